@@ -1,0 +1,51 @@
+"""Read, solve and format frame problems.
+
+>>> import plnframe
+>>> run = plnframe.solve(plnframe.read("decks/simple_bent.dat"))
+>>> listing = plnframe.format(run)
+
+Only the names in `__all__` are public. The modules under this package may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from plnframe.version import __version__
+
+if TYPE_CHECKING:
+    from plnframe.api import format, read, solve
+    from plnframe.documents import Deck, InvalidProblem, Run
+    from plnframe.errors import Fault, InputError, PlnframeError, Status
+    from plnframe.stations.model import Problem
+    from plnframe.stations.result import ProblemResult
+
+__all__ = [
+    "Deck",
+    "Fault",
+    "InputError",
+    "InvalidProblem",
+    "PlnframeError",
+    "Problem",
+    "ProblemResult",
+    "Run",
+    "Status",
+    "__version__",
+    "format",
+    "read",
+    "solve",
+]
+
+# Searched in this order on first use, so that a command pays only for what it needs.
+_HOMES = ("errors", "stations.model", "stations.result", "documents", "api")
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__:
+        for home in _HOMES:
+            if (found := getattr(import_module(f"plnframe.{home}"), name, None)) is not None:
+                return found
+    raise AttributeError(f"module 'plnframe' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,65 @@
+"""The three steps from a file to a printout."""
+
+import os
+from collections.abc import Callable
+
+from plnframe.documents import Deck, InvalidProblem, Result, Run
+from plnframe.errors import Fault, InputError, refuse
+from plnframe.formats.inputs import load, parse
+from plnframe.options import MAX_ITERATIONS, METHODS, OUTPUT_FORMATS, Blanks
+from plnframe.stations.solve import solve_problem
+
+
+def read(
+    source: str | os.PathLike[str] | bytes,
+    *,
+    input_format: str | None = None,
+    blanks: Blanks = "ignore",
+    strict: bool = True,
+) -> Deck:
+    """Read a file, given by its path or as its bytes.
+
+    Raises InputError with every fault found. With `strict=False` a faulty problem becomes an
+    InvalidProblem instead, so that the others can be solved. Warnings are in `Deck.faults`.
+    """
+    data, name = (source, "<bytes>") if isinstance(source, bytes) else (load(source), os.fspath(source))
+    deck, _ = parse(data, name, input_format, blanks)
+    if strict and any(fault.is_error for fault in deck.faults):
+        raise InputError(*deck.faults)
+    return deck
+
+
+def solve(deck: Deck, *, method: str | None = None, max_iterations: int | None = None) -> Run:
+    """Solve every problem. One that fails raises nothing: look at its result's `status` and `message`."""
+    return solve_with_clock(deck, method, max_iterations, None)
+
+
+def solve_with_clock(
+    deck: Deck, method: str | None, max_iterations: int | None, clock: Callable[[], float] | None
+) -> Run:
+    if method not in (None, *METHODS):
+        raise refuse(f"there is no method '{method}'", f"Choose from {', '.join(METHODS)}.")
+    if max_iterations is not None and not 1 <= max_iterations <= MAX_ITERATIONS:
+        raise refuse(f"cannot run {max_iterations} iterations", f"Give 1 to {MAX_ITERATIONS:,}.")
+    results: list[Result] = []
+    for problem in deck.problems:
+        if isinstance(problem, InvalidProblem):
+            results.append(problem)
+            continue
+        try:
+            results.append(solve_problem(problem, method or "iterate", max_iterations, clock))
+        except InputError as error:
+            field = f"problem {problem.number}"
+            faults = (Fault(f.cause, f.remedy, source=deck.source, field=field) for f in error.faults)
+            results.append(InvalidProblem(problem.number, problem.title, tuple(faults)))
+    return Run(deck, tuple(results))
+
+
+def format(run: Run, output_format: str | None = None) -> str:
+    """The results as `listing`, `table`, `json` or `csv`. A deck's default is its own program's listing."""
+    if output_format not in (None, *OUTPUT_FORMATS):
+        remedy = f"Choose from {', '.join(OUTPUT_FORMATS)}."
+        raise refuse(f"there is no output format '{output_format}'", remedy)
+    from plnframe.reports.listing_1967 import listing
+
+    return listing(run)

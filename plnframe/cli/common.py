@@ -1,0 +1,107 @@
+"""Options, input and output that several commands share."""
+
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from plnframe.errors import Fault, refuse
+from plnframe.files import check_destination, write_whole
+from plnframe.options import INPUT_FORMATS, MAX_ITERATIONS, METHODS, OUTPUT_FORMATS
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def reading_options(command: Command) -> Command:
+    return _together(
+        click.option(
+            "--input-format",
+            type=click.Choice(INPUT_FORMATS),
+            help="Read the input as this format. By default its content decides.",
+        ),
+        click.option(
+            "--blanks",
+            type=click.Choice(["ignore", "zero"]),
+            default="ignore",
+            show_default=True,
+            help="What a blank inside a card's field means. 'zero' is the 1967 rule.",
+        ),
+    )(command)
+
+
+def solving_options(command: Command) -> Command:
+    return _together(
+        click.option(
+            "--method",
+            type=click.Choice(METHODS),
+            help="How to solve. A 1967 deck iterates by default; 'direct' factorises the same equations.",
+        ),
+        click.option(
+            "--max-iterations",
+            type=click.IntRange(1, MAX_ITERATIONS),
+            metavar="N",
+            help="Use this iteration limit instead of the input's own.",
+        ),
+        reading_options,
+    )(command)
+
+
+def run_options(command: Command) -> Command:
+    """One option for each field of `Options`, under the field's name."""
+    return _together(
+        click.option(
+            "--format",
+            "output_format",
+            type=click.Choice(OUTPUT_FORMATS),
+            help="What to print. By default a deck prints its own program's listing.",
+        ),
+        solving_options,
+    )(command)
+
+
+def load_input(file: str) -> tuple[bytes, str]:
+    """The bytes of a file or of standard input, and the name that messages give it."""
+    from plnframe.formats.inputs import load, load_stream
+
+    if file != "-":
+        return load(file), file
+    if sys.stdin is None:
+        raise refuse("standard input is closed", "Pipe a deck in, or name a file.")
+    return load_stream(sys.stdin.buffer, "<stdin>"), "<stdin>"
+
+
+def check_output(output: str | None, file: str) -> None:
+    if output not in (None, "-"):
+        check_destination(output, [0 if file == "-" else file])
+
+
+def emit(text: str, output: str | None = None) -> None:
+    """As UTF-8 with bare line feeds, so that the bytes are the same on every system."""
+    data = text.encode(errors="replace")
+    if output is not None and output != "-":
+        write_whole(output, data)
+        return
+    try:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise refuse(f"cannot write to standard output: {error.strerror}", "Check the free space.") from None
+
+
+def tell(*faults: Fault) -> None:
+    for fault in faults:
+        label = f"{fault.severity}:"
+        coloured = click.style(label, fg="red" if fault.is_error else "yellow", bold=True)
+        click.echo(str(fault).replace(label, coloured, 1), err=True)

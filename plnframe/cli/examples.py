@@ -1,0 +1,49 @@
+"""`plnframe examples`"""
+
+import re
+from pathlib import Path
+
+import click
+
+from plnframe.cli.common import emit
+from plnframe.errors import Fault, InputError, printable, refuse
+from plnframe.files import write_whole
+
+INDEX = "README.md"
+
+
+@click.command()
+@click.argument("directory", metavar="[DIR]", required=False, type=click.Path(path_type=Path))
+def examples(directory: Path | None) -> None:
+    """List the bundled inputs, or copy them into DIR.
+
+    \b
+    Examples:
+      plnframe examples
+      plnframe examples my-decks
+    """
+    package = Path(__file__).resolve().parents[1]
+    bundled = package / "decks" if (package / "decks").is_dir() else package.parent / "decks"
+    rows = re.findall(r"^\| `(\S+)` \| (.+?) \|", (bundled / INDEX).read_text("utf-8"), re.MULTILINE)
+    if directory is None:
+        width = max(len(name) for name, _ in rows)
+        emit("".join(f"{name:{width}}  {description}\n" for name, description in rows))
+        click.echo("To copy them out: plnframe examples DIR", err=True)
+        return
+    _copy({directory / name: (bundled / name).read_bytes() for name, _ in rows}, directory)
+    click.echo(f"Copied {len(rows)} examples to {printable(str(directory))}", err=True)
+
+
+def _copy(files: dict[Path, bytes], directory: Path) -> None:
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        edited = [path for path, data in files.items() if path.exists() and path.read_bytes() != data]
+    except OSError as error:
+        cause = f"cannot use the folder: {error.strerror}"
+        raise refuse(cause, "Give another.", source=str(directory)) from None
+    if edited:
+        cause, remedy = "the file differs from the example, so nothing was copied", "Give another folder."
+        raise InputError(*(Fault(cause, remedy, source=str(path)) for path in edited))
+    for path, data in files.items():
+        if not path.exists():
+            write_whole(path, data)

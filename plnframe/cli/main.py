@@ -1,0 +1,59 @@
+"""The `plnframe` command. Each subcommand is imported only when it is used."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from plnframe.cli.common import tell
+from plnframe.errors import InputError, Status, refuse
+from plnframe.version import __version__
+
+COMMANDS = ("run", "examples")
+INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports these signals
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"plnframe.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            tell(*error.faults)
+            ctx.exit(Status.INVALID.exit_code)
+        except MemoryError:
+            tell(*refuse("there is not enough memory", "Use a smaller model or a larger machine.").faults)
+            ctx.exit(Status.INVALID.exit_code)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+            ctx.exit(BROKEN_PIPE)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="plnframe", message="%(prog)s %(version)s")
+def main() -> None:
+    """Run the card decks of PLNFRAM 4 (1967), and analyse frames and grids.
+
+    \b
+    Examples:
+      plnframe examples decks
+      plnframe run decks/simple_bent.dat
+
+    \b
+    Exit status:
+      0 solved            2 bad input or usage    4 unstable
+      1 outputs differ    3 did not converge
+    """

@@ -1,0 +1,55 @@
+"""A file's problems before and after solving, whatever its format."""
+
+from dataclasses import dataclass
+
+from plnframe.errors import Fault, Status, worst
+from plnframe.stations.model import Problem
+from plnframe.stations.result import ProblemResult
+
+
+@dataclass(frozen=True)
+class InvalidProblem:
+    """Holds the place of a problem that could not be read or run, so that the others still can."""
+
+    number: int
+    title: str
+    faults: tuple[Fault, ...]
+
+    @property
+    def status(self) -> Status:
+        return Status.INVALID
+
+
+@dataclass(frozen=True)
+class Deck:
+    """An input file as read. `warnings[i]` are the doubts about the reading of `problems[i]`."""
+
+    source: str
+    input_format: str
+    heading: tuple[str, ...]
+    problems: tuple[Problem | InvalidProblem, ...]
+    warnings: tuple[tuple[Fault, ...], ...]
+
+    @property
+    def faults(self) -> tuple[Fault, ...]:
+        """Every error and warning, in the order of the file."""
+        found: list[Fault] = []
+        for problem, warnings in zip(self.problems, self.warnings, strict=True):
+            errors = problem.faults if isinstance(problem, InvalidProblem) else ()
+            found += sorted((*errors, *warnings), key=lambda fault: (fault.line or 0, fault.columns or (0, 0)))
+        return tuple(found)
+
+
+Result = ProblemResult | InvalidProblem
+
+
+@dataclass(frozen=True)
+class Run:
+    """A deck and one result for each of its problems."""
+
+    deck: Deck
+    results: tuple[Result, ...]
+
+    @property
+    def status(self) -> Status:
+        return worst(result.status for result in self.results)

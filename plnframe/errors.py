@@ -1,0 +1,96 @@
+"""What can go wrong, and how it is told."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+_CONTROL_CHARACTERS = dict.fromkeys([*range(32), *range(127, 160), 0x2028, 0x2029], " ")
+
+
+def printable(text: str) -> str:
+    """Blank the characters that a terminal or a printer would obey instead of show."""
+    return text.translate(_CONTROL_CHARACTERS).encode(errors="replace").decode()
+
+
+class Status(StrEnum):
+    """How a problem ended."""
+
+    OK = "ok"
+    INVALID = "invalid"
+    NOT_CONVERGED = "not_converged"
+    UNSTABLE = "unstable"
+
+    @property
+    def exit_code(self) -> int:
+        return {"ok": 0, "invalid": 2, "not_converged": 3, "unstable": 4}[self.value]
+
+
+def worst(statuses: Iterable[Status]) -> Status:
+    return max(statuses, key=lambda status: status.exit_code, default=Status.OK)
+
+
+@dataclass(frozen=True)
+class Fault:
+    """An error or a warning about the input: where, why, and what to do."""
+
+    cause: str
+    remedy: str = ""
+    severity: Literal["error", "warning"] = "error"
+    source: str = ""
+    line: int | None = None
+    columns: tuple[int, int] | None = None
+    field: str = ""
+    text: str | None = None
+
+    @property
+    def is_error(self) -> bool:
+        return self.severity == "error"
+
+    @property
+    def summary(self) -> str:
+        """The place within the file and the cause, on one line."""
+        place = []
+        if self.line is not None:
+            place.append(f"line {self.line}")
+        if self.columns is not None:
+            first, last = self.columns
+            place.append(f"column {first}" if first == last else f"columns {first}-{last}")
+        if self.field:
+            place.append(self.field)
+        return printable(f"{', '.join(place)}: {self.cause}" if place else self.cause)
+
+    def __str__(self) -> str:
+        where = ":".join(str(part) for part in (self.source, self.line) if part)
+        lines = [f"{where}: " * bool(where) + f"{self.severity}: {self.summary}"]
+        if self.text is not None:
+            lines.append(f"  | {self.text[:200]}".rstrip())
+            if self.columns is not None and self.columns[0] <= 200:
+                first, last = self.columns
+                lines.append("  | " + " " * (first - 1) + "^" * (min(last, 200) - first + 1))
+        if self.remedy:
+            lines.append(f"  {self.remedy}")
+        return "\n".join(printable(line) for line in lines)
+
+
+class PlnframeError(Exception):
+    """The base of every error that plnframe raises on purpose."""
+
+
+class InputError(PlnframeError):
+    """The input cannot be used. `faults` holds everything found wrong with it."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(str(fault) for fault in self.faults)
+
+
+def refuse(cause: str, remedy: str = "", *, source: str = "", field: str = "") -> InputError:
+    return InputError(Fault(cause, remedy, source=source, field=field))
+
+
+def missing_extra(feature: str, extra: str) -> InputError:
+    return refuse(f"{feature} needs the '{extra}' extra: in plnframe's folder, run pip install '.[{extra}]'")

@@ -1,0 +1,50 @@
+"""Writing an output whole or not at all, and never over an input."""
+
+import os
+import stat
+from collections.abc import Iterable
+from contextlib import suppress
+
+from plnframe.errors import refuse
+
+StrPath = str | os.PathLike[str]
+
+
+def check_destination(path: StrPath, inputs: Iterable[StrPath | int] = ()) -> None:
+    """Refuse, before any work is done, a path that cannot or must not be written. An int is an open file."""
+    name = os.fspath(path)
+    if os.path.isdir(name) or not name:
+        raise refuse("the output is a folder", "Give the name of a file.", source=name)
+    if not os.path.isdir(os.path.dirname(name) or "."):
+        raise refuse("the output's folder does not exist", "Create it, or give another path.", source=name)
+    for source in inputs:
+        with suppress(OSError):
+            if os.path.isfile(name) and os.path.samestat(os.stat(name), os.stat(source)):
+                raise refuse("the output would overwrite an input", "Give it another name.", source=name)
+
+
+def write_whole(path: StrPath, data: bytes) -> None:
+    name = os.fspath(path)
+    try:
+        if os.path.exists(name) and not os.path.isfile(name):  # a device or a pipe cannot be replaced
+            with open(name, "wb") as stream:
+                stream.write(data)
+        else:
+            _replace(os.path.realpath(name), data)
+    except OSError as error:
+        cause = f"cannot write the file: {error.strerror}"
+        raise refuse(cause, "Check the folder, its permissions and the free space.", source=name) from None
+
+
+def _replace(target: str, data: bytes) -> None:
+    partial = os.path.join(os.path.dirname(target), f".plnframe-{os.urandom(8).hex()}.partial")
+    try:
+        with open(partial, "xb") as stream:
+            stream.write(data)
+        with suppress(FileNotFoundError):
+            os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(partial, target)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(partial)
+        raise

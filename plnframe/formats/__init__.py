@@ -1,0 +1,1 @@
+"""Text to model: one card layer, then one reader for each format."""

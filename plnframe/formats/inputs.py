@@ -1,0 +1,57 @@
+"""Loading an input file and handing it to the reader of its format."""
+
+import os
+from typing import BinaryIO
+
+from plnframe.documents import Deck
+from plnframe.errors import refuse
+from plnframe.formats.cards import CardStack
+from plnframe.formats.layout import Record
+from plnframe.formats.plnfram.reader import read_deck
+from plnframe.formats.text import decode
+from plnframe.options import INPUT_FORMATS, Blanks
+
+MAX_FILE_BYTES = 256_000_000
+
+
+def load(path: str | os.PathLike[str]) -> bytes:
+    source = os.fspath(path)
+    try:
+        with open(source, "rb") as stream:
+            _check_size(os.fstat(stream.fileno()).st_size, source)
+            return load_stream(stream, source)
+    except IsADirectoryError:
+        raise refuse("this is a folder, not a file", "To run a folder, use plnframe batch.", source=source) from None
+    except OSError as error:
+        cause = f"cannot read the file: {error.strerror}"
+        raise refuse(cause, "Check its name and its permissions.", source=source) from None
+
+
+def load_stream(stream: BinaryIO, source: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(1 << 20):
+        chunks.append(chunk)
+        size += len(chunk)
+        _check_size(size, source)
+    return b"".join(chunks)
+
+
+def _check_size(size: int, source: str) -> None:
+    if size > MAX_FILE_BYTES:
+        cause = f"the file is larger than the limit of {MAX_FILE_BYTES // 1_000_000} MB"
+        raise refuse(cause, "Check that it is the file you mean.", source=source)
+
+
+def parse(
+    data: bytes, source: str, input_format: str | None = None, blanks: Blanks = "ignore"
+) -> tuple[Deck, list[Record]]:
+    """The deck, and its cards as they were read."""
+    if input_format not in (None, *INPUT_FORMATS):
+        raise refuse(f"there is no input format '{input_format}'", f"Choose from {', '.join(INPUT_FORMATS)}.")
+    if blanks not in ("ignore", "zero"):
+        raise refuse(f"there is no rule '{blanks}' for blanks", "Choose ignore or zero.")
+    text = decode(data, source)
+    if not text or text.isspace():
+        raise refuse("the file is empty", "Run plnframe examples to see some inputs.", source=source)
+    stack = CardStack(text, source, blanks)
+    return read_deck(stack), stack.records

@@ -1,0 +1,32 @@
+"""One input taken from bytes to printout, as `run` and `batch` both do it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from plnframe import api
+from plnframe.documents import InvalidProblem, Run
+from plnframe.errors import Fault, InputError, Status
+from plnframe.formats.inputs import parse
+from plnframe.options import Options
+from plnframe.reports.messages import messages
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`text` is None when no problem could be read, and then nothing should be written."""
+
+    status: Status
+    text: str | None
+    messages: tuple[Fault, ...]
+    run: Run | None = None
+
+
+def run_job(data: bytes, source: str, options: Options, clock: Callable[[], float] | None = None) -> Outcome:
+    try:
+        deck, _ = parse(data, source, options.input_format, options.blanks)
+        run = api.solve_with_clock(deck, options.method, options.max_iterations, clock)
+        has_results = not all(isinstance(result, InvalidProblem) for result in run.results)
+        text = api.format(run, options.output_format) if has_results else None
+    except InputError as error:
+        return Outcome(Status.INVALID, None, error.faults)
+    return Outcome(run.status, text, tuple(messages(run)), run)

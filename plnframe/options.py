@@ -1,0 +1,22 @@
+"""Everything besides the file itself that decides what a run prints."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+INPUT_FORMATS = ("plnfram",)
+METHODS = ("iterate", "direct")
+OUTPUT_FORMATS = ("listing", "table", "json", "csv")
+MAX_ITERATIONS = 100_000
+
+Blanks = Literal["ignore", "zero"]
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves the choice to the input's format."""
+
+    output_format: str | None = None
+    method: str | None = None
+    input_format: str | None = None
+    max_iterations: int | None = None
+    blanks: Blanks = "ignore"

@@ -1,0 +1,1 @@
+"""The bar-and-spring model of Haliburton and Matlock (1967)."""

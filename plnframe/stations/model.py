@@ -1,0 +1,97 @@
+"""One problem of a PLNFRAM 4 deck, table by table, as it was punched."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class JointHalf:
+    """Where a joint lies on one member: on the bar from `station` to `station + 1`."""
+
+    member: int
+    joint: int
+    station: int
+
+
+@dataclass(frozen=True)
+class Intersection:
+    """Table 1B. A dummy or end joint has no `second` half."""
+
+    number: int
+    first: JointHalf
+    second: JointHalf | None
+    pinned: bool = False
+
+
+@dataclass(frozen=True)
+class ClosureParameter:
+    """Table 1C."""
+
+    number: int
+    rho: float
+
+
+@dataclass(frozen=True)
+class Member:
+    """Table 2: one whole line of the frame, with stations -1 to `increments + 1`."""
+
+    number: int
+    increments: int
+    increment_length: float
+
+
+@dataclass(frozen=True)
+class StationData:
+    """Table 3: values added to every station from `first` through `last`."""
+
+    member: int
+    first: int
+    last: int
+    stiffness: float = 0.0
+    load: float = 0.0
+    spring: float = 0.0
+    axial_change: float = 0.0
+
+
+@dataclass(frozen=True)
+class JointData:
+    """Table 4. A later card for the same joint replaces an earlier one."""
+
+    member: int
+    joint: int
+    load: float = 0.0
+    spring: float = 0.0
+    rotational_spring: float = 0.0
+    couple: float = 0.0
+
+
+@dataclass(frozen=True)
+class AxialSpring:
+    """Table 5: a spring along a member, at its right or lower end."""
+
+    member: int
+    spring: float
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A rectangular frame. Members 1 to `x_members` are horizontal and the rest vertical."""
+
+    number: int
+    title: str
+    x_members: int
+    y_members: int
+    iteration_limit: int
+    spring_factor: float
+    deflection_tolerance: float
+    rotation_tolerance: float
+    monitors: tuple[tuple[int, int], ...]
+    intersections: tuple[Intersection, ...]
+    closure_parameters: tuple[ClosureParameter, ...]
+    members: tuple[Member, ...]
+    station_data: tuple[StationData, ...]
+    joint_data: tuple[JointData, ...]
+    axial_springs: tuple[AxialSpring, ...]
+
+    @property
+    def station_count(self) -> int:
+        return sum(member.increments + 3 for member in self.members)

@@ -1,0 +1,52 @@
+"""Solving a 1967 problem by either method, and judging the result."""
+
+from dataclasses import replace
+
+from plnframe.errors import refuse
+from plnframe.options import MAX_ITERATIONS
+from plnframe.stations.iteration import Clock, iterate
+from plnframe.stations.model import Problem
+from plnframe.stations.result import ProblemResult
+
+MAX_STATION_ITERATIONS = 1_000_000_000
+
+
+def solve_problem(
+    problem: Problem, method: str, max_iterations: int | None = None, clock: Clock | None = None
+) -> ProblemResult:
+    start = clock() if clock else 0.0
+    result = _iterated(problem, max_iterations or problem.iteration_limit, clock)
+    return replace(result, seconds=(start, clock())) if clock else result
+
+
+def _iterated(problem: Problem, limit: int, clock: Clock | None) -> ProblemResult:
+    _check_iteration_can_run(problem, limit)
+    result = iterate(problem, limit, clock)
+    return result if result.closed else replace(result, message=_why_not_closed(result))
+
+
+def _check_iteration_can_run(problem: Problem, limit: int) -> None:
+    direct = "or use --method direct."
+    if not 1 <= limit <= MAX_ITERATIONS:
+        cause = f"the iteration limit is {limit}"
+        raise refuse(cause, f"Give 1 to {MAX_ITERATIONS:,} in Table 1A or with --max-iterations, {direct}")
+    if limit * problem.station_count > MAX_STATION_ITERATIONS:
+        cause = f"stations times iterations is more than the limit of {MAX_STATION_ITERATIONS:,}"
+        raise refuse(cause, f"Lower the limit with --max-iterations, {direct}")
+    rigid = any(joint.second and not joint.pinned for joint in problem.intersections)
+    if rigid and not problem.closure_parameters:
+        cause = "the frame has rigid joints but no closure parameters"
+        raise refuse(cause, f"Give at least one in Table 1C, {direct}")
+
+
+def _why_not_closed(result: ProblemResult) -> str:
+    if result.overflowed:
+        cause = f"the iteration diverged, and overflowed in iteration {result.iterations}"
+        return f"{cause}\nUse --method direct, or try other closure parameters in Table 1C."
+    last = result.history[-1]
+    cause = (
+        f"not closed after {result.iterations} iterations: {last.beam_deflections} beam deflections, "
+        f"{last.joint_deflections} joint deflections and {last.joint_rotations} joint rotations are still open, "
+        "so Tables 7 and 8 are not an answer"
+    )
+    return f"{cause}\nUse --method direct, raise --max-iterations, or try other closure parameters in Table 1C."
