@@ -1,0 +1,22 @@
+"""Runs every bench_*.py beside this file, or those named: make bench ONLY=startup."""
+
+import importlib
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+sys.path.insert(1, str(HERE.parent))
+
+if __name__ == "__main__":
+    known = sorted(path.stem.removeprefix("bench_") for path in HERE.glob("bench_*.py"))
+    if unknown := set(sys.argv[1:]) - set(known):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(known)}.")
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in sys.argv[1:] or known:
+        module = importlib.import_module(f"bench_{name}")
+        print(f"\n{name}: {module.__doc__}", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            module.main(Path(folder))
