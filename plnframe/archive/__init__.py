@@ -1,0 +1,1 @@
+"""Batch runs and the comparison of printouts."""
