@@ -9,6 +9,7 @@ from plnframe.archive.printout_words import real
 from plnframe.errors import refuse
 
 ERROR_FLOOR = 1e-6  # of the problem's largest force or moment
+MEMBER_FLOOR = 1e-7  # of a member's largest value in the column: the 1967 machine's round-off reaches small values
 _RESULT_TABLES = (6, 7, 8)
 
 
@@ -93,7 +94,8 @@ class _Judge:
         if column.endswith("error"):
             return self.tolerance.allows(expected, actual, ERROR_FLOOR * self._error_scale(column))
         negligible = max(abs(expected), abs(actual)) <= NEGLIGIBLE * self._size(*_column(table, key, column))
-        return negligible or self.tolerance.allows(expected, actual)
+        floor = MEMBER_FLOOR * self._size(table, key[0], column) if table == 8 else 0.0
+        return negligible or self.tolerance.allows(expected, actual, floor)
 
     def _error_scale(self, column: str) -> float:
         forces, moments = [(3, "load"), (4, "load")], [(4, "couple")]
@@ -113,6 +115,7 @@ def _column_sizes(problem: PrintedProblem) -> dict[tuple[int | None, str, str], 
     for table, rows in problem.tables.items():
         for key, row in rows.items():
             for name, cell in row.cells.items():
-                column = _column(table, key, name)
-                sizes[column] = max(sizes[column], abs(real(cell) or 0.0))
+                size = abs(real(cell) or 0.0)
+                for column in (_column(table, key, name), (table, key[0], name)):
+                    sizes[column] = max(sizes[column], size)
     return sizes
