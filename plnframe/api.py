@@ -1,13 +1,14 @@
 """The three steps from a file to a printout."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from importlib import import_module
 
 from plnframe.documents import Deck, InvalidProblem, Result, Run
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.inputs import load, parse
 from plnframe.options import MAX_ITERATIONS, METHODS, OUTPUT_FORMATS, Blanks
-from plnframe.stations.solve import solve_problem
+from plnframe.stations.solve import check_iteration_can_run, solve_problem
 
 
 def read(
@@ -55,11 +56,22 @@ def solve_with_clock(
     return Run(deck, tuple(results))
 
 
+def faults_before_solving(deck: Deck) -> Iterator[Fault]:
+    """What would stop the default method. They are warnings, since another method or limit gets past them."""
+    for problem in deck.problems:
+        try:
+            if not isinstance(problem, InvalidProblem):
+                check_iteration_can_run(problem, problem.iteration_limit)
+        except InputError as error:
+            field = f"problem {problem.number}"
+            yield from (Fault(f.cause, f.remedy, "warning", deck.source, field=field) for f in error.faults)
+
+
 def format(run: Run, output_format: str | None = None) -> str:
     """The results as `listing`, `table`, `json` or `csv`. A deck's default is its own program's listing."""
     if output_format not in (None, *OUTPUT_FORMATS):
         remedy = f"Choose from {', '.join(OUTPUT_FORMATS)}."
         raise refuse(f"there is no output format '{output_format}'", remedy)
-    from plnframe.reports.listing_1967 import listing
-
-    return listing(run)
+    writer = {"table": "tables", "json": "json_results", "csv": "csv_results"}.get(output_format or "", "listings")
+    text: str = import_module(f"plnframe.reports.{writer}").write(run)
+    return text

@@ -53,9 +53,10 @@ def read_cells(card: Card, layout: Layout, separator: str) -> Record:
             whole = field.kind == "integer"
             values[field.name] = read_cell(_unquoted(cell), whole=whole, decimal_comma=separator != ",").value
         except Unreadable:
+            cause, remedy = error.cause, error.remedy
             if separator not in card.text and len(cell.split()) > 1:
-                error = Unreadable("this card has no separators, but the deck's others do", "Save all cards alike.")
-            faults.append(blank.fault(field.name, error.cause, error.remedy))
+                cause, remedy = "this card has no separators, but the deck's others do", "Save all cards alike."
+            faults.append(blank.fault(field.name, cause, remedy))
     for cell, place in surplus:
         if _unquoted(cell):
             cause = f"'{cell.strip()[:40]}' is one cell more than the card's {len(layout.fields)} fields"

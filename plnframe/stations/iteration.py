@@ -4,14 +4,14 @@ Plain floats in a fixed order, and no powers or library sums, give the same bits
 """
 
 from collections.abc import Callable
-from dataclasses import astuple, replace
+from dataclasses import replace
 from math import isfinite
 
 from plnframe.errors import Status
 from plnframe.stations.lines import FIRST, Half, Line, build_lines
 from plnframe.stations.model import Problem
 from plnframe.stations.reactions import support_reactions
-from plnframe.stations.result import Iteration, ProblemResult, crossing_joints, joint_result, member_result
+from plnframe.stations.result import Iteration, ProblemResult, crossing_joints, is_finite, joint_result, member_result
 
 Clock = Callable[[], float]
 
@@ -50,20 +50,12 @@ def iterate(problem: Problem, limit: int, clock: Clock | None = None) -> Problem
         members={line.member.number: member_result(line) for line in frame.lines},
         reactions=support_reactions(frame.lines),
     )
-    return result if _is_finite(result) else _overflow(problem, len(history), history[:-1])
+    return result if is_finite(result) else _overflow(problem, len(history), history[:-1])
 
 
 def _overflow(problem: Problem, number: int, history: list[Iteration]) -> ProblemResult:
     result = ProblemResult(problem, "iterate", Status.NOT_CONVERGED, number, False, tuple(history))
     return replace(result, overflowed=True)
-
-
-def _is_finite(result: ProblemResult) -> bool:
-    values = [value for member in result.members.values() for value in member.moment + member.reaction]
-    values += [joint.rotation_error or 0.0 for joint in result.joints]
-    values += [half.translation_error or 0.0 for joint in result.joints for half in joint.halves]
-    values += [value for reaction in result.reactions for value in astuple(reaction)[2:]]
-    return all(map(isfinite, values))
 
 
 class _Frame:

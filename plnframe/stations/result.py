@@ -1,7 +1,8 @@
 """What the solution of a 1967 problem gives."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
+from math import isfinite
 from typing import Literal
 
 from plnframe.errors import Status
@@ -92,6 +93,18 @@ class ProblemResult:
     message: str = ""
     warnings: tuple[str, ...] = ()
     seconds: tuple[float, float] | None = None  # the clock at the start and at the end
+
+
+def is_finite(result: ProblemResult) -> bool:
+    values = [
+        value
+        for member in result.members.values()
+        for value in member.deflection + member.moment + member.reaction + member.axial_force
+    ]
+    values += [joint.rotation_error or 0.0 for joint in result.joints]
+    values += [half.translation_error or 0.0 for joint in result.joints for half in joint.halves]
+    values += [value for reaction in result.reactions for value in astuple(reaction)[2:]]
+    return all(map(isfinite, values))
 
 
 def joint_result(half: Half[Real], translation_error: Callable[[Half[Real], Line[Real]], Real]) -> JointResult:

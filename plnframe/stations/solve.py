@@ -1,31 +1,66 @@
 """Solving a 1967 problem by either method, and judging the result."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from plnframe.errors import refuse
+from plnframe.errors import Status, refuse
 from plnframe.options import MAX_ITERATIONS
+from plnframe.stations.direct import DEFAULT_PASSES, solve_directly
 from plnframe.stations.iteration import Clock, iterate
 from plnframe.stations.model import Problem
 from plnframe.stations.result import ProblemResult
 
 MAX_STATION_ITERATIONS = 1_000_000_000
+FAR_FROM_EQUILIBRIUM = 0.01
 
 
 def solve_problem(
     problem: Problem, method: str, max_iterations: int | None = None, clock: Clock | None = None
 ) -> ProblemResult:
     start = clock() if clock else 0.0
-    result = _iterated(problem, max_iterations or problem.iteration_limit, clock)
+    if method == "direct":
+        result = solve_directly(problem, max_iterations or DEFAULT_PASSES)
+    else:
+        result = _iterated(problem, max_iterations or problem.iteration_limit, clock)
     return replace(result, seconds=(start, clock())) if clock else result
 
 
 def _iterated(problem: Problem, limit: int, clock: Clock | None) -> ProblemResult:
-    _check_iteration_can_run(problem, limit)
+    check_iteration_can_run(problem, limit)
     result = iterate(problem, limit, clock)
-    return result if result.closed else replace(result, message=_why_not_closed(result))
+    exact = solve_directly(problem)  # the iteration cannot tell a stable frame from an unstable one
+    if exact.status is Status.UNSTABLE:
+        return replace(result, status=exact.status, instability=exact.instability, message=exact.message)
+    if not result.closed:
+        return replace(result, message=_why_not_closed(result), warnings=exact.warnings)
+    return replace(result, warnings=(*exact.warnings, *_doubts(result, exact)))
 
 
-def _check_iteration_can_run(problem: Problem, limit: int) -> None:
+def distance(result: ProblemResult, exact: ProblemResult, quantity: str) -> float:
+    """The largest difference in a column of Table 8, as a fraction of the largest value in the frame."""
+    difference = largest = 0.0
+    for number, member in exact.members.items():
+        pairs = zip(getattr(result.members[number], quantity), getattr(member, quantity), strict=True)
+        for ours, true in pairs:
+            largest = max(largest, abs(true))
+            if true or quantity != "deflection":  # a station that is not part of the frame may drift
+                difference = max(difference, abs(ours - true))
+    return difference / largest if largest else 0.0
+
+
+def _doubts(result: ProblemResult, exact: ProblemResult) -> Iterator[str]:
+    if exact.status is not Status.OK:
+        yield "the direct solution did not settle, so stability is not confirmed: the load may be close to buckling"
+        return
+    gap, quantity = max((distance(result, exact, name), name) for name in ("deflection", "moment"))
+    if gap > FAR_FROM_EQUILIBRIUM:
+        yield (
+            f"the iteration closed far from equilibrium: its {quantity}s are off by up to {100 * gap:.3g}% of the "
+            "largest. Tighten the closure tolerances in Table 1A, or use --method direct"
+        )
+
+
+def check_iteration_can_run(problem: Problem, limit: int) -> None:
     direct = "or use --method direct."
     if not 1 <= limit <= MAX_ITERATIONS:
         cause = f"the iteration limit is {limit}"

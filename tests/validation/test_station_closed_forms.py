@@ -5,7 +5,7 @@ import math
 import pytest
 from punch import problem, solved
 
-METHODS = ["iterate"]
+METHODS = ["iterate", "direct"]
 
 
 def assert_second_order(errors):

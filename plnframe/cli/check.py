@@ -1,0 +1,58 @@
+"""`plnframe check`"""
+
+from collections.abc import Iterator
+
+import click
+
+from plnframe.api import faults_before_solving
+from plnframe.cli.common import emit, load_input, reading_options, tell
+from plnframe.errors import InputError, Status, printable
+from plnframe.formats.inputs import parse
+from plnframe.formats.layout import Record
+from plnframe.options import Blanks
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--cards", is_flag=True, help="Show each field of each card as it was read.")
+@reading_options
+@click.pass_context
+def check(ctx: click.Context, /, files: tuple[str, ...], cards: bool, input_format: str | None, blanks: Blanks) -> None:
+    """Report every fault of each FILE, without solving it.
+
+    Stability is not checked, because that takes a solution.
+
+    \b
+    Examples:
+      plnframe check decks/*.dat
+      plnframe check decks/simple_bent.dat --cards
+    """
+    status = Status.OK
+    for file in files:
+        try:
+            deck, records = parse(*load_input(file), input_format, blanks)
+            faults = (*deck.faults, *faults_before_solving(deck))
+            verdict = f"{deck.input_format}, {_count(len(deck.problems), 'problem')}, "
+        except InputError as error:
+            records, faults, verdict = [], error.faults, ""
+        if cards:
+            emit("".join(f"{printable(line).rstrip()}\n" for record in records for line in _fields(record)))
+        tell(*faults)
+        errors = sum(fault.is_error for fault in faults)
+        verdict += f"{_count(errors, 'error')}, {_count(len(faults) - errors, 'warning')}"
+        emit(f"{printable(file)}: {'invalid' if errors else 'ok'} ({verdict})\n")
+        status = Status.INVALID if errors else status
+    ctx.exit(status.exit_code)
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number} {thing}{'s' * (number != 1)}"
+
+
+def _fields(record: Record) -> Iterator[str]:
+    yield f"line {record.card.line}: {record.layout.name}"
+    for field in record.layout.fields:
+        first, last = record.columns[field.name]
+        text = f"'{record.card.text[first - 1 : last].ljust(0 if field.kind == 'text' else last - first + 1)}'"
+        value = repr(record.values[field.name]) if field.name in record.values else "cannot be read"
+        yield f"  {first:2}-{last:<3} {field.name:24} " + (value if field.kind == "text" else f"{text:13} {value}")

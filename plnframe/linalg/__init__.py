@@ -1,0 +1,1 @@
+"""Factorisation, and the stability of a matrix."""

@@ -1,0 +1,32 @@
+"""A result laid out for reading: lines of text and tables, for a terminal or a page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Cell = str | int | float | None
+
+
+@dataclass(frozen=True)
+class Line:
+    text: str
+    role: Literal["title", "heading", "plain", "note", "warning", "error"] = "plain"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+    def is_text(self, column: int) -> bool:
+        return any(isinstance(row[column], str) for row in self.rows)
+
+
+Block = Line | Table
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell + 0.0:.6g}"
+    return "" if cell is None else str(cell)

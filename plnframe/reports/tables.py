@@ -1,0 +1,47 @@
+"""Results as text tables. They do not depend on the terminal, so that they can be golden files too."""
+
+import textwrap
+from collections.abc import Iterable, Iterator
+
+from rich.cells import cell_len
+
+from plnframe.documents import Run
+from plnframe.errors import printable
+from plnframe.reports.run_sheet import problem_sheet
+from plnframe.reports.sheet import Block, Table, cell_text
+
+WIDTH = 100
+
+
+def write(run: Run) -> str:
+    return render(block for index in range(len(run.results)) for block in problem_sheet(run, index))
+
+
+def render(blocks: Iterable[Block]) -> str:
+    lines: list[str] = []
+    for block in blocks:
+        if isinstance(block, Table):
+            lines += ["", printable(block.title), *_grid(block)]
+        elif block.role in ("title", "heading"):
+            text = printable(block.text)
+            lines += ["", text, ("=" if block.role == "title" else "-") * min(cell_len(text), WIDTH)]
+        else:
+            lines += [""] * (bool(lines) and lines[-1].startswith(" "))
+            lines += textwrap.wrap(printable(block.text), WIDTH, break_on_hyphens=False)
+    return "\n".join(lines).lstrip("\n") + "\n"
+
+
+def _grid(table: Table) -> Iterator[str]:
+    """Padded here because rich's own tables take a millisecond a row, and a large frame has 100,000 rows."""
+    columns = []
+    for index, name in enumerate(table.columns):
+        texts = [printable(name), *(cell_text(row[index]) for row in table.rows)]
+        if table.is_text(index):
+            texts = [printable(text) for text in texts]
+            width = max(map(cell_len, texts))
+            texts = [text + " " * (width - cell_len(text)) for text in texts]
+        else:
+            width = max(map(len, texts))
+            texts = [text.rjust(width) for text in texts]
+        columns.append([texts[0], "-" * width, *texts[1:]])
+    return (("  " + "  ".join(row)).rstrip() for row in zip(*columns, strict=True))

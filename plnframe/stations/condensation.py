@@ -1,0 +1,116 @@
+"""One line's equations, reduced to the stations of the joints where other lines cross it."""
+
+from decimal import Decimal
+from itertools import pairwise
+
+from plnframe.linalg.decimals import ZERO
+from plnframe.stations.lines import FIRST, Line, Real
+
+Step = tuple[int, int, Decimal, Decimal, Decimal, Decimal, Decimal]
+
+
+def extent(line: Line[Real]) -> range:
+    """From the first to the last station that anything acts on. Beyond them the member does not exist."""
+    indices = range(FIRST, line.last + 1)
+    f = line.stiffness
+    used = [i for i in indices if f[i - 1] or f[i] or f[i + 1] or line.spring[i] or line.load[i]]
+    used += [half.index + side for half in line.halves for side in (0, 1)]
+    return range(min(used), max(used) + 1) if used else range(0)
+
+
+class LineEquations:
+    """Eq 3.10 divided by the cube of the increment, less its axial terms, with the dummy joints added."""
+
+    def __init__(self, line: Line[Decimal]) -> None:
+        self.line, self.extent = line, extent(line)
+        h = line.h
+        per_station = {value: value / (h * h * h) for value in set(line.stiffness)}
+        f = [ZERO, *(per_station[value] for value in line.stiffness), ZERO]
+        self.main = [f0 + 4 * f1 + f2 + s for f0, f1, f2, s in zip(f, f[1:], f[2:], line.spring, strict=False)]
+        self.next = [-2 * (f0 + f1) for f0, f1 in pairwise(f[1:])]
+        self.second = f[2:]
+        self.load = list(line.load)
+        for half in line.halves:
+            if half.other is None:
+                i, translation, rotation = half.index, half.spring / 4, half.rotational_spring / (h * h)
+                self.main[i] += translation + rotation
+                self.main[i + 1] += translation + rotation
+                self.next[i] += translation - rotation
+                self.load[i] += half.load / 2 + half.couple / h
+                self.load[i + 1] += half.load / 2 - half.couple / h
+
+
+class CondensedLine:
+    """`terms` and `loads` act on the joints' stations alone. `weak` is the first station that nothing holds."""
+
+    def __init__(self, equations: LineEquations, axial_factor: Decimal, tiny: Decimal) -> None:
+        self.line = line = equations.line
+        self.weak: int | None = None
+        self.terms: list[tuple[int, int, Decimal]] = []  # one triangle
+        self._steps: list[Step] = []
+        self._tiny, self._extent = tiny, equations.extent
+        c, d, f = self._main, self._next, self.loads = list(equations.main), list(equations.next), list(equations.load)
+        self._second = equations.second
+        if axial_factor and any(line.tension):
+            per_bar = axial_factor / (2 * line.h)
+            for i in equations.extent[:-1]:
+                geometric = (line.tension[i] + line.tension[i + 1]) * per_bar
+                c[i] += geometric
+                c[i + 1] += geometric
+                d[i] -= geometric
+        self.absent = {i for i in range(FIRST, line.last + 1) if not (c[i] or d[i] or d[i - 1] or f[i])}
+        joints = [half.index for half, _ in line.crossings()]
+        for left, right in pairwise([None, *joints, None]):
+            self._eliminate_span(left, right)
+        for i in joints:
+            self.terms += [(i, i, c[i]), (i, i + 1, d[i]), (i + 1, i + 1, c[i + 1])]
+
+    def _eliminate_span(self, left: int | None, right: int | None) -> None:
+        """Sweep from one joint to the next, carrying the coupling to the joint left behind."""
+        c, d, e, f = self._main, self._next, self._second, self.loads
+        j = FIRST - 2 if left is None else left  # without a joint, two stations of padding stand in
+        near0, near1, far0, far1 = (ZERO,) * 4 if left is None else (e[j], d[j + 1], ZERO, e[j + 1])
+        for i in range(j + 2, self.line.last + 1 if right is None else right):
+            pivot = c[i]
+            if pivot <= self._tiny:
+                if self.weak is None and i not in self.absent:
+                    self.weak = i
+                near0, near1, far0, far1 = far0, far1, ZERO, ZERO
+                continue
+            di, ei, inverse = d[i], e[i], 1 / pivot
+            to_next, to_second, share = di * inverse, ei * inverse, f[i] * inverse
+            to_left0, to_left1 = near0 * inverse, near1 * inverse
+            self._steps.append((i, j, share, to_next, to_second, to_left0, to_left1))
+            c[i + 1] -= to_next * di
+            d[i + 1] -= to_next * ei
+            c[i + 2] -= to_second * ei
+            f[i + 1] -= share * di
+            f[i + 2] -= share * ei
+            c[j] -= to_left0 * near0
+            d[j] -= to_left0 * near1
+            c[j + 1] -= to_left1 * near1
+            f[j] -= share * near0
+            f[j + 1] -= share * near1
+            near0, near1, far0, far1 = far0 - di * to_left0, far1 - di * to_left1, -ei * to_left0, -ei * to_left1
+        if left is not None and right is not None:
+            self.terms += [(j, right, near0), (j + 1, right, near1), (j, right + 1, far0), (j + 1, right + 1, far1)]
+
+    def expand(self, known: dict[int, Decimal], *, loaded: bool) -> list[Decimal]:
+        """The deflection of every station, from those of the joints' stations or of a weak one."""
+        w = [ZERO] * len(self.loads)
+        for i, value in known.items():
+            w[i] = value
+        for i, j, share, to_next, to_second, to_left0, to_left1 in reversed(self._steps):
+            carried = to_next * w[i + 1] + to_second * w[i + 2] + to_left0 * w[j] + to_left1 * w[j + 1]
+            w[i] = share - carried if loaded else -carried
+        if loaded and self._extent:
+            self._extend(w)
+        return w
+
+    def _extend(self, w: list[Decimal]) -> None:
+        """Axial force that runs on past the member's end keeps the spare stations level, as in the iteration."""
+        tension = self.line.tension
+        for i in range(self._extent[-1] + 1, self.line.last + 1):
+            w[i] = w[i - 1] if tension[i] + tension[i - 1] else ZERO
+        for i in range(self._extent[0] - 1, FIRST - 1, -1):
+            w[i] = w[i + 1] if tension[i] + tension[i + 1] else ZERO

@@ -1,0 +1,120 @@
+"""The equations of the 1967 model solved by factorisation, again and again until the axial forces settle."""
+
+from dataclasses import replace
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+
+from plnframe.errors import Status
+from plnframe.linalg.decimals import ZERO
+from plnframe.stations.assembly import Factorisation, Frame, measure
+from plnframe.stations.lines import Line, build_lines
+from plnframe.stations.model import Problem
+from plnframe.stations.reactions import support_reactions
+from plnframe.stations.result import ProblemResult, crossing_joints, is_finite, joint_result, member_result
+from plnframe.stations.stability import explain, find_instability
+
+DEFAULT_PASSES = 100
+_SETTLED = Decimal("1e-10")  # of the largest axial force
+_NOISE = 1e-18  # of the largest value of its kind
+
+
+def solve_directly(problem: Problem, passes: int = DEFAULT_PASSES) -> ProblemResult:
+    with localcontext(Context(prec=30, Emin=MIN_EMIN, Emax=MAX_EMAX)) as context:
+        lines = build_lines(problem, lambda value: Decimal(repr(value)))
+        scales = measure(lines)
+        context.prec = scales.digits
+        return _settle(problem, Frame(lines, scales), passes)
+
+
+def _settle(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
+    stands_unloaded = True
+    for number in range(1, passes + 1):
+        factorisation = Factorisation(frame)
+        stable = factorisation.is_stable
+        factorisation.deflect()
+        del factorisation  # two at once would double the memory
+        if number == 1:  # what is loose without axial force may yet be held by tension, like a cable
+            stands_unloaded = stable
+        settled = (stable or number == 1) and _update_axial_forces(frame)
+        if not stable and (settled or number > 1):
+            found = find_instability(frame)
+            result = ProblemResult(problem, "direct", Status.UNSTABLE, number, False)
+            return replace(result, instability=found, message=explain(found))
+        if settled:
+            cable = "the frame is a mechanism held only by tension: check that this is meant"
+            return replace(_result(problem, frame, number), warnings=() if stands_unloaded else (cable,))
+    message = f"the axial forces had not settled after {passes} passes: the load may be close to buckling\n"
+    message += "Raise --max-iterations, or reduce the load."
+    return ProblemResult(problem, "direct", Status.NOT_CONVERGED, passes, False, message=message)
+
+
+def _update_axial_forces(frame: Frame) -> bool:
+    """Returns whether they stayed as they were."""
+    noise = frame.scales.force * Decimal(_NOISE)
+    change = largest = ZERO
+    for line in frame.lines:
+        before = list(line.tension)
+        line.distribute_axial_force()
+        line.tension = [force if abs(force) > noise else ZERO for force in line.tension]
+        change = max(change, *(abs(new - old) for new, old in zip(line.tension, before, strict=True)))
+        largest = max(largest, *map(abs, line.tension))
+    return change <= _SETTLED * largest
+
+
+def _out_of_balance(column: Line[Decimal]) -> Decimal:
+    carried = sum((other.column_reaction() for _, other in column.crossings()), ZERO)
+    return column.applied_axial_load() - column.axial_spring * column.displacement - carried
+
+
+def _result(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
+    lines = frame.lines
+    errors = {line: _out_of_balance(line) for line in lines}
+    result = ProblemResult(
+        problem,
+        "direct",
+        Status.OK,
+        passes,
+        True,
+        joints=tuple(joint_result(half, lambda _, column: errors[column]) for half in crossing_joints(lines)),
+        members={line.member.number: member_result(line) for line in lines},
+        reactions=support_reactions(lines),
+    )
+    if is_finite(result):
+        return _without_noise(result, float(frame.scales.force), float(frame.scales.length))
+    message = "the results overflow: they are larger than 1e308\nCheck the units of the loads and stiffnesses."
+    return ProblemResult(problem, "direct", Status.NOT_CONVERGED, passes, False, overflowed=True, message=message)
+
+
+def _without_noise(result: ProblemResult, force: float, length: float) -> ProblemResult:
+    """A sway that symmetry makes zero should print as 0, not as the round-off of the fiftieth digit."""
+    deflection = max(max(map(abs, member.deflection)) for member in result.members.values())
+
+    def clean(value: float | None, scale: float) -> float:
+        return value if value and abs(value) > _NOISE * scale else 0.0
+
+    members = {
+        number: replace(
+            member,
+            deflection=tuple(clean(value, deflection) for value in member.deflection),
+            moment=tuple(clean(value, force * length) for value in member.moment),
+            reaction=tuple(clean(value, force) for value in member.reaction),
+        )
+        for number, member in result.members.items()
+    }
+    joints = tuple(
+        replace(
+            joint,
+            rotation_error=clean(joint.rotation_error, force * length),
+            halves=tuple(
+                replace(
+                    half,
+                    deflection=clean(half.deflection, deflection),
+                    column_deflection=clean(half.column_deflection, deflection),
+                    slope=clean(half.slope, deflection / length),
+                    translation_error=clean(half.translation_error, force),
+                )
+                for half in joint.halves
+            ),
+        )
+        for joint in result.joints
+    )
+    return replace(result, members=members, joints=joints)
