@@ -52,7 +52,7 @@ def read_cells(card: Card, layout: Layout, separator: str) -> Record:
         try:
             whole = field.kind == "integer"
             values[field.name] = read_cell(_unquoted(cell), whole=whole, decimal_comma=separator != ",").value
-        except Unreadable:
+        except Unreadable as error:
             cause, remedy = error.cause, error.remedy
             if separator not in card.text and len(cell.split()) > 1:
                 cause, remedy = "this card has no separators, but the deck's others do", "Save all cards alike."

@@ -34,6 +34,7 @@ def decode(data: bytes, source: str) -> str:
     if encoding == "cp037":
         text = text.replace("\x85", "\n")
     text = re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
+    text = re.sub("\x1b\\[[0-9;]*m", "", text)  # colours, from a deck that was copied off a terminal
     body = text.rstrip(_END_OF_FILE + "\n")
     text = body + "\n" * text.count("\n", len(body))
     if "\x00" in text:

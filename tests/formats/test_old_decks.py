@@ -42,6 +42,7 @@ SAME = {
     "UTF-16": TEXT.replace("\n", "\r\n").encode("utf-16"),
     "UTF-16 unmarked": TEXT.encode("utf-16-be"),
     "Ctrl-Z": TEXT.encode() + b"\x1a",
+    "colour codes": TEXT.replace("SIMPLE", "\x1b[32mSIMPLE\x1b[0m").encode(),
     "padded": "\n".join(card.ljust(80) for card in CARDS).encode(),
     "records": RECORDS.encode(),
     "EBCDIC": RECORDS.encode("cp037"),
