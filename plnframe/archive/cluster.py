@@ -32,9 +32,9 @@ def connect(address: str) -> Iterator[Any]:
     remedy = "Give a running scheduler's address, as tcp://HOST:PORT."
     if not address.strip():
         raise refuse("the cluster's address is empty", remedy)
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)  # it logs a traceback for each failure that is reported here
+    levels = {logger: logger.level for logger in map(logging.getLogger, ("distributed", "distributed.client"))}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)  # they log a traceback for each failure that is reported here
     try:
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -46,7 +46,8 @@ def connect(address: str) -> Iterator[Any]:
         finally:
             client.close()
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _check_versions(client: Any, address: str) -> None:

@@ -4,7 +4,6 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import astuple
 from typing import NamedTuple
 
 from plnframe.archive.work import NOT_RUN, Verdict
@@ -18,6 +17,8 @@ PRAGMA locking_mode = EXCLUSIVE;
 PRAGMA journal_mode = WAL;
 PRAGMA synchronous = NORMAL;
 PRAGMA temp_store = FILE;
+PRAGMA main.cache_size = -256;
+PRAGMA temp.cache_size = -256;
 BEGIN EXCLUSIVE;
 CREATE TABLE IF NOT EXISTS written (file, digest, PRIMARY KEY (file, digest)) WITHOUT ROWID;
 CREATE TABLE IF NOT EXISTS finished (
@@ -104,7 +105,7 @@ class Manifest:
         self._run("DELETE FROM written WHERE file = ? AND digest IS NOT ?", (os.fsencode(file), but))
 
     def finish(self, file: str, finish: Finish) -> None:
-        values = (os.fsencode(file), os.fsencode(finish.name), *finish[1:4], *astuple(finish.verdict))
+        values = (os.fsencode(file), os.fsencode(finish.name), *finish[1:4], *finish.verdict)
         self._run("REPLACE INTO finished VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
 
     def finished(self, file: str) -> Finish | None:
@@ -112,7 +113,7 @@ class Manifest:
         return Finish(os.fsdecode(found[1]), found[2], found[3], found[4], Verdict(*found[5:])) if found else None
 
     def add_row(self, row: Row) -> None:
-        values = (*map(os.fsencode, (row.name, row.output, row.log)), row.resumed, *astuple(row.verdict))
+        values = (*map(os.fsencode, (row.name, row.output, row.log)), row.resumed, *row.verdict)
         self._run("REPLACE INTO verdicts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
 
     def rows(self) -> Iterator[Row]:

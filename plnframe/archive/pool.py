@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import islice
 from multiprocessing.connection import wait as ended
 
@@ -45,7 +45,7 @@ def _until_a_death(
         while not stopped():
             for task in islice(tasks, window - len(flying)):
                 try:
-                    with _as_workers_inherit():
+                    with _as_workers_inherit() if len(pool._processes) < jobs else nullcontext():
                         flying[pool.submit(examine, task)] = task
                 except BrokenProcessPool:
                     return [*flying.values(), task]

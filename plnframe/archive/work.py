@@ -1,7 +1,7 @@
 """What a worker does with one deck. Bytes go in and bytes come out, so a worker needs no disk."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 from plnframe.errors import Fault, InputError, Status, printable
 from plnframe.options import Options
@@ -34,8 +34,7 @@ class Task:
     version: str = __version__
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     """A deck's line in the summary."""
 
     status: str
@@ -87,12 +86,12 @@ def _examine(task: Task) -> Report:
                 f"{len(differences) - LOGGED_DIFFERENCES:,} more differences: plnframe diff compares the files"
             )
         if outcome.run and any(result.status is Status.INVALID for result in outcome.run.results):
-            verdict = replace(verdict, exit_code=BAD_INPUT, cause=_cause(outcome, Status.INVALID), golden=golden)
+            verdict = verdict._replace(exit_code=BAD_INPUT, cause=_cause(outcome, Status.INVALID), golden=golden)
         elif differences:
             cause = printable(differences[0]) + _and_more(len(differences))
-            verdict = replace(verdict, exit_code=OUTPUTS_DIFFER, cause=cause, golden=golden)
+            verdict = verdict._replace(exit_code=OUTPUTS_DIFFER, cause=cause, golden=golden)
         else:
-            verdict = replace(verdict, exit_code=0, golden=golden)
+            verdict = verdict._replace(exit_code=0, golden=golden)
     return Report(verdict, None if outcome.text is None else outcome.text.encode(errors="replace"), _log(lines))
 
 
