@@ -16,12 +16,15 @@ if TYPE_CHECKING:
     from plnframe.api import format, read, solve
     from plnframe.documents import Deck, InvalidProblem, Run
     from plnframe.errors import Fault, InputError, PlnframeError, Status
+    from plnframe.frames.result import CaseResult, FrameResult
     from plnframe.stations.model import Problem
     from plnframe.stations.result import ProblemResult
 
 __all__ = [
+    "CaseResult",
     "Deck",
     "Fault",
+    "FrameResult",
     "InputError",
     "InvalidProblem",
     "PlnframeError",
@@ -36,7 +39,7 @@ __all__ = [
 ]
 
 # Searched in this order on first use, so that a command pays only for what it needs.
-_HOMES = ("errors", "stations.model", "stations.result", "documents", "api")
+_HOMES = ("errors", "stations.model", "stations.result", "documents", "api", "frames.result")
 
 
 def __getattr__(name: str) -> object:

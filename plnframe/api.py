@@ -1,30 +1,38 @@
 """The three steps from a file to a printout."""
 
 import os
-from collections.abc import Callable, Iterator
-from importlib import import_module
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
-from plnframe.documents import Deck, InvalidProblem, Result, Run
+from plnframe.documents import Deck, InvalidProblem, Run
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.inputs import load, parse
-from plnframe.options import MAX_ITERATIONS, METHODS, OUTPUT_FORMATS, Blanks
+from plnframe.options import MAX_ITERATIONS, METHODS, Blanks
+from plnframe.stations.model import Problem
 from plnframe.stations.solve import check_iteration_can_run, solve_problem
 
 
 def read(
-    source: str | os.PathLike[str] | bytes,
+    source: str | os.PathLike[str] | bytes | Mapping[str, Any],
     *,
     input_format: str | None = None,
     blanks: Blanks = "ignore",
     strict: bool = True,
 ) -> Deck:
-    """Read a file, given by its path or as its bytes.
+    """Read a file, given by its path or as its bytes, or a model given as a dict of the same shape as its file.
 
     Raises InputError with every fault found. With `strict=False` a faulty problem becomes an
     InvalidProblem instead, so that the others can be solved. Warnings are in `Deck.faults`.
     """
-    data, name = (source, "<bytes>") if isinstance(source, bytes) else (load(source), os.fspath(source))
-    deck, _ = parse(data, name, input_format, blanks)
+    if isinstance(source, Mapping):
+        from plnframe.formats.model_file.reader import read_data
+
+        if input_format is not None:
+            raise refuse("a dict has no input format", "Leave out input_format.")
+        deck = read_data(source)
+    else:
+        data, name = (source, "<bytes>") if isinstance(source, bytes) else (load(source), os.fspath(source))
+        deck, _ = parse(data, name, input_format, blanks)
     if strict and any(fault.is_error for fault in deck.faults):
         raise InputError(*deck.faults)
     return deck
@@ -42,13 +50,20 @@ def solve_with_clock(
         raise refuse(f"there is no method '{method}'", f"Choose from {', '.join(METHODS)}.")
     if max_iterations is not None and not 1 <= max_iterations <= MAX_ITERATIONS:
         raise refuse(f"cannot run {max_iterations} iterations", f"Give 1 to {MAX_ITERATIONS:,}.")
-    results: list[Result] = []
+    results: list[Any] = []
     for problem in deck.problems:
         if isinstance(problem, InvalidProblem):
             results.append(problem)
             continue
         try:
-            results.append(solve_problem(problem, method or "iterate", max_iterations, clock))
+            if isinstance(problem, Problem):
+                results.append(solve_problem(problem, method or "iterate", max_iterations, clock))
+                continue
+            from plnframe.frames.analysis import analyse
+
+            if clock:
+                raise refuse("--timing is for the listing of PLNFRAM 4 decks", "Leave it out.")
+            results.append(analyse(problem, method, max_iterations))
         except InputError as error:
             field = f"problem {problem.number}"
             faults = (Fault(f.cause, f.remedy, source=deck.source, field=field) for f in error.faults)
@@ -60,18 +75,18 @@ def faults_before_solving(deck: Deck) -> Iterator[Fault]:
     """What would stop the default method. They are warnings, since another method or limit gets past them."""
     for problem in deck.problems:
         try:
-            if not isinstance(problem, InvalidProblem):
+            if isinstance(problem, Problem):
                 check_iteration_can_run(problem, problem.iteration_limit)
         except InputError as error:
             field = f"problem {problem.number}"
             yield from (Fault(f.cause, f.remedy, "warning", deck.source, field=field) for f in error.faults)
 
 
-def format(run: Run, output_format: str | None = None) -> str:
-    """The results as `listing`, `table`, `json` or `csv`. A deck's default is its own program's listing."""
-    if output_format not in (None, *OUTPUT_FORMATS):
-        remedy = f"Choose from {', '.join(OUTPUT_FORMATS)}."
-        raise refuse(f"there is no output format '{output_format}'", remedy)
-    writer = {"table": "tables", "json": "json_results", "csv": "csv_results"}.get(output_format or "", "listings")
-    text: str = import_module(f"plnframe.reports.{writer}").write(run)
-    return text
+def format(run: Run, output_format: str | None = None, *, points: int | None = None) -> str:
+    """The results as `listing`, `table`, `json` or `csv`. A deck prints its listing by default, and a model tables.
+
+    `points` adds a frame's diagrams at that many points along each member.
+    """
+    from plnframe.reports.writers import write
+
+    return write(run, output_format, points)

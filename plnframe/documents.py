@@ -1,10 +1,17 @@
 """A file's problems before and after solving, whatever its format."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from plnframe.errors import Fault, Status, worst
 from plnframe.stations.model import Problem
 from plnframe.stations.result import ProblemResult
+
+if TYPE_CHECKING:  # a 1967 deck runs without NumPy
+    from plnframe.frames.result import FrameResult
+    from plnframe.frames.structure import FrameProblem
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,7 @@ class Deck:
     source: str
     input_format: str
     heading: tuple[str, ...]
-    problems: tuple[Problem | InvalidProblem, ...]
+    problems: tuple[Problem | FrameProblem | InvalidProblem, ...]
     warnings: tuple[tuple[Fault, ...], ...]
 
     @property
@@ -40,15 +47,12 @@ class Deck:
         return tuple(found)
 
 
-Result = ProblemResult | InvalidProblem
-
-
 @dataclass(frozen=True)
 class Run:
     """A deck and one result for each of its problems."""
 
     deck: Deck
-    results: tuple[Result, ...]
+    results: tuple[ProblemResult | FrameResult | InvalidProblem, ...]
 
     @property
     def status(self) -> Status:

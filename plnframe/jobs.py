@@ -26,7 +26,7 @@ def run_job(data: bytes, source: str, options: Options, clock: Callable[[], floa
         deck, _ = parse(data, source, options.input_format, options.blanks)
         run = api.solve_with_clock(deck, options.method, options.max_iterations, clock)
         has_results = not all(isinstance(result, InvalidProblem) for result in run.results)
-        text = api.format(run, options.output_format) if has_results else None
+        text = api.format(run, options.output_format, points=options.points) if has_results else None
     except InputError as error:
         return Outcome(Status.INVALID, None, error.faults)
     return Outcome(run.status, text, tuple(messages(run)), run)

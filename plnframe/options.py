@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-INPUT_FORMATS = ("plnfram",)
+INPUT_FORMATS = ("plnfram", "toml", "json")
 METHODS = ("iterate", "direct")
 OUTPUT_FORMATS = ("listing", "table", "json", "csv")
 MAX_ITERATIONS = 100_000
+MAX_POINTS = 10_001
 
 Blanks = Literal["ignore", "zero"]
 
@@ -20,3 +21,4 @@ class Options:
     input_format: str | None = None
     max_iterations: int | None = None
     blanks: Blanks = "ignore"
+    points: int | None = None

@@ -6,7 +6,7 @@ import click
 
 from plnframe.api import faults_before_solving
 from plnframe.cli.common import emit, load_input, reading_options, tell
-from plnframe.errors import InputError, Status, printable
+from plnframe.errors import Fault, InputError, Status, printable
 from plnframe.formats.inputs import parse
 from plnframe.formats.layout import Record
 from plnframe.options import Blanks
@@ -35,6 +35,8 @@ def check(ctx: click.Context, /, files: tuple[str, ...], cards: bool, input_form
             verdict = f"{deck.input_format}, {_count(len(deck.problems), 'problem')}, "
         except InputError as error:
             records, faults, verdict = [], error.faults, ""
+        if cards and verdict and not records:
+            faults = (*faults, Fault("a model file has no cards to show", severity="warning", source=file))
         if cards:
             emit("".join(f"{printable(line).rstrip()}\n" for record in records for line in _fields(record)))
         tell(*faults)

@@ -8,7 +8,7 @@ import click
 
 from plnframe.errors import Fault, refuse
 from plnframe.files import check_destination, write_whole
-from plnframe.options import INPUT_FORMATS, MAX_ITERATIONS, METHODS, OUTPUT_FORMATS
+from plnframe.options import INPUT_FORMATS, MAX_ITERATIONS, MAX_POINTS, METHODS, OUTPUT_FORMATS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -63,7 +63,13 @@ def run_options(command: Command) -> Command:
             "--format",
             "output_format",
             type=click.Choice(OUTPUT_FORMATS),
-            help="What to print. By default a deck prints its own program's listing.",
+            help="What to print. By default a deck prints its own program's listing, and a model file tables.",
+        ),
+        click.option(
+            "--points",
+            type=click.IntRange(2, MAX_POINTS),
+            metavar="N",
+            help="Add a frame's diagrams at N evenly spaced points of each member.",
         ),
         solving_options,
     )(command)

@@ -1,13 +1,14 @@
 """Loading an input file and handing it to the reader of its format."""
 
 import os
+from importlib import import_module
 from typing import BinaryIO
 
 from plnframe.documents import Deck
 from plnframe.errors import refuse
 from plnframe.formats.cards import CardStack
+from plnframe.formats.detection import detect
 from plnframe.formats.layout import Record
-from plnframe.formats.plnfram.reader import read_deck
 from plnframe.formats.text import decode
 from plnframe.options import INPUT_FORMATS, Blanks
 
@@ -53,5 +54,11 @@ def parse(
     text = decode(data, source)
     if not text or text.isspace():
         raise refuse("the file is empty", "Run plnframe examples to see some inputs.", source=source)
+    input_format = input_format or detect(text)
+    if input_format in ("toml", "json"):
+        from plnframe.formats.model_file.reader import read_text
+
+        return read_text(text, source, input_format), []
     stack = CardStack(text, source, blanks)
-    return read_deck(stack), stack.records
+    deck: Deck = import_module(f"plnframe.formats.{input_format}.reader").read_deck(stack)
+    return deck, stack.records

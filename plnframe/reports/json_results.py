@@ -1,7 +1,8 @@
 """Results as JSON, at full precision."""
 
-import json
 from typing import Any
+
+import msgspec
 
 from plnframe.documents import InvalidProblem, Run
 from plnframe.errors import Status
@@ -11,12 +12,12 @@ from plnframe.stations.result import ProblemResult
 SCHEMA = 1
 
 
-def write(run: Run) -> str:
-    problems = [_problem(run, index) for index in range(len(run.results))]
-    return json.dumps({"schema": SCHEMA, "problems": problems}, allow_nan=False, default=vars) + "\n"
+def write(run: Run, points: int | None) -> str:
+    problems = [_problem(run, index, points) for index in range(len(run.results))]
+    return msgspec.json.encode({"schema": SCHEMA, "problems": problems}).decode() + "\n"
 
 
-def _problem(run: Run, index: int) -> dict[str, Any]:
+def _problem(run: Run, index: int, points: int | None) -> dict[str, Any]:
     problem, result = run.deck.problems[index], run.results[index]
     common = {
         "id": problem.number,
@@ -26,7 +27,12 @@ def _problem(run: Run, index: int) -> dict[str, Any]:
     }
     if isinstance(result, InvalidProblem):
         return common | {"errors": [fault.summary for fault in result.faults]}
-    return common | {"errors": result.message.splitlines()[:1]} | _stations(result)
+    common["errors"] = result.message.splitlines()[::2]
+    if isinstance(result, ProblemResult):
+        return common | _stations(result)
+    from plnframe.reports.frame_data import frame_data
+
+    return common | frame_data(result, points)
 
 
 def _stations(result: ProblemResult) -> dict[str, Any]:

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from math import isfinite
+from typing import TYPE_CHECKING
 
 from plnframe.documents import InvalidProblem, Run
 from plnframe.stations.model import JointHalf, Problem
 from plnframe.stations.result import HalfResult, Iteration, JointResult, ProblemResult
+
+if TYPE_CHECKING:
+    from plnframe.frames.structure import FrameProblem
 
 PROGRAM_LINE = "     PROGRAM PLNFRAM 4 - MASTER DECK - T A HALIBURTON         REVISION DATE 18 AUG 65"
 
@@ -24,13 +28,13 @@ def e10(value: float | None) -> str:
     return text.replace("E+", "E").replace("E-", "-").rjust(10)  # three digits leave room for E or for minus
 
 
-def listing(run: Run) -> str:
+def write(run: Run) -> str:
     heading = [PROGRAM_LINE, *(f"     {card}" for card in run.deck.heading)]
     pages: list[Iterable[str]] = []
     end = None
-    for result in run.results:
-        if isinstance(result, InvalidProblem):
-            pages.append([*_title("PROB", result), "", "     ***** INVALID INPUT -- NOT SOLVED *****"])
+    for problem, result in zip(run.deck.problems, run.results, strict=True):
+        if not isinstance(result, ProblemResult):
+            pages.append([*_title("PROB", problem), "", "     ***** INVALID INPUT -- NOT SOLVED *****"])
             continue
         pages.append([*_title("PROB", result.problem), *_input_tables(result.problem)])
         continued = [*_title("PROB (CONTD)", result.problem), *_instability_mark(result)]
@@ -40,7 +44,7 @@ def listing(run: Run) -> str:
     return "\f".join("".join(f"{line.rstrip()}\n" for line in (*heading, *page)) for page in pages)
 
 
-def _title(label: str, problem: Problem | InvalidProblem) -> list[str]:
+def _title(label: str, problem: "Problem | FrameProblem | InvalidProblem") -> list[str]:
     return ["", "", f"     {label}", f"     {problem.number:5d}     {problem.title}"]
 
 

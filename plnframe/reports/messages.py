@@ -1,6 +1,7 @@
 """What a run has to say besides its results."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 
 from plnframe.documents import InvalidProblem, Run
 from plnframe.errors import Fault
@@ -17,8 +18,8 @@ def messages(run: Run) -> Iterator[Fault]:
         field = f"problem {problem.number}"
         for warning in result.warnings:
             yield Fault(warning, severity="warning", source=source, field=field)
-        if result.message:
-            cause, _, remedy = result.message.partition("\n")
+        lines = result.message.split("\n") if result.message else []
+        for cause, remedy in zip_longest(lines[::2], lines[1::2], fillvalue=""):
             yield Fault(cause, remedy, source=source, field=field)
 
 

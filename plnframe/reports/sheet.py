@@ -28,5 +28,6 @@ Block = Line | Table
 
 def cell_text(cell: Cell) -> str:
     if isinstance(cell, float):
-        return f"{cell + 0.0:.6g}"
+        # Rounded twice, so that round-off cannot tip a value such as 1.953125 either way.
+        return f"{float(f'{cell + 0.0:.9e}'):.6g}"
     return "" if cell is None else str(cell)

@@ -3,8 +3,6 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from rich.cells import cell_len
-
 from plnframe.documents import Run
 from plnframe.errors import printable
 from plnframe.reports.run_sheet import problem_sheet
@@ -13,8 +11,8 @@ from plnframe.reports.sheet import Block, Table, cell_text
 WIDTH = 100
 
 
-def write(run: Run) -> str:
-    return render(block for index in range(len(run.results)) for block in problem_sheet(run, index))
+def write(run: Run, points: int | None) -> str:
+    return render(block for index in range(len(run.results)) for block in problem_sheet(run, index, points))
 
 
 def render(blocks: Iterable[Block]) -> str:
@@ -29,6 +27,14 @@ def render(blocks: Iterable[Block]) -> str:
             lines += [""] * (bool(lines) and lines[-1].startswith(" "))
             lines += textwrap.wrap(printable(block.text), WIDTH, break_on_hyphens=False)
     return "\n".join(lines).lstrip("\n") + "\n"
+
+
+def cell_len(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich import cells
+
+    return cells.cell_len(text)
 
 
 def _grid(table: Table) -> Iterator[str]:

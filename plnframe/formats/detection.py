@@ -1,0 +1,17 @@
+"""Telling an input's format from its content."""
+
+import re
+
+_HEAD = 200_000
+_TOML_LINE = re.compile(
+    r"""^[ \t]*(?:\[+ *(?:materials|sections|nodes|members)\b|["']?(?:schema|kind)["']? *=)""", re.M
+)
+
+
+def detect(text: str) -> str:
+    head = text[:_HEAD]
+    if re.match(r'\s*\{\s*["}\'\u201c]', head):
+        return "json"
+    if _TOML_LINE.search(head):
+        return "toml"
+    return "plnfram"

@@ -1,0 +1,1 @@
+"""Model files, in TOML or JSON."""

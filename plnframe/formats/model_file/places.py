@@ -1,0 +1,108 @@
+"""Where each key and list item lies in the text of a TOML or JSON file. Their parsers do not say."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from plnframe.errors import Fault
+from plnframe.frames.building.flaws import Flaw, Path
+
+_TOKEN = re.compile(
+    r'''#[^\n]*|"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^'\n]*'|[][{}=:,\n]|[^][{}=:,\s#"']+''',
+    re.DOTALL,
+)
+_WIDEST = 120
+Span = tuple[int, int]
+
+
+def walk(text: str, *, is_json: bool) -> Iterator[tuple[Path, Span]]:
+    """Every path with the place of its key or item, for text that has been parsed without error."""
+    table: Path = ()
+    rows: dict[Path, int] = {}  # the last row of each array of tables
+    open_: list[tuple[Path, int | None]] = []  # brackets still open: their path, and for a list its next index
+    keys: list[tuple[str, Span]] = []
+    pending: Path | None = () if is_json else None  # the path whose value comes next
+    header = 0
+    for match in _TOKEN.finditer(text):
+        token, span = match[0], match.span()
+        if token[0] == "#" or token == ",":
+            continue
+        if token == "\n":
+            keys, header = (keys if is_json else []), 0
+        elif token in "=:":
+            pending = open_[-1][0] if open_ else table
+            for key, place in keys:
+                pending = (*pending, key)
+                yield pending, place
+            keys = []
+        elif token in "]}" and open_:
+            open_.pop()
+        elif token == "]":
+            table = () if keys else table
+            for rank, (key, place) in enumerate(keys, 1):
+                table = (*table, key)
+                yield table, place
+                if header == 2 and rank == len(keys):
+                    rows[table] = rows.get(table, -1) + 1
+                if table in rows:
+                    table = (*table, rows[table])
+                    yield table, place
+            keys = []
+        elif pending is not None or (open_ and open_[-1][1] is not None):
+            if pending is None:
+                parent, index = open_[-1]
+                open_[-1], pending = (parent, (index or 0) + 1), (*parent, index or 0)
+                yield pending, span
+            if token in "[{":
+                open_.append((pending, 0 if token == "[" else None))
+            pending = None
+        elif token == "[":
+            header += 1
+        else:
+            keys += [(key, span) for key in _keys(token)]
+
+
+def _keys(token: str) -> list[str]:
+    if token[0] == '"' and "\\" in token:
+        with suppress(ValueError):
+            return [json.loads(token)]
+    return [token[1:-1]] if token[0] in "\"'" else [key for key in token.split(".") if key]
+
+
+def dotted(path: Path) -> str:
+    """A path as a TOML key, with list items counted from 1."""
+    names = (
+        f"[{p + 1}]" if isinstance(p, int) else "." + (p if re.fullmatch(r"[\w-]+", p) else f'"{p}"') for p in path
+    )
+    return "".join(names).removeprefix(".")[:200]
+
+
+def located(flaws: Iterable[Flaw], source: str, text: str = "", *, is_json: bool = False) -> list[Fault]:
+    """Each flaw at its key, or at the nearest table around it that the file has."""
+    flaws = list(flaws)
+    wanted = {flaw.path[:depth] for flaw in flaws for depth in range(1, len(flaw.path) + 1)}
+    spans: dict[Path, Span] = {}
+    for path, span in walk(text, is_json=is_json) if wanted else ():
+        if path in wanted:
+            spans.setdefault(path, span)
+            if len(spans) == len(wanted):
+                break
+    faults = []
+    for path, cause, remedy, is_warning in flaws:
+        place = next((spans[path[:depth]] for depth in range(len(path), 0, -1) if path[:depth] in spans), None)
+        fault = fault_at(text, place, cause, remedy, source, dotted(path), is_warning=is_warning)
+        faults.append(fault)
+    return faults
+
+
+def fault_at(
+    text: str, span: Span | None, cause: str, remedy: str, source: str, field: str = "", *, is_warning: bool = False
+) -> Fault:
+    if span is None:
+        return Fault(cause, remedy, "warning" if is_warning else "error", source, field=field)
+    start, end = text.rfind("\n", 0, span[0]) + 1, text.find("\n", span[0])
+    columns = (span[0] - start + 1, max(span[1], span[0] + 1) - start)
+    line = text[start : end if end >= 0 else None] if columns[1] <= _WIDEST else None
+    number = text.count("\n", 0, start) + 1
+    return Fault(cause, remedy, "warning" if is_warning else "error", source, number, columns, field, line)

@@ -1,0 +1,132 @@
+"""Text or plain data to a checked frame."""
+
+import gc
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import msgspec
+
+from plnframe.documents import Deck, InvalidProblem
+from plnframe.errors import Fault, InputError, refuse
+from plnframe.formats.model_file.places import dotted, fault_at, located, walk
+from plnframe.frames.building.flaws import Flaw, FlawedModel, Flaws
+from plnframe.frames.building.problem import build_problem
+from plnframe.frames.model import Model
+
+MAX_TOML_CHARACTERS = 50_000_000  # its parser takes about a second for each two million
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large model is a million small objects with no cycles, and searching them for garbage doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def read_text(text: str, source: str, input_format: str) -> Deck:
+    with _without_collection():
+        try:
+            data = _json(text, source) if input_format == "json" else _toml(text, source)
+        except RecursionError:
+            raise refuse("brackets are nested too deeply", "Check that this is a model file.", source=source) from None
+        return _deck(data, source, input_format, text)
+
+
+def read_data(data: Mapping[str, Any]) -> Deck:
+    """A model given as Python's own tables and lists, or NumPy's."""
+    with _without_collection():
+        return _deck(data, "<model>", "json", "")
+
+
+def _deck(data: Any, source: str, input_format: str, text: str) -> Deck:
+    def faults(flaws: list[Flaw], *, warnings: bool) -> tuple[Fault, ...]:
+        chosen = (flaw for flaw in flaws if flaw.is_warning == warnings)
+        return tuple(located(chosen, source, text, is_json=input_format == "json"))
+
+    try:
+        problem, found = build_problem(_model(data, source))
+    except FlawedModel as error:
+        found = list(error.flaws)
+        invalid = InvalidProblem(1, "", faults(found, warnings=False))
+        return Deck(source, input_format, (), (invalid,), (faults(found, warnings=True),))
+    return Deck(source, input_format, (), (problem,), (faults(found, warnings=True),))
+
+
+def _model(data: Any, source: str) -> Model:
+    try:
+        return msgspec.convert(data, Model)
+    except msgspec.ValidationError:
+        pass
+    try:
+        data = msgspec.to_builtins(data, str_keys=True, enc_hook=_plain)
+        return msgspec.convert(data, Model)
+    except (msgspec.ValidationError, TypeError) as error:
+        from plnframe.formats.model_file.diagnosis import diagnose
+
+        flaws = Flaws()
+        if isinstance(data, dict) and "problems" in data:
+            flaws.add(("problems",), "this is a file of results, not a model", "Give the model that it came from.")
+        elif isinstance(data, dict) and isinstance(data.get("schema"), int) and data["schema"] > 1:
+            flaws.add(("schema",), f"schema {data['schema']} is newer than this plnframe", "Upgrade plnframe.")
+        else:
+            diagnose(data, Model, flaws)
+        flaws.stop_if_any()
+        raise refuse(str(error), "Correct the model.", source=source) from None
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise TypeError(f"a model cannot hold a {type(value).__name__}")
+
+
+def _toml(text: str, source: str) -> Any:
+    import tomllib
+
+    if len(text) > MAX_TOML_CHARACTERS:
+        cause = f"the file is larger than the limit of {MAX_TOML_CHARACTERS // 1_000_000} MB for TOML"
+        raise refuse(cause, "Write so large a model as JSON.", source=source)
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        cause, _, place = str(error).partition(" (at ")
+        offset = len(text.rstrip())
+        if found := re.match(r"line (\d+), column (\d+)", place):
+            offset = (
+                sum(len(line) + 1 for line in text.split("\n", int(found[1]))[: int(found[1]) - 1]) + int(found[2]) - 1
+            )
+        if "overwrite" in cause or "twice" in cause:
+            cause = "a key or a table is given twice"
+        raise _syntax(text, offset, f"not valid TOML: {cause[0].lower()}{cause[1:]}", source) from None
+
+
+def _json(text: str, source: str) -> Any:
+    try:
+        data = msgspec.json.decode(text)
+    except msgspec.DecodeError as error:
+        found = re.search(r"\(byte (\d+)\)", str(error))
+        offset = len(text.encode()[: int(found[1])].decode(errors="ignore")) if found else len(text.rstrip())
+        cause = re.sub(r"^JSON is malformed: | \(byte.*", "", str(error))
+        raise _syntax(text, offset, f"not valid JSON: {cause}", source) from None
+    if msgspec.json.encode(data).count(b'"') != text.count('"'):  # the parser keeps only the last of equal keys
+        seen = set()
+        for path, span in walk(text, is_json=True):
+            if path in seen:
+                raise InputError(fault_at(text, span, "the key is given twice", "Keep one.", source, dotted(path)))
+            seen.add(path)
+    return data
+
+
+def _syntax(text: str, offset: int, cause: str, source: str) -> InputError:
+    line = text[text.rfind("\n", 0, offset) + 1 : offset + 80].partition("\n")[0]
+    remedy = "Check the quotes, commas and brackets here and just before."
+    if foreign := re.search("[\u2018\u2019\u201c\u201d\u2013\u2014\u2212\xa0\u200b\ufeff]", line):
+        remedy = f"The line holds the character U+{ord(foreign[0]):04X}, as from a word processor: retype it in ASCII."
+    return InputError(fault_at(text, (offset, offset + 1), cause, remedy, source))

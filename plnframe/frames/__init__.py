@@ -1,0 +1,1 @@
+"""The stiffness method for plane frames, grids and space frames."""

@@ -1,0 +1,94 @@
+"""Each member's rigidities and end conditions, for each way that it carries load."""
+
+import numpy as np
+
+from plnframe.frames import sections as columns
+from plnframe.frames.arrays import Floats, Ints, Mask
+from plnframe.frames.building.flaws import Flaws, suggestion
+from plnframe.frames.model import End, Model
+from plnframe.frames.sections import Sections
+from plnframe.frames.shapes import Properties
+from plnframe.frames.structure import Action
+
+_ABOUT_Z, _ABOUT_Y = ((1, 5), (1.0, 1.0)), ((2, 4), (1.0, -1.0))
+_AXIAL, _TORSION = ((0,), (1.0,)), ((3,), (1.0,))
+LAYOUTS = {
+    "plane": {"axial": _AXIAL, "major": _ABOUT_Z},
+    "grid": {"torsion": _TORSION, "major": _ABOUT_Y},
+    "space": {"axial": _AXIAL, "torsion": _TORSION, "major": _ABOUT_Y, "minor": _ABOUT_Z},
+}
+_COLUMNS = {
+    "axial": (columns.AREA, columns.SHEAR_AREA),
+    "torsion": (columns.TORSION, columns.SHEAR_AREA),
+    "major": (columns.INERTIA, columns.SHEAR_AREA),
+    "minor": (columns.MINOR_INERTIA, columns.MINOR_SHEAR_AREA),
+}
+END_WORDS = {"rigid": np.inf, "pinned": 0.0}
+
+
+def material_values(model: Model, materials: Ints, key: str, needed: Mask, why: str, flaws: Flaws) -> Floats:
+    """A property of each member's material: zero where it is missing, which is a flaw where it is needed."""
+    values = np.array([getattr(material, key) for material in model.materials.values()], float)
+    missing = np.isnan(values) & (np.bincount(materials[needed], minlength=len(values)) > 0)
+    flaws.add_each(missing, ("materials",), model.materials, (), f"'{key}' is missing, and {why} needs it", "Give it.")
+    return np.asarray(np.nan_to_num(values)[materials])
+
+
+def build_actions(
+    model: Model, sections: Sections, materials: Ints, lengths: Floats, flaws: Flaws
+) -> tuple[dict[str, Action], Mask]:
+    """The actions, and which members are bars."""
+    springs = _end_springs(model, flaws)
+    pinned = ~springs["major"].any(axis=1) & ~springs["minor"].any(axis=1)
+    is_bar = pinned & np.isnan(sections.of(columns.INERTIA)) & (model.kind != "grid") & ~sections.is_tapered
+    young = np.array([material.E for material in model.materials.values()])[materials]
+    actions = {}
+    for name, (components, signs) in LAYOUTS[model.kind].items():
+        column, shear_column = _COLUMNS[name]
+        is_beam = len(components) == 2
+        _require(model, sections, column, ~is_bar | (name == "axial"), flaws)
+        shear_area = np.nan_to_num(sections.least(shear_column)) * (is_beam & ~is_bar)
+        size = np.nan_to_num(sections.least(column))
+        if name == "torsion":
+            size *= ~is_bar
+        needs_g, why = (size > 0, "torsion") if name == "torsion" else (shear_area > 0, "shear strain")
+        shear_modulus = material_values(model, materials, "G", needs_g, why, flaws)
+        modulus = shear_modulus if name == "torsion" else young
+        if is_beam:  # a bar's bending stiffness drops out with its pins, so any sound value will do
+            size = np.where(is_bar, 1e-4 * np.nan_to_num(sections.of(columns.AREA)) * lengths**2, size)
+        stiffness = shear_modulus * shear_area
+        flexibility = np.divide(1, stiffness, out=np.zeros_like(stiffness), where=stiffness > 0)
+        ends = springs[name if is_beam else "major"]
+        actions[name] = Action(
+            name, components, signs, modulus, column, modulus * size, shear_column, shear_modulus, flexibility, ends
+        )
+    return actions, is_bar
+
+
+def _require(model: Model, sections: Sections, column: int, needed: Mask, flaws: Flaws) -> None:
+    used = np.zeros(len(model.sections), bool)
+    used[sections.of_member[needed]] = used[sections.tapers.sections] = True
+    cause = f"'{Properties._fields[column]}' is missing, and the kind '{model.kind}' needs it"
+    missing = used & np.isnan(sections.table.properties[:, column])
+    flaws.add_each(missing, ("sections",), model.sections, (), cause, "Give it, or give a type and dimensions.")
+
+
+def _end_springs(model: Model, flaws: Flaws) -> dict[str, Floats]:
+    major = np.full((len(model.members), 2), np.inf)
+    minor = major.copy()
+
+    def stiffness(ends: tuple[End, End], name: str, key: str) -> list[float]:
+        for side, end in enumerate(ends):
+            if isinstance(end, str) and end not in END_WORDS:
+                remedy = suggestion(end, END_WORDS, 'Give "rigid", "pinned" or a rotational stiffness.')
+                flaws.add(("members", name, key, side), f"there is no end condition '{end}'", remedy)
+        return [END_WORDS.get(end, np.inf) if isinstance(end, str) else end for end in ends]
+
+    for number, (name, member) in enumerate(model.members.items()):
+        if member.ends is not None:
+            major[number] = minor[number] = stiffness(member.ends, name, "ends")
+        if member.ends_minor is not None:
+            minor[number] = stiffness(member.ends_minor, name, "ends_minor")
+            if model.kind != "space":
+                flaws.add(("members", name, "ends_minor"), "ends_minor is for space frames only", "Use ends.")
+    return {"major": major, "minor": minor}

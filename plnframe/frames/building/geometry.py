@@ -1,0 +1,63 @@
+"""Nodes, and the lengths and axes of members."""
+
+from itertools import chain
+
+import numpy as np
+
+from plnframe.frames.arrays import Floats, Ints
+from plnframe.frames.building.flaws import Flaws
+from plnframe.frames.model import Model
+
+_VERTICAL = 1e-6  # a member that leans less than this takes the axes of a vertical one
+_SHORTEST, _LONGEST = 1e-30, 1e30
+
+
+def coordinates_of(model: Model, flaws: Flaws) -> Floats:
+    count = 3 if model.kind == "space" else 2
+    wrong = np.fromiter(map(len, model.nodes.values()), int, len(model.nodes)) != count
+    cause = f"a node has {count} coordinates when the kind is '{model.kind}'"
+    flaws.add_each(wrong, ("nodes",), model.nodes, (), cause, "Give [x, y, z]." if count == 3 else "Give [x, y].")
+    coordinates = np.zeros((len(model.nodes), 3))
+    if not wrong.any():
+        coordinates[:, :count] = np.fromiter(chain.from_iterable(model.nodes.values()), float).reshape(-1, count)
+    return coordinates
+
+
+def lengths_and_axes(model: Model, coordinates: Floats, ends: Ints, flaws: Flaws) -> tuple[Floats, Floats]:
+    stray = np.bincount(ends.ravel(), minlength=len(coordinates)) == 0
+    flaws.add_each(stray, ("nodes",), model.nodes, (), "no member meets this node", "Connect it, or remove it.")
+    chords = coordinates[ends[:, 1]] - coordinates[ends[:, 0]]
+    lengths = np.sqrt(np.einsum("ij,ij->i", chords, chords))
+    short = lengths <= max(1e-12 * np.ptp(coordinates, axis=0).max(), _SHORTEST)
+    remedy = "Join two nodes that lie apart."
+    flaws.add_each(short, ("members",), model.members, ("nodes",), "the member has zero length", remedy)
+    cause = f"the member is longer than the limit of {_LONGEST:g}"
+    flaws.add_each(lengths > _LONGEST, ("members",), model.members, ("nodes",), cause, "Check its nodes.")
+    roll = np.radians([member.roll for member in model.members.values()])
+    if model.kind != "space":
+        cause, remedy = "roll is for space frames only", "Give the section's I for the axis that it bends about."
+        flaws.add_each(roll != 0, ("members",), model.members, ("roll",), cause, remedy)
+    flaws.stop_if_any()
+    return lengths, _axes(chords / lengths[:, None], roll)
+
+
+def _axes(x: Floats, roll: Floats) -> Floats:
+    level = np.hypot(x[:, 0], x[:, 1])
+    y = np.stack([-x[:, 1], x[:, 0], 0 * level], axis=1) / np.maximum(level, _VERTICAL)[:, None]
+    vertical = level < _VERTICAL
+    upright = np.array([0.0, 1.0, 0.0]) - x[vertical] * x[vertical, 1:2]
+    y[vertical] = upright / np.linalg.norm(upright, axis=1, keepdims=True)
+    z = np.cross(x, y)
+    if roll.any():
+        cos, sin = (np.where(np.abs(value) < 1e-15, 0.0, value)[:, None] for value in (np.cos(roll), np.sin(roll)))
+        y, z = cos * y + sin * z, cos * z - sin * y
+    return np.stack([x, y, z], axis=1)
+
+
+def warn_of_coincident_nodes(model: Model, coordinates: Floats, flaws: Flaws) -> None:
+    order = np.lexsort(coordinates.T)
+    same = np.flatnonzero((np.diff(coordinates[order], axis=0) == 0).all(axis=1))
+    names = list(model.nodes) if len(same) else []
+    for index in same[:5]:
+        cause = f"node '{names[order[index]]}' lies at the same place, and the two are not joined"
+        flaws.warn(("nodes", names[order[index + 1]]), cause, "Use one node if they should be.")

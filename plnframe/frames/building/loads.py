@@ -1,0 +1,193 @@
+"""The loads of a case, turned into members' axes."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import get_args
+
+import numpy as np
+
+from plnframe.frames import loads
+from plnframe.frames.arrays import Floats, Ints, Mask, sum_by, times
+from plnframe.frames.building.actions import material_values
+from plnframe.frames.building.flaws import Flaws, numbered
+from plnframe.frames.building.sections import ON_MEMBER
+from plnframe.frames.loads import Loading, Terms, merged
+from plnframe.frames.model import LARGEST, Case, Direction, Model
+from plnframe.frames.sections import AREA
+from plnframe.frames.structure import DIRECTIONS, FORCES, Structure
+
+_DIRECTION_INDEX = numbered(get_args(Direction))
+_GLOBAL, _LOCAL, _PROJECTED = range(3)
+
+
+class CaseBuilder:
+    def __init__(self, model: Model, structure: Structure, materials: Ints, name: str, flaws: Flaws) -> None:
+        self.model, self.structure, self.materials, self.flaws = model, structure, materials, flaws
+        self.path = ("cases", name)
+        self.terms: dict[str, list[Terms]] = {name: [] for name in structure.actions}
+        self.nodal = np.zeros((len(structure.node_index), len(structure.components)))
+
+    def build(self, case: Case) -> Loading:
+        if case.nodal:
+            nodes = self._named(case.nodal, "nodal", "node")
+            forces = self._vectors(case.nodal, "nodal", FORCES)[:, self.structure.components]
+            self.nodal += sum_by(nodes, forces, len(self.nodal))
+        for present, add in (
+            (case.point, self._point),
+            (case.distributed, self._distributed),
+            (case.thermal, self._thermal),
+            (case.self_weight, self._self_weight),
+        ):
+            if present:
+                add(case)
+        return Loading(self.nodal, self._settlement(case), {name: merged(parts) for name, parts in self.terms.items()})
+
+    def _named(self, entries: Sequence[object], table: str, key: str) -> Ints:
+        index = self.structure.node_index if key == "node" else self.structure.member_index
+        before = len(self.flaws.found)
+        numbers = self.flaws.look_up(list(map(attrgetter(key), entries)), index, key, (*self.path, table), None, (key,))
+        self.known = len(self.flaws.found) == before
+        return numbers
+
+    def _refuse(self, bad: Mask, table: str, key: str, cause: str, remedy: str) -> None:
+        if self.known:  # or the entry was measured against the wrong member
+            self.flaws.add_each(bad, (*self.path, table), None, (key,) if key else (), cause, remedy)
+
+    def _vectors(self, entries: Sequence[object], table: str, keys: tuple[str, ...]) -> Floats:
+        vectors = np.array(list(map(attrgetter(*keys), entries)), float)
+        remedy = f"Use {', '.join(keys[component] for component in self.structure.components)}."
+        for component, key in enumerate(keys):
+            if component not in self.structure.components:
+                cause = f"the kind '{self.structure.kind}' has no '{key}'"
+                self._refuse(vectors[:, component] != 0, table, key, cause, remedy)
+        return vectors
+
+    def _on_member(self, members: Ints, x: Floats, table: str, key: str) -> Floats:
+        lengths = self.structure.lengths[members]
+        for row in np.flatnonzero((x > lengths * (1 + ON_MEMBER)) & self.known):
+            remedy = f"Give a distance from its first node, from 0 to {lengths[row]:.9g}."
+            self.flaws.add((*self.path, table, int(row), key), f"{x[row]:g} lies beyond the member's end", remedy)
+        return np.minimum(x, lengths)
+
+    def _add(self, members: Ints, x: Floats, order: int, local: Floats) -> None:
+        """Add forces given by their three local components."""
+        for name, action in self.structure.actions.items():
+            if name != "torsion":
+                self._add_to(name, members, x, order, local[:, action.components[0]])
+
+    def _add_to(self, action: str, members: Ints, x: Floats, order: int, size: Floats) -> None:
+        terms = Terms(members, x, np.full(len(x), order), size)
+        self.terms[action].append(terms.where((x < self.structure.lengths[members]) | (order <= loads.FORCE)))
+
+    def _refuse_on_bars(self, members: Ints, across: Floats, table: str) -> None:
+        cause = "the member has no I, so it can take only loads along its axis"
+        bad = self.structure.is_bar[members] & np.asarray(across.reshape(len(members), -1).any(axis=1))
+        self._refuse(bad, table, "member", cause, "Load its nodes instead, or give it bending stiffness.")
+
+    def _point(self, case: Case) -> None:
+        structure, members = self.structure, self._named(case.point, "point", "member")
+        x = self._on_member(members, np.array([load.at for load in case.point], float), "point", "at")
+        given = self._vectors(case.point, "point", FORCES).reshape(-1, 2, 3)
+        is_local = np.array([load.axes == "local" for load in case.point])[:, None, None]
+        local = _without_round_off(np.where(is_local, given, times(structure.axes[members, None], given))).reshape(
+            -1, 6
+        )
+        self._refuse_on_bars(members, local[:, 1:], "point")
+        self._add(members, x, loads.FORCE, local)
+        for name, action in structure.actions.items():
+            if action.is_beam:
+                self._add_to(name, members, x, loads.COUPLE, local[:, action.components[1]] * action.signs[1])
+            elif name == "torsion":
+                bad = (action.rigidity[members] == 0) & (local[:, 3] != 0) & ~structure.is_bar[members]
+                self._refuse(bad, "point", "member", "the couple twists a member whose J is zero", "Give it a J.")
+                self._add_to(name, members, x, loads.FORCE, local[:, 3])
+
+    def _distributed(self, case: Case) -> None:
+        structure, entries = self.structure, case.distributed
+        members = self._named(entries, "distributed", "member")
+        start = np.array([load.start for load in entries], float)
+        end = np.array([load.end for load in entries], float)
+        end = self._on_member(members, np.where(np.isnan(end), structure.lengths[members], end), "distributed", "to")
+        cause = "the load does not start before it ends"
+        self._refuse(start >= end, "distributed", "from", cause, "Give 'from' less than 'to' and the member's length.")
+        frame, axis = np.divmod([_DIRECTION_INDEX[load.direction] for load in entries], 3)
+        cause = f"the kind '{structure.kind}' takes no load in this direction"
+        remedy = "Use " + " or ".join("xyz"[each] for each in structure.components if each < 3) + "."
+        self._refuse(~np.isin(axis, structure.components), "distributed", "direction", cause, remedy)
+        unit = np.where(
+            (frame == _LOCAL)[:, None], np.eye(3)[axis], _without_round_off(structure.axes[members, :, axis])
+        )
+        unit *= np.where(frame == _PROJECTED, np.hypot(unit[:, 1], unit[:, 2]), 1)[:, None]
+        cause = "the member lies along the load, so it has no projected length"
+        self._refuse(
+            np.abs(unit).sum(axis=1) == 0, "distributed", "direction", cause, "For a load per length, use x, y or z."
+        )
+        self._refuse_on_bars(members, unit[:, 1:], "distributed")
+        first = np.array([load.w[0] if isinstance(load.w, tuple) else load.w for load in entries], float)
+        last = np.array([load.w[1] if isinstance(load.w, tuple) else load.w for load in entries], float)
+        self._refuse(
+            ~(np.abs(first) <= LARGEST), "distributed", "w", "the load is out of range", "Give a finite number."
+        )
+        first, last = np.nan_to_num(first, posinf=0, neginf=0), np.nan_to_num(last, posinf=0, neginf=0)
+        slope = (last - first) / np.where(end > start, end - start, 1)
+        for x, value, sign in ((start, first, 1), (end, last, -1)):
+            self._add(members, x, loads.UNIFORM, unit * (sign * value)[:, None])
+            self._add(members, x, loads.RAMP, unit * (sign * slope)[:, None])
+
+    def _thermal(self, case: Case) -> None:
+        members = self._named(case.thermal, "thermal", "member")
+        heated = np.bincount(members, minlength=len(self.materials)) * self.known > 0
+        alpha = material_values(self.model, self.materials, "alpha", heated, "a thermal load", self.flaws)[members]
+        change, gradient = np.array([(load.change, load.gradient) for load in case.thermal], float).T
+        self._refuse_on_bars(members, gradient, "thermal")
+        self._add_to("major", members, 0 * alpha, loads.STRAIN, -alpha * gradient)  # a warmer top hogs
+        if "axial" in self.terms:
+            self._add_to("axial", members, 0 * alpha, loads.STRAIN, alpha * change)
+        else:
+            cause = "a grid has no axial force, so a uniform change of temperature does nothing to it"
+            self._refuse(change != 0, "thermal", "change", cause, "Remove it, or use a space frame.")
+
+    def _self_weight(self, case: Case) -> None:
+        structure, sections, flaws = self.structure, self.structure.sections, self.flaws
+        everyone = np.ones(len(self.materials), bool)
+        density = material_values(self.model, self.materials, "unit_weight", everyone, "self-weight", flaws)
+        density = density * float(case.self_weight)
+        no_area = np.isnan(sections.least(AREA))
+        cause = "the member's section has no A, and self-weight needs it"
+        flaws.add_each(no_area, ("members",), structure.member_index, ("section",), cause, "Give the section an A.")
+        up = 1 if structure.kind == "plane" else 2
+        per_area = -structure.axes[:, :, up] * density[:, None]
+        plain = np.flatnonzero(~sections.is_tapered & ~structure.is_bar)
+        self._add(plain, 0.0 * plain, loads.UNIFORM, per_area[plain] * sections.of(AREA)[plain, None])
+        halves = structure.is_bar * density * sections.of(AREA) * structure.lengths / 2
+        self.nodal[:, structure.components.index(up)] -= sum_by(
+            structure.ends.ravel(), halves.repeat(2), len(self.nodal)
+        )
+        self._tapered_weight(per_area)
+
+    def _tapered_weight(self, per_area: Floats) -> None:
+        """With dimensions that vary linearly, the area is a parabola on each stretch."""
+        sections = self.structure.sections
+        tapers, span = sections.tapers, sections.tapers.end - sections.tapers.start
+        first, middle, last = (sections.between(tapers.sections, 0 * span + at)[:, AREA] for at in (0, 0.5, 1))
+        bend, mean_slope = 4 * (first - 2 * middle + last) / span**2, (last - first) / span
+        for x, area, sign in ((tapers.start, first, 1), (tapers.end, last, -1)):
+            sizes = {loads.UNIFORM: area, loads.RAMP: mean_slope - sign * bend * span / 2, loads.PARABOLA: bend}
+            for order, size in sizes.items():
+                self._add(tapers.member, x, order, per_area[tapers.member] * (sign * size)[:, None])
+
+    def _settlement(self, case: Case) -> Floats:
+        structure = self.structure
+        if not case.settlement:
+            return np.zeros(self.nodal.shape)
+        nodes = self._named(case.settlement, "settlement", "node")
+        moves = self._vectors(case.settlement, "settlement", DIRECTIONS)[:, structure.components]
+        loose = (moves != 0) & ~structure.supports.holds[nodes]
+        for column, direction in enumerate(structure.directions):
+            cause = f"the node has no support in {direction}, so it cannot settle that way"
+            self._refuse(loose[:, column], "settlement", direction, cause, "Support it in that direction.")
+        return sum_by(nodes, moves, len(self.nodal))
+
+
+def _without_round_off(vectors: Floats) -> Floats:
+    return np.where(np.abs(vectors) > 1e-14 * np.abs(vectors).max(axis=-1, keepdims=True), vectors, 0.0)

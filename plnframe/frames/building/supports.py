@@ -1,0 +1,43 @@
+"""Supports."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from plnframe.frames.building.flaws import Flaws, suggestion
+from plnframe.frames.model import Model, Support
+from plnframe.frames.structure import COMPONENTS, DIRECTIONS, Supports
+
+RESTRAINT_WORDS = ("fixed", "free")
+
+
+def build_supports(model: Model, node_index: Mapping[str, int], flaws: Flaws) -> Supports:
+    directions = [DIRECTIONS[component] for component in COMPONENTS[model.kind]]
+    nodes = flaws.look_up(list(model.supports), node_index, "node", ("supports",), model.supports, ())
+    fixed = np.zeros((len(node_index), len(directions)), bool)
+    springs, angle = np.zeros(fixed.shape), np.zeros(len(node_index))
+    held = {
+        "fixed": [True] * len(directions),
+        "pinned": [direction[0] == "u" for direction in directions],
+        "roller": [direction == ("uy" if model.kind == "plane" else "uz") for direction in directions],
+    }
+    for node, (name, support) in zip(nodes, model.supports.items(), strict=True):
+        if not isinstance(support, Support):
+            fixed[node] = held[support]
+            continue
+        angle[node] = np.radians(support.angle)
+        for direction in DIRECTIONS:
+            restraint, path = getattr(support, direction), ("supports", name, direction)
+            if restraint is None:
+                continue
+            if direction not in directions:
+                cause = f"the kind '{model.kind}' has no direction '{direction}'"
+                flaws.add(path, cause, f"Use {', '.join(directions)}.")
+            elif not isinstance(restraint, str):
+                springs[node, directions.index(direction)] = restraint
+            elif restraint in RESTRAINT_WORDS:
+                fixed[node, directions.index(direction)] = restraint == "fixed"
+            else:
+                remedy = suggestion(restraint, RESTRAINT_WORDS, 'Give "fixed", "free" or a spring\'s stiffness.')
+                flaws.add(path, f"there is no restraint '{restraint}'", remedy)
+    return Supports(nodes, fixed, springs, angle)

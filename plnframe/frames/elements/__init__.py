@@ -1,0 +1,1 @@
+"""The stiffness, fixed-end forces and inner state of members, all at once as arrays."""

@@ -1,0 +1,90 @@
+"""Cutting members whose properties vary into pieces, each short and smooth enough to solve to round-off."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from plnframe.errors import refuse
+from plnframe.frames.arrays import Floats, Ints, Mask, places, ragged
+
+POINTS = 8  # Gauss points in a piece
+MAX_PIECES_IN_MEMBER, MAX_PIECES = 20_000, 2_000_000
+
+_NODES, _WEIGHTS = legendre.leggauss(POINTS)
+FRACTIONS, WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+_LAGRANGE = np.linalg.inv(legendre.legvander(_NODES, POINTS - 1))
+_INTEGRALS = legendre.legint(_LAGRANGE, lbnd=-1) / 2
+
+
+def interpolation(fractions: Floats) -> Floats:
+    """The weights on a piece's Gauss points that give a value at each fraction of its length."""
+    return np.asarray(legendre.legvander(2 * fractions - 1, POINTS - 1) @ _LAGRANGE)
+
+
+def integration(fractions: Floats) -> Floats:
+    """Those that give the integral from its start, for a piece of unit length."""
+    return np.asarray(legendre.legvander(2 * fractions - 1, POINTS) @ _INTEGRALS)
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Pieces in order of member and position.
+
+    A member's pieces are grouped into equal segments. A state is carried across a segment, which any number of tiny
+    pieces cannot upset, and segments are joined by their stiffnesses, which no growth along the member can upset.
+    """
+
+    members: Ints  # those that are meshed, ascending
+    segment_counts: Ints
+    member: Ints
+    start: Floats
+    length: Floats
+    segment: Ints  # numbered through all the members
+
+    @cached_property
+    def x(self) -> Floats:
+        return self.start[:, None] + self.length[:, None] * FRACTIONS
+
+    @cached_property
+    def points(self) -> tuple[Ints, Floats, Mask]:
+        """Every Gauss point, as a field takes them."""
+        return self.member.repeat(POINTS), self.x.ravel(), np.ones(self.x.size, bool)
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.length[:, None] * WEIGHTS
+
+    def piece_at(self, members: Ints, x: Floats, after: Mask) -> Ints:
+        starts, wanted = places(self.member, self.start), places(members, x)
+        index = np.searchsorted(starts, wanted, "right") - 1
+        return np.asarray(index - (~after & (starts[index] == wanted) & (x > 0)))
+
+
+def make_mesh(members: Ints, lengths: Floats, growth: Floats, fineness: Floats, cuts: tuple[Ints, Floats]) -> Mesh:
+    """`growth` is the rate per length at which each member's state can grow, and `fineness` its pieces per length.
+
+    Both, like `lengths`, are given for every member of the frame.
+    """
+    density = np.maximum(growth, fineness)
+    wanted = (density * lengths)[members]
+    if not wanted.max() <= MAX_PIECES_IN_MEMBER or wanted.sum() > MAX_PIECES:
+        raise refuse(
+            "a member is too flexible for its foundation or for its varying axial force: it would need more than the "
+            f"limit of {MAX_PIECES_IN_MEMBER:,} pieces, or the frame {MAX_PIECES:,}",
+            "Check the units, and give each member a realistic I.",
+        )
+    counts = np.maximum(np.ceil((growth * lengths)[members] / 2), 1).astype(int)
+    row, rank = ragged(counts)
+    borders = places(members[row], lengths[members[row]] * rank / counts[row])
+    inside = np.isin(cuts[0], members) & (cuts[1] < lengths[cuts[0]])
+    starts = np.unique(np.concatenate([borders, places(*cuts)[inside]]))
+    member, start = starts.real.astype(int), starts.imag
+    is_last = np.append(member[1:] != member[:-1], True)
+    span = np.where(is_last, lengths[member], np.roll(start, -1)) - start
+    divisions = np.maximum(np.ceil(span * density[member] - 1e-9), 1).astype(int)
+    stretch, rank = ragged(divisions)
+    length = (span / divisions)[stretch]
+    segment = np.searchsorted(borders, starts, "right") - 1
+    return Mesh(members, counts, member[stretch], start[stretch] + rank * length, length, segment[stretch])

@@ -1,0 +1,49 @@
+"""What is common to every kind of element.
+
+A rod's state at a point is (displacement, force). A beam's is (deflection, rotation, minus the shear, moment).
+So the second half is always the force on the face that looks along +x, and at the far end it is the end force.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.frames.arrays import Floats, Ints, Mask
+from plnframe.frames.loads import NO_TERMS, Terms
+
+DEFLECTION, ROTATION, MINUS_SHEAR, MOMENT = range(4)
+
+
+class State(NamedTuple):
+    value: Floats  # a row for each point
+    rate: Floats  # its derivative along the member
+
+
+# Members, distances along them, and whether each point lies after a load that acts exactly there.
+Field = Callable[[Ints, Floats, Mask], State]
+
+
+@dataclass(frozen=True)
+class AxialForces:
+    """The axial forces that act on bending in a second-order analysis, tension positive."""
+
+    mean: Floats
+    varies: Mask
+    greatest: Floats  # in size, along each member
+    along: Field | None = None
+    loads: Terms = NO_TERMS  # where the force steps or kinks
+    factor: float = 1.0
+
+    def scaled(self, factor: float) -> "AxialForces":
+        return replace(self, mean=self.mean * factor, greatest=self.greatest * factor, factor=self.factor * factor)
+
+    def at(self, members: Ints, x: Floats) -> Floats:
+        force = self.mean[members]
+        varies = self.varies[members]
+        if self.along is not None and varies.any():
+            force[varies] = (
+                self.factor * self.along(members[varies], x[varies], np.ones(varies.sum(), bool)).value[:, 1]
+            )
+        return force

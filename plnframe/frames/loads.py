@@ -1,0 +1,88 @@
+"""The loads of one case, as arrays."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from math import factorial
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.frames.arrays import Floats, Ints, Mask, ragged, sum_by
+
+# A term's order is the power of x that it adds to the bending moment. STRAIN is imposed along the whole member.
+STRAIN, COUPLE, FORCE, UNIFORM, RAMP, PARABOLA = range(-1, 5)
+FACTORIALS = np.array([factorial(n) for n in range(8)], dtype=float)
+
+
+class Terms(NamedTuple):
+    """Loads along members in Macaulay's form: each acts from its position to the member's end. Sorted by member."""
+
+    member: Ints
+    position: Floats
+    order: Ints
+    size: Floats
+
+    def where(self, keep: Mask | Ints) -> "Terms":
+        return Terms(self.member[keep], self.position[keep], self.order[keep], self.size[keep])
+
+    def strain(self, member_count: int) -> Floats:
+        imposed = self.where(self.order == STRAIN)
+        return sum_by(imposed.member, imposed.size, member_count)
+
+    def seen_from(self, members: Ints, x: Floats, after: Mask) -> "Reach":
+        """Pair each point with each load on its member. `after` says on which side of a load at x it lies."""
+        loads = self.where(self.order >= COUPLE)
+        first = np.searchsorted(loads.member, members, "left")
+        point, rank = ragged(np.searchsorted(loads.member, members, "right") - first)
+        loads = loads.where(first[point] + rank)
+        distance = x[point] - loads.position
+        return Reach(len(x), point, loads, distance, (distance > 0) | ((distance == 0) & after[point]))
+
+
+class Reach(NamedTuple):
+    count: int  # type: ignore[assignment]
+    point: Ints
+    loads: Terms
+    distance: Floats
+    passed: Mask
+
+    def total(self, values: Floats) -> Floats:
+        return sum_by(self.point, values, self.count)
+
+    def statics(self, derivative: int, *, couples: bool = True) -> Floats:
+        """What the loads add to the bending moment (0), the shear (1) or the load intensity (2)."""
+        order = self.loads.order
+        power = np.maximum(order - derivative, 0)
+        sign = np.where(order == COUPLE, -float(couples), 1.0) * (self.passed & (order >= derivative))
+        return self.total(sign * self.loads.size * self.distance**power / FACTORIALS[power])
+
+
+NO_TERMS = Terms(np.zeros(0, int), np.zeros(0), np.zeros(0, int), np.zeros(0))
+
+
+def merged(parts: Iterable[Terms]) -> Terms:
+    terms = Terms(*(np.concatenate(column) for column in zip(NO_TERMS, *parts, strict=True)))
+    terms = terms.where(terms.size != 0)
+    return terms.where(np.argsort(terms.member, kind="stable"))
+
+
+@dataclass(frozen=True)
+class Loading:
+    nodal: Floats  # for each node, in global axes
+    settlement: Floats  # for each node, in its support's axes
+    terms: Mapping[str, Terms]  # for each action
+
+    def scaled(self, factor: float) -> "Loading":
+        return combined([(self, factor)])
+
+
+def combined(parts: list[tuple[Loading, float]]) -> Loading:
+    first = parts[0][0]
+    return Loading(
+        sum((loading.nodal * factor for loading, factor in parts), 0 * first.nodal),
+        sum((loading.settlement * factor for loading, factor in parts), 0 * first.settlement),
+        {
+            name: merged(each.terms[name]._replace(size=each.terms[name].size * factor) for each, factor in parts)
+            for name in first.terms
+        },
+    )

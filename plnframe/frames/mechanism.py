@@ -1,0 +1,122 @@
+"""Finding a mechanism from geometry alone, so that no stiffness, however large or small, can hide or fake one.
+
+Nodes joined by monolithic members make one rigid body. The other members and the supports are constraints on the
+bodies, and a mechanism is a movement that meets them all.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.frames.arrays import Floats, Ints, Mask, largest, sum_by, times
+from plnframe.frames.idle import IdleRotations, is_monolithic
+from plnframe.frames.structure import Structure
+from plnframe.linalg.symmetric import Pattern
+
+_FREE = 1e-8  # a movement that strains the constraints less than this fraction of itself
+_SHIFT = 1e-13
+
+
+class Movement(NamedTuple):
+    node: str
+    direction: str
+    hinge: str | None = None  # a member that is pinned there
+
+
+def find_mechanism(structure: Structure, idle: IdleRotations) -> Movement | None:
+    monolithic = is_monolithic(structure)
+    bodies = _bodies(len(structure.coordinates), structure.ends[monolithic])
+    count, size = bodies.max() + 1, len(structure.components)
+    from_body = _from_bodies(structure, bodies, count)
+    nodes, rows = (np.concatenate(part) for part in zip(*_constraints(structure, idle, ~monolithic), strict=True))
+    rows = np.einsum("rei,reij->rej", rows, from_body[nodes])
+    sizes = np.linalg.norm(rows.reshape(len(rows), 2 * size), axis=1)
+    within = bodies[nodes[:, 0]] == bodies[nodes[:, 1]]
+    rows[within, 0] += rows[within, 1]
+    rows[within, 1] = 0
+    rows = rows.reshape(len(rows), 2 * size) / sizes[:, None]
+    unknowns = (bodies[nodes][:, :, None] * size + np.arange(size)).reshape(len(rows), 2 * size)
+    counts = np.ones((count, size), bool)
+    counts[bodies[idle.all_pinned]] = ~structure.is_rotation
+    movement = _free_movement(rows, unknowns, counts.ravel())
+    if movement is None:
+        return None
+    moved = times(from_body, movement.reshape(count, size)[bodies])
+    moved[idle.all_pinned] *= ~structure.is_rotation
+    return largest_movement(structure, structure.in_global_axes(moved))
+
+
+def largest_movement(structure: Structure, shape: Floats) -> Movement:
+    """A translation is named if there is one, since that is what an engineer would see."""
+    sizes = np.abs(shape * structure.lever)
+    if largest(sizes[:, ~structure.is_rotation]) > 1e-6 * largest(sizes):
+        sizes[:, structure.is_rotation] = 0
+    node, direction = divmod(int(np.argmax(sizes >= (1 - 1e-6) * sizes.max())), sizes.shape[1])
+    pinned = np.flatnonzero(((structure.ends == node) & (structure.actions["major"].springs == 0)).any(axis=1))
+    hinge = structure.member_names[pinned[0]] if len(pinned) else None
+    return Movement(structure.node_names[node], structure.directions[direction], hinge)
+
+
+def _bodies(count: int, links: Ints) -> Ints:
+    """Connected components, without the cost of importing SciPy."""
+    labels = np.arange(count)
+    while (apart := labels[links[:, 0]] != labels[links[:, 1]]).any():
+        links = links[apart]
+        first, second = labels[links].T
+        np.minimum.at(labels, np.maximum(first, second), np.minimum(first, second))
+        while ((jumped := labels[labels]) != labels).any():
+            labels = jumped
+    return np.asarray(np.cumsum(labels == np.arange(count))[labels] - 1)
+
+
+def _from_bodies(structure: Structure, bodies: Ints, count: int) -> Floats:
+    """Each node's movement from its body's, whose rotations are scaled by the body's size."""
+    population = np.bincount(bodies)
+    offsets = structure.coordinates - (sum_by(bodies, structure.coordinates, count) / population[:, None])[bodies]
+    radius = np.sqrt(sum_by(bodies, (offsets**2).sum(axis=1), count) / population)
+    radius[radius == 0] = structure.lengths.mean()
+    matrices = structure.rigid_motion(offsets) / np.where(structure.is_rotation, radius[bodies, None], 1.0)[:, None, :]
+    return structure.to_support @ matrices if structure.supports.angle.any() else matrices
+
+
+def _constraints(structure: Structure, idle: IdleRotations, released: Mask) -> Iterator[tuple[Ints, Floats]]:
+    """Pairs of nodes, and for each pair the weights on its movements that must add up to zero."""
+    size = len(structure.components)
+    node, direction = np.nonzero(structure.supports.holds)
+    held, column = np.nonzero(np.abs(idle.untouched).max(axis=1) > 0.1)
+    for nodes, weights in ((node, np.eye(size)[direction]), (idle.nodes[held], idle.untouched[held, column])):
+        yield np.stack([nodes, nodes], axis=1), np.stack([weights, 0 * weights], axis=1)
+    for action in structure.actions.values():
+        slots, signs = structure.slots(action)
+        for side in range(len(action.components)):
+            members = np.flatnonzero(
+                released & (action.springs[:, side] if action.is_beam else action.rigidity).astype(bool)
+            )
+            local = np.zeros((len(members), 2 * size))
+            local[:, slots[0]], local[:, slots[len(slots) // 2]] = 1, -1
+            if action.is_beam:  # this end turns with the chord
+                local[:, slots[1 + 2 * side]] = signs[1] * structure.lengths[members]
+            weights = np.einsum("mei,meij->mej", local.reshape(-1, 2, size), structure.end_turning[members])
+            yield structure.ends[members], weights
+
+
+def _free_movement(rows: Floats, unknowns: Ints, counts: Mask) -> Floats | None:
+    """By inverse iteration. A movement of nothing but unknowns that do not count is no mechanism."""
+    first, second = np.tril_indices(rows.shape[1])
+    everyone = np.arange(len(counts))
+    diagonal = sum_by(unknowns.ravel(), rows.ravel() ** 2, len(counts))
+    values = np.concatenate([(rows[:, first] * rows[:, second]).ravel(), _SHIFT * np.maximum(diagonal, 1)])
+    pattern = Pattern(len(counts), *(np.concatenate([unknowns[:, side].ravel(), everyone]) for side in (first, second)))
+    solve = pattern.factorise(values) or pattern.factorise_indefinite(values)
+    movement = np.sin(1 + everyone * (everyone + np.sqrt(2)))  # any start will do that has no symmetry
+    strain = np.inf
+    for _ in range(30):
+        movement = solve((movement * counts)[:, None])[:, 0]
+        movement /= np.linalg.norm(movement * counts)
+        before, strain = strain, float(np.linalg.norm((rows * movement[unknowns]).sum(axis=1)))
+        if strain < _FREE:
+            return movement
+        if strain > 0.95 * before:
+            break
+    return None

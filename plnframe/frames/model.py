@@ -1,0 +1,149 @@
+"""A frame as the model file gives it. The classes are the file's schema: each field is a key."""
+
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta
+
+LARGEST = 1e100  # also shuts out NaN and infinity
+Number = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
+Positive = Annotated[float, Meta(gt=0, le=LARGEST)]
+NotNegative = Annotated[float, Meta(ge=0, le=LARGEST)]
+# msgspec 0.23 corrupts memory if a number with limits shares a union with a tuple, so the builder checks this one.
+OneOrTwo = float | tuple[Number, Number]
+Name = str | int  # a key is always text, but a numbered node may be referred to by its bare number
+Kind = Literal["plane", "grid", "space"]
+End = str | NotNegative
+Restraint = str | NotNegative
+Direction = Literal["x", "y", "z", "local_x", "local_y", "local_z", "projected_x", "projected_y", "projected_z"]
+
+
+class Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+    pass
+
+
+class Units(Table, frozen=True):
+    force: str
+    length: str
+
+
+class Material(Table, frozen=True):
+    E: Positive
+    G: Positive | None = None
+    alpha: Number | None = None
+    unit_weight: NotNegative | None = None
+    Fy: Positive | None = None
+
+
+class Section(Table, frozen=True):
+    A: Positive | None = None
+    I: Positive | None = None  # noqa: E741
+    I_minor: Positive | None = None
+    J: NotNegative | None = None
+    As: Positive | None = None
+    As_minor: Positive | None = None
+    type: Literal["rectangle", "circle", "tube", "box", "i", "channel", "tee"] | None = None
+    depth: Positive | None = None
+    width: Positive | None = None
+    diameter: Positive | None = None
+    wall: Positive | None = None
+    flange: Positive | None = None
+    web: Positive | None = None
+    shear: bool = False
+
+
+class TaperPoint(Table, frozen=True):
+    at: NotNegative
+    section: Name
+
+
+class Member(Table, frozen=True):
+    nodes: tuple[Name, Name]
+    section: Name
+    material: Name
+    ends: tuple[End, End] | None = None
+    ends_minor: tuple[End, End] | None = None
+    roll: Number = 0.0
+    taper: tuple[TaperPoint, ...] = ()
+
+
+class Support(Table, frozen=True):
+    ux: Restraint | None = None
+    uy: Restraint | None = None
+    uz: Restraint | None = None
+    rx: Restraint | None = None
+    ry: Restraint | None = None
+    rz: Restraint | None = None
+    angle: Number = 0.0
+
+
+class Forces(Table, frozen=True, kw_only=True):
+    fx: Number = 0.0
+    fy: Number = 0.0
+    fz: Number = 0.0
+    mx: Number = 0.0
+    my: Number = 0.0
+    mz: Number = 0.0
+
+
+class NodalLoad(Forces, frozen=True):
+    node: Name
+
+
+class PointLoad(Forces, frozen=True):
+    member: Name
+    at: NotNegative
+    axes: Literal["global", "local"] = "global"
+
+
+class DistributedLoad(Table, frozen=True, rename={"start": "from", "end": "to"}):
+    member: Name
+    direction: Direction
+    w: OneOrTwo
+    start: NotNegative = 0.0
+    end: Positive | None = None
+
+
+class ThermalLoad(Table, frozen=True):
+    member: Name
+    change: Number = 0.0
+    gradient: Number = 0.0
+
+
+class Settlement(Table, frozen=True):
+    node: Name
+    ux: Number = 0.0
+    uy: Number = 0.0
+    uz: Number = 0.0
+    rx: Number = 0.0
+    ry: Number = 0.0
+    rz: Number = 0.0
+
+
+class Case(Table, frozen=True):
+    self_weight: bool | Number = False
+    nodal: tuple[NodalLoad, ...] = ()
+    point: tuple[PointLoad, ...] = ()
+    distributed: tuple[DistributedLoad, ...] = ()
+    thermal: tuple[ThermalLoad, ...] = ()
+    settlement: tuple[Settlement, ...] = ()
+
+
+class Analysis(Table, frozen=True):
+    order: Literal[1] = 1
+    buckling_modes: Literal[0] = 0
+
+
+class Model(Table, frozen=True, kw_only=True):
+    schema: Literal[1] = 1
+    kind: Kind
+    title: str = ""
+    units: Units | None = None
+    materials: dict[str, Material]
+    sections: dict[str, Section]
+    nodes: dict[str, tuple[Number, ...]]
+    members: dict[str, Member]
+    supports: dict[str, Literal["fixed", "pinned", "roller"] | Support] = {}
+    cases: dict[str, Case] = {}
+    combinations: dict[str, dict[str, Number]] = {}
+    analysis: Analysis = Analysis()

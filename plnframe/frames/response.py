@@ -1,0 +1,82 @@
+"""A frame in equilibrium under one loading, as arrays."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from plnframe.frames.arrays import Floats, largest
+from plnframe.frames.elements.members import Members
+from plnframe.frames.elements.state import Field
+from plnframe.frames.loads import Loading
+from plnframe.frames.structure import Structure
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    members: Members
+    loading: Loading
+    moves: Floats  # of the nodes, in the axes of their supports
+    end_forces: Floats
+    load_size: float  # the largest load or fixed-end force, which sets the size of round-off
+    first_error: float  # relative, as the factorisation left it
+    error: float  # after refinement
+
+    @property
+    def structure(self) -> Structure:
+        return self.members.structure
+
+    @cached_property
+    def displacements(self) -> Floats:
+        return self.structure.in_global_axes(self.moves) + 0.0
+
+    @cached_property
+    def unbalanced(self) -> Floats:
+        """What each node needs from outside, besides its load, in the axes of its support."""
+        return self.members.at_nodes(self.end_forces) - self.structure.in_support_axes(self.loading.nodal)
+
+    @cached_property
+    def reactions(self) -> Floats:
+        """For every node, in global axes."""
+        return self.structure.in_global_axes(self.unbalanced * self.structure.supports.holds) + 0.0
+
+    @cached_property
+    def force_noise(self) -> float:
+        """A force below this is round-off. For a moment, multiply by the structure's lever."""
+        forces = largest(self.end_forces / np.tile(self.structure.lever, 2))
+        return max(1e-10 * forces, 1e-13 * self.load_size)
+
+    def of_action(self, name: str) -> tuple[Floats, Floats]:
+        """One action's end displacements and end forces."""
+        slots, signs = self.structure.slots(self.structure.actions[name])
+        return self._end_displacements[:, slots] * signs, self.end_forces[:, slots] * signs
+
+    @cached_property
+    def field(self) -> Callable[[str], Field]:
+        """The state inside the members, for an action's name."""
+        fields: dict[str, Field] = {}
+
+        def field(name: str) -> Field:
+            if name not in fields:
+                fields[name] = self.members.actions[name].field(self.loading.terms[name], *self.of_action(name))
+            return fields[name]
+
+        return field
+
+    @cached_property
+    def _end_displacements(self) -> Floats:
+        return self.members.end_displacements(self.moves)
+
+
+def superposed(parts: list[tuple[Response, float]], loading: Loading) -> Response:
+    first = parts[0][0]
+    return Response(
+        first.members,
+        loading,
+        sum((part.moves * factor for part, factor in parts), 0 * first.moves),
+        sum((part.end_forces * factor for part, factor in parts), 0 * first.end_forces),
+        max(part.load_size * abs(factor) for part, factor in parts),
+        max(part.first_error for part, _ in parts),
+        max(part.error for part, _ in parts),
+    )

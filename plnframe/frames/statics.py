@@ -1,0 +1,52 @@
+"""The balance of the whole frame, with the loads added up from the input and not from the solution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plnframe.frames.arrays import Floats, largest, times_transposed
+from plnframe.frames.response import Response
+
+
+@dataclass(frozen=True)
+class Statics:
+    """Resultants in the frame's directions, with moments about the origin. Together they should make zero."""
+
+    terms: dict[str, tuple[float, ...]]
+    error: float  # what is left over, as a fraction of the forces involved
+
+
+def check_statics(response: Response) -> Statics:
+    structure, coordinates = response.structure, response.structure.coordinates
+    far_ends = coordinates[structure.ends[:, 1]]
+    systems = {
+        "loads": [(coordinates, response.loading.nodal), (far_ends, _member_loads(response))],
+        "reactions": [(coordinates[structure.supports.nodes], response.reactions[structure.supports.nodes])],
+    }
+    # The error is judged about the frame's own centre, where distant coordinates cost no digits.
+    centre = coordinates.mean(axis=0)
+    lever = np.where(structure.is_rotation, np.ptp(coordinates, axis=0).max(), 1.0)
+    totals, size = {}, 1e10 * response.force_noise
+    for name, parts in systems.items():
+        at, forces = (np.concatenate(column) for column in zip(*parts, strict=True))
+        loaded = forces.any(axis=1)
+        about_centre = times_transposed(structure.rigid_motion(at[loaded] - centre), forces[loaded])
+        totals[name], size = about_centre.sum(axis=0), max(size, largest(np.abs(about_centre).sum(axis=0) / lever))
+    left_over = largest(np.sum(list(totals.values()), axis=0) / lever)
+    to_origin = structure.rigid_motion(centre[None])[0].T
+    terms = {name: tuple((to_origin @ total + 0.0).tolist()) for name, total in totals.items()}
+    return Statics(terms, left_over / size if size else 0.0)
+
+
+def _member_loads(response: Response) -> Floats:
+    """Each member's loads as a force and a moment at its far end, in global axes."""
+    structure = response.structure
+    count = len(structure.lengths)
+    local = np.zeros((count, len(structure.components)))
+    for name, action in structure.actions.items():
+        reach = response.loading.terms[name].seen_from(np.arange(count), structure.lengths, np.ones(count, bool))
+        slots, signs = structure.slots(action)
+        local[:, slots[0]] = reach.statics(1)
+        if action.is_beam:
+            local[:, slots[1]] = -reach.statics(0) * signs[1]
+    return times_transposed(structure.to_local, local)

@@ -1,0 +1,139 @@
+"""The frame's equations: assembled, factorised, and solved to the last digit that refinement can win."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.frames.arrays import Floats, times
+from plnframe.frames.elements.members import Members
+from plnframe.frames.idle import find_idle_rotations
+from plnframe.frames.loads import Loading
+from plnframe.frames.response import Response
+from plnframe.frames.structure import Structure
+from plnframe.linalg.symmetric import DENSE_SIZE, Pattern, Solver, narrow_order
+
+_MEMBERS_AT_ONCE = 2048  # so that their matrices stay in the processor's cache
+_VALUES_AT_ONCE = 5_000_000  # end forces, over the cases that are solved together
+_EXACT = 1e-11
+_MOST_STEPS = 100
+
+
+class Equations:
+    """The numbering of the unknowns, which does not change as the frame's stiffness does."""
+
+    def __init__(self, structure: Structure) -> None:
+        self.structure, self.idle = structure, find_idle_rotations(structure)
+        free = ~structure.supports.fixed
+        order = narrow_order(len(free), structure.ends) if free.sum() > DENSE_SIZE else np.arange(len(free))
+        self.unknowns = np.arange(free.size).reshape(free.shape)[order][free[order]]
+        self.numbers = np.full(free.shape, -1, np.int32)
+        self.numbers.ravel()[self.unknowns] = np.arange(len(self.unknowns))
+        of_members = self.numbers[structure.ends].reshape(len(structure.ends), -1)
+        self._in_member, self._in_node = np.tril_indices(of_members.shape[1]), np.tril_indices(free.shape[1])
+        first, second = (
+            np.concatenate(
+                [of_members[:, i].ravel(), self.numbers[self.idle.nodes][:, j].ravel(), self.numbers.ravel()]
+            )
+            for i, j in zip(self._in_member, self._in_node, strict=True)
+        )
+        self._kept = (first >= 0) & (second >= 0)
+        self.pattern = Pattern(len(self.unknowns), first[self._kept], second[self._kept])
+
+    def values(self, members: Members, springs: Floats) -> Floats:
+        """The terms of the stiffness matrix, in the order of the pattern."""
+        (i, j), (k, n) = self._in_member, self._in_node
+        starts = range(0, len(self.structure.ends), _MEMBERS_AT_ONCE)
+        parts = [members.stiffness(slice(start, start + _MEMBERS_AT_ONCE))[:, i, j].ravel() for start in starts]
+        return np.concatenate([*parts, self.idle.stiffness[:, k, n].ravel(), springs.ravel()])[self._kept]
+
+    def spread(self, solver: Solver, forces: Floats) -> Floats:
+        """Solve for forces given by case, node and direction, and give displacements likewise."""
+        moves = np.zeros((len(forces), self.numbers.size))
+        if len(self.unknowns):
+            moves[:, self.unknowns] = solver(forces.reshape(moves.shape)[:, self.unknowns].T).T
+        return moves.reshape(forces.shape)
+
+
+class System(NamedTuple):
+    equations: Equations
+    members: Members
+    springs: Floats
+    solver: Solver
+
+    def respond(self, loadings: list[Loading]) -> list[Response]:
+        step = max(1, _VALUES_AT_ONCE // self.equations.structure.end_turning[..., 0].size)
+        return [
+            each for start in range(0, len(loadings), step) for each in self._respond(loadings[start : start + step])
+        ]
+
+    def _resisted(self, moves: Floats, end_forces: Floats) -> Floats:
+        idle = self.equations.idle
+        forces = self.members.at_nodes(end_forces) + self.springs * moves
+        forces[:, idle.nodes] += times(idle.stiffness, moves[:, idle.nodes])
+        return forces
+
+    def _respond(self, loadings: list[Loading]) -> list[Response]:
+        """Conjugate gradients, with the factorisation as the preconditioner. One step is nearly always enough.
+
+        End forces are added up step by step, not worked out from the final displacements. So a member that is far
+        stiffer than its neighbours gets its force from equilibrium, and not from a difference of round-off.
+        """
+        structure, members = self.equations.structure, self.members
+        free, lever = ~structure.supports.fixed, structure.lever
+        counts = lever * ~(self.equations.idle.all_pinned[:, None] & structure.is_rotation)
+        settlement = np.stack([loading.settlement for loading in loadings])
+        loads = structure.in_support_axes(np.stack([each.nodal for each in loadings])) + self.springs * settlement
+        moves, forces = settlement * ~free, np.stack([members.fixed_end(loading) for loading in loadings])
+        if moves.any():
+            forces += members.end_forces(moves)
+        applied = np.maximum(_size(forces / np.tile(lever, 2)), _size((loads - self.springs * settlement) / lever))
+        direction = 0 * moves
+        energy: Floats = np.ones(len(loadings))
+        errors: list[Floats] = []
+        for _ in range(_MOST_STEPS):
+            residual = (loads - self._resisted(moves, forces)) * free
+            correction = self.equations.spread(self.solver, residual)
+            force_size = np.maximum(applied, _size(forces / np.tile(lever, 2)))
+            moving = _ratio(_size(correction * counts), _size((moves + correction) * counts))
+            unbalanced = _ratio(_size(residual * (self.springs == 0) / lever), force_size)
+            errors.append(np.maximum(moving * (unbalanced > 1e-15) if errors else moving, unbalanced))
+            if not (errors[-1] > _EXACT).any() or _has_stalled(errors):
+                break
+            before, energy = energy, _dot(residual, correction)
+            direction = correction + _ratio(energy, before)[:, None, None] * direction
+            pushed = members.end_forces(direction)
+            length = _ratio(_dot(residual, direction), _dot(direction, self._resisted(direction, pushed)))[
+                :, None, None
+            ]
+            moves, forces = moves + length * direction, forces + length * pushed
+        first = errors[min(1, len(errors) - 1)]
+        return [
+            Response(members, loading, moves[case], forces[case], float(applied[case]), first[case], errors[-1][case])
+            for case, loading in enumerate(loadings)
+        ]
+
+
+def factorise(equations: Equations, members: Members, springs: Floats, *, is_stable: bool) -> System | None:
+    """None if the matrix is not positive definite. When geometry says it `is_stable`, only round-off can say no."""
+    values, pattern = equations.values(members, springs), equations.pattern
+    solver = pattern.factorise(values)
+    for raised in (1e-15, 1e-14, 1e-12) if is_stable else ():
+        solver = solver or pattern.factorise(values * (1 + raised * (pattern.rows == pattern.columns)))
+    return System(equations, members, springs, solver) if solver else None
+
+
+def _has_stalled(errors: list[Floats]) -> bool:
+    """At the round-off of the loads themselves, further steps only stir it."""
+    return len(errors) > 3 and errors[-3].max() < 1e-8 and errors[-1].max() > errors[-3].max() / 2
+
+
+def _size(values: Floats) -> Floats:
+    return np.asarray(np.abs(values).max(axis=(1, 2)))
+
+
+def _dot(first: Floats, second: Floats) -> Floats:
+    return np.asarray(np.einsum("cni,cni->c", first, second))
+
+
+def _ratio(top: Floats, bottom: Floats) -> Floats:
+    return np.divide(top, bottom, out=np.zeros(len(top)), where=bottom != 0)

@@ -1,0 +1,68 @@
+"""Deciding whether a solution may be shown, and saying why not."""
+
+from math import ceil, floor, log10
+
+import numpy as np
+
+from plnframe.errors import Status
+from plnframe.frames.arrays import largest, sum_by, times
+from plnframe.frames.idle import IdleRotations
+from plnframe.frames.mechanism import Movement
+from plnframe.frames.response import Response
+from plnframe.frames.result import CaseResult
+from plnframe.frames.statics import check_statics
+
+_UNUSABLE, _NOTICEABLE = 1e-4, 1e-7  # relative errors
+_SCALING_REMEDY = "Bring the stiffest members closer to the rest: 1e6 times stiffer is as good as rigid."
+LOST_ALL_DIGITS = (
+    f"the frame is stable, but its stiffnesses are too far apart to be solved in 16 digits\n{_SCALING_REMEDY}"
+)
+
+
+def mechanism_message(movement: Movement) -> str:
+    cause = f"unstable: the frame is a mechanism, in which node '{movement.node}' moves freely in {movement.direction}"
+    if movement.hinge is None:
+        return f"{cause}\nAdd a support or a brace that stops it, or take out a pinned end."
+    return f"{cause}, at the hinge of member '{movement.hinge}'\nAdd a support or a brace, or make an end rigid."
+
+
+def judged(name: str, response: Response, idle: IdleRotations) -> CaseResult:
+    if not (np.isfinite(response.end_forces).all() and largest(response.moves) < 1e150):
+        message = "the results overflow\nCheck the units of the loads and stiffnesses."
+        return CaseResult(name, Status.NOT_CONVERGED, message)
+    if spinning := _spinning_node(response, idle):
+        return CaseResult(name, Status.UNSTABLE, spinning)
+    statics = check_statics(response)
+    if not max(response.error, statics.error) < _UNUSABLE:
+        return CaseResult(name, Status.NOT_CONVERGED, LOST_ALL_DIGITS)
+    return CaseResult(name, Status.OK, "", statics, response)
+
+
+def lost_digits(responses: list[Response]) -> str | None:
+    first = max((response.first_error for response in responses), default=0.0)
+    if first < _NOTICEABLE:
+        return None
+    lost, kept = min(16, 16 + ceil(log10(first))), floor(-log10(max(1e-10, *(each.error for each in responses))))
+    return (
+        f"the frame is badly scaled: its factorisation lost about {lost} of 16 digits, and after refinement about "
+        f"{kept} are good. Look for a member far stiffer or shorter than the rest, or for a near mechanism"
+    )
+
+
+def _spinning_node(response: Response, idle: IdleRotations) -> str | None:
+    """A rotation that no member follows is harmless until a couple acts on it."""
+    structure = response.structure
+    if not len(idle.nodes):
+        return None
+    held = np.abs(times(idle.stiffness, response.moves[idle.nodes]))
+    at_ends = np.abs(response.end_forces).reshape(-1, len(structure.components))
+    moments = sum_by(structure.ends.ravel(), at_ends, len(structure.coordinates)) + np.abs(response.loading.nodal)
+    allowed = 1e-3 * moments[idle.nodes][:, structure.is_rotation].max(axis=1)
+    excess = held - allowed[:, None] - 10 * response.force_noise * structure.lever.max()
+    if excess.max() <= 0:
+        return None
+    row, direction = np.unravel_index(np.argmax(excess), excess.shape)
+    return (
+        f"unstable: a couple acts on node '{structure.node_names[idle.nodes[row]]}', which turns freely in "
+        f"{structure.directions[direction]}\nMake one member's end rigid there, or put the couple on a member."
+    )

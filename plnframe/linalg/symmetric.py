@@ -1,0 +1,139 @@
+"""Factorising symmetric matrices that share a pattern, by whichever method suits their size and shape."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Solver = Callable[[Floats], Floats]  # takes and gives one column for each right-hand side
+
+DENSE_SIZE = 300  # up to here, a dense factorisation is quicker than importing SciPy
+_BAND_BYTES = 400e6
+_BAND_WORK = {True: 1e9, False: 6e10}  # size times bandwidth squared, with CHOLMOD as the alternative and without
+
+
+@cache
+def has_cholmod() -> bool:
+    return find_spec("cvxopt") is not None
+
+
+def narrow_order(count: int, pairs: Ints) -> Ints:
+    """An order of a graph's vertices that keeps joined ones close: reverse Cuthill-McKee, or as given if better."""
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    both = np.concatenate([pairs, pairs[:, ::-1]])
+    graph = csr_matrix((np.ones(len(both), np.int8), (both[:, 0], both[:, 1])), shape=(count, count))
+    order: Ints = reverse_cuthill_mckee(graph, symmetric_mode=True)
+    places = np.argsort(order)[pairs]
+    is_narrower = np.abs(places[:, 0] - places[:, 1]).max() < np.abs(pairs[:, 0] - pairs[:, 1]).max()
+    return order if is_narrower else np.arange(count)
+
+
+class Pattern:
+    """Where a matrix has terms: each pair of places stands for itself and its mirror image. Repeated ones add up."""
+
+    def __init__(self, size: int, first: Ints, second: Ints) -> None:
+        self.size = size
+        self.rows, self.columns = np.maximum(first, second), np.minimum(first, second)
+        self.bandwidth = int((self.rows - self.columns).max(initial=0)) + 1
+        work, memory = size * self.bandwidth**2, 8 * size * self.bandwidth
+        if size <= DENSE_SIZE:
+            self.method = "dense Cholesky"
+        elif memory <= _BAND_BYTES and work <= _BAND_WORK[has_cholmod()]:
+            self.method = "banded Cholesky"
+        else:
+            self.method = "CHOLMOD" if has_cholmod() else "sparse LU"
+
+    def factorise(self, values: Floats) -> Solver | None:
+        """None if the matrix is not positive definite."""
+        if not np.isfinite(values).all():
+            return None
+        methods = {"dense Cholesky": self._dense, "banded Cholesky": self._banded, "CHOLMOD": self._cholmod}
+        try:
+            return methods.get(self.method, self._sparse)(values)
+        except (np.linalg.LinAlgError, ArithmeticError, RuntimeError):
+            return None
+
+    def negative_eigenvalues(self, values: Floats) -> int:
+        """Raises LinAlgError if the matrix is too close to singular to tell."""
+        if self.size <= DENSE_SIZE:
+            return int((np.linalg.eigvalsh(self._scaled(values)[0]) < 0).sum())
+        try:
+            return int((self._without_pivoting(values).U.diagonal() < 0).sum())
+        except RuntimeError as error:
+            raise np.linalg.LinAlgError(error) from None
+
+    def factorise_indefinite(self, values: Floats) -> Solver:
+        if self.size <= DENSE_SIZE:
+            matrix, scale = self._scaled(values)
+            return lambda loads: scale * np.linalg.solve(matrix, scale * loads)
+        from scipy.sparse.linalg import splu
+
+        solver: Solver = splu(self.matrix(values)).solve
+        return solver
+
+    def matrix(self, values: Floats) -> Any:
+        """The whole matrix, as SciPy's compressed columns."""
+        from scipy.sparse import diags
+
+        lower = self._lower(values)
+        return (lower + (lower - diags(lower.diagonal())).T).tocsc()
+
+    def _lower(self, values: Floats) -> Any:
+        from scipy.sparse import csc_matrix
+
+        return csc_matrix((values, (self.rows, self.columns)), shape=(self.size, self.size))
+
+    def _scaled(self, values: Floats) -> tuple[Floats, Floats]:
+        """The dense matrix with a unit diagonal, and the column that scales it."""
+        lower = np.bincount(self.rows * self.size + self.columns, values, self.size**2).reshape(self.size, self.size)
+        diagonal = np.abs(lower.diagonal())
+        scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))[:, None]
+        return (lower + np.tril(lower, -1).T) * scale * scale.T, scale
+
+    def _dense(self, values: Floats) -> Solver:
+        matrix, scale = self._scaled(values)
+        inverse = np.linalg.inv(np.linalg.cholesky(matrix)) * scale.T
+        return lambda loads: inverse.T @ (inverse @ loads)
+
+    def _banded(self, values: Floats) -> Solver:
+        from scipy.linalg import cho_solve_banded, cholesky_banded
+
+        places = self.columns.astype(np.intp) * (self.bandwidth - 1) + self.rows
+        band = np.bincount(places, values, self.size * self.bandwidth).reshape(self.size, self.bandwidth).T
+        factor = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
+        return lambda loads: np.asarray(cho_solve_banded((factor, True), loads, check_finite=False))
+
+    def _without_pivoting(self, values: Floats) -> Any:
+        from scipy.sparse.linalg import splu
+
+        factors = splu(self.matrix(values), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        if (factors.perm_r != factors.perm_c).any():
+            raise RuntimeError("a pivot is zero")
+        return factors
+
+    def _sparse(self, values: Floats) -> Solver | None:
+        factors = self._without_pivoting(values)
+        return factors.solve if (factors.U.diagonal() > 0).all() else None
+
+    def _cholmod(self, values: Floats) -> Solver:
+        from cvxopt import cholmod, matrix, spmatrix
+
+        lower = self._lower(values).tocoo()
+        sparse = spmatrix(matrix(lower.data), matrix(lower.row.astype(int)), matrix(lower.col.astype(int)), lower.shape)
+        del lower
+        factor = cholmod.symbolic(sparse)
+        cholmod.numeric(sparse, factor)
+
+        def solve(loads: Floats) -> Floats:
+            columns = matrix(np.asfortranarray(loads))
+            cholmod.solve(factor, columns)
+            return np.array(columns)
+
+        return solve

@@ -1,0 +1,67 @@
+"""A frame's results as plain data, for JSON."""
+
+from typing import Any
+
+import numpy as np
+
+from plnframe.errors import Status, refuse
+from plnframe.frames.arrays import Floats
+from plnframe.frames.diagrams import values_at
+from plnframe.frames.response import Response
+from plnframe.frames.result import CaseResult, FrameResult
+
+MAX_DIAGRAM_POINTS = 20_000_000
+
+
+def frame_data(result: FrameResult, points: int | None) -> dict[str, Any]:
+    model, structure = result.problem.model, result.problem.structure
+    check_points(result, points)
+    data: dict[str, Any] = {
+        "kind": model.kind,
+        "units": model.units,
+        "directions": structure.directions,
+        "method": result.method,
+        "cases": [_case(case, points) for case in result.cases.values()],
+    }
+    if result.problem.combinations and (envelope := result._envelope):
+        data["envelope"] = {
+            "members": {name: envelope.of_member(row) for row, name in enumerate(structure.member_names)},
+            "reactions": [
+                {"node": node, "direction": direction, "side": side, "case": case, "coincident": forces.tolist()}
+                for node, direction, side, case, forces in envelope.of_supports()
+            ],
+        }
+    return data
+
+
+def check_points(result: FrameResult, points: int | None) -> None:
+    if (points or 0) * len(result.cases) * len(result.problem.structure.lengths) > MAX_DIAGRAM_POINTS:
+        raise refuse(f"the diagrams would have more than the limit of {MAX_DIAGRAM_POINTS:,} points", "Lower --points.")
+
+
+def even_diagrams(response: Response, points: int) -> dict[str, Floats]:
+    """Each quantity with a row for each member."""
+    lengths = response.structure.lengths
+    x = lengths[:, None] * np.arange(points) / (points - 1)
+    x[:, -1] = lengths
+    values = values_at(response, np.arange(len(lengths)).repeat(points), x.ravel())
+    return {"x": x} | {name: value.reshape(x.shape) for name, value in values.items()}
+
+
+def _case(case: CaseResult, points: int | None) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": case.name, "status": case.status.value}
+    if case.status is not Status.OK:
+        return data | {"error": case.message.partition("\n")[0], "displacements": {}, "reactions": {}, "end_forces": {}}
+    response = case._solved
+    members = response.structure.member_names
+    data["displacements"] = dict(zip(response.structure.node_names, response.displacements.tolist(), strict=True))
+    data["reactions"] = {node: forces.tolist() for node, forces in case.reactions.items()}
+    data["end_forces"] = dict(zip(members, (response.end_forces + 0.0).tolist(), strict=True))
+    data["statics"] = case.statics
+    if points:
+        columns = {name: values.tolist() for name, values in even_diagrams(response, points).items()}
+        data["diagrams"] = {
+            member: {name: rows[i] for name, rows in columns.items()} for i, member in enumerate(members)
+        }
+        data["maxima"] = {member: {name: e._asdict() for name, e in case.maxima(member).items()} for member in members}
+    return data
