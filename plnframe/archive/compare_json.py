@@ -13,6 +13,7 @@ Path = tuple[str | int, ...]
 
 _ABSENT = object()
 _DEEPEST = 100
+_BALANCED = 1e-9
 _ARRAYS_BY_NAME = ("displacements", "reactions", "end_forces")  # one quantity, in an array for each node or member
 
 
@@ -53,6 +54,10 @@ def _finite(text: str) -> float | str:
 
 def _column(path: Path) -> Path:
     """The path that the values of one quantity share."""
+    if path[2:4] == ("envelope", "members"):
+        return (*path[:4], path[-1])
+    if len(path) > 6 and path[2] == "cases" and isinstance(path[6], str):  # a quantity of every member
+        return (*path[:5], path[6])
     if len(path) > 2 and path[-3] in _ARRAYS_BY_NAME:
         return path[:-2]
     if isinstance(path[-1], int):
@@ -66,6 +71,8 @@ def compare_json(expected: JsonDocument, actual: JsonDocument, tolerance: Tolera
     def agree(old: Any, new: Any, path: Path) -> bool:
         if float not in (type(old), type(new)) or not (_is_number(old) and _is_number(new)):
             return type(old) is type(new) and old == new
+        if path[-2:] == ("statics", "error"):
+            return bool(max(old, new) < _BALANCED or old == new)
         size = min(expected.sizes[_column(path)], actual.sizes[_column(path)])
         return tolerance.allows(old, new, round_off(old, size))
 

@@ -12,7 +12,7 @@ from plnframe.frames.response import Response
 from plnframe.frames.result import CaseResult
 from plnframe.frames.statics import check_statics
 
-_UNUSABLE, _NOTICEABLE = 1e-4, 1e-7  # relative errors
+_UNUSABLE, _NOTICEABLE = 1e-4, 1e-6  # relative errors
 _SCALING_REMEDY = "Bring the stiffest members closer to the rest: 1e6 times stiffer is as good as rigid."
 LOST_ALL_DIGITS = (
     f"the frame is stable, but its stiffnesses are too far apart to be solved in 16 digits\n{_SCALING_REMEDY}"

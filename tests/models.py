@@ -1,0 +1,65 @@
+"""Small models for tests, in kN and m with EI = 20000, and large regular ones for benchmarks."""
+
+import plnframe
+
+EI, EA = 20000.0, 2e6
+MATERIAL = {"E": 2e8, "G": 8e7, "alpha": 1e-5, "unit_weight": 77.0}
+SECTION = {"A": 0.01, "I": 1e-4, "I_minor": 5e-5, "J": 2e-5}
+
+
+def frame(nodes, members, supports, case=None, *, kind="plane", section=None, **tables):
+    """Members are named by their nodes: "AB", or {"AB": {extra keys}}."""
+    members = members if isinstance(members, dict) else {name: {} for name in members}
+    return {
+        "kind": kind,
+        "materials": {"m": dict(MATERIAL)},
+        "sections": {"s": SECTION | (section or {})} | tables.pop("sections", {}),
+        "nodes": nodes,
+        "members": {
+            name: {"nodes": list(name), "section": "s", "material": "m"} | keys for name, keys in members.items()
+        },
+        "supports": supports,
+        "cases": {"load": case or {}},
+        **tables,
+    }
+
+
+def beam(length, first, last, case=None, *, member=None, **options):
+    supports = {node: support for node, support in (("A", first), ("B", last)) if support}
+    return frame({"A": [0, 0], "B": [length, 0]}, {"AB": member or {}}, supports, case, **options)
+
+
+def uniform(w, *members, direction="y"):
+    return {"distributed": [{"member": member, "direction": direction, "w": w} for member in members or ["AB"]]}
+
+
+def analysed(model, **options):
+    return plnframe.solve(plnframe.read(model), **options).results[0]
+
+
+def solved(model, **options):
+    result = analysed(model, **options)
+    assert result.status == "ok", getattr(result, "message", result)
+    return result.cases["load"]
+
+
+def regular_plane(bays, storeys, cases=1):
+    """Gravity on every beam and wind at every floor."""
+    nodes = {f"{i}_{j}": [6.0 * i, 3.5 * j] for j in range(storeys + 1) for i in range(bays + 1)}
+    members = {}
+    for j in range(1, storeys + 1):
+        for i in range(bays + 1):
+            members[f"c{i}_{j}"] = {"nodes": [f"{i}_{j - 1}", f"{i}_{j}"], "section": "column", "material": "m"}
+            if i:
+                members[f"b{i}_{j}"] = {"nodes": [f"{i - 1}_{j}", f"{i}_{j}"], "section": "beam", "material": "m"}
+    wind = {"nodal": [{"node": f"0_{j}", "fx": 10.0} for j in range(1, storeys + 1)]}
+    gravity = uniform(-10.0, *(name for name in members if name[0] == "b"))
+    return {
+        "kind": "plane",
+        "materials": {"m": MATERIAL},
+        "sections": {"column": {"A": 0.1, "I": 4e-3}, "beam": {"A": 0.02, "I": 2e-3}},
+        "nodes": nodes,
+        "members": members,
+        "supports": {f"{i}_0": "fixed" for i in range(bays + 1)},
+        "cases": dict([("load", wind | gravity), ("wind", wind), ("gravity", gravity)][:cases]),
+    }
