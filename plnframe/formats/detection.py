@@ -2,6 +2,8 @@
 
 import re
 
+from plnframe.formats.kinra.signature import is_kinra
+
 _HEAD = 200_000
 _TOML_LINE = re.compile(
     r"""^[ \t]*(?:\[+ *(?:materials|sections|nodes|members)\b|["']?(?:schema|kind)["']? *=)""", re.M
@@ -14,4 +16,4 @@ def detect(text: str) -> str:
         return "json"
     if _TOML_LINE.search(head):
         return "toml"
-    return "plnfram"
+    return "kinra" if is_kinra(head) else "plnfram"

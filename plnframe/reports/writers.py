@@ -6,7 +6,8 @@ from plnframe.documents import Run
 from plnframe.errors import refuse
 from plnframe.options import MAX_POINTS, OUTPUT_FORMATS
 
-_LISTINGS = {"plnfram": "listing_1967"}  # each deck prints in the layout of the program it was punched for
+# Each deck prints in the layout of the program it was punched for.
+_LISTINGS = {"plnfram": "listing_1967", "kinra": "listing_kinra"}
 _WRITERS = {"table": "tables", "json": "json_results", "csv": "csv_results"}
 
 
