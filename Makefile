@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INPUTS := $(filter-out %.md,$(wildcard decks/*))
 
-.PHONY: run test lint golden golden-diff bench
+.PHONY: run test lint golden golden-diff bench peers
 
 run: .venv/.run
 	@$(BIN)/plnframe run decks/simple_bent.dat
@@ -36,6 +36,9 @@ golden-diff: .venv/.dev
 bench: .venv/.dev
 	$(BIN)/python tests/bench/run.py $(ONLY)
 
+peers: .venv-peers/.ready
+	.venv-peers/bin/pytest -q tests/peers
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "plnframe needs Python 3.11 or later")'
 	@$(PYTHON) -m venv .venv
@@ -48,3 +51,9 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	@touch $@ .venv/.run
+
+.venv-peers/.ready: pyproject.toml
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --editable . pytest openseespy==3.7.1.2 \
+	  'openseespylinux==3.7.1.2; sys_platform == "linux"'
+	@touch $@
