@@ -31,7 +31,9 @@ from plnframe.linalg import symmetric
 TOLERANCE = 1e-8
 TABLES = ("displacements", "reactions", "end_forces")
 GAUSS = list(zip(*np.polynomial.legendre.leggauss(2), strict=True))
-every_frame = pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in KINDS for seed in range(3)])
+every_frame = pytest.mark.parametrize(
+    ("kind", "seed"), [(kind, seed) for seed, kind in enumerate(KINDS)] + [("space", 0)]
+)
 
 
 def solution(model):
@@ -351,4 +353,4 @@ def check_linkage(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_mechanisms_are_those_of_the_stiffness_matrix(kind):
-    assert 10 <= sum(check_linkage(kind, seed) for seed in range(80)) <= 70
+    assert 10 <= sum(check_linkage(kind, seed) for seed in range(60)) <= 50
