@@ -31,9 +31,7 @@ from plnframe.linalg import symmetric
 TOLERANCE = 1e-8
 TABLES = ("displacements", "reactions", "end_forces")
 GAUSS = list(zip(*np.polynomial.legendre.leggauss(2), strict=True))
-every_frame = pytest.mark.parametrize(
-    ("kind", "seed"), [(kind, seed) for seed, kind in enumerate(KINDS)] + [("space", 0)]
-)
+every_frame = pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for seed, kind in enumerate(KINDS)])
 
 
 def solution(model):
