@@ -60,10 +60,12 @@ def solve_with_clock(
                 results.append(solve_problem(problem, method or "iterate", max_iterations, clock))
                 continue
             from plnframe.frames.analysis import analyse
+            from plnframe.steel.design import analyse_for_design
 
             if clock:
                 raise refuse("--timing is for the listing of PLNFRAM 4 decks", "Leave it out.")
-            results.append(analyse(problem, method, max_iterations))
+            solver = analyse_for_design if problem.model.analysis.direct_analysis else analyse
+            results.append(solver(problem, method, max_iterations))
         except InputError as error:
             field = f"problem {problem.number}"
             faults = (Fault(f.cause, f.remedy, source=deck.source, field=field) for f in error.faults)

@@ -6,9 +6,9 @@ from plnframe.errors import Fault
 from plnframe.formats.cards import CardStack
 from plnframe.formats.layout import Record
 from plnframe.frames.building.flaws import Flaw, FlawedModel, Path
-from plnframe.frames.building.problem import build_problem
 from plnframe.frames.model import Model
 from plnframe.frames.structure import FrameProblem
+from plnframe.steel.problem import build_problem
 
 Place = tuple[Record, str]  # a card, and the name of one of its fields
 

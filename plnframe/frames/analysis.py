@@ -1,12 +1,14 @@
 """Solving every case and combination of a frame."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from plnframe.errors import Status, refuse, worst
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.members import Members
 from plnframe.frames.mechanism import find_mechanism
-from plnframe.frames.response import Response, superposed
+from plnframe.frames.response import superposed
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure import FrameProblem
 from plnframe.frames.system import Equations, factorise
@@ -16,34 +18,60 @@ from plnframe.frames.verdict import LOST_ALL_DIGITS, judged, lost_digits, mechan
 def analyse(problem: FrameProblem, method: str | None = None, max_iterations: int | None = None) -> FrameResult:
     if method == "iterate":
         raise refuse("--method iterate is for PLNFRAM 4 decks", "Leave it out.")
-    if max_iterations is not None:
+    if max_iterations is not None and problem.is_linear:
         raise refuse("--max-iterations does nothing for a linear frame", "Leave it out.")
     with np.errstate(all="ignore"):  # an overflow is found in the results, and reported
-        return _analyse(problem)
+        try:
+            return _analyse(problem, max_iterations)
+        except np.linalg.LinAlgError:
+            return _failed(problem, Status.NOT_CONVERGED, LOST_ALL_DIGITS)
 
 
-def _analyse(problem: FrameProblem) -> FrameResult:
-    structure = problem.structure
-    equations = Equations(structure)
-    if movement := find_mechanism(structure, equations.idle):
+def _analyse(problem: FrameProblem, max_iterations: int | None) -> FrameResult:
+    equations = Equations(problem.structure)
+    if movement := find_mechanism(problem.structure, equations.idle):
         return _failed(problem, Status.UNSTABLE, mechanism_message(movement))
-    system = factorise(equations, Members(structure, Tangent()), structure.supports.springs, is_stable=True)
+    if problem.is_linear:
+        cases = _linear_cases(problem, equations)
+    else:
+        from plnframe.frames.nonlinear.cases import solve_case
+
+        cases = [solve_case(problem, name, equations, max_iterations) for name in problem.reported]
+    cases = [replace(case, warnings=(*case.warnings, *_buckling_warnings(case))) for case in cases]
+    warnings = [f"case '{case.name}': {warning}" for case in cases for warning in case.warnings]
+    warnings += filter(None, [lost_digits([case._solved for case in cases if case.status is Status.OK])])
+    message = "\n".join(f"case '{case.name}': {case.message}" for case in cases if case.message)
+    status = worst(case.status for case in cases)
+    return FrameResult(problem, equations.pattern.method, status, {c.name: c for c in cases}, message, tuple(warnings))
+
+
+def _linear_cases(problem: FrameProblem, equations: Equations) -> list[CaseResult]:
+    system = factorise(equations, Members(problem.structure, Tangent()), is_stable=True)
     if system is None:
-        return _failed(problem, Status.NOT_CONVERGED, LOST_ALL_DIGITS)
-    responses: dict[str, Response] = dict(zip(problem.cases, system.respond([*problem.cases.values()]), strict=True))
+        raise np.linalg.LinAlgError("the factorisation broke down")
+    responses = dict(zip(problem.cases, system.respond([*problem.cases.values()]), strict=True))
     for name, factors in problem.combinations.items():
-        responses[name] = superposed(
-            [(responses[case], factor) for case, factor in factors.items()], problem.loading(name)
-        )
-    cases = {name: judged(name, response, equations.idle) for name, response in responses.items()}
-    warning = lost_digits([responses[name] for name, case in cases.items() if case.status is Status.OK])
-    status = worst(case.status for case in cases.values())
-    message = next(
-        (f"case '{name}': {case.message}" for name, case in cases.items() if case.status is status is not Status.OK), ""
-    )
-    return FrameResult(problem, equations.pattern.method, status, cases, message, (warning,) if warning else ())
+        responses[name] = superposed([(responses[case], factor) for case, factor in factors.items()])
+    cases = [judged(name, responses[name], equations.idle) for name in problem.reported]
+    if modes := problem.buckling_modes:
+        from plnframe.frames.nonlinear.axial import axial_forces
+        from plnframe.frames.nonlinear.buckling import find_buckling
+
+        for index, case in enumerate(cases):
+            if response := case._response:
+                found = find_buckling(equations, Tangent(), axial_forces(response), modes, response.force_noise)
+                cases[index] = replace(case, _buckling=found)
+    return cases
+
+
+def _buckling_warnings(case: CaseResult) -> list[str]:
+    if case._buckling is None or case.status is not Status.OK:
+        return []
+    if not case.buckling_factors:
+        return ["no member is in compression, so there are no buckling factors"]
+    first = case.buckling_factors[0]
+    return [f"the load is past buckling, at a factor of {first:.3g}: the frame cannot carry it"] * (first < 1)
 
 
 def _failed(problem: FrameProblem, status: Status, message: str) -> FrameResult:
-    cases = {name: CaseResult(name, status, message) for name in (*problem.cases, *problem.combinations)}
-    return FrameResult(problem, "none", status, cases, message)
+    return FrameResult(problem, "none", status, {n: CaseResult(n, status, message) for n in problem.reported}, message)

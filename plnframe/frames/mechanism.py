@@ -52,7 +52,7 @@ def largest_movement(structure: Structure, shape: Floats) -> Movement:
     sizes = np.abs(shape * structure.lever)
     if largest(sizes[:, ~structure.is_rotation]) > 1e-6 * largest(sizes):
         sizes[:, structure.is_rotation] = 0
-    node, direction = divmod(int(np.argmax(sizes >= (1 - 1e-6) * sizes.max())), sizes.shape[1])
+    node, direction = divmod(int(np.argmax(sizes >= (1 - 1e-4) * sizes.max())), sizes.shape[1])
     pinned = np.flatnonzero(((structure.ends == node) & (structure.actions["major"].springs == 0)).any(axis=1))
     hinge = structure.member_names[pinned[0]] if len(pinned) else None
     return Movement(structure.node_names[node], structure.directions[direction], hinge)

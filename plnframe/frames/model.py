@@ -49,7 +49,31 @@ class Section(Table, frozen=True):
     wall: Positive | None = None
     flange: Positive | None = None
     web: Positive | None = None
+    shape: str | None = None
     shear: bool = False
+
+
+ConnectionType = Literal[
+    "double_web_angle", "single_web_angle", "header_plate", "top_and_seat_angle", "end_plate", "stiffened_end_plate",
+    "t_stub", "power", "table", "polynomial",
+]  # fmt: skip
+Points = Annotated[tuple[tuple[Number, Number], ...], Meta(min_length=1)]
+
+
+class Connection(Table, frozen=True):
+    type: ConnectionType
+    d: Positive | None = None
+    g: Positive | None = None
+    t: Positive | None = None
+    w: Positive | None = None
+    f: Positive | None = None
+    l: Positive | None = None  # noqa: E741
+    stiffness: Positive | None = None
+    ultimate: Positive | None = None
+    n: Annotated[float, Meta(ge=0.1, le=1000)] | None = None
+    points: Points | None = None
+    coefficients: tuple[Number, Number, Number] | None = None
+    K: Positive | None = None
 
 
 class TaperPoint(Table, frozen=True):
@@ -121,6 +145,7 @@ class Settlement(Table, frozen=True):
 
 
 class Case(Table, frozen=True):
+    kind: Literal["dead", "fluid", "earth", "live", "roof_live", "snow", "rain", "wind", "earthquake"] | None = None
     self_weight: bool | Number = False
     nodal: tuple[NodalLoad, ...] = ()
     point: tuple[PointLoad, ...] = ()
@@ -130,8 +155,12 @@ class Case(Table, frozen=True):
 
 
 class Analysis(Table, frozen=True):
-    order: Literal[1] = 1
-    buckling_modes: Literal[0] = 0
+    order: Literal[1, 2] | None = None
+    buckling_modes: Annotated[int, Meta(ge=0, le=100)] = 0
+    combinations_only: bool = False
+    direct_analysis: bool = False
+    f1: Annotated[float, Meta(ge=0, le=1)] | None = None
+    f2: Annotated[float, Meta(ge=0, le=1)] | None = None
 
 
 class Model(Table, frozen=True, kw_only=True):
@@ -141,6 +170,7 @@ class Model(Table, frozen=True, kw_only=True):
     units: Units | None = None
     materials: dict[str, Material]
     sections: dict[str, Section]
+    connections: dict[str, Connection] = {}
     nodes: dict[str, tuple[Number, ...]]
     members: dict[str, Member]
     supports: dict[str, Literal["fixed", "pinned", "roller"] | Support] = {}

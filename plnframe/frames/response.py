@@ -9,7 +9,7 @@ import numpy as np
 from plnframe.frames.arrays import Floats, largest
 from plnframe.frames.elements.members import Members
 from plnframe.frames.elements.state import Field
-from plnframe.frames.loads import Loading
+from plnframe.frames.loads import Loading, combined
 from plnframe.frames.structure import Structure
 
 
@@ -53,6 +53,12 @@ class Response:
         return self._end_displacements[:, slots] * signs, self.end_forces[:, slots] * signs
 
     @cached_property
+    def end_spring_rotations(self) -> Floats:
+        """At each end of each member, the node's rotation less the member's own, in major-axis bending."""
+        at_nodes = self.of_action("major")[0]
+        return (at_nodes - self.members.actions["major"].own_ends(self.loading.terms["major"], at_nodes))[:, 1::2]
+
+    @cached_property
     def field(self) -> Callable[[str], Field]:
         """The state inside the members, for an action's name."""
         fields: dict[str, Field] = {}
@@ -69,11 +75,11 @@ class Response:
         return self.members.end_displacements(self.moves)
 
 
-def superposed(parts: list[tuple[Response, float]], loading: Loading) -> Response:
+def superposed(parts: list[tuple[Response, float]]) -> Response:
     first = parts[0][0]
     return Response(
         first.members,
-        loading,
+        combined([(part.loading, factor) for part, factor in parts]),
         sum((part.moves * factor for part, factor in parts), 0 * first.moves),
         sum((part.end_forces * factor for part, factor in parts), 0 * first.end_forces),
         max(part.load_size * abs(factor) for part, factor in parts),

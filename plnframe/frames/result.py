@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from plnframe.frames.envelopes import Envelope, Governing
 from plnframe.frames.response import Response
 from plnframe.frames.statics import Statics
 from plnframe.frames.structure import FrameProblem
+
+if TYPE_CHECKING:
+    from plnframe.frames.nonlinear.buckling import Buckling
 
 
 class NamedRows(Mapping[str, Floats]):
@@ -44,6 +47,18 @@ class Extremes(NamedTuple):
     x_max: float
 
 
+@dataclass(frozen=True)
+class ConnectionResult:
+    """The moment is the end force on the member. The rotation is the node's less the member's."""
+
+    member: str
+    node: str
+    connection: str | None  # None for a plain spring
+    moment: float
+    rotation: float
+    secant_stiffness: float
+
+
 @dataclass(frozen=True, eq=False)
 class CaseResult:
     """One load case or combination. Unless `status` is ok, asking for a number raises PlnframeError."""
@@ -53,6 +68,10 @@ class CaseResult:
     message: str = ""
     statics: Statics | None = None
     _response: Response | None = field(default=None, repr=False)
+    warnings: tuple[str, ...] = ()
+    iterations: int = 0  # of the equilibrium loop
+    carried: float | None = None  # the fraction of the load that stood, if not all of it did
+    _buckling: "Buckling | None" = field(default=None, repr=False)
 
     @property
     def _solved(self) -> Response:
@@ -90,6 +109,49 @@ class CaseResult:
         return {
             name: Extremes(*(float(column[row]) for column in (low.value, low.x, high.value, high.x)))
             for name, (low, high) in self._extremes.items()
+        }
+
+    @cached_property
+    def connections(self) -> tuple[ConnectionResult, ...]:
+        """Every member end that is neither rigid nor pinned in major-axis bending."""
+        response, structure = self._solved, self._solved.structure
+        action, names = structure.actions["major"], [*structure.curves, None]
+        ends = np.nonzero(np.isfinite(action.springs) & (action.springs > 0))
+        if not len(ends[0]):
+            return ()
+        moments, curves = response.of_action("major")[1][:, 1::2][ends], structure.end_curves[ends]
+        rotations = np.where(curves < 0, moments / action.springs[ends], response.end_spring_rotations[ends])
+        slopes = response.members.tangent.end_springs.get("major", (action.springs,))[0][ends]
+        is_loaded = (np.abs(moments) > response.force_noise * structure.lever.max()) & (rotations != 0)
+        secants = np.divide(moments, rotations, out=slopes, where=is_loaded & (curves >= 0))
+        values = np.stack([moments * action.signs[1], rotations * action.signs[1], secants], axis=1).tolist()
+        return tuple(
+            ConnectionResult(structure.member_names[member], structure.node_names[node], names[curve], *row)
+            for member, node, curve, row in zip(ends[0], structure.ends[ends], curves, values, strict=True)
+        )
+
+    @property
+    def buckling_factors(self) -> tuple[float, ...]:
+        return self._buckling.factors if self._buckling else ()
+
+    @property
+    def buckling_shapes(self) -> tuple[Mapping[str, Floats], ...]:
+        """The nodes' displacements, scaled so that the largest movement, which may be inside a member, is 1."""
+        shapes = self._buckling.shapes if self._buckling else ()
+        return tuple(NamedRows(shape.structure.node_index, shape.displacements) for shape in shapes)
+
+    @property
+    def effective_lengths(self) -> dict[str, dict[str, float]]:
+        """For each member in compression: the length of a pinned strut that buckles at the first factor."""
+        if self._buckling is None or not self._buckling.factors:
+            return {}
+        structure, columns = self._buckling.shapes[0].structure, {"compression": self._buckling.compression}
+        for plane, lengths in self._buckling.effective_lengths.items():
+            suffix = "_minor" * (plane == "minor")
+            columns |= {f"length{suffix}": lengths, f"K{suffix}": lengths / structure.lengths}
+        return {
+            structure.member_names[member]: {name: float(column[member]) for name, column in columns.items()}
+            for member in np.flatnonzero(self._buckling.compression)
         }
 
     @cached_property

@@ -23,6 +23,8 @@ def check_statics(response: Response) -> Statics:
         "loads": [(coordinates, response.loading.nodal), (far_ends, _member_loads(response))],
         "reactions": [(coordinates[structure.supports.nodes], response.reactions[structure.supports.nodes])],
     }
+    if response.members.tangent.axial is not None:
+        systems["second_order"] = [(far_ends, _string_couples(response))]
     # The error is judged about the frame's own centre, where distant coordinates cost no digits.
     centre = coordinates.mean(axis=0)
     lever = np.where(structure.is_rotation, np.ptp(coordinates, axis=0).max(), 1.0)
@@ -49,4 +51,17 @@ def _member_loads(response: Response) -> Floats:
         local[:, slots[0]] = reach.statics(1)
         if action.is_beam:
             local[:, slots[1]] = -reach.statics(0) * signs[1]
+    return times_transposed(structure.to_local, local)
+
+
+def _string_couples(response: Response) -> Floats:
+    """What the loads' moments gain because the frame has moved."""
+    structure = response.structure
+    local = np.zeros((len(structure.lengths), len(structure.components)))
+    tension = response.of_action("axial")[1][:, 1]
+    for name, elements in response.members.actions.items():
+        if elements.action.is_beam:
+            slots, signs = structure.slots(elements.action)
+            couples = elements.string_couples(response.loading.terms[name], response.of_action(name)[0], tension)
+            local[:, slots[1]] = couples * signs[1]
     return times_transposed(structure.to_local, local)

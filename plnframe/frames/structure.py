@@ -1,12 +1,13 @@
 """A frame as arrays. Plane frames and grids are space frames with some of the six directions left out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from plnframe.frames.arrays import Floats, Ints, Mask, times, times_transposed
+from plnframe.frames.curves import Curve
 from plnframe.frames.loads import Loading, combined
 from plnframe.frames.model import Kind, Model
 from plnframe.frames.sections import Sections
@@ -63,6 +64,8 @@ class Structure:
     actions: Mapping[str, Action]
     is_bar: Mask  # pinned at both ends with no I given: it carries axial force only
     supports: Supports
+    curves: Mapping[str, Curve]
+    end_curves: Ints  # for each end of each member, its place in `curves` or -1
 
     @property
     def components(self) -> list[int]:
@@ -71,6 +74,10 @@ class Structure:
     @property
     def directions(self) -> tuple[str, ...]:
         return tuple(DIRECTIONS[component] for component in self.components)
+
+    @property
+    def has_curves(self) -> bool:
+        return bool((self.end_curves >= 0).any())
 
     @cached_property
     def node_names(self) -> list[str]:
@@ -145,6 +152,19 @@ class FrameProblem:
     cases: Mapping[str, Loading]
     combinations: Mapping[str, Mapping[str, float]]
     origin: object = None
+    order: int = 1
+    buckling_modes: int = 0
+    combinations_only: bool = False
+    notional: Mapping[str, Floats] = field(default_factory=dict)  # nodal loads added to a combination
+    squash_loads: Floats | None = None  # given when compression is to soften the members
+
+    @property
+    def is_linear(self) -> bool:
+        return self.order == 1 and self.squash_loads is None and not self.structure.has_curves
+
+    @property
+    def reported(self) -> list[str]:
+        return [*(() if self.combinations_only else self.cases), *self.combinations]
 
     @property
     def title(self) -> str:
@@ -153,4 +173,5 @@ class FrameProblem:
     def loading(self, name: str) -> Loading:
         if name in self.cases:
             return self.cases[name]
-        return combined([(self.cases[case], factor) for case, factor in self.combinations[name].items()])
+        loading = combined([(self.cases[case], factor) for case, factor in self.combinations[name].items()])
+        return replace(loading, nodal=loading.nodal + self.notional[name]) if self.notional else loading

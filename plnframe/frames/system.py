@@ -39,12 +39,14 @@ class Equations:
         self._kept = (first >= 0) & (second >= 0)
         self.pattern = Pattern(len(self.unknowns), first[self._kept], second[self._kept])
 
-    def values(self, members: Members, springs: Floats) -> Floats:
+    def values(self, members: Members) -> Floats:
         """The terms of the stiffness matrix, in the order of the pattern."""
         (i, j), (k, n) = self._in_member, self._in_node
         starts = range(0, len(self.structure.ends), _MEMBERS_AT_ONCE)
         parts = [members.stiffness(slice(start, start + _MEMBERS_AT_ONCE))[:, i, j].ravel() for start in starts]
-        return np.concatenate([*parts, self.idle.stiffness[:, k, n].ravel(), springs.ravel()])[self._kept]
+        return np.concatenate([*parts, self.idle.stiffness[:, k, n].ravel(), members.support_springs.ravel()])[
+            self._kept
+        ]
 
     def spread(self, solver: Solver, forces: Floats) -> Floats:
         """Solve for forces given by case, node and direction, and give displacements likewise."""
@@ -57,8 +59,11 @@ class Equations:
 class System(NamedTuple):
     equations: Equations
     members: Members
-    springs: Floats
     solver: Solver
+
+    @property
+    def springs(self) -> Floats:
+        return self.members.support_springs
 
     def respond(self, loadings: list[Loading]) -> list[Response]:
         step = max(1, _VALUES_AT_ONCE // self.equations.structure.end_turning[..., 0].size)
@@ -113,13 +118,13 @@ class System(NamedTuple):
         ]
 
 
-def factorise(equations: Equations, members: Members, springs: Floats, *, is_stable: bool) -> System | None:
+def factorise(equations: Equations, members: Members, *, is_stable: bool) -> System | None:
     """None if the matrix is not positive definite. When geometry says it `is_stable`, only round-off can say no."""
-    values, pattern = equations.values(members, springs), equations.pattern
+    values, pattern = equations.values(members), equations.pattern
     solver = pattern.factorise(values)
     for raised in (1e-15, 1e-14, 1e-12) if is_stable else ():
         solver = solver or pattern.factorise(values * (1 + raised * (pattern.rows == pattern.columns)))
-    return System(equations, members, springs, solver) if solver else None
+    return System(equations, members, solver) if solver else None
 
 
 def _has_stalled(errors: list[Floats]) -> bool:

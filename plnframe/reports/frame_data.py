@@ -9,6 +9,7 @@ from plnframe.frames.arrays import Floats
 from plnframe.frames.diagrams import values_at
 from plnframe.frames.response import Response
 from plnframe.frames.result import CaseResult, FrameResult
+from plnframe.steel.design import NOTICE, DesignResult
 
 MAX_DIAGRAM_POINTS = 20_000_000
 
@@ -21,6 +22,8 @@ def frame_data(result: FrameResult, points: int | None) -> dict[str, Any]:
         "units": model.units,
         "directions": structure.directions,
         "method": result.method,
+        "order": result.problem.order,
+        "combinations": result.problem.combinations,
         "cases": [_case(case, points) for case in result.cases.values()],
     }
     if result.problem.combinations and (envelope := result._envelope):
@@ -31,6 +34,9 @@ def frame_data(result: FrameResult, points: int | None) -> dict[str, Any]:
                 for node, direction, side, case, forces in envelope.of_supports()
             ],
         }
+    if isinstance(result, DesignResult):
+        design = {"required": result.required, "least_tau_b": result.least_tau_b, "storeys": result.storeys}
+        data["design"] = {"notice": NOTICE, **design}
     return data
 
 
@@ -48,8 +54,22 @@ def even_diagrams(response: Response, points: int) -> dict[str, Floats]:
     return {"x": x} | {name: value.reshape(x.shape) for name, value in values.items()}
 
 
+def _shape(shape: Response, points: int | None) -> dict[str, Any]:
+    structure = shape.structure
+    data = {"displacements": dict(zip(structure.node_names, shape.displacements.tolist(), strict=True))}
+    for name, values in even_diagrams(shape, points).items() if points else ():
+        if name.startswith("deflection"):
+            data[name] = dict(zip(structure.member_names, values.tolist(), strict=True))
+    return data
+
+
 def _case(case: CaseResult, points: int | None) -> dict[str, Any]:
     data: dict[str, Any] = {"name": case.name, "status": case.status.value}
+    if case._buckling is not None:
+        data["buckling_factors"], data["effective_lengths"] = case.buckling_factors, case.effective_lengths
+        data["buckling_shapes"] = [_shape(shape, points) for shape in case._buckling.shapes]
+    if case.carried is not None:
+        data["carried"] = case.carried
     if case.status is not Status.OK:
         return data | {"error": case.message.partition("\n")[0], "displacements": {}, "reactions": {}, "end_forces": {}}
     response = case._solved
@@ -58,6 +78,10 @@ def _case(case: CaseResult, points: int | None) -> dict[str, Any]:
     data["reactions"] = {node: forces.tolist() for node, forces in case.reactions.items()}
     data["end_forces"] = dict(zip(members, (response.end_forces + 0.0).tolist(), strict=True))
     data["statics"] = case.statics
+    if case.iterations:
+        data["iterations"] = case.iterations
+    if case.connections:
+        data["connections"] = case.connections
     if points:
         columns = {name: values.tolist() for name, values in even_diagrams(response, points).items()}
         data["diagrams"] = {

@@ -1,12 +1,14 @@
 """A frame's results with one value to a row, for CSV."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from plnframe.documents import Run
 from plnframe.errors import Status
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure import FORCES
 from plnframe.reports.frame_data import check_points, even_diagrams
+from plnframe.steel.design import DesignResult
 
 Row = tuple[object, ...]
 _NOTHING = (None,) * 5
@@ -21,7 +23,23 @@ def frame_rows(run: Run, points: int | None) -> Iterator[Row]:
         check_points(result, points)
         for case in result.cases.values():
             rows = _case_rows(case, points) if case.status is Status.OK else [_NOTHING]
-            yield from ((problem.number, case.status.value, case.name, *row) for row in rows)
+            yield from ((problem.number, case.status.value, case.name, *row) for row in chain(rows, _buckling(case)))
+        if isinstance(result, DesignResult):
+            yield from ((problem.number, "ok", *row) for row in _design(result))
+
+
+def _buckling(case: CaseResult) -> Iterator[Row]:
+    yield from (("buckling", mode, None, "factor", factor) for mode, factor in enumerate(case.buckling_factors, 1))
+    for member, values in case.effective_lengths.items():
+        yield from (("effective_length", member, None, *pair) for pair in values.items())
+
+
+def _design(result: DesignResult) -> Iterator[Row]:
+    for member, forces in result.required.items():
+        yield from ((found.case, "required", member, found.x, name, found.value) for name, found in forces.items())
+    for number, storey in enumerate(result.storeys, 1):
+        yield (storey.combination, "storey", number, storey.top, "drift", storey.drift)
+        yield (storey.ratio_combination, "storey", number, storey.top, "largest_ratio", storey.largest_ratio)
 
 
 def _case_rows(case: CaseResult, points: int | None) -> Iterator[Row]:
@@ -38,6 +56,12 @@ def _case_rows(case: CaseResult, points: int | None) -> Iterator[Row]:
         for quantity, found in case.maxima(member).items():
             yield ("min", member, found.x_min, quantity, found.min)
             yield ("max", member, found.x_max, quantity, found.max)
+    for end in case.connections:
+        row = structure.member_index[end.member]
+        at = float(structure.lengths[row]) * (structure.node_names[structure.ends[row, 1]] == end.node)
+        yield from (
+            ("connection", end.member, at, n, getattr(end, n)) for n in ("moment", "rotation", "secant_stiffness")
+        )
     if points:
         diagrams = even_diagrams(case._solved, points)
         x = diagrams.pop("x").tolist()

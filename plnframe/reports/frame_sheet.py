@@ -15,6 +15,8 @@ from plnframe.frames.statics import Statics
 from plnframe.frames.structure import FORCES, Structure
 from plnframe.reports.frame_data import check_points, even_diagrams
 from plnframe.reports.sheet import Block, Cell, Line, Table
+from plnframe.reports.stability_sheet import buckling_sheet, connection_sheet, design_sheet
+from plnframe.steel.design import DesignResult
 
 AXES = {
     "plane": "Plane frame: x to the right, y up, rotations and moments positive counter-clockwise. A member's local x "
@@ -36,14 +38,28 @@ def frame_sheet(result: FrameResult, points: int | None) -> Iterator[Block]:
     yield from (Line(text, "error") for text in result.message.splitlines())
     yield Line(f"{AXES[problem.model.kind]} {SIGNS}", "note")
     yield Line(units_note(problem.model.units), "note")
+    if problem.order == 2:
+        yield Line("Second order: forces are in the members' axes before they move.", "note")
+    if isinstance(result, DesignResult):
+        yield from design_sheet(result)
+        if not points:  # each of its many combinations in full would bury the answer
+            yield from _reaction_envelope(result._envelope) if result._envelope else ()
+            error = max(case.statics.error for case in result.cases.values() if case.statics)
+            yield Line(f"Statics check of {len(result.cases)} combinations: {_out_of_balance(error)}")
+            yield from _weakest(result)
+            return
     for case in result.cases.values():
         factors = problem.combinations.get(case.name, {})
         parts = " + ".join(f"{factor:g} {name}" for name, factor in factors.items()).replace("+ -", "- ")
-        yield Line(f"Combination {case.name}: {parts}" if factors else f"Case {case.name}", "heading")
+        yield Line(
+            f"Combination {case.name}" + f": {parts}" * (parts not in case.name) if factors else f"Case {case.name}",
+            "heading",
+        )
         if case.status is Status.OK:
             yield from _case(case, points)
         else:
             yield Line(f"No results: {case.status.value}.", "error")
+        yield from buckling_sheet(case)
     if len(problem.combinations or result.cases) > 1:
         yield Line(f"Envelope of the {'combinations' if problem.combinations else 'cases'}", "heading")
         if result._envelope:
@@ -93,6 +109,7 @@ def _case(case: CaseResult, points: int | None) -> Iterator[Block]:
     rows = [(structure.member_names[end // 2], node, *at_ends[end]) for end, node in enumerate(nodes)]
     yield Table("End forces", ("Member", "Node", *forces), rows)
     yield _maxima(case)
+    yield from connection_sheet(case)
     if points:
         diagrams = even_diagrams(response, points)
         columns = np.stack([clean(v, _noise(response, name, v)).ravel() for name, v in diagrams.items()], axis=1)
@@ -121,8 +138,19 @@ def _statics(statics: Statics, response: Response) -> Iterator[Block]:
     noise = reach * max(response.force_noise * 10, 1e-9 * largest(terms / reach))
     rows = _rows([*statics.terms, "sum"], clean(np.vstack([terms, terms.sum(axis=0)]), noise))
     yield Table("Statics check, with moments about the origin", ("", *force_names(structure)), rows)
-    error = "less than 1e-09" if statics.error < 1e-9 else f"{statics.error:.0e}"
-    yield Line(f"Out of balance by {error} of the forces.")
+    yield Line(_out_of_balance(statics.error).capitalize())
+
+
+def _out_of_balance(error: float) -> str:
+    return f"out of balance by {'less than 1e-09' if error < 1e-9 else f'{error:.0e}'} of the forces."
+
+
+def _weakest(result: FrameResult) -> Iterator[Block]:
+    cases = [case for case in result.cases.values() if case.buckling_factors]
+    if cases:
+        case = min(cases, key=lambda case: float(f"{case.buckling_factors[0]:.8g}"))
+        yield Line(f"Nearest to buckling: {case.name}", "heading")
+        yield from buckling_sheet(case)
 
 
 def _envelope(envelope: Envelope, structure: Structure) -> Iterator[Block]:
@@ -140,6 +168,11 @@ def _envelope(envelope: Envelope, structure: Structure) -> Iterator[Block]:
     yield Table(
         "Members, with the coincident forces", ("Member", "Extreme", "Governed by", "x", *envelope.forces), rows
     )
+    yield from _reaction_envelope(envelope)
+
+
+def _reaction_envelope(envelope: Envelope) -> Iterator[Block]:
+    structure = envelope.responses[0].structure
     names = dict(zip(structure.directions, force_names(structure), strict=True))
     rows = [
         (node, f"{side} {names[direction]}", case, *clean(forces, envelope.noise * structure.lever).tolist())

@@ -12,8 +12,8 @@ from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.model_file.places import dotted, fault_at, located, walk
 from plnframe.frames.building.flaws import Flaw, FlawedModel, Flaws
-from plnframe.frames.building.problem import build_problem
 from plnframe.frames.model import Model
+from plnframe.steel.problem import build_problem
 
 MAX_TOML_CHARACTERS = 50_000_000  # its parser takes about a second for each two million
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from plnframe.frames import sections as columns
 from plnframe.frames.arrays import Floats, Ints, Mask
-from plnframe.frames.building.flaws import Flaws, suggestion
+from plnframe.frames.building.flaws import Flaws, numbered, suggestion
 from plnframe.frames.model import End, Model
 from plnframe.frames.sections import Sections
 from plnframe.frames.shapes import Properties
@@ -35,13 +35,13 @@ def material_values(model: Model, materials: Ints, key: str, needed: Mask, why: 
 
 
 def build_actions(
-    model: Model, sections: Sections, materials: Ints, lengths: Floats, flaws: Flaws
-) -> tuple[dict[str, Action], Mask]:
-    """The actions, and which members are bars."""
-    springs = _end_springs(model, flaws)
+    model: Model, sections: Sections, materials: Ints, lengths: Floats, stiffness_factor: float, flaws: Flaws
+) -> tuple[dict[str, Action], Mask, Ints]:
+    """The actions, which members are bars, and the number of the connection at each end."""
+    springs, end_curves = _end_springs(model, flaws)
     pinned = ~springs["major"].any(axis=1) & ~springs["minor"].any(axis=1)
     is_bar = pinned & np.isnan(sections.of(columns.INERTIA)) & (model.kind != "grid") & ~sections.is_tapered
-    young = np.array([material.E for material in model.materials.values()])[materials]
+    young = np.array([material.E for material in model.materials.values()])[materials] * stiffness_factor
     actions = {}
     for name, (components, signs) in LAYOUTS[model.kind].items():
         column, shear_column = _COLUMNS[name]
@@ -52,17 +52,17 @@ def build_actions(
         if name == "torsion":
             size *= ~is_bar
         needs_g, why = (size > 0, "torsion") if name == "torsion" else (shear_area > 0, "shear strain")
-        shear_modulus = material_values(model, materials, "G", needs_g, why, flaws)
+        shear_modulus = material_values(model, materials, "G", needs_g, why, flaws) * stiffness_factor
         modulus = shear_modulus if name == "torsion" else young
         if is_beam:  # a bar's bending stiffness drops out with its pins, so any sound value will do
             size = np.where(is_bar, 1e-4 * np.nan_to_num(sections.of(columns.AREA)) * lengths**2, size)
         stiffness = shear_modulus * shear_area
         flexibility = np.divide(1, stiffness, out=np.zeros_like(stiffness), where=stiffness > 0)
-        ends = springs[name if is_beam else "major"]
+        ends = springs[name if is_beam else "major"] * stiffness_factor
         actions[name] = Action(
             name, components, signs, modulus, column, modulus * size, shear_column, shear_modulus, flexibility, ends
         )
-    return actions, is_bar
+    return actions, is_bar, end_curves
 
 
 def _require(model: Model, sections: Sections, column: int, needed: Mask, flaws: Flaws) -> None:
@@ -73,22 +73,26 @@ def _require(model: Model, sections: Sections, column: int, needed: Mask, flaws:
     flaws.add_each(missing, ("sections",), model.sections, (), cause, "Give it, or give a type and dimensions.")
 
 
-def _end_springs(model: Model, flaws: Flaws) -> dict[str, Floats]:
+def _end_springs(model: Model, flaws: Flaws) -> tuple[dict[str, Floats], Ints]:
+    """An end with a connection gets a stiffness of 1, which only marks it as neither rigid nor pinned."""
     major = np.full((len(model.members), 2), np.inf)
-    minor = major.copy()
+    minor, curves = major.copy(), np.full(major.shape, -1)
+    connections = numbered(model.connections)
+    words = dict.fromkeys(connections, 1.0) | END_WORDS
 
     def stiffness(ends: tuple[End, End], name: str, key: str) -> list[float]:
         for side, end in enumerate(ends):
-            if isinstance(end, str) and end not in END_WORDS:
-                remedy = suggestion(end, END_WORDS, 'Give "rigid", "pinned" or a rotational stiffness.')
-                flaws.add(("members", name, key, side), f"there is no end condition '{end}'", remedy)
-        return [END_WORDS.get(end, np.inf) if isinstance(end, str) else end for end in ends]
+            if isinstance(end, str) and end not in words:
+                remedy = suggestion(end, words, 'Give "rigid", "pinned", a rotational stiffness or a connection.')
+                flaws.add(("members", name, key, side), f"there is no end condition or connection '{end}'", remedy)
+        return [words.get(end, np.inf) if isinstance(end, str) else end for end in ends]
 
     for number, (name, member) in enumerate(model.members.items()):
         if member.ends is not None:
             major[number] = minor[number] = stiffness(member.ends, name, "ends")
+            curves[number] = [connections.get(end, -1) if isinstance(end, str) else -1 for end in member.ends]
         if member.ends_minor is not None:
             minor[number] = stiffness(member.ends_minor, name, "ends_minor")
             if model.kind != "space":
                 flaws.add(("members", name, "ends_minor"), "ends_minor is for space frames only", "Use ends.")
-    return {"major": major, "minor": minor}
+    return {"major": major, "minor": minor}, curves

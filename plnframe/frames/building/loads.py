@@ -170,6 +170,9 @@ class CaseBuilder:
         sections = self.structure.sections
         tapers, span = sections.tapers, sections.tapers.end - sections.tapers.start
         first, middle, last = (sections.between(tapers.sections, 0 * span + at)[:, AREA] for at in (0, 0.5, 1))
+        # The terms of a very short stretch would cancel each other's digits, and its mean area does as well.
+        short, mean = span < 2e-4 * self.structure.lengths[tapers.member], (first + 4 * middle + last) / 6
+        first, middle, last = (np.where(short, mean, area) for area in (first, middle, last))
         bend, mean_slope = 4 * (first - 2 * middle + last) / span**2, (last - first) / span
         for x, area, sign in ((tapers.start, first, 1), (tapers.end, last, -1)):
             sizes = {loads.UNIFORM: area, loads.RAMP: mean_slope - sign * bend * span / 2, loads.PARABOLA: bend}

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from plnframe.frames.building.actions import build_actions
+from plnframe.frames.arrays import Mask
+from plnframe.frames.building.actions import END_WORDS, build_actions
+from plnframe.frames.building.curves import connection_curve
 from plnframe.frames.building.flaws import Flaw, Flaws, numbered
 from plnframe.frames.building.geometry import coordinates_of, lengths_and_axes, warn_of_coincident_nodes
 from plnframe.frames.building.loads import CaseBuilder
 from plnframe.frames.building.sections import build_sections
 from plnframe.frames.building.supports import build_supports
+from plnframe.frames.curves import Curve, Softened
 from plnframe.frames.model import Model
 from plnframe.frames.structure import COMPONENTS, FrameProblem, Structure
 
@@ -15,14 +18,15 @@ MAX_UNKNOWNS = 3_000_000
 MAX_RESULT_VALUES = 200_000_000  # end forces, over all cases and combinations
 
 
-def build_problem(model: Model, number: int = 1, origin: object = None) -> tuple[FrameProblem, list[Flaw]]:
-    """The problem and its warnings. Raises FlawedModel."""
+def build_problem(
+    model: Model, number: int = 1, origin: object = None, flaws: Flaws | None = None, stiffness_factor: float = 1.0
+) -> tuple[FrameProblem, list[Flaw]]:
+    """The problem and its warnings, for a model with no steel shorthand in it. Raises FlawedModel."""
     with np.errstate(all="ignore"):  # absurd sizes overflow, and the solution reports that
-        return _build(model, number, origin)
+        return _build(model, number, origin, flaws or Flaws(), stiffness_factor)
 
 
-def _build(model: Model, number: int, origin: object) -> tuple[FrameProblem, list[Flaw]]:
-    flaws = Flaws()
+def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: float) -> tuple[FrameProblem, list[Flaw]]:
     _check_size(model, flaws)
     node_index, members = numbered(model.nodes), list(model.members.values())
     place = (("members",), model.members)
@@ -34,14 +38,16 @@ def _build(model: Model, number: int, origin: object) -> tuple[FrameProblem, lis
     materials = flaws.look_up(
         [m.material for m in members], numbered(model.materials), "material", *place, ("material",)
     )
-    supports = build_supports(model, node_index, flaws)
+    supports = build_supports(model, node_index, factor, flaws)
+    curves = _curves(model, factor, flaws)
     _check_combinations(model, flaws)
     flaws.stop_if_any()
     lengths, axes = lengths_and_axes(model, coordinates, ends, flaws)
     warn_of_coincident_nodes(model, coordinates, flaws)
     sections = build_sections(model, of_member, lengths, flaws)
     flaws.stop_if_any()
-    actions, is_bar = build_actions(model, sections, materials, lengths, flaws)
+    actions, is_bar, end_curves = build_actions(model, sections, materials, lengths, factor, flaws)
+    _check_analysis(model, is_bar, flaws)
     structure = Structure(
         model.kind,
         node_index,
@@ -54,6 +60,8 @@ def _build(model: Model, number: int, origin: object) -> tuple[FrameProblem, lis
         actions,
         is_bar,
         supports,
+        curves,
+        end_curves,
     )
     cases = {
         name: CaseBuilder(model, structure, materials, name, flaws).build(case) for name, case in model.cases.items()
@@ -61,7 +69,32 @@ def _build(model: Model, number: int, origin: object) -> tuple[FrameProblem, lis
     if not cases:
         flaws.warn(("cases",), "the model has no load case, so only its stability is checked", "Add [cases.NAME].")
     flaws.stop_if_any()
-    return FrameProblem(number, model, structure, cases, model.combinations, origin), flaws.found
+    analysis = model.analysis
+    options = (analysis.order or 1, analysis.buckling_modes, analysis.combinations_only)
+    return FrameProblem(number, model, structure, cases, model.combinations, origin, *options), flaws.found
+
+
+def _curves(model: Model, factor: float, flaws: Flaws) -> dict[str, Curve]:
+    curves = {name: connection_curve(each, ("connections", name), flaws) for name, each in model.connections.items()}
+    for name in curves:
+        if model.kind != "plane":
+            flaws.add(("connections", name), "connections are for plane frames only", "Use a rotational stiffness.")
+        if name in END_WORDS:
+            flaws.add(("connections", name), f"'{name}' already means an end condition", "Rename the connection.")
+    return {name: curve if factor == 1 else Softened(curve, factor) for name, curve in curves.items()}
+
+
+def _check_analysis(model: Model, is_bar: Mask, flaws: Flaws) -> None:
+    analysis = model.analysis
+    for key, is_on in (("order", analysis.order == 2), ("buckling_modes", analysis.buckling_modes > 0)):
+        if is_on and model.kind == "grid":
+            cause = "a grid has no axial force, so it has no second-order effects and cannot buckle"
+            flaws.add(("analysis", key), cause, "Use a space frame.")
+    if analysis.order == 2 or analysis.buckling_modes:
+        cause = "the member's section has no I, so its own buckling cannot be checked"
+        flaws.add_each(is_bar, ("members",), model.members, ("section",), cause, "Give the section an I.")
+    if analysis.combinations_only and not model.combinations:
+        flaws.add(("analysis", "combinations_only"), "there are no combinations", "Add some, or remove this.")
 
 
 def _check_size(model: Model, flaws: Flaws) -> None:

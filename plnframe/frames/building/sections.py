@@ -70,6 +70,7 @@ def _stretches(
     points: list[tuple[float, int]] = []
     for rank, point in enumerate(member.taper):
         at = length if abs(point.at - length) <= ON_MEMBER * length else point.at
+        at = at if at > ON_MEMBER * length else 0.0
         if str(point.section) not in index:
             flaws.unknown((*path, rank, "section"), "section", point.section, index)
         elif at > length or (points and at < points[-1][0]):

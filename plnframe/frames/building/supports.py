@@ -11,7 +11,7 @@ from plnframe.frames.structure import COMPONENTS, DIRECTIONS, Supports
 RESTRAINT_WORDS = ("fixed", "free")
 
 
-def build_supports(model: Model, node_index: Mapping[str, int], flaws: Flaws) -> Supports:
+def build_supports(model: Model, node_index: Mapping[str, int], stiffness_factor: float, flaws: Flaws) -> Supports:
     directions = [DIRECTIONS[component] for component in COMPONENTS[model.kind]]
     nodes = flaws.look_up(list(model.supports), node_index, "node", ("supports",), model.supports, ())
     fixed = np.zeros((len(node_index), len(directions)), bool)
@@ -40,4 +40,4 @@ def build_supports(model: Model, node_index: Mapping[str, int], flaws: Flaws) ->
             else:
                 remedy = suggestion(restraint, RESTRAINT_WORDS, 'Give "fixed", "free" or a spring\'s stiffness.')
                 flaws.add(path, f"there is no restraint '{restraint}'", remedy)
-    return Supports(nodes, fixed, springs, angle)
+    return Supports(nodes, fixed, springs * stiffness_factor, angle)

@@ -1,6 +1,5 @@
 """One action of all the members: each is solved in closed form if it can be, and by collocation if not."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,7 +19,9 @@ class Tangent:
     """How the frame departs from its first-order, linear self at one stage of a solution."""
 
     axial: AxialForces | None = None
-    rigidity_factors: Mapping[str, Floats] = field(default_factory=dict)  # by action, for each member
+    # By action: a factor for each member, and the stiffness and the offset of each end's spring.
+    rigidity_factors: dict[str, Floats] = field(default_factory=dict)
+    end_springs: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
 
 
 class ActionElements:
@@ -45,7 +46,7 @@ class ActionElements:
         for group in self._loaded[1]:
             self.stiffness[group.mesh.members], self.buckled[group.mesh.members] = group.stiffness, group.buckled
         springs = action.springs if action.is_beam else np.full((len(lengths), 2), np.inf)
-        self._ends = EndSprings(self.stiffness, self.buckled, springs, None)
+        self._ends = EndSprings(self.stiffness, self.buckled, *tangent.end_springs.get(action.name, (springs, None)))
         # These resist no rigid motion, so it can be taken out before it costs their forces any digits.
         self._floats = ~self._axial.varies if self._axial is not None else np.ones(len(lengths), bool)
 
@@ -71,6 +72,15 @@ class ActionElements:
             forces[..., 0] -= string
             forces[..., 2] += string
         return forces
+
+    def string_couples(self, terms: Terms, displacements: Floats, tension: Floats) -> Floats:
+        """The couple on each beam from its axial force acting through its deflection."""
+        couples = tension * (displacements[:, 0] - displacements[:, 2])
+        for group in self.varying(terms):
+            slopes = group.at_points(self.own_ends(terms, displacements)).rate[..., 0]
+            work = (group.tension * slopes * group.mesh.weights).sum(axis=1)
+            couples[group.mesh.members] = -np.bincount(group.mesh.member, work)[group.mesh.members]
+        return couples
 
     def own_ends(self, terms: Terms, displacements: Floats) -> Floats:
         return self._ends.beam_ends(displacements, self._clamped(terms))
@@ -125,7 +135,7 @@ def mesh_for(
     structure: Structure, action: Action, members: Ints, terms: Terms, axial: AxialForces | None, factor: Floats
 ) -> Mesh:
     sections, lengths = structure.sections, structure.lengths
-    cuts = [(terms.member, terms.position), sections.cuts(action.column)]
+    cuts = [(terms.member, terms.position), sections.cuts(action.column), sections.cuts(action.shear_column)]
     growth = np.zeros(len(lengths))
     if axial is not None:
         engesser = np.maximum(1 - axial.greatest * action.shear_flexibility, 0.05)

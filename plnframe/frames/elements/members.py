@@ -18,6 +18,7 @@ class Members:
             for name, action in structure.actions.items()
         }
         self.buckled = sum((each.buckled for each in self.actions.values()), np.zeros(len(structure.lengths), int))
+        self.support_springs = structure.supports.springs
         self._shape = (len(structure.lengths), 2 * len(structure.components))
 
     def stiffness(self, part: slice) -> Floats:

@@ -32,12 +32,14 @@ class AxialForces:
     mean: Floats
     varies: Mask
     greatest: Floats  # in size, along each member
+    least: Floats  # with its sign
     along: Field | None = None
     loads: Terms = NO_TERMS  # where the force steps or kinks
     factor: float = 1.0
 
     def scaled(self, factor: float) -> "AxialForces":
-        return replace(self, mean=self.mean * factor, greatest=self.greatest * factor, factor=self.factor * factor)
+        mean, greatest, least = self.mean * factor, self.greatest * factor, self.least * factor
+        return replace(self, mean=mean, greatest=greatest, least=least, factor=self.factor * factor)
 
     def at(self, members: Ints, x: Floats) -> Floats:
         force = self.mean[members]

@@ -33,6 +33,7 @@ class VaryingMembers:
 
     def __init__(self, mesh: Mesh, lengths: Floats, is_beam: bool, coefficients: Coefficients, terms: Terms) -> None:
         self.mesh, self.half = mesh, 2 if is_beam else 1
+        self.tension = coefficients.tension
         self._row = np.searchsorted(mesh.members, mesh.member)
         self._segment_length = lengths[mesh.members] / mesh.segment_counts
         self._units = self._choose_units(lengths, coefficients)

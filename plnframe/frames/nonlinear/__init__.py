@@ -1,0 +1,1 @@
+"""The one equilibrium loop, for second order and for everything that follows a curve."""

@@ -1,0 +1,32 @@
+"""The axial forces of one solution, ready to act on the bending of the next."""
+
+import numpy as np
+
+from plnframe.frames.arrays import Floats
+from plnframe.frames.diagrams import samples
+from plnframe.frames.elements.state import AxialForces
+from plnframe.frames.loads import FORCE
+from plnframe.frames.response import Response
+
+
+def axial_forces(response: Response) -> AxialForces:
+    structure, terms = response.structure, response.loading.terms["axial"]
+    loads = terms.where(terms.order >= FORCE)
+    varies = np.bincount(loads.member, minlength=len(structure.lengths)) > 0
+    mean = response.end_forces[:, len(structure.components)].copy()
+    mean[np.abs(mean) < 1e-3 * response.force_noise] = 0
+    if not varies.any():
+        return AxialForces(mean, varies, np.abs(mean), mean)
+    along = response.field("axial")
+    points = samples(response, "axial", np.flatnonzero(varies), 4)
+    force = along(*points).value[:, 1]
+    greatest, least = np.abs(mean) * ~varies, np.where(varies, np.inf, mean)
+    np.maximum.at(greatest, points[0], np.abs(force))
+    np.minimum.at(least, points[0], force)
+    return AxialForces(mean, varies, greatest, least, along, loads)
+
+
+def stiffness_reduction(axial: AxialForces, squash_loads: Floats) -> Floats:
+    """The factor tau_b of AISC 360-10, Eq C2-2. It is not positive once a member yields right through."""
+    ratio = -axial.least / squash_loads
+    return np.where(ratio <= 0.5, 1.0, 4 * ratio * (1 - ratio))

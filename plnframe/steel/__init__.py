@@ -1,0 +1,1 @@
+"""Steel design analysis: shapes, connections, load combinations and the direct analysis method."""
