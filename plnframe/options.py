@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-INPUT_FORMATS = ("plnfram", "kinra", "toml", "json")
+INPUT_FORMATS = ("plnfram", "kinra", "srframe", "frstx", "frmx", "toml", "json")
 METHODS = ("iterate", "direct")
 OUTPUT_FORMATS = ("listing", "table", "json", "csv")
 MAX_ITERATIONS = 100_000

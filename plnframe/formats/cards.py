@@ -22,6 +22,7 @@ class CardStack:
             raise refuse(cause, "Split it into several decks.", source=source)
         self.source = source
         self.blanks = blanks
+        self.text = text
         self.images = card_images(text)
         self.separator: str | None = None
         self.position = 1 if self.images[0].rstrip() in ("sep=,", "sep=;") else 0  # a spreadsheet's hint
@@ -51,8 +52,11 @@ class CardStack:
         if card is None:
             self.report(self.missing(layout, f"the deck ends where the {layout.name} card should be"))
             return None
-        record = self._read(card, layout, diagnose=True)
         self.position += 1
+        return self.keep(self._read(card, layout, diagnose=True))
+
+    def keep(self, record: Record) -> Record:
+        """Note a record and its faults. A format with its own rules for fields reads them itself."""
         self.records.append(record)
         self.report(*record.faults)
         return record

@@ -13,7 +13,7 @@ _LONGEST_ROW = 4000
 def separator_of(text: str, least: int, most: int) -> str | None:
     """The separator of a row of `least` to `most` numbers, or None if the card is not such a row."""
     for separator in SEPARATORS:
-        cells = [_unquoted(cell) for cell, _ in split_cells(text, separator)]
+        cells = [unquoted(cell) for cell, _ in split_cells(text, separator)]
         while cells and not cells[-1]:
             cells.pop()
         single = [cell for cell in cells if " " not in cell or is_number(cell)]
@@ -46,19 +46,19 @@ def read_cells(card: Card, layout: Layout, separator: str) -> Record:
         if field.kind == "text":  # a title ends its card, and may hold the separator unquoted
             title = card.text[first - 1 :].rstrip(separator + " ")
             if any(rest.startswith('"') for rest, _ in [(cell, None), *surplus]):
-                title = separator.join(_unquoted(rest) for rest, _ in [(cell, None), *surplus]).rstrip(separator)
+                title = separator.join(unquoted(rest) for rest, _ in [(cell, None), *surplus]).rstrip(separator)
             values[field.name], surplus = printable(title).rstrip(), []
             continue
         try:
             whole = field.kind == "integer"
-            values[field.name] = read_cell(_unquoted(cell), whole=whole, decimal_comma=separator != ",").value
+            values[field.name] = read_cell(unquoted(cell), whole=whole, decimal_comma=separator != ",").value
         except Unreadable as error:
             cause, remedy = error.cause, error.remedy
             if separator not in card.text and len(cell.split()) > 1:
                 cause, remedy = "this card has no separators, but the deck's others do", "Save all cards alike."
             faults.append(blank.fault(field.name, cause, remedy))
     for cell, place in surplus:
-        if _unquoted(cell):
+        if unquoted(cell):
             cause = f"'{cell.strip()[:40]}' is one cell more than the card's {len(layout.fields)} fields"
             remedy = "Give each field one cell, with none for the unused columns between fields."
             faults.append(card.fault(cause, remedy, columns=place, field=layout.name))
@@ -66,7 +66,7 @@ def read_cells(card: Card, layout: Layout, separator: str) -> Record:
     return Record(card, layout, values, columns, tuple(faults))
 
 
-def _unquoted(cell: str) -> str:
+def unquoted(cell: str) -> str:
     text = cell.strip()
     quoted = len(text) > 1 and text[0] == text[-1] == '"'
     return text[1:-1].replace('""', '"').strip() if quoted else text

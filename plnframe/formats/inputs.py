@@ -54,11 +54,15 @@ def parse(
     text = decode(data, source)
     if not text or text.isspace():
         raise refuse("the file is empty", "Run plnframe examples to see some inputs.", source=source)
-    input_format = input_format or detect(text)
+    input_format = input_format or detect(text, source)
     if input_format in ("toml", "json"):
         from plnframe.formats.model_file.reader import read_text
 
         return read_text(text, source, input_format), []
     stack = CardStack(text, source, blanks)
+    if input_format in ("frstx", "frmx"):
+        from plnframe.formats.liebler.reader import read_file
+
+        return read_file(stack, input_format), stack.records
     deck: Deck = import_module(f"plnframe.formats.{input_format}.reader").read_deck(stack)
     return deck, stack.records

@@ -7,7 +7,7 @@ from plnframe.errors import refuse
 from plnframe.options import MAX_POINTS, OUTPUT_FORMATS
 
 # Each deck prints in the layout of the program it was punched for.
-_LISTINGS = {"plnfram": "listing_1967", "kinra": "listing_kinra"}
+_LISTINGS = {"plnfram": "listing_1967", "kinra": "listing_kinra", "srframe": "listing_srframe"}
 _WRITERS = {"table": "tables", "json": "json_results", "csv": "csv_results"}
 
 

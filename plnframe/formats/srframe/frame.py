@@ -1,0 +1,190 @@
+"""A job's joints and members as a model, in kips and inches."""
+
+import re
+
+from plnframe.formats.card_flaws import Place, build_from_cards
+from plnframe.formats.cards import CardStack
+from plnframe.formats.layout import Record
+from plnframe.formats.srframe.job import FOOT, STEEL_WEIGHT, Job, Origin, value
+from plnframe.formats.srframe.layouts import SIDES
+from plnframe.formats.srframe.loads import Geometry, case_names, read_case
+from plnframe.frames.building.flaws import Path
+from plnframe.frames.model import (
+    Case,
+    Connection,
+    End,
+    Material,
+    Member,
+    Model,
+    Section,
+    Settlement,
+    Support,
+    ThermalLoad,
+    Units,
+)  # fmt: skip
+from plnframe.frames.structure import FrameProblem
+from plnframe.steel.frye import STANDARD
+
+_DEFAULT_E, _DEFAULT_AREA, _DEFAULT_INERTIA, _DEFAULT_ALPHA = 30000.0, 5.0, 100.0, 6.5e-6
+_LARGEST_ALPHA = 1e-3
+_TYPES = {standard.code: name for name, standard in STANDARD.items()}
+_DIRECTIONS = {"H": ("ux", "dX"), "V": ("uy", "dY"), "R": ("rz", "rotation")}
+_RELEASE = re.compile(r"HORIZ(?:ONTAL)?|VERT(?:ICAL)?|ROT(?:ATION)?|[HVR]")
+_CODE_WORDS = {"FIXED", "FIX", "DWEB", "SWEB", "EPLT"}  # their first letters name something else
+
+
+def build_job(job: Job, stack: CardStack, number: int, first_fault: int) -> FrameProblem | None:
+    frame = _Frame(stack)
+    for position, joint in enumerate(job.joints, 1):
+        frame.add_joint(joint, position)
+    for member, continuation in job.members:
+        frame.add_member(member, continuation)
+    modulus = frame.positive(job.structure, "E", _DEFAULT_E)
+    loadings = dict(zip(case_names(job.loadings), job.loadings, strict=True))
+    always = Case(thermal=tuple(frame.thermal), settlement=tuple(frame.settlements))
+    geometry = Geometry(frame.nodes, frame.members, frame.held)
+    cases = {name: read_case(each, always, geometry, stack) for name, each in loadings.items()}
+    if any(fault.is_error for fault in stack.faults[first_fault:]):
+        return None
+    model = Model(
+        kind="plane",
+        title=job.title,
+        units=Units("kip", "in"),
+        materials={"steel": Material(modulus, alpha=frame.alpha, unit_weight=STEEL_WEIGHT)},
+        sections={name: section for section, name in frame.sections.items()},
+        connections={name: connection for connection, name in frame.connections.items()},
+        nodes=dict(frame.nodes),
+        members=frame.members,
+        supports={
+            name: "fixed" if len(held) == 3 else "pinned" if held == ["ux", "uy"] else _support(held)
+            for name, held in frame.held.items()
+        },
+        cases=cases,
+    )
+    places: dict[Path, Place] = {("cases", name): (each.title, "text") for name, each in loadings.items()}
+    places |= {(): (job.structure, "joints"), **frame.places}
+    return build_from_cards(stack, model, places, number, Origin(loadings, frame.codes))
+
+
+def _support(held: list[str]) -> Support:
+    ux, uy, rz = ("fixed" if direction in held else None for direction in ("ux", "uy", "rz"))
+    return Support(ux=ux, uy=uy, rz=rz)
+
+
+class _Frame:
+    def __init__(self, stack: CardStack) -> None:
+        self.report = stack.report
+        self.nodes: dict[str, tuple[float, float]] = {}
+        self.held: dict[str, list[str]] = {}
+        self.members: dict[str, Member] = {}
+        self.sections: dict[Section, str] = {}
+        self.connections: dict[Connection, str] = {}
+        self.codes: dict[str, tuple[str, ...]] = {}
+        self.settlements: list[Settlement] = []
+        self.thermal: list[ThermalLoad] = []
+        self.places: dict[Path, Place] = {}
+        self.alpha, self.area, self.inertia, self.last_member = _DEFAULT_ALPHA, _DEFAULT_AREA, _DEFAULT_INERTIA, 0
+
+    def positive(self, record: Record, name: str, default: float) -> float:
+        if value(record, name) < 0:
+            self.report(record.fault(name, f"{name} is negative", "Give a positive value, or leave it blank."))
+        return abs(value(record, name)) or default
+
+    def _name(self, record: Record, kind: str, table: str, default: int) -> str:
+        name = str(int(self.positive(record, kind, default)))
+        if earlier := self.places.get((table, name)):
+            cause = f"{kind} {name} is already given on line {earlier[0].card.line}"
+            self.report(record.fault(kind, cause, f"Give each {kind} its own number."))
+        self.places[table, name] = (record, kind)
+        return name
+
+    def add_joint(self, record: Record, position: int) -> None:
+        name = self._name(record, "joint", "nodes", position)
+        self.nodes[name] = (value(record, "X") * FOOT, value(record, "Y") * FOOT)
+        if status := str(record.values.get("status", "")):
+            released = self._released(record, status)
+            self.held[name] = [direction for letter, (direction, _) in _DIRECTIONS.items() if letter not in released]
+        moves = {direction: value(record, field) for direction, field in _DIRECTIONS.values()}
+        for direction, field in _DIRECTIONS.values():
+            if moves[direction] and direction not in self.held.get(name, ()):
+                cause = "a displacement is prescribed in a direction that is free"
+                self.report(record.fault(field, cause, "Hold the joint in that direction, or remove the value."))
+        if any(moves.values()):
+            self.settlements.append(Settlement(name, **moves))
+        self.alpha = value(record, "expansion coefficient") or self.alpha
+        if abs(value(record, "expansion coefficient")) > _LARGEST_ALPHA:
+            cause = f"{self.alpha:g} is too large for an expansion coefficient"
+            remedy = "Columns 71-80 are a field of this card: remove any sequence number."
+            self.report(record.fault("expansion coefficient", cause, remedy))
+
+    def _released(self, record: Record, status: str) -> set[str]:
+        if status in ("F", "FIXED", "D"):
+            return set()
+        if _RELEASE.sub("", status).strip(" ,"):
+            remedy = "Give F or FIXED, or what is released: H, V and R. Leave it blank for a free joint."
+            self.report(record.fault("status", f"there is no joint status '{status}'", remedy))
+            return set()
+        if not (words := _RELEASE.findall(status)):
+            self.report(record.fault("status", "the status is only a comma", "Give F, H, V or R, or leave it blank."))
+        return {word[0] for word in words}
+
+    def add_member(self, record: Record, continuation: Record | None) -> None:
+        name = self._name(record, "member", "members", self.last_member + 1)
+        self.last_member = int(name)
+        start, end = (str(int(value(record, f"{side} joint"))) for side in SIDES)
+        for field, node in (("start joint", start), ("end joint", end)):
+            if node not in self.nodes and field in record.values:
+                self.report(record.fault(field, f"there is no joint {node}", "Give the number of a joint card."))
+        if start in self.nodes and self.nodes[start] == self.nodes.get(end):
+            self.report(record.fault("end joint", "the member has zero length", "Join two joints that lie apart."))
+        self.area, self.inertia = self.positive(record, "A", self.area), self.positive(record, "I", self.inertia)
+        section = self.sections.setdefault(Section(A=self.area, I=self.inertia), f"section_{len(self.sections) + 1}")
+        self.codes[name] = tuple(str(record.values.get(f"{side} code", ""))[:1] for side in SIDES)
+        first, second = (self._end(record, continuation, side) for side in SIDES)
+        ends = None if first == second == "rigid" else (first, second)
+        self.members[name] = Member((start, end), section, "steel", ends)
+        if change := value(record, "temperature"):
+            self.thermal.append(ThermalLoad(name, change))
+
+    def _end(self, record: Record, continuation: Record | None, side: str) -> End:
+        field = f"{side} code"
+        word = str(record.values.get(field, ""))
+        code = word[:1]
+        if field not in record.values:
+            return "rigid"
+        if code not in ("", "P", "S", *_TYPES):
+            cause = "the welded top plate, H, has no curve" if code == "H" else f"there is no connection code '{word}'"
+            self.report(record.fault(field, cause, "Give A to G, P for a pin, S for a spring, or blank for rigid."))
+            return "rigid"
+        if word in _CODE_WORDS:
+            cause = f"only the first letter of '{word}' counts: read as {_TYPES.get(code, 'spring').replace('_', ' ')}"
+            self.report(record.fault(field, cause, "Give one letter, or a blank for a rigid end.", warning=True))
+        keys = list(STANDARD[_TYPES[code]].exponents) if code in _TYPES else ["flexibility"] * (code == "S")
+        if keys and continuation is None:
+            remedy = f"Follow this card with one that has * in column 1 and gives {', '.join(keys)}."
+            self.report(record.fault(field, f"connection {code} has no continuation card", remedy))
+        if continuation is None or not self._has_sizes(continuation, side, keys) or not keys:
+            return "pinned" if code == "P" else "rigid"
+        sizes = {key: value(continuation, f"{side} size {n}") for n, key in enumerate(keys, 1)}
+        if code == "S":
+            return 1 / sizes["flexibility"] if sizes["flexibility"] else "rigid"
+        connection = Connection(_TYPES[code], **sizes)  # type: ignore[arg-type]
+        name = self.connections.setdefault(connection, f"{_TYPES[code]}_{len(self.connections) + 1}")
+        for n, key in enumerate(keys, 1):
+            self.places.setdefault(("connections", name, key), (continuation, f"{side} size {n}"))
+        return name
+
+    def _has_sizes(self, continuation: Record, side: str, keys: list[str]) -> bool:
+        faults = []
+        remedy = f"This end takes {', '.join(keys) or 'no sizes'}. Start sizes begin in column 2, end sizes in 41."
+        for n, key in enumerate([*keys, "", "", "", ""][:4], 1):
+            field = f"{side} size {n}"
+            size = value(continuation, field)
+            if not key and size:
+                faults.append(continuation.fault(field, "the connection at this end has no such size", remedy))
+            elif key == "flexibility" and size == 0:
+                faults.append(continuation.fault(field, "a spring with no flexibility is rigid", remedy, warning=True))
+            elif key and size <= 0 and field in continuation.values:
+                faults.append(continuation.fault(field, f"{key} is {'negative' if size else 'missing'}", remedy))
+        self.report(*faults)
+        return not faults

@@ -1,0 +1,174 @@
+"""Sorting a deck's cards into jobs, and each job into joints, members and loadings."""
+
+import re
+
+from plnframe.documents import Deck, InvalidProblem
+from plnframe.errors import Fault, refuse
+from plnframe.formats.cards import CardStack
+from plnframe.formats.cells import separator_of
+from plnframe.formats.layout import Layout, Record
+from plnframe.formats.numbers import is_number
+from plnframe.formats.srframe import layouts
+from plnframe.formats.srframe.fields import cuts, read_fields, read_text
+from plnframe.formats.srframe.frame import build_job
+from plnframe.formats.srframe.job import Job, Loading
+from plnframe.frames.structure import FrameProblem
+
+
+def read_deck(stack: CardStack) -> Deck:
+    if stack.blanks == "zero":
+        cause = "--blanks zero is not for SRFRAME decks, whose numbers may sit anywhere in their fields"
+        raise refuse(cause, "Leave it out.", source=stack.source)
+    stack.separator = _separator(stack)
+    problems: list[FrameProblem | InvalidProblem] = []
+    warnings: list[tuple[Fault, ...]] = []
+    while _skip_blanks(stack) or not problems:
+        first, number = len(stack.faults), len(problems) + 1
+        title = _read_title(stack)
+        job = _read_job(stack, title)
+        problem = build_job(job, stack, number, first) if job else None
+        while not job and stack.card() and not (stack.is_blank(-1) and _starts_job(stack)):
+            stack.position += 1
+        faults = stack.faults[first:]
+        problems.append(problem or InvalidProblem(number, title, tuple(f for f in faults if f.is_error)))
+        warnings.append(tuple(f for f in faults if not f.is_error))
+    return Deck(stack.source, "srframe", (), tuple(problems), tuple(warnings))
+
+
+def _separator(stack: CardStack) -> str | None:
+    """That of the structure card, if a spreadsheet saved the deck."""
+    for text in stack.images[:6]:
+        if (found := separator_of(text, 2, 3)) and re.fullmatch(r'[-+\d.Ee \t,;"]+', text):
+            is_shared = sum(found in other for other in stack.images[:12]) > 2
+            return found if is_shared and "\t " not in text else None
+    return None
+
+
+def _skip_blanks(stack: CardStack) -> bool:
+    while stack.card() and stack.is_blank():
+        stack.position += 1
+    return stack.card() is not None
+
+
+def _words(stack: CardStack, ahead: int = 0) -> list[str]:
+    card = stack.card(ahead)
+    texts = [text for text, _ in cuts(card, stack.separator)] if card else [""] * layouts.FIELDS
+    return [text.replace(" ", "").upper() for text in texts[: layouts.FIELDS]]
+
+
+def _says(stack: CardStack, word: str) -> bool:
+    return "".join(_words(stack)[:-1]).strip() == word
+
+
+def _is_structure(stack: CardStack, ahead: int) -> bool:
+    words = _words(stack, ahead)
+    return is_number(words[0]) and is_number(words[1]) and not any(word.strip("0.") for word in words[3:7])
+
+
+def _is_data(stack: CardStack) -> bool:
+    """Whether the top card has the numbers of a joint, a member or a load, and so is no title."""
+    words = _words(stack)
+    filled = [word for word in words[1:6] if word]
+    return sum(map(is_number, filled)) >= max(1 if words[0].startswith("*") else 2, len(filled) - 1)
+
+
+def _starts_job(stack: CardStack) -> bool:
+    if _says(stack, "SRFRAME") and _is_structure(stack, 2):
+        return True
+    return not stack.is_blank() and not _is_data(stack) and _is_structure(stack, 1)
+
+
+def _take(stack: CardStack, layout: Layout) -> Record:
+    card = stack.card()
+    assert card is not None
+    stack.position += 1
+    return stack.keep((read_text if len(layout.fields) == 1 else read_fields)(card, layout, stack.separator))
+
+
+def _misplaced(stack: CardStack, layout: Layout, cause: str, remedy: str) -> None:
+    if card := stack.card():
+        stack.report(card.fault(cause, remedy, columns=(1, max(len(card.text.rstrip()), 1)), field=layout.name))
+    else:
+        stack.report(stack.missing(layout, f"the deck ends where a {layout.name} card should be"))
+
+
+def _read_title(stack: CardStack) -> str:
+    if _says(stack, "SRFRAME") and not _is_structure(stack, 1):
+        _take(stack, layouts.NAME)
+    if not stack.card() or (_is_structure(stack, 0) and not _is_structure(stack, 1)):
+        return ""  # the title card was blank
+    return _take(stack, layouts.JOB_TITLE).text("text")
+
+
+def _read_job(stack: CardStack, title: str) -> Job | None:
+    """None if the cards are so far out of order that their kinds cannot be told."""
+    if not re.match(r'[ \t\xa0"]*[-+\dOlI][^A-Za-z]', card.text + " " if (card := stack.card()) else ""):
+        remedy = "A job starts with one title card, and then the counts. A blank card ends the job before it."
+        _misplaced(stack, layouts.STRUCTURE, "the counts of joints and members should be here", remedy)
+        return None
+    job = Job(title, _take(stack, layouts.STRUCTURE))
+    counts = {name: int(job.structure.values.get(name, 0)) for name in ("joints", "members")}
+    for name, count in counts.items():
+        if count < 1 and name in job.structure.values:
+            remedy = "Give joints in columns 1-10 and members in columns 11-20."
+            stack.report(job.structure.fault(name, f"a frame cannot have {count} {name}", remedy))
+    if min(counts.values()) < 1:
+        return None
+    while len(job.joints) < counts["joints"]:
+        if _ends_list(stack) or is_number(_words(stack)[0]) or _words(stack)[0].startswith("*"):
+            return _too_few(stack, job, layouts.JOINT, len(job.joints))
+        job.joints.append(_take(stack, layouts.JOINT))
+    while len(job.members) < counts["members"]:
+        if _ends_list(stack) or re.match(r"[A-Z]{2}|[A-HJKM-NP-Z*]", _words(stack)[0]):
+            return _too_few(stack, job, layouts.MEMBER, len(job.members))
+        member = _take(stack, layouts.MEMBER)
+        job.members.append((member, _take(stack, layouts.CONTINUATION) if _words(stack)[0][:1] == "*" else None))
+    _read_loadings(stack, job)
+    return job
+
+
+def _ends_list(stack: CardStack) -> bool:
+    """A blank card among the joints is a free joint at the origin, but not two in a row."""
+    return not stack.card() or _says(stack, "SOLVE") or (stack.is_blank() and stack.is_blank(1))
+
+
+def _too_few(stack: CardStack, job: Job, layout: Layout, found: int) -> Job | None:
+    wanted = job.structure.integer(f"{layout.name}s")
+    cause = f"this is not a {layout.name} card, but only {found} of the {wanted} counted have been read"
+    remedy = f"Correct the counts on line {job.structure.card.line}, or add or remove a card."
+    _misplaced(stack, layout, cause, remedy)
+    return None
+
+
+def _read_loadings(stack: CardStack, job: Job) -> None:
+    while not stack.is_blank() and not _starts_job(stack):
+        if _says(stack, "SOLVE"):
+            job.loadings.append(Loading(_take(stack, layouts.LOADING_TITLE), []))
+            continue
+        if _is_data(stack):
+            remedy = "Add the title, remove a blank card before it, or correct the counts of joints and members."
+            _misplaced(stack, layouts.LOADING_TITLE, "this card holds numbers where a title should be", remedy)
+        job.loadings.append(Loading(_take(stack, layouts.LOADING_TITLE), []))
+        _read_loads(stack, job.loadings[-1])
+    if not job.loadings:
+        remedy = "Follow the members with a title, the loads and SOLVE. A blank card ends the job."
+        _misplaced(stack, layouts.LOADING_TITLE, "the job has no loading", remedy)
+
+
+def _read_loads(stack: CardStack, loading: Loading) -> None:
+    while not stack.is_blank():
+        if _says(stack, "SOLVE"):
+            _take(stack, layouts.SOLVE)
+            return
+        words = _words(stack)
+        layout = layouts.LOADS.get(words[0].strip()[:1])
+        if layout and (len(words[0]) <= 1 or _is_data(stack) or "\t" in words[0]):
+            loading.loads.append(_take(stack, layout))
+        else:
+            remedy = "Start a load card with U, P or ten blanks. End each loading with SOLVE before the next title."
+            _misplaced(stack, layouts.SOLVE, "this is neither a load card nor SOLVE", remedy)
+            stack.position += 1
+    if not stack.card():
+        cause = "the file ends inside this loading, so some of its loads may be lost"
+        stack.report(loading.title.fault("text", cause, "End the loading with SOLVE.", warning=True))
+    stack.position += 1
