@@ -12,6 +12,14 @@ from plnframe.frames.arrays import Floats
 class Curve:
     caution = inf  # a deformation beyond this is warned of
     limit = inf  # and one beyond this is refused
+    breaks: tuple[float, ...] = ()  # for a family, the depths or axial forces at which it is given
+    surface: float | None = None  # for a family by depth, the height of depth 0
+
+    def softened(self, factor: float) -> "Curve":
+        return self if factor == 1 else Softened(self, factor)
+
+    def stiffest(self, where: Floats) -> Floats:
+        return self.resist(0 * where, where)[1]
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
         """The force and its slope. `where` picks from a family of curves: it is a depth or an axial force."""
@@ -30,6 +38,9 @@ class Tabulated(Curve):
         slopes = np.concatenate([[0], np.diff(self.forces) / np.diff(self.deformations), [0]])
         before, after = (np.searchsorted(self.deformations, deformation, side) for side in ("left", "right"))
         return np.interp(deformation, self.deformations, self.forces), np.maximum(slopes[before], slopes[after])
+
+    def stiffest(self, where: Floats) -> Floats:
+        return np.full(len(where), (np.diff(self.forces) / np.diff(self.deformations)).max())
 
 
 @dataclass(frozen=True)
@@ -105,6 +116,10 @@ class Softened(Curve):
     curve: Curve
     factor: float
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "breaks", self.curve.breaks)
+        object.__setattr__(self, "surface", self.curve.surface)
+
     @property
     def caution(self) -> float:  # type: ignore[override]
         return self.curve.caution / self.factor
@@ -116,3 +131,47 @@ class Softened(Curve):
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
         force, slope = self.curve.resist(deformation * self.factor, where)
         return force, slope * self.factor
+
+    def stiffest(self, where: Floats) -> Floats:
+        return self.curve.stiffest(where) * self.factor
+
+
+@dataclass(frozen=True)
+class Contact(Curve):
+    """Nothing between the two ends of a gap, and a spring beyond either. An end may be infinitely far."""
+
+    stiffness: float  # infinite for rigid contact, which a support's law replaces by a very stiff spring
+    gap: tuple[float, float]
+
+    def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
+        touches = (deformation <= self.gap[0]) | (deformation >= self.gap[1])
+        stiffness = self.stiffness if self.stiffness < inf else where
+        return stiffness * (deformation - np.clip(deformation, *self.gap)), stiffness * touches * 1.0
+
+    def stiffest(self, where: Floats) -> Floats:
+        return np.full(len(where), self.stiffness)
+
+    def softened(self, factor: float) -> Curve:
+        return Contact(self.stiffness * factor, self.gap)
+
+
+@dataclass(frozen=True)
+class Family(Curve):
+    """Tables at several depths or axial forces, with the force interpolated between them."""
+
+    tables: tuple[Tabulated, ...]
+    breaks: tuple[float, ...]
+    surface: float | None
+
+    def _shares(self, where: Floats) -> list[Floats]:
+        present = where >= 0 if self.surface is not None else 1.0
+        return [np.interp(where, self.breaks, row) * present for row in np.eye(len(self.tables))]
+
+    def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
+        pairs = zip(self.tables, self._shares(where), strict=True)
+        force, slope = np.sum([np.array(table.resist(deformation, where)) * share for table, share in pairs], axis=0)
+        return force, slope
+
+    def stiffest(self, where: Floats) -> Floats:
+        pairs = zip(self.tables, self._shares(where), strict=True)
+        return np.asarray(np.sum([table.stiffest(where) * share for table, share in pairs], axis=0))

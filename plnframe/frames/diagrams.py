@@ -27,6 +27,7 @@ QUANTITIES = {
     "shear_minor": Quantity("minor", MINUS_SHEAR, -1, 0),
     "moment_minor": Quantity("minor", MOMENT, 1, 1),
 }
+SOIL_REACTIONS = {"major": "soil_reaction", "minor": "soil_reaction_minor", "axial": "soil_reaction_axial"}
 _SAMPLES = 12  # in each smooth stretch, where a curve turns at most a few times
 _MEMBERS_AT_ONCE = 20_000
 _TIE = 1e-9
@@ -49,11 +50,15 @@ def values_at(response: Response, members: Ints, x: Floats, after: Mask | None =
     structure = response.structure
     after = x < structure.lengths[members] if after is None else after
     states = {name: response.field(name)(members, x, after).value for name in structure.actions}
-    return {
+    values = {
         name: states[each.action][:, each.entry] * each.sign + 0.0 if each.action in states else np.zeros(len(x))
         for name, each in QUANTITIES.items()
         if each.action in states or name == "axial"
     }
+    for name, action in structure.actions.items():
+        if action.foundation:
+            values[SOIL_REACTIONS[name]] = 0.0 - action.foundation.resistance(members, x, states[name][:, 0])
+    return values
 
 
 def samples(response: Response, action: str, members: Ints, per_stretch: int = _SAMPLES) -> tuple[Ints, Floats, Mask]:

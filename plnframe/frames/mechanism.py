@@ -89,6 +89,10 @@ def _constraints(structure: Structure, idle: IdleRotations, released: Mask) -> I
         yield np.stack([nodes, nodes], axis=1), np.stack([weights, 0 * weights], axis=1)
     for action in structure.actions.values():
         slots, signs = structure.slots(action)
+        for side in (0, 1) if action.foundation else ():
+            members = np.flatnonzero(action.foundation.supports if action.foundation else [])
+            weights = structure.end_turning[members, side, slots[0]]
+            yield structure.ends[members][:, [side, side]], np.stack([weights, 0 * weights], axis=1)
         for side in range(len(action.components)):
             members = np.flatnonzero(
                 released & (action.springs[:, side] if action.is_beam else action.rigidity).astype(bool)

@@ -9,7 +9,7 @@ LARGEST = 1e100  # also shuts out NaN and infinity
 Number = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
 Positive = Annotated[float, Meta(gt=0, le=LARGEST)]
 NotNegative = Annotated[float, Meta(ge=0, le=LARGEST)]
-# msgspec 0.23 corrupts memory if a number with limits shares a union with a tuple, so the builder checks this one.
+# msgspec 0.23 corrupts memory if a number with limits shares a union with a tuple, so the builder checks such numbers.
 OneOrTwo = float | tuple[Number, Number]
 Name = str | int  # a key is always text, but a numbered node may be referred to by its bare number
 Kind = Literal["plane", "grid", "space"]
@@ -36,7 +36,7 @@ class Material(Table, frozen=True):
 
 
 class Section(Table, frozen=True):
-    A: Positive | None = None
+    A: Positive | Literal["rigid"] | None = None
     I: Positive | None = None  # noqa: E741
     I_minor: Positive | None = None
     J: NotNegative | None = None
@@ -76,6 +76,32 @@ class Connection(Table, frozen=True):
     K: Positive | None = None
 
 
+class Layer(Table, frozen=True):
+    type: Literal["soft_clay", "sand"]
+    thickness: Positive
+    unit_weight: Positive
+    strength: OneOrTwo | None = None
+    strain50: Annotated[float, Meta(gt=0, le=0.1)] | None = None
+    J: Annotated[float, Meta(ge=0, le=1)] | None = None
+    friction_angle: Annotated[float, Meta(ge=15, le=45)] | None = None
+    modulus: Positive | None = None
+    cyclic: bool | None = None
+
+
+class CurveTable(Table, frozen=True):
+    type: Literal["table", "contact", "soil"] | None = None
+    points: Points | None = None
+    surface: Number | None = None
+    depths: Annotated[tuple[Number, ...], Meta(min_length=2)] | None = None
+    axial_forces: Annotated[tuple[Number, ...], Meta(min_length=2)] | None = None
+    tables: tuple[Points, ...] | None = None
+    stiffness: Positive | None = None
+    gap: NotNegative | None = None
+    side: Literal["negative", "positive", "both"] | None = None
+    diameter: Positive | None = None
+    layers: Annotated[tuple[Layer, ...], Meta(min_length=1)] | None = None
+
+
 class TaperPoint(Table, frozen=True):
     at: NotNegative
     section: Name
@@ -89,6 +115,10 @@ class Member(Table, frozen=True):
     ends_minor: tuple[End, End] | None = None
     roll: Number = 0.0
     taper: tuple[TaperPoint, ...] = ()
+    foundation: str | float | tuple[NotNegative, NotNegative] | None = None
+    axial_foundation: str | float | tuple[NotNegative, NotNegative] | None = None
+    bending: str | None = None
+    only: Literal["tension", "compression"] | None = None
 
 
 class Support(Table, frozen=True):
@@ -171,6 +201,7 @@ class Model(Table, frozen=True, kw_only=True):
     materials: dict[str, Material]
     sections: dict[str, Section]
     connections: dict[str, Connection] = {}
+    curves: dict[str, CurveTable] = {}
     nodes: dict[str, tuple[Number, ...]]
     members: dict[str, Member]
     supports: dict[str, Literal["fixed", "pinned", "roller"] | Support] = {}

@@ -22,6 +22,7 @@ class Response:
     load_size: float  # the largest load or fixed-end force, which sets the size of round-off
     first_error: float  # relative, as the factorisation left it
     error: float  # after refinement
+    keeps_lengths: bool = True  # of the members that cannot stretch
 
     @property
     def structure(self) -> Structure:
@@ -85,4 +86,5 @@ def superposed(parts: list[tuple[Response, float]]) -> Response:
         max(part.load_size * abs(factor) for part, factor in parts),
         max(part.first_error for part, _ in parts),
         max(part.error for part, _ in parts),
+        all(part.keeps_lengths for part, _ in parts),
     )

@@ -70,6 +70,7 @@ class CaseResult:
     _response: Response | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
     iterations: int = 0  # of the equilibrium loop
+    slack: tuple[str, ...] = ()  # the one-way members that carry nothing
     carried: float | None = None  # the fraction of the load that stood, if not all of it did
     _buckling: "Buckling | None" = field(default=None, repr=False)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plnframe.frames.arrays import Floats, largest, times_transposed
+from plnframe.frames.arrays import Floats, largest, sum_by, times_transposed
 from plnframe.frames.response import Response
 
 
@@ -23,6 +23,8 @@ def check_statics(response: Response) -> Statics:
         "loads": [(coordinates, response.loading.nodal), (far_ends, _member_loads(response))],
         "reactions": [(coordinates[structure.supports.nodes], response.reactions[structure.supports.nodes])],
     }
+    if any(action.foundation for action in structure.actions.values()):
+        systems["foundations"] = [(far_ends, _foundation_forces(response))]
     if response.members.tangent.axial is not None:
         systems["second_order"] = [(far_ends, _string_couples(response))]
     # The error is judged about the frame's own centre, where distant coordinates cost no digits.
@@ -64,4 +66,24 @@ def _string_couples(response: Response) -> Floats:
             slots, signs = structure.slots(elements.action)
             couples = elements.string_couples(response.loading.terms[name], response.of_action(name)[0], tension)
             local[:, slots[1]] = couples * signs[1]
+    return times_transposed(structure.to_local, local)
+
+
+def _foundation_forces(response: Response) -> Floats:
+    """Like the members' loads, and from the foundations' own curves."""
+    structure = response.structure
+    local = np.zeros((len(structure.lengths), len(structure.components)))
+    for name, action in structure.actions.items():
+        slots, signs = structure.slots(action)
+        for group in response.members.actions[name].varying(response.loading.terms[name]) if action.foundation else ():
+            members, x, after = group.mesh.points
+            moved = response.field(name)(members, x, after).value[:, 0]
+            force = (
+                -action.foundation.resistance(members, x, moved) * group.mesh.weights.ravel()
+                if action.foundation
+                else 0 * x
+            )
+            local[:, slots[0]] += sum_by(members, force, len(local))
+            if action.is_beam:
+                local[:, slots[1]] += sum_by(members, force * (x - structure.lengths[members]), len(local)) * signs[1]
     return times_transposed(structure.to_local, local)

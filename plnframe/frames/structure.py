@@ -8,9 +8,10 @@ import numpy as np
 
 from plnframe.frames.arrays import Floats, Ints, Mask, times, times_transposed
 from plnframe.frames.curves import Curve
+from plnframe.frames.foundations import Foundation
 from plnframe.frames.loads import Loading, combined
 from plnframe.frames.model import Kind, Model
-from plnframe.frames.sections import Sections
+from plnframe.frames.sections import AREA, Sections
 
 DIRECTIONS = ("ux", "uy", "uz", "rx", "ry", "rz")
 FORCES = ("fx", "fy", "fz", "mx", "my", "mz")
@@ -31,6 +32,7 @@ class Action:
     shear_modulus: Floats
     shear_flexibility: Floats
     springs: Floats  # a beam's rotational stiffness at each end: infinite if rigid
+    foundation: Foundation | None = None
 
     @property
     def is_beam(self) -> bool:
@@ -45,10 +47,11 @@ class Supports:
     fixed: Mask
     springs: Floats
     angle: Floats  # radians about z
+    curves: Ints  # a place in the structure's curves, or -1
 
     @property
     def holds(self) -> Mask:
-        return self.fixed | (self.springs > 0)
+        return self.fixed | (self.springs > 0) | (self.curves >= 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +69,8 @@ class Structure:
     supports: Supports
     curves: Mapping[str, Curve]
     end_curves: Ints  # for each end of each member, its place in `curves` or -1
+    bending_curves: Ints
+    only: Ints  # 1 for a member that carries only tension, -1 for only compression, and otherwise 0
 
     @property
     def components(self) -> list[int]:
@@ -77,7 +82,13 @@ class Structure:
 
     @property
     def has_curves(self) -> bool:
-        return bool((self.end_curves >= 0).any())
+        foundations = [action.foundation.curve for action in self.actions.values() if action.foundation]
+        numbers = (self.end_curves, self.bending_curves, self.supports.curves, *foundations)
+        return bool(self.only.any()) or any((each >= 0).any() for each in numbers)
+
+    @cached_property
+    def is_inextensible(self) -> Mask:
+        return np.isinf(self.sections.of(AREA)) & ("axial" in self.actions)
 
     @cached_property
     def node_names(self) -> list[str]:

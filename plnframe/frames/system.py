@@ -1,5 +1,6 @@
 """The frame's equations: assembled, factorised, and solved to the last digit that refinement can win."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from plnframe.frames.arrays import Floats, times
 from plnframe.frames.elements.members import Members
 from plnframe.frames.idle import find_idle_rotations
+from plnframe.frames.inextensible import restore_lengths
 from plnframe.frames.loads import Loading
 from plnframe.frames.response import Response
 from plnframe.frames.structure import Structure
@@ -78,22 +80,45 @@ class System(NamedTuple):
         return forces
 
     def _respond(self, loadings: list[Loading]) -> list[Response]:
+        structure, members = self.equations.structure, self.members
+        settlement = np.stack([loading.settlement for loading in loadings])
+        nodal = structure.in_support_axes(np.stack([loading.nodal for loading in loadings]))
+        moves, forces = settlement * structure.supports.fixed, np.stack([members.fixed_end(each) for each in loadings])
+        if moves.any():
+            forces += members.end_forces(moves)
+        applied = np.maximum(_size(forces / np.tile(structure.lever, 2)), _size(nodal / structure.lever))
+        loads = nodal + self.springs * settlement - members.support_offsets
+        moves, forces, errors = self._refine(loads, moves, forces, applied)
+        first = errors[min(1, len(errors) - 1)]
+        responses = [
+            Response(members, loading, moves[case], forces[case], float(applied[case]), first[case], errors[-1][case])
+            for case, loading in enumerate(loadings)
+        ]
+        return list(map(self._keeping_lengths, responses)) if structure.is_inextensible.any() else responses
+
+    def _keeping_lengths(self, response: Response) -> Response:
+        def relax(fixed_end: Floats) -> tuple[Floats, Floats]:
+            rest = np.zeros((1, *response.moves.shape))
+            moves, forces, _ = self._refine(rest, rest, fixed_end[None], _size(fixed_end[None]))
+            return moves[0], forces[0]
+
+        moves, forces, is_kept = restore_lengths(self.members, response.moves, response.end_forces, relax)
+        # The digits that its stand-in spring cost the factorisation are no fault of the user's.
+        return replace(response, moves=moves, end_forces=forces, first_error=response.error, keeps_lengths=is_kept)
+
+    def _refine(
+        self, loads: Floats, moves: Floats, forces: Floats, applied: Floats
+    ) -> tuple[Floats, Floats, list[Floats]]:
         """Conjugate gradients, with the factorisation as the preconditioner. One step is nearly always enough.
 
         End forces are added up step by step, not worked out from the final displacements. So a member that is far
         stiffer than its neighbours gets its force from equilibrium, and not from a difference of round-off.
         """
-        structure, members = self.equations.structure, self.members
+        structure = self.equations.structure
         free, lever = ~structure.supports.fixed, structure.lever
         counts = lever * ~(self.equations.idle.all_pinned[:, None] & structure.is_rotation)
-        settlement = np.stack([loading.settlement for loading in loadings])
-        loads = structure.in_support_axes(np.stack([each.nodal for each in loadings])) + self.springs * settlement
-        moves, forces = settlement * ~free, np.stack([members.fixed_end(loading) for loading in loadings])
-        if moves.any():
-            forces += members.end_forces(moves)
-        applied = np.maximum(_size(forces / np.tile(lever, 2)), _size((loads - self.springs * settlement) / lever))
         direction = 0 * moves
-        energy: Floats = np.ones(len(loadings))
+        energy: Floats = np.ones(len(loads))
         errors: list[Floats] = []
         for _ in range(_MOST_STEPS):
             residual = (loads - self._resisted(moves, forces)) * free
@@ -101,21 +126,18 @@ class System(NamedTuple):
             force_size = np.maximum(applied, _size(forces / np.tile(lever, 2)))
             moving = _ratio(_size(correction * counts), _size((moves + correction) * counts))
             unbalanced = _ratio(_size(residual * (self.springs == 0) / lever), force_size)
-            errors.append(np.maximum(moving * (unbalanced > 1e-15) if errors else moving, unbalanced))
+            is_round_off = _size(residual / lever) <= 1e-15 * force_size
+            errors.append(np.maximum(moving * ~is_round_off, unbalanced))
             if not (errors[-1] > _EXACT).any() or _has_stalled(errors):
                 break
             before, energy = energy, _dot(residual, correction)
             direction = correction + _ratio(energy, before)[:, None, None] * direction
-            pushed = members.end_forces(direction)
+            pushed = self.members.end_forces(direction)
             length = _ratio(_dot(residual, direction), _dot(direction, self._resisted(direction, pushed)))[
                 :, None, None
             ]
             moves, forces = moves + length * direction, forces + length * pushed
-        first = errors[min(1, len(errors) - 1)]
-        return [
-            Response(members, loading, moves[case], forces[case], float(applied[case]), first[case], errors[-1][case])
-            for case, loading in enumerate(loadings)
-        ]
+        return moves, forces, errors
 
 
 def factorise(equations: Equations, members: Members, *, is_stable: bool) -> System | None:

@@ -30,6 +30,9 @@ def judged(name: str, response: Response, idle: IdleRotations) -> CaseResult:
     if not (np.isfinite(response.end_forces).all() and largest(response.moves) < 1e150):
         message = "the results overflow\nCheck the units of the loads and stiffnesses."
         return CaseResult(name, Status.NOT_CONVERGED, message)
+    if not response.keeps_lengths:
+        message = 'the supports would stretch a member with A = "rigid"\nGive it an area, or free a support.'
+        return CaseResult(name, Status.NOT_CONVERGED, message)
     if spinning := _spinning_node(response, idle):
         return CaseResult(name, Status.UNSTABLE, spinning)
     statics = check_statics(response)

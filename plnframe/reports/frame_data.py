@@ -80,6 +80,8 @@ def _case(case: CaseResult, points: int | None) -> dict[str, Any]:
     data["statics"] = case.statics
     if case.iterations:
         data["iterations"] = case.iterations
+    if response.structure.only.any():
+        data["slack"] = case.slack
     if case.connections:
         data["connections"] = case.connections
     if points:

@@ -90,7 +90,9 @@ def _rows(names: Sequence[str], values: Floats) -> list[Sequence[Cell]]:
 def _noise(response: Response, quantity: str, values: Floats) -> float:
     if quantity == "x":
         return 1e-9 * float(response.structure.lengths.min())
-    if quantity not in QUANTITIES or (power := QUANTITIES[quantity].length_power) is None:
+    if quantity not in QUANTITIES:
+        return 1e-8 * largest(values)
+    if (power := QUANTITIES[quantity].length_power) is None:
         return 1e-10 * max(largest(values), largest(response.displacements * response.structure.lever))
     return response.force_noise * float(response.structure.lengths.mean()) ** power
 
@@ -110,6 +112,8 @@ def _case(case: CaseResult, points: int | None) -> Iterator[Block]:
     yield Table("End forces", ("Member", "Node", *forces), rows)
     yield _maxima(case)
     yield from connection_sheet(case)
+    if case.slack:
+        yield Line(f"Slack members: {', '.join(case.slack)}.")
     if points:
         diagrams = even_diagrams(response, points)
         columns = np.stack([clean(v, _noise(response, name, v)).ravel() for name, v in diagrams.items()], axis=1)

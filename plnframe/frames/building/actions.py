@@ -1,5 +1,7 @@
 """Each member's rigidities and end conditions, for each way that it carries load."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from plnframe.frames import sections as columns
@@ -23,6 +25,7 @@ _COLUMNS = {
     "major": (columns.INERTIA, columns.SHEAR_AREA),
     "minor": (columns.MINOR_INERTIA, columns.MINOR_SHEAR_AREA),
 }
+_INEXTENSIBLE = 1e5  # times the stiffest bending: the spring that a rigid member starts from
 END_WORDS = {"rigid": np.inf, "pinned": 0.0}
 
 
@@ -35,10 +38,17 @@ def material_values(model: Model, materials: Ints, key: str, needed: Mask, why: 
 
 
 def build_actions(
-    model: Model, sections: Sections, materials: Ints, lengths: Floats, stiffness_factor: float, flaws: Flaws
+    model: Model,
+    sections: Sections,
+    materials: Ints,
+    lengths: Floats,
+    only: Ints,
+    stiffness_factor: float,
+    flaws: Flaws,
 ) -> tuple[dict[str, Action], Mask, Ints]:
     """The actions, which members are bars, and the number of the connection at each end."""
     springs, end_curves = _end_springs(model, flaws)
+    springs["major"][only != 0] = springs["minor"][only != 0] = 0
     pinned = ~springs["major"].any(axis=1) & ~springs["minor"].any(axis=1)
     is_bar = pinned & np.isnan(sections.of(columns.INERTIA)) & (model.kind != "grid") & ~sections.is_tapered
     young = np.array([material.E for material in model.materials.values()])[materials] * stiffness_factor
@@ -50,7 +60,7 @@ def build_actions(
         shear_area = np.nan_to_num(sections.least(shear_column)) * (is_beam & ~is_bar)
         size = np.nan_to_num(sections.least(column))
         if name == "torsion":
-            size *= ~is_bar
+            size *= ~is_bar & (only == 0)
         needs_g, why = (size > 0, "torsion") if name == "torsion" else (shear_area > 0, "shear strain")
         shear_modulus = material_values(model, materials, "G", needs_g, why, flaws) * stiffness_factor
         modulus = shear_modulus if name == "torsion" else young
@@ -62,6 +72,12 @@ def build_actions(
         actions[name] = Action(
             name, components, signs, modulus, column, modulus * size, shear_column, shear_modulus, flexibility, ends
         )
+    if "axial" in actions and (inextensible := np.isinf(sections.of(columns.AREA))).any():
+        cause = 'A = "rigid" is not for a member with no I, one that can go slack, or the direct analysis method'
+        wrong = inextensible & (is_bar | (only != 0) | model.analysis.direct_analysis)
+        flaws.add_each(wrong, ("members",), model.members, ("section",), cause, "Give an area.")
+        stiff = _INEXTENSIBLE * (12 * actions["major"].rigidity / lengths**3).max() * lengths
+        actions["axial"] = replace(actions["axial"], rigidity=np.where(inextensible, stiff, actions["axial"].rigidity))
     return actions, is_bar, end_curves
 
 

@@ -1,12 +1,13 @@
-"""Connections."""
+"""Connections, and the other named curves."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from plnframe.frames.building.flaws import Flaws, Path
-from plnframe.frames.curves import Curve, Polynomial, Power, Tabulated
-from plnframe.frames.model import Connection, Table
+from plnframe.frames.curves import Contact, Curve, Family, Polynomial, Power, Tabulated
+from plnframe.frames.model import LARGEST, Connection, CurveTable, Table
+from plnframe.frames.soil import LayeredSoil, Sand, SoftClay
 
 _CONNECTION_KEYS = {"power": ("stiffness", "ultimate", "n"), "table": ("points",), "polynomial": ("coefficients", "K")}
 
@@ -61,3 +62,47 @@ def connection_curve(connection: Connection, path: Path, flaws: Flaws) -> Curve:
         flaws.add((*path, "points"), cause, "Give [rotation, moment] pairs from zero upwards.")
     table = tabulated(points, (*path, "points"), flaws)
     return Tabulated(table.deformations, table.forces, limit=float(table.deformations[-1]))
+
+
+def named_curve(curve: CurveTable, path: Path, flaws: Flaws) -> Curve:
+    if curve.type == "contact":
+        has_keys(curve, "contact", (), path, flaws, ("stiffness", "gap", "side"))
+        gap = curve.gap or 0.0
+        ends = (-np.inf if curve.side == "positive" else -gap, gap if curve.side in ("positive", "both") else np.inf)
+        return Contact(curve.stiffness or np.inf, ends)
+    if curve.type == "soil":
+        return (
+            _soil(curve, path, flaws)
+            if has_keys(curve, "soil", ("surface", "diameter", "layers"), path, flaws)
+            else Curve()
+        )
+    key = "axial_forces" if curve.axial_forces else "depths"
+    if not (curve.tables or curve.depths or curve.axial_forces):
+        is_sound = has_keys(curve, "table", ("points",), path, flaws)
+        return tabulated(curve.points or (), (*path, "points"), flaws) if is_sound else Curve()
+    if not has_keys(curve, "table", (key, "tables", *["surface"] * (key == "depths")), path, flaws):
+        return Curve()
+    breaks, tables = getattr(curve, key), curve.tables or ()
+    if len(breaks) != len(tables) or (np.diff(breaks) <= 0).any() or (key == "depths" and breaks[0] != 0):
+        remedy = f"Give one table for each, in rising order{' from 0' * (key == 'depths')}."
+        flaws.add((*path, key), f"the {key.replace('_', ' ')} do not match the tables", remedy)
+    return Family(tuple(tabulated(t, (*path, "tables", i), flaws) for i, t in enumerate(tables)), breaks, curve.surface)
+
+
+def _soil(curve: CurveTable, path: Path, flaws: Flaws) -> Curve:
+    layers: list[SoftClay | Sand] = []
+    depths, stresses = [0.0], [0.0]
+    for number, layer in enumerate(curve.layers or ()):
+        place, common = (*path, "layers", number), ("thickness", "unit_weight")
+        if layer.type == "sand":
+            has_keys(layer, "sand", (*common, "friction_angle", "modulus"), place, flaws, ("cyclic",))
+            layers.append(Sand(layer.friction_angle or 30.0, layer.modulus or 0.0, bool(layer.cyclic)))
+        else:
+            has_keys(layer, "soft_clay", (*common, "strength", "strain50"), place, flaws, ("J",))
+            strength = layer.strength if isinstance(layer.strength, tuple) else (layer.strength or 0.0,) * 2
+            if not all(0 <= value <= LARGEST for value in strength):
+                flaws.add((*place, "strength"), "the strength is negative or out of range", "Give zero or more.")
+            layers.append(SoftClay(strength, layer.strain50 or 0.01, 0.5 if layer.J is None else layer.J))
+        depths.append(depths[-1] + layer.thickness)
+        stresses.append(stresses[-1] + layer.thickness * layer.unit_weight)
+    return LayeredSoil(curve.diameter or 1.0, tuple(layers), tuple(depths), tuple(stresses), curve.surface or 0.0)

@@ -80,6 +80,8 @@ class CaseBuilder:
         self.terms[action].append(terms.where((x < self.structure.lengths[members]) | (order <= loads.FORCE)))
 
     def _refuse_on_bars(self, members: Ints, across: Floats, table: str) -> None:
+        bad = (self.structure.only[members] != 0) & (across != 0 if table == "thermal" else True)
+        self._refuse(bad, table, "member", "a member that can go slack takes no such load", "Load its nodes instead.")
         cause = "the member has no I, so it can take only loads along its axis"
         bad = self.structure.is_bar[members] & np.asarray(across.reshape(len(members), -1).any(axis=1))
         self._refuse(bad, table, "member", cause, "Load its nodes instead, or give it bending stiffness.")
@@ -142,6 +144,8 @@ class CaseBuilder:
         self._refuse_on_bars(members, gradient, "thermal")
         self._add_to("major", members, 0 * alpha, loads.STRAIN, -alpha * gradient)  # a warmer top hogs
         if "axial" in self.terms:
+            rigid = self.structure.is_inextensible[members] & (change != 0)
+            self._refuse(rigid, "thermal", "change", 'a member with A = "rigid" cannot expand', "Give it an area.")
             self._add_to("axial", members, 0 * alpha, loads.STRAIN, alpha * change)
         else:
             cause = "a grid has no axial force, so a uniform change of temperature does nothing to it"
@@ -152,14 +156,15 @@ class CaseBuilder:
         everyone = np.ones(len(self.materials), bool)
         density = material_values(self.model, self.materials, "unit_weight", everyone, "self-weight", flaws)
         density = density * float(case.self_weight)
-        no_area = np.isnan(sections.least(AREA))
-        cause = "the member's section has no A, and self-weight needs it"
+        no_area = ~np.isfinite(sections.least(AREA))
+        cause = "the member's section has no area, and self-weight needs it"
         flaws.add_each(no_area, ("members",), structure.member_index, ("section",), cause, "Give the section an A.")
         up = 1 if structure.kind == "plane" else 2
         per_area = -structure.axes[:, :, up] * density[:, None]
-        plain = np.flatnonzero(~sections.is_tapered & ~structure.is_bar)
+        lumped = structure.is_bar | (structure.only != 0)
+        plain = np.flatnonzero(~sections.is_tapered & ~lumped)
         self._add(plain, 0.0 * plain, loads.UNIFORM, per_area[plain] * sections.of(AREA)[plain, None])
-        halves = structure.is_bar * density * sections.of(AREA) * structure.lengths / 2
+        halves = lumped * density * sections.of(AREA) * structure.lengths / 2
         self.nodal[:, structure.components.index(up)] -= sum_by(
             structure.ends.ravel(), halves.repeat(2), len(self.nodal)
         )

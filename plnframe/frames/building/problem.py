@@ -4,13 +4,14 @@ import numpy as np
 
 from plnframe.frames.arrays import Mask
 from plnframe.frames.building.actions import END_WORDS, build_actions
-from plnframe.frames.building.curves import connection_curve
+from plnframe.frames.building.curves import connection_curve, named_curve
 from plnframe.frames.building.flaws import Flaw, Flaws, numbered
+from plnframe.frames.building.foundations import one_way_members, with_foundations
 from plnframe.frames.building.geometry import coordinates_of, lengths_and_axes, warn_of_coincident_nodes
 from plnframe.frames.building.loads import CaseBuilder
 from plnframe.frames.building.sections import build_sections
-from plnframe.frames.building.supports import build_supports
-from plnframe.frames.curves import Curve, Softened
+from plnframe.frames.building.supports import LIFT_OFF, RESTRAINT_WORDS, build_supports
+from plnframe.frames.curves import Contact, Curve
 from plnframe.frames.model import Model
 from plnframe.frames.structure import COMPONENTS, FrameProblem, Structure
 
@@ -38,16 +39,17 @@ def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: floa
     materials = flaws.look_up(
         [m.material for m in members], numbered(model.materials), "material", *place, ("material",)
     )
-    supports = build_supports(model, node_index, factor, flaws)
     curves = _curves(model, factor, flaws)
+    supports = build_supports(model, node_index, numbered(curves), factor, flaws)
     _check_combinations(model, flaws)
     flaws.stop_if_any()
     lengths, axes = lengths_and_axes(model, coordinates, ends, flaws)
     warn_of_coincident_nodes(model, coordinates, flaws)
     sections = build_sections(model, of_member, lengths, flaws)
     flaws.stop_if_any()
-    actions, is_bar, end_curves = build_actions(model, sections, materials, lengths, factor, flaws)
-    _check_analysis(model, is_bar, flaws)
+    only = one_way_members(model, sections.is_tapered, flaws)
+    actions, is_bar, end_curves = build_actions(model, sections, materials, lengths, only, factor, flaws)
+    _check_analysis(model, is_bar & (only <= 0), flaws)
     structure = Structure(
         model.kind,
         node_index,
@@ -62,7 +64,10 @@ def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: floa
         supports,
         curves,
         end_curves,
+        np.full(len(ends), -1),
+        only,
     )
+    structure = with_foundations(model, structure, factor, flaws)
     cases = {
         name: CaseBuilder(model, structure, materials, name, flaws).build(case) for name, case in model.cases.items()
     }
@@ -79,9 +84,14 @@ def _curves(model: Model, factor: float, flaws: Flaws) -> dict[str, Curve]:
     for name in curves:
         if model.kind != "plane":
             flaws.add(("connections", name), "connections are for plane frames only", "Use a rotational stiffness.")
-        if name in END_WORDS:
+        if name in (*END_WORDS, LIFT_OFF):
             flaws.add(("connections", name), f"'{name}' already means an end condition", "Rename the connection.")
-    return {name: curve if factor == 1 else Softened(curve, factor) for name, curve in curves.items()}
+    for name, each in model.curves.items():
+        if name in curves or name in RESTRAINT_WORDS:
+            flaws.add(("curves", name), f"'{name}' already names a connection or a restraint", "Rename the curve.")
+        curves[name] = named_curve(each, ("curves", name), flaws)
+    curves.setdefault(LIFT_OFF, Contact(np.inf, (0.0, np.inf)))
+    return {name: curve.softened(factor) for name, curve in curves.items()}
 
 
 def _check_analysis(model: Model, is_bar: Mask, flaws: Flaws) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from plnframe.frames.arrays import Floats, Ints
 from plnframe.frames.building.flaws import Flaws, Path, numbered
 from plnframe.frames.model import Member, Model, Section
-from plnframe.frames.sections import SHEAR_AREA, Sections, SectionTable, Tapers
+from plnframe.frames.sections import AREA, SHEAR_AREA, Sections, SectionTable, Tapers
 from plnframe.frames.shapes import DIMENSION_NAMES, SHAPES, Properties, from_dimensions, too_thick
 
 ON_MEMBER = 1e-6  # how far past a member's end, as a fraction of its length, a rounded position may lie
@@ -30,11 +30,15 @@ def build_sections(model: Model, of_member: Ints, lengths: Floats, flaws: Flaws)
     mixed[tapers.member[(has_shear[:, 0] != has_shear[:, 1]).any(axis=1)]] = True
     cause, remedy = "only some of the taper's sections have a shear area", "Give it to all of them, or to none."
     flaws.add_each(mixed, ("members",), model.members, ("taper",), cause, remedy)
+    mixed[:] = False
+    mixed[tapers.member[np.isinf(table.properties[tapers.sections, AREA]).any(axis=1)]] = True
+    flaws.add_each(mixed, ("members",), model.members, ("taper",), 'A = "rigid" cannot taper', "Give areas.")
     return Sections(table, of_member, tapers)
 
 
 def _row(section: Section, path: Path, flaws: Flaws) -> tuple[Floats, int, Floats, list[bool]]:
-    given = np.array([getattr(section, name) for name in Properties._fields], float)
+    values = (getattr(section, name) for name in Properties._fields)
+    given = np.array([np.inf if value == "rigid" else value for value in values], float)
     dimensions = np.array([getattr(section, name) for name in DIMENSION_NAMES], float)
     if not _has_sound_dimensions(section, path, flaws) or section.type is None:
         return given, -1, dimensions, [False] * len(given)

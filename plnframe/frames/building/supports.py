@@ -8,14 +8,19 @@ from plnframe.frames.building.flaws import Flaws, suggestion
 from plnframe.frames.model import Model, Support
 from plnframe.frames.structure import COMPONENTS, DIRECTIONS, Supports
 
-RESTRAINT_WORDS = ("fixed", "free")
+LIFT_OFF = "lift_off"
+RESTRAINT_WORDS = ("fixed", "free", LIFT_OFF)
+_RESTRAINTS = 'Give "fixed", "free", "lift_off", a stiffness or the name of a curve.'
 
 
-def build_supports(model: Model, node_index: Mapping[str, int], stiffness_factor: float, flaws: Flaws) -> Supports:
+def build_supports(
+    model: Model, node_index: Mapping[str, int], curve_index: Mapping[str, int], stiffness_factor: float, flaws: Flaws
+) -> Supports:
     directions = [DIRECTIONS[component] for component in COMPONENTS[model.kind]]
     nodes = flaws.look_up(list(model.supports), node_index, "node", ("supports",), model.supports, ())
     fixed = np.zeros((len(node_index), len(directions)), bool)
     springs, angle = np.zeros(fixed.shape), np.zeros(len(node_index))
+    curves = np.full(fixed.shape, -1)
     held = {
         "fixed": [True] * len(directions),
         "pinned": [direction[0] == "u" for direction in directions],
@@ -35,9 +40,13 @@ def build_supports(model: Model, node_index: Mapping[str, int], stiffness_factor
                 flaws.add(path, cause, f"Use {', '.join(directions)}.")
             elif not isinstance(restraint, str):
                 springs[node, directions.index(direction)] = restraint
+            elif restraint == LIFT_OFF or restraint in model.curves:
+                curves[node, directions.index(direction)] = curve_index[restraint]
+                if (curve := model.curves.get(restraint)) and (curve.tables or curve.layers):
+                    flaws.add(path, "a support takes a single table or a contact", "Name such a curve.")
             elif restraint in RESTRAINT_WORDS:
                 fixed[node, directions.index(direction)] = restraint == "fixed"
             else:
-                remedy = suggestion(restraint, RESTRAINT_WORDS, 'Give "fixed", "free" or a spring\'s stiffness.')
+                remedy = suggestion(restraint, [*RESTRAINT_WORDS, *model.curves], _RESTRAINTS)
                 flaws.add(path, f"there is no restraint '{restraint}'", remedy)
-    return Supports(nodes, fixed, springs * stiffness_factor, angle)
+    return Supports(nodes, fixed, springs * stiffness_factor, angle, curves)

@@ -1,12 +1,13 @@
 """One action of all the members: each is solved in closed form if it can be, and by collocation if not."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from plnframe.frames.arrays import Floats, Ints, Mask, times
 from plnframe.frames.elements.end_springs import EndSprings
-from plnframe.frames.elements.mesh import Mesh, make_mesh
+from plnframe.frames.elements.mesh import Mesh, mesh_for
 from plnframe.frames.elements.prismatic import Beams, Rods
 from plnframe.frames.elements.state import AxialForces, Field, State
 from plnframe.frames.elements.varying import Coefficients, VaryingMembers
@@ -14,7 +15,14 @@ from plnframe.frames.loads import Terms
 from plnframe.frames.structure import Action, Structure
 
 
-@dataclass(frozen=True)
+class Sampled(NamedTuple):
+    """Coefficients set at some Gauss points of a fixed mesh: by name, the points and the values."""
+
+    mesh: Mesh
+    values: dict[str, tuple[Ints, Floats]]
+
+
+@dataclass
 class Tangent:
     """How the frame departs from its first-order, linear self at one stage of a solution."""
 
@@ -22,6 +30,9 @@ class Tangent:
     # By action: a factor for each member, and the stiffness and the offset of each end's spring.
     rigidity_factors: dict[str, Floats] = field(default_factory=dict)
     end_springs: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
+    sampled: dict[str, Sampled] = field(default_factory=dict)
+    supports: tuple[Floats, Floats] | None = None  # the stiffness and the offset of each node's springs
+    tension_offsets: Floats | None = None
 
 
 class ActionElements:
@@ -33,6 +44,10 @@ class ActionElements:
         self._factor = tangent.rigidity_factors.get(action.name, np.ones(len(lengths)))
         self._axial = tangent.axial if action.is_beam else None
         self._varies = structure.sections.is_tapered & (action.rigidity > 0)
+        self._sampled = tangent.sampled.get(action.name)
+        self._offsets = tangent.tension_offsets if action.name == "axial" else None
+        bedded = action.foundation.supports if action.foundation else np.zeros(len(lengths), bool)
+        self._varies = self._varies | bedded
         self._tension: Floats = np.zeros(len(lengths))
         if self._axial is not None:
             self._varies = self._varies | self._axial.varies
@@ -48,10 +63,11 @@ class ActionElements:
         springs = action.springs if action.is_beam else np.full((len(lengths), 2), np.inf)
         self._ends = EndSprings(self.stiffness, self.buckled, *tangent.end_springs.get(action.name, (springs, None)))
         # These resist no rigid motion, so it can be taken out before it costs their forces any digits.
-        self._floats = ~self._axial.varies if self._axial is not None else np.ones(len(lengths), bool)
+        self._floats = ~bedded & ~self._axial.varies if self._axial is not None else ~bedded
 
     def fixed_end(self, terms: Terms) -> Floats:
-        return self._ends.condense(self._clamped(terms))[0]
+        forces = self._ends.condense(self._clamped(terms))[0]
+        return forces if self._offsets is None else forces + np.outer(self._offsets, [-1, 1])
 
     def forces(self, displacements: Floats) -> Floats:
         """The end forces that end displacements cause. They may have a leading axis of cases."""
@@ -106,7 +122,7 @@ class ActionElements:
         return loaded[1]
 
     def _clamped(self, terms: Terms) -> Floats:
-        if not len(terms.member):
+        if not len(terms.member) and self._sampled is None:
             return np.zeros(self.stiffness.shape[:2])
         forces = self._plain.fixed_end(terms)
         for group in self.varying(terms):
@@ -114,32 +130,26 @@ class ActionElements:
         return forces
 
     def _solve_varying(self, terms: Terms) -> list[VaryingMembers]:
-        if not self._varies.any():
-            return []
-        mesh = mesh_for(self.structure, self.action, np.flatnonzero(self._varies), terms, self._axial, self._factor)
-        return [VaryingMembers(mesh, self.structure.lengths, self.action.is_beam, self._coefficients(mesh), terms)]
+        groups, varies = ([self._sampled] if self._sampled else []), self._varies.copy()
+        for fixed in groups:
+            varies[fixed.mesh.members] = False
+        if varies.any():
+            members = np.flatnonzero(varies)
+            groups.append(Sampled(mesh_for(self.structure, self.action, members, terms, self._axial, self._factor), {}))
+        lengths, is_beam = self.structure.lengths, self.action.is_beam
+        return [VaryingMembers(each.mesh, lengths, is_beam, self._coefficients(each), terms) for each in groups]
 
-    def _coefficients(self, mesh: Mesh) -> Coefficients:
-        action, (members, x, _) = self.action, mesh.points
+    def _coefficients(self, sampled: Sampled) -> Coefficients:
+        action, (members, x, _) = self.action, sampled.mesh.points
         section = self.structure.sections.at(members, x)
-        flexibility = 1 / ((action.modulus * self._factor)[members] * section[:, action.column])
-        sheared, zero = action.shear_flexibility[members] > 0, np.zeros(len(x))
-        shear = np.divide(
-            1, action.shear_modulus[members] * section[:, action.shear_column], zero.copy(), where=sheared
-        )
-        tension = zero if self._axial is None else self._axial.at(members, x)
-        return Coefficients(*(a.reshape(mesh.x.shape) for a in (flexibility, shear, tension, zero, zero, zero)))
-
-
-def mesh_for(
-    structure: Structure, action: Action, members: Ints, terms: Terms, axial: AxialForces | None, factor: Floats
-) -> Mesh:
-    sections, lengths = structure.sections, structure.lengths
-    cuts = [(terms.member, terms.position), sections.cuts(action.column), sections.cuts(action.shear_column)]
-    growth = np.zeros(len(lengths))
-    if axial is not None:
-        engesser = np.maximum(1 - axial.greatest * action.shear_flexibility, 0.05)
-        growth = np.sqrt(axial.greatest / (engesser * action.rigidity * factor))
-        cuts.append((axial.loads.member, axial.loads.position))
-    on, at = (np.concatenate(column) for column in zip(*cuts, strict=True))
-    return make_mesh(members, lengths, growth, 1 / lengths, (on, at))
+        values = {name: np.zeros(len(x)) for name in Coefficients._fields}
+        values["flexibility"][:] = 1 / ((action.modulus * self._factor)[members] * section[:, action.column])
+        shear_rigidity = action.shear_modulus[members] * section[:, action.shear_column]
+        np.divide(1, shear_rigidity, values["shear_flexibility"], where=action.shear_flexibility[members] > 0)
+        if self._axial is not None:
+            values["tension"][:] = self._axial.at(members, x)
+        if action.foundation is not None:
+            values["foundation"][:] = action.foundation.linear_at(members, x)
+        for name, (points, given) in sampled.values.items():
+            values[name][points] = given
+        return Coefficients(*(each.reshape(sampled.mesh.x.shape) for each in values.values()))

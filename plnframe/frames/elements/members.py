@@ -18,7 +18,8 @@ class Members:
             for name, action in structure.actions.items()
         }
         self.buckled = sum((each.buckled for each in self.actions.values()), np.zeros(len(structure.lengths), int))
-        self.support_springs = structure.supports.springs
+        springs = structure.supports.springs
+        self.support_springs, self.support_offsets = tangent.supports or (springs, 0 * springs)
         self._shape = (len(structure.lengths), 2 * len(structure.components))
 
     def stiffness(self, part: slice) -> Floats:

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from plnframe.errors import refuse
 from plnframe.frames.arrays import Floats, Ints, Mask, places, ragged
+from plnframe.frames.elements.state import AxialForces
+from plnframe.frames.loads import Terms
+from plnframe.frames.structure import Action, Structure
 
 POINTS = 8  # Gauss points in a piece
 MAX_PIECES_IN_MEMBER, MAX_PIECES = 20_000, 2_000_000
@@ -26,6 +30,17 @@ def interpolation(fractions: Floats) -> Floats:
 def integration(fractions: Floats) -> Floats:
     """Those that give the integral from its start, for a piece of unit length."""
     return np.asarray(legendre.legvander(2 * fractions - 1, POINTS) @ _INTEGRALS)
+
+
+class Detail(NamedTuple):
+    """For members that follow curves, whose kinks no polynomial fits."""
+
+    pieces: int = 1  # and segments, at the least, in a member
+    refinement: int = 0  # each step halves every piece
+    cuts: tuple[tuple[Ints, Floats], ...] = ()
+
+
+_ROUND_OFF = Detail()
 
 
 @dataclass(frozen=True)
@@ -62,7 +77,34 @@ class Mesh:
         return np.asarray(index - (~after & (starts[index] == wanted) & (x > 0)))
 
 
-def make_mesh(members: Ints, lengths: Floats, growth: Floats, fineness: Floats, cuts: tuple[Ints, Floats]) -> Mesh:
+def mesh_for(
+    structure: Structure,
+    action: Action,
+    members: Ints,
+    terms: Terms,
+    axial: AxialForces | None,
+    factor: Floats | float = 1.0,
+    *,
+    detail: Detail = _ROUND_OFF,
+) -> Mesh:
+    sections, lengths, rigidity = structure.sections, structure.lengths, action.rigidity * factor
+    cuts = [(terms.member, terms.position), sections.cuts(action.column), sections.cuts(action.shear_column)]
+    growth = np.zeros(len(lengths))
+    if axial is not None:
+        engesser = np.maximum(1 + np.minimum(axial.least, 0) * action.shear_flexibility, 0.05)
+        growth = np.sqrt(axial.greatest / (engesser * rigidity))
+        cuts.append((axial.loads.member, axial.loads.position))
+    if action.foundation is not None:
+        stiffness = action.foundation.stiffest
+        by_bending = (stiffness / rigidity) ** (0.25 if action.is_beam else 0.5)
+        growth = np.max([growth, by_bending, np.sqrt(stiffness * action.shear_flexibility)], axis=0)
+        cuts.append(action.foundation.cuts())
+    on, at = (np.concatenate(column) for column in zip(*cuts, *detail.cuts, strict=True))
+    fineness = np.maximum(growth, detail.pieces / lengths) * 2**detail.refinement
+    return _make_mesh(members, lengths, np.maximum(growth, (2 * detail.pieces - 1) / lengths), fineness, (on, at))
+
+
+def _make_mesh(members: Ints, lengths: Floats, growth: Floats, fineness: Floats, cuts: tuple[Ints, Floats]) -> Mesh:
     """`growth` is the rate per length at which each member's state can grow, and `fineness` its pieces per length.
 
     Both, like `lengths`, are given for every member of the frame.

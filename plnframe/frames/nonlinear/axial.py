@@ -13,8 +13,11 @@ def axial_forces(response: Response) -> AxialForces:
     structure, terms = response.structure, response.loading.terms["axial"]
     loads = terms.where(terms.order >= FORCE)
     varies = np.bincount(loads.member, minlength=len(structure.lengths)) > 0
+    if foundation := structure.actions["axial"].foundation:
+        varies |= foundation.supports
     mean = response.end_forces[:, len(structure.components)].copy()
     mean[np.abs(mean) < 1e-3 * response.force_noise] = 0
+    mean[mean * structure.only < 0] = 0
     if not varies.any():
         return AxialForces(mean, varies, np.abs(mean), mean)
     along = response.field("axial")

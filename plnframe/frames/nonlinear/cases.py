@@ -1,45 +1,97 @@
 """One loading of a frame for which superposition does not hold."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from plnframe.errors import Status
 from plnframe.frames.arrays import largest
+from plnframe.frames.diagrams import values_at
 from plnframe.frames.loads import Loading
 from plnframe.frames.nonlinear.axial import axial_forces
 from plnframe.frames.nonlinear.buckling import Buckling, find_buckling
-from plnframe.frames.nonlinear.equilibrium import DEFAULT_ITERATIONS, Equilibrium, Solution
-from plnframe.frames.nonlinear.laws import Connections, Law
+from plnframe.frames.nonlinear.cautions import cautions, out_of_range
+from plnframe.frames.nonlinear.distributed import DistributedLaw, distributed_laws
+from plnframe.frames.nonlinear.equilibrium import DEFAULT_ITERATIONS, Equilibrium, Solution, State
+from plnframe.frames.nonlinear.laws import Connections, Law, OneWayMembers, SupportCurves
 from plnframe.frames.nonlinear.stepping import Collapse, carry
+from plnframe.frames.response import Response
 from plnframe.frames.result import CaseResult
 from plnframe.frames.structure import FrameProblem, Structure
 from plnframe.frames.system import Equations
 from plnframe.frames.verdict import judged
 
-_LARGE_ROTATION = 0.2  # radians, where small-displacement theory is 2% out
+MESH_ACCURACY = 5e-4  # the most that halving every piece may change a result, as a fraction of the largest
+_MOST_REFINEMENTS = 5
 
 
 def solve_case(problem: FrameProblem, name: str, equations: Equations, limit: int | None) -> CaseResult:
-    loading = problem.loading(name)
-    laws = _laws(problem.structure, loading)
+    structure, loading = problem.structure, problem.loading(name)
+    laws = [*_discrete_laws(structure), *distributed_laws(structure, loading, None, 0)]
     equilibrium = Equilibrium(equations, laws, problem.order == 2, problem.squash_loads, limit or DEFAULT_ITERATIONS)
-    outcome = carry(equilibrium, loading)
+    outcome, change = carry(equilibrium, loading), 0.0
+    for refinement in range(1, _MOST_REFINEMENTS + 1) if any(isinstance(law, DistributedLaw) for law in laws) else ():
+        if isinstance(outcome, Collapse):
+            break
+        equilibrium, outcome, change = _refined(equilibrium, loading, outcome, refinement)
+        if change < MESH_ACCURACY:
+            break
     buckling = _buckling(problem, equilibrium, loading, outcome)
     if isinstance(outcome, Collapse):
         return CaseResult(name, outcome.status, outcome.message, carried=outcome.carried, _buckling=buckling)
-    for text in _beyond(equilibrium, outcome, "limit"):
-        message = f"{text}, past the end of its curve\nUse a stronger one, or extend the curve."
+    if message := out_of_range(equilibrium, outcome):
         return CaseResult(name, Status.NOT_CONVERGED, message)
-    case = judged(name, outcome.response, equations.idle)
-    return replace(
-        case, warnings=tuple(_warnings(equilibrium, outcome)), iterations=outcome.iterations, _buckling=buckling
-    )
+    warnings = list(cautions(equilibrium, outcome))
+    if change >= MESH_ACCURACY:
+        warnings.append(f"the finest subdivision of the members still changed the results by {100 * change:.2g}%")
+    response, slack = _with_slack_members_unloaded(equilibrium, outcome)
+    case = judged(name, response, equations.idle)
+    return replace(case, warnings=tuple(warnings), iterations=outcome.iterations, slack=slack, _buckling=buckling)
 
 
-def _laws(structure: Structure, loading: Loading) -> list[Law]:
-    return [Connections(structure)] if (structure.end_curves >= 0).any() else []
+def _discrete_laws(structure: Structure) -> list[Law]:
+    kinds = ((Connections, structure.end_curves >= 0), (SupportCurves, structure.supports.curves >= 0))
+    return [kind(structure) for kind, used in (*kinds, (OneWayMembers, structure.only != 0)) if used.any()]
+
+
+def _refined(
+    equilibrium: Equilibrium, loading: Loading, coarse: Solution, refinement: int
+) -> tuple[Equilibrium, Solution | Collapse, float]:
+    structure, axial = equilibrium.equations.structure, coarse.state.axial
+    along = distributed_laws(structure, loading, axial if equilibrium.second_order else None, refinement)
+    finer = replace(equilibrium, laws=[*_discrete_laws(structure), *along])
+    deformations = [law.deformation(coarse.response) for law in finer.laws]
+    forces = [law.resist(each, axial)[0] for law, each in zip(finer.laws, deformations, strict=True)]
+    outcome = carry(finer, loading, State(deformations, forces, axial))
+    if isinstance(outcome, Collapse):
+        return finer, outcome, 0.0
+    outcome = outcome._replace(iterations=outcome.iterations + coarse.iterations)
+    return finer, outcome, _difference(coarse.response, outcome.response)
+
+
+def _difference(coarse: Response, fine: Response) -> float:
+    structure = fine.structure
+    members = np.arange(len(structure.lengths)).repeat(9)
+    x = (structure.lengths[:, None] * np.linspace(0, 1, 9)).ravel()
+    before, after = values_at(coarse, members, x), values_at(fine, members, x)
+    moved, noise = largest(fine.moves * structure.lever), 1e6 * fine.force_noise
+    floors = {"deflection": 1e-3 * moved, "axial": noise, "shear": noise, "moment": noise * structure.lever.max()}
+    changes = [(largest((coarse.moves - fine.moves) * structure.lever), moved)]
+    changes += [
+        (largest(after[name] - before[name]), max(largest(after[name]), floor)) for name, floor in floors.items()
+    ]
+    return max(change / size if size else 0.0 for change, size in changes)
+
+
+def _with_slack_members_unloaded(equilibrium: Equilibrium, solution: Solution) -> tuple[Response, tuple[str, ...]]:
+    """What they still hold is the round-off of the trace of stiffness that the iteration left them."""
+    response, structure = solution.response, solution.response.structure
+    for law, deformation in zip(equilibrium.laws, solution.state.deformations, strict=True):
+        if isinstance(law, OneWayMembers):
+            slack, forces = law.members[law.resist(deformation, None)[1] == 0], response.end_forces.copy()
+            forces[slack] = 0
+            return replace(response, end_forces=forces), tuple(structure.member_names[member] for member in slack)
+    return response, ()
 
 
 def _buckling(
@@ -55,27 +107,3 @@ def _buckling(
     tangent, response = first_order.tangent(outcome.state), outcome.response
     modes = problem.buckling_modes
     return find_buckling(equilibrium.equations, tangent, axial_forces(response), modes, response.force_noise)
-
-
-def _beyond(equilibrium: Equilibrium, solution: Solution, bound: str) -> Iterator[str]:
-    for law, deformation in zip(equilibrium.laws, solution.state.deformations, strict=True):
-        excess = np.zeros(len(deformation))
-        for curve, points in law.groups:
-            excess[points] = np.abs(deformation[points]) / getattr(curve, bound)
-        if count := int((excess > 1 + 1e-9).sum()):
-            worst = int(np.argmax(excess > (1 - 1e-9) * excess.max()))
-            others = f" (and so do {count - 1} more)" if count > 1 else ""
-            yield f"{law.name(worst)} turns {abs(deformation[worst]):.3g} radians{others}"
-
-
-def _warnings(equilibrium: Equilibrium, solution: Solution) -> Iterator[str]:
-    for text in _beyond(equilibrium, solution, "caution"):
-        yield f"{text}, beyond the range in which its curve can be trusted"
-    response = solution.response
-    turned = largest(response.moves[~equilibrium.equations.idle.all_pinned][:, response.structure.is_rotation])
-    for name, action in response.structure.actions.items():
-        if action.is_beam:
-            ends = response.members.actions[name].own_ends(response.loading.terms[name], response.of_action(name)[0])
-            turned = max(turned, largest(ends[:, 1::2]))
-    if turned > _LARGE_ROTATION:
-        yield f"a rotation of {turned:.2g} radians is too large for the theory of small displacements"

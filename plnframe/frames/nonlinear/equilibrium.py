@@ -24,7 +24,7 @@ DEFAULT_ITERATIONS = 100
 _CONVERGED, _ROUND_OFF = 1e-10, 1e-7  # the second is accepted once the error has stopped falling
 _NEARLY = 0.02  # the curves are met this closely before the axial forces are revised
 _PLATEAU = 1e-5  # of the secant: the least slope that a tangent is given
-_RUNAWAY = 1e7
+_RUNAWAY = 1e3  # times the first solution: with the frame moved ten times its own size, it has given way
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ class Equilibrium:
 
     def solve(self, loading: Loading, state: State) -> Solution | Failure:
         errors: list[float] = []
+        reach = 10 * np.ptp(self.equations.structure.coordinates, axis=0).max()
         response, first_size, is_balanced, stiffened = None, 0.0, False, 0
         for iteration in range(1, self.limit + 1):
             if self.squash_loads is not None and state.axial and (-state.axial.least >= self.squash_loads).any():
@@ -89,7 +90,7 @@ class Equilibrium:
             fraction = self._line_search(state, reached) if is_balanced else 1.0
             size = max([size, *(largest(d) * _length_of(law) for law, d in zip(self.laws, deformations, strict=True))])
             first_size = first_size or size
-            if is_balanced and fraction == 1 and size > _RUNAWAY * first_size:
+            if is_balanced and fraction == 1 and size > max(_RUNAWAY * first_size, reach):
                 return Failure("runaway", reached, response, iteration)
             state, is_balanced = _blend(state, reached, fraction), True
             if axial is not None and fraction == 1 and off_curves < _NEARLY and off_curves < errors[-1]:
@@ -101,7 +102,7 @@ class Equilibrium:
         return self._tangent(state, [(slope, 0 * slope) for slope, _ in self._lines(state, 1e-9, exact=True)])
 
     def _follows_axial_force(self) -> bool:
-        return self.second_order or self.squash_loads is not None
+        return self.second_order or self.squash_loads is not None or any(law.follows_axial_force for law in self.laws)
 
     def _lines(self, state: State, floor: float, *, exact: bool = False) -> list[tuple[Floats, Floats]]:
         """The slope and offset of a line through each point of the curves. `floor` props up points with no force."""
@@ -132,9 +133,10 @@ class Equilibrium:
     def _distance_from_curves(self, state: State, response: Response) -> float:
         distance = 0.0
         for law, deformation, force in zip(self.laws, state.deformations, state.forces, strict=True):
-            true = law.resist(deformation, state.axial)[0]
+            true, slope = law.resist(deformation, state.axial)
+            miss = np.maximum(np.abs(true - force) - 1e-14 * np.abs(slope * deformation), 0)  # round-off past a gap
             size = max(largest(true / law.force_unit), largest(force / law.force_unit), 1e7 * response.force_noise)
-            distance = max(distance, largest((true - force) / law.force_unit) / size if size else 0.0)
+            distance = max(distance, largest(miss / law.force_unit) / size if size else 0.0)
         return distance
 
     def _line_search(self, start: State, end: State) -> float:

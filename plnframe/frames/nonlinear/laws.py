@@ -11,6 +11,8 @@ from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.response import Response
 from plnframe.frames.structure import Structure
 
+_RIGID = 1e7  # times the stiffness of the members at a node
+
 
 class Law:
     """A set of points. At each, force times deformation times weight is work."""
@@ -18,6 +20,7 @@ class Law:
     weights: Floats
     force_unit: Floats | float  # a point's force divided by this is comparable with an end force
     reference: Floats  # a stiffness typical of each point, for when its curve has none
+    follows_axial_force = False
 
     def __init__(self, structure: Structure, curves: Sequence[Curve], of_point: Ints) -> None:
         self.structure = structure
@@ -64,3 +67,59 @@ class Connections(Law):
         structure, member = self.structure, self.members[point]
         node = structure.node_names[structure.ends[member, self.sides[point]]]
         return f"the connection of member '{structure.member_names[member]}' at node '{node}'"
+
+
+class SupportCurves(Law):
+    def __init__(self, structure: Structure) -> None:
+        self.places = np.nonzero(structure.supports.curves >= 0)
+        super().__init__(structure, list(structure.curves.values()), structure.supports.curves[self.places])
+        self.force_unit = structure.lever[self.places[1]]
+        of_members = np.zeros(len(structure.coordinates))
+        for action in structure.actions.values():
+            if action.name != "torsion":
+                stiffness = action.rigidity / structure.lengths * (12 / structure.lengths**2 if action.is_beam else 1)
+                np.maximum.at(of_members, structure.ends, stiffness[:, None])
+        self.reference = of_members[self.places[0]] * self.force_unit**2
+
+    def where(self, axial: AxialForces | None) -> Floats:
+        """What stands in for the stiffness of rigid contact."""
+        return _RIGID * self.reference
+
+    def deformation(self, response: Response) -> Floats:
+        return np.asarray((response.moves - response.loading.settlement)[self.places])
+
+    def install(self, tangent: Tangent, slope: Floats, offset: Floats) -> None:
+        springs = self.structure.supports.springs.copy()
+        offsets = np.zeros(springs.shape)
+        springs[self.places], offsets[self.places] = slope, offset
+        tangent.supports = (springs, offsets)
+
+    def name(self, point: int) -> str:
+        node, direction = (each[point] for each in self.places)
+        return f"the support of node '{self.structure.node_names[node]}' in {self.structure.directions[direction]}"
+
+
+class OneWayMembers(Law):
+    force_unit = 1.0
+
+    def __init__(self, structure: Structure) -> None:
+        self.structure, self.members, self.groups = structure, np.flatnonzero(structure.only), []
+        self.weights = np.ones(len(self.members))
+        self.reference = (structure.actions["axial"].rigidity / structure.lengths)[self.members]
+
+    def resist(self, deformation: Floats, axial: AxialForces | None) -> tuple[Floats, Floats]:
+        slope = self.reference * (deformation * self.structure.only[self.members] >= 0)
+        return slope * deformation, slope
+
+    def deformation(self, response: Response) -> Floats:
+        first, last = response.of_action("axial")[0].T
+        free = response.loading.terms["axial"].strain(len(first)) * self.structure.lengths
+        return np.asarray((last - first - free)[self.members])
+
+    def install(self, tangent: Tangent, slope: Floats, offset: Floats) -> None:
+        factors, offsets = np.ones(len(self.structure.lengths)), np.zeros(len(self.structure.lengths))
+        factors[self.members], offsets[self.members] = slope / self.reference, offset
+        tangent.rigidity_factors["axial"], tangent.tension_offsets = factors, offsets
+
+    def name(self, point: int) -> str:
+        return f"member '{self.structure.member_names[self.members[point]]}'"

@@ -12,7 +12,7 @@ from plnframe.frames.elements.members import Members
 from plnframe.frames.loads import Loading
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Failure, Solution, State
 from plnframe.frames.nonlinear.shapes import probe, where_it_moves
-from plnframe.frames.response import superposed
+from plnframe.frames.response import Response, superposed
 from plnframe.frames.system import factorise
 
 _SMALLEST_STEP, _NOTHING = 5e-4, 1e-6  # of the load carried so far, and of the whole load
@@ -28,6 +28,7 @@ def carry(equilibrium: Equilibrium, loading: Loading, start: State | None = None
     state = start or equilibrium.at_rest()
     carried, step, iterations = 0.0, 1.0, 0
     failures: list[Failure] = []
+    stood: Response | None = None
     while step >= max(_SMALLEST_STEP * carried, _NOTHING) or not failures:
         target = min(1.0, carried + step)
         guess = replace(state, axial=state.axial.scaled(target / carried)) if carried and state.axial else state
@@ -39,12 +40,12 @@ def carry(equilibrium: Equilibrium, loading: Loading, start: State | None = None
         elif target == 1:
             return outcome._replace(iterations=iterations)
         else:
-            state, carried = outcome.state, target
+            state, carried, stood = outcome.state, target, outcome.response
         if iterations > 40 * max(equilibrium.limit, 50):
             break
     # Close to the limit the iteration only slows down, so a failure a little further on tells the cause.
     failure = next((each for each in reversed(failures) if each.reason != "unsettled"), failures[-1])
-    return _collapse(equilibrium, state, carried, failure)
+    return _collapse(equilibrium, state, carried, failure._replace(response=stood or failure.response))
 
 
 def _collapse(equilibrium: Equilibrium, last: State, carried: float, failure: Failure) -> Collapse:
@@ -59,7 +60,7 @@ def _collapse(equilibrium: Equilibrium, last: State, carried: float, failure: Fa
         member = structure.member_names[int(np.argmax(-failure.state.axial.least / equilibrium.squash_loads))]
         how = f"member '{member}' yields right through in compression"
     elif failure.reason == "runaway" and failure.response:
-        how = f"it gives way: {where_it_moves(failure.response)}{_softest(equilibrium, failure.state)}"
+        how = f"it gives way: {where_it_moves(failure.response)}{_softest(equilibrium, last if carried else failure.state)}"
     else:
         how = f"it buckles{_buckled_place(equilibrium, last, failure.state)}{_softest(equilibrium, last)}"
     message = f"unstable: the frame carries {share}, and then {how}\nReduce the load, or strengthen or brace it there."
