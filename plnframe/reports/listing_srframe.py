@@ -62,7 +62,7 @@ def _job(result: FrameResult, origin: Origin) -> Iterator[str]:
     for name, case in result.cases.items():
         yield from ("", "", f" LOADING: {name}", *_loads(origin.loadings[name]))
         yield from _results(model, case) if case.status is Status.OK else ("", _MARKS[case.status])
-    areas = (model.sections[str(member.section)].A or 0 for member in model.members.values())
+    areas = (float(model.sections[str(member.section)].A or 0) for member in model.members.values())
     volume = float(sum(area * length for area, length in zip(areas, result.problem.structure.lengths, strict=True)))
     yield from ("", "", f" TOTAL VOLUME OF MEMBERS IN FRAME IS{_fixed(volume, 15, 1)} CUBIC IN")
     yield from (f" WEIGHT IF FRAME IS STEEL{_fixed(volume * STEEL_WEIGHT)} KIPS", "", *_UNITS)
@@ -90,7 +90,7 @@ def _members(model: Model, always: Case, origin: Origin) -> Iterator[str]:
     for name, member in model.members.items():
         section = model.sections[str(member.section)]
         line = f"{name:>8}{member.nodes[0]:>12}{member.nodes[1]:>12}"
-        line += _fixed(section.A or 0, 12, 2) + _fixed(section.I or 0, 12, 2)
+        line += _fixed(float(section.A or 0), 12, 2) + _fixed(section.I or 0, 12, 2)
         yield line + "".join(f"{_PRINTED[code]:>12}" for code in origin.codes[name]) + _fixed(heat.get(name, 0), 12, 1)
 
 

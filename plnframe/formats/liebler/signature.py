@@ -42,7 +42,12 @@ def _either(source: str) -> Exception:
 def _are_counts(words: list[str]) -> bool:
     """Allows for one mistyped count."""
     counts = [int(word) if _COUNT.fullmatch(word) else None for word in words[:7]]
-    if len(words) < 5 or counts.count(None) > 1 or any("." in word.strip(".0") for word in words[:6]):
+    if (
+        len(words) < 5
+        or counts[0] in (0, 1)
+        or counts.count(None) > 1
+        or any("." in word.strip(".0") for word in words[:6])
+    ):
         return False
     return len(set(words)) > 1 and not any(re.search(r"\d[Ee][-+]", word) for word in words[:7])
 
