@@ -1,0 +1,180 @@
+"""`plnframe connection`"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import click
+
+from plnframe.cli.common import Command, check_output, emit, load_input, tell
+from plnframe.errors import Fault, InputError, refuse
+from plnframe.options import MAX_POINTS
+
+if TYPE_CHECKING:  # so that --help does not load NumPy
+    from plnframe.frames.model import Connection, Units
+    from plnframe.steel.fitting import Fit
+
+_POOR_FIT = 0.12  # the largest deviation in Table 3-1 of Frye (1971)
+
+
+def _output_options(command: Command) -> Command:
+    formats = click.Choice(["table", "csv", "json"])
+    command = click.option("--format", "output_format", type=formats, default="table", help="What to print.")(command)
+    return click.option("-o", "--output", metavar="PATH", help="Write to this file instead of standard output.")(
+        command
+    )
+
+
+@click.group()
+def connection() -> None:
+    """Tabulate a connection's curve, or fit one to tests."""
+
+
+@connection.command()
+@click.argument("name")
+@click.argument("values", nargs=-1, metavar="[KEY=VALUE]...")
+@click.option("--units", "unit_names", metavar="FORCE,LENGTH", help="Of sizes and moments, such as kip,in or kN,mm.")
+@click.option("--model", metavar="FILE", help="NAME is a connection of this model file.")
+@click.option("--to", "end", type=float, metavar="RADIANS", help="The last rotation.")
+@click.option("--points", type=click.IntRange(2, MAX_POINTS), default=16, metavar="N", help="The number of rows.")
+@_output_options
+def curve(
+    name: str,
+    values: Sequence[str],
+    unit_names: str | None,
+    model: str | None,
+    end: float | None,
+    points: int,
+    output_format: str,
+    output: str | None,
+) -> None:
+    """Tabulate moment against rotation.
+
+    \b
+    NAME is a type or its code, followed by its sizes:
+      A  double_web_angle    d g t      E  end_plate            d t f
+      B  single_web_angle    d t g      F  stiffened_end_plate  d t
+      C  header_plate        d g t w    G  t_stub               d t f l
+      D  top_and_seat_angle  t d f l       power                stiffness ultimate n
+
+    \b
+    Examples:
+      plnframe connection curve A d=14.5 g=5.5 t=0.375 --units kip,in
+      plnframe connection curve power stiffness=60000 ultimate=220 n=1.5
+      plnframe connection curve eave --model decks/sway_portal.toml
+    """
+    from plnframe.formats.specimens import sizes_text
+    from plnframe.reports.connection_curves import write_curve
+    from plnframe.steel.tabulation import checked_curve, described_connection, tabulate
+
+    check_output(output, model or "")
+    if end is not None and not 1e-9 <= end <= 1:
+        raise refuse(f"cannot tabulate up to {end:g} radians", "Give --to between 1e-9 and 1.")
+    if model is None:
+        numbers = _numbers(values)
+        chosen = described_connection(name, numbers)
+        title, units = f"{chosen.type} {sizes_text(numbers)}", _units(unit_names, is_needed=chosen.type != "power")
+    elif values or unit_names is not None:
+        raise refuse("the model file gives the sizes and the units", "With --model, give only the connection's name.")
+    else:
+        chosen, units = _from_model(name, model)
+        title = f"{name}: {chosen.type}"
+    found, warnings = checked_curve(chosen, units)
+    emit(write_curve(title, units, found, tabulate(found, points, end), output_format), output)
+    tell(*warnings)
+
+
+@connection.command()
+@click.argument("file")
+@click.argument("values", nargs=-1, metavar="[SIZE=VALUE]...")
+@_output_options
+def fit(file: str, values: Sequence[str], output_format: str, output: str | None) -> None:
+    """Fit one standardised curve to the tests in FILE.
+
+    FILE is a CSV with the columns test, rotation (radians), moment, and one for each size. The table printed for a
+    model file is for the sizes given, or else for those of the first test.
+
+    \b
+    Examples:
+      plnframe connection fit tests.csv
+      plnframe connection fit tests.csv d=15 t=0.5
+    """
+    from plnframe.formats.specimens import read_specimens
+    from plnframe.reports.connection_curves import write_fit
+    from plnframe.steel.fitting import standardise
+
+    check_output(output, file)
+    data, source = load_input(file)
+    specimens = read_specimens(data, source)
+    sizes = _numbers(values) or dict(specimens[0].sizes)
+    if sizes.keys() != specimens[0].sizes.keys():
+        cause = f"the tests' sizes are {', '.join(specimens[0].sizes) or 'none'}, not {', '.join(sizes)}"
+        raise refuse(cause, "Give all of the tests' sizes, or none.", source=source)
+    try:
+        found = standardise(specimens)
+    except InputError as error:
+        raise InputError(*(replace(fault, source=source) for fault in error.faults)) from None
+    emit(write_fit(found, sizes, output_format), output)
+    tell(*(Fault(cause, remedy, "warning", source) for cause, remedy in _doubts(found, sizes)))
+
+
+def _doubts(found: Fit, sizes: dict[str, float]) -> Iterator[tuple[str, str]]:
+    for size, value in sizes.items():
+        tested = [each.sizes[size] for each in found.specimens]
+        if not min(tested) <= value <= max(tested):
+            yield f"{size} = {value:g} is outside the tested {min(tested):g} to {max(tested):g}", "Check it by a test."
+    if found.is_constrained:
+        yield "the best polynomial does not keep rising, so its coefficients were kept from going negative", ""
+    if (largest := max(abs(found.deviations(each)).max() for each in found.specimens)) > _POOR_FIT:
+        yield f"the fit is up to {largest:.0%} off the tests", 'Look for a missing size, or use type = "table".'
+    if found.tested_rotation < (caution := found.curve(sizes).caution) * (1 - 1e-9):
+        cause = f"the tests stop at {found.tested_rotation:.3g} radians, but a frame warns only beyond {caution:.3g}"
+        yield cause, "Check the rotations that it reports."
+
+
+def _numbers(values: Sequence[str]) -> dict[str, float]:
+    numbers: dict[str, float] = {}
+    for text in values:
+        key, _, value = text.partition("=")
+        if key in numbers:
+            raise refuse(f"'{key}' is given twice", "Keep one.")
+        try:
+            numbers[key] = float(value)
+        except ValueError:
+            raise refuse(f"'{text}' is not a name and a number", "Write it like t=0.375.") from None
+        if not 1e-15 <= numbers[key] <= 1e15:
+            raise refuse(f"{text} is out of range", "Give a positive number, from 1e-15 to 1e15.")
+    return numbers
+
+
+def _units(text: str | None, *, is_needed: bool) -> Units | None:
+    from plnframe.frames.model import Units
+    from plnframe.steel.frye import INCHES, KIPS
+
+    if text is None and not is_needed:
+        return None
+    force, _, length = (part.strip() for part in (text or "").partition(","))
+    if force not in KIPS or length not in INCHES:
+        cause = "Frye's constants depend on the units" if text is None else f"'{text}' is not a force and a length"
+        raise refuse(cause, f"Give --units FORCE,LENGTH from {', '.join(KIPS)} and {', '.join(INCHES)}.")
+    return Units(force, length)
+
+
+def _from_model(name: str, file: str) -> tuple[Connection, Units | None]:
+    from plnframe.formats.inputs import parse
+    from plnframe.frames.building.flaws import suggestion
+    from plnframe.frames.structure import FrameProblem
+
+    deck, _ = parse(*load_input(file))
+    if errors := [fault for fault in deck.faults if fault.is_error]:
+        raise InputError(*errors)
+    problem = deck.problems[0]
+    if deck.input_format not in ("toml", "json") or not isinstance(problem, FrameProblem):
+        raise refuse("this is a deck, not a model file", "Give the connection's type and sizes.", source=deck.source)
+    known = problem.model.connections
+    if name not in known:
+        remedy = suggestion(name, known) if known else "Define it under [connections]."
+        raise refuse(f"there is no connection '{name}'", remedy, source=deck.source)
+    return known[name], problem.model.units

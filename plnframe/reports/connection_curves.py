@@ -1,0 +1,88 @@
+"""A connection's curve, or a fit to tests, as tables, CSV or JSON."""
+
+from math import inf
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from plnframe.errors import printable
+from plnframe.formats.specimens import sizes_text
+from plnframe.frames.curves import Curve
+from plnframe.frames.model import Units
+from plnframe.reports.csv_text import csv_text
+from plnframe.reports.sheet import Block, Line, Table
+from plnframe.reports.tables import render
+from plnframe.steel.fitting import Fit
+from plnframe.steel.tabulation import CurvePoint, trusted_rotation
+
+
+def write_curve(title: str, units: Units | None, curve: Curve, points: list[CurvePoint], output_format: str) -> str:
+    trusted, limit = trusted_rotation(curve), curve.limit if curve.limit < inf else None
+    if output_format == "json":
+        rows = [point._asdict() for point in points]
+        return _json({"connection": title, "units": units, "trusted_to": trusted, "ends_at": limit, "points": rows})
+    cells = [(*point[:-1], "yes" if point.trusted else "no") for point in points]
+    if output_format == "csv":
+        return csv_text([CurvePoint._fields, *cells])
+    moments = f", and moments in {units.force}-{units.length}" if units else ""
+    ending = f" It ends at {limit:.4g}, and a frame that needs more is refused." if limit else ""
+    return render(
+        [
+            Line(title, "title"),
+            Line(f"Rotations are in radians{moments}. The curve is trusted up to {trusted:.4g} radians.{ending}"),
+            Table("Curve", ("Rotation", "Moment", "Secant stiffness", "Tangent stiffness", "Trusted"), cells),
+        ]
+    )
+
+
+def write_fit(fit: Fit, sizes: dict[str, float], output_format: str) -> str:
+    """`sizes` are those of the connection that is written out for a model file."""
+    deviations = [100 * fit.deviations(each) for each in fit.specimens]
+    tests: list[dict[str, Any]] = [
+        {"test": each.name, "K": fit.curve(each.sizes).size_factor} | _deviation(percent)
+        for each, percent in zip(fit.specimens, deviations, strict=True)
+    ]
+    overall, factor = _deviation(np.concatenate(deviations)), fit.curve(sizes).size_factor
+    if output_format == "json":
+        connection = {"type": "polynomial", "coefficients": fit.coefficients, "K": factor}
+        found = {"exponents": fit.exponents, "tests": tests, "tested_to": fit.tested_rotation}
+        return _json(found | overall | {"sizes": sizes, "connection": connection})
+    if output_format == "csv":
+        return csv_text(
+            [
+                ("quantity", "of", "value"),
+                *(("exponent", size, exponent.value) for size, exponent in fit.exponents.items()),
+                *(("coefficient", f"C{number}", value) for number, value in enumerate(fit.coefficients, 1)),
+                *(
+                    (key, "", value)
+                    for key, value in ({"K": factor, "tested_to": fit.tested_rotation} | overall).items()
+                ),
+                *((key, test["test"], test[key]) for test in tests for key in ("K", *overall)),
+            ]
+        )
+    exponents = [(size, a.value, a.least, a.greatest, a.pairs) for size, a in fit.exponents.items()]
+    rows = [(test["test"], test["K"], *(round(test[key], 2) for key in overall)) for test in tests]
+    largest, mean_square = overall.values()
+    blocks: list[Block] = [
+        Line("Standardised connection", "title"),
+        Line("Rotation = C1 (KM) + C2 (KM)^3 + C3 (KM)^5, where K is the product of each size to its exponent."),
+        *[Table("Exponents", ("Size", "Exponent", "Least", "Greatest", "Pairs of tests"), exponents)] * bool(exponents),
+        Table("Deviation of the fitted moments from the tests", ("Test", "K", "Largest, %", "RMS, %"), rows),
+        Line(f"The largest deviation is {largest:.2f}%, and the root mean square {mean_square:.2f}%."),
+    ]
+    pasted = [
+        "[connections.fitted]" + printable(f"  # {sizes_text(sizes)}") * bool(sizes),
+        f'type = "polynomial"  # in the units of the tests, which reach {fit.tested_rotation:.4g} radians',
+        f"coefficients = [{', '.join(f'{value:.6e}' for value in fit.coefficients)}]",
+        f"K = {factor:.6e}",
+    ]
+    return "\n".join([render(blocks), *pasted, ""])
+
+
+def _deviation(percent: np.ndarray[Any, Any]) -> dict[str, Any]:
+    return {"largest_percent": float(np.abs(percent).max()), "rms_percent": float(np.sqrt(np.mean(percent**2)))}
+
+
+def _json(data: dict[str, Any]) -> str:
+    return msgspec.json.encode({"schema": 1} | data).decode() + "\n"

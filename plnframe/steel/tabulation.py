@@ -1,0 +1,78 @@
+"""A connection's curve by itself, outside any frame."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+
+from plnframe.errors import Fault, InputError, refuse
+from plnframe.frames.building.curves import connection_curve
+from plnframe.frames.building.flaws import FlawedModel, Flaws, suggestion
+from plnframe.frames.curves import Curve
+from plnframe.frames.model import Connection, Units
+from plnframe.steel.frye import STANDARD
+from plnframe.steel.problem import plain_connection
+
+_CODES = {standard.code: name for name, standard in STANDARD.items()}
+_USUAL_END = 0.03  # radians
+
+
+class CurvePoint(NamedTuple):
+    rotation: float
+    moment: float
+    secant_stiffness: float
+    tangent_stiffness: float
+    trusted: bool
+
+
+def described_connection(kind: str, values: Mapping[str, float]) -> Connection:
+    """One of Frye's types, by name or code, or the power model."""
+    name = _CODES.get(kind.upper(), kind.lower().replace("-", "_"))
+    known = [*STANDARD, "power"]
+    if name not in known:
+        others = f"Choose from {', '.join(known)}, or name a model file's connection with --model."
+        raise refuse(f"'{kind}' is not a type that can be given here", suggestion(kind, known, others))
+    keys = list(STANDARD[name].exponents) if name in STANDARD else ["stiffness", "ultimate", "n"]
+    if stray := [key for key in values if key not in keys]:
+        raise refuse(f"'{stray[0]}' does not belong to this type", f"The type '{name}' takes {', '.join(keys)}.")
+    try:
+        return msgspec.convert({"type": name, **values}, Connection)
+    except msgspec.ValidationError:
+        raise refuse("n is out of range", "Give 0.1 to 1000.") from None
+
+
+def checked_curve(connection: Connection, units: Units | None) -> tuple[Curve, list[Fault]]:
+    """The curve and its warnings."""
+    flaws = Flaws()
+    try:
+        curve = connection_curve(plain_connection(connection, units, (), flaws), (), flaws)
+        flaws.stop_if_any()
+    except FlawedModel:
+        raise InputError(*_faults(flaws)) from None
+    return curve, _faults(flaws)
+
+
+def _faults(flaws: Flaws) -> list[Fault]:
+    return [
+        Fault(cause, remedy, "warning" if is_warning else "error", field=".".join(map(str, path)))
+        for path, cause, remedy, is_warning in flaws.found
+    ]
+
+
+def trusted_rotation(curve: Curve) -> float:
+    return min(curve.caution, curve.limit)
+
+
+def tabulate(curve: Curve, count: int, end: float | None) -> list[CurvePoint]:
+    """At evenly spaced rotations. Without an `end`, far enough to show the whole trusted range."""
+    trusted = trusted_rotation(curve)
+    if end is None:
+        end = min(max(_USUAL_END, trusted), curve.limit)
+    elif end > curve.limit:
+        raise refuse(f"the curve ends at {curve.limit:.6g} radians", "Give a smaller --to.")
+    rotations = np.linspace(0, end, count)
+    moments, tangents = curve.resist(rotations, rotations)
+    secants = np.divide(moments, rotations, out=tangents.copy(), where=rotations > 0)
+    rows = np.stack([rotations, moments, secants, tangents], axis=1).tolist()
+    return [CurvePoint(x, moment, secant, slope, x <= trusted * (1 + 1e-9)) for x, moment, secant, slope in rows]
