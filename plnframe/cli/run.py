@@ -6,9 +6,11 @@ from typing import Any
 import click
 
 from plnframe.cli.common import check_output, emit, load_input, run_options, tell
+from plnframe.documents import Run
 from plnframe.errors import refuse
 from plnframe.jobs import run_job
 from plnframe.options import Options
+from plnframe.stations.model import Problem
 
 
 @click.command()
@@ -16,8 +18,9 @@ from plnframe.options import Options
 @click.option("-o", "--output", metavar="PATH", help="Write to this file instead of standard output.")
 @run_options
 @click.option("--timing", is_flag=True, help="Print the clock lines of the 1967 listing.")
+@click.option("--verify", is_flag=True, help="Also solve a 1967 deck three ways, and compare them on standard error.")
 @click.pass_context
-def run(ctx: click.Context, /, file: str, output: str | None, timing: bool, **chosen: Any) -> None:
+def run(ctx: click.Context, /, file: str, output: str | None, timing: bool, verify: bool, **chosen: Any) -> None:
     """Solve FILE and print the results.
 
     FILE is a card deck or a model file, or - for standard input.
@@ -28,6 +31,8 @@ def run(ctx: click.Context, /, file: str, output: str | None, timing: bool, **ch
       plnframe run decks/simple_bent.dat -o bent.out
       plnframe run decks/five_bay_frame.dat --max-iterations 300
       plnframe run decks/five_bay_frame.dat --method direct --format table
+      plnframe run decks/simple_bent.dat --verify
+      plnframe run decks/portal.toml --format json --points 11
     """
     options = Options(**chosen)
     if timing and options.output_format not in (None, "listing"):
@@ -35,9 +40,22 @@ def run(ctx: click.Context, /, file: str, output: str | None, timing: bool, **ch
     check_output(output, file)
     start = time.perf_counter()
     outcome = run_job(*load_input(file), options, (lambda: time.perf_counter() - start) if timing else None)
+    if verify and outcome.run and outcome.run.deck.input_format != "plnfram":
+        raise refuse("--verify is for PLNFRAM 4 decks", "Leave it out.", source=outcome.run.deck.source)
     try:
         if outcome.text is not None:
             emit(outcome.text, output)
     finally:
         tell(*outcome.messages)
+    if verify and outcome.run:
+        _verify(outcome.run, options.max_iterations if options.method != "direct" else None)
     ctx.exit(outcome.status.exit_code)
+
+
+def _verify(run: Run, max_iterations: int | None) -> None:
+    from plnframe.conversion.verification import verification_sheet
+    from plnframe.reports.tables import render
+
+    for problem in run.deck.problems:
+        if isinstance(problem, Problem):
+            click.echo("\n" + render(verification_sheet(problem, max_iterations)), err=True, nl=False)

@@ -87,6 +87,8 @@ def _constraints(structure: Structure, idle: IdleRotations, released: Mask) -> I
     held, column = np.nonzero(np.abs(idle.untouched).max(axis=1) > 0.1)
     for nodes, weights in ((node, np.eye(size)[direction]), (idle.nodes[held], idle.untouched[held, column])):
         yield np.stack([nodes, nodes], axis=1), np.stack([weights, 0 * weights], axis=1)
+    for translation in np.eye(size)[~structure.is_rotation]:
+        yield structure.pins, np.tile([translation, -translation], (len(structure.pins), 1, 1))
     for action in structure.actions.values():
         slots, signs = structure.slots(action)
         for side in (0, 1) if action.foundation else ():

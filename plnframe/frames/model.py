@@ -204,6 +204,7 @@ class Model(Table, frozen=True, kw_only=True):
     curves: dict[str, CurveTable] = {}
     nodes: dict[str, tuple[Number, ...]]
     members: dict[str, Member]
+    pins: dict[str, tuple[Name, Name]] = {}
     supports: dict[str, Literal["fixed", "pinned", "roller"] | Support] = {}
     cases: dict[str, Case] = {}
     combinations: dict[str, dict[str, Number]] = {}

@@ -35,7 +35,7 @@ class Response:
     @cached_property
     def unbalanced(self) -> Floats:
         """What each node needs from outside, besides its load, in the axes of its support."""
-        return self.members.at_nodes(self.end_forces) - self.structure.in_support_axes(self.loading.nodal)
+        return self.members.at_nodes(self.end_forces) - self.structure.nodal_loads(self.loading)
 
     @cached_property
     def reactions(self) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -71,6 +72,7 @@ class Structure:
     end_curves: Ints  # for each end of each member, its place in `curves` or -1
     bending_curves: Ints
     only: Ints  # 1 for a member that carries only tension, -1 for only compression, and otherwise 0
+    pins: Ints  # pairs of nodes, the second of which takes its translations from the first
 
     @property
     def components(self) -> list[int]:
@@ -132,6 +134,26 @@ class Structure:
 
     def in_support_axes(self, vectors: Floats) -> Floats:
         return times(self.to_support, vectors) if self.supports.angle.any() else vectors
+
+    def shared(self, moves: Floats | Ints) -> Floats:
+        """Copy translations, in place, to the nodes that are pinned to others."""
+        first, second, translations = self.pins[:, :1], self.pins[:, 1:], np.flatnonzero(~self.is_rotation)
+        moves[..., second, translations] = moves[..., first, translations]
+        return np.asarray(moves)
+
+    def pooled(self, forces: Floats) -> Floats:
+        """Forces at nodes, with those on pinned nodes passed to the nodes that they follow."""
+        if not len(self.pins):
+            return forces
+        first, second, translations = self.pins[:, :1], self.pins[:, 1:], np.flatnonzero(~self.is_rotation)
+        forces = forces.copy()
+        place: Any = (..., first, translations)
+        np.add.at(forces, place, forces[..., second, translations])
+        forces[..., second, translations] = 0
+        return forces
+
+    def nodal_loads(self, loading: Loading) -> Floats:
+        return self.pooled(self.in_support_axes(loading.nodal))
 
     def turning(self, axes: Floats) -> Floats:
         components = np.array(self.components)

@@ -26,10 +26,13 @@ class Equations:
     def __init__(self, structure: Structure) -> None:
         self.structure, self.idle = structure, find_idle_rotations(structure)
         free = ~structure.supports.fixed
-        order = narrow_order(len(free), structure.ends) if free.sum() > DENSE_SIZE else np.arange(len(free))
+        free[structure.pins[:, 1]] &= structure.is_rotation
+        links = np.concatenate([structure.ends, structure.pins])
+        order = narrow_order(len(free), links) if free.sum() > DENSE_SIZE else np.arange(len(free))
         self.unknowns = np.arange(free.size).reshape(free.shape)[order][free[order]]
         self.numbers = np.full(free.shape, -1, np.int32)
         self.numbers.ravel()[self.unknowns] = np.arange(len(self.unknowns))
+        structure.shared(self.numbers)
         of_members = self.numbers[structure.ends].reshape(len(structure.ends), -1)
         self._in_member, self._in_node = np.tril_indices(of_members.shape[1]), np.tril_indices(free.shape[1])
         first, second = (
@@ -55,7 +58,7 @@ class Equations:
         moves = np.zeros((len(forces), self.numbers.size))
         if len(self.unknowns):
             moves[:, self.unknowns] = solver(forces.reshape(moves.shape)[:, self.unknowns].T).T
-        return moves.reshape(forces.shape)
+        return self.structure.shared(moves.reshape(forces.shape))
 
 
 class System(NamedTuple):
@@ -82,8 +85,9 @@ class System(NamedTuple):
     def _respond(self, loadings: list[Loading]) -> list[Response]:
         structure, members = self.equations.structure, self.members
         settlement = np.stack([loading.settlement for loading in loadings])
-        nodal = structure.in_support_axes(np.stack([loading.nodal for loading in loadings]))
-        moves, forces = settlement * structure.supports.fixed, np.stack([members.fixed_end(each) for each in loadings])
+        nodal = np.stack([structure.nodal_loads(loading) for loading in loadings])
+        moves = structure.shared(settlement * structure.supports.fixed)
+        forces = np.stack([members.fixed_end(each) for each in loadings])
         if moves.any():
             forces += members.end_forces(moves)
         applied = np.maximum(_size(forces / np.tile(structure.lever, 2)), _size(nodal / structure.lever))

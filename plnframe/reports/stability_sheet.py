@@ -39,6 +39,7 @@ def buckling_sheet(case: CaseResult) -> Iterator[Block]:
 
 def design_sheet(result: DesignResult) -> Iterator[Block]:
     yield Line(NOTICE, "note")
+    yield Line("If a live, roof or earth load relieves a member, add a combination without it.", "note")
     noise = max(case._solved.force_noise for case in result.cases.values()) * result.problem.structure.lever.max()
     rows: list[Sequence[Cell]] = [
         (member, name, *((found.value, found.x, found.case) if found.value > noise else (0, None, "")))
@@ -50,10 +51,11 @@ def design_sheet(result: DesignResult) -> Iterator[Block]:
     if rows:
         yield Table("Members whose bending stiffness is reduced further", ("Member", "Least tau_b"), rows)
     rows = [
-        (s.bottom, s.top, s.drift, s.ratio, s.combination, s.largest_ratio, s.ratio_combination) for s in result.storeys
+        (s.bottom, s.top, s.column_drift, s.drift, s.ratio, s.combination, s.largest_ratio, s.ratio_combination)
+        for s in result.storeys
     ]
     if rows:
-        columns = ("From y", "To y", "Drift", "Ratio", "Governed by", "Largest ratio", "Under")
+        columns = ("From y", "To y", "Worst column", "Drift", "Ratio", "Governed by", "Largest ratio", "Under")
         yield Table("Storey drifts, and their ratio to first order", columns, rows)
         yield Line(
             "Drifts are under factored loads with reduced stiffness, so they are not for serviceability.", "note"

@@ -27,6 +27,7 @@ class Storey:
     ratio: float | None
     largest_ratio: float | None
     ratio_combination: str | None
+    column_drift: float  # the largest of any one column, in any combination
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -78,7 +79,9 @@ def _storeys(second: FrameResult, first: FrameResult) -> tuple[Storey, ...]:
         largest = (float(ratios[most]), names[most]) if moves.any() else (None, None)
         ratio = float(ratios[worst]) if moves[worst] else None
         drift = float(drifts[worst]) if abs(drifts[worst]) > 1e-12 * (top - bottom) else 0.0
-        storeys.append(Storey(bottom, top, drift, names[worst], ratio, *largest))
+        column = max(float(np.abs(np.diff(c._solved.displacements[columns, 0])).max()) for c in second.cases.values())
+        column = column if column > 1e-12 * (top - bottom) else 0.0
+        storeys.append(Storey(bottom, top, drift, names[worst], ratio, *largest, column))
     return tuple(storeys)
 
 

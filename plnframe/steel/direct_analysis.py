@@ -48,7 +48,7 @@ def build_for_direct_analysis(model: Model, number: int, flaws: Flaws) -> FrameP
 
 
 def _gravity_at_nodes(structure: Structure, loading: Loading) -> Floats:
-    """Members pass their loads to their ends as simple beams would. A node that is held sideways takes none."""
+    """Members pass their loads to their ends as simple beams would. A load straight on a footing takes no part."""
     count = len(structure.lengths)
     shares = np.zeros((count, 2))
     for name, local_axis in (("axial", 0), ("major", 1)):
@@ -56,4 +56,4 @@ def _gravity_at_nodes(structure: Structure, loading: Loading) -> Floats:
         first = reach.statics(0, couples=False) / structure.lengths
         shares -= np.stack([first, reach.statics(1) - first], axis=1) * structure.axes[:, local_axis, 1, None]
     down = sum_by(structure.ends.ravel(), shares.ravel(), len(loading.nodal)) - loading.nodal[:, 1]
-    return np.asarray(down * ~(structure.supports.fixed[:, 0] & (structure.supports.angle == 0)))
+    return np.asarray(down * ~structure.supports.fixed[:, :2].all(axis=1))

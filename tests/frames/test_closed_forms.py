@@ -136,3 +136,12 @@ def test_models_may_hold_numpy_values_and_numbered_names():
     assert case.displacements[2][1] == approx(64 / EI)
     with pytest.raises(plnframe.InputError, match="off member"):
         case.diagram("m", 5)
+
+
+def test_two_continuous_members_that_cross_on_a_pin():
+    nodes = {"A": [-3, 0], "P": [0, 0], "B": [3, 0], "C": [0, -2], "Q": [0, 0], "D": [0, 2]}
+    load = {"nodal": [{"node": "Q", "fy": -10, "mz": 5}]}
+    supports = {"A": "pinned", "B": "roller", "C": {"ux": "fixed"}, "D": {"ux": "fixed"}}
+    case = solved(frame(nodes, ["AP", "PB", "CQ", "QD"], supports, load, pins={"bolt": ["P", "Q"]}))
+    assert case.displacements["P"] == approx([0, -10 * 6**3 / (48 * EI), 0])
+    assert case.displacements["Q"] == approx([0, -10 * 6**3 / (48 * EI), 5 * 4 / (12 * EI)])

@@ -102,12 +102,7 @@ def test_a_determinate_frame_is_unstable_exactly_past_its_buckling_load(kind, se
         assert case.carried == approx(first / times, rel=5e-3)
 
 
-STALLS = pytest.mark.xfail(
-    strict=True, reason="the iteration runs out at a limit point, so the status is not_converged"
-)
-
-
-@pytest.mark.parametrize(("kind", "seed"), [("plane", 0), pytest.param("space", 0, marks=STALLS)])
+@pytest.mark.parametrize(("kind", "seed"), [("plane", 0), ("space", 0)])
 def test_a_redundant_frame_gives_numbers_only_for_a_stable_state(kind, seed):
     model = random_frame(kind, seed, UNSUPPORTED, nodes=4)
     mesh = MeshedFrame(model)

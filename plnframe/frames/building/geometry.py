@@ -54,9 +54,10 @@ def _axes(x: Floats, roll: Floats) -> Floats:
     return np.stack([x, y, z], axis=1)
 
 
-def warn_of_coincident_nodes(model: Model, coordinates: Floats, flaws: Flaws) -> None:
+def warn_of_coincident_nodes(model: Model, coordinates: Floats, pins: Ints, flaws: Flaws) -> None:
     order = np.lexsort(coordinates.T)
     same = np.flatnonzero((np.diff(coordinates[order], axis=0) == 0).all(axis=1))
+    same = same[~np.isin(order[same], pins) | ~np.isin(order[same + 1], pins)]
     names = list(model.nodes) if len(same) else []
     for index in same[:5]:
         cause = f"node '{names[order[index]]}' lies at the same place, and the two are not joined"

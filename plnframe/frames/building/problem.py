@@ -10,7 +10,7 @@ from plnframe.frames.building.foundations import one_way_members, with_foundatio
 from plnframe.frames.building.geometry import coordinates_of, lengths_and_axes, warn_of_coincident_nodes
 from plnframe.frames.building.loads import CaseBuilder
 from plnframe.frames.building.sections import build_sections
-from plnframe.frames.building.supports import LIFT_OFF, RESTRAINT_WORDS, build_supports
+from plnframe.frames.building.supports import LIFT_OFF, RESTRAINT_WORDS, build_pins, build_supports
 from plnframe.frames.curves import Contact, Curve
 from plnframe.frames.model import Model
 from plnframe.frames.structure import COMPONENTS, FrameProblem, Structure
@@ -44,7 +44,8 @@ def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: floa
     _check_combinations(model, flaws)
     flaws.stop_if_any()
     lengths, axes = lengths_and_axes(model, coordinates, ends, flaws)
-    warn_of_coincident_nodes(model, coordinates, flaws)
+    pins = build_pins(model, node_index, coordinates, supports, flaws)
+    warn_of_coincident_nodes(model, coordinates, pins, flaws)
     sections = build_sections(model, of_member, lengths, flaws)
     flaws.stop_if_any()
     only = one_way_members(model, sections.is_tapered, flaws)
@@ -66,6 +67,7 @@ def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: floa
         end_curves,
         np.full(len(ends), -1),
         only,
+        pins,
     )
     structure = with_foundations(model, structure, factor, flaws)
     cases = {

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from plnframe.frames.arrays import Floats, Ints
 from plnframe.frames.building.flaws import Flaws, suggestion
 from plnframe.frames.model import Model, Support
 from plnframe.frames.structure import COMPONENTS, DIRECTIONS, Supports
@@ -50,3 +51,26 @@ def build_supports(
                 remedy = suggestion(restraint, [*RESTRAINT_WORDS, *model.curves], _RESTRAINTS)
                 flaws.add(path, f"there is no restraint '{restraint}'", remedy)
     return Supports(nodes, fixed, springs * stiffness_factor, angle, curves)
+
+
+def build_pins(
+    model: Model, node_index: Mapping[str, int], coordinates: Floats, supports: Supports, flaws: Flaws
+) -> Ints:
+    """Also gives the second node of each pin the support axes of the first."""
+    place = (("pins",), model.pins)
+    sides = [flaws.look_up([pin[i] for pin in model.pins.values()], node_index, "node", *place, (i,)) for i in (0, 1)]
+    flaws.stop_if_any()
+    first, second = sides
+    apart = np.abs(coordinates[first] - coordinates[second]).max(axis=1) > 1e-9 * np.ptp(coordinates, axis=0).max()
+    flaws.add_each(apart, *place, (), "the two nodes are not at the same place", "Join them with a member instead.")
+    repeated = np.bincount(np.concatenate(sides), minlength=len(coordinates))[second] > 1
+    flaws.add_each(
+        repeated, *place, (1,), "the second node is already in a pin", "Pin each of the others to one first node."
+    )
+    held = supports.holds[second][:, np.array(COMPONENTS[model.kind]) < 3].any(axis=1) | (supports.angle[second] != 0)
+    held |= (supports.angle[first] != 0) & supports.holds[second].any(axis=1) & (model.kind != "plane")
+    flaws.add_each(
+        held, *place, (1,), "the second node of a pin may be supported only in rotation", "Support the first."
+    )
+    supports.angle[second] = supports.angle[first]
+    return np.stack(sides, axis=1)

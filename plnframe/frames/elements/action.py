@@ -8,7 +8,7 @@ import numpy as np
 from plnframe.frames.arrays import Floats, Ints, Mask, times
 from plnframe.frames.elements.end_springs import EndSprings
 from plnframe.frames.elements.mesh import Mesh, mesh_for
-from plnframe.frames.elements.prismatic import Beams, Rods
+from plnframe.frames.elements.prismatic import COUNTLESS, Beams, Rods
 from plnframe.frames.elements.state import AxialForces, Field, State
 from plnframe.frames.elements.varying import Coefficients, VaryingMembers
 from plnframe.frames.loads import Terms
@@ -60,6 +60,9 @@ class ActionElements:
         self.stiffness, self.buckled = self._plain.stiffness.copy(), self._plain.buckled.copy()
         for group in self._loaded[1]:
             self.stiffness[group.mesh.members], self.buckled[group.mesh.members] = group.stiffness, group.buckled
+        if self._axial is not None:  # the greatest compression may lie between Gauss points
+            is_sheared = (self._axial.least * action.shear_flexibility <= -1) & ~structure.sections.is_tapered
+            self.buckled[is_sheared] = COUNTLESS
         springs = action.springs if action.is_beam else np.full((len(lengths), 2), np.inf)
         self._ends = EndSprings(self.stiffness, self.buckled, *tangent.end_springs.get(action.name, (springs, None)))
         # These resist no rigid motion, so it can be taken out before it costs their forces any digits.

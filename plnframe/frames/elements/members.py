@@ -57,4 +57,4 @@ class Members:
         structure, cases, half = self.structure, end_forces.shape[:-2], self._shape[1] // 2
         turned = times_transposed(structure.end_turning, end_forces.reshape(*cases, -1, 2, half))
         by_end = np.moveaxis(turned.reshape(*cases, -1, half), -2, 0)
-        return np.moveaxis(sum_by(structure.ends.ravel(), by_end, len(structure.coordinates)), 0, -2)
+        return structure.pooled(np.moveaxis(sum_by(structure.ends.ravel(), by_end, len(structure.coordinates)), 0, -2))

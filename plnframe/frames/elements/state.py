@@ -36,10 +36,15 @@ class AxialForces:
     along: Field | None = None
     loads: Terms = NO_TERMS  # where the force steps or kinks
     factor: float = 1.0
+    shift: Floats | None = None  # added to `along`, before the factor
 
     def scaled(self, factor: float) -> "AxialForces":
         mean, greatest, least = self.mean * factor, self.greatest * factor, self.least * factor
         return replace(self, mean=mean, greatest=greatest, least=least, factor=self.factor * factor)
+
+    def shifted(self, change: Floats) -> "AxialForces":
+        greatest = np.where(self.varies, self.greatest + np.abs(change), np.abs(self.mean + change))
+        return replace(self, mean=self.mean + change, greatest=greatest, least=self.least + change, shift=change)
 
     def at(self, members: Ints, x: Floats) -> Floats:
         force = self.mean[members]
@@ -48,4 +53,5 @@ class AxialForces:
             force[varies] = (
                 self.factor * self.along(members[varies], x[varies], np.ones(varies.sum(), bool)).value[:, 1]
             )
+            force[varies] += 0 if self.shift is None else self.factor * self.shift[members[varies]]
         return force

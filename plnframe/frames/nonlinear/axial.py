@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from plnframe.frames.arrays import Floats
+from plnframe.frames.arrays import Floats, Mask
 from plnframe.frames.diagrams import samples
 from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.loads import FORCE
 from plnframe.frames.response import Response
+
+_PLAIN_STEPS = 4
 
 
 def axial_forces(response: Response) -> AxialForces:
@@ -33,3 +35,24 @@ def stiffness_reduction(axial: AxialForces, squash_loads: Floats) -> Floats:
     """The factor tau_b of AISC 360-10, Eq C2-2. It is not positive once a member yields right through."""
     ratio = -axial.least / squash_loads
     return np.where(ratio <= 0.5, 1.0, 4 * ratio * (1 - ratio))
+
+
+class Relaxation:
+    """Aitken's method, for axial forces that creep or swing instead of settling, as they do close to buckling."""
+
+    def __init__(self, applies: Mask) -> None:
+        self._applies, self._factor = applies, 1.0
+        self._changes: list[Floats] = []
+
+    def next(self, used: AxialForces | None, found: AxialForces) -> AxialForces:
+        if used is None:
+            return found
+        self._changes = [*self._changes[-_PLAIN_STEPS:], (found.mean - used.mean) * self._applies]
+        if len(self._changes) <= _PLAIN_STEPS:
+            return found
+        before, change = self._changes[-2:]
+        gain = change - before
+        factor = -self._factor * float(before @ gain / (gain @ gain)) if gain.any() else 1.0
+        # A negative factor would lead to an equilibrium that the frame cannot stay in.
+        self._factor = min(max(factor, 0.05), 4.0) if factor > 0 else 2.0
+        return found.shifted((self._factor - 1) * change)

@@ -82,7 +82,7 @@ def _shape(equations: Equations, members: Members, seed: int, alike: list[Respon
     loading = probe(equations.structure, seed)
     fixed_end = members.fixed_end(loading)
     solver = equations.pattern.factorise_indefinite(equations.values(members))
-    loads = equations.structure.in_support_axes(loading.nodal) - members.at_nodes(fixed_end)
+    loads = equations.structure.nodal_loads(loading) - members.at_nodes(fixed_end)
     moves = equations.spread(solver, loads[None])[0]
     shape = Response(members, loading, moves, fixed_end + members.end_forces(moves), 0.0, 0.0, 0.0)
     for other in alike:  # equal factors get shapes at right angles to each other

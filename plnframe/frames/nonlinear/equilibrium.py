@@ -15,7 +15,7 @@ from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.members import Members
 from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.loads import Loading
-from plnframe.frames.nonlinear.axial import axial_forces, stiffness_reduction
+from plnframe.frames.nonlinear.axial import Relaxation, axial_forces, stiffness_reduction
 from plnframe.frames.nonlinear.laws import Law
 from plnframe.frames.response import Response
 from plnframe.frames.system import Equations, System, factorise
@@ -62,6 +62,7 @@ class Equilibrium:
 
     def solve(self, loading: Loading, state: State) -> Solution | Failure:
         errors: list[float] = []
+        relaxation = Relaxation(self.equations.structure.only == 0)
         reach = 10 * np.ptp(self.equations.structure.coordinates, axis=0).max()
         response, first_size, is_balanced, stiffened = None, 0.0, False, 0
         for iteration in range(1, self.limit + 1):
@@ -94,7 +95,7 @@ class Equilibrium:
                 return Failure("runaway", reached, response, iteration)
             state, is_balanced = _blend(state, reached, fraction), True
             if axial is not None and fraction == 1 and off_curves < _NEARLY and off_curves < errors[-1]:
-                state, is_balanced = replace(state, axial=axial), False
+                state, is_balanced = replace(state, axial=relaxation.next(state.axial, axial)), False
         return Failure("unsettled", state, response, self.limit)
 
     def tangent(self, state: State) -> Tangent:

@@ -35,7 +35,7 @@ def carry(equilibrium: Equilibrium, loading: Loading, start: State | None = None
         outcome = equilibrium.solve(loading.scaled(target) if target < 1 else loading, guess)
         iterations += outcome.iterations
         if isinstance(outcome, Failure):
-            failures, step = [*failures[-3:], outcome], (target - carried) / 2
+            failures, step = [*failures[-5:], outcome], (target - carried) / 2
             state = state if carried else equilibrium.at_rest()
         elif target == 1:
             return outcome._replace(iterations=iterations)
@@ -60,7 +60,8 @@ def _collapse(equilibrium: Equilibrium, last: State, carried: float, failure: Fa
         member = structure.member_names[int(np.argmax(-failure.state.axial.least / equilibrium.squash_loads))]
         how = f"member '{member}' yields right through in compression"
     elif failure.reason == "runaway" and failure.response:
-        how = f"it gives way: {where_it_moves(failure.response)}{_softest(equilibrium, last if carried else failure.state)}"
+        softest = _softest(equilibrium, last if carried else failure.state)
+        how = f"it gives way: {where_it_moves(failure.response)}{softest}"
     else:
         how = f"it buckles{_buckled_place(equilibrium, last, failure.state)}{_softest(equilibrium, last)}"
     message = f"unstable: the frame carries {share}, and then {how}\nReduce the load, or strengthen or brace it there."

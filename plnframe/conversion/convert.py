@@ -1,0 +1,48 @@
+"""Any problem that plnframe reads, as the text of a model file."""
+
+from dataclasses import replace
+
+import msgspec
+
+from plnframe.conversion.from_stations import Conversion
+from plnframe.conversion.toml_text import toml_text
+from plnframe.documents import Deck, InvalidProblem
+from plnframe.errors import Fault, InputError, refuse
+from plnframe.formats.model_file.reader import read_text
+from plnframe.stations.model import Problem
+
+_ORIGINS = {
+    "kinra": "Converted from one of Kinra's grid decks. Its nodes come from the code numbers, and z is up.",
+    "srframe": "Converted from an SRFRAME deck. Everything is in kips and inches, and the deck's feet are converted.",
+    "frstx": "Converted from one of Liebler's frstx files.",
+    "frmx": "Converted from one of Liebler's frmx files.",
+}
+
+
+def choose_problem(deck: Deck, number: int | None) -> int:
+    """The index of the problem with that number, or of the only one."""
+    numbers = [problem.number for problem in deck.problems]
+    listed = ", ".join(map(str, numbers[:20]))
+    if number is None and len(numbers) > 1:
+        raise refuse(f"the file holds problems {listed}", "Choose one with --problem N.", source=deck.source)
+    if number is not None and numbers.count(number) != 1:
+        cause = f"{'more than one' if number in numbers else 'no'} problem has the number {number}"
+        raise refuse(cause, f"The file holds problems {listed}.", source=deck.source)
+    return 0 if number is None else numbers.index(number)
+
+
+def model_text(deck: Deck, index: int) -> str:
+    problem = deck.problems[index]
+    if isinstance(problem, InvalidProblem):
+        raise InputError(*problem.faults)
+    if not isinstance(problem, Problem):
+        return toml_text(msgspec.to_builtins(problem.model), {(): _ORIGINS.get(deck.input_format, "")})
+    try:
+        conversion = Conversion(problem)
+        text = toml_text(conversion.data, conversion.comments)
+        if errors := [fault for fault in read_text(text, "", "toml").faults if fault.is_error]:
+            raise InputError(*(Fault(f"{fault.field}: {fault.cause}", fault.remedy) for fault in errors))
+    except InputError as error:
+        place = {"source": deck.source, "field": f"problem {problem.number} cannot be converted"}
+        raise InputError(*(replace(fault, **place) for fault in error.faults)) from None  # type: ignore[arg-type]
+    return text

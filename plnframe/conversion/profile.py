@@ -1,0 +1,107 @@
+"""One line of a 1967 frame as a continuous beam. Positions are counted in stations, and may end in a half."""
+
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from plnframe.errors import refuse
+from plnframe.stations.lines import FIRST, OFFSET, Line
+
+_SHORTEST_RUN = 3  # equal values at fewer stations stay point values
+
+
+class Stretch(NamedTuple):
+    start: float
+    end: float
+    value: float  # per length
+
+
+@dataclass
+class Spread:
+    """A column of Table 3 as stretches of constant intensity, and what is left over at points."""
+
+    stretches: list[Stretch] = field(default_factory=list)
+    points: dict[float, float] = field(default_factory=dict)
+
+    def at(self, position: float) -> float:
+        return next((value for start, end, value in self.stretches if start < position < end), 0.0)
+
+
+class Profile:
+    """`nodes` are the positions at which the line must be cut into members."""
+
+    def __init__(self, line: Line[float]) -> None:
+        self.line, self.number = line, line.member.number
+        self.joints = {half.place.station + 0.5: half for half in line.halves}
+        stations = range(-1, line.member.increments + 2)
+        self._stiffness = dict(zip(stations, line.stiffness[FIRST:], strict=False))
+        if self._stiffness[stations[0]] or self._stiffness[stations[-1]]:
+            cause = f"member {self.number} has stiffness at an end station, which ties it to a point beyond its end"
+            raise refuse(cause, f"Give stiffness to stations 0 to {line.member.increments} only, and add a support.")
+        used = [i for i in stations if self._stiffness[i] or line.load[i + OFFSET] or line.spring[i + OFFSET]]
+        if not any(self._stiffness.values()) or len({*used, *self.joints}) < 2:
+            raise refuse(f"member {self.number} has no length with stiffness", "Give it stiffness, or remove it.")
+        self.start, self.end = min(*used, *self.joints), max(*used, *self.joints)
+        if len(used) > 2:  # half an increment that overhangs a joint, with nothing on it, is no part of the frame
+            bare = {i for i in used if not (line.load[i + OFFSET] or line.spring[i + OFFSET])}
+            self.start += 0.5 * (self.start in bare and self.start + 0.5 in self.joints)
+            self.end -= 0.5 * (self.end in bare and self.end - 0.5 in self.joints)
+        self.loads, self.springs = (self._spread(values[FIRST:], -1) for values in (line.load, line.spring))
+        # A change in axial force acts on the bar before its station, and against the direction of the stations.
+        self.axial_loads = self._spread([-change for change in line.axial_change[OFFSET:]], -0.5)
+        inside = range(int(self.start // 1) + 1, -int(-self.end // 1))
+        limp = {i for i in inside if not self._stiffness[i]}
+        acted_on = {*self.loads.points, *self.springs.points}
+        self.hinges = {
+            i for i in limp if not {i - 1, i + 1} <= limp or i in acted_on or self.loads.at(i) or self.springs.at(i)
+        }
+        self._limp = limp
+        steps = (i + 0.5 for i in stations[:-1] if self.stiffness_at(i + 0.25) != self.stiffness_at(i + 0.75))
+        beds = (position for stretch in self.springs.stretches for position in stretch[:2])
+        cuts = {self.start, self.end, *self.joints, *self.hinges, *self.springs.points, *steps, *beds}
+        self.nodes = sorted(position for position in cuts if self.start <= position <= self.end)
+
+    def stiffness_at(self, position: float) -> float:
+        """A station that cannot carry moment, such as a hinge or a free end, takes the stiffness beside it."""
+        station = round(position)
+        beside = station + (1 if position > station else -1)
+        if self._stiffness.get(station) and station not in (self.start, self.end):
+            return self._stiffness[station]
+        return self._stiffness.get(beside) or self._stiffness.get(station) or max(self._stiffness.values())
+
+    def is_hinged(self, position: float) -> bool:
+        """Whether the line carries no moment at a node."""
+        if position in self.joints:
+            return not (self._stiffness[int(position - 0.5)] or self._stiffness[int(position + 0.5)])
+        return position in self._limp
+
+    def _spread(self, values: list[float], first_position: float) -> Spread:
+        """A value stands for the increment around it, and a half value at the end of a run for half of that."""
+        h, runs, index = self.line.h, [], 0
+        for value, group in groupby(values):
+            count = len(list(group))
+            runs.append((index, index + count - 1, value))
+            index += count
+        long = [run for run in runs if run[2] and run[1] - run[0] + 1 >= _SHORTEST_RUN]
+        halves = [0.0] * (2 * len(values))  # the intensity on each half increment
+        for first, last, value in long:
+            halves[2 * first : 2 * last + 2] = [value] * (2 * (last - first + 1))
+        for first, last, value in long:
+            for index, near in ((first - 1, 2 * first - 1), (last + 1, 2 * last + 2)):
+                if 0 <= index < len(values) and not halves[near] and values[index] / value >= 0.5 - 1e-9:
+                    halves[near] = value
+        for before, after in pairwise(long):  # a point load on top of a uniform one
+            if after[0] - before[1] == 2 and before[2] == after[2] and values[before[1] + 1] / before[2] > 1:
+                halves[2 * before[1] + 2 : 2 * after[0]] = [before[2]] * 2
+        starts = [first_position - 0.5 + index / 2 for index in range(len(halves))]
+        halves = [value if self.start <= at < self.end else 0.0 for at, value in zip(starts, halves, strict=True)]
+        spread = Spread()
+        for value, cells in groupby(zip(starts, halves, strict=True), key=lambda cell: cell[1]):
+            covered = [at for at, _ in cells]
+            spread.stretches += [Stretch(covered[0], covered[-1] + 0.5, value / h)] * bool(value)
+        for index, value in enumerate(values):
+            left_over = value - (halves[2 * index] + halves[2 * index + 1]) / 2
+            if abs(left_over) > 1e-9 * abs(value):
+                position = min(max(first_position + index, self.start), self.end)
+                spread.points[position] = spread.points.get(position, 0.0) + left_over
+        return spread
