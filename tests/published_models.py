@@ -27,30 +27,7 @@ def venkayya_gable():
 
 def venkayya_tower():
     """Venkayya (1968), Table I: five bays and 100 storeys, numbered from the roof. The schedule is inferred."""
-    sections, members = {}, []
-    for step in range(10):
-        for name, rigidity in ((f"beam{step}", (21 + step) / 10), (f"column{step}", (10 + 5 * step) / 10)):
-            sections[name] = {"I": rigidity, "A": 7.2 * rigidity}
-    for storey in range(100):
-        left = 6 * storey + 1
-        members += [([joint, joint + 1], f"beam{storey // 10}") for joint in range(left, left + 5)]
-        members += [([joint, joint + 6], f"column{storey // 10}") for joint in range(left, left + 6)]
-    return {
-        "kind": "plane",
-        "materials": {"unit": {"E": 1}},
-        "sections": sections,
-        "nodes": {str(i + 1): [40 * (i % 6), -10 * (i // 6)] for i in range(606)},
-        "members": {
-            str(number): {"nodes": nodes, "section": section, "material": "unit"}
-            for number, (nodes, section) in enumerate(members, 1)
-        },
-        "supports": {str(joint): "fixed" for joint in range(601, 607)},
-        "cases": {
-            "wind": {"nodal": [{"node": joint, "fx": 1} for joint in range(1, 601, 6)]},
-            "couples": {"nodal": [{"node": joint, "mz": -10} for joint in range(1, 601)]},
-        },
-        "combinations": {"both": {"wind": 1, "couples": 1}},
-    }
+    return example("tower")
 
 
 def liebler_portal(case, base="pinned"):

@@ -44,7 +44,8 @@ def solving_options(command: Command) -> Command:
         click.option(
             "--method",
             type=click.Choice(METHODS),
-            help="How to solve. A 1967 deck iterates by default; 'direct' factorises the same equations.",
+            help="How to solve. A 1967 deck iterates by default; 'direct' factorises its equations. "
+            "'substructure' solves a linear frame part by part.",
         ),
         click.option(
             "--max-iterations",

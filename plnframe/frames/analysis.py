@@ -8,58 +8,79 @@ from plnframe.errors import Status, refuse, worst
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.members import Members
 from plnframe.frames.mechanism import find_mechanism
+from plnframe.frames.model import Substructures
 from plnframe.frames.response import superposed
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure import FrameProblem
-from plnframe.frames.system import Equations, factorise
+from plnframe.frames.system import Equations, System, factorise
 from plnframe.frames.verdict import LOST_ALL_DIGITS, judged, lost_digits, mechanism_message
 
 
 def analyse(problem: FrameProblem, method: str | None = None, max_iterations: int | None = None) -> FrameResult:
     if method == "iterate":
         raise refuse("--method iterate is for PLNFRAM 4 decks", "Leave it out.")
-    if max_iterations is not None and problem.is_linear:
-        raise refuse("--max-iterations does nothing for a linear frame", "Leave it out.")
+    scheme = None
+    if method == "substructure" or (method is None and problem.model.substructures):
+        scheme = (problem.model.substructures or Substructures()).scheme
+        if not problem.is_linear:
+            raise refuse("--method substructure is for linear frames", "Leave it out.")
+    if max_iterations is not None and problem.is_linear and scheme in (None, "elimination"):
+        raise refuse("--max-iterations does nothing for a linear frame that is solved directly", "Leave it out.")
     with np.errstate(all="ignore"):  # an overflow is found in the results, and reported
         try:
-            return _analyse(problem, max_iterations)
+            return _analyse(problem, scheme, max_iterations)
         except np.linalg.LinAlgError:
             return _failed(problem, Status.NOT_CONVERGED, LOST_ALL_DIGITS)
 
 
-def _analyse(problem: FrameProblem, max_iterations: int | None) -> FrameResult:
+def _analyse(problem: FrameProblem, scheme: str | None, max_iterations: int | None) -> FrameResult:
     equations = Equations(problem.structure)
     if movement := find_mechanism(problem.structure, equations.idle):
         return _failed(problem, Status.UNSTABLE, mechanism_message(movement))
-    if problem.is_linear:
-        cases = _linear_cases(problem, equations)
-    else:
+    if not problem.is_linear:
         from plnframe.frames.nonlinear.cases import solve_case
 
         cases = [solve_case(problem, name, equations, max_iterations) for name in problem.reported]
+        return _gathered(problem, equations.pattern.method, cases)
+    members = Members(problem.structure, Tangent())
+    system: System | None
+    if scheme:
+        from plnframe.frames.substructures import by_substructures
+
+        system, method = by_substructures(problem, equations, members, scheme, max_iterations)
+    else:
+        system, method = factorise(equations, members, is_stable=True), equations.pattern.method
+    if system is None:
+        raise np.linalg.LinAlgError("the factorisation broke down")
+    result = _gathered(problem, method, _linear_cases(problem, system))
+    if problem.influences or problem.trains:
+        from plnframe.frames.traffic.analysis import with_traffic
+
+        return with_traffic(result, system)
+    return result
+
+
+def _gathered(problem: FrameProblem, method: str, cases: list[CaseResult]) -> FrameResult:
     cases = [replace(case, warnings=(*case.warnings, *_buckling_warnings(case))) for case in cases]
     warnings = [f"case '{case.name}': {warning}" for case in cases for warning in case.warnings]
     warnings += filter(None, [lost_digits([case._solved for case in cases if case.status is Status.OK])])
     message = "\n".join(f"case '{case.name}': {case.message}" for case in cases if case.message)
     status = worst(case.status for case in cases)
-    return FrameResult(problem, equations.pattern.method, status, {c.name: c for c in cases}, message, tuple(warnings))
+    return FrameResult(problem, method, status, {case.name: case for case in cases}, message, tuple(warnings))
 
 
-def _linear_cases(problem: FrameProblem, equations: Equations) -> list[CaseResult]:
-    system = factorise(equations, Members(problem.structure, Tangent()), is_stable=True)
-    if system is None:
-        raise np.linalg.LinAlgError("the factorisation broke down")
+def _linear_cases(problem: FrameProblem, system: System) -> list[CaseResult]:
     responses = dict(zip(problem.cases, system.respond([*problem.cases.values()]), strict=True))
     for name, factors in problem.combinations.items():
         responses[name] = superposed([(responses[case], factor) for case, factor in factors.items()])
-    cases = [judged(name, responses[name], equations.idle) for name in problem.reported]
+    cases = [judged(name, responses[name], system.equations.idle) for name in problem.reported]
     if modes := problem.buckling_modes:
         from plnframe.frames.nonlinear.axial import axial_forces
         from plnframe.frames.nonlinear.buckling import find_buckling
 
         for index, case in enumerate(cases):
             if response := case._response:
-                found = find_buckling(equations, Tangent(), axial_forces(response), modes, response.force_noise)
+                found = find_buckling(system.equations, Tangent(), axial_forces(response), modes, response.force_noise)
                 cases[index] = replace(case, _buckling=found)
     return cases
 

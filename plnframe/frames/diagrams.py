@@ -76,10 +76,10 @@ def samples(response: Response, action: str, members: Ints, per_stretch: int = _
     return member[stretch], np.where(rank == per_stretch, end[stretch], x), rank < per_stretch
 
 
-def extremes(response: Response) -> dict[str, tuple[Peaks, Peaks]]:
+def extremes(response: Response, wanted: list[str] | None = None) -> dict[str, tuple[Peaks, Peaks]]:
     """For each quantity, its least and its greatest value in every member."""
     structure = response.structure
-    found: dict[str, list[tuple[Peaks, Peaks]]] = {name: [] for name in quantities(structure)}
+    found: dict[str, list[tuple[Peaks, Peaks]]] = {name: [] for name in wanted or quantities(structure)}
     everyone = np.arange(len(structure.lengths))
     for members in np.split(everyone, everyone[_MEMBERS_AT_ONCE::_MEMBERS_AT_ONCE]):
         for action in structure.actions:

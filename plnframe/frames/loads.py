@@ -10,7 +10,8 @@ import numpy as np
 from plnframe.frames.arrays import Floats, Ints, Mask, ragged, sum_by
 
 # A term's order is the power of x that it adds to the bending moment. STRAIN is imposed along the whole member.
-STRAIN, COUPLE, FORCE, UNIFORM, RAMP, PARABOLA = range(-1, 5)
+# SLIP and KINK break the member, by a step in its displacement or its slope: they draw influence lines.
+SLIP, KINK, STRAIN, COUPLE, FORCE, UNIFORM, RAMP, PARABOLA = range(-3, 5)
 FACTORIALS = np.array([factorial(n) for n in range(8)], dtype=float)
 
 
@@ -28,6 +29,14 @@ class Terms(NamedTuple):
     def strain(self, member_count: int) -> Floats:
         imposed = self.where(self.order == STRAIN)
         return sum_by(imposed.member, imposed.size, member_count)
+
+    def breaks(self, members: Ints, x: Floats, after: Mask) -> tuple[Floats | float, Floats | float]:
+        """The displacement and the slope that slips and kinks add at each point."""
+        found = self.where(self.order < STRAIN)
+        if not len(found.member):
+            return 0.0, 0.0
+        reach = found._replace(order=np.where(found.order == SLIP, FORCE, UNIFORM)).seen_from(members, x, after)
+        return reach.statics(1), reach.statics(2)
 
     def seen_from(self, members: Ints, x: Floats, after: Mask) -> "Reach":
         """Pair each point with each load on its member. `after` says on which side of a load at x it lies."""

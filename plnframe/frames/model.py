@@ -184,6 +184,33 @@ class Case(Table, frozen=True):
     settlement: tuple[Settlement, ...] = ()
 
 
+Members = Annotated[tuple[Name, ...], Meta(min_length=1)]
+
+
+class Influence(Table, frozen=True):
+    quantity: str
+    node: Name | None = None
+    member: Name | None = None
+    at: NotNegative | None = None
+    path: Members | None = None
+    direction: Literal["-x", "+x", "-y", "+y", "-z", "+z"] | None = None
+
+
+class Moving(Table, frozen=True):
+    axles: Annotated[tuple[tuple[NotNegative, Positive], ...], Meta(min_length=1, max_length=200)]
+    path: Members | None = None
+    deck: Annotated[tuple[Members, ...], Meta(min_length=2)] | None = None
+    lanes: Annotated[tuple[Number, ...], Meta(min_length=1, max_length=200)] | None = None
+    gauge: NotNegative | None = None
+    positions: Annotated[int, Meta(ge=2, le=100_000)] | None = None
+
+
+class Substructures(Table, frozen=True):
+    scheme: Literal["accelerated", "published", "elimination"] = "accelerated"
+    count: Annotated[int, Meta(ge=1, le=10_000)] | None = None
+    parts: dict[str, Members] | None = None
+
+
 class Analysis(Table, frozen=True):
     order: Literal[1, 2] | None = None
     buckling_modes: Annotated[int, Meta(ge=0, le=100)] = 0
@@ -208,4 +235,7 @@ class Model(Table, frozen=True, kw_only=True):
     supports: dict[str, Literal["fixed", "pinned", "roller"] | Support] = {}
     cases: dict[str, Case] = {}
     combinations: dict[str, dict[str, Number]] = {}
+    influence: dict[str, Influence] = {}
+    moving: dict[str, Moving] = {}
+    substructures: Substructures | None = None
     analysis: Analysis = Analysis()

@@ -23,6 +23,8 @@ class Response:
     first_error: float  # relative, as the factorisation left it
     error: float  # after refinement
     keeps_lengths: bool = True  # of the members that cannot stretch
+    history: tuple[float, ...] = ()  # of an iteration by substructures
+    unsettled: str = ""  # why that iteration gave no answer
 
     @property
     def structure(self) -> Structure:
@@ -87,4 +89,5 @@ def superposed(parts: list[tuple[Response, float]]) -> Response:
         max(part.first_error for part, _ in parts),
         max(part.error for part, _ in parts),
         all(part.keeps_lengths for part, _ in parts),
+        unsettled=next((part.unsettled for part, _ in parts if part.unsettled), ""),
     )

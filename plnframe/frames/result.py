@@ -18,6 +18,8 @@ from plnframe.frames.structure import FrameProblem
 
 if TYPE_CHECKING:
     from plnframe.frames.nonlinear.buckling import Buckling
+    from plnframe.frames.traffic.influence import InfluenceLine
+    from plnframe.frames.traffic.moving import MovingEnvelope
 
 
 class NamedRows(Mapping[str, Floats]):
@@ -71,6 +73,8 @@ class CaseResult:
     warnings: tuple[str, ...] = ()
     iterations: int = 0  # of the equilibrium loop
     slack: tuple[str, ...] = ()  # the one-way members that carry nothing
+    history: tuple[float, ...] = ()  # of an iteration by substructures: its relative change or residual at each sweep
+    _last_cycle: Response | None = field(default=None, repr=False)  # of one that did not converge
     carried: float | None = None  # the fraction of the load that stood, if not all of it did
     _buckling: "Buckling | None" = field(default=None, repr=False)
 
@@ -170,6 +174,8 @@ class FrameResult:
     cases: Mapping[str, CaseResult]
     message: str = ""
     warnings: tuple[str, ...] = ()
+    influence: Mapping[str, "InfluenceLine"] = field(default_factory=dict)
+    moving: Mapping[str, "MovingEnvelope"] = field(default_factory=dict)
 
     def envelope(self, member: str) -> dict[str, dict[str, Governing]]:
         """For each force in the member, its `min` and `max` over the combinations, or over the cases if none."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from plnframe.frames.foundations import Foundation
 from plnframe.frames.loads import Loading, combined
 from plnframe.frames.model import Kind, Model
 from plnframe.frames.sections import AREA, Sections
+
+if TYPE_CHECKING:
+    from plnframe.frames.traffic.requests import InfluenceRequest, Train
 
 DIRECTIONS = ("ux", "uy", "uz", "rx", "ry", "rz")
 FORCES = ("fx", "fy", "fz", "mx", "my", "mz")
@@ -190,6 +193,9 @@ class FrameProblem:
     combinations_only: bool = False
     notional: Mapping[str, Floats] = field(default_factory=dict)  # nodal loads added to a combination
     squash_loads: Floats | None = None  # given when compression is to soften the members
+    influences: Mapping[str, "InfluenceRequest"] = field(default_factory=dict)
+    trains: Mapping[str, "Train"] = field(default_factory=dict)
+    parts: Ints | None = None  # the substructure of each member, if the model names them
 
     @property
     def is_linear(self) -> bool:

@@ -1,11 +1,10 @@
 """The frame's equations: assembled, factorised, and solved to the last digit that refinement can win."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from plnframe.frames.arrays import Floats, times
+from plnframe.frames.arrays import Floats, Ints, times
 from plnframe.frames.elements.members import Members
 from plnframe.frames.idle import find_idle_rotations
 from plnframe.frames.inextensible import restore_lengths
@@ -53,6 +52,11 @@ class Equations:
             self._kept
         ]
 
+    def of_terms(self, labels: Ints) -> Ints:
+        """For each term of the pattern, the label of its member, or -1 if it comes from a node."""
+        of_members = labels.repeat(len(self._in_member[0]))
+        return np.asarray(np.append(of_members, np.full(len(self._kept) - len(of_members), -1))[self._kept])
+
     def spread(self, solver: Solver, forces: Floats) -> Floats:
         """Solve for forces given by case, node and direction, and give displacements likewise."""
         moves = np.zeros((len(forces), self.numbers.size))
@@ -61,7 +65,8 @@ class Equations:
         return self.structure.shared(moves.reshape(forces.shape))
 
 
-class System(NamedTuple):
+@dataclass(frozen=True)
+class System:
     equations: Equations
     members: Members
     solver: Solver
@@ -69,6 +74,11 @@ class System(NamedTuple):
     @property
     def springs(self) -> Floats:
         return self.members.support_springs
+
+    def end_forces_under(self, loads: Floats) -> tuple[Floats, Floats]:
+        """The moves and end forces for sets of nodal loads alone, without the cost of a response for each."""
+        rest = np.zeros((len(loads), len(self.members.structure.ends), 2 * loads.shape[-1]))
+        return self._refine(loads, 0 * loads, rest, _size(loads / self.members.structure.lever))[:2]
 
     def respond(self, loadings: list[Loading]) -> list[Response]:
         step = max(1, _VALUES_AT_ONCE // self.equations.structure.end_turning[..., 0].size)

@@ -27,7 +27,11 @@ def mechanism_message(movement: Movement) -> str:
 
 
 def judged(name: str, response: Response, idle: IdleRotations) -> CaseResult:
-    if not (np.isfinite(response.end_forces).all() and largest(response.moves) < 1e150):
+    is_finite = np.isfinite(response.end_forces).all() and largest(response.moves) < 1e150
+    if response.unsettled:
+        last = response if is_finite else None
+        return CaseResult(name, Status.NOT_CONVERGED, response.unsettled, history=response.history, _last_cycle=last)
+    if not is_finite:
         message = "the results overflow\nCheck the units of the loads and stiffnesses."
         return CaseResult(name, Status.NOT_CONVERGED, message)
     if not response.keeps_lengths:
@@ -38,7 +42,7 @@ def judged(name: str, response: Response, idle: IdleRotations) -> CaseResult:
     statics = check_statics(response)
     if not max(response.error, statics.error) < _UNUSABLE:
         return CaseResult(name, Status.NOT_CONVERGED, LOST_ALL_DIGITS)
-    return CaseResult(name, Status.OK, "", statics, response)
+    return CaseResult(name, Status.OK, "", statics, response, history=response.history)
 
 
 def lost_digits(responses: list[Response]) -> str | None:

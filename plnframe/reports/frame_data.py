@@ -34,6 +34,10 @@ def frame_data(result: FrameResult, points: int | None) -> dict[str, Any]:
                 for node, direction, side, case, forces in envelope.of_supports()
             ],
         }
+    if result.influence or result.moving:
+        from plnframe.reports.traffic_sheet import traffic_data
+
+        data |= traffic_data(result, points)
     if isinstance(result, DesignResult):
         design = {"required": result.required, "least_tau_b": result.least_tau_b, "storeys": result.storeys}
         data["design"] = {"notice": NOTICE, **design}
@@ -41,7 +45,9 @@ def frame_data(result: FrameResult, points: int | None) -> dict[str, Any]:
 
 
 def check_points(result: FrameResult, points: int | None) -> None:
-    if (points or 0) * len(result.cases) * len(result.problem.structure.lengths) > MAX_DIAGRAM_POINTS:
+    if (points or 0) * (len(result.cases) + len(result.influence) + 1000 * len(result.moving)) * len(
+        result.problem.structure.lengths
+    ) > MAX_DIAGRAM_POINTS:
         raise refuse(f"the diagrams would have more than the limit of {MAX_DIAGRAM_POINTS:,} points", "Lower --points.")
 
 
@@ -52,6 +58,14 @@ def even_diagrams(response: Response, points: int) -> dict[str, Floats]:
     x[:, -1] = lengths
     values = values_at(response, np.arange(len(lengths)).repeat(points), x.ravel())
     return {"x": x} | {name: value.reshape(x.shape) for name, value in values.items()}
+
+
+def _by_name(response: Response) -> dict[str, Any]:
+    structure = response.structure
+    return {
+        "displacements": dict(zip(structure.node_names, response.displacements.tolist(), strict=True)),
+        "end_forces": dict(zip(structure.member_names, (response.end_forces + 0.0).tolist(), strict=True)),
+    }
 
 
 def _shape(shape: Response, points: int | None) -> dict[str, Any]:
@@ -68,15 +82,18 @@ def _case(case: CaseResult, points: int | None) -> dict[str, Any]:
     if case._buckling is not None:
         data["buckling_factors"], data["effective_lengths"] = case.buckling_factors, case.effective_lengths
         data["buckling_shapes"] = [_shape(shape, points) for shape in case._buckling.shapes]
+    if case.history:
+        data["history"] = case.history
+    if case._last_cycle is not None:
+        data["last_cycle"] = _by_name(case._last_cycle)
     if case.carried is not None:
         data["carried"] = case.carried
     if case.status is not Status.OK:
         return data | {"error": case.message.partition("\n")[0], "displacements": {}, "reactions": {}, "end_forces": {}}
     response = case._solved
     members = response.structure.member_names
-    data["displacements"] = dict(zip(response.structure.node_names, response.displacements.tolist(), strict=True))
+    data |= _by_name(response)
     data["reactions"] = {node: forces.tolist() for node, forces in case.reactions.items()}
-    data["end_forces"] = dict(zip(members, (response.end_forces + 0.0).tolist(), strict=True))
     data["statics"] = case.statics
     if case.iterations:
         data["iterations"] = case.iterations

@@ -17,13 +17,17 @@ _NOTHING = (None,) * 5
 def frame_rows(run: Run, points: int | None) -> Iterator[Row]:
     yield ("problem", "status", "case", "table", "name", "x", "quantity", "value")
     for problem, result in zip(run.deck.problems, run.results, strict=True):
-        if not isinstance(result, FrameResult) or not result.cases:
+        if not isinstance(result, FrameResult) or not (result.cases or result.influence or result.moving):
             yield (problem.number, result.status.value, None, *_NOTHING)
             continue
         check_points(result, points)
         for case in result.cases.values():
             rows = _case_rows(case, points) if case.status is Status.OK else [_NOTHING]
             yield from ((problem.number, case.status.value, case.name, *row) for row in chain(rows, _buckling(case)))
+        if result.influence or result.moving:
+            from plnframe.reports.traffic_sheet import traffic_rows
+
+            yield from ((problem.number, "ok", *row) for row in traffic_rows(result, points))
         if isinstance(result, DesignResult):
             yield from ((problem.number, "ok", *row) for row in _design(result))
 

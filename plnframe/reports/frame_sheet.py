@@ -55,6 +55,7 @@ def frame_sheet(result: FrameResult, points: int | None) -> Iterator[Block]:
             f"Combination {case.name}" + f": {parts}" * (parts not in case.name) if factors else f"Case {case.name}",
             "heading",
         )
+        yield from _history(case, result.method)
         if case.status is Status.OK:
             yield from _case(case, points)
         else:
@@ -66,6 +67,18 @@ def frame_sheet(result: FrameResult, points: int | None) -> Iterator[Block]:
             yield from _envelope(result._envelope, problem.structure)
         else:
             yield Line("No envelope, because not all of them are solved.", "error")
+    if result.influence or result.moving:
+        from plnframe.reports.traffic_sheet import traffic_sheet
+
+        yield from traffic_sheet(result, points)
+
+
+def _history(case: CaseResult, method: str) -> Iterator[Block]:
+    if case.history and method.startswith("published"):
+        rows = [(cycle, float(f"{change:.2g}")) for cycle, change in enumerate(case.history, 1)]
+        yield Table(f"History of the {method}", ("Cycle", "Relative change"), rows)
+    elif case.history:
+        yield Line(f"{len(case.history)} sweeps of {method}.")
 
 
 def units_note(units: Units | None) -> str:

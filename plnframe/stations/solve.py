@@ -17,6 +17,8 @@ FAR_FROM_EQUILIBRIUM = 0.01
 def solve_problem(
     problem: Problem, method: str, max_iterations: int | None = None, clock: Clock | None = None
 ) -> ProblemResult:
+    if method == "substructure":
+        raise refuse("--method substructure is for linear frames, not PLNFRAM 4 decks", "Use --method direct.")
     start = clock() if clock else 0.0
     if method == "direct":
         result = solve_directly(problem, max_iterations or DEFAULT_PASSES)

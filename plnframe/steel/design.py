@@ -81,7 +81,7 @@ def _storeys(second: FrameResult, first: FrameResult) -> tuple[Storey, ...]:
         drift = float(drifts[worst]) if abs(drifts[worst]) > 1e-12 * (top - bottom) else 0.0
         column = max(float(np.abs(np.diff(c._solved.displacements[columns, 0])).max()) for c in second.cases.values())
         column = column if column > 1e-12 * (top - bottom) else 0.0
-        storeys.append(Storey(bottom, top, drift, names[worst], ratio, *largest, column))
+        storeys.append(Storey(bottom, top, drift, names[worst], ratio, largest[0], largest[1], column))
     return tuple(storeys)
 
 

@@ -73,12 +73,17 @@ def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: floa
     cases = {
         name: CaseBuilder(model, structure, materials, name, flaws).build(case) for name, case in model.cases.items()
     }
-    if not cases:
+    if not (cases or model.influence or model.moving):
         flaws.warn(("cases",), "the model has no load case, so only its stability is checked", "Add [cases.NAME].")
     flaws.stop_if_any()
     analysis = model.analysis
     options = (analysis.order or 1, analysis.buckling_modes, analysis.combinations_only)
-    return FrameProblem(number, model, structure, cases, model.combinations, origin, *options), flaws.found
+    problem = FrameProblem(number, model, structure, cases, model.combinations, origin, *options)
+    if model.influence or model.moving or model.substructures:
+        from plnframe.frames.building.linear_options import with_linear_options
+
+        problem = with_linear_options(problem, flaws)
+    return problem, flaws.found
 
 
 def _curves(model: Model, factor: float, flaws: Flaws) -> dict[str, Curve]:

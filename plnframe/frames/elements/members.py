@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plnframe.frames.arrays import Floats, sum_by, times, times_transposed
+from plnframe.frames.arrays import Floats, Ints, sum_by, times, times_transposed
 from plnframe.frames.elements.action import ActionElements, Tangent
 from plnframe.frames.loads import NO_TERMS, Loading
 from plnframe.frames.structure import Structure
@@ -52,9 +52,11 @@ class Members:
             local[..., slots] = elements.forces(local[..., slots] * signs) * signs
         return local
 
-    def at_nodes(self, end_forces: Floats) -> Floats:
-        """The sum, at each node, of the forces that it puts on its members."""
+    def at_nodes(self, end_forces: Floats, which: Ints | slice = slice(None)) -> Floats:
+        """The sum, at each node, of the forces that it puts on its members, or on some of them."""
         structure, cases, half = self.structure, end_forces.shape[:-2], self._shape[1] // 2
-        turned = times_transposed(structure.end_turning, end_forces.reshape(*cases, -1, 2, half))
+        turned = times_transposed(structure.end_turning[which], end_forces.reshape(*cases, -1, 2, half))
         by_end = np.moveaxis(turned.reshape(*cases, -1, half), -2, 0)
-        return structure.pooled(np.moveaxis(sum_by(structure.ends.ravel(), by_end, len(structure.coordinates)), 0, -2))
+        return structure.pooled(
+            np.moveaxis(sum_by(structure.ends[which].ravel(), by_end, len(structure.coordinates)), 0, -2)
+        )

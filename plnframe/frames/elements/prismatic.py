@@ -21,7 +21,8 @@ class Rods:
     def fixed_end(self, terms: Terms) -> Floats:
         count = len(self.lengths)
         reach = terms.seen_from(np.arange(count), self.lengths, np.ones(count, bool))
-        first = reach.statics(0) / self.lengths - self.rigidity * terms.strain(count)
+        slip = terms.breaks(np.arange(count), self.lengths, np.ones(count, bool))[0]
+        first = (reach.statics(0) - self.rigidity * slip) / self.lengths - self.rigidity * terms.strain(count)
         return np.stack([-first, first - reach.statics(1)], axis=1)
 
     def field(self, terms: Terms, displacements: Floats, forces: Floats) -> Field:
@@ -32,6 +33,7 @@ class Rods:
             reach, first, give = terms.seen_from(members, x, after), -forces[members, 0], flexibility[members]
             force = first - reach.statics(1)
             moved = displacements[members, 0] + (first * x - reach.statics(0)) * give + strain[members] * x
+            moved += terms.breaks(members, x, after)[0]
             rates = [force * give + strain[members], -reach.statics(2)]
             return State(np.stack([moved, force], axis=1), np.stack(rates, axis=1))
 
@@ -122,7 +124,10 @@ class Beams:
         sheared = reach.statics(0, couples=False) * self.shear_flexibility[members]
         deflection = (bent / rigidity - sheared) / self.engesser[members]
         moment -= rigidity * terms.strain(len(self.lengths))[members]
-        return np.stack([deflection, turned / rigidity, -reach.statics(1), moment], axis=1), reach.statics(2)
+        slip, kink = terms.breaks(members, x, after)  # only ever without axial force
+        return np.stack(
+            [deflection + slip, turned / rigidity + kink, -reach.statics(1), moment], axis=1
+        ), reach.statics(2)
 
     def _unloaded(self, members: Ints, x: Floats, start: Floats, far_moment: Floats) -> Floats:
         deflection, rotation, minus_shear, moment = start.T

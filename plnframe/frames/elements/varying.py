@@ -8,7 +8,7 @@ from plnframe.frames.arrays import Floats, Ints, Mask, ragged, sum_by, times
 from plnframe.frames.elements.mesh import FRACTIONS, POINTS, WEIGHTS, Mesh, integration, interpolation
 from plnframe.frames.elements.prismatic import COUNTLESS
 from plnframe.frames.elements.state import Field, State
-from plnframe.frames.loads import COUPLE, FORCE, Terms
+from plnframe.frames.loads import COUPLE, FORCE, KINK, STRAIN, Terms
 
 _TO_POINTS = integration(FRACTIONS)
 _PIECES_AT_ONCE = 4096  # bounds the memory of the pieces' equations
@@ -84,7 +84,7 @@ class VaryingMembers:
         return rates
 
     def _is_point_load(self, terms: Terms) -> Mask:
-        return np.asarray(np.isin(terms.member, self.mesh.members) & ((terms.order == COUPLE) | (terms.order == FORCE)))
+        return np.asarray(np.isin(terms.member, self.mesh.members) & (terms.order <= FORCE) & (terms.order != STRAIN))
 
     def _carry_across_segments(self, terms: Terms, lengths: Floats) -> Floats:
         """Each segment's transfer matrix. Keeps those from its start to just inside each of its pieces."""
@@ -92,9 +92,11 @@ class VaryingMembers:
         across = identity + np.einsum("j,pjab->pab", WEIGHTS, self._rates)
         loads = terms.where(self._is_point_load(terms) & (terms.position < lengths[terms.member]))
         pieces = mesh.piece_at(loads.member, loads.position, np.ones(len(loads.member), bool))
-        entry = self.half + (loads.order == COUPLE)
+        is_break = loads.order < STRAIN
+        entry = np.where(is_break, loads.order == KINK, self.half + (loads.order == COUPLE))
+        step = np.where(is_break, loads.size, -loads.size)
         jumps = np.zeros((len(across), len(identity)))
-        np.subtract.at(jumps, (pieces, entry), loads.size / self._units[self._row[pieces], entry])
+        np.add.at(jumps, (pieces, entry), step / self._units[self._row[pieces], entry])
         counts = np.bincount(mesh.segment)
         firsts = np.cumsum(counts) - counts
         carried = np.tile(identity, (len(counts), 1, 1))

@@ -1,0 +1,1 @@
+"""Influence lines, and loads that move."""

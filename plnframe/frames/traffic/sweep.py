@@ -1,0 +1,178 @@
+"""The state of a frame under a train, at many positions at once."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.frames.arrays import Floats, Ints, ragged, sum_by, times_transposed
+from plnframe.frames.diagrams import QUANTITIES, extremes, quantities, values_at
+from plnframe.frames.loads import FORCE, NO_TERMS, Loading, Terms
+from plnframe.frames.structure import Structure
+from plnframe.frames.system import System
+from plnframe.frames.traffic.requests import Wheels
+
+_VALUES_AT_ONCE = 4_000_000
+
+
+class Candidates(NamedTuple):
+    """Places at which a member's force may be at its worst, besides its ends."""
+
+    position: Ints
+    member: Ints
+    x: Floats
+    value: Floats
+
+
+class Batch(NamedTuple):
+    """The first axis of each array is a position, counted from `start`."""
+
+    start: int
+    moves: Floats
+    end_forces: Floats
+    inside: dict[str, Candidates]
+    sections: dict[str, Floats]  # at evenly spaced points of each member, if they were asked for
+
+
+def member_forces(structure: Structure) -> list[str]:
+    return [name for name in quantities(structure) if QUANTITIES[name].length_power is not None]
+
+
+def batches(system: System, wheels: Wheels, count: int, points: int) -> Iterator[Batch]:
+    structure = system.members.structure
+    by_statics = not any(action.foundation for action in structure.actions.values())
+    solve = _by_superposition if by_statics and not structure.is_inextensible.any() else _one_by_one
+    step = max(1, _VALUES_AT_ONCE // (len(structure.lengths) * len(structure.components) * (2 + points)))
+    for start in range(0, count, step):
+        first, last = np.searchsorted(wheels.position, [start, start + step])
+        some = wheels.taken(slice(first, last))._replace(position=wheels.position[first:last] - start)
+        yield solve(system, some, min(step, count - start), points)._replace(start=start)
+
+
+def _local_loads(structure: Structure, wheels: Wheels) -> dict[str, Floats]:
+    up = 1 if structure.kind == "plane" else 2
+    return {
+        name: -wheels.load * structure.axes[wheels.member, action.components[0] % 3, up] * (name != "torsion")
+        for name, action in structure.actions.items()
+    }
+
+
+def loading_at(structure: Structure, wheels: Wheels, chosen: Ints) -> Loading:
+    """Some of the wheels as one load case. They must be chosen in order of member."""
+    some, rest = wheels.taken(chosen), np.zeros(structure.supports.fixed.shape)
+    orders = np.full(len(chosen), FORCE)
+    loads = _local_loads(structure, some)
+    return Loading(
+        rest, rest, {name: Terms(some.member, some.x, orders, size).where(size != 0) for name, size in loads.items()}
+    )
+
+
+def _by_superposition(system: System, wheels: Wheels, count: int, points: int) -> Batch:
+    """The frame is solved for a unit load in each direction that the wheels reach, and the rest is a product."""
+    structure = system.members.structure
+    loads, size = _local_loads(structure, wheels), len(structure.components)
+    fixed_end = _fixed_end(system, wheels, loads)
+    at_nodes = -times_transposed(structure.end_turning[wheels.member], fixed_end.reshape(-1, 2, size)).reshape(
+        -1, 2 * size
+    )
+    directions = (structure.ends[wheels.member, :, None] * size + np.arange(size)).reshape(-1, 2 * size)
+    is_reached = np.bincount(directions.ravel(), np.abs(at_nodes).ravel(), structure.supports.fixed.size) > 0
+    reached = np.flatnonzero(is_reached)
+    units = np.zeros((len(reached), *structure.supports.fixed.shape))
+    units.reshape(len(reached), is_reached.size)[np.arange(len(reached)), reached] = 1
+    unit_moves, unit_forces = system.end_forces_under(structure.pooled(units))
+    column = np.maximum(np.cumsum(is_reached) - 1, 0)[directions] + wheels.position[:, None] * len(reached)
+    weights = np.bincount(column.ravel(), at_nodes.ravel(), count * len(reached) + 1)[: count * len(reached)]
+    moves, forces = (np.tensordot(weights.reshape(count, -1), each, 1) for each in (unit_moves, unit_forces))
+    group = wheels.position * len(structure.lengths) + wheels.member
+    firsts = np.flatnonzero(np.diff(group, prepend=-1))
+    if len(firsts):
+        forces.reshape(-1, 2 * size)[group[firsts]] += np.add.reduceat(fixed_end, firsts)
+    inside, sections = {}, {}
+    for name in member_forces(structure):
+        load = loads[QUANTITIES[name].action]
+        inside[name] = _under_wheels(structure, name, forces, wheels, load, firsts)
+        if points:
+            sections[name] = _at_sections(structure, name, forces, wheels, load, points)
+    return Batch(0, moves, forces, inside, sections)
+
+
+def _fixed_end(system: System, wheels: Wheels, loads: dict[str, Floats]) -> Floats:
+    """By reciprocity, a load's fixed-end forces are the member's shapes under unit end displacements."""
+    structure = system.members.structure
+    forces = np.zeros((len(wheels.x), 2 * len(structure.components)))
+    for name, elements in system.members.actions.items():
+        slots, signs = structure.slots(elements.action)
+        for index, slot in enumerate(slots) if loads[name].any() else ():
+            moved = np.zeros((len(structure.lengths), len(slots)))
+            moved[:, index] = 1
+            shape = elements.field(NO_TERMS, moved, elements.forces(moved))(wheels.member, wheels.x, wheels.x > 0)
+            forces[:, slot] = -loads[name] * shape.value[:, 0] * signs[index]
+    return forces
+
+
+def at_ends(structure: Structure, name: str, end_forces: Floats) -> tuple[Floats, Floats]:
+    """A diagram's values at the two ends of members, from their end forces."""
+    quantity = QUANTITIES[name]
+    slots, signs = structure.slots(structure.actions[quantity.action])
+    near = quantity.entry - len(slots) // 2
+    sign = quantity.sign * signs[near]
+    return -sign * end_forces[..., slots[near]], sign * end_forces[..., slots[quantity.entry]]
+
+
+def _from_first_end(structure: Structure, name: str, end_forces: Floats, x: Floats) -> Floats:
+    value = at_ends(structure, name, end_forces)[0]
+    is_moment = name.startswith("moment")
+    return (
+        value + at_ends(structure, name.replace("moment", "shear"), end_forces)[0] * x if is_moment else value + 0 * x
+    )
+
+
+def _effect(name: str, load: Floats, beyond: Floats) -> Floats:
+    """What a load adds to a diagram, at some distance beyond it."""
+    return load * beyond if name.startswith("moment") else -QUANTITIES[name].sign * load + 0 * beyond
+
+
+def _under_wheels(
+    structure: Structure, name: str, forces: Floats, wheels: Wheels, load: Floats, firsts: Ints
+) -> Candidates:
+    """Between wheels a diagram is straight, so its extremes lie at them."""
+    value = _from_first_end(structure, name, forces[wheels.position, wheels.member], wheels.x)
+    rank = ragged(np.diff(np.append(firsts, len(load))))[1]
+    for back in range(rank.max(initial=-1) + 1):
+        later = np.flatnonzero(rank >= back)
+        value[later] += _effect(name, load[later - back], wheels.x[later] - wheels.x[later - back])
+    is_last_there = np.append((np.diff(wheels.x) != 0) | (rank[1:] == 0), True)[: len(load)]
+    return Candidates(*(each[is_last_there] for each in (wheels.position, wheels.member, wheels.x, value)))
+
+
+def _at_sections(structure: Structure, name: str, forces: Floats, wheels: Wheels, load: Floats, points: int) -> Floats:
+    x = structure.lengths[:, None] * np.linspace(0, 1, points)
+    beyond = x[wheels.member] - wheels.x[:, None]
+    added = _effect(name, load[:, None], beyond) * (beyond >= 0)
+    total = sum_by(wheels.position * len(x) + wheels.member, added, len(forces) * len(x))
+    return np.asarray(_from_first_end(structure, name, forces[:, :, None], x) + total.reshape(len(forces), *x.shape))
+
+
+def _one_by_one(system: System, wheels: Wheels, count: int, points: int) -> Batch:
+    """Each position as a load case of its own: slow, but right where a foundation bends the diagrams."""
+    structure = system.members.structure
+    everyone, names = np.arange(len(structure.lengths)), member_forces(structure)
+    x = (structure.lengths[:, None] * np.linspace(0, 1, points)).ravel()
+    moves, forces = [], []
+    inside: dict[str, list[Candidates]] = {name: [] for name in names}
+    sections: dict[str, list[Floats]] = {name: [] for name in names if points}
+    for position in range(count):
+        on = slice(*np.searchsorted(wheels.position, [position, position + 1]))
+        (response,) = system.respond([loading_at(structure, wheels, np.arange(on.start, on.stop))])
+        moves.append(response.moves)
+        forces.append(response.end_forces)
+        for name, both in extremes(response, names).items():
+            inside[name] += [Candidates(everyone * 0 + position, everyone, peaks.x, peaks.value) for peaks in both]
+        values = values_at(response, everyone.repeat(points), x) if points else {}
+        for name, rows in sections.items():
+            rows.append(values[name].reshape(-1, points))
+    joined = {name: Candidates(*map(np.concatenate, zip(*parts, strict=True))) for name, parts in inside.items()}
+    return Batch(
+        0, np.array(moves), np.array(forces), joined, {name: np.array(rows) for name, rows in sections.items()}
+    )
