@@ -33,7 +33,7 @@ golden-diff: .venv/.dev
 	$(call print_examples,.venv/printed)
 	diff -ru golden_outputs .venv/printed
 
-bench: .venv/.dev
+bench: .venv/.dev $(if $(filter peers,$(or $(ONLY),peers)),.venv-peers/.ready)
 	$(BIN)/python tests/bench/run.py $(ONLY)
 
 peers: .venv-peers/.ready
@@ -54,6 +54,6 @@ $(BIN)/python:
 
 .venv-peers/.ready: pyproject.toml
 	$(PYTHON) -m venv .venv-peers
-	.venv-peers/bin/python -m pip install --quiet --editable . pytest openseespy==3.7.1.2 \
+	.venv-peers/bin/python -m pip install --quiet --editable '.[fast]' pytest 'PyniteFEA~=3.2' openseespy==3.7.1.2 \
 	  'openseespylinux==3.7.1.2; sys_platform == "linux"'
 	@touch $@

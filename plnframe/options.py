@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 INPUT_FORMATS = ("plnfram", "kinra", "srframe", "frstx", "frmx", "toml", "json")
-METHODS = ("iterate", "direct")
+METHODS = ("iterate", "direct", "substructure")
 OUTPUT_FORMATS = ("listing", "table", "json", "csv")
 MAX_ITERATIONS = 100_000
 MAX_POINTS = 10_001

@@ -63,3 +63,28 @@ def regular_plane(bays, storeys, cases=1):
         "supports": {f"{i}_0": "fixed" for i in range(bays + 1)},
         "cases": dict([("load", wind | gravity), ("wind", wind), ("gravity", gravity)][:cases]),
     }
+
+
+def regular_space(side):
+    """A cube of nodes, with gravity on every beam and wind on one face."""
+    places = [(i, j, k) for k in range(side) for j in range(side) for i in range(side)]
+    nodes = {f"{i}_{j}_{k}": [6.0 * i, 5.0 * j, 3.5 * k] for i, j, k in places}
+    members = {}
+    for i, j, k in places[side * side :]:
+        here = f"{i}_{j}_{k}"
+        members[f"c{here}"] = {"nodes": [f"{i}_{j}_{k - 1}", here], "section": "column", "material": "m"}
+        if i:
+            members[f"x{here}"] = {"nodes": [f"{i - 1}_{j}_{k}", here], "section": "beam", "material": "m"}
+        if j:
+            members[f"y{here}"] = {"nodes": [f"{i}_{j - 1}_{k}", here], "section": "beam", "material": "m"}
+    wind = {"nodal": [{"node": f"0_{j}_{k}", "fx": 10.0} for i, j, k in places if k and not i]}
+    sections = {"column": (0.1, 4e-3, 3e-3, 1e-3), "beam": (0.02, 2e-3, 5e-4, 1e-4)}
+    return {
+        "kind": "space",
+        "materials": {"m": MATERIAL},
+        "sections": {name: dict(zip(("A", "I", "I_minor", "J"), row, strict=True)) for name, row in sections.items()},
+        "nodes": nodes,
+        "members": members,
+        "supports": dict.fromkeys(list(nodes)[: side * side], "fixed"),
+        "cases": {"load": wind | uniform(-10.0, *(name for name in members if name[0] != "c"), direction="z")},
+    }

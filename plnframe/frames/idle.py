@@ -23,7 +23,7 @@ def is_monolithic(structure: Structure) -> Mask:
     """The members that resist every relative movement of their two nodes."""
     whole = np.ones(len(structure.lengths), bool)
     for action in structure.actions.values():
-        whole &= action.springs.all(axis=1) if action.is_beam else action.rigidity > 0
+        whole &= (action.springs[:, 0] > 0) & (action.springs[:, 1] > 0) if action.is_beam else action.rigidity > 0
     return whole
 
 
@@ -31,6 +31,8 @@ def find_idle_rotations(structure: Structure) -> IdleRotations:
     count, size = len(structure.coordinates), len(structure.components)
     is_candidate = np.bincount(structure.ends[is_monolithic(structure)].ravel(), minlength=count) == 0
     nodes = np.flatnonzero(is_candidate)
+    if not len(nodes):
+        return IdleRotations(nodes, np.zeros((0, size, size)), np.zeros((0, size, size)), is_candidate)
     member, side = np.nonzero(is_candidate[structure.ends])
     row = np.searchsorted(nodes, structure.ends[member, side])
     touched = np.eye(size) * (structure.supports.holds[nodes] | ~structure.is_rotation)[:, None, :]

@@ -27,20 +27,27 @@ class Terms(NamedTuple):
         return Terms(self.member[keep], self.position[keep], self.order[keep], self.size[keep])
 
     def strain(self, member_count: int) -> Floats:
-        imposed = self.where(self.order == STRAIN)
-        return sum_by(imposed.member, imposed.size, member_count)
+        return sum_by(self.member, self.size * (self.order == STRAIN), member_count)
 
     def breaks(self, members: Ints, x: Floats, after: Mask) -> tuple[Floats | float, Floats | float]:
         """The displacement and the slope that slips and kinks add at each point."""
-        found = self.where(self.order < STRAIN)
-        if not len(found.member):
+        if self.order.min(initial=STRAIN) >= STRAIN:
             return 0.0, 0.0
+        found = self.where(self.order < STRAIN)
         reach = found._replace(order=np.where(found.order == SLIP, FORCE, UNIFORM)).seen_from(members, x, after)
         return reach.statics(1), reach.statics(2)
 
+    def seen_from_ends(self, lengths: Floats) -> "Reach":
+        """From just past the far end of every member."""
+        loads = self._applied()
+        return Reach(len(lengths), loads.member, loads, lengths[loads.member] - loads.position, loads.order >= COUPLE)
+
+    def _applied(self) -> "Terms":
+        return self if self.order.min(initial=COUPLE) >= COUPLE else self.where(self.order >= COUPLE)
+
     def seen_from(self, members: Ints, x: Floats, after: Mask) -> "Reach":
         """Pair each point with each load on its member. `after` says on which side of a load at x it lies."""
-        loads = self.where(self.order >= COUPLE)
+        loads = self._applied()
         first = np.searchsorted(loads.member, members, "left")
         point, rank = ragged(np.searchsorted(loads.member, members, "right") - first)
         loads = loads.where(first[point] + rank)
@@ -63,7 +70,10 @@ class Reach(NamedTuple):
         order = self.loads.order
         power = np.maximum(order - derivative, 0)
         sign = np.where(order == COUPLE, -float(couples), 1.0) * (self.passed & (order >= derivative))
-        return self.total(sign * self.loads.size * self.distance**power / FACTORIALS[power])
+        values = sign * self.loads.size / FACTORIALS[power]
+        for step in range(power.max(initial=0)):  # far quicker than a power whose exponent varies
+            values = np.where(power > step, values * self.distance, values)
+        return self.total(values)
 
 
 NO_TERMS = Terms(np.zeros(0, int), np.zeros(0), np.zeros(0, int), np.zeros(0))

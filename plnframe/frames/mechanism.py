@@ -4,7 +4,7 @@ Nodes joined by monolithic members make one rigid body. The other members and th
 bodies, and a mechanism is a movement that meets them all.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +30,7 @@ def find_mechanism(structure: Structure, idle: IdleRotations) -> Movement | None
     count, size = bodies.max() + 1, len(structure.components)
     from_body = _from_bodies(structure, bodies, count)
     nodes, rows = (np.concatenate(part) for part in zip(*_constraints(structure, idle, ~monolithic), strict=True))
-    rows = np.einsum("rei,reij->rej", rows, from_body[nodes])
+    rows = np.einsum("rei,reij->rej", rows, from_body(nodes.ravel()).reshape(-1, 2, size, size))
     sizes = np.linalg.norm(rows.reshape(len(rows), 2 * size), axis=1)
     within = bodies[nodes[:, 0]] == bodies[nodes[:, 1]]
     rows[within, 0] += rows[within, 1]
@@ -42,7 +42,7 @@ def find_mechanism(structure: Structure, idle: IdleRotations) -> Movement | None
     movement = _free_movement(rows, unknowns, counts.ravel())
     if movement is None:
         return None
-    moved = times(from_body, movement.reshape(count, size)[bodies])
+    moved = times(from_body(np.arange(len(bodies))), movement.reshape(count, size)[bodies])
     moved[idle.all_pinned] *= ~structure.is_rotation
     return largest_movement(structure, structure.in_global_axes(moved))
 
@@ -70,14 +70,19 @@ def _bodies(count: int, links: Ints) -> Ints:
     return np.asarray(np.cumsum(labels == np.arange(count))[labels] - 1)
 
 
-def _from_bodies(structure: Structure, bodies: Ints, count: int) -> Floats:
-    """Each node's movement from its body's, whose rotations are scaled by the body's size."""
+def _from_bodies(structure: Structure, bodies: Ints, count: int) -> Callable[[Ints], Floats]:
+    """Nodes' movements from those of their bodies, whose rotations are scaled by their size."""
     population = np.bincount(bodies)
     offsets = structure.coordinates - (sum_by(bodies, structure.coordinates, count) / population[:, None])[bodies]
     radius = np.sqrt(sum_by(bodies, (offsets**2).sum(axis=1), count) / population)
     radius[radius == 0] = structure.lengths.mean()
-    matrices = structure.rigid_motion(offsets) / np.where(structure.is_rotation, radius[bodies, None], 1.0)[:, None, :]
-    return structure.to_support @ matrices if structure.supports.angle.any() else matrices
+
+    def of(nodes: Ints) -> Floats:
+        scales = np.where(structure.is_rotation, radius[bodies[nodes], None], 1.0)
+        matrices = structure.rigid_motion(offsets[nodes]) / scales[:, None, :]
+        return structure.to_support[nodes] @ matrices if structure.supports.angle.any() else matrices
+
+    return of
 
 
 def _constraints(structure: Structure, idle: IdleRotations, released: Mask) -> Iterator[tuple[Ints, Floats]]:
@@ -95,7 +100,7 @@ def _constraints(structure: Structure, idle: IdleRotations, released: Mask) -> I
             members = np.flatnonzero(action.foundation.supports if action.foundation else [])
             weights = structure.end_turning[members, side, slots[0]]
             yield structure.ends[members][:, [side, side]], np.stack([weights, 0 * weights], axis=1)
-        for side in range(len(action.components)):
+        for side in range(len(action.components) * released.any()):
             members = np.flatnonzero(
                 released & (action.springs[:, side] if action.is_beam else action.rigidity).astype(bool)
             )

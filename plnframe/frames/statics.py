@@ -18,7 +18,7 @@ class Statics:
 
 def check_statics(response: Response) -> Statics:
     structure, coordinates = response.structure, response.structure.coordinates
-    far_ends = coordinates[structure.ends[:, 1]]
+    far_ends = np.take(coordinates.T, structure.ends[:, 1], axis=1).T
     systems = {
         "loads": [(coordinates, response.loading.nodal), (far_ends, _member_loads(response))],
         "reactions": [(coordinates[structure.supports.nodes], response.reactions[structure.supports.nodes])],
@@ -28,17 +28,14 @@ def check_statics(response: Response) -> Statics:
     if response.members.tangent.axial is not None:
         systems["second_order"] = [(far_ends, _string_couples(response))]
     # The error is judged about the frame's own centre, where distant coordinates cost no digits.
-    centre = coordinates.mean(axis=0)
-    lever = np.where(structure.is_rotation, np.ptp(coordinates, axis=0).max(), 1.0)
+    centre, lever = structure.centre, np.where(structure.is_rotation, structure.extent, 1.0)
     totals, size = {}, 1e10 * response.force_noise
     for name, parts in systems.items():
-        at, forces = (np.concatenate(column) for column in zip(*parts, strict=True))
-        loaded = forces.any(axis=1)
-        about_centre = times_transposed(structure.rigid_motion(at[loaded] - centre), forces[loaded])
-        totals[name], size = about_centre.sum(axis=0), max(size, largest(np.abs(about_centre).sum(axis=0) / lever))
+        about_centre = np.hstack([structure.about_origin(at - centre, forces) for at, forces in parts])
+        totals[name], size = about_centre.sum(axis=1), max(size, largest(np.abs(about_centre).sum(axis=1) / lever))
     left_over = largest(np.sum(list(totals.values()), axis=0) / lever)
-    to_origin = structure.rigid_motion(centre[None])[0].T
-    terms = {name: tuple((to_origin @ total + 0.0).tolist()) for name, total in totals.items()}
+    about_origin = structure.about_origin(centre[None], np.array([*totals.values()])).T + 0.0
+    terms = dict(zip(totals, map(tuple, about_origin.tolist()), strict=True))
     return Statics(terms, left_over / size if size else 0.0)
 
 
@@ -46,9 +43,11 @@ def _member_loads(response: Response) -> Floats:
     """Each member's loads as a force and a moment at its far end, in global axes."""
     structure = response.structure
     count = len(structure.lengths)
-    local = np.zeros((count, len(structure.components)))
+    local = np.zeros((count, len(structure.components)), order="F")
     for name, action in structure.actions.items():
-        reach = response.loading.terms[name].seen_from(np.arange(count), structure.lengths, np.ones(count, bool))
+        if not len(response.loading.terms[name].member):
+            continue
+        reach = response.loading.terms[name].seen_from_ends(structure.lengths)
         slots, signs = structure.slots(action)
         local[:, slots[0]] = reach.statics(1)
         if action.is_beam:

@@ -104,6 +104,14 @@ class Structure:
         return list(self.member_index)
 
     @cached_property
+    def centre(self) -> Floats:
+        return np.asarray(self.coordinates.mean(axis=0))
+
+    @cached_property
+    def extent(self) -> float:
+        return float(np.ptp(self.coordinates, axis=0).max())
+
+    @cached_property
     def is_rotation(self) -> Mask:
         return np.array(self.components) >= 3
 
@@ -161,13 +169,21 @@ class Structure:
     def turning(self, axes: Floats) -> Floats:
         components = np.array(self.components)
         alike = self.is_rotation[:, None] == self.is_rotation
-        turned: Floats = np.ascontiguousarray(axes[:, components[:, None] % 3, components % 3]) * alike
-        return turned
+        turned: Floats = axes.transpose(1, 2, 0)[components[:, None] % 3, components % 3] * alike[:, :, None]
+        return np.ascontiguousarray(turned).transpose(2, 0, 1)
 
     def slots(self, action: Action) -> tuple[list[int], Floats]:
         """Where an action's end values lie among a member's, and their signs there."""
         first = [self.components.index(component) for component in action.components]
         return first + [slot + len(self.components) for slot in first], np.array(action.signs * 2)
+
+    def about_origin(self, offsets: Floats, forces: Floats) -> Floats:
+        """Forces and couples that act at these offsets, as they are felt at the origin. A row for each direction."""
+        full = np.zeros((6, len(forces)))
+        full[self.components] = forces.T
+        (x, y, z), (fx, fy, fz) = offsets.T, full[:3]
+        full[3:] += [y * fz - z * fy, z * fx - x * fz, x * fy - y * fx]
+        return full[self.components]
 
     def rigid_motion(self, offsets: Floats) -> Floats:
         """The matrices that give the movement of points at these offsets from that of a rigid body's origin."""

@@ -114,7 +114,7 @@ class _Iterated(System):
         limit = min(self.limit - len(self._history), max(20, int(_BASIS_VALUES / len(residual))))
         before = len(self._history)
         found = self.sweeps.accelerated(
-            residual, 0.3 * _SETTLED / error, limit, lambda r: self._history.append(r * error)
+            residual, 0.3 * _SETTLED / error, limit, lambda r: self._history.append(float(r) * error)
         )
         self._history.extend([error] * (len(self._history) == before))
         return found

@@ -15,7 +15,7 @@ from plnframe.linalg.symmetric import DENSE_SIZE, Pattern, Solver, narrow_order
 
 _MEMBERS_AT_ONCE = 2048  # so that their matrices stay in the processor's cache
 _VALUES_AT_ONCE = 5_000_000  # end forces, over the cases that are solved together
-_EXACT = 1e-11
+_EXACT = 3e-11
 _MOST_STEPS = 100
 
 
@@ -32,6 +32,7 @@ class Equations:
         self.numbers = np.full(free.shape, -1, np.int32)
         self.numbers.ravel()[self.unknowns] = np.arange(len(self.unknowns))
         structure.shared(self.numbers)
+        self._by_direction = self.unknowns % free.shape[1] * len(free) + self.unknowns // free.shape[1]
         of_members = self.numbers[structure.ends].reshape(len(structure.ends), -1)
         self._in_member, self._in_node = np.tril_indices(of_members.shape[1]), np.tril_indices(free.shape[1])
         first, second = (
@@ -59,10 +60,11 @@ class Equations:
 
     def spread(self, solver: Solver, forces: Floats) -> Floats:
         """Solve for forces given by case, node and direction, and give displacements likewise."""
-        moves = np.zeros((len(forces), self.numbers.size))
+        by_direction = forces.swapaxes(1, 2).reshape(len(forces), self.numbers.size)
+        moves = np.zeros(by_direction.shape)
         if len(self.unknowns):
-            moves[:, self.unknowns] = solver(forces.reshape(moves.shape)[:, self.unknowns].T).T
-        return self.structure.shared(moves.reshape(forces.shape))
+            moves[:, self._by_direction] = solver(np.take(by_direction, self._by_direction, axis=1).T).T
+        return self.structure.shared(moves.reshape(len(forces), *self.numbers.shape[::-1]).swapaxes(1, 2))
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ class System:
 
     def end_forces_under(self, loads: Floats) -> tuple[Floats, Floats]:
         """The moves and end forces for sets of nodal loads alone, without the cost of a response for each."""
-        rest = np.zeros((len(loads), len(self.members.structure.ends), 2 * loads.shape[-1]))
+        rest = np.zeros((len(loads), 2 * loads.shape[-1], len(self.members.structure.ends))).swapaxes(1, 2)
         return self._refine(loads, 0 * loads, rest, _size(loads / self.members.structure.lever))[:2]
 
     def respond(self, loadings: list[Loading]) -> list[Response]:
@@ -89,15 +91,16 @@ class System:
     def _resisted(self, moves: Floats, end_forces: Floats) -> Floats:
         idle = self.equations.idle
         forces = self.members.at_nodes(end_forces) + self.springs * moves
-        forces[:, idle.nodes] += times(idle.stiffness, moves[:, idle.nodes])
+        if len(idle.nodes):
+            forces[:, idle.nodes] += times(idle.stiffness, moves[:, idle.nodes])
         return forces
 
     def _respond(self, loadings: list[Loading]) -> list[Response]:
         structure, members = self.equations.structure, self.members
-        settlement = np.stack([loading.settlement for loading in loadings])
-        nodal = np.stack([structure.nodal_loads(loading) for loading in loadings])
-        moves = structure.shared(settlement * structure.supports.fixed)
-        forces = np.stack([members.fixed_end(each) for each in loadings])
+        settlement = np.array([loading.settlement.T for loading in loadings]).swapaxes(1, 2)
+        nodal = np.array([structure.nodal_loads(loading).T for loading in loadings]).swapaxes(1, 2)
+        moves = structure.shared(settlement * np.asfortranarray(structure.supports.fixed))
+        forces = np.array([members.fixed_end(each).T for each in loadings]).swapaxes(1, 2)
         if moves.any():
             forces += members.end_forces(moves)
         applied = np.maximum(_size(forces / np.tile(structure.lever, 2)), _size(nodal / structure.lever))
@@ -129,13 +132,13 @@ class System:
         stiffer than its neighbours gets its force from equilibrium, and not from a difference of round-off.
         """
         structure = self.equations.structure
-        free, lever = ~structure.supports.fixed, structure.lever
-        counts = lever * ~(self.equations.idle.all_pinned[:, None] & structure.is_rotation)
+        free, lever = np.asfortranarray(~structure.supports.fixed), structure.lever
+        counts = (lever[:, None] * ~(self.equations.idle.all_pinned & structure.is_rotation[:, None])).T
         direction = 0 * moves
         energy: Floats = np.ones(len(loads))
         errors: list[Floats] = []
+        residual = (loads - self._resisted(moves, forces)) * free
         for _ in range(_MOST_STEPS):
-            residual = (loads - self._resisted(moves, forces)) * free
             correction = self.equations.spread(self.solver, residual)
             force_size = np.maximum(applied, _size(forces / np.tile(lever, 2)))
             moving = _ratio(_size(correction * counts), _size((moves + correction) * counts))
@@ -147,10 +150,9 @@ class System:
             before, energy = energy, _dot(residual, correction)
             direction = correction + _ratio(energy, before)[:, None, None] * direction
             pushed = self.members.end_forces(direction)
-            length = _ratio(_dot(residual, direction), _dot(direction, self._resisted(direction, pushed)))[
-                :, None, None
-            ]
-            moves, forces = moves + length * direction, forces + length * pushed
+            resisted = self._resisted(direction, pushed) * free
+            length = _ratio(_dot(residual, direction), _dot(direction, resisted))[:, None, None]
+            moves, forces, residual = moves + length * direction, forces + length * pushed, residual - length * resisted
         return moves, forces, errors
 
 

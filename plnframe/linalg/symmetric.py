@@ -13,6 +13,7 @@ Ints = NDArray[np.integer[Any]]
 Solver = Callable[[Floats], Floats]  # takes and gives one column for each right-hand side
 
 DENSE_SIZE = 300  # up to here, a dense factorisation is quicker than importing SciPy
+_NARROW = 12  # vertices apart, below which reordering costs more than it could save
 _BAND_BYTES = 400e6
 _BAND_WORK = {True: 1e9, False: 6e10}  # size times bandwidth squared, with CHOLMOD as the alternative and without
 
@@ -27,11 +28,14 @@ def narrow_order(count: int, pairs: Ints) -> Ints:
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
+    as_given = np.abs(pairs[:, 0] - pairs[:, 1]).max()
+    if as_given <= _NARROW:
+        return np.arange(count)
     both = np.concatenate([pairs, pairs[:, ::-1]])
     graph = csr_matrix((np.ones(len(both), np.int8), (both[:, 0], both[:, 1])), shape=(count, count))
     order: Ints = reverse_cuthill_mckee(graph, symmetric_mode=True)
     places = np.argsort(order)[pairs]
-    is_narrower = np.abs(places[:, 0] - places[:, 1]).max() < np.abs(pairs[:, 0] - pairs[:, 1]).max()
+    is_narrower = np.abs(places[:, 0] - places[:, 1]).max() < as_given
     return order if is_narrower else np.arange(count)
 
 
@@ -126,8 +130,10 @@ class Pattern:
         from cvxopt import cholmod, matrix, spmatrix
 
         lower = self._lower(values).tocoo()
-        sparse = spmatrix(matrix(lower.data), matrix(lower.row.astype(int)), matrix(lower.col.astype(int)), lower.shape)
-        del lower
+        parts = [matrix(lower.data), matrix(lower.row.astype(int)), matrix(lower.col.astype(int))]
+        del lower  # neither copy may sit beside the factor, at the peak of memory
+        sparse = spmatrix(*parts, (self.size, self.size))
+        del parts
         factor = cholmod.symbolic(sparse)
         cholmod.numeric(sparse, factor)
 

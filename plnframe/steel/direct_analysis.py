@@ -52,7 +52,7 @@ def _gravity_at_nodes(structure: Structure, loading: Loading) -> Floats:
     count = len(structure.lengths)
     shares = np.zeros((count, 2))
     for name, local_axis in (("axial", 0), ("major", 1)):
-        reach = loading.terms[name].seen_from(np.arange(count), structure.lengths, np.ones(count, bool))
+        reach = loading.terms[name].seen_from_ends(structure.lengths)
         first = reach.statics(0, couples=False) / structure.lengths
         shares -= np.stack([first, reach.statics(1) - first], axis=1) * structure.axes[:, local_axis, 1, None]
     down = sum_by(structure.ends.ravel(), shares.ravel(), len(loading.nodal)) - loading.nodal[:, 1]

@@ -16,10 +16,11 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def process(command, expect=0):
+def process(command, expect=0, environment=None):
     """The wall time and the peak memory of one run."""
     start = time.perf_counter()
-    child = subprocess.Popen([str(part) for part in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    child = subprocess.Popen([str(part) for part in command], env=environment, **quiet)
     _, status, usage = os.wait4(child.pid, 0)
     seconds = time.perf_counter() - start
     child.returncode = os.waitstatus_to_exitcode(status)

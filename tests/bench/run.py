@@ -1,5 +1,6 @@
 """Runs every bench_*.py beside this file, or those named: make bench ONLY=startup."""
 
+import compileall
 import importlib
 import os
 import platform
@@ -15,6 +16,7 @@ if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(known):
         sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(known)}.")
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    compileall.compile_dir(HERE.parents[1] / "plnframe", quiet=1)  # as an installed package is, and as NumPy is
     for name in sys.argv[1:] or known:
         module = importlib.import_module(f"bench_{name}")
         print(f"\n{name}: {module.__doc__}", flush=True)

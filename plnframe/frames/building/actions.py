@@ -7,6 +7,7 @@ import numpy as np
 from plnframe.frames import sections as columns
 from plnframe.frames.arrays import Floats, Ints, Mask
 from plnframe.frames.building.flaws import Flaws, numbered, suggestion
+from plnframe.frames.building.options import Optioned
 from plnframe.frames.model import End, Model
 from plnframe.frames.sections import Sections
 from plnframe.frames.shapes import Properties
@@ -34,11 +35,12 @@ def material_values(model: Model, materials: Ints, key: str, needed: Mask, why: 
     values = np.array([getattr(material, key) for material in model.materials.values()], float)
     missing = np.isnan(values) & (np.bincount(materials[needed], minlength=len(values)) > 0)
     flaws.add_each(missing, ("materials",), model.materials, (), f"'{key}' is missing, and {why} needs it", "Give it.")
-    return np.asarray(np.nan_to_num(values)[materials])
+    return np.asarray(np.where(np.isnan(values), 0.0, values)[materials])
 
 
 def build_actions(
     model: Model,
+    optioned: Optioned,
     sections: Sections,
     materials: Ints,
     lengths: Floats,
@@ -47,7 +49,7 @@ def build_actions(
     flaws: Flaws,
 ) -> tuple[dict[str, Action], Mask, Ints]:
     """The actions, which members are bars, and the number of the connection at each end."""
-    springs, end_curves = _end_springs(model, flaws)
+    springs, end_curves = _end_springs(model, optioned, flaws)
     springs["major"][only != 0] = springs["minor"][only != 0] = 0
     pinned = ~springs["major"].any(axis=1) & ~springs["minor"].any(axis=1)
     is_bar = pinned & np.isnan(sections.of(columns.INERTIA)) & (model.kind != "grid") & ~sections.is_tapered
@@ -57,15 +59,15 @@ def build_actions(
         column, shear_column = _COLUMNS[name]
         is_beam = len(components) == 2
         _require(model, sections, column, ~is_bar | (name == "axial"), flaws)
-        shear_area = np.nan_to_num(sections.least(shear_column)) * (is_beam & ~is_bar)
-        size = np.nan_to_num(sections.least(column))
+        shear_area = np.fmax(sections.least(shear_column), 0) * (is_beam & ~is_bar)  # fmax turns NaN into 0
+        size = np.fmax(sections.least(column), 0)
         if name == "torsion":
             size *= ~is_bar & (only == 0)
         needs_g, why = (size > 0, "torsion") if name == "torsion" else (shear_area > 0, "shear strain")
         shear_modulus = material_values(model, materials, "G", needs_g, why, flaws) * stiffness_factor
         modulus = shear_modulus if name == "torsion" else young
         if is_beam:  # a bar's bending stiffness drops out with its pins, so any sound value will do
-            size = np.where(is_bar, 1e-4 * np.nan_to_num(sections.of(columns.AREA)) * lengths**2, size)
+            size = np.where(is_bar, 1e-4 * sections.of(columns.AREA) * lengths**2, size)
         stiffness = shear_modulus * shear_area
         flexibility = np.divide(1, stiffness, out=np.zeros_like(stiffness), where=stiffness > 0)
         ends = springs[name if is_beam else "major"] * stiffness_factor
@@ -89,10 +91,10 @@ def _require(model: Model, sections: Sections, column: int, needed: Mask, flaws:
     flaws.add_each(missing, ("sections",), model.sections, (), cause, "Give it, or give a type and dimensions.")
 
 
-def _end_springs(model: Model, flaws: Flaws) -> tuple[dict[str, Floats], Ints]:
+def _end_springs(model: Model, optioned: Optioned, flaws: Flaws) -> tuple[dict[str, Floats], Ints]:
     """An end with a connection gets a stiffness of 1, which only marks it as neither rigid nor pinned."""
-    major = np.full((len(model.members), 2), np.inf)
-    minor, curves = major.copy(), np.full(major.shape, -1)
+    major = np.full((len(model.members), 2), np.inf, order="F")
+    minor, curves = major.copy("K"), np.full(major.shape, -1)
     connections = numbered(model.connections)
     words = dict.fromkeys(connections, 1.0) | END_WORDS
 
@@ -103,7 +105,7 @@ def _end_springs(model: Model, flaws: Flaws) -> tuple[dict[str, Floats], Ints]:
                 flaws.add(("members", name, key, side), f"there is no end condition or connection '{end}'", remedy)
         return [words.get(end, np.inf) if isinstance(end, str) else end for end in ends]
 
-    for number, (name, member) in enumerate(model.members.items()):
+    for number, (name, member) in optioned.items():
         if member.ends is not None:
             major[number] = minor[number] = stiffness(member.ends, name, "ends")
             curves[number] = [connections.get(end, -1) if isinstance(end, str) else -1 for end in member.ends]

@@ -1,6 +1,7 @@
 """What is wrong with a model, by its place in the model. A reader turns that into a place in its file."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -78,4 +79,4 @@ class Flaws:
 
 
 def numbered(names: Iterable[str]) -> dict[str, int]:
-    return {name: number for number, name in enumerate(names)}
+    return dict(zip(names, count(), strict=False))

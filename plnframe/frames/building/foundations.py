@@ -7,6 +7,7 @@ import numpy as np
 
 from plnframe.frames.arrays import Floats, Ints, Mask
 from plnframe.frames.building.flaws import Flaws, Path, numbered
+from plnframe.frames.building.options import Optioned
 from plnframe.frames.curves import Curve
 from plnframe.frames.foundations import Foundation
 from plnframe.frames.model import LARGEST, CurveTable, Model
@@ -15,11 +16,11 @@ from plnframe.frames.structure import Action, Structure
 _SAMPLES = np.linspace(0, 1, 65)
 
 
-def with_foundations(model: Model, structure: Structure, factor: float, flaws: Flaws) -> Structure:
+def with_foundations(model: Model, optioned: Optioned, structure: Structure, factor: float, flaws: Flaws) -> Structure:
     """The structure with these added. `factor` is on the stiffness of the linear foundations."""
     special = {
         number: (name, member)
-        for number, (name, member) in enumerate(model.members.items())
+        for number, (name, member) in optioned.items()
         if member.foundation is not None or member.axial_foundation is not None or member.bending or member.only
     }
     if not special:
@@ -138,13 +139,13 @@ def _first_slopes(curve: Curve) -> Floats:
     return np.concatenate([curve.resist(np.full(len(forces), side), forces)[1] for side in (-1e-200, 1e-200)])
 
 
-def one_way_members(model: Model, is_tapered: Mask, flaws: Flaws) -> Ints:
+def one_way_members(model: Model, optioned: Optioned, is_tapered: Mask, flaws: Flaws) -> Ints:
     """1 for a member that carries only tension, -1 for only compression, and otherwise 0."""
     signs: Mapping[str | None, int] = {None: 0, "tension": 1, "compression": -1}
-    only = np.array([signs[member.only] for member in model.members.values()])
-    names = list(model.members) if only.any() else []
-    for number in np.flatnonzero(only):
-        member, path = model.members[names[number]], ("members", names[number], "only")
+    only = np.zeros(len(model.members), int)
+    only[list(optioned)] = [signs[member.only] for _, member in optioned.values()]
+    for number in np.flatnonzero(only).tolist():
+        member, path = optioned[number][1], ("members", optioned[number][0], "only")
         if any(end not in ("pinned", 0) for end in (*(member.ends or ()), *(member.ends_minor or ()))):
             flaws.add(path, "a member that can go slack is pinned at both ends", "Remove its ends.")
         if model.kind == "grid" or is_tapered[number]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from plnframe.frames.arrays import Floats, Ints
 from plnframe.frames.building.flaws import Flaws
+from plnframe.frames.building.options import Optioned
 from plnframe.frames.model import Model
 
 _VERTICAL = 1e-6  # a member that leans less than this takes the axes of a vertical one
@@ -17,23 +18,26 @@ def coordinates_of(model: Model, flaws: Flaws) -> Floats:
     wrong = np.fromiter(map(len, model.nodes.values()), int, len(model.nodes)) != count
     cause = f"a node has {count} coordinates when the kind is '{model.kind}'"
     flaws.add_each(wrong, ("nodes",), model.nodes, (), cause, "Give [x, y, z]." if count == 3 else "Give [x, y].")
-    coordinates = np.zeros((len(model.nodes), 3))
+    coordinates = np.zeros((len(model.nodes), 3), order="F")
     if not wrong.any():
         coordinates[:, :count] = np.fromiter(chain.from_iterable(model.nodes.values()), float).reshape(-1, count)
     return coordinates
 
 
-def lengths_and_axes(model: Model, coordinates: Floats, ends: Ints, flaws: Flaws) -> tuple[Floats, Floats]:
+def lengths_and_axes(
+    model: Model, optioned: Optioned, coordinates: Floats, ends: Ints, flaws: Flaws
+) -> tuple[Floats, Floats]:
     stray = np.bincount(ends.ravel(), minlength=len(coordinates)) == 0
     flaws.add_each(stray, ("nodes",), model.nodes, (), "no member meets this node", "Connect it, or remove it.")
-    chords = coordinates[ends[:, 1]] - coordinates[ends[:, 0]]
+    chords = (np.take(coordinates.T, ends[:, 1], axis=1) - np.take(coordinates.T, ends[:, 0], axis=1)).T
     lengths = np.sqrt(np.einsum("ij,ij->i", chords, chords))
     short = lengths <= max(1e-12 * np.ptp(coordinates, axis=0).max(), _SHORTEST)
     remedy = "Join two nodes that lie apart."
     flaws.add_each(short, ("members",), model.members, ("nodes",), "the member has zero length", remedy)
     cause = f"the member is longer than the limit of {_LONGEST:g}"
     flaws.add_each(lengths > _LONGEST, ("members",), model.members, ("nodes",), cause, "Check its nodes.")
-    roll = np.radians([member.roll for member in model.members.values()])
+    roll = np.zeros(len(lengths))
+    roll[list(optioned)] = np.radians([member.roll for _, member in optioned.values()])
     if model.kind != "space":
         cause, remedy = "roll is for space frames only", "Give the section's I for the axis that it bends about."
         flaws.add_each(roll != 0, ("members",), model.members, ("roll",), cause, remedy)
@@ -43,7 +47,7 @@ def lengths_and_axes(model: Model, coordinates: Floats, ends: Ints, flaws: Flaws
 
 def _axes(x: Floats, roll: Floats) -> Floats:
     level = np.hypot(x[:, 0], x[:, 1])
-    y = np.stack([-x[:, 1], x[:, 0], 0 * level], axis=1) / np.maximum(level, _VERTICAL)[:, None]
+    y = np.array([-x[:, 1], x[:, 0], 0 * level]).T / np.maximum(level, _VERTICAL)[:, None]
     vertical = level < _VERTICAL
     upright = np.array([0.0, 1.0, 0.0]) - x[vertical] * x[vertical, 1:2]
     y[vertical] = upright / np.linalg.norm(upright, axis=1, keepdims=True)
@@ -51,7 +55,7 @@ def _axes(x: Floats, roll: Floats) -> Floats:
     if roll.any():
         cos, sin = (np.where(np.abs(value) < 1e-15, 0.0, value)[:, None] for value in (np.cos(roll), np.sin(roll)))
         y, z = cos * y + sin * z, cos * z - sin * y
-    return np.stack([x, y, z], axis=1)
+    return np.array([x.T, y.T, z.T]).transpose(2, 0, 1)
 
 
 def warn_of_coincident_nodes(model: Model, coordinates: Floats, pins: Ints, flaws: Flaws) -> None:

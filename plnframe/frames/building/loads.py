@@ -76,6 +76,8 @@ class CaseBuilder:
                 self._add_to(name, members, x, order, local[:, action.components[0]])
 
     def _add_to(self, action: str, members: Ints, x: Floats, order: int, size: Floats) -> None:
+        if not size.any():
+            return
         terms = Terms(members, x, np.full(len(x), order), size)
         self.terms[action].append(terms.where((x < self.structure.lengths[members]) | (order <= loads.FORCE)))
 
@@ -108,14 +110,20 @@ class CaseBuilder:
         structure, entries = self.structure, case.distributed
         members = self._named(entries, "distributed", "member")
         start = np.array([load.start for load in entries], float)
-        end = np.array([load.end for load in entries], float)
+        end = np.array([load.end or np.nan for load in entries])
         end = self._on_member(members, np.where(np.isnan(end), structure.lengths[members], end), "distributed", "to")
         cause = "the load does not start before it ends"
         self._refuse(start >= end, "distributed", "from", cause, "Give 'from' less than 'to' and the member's length.")
         frame, axis = np.divmod([_DIRECTION_INDEX[load.direction] for load in entries], 3)
         cause = f"the kind '{structure.kind}' takes no load in this direction"
         remedy = "Use " + " or ".join("xyz"[each] for each in structure.components if each < 3) + "."
-        self._refuse(~np.isin(axis, structure.components), "distributed", "direction", cause, remedy)
+        self._refuse(
+            np.array([each not in structure.components for each in range(3)])[axis],
+            "distributed",
+            "direction",
+            cause,
+            remedy,
+        )
         unit = np.where(
             (frame == _LOCAL)[:, None], np.eye(3)[axis], _without_round_off(structure.axes[members, :, axis])
         )
@@ -130,11 +138,11 @@ class CaseBuilder:
         self._refuse(
             ~(np.abs(first) <= LARGEST), "distributed", "w", "the load is out of range", "Give a finite number."
         )
-        first, last = np.nan_to_num(first, posinf=0, neginf=0), np.nan_to_num(last, posinf=0, neginf=0)
         slope = (last - first) / np.where(end > start, end - start, 1)
         for x, value, sign in ((start, first, 1), (end, last, -1)):
-            self._add(members, x, loads.UNIFORM, unit * (sign * value)[:, None])
-            self._add(members, x, loads.RAMP, unit * (sign * slope)[:, None])
+            if (x < structure.lengths[members]).any():
+                self._add(members, x, loads.UNIFORM, unit * (sign * value)[:, None])
+                self._add(members, x, loads.RAMP, unit * (sign * slope)[:, None])
 
     def _thermal(self, case: Case) -> None:
         members = self._named(case.thermal, "thermal", "member")

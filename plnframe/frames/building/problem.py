@@ -9,6 +9,7 @@ from plnframe.frames.building.flaws import Flaw, Flaws, numbered
 from plnframe.frames.building.foundations import one_way_members, with_foundations
 from plnframe.frames.building.geometry import coordinates_of, lengths_and_axes, warn_of_coincident_nodes
 from plnframe.frames.building.loads import CaseBuilder
+from plnframe.frames.building.options import optioned_members
 from plnframe.frames.building.sections import build_sections
 from plnframe.frames.building.supports import LIFT_OFF, RESTRAINT_WORDS, build_pins, build_supports
 from plnframe.frames.curves import Contact, Curve
@@ -30,11 +31,11 @@ def build_problem(
 def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: float) -> tuple[FrameProblem, list[Flaw]]:
     _check_size(model, flaws)
     node_index, members = numbered(model.nodes), list(model.members.values())
+    optioned = optioned_members(model)
     place = (("members",), model.members)
     coordinates = coordinates_of(model, flaws)
-    ends = np.stack(
-        [flaws.look_up([m.nodes[i] for m in members], node_index, "node", *place, ("nodes", i)) for i in (0, 1)], axis=1
-    )
+    sides = [flaws.look_up([m.nodes[i] for m in members], node_index, "node", *place, ("nodes", i)) for i in (0, 1)]
+    ends = np.array(sides).T
     of_member = flaws.look_up([m.section for m in members], numbered(model.sections), "section", *place, ("section",))
     materials = flaws.look_up(
         [m.material for m in members], numbered(model.materials), "material", *place, ("material",)
@@ -43,13 +44,13 @@ def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: floa
     supports = build_supports(model, node_index, numbered(curves), factor, flaws)
     _check_combinations(model, flaws)
     flaws.stop_if_any()
-    lengths, axes = lengths_and_axes(model, coordinates, ends, flaws)
+    lengths, axes = lengths_and_axes(model, optioned, coordinates, ends, flaws)
     pins = build_pins(model, node_index, coordinates, supports, flaws)
     warn_of_coincident_nodes(model, coordinates, pins, flaws)
-    sections = build_sections(model, of_member, lengths, flaws)
+    sections = build_sections(model, optioned, of_member, lengths, flaws)
     flaws.stop_if_any()
-    only = one_way_members(model, sections.is_tapered, flaws)
-    actions, is_bar, end_curves = build_actions(model, sections, materials, lengths, only, factor, flaws)
+    only = one_way_members(model, optioned, sections.is_tapered, flaws)
+    actions, is_bar, end_curves = build_actions(model, optioned, sections, materials, lengths, only, factor, flaws)
     _check_analysis(model, is_bar & (only <= 0), flaws)
     structure = Structure(
         model.kind,
@@ -69,7 +70,7 @@ def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: floa
         only,
         pins,
     )
-    structure = with_foundations(model, structure, factor, flaws)
+    structure = with_foundations(model, optioned, structure, factor, flaws)
     cases = {
         name: CaseBuilder(model, structure, materials, name, flaws).build(case) for name, case in model.cases.items()
     }

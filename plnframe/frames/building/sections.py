@@ -6,6 +6,7 @@ import numpy as np
 
 from plnframe.frames.arrays import Floats, Ints
 from plnframe.frames.building.flaws import Flaws, Path, numbered
+from plnframe.frames.building.options import Optioned
 from plnframe.frames.model import Member, Model, Section
 from plnframe.frames.sections import AREA, SHEAR_AREA, Sections, SectionTable, Tapers
 from plnframe.frames.shapes import DIMENSION_NAMES, SHAPES, Properties, from_dimensions, too_thick
@@ -13,13 +14,13 @@ from plnframe.frames.shapes import DIMENSION_NAMES, SHAPES, Properties, from_dim
 ON_MEMBER = 1e-6  # how far past a member's end, as a fraction of its length, a rounded position may lie
 
 
-def build_sections(model: Model, of_member: Ints, lengths: Floats, flaws: Flaws) -> Sections:
+def build_sections(model: Model, optioned: Optioned, of_member: Ints, lengths: Floats, flaws: Flaws) -> Sections:
     rows = [_row(section, ("sections", name), flaws) for name, section in model.sections.items()]
     table = SectionTable(*(np.array(column) for column in zip(*rows, strict=True)))
     index = numbered(model.sections)
     stretches = [
         (number, *stretch)
-        for number, (name, member) in enumerate(model.members.items())
+        for number, (name, member) in optioned.items()
         if member.taper
         for stretch in _stretches(member, float(lengths[number]), index, ("members", name, "taper"), flaws)
     ]

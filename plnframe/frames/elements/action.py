@@ -57,7 +57,7 @@ class ActionElements:
         if action.is_beam:
             self._plain = Beams(lengths, rigidity, action.shear_flexibility, self._tension)
         self._loaded = (terms, self._solve_varying(terms))
-        self.stiffness, self.buckled = self._plain.stiffness.copy(), self._plain.buckled.copy()
+        self.stiffness, self.buckled = self._plain.stiffness.copy("K"), self._plain.buckled.copy()
         for group in self._loaded[1]:
             self.stiffness[group.mesh.members], self.buckled[group.mesh.members] = group.stiffness, group.buckled
         if self._axial is not None:  # the greatest compression may lie between Gauss points
@@ -76,7 +76,7 @@ class ActionElements:
         """The end forces that end displacements cause. They may have a leading axis of cases."""
         half = displacements.shape[-1] // 2
         first, last = displacements[..., 0] * self._floats, displacements[..., half] * self._floats
-        strains = displacements.copy()
+        strains = displacements.copy("K")
         strains[..., 0] -= first
         if not self.action.is_beam:
             strains[..., 1] -= first
@@ -126,7 +126,7 @@ class ActionElements:
 
     def _clamped(self, terms: Terms) -> Floats:
         if not len(terms.member) and self._sampled is None:
-            return np.zeros(self.stiffness.shape[:2])
+            return np.zeros(self.stiffness.shape[:2], order="F")
         forces = self._plain.fixed_end(terms)
         for group in self.varying(terms):
             forces[group.mesh.members] = group.fixed_end

@@ -41,7 +41,7 @@ class EndSprings:
 
     def condense(self, fixed_end: Floats) -> tuple[Floats, list[Floats]]:
         """The fixed-end forces at the nodes, and the moments that each release had to undo."""
-        forces, undone = fixed_end.copy(), []
+        forces, undone = fixed_end.copy("K"), []
         for members, slot, coupling, flexibility, carried, offset in self._releases:
             moment = forces[members, slot] - offset
             forces[members] -= coupling * (flexibility * moment)[:, None]

@@ -1,8 +1,14 @@
-"""All the actions of all the members, seen from the nodes. Nodal vectors are in the axes of each node's support."""
+"""All the actions of all the members, seen from the nodes. Nodal vectors are in the axes of each node's support.
+
+Arrays are indexed by case, member and direction, but lie in memory with the member last. NumPy's inner loops then run
+over thousands of members instead of three directions, which is several times as fast.
+"""
+
+from math import prod
 
 import numpy as np
 
-from plnframe.frames.arrays import Floats, Ints, sum_by, times, times_transposed
+from plnframe.frames.arrays import Floats, Ints
 from plnframe.frames.elements.action import ActionElements, Tangent
 from plnframe.frames.loads import NO_TERMS, Loading
 from plnframe.frames.structure import Structure
@@ -18,7 +24,7 @@ class Members:
             for name, action in structure.actions.items()
         }
         self.buckled = sum((each.buckled for each in self.actions.values()), np.zeros(len(structure.lengths), int))
-        springs = structure.supports.springs
+        springs = np.asfortranarray(structure.supports.springs)
         self.support_springs, self.support_offsets = tangent.supports or (springs, 0 * springs)
         self._shape = (len(structure.lengths), 2 * len(structure.components))
 
@@ -34,29 +40,34 @@ class Members:
         return turn.transpose(0, 2, 1) @ (local @ turn)
 
     def fixed_end(self, loading: Loading) -> Floats:
-        forces = np.zeros(self._shape)
+        forces = np.zeros(self._shape[::-1])
         for name, elements in self.actions.items():
             slots, signs = self.structure.slots(elements.action)
-            forces[:, slots] = elements.fixed_end(loading.terms[name]) * signs
-        return forces
+            forces[slots] = elements.fixed_end(loading.terms[name]).T * signs[:, None]
+        return forces.T
 
     def end_displacements(self, displacements: Floats) -> Floats:
         """In members' own axes. Here and below, the arrays may have a leading axis of cases."""
-        local = times(self.structure.end_turning, displacements[..., self.structure.ends, :])
-        return local.reshape(*local.shape[:-3], *self._shape)
+        at_ends = np.take(displacements.swapaxes(-1, -2), self.structure.ends.T, axis=-1)
+        local = np.empty((*displacements.shape[:-2], 2, *at_ends.shape[-3::2]))
+        np.einsum("meij,...jem->...eim", self.structure.end_turning, at_ends, out=local)
+        return local.reshape(*local.shape[:-3], *self._shape[::-1]).swapaxes(-1, -2)
 
     def end_forces(self, displacements: Floats) -> Floats:
-        local = self.end_displacements(displacements)
+        local = self.end_displacements(displacements).swapaxes(-1, -2)
         for elements in self.actions.values():
             slots, signs = self.structure.slots(elements.action)
-            local[..., slots] = elements.forces(local[..., slots] * signs) * signs
-        return local
+            moved = (np.take(local, slots, axis=-2) * signs[:, None]).swapaxes(-1, -2)
+            local[..., slots, :] = elements.forces(moved).swapaxes(-1, -2) * signs[:, None]
+        return local.swapaxes(-1, -2)
 
     def at_nodes(self, end_forces: Floats, which: Ints | slice = slice(None)) -> Floats:
         """The sum, at each node, of the forces that it puts on its members, or on some of them."""
         structure, cases, half = self.structure, end_forces.shape[:-2], self._shape[1] // 2
-        turned = times_transposed(structure.end_turning[which], end_forces.reshape(*cases, -1, 2, half))
-        by_end = np.moveaxis(turned.reshape(*cases, -1, half), -2, 0)
-        return structure.pooled(
-            np.moveaxis(sum_by(structure.ends[which].ravel(), by_end, len(structure.coordinates)), 0, -2)
-        )
+        nodes, count = structure.ends[which].T, len(structure.coordinates)
+        local = np.ascontiguousarray(end_forces.swapaxes(-1, -2)).reshape(*cases, 2, half, nodes.shape[1])
+        turned = np.empty((*cases, half, *nodes.shape))
+        np.einsum("meji,...ejm->...iem", structure.end_turning[which], local, out=turned)
+        rows = np.arange(prod(cases) * half)[:, None] * count
+        sums = np.bincount((rows + nodes.ravel()).ravel(), turned.ravel(), len(rows) * count).astype(float, copy=False)
+        return structure.pooled(sums.reshape(*cases, half, count).swapaxes(-1, -2))

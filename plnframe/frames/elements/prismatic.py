@@ -5,7 +5,7 @@ import numpy as np
 from plnframe.frames.arrays import Floats, Ints, Mask, times
 from plnframe.frames.elements.stability_functions import SERIES_RANGE, end_ratios, kernels
 from plnframe.frames.elements.state import DEFLECTION, MINUS_SHEAR, MOMENT, ROTATION, Field, State
-from plnframe.frames.loads import COUPLE, Terms
+from plnframe.frames.loads import COUPLE, Reach, Terms
 
 COUNTLESS = 10**6  # buckling loads crowd without end below the force that shear alone cannot resist
 
@@ -15,12 +15,12 @@ class Rods:
 
     def __init__(self, lengths: Floats, rigidity: Floats) -> None:
         self.lengths, self.rigidity = lengths, rigidity
-        self.stiffness = (rigidity / lengths)[:, None, None] * np.array([[1.0, -1.0], [-1.0, 1.0]])
+        self.stiffness = np.multiply.outer([[1.0, -1.0], [-1.0, 1.0]], rigidity / lengths).transpose(2, 0, 1)
         self.buckled = np.zeros(len(lengths), int)
 
     def fixed_end(self, terms: Terms) -> Floats:
         count = len(self.lengths)
-        reach = terms.seen_from(np.arange(count), self.lengths, np.ones(count, bool))
+        reach = terms.seen_from_ends(self.lengths)
         slip = terms.breaks(np.arange(count), self.lengths, np.ones(count, bool))[0]
         first = (reach.statics(0) - self.rigidity * slip) / self.lengths - self.rigidity * terms.strain(count)
         return np.stack([-first, first - reach.statics(1)], axis=1)
@@ -79,15 +79,12 @@ class Beams:
         self.buckled = np.where(sheared, COUNTLESS, 2 * waves - (double < 0))
 
     def fixed_end(self, terms: Terms) -> Floats:
-        forces = np.zeros((len(self.lengths), 4))
-        loaded = np.flatnonzero(np.bincount(terms.member, minlength=len(forces)))
-        first, last = self._particular_at_ends(terms, loaded)
-        moved = np.hstack([first[:, :2], last[:, :2]])
-        forces[loaded] = np.hstack([-first[:, 2:], last[:, 2:]]) - times(self.stiffness[loaded], moved)
-        return forces
+        first, last = self._particular_at_ends(terms)
+        moved = np.concatenate([first.T[:2], last.T[:2]]).T
+        return np.concatenate([-first.T[2:], last.T[2:]]).T - times(self.stiffness, moved)
 
     def field(self, terms: Terms, displacements: Floats, forces: Floats) -> Field:
-        first, last = self._particular_at_ends(terms, np.arange(len(self.lengths)))
+        first, last = self._particular_at_ends(terms)
         start = np.hstack([displacements[:, :2], -forces[:, :2]]) - first
         far_moment = forces[:, 3] - last[:, MOMENT]
         strain = terms.strain(len(self.lengths))
@@ -103,18 +100,20 @@ class Beams:
 
         return at
 
-    def _particular_at_ends(self, terms: Terms, members: Ints) -> tuple[Floats, Floats]:
-        after = np.ones(len(members), bool)
+    def _particular_at_ends(self, terms: Terms) -> tuple[Floats, Floats]:
+        members, after = np.arange(len(self.lengths)), np.ones(len(self.lengths), bool)
         if self.taut.any():
-            first = self._particular(terms, members, np.zeros(len(members)), ~after)[0]
+            first = self._particular(terms, members, 0 * self.lengths, ~after)[0]
         else:  # no load acts before its position
-            first = np.zeros((len(members), 4))
-            first[:, MOMENT] = -(self.rigidity * terms.strain(len(self.lengths)))[members]
-        return first, self._particular(terms, members, self.lengths[members], after)[0]
+            first = np.zeros((4, len(members))).T
+            first[:, MOMENT] = -self.rigidity * terms.strain(len(members))
+        return first, self._particular(terms, members, self.lengths, after, terms.seen_from_ends(self.lengths))[0]
 
-    def _particular(self, terms: Terms, members: Ints, x: Floats, after: Mask) -> tuple[Floats, Floats]:
+    def _particular(
+        self, terms: Terms, members: Ints, x: Floats, after: Mask, reach: Reach | None = None
+    ) -> tuple[Floats, Floats]:
         """A state that balances the loads, whatever its ends do, and the intensity of the load."""
-        reach = terms.seen_from(members, x, after)
+        reach = reach or terms.seen_from(members, x, after)
         loads, pair = reach.loads, np.arange(len(reach.point))
         table = kernels(reach.distance, reach.passed, self.mu[loads.member], self.taut[loads.member])
         size = np.where(loads.order == COUPLE, -loads.size, loads.size / self.engesser[loads.member])
@@ -125,9 +124,7 @@ class Beams:
         deflection = (bent / rigidity - sheared) / self.engesser[members]
         moment -= rigidity * terms.strain(len(self.lengths))[members]
         slip, kink = terms.breaks(members, x, after)  # only ever without axial force
-        return np.stack(
-            [deflection + slip, turned / rigidity + kink, -reach.statics(1), moment], axis=1
-        ), reach.statics(2)
+        return np.array([deflection + slip, turned / rigidity + kink, -reach.statics(1), moment]).T, reach.statics(2)
 
     def _unloaded(self, members: Ints, x: Floats, start: Floats, far_moment: Floats) -> Floats:
         deflection, rotation, minus_shear, moment = start.T

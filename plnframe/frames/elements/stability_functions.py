@@ -48,7 +48,7 @@ def kernels(x: Floats, passed: Mask, mu: Floats, taut: Mask) -> Floats:
     """Row n + 1, for n from -1 to 5, solves f'' - mu f = the (n - 2)th Macaulay power. Each row integrates the last."""
     reach = np.where(passed & ~taut, x, 0.0)
     table = np.empty((ORDERS + 1, len(x)))
-    table[1:] = series(mu * reach * reach)
+    table[1:] = series(mu * reach * reach if mu.any() else np.zeros(1))
     power = passed.astype(float)
     for n in range(ORDERS):
         table[n + 1] *= power

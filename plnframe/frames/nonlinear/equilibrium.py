@@ -63,7 +63,7 @@ class Equilibrium:
     def solve(self, loading: Loading, state: State) -> Solution | Failure:
         errors: list[float] = []
         relaxation = Relaxation(self.equations.structure.only == 0)
-        reach = 10 * np.ptp(self.equations.structure.coordinates, axis=0).max()
+        reach = 10 * self.equations.structure.extent
         response, first_size, is_balanced, stiffened = None, 0.0, False, 0
         for iteration in range(1, self.limit + 1):
             if self.squash_loads is not None and state.axial and (-state.axial.least >= self.squash_loads).any():

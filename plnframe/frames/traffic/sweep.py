@@ -83,7 +83,8 @@ def _by_superposition(system: System, wheels: Wheels, count: int, points: int) -
     unit_moves, unit_forces = system.end_forces_under(structure.pooled(units))
     column = np.maximum(np.cumsum(is_reached) - 1, 0)[directions] + wheels.position[:, None] * len(reached)
     weights = np.bincount(column.ravel(), at_nodes.ravel(), count * len(reached) + 1)[: count * len(reached)]
-    moves, forces = (np.tensordot(weights.reshape(count, -1), each, 1) for each in (unit_moves, unit_forces))
+    moves: Floats = np.tensordot(weights.reshape(count, -1), np.ascontiguousarray(unit_moves), 1)
+    forces: Floats = np.tensordot(weights.reshape(count, -1), np.ascontiguousarray(unit_forces), 1)
     group = wheels.position * len(structure.lengths) + wheels.member
     firsts = np.flatnonzero(np.diff(group, prepend=-1))
     if len(firsts):

@@ -1,0 +1,16 @@
+"""A plane frame with a million unknowns, JSON in and out."""
+
+import subprocess
+import sys
+
+from measure import PLNFRAME, process, report
+from support import ROOT
+
+# Written by another process, since a child starts with its parent's memory counted as its own.
+WRITE = "import json, models, sys; json.dump(models.regular_plane(577, 577), open(sys.argv[1], 'w'))"
+
+
+def main(folder):
+    subprocess.run([sys.executable, "-c", WRITE, folder / "model.json"], cwd=ROOT / "tests", check=True)
+    cost = process([PLNFRAME, "run", folder / "model.json", "--format", "json"])
+    report("1,000,518 unknowns", cost.megabytes, "MB", at_most=3500, detail=f"{cost.seconds:.1f} s")
