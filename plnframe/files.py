@@ -1,9 +1,11 @@
 """Writing an output whole or not at all, and never over an input."""
 
+import io
 import os
 import stat
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO, TextIO
 
 from plnframe.errors import refuse
 
@@ -24,23 +26,34 @@ def check_destination(path: StrPath, inputs: Iterable[StrPath | int] = ()) -> No
 
 
 def write_whole(path: StrPath, data: bytes) -> None:
-    name = os.fspath(path)
+    with _whole(os.fspath(path)) as stream:
+        stream.write(data)
+
+
+@contextmanager
+def stream_whole(path: StrPath) -> Iterator[TextIO]:
+    """For text that is never all in memory. It takes the file's place only if the block ends without an error."""
+    with _whole(os.fspath(path)) as stream, io.TextIOWrapper(stream, "utf-8", newline="") as text:
+        yield text
+
+
+@contextmanager
+def _whole(name: str) -> Iterator[BinaryIO]:
     try:
-        if os.path.exists(name) and not os.path.isfile(name):  # a device or a pipe cannot be replaced
-            with open(name, "wb") as stream:
-                stream.write(data)
-        else:
-            _replace(os.path.realpath(name), data)
+        is_special = os.path.exists(name) and not os.path.isfile(name)  # a device or a pipe cannot be replaced
+        with open(name, "wb") if is_special else _replacement(os.path.realpath(name)) as stream:
+            yield stream
     except OSError as error:
         cause = f"cannot write the file: {error.strerror}"
         raise refuse(cause, "Check the folder, its permissions and the free space.", source=name) from None
 
 
-def _replace(target: str, data: bytes) -> None:
+@contextmanager
+def _replacement(target: str) -> Iterator[BinaryIO]:
     partial = os.path.join(os.path.dirname(target), f".plnframe-{os.urandom(8).hex()}.partial")
     try:
         with open(partial, "xb") as stream:
-            stream.write(data)
+            yield stream
         with suppress(FileNotFoundError):
             os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
         os.replace(partial, target)

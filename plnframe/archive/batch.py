@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from plnframe.archive.cluster import connect, run_on_cluster
+from plnframe.archive.index import write_index
 from plnframe.archive.manifest import Manifest, Row, open_manifest
 from plnframe.archive.plan import Request, check_request, make_plan
 from plnframe.archive.pool import Finished, Stopped, run_locally, usable_cores
@@ -30,6 +31,7 @@ class Batch:
     def run(self, stopped: Stopped, advance: Callable[[], None]) -> Totals:
         """`advance` is called once for each deck. The summary is written however the run ends."""
         store = Store(self.request, self.manifest)
+        store.remove_stale_index()
 
         def record(row: Row) -> None:
             self.manifest.add_row(row)
@@ -44,6 +46,9 @@ class Batch:
             write_csv(self.request.summary, self.manifest.rows())
             if self.request.junit is not None:
                 write_junit(self.request.junit, self.manifest.rows(), totals)
+            if self.request.html:
+                write_index(self.request, self.manifest.rows, totals)
+                store.note_index()
         return totals
 
     def _tasks(self, store: Store, stopped: Stopped, record: Callable[[Row], None]) -> Iterator[Task]:

@@ -10,7 +10,7 @@ from plnframe.errors import refuse
 from plnframe.files import check_destination
 from plnframe.options import Options
 
-SUMMARY, LOG = "summary.csv", ".log"
+SUMMARY, INDEX, LOG = "summary.csv", "index.html", ".log"
 INPUT, DESTINATION, SKIPPED = "input", "destination", "skipped"
 
 
@@ -22,6 +22,7 @@ class Request:
     golden: str | None = None
     junit: str | None = None
     resume: bool = False
+    html: bool = False
 
     @property
     def suffix(self) -> str:
@@ -30,6 +31,14 @@ class Request:
     @property
     def summary(self) -> str:
         return os.path.join(self.folder, SUMMARY)
+
+    @property
+    def index(self) -> str:
+        return os.path.join(self.folder, INDEX)
+
+    @property
+    def summaries(self) -> list[str]:
+        return [self.summary, *[self.index] * self.html, *([] if self.junit is None else [self.junit])]
 
 
 def check_request(request: Request) -> None:
@@ -55,9 +64,8 @@ def check_request(request: Request) -> None:
 
 def make_plan(request: Request, root: str, manifest: Manifest) -> int:
     """Enter the decks in the manifest, and return how many files and folders were skipped."""
-    if request.junit is not None:
-        check_destination(request.junit)
-    check_destination(request.summary)
+    for path in request.summaries:
+        check_destination(path)
     skipped = _enter_decks(request, root, manifest)
     if not manifest.count():
         remedy = "Hidden files, README and *.md are skipped unless they are named one by one."
@@ -66,9 +74,8 @@ def make_plan(request: Request, root: str, manifest: Manifest) -> int:
     if request.golden is not None:
         for _, stem in manifest.decks():
             _protect(os.path.join(request.golden, stem + request.suffix), manifest)
-    for path in (os.path.join(request.folder, MANIFEST), request.summary, request.junit):
-        if path is not None:
-            _claim(path, manifest)
+    for path in (os.path.join(request.folder, MANIFEST), *request.summaries):
+        _claim(path, manifest)
     for _, stem in manifest.decks():
         for suffix in (request.suffix, LOG):
             _claim(os.path.join(request.folder, stem + suffix), manifest)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from plnframe.archive.manifest import Finish, Manifest, Row
-from plnframe.archive.plan import DESTINATION, LOG, Request, is_input
+from plnframe.archive.plan import DESTINATION, INDEX, LOG, Request, is_input
 from plnframe.archive.work import CRASHED, NOT_WRITTEN, Report, Task, failure
 from plnframe.errors import InputError, refuse
 from plnframe.files import write_whole
@@ -58,6 +58,15 @@ class Store:
         self.manifest.finish(output, Finish(name, key, _digest(report.output), _digest(report.log), report.verdict))
         return Row(name, "" if report.output is None else output, log if report.log else "", False, report.verdict)
 
+    def note_index(self) -> None:
+        if digest := self._digest_on_disk(INDEX):
+            self.manifest.will_write(INDEX, digest)
+            self.manifest.forget(INDEX, but=digest)
+
+    def remove_stale_index(self) -> None:
+        """Left by an earlier run with --html, it would show old statuses beside new outputs."""
+        self._remove_if_unused(INDEX)
+
     def _files(self, stem: str) -> tuple[str, str]:
         return stem + self.request.suffix, stem + LOG
 
@@ -90,9 +99,12 @@ class Store:
             if earlier is None or earlier.name != name:
                 continue
             for file in self._files(old):
-                path = self._path(file)
-                if not (self.manifest.is_marked(DESTINATION, os.path.realpath(path)) or is_input(path, self.manifest)):
-                    self._remove_if_ours(file)
+                self._remove_if_unused(file)
+
+    def _remove_if_unused(self, file: str) -> None:
+        path = self._path(file)
+        if not (self.manifest.is_marked(DESTINATION, os.path.realpath(path)) or is_input(path, self.manifest)):
+            self._remove_if_ours(file)
 
     def _remove_if_ours(self, file: str) -> None:
         if not (ours := self.manifest.wrote(file)):

@@ -4,16 +4,15 @@ import csv
 import html
 import os
 import re
-import shutil
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TextIO
 
 from plnframe.archive.manifest import Row
 from plnframe.archive.work import BAD_INPUT, NOT_RUN, OUTPUTS_DIFFER
-from plnframe.errors import printable, refuse
+from plnframe.errors import printable
+from plnframe.files import stream_whole
 from plnframe.reports.csv_text import safe_cell
 
 LISTED_FAILURES = 20
@@ -39,6 +38,14 @@ class Totals:
         return sum(count for (_, _, code), count in self.kinds.items() if code)
 
     @property
+    def tally(self) -> str:
+        decks = self.kinds.total()
+        parts = [f"{decks - self.failed - self.not_run:,} passed", f"{self.failed:,} failed"]
+        extras = ((self.not_run, "not run"), (self.warned, "with warnings"), (self.resumed, "unchanged"))
+        parts += [f"{count:,} {what}" for count, what in extras if count]
+        return f"{decks:,} deck{'s' * (decks != 1)}: {', '.join(parts)}."
+
+    @property
     def not_run(self) -> int:
         return self.kinds[NOT_RUN, "", 0]
 
@@ -55,7 +62,7 @@ def add_up(rows: Iterable[Row]) -> Totals:
 
 
 def write_csv(path: str, rows: Iterable[Row]) -> None:
-    with _whole(path) as stream:
+    with stream_whole(path) as stream:
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(["deck", "status", "golden", "exit_status", "warnings", "output", "log", "cause"])
         for name, output, log, _, verdict in rows:
@@ -66,7 +73,7 @@ def write_csv(path: str, rows: Iterable[Row]) -> None:
 
 def write_junit(path: str, rows: Iterable[Row], totals: Totals) -> None:
     errors = sum(count for (_, _, code), count in totals.kinds.items() if code == BAD_INPUT)
-    with _whole(path) as stream:
+    with stream_whole(path) as stream:
         stream.write(_JUNIT_START)
         stream.write(f'<testsuite name="plnframe batch" tests="{totals.kinds.total()}" errors="{errors}"')
         stream.write(f' failures="{totals.failed - errors}" skipped="{totals.not_run}">\n')
@@ -98,24 +105,3 @@ def _junit_result(row: Row) -> str:
 
 def _xml(text: str) -> str:
     return html.escape(_NOT_XML.sub("?", printable(text)))
-
-
-@contextmanager
-def _whole(path: str) -> Iterator[TextIO]:
-    """As files.write_whole, for text that is never all in memory."""
-    target = os.path.realpath(path)
-    in_place = os.path.exists(path) and not os.path.isfile(path)  # a device or a pipe cannot be replaced
-    partial = os.path.join(os.path.dirname(target), f".plnframe-{os.urandom(8).hex()}.partial")
-    try:
-        with open(path if in_place else partial, "w", encoding="utf-8", newline="") as stream:
-            yield stream
-        if not in_place:
-            with suppress(FileNotFoundError):
-                shutil.copymode(target, partial)
-            os.replace(partial, target)
-    except OSError as error:
-        cause = f"cannot write the file: {error.strerror}"
-        raise refuse(cause, "Check the folder, its permissions and the free space.", source=path) from None
-    finally:
-        with suppress(OSError):
-            os.unlink(partial)

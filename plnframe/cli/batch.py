@@ -13,6 +13,7 @@ from plnframe.errors import printable, refuse
 from plnframe.options import Options
 
 if TYPE_CHECKING:
+    from plnframe.archive.plan import Request
     from plnframe.archive.summary import Totals
 
 MAX_JOBS = 1024
@@ -25,6 +26,7 @@ MAX_JOBS = 1024
 @click.option("--resume", is_flag=True, help="Skip decks whose content, options and outputs are unchanged.")
 @click.option("--golden", metavar="DIR", help="Compare each listing with the file of the same name in DIR.")
 @click.option("--junit", metavar="FILE", help="Also write a JUnit XML report.")
+@click.option("--html", is_flag=True, help="Also write index.html, with each deck's status and links to its files.")
 @click.option("--cluster", metavar="ADDRESS", help="Send the decks to this dask.distributed scheduler.")
 @run_options
 @click.pass_context
@@ -37,6 +39,7 @@ def batch(
     resume: bool,
     golden: str | None,
     junit: str | None,
+    html: bool,
     cluster: str | None,
     **chosen: Any,
 ) -> None:
@@ -47,7 +50,7 @@ def batch(
 
     \b
     Examples:
-      plnframe batch decks -o results
+      plnframe batch decks -o results --html
       plnframe batch 'archive/**/*.dat' -o results --method direct --resume
       plnframe batch decks -o results --golden golden_outputs --junit results/junit.xml
     """
@@ -56,14 +59,14 @@ def batch(
 
     if jobs is not None and cluster is not None:
         raise refuse("--jobs does not apply to a cluster", "Leave it out: the cluster's workers set the number.")
-    request = Request(paths, output, Options(**chosen), golden, junit, resume)
+    request = Request(paths, output, Options(**chosen), golden, junit, resume, html)
     with (
         prepare(request, jobs, cluster) as ready,
         _deferred_interrupt() as interrupted,
         _progress(ready.manifest.count()) as advance,
     ):
         totals = ready.run(interrupted, advance)
-    _show(totals, ready.skipped, request.summary, golden is not None)
+    _show(totals, ready.skipped, request)
     if interrupted():
         click.echo("Finished decks are kept. Run again with --resume for the rest.", err=True)
         raise KeyboardInterrupt
@@ -95,7 +98,7 @@ def _progress(total: int) -> Iterator[Callable[[], None]]:
         yield lambda: progress.advance(bar)
 
 
-def _show(totals: "Totals", skipped: int, summary: str, with_golden: bool) -> None:
+def _show(totals: "Totals", skipped: int, request: "Request") -> None:
     """Names and causes go in as Text, which rich never reads as markup."""
     from rich.box import SIMPLE_HEAD
     from rich.console import Console
@@ -116,15 +119,12 @@ def _show(totals: "Totals", skipped: int, summary: str, with_golden: bool) -> No
         console.print(failures)
         if more := totals.failed - len(totals.first_failures):
             console.print(f"  and {more:,} more")
+    with_golden = request.golden is not None
     counts = Table("Status", *["Golden file"] * with_golden, Column("Decks", justify="right"), box=SIMPLE_HEAD)
     for (status, golden, code), count in sorted(totals.kinds.items(), key=lambda item: (item[0][2], item[0])):
         counts.add_row(status, *[golden] * with_golden, f"{count:,}", style="red" if code else None)
     console.print(counts)
-    decks = totals.kinds.total()
-    parts = [f"{decks - totals.failed - totals.not_run:,} passed", f"{totals.failed:,} failed"]
-    extras = ((totals.not_run, "not run"), (totals.warned, "with warnings"), (totals.resumed, "unchanged"))
-    parts += [f"{count:,} {what}" for count, what in extras if count]
-    lines = [f"{decks:,} deck{'s' * (decks != 1)}: {', '.join(parts)}.", f"Summary: {summary}"]
+    lines = [totals.tally, f"Summary: {request.summary}", *[f"Index: {request.index}"] * request.html]
     if skipped:
         lines.insert(1, f"Skipped {skipped:,} (hidden, README, *.md, special files, the output and golden folders).")
     for line in lines:

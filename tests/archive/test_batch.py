@@ -1,6 +1,8 @@
 import csv
 import os
+import re
 import shutil
+from urllib.parse import unquote, urlsplit
 from xml.etree import ElementTree
 
 import pytest
@@ -8,6 +10,7 @@ from support import BENT, DECKS, GOLDEN, cli
 
 from plnframe.archive import batch, store, work
 from plnframe.archive.manifest import open_manifest
+from plnframe.files import stream_whole
 
 DECK = BENT.read_bytes()
 LISTING = (GOLDEN / "simple_bent.out").read_bytes()
@@ -208,3 +211,45 @@ def test_a_folder_in_use_and_a_damaged_record_are_named():
         assert "another batch" in cli("batch", BENT, "-o", "out").stderr
     put("out/.plnframe-batch.sqlite")
     assert "delete it" in cli("batch", BENT, "-o", "out").stderr
+
+
+def test_the_index_puts_failures_first_and_links_to_real_files(tmp_path):
+    put("in/a #1?.dat", "in/b/c%20.dat")
+    put("in/z<i>.dat", data=b"")
+    assert cli("batch", "in", "-o", "out", "--html").exit_code == 2
+    page = (tmp_path / "out/index.html").read_text(encoding="utf-8")
+    assert page.index("z&lt;i&gt;.dat") < page.index("the file is empty") < page.index("Passed: 2") < page.index("a #1")
+    links = [unquote(urlsplit(link).path) for link in re.findall('href="(.*?)"', page)]
+    assert links == ["summary.csv", "z<i>.log", "a #1?.out", "b/c%20.out"]
+    assert all((tmp_path / "out" / link).is_file() for link in links)
+
+
+def test_the_index_never_replaces_an_input(tmp_path):
+    put("out/index.html")
+    result = cli("batch", "out/index.html", "-o", "out", "--html")
+    assert (result.exit_code, (tmp_path / "out/index.html").read_bytes()) == (2, DECK)
+    assert "overwrite this input" in result.stderr
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_a_stale_index_is_removed_unless_someone_changed_it(edited):
+    put("in/a.dat")
+    cli("batch", "in", "-o", "out", "--html")
+    assert os.path.exists("out/index.html")
+    if edited:
+        put("out/index.html", data=b"mine")
+    cli("batch", "in", "-o", "out")
+    assert os.path.exists("out/index.html") == edited
+
+
+def test_a_streamed_file_is_whole_or_untouched(tmp_path):
+    put("page", data=b"before")
+    with pytest.raises(KeyboardInterrupt), stream_whole("page") as stream:
+        stream.write("half")
+        raise KeyboardInterrupt
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"before"]
+
+
+def test_the_bundled_decks_of_every_format_match_their_golden_files():
+    assert cli("batch", DECKS, "-o", "out", "--golden", GOLDEN).exit_code == 0
+    assert summary("golden") == {path.name: "match" for path in DECKS.iterdir() if path.suffix != ".md"}
