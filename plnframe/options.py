@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-INPUT_FORMATS = ("plnfram", "kinra", "srframe", "frstx", "frmx", "toml", "json")
+INPUT_FORMATS = ("plnfram", "kinra", "srframe", "frstx", "frmx", "toml", "json", "bridge")
 METHODS = ("iterate", "direct", "substructure")
 OUTPUT_FORMATS = ("listing", "table", "json", "csv")
 MAX_ITERATIONS = 100_000

@@ -11,7 +11,7 @@ from plnframe.cli.common import tell
 from plnframe.errors import InputError, Status, refuse
 from plnframe.version import __version__
 
-COMMANDS = ("run", "check", "diff", "batch", "convert", "connection", "examples")
+COMMANDS = ("run", "check", "diff", "batch", "report", "convert", "bridge", "connection", "examples")
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports these signals
 
 

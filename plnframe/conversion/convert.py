@@ -16,6 +16,8 @@ _ORIGINS = {
     "srframe": "Converted from an SRFRAME deck. Everything is in kips and inches, and the deck's feet are converted.",
     "frstx": "Converted from one of Liebler's frstx files.",
     "frmx": "Converted from one of Liebler's frmx files.",
+    "bridge": "The grid of a bridge file. E and G are 1, so I and J are the rigidities, and z is up.\n"
+    "Node G2-3 is on girder 2 at station 3, counted from 0. Member girder2-3 ends there, and cross3-2 starts there.",
 }
 
 

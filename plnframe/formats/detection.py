@@ -1,6 +1,7 @@
 """Telling an input's format from its content."""
 
 import re
+from collections.abc import Mapping
 
 from plnframe.formats.kinra.signature import is_kinra
 from plnframe.formats.liebler.signature import liebler_program
@@ -8,13 +9,25 @@ from plnframe.formats.srframe.signature import is_srframe
 
 _HEAD = 200_000
 _TOML_LINE = re.compile(
-    r"""^[ \t]*(?:\[+ *(?:materials|sections|nodes|members)\b|["']?(?:schema|kind)["']? *=)""", re.M
+    r"""^[ \t]*(?:\[+ *(?:materials|sections|nodes|members)\b|["']?(?:schema|kind|spans)["']? *=)""", re.M
 )
 
 
+def is_json(text: str) -> bool:
+    return bool(re.match(r'\s*\{\s*["}\'\u201c]', text[:_HEAD]))
+
+
+def is_bridge(data: object) -> bool:
+    """Told from the parsed TOML or JSON. A bridge that lacks its `kind` is still reported as a bridge."""
+    return isinstance(data, Mapping) and (
+        str(data.get("kind")).lower() == "bridge" or ("spans" in data and "nodes" not in data)
+    )
+
+
 def detect(text: str, source: str = "") -> str:
+    """A bridge file is toml or json here, until `is_bridge` has seen its keys."""
     head = text[:_HEAD]
-    if re.match(r'\s*\{\s*["}\'\u201c]', head):
+    if is_json(head):
         return "json"
     if _TOML_LINE.search(head):
         return "toml"

@@ -1,11 +1,13 @@
 """Loading an input file and handing it to the reader of its format."""
 
 import os
+import re
+from dataclasses import replace
 from importlib import import_module
 from typing import BinaryIO
 
 from plnframe.documents import Deck
-from plnframe.errors import refuse
+from plnframe.errors import Fault, refuse
 from plnframe.formats.cards import CardStack
 from plnframe.formats.detection import detect
 from plnframe.formats.layout import Record
@@ -54,11 +56,17 @@ def parse(
     text = decode(data, source)
     if not text or text.isspace():
         raise refuse("the file is empty", "Run plnframe examples to see some inputs.", source=source)
+    if (
+        input_format == "bridge"
+        and detect(text, source) not in ("toml", "json")
+        and not re.search(r"(?m)^ *\w+ *=", text)
+    ):
+        raise refuse("this is not a bridge file", 'A bridge file is TOML or JSON with kind = "bridge".', source=source)
     input_format = input_format or detect(text, source)
-    if input_format in ("toml", "json"):
+    if input_format in ("toml", "json", "bridge"):
         from plnframe.formats.model_file.reader import read_text
 
-        return read_text(text, source, input_format), []
+        return _with_encoding_doubt(read_text(text, source, input_format), data), []
     stack = CardStack(text, source, blanks)
     if input_format in ("frstx", "frmx"):
         from plnframe.formats.liebler.reader import read_file
@@ -66,3 +74,15 @@ def parse(
         return read_file(stack, input_format), stack.records
     deck: Deck = import_module(f"plnframe.formats.{input_format}.reader").read_deck(stack)
     return deck, stack.records
+
+
+def _with_encoding_doubt(deck: Deck, data: bytes) -> Deck:
+    """A code page cannot be told from its bytes, so a title or a name in one may be misread."""
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        if b"\0" not in data:  # UTF-16 and UTF-32 are told for certain
+            cause = "the file is not UTF-8, so letters outside ASCII may be misread"
+            doubt = Fault(cause, "Save it as UTF-8.", "warning", deck.source, data.count(b"\n", 0, error.start) + 1)
+            return replace(deck, warnings=((doubt, *deck.warnings[0]),))
+    return deck

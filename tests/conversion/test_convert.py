@@ -12,7 +12,7 @@ from plnframe.conversion.verification import gaps, three_answers
 EXAMPLES = [
     (path, each.number)
     for path in sorted(DECKS.iterdir())
-    if path.suffix != ".md" and not path.stem.startswith("bridge_")
+    if path.suffix != ".md"
     for each in plnframe.read(path).problems
 ]
 

@@ -65,7 +65,9 @@ def _fits(value: Any, kind: inspect.Type) -> bool:
         case inspect.TupleType():
             return isinstance(value, list | tuple) and len(value) == len(kind.item_types)
         case inspect.VarTupleType():
-            return isinstance(value, list | tuple) and len(value) >= (kind.min_length or 0)
+            return isinstance(value, list | tuple) and (kind.min_length or 0) <= len(value) <= (
+                kind.max_length or len(value)
+            )
         case inspect.LiteralType():
             return any(type(value) is type(word) and value == word for word in kind.values)
         case inspect.FloatType() | inspect.IntType():
@@ -84,6 +86,8 @@ def _wanted(kind: inspect.Type) -> str:
         case inspect.TupleType():
             return f"a list of {len(kind.item_types)}"
         case inspect.VarTupleType():
+            if kind.max_length:
+                return f"a list of {kind.min_length or 0} to {kind.max_length}"
             return f"a list of at least {kind.min_length}" if kind.min_length else "a list"
         case inspect.LiteralType():
             return " or ".join(f'"{word}"' if isinstance(word, str) else str(word) for word in kind.values)

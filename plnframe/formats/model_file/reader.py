@@ -4,18 +4,21 @@ import gc
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, InputError, refuse
+from plnframe.formats.detection import is_bridge, is_json
 from plnframe.formats.model_file.places import dotted, fault_at, located, walk
 from plnframe.frames.building.flaws import Flaw, FlawedModel, Flaws
 from plnframe.frames.model import Model
+from plnframe.frames.structure import FrameProblem
 from plnframe.steel.problem import build_problem
 
 MAX_TOML_CHARACTERS = 50_000_000  # its parser takes about a second for each two million
+Schema = TypeVar("Schema")
 
 
 @contextmanager
@@ -31,27 +34,31 @@ def _without_collection() -> Iterator[None]:
 
 
 def read_text(text: str, source: str, input_format: str) -> Deck:
+    in_json = is_json(text) if input_format == "bridge" else input_format == "json"
     with _without_collection():
         try:
-            data = _json(text, source) if input_format == "json" else _toml(text, source)
+            data = _json(text, source) if in_json else _toml(text, source)
         except RecursionError:
             raise refuse("brackets are nested too deeply", "Check that this is a model file.", source=source) from None
-        return _deck(data, source, input_format, text)
+        return _deck(data, source, input_format, text, in_json=in_json)
 
 
 def read_data(data: Mapping[str, Any]) -> Deck:
     """A model given as Python's own tables and lists, or NumPy's."""
     with _without_collection():
-        return _deck(data, "<model>", "json", "")
+        return _deck(data, "<model>", "json", "", in_json=True)
 
 
-def _deck(data: Any, source: str, input_format: str, text: str) -> Deck:
+def _deck(data: Any, source: str, input_format: str, text: str, *, in_json: bool) -> Deck:
     def faults(flaws: list[Flaw], *, warnings: bool) -> tuple[Fault, ...]:
         chosen = (flaw for flaw in flaws if flaw.is_warning == warnings)
-        return tuple(located(chosen, source, text, is_json=input_format == "json"))
+        return tuple(located(chosen, source, text, is_json=in_json))
 
+    input_format = "bridge" if is_bridge(data) else input_format
     try:
-        problem, found = build_problem(_model(data, source))
+        problem, found = (
+            _bridge(data, source) if input_format == "bridge" else build_problem(_typed(data, Model, source))
+        )
     except FlawedModel as error:
         found = list(error.flaws)
         invalid = InvalidProblem(1, "", faults(found, warnings=False))
@@ -59,14 +66,23 @@ def _deck(data: Any, source: str, input_format: str, text: str) -> Deck:
     return Deck(source, input_format, (), (problem,), (faults(found, warnings=True),))
 
 
-def _model(data: Any, source: str) -> Model:
+def _bridge(data: Any, source: str) -> tuple[FrameProblem, list[Flaw]]:
+    from plnframe.bridges.description import Bridge
+    from plnframe.bridges.grid import bridge_problem
+
+    if not is_bridge(data) and isinstance(data, dict) and "nodes" in data:
+        raise FlawedModel([Flaw(("kind",), "this is a model file, not a bridge file", "Solve it with plnframe run.")])
+    return bridge_problem(_typed(data, Bridge, source))
+
+
+def _typed(data: Any, schema: type[Schema], source: str) -> Schema:
     try:
-        return msgspec.convert(data, Model)
+        return msgspec.convert(data, schema)
     except msgspec.ValidationError:
         pass
     try:
         data = msgspec.to_builtins(data, str_keys=True, enc_hook=_plain)
-        return msgspec.convert(data, Model)
+        return msgspec.convert(data, schema)
     except (msgspec.ValidationError, TypeError) as error:
         from plnframe.formats.model_file.diagnosis import diagnose
 
@@ -76,7 +92,7 @@ def _model(data: Any, source: str) -> Model:
         elif isinstance(data, dict) and isinstance(data.get("schema"), int) and data["schema"] > 1:
             flaws.add(("schema",), f"schema {data['schema']} is newer than this plnframe", "Upgrade plnframe.")
         else:
-            diagnose(data, Model, flaws)
+            diagnose(data, schema, flaws)
         flaws.stop_if_any()
         raise refuse(str(error), "Correct the model.", source=source) from None
 

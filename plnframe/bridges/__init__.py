@@ -1,0 +1,1 @@
+"""Load distribution in girder decks: the exact grid beside two hand methods."""

@@ -1,0 +1,132 @@
+"""A bridge's moments by the grid and by the hand methods, side by side. Sagging is positive."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from plnframe.bridges.beam import beam_moments, total_load
+from plnframe.bridges.description import SAME_PLACE, Bridge, Load
+from plnframe.bridges.grid import cross_member, girder_member
+from plnframe.bridges.hand_methods import Method, Solver, harmonic_method, plate_method
+from plnframe.errors import Status, refuse
+from plnframe.frames.analysis import analyse
+from plnframe.frames.arrays import Floats
+from plnframe.frames.diagrams import values_at
+from plnframe.frames.result import CaseResult, FrameResult
+from plnframe.frames.structure import FrameProblem
+
+MAX_ROWS = 200_000  # girders times sections, over all loads
+_NOISE = 1e-11  # of the total load times the longest span
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """One method at one section. Where a cross-beam's torque steps a girder's moment, `moments` is the one before."""
+
+    moments: tuple[float, ...]  # in each girder
+    moments_after: tuple[float, ...]
+    shares: tuple[float, ...] | None  # of `moments` in the beam moment, unless that is zero
+    cross_beam_moments: tuple[tuple[float, float], ...]  # at both ends of each gap between girders
+
+
+@dataclass(frozen=True)
+class SectionComparison:
+    load: str
+    x: float
+    beam_moment: float  # of the whole deck as one beam: on one span, the simple-beam moment
+    cross_beam_x: float  # of the nearest cross-beam
+    methods: Mapping[str, Distribution]  # those that apply, of grid, harmonic and plate
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """There are no sections unless `status` is ok, and then `message` says why."""
+
+    bridge: Bridge
+    status: Status
+    message: str
+    warnings: tuple[str, ...]
+    methods: Mapping[str, Method]
+    sections: tuple[SectionComparison, ...]
+
+
+def compare(problem: FrameProblem, result: FrameResult | None = None) -> Comparison:
+    """For a problem that was read from a bridge file. Give its `result` if it is solved already."""
+    bridge = problem.origin
+    if not isinstance(bridge, Bridge):
+        raise refuse("this is not a bridge file", 'A bridge file has kind = "bridge".')
+    if not bridge.loads:
+        raise refuse("there are no loads to compare the methods on", "Add [loads.NAME], or use plnframe run.")
+    places = {name: _sections(bridge, load) for name, load in bridge.loads.items()}
+    if sum(map(len, places.values())) * bridge.girder_count > MAX_ROWS:
+        raise refuse(f"loads times sections times girders is more than the limit of {MAX_ROWS:,}", "Use fewer.")
+    result = result or analyse(replace(problem, trains={}))
+    hand = {"harmonic": harmonic_method(bridge), "plate": plate_method(bridge)}
+    solvers = {name: solver for name, (_, solver) in hand.items() if solver}
+    sections: list[SectionComparison] = []
+    if result.status is Status.OK:
+        for name, x in places.items():
+            sections += _compared(bridge, result.cases[name], x, solvers)
+    methods = {"grid": Method(True)} | {name: method for name, (method, _) in hand.items()}
+    return Comparison(bridge, result.status, result.message, result.warnings, methods, tuple(sections))
+
+
+def _sections(bridge: Bridge, load: Load) -> Floats:
+    """By default, the middle of each span, each inner support, and under each point load."""
+    if bridge.sections:
+        return np.minimum(bridge.sections, bridge.length)
+    supports = bridge.supports
+    found = np.sort([*(supports[:-1] + supports[1:]) / 2, *supports[1:-1], *(point.at for point in load.point)])
+    return np.asarray(np.minimum(found[np.diff(found, prepend=-np.inf) > SAME_PLACE * bridge.length], bridge.length))
+
+
+def _compared(bridge: Bridge, case: CaseResult, x: Floats, solvers: Mapping[str, Solver]) -> list[SectionComparison]:
+    load, candidates = bridge.loads[case.name], np.array(bridge.cross_beam_stations)
+    distances = np.abs(bridge.stations[candidates] - x[:, None])
+    nearest = candidates[(distances <= distances.min(1, keepdims=True) + SAME_PLACE * bridge.length).argmax(1)]
+    cross_x = bridge.stations[nearest]
+    found = {
+        "grid": (*(_in_girders(bridge, case, x, side) for side in (-1, 1)), _in_cross_beams(bridge, case, nearest))
+    }
+    for name, solve in solvers.items():
+        along, across = solve(load, x, cross_x)
+        found[name] = (along, along, across)
+    noise = _NOISE * total_load(load, bridge.length) * max(bridge.span_lengths)
+
+    def plain(values: Floats) -> list:  # type: ignore[type-arg]
+        return list(np.where(np.abs(values) > noise, values, 0.0).tolist())
+
+    def distribution(beam: float, before: Floats, after: Floats, across: Floats) -> Distribution:
+        shares = tuple(moment / beam + 0.0 for moment in plain(before)) if beam else None
+        return Distribution(tuple(plain(before)), tuple(plain(after)), shares, tuple(map(tuple, plain(across))))
+
+    return [
+        SectionComparison(
+            case.name,
+            float(x[row]),
+            beam,
+            float(cross_x[row]),
+            {name: distribution(beam, *(part[row] for part in parts)) for name, parts in found.items()},
+        )
+        for row, beam in enumerate(plain(beam_moments(bridge, load, x).sum(axis=1)))
+    ]
+
+
+def _in_girders(bridge: Bridge, case: CaseResult, x: Floats, side: int) -> Floats:
+    stations = bridge.stations
+    bays = np.clip(np.searchsorted(stations, x + side * SAME_PLACE * bridge.length), 1, len(stations) - 1)
+    members = [girder_member(girder + 1, bay) for bay in bays for girder in range(bridge.girder_count)]
+    return _moments(case, members, np.repeat(x - stations[bays - 1], bridge.girder_count)).reshape(len(x), -1)
+
+
+def _in_cross_beams(bridge: Bridge, case: CaseResult, stations: np.ndarray) -> Floats:
+    members = [cross_member(station, girder) for station in stations for girder in range(1, bridge.girder_count)]
+    ends = [_moments(case, members, np.full(len(members), at)) for at in (0.0, np.inf)]
+    return np.stack(ends, axis=-1).reshape(len(stations), -1, 2)
+
+
+def _moments(case: CaseResult, members: list[str], at: Floats) -> Floats:
+    structure = case._solved.structure
+    numbers = np.array([structure.member_index[member] for member in members])
+    return values_at(case._solved, numbers, np.clip(at, 0, structure.lengths[numbers]))["moment"]

@@ -1,0 +1,64 @@
+"""`plnframe bridge`"""
+
+from dataclasses import replace
+
+import click
+
+from plnframe.cli.common import check_output, emit, load_input, tell
+from plnframe.errors import Fault, InputError, Status
+
+
+@click.command()
+@click.argument("file")
+@click.option("-o", "--output", metavar="PATH", help="Write to this file instead of standard output.")
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "json", "csv"]),
+    default="table",
+    show_default=True,
+    help="What to print.",
+)
+@click.pass_context
+def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: str) -> None:
+    """Share a deck's moments among its girders, three ways.
+
+    FILE is a bridge file, or - for standard input. The exact grid is printed beside Hendry and Jaeger's harmonic
+    analysis and Guyon and Massonnet's plate theory, where they apply.
+
+    \b
+    Examples:
+      plnframe bridge decks/bridge_five_girders.toml
+      plnframe bridge decks/bridge_five_girders.toml --format csv -o shares.csv
+    """
+    from plnframe.bridges.comparison import compare
+    from plnframe.formats.inputs import parse
+    from plnframe.frames.structure import FrameProblem
+    from plnframe.reports.bridge_data import bridge_csv, bridge_json
+    from plnframe.reports.bridge_sheet import bridge_sheet, vehicle_notes
+    from plnframe.reports.tables import render
+
+    check_output(output, file)
+    deck, _ = parse(*load_input(file), "bridge")
+    (problem,) = deck.problems
+    if not isinstance(problem, FrameProblem):
+        raise InputError(*deck.faults)
+    try:
+        comparison = compare(problem)
+    except InputError as error:
+        raise InputError(*(replace(fault, source=deck.source) for fault in error.faults)) from None
+    notes = [*comparison.warnings, *vehicle_notes(comparison.bridge)]
+    if output_format == "csv":  # it has no other place for them
+        notes += [
+            f"the {name} method does not apply: {m.note}" for name, m in comparison.methods.items() if not m.applies
+        ]
+    warnings = [*deck.faults, *(Fault(note, severity="warning", source=deck.source) for note in notes)]
+    tell(*warnings)
+    if output_format == "json":
+        emit(bridge_json(comparison, [warning.summary for warning in warnings]), output)
+    elif comparison.status is Status.OK:
+        emit(bridge_csv(comparison) if output_format == "csv" else render(bridge_sheet(comparison)), output)
+    if comparison.message:
+        cause, remedy, *_ = [*comparison.message.split("\n"), ""]
+        tell(Fault(cause, remedy, source=deck.source))
+    ctx.exit(comparison.status.exit_code)
