@@ -1,5 +1,6 @@
 """The `plnframe` command. Each subcommand is imported only when it is used."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -11,7 +12,7 @@ from plnframe.cli.common import tell
 from plnframe.errors import InputError, Status, refuse
 from plnframe.version import __version__
 
-COMMANDS = ("run", "check", "diff", "batch", "report", "convert", "bridge", "connection", "examples")
+COMMANDS = ("run", "check", "diff", "batch", "plot", "report", "convert", "bridge", "connection", "examples")
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports these signals
 
 
@@ -26,6 +27,7 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        gc.set_threshold(100_000)  # a large model is a million objects, and searching them often doubles the time
         try:
             return super().invoke(ctx)
         except InputError as error:

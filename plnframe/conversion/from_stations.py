@@ -6,10 +6,11 @@ from itertools import pairwise
 from math import dist
 from typing import Any, NamedTuple
 
-from plnframe.conversion.placement import Placement
-from plnframe.conversion.profile import Profile, Spread
+from plnframe.errors import refuse
 from plnframe.stations.lines import Half, build_lines
 from plnframe.stations.model import Problem
+from plnframe.stations.placement import Placement
+from plnframe.stations.profile import Profile, Spread
 
 _AS_GOOD_AS_FIXED = 1e50
 
@@ -33,7 +34,11 @@ class Conversion:
 
     def __init__(self, problem: Problem) -> None:
         self.profiles = {line.member.number: Profile(line) for line in build_lines(problem, float)}
+        for profile in self.profiles.values():
+            profile.check()
         self.placement = Placement(self.profiles)
+        if self.placement.gaps:
+            raise refuse(self.placement.gaps[0], "Check the increments and the stations of the joints.")
         self.spans: dict[int, list[Span]] = {}
         self.comments: dict[tuple[str, ...], str] = {}
         self._tables: dict[str, dict[str, Any]] = {name: {} for name in ("sections", "nodes", "members", "pins")}

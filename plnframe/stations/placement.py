@@ -5,8 +5,7 @@ from collections import deque
 from itertools import pairwise
 from math import floor, log10
 
-from plnframe.conversion.profile import Profile
-from plnframe.errors import refuse
+from plnframe.stations.profile import Profile
 
 MISFIT = 0.005  # of a span: increments such as 13.33 need not add up exactly
 
@@ -18,6 +17,7 @@ class Placement:
         self.profiles = profiles
         self.across: dict[int, float] = {}
         self.largest_misfit = 0.0
+        self.gaps: list[str] = []  # spans that had to be stretched by more than MISFIT
         self._origins: dict[int, float] = {}  # of station 0, along the line
         right = 0.0
         for number in profiles:
@@ -60,11 +60,10 @@ class Placement:
             punched = (end - start) * self._step(number)
             misfit = abs((there - here) / punched - 1)
             if misfit > MISFIT:
-                cause = (
+                self.gaps.append(
                     f"the frame does not close: member {number} spans {abs(punched):g} from station {start - 0.5:g} to "
                     f"{end - 0.5:g}, where the other members leave {abs(there - here):g}"
                 )
-                raise refuse(cause, "Check the increments and the stations of the joints.")
             self.largest_misfit = max(self.largest_misfit, misfit)
         return anchors or [(0.0, self._origins[number])]
 
@@ -79,5 +78,5 @@ class Placement:
         if 0 < index < len(anchors):
             step = (anchors[index][1] - here) / (anchors[index][0] - start)
         x, y = self._as_point(number, here + (position - start) * step)
-        digits = 9 - floor(log10(abs(step)))
+        digits = 9 - floor(log10(abs(step or self._step(number))))
         return round(x, digits) + 0.0, round(y, digits) + 0.0

@@ -35,13 +35,10 @@ class Profile:
         self.joints = {half.place.station + 0.5: half for half in line.halves}
         stations = range(-1, line.member.increments + 2)
         self._stiffness = dict(zip(stations, line.stiffness[FIRST:], strict=False))
-        if self._stiffness[stations[0]] or self._stiffness[stations[-1]]:
-            cause = f"member {self.number} has stiffness at an end station, which ties it to a point beyond its end"
-            raise refuse(cause, f"Give stiffness to stations 0 to {line.member.increments} only, and add a support.")
         used = [i for i in stations if self._stiffness[i] or line.load[i + OFFSET] or line.spring[i + OFFSET]]
-        if not any(self._stiffness.values()) or len({*used, *self.joints}) < 2:
-            raise refuse(f"member {self.number} has no length with stiffness", "Give it stiffness, or remove it.")
-        self.start, self.end = min(*used, *self.joints), max(*used, *self.joints)
+        self._has_length = len({*used, *self.joints}) > 1
+        reach = [*used, *self.joints, *(() if self._has_length else (0, stations[-1]))]
+        self.start, self.end = min(reach), max(reach)
         if len(used) > 2:  # half an increment that overhangs a joint, with nothing on it, is no part of the frame
             bare = {i for i in used if not (line.load[i + OFFSET] or line.spring[i + OFFSET])}
             self.start += 0.5 * (self.start in bare and self.start + 0.5 in self.joints)
@@ -60,6 +57,15 @@ class Profile:
         beds = (position for stretch in self.springs.stretches for position in stretch[:2])
         cuts = {self.start, self.end, *self.joints, *self.hinges, *self.springs.points, *steps, *beds}
         self.nodes = sorted(position for position in cuts if self.start <= position <= self.end)
+
+    def check(self) -> None:
+        """Refuse a line that no continuous beam stands for. It can still be drawn."""
+        increments = self.line.member.increments
+        if self._stiffness[-1] or self._stiffness[increments + 1]:
+            cause = f"member {self.number} has stiffness at an end station, which ties it to a point beyond its end"
+            raise refuse(cause, f"Give stiffness to stations 0 to {increments} only, and add a support.")
+        if not (any(self._stiffness.values()) and self._has_length):
+            raise refuse(f"member {self.number} has no length with stiffness", "Give it stiffness, or remove it.")
 
     def stiffness_at(self, position: float) -> float:
         """A station that cannot carry moment, such as a hinge or a free end, takes the stiffness beside it."""

@@ -1,0 +1,26 @@
+"""Pictures of structures and their results. Matplotlib is imported only when one is drawn."""
+
+from collections.abc import Iterator
+from importlib import import_module
+from itertools import islice
+
+from plnframe.documents import Run
+from plnframe.errors import missing_extra
+
+
+def require_matplotlib() -> None:
+    try:
+        import_module("matplotlib.figure")
+    except ImportError:
+        raise missing_extra("drawing", "plot") from None
+
+
+def figures(run: Run, index: int, *, limit: int) -> Iterator[tuple[str, bytes]]:
+    """A caption and an SVG for each figure that suits one problem: the structure first, then what governs."""
+    require_matplotlib()
+    from plnframe.reports.plots.choice import subject_of
+    from plnframe.reports.plots.page import render
+
+    subject = subject_of(run.deck.problems[index], run.results[index])
+    for number, panel in enumerate(islice(subject.for_report() if subject else (), limit), 1):
+        yield panel.caption, render([panel], "svg", titled=False, id_prefix=f"p{index}f{number}-")

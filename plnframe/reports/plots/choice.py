@@ -1,0 +1,70 @@
+"""Which panels a request comes to. An option that would change nothing is refused."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+from plnframe.documents import InvalidProblem
+from plnframe.errors import refuse
+from plnframe.frames.result import FrameResult
+from plnframe.frames.structure import FrameProblem
+from plnframe.reports.plots.frame_subject import FrameSubject
+from plnframe.reports.plots.page import Panel
+from plnframe.reports.plots.station_subject import StationSubject
+from plnframe.reports.plots.subject import Request, Subject
+from plnframe.stations.model import Problem
+from plnframe.stations.result import ProblemResult
+
+MOST_OF_A_KIND = 9
+_WITHOUT_A_CASE = {"influence", "envelope"}
+
+
+def subject_of(problem: Problem | FrameProblem | InvalidProblem, result: object = None) -> Subject | None:
+    if isinstance(problem, Problem):
+        return StationSubject(problem, result if isinstance(result, ProblemResult) else None)
+    if isinstance(problem, FrameProblem):
+        return FrameSubject(problem, result if isinstance(result, FrameResult) else None)
+    return None
+
+
+def check(subject: Subject, request: Request) -> None:
+    for kind in request.show:
+        if kind not in subject.kinds:
+            raise refuse(f"--show {kind} does not apply to this input", _choose(subject.kinds))
+    if request.case is not None:
+        if not subject.cases() or (request.show and set(request.show) <= _WITHOUT_A_CASE):
+            raise refuse("--case does not apply: what is drawn has no load cases", "Leave it out.")
+        if request.case not in subject.cases():
+            raise refuse(f"--case: there is no case '{request.case}'", _choose(subject.cases()))
+        if request.case not in subject.solved_cases() and request.show != ("structure",):
+            cause = f"--case: '{request.case}' is solved only as part of a combination"
+            raise refuse(cause, _choose(subject.solved_cases()))
+    if request.mode is not None:
+        if "buckling" not in request.show:
+            raise refuse("--mode applies only to --show buckling", "Add that, or leave it out.")
+        if request.mode > subject.modes():
+            cause = f"--mode {request.mode} is past the model's buckling_modes = {subject.modes()}"
+            raise refuse(cause, "Raise that under [analysis].")
+    if request.name is not None:
+        names = [name for kind in request.show for name in subject.names(kind)]
+        if not names:
+            raise refuse("--name applies only to --show curves, influence or envelope", "Add one, or leave it out.")
+        for kind in request.show:
+            if subject.names(kind) and request.name not in subject.names(kind):
+                raise refuse(f"--name: --show {kind} has no '{request.name}'", _choose(subject.names(kind)))
+
+
+def sheet(subject: Subject, request: Request) -> tuple[list[Panel], list[str]]:
+    """The panels, and a remark on each kind that was asked for and is not there in full."""
+    panels, remarks = [], []
+    for kind in request.show or subject.usual(request):
+        found = list(islice(subject.panels(kind, request), MOST_OF_A_KIND + 1))
+        panels += found[:MOST_OF_A_KIND]
+        if len(found) > MOST_OF_A_KIND:
+            remarks.append(f"'{kind}' stops at {MOST_OF_A_KIND} panels: pick others with --case, --mode or --name")
+        if not found and request.show:
+            remarks.append(f"--show {kind} is not drawn, since there is no answer to draw")
+    return panels, remarks
+
+
+def _choose(names: Sequence[str]) -> str:
+    return f"Choose from {', '.join(names[:20])}{', …' * (len(names) > 20)}."

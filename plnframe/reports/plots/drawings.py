@@ -1,0 +1,151 @@
+"""Panels that show something on the structure."""
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+
+from plnframe.frames.arrays import Floats, Ints, largest
+from plnframe.reports.plots.arrows import draw_loads
+from plnframe.reports.plots.page import BLUE, INK, RED, Panel, figure_text
+from plnframe.reports.plots.pen import Pen
+from plnframe.reports.plots.scene import Loads, Shape, Trace, firsts
+from plnframe.reports.plots.symbols import draw_foundations, draw_frame, draw_names
+from plnframe.reports.plots.view import View, unit
+
+_WORTH_A_LABEL = 0.02  # of the largest value
+_SIGNED = LinearSegmentedColormap.from_list("signed", [RED, "#e8e8e8", BLUE])
+
+
+def structure_panel(view: View) -> Panel:
+    def draw(pen: Pen) -> None:
+        draw_names(pen, view)
+        draw_frame(pen, view, valued=True)
+        draw_foundations(pen, view)
+
+    return view.panel("Structure", view.scene.note, draw)
+
+
+def loads_panel(view: View, title: str, note: str, loads: Loads) -> Panel:
+    def draw(pen: Pen) -> None:
+        draw_frame(pen, view)
+        draw_loads(pen, view, loads)
+
+    return view.panel(title, note if any(len(part) for part in loads) else "There are none.", draw)
+
+
+def shape_panel(view: View, title: str, shape: Shape, length_unit: str | None) -> Panel:
+    """A shape with no unit has no size either."""
+    sizes = np.hypot.reduce(shape.moves, axis=1)
+    peak = int(np.argmax(sizes))
+    factor = (34 if view.typical < 20 else 26) / sizes[peak] if sizes[peak] else 0.0
+    note = "" if factor else "Nothing moves."
+    if factor and length_unit is not None:
+        times = float(f"{factor / view.scale:.1g}")
+        factor = times * view.scale
+        size = f"{figure_text(sizes[peak])} {length_unit}".strip()
+        note = f"The largest movement is {size}. Movements are drawn {figure_text(times)} times their size."
+
+    def draw(pen: Pen) -> None:
+        draw_frame(pen, view, faint=True)
+        points = view.at(shape.points) + factor * view.turned(shape.moves)
+        pen.lines(np.split(points, firsts(shape.member)[1:]), BLUE, view.weight, layer=4)
+        if factor and length_unit is not None:
+            pen.dots(points[peak, None], 3.5, BLUE, BLUE)
+            pen.label(points[peak], figure_text(sizes[peak]), BLUE, unit(view.turned(shape.moves[peak])))
+
+    return view.panel(title, note, draw)
+
+
+def diagram_panel(view: View, title: str, note: str, *traces: Trace) -> Panel:
+    values = np.concatenate([trace.values for trace in traces])
+    peak = largest(values)
+    height = float(np.clip(0.42 * view.typical, 5, 36))
+
+    def draw(pen: Pen) -> None:
+        if view.is_crowded and peak:
+            _coloured(pen, view, traces, peak)
+            return
+        draw_frame(pen, view)
+        marks = []
+        for trace in traces if peak else ():
+            base = view.at(trace.points)
+            offsets = unit(view.turned(trace.towards)) * (height * (trace.values / peak))[:, None]
+            _ordinates(pen, view, trace, base, offsets)
+            marks += [(trace.values[i], base[i] + offsets[i], way) for i, way in _peaks(trace, base, offsets, peak)]
+        _label_peaks(pen, view, marks)
+
+    span = f"From {figure_text(values.min())} to {figure_text(values.max())}." if peak else ""
+    legend = "Each member has the colour of its largest value." if view.is_crowded else note
+    return view.panel(title, f"{span} {legend}" if peak else "Zero everywhere.", draw)
+
+
+def _ordinates(pen: Pen, view: View, trace: Trace, base: Floats, offsets: Floats) -> None:
+    values, member = trace.values, trace.member
+    # A point is added wherever the sign changes, so that each colour stops on the member.
+    cross = np.flatnonzero((np.sign(values[:-1]) * np.sign(values[1:]) < 0) & (np.diff(member) == 0))
+    share = (values[cross] / (values[cross] - values[cross + 1]))[:, None]
+    base = np.insert(base, cross + 1, base[cross] * (1 - share) + base[cross + 1] * share, axis=0)
+    offsets, values = np.insert(offsets, cross + 1, 0, axis=0), np.insert(values, cross + 1, 0)
+    starts = firsts(np.insert(member, cross + 1, member[cross])).tolist()
+    for sign, colour in ((1, BLUE), (-1, RED)):
+        is_on = sign * values > 0
+        tips = base + offsets * is_on[:, None]
+        outlines = [
+            np.concatenate([base[start : start + 1], tips[start:end], base[end - 1 : end]])
+            for start, end in zip(starts, [*starts[1:], len(base)], strict=True)
+            if is_on[start:end].any()
+        ]
+        pen.fill(outlines, colour, 0.2 if view.typical > 20 else 0.45)
+        pen.lines(outlines, colour, min(0.9, 0.6 * view.weight))
+
+
+def _peaks(trace: Trace, base: Floats, offsets: Floats, peak: float) -> list[tuple[int, Floats]]:
+    """Each member's ends and extremes, with the way in which a label should stand off. A level diagram has one."""
+    starts = firsts(trace.member)
+    ends = np.append(starts[1:], len(base))
+    found = []
+    for rank in np.argsort(-np.maximum.reduceat(np.abs(trace.values), starts), kind="stable")[:300]:
+        start, values = int(starts[rank]), trace.values[starts[rank] : ends[rank]]
+        middle = (base[start] + base[ends[rank] - 1]) / 2
+        seen: set[int] = set()
+        for row in (int(values.argmax()), int(values.argmin()), 0, len(values) - 1):
+            alike: Ints = np.flatnonzero(np.abs(values - values[row]) <= 1e-6 * peak)
+            is_level = len(alike) > 2 and alike[-1] - alike[0] == len(alike) - 1
+            at = start + (int(alike[len(alike) // 2]) if is_level else row)
+            if abs(values[row]) >= _WORTH_A_LABEL * peak and at not in seen:
+                seen.add(at)
+                found.append((at, unit(unit(offsets[at]) + 0.4 * unit(middle - base[at]) * (not is_level))))
+    return found
+
+
+def _label_peaks(pen: Pen, view: View, marks: list[tuple[float, Floats, Floats]]) -> None:
+    marks.sort(key=lambda mark: -abs(mark[0]))
+    extremes = {pick(range(len(marks)), key=lambda row: marks[row][0]) for pick in (min, max) if marks}
+    is_tight = view.typical < 45
+    said: list[tuple[str, Floats]] = []
+    for row in sorted(range(len(marks)), key=lambda row: row not in extremes)[: 40 if is_tight else 150]:
+        value, point, way = marks[row]
+        text, colour = figure_text(value), BLUE if value > 0 else RED
+        if any(text == other and np.abs(point - place).max() < 26 for other, place in said):
+            continue
+        said.append((text, point))
+        if row in extremes:
+            pen.dots(point[None], 2.6, colour, colour)
+        may_hide = 1 if row in extremes else 0.01 if is_tight else 0.06
+        pen.label(point, text, colour, way, room=12 if is_tight else 1, may_hide=may_hide)
+
+
+def _coloured(pen: Pen, view: View, traces: tuple[Trace, ...], peak: float) -> None:
+    member, values = (np.concatenate([getattr(trace, key) for trace in traces]) for key in ("member", "values"))
+    points = view.at(np.concatenate([trace.points for trace in traces]))
+    order = np.lexsort((-np.abs(values), member))
+    rows = order[firsts(member[order])]
+    rows = rows[np.argsort(np.abs(values[rows]))]
+    lines = LineCollection(list(view.segments[member[rows]]), cmap=_SIGNED, norm=Normalize(-peak, peak))
+    lines.set(array=values[rows], linewidth=max(0.6, 0.5 * view.typical), rasterized=True)
+    pen.axes.add_collection(lines, autolim=False)
+    bar = pen.axes.inset_axes((0.3, 30 / view.size[1], 0.4, 7 / view.size[1]))
+    pen.axes.figure.colorbar(lines, cax=bar, orientation="horizontal")
+    for row in {int(values.argmin()), int(values.argmax())}:
+        pen.dots(points[row, None], 4, "white", INK)
+        pen.label(points[row], figure_text(values[row]), INK, unit(points[row] - np.array(view.size) / 2))

@@ -1,0 +1,132 @@
+"""Panels set in rows on a page, and the page as bytes. Sizes are in points."""
+
+import io
+import re
+import textwrap
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import ceil
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from plnframe.errors import printable
+
+INK, GREY, BLUE, RED, GREEN = "#1a1a1a", "#8c8c8c", "#1f5a96", "#b5382a", "#2f7045"
+SERIES = (BLUE, RED, GREEN, "#b07a12", "#6d4b94", "#22868c", INK)
+_PAGE_WIDTH, _EDGE, _LINE, _DPI = 1320, 10, 13, 130
+_CHART_MARGINS = (62, 42, 18, 8)  # left, bottom, right, top
+_STYLE = {
+    "font.family": "serif",
+    "font.size": 9,
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "plnframe",
+    "pdf.fonttype": 42,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-3, 5),
+    "axes.formatter.useoffset": False,
+    "legend.fontsize": 7.5,
+    "legend.edgecolor": "none",
+    "lines.linewidth": 1.3,
+}
+_UNDATED: dict[str, dict[str, Any]] = {
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "pdf": {"CreationDate": None},
+    "png": {},
+}
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A chart gets ordinary axes. A drawing gets bare ones that count in points."""
+
+    title: str
+    note: str
+    draw: Callable[[Axes], None]
+    size: tuple[float, float] = (400, 270)
+    is_chart: bool = True
+
+    @property
+    def caption(self) -> str:
+        return plain(f"{self.title}. {self.note}".strip(), 600)
+
+
+def plain(text: str, most: int = 24) -> str:
+    """A user's text, short enough to draw, and without the characters that XML forbids."""
+    text = re.sub("[\ufffe\uffff]", " ", printable(text))
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def figure_text(value: float) -> str:
+    """Four digits."""
+    rounded = float(f"{value:.4g}")
+    text = f"{rounded:,.0f}" if 1e4 <= abs(rounded) < 1e6 else f"{rounded:.4g}"
+    return re.sub(r"e\+?(-?)0?", r"e\1", text).replace("-", "\N{MINUS SIGN}")
+
+
+def render(
+    panels: Sequence[Panel], file_type: str, heading: str = "", *, titled: bool = True, id_prefix: str = ""
+) -> bytes:
+    style: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"} | _STYLE
+    stream = io.BytesIO()
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        _compose(panels, heading, titled).savefig(stream, format=file_type, dpi=_DPI, metadata=_UNDATED[file_type])
+    return _with_own_ids(stream.getvalue(), id_prefix.encode()) if file_type == "svg" else stream.getvalue()
+
+
+def _with_own_ids(svg: bytes, prefix: bytes) -> bytes:
+    def tag(found: re.Match[bytes]) -> bytes:
+        return re.sub(rb'( id="|url\(#|href="#)', lambda start: start[0] + prefix, found[0])
+
+    return re.sub(rb"<[^>]*>", tag, svg[svg.index(b"<svg") :])
+
+
+def _rows(panels: Sequence[Panel]) -> list[Sequence[Panel]]:
+    widest = max(panel.size[0] for panel in panels)
+    most = max(1, int(_PAGE_WIDTH // widest))
+    across = ceil(len(panels) / ceil(len(panels) / most))
+    return [panels[start : start + across] for start in range(0, len(panels), across)]
+
+
+def _wrapped(text: str, width: float, size: float) -> list[str]:
+    return textwrap.wrap(plain(text, 400), int((width - 16) / (0.56 * size)))
+
+
+def _captions(panel: Panel, rank: int | None) -> list[tuple[str, float, str]]:
+    title = panel.title if rank is None else f"({chr(ord('a') + rank % 26)}) {panel.title}"
+    lines = [(line, 10.0, INK) for line in _wrapped(title, panel.size[0], 10)]
+    return lines + [(line, 8.0, "#555555") for line in _wrapped(panel.note, panel.size[0], 8)]
+
+
+def _compose(panels: Sequence[Panel], heading: str, titled: bool) -> Figure:
+    rows = _rows(panels)
+    width = max(sum(panel.size[0] for panel in row) for row in rows) + 2 * _EDGE
+    texts = [(line, 12.0, INK, width / 2, _EDGE + 16.0 * n) for n, line in enumerate(_wrapped(heading, width, 14))]
+    top, placed = _EDGE + 16.0 * len(texts), list[tuple[Panel, float, float]]()
+    for row in rows:
+        left, tallest, lines = (width - sum(p.size[0] for p in row)) / 2, max(p.size[1] for p in row), 0
+        for panel in row:
+            captions = _captions(panel, len(placed) if len(panels) > 1 else None) if titled else []
+            middle, lines = left + panel.size[0] / 2, max(lines, len(captions))
+            texts += [(*each, middle, top + tallest + 2 + _LINE * n) for n, each in enumerate(captions)]
+            placed.append((panel, left, top + (tallest + panel.size[1]) / 2))
+            left += panel.size[0]
+        top += tallest + _LINE * lines + _EDGE
+    figure = Figure(figsize=(width / 72, top / 72))
+    for text, size, colour, x, y in texts:
+        figure.text(x / width, 1 - y / top, text, size=size, color=colour, ha="center", va="top")
+    for panel, left, bottom in placed:
+        west, south, east, north = _CHART_MARGINS if panel.is_chart else (0, 0, 0, 0)
+        across, up = panel.size[0] - west - east, panel.size[1] - south - north - 10 * panel.is_chart
+        axes = figure.add_axes(((left + west) / width, 1 - (bottom - south) / top, across / width, up / top))
+        if not panel.is_chart:
+            axes.set(xlim=(0, across), ylim=(0, up))
+            axes.set_axis_off()
+        panel.draw(axes)
+    return figure

@@ -1,0 +1,67 @@
+"""What there is to draw, whichever engine it came from. Points and vectors have three components."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.frames.arrays import Floats, Ints, Mask
+
+Restraint = float | str  # a stiffness, infinite if fixed and zero if free, or the name of a curve
+
+
+class Support(NamedTuple):
+    point: Floats
+    translations: list[tuple[Floats, Restraint]]  # a direction and what holds it
+    rotations: list[Restraint]
+
+
+class Names(NamedTuple):
+    points: Floats
+    texts: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Scene:
+    kind: str
+    segments: Floats  # the two ends of each member
+    nodes: Names
+    members: Names
+    supports: list[Support]
+    springs: Floats  # the rotational stiffness at each end of each member
+    beds: Floats  # the two ends of each stretch of foundation
+    is_dashed: Mask
+    pins: Floats
+    note: str = ""
+    remarks: list[tuple[Floats, str]] = field(default_factory=list)
+
+
+class Loads(NamedTuple):
+    forces: Floats  # a point and a vector for each
+    couples: Floats  # likewise
+    spread: Floats  # the two ends of each stretch, and then the intensity at each
+    remarks: list[tuple[Floats, str]]
+
+
+class Trace(NamedTuple):
+    """A quantity along members, in order. `towards` is the side on which a positive value is drawn."""
+
+    member: Ints
+    points: Floats
+    towards: Floats
+    values: Floats
+
+
+class Shape(NamedTuple):
+    member: Ints
+    points: Floats
+    moves: Floats
+
+
+def stacked(rows: Sequence[object], *shape: int) -> Floats:
+    return np.array(rows, float).reshape(-1, *shape, 3)
+
+
+def firsts(member: Ints) -> Ints:
+    return np.flatnonzero(np.diff(member, prepend=-1))

@@ -1,0 +1,53 @@
+"""One problem as something to draw."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from plnframe.reports.plots.page import Panel
+
+DIAGRAMS = {
+    "moment": ("Bending moment", "Drawn on the tension side."),
+    "shear": ("Shear", ""),
+    "axial": ("Axial force", "Tension is positive."),
+    "torsion": ("Torsion", ""),
+    "soil": ("Soil reaction", "Drawn on the side that pushes."),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """Each field is an option of `plnframe plot`."""
+
+    show: tuple[str, ...] = ()
+    case: str | None = None
+    mode: int | None = None
+    name: str | None = None
+
+
+class Subject:
+    title: str
+    kinds: list[str]  # the figures that the input can have, if it is solved
+
+    def usual(self, request: Request) -> list[str]:
+        """The figures of the default sheet."""
+        raise NotImplementedError
+
+    def cases(self) -> list[str]:
+        return []
+
+    def solved_cases(self) -> list[str]:
+        return []
+
+    def names(self, kind: str) -> list[str]:
+        return []
+
+    def modes(self) -> int:
+        return 0
+
+    def panels(self, kind: str, request: Request) -> Iterator[Panel]:
+        """There are none for numbers that are not an answer."""
+        raise NotImplementedError
+
+    def for_report(self) -> Iterator[Panel]:
+        for kind in self.usual(Request()):
+            yield from self.panels(kind, Request())
