@@ -1,0 +1,55 @@
+"""`plnframe report`"""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from plnframe import api
+from plnframe.cli.common import check_output, emit, load_input, solving_options, tell
+from plnframe.documents import InvalidProblem, Run
+from plnframe.errors import InputError, refuse
+from plnframe.formats.inputs import parse
+from plnframe.options import Options
+from plnframe.reports import html_report
+from plnframe.reports.messages import messages
+
+
+@click.command()
+@click.argument("file")
+@click.option("-o", "--output", metavar="PATH", required=True, help="Write the report to this .html file.")
+@solving_options
+@click.pass_context
+def report(ctx: click.Context, /, file: str, output: str, **chosen: Any) -> None:
+    """Solve FILE and write a calculation report.
+
+    The report is one HTML file, with the status, figures, results and input. FILE is a card deck or a model file, or -
+    for standard input.
+
+    \b
+    Examples:
+      plnframe report decks/portal.toml -o portal.html
+      plnframe report decks/five_bay_frame.dat --method direct -o frame.html
+    """
+    options = Options(**chosen)
+    check_output(output, file)
+    if os.path.splitext(output)[1].lower() not in (".html", ".htm", ""):
+        raise refuse("a report is an HTML file", "End its name in .html. A browser prints it to PDF.", source=output)
+    data, source = load_input(file)
+    deck, _ = parse(data, source, options.input_format, options.blanks)
+    run = api.solve(deck, method=options.method, max_iterations=options.max_iterations)
+    tell(*messages(run))
+    if not all(isinstance(result, InvalidProblem) for result in run.results):
+        emit(html_report.write(run, data, options, *_figures(run)), output)
+    ctx.exit(run.status.exit_code)
+
+
+def _figures(run: Run) -> tuple[list[html_report.Figures], list[str]]:
+    """The figures, or the reason that there are none."""
+    try:
+        return html_report.draw(run), []
+    except InputError as error:
+        fault = error.faults[0]
+        tell(replace(fault, cause=f"the report has no figures: {fault.cause}", severity="warning"))
+        return [], [f"This report has no figures: {fault.cause}"]
