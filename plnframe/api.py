@@ -9,7 +9,6 @@ from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.inputs import load, parse
 from plnframe.options import MAX_ITERATIONS, METHODS, Blanks
 from plnframe.stations.model import Problem
-from plnframe.stations.solve import check_iteration_can_run, solve_problem
 
 
 def read(
@@ -57,6 +56,8 @@ def solve_with_clock(
             continue
         try:
             if isinstance(problem, Problem):
+                from plnframe.stations.solve import solve_problem
+
                 results.append(solve_problem(problem, method or "iterate", max_iterations, clock))
                 continue
             from plnframe.frames.analysis import analyse
@@ -75,6 +76,8 @@ def solve_with_clock(
 
 def faults_before_solving(deck: Deck) -> Iterator[Fault]:
     """What would stop the default method. They are warnings, since another method or limit gets past them."""
+    from plnframe.stations.solve import check_iteration_can_run
+
     for problem in deck.problems:
         try:
             if isinstance(problem, Problem):

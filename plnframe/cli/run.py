@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from plnframe.cli.common import check_output, emit, load_input, run_options, tell
+from plnframe.cli.progress import showing_progress
 from plnframe.documents import Run
 from plnframe.errors import refuse
 from plnframe.jobs import run_job
@@ -39,7 +40,9 @@ def run(ctx: click.Context, /, file: str, output: str | None, timing: bool, veri
         raise refuse(f"--format {options.output_format} has no clock lines", "Leave out --timing.")
     check_output(output, file)
     start = time.perf_counter()
-    outcome = run_job(*load_input(file), options, (lambda: time.perf_counter() - start) if timing else None)
+    data, source = load_input(file)
+    with showing_progress():
+        outcome = run_job(data, source, options, (lambda: time.perf_counter() - start) if timing else None)
     if verify and outcome.run and outcome.run.deck.input_format != "plnfram":
         raise refuse("--verify is for PLNFRAM 4 decks", "Leave it out.", source=outcome.run.deck.source)
     try:

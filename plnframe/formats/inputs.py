@@ -6,6 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import BinaryIO
 
+from plnframe import progress
 from plnframe.documents import Deck
 from plnframe.errors import Fault, refuse
 from plnframe.formats.cards import CardStack
@@ -53,6 +54,7 @@ def parse(
         raise refuse(f"there is no input format '{input_format}'", f"Choose from {', '.join(INPUT_FORMATS)}.")
     if blanks not in ("ignore", "zero"):
         raise refuse(f"there is no rule '{blanks}' for blanks", "Choose ignore or zero.")
+    progress.note("Reading")
     text = decode(data, source)
     if not text or text.isspace():
         raise refuse("the file is empty", "Run plnframe examples to see some inputs.", source=source)

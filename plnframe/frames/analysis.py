@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from plnframe import progress
 from plnframe.errors import Status, refuse, worst
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.members import Members
@@ -34,6 +35,7 @@ def analyse(problem: FrameProblem, method: str | None = None, max_iterations: in
 
 
 def _analyse(problem: FrameProblem, scheme: str | None, max_iterations: int | None) -> FrameResult:
+    progress.note("Solving")
     equations = Equations(problem.structure)
     if movement := find_mechanism(problem.structure, equations.idle):
         return _failed(problem, Status.UNSTABLE, mechanism_message(movement))

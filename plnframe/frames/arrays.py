@@ -43,3 +43,9 @@ def times_transposed(matrices: Floats, vectors: Floats) -> Floats:
 
 def largest(values: Floats) -> float:
     return float(np.abs(values).max(initial=0.0))
+
+
+def distinct(values: NDArray[Any]) -> NDArray[Any]:
+    """Like np.unique, whose first call costs a small run a twentieth of its time in imports."""
+    ordered = np.sort(values)
+    return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]])

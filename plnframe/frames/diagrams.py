@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.frames.arrays import Floats, Ints, Mask, largest, places, ragged
+from plnframe.frames.arrays import Floats, Ints, Mask, distinct, largest, places, ragged
 from plnframe.frames.elements.state import DEFLECTION, MINUS_SHEAR, MOMENT
 from plnframe.frames.response import Response
 from plnframe.frames.structure import Structure
@@ -66,7 +66,7 @@ def samples(response: Response, action: str, members: Ints, per_stretch: int = _
     terms, lengths = response.loading.terms[action], response.structure.lengths
     cuts = [places(members, 0.0 * members), places(terms.member, terms.position)]
     cuts += [places(each.mesh.member, each.mesh.start) for each in response.members.actions[action].varying(terms)]
-    starts = np.unique(np.concatenate(cuts))
+    starts = distinct(np.concatenate(cuts))
     member, start = starts.real.astype(int), starts.imag
     wanted = np.isin(member, members) & (start < lengths[member])
     member, start = member[wanted], start[wanted]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.frames.arrays import Floats, Ints
+from plnframe.frames.arrays import Floats, Ints, distinct
 from plnframe.frames.diagrams import QUANTITIES, Peaks, values_at
 from plnframe.frames.response import Response
 
@@ -50,7 +50,7 @@ class Envelope:
         case = governing_cases(np.stack([each.value for each in peaks]), side, 0.01 * self.noise * lever)
         x = np.zeros(len(case))
         forces: dict[str, Floats] = {force: np.zeros(len(case)) for force in self.forces}
-        for number in np.unique(case):
+        for number in distinct(case):
             members = np.flatnonzero(case == number)
             x[members] = peaks[number].x[members]
             values = values_at(self.responses[number], members, x[members], peaks[number].after[members])

@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from plnframe import progress
 from plnframe.documents import Run
 from plnframe.errors import refuse
 from plnframe.options import MAX_POINTS, OUTPUT_FORMATS
@@ -12,6 +13,7 @@ _WRITERS = {"table": "tables", "json": "json_results", "csv": "csv_results"}
 
 
 def write(run: Run, output_format: str | None, points: int | None) -> str:
+    progress.note("Writing")
     listing, source = _LISTINGS.get(run.deck.input_format), run.deck.source
     if output_format not in (None, *OUTPUT_FORMATS):
         raise refuse(f"there is no output format '{output_format}'", f"Choose from {', '.join(OUTPUT_FORMATS)}.")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 
+from plnframe import progress
 from plnframe.errors import Status
 from plnframe.linalg.decimals import ZERO
 from plnframe.stations.assembly import Factorisation, Frame, measure
@@ -28,6 +29,7 @@ def solve_directly(problem: Problem, passes: int = DEFAULT_PASSES) -> ProblemRes
 def _settle(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
     stands_unloaded = True
     for number in range(1, passes + 1):
+        progress.note(f"Problem {problem.number}, direct solution, pass {number}")
         factorisation = Factorisation(frame)
         stable = factorisation.is_stable
         factorisation.deflect()

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import isfinite
 
+from plnframe import progress
 from plnframe.errors import Status
 from plnframe.stations.lines import FIRST, Half, Line, build_lines
 from plnframe.stations.model import Problem
@@ -30,6 +31,7 @@ def iterate(problem: Problem, limit: int, clock: Clock | None = None) -> Problem
     history: list[Iteration] = []
     closed = False
     for number in range(1, limit + 1):
+        progress.note(f"Problem {problem.number}, iteration {number} of {limit}")
         position = position + 1 if position < len(rho) else 1
         counts = frame.cycle(rho.get(position, 0.0))
         if frame.has_overflowed():

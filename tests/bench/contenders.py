@@ -1,6 +1,6 @@
 """One program on one model, in a process of its own: contenders.py PROGRAM MODEL.json RESULTS.json [REPEATS].
 
-Each is timed from the same plain data to every member's end forces. The best repeat counts, which leaves out the cost of
+Each is timed from the same plain data to every member's end forces. The best repeat counts, which leaves out
 imports. With no REPEATS the process is what is timed, so it reads and writes just once.
 """
 

@@ -1,12 +1,15 @@
+import io
 import os
 import subprocess
 import sys
+import time
 
 import pytest
 from punch import deck, pinned_column, problem
 from support import BENT, DECKS, GOLDEN, cli
 
 import plnframe
+from plnframe.cli import progress
 
 BENT_LISTING = (GOLDEN / "simple_bent.out").read_bytes()
 
@@ -92,3 +95,20 @@ def test_a_deck_runs_without_the_heavy_libraries():
 def test_version_and_public_names():
     assert cli("--version").stdout == f"plnframe {plnframe.__version__}\n"
     assert all(getattr(plnframe, name) for name in plnframe.__all__)
+
+
+def test_long_work_shows_progress_on_a_terminal_only(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setenv("TERM", "xterm")
+    for stream in (Terminal(), io.StringIO()):
+        monkeypatch.setattr(sys, "stderr", stream)
+        plnframe.progress.note("Solving [bold]x")
+        with progress.showing_progress():
+            deadline = time.monotonic() + 20
+            while stream.isatty() and "Solving" not in stream.getvalue() and time.monotonic() < deadline:
+                time.sleep(0.01)
+        assert ("Solving [bold]x" in stream.getvalue()) == stream.isatty()

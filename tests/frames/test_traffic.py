@@ -86,6 +86,15 @@ def test_superposition_equals_solving_each_position(kind, monkeypatch):
         assert ours == approx(theirs, abs=1e-8 * np.abs(theirs).max())
 
 
+def test_a_wheels_worst_reactions_are_the_peaks_of_their_influence_lines():
+    supports = {"A": "pinned", "B": {"uy": "fixed", "angle": 30}}
+    asked = {force: {"node": "B", "quantity": force} for force in ("fx", "fy")}
+    result = analysed(beam(9, *supports.values(), influence=asked, moving={"w": {"axles": [[0, 1]], "path": ["AB"]}}))
+    worst = result.moving["w"].reactions["B"]
+    assert (worst["fx"]["min"].value, worst["fy"]["max"].value) == approx((-np.tan(np.pi / 6), 1))
+    assert [result.influence[force].at("AB", 9) for force in asked] == approx([-np.tan(np.pi / 6), 1])
+
+
 def test_a_wheel_on_a_long_founded_rail():
     model = beam(30, {"ux": "fixed"}, None, member={"foundation": 5000.0})
     model["moving"] = {"wheel": {"axles": [[0, 100]], "path": ["AB"], "positions": 3}}

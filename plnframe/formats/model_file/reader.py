@@ -37,7 +37,7 @@ def read_text(text: str, source: str, input_format: str) -> Deck:
     in_json = is_json(text) if input_format == "bridge" else input_format == "json"
     with _without_collection():
         try:
-            data = _json(text, source) if in_json else _toml(text, source)
+            data = (input_format == "json" and _sound_json(text)) or (_json if in_json else _toml)(text, source)
         except RecursionError:
             raise refuse("brackets are nested too deeply", "Check that this is a model file.", source=source) from None
         return _deck(data, source, input_format, text, in_json=in_json)
@@ -121,6 +121,17 @@ def _toml(text: str, source: str) -> Any:
         if "overwrite" in cause or "twice" in cause:
             cause = "a key or a table is given twice"
         raise _syntax(text, offset, f"not valid TOML: {cause[0].lower()}{cause[1:]}", source) from None
+
+
+def _sound_json(text: str) -> Model | None:
+    """Straight to the model, at a third of the memory. Anything in doubt takes the longer way, which can say why."""
+    try:
+        model = msgspec.json.decode(text, type=Model)
+    except msgspec.DecodeError:
+        return None
+    # Equal keys lose quotes on the way back, but so does a key that was given its default value.
+    written = msgspec.json.encode(model).count(b'"') + 2 * bool(re.search(r'"schema"\s*:\s*1\b', text[:200]))
+    return model if written == text.count('"') else None
 
 
 def _json(text: str, source: str) -> Any:

@@ -1,18 +1,22 @@
 """One action of all the members: each is solved in closed form if it can be, and by collocation if not."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from plnframe.frames.arrays import Floats, Ints, Mask, times
 from plnframe.frames.elements.end_springs import EndSprings
-from plnframe.frames.elements.mesh import Mesh, mesh_for
 from plnframe.frames.elements.prismatic import COUNTLESS, Beams, Rods
 from plnframe.frames.elements.state import AxialForces, Field, State
-from plnframe.frames.elements.varying import Coefficients, VaryingMembers
 from plnframe.frames.loads import Terms
 from plnframe.frames.structure import Action, Structure
+
+if TYPE_CHECKING:  # most frames have no varying member, and need not pay for these imports
+    from plnframe.frames.elements.mesh import Mesh
+    from plnframe.frames.elements.varying import Coefficients, VaryingMembers
 
 
 class Sampled(NamedTuple):
@@ -133,6 +137,11 @@ class ActionElements:
         return forces
 
     def _solve_varying(self, terms: Terms) -> list[VaryingMembers]:
+        if not self._varies.any() and self._sampled is None:
+            return []
+        from plnframe.frames.elements.mesh import mesh_for
+        from plnframe.frames.elements.varying import VaryingMembers
+
         groups, varies = ([self._sampled] if self._sampled else []), self._varies.copy()
         for fixed in groups:
             varies[fixed.mesh.members] = False
@@ -143,6 +152,8 @@ class ActionElements:
         return [VaryingMembers(each.mesh, lengths, is_beam, self._coefficients(each), terms) for each in groups]
 
     def _coefficients(self, sampled: Sampled) -> Coefficients:
+        from plnframe.frames.elements.varying import Coefficients
+
         action, (members, x, _) = self.action, sampled.mesh.points
         section = self.structure.sections.at(members, x)
         values = {name: np.zeros(len(x)) for name in Coefficients._fields}

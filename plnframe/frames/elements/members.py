@@ -8,7 +8,7 @@ from math import prod
 
 import numpy as np
 
-from plnframe.frames.arrays import Floats, Ints
+from plnframe.frames.arrays import Floats
 from plnframe.frames.elements.action import ActionElements, Tangent
 from plnframe.frames.loads import NO_TERMS, Loading
 from plnframe.frames.structure import Structure
@@ -61,13 +61,13 @@ class Members:
             local[..., slots, :] = elements.forces(moved).swapaxes(-1, -2) * signs[:, None]
         return local.swapaxes(-1, -2)
 
-    def at_nodes(self, end_forces: Floats, which: Ints | slice = slice(None)) -> Floats:
-        """The sum, at each node, of the forces that it puts on its members, or on some of them."""
+    def at_nodes(self, end_forces: Floats) -> Floats:
+        """The sum, at each node, of the forces that it puts on its members."""
         structure, cases, half = self.structure, end_forces.shape[:-2], self._shape[1] // 2
-        nodes, count = structure.ends[which].T, len(structure.coordinates)
+        nodes, count = structure.ends.T, len(structure.coordinates)
         local = np.ascontiguousarray(end_forces.swapaxes(-1, -2)).reshape(*cases, 2, half, nodes.shape[1])
         turned = np.empty((*cases, half, *nodes.shape))
-        np.einsum("meji,...ejm->...iem", structure.end_turning[which], local, out=turned)
+        np.einsum("meji,...ejm->...iem", structure.end_turning, local, out=turned)
         rows = np.arange(prod(cases) * half)[:, None] * count
         sums = np.bincount((rows + nodes.ravel()).ravel(), turned.ravel(), len(rows) * count).astype(float, copy=False)
         return structure.pooled(sums.reshape(*cases, half, count).swapaxes(-1, -2))

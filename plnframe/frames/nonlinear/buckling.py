@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from plnframe import progress
 from plnframe.frames.arrays import Floats, largest
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.members import Members
@@ -59,6 +60,7 @@ def find_buckling(equations: Equations, tangent: Tangent, axial: AxialForces, mo
         high *= 2.7
     factors = []
     for mode in range(1, modes + 1):
+        progress.note(f"Finding buckling mode {mode} of {modes}")
         high = min(factor for factor, below in counts.items() if below >= mode)
         low = max(factor for factor, below in counts.items() if below < mode and factor < high)
         while high - low > _CLOSE * high and high > 1e-200:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from plnframe import progress
 from plnframe.errors import Status
 from plnframe.frames.arrays import largest
 from plnframe.frames.diagrams import values_at
@@ -26,6 +27,7 @@ _MOST_REFINEMENTS = 5
 
 
 def solve_case(problem: FrameProblem, name: str, equations: Equations, limit: int | None) -> CaseResult:
+    progress.note(f"Solving {name}, {problem.reported.index(name) + 1} of {len(problem.reported)}")
     structure, loading = problem.structure, problem.loading(name)
     laws = [*_discrete_laws(structure), *distributed_laws(structure, loading, None, 0)]
     equilibrium = Equilibrium(equations, laws, problem.order == 2, problem.squash_loads, limit or DEFAULT_ITERATIONS)

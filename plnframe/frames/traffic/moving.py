@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from plnframe.frames.arrays import Floats, Ints, largest
 from plnframe.frames.envelopes import SIDES
-from plnframe.frames.structure import FORCES
+from plnframe.frames.structure import FORCES, Structure
 from plnframe.frames.system import System
 from plnframe.frames.traffic.requests import Train
 from plnframe.frames.traffic.sweep import Batch, Candidates, at_ends, batches, member_forces
@@ -55,6 +56,29 @@ class _Record:
             self._offer(side, members, best[members], start + found.position[near[first]], found.x[near[first]], tie)
 
 
+def _reaction_matrix(structure: Structure, members: Ints) -> Any:
+    """What turns these members' end forces into the reactions. It is sparse for a frame with many supports."""
+    size, supports = len(structure.components), structure.supports
+    ranks = np.full(len(structure.coordinates), -1)
+    ranks[supports.nodes] = np.arange(len(supports.nodes))
+    takes = np.arange(len(ranks)).repeat(size).reshape(-1, size)  # the node that takes each direction's force
+    structure.shared(takes)
+    nodes = takes[structure.ends[members]]
+    held = structure.end_turning[members] * supports.holds[nodes, np.arange(size)][:, :, None, :]
+    blocks = held @ structure.to_support[structure.ends[members]]
+    end, row, column = np.nonzero(blocks.reshape(-1, size, size))
+    values = blocks.reshape(-1, size, size)[end, row, column]
+    places = (end * size + row, ranks[nodes.reshape(-1, size)[end, column]] * size + column)
+    shape = (2 * size * len(members), size * len(supports.nodes))
+    if shape[0] * shape[1] > 1e6:
+        from scipy.sparse import csr_array
+
+        return csr_array((values, places), shape)
+    matrix = np.zeros(shape)
+    matrix[places] = values
+    return matrix
+
+
 Extremes = dict[str, dict[str, dict[str, Worst]]]  # by name, quantity and side
 
 
@@ -71,6 +95,7 @@ class MovingEnvelope:
         self._supported = np.flatnonzero(
             np.isin(structure.ends, [*structure.supports.nodes, *structure.pins[:, 1]]).any(axis=1)
         )
+        self._to_reactions = _reaction_matrix(structure, self._supported)
         for batch in batches(system, train.wheels(self._positions), self.position_count, 0):
             self._add(batch)
         self.diagrams = cache(self._diagrams)
@@ -84,13 +109,8 @@ class MovingEnvelope:
             record.add_candidates(batch.inside[name], batch.start)
         count = len(batch.moves)
         self._moves.add_rows(structure.in_global_axes(batch.moves).reshape(count, -1), batch.start)
-        held = (
-            self._system.members.at_nodes(batch.end_forces[:, self._supported], self._supported)
-            * structure.supports.holds
-        )
-        self._reactions.add_rows(
-            structure.in_global_axes(held)[:, structure.supports.nodes].reshape(count, -1), batch.start
-        )
+        at_supports = batch.end_forces[:, self._supported].reshape(count, self._to_reactions.shape[0])
+        self._reactions.add_rows(at_supports @ self._to_reactions, batch.start)
 
     def _worst(self, record: _Record, *, along: bool = False) -> Iterator[dict[str, Worst]]:
         lane, way, front = (each[record.position.T].tolist() for each in self._positions)

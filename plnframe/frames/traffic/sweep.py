@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plnframe import progress
 from plnframe.frames.arrays import Floats, Ints, ragged, sum_by, times_transposed
 from plnframe.frames.diagrams import QUANTITIES, extremes, quantities, values_at
 from plnframe.frames.loads import FORCE, NO_TERMS, Loading, Terms
@@ -13,6 +14,8 @@ from plnframe.frames.system import System
 from plnframe.frames.traffic.requests import Wheels
 
 _VALUES_AT_ONCE = 4_000_000
+_KNOTS = np.linspace(0, 1, 4)
+_TO_POWERS = np.linalg.inv(np.vander(_KNOTS))
 
 
 class Candidates(NamedTuple):
@@ -44,6 +47,7 @@ def batches(system: System, wheels: Wheels, count: int, points: int) -> Iterator
     solve = _by_superposition if by_statics and not structure.is_inextensible.any() else _one_by_one
     step = max(1, _VALUES_AT_ONCE // (len(structure.lengths) * len(structure.components) * (2 + points)))
     for start in range(0, count, step):
+        progress.note(f"Moving load, position {start + 1:,} of {count:,}")
         first, last = np.searchsorted(wheels.position, [start, start + step])
         some = wheels.taken(slice(first, last))._replace(position=wheels.position[first:last] - start)
         yield solve(system, some, min(step, count - start), points)._replace(start=start)
@@ -82,7 +86,7 @@ def _by_superposition(system: System, wheels: Wheels, count: int, points: int) -
     units.reshape(len(reached), is_reached.size)[np.arange(len(reached)), reached] = 1
     unit_moves, unit_forces = system.end_forces_under(structure.pooled(units))
     column = np.maximum(np.cumsum(is_reached) - 1, 0)[directions] + wheels.position[:, None] * len(reached)
-    weights = np.bincount(column.ravel(), at_nodes.ravel(), count * len(reached) + 1)[: count * len(reached)]
+    weights = sum_by(column.ravel(), at_nodes.ravel(), count * len(reached) + 1)[: count * len(reached)]
     moves: Floats = np.tensordot(weights.reshape(count, -1), np.ascontiguousarray(unit_moves), 1)
     forces: Floats = np.tensordot(weights.reshape(count, -1), np.ascontiguousarray(unit_forces), 1)
     group = wheels.position * len(structure.lengths) + wheels.member
@@ -101,15 +105,24 @@ def _by_superposition(system: System, wheels: Wheels, count: int, points: int) -
 def _fixed_end(system: System, wheels: Wheels, loads: dict[str, Floats]) -> Floats:
     """By reciprocity, a load's fixed-end forces are the member's shapes under unit end displacements."""
     structure = system.members.structure
-    forces = np.zeros((len(wheels.x), 2 * len(structure.components)))
+    count = len(structure.lengths)
+    forces = np.zeros((2 * len(structure.components), len(wheels.x)))
+    # A prismatic member's shapes are cubics, so four points of each give them everywhere.
+    knots = (np.arange(count).repeat(len(_KNOTS)), (structure.lengths[:, None] * _KNOTS).ravel())
+    tapered = structure.sections.is_tapered[wheels.member]
+    members, x = np.append(knots[0], wheels.member[tapered]), np.append(knots[1], wheels.x[tapered])
+    fraction = wheels.x / structure.lengths[wheels.member]
     for name, elements in system.members.actions.items():
         slots, signs = structure.slots(elements.action)
         for index, slot in enumerate(slots) if loads[name].any() else ():
-            moved = np.zeros((len(structure.lengths), len(slots)))
+            moved = np.zeros((count, len(slots)))
             moved[:, index] = 1
-            shape = elements.field(NO_TERMS, moved, elements.forces(moved))(wheels.member, wheels.x, wheels.x > 0)
-            forces[:, slot] = -loads[name] * shape.value[:, 0] * signs[index]
-    return forces
+            shape = elements.field(NO_TERMS, moved, elements.forces(moved))(members, x, x > 0).value[:, 0]
+            a, b, c, d = np.take(_TO_POWERS @ shape[: len(knots[0])].reshape(count, -1).T, wheels.member, axis=1)
+            at_wheels = ((a * fraction + b) * fraction + c) * fraction + d
+            at_wheels[tapered] = shape[len(knots[0]) :]
+            forces[slot] = -loads[name] * at_wheels * signs[index]
+    return forces.T
 
 
 def at_ends(structure: Structure, name: str, end_forces: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,12 @@
+"""What a run is doing now. Solvers leave a note here, and a command on a terminal shows it."""
+
+_stage = ""
+
+
+def note(stage: str) -> None:
+    global _stage
+    _stage = stage
+
+
+def current() -> str:
+    return _stage
