@@ -8,6 +8,7 @@ import click
 
 from plnframe import api
 from plnframe.cli.common import check_output, emit, load_input, solving_options, tell
+from plnframe.cli.progress import showing_progress
 from plnframe.documents import InvalidProblem, Run
 from plnframe.errors import InputError, refuse
 from plnframe.formats.inputs import parse
@@ -37,8 +38,9 @@ def report(ctx: click.Context, /, file: str, output: str, **chosen: Any) -> None
     if os.path.splitext(output)[1].lower() not in (".html", ".htm", ""):
         raise refuse("a report is an HTML file", "End its name in .html. A browser prints it to PDF.", source=output)
     data, source = load_input(file)
-    deck, _ = parse(data, source, options.input_format, options.blanks)
-    run = api.solve(deck, method=options.method, max_iterations=options.max_iterations)
+    with showing_progress():
+        deck, _ = parse(data, source, options.input_format, options.blanks)
+        run = api.solve(deck, method=options.method, max_iterations=options.max_iterations)
     tell(*messages(run))
     if not all(isinstance(result, InvalidProblem) for result in run.results):
         emit(html_report.write(run, data, options, *_figures(run)), output)

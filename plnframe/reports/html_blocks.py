@@ -9,6 +9,7 @@ from plnframe.reports.sheet import Block, Cell, Table, cell_text
 MAX_ROWS, FIRST_ROWS = 500, 20
 MAX_CHARACTERS = 2000
 _UNBROKEN_ROWS = 25  # a table this short moves to the next sheet whole
+_FULL_SIZE_COLUMNS = 8  # more need smaller type to fit a sheet
 _UNWRAPPED = 16  # characters of text in a cell
 
 # These columns say what a row's numbers are, so rows that differ in them cannot be compared.
@@ -58,7 +59,8 @@ def _table(table: Table) -> Iterator[str]:
             "plnframe run --format table prints them all.</span>"
         )
     is_text = [table.is_text(column) for column in range(len(table.columns))]
-    yield f'<div class="table{" short" * (len(shown) <= _UNBROKEN_ROWS)}"><table>\n'
+    classes = "table" + " short" * (len(shown) <= _UNBROKEN_ROWS) + " wide" * (len(table.columns) > _FULL_SIZE_COLUMNS)
+    yield f'<div class="{classes}"><table>\n'
     yield f"<caption>{escaped(table.title)}{note}</caption>\n<thead><tr>"
     for name, text in zip(table.columns, is_text, strict=True):
         yield ('<th class="text">' if text else "<th>") + f"{escaped(name)}</th>"

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
@@ -20,6 +21,7 @@ from plnframe.version import __version__
 
 MAX_FIGURES = 24  # for each problem
 MAX_MESSAGES = 100  # of each kind, for each problem
+_TALL = 1.25  # height over width, past which two figures stand side by side
 _STATION_METHODS = {"iterate": "the 1967 iteration", "direct": "direct solution of the 1967 equations"}
 
 Figures = Sequence[tuple[str, bytes]]
@@ -152,6 +154,8 @@ def _figures(figures: Figures) -> Iterator[str]:
     for number, (caption, svg) in enumerate(figures[:MAX_FIGURES], 1):
         # As an image, a picture can run nothing, and its ids cannot clash with another's.
         image = f'<img alt="{escaped(caption)}" src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">'
-        yield f"<figure>{image}\n<figcaption>Figure {number}. {escaped(caption)}</figcaption></figure>\n"
+        size = re.search(rb'viewBox="0 0 ([\d.]+) ([\d.]+)"', svg)
+        yield '<figure class="tall">' if size and float(size[2]) > _TALL * float(size[1]) else "<figure>"
+        yield f"{image}\n<figcaption>Figure {number}. {escaped(caption)}</figcaption></figure>\n"
     if len(figures) > MAX_FIGURES:
         yield paragraph(f"The figures stop at the limit of {MAX_FIGURES}. plnframe plot draws the others.", "note")
