@@ -14,7 +14,7 @@ _TOML_LINE = re.compile(
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*\{\s*["}\'\u201c]', text[:_HEAD]))
+    return bool(re.match(r'\s*(?:(?:```|//)[^\n]*\n\s*){0,50}\{\s*["}\'\u201c]', text[:_HEAD]))
 
 
 def is_bridge(data: object) -> bool:

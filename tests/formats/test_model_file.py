@@ -93,3 +93,20 @@ def test_any_change_to_an_example_gives_a_result_or_a_clear_error(data):
     outcome = run_job(json.dumps(model).encode(), "fuzz", Options(data.draw(st.sampled_from(["table", "csv"]))))
     assert any(fault.is_error for fault in outcome.messages) == (outcome.status != "ok")
     assert not re.search(r"\b(nan|inf)\b", outcome.text or "")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f"```json\n{json.dumps(DATA)}\n```", "Markdown fence"),
+        (f"```toml\n{TEXT}```", "Markdown fence"),
+        (f"// a portal\n{json.dumps(DATA)}", "Remove the comment"),
+        (json.dumps(DATA)[:-1] + ",}", "Remove the comma"),
+        (json.dumps(DATA, indent=1).replace("29000", "NaN"), "finite number"),
+        (TEXT.replace("29000", '"29000"'), "Leave out the quotes"),
+        (TEXT + "[analysis]\norder = 2.0", "without a point"),
+    ],
+    ids=range(7),
+)
+def test_slips_of_copying_and_exporting_are_named(text, words):
+    assert words in errors(text)[0].remedy

@@ -1,5 +1,6 @@
 """Every way in which plain data fails to fit the schema. The decoder stops at the first, and cannot name its entry."""
 
+import re
 from typing import Any
 
 import msgspec
@@ -19,8 +20,12 @@ def _check(value: Any, kind: inspect.Type, path: Path, flaws: Flaws) -> None:
     if fitting is None:
         words = [word for option in options if isinstance(option, inspect.LiteralType) for word in option.values]
         remedy = f"Give {' or '.join(_wanted(each) for each in options if not isinstance(each, inspect.NoneType))}."
-        if isinstance(value, str) and words:
-            remedy = suggestion(value, [str(word) for word in words], remedy)
+        if isinstance(value, str) and words and isinstance(words[0], str):
+            remedy = suggestion(value, words, remedy)
+        elif isinstance(value, str) and re.fullmatch(r"[-+.0-9eE]+", value):
+            remedy = f"{remedy} Leave out the quotes."
+        elif isinstance(value, float) and words and value in words:
+            remedy = f"Write {value:g}, without a point."
         flaws.add(path, f"{_shown(value)} is not allowed here", remedy)
     elif isinstance(fitting, inspect.StructType):
         _check_table(value, fitting, path, flaws)
@@ -99,10 +104,12 @@ def _wanted(kind: inspect.Type) -> str:
             return (
                 f"{noun} of at most {LARGEST:g} in size" if kind.ge == -LARGEST else f"{noun} {low} up to {kind.le:g}"
             )
-    return {inspect.StrType: "a name in quotes", inspect.BoolType: "true or false"}.get(type(kind), "a table")
+    return {inspect.StrType: "text in quotes", inspect.BoolType: "true or false"}.get(type(kind), "a table")
 
 
 def _shown(value: object) -> str:
+    if value is None:
+        return "null"
     if isinstance(value, dict):
         return "a table"
     if isinstance(value, list | tuple):

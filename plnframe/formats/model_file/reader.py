@@ -156,4 +156,12 @@ def _syntax(text: str, offset: int, cause: str, source: str) -> InputError:
     remedy = "Check the quotes, commas and brackets here and just before."
     if foreign := re.search("[\u2018\u2019\u201c\u201d\u2013\u2014\u2212\xa0\u200b\ufeff]", line):
         remedy = f"The line holds the character U+{ord(foreign[0]):04X}, as from a word processor: retype it in ASCII."
+    before = text[max(offset - 200, 0) : offset + 1]
+    for pattern, where, advice in (
+        (r"^\s*```", line, "Remove the Markdown fence lines around the model."),
+        (r"^\s*(//|/\*)", line, "Remove the comment: JSON has none, and TOML's start with #."),
+        (r"\b(NaN|Infinity)\b", line, "Give a finite number."),
+        (r",\s*[]}]$", before, "Remove the comma before the closing bracket."),
+    ):
+        remedy = advice if re.search(pattern, where) else remedy
     return InputError(fault_at(text, (offset, offset + 1), cause, remedy, source))
