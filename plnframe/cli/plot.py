@@ -8,6 +8,7 @@ import click
 
 from plnframe import api
 from plnframe.cli.common import check_output, load_input, solving_options, tell
+from plnframe.cli.progress import showing_progress
 from plnframe.documents import Deck
 from plnframe.errors import Fault, InputError, Status, refuse
 from plnframe.files import write_whole
@@ -19,7 +20,7 @@ from plnframe.reports.plots import require_matplotlib
 FILE_TYPES = ("png", "svg", "pdf")
 FIGURES = (
     "structure", "deflection", "moment", "shear", "axial", "torsion", "soil",
-    "closure", "buckling", "curves", "influence", "envelope",
+    "closure", "buckling", "curves", "influence", "envelope", "shares",
 )  # fmt: skip
 
 
@@ -82,7 +83,8 @@ def plot(
     if show == ("structure",):
         tell(*deck.faults)
     else:
-        run = api.solve(deck, method=options.method, max_iterations=options.max_iterations)
+        with showing_progress():
+            run = api.solve(deck, method=options.method, max_iterations=options.max_iterations)
         tell(*messages(run))
         status, subject = run.status, subject_of(deck.problems[0], run.results[0]) or subject
     panels, remarks = sheet(subject, request) if status is not Status.INVALID else ([], [])

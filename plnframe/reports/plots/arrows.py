@@ -32,8 +32,17 @@ def _values(pen: Pen, points: Floats, ways: Floats, sizes: Floats) -> None:
     rows = np.arange(len(sizes))
     if len(sizes) > _ALL_VALUED:
         rows = np.unique(np.round(sizes / sizes.max(), 6), return_index=True)[1][::-1][:_MOST_VALUES]
+    is_sparse = len(rows) > _ALL_VALUED
     for row in rows:
-        pen.label(points[row], figure_text(sizes[row]), RED, ways[row])
+        pen.label(
+            points[row],
+            figure_text(sizes[row]),
+            RED,
+            ways[row],
+            room=8 * is_sparse,
+            gaps=(2,) if is_sparse else (2, 8, 15),
+            may_hide=0.02 if is_sparse else 1,
+        )
 
 
 def _forces(pen: Pen, view: View, forces: Floats, clearance: float) -> None:
@@ -41,8 +50,8 @@ def _forces(pen: Pen, view: View, forces: Floats, clearance: float) -> None:
     if not len(sizes):
         return
     at, ways = view.at(points), unit(view.turned(directions))
-    longest = max(36 * view.symbol, clearance + 8 * view.symbol)
-    lengths = (longest * (0.7 + 0.3 * sizes / sizes.max()))[:, None]
+    longest = max(30 * view.symbol, 1.7 * clearance) if len(sizes) <= _ALL_VALUED else 24 * view.symbol
+    lengths = (longest * (0.6 + 0.4 * sizes / sizes.max()))[:, None]
     pulls = np.zeros((len(at), 1), bool)
     if len(at) * len(view.segments) < 1e6:  # an arrow that would lie on a member goes on the other side
         pulls = (_on_members(view, at - 8 * ways) & ~_on_members(view, at + 8 * ways))[:, None]
@@ -88,7 +97,7 @@ def _spread(pen: Pen, view: View, spread: Floats, height: float) -> None:
     ends = ends + (4 * view.symbol * is_along[:, None] * across)[:, None]
     vectors[is_along] = unit(vectors[is_along]) * 8 * view.symbol
     tops = ends - vectors
-    pen.fill(np.concatenate([ends, tops[:, ::-1]], axis=1)[~is_along], RED, 0.5 if view.is_crowded else 0.08)
+    pen.fill(np.concatenate([ends, tops[:, ::-1]], axis=1)[~is_along], RED, 0.15 if view.is_crowded else 0.08)
     if not view.is_crowded:
         pen.lines(tops[~is_along], RED, 0.7 * view.symbol)
         counts = np.maximum(np.hypot(*along.T) / (13 * view.symbol), 1).astype(int) + 1

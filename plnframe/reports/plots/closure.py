@@ -69,7 +69,7 @@ def _counts(result: ProblemResult, axes: Axes) -> None:
     for key, colour in zip(("beam_deflections", "joint_deflections", "joint_rotations"), SERIES, strict=False):
         counts = [getattr(step, key) for step in result.history]
         axes.plot(numbers, counts, color=colour, marker=marker, ms=3, lw=1, label=key.replace("_", " "))
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     _finish(axes, "Number open")
 
 
@@ -77,4 +77,14 @@ def _finish(axes: Axes, quantity: str) -> None:
     axes.set(xlabel="Iteration", ylabel=quantity, xlim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.grid(color="#e6e6e6", lw=0.5)
-    axes.legend(loc="best")
+    axes.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=3,
+        borderpad=0,
+        borderaxespad=0.3,
+        columnspacing=1,
+        handlelength=1.2,
+        labelspacing=0.2,
+        fontsize=7,
+    )

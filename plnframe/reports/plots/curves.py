@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from plnframe.frames import diagrams
-from plnframe.frames.arrays import Floats, Ints, largest
+from plnframe.frames.arrays import Floats
 from plnframe.frames.curves import Contact, Curve
 from plnframe.frames.elements.state import MOMENT, ROTATION
 from plnframe.frames.response import Response
@@ -50,7 +50,7 @@ def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
 
     def draw(axes: Axes) -> None:
         everywhere = np.concatenate([each.deformation for each in found])
-        reach = 1.5 * largest(everywhere) or min(curve.caution, 0.02)
+        reach = _reach(curve, everywhere, found[0].where)
         low = -reach if everywhere.min() < -1e-6 * reach else 0.0
         high = reach if everywhere.max() > 1e-6 * reach or not low else 0.0
         x = np.unique(np.clip([*np.linspace(low, high, 401), *everywhere[:200]], -curve.limit, curve.limit))
@@ -76,6 +76,14 @@ def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
     places = f"of {found[0].names[0]}" if found[0].label else f"under {plain(case.name, 60)}"
     case_note = f", under {plain(case.name, 60)}" * bool(found[0].label)
     return Panel(f"Curve {plain(name, 60)}", f"The marks are the working points {places}{case_note}.", draw)
+
+
+def _reach(curve: Curve, working: Floats, where: float) -> float:
+    """Past the furthest working point, and on to where the curve levels off, if that is near."""
+    tries = working[np.abs(working).argmax()] * np.array([1.5, 2.5, 4, 8])
+    forces, slopes = curve.resist(tries, np.full(len(tries), where))
+    levels_off = np.abs(slopes * tries[0]) < 0.5 * abs(forces[0])
+    return float(abs(tries[levels_off.argmax()])) or min(curve.caution, 0.02)
 
 
 def _at_ends(response: Response, number: int) -> Iterator[Working]:
@@ -107,10 +115,10 @@ def _in_soil(response: Response, number: int, curve: Curve) -> Iterator[Working]
     for name, action in structure.actions.items():
         if not (bed := action.foundation) or not (bed.curve == number).any():
             continue
-        members, x, after = diagrams.samples(response, name, np.flatnonzero(bed.curve == number), 4)
+        members, x, after = diagrams.samples(response, name, np.flatnonzero(bed.curve == number), 6)
         moves, depths = response.field(name)(members, x, after).value[:, 0], bed.depths(members, x)
         sizes = np.where((depths >= 0) | (curve.surface is None), np.abs(moves), -1)
-        rows: Ints = np.flatnonzero((members == members[sizes.argmax()]) & (sizes >= 0))
+        rows = np.flatnonzero((members == members[sizes.argmax()]) & (sizes >= 0))
         if not len(rows):
             continue
         forces, moves = (each * bed.sense[members] for each in (bed.resistance(members, x, moves), moves))
@@ -119,19 +127,19 @@ def _in_soil(response: Response, number: int, curve: Curve) -> Iterator[Working]
         if curve.surface is None:
             yield Working(axes, [member], moves[rows], forces[rows], 0.0, f"along {member}")
             continue
-        rows = rows[np.argsort(depths[rows])]
-        rows = rows[: max(_FAMILY, np.flatnonzero(sizes[rows] >= 0.05 * sizes.max())[-1] + 1)]
-        for row in rows[np.unique(np.linspace(0, len(rows) - 1, _FAMILY).round().astype(int))]:
+        down = rows[np.argsort(depths[rows])]
+        count = min(len(down), max(_FAMILY, np.flatnonzero(sizes[down] >= 0.05 * sizes.max())[-1] + 1))
+        for row in down[np.unique(np.linspace(0, count - 1, _FAMILY).round().astype(int))]:
             yield Working(axes, [member], moves[row, None], forces[row, None], depths[row], f"depth {depths[row]:.3g}")
 
 
 def _in_bending(response: Response, number: int, curve: Curve) -> Iterator[Working]:
     """At the largest moment of each member."""
     structure = response.structure
-    members = np.flatnonzero(structure.bending_curves == number)
-    if not len(members):
+    following = np.flatnonzero(structure.bending_curves == number)
+    if not len(following):
         return
-    members, x, after = diagrams.samples(response, "major", members)
+    members, x, after = diagrams.samples(response, "major", following)
     state = response.field("major")(members, x, after)
     moments = state.value[:, MOMENT]
     curvatures = state.rate[:, ROTATION] - response.loading.terms["major"].strain(len(structure.lengths))[members]

@@ -1,8 +1,9 @@
 """Panels that show something on the structure."""
 
 import numpy as np
-from matplotlib.collections import LineCollection
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.ticker import MaxNLocator
 
 from plnframe.frames.arrays import Floats, Ints, largest
 from plnframe.reports.plots.arrows import draw_loads
@@ -12,8 +13,11 @@ from plnframe.reports.plots.scene import Loads, Shape, Trace, firsts
 from plnframe.reports.plots.symbols import draw_foundations, draw_frame, draw_names
 from plnframe.reports.plots.view import View, unit
 
-_WORTH_A_LABEL = 0.02  # of the largest value
-_SIGNED = LinearSegmentedColormap.from_list("signed", [RED, "#e8e8e8", BLUE])
+_WORTH_A_LABEL = 0.05  # of the largest value: how far from zero, and from the other labels of its member
+_ROOM_FOR_ORDINATES = 12  # points of a typical member
+_SHADES = 32  # of each sign
+_SIZED = LinearSegmentedColormap.from_list("sized", ["#ececec", "#e0b040", RED, "#3a1010"])
+_SIGNED = LinearSegmentedColormap.from_list("signed", [RED, "#dcdcdc", BLUE])
 
 
 def structure_panel(view: View) -> Panel:
@@ -37,7 +41,7 @@ def shape_panel(view: View, title: str, shape: Shape, length_unit: str | None) -
     """A shape with no unit has no size either."""
     sizes = np.hypot.reduce(shape.moves, axis=1)
     peak = int(np.argmax(sizes))
-    factor = (34 if view.typical < 20 else 26) / sizes[peak] if sizes[peak] else 0.0
+    factor = (32 if view.typical < 12 else min(26, 0.4 * view.typical)) / sizes[peak] if sizes[peak] else 0.0
     note = "" if factor else "Nothing moves."
     if factor and length_unit is not None:
         times = float(f"{factor / view.scale:.1g}")
@@ -48,7 +52,7 @@ def shape_panel(view: View, title: str, shape: Shape, length_unit: str | None) -
     def draw(pen: Pen) -> None:
         draw_frame(pen, view, faint=True)
         points = view.at(shape.points) + factor * view.turned(shape.moves)
-        pen.lines(np.split(points, firsts(shape.member)[1:]), BLUE, view.weight, layer=4)
+        pen.runs(points, firsts(shape.member), BLUE, view.weight, layer=4)
         if factor and length_unit is not None:
             pen.dots(points[peak, None], 3.5, BLUE, BLUE)
             pen.label(points[peak], figure_text(sizes[peak]), BLUE, unit(view.turned(shape.moves[peak])))
@@ -59,10 +63,11 @@ def shape_panel(view: View, title: str, shape: Shape, length_unit: str | None) -
 def diagram_panel(view: View, title: str, note: str, *traces: Trace) -> Panel:
     values = np.concatenate([trace.values for trace in traces])
     peak = largest(values)
-    height = float(np.clip(0.42 * view.typical, 5, 36))
+    height = float(np.clip(0.42 * view.typical, 5, 36 if view.scene.kind == "plane" else 22))
+    is_coloured = view.typical < _ROOM_FOR_ORDINATES
 
     def draw(pen: Pen) -> None:
-        if view.is_crowded and peak:
+        if is_coloured and peak:
             _coloured(pen, view, traces, peak)
             return
         draw_frame(pen, view)
@@ -75,7 +80,8 @@ def diagram_panel(view: View, title: str, note: str, *traces: Trace) -> Panel:
         _label_peaks(pen, view, marks)
 
     span = f"From {figure_text(values.min())} to {figure_text(values.max())}." if peak else ""
-    legend = "Each member has the colour of its largest value." if view.is_crowded else note
+    ignoring = ", whatever its sign" * view.is_crowded
+    legend = f"Each member has the colour of its largest value{ignoring}." if is_coloured else note
     return view.panel(title, f"{span} {legend}" if peak else "Zero everywhere.", draw)
 
 
@@ -103,17 +109,19 @@ def _peaks(trace: Trace, base: Floats, offsets: Floats, peak: float) -> list[tup
     """Each member's ends and extremes, with the way in which a label should stand off. A level diagram has one."""
     starts = firsts(trace.member)
     ends = np.append(starts[1:], len(base))
-    found = []
+    found, bounds = [], (trace.values.min(), trace.values.max())
     for rank in np.argsort(-np.maximum.reduceat(np.abs(trace.values), starts), kind="stable")[:300]:
         start, values = int(starts[rank]), trace.values[starts[rank] : ends[rank]]
         middle = (base[start] + base[ends[rank] - 1]) / 2
-        seen: set[int] = set()
-        for row in (int(values.argmax()), int(values.argmin()), 0, len(values) - 1):
+        said = [0.0]
+        extremes = sorted((int(values.argmax()), int(values.argmin())), key=lambda row: -abs(values[row]))
+        for row in (*extremes, 0, len(values) - 1):
             alike: Ints = np.flatnonzero(np.abs(values - values[row]) <= 1e-6 * peak)
             is_level = len(alike) > 2 and alike[-1] - alike[0] == len(alike) - 1
             at = start + (int(alike[len(alike) // 2]) if is_level else row)
-            if abs(values[row]) >= _WORTH_A_LABEL * peak and at not in seen:
-                seen.add(at)
+            is_extreme = row in extremes and values[row] in bounds and values[row] * values[extremes[0]] < 0
+            if is_extreme or min(abs(values[row] - other) for other in said) >= _WORTH_A_LABEL * peak:
+                said.append(values[row])
                 found.append((at, unit(unit(offsets[at]) + 0.4 * unit(middle - base[at]) * (not is_level))))
     return found
 
@@ -121,18 +129,27 @@ def _peaks(trace: Trace, base: Floats, offsets: Floats, peak: float) -> list[tup
 def _label_peaks(pen: Pen, view: View, marks: list[tuple[float, Floats, Floats]]) -> None:
     marks.sort(key=lambda mark: -abs(mark[0]))
     extremes = {pick(range(len(marks)), key=lambda row: marks[row][0]) for pick in (min, max) if marks}
-    is_tight = view.typical < 45
+    is_tight = view.typical < 45 or len(view.segments) > (16 if view.scene.kind == "plane" else 8)
     said: list[tuple[str, Floats]] = []
-    for row in sorted(range(len(marks)), key=lambda row: row not in extremes)[: 40 if is_tight else 150]:
+    for row in sorted(range(len(marks)), key=lambda row: row not in extremes)[:150]:
         value, point, way = marks[row]
         text, colour = figure_text(value), BLUE if value > 0 else RED
         if any(text == other and np.abs(point - place).max() < 26 for other, place in said):
             continue
         said.append((text, point))
         if row in extremes:
-            pen.dots(point[None], 2.6, colour, colour)
-        may_hide = 1 if row in extremes else 0.01 if is_tight else 0.06
-        pen.label(point, text, colour, way, room=12 if is_tight else 1, may_hide=may_hide)
+            pen.label(point, text, colour, way, is_pinned=True, gaps=(2, 8, 15, 24))
+        else:
+            pen.label(
+                point,
+                text,
+                colour,
+                way,
+                is_pinned=True,
+                room=10 * is_tight,
+                may_hide=0 if is_tight else 0.03,
+                gaps=(2, 8) if is_tight else (2, 8, 15),
+            )
 
 
 def _coloured(pen: Pen, view: View, traces: tuple[Trace, ...], peak: float) -> None:
@@ -140,12 +157,21 @@ def _coloured(pen: Pen, view: View, traces: tuple[Trace, ...], peak: float) -> N
     points = view.at(np.concatenate([trace.points for trace in traces]))
     order = np.lexsort((-np.abs(values), member))
     rows = order[firsts(member[order])]
-    rows = rows[np.argsort(np.abs(values[rows]))]
-    lines = LineCollection(list(view.segments[member[rows]]), cmap=_SIGNED, norm=Normalize(-peak, peak))
-    lines.set(array=values[rows], linewidth=max(0.6, 0.5 * view.typical), rasterized=True)
-    pen.axes.add_collection(lines, autolim=False)
-    bar = pen.axes.inset_axes((0.3, 30 / view.size[1], 0.4, 7 / view.size[1]))
-    pen.axes.figure.colorbar(lines, cax=bar, orientation="horizontal")
+    # Where members overlap, opposite signs would blend into a colour that means nothing.
+    scale = (
+        ScalarMappable(Normalize(0, peak), _SIZED)
+        if view.is_crowded
+        else ScalarMappable(Normalize(-peak, peak), _SIGNED)
+    )
+    shades = np.round(values[rows] / peak * _SHADES)
+    shades = np.abs(shades) if view.is_crowded else shades
+    for shade in sorted(np.unique(shades), key=abs):
+        colour = tuple(scale.to_rgba(shade / _SHADES * peak))
+        pen.lines(view.segments[member[rows[shades == shade]]], colour, float(np.clip(0.5 * view.typical, 1.2, 2.2)))
+    bar = pen.axes.inset_axes((0.25, 24 / view.size[1], 0.5, 6 / view.size[1]))
+    pen.axes.figure.colorbar(scale, cax=bar, orientation="horizontal", ticks=MaxNLocator(4))
     for row in {int(values.argmin()), int(values.argmax())}:
         pen.dots(points[row, None], 4, "white", INK)
-        pen.label(points[row], figure_text(values[row]), INK, unit(points[row] - np.array(view.size) / 2))
+        pen.label(
+            points[row], figure_text(values[row]), INK, unit(points[row] - np.array(view.size) / 2), gaps=(2, 8, 15, 24)
+        )

@@ -27,7 +27,7 @@ def scene_of(structure: Structure) -> Scene:
     remarks: dict[str, Floats] = {}
     for member, side in np.argwhere((springs > 0) & (springs < inf))[:1000]:
         curve = structure.end_curves[member, side]
-        text = curves[curve] if curve >= 0 else f"k = {figure_text(springs[member, side])}"
+        text = curves[curve] if curve >= 0 else f"kθ = {figure_text(springs[member, side])}"
         remarks.setdefault(text, 0.92 * segments[member, side] + 0.08 * segments[member, 1 - side])
     keys = {"Circles are hinges.": (springs == 0).any(), "Diamonds are flexible connections.": bool(remarks)}
     keys["Dashed members can go slack."] = structure.only.any()

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from plnframe.bridges.description import Bridge
 from plnframe.errors import Status
 from plnframe.frames import diagrams
 from plnframe.frames.arrays import largest
@@ -15,6 +16,7 @@ from plnframe.reports.plots.curves import curve_panel, used_curves
 from plnframe.reports.plots.drawings import diagram_panel, loads_panel, shape_panel, structure_panel
 from plnframe.reports.plots.frame_scene import loads_of, scene_of, shape_of, trace_of
 from plnframe.reports.plots.page import Panel, figure_text, plain
+from plnframe.reports.plots.shares import share_panels
 from plnframe.reports.plots.subject import DIAGRAMS, Request, Subject
 from plnframe.reports.plots.traffic import envelope_panels, influence_panel
 from plnframe.reports.plots.view import View
@@ -31,6 +33,7 @@ class FrameSubject(Subject):
         self._quantities = {kind: [name for name in quantities if name.startswith(kind)] for kind in DIAGRAMS}
         of_a_case = ["deflection", *(kind for kind, names in self._quantities.items() if names)]
         of_a_case += ["buckling"] * bool(problem.buckling_modes) + ["curves"] * bool(self.names("curves"))
+        of_a_case += ["shares"] * isinstance(problem.origin, Bridge)
         traffic = [kind for kind in ("influence", "envelope") if self.names(kind)]
         self.kinds = ["structure", *(of_a_case if problem.cases else ()), *traffic]
         units = problem.model.units
@@ -103,17 +106,19 @@ class FrameSubject(Subject):
             for each in filter(result.moving.__contains__, names):
                 for quantity, panel in envelope_panels(self._view, self._problem.structure, result.moving[each]):
                     yield replace(panel, title=f"{self._title(quantity)}: envelope of {plain(each, 60)}")
+        elif result and kind == "shares":
+            yield from share_panels(result, request.case if request.show else name, self._length)
         elif result and name is not None:
             yield from self._of_case(kind, result.cases[name], request, names)
 
     def _of_case(self, kind: str, case: CaseResult, request: Request, curves: list[str]) -> Iterator[Panel]:
         view, name = self._view, plain(case.name, 60)
-        detail = 2 if view.is_crowded else 6 if view.typical < 20 else 24
+        detail = 2 if view.is_crowded else 8 if view.typical < 20 else 24
         if kind == "buckling":
             shapes = case._buckling.shapes if case._buckling else ()
             for mode, (factor, shape) in enumerate(zip(case.buckling_factors, shapes, strict=True), 1):
                 if request.mode in (None, mode):
-                    title = f"Buckling mode {mode}, at {figure_text(factor)} times {name}"
+                    title = f"Buckling mode {mode} at a load factor of {figure_text(factor)}: {name}"
                     yield shape_panel(view, title, shape_of(shape, detail), None)
         elif case.status is not Status.OK:
             return

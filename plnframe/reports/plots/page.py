@@ -17,8 +17,8 @@ from plnframe.errors import printable
 
 INK, GREY, BLUE, RED, GREEN = "#1a1a1a", "#8c8c8c", "#1f5a96", "#b5382a", "#2f7045"
 SERIES = (BLUE, RED, GREEN, "#b07a12", "#6d4b94", "#22868c", INK)
-_PAGE_WIDTH, _EDGE, _LINE, _DPI = 1320, 10, 13, 130
-_CHART_MARGINS = (62, 42, 18, 8)  # left, bottom, right, top
+_PAGE_WIDTH, _EDGE, _LINE, _DPI = 1480, 10, 12.5, 130
+_CHART_MARGINS = (62, 48, 18, 28)  # left, bottom, right, top
 _STYLE = {
     "font.family": "serif",
     "font.size": 9,
@@ -48,7 +48,7 @@ class Panel:
     title: str
     note: str
     draw: Callable[[Axes], None]
-    size: tuple[float, float] = (400, 270)
+    size: tuple[float, float] = (400, 280)
     is_chart: bool = True
 
     @property
@@ -65,7 +65,7 @@ def plain(text: str, most: int = 24) -> str:
 def figure_text(value: float) -> str:
     """Four digits."""
     rounded = float(f"{value:.4g}")
-    text = f"{rounded:,.0f}" if 1e4 <= abs(rounded) < 1e6 else f"{rounded:.4g}"
+    text = f"{rounded:.0f}" if 1e4 <= abs(rounded) < 1e6 else f"{rounded:.4g}"
     return re.sub(r"e\+?(-?)0?", r"e\1", text).replace("-", "\N{MINUS SIGN}")
 
 
@@ -123,7 +123,7 @@ def _compose(panels: Sequence[Panel], heading: str, titled: bool) -> Figure:
         figure.text(x / width, 1 - y / top, text, size=size, color=colour, ha="center", va="top")
     for panel, left, bottom in placed:
         west, south, east, north = _CHART_MARGINS if panel.is_chart else (0, 0, 0, 0)
-        across, up = panel.size[0] - west - east, panel.size[1] - south - north - 10 * panel.is_chart
+        across, up = panel.size[0] - west - east, panel.size[1] - south - north
         axes = figure.add_axes(((left + west) / width, 1 - (bottom - south) / top, across / width, up / top))
         if not panel.is_chart:
             axes.set(xlim=(0, across), ylim=(0, up))

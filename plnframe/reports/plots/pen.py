@@ -2,35 +2,64 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import PathCollection, PolyCollection
+from matplotlib.path import Path
 
-from plnframe.frames.arrays import Floats, ragged
+from plnframe.frames.arrays import Floats, Ints, Mask, ragged
 
-MANY = 5000  # more strokes than this are stored as an image, even in SVG and PDF
+MANY = 5000  # more shapes than this are stored as an image, even in SVG and PDF
 _AROUND = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)], float)
-_MOST_LABELS = 400
+_AT_ONCE = 500  # lines in one path: one each is slow, and all in one overflows the renderer
+_MOST_LABELS, _BESIDE = 400, 2
+
+
+class Label(NamedTuple):
+    point: Floats
+    text: str
+    colour: str
+    towards: Floats | None
+    size: float = 8
+    room: int = 0  # given when labels are to be sparse: the distance to keep from others
+    may_hide: float = 1  # the fraction of it that may lie over lines
+    gaps: tuple[int, ...] = (_BESIDE, 8, 15)
+    is_boxed: bool = False
+    is_centred: bool = False  # right on its point, if that is free
+    is_pinned: bool = False  # its point is marked
+    has_leader: bool = True
 
 
 class Pen:
     def __init__(self, axes: Axes, size: tuple[float, float]) -> None:
         self.axes = axes
         self._ink = np.zeros((int(size[0]) + 1, int(size[1]) + 1), bool)
-        self._taken = self._ink.copy()
-        self._strokes: dict[tuple[str, float, str, float], list[Floats]] = defaultdict(list)
-        self._labels: list[tuple[Floats, str, str, Floats | None, float, float, dict[str, Any]]] = []
+        self._taken, self._near = self._ink.copy(), self._ink.copy()
+        self._strokes: dict[tuple[Any, float, str, float], list[tuple[Floats, Ints]]] = defaultdict(list)
+        self._labels: list[Label] = []
 
     def lines(
-        self, lines: Sequence[Floats] | Floats, colour: str, width: float, dash: str = "-", layer: float = 2
+        self, lines: Sequence[Floats] | Floats, colour: Any, width: float, dash: str = "-", layer: float = 2
     ) -> None:
-        self._strokes[colour, width, dash, layer].extend(lines)
+        if isinstance(lines, np.ndarray):
+            points, counts = lines.reshape(-1, 2), np.full(len(lines), lines.shape[1])
+        else:
+            points, counts = np.concatenate([np.zeros((0, 2)), *lines]), np.array([len(each) for each in lines], int)
+        self.runs(points, np.cumsum(counts) - counts, colour, width, dash, layer)
+
+    def runs(self, points: Floats, starts: Ints, colour: Any, width: float, dash: str = "-", layer: float = 2) -> None:
+        """Lines laid end to end in one array."""
+        if len(points):
+            codes = np.full(len(points), Path.LINETO)
+            codes[starts] = Path.MOVETO
+            self._strokes[colour, width, dash, layer].append((points, codes))
 
     def fill(self, outlines: Sequence[Floats] | Floats, colour: str, alpha: float = 1, layer: float = 1) -> None:
-        shapes = PolyCollection(list(outlines), facecolors=colour, linewidths=0, alpha=alpha, zorder=layer)
-        shapes.set_rasterized(len(outlines) > MANY)
+        given: Any = outlines
+        shapes = PolyCollection(given, facecolors=colour, linewidths=0, alpha=alpha, zorder=layer)
+        shapes.set(rasterized=len(outlines) > MANY, snap=False)
         self.axes.add_collection(shapes, autolim=False)
 
     def dots(self, points: Floats, size: float, face: str, edge: str, marker: str = "o") -> None:
@@ -44,68 +73,64 @@ class Pen:
         self.lines(np.stack([tails, tips + 0.7 * back], axis=1), colour, width, layer=4)
         self.fill(np.stack([tips, tips + back + side, tips + back - side], axis=1), colour, layer=4)
 
-    def label(
-        self,
-        point: Floats,
-        text: str,
-        colour: str,
-        towards: Floats | None = None,
-        *,
-        room: float = 1,
-        may_hide: float = 1,
-        **style: Any,
-    ) -> None:
-        """Earlier labels come first. `room` is kept clear around it, and it may cover a fraction `may_hide` of ink."""
+    def label(self, point: Floats, text: str, colour: str, towards: Floats | None = None, **options: Any) -> None:
+        """Earlier labels get the better places. The options are the other fields of `Label`."""
         if len(self._labels) < _MOST_LABELS:
-            self._labels.append((point, text, colour, towards, room, may_hide, style))
+            self._labels.append(Label(point, text, colour, towards, **options))
 
     def finish(self) -> None:
-        for (colour, width, dash, layer), lines in self._strokes.items():
-            if not lines:
-                continue
-            drawn = LineCollection(lines, colors=colour, linewidths=width, linestyles=dash, zorder=layer)
-            drawn.set(capstyle="round", rasterized=len(lines) > MANY)
+        is_heavy = sum(len(points) for parts in self._strokes.values() for points, _ in parts) > 20 * MANY
+        for (colour, width, dash, layer), parts in self._strokes.items():
+            points, codes = map(np.concatenate, zip(*parts, strict=True))
+            starts = np.flatnonzero(codes == Path.MOVETO)
+            cuts = starts[_AT_ONCE::_AT_ONCE]
+            paths = [Path(*piece) for piece in zip(np.split(points, cuts), np.split(codes, cuts), strict=True)]
+            drawn = PathCollection(paths, facecolors="none", edgecolors=[colour], linewidths=width, linestyles=dash)
+            drawn.set(capstyle="round", joinstyle="round", snap=False, zorder=layer, rasterized=is_heavy)
             self.axes.add_collection(drawn, autolim=False)
-            self._mark(lines)
+            self._reserve(points, codes[1:] == Path.LINETO)
         for label in self._labels:
-            self._place(*label)
+            self._place(label)
 
-    def _mark(self, lines: list[Floats]) -> None:
-        points, is_start = np.concatenate(lines), np.ones(sum(map(len, lines)), bool)
-        is_start[np.cumsum([len(line) for line in lines]) - 1] = False
-        starts, steps = points[is_start], np.diff(points, axis=0)[is_start[:-1]]
+    def _reserve(self, points: Floats, is_joined: Mask) -> None:
+        starts, steps = points[:-1][is_joined], np.diff(points, axis=0)[is_joined]
         counts = np.clip(np.hypot(*steps.T), 1, 2000).astype(int) + 1
         step, rank = ragged(counts)
         cells = (starts[step] + steps[step] * (rank / counts[step])[:, None]).astype(int)
         self._ink[tuple(np.clip(cells, 0, np.array(self._ink.shape) - 1).T)] = True
 
-    def _place(
-        self,
-        point: Floats,
-        text: str,
-        colour: str,
-        towards: Floats | None,
-        room: float,
-        may_hide: float,
-        style: dict[str, Any],
-    ) -> None:
-        half = np.array([2.55 * len(text) + 1, 5]) + 2 * ("bbox" in style)
-        liking = _AROUND @ towards / np.hypot(*_AROUND.T) if towards is not None else np.zeros(len(_AROUND))
+    def _place(self, label: Label) -> None:
+        half = np.array([0.32 * label.size * len(label.text) + 1, 5]) + 1.5 * label.is_boxed
+        ways = _AROUND / np.hypot(*_AROUND.T)[:, None]
+        liking = ways @ label.towards if label.towards is not None else np.zeros(len(ways))
+        tries = [(way, gap, liked) for gap in label.gaps for way, liked in zip(_AROUND, liking, strict=True)]
         options = []
-        for gap in (2, 7, 13):
-            for way, liked in zip(_AROUND, liking, strict=True):
-                centre = point + way * (half + gap)
-                low, high = (centre - half).astype(int), (centre + half).astype(int) + 1
-                box = np.s_[low[0] : high[0], low[1] : high[1]]
-                if low.min() < 0 or (high > self._ink.shape).any() or self._taken[box].any():
-                    continue
-                if (hidden := float(self._ink[box].mean())) <= may_hide:
-                    options.append((60 * hidden + 0.13 * gap - liked, hidden, centre, low, high))
+        for way, gap, liked in [(np.zeros(2), 0, 100.0)] * label.is_centred + tries:
+            centre = label.point + way * (half + gap)
+            low, high = (centre - half).astype(int), (centre + half).astype(int) + 1
+            box = np.s_[low[0] : high[0], low[1] : high[1]]
+            if low.min() < 0 or (high > self._ink.shape).any() or self._taken[box].any():
+                continue
+            if (hidden := float(self._ink[box].mean())) <= label.may_hide and not (
+                label.room and self._near[box].any()
+            ):
+                options.append((60 * hidden + 0.1 * gap - liked, hidden, centre, low, high, way, gap))
         if not options:
             return
-        _, hidden, centre, low, high = min(options, key=lambda option: option[0])
-        low, high = np.maximum(low - int(room), 0), high + int(room)
+        _, hidden, centre, low, high, way, gap = min(options, key=lambda option: option[0])
         self._taken[low[0] : high[0], low[1] : high[1]] = True
-        backing = {"bbox": {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.85}} if hidden else {}
-        style = {"size": 8, "ha": "center", "va": "center_baseline", "zorder": 6, **backing, **style}
-        self.axes.text(centre[0], centre[1], text, color=colour, **style)
+        low, high = np.maximum(low - max(label.room, 6), 0), high + max(label.room, 6)
+        self._near[low[0] : high[0], low[1] : high[1]] = True
+        if label.is_pinned:
+            self.dots(label.point[None], 2.4, label.colour, label.colour)
+        if gap > _BESIDE and label.has_leader:
+            self.axes.plot(*np.array([label.point, label.point + way * (gap + 1)]).T, c=label.colour, lw=0.4, zorder=5)
+        style: dict[str, Any] = {"size": label.size, "ha": "center", "va": "center_baseline", "zorder": 6}
+        if label.is_boxed:
+            style |= {
+                "style": "italic",
+                "bbox": {"boxstyle": "round,pad=0.18", "fc": "white", "ec": label.colour, "lw": 0.4},
+            }
+        elif hidden:
+            style["bbox"] = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.85}
+        self.axes.text(centre[0], centre[1], label.text, color=label.colour, **style)

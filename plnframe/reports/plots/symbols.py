@@ -69,9 +69,9 @@ def _support(pen: Pen, view: View, support: Support, colour: str, said: set[str]
         """The first way that no member takes, or else the least taken."""
         return min(ways, key=lambda way: max(float((members @ way).max(initial=-1)), 0.8))
 
-    def draw(symbol: list[Floats], away: Floats, restraint: Restraint = inf, reach: float = 0) -> None:
+    def draw(symbol: list[Floats], away: Floats, restraint: Restraint = inf, reach: float = 0, name: str = "k") -> None:
         pen.lines(_turned(symbol, point, away, size), colour if restraint == inf else GREEN, 0.8 * size**0.5, layer=3)
-        text = plain(restraint) if isinstance(restraint, str) else f"k = {figure_text(restraint)}"
+        text = plain(restraint) if isinstance(restraint, str) else f"{name} = {figure_text(restraint)}"
         if said is not None and restraint != inf and (text not in said or len(view.scene.supports) <= 12):
             said.add(text)
             pen.label(point + away * reach * size, text, GREEN, away, size=7)
@@ -89,7 +89,7 @@ def _support(pen: Pen, view: View, support: Support, colour: str, said: set[str]
     upright = [_DOWN, -_DOWN, np.array([-1.0, 0]), np.array([1.0, 0])]
     if is_clamped:
         away = min(upright, key=lambda way: round(float((members @ way).sum()), 3))
-        draw(_ground(0), -unit(members[0]) if len(members) == 1 and view.scene.kind == "grid" else away)
+        draw(_ground(0), -unit(members.sum(axis=0)) if view.scene.kind == "grid" else away)
     elif is_held:
         draw(_PIN, clear(*upright) if view.scene.kind == "plane" else _DOWN)
     else:
@@ -97,12 +97,12 @@ def _support(pen: Pen, view: View, support: Support, colour: str, said: set[str]
             draw(_ROLLER, sides(direction))
     for direction, restraint in support.translations:
         if restraint not in (0, inf):
-            draw(_SPRING, sides(direction), restraint, 26)
+            draw(_SPRING, sides(direction), restraint, 27)
     if inf in support.rotations and not is_clamped:
         pen.dots(point[None], 6 * size, colour, colour, "s")
     for restraint in support.rotations:
         if restraint not in (0, inf):
-            draw([_SPIRAL], unit(np.array([1.0, 1.0])), restraint, 9)
+            draw([_SPIRAL], unit(np.array([1.0, 1.0])), restraint, 9, "kθ")
 
 
 def draw_foundations(pen: Pen, view: View) -> None:
@@ -122,15 +122,28 @@ def draw_names(pen: Pen, view: View) -> None:
     if not view.is_crowded:
         pen.dots(view.at(view.scene.nodes.points), 2.6 * view.symbol, INK, INK)
     is_thinned = max(len(view.scene.nodes.texts), len(view.scene.members.texts)) > _ALL_NAMED and view.typical < 45
-    room = 12 if is_thinned else 1
+    room = 12 if is_thinned else 0
     points = view.at(view.scene.nodes.points)
     for row in _some(view.scene.nodes, points, is_thinned):
         outward = unit(points[row] - np.array(view.size) / 2) if is_thinned else unit(np.array([-1.0, 1]))
         pen.label(points[row], plain(view.scene.nodes.texts[row]), INK, outward, room=room)
-    points = view.at(view.scene.members.points)
-    frame = {"boxstyle": "round,pad=0.18", "fc": "white", "ec": BLUE, "lw": 0.4}
-    for row in _some(view.scene.members, points, False) if not is_thinned else ():
-        pen.label(points[row], plain(view.scene.members.texts[row]), BLUE, size=7.5, style="italic", bbox=frame)
+    points, names = view.at(view.scene.members.points), view.scene.members.texts
+    if len(names) > _ALL_NAMED / 2 and 5 * np.median([len(name) for name in names[:999]]) + 10 > view.typical:
+        is_thinned, room = True, 8
+    rows = np.arange(len(names)) if not is_thinned else np.random.default_rng(0).permutation(len(names))[:120]
+    for row in rows if not view.is_crowded else ():
+        text = plain(names[row])
+        fits = is_thinned or 5 * len(text) + 14 < view.typical
+        pen.label(
+            points[row],
+            text,
+            BLUE,
+            size=7,
+            room=3 * room,
+            is_boxed=True,
+            is_centred=fits,
+            gaps=(2, 8, 15)[: 3 * (not is_thinned)],
+        )
     for point, text in view.scene.remarks[:_ALL_NAMED]:
         pen.label(view.at(point), plain(text, 40), GREEN, size=7, may_hide=0.1)
 

@@ -49,6 +49,8 @@ def influence_panel(view: View, name: str, line: InfluenceLine, length_unit: str
         named = np.unique(np.linspace(0, len(nodes) - 1, _MOST_NODES_NAMED).round().astype(int))
         top = axes.secondary_xaxis("top")
         top.set_xticks(path.stations[named], [plain(structure.node_names[node], 8) for node in nodes[named]], size=8)
+        top.spines["top"].set_visible(False)
+        top.tick_params(length=0, pad=-4)
         axes.set(xlabel="Position of the load along the path" + f" ({length_unit})" * bool(length_unit))
         axes.use_sticky_edges = False
         axes.margins(0.03, 0.16)

@@ -15,11 +15,18 @@ _SLENDER = 4.0  # a plane frame taller than this many widths is drawn wider than
 _FEW, _CROWDED = 30, 4.0  # members; and the length in points below which a member has no room for a diagram
 
 
-def _projection(kind: str) -> Floats:
+def _projection(scene: Scene) -> Floats:
     """Axonometric, from an angle at which the nodes of a regular frame do not hide each other."""
-    if kind == "plane":
+    if scene.kind == "plane":
         return np.eye(3)[:2]
-    turn, tilt = np.radians([27, 36 if kind == "grid" else 22])
+    x, y, _ = (scene.segments[:, 1] - scene.segments[:, 0]).T
+    bearings = np.arctan2(y, x)[np.hypot(x, y) > 0]
+
+    def edge_on(degrees: int) -> int:
+        """How many members would be drawn upright, and so hide their own diagrams."""
+        return int((np.abs(np.cos(bearings - np.radians(degrees))) < 0.24).sum())
+
+    turn, tilt = np.radians([min((27, 21, 35, 15, 41, 53, 63), key=edge_on), 36 if scene.kind == "grid" else 28])
     right = [np.cos(turn), np.sin(turn), 0]
     return np.array([right, [-np.sin(turn) * np.sin(tilt), np.cos(turn) * np.sin(tilt), np.cos(tilt)]])
 
@@ -30,7 +37,7 @@ def unit(vectors: Floats) -> Floats:
 
 class View:
     def __init__(self, scene: Scene) -> None:
-        self.scene, self._matrix = scene, _projection(scene.kind)
+        self.scene, self._matrix = scene, _projection(scene)
         flat = self.turned(np.concatenate([scene.segments.reshape(-1, 3), scene.nodes.points]))
         self._low, span = flat.min(axis=0), np.ptp(flat, axis=0)
         span = np.maximum(span, 1e-9 * (span.max() or 1))
@@ -42,7 +49,11 @@ class View:
             if scene.kind == "plane" and span[0] > 1e-3 * span[1]:
                 self.widening = max(1, int(box[0] / box[1] * span[1] / span[0]))
         elif span[0] > 2.5 * span[1]:
-            box[0] = 520
+            box[0] = 820 if is_large else 520
+        elif span[1] > 2 * span[0]:
+            box[1] = max(box[1], 420)
+        elif scene.kind != "plane" and not is_large:
+            box[0] = 360
         widened = np.array([self.widening, 1])
         self.scale = float((box / (span * widened)).min())
         self._scales = self.scale * widened
@@ -69,7 +80,7 @@ class View:
             if self.scene.kind != "plane":
                 for name, way in zip("xyz", self.turned(np.eye(3)), strict=True):
                     pen.arrows(np.array([[16.0, 18]]), np.array([[16.0, 18]]) + 20 * way, "#777777", 0.6, 3.5)
-                    pen.label(np.array([16, 18]) + 20 * way, name, "#777777", way, style="italic")
+                    pen.label(np.array([16, 18]) + 20 * way, name, "#777777", way, has_leader=False)
             draw(pen)
             pen.finish()
 
