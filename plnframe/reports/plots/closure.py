@@ -56,7 +56,9 @@ def _closure(numbers: Floats, values: Floats, names: list[str], title: str, axes
     if sizes.max() > _DIVERGED * early:
         axes.set_yscale("symlog", linthresh=early)
         axes.yaxis.get_major_locator().set_params(numticks=9)  # type: ignore[call-arg]
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: figure_text(value)))
+        axes.yaxis.set_major_formatter(
+            FuncFormatter(lambda value, _: figure_text(value) * bool(not 0 < abs(value) <= early))
+        )
     marker = "o" if len(numbers) <= 40 else ""
     for joint, (name, colour) in enumerate(zip(names, cycle(SERIES))):
         axes.plot(numbers, values[:, joint, 0], color=colour, marker=marker, ms=3, lw=1, label=name)
