@@ -55,7 +55,7 @@ def test_the_1967_printout_equals_ours(exponent):
 @pytest.mark.parametrize("golden", sorted(GOLDEN.glob("*.out")), ids=lambda path: path.stem)
 def test_spacing_and_page_breaks_do_not_matter(golden):
     text = golden.read_text()
-    assert told(text, re.sub(" +", " ", text).replace("\f", "").replace("E 0", "E+0")) == []
+    assert told(text, re.sub(r"(?<=\d)E 0", "E+0", re.sub(" +", " ", text).replace("\f", ""))) == []
 
 
 @pytest.mark.parametrize(

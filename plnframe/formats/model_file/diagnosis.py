@@ -21,7 +21,7 @@ def _check(value: Any, kind: inspect.Type, path: Path, flaws: Flaws) -> None:
         words = [word for option in options if isinstance(option, inspect.LiteralType) for word in option.values]
         remedy = f"Give {' or '.join(_wanted(each) for each in options if not isinstance(each, inspect.NoneType))}."
         if isinstance(value, str) and words and isinstance(words[0], str):
-            remedy = suggestion(value, words, remedy)
+            remedy = suggestion(value, [str(word) for word in words], remedy)
         elif isinstance(value, str) and re.fullmatch(r"[-+.0-9eE]+", value):
             remedy = f"{remedy} Leave out the quotes."
         elif isinstance(value, float) and words and value in words:
