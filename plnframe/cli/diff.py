@@ -32,8 +32,10 @@ def diff(expected: str, actual: str, rtol: float, atol: float, tables: list[int]
 
     \b
     Examples:
-      plnframe run bent.dat | plnframe diff printout_1967.txt -
-      plnframe diff iterated.out direct.out --tables 7,8 --rtol 1e-3 --atol 1e-4
+      plnframe run decks/simple_bent.dat -o bent.out
+      plnframe run decks/simple_bent.dat | plnframe diff bent.out -
+      plnframe run decks/simple_bent.dat --method direct -o direct.out
+      plnframe diff bent.out direct.out --tables 7,8 --rtol 1e-3 --atol 1e-4
     """
     from plnframe.archive.compare import Tolerance, compare
 

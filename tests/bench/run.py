@@ -2,6 +2,7 @@
 
 import compileall
 import importlib
+import multiprocessing
 import os
 import platform
 import sys
@@ -11,6 +12,14 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 sys.path.insert(1, str(HERE.parent))
 
+
+def run_group(name):
+    module = importlib.import_module(f"bench_{name}")
+    print(f"\n{name}: {module.__doc__}", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        module.main(Path(folder))
+
+
 if __name__ == "__main__":
     known = sorted(path.stem.removeprefix("bench_") for path in HERE.glob("bench_*.py"))
     if unknown := set(sys.argv[1:]) - set(known):
@@ -18,7 +27,9 @@ if __name__ == "__main__":
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     compileall.compile_dir(HERE.parents[1] / "plnframe", quiet=1)  # as an installed package is, and as NumPy is
     for name in sys.argv[1:] or known:
-        module = importlib.import_module(f"bench_{name}")
-        print(f"\n{name}: {module.__doc__}", flush=True)
-        with tempfile.TemporaryDirectory() as folder:
-            module.main(Path(folder))
+        # A child's peak memory starts from its parent's, so each group gets a fresh parent.
+        group = multiprocessing.get_context("spawn").Process(target=run_group, args=(name,))
+        group.start()
+        group.join()
+        if group.exitcode:
+            sys.exit(group.exitcode)
