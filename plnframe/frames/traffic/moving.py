@@ -12,7 +12,7 @@ from plnframe.frames.envelopes import SIDES
 from plnframe.frames.structure import FORCES, Structure
 from plnframe.frames.system import System
 from plnframe.frames.traffic.requests import Train
-from plnframe.frames.traffic.sweep import Batch, Candidates, at_ends, batches, member_forces
+from plnframe.frames.traffic.sweep import Batch, Candidates, batches, end_slots, member_forces
 
 _TIE = 1e-11  # of the largest value: among equals, the first position governs
 
@@ -38,13 +38,13 @@ class _Record:
         for kept, new in ((self.signed, signed), (self.position, position), (self.x, x + 0 * signed)):
             kept[side, things[better]] = new[better]
 
-    def add_rows(self, values: Floats, start: int, x: Floats | float = 0.0) -> None:
-        """A row for each position."""
+    def add_rows(self, values: Floats, start: int, x: Floats | float = 0.0, factor: float = 1.0) -> None:
+        """A row for each position. A `factor` of -1 saves negating them all."""
         bounds = values.min(axis=0), values.max(axis=0)
         tie = _TIE * max(map(largest, bounds))
         firsts = (values <= bounds[0] + tie).argmax(axis=0), (values >= bounds[1] - tie).argmax(axis=0)
-        for side, sign in enumerate((-1, 1)):
-            self._offer(side, np.arange(values.shape[1]), sign * bounds[side], start + firsts[side], x, tie)
+        for sign, bound, first in zip((-1, 1), bounds, firsts, strict=True):
+            self._offer(int(sign * factor > 0), np.arange(len(bound)), sign * bound, start + first, x, tie)
 
     def add_candidates(self, found: Candidates, start: int) -> None:
         tie = _TIE * largest(found.value)
@@ -103,14 +103,14 @@ class MovingEnvelope:
     def _add(self, batch: Batch) -> None:
         structure = self._system.members.structure
         for name, record in self._forces.items():
-            first, last = at_ends(structure, name, batch.end_forces)
-            record.add_rows(first, batch.start)
-            record.add_rows(last, batch.start, structure.lengths)
-            record.add_candidates(batch.inside[name], batch.start)
+            for (slot, sign), x in zip(end_slots(structure, name), (0.0, structure.lengths), strict=True):
+                record.add_rows(batch.end_forces[..., slot], batch.start, x, sign)
+            if name in batch.inside:
+                record.add_candidates(batch.inside[name], batch.start)
         count = len(batch.moves)
         self._moves.add_rows(structure.in_global_axes(batch.moves).reshape(count, -1), batch.start)
-        at_supports = batch.end_forces[:, self._supported].reshape(count, self._to_reactions.shape[0])
-        self._reactions.add_rows(at_supports @ self._to_reactions, batch.start)
+        at_supports = batch.end_forces.transpose(1, 2, 0)[self._supported].reshape(-1, count)
+        self._reactions.add_rows((self._to_reactions.T @ at_supports).T, batch.start)
 
     def _worst(self, record: _Record, *, along: bool = False) -> Iterator[dict[str, Worst]]:
         lane, way, front = (each[record.position.T].tolist() for each in self._positions)

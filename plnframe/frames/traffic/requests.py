@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.frames.arrays import Floats, Ints, Mask
+from plnframe.frames.arrays import Floats, Ints, Mask, places
 from plnframe.frames.loads import Loading
 
 DEFAULT_POSITIONS = 500  # each way, in each lane
@@ -98,4 +98,5 @@ class Train:
                 row, axle = np.nonzero((distance >= track.first) & (distance <= track.last))
                 parts.append((here[row], *track.path.locate(distance[row, axle]), track.share * self.loads[axle]))
         wheels = Wheels(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-        return wheels.taken(np.lexsort((wheels.x, wheels.member, wheels.position)))
+        on_member = wheels.position * (wheels.member.max(initial=0) + 1) + wheels.member
+        return wheels.taken(np.argsort(places(on_member, wheels.x), kind="stable"))

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe import progress
-from plnframe.frames.arrays import Floats, Ints, ragged, sum_by, times_transposed
+from plnframe.frames.arrays import Floats, Ints, sum_by
 from plnframe.frames.diagrams import QUANTITIES, extremes, quantities, values_at
+from plnframe.frames.elements.action import ActionElements
 from plnframe.frames.loads import FORCE, NO_TERMS, Loading, Terms
 from plnframe.frames.structure import Structure
 from plnframe.frames.system import System
@@ -72,38 +73,51 @@ def loading_at(structure: Structure, wheels: Wheels, chosen: Ints) -> Loading:
 
 
 def _by_superposition(system: System, wheels: Wheels, count: int, points: int) -> Batch:
-    """The frame is solved for a unit load in each direction that the wheels reach, and the rest is a product."""
+    """Positions lie last in memory, where the search for the worst of them is quickest."""
     structure = system.members.structure
-    loads, size = _local_loads(structure, wheels), len(structure.components)
-    fixed_end = _fixed_end(system, wheels, loads)
-    at_nodes = -times_transposed(structure.end_turning[wheels.member], fixed_end.reshape(-1, 2, size)).reshape(
-        -1, 2 * size
-    )
-    directions = (structure.ends[wheels.member, :, None] * size + np.arange(size)).reshape(-1, 2 * size)
+    loads = _local_loads(structure, wheels)
+    is_first = np.diff(wheels.position * len(structure.lengths) + wheels.member, prepend=-1) != 0
+    group, firsts = np.cumsum(is_first) - 1, np.flatnonzero(is_first)  # a group is the wheels on one member
+    position, member = wheels.position[firsts], wheels.member[firsts]
+    fixed_end = np.array([sum_by(group, row, len(firsts)) for row in _fixed_end(system, wheels, loads)])
+    moves, forces = _released(system, position, member, fixed_end, count)
+    forces, of_groups = forces.reshape(-1), (member * len(fixed_end) + np.arange(len(fixed_end))[:, None]) * count
+    fixed_end += forces[of_groups + position]
+    forces[of_groups + position] = fixed_end
+    forces = forces.reshape(len(structure.lengths), -1, count).transpose(2, 0, 1)
+    inside, sections = {}, {}
+    at_wheels, rank = np.take(fixed_end, group, axis=1).T, np.arange(len(group)) - firsts[group]
+    for name in member_forces(structure):
+        load = loads[QUANTITIES[name].action]
+        if load.any():
+            inside[name] = _under_wheels(structure, name, at_wheels, wheels, load, rank)
+        if points:
+            sections[name] = _at_sections(structure, name, forces, wheels, load, points)
+    return Batch(0, moves.transpose(2, 0, 1), forces, inside, sections)
+
+
+def _released(system: System, position: Ints, member: Ints, fixed_end: Floats, count: int) -> tuple[Floats, Floats]:
+    """The moves and end forces from letting go of the loaded members' ends, with the position as the last axis.
+
+    The frame is solved for a unit load in each direction that the wheels reach, and the rest is a product.
+    """
+    structure = system.members.structure
+    size = len(structure.components)
+    turning = np.take(structure.end_turning.transpose(1, 2, 3, 0), member, axis=3)
+    at_nodes = -np.einsum("ejig,ejg->eig", turning, fixed_end.reshape(2, size, -1))
+    directions = structure.ends.T[:, None, member] * size + np.arange(size)[:, None]
     is_reached = np.bincount(directions.ravel(), np.abs(at_nodes).ravel(), structure.supports.fixed.size) > 0
     reached = np.flatnonzero(is_reached)
     units = np.zeros((len(reached), *structure.supports.fixed.shape))
     units.reshape(len(reached), is_reached.size)[np.arange(len(reached)), reached] = 1
-    unit_moves, unit_forces = system.end_forces_under(structure.pooled(units))
-    column = np.maximum(np.cumsum(is_reached) - 1, 0)[directions] + wheels.position[:, None] * len(reached)
-    weights = sum_by(column.ravel(), at_nodes.ravel(), count * len(reached) + 1)[: count * len(reached)]
-    moves: Floats = np.tensordot(weights.reshape(count, -1), np.ascontiguousarray(unit_moves), 1)
-    forces: Floats = np.tensordot(weights.reshape(count, -1), np.ascontiguousarray(unit_forces), 1)
-    group = wheels.position * len(structure.lengths) + wheels.member
-    firsts = np.flatnonzero(np.diff(group, prepend=-1))
-    if len(firsts):
-        forces.reshape(-1, 2 * size)[group[firsts]] += np.add.reduceat(fixed_end, firsts)
-    inside, sections = {}, {}
-    for name in member_forces(structure):
-        load = loads[QUANTITIES[name].action]
-        inside[name] = _under_wheels(structure, name, forces, wheels, load, firsts)
-        if points:
-            sections[name] = _at_sections(structure, name, forces, wheels, load, points)
-    return Batch(0, moves, forces, inside, sections)
+    cells = np.maximum(np.cumsum(is_reached) - 1, 0)[directions] * count + position
+    weights = sum_by(cells.ravel(), at_nodes.ravel(), (len(reached) + 1) * count).reshape(-1, count)[: len(reached)]
+    moves, forces = (np.tensordot(unit, weights, (0, 0)) for unit in system.end_forces_under(structure.pooled(units)))
+    return moves, forces
 
 
 def _fixed_end(system: System, wheels: Wheels, loads: dict[str, Floats]) -> Floats:
-    """By reciprocity, a load's fixed-end forces are the member's shapes under unit end displacements."""
+    """By reciprocity, a load's fixed-end forces are the member's shapes under unit end displacements: a row for each."""
     structure = system.members.structure
     count = len(structure.lengths)
     forces = np.zeros((2 * len(structure.components), len(wheels.x)))
@@ -111,35 +125,49 @@ def _fixed_end(system: System, wheels: Wheels, loads: dict[str, Floats]) -> Floa
     knots = (np.arange(count).repeat(len(_KNOTS)), (structure.lengths[:, None] * _KNOTS).ravel())
     tapered = structure.sections.is_tapered[wheels.member]
     members, x = np.append(knots[0], wheels.member[tapered]), np.append(knots[1], wheels.x[tapered])
-    fraction = wheels.x / structure.lengths[wheels.member]
+    lengths = structure.lengths[wheels.member]
+    fraction = wheels.x / lengths
+
+    def shape(elements: ActionElements, index: int) -> Floats:
+        moved = np.zeros(elements.stiffness.shape[:2])
+        moved[:, index] = 1
+        values = elements.field(NO_TERMS, moved, elements.forces(moved))(members, x, x > 0).value[:, 0]
+        a, b, c, d = np.take(_TO_POWERS @ values[: len(knots[0])].reshape(count, -1).T, wheels.member, axis=1)
+        at_wheels: Floats = ((a * fraction + b) * fraction + c) * fraction + d
+        at_wheels[tapered] = values[len(knots[0]) :]
+        return at_wheels
+
     for name, elements in system.members.actions.items():
-        slots, signs = structure.slots(elements.action)
-        for index, slot in enumerate(slots) if loads[name].any() else ():
-            moved = np.zeros((count, len(slots)))
-            moved[:, index] = 1
-            shape = elements.field(NO_TERMS, moved, elements.forces(moved))(members, x, x > 0).value[:, 0]
-            a, b, c, d = np.take(_TO_POWERS @ shape[: len(knots[0])].reshape(count, -1).T, wheels.member, axis=1)
-            at_wheels = ((a * fraction + b) * fraction + c) * fraction + d
-            at_wheels[tapered] = shape[len(knots[0]) :]
-            forces[slot] = -loads[name] * at_wheels * signs[index]
-    return forces.T
+        if not loads[name].any():
+            continue
+        # The remaining shapes follow from these, since together they must give the rigid motions.
+        if elements.action.is_beam:
+            near, far = shape(elements, 1), shape(elements, 3)
+            last = fraction - (near + far) / lengths
+            shapes = [1 - last, near, last, far]
+        else:
+            last = shape(elements, 1)
+            shapes = [1 - last, last]
+        for slot, sign, each in zip(*structure.slots(elements.action), shapes, strict=True):
+            forces[slot] = -sign * loads[name] * each
+    return forces
 
 
-def at_ends(structure: Structure, name: str, end_forces: Floats) -> tuple[Floats, Floats]:
-    """A diagram's values at the two ends of members, from their end forces."""
+def end_slots(structure: Structure, name: str) -> tuple[tuple[int, float], tuple[int, float]]:
+    """For each end of a member: which of its end forces a diagram shows there, and with what sign."""
     quantity = QUANTITIES[name]
     slots, signs = structure.slots(structure.actions[quantity.action])
     near = quantity.entry - len(slots) // 2
-    sign = quantity.sign * signs[near]
-    return -sign * end_forces[..., slots[near]], sign * end_forces[..., slots[quantity.entry]]
+    sign = float(quantity.sign * signs[near])
+    return (slots[near], -sign), (slots[quantity.entry], sign)
 
 
 def _from_first_end(structure: Structure, name: str, end_forces: Floats, x: Floats) -> Floats:
-    value = at_ends(structure, name, end_forces)[0]
-    is_moment = name.startswith("moment")
-    return (
-        value + at_ends(structure, name.replace("moment", "shear"), end_forces)[0] * x if is_moment else value + 0 * x
-    )
+    def at_start(name: str) -> Floats:
+        slot, sign = end_slots(structure, name)[0]
+        return sign * end_forces[..., slot]
+
+    return at_start(name) + x * (at_start(name.replace("moment", "shear")) if name.startswith("moment") else 0)
 
 
 def _effect(name: str, load: Floats, beyond: Floats) -> Floats:
@@ -148,12 +176,11 @@ def _effect(name: str, load: Floats, beyond: Floats) -> Floats:
 
 
 def _under_wheels(
-    structure: Structure, name: str, forces: Floats, wheels: Wheels, load: Floats, firsts: Ints
+    structure: Structure, name: str, end_forces: Floats, wheels: Wheels, load: Floats, rank: Ints
 ) -> Candidates:
-    """Between wheels a diagram is straight, so its extremes lie at them."""
-    value = _from_first_end(structure, name, forces[wheels.position, wheels.member], wheels.x)
-    rank = ragged(np.diff(np.append(firsts, len(load))))[1]
-    for back in range(rank.max(initial=-1) + 1):
+    """Between wheels a diagram is straight, so its extremes lie at them. `rank` counts along each member."""
+    value = _from_first_end(structure, name, end_forces, wheels.x) + _effect(name, load, 0 * load)
+    for back in range(1, rank.max() + 1):
         later = np.flatnonzero(rank >= back)
         value[later] += _effect(name, load[later - back], wheels.x[later] - wheels.x[later - back])
     is_last_there = np.append((np.diff(wheels.x) != 0) | (rank[1:] == 0), True)[: len(load)]
