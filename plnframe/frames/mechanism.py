@@ -28,6 +28,8 @@ def find_mechanism(structure: Structure, idle: IdleRotations) -> Movement | None
     monolithic = is_monolithic(structure)
     bodies = _bodies(len(structure.coordinates), structure.ends[monolithic])
     count, size = bodies.max() + 1, len(structure.components)
+    if np.bincount(bodies[structure.supports.holds.all(axis=1)], minlength=count).all():
+        return None  # every body is built in somewhere
     from_body = _from_bodies(structure, bodies, count)
     nodes, rows = (np.concatenate(part) for part in zip(*_constraints(structure, idle, ~monolithic), strict=True))
     rows = np.einsum("rei,reij->rej", rows, from_body(nodes.ravel()).reshape(-1, 2, size, size))

@@ -48,7 +48,7 @@ def _path(structure: Structure, names: Sequence[Name], place: Place, flaws: Flaw
     node = ends[0][len(ends) > 1 and ends[0][1] not in ends[1]]
     backwards = []
     for rank, (first, second) in enumerate(ends):
-        if node not in (first, second) or members[rank] in members[max(rank - 1, 0) : rank]:
+        if node not in (first, second) or (rank and members[rank] == members[rank - 1]):
             flaws.add(
                 (*place, rank), f"member '{names[rank]}' does not go on from the one before", "List them in order."
             )

@@ -133,8 +133,11 @@ class CaseBuilder:
             np.abs(unit).sum(axis=1) == 0, "distributed", "direction", cause, "For a load per length, use x, y or z."
         )
         self._refuse_on_bars(members, unit[:, 1:], "distributed")
-        first = np.array([load.w[0] if isinstance(load.w, tuple) else load.w for load in entries], float)
-        last = np.array([load.w[1] if isinstance(load.w, tuple) else load.w for load in entries], float)
+        sizes = [load.w for load in entries]
+        if tuple in map(type, sizes):
+            first, last = np.array([w if isinstance(w, tuple) else (w, w) for w in sizes], float).T
+        else:
+            first = last = np.array(sizes, float)
         self._refuse(
             ~(np.abs(first) <= LARGEST), "distributed", "w", "the load is out of range", "Give a finite number."
         )
