@@ -2,7 +2,7 @@
 
 import random
 
-from measure import PLNFRAME, process, report
+from measure import PLNFRAME, best, process, report
 from punch import building, deck
 
 NOT_CONVERGED = 3
@@ -25,7 +25,7 @@ def run(decks, jobs, *options):
 
 def main(folder):
     small, large = archive(folder / "small", 1_000), archive(folder / "large", 10_000)
-    one, two = run(small, 1), run(small, 2)
+    one, two = best(lambda: run(small, 1), lambda: run(small, 2), repeats=3)
     detail = f"{one.seconds:.1f} s against {two.seconds:.1f} s"
     report("1,000 decks: two jobs against one", one.seconds / two.seconds, at_least=1.7, detail=detail)
     report("1,000 unchanged decks with --resume", run(small, 2, "--resume").seconds, "s")

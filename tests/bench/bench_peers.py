@@ -56,7 +56,7 @@ def main(folder):
     for name, build, repeats, target in MODELS:
         model.write_text(json.dumps(build()))
         jobs = (lambda program=program, repeats=repeats: in_process(folder, program, repeats) for program in programs)
-        theirs, *ours = best(*jobs, repeats=3 if repeats > 10 else 1)
+        theirs, *ours = best(*jobs, repeats=3)
         assert_agree(folder, *programs)
         compare(f"OpenSeesPy, {name}", theirs, *ours, target)
         if name.startswith("5 by"):

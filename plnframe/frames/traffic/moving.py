@@ -103,7 +103,9 @@ class MovingEnvelope:
     def _add(self, batch: Batch) -> None:
         structure = self._system.members.structure
         for name, record in self._forces.items():
-            for (slot, sign), x in zip(end_slots(structure, name), (0.0, structure.lengths), strict=True):
+            for (slot, sign), x in zip(
+                end_slots(structure, name), (0 * structure.lengths, structure.lengths), strict=True
+            ):
                 record.add_rows(batch.end_forces[..., slot], batch.start, x, sign)
             if name in batch.inside:
                 record.add_candidates(batch.inside[name], batch.start)

@@ -117,7 +117,7 @@ def _released(system: System, position: Ints, member: Ints, fixed_end: Floats, c
 
 
 def _fixed_end(system: System, wheels: Wheels, loads: dict[str, Floats]) -> Floats:
-    """By reciprocity, a load's fixed-end forces are the member's shapes under unit end displacements: a row for each."""
+    """By reciprocity, fixed-end forces are the member's shapes under unit end displacements: a row for each."""
     structure = system.members.structure
     count = len(structure.lengths)
     forces = np.zeros((2 * len(structure.components), len(wheels.x)))
@@ -143,7 +143,7 @@ def _fixed_end(system: System, wheels: Wheels, loads: dict[str, Floats]) -> Floa
         # The remaining shapes follow from these, since together they must give the rigid motions.
         if elements.action.is_beam:
             near, far = shape(elements, 1), shape(elements, 3)
-            last = fraction - (near + far) / lengths
+            last: Floats = fraction - (near + far) / lengths
             shapes = [1 - last, near, last, far]
         else:
             last = shape(elements, 1)
