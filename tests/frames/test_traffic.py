@@ -65,6 +65,15 @@ def test_two_axles_on_a_simple_span():
     assert diagrams["min_shear"][0] == approx([0, -30, -80, -130, -180], abs=1e-5)
 
 
+@pytest.mark.parametrize("path", [["AB", "BC"], ["BC", "AB"]])
+@pytest.mark.parametrize("held", ["A", "C"])
+def test_the_envelope_at_a_free_end_has_the_heaviest_axle(held, path):
+    moving = {"cart": {"axles": [[0, 10], [4.1, 70], [9.7, 20]], "path": path}}
+    model = frame({"A": [0, 0], "B": [0.7, 0], "C": [2.9, 0]}, ["AB", "BC"], {held: "fixed"}, moving=moving)
+    diagrams = analysed(model).moving["cart"].diagrams(3)
+    assert diagrams["max_shear"] - diagrams["min_shear"] == approx(np.full((2, 3), 70))
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_superposition_equals_solving_each_position(kind, monkeypatch):
     model = random_frame(kind, 5)

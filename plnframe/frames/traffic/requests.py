@@ -10,6 +10,7 @@ from plnframe.frames.loads import Loading
 
 DEFAULT_POSITIONS = 500  # each way, in each lane
 _BESIDE = 1e-9  # of the path's length: a wheel is tried just before and just after each node
+ROUND_OFF = _BESIDE / 100
 
 
 @dataclass(frozen=True)
@@ -70,16 +71,18 @@ class Train:
     count: int
 
     def positions(self, stops: Floats | None = None) -> Positions:
-        """Evenly spaced, and also with each axle on either side of each node and of each of the `stops`."""
+        """Evenly spaced, and also with each axle on either side of each node and of each of the `stops`.
+
+        With `stops`, it stands on them too: only that gives the shear at a free end.
+        """
         lanes, ways, fronts = [], [], []
         for lane, tracks in enumerate(self.lanes):
             first, last = min(track.first for track in tracks), max(track.last for track in tracks)
             kinks = np.unique(
                 np.concatenate([*(t.path.stations for t in tracks), *([t.first, t.last] for t in tracks)])
             )
-            kinks = (kinks if stops is None else np.union1d(kinks, stops))[:, None] + _BESIDE * (
-                last - first
-            ) * np.array([-1, 1])
+            kinks, sides = (kinks, [-1, 1]) if stops is None else (np.union1d(kinks, stops), [-1, 0, 1])
+            kinks = kinks[:, None] + _BESIDE * (last - first) * np.array(sides)
             for way in (1, -1):
                 reach = way * self.behind
                 even = np.linspace(first + reach.min(), last + reach.max(), self.count)
@@ -95,7 +98,8 @@ class Train:
             here = np.flatnonzero(positions.lane == lane)
             distance = positions.front[here, None] - positions.way[here, None] * self.behind
             for track in tracks:
-                row, axle = np.nonzero((distance >= track.first) & (distance <= track.last))
+                slack = ROUND_OFF * (track.last - track.first)
+                row, axle = np.nonzero((distance >= track.first - slack) & (distance <= track.last + slack))
                 parts.append((here[row], *track.path.locate(distance[row, axle]), track.share * self.loads[axle]))
         wheels = Wheels(*(np.concatenate(column) for column in zip(*parts, strict=True)))
         on_member = wheels.position * (wheels.member.max(initial=0) + 1) + wheels.member

@@ -12,7 +12,7 @@ from plnframe.frames.elements.action import ActionElements
 from plnframe.frames.loads import FORCE, NO_TERMS, Loading, Terms
 from plnframe.frames.structure import Structure
 from plnframe.frames.system import System
-from plnframe.frames.traffic.requests import Wheels
+from plnframe.frames.traffic.requests import ROUND_OFF, Wheels
 
 _VALUES_AT_ONCE = 4_000_000
 _KNOTS = np.linspace(0, 1, 4)
@@ -47,11 +47,18 @@ def batches(system: System, wheels: Wheels, count: int, points: int) -> Iterator
     by_statics = not any(action.foundation for action in structure.actions.values())
     solve = _by_superposition if by_statics and not structure.is_inextensible.any() else _one_by_one
     step = max(1, _VALUES_AT_ONCE // (len(structure.lengths) * len(structure.components) * (2 + points)))
+    if points:
+        wheels = _onto_ends(wheels, structure.lengths[wheels.member])
     for start in range(0, count, step):
         progress.note(f"Moving load, position {start + 1:,} of {count:,}")
         first, last = np.searchsorted(wheels.position, [start, start + step])
         some = wheels.taken(slice(first, last))._replace(position=wheels.position[first:last] - start)
         yield solve(system, some, min(step, count - start), points)._replace(start=start)
+
+
+def _onto_ends(wheels: Wheels, lengths: Floats) -> Wheels:
+    x = np.where(lengths - wheels.x < ROUND_OFF * lengths, lengths, wheels.x)
+    return wheels._replace(x=x * (x >= ROUND_OFF * lengths))
 
 
 def _local_loads(structure: Structure, wheels: Wheels) -> dict[str, Floats]:
@@ -190,7 +197,9 @@ def _under_wheels(
 def _at_sections(structure: Structure, name: str, forces: Floats, wheels: Wheels, load: Floats, points: int) -> Floats:
     x = structure.lengths[:, None] * np.linspace(0, 1, points)
     beyond = x[wheels.member] - wheels.x[:, None]
-    added = _effect(name, load[:, None], beyond) * (beyond >= 0)
+    is_passed = beyond >= 0
+    is_passed[:, -1] = beyond[:, -1] > 0  # the last section lies just inside the member
+    added = _effect(name, load[:, None], beyond) * is_passed
     total = sum_by(wheels.position * len(x) + wheels.member, added, len(forces) * len(x))
     return np.asarray(_from_first_end(structure, name, forces[:, :, None], x) + total.reshape(len(forces), *x.shape))
 
