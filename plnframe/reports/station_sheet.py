@@ -22,8 +22,13 @@ def station_sheet(result: ProblemResult) -> Iterator[Block]:
         [(number, *_peaks(member)) for number, member in result.members.items()],
     )
     reactions = result.reactions
-    rows: list[tuple[Cell, ...]] = [(r.member, r.place, r.horizontal, r.vertical, r.couple) for r in reactions]
-    rows.append((None, "total", sum(r.horizontal for r in reactions), sum(r.vertical for r in reactions), None))
+    noise = 1e-12 * max((abs(r.horizontal) + abs(r.vertical) for r in reactions), default=0.0)
+
+    def shown(*forces: float) -> Iterator[float]:
+        return (force if abs(force) > noise else 0.0 for force in forces)
+
+    rows: list[tuple[Cell, ...]] = [(r.member, r.place, *shown(r.horizontal, r.vertical), r.couple) for r in reactions]
+    rows.append((None, "total", *shown(sum(r.horizontal for r in reactions), sum(r.vertical for r in reactions)), None))
     yield Table("Reactions", ("Member", "Support", "Horizontal", "Vertical", "Couple"), rows)
     yield from _statics(result)
 

@@ -1,6 +1,7 @@
 """The forces that a frame's springs put on it."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from plnframe.stations.lines import FIRST, Half, Line, Real
 from plnframe.stations.result import SupportReaction
@@ -30,9 +31,19 @@ def _on_line(line: Line[Real]) -> Iterator[SupportReaction]:
             moment = line.stiffness[i] * (w[i - 1] - 2 * w[i] + w[i + 1]) / (h * h)
             yield reaction("beyond the end", across=float(moment / h))
     if line.axial_spring:
-        yield reaction("axial spring", along=float(-line.axial_spring * line.displacement))
+        yield reaction("axial spring", along=_in_axial_spring(line))
     elif not line.crossings() and line.applied_axial_load():
         yield reaction("far end", along=float(-line.applied_axial_load()))
+
+
+def _in_axial_spring(line: Line[Real]) -> float:
+    """The iteration's comes from statics: a stiff spring would magnify what its tolerance leaves in the movement."""
+    if isinstance(line.h, Decimal):
+        return float(-line.axial_spring * line.displacement)
+    force = -line.applied_axial_load()
+    for _, other in line.crossings():  # not sum(), whose rounding depends on Python's version
+        force += other.column_reaction()
+    return force
 
 
 def _at_joint(half: Half[Real]) -> tuple[float, float]:

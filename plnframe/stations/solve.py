@@ -50,11 +50,24 @@ def distance(result: ProblemResult, exact: ProblemResult, quantity: str) -> floa
     return difference / largest if largest else 0.0
 
 
+def _reaction_distance(result: ProblemResult, exact: ProblemResult) -> float:
+    """Of the reactions' forces, as a fraction of the largest force that the frame carries."""
+    ours, true = ({(r.member, r.place): (r.horizontal, r.vertical) for r in run.reactions} for run in (result, exact))
+    pairs = [pair for place, forces in true.items() for pair in zip(ours.get(place, (0.0, 0.0)), forces, strict=True)]
+    shears = (
+        max(map(abs, exact.members[member.number].moment)) / (member.increments * member.increment_length)
+        for member in exact.problem.members
+    )
+    largest = max([*shears, *(abs(force) for _, force in pairs)])
+    return max((abs(first - second) for first, second in pairs), default=0.0) / largest if largest else 0.0
+
+
 def _doubts(result: ProblemResult, exact: ProblemResult) -> Iterator[str]:
     if exact.status is not Status.OK:
         yield "the direct solution did not settle, so stability is not confirmed: the load may be close to buckling"
         return
-    gap, quantity = max((distance(result, exact, name), name) for name in ("deflection", "moment"))
+    gaps = [(distance(result, exact, name), name) for name in ("deflection", "moment")]
+    gap, quantity = max([*gaps, (_reaction_distance(result, exact), "reaction")])
     if gap > FAR_FROM_EQUILIBRIUM:
         yield (
             f"the iteration closed far from equilibrium: its {quantity}s are off by up to {100 * gap:.3g}% of the "

@@ -191,6 +191,8 @@ def test_the_statics_of_a_deck_count_the_cards_as_the_program_does(x_members, lo
 
 
 def test_the_statics_show_a_loosely_closed_iteration():
-    deck = plnframe.read(DECKS / "stepped_frame.dat")
-    assert abs(statics(plnframe.solve(deck).results[0])[-1][1]) > 100
+    loose = (DECKS / "simple_bent.dat").read_bytes().replace(b"1.000E-05 1.000E-06", b"5.000E-01 5.000E-01")
+    deck = plnframe.read(loose)
+    loads, _, total = statics(plnframe.solve(deck).results[0])
+    assert abs(total[1]) > 0.01 * abs(loads[1]) > 0
     assert statics(plnframe.solve(deck, method="direct").results[0])[-1][1:] == (0, 0)

@@ -61,6 +61,8 @@ def test_examples_balance_and_agree_with_the_iteration(path):
     runs = plnframe.solve(deck, max_iterations=300), plnframe.solve(deck, method="direct")
     for iterated, direct in zip(runs[0].results, runs[1].results, strict=True):
         assert_balanced(direct)
+        forces = [[f for r in each.reactions for f in (r.horizontal, r.vertical)] for each in (iterated, direct)]
+        assert forces[0] == pytest.approx(forces[1], abs=1e-3 * max(map(abs, forces[1])))
         assert_same(iterated, direct, 5e-3)  # the decks' own closure tolerances are loose
         assert not iterated.warnings
 
