@@ -56,13 +56,3 @@ def _axes(x: Floats, roll: Floats) -> Floats:
         cos, sin = (np.where(np.abs(value) < 1e-15, 0.0, value)[:, None] for value in (np.cos(roll), np.sin(roll)))
         y, z = cos * y + sin * z, cos * z - sin * y
     return np.array([x.T, y.T, z.T]).transpose(2, 0, 1)
-
-
-def warn_of_coincident_nodes(model: Model, coordinates: Floats, pins: Ints, flaws: Flaws) -> None:
-    order = np.lexsort(coordinates.T)
-    same = np.flatnonzero((np.diff(coordinates[order], axis=0) == 0).all(axis=1))
-    same = same[~np.isin(order[same], pins) | ~np.isin(order[same + 1], pins)]
-    names = list(model.nodes) if len(same) else []
-    for index in same[:5]:
-        cause = f"node '{names[order[index]]}' lies at the same place, and the two are not joined"
-        flaws.warn(("nodes", names[order[index + 1]]), cause, "Use one node if they should be.")

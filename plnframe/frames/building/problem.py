@@ -7,9 +7,10 @@ from plnframe.frames.building.actions import END_WORDS, build_actions
 from plnframe.frames.building.curves import connection_curve, named_curve
 from plnframe.frames.building.flaws import Flaw, Flaws, numbered
 from plnframe.frames.building.foundations import one_way_members, with_foundations
-from plnframe.frames.building.geometry import coordinates_of, lengths_and_axes, warn_of_coincident_nodes
+from plnframe.frames.building.geometry import coordinates_of, lengths_and_axes
 from plnframe.frames.building.loads import CaseBuilder
 from plnframe.frames.building.options import optioned_members
+from plnframe.frames.building.oversights import warn_of_oversights
 from plnframe.frames.building.sections import build_sections
 from plnframe.frames.building.supports import LIFT_OFF, RESTRAINT_WORDS, build_pins, build_supports
 from plnframe.frames.curves import Contact, Curve
@@ -46,7 +47,6 @@ def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: floa
     flaws.stop_if_any()
     lengths, axes = lengths_and_axes(model, optioned, coordinates, ends, flaws)
     pins = build_pins(model, node_index, coordinates, supports, flaws)
-    warn_of_coincident_nodes(model, coordinates, pins, flaws)
     sections = build_sections(model, optioned, of_member, lengths, flaws)
     flaws.stop_if_any()
     only = one_way_members(model, optioned, sections.is_tapered, flaws)
@@ -77,6 +77,7 @@ def _build(model: Model, number: int, origin: object, flaws: Flaws, factor: floa
     if not (cases or model.influence or model.moving):
         flaws.warn(("cases",), "the model has no load case, so only its stability is checked", "Add [cases.NAME].")
     flaws.stop_if_any()
+    warn_of_oversights(model, structure, flaws)
     analysis = model.analysis
     options = (analysis.order or 1, analysis.buckling_modes, analysis.combinations_only)
     problem = FrameProblem(number, model, structure, cases, model.combinations, origin, *options)
