@@ -1,6 +1,6 @@
 """A bridge's moments by the grid and by the hand methods, side by side. Sagging is positive."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,12 +11,13 @@ from plnframe.bridges.grid import cross_member, girder_member
 from plnframe.bridges.hand_methods import Method, Solver, harmonic_method, plate_method
 from plnframe.errors import Status, refuse
 from plnframe.frames.analysis import analyse
-from plnframe.frames.arrays import Floats
+from plnframe.frames.arrays import Floats, largest
 from plnframe.frames.diagrams import values_at
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure import FrameProblem
 
 MAX_ROWS = 200_000  # girders times sections, over all loads
+_FAR_OFF = 3
 _NOISE = 1e-11  # of the total load times the longest span
 
 
@@ -69,7 +70,18 @@ def compare(problem: FrameProblem, result: FrameResult | None = None) -> Compari
         for name, x in places.items():
             sections += _compared(bridge, result.cases[name], x, solvers)
     methods = {"grid": Method(True)} | {name: method for name, (method, _) in hand.items()}
-    return Comparison(bridge, result.status, result.message, result.warnings, methods, tuple(sections))
+    warnings = (*result.warnings, *_harmonic_doubts(sections))
+    return Comparison(bridge, result.status, result.message, warnings, methods, tuple(sections))
+
+
+def _harmonic_doubts(sections: list[SectionComparison]) -> Iterator[str]:
+    """Its rule for cross-beams takes the girders as rigid in torsion, however little GJ they have."""
+    grid, harmonic = (
+        largest(np.array([each.methods[name].cross_beam_moments for each in sections if name in each.methods]))
+        for name in ("grid", "harmonic")
+    )
+    if harmonic > _FAR_OFF * grid > 0:
+        yield f"the harmonic cross-beam moments reach {harmonic / grid:.3g} times the grid's: do not design to them"
 
 
 def _sections(bridge: Bridge, load: Load) -> Floats:

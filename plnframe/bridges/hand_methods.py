@@ -39,7 +39,7 @@ def harmonic_method(bridge: Bridge) -> tuple[Method, Solver | None]:
 
     note = "it shares every moment as the first harmonic, and so understates a girder's moment under a point load"
     if beta:
-        note += "; its cross-beam moments take the girders as rigid in torsion, and can be several times the grid's"
+        note += "; its cross-beam moments take the girders as rigid in torsion, and can be many times the grid's"
     return Method(True, note, {"alpha": alpha, "beta": beta}), solve
 
 
@@ -63,7 +63,10 @@ def plate_method(bridge: Bridge) -> tuple[Method, Solver | None]:
         along = deck.girder_moments(load, sections, beam_moments(bridge, load, sections))
         return along, np.stack([across[:, :-1], across[:, 1:]], axis=-1)
 
-    note = "it spreads the girders across the deck, and so misses the step in a cross-beam's moment at each girder"
+    note = (
+        "it spreads the girders across the deck, and so misses the step in a cross-beam's moment at each girder, "
+        "and bends the cross-beams even when every girder has the same load"
+    )
     return Method(True, note, {"theta": theta, "alpha": alpha, "width": float(deck.widths.sum())}), solve
 
 

@@ -88,3 +88,12 @@ def test_a_code_page_is_not_guessed_in_silence(encoding, is_doubted):
         "bridge", "-", stdin=FIVE_GIRDERS.read_text().replace("Five", "\u043f\u044f\u0442\u044c").encode(encoding)
     )
     assert (result.exit_code, "line 3: the file is not UTF-8" in result.stderr) == (0, is_doubted)
+
+
+@pytest.mark.parametrize("torsion", [0, 1])
+def test_harmonic_cross_beam_moments_that_are_far_off_are_warned_of(torsion):
+    text = f"""kind = "bridge"\nspans = 20\ngirders = 4\nspacing = 2.5\ncross_beams = 3
+        girder = {{ EI = 5e6, GJ = {torsion} }}\ncross_beam = {{ EI = 1e6, GJ = 0 }}
+        loads.a.point = [{{ girder = 1, at = 10, P = 100 }}]"""
+    result = cli("bridge", "-", stdin=text)
+    assert (result.exit_code, "do not design to them" in result.stderr) == (0, torsion > 0)
