@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import click
 
-from plnframe.cli.common import check_output, emit, load_input, tell
+from plnframe.cli.common import check_output, emit, format_for, load_input, tell
 from plnframe.errors import Fault, InputError, Status
 
 
@@ -15,12 +15,10 @@ from plnframe.errors import Fault, InputError, Status
     "--format",
     "output_format",
     type=click.Choice(["table", "json", "csv"]),
-    default="table",
-    show_default=True,
     help="What to print.",
 )
 @click.pass_context
-def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: str) -> None:
+def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: str | None) -> None:
     """Share a deck's moments among its girders, three ways.
 
     FILE is a bridge file, or - for standard input. The exact grid is printed beside Hendry and Jaeger's harmonic
@@ -39,6 +37,7 @@ def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: 
     from plnframe.reports.tables import render
 
     check_output(output, file)
+    output_format = format_for(output, output_format)
     deck, _ = parse(*load_input(file), "bridge")
     (problem,) = deck.problems
     if not isinstance(problem, FrameProblem):

@@ -92,6 +92,12 @@ def check_output(output: str | None, file: str) -> None:
         check_destination(output, [0 if file == "-" else file])
 
 
+def format_for(output: str | None, chosen: str | None) -> str | None:
+    """Without --format, a file named .json or .csv gets that format."""
+    implied = (name for name in ("json", "csv") if output and output.lower().endswith(f".{name}"))
+    return chosen or next(implied, None)
+
+
 def emit(text: str, output: str | None = None) -> None:
     """As UTF-8 with bare line feeds, so that the bytes are the same on every system."""
     data = text.encode(errors="replace")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from plnframe.cli.common import Command, check_output, emit, load_input, tell
+from plnframe.cli.common import Command, check_output, emit, format_for, load_input, tell
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.options import MAX_POINTS
 
@@ -21,7 +21,7 @@ _POOR_FIT = 0.12  # the largest deviation in Table 3-1 of Frye (1971)
 
 def _output_options(command: Command) -> Command:
     formats = click.Choice(["table", "csv", "json"])
-    command = click.option("--format", "output_format", type=formats, default="table", help="What to print.")(command)
+    command = click.option("--format", "output_format", type=formats, help="What to print.")(command)
     return click.option("-o", "--output", metavar="PATH", help="Write to this file instead of standard output.")(
         command
     )
@@ -47,7 +47,7 @@ def curve(
     model: str | None,
     end: float | None,
     points: int,
-    output_format: str,
+    output_format: str | None,
     output: str | None,
 ) -> None:
     """Tabulate moment against rotation.
@@ -82,7 +82,10 @@ def curve(
         chosen, units = _from_model(name, model)
         title = f"{name}: {chosen.type}"
     found, warnings = checked_curve(chosen, units)
-    emit(write_curve(title, units, found, tabulate(found, points, end), output_format), output)
+    emit(
+        write_curve(title, units, found, tabulate(found, points, end), format_for(output, output_format) or "table"),
+        output,
+    )
     tell(*warnings)
 
 
@@ -90,7 +93,7 @@ def curve(
 @click.argument("file")
 @click.argument("values", nargs=-1, metavar="[SIZE=VALUE]...")
 @_output_options
-def fit(file: str, values: Sequence[str], output_format: str, output: str | None) -> None:
+def fit(file: str, values: Sequence[str], output_format: str | None, output: str | None) -> None:
     """Fit one standardised curve to the tests in FILE.
 
     FILE is a CSV with the columns test, rotation (radians), moment, and one for each size. The table printed for a
@@ -116,7 +119,7 @@ def fit(file: str, values: Sequence[str], output_format: str, output: str | None
         found = standardise(specimens)
     except InputError as error:
         raise InputError(*(replace(fault, source=source) for fault in error.faults)) from None
-    emit(write_fit(found, sizes, output_format), output)
+    emit(write_fit(found, sizes, format_for(output, output_format) or "table"), output)
     tell(*(Fault(cause, remedy, "warning", source) for cause, remedy in _doubts(found, sizes)))
 
 

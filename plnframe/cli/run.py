@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from plnframe.cli.common import check_output, emit, load_input, run_options, tell
+from plnframe.cli.common import check_output, emit, format_for, load_input, run_options, tell
 from plnframe.cli.progress import showing_progress
 from plnframe.documents import Run
 from plnframe.errors import refuse
@@ -35,6 +35,7 @@ def run(ctx: click.Context, /, file: str, output: str | None, timing: bool, veri
       plnframe run decks/simple_bent.dat --verify
       plnframe run decks/portal.toml --format json --points 11
     """
+    chosen["output_format"] = format_for(output, chosen["output_format"])
     options = Options(**chosen)
     if timing and options.output_format not in (None, "listing"):
         raise refuse(f"--format {options.output_format} has no clock lines", "Leave out --timing.")

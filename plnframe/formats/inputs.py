@@ -25,7 +25,8 @@ def load(path: str | os.PathLike[str]) -> bytes:
             _check_size(os.fstat(stream.fileno()).st_size, source)
             return load_stream(stream, source)
     except IsADirectoryError:
-        raise refuse("this is a folder, not a file", "To run a folder, use plnframe batch.", source=source) from None
+        remedy = "Name the files in it, or run them all with plnframe batch."
+        raise refuse("this is a folder, not a file", remedy, source=source) from None
     except OSError as error:
         cause = f"cannot read the file: {error.strerror}"
         raise refuse(cause, "Check its name and its permissions.", source=source) from None
@@ -65,6 +66,8 @@ def parse(
     ):
         raise refuse("this is not a bridge file", 'A bridge file is TOML or JSON with kind = "bridge".', source=source)
     input_format = input_format or detect(text, source)
+    if blanks == "zero" and input_format in ("toml", "json", "bridge", "frstx", "frmx"):
+        raise refuse("--blanks zero is for cards with fixed columns", "Leave it out.", source=source)
     if input_format in ("toml", "json", "bridge"):
         from plnframe.formats.model_file.reader import read_text
 

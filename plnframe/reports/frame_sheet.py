@@ -28,7 +28,7 @@ AXES = {
 }
 SIGNS = (
     "Displacements and reactions are in global axes. End forces act on the member, in its local axes. Along a member, "
-    "tension and sagging are positive, and x is the distance from its first node."
+    "x is the distance from its first node, tension is positive, and a positive moment stretches its local -{} side."
 )
 
 
@@ -36,7 +36,7 @@ def frame_sheet(result: FrameResult, points: int | None) -> Iterator[Block]:
     problem = result.problem
     check_points(result, points)
     yield from (Line(text, "error") for text in result.message.splitlines())
-    yield Line(f"{AXES[problem.model.kind]} {SIGNS}", "note")
+    yield Line(f"{AXES[problem.model.kind]} {SIGNS.format('y' if problem.model.kind == 'plane' else 'z')}", "note")
     yield Line(units_note(problem.model.units), "note")
     if problem.order == 2:
         yield Line("Second order: forces are in the members' axes before they move.", "note")

@@ -62,7 +62,11 @@ def _worst_table(title: str, thing: str, found: Extremes, reach: float) -> Table
 
 def _diagram_table(envelope: MovingEnvelope, names: list[str], points: int) -> Table:
     diagrams = envelope.diagrams(points)
-    columns = np.stack([np.where(np.abs(v) > _SHOWN * largest(v), v, 0.0).ravel() for v in diagrams.values()], axis=1)
+    sizes = {key: largest(values) for key, values in diagrams.items()}
+    # The least and the greatest share a scale, since one of them may be nothing but round-off.
+    floors = [_SHOWN * max(sizes[key.replace("min_", "max_")], sizes[key.replace("max_", "min_")]) for key in sizes]
+    columns = np.stack([values.ravel() for values in diagrams.values()], axis=1)
+    columns[np.abs(columns) <= floors] = 0.0
     rows: list[Sequence[Cell]] = [(names[index // points], *row) for index, row in enumerate(columns.tolist())]
     return Table("Envelope along members", ("Member", *diagrams), rows)
 

@@ -112,3 +112,19 @@ def test_long_work_shows_progress_on_a_terminal_only(monkeypatch):
             while stream.isatty() and "Solving" not in stream.getvalue() and time.monotonic() < deadline:
                 time.sleep(0.01)
         assert ("Solving [bold]x" in stream.getvalue()) == stream.isatty()
+
+
+def test_the_outputs_extension_chooses_its_format(tmp_path):
+    for name in ("json", "csv"):
+        cli("run", DECKS / "portal.toml", "-o", tmp_path / f"out.{name}")
+        assert (tmp_path / f"out.{name}").read_text() == cli("run", DECKS / "portal.toml", "--format", name).stdout
+
+
+def test_the_rule_for_blanks_is_refused_where_there_are_no_columns():
+    result = cli("run", DECKS / "portal.toml", "--blanks", "zero")
+    assert (result.exit_code, "--blanks zero is for cards" in result.stderr) == (2, True)
+
+
+def test_an_unquoted_combination_name():
+    text = (DECKS / "portal.toml").read_text().replace('"1.4D"', "1.4D")
+    assert 'needs quotes: "1.4D"' in cli("run", "-", stdin=text).stderr

@@ -26,6 +26,8 @@ def _check(value: Any, kind: inspect.Type, path: Path, flaws: Flaws) -> None:
             remedy = f"{remedy} Leave out the quotes."
         elif isinstance(value, float) and words and value in words:
             remedy = f"Write {value:g}, without a point."
+        elif isinstance(value, dict) and len(path) == 3 and path[0] == "combinations":
+            remedy = f'A name with a point needs quotes: "{path[1]}.{path[2]}".'
         flaws.add(path, f"{_shown(value)} is not allowed here", remedy)
     elif isinstance(fitting, inspect.StructType):
         _check_table(value, fitting, path, flaws)

@@ -131,7 +131,8 @@ class _Frame:
                 faults += self._station(record, number, name, beyond=1)
             if first > last:
                 cause = f"the stations run backwards, from {first} to {last}"
-                faults.append(record.fault("through station", cause, "Give the lower station first."))
+                remedy = "Give the lower station first." if last else "For one station, give it in both fields."
+                faults.append(record.fault("through station", cause, remedy))
             yield from faults
             if faults or number not in self.members:
                 continue
