@@ -3,11 +3,14 @@
 Each figure has its own tolerance beside it. Those that the scan or the thesis has spoilt are left out.
 """
 
+import tomllib
+
 import numpy as np
 import pytest
 from kinra_cards import kinra_deck, listed
+from models import analysed
 from published_models import example, solved_cases
-from support import DECKS, table
+from support import DECKS, cli, table
 
 LISTED = ["M1", "M2", "R1", "R2", "T1", "T2"]
 GRID_NAMES = {"M": "MX", "Y": "MY", "Z": "Z"}
@@ -109,6 +112,18 @@ def test_two_girder_moments(case):
 def test_two_girder_deformations_under_uniform_load():
     deformations, _ = listed(BRIDGES["udl"])
     check("two_girder_udl_deformations", lambda row: deformations[int(row["freedom"]) - 1])
+
+
+def test_two_girder_influence_surface():
+    """Freedoms 33 to 39 are the deflections of girder 1, downwards, and 40 to 46 those of girder 2."""
+    model = tomllib.loads(cli("convert", DECKS / "kinra_two_girders.dat").stdout)
+    ending_at = dict(zip(map(str, range(33, 47)), map(str, [*range(1, 8), *range(9, 16)]), strict=True))
+    model["influence"] = {
+        freedom: {"node": model["members"][member]["nodes"][1], "quantity": "uz"}
+        for freedom, member in ending_at.items()
+    }
+    surfaces = analysed(model).influence
+    check("two_girder_influence", lambda row: -surfaces[row["freedom"]].at(ending_at[row["load_freedom"]], 12.5))
 
 
 def test_table_a():
