@@ -15,7 +15,7 @@ from plnframe.linalg.symmetric import DENSE_SIZE, Pattern, Solver, narrow_order
 
 _MEMBERS_AT_ONCE = 2048  # so that their matrices stay in the processor's cache
 _VALUES_AT_ONCE = 5_000_000  # end forces, over the cases that are solved together
-_EXACT = 3e-11
+_EXACT = 1e-11
 _MOST_STEPS = 100
 
 
