@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-INPUT_FORMATS = ("plnfram", "kinra", "srframe", "frstx", "frmx", "toml", "json", "bridge")
+CARD_FORMATS = ("plnfram", "kinra", "srframe")  # in fixed columns
+INPUT_FORMATS = (*CARD_FORMATS, "frstx", "frmx", "toml", "json", "bridge")
 METHODS = ("iterate", "direct", "substructure")
 OUTPUT_FORMATS = ("listing", "table", "json", "csv")
 MAX_ITERATIONS = 100_000

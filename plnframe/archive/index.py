@@ -18,14 +18,13 @@ FAILED, UNFINISHED, PASSED = "Failed", "Not run", "Passed"
 
 def write_index(request: Request, rows: Callable[[], Iterable[Row]], totals: Totals) -> None:
     """The rows are read once for each group, so that failures come first and nothing is held in memory."""
-    passed = totals.kinds.total() - totals.failed - totals.not_run
     with_golden = request.golden is not None
     with stream_whole(request.index) as stream:
         stream.write(html_page.start("Archive run", f"plnframe {__version__}") + "<h1>Archive run</h1>\n")
         stream.write(paragraph(totals.tally, "error" if totals.failed else "warning" if totals.not_run else "plain"))
         stream.write(facts(html_page.provenance(request.options)))
         stream.write(f"<p>The same rows are in {_link(SUMMARY, SUMMARY)}.</p>\n")
-        for group, count in ((FAILED, totals.failed), (UNFINISHED, totals.not_run), (PASSED, passed)):
+        for group, count in ((FAILED, totals.failed), (UNFINISHED, totals.not_run), (PASSED, totals.passed)):
             if count:
                 stream.write(f"<h2>{group}: {count:,}</h2>\n")
                 stream.writelines(_table((row for row in rows() if _group(row) == group), with_golden))

@@ -38,9 +38,13 @@ class Totals:
         return sum(count for (_, _, code), count in self.kinds.items() if code)
 
     @property
+    def passed(self) -> int:
+        return self.kinds.total() - self.failed - self.not_run
+
+    @property
     def tally(self) -> str:
         decks = self.kinds.total()
-        parts = [f"{decks - self.failed - self.not_run:,} passed", f"{self.failed:,} failed"]
+        parts = [f"{self.passed:,} passed", f"{self.failed:,} failed"]
         extras = ((self.not_run, "not run"), (self.warned, "with warnings"), (self.resumed, "unchanged"))
         parts += [f"{count:,} {what}" for count, what in extras if count]
         return f"{decks:,} deck{'s' * (decks != 1)}: {', '.join(parts)}."

@@ -4,19 +4,13 @@ from dataclasses import replace
 
 import click
 
-from plnframe.cli.common import check_output, emit, format_for, load_input, tell
+from plnframe.cli.common import check_output, emit, format_for, load_input, table_options, tell
 from plnframe.errors import Fault, InputError, Status
 
 
 @click.command()
 @click.argument("file")
-@click.option("-o", "--output", metavar="PATH", help="Write to this file instead of standard output.")
-@click.option(
-    "--format",
-    "output_format",
-    type=click.Choice(["table", "json", "csv"]),
-    help="What to print.",
-)
+@table_options
 @click.pass_context
 def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: str | None) -> None:
     """Share a deck's moments among its girders, three ways.

@@ -76,6 +76,14 @@ def run_options(command: Command) -> Command:
     )(command)
 
 
+def table_options(command: Command) -> Command:
+    """For a command that prints a table, unless it is asked for JSON or CSV."""
+    return _together(
+        click.option("-o", "--output", metavar="PATH", help="Write to this file instead of standard output."),
+        click.option("--format", "output_format", type=click.Choice(["table", "json", "csv"]), help="What to print."),
+    )(command)
+
+
 def load_input(file: str) -> tuple[bytes, str]:
     """The bytes of a file or of standard input, and the name that messages give it."""
     from plnframe.formats.inputs import load, load_stream

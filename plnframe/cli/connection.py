@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from plnframe.cli.common import Command, check_output, emit, format_for, load_input, tell
+from plnframe.cli.common import check_output, emit, format_for, load_input, table_options, tell
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.options import MAX_POINTS
 
@@ -17,14 +17,6 @@ if TYPE_CHECKING:  # so that --help does not load NumPy
     from plnframe.steel.fitting import Fit
 
 _POOR_FIT = 0.12  # the largest deviation in Table 3-1 of Frye (1971)
-
-
-def _output_options(command: Command) -> Command:
-    formats = click.Choice(["table", "csv", "json"])
-    command = click.option("--format", "output_format", type=formats, help="What to print.")(command)
-    return click.option("-o", "--output", metavar="PATH", help="Write to this file instead of standard output.")(
-        command
-    )
 
 
 @click.group()
@@ -39,7 +31,7 @@ def connection() -> None:
 @click.option("--model", metavar="FILE", help="NAME is a connection of this model file.")
 @click.option("--to", "end", type=float, metavar="RADIANS", help="The last rotation.")
 @click.option("--points", type=click.IntRange(2, MAX_POINTS), default=16, metavar="N", help="The number of rows.")
-@_output_options
+@table_options
 def curve(
     name: str,
     values: Sequence[str],
@@ -82,17 +74,14 @@ def curve(
         chosen, units = _from_model(name, model)
         title = f"{name}: {chosen.type}"
     found, warnings = checked_curve(chosen, units)
-    emit(
-        write_curve(title, units, found, tabulate(found, points, end), format_for(output, output_format) or "table"),
-        output,
-    )
+    emit(write_curve(title, units, found, tabulate(found, points, end), format_for(output, output_format)), output)
     tell(*warnings)
 
 
 @connection.command()
 @click.argument("file")
 @click.argument("values", nargs=-1, metavar="[SIZE=VALUE]...")
-@_output_options
+@table_options
 def fit(file: str, values: Sequence[str], output_format: str | None, output: str | None) -> None:
     """Fit one standardised curve to the tests in FILE.
 
@@ -119,7 +108,7 @@ def fit(file: str, values: Sequence[str], output_format: str | None, output: str
         found = standardise(specimens)
     except InputError as error:
         raise InputError(*(replace(fault, source=source) for fault in error.faults)) from None
-    emit(write_fit(found, sizes, format_for(output, output_format) or "table"), output)
+    emit(write_fit(found, sizes, format_for(output, output_format)), output)
     tell(*(Fault(cause, remedy, "warning", source) for cause, remedy in _doubts(found, sizes)))
 
 

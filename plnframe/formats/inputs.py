@@ -13,7 +13,7 @@ from plnframe.formats.cards import CardStack
 from plnframe.formats.detection import detect
 from plnframe.formats.layout import Record
 from plnframe.formats.text import decode
-from plnframe.options import INPUT_FORMATS, Blanks
+from plnframe.options import CARD_FORMATS, INPUT_FORMATS, Blanks
 
 MAX_FILE_BYTES = 256_000_000
 
@@ -66,7 +66,7 @@ def parse(
     ):
         raise refuse("this is not a bridge file", 'A bridge file is TOML or JSON with kind = "bridge".', source=source)
     input_format = input_format or detect(text, source)
-    if blanks == "zero" and input_format in ("toml", "json", "bridge", "frstx", "frmx"):
+    if blanks == "zero" and input_format not in CARD_FORMATS:
         raise refuse("--blanks zero is for cards with fixed columns", "Leave it out.", source=source)
     if input_format in ("toml", "json", "bridge"):
         from plnframe.formats.model_file.reader import read_text

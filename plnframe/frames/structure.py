@@ -86,10 +86,16 @@ class Structure:
         return tuple(DIRECTIONS[component] for component in self.components)
 
     @property
-    def has_curves(self) -> bool:
+    def acting_curves(self) -> list[str]:
+        """The names of the curves that some end, member or support follows."""
         foundations = [action.foundation.curve for action in self.actions.values() if action.foundation]
         numbers = (self.end_curves, self.bending_curves, self.supports.curves, *foundations)
-        return bool(self.only.any()) or any((each >= 0).any() for each in numbers)
+        acting = {number for each in numbers for number in each[each >= 0].tolist()}
+        return [name for number, name in enumerate(self.curves) if number in acting]
+
+    @property
+    def has_curves(self) -> bool:
+        return bool(self.only.any() or self.acting_curves)
 
     @cached_property
     def is_inextensible(self) -> Mask:

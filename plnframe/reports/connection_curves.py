@@ -17,7 +17,9 @@ from plnframe.steel.fitting import Fit
 from plnframe.steel.tabulation import CurvePoint, trusted_rotation
 
 
-def write_curve(title: str, units: Units | None, curve: Curve, points: list[CurvePoint], output_format: str) -> str:
+def write_curve(
+    title: str, units: Units | None, curve: Curve, points: list[CurvePoint], output_format: str | None
+) -> str:
     trusted, limit = trusted_rotation(curve), curve.limit if curve.limit < inf else None
     if output_format == "json":
         rows = [point._asdict() for point in points]
@@ -36,7 +38,7 @@ def write_curve(title: str, units: Units | None, curve: Curve, points: list[Curv
     )
 
 
-def write_fit(fit: Fit, sizes: dict[str, float], output_format: str) -> str:
+def write_fit(fit: Fit, sizes: dict[str, float], output_format: str | None) -> str:
     """`sizes` are those of the connection that is written out for a model file."""
     deviations = [100 * fit.deviations(each) for each in fit.specimens]
     tests: list[dict[str, Any]] = [

@@ -14,7 +14,7 @@ from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.statics import Statics
 from plnframe.frames.structure import FORCES, Structure
 from plnframe.reports.frame_data import check_points, even_diagrams
-from plnframe.reports.sheet import Block, Cell, Line, Table
+from plnframe.reports.sheet import Block, Cell, Line, Table, out_of_balance
 from plnframe.reports.stability_sheet import buckling_sheet, connection_sheet, design_sheet
 from plnframe.steel.design import DesignResult
 
@@ -45,7 +45,7 @@ def frame_sheet(result: FrameResult, points: int | None) -> Iterator[Block]:
         if not points:  # each of its many combinations in full would bury the answer
             yield from _reaction_envelope(result._envelope) if result._envelope else ()
             error = max(case.statics.error for case in result.cases.values() if case.statics)
-            yield Line(f"Statics check of {len(result.cases)} combinations: {_out_of_balance(error)}")
+            yield Line(f"Statics check of {len(result.cases)} combinations: {out_of_balance(error)}")
             yield from _weakest(result)
             return
     for case in result.cases.values():
@@ -155,11 +155,7 @@ def _statics(statics: Statics, response: Response) -> Iterator[Block]:
     noise = reach * max(response.force_noise * 10, 1e-9 * largest(terms / reach))
     rows = _rows([*statics.terms, "sum"], clean(np.vstack([terms, terms.sum(axis=0)]), noise))
     yield Table("Statics check, with moments about the origin", ("", *force_names(structure)), rows)
-    yield Line(_out_of_balance(statics.error).capitalize())
-
-
-def _out_of_balance(error: float) -> str:
-    return f"out of balance by {'less than 1e-09' if error < 1e-9 else f'{error:.0e}'} of the forces."
+    yield Line(out_of_balance(statics.error).capitalize())
 
 
 def _weakest(result: FrameResult) -> Iterator[Block]:

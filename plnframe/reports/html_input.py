@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from itertools import islice
 
 from plnframe.formats.text import CARD_WIDTH, card_images, decode
+from plnframe.options import CARD_FORMATS
 from plnframe.reports.html_page import escaped, paragraph
 
 FIRST_LINES, LAST_LINES = 400, 100  # loads and combinations tend to come last
 WIDTH = 100
-_CARD_FORMATS = ("plnfram", "kinra", "srframe")
 _RULER = "".join(f"....:....{tens}" for tens in range(1, CARD_WIDTH // 10 + 1))
 
 Piece = tuple[int, int, str]  # a line's number, where in it the piece starts, and the piece
 
 
 def input_html(data: bytes, input_format: str) -> Iterator[str]:
-    text, is_deck = decode(data, ""), input_format in _CARD_FORMATS
+    text, is_deck = decode(data, ""), input_format in CARD_FORMATS
     pieces = _folded(card_images(text) if is_deck else text.removesuffix("\n").split("\n"))
     first, rest = list(islice(pieces, FIRST_LINES)), deque(enumerate(pieces, 1), LAST_LINES)
     last = [piece for _, piece in rest]

@@ -31,3 +31,7 @@ def cell_text(cell: Cell) -> str:
         # Rounded twice, so that round-off cannot tip a value such as 1.953125 either way.
         return f"{float(f'{cell + 0.0:.9e}'):.6g}"
     return "" if cell is None else str(cell)
+
+
+def out_of_balance(error: float) -> str:
+    return f"out of balance by {'less than 1e-09' if error < 1e-9 else f'{error:.0e}'} of the forces."

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from plnframe.reports.sheet import Block, Cell, Line, Table
+from plnframe.reports.sheet import Block, Cell, Line, Table, out_of_balance
 from plnframe.stations.model import Problem
 from plnframe.stations.result import MemberResult, ProblemResult
 
@@ -42,7 +42,7 @@ def _statics(result: ProblemResult) -> Iterator[Block]:
     rows = [(name, *(value if abs(value) > 1e-9 * size else 0.0 for value in row)) for name, row in totals.items()]
     yield Table("Statics check, of forces only", ("", "Horizontal", "Vertical"), rows)
     error = max(map(abs, totals["sum"])) / size if size else 0.0
-    yield Line(f"Out of balance by {'less than 1e-09' if error < 1e-9 else f'{error:.0e}'} of the forces.")
+    yield Line(out_of_balance(error).capitalize())
 
 
 def _card_loads(problem: Problem) -> Iterator[tuple[float, float]]:

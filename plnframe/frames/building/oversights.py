@@ -54,12 +54,10 @@ def _nodes_on_spans(structure: Structure) -> Ints:
 
 
 def _idle_curves(model: Model, structure: Structure, flaws: Flaws) -> None:
-    beds = [action.foundation.curve for action in structure.actions.values() if action.foundation]
-    uses = [structure.end_curves, structure.bending_curves, structure.supports.curves, *beds]
-    acting = {number for each in uses for number in set(each.ravel().tolist())}
+    acting = set(structure.acting_curves)
     named = {each for member in model.members.values() for each in (member.foundation, member.axial_foundation)}
-    for number, name in enumerate(structure.curves):
-        if number in acting:
+    for name in structure.curves:
+        if name in acting:
             continue
         if name in model.connections:
             flaws.warn(("connections", name), "no member uses this connection", "Name it in a member's ends.")

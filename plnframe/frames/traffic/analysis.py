@@ -11,7 +11,7 @@ from plnframe.frames.result import FrameResult
 from plnframe.frames.system import System
 from plnframe.frames.traffic.influence import InfluenceLine
 from plnframe.frames.traffic.moving import MovingEnvelope
-from plnframe.frames.traffic.requests import Train
+from plnframe.frames.traffic.requests import Positions, Train
 from plnframe.frames.traffic.sweep import loading_at
 from plnframe.frames.verdict import judged
 
@@ -26,9 +26,10 @@ def with_traffic(result: FrameResult, system: System) -> FrameResult:
         else:
             failures.append((verdict.status, f"influence '{name}': {verdict.message}"))
     for name, train in problem.trains.items():
-        verdict = judged(name, system.respond([_all_along(system, train)])[0], idle)
+        positions = train.positions()
+        verdict = judged(name, system.respond([_all_along(system, train, positions)])[0], idle)
         if verdict.status is Status.OK:
-            envelopes[name] = MovingEnvelope(system, train)
+            envelopes[name] = MovingEnvelope(system, train, positions)
         else:
             failures.append((verdict.status, f"moving load '{name}': {verdict.message}"))
     return replace(
@@ -40,11 +41,10 @@ def with_traffic(result: FrameResult, system: System) -> FrameResult:
     )
 
 
-def _all_along(system: System, train: Train) -> Loading:
+def _all_along(system: System, train: Train, positions: Positions) -> Loading:
     """The train at several positions at once: one loading that shows whether the frame can be solved for it."""
-    positions = train.positions()
     some = np.linspace(0, len(positions.front) - 1, 17).astype(int)
-    wheels = train.wheels(type(positions)(*(column[some] for column in positions)))
+    wheels = train.wheels(Positions(*(column[some] for column in positions)))
     return loading_at(system.members.structure, wheels, np.argsort(wheels.member, kind="stable"))
 
 

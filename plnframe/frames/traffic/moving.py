@@ -11,7 +11,7 @@ from plnframe.frames.arrays import Floats, Ints, largest
 from plnframe.frames.envelopes import SIDES
 from plnframe.frames.structure import FORCES, Structure
 from plnframe.frames.system import System
-from plnframe.frames.traffic.requests import Train
+from plnframe.frames.traffic.requests import Positions, Train
 from plnframe.frames.traffic.sweep import Batch, Candidates, batches, end_slots, member_forces
 
 _TIE = 1e-11  # of the largest value: among equals, the first position governs
@@ -85,8 +85,8 @@ Extremes = dict[str, dict[str, dict[str, Worst]]]  # by name, quantity and side
 class MovingEnvelope:
     """`members`, `reactions` and `displacements` give the `min` and `max` of each quantity, by name."""
 
-    def __init__(self, system: System, train: Train) -> None:
-        self._system, self._train, self._positions = system, train, train.positions()
+    def __init__(self, system: System, train: Train, positions: Positions) -> None:
+        self._system, self._train, self._positions = system, train, positions
         self.position_count = len(self._positions.front)
         structure = system.members.structure
         self._forces = {name: _Record(len(structure.lengths)) for name in member_forces(structure)}

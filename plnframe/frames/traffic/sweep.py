@@ -88,12 +88,10 @@ def _by_superposition(system: System, wheels: Wheels, count: int, points: int) -
     position, member = wheels.position[firsts], wheels.member[firsts]
     fixed_end = np.array([sum_by(group, row, len(firsts)) for row in _fixed_end(system, wheels, loads)])
     moves, forces = _released(system, position, member, fixed_end, count)
-    forces, of_groups = forces.reshape(-1), (member * len(fixed_end) + np.arange(len(fixed_end))[:, None]) * count
-    fixed_end += forces[of_groups + position]
-    forces[of_groups + position] = fixed_end
-    forces = forces.reshape(len(structure.lengths), -1, count).transpose(2, 0, 1)
+    forces[member, :, position] += fixed_end.T
+    at_wheels, rank = forces[member, :, position][group], np.arange(len(group)) - firsts[group]
+    forces = forces.transpose(2, 0, 1)
     inside, sections = {}, {}
-    at_wheels, rank = np.take(fixed_end, group, axis=1).T, np.arange(len(group)) - firsts[group]
     for name in member_forces(structure):
         load = loads[QUANTITIES[name].action]
         if load.any():

@@ -56,7 +56,7 @@ def check(subject: Subject, request: Request) -> None:
 def sheet(subject: Subject, request: Request) -> tuple[list[Panel], list[str]]:
     """The panels, and a remark on each kind that was asked for and is not there in full."""
     panels, remarks = [], []
-    for kind in request.show or subject.usual(request):
+    for kind in request.show or subject.usual():
         found = list(islice(subject.panels(kind, request), MOST_OF_A_KIND + 1))
         panels += found[:MOST_OF_A_KIND]
         if len(found) > MOST_OF_A_KIND:

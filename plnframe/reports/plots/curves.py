@@ -32,14 +32,8 @@ class Working(NamedTuple):
 
 def used_curves(structure: Structure) -> list[str]:
     """Rigid contact has no curve to draw."""
-    beds = [action.foundation.curve for action in structure.actions.values() if action.foundation]
-    uses = (structure.end_curves, structure.bending_curves, structure.supports.curves, *beds)
-    used = {int(number) for each in uses for number in np.unique(each)}
-    return [
-        name
-        for number, (name, curve) in enumerate(structure.curves.items())
-        if number in used and not (isinstance(curve, Contact) and np.isinf(curve.stiffness))
-    ]
+    curves = {name: structure.curves[name] for name in structure.acting_curves}
+    return [name for name, curve in curves.items() if not (isinstance(curve, Contact) and np.isinf(curve.stiffness))]
 
 
 def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:

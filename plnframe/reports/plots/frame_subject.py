@@ -59,7 +59,7 @@ class FrameSubject(Subject):
             self._problem.influences if kind == "influence" else self._problem.trains if kind == "envelope" else ()
         )
 
-    def usual(self, request: Request) -> list[str]:
+    def usual(self) -> list[str]:
         if not self._problem.cases:
             return self.kinds
         return [kind for kind in self.kinds if kind not in ("buckling", "curves", "influence", "envelope")]

@@ -20,12 +20,8 @@ class StationSubject(Subject):
         soil = ["soil"] * bool(len(self._view.scene.beds))
         self.kinds = ["structure", "deflection", "moment", "shear", "axial", *soil, "closure"]
 
-    def usual(self, request: Request) -> list[str]:
+    def usual(self) -> list[str]:
         return self.kinds[:-1] if self._result and self._result.status is Status.OK else self.kinds
-
-    def for_report(self) -> Iterator[Panel]:
-        for kind in self.kinds:
-            yield from self.panels(kind, Request())
 
     def panels(self, kind: str, request: Request) -> Iterator[Panel]:
         view, result = self._view, self._result

@@ -28,7 +28,7 @@ class Subject:
     title: str
     kinds: list[str]  # the figures that the input can have, if it is solved
 
-    def usual(self, request: Request) -> list[str]:
+    def usual(self) -> list[str]:
         """The figures of the default sheet."""
         raise NotImplementedError
 
@@ -49,5 +49,5 @@ class Subject:
         raise NotImplementedError
 
     def for_report(self) -> Iterator[Panel]:
-        for kind in self.usual(Request()):
+        for kind in self.kinds:
             yield from self.panels(kind, Request())

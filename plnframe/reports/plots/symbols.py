@@ -7,7 +7,7 @@ import numpy as np
 from plnframe.frames.arrays import Floats, ragged
 from plnframe.reports.plots.page import BLUE, GREEN, GREY, INK, figure_text, plain
 from plnframe.reports.plots.pen import Pen
-from plnframe.reports.plots.scene import Names, Restraint, Support
+from plnframe.reports.plots.scene import Names, Restraint, Support, firsts
 from plnframe.reports.plots.view import View, unit
 
 _MOST_SYMBOLS, _ALL_NAMED = 700, 60
@@ -157,5 +157,5 @@ def _some(names: Names, points: Floats, is_thinned: bool) -> list[int]:
         band = ((points[:, axis] - points[:, axis].min()) // pitch).astype(int)
         for sign in (1, -1):
             order = np.lexsort((points[:, axis], np.round(sign * points[:, 1 - axis], 3), band))
-            chosen += order[np.flatnonzero(np.diff(band[order], prepend=-1))].tolist()
+            chosen += order[firsts(band[order])].tolist()
     return list(dict.fromkeys(chosen))
