@@ -33,21 +33,39 @@ def worst(statuses: Iterable[Status]) -> Status:
 
 @dataclass(frozen=True)
 class Fault:
-    """An error or a warning about the input: where, why, and what to do."""
+    """A finding: the one kind of record in which plnframe says what is wrong or worth knowing.
+
+    An error cannot be solved. A doubt can, but is probably not what was meant, so it gives no
+    numbers until it is `accepted`. A warning stands beside numbers that are right. Programs
+    look at `code` and `severity`, and never at the words.
+    """
 
     cause: str
     remedy: str = ""
-    severity: Literal["error", "warning"] = "error"
+    severity: Literal["error", "doubt", "warning"] = "error"
     source: str = ""
     line: int | None = None
     columns: tuple[int, int] | None = None
     field: str = ""
-    text: str | None = None
-    member: str | None = None  # one whose results the warning puts in doubt, so that every format must carry it
+    text: str | None = None  # the line of the file, to be shown under the message
+    member: str | None = None
+    case: str | None = None
+    code: str = "bad_input"
+    accepted: bool = False
 
     @property
     def is_error(self) -> bool:
         return self.severity == "error"
+
+    @property
+    def stops(self) -> bool:
+        """Whether it leaves its problem, or its case, without numbers."""
+        return self.is_error or (self.severity == "doubt" and not self.accepted)
+
+    @property
+    def label(self) -> str:
+        """The word that introduces it."""
+        return "accepted doubt" if self.accepted else self.severity
 
     @property
     def summary(self) -> str:
@@ -64,7 +82,7 @@ class Fault:
 
     def __str__(self) -> str:
         where = ":".join(str(part) for part in (self.source, self.line) if part)
-        lines = [f"{where}: " * bool(where) + f"{self.severity}: {self.summary}"]
+        lines = [f"{where}: " * bool(where) + f"{self.label}: {self.summary}"]
         if self.text is not None:
             lines.append(f"  | {self.text[:200]}".rstrip())
             if self.columns is not None and self.columns[0] <= 200:
@@ -73,6 +91,18 @@ class Fault:
         if self.remedy:
             lines.append(f"  {self.remedy}")
         return "\n".join(printable(line) for line in lines)
+
+
+def error(code: str, cause: str, remedy: str = "", **place: Any) -> Fault:
+    return Fault(cause, remedy, "error", code=code, **place)
+
+
+def doubt(code: str, cause: str, remedy: str = "", **place: Any) -> Fault:
+    return Fault(cause, remedy, "doubt", code=code, **place)
+
+
+def warning(code: str, cause: str, remedy: str = "", **place: Any) -> Fault:
+    return Fault(cause, remedy, "warning", code=code, **place)
 
 
 class PlnframeError(Exception):
