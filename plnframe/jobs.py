@@ -35,7 +35,7 @@ class Outcome:
 
 def run_job(data: bytes, source: str, options: Options, clock: Callable[[], float] | None = None) -> Outcome:
     try:
-        deck, _ = parse(data, source, options.input_format, options.blanks)
+        deck, _ = parse(data, source, options)
         run = api.solve_with_clock(deck, options.method, options.max_iterations, clock)
         try:
             run = narrowed(run, options.selection)

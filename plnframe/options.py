@@ -87,5 +87,5 @@ class Options:
     max_iterations: int | None = None
     blanks: Blanks = "ignore"
     points: int | None = None
-    as_punched: bool = field(default=False, repr=False)  # accepts the doubts of a deck
+    as_punched: bool = False  # accepts the doubts of a deck
     selection: Selection = field(default=EVERYTHING, repr=False)  # not in a batch, whose records hold this repr

@@ -27,12 +27,14 @@ def read(
     *,
     input_format: str | None = None,
     blanks: Blanks = "ignore",
+    as_punched: bool = False,
     strict: bool = True,
 ) -> Deck:
     """Read a file, given by its path or as its bytes, or a model given as a dict of the same shape as its file.
 
     Raises InputError with every fault found. With `strict=False` a faulty problem becomes an
     InvalidProblem instead, so that the others can be solved. Warnings are in `Deck.faults`.
+    A doubtful card is such a fault, unless `as_punched=True` accepts it as it is read.
     """
     if isinstance(source, Mapping):
         from plnframe.formats.model_file.reader import read_data
@@ -42,18 +44,19 @@ def read(
         deck = read_data(source)
     else:
         data, name = (source, "<bytes>") if isinstance(source, bytes) else (load(source), os.fspath(source))
-        deck = read_named(data, name, Options(input_format=input_format, blanks=blanks))
+        deck = read_named(data, name, Options(input_format=input_format, blanks=blanks, as_punched=as_punched))
         if not isinstance(source, bytes):
             deck = replace(deck, path=os.path.abspath(name))
-    if strict and any(fault.is_error for fault in deck.faults):
+    if strict and any(fault.stops for fault in deck.faults):
         raise InputError(*deck.faults)
     return deck
 
 
 def read_named(data: bytes, source: str, options: Options) -> Deck:
     """The deck, with what a report must state about its file."""
-    deck, _ = parse(data, source, options.input_format, options.blanks)
-    return replace(deck, data=data, options=Options(input_format=options.input_format, blanks=options.blanks))
+    reading = Options(input_format=options.input_format, blanks=options.blanks, as_punched=options.as_punched)
+    deck, _ = parse(data, source, reading)
+    return replace(deck, data=data, options=reading)
 
 
 def solve(deck: Deck, *, method: str | None = None, max_iterations: int | None = None) -> Run:

@@ -27,6 +27,7 @@ def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: 
     from plnframe.bridges.comparison import compare
     from plnframe.formats.inputs import parse
     from plnframe.frames.structure.problem import FrameProblem
+    from plnframe.options import Options
     from plnframe.reports.json.bridge import bridge_json
     from plnframe.reports.tables.bridge import bridge_blocks, every_moment, vehicle_notes
     from plnframe.reports.writers.csv import wide_csv
@@ -34,7 +35,7 @@ def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: 
 
     check_output(output, file)
     output_format = text_format_for(output, output_format)
-    deck, _ = parse(*load_input(file), "bridge")
+    deck, _ = parse(*load_input(file), Options(input_format="bridge"))
     (problem,) = deck.problems
     if not isinstance(problem, FrameProblem):
         raise InputError(*deck.faults)

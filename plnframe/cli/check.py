@@ -2,16 +2,19 @@
 
 import glob
 import os
+from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 import click
 
 from plnframe.api import faults_before_solving
 from plnframe.cli.common import emit, load_input, reading_options, strict_option, tell
-from plnframe.errors import Fault, InputError, Status, printable
+from plnframe.display import counted
+from plnframe.errors import InputError, Status, printable, warning
 from plnframe.formats.cards.layout import Record
 from plnframe.formats.inputs import parse
-from plnframe.options import Blanks
+from plnframe.options import Options
 
 
 @click.command()
@@ -20,9 +23,7 @@ from plnframe.options import Blanks
 @reading_options
 @strict_option
 @click.pass_context
-def check(
-    ctx: click.Context, /, files: tuple[str, ...], cards: bool, input_format: str | None, blanks: Blanks, strict: bool
-) -> None:
+def check(ctx: click.Context, /, files: tuple[str, ...], cards: bool, strict: bool, **reading: Any) -> None:
     """Report every fault of each FILE, without solving it.
 
     A FILE may be a pattern with * or ?. Stability is not checked, because that takes a solution.
@@ -35,19 +36,20 @@ def check(
     status = Status.OK
     for file in (match for each in files for match in _matches(each)):
         try:
-            deck, records = parse(*load_input(file), input_format, blanks)
+            deck, records = parse(*load_input(file), Options(**reading))
             faults = (*deck.faults, *faults_before_solving(deck))
-            verdict = f"{deck.input_format}, {_count(len(deck.problems), 'problem')}, "
+            verdict = f"{deck.input_format}, {counted(len(deck.problems), 'problem')}, "
         except InputError as error:
             records, faults, verdict = [], error.faults, ""
         if cards and verdict and not records:
-            faults = (*faults, Fault("a model file has no cards to show", severity="warning", source=file))
+            faults = (*faults, warning("no_cards", "a model file has no cards to show", source=file))
         if cards:
             emit("".join(f"{printable(line).rstrip()}\n" for record in records for line in _fields(record)))
         tell(*faults)
-        errors = sum(fault.is_error for fault in faults)
-        verdict += f"{_count(errors, 'error')}, {_count(len(faults) - errors, 'warning')}"
-        has_failed = bool(errors or (strict and faults))
+        counts = Counter(fault.label for fault in faults)
+        labels = dict.fromkeys(["error", "warning", *counts])
+        verdict += ", ".join(counted(counts[label], label) for label in labels)
+        has_failed = any(strict or fault.stops for fault in faults)
         emit(f"{printable(file)}: {'invalid' if has_failed else 'ok'} ({verdict})\n")
         status = Status.INVALID if has_failed else status
     ctx.exit(status.exit_code)
@@ -58,10 +60,6 @@ def _matches(file: str) -> list[str]:
     if os.path.lexists(file) or not ("*" in file or "?" in file):  # brackets alone may be part of a name
         return [file]
     return sorted(filter(os.path.isfile, glob.iglob(file, recursive=True))) or [file]
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number} {thing}{'s' * (number != 1)}"
 
 
 def _fields(record: Record) -> Iterator[str]:

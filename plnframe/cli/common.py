@@ -49,6 +49,11 @@ def reading_options(command: Command) -> Command:
             show_default=True,
             help="What a blank inside a card's field means. 'zero' is the 1967 rule.",
         ),
+        click.option(
+            "--as-punched",
+            is_flag=True,
+            help="Solve a deck's doubtful cards as they are read, instead of stopping at them.",
+        ),
     )(command)
 
 
@@ -185,6 +190,6 @@ def note_missing_solver(run: "Run") -> None:
 
 def tell(*faults: Fault) -> None:
     for fault in faults:
-        label = f"{fault.severity}:"
-        coloured = click.style(label, fg="red" if fault.is_error else "yellow", bold=True)
+        label = f"{fault.label}:"
+        coloured = click.style(label, fg="red" if fault.stops else "yellow", bold=True)
         click.echo(str(fault).replace(label, coloured, 1), err=True)

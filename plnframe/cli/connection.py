@@ -160,7 +160,7 @@ def _from_model(name: str, file: str) -> tuple[Connection, Units | None]:
     from plnframe.frames.structure.problem import FrameProblem
 
     deck, _ = parse(*load_input(file))
-    if errors := [fault for fault in deck.faults if fault.is_error]:
+    if errors := [fault for fault in deck.faults if fault.stops]:
         raise InputError(*errors)
     problem = deck.problems[0]
     if deck.input_format not in ("toml", "json") or not isinstance(problem, FrameProblem):

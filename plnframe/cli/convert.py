@@ -1,9 +1,11 @@
 """`plnframe convert`"""
 
+from typing import Any
+
 import click
 
 from plnframe.cli.common import check_output, emit, load_input, reading_options, tell
-from plnframe.options import Blanks
+from plnframe.options import Options
 
 
 @click.command()
@@ -16,7 +18,7 @@ from plnframe.options import Blanks
 )
 @click.option("--problem", type=int, metavar="N", help="The number of the problem, if FILE holds several.")
 @reading_options
-def convert(file: str, output: str | None, problem: int | None, input_format: str | None, blanks: Blanks) -> None:
+def convert(file: str, output: str | None, problem: int | None, **reading: Any) -> None:
     """Turn FILE into a model file that you can edit, or into a clean PLNFRAM deck.
 
     A deck can be written from a PLNFRAM deck in any form, or from its printout.
@@ -33,5 +35,5 @@ def convert(file: str, output: str | None, problem: int | None, input_format: st
     from plnframe.formats.inputs import parse
 
     check_output(output, file)
-    deck, _ = parse(*load_input(file), input_format, blanks)
+    deck, _ = parse(*load_input(file), Options(**reading))
     emit(converted(deck, output or "", problem, tell), output)

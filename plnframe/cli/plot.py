@@ -70,7 +70,7 @@ def plot(
     from plnframe.reports.plots.subject import Request
 
     request = Request(show, case, mode, name)
-    deck, _ = parse(*load_input(file), options.input_format, options.blanks)
+    deck, _ = parse(*load_input(file), options)
     deck = deck.only(choose_problem(deck, problem))
     checked_subject(deck, request)  # before the wait for a solution
     run = None

@@ -79,7 +79,7 @@ def run(
     if verify and outcome.run:
         _verify(outcome.run, options.max_iterations if options.method != "direct" else None)
     _leave_to_collector(outcome)
-    if strict and outcome.status is Status.OK and not all(fault.is_error for fault in outcome.messages):
+    if strict and outcome.status is Status.OK and not all(fault.stops for fault in outcome.messages):
         ctx.exit(Status.INVALID.exit_code)
     ctx.exit(outcome.exit_code)
 

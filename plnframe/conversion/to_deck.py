@@ -6,6 +6,7 @@ from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.inputs import parse
 from plnframe.formats.plnfram.writer import Punch
+from plnframe.options import Options
 from plnframe.stations.model import Problem
 
 _OTHER_INPUTS = {
@@ -52,7 +53,7 @@ def _punched(deck: Deck, chosen: Sequence[int]) -> Punch:
 def _check_reads_back(text: str, source: str) -> None:
     """Rounding can leave a total stiffness negative, and a run card can look like the start of something else."""
     try:
-        again, _ = parse(text.encode(), "the new deck", "plnfram")
+        again, _ = parse(text.encode(), "the new deck", Options(input_format="plnfram", as_punched=True))
         faults = [fault for fault in again.faults if fault.is_error]
         if not faults and _punched(again, range(len(again.problems))).cards == text.split("\n")[:-1]:
             return

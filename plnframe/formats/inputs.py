@@ -2,20 +2,23 @@
 
 import os
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING, BinaryIO
 
 from plnframe import progress
-from plnframe.documents import Deck
+from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, refuse
 from plnframe.formats.detection import detect_model_file
 from plnframe.formats.plnfram.printout.signature import is_printout
 from plnframe.formats.text import decode, is_other_code_page
-from plnframe.options import INPUT_FORMATS, Blanks
+from plnframe.options import INPUT_FORMATS, Options
 
 if TYPE_CHECKING:
     from plnframe.formats.cards.layout import Record
 
 MAX_FILE_BYTES = 256_000_000
+_DEFAULTS = Options()
+_HOW_TO_ACCEPT = "To solve it as it is read, give --as-punched."
 
 
 def load(path: str | os.PathLike[str]) -> bytes:
@@ -49,10 +52,9 @@ def _check_size(size: int, source: str) -> None:
         raise refuse(cause, "Check that it is the file you mean.", source=source)
 
 
-def parse(
-    data: bytes, source: str, input_format: str | None = None, blanks: Blanks = "ignore"
-) -> "tuple[Deck, list[Record]]":
-    """The deck, and its cards as they were read."""
+def parse(data: bytes, source: str, options: Options = _DEFAULTS) -> "tuple[Deck, list[Record]]":
+    """The deck, and its cards as they were read. Every command reads its input through here."""
+    input_format, blanks = options.input_format, options.blanks
     if input_format not in (None, *INPUT_FORMATS):
         raise refuse(f"there is no input format '{input_format}'", f"Choose from {', '.join(INPUT_FORMATS)}.")
     if blanks not in ("ignore", "zero"):
@@ -77,6 +79,7 @@ def parse(
         from plnframe.formats.card_file import read_cards
 
         deck, records = read_cards(text, source, input_format, blanks)
+        deck = _with_doubts_settled(deck, options.as_punched)
         return _with_encoding_doubt(deck, data) if is_other_code_page(data) else deck, records
     if blanks == "zero":
         raise refuse("--blanks zero is for cards with fixed columns", "Leave it out.", source=source)
@@ -84,10 +87,31 @@ def parse(
         from plnframe.formats.plnfram.printout.reader import read_printout
 
         deck, records = read_printout(text, source)
-        return _with_encoding_doubt(deck, data), records
+        return _with_encoding_doubt(_with_doubts_settled(deck, options.as_punched), data), records
     from plnframe.formats.model_file.reader import read_text
 
     return _with_encoding_doubt(read_text(text, source, chosen), data), []
+
+
+def _with_doubts_settled(deck: Deck, as_punched: bool) -> Deck:
+    """A doubt leaves its problem unsolved, unless the user accepts the cards as they are read.
+
+    The readers put their doubts among a deck's warnings, and only here is it decided what follows.
+    """
+    problems, warnings = list(deck.problems), list(deck.warnings)
+    for index, (problem, found) in enumerate(zip(deck.problems, deck.warnings, strict=True)):
+        doubts = [fault for fault in found if fault.stops]
+        if not doubts:
+            continue
+        if as_punched:
+            warnings[index] = tuple(replace(fault, accepted=fault.stops) for fault in found)
+            continue
+        errors = problem.faults if isinstance(problem, InvalidProblem) else ()
+        if not errors:  # otherwise the flag would not be enough
+            doubts = [replace(fault, remedy=f"{fault.remedy} {_HOW_TO_ACCEPT}".lstrip()) for fault in doubts]
+        problems[index] = InvalidProblem(problem.number, problem.title, (*errors, *doubts))
+        warnings[index] = tuple(fault for fault in found if not fault.stops)
+    return replace(deck, problems=tuple(problems), warnings=tuple(warnings))
 
 
 def _with_encoding_doubt(deck: Deck, data: bytes) -> Deck:

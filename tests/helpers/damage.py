@@ -10,6 +10,7 @@ from support import DECKS
 
 from plnframe.errors import InputError
 from plnframe.formats.inputs import parse
+from plnframe.options import Options
 from plnframe.stations.model import Problem
 
 EXAMPLES = sorted([*DECKS.glob("*.dat"), *DECKS.glob("*.in")])
@@ -62,7 +63,7 @@ def unplaced(fault):
 def reading(cards, input_format=None):
     """What the cards describe, and the messages about them."""
     try:
-        deck = parse("".join(f"{card}\n" for card in cards).encode(), "deck", input_format)[0]
+        deck = parse("".join(f"{card}\n" for card in cards).encode(), "deck", Options(input_format=input_format))[0]
     except InputError as error:
         return None, error.faults
     meaning = [p if isinstance(p, Problem) else getattr(p, "model", None) for p in deck.problems]

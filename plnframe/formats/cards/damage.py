@@ -43,7 +43,7 @@ class Entry(NamedTuple):
         return not self.record.card.text[self.field.last :].strip()
 
     def doubt(self, cause: str, remedy: str) -> Fault:
-        return self.record.fault(self.field.name, cause, remedy, warning=True)
+        return replace(self.record.fault(self.field.name, cause, remedy), severity="doubt", code="damaged_card")
 
 
 def is_in_columns(record: Record) -> bool:

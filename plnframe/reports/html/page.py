@@ -51,6 +51,7 @@ def provenance(options: Options) -> dict[str, str]:
     given = {name: value for name, value in vars(options).items() if value != getattr(Options, name)}
     given.pop("selection", None)
     flags = [f"--{name.removeprefix('output_').replace('_', '-')} {value}" for name, value in given.items()]
+    flags = [flag.removesuffix(" True") for flag in flags]  # a switch has no value
     flags += [*options.selection.flags, *(["--hinges"] if options.selection.hinges else [])]
     return {"Program": f"plnframe {__version__}", "Options": " ".join(flags) or "none"}
 

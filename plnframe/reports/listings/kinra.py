@@ -7,7 +7,7 @@ from plnframe.errors import Status
 from plnframe.formats.kinra.members import CASE, CODES, LISTS, Origin
 from plnframe.frames.result import CaseResult
 from plnframe.reports.listings.numbers import fixed
-from plnframe.reports.listings.warnings import warning_lines
+from plnframe.reports.listings.warnings import doubt_lines, warning_lines
 from plnframe.reports.problems import outcomes
 
 _MARKS = {
@@ -24,7 +24,7 @@ def write(run: Run) -> str:
     lines: list[str] = []
     for outcome in outcomes(run):
         if (result := outcome.frame) and isinstance(origin := result.problem.origin, Origin):
-            lines += [*_input(origin), *warning_lines(result)]
+            lines += [*_input(origin), *doubt_lines(outcome.reading_warnings), *warning_lines(result)]
             if result.status is Status.OK:
                 lines += [*_deformations(origin, result.cases[CASE]), *_end_forces(origin, result.cases[CASE])]
         if outcome.status is not Status.OK:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from math import isfinite
 
 from plnframe.documents import Run
+from plnframe.reports.listings.warnings import doubt_lines
 from plnframe.reports.problems import Outcome
 from plnframe.stations.model import JointHalf, Problem
 from plnframe.stations.result import HalfResult, Iteration, JointResult, ProblemResult
@@ -40,7 +41,8 @@ def _one_run(run: Run, first: int, last: int) -> str:
         if (result := problem.stations) is None:
             pages.append([*_title("PROB", problem), "", "     ***** INVALID INPUT -- NOT SOLVED *****"])
             continue
-        pages.append([*_title("PROB", result.problem), *_input_tables(result.problem)])
+        doubts = doubt_lines(problem.reading_warnings, "     ")
+        pages.append([*_title("PROB", result.problem), *doubts, *_input_tables(result.problem)])
         continued = [*_title("PROB (CONTD)", result.problem), *_instability_mark(result)]
         pages += [[*continued, *page] for page in _result_pages(result)]
         end = result.seconds[1] if result.seconds else None

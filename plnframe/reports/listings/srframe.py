@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 
 from plnframe.documents import Run
-from plnframe.errors import Status, printable
+from plnframe.errors import Fault, Status, printable
 from plnframe.formats.srframe.job import FOOT, STEEL_WEIGHT, Loading, Origin, value
 from plnframe.formats.srframe.layouts import JOINT_LOAD, UNIFORM_LOAD
 from plnframe.frames.model import Case, End, Model, Support
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.reports.listings.numbers import fixed
-from plnframe.reports.listings.warnings import warning_lines
+from plnframe.reports.listings.warnings import doubt_lines, warning_lines
 from plnframe.reports.problems import outcomes
 from plnframe.steel.connections.frye import STANDARD, size_factor
 
@@ -33,7 +33,7 @@ def write(run: Run) -> str:
     for outcome in outcomes(run):
         lines += ["", ""] * bool(lines)
         if (result := outcome.frame) and isinstance(origin := result.problem.origin, Origin):
-            lines += _job(result, origin)
+            lines += _job(result, origin, outcome.reading_warnings)
         else:
             lines += [f" {outcome.title}", "", _MARKS[outcome.status]]
     return "".join(f"{printable(line).rstrip()}\n" for line in lines)
@@ -47,10 +47,10 @@ def _heading(title: str, first: str, *columns: str, width: int = 12) -> tuple[st
     return "", f" {title}", "", f"{first:>8}" + "".join(column.rjust(width) for column in columns)
 
 
-def _job(result: FrameResult, origin: Origin) -> Iterator[str]:
+def _job(result: FrameResult, origin: Origin, findings: Iterable[Fault]) -> Iterator[str]:
     model = result.problem.model
     steel = model.materials["steel"]
-    yield from (f" {model.title}", "")
+    yield from (f" {model.title}", *doubt_lines(findings, " "), "")
     counts = f"{len(model.members):6} MEMBERS {len(model.nodes):3} JOINTS."
     yield f"{counts} MODULUS OF ELASTICITY ={fixed(steel.E, 9, 1)} (KSI)"
     yield f" THERMAL EXPANSION COEFFICIENT ={fixed(steel.alpha or 0, 11, 8)}"

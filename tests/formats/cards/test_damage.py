@@ -95,10 +95,14 @@ def test_a_job_whose_title_lies_before_its_blank_card_is_named():
     assert [fault.line for fault in reading(cards)[1] if "counts of a new job" in fault.cause] == [68]
 
 
-def test_a_doubt_does_not_stop_the_run():
-    result = cli("run", "-", stdin="\n".join(changed(BENT, 23, " 1.000E+10", "  1.000E+10")))
-    assert (result.exit_code, "TABLE 8" in result.stdout) == (0, True)
-    assert ":23: warning" in result.stderr
+def test_a_doubt_stops_the_run_until_it_is_accepted():
+    deck = "\n".join(changed(BENT, 23, " 1.000E+10", "  1.000E+10"))
+    stopped, accepted = cli("run", "-", stdin=deck), cli("run", "-", "--as-punched", stdin=deck)
+    assert (stopped.exit_code, stopped.stdout, accepted.exit_code) == (2, "", 0)
+    assert ":23: doubt" in stopped.stderr
+    assert "--as-punched" in stopped.stderr
+    assert ":23: accepted doubt" in accepted.stderr
+    assert "DOUBT ACCEPTED" in accepted.stdout
 
 
 def test_a_file_trimmed_to_one_width_is_told_at_each_card():

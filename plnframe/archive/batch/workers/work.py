@@ -99,7 +99,7 @@ def _examine(task: Task) -> Report:
     messages = list(outcome.messages)
     if task.warning:
         messages.insert(0, Fault(task.warning, "Rename it in the archive.", "warning", task.name))
-    warnings = sum(not fault.is_error for fault in messages)
+    warnings = sum(not fault.stops for fault in messages)
     verdict = Verdict(outcome.status.value, outcome.exit_code, _cause(outcome), warnings=warnings)
     if outcome.exit_code == CHECK_FAILED:
         verdict = verdict._replace(status=FAILS_CHECK, cause=_first_error(outcome.messages))
@@ -152,7 +152,7 @@ def _cause(outcome: "Outcome", status: Status | None = None) -> str:
 
 
 def _first_error(faults: tuple[Fault, ...]) -> str:
-    errors = [fault for fault in faults if fault.is_error]
+    errors = [fault for fault in faults if fault.stops]
     return errors[0].summary + _and_more(len(errors))
 
 
