@@ -18,12 +18,8 @@ def as_text(run: Run, points: int | None) -> str:
 
 
 def _for_text(outcome: Outcome, points: int | None) -> Iterator[Block]:
-    """Headings show units only if the model asks for a unit of deflection. Otherwise one line gives them all.
-
-    A design's checks come before that line, so they always show theirs.
-    """
     units = outcome.frame.problem.model.units if outcome.frame else None
-    return with_units(for_readers(outcome, points), units if units and (units.deflection or outcome.design) else None)
+    return with_units(for_readers(outcome, points), units)
 
 
 def as_json(run: Run, points: int | None) -> str:

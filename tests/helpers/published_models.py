@@ -27,7 +27,28 @@ def venkayya_gable():
 
 def venkayya_tower():
     """Venkayya (1968), Table I: five bays and 100 storeys, numbered from the roof. The schedule is inferred."""
-    return example("tower")
+    sections, members = {}, []
+    for tier in range(10):  # the sections change every ten storeys
+        for name, inertia in ((f"beam{tier}", 2.1 + 0.1 * tier), (f"column{tier}", 1 + 0.5 * tier)):
+            sections[name] = {"I": inertia, "A": 7.2 * inertia}
+    for storey in range(100):
+        floor = range(6 * storey + 1, 6 * storey + 7)
+        members += [{"nodes": [node, node + 1], "section": f"beam{storey // 10}"} for node in floor[:-1]]
+        members += [{"nodes": [node, node + 6], "section": f"column{storey // 10}"} for node in floor]
+    return {
+        "kind": "plane",
+        "title": "Five bays, 100 storeys",
+        "materials": {"unit": {"E": 1}},
+        "sections": sections,
+        "nodes": {str(index + 1): [40 * (index % 6), -10 * (index // 6)] for index in range(606)},
+        "members": {str(number): member | {"material": "unit"} for number, member in enumerate(members, 1)},
+        "supports": {str(node): "fixed" for node in range(601, 607)},
+        "cases": {
+            "wind": {"nodal": [{"node": node, "fx": 1} for node in range(1, 601, 6)]},
+            "couples": {"nodal": [{"node": node, "mz": -10} for node in range(1, 601)]},
+        },
+        "combinations": {"both": {"wind": 1, "couples": 1}},
+    }
 
 
 def liebler_portal(case, base="pinned"):

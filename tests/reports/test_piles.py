@@ -125,9 +125,9 @@ def test_the_summary_says_that_design_envelopes_are_left_out():
         plnframe.plot(run, show="piles", case="patterned")
 
 
-def test_a_model_with_no_new_key_prints_no_table_of_piles():
+def test_every_format_has_the_table_of_piles():
     run = plnframe.solve(plnframe.read(pile({"fx": 100}, {}, foundation=K)))
-    assert not any("sway" in plnframe.format(run, each).lower() for each in ("table", "csv", "json"))
+    assert all("sway" in plnframe.format(run, each).lower() for each in ("table", "csv", "json"))
     assert "Sway" in plnframe.format(run, "summary")
     assert "pile" in plnframe.tables(run)
 

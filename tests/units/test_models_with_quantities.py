@@ -212,7 +212,7 @@ def test_convert_gives_plain_numbers_and_the_same_results():
 def test_the_unit_of_deflection_changes_only_what_people_read():
     model = CANTILEVER | {"influence": {"tip": {"quantity": "uy", "node": "B", "path": ["m"]}}}
     in_inches = model | {"units": model["units"] | {"deflection": "in"}}
-    assert "uy (in)" in text(in_inches) and "Value (in/kip)" in text(in_inches) and "(ft)" not in text(model)
+    assert "uy (in)" in text(in_inches) and "Value (in/kip)" in text(in_inches) and "uy (ft)" in text(model)
     assert text(in_inches).count(f"{TIP_INCHES:.6g}") == 2  # the displacement, and the member's least deflection
     assert f"{TIP_INCHES / 2:.6g}" in text(in_inches)
     for data in ("json", "csv"):

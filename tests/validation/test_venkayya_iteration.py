@@ -79,7 +79,7 @@ def test_table_2():
 
 
 def test_table_1_is_cycle_20_with_one_storey_to_a_part():
-    text = (DECKS / "tower.toml").read_text() + '\n[substructures]\nscheme = "published"\ncount = 100\n'
+    text = json.dumps(venkayya_tower() | {"substructures": {"scheme": "published", "count": 100}})
     result = cli("run", "-", "--format", "json", "--max-iterations", 20, stdin=text)
     cases = json.loads(result.stdout)["problems"][0]["cases"]
     assert (result.exit_code, len(cases[0]["history"]), cases[0]["displacements"]) == (3, 20, {})

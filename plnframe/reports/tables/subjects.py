@@ -8,11 +8,10 @@ A subject may also have `summary(result, selection)`, which yields a line or two
 summary. Every block passes through the run's `Selection` here, so a subject need look at it only to pick a greatest.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from plnframe.errors import Status
 from plnframe.reports.json.selection import selected_data
@@ -20,9 +19,6 @@ from plnframe.reports.problems import Outcome
 from plnframe.reports.tables.brief import AMPLE, COLUMNS, Room, brief, counted, shortened
 from plnframe.reports.tables.selection import selected
 from plnframe.reports.tables.table import Block, Line, Table
-
-if TYPE_CHECKING:
-    from plnframe.frames.model import Section
 
 # Where readers find a subject. A digest repeats the gist of the details, and replaces them unless --points is given.
 VERDICT, FRONT, DIGEST, DETAILS, END = range(5)
@@ -34,7 +30,6 @@ class Subject(NamedTuple):
     place: int = END
     in_csv: bool = True
     is_verdict: bool = False  # its summary goes first, straight under the status
-    is_printed: Callable[[Outcome], object] | None = None  # if false, text, CSV and JSON go without it
 
     def call(self, function: str, outcome: Outcome, points: int | None) -> Any:
         module = import_module(f"plnframe.reports.tables.{self.module}")
@@ -55,13 +50,8 @@ def _has_modes(outcome: Outcome) -> object:
     return outcome.frame and outcome.frame.vibration and not outcome.selection.cases
 
 
-def _shapes(outcome: Outcome) -> "list[Section]":
-    return [each for each in outcome.frame.problem.model.sections.values() if each.shape] if outcome.frame else []
-
-
-def _has_more_than_w_shapes(outcome: Outcome) -> bool:
-    """A model with plain W shapes alone keeps the bytes that it has always printed."""
-    return any(each.depth or not re.match(r"[Ww]\d", str(each.shape).replace(" ", "")) for each in _shapes(outcome))
+def _has_shapes(outcome: Outcome) -> object:
+    return outcome.frame and any(section.shape for section in outcome.frame.problem.model.sections.values())
 
 
 def _has_piles(outcome: Outcome) -> object:
@@ -72,15 +62,6 @@ def _has_piles(outcome: Outcome) -> object:
     return find_piles(outcome.frame.problem.structure)
 
 
-def _has_stiff_clay_or_multipliers(outcome: Outcome) -> bool:
-    """A model with neither keeps the bytes that it has always printed."""
-    assert outcome.frame
-    model = outcome.frame.problem.model
-    layers = (layer for curve in model.curves.values() for layer in curve.layers or ())
-    return any(each.type == "stiff_clay" for each in layers) or any(m.p_multiplier for m in model.members.values())
-
-
-# In the order of CSV and JSON, so a new subject of inputs that are already accepted goes last.
 SUBJECTS = [
     Subject("stations", lambda outcome: outcome.stations),
     Subject("frames.conventions", lambda outcome: outcome.frame, FRONT),
@@ -96,8 +77,8 @@ SUBJECTS = [
     Subject("direct_analysis.digest", _has_digest, DIGEST, in_csv=False),
     Subject("frames.member_warnings", lambda outcome: outcome.frame),
     Subject("frames.hinges", lambda outcome: outcome.frame and outcome.selection.hinges),
-    Subject("frames.shapes", _shapes, FRONT, is_printed=_has_more_than_w_shapes),
-    Subject("frames.piles", _has_piles, is_printed=_has_stiff_clay_or_multipliers),
+    Subject("frames.shapes", _has_shapes, FRONT),
+    Subject("frames.piles", _has_piles),
 ]
 
 
@@ -110,11 +91,6 @@ def _blocks(subjects: Iterable[Subject], outcome: Outcome, points: int | None) -
 def _subjects(outcome: Outcome) -> list[Subject]:
     """Those that the problem has. A problem that was not chosen has none."""
     return [each for each in SUBJECTS if outcome.selection.has_problem(outcome.number) and each.applies(outcome)]
-
-
-def _printed(outcome: Outcome) -> list[Subject]:
-    """Those of them that text, CSV and JSON carry."""
-    return [each for each in _subjects(outcome) if each.is_printed is None or each.is_printed(outcome)]
 
 
 def opening(outcome: Outcome) -> Iterator[Line]:
@@ -134,7 +110,7 @@ def opening(outcome: Outcome) -> Iterator[Line]:
 
 def for_readers(outcome: Outcome, points: int | None = None, *, is_report: bool = False) -> Iterator[Block]:
     """A problem's results as text and HTML show them. A report sets the `checks` apart."""
-    subjects = [each for each in _subjects(outcome) if each.place != VERDICT] if is_report else _printed(outcome)
+    subjects = [each for each in _subjects(outcome) if not (is_report and each.place == VERDICT)]
     subjects.sort(key=lambda each: each.place)
     left_out = DETAILS if not points and any(each.place == DIGEST for each in subjects) else DIGEST
     blocks = _blocks((each for each in subjects if each.place != left_out), outcome, points)
@@ -216,7 +192,7 @@ def _summaries(subjects: list[Subject], outcome: Outcome) -> Iterator[Block]:
 
 def for_csv(outcome: Outcome, points: int | None) -> Iterator[Table]:
     """A problem's tables, in the order of the CSV."""
-    subjects = (each for each in _printed(outcome) if each.in_csv)
+    subjects = (each for each in _subjects(outcome) if each.in_csv)
     return (block for block in _blocks(subjects, outcome, points) if isinstance(block, Table))
 
 
@@ -233,7 +209,7 @@ def for_json(outcome: Outcome, points: int | None) -> dict[str, Any]:
     if outcome.design:
         data["verdict"] = outcome.design.verdict.value
     data |= {"warnings": outcome.warnings, "errors": errors}
-    for subject in _printed(outcome):
+    for subject in _subjects(outcome):
         if subject.place != DIGEST:
             data |= subject.call("json_data", outcome, points)
     return selected_data(data, outcome.selection)

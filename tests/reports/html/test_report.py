@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 import punch
 import pytest
 from models import beam, uniform
+from published_models import venkayya_tower
 from support import BENT, DECKS, cli
 
 import plnframe
@@ -171,9 +172,11 @@ def test_a_cut_table_keeps_the_extremes_of_each_quantity_and_its_total():
     assert len(Page(block_html(Table("maxima", "Maxima", filled(rows[:MAX_ROWS], *columns)))).rows) == MAX_ROWS + 1
 
 
-def test_the_tower_is_cut_but_shows_its_greatest_forces():
-    page = report(DECKS / "tower.toml")
-    case = plnframe.solve(plnframe.read(DECKS / "tower.toml")).results[0].cases["both"]
+def test_the_tower_is_cut_but_shows_its_greatest_forces(tmp_path):
+    tower = tmp_path / "tower.json"
+    tower.write_text(json.dumps(venkayya_tower(), indent=1))
+    page = report(tower)
+    case = plnframe.solve(plnframe.read(tower)).results[0].cases["both"]
     for quantity in ("axial", "shear", "moment"):
         greatest = cell_text(max(case.maxima(member)[quantity].max for member in case.end_forces))
         assert any(row[1:2] == [quantity] and row[4] == greatest for row in page.rows)

@@ -1,5 +1,6 @@
 """The pictures: what they are drawn from, what they say, and what is refused."""
 
+import json
 import re
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from published_models import venkayya_tower
 from support import BENT, DECKS, cli
 
 import plnframe
@@ -140,11 +142,14 @@ def test_soil_starts_at_the_ground():
         ("pile_bent.toml", ["curves", "--name", "site"], "Curve site"),
         ("sway_portal.toml", ["buckling", "--mode", "1"], "Buckling mode 1"),
         ("bridge_five_girders.toml", ["shares"], "harmonic"),
-        ("tower.toml", ["axial"], "Each member has the colour"),
     ],
 )
 def test_other_figures(plot, name, options, expected):
     assert expected in " ".join(plot(DECKS / name, "--show", *options)[0])
+
+
+def test_a_large_frame_is_coloured_by_its_forces(plot):
+    assert "Each member has the colour" in " ".join(plot(json.dumps(venkayya_tower()), "--show", "axial")[0])
 
 
 def test_a_run_that_did_not_close_shows_its_closure_and_no_results(plot):

@@ -6,9 +6,6 @@ from models import analysed, beam, frame, solved, uniform
 from pytest import approx
 from support import cli
 
-import plnframe
-from plnframe.reports.problems import outcomes
-from plnframe.reports.tables.subjects import for_readers
 from plnframe.steel.shapes.geometry import from_plates, with_fillets
 
 METRIC = {"force": "kN", "length": "m"}
@@ -119,11 +116,9 @@ def test_the_properties_are_shown_as_they_were_used():
     assert ",shape,s,,I,0.00023128" in run(model, "--format", "csv").stdout
 
 
-def test_w_shapes_alone_are_shown_only_in_the_newer_outputs(tmp_path):
+def test_every_format_has_the_shapes_that_were_looked_up(tmp_path):
     path = tmp_path / "model.json"
     path.write_text(json.dumps(cantilever({"shape": "W14X48"})))
-    for output_format in ("table", "csv", "json"):
-        assert "W14X48" not in cli("run", path, "--format", output_format).stdout
+    for output_format, expected in {"table": "W14X48", "csv": ",shape,", "json": "W14X48"}.items():
+        assert expected in cli("run", path, "--format", output_format).stdout
     assert "W14X48 (0.009097, 0.0002015)" in cli("run", path, "--format", "summary").stdout
-    (outcome,) = outcomes(plnframe.solve(plnframe.read(path)))
-    assert "Shapes" in [getattr(block, "title", None) for block in for_readers(outcome, is_report=True)]
