@@ -99,6 +99,18 @@ def _without_noise(result: ProblemResult, force: float, length: float) -> Proble
             deflection=tuple(clean(value, deflection) for value in member.deflection),
             moment=tuple(clean(value, force * length) for value in member.moment),
             reaction=tuple(clean(value, force) for value in member.reaction),
+            shear=tuple(clean(value, force) for value in member.shear),
+            joint_centres=tuple(
+                replace(
+                    centre,
+                    deflection=clean(centre.deflection, deflection),
+                    moment_before=clean(centre.moment_before, force * length),
+                    moment_after=clean(centre.moment_after, force * length),
+                    shear_before=clean(centre.shear_before, force),
+                    shear_after=clean(centre.shear_after, force),
+                )
+                for centre in member.joint_centres
+            ),
         )
         for number, member in result.members.items()
     }

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass, field
 from math import isfinite
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from plnframe.display import Summarised, brief_result, counted
 from plnframe.errors import Status
@@ -32,8 +32,28 @@ class JointResult:
 
 
 @dataclass(frozen=True)
+class JointCentre:
+    """A member at the middle of a joint's bar, half an increment past `station`.
+
+    The joint's force and couple act there, so shear and moment have a value on either side.
+    """
+
+    joint: int
+    station: int
+    x: float
+    deflection: float
+    moment_before: float
+    moment_after: float
+    shear_before: float
+    shear_after: float
+
+
+@dataclass(frozen=True)
 class MemberResult:
-    """Table 8. Each tuple runs over stations -1 to increments + 1."""
+    """Table 8, and what it leaves out. Tuples of numbers run over stations -1 to increments + 1.
+
+    `shear` is that just past each station. It acts square to the member's undeflected axis.
+    """
 
     station: tuple[int, ...]
     x: tuple[float, ...]
@@ -41,6 +61,36 @@ class MemberResult:
     moment: tuple[float, ...]
     reaction: tuple[float, ...]
     axial_force: tuple[float, ...]
+    shear: tuple[float, ...]
+    joint_centres: tuple[JointCentre, ...]
+
+    def along(self, quantity: str) -> list[tuple[float, float]]:
+        """Each position within the member, counted in stations, and the value there.
+
+        The middle of an increment, where its shear acts or a joint has its centre, ends in a half.
+        """
+        values: list[tuple[float, float]] = list(zip(self.station, getattr(self, quantity), strict=True))
+        if quantity == "shear":
+            values = [(station + 0.5, shear) for station, shear in values[:-1]]
+        else:
+            values = values[1:-1]  # the two end stations lie outside the member
+        for centre in self.joint_centres:
+            at_centre = {
+                "deflection": [centre.deflection],
+                "moment": [centre.moment_before, centre.moment_after],
+                "shear": [centre.shear_after],
+            }
+            values += [(centre.station + 0.5, value) for value in at_centre.get(quantity, ())]
+        return values
+
+
+class GreatestValues(NamedTuple):
+    """The value of largest size in the whole frame, with its sign. `reaction` is a force."""
+
+    deflection: float
+    moment: float
+    shear: float
+    reaction: float
 
 
 @dataclass(frozen=True)
@@ -101,12 +151,24 @@ class ProblemResult(Summarised, OfStations):
         first = f"ProblemResult {self.problem.number}: {self.status.value}, {size}, method '{self.method}'"
         return brief_result(self, first, self.problem.title.strip())
 
+    @property
+    def greatest(self) -> GreatestValues | None:
+        """Over the stations, the joints' centres and the supports. None if there is no answer."""
+        if self.status is not Status.OK:
+            return None
+        kinds = [
+            [value for member in self.members.values() for _, value in member.along(quantity)]
+            for quantity in ("deflection", "moment", "shear")
+        ]
+        kinds.append([force for support in self.reactions for force in (support.horizontal, support.vertical)])
+        return GreatestValues(*(max(values, key=abs, default=0.0) for values in kinds))
+
 
 def is_finite(result: ProblemResult) -> bool:
     values = [
         value
         for member in result.members.values()
-        for value in member.deflection + member.moment + member.reaction + member.axial_force
+        for value in member.deflection + member.moment + member.reaction + member.axial_force + member.shear
     ]
     values += [joint.rotation_error or 0.0 for joint in result.joints]
     values += [half.translation_error or 0.0 for joint in result.joints for half in joint.halves]
@@ -143,22 +205,47 @@ def crossing_joints(lines: list[Line[Real]]) -> list[Half[Real]]:
 
 
 def member_result(line: Line[Real]) -> MemberResult:
-    h, w, stiffness = line.h, line.deflection, line.stiffness
-    indices = range(FIRST, line.last + 1)
+    h, w, stiffness, tension = line.h, line.deflection, line.stiffness, line.tension
     zero, h2 = stiffness[0], h * h
     # Table 8 starts from no moment at station -1, whatever stiffness was punched there.
-    moments = [zero, zero]
-    moments += [stiffness[i + 1] * (w[i] - 2 * w[i + 1] + w[i + 2]) / h2 for i in indices]  # Eq 3.5
-    reactions = [(a - 2 * b + c) / h for a, b, c in zip(moments, moments[1:], moments[2:], strict=False)]
+    moments = [zero] * (FIRST + 1)
+    moments += [stiffness[i] * (w[i - 1] - 2 * w[i] + w[i + 1]) / h2 for i in range(FIRST + 1, line.last + 2)]  # Eq 3.5
+    indices = range(FIRST, line.last + 1)
+    reactions = [(moments[i - 1] - 2 * moments[i] + moments[i + 1]) / h for i in indices]
+    # Moments about one end of a bar: its shear carries what its axial force does not.
+    shears = [zero] * FIRST
+    shears += [
+        (moments[i + 1] - moments[i] - (tension[i] + tension[i + 1]) * (w[i + 1] - w[i]) / 2) / h for i in indices
+    ]
+    centres = tuple(_joint_centre(half, moments, shears) for half in line.halves)
+    for half, centre in zip(line.halves, centres, strict=True):
+        shears[half.index] = type(h)(centre.shear_before)  # not the pair of forces that stands for the couple
     stations = tuple(range(-1, line.member.increments + 2))
+    table_8 = slice(FIRST, line.last + 1)
     return MemberResult(
         station=stations,
         x=tuple(station * line.member.increment_length for station in stations),
-        deflection=_floats(w[FIRST : line.last + 1]),
-        moment=_floats(moments[1:-1]),
+        deflection=_floats(w[table_8]),
+        moment=_floats(moments[table_8]),
         reaction=_floats(reactions),
-        axial_force=_floats(line.tension[FIRST : line.last + 1]),
+        axial_force=_floats(tension[table_8]),
+        shear=_floats(shears[table_8]),
+        joint_centres=centres,
     )
+
+
+def _joint_centre(half: Half[Real], moments: list[Real], shears: list[Real]) -> JointCentre:
+    """By the statics of each half of the joint's bar, from its station in to the centre."""
+    line, left, right = half.line, half.index, half.index + 1
+    w, arm, slope = line.deflection, line.h / 2, half.slope
+    shear_before = shears[left - 1] + (line.load[left] - line.spring[left] * w[left])
+    shear_after = shears[right] - (line.load[right] - line.spring[right] * w[right])
+    moment_before = moments[left] + arm * (shear_before + line.tension[left] * slope)
+    moment_after = moments[right] - arm * (shear_after + line.tension[right] * slope)
+    place = half.place
+    x = (place.station + 0.5) * line.member.increment_length
+    values = _floats([half.deflection, moment_before, moment_after, shear_before, shear_after])
+    return JointCentre(place.joint, place.station, x, *values)
 
 
 def _floats(values: list[Real]) -> tuple[float, ...]:

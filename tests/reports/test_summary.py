@@ -86,12 +86,8 @@ def test_many_warnings_and_long_names_in_a_space_frame_still_fit():
     assert count >= 30 and f"{count} warnings" in summary(model)
 
 
-def test_a_1967_deck_agrees_with_its_stations():
-    members = json.loads(cli("run", BENT, "--format", "json").stdout)["problems"][0]["members"]
-    moment, member, station = max(
-        (m, n, s) for n, each in members.items() for m, s in zip(each["moment"], each["station"], strict=True)
-    )
-    assert row(summary(BENT), "positive moment") == [f"{moment:.4g}", f"member {member}, station {station}"]
+def test_a_1967_deck_has_its_greatest_moment_at_the_centre_of_a_joint():
+    assert row(summary(BENT), "positive moment") == ["6.449", "member 2, joint 2"]
     assert "Greatest" not in summary(BENT.read_bytes().replace(b"    2   25 ", b"    2    1 "))  # it does not close
 
 
@@ -102,7 +98,7 @@ def test_many_problems_have_a_row_each_and_failures_come_first():
     deck = replace(run.deck, problems=[run.deck.problems[n] for n in rows], warnings=[()] * 25)
     text = plnframe.format(plnframe.Run(deck, [run.results[n] for n in rows]), "summary")
     assert len(text.splitlines()) <= 40 and "Solved in full: 24 of 25" in text and "5 more problems" in text
-    assert re.search(r"1  SIMPLE.* not_converged", text) and re.search(r"ok +0 +1.295 +5.855 +-1.189", text)
+    assert re.search(r"1  SIMPLE.* not_converged", text) and re.search(r"ok +0 +1.304 +6.449 +-1.189", text)
 
 
 @pytest.mark.parametrize("name", ["kinra_cross.dat", "srframe_gable.dat", "frstx_portal.in"])

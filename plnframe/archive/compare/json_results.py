@@ -15,6 +15,7 @@ _ABSENT = object()
 _DEEPEST = 100
 _BALANCED = 1e-9
 _ARRAYS_BY_NAME = ("displacements", "reactions", "end_forces")  # one quantity, in an array for each node or member
+_ADDED_TO_DECKS = ("shear", "joint_centres")  # results that were stored without them still compare
 
 
 class JsonDocument:
@@ -79,6 +80,8 @@ def compare_json(expected: JsonDocument, actual: JsonDocument, tolerance: Tolera
     def walk(old: Any, new: Any, path: Path) -> Iterator[Difference]:
         if isinstance(old, dict) and isinstance(new, dict):
             for key in old | new:
+                if key in _ADDED_TO_DECKS and "station" in old and (key not in old or key not in new):
+                    continue
                 yield from walk(old.get(key, _ABSENT), new.get(key, _ABSENT), (*path, key))
         elif isinstance(old, list) and isinstance(new, list):
             for index, (first, second) in enumerate(zip_longest(old, new, fillvalue=_ABSENT)):

@@ -1,6 +1,8 @@
 """A 1967 problem: every station as data, and a summary for readers."""
 
 from collections.abc import Iterator
+from dataclasses import astuple
+from math import floor
 from typing import Any
 
 from plnframe.errors import Status
@@ -12,11 +14,13 @@ from plnframe.stations.result import MemberResult, ProblemResult
 
 SIGNS = (
     "Deflections and forces are positive up and to the right, reaction couples clockwise, and tension is positive. "
-    "A positive moment stretches the bottom of an x-member or the left of a y-member. Units are the deck's."
+    "A positive moment stretches the bottom of an x-member or the left of a y-member. "
+    "Shear is positive where the moment rises from station to station. Units are the deck's."
 )
 STATION_KINDS = {"station": Kind.COUNT, "x": Kind.POSITION, "deflection": Kind.DEFLECTION, "moment": Kind.MOMENT}
-STATION_KINDS |= {"reaction": Kind.FORCE, "axial_force": Kind.FORCE}
-_PEAKS = ("deflection", "moment", "axial_force")
+STATION_KINDS |= {"reaction": Kind.FORCE, "axial_force": Kind.FORCE, "shear": Kind.FORCE}
+STATION_KINDS |= {"joint_moment": Kind.MOMENT, "joint_shear": Kind.FORCE, "method": Kind.NAME}
+_PEAKS = ("deflection", "moment", "shear", "axial_force")
 _ROUND_OFF = 1e-9  # of the largest value of the same kind
 
 
@@ -27,7 +31,10 @@ def blocks(result: ProblemResult, points: int | None) -> Iterator[Block]:
         count = result.iterations
         yield Line(f"Closed in iteration {count}." if result.method == "iterate" else f"Settled in pass {count}.")
         yield Line(SIGNS, "note")
-        yield from (_largest_values(result), _reactions(result), *_statics(result))
+        yield _largest_values(result)
+        if result.problem.intersections:
+            yield _joint_centres(result)
+        yield from (_reactions(result), *_statics(result))
 
 
 def json_data(result: ProblemResult, points: int | None) -> dict[str, Any]:
@@ -54,9 +61,9 @@ def _greatest(result: ProblemResult, selection: Selection) -> Iterator[Greatest]
 
     def along(key: str, chosen: dict[int, MemberResult]) -> list[tuple[float, str]]:
         return [
-            (value, f"member {number}, station {station}")
-            for number, each in chosen.items()
-            for station, value in list(zip(each.station, getattr(each, key), strict=True))[1:-1]  # inside the member
+            (value, f"member {number}, {_place(member, position)}")
+            for number, member in chosen.items()
+            for position, value in member.along(key)
         ]
 
     def at_supports(key: str) -> list[tuple[float, str]]:
@@ -69,6 +76,7 @@ def _greatest(result: ProblemResult, selection: Selection) -> Iterator[Greatest]
         ("Movement", "vertical", Kind.DEFLECTION, along("deflection", beams), 0),
         ("Force", "tension", Kind.FORCE, axial_forces, 1),
         ("Force", "compression", Kind.FORCE, axial_forces, -1),
+        ("Force", "shear", Kind.FORCE, along("shear", members), 0),
         ("Force", "positive moment", Kind.MOMENT, moments, 1),
         ("Force", "negative moment", Kind.MOMENT, moments, -1),
         ("Reaction", "horizontal", Kind.FORCE, at_supports("horizontal"), 0),
@@ -84,12 +92,38 @@ def _greatest(result: ProblemResult, selection: Selection) -> Iterator[Greatest]
             yield Greatest(group, quantity, kind, *values[first])
 
 
+def _place(member: MemberResult, position: float) -> str:
+    station = floor(position)
+    if position == station:
+        return f"station {station}"
+    joints = (f"joint {centre.joint}" for centre in member.joint_centres if centre.station == station)
+    return next(joints, f"stations {station} to {station + 1}")
+
+
 def _every_station(result: ProblemResult) -> Table:
-    members = result.members
-    columns = [Column("Member", Kind.MEMBER, [number for number, each in members.items() for _ in each.station])]
-    for key, kind in STATION_KINDS.items():
-        columns.append(Column(key, kind, [value for each in members.values() for value in getattr(each, key)]))
+    """The two stations of a joint also have the moment and the shear on their side of its centre."""
+    rows: list[tuple[Cell, ...]] = []
+    for number, member in result.members.items():
+        sides = {}
+        for centre in member.joint_centres:
+            sides[centre.station] = centre.moment_before, centre.shear_before
+            sides[centre.station + 1] = centre.moment_after, centre.shear_after
+        table_8 = member.station, member.x, member.deflection, member.moment, member.reaction, member.axial_force
+        for row in zip(*table_8, member.shear, strict=True):
+            rows.append((number, *row, *sides.get(row[0], (None, None)), result.method))
+    columns = filled(rows, Column("Member", Kind.MEMBER), *(Column(key, kind) for key, kind in STATION_KINDS.items()))
     return Table("station", None, columns, status=result.status)
+
+
+def _joint_centres(result: ProblemResult) -> Table:
+    greatest = result.greatest
+    assert greatest is not None
+    columns = [Column("Member", Kind.MEMBER), Column("Joint", Kind.COUNT), Column("Station to left", Kind.COUNT)]
+    columns += [Column("x", Kind.POSITION), Column("Deflection", Kind.DEFLECTION)]
+    for name, kind, size in (("Moment", Kind.MOMENT, greatest.moment), ("Shear", Kind.FORCE, greatest.shear)):
+        columns += [Column(f"{name} {side}", kind, round_off=_ROUND_OFF * abs(size)) for side in ("before", "after")]
+    rows = [(number, *astuple(centre)) for number, member in result.members.items() for centre in member.joint_centres]
+    return Table("joint_centre", "At the centres of joints", filled(rows, *columns))
 
 
 def _largest_values(result: ProblemResult) -> Table:
@@ -138,7 +172,7 @@ def _card_loads(problem: Problem) -> Iterator[tuple[float, float]]:
 
 
 def _peaks(member: MemberResult) -> Iterator[Cell]:
-    inside = range(1, len(member.station) - 1)  # the two end stations lie outside the member
-    for values in (getattr(member, key) for key in _PEAKS):
-        index = max(inside, key=lambda i: abs(values[i]))
-        yield from (values[index], member.station[index])
+    for key in _PEAKS:
+        values = member.along(key)
+        largest = max(abs(value) for _, value in values)
+        yield from next((value, position) for position, value in values if abs(value) >= largest * (1 - _ROUND_OFF))

@@ -111,7 +111,7 @@ def test_the_bent_sways_right_with_tension_on_the_windward_side_of_its_feet():
     assert sway > 0
     assert shape.moves[shape.points[:, 1] == 20, 0] == pytest.approx(sway, rel=1e-5)
     foot = trace.points[:, 1].argmin()
-    assert trace.values[foot] * trace.towards[foot] == pytest.approx([-result.members[3].moment[20], 0, 0])
+    assert trace.values[foot] * trace.towards[foot] == pytest.approx([result.reactions[2].couple, 0, 0])
     assert trace.values[foot] > 0
 
 

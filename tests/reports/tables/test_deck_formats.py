@@ -20,7 +20,7 @@ def test_json():
         [],
     )
     member = bent["members"]["2"]
-    assert list(member) == ["station", "x", "deflection", "moment", "reaction", "axial_force"]
+    assert list(member) == ["station", "x", "deflection", "moment", "reaction", "axial_force", "shear", "joint_centres"]
     assert member["station"] == list(range(-1, 11))
     assert bent["joints"][0]["halves"][1]["deflection"] == pytest.approx(1.304, abs=5e-4)
 

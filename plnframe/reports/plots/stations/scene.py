@@ -1,4 +1,4 @@
-"""A 1967 frame as a scene. Its results are drawn at its stations, as Table 8 gives them."""
+"""A 1967 frame as a scene. Its results are drawn at its stations and its joints' centres."""
 
 from itertools import pairwise
 from math import ceil, floor, inf
@@ -12,7 +12,7 @@ from plnframe.stations.lines import build_lines
 from plnframe.stations.model import Problem
 from plnframe.stations.placement import Placement
 from plnframe.stations.profile import Profile
-from plnframe.stations.result import ProblemResult
+from plnframe.stations.result import MemberResult, ProblemResult
 
 _X, _Y, _Z = np.eye(3)
 
@@ -30,7 +30,7 @@ class StationFrame:
         self.problem = problem
         self.profiles = {line.member.number: Profile(line) for line in build_lines(problem, float)}
         self.placement = Placement(self.profiles)
-        self.spans = [(each, *span) for each in self.profiles.values() for span in pairwise(self._knots(each))]
+        self.spans = [(profile, *span) for profile in self.profiles.values() for span in pairwise(self._knots(profile))]
 
     def _knots(self, profile: Profile) -> list[float]:
         return sorted({profile.start, profile.end, *profile.joints})
@@ -46,27 +46,34 @@ class StationFrame:
         profiles, joints = self.profiles.values(), self.problem.intersections
         places = stacked([self._at(self.profiles[j.first.member], j.first.station + 0.5) for j in joints])
         pins = [point for point, joint in zip(places, joints, strict=True) if joint.pinned and joint.second]
-        pins += [self._at(each, position) for each in profiles for position in sorted(each.hinges)]
-        beds = [(each, stretch) for each in profiles for stretch in each.springs.stretches]
+        pins += [self._at(profile, position) for profile in profiles for position in sorted(profile.hinges)]
+        beds = [(profile, stretch) for profile in profiles for stretch in profile.springs.stretches]
         note = "Members are boxed, and intersections have their numbers in Table 1B."
         if gaps := self.placement.gaps:
             note += f" Not to scale, since {gaps[0]}."
         return Scene(
             "plane",
-            stacked([[self._at(each, start), self._at(each, end)] for each, start, end in self.spans], 2),
+            stacked([[self._at(profile, start), self._at(profile, end)] for profile, start, end in self.spans], 2),
             Names(places, [str(joint.number) for joint in joints]),
             Names(
-                stacked([self._at(each, sum(max(pairwise(self._knots(each)), key=_length)) / 2) for each in profiles]),
-                [str(number) for number in self.profiles],
+                stacked([self._label_point(profile) for profile in profiles]), [str(number) for number in self.profiles]
             ),
             self._supports(),
             np.full((len(self.spans), 2), inf),
-            stacked([[self._at(each, bed.start), self._at(each, bed.end)] for each, bed in beds], 2),
+            stacked([[self._at(profile, bed.start), self._at(profile, bed.end)] for profile, bed in beds], 2),
             np.zeros(len(self.spans), bool),
             stacked(pins),
             note,
-            [(self._at(each, (bed.start + bed.end) / 2), f"{figure_text(bed.value)} per length") for each, bed in beds],
+            [
+                (self._at(profile, (bed.start + bed.end) / 2), f"{figure_text(bed.value)} per length")
+                for profile, bed in beds
+            ],
         )
+
+    def _label_point(self, profile: Profile) -> Floats:
+        """The middle of the member's longest span."""
+        start, end = max(pairwise(self._knots(profile)), key=lambda span: span[1] - span[0])
+        return self._at(profile, (start + end) / 2)
 
     def _supports(self) -> list[Support]:
         springs: dict[tuple[float, ...], Floats] = {}
@@ -76,13 +83,13 @@ class StationFrame:
                 place = tuple(self._at(profile, position))
                 springs[place] = springs.get(place, 0) + stiffness
 
-        for each in self.profiles.values():
-            for position, spring in each.springs.points.items():
-                add(each, position, spring * _across(each))
-            for position, half in each.joints.items():
-                owns_joint = half.other is None or each.line.horizontal
-                add(each, position, half.spring * _across(each) + half.rotational_spring * owns_joint * _Z)
-            add(each, each.end, each.line.axial_spring * np.abs(_along(each)))
+        for profile in self.profiles.values():
+            for position, spring in profile.springs.points.items():
+                add(profile, position, spring * _across(profile))
+            for position, half in profile.joints.items():
+                owns_joint = half.other is None or profile.line.horizontal
+                add(profile, position, half.spring * _across(profile) + half.rotational_spring * owns_joint * _Z)
+            add(profile, profile.end, profile.line.axial_spring * np.abs(_along(profile)))
         supports = []
         for place, (in_x, in_y, turning) in springs.items():
             translations: list[tuple[Floats, Restraint]] = [(_X, float(in_x)), (_Y, float(in_y))]
@@ -91,15 +98,17 @@ class StationFrame:
 
     def loads(self) -> Loads:
         forces, couples, spread = [], [], []
-        for each in self.profiles.values():
-            for loads, way in ((each.loads, _across(each)), (each.axial_loads, _along(each))):
-                forces += [[self._at(each, position), size * way] for position, size in loads.points.items()]
-                spread += [[self._at(each, a), self._at(each, b), w * way, w * way] for a, b, w in loads.stretches]
-            for position, half in each.joints.items():
+        for profile in self.profiles.values():
+            for loads, way in ((profile.loads, _across(profile)), (profile.axial_loads, _along(profile))):
+                forces += [[self._at(profile, position), size * way] for position, size in loads.points.items()]
+                spread += [
+                    [self._at(profile, a), self._at(profile, b), w * way, w * way] for a, b, w in loads.stretches
+                ]
+            for position, half in profile.joints.items():
                 if half.load:
-                    forces.append([self._at(each, position), half.load * _across(each)])
-                if half.couple and (half.other is None or each.line.horizontal):
-                    couples.append([self._at(each, position), -half.couple * _Z])
+                    forces.append([self._at(profile, position), half.load * _across(profile)])
+                if half.couple and (half.other is None or profile.line.horizontal):
+                    couples.append([self._at(profile, position), -half.couple * _Z])
         return Loads(stacked(forces, 2), stacked(couples, 2), stacked(spread, 4), [])
 
     def shape(self, result: ProblemResult) -> Shape:
@@ -107,30 +116,43 @@ class StationFrame:
             return np.asarray(np.interp(positions, result.members[number].station, result.members[number].deflection))
 
         parts = []
-        for rank, (each, start, end) in enumerate(self.spans):
+        for rank, (profile, start, end) in enumerate(self.spans):
             positions = np.unique([start, *range(ceil(start), floor(end) + 1), end]).astype(float)
-            moves = np.outer(deflection(each.number, positions), _across(each))
-            for _, other in each.line.crossings()[:1]:  # a line does not stretch, so any joint gives its movement
-                moves += deflection(other.place.member, other.place.station + 0.5) * np.abs(_along(each))
-            parts.append((np.full(len(positions), rank), self._between(each, start, end, positions), moves))
+            moves = np.outer(deflection(profile.number, positions), _across(profile))
+            for _, other in profile.line.crossings()[:1]:  # a line does not stretch, so any joint gives its movement
+                moves += deflection(other.place.member, other.place.station + 0.5) * np.abs(_along(profile))
+            parts.append((np.full(len(positions), rank), self._between(profile, start, end, positions), moves))
         return Shape(*map(np.concatenate, zip(*parts, strict=True)))
 
     def trace(self, result: ProblemResult, kind: str) -> Trace:
-        """The bar inside a joint is left out: it carries the joint's couple as a pair of forces."""
+        """Each span runs from one joint's centre, or a free end, through its stations to the next."""
         parts = []
-        for rank, (each, start, end) in enumerate(self.spans):
-            member, stations = result.members[each.number], np.arange(ceil(start), floor(end) + 1)
-            rows, positions = slice(stations[0] + 1, stations[-1] + 2), stations.astype(float)
-            values: Floats = np.array((member.axial_force if kind == "axial" else member.moment)[rows])
-            if kind == "shear":
-                values, positions = (np.diff(values) / each.line.h).repeat(2), positions.repeat(2)[1:-1]
-            if kind == "soil":
-                beds = np.array([each.springs.at(at - 0.25) or each.springs.at(at + 0.25) for at in positions])
-                values = -beds * member.deflection[rows]
-            towards = np.tile(_across(each) * (-1 if kind in ("moment", "soil") else 1), (len(values), 1))
-            parts.append((np.full(len(values), rank), self._between(each, start, end, positions), towards, values))
+        for rank, (profile, start, end) in enumerate(self.spans):
+            points = _diagram(profile, result.members[profile.number], kind, start, end)
+            positions, values = np.array(points).T
+            towards = np.tile(_across(profile) * (-1 if kind in ("moment", "soil") else 1), (len(values), 1))
+            parts.append((np.full(len(values), rank), self._between(profile, start, end, positions), towards, values))
         return Trace(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _length(span: tuple[float, float]) -> float:
-    return span[1] - span[0]
+def _diagram(profile: Profile, member: MemberResult, kind: str, start: float, end: float) -> list[tuple[float, float]]:
+    """The positions and values of one span's diagram."""
+    stations = range(ceil(start), floor(end) + 1)
+    if kind == "soil":
+        beds = [profile.springs.at(station - 0.25) or profile.springs.at(station + 0.25) for station in stations]
+        return [(station, -bed * member.deflection[station + 1]) for station, bed in zip(stations, beds, strict=True)]
+    if kind == "axial":
+        return [(station, member.axial_force[station + 1]) for station in stations]
+    if kind == "moment":
+        points: list[tuple[float, float]] = [(station, member.moment[station + 1]) for station in stations]
+    else:  # shear is constant over profile increment
+        points = [(station + side, member.shear[station + 1]) for station in stations[:-1] for side in (0, 1)]
+    for centre in member.joint_centres:
+        position = centre.station + 0.5
+        if position == start:
+            after = [(start, centre.shear_after), (start + 0.5, centre.shear_after)]
+            points[:0] = after if kind == "shear" else [(start, centre.moment_after)]
+        if position == end:
+            before = [(end - 0.5, centre.shear_before), (end, centre.shear_before)]
+            points += before if kind == "shear" else [(end, centre.moment_before)]
+    return points

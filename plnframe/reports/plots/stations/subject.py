@@ -35,5 +35,4 @@ class StationSubject(Subject):
                 yield shape_panel(view, "Deflected shape", self._frame.shape(result), "")
             else:
                 title, note = DIAGRAMS[kind]
-                note = "The change in moment over each increment, per length." if kind == "shear" else note
                 yield diagram_panel(view, title, note, self._frame.trace(result, kind))
