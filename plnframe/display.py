@@ -54,5 +54,5 @@ def brief_result(result: Any, first: str, *details: str) -> str:
     """The repr of a result, with its causes of failure and all its warnings, those about its input too."""
     run = origin_of(result)
     about_input = [fault.summary for fault in run.deck.warnings[0]] if run else []
-    errors = result.message.splitlines()[::2]  # each cause is followed by its remedy
+    errors = [failure.summary for failure in result.failures]
     return brief(first, *details, errors=errors, warnings=[*about_input, *result.warnings])

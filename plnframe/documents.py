@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from plnframe.display import Summarised, brief, counted, listed, note_origin
-from plnframe.errors import CHECK_FAILED, Fault, Status, worst
+from plnframe.errors import CHECK_FAILED, Fault, HasFindings, Status, worst
 from plnframe.options import EVERYTHING, Options, Selection
 from plnframe.stations import OfStations
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:  # a 1967 deck runs without NumPy, and a frame without the 196
 
 
 @dataclass(frozen=True)
-class InvalidProblem:
+class InvalidProblem(HasFindings):
     """Holds the place of a problem that could not be read or run, so that the others still can."""
 
     number: int
@@ -30,6 +30,10 @@ class InvalidProblem:
     @property
     def status(self) -> Status:
         return Status.INVALID
+
+    @property
+    def findings(self) -> tuple[Fault, ...]:  # type: ignore[override]
+        return self.faults
 
 
 @dataclass(frozen=True)
@@ -98,11 +102,8 @@ class Run(Summarised):
     def __repr__(self) -> str:
         errors, warnings = [], [fault.summary for each in self.deck.warnings for fault in each]
         for result in self.results:
-            if isinstance(result, InvalidProblem):
-                errors += [fault.summary for fault in result.faults]
-            else:
-                errors += result.message.splitlines()[::2]  # each cause is followed by its remedy
-                warnings += result.warnings
+            errors += [failure.summary for failure in result.failures]
+            warnings += result.warnings
         pairs = zip(self.deck.problems, self.results, strict=True)
         statuses = listed([f"{problem.number} {result.status.value}" for problem, result in pairs])
         ending = f"solved, design {self.verdict}" if self.verdict and self.status is Status.OK else self.status.value

@@ -1,11 +1,12 @@
 """What can go wrong, and how it is told."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Literal
 
 _CONTROL_CHARACTERS = dict.fromkeys([*range(32), *range(127, 160), 0x2028, 0x2029], " ")
+Path = tuple[str | int, ...]  # keys and list indices in a model, such as ("members", "AB", "nodes", 0)
 CHECK_FAILED = 1  # the exit status of a frame that is solved and fails a design check
 
 
@@ -36,13 +37,13 @@ class Fault:
     """A finding: the one kind of record in which plnframe says what is wrong or worth knowing.
 
     An error cannot be solved. A doubt can, but is probably not what was meant, so it gives no
-    numbers until it is `accepted`. A warning stands beside numbers that are right. Programs
-    look at `code` and `severity`, and never at the words.
+    numbers until it is `accepted`. A warning stands beside numbers that are right, and a
+    note says what was assumed. Programs look at `code` and `severity`, and never at the words.
     """
 
     cause: str
     remedy: str = ""
-    severity: Literal["error", "doubt", "warning"] = "error"
+    severity: Literal["error", "doubt", "warning", "note"] = "error"
     source: str = ""
     line: int | None = None
     columns: tuple[int, int] | None = None
@@ -52,6 +53,8 @@ class Fault:
     case: str | None = None
     code: str = "bad_input"
     accepted: bool = False
+    path: Path = ()  # its place in a model, which a reader turns into a place in the file
+    status: Status = Status.INVALID  # how it ends its problem, if it stops it
 
     @property
     def is_error(self) -> bool:
@@ -78,7 +81,19 @@ class Fault:
             place.append(f"column {first}" if first == last else f"columns {first}-{last}")
         if self.field:
             place.append(self.field)
-        return printable(f"{', '.join(place)}: {self.cause}" if place else self.cause)
+        within = [] if self.case is None else [f"case '{self.case}'"]
+        if self.member is not None and not self.path:
+            within.append(f"member '{self.member}'")
+        return printable(": ".join(filter(None, [", ".join(place), ", ".join(within), self.cause])))
+
+    @property
+    def with_remedy(self) -> str:
+        """The summary and the remedy, on one line."""
+        return f"{self.summary}. {self.remedy}" if self.remedy else self.summary
+
+    def under(self, field: str) -> "Fault":
+        """The same finding, told as part of something larger, such as "problem 2"."""
+        return replace(self, field=f"{field}: {self.field}" if self.field else field)
 
     def __str__(self) -> str:
         where = ":".join(str(part) for part in (self.source, self.line) if part)
@@ -103,6 +118,49 @@ def doubt(code: str, cause: str, remedy: str = "", **place: Any) -> Fault:
 
 def warning(code: str, cause: str, remedy: str = "", **place: Any) -> Fault:
     return Fault(cause, remedy, "warning", code=code, **place)
+
+
+def note(code: str, cause: str, remedy: str = "", **place: Any) -> Fault:
+    return Fault(cause, remedy, "note", code=code, **place)
+
+
+def unstable(code: str, cause: str, remedy: str) -> Fault:
+    """The error of a mechanism, or of a frame that cannot carry its load."""
+    return error(code, cause, remedy, status=Status.UNSTABLE)
+
+
+def not_converged(code: str, cause: str, remedy: str) -> Fault:
+    """The error of a solution that did not settle, or that lost too many digits."""
+    return error(code, cause, remedy, status=Status.NOT_CONVERGED)
+
+
+class HasFindings:
+    """A result's findings, and the same in words."""
+
+    findings: tuple[Fault, ...]
+
+    @property
+    def failures(self) -> tuple[Fault, ...]:
+        """The findings that leave it, or a part of it, without numbers."""
+        return tuple(finding for finding in self.findings if finding.stops)
+
+    @property
+    def cautions(self) -> tuple[Fault, ...]:
+        """The warnings and the accepted doubts."""
+        return tuple(f for f in self.findings if not f.stops and f.severity != "note")
+
+    @property
+    def message(self) -> str:
+        """Each cause of failure on one line, and its remedy on the next."""
+        return "\n".join(f"{failure.summary}\n{failure.remedy}" for failure in self.failures)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(caution.summary for caution in self.cautions)
+
+    @property
+    def member_warnings(self) -> tuple[Fault, ...]:
+        return tuple(caution for caution in self.cautions if caution.member is not None)
 
 
 class PlnframeError(Exception):

@@ -10,7 +10,7 @@ from plnframe.bridges.beam import beam_moments, total_load
 from plnframe.bridges.description import SAME_PLACE, Bridge, Load
 from plnframe.bridges.grid import cross_member, girder_member
 from plnframe.bridges.hand_methods import Method, Solver, harmonic_method, plate_method
-from plnframe.errors import Status, refuse
+from plnframe.errors import Fault, HasFindings, Status, refuse, warning
 from plnframe.frames.analysis import analyse
 from plnframe.frames.recovery.diagrams import values_at
 from plnframe.frames.result import CaseResult, FrameResult
@@ -45,13 +45,12 @@ class SectionComparison:
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """There are no sections unless `status` is ok, and then `message` says why."""
+class Comparison(HasFindings):
+    """There are no sections unless `status` is ok."""
 
     bridge: Bridge
     status: Status
-    message: str
-    warnings: tuple[str, ...]
+    findings: tuple[Fault, ...]
     methods: Mapping[str, Method]
     sections: tuple[SectionComparison, ...]
     distribution_factors: Mapping[str, "VehicleFactors"] = field(default_factory=dict)  # for design traffic
@@ -81,18 +80,19 @@ def compare(problem: FrameProblem, result: FrameResult | None = None) -> Compari
         for name, x in places.items():
             sections += _compared(bridge, result.cases[name], x, solvers)
     methods = {"grid": Method(True)} | {name: method for name, (method, _) in hand.items()}
-    warnings = (*result.warnings, *_harmonic_doubts(sections))
-    return Comparison(bridge, result.status, result.message, warnings, methods, tuple(sections), factors)
+    findings = (*result.findings, *_harmonic_doubts(sections))
+    return Comparison(bridge, result.status, findings, methods, tuple(sections), factors)
 
 
-def _harmonic_doubts(sections: list[SectionComparison]) -> Iterator[str]:
+def _harmonic_doubts(sections: list[SectionComparison]) -> Iterator[Fault]:
     """Its rule for cross-beams takes the girders as rigid in torsion, however little GJ they have."""
     grid, harmonic = (
         largest(np.array([each.methods[name].cross_beam_moments for each in sections if name in each.methods]))
         for name in ("grid", "harmonic")
     )
     if harmonic > _FAR_OFF * grid > 0:
-        yield f"the harmonic cross-beam moments reach {harmonic / grid:.3g} times the grid's: do not design to them"
+        cause = f"the harmonic cross-beam moments reach {harmonic / grid:.3g} times the grid's: do not design to them"
+        yield warning("harmonic_cross_beams", cause)
 
 
 def _sections(bridge: Bridge, load: Load) -> Floats:

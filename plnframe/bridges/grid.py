@@ -1,6 +1,7 @@
 """The grid of a bridge. Girders run along x, and the supports and cross-beams are skewed alike."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,8 @@ from msgspec import structs
 
 from plnframe.bridges.checks import check
 from plnframe.bridges.description import SAME_PLACE, Bridge, Load
-from plnframe.frames.building.faults import InvalidModel, ModelFault
+from plnframe.errors import Fault
+from plnframe.frames.building.faults import InvalidModel
 from plnframe.frames.building.problem import build_problem
 from plnframe.frames.model import (
     Case,
@@ -43,7 +45,7 @@ def cross_member(station: int, girder: int) -> str:
     return f"cross{station}-{girder}"
 
 
-def bridge_problem(bridge: Bridge) -> tuple[FrameProblem, list[ModelFault]]:
+def bridge_problem(bridge: Bridge) -> tuple[FrameProblem, list[Fault]]:
     """The grid, with the bridge as its origin, and its warnings. Raises InvalidModel."""
     check(bridge)
     try:
@@ -53,8 +55,8 @@ def bridge_problem(bridge: Bridge) -> tuple[FrameProblem, list[ModelFault]]:
     return problem, [_in_the_bridge_file(fault) for fault in warnings]
 
 
-def _in_the_bridge_file(fault: ModelFault) -> ModelFault:
-    return fault._replace(path=(*(_KEYS.get(key, key) for key in fault.path[:1]), *fault.path[1:]))
+def _in_the_bridge_file(fault: Fault) -> Fault:
+    return replace(fault, path=(*(_KEYS.get(key, key) for key in fault.path[:1]), *fault.path[1:]))
 
 
 def grid_model(bridge: Bridge) -> Model:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import click
 
 from plnframe.cli.common import check_output, emit, load_input, table_options, tell, text_format_for
-from plnframe.errors import Fault, InputError, Status
+from plnframe.errors import InputError, Status, warning
 
 
 @click.command()
@@ -43,7 +43,7 @@ def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: 
         comparison = compare(problem)
     except InputError as error:
         raise InputError(*(replace(fault, source=deck.source) for fault in error.faults)) from None
-    notes = [*comparison.warnings, *vehicle_notes(comparison)]
+    notes = [*vehicle_notes(comparison)]
     if output_format == "csv":  # it has no other place for them
         notes += [
             f"the {name} method does not apply: {m.note}"
@@ -51,14 +51,13 @@ def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: 
             if not m.applies and comparison.bridge.loads
         ]
         notes += [f"'{name}': {note}" for name, each in comparison.distribution_factors.items() for note in each.notes]
-    warnings = [*deck.faults, *(Fault(note, severity="warning", source=deck.source) for note in notes)]
+    warnings = [*comparison.cautions, *(warning("bridge_method", note) for note in notes)]
+    warnings = [*deck.faults, *(replace(found, source=deck.source) for found in warnings)]
     tell(*warnings)
     if output_format == "json":
-        emit(bridge_json(comparison, [warning.summary for warning in warnings]), output)
+        emit(bridge_json(comparison, [found.summary for found in warnings]), output)
     elif comparison.status is Status.OK:
         text = wide_csv(every_moment(comparison)) if output_format == "csv" else render(bridge_blocks(comparison))
         emit(text, output)
-    if comparison.message:
-        cause, remedy, *_ = [*comparison.message.split("\n"), ""]
-        tell(Fault(cause, remedy, source=deck.source))
+    tell(*(replace(failure, source=deck.source) for failure in comparison.failures))
     ctx.exit(comparison.status.exit_code)

@@ -54,7 +54,8 @@ def _by_stations(problem: Problem, method: str, limit: int | None) -> Answer:
             f"{'closed in iteration' if method == 'iterate' else 'settled in pass'} {result.iterations}", values
         )
     return Answer(
-        result.message.partition("\n")[0], values if values and result.status is not Status.UNSTABLE else None
+        result.failures[0].cause if result.failures else "",
+        values if values and result.status is not Status.UNSTABLE else None,
     )
 
 
@@ -68,7 +69,7 @@ def _by_stiffness(problem: Problem) -> Answer:
     except InputError as error:
         return Answer(f"cannot be converted: {error.faults[0].cause}")
     if result.status is not Status.OK:
-        return Answer(result.message.partition("\n")[0].removeprefix("case 'load': "))
+        return Answer(result.failures[0].cause)
     values: Values = {}
     for number, spans in conversion.spans.items():
         for span in spans:

@@ -9,12 +9,13 @@ brought to its own equilibrium (`nonlinear/`). `status.py` decides whether each 
 What only some frames need is imported where it is used, to keep start-up short.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from plnframe import progress
-from plnframe.errors import Status, refuse, worst
+from plnframe.errors import Fault, Status, refuse, warning, worst
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations
@@ -23,7 +24,14 @@ from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import System, factorise
 from plnframe.frames.model import Substructures
 from plnframe.frames.result import CaseResult, FrameResult
-from plnframe.frames.status import LOST_ALL_DIGITS, case_result, lost_digits, mechanism_message, with_buckling_checked
+from plnframe.frames.status import (
+    LOST_ALL_DIGITS,
+    case_result,
+    failed_case,
+    lost_digits,
+    mechanism_error,
+    with_buckling_checked,
+)
 from plnframe.frames.structure.problem import FrameProblem
 
 
@@ -39,7 +47,7 @@ def analyse(problem: FrameProblem, method: str | None = None, max_iterations: in
             result = _analyse_loads(problem, equations, scheme, max_iterations)
             return _with_vibration(result, equations, max_iterations) if problem.vibration else result
     except np.linalg.LinAlgError:
-        return _failed(problem, Status.NOT_CONVERGED, LOST_ALL_DIGITS)
+        return _failed(problem, LOST_ALL_DIGITS)
 
 
 def _analyse_loads(problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None) -> FrameResult:
@@ -47,7 +55,7 @@ def _analyse_loads(problem: FrameProblem, equations: Equations, scheme: str | No
     if problem.vibration and not problem.has_loads:
         return FrameResult(problem, equations.pattern.method, Status.OK, {})
     if movement := find_mechanism(problem.structure, equations.free_rotations):
-        return _failed(problem, Status.UNSTABLE, mechanism_message(movement))
+        return _failed(problem, mechanism_error(movement))
     if problem.is_linear:
         return _analyse_linear(problem, equations, scheme, limit)
     from plnframe.frames.nonlinear.cases import solve_cases
@@ -68,13 +76,13 @@ def _with_vibration(result: FrameResult, equations: Equations, limit: int | None
     try:
         frame = stiffness_for_vibration(result.problem, request.preload, equations, limit)
         vibration = find_vibration(frame.structure, request, frame.tangent)
-    except NoModes as failure:
-        message = "\n".join(filter(None, [result.message, f"vibration: {failure.message}"]))
-        return replace(result, status=worst([result.status, failure.status]), message=message)
-    vibration = replace(vibration, warnings=(*frame.warnings, *vibration.warnings))
-    warnings = (*result.warnings, *(f"vibration: {warning}" for warning in vibration.warnings))
-    result = replace(result, vibration=vibration, warnings=warnings)
-    return result.with_member_warnings([*vibration_warnings(request, vibration, frame.tangent, frame.case)])
+    except NoModes as no_modes:
+        return result.with_findings(no_modes.failure.under("vibration"))
+    vibration = replace(vibration, findings=(*frame.findings, *vibration.findings))
+    return replace(result, vibration=vibration).with_findings(
+        *(finding.under("vibration") for finding in vibration.findings),
+        *vibration_warnings(request, vibration, frame.tangent, frame.case),
+    )
 
 
 def _substructure_scheme(problem: FrameProblem, method: str | None) -> str | None:
@@ -103,7 +111,7 @@ def _analyse_linear(problem: FrameProblem, equations: Equations, scheme: str | N
     elif factorised := factorise(equations, members, is_stable=True):
         system, method = factorised, equations.pattern.method
     else:
-        return _failed(problem, Status.NOT_CONVERGED, LOST_ALL_DIGITS)
+        return _failed(problem, LOST_ALL_DIGITS)
     responses = dict(zip(problem.cases, system.solve([*problem.cases.values()]), strict=True))
     for name, factors in problem.combinations.items():
         responses[name] = superposed([(responses[case], factor) for case, factor in factors.items()])
@@ -150,29 +158,28 @@ def _screened(problem: FrameProblem, equations: Equations, cases: list[CaseResul
 def _frame_result(problem: FrameProblem, method: str, cases: list[CaseResult]) -> FrameResult:
     """The cases together, with all their errors and warnings and the worst status."""
     cases = [with_buckling_checked(case) for case in cases]
-    cases = [replace(case, warnings=(*case.warnings, *_buckling_warnings(case))) for case in cases]
-    warnings = [f"case '{case.name}': {warning}" for case in cases for warning in case.warnings]
+    cases = [case.with_findings(*_buckling_warnings(case)) for case in cases]
+    found = [replace(finding, case=case.name) for case in cases for finding in case.findings]
     if badly_scaled := lost_digits(cases):
-        warnings.append(badly_scaled)
-    message = "\n".join(f"case '{case.name}': {case.message}" for case in cases if case.message)
-    status = worst(case.status for case in cases)
-    result = FrameResult(problem, method, status, {case.name: case for case in cases}, message, tuple(warnings))
-    found = [warning for case in cases for warning in case.member_warnings]
+        found.append(badly_scaled)
     if problem.structure.sections.asymmetry.any():
         from plnframe.frames.limits.unsymmetric import unsymmetric_warnings
 
         found += unsymmetric_warnings(problem, [case.response for case in cases if case.response is not None])
-    return result.with_member_warnings(found)
+    status = worst(case.status for case in cases)
+    return FrameResult(problem, method, status, {case.name: case for case in cases}, tuple(found))
 
 
-def _buckling_warnings(case: CaseResult) -> list[str]:
+def _buckling_warnings(case: CaseResult) -> Iterator[Fault]:
     if case.buckling is None or case.status is not Status.OK:
-        return []
+        return
     if not case.buckling_factors:
-        return ["no member is in compression, so there are no buckling factors"]
-    first = case.buckling_factors[0]
-    return [f"the load is past buckling, at a factor of {first:.3g}: the frame cannot carry it"] if first < 1 else []
+        yield warning("no_compression", "no member is in compression, so there are no buckling factors")
+    elif (first := case.buckling_factors[0]) < 1:
+        cause = f"the load is past buckling, at a factor of {first:.3g}: the frame cannot carry it"
+        yield warning("past_buckling", cause)
 
 
-def _failed(problem: FrameProblem, status: Status, message: str) -> FrameResult:
-    return FrameResult(problem, "none", status, {n: CaseResult(n, status, message) for n in problem.reported}, message)
+def _failed(problem: FrameProblem, failure: Fault) -> FrameResult:
+    cases = {name: failed_case(name, failure) for name in problem.reported}
+    return FrameResult(problem, "none", failure.status, cases, (failure,))

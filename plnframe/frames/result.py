@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from plnframe.display import Summarised, brief_result, counted, listed
-from plnframe.errors import PlnframeError, Status
+from plnframe.errors import Fault, HasFindings, PlnframeError, Status, worst
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.envelopes import Envelope, Governing
@@ -55,18 +55,6 @@ class Extremes(NamedTuple):
     x_max: float
 
 
-class MemberWarning(NamedTuple):
-    """A place where the model leaves the theory, so that its numbers may be wrong. Every format carries these."""
-
-    member: str
-    cause: str
-    case: str | None = None
-
-    def __str__(self) -> str:
-        place = f"member '{self.member}'" if self.case is None else f"case '{self.case}', member '{self.member}'"
-        return f"{place}: {self.cause}"
-
-
 @dataclass(frozen=True)
 class ConnectionResult:
     """The moment is the end force on the member. The rotation is the node's less the member's."""
@@ -80,28 +68,29 @@ class ConnectionResult:
 
 
 @dataclass(frozen=True, eq=False)
-class CaseResult(Summarised):
+class CaseResult(Summarised, HasFindings):
     """One load case or combination. Unless `status` is ok, asking for a number raises PlnframeError."""
 
     name: str
     status: Status
-    message: str = ""
+    findings: tuple[Fault, ...] = ()
     statics: Statics | None = None
     response: Response | None = field(default=None, repr=False)
-    warnings: tuple[str, ...] = ()
     iterations: int = 0  # of the equilibrium loop
     slack: tuple[str, ...] = ()  # the one-way members that carry nothing
     history: tuple[float, ...] = ()  # of an iteration by substructures: its relative change or residual at each sweep
     last_cycle: Response | None = field(default=None, repr=False)  # of one that did not converge
     carried: float | None = None  # the fraction of the load that stood, if not all of it did
     buckling: "Buckling | None" = field(default=None, repr=False)
-    member_warnings: tuple[MemberWarning, ...] = ()
-    doubts: tuple[str, ...] = ()  # those of `warnings` that CSV carries too: the numbers may not be the worst
     analysed_at: float = 1.0  # the multiple of its load that was solved for. The results are divided by it
 
     def __repr__(self) -> str:
         buckling = f"buckling factors: {listed([f'{factor:.4g}' for factor in self.buckling_factors])}"
         return brief_result(self, f"CaseResult '{self.name}': {self.status.value}", buckling * bool(self.buckling))
+
+    def with_findings(self, *found: Fault) -> "CaseResult":
+        """The case with more warnings."""
+        return replace(self, findings=(*self.findings, *found))
 
     @property
     def solved(self) -> Response:
@@ -217,7 +206,7 @@ class CaseResult(Summarised):
 
 
 @dataclass(frozen=True, eq=False)
-class FrameResult(Summarised):
+class FrameResult(Summarised, HasFindings):
     """`cases` holds the load cases and then the combinations, in the order of the file.
 
     A combination that holds a moving load or a patterned case is in `design_envelopes` instead. A patterned case is in
@@ -228,12 +217,10 @@ class FrameResult(Summarised):
     method: str
     status: Status
     cases: Mapping[str, CaseResult]
-    message: str = ""
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Fault, ...] = ()  # its own, and those of its cases
     influence: Mapping[str, "InfluenceLine"] = field(default_factory=dict)
     moving: Mapping[str, "MovingEnvelope"] = field(default_factory=dict)
-    member_warnings: tuple[MemberWarning, ...] = ()  # also in `warnings`, as text
-    vibration: "Vibration | None" = None  # if it was asked for. If it failed, `message` says why
+    vibration: "Vibration | None" = None  # if it was asked for. If it failed, a finding says why
     design_envelopes: Mapping[str, "DesignEnvelope"] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -250,10 +237,10 @@ class FrameResult(Summarised):
         """`cases`, and in a design its service combinations too."""
         return self.cases
 
-    def with_member_warnings(self, found: Sequence[MemberWarning]) -> "FrameResult":
-        """The result with more of them."""
-        warnings = (*self.warnings, *map(str, found))
-        return replace(self, warnings=warnings, member_warnings=(*self.member_warnings, *found))
+    def with_findings(self, *found: Fault) -> "FrameResult":
+        """The result with more findings, and with the status of any that is a failure."""
+        status = worst([self.status, *(finding.status for finding in found if finding.stops)])
+        return replace(self, status=status, findings=(*self.findings, *found))
 
     def envelope(self, member: str) -> dict[str, dict[str, Governing]]:
         """For each force in the member, its `min` and `max` over the combinations, or over the cases if none."""

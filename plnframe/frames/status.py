@@ -5,7 +5,7 @@ from math import ceil, floor, log10
 
 import numpy as np
 
-from plnframe.errors import Status
+from plnframe.errors import Fault, Status, not_converged, unstable, warning
 from plnframe.frames.linear.free_rotations import FreeRotations
 from plnframe.frames.linear.mechanism import Movement
 from plnframe.frames.linear.response import Response
@@ -17,20 +17,34 @@ from plnframe.linalg.arrays import largest, sum_by, times
 _OVERFLOW = 1e150  # a displacement whose square is about to overflow
 _STRAY_COUPLE = 1e-3  # of the moments at a node: what members slightly out of line may leave on its free rotation
 SCALING_REMEDY = "Use [rigid_links] or a member's offsets in place of very stiff or very short members."
-LOST_ALL_DIGITS = (
-    f"the frame is no mechanism, but its stiffnesses are too far apart to be solved in 16 digits\n{SCALING_REMEDY}"
+LOST_ALL_DIGITS = not_converged(
+    "lost_digits",
+    "the frame is no mechanism, but its stiffnesses are too far apart to be solved in 16 digits",
+    SCALING_REMEDY,
+)
+_OVERFLOWS = not_converged("overflow", "the results overflow", "Check the units of the loads and stiffnesses.")
+_STRETCHES_RIGID = not_converged(
+    "rigid_member_stretched",
+    'the supports would stretch a member with A = "rigid"',
+    "Give it an area, or free a support.",
 )
 
 
-def mechanism_message(movement: Movement) -> str:
-    """The error for a mechanism: its cause, and on a second line its remedy."""
+def mechanism_error(movement: Movement) -> Fault:
+    """Says which node moves freely, and what would stop it."""
     cause = f"unstable: the frame is a mechanism, in which node '{movement.node}' moves freely in {movement.direction}"
+    remedy = "Add a support or a brace that stops it, or take out a pinned end."
     if movement.spinning is not None:
+        cause += f", as member '{movement.spinning}' spins about its own axis"
         remedy = "Hold one of its ends against twisting: a pinned support does not, nor does a torsion release."
-        return f"{cause}, as member '{movement.spinning}' spins about its own axis\n{remedy}"
-    if movement.hinge is None:
-        return f"{cause}\nAdd a support or a brace that stops it, or take out a pinned end."
-    return f"{cause}, at the hinge of member '{movement.hinge}'\nAdd a support or a brace, or make an end rigid."
+    elif movement.hinge is not None:
+        cause += f", at the hinge of member '{movement.hinge}'"
+        remedy = "Add a support or a brace, or make an end rigid."
+    return unstable("mechanism", cause, remedy)
+
+
+def failed_case(name: str, failure: Fault) -> CaseResult:
+    return CaseResult(name, failure.status, (failure,))
 
 
 def case_result(name: str, response: Response, free_rotations: FreeRotations) -> CaseResult:
@@ -38,19 +52,17 @@ def case_result(name: str, response: Response, free_rotations: FreeRotations) ->
     is_finite = np.isfinite(response.end_forces).all() and largest(response.dof_displacements) < _OVERFLOW
     if response.unconverged:
         last = response if is_finite else None
-        return CaseResult(name, Status.NOT_CONVERGED, response.unconverged, history=response.history, last_cycle=last)
+        return replace(failed_case(name, response.unconverged), history=response.history, last_cycle=last)
     if not is_finite:
-        message = "the results overflow\nCheck the units of the loads and stiffnesses."
-        return CaseResult(name, Status.NOT_CONVERGED, message)
+        return failed_case(name, _OVERFLOWS)
     if not response.keeps_lengths:
-        message = 'the supports would stretch a member with A = "rigid"\nGive it an area, or free a support.'
-        return CaseResult(name, Status.NOT_CONVERGED, message)
-    if cause := _couple_on_free_rotation(response, free_rotations):
-        return CaseResult(name, Status.UNSTABLE, cause)
+        return failed_case(name, _STRETCHES_RIGID)
+    if failure := _couple_on_free_rotation(response, free_rotations):
+        return failed_case(name, failure)
     statics = check_statics(response)
     if not max(response.error, statics.error) < UNUSABLE:
-        return CaseResult(name, Status.NOT_CONVERGED, LOST_ALL_DIGITS)
-    return CaseResult(name, Status.OK, "", statics, response, history=response.history)
+        return failed_case(name, LOST_ALL_DIGITS)
+    return CaseResult(name, Status.OK, (), statics, response, history=response.history)
 
 
 def with_buckling_checked(case: CaseResult) -> CaseResult:
@@ -61,15 +73,15 @@ def with_buckling_checked(case: CaseResult) -> CaseResult:
     if error <= NOTICEABLE:
         return case
     if error < UNUSABLE:
-        warning = f"the frame is badly scaled: about {floor(-log10(error))} digits of its buckling factors are good"
-        return replace(case, warnings=(*case.warnings, warning), doubts=(*case.doubts, warning))
+        cause = f"the frame is badly scaled: about {floor(-log10(error))} digits of its buckling factors are good"
+        return case.with_findings(warning("badly_scaled", cause))
     if case.status is not Status.OK:
         return replace(case, buckling=None)
     cause = "its stiffnesses are too far apart for its buckling factors to be found in 16 digits"
-    return CaseResult(case.name, Status.NOT_CONVERGED, f"{cause}\n{SCALING_REMEDY}")
+    return failed_case(case.name, not_converged("lost_digits", cause, SCALING_REMEDY))
 
 
-def lost_digits(cases: list[CaseResult]) -> str | None:
+def lost_digits(cases: list[CaseResult]) -> Fault | None:
     """The warning for a badly scaled frame, or None if its factorisation kept enough digits."""
     solved = [case for case in cases if case.status is Status.OK]
     first = max((max(case.solved.first_error, case.solved.error) for case in solved), default=0.0)
@@ -78,13 +90,15 @@ def lost_digits(cases: list[CaseResult]) -> str | None:
     errors = [case.solved.error for case in solved]
     errors += [part.error for case in solved for part in (case.statics, case.buckling) if part]
     lost, kept = min(16, 16 + ceil(log10(first))), floor(-log10(max(1e-10, *errors)))
-    return (
+    return warning(
+        "badly_scaled",
         f"the frame is badly scaled: its factorisation lost about {lost} of 16 digits, and after refinement about "
-        f"{kept} are good. Look for a member far stiffer or shorter than the rest, or for a near mechanism"
+        f"{kept} are good",
+        "Look for a member far stiffer or shorter than the rest, or for a near mechanism.",
     )
 
 
-def _couple_on_free_rotation(response: Response, free_rotations: FreeRotations) -> str | None:
+def _couple_on_free_rotation(response: Response, free_rotations: FreeRotations) -> Fault | None:
     """A rotation that no member follows is harmless until a couple acts on it."""
     structure = response.structure
     if not len(free_rotations.nodes):
@@ -97,7 +111,9 @@ def _couple_on_free_rotation(response: Response, free_rotations: FreeRotations) 
     if excess.max() <= 0:
         return None
     row, direction = np.unravel_index(np.argmax(excess), excess.shape)
-    return (
+    return unstable(
+        "couple_on_pin",
         f"unstable: a couple acts on node '{structure.node_names[free_rotations.nodes[row]]}', which turns freely in "
-        f"{structure.directions[direction]}\nMake one member's end rigid there, or put the couple on a member."
+        f"{structure.directions[direction]}",
+        "Make one member's end rigid there, or put the couple on a member.",
     )

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from plnframe.documents import InvalidProblem, Run
-from plnframe.errors import Fault, Status
+from plnframe.errors import Fault, HasFindings, Status, error
 from plnframe.stations import OfStations
 
 if TYPE_CHECKING:  # a 1967 deck runs without NumPy
@@ -19,32 +18,28 @@ if TYPE_CHECKING:  # a 1967 deck runs without NumPy
 _STATION_METHODS = {"iterate": "the 1967 iteration", "direct": "direct solution of the 1967 equations"}
 
 
-class Outcome:
+class Outcome(HasFindings):
     """What became of one problem.
 
-    Its result is in `stations` or in `frame`, by its engine. An invalid problem has neither, and has `faults`.
-    `message` holds each cause of failure on one line and its remedy on the next. `method` is in words.
+    Its result is in `stations` or in `frame`, by its engine. An invalid problem has neither.
+    `findings` are those of reading it and then those of solving it. `method` is in words.
     """
 
     def __init__(self, run: Run, index: int) -> None:
         problem, result = run.deck.problems[index], run.results[index]
         self.number, self.title, self.status = problem.number, problem.title, result.status
         self.selection = run.selection
-        self.reading_warnings = run.deck.warnings[index]
-        self.solving_warnings: tuple[str, ...] = ()
-        self.faults: tuple[Fault, ...] = ()
+        self.findings = (*run.deck.warnings[index], *result.findings)
         self.stations: ProblemResult | None = None
         self.frame: FrameResult | None = None
-        self.message = self.method = ""
+        self.method = ""
         if isinstance(result, InvalidProblem):
-            self.faults = result.faults
             return
-        self.message, self.solving_warnings = result.message, result.warnings
         if isinstance(result, OfStations):
             self.stations = result
             self.method = f"bar-and-spring model of Haliburton and Matlock (1967), by {_STATION_METHODS[result.method]}"
         else:
-            self.frame, self.method = _with_reading_warnings(result, self.reading_warnings), _frame_method(result)
+            self.frame, self.method = replace(result, findings=self.findings), _frame_method(result)
 
     @property
     def design(self) -> Design | None:
@@ -76,23 +71,6 @@ class Outcome:
         """Whether it was chosen, or failed. Of a failure that was not chosen, reports give only the cause."""
         return self.selection.has_problem(self.number) or self.status is not Status.OK
 
-    @property
-    def warnings(self) -> list[str]:
-        """One line for each warning, from reading the problem and from solving it."""
-        return [*(fault.summary for fault in self.reading_warnings), *self.solving_warnings]
-
-
-def _with_reading_warnings(result: FrameResult, warnings: Sequence[Fault]) -> FrameResult:
-    """The result, with those of the reader's warnings that put numbers in doubt among its `member_warnings`."""
-    from plnframe.frames.result import MemberWarning
-
-    found = [
-        MemberWarning(each.member, each.cause if each.field.startswith("members.") else f"{each.field}: {each.cause}")
-        for each in warnings
-        if each.member is not None
-    ]
-    return replace(result, member_warnings=(*found, *result.member_warnings)) if found else result
-
 
 def _frame_method(result: FrameResult) -> str:
     method = f"stiffness method, {'second' if result.problem.order == 2 else 'first'} order"
@@ -123,13 +101,13 @@ def messages(run: Run) -> Iterator[Fault]:
     source = run.deck.source
     yield from run.deck.faults
     for problem, result, outcome in zip(run.deck.problems, run.results, outcomes(run), strict=True):
-        if result is not problem:  # otherwise it could not be read, and its faults are among the input's
-            yield from outcome.faults
         field = f"problem {outcome.number}"
-        for warning in outcome.solving_warnings:
-            yield Fault(warning, severity="warning", source=source, field=field)
-        lines = outcome.message.split("\n") if outcome.message else []
-        for cause, remedy in zip_longest(lines[::2], lines[1::2], fillvalue=""):
-            yield Fault(cause, remedy, source=source, field=field)
+        if isinstance(result, InvalidProblem):
+            if result is not problem:  # otherwise it could not be read, and its faults are among the input's
+                yield from result.faults
+            continue
+        for finding in (*result.cautions, *result.failures):
+            yield replace(finding.under(field), source=source)
         if cause := outcome.failed_checks:
-            yield Fault(cause, "Strengthen, stiffen or brace what fails, and run again.", source=source, field=field)
+            remedy = "Strengthen, stiffen or brace what fails, and run again."
+            yield error("design_fails", cause, remedy, source=source, field=field, status=Status.OK)

@@ -1,9 +1,11 @@
 """Where the user wrote each entry that spelling out has made or moved, so that an error points at that line."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
-from plnframe.frames.building.faults import ModelFault, Path
+from plnframe.errors import Fault
+from plnframe.frames.building.faults import Path
 
 Entry = TypeVar("Entry")
 
@@ -26,14 +28,14 @@ class Origins:
                 self.note((*path, new), (*path, old))
         return tuple(entry for group in groups for entry in group)
 
-    def as_written(self, found: Iterable[ModelFault]) -> list[ModelFault]:
+    def as_written(self, found: Iterable[Fault]) -> list[Fault]:
         """Faults of the output at their places in the input. One that several entries share is told once."""
         if not self._places:
             return list(found)
-        labels: dict[ModelFault, list[str]] = {}
+        labels: dict[Fault, list[str]] = {}
         for fault in found:
             path, label = self._origin(fault.path)
-            labels.setdefault(fault._replace(path=path), []).append(label)
+            labels.setdefault(replace(fault, path=path), []).append(label)
         return [_labelled(fault, each) for fault, each in labels.items()]
 
     def _origin(self, path: Path) -> tuple[Path, str]:
@@ -44,8 +46,8 @@ class Origins:
         return path, ""
 
 
-def _labelled(fault: ModelFault, labels: list[str]) -> ModelFault:
+def _labelled(fault: Fault, labels: list[str]) -> Fault:
     if not labels[0]:
         return fault
     others = " and others" if len(set(labels)) > 1 else ""
-    return fault._replace(cause=f"{fault.cause} (for {labels[0]}{others})")
+    return replace(fault, cause=f"{fault.cause} (for {labels[0]}{others})")

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from plnframe.frames.building.faults import Faults, ModelFault
+from plnframe.errors import Fault
+from plnframe.frames.building.faults import Faults
 from plnframe.frames.model import Model, Section
 from plnframe.shorthand.far_ends import with_near_distances
 from plnframe.shorthand.load_lists import with_single_loads
@@ -46,7 +47,7 @@ class SpellingOut:
         self._finish(origins)
         return model
 
-    def as_written(self, found: Iterable[ModelFault]) -> list[ModelFault]:
+    def as_written(self, found: Iterable[Fault]) -> list[Fault]:
         """The faults at their places in the model that the user wrote."""
         for origins in reversed(self._finished):
             found = origins.as_written(found)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 
 from plnframe import progress
-from plnframe.errors import Status
+from plnframe.errors import Status, not_converged, warning
 from plnframe.linalg.decimals import ZERO
 from plnframe.stations.assembly import Factorisation, Frame, measure
 from plnframe.stations.lines import Line, build_lines
@@ -40,13 +40,15 @@ def _settle(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
         if not stable and (settled or number > 1):
             found = find_instability(frame)
             result = ProblemResult(problem, "direct", Status.UNSTABLE, number, False)
-            return replace(result, instability=found, message=explain(found))
+            return replace(result, instability=found, findings=(explain(found),))
         if settled:
-            cable = "the frame is a mechanism held only by tension: check that this is meant"
-            return replace(_result(problem, frame, number), warnings=() if stands_unloaded else (cable,))
-    message = f"the axial forces had not settled after {passes} passes: the load may be close to buckling\n"
-    message += "Raise --max-iterations, or reduce the load."
-    return ProblemResult(problem, "direct", Status.NOT_CONVERGED, passes, False, message=message)
+            cable = warning(
+                "held_by_tension", "the frame is a mechanism held only by tension: check that this is meant"
+            )
+            return replace(_result(problem, frame, number), findings=() if stands_unloaded else (cable,))
+    cause = f"the axial forces had not settled after {passes} passes: the load may be close to buckling"
+    failure = not_converged("iteration_limit", cause, "Raise --max-iterations, or reduce the load.")
+    return ProblemResult(problem, "direct", Status.NOT_CONVERGED, passes, False, findings=(failure,))
 
 
 def _update_axial_forces(frame: Frame) -> bool:
@@ -82,8 +84,9 @@ def _result(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
     )
     if is_finite(result):
         return _without_noise(result, float(frame.scales.force), float(frame.scales.length))
-    message = "the results overflow: they are larger than 1e308\nCheck the units of the loads and stiffnesses."
-    return ProblemResult(problem, "direct", Status.NOT_CONVERGED, passes, False, overflowed=True, message=message)
+    cause = "the results overflow: they are larger than 1e308"
+    failure = not_converged("overflow", cause, "Check the units of the loads and stiffnesses.")
+    return ProblemResult(problem, "direct", Status.NOT_CONVERGED, passes, False, overflowed=True, findings=(failure,))
 
 
 def _without_noise(result: ProblemResult, force: float, length: float) -> ProblemResult:

@@ -6,7 +6,7 @@ from math import isfinite
 from typing import Literal, NamedTuple
 
 from plnframe.display import Summarised, brief_result, counted
-from plnframe.errors import Status
+from plnframe.errors import Fault, HasFindings, Status
 from plnframe.stations import OfStations
 from plnframe.stations.lines import FIRST, Half, Line, Real
 from plnframe.stations.model import Problem
@@ -128,7 +128,7 @@ class Instability:
 
 
 @dataclass(frozen=True)
-class ProblemResult(Summarised, OfStations):
+class ProblemResult(Summarised, OfStations, HasFindings):
     """`joints` and `members` are an answer only when `status` is ok; `message` says why not."""
 
     problem: Problem
@@ -142,8 +142,7 @@ class ProblemResult(Summarised, OfStations):
     reactions: tuple[SupportReaction, ...] = ()
     overflowed: bool = False
     instability: Instability | None = None
-    message: str = ""
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Fault, ...] = ()
     seconds: tuple[float, float] | None = None  # the clock at the start and at the end
 
     def __repr__(self) -> str:

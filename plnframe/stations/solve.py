@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from plnframe.errors import Status, refuse
+from plnframe.errors import Fault, Status, not_converged, refuse, warning
 from plnframe.options import MAX_ITERATIONS
 from plnframe.stations.direct import DEFAULT_PASSES, solve_directly
 from plnframe.stations.iteration import Clock, iterate
@@ -32,10 +32,10 @@ def _iterated(problem: Problem, limit: int, clock: Clock | None) -> ProblemResul
     result = iterate(problem, limit, clock)
     exact = solve_directly(problem)  # the iteration cannot tell a stable frame from an unstable one
     if exact.status is Status.UNSTABLE:
-        return replace(result, status=exact.status, instability=exact.instability, message=exact.message)
+        return replace(result, status=exact.status, instability=exact.instability, findings=exact.findings)
     if not result.closed:
-        return replace(result, message=_why_not_closed(result), warnings=exact.warnings)
-    return replace(result, warnings=(*exact.warnings, *_doubts(result, exact)))
+        return replace(result, findings=(_why_not_closed(result), *exact.cautions))
+    return replace(result, findings=(*exact.cautions, *_doubts(result, exact)))
 
 
 def distance(result: ProblemResult, exact: ProblemResult, quantity: str) -> float:
@@ -62,16 +62,19 @@ def _reaction_distance(result: ProblemResult, exact: ProblemResult) -> float:
     return max((abs(first - second) for first, second in pairs), default=0.0) / largest if largest else 0.0
 
 
-def _doubts(result: ProblemResult, exact: ProblemResult) -> Iterator[str]:
+def _doubts(result: ProblemResult, exact: ProblemResult) -> Iterator[Fault]:
     if exact.status is not Status.OK:
-        yield "the direct solution did not settle, so stability is not confirmed: the load may be close to buckling"
+        cause = "the direct solution did not settle, so stability is not confirmed: the load may be close to buckling"
+        yield warning("stability_unknown", cause)
         return
     gaps = [(distance(result, exact, name), name) for name in ("deflection", "moment")]
     gap, quantity = max([*gaps, (_reaction_distance(result, exact), "reaction")])
     if gap > FAR_FROM_EQUILIBRIUM:
-        yield (
+        yield warning(
+            "far_from_equilibrium",
             f"the iteration closed far from equilibrium: its {quantity}s are off by up to {100 * gap:.3g}% of the "
-            "largest. Tighten the closure tolerances in Table 1A, or use --method direct"
+            "largest",
+            "Tighten the closure tolerances in Table 1A, or use --method direct.",
         )
 
 
@@ -89,14 +92,15 @@ def check_iteration_can_run(problem: Problem, limit: int) -> None:
         raise refuse(cause, f"Give at least one in Table 1C, {direct}")
 
 
-def _why_not_closed(result: ProblemResult) -> str:
+def _why_not_closed(result: ProblemResult) -> Fault:
     if result.overflowed:
         cause = f"the iteration diverged, and overflowed in iteration {result.iterations}"
-        return f"{cause}\nUse --method direct, or try other closure parameters in Table 1C."
+        return not_converged("diverged", cause, "Use --method direct, or try other closure parameters in Table 1C.")
     last = result.history[-1]
     cause = (
         f"not closed after {result.iterations} iterations: {last.beam_deflections} beam deflections, "
         f"{last.joint_deflections} joint deflections and {last.joint_rotations} joint rotations are still open, "
         "so Tables 7 and 8 are not an answer"
     )
-    return f"{cause}\nUse --method direct, raise --max-iterations, or try other closure parameters in Table 1C."
+    remedy = "Use --method direct, raise --max-iterations, or try other closure parameters in Table 1C."
+    return not_converged("not_closed", cause, remedy)

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from plnframe.errors import Fault, unstable
 from plnframe.stations.assembly import Factorisation, Frame
 from plnframe.stations.lines import FIRST, OFFSET
 from plnframe.stations.result import Instability
@@ -45,11 +46,11 @@ def _describe(unstable: Factorisation, buckling_factor: float | None) -> Instabi
     )
 
 
-def explain(found: Instability) -> str:
-    """The cause, and on a second line the remedy."""
+def explain(found: Instability) -> Fault:
+    """The error, which names the station that moves most."""
     moves = f"member {found.member}, station {found.station} moves {found.direction}ly"
     if found.buckling_factor is None:
         remedy = "Add a spring that holds it, or look for a station without stiffness or a pinned joint too many."
-        return f"unstable: the frame is a mechanism, in which {moves}\n{remedy}"
+        return unstable("mechanism", f"unstable: the frame is a mechanism, in which {moves}", remedy)
     cause = f"unstable: the frame buckles at {found.buckling_factor:.3g} times its axial forces, and {moves}"
-    return f"{cause}\nReduce the load, or stiffen or brace the frame there."
+    return unstable("buckles", cause, "Reduce the load, or stiffen or brace the frame there.")

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from plnframe.display import brief_result
-from plnframe.errors import Status
+from plnframe.errors import Fault, Status, warning
 from plnframe.frames.analysis import analyse
 from plnframe.frames.recovery.envelopes import Governing
-from plnframe.frames.result import CaseResult, FrameResult, MemberWarning
+from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.steel.loads.service import PURPOSES, ServicePlan
 from plnframe.steel.method.allowable import analyse_for_asd
@@ -63,7 +63,7 @@ def analyse_for_design(problem: FrameProblem, method: str | None, max_iterations
     factors = [case.solved.members.tangent.rigidity_factors.get("major") for case in result.cases.values()]
     least = np.min([np.ones(len(members)), *(each for each in factors if each is not None)], axis=0)
     required = _RequiredStrengths(result) if table else _required_strengths(result)
-    result = result.with_member_warnings(_struts_with_no_inertia(result, required))
+    result = result.with_findings(*_struts_with_no_inertia(result, required))
     found = DesignResult(
         **{each.name: getattr(result, each.name) for each in fields(result)},
         required=required,
@@ -78,19 +78,15 @@ def analyse_for_design(problem: FrameProblem, method: str | None, max_iterations
     found = _with_service(replace(found, basis=problem.basis), problem, method, max_iterations)
     design = check_design(found, found.service, found.service_plan)
     design = replace(design, notes=(*design.notes, *found.basis))
-    warnings = (*unchecked_warnings(design), *found.warnings)
-    return _with_service_warnings(without_superseded_warnings(replace(found, design=design, warnings=warnings), design))
+    findings = (*unchecked_warnings(design), *found.findings)
+    return _with_service_warnings(without_superseded_warnings(replace(found, design=design, findings=findings), design))
 
 
 def _with_service_warnings(result: DesignResult) -> DesignResult:
     """No check of strength supersedes these, as none is made at their loads. Each is said once."""
     if (service := result.service) is None:
         return result
-    return replace(
-        result,
-        warnings=tuple(dict.fromkeys((*result.warnings, *service.warnings))),
-        member_warnings=tuple(dict.fromkeys((*result.member_warnings, *service.member_warnings))),
-    )
+    return replace(result, findings=tuple(dict.fromkeys((*result.findings, *service.cautions))))
 
 
 def _with_service(
@@ -106,15 +102,13 @@ def _with_service(
         cases = [service.cases[name] for name in getattr(plan, purpose)]
         solved[purpose] = tuple(case.name for case in cases if case.status is Status.OK)
         for case in (case for case in cases if case.status is not Status.OK):
-            cause = case.message.splitlines()[0]
+            cause = case.failures[0].cause
             unchecked.append(f"{words.capitalize()} is not checked in '{case.name}', which has no solution ({cause}).")
     plan = ServicePlan(solved["drift"], solved["live"], solved["total"], tuple(unchecked), plan.notes)
     return replace(result, service=service, service_plan=plan)
 
 
-def _struts_with_no_inertia(
-    result: FrameResult, required: Mapping[str, Mapping[str, Governing]]
-) -> list[MemberWarning]:
+def _struts_with_no_inertia(result: FrameResult, required: Mapping[str, Mapping[str, Governing]]) -> list[Fault]:
     """With `[design]` the checks list these members themselves."""
     structure = result.problem.structure
     if result.problem.model.design:
@@ -122,7 +116,11 @@ def _struts_with_no_inertia(
     round_off = max(case.solved.force_round_off for case in result.cases.values())
     cause = "it is in compression and has no I, so its own buckling is not in this analysis"
     bars = (structure.member_names[member] for member in np.flatnonzero(structure.is_bar & (structure.one_way <= 0)))
-    return [MemberWarning(name, cause) for name in bars if required[name]["compression"].value > round_off]
+    return [
+        warning("strut_without_inertia", cause, member=name)
+        for name in bars
+        if required[name]["compression"].value > round_off
+    ]
 
 
 class _RequiredStrengths(Mapping[str, Mapping[str, Governing]]):

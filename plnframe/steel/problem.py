@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from plnframe.frames.building.faults import Faults, InvalidModel, ModelFault, Path
+from plnframe.errors import Fault
+from plnframe.frames.building.faults import Faults, InvalidModel, Path
 from plnframe.frames.building.problem import build_problem
 from plnframe.frames.building.slips.real_values import warn_of_unreal_values
 from plnframe.frames.model import Model, Section
@@ -16,7 +17,7 @@ from plnframe.steel.loads.combinations import generated_combinations
 from plnframe.steel.loads.uplift import warn_of_reversed_uplift, warn_of_upward_gravity
 
 
-def spell_out_and_build(model: Model, number: int = 1, origin: object = None) -> tuple[FrameProblem, list[ModelFault]]:
+def spell_out_and_build(model: Model, number: int = 1, origin: object = None) -> tuple[FrameProblem, list[Fault]]:
     """The problem and its warnings. Raises InvalidModel."""
     faults = Faults()
     spelling = SpellingOut(faults)
@@ -39,7 +40,7 @@ def spell_out_and_build(model: Model, number: int = 1, origin: object = None) ->
 
 def _build(
     model: Model, sections: dict[str, Section], number: int, origin: object, faults: Faults
-) -> tuple[FrameProblem, list[ModelFault]]:
+) -> tuple[FrameProblem, list[Fault]]:
     """The problem keeps the model with its shapes and connections as they were named."""
     plain = structs.replace(
         model,

@@ -82,6 +82,8 @@ def compare_json(expected: JsonDocument, actual: JsonDocument, tolerance: Tolera
             for key in old | new:
                 if key in _ADDED_TO_DECKS and "station" in old and (key not in old or key not in new):
                     continue
+                if key == "findings":  # `warnings` and `errors` say the same, and older results have only those
+                    continue
                 yield from walk(old.get(key, _ABSENT), new.get(key, _ABSENT), (*path, key))
         elif isinstance(old, list) and isinstance(new, list):
             for index, (first, second) in enumerate(zip_longest(old, new, fillvalue=_ABSENT)):

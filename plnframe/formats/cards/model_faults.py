@@ -1,11 +1,12 @@
 """Building a frame that was read from cards, with each fault of the model put back on its card."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from plnframe.errors import Fault
 from plnframe.formats.cards.layout import Record
 from plnframe.formats.cards.stack import CardStack
-from plnframe.frames.building.faults import InvalidModel, ModelFault, Path
+from plnframe.frames.building.faults import InvalidModel, Path
 from plnframe.frames.model import Model
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.steel.problem import spell_out_and_build
@@ -29,9 +30,9 @@ def build_from_cards(
     return problem
 
 
-def _fault(fault: ModelFault, places: Mapping[Path, Place]) -> Fault:
+def _fault(fault: Fault, places: Mapping[Path, Place]) -> Fault:
     path = fault.path
     while path and path not in places:
         path = path[:-1]
     record, field = places[path]
-    return record.fault(field, fault.cause, fault.remedy, warning=fault.is_warning)
+    return replace(record.fault(field, fault.cause, fault.remedy), severity=fault.severity, code=fault.code)

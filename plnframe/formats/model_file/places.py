@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from plnframe.errors import Fault
-from plnframe.frames.building.faults import ModelFault, Path
+from plnframe.frames.building.faults import Path
 
 _TOKEN = re.compile(
     r'''#[^\n]*|"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^'\n]*'|[][{}=:,\n]|[^][{}=:,\s#"']+''',
@@ -79,7 +79,7 @@ def dotted(path: Path) -> str:
     return "".join(names).removeprefix(".")[:200]
 
 
-def located(faults: Iterable[ModelFault], source: str, text: str = "", *, is_json: bool = False) -> list[Fault]:
+def located(faults: Iterable[Fault], source: str, text: str = "", *, is_json: bool = False) -> list[Fault]:
     """Each fault at its key, or at the nearest table around it that the file has."""
     faults = list(faults)
     wanted = {fault.path[:depth] for fault in faults for depth in range(1, len(fault.path) + 1)}
@@ -90,20 +90,21 @@ def located(faults: Iterable[ModelFault], source: str, text: str = "", *, is_jso
             if len(spans) == len(wanted):
                 break
     located = []
-    for path, cause, remedy, is_warning, member in faults:
+    for fault in faults:
+        path = fault.path
         place = next((spans[path[:depth]] for depth in range(len(path), 0, -1) if path[:depth] in spans), None)
-        fault = fault_at(text, place, cause, remedy, source, dotted(path), is_warning=is_warning)
-        located.append(replace(fault, member=member))
+        located.append(_at(replace(fault, source=source, field=dotted(path)), text, place))
     return located
 
 
-def fault_at(
-    text: str, span: Span | None, cause: str, remedy: str, source: str, field: str = "", *, is_warning: bool = False
-) -> Fault:
+def fault_at(text: str, span: Span | None, cause: str, remedy: str, source: str, field: str = "") -> Fault:
+    return _at(Fault(cause, remedy, source=source, field=field), text, span)
+
+
+def _at(fault: Fault, text: str, span: Span | None) -> Fault:
     if span is None:
-        return Fault(cause, remedy, "warning" if is_warning else "error", source, field=field)
+        return fault
     start, end = text.rfind("\n", 0, span[0]) + 1, text.find("\n", span[0])
     columns = (span[0] - start + 1, max(span[1], span[0] + 1) - start)
     line = text[start : end if end >= 0 else None] if columns[1] <= _WIDEST else None
-    number = text.count("\n", 0, start) + 1
-    return Fault(cause, remedy, "warning" if is_warning else "error", source, number, columns, field, line)
+    return replace(fault, line=text.count("\n", 0, start) + 1, columns=columns, text=line)

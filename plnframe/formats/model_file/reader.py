@@ -15,7 +15,7 @@ from plnframe.formats.detection import is_bridge, is_json
 from plnframe.formats.model_file.keys import refuse_long_toml_key, refuse_repeated_json_key
 from plnframe.formats.model_file.places import fault_at, located
 from plnframe.frames.building.actions import END_WORDS
-from plnframe.frames.building.faults import Faults, InvalidModel, ModelFault
+from plnframe.frames.building.faults import Faults, InvalidModel
 from plnframe.frames.building.supports import RESTRAINT_WORDS
 from plnframe.frames.model import MemberKeys, Model, Support
 from plnframe.frames.structure.problem import FrameProblem
@@ -56,13 +56,11 @@ def read_data(data: Mapping[str, Any]) -> Deck:
         return read_placed(data, "<model>", "json", lambda faults: located(faults, "<model>"))
 
 
-def read_placed(
-    data: Any, source: str, input_format: str, place: Callable[[Iterable[ModelFault]], list[Fault]]
-) -> Deck:
+def read_placed(data: Any, source: str, input_format: str, place: Callable[[Iterable[Fault]], list[Fault]]) -> Deck:
     """A model's plain data, from whatever file. `place` finds each fault's place in that file."""
 
-    def faults(faults: list[ModelFault], *, warnings: bool) -> tuple[Fault, ...]:
-        chosen = (fault for fault in faults if fault.is_warning == warnings)
+    def faults(faults: list[Fault], *, warnings: bool) -> tuple[Fault, ...]:
+        chosen = (fault for fault in faults if fault.is_error != warnings)
         return tuple(place(chosen))
 
     input_format = "bridge" if is_bridge(data) else input_format
@@ -77,13 +75,13 @@ def read_placed(
     return Deck(source, input_format, (), (problem,), (faults(found, warnings=True),))
 
 
-def _bridge(data: Any, source: str) -> tuple[FrameProblem, list[ModelFault]]:
+def _bridge(data: Any, source: str) -> tuple[FrameProblem, list[Fault]]:
     from plnframe.bridges.description import Bridge
     from plnframe.bridges.grid import bridge_problem
 
     if not is_bridge(data) and isinstance(data, dict) and "nodes" in data:
         raise InvalidModel(
-            [ModelFault(("kind",), "this is a model file, not a bridge file", "Solve it with plnframe run.")]
+            [Fault("this is a model file, not a bridge file", "Solve it with plnframe run.", path=("kind",))]
         )
     return bridge_problem(_typed(data, Bridge, source))
 
@@ -99,7 +97,7 @@ def _typed(data: Any, schema: type[Schema], source: str) -> Schema:
     units = getattr(typed, "units", None)
     if units and units.deflection and units.length not in INCHES:
         cause = f"deflections cannot be converted from the length '{units.length}'"
-        raise InvalidModel([ModelFault(("units", "deflection"), cause, f"Give a length from {', '.join(INCHES)}.")])
+        raise InvalidModel([Fault(cause, f"Give a length from {', '.join(INCHES)}.", path=("units", "deflection"))])
     return typed
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from plnframe.errors import Fault, InputError
 from plnframe.formats.model_file.places import located
 from plnframe.formats.workbook.sheets import column_letters
-from plnframe.frames.building.faults import MAX_FAULTS, ModelFault, Path
+from plnframe.frames.building.faults import MAX_FAULTS, Path
 
 # Remedies are worded for a TOML file.
 _REWORDINGS = (
@@ -52,7 +52,7 @@ class Places:
         if any(fault.is_error for fault in self.faults):
             raise InputError(*self.faults)
 
-    def located(self, faults: Iterable[ModelFault]) -> list[Fault]:
+    def located(self, faults: Iterable[Fault]) -> list[Fault]:
         """Each fault of the model at its cell, or else at the nearest row or sheet around it."""
         faults, placed = list(faults), []
         for path, fault in zip((each.path for each in faults), located(faults, self.source), strict=True):

@@ -4,32 +4,23 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
 from operator import attrgetter, countOf
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
+from plnframe.errors import Fault, warning
+from plnframe.errors import Path as Path
 from plnframe.frames.model import Member, MemberKeys, Model, Name
 from plnframe.linalg.arrays import Ints, Mask
 from plnframe.spelling import suggestion as suggestion
 
-Path = tuple[str | int, ...]  # keys and list indices from the top of the model, such as ("members", "AB", "nodes", 0)
 MAX_FAULTS = 100  # nobody reads more; warnings may fill only half, to leave room for errors
-
-
-class ModelFault(NamedTuple):
-    """An error or a warning: where it is, what is wrong, and what to do about it."""
-
-    path: Path
-    cause: str
-    remedy: str
-    is_warning: bool = False
-    member: str | None = None
 
 
 class InvalidModel(Exception):
     """A model has errors. `faults` holds them, with any warnings."""
 
-    def __init__(self, faults: Sequence[ModelFault]) -> None:
+    def __init__(self, faults: Sequence[Fault]) -> None:
         super().__init__(faults)
         self.faults = faults
 
@@ -38,22 +29,18 @@ class Faults:
     """Collects errors and warnings, so that a user sees many in one run."""
 
     def __init__(self) -> None:
-        self.found: list[ModelFault] = []
+        self.found: list[Fault] = []
 
     def error(self, path: Path, cause: str, remedy: str) -> None:
         """Record an error, and carry on unless there are too many."""
-        self.found.append(ModelFault(path, cause, remedy))
+        self.found.append(Fault(cause, remedy, path=path))
         if len(self.found) >= MAX_FAULTS:
             self.raise_errors()
 
-    def warn(self, path: Path, cause: str, remedy: str, member: str | None = None) -> None:
-        """Record a warning. One that names a `member` goes with that member's results into every format."""
+    def warn(self, code: str, path: Path, cause: str, remedy: str, member: str | None = None) -> None:
+        """Record a warning, with the member whose results it bears on, if there is one."""
         if len(self.found) < MAX_FAULTS // 2:
-            self.found.append(ModelFault(path, cause, remedy, is_warning=True, member=member))
-
-    def doubt(self, path: Path, cause: str, remedy: str) -> None:
-        """Record a warning that any number may be wrong. It goes into every format, under no member's name."""
-        self.warn(path, cause, remedy, member="")
+            self.found.append(warning(code, cause, remedy, path=path, member=member))
 
     def error_each(
         self, bad: Mask, table: Path, keys: Iterable[str] | None, key: Path, cause: str, remedy: str
@@ -82,7 +69,7 @@ class Faults:
 
     def raise_errors(self) -> None:
         """Raise InvalidModel if there are errors. For where further checks would only report their consequences."""
-        if any(not fault.is_warning for fault in self.found):
+        if any(fault.is_error for fault in self.found):
             raise InvalidModel(self.found)
 
 

@@ -152,7 +152,7 @@ def _with_bending_curves(action: Action, structure: Structure, numbers: Ints, fa
             faults.error(path, "the curve has no stiffness at first, in sagging or in hogging", "Give it some.")
         elif not (1 - _SLOPE_MARGIN) * slopes.min() <= own <= (1 + _SLOPE_MARGIN) * slopes.max():
             cause = f"the curve starts with a slope of {slopes.max():g} and is used in place of EI = {own:g}"
-            faults.warn(path, cause, "Check its units, and give [curvature, moment] pairs.")
+            faults.warn("bending_curve_slope", path, cause, "Check its units, and give [curvature, moment] pairs.")
         rigidity[member] = slopes.min()
     return replace(action, rigidity=rigidity)
 

@@ -186,7 +186,9 @@ def _warn_of_a_span_left_out(structure: Structure, girders: Sequence[Path], plac
             if len(beyond := np.flatnonzero(could_carry & is_in_line & (structure.ends == node).any(axis=1))):
                 name = structure.member_names[beyond[0]]
                 cause = f"the traffic stops at node '{structure.node_names[node]}', and never loads member '{name}'"
-                faults.doubt(place, cause, "If the road goes on over that member, add it to the list.")
+                faults.warn(
+                    "route_stops_short", place, cause, "If the road goes on over that member, add it to the list."
+                )
                 return
 
 

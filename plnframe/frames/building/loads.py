@@ -168,7 +168,7 @@ class CaseBuilder:
             others = f", and so do {len(rows) - 1} more" if len(rows) > 1 else ""
             cause = f"the load leaves out the {taken[rows[0]]:g} of its member that lies in rigid offsets{others}"
             remedy = "Put any load on the offsets at the nodes, and give 'to' to show that this is meant."
-            self.faults.warn((*self.path, "distributed", rows[0]), cause, remedy)
+            self.faults.warn("load_skips_offsets", (*self.path, "distributed", rows[0]), cause, remedy)
 
     def _thermal(self, case: Case) -> None:
         members = self._look_up(case.thermal, "thermal", "member")
@@ -200,7 +200,7 @@ class CaseBuilder:
         self._refuse(rigid, "initial", "member", 'a member with A = "rigid" cannot be made to fit', "Give it an area.")
         for row in np.flatnonzero((np.abs(strain) > _LARGE_STRAIN) & self.names_known).tolist():
             cause = f"the initial strain is {abs(strain[row]):.1%}, and the analysis is for small strains"
-            self.faults.warn((*self.path, "initial", row), cause, "Check the value and its unit.")
+            self.faults.warn("large_strain", (*self.path, "initial", row), cause, "Check the value and its unit.")
         self._add_to("axial", members, 0 * strain, loads.STRAIN, strain)
 
     def _self_weight(self, case: Case) -> None:

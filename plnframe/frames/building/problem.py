@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from plnframe.errors import Fault
 from plnframe.frames.building.actions import END_WORDS, build_actions
 from plnframe.frames.building.arms import build_links, build_offsets
 from plnframe.frames.building.curves import connection_curve, named_curve
-from plnframe.frames.building.faults import Faults, ModelFault, numbered
+from plnframe.frames.building.faults import Faults, numbered
 from plnframe.frames.building.foundations import one_way_members, with_foundations
 from plnframe.frames.building.geometry import coordinates_of, lengths_and_axes
 from plnframe.frames.building.loads import CaseBuilder
@@ -26,7 +27,7 @@ MAX_RESULT_VALUES = 200_000_000  # end forces, over all cases and combinations
 @np.errstate(all="ignore")  # absurd sizes overflow, and the solution reports that
 def build_problem(
     model: Model, number: int = 1, origin: object = None, faults: Faults | None = None, stiffness_factor: float = 1.0
-) -> tuple[FrameProblem, list[ModelFault]]:
+) -> tuple[FrameProblem, list[Fault]]:
     """The problem and its warnings, for a model with no steel shorthand in it. Raises InvalidModel with its errors.
 
     `faults` holds what the caller has already found. `stiffness_factor` scales every stiffness, as the direct analysis
@@ -37,7 +38,12 @@ def build_problem(
     structure, materials = _structure(model, stiffness_factor, faults)
     cases = {name: CaseBuilder(model, structure, materials, name, faults).build() for name in model.cases}
     if not (cases or model.influence or model.moving or model.vibration):
-        faults.warn(("cases",), "the model has no load case, so only its stability is checked", "Add [cases.NAME].")
+        faults.warn(
+            "no_load_case",
+            ("cases",),
+            "the model has no load case, so only its stability is checked",
+            "Add [cases.NAME].",
+        )
     faults.raise_errors()
     warn_of_likely_mistakes(model, structure, faults)
     analysis = model.analysis

@@ -45,7 +45,7 @@ def with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
             faults.error(("moving", name, "path"), cause, "List each member once.")
         if used and name not in used:
             cause = "the moving load is in no combination, so the envelope leaves it out"
-            faults.warn(("moving", name), cause, "Add it to one.")
+            faults.warn("in_no_combination", ("moving", name), cause, "Add it to one.")
     faults.raise_errors()
     patterns = {name: _by_span(problem.structure, problem.cases[name], name, faults) for name in patterned}
     fixed = {name: factors for name, factors in problem.combinations.items() if name not in enveloped}

@@ -26,7 +26,7 @@ def warn_of_likely_mistakes(model: Model, structure: Structure, faults: Faults) 
     for name in model.cases:
         if combined and name not in combined:
             cause = "the case is in no combination, so the envelope leaves it out"
-            faults.warn(("cases", name), cause, "Add it to one.")
+            faults.warn("in_no_combination", ("cases", name), cause, "Add it to one.")
 
 
 def _coincident_nodes(structure: Structure, faults: Faults) -> None:
@@ -36,7 +36,12 @@ def _coincident_nodes(structure: Structure, faults: Faults) -> None:
     same = same[structure.leaders[order[same]] != structure.leaders[order[same + 1]]]
     for index in same[:_MOST_NAMED]:
         cause = f"node '{structure.node_names[order[index]]}' lies at the same place, and the two are not joined"
-        faults.warn(("nodes", structure.node_names[order[index + 1]]), cause, "Use one node if they should be.")
+        faults.warn(
+            "coincident_nodes",
+            ("nodes", structure.node_names[order[index + 1]]),
+            cause,
+            "Use one node if they should be.",
+        )
 
 
 def _nodes_on_spans(model: Model, structure: Structure, faults: Faults) -> None:
@@ -51,13 +56,11 @@ def _nodes_on_spans(model: Model, structure: Structure, faults: Faults) -> None:
                 f"the node lies {found.gap[rank]:.2g} from member '{member}', which is too far for them to be joined"
             )
             remedy = "Move it onto the member if they should be."
-        # CSV and JSON keep their bytes for a node of one or two members.
-        is_joint = is_joining or (structure.ends == found.node[rank]).sum() > 2
-        faults.warn(("nodes", structure.node_names[found.node[rank]]), cause, remedy, member if is_joint else None)
+        faults.warn("unjoined_node", ("nodes", structure.node_names[found.node[rank]]), cause, remedy, member)
     if len(found.node) > _MOST_NAMED:
         count = f"{'at least ' if len(found.node) > MOST_FOUND else ''}{len(found.node):,}"
         cause = f"in all, {count} places have a node at a member's span that is not joined to it"
-        faults.warn(("nodes",), cause, "Mend those named, and check the model again.")
+        faults.warn("unjoined_node", ("nodes",), cause, "Mend those named, and check the model again.")
 
 
 def _columns_off_plumb(model: Model, structure: Structure, faults: Faults) -> None:
@@ -83,9 +86,14 @@ def _columns_off_plumb(model: Model, structure: Structure, faults: Faults) -> No
             f"the member leans by 1 in {1 / slope:.0f} and takes the axes of a {taken} member, "
             f"which are turned {angle:.0f} degrees from those of a {other} one"
         )
-        faults.warn(("members", name, "nodes"), cause, remedy, name)
+        faults.warn("off_plumb", ("members", name, "nodes"), cause, remedy, name)
     if len(names) > _MOST_NAMED:
-        faults.warn(("members",), f"in all, {len(names):,} members lean so little that their axes are in doubt", remedy)
+        faults.warn(
+            "off_plumb",
+            ("members",),
+            f"in all, {len(names):,} members lean so little that their axes are in doubt",
+            remedy,
+        )
 
 
 def _loaded_in_local_axes(model: Model) -> set[str]:
@@ -104,9 +112,21 @@ def _unused_curves(model: Model, structure: Structure, faults: Faults) -> None:
         if name in acting:
             continue
         if name in model.connections:
-            faults.warn(("connections", name), "no member uses this connection", "Name it in a member's ends.")
+            faults.warn(
+                "unused_connection",
+                ("connections", name),
+                "no member uses this connection",
+                "Name it in a member's ends.",
+            )
         elif name in model.curves and name in named:
             cause = "the curve supports none of its members"
-            faults.warn(("curves", name), cause, "Check that they reach below its surface: coordinates run upwards.")
+            faults.warn(
+                "unused_curve",
+                ("curves", name),
+                cause,
+                "Check that they reach below its surface: coordinates run upwards.",
+            )
         elif name in model.curves:
-            faults.warn(("curves", name), "nothing uses this curve", "Name it in a member or a support.")
+            faults.warn(
+                "unused_curve", ("curves", name), "nothing uses this curve", "Name it in a member or a support."
+            )

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from plnframe.errors import warning
 from plnframe.frames.elements.action import Sampled, Tangent
 from plnframe.frames.limits.estimate import MARGIN, Estimate
 from plnframe.frames.linear.assembly import Equations
@@ -51,10 +52,12 @@ def in_clay(case: CaseResult, equations: Equations, order: int) -> Iterator[Esti
                 cause = (
                     f"the frame's stability rests on the first slope of this pile's {curve_name(clay)}, which is "
                     f"arbitrarily steep. With p/pu = {0.5 * 0.1 ** (1 / clay.n):.2f} at y/y50 = 0.1 as that slope, it "
-                    f"buckles at {factors[0]:.3g} times this load. Give the pile its real eccentricity in a "
-                    "second-order analysis, or give the p-y curve as a table"
+                    f"buckles at {factors[0]:.3g} times this load"
                 )
-                yield Estimate(member, factors[0], cause)
+                remedy = (
+                    "Give the pile its real eccentricity in a second-order analysis, or give the p-y curve as a table."
+                )
+                yield Estimate(member, factors[0], warning("clay_slope", cause, remedy))
             return
 
 

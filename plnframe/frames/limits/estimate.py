@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from plnframe.errors import Fault
 from plnframe.frames.result import CaseResult
 
 MARGIN = 0.9  # an estimate this close to a printed factor tells nothing new
@@ -9,11 +10,11 @@ _REMOTE = 10.0  # a buckling factor above which stability does not affect design
 
 
 class Estimate(NamedTuple):
-    """A member, the multiple of the case's load at which it leaves the theory, and the words of the warning."""
+    """A member, the multiple of the case's load at which it leaves the theory, and the warning."""
 
     member: int
     factor: float
-    cause: str
+    finding: Fault
 
 
 def warning_factor(case: CaseResult) -> float:

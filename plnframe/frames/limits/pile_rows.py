@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from plnframe.errors import warning
 from plnframe.frames.limits.estimate import Estimate
 from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.frame import Structure
@@ -42,6 +43,9 @@ class PileRows:
                 cause = (
                     f"the piles sway towards {'+' if sense > 0 else '-'}{name}, so this pile leads, but its "
                     f"p-multiplier of {self.multipliers[first]:g} is below the last row's {trailing:g}. Its forces may "
-                    "be too low. Analyse this load in a model with the multipliers reversed"
+                    "be too low"
                 )
-                yield Estimate(int(self.piles[first].members[0]), 1 / largest(sways), cause)
+                remedy = "Analyse this load in a model with the multipliers reversed."
+                yield Estimate(
+                    int(self.piles[first].members[0]), 1 / largest(sways), warning("pile_rows", cause, remedy)
+                )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from plnframe.errors import Status
+from plnframe.errors import Fault, Status
 from plnframe.frames.limits.clay import clay_curves, in_clay
 from plnframe.frames.limits.estimate import Estimate
 from plnframe.frames.limits.pile_rows import PileRows
@@ -11,7 +11,7 @@ from plnframe.frames.limits.snap_through import snap_through
 from plnframe.frames.limits.twisting import Twisting
 from plnframe.frames.limits.unbraced import Bracing
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.result import CaseResult, MemberWarning
+from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.problem import FrameProblem
 
 
@@ -19,7 +19,7 @@ def screened(problem: FrameProblem, equations: Equations, cases: list[CaseResult
     """The cases, with a warning at each member whose stability lies beyond the theory."""
     structure, bracing = problem.structure, Bracing(problem.structure)
     solved = [case for case in cases if case.status is Status.OK]
-    found: list[MemberWarning] = []
+    found: list[Fault] = []
     if structure.kind == "space":
         found += _warnings(problem, solved, Twisting(bracing).estimates)
     if problem.order == 2 or problem.buckling_modes:
@@ -35,9 +35,9 @@ def screened_for_rows(problem: FrameProblem, cases: list[CaseResult]) -> list[Ca
     return _with_warnings(cases, _warnings(problem, solved, PileRows(problem.structure, solved).estimates))
 
 
-def _with_warnings(cases: list[CaseResult], found: list[MemberWarning]) -> list[CaseResult]:
+def _with_warnings(cases: list[CaseResult], found: list[Fault]) -> list[CaseResult]:
     return [
-        replace(case, member_warnings=(*case.member_warnings, *(each for each in found if each.case == case.name)))
+        case.with_findings(*(replace(finding, case=None) for finding in found if finding.case == case.name))
         for case in cases
     ]
 
@@ -54,7 +54,7 @@ def _piles(problem: FrameProblem, equations: Equations, case: CaseResult) -> Ite
 
 def _warnings(
     problem: FrameProblem, cases: list[CaseResult], screen: Callable[[CaseResult], Iterable[Estimate]]
-) -> list[MemberWarning]:
+) -> list[Fault]:
     by_member: dict[int, list[tuple[Estimate, str]]] = {}
     for case in cases:
         for estimate in screen(case):
@@ -63,5 +63,6 @@ def _warnings(
     for member, estimates in sorted(by_member.items()):
         worst, name = min(estimates, key=lambda each: float(f"{each[0].factor:.6g}"))  # round-off breaks no tie
         others = f". This is the worst of {len(estimates)} such cases" if len(estimates) > 1 else ""
-        warnings.append(MemberWarning(problem.structure.member_names[member], worst.cause + others, name))
+        cause, member_name = worst.finding.cause + others, problem.structure.member_names[member]
+        warnings.append(replace(worst.finding, cause=cause, member=member_name, case=name))
     return warnings

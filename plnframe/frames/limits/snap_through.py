@@ -18,6 +18,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from plnframe.errors import warning
 from plnframe.frames.elements.state import DEFLECTION, MOMENT
 from plnframe.frames.limits.estimate import Estimate, warning_factor
 from plnframe.frames.limits.unbraced import Bracing
@@ -70,9 +71,10 @@ def snap_through(case: CaseResult, equations: Equations, bracing: Bracing, order
         cause = (
             f"snap-through, which the analysis leaves out, is estimated at {factors[member]:.2g} times this load: "
             f"the frame is so shallow that the shortening of its chords would add {100 * growth[member]:.2g}% or more "
-            "to this member's rotation. Give it more rise, or use a large-displacement analysis"
+            "to this member's rotation"
         )
-        yield Estimate(member, float(factors[member]), cause)
+        remedy = "Give it more rise, or use a large-displacement analysis."
+        yield Estimate(member, float(factors[member]), warning("snap_through", cause, remedy))
 
 
 def _rigidity(response: Response, action: str) -> Floats:

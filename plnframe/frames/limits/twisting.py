@@ -13,6 +13,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from plnframe.errors import warning
 from plnframe.frames.elements.state import MOMENT
 from plnframe.frames.limits.estimate import MARGIN, Estimate, warning_factor
 from plnframe.frames.limits.runs import Runs
@@ -24,7 +25,6 @@ from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TORSION
 from plnframe.linalg.arrays import Floats, Ints
 
-LEFT_OUT = "buckling, which the analysis leaves out,"  # in each of these warnings
 _CANTILEVER = 2.0  # the effective length of a run with a free end, over its length
 _GREATEST_CB = 3.0
 _SAMPLES = 8  # between loads: a parabola's peak is missed by at most 1/64 of its rise
@@ -75,10 +75,10 @@ class Twisting:
                 factor, key = twists[member], "Lcz"
                 kind = "flexural-torsional" if self.offset_squared[member] else "torsional"
                 values = f"Pcr = {loads[member]:.3g} over a length of {twist_lengths[member]:.4g}"
-            cause = f"{kind} {LEFT_OUT} is estimated at {factor:.2g} times this load"
+            cause = f"{kind} buckling, which the analysis leaves out, is estimated at {factor:.2g} times this load"
             remedy = f"Brace it, or give its {key} if it is braced"
-            remedy += ". Its section has no Cw, so 0 was taken" if self.lacks_cw[member] else ""
-            yield Estimate(member, float(factor), f"{cause} ({values}). {remedy}")
+            values += ". Its section has no Cw, so 0 was taken" if self.lacks_cw[member] else ""
+            yield Estimate(member, float(factor), warning("buckles_by_twist", f"{cause} ({values})", f"{remedy}."))
 
     def _in_twist(self, runs: Runs, lengths: Floats) -> Floats:
         """GJ + π² E Cw / L²."""

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from plnframe.errors import Fault, warning
 from plnframe.frames.elements.state import MINUS_SHEAR, MOMENT
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.recovery.diagrams import samples
-from plnframe.frames.result import MemberWarning
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import INERTIA
 from plnframe.linalg.arrays import Floats, Ints, Mask
@@ -24,7 +24,7 @@ _SAME_INERTIA = 1.01  # allows for a figure typed to three digits
 _TWISTS = "it twists unless it is held or loaded through that centre, and the analysis leaves that out"
 
 
-def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> Iterator[MemberWarning]:
+def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> Iterator[Fault]:
     """A warning for each way in which some case loads a member that its section does not allow for."""
     structure = problem.structure
     in_width, in_depth, least_inertia = structure.sections.asymmetry.T
@@ -56,15 +56,17 @@ def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> It
             weakest = f"its least I is {least_inertia[member]:.4g}, against I = {inertia[member]:.4g}"
             if is_bent[member]:
                 cause = f"a single angle bends about skew axes ({weakest}) and twists, which the analysis leaves out"
-                yield MemberWarning(name, f"{cause}. Its results hold only if it is held sideways all along")
+                yield warning(
+                    "skew_axes", cause, "Its results hold only if it is held sideways all along.", member=name
+                )
             if is_compressed[member]:
                 cause = f"a single angle buckles about a skew axis ({weakest}), and so sooner than the analysis finds"
-                yield MemberWarning(name, f"{cause}. Give the section that least I to check it as a strut")
+                yield warning("skew_axes", cause, "Give the section that least I to check it as a strut.", member=name)
             continue
         for action, offset, along in (("major", in_width, "depth"), ("minor", in_depth, "width")):
             if offset[member] > 0 and is_sheared[action][member]:
                 cause = f"it carries shear along its {along}, and its shear centre is {offset[member]:.3g} off its axis"
-                yield MemberWarning(name, f"{cause}: {_TWISTS}")
+                yield warning("shear_centre", f"{cause}: {_TWISTS}", member=name)
 
 
 def _across(response: Response, action: str, members: Ints, axial: Floats | float) -> tuple[Mask, Mask]:

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from plnframe.errors import Fault, warning
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.mesh import FRACTIONS
 from plnframe.frames.limits.clay import curve_name, with_chords
 from plnframe.frames.limits.twisting import Twisting
 from plnframe.frames.limits.unbraced import Bracing
 from plnframe.frames.recovery.vibration import Vibration
-from plnframe.frames.result import CaseResult, MemberWarning
+from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.masses import VibrationRequest
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
@@ -21,7 +22,7 @@ _MATTERS = 0.02  # of a mode's energy, which is 1% of its frequency
 
 def vibration_warnings(
     request: VibrationRequest, vibration: Vibration, tangent: Tangent, preload: CaseResult | None
-) -> Iterator[MemberWarning]:
+) -> Iterator[Fault]:
     """At most one of each kind, at the member that it affects most."""
     structure = vibration.shapes[0].structure
     names = structure.member_names
@@ -30,7 +31,7 @@ def vibration_warnings(
             f"the frequencies rest on the first slope of this pile's {curve_name(clay)}, which is arbitrarily steep, "
             "so they are too high. Give the p-y curve as a table, or the soil as a linear foundation"
         )
-        yield MemberWarning(names[member], cause)
+        yield warning("clay_slope", cause, member=names[member])
     yield from _unsymmetric(structure, vibration)
     if "torsion" not in structure.actions:
         return
@@ -39,11 +40,11 @@ def vibration_warnings(
     lacks_polar = np.isnan(structure.sections.of(MINOR_INERTIA)) & (request.density > 0) & (not request.is_lumped)
     for mode, member in _worst(energies * lacks_polar):
         cause = f"it twists in mode {mode}, and its section has no I_minor, so its inertia in twist is that of I alone"
-        yield MemberWarning(names[member], f"{cause}. Give I_minor")
+        yield warning("no_polar_inertia", f"{cause}. Give I_minor", member=names[member])
     if preload is not None and structure.kind == "space":
         for estimate in sorted(Twisting(Bracing(structure)).estimates(preload), key=lambda each: each.factor)[:1]:
-            cause = f"the preload lowers its frequencies further than is shown: {estimate.cause}"
-            yield MemberWarning(names[estimate.member], cause)
+            cause = f"the preload lowers its frequencies further than is shown: {estimate.finding.with_remedy}"
+            yield warning("preload_and_twist", cause, member=names[estimate.member])
 
 
 def _worst(shares: Floats) -> Iterator[tuple[int, int]]:
@@ -68,22 +69,22 @@ def _energies(vibration: Vibration, name: str) -> Floats:
     return shares
 
 
-def _warping(structure: Structure, energies: Floats, tangent: Tangent) -> Iterator[MemberWarning]:
+def _warping(structure: Structure, energies: Floats, tangent: Tangent) -> Iterator[Fault]:
     """In a half-wave of length L, warping adds π² E Cw / L² to GJ, and a tension adds N r0²."""
     sections, rigidity = structure.sections, structure.actions["torsion"].rigidity
     shares = energies / np.where(rigidity > 0, rigidity, np.inf)
     warping = structure.actions["major"].modulus * np.nan_to_num(sections.thin_walled()[:, 0])
     for mode, member in _worst(shares * np.pi**2 * warping / structure.lengths**2):
         cause = f"it twists in mode {mode}, and the analysis leaves out warping, so that frequency is too low"
-        yield MemberWarning(structure.member_names[member], cause)
+        yield warning("warping", cause, member=structure.member_names[member])
     if tangent.axial is not None:
         polar_squared = np.nan_to_num((sections.of(INERTIA) + sections.of(MINOR_INERTIA)) / sections.of(AREA))
         for mode, member in _worst(shares * tangent.axial.greatest * polar_squared):
             cause = f"it twists in mode {mode}, and the analysis leaves out what its axial force does to that frequency"
-            yield MemberWarning(structure.member_names[member], cause)
+            yield warning("preload_and_twist", cause, member=structure.member_names[member])
 
 
-def _unsymmetric(structure: Structure, vibration: Vibration) -> Iterator[MemberWarning]:
+def _unsymmetric(structure: Structure, vibration: Vibration) -> Iterator[Fault]:
     """Angles bend about skew axes. Out of a plane frame, channels and tees twist as they bend."""
     in_width, in_depth, least_inertia = structure.sections.asymmetry.T
     is_askew = ((least_inertia > 0) | ((structure.kind != "plane") & (in_width + in_depth > 0))) & ~structure.is_bar
@@ -94,4 +95,4 @@ def _unsymmetric(structure: Structure, vibration: Vibration) -> Iterator[MemberW
     )
     for mode, member in _worst(shares * is_askew):
         cause = f"it bends in mode {mode}, and its section is not symmetric, so it would twist too"
-        yield MemberWarning(structure.member_names[member], f"{cause}. The analysis leaves that out")
+        yield warning("skew_axes", f"{cause}. The analysis leaves that out", member=structure.member_names[member])

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from plnframe.errors import Fault
 from plnframe.frames.elements.members import Members
 from plnframe.frames.elements.state import Field, rows_of_copy
 from plnframe.frames.structure.frame import Structure
@@ -36,7 +37,7 @@ class Response:
     error: float  # after refinement
     keeps_lengths: bool = True  # of the members that cannot stretch
     history: tuple[float, ...] = ()  # of an iteration by substructures
-    unconverged: str = ""  # why that iteration gave no answer
+    unconverged: Fault | None = None  # why that iteration gave no answer
     copy_round_offs: Floats | None = None  # of a whole: each copy's `force_round_off`
     _place: "list[tuple[Response, int]]" = dataclasses.field(default_factory=list, init=False, repr=False)
     found: dict[Any, Any] = dataclasses.field(default_factory=dict, init=False, repr=False)  # what is kept for reuse
@@ -170,5 +171,5 @@ def superposed(parts: list[tuple[Response, float]]) -> Response:
         max(part.first_error for part, _ in parts),
         max(part.error for part, _ in parts),
         all(part.keeps_lengths for part, _ in parts),
-        unconverged=next((part.unconverged for part, _ in parts if part.unconverged), ""),
+        unconverged=next((part.unconverged for part, _ in parts if part.unconverged), None),
     )

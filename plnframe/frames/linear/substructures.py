@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from plnframe.errors import refuse
+from plnframe.errors import Fault, not_converged, refuse
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.refinement import resisting_forces
@@ -106,7 +106,7 @@ class IteratedSystem:
             step = equations.to_nodes(solution[:, None])
             trial = trial._replace(displacements=displacements + step, end_forces=end_forces + members.end_forces(step))
         (response,) = responses(members, [loading], trial, [np.array([error])])
-        reason = "" if error <= _CONVERGED else self._why_not_converged(history)
+        reason = None if error <= _CONVERGED else self._why_not_converged(history)
         return replace(response, first_error=0.0, history=tuple(history), unconverged=reason)
 
     def _accelerated(self, residual: Floats, error: float, sweeps_left: int) -> tuple[Floats, list[float]]:
@@ -130,12 +130,15 @@ class IteratedSystem:
                 break
         return last, changes
 
-    def _why_not_converged(self, history: list[float]) -> str:
+    def _why_not_converged(self, history: list[float]) -> Fault:
         count, last, least = len(history), history[-1], min(history)
         if not self.is_published:
-            return f"the iteration by substructures had not converged after {count} sweeps\nRaise --max-iterations."
+            cause = f"the iteration by substructures had not converged after {count} sweeps"
+            return not_converged("iteration_limit", cause, "Raise --max-iterations.")
         verb = "had not converged" if last <= 2 * least else "diverges"
-        return (
+        return not_converged(
+            "iteration_limit",
             f"the published iteration {verb}: cycle {count} changed the displacements by {last:.1e} of their first "
-            f"size, and the least change was {least:.1e}\nUse the accelerated scheme or --method direct."
+            f"size, and the least change was {least:.1e}",
+            "Use the accelerated scheme or --method direct.",
         )

@@ -7,13 +7,14 @@
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from math import floor, log10
 
 import numpy as np
 
 from plnframe.display import counted
-from plnframe.errors import Status, refuse
+from plnframe.errors import Fault, not_converged, refuse, warning
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.vibrating import ActionDynamics, VibratingMembers
 from plnframe.frames.linear.assembly import Equations
@@ -24,7 +25,7 @@ from plnframe.frames.modes.roots import Root, Roots, lowest_roots
 from plnframe.frames.modes.vibration_masses import FrameMass, count_modes, place_masses
 from plnframe.frames.modes.vibration_shapes import ShapeVectors, excite
 from plnframe.frames.recovery.vibration import Vibration
-from plnframe.frames.status import SCALING_REMEDY, mechanism_message
+from plnframe.frames.status import SCALING_REMEDY, mechanism_error
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.masses import VibrationRequest
 from plnframe.linalg.arrays import Floats, Mask, largest
@@ -40,9 +41,9 @@ _ALONG_AN_AXIS = 1e-7  # of a node's rotary inertia: what arms slightly out of l
 class NoModes(Exception):
     """The frame has no natural modes that can be shown."""
 
-    def __init__(self, status: Status, message: str) -> None:
-        super().__init__(message)
-        self.status, self.message = status, message
+    def __init__(self, failure: Fault) -> None:
+        super().__init__(failure)
+        self.failure = failure
 
 
 def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tangent) -> Vibration:
@@ -66,7 +67,7 @@ def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tan
     error, mixing = max((root.error for root in roots), default=0.0) / 2, largest(products * gaps)
     if not (error < UNUSABLE and mixing < 10 * UNUSABLE):
         cause = "its stiffnesses or its masses are too far apart for its modes to be found in 16 digits"
-        raise NoModes(Status.NOT_CONVERGED, f"{cause}\n{SCALING_REMEDY}")
+        raise NoModes(not_converged("lost_digits", cause, SCALING_REMEDY))
     shapes = vectors.signed(np.linalg.solve(np.linalg.cholesky(products), found))
     names = [name for name in structure.directions if name.startswith("u")]
     warnings = [*_of_few_modes(count, request.modes), *_of_free_movements(structure, free), *_of_error(error, mixing)]
@@ -76,7 +77,7 @@ def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tan
         shapes=tuple(vectors.unpacked(shape) for shape in shapes),
         participation_factors=dict(zip(names, map(tuple, vectors.participation(shapes).T.tolist()), strict=True)),
         total_mass=dict(zip(names, mass.total.tolist(), strict=True)),
-        warnings=tuple(warnings),
+        findings=tuple(warnings),
         error=error,
     )
 
@@ -100,13 +101,13 @@ class _Frame:
         if not found:
             return np.zeros((0, *self.equations.numbers.shape))
         if len(found) > _MOST_FREE_MOVEMENTS:
-            raise NoModes(Status.UNSTABLE, mechanism_message(self._named(found[0])))
+            raise NoModes(mechanism_error(self._named(found[0])))
         vectors = ShapeVectors(self._mass, self.dynamics, 0.0)
         shapes = vectors.of(self.members(0.0), np.array(found))
         masses, mixes = np.linalg.eigh(vectors.products(shapes, shapes))
         if masses[0] <= _NO_MASS * max(masses[-1], self._mass.total.max() * largest(np.array(found)) ** 2 / 100):
-            cause, remedy = mechanism_message(self._named(np.tensordot(mixes[:, 0], found, 1))).split("\n")
-            raise NoModes(Status.UNSTABLE, f"{cause}, and that moves no mass\n{remedy}")
+            failure = mechanism_error(self._named(np.tensordot(mixes[:, 0], found, 1)))
+            raise NoModes(replace(failure, cause=f"{failure.cause}, and that moves no mass"))
         return np.array(found)
 
     def find_roots(self, zeros: int, count: int) -> list[Root]:
@@ -171,28 +172,44 @@ def _refuse_inertia_on_free_rotations(equations: Equations, mass: FrameMass) -> 
         raise refuse(cause, "Make one member's end rigid there, or remove that inertia.")
 
 
-def _of_few_modes(count: int, asked: int) -> Iterator[str]:
+def _of_few_modes(count: int, asked: int) -> Iterator[Fault]:
     if count < asked:
-        yield f"the frame has only {counted(count, 'mode')} of the {asked} asked for: its masses move in no more ways"
+        yield warning(
+            "few_modes",
+            f"the frame has only {counted(count, 'mode')} of the {asked} asked for: its masses move in no more ways",
+        )
 
 
-def _of_free_movements(structure: Structure, free: Floats) -> Iterator[str]:
+def _of_free_movements(structure: Structure, free: Floats) -> Iterator[Fault]:
     """Those beyond the whole frame's as a rigid body, or any in a frame that has supports, may be a slip."""
     is_held = structure.supports.holds.any() or any(action.foundation for action in structure.actions.values())
     if len(free) > (0 if is_held else len(structure.components)):
         zeros = counted(len(free), "mode")
-        yield f"the frame is a mechanism, with {zeros} of zero frequency. Check its supports and its pinned ends"
+        yield warning(
+            "zero_frequency",
+            f"the frame is a mechanism, with {zeros} of zero frequency",
+            "Check its supports and its pinned ends.",
+        )
 
 
-def _of_spins(structure: Structure, spins: Mask) -> Iterator[str]:
+def _of_spins(structure: Structure, spins: Mask) -> Iterator[Fault]:
     if spins.any():
         first, others = structure.member_names[int(spins.argmax())], int(spins.sum()) - 1
         members = f"member '{first}'" + f" and {others} more" * bool(others)
-        yield f"{members} can spin between pinned ends, so inertia in twist, and any mode of it, is left out there"
+        yield warning(
+            "spinning_member",
+            f"{members} can spin between pinned ends, so inertia in twist, and any mode of it, is left out there",
+        )
 
 
-def _of_error(error: float, mixing: float) -> Iterator[str]:
+def _of_error(error: float, mixing: float) -> Iterator[Fault]:
     if error > NOTICEABLE:
-        yield f"the frame is badly scaled: about {floor(-log10(error))} digits of its frequencies are good"
+        yield warning(
+            "badly_scaled",
+            f"the frame is badly scaled: about {floor(-log10(error))} digits of its frequencies are good",
+        )
     if mixing > UNUSABLE:
-        yield f"the frame is badly scaled: about {floor(-log10(mixing))} digits of its mode shapes are good"
+        yield warning(
+            "badly_scaled",
+            f"the frame is badly scaled: about {floor(-log10(mixing))} digits of its mode shapes are good",
+        )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from plnframe import progress
-from plnframe.errors import Status
+from plnframe.errors import Fault, warning
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
 from plnframe.frames.nonlinear.distributed import DistributedLaw, distributed_laws
@@ -21,7 +21,7 @@ from plnframe.frames.nonlinear.warnings import out_of_range, solution_warnings
 from plnframe.frames.recovery.buckling import Buckling
 from plnframe.frames.recovery.diagrams import values_at
 from plnframe.frames.result import CaseResult
-from plnframe.frames.status import case_result
+from plnframe.frames.status import case_result, failed_case
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
@@ -69,21 +69,21 @@ def _checked(
     loading: Loading,
     equilibrium: Equilibrium,
     outcome: Solution | Collapse,
-    leaning: Sequence[str] = (),
+    leaning: Sequence[Fault] = (),
     change: float = 0.0,
 ) -> CaseResult:
     """The result, with its buckling loads and warnings, from what `find_equilibrium` gives."""
     buckling, of_buckling = _buckling(problem, equilibrium, loading, outcome)
     if isinstance(outcome, Collapse):
-        return CaseResult(name, outcome.status, outcome.message, carried=outcome.carried, buckling=buckling)
-    if message := out_of_range(equilibrium, outcome):
-        return CaseResult(name, Status.NOT_CONVERGED, message)
+        return replace(failed_case(name, outcome.failure), carried=outcome.carried, buckling=buckling)
+    if failure := out_of_range(equilibrium, outcome):
+        return failed_case(name, failure)
     warnings = [*solution_warnings(equilibrium, outcome), *leaning, *of_buckling]
     if change >= MESH_ACCURACY:
-        warnings.append(f"the finest subdivision of the members still changed the results by {100 * change:.2g}%")
+        cause = f"the finest subdivision of the members still changed the results by {100 * change:.2g}%"
+        warnings.append(warning("mesh_not_settled", cause))
     response, slack = _with_slack_members_unloaded(equilibrium, outcome)
-    case = case_result(name, response, equilibrium.equations.free_rotations)
-    case = replace(case, warnings=tuple(warnings), doubts=(*leaning, *of_buckling))
+    case = case_result(name, response, equilibrium.equations.free_rotations).with_findings(*warnings)
     return replace(case, iterations=outcome.iterations, slack=slack, buckling=buckling)
 
 
@@ -96,7 +96,7 @@ def equilibrium_for(problem: FrameProblem, loading: Loading, equations: Equation
 
 def find_equilibrium(
     problem: FrameProblem, loading: Loading, equations: Equations, limit: int | None
-) -> tuple[Equilibrium, Solution | Collapse, Sequence[str], float]:
+) -> tuple[Equilibrium, Solution | Collapse, Sequence[Fault], float]:
     """The frame on its finest mesh, its outcome, any warnings of leaning, and what the last refinement changed."""
     equilibrium, outcome, leaning = settle(equilibrium_for(problem, loading, equations, limit), loading)
     change = 0.0
@@ -162,7 +162,7 @@ def _with_slack_members_unloaded(equilibrium: Equilibrium, solution: Solution) -
 
 def _buckling(
     problem: FrameProblem, equilibrium: Equilibrium, loading: Loading, outcome: Solution | Collapse
-) -> tuple[Buckling | None, list[str]]:
+) -> tuple[Buckling | None, list[Fault]]:
     """On the first-order axial forces, with each curve at its slope under the first-order load. With any warnings."""
     if not problem.buckling_modes:
         return None, []

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plnframe.errors import Fault, warning
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import factorise
@@ -46,7 +47,7 @@ class _Guess(NamedTuple):
     pressed: Floats | None = None
 
 
-def buckling_of(equilibrium: Equilibrium, solution: Solution, modes: int) -> tuple[Buckling, list[str]]:
+def buckling_of(equilibrium: Equilibrium, solution: Solution, modes: int) -> tuple[Buckling, list[Fault]]:
     """The lowest buckling factors of a first-order solution, and any warnings about them.
 
     A frame that cannot stand with its slack parts open moves until they hold, so its factors are those it has then.
@@ -63,8 +64,12 @@ def buckling_of(equilibrium: Equilibrium, solution: Solution, modes: int) -> tup
             held = lowest_modes(closed, response, modes)
             if held.factors[0] > (1 + _SAME_FACTOR) * buckling.factors[0] + _SAME_FACTOR:
                 warnings.append(
-                    "the frame cannot stand with its slack members and open gaps as they are, so the buckling factors "
-                    "are those after it has moved to take them up. Only second-order results include that movement"
+                    warning(
+                        "slack_taken_up",
+                        "the frame cannot stand with its slack members and open gaps as they are, so the buckling "
+                        "factors are those after it has moved to take them up. Only second-order results include that "
+                        "movement",
+                    )
                 )
                 kinks, buckling = closed, held
     count = int(kinks.points.sum())
@@ -74,8 +79,11 @@ def buckling_of(equilibrium: Equilibrium, solution: Solution, modes: int) -> tup
         and not _stands_below(kinks, ~kinks.points, response, buckling.factors[0])
     ):
         warnings.append(
-            f"{count} one-way points may each hold or let go as the frame buckles: the factors are the least that a "
-            "search found, which did not try every combination"
+            warning(
+                "buckling_searched",
+                f"{count} one-way points may each hold or let go as the frame buckles: the factors are the least that "
+                "a search found, which did not try every combination",
+            )
         )
     return buckling, warnings
 

@@ -12,13 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plnframe.errors import Fault, warning
 from plnframe.frames.linear.mechanism import largest_movement
 from plnframe.frames.linear.response import Response
 from plnframe.frames.modes.shapes import random_loading, where_it_moves
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution
 from plnframe.frames.nonlinear.kink_buckling import lowest_modes
 from plnframe.frames.nonlinear.kinks import find_kinks, is_one_way
-from plnframe.frames.nonlinear.stepping import Collapse, apply_load, unstable
+from plnframe.frames.nonlinear.stepping import Collapse, apply_load, collapse_by
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, combined
 from plnframe.linalg.arrays import largest
@@ -34,7 +35,7 @@ class Settled(NamedTuple):
 
     equilibrium: Equilibrium
     outcome: Solution | Collapse
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Fault, ...] = ()
 
 
 def settle(equilibrium: Equilibrium, loading: Loading) -> Settled:
@@ -84,7 +85,9 @@ def _tested_at_kinks(settled: Settled) -> Settled:
     buckling = lowest_modes(kinks, solution.response, 1)
     if not buckling.factors or buckling.factors[0] >= 1:
         return settled
-    return Settled(equilibrium, unstable(buckling.factors[0], f"it buckles: {where_it_moves(buckling.shapes[0])}"))
+    return Settled(
+        equilibrium, collapse_by("buckles", buckling.factors[0], f"it buckles: {where_it_moves(buckling.shapes[0])}")
+    )
 
 
 def _nudged(equilibrium: Equilibrium, loading: Loading, first_order: Response) -> Settled:
@@ -140,12 +143,13 @@ def _differ(first: Solution, second: Solution) -> bool:
     return largest(ours - theirs) > _SAME_STATE * largest(ours) + _NO_MOVEMENT * first.response.structure.extent
 
 
-def _leaning_warning(taken: Response, other: Response) -> str:
+def _leaning_warning(taken: Response, other: Response) -> Fault:
     structure = taken.structure
     node, direction, *_ = largest_movement(structure, taken.displacements - other.displacements)
     place = structure.node_index[node], structure.directions.index(direction)
     here, there = taken.displacements[place], other.displacements[place]
-    return (
+    return warning(
+        "leans_either_way",
         f"the frame leans until a slack member or a gap takes hold: node '{node}' moves {here:+.3g} in {direction}. "
-        f"The other way is as likely: it then moves {there:+.3g}, with forces that these results do not cover"
+        f"The other way is as likely: it then moves {there:+.3g}, with forces that these results do not cover",
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.errors import Status, refuse
+from plnframe.errors import Fault, refuse, unstable, warning
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
@@ -18,7 +18,7 @@ from plnframe.frames.nonlinear.stepping import Collapse
 from plnframe.frames.nonlinear.warnings import out_of_range, without_loose_points
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import CaseResult
-from plnframe.frames.status import case_result, mechanism_message
+from plnframe.frames.status import case_result, mechanism_error
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading
 from plnframe.frames.structure.problem import FrameProblem
@@ -32,7 +32,7 @@ class Preloaded(NamedTuple):
 
     structure: Structure
     tangent: Tangent
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Fault, ...] = ()
     case: CaseResult | None = None
 
 
@@ -49,21 +49,20 @@ def stiffness_for_vibration(
         return _with_slopes(kinks_at_rest(equilibrium_for(problem, unloaded, equations, limit)), at_rest=True)
     _refuse_sliding_hinges(structure)
     if movement := find_mechanism(structure, equations.free_rotations):
-        raise NoModes(Status.UNSTABLE, mechanism_message(movement))
+        raise NoModes(mechanism_error(movement))
     equilibrium, outcome, _, _ = find_equilibrium(problem, problem.loading(name), equations, limit)
     if isinstance(outcome, Collapse):
-        raise NoModes(outcome.status, f"the frame does not stand under the preload '{name}': {outcome.message}")
+        raise NoModes(outcome.failure.under(f"the frame does not stand under the preload '{name}'"))
     case = case_result(name, outcome.response, equations.free_rotations)
-    if message := out_of_range(equilibrium, outcome) or case.message:
-        status = Status.NOT_CONVERGED if case.status is Status.OK else case.status
-        raise NoModes(status, f"the preload '{name}' has no solution: {message}")
+    if failure := next(iter(case.failures), None) or out_of_range(equilibrium, outcome):
+        raise NoModes(failure.under(f"the preload '{name}' has no solution"))
     found = _with_slopes(find_kinks(equilibrium, outcome)) if equilibrium.laws else Preloaded(structure, Tangent())
     if "axial" not in structure.actions:
         return found._replace(case=case)
     tangent = replace(found.tangent, axial=axial_forces(outcome.response))
     structure = _with_stiff_bars(structure)
     _check_buckling(replace(equilibrium, equations=Equations(structure)), tangent, case)
-    return Preloaded(structure, tangent, found.warnings, case)
+    return Preloaded(structure, tangent, found.findings, case)
 
 
 def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
@@ -77,18 +76,23 @@ def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
     if opened is not structure and (movement := find_mechanism(opened, kinks.equilibrium.equations.free_rotations)):
         cause = f"with members slack or supports open, node '{movement.node}' has play in {movement.direction}"
         raise NoModes(
-            Status.UNSTABLE, f"{cause}, so it has no natural frequency\nGive a preload that takes up the play."
+            unstable("free_play", f"{cause}, so it has no natural frequency", "Give a preload that takes up the play.")
         )
     warnings = []
     for law, on_kink in zip(laws, np.split(kinks.points, starts), strict=True):
         if count := int(on_kink.sum()):
             others = " (and others like it)" * (count > 1)
             warnings.append(
-                f"{law.name(int(on_kink.argmax()))}{others} is stiffer one way than the other just where it rests, and "
-                "is taken to be stiff both ways. So the frequencies are upper bounds. Give a preload that settles it"
+                warning(
+                    "rests_on_kink",
+                    f"{law.name(int(on_kink.argmax()))}{others} is stiffer one way than the other just where it "
+                    "rests, and is taken to be stiff both ways. So the frequencies are upper bounds",
+                    "Give a preload that settles it.",
+                )
             )
     if at_rest and any(each.any() for each in loose):
-        warnings.append("with no preload, every gap is taken to stay open. Give a preload if the load closes any")
+        cause = "with no preload, every gap is taken to stay open"
+        warnings.append(warning("gaps_open", cause, "Give a preload if the load closes any."))
     return Preloaded(structure, kinks.tangent(kinks.points), tuple(warnings))
 
 
@@ -111,7 +115,7 @@ def _check_buckling(equilibrium: Equilibrium, tangent: Tangent, case: CaseResult
     factors = find_buckling(equilibrium.equations, tangent, tangent.axial, 1, case.solved.force_round_off).factors
     cause = f"the frame buckles at {min(factors, default=1.0):.4g} times the preload '{case.name}'"
     raise NoModes(
-        Status.UNSTABLE, f"{cause}, so it has no natural frequency\nLighten the preload, or stiffen the frame."
+        unstable("buckles", f"{cause}, so it has no natural frequency", "Lighten the preload, or stiffen the frame.")
     )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.errors import Status
+from plnframe.errors import Fault, not_converged, unstable
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import factorise
@@ -26,8 +26,7 @@ _SOFTENED = 0.9  # of its first stiffness: a point that keeps more is not worth 
 class Collapse(NamedTuple):
     """A load that could not be applied in full. `carried` is the fraction of it that stood."""
 
-    status: Status
-    message: str
+    failure: Fault
     carried: float
 
 
@@ -57,32 +56,32 @@ def apply_load(equilibrium: Equilibrium, loading: Loading, start: State | None =
             break
     # Close to the limit the iteration only slows down, so a failure a little further on tells the cause.
     failure = next((each for each in reversed(failures) if each.reason != "unsettled"), failures[-1])
-    return _collapse(equilibrium, state, carried, failure._replace(response=last_stable or failure.response))
+    return _explained(equilibrium, state, carried, failure._replace(response=last_stable or failure.response))
 
 
-def _collapse(equilibrium: Equilibrium, last: State, carried: float, failure: Failure) -> Collapse:
+def _explained(equilibrium: Equilibrium, last: State, carried: float, failure: Failure) -> Collapse:
     """Say how much was carried, rounded down, and how the frame then failed."""
     structure = equilibrium.equations.structure
     share = _share(carried)
     if failure.reason == "unsettled":
         cause = f"no equilibrium was found within {equilibrium.max_iterations} iterations beyond {share}"
-        message = f"{cause}{_softest_point(equilibrium, last)}\nRaise --max-iterations, or reduce the load."
-        return Collapse(Status.NOT_CONVERGED, message, carried)
+        cause += _softest_point(equilibrium, last)
+        remedy = "Raise --max-iterations, or reduce the load."
+        return Collapse(not_converged("iteration_limit", cause, remedy), carried)
     if failure.reason == "squashed" and failure.state.axial and equilibrium.squash_loads is not None:
         member = structure.member_names[int(np.argmax(-failure.state.axial.least / equilibrium.squash_loads))]
-        how = f"member '{member}' yields right through in compression"
-    elif failure.reason == "runaway" and failure.response:
+        return collapse_by("squashed", carried, f"member '{member}' yields right through in compression")
+    if failure.reason == "runaway" and failure.response:
         softest = _softest_point(equilibrium, last if carried else failure.state)
-        how = f"it gives way: {where_it_moves(failure.response)}{softest}"
-    else:
-        how = f"it buckles{_buckled_place(equilibrium, last, failure.state)}{_softest_point(equilibrium, last)}"
-    return unstable(carried, how)
+        return collapse_by("gives_way", carried, f"it gives way: {where_it_moves(failure.response)}{softest}")
+    how = f"it buckles{_buckled_place(equilibrium, last, failure.state)}{_softest_point(equilibrium, last)}"
+    return collapse_by("buckles", carried, how)
 
 
-def unstable(carried: float, how: str) -> Collapse:
+def collapse_by(code: str, carried: float, how: str) -> Collapse:
     """The collapse of a frame that carries a fraction of its load, and then fails as the clause `how` says."""
     cause = f"unstable: the frame carries {_share(carried)}, and then {how}"
-    return Collapse(Status.UNSTABLE, f"{cause}\nReduce the load, or strengthen or brace it there.", carried)
+    return Collapse(unstable(code, cause, "Reduce the load, or strengthen or brace it there."), carried)
 
 
 def _share(carried: float) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from plnframe.errors import Fault, not_converged, warning
 from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.response import Response, once_for_all_copies
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution
@@ -17,10 +18,11 @@ _SAME = 1e-9  # relative: values that differ by round-off count as equal
 _NOISE_MARGIN = 1e3  # times the round-off: how far an axial force may lie outside its family of curves
 
 
-def out_of_range(equilibrium: Equilibrium, solution: Solution) -> str | None:
+def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:
     """The error, if a point has gone past the end of its curve or outside its family of curves."""
     for text in _points_beyond(equilibrium, solution, "limit"):
-        return f"{text}, past the end of its curve\nUse a stronger one, or extend the curve."
+        cause = f"{text}, past the end of its curve"
+        return not_converged("past_curve", cause, "Use a stronger one, or extend the curve.")
     for law in equilibrium.laws:
         force = law.curve_parameter(solution.state.axial)
         for curve, points in law.curve_points:
@@ -30,21 +32,22 @@ def out_of_range(equilibrium: Equilibrium, solution: Solution) -> str | None:
             if outside.max() > _NOISE_MARGIN * solution.response.force_round_off:
                 point = points[outside.argmax()]
                 cause = f"{law.name(point)} has an axial force of {force[point]:.4g}, outside its family of curves"
-                return f"{cause}\nAdd a table for that force. Tension is positive."
+                return not_converged("past_curve", cause, "Add a table for that force. Tension is positive.")
     return None
 
 
-def solution_warnings(equilibrium: Equilibrium, solution: Solution) -> Iterator[str]:
+def solution_warnings(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
     """Warn of curves used beyond their trusted range, of large rotations and of free play."""
     for text in _points_beyond(equilibrium, solution, "warning_limit"):
-        yield f"{text}, beyond the range in which its curve can be trusted"
+        yield warning("beyond_curve", f"{text}, beyond the range in which its curve can be trusted")
     response, is_joint = solution.response, ~equilibrium.equations.free_rotations.all_pinned
     rotation = largest(response.dof_displacements[is_joint][:, response.structure.is_rotation])
     for name, action in response.structure.actions.items():
         if action.is_beam:
             rotation = max(rotation, largest(_end_rotations(response, name)))
     if rotation > _LARGE_ROTATION:
-        yield f"a rotation of {rotation:.2g} radians is too large for the theory of small displacements"
+        cause = f"a rotation of {rotation:.2g} radians is too large for the theory of small displacements"
+        yield warning("large_rotation", cause)
     yield from _free_play(equilibrium, solution)
 
 
@@ -66,15 +69,16 @@ def _points_beyond(equilibrium: Equilibrium, solution: Solution, bound: str) -> 
             yield f"{law.name(worst)} turns {abs(deformation[worst]):.3g} radians{others}"
 
 
-def _free_play(equilibrium: Equilibrium, solution: Solution) -> Iterator[str]:
+def _free_play(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
     """With members slack and gaps open, a frame may be free to move until one of them takes hold."""
     points = zip(equilibrium.laws, solution.state.deformations, strict=True)
     loose = [law.resist(deformation, solution.state.axial)[1] == 0 for law, deformation in points]
     whole, structure = equilibrium.equations.structure, without_loose_points(equilibrium, loose)
     if structure is not whole and (movement := find_mechanism(structure, equilibrium.equations.free_rotations)):
-        yield (
+        yield warning(
+            "free_play",
             f"with members slack or supports open, node '{movement.node}' has play in {movement.direction}: "
-            "the displacements are one of many that balance the load"
+            "the displacements are one of many that balance the load",
         )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plnframe.display import listed
+from plnframe.errors import Fault, HasFindings
 from plnframe.frames.elements.mesh import Mesh, interpolation
 from plnframe.frames.recovery.diagrams import points_on
 from plnframe.frames.structure.frame import DIRECTIONS, Structure
@@ -58,14 +59,14 @@ class ModeShape(Mapping[str, Floats]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Vibration:
+class Vibration(HasFindings):
     """The lowest natural modes, in ascending order. Each mapping goes by a global translation: ux, uy or uz."""
 
     frequencies: tuple[float, ...]  # in cycles for each unit of time. A movement that strains nothing has exactly 0
     shapes: tuple[ModeShape, ...]
     participation_factors: Mapping[str, tuple[float, ...]]  # the sum of mass times movement, with its sign
     total_mass: Mapping[str, float]  # with what sits on the supports
-    warnings: tuple[str, ...] = ()  # also among those of the whole result
+    findings: tuple[Fault, ...] = ()  # also among those of the whole result
     error: float = 0.0  # a bound on the relative error of the frequencies
 
     def __repr__(self) -> str:

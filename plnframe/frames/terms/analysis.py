@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from plnframe import progress
-from plnframe.errors import Status, worst
+from plnframe.errors import Status, error
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import System
 from plnframe.frames.result import FrameResult
@@ -33,19 +33,15 @@ def with_design_envelopes(result: FrameResult, system: System, cases: Mapping[st
         solved = [fixed, *(response for case in parts for response in spans.get(case, {}).values())]
         checked = (case_result(name, response, system.equations.free_rotations) for response in solved)
         if failed := next((each for each in checked if each.status is not Status.OK), None):
-            failures.append((failed.status, f"design envelope '{name}': {failed.message}"))
+            failures.append(failed.failures[0].under(f"design envelope '{name}'"))
         elif missing := [load for load in loads if load not in moving]:
-            failures.append((result.status, f"design envelope '{name}': moving load '{missing[0]}' has no results"))
+            cause, field = f"moving load '{missing[0]}' has no results", f"design envelope '{name}'"
+            failures.append(error("term_failed", cause, "Mend that load.", field=field, status=result.status))
         else:
             terms = {t: moving[t] if t in loads else patterned[t] for t in factors if t in loads or t in spans}
             all_cases = superposed([(unloaded, 1.0), *parts.values()])
             envelopes[name] = Combination(factors, fixed, terms).envelope(all_cases)
-    return replace(
-        result,
-        status=worst([result.status, *(status for status, _ in failures)]),
-        message="\n".join(filter(None, [result.message, *(message for _, message in failures)])),
-        design_envelopes=envelopes,
-    )
+    return replace(result, design_envelopes=envelopes).with_findings(*failures)
 
 
 def _moving_terms(result: FrameResult, system: System) -> dict[str, Term]:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from plnframe.errors import Status, worst
+from plnframe.errors import Status
 from plnframe.frames.linear.system import System
 from plnframe.frames.model import Influence
 from plnframe.frames.recovery.influence import InfluenceLine
@@ -34,24 +34,18 @@ def with_traffic(result: FrameResult, system: System) -> FrameResult:
         if (case := case_result(name, shape, free_rotations)).status is Status.OK:
             lines[name] = InfluenceLine(_description(problem.model.influence[name]), request, shape)
         else:
-            failures.append((case.status, f"influence '{name}': {case.message}"))
+            failures.append(case.failures[0].under(f"influence '{name}'"))
     for name, train in problem.trains.items():
         stretches, standing = train.stretches(), train.standing()
         trial = _trial_loading(system, train, joined([stretches, standing]))
         case = case_result(name, system.solve([trial])[0], free_rotations)
         if case.status is not Status.OK:
-            failures.append((case.status, f"moving load '{name}': {case.message}"))
+            failures.append(case.failures[0].under(f"moving load '{name}'"))
         elif train.traffic:
             envelopes[name] = _design_envelope(system, train, train.traffic)
         else:
             envelopes[name] = moving_envelope(system, train, stretches, standing)
-    return replace(
-        result,
-        status=worst([result.status, *(status for status, _ in failures)]),
-        message="\n".join(filter(None, [result.message, *(message for _, message in failures)])),
-        influence=lines,
-        moving=envelopes,
-    )
+    return replace(result, influence=lines, moving=envelopes).with_findings(*failures)
 
 
 def _design_envelope(system: System, train: Train, traffic: Traffic) -> MovingEnvelope:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
-from plnframe.errors import Fault, Status
+from plnframe.errors import Status
 from plnframe.reports.html.blocks import MAX_CHARACTERS
 from plnframe.reports.html.outline import Part
 from plnframe.reports.html.page import escaped
@@ -57,14 +57,8 @@ def parts(outcome: Outcome, drawn: Figures, is_bridge: bool) -> list[Part]:
 
 def messages(outcome: Outcome) -> list[Line]:
     """The causes of failure and the warnings."""
-    errors = [*map(_with_remedy, outcome.faults), *outcome.message.splitlines()]
-    warnings = [*map(_with_remedy, outcome.reading_warnings), *outcome.solving_warnings]
-    causes = _at_most([Line(text, "error") for text in errors])
-    return [*causes, *_at_most([Line(f"Warning: {text}", "warning") for text in warnings])]
-
-
-def _with_remedy(fault: Fault) -> str:
-    return f"{fault.summary}. {fault.remedy}".rstrip()
+    causes = _at_most([Line(failure.with_remedy, "error") for failure in outcome.failures])
+    return [*causes, *_at_most([Line(f"Warning: {caution.with_remedy}", "warning") for caution in outcome.cautions])]
 
 
 def _at_most(lines: list[Line]) -> list[Line]:

@@ -15,4 +15,4 @@ def bridge_json(comparison: Comparison, warnings: list[str]) -> str:
     }
     if comparison.distribution_factors:
         body["distribution_factors"] = comparison.distribution_factors
-    return json_text({"problems": [head | {"errors": comparison.message.splitlines()[::2]} | body]})
+    return json_text({"problems": [head | {"errors": [failure.summary for failure in comparison.failures]} | body]})

@@ -56,7 +56,7 @@ def case_data(case: CaseResult, points: int | None) -> dict[str, Any]:
     if case.carried is not None:
         data["carried"] = case.carried
     if case.status is not Status.OK:
-        return data | {"error": case.message.partition("\n")[0], "displacements": {}, "reactions": {}, "end_forces": {}}
+        return data | {"error": case.failures[0].summary, "displacements": {}, "reactions": {}, "end_forces": {}}
     response = case.solved
     members = response.structure.member_names
     data |= _by_name(response)

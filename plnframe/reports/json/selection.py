@@ -11,7 +11,7 @@ _BY_NODE = {"displacements", "reactions"}
 _BY_MEMBER = {"members", "end_forces", "diagrams", "maxima", "effective_lengths", "deflection", "deflection_minor"}
 _BY_MEMBER |= {"required", "least_tau_b", "checks", "details"}
 _BY_CASE = {"influence", "moving", "hinges", "combinations", "design_envelopes", "piles"}
-_WHOLE = {"member_warnings", "warnings", "errors", "statics", "failing", "not_checked", "factors"}
+_WHOLE = {"findings", "member_warnings", "warnings", "errors", "statics", "failing", "not_checked", "factors"}
 
 
 def selected_data(data: dict[str, Any], selection: Selection) -> dict[str, Any]:

@@ -24,7 +24,7 @@ def write(run: Run) -> str:
     lines: list[str] = []
     for outcome in outcomes(run):
         if (result := outcome.frame) and isinstance(origin := result.problem.origin, Origin):
-            lines += [*_input(origin), *doubt_lines(outcome.reading_warnings), *warning_lines(result)]
+            lines += [*_input(origin), *doubt_lines(outcome.findings), *warning_lines(result)]
             if result.status is Status.OK:
                 lines += [*_deformations(origin, result.cases[CASE]), *_end_forces(origin, result.cases[CASE])]
         if outcome.status is not Status.OK:

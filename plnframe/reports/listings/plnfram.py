@@ -41,7 +41,7 @@ def _one_run(run: Run, first: int, last: int) -> str:
         if (result := problem.stations) is None:
             pages.append([*_title("PROB", problem), "", "     ***** INVALID INPUT -- NOT SOLVED *****"])
             continue
-        doubts = doubt_lines(problem.reading_warnings, "     ")
+        doubts = doubt_lines(problem.findings, "     ")
         pages.append([*_title("PROB", result.problem), *doubts, *_input_tables(result.problem)])
         continued = [*_title("PROB (CONTD)", result.problem), *_instability_mark(result)]
         pages += [[*continued, *page] for page in _result_pages(result)]

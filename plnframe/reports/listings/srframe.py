@@ -33,7 +33,7 @@ def write(run: Run) -> str:
     for outcome in outcomes(run):
         lines += ["", ""] * bool(lines)
         if (result := outcome.frame) and isinstance(origin := result.problem.origin, Origin):
-            lines += _job(result, origin, outcome.reading_warnings)
+            lines += _job(result, origin, outcome.findings)
         else:
             lines += [f" {outcome.title}", "", _MARKS[outcome.status]]
     return "".join(f"{printable(line).rstrip()}\n" for line in lines)

@@ -13,7 +13,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from plnframe.errors import Status
+from plnframe.errors import Fault, Status
 from plnframe.reports.json.selection import selected_data
 from plnframe.reports.problems import Outcome
 from plnframe.reports.tables.brief import AMPLE, COLUMNS, Room, brief, counted, shortened
@@ -75,7 +75,7 @@ SUBJECTS = [
     Subject("direct_analysis.strengths", lambda outcome: outcome.design, DETAILS),
     Subject("direct_analysis.service", lambda outcome: outcome.service, DETAILS),
     Subject("direct_analysis.digest", _has_digest, DIGEST, in_csv=False),
-    Subject("frames.member_warnings", lambda outcome: outcome.frame),
+    Subject("frames.findings", lambda outcome: outcome.frame),
     Subject("frames.hinges", lambda outcome: outcome.frame and outcome.selection.hinges),
     Subject("frames.shapes", _has_shapes, FRONT),
     Subject("frames.piles", _has_piles),
@@ -104,8 +104,8 @@ def opening(outcome: Outcome) -> Iterator[Line]:
     else:
         yield Line(f"Status: {outcome.status.value}", "plain" if outcome.status is Status.OK else "error")
     yield from (Line(f"Warning: {warning}", "warning") for warning in outcome.warnings)
-    yield from (Line(fault.summary, "error") for fault in outcome.faults)
-    yield from (Line(text, "error") for text in outcome.message.splitlines())
+    for failure in outcome.failures:
+        yield from (Line(text, "error") for text in (failure.summary, failure.remedy) if text)
 
 
 def for_readers(outcome: Outcome, points: int | None = None, *, is_report: bool = False) -> Iterator[Block]:
@@ -202,13 +202,19 @@ def for_data(outcome: Outcome, points: int | None) -> Iterator[Block]:
     return _blocks(subjects, outcome, points)
 
 
+def finding_data(finding: Fault) -> dict[str, Any]:
+    keys = ("code", "severity", "accepted", "line", "columns", "field", "case", "member", "cause", "remedy")
+    return {key: getattr(finding, key) for key in keys}
+
+
 def for_json(outcome: Outcome, points: int | None) -> dict[str, Any]:
     """A problem's entry in the JSON."""
-    errors = [*(fault.summary for fault in outcome.faults), *outcome.message.splitlines()[::2]]
+    errors = [failure.summary for failure in outcome.failures]
     data: dict[str, Any] = {"id": outcome.number, "title": outcome.title, "status": outcome.status.value}
     if outcome.design:
         data["verdict"] = outcome.design.verdict.value
     data |= {"warnings": outcome.warnings, "errors": errors}
+    data["findings"] = [finding_data(finding) for finding in outcome.findings]
     for subject in _subjects(outcome):
         if subject.place != DIGEST:
             data |= subject.call("json_data", outcome, points)

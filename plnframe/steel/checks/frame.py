@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TypeVar
 
-from plnframe.frames.limits.twisting import LEFT_OUT
-from plnframe.frames.result import FrameResult, MemberWarning
+from plnframe.errors import Fault
+from plnframe.frames.result import FrameResult
 from plnframe.steel.checks.members import MemberChecks
 from plnframe.steel.checks.records import Design
 from plnframe.steel.checks.serviceability import with_serviceability
@@ -53,20 +53,13 @@ def _notes(design: Design, kind: str) -> Iterator[str]:
 def without_superseded_warnings(result: Result, design: Design) -> Result:
     """Elastic estimates of buckling by twist are dropped for members whose strength was checked in full."""
 
-    def is_superseded(warning: MemberWarning) -> bool:
-        return LEFT_OUT in warning.cause and not design.checks[warning.member].not_checked
+    unchecked = {check.member for check in design.not_checked}
 
-    dropped = set(filter(is_superseded, result.member_warnings))
-    if not dropped:
-        return result
-    texts = set(map(str, dropped))
+    def kept(findings: tuple[Fault, ...]) -> tuple[Fault, ...]:
+        return tuple(f for f in findings if f.code != "buckles_by_twist" or f.member in unchecked)
+
     cases = {
-        name: replace(case, member_warnings=tuple(each for each in case.member_warnings if each not in dropped))
+        name: replace(case, findings=kept(case.findings)) if case.findings else case
         for name, case in result.cases.items()
     }
-    return replace(
-        result,
-        cases=cases,
-        warnings=tuple(each for each in result.warnings if each not in texts),
-        member_warnings=tuple(each for each in result.member_warnings if each not in dropped),
-    )
+    return replace(result, cases=cases, findings=kept(result.findings))

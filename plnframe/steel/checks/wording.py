@@ -1,8 +1,10 @@
 """A design's verdict in words, the same wherever it is told."""
 
+from collections.abc import Iterator
 from math import floor
 
 from plnframe.display import counted
+from plnframe.errors import Fault, warning
 from plnframe.steel.checks.records import GREATEST_RATIO, Deflection, Design, Drift, Verdict
 
 _NAMED = 3  # members, in one sentence
@@ -54,15 +56,15 @@ def headline(design: Design) -> str:
     return f"Verdict: passes ({basis}).{greatest}"
 
 
-def unchecked_warnings(design: Design) -> tuple[str, ...]:
+def unchecked_warnings(design: Design) -> Iterator[Fault]:
     """One for all the members that were not checked in full, and one for each such limit."""
-    limits = tuple(text[0].lower() + text[1:].rstrip(".") for text in design.unchecked_limits)
-    names = [f"'{each.member}'" for each in design.not_checked]
-    if not names:
-        return limits
-    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
-    verb = "is" if len(names) == 1 else "are"
-    return f"{counted(len(names), 'member')} {verb} not checked in full: {', '.join(names[:_NAMED])}{more}", *limits
+    if names := [f"'{check.member}'" for check in design.not_checked]:
+        more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+        verb = "is" if len(names) == 1 else "are"
+        cause = f"{counted(len(names), 'member')} {verb} not checked in full: {', '.join(names[:_NAMED])}{more}"
+        yield warning("unchecked", cause)
+    for text in design.unchecked_limits:
+        yield warning("unchecked_limit", text[0].lower() + text[1:].rstrip("."))
 
 
 def _ratio(found: Drift | Deflection) -> float:

@@ -20,7 +20,10 @@ def plain_connection(connection: Connection, units: Units | None, path: Path, fa
     for name, size in sizes.items():
         inches, (least, most) = size * INCHES[units.length], USUAL_SIZES[name]
         if not least <= inches <= most:
-            tell = faults.warn if least / 100 <= inches <= most * 100 else faults.error
-            tell((*path, name), f"{inches:.3g} in is far from any real connection", f"Give sizes in {units.length}.")
-            sizes[name] = size if tell == faults.warn else 1.0
+            cause, remedy = f"{inches:.3g} in is far from any real connection", f"Give sizes in {units.length}."
+            if is_usable := least / 100 <= inches <= most * 100:
+                faults.warn("unlikely_value", (*path, name), cause, remedy)
+            else:
+                faults.error((*path, name), cause, remedy)
+            sizes[name] = size if is_usable else 1.0
     return Connection("polynomial", coefficients=standard.coefficients, K=size_factor(connection.type, sizes, units))

@@ -1,6 +1,7 @@
 """A connection's curve by itself, outside any frame."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import msgspec
@@ -54,10 +55,7 @@ def checked_curve(connection: Connection, units: Units | None) -> tuple[Curve, l
 
 
 def _faults(faults: Faults) -> list[Fault]:
-    return [
-        Fault(cause, remedy, "warning" if is_warning else "error", field=".".join(map(str, path)))
-        for path, cause, remedy, is_warning, _ in faults.found
-    ]
+    return [replace(fault, field=".".join(map(str, fault.path))) for fault in faults.found]
 
 
 def trusted_rotation(curve: Curve) -> float:

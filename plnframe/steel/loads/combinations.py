@@ -58,11 +58,16 @@ def expand(code: Code, cases: Cases, faults: Faults) -> dict[str, Factors]:
     remedy = "Merge some cases, or add your own combinations without those that relieve a member."
     if (found := varied(list(by_kind.values()), MAX_GENERATED)) is None:
         cause = f"no load is examined as absent or resisting, which would take over {MAX_GENERATED:,} combinations"
-        faults.doubt(("cases",), f"{cause}, so forces may be too low", remedy)
+        faults.warn("too_many_combinations", ("cases",), f"{cause}, so forces may be too low", remedy)
         return written
     for kind in shared:
         cause = f"the {len(by_kind[kind])} {kind} cases are examined all together and not one by one"
-        faults.doubt(("cases",), f"{cause}, which would take over {MAX_CASE_BY_CASE} combinations", remedy)
+        faults.warn(
+            "too_many_combinations",
+            ("cases",),
+            f"{cause}, which would take over {MAX_CASE_BY_CASE} combinations",
+            remedy,
+        )
     return found
 
 

@@ -22,7 +22,7 @@ def warn_of_reversed_uplift(problem: FrameProblem, faults: Faults) -> None:
         if upward := _net_upward(problem.structure, problem.cases[name]):
             change = "uplift of {:.4g} into pressure" if upward > 0 else "downward pressure of {:.4g} into uplift"
             cause = f"reversing this {case.kind} case turns its {change.format(abs(upward))}"
-            faults.doubt(("cases", name), f"{cause}, so forces may be too low", _REMEDY)
+            faults.warn("reversed_uplift", ("cases", name), f"{cause}, so forces may be too low", _REMEDY)
 
 
 def warn_of_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
@@ -31,7 +31,9 @@ def warn_of_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
     for name, case in problem.model.cases.items():
         if case.kind in _WEIGHTS and (upward := _net_upward(problem.structure, problem.cases[name])) > 0:
             cause = f"this {case.kind} case acts upwards, with a net load of {upward:.4g}, so ratios may be too low"
-            faults.doubt(("cases", name), cause, f"Check its signs: {axis} is up, so a weight is negative.")
+            faults.warn(
+                "upward_gravity", ("cases", name), cause, f"Check its signs: {axis} is up, so a weight is negative."
+            )
 
 
 @np.errstate(all="ignore")  # absurd sizes overflow, and the solution reports that

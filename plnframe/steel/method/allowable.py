@@ -7,6 +7,7 @@ slopes of curves that were found at 1.6 times the load, and its diagrams are exa
 
 from dataclasses import dataclass, fields, replace
 
+from plnframe.errors import Fault
 from plnframe.frames.analysis import analyse
 from plnframe.frames.elements.action import Sampled, Tangent
 from plnframe.frames.elements.members import Members
@@ -35,17 +36,20 @@ def analyse_for_asd(problem: FrameProblem, method: str | None, max_iterations: i
     structure = _with_divided_soil(problem.structure)
     wholes: dict[Response, Response] = {}
     cases = {name: _divided_case(case, structure, wholes) for name, case in result.cases.items()}
-    message = result.message
-    for text in {case.message for case in result.cases.values() if case.carried is not None}:
-        message = message.replace(text, f"{text} {_LOAD_MEANT}")
-    return replace(result, problem=replace(problem, structure=structure), cases=cases, message=message)
+    fallen = {name for name, case in cases.items() if case.carried is not None}
+    findings = tuple(_of_analysed_load(found) if found.case in fallen else found for found in result.findings)
+    return replace(result, problem=replace(problem, structure=structure), cases=cases, findings=findings)
+
+
+def _of_analysed_load(finding: Fault) -> Fault:
+    return replace(finding, remedy=f"{finding.remedy} {_LOAD_MEANT}") if finding.stops else finding
 
 
 def _divided_case(case: CaseResult, structure: Structure, wholes: dict[Response, Response]) -> CaseResult:
     """Combinations that were solved together stay together: `wholes` keeps each whole's divided response."""
     case = replace(case, analysed_at=ALPHA)
     if case.carried is not None:
-        case = replace(case, message=f"{case.message} {_LOAD_MEANT}")
+        case = replace(case, findings=tuple(map(_of_analysed_load, case.findings)))
     if buckling := case.buckling:
         factors = tuple(ALPHA * factor for factor in buckling.factors)
         case = replace(case, buckling=replace(buckling, factors=factors, compression=buckling.compression / ALPHA))

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from plnframe.errors import Status
+from plnframe.errors import Fault, Status, unstable
 from plnframe.frames.analysis import analyse
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import CaseResult, FrameResult
@@ -27,15 +27,17 @@ def with_failure_explained(result: FrameResult, problem: FrameProblem) -> FrameR
         return result
     fallen.sort(key=lambda case: case.carried or 0.0)
     cause, remedy = _members_at_fault(problem, fallen)
-    lines = [
+    verdict = unstable(
+        "design_collapses",
         f"The design FAILS.{cause}",  # the member comes early, since a summary cuts a long line
         f"The frame cannot carry {len(fallen):,} of its {len(result.cases):,} combinations for strength, so no ratios "
         f"are given. {remedy}, and run it again.",
-    ]
-    ways: dict[str, CaseResult] = {}
-    for case in (*fallen, *(case for case in result.cases.values() if case.message)):
-        ways.setdefault(case.message.partition(", and then ")[2] or case.name, case)
-    return replace(result, message="\n".join([*lines, *(f"case '{c.name}': {c.message}" for c in ways.values())]))
+    )
+    ways: dict[str, Fault] = {}
+    for case in (*fallen, *result.cases.values()):
+        for failure in case.failures:
+            ways.setdefault(failure.code, replace(failure, case=case.name))
+    return replace(result, findings=(verdict, *ways.values(), *result.cautions))
 
 
 def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[str, str]:
@@ -60,7 +62,7 @@ def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[
         named = "".join(_past(problem, compression, euler, "its Euler load at the reduced stiffness, with K = 1"))
         return named + level, "Use a section with a greater I there, or brace it"
     nearest = int(np.argmax((compression / euler).round(9)))
-    if "it buckles" not in fallen[0].message or not compression[nearest] / euler[nearest] > 0:
+    if fallen[0].failures[0].code != "buckles" or not compression[nearest] / euler[nearest] > 0:
         return unknown
     cause = (
         f" Member '{problem.structure.member_names[nearest]}' is the nearest to buckling by itself, with a compression "

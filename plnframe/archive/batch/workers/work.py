@@ -147,7 +147,7 @@ def _cause(outcome: "Outcome", status: Status | None = None) -> str:
         return _first_error(outcome.messages)
     results = outcomes(outcome.run)
     place, result = next((place, result) for place, result in enumerate(results, 1) if result.status is status)
-    cause = _first_error(result.faults) if result.faults else result.message.partition("\n")[0]
+    cause = _first_error(result.failures) if status is Status.INVALID else result.failures[0].summary
     return printable(cause if len(results) == 1 else f"{cause} (problem {place} of the {len(results)} in the file)")
 
 

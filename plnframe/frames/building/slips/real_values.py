@@ -89,11 +89,16 @@ def _check_material(material: Material, is_steel: bool, units: Units, path: Path
         ratio = material.G / material.E
         if not _SHEAR_RATIOS[0] <= ratio <= _SHEAR_RATIOS[1]:
             cause = f"G is {ratio:.3g} times E, where steel's is 0.39 times and timber's about 0.06"
-            faults.doubt((*path, "G"), cause, f"Give both in {units.force}/{units.length}^2.")
+            faults.warn("unlikely_value", (*path, "G"), cause, f"Give both in {units.force}/{units.length}^2.")
     # With alpha = 1 a change of temperature stands for a strain.
     if material.alpha and material.alpha != 1 and not _EXPANSIONS[0] <= abs(material.alpha) <= _EXPANSIONS[1]:
         cause = f"no structural material expands by {material.alpha:g} of its length for each degree"
-        faults.doubt((*path, "alpha"), cause, "Steel's alpha is 1.2e-5 for a degree Celsius, or 6.5e-6 for Fahrenheit.")
+        faults.warn(
+            "unlikely_value",
+            (*path, "alpha"),
+            cause,
+            "Steel's alpha is 1.2e-5 for a degree Celsius, or 6.5e-6 for Fahrenheit.",
+        )
 
 
 def _check_layer(layer: Layer, units: Units, path: Path, faults: Faults) -> None:
@@ -115,7 +120,7 @@ def _check_diameter(model: Model, soil: str, diameter: float, depth: float, unit
     else:
         return
     cause = f"this soil is for a pile {diameter:g} {units.length} in diameter, but {against}"
-    faults.doubt(("curves", soil, "diameter"), cause, f"Check that both are in {units.length}.")
+    faults.warn("soil_diameter", ("curves", soil, "diameter"), cause, f"Check that both are in {units.length}.")
 
 
 def _check(value: float | None, bounds: Bounds, units: Units, path: Path, faults: Faults) -> bool:
@@ -128,5 +133,5 @@ def _check(value: float | None, bounds: Bounds, units: Units, path: Path, faults
     remedy = f"Check that it is in {unit}, in which real values lie within {least:.2g} to {most:.2g}."
     if bounds.time:
         remedy += ' A density is a mass, not a weight: give its unit, as in "7850 kg/m3", or give unit_weight.'
-    faults.doubt(path, cause, remedy)
+    faults.warn("unlikely_value", path, cause, remedy)
     return False

@@ -43,7 +43,7 @@ class LoadMasses:
         elif self._left_out:
             others = f", as do {len(self._left_out) - 1} more" if len(self._left_out) > 1 else ""
             cause = f"mass_from takes only downward forces, and this load has a part that gives no mass{others}"
-            self._faults.doubt(self._left_out[0], cause, "Move what is not a weight to another case.")
+            self._faults.warn("load_is_no_mass", self._left_out[0], cause, "Move what is not a weight to another case.")
 
     def along_members(self) -> MemberLoads:
         """The masses on members, as Macaulay terms."""

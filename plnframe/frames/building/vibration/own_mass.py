@@ -28,7 +28,7 @@ def densities(
     if any(found.values()):
         for name in (name for name, density in found.items() if density is None):
             cause = "the material has neither density nor unit_weight, so its members have no mass, though others do"
-            faults.doubt(("materials", name), cause, "Give one, or give density = 0 if that is meant.")
+            faults.warn("no_density", ("materials", name), cause, "Give one, or give density = 0 if that is meant.")
     density = np.array([found.get(name) or 0.0 for name in model.materials])[materials]
     if self_weight < 0:
         cause = "the self-weight in these loads acts upwards, and no mass is negative"
@@ -38,7 +38,7 @@ def densities(
             f"these loads hold the members' weight {self_weight:g} times, so their mass is {self_weight:g} times too"
         )
         remedy = "If that is not meant, keep self_weight out of these cases: members have their own mass without it."
-        faults.doubt(("vibration", "mass_from"), cause, remedy)
+        faults.warn("self_weight_as_mass", ("vibration", "mass_from"), cause, remedy)
     no_area = (density > 0) & ~np.isfinite(structure.sections.least(AREA))
     cause = "the member's section has no area, and its mass needs one"
     remedy = "Give the section an A. Or give its material density = 0, and the mass under vibration.member_masses."

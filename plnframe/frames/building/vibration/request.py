@@ -102,7 +102,7 @@ def _member_masses(structure: Structure, asked: VibrationTable, faults: Faults) 
         cause = (
             f"the mass leaves out the {taken[row]:g} of its member that lies in rigid offsets, as on any such member"
         )
-        faults.warn((*path, list(names)[row]), cause, "Put any mass on the offsets at the nodes.")
+        faults.warn("mass_on_offsets", (*path, list(names)[row]), cause, "Put any mass on the offsets at the nodes.")
     return MemberLoads(members, 0.0 * members, np.full(len(members), UNIFORM), np.array([*names.values()], float))
 
 

@@ -11,8 +11,8 @@ from plnframe.options import Selection
 from plnframe.reports.json.cases import by_member
 from plnframe.reports.tables.brief import shortened
 from plnframe.reports.tables.frames.columns import diagram_columns, kind_of
+from plnframe.reports.tables.frames.findings import warning_table
 from plnframe.reports.tables.frames.greatest_moving import greatest_moving
-from plnframe.reports.tables.frames.member_warnings import warning_table
 from plnframe.reports.tables.greatest import greatest_table
 from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, filled, of_case
 

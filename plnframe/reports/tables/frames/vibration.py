@@ -14,7 +14,6 @@ from plnframe.linalg.arrays import Floats, largest
 from plnframe.options import Selection
 from plnframe.reports.json.vibration import along_members, finite_periods, vibration_data
 from plnframe.reports.tables.brief import four_digits, shortened, with_unit
-from plnframe.reports.tables.frames.member_warnings import warning_table
 from plnframe.reports.tables.selection import with_rows
 from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table
 
@@ -32,8 +31,6 @@ _SHAPES = "Shapes are in global axes, and scaled to a modal mass of 1. Their sig
 def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
     vibration, request = _parts(result)
     yield Line("Vibration", "heading")
-    if vibration.warnings:
-        yield warning_table([("", warning) for warning in vibration.warnings])
     yield Line(_total_mass(result))
     yield Line(" ".join(_basis(result.problem, request)), "note")
     totals = [Column("Direction", Kind.NAME, list(vibration.total_mass))]

@@ -9,7 +9,7 @@ from plnframe.linalg.arrays import largest
 from plnframe.options import Selection
 from plnframe.reports.json.cases import by_member
 from plnframe.reports.tables.frames.columns import diagram_columns, kind_of
-from plnframe.reports.tables.frames.member_warnings import warning_table
+from plnframe.reports.tables.frames.findings import warning_table
 from plnframe.reports.tables.frames.traffic import envelope_limits
 from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, filled, of_case
 from plnframe.reports.tables.terms.causes import cause_text

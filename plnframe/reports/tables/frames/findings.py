@@ -10,11 +10,9 @@ from plnframe.reports.tables.table import Block, Column, Entry, Kind, Table, fil
 def blocks(result: FrameResult, points: int | None) -> list[Block]:
     """A table for each case that has warnings, with that case's status. Those of no case come under None."""
     by_case: dict[str | None, list[tuple[str, str]]] = {}
-    for solved in result.every_case.values():
-        if solved.doubts:
-            by_case[solved.name] = [("", doubt) for doubt in solved.doubts]
-    for warning in result.member_warnings:
-        by_case.setdefault(warning.case, []).append((warning.member, warning.cause))
+    for warning in result.cautions:
+        text = replace(warning, case=None, member=None, line=None, columns=None).summary
+        by_case.setdefault(warning.case, []).append((warning.member or "", text))
     tables: list[Block] = []
     for case, rows in by_case.items():
         status = result.cases[case].status if case is not None and case in result.cases else result.status
@@ -32,6 +30,5 @@ def json_data(result: FrameResult, points: int | None) -> dict[str, Any]:
     """Member -> its warnings."""
     by_member: dict[str, list[dict[str, str | None]]] = {}
     for warning in result.member_warnings:
-        if warning.member:  # the others are in the problem's `warnings`
-            by_member.setdefault(warning.member, []).append({"case": warning.case, "cause": warning.cause})
+        by_member.setdefault(str(warning.member), []).append({"case": warning.case, "cause": warning.cause})
     return {"member_warnings": by_member} if by_member else {}
