@@ -73,7 +73,7 @@ class MemberResult:
         if quantity == "shear":
             values = [(station + 0.5, shear) for station, shear in values[:-1]]
         else:
-            values = values[1:-1]  # the two end stations lie outside the member
+            del values[0], values[-1]  # the two end stations lie outside the member
         for centre in self.joint_centres:
             at_centre = {
                 "deflection": [centre.deflection],

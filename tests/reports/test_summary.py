@@ -1,6 +1,5 @@
 """The one-screen summary, against closed forms and against a search of the full results."""
 
-import json
 import re
 from dataclasses import replace
 
