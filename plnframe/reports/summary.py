@@ -1,6 +1,7 @@
 """A whole run on one screen."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 
 from plnframe.documents import Run
 from plnframe.errors import Status
@@ -27,10 +28,18 @@ _ROOMS_OF_A_VERDICT = (
 _MOST_IN_FULL = 8  # problems: more cannot fit, so they are not laid out to see
 _MOST_ROWS = 20  # of the list of problems
 _HEADLINES = {
-    "Movement": ("Movement", Kind.DEFLECTION),
-    "Moment": ("Force", Kind.MOMENT),
-    "Reaction": ("Reaction", Kind.FORCE),
+    "deflection": Column("Movement", Kind.DEFLECTION),
+    "moment": Column("Moment", Kind.MOMENT),
+    "reaction": Column("Reaction", Kind.FORCE),
 }
+_FORCES = {
+    "positive moment": "moment",
+    "negative moment": "moment",
+    "moment_minor": "moment",
+    "shear": "shear",
+    "shear_minor": "shear",
+}
+_AT_NODES = {("Movement", Kind.DEFLECTION): "deflection", ("Reaction", Kind.FORCE): "reaction"}
 
 
 def summary_blocks(run: Run) -> list[Block]:
@@ -62,7 +71,7 @@ def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
     by_urgency = sorted(problems, key=lambda each: (each.status is Status.OK, not each.warnings))
     listed = sorted(by_urgency[:_MOST_ROWS], key=problems.index)
     columns = [Column("Problem", Kind.COUNT), Column("Title", Kind.NAME), Column("Status", Kind.NAME)]
-    columns += [Column("Warnings", Kind.COUNT), *(Column(name, kind) for name, (_, kind) in _HEADLINES.items())]
+    columns += [Column("Warnings", Kind.COUNT), *_HEADLINES.values()]
     rows = [
         (each.number, shortened(each.title, 28), each.status.value, len(each.warnings), *_headlines(each))
         for each in listed
@@ -75,14 +84,28 @@ def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
     yield Line("--problem N gives one problem's summary, with what governs each value.", "note")
 
 
-def _headlines(outcome: Outcome) -> Iterator[Cell]:
-    """The greatest translation, moment and reaction force. A problem that failed, even in part, has none."""
-    found: list[tuple[str, Kind, float]] = []
-    for block in gist(outcome).results if outcome.status is Status.OK else ():
-        if isinstance(block, Table) and block.key == "greatest":
-            groups, _, values, *_ = block.columns
+def _headlines(outcome: Outcome) -> list[Cell]:
+    greatest = greatest_values(outcome)
+    return [four_digits(greatest[name]) if name in greatest else None for name in _HEADLINES]
+
+
+def greatest_values(outcome: Outcome) -> dict[str, float]:
+    """The deflection, moment, shear and reaction force of greatest size in a problem's summary.
+
+    They keep their signs, and are in the problem's own units. One that the summary does not give
+    is left out, and a problem that failed, even in part, has none.
+    """
+    if outcome.status is not Status.OK:
+        return {}
+    if outcome.stations and outcome.stations.greatest and not outcome.selection.is_of_parts:
+        return asdict(outcome.stations.greatest)  # the same values, without finding their places
+    greatest: dict[str, float] = {}
+    for block in gist(outcome).results:
+        if isinstance(block, Table) and block.key in ("greatest", "greatest_moving"):
+            groups, quantities, values, *_ = block.columns
             assert isinstance(values.kind, list)
-            found += zip(groups.cells, values.kind, values.cells, strict=True)
-    for headline in _HEADLINES.values():
-        candidates = (four_digits(value) for group, kind, value in found if (group, kind) == headline)
-        yield max(candidates, key=abs, default=None)
+            rows = zip(groups.cells, quantities.cells, values.kind, values.cells, strict=True)
+            for group, quantity, kind, value in rows:
+                if name := _AT_NODES.get((group, kind)) or _FORCES.get(quantity):
+                    greatest[name] = max(greatest.get(name, 0.0), float(value), key=abs)
+    return greatest
