@@ -1,7 +1,6 @@
 """A whole run on one screen."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 
 from plnframe.documents import Run
 from plnframe.errors import Status
@@ -98,7 +97,7 @@ def greatest_values(outcome: Outcome) -> dict[str, float]:
     if outcome.status is not Status.OK:
         return {}
     if outcome.stations and outcome.stations.greatest and not outcome.selection.is_of_parts:
-        return asdict(outcome.stations.greatest)  # the same values, without finding their places
+        return outcome.stations.greatest._asdict()  # the same values, without finding their places
     greatest: dict[str, float] = {}
     for block in gist(outcome).results:
         if isinstance(block, Table) and block.key in ("greatest", "greatest_moving"):
