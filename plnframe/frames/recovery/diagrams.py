@@ -1,10 +1,14 @@
-"""Deflections and forces at any point of a member, and their true extremes.
+"""Deflections and forces at any point of a member, their diagrams, and their true extremes.
 
-A point is given by three arrays: its member, its distance x from the first node, and `after`, which says on which side
-it lies of a load that acts exactly there. An extreme is at a member's end, at a load, or where the derivative is zero.
+A point is given by three arrays: its member, its distance x from the first node, and `after`,
+which says on which side it lies of a load that acts exactly there.
+
+A member is cut at its loads into smooth stretches, and in each a diagram is the polynomial through
+nine exact values. So a solution is consulted once, however often a search then looks along it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +16,10 @@ import numpy as np
 from plnframe.errors import refuse
 from plnframe.frames.elements.state import DEFLECTION, MINUS_SHEAR, MOMENT
 from plnframe.frames.linear.response import Response
+from plnframe.frames.recovery.search import SAME_VALUE as SAME_VALUE
+from plnframe.frames.recovery.search import STEPS, fractions, greatest
 from plnframe.frames.structure.frame import Structure
-from plnframe.linalg.arrays import Floats, Ints, Mask, distinct, places, ragged
+from plnframe.linalg.arrays import Floats, Ints, Mask, ragged
 
 
 class Quantity(NamedTuple):
@@ -35,15 +41,27 @@ QUANTITIES = {
     "shear_minor": Quantity("minor", MINUS_SHEAR, -1, 0),
     "moment_minor": Quantity("minor", MOMENT, 1, 1),
 }
+# The shear across the deflected member, dM/dx, is what a section must resist. In second order it
+# differs from the shear across the member's first axis by the axial force times the slope.
+SECTION_SHEARS = {
+    "section_shear": Quantity("major", MOMENT, 1, 0),
+    "section_shear_minor": Quantity("minor", MOMENT, 1, 0),
+}
+_DIAGRAMS = QUANTITIES | SECTION_SHEARS
 SOIL_REACTIONS = {"major": "soil_reaction", "minor": "soil_reaction_minor", "axial": "soil_reaction_axial"}
 Points = tuple[Ints, Floats, Mask]  # members, x and after
+Stretches = tuple[Ints, Floats, Floats]  # members, and the x of each start and end
 Bounds = tuple["Peaks", "Peaks"]  # the least and the greatest
-_SAMPLES = 12  # in each smooth stretch, where a curve turns at most a few times
-_MEMBERS_AT_ONCE = 20_000  # bounds the memory of the samples
-SAME_VALUE = 1e-9  # values or distances within this fraction differ only by round-off, and the first of them governs
-NOISE = 0.01  # of a response's `force_round_off`: likewise for forces that are all nearly zero
-_DEFLECTION_NOISE = 1e-12  # of the largest deflection: likewise for members that hardly move
-_ROOT_FOUND, _MOST_STEPS = 1e-11, 60  # a step of this fraction of the length moves no printed digit
+
+NOISE = 0.01  # of a response's `force_round_off`: forces within this of each other are equal
+_DEFLECTION_NOISE = 1e-12  # of the largest displacement: likewise for members that hardly move
+_MEMBERS_AT_ONCE = 20_000  # bounds the memory of a search
+_LONGEST_WAVE = 2.0  # of k L, where k² = N / EI: up to it a polynomial meets a beam-column to 1e-8
+_MOST_PIECES = 100  # for a taut rod, whose moment is level except at its very ends
+_NODES = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2  # Chebyshev's, as fractions of a stretch
+_TO_POWERS = np.linalg.inv(np.vander(2 * _NODES - 1)).T  # of 2t - 1, which keeps the most digits
+_TO_SAMPLES = _TO_POWERS @ np.vander(2 * fractions() - 1, len(_NODES)).T
+_TO_SAMPLES[:, [0, -1]] = np.eye(len(_NODES))[:, [0, -1]]  # so that the ends are exact
 
 
 class Peaks(NamedTuple):
@@ -75,124 +93,170 @@ def values_at(response: Response, members: Ints, x: Floats, after: Mask | None =
     """
     structure = response.structure
     after = x < structure.lengths[members] if after is None else after
-    states = {name: response.field(name)(members, x, after).value for name in structure.actions}
-    values = {
-        name: states[each.action][:, each.entry] * each.sign + 0.0 if each.action in states else np.zeros(len(x))
-        for name, each in QUANTITIES.items()
-        if each.action in states or name == "axial"
-    }
+    values = _exact(response, quantities(structure), (members, x, after))
+    values = {name: values.get(name, np.zeros(len(x))) for name in QUANTITIES if name in values or name == "axial"}
     for name, action in structure.actions.items():
         if action.foundation:
-            values[SOIL_REACTIONS[name]] = 0.0 - action.foundation.resistance(members, x, states[name][:, 0])
+            movement = response.field(name)(members, x, after).value[:, DEFLECTION]
+            values[SOIL_REACTIONS[name]] = 0.0 - action.foundation.resistance(members, x, movement)
     return values
 
 
-def samples(response: Response, action: str, members: Ints, per_stretch: int = _SAMPLES) -> Points:
+def _exact(response: Response, names: Sequence[str], points: Points) -> dict[str, Floats]:
+    actions = dict.fromkeys(_DIAGRAMS[name].action for name in names)
+    states = {action: response.field(action)(*points) for action in actions}
+    values = {}
+    for name in names:
+        action, entry, sign, _ = _DIAGRAMS[name]
+        values[name] = (states[action].rate if name in SECTION_SHEARS else states[action].value)[:, entry] * sign + 0.0
+    return values
+
+
+def stretches(response: Response, actions: Iterable[str], members: Ints) -> Stretches:
+    """The lengths between a member's ends, its loads and the joints of any mesh, in order."""
+    lengths = response.structure.lengths
+    cuts: list[tuple[Ints, Floats]] = [(members, np.zeros(len(members)))]
+    for action in actions:
+        loads = response.loading.member_loads[action]
+        cuts.append((loads.member, loads.position))
+        cuts += [(group.mesh.member, group.mesh.start) for group in response.members.actions[action].varying(loads)]
+    member, start = (np.concatenate(column) for column in zip(*cuts, strict=True))
+    order = np.lexsort((start, member))
+    member, start = member[order], start[order]
+    is_new = (np.diff(member, prepend=-1) != 0) | (np.diff(start, prepend=-1.0) != 0)
+    kept = is_new & np.isin(member, members) & (start < lengths[member])
+    member, start = member[kept], start[kept]
+    is_last = np.diff(member, append=-1) != 0
+    return member, start, np.where(is_last, lengths[member], np.roll(start, -1))
+
+
+def points_in(found: Stretches, t: Floats) -> Points:
+    """The points at fractions `t` of each stretch. `t` is (place,) or (stretch, place)."""
+    member, start, end = found
+    x = np.where(t == 1, end[:, None], start[:, None] + (end - start)[:, None] * t)
+    return member.repeat(x.shape[1]), x.ravel(), np.broadcast_to(t < 1, x.shape).ravel()
+
+
+def samples(response: Response, action: str, members: Ints, per_stretch: int = STEPS) -> Points:
     """Points along the members that take in both sides of every load, in order."""
-    loads, lengths = response.loading.member_loads[action], response.structure.lengths
-    cuts = [places(members, 0.0 * members), places(loads.member, loads.position)]
-    cuts += [places(each.mesh.member, each.mesh.start) for each in response.members.actions[action].varying(loads)]
-    starts = distinct(np.concatenate(cuts))
-    member, start = starts.real.astype(int), starts.imag
-    wanted = np.isin(member, members) & (start < lengths[member])
-    member, start = member[wanted], start[wanted]
-    end = np.where(np.append(member[1:] != member[:-1], True), lengths[member], np.roll(start, -1))
-    stretch, rank = ragged(np.full(len(member), per_stretch + 1))
-    x = start[stretch] + (end - start)[stretch] * rank / per_stretch
-    return member[stretch], np.where(rank == per_stretch, end[stretch], x), rank < per_stretch
+    return points_in(stretches(response, [action], members), np.arange(per_stretch + 1) / per_stretch)
+
+
+@dataclass(frozen=True, eq=False)
+class Diagrams:
+    """Some diagrams of some members. Each array has a row for each stretch, in order of members.
+
+    `values` are by name, each (stretch, node of the polynomial). Where the diagrams of several
+    loadings are held together, `loading` says whose each stretch is.
+    """
+
+    member: Ints
+    start: Floats
+    end: Floats
+    loading: Ints
+    values: Mapping[str, Floats]
+
+    def sampled(self, name: str) -> Floats:
+        """A diagram where a search first looks, (stretch, place). One that is absent is zero."""
+        if name not in self.values:
+            return np.zeros((len(self.member), 1))
+        return np.asarray(self.values[name] @ _TO_SAMPLES)
+
+    def at(self, name: str, rows: Ints, t: Floats) -> Floats:
+        """A diagram at fractions `t`, (row, place), of the stretch in each row."""
+        found, from_middle = np.zeros(t.shape), 2 * t - 1
+        if name in self.values:
+            for coefficient in _TO_POWERS.T @ self.values[name][rows].T:
+                found *= from_middle
+                found += coefficient[:, None]
+        return found
+
+    def points(self, rows: Ints, t: Floats) -> Points:
+        """The point at one fraction of the stretch in each row."""
+        return points_in((self.member[rows], self.start[rows], self.end[rows]), t[:, None])
+
+    def taken(self, rows: Ints, member: Ints) -> "Diagrams":
+        """Those of some stretches, whose members are numbered afresh."""
+        values = {name: found[rows] for name, found in self.values.items()}
+        return Diagrams(member, self.start[rows], self.end[rows], self.loading[rows], values)
+
+
+def diagrams_of(response: Response, names: Sequence[str], members: Ints) -> Diagrams:
+    """The named diagrams of some members under one loading."""
+    actions = dict.fromkeys(_DIAGRAMS[name].action for name in names)
+    found = _in_short_waves(response, actions, stretches(response, actions, members))
+    exact = _exact(response, names, points_in(found, _NODES))
+    values = {name: at_nodes.reshape(-1, len(_NODES)) for name, at_nodes in exact.items()}
+    return Diagrams(*found, np.zeros(len(found[0]), int), values)
+
+
+def _in_short_waves(response: Response, actions: Iterable[str], found: Stretches) -> Stretches:
+    """Cuts up the stretches that a large axial force bends too sharply for one polynomial."""
+    structure, tangent = response.structure, response.members.tangent
+    wave_number = np.zeros(len(structure.lengths))
+    for name in actions:
+        if structure.actions[name].is_beam and tangent.axial:
+            rigidity = structure.actions[name].rigidity * tangent.rigidity_factors.get(name, 1.0)
+            wave_number = np.maximum(wave_number, np.sqrt(tangent.axial.greatest / rigidity))
+    member, start, end = found
+    waves = np.where(structure.is_bar, 0, wave_number)[member] * (end - start) / _LONGEST_WAVE
+    # The pieces are shortest at the ends, where a taut member bends, and π/2 longer in the middle.
+    counts = np.where(waves > 1, np.minimum(np.ceil(waves * np.pi / 2), _MOST_PIECES), 1).astype(int)
+    row, rank = ragged(counts)
+    t = (1 - np.cos(np.pi * np.c_[rank, rank + 1] / counts[row, None])) / 2
+    x = points_in((member[row], start[row], end[row]), t)[1]
+    return member[row], x[::2], x[1::2]
 
 
 def extremes(response: Response, wanted: list[str] | None = None) -> dict[str, Bounds]:
     """For each quantity, its least and its greatest value in every member. Each is searched for only once."""
     whole, wanted = response.whole, wanted or quantities(response.structure)
+    members = np.arange(len(whole.structure.lengths))
     for action in whole.structure.actions:
-        if names := [name for name in wanted if QUANTITIES[name].action == action and name not in whole.found]:
-            whole.found.update(_extremes_of_action(whole, action, names))
+        names = [name for name in wanted if _DIAGRAMS[name].action == action and name not in whole.found]
+        chunks = np.split(members, members[_MEMBERS_AT_ONCE::_MEMBERS_AT_ONCE]) if names else []
+        parts = [_bounds(whole, names, chunk) for chunk in chunks]
+        for name in names:
+            whole.found[name] = tuple(
+                Peaks(*map(np.concatenate, zip(*(part[name][side] for part in parts), strict=True))) for side in (0, 1)
+            )
     return {name: response.share(whole.found[name]) for name in wanted}
 
 
-def _extremes_of_action(response: Response, action: str, names: list[str]) -> dict[str, Bounds]:
-    found: dict[str, list[Bounds]] = {name: [] for name in names}
-    every_member = np.arange(len(response.structure.lengths))
-    at_once = _MEMBERS_AT_ONCE if response.copy_count == 1 else len(every_member)  # copies are bounded already
-    for members in np.split(every_member, every_member[at_once::at_once]):
-        points = samples(response, action, members, _SAMPLES if response.structure.actions[action].is_beam else 2)
-        if response.structure.actions[action].is_beam and all(QUANTITIES[name].entry != DEFLECTION for name in names):
-            points = _enough_for_forces(response, action, points)
-        state = response.field(action)(*points)
-        for name, parts in found.items():
-            each = QUANTITIES[name]
-            parts.append(_peaks(response, each, points, state.value[:, each.entry], state.rate[:, each.entry]))
-    return {name: (_joined(parts, 0), _joined(parts, 1)) for name, parts in found.items()}
+def _bounds(response: Response, names: list[str], members: Ints) -> dict[str, Bounds]:
+    diagrams = diagrams_of(response, names, members)
+
+    def peaks(name: str, sign: float, samples: Floats) -> Peaks:
+        peak = greatest(
+            lambda rows, t: sign * diagrams.at(name, rows, t),
+            diagrams.member - members[0],
+            samples=sign * samples,
+            noise=_noise(response, name)[members],
+        )
+        member, x, after = diagrams.points(peak.stretch, peak.t)
+        value, inside = sign * peak.value + 0.0, (peak.t > 0) & (peak.t < 1)
+        if inside.any():  # the polynomial places the peak, and the solution gives its last digits
+            value[inside] = _exact(response, [name], (member[inside], x[inside], after[inside]))[name]
+        return Peaks(value, x, after)
+
+    sampled = {name: diagrams.sampled(name) for name in names}
+    return {name: (peaks(name, -1, samples), peaks(name, 1, samples)) for name, samples in sampled.items()}
 
 
-def _enough_for_forces(response: Response, action: str, points: Points) -> Points:
-    """The samples of a beam that its shear and its moment need.
-
-    In most stretches the shear is straight and the moment turns at most once. There the ends are enough, with the
-    three samples about the place where dM/dx would be zero if it were straight.
-    """
-    member, x, after = points
-    keep = np.zeros((len(x) // (_SAMPLES + 1), _SAMPLES + 1), bool)  # (stretch, sample)
-    keep[:, ::_SAMPLES] = True
-    ends = keep.ravel()
-    first, last = response.field(action)(member[ends], x[ends], after[ends]).rate[:, MOMENT].reshape(-1, 2).T
-    turns = np.sign(first) * np.sign(last) < 0
-    zero = _SAMPLES * np.divide(first, first - last, out=np.full(len(first), np.inf), where=turns)
-    is_simple = response.members.actions[action].turns_at_most_once(response.loading.member_loads[action])
-    kept = (keep | (np.abs(np.arange(_SAMPLES + 1) - zero[:, None]) < 1.5)).ravel() | ~is_simple[member]
-    return member[kept], x[kept], after[kept]
+def _noise(response: Response, name: str) -> Floats:
+    """For each member, the difference in a diagram that is mere round-off."""
+    scale, power = response.structure.length_scale, _DIAGRAMS[name].length_power
+    if power is not None:
+        return np.asarray(NOISE * response.member_round_offs * scale.max() ** power)
+    movements = response.largest_by_copy(response.dof_displacements * scale)
+    return np.asarray(_DEFLECTION_NOISE * movements.repeat(len(response.end_forces) // len(movements)))
 
 
-def _joined(batches: list[Bounds], side: int) -> Peaks:
-    return Peaks(*map(np.concatenate, zip(*[batch[side] for batch in batches], strict=True)))
-
-
-def _peaks(response: Response, quantity: Quantity, points: Points, values: Floats, rates: Floats) -> Bounds:
-    """The least and the greatest of the samples and of the turning points, where a rate changes sign between two."""
-    member, x, after = points
-    turns = np.flatnonzero(after[:-1] & (np.sign(rates[:-1]) * np.sign(rates[1:]) < 0))
-    brackets = np.stack([turns, turns + 1])
-    turning_x, turning_values = _turning_points(response, quantity, member[turns], x[brackets], rates[brackets])
-    member, x = np.insert(member, turns + 1, member[turns]), np.insert(x, turns + 1, turning_x)
-    values, after = np.insert(values, turns + 1, turning_values) * quantity.sign, np.insert(after, turns + 1, True)
-    firsts = np.flatnonzero(np.diff(member, prepend=-1))
-    row = member - member[0]
-    sizes = np.maximum.reduceat(np.abs(values), firsts)
-    noise = _DEFLECTION_NOISE * response.largest_by_copy(sizes)
-    if quantity.length_power is not None:
-        noise = NOISE * response.round_offs * response.structure.length_scale.max() ** quantity.length_power
-    tie = (SAME_VALUE * sizes + noise.repeat(len(sizes) // len(noise)))[row]
-
-    def peak(signed: Floats) -> Peaks:
-        is_peak = signed >= np.maximum.reduceat(signed, firsts)[row] - tie
-        index = np.minimum.reduceat(np.where(is_peak, np.arange(len(x)), len(x) - 1), firsts)
-        return Peaks(values[index] + 0.0, x[index], after[index])
-
-    return peak(-values), peak(values)
-
-
-def _turning_points(
-    response: Response, quantity: Quantity, members: Ints, brackets: Floats, rates: Floats
-) -> tuple[Floats, Floats]:
-    """The place and the value at which the rate is zero within each bracket. `brackets` and `rates` are (2, point).
-
-    By the Illinois method (Dowell and Jarratt 1971): false position between the latest point b and an earlier one a,
-    whose rate is halved each time it is kept.
-    """
-    field, lengths = response.field(quantity.action), response.structure.lengths[members]
-    (low, high), (a, b), (rate_a, rate_b) = brackets, brackets.copy(), rates.copy()
-    values, active = np.zeros(len(members)), np.arange(len(members))
-    for _ in range(_MOST_STEPS):
-        if not len(active):
-            break
-        x = b[active] - rate_b[active] * (b - a)[active] / (rate_b - rate_a)[active]
-        x = np.clip(x, low[active], high[active])
-        state = field(members[active], x, x < high[active])
-        rate, step = state.rate[:, quantity.entry], np.abs(x - b[active])
-        crossed = np.sign(rate) != np.sign(rate_b[active])
-        a[active] = np.where(crossed, b[active], a[active])
-        rate_a[active] = np.where(crossed, rate_b[active], rate_a[active] / 2)
-        b[active], rate_b[active], values[active] = x, rate, state.value[:, quantity.entry]
-        active = active[(step > _ROOT_FOUND * lengths[active]) & (rate != 0)]
-    return b, values
+def greatest_section_shear(response: Response, action: str = "major") -> Peaks:
+    """In each member, the shear across the deflected axis that is greatest in size, with its sign."""
+    name = "section_shear" if action == "major" else "section_shear_minor"
+    low, high = extremes(response, [name])[name]
+    tie = SAME_VALUE * np.maximum(-low.value, high.value) + _noise(response, name)
+    excess = -low.value - high.value
+    is_low = (excess > tie) | ((excess >= -tie) & (low.x < high.x))
+    return Peaks(*(np.where(is_low, *sides) for sides in zip(low, high, strict=True)))

@@ -15,10 +15,10 @@ from plnframe.frames.recovery.diagrams import (
     Peaks,
     Points,
     extremes,
+    greatest_section_shear,
     quantities,
     values_at,
 )
-from plnframe.frames.recovery.section_shear import greatest_section_shears, section_shear
 from plnframe.linalg.arrays import Floats, Ints, distinct
 
 SIDES = ("min", "max")
@@ -101,10 +101,10 @@ class Envelope:
 
     def section_shears(self, action: str = "major") -> list[Governing]:
         """For each member, the greatest size of the shear across its deflected axis, in one plane of bending."""
-        peaks, name = greatest_section_shears(self.responses, action), "shear" if action == "major" else "shear_minor"
-        worst = self._worst(name, "max", peaks)
-        for whole, members, points in self._places(worst.case, peaks):
-            worst.forces[name][members] = section_shear(whole, *points, action) + 0.0
+        name = "shear" if action == "major" else "shear_minor"
+        peaks = [greatest_section_shear(response, action) for response in self.responses]
+        worst = self._worst(name, "max", [peak._replace(value=np.abs(peak.value)) for peak in peaks])
+        worst.forces[name] = np.stack([peak.value for peak in peaks])[worst.case, np.arange(len(worst.case))]
         found = (self._governing(worst, name, row) for row in range(len(worst.case)))
         return [replace(each, value=abs(each.value)) for each in found]
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from plnframe.frames.limits.runs import Runs
 from plnframe.frames.limits.unbraced import Bracing
+from plnframe.frames.recovery.diagrams import Diagrams
+from plnframe.frames.recovery.search import SAME_VALUE, summits
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import Floats, Ints, Mask
-from plnframe.steel.checks.forces import CONTENDER, ForceDiagrams, summits
 from plnframe.steel.checks.records import Length, Lengths
 from plnframe.steel.specification.f_flexure import moment_gradient
 
@@ -26,7 +27,7 @@ _ROUND_OFF = 1e-9  # of a run's length
 class UnbracedLengths:
     """`values` and `is_assumed` are (member, length), and `runs` has the runs of each of the five lengths."""
 
-    def __init__(self, problem: FrameProblem, diagrams: ForceDiagrams) -> None:
+    def __init__(self, problem: FrameProblem, diagrams: Diagrams) -> None:
         self.structure, self.bracing = problem.structure, Bracing(problem.structure)
         bracing, members = self.bracing, problem.model.members.values()
         self.runs = (bracing.major, bracing.minor, bracing.twist, bracing.flanges, bracing.flanges)
@@ -121,30 +122,30 @@ def _rigid_lengths(structure: Structure) -> Floats:
     return np.asarray(added.reshape(-1, 2).sum(axis=1))
 
 
-def _segment_moments(diagrams: ForceDiagrams, runs: Runs) -> list[Floats]:
+def _segment_moments(diagrams: Diagrams, runs: Runs) -> list[Floats]:
     """Mmax, MA, MB and MC of Eq F1-1 for each member's run, in size: each is (combination, member).
 
     Where a couple acts exactly at a quarter point, the greater side counts.
     """
     run = runs.number[diagrams.member]
-    count = diagrams.shape[0]
 
-    def size(combinations: Ints, stretches: Ints, t: Floats) -> Floats:
-        return np.abs(diagrams.at("moment", combinations, stretches, t))
+    def size(rows: Ints, t: Floats) -> Floats:
+        return np.abs(diagrams.at("moment", rows, t))
 
-    def greatest_in_run(combinations: Ints, stretches: Ints, values: Floats) -> Floats:
-        greatest = np.zeros((count, run.max() + 1))
-        np.maximum.at(greatest, (combinations, run[stretches]), values)
+    def greatest_in_run(rows: Ints, values: Floats) -> Floats:
+        greatest = np.zeros((diagrams.loading.max() + 1, run.max() + 1))
+        np.maximum.at(greatest, (diagrams.loading[rows], run[rows]), values)
         return greatest
 
     samples = np.abs(diagrams.sampled("moment"))
-    combinations, stretches = np.indices(diagrams.shape)
-    nearly = greatest_in_run(combinations, stretches, samples.max(axis=2))
-    places = [summits(size, samples, CONTENDER * nearly[:, run])]
+    sampled = greatest_in_run(np.arange(len(run)), samples.max(axis=1))
+    highest = sampled[diagrams.loading, run]
+    rows, _, tops = summits(size, samples, highest, SAME_VALUE * highest)
+    moments = [np.maximum(sampled, greatest_in_run(rows, tops))]
     for fraction in (0.25, 0.5, 0.75):
         x = ((fraction * runs.length - runs.start) * runs.sense)[diagrams.member]
         slack = _ROUND_OFF * runs.length[diagrams.member]
-        inside = np.flatnonzero((x >= diagrams.start - slack) & (x <= diagrams.end + slack))
-        t = np.clip(2 * (x - diagrams.start)[inside] / (diagrams.end - diagrams.start)[inside] - 1, -1, 1)
-        places.append((np.arange(count).repeat(len(inside)), np.tile(inside, count), np.tile(t, count)))
-    return [greatest_in_run(c, s, size(c, s, t[:, None])[:, 0])[:, runs.number] for c, s, t in places]
+        rows = np.flatnonzero((x >= diagrams.start - slack) & (x <= diagrams.end + slack))
+        t = np.clip((x - diagrams.start)[rows] / (diagrams.end - diagrams.start)[rows], 0, 1)
+        moments.append(greatest_in_run(rows, size(rows, t[:, None])[:, 0]))
+    return [of_runs[:, runs.number] for of_runs in moments]

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from plnframe.frames.model import Member
+from plnframe.frames.recovery.search import Peak
 from plnframe.frames.result import FrameResult
 from plnframe.linalg.arrays import Floats
 from plnframe.steel.checks.calculation import Governing, Point, write_out
-from plnframe.steel.checks.forces import force_diagrams
 from plnframe.steel.checks.lengths import FLANGES, LB_TOP, LCX, LCY, UnbracedLengths
 from plnframe.steel.checks.parts import GrossSection, Part, parts_of, shapes_of
-from plnframe.steel.checks.peaks import Peaks, interaction_peaks, shear_peaks
+from plnframe.steel.checks.peaks import force_diagrams, greatest_samples, interaction_peaks, of_members, shear_peaks
 from plnframe.steel.checks.records import Available, Forces, MemberCheck
 from plnframe.steel.checks.spans import up_axis
 from plnframe.steel.checks.strengths import Strengths, available
@@ -53,9 +53,9 @@ class MemberChecks:
         diagrams = self.diagrams
         axial = diagrams.sampled("axial")
         sizes = {"tension": axial, "compression": -axial}
-        greatest = {force: np.maximum(diagrams.greatest_sample(each), 0) for force, each in sizes.items()}
+        greatest = {force: np.maximum(greatest_samples(diagrams, each), 0) for force, each in sizes.items()}
         return greatest | {
-            each: diagrams.greatest_sample(np.abs(diagrams.sampled(each))) for each in Forces._fields[1:]
+            each: greatest_samples(diagrams, np.abs(diagrams.sampled(each))) for each in Forces._fields[1:]
         }
 
     def governing_points(self, trials: list[tuple[int, Part]]) -> list[tuple[Point, Point]]:
@@ -63,12 +63,15 @@ class MemberChecks:
         if not trials:
             return []
         members = np.array([member for member, _ in trials])
-        diagrams, capacities = self.diagrams.of(members), self.strengths.capacities(members, [p for _, p in trials])
+        diagrams, capacities = (
+            of_members(self.diagrams, members),
+            self.strengths.capacities(members, [p for _, p in trials]),
+        )
 
-        def points(peaks: Peaks) -> list[Point]:
-            forces = diagrams.forces_at(peaks.combination, peaks.stretch, peaks.t)
-            columns = peaks.ratio, peaks.combination, diagrams.x(peaks.stretch, peaks.t)
-            return list(map(Point, *(column.tolist() for column in columns), forces))
+        def points(peak: Peak) -> list[Point]:
+            forces = np.hstack([diagrams.at(force, peak.stretch, peak.t[:, None]) + 0.0 for force in Forces._fields])
+            columns = peak.value, diagrams.loading[peak.stretch], diagrams.points(peak.stretch, peak.t)[1]
+            return list(map(Point, *(column.tolist() for column in columns), map(Forces._make, forces.tolist())))
 
         peaks = interaction_peaks(diagrams, capacities), shear_peaks(diagrams, capacities)
         return list(zip(*map(points, peaks), strict=True))

@@ -5,19 +5,31 @@ would halve a strut's ratio. The ratio jumps at p = 0.2, so its peak is either t
 branches. All those places are found, and so splitting a member changes nothing.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.linalg.arrays import Floats, Ints, Mask
-from plnframe.steel.checks.forces import CONTENDER, SAMPLES, ForceDiagrams, summits
+from plnframe.frames.linear.response import Response
+from plnframe.frames.recovery.diagrams import QUANTITIES, SECTION_SHEARS, Diagrams, diagrams_of
+from plnframe.frames.recovery.search import (
+    SAME_VALUE,
+    Peak,
+    first_greatest,
+    first_of_each,
+    fractions,
+    greatest,
+    summits,
+)
+from plnframe.linalg.arrays import Floats, Ints, Mask, ragged
+from plnframe.steel.checks.records import Forces
 from plnframe.steel.specification.h_combined import LARGE_AXIAL_RATIO, interaction
 
 _BRANCHES = ((1.0, 8 / 9), (0.5, 1.0), (1.0, 0.0))  # the factors on p and m in H1-1a, in H1-1b, and for p alone
 _HALVINGS = 36  # place the jump to 1e-12 of a stretch
-_TIE = 1e-9  # ratios within this fraction differ by round-off, and the first combination and place govern
-Places = tuple[Ints, Ints, Floats]  # combinations, stretches and t
+# The diagram that gives each of the `Forces`.
+_DIAGRAM_OF = {force: f"section_{force}" if force.startswith("shear") else force for force in Forces._fields}
 
 
 class Capacities(NamedTuple):
@@ -32,41 +44,76 @@ class Capacities(NamedTuple):
     is_round: Mask  # its two shears act as one
 
 
-class Peaks(NamedTuple):
-    """Each member's greatest ratio, and where it is."""
+def force_diagrams(responses: Sequence[Response]) -> Diagrams:
+    """The `Forces` along every member in every combination. One that is only round-off is zero."""
+    structure, kinds = responses[0].structure, QUANTITIES | SECTION_SHEARS
+    names = {force: name for force, name in _DIAGRAM_OF.items() if kinds[name].action in structure.actions}
+    count, parts = len(structure.lengths), []
+    for whole in dict.fromkeys(response.whole for response in responses):
+        part = diagrams_of(whole, [*names.values()], np.arange(len(whole.structure.lengths)))
+        combinations = np.full(whole.copy_count, -1)
+        for number, response in enumerate(responses):
+            if response.whole is whole:
+                combinations[response.copy] = number
+        parts.append(replace(part, member=part.member % count, loading=combinations[part.member // count]))
+    member, start, end, combination = (
+        np.concatenate([getattr(part, column) for part in parts]) for column in ("member", "start", "end", "loading")
+    )
+    round_off = np.array([response.force_round_off for response in responses])[combination]
+    bends = ~(structure.is_bar | (structure.one_way != 0))[member, None]
+    forces = {}
+    for force, name in names.items():
+        values = np.concatenate([part.values[name] for part in parts]) * (force == "axial" or bends)
+        noise = round_off * structure.length_scale.max() ** (kinds[name].length_power or 0)
+        values[np.abs(values).max(axis=1) <= noise] = 0
+        values[values * structure.one_way[member, None] < 0] = 0  # it is slack
+        forces[force] = values
+    order = np.lexsort((combination, member))
+    order = order[combination[order] >= 0]
+    return Diagrams(member, start, end, combination, forces).taken(order, member[order])
 
-    ratio: Floats
-    combination: Ints
-    stretch: Ints
-    t: Floats
+
+def of_members(diagrams: Diagrams, members: Ints) -> Diagrams:
+    """The diagrams of some members, which are numbered afresh and may be named more than once."""
+    number, rank = ragged(np.bincount(diagrams.member)[members])
+    return diagrams.taken(first_of_each(diagrams.member)[members][number] + rank, number)
 
 
-def interaction_peaks(diagrams: ForceDiagrams, capacities: Capacities) -> Peaks:
+def greatest_samples(diagrams: Diagrams, samples: Floats) -> Floats:
+    """For each member, the greatest of values that are (stretch, place)."""
+    return np.asarray(np.maximum.reduceat(samples.max(axis=1), first_of_each(diagrams.member)))
+
+
+def interaction_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
     """Of axial force and bending together."""
 
-    def terms(force: Callable[[str], Floats], combinations: Ints, stretches: Ints) -> tuple[Floats, Floats]:
-        member, axial, moment = diagrams.member[stretches][..., None], force("axial"), force("moment")
-        of_segment = capacities.moment[combinations[..., None], member]
+    def terms(force: Callable[[str], Floats], rows: Ints) -> tuple[Floats, Floats]:
+        member, axial, moment = diagrams.member[rows, None], force("axial"), force("moment")
+        of_segment = capacities.moment[diagrams.loading[rows, None], member]
         p = np.maximum(axial / capacities.tension[member], -axial / capacities.compression[member])
         m = np.maximum(moment / of_segment[..., 0], -moment / of_segment[..., 1])
         return p, m + np.abs(force("moment_minor")) / capacities.moment_minor[member]
 
-    def terms_at(combinations: Ints, stretches: Ints, t: Floats) -> tuple[Floats, Floats]:
-        return terms(lambda force: diagrams.at(force, combinations, stretches, t), combinations, stretches)
+    def terms_at(rows: Ints, t: Floats) -> tuple[Floats, Floats]:
+        return terms(lambda force: diagrams.at(force, rows, t), rows)
 
-    def branch_summits(on_p: float, on_m: float) -> Places:
-        def branch(combinations: Ints, stretches: Ints, t: Floats) -> Floats:
-            p, m = terms_at(combinations, stretches, t)
+    def branch_summits(on_p: float, on_m: float) -> tuple[Ints, Floats]:
+        def branch(rows: Ints, t: Floats) -> Floats:
+            p, m = terms_at(rows, t)
             return on_p * p + on_m * m
 
-        return summits(branch, on_p * p + on_m * m, least)
+        return summits(branch, on_p * p + on_m * m, highest[diagrams.member], tie[diagrams.member])[:2]
 
-    p, m = terms(diagrams.sampled, *np.indices(diagrams.shape))
+    stretches = np.arange(len(diagrams.member))
+    p, m = terms(diagrams.sampled, stretches)
     samples = combined_ratio(p, m)
-    least = CONTENDER * diagrams.greatest_sample(samples)[diagrams.member]
-    places = [_high_samples(samples, least), *(branch_summits(*factors) for factors in _BRANCHES)]
-    places += _beside_jumps(lambda *place: terms_at(*place)[0] >= LARGE_AXIAL_RATIO, p >= LARGE_AXIAL_RATIO)
-    return _first_greatest(diagrams, lambda *place: combined_ratio(*terms_at(*place)), places)
+    highest = greatest_samples(diagrams, samples)
+    tie = SAME_VALUE * highest
+    places = [branch_summits(*factors) for factors in _BRANCHES]
+    places += _beside_jumps(lambda rows, t: terms_at(rows, t)[0] >= LARGE_AXIAL_RATIO, p >= LARGE_AXIAL_RATIO)
+    found = [(rows, t, combined_ratio(*terms_at(rows, t[:, None]))[:, 0]) for rows, t in places]
+    found += [(stretches, np.full(len(stretches), fractions()[end]), samples[:, end]) for end in (0, -1)]
+    return first_greatest(found, diagrams.member, tie)
 
 
 def combined_ratio(p: Floats, m: Floats) -> Floats:
@@ -74,49 +121,26 @@ def combined_ratio(p: Floats, m: Floats) -> Floats:
     return np.maximum(interaction(p, 1.0, m, 1.0), p)
 
 
-def shear_peaks(diagrams: ForceDiagrams, capacities: Capacities) -> Peaks:
+def shear_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
     """Of the shear along either axis, or in a round section of their resultant."""
 
-    def ratio(force: Callable[[str], Floats], stretches: Ints) -> Floats:
-        member = diagrams.member[stretches][:, None]
+    def ratio(force: Callable[[str], Floats], member: Ints) -> Floats:
         major = np.abs(force("shear")) / capacities.shear[member]
         minor = np.abs(force("shear_minor")) / capacities.shear_minor[member]
         return np.where(capacities.is_round[member], np.hypot(major, minor), np.maximum(major, minor))
 
-    def ratio_at(combinations: Ints, stretches: Ints, t: Floats) -> Floats:
-        return ratio(lambda force: diagrams.at(force, combinations, stretches, t), stretches)
+    def ratio_at(rows: Ints, t: Floats) -> Floats:
+        return ratio(lambda force: diagrams.at(force, rows, t), diagrams.member[rows, None])
 
-    samples = ratio(diagrams.sampled, np.arange(len(diagrams.member)))
-    least = CONTENDER * diagrams.greatest_sample(samples)[diagrams.member]
-    return _first_greatest(diagrams, ratio_at, [_high_samples(samples, least), summits(ratio_at, samples, least)])
+    return greatest(ratio_at, diagrams.member, samples=ratio(diagrams.sampled, diagrams.member[:, None]))
 
 
-def _high_samples(samples: Floats, least: Floats) -> Places:
-    """The samples that may govern, and the start of every stretch, so that an unloaded member has a place too."""
-    is_high = samples > least[:, None]
-    is_high[0, :, 0] = True
-    combinations, stretches, place = np.nonzero(is_high)
-    return combinations, stretches, SAMPLES[place]
-
-
-def _beside_jumps(is_past: Callable[[Ints, Ints, Floats], Mask], at_samples: Mask) -> list[Places]:
+def _beside_jumps(is_past: Callable[[Ints, Floats], Mask], at_samples: Mask) -> list[tuple[Ints, Floats]]:
     """The places just before and just after each one where p passes 0.2, by bisection between two samples."""
-    combinations, stretches, place = np.nonzero(at_samples[..., 1:] != at_samples[..., :-1])
-    before, after, at_start = SAMPLES[place], SAMPLES[place + 1], at_samples[combinations, stretches, place]
+    rows, place = np.nonzero(at_samples[:, 1:] != at_samples[:, :-1])
+    before, after, at_start = fractions()[place], fractions()[place + 1], at_samples[rows, place]
     for _ in range(_HALVINGS if len(place) else 0):
         middle = (before + after) / 2
-        is_before = is_past(combinations, stretches, middle[:, None])[:, 0] == at_start
+        is_before = is_past(rows, middle[:, None])[:, 0] == at_start
         before, after = np.where(is_before, middle, before), np.where(is_before, after, middle)
-    return [(combinations, stretches, before), (combinations, stretches, after)]
-
-
-def _first_greatest(
-    diagrams: ForceDiagrams, ratio_at: Callable[[Ints, Ints, Floats], Floats], places: list[Places]
-) -> Peaks:
-    combinations, stretches, t = (np.concatenate(each) for each in zip(*places, strict=True))
-    ratios, member = ratio_at(combinations, stretches, t[:, None])[:, 0], diagrams.member[stretches]
-    greatest = np.zeros(len(diagrams.firsts))
-    np.maximum.at(greatest, member, ratios)
-    order = np.lexsort((t, stretches, combinations, ratios < greatest[member] * (1 - _TIE), member))
-    first = order[np.flatnonzero(np.diff(member[order], prepend=-1))]
-    return Peaks(ratios[first] + 0.0, combinations[first], stretches[first], t[first])
+    return [(rows, before), (rows, after)]

@@ -11,7 +11,6 @@ from random_frames import length_of
 from samples.checked_frames import A992, LRFD, design_of, random_portal
 from transformations import rescaled, reversed_member, split_member
 
-from plnframe.frames.recovery.section_shear import section_shear
 from plnframe.steel.shapes.sections import shape_of
 from plnframe.steel.specification.e_compression import compression
 from plnframe.steel.specification.f_flexure import flexure
@@ -39,7 +38,7 @@ def by_brute_force(result, name):
         m += np.abs(forces.get("moment_minor", 0)) / flexure(shape, A992, LRFD, "y", 0).available
         combined.append(np.maximum(p, np.where(p < 0.2, p / 2 + m, p + 8 / 9 * m)).max())
         shears = [
-            np.abs(section_shear(case.solved, np.full(POINTS, number), x, x < length, action))
+            np.abs(case.solved.field(action)(np.full(POINTS, number), x, x < length).rate[:, 3])
             / shear(shape, A992, LRFD, axis).available
             for action, axis in (("major", "x"), ("minor", "y"))
             if action in structure.actions

@@ -6,8 +6,7 @@ from typing import Literal
 import numpy as np
 
 from plnframe.errors import Status
-from plnframe.frames.recovery.diagrams import QUANTITIES, SAME_VALUE, Peaks
-from plnframe.frames.recovery.section_shear import greatest_section_shears
+from plnframe.frames.recovery.diagrams import QUANTITIES, SAME_VALUE, Peaks, greatest_section_shear
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.linalg.arrays import Floats, largest
 from plnframe.options import Selection
@@ -142,7 +141,7 @@ class _Members:
                 continue
             peaks = self._peaks(name)
             if is_designed and name == "shear":
-                peaks = [[each] for each in greatest_section_shears([case.solved for case in self.cases])]
+                peaks = [[greatest_section_shear(case.solved)] for case in self.cases]
             floor = round_off * float(self.structure.lengths.mean()) ** power
             for label, sense in SIGNED.get(name, {name: "size"}).items():
                 yield from self._row("Force", label, name, peaks, sense, floor)
