@@ -6,7 +6,7 @@ from decimal import Decimal, getcontext
 Rows = list[dict[int, Decimal]]
 ZERO = Decimal(0)
 
-# Below this many unknowns, elimination in decimals is quicker than importing SciPy.
+# Below this many unknowns, elimination in decimals is quick, and an ordinary deck needs no SciPy.
 _LARGE = 300
 # Of a matrix with a unit diagonal. Above it, a pivot's sign in floats can be trusted.
 _CLEAR_PIVOT = 1e-7
@@ -80,7 +80,7 @@ def _refined_float_solution(rows: Rows, loads: list[Decimal], tiny: Decimal) -> 
     matrix = csc_matrix((values, [j for row in rows for j in row], starts), shape=(len(rows), len(rows)))
     try:
         factors = SparseLU(matrix, pivoting=False)
-    except RuntimeError:
+    except np.linalg.LinAlgError:
         return None
     if not (factors.pivots() > _CLEAR_PIVOT).all():
         return None

@@ -49,19 +49,14 @@ class RoundedMatrix:
         """The entries of K + shift D."""
         return self.pattern.with_diagonal_added(self.entries, shift * self.sizes)
 
-    def negative_eigenvalues(self) -> Count:
-        """Their count from the entries alone, with round-off at its worst each way."""
-        least, most = (self.pattern.negative_eigenvalues(self.shifted(side * ROUND_OFF)) for side in (1, -1))
-        return Count(least, (least + most) // 2, most)
-
     def bound_on_negative(self, *, upper: bool) -> int:
-        """The most or the least that there can be, for one quick factorisation."""
-        return self.pattern.factorise_and_count(self.shifted(-ROUND_OFF if upper else ROUND_OFF))[0]
+        """The most or the least negative eigenvalues that round-off in the entries allows."""
+        return self.pattern.negative_eigenvalues(self.shifted(-ROUND_OFF if upper else ROUND_OFF))
 
     def least_eigenvalue(self, solver: Solver) -> float:
         """An estimate from above for a positive definite K, by two steps of inverse iteration with its solver."""
         root = np.sqrt(self.sizes)[:, None]
-        first = root * solver(root * patternless(self.pattern.size, 1))
+        first = root * solver(root * random_columns(self.pattern.size, 1))
         return float(np.linalg.norm(first) / np.linalg.norm(root * solver(root * first)))
 
 
@@ -83,7 +78,8 @@ class SmallEigenvalues:
         signs = (self.values + side * self.errors < 0 for side in (1, 0, -1))
         self.negative = Count(*(below_shift + int((rest & is_negative).sum()) for is_negative in signs))
         if self._gap < 2 * shift:  # there are more doubtful eigenvalues than vectors, so only the plain bounds hold
-            self.negative = matrix.negative_eigenvalues()
+            least, most = matrix.bound_on_negative(upper=False), matrix.bound_on_negative(upper=True)
+            self.negative = Count(least, (least + most) // 2, most)
 
     def solve(self, loads: Floats) -> Floats:
         """K⁻¹ f: by the small eigenvalues along their vectors, and by the rounded matrix across them."""
@@ -102,7 +98,7 @@ class SmallEigenvalues:
         most = min(size, _MOST_VECTORS, max(_FIRST_VECTORS, _MOST_VALUES // size))
         count = min(most, _FIRST_VECTORS)
         while True:
-            vectors = patternless(size, count)
+            vectors = random_columns(size, count)
             for _ in range(_ITERATIONS):
                 vectors = np.linalg.qr(self._inverse(vectors))[0]
             inverses, mixes = np.linalg.eigh(vectors.T @ self._inverse(vectors))
@@ -126,6 +122,6 @@ class SmallEigenvalues:
         self.shared_error = largest(ROUND_OFF * shared / self.values)
 
 
-def patternless(size: int, count: int) -> Floats:
+def random_columns(size: int, count: int) -> Floats:
     """Columns with no symmetry, so that every eigenvector has some part in them."""
     return np.random.default_rng(0).standard_normal((size, count))

@@ -1,42 +1,20 @@
-"""LAPACK, SuperLU and CHOLMOD, called so that no broken installation, host program or full memory misleads us."""
+"""SuperLU and CHOLMOD, called so that no broken install, host program or full memory misleads."""
 
-import os
 import re
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import import_module
-from importlib.machinery import PathFinder
-from importlib.util import module_from_spec
 from typing import Any
+
+from numpy.linalg import LinAlgError
 
 # SuperLU aborts with the name of the allocation. Past 2 GB its count of bytes overflows, and reads as a bad argument.
 _SUPERLU_IS_FULL = re.compile("alloc|memory|gstrf was called with invalid arguments", re.IGNORECASE)
 _CHOLMOD_IS_FULL = "factorization failed"  # all that cvxopt says of a factor too large to address
 _CHOLMOD_PACKAGES = ("cvxopt", "kvxopt")  # the second is a fork of the first, with wheels for other systems
-_COMPILED_LAPACK = "scipy.linalg._flapack"
 _OPTIONS_IN_USE = threading.Lock()
-
-
-@cache
-def lapack() -> Any:
-    """The routines of `scipy.linalg.lapack`.
-
-    Importing that package takes a fifth of a second, which is longer than a frame of a few hundred members takes to
-    solve. So its compiled module is loaded alone. SciPy does not promise where that lies, and may have moved it.
-    """
-    if "scipy.linalg" not in sys.modules:
-        with suppress(Exception):
-            folders = [os.path.join(each, "linalg") for each in import_module("scipy").__path__]
-            spec: Any = PathFinder.find_spec(_COMPILED_LAPACK, folders)
-            routines = module_from_spec(spec)
-            spec.loader.exec_module(routines)
-            sys.modules.pop(_COMPILED_LAPACK, None)  # so that SciPy imports it in the usual way, if it comes to that
-            if hasattr(routines, "dpbtrf") and hasattr(routines, "dpbtrs"):
-                return routines
-    return import_module("scipy.linalg.lapack")
 
 
 @cache
@@ -70,26 +48,26 @@ def default_cholmod() -> Iterator[Any]:
 
 
 @contextmanager
-def _superlu_memory() -> Iterator[None]:
+def _superlu_errors() -> Iterator[None]:
     try:
         yield
     except (RuntimeError, SystemError) as error:
         if _SUPERLU_IS_FULL.search(str(error)):
             raise MemoryError(f"SuperLU: {error}") from None
-        raise
+        raise LinAlgError(error) from None
 
 
 class SparseLU:
-    """SuperLU's factors. Raises RuntimeError if a pivot is zero, and MemoryError if they do not fit."""
+    """SuperLU's factors. Raises LinAlgError if a pivot is zero, and MemoryError if they do not fit."""
 
     def __init__(self, matrix: Any, *, pivoting: bool) -> None:
         from scipy.sparse.linalg import splu
 
         symmetric = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
-        with _superlu_memory():
+        with _superlu_errors():
             self._factors = splu(matrix, **({} if pivoting else symmetric))
         if not pivoting and (self._factors.perm_r != self._factors.perm_c).any():
-            raise RuntimeError("a pivot is zero")
+            raise LinAlgError("a pivot is zero")
 
     def pivots(self) -> Any:
         """Without pivoting, they have the signs of the eigenvalues."""
@@ -97,5 +75,5 @@ class SparseLU:
 
     def solve(self, loads: Any) -> Any:
         """The solution for each column of loads."""
-        with _superlu_memory():
+        with _superlu_errors():
             return self._factors.solve(loads)

@@ -8,16 +8,34 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from plnframe.linalg.arrays import Floats, Ints, sum_by
-from plnframe.linalg.libraries import SparseLU, cholmod_package, default_cholmod, has_cholmod, lapack
+from plnframe.linalg.libraries import SparseLU, cholmod_package, default_cholmod, has_cholmod
 
 if TYPE_CHECKING:
     from plnframe.linalg.band import Blocks
 
 Solver = Callable[[Floats], Floats]  # takes and gives one column for each right-hand side
 
-DENSE_SIZE = 300  # up to here, a dense factorisation is quicker than importing SciPy
+DENSE_SIZE = 300  # up to here, a dense factorisation is quick, and the frame needs no SciPy
 _BAND_BYTES = 400e6  # the most memory that a band may take
 _BAND_WORK, _BAND_WORK_ALONE = 1e9, 6e10  # size times bandwidth squared, with CHOLMOD as the alternative and without
+
+
+def narrow_order(count: int, pairs: Ints) -> Ints:
+    """An order of a graph's vertices that keeps joined ones close, and so a band narrow.
+
+    It is reverse Cuthill-McKee, or the order given if that is no worse. `pairs` is (edge, 2).
+    """
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    graph = csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+    orders = np.arange(count), reverse_cuthill_mckee(graph)
+    return min(orders, key=lambda order: np.ptp(np.argsort(order)[pairs], axis=1).max())
+
+
+def to_unit_diagonal(diagonal: Floats) -> Floats:
+    """The factors on rows and columns that make a diagonal 1, so that no choice of units matters."""
+    return 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
 
 
 class Pattern:
@@ -63,17 +81,12 @@ class Pattern:
         methods = {"dense Cholesky": self._dense, "banded Cholesky": self._banded, "CHOLMOD": self._cholmod}
         try:
             return methods.get(self.method, self._sparse)(entries)
-        except (np.linalg.LinAlgError, ArithmeticError, RuntimeError):
+        except (np.linalg.LinAlgError, ArithmeticError):
             return None
 
     def negative_eigenvalues(self, entries: Floats) -> int:
-        """Their count, which is that of the negative pivots. Raises LinAlgError if too near singular to tell."""
-        if self.size <= DENSE_SIZE:
-            return int((np.linalg.eigvalsh(self._scaled(entries)[0]) < 0).sum())
-        try:
-            return int((SparseLU(self.matrix(entries), pivoting=False).pivots() < 0).sum())
-        except RuntimeError as error:
-            raise np.linalg.LinAlgError(error) from None
+        """Their count. Raises LinAlgError if the matrix is too near singular to tell."""
+        return self.factorise_and_count(entries)[0]
 
     def factorise_and_count(self, entries: Floats) -> tuple[int, Solver]:
         """The count of negative eigenvalues, by the quickest method, and a solver that is good enough to iterate with.
@@ -81,14 +94,12 @@ class Pattern:
         Raises LinAlgError if too near singular to tell.
         """
         if self.size <= DENSE_SIZE:
-            return self.negative_eigenvalues(entries), self.factorise_indefinite(entries)
+            eigenvalues = np.linalg.eigvalsh(self._scaled(entries)[0])
+            return int((eigenvalues < 0).sum()), self.factorise_indefinite(entries)
         if self.method == "banded Cholesky" and self.size * self.bandwidth**2 <= _BAND_WORK:  # blocks take two bands
             with suppress(np.linalg.LinAlgError):  # another order of elimination may still serve
                 return self._banded_and_count(entries)
-        try:
-            factors = SparseLU(self.matrix(entries), pivoting=False)
-        except RuntimeError as error:
-            raise np.linalg.LinAlgError(error) from None
+        factors = SparseLU(self.matrix(entries), pivoting=False)
         return int((factors.pivots() < 0).sum()), factors.solve
 
     def factorise_indefinite(self, entries: Floats) -> Solver:
@@ -96,10 +107,7 @@ class Pattern:
         if self.size <= DENSE_SIZE:
             matrix, scale = self._scaled(entries)
             return lambda loads: scale * np.linalg.solve(matrix, scale * loads)
-        try:
-            return SparseLU(self.matrix(entries), pivoting=True).solve
-        except RuntimeError as error:
-            raise np.linalg.LinAlgError(error) from None
+        return SparseLU(self.matrix(entries), pivoting=True).solve
 
     def matrix(self, entries: Floats) -> Any:
         """The whole matrix, as SciPy's compressed columns."""
@@ -113,18 +121,8 @@ class Pattern:
         if self.size <= DENSE_SIZE:
             matrix, scale = self._scaled(entries)
             return lambda columns: matrix @ (columns / scale) / scale
-        from scipy.sparse import csr_matrix
-
-        places, columns_used, starts = self._compressed
-        lower = csr_matrix((np.bincount(places, entries), columns_used, starts), shape=(self.size, self.size))
-        diagonal = self.diagonal(entries)[:, None]
+        lower, diagonal = self._lower(entries), self.diagonal(entries)[:, None]
         return lambda columns: np.asarray(lower @ columns + lower.T @ columns - diagonal * columns)
-
-    @cached_property
-    def _compressed(self) -> tuple[Ints, Ints, Ints]:
-        """The lower triangle by rows: the place of each entry, the column of each place, and where each row starts."""
-        keys, places = np.unique(self.rows.astype(np.int64) * self.size + self.columns, return_inverse=True)
-        return places, keys % self.size, np.searchsorted(keys, np.arange(self.size + 1) * self.size)
 
     @cached_property
     def _blocks(self) -> "Blocks":
@@ -135,8 +133,7 @@ class Pattern:
     def _banded_and_count(self, entries: Floats) -> tuple[int, Solver]:
         from plnframe.linalg.band import BandFactors
 
-        diagonal = self.diagonal(np.abs(entries))
-        scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+        scale = to_unit_diagonal(self.diagonal(np.abs(entries)))
         factors = BandFactors(self._blocks, entries * scale[self.rows] * scale[self.columns])
         return factors.negative, lambda loads: scale[:, None] * factors.solve(scale[:, None] * loads)
 
@@ -148,8 +145,7 @@ class Pattern:
     def _scaled(self, entries: Floats) -> tuple[Floats, Floats]:
         """The dense matrix with a unit diagonal, and the column that scales it."""
         lower = np.bincount(self.rows * self.size + self.columns, entries, self.size**2).reshape(self.size, self.size)
-        diagonal = np.abs(lower.diagonal())
-        scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))[:, None]
+        scale = to_unit_diagonal(np.abs(lower.diagonal()))[:, None]
         return (lower + np.tril(lower, -1).T) * scale * scale.T, scale
 
     def _dense(self, entries: Floats) -> Solver:
@@ -158,12 +154,12 @@ class Pattern:
         return lambda loads: inverse.T @ (inverse @ loads)
 
     def _banded(self, entries: Floats) -> Solver:
+        from scipy.linalg import cho_solve_banded, cholesky_banded
+
         places = self.columns.astype(np.intp) * (self.bandwidth - 1) + self.rows
         band = np.bincount(places, entries, self.size * self.bandwidth).reshape(self.size, self.bandwidth).T
-        factor, has_failed = lapack().dpbtrf(band, lower=True, overwrite_ab=True)
-        if has_failed:
-            raise np.linalg.LinAlgError("a pivot is not positive")
-        return lambda loads: lapack().dpbtrs(factor, loads, lower=True)[0] if loads.size else np.empty(loads.shape)
+        factor = cholesky_banded(band, lower=True, overwrite_ab=True, check_finite=False)
+        return lambda loads: cho_solve_banded((factor, True), loads, check_finite=False) if loads.size else loads
 
     def _sparse(self, entries: Floats) -> Solver | None:
         factors = SparseLU(self.matrix(entries), pivoting=False)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from plnframe.linalg.band import BandFactors, Blocks
-from plnframe.linalg.symmetric import Pattern
+from plnframe.linalg.symmetric import Pattern, narrow_order
 
 
 def band(size, bandwidth, seed):
@@ -39,3 +39,10 @@ def test_a_nearly_singular_block_is_left_to_another_order_of_elimination():
     with pytest.raises(np.linalg.LinAlgError, match="nearly singular"):
         BandFactors(Blocks(320, 2, rows, columns), matrix[rows, columns])
     assert Pattern(320, rows, columns).factorise_and_count(matrix[rows, columns])[0] == 1
+
+
+def test_a_shuffled_chain_gets_the_narrowest_band():
+    chain = np.random.default_rng(0).permutation(100)
+    pairs = np.column_stack([chain[:-1], chain[1:]])
+    places = np.argsort(narrow_order(100, pairs))[pairs]
+    assert np.abs(places[:, 0] - places[:, 1]).max() == 1

@@ -1,7 +1,6 @@
-"""LAPACK, SuperLU and CHOLMOD when they are broken, set up by a host program, or out of memory. Faults are mocks."""
+"""SuperLU and CHOLMOD when they are broken, set up by a host program, or out of memory. Faults are mocks."""
 
 import json
-import subprocess
 import sys
 
 import numpy as np
@@ -86,28 +85,6 @@ def test_cholmod_out_of_memory_is_no_verdict_on_the_matrix(step, error, cholmod,
     monkeypatch.setattr(cholmod, step, raising(error))
     with pytest.raises(MemoryError):
         sparse().factorise(SPRINGS)
-
-
-BANDED = """
-import sys
-import numpy as np
-from plnframe.linalg.libraries import lapack
-band = np.array([[4.0, 5, 6], [1, 2, 0]])
-factor, _ = lapack().dpbtrf(band, lower=True)
-assert "scipy.linalg" not in sys.modules
-import scipy.linalg
-assert (scipy.linalg.cholesky_banded(band, lower=True) == factor).all() and scipy.linalg._flapack
-"""
-
-
-def test_lapack_is_loaded_alone_and_scipy_still_works_afterwards():
-    subprocess.run([sys.executable, "-c", BANDED], check=True)
-
-
-def test_lapack_comes_from_its_package_if_scipy_has_moved_it(monkeypatch):
-    monkeypatch.delitem(sys.modules, "scipy.linalg")
-    monkeypatch.setattr(libraries, "_COMPILED_LAPACK", "scipy.linalg._elsewhere")
-    assert libraries.lapack.__wrapped__() is scipy.linalg.lapack
 
 
 def test_a_large_frame_without_cholmod_earns_a_note_and_no_warning(sparse, monkeypatch, tmp_path):

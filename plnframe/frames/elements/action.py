@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.frames.elements.beam import Beams
-from plnframe.frames.elements.end_releases import EndReleases
-from plnframe.frames.elements.end_springs import EndSprings
+from plnframe.frames.elements.ends import EndConditions
 from plnframe.frames.elements.mesh import Mesh, mesh_for
 from plnframe.frames.elements.rod import Rods
 from plnframe.frames.elements.state import COUNTLESS, AxialForces, Field, State, rows_of_copy
@@ -76,14 +75,15 @@ class ActionElements:
         if self._axial is not None:  # the greatest compression may lie between Gauss points
             buckles_in_shear = (self._axial.least * action.shear_flexibility <= -1) & ~structure.sections.is_tapered
             self.buckled[buckles_in_shear] = COUNTLESS
-        springs = action.springs if action.is_beam else np.full((count, 2), np.inf)
-        self._ends = EndSprings(self.stiffness, self.buckled, *tangent.end_springs.get(action.name, (springs, None)))
-        tensions = self._axial.end_tensions if self._axial and action.releases is not None else None
-        self._releases = EndReleases(self.stiffness, self.buckled, action.releases, tensions)
+        self._ends = EndConditions(self.stiffness, self.buckled)
+        if action.is_beam:
+            self._ends.add_springs(*tangent.end_springs.get(action.name, (action.springs, None)))
+        if action.releases is not None:
+            self._ends.add_releases(action.releases, self._axial.end_tensions if self._axial else None)
 
     def fixed_end_forces(self, loads: MemberLoads) -> Floats:
         """The forces that the nodes, held still, put on the loaded members: (member, unknown)."""
-        forces = self._releases.condense(self._ends.condense(self._clamped_end_forces(loads))[0])
+        forces = self._ends.condense(self._clamped_end_forces(loads))[0]
         return forces if self._tension_offsets is None else forces + np.outer(self._tension_offsets, [-1, 1])
 
     def forces(self, displacements: Floats) -> Floats:
@@ -118,21 +118,18 @@ class ActionElements:
             slopes = group.at_points(ends).rate[..., 0]
             integrals = (group.tension * slopes * group.mesh.weights).sum(axis=1)
             couples[group.mesh.members] = -np.bincount(group.mesh.member, integrals)[group.mesh.members]
-            couples[group.mesh.members] -= self._releases.slip_couples(displacements, ends)[group.mesh.members].sum(1)
+            couples[group.mesh.members] -= self._ends.slip_couples(displacements, ends)[group.mesh.members].sum(1)
         return couples
 
     def member_end_displacements(self, loads: MemberLoads, displacements: Floats) -> Floats:
         """The displacements of the members' own ends, inside any springs and releases, from those of their nodes."""
-        clamped = self._clamped_end_forces(loads)
-        if self.action.releases is not None:
-            displacements = self._releases.member_ends(displacements, self._ends.condense(clamped)[0])
-        return self._ends.beam_ends(displacements, clamped)
+        return self._ends.member_ends(displacements, self._clamped_end_forces(loads))
 
     def field(self, loads: MemberLoads, displacements: Floats, forces: Floats) -> Field:
         """The state along the members, from their end displacements and end forces, each (member, unknown)."""
         ends = self.member_end_displacements(loads, displacements)
         if self.action.releases is not None:
-            forces = forces - self._releases.slip_couples(displacements, ends)
+            forces = forces - self._ends.slip_couples(displacements, ends)
         prismatic = self._prismatic.field(loads, ends, forces)
         groups = [(group.mesh.members, group.field(ends)) for group in self.varying(loads)]
 

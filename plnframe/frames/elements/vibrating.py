@@ -185,7 +185,7 @@ class VibratingElements(ActionElements):
             shapes[bars, 0] = np.stack([1 - along, 0 * along, along, 0 * along], axis=1)
         movements = [np.array([1.0, 0.0])[:size], np.stack([x, 1 + 0 * x], axis=1)][:size]
         works = (sum_by(members, np.einsum("pa,paj->pj", masses * each, shapes), count) for each in movements)
-        forces = [self._releases.condense(self._ends.condense(-self._square * work)[0]) for work in works]
+        forces = [self._ends.condense(-self._square * work)[0] for work in works]
         return np.stack(forces, axis=2)
 
 

@@ -19,7 +19,8 @@ _FREE = 1e-8  # a movement that strains the constraints by less than this fracti
 _SHIFT = 1e-13  # of the diagonal of CᵀC, so that it can be factorised even if it is singular
 _MOST_STEPS, _STALLED = 30, 0.95  # a step that leaves this much of the strain has found the least there is
 _SPINS = 1e-7  # of the largest free rotation: a smaller twist is round-off
-_VISIBLE, _TIE = 1e-6, 1e-4  # of the largest movement: less is round-off, and among equals the first is named
+_VISIBLE = 1e-6  # of the largest movement: less is round-off
+_SAME_PEAK = 1e-4  # relative: of peaks this close the first is taken, so that round-off does not choose
 
 
 class Movement(NamedTuple):
@@ -118,19 +119,24 @@ def _spinning_member(structure: Structure, shape: Floats) -> str | None:
     return structure.member_names[int(np.argmax(spins * (1 + is_supported)))] if spins.any() else None
 
 
+def first_peak(values: Floats) -> int:
+    """The flat index of the first of a shape's largest values."""
+    return int(np.argmax(np.abs(values) >= (1 - _SAME_PEAK) * largest(values)))
+
+
 def largest_movement(structure: Structure, shape: Floats) -> Movement:
     """Where a (node, direction) shape moves most. A translation is named if there is one: it is what one would see."""
     sizes = np.abs(shape * structure.length_scale)
     if largest(sizes[:, ~structure.is_rotation]) > _VISIBLE * largest(sizes):
         sizes[:, structure.is_rotation] = 0
-    node, direction = divmod(int(np.argmax(sizes >= (1 - _TIE) * sizes.max())), sizes.shape[1])
+    node, direction = divmod(first_peak(sizes), sizes.shape[1])
     pinned = np.flatnonzero(((structure.ends == node) & (structure.actions["major"].springs == 0)).any(axis=1))
     hinge = structure.member_names[pinned[0]] if len(pinned) else None
     return Movement(structure.node_names[node], structure.directions[direction], hinge)
 
 
 def _rigid_bodies(count: int, links: Ints) -> Ints:
-    """The body of each node: the connected components of the links, without the cost of importing SciPy."""
+    """The body of each node: the connected components of the links, so that a small frame needs no SciPy."""
     labels = np.arange(count)
     while (apart := labels[links[:, 0]] != labels[links[:, 1]]).any():
         links = links[apart]

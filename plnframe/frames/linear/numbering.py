@@ -4,8 +4,7 @@ import numpy as np
 
 from plnframe.frames.structure.frame import Structure
 from plnframe.linalg.arrays import Ints
-from plnframe.linalg.ordering import narrow_order
-from plnframe.linalg.symmetric import DENSE_SIZE
+from plnframe.linalg.symmetric import DENSE_SIZE, narrow_order
 
 
 def number_dofs(structure: Structure) -> tuple[Ints, Ints]:

@@ -1,6 +1,7 @@
 """Bisection on a count of roots: slow, but sure."""
 
 from collections.abc import Callable
+from math import isfinite
 
 GROWTH = 2.7  # of the upper bound; not a round number, since roots often stand in simple ratios
 _ZERO = 1e-200  # a root below this is zero, which no relative tolerance would reach
@@ -13,8 +14,13 @@ class Bisection:
         self._count, self._ceiling, self._tolerance = count, guess, tolerance
         self._counts = {0.0: 0}  # every count so far, which bracket the later roots
 
-    def nth(self, n: int) -> float:
-        """Raise the upper bound until it holds n roots. Until there is a lower bound, it then falls by tens."""
+    def nth(self, n: int, near: tuple[float, ...] = ()) -> float:
+        """The n-th root, from 1. `near` are values that may bracket it, to shorten the search.
+
+        The upper bound is raised until it holds n roots. With no lower bound, it then falls by tens.
+        """
+        for trial in filter(isfinite, near):
+            self.count_below(trial)
         while self.count_below(self._ceiling) < n:
             self._ceiling *= GROWTH
         high = min(trial for trial, below in self._counts.items() if below >= n)

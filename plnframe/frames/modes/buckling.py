@@ -38,11 +38,12 @@ def find_buckling(equations: Equations, tangent: Tangent, axial: AxialForces, mo
         guess = _FIRST_GUESS * min(float(np.nanmin(each / structure.lengths**2)) for each in euler.values())
     else:  # unlike a member, a rigid arm has only a few modes
         guess = _OUT_OF_REACH
-        modes = min(modes, Roots(equations, lambda factor: members_with(factor, tangent), guess).count_below(guess))
+        modes = min(
+            modes, Roots(equations, lambda factor: members_with(factor, tangent), guess).careful.count_below(guess)
+        )
         if not modes:
             return Buckling((), (), compression, {})
-    # Stored results hold every digit of a factor, so bisection settles the last few, whatever the estimate.
-    roots, members_at = lowest_roots(equations, members_with, tangent, modes, guess, bisect=True)
+    roots, members_at = lowest_roots(equations, members_with, tangent, modes, guess)
     factors, error = tuple(root.value for root in roots), max(root.error for root in roots)
     effective_lengths = {name: np.sqrt(each / factors[0]) for name, each in euler.items()}
     return Buckling(factors, mode_shapes(equations, members_at, roots), compression, effective_lengths, error)

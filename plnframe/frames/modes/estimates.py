@@ -15,8 +15,8 @@ from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.modes.bisection import GROWTH, Bisection
 from plnframe.linalg.arrays import Floats
-from plnframe.linalg.inertia import ROUND_OFF, patternless
-from plnframe.linalg.symmetric import DENSE_SIZE
+from plnframe.linalg.inertia import ROUND_OFF, random_columns
+from plnframe.linalg.symmetric import DENSE_SIZE, to_unit_diagonal
 
 _VECTORS = 8
 _ITERATIONS, _ITERATIONS_AFRESH = 2, 4  # few are needed, since a trial starts from the vectors of one nearby
@@ -24,20 +24,15 @@ _FAR = 0.3  # relative: the vectors of a trial this far off are little help
 _LEAST_SPAN = 1e-5  # relative: a slope between closer trials would be mostly round-off
 _SETTLED = 1e-12  # relative: the error that a step may leave, which is about the step times the span of its slope
 _NARROW = 1e-2  # relative: a root in so narrow a range, with no θ so small, is a member's own and moves no node
-_OWN_ROUND_OFF = 1e-7  # relative: a pinned member's root can lie on a clamped one's, which costs it half its digits
 _MOST_TRIALS = 30  # for one root. Three or four are usual
 
 
 class Estimate(NamedTuple):
-    """A root lay between `low` and `high` by the counts. Its `value` is None if the steps did not settle.
-
-    `round_off` is the most that the rounding of K could move it, as a fraction.
-    """
+    """A root lay between `low` and `high` by the counts. Its `value` is None if the steps did not settle."""
 
     low: float
     high: float
     value: float | None = None
-    round_off: float = 0.0
 
 
 class _Trial(NamedTuple):
@@ -52,7 +47,7 @@ class Estimates:
     def __init__(self, equations: Equations, members_at: Callable[[float], Members], guess: float) -> None:
         self._equations, self._members_at, self._guess = equations, members_at, guess
         self._counts = {0.0: 0}
-        self._vectors = patternless(equations.pattern.size, min(_VECTORS, equations.pattern.size))
+        self._vectors = random_columns(equations.pattern.size, min(_VECTORS, equations.pattern.size))
         self._last: _Trial | None = None
         self._distances = self._round_offs = np.zeros(0)  # θ, ascending, and how far rounding could move each
         self._span = np.inf
@@ -63,16 +58,16 @@ class Estimates:
         is_aimed = False
         for _ in range(_MOST_TRIALS if self._vectors.size else 0):
             low, high = self._range(n)
-            aim, is_settled, round_off = self._step(n, is_aimed)
+            aim, is_settled = self._step(n, is_aimed)
             if is_settled and low * (1 - _LEAST_SPAN) < aim < high * (1 + _LEAST_SPAN):
-                return Estimate(low, high, aim, round_off)
+                return Estimate(low, high, aim)
             is_aimed = low < aim < high
             if not is_aimed and low > (1 - _NARROW) * high and not (np.abs(self._distances) < _NARROW * high).any():
-                return Estimate(low, high, self._members_own(n, low, high), _OWN_ROUND_OFF)
+                return Estimate(low, high, self._members_own(n, low, high))
             try:
                 self._linearise(aim if is_aimed else self._between(low, high))
             except np.linalg.LinAlgError:  # K is singular to the last digit, so an aim was true
-                return Estimate(low, high, aim if is_aimed else None, round_off)
+                return Estimate(low, high, aim if is_aimed else None)
         return Estimate(*self._range(n))
 
     def _members_own(self, n: int, low: float, high: float) -> float | None:
@@ -94,10 +89,10 @@ class Estimates:
             return GROWTH * low or self._guess
         return (low + high) / 2 if low else high / 10
 
-    def _step(self, n: int, is_aimed: bool) -> tuple[float, bool, float]:
-        """Where the last linear problem puts the n-th root (or NaN), whether that is final, and its round-off."""
+    def _step(self, n: int, is_aimed: bool) -> tuple[float, bool]:
+        """Where the last linear problem puts the n-th root (or NaN), and whether that is final."""
         if self._last is None or not len(self._distances):
-            return np.nan, False, 0.0
+            return np.nan, False
         trial = self._last.value
         steps, round_offs = self._distances / trial, self._round_offs / trial
         place = int((steps < 0).sum()) + n - self._counts[trial] - 1
@@ -105,11 +100,11 @@ class Estimates:
         if is_aimed and abs(steps[nearest]) < round_offs[nearest] + _SETTLED:
             place = nearest  # the trial is on the root, where the count may fall on either side
         if not 0 <= place < len(steps):
-            return np.nan, False, 0.0
+            return np.nan, False
         step, round_off = float(steps[place]), float(round_offs[place])
         is_settled = abs(step) < max(_SETTLED / self._span, min(round_off, _LEAST_SPAN))
         # A slope from far below can put the root among the members' own, where it tells nothing.
-        return trial * min(1 + step, GROWTH**2), is_settled, round_off
+        return trial * min(1 + step, GROWTH**2), is_settled
 
     def _trial(self, value: float) -> _Trial:
         members = self._members_at(value)
@@ -124,13 +119,12 @@ class Estimates:
             other = self._trial(value * (1 - _LEAST_SPAN))
         stiffness = pattern.multiplier(trial.entries)
         softening = pattern.multiplier((other.entries - trial.entries) / (value - other.value))  # B
-        diagonal = pattern.diagonal(np.abs(trial.entries))[:, None]
-        scale = np.sqrt(np.where(diagonal > 0, diagonal, 1.0))  # so that no choice of units favours a direction
+        scale = to_unit_diagonal(pattern.diagonal(np.abs(trial.entries)))[:, None]
 
         vectors = self._vectors
         is_near = self._last is not None and abs(self._last.value - value) < _FAR * value
         for _ in range(_ITERATIONS if is_near else _ITERATIONS_AFRESH):
-            vectors = np.linalg.qr(scale * solver(softening(vectors)))[0] / scale
+            vectors = np.linalg.qr(solver(softening(vectors)) / scale)[0] * scale
         small_k, small_b = vectors.T @ stiffness(vectors), vectors.T @ softening(vectors)  # Rayleigh-Ritz
         inverses, mixes = np.linalg.eig(np.linalg.solve(small_k, small_b))
         mixes = mixes.real

@@ -6,21 +6,16 @@ import numpy as np
 
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.mechanism import largest_movement
+from plnframe.frames.linear.mechanism import first_peak, largest_movement
 from plnframe.frames.linear.response import Response, superposed
-from plnframe.frames.linear.round_off import rounded_stiffness
-from plnframe.frames.modes.roots import Root
+from plnframe.frames.modes.roots import SAME_ROOT, Root, solver_near_root
 from plnframe.frames.recovery.diagrams import samples
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, Loading, MemberLoads
 from plnframe.linalg.arrays import Floats, largest
-from plnframe.linalg.inertia import SmallEigenvalues
-from plnframe.linalg.symmetric import Solver
 
 _BELOW_ROOT = 1e-8  # relative: so near a root, its mode swamps the others and K can still be factorised
 _FURTHER_BELOW = 1e-7  # if it cannot: where a member's own root lies on the frame's, K has half its digits
-_SAME_ROOT = 1e-6  # relative: closer roots are one repeated root
-_SAME_PEAK = 1e-4  # relative: of peaks this close the first is taken, so that round-off does not choose
 _DIVISIONS = 24  # of a member, for scaling a shape: it takes in the halves, thirds and quarters
 _BOWS = 1.2  # times the furthest node: a member is named only if it clearly moves more
 
@@ -32,7 +27,7 @@ def mode_shapes(
     shapes: list[Response] = []
     for mode, (root, _, is_badly_scaled) in enumerate(roots):
         earlier = zip(shapes, roots, strict=False)
-        repeated = [shape for shape, other in earlier if root - other.value < _SAME_ROOT * root]
+        repeated = [shape for shape, other in earlier if root - other.value < SAME_ROOT * root]
         members = repeated[0].members if repeated else members_at(root * (1 - _BELOW_ROOT))
         loading = random_loading(equations.structure, mode)
         try:
@@ -45,18 +40,14 @@ def mode_shapes(
             ours, theirs = _translations(shape), _translations(other)
             shape = superposed([(shape, 1.0), (other, -float(ours @ theirs / (theirs @ theirs)))])
         values = _translations(shape)
-        shapes.append(superposed([(shape, float(np.sign(values[_first_peak(values)])) / largest(values))]))
+        shapes.append(superposed([(shape, float(np.sign(values[first_peak(values)])) / largest(values))]))
     return tuple(shapes)
 
 
 def _response(equations: Equations, members: Members, loading: Loading, is_badly_scaled: bool) -> Response:
     """Solve K u = f, where K is nearly singular and need not be positive definite."""
     fixed_end = members.fixed_end_forces(loading)
-    solver: Solver
-    if is_badly_scaled and equations.pattern.size:
-        solver = SmallEigenvalues(rounded_stiffness(equations, members)).solve
-    else:
-        solver = equations.pattern.factorise_indefinite(equations.assemble(members))
+    solver = solver_near_root(equations, members, is_badly_scaled)
     loads = equations.structure.nodal_loads(loading) - members.sum_at_nodes(fixed_end)
     displacements = equations.solve(solver, loads[None])[0]
     return Response(members, loading, displacements, fixed_end + members.end_forces(displacements), 0.0, 0.0, 0.0)
@@ -70,10 +61,6 @@ def _translations(shape: Response) -> Floats:
     beams = (name for name, action in structure.actions.items() if action.is_beam)
     inside = [shape.field(name)(members, x, x > 0).value[:, 0] for name in beams]
     return np.concatenate([shape.displacements[:, ~structure.is_rotation].ravel(), *inside])
-
-
-def _first_peak(values: Floats) -> int:
-    return int(np.argmax(np.abs(values) > (1 - _SAME_PEAK) * largest(values)))
 
 
 def random_loading(structure: Structure, seed: int, *, along_members: bool = True) -> Loading:
@@ -104,7 +91,7 @@ def where_it_moves(response: Response) -> str:
         if action.is_beam:
             members, x, after = samples(response, name, np.arange(len(structure.lengths)), 8)
             deflection = response.field(name)(members, x, after).value[:, 0]
-            peak = _first_peak(deflection)
+            peak = first_peak(deflection)
             if largest(deflection) > furthest and 0 < x[peak] < structure.lengths[members[peak]]:
                 furthest = largest(deflection)
                 place = f"member '{structure.member_names[members[peak]]}' bows between its ends"

@@ -21,7 +21,7 @@ from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.free_rotations import find_free_rotations
 from plnframe.frames.linear.mechanism import Movement, free_movements, named_movement, spinning_members
 from plnframe.frames.linear.round_off import NOTICEABLE, UNUSABLE
-from plnframe.frames.modes.roots import Root, Roots, lowest_roots
+from plnframe.frames.modes.roots import SAME_ROOT, Root, Roots, lowest_roots
 from plnframe.frames.modes.vibration_masses import FrameMass, count_modes, place_masses
 from plnframe.frames.modes.vibration_shapes import ShapeVectors, excite
 from plnframe.frames.recovery.vibration import Vibration
@@ -32,7 +32,6 @@ from plnframe.linalg.arrays import Floats, Mask, largest
 
 _MOST_FREE_MOVEMENTS = 200
 _MOST_EXTRA = 60  # modes beyond those asked for that share the last frequency, and are found to align its shapes
-_SAME_ROOT = 1e-6  # relative: closer roots are one repeated root
 _NO_MASS = 1e-12  # of the frame's: a free movement with less has none
 _FIRST_GUESS = 7.0  # times EI / (M L³) of the softest member under the whole mass M: the order of a sway mode
 _ALONG_AN_AXIS = 1e-7  # of a node's rotary inertia: what arms slightly out of line leave on a free rotation
@@ -135,7 +134,7 @@ class _Frame:
         first = 0
         while first < len(roots):
             lowest = roots[first]
-            top = lowest.value * (1 + max(_SAME_ROOT, 2 * min(lowest.error, UNUSABLE)))
+            top = lowest.value * (1 + max(SAME_ROOT, 2 * min(lowest.error, UNUSABLE)))
             group = [root for root in roots[first:] if root.value <= top]
             is_badly_scaled, first = any(root.is_badly_scaled for root in group), first + len(group)
             count = len(group)
@@ -147,12 +146,8 @@ class _Frame:
             yield vectors.aligned(vectors.strongest(responses, count))
 
     def _count_below(self, square: float, is_badly_scaled: bool) -> int:
-        if is_badly_scaled:
-            return Roots(self.equations, self.members, square).count_below(square)
-        members = self.members(square)
-        return int(members.buckled.sum()) + self.equations.pattern.negative_eigenvalues(
-            self.equations.assemble(members)
-        )
+        roots = Roots(self.equations, self.members, square)
+        return (roots.careful if is_badly_scaled else roots.plain).count_below(square)
 
     def _named(self, movement: Floats) -> Movement:
         return named_movement(self._structure, self.equations.free_rotations, movement)

@@ -10,22 +10,17 @@ import numpy as np
 
 from plnframe.frames.elements.vibrating import ActionDynamics, VibratingMembers
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.round_off import rounded_stiffness
+from plnframe.frames.linear.mechanism import first_peak
+from plnframe.frames.modes.roots import solver_near_root
 from plnframe.frames.modes.vibration_masses import FrameMass
 from plnframe.frames.recovery.vibration import ModeShape
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS
 from plnframe.linalg.arrays import Floats, largest, times
-from plnframe.linalg.inertia import SmallEigenvalues
-from plnframe.linalg.symmetric import Solver
 
-_BELOW_ROOT = (
-    1e-9,
-    3e-9,
-    1e-7,
-)  # relative: so near, a mode swamps the others. Later ones serve if K is singular
+# Relative: so near a root, its mode swamps the others. Later ones serve if K is singular.
+_BELOW_ROOT = (1e-9, 3e-9, 1e-7)
 _TAKES_PART = 1e-4  # of the root of the total mass: a smaller participation factor does not choose an axis
 _NOISE = 1e-7  # of the same: what a shape keeps of other modes
-_SAME_PEAK = 1e-4  # relative: of peaks this close the first is taken, so that round-off does not choose
 _INSIDE, _TURNING = 0.5, 1e-3  # the weights of a point on a member and of a rotation, beside a node's translation
 
 
@@ -93,14 +88,14 @@ class ShapeVectors:
                 axis = left[:, takes_part.argmax()]
             else:
                 left = rest @ shapes
-                axis = left[:, self._first_peak(np.linalg.norm(left, axis=0))]
+                axis = left[:, first_peak(np.linalg.norm(left, axis=0) * self._sizes)]
             turned = np.linalg.qr(axis[:, None], mode="complete")[0].T @ rest
             chosen, rest = [*chosen, turned[0]], turned[1:]
         return np.asarray(np.array(chosen) @ shapes)
 
     def signed(self, shapes: Floats) -> Floats:
         """Each with its largest movement positive."""
-        return np.array([shape * np.sign(shape[self._first_peak(np.abs(shape))]) for shape in shapes])
+        return np.array([shape * np.sign(shape[first_peak(shape * self._sizes)]) for shape in shapes])
 
     def unpacked(self, shape: Floats) -> ModeShape:
         """One vector, as users read it."""
@@ -111,10 +106,6 @@ class ShapeVectors:
             inside[name], start = values.reshape(*at_gauss_points.shape, -1), start + masses.size
         at_nodes = shape[: self._of_nodes].reshape(len(self._mass.nodal), -1) + 0.0
         return ModeShape(self._structure, at_nodes, self._meshes, inside)
-
-    def _first_peak(self, values: Floats) -> int:
-        sizes = values * self._sizes
-        return int(np.argmax(sizes > (1 - _SAME_PEAK) * sizes.max()))
 
 
 def excite(
@@ -135,7 +126,6 @@ def excite(
     misfits = random.standard_normal((count, *equations.member_numbers.shape)) / np.tile(scale, 2)
     forces = random.standard_normal((count, *equations.numbers.shape)) * scale * square * mass / nodes
     forces[:, equations.free_rotations.all_pinned] *= ~structure.is_rotation
-    solver: Solver
     for below in _BELOW_ROOT:
         try:
             members = members_at(square * (1 - below))
@@ -143,10 +133,7 @@ def excite(
             for elements in members.actions.values():
                 dofs, signs = structure.action_dofs(elements.action)
                 held[..., dofs] = times(elements.stiffness, misfits[..., dofs] * signs) * signs
-            if is_badly_scaled and equations.pattern.size:
-                solver = SmallEigenvalues(rounded_stiffness(equations, members)).solve
-            else:
-                solver = equations.pattern.factorise_indefinite(equations.assemble(members))
+            solver = solver_near_root(equations, members, is_badly_scaled)
             return members, equations.solve(solver, forces - members.sum_at_nodes(held)), misfits
         except np.linalg.LinAlgError:
             continue

@@ -5,18 +5,13 @@ import pytest
 from models import EI, beam, regular_plane, solved
 from random_frames import random_frame
 
-from plnframe.frames.modes import buckling, roots
+from plnframe.frames.modes import buckling
 from plnframe.frames.modes.estimates import Estimate, Estimates
 
 
 def factors(model, modes):
     model = model | {"analysis": {"buckling_modes": modes}, "combinations": {}}
     return solved(model | {"cases": {"load": next(iter(model["cases"].values()))}}).buckling_factors
-
-
-def stop_bisecting(monkeypatch):
-    """Seek buckling factors as frequencies are sought."""
-    monkeypatch.setattr(buckling, "lowest_roots", lambda *given, bisect: roots.lowest_roots(*given))
 
 
 def braced_tower():
@@ -51,28 +46,21 @@ FRAMES = {
 @pytest.mark.parametrize("name", FRAMES)
 def test_estimates_give_the_roots_of_bisection_alone(name, monkeypatch):
     model = FRAMES[name]()
-    bisected = factors(model, 3)
-    with monkeypatch.context() as patch:
-        stop_bisecting(patch)
-        assert factors(model, 3) == pytest.approx(bisected, rel=1e-8 if name == "braced" else 1e-10)
+    estimated = factors(model, 3)
     monkeypatch.setattr(Estimates, "nth", lambda self, n: Estimate(0.0, np.inf))
-    assert factors(model, 3) == bisected
+    assert estimated == pytest.approx(factors(model, 3), rel=1e-8 if name == "braced" else 1e-10)
 
 
-@pytest.mark.parametrize("bisect", [True, False])
-def test_an_estimate_that_skips_a_root_is_not_believed(bisect, monkeypatch):
+def test_an_estimate_that_skips_a_root_is_not_believed(monkeypatch):
     model, honest = regular_plane(2, 2), Estimates.nth
     expected = factors(model, 2)
     monkeypatch.setattr(Estimates, "nth", lambda self, n: honest(self, n)._replace(value=honest(self, n + 1).value))
-    if not bisect:
-        stop_bisecting(monkeypatch)
-    assert factors(model, 2) == expected
+    assert factors(model, 2) == pytest.approx(expected, rel=1e-9)  # to which the careful count bisects
 
 
 def test_a_root_takes_a_few_trials(monkeypatch):
     trials, members = [], buckling.Members
     monkeypatch.setattr(buckling, "Members", lambda *given: trials.append(1) or members(*given))
-    stop_bisecting(monkeypatch)
     factors(regular_plane(5, 17), 4)
     assert len(trials) <= 4 * 10
 
