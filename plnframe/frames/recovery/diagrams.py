@@ -160,7 +160,7 @@ class Diagrams:
         """A diagram where a search first looks, (stretch, place). One that is absent is zero."""
         if name not in self.values:
             return np.zeros((len(self.member), 1))
-        return np.asarray(self.values[name] @ _TO_SAMPLES)
+        return np.asarray(_TO_SAMPLES.T @ self.values[name].T).T  # column by column, for speed
 
     def at(self, name: str, rows: Ints, t: Floats) -> Floats:
         """A diagram at fractions `t`, (row, place), of the stretch in each row."""

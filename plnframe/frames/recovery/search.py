@@ -61,8 +61,9 @@ def greatest(
     if samples is None:
         samples = function(stretches, np.tile(t, (len(group), 1)))
     firsts = first_of_each(group)
-    tie = SAME_VALUE * np.maximum.reduceat(np.abs(samples).max(axis=1), firsts) + noise
     highest = np.maximum.reduceat(samples.max(axis=1), firsts)
+    lowest = np.minimum.reduceat(samples.min(axis=1), firsts)
+    tie = SAME_VALUE * np.maximum(highest, -lowest) + noise
     stretch, top, value = summits(function, samples, highest[group], tie[group], is_rough=is_rough)
     found = [(stretches, np.full(len(group), t[end]), samples[:, end]) for end in (0, -1)]
     return first_greatest([*found, (stretch, top, value)], group, tie)
@@ -127,7 +128,10 @@ def _reach_of_gaps(t: Floats, values: Floats) -> Floats:
 def _brackets(stretches: Ints, t: Floats, values: Floats, highest: Floats, tie: Floats) -> tuple[Ints, Floats, Floats]:
     """Each sample that stands above its neighbours and may contend, with those neighbours."""
     rises = values[:, 1:] > values[:, :-1]
-    row, before = np.nonzero(rises[:, :-1] & ~rises[:, 1:])
+    is_summit = rises[:, :-1] & ~rises[:, 1:]
+    rows = np.flatnonzero(is_summit.any(axis=1) & (np.ptp(values, axis=1) > _LEVEL * tie[stretches]))
+    row, before = np.nonzero(is_summit[rows])
+    row = rows[row]
     three = row[:, None], before[:, None] + np.arange(3)
     stretches, t, values = stretches[row], t[three], values[three]
     contends = _reach_of_gaps(t, values).max(axis=1) >= (highest - tie)[stretches]
