@@ -71,8 +71,8 @@ class Fault:
         return "accepted doubt" if self.accepted else self.severity
 
     @property
-    def summary(self) -> str:
-        """The place within the file and the cause, on one line."""
+    def place(self) -> str:
+        """Where it is within the file, or "" if it is about the whole."""
         place = []
         if self.line is not None:
             place.append(f"line {self.line}")
@@ -84,7 +84,12 @@ class Fault:
         within = [] if self.case is None else [f"case '{self.case}'"]
         if self.member is not None and not self.path:
             within.append(f"member '{self.member}'")
-        return printable(": ".join(filter(None, [", ".join(place), ", ".join(within), self.cause])))
+        return ": ".join(filter(None, [", ".join(place), ", ".join(within)]))
+
+    @property
+    def summary(self) -> str:
+        """The place and the cause, on one line."""
+        return printable(f"{self.place}: {self.cause}" if self.place else self.cause)
 
     @property
     def with_remedy(self) -> str:

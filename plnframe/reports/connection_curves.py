@@ -9,9 +9,9 @@ from plnframe.errors import printable
 from plnframe.formats.specimens import sizes_text
 from plnframe.frames.model import Units
 from plnframe.frames.structure.curves import Curve
-from plnframe.reports.json.document import json_text
 from plnframe.reports.tables.table import Block, Column, Kind, Line, Table, filled
 from plnframe.reports.writers.csv import csv_text, wide_csv
+from plnframe.reports.writers.json import json_text
 from plnframe.reports.writers.text import render
 from plnframe.steel.connections.fitting import Fit
 from plnframe.steel.connections.tabulation import CurvePoint, trusted_rotation

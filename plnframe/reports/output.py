@@ -61,7 +61,7 @@ def file_bytes(run: Run, output_format: str | None, points: int | None) -> bytes
     """The run in any format. Text is UTF-8 with bare line feeds, so that its bytes are the same on every system."""
     if output_format != "xlsx":
         return write(run, output_format, points).encode(errors="replace")
-    from plnframe.reports.wide_run import as_workbook
+    from plnframe.reports.whole_run import as_workbook
 
     progress.note("Writing")
     _check_points(run, points)
@@ -70,8 +70,8 @@ def file_bytes(run: Run, output_format: str | None, points: int | None) -> bytes
 
 def data_frames(run: Run, points: int | None) -> "dict[str, DataFrame]":
     """Each kind of table that the run has, under its key."""
-    from plnframe.reports.wide_run import wide_tables
-    from plnframe.reports.writers.data_frame import data_frame
+    from plnframe.reports.whole_run import wide_tables
+    from plnframe.reports.writers.wide import data_frame
 
     _check_points(run, points)
     return {table.key: data_frame(table) for table in wide_tables(run, points)}

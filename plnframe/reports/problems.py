@@ -11,6 +11,7 @@ from plnframe.errors import Fault, HasFindings, Status, error
 from plnframe.stations import OfStations
 
 if TYPE_CHECKING:  # a 1967 deck runs without NumPy
+    from plnframe.frames.model import Units
     from plnframe.frames.result import FrameResult
     from plnframe.stations.result import ProblemResult
     from plnframe.steel.checks.records import Design
@@ -45,6 +46,10 @@ class Outcome(HasFindings):
     def design(self) -> Design | None:
         """Its checks, if it has a `[design]` table and was solved."""
         return getattr(self.frame, "design", None) if self.status is Status.OK else None
+
+    @property
+    def units(self) -> Units | None:
+        return self.frame.problem.model.units if self.frame else None
 
     @property
     def service(self) -> FrameResult | None:

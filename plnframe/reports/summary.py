@@ -1,29 +1,39 @@
 """A whole run on one screen."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from plnframe.documents import Run
 from plnframe.errors import Status
 from plnframe.reports.problems import Outcome, shown_outcomes
-from plnframe.reports.tables.brief import AMPLE, Room, counted, four_digits, shortened
-from plnframe.reports.tables.subjects import for_summary, gist, opening
+from plnframe.reports.tables.brief import COLUMNS, brief, counted, four_digits, shortened
+from plnframe.reports.tables.findings import finding_lines
+from plnframe.reports.tables.subjects import Part, narrowing, status_line, summaries
 from plnframe.reports.tables.table import Block, Cell, Column, Kind, Line, Table, filled
 from plnframe.reports.writers.text import render
 
 LINES = 40
-_ROOMS: tuple[Room, ...] = (
-    AMPLE,
-    Room(3, signs=False),
-    Room(2, signs=False),
-    Room(2, False, False),
-    Room(1, False, False),
+
+
+class _Detail(NamedTuple):
+    """How much a summary spells out."""
+
+    most_messages: int  # of warnings, and of failures. The others are counted
+    has_signs: bool = False  # a note on the signs
+    has_every_table: bool = False  # or else one line for each table that has such a form
+    has_legend: bool = True  # long names of cases in full, below their table
+    has_only_verdict: bool = False  # if there is one, the greatest values give way to it
+
+
+# Each is tried in turn, until the summary fits.
+_DETAILS = (
+    _Detail(5, has_signs=True, has_every_table=True),
+    _Detail(3, has_every_table=True),
+    _Detail(3),
+    _Detail(2, has_only_verdict=True),
+    _Detail(1, has_only_verdict=True, has_legend=False),
 )
-_ROOMS += tuple(room._replace(every_table=False) for room in _ROOMS[1:])
-_ROOMS_OF_A_VERDICT = (
-    *_ROOMS[:2],
-    _ROOMS[1]._replace(every_table=False),
-    *(Room(messages, results=False) for messages in (5, 3, 1)),
-)
+_RESULTS = set(Part) - {Part.VERDICT}
 _MOST_IN_FULL = 8  # problems: more cannot fit, so they are not laid out to see
 _MOST_ROWS = 20  # of the list of problems
 _HEADLINES = {
@@ -46,15 +56,46 @@ def summary_blocks(run: Run) -> list[Block]:
     problems = shown_outcomes(run)
     if len(problems) > _MOST_IN_FULL:
         return list(_overview(run, problems))
-    gists = [gist(each) for each in problems]
-    rooms = _ROOMS[:2] if len(problems) != 1 else _ROOMS_OF_A_VERDICT if gists[0].verdicts else _ROOMS
-    for room in rooms:
-        blocks = [
-            block for each, found in zip(problems, gists, strict=True) for block in for_summary(each, room, found)
-        ]
+    found = [(outcome, summaries(outcome, {Part.VERDICT}), summaries(outcome, _RESULTS)) for outcome in problems]
+    for detail in _DETAILS if len(problems) == 1 else _DETAILS[:2]:
+        blocks = [block for of_problem in found for block in _one_problem(*of_problem, detail)]
         if render(blocks).count("\n") <= LINES:
             return blocks
     return blocks if len(problems) == 1 else list(_overview(run, problems))
+
+
+def _one_problem(outcome: Outcome, verdicts: list[Block], results: list[Block], detail: _Detail) -> Iterator[Block]:
+    """Its title and status, any verdict, its errors and warnings, and then the greatest values."""
+    if verdicts and detail.has_only_verdict:
+        results = []
+    if not detail.has_every_table:
+        results = [
+            Line(block.in_one_line) if isinstance(block, Table) and block.in_one_line else block for block in results
+        ]
+    errors, warnings = _messages(outcome)
+    messages = [
+        *counted(errors, detail.most_messages + 1, "lines about failures"),
+        *counted(warnings, detail.most_messages, "warnings"),
+    ]
+    yield Line(shortened(outcome.heading, COLUMNS), "title")
+    for block in (status_line(outcome), *verdicts, *messages, *narrowing(outcome), *results):
+        yield from brief(block, outcome.units, legend=detail.has_legend) if isinstance(block, Table) else [block]
+    if detail.has_signs and any(isinstance(block, Table) and block.key != "vibration" for block in results):
+        yield Line(_signs(outcome), "note")
+
+
+def _messages(outcome: Outcome, start: str = "") -> tuple[list[Line], list[Line]]:
+    """The lines about its failures, and those of its warnings."""
+    errors = [Line(start + line.text, "error") for line in finding_lines(outcome.failures)]
+    cautions = (f"{start}{caution.label.capitalize()}: {caution.summary}" for caution in outcome.cautions)
+    return errors, [Line(text, "warning") for text in cautions]
+
+
+def _signs(outcome: Outcome) -> str:
+    if outcome.frame is None:
+        return "Up and right are positive. A positive moment stretches the bottom or the left of a member."
+    side = "y" if outcome.frame.problem.model.kind == "plane" else "z"
+    return f"x runs from a member's first node. A positive moment stretches its local -{side} side."
 
 
 def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
@@ -62,10 +103,9 @@ def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
     yield Line(f"{len(problems):,} problems", "title")
     solved = f"Solved in full: {len(problems) - len(failed):,} of {len(problems):,}."
     yield Line(f"Status: {run.status.value}. {solved}", "error" if failed else "plain")
-    messages = [(each.number, line) for each in problems for line in list(opening(each))[2:]]
-    for role, noun in (("error", "lines about failures"), ("warning", "warnings")):
-        lines = [Line(f"Problem {number}: {line.text}", line.role) for number, line in messages if line.role == role]
-        yield from counted(lines, 3, noun)
+    messages = [_messages(outcome, f"Problem {outcome.number}: ") for outcome in problems]
+    yield from counted([line for errors, _ in messages for line in errors], 3, "lines about failures")
+    yield from counted([line for _, warnings in messages for line in warnings], 3, "warnings")
     # If there is no room for all, those that need attention are listed.
     by_urgency = sorted(problems, key=lambda each: (each.status is Status.OK, not each.warnings))
     listed = sorted(by_urgency[:_MOST_ROWS], key=problems.index)
@@ -99,7 +139,7 @@ def greatest_values(outcome: Outcome) -> dict[str, float]:
     if outcome.stations and outcome.stations.greatest and not outcome.selection.is_of_parts:
         return outcome.stations.greatest._asdict()  # the same values, without finding their places
     greatest: dict[str, float] = {}
-    for block in gist(outcome).results:
+    for block in summaries(outcome, _RESULTS):
         if isinstance(block, Table) and block.key in ("greatest", "greatest_moving"):
             groups, quantities, values, *_ = block.columns
             assert isinstance(values.kind, list)

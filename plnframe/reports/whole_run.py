@@ -1,51 +1,129 @@
-"""A whole run as text tables, CSV or JSON: each problem's subjects, handed to a writer."""
+"""A whole run as text tables, JSON, CSV, a workbook or data frames."""
 
 from collections.abc import Iterator
-from itertools import chain
+from dataclasses import replace
 
 from plnframe.documents import Run
+from plnframe.errors import Status
+from plnframe.options import Options
 from plnframe.reports.problems import Outcome, shown_outcomes
-from plnframe.reports.tables.subjects import for_csv, for_json, for_readers, opening
-from plnframe.reports.tables.table import Block
+from plnframe.reports.tables.findings import finding_lines
+from plnframe.reports.tables.selection import selected
+from plnframe.reports.tables.subjects import Part, for_data, for_readers, narrowing, status_line
+from plnframe.reports.tables.table import Block, Cell, Column, Kind, Line, Table, filled
 from plnframe.reports.tables.units import with_units
 from plnframe.reports.writers.csv import LONG_HEADER, Row, csv_text, long_rows, wide_rows
 from plnframe.reports.writers.text import render
+from plnframe.reports.writers.wide import stacked
+from plnframe.version import __version__
+
+_OF_A_LINE = (
+    Column("Problem", Kind.COUNT),
+    Column("Case", Kind.CASE),
+    Column("Kind", Kind.NAME),
+    Column("Text", Kind.NAME),
+)
 
 
 def as_text(run: Run, points: int | None) -> str:
-    """For each problem its status, its warnings, and then its results."""
-    return render(block for each in shown_outcomes(run) for block in chain(opening(each), _for_text(each, points)))
+    """For each problem its status, its findings, and then its results."""
 
+    def blocks() -> Iterator[Block]:
+        for outcome in shown_outcomes(run):
+            yield from (Line(outcome.heading, "title"), status_line(outcome), *finding_lines(outcome.findings))
+            yield from narrowing(outcome)
+            yield from for_readers(outcome, set(Part), points)
 
-def _for_text(outcome: Outcome, points: int | None) -> Iterator[Block]:
-    units = outcome.frame.problem.model.units if outcome.frame else None
-    return with_units(for_readers(outcome, points), units)
+    return render(blocks())
 
 
 def as_json(run: Run, points: int | None) -> str:
     """One document, with an entry for each problem."""
-    from plnframe.reports.json.document import json_text
+    from plnframe.reports.writers.json import json_text, nested
 
-    return json_text({"problems": [for_json(outcome, points) for outcome in shown_outcomes(run)]})
+    options, selection = Options("json", points=points), run.selection
+    narrowed_by = {"narrowed_by": selection.flags} if selection.flags else {}
+    problems = [nested(for_data(outcome, options), selection) | narrowed_by for outcome in shown_outcomes(run)]
+    return json_text({"problems": problems})
 
 
 def as_csv(run: Run, points: int | None) -> str:
     """A row for each station of a 1967 deck, and for each value of any other input."""
-    return csv_text(_csv_rows(run, points))
+    return csv_text(_station_rows(run) if run.deck.input_format == "plnfram" else _value_rows(run, points))
 
 
-def _csv_rows(run: Run, points: int | None) -> Iterator[Row]:
+def _chosen(outcome: Outcome, options: Options) -> Iterator[Block]:
+    for block in selected(for_data(outcome, options), outcome.selection):
+        yield replace(block, problem=outcome.number) if isinstance(block, Table) else block
+
+
+def _value_rows(run: Run, points: int | None) -> Iterator[Row]:
+    yield LONG_HEADER
+    for outcome in shown_outcomes(run):
+        for block in _chosen(outcome, Options("csv", points=points)):
+            if isinstance(block, Table):
+                yield from long_rows(block)
+
+
+def _station_rows(run: Run) -> Iterator[Row]:
+    """Each row ends with the codes of its problem's findings. One with no stations has a blank row."""
     from plnframe.reports.tables.stations import STATION_KINDS
 
-    by_station = run.deck.input_format == "plnfram"
-    header = ("problem", "status", "member", *STATION_KINDS) if by_station else LONG_HEADER
-    yield header
+    yield "problem", "status", "member", *STATION_KINDS, "findings"
     for outcome in shown_outcomes(run):
-        start, tables = (outcome.number, outcome.status.value), for_csv(outcome, points)
-        if (first := next(tables, None)) is None:  # a problem with no results still has a row, for its status
-            yield (*start, *[None] * (len(header) - len(start)))
-        elif by_station:
-            yield from ((*start, *row) for row in wide_rows(first))
-        else:
-            for table in chain([first], tables):
-                yield from long_rows(table)
+        blocks = _chosen(outcome, Options("csv"))
+        stations = next((block for block in blocks if isinstance(block, Table) and block.key == "station"), None)
+        codes = " ".join(dict.fromkeys(finding.code for finding in outcome.findings))
+        for row in wide_rows(stations) if stations else [[None] * (1 + len(STATION_KINDS))]:
+            yield outcome.number, outcome.status.value, *row, codes
+
+
+def as_workbook(run: Run, points: int | None) -> bytes:
+    """Deflections are in the unit asked for, round-off is 0, and only a failure has a Status column."""
+    from plnframe.reports.writers.workbook import workbook_bytes
+
+    sheets = []
+    for table in wide_tables(run, points, for_readers=True):
+        columns = [column for column in table.columns if column.key != "status" or set(column.cells) != {Status.OK}]
+        sheets.append(replace(table, columns=columns))
+    return workbook_bytes(sheets)
+
+
+def wide_tables(run: Run, points: int | None, *, for_readers: bool = False) -> list[Table]:
+    """The status, the notes, and each kind of table. Unless `for_readers`, numbers are as in JSON."""
+    status: list[tuple[Cell, ...]] = []
+    notes: list[tuple[Cell, ...]] = []
+    tables: list[Table] = []
+    for outcome in shown_outcomes(run):
+        units = outcome.units
+        if units and not for_readers:
+            units = type(units)(units.force, units.length)
+        verdict = status_line(outcome)
+        status.append((outcome.number, None, "title", outcome.heading))
+        status.append((outcome.number, None, "status" if verdict.role == "plain" else verdict.role, verdict.text))
+        if outcome.method:
+            status.append((outcome.number, None, "method", f"Method: {outcome.method}."))
+        titles = set()
+        for block in (*finding_lines(outcome.findings), *with_units(_chosen(outcome, Options(points=points)), units)):
+            if isinstance(block, Table):
+                tables.append(block)
+                if (title := _title_note(block)) and title not in titles:
+                    titles.add(title)
+                    notes.append((outcome.number, block.case, "table", title))
+            elif block.role in ("warning", "error"):
+                status.append((outcome.number, block.case, block.role, block.text))
+            else:
+                notes.append((outcome.number, block.case, "note", block.text))
+    if chosen := run.selection.flags:
+        status.append((None, None, "warning", f"Only part of the results is here: {' '.join(chosen)}"))
+    notes.append((None, None, "note", f"Written by plnframe {__version__}."))
+    front = [Table(key, None, filled(rows, *_OF_A_LINE)) for key, rows in (("status", status), ("notes", notes))]
+    return [*front, *stacked(tables, without_round_off=for_readers)]
+
+
+def _title_note(table: Table) -> str:
+    """The table's title after the name of its sheet, if it says more, and holds for every row."""
+    name = table.key.replace("_", " ").capitalize()
+    if not table.title or table.shown_rows is not None or table.title.removesuffix("s") == name:
+        return ""
+    return f"{name}: {table.title}"

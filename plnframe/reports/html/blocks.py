@@ -47,7 +47,8 @@ def _governing_cells(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) 
 
 
 def _table(table: Table, in_full: str) -> Iterator[str]:
-    columns, cells_by_column = zip(*table.shown(), strict=True)
+    columns = table.shown()
+    cells_by_column = [column.cells for column in columns]
     rows = list(zip(*cells_by_column, strict=True))
     count = len(rows)
     shown, governing, note = list(range(count)), set(), ""

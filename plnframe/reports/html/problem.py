@@ -13,8 +13,10 @@ from plnframe.reports.html.outline import Part
 from plnframe.reports.html.page import escaped
 from plnframe.reports.problems import Outcome
 from plnframe.reports.tables.brief import rounded
+from plnframe.reports.tables.findings import finding_lines
 from plnframe.reports.tables.selection import selected
-from plnframe.reports.tables.subjects import checks, for_readers, gist, narrowing, opening
+from plnframe.reports.tables.subjects import Part as Of
+from plnframe.reports.tables.subjects import for_readers, narrowing, status_line, summaries
 from plnframe.reports.tables.table import Block, Line, Table
 from plnframe.reports.tables.units import with_units
 
@@ -46,19 +48,19 @@ def parts(outcome: Outcome, drawn: Figures, is_bridge: bool) -> list[Part]:
     found["Summary"].add([*pictures("Summary"), *_notes_on_figures(outcome, drawn)])
     found["Model"].add([*pictures("Model"), *with_units(model, units)], in_full=_IN_THE_FILE)
     found["Loads"].add([*with_units(loads, units), *pictures("Loads")], in_full=_IN_THE_FILE)
-    found["Results"].add([*pictures("Results"), *with_units(_results(outcome, is_bridge), units)])
+    found["Results"].add([*pictures("Results"), *_results(outcome, is_bridge)])
     if outcome.design and outcome.selection.has_problem(outcome.number):
         from plnframe.reports.tables.calculation import members
 
-        found["Design checks"].add(with_units(checks(outcome), units))
+        found["Design checks"].add(for_readers(outcome, {Of.VERDICT}))
         found["Member calculations"].add(members.blocks(outcome.design, units, outcome.selection))
     return [part for part in found.values() if part]
 
 
 def messages(outcome: Outcome) -> list[Line]:
-    """The causes of failure and the warnings."""
-    causes = _at_most([Line(failure.with_remedy, "error") for failure in outcome.failures])
-    return [*causes, *_at_most([Line(f"Warning: {caution.with_remedy}", "warning") for caution in outcome.cautions])]
+    """The causes of failure, and then the other findings."""
+    others = [finding for finding in outcome.findings if not finding.stops]
+    return [*_at_most(list(finding_lines(outcome.failures))), *_at_most(list(finding_lines(others)))]
 
 
 def _at_most(lines: list[Line]) -> list[Line]:
@@ -69,9 +71,8 @@ def _at_most(lines: list[Line]) -> list[Line]:
 
 
 def _summary(outcome: Outcome) -> Iterator[Block]:
-    verdicts, results = gist(outcome, is_report=True)
-    _, status, *_ = opening(outcome)
-    yield status
+    verdicts, results = summaries(outcome, {Of.VERDICT}), summaries(outcome, {Of.RESULTS, Of.DETAILS})
+    yield status_line(outcome)
     yield from messages(outcome) or [Line("No warnings.")]
     if outcome.frame and outcome.frame.member_warnings and len(outcome.warnings) > MAX_MESSAGES:
         members = dict.fromkeys(warning.member for warning in outcome.frame.member_warnings if warning.member)
@@ -79,7 +80,7 @@ def _summary(outcome: Outcome) -> Iterator[Block]:
             yield Line(text, "warning")
     for block in verdicts:  # a screen's summary sends its reader to the tables, which are here
         if isinstance(block, Line):
-            block = replace(block, text=block.text.replace("--format table", "The part on design checks"))
+            block = replace(block, text=block.in_report or block.text)
         yield block
     if outcome.method:
         yield Line(f"Method: {outcome.method}.")
@@ -106,14 +107,14 @@ def _results(outcome: Outcome, is_bridge: bool) -> Iterator[Block]:
     if is_bridge and outcome.frame and outcome.status is Status.OK and not outcome.selection.is_within_problems:
         from plnframe.reports.tables.bridge import beside_hand_methods
 
-        yield from beside_hand_methods(outcome.frame)
+        yield from with_units(beside_hand_methods(outcome.frame), outcome.units)
         yield Line("The grid", "heading")
     has_failed = False
-    for block in for_readers(outcome, is_report=True):
+    for block in for_readers(outcome, {Of.RESULTS, Of.DETAILS, Of.DIGEST}):
         if isinstance(block, Line):
             has_failed = block.role == "error" or (has_failed and block.role != "heading")
             yield block
-        elif not has_failed and block.key != "shape":  # the model's table of sections has the shapes
+        elif not has_failed:
             yield block
 
 

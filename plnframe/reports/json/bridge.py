@@ -1,7 +1,7 @@
 """A bridge's comparison of methods as JSON."""
 
 from plnframe.bridges.comparison import Comparison
-from plnframe.reports.json.document import json_text
+from plnframe.reports.writers.json import json_text
 
 
 def bridge_json(comparison: Comparison, warnings: list[str]) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from plnframe.reports.tables.table import Block, Cell, Column, Kind, Line, Table, cell_text
 from plnframe.reports.tables.units import shown_unit, with_units
@@ -17,19 +17,6 @@ COLUMNS = 100
 DIGITS = 4
 _SHORTEST_NAME = 12
 _ELLIPSIS = "..."
-
-
-class Room(NamedTuple):
-    """How much a summary spells out: so many warnings, the names of cases in a legend, and notes on signs."""
-
-    messages: int = 5
-    legend: bool = True
-    signs: bool = True
-    results: bool = True  # the greatest values, which give way only to a verdict
-    every_table: bool = True  # or else one line for each table that has such a form
-
-
-AMPLE = Room()
 
 
 def four_digits(value: float) -> float:
@@ -63,10 +50,8 @@ def counted(lines: Sequence[Line], most: int, noun: str) -> Iterator[Line]:
 def rounded(table: Table) -> Table:
     """What readers see of the table, to four digits."""
     columns = [
-        Column(
-            column.heading, column.kind, [four_digits(c) if isinstance(c, float) else c for c in cells], key=column.key
-        )
-        for column, cells in table.shown()
+        replace(column, cells=[four_digits(cell) if isinstance(cell, float) else cell for cell in column.cells])
+        for column in table.shown()
     ]
     return replace(table, columns=columns, shown_rows=None)
 
@@ -90,7 +75,7 @@ def brief(table: Table, units: Units | None, *, legend: bool = True) -> Iterator
     title = table.title and shortened(table.title, COLUMNS)
     yield replace(table, title=title, columns=_narrowed(columns), shown_rows=None)
     for name, letter in letters.items():
-        yield Line(shortened(f"{letter} {name}", COLUMNS), "note", table.problem)
+        yield Line(shortened(f"{letter} {name}", COLUMNS), "note")
 
 
 def _width(columns: list[Column], longest: int = COLUMNS) -> int:

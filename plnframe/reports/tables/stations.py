@@ -3,12 +3,22 @@
 from collections.abc import Iterator
 from dataclasses import astuple
 from math import floor
-from typing import Any
 
 from plnframe.errors import Status
-from plnframe.options import Selection
+from plnframe.options import Options, Selection
 from plnframe.reports.tables.greatest import Greatest, Group, greatest_table
-from plnframe.reports.tables.table import Block, Cell, Column, Kind, Line, Table, filled, out_of_balance
+from plnframe.reports.tables.table import (
+    Block,
+    Cell,
+    Column,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+    json_rows,
+    out_of_balance,
+)
 from plnframe.stations.model import Problem
 from plnframe.stations.result import MemberResult, ProblemResult
 
@@ -24,7 +34,8 @@ _PEAKS = ("deflection", "moment", "shear", "axial_force")
 _ROUND_OFF = 1e-9  # of the largest value of the same kind
 
 
-def blocks(result: ProblemResult, points: int | None) -> Iterator[Block]:
+def blocks(result: ProblemResult, options: Options) -> Iterator[Block]:
+    yield from _for_json(result)
     if result.members and result.status is not Status.UNSTABLE:
         yield _every_station(result)
     if result.status is Status.OK:
@@ -37,11 +48,15 @@ def blocks(result: ProblemResult, points: int | None) -> Iterator[Block]:
         yield from (_reactions(result), *_statics(result))
 
 
-def json_data(result: ProblemResult, points: int | None) -> dict[str, Any]:
-    found = {"method": result.method, "iterations": result.iterations}
-    if result.status is Status.UNSTABLE:
-        return found | {"instability": result.instability, "joints": [], "members": {}, "reactions": []}
-    return found | {"joints": result.joints, "members": result.members, "reactions": result.reactions}
+def _for_json(result: ProblemResult) -> Iterator[Table]:
+    """Programs get the joints and the reactions even of an iteration that did not close."""
+    yield facts({"method": result.method, "iterations": result.iterations, "instability": result.instability})
+    yield facts({"joints": [], "members": {}, "reactions": []})
+    if result.status is not Status.UNSTABLE:
+        joints, reactions = result.joints, result.reactions
+        halves = (Column("", Kind.MEMBER, [joint.halves[half].member for joint in joints]) for half in (0, -1))
+        yield json_rows("joints/[]", joints, *halves)
+        yield json_rows("reactions/[]", reactions, Column("", Kind.MEMBER, [each.member for each in reactions]))
 
 
 def summary(result: ProblemResult, selection: Selection) -> Iterator[Block]:
@@ -112,7 +127,7 @@ def _every_station(result: ProblemResult) -> Table:
         for row in zip(*table_8, member.shear, strict=True):
             rows.append((number, *row, *sides.get(row[0], (None, None)), result.method))
     columns = filled(rows, Column("Member", Kind.MEMBER), *(Column(key, kind) for key, kind in STATION_KINDS.items()))
-    return Table("station", None, columns, status=result.status)
+    return Table("station", None, columns, status=result.status, json={"members/{member}": result.members.values()})
 
 
 def _joint_centres(result: ProblemResult) -> Table:

@@ -1,13 +1,17 @@
-"""What a result is laid out as: tables, and lines of text between them."""
+"""The one Table, from which text, HTML, CSV, workbooks, data frames and JSON are all written.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+A result is laid out as blocks: tables, and lines of text between them.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import Enum
 from typing import Any, Literal, NamedTuple
 
 from plnframe.errors import Status
 
 Cell = str | int | float | None
+Role = Literal["title", "heading", "plain", "note", "warning", "error"]
 
 
 class Kind(Enum):
@@ -58,9 +62,14 @@ class Column:
     printed: Sequence[Cell] | None = None
     data_only: bool = False
     effect: Kind | None = None  # of an influence line: what the unit load causes
+    unit: str | list[str] = ""  # set by `with_units`. A list if the rows differ in it
 
     def __post_init__(self) -> None:
         self.key = self.key or self.heading.lower().replace(" ", "_")
+
+    @property
+    def heading_with_unit(self) -> str:
+        return f"{self.heading} ({self.unit})" if self.unit else self.heading
 
     def shown(self) -> Sequence[Cell]:
         """The cells as readers see them."""
@@ -86,11 +95,24 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """A table of one problem and, unless `case` is None, of one case. Its first column says what each row is about.
+    """A table of one problem and, unless `case` is None, of one case, whose `status` it has.
 
-    Readers see no table without a `title`, and only the `shown_rows` if those are given. The long CSV takes the
-    `entries`, by default one for each column that is not a label, row by row; with `by_series` it finishes each
-    entry of a member before it starts the next. `status` is that of the case. No narrowing hides the `failing_rows`.
+    Its first column says what each row is about. No narrowing hides the `failing_rows`.
+
+    Readers see no table without a `title`, and only the `shown_rows` if those are given.
+
+    The long CSV takes the `entries`, by default one for each column that is not a label, row by
+    row. With `by_series` it finishes each entry of a member before it starts the next.
+
+    `json` says where the rows go in a problem's JSON, as path -> values:
+
+        "connections/[]"              a list, with a value for each row
+        "maxima/{member}/{diagram}"   objects under the cells of those columns, with a value for
+                                      each different set of cells, in the order of the rows
+        "statics"                     one value, whatever the rows
+
+    A step `{case}` is the table's own case. A step such as `[case]` or `[2]` is the item of a
+    list that belongs to that case or number. Values may be a generator, which only JSON runs.
     """
 
     key: str
@@ -104,24 +126,35 @@ class Table:
     status: Status = Status.OK
     failing_rows: Sequence[int] = ()
     in_one_line: str = ""  # what a summary says if it has no room for the table
+    json: Mapping[str, Any] = field(default_factory=dict)
 
-    def shown(self) -> list[tuple[Column, Sequence[Cell]]]:
-        """The columns that readers see, each with its cells as they see them."""
-        columns = [(column, column.shown()) for column in self.columns if not column.data_only]
-        if self.shown_rows is None:
-            return columns
-        return [(column, [cells[row] for row in self.shown_rows]) for column, cells in columns]
+    @property
+    def row_count(self) -> int:
+        return len(self.columns[0].cells) if self.columns else 0
+
+    def column(self, key: str) -> Column:
+        return next(column for column in self.columns if column.key == key)
+
+    def shown(self) -> list[Column]:
+        """The columns as readers see them, with their units in their headings."""
+        shown = []
+        for column in with_unit_columns(column for column in self.columns if not column.data_only):
+            cells = column.shown()
+            if self.shown_rows is not None:
+                cells = [cells[row] for row in self.shown_rows]
+            shown.append(Column(column.heading_with_unit, column.kind, cells, key=column.key))
+        return shown
 
 
 @dataclass(frozen=True)
 class Line:
-    """A line of text for readers. It knows its problem and its case as a table does."""
+    """A line of text for readers. It knows its case as a table does."""
 
     text: str
-    role: Literal["title", "heading", "plain", "note", "warning", "error"] = "plain"
-    problem: int | None = None
+    role: Role = "plain"
     case: str | None = None
     status: Status = Status.OK
+    in_report: str = ""  # what a calculation report says in its place, if that differs
 
 
 Block = Line | Table
@@ -132,9 +165,52 @@ def filled(rows: Sequence[Sequence[Cell]], *columns: Column) -> list[Column]:
     return [replace(column, cells=[row[index] for row in rows]) for index, column in enumerate(columns)]
 
 
-def of_case(name: str, blocks: Iterable[Block], status: Status = Status.OK) -> list[Block]:
-    """The blocks, marked as those of one case, influence line or moving load."""
-    return [replace(block, case=name, status=status) for block in blocks]
+def facts(values: Mapping[str, Any]) -> Table:
+    """What JSON has besides rows, by path. An empty list or dict is there for later tables to fill."""
+    return Table("", None, [], json=values)
+
+
+def json_rows(path: str, values: Any, *labels: Column) -> Table:
+    """Rows that only JSON has. The `labels` fill the path, and say which rows a narrowing keeps."""
+    return Table("", None, labels, entries=(), json={path: values})
+
+
+def series_table(key: str, title: str, columns: Sequence[Column], path: str) -> Table:
+    """Points along members, which the first column names. JSON has a list of each other column."""
+
+    def lists_by_member() -> Iterator[dict[str, list[Cell]]]:
+        plotted = [column for column in columns[1:] if not column.data_only]
+        for rows in rows_by_name(columns[0]):
+            yield {column.key: list(map(column.cells.__getitem__, rows)) for column in plotted}
+
+    return Table(key, title, columns, by_series=True, json={path + "/{member}": lists_by_member()})
+
+
+def rows_by_name(names: Column) -> Iterable[list[int]]:
+    """The rows of each name, in the order in which the names first appear."""
+    rows: dict[Cell, list[int]] = {}
+    for row, name in enumerate(names.cells):
+        rows.setdefault(name, []).append(row)
+    return rows.values()
+
+
+def of_case(name: str, blocks: Iterable[Block], status: Status = Status.OK, *, under: str = "") -> Iterator[Block]:
+    """The blocks, marked as those of one case or moving load. Their paths start with `under`."""
+    for block in blocks:
+        if under and isinstance(block, Table):
+            block = replace(block, json={f"{under}/{path}": rows for path, rows in block.json.items()})
+        yield replace(block, case=name, status=status)
+
+
+def with_unit_columns(columns: Iterable[Column]) -> Iterator[Column]:
+    """The columns, with a column of units before any whose rows differ in unit."""
+    last: list[str] = []
+    for column in columns:
+        if isinstance(column.unit, list):
+            if column.unit != last:  # the least and the greatest share one
+                yield Column("Unit", Kind.NAME, column.unit, key=f"{column.key}_unit" if last else "unit")
+            last, column = column.unit, replace(column, unit="")
+        yield column
 
 
 def cell_text(cell: Cell) -> str:

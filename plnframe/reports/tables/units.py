@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from plnframe.reports.tables.table import Block, Column, Kind, Table
 from plnframe.units import INCHES
@@ -45,40 +45,35 @@ def shown_unit(kind: Kind, units: "Units | None") -> ShownUnit:
 
 
 def with_units(blocks: Iterable[Block], units: "Units | None") -> Iterator[Block]:
-    """The blocks as readers see them: each table with its units in its headings, and its deflections converted."""
+    """The blocks, with the unit of each column set and any deflections converted."""
     for block in blocks:
         if units is not None and isinstance(block, Table):
-            yield replace(block, columns=list(_labelled(block.columns, units)))
-        else:
-            yield block
+            block = replace(block, columns=[_in_units(column, units) for column in block.columns])
+        yield block
 
 
-def _labelled(columns: Iterable[Column], units: "Units") -> Iterator[Column]:
-    """Each column with its unit in its heading. If its rows differ in unit, a column of units comes before it."""
-    last_labels: list[str] = []
-    for column in columns:
-        if column.data_only:
-            yield column
-            continue
-        kinds = column.kind if isinstance(column.kind, list) else [column.kind] * len(column.cells)
-        of_kind = {kind: column_unit(column, kind, units) for kind in set(kinds)}
-        if any(unit.factor != 1 for unit in of_kind.values()):
-            cells = zip(column.shown(), kinds, strict=True)
-            printed = [cell * of_kind[kind].factor if isinstance(cell, float) else cell for cell, kind in cells]
-            column = replace(column, printed=printed, round_off=None)
-        if len({unit.label for unit in of_kind.values()}) > 1:
-            labels = [of_kind[kind].label for kind in kinds]
-            if labels != last_labels:  # the least and the greatest share one
-                yield Column("Unit", Kind.NAME, labels, key=f"{column.key}_unit")
-            last_labels = labels
-        elif kinds and (label := of_kind[kinds[0]].label):
-            column = replace(column, heading=f"{column.heading} ({label})")
-        yield column
+def _in_units(column: Column, units: "Units") -> Column:
+    if isinstance(column.kind, list):
+        of_kind = {kind: shown_unit(kind, units) for kind in set(column.kind)}
+        by_row = [of_kind[kind] for kind in column.kind]
+        unit, factors = common_unit([label for label, _ in by_row]), [factor for _, factor in by_row]
+    else:
+        unit, factor = shown_unit(column.effect or column.kind, units)
+        factors = [factor] * len(column.cells)
+        if column.effect:
+            unit += f"/{units.force}"
+    if set(factors) <= {1}:
+        return replace(column, unit=unit)
+
+    def scaled(cells: Any) -> Any:
+        if isinstance(cells, float):
+            cells = [cells] * len(factors)
+        return cells and [cell and cell * factor for cell, factor in zip(cells, factors, strict=True)]
+
+    cells, printed, round_off = map(scaled, (column.cells, column.printed, column.round_off))
+    return replace(column, unit=unit, cells=cells, printed=printed, round_off=round_off)
 
 
-def column_unit(column: Column, kind: Kind, units: "Units | None") -> ShownUnit:
-    """As `shown_unit`, but it also knows an influence line's unit, which is that of its effect per unit load."""
-    if units is None or column.effect is None:
-        return shown_unit(kind, units)
-    label, factor = shown_unit(column.effect, units)
-    return ShownUnit(f"{label}/{units.force}", factor)
+def common_unit(units: list[str]) -> str | list[str]:
+    """The unit of every row, or the list itself if they differ."""
+    return units if len(set(units)) > 1 else "".join(units[:1])

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import chain
 
 from plnframe.errors import printable
-from plnframe.reports.tables.table import LABELS, Cell, Entry, Table
+from plnframe.reports.tables.table import LABELS, Cell, Entry, Table, rows_by_name
 
 LONG_HEADER = ("problem", "status", "case", "table", "name", "x", "quantity", "value")
 Row = Sequence[Cell]
@@ -47,11 +47,9 @@ def long_rows(table: Table) -> Iterator[Row]:
     if not table.by_series:
         yield from chain.from_iterable(rows_of_values)
         return
-    by_name: dict[Cell, list[tuple[Row, ...]]] = {}
-    for name, values in zip(table.columns[0].cells, rows_of_values, strict=True):
-        by_name.setdefault(name, []).append(values)
-    for of_one_name in by_name.values():
-        yield from chain.from_iterable(zip(*of_one_name, strict=True))
+    by_row = list(rows_of_values)
+    for rows in rows_by_name(table.columns[0]):
+        yield from chain.from_iterable(zip(*(by_row[row] for row in rows), strict=True))
 
 
 def _entry_rows(table: Table, entry: Entry) -> Iterator[Row]:

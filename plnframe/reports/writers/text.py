@@ -36,9 +36,9 @@ def cell_len(text: str) -> int:
 def _grid(table: Table) -> Iterator[str]:
     """Padded here because rich's own tables take a millisecond a row, and a large frame has 100,000 rows."""
     columns = []
-    for column, cells in table.shown():
-        texts = [printable(column.heading), *map(cell_text, cells)]
-        if any(isinstance(cell, str) for cell in cells):
+    for column in table.shown():
+        texts = [printable(column.heading), *map(cell_text, column.cells)]
+        if any(isinstance(cell, str) for cell in column.cells):
             texts = [printable(text) for text in texts]
             width = max(map(cell_len, texts))
             texts = [text + " " * (width - cell_len(text)) for text in texts]

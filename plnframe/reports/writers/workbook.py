@@ -7,12 +7,12 @@ import shutil
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from plnframe.errors import Status, printable, refuse, require_openpyxl
-from plnframe.reports.tables.table import Cell
-from plnframe.reports.writers.wide import WideColumn, WideTable
+from plnframe.reports.tables.table import Cell, Column, Table
 
 # Excel's own limits.
 MAX_ROWS, MAX_NAME_LENGTH, MAX_TEXT_LENGTH = 1_048_576, 31, 32_767
@@ -26,7 +26,7 @@ _COLOURED_COLUMNS = ("status", "kind")
 _PLAIN = re.compile(r"(?!.*_x)[A-Za-z0-9(][ -~]*")  # most names, which need no care and so are quicker to write
 
 
-def workbook_bytes(tables: Sequence[WideTable]) -> bytes:
+def workbook_bytes(tables: Sequence[Table]) -> bytes:
     """The same tables give the same bytes. One that is too long for a sheet goes on in the next."""
     require_openpyxl()
     if (cells := sum(table.row_count * len(table.columns) for table in tables)) > MAX_CELLS:
@@ -38,7 +38,7 @@ def workbook_bytes(tables: Sequence[WideTable]) -> bytes:
     try:
         for table in tables:
             for start in range(0, table.row_count or 1, MAX_ROWS - 1):
-                part = [each._replace(cells=each.cells[start : start + MAX_ROWS - 1]) for each in table.columns]
+                part = [replace(each, cells=each.cells[start : start + MAX_ROWS - 1]) for each in table.columns]
                 _fill(book.create_sheet(_free_name(table.key, taken)), part)
         return _undated(book)
     except OSError as error:  # openpyxl keeps each sheet in a temporary file
@@ -62,13 +62,13 @@ def _free_name(key: str, taken: set[str]) -> str:
     return name
 
 
-def _fill(sheet: Any, columns: Sequence[WideColumn]) -> None:
+def _fill(sheet: Any, columns: Sequence[Column]) -> None:
     from openpyxl.styles import Alignment, Font, PatternFill
     from openpyxl.utils import get_column_letter
 
     headings = []
     for number, column in enumerate(columns, 1):
-        text = f"{column.heading} ({column.unit})" if column.unit else column.heading
+        text = column.heading_with_unit
         sheet.column_dimensions[get_column_letter(number)].width = _width(text, column.cells)
         heading = _text_cell(sheet, text)
         heading.font, heading.fill = Font(name="Calibri", size=11, bold=True), PatternFill("solid", fgColor="E7ECF2")
@@ -86,7 +86,7 @@ def _width(heading: str, cells: Sequence[Cell]) -> int:
     return min(max([len(heading) + 2, *widths]) + 2, _WIDEST)  # the filter's button takes room in the heading
 
 
-def _cells(sheet: Any, column: WideColumn) -> Iterator[Any]:
+def _cells(sheet: Any, column: Column) -> Iterator[Any]:
     from openpyxl.styles import Alignment, Font
 
     for value in column.cells:

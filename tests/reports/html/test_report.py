@@ -10,21 +10,21 @@ from published_models import venkayya_tower
 from support import BENT, DECKS, cli
 
 import plnframe
+from plnframe.options import Options
 from plnframe.reports.html import report as html_report
 from plnframe.reports.html.blocks import MAX_ROWS, block_html
 from plnframe.reports.html.input import input_html
 from plnframe.reports.problems import outcomes
 from plnframe.reports.tables import stations as station_tables
-from plnframe.reports.tables.subjects import for_readers
+from plnframe.reports.tables.subjects import Part, for_readers
 from plnframe.reports.tables.table import Column, Kind, Table, cell_text, filled
-from plnframe.reports.tables.units import with_units
 
 PORTAL = DECKS / "portal.toml"
 DRAW = html_report.draw
 
 
 def shown_rows(table):
-    return list(zip(*(cells for _, cells in table.shown()), strict=True))
+    return list(zip(*(column.cells for column in table.shown()), strict=True))
 
 
 @pytest.fixture(autouse=True)
@@ -73,8 +73,7 @@ def report(source, *options, status=0):
 def test_every_format_gives_its_checksum_its_tables_and_its_input(name):
     page, run = report(DECKS / name), plnframe.solve(plnframe.read(DECKS / name))
     assert hashlib.sha256((DECKS / name).read_bytes()).hexdigest() in page.text
-    units = [each.frame and each.frame.problem.model.units for each in outcomes(run)]
-    blocks = [with_units(for_readers(each), unit) for each, unit in zip(outcomes(run), units, strict=True)]
+    blocks = [for_readers(outcome, set(Part)) for outcome in outcomes(run)]
     tables = [block for each in blocks for block in each if isinstance(block, Table)]
     expected = [[text for text in map(cell_text, row) if text] for table in tables for row in shown_rows(table)]
     remaining = iter(page.rows)
@@ -192,7 +191,9 @@ def test_a_long_input_loses_only_its_middle(count, missing):
 
 
 def statics(result):
-    return next(shown_rows(b) for b in station_tables.blocks(result, None) if getattr(b, "key", "") == "statics_terms")
+    return next(
+        shown_rows(b) for b in station_tables.blocks(result, Options()) if getattr(b, "key", "") == "statics_terms"
+    )
 
 
 @pytest.mark.parametrize(("x_members", "loads"), [(1, (-5.0, -23.0)), (0, (-23.0, 5.0))])

@@ -3,11 +3,11 @@ import sys
 from types import SimpleNamespace
 
 import pytest
+from models import beam, uniform
 from support import DECKS, cli
 
 import plnframe
 from plnframe.reports.html import report
-from plnframe.reports.problems import outcomes
 from plnframe.reports.tables import subjects
 from plnframe.reports.tables.table import Column, Kind, Table
 
@@ -15,28 +15,34 @@ PORTAL = DECKS / "portal.toml"
 
 
 def test_one_module_and_one_line_put_a_new_result_in_every_format(monkeypatch):
-    columns = [Column("Member", Kind.MEMBER, ["beam"]), Column("Unity check", Kind.RATIO, [0.123456789])]
-    module = SimpleNamespace(
-        blocks=lambda result, points: [Table("check", "Checks", columns)],
-        json_data=lambda result, points: {"checks": {"beam": 0.123456789}},
-    )
+    columns = [Column("Member", Kind.MEMBER, ["beam", "left"]), Column("Unity check", Kind.RATIO, [0.123456789, 2.0])]
+    table = Table("check", "Checks", columns, json={"checks/{member}": columns[1].cells})
+    module = SimpleNamespace(blocks=lambda result, options: [table])
     monkeypatch.setitem(sys.modules, "plnframe.reports.tables.checks", module)
     monkeypatch.setattr(subjects, "SUBJECTS", [*subjects.SUBJECTS, subjects.Subject("checks", lambda each: each.frame)])
     monkeypatch.setattr(report, "draw", lambda run: [])
-    assert cli("run", PORTAL).stdout.split()[-2:] == ["beam", "0.123457"]
-    assert cli("run", PORTAL, "--format", "csv").stdout.endswith("1,ok,,check,beam,,unity_check,0.123456789\n")
-    assert json.loads(cli("run", PORTAL, "--format", "json").stdout)["problems"][0]["checks"] == {"beam": 0.123456789}
-    assert '<td class="text">beam</td><td>0.123457</td>' in cli("report", PORTAL, "-o", "-").stdout
+    run = plnframe.solve(plnframe.read(PORTAL))
+    assert plnframe.format(run, members="beam").split()[-2:] == ["beam", "0.123457"]
+    assert plnframe.format(run, "csv", members="beam").endswith("1,ok,,check,beam,,unity_check,0.123456789\n")
+    assert json.loads(plnframe.format(run, "json", members="beam"))["problems"][0]["checks"] == {"beam": 0.123456789}
+    assert plnframe.tables(run, members="beam")["check"].values.tolist() == [[1, "ok", "beam", 0.123456789]]
+    assert '<td class="text">beam</td><td>0.123457</td>' in plnframe.report(run, members="beam")
 
 
-def test_a_table_knows_its_problem_its_case_and_what_its_columns_hold():
-    (outcome,) = outcomes(plnframe.solve(plnframe.read(PORTAL)))
-    table = next(each for each in subjects.for_csv(outcome, None) if (each.key, each.case) == ("end_force", "wind"))
-    assert table.problem == 1
-    assert [column.key for column in table.columns] == ["member", "node", "end", "fx", "fy", "mz"]
-    kinds = [Kind.MEMBER, Kind.NODE, Kind.COUNT, Kind.FORCE, Kind.FORCE, Kind.MOMENT]
-    assert [column.kind for column in table.columns] == kinds
-    assert table.columns[-1].cells == outcome.frame.cases["wind"].solved.end_forces[:, 2::3].ravel().tolist()
+def test_json_has_its_keys_even_when_they_are_empty():
+    (problem,) = json.loads(cli("run", PORTAL, "--format", "json").stdout)["problems"]
+    assert (problem["member_warnings"], problem["findings"]) == ({}, [])
+    for case in problem["cases"]:
+        assert [case[key] for key in ("connections", "slack", "history", "buckling_factors")] == [[]] * 4
+
+
+def test_names_are_never_taken_for_steps_of_a_path():
+    model = beam(10, "fixed", "fixed")
+    model["cases"] = {name: uniform(-1) for name in ("a/b", "[case]", "{node}", "[]")}
+    (problem,) = json.loads(plnframe.format(plnframe.solve(plnframe.read(model)), "json"))["problems"]
+    assert [(case["name"], list(case["reactions"])) for case in problem["cases"]] == [
+        (name, ["A", "B"]) for name in model["cases"]
+    ]
 
 
 @pytest.mark.parametrize(("round_off", "shown"), [(None, [1e-14, -2.0]), (1e-9, [0, -2.0]), ([0.0, 3.0], [1e-14, 0])])

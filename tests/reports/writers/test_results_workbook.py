@@ -15,7 +15,7 @@ import plnframe
 from plnframe.cli import common
 from plnframe.reports.tables.table import Column, Kind, Table
 from plnframe.reports.writers import workbook
-from plnframe.reports.writers.wide import WideColumn, WideTable, stacked
+from plnframe.reports.writers.wide import stacked
 
 PORTAL = DECKS / "portal.toml"
 
@@ -96,7 +96,7 @@ def test_names_stay_text(name):
 
 
 def one_column(key, cells):
-    return WideTable(key, [WideColumn("a", "A", list(cells))])
+    return Table(key, None, [Column("A", Kind.NAME, list(cells))])
 
 
 def test_what_excel_cannot_hold():
@@ -128,13 +128,9 @@ def test_too_many_cells_are_refused(monkeypatch, tmp_path):
 
 
 def test_tables_that_differ_in_columns_and_units_stack_without_mixing_them():
-    first = Table("t", None, [Column("P", Kind.FORCE, [1.0])], problem=1)
-    second = Table("t", None, [Column("P", Kind.FORCE, [2.0]), Column("Q", Kind.FORCE, [3.0])], problem=2)
-
-    def unit_of(table, column, kind):
-        return ({1: "kN", 2: "kip"}[table.problem] if kind is Kind.FORCE else "", 1.0)
-
-    (table,) = stacked([first, second], unit_of)
+    first = Table("t", None, [Column("P", Kind.FORCE, [1.0], unit="kN")], problem=1)
+    columns = [Column("P", Kind.FORCE, [2.0], unit="kip"), Column("Q", Kind.FORCE, [3.0], unit="kip")]
+    (table,) = stacked([first, Table("t", None, columns, problem=2)])
     found = {column.key: (column.cells, column.unit) for column in table.columns[2:]}
     assert found == {"p": ([1.0, 2.0], ""), "q": ([None, 3.0], "kip"), "unit": (["kN", "kip"], "")}
 

@@ -1,6 +1,7 @@
 """Each member's ratio, the lengths behind it, what was left out of it, and what shape would do instead."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from plnframe.display import listed
 from plnframe.reports.tables.design.columns import ratio_column, result_column, rounded_column
@@ -31,7 +32,36 @@ def ratios(checks: Sequence[MemberCheck], title: str = "Members, worst first") -
         if name in Available._fields[:4] or any(cells):
             columns.append(Column(f"Available {name.replace('_', ' ')}", kind, cells, data_only=True))
             entries.append(Entry(columns[-1].key, case="combination"))
-    return Table("check", title, columns, entries, failing_rows=[row for row, each in enumerate(checks) if each.fails])
+    failing = [row for row, check in enumerate(checks) if check.fails]
+    json = {"design/checks/{member}": map(_check, checks), "design/details/{member}": map(_details, checks)}
+    return Table("check", title, columns, entries, failing_rows=failing, json=json)
+
+
+def _check(check: MemberCheck) -> dict[str, Any]:
+    data = {key: getattr(check, key) for key in ("ratio", "equation", "combination", "x")}
+    available = {key: getattr(check.available, key) for key in ("compression", "tension", "moment", "shear")}
+    return data | {"available": available}
+
+
+def _details(check: MemberCheck) -> dict[str, Any]:
+    data = {
+        key: getattr(check, key) for key in ("section", "shape", "interaction_ratio", "shear_ratio", "flange", "Cb")
+    }
+    lengths = check.lengths and {
+        symbol: {"value": each.value, "assumed": each.is_assumed} for symbol, each in check.lengths._asdict().items()
+    }
+    return data | {
+        "forces": _named(check.forces),
+        "available_minor": {"moment": check.available.moment_minor, "shear": check.available.shear_minor},
+        "lengths": lengths,
+        "notes": check.notes,
+        "suggestion": _named(check.suggestion),
+    }
+
+
+def _named(record: Any) -> dict[str, Any] | None:
+    """A named tuple would otherwise be written as a list."""
+    return None if record is None else dict(record._asdict())
 
 
 def _kind(force: str) -> Kind:
@@ -124,8 +154,8 @@ def weights(design: Design) -> Iterator[Block]:
         rounded_column("Length", Kind.LENGTH, [each.length for each in rows]),
         rounded_column("Weight", Kind.FORCE, [each.weight for each in rows]),
     ]
-    if rows:
-        yield Table("weight", "Steel weight", columns)
+    records = [row._asdict() | {"suggestion": _named(row.suggestion)} for row in rows]
+    yield Table("weight", "Steel weight", columns, json={"design/weights": records})
 
 
 def suggestions(design: Design) -> Iterator[Block]:

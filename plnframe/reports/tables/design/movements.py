@@ -1,10 +1,11 @@
 """Drift and deflection at service loads, against their limits."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 
 from plnframe.frames.model import Units
 from plnframe.reports.tables.design.columns import movement_column, ratio_column, result_column, rounded_column
-from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, filled
+from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, filled, json_rows
 from plnframe.steel.checks.records import Deflection, Drift
 from plnframe.steel.checks.wording import fraction_text
 from plnframe.steel.loads.service import PURPOSES, ServicePlan
@@ -26,11 +27,14 @@ def drifts(found: Sequence[Drift], units: Units | None) -> Iterator[Block]:
         *_against_limit(found, "h"),
     ]
     entries = [Entry(key, table="drift_{direction}", x="top", case="combination") for key in ("drift", *_COMPARED)]
-    yield Table("drift", "Storey drift at service loads", columns, entries, failing_rows=_failing(found))
+    json = {"design/drifts/[]": map(_record, found)}
+    yield Table("drift", "Storey drift at service loads", columns, entries, failing_rows=_failing(found), json=json)
 
 
 def deflections(found: Sequence[Deflection], units: Units | None) -> Iterator[Block]:
-    """A row for each span and load, worst first."""
+    """A row for each span and load, worst first. JSON has them in the order of the members."""
+    members = Column("Member", Kind.MEMBER, [each.member for each in found])
+    yield replace(json_rows("design/deflections/[]", map(_record, found), members), failing_rows=_failing(found))
     if not found:
         return
     found = worst_first(found)
@@ -86,6 +90,10 @@ def _against_limit(found: Sequence[Drift | Deflection], symbol: str) -> list[Col
         result_column([result_of(each) for each in found]),
         Column("Combination", Kind.CASE, [each.combination for each in found]),
     ]
+
+
+def _record(found: Drift | Deflection) -> dict[str, object]:
+    return asdict(found) | {"ratio": found.ratio, "fails": found.fails}
 
 
 def _failing(found: Sequence[Drift | Deflection]) -> list[int]:

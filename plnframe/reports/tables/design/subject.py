@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 from plnframe.display import counted
-from plnframe.options import Selection
-from plnframe.reports.json.design import design_data
+from plnframe.options import Options, Selection
 from plnframe.reports.tables.brief import COLUMNS, shortened, with_unit
 from plnframe.reports.tables.design import members, movements
-from plnframe.reports.tables.direct_analysis.strengths import required_data
-from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table
+from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, facts
 from plnframe.steel.checks.records import Deflection, Design, Drift
 from plnframe.steel.checks.wording import headline
 from plnframe.steel.design import DesignResult
@@ -18,11 +15,23 @@ from plnframe.steel.design import DesignResult
 _MOST_MEMBERS = 5  # in a summary
 
 
-def blocks(result: DesignResult, points: int | None) -> Iterator[Block]:
+def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     design = _design(result)
     columns = [Column("Code", Kind.NAME, [design.code]), Column("Verdict", Kind.NAME, [design.verdict.value])]
     columns.append(Column("Text", Kind.NAME, [headline(design)]))
     yield Table("verdict", None, columns, [Entry("verdict"), Entry("text")])  # readers have it as the status
+    of_design = {
+        "verdict": design.verdict.value,
+        "code": design.code,
+        "method": design.method,
+        "failing": [check.member for check in design.worst_first if check.fails],
+        "not_checked": {check.member: check.not_checked for check in design.not_checked},
+        "unchecked_limits": design.unchecked_limits,
+        "weight": design.weight,
+        "notes": members.all_notes(design),
+        "drifts": [],
+    }
+    yield facts({"verdict": design.verdict.value, "design": of_design})
     yield members.ratios(design.worst_first)
     yield from movements.drifts(design.drifts, result.problem.model.units)
     yield from movements.deflections(design.deflections, result.problem.model.units)
@@ -32,11 +41,6 @@ def blocks(result: DesignResult, points: int | None) -> Iterator[Block]:
     yield from members.lengths(design)
     yield from members.left_out(design)
     yield from members.suggestions(design)
-
-
-def json_data(result: DesignResult, points: int | None) -> dict[str, Any]:
-    design = _design(result)
-    return {"design": design_data(design) | {"notes": members.all_notes(design)} | required_data(result)}
 
 
 def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
@@ -53,10 +57,11 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
     yield from _total_weight(result)
     assumed = sum(any(length.is_assumed for length in each.lengths or ()) for each in design.checks.values())
     rest = f"Unbraced lengths are assumed in {counted(assumed, 'member')}. " if assumed else ""
-    rest += "Connections are not checked. --format table lists all that is assumed or left out"
+    rest += "Connections are not checked."
+    lists = "lists all that is assumed or left out"
     if members.has_suggestions(design):
-        rest += ", and suggests shapes, with which the frame must be run again"
-    yield Line(f"{rest}.", "note")
+        lists += ", and suggests shapes, with which the frame must be run again"
+    yield Line(f"{rest} --format table {lists}.", "note", in_report=f"{rest} The part on design checks {lists}.")
 
 
 def _design(result: DesignResult) -> Design:

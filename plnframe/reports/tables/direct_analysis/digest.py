@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from plnframe.frames.result import FrameResult
+from plnframe.options import Options
 from plnframe.reports.tables.frames.envelope import reaction_envelope
 from plnframe.reports.tables.frames.stability import buckling_tables
 from plnframe.reports.tables.table import Block, Line, of_case, out_of_balance
 
 
-def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
+def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     if result.envelopes:
         yield reaction_envelope(result.envelopes, result.problem.structure)
     error = max(case.statics.error for case in result.cases.values() if case.statics)

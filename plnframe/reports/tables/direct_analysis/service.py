@@ -2,30 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
-from plnframe.options import Selection
+from plnframe.options import Options, Selection
 from plnframe.reports.tables.frames import cases
-from plnframe.reports.tables.table import Block, Line
+from plnframe.reports.tables.frames.conventions import combination_facts
+from plnframe.reports.tables.table import Block, Line, facts
 from plnframe.steel.design import DesignResult
 from plnframe.steel.loads.service import PURPOSES
 
 _NOMINAL = "This is a service combination, at nominal stiffness and with no notional load. It governs no strength."
 
 
-def blocks(result: DesignResult, points: int | None) -> Iterator[Block]:
+def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     assert result.service is not None
-    for block in cases.blocks(result.service, points):
+    yield facts({f"service/purposes/{purpose}": getattr(result.service_plan, purpose) for purpose in PURPOSES})
+    yield from combination_facts("service/combinations", result.service.problem.combinations)
+    for block in cases.blocks(result.service, options, "service/cases"):
         yield block
         if isinstance(block, Line) and block.role == "heading":
             yield replace(block, text=_NOMINAL, role="note")
-
-
-def json_data(result: DesignResult, points: int | None) -> dict[str, Any]:
-    assert result.service is not None
-    purposes = {purpose: getattr(result.service_plan, purpose) for purpose in PURPOSES}
-    found = {"combinations": result.service.problem.combinations, "purposes": purposes}
-    return {"service": found | cases.json_data(result.service, points)}
 
 
 def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:

@@ -1,21 +1,34 @@
 """What the direct analysis method gives: required strengths, reduced stiffnesses and storey drifts."""
 
 from collections.abc import Iterator
-from typing import Any
 
-from plnframe.options import Selection
+from plnframe.options import Options, Selection
 from plnframe.reports.tables.brief import four_digits, shortened, with_unit
 from plnframe.reports.tables.frames.columns import kind_of
-from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, filled
+from plnframe.reports.tables.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+    json_rows,
+)
 from plnframe.steel.design import NOTICE, DesignResult
 from plnframe.steel.method.storeys import SpaceStorey, Storey
 
 
-def blocks(result: DesignResult, points: int | None) -> Iterator[Block]:
+def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     if result.design is None:
         yield Line(NOTICE, "note")
+        yield facts({"design/notice": NOTICE})
     yield Line("Required shear is across the deflected member.", "note")
     yield _required(result)
+    members = Column("Member", Kind.MEMBER, list(result.least_tau_b))
+    yield json_rows("design/least_tau_b/{member}", result.least_tau_b.values(), members)
+    yield facts({"design/storeys": result.storeys})
     if reduced := [(member, factor) for member, factor in result.least_tau_b.items() if factor < 1]:
         columns = filled(reduced, Column("Member", Kind.MEMBER), Column("Least tau_b", Kind.RATIO))
         yield Table("tau_b", "Members whose bending stiffness is reduced further", columns, entries=())
@@ -24,15 +37,6 @@ def blocks(result: DesignResult, points: int | None) -> Iterator[Block]:
         yield Line(
             "Drifts are under factored loads with reduced stiffness, so they are not for serviceability.", "note"
         )
-
-
-def json_data(result: DesignResult, points: int | None) -> dict[str, Any]:
-    return {} if result.design else {"design": {"notice": NOTICE, **required_data(result)}}
-
-
-def required_data(result: DesignResult) -> dict[str, Any]:
-    """Its keys of `design`. Where members are checked, they follow the checks."""
-    return {"required": dict(result.required), "least_tau_b": result.least_tau_b, "storeys": result.storeys}
 
 
 def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
@@ -77,7 +81,8 @@ def _required(result: DesignResult) -> Table:
         Column("at x", Kind.POSITION, key="x", printed=places),
         Column("Governed by", Kind.CASE, key="case", printed=cases),
     )
-    return Table("required", "Required strengths", columns, [Entry("required", "{force}")])
+    json = {"design/required/{member}": result.required.values()}
+    return Table("required", "Required strengths", columns, [Entry("required", "{force}")], json=json)
 
 
 def _drifts(storeys: tuple[Storey, ...]) -> Table:

@@ -1,7 +1,6 @@
 """Each load case and combination: displacements, reactions, forces in the members and the statics check."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -9,22 +8,37 @@ from plnframe.errors import Status
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import QUANTITIES
 from plnframe.frames.recovery.statics import Statics
-from plnframe.frames.result import CaseResult, FrameResult
+from plnframe.frames.result import CaseResult, Extremes, FrameResult
 from plnframe.linalg.arrays import Floats, largest
-from plnframe.options import Selection
-from plnframe.reports.json.cases import case_data, even_diagrams
-from plnframe.reports.tables.frames.columns import diagram_columns, force_names, kind_of, quantity_columns
+from plnframe.options import Options, Selection
+from plnframe.reports.tables.frames.columns import (
+    diagram_table,
+    even_diagrams,
+    force_names,
+    kind_of,
+    no_results,
+    quantity_columns,
+    repeated,
+)
 from plnframe.reports.tables.frames.stability import buckling_tables, connection_table, least_buckling_factor
-from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, of_case, out_of_balance
+from plnframe.reports.tables.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    json_rows,
+    of_case,
+    out_of_balance,
+)
 
 
-def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
+def blocks(result: FrameResult, options: Options, path: str = "cases") -> Iterator[Block]:
+    yield facts({path: []})
     for case in result.cases.values():
-        yield from of_case(case.name, _case(result, case, points), case.status)
-
-
-def json_data(result: FrameResult, points: int | None) -> dict[str, Any]:
-    return {"cases": [case_data(case, points) for case in result.cases.values()]}
+        yield from of_case(case.name, _case(result, case, options), case.status, under=f"{path}/[case]")
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
@@ -34,7 +48,19 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     yield from least_buckling_factor(covered_cases(result, selection))
 
 
-def _case(result: FrameResult, case: CaseResult, points: int | None) -> Iterator[Block]:
+def _case(result: FrameResult, case: CaseResult, options: Options) -> Iterator[Block]:
+    yield facts(
+        {
+            "name": case.name,
+            "status": case.status.value,
+            "iterations": case.iterations,
+            "history": case.history,
+            "carried": case.carried,
+            "displacements": {},
+            "reactions": {},
+            "end_forces": {},
+        }
+    )
     factors = result.problem.combinations.get(case.name, {})
     parts = " + ".join(f"{factor:g} {name}" for name, factor in factors.items()).replace("+ -", "- ")
     heading = f"{'Combination' if factors else 'Case'} {case.name}"
@@ -48,42 +74,55 @@ def _case(result: FrameResult, case: CaseResult, points: int | None) -> Iterator
     elif case.history:
         yield Line(f"{len(case.history)} sweeps of {result.method}.")
     if case.status is Status.OK:
-        yield from _solved(case, points)
+        yield from _solved(case, options)
     else:
-        yield Line(f"No results: {case.status.value}.", "error")
-        yield Table("", None, [Column("", Kind.RATIO, [None])])  # one blank row, so that the CSV has its status
-    yield from buckling_tables(case)
+        yield from no_results(case.status)
+        yield facts({"error": case.failures[0].summary})
+    if last := case.last_cycle:  # not an answer, so it is in no table
+        nodes = Column("Node", Kind.NODE, last.structure.node_names)
+        members = Column("Member", Kind.MEMBER, last.structure.member_names)
+        yield json_rows("last_cycle/displacements/{node}", last.displacements, nodes)
+        yield json_rows("last_cycle/end_forces/{member}", last.end_forces, members)
+    yield from buckling_tables(case, options.points)
 
 
-def _solved(case: CaseResult, points: int | None) -> Iterator[Block]:
+def _solved(case: CaseResult, options: Options) -> Iterator[Block]:
     response, structure = case.solved, case.solved.structure
     forces, scale = force_names(structure), structure.length_scale
     force_round_off, movement_round_off = response.force_round_off * scale, _round_off_of_movement(response) / scale
 
-    moved = quantity_columns(structure.directions, response.displacements, movement_round_off)
-    yield Table("displacement", "Displacements", [Column("Node", Kind.NODE, structure.node_names), *moved])
-    if case.reactions:
-        reactions = quantity_columns(forces, response.reactions[structure.supports.nodes], force_round_off)
-        yield Table("reaction", "Reactions", [Column("Node", Kind.NODE, list(case.reactions)), *reactions])
-    at_ends = [
-        Column("Member", Kind.MEMBER, [name for name in structure.member_names for _ in (1, 2)]),
-        Column("Node", Kind.NODE, [structure.node_names[node] for node in structure.ends.ravel().tolist()]),
+    columns = [Column("Node", Kind.NODE, structure.node_names)]
+    columns += quantity_columns(structure.directions, response.displacements, movement_round_off)
+    yield Table("displacement", "Displacements", columns, json={"displacements/{node}": response.displacements})
+
+    reactions = response.reactions[structure.supports.nodes]
+    columns = [Column("Node", Kind.NODE, list(case.reactions))]
+    columns += quantity_columns(forces, reactions, force_round_off)
+    yield Table("reaction", "Reactions", columns, json={"reactions/{node}": reactions})
+
+    columns = [
+        Column("Member", Kind.MEMBER, repeated(structure.member_names, 2)),
+        Column("Node", Kind.NODE, np.array(structure.node_names, object)[structure.ends.ravel()].tolist()),
         Column("End", Kind.COUNT, [1, 2] * len(structure.ends), data_only=True),
         *quantity_columns(forces, response.end_forces.reshape(-1, len(forces)), force_round_off),
     ]
-    yield Table("end_force", "End forces", at_ends, [Entry(force, force + "{end}") for force in forces])
-    yield _maxima(case)
-    if case.connections:
-        yield connection_table(case)
+    entries = [Entry(force, force + "{end}") for force in forces]
+    yield Table("end_force", "End forces", columns, entries, json={"end_forces/{member}": response.end_forces + 0.0})
+
+    if options.points or options.output_format != "json":  # the search is slow, and programs seldom need it
+        yield _maxima(case)
+    yield connection_table(case)
     if case.slack:
         yield Line(f"Slack members: {', '.join(case.slack)}.")
-    if points:
-        diagrams = even_diagrams(response, points)
+    yield Table("slack", None, [Column("Member", Kind.MEMBER, case.slack)], json={"slack/[]": case.slack})
+    if options.points:
+        diagrams = even_diagrams(response, options.points)
         round_off = {name: _round_off(response, name, values) for name, values in diagrams.items()}
-        yield Table("diagram", "Diagrams", diagram_columns(structure.member_names, diagrams, round_off), by_series=True)
+        yield diagram_table("diagram", "Diagrams", structure.member_names, diagrams, round_off)
     if case.statics:
         yield from _statics(case.statics, response)
-    yield Table("statics", None, [Column("Error", Kind.RATIO, [case.statics.error if case.statics else None])])
+    error = Column("Error", Kind.RATIO, [case.statics.error if case.statics else None])
+    yield Table("statics", None, [error], json={"statics": case.statics})
 
 
 def _round_off_of_movement(response: Response) -> float:
@@ -111,14 +150,16 @@ def _maxima(case: CaseResult) -> Table:
     place_round_off = np.where(least == greatest, np.inf, _round_off(response, "x", places)).ravel().tolist()
     kinds = [kind_of(name) for name in names] * len(members)
     columns = [
-        Column("Member", Kind.MEMBER, [member for member in members for _ in names]),
+        Column("Member", Kind.MEMBER, repeated(members, len(names))),
         Column("Diagram", Kind.QUANTITY, names * len(members)),
     ]
     for index, (heading, key) in enumerate((("Least", "min"), ("Greatest", "max"))):
         columns.append(Column(heading, kinds, values[index].ravel().tolist(), limits * len(members), key=key))
         columns.append(Column("at x", Kind.POSITION, places[index].ravel().tolist(), place_round_off, key=f"x_{key}"))
     entries = [Entry(key, "{diagram}", table=key, x=f"x_{key}") for key in ("min", "max")]
-    return Table("maxima", "Maxima along members", columns, entries)
+    by_row = zip(*(column.cells for column in columns[2:]), strict=True)
+    records = (dict(zip(Extremes._fields, row, strict=True)) for row in by_row)
+    return Table("maxima", "Maxima along members", columns, entries, json={"maxima/{member}/{diagram}": records})
 
 
 def _statics(statics: Statics, response: Response) -> Iterator[Block]:

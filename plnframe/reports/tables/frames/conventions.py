@@ -1,11 +1,11 @@
 """What a reader must know before any of a frame's numbers: its axes, signs and units."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 from plnframe.errors import refuse
 from plnframe.frames.result import FrameResult
-from plnframe.reports.tables.table import Block, Line
+from plnframe.options import Options
+from plnframe.reports.tables.table import Block, Line, facts, of_case
 from plnframe.steel.loads.combinations import code_of
 
 MAX_DIAGRAM_POINTS = 20_000_000
@@ -24,8 +24,8 @@ SIGNS = (
 JOINED = "A member with nodes on its span is cut there, into pieces NAME.1, NAME.2 and so on from its first node."
 
 
-def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
-    _check_points(result, points)
+def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
+    _check_points(result, options.points)
     kind, units = result.problem.model.kind, result.problem.model.units
     if getattr(result, "design", None):  # its checks come before
         yield Line("Analysis", "heading")
@@ -45,17 +45,24 @@ def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
         yield Line("Second order: forces are in the members' axes before they move.", "note")
     if code := code_of(result.problem.model):
         yield Line(f"Numbered combinations follow {code.name}.", "note")
+    yield facts(
+        {
+            "kind": kind,
+            "units": units and units.of_data(),
+            "directions": result.problem.structure.directions,
+            "method": result.method,
+            "order": result.problem.order,
+            "combination_code": code and code.name,
+        }
+    )
+    yield from combination_facts("combinations", result.problem.every_combination)
 
 
-def json_data(result: FrameResult, points: int | None) -> dict[str, Any]:
-    _check_points(result, points)
-    problem, units = result.problem, result.problem.model.units
-    data: dict[str, Any] = {"kind": problem.model.kind, "units": units and units.of_data()}
-    data |= {"directions": problem.structure.directions, "method": result.method, "order": problem.order}
-    data["combinations"] = problem.every_combination
-    if code := code_of(problem.model):
-        data["combination_code"] = code.name
-    return data
+def combination_facts(path: str, combinations: Mapping[str, object]) -> Iterator[Block]:
+    """Each combination's factors, for JSON."""
+    yield facts({path: {}})
+    for name, factors in combinations.items():
+        yield from of_case(name, [facts({path + "/{case}": factors})])
 
 
 def _check_points(result: FrameResult, points: int | None) -> None:

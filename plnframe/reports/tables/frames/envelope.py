@@ -1,7 +1,6 @@
 """The worst of the combinations, or of the cases if there are none."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -9,32 +8,24 @@ from plnframe.frames.recovery.diagrams import QUANTITIES
 from plnframe.frames.recovery.envelopes import Envelope
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import Structure
+from plnframe.options import Options
 from plnframe.reports.tables.frames.columns import force_names, quantity_columns
 from plnframe.reports.tables.table import Block, Column, Kind, Line, Table, filled
 
 _GOVERNING = Column("Extreme", Kind.QUANTITY), Column("Governed by", Kind.CASE, key="case")
 
 
-def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
+def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     problem = result.problem
-    if len(problem.covered) > 1:
-        yield Line(f"Envelope of the {'combinations' if problem.every_combination else 'cases'}", "heading")
-        if result.envelopes:
-            yield _member_envelope(result.envelopes, problem.structure)
-            yield reaction_envelope(result.envelopes, problem.structure)
-        else:
-            yield Line("No envelope, because not all of them are solved.", "error")
-
-
-def json_data(result: FrameResult, points: int | None) -> dict[str, Any]:
-    if not (result.problem.every_combination and (envelope := result.envelopes)):
-        return {}
-    members = {name: envelope.of_member(row) for row, name in enumerate(result.problem.structure.member_names)}
-    reactions = [
-        {"node": node, "direction": direction, "side": side, "case": case, "coincident": forces.tolist()}
-        for node, direction, side, case, forces in envelope.of_supports()
-    ]
-    return {"envelope": {"members": members, "reactions": reactions}}
+    is_wanted = problem.every_combination if options.output_format == "json" else len(problem.covered) > 1
+    if not is_wanted or options.output_format == "csv":  # whose rows are each of one case
+        return
+    yield Line(f"Envelope of the {'combinations' if problem.every_combination else 'cases'}", "heading")
+    if result.envelopes:
+        yield _member_envelope(result.envelopes, problem.structure)
+        yield reaction_envelope(result.envelopes, problem.structure)
+    else:
+        yield Line("No envelope, because not all of them are solved.", "error")
 
 
 def _member_envelope(envelope: Envelope, structure: Structure) -> Table:
@@ -52,7 +43,8 @@ def _member_envelope(envelope: Envelope, structure: Structure) -> Table:
         Column("x", Kind.POSITION, x.ravel().tolist(), (1e-9 * structure.lengths).repeat(len(extremes)).tolist()),
         *quantity_columns(envelope.forces, forces, envelope.noise * structure.lengths.mean() ** powers),
     ]
-    return Table("member_envelope", "Members, with the coincident forces", columns)
+    json = {"envelope/members/{member}": map(envelope.of_member, range(len(x)))}
+    return Table("member_envelope", "Members, with the coincident forces", columns, json=json)
 
 
 def reaction_envelope(envelope: Envelope, structure: Structure) -> Table:
@@ -62,4 +54,6 @@ def reaction_envelope(envelope: Envelope, structure: Structure) -> Table:
     forces = np.reshape([forces for *_, forces in found], (-1, len(names)))
     columns = filled(labels, Column("Node", Kind.NODE), *_GOVERNING)
     columns += quantity_columns(names.values(), forces, envelope.noise * structure.length_scale)
-    return Table("reaction_envelope", "Reactions, with the coincident forces", columns)
+    keys = ("node", "direction", "side", "case", "coincident")
+    json = {"envelope/reactions/[]": (dict(zip(keys, row, strict=True)) for row in found)}
+    return Table("reaction_envelope", "Reactions, with the coincident forces", columns, json=json)

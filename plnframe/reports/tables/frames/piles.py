@@ -8,10 +8,19 @@ from plnframe.errors import Status
 from plnframe.frames.recovery.diagrams import SAME_VALUE
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.linalg.arrays import largest
-from plnframe.options import Selection
+from plnframe.options import Options, Selection
 from plnframe.reports.tables.brief import shortened, with_unit
 from plnframe.reports.tables.frames.greatest import covered_cases
-from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, filled
+from plnframe.reports.tables.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+)
 
 _MOST_IN_SUMMARY = 5
 WITHOUT_ENVELOPES = "Design envelopes are left out of the piles' figures, so those may be too low."
@@ -26,20 +35,14 @@ _FIGURES = {
 }
 
 
-def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
+def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
+    yield facts({"piles": {}})
     if solved := _solved(result):
         yield Line("Piles", "heading")
         yield Line(f"Each pile's greatest moment, with its depth below the ground. {_signs(result)}.", "note")
         if result.design_envelopes:
             yield Line(WITHOUT_ENVELOPES, "note")
         yield from map(_table, solved)
-
-
-def json_data(result: FrameResult, points: int | None) -> dict[str, Any]:
-    records = {
-        case.name: [{"pile": name, **asdict(pile)} for name, pile in case.piles.items()] for case in _solved(result)
-    }
-    return {"piles": records}
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
@@ -122,4 +125,5 @@ def _table(case: CaseResult) -> Table:
         cells = [getattr(each, key) for each in piles]
         columns.append(Column(key.replace("_", " ").capitalize(), kind, cells, noise[kind]))
     columns.append(Column("Member", Kind.MEMBER, [each.member for each in piles], data_only=True))
-    return Table("pile", f"Piles in {case.name}", columns, [Entry(key) for key in _FIGURES], case=case.name)
+    json = {"piles/{case}/[]": ({"pile": name, **asdict(pile)} for name, pile in case.piles.items())}
+    return Table("pile", f"Piles in {case.name}", columns, [Entry(key) for key in _FIGURES], case=case.name, json=json)

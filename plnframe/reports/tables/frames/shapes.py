@@ -6,7 +6,7 @@ from typing import Any
 
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.section_properties import Properties
-from plnframe.options import Selection
+from plnframe.options import Options, Selection
 from plnframe.reports.tables.table import Block, Column, Kind, Line, Table
 from plnframe.steel.shapes.sections import overridden, shape_of
 
@@ -18,7 +18,7 @@ _USED = {"plane": ("A", "I", "As"), "grid": ("I", "J", "As"), "space": (*Propert
 _MOST_IN_SUMMARY = 3
 
 
-def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
+def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     rows = _looked_up(result)
     columns = [
         Column("Section", Kind.NAME, list(rows)),
@@ -31,7 +31,7 @@ def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
             columns.append(
                 Column(key.capitalize() if kind is Kind.LENGTH else key, kind, cells, key=key, printed=printed)
             )
-    yield Table("shape", "Shapes", columns)
+    yield Table("shape", "Shapes", columns, json={"shapes": rows})
     for name, row in rows.items():
         if row["given"]:
             yield Line(f"Section '{name}' gives its own {', '.join(row['given'])}, in place of the table's.", "note")
@@ -50,11 +50,6 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     more = f", and {len(rows) - len(texts)} more" if len(rows) > len(texts) else ""
     heading = f"I and J in {unit}4" if model.kind == "grid" else f"A in {unit}2, I in {unit}4"
     yield Line(f"Shapes ({heading}): {', '.join(texts)}{more}")
-
-
-def json_data(result: FrameResult, points: int | None) -> dict[str, Any]:
-    """Section -> its shape's name, dimensions and properties, and which of those the model gave itself."""
-    return {"shapes": _looked_up(result)}
 
 
 def _looked_up(result: FrameResult) -> dict[str, dict[str, Any]]:

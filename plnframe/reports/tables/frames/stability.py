@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from plnframe.frames.result import CaseResult
 from plnframe.reports.tables.brief import four_digits, shortened
-from plnframe.reports.tables.frames.columns import kind_of
-from plnframe.reports.tables.table import Column, Kind, Line, Table
+from plnframe.reports.tables.frames.columns import even_diagrams, kind_of
+from plnframe.reports.tables.table import Column, Kind, Line, Table, facts, json_rows
 
 
 def connection_table(case: CaseResult) -> Table:
@@ -18,7 +18,7 @@ def connection_table(case: CaseResult) -> Table:
         is_far_end = structure.node_names[structure.ends[member, 1]] == end.node
         places.append(float(structure.lengths[member]) if is_far_end else 0.0)
     shown = [(end.moment, end.rotation) if abs(end.moment) > round_off else (0, 0) for end in ends]
-    moments, rotations = zip(*shown, strict=True)
+    moments, rotations = [moment for moment, _ in shown], [rotation for _, rotation in shown]
     columns = [
         Column("Member", Kind.MEMBER, [end.member for end in ends]),
         Column("Node", Kind.NODE, [end.node for end in ends]),
@@ -28,11 +28,12 @@ def connection_table(case: CaseResult) -> Table:
         Column("Rotation", Kind.ROTATION, [end.rotation for end in ends], printed=rotations),
         Column("Secant stiffness", Kind.ROTATIONAL_STIFFNESS, [end.secant_stiffness for end in ends]),
     ]
-    return Table("connection", "Connections", columns)
+    return Table("connection", "Connections", columns, json={"connections/[]": ends})
 
 
-def buckling_tables(case: CaseResult) -> Iterator[Table]:
-    """The factors and the effective lengths, if the case has any."""
+def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Table]:
+    """The factors, the effective lengths and the shapes, if the case has any."""
+    yield facts({"buckling_factors": case.buckling_factors, "effective_lengths": {}, "buckling_shapes": []})
     if not (case.buckling and case.buckling_factors):
         return
     from plnframe.frames.modes.shapes import where_it_moves
@@ -44,7 +45,16 @@ def buckling_tables(case: CaseResult) -> Iterator[Table]:
     columns = [Column("Member", Kind.MEMBER, list(lengths))]
     for name in next(iter(lengths.values())):
         columns.append(Column(name, kind_of(name), [of_member[name] for of_member in lengths.values()], key=name))
-    yield Table("effective_length", "Effective lengths in the first mode", columns)
+    json = {"effective_lengths/{member}": lengths.values()}
+    yield Table("effective_length", "Effective lengths in the first mode", columns, json=json)
+    for mode, shape in enumerate(case.buckling.shapes):
+        path = f"buckling_shapes/[{mode}]/"
+        nodes = Column("Node", Kind.NODE, shape.structure.node_names)
+        members = Column("Member", Kind.MEMBER, shape.structure.member_names)
+        yield json_rows(path + "displacements/{node}", shape.displacements, nodes)
+        for name, values in even_diagrams(shape, points).items() if points else ():
+            if name.startswith("deflection"):
+                yield json_rows(path + name + "/{member}", values, members)
 
 
 def least_buckling_factor(cases: Sequence[CaseResult]) -> Iterator[Line]:

@@ -7,14 +7,24 @@ from plnframe.frames.recovery.design_traffic import Arrangement, DeckArrangement
 from plnframe.frames.recovery.moving import Extremes, MovingEnvelope
 from plnframe.frames.result import FrameResult
 from plnframe.linalg.arrays import largest
-from plnframe.options import Selection
-from plnframe.reports.json.cases import by_member
+from plnframe.options import Options, Selection
 from plnframe.reports.tables.brief import shortened
-from plnframe.reports.tables.frames.columns import diagram_columns, kind_of
-from plnframe.reports.tables.frames.findings import warning_table
+from plnframe.reports.tables.findings import warning_table
+from plnframe.reports.tables.frames.columns import diagram_table, kind_of
 from plnframe.reports.tables.frames.greatest_moving import greatest_moving
 from plnframe.reports.tables.greatest import greatest_table
-from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, filled, of_case
+from plnframe.reports.tables.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+    of_case,
+    series_table,
+)
 
 ORDINATES = 11  # in each member, unless --points says otherwise
 _SHOWN = 1e-7  # of the largest. Wheels are tried a hair from the supports, which leaves a trace below this
@@ -31,20 +41,22 @@ _MOST_LENGTHS = 4  # of lane load, named for a reader. The data have them all
 _SAMPLED = "Only the positions asked for were tried, so a peak may be missed. Remove 'positions' to find each one."
 
 
-def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
+def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     names = result.problem.structure.member_names
+    yield facts({"influence": {}, "moving": {}})
     for name, line in result.influence.items():
-        members, x, values = line.ordinates(points or ORDINATES)
+        members, x, values = line.ordinates(options.points or ORDINATES)
         effect = kind_of(result.problem.model.influence[name].quantity)
         columns = [
             Column("Load on", Kind.MEMBER, [names[member] for member in members], key="member"),
             Column("at x", Kind.POSITION, x.tolist(), key="x"),
             Column("Value", Kind.INFLUENCE, values.tolist(), 1e-10 * largest(values), effect=effect),
         ]
-        table = Table("influence", line.description[0].upper() + line.description[1:], columns, by_series=True)
-        yield from of_case(name, [Line(f"Influence {name}", "heading"), table])
+        table = series_table("influence", line.description[0].upper() + line.description[1:], columns, "members")
+        found: list[Block] = [Line(f"Influence {name}", "heading"), facts({"description": line.description}), table]
+        yield from of_case(name, found, under="influence/{case}")
     for name, envelope in result.moving.items():
-        yield from of_case(name, _moving_load(name, envelope, points))
+        yield from of_case(name, _moving_load(name, envelope, options.points), under="moving/{case}")
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
@@ -69,6 +81,7 @@ def _moving_load(name: str, envelope: MovingEnvelope, points: int | None) -> Ite
     if limits := envelope_limits(envelope):
         yield from (Line(limit, "note") for limit in limits)
         yield warning_table([("", limit) for limit in limits])
+    yield facts({"positions": envelope.position_count, "notes": limits})
     reach = float(envelope.structure.lengths.sum())
     yield _worst_table("members", Column("Member", Kind.MEMBER), envelope.members, reach)
     yield _worst_table("reactions", Column("Node", Kind.NODE), envelope.reactions, reach)
@@ -78,8 +91,9 @@ def _moving_load(name: str, envelope: MovingEnvelope, points: int | None) -> Ite
         sizes = {key: largest(values) for key, values in diagrams.items()}
         # The least and the greatest share a scale, since one of them may be nothing but round-off.
         floors = {k: _SHOWN * max(sizes[k.replace("min_", "max_")], sizes[k.replace("max_", "min_")]) for k in sizes}
-        columns = diagram_columns(envelope.structure.member_names, diagrams, floors)
-        yield Table("moving_diagram", "Envelope along members", columns, by_series=True)
+        yield diagram_table(
+            "moving_diagram", "Envelope along members", envelope.structure.member_names, diagrams, floors
+        )
 
 
 def envelope_limits(envelope: MovingEnvelope) -> list[str]:
@@ -122,7 +136,8 @@ def _worst_table(subject: str, names: Column, found: Extremes, reach: float) -> 
             arranged, [row[1] for row in rows], shown, has_forces=subject != "displacements"
         )
     entries = [Entry("value", "{quantity}", table="moving_{side}")]
-    return Table(f"moving_{subject}", f"{subject.capitalize()}, where not zero", columns, entries, shown_rows=shown)
+    title, json = f"{subject.capitalize()}, where not zero", {f"{subject}/{{{names.key}}}": found.values()}
+    return Table(f"moving_{subject}", title, columns, entries, shown_rows=shown, json=json)
 
 
 def _arrangement_columns(
@@ -153,23 +168,3 @@ def _arrangement_columns(
             yield column(name, kind_of(name), cells, round_off=_SHOWN * max(map(abs, cells)))
         else:  # it would only repeat the values
             yield Column(name, kind_of(name), cells, data_only=True)
-
-
-def json_data(result: FrameResult, points: int | None) -> dict[str, Any]:
-    names = result.problem.structure.member_names
-    data: dict[str, Any] = {"influence": {}, "moving": {}}
-    for name, line in result.influence.items():
-        ordinates: dict[str, dict[str, list[float]]] = {}
-        for member, x, value in zip(*(column.tolist() for column in line.ordinates(points or ORDINATES)), strict=True):
-            entry = ordinates.setdefault(names[member], {"x": [], "value": []})
-            entry["x"].append(x)
-            entry["value"].append(value)
-        data["influence"][name] = {"description": line.description, "members": ordinates}
-    for name, each in result.moving.items():
-        found = {"positions": each.position_count, "members": each.members, "reactions": each.reactions}
-        data["moving"][name] = found | {"displacements": each.displacements}
-        if limits := envelope_limits(each):
-            data["moving"][name]["notes"] = limits
-        if points:
-            data["moving"][name]["diagrams"] = by_member(names, each.diagrams(points))
-    return data

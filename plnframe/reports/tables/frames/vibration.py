@@ -1,8 +1,8 @@
 """The natural modes: the total mass, the frequencies with their participating mass, and the shapes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import isclose
-from typing import Any
 
 import numpy as np
 
@@ -11,12 +11,12 @@ from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.masses import VibrationRequest
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import Floats, largest
-from plnframe.options import Selection
-from plnframe.reports.json.vibration import along_members, finite_periods, vibration_data
+from plnframe.options import Options, Selection
 from plnframe.reports.tables.brief import four_digits, shortened, with_unit
 from plnframe.reports.tables.selection import with_rows
-from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table
+from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, facts, series_table
 
+_IN_JSON = ("frequencies", "mass_participation", "cumulative_participation", "participation_factors", "total_mass")
 _MODES_IN_SUMMARY = 6
 _SHAPE_ROUND_OFF = 1e-7  # of a mode's largest movement
 _SHARE_DECIMALS = 4  # for readers: a hundredth of one per cent of the total mass
@@ -28,9 +28,11 @@ _SHARES = (
 _SHAPES = "Shapes are in global axes, and scaled to a modal mass of 1. Their signs are arbitrary."
 
 
-def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
+def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     vibration, request = _parts(result)
     yield Line("Vibration", "heading")
+    yield facts({f"vibration/{key}": getattr(vibration, key) for key in _IN_JSON})
+    yield facts({"vibration/periods": finite_periods(vibration), "vibration/preload": request.preload})
     yield Line(_total_mass(result))
     yield Line(" ".join(_basis(result.problem, request)), "note")
     totals = [Column("Direction", Kind.NAME, list(vibration.total_mass))]
@@ -42,12 +44,7 @@ def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
     yield from _at_rest(vibration)
     yield Line(f"{_SHARES} {_SHAPES}", "note")
     for mode, shape in enumerate(vibration.shapes, 1):
-        yield from _shape(mode, shape, points)
-
-
-def json_data(result: FrameResult, points: int | None) -> dict[str, Any]:
-    vibration, request = _parts(result)
-    return {"vibration": vibration_data(vibration, request.preload, points)}
+        yield from _shape(mode, shape, options.points)
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
@@ -139,10 +136,26 @@ def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
         return [Entry(name, table=f"{table}_{mode}") for name in structure.directions]
 
     at_nodes = [Column("Node", Kind.NODE, structure.node_names), *columns(shape.displacements.T)]
-    yield Table("mode_shape", f"Shape of mode {mode}", at_nodes, entries("mode_shape"))
+    path = f"vibration/shapes/[{mode}]"
+    json = {path + "/displacements/{node}": shape.displacements + 0.0}
+    yield Table("mode_shape", f"Shape of mode {mode}", at_nodes, entries("mode_shape"), json=json)
     if points:
         x, *moves = (each.ravel() for each in along_members(shape, points).values())
         members = Column("Member", Kind.MEMBER, [name for name in structure.member_names for _ in range(points)])
         number, *movements = columns(np.array(moves))
         along = [members, number, Column("x", Kind.POSITION, x.tolist()), *movements]
-        yield Table("mode_diagram", f"Mode {mode} along the members", along, entries("mode_diagram"), by_series=True)
+        table = series_table("mode_diagram", f"Mode {mode} along the members", along, f"{path}/diagrams")
+        yield replace(table, entries=entries("mode_diagram"))
+
+
+def along_members(shape: ModeShape, points: int) -> dict[str, Floats]:
+    """x and the movement in each global direction at even points, each with a row for each member."""
+    lengths = shape.structure.lengths
+    x = lengths[:, None] * np.linspace(0, 1, points)
+    moves = shape.at(np.arange(len(lengths)).repeat(points), x.ravel()).T.reshape(-1, *x.shape)
+    return {"x": x} | dict(zip(shape.structure.directions, moves, strict=True))
+
+
+def finite_periods(vibration: Vibration) -> list[float | None]:
+    """None stands for that of a mode at zero frequency, since JSON has no infinity."""
+    return [period if np.isfinite(period) else None for period in vibration.periods]

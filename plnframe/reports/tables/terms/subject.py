@@ -1,17 +1,25 @@
 """Each design envelope: the least and the greatest of every force, reaction and displacement, and what governs it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from plnframe.frames.recovery.design_envelopes import TRACE, DesignEnvelope, DesignExtreme, DesignExtremes
 from plnframe.frames.result import FrameResult
 from plnframe.linalg.arrays import largest
-from plnframe.options import Selection
-from plnframe.reports.json.cases import by_member
-from plnframe.reports.tables.frames.columns import diagram_columns, kind_of
-from plnframe.reports.tables.frames.findings import warning_table
+from plnframe.options import Options, Selection
+from plnframe.reports.tables.findings import warning_table
+from plnframe.reports.tables.frames.columns import diagram_table, kind_of, no_results
 from plnframe.reports.tables.frames.traffic import envelope_limits
-from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, filled, of_case
+from plnframe.reports.tables.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+    of_case,
+)
 from plnframe.reports.tables.terms.causes import cause_text
 
 _INDEPENDENT = "Each moving load stands at its own worst place, even if two of them then overlap."
@@ -19,13 +27,14 @@ _NOT_SCREENED = "A design envelope is not screened for buckling by twist, as the
 _AT_NODES = "Under a moving load, movements are found at nodes only."
 
 
-def blocks(result: FrameResult, points: int | None) -> Iterator[Block]:
+def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
+    yield facts({"design_envelopes": {}})
     for name in result.problem.enveloped:
         if name in result.design_envelopes:
-            yield from of_case(name, _envelope(result, name, points))
+            yield from of_case(name, _envelope(result, name, options.points), under="design_envelopes/{case}")
         else:
-            failed = [Line(f"Design envelope {name}", "heading"), Line(f"No results: {result.status.value}.", "error")]
-            yield from of_case(name, [*failed, Table("", None, [Column("", Kind.RATIO, [None])])], result.status)
+            failed = [Line(f"Design envelope {name}", "heading"), *no_results(result.status)]
+            yield from of_case(name, failed, result.status)
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
@@ -34,16 +43,6 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     chosen = (each for name, each in result.moving.items() if selection.has_case(name))
     given_elsewhere = {limit for each in chosen for limit in envelope_limits(each)}
     yield from (Line(note, "note") for note in dict.fromkeys(found) if note not in given_elsewhere)
-
-
-def json_data(result: FrameResult, points: int | None) -> dict[str, Any]:
-    data: dict[str, Any] = {}
-    for name, each in result.design_envelopes.items():
-        data[name] = {"factors": each.factors, "members": each.members, "reactions": each.reactions}
-        data[name] |= {"displacements": each.displacements, "notes": notes(result, name)}
-        if points:
-            data[name]["diagrams"] = by_member(each.structure.member_names, each.diagrams(points))
-    return {"design_envelopes": data}
 
 
 def notes(result: FrameResult, name: str, *, of_movements: bool = True) -> list[str]:
@@ -72,6 +71,7 @@ def _envelope(result: FrameResult, name: str, points: int | None) -> Iterator[Bl
     if limits := notes(result, name):
         yield from (Line(limit, "note") for limit in limits)
         yield warning_table([("", limit) for limit in limits])
+    yield facts({"factors": envelope.factors, "notes": limits})
     member, node = Column("Member", Kind.MEMBER), Column("Node", Kind.NODE)
     yield _table(envelope, "members", "Members, with the coincident forces", member, envelope.members)
     yield _table(envelope, "reactions", "Reactions, with the coincident forces", node, envelope.reactions)
@@ -79,8 +79,8 @@ def _envelope(result: FrameResult, name: str, points: int | None) -> Iterator[Bl
     if points:
         diagrams = envelope.diagrams(points)
         round_off = {key: TRACE * largest(envelope.curves[key[4:]].values) for key in diagrams if key != "x"}
-        columns = diagram_columns(envelope.structure.member_names, diagrams, round_off | {"x": 0.0})
-        yield Table("design_diagram", "Envelope along members", columns, by_series=True)
+        members = envelope.structure.member_names
+        yield diagram_table("design_diagram", "Envelope along members", members, diagrams, round_off | {"x": 0.0})
 
 
 def floors(envelope: DesignEnvelope) -> dict[Kind, float]:
@@ -125,4 +125,5 @@ def _table(envelope: DesignEnvelope, subject: str, title: str, names: Column, fo
     brief = [cause_text(each.governed_by, reach) for each in extremes]
     columns.append(Column("Governed by", Kind.NAME, causes, printed=brief))
     entries = [Entry("value", "{quantity}", table="design_{side}")]
-    return Table(f"design_{subject}", title if shown else None, columns, entries, shown_rows=shown)
+    json = {f"{subject}/{{{names.key}}}": found.values()}
+    return Table(f"design_{subject}", title if shown else None, columns, entries, shown_rows=shown, json=json)
