@@ -60,7 +60,7 @@ def _analyse_loads(problem: FrameProblem, equations: Equations, scheme: str | No
         return _analyse_linear(problem, equations, scheme, limit)
     from plnframe.frames.nonlinear.cases import solve_cases
 
-    cases = solve_cases(problem, equations, limit)
+    cases = solve_cases(problem, problem.reported, equations, limit)
     return _frame_result(problem, equations.pattern.method, _screened(problem, equations, cases))
 
 

@@ -9,12 +9,11 @@ from plnframe.errors import Fault, Status, not_converged, unstable, warning
 from plnframe.frames.linear.free_rotations import FreeRotations
 from plnframe.frames.linear.mechanism import Movement
 from plnframe.frames.linear.response import Response
-from plnframe.frames.linear.round_off import NOTICEABLE, UNUSABLE
+from plnframe.frames.linear.round_off import NOTICEABLE, OVERFLOW, UNUSABLE
 from plnframe.frames.recovery.statics import check_statics
 from plnframe.frames.result import CaseResult
 from plnframe.linalg.arrays import largest, sum_by, times
 
-_OVERFLOW = 1e150  # a displacement whose square is about to overflow
 _STRAY_COUPLE = 1e-3  # of the moments at a node: what members slightly out of line may leave on its free rotation
 SCALING_REMEDY = "Use [rigid_links] or a member's offsets in place of very stiff or very short members."
 LOST_ALL_DIGITS = not_converged(
@@ -49,7 +48,7 @@ def failed_case(name: str, failure: Fault) -> CaseResult:
 
 def case_result(name: str, response: Response, free_rotations: FreeRotations) -> CaseResult:
     """The case with its numbers if the response passes every check, and otherwise with the first that it fails."""
-    is_finite = np.isfinite(response.end_forces).all() and largest(response.dof_displacements) < _OVERFLOW
+    is_finite = np.isfinite(response.end_forces).all() and largest(response.dof_displacements) < OVERFLOW
     if response.unconverged:
         last = response if is_finite else None
         return replace(failed_case(name, response.unconverged), history=response.history, last_cycle=last)

@@ -59,6 +59,18 @@ def add_rows(values: Floats, rows: Ints, count: int) -> Floats:
     return sums.reshape(*columns.shape[:-1], count).swapaxes(-1, -2)
 
 
+def regrouped(values: Floats, cases: int) -> Floats:
+    """(case, row, direction) with all its rows dealt out to another number of cases, stored by column."""
+    if len(values) == cases:
+        return values
+    return np.moveaxis(values, -1, 0).reshape(values.shape[-1], cases, -1).transpose(1, 2, 0)
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """top / bottom, or 0 where there is nothing to divide by."""
+    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom != 0)
+
+
 def times(matrices: Floats, vectors: Floats) -> Floats:
     """Each matrix times its own vector. The vectors may have more leading axes."""
     product: Floats = np.einsum("...ij,...j->...i", matrices, vectors)

@@ -12,10 +12,10 @@ from plnframe.frames.elements.beam import Beams
 from plnframe.frames.elements.ends import EndConditions
 from plnframe.frames.elements.mesh import Mesh, mesh_for
 from plnframe.frames.elements.rod import Rods
-from plnframe.frames.elements.state import COUNTLESS, AxialForces, Field, State, rows_of_copy
+from plnframe.frames.elements.state import COUNTLESS, AxialForces, Field, State
 from plnframe.frames.elements.varying import Coefficients, VaryingMembers
 from plnframe.frames.structure.frame import Action, Structure
-from plnframe.frames.structure.loads import UNIFORM, MemberLoads
+from plnframe.frames.structure.loads import MemberLoads
 from plnframe.linalg.arrays import Floats, Ints, Mask, times
 
 
@@ -46,11 +46,6 @@ class Tangent:
     sampled: dict[str, Sampled] = field(default_factory=dict)
     supports: tuple[Floats, Floats] | None = None
     tension_offsets: Floats | None = None
-
-    def of_copy(self, copy: int, count: int) -> "Tangent":
-        """The part for one of a frame's copies (linear/copies.py), which follow no curves."""
-        factors = {name: rows_of_copy(each, copy, count) for name, each in self.rigidity_factors.items()}
-        return Tangent(self.axial and self.axial.of_copy(copy, count), factors)
 
 
 class ActionElements:
@@ -131,29 +126,21 @@ class ActionElements:
         if self.action.releases is not None:
             forces = forces - self._ends.slip_couples(displacements, ends)
         prismatic = self._prismatic.field(loads, ends, forces)
-        groups = [(group.mesh.members, group.field(ends)) for group in self.varying(loads)]
+        parts, is_prismatic = [], np.ones(len(ends), bool)
+        for group in self.varying(loads):
+            is_meshed = np.isin(np.arange(len(ends)), group.mesh.members)
+            parts.append((is_meshed, group.field(ends)))
+            is_prismatic &= ~is_meshed
+        parts.append((is_prismatic, prismatic))
 
         def at(members: Ints, x: Floats, after: Mask) -> State:
-            state = prismatic(members, x, after)
-            for meshed, along in groups:
-                inside = np.isin(members, meshed)
-                state.value[inside], state.rate[inside] = along(members[inside], x[inside], after[inside])
+            state = State(*np.empty((2, len(x), ends.shape[1])))
+            for is_covered, along in parts:
+                if (inside := is_covered[members]).any():
+                    state.value[inside], state.rate[inside] = along(members[inside], x[inside], after[inside])
             return state
 
-        return at
-
-    def turns_at_most_once(self, loads: MemberLoads) -> Mask:
-        """The beams whose moment has at most one turning point between one load and the next.
-
-        Under uniform loads dM/dx is a sine wave in compression, whose zeros are π / √-μ apart, and has at most one zero
-        otherwise. Half of that length leaves a wide margin.
-        """
-        assert isinstance(self._prismatic, Beams)
-        is_simple = (np.abs(self._prismatic.mu) * self.structure.lengths**2 < (np.pi / 2) ** 2) & ~self._varies
-        is_simple[loads.member[loads.order > UNIFORM]] = False
-        if self._sampled:
-            is_simple[self._sampled.mesh.members] = False
-        return is_simple
+        return prismatic if is_prismatic.all() else at
 
     def varying(self, loads: MemberLoads) -> list[VaryingMembers]:
         """The members that vary, solved for these loads: a group for each mesh. The latest solution is kept."""

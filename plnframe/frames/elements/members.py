@@ -5,6 +5,7 @@ are in the axes of each node's support. T is `Structure.end_transformations`, wh
 It reaches across any rigid offset.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -18,15 +19,23 @@ from plnframe.linalg.arrays import Floats, Ints, add_rows, take_rows, times, tim
 class Members:
     """All the actions of all the members, and the springs of the supports, with the stiffness that `tangent` gives.
 
-    `support_springs` and `support_offsets` are (node, direction). `loading` only saves work: varying members are solved
-    for their stiffness and for it at once.
+    `support_springs` and `support_offsets` are (node, direction). `loading` only saves work: varying
+    members are solved for their stiffness and for it at once. If the structure is copies of a frame,
+    `copies` has the members of each as a frame by itself.
     """
 
-    def __init__(self, structure: Structure, tangent: Tangent, loading: Loading | None = None) -> None:
-        self.structure, self.tangent, self._loading = structure, tangent, loading
+    def __init__(
+        self, structure: Structure, tangent: Tangent, loading: Loading | None = None, copies: Sequence["Members"] = ()
+    ) -> None:
+        self.structure, self.tangent, self._loading, self._copies = structure, tangent, loading, copies
         springs = np.asfortranarray(structure.supports.springs)
         self.support_springs, self.support_offsets = tangent.supports or (springs, 0 * springs)
         self.arm_stiffness = tangent.axial.arm_stiffness if tangent.axial else None
+
+    @property
+    def copies(self) -> Sequence["Members"]:
+        """A plain frame is its own only copy."""
+        return self._copies or [self]
 
     @cached_property
     def actions(self) -> dict[str, ActionElements]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 
 from plnframe.errors import refuse
 from plnframe.frames.elements.state import AxialForces
@@ -14,6 +15,7 @@ from plnframe.frames.structure.loads import MemberLoads
 from plnframe.linalg.arrays import Floats, Ints, Mask, places, ragged
 
 POINTS = 8  # Gauss points in a piece
+CURVE_PIECES = 8  # in a member that follows a curve, at the least, before any refinement
 MAX_PIECES_IN_MEMBER, MAX_PIECES = 20_000, 2_000_000
 _SEGMENT_GROWTH = 2  # a state grows by at most exp(2) across a segment, so its transfer matrix keeps its digits
 _LEAST_SHEAR_FACTOR = 0.05  # keeps the mesh finite as a member nears buckling in shear
@@ -77,9 +79,13 @@ class Mesh:
         """The length that each Gauss point stands for in an integral, (piece, point)."""
         return self.length[:, None] * WEIGHTS
 
+    @cached_property
+    def _starts(self) -> NDArray[np.complex128]:
+        return places(self.member, self.start)
+
     def piece_at(self, members: Ints, x: Floats, after: Mask) -> Ints:
         """The piece that holds each point. Between two pieces, `after` chooses the later."""
-        starts, wanted = places(self.member, self.start), places(members, x)
+        starts, wanted = self._starts, places(members, x)
         index = np.searchsorted(starts, wanted, "right") - 1
         return np.asarray(index - (~after & (starts[index] == wanted) & (x > 0)))
 
@@ -115,17 +121,19 @@ def mesh_for(
     on, at = (np.concatenate(column) for column in zip(*cuts, *detail.cuts, strict=True))
     fineness = np.maximum(growth, detail.pieces / lengths) * 2**detail.refinement
     growth = np.maximum(growth, (_SEGMENT_GROWTH * detail.pieces - 1) / lengths)
-    return _make_mesh(members, lengths, growth, fineness, (on, at))
+    return _make_mesh(members, lengths, growth, fineness, (on, at), structure.copy_count)
 
 
-def _make_mesh(members: Ints, lengths: Floats, growth: Floats, fineness: Floats, cuts: tuple[Ints, Floats]) -> Mesh:
+def _make_mesh(
+    members: Ints, lengths: Floats, growth: Floats, fineness: Floats, cuts: tuple[Ints, Floats], copy_count: int
+) -> Mesh:
     """`growth` is the rate per length at which each member's state can grow, and `fineness` its pieces per length.
 
     Both, like `lengths`, are given for every member of the frame.
     """
     density = np.maximum(growth, fineness)
     wanted = (density * lengths)[members]
-    if not wanted.max() <= MAX_PIECES_IN_MEMBER or wanted.sum() > MAX_PIECES:
+    if not wanted.max() <= MAX_PIECES_IN_MEMBER or wanted.sum() > MAX_PIECES * copy_count:
         raise refuse(
             "a member is too flexible for its foundation or for its varying axial force: it would need more than the "
             f"limit of {MAX_PIECES_IN_MEMBER:,} pieces, or the frame {MAX_PIECES:,}",

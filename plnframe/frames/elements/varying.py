@@ -18,7 +18,7 @@ from plnframe.frames.structure.loads import COUPLE, FORCE, KINK, NO_MEMBER_LOADS
 from plnframe.linalg.arrays import Floats, Ints, Mask, ragged, sum_by, times
 
 _TO_POINTS = integration(FRACTIONS)
-_PIECES_AT_ONCE = 4096  # bounds the memory of the pieces' equations
+_PIECES_AT_ONCE = 512  # so that their equations stay in the processor's cache
 
 
 class Coefficients(NamedTuple):
@@ -102,16 +102,23 @@ class VaryingMembers:
         """The matrices that give the derivative at each Gauss point from the state y0 at the piece's start.
 
         They solve y'_i = A_i (y0 + sum of a_ij y'_j), where a_ij are the weights that integrate up to point i.
+        The state falls into two halves, p = (v, M) and q = (θ, Q), or u and N, and each drives only the
+        other. So q' is eliminated, which leaves half as many equations.
         """
-        size = matrix.shape[-1]
-        states = size - 1
-        rates = np.zeros(matrix.shape)
+        p, q = ([DEFLECTION, MOMENT], [ROTATION, MINUS_SHEAR]) if self.end_dofs == 2 else ([0], [1])
+        unknowns, rates = POINTS * self.end_dofs, np.zeros(matrix.shape)
+
+        def equations(part: Floats, driven: list[int], driving: list[int]) -> tuple[Floats, Floats]:
+            rows = part[:, :, driven]
+            coupling = rows[:, :, :, None, driving] * _TO_POINTS[:, None, :, None]
+            return rows.reshape(len(part), unknowns, -1), coupling.reshape(-1, unknowns, unknowns)
+
         for first in range(0, len(matrix), _PIECES_AT_ONCE):
-            part = matrix[first : first + _PIECES_AT_ONCE, :, :states]
-            coupling = part[:, :, :, None, :states] * _TO_POINTS[None, :, None, :, None]
-            system = np.eye(POINTS * states) - coupling.reshape(len(part), POINTS * states, -1)
-            solution = np.linalg.solve(system, part.reshape(len(part), -1, size))
-            rates[first : first + len(part), :, :states] = solution.reshape(part.shape)
+            pieces = slice(first, first + _PIECES_AT_ONCE)
+            (p_start, p_from_q), (q_start, q_from_p) = equations(matrix[pieces], p, q), equations(matrix[pieces], q, p)
+            p_rates = np.linalg.solve(np.eye(unknowns) - p_from_q @ q_from_p, p_start + p_from_q @ q_start)
+            for half, found in ((p, p_rates), (q, q_start + q_from_p @ p_rates)):
+                rates[pieces, :, half] = found.reshape(len(found), POINTS, self.end_dofs, -1)
         return rates
 
     def _is_point_load(self, loads: MemberLoads) -> Mask:

@@ -46,9 +46,9 @@ def _piles(problem: FrameProblem, equations: Equations, case: CaseResult) -> Ite
     """A case that collapsed says what share of its load stood, and that share may rest on the first slope too."""
     if case.carried is None or case.buckling is not None:
         return in_clay(case, equations, problem.order)
-    from plnframe.frames.nonlinear.cases import solve_case
+    from plnframe.frames.nonlinear.cases import solve_cases
 
-    first_order = solve_case(replace(problem, order=1, buckling_modes=1), case.name, equations, None)
+    (first_order,) = solve_cases(replace(problem, order=1, buckling_modes=1), [case.name], equations, None)
     return [each for each in in_clay(first_order, equations, 1) if each.factor < case.carried]
 
 

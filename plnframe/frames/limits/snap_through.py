@@ -61,8 +61,7 @@ def snap_through(case: CaseResult, equations: Equations, bracing: Bracing, order
         along_slopes = runs.total(_integral(response, (change * slopes).sum(axis=2)))
         return np.asarray(np.maximum(along_slopes / runs.total(slope_squared), 0))
 
-    change = _change_with_all_shortened(response, equations)
-    growth = growth_from(_change_of_slopes(response, equations, np.ones(len(work), bool)) if change is None else change)
+    growth = growth_from(_change_with_all_shortened(response, equations))
     factors = np.maximum(by_work, factor_at(2 * growth / (1 + 2 * growth) if order == 2 else 2 * growth))
     if not (at_risk := factors < limit).any():
         return
@@ -120,14 +119,5 @@ def _change_of_slopes(response: Response, equations: Equations, shortened: Mask)
 
 
 @once_for_all_copies
-def _change_with_all_shortened(response: Response, equations: Equations) -> Floats | None:
-    """`_change_of_slopes` for all the copies of a frame at once. None if each must be solved alone."""
-    if response.copy_count == 1:
-        return None
-    from plnframe.frames.linear.together import NeedsCare, Together
-
-    loading = _shortening(response, np.ones(len(response.end_forces), bool))
-    try:
-        return _along_members(Together(equations, response.copy_count).solve(response.members.tangent, loading))[0]
-    except NeedsCare:
-        return None
+def _change_with_all_shortened(response: Response, equations: Equations) -> Floats:
+    return _change_of_slopes(response, equations, np.ones(len(response.end_forces), bool))

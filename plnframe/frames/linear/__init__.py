@@ -7,7 +7,8 @@
 5. `response` holds the solution, and recovers the reactions and the state inside the members.
 
 The other files each treat one special case: `mechanism`, `free_rotations`, `inextensible` and `substructures`.
-`copies` and `together` take the same steps for several loadings at once, each with a stiffness of its own.
+`copies` lays a frame out several times, so that loadings with different stiffnesses take these
+steps at once, and `steps` gathers them.
 Arrays are indexed by (case, node, direction) or by (case, member, end direction), and nodal vectors are in the axes of
 each node's support.
 """

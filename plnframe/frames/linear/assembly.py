@@ -22,14 +22,12 @@ class Equations:
 
     `numbers` is the equation of each (node, direction) and `member_numbers` that of each (member, end direction), or -1
     if it is fixed. `pattern` has the row and the column of each entry of K. The inertia of the nodes `with_masses` is
-    assembled with the stiffness of the arms. `numbering` stands in for that of `number_dofs`.
+    assembled with the stiffness of the arms.
     """
 
-    def __init__(
-        self, structure: Structure, with_masses: Ints | None = None, numbering: tuple[Ints, Ints] | None = None
-    ) -> None:
+    def __init__(self, structure: Structure, with_masses: Ints | None = None) -> None:
         self.structure, self.free_rotations = structure, find_free_rotations(structure)
-        self.free_dofs, self.numbers = numbering or number_dofs(structure)
+        self.free_dofs, self.numbers = number_dofs(structure)
         self.member_numbers = self.numbers[structure.leaders[structure.ends]].reshape(len(structure.ends), -1)
         self._with_arms = np.unique(structure.leaders[structure.arms[0]]) if structure.has_arms else np.zeros(0, int)
         if with_masses is not None:
@@ -53,15 +51,22 @@ class Equations:
 
     def assemble(self, members: Members) -> Floats:
         """The entries of K, in the order of `pattern`."""
-        starts = range(0, len(self.structure.ends), _MEMBERS_AT_ONCE)
+        return np.asarray(self.assemble_copies(members)[0])
+
+    def assemble_copies(self, members: Members) -> Floats:
+        """Those of each copy of the frame that `members` holds: (copy, entry)."""
+        count, size = members.structure.copy_count, self.numbers.shape[1]
+        starts = range(0, len(members.structure.ends), _MEMBERS_AT_ONCE)
         batches = (members.stiffness(slice(start, start + _MEMBERS_AT_ONCE)) for start in starts)
-        of_members = [matrices[:, *self._member_triangle].ravel() for matrices in batches]
-        size, arms = self.numbers.shape[1], members.arm_stiffness
-        of_arms = np.zeros((len(self._with_arms), size, size)) if arms is None else arms[self._with_arms]
-        of_nodes = np.concatenate([self.free_rotations.stiffness, of_arms])[:, *self._node_triangle]
-        entries = np.concatenate([*of_members, of_nodes, members.support_springs], axis=None)
-        entries[self._twice] *= 2
-        return entries[self._is_free]
+        of_members = np.concatenate([matrices[:, *self._member_triangle].ravel() for matrices in batches])
+        of_arms: Floats = np.zeros((count, len(self._with_arms), size, size))
+        if members.arm_stiffness is not None:
+            of_arms = members.arm_stiffness.reshape(count, -1, size, size)[:, self._with_arms]
+        of_nodes = np.hstack([self.free_rotations.stiffness[None].repeat(count, axis=0), of_arms])
+        parts = of_members, of_nodes[..., *self._node_triangle], members.support_springs
+        entries = np.hstack([part.reshape(count, -1) for part in parts])
+        entries[:, self._twice] *= 2
+        return np.compress(self._is_free, entries, axis=1)
 
     def label_entries(self, member_labels: Ints) -> Ints:
         """For each entry of K, the label of its member, or -1 if it comes from a node."""

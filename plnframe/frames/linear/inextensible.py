@@ -13,18 +13,16 @@ from dataclasses import replace
 import numpy as np
 
 from plnframe.frames.elements.action import Tangent
+from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.refinement import Trial, largest_by_case
-from plnframe.frames.linear.response import Response
 from plnframe.frames.structure.frame import Action
-from plnframe.linalg.arrays import Floats, Mask, largest
+from plnframe.linalg.arrays import Floats, Mask, ratio
 
 _CONVERGED, _ACCEPTED = 1e-14, 1e-9  # stretch over the largest displacement: round-off, and too little to print
 _HELD = 1e-13  # tensions that shorten their members by only this fraction are pulling against supports
 _MOST_STEPS = 60
 _STAND_IN = 1e5  # times the stiffest bending: the least spring that a rigid member starts from
-_OUTLIER = (
-    100  # times the frame's usual bending stiffness: to outdo a stub or a link beyond this would only cost digits
-)
+_OUTLIER = 100  # times the usual bending stiffness: to outdo a stiffer stub would only cost digits
 
 
 def with_stand_in_springs(actions: Mapping[str, Action], inextensible: Mask, lengths: Floats) -> Action:
@@ -43,36 +41,38 @@ def with_stiffer_springs(tangent: Tangent, inextensible: Mask, factor: float) ->
     return replace(tangent, rigidity_factors=tangent.rigidity_factors | {"axial": axial})
 
 
-def restore_lengths(response: Response, balance: Callable[[Trial], tuple[Trial, list[Floats]]]) -> Response:
-    """The response with the stretch taken out. `balance` brings a restrained frame to equilibrium.
+def restore_lengths(
+    members: Members, solved: Trial, balance: Callable[[Trial], tuple[Trial, list[Floats]]]
+) -> tuple[Trial, Mask]:
+    """The solution with the stretch taken out, and the cases in which that could be done.
 
-    The digits that the springs cost the factorisation are no fault of the user's, so `first_error` forgets them.
+    `balance` brings a restrained frame to equilibrium.
     """
-    members, structure = response.members, response.structure
-    displacements, end_forces = response.dof_displacements, response.end_forces
+    frame, (_, displacements, end_forces, _) = members.copies[0], solved
+    structure, cases = frame.structure, len(displacements)
     rigid, (near, far) = np.flatnonzero(structure.is_inextensible), structure.action_dofs(structure.actions["axial"])[0]
-    stiffness = members.actions["axial"].stiffness[rigid, 0, 0]
+    stiffness = np.resize(members.actions["axial"].stiffness[:, 0, 0], end_forces.shape[:2])[:, rigid]
 
     def stretch_under(displacements: Floats) -> Floats:
-        local = members.end_displacements(displacements)
-        return np.asarray(local[rigid, far] - local[rigid, near])
+        local = frame.end_displacements(displacements)
+        return np.asarray(local[:, rigid, far] - local[:, rigid, near])
 
-    size, at_rest = largest(displacements * structure.length_scale), np.zeros((1, *displacements.shape))
-    tensions, energy = 0 * stiffness, 1.0
+    size, at_rest = largest_by_case(displacements * structure.length_scale), np.zeros(displacements.shape)
+    tensions, energy, is_active = 0 * stiffness, np.ones(cases), np.ones(cases, bool)
     for _ in range(_MOST_STEPS):
         stretch = stretch_under(displacements)
-        if largest(stretch) <= _CONVERGED * size:
+        is_active &= np.abs(stretch).max(axis=1) > _CONVERGED * size
+        if not is_active.any():
             break
-        last_energy, energy = energy, float(stretch @ (stiffness * stretch))
-        tensions = stiffness * stretch + energy / last_energy * tensions
-        fixed_end = np.zeros((1, *end_forces.shape))
-        fixed_end[0, rigid, near], fixed_end[0, rigid, far] = -tensions, tensions
+        last_energy, energy = energy, (stiffness * stretch**2).sum(axis=1)
+        tensions = (stiffness * stretch + ratio(energy, last_energy)[:, None] * tensions) * is_active[:, None]
+        fixed_end = np.zeros(end_forces.shape)
+        fixed_end[:, rigid, near], fixed_end[:, rigid, far] = -tensions, tensions
         change, _errors = balance(Trial(at_rest, at_rest, fixed_end, largest_by_case(fixed_end)))
-        work = -float(tensions @ stretch_under(change.displacements[0]))
-        if work <= _HELD * energy:
-            break
-        displacements = displacements + energy / work * change.displacements[0]
-        end_forces = end_forces + energy / work * change.end_forces[0]
-    is_kept = largest(stretch_under(displacements)) <= _ACCEPTED * size
-    restored = replace(response, dof_displacements=displacements, end_forces=end_forces)
-    return replace(restored, first_error=response.error, keeps_lengths=is_kept)
+        work = -(tensions * stretch_under(change.displacements)).sum(axis=1)
+        is_active &= work > _HELD * energy
+        step = ratio(energy, work * is_active)[:, None, None]
+        displacements = displacements + step * change.displacements
+        end_forces = end_forces + step * change.end_forces
+    is_kept = np.abs(stretch_under(displacements)).max(axis=1) <= _ACCEPTED * size
+    return solved._replace(displacements=displacements, end_forces=end_forces), is_kept

@@ -5,6 +5,9 @@ first step is the ordinary solution of K u = f, and is nearly always enough. Lat
 
 End forces are added up step by step, not worked out from the final displacements. So a member that is far stiffer than
 its neighbours gets its force from equilibrium, and not from the difference of two nearly equal displacements.
+
+If the members are those of several copies of the frame (copies.py), the cases go to the copies in
+turn. Each case stops where it would if it were alone.
 """
 
 from typing import NamedTuple
@@ -13,11 +16,11 @@ import numpy as np
 
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations
-from plnframe.linalg.arrays import Floats, times
+from plnframe.linalg.arrays import Floats, Mask, ratio, regrouped, times
+from plnframe.linalg.inertia import ROUND_OFF
 from plnframe.linalg.symmetric import Solver
 
-CONVERGED = 1e-11  # a relative error beyond any digit that is printed
-_ROUND_OFF = 1e-15  # of the forces: the correction for a residual this small is noise, however large
+_CONVERGED = 1e-11  # a relative error beyond any digit that is printed
 _MAY_STALL = 1e-8  # an error below this that has stopped falling is the round-off of the loads themselves
 _MOST_STEPS = 100
 
@@ -31,33 +34,30 @@ class Trial(NamedTuple):
     load_size: Floats  # (case): the largest load or fixed-end force
 
 
-def refine(
-    equations: Equations, members: Members, solver: Solver, trial: Trial, *, apart: bool = False
-) -> tuple[Trial, list[Floats]]:
+def refine(equations: Equations, members: Members, solver: Solver, trial: Trial) -> tuple[Trial, list[Floats]]:
     """The trial in equilibrium, and each case's relative error at the start and after each step. A step finds:
 
     1. the correction z = K⁻¹ r that the residual r = f - K u asks for, which also measures the error;
     2. the search direction p = z + β p, where β is the ratio of the energy r·z to its last value;
     3. the step r·p / p·Kp along it, which makes the potential energy least.
-
-    Cases that are refined `apart` each stop where they would if they were alone.
     """
     loads, displacements, end_forces, load_size = trial
     is_free = np.asfortranarray(~equations.structure.supports.fixed)  # laid out as by `fast_layout`
     residual = (loads - resisting_forces(equations, members, displacements, end_forces)) * is_free
     search, energy, errors = 0 * displacements, np.ones_like(load_size)[:, None, None], []
+    is_active = np.ones(len(loads), bool)
     for _ in range(_MOST_STEPS):
         correction = equations.solve(solver, residual)
         errors.append(_relative_error(equations, members, trial, residual, correction))
-        if not (errors[-1] > CONVERGED).any() or _has_stalled(errors):
+        is_active &= (errors[-1] > _CONVERGED) & ~_has_stalled(errors)
+        if not is_active.any():
             break
         last_energy, energy = energy, _dot(residual, correction)
-        search = correction + _ratio(energy, last_energy) * search
-        search_forces = members.end_forces(search)
+        search = correction + ratio(energy, last_energy) * search
+        search_forces = regrouped(members.end_forces(_on_copies(members, search)), len(search))
         resisted = resisting_forces(equations, members, search, search_forces) * is_free
-        step = _ratio(_dot(residual, search), _dot(search, resisted))
-        if apart:
-            step[errors[-1] <= CONVERGED] = 0
+        step = ratio(_dot(residual, search), _dot(search, resisted))
+        step[~is_active] = 0
         trial = Trial(loads, trial.displacements + step * search, trial.end_forces + step * search_forces, load_size)
         residual = residual - step * resisted
     return trial, errors
@@ -65,11 +65,17 @@ def refine(
 
 def resisting_forces(equations: Equations, members: Members, displacements: Floats, end_forces: Floats) -> Floats:
     """The forces with which members and springs resist at each (case, node, direction): K u, found without K."""
-    forces = members.sum_at_nodes(end_forces) + members.support_springs * displacements
-    forces += members.arm_couples(displacements)
+    moved = _on_copies(members, displacements)
+    forces = members.sum_at_nodes(_on_copies(members, end_forces)) + members.support_springs * moved
+    in_cases = regrouped(forces + members.arm_couples(moved), len(displacements))
     nodes = equations.free_rotations.nodes
-    forces[:, nodes] += times(equations.free_rotations.stiffness, displacements[:, nodes])
-    return forces
+    in_cases[:, nodes] += times(equations.free_rotations.stiffness, displacements[:, nodes])
+    return in_cases
+
+
+def _on_copies(members: Members, values: Floats) -> Floats:
+    """From cases of the frame to cases of all its copies."""
+    return regrouped(values, len(values) // members.structure.copy_count)
 
 
 def largest_by_case(values: Floats) -> Floats:
@@ -86,22 +92,18 @@ def _relative_error(equations: Equations, members: Members, trial: Trial, residu
     structure, scale = equations.structure, equations.structure.length_scale
     weights = np.asfortranarray(scale * ~np.outer(equations.free_rotations.all_pinned, structure.is_rotation))
     force_size = np.maximum(trial.load_size, largest_by_case(trial.end_forces / np.tile(scale, 2)))
-    moving = _ratio(largest_by_case(change * weights), largest_by_case((trial.displacements + change) * weights))
-    unbalanced = _ratio(largest_by_case(residual * (members.support_springs == 0) / scale), force_size)
-    is_round_off = largest_by_case(residual / scale) <= _ROUND_OFF * force_size
+    moving = ratio(largest_by_case(change * weights), largest_by_case((trial.displacements + change) * weights))
+    unbalanced = ratio(largest_by_case(residual * (members.copies[0].support_springs == 0) / scale), force_size)
+    is_round_off = largest_by_case(residual / scale) <= ROUND_OFF * force_size  # its correction is noise
     return np.maximum(moving * ~is_round_off, unbalanced)
 
 
-def _has_stalled(errors: list[Floats]) -> bool:
-    """Whether two steps have failed to halve an error that is already small."""
-    return len(errors) > 3 and errors[-3].max() < _MAY_STALL and errors[-1].max() > errors[-3].max() / 2
+def _has_stalled(errors: list[Floats]) -> Mask:
+    """The cases in which two steps have failed to halve an error that is already small."""
+    earlier = errors[-3] if len(errors) > 3 else np.inf
+    return np.asarray((earlier < _MAY_STALL) & (errors[-1] > earlier / 2))
 
 
 def _dot(first: Floats, second: Floats) -> Floats:
     """The scalar product within each case, shaped (case, 1, 1) to multiply that case's vectors."""
     return np.asarray(np.einsum("cni,cni->c", first, second)[:, None, None])
-
-
-def _ratio(top: Floats, bottom: Floats) -> Floats:
-    """Zero where a case has no load, and so nothing to divide by."""
-    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom != 0)

@@ -9,13 +9,14 @@ import numpy as np
 
 from plnframe.errors import Fault
 from plnframe.frames.elements.members import Members
-from plnframe.frames.elements.state import Field, rows_of_copy
+from plnframe.frames.elements.state import AxialForces, Field, rows_of_copy
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined
 from plnframe.linalg.arrays import Floats
 
 _FORCE_ROUND_OFF = 1e-10  # of the largest end force: ten times what refinement leaves
 _LOAD_ROUND_OFF = 1e-13  # of the largest load: what remains when fixed-end forces cancel, as under a free expansion
+NOISE_MARGIN = 1e7  # times round-off: no error is measured against less, so that noise can converge
 Found = TypeVar("Found")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,21 +25,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 class Response:
     """The solution for one loading, as arrays. `result.CaseResult` gives it to users under their own names.
 
-    A loading that was solved together with others (together.py) has a response like any other. It also knows the
-    `whole` response of all the copies, so that what is recovered for one of them is recovered for all in one pass.
+    A response may be one copy in a batch (copies.py). It then knows the `whole` response of all the
+    copies, so that what is recovered for one of them is recovered for all in one pass.
     """
 
     members: Members
     loading: Loading
     dof_displacements: Floats  # (node, direction), in the axes of each node's support
     end_forces: Floats  # (member, end direction), in each member's axes
-    load_size: float  # the largest load or fixed-end force, which sets the size of round-off
+    load_size: Floats | float  # for each copy: its largest load or fixed-end force
     first_error: float  # relative, as the factorisation left it
     error: float  # after refinement
     keeps_lengths: bool = True  # of the members that cannot stretch
     history: tuple[float, ...] = ()  # of an iteration by substructures
     unconverged: Fault | None = None  # why that iteration gave no answer
-    copy_round_offs: Floats | None = None  # of a whole: each copy's `force_round_off`
     _place: "list[tuple[Response, int]]" = dataclasses.field(default_factory=list, init=False, repr=False)
     found: dict[Any, Any] = dataclasses.field(default_factory=dict, init=False, repr=False)  # what is kept for reuse
     _fields: dict[str, Field] = dataclasses.field(default_factory=dict, init=False, repr=False)
@@ -66,7 +66,7 @@ class Response:
     @property
     def copy_count(self) -> int:
         """How many copies this response holds."""
-        return 1 if self.copy_round_offs is None else len(self.copy_round_offs)
+        return self.structure.copy_count
 
     def largest_by_copy(self, values: Floats) -> Floats:
         """For each copy that this response holds, the largest size among values that go by its members or nodes."""
@@ -76,6 +76,8 @@ class Response:
         """This copy's rows of arrays that go by the members or nodes of `whole`, however they are nested."""
         if isinstance(found, dict):
             return cast(Found, {key: self.share(each) for key, each in found.items()})
+        if isinstance(found, AxialForces):
+            return cast(Found, found.of_copy(self.copy, self.whole.copy_count))
         if isinstance(found, tuple):
             return cast(Found, getattr(found, "_make", tuple)(map(self.share, found)))
         return cast(Found, rows_of_copy(found, self.copy, self.whole.copy_count))
@@ -99,14 +101,13 @@ class Response:
     @cached_property
     def force_round_off(self) -> float:
         """A force below this is round-off. For a moment, multiply by the structure's `length_scale`."""
-        if self._place:
-            return float(self.whole.round_offs[self.copy])
-        return float(force_round_off(self.structure, self.end_forces, self.load_size))
+        return float(self.round_offs.max())
 
-    @property
+    @cached_property
     def round_offs(self) -> Floats:
         """The `force_round_off` of each copy."""
-        return np.array([self.force_round_off]) if self.copy_round_offs is None else self.copy_round_offs
+        largest_force = self.largest_by_copy(self.end_forces / np.tile(self.structure.length_scale, 2))
+        return np.asarray(np.maximum(_FORCE_ROUND_OFF * largest_force, _LOAD_ROUND_OFF * self.load_size))
 
     @property
     def member_round_offs(self) -> Floats:
@@ -118,14 +119,10 @@ class Response:
         dofs, signs = self.structure.action_dofs(self.structure.actions[name])
         return self.members.end_displacements(self.dof_displacements)[:, dofs] * signs, self.end_forces[:, dofs] * signs
 
-    @cached_property
+    @property
     def end_spring_rotations(self) -> Floats:
         """By (member, end), the node's rotation less the member's own, in major-axis bending."""
-        of_nodes = self.of_action("major")[0]
-        of_members = self.members.actions["major"].member_end_displacements(
-            self.loading.member_loads["major"], of_nodes
-        )
-        return (of_nodes - of_members)[:, 1::2]
+        return self.of_action("major")[0][:, 1::2] - end_rotations(self, "major")
 
     def field(self, action: str) -> Field:
         """The function that gives one action's displacements and forces at any points inside the members."""
@@ -136,12 +133,6 @@ class Response:
             loads = self.loading.member_loads[action]
             self._fields[action] = self.members.actions[action].field(loads, *self.of_action(action))
         return self._fields[action]
-
-
-def force_round_off(structure: Structure, end_forces: Floats, load_size: Floats | float) -> Floats:
-    """The size below which a force is round-off, from end forces by ([case,] member, end direction)."""
-    largest_force = np.abs(end_forces / np.tile(structure.length_scale, 2)).max(axis=(-2, -1), initial=0.0)
-    return np.asarray(np.maximum(_FORCE_ROUND_OFF * largest_force, _LOAD_ROUND_OFF * load_size))
 
 
 def once_for_all_copies(function: Function) -> Function:
@@ -159,6 +150,13 @@ def once_for_all_copies(function: Function) -> Function:
     return cast(Function, shared)
 
 
+@once_for_all_copies
+def end_rotations(response: Response, action: str) -> Floats:
+    """Those of the beams' own ends, inside any pins and springs: (member, end)."""
+    loads, at_nodes = response.loading.member_loads[action], response.of_action(action)[0]
+    return response.members.actions[action].member_end_displacements(loads, at_nodes)[:, 1::2]
+
+
 def superposed(parts: list[tuple[Response, float]]) -> Response:
     """The sum of responses of one frame, each times its factor. It has the errors of the worst of them."""
     first = parts[0][0]
@@ -167,7 +165,7 @@ def superposed(parts: list[tuple[Response, float]]) -> Response:
         combined([(part.loading, factor) for part, factor in parts]),
         sum((part.dof_displacements * factor for part, factor in parts), 0 * first.dof_displacements),
         sum((part.end_forces * factor for part, factor in parts), 0 * first.end_forces),
-        max(part.load_size * abs(factor) for part, factor in parts),
+        max(float(np.max(part.load_size)) * abs(factor) for part, factor in parts),
         max(part.first_error for part, _ in parts),
         max(part.error for part, _ in parts),
         all(part.keeps_lengths for part, _ in parts),

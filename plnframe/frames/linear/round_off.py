@@ -4,6 +4,9 @@ Where a very stiff member meets an ordinary one, adding their terms in K loses t
 own end forces keep them, since each member's movement as a rigid body is taken out first. linalg/inertia.py uses both.
 """
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
 from plnframe.frames.elements.members import Members
@@ -13,22 +16,30 @@ from plnframe.linalg.arrays import Floats, sum_by
 from plnframe.linalg.inertia import ROUND_OFF, RoundedMatrix
 from plnframe.linalg.symmetric import Solver
 
+OVERFLOW = 1e150  # a displacement whose square is about to overflow
 UNUSABLE = 1e-4  # a relative error that would show in four figures, so no results are given
 NOTICEABLE = 1e-6  # ten of 16 digits are lost, which earns a warning
 
 
 def rounded_stiffness(equations: Equations, members: Members) -> RoundedMatrix:
     """K, with the sizes of the terms that make up its diagonal."""
+    return next(rounded_copies(equations, members))
 
-    def product(columns: Floats) -> Floats:
+
+def rounded_copies(equations: Equations, members: Members) -> Iterator[RoundedMatrix]:
+    """That of each copy of the frame that `members` holds."""
+
+    def product(own: Members, columns: Floats) -> Floats:
         displacements = equations.to_nodes(columns)
-        forces = resisting_forces(equations, members, displacements, members.end_forces(displacements))
+        forces = resisting_forces(equations, own, displacements, own.end_forces(displacements))
         return equations.to_equations(forces)
 
-    pattern, entries = equations.pattern, equations.assemble(members)
-    condensed, shared = _hidden_sizes(equations, members)
-    sizes = pattern.diagonal(np.abs(entries)) + condensed
-    return RoundedMatrix(pattern, entries, np.where(sizes > 0, sizes, 1.0), shared, product)
+    pattern, entries = equations.pattern, equations.assemble_copies(members)
+    condensed, shared = (np.split(sizes, len(entries)) for sizes in _hidden_sizes(members))
+    for copy, own in enumerate(members.copies):
+        sizes = pattern.diagonal(np.abs(entries[copy])) + _by_equation(equations, condensed[copy])
+        sizes[~(sizes > 0)] = 1.0
+        yield RoundedMatrix(pattern, entries[copy], sizes, _by_equation(equations, shared[copy]), partial(product, own))
 
 
 def is_clearly_stable(stiffness: RoundedMatrix, solver: Solver) -> bool:
@@ -36,15 +47,15 @@ def is_clearly_stable(stiffness: RoundedMatrix, solver: Solver) -> bool:
     return stiffness.least_eigenvalue(solver) > ROUND_OFF / UNUSABLE
 
 
-def _hidden_sizes(equations: Equations, members: Members) -> tuple[Floats, Floats]:
-    """Two diagonals, by equation, of terms whose round-off is not just that of adding up K.
+def _hidden_sizes(members: Members) -> tuple[Floats, Floats]:
+    """Two diagonals, (member, end value), of terms whose round-off is not just that of adding up K.
 
     The first is the 12EI/L³ of beams with pins or end springs: it cancels, but leaves its round-off in K. The second is
     the stiffness of members whose movement as a rigid body cannot be taken out, as they have a foundation or a varying
     axial force. Their end forces are no better than K.
     """
-    structure, tangent = equations.structure, members.tangent
-    condensed, shared = (np.zeros(equations.member_numbers.shape) for _ in range(2))
+    structure, tangent = members.structure, members.tangent
+    condensed, shared = np.zeros((2, len(structure.lengths), 2 * len(structure.components)))
     for name, elements in members.actions.items():
         action, dofs = elements.action, structure.action_dofs(elements.action)[0]
         if action.is_beam:
@@ -53,7 +64,7 @@ def _hidden_sizes(equations: Equations, members: Members) -> tuple[Floats, Float
                 condensed[:, dofs[::2]] = (has_springs * 12 * action.rigidity / structure.lengths**3)[:, None]
         if (is_tied := ~elements.moves_freely[:, None]).any():
             shared[:, dofs] = is_tied * (np.abs(np.einsum("mii->mi", elements.stiffness)) + condensed[:, dofs])
-    return _by_equation(equations, condensed), _by_equation(equations, shared)
+    return condensed, shared
 
 
 def _by_equation(equations: Equations, diagonals: Floats) -> Floats:

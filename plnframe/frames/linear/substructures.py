@@ -15,7 +15,7 @@ from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.refinement import resisting_forces
 from plnframe.frames.linear.response import Response
-from plnframe.frames.linear.system import System, responses, restrained
+from plnframe.frames.linear.system import System, restrained
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
@@ -57,7 +57,7 @@ def by_substructures(
     blocks = np.split(order, np.flatnonzero(np.diff(owner[order])) + 1) if pattern.size else []
     entries, method = equations.assemble(members), f"{scheme} substructures, {parts.max() + 1} parts"
     if scheme == "elimination" or not blocks:
-        return System(equations, members, eliminate(pattern.matrix(entries), blocks)), method
+        return System(equations, members, [eliminate(pattern.matrix(entries), blocks)], [0.0]), method
     entry_parts = equations.label_entries(parts)
     own = pattern.matrix(entries * ((entry_parts < 0) | (entry_parts == owner[pattern.rows])))
     sweeps = Sweeps(pattern.matrix(entries), own, blocks)
@@ -105,9 +105,9 @@ class IteratedSystem:
                 history += errors
             step = equations.to_nodes(solution[:, None])
             trial = trial._replace(displacements=displacements + step, end_forces=end_forces + members.end_forces(step))
-        (response,) = responses(members, [loading], trial, [np.array([error])])
+        response = Response(members, loading, trial.displacements[0], trial.end_forces[0], trial.load_size, 0.0, error)
         reason = None if error <= _CONVERGED else self._why_not_converged(history)
-        return replace(response, first_error=0.0, history=tuple(history), unconverged=reason)
+        return replace(response, history=tuple(history), unconverged=reason)
 
     def _accelerated(self, residual: Floats, error: float, sweeps_left: int) -> tuple[Floats, list[float]]:
         """One run of GMRES, and the error after each sweep. It aims below the tolerance, since it only estimates."""

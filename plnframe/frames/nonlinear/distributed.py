@@ -3,7 +3,7 @@
 import numpy as np
 
 from plnframe.frames.elements.action import Sampled, Tangent
-from plnframe.frames.elements.mesh import Detail, Mesh, mesh_for
+from plnframe.frames.elements.mesh import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.elements.state import ROTATION, AxialForces, State
 from plnframe.frames.linear.response import Response
 from plnframe.frames.nonlinear.laws import Law
@@ -11,7 +11,6 @@ from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads
 from plnframe.linalg.arrays import Floats, Ints, Mask
 
-_PIECES = 8  # in a member, at the least, before any refinement
 _NEAR_HINGE = np.array([-1e-2, -1e-3, 1e-3, 1e-2])  # of the length: extra cuts either side of a likely plastic hinge
 
 
@@ -105,7 +104,7 @@ def distributed_laws(structure: Structure, loading: Loading, axial: AxialForces 
         members, member_loads = np.flatnonzero(on_soil | yields), loading.member_loads[name]
         if not len(members):
             continue
-        detail = Detail(_PIECES, refinement, (_cuts_near_hinges(structure, yields, member_loads),))
+        detail = Detail(CURVE_PIECES, refinement, (_cuts_near_hinges(structure, yields, member_loads),))
         mesh = mesh_for(structure, action, members, member_loads, axial if action.is_beam else None, detail=detail)
         if on_soil.any():
             laws.append(Soil(structure, action, mesh))

@@ -7,7 +7,7 @@
 
 laws.py says what a law and its points are. A frame that `leans` is not given up when it cannot stand with its slack
 parts as they are. It is followed downhill in energy, until one of them takes hold or it runs away.
-together.py takes several loads through this loop at once, on copies of the frame.
+Each step is yielded, to be solved together with those of other loadings: see linear/steps.py.
 """
 
 from dataclasses import dataclass, replace
@@ -16,29 +16,26 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from plnframe.frames.elements.action import Tangent
-from plnframe.frames.elements.members import Members
 from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.response import Response
-from plnframe.frames.linear.system import factorise
+from plnframe.frames.linear.response import NOISE_MARGIN, Response
+from plnframe.frames.linear.round_off import OVERFLOW
+from plnframe.frames.linear.steps import Solving, Step, apart, solve_steps
 from plnframe.frames.nonlinear.laws import Law
 from plnframe.frames.nonlinear.line_search import State, blend, line_search
-from plnframe.frames.recovery.arms import arm_errors
-from plnframe.frames.recovery.axial_forces import Relaxation, axial_forces, stiffness_reduction
-from plnframe.frames.structure.loads import Loading
+from plnframe.frames.recovery.axial_forces import Relaxation, axial_error, axial_forces, stiffness_reduction
+from plnframe.frames.structure.loads import Loading, no_loads
 from plnframe.linalg.arrays import Floats, Ints, largest
 
 DEFAULT_ITERATIONS = 100
 _CONVERGED = 1e-10  # relative error, far below the digits that are printed
 _ROUND_OFF = 1e-7  # accepted instead, once the error has stopped falling
 _NEARLY_MET = 0.02  # the curves are met this closely before the axial forces are revised
-_NOISE_MARGIN = 1e7  # errors are relative to at least this many times the round-off, so that noise can converge
 _GAP_ROUND_OFF = 1e-14  # of slope times deformation: a stiff contact's force is a small difference past its gap
 _PLATEAU = 1e-5  # of the secant: the least slope of a tangent, which keeps K regular on a flat curve
 _TRACE = 1e-9  # of its `slack_stiffness`: what a slack point keeps in the end, for the same reason
 _MOST_SECANT_STEPS = 7  # in a row; a tangent stiffness that is still not positive definite has buckled
 _RUNAWAY_GROWTH, _RUNAWAY_EXTENTS = 1e3, 10  # times the first movement and the frame's size: past both, it gives way
-_OVERFLOW = 1e150  # the square of a larger movement would overflow
 _LONGEST_STEP = 1e12  # in Newton steps: a movement that needs more to matter is round-off
 
 
@@ -70,6 +67,9 @@ class Linearised(NamedTuple):
     offset: Floats
 
 
+_NewtonStep = tuple[Response, list[Linearised]]
+
+
 @dataclass(frozen=True)
 class Equilibrium:
     """A nonlinear frame, ready to be solved for any load. `squash_loads`, (member,), lets compression soften EI."""
@@ -86,14 +86,19 @@ class Equilibrium:
         """The state with no deformation and no force."""
         return State([0 * law.weights for law in self.laws], [0 * law.weights for law in self.laws])
 
-    def solve(self, loading: Loading, state: State) -> Solution | Failure:
+    def solve(self, loading: Loading, state: State) -> Solving[Solution | Failure]:
+        """Equilibrium under one load, sought from `state`."""
+        outcome = yield from self._iterate(loading, state)
+        return outcome._replace(response=apart(outcome.response)) if outcome.response else outcome
+
+    def _iterate(self, loading: Loading, state: State) -> Solving[Solution | Failure]:
         """Iterate from `state`, by the steps at the head of this file.
 
         `is_balanced` says that `state` is in equilibrium with this load and its own axial forces, as step 3 needs.
         """
         errors: list[float] = []
         curve_errors: list[float] = []
-        relaxation = self._relaxation()
+        relaxation = Relaxation(self.equations.structure.one_way == 0)
         response, first_movement, is_balanced, secant_steps = None, 0.0, False, 0
         for iteration in range(1, self.max_iterations + 1):
             if self._is_squashed(state):
@@ -101,16 +106,16 @@ class Equilibrium:
 
             # 1. Newton step. Far from the answer the tangents may be too soft to stand, so try the secants then.
             least_slope = max(_TRACE, 0.1 ** (iteration + 2))
-            step = self._newton_step(loading, state, least_slope)
+            step = yield from self._newton_step(loading, state, least_slope)
             secant_steps = 0 if step else secant_steps + 1
             if step is None and self.leans:
-                step = self._softest_step(loading, state, least_slope)
+                step = yield from self._softest_step(loading, state, least_slope)
             elif step is None and self.laws and secant_steps <= _MOST_SECANT_STEPS:
-                step = self._newton_step(loading, state, least_slope=1.0)
+                step = yield from self._newton_step(loading, state, least_slope=1.0)
             if step is None:
                 return Failure("buckled", state, response, iteration)
             response, linearised = step
-            if not _nodal_movement(response) < _OVERFLOW:
+            if not _nodal_movement(response) < OVERFLOW:
                 return Failure("unsettled", state, None, iteration)
             trial = self._trial_state(response, linearised, state.axial)
 
@@ -118,8 +123,8 @@ class Equilibrium:
             curve_error = self._curve_error(trial, response)
             curve_errors.append(curve_error)
             axial = axial_forces(response) if self._follows_axial_force() else None
-            errors.append(max(curve_error, self._axial_error(state.axial, axial, response)))
-            if not secant_steps and has_converged(errors):
+            errors.append(max(curve_error, axial_error(state.axial, axial, response) if axial else 0.0))
+            if not secant_steps and _has_converged(errors):
                 return Solution(replace(trial, axial=axial), response, iteration)
 
             # 3. Line search.
@@ -134,7 +139,7 @@ class Equilibrium:
 
             # 4. New axial forces, once they are the larger part of the error. A frame that leans must first come to
             # rest, or the side to which it falls would be an accident of the iteration.
-            if self.leans and (secant_steps or not (state.axial or has_converged(curve_errors))):
+            if self.leans and (secant_steps or not (state.axial or _has_converged(curve_errors))):
                 continue
             if axial is not None and fraction == 1 and curve_error < _NEARLY_MET and curve_error < errors[-1]:
                 state, is_balanced = replace(state, axial=relaxation.next(state.axial, axial)), False
@@ -150,18 +155,16 @@ class Equilibrium:
 
     def stands(self, tangent: Tangent) -> bool:
         """Whether the frame is stable with this stiffness."""
-        members = Members(self.equations.structure, tangent)
-        return not members.buckled.any() and factorise(self.equations, members, is_stable=False) is not None
+        unloaded = no_loads(self.equations.numbers.shape, self.equations.structure.actions)
+        return solve_steps(self.equations, [Step(tangent, unloaded)])[0] is not None
 
-    def _softest_step(
-        self, loading: Loading, state: State, least_slope: float
-    ) -> tuple[Response, list[Linearised]] | None:
+    def _softest_step(self, loading: Loading, state: State, least_slope: float) -> Solving[_NewtonStep | None]:
         """A step with slack points given just enough stiffness to stand, so that it goes the way the frame falls."""
-        step = self._newton_step(loading, state, 1.0)
+        step = yield from self._newton_step(loading, state, 1.0)
         too_soft, enough = least_slope, 1.0
         while step and enough > 3 * too_soft:
             middle = (too_soft * enough) ** 0.5
-            if softer := self._newton_step(loading, state, middle):
+            if softer := (yield from self._newton_step(loading, state, middle)):
                 step, enough = softer, middle
             else:
                 too_soft = middle
@@ -174,15 +177,11 @@ class Equilibrium:
         ]
         return runaway / max(self._as_length(changes), runaway / _LONGEST_STEP)
 
-    def _newton_step(
-        self, loading: Loading, state: State, least_slope: float
-    ) -> tuple[Response, list[Linearised]] | None:
+    def _newton_step(self, loading: Loading, state: State, least_slope: float) -> Solving[_NewtonStep | None]:
         """Solve K u = f with the curves linearised about `state`. None if K is not positive definite."""
         linearised = self._linearise(state, least_slope)
-        tangent = self._tangent(state, linearised)
-        members = Members(self.equations.structure, tangent, loading)
-        system = None if members.buckled.any() else factorise(self.equations, members, is_stable=tangent.axial is None)
-        return (system.solve([loading])[0], linearised) if system else None
+        response = yield Step(self._tangent(state, linearised), loading)
+        return (response, linearised) if response else None
 
     def _linearise(self, state: State, least_slope: float, *, allow_secants: bool = True) -> list[Linearised]:
         """The tangent of each curve at the state's deformation, but no flatter than `least_slope` times its secant.
@@ -217,19 +216,13 @@ class Equilibrium:
 
     def _curve_error(self, state: State, response: Response) -> float:
         """How far the forces lie from their curves, as a fraction of the largest force of the same law."""
-        error, noise = 0.0, _NOISE_MARGIN * response.force_round_off
+        error, noise = 0.0, NOISE_MARGIN * response.force_round_off
         for law, deformation, force in zip(self.laws, state.deformations, state.forces, strict=True):
             on_curve, slope = law.resist(deformation, state.axial)
             miss = np.maximum(np.abs(on_curve - force) - _GAP_ROUND_OFF * np.abs(slope * deformation), 0)
             size = max(largest(on_curve / law.force_unit), largest(force / law.force_unit), noise)
             error = max(error, largest(miss / law.force_unit) / size if size else 0.0)
         return error
-
-    def _axial_error(self, assumed: AxialForces | None, found: AxialForces | None, response: Response) -> float:
-        return float(axial_errors(assumed, found, response)[0])
-
-    def _relaxation(self) -> Relaxation:
-        return Relaxation(self.equations.structure.one_way == 0)
 
     def _movement(self, state: State, response: Response) -> float:
         return max(_nodal_movement(response), self._as_length(state.deformations))
@@ -250,23 +243,7 @@ def _nodal_movement(response: Response) -> float:
     return largest(response.dof_displacements * response.structure.length_scale)
 
 
-def axial_errors(assumed: AxialForces | None, found: AxialForces | None, response: Response) -> Floats:
-    """For each copy: how far the axial forces that a step assumed lie from those that it found, over the largest."""
-    if found is None:
-        return np.zeros(response.copy_count)
-    before, by_copy = assumed or found.scaled(0.0), response.largest_by_copy
-    size, change = (
-        by_copy(found.greatest),
-        np.maximum(by_copy(found.mean - before.mean), by_copy(found.least - before.least)),
-    )
-    if response.error > _ROUND_OFF / 10:  # very stiff members: the forces cannot settle closer than they are known
-        change = np.maximum(0.0, change - 10 * response.error * size)
-    errors = (by_copy(before.greatest) > 0).astype(float)  # where no force is found
-    np.divide(change, np.maximum(size, _NOISE_MARGIN * response.round_offs), out=errors, where=size != 0)
-    return np.asarray(np.fmax(errors, arm_errors(assumed, found, response)))
-
-
-def has_converged(errors: list[float]) -> bool:
+def _has_converged(errors: list[float]) -> bool:
     """The last error is negligible, or is mere round-off and has not fallen by a tenth in three iterations."""
     has_stalled = len(errors) > 4 and 0.9 * min(errors[:-3]) < errors[-1] < _ROUND_OFF
     return errors[-1] < _CONVERGED or has_stalled

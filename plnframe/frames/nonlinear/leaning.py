@@ -15,6 +15,7 @@ import numpy as np
 from plnframe.errors import Fault, warning
 from plnframe.frames.linear.mechanism import largest_movement
 from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.steps import Solving
 from plnframe.frames.modes.shapes import random_loading, where_it_moves
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution
 from plnframe.frames.nonlinear.kink_buckling import lowest_modes
@@ -38,33 +39,33 @@ class Settled(NamedTuple):
     warnings: tuple[Fault, ...] = ()
 
 
-def settle(equilibrium: Equilibrium, loading: Loading) -> Settled:
+def settle(equilibrium: Equilibrium, loading: Loading) -> Solving[Settled]:
     """Apply the load, and nudge the frame only if it does not stand with every doubtful point on its soft side."""
     if not (equilibrium.second_order and equilibrium.laws):
-        return Settled(equilibrium, apply_load(equilibrium, loading))
+        return Settled(equilibrium, (yield from apply_load(equilibrium, loading)))
     if not any(is_one_way(law).any() for law in equilibrium.laws):
-        return _tested_at_kinks(Settled(equilibrium, apply_load(equilibrium, loading)))
-    first_order = _first_order(equilibrium, loading)
+        return _tested_at_kinks(Settled(equilibrium, (yield from apply_load(equilibrium, loading))))
+    first_order = yield from _first_order(equilibrium, loading)
     if first_order and not _stands_open(equilibrium, first_order):
-        direct = equilibrium.solve(loading, equilibrium.at_rest())
-        nudged = _nudged(equilibrium, loading, first_order.response)
+        direct = yield from equilibrium.solve(loading, equilibrium.at_rest())
+        nudged = yield from _nudged(equilibrium, loading, first_order.response)
         if isinstance(direct, Solution) and isinstance(nudged.outcome, Solution) and not nudged.warnings:
             nudged = nudged if _differ(direct, nudged.outcome) else nudged._replace(outcome=direct)
         return _tested_at_kinks(nudged)
-    settled = Settled(equilibrium, apply_load(equilibrium, loading))
+    settled = Settled(equilibrium, (yield from apply_load(equilibrium, loading)))
     if isinstance(settled.outcome, Collapse) and first_order:  # a slack part may yet catch it
-        nudged = _nudged(equilibrium, loading, first_order.response)
+        nudged = yield from _nudged(equilibrium, loading, first_order.response)
         if isinstance(nudged.outcome, Solution) or _SAME_LIMIT * nudged.outcome.carried > settled.outcome.carried:
             settled = nudged
     return _tested_at_kinks(settled)
 
 
-def _first_order(equilibrium: Equilibrium, loading: Loading) -> Solution | None:
+def _first_order(equilibrium: Equilibrium, loading: Loading) -> Solving[Solution | None]:
     equilibrium = replace(equilibrium, second_order=False)
-    outcome = equilibrium.solve(loading, equilibrium.at_rest())
+    outcome = yield from equilibrium.solve(loading, equilibrium.at_rest())
     if isinstance(outcome, Solution):
         return outcome
-    in_steps = apply_load(equilibrium, loading) if outcome.reason == "unsettled" else None
+    in_steps = (yield from apply_load(equilibrium, loading)) if outcome.reason == "unsettled" else None
     return in_steps if isinstance(in_steps, Solution) else None
 
 
@@ -90,17 +91,19 @@ def _tested_at_kinks(settled: Settled) -> Settled:
     )
 
 
-def _nudged(equilibrium: Equilibrium, loading: Loading, first_order: Response) -> Settled:
+def _nudged(equilibrium: Equilibrium, loading: Loading, first_order: Response) -> Solving[Settled]:
     """The earliest collapse under any nudge. Failing that, the state of the greater sway under the first two."""
     equilibrium = replace(equilibrium, leans=True)
     size, collapse, at_rest = _NUDGE * first_order.force_round_off, None, []
     for nudge, sign in product(_nudges(equilibrium), (1, -1)):
         pushed = combined([(loading, 1.0), (nudge, sign * size)])
         if collapse:  # only an earlier collapse would be news
-            short_of_it = equilibrium.solve(pushed.scaled(_SAME_LIMIT * collapse.carried), equilibrium.at_rest())
+            short_of_it = yield from equilibrium.solve(
+                pushed.scaled(_SAME_LIMIT * collapse.carried), equilibrium.at_rest()
+            )
             if isinstance(short_of_it, Solution):
                 continue
-        outcome = apply_load(equilibrium, pushed)
+        outcome = yield from apply_load(equilibrium, pushed)
         if isinstance(outcome, Solution):
             at_rest.append(outcome)
         elif not outcome.carried:
@@ -111,7 +114,7 @@ def _nudged(equilibrium: Equilibrium, loading: Loading, first_order: Response) -
         return Settled(equilibrium, collapse)
     states: list[Solution] = []
     for leaned in at_rest:
-        relieved = apply_load(equilibrium, loading, leaned.state)
+        relieved = yield from apply_load(equilibrium, loading, leaned.state)
         if isinstance(relieved, Collapse):
             return Settled(equilibrium, relieved)
         states.append(relieved._replace(iterations=leaned.iterations + relieved.iterations))

@@ -9,6 +9,7 @@ from plnframe.errors import Fault, refuse, unstable, warning
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
+from plnframe.frames.linear.steps import run_together
 from plnframe.frames.modes.buckling import find_buckling
 from plnframe.frames.modes.vibration import NoModes
 from plnframe.frames.nonlinear.cases import equilibrium_for, find_equilibrium
@@ -20,7 +21,7 @@ from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import CaseResult
 from plnframe.frames.status import case_result, mechanism_error
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading
+from plnframe.frames.structure.loads import no_loads
 from plnframe.frames.structure.problem import FrameProblem
 
 _AT_BUCKLING = 1 + 1e-7  # a frame that cannot take this multiple of its preload has a frequency of round-off
@@ -44,13 +45,13 @@ def stiffness_for_vibration(
     if name is None:
         if not structure.has_curves:
             return Preloaded(structure, Tangent())
-        nothing = np.zeros(equations.numbers.shape)
-        unloaded = Loading(nothing, nothing, dict.fromkeys(structure.actions, NO_MEMBER_LOADS))
+        unloaded = no_loads(equations.numbers.shape, structure.actions)
         return _with_slopes(kinks_at_rest(equilibrium_for(problem, unloaded, equations, limit)), at_rest=True)
     _refuse_sliding_hinges(structure)
     if movement := find_mechanism(structure, equations.free_rotations):
         raise NoModes(mechanism_error(movement))
-    equilibrium, outcome, _, _ = find_equilibrium(problem, problem.loading(name), equations, limit)
+    solving = find_equilibrium(problem, problem.loading(name), equations, limit)
+    equilibrium, outcome, _ = run_together(equations, [solving])[0]
     if isinstance(outcome, Collapse):
         raise NoModes(outcome.failure.under(f"the frame does not stand under the preload '{name}'"))
     case = case_result(name, outcome.response, equations.free_rotations)

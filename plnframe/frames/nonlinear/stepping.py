@@ -9,6 +9,7 @@ import numpy as np
 from plnframe.errors import Fault, not_converged, unstable
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.response import Response, superposed
+from plnframe.frames.linear.steps import Solving
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.modes.shapes import random_loading, where_it_moves
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Failure, Solution
@@ -30,7 +31,7 @@ class Collapse(NamedTuple):
     carried: float
 
 
-def apply_load(equilibrium: Equilibrium, loading: Loading, start: State | None = None) -> Solution | Collapse:
+def apply_load(equilibrium: Equilibrium, loading: Loading, start: State | None = None) -> Solving[Solution | Collapse]:
     """Try the whole load at once, and halve the step after each failure, until all is carried or the step vanishes.
 
     The curves are elastic, so the steps do not alter the answer. They only help the iteration, and bracket the
@@ -43,7 +44,7 @@ def apply_load(equilibrium: Equilibrium, loading: Loading, start: State | None =
     while step >= max(_SMALLEST_STEP * carried, _NO_LOAD) or not failures:
         target = min(1.0, carried + step)
         guess = replace(state, axial=state.axial.scaled(target / carried)) if carried and state.axial else state
-        outcome = equilibrium.solve(loading.scaled(target) if target < 1 else loading, guess)
+        outcome = yield from equilibrium.solve(loading.scaled(target) if target < 1 else loading, guess)
         iterations += outcome.iterations
         if isinstance(outcome, Failure):
             failures, step = [*failures, outcome][-_FAILURES_KEPT:], (target - carried) / 2

@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from plnframe.errors import Fault, not_converged, warning
+from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
-from plnframe.frames.linear.response import Response, once_for_all_copies
+from plnframe.frames.linear.response import Response, end_rotations
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution
 from plnframe.frames.nonlinear.laws import OneWayMembers, SupportCurves
 from plnframe.frames.structure.frame import Structure
-from plnframe.linalg.arrays import Floats, Mask, largest
+from plnframe.linalg.arrays import Mask, largest
 
 _LARGE_ROTATION = 0.2  # radians, where small-displacement theory is 2% out
 _SAME = 1e-9  # relative: values that differ by round-off count as equal
-_NOISE_MARGIN = 1e3  # times the round-off: how far an axial force may lie outside its family of curves
+_OUTSIDE_FAMILY = 1e3  # times the round-off: how far an axial force may lie outside its family of curves
 
 
 def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:
@@ -29,32 +30,30 @@ def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:
             if not (law.follows_axial_force and curve.breaks):
                 continue
             outside = np.abs(force[points] - np.clip(force[points], curve.breaks[0], curve.breaks[-1]))
-            if outside.max() > _NOISE_MARGIN * solution.response.force_round_off:
+            if outside.max() > _OUTSIDE_FAMILY * solution.response.force_round_off:
                 point = points[outside.argmax()]
                 cause = f"{law.name(point)} has an axial force of {force[point]:.4g}, outside its family of curves"
                 return not_converged("past_curve", cause, "Add a table for that force. Tension is positive.")
     return None
 
 
-def solution_warnings(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
-    """Warn of curves used beyond their trusted range, of large rotations and of free play."""
+def curve_warnings(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
+    """Warn of curves used beyond their trusted range, and of free play."""
     for text in _points_beyond(equilibrium, solution, "warning_limit"):
         yield warning("beyond_curve", f"{text}, beyond the range in which its curve can be trusted")
-    response, is_joint = solution.response, ~equilibrium.equations.free_rotations.all_pinned
-    rotation = largest(response.dof_displacements[is_joint][:, response.structure.is_rotation])
-    for name, action in response.structure.actions.items():
-        if action.is_beam:
-            rotation = max(rotation, largest(_end_rotations(response, name)))
-    if rotation > _LARGE_ROTATION:
-        cause = f"a rotation of {rotation:.2g} radians is too large for the theory of small displacements"
-        yield warning("large_rotation", cause)
     yield from _free_play(equilibrium, solution)
 
 
-@once_for_all_copies
-def _end_rotations(response: Response, action: str) -> Floats:
-    loads, at_nodes = response.loading.member_loads[action], response.of_action(action)[0]
-    return response.members.actions[action].member_end_displacements(loads, at_nodes)[:, 1::2]
+def large_rotations(response: Response, equations: Equations) -> Iterator[Fault]:
+    """Warn if a joint or a member's end turns too far for the theory."""
+    is_joint = ~equations.free_rotations.all_pinned
+    rotation = largest(response.dof_displacements[is_joint][:, response.structure.is_rotation])
+    for name, action in response.structure.actions.items():
+        if action.is_beam:
+            rotation = max(rotation, largest(end_rotations(response, name)))
+    if rotation > _LARGE_ROTATION:
+        cause = f"a rotation of {rotation:.2g} radians is too large for the theory of small displacements"
+        yield warning("large_rotation", cause)
 
 
 def _points_beyond(equilibrium: Equilibrium, solution: Solution, bound: str) -> Iterator[str]:

@@ -11,11 +11,8 @@ its nodes leads. The part of an offset that lies along its member is, like the m
 
 import numpy as np
 
-from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.linear.response import Response, once_for_all_copies
 from plnframe.linalg.arrays import Floats, sum_by, times_transposed
-
-_NOISE_MARGIN = 1e7  # changes are relative to at least this many times the round-off, so that noise can converge
 
 
 @once_for_all_copies
@@ -42,16 +39,6 @@ def _against_turning(arms: Floats, forces: Floats) -> Floats:
     """K for each arm, (arm, 3, 3), in global axes."""
     outer = forces[:, :, None] * arms[:, None, :]
     return np.asarray((forces * arms).sum(axis=1)[:, None, None] * np.eye(3) - (outer + outer.swapaxes(1, 2)) / 2)
-
-
-def arm_errors(assumed: AxialForces | None, found: AxialForces, response: Response) -> Floats | float:
-    """For each copy: how far the arms' stiffness that a step assumed lies from what it found, over the largest."""
-    if found.arm_stiffness is None:
-        return 0.0
-    before = 0.0 if assumed is None or assumed.arm_stiffness is None else assumed.arm_stiffness
-    noise = _NOISE_MARGIN * response.round_offs * response.structure.length_scale.max()
-    size = np.maximum(response.largest_by_copy(found.arm_stiffness), noise)
-    return response.largest_by_copy(found.arm_stiffness - before) / np.where(size > 0, size, np.inf)
 
 
 def _forces_on_tips(response: Response) -> Floats:

@@ -3,17 +3,19 @@
 import numpy as np
 
 from plnframe.frames.elements.state import AxialForces
-from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.response import NOISE_MARGIN, Response, once_for_all_copies
 from plnframe.frames.recovery.arms import arm_stiffness
 from plnframe.frames.recovery.diagrams import samples
 from plnframe.frames.structure.loads import FORCE
-from plnframe.linalg.arrays import Floats, Ints, Mask
+from plnframe.linalg.arrays import Floats, Ints, Mask, largest
 
 _NEGLIGIBLE = 1e-3  # of a response's `force_round_off`: an axial force below this is taken as none
+_BADLY_KNOWN = 1e-8  # a relative error in the forces, as very stiff members leave
 _PLAIN_STEPS = 4  # most frames converge within these, and need no relaxation
 _LEAST_FACTOR, _GREATEST_FACTOR = 0.05, 4.0  # so that one poor estimate neither stops the iteration nor throws it off
 
 
+@once_for_all_copies
 def axial_forces(response: Response) -> AxialForces:
     """Each member's tension. It varies along a member that has an axial load or an axial foundation.
 
@@ -27,16 +29,33 @@ def axial_forces(response: Response) -> AxialForces:
     mean = response.end_forces[:, len(structure.components)].copy()
     mean[np.abs(mean) < _NEGLIGIBLE * response.member_round_offs] = 0
     mean[mean * structure.one_way < 0] = 0
-    if not varies.any():
-        return AxialForces(mean, varies, np.abs(mean), mean, arms=arm_stiffness(response))
-    along = response.field("axial")
-    points = samples(response, "axial", np.flatnonzero(varies), 4)
-    force = along(*points).value[:, 1]
     greatest, least = np.abs(mean) * ~varies, np.where(varies, np.inf, mean)
+    at_ends = np.where(varies[:, None], response.end_forces[:, :: len(structure.components)] * [-1, 1], mean[:, None])
+    arms = arm_stiffness(response)
+    if not varies.any():
+        return AxialForces(lambda members, x: mean[members], loads, mean, varies, greatest, least, at_ends, arms)
+    field, points = response.field("axial"), samples(response, "axial", np.flatnonzero(varies), 4)
+    force = field(*points).value[:, 1]
     np.maximum.at(greatest, points[0], np.abs(force))
     np.minimum.at(least, points[0], force)
-    at_ends = response.end_forces[:, :: len(structure.components)] * [-1, 1]
-    return AxialForces(mean, varies, greatest, least, along, loads, at_ends=at_ends, arms=arm_stiffness(response))
+
+    def along(members: Ints, x: Floats) -> Floats:
+        return field(members, x, np.ones(len(x), bool)).value[:, 1]
+
+    return AxialForces(along, loads, mean, varies, greatest, least, at_ends, arms)
+
+
+def axial_error(assumed: AxialForces | None, found: AxialForces, response: Response) -> float:
+    """How far the axial forces that a step assumed lie from those that it found, over the largest."""
+    before, noise = assumed or found.scaled(0.0), NOISE_MARGIN * response.force_round_off
+    size, change = largest(found.greatest), max(largest(found.mean - before.mean), largest(found.least - before.least))
+    if response.error > _BADLY_KNOWN:  # the forces cannot settle closer than they are known
+        change = max(0.0, change - 10 * response.error * size)
+    error = change / max(size, noise) if size else float(before.greatest.any())
+    if found.arm_stiffness is None or before.arm_stiffness is None:
+        return error
+    size = max(largest(found.arm_stiffness), noise * response.structure.length_scale.max())
+    return max(error, largest(found.arm_stiffness - before.arm_stiffness) / (size or np.inf))
 
 
 def stiffness_reduction(axial: AxialForces, squash_loads: Floats, together: Ints | None = None) -> Floats:
@@ -66,16 +85,13 @@ class Relaxation:
 
     def next(self, used: AxialForces | None, found: AxialForces) -> AxialForces:
         """The axial forces for the next iteration, from those that the last one used and those that it found."""
-        shift = None if used is None else self.shift(found.mean - used.mean)
-        return found if shift is None else found.shifted(shift)
-
-    def shift(self, change: Floats) -> Floats | None:
-        """What to add to the change that an iteration asks for, or None while the steps are plain."""
-        self._changes = [*self._changes[-_PLAIN_STEPS:], change * self._applies]
+        if used is None:
+            return found
+        self._changes = [*self._changes[-_PLAIN_STEPS:], (found.mean - used.mean) * self._applies]
         if len(self._changes) <= _PLAIN_STEPS:
-            return None
+            return found
         before, change = self._changes[-2:]
         difference = change - before
         factor = -self._factor * float(before @ difference / (difference @ difference)) if difference.any() else 1.0
         self._factor = min(max(factor, _LEAST_FACTOR), _GREATEST_FACTOR) if factor > 0 else 2.0
-        return (self._factor - 1) * change
+        return found.shifted((self._factor - 1) * change)

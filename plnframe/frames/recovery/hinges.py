@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plnframe.frames.linear.free_rotations import find_free_rotations
-from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.response import Response, end_rotations
 from plnframe.frames.structure.frame import DIRECTIONS, Structure
 from plnframe.linalg.arrays import Floats, Mask
 
@@ -38,10 +38,8 @@ def find_hinges(response: Response) -> tuple[Hinge, ...]:
         is_pinned = (action.springs == 0) & bends[:, None] & ((structure.end_curves < 0) | (name != "major"))
         if not is_pinned.any():
             continue
-        of_nodes = response.of_action(name)[0]
-        loads = response.loading.member_loads[name]
-        of_members = response.members.actions[name].member_end_displacements(loads, of_nodes)
-        own, nodal = (ends[:, 1::2] * action.signs[1] + 0.0 for ends in (of_members, of_nodes))
+        rotations = end_rotations(response, name), response.of_action(name)[0][:, 1::2]
+        own, nodal = (values * action.signs[1] + 0.0 for values in rotations)
         is_free = _turns_freely(structure, action.components[1])
         about = DIRECTIONS[action.components[1]].removeprefix("r")
         for member, end in np.argwhere(is_pinned).tolist():

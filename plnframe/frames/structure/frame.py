@@ -90,6 +90,7 @@ class Structure:
     pins: Ints  # pairs of nodes, the second of which takes its translations from the first
     links: Ints = field(default_factory=lambda: np.zeros((0, 2), int))  # leader and follower, from the top of a chain
     offsets: Floats | None = None  # (member, end, 3): from a node to the member's own end, if any member has one
+    copy_count: int = 1  # above 1, it is so many unconnected copies of one frame: see linear/copies.py
 
     @property
     def components(self) -> list[int]:

@@ -143,6 +143,11 @@ class Loading:
         return combined([(self, factor)])
 
 
+def no_loads(shape: tuple[int, ...], actions: Iterable[str]) -> Loading:
+    """The empty loading of a frame whose nodal arrays have this shape."""
+    return Loading(np.zeros(shape), np.zeros(shape), dict.fromkeys(actions, NO_MEMBER_LOADS))
+
+
 def combined(parts: list[tuple[Loading, float]]) -> Loading:
     """The sum of loadings, each times its factor."""
     first = parts[0][0]

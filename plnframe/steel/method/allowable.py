@@ -11,6 +11,7 @@ from plnframe.errors import Fault
 from plnframe.frames.analysis import analyse
 from plnframe.frames.elements.action import Sampled, Tangent
 from plnframe.frames.elements.members import Members
+from plnframe.frames.linear.copies import joined
 from plnframe.frames.linear.response import Response
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.foundations import Foundation
@@ -34,8 +35,9 @@ def analyse_for_asd(problem: FrameProblem, method: str | None, max_iterations: i
     )
     result = analyse(amplified, method, max_iterations)
     structure = _with_divided_soil(problem.structure)
-    wholes: dict[Response, Response] = {}
-    cases = {name: _divided_case(case, structure, wholes) for name, case in result.cases.items()}
+    solved = {name: _divided(case.response, structure) for name, case in result.cases.items() if case.response}
+    responses = dict(zip(solved, joined([*solved.values()]), strict=True))
+    cases = {name: _divided_case(case, responses.get(name)) for name, case in result.cases.items()}
     fallen = {name for name, case in cases.items() if case.carried is not None}
     findings = tuple(_of_analysed_load(found) if found.case in fallen else found for found in result.findings)
     return replace(result, problem=replace(problem, structure=structure), cases=cases, findings=findings)
@@ -45,8 +47,7 @@ def _of_analysed_load(finding: Fault) -> Fault:
     return replace(finding, remedy=f"{finding.remedy} {_LOAD_MEANT}") if finding.stops else finding
 
 
-def _divided_case(case: CaseResult, structure: Structure, wholes: dict[Response, Response]) -> CaseResult:
-    """Combinations that were solved together stay together: `wholes` keeps each whole's divided response."""
+def _divided_case(case: CaseResult, response: Response | None) -> CaseResult:
     case = replace(case, analysed_at=ALPHA)
     if case.carried is not None:
         case = replace(case, findings=tuple(map(_of_analysed_load, case.findings)))
@@ -56,11 +57,6 @@ def _divided_case(case: CaseResult, structure: Structure, wholes: dict[Response,
     if case.response is None or case.statics is None:
         return case
     terms = {name: tuple(value / ALPHA for value in values) for name, values in case.statics.terms.items()}
-    response, whole = _divided(case.response, structure), case.response.whole
-    if whole is not case.response:
-        if whole not in wholes:
-            wholes[whole] = _divided(whole, whole.structure)
-        response.as_copy_in(wholes[whole], case.response.copy)
     return replace(case, response=response, statics=replace(case.statics, terms=terms))
 
 
@@ -73,7 +69,6 @@ def _divided(response: Response, structure: Structure) -> Response:
         dof_displacements=response.dof_displacements / ALPHA,
         end_forces=response.end_forces / ALPHA,
         load_size=response.load_size / ALPHA,
-        copy_round_offs=None if response.copy_round_offs is None else response.copy_round_offs / ALPHA,
     )
 
 

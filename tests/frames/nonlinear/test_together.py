@@ -2,12 +2,15 @@
 
 import numpy as np
 import pytest
-from models import analysed, combined_plane, frame
+from models import analysed, combined_plane, frame, uniform
+from piles import pile
 from pytest import approx
 from random_frames import random_frame
+from samples.one_way_frames import strut, tower
 from samples.rigid_arms import bent
 
-from plnframe.frames.nonlinear import stepping, together
+from plnframe.frames.linear import copies
+from plnframe.frames.nonlinear import stepping
 from plnframe.frames.recovery.diagrams import extremes
 
 # Of the first buckling load. They converge in different numbers of iterations, and the fourth is unstable.
@@ -44,7 +47,7 @@ def both_ways(model, monkeypatch, **options):
     """The result, and that with every combination solved alone. Gives also the names of those solved together."""
     result = analysed(model, **options)
     with monkeypatch.context() as patch:
-        patch.setattr(together, "_MEMBERS_AT_ONCE", 1)
+        patch.setattr(copies, "_MEMBERS_AT_ONCE", 1)
         alone = analysed(model, **options)
     assert (result.status, result.message, result.warnings) == (alone.status, alone.message, alone.warnings)
     for name, case in result.cases.items():
@@ -61,21 +64,50 @@ def both_ways(model, monkeypatch, **options):
 def test_an_unstable_combination_and_an_empty_one_leave_the_others_alone(model, monkeypatch):
     result, _, joined = both_ways(near_buckling(model), monkeypatch, max_iterations=12)
     assert result.cases["c3"].status == "unstable"
-    assert not {"c2", "c3"} & set(joined)
+    assert "c3" not in joined
     assert len({result.cases[name].iterations for name in joined}) > 1
 
 
-def test_a_combination_that_runs_out_of_iterations_takes_load_steps_alone(monkeypatch):
+def portal(beam, column=None, **tables):
+    nodes = {"A": [0, 0], "B": [0, 4], "C": [6, 4], "D": [6, 0]}
+    load = {"nodal": [{"node": "B", "fx": 20, "fy": -300}]} | uniform(-10, "BC")
+    members = {"AB": column or {}, "BC": beam, "DC": column or {}}
+    return frame(nodes, members, {"A": "fixed", "D": "fixed"}, load, **tables)
+
+
+POWER = {"type": "power", "stiffness": 2e4, "ultimate": 60, "n": 1.5}
+YIELDING = {"points": [[0, 0], [0.001, 20], [0.1, 400]]}
+FEATURES = {
+    "soil": pile({"fx": 60, "fy": -500}),
+    "linear soil": pile({"fx": 60, "fy": -500}, {}, foundation=5e3),
+    "connections": portal({"ends": ["joint", "joint"]}, connections={"joint": POWER}),
+    "bending": portal({"bending": "hinge"}, curves={"hinge": YIELDING}),
+    "rigid areas": portal({}, section={"A": "rigid"}),
+    "rods": tower([(300, 400), (200, 100)], ["xy", "xy"]),
+    "props": strut(400, [{"side": "both", "gap": 0.004}]),
+}
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_every_kind_of_frame_takes_the_same_path(feature, monkeypatch):
+    combinations = {f"c{factor}": {"load": factor} for factor in (0.2, 1.2, -0.5)}
+    model = FEATURES[feature] | {"combinations": combinations, "analysis": {"order": 2}}
+    assert len(both_ways(model, monkeypatch)[2]) == 4
+
+
+def test_a_combination_that_runs_out_of_iterations_takes_its_own_load_steps(monkeypatch):
     model = near_buckling(combined_plane(1, 2), (0.001, 0.002, 0.3))
     needed = [case.iterations for case in analysed(model).cases.values()]
     assert needed[2] > needed[1]
-    assert both_ways(model, monkeypatch, max_iterations=needed[1])[2] == ["c0", "c1"]
+    result = both_ways(model, monkeypatch, max_iterations=needed[1])[0]
+    assert [case.iterations for case in result.cases.values()][:2] == needed[:2]
+    assert 0 < result.cases["c2"].carried < 1
 
 
 def test_envelopes_cover_only_the_combinations_of_several_groups(monkeypatch):
     model = combined_plane(2, 2, 9) | {"analysis": {"order": 2}}
     model["cases"]["D"]["self_weight"] = 50.0
-    monkeypatch.setattr(together, "_MEMBERS_AT_ONCE", 40)
+    monkeypatch.setattr(copies, "_MEMBERS_AT_ONCE", 40)
     result, alone, joined = both_ways(model, monkeypatch)
     assert len({result.cases[name].solved.whole for name in joined}) == 3
     for key, worst in result.envelopes.worst.items():
