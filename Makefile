@@ -19,10 +19,9 @@ lint: .venv/.dev
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
-# Status 3 is let through: the five-bay frame does not close, and its golden file shows that.
 define print_examples
 	@rm -rf .venv/printed
-	@$(BIN)/plnframe batch decks -o .venv/printed >.venv/messages 2>&1 || [ $$? = 3 ] || { cat .venv/messages; exit 1; }
+	@$(BIN)/plnframe batch decks -o .venv/printed >.venv/messages 2>&1 || { cat .venv/messages; exit 1; }
 endef
 
 golden: .venv/.dev

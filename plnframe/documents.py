@@ -131,8 +131,9 @@ class Run(Summarised):
 
     @property
     def exit_code(self) -> int:
-        """That of `plnframe run`."""
-        return max(self.status.exit_code, CHECK_FAILED if self.verdict == "fails" else 0)
+        """That of `plnframe run`. A printout that is solved still fails if its results disagree."""
+        fails = self.verdict == "fails" or any(result.failures for result in self.results)
+        return max(self.status.exit_code, CHECK_FAILED if fails else 0)
 
 
 def note_origins(run: Run) -> None:

@@ -7,7 +7,7 @@ from typing import Literal
 
 CARD_FORMATS = ("plnfram", "kinra", "srframe")  # in fixed columns
 INPUT_FORMATS = (*CARD_FORMATS, "printout", "frstx", "frmx", "toml", "json", "bridge")
-METHODS = ("iterate", "direct", "substructure")
+METHODS = ("auto", "iterate", "direct", "substructure")
 OUTPUT_FORMATS = ("listing", "table", "summary", "json", "csv", "xlsx")
 NAMED_BY_SUFFIX = ("json", "csv", "xlsx")
 MAX_ITERATIONS = 100_000

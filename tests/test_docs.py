@@ -67,7 +67,7 @@ def test_a_reader_gets_what_the_page_shows(page, workspace):
     "page",
     [
         "```sh\nplnframe run decks/portal.toml --no-such-flag\n```",
-        "    plnframe run decks/five_bay_frame.dat --max-iterations 2",
+        "    plnframe run decks/five_bay_frame.dat --method iterate",
         "```sh\nplnframe run decks/portal.toml\n```\n```text\n  A      2.70016  15.4713  -66.9232\n```",
         "```sh\nplnframe run decks/portal.toml\n```\n```text\nReactions\n  D     -2.70016  13.5288         0\n```",
         '```toml\nkind = "plane"\nnodes = { A = [0, 0] }\nsupports = { B = "fixed" }\n```',

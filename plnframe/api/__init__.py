@@ -1,11 +1,10 @@
 """The public functions, and the steps of them that the commands share."""
 
 from plnframe.api.outputs import convert, format, plot, report, report_text, tables, write
-from plnframe.api.solving import faults_before_solving, read, read_named, solve, solve_with_clock
+from plnframe.api.solving import read, read_named, solve, solve_with_clock
 
 __all__ = [
     "convert",
-    "faults_before_solving",
     "format",
     "plot",
     "read",

@@ -1,7 +1,7 @@
 """From a file to its results."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -73,6 +73,7 @@ def solve_with_clock(
         raise refuse(f"there is no method '{method}'", f"Choose from {', '.join(METHODS)}.")
     if max_iterations is not None and not 1 <= max_iterations <= MAX_ITERATIONS:
         raise refuse(f"cannot run {max_iterations} iterations", f"Give 1 to {MAX_ITERATIONS:,}.")
+    method = None if method == "auto" else method  # it is the default of every input
     results: list[Any] = []
     for problem in deck.problems:
         if isinstance(problem, InvalidProblem):
@@ -82,7 +83,7 @@ def solve_with_clock(
             if isinstance(problem, OfStations):
                 from plnframe.stations.solve import solve_problem
 
-                results.append(solve_problem(problem, method or "iterate", max_iterations, clock))
+                results.append(solve_problem(problem, method, max_iterations, clock))
                 continue
             if clock:
                 raise refuse("--timing is for the listing of PLNFRAM 4 decks", "Leave it out.")
@@ -97,16 +98,3 @@ def solve_with_clock(
             faults = (Fault(f.cause, f.remedy, source=deck.source, field=field) for f in error.faults)
             results.append(InvalidProblem(problem.number, problem.title, tuple(faults)))
     return Run(deck, tuple(results), options=replace(deck.options, method=method, max_iterations=max_iterations))
-
-
-def faults_before_solving(deck: Deck) -> Iterator[Fault]:
-    """What would stop the default method. They are warnings, since another method or limit gets past them."""
-    from plnframe.stations.solve import check_iteration_can_run
-
-    for problem in deck.problems:
-        try:
-            if isinstance(problem, OfStations):
-                check_iteration_can_run(problem, problem.iteration_limit)
-        except InputError as error:
-            field = f"problem {problem.number}"
-            yield from (Fault(f.cause, f.remedy, "warning", deck.source, field=field) for f in error.faults)

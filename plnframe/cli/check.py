@@ -8,7 +8,6 @@ from typing import Any
 
 import click
 
-from plnframe.api import faults_before_solving
 from plnframe.cli.common import emit, load_input, reading_options, strict_option, tell
 from plnframe.display import counted
 from plnframe.errors import InputError, Status, printable, warning
@@ -37,7 +36,7 @@ def check(ctx: click.Context, /, files: tuple[str, ...], cards: bool, strict: bo
     for file in (match for each in files for match in _matches(each)):
         try:
             deck, records = parse(*load_input(file), Options(**reading))
-            faults = (*deck.faults, *faults_before_solving(deck))
+            faults = deck.faults
             verdict = f"{deck.input_format}, {counted(len(deck.problems), 'problem')}, "
         except InputError as error:
             records, faults, verdict = [], error.faults, ""

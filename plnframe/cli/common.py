@@ -62,7 +62,8 @@ def solving_options(command: Command) -> Command:
         click.option(
             "--method",
             type=click.Choice(METHODS),
-            help="How to solve. A 1967 deck iterates by default; 'direct' factorises its equations. "
+            help="How to solve. 'auto', the default, runs a 1967 deck's iteration, and takes the direct solution "
+            "unless it closes within 1% of that. 'iterate' and 'direct' use one method alone. "
             "'substructure' solves a linear frame part by part.",
         ),
         click.option(

@@ -38,7 +38,7 @@ def report(ctx: click.Context, /, file: str, output: str, **chosen: Any) -> None
     \b
     Examples:
       plnframe report decks/portal.toml -o portal.html
-      plnframe report decks/five_bay_frame.dat --method direct -o frame.html
+      plnframe report decks/five_bay_frame.dat -o frame.html
     """
     options = Options(**with_selection(chosen))
     check_output(output, file)

@@ -51,8 +51,8 @@ def run(
     Examples:
       plnframe run decks/simple_bent.dat
       plnframe run decks/simple_bent.dat -o bent.out
-      plnframe run decks/five_bay_frame.dat --max-iterations 300
-      plnframe run decks/five_bay_frame.dat --method direct --format table
+      plnframe run decks/five_bay_frame.dat --method iterate --max-iterations 300
+      plnframe run decks/five_bay_frame.dat --format table
       plnframe run decks/simple_bent.dat --verify
       plnframe run decks/portal.toml --format json --points 11
       plnframe run decks/steel_frame.toml --format summary

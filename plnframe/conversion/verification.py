@@ -1,7 +1,7 @@
 """One 1967 problem solved three ways, and how far apart the answers are."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from plnframe.conversion.from_stations import Conversion
 from plnframe.errors import InputError, Status
@@ -93,7 +93,7 @@ def gaps(values: Values, direct: Values) -> dict[str, Gap]:
 
 
 def verification_sheet(problem: Problem, max_iterations: int | None) -> Iterator[Block]:
-    answers = three_answers(problem, max_iterations)
+    answers = three_answers(replace(problem, printed=None), max_iterations)
     yield Line(f"Verification of problem {problem.number}", "heading")
     yield from (Line(f"The {name}: {answer.verdict}.") for name, answer in answers.items())
     direct = answers.pop("direct solution").values

@@ -10,12 +10,13 @@ from plnframe.stations.assembly import Factorisation, Frame, measure
 from plnframe.stations.lines import Line, build_lines
 from plnframe.stations.model import Problem
 from plnframe.stations.reactions import support_reactions
-from plnframe.stations.result import ProblemResult, crossing_joints, is_finite, joint_result, member_result
+from plnframe.stations.result import NOT_SETTLED, ProblemResult, crossing_joints, is_finite, joint_result, member_result
 from plnframe.stations.stability import explain, find_instability
 
 DEFAULT_PASSES = 100
 _SETTLED = Decimal("1e-10")  # of the largest axial force
 _NOISE = 1e-18  # of the largest value of its kind
+_HELD_BY_TENSION = warning("held_by_tension", "the frame is a mechanism held only by tension: check that this is meant")
 
 
 def solve_directly(problem: Problem, passes: int = DEFAULT_PASSES) -> ProblemResult:
@@ -42,12 +43,10 @@ def _settle(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
             result = ProblemResult(problem, "direct", Status.UNSTABLE, number, False)
             return replace(result, instability=found, findings=(explain(found),))
         if settled:
-            cable = warning(
-                "held_by_tension", "the frame is a mechanism held only by tension: check that this is meant"
-            )
-            return replace(_result(problem, frame, number), findings=() if stands_unloaded else (cable,))
+            result = _result(problem, frame, number)
+            return result if stands_unloaded else replace(result, findings=(*result.findings, _HELD_BY_TENSION))
     cause = f"the axial forces had not settled after {passes} passes: the load may be close to buckling"
-    failure = not_converged("iteration_limit", cause, "Raise --max-iterations, or reduce the load.")
+    failure = not_converged(NOT_SETTLED, cause, "Raise --max-iterations, or reduce the load.")
     return ProblemResult(problem, "direct", Status.NOT_CONVERGED, passes, False, findings=(failure,))
 
 

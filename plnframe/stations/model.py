@@ -1,6 +1,8 @@
 """One problem of a PLNFRAM 4 deck, table by table, as it was punched."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from plnframe.stations import OfStations
 
@@ -74,9 +76,31 @@ class AxialSpring:
     spring: float
 
 
+class ResultPlace(NamedTuple):
+    """Where one value stands in Table 7 or 8. `column` is a field of `HalfResult` or `MemberResult`."""
+
+    table: int
+    member: int
+    station: int
+    column: str
+
+
+@dataclass(frozen=True)
+class PrintedResults:
+    """What a printout says of a problem's solution: the method, its limit, and Tables 7 and 8."""
+
+    method: str
+    limit: int | None
+    values: Mapping[ResultPlace, float]
+    lines: Mapping[ResultPlace, int]
+
+
 @dataclass(frozen=True)
 class Problem(OfStations):
-    """A rectangular frame. Members 1 to `x_members` are horizontal and the rest vertical."""
+    """A rectangular frame. Members 1 to `x_members` are horizontal and the rest vertical.
+
+    It has `printed` results if it was read from a printout.
+    """
 
     number: int
     title: str
@@ -93,6 +117,7 @@ class Problem(OfStations):
     station_data: tuple[StationData, ...]
     joint_data: tuple[JointData, ...]
     axial_springs: tuple[AxialSpring, ...]
+    printed: PrintedResults | None = field(default=None, compare=False, repr=False)
 
     @property
     def station_count(self) -> int:

@@ -104,7 +104,8 @@ class Profile:
         spread = Spread()
         for value, cells in groupby(zip(starts, halves, strict=True), key=lambda cell: cell[1]):
             covered = [at for at, _ in cells]
-            spread.stretches += [Stretch(covered[0], covered[-1] + 0.5, value / h)] * bool(value)
+            if value:
+                spread.stretches.append(Stretch(covered[0], covered[-1] + 0.5, value / h))
         for index, value in enumerate(values):
             left_over = value - (halves[2 * index] + halves[2 * index + 1]) / 2
             if abs(left_over) > 1e-9 * abs(value):

@@ -19,7 +19,7 @@ def _on_line(line: Line[Real]) -> Iterator[SupportReaction]:
     w, h = line.deflection, line.h
     for half in line.halves:
         force, couple = _at_joint(half)
-        if half.spring or couple:
+        if half.spring or (half.rotational_spring and _has_couple(half)):
             yield reaction(f"joint {half.place.joint}", across=force, couple=couple)
     if any(line.spring):
         total = line.spring[0]
@@ -51,8 +51,13 @@ def _at_joint(half: Half[Real]) -> tuple[float, float]:
     force, couple = half.absorbed()
     other = half.other
     force = force - half.load if other is None else -half.spring * half.deflection
+    if not (half.rotational_spring and _has_couple(half)):
+        return float(force), 0.0
     if other is not None and not half.pinned:
-        if not half.line.horizontal:
-            return float(force), 0.0  # a rigid joint has one couple, listed with its x-half
         couple += other.absorbed()[1]
-    return float(force), float(couple - half.couple) if half.rotational_spring else 0.0
+    return float(force), float(couple - half.couple)
+
+
+def _has_couple(half: Half[Real]) -> bool:
+    """A rigid joint has one couple, which is listed with its x-half."""
+    return half.other is None or half.pinned or half.line.horizontal

@@ -11,6 +11,11 @@ from plnframe.stations import OfStations
 from plnframe.stations.lines import FIRST, Half, Line, Real
 from plnframe.stations.model import Problem
 
+# The codes of the findings that the listing marks on its pages.
+SOLVED_DIRECTLY = "solved_directly"
+NOT_SETTLED = "not_settled"
+DISAGREES = "printout_disagrees"
+
 
 @dataclass(frozen=True)
 class HalfResult:
@@ -129,7 +134,11 @@ class Instability:
 
 @dataclass(frozen=True)
 class ProblemResult(Summarised, OfStations, HasFindings):
-    """`joints` and `members` are an answer only when `status` is ok; `message` says why not."""
+    """`joints` and `members` are an answer only when `status` is ok; `message` says why not.
+
+    `method` is the one that gave the numbers. Where the direct solution stands in for an
+    iteration that gave no answer, that iteration is kept as `set_aside`.
+    """
 
     problem: Problem
     method: Literal["iterate", "direct"]
@@ -143,6 +152,7 @@ class ProblemResult(Summarised, OfStations, HasFindings):
     overflowed: bool = False
     instability: Instability | None = None
     findings: tuple[Fault, ...] = ()
+    set_aside: "ProblemResult | None" = None
     seconds: tuple[float, float] | None = None  # the clock at the start and at the end
 
     def __repr__(self) -> str:
@@ -153,7 +163,7 @@ class ProblemResult(Summarised, OfStations, HasFindings):
     @property
     def greatest(self) -> GreatestValues | None:
         """Over the stations, the joints' centres and the supports. None if there is no answer."""
-        if self.status is not Status.OK:
+        if self.failures:
             return None
         kinds = [
             [value for member in self.members.values() for _, value in member.along(quantity)]

@@ -1,106 +1,111 @@
-"""Solving a 1967 problem by either method, and judging the result."""
+"""Solving a 1967 problem by the method that is asked for, and judging the result."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-from plnframe.errors import Fault, Status, not_converged, refuse, warning
+from plnframe.errors import Fault, InputError, Status, error, not_converged, refuse, warning
 from plnframe.options import MAX_ITERATIONS
+from plnframe.stations.closure import FAR_FROM_EQUILIBRIUM, gaps
 from plnframe.stations.direct import DEFAULT_PASSES, solve_directly
 from plnframe.stations.iteration import Clock, iterate
 from plnframe.stations.model import Problem
-from plnframe.stations.result import ProblemResult
+from plnframe.stations.result import SOLVED_DIRECTLY, ProblemResult
 
 MAX_STATION_ITERATIONS = 1_000_000_000
-FAR_FROM_EQUILIBRIUM = 0.01
+_OR_DIRECT = "or use --method direct."
 
 
 def solve_problem(
-    problem: Problem, method: str, max_iterations: int | None = None, clock: Clock | None = None
+    problem: Problem, method: str | None = None, max_iterations: int | None = None, clock: Clock | None = None
 ) -> ProblemResult:
+    """By default a deck is solved by "auto", and a printout by the method that its pages name."""
     if method == "substructure":
-        raise refuse("--method substructure is for linear frames, not PLNFRAM 4 decks", "Use --method direct.")
+        raise refuse("--method substructure is for linear frames, not PLNFRAM 4 decks", "Leave it out.")
     start = clock() if clock else 0.0
-    if method == "direct":
-        result = solve_directly(problem, max_iterations or DEFAULT_PASSES)
+    if problem.printed:
+        result = _solve_printout(problem, method or "auto", max_iterations, clock)
     else:
-        result = _iterated(problem, max_iterations or problem.iteration_limit, clock)
+        result = _solve(problem, method or "auto", max_iterations, clock)
     return replace(result, seconds=(start, clock())) if clock else result
 
 
-def _iterated(problem: Problem, limit: int, clock: Clock | None) -> ProblemResult:
-    check_iteration_can_run(problem, limit)
-    result = iterate(problem, limit, clock)
-    exact = solve_directly(problem)  # the iteration cannot tell a stable frame from an unstable one
-    if exact.status is Status.UNSTABLE:
-        return replace(result, status=exact.status, instability=exact.instability, findings=exact.findings)
-    if not result.closed:
-        return replace(result, findings=(_why_not_closed(result), *exact.cautions))
-    return replace(result, findings=(*exact.cautions, *_doubts(result, exact)))
+def _solve_printout(problem: Problem, method: str, limit: int | None, clock: Clock | None) -> ProblemResult:
+    """Whatever the method, the printed results are checked by repeating the run that gave them."""
+    from plnframe.stations.printed import check_printed
+
+    printed = problem.printed
+    assert printed is not None
+    method = printed.method if method == "auto" else method
+    if method == printed.method and limit is None:
+        result = repeated = _solve(problem, method, printed.limit, clock)
+    else:
+        result = _solve(problem, method, limit, clock)
+        can_repeat = printed.method != "iterate" or not _obstacle(problem, printed.limit or problem.iteration_limit)
+        repeated = _solve(problem, printed.method if can_repeat else "auto", printed.limit, None)
+    return replace(result, findings=(*result.findings, *check_printed(printed, repeated)))
 
 
-def distance(result: ProblemResult, exact: ProblemResult, quantity: str) -> float:
-    """The largest difference in a column of Table 8, as a fraction of the largest value in the frame."""
-    difference = largest = 0.0
-    for number, member in exact.members.items():
-        pairs = zip(getattr(result.members[number], quantity), getattr(member, quantity), strict=True)
-        for ours, true in pairs:
-            largest = max(largest, abs(true))
-            if true or quantity != "deflection":  # a station that is not part of the frame may drift
-                difference = max(difference, abs(ours - true))
-    return difference / largest if largest else 0.0
-
-
-def _reaction_distance(result: ProblemResult, exact: ProblemResult) -> float:
-    """Of the reactions' forces, as a fraction of the largest force that the frame carries."""
-    ours, true = ({(r.member, r.place): (r.horizontal, r.vertical) for r in run.reactions} for run in (result, exact))
-    pairs = [pair for place, forces in true.items() for pair in zip(ours.get(place, (0.0, 0.0)), forces, strict=True)]
-    shears = (
-        max(map(abs, exact.members[member.number].moment)) / (member.increments * member.increment_length)
-        for member in exact.problem.members
-    )
-    largest = max([*shears, *(abs(force) for _, force in pairs)])
-    return max((abs(first - second) for first, second in pairs), default=0.0) / largest if largest else 0.0
-
-
-def _doubts(result: ProblemResult, exact: ProblemResult) -> Iterator[Fault]:
+def _solve(problem: Problem, method: str, limit: int | None, clock: Clock | None) -> ProblemResult:
+    if method == "direct":
+        return solve_directly(problem, limit or DEFAULT_PASSES)
+    passes = max(DEFAULT_PASSES, limit or 0)
+    limit = limit or problem.iteration_limit
+    obstacle = _obstacle(problem, limit)
+    if obstacle and method == "iterate":
+        raise InputError(obstacle)
+    # The iteration cannot tell equilibrium from slow progress, or a stable frame from an unstable one.
+    exact = solve_directly(problem, passes)
+    if obstacle:
+        return _in_place_of(None, exact, f"the iteration cannot run, since {obstacle.cause}")
+    iterated = iterate(problem, limit, clock)
     if exact.status is not Status.OK:
-        cause = "the direct solution did not settle, so stability is not confirmed: the load may be close to buckling"
-        yield warning("stability_unknown", cause)
-        return
-    gaps = [(distance(result, exact, name), name) for name in ("deflection", "moment")]
-    gap, quantity = max([*gaps, (_reaction_distance(result, exact), "reaction")])
-    if gap > FAR_FROM_EQUILIBRIUM:
-        yield warning(
-            "far_from_equilibrium",
-            f"the iteration closed far from equilibrium: its {quantity}s are off by up to {100 * gap:.3g}% of the "
-            "largest",
-            "Tighten the closure tolerances in Table 1A, or use --method direct.",
-        )
+        return replace(iterated, status=exact.status, instability=exact.instability, findings=exact.findings)
+    failure = _why_no_answer(iterated, exact)
+    if failure is None:
+        return replace(iterated, findings=exact.findings)
+    if method == "auto":
+        return _in_place_of(iterated, exact, failure.cause)
+    failure = replace(failure, cause=f"{failure.cause}, so there is no answer")
+    return replace(iterated, status=Status.NOT_CONVERGED, findings=(failure, *exact.findings))
 
 
-def check_iteration_can_run(problem: Problem, limit: int) -> None:
-    direct = "or use --method direct."
+def _in_place_of(iterated: ProblemResult | None, exact: ProblemResult, reason: str) -> ProblemResult:
+    """The direct solution, with the iteration that it replaces."""
+    if exact.status is not Status.OK:
+        return exact
+    cause = f"{reason}, so the results are from the direct solution of the same equations"
+    return replace(exact, set_aside=iterated, findings=(warning(SOLVED_DIRECTLY, cause), *exact.findings))
+
+
+def _obstacle(problem: Problem, limit: int) -> Fault | None:
+    """What keeps the iteration from starting."""
     if not 1 <= limit <= MAX_ITERATIONS:
-        cause = f"the iteration limit is {limit}"
-        raise refuse(cause, f"Give 1 to {MAX_ITERATIONS:,} in Table 1A or with --max-iterations, {direct}")
+        remedy = f"Give 1 to {MAX_ITERATIONS:,} in Table 1A or with --max-iterations, {_OR_DIRECT}"
+        return error("iteration_limit", f"the iteration limit is {limit}", remedy)
     if limit * problem.station_count > MAX_STATION_ITERATIONS:
         cause = f"stations times iterations is more than the limit of {MAX_STATION_ITERATIONS:,}"
-        raise refuse(cause, f"Lower the limit with --max-iterations, {direct}")
+        return error("iteration_too_long", cause, f"Lower the limit with --max-iterations, {_OR_DIRECT}")
     rigid = any(joint.second and not joint.pinned for joint in problem.intersections)
     if rigid and not problem.closure_parameters:
         cause = "the frame has rigid joints but no closure parameters"
-        raise refuse(cause, f"Give at least one in Table 1C, {direct}")
+        return error("no_closure_parameters", cause, f"Give at least one in Table 1C, {_OR_DIRECT}")
+    return None
 
 
-def _why_not_closed(result: ProblemResult) -> Fault:
-    if result.overflowed:
-        cause = f"the iteration diverged, and overflowed in iteration {result.iterations}"
-        return not_converged("diverged", cause, "Use --method direct, or try other closure parameters in Table 1C.")
-    last = result.history[-1]
-    cause = (
-        f"not closed after {result.iterations} iterations: {last.beam_deflections} beam deflections, "
-        f"{last.joint_deflections} joint deflections and {last.joint_rotations} joint rotations are still open, "
-        "so Tables 7 and 8 are not an answer"
-    )
-    remedy = "Use --method direct, raise --max-iterations, or try other closure parameters in Table 1C."
-    return not_converged("not_closed", cause, remedy)
+def _why_no_answer(iterated: ProblemResult, exact: ProblemResult) -> Fault | None:
+    """None if the iteration closed, and closed on equilibrium."""
+    if iterated.overflowed:
+        cause = f"the iteration diverged, and overflowed in iteration {iterated.iterations}"
+        return not_converged("diverged", cause, f"Try other closure parameters in Table 1C, {_OR_DIRECT}")
+    if not iterated.closed:
+        last = iterated.history[-1]
+        cause = (
+            f"not closed after {iterated.iterations} iterations: {last.beam_deflections} beam deflections, "
+            f"{last.joint_deflections} joint deflections and {last.joint_rotations} joint rotations are still open"
+        )
+        remedy = f"Raise --max-iterations, try other closure parameters in Table 1C, {_OR_DIRECT}"
+        return not_converged("not_closed", cause, remedy)
+    quantity, gap = max(gaps(iterated, exact).items(), key=lambda item: item[1])
+    if gap <= FAR_FROM_EQUILIBRIUM:
+        return None
+    cause = f"the iteration closed far from equilibrium, with {quantity}s off by up to {100 * gap:.3g}% of the largest"
+    return not_converged("far_from_equilibrium", cause, f"Tighten the closure tolerances in Table 1A, {_OR_DIRECT}")

@@ -141,7 +141,9 @@ def test_data_frames_are_narrowed_and_say_so():
 
 def test_data_frames_of_a_failure_warn():
     with pytest.warns(UserWarning, match="not_converged"):
-        assert set(plnframe.tables(solved(BENT, max_iterations=2))["station"].status) == {"not_converged"}
+        assert set(plnframe.tables(solved(BENT, method="iterate", max_iterations=2))["station"].status) == {
+            "not_converged"
+        }
 
 
 def test_pandas_is_optional(monkeypatch):

@@ -40,12 +40,12 @@ def test_timing_adds_only_clock_lines():
 
 
 def test_open_problem_prints_its_tables_and_says_what_to_try():
-    result = cli("run", DECKS / "five_bay_frame.dat")
+    result = cli("run", DECKS / "five_bay_frame.dat", "--method", "iterate")
     assert result.exit_code == 3
     assert "ITERATION LIMIT EXCEEDED" in result.stdout
     assert "TABLE 8" in result.stdout
     assert "--max-iterations" in result.stderr
-    assert cli("run", DECKS / "five_bay_frame.dat", "--max-iterations", 269).exit_code == 0
+    assert cli("run", DECKS / "five_bay_frame.dat", "--method", "iterate", "--max-iterations", 269).exit_code == 0
 
 
 def test_overflow_is_reported():
@@ -146,5 +146,14 @@ def test_strict_fails_on_a_warning(command):
 
 
 def test_strict_keeps_a_worse_status_and_still_prints():
-    result = cli("run", "-", "--strict", "--max-iterations", 2, stdin="//GO.SYSIN DD *\n" + BENT.read_text())
+    result = cli(
+        "run",
+        "-",
+        "--strict",
+        "--method",
+        "iterate",
+        "--max-iterations",
+        2,
+        stdin="//GO.SYSIN DD *\n" + BENT.read_text(),
+    )
     assert (result.exit_code, "TABLE 8" in result.stdout) == (3, True)

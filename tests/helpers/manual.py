@@ -27,9 +27,7 @@ STEP = re.compile(
 )
 # The commands that are meant to fail, by how they start.
 STATUSES = {
-    'batch "decks/*.dat" -o results --html': 3,
     "diff results/simple_bent.out damaged.out": 1,
-    "diff printout.txt recovered.out": 1,
 }
 # The golden diff solves every example, so here a batch of the whole folder gets only these.
 SAMPLE = ("simple_bent.dat", "kinra_cross.dat", "portal.toml")

@@ -57,7 +57,7 @@ def test_a_failure_that_was_not_chosen_still_shows(output_format):
     assert done.exit_code == 4 and "huge" in done.stdout and "unstable" in done.stdout
     assert cli("run", "-", "--format", output_format, "--case", "typo", stdin=json.dumps(model)).exit_code == 4
     decks = FIRST + SECOND.replace(b"    2   25 ", b"    2    1 ")
-    done = cli("run", "-", "--format", output_format, "--problem", 1, stdin=decks)
+    done = cli("run", "-", "--format", output_format, "--problem", 1, "--method", "iterate", stdin=decks)
     assert done.exit_code == 3 and "not_converged" in done.stdout
 
 

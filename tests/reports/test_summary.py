@@ -87,12 +87,13 @@ def test_many_warnings_and_long_names_in_a_space_frame_still_fit():
 
 def test_a_1967_deck_has_its_greatest_moment_at_the_centre_of_a_joint():
     assert row(summary(BENT), "positive moment") == ["6.449", "member 2, joint 2"]
-    assert "Greatest" not in summary(BENT.read_bytes().replace(b"    2   25 ", b"    2    1 "))  # it does not close
+    not_closed = cli("run", BENT, "--format", "summary", "--method", "iterate", "--max-iterations", 1)
+    assert "Greatest" not in not_closed.stdout
 
 
 def test_many_problems_have_a_row_each_and_failures_come_first():
     bent = BENT.read_bytes().rstrip() + b"\n\n"
-    run = plnframe.solve(plnframe.read(bent + bent.replace(b"    2   25 ", b"    2    1 ")))
+    run = plnframe.solve(plnframe.read(bent + bent.replace(b"    2   25 ", b"    2    1 ")), method="iterate")
     rows = [0] * 24 + [1]
     deck = replace(run.deck, problems=[run.deck.problems[n] for n in rows], warnings=[()] * 25)
     text = plnframe.format(plnframe.Run(deck, [run.results[n] for n in rows]), "summary")

@@ -46,7 +46,7 @@ def test_random_frames_balance_and_agree_with_the_iteration_wherever_it_closes()
     closed = 0
     for seed in range(30):
         cards = building(random.Random(seed), limit=400, tolerance=1e-11)
-        direct, iterated = solved(cards, method="direct"), solved(cards)
+        direct, iterated = solved(cards, method="direct"), solved(cards, method="iterate")
         assert direct.status == "ok"
         assert_balanced(direct)
         if iterated.closed:
@@ -58,13 +58,13 @@ def test_random_frames_balance_and_agree_with_the_iteration_wherever_it_closes()
 @pytest.mark.parametrize("path", sorted(DECKS.glob("*_frame.dat")) + sorted(DECKS.glob("simple_bent*")), ids=str)
 def test_examples_balance_and_agree_with_the_iteration(path):
     deck = plnframe.read(path)
-    runs = plnframe.solve(deck, max_iterations=300), plnframe.solve(deck, method="direct")
+    runs = plnframe.solve(deck, method="iterate", max_iterations=300), plnframe.solve(deck, method="direct")
     for iterated, direct in zip(runs[0].results, runs[1].results, strict=True):
         assert_balanced(direct)
         forces = [[f for r in each.reactions for f in (r.horizontal, r.vertical)] for each in (iterated, direct)]
         assert forces[0] == pytest.approx(forces[1], abs=1e-3 * max(map(abs, forces[1])))
         assert_same(iterated, direct, 5e-3)  # the decks' own closure tolerances are loose
-        assert not iterated.warnings
+        assert not iterated.findings
 
 
 def test_five_bay_frame_meets_the_recomputed_figures():
@@ -97,14 +97,14 @@ def test_huge_springs_at_a_crossing_joint_and_at_a_station():
 def test_a_member_may_start_and_end_without_stiffness(tension):
     stations = [(1, 5, 15, 300, -1), (1, 5, 5, 0, 0, 1e4, tension), (1, 15, 15, 0, 0, 1e4)]
     cards = problem([(20, 1.0)], stations, rhos=())
-    assert_same(solved(cards, method="direct"), solved(cards), 1e-9)
+    assert_same(solved(cards, method="direct"), solved(cards, method="iterate"), 1e-9)
 
 
 def test_direct_needs_no_closure_parameters_and_the_iteration_says_so():
     cards = building(random.Random(1), rhos=(), limit=0)
     assert solved(cards, method="direct").status == "ok"
-    assert "iteration limit" in solved(cards).faults[0].cause
-    assert "closure parameters" in solved(cards, max_iterations=9).faults[0].cause
+    assert "iteration limit" in solved(cards, method="iterate").faults[0].cause
+    assert "closure parameters" in solved(cards, method="iterate", max_iterations=9).faults[0].cause
 
 
 def test_floats_refined_in_decimals_give_the_same_answer(monkeypatch):

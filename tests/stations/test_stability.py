@@ -3,11 +3,9 @@ import random
 
 import pytest
 from punch import building, deck, pinned_column, problem, solved
-from support import BENT, cli
+from support import cli
 
-import plnframe
-
-pytestmark = pytest.mark.parametrize("method", ["iterate", "direct"])
+pytestmark = pytest.mark.parametrize("method", ["auto", "iterate", "direct"])
 
 
 def portal(load, *, pinned=0, fixity=1e12, count=40):
@@ -60,11 +58,11 @@ def test_a_load_on_a_station_that_nothing_holds(method):
 def test_a_cable_stands_by_its_tension_with_a_warning(method):
     stations = [(1, 0, 0, 0, 0, 1e12, 4), (1, 10, 10, 0, 0, 1e12), (1, 5, 5, 0, -1)]
     result = solved(problem([(10, 1.0)], stations), method=method)
-    assert "only by tension" in result.warnings[0]
-    if method == "direct":
+    assert "only by tension" in result.warnings[-1]
+    if method != "iterate":
         assert result.members[1].deflection[6] == pytest.approx(-10 / 4 / 4)
     else:  # its first iteration has no tension yet, moves nothing, and so closes
-        assert "far from equilibrium" in result.warnings[1]
+        assert "far from equilibrium" in result.message
 
 
 def test_instability_is_marked_in_the_listing_and_the_highest_status_wins(method):
@@ -73,13 +71,6 @@ def test_instability_is_marked_in_the_listing_and_the_highest_status_wins(method
     assert "UNSTABLE -- LOAD PAST BUCKLING -- MEMBER 1 STA" in result.stdout
     assert "member 1, station" in result.stderr
     assert "UNSTABLE" not in result.stdout.split("\f")[-2]
-
-
-def test_loose_tolerances_are_warned_of(method):
-    loose = BENT.read_bytes().replace(b"1.000E-05 1.000E-06", b"5.000E-01 5.000E-01")
-    result = plnframe.solve(plnframe.read(loose), method=method).results[0]
-    assert result.status == "ok"
-    assert any("far from equilibrium" in warning for warning in result.warnings) == (method == "iterate")
 
 
 def test_a_frame_with_no_vertical_support(method):

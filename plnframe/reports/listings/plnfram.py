@@ -1,6 +1,7 @@
 """The printout of PLNFRAM 4. Column 1 is blank, as the printer's carriage control left it."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 from math import isfinite
 
@@ -8,9 +9,22 @@ from plnframe.documents import Run
 from plnframe.reports.listings.warnings import doubt_lines
 from plnframe.reports.problems import Outcome
 from plnframe.stations.model import JointHalf, Problem
-from plnframe.stations.result import HalfResult, Iteration, JointResult, ProblemResult
+from plnframe.stations.result import (
+    DISAGREES,
+    NOT_SETTLED,
+    SOLVED_DIRECTLY,
+    HalfResult,
+    Iteration,
+    JointResult,
+    ProblemResult,
+)
 
 PROGRAM_LINE = "     PROGRAM PLNFRAM 4 - MASTER DECK - T A HALIBURTON         REVISION DATE 18 AUG 65"
+_MARKS = {
+    SOLVED_DIRECTLY: "TABLES 7 AND 8 ARE FROM THE DIRECT SOLUTION",
+    NOT_SETTLED: "STABILITY IS IN DOUBT -- RESULTS ARE NOT VALID",
+    DISAGREES: "RESULTS ARE NOT VALID -- THEY DISAGREE WITH THE PRINTOUT THAT WAS READ",
+}
 
 
 def e10(value: float | None) -> str:
@@ -44,7 +58,8 @@ def _one_run(run: Run, first: int, last: int) -> str:
         doubts = doubt_lines(problem.findings, "     ")
         pages.append([*_title("PROB", result.problem), *doubts, *_input_tables(result.problem)])
         continued = [*_title("PROB (CONTD)", result.problem), *_instability_mark(result)]
-        pages += [[*continued, *page] for page in _result_pages(result)]
+        pages.append([*continued, *_table_6(result)])
+        pages += [[*continued, *_marks(result), *page] for page in _result_pages(result)]
         end = result.seconds[1] if result.seconds else None
     pages.append(["", "", "     RETURN THIS PAGE TO TIME RECORD FILE -- TAH", *_time(end)])
     return "\f".join("".join(f"{line.rstrip()}\n" for line in (*heading, *page)) for page in pages)
@@ -145,8 +160,20 @@ def _instability_mark(result: ProblemResult) -> list[str]:
     return ["", f"     ***** UNSTABLE -- {kind} -- {moves} *****", "     ***** RESULTS ARE NOT VALID *****"]
 
 
+def _marks(result: ProblemResult) -> Iterator[str]:
+    """What else the reader of any one page of Tables 7 and 8 must know."""
+    for finding in result.findings:
+        if finding.code in _MARKS:
+            yield from ("", f"     ***** {_MARKS[finding.code]} *****")
+
+
+def _table_6(result: ProblemResult) -> Iterator[str]:
+    if result.set_aside:
+        return _monitor_table(replace(result.set_aside, seconds=result.seconds))
+    return _monitor_table(result) if result.method == "iterate" else _direct_table(result)
+
+
 def _result_pages(result: ProblemResult) -> Iterator[Iterable[str]]:
-    yield _monitor_table(result) if result.method == "iterate" else _direct_table(result)
     if result.members:
         yield _joint_table(result)
         starred = {

@@ -131,12 +131,11 @@ def _every_station(result: ProblemResult) -> Table:
 
 
 def _joint_centres(result: ProblemResult) -> Table:
-    greatest = result.greatest
-    assert greatest is not None
     columns = [Column("Member", Kind.MEMBER), Column("Joint", Kind.COUNT), Column("Station to left", Kind.COUNT)]
     columns += [Column("x", Kind.POSITION), Column("Deflection", Kind.DEFLECTION)]
-    for name, kind, size in (("Moment", Kind.MOMENT, greatest.moment), ("Shear", Kind.FORCE, greatest.shear)):
-        columns += [Column(f"{name} {side}", kind, round_off=_ROUND_OFF * abs(size)) for side in ("before", "after")]
+    for name, kind in (("Moment", Kind.MOMENT), ("Shear", Kind.FORCE)):
+        size = max(abs(value) for member in result.members.values() for value in getattr(member, name.lower()))
+        columns += [Column(f"{name} {side}", kind, round_off=_ROUND_OFF * size) for side in ("before", "after")]
     rows = [(number, *astuple(centre)) for number, member in result.members.items() for centre in member.joint_centres]
     return Table("joint_centre", "At the centres of joints", filled(rows, *columns))
 

@@ -152,9 +152,8 @@ def test_an_exception_or_an_unwritable_output_is_one_deck_s_alone(monkeypatch, r
 
 def test_a_matching_listing_passes_even_if_it_does_not_close():
     deck = DECKS / "five_bay_frame.dat"
-    assert cli("batch", deck, "-o", "out").exit_code == 3
-    assert summary("cause")[deck.name]
-    assert cli("batch", deck, "-o", "out", "--golden", GOLDEN).exit_code == 0
+    assert cli("batch", deck, "-o", "gold", "--method", "iterate").exit_code == 3
+    assert cli("batch", deck, "-o", "out", "--method", "iterate", "--golden", "gold").exit_code == 0
     assert summary() == {deck.name: "not_converged"}
 
 

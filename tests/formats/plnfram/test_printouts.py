@@ -144,17 +144,9 @@ def test_a_printout_cut_short_anywhere_is_refused_or_warned_of():
     for end in [*range(400, len(ECHO), 41), *range(len(ECHO) - 12, len(ECHO) - 1)]:
         assert isinstance(read(ECHO[:end]).problems[0], plnframe.InvalidProblem), end
     in_table_8 = causes(LISTING[: LISTING.index("     MEMBER  3")])
-    assert "stops before its last page" in in_table_8
+    assert "stops before the results of problem 1 end" in in_table_8
     assert "gives 34 of its 56 stations" in in_table_8
     assert "lacks Tables 1 to 5 of problem 1" in causes(LISTING[len(ECHO) :])
-
-
-def test_the_options_of_the_first_run_are_named():
-    assert "with --method direct" in cli("run", "-", stdin=listing_of(BENT, method="direct")).stderr
-    assert "with --max-iterations 4" in cli("run", "-", stdin=listing_of(BENT, max_iterations=4)).stderr
-    short = BENT.read_bytes().replace(b"   25", b"    5")
-    assert "with --max-iterations 13" in cli("run", "-", stdin=listing_of(short, max_iterations=50)).stderr
-    assert len(read(listing_of(short)).faults) == 1
 
 
 def test_an_invalid_problem_keeps_its_place_and_the_others_are_solved(tmp_path):

@@ -134,7 +134,7 @@ def test_warnings_of_later_problems_come_before_any_result():
 
 def test_a_failed_problem_has_a_cause_and_no_numbers():
     for source, options, status, cause in (
-        (BENT, ["--max-iterations", 2], 3, "not closed after 2 iterations"),
+        (BENT, ["--method", "iterate", "--max-iterations", 2], 3, "not closed after 2 iterations"),
         (beam(10, "roller", "roller", uniform(-1)), [], 4, "mechanism"),
     ):
         page = report(source, *options, status=status)
@@ -208,8 +208,8 @@ def test_the_statics_of_a_deck_count_the_cards_as_the_program_does(x_members, lo
 
 
 def test_the_statics_show_a_loosely_closed_iteration():
-    loose = (DECKS / "simple_bent.dat").read_bytes().replace(b"1.000E-05 1.000E-06", b"5.000E-01 5.000E-01")
+    loose = (DECKS / "simple_bent.dat").read_bytes().replace(b"1.000E-05 1.000E-06", b"1.000E-02 1.000E-03")
     deck = plnframe.read(loose)
     loads, _, total = statics(plnframe.solve(deck).results[0])
-    assert abs(total[1]) > 0.01 * abs(loads[1]) > 0
+    assert abs(total[1]) > 1e-5 * abs(loads[1]) > 0
     assert statics(plnframe.solve(deck, method="direct").results[0])[-1][1:] == (0, 0)

@@ -153,10 +153,16 @@ def test_a_large_frame_is_coloured_by_its_forces(plot):
 
 
 def test_a_run_that_did_not_close_shows_its_closure_and_no_results(plot):
-    said = " ".join(plot(BENT, "--max-iterations", 3, status=3)[0])
+    said = " ".join(plot(BENT, "--method", "iterate", "--max-iterations", 3, status=3)[0])
     assert "Closure of rotation" in said
     assert "not an answer" in said
     assert "moment" not in said
+
+
+def test_the_closure_of_an_iteration_that_was_set_aside_says_so(plot):
+    said = " ".join(plot(BENT, "--max-iterations", 3, "--show", "closure")[0])
+    assert "Closure of rotation" in said
+    assert "direct solution" in said
 
 
 def test_values_that_run_away_get_a_logarithmic_scale():

@@ -70,7 +70,7 @@ def test_a_deck_has_the_stations_of_its_csv(tmp_path):
 
 
 def test_numbers_that_are_not_an_answer_say_so_in_every_row():
-    result = cli("run", BENT, "--max-iterations", 2, "--format", "xlsx")
+    result = cli("run", BENT, "--method", "iterate", "--max-iterations", 2, "--format", "xlsx")
     book = sheets(result.stdout_bytes)
     assert result.exit_code == 3
     assert (book["Status"][1]["Kind"], book["Status"][1]["Text"]) == ("error", "Status: not_converged")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from plnframe.errors import Fault
+from plnframe.errors import Fault, warning
 from plnframe.formats.cards.layout import Card, Layout, Record
 from plnframe.formats.plnfram import layouts
 from plnframe.formats.plnfram.checks import check_control, check_problem
@@ -47,7 +47,8 @@ class Echo:
         found = words_of(card)
         if not row.cells and not any(character.isdigit() for character in row.text):
             cause = "this line holds no figure, and is skipped"
-            self.faults.append(card.fault(cause, "Check that it is not a row.", field=f"Table {table}", warning=True))
+            place = {"source": self.source, "line": row.line, "text": row.text, "field": f"Table {table}"}
+            self.faults.append(warning("line_skipped", cause, "Check that it is not a row.", **place))
         elif row.columns is tables.MONITORS:
             if not self.monitors or self.monitors[-1].card != card:  # a line holds several joints
                 layout = layouts.monitor_layout(min((len(found) + 1) // 2, layouts.MONITORS_PER_CARD))

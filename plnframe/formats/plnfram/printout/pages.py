@@ -21,7 +21,7 @@ def body_lines(lines: list[Line]) -> Iterator[tuple[Line, tuple[str, ...]]]:
     for place, index in enumerate(filled):
         if index not in cards and PROGRAM.match(lines[index].plain):
             ahead = filled[place + 1 : place + 4]
-            count = _card_count([lines[each].plain for each in ahead])
+            count = _card_count([lines[later].plain for later in ahead])
             cards.update(ahead[:count])
             heads[index] = _run_cards(lines, index, ahead[: count + 1])
     pages_of_card = Counter(lines[index].plain for index in cards)
@@ -66,12 +66,14 @@ def _card_count(ahead: list[str]) -> int:
 
 def _run_cards(lines: list[Line], program: int, ahead: list[int]) -> tuple[str, ...]:
     """`ahead` holds the cards that are not blank, and then the line that opens the page."""
-    places = ahead[:-1]
-    if ahead and ahead[-1] > program + 2 and all(place <= program + 2 for place in places):
-        places = [program + 1, program + 2]
-    indent = len(lines[program].text) - len(lines[program].text.lstrip())
+    head = lines[program]
+    texts = [lines[place].text for place in ahead[:-1]]
+    second = head.number + 2
+    if ahead and lines[ahead[-1]].number > second and all(lines[place].number <= second for place in ahead[:-1]):
+        by_number = {line.number: line.text for line in lines[program + 1 : ahead[-1]]}
+        texts = [by_number.get(number, "") for number in (second - 1, second)]
+    indent = len(head.text) - len(head.text.lstrip())
     cards = []
-    for place in places:
-        text = printable(lines[place].text).rstrip()
+    for text in (printable(text).rstrip() for text in texts):
         cards.append(text[indent:] if indent and not text[:indent].strip() else text.lstrip())
     return (*cards, "", "")[:2]

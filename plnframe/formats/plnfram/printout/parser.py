@@ -51,6 +51,7 @@ class _Parser:
         self.announced: re.Match[str] | None = None  # a PROB line that waits for its number
         self.repeats: Counter[tuple[int, int | None, Key]] = Counter()
         self.line = Line(0, "", "")
+        self.in_doubt = False  # in the words of an accepted doubt, which may say anything
         self._open_table(None)
 
     def read(self, printed: Line, heading: tuple[str, ...]) -> None:
@@ -61,6 +62,8 @@ class _Parser:
             self._open_problem(problem_number, continued=bool(announced[1]))
             if problem_number is not None:
                 return
+        if self._read_doubt(line):
+            return
         if self._read_structure(line) or self._read_status(line) or self._read_row(line):
             return
         if not self._is_wording(line):
@@ -80,6 +83,15 @@ class _Parser:
         self.within: Key = ()
         self.monitors = 0
         self.has_rows = False
+
+    def _read_doubt(self, line: str) -> bool:
+        if wording.DOUBT_ACCEPTED.match(line):
+            self.problem.doubts.append(self._row({}))
+            self.in_doubt = True
+        elif self.in_doubt:
+            title = wording.table_title(line)
+            self.in_doubt = not (wording.PROBLEM.match(line) or (title and wording.is_control_data(title[1])))
+        return self.in_doubt
 
     def _read_structure(self, line: str) -> bool:
         if found := wording.PROBLEM.match(line):
@@ -111,7 +123,12 @@ class _Parser:
     def _read_status(self, line: str) -> bool:
         if wording.NONE.match(line):
             return True
-        if wording.FAILURE.search(line):
+        if not (wording.has_words(line) or line.startswith("***")):
+            return False
+        self._note_verdict(line)
+        if wording.SOLVED_DIRECTLY.search(line):
+            self._set_iteration_aside()
+        elif wording.FAILURE.search(line):
             self.problem.failed = True
             self.problem.tables[None].setdefault((STATUS, f"'{wording.status_text(line)}'"), self._row({}))
         elif wording.SUCCESS.search(line) or line.startswith("***"):
@@ -119,6 +136,23 @@ class _Parser:
         else:
             return False
         return True
+
+    def _note_verdict(self, line: str) -> None:
+        problem = self.problem
+        problem.verdicts.update(name for name, words in wording.VERDICTS.items() if words.search(line))
+        if found := wording.DIRECT_METHOD.search(line):
+            problem.method, problem.count = "direct", int(found[1] or 0)
+        if wording.DISAGREED.search(line) and not problem.doubts:
+            problem.doubts.append(self._row({}))
+
+    def _set_iteration_aside(self) -> None:
+        """How the iteration ended is now a matter for Table 6, and no failure of the problem."""
+        problem = self.problem
+        if problem.method == "direct":  # the count is of passes, and there was no iteration
+            problem.count = 0
+        if problem.method != "auto":
+            problem.tables.setdefault(6, {}).update(problem.tables[None])
+            problem.tables[None], problem.failed, problem.method = {}, False, "auto"
 
     def _read_row(self, line: str) -> bool:
         if self.table == 6:
@@ -149,6 +183,7 @@ class _Parser:
 
     def _read_iteration(self, line: str) -> bool:
         if found := wording.ITERATION.match(line):
+            self.problem.method, self.problem.count = "iterate", int(found[1])
             self.within = (f"iteration {int(found[1])}",)
             self._add(self.within, dict(zip(tables.UNCLOSED, found.groups()[1:], strict=True)))
             return True

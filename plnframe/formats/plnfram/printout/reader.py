@@ -1,13 +1,16 @@
 """A printout as an input: Tables 1 to 5 echo the whole deck, to four digits."""
 
+from dataclasses import replace
+
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.cards.layout import Card, Record
 from plnframe.formats.cards.stack import MAX_ERRORS
 from plnframe.formats.plnfram.printout.echo import ECHO_TABLES, Echo
 from plnframe.formats.plnfram.printout.figures import READ_AGAIN
-from plnframe.formats.plnfram.printout.limits import file_warnings, problem_warnings
+from plnframe.formats.plnfram.printout.limits import cut_short, file_findings, problem_findings
 from plnframe.formats.plnfram.printout.parser import read_listing
+from plnframe.formats.plnfram.printout.results import printed_results
 from plnframe.formats.plnfram.printout.tables import PrintedProblem
 from plnframe.formats.plnfram.reader import build_problem, check_station_total
 from plnframe.stations.model import Problem
@@ -29,10 +32,10 @@ def read_printout(text: str, source: str) -> tuple[Deck, list[Record]]:
     records: list[Record] = []
     errors: list[Fault] = []
     stations = 0
-    for each in printed:
-        problem, doubts = _read_problem(each, source, records)
+    for pages in printed:
+        problem, findings = _read_problem(pages, source, records)
         problems.append(problem)
-        warnings.append(doubts)
+        warnings.append(findings)
         if isinstance(problem, InvalidProblem):
             errors += problem.faults
         else:
@@ -41,7 +44,9 @@ def read_printout(text: str, source: str) -> tuple[Deck, list[Record]]:
             stop = Fault(f"more than {MAX_ERRORS} errors: the rest of the file was not read", source=source)
             raise InputError(*errors[:MAX_ERRORS], stop)
         check_station_total(stations, source)
-    warnings[0] = (*file_warnings(outside, printed[-1], source), *warnings[0])
+    warnings[0] = (*file_findings(outside, source), *warnings[0])
+    if not printed[-1].ends_run:
+        warnings[-1] += (cut_short(printed, problems[-1], source),)
     later = {
         index: printed[index].headings[0]
         for index in range(1, len(printed))
@@ -64,7 +69,8 @@ def _read_problem(
     if echo.cards is None:
         return InvalidProblem(number, printed.title, tuple(fault for fault in echo.faults if fault.is_error)), warnings
     problem = build_problem(number, printed.title, echo.cards)
-    return problem, (*warnings, *problem_warnings(printed, problem, source))
+    problem = replace(problem, printed=printed_results(printed, problem.iteration_limit))
+    return problem, (*warnings, *problem_findings(printed, problem, source))
 
 
 def _why_no_echo(printed: PrintedProblem, source: str) -> Fault | None:
@@ -73,7 +79,7 @@ def _why_no_echo(printed: PrintedProblem, source: str) -> Fault | None:
         return title.fault("the line after PROB does not start with a problem's number", READ_AGAIN)
     if any(table in printed.tables for table in ECHO_TABLES):
         return None
-    if printed.says("INVALID INPUT"):
+    if "invalid" in printed.verdicts:
         cause = f"problem {printed.number} was invalid when it was printed, so the printout does not echo it"
         return title.fault(cause, "Only its deck can give it back.")
     cause = f"the printout lacks Tables 1 to 5 of problem {printed.number}, which echo its deck"

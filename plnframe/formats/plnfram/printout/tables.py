@@ -68,11 +68,7 @@ class PrintedProblem:
     tables: dict[int | None, dict[Key, Row]] = field(default_factory=lambda: {None: {}})
     failed: bool = False
     ends_run: bool = False  # the run's last page follows it
-
-    def says(self, words: str) -> Row | None:
-        """The status line that has these words, if there is one."""
-        for rows in self.tables.values():
-            for key, row in rows.items():
-                if key[0] == STATUS and words in key[1]:
-                    return row
-        return None
+    method: str | None = None  # "auto" if the direct solution stood in for the iteration
+    count: int = 0  # of the iterations or passes that its pages give
+    verdicts: set[str] = field(default_factory=set)  # the keys of `wording.VERDICTS` that it has
+    doubts: list[Row] = field(default_factory=list)  # the marks of a doubt that stood when it was printed

@@ -59,6 +59,16 @@ MONITOR = re.compile(
 )
 SUCCESS = re.compile(r"CLOSURE ACHIEVED|AXIAL FORCES SETTLED")
 FAILURE = _scanned(r"EXCEEDED|UNSTABLE|INVALID|NOT VALID|OVERFLOW|NO SOLUTION|NOT SOLVED")
+VERDICTS = {
+    "closed": re.compile(r"CLOSURE ACHIEVED"),
+    "limit exceeded": re.compile(r"EXCEEDED"),
+    "no results": _scanned(r"OVERFLOW|NO SOLUTION"),
+    "invalid": re.compile(r"INVALID INPUT"),
+}
+DIRECT_METHOD = _scanned(r"AXIAL FORCES SETTLED(?: IN PASS ?(\d{1,5}))?|NO SOLUTION")
+SOLVED_DIRECTLY = _scanned(r"FROM THE DIRECT SOLUTION")
+DOUBT_ACCEPTED = _scanned(r"\W*DOUBT ACCEPTED")
+DISAGREED = _scanned(r"DISAGREE WITH THE PRINTOUT")
 NONE = re.compile(r"\W*NONE\W*$")
 HEADING_WORD = _scanned(r"MEMBER|JOINT|STAS?|NUM|BEAM|DEFL\w*|MOMENT|REACT\w*|AXIAL|FORCE|COLUMN|SPRING|TO|LT|XI")
 
@@ -71,9 +81,12 @@ _MISREAD_LETTER = re.compile(r"(?<=[A-Z])0|0(?=[A-Z])|\b[A-Z]++\d[A-Z]*+\b|\b\d[
 
 def mend_spelling(line: str) -> str:
     """Put right the words of the headings. A number is never touched."""
-    if not _TWO_LETTERS.search(line):  # most lines are rows of figures
-        return line
-    return _WORD.sub(lambda found: _mended(found[0]), line)
+    return _WORD.sub(lambda found: _mended(found[0]), line) if has_words(line) else line
+
+
+def has_words(line: str) -> bool:
+    """Most lines are rows of figures, and have none."""
+    return bool(_TWO_LETTERS.search(line))
 
 
 @lru_cache(maxsize=4096)
@@ -96,6 +109,11 @@ def table_title(line: str) -> tuple[int, str] | None:
             return _TABLE_NAMES[close[0]], found[2]
     found = _TABLE.match(line)
     return (int(found[1]), found[2]) if found else None
+
+
+def is_control_data(name: str) -> bool:
+    """Whether this is the rest of Table 1's title."""
+    return bool(get_close_matches(name.strip(" .-")[:80], ["CONTROL DATA"], 1, _LIKENESS))
 
 
 def section_title(line: str) -> str | None:

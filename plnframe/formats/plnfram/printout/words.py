@@ -11,6 +11,7 @@ _NUMBER = r"[-+]?(?:(?:\d++\.\d*+|\.\d++)(?:[ED] *+[-+]? *+\d++|[-+]\d{3})?|\d++
 _IS_NUMBER = re.compile(_NUMBER, re.IGNORECASE | re.ASCII)
 # A full field touches its neighbour, as in 5.354E-03-4.117E-02.
 _WORD = re.compile(rf"{_NUMBER}(?=\s|$|[-+]\d*+\.\d)|\S+", re.IGNORECASE)
+_FILLED = re.compile(r"\S.*")
 _WHOLE = re.compile(r"[-+]?[0-9]{1,100}")
 _RULE = re.compile(r"[-=+:|_`\s\u2500-\u257f]*")
 _CLOCK = re.compile(
@@ -21,9 +22,19 @@ _CLOCK = re.compile(
 )
 
 
+def filled_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that is not blank, with its number. The blank ones are only counted."""
+    number, counted_to = 1, 0
+    for found in _FILLED.finditer(text):
+        start = text.rfind("\n", 0, found.start()) + 1
+        number += text.count("\n", counted_to, start)
+        counted_to = start
+        yield number, text[start : found.end()].replace("\u2212", "-")
+
+
 def printed_lines(text: str) -> Iterator[tuple[int, str]]:
     """Each line with its number, leaving out blank lines, rules, clock readings and page numbers."""
-    for number, line in enumerate(text.replace("\u2212", "-").split("\n"), 1):
+    for number, line in filled_lines(text):
         for part in line.split("\f"):
             if content := content_of(part):
                 yield number, content

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from plnframe.errors import Status
 from plnframe.linalg.arrays import Floats
 from plnframe.reports.plots.drawing.page import SERIES, Panel, figure_text
 from plnframe.stations.result import JointResult, ProblemResult
@@ -23,11 +24,15 @@ _PLOTS = (
 
 
 def closure_panels(result: ProblemResult) -> Iterator[Panel]:
+    is_replaced, is_answer = result.set_aside is not None, result.status is Status.OK
+    result = result.set_aside or result
     if not result.history:
         return
-    ending = f"Closed in {result.iterations} iterations." if result.closed else "Not closed: these are not an answer."
-    if result.closed and result.message:
-        ending = "Closed, but on a frame that is unstable: these are not an answer."
+    ending = f"Closed in {result.iterations} iterations." if result.closed else "Not closed."
+    if is_replaced:
+        ending += " These are not an answer, and the results are from the direct solution."
+    elif not is_answer:
+        ending += " These are not an answer."
     steps = [step for step in result.history if step.monitors]
     if steps:
         names = [f"member {joint.halves[0].member}, joint {joint.halves[0].joint}" for joint in steps[0].monitors]
@@ -57,7 +62,7 @@ def _closure(numbers: Floats, values: Floats, names: list[str], title: str, axes
         axes.set_yscale("symlog", linthresh=early)
         axes.yaxis.get_major_locator().set_params(numticks=9)  # type: ignore[call-arg]
         axes.yaxis.set_major_formatter(
-            FuncFormatter(lambda value, _: figure_text(value) * bool(not 0 < abs(value) <= early))
+            FuncFormatter(lambda value, _: "" if 0 < abs(value) <= early else figure_text(value))
         )
     marker = "o" if len(numbers) <= 40 else ""
     for joint, (name, colour) in enumerate(zip(names, cycle(SERIES))):

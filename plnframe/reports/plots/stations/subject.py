@@ -17,7 +17,7 @@ class StationSubject(Subject):
     def __init__(self, problem: Problem, result: ProblemResult | None) -> None:
         self.title, self._result, self._frame = problem.title, result, StationFrame(problem)
         self._view = View(self._frame.scene())
-        soil = ["soil"] * bool(len(self._view.scene.beds))
+        soil = ["soil"] if len(self._view.scene.beds) else []
         self.kinds = ["structure", "deflection", "moment", "shear", "axial", *soil, "closure"]
 
     def usual(self) -> list[str]:
