@@ -9,8 +9,7 @@ from plnframe.archive.batch.request import SUMMARY, Request
 from plnframe.archive.batch.summary import NO_DECK, Totals
 from plnframe.archive.batch.workers.work import DIFFERS, MISSING, NOT_RUN
 from plnframe.files import stream_whole
-from plnframe.reports.html import page as html_page
-from plnframe.reports.html.page import escaped, facts, paragraph
+from plnframe.reports.html.page import provenance, template
 from plnframe.version import __version__
 
 FAILED, UNFINISHED, PASSED = "Failed", "Not run", "Passed"
@@ -18,41 +17,27 @@ FAILED, UNFINISHED, PASSED = "Failed", "Not run", "Passed"
 
 def write_index(request: Request, rows: Callable[[], Iterable[Row]], totals: Totals, orphans: Iterable[str]) -> None:
     """The rows are read once for each group, so that failures come first and nothing is held in memory."""
-    with_golden = request.golden is not None
+
+    def rows_of(group: str) -> Iterator[Row]:
+        yield from (row for row in rows() if _group(row) == group)
+
+    counts = {FAILED: totals.failed, UNFINISHED: totals.not_run, PASSED: totals.passed}
+    page = template("archive.html").generate(
+        title="Archive run",
+        footer=f"plnframe {__version__}",
+        request=request,
+        totals=totals,
+        about=provenance(request.options),
+        summary=SUMMARY,
+        orphans=(f"{name}: {NO_DECK}." for name in orphans),
+        groups=[(group, count, rows_of(group)) for group, count in counts.items()],
+        good_statuses=("ok", NOT_RUN),
+        bad_goldens=(DIFFERS, MISSING),
+        address=lambda file: quote(os.fsencode(file)),
+    )
     with stream_whole(request.index) as stream:
-        stream.write(html_page.start("Archive run", f"plnframe {__version__}") + "<h1>Archive run</h1>\n")
-        stream.write(paragraph(totals.tally, "error" if totals.exit_code else "warning" if totals.not_run else "plain"))
-        stream.write(facts(html_page.provenance(request.options)))
-        stream.write(f"<p>The same rows are in {_link(SUMMARY, SUMMARY)}.</p>\n")
-        for name in orphans:
-            stream.write(paragraph(f"{name}: {NO_DECK}.", "error" if request.strict else "warning"))
-        for group, count in ((FAILED, totals.failed), (UNFINISHED, totals.not_run), (PASSED, totals.passed)):
-            if count:
-                stream.write(f"<h2>{group}: {count:,}</h2>\n")
-                stream.writelines(_table((row for row in rows() if _group(row) == group), with_golden))
-        stream.write(html_page.END)
+        stream.writelines(page)
 
 
 def _group(row: Row) -> str:
     return FAILED if row.verdict.exit_code else UNFINISHED if row.verdict.status == NOT_RUN else PASSED
-
-
-def _table(rows: Iterable[Row], with_golden: bool) -> Iterator[str]:
-    columns = ("Deck", "Status", *["Golden file"] * with_golden, "Warnings", "Files", "Cause")
-    yield '<div class="table"><table class="decks">\n'
-    yield f"<thead><tr>{''.join(f'<th>{name}</th>' for name in columns)}</tr></thead>\n<tbody>\n"
-    for name, output, log, _, verdict, _ in rows:
-        status = _marked(verdict.status, verdict.status not in ("ok", NOT_RUN))
-        golden = _marked(verdict.golden, verdict.golden in (DIFFERS, MISSING))
-        links = " ".join(_link(file, label) for file, label in ((output, "output"), (log, "log")) if file)
-        cells = "".join(f"<td>{cell}</td>" for cell in (status, *[golden] * with_golden, verdict.warnings or "", links))
-        yield f'<tr><td class="long">{escaped(name)}</td>{cells}<td class="long">{escaped(verdict.cause)}</td></tr>\n'
-    yield "</tbody></table></div>\n"
-
-
-def _marked(text: str, is_bad: bool) -> str:
-    return f'<b class="error">{escaped(text)}</b>' if is_bad else escaped(text)
-
-
-def _link(file: str, label: str) -> str:
-    return f'<a href="{quote(os.fsencode(file))}">{label}</a>'

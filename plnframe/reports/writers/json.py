@@ -1,6 +1,6 @@
 """Tables as JSON. Each table says where its rows go, so this knows no kind of result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import compress, pairwise
 from typing import Any
 
@@ -39,7 +39,7 @@ class _Document:
 
     def add(self, table: Table, steps: list[str], values: Any, rows: list[int] | None) -> None:
         """`rows` are those that were chosen, or None for all."""
-        columns = []
+        columns: list[Sequence[Any]] = []
         while steps[-1].startswith("{") and steps[-1] != "{case}":
             columns.insert(0, table.column(steps.pop().strip("{}")).cells)
         if not columns and steps[-1] != "[]":

@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 from batch_support import put, run_in_process, summary
 from openpyxl.styles import Font
+from report_pages import page_of
 from support import DECKS, cli
 
 import plnframe
@@ -234,9 +235,7 @@ def test_the_commands_take_a_workbook(cantilever, monkeypatch, tmp_path):
 
 
 def test_a_report_shows_the_sheets(cantilever):
-    from plnframe.reports.html.input import input_html
-
-    assert "A3: B | 120 | 0" in "".join(input_html(cantilever, "xlsx"))
+    assert "A3: B | 120 | 0" in page_of(cantilever)
 
 
 def test_a_1967_deck_as_a_workbook(tmp_path):

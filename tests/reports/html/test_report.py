@@ -12,8 +12,7 @@ from support import BENT, DECKS, cli
 import plnframe
 from plnframe.options import Options
 from plnframe.reports.html import report as html_report
-from plnframe.reports.html.blocks import MAX_ROWS, block_html
-from plnframe.reports.html.input import input_html
+from plnframe.reports.html.page import MAX_ROWS, template
 from plnframe.reports.problems import outcomes
 from plnframe.reports.tables import stations as station_tables
 from plnframe.reports.tables.subjects import Part, for_readers
@@ -161,6 +160,10 @@ def test_refusals_write_nothing(tmp_path):
     assert model.read_bytes() == PORTAL.read_bytes()
 
 
+def block_html(block):
+    return template("notebook.html").render(blocks=[block])
+
+
 def test_a_cut_table_keeps_the_extremes_of_each_quantity_and_its_total():
     rows = [(str(i), kind, scale) for i in range(MAX_ROWS) for kind, scale in (("moment", 1e3), ("shear", 1.0))]
     rows[400:404] = [("a", "moment", 2e3), ("b", "shear", 2.0), ("c", "moment", -2e3), ("d", "shear", -2.0)]
@@ -185,7 +188,10 @@ def test_the_tower_is_cut_but_shows_its_greatest_forces(tmp_path):
 
 @pytest.mark.parametrize(("count", "missing"), [(500, set()), (502, {400, 401})])
 def test_a_long_input_loses_only_its_middle(count, missing):
-    text = "".join(input_html("".join(f"#{i}#\n" for i in range(count)).encode(), "toml"))
+    model = json.dumps(beam(10, "fixed", "fixed", uniform(-1)))
+    toml = plnframe.convert(plnframe.read(model.encode())).encode()
+    count -= toml.count(b"\n")
+    text = report("".join(f"#{i}#\n" for i in range(count)).encode() + toml).text
     assert {i for i in range(count) if f"#{i}#" not in text} == missing
     assert ("left out here: 2 " in text) == bool(missing)
 

@@ -177,7 +177,7 @@ def test_a_mechanism_has_a_structure_and_no_diagram(plot):
     assert said is None
     assert "--show moment is not drawn" in errors
     assert "AB" in plot(MECHANISM, "--show", "structure")[0]
-    captions = [caption.split(".")[0] for caption, _ in figures(solved(MECHANISM), 0, limit=9)]
+    captions = [figure.caption.split(".")[0] for figure in figures(solved(MECHANISM), 0, limit=9)]
     assert captions == ["Structure", "Loads: ramp", "Loads: point", "Sections"]
 
 
@@ -194,9 +194,9 @@ def test_names_stay_text_and_ids_do_not_collide():
     assert len(drawn) == 6
     assert name in texts(drawn[0][1])
     assert drawn[5][0].startswith("Bending moment: ramp")
-    ids = [each.get("id") for _, svg in drawn for each in ElementTree.fromstring(svg).iter() if each.get("id")]
+    ids = [each.get("id") for _, svg, _ in drawn for each in ElementTree.fromstring(svg).iter() if each.get("id")]
     assert len(ids) == len(set(ids))
-    for _, svg in drawn:
+    for _, svg, _ in drawn:
         assert set(re.findall(r'(?:url\(#|href="#)([^)"]+)', svg.decode())) <= set(ids)
 
 

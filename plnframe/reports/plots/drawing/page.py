@@ -54,6 +54,7 @@ class Panel:
     draw: Callable[[Axes], None]
     size: tuple[float, float] = (400, 280)
     is_chart: bool = True
+    report_part: str = "Results"  # the title of the part of a report in which it stands
 
     @property
     def caption(self) -> str:

@@ -35,7 +35,7 @@ def structure_panel(view: View, units: UnitNames) -> Panel:
         draw_dimensions(pen, view, units.length)
 
     title = "Structure" + f" ({units.force}, {units.length})" * bool(units.force)
-    return view.panel(title, view.scene.note, draw, "names are kept where there is room")
+    return view.panel(title, view.scene.note, draw, "names are kept where there is room", report_part="Model")
 
 
 def loads_panel(view: View, title: str, loads: Loads, units: UnitNames) -> Panel:
@@ -48,7 +48,7 @@ def loads_panel(view: View, title: str, loads: Loads, units: UnitNames) -> Panel
         note += " Concentrated loads are purple, and line loads red."
     note += " Line loads are per length of member." * bool(len(loads.spread) and units.force)
     note = note if any(len(part) for part in loads) else "There are none."
-    return view.panel(title, note, draw, "one of each size, largest first")
+    return view.panel(title, note, draw, "one of each size, largest first", report_part="Loads")
 
 
 def shape_panel(

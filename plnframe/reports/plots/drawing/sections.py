@@ -55,7 +55,7 @@ def sections_panel(view: View, sections: MemberSections, length_unit: str) -> Pa
         "Tapered members are shaded, with depths not to scale.": len(sections.tapers) > 0,
     }
     note = " ".join(text for text, applies in keys.items() if applies)
-    return view.panel("Sections", note, draw, "one member stands for its section")
+    return view.panel("Sections", note, draw, "one member stands for its section", report_part="Model")
 
 
 def _name(pen: Pen, segments: Floats, name: str, colour: str, is_sparse: bool, clear: float) -> None:

@@ -76,7 +76,15 @@ class View:
     def at(self, points: Floats) -> Floats:
         return np.asarray((self.turned(points) - self._low) * self._scales + self._corner)
 
-    def panel(self, title: str, note: str, draw: Callable[[Pen], None], rule: str = "the largest come first") -> Panel:
+    def panel(
+        self,
+        title: str,
+        note: str,
+        draw: Callable[[Pen], None],
+        rule: str = "the largest come first",
+        *,
+        report_part: str = "Results",
+    ) -> Panel:
         """If labels are left out, the foot of the panel says so, and by what `rule`."""
 
         def on(axes: Axes) -> None:
@@ -91,4 +99,4 @@ class View:
                 axes.text(self.size[0] / 2, 1, f"Labels are thinned: {rule}.", size=6.5, color="#555555", ha="center")
 
         widened = f" Widths are drawn {self.widening} times their size." * (self.widening > 1)
-        return Panel(title, (note + widened).strip(), on, self.size, is_chart=False)
+        return Panel(title, (note + widened).strip(), on, self.size, is_chart=False, report_part=report_part)

@@ -55,7 +55,7 @@ def ratios_panel(view: View, design: Design) -> Panel:
         columns = max(2, int(view.size[0] // 90))
         pen.axes.legend(handles=keys, loc="upper center", ncols=columns, columnspacing=1.2, frameon=False)
 
-    return view.panel("Strength ratios", headline(design), draw)
+    return view.panel("Strength ratios", headline(design), draw, report_part="Summary")
 
 
 def _band(check: MemberCheck) -> _Band:

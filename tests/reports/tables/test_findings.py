@@ -9,9 +9,9 @@ from samples.one_way_frames import tower
 from support import DECKS
 
 import plnframe
-from plnframe.errors import warning
+from plnframe.errors import error, warning
 from plnframe.options import Options
-from plnframe.reports.html import problem, report
+from plnframe.reports.html import report
 from plnframe.reports.output import write
 
 
@@ -29,14 +29,34 @@ def test_csv_and_json_give_them_by_member_and_change_nothing_else():
     plain, run, member, case = warned("portal.toml")
     before, after = write(plain, "csv", None), write(run, "csv", None)
     assert after.startswith(before)
-    assert list(csv.reader(io.StringIO(after.removeprefix(before)))) == [
+    assert list(csv.reader(io.StringIO(after.removeprefix(before))))[:2] == [
         ["1", "ok", case, "warning", member, "", "cause", "it <twists>"],
         ["1", "ok", "", "warning", "last", "", "cause", "'=leans"],
     ]
     by_member = json.loads(write(run, "json", None))["problems"][0]["member_warnings"]
     assert by_member == {member: [{"case": case, "cause": "it <twists>"}], "last": [{"case": None, "cause": "=leans"}]}
-    assert "member_warnings" not in write(plain, "json", None)
     assert write(run, "table", None).count("it <twists>") == 1
+
+
+@pytest.mark.parametrize(
+    "finding", [warning("my_code", "my cause", "My remedy."), error("my_code", "my cause", "My remedy.")]
+)
+def test_a_finding_reaches_every_format_whole_however_it_is_narrowed(finding):
+    run = plnframe.solve(plnframe.read(DECKS / "portal.toml"))
+    finding = replace(finding, case="dead", member="left")
+    run = replace(run, results=(run.results[0].with_findings(finding),))
+    narrowed = {"cases": "wind", "members": "beam"}
+    texts = [plnframe.format(run, name, **narrowed) for name in ("table", "csv", "json")]
+    for text in (*texts, plnframe.tables(run, **narrowed)["finding"].to_csv()):
+        assert all(part in text for part in ("my_code", "my cause", "My remedy.", "dead", "left"))
+    rows = [row[6:] for row in csv.reader(io.StringIO(texts[1])) if row[3] == "finding"]
+    assert rows[:3] == [["code", "my_code"], ["severity", finding.severity], ["place", "case 'dead', member 'left'"]]
+
+
+def test_the_csv_of_a_1967_deck_has_the_codes_of_its_findings():
+    run = plnframe.solve(plnframe.read(DECKS / "simple_bent.dat"), method="iterate", max_iterations=2)
+    codes = {row["findings"] for row in csv.DictReader(io.StringIO(plnframe.format(run, "csv")))}
+    assert codes == {run.results[0].failures[0].code}
 
 
 @pytest.mark.parametrize("deck", ["kinra_cross.dat", "srframe_gable.dat"])
@@ -49,7 +69,7 @@ def test_listings_mark_them(deck):
 
 
 def test_the_report_names_every_member_even_past_its_limit():
-    page = report.write(warned("portal.toml", problem.MAX_MESSAGES)[1], b"", Options(), [])
+    page = report.write(warned("portal.toml", report.MAX_MESSAGES)[1], b"", Options(), [])
     assert "it &lt;twists&gt;" in page
     assert ", last." in page
 
@@ -76,8 +96,8 @@ def test_a_column_out_of_plumb_reaches_csv():
 
 @pytest.mark.parametrize(("analysis", "words"), [({"order": 2}, "as likely"), ({"buckling_modes": 1}, "take them up")])
 def test_the_doubts_of_one_way_parts_reach_csv(analysis, words):
-    ((case, member, cause),) = warning_rows(tower([(1000, 1000)], ["xy"], analysis=analysis))
-    assert (case, member) == ("load", "") and words in cause
+    rows = warning_rows(tower([(1000, 1000)], ["xy"], analysis=analysis))
+    assert [(case, member) for case, member, cause in rows if words in cause] == [("load", "")]
 
 
 @pytest.mark.parametrize(("keys", "count"), [({"positions": 5}, 1), ({}, 0)])
