@@ -103,6 +103,11 @@ class Structure:
         return tuple(DIRECTIONS[component] for component in self.components)
 
     @property
+    def up(self) -> int:
+        """The global axis that is vertical."""
+        return 1 if self.kind == "plane" else 2
+
+    @property
     def acting_curves(self) -> list[str]:
         """The names of the curves that some end, member or support follows."""
         foundations = [action.foundation.curve for action in self.actions.values() if action.foundation]

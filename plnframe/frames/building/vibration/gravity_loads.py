@@ -16,7 +16,6 @@ class LoadMasses:
 
     def __init__(self, model: Model, structure: Structure, faults: Faults) -> None:
         self._model, self._structure, self._faults = model, structure, faults
-        self._up = 1 if structure.kind == "plane" else 2
         self._terms: list[tuple[int, float, int, float]] = []  # as in MemberLoads
         self._left_out: list[Path] = []
         self._has_weight = False
@@ -72,14 +71,14 @@ class LoadMasses:
         """The downward part of a vector in global axes, times each of the sizes."""
         parts = vector.tolist()
         least = _VERTICAL * max(map(abs, parts))
-        down = -parts.pop(self._up)
+        down = -parts.pop(self._structure.up)
         if max(map(abs, parts)) > least and any(sizes):
             self._leave_out(path)
         weights = [size * down * (abs(down) > least) for size in sizes]
         if min(weights) < 0:
             cause = "the load acts upwards, so mass_from would make it a negative mass"
             self._faults.error(
-                path, cause, f"A weight acts towards -{'xyz'[self._up]}. Move any uplift to another case."
+                path, cause, f"A weight acts towards -{'xyz'[self._structure.up]}. Move any uplift to another case."
             )
         self._has_weight |= any(weights)
         return weights
