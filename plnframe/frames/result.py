@@ -158,18 +158,16 @@ class CaseResult(Summarised, HasFindings):
     @cached_property
     def piles(self) -> "Mapping[str, PileResult]":
         """Each pile's movement at the head and its greatest moment, under the name of its top member."""
-        from plnframe.frames.recovery.piles import pile_results
-        from plnframe.frames.structure.piles import find_piles
+        from plnframe.frames.recovery.piles import find_piles, pile_results
 
-        return pile_results(self.solved, find_piles(self.solved.structure), self.peaks["moment"])
+        return pile_results(self.solved, find_piles(self.solved.structure))
 
     def pile_profile(self, pile: str) -> dict[str, Floats]:
         """`depth`, `deflection`, `moment`, `shear` and `soil_reaction` from a pile's head to its toe.
 
         In a space frame all but the depth have two columns, towards global x and y.
         """
-        from plnframe.frames.recovery.piles import profile
-        from plnframe.frames.structure.piles import find_piles
+        from plnframe.frames.recovery.piles import find_piles, profile
 
         values = profile(self.solved, {each.name: each for each in find_piles(self.solved.structure)}[str(pile)])
         return {name: each[:, 0] if each.shape[1:] == (1,) else each for name, each in values.items()}

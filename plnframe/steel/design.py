@@ -17,7 +17,7 @@ from plnframe.steel.loads.service import PURPOSES, ServicePlan
 from plnframe.steel.method.allowable import analyse_for_asd
 from plnframe.steel.method.design_problem import DesignProblem
 from plnframe.steel.method.instability import with_failure_explained
-from plnframe.steel.method.storeys import Storey, storey_drifts
+from plnframe.steel.method.storeys import StoreySway, storey_sways
 
 if TYPE_CHECKING:
     from plnframe.steel.checks.records import Design
@@ -34,7 +34,7 @@ class DesignResult(FrameResult):
 
     required: Mapping[str, Mapping[str, Governing]]  # member -> compression, tension, shear, moment and so on
     least_tau_b: Mapping[str, float]
-    storeys: tuple[Storey, ...]
+    storeys: tuple[StoreySway, ...]
     service: FrameResult | None = None  # at nominal stiffness, with no notional load and no tau_b
     service_plan: ServicePlan = field(default_factory=ServicePlan)  # names only those that were solved
     basis: tuple[str, ...] = ()  # whole sentences: how the frame was analysed, and what that leaves to the engineer
@@ -68,7 +68,7 @@ def analyse_for_design(problem: FrameProblem, method: str | None, max_iterations
         **{each.name: getattr(result, each.name) for each in fields(result)},
         required=required,
         least_tau_b=dict(zip(members, least.tolist(), strict=True)),
-        storeys=storey_drifts(result, solve(replace(problem, order=1, buckling_modes=0), method, max_iterations)),
+        storeys=storey_sways(result, solve(replace(problem, order=1, buckling_modes=0), method, max_iterations)),
     )
     if not isinstance(problem, DesignProblem):
         return found

@@ -8,10 +8,10 @@ import numpy as np
 from plnframe.frames.building.faults import Faults, members_with, numbered
 from plnframe.frames.building.sections import ON_MEMBER
 from plnframe.frames.model import LARGEST, Model
+from plnframe.frames.recovery.piles import find_piles
 from plnframe.frames.structure.curves import Curve
 from plnframe.frames.structure.foundations import Foundation
 from plnframe.frames.structure.frame import Action, Structure
-from plnframe.frames.structure.piles import find_piles
 from plnframe.linalg.arrays import Floats, Ints, Mask
 
 _SAMPLES = np.linspace(0, 1, 65)  # of a member's length: where its foundation's greatest stiffness is sought

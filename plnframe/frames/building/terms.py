@@ -6,13 +6,13 @@ import numpy as np
 from msgspec import structs
 
 from plnframe.frames.building.faults import Faults
-from plnframe.frames.limits.runs import Runs
 from plnframe.frames.limits.unbraced import Bracing
 from plnframe.frames.model import Model, Moving
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.terms import SpanLoads, Terms
+from plnframe.frames.topology import Runs
 from plnframe.linalg.arrays import Ints, distinct
 
 MAX_SPANS_TIMES_MEMBERS = 500_000  # every span is a load case, whose diagrams are searched in every member
@@ -141,6 +141,6 @@ def _span_of_node(structure: Structure, spans: Runs, node: int) -> int:
 def _span_name(structure: Structure, spans: Runs, span: int) -> str:
     """Its member, or its first and its last, as in "a1..a4"."""
     members = np.flatnonzero(spans.number == span)
-    middles = (spans.start + spans.sense * structure.lengths / 2)[members]
+    middles = spans.places[members].mean(axis=1)
     ends = sorted({int(members[middles.argmin()]), int(members[middles.argmax()])})
     return "..".join(structure.member_names[member] for member in ends)

@@ -6,9 +6,9 @@ import numpy as np
 
 from plnframe.errors import warning
 from plnframe.frames.limits.estimate import Estimate
+from plnframe.frames.recovery.piles import find_piles
 from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.piles import find_piles
 from plnframe.linalg.arrays import largest
 
 _MATTERS = 0.25  # of the greatest sway in any case: less, as under gravity alone, does not govern a pile

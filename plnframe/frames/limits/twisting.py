@@ -16,13 +16,13 @@ import numpy as np
 from plnframe.errors import warning
 from plnframe.frames.elements.state import MOMENT
 from plnframe.frames.limits.estimate import MARGIN, Estimate, warning_factor
-from plnframe.frames.limits.runs import Runs
 from plnframe.frames.limits.unbraced import Bracing
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.recovery.diagrams import samples
 from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TORSION
+from plnframe.frames.topology import SAME_PLACE, Runs
 from plnframe.linalg.arrays import Floats, Ints
 
 _CANTILEVER = 2.0  # the effective length of a run with a free end, over its length
@@ -142,9 +142,9 @@ class Twisting:
         runs, lengths = self.bracing.flanges, response.structure.lengths
         weighted = 2.5 * greatest
         for fraction, weight in ((0.25, 3), (0.5, 4), (0.75, 3)):
-            at_point, x = np.zeros(len(lengths)), np.zeros(len(lengths))
-            on, distances = runs.points_at(fraction, lengths)
-            x[on] = distances
+            at_point, along = np.zeros(len(lengths)), runs.x_at(fraction)
+            x = np.clip(along, 0, lengths)
+            on = np.flatnonzero(np.abs(along - x) <= SAME_PLACE * runs.length)  # a node is in two members
             for action, members in self._by_strong_axis(on):
                 state = response.field(action)(members, x[members], x[members] < lengths[members])
                 at_point[members] = np.abs(state.value[:, MOMENT])

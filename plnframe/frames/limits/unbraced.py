@@ -3,7 +3,7 @@
 A node where members merely carry on braces nothing, so splitting a member changes no length. A brace is a support, or
 a member that crosses the run and is itself held: by a support, by triangulation or by a storey of a moment frame
 (`held_joints.py`). How stiff such a member is, is not examined. A plane frame or a grid is taken as braced sideways and
-in twist wherever a member that leads to a support crosses it. Ends are numbered as in `runs.py`.
+in twist wherever a member that leads to a support crosses it. Ends are numbered as in `topology.py`.
 """
 
 from collections.abc import Iterator
@@ -12,17 +12,13 @@ from functools import cached_property
 import numpy as np
 
 from plnframe.frames.limits.held_joints import held_directions
-from plnframe.frames.limits.runs import Runs, join_into_runs
-from plnframe.frames.limits.stems import nearest_stems
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.sections import INERTIA, MINOR_INERTIA
-from plnframe.linalg.arrays import Floats, Ints, Mask, ragged, sum_by
+from plnframe.frames.topology import HUB, KINK, Runs, Topology
+from plnframe.linalg.arrays import Floats, Ints, Mask, sum_by
 
-_KINK = np.radians(15)  # a camber or the facets of an arch turn less than this, and a brace meets a run at more
-_HUB = 64  # member ends: a joint with more is braced every way, and pairing them all would cost their square
 _LATERAL_SPRING = 16 * np.pi**2  # times EI / L³: the spring at midspan that forces two half-waves (Winter 1958)
 _TWIST_SPRING = 16.0  # times GJ / L: four times the run's own stiffness at midspan
-_UPRIGHT = np.radians(45)  # a member that rises more steeply is a column
 _LEVEL = 1e-6  # a direction that rises less has no upper side
 
 
@@ -35,26 +31,15 @@ class Bracing:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self._node = structure.leaders[structure.ends.ravel()]  # nodes on rigid links make one joint
-        joints = np.arange(len(structure.coordinates))
-        joints[structure.pins[:, 1]] = structure.leaders[structure.pins[:, 0]]
-        self._joint_of_node, self._joint = joints[structure.leaders], joints[self._node]
-        self._is_hub = np.bincount(self._joint)[self._joint] > _HUB
-        self._is_supported = np.isin(self._joint, joints[structure.supports.holds.any(axis=1)])
-        along = structure.axes[:, 0]
-        self._outward = np.stack([along, -along], axis=1).reshape(-1, 3)  # from the joint into the member
-
-        end, other = self._ends_that_meet()
-        cosine = np.einsum("pi,pi->p", self._outward[end], self._outward[other])
-        self._partner = self._partners(end, other, cosine)
-        crosses = (np.abs(cosine) < np.cos(_KINK)) & self._leads_to_support(end, other)
+        self.topology = topology = Topology(structure)
+        self._joint, self._outward, self._partner = topology.joint, topology.outward, topology.partner
+        self._is_supported = topology.is_supported
+        self._body = structure.leaders[topology.node]  # nodes on rigid links turn together, and pinned ones do not
+        self._is_hub = topology.ends_at_joint > HUB  # such a joint is braced every way
+        end, other, cosine = topology.meetings
+        crosses = (np.abs(cosine) < np.cos(KINK)) & topology.leads_to_support(end, other)
         self._crossed, self._crossing = end[crosses], other[crosses]
         self.is_met = self._is_hub | (np.bincount(self._crossed, minlength=len(self._joint)) > 0)
-
-    @cached_property
-    def lines(self) -> Runs:
-        """Whole straight lines, whatever braces them."""
-        return join_into_runs(self.structure.lengths, self._partner, ~self.is_met & ~self._is_supported)
 
     @cached_property
     def spans(self) -> Runs:
@@ -93,7 +78,7 @@ class Bracing:
 
         The top flange is the upper one. If neither is, it is that on the positive side of the member's own axis.
         """
-        up = 1 if self.structure.kind == "plane" else 2
+        up = self.structure.up
         rise = np.where(self.is_minor_stronger, self.structure.axes[:, 1, up], self.structure.axes[:, up, up])
         return np.where(rise < -_LEVEL, -1.0, 1.0)
 
@@ -108,43 +93,7 @@ class Bracing:
         return np.where(np.isnan(given), self.twist.effective_length(cantilever), given)
 
     def _runs(self, is_braced: Mask, holds_tip: Mask) -> Runs:
-        stops = (self._partner < 0) | (is_braced & is_braced[self._partner])
-        is_free = (self._partner < 0) & ~(is_braced | holds_tip)
-        return join_into_runs(self.structure.lengths, np.where(stops, -1, self._partner), is_free)
-
-    def _ends_that_meet(self) -> tuple[Ints, Ints]:
-        """Every ordered pair of two ends at one joint."""
-        order, counts = np.argsort(self._joint, kind="stable"), np.bincount(self._joint)
-        end, rank = ragged(counts[self._joint] * ~self._is_hub)
-        other = order[(np.cumsum(counts) - counts)[self._joint[end]] + rank]
-        return end[end != other], other[end != other]
-
-    def _partners(self, end: Ints, other: Ints, cosine: Floats) -> Ints:
-        """For each end, the end that carries straight on from it, or -1. At a fork it is the straighter branch."""
-        in_line = np.flatnonzero(cosine < -np.cos(_KINK))
-        places = self.structure.coordinates[self.structure.ends.ravel()]
-        gap = places[other[in_line]] - places[end[in_line]]  # across a rigid link
-        ahead = -np.einsum("pi,pi->p", gap, self._outward[end[in_line]])
-        step = np.sin(_KINK) * self.structure.lengths[end[in_line] // 2]
-        in_line = in_line[np.linalg.norm(gap, axis=1) * np.cos(_KINK) <= ahead + step]
-        in_line = in_line[np.argsort(-cosine[in_line], kind="stable")]
-        partner = np.full(len(self._joint), -1)
-        partner[end[in_line]] = other[in_line]  # the straightest is written last
-        return np.where(partner[partner] == np.arange(len(partner)), partner, -1)
-
-    def _leads_to_support(self, end: Ints, other: Ints) -> Mask:
-        """For each pair, False if `other` hangs from the joint or from the line of `end`, and so braces nothing."""
-        is_grounded = np.bincount(self._joint, self._is_supported | self._is_on_foundation.repeat(2)) > 0
-        stem = nearest_stems(self._joint, is_grounded)[self._joint]
-        line = join_into_runs(self.structure.lengths, self._partner, np.zeros(len(stem), bool)).number
-        is_bracket = stem[other ^ 1] == other // 2
-        return np.asarray(~is_bracket & ~((stem[end] >= 0) & (line[stem[end]] == line[end // 2])))
-
-    @cached_property
-    def _is_on_foundation(self) -> Mask:
-        """The members that a foundation supports across their length."""
-        foundation = self.structure.actions["major"].foundation
-        return foundation.supports if foundation else np.zeros(len(self.structure.lengths), bool)
+        return self.topology.runs(is_braced, (self._partner < 0) & ~(is_braced | holds_tip))
 
     @cached_property
     def _held_in_major(self) -> Mask:
@@ -174,7 +123,7 @@ class Bracing:
         """The ends that cannot deflect in one plane of bending."""
         is_tied = self._is_tied(bending)
         if is_tied.any():
-            is_tied &= _share(self._held[self._joint], self._deflection(bending)) > np.cos(_KINK) ** 2
+            is_tied &= _share(self._held[self._joint], self._deflection(bending)) > np.cos(KINK) ** 2
         return self._is_hub | is_tied | self._is_propped(bending)
 
     def _is_tied(self, bending: str) -> Mask:
@@ -183,7 +132,7 @@ class Bracing:
         if structure.kind == "grid":  # its members cross at right angles to their deflection, and only share it
             return np.zeros(len(direction), bool)
         slant = np.einsum("pi,pi->p", self._outward[self._crossing], direction[self._crossed])
-        shares = np.where(structure.one_way[self._crossing // 2] == 0, 1.0, 0.5) * (np.abs(slant) > np.sin(_KINK))
+        shares = np.where(structure.one_way[self._crossing // 2] == 0, 1.0, 0.5) * (np.abs(slant) > np.sin(KINK))
         shares *= ~structure.actions["axial"].is_released[self._crossing // 2]
         return np.asarray(sum_by(self._crossed, shares, len(direction)) >= 1)
 
@@ -191,17 +140,17 @@ class Bracing:
         return self._held_by_support(self._deflection(bending), self._least_spring(bending), rotation=False)
 
     def _least_spring(self, bending: str) -> Floats:
-        return _LATERAL_SPRING * self.structure.actions[bending].rigidity / self.lines.length**3
+        return _LATERAL_SPRING * self.structure.actions[bending].rigidity / self.topology.lines.length**3
 
     def _is_carried(self, bending: str) -> Mask:
         """The ends that rest on a member which bends to carry them, as a girder does. They are no cantilever's tip."""
         if self.structure.kind == "grid" or bending not in self.structure.actions or not len(self._crossed):
             return self.is_met
         direction, other = self._deflection(bending)[self._crossed], self._crossing
-        line = self.lines.number.repeat(2)
+        line = self.topology.lines.number.repeat(2)
         held_on_line = sum_by(line, self._held[self._joint].reshape(-1, 9), len(line)).reshape(-1, 3, 3)
         bends = self._is_rigid_about(other, np.cross(self._outward[other], direction)) | (self._partner[other] >= 0)
-        carries = bends & (_share(held_on_line[line[other]], direction) > np.cos(_KINK) ** 2)
+        carries = bends & (_share(held_on_line[line[other]], direction) > np.cos(KINK) ** 2)
         return self._is_hub | (np.bincount(self._crossed[carries], minlength=len(line)) > 0)
 
     def _is_rigid_about(self, ends: Ints, axis: Floats) -> Mask:
@@ -210,20 +159,19 @@ class Bracing:
         for bending, about in (("major", 1 if self.structure.kind == "space" else 2), ("minor", 2)):
             if action := self.structure.actions.get(bending):
                 slant = np.einsum("pi,pi->p", self.structure.axes[ends // 2, about], axis)
-                is_rigid |= (np.abs(slant) > np.sin(_KINK)) & (action.springs.ravel()[ends] > 0)
+                is_rigid |= (np.abs(slant) > np.sin(KINK)) & (action.springs.ravel()[ends] > 0)
         return is_rigid
 
     @cached_property
     def _held(self) -> Floats:
         """The projection on the directions in which each joint is held, (joint, 3, 3)."""
-        structure, lines = self.structure, self.lines
-        along = structure.axes[:, 0] * lines.sense[:, None]
-        chord = sum_by(lines.number, along * structure.lengths[:, None], 2 * len(along))[lines.number]
+        structure, lines = self.structure, self.topology.lines
+        along, chord = structure.axes[:, 0] * lines.sense[:, None], self.topology.chords(lines)
         size = np.linalg.norm(chord, axis=1, keepdims=True)
-        is_straight = (along * chord).sum(axis=1, keepdims=True) > np.cos(_KINK) * size  # a camber makes no truss
+        is_straight = (along * chord).sum(axis=1, keepdims=True) > np.cos(KINK) * size  # a camber makes no truss
         along = np.divide(chord, size, out=along, where=is_straight) * lines.sense[:, None]
         bars = ~structure.actions["axial"].is_released
-        grounded, directions = map(np.concatenate, zip(*self._ground(), self._storeys(), strict=True))
+        grounded, directions = map(np.concatenate, zip(*self._ground(), self._knees(), strict=True))
         joints = np.concatenate([self._joint.reshape(-1, 2)[bars], np.stack([grounded, 0 * grounded - 1], axis=1)])
         one_way = np.append(structure.one_way[bars], 0 * grounded)
         return held_directions(len(structure.coordinates), joints, np.concatenate([along[bars], directions]), one_way)
@@ -239,18 +187,21 @@ class Bracing:
         holds = (supports.fixed | (supports.springs > least))[:, :size]
         holds[:, -1] |= supports.curves[:, size - 1] >= 0  # the frame's weight presses it
         nodes, axis = np.nonzero(holds)
-        yield self._joint_of_node[nodes], np.pad(structure.to_support[nodes, axis, :size], ((0, 0), (0, 3 - size)))
+        yield (
+            self.topology.joint_of_node[nodes],
+            np.pad(structure.to_support[nodes, axis, :size], ((0, 0), (0, 3 - size))),
+        )
         for action in structure.actions.values():
             if bed := action.foundation:
-                ends = ((bed.linear.mean(axis=1) * self.lines.length > least) | (bed.curve >= 0)).repeat(2)
+                ends = ((bed.linear.mean(axis=1) * self.topology.lines.length > least) | (bed.curve >= 0)).repeat(2)
                 yield self._joint[ends], self._deflection(action.name)[ends]
         hubs = np.unique(self._joint[self._is_hub])
         yield hubs.repeat(3), np.tile(np.eye(3), (len(hubs), 1))
 
-    def _storeys(self) -> tuple[Ints, Floats]:
+    def _knees(self) -> tuple[Ints, Floats]:
         """Joints where a column and a beam make a moment frame, each with the level direction that it holds."""
-        end, other, up = self._crossed, self._crossing, np.eye(3)[1 if self.structure.kind == "plane" else 2]
-        is_knee = (np.abs(self._outward[end] @ up) > np.sin(_UPRIGHT)) & (self._node[end] == self._node[other])
+        end, other, up = self._crossed, self._crossing, np.eye(3)[self.structure.up]
+        is_knee = self.topology.is_column[end // 2] & (self._body[end] == self._body[other])
         is_knee &= np.isin(end, other)  # the column leads to a support too
         end, other = end[is_knee], other[is_knee]
         normal = np.cross(self._outward[end], self._outward[other])
@@ -265,9 +216,9 @@ class Bracing:
         if structure.kind != "space":
             return self._held_in_minor
         grips = self._is_rigid_about(other, self._outward[end])
-        grips &= self._node[end] == self._node[other]  # a pin between two nodes passes no couple
-        spring = _TWIST_SPRING * structure.actions["torsion"].rigidity / self.lines.length
-        is_gripped = np.bincount(end[grips], minlength=len(self._node)) > 0
+        grips &= self._body[end] == self._body[other]  # a pin between two nodes passes no couple
+        spring = _TWIST_SPRING * structure.actions["torsion"].rigidity / self.topology.lines.length
+        is_gripped = np.bincount(end[grips], minlength=len(self._body)) > 0
         return self._is_hub | is_gripped | self._held_by_support(self._outward, spring, rotation=True)
 
     def _held_by_support(self, direction: Floats, least_spring: Floats, *, rotation: bool) -> Mask:
@@ -276,9 +227,9 @@ class Bracing:
         ends = np.flatnonzero(self._is_supported)
         wanted = np.zeros((len(ends), 6))
         wanted[:, 3 * rotation : 3 * rotation + 3] = direction[ends]
-        for nodes in (self._node[ends], self._joint[ends])[: 1 if rotation else 2]:
+        for nodes in (self._body[ends], self._joint[ends])[: 1 if rotation else 2]:
             cosines = np.einsum("pij,pj->pi", structure.to_support[nodes], wanted[:, structure.components])
-            is_fixed = (structure.supports.fixed[nodes] * cosines**2).sum(axis=1) > np.sin(_KINK) ** 2
+            is_fixed = (structure.supports.fixed[nodes] * cosines**2).sum(axis=1) > np.sin(KINK) ** 2
             stiffness = (structure.supports.springs[nodes] * cosines**2).sum(axis=1)
             is_held[ends] |= is_fixed | (stiffness > least_spring[ends // 2])
         return is_held

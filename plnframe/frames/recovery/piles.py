@@ -1,4 +1,4 @@
-"""A pile's results by depth, with the signs of pile programs, whichever way its members were drawn.
+"""Which members make up each pile, and its results by depth with the signs of pile programs.
 
 Deflection y and the soil's reaction are across the pile, and positive towards global x (or y, in space). The moment is
 EI y'', and the shear has the sign of its rate down the pile. So a push to the right on a free head makes all but the
@@ -12,16 +12,72 @@ import numpy as np
 
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
+from plnframe.frames.recovery.search import greatest
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.piles import Pile, heights
+from plnframe.frames.topology import KINK, Topology
 from plnframe.linalg.arrays import Floats, Ints, Mask
 
 PROFILE = ("deflection", "moment", "shear", "soil_reaction")
 _PLANES = {"major": "", "minor": "_minor"}
 _PROFILE_POINTS, _LEAST_STEPS = 400, 4  # along a whole pile, and in each smooth stretch of it
-_SEARCH_STEPS = 12  # in each smooth stretch, before zooming
-_ZOOMS, _GRID = 5, np.linspace(-1, 1, 21)  # each zoom finds a peak ten times more closely
+_STRAIGHT = 0.01  # radians: a pile's pieces are short, so rounded coordinates turn them this much
 _INSIDE = 1e-9  # of a member's length: puts a point on its own side of a boundary between layers
+
+
+@dataclass(frozen=True, eq=False)
+class Pile:
+    """Its members run from the head to the toe. It takes the name of the first."""
+
+    name: str
+    members: Ints
+    head: int  # a node
+    ground: float  # the height of depth 0: its curve's surface, or else the top of its foundation
+    across: Floats  # (direction, 3): unit vectors square to the pile, towards x and, in space, y
+
+
+def heights(structure: Structure) -> Floats:
+    """Of each member's two ends, (member, 2)."""
+    return structure.end_points[:, :, structure.up]
+
+
+def find_piles(structure: Structure) -> list[Pile]:
+    """In the order of the members at their heads. Any run in soil that is not level is a pile."""
+    soil = structure.actions["major"].foundation
+    if soil is None:
+        return []
+    topology, levels = Topology(structure), heights(structure)
+    # A cap is a rigid link, or any other member that is not pinned there. A brace is none.
+    is_fixed = (structure.actions["major"].springs.ravel() > 0) & ~structure.is_bar.repeat(2)
+    fixed_at_node = np.bincount(topology.node, is_fixed)[topology.node]
+    is_capped = fixed_at_node - is_fixed - is_fixed[topology.partner] > 0
+    is_capped |= np.isin(topology.node, structure.links)
+    piles = []
+    for run in topology.runs(topology.turn > _STRAIGHT).of((topology.slope > KINK) & ~structure.is_bar):
+        if not soil.supports[run.members].any():
+            continue
+        ends = (run if topology.outward[run.first, structure.up] < 0 else run.reversed()).ends
+        # From the highest member that names a foundation, the free length goes on up to a cap.
+        start = next(row for row, end in enumerate(ends) if soil.is_given[end // 2])
+        while start > 0 and not is_capped[ends[start]]:
+            start -= 1
+        top, members = ends[start], np.array(ends[start:]) // 2
+        embedded = members[soil.supports[members]][0]
+        surface = soil.curves[soil.curve[embedded]].surface if soil.curve[embedded] >= 0 else None
+        pile = Pile(
+            name=structure.member_names[members[0]],
+            members=members,
+            head=int(topology.node[top]),
+            ground=float(levels[embedded].max()) if surface is None else surface,
+            across=_square_to(topology.outward[top], structure.kind),
+        )
+        piles.append(pile)
+    return sorted(piles, key=lambda pile: int(pile.members[0]))
+
+
+def _square_to(downwards: Floats, kind: str) -> Floats:
+    towards_x = np.array([1.0, 0.0, 0.0]) - downwards[0] * downwards
+    towards_x /= np.linalg.norm(towards_x)
+    return np.array([towards_x] if kind == "plane" else [towards_x, np.cross(towards_x, downwards)])
 
 
 @dataclass(frozen=True)
@@ -41,62 +97,68 @@ class PileResult:
 def profile(response: Response, pile: Pile) -> dict[str, Floats]:
     """`depth` is (point,), from the head down. Each of PROFILE is (point, direction), with both sides of any jump."""
     structure = response.structure
-    stretches = len(diagrams.samples(response, "major", pile.members, 1)[0]) // 2
-    members, x, after = _samples(response, pile.members, max(_LEAST_STEPS, _PROFILE_POINTS // stretches))
+    found = diagrams.stretches(response, _PLANES.keys() & structure.actions.keys(), pile.members)
+    steps = max(_LEAST_STEPS, _PROFILE_POINTS // len(found[0]))
+    members, x, after = diagrams.points_in(found, np.arange(steps + 1) / steps)
     lengths = structure.lengths[members]
     # Each member takes its turn, and its points are reversed if it was drawn upwards.
-    rank = np.argsort(pile.members)[np.searchsorted(np.sort(pile.members), members)]
     sense = _sense(structure, members)
-    order = np.lexsort((after * sense, x * sense, rank))
+    order = np.lexsort((after * sense, x * sense, _ranks(pile.members, members)))
     inside = np.clip(x + np.where(after, _INSIDE, -_INSIDE) * lengths, 0, lengths)
-    values = _across(response, members, inside, np.broadcast_to(pile.across, (len(x), *pile.across.shape)))
+    values = _across(response, np.broadcast_to(pile.across, (len(x), *pile.across.shape)), members, inside)
     values["depth"] = pile.ground - _height(structure, members, x)
     return {name: values[name][order] for name in ("depth", *PROFILE)}
 
 
-def pile_results(response: Response, piles: Sequence[Pile], peaks: diagrams.Bounds) -> dict[str, PileResult]:
-    """By name. `peaks` are the least and the greatest moment of every member."""
-    structure, is_plane = response.structure, response.structure.kind == "plane"
+def pile_results(response: Response, piles: Sequence[Pile]) -> dict[str, PileResult]:
+    """By name."""
     if not piles:
         return {}
+    structure, across = response.structure, np.array([pile.across for pile in piles])
     tops = np.array([pile.members[0] for pile in piles])
     top_x = np.where(_sense(structure, tops) > 0, 0.0, structure.lengths[tops])
-    at_head = _across(response, tops, top_x, np.array([pile.across for pile in piles]))
-    if is_plane:  # a member that is drawn downwards has the pile's signs
-        least, greatest = peaks
-        is_least = -least.value > greatest.value
-        moments = np.where(is_least, least.value, greatest.value) * _sense(structure, np.arange(len(is_least)))
-        places = np.where(is_least, least.x, greatest.x)
-    else:
-        moments, places = _greatest_resultants(response, np.concatenate([pile.members for pile in piles]))
+    members, x, after = _places_of_greatest_moment(response, piles)
+    at_head, at_peak = _across(response, across, tops, top_x), _across(response, across, members, x, after)
+    heights_of_peaks = _height(structure, members, x)
 
     def one_figure(components: Floats) -> float:
-        return float(components[0] if is_plane else np.hypot(*components)) + 0.0
+        return float(components[0] if structure.kind == "plane" else np.hypot(*components)) + 0.0
 
-    results = {}
-    for row, pile in enumerate(piles):
-        sizes = np.abs(moments[pile.members])
-        member = pile.members[np.argmax(sizes >= (1 - diagrams.SAME_VALUE) * sizes.max())]
-        moved = response.displacements[pile.head]
-        results[pile.name] = PileResult(
+    return {
+        pile.name: PileResult(
             head=structure.node_names[pile.head],
-            sway=one_figure(moved[:2]),
-            settlement=0.0 - float(moved[1 if is_plane else 2]),
+            sway=one_figure(response.displacements[pile.head, :2]),
+            settlement=0.0 - float(response.displacements[pile.head, structure.up]),
             head_shear=one_figure(at_head["shear"][row]),
             head_moment=one_figure(at_head["moment"][row]),
-            moment=float(moments[member]) + 0.0,
-            depth=pile.ground - float(_height(structure, member[None], places[member, None])[0]),
-            member=structure.member_names[member],
+            moment=one_figure(at_peak["moment"][row]),
+            depth=pile.ground - float(heights_of_peaks[row]),
+            member=structure.member_names[members[row]],
         )
-    return results
+        for row, pile in enumerate(piles)
+    }
 
 
-def _samples(response: Response, members: Ints, steps: int) -> diagrams.Points:
-    """Those of each plane of bending in turn."""
-    planes = [plane for plane in _PLANES if plane in response.structure.actions]
-    found = [diagrams.samples(response, plane, members, steps) for plane in planes]
-    members, x, after = map(np.concatenate, zip(*found, strict=True))
-    return members, x, after
+def _places_of_greatest_moment(response: Response, piles: Sequence[Pile]) -> diagrams.Points:
+    """That of each pile's resultant. Among equal ones, the member nearest the head has it."""
+    members = np.concatenate([pile.members for pile in piles])
+    names = [f"moment{suffix}" for plane, suffix in _PLANES.items() if plane in response.structure.actions]
+    found = diagrams.diagrams_of(response, names, np.sort(members))
+    ranks = _ranks(members, found.member)
+    rows = np.argsort(ranks, kind="stable")
+    found = found.taken(rows, found.member[rows])
+
+    def resultant(rows: Ints, t: Floats) -> Floats:
+        return np.asarray(np.hypot(found.at("moment", rows, t), found.at("moment_minor", rows, t)))
+
+    pile_of_rank = np.arange(len(piles)).repeat([len(pile.members) for pile in piles])
+    peak = greatest(resultant, pile_of_rank[ranks[rows]])
+    return found.points(peak.stretch, peak.t)
+
+
+def _ranks(in_order: Ints, members: Ints) -> Ints:
+    """Where each of these members comes among those in order."""
+    return np.asarray(np.argsort(in_order)[np.searchsorted(np.sort(in_order), members)])
 
 
 def _sense(structure: Structure, members: Ints) -> Floats:
@@ -109,9 +171,11 @@ def _height(structure: Structure, members: Ints, x: Floats) -> Floats:
     return np.asarray(first + (second - first) * (x / structure.lengths[members]))
 
 
-def _across(response: Response, members: Ints, x: Floats, directions: Floats) -> dict[str, Floats]:
+def _across(
+    response: Response, directions: Floats, members: Ints, x: Floats, after: Mask | None = None
+) -> dict[str, Floats]:
     """The members' own diagrams, resolved into `directions`, which is (point, direction, 3)."""
-    structure, own = response.structure, diagrams.values_at(response, members, x)
+    structure, own = response.structure, diagrams.values_at(response, members, x, after)
     values: dict[str, Floats] = {name: np.zeros(directions.shape[:2]) for name in PROFILE}
     for plane, suffix in _PLANES.items():
         if action := structure.actions.get(plane):
@@ -120,27 +184,3 @@ def _across(response: Response, members: Ints, x: Floats, directions: Floats) ->
                 values[name] += own[name + suffix][:, None] * shares
     values["shear"] *= _sense(structure, members)[:, None]
     return values
-
-
-def _greatest_resultants(response: Response, wanted: Ints) -> tuple[Floats, Floats]:
-    """The greatest resultant moment of each member, and its place. Both are (member,), and zero unless `wanted`."""
-
-    def resultant(members: Ints, x: Floats, after: Mask | None = None) -> Floats:
-        values = diagrams.values_at(response, members, x, after)
-        return np.asarray(np.hypot(values["moment"], values["moment_minor"]))
-
-    lengths = response.structure.lengths
-    members, x, after = _samples(response, wanted, _SEARCH_STEPS)
-    sizes, reach = resultant(members, x, after), np.zeros(len(lengths))
-    np.maximum.at(reach, members[1:], np.diff(x))  # the widest gap between a member's samples
-    order = np.lexsort((-sizes, members))
-    best = order[np.flatnonzero(np.diff(members[order], prepend=-1))]
-    members, moments, places = members[best], np.zeros(len(lengths)), np.zeros(len(lengths))
-    moments[members], places[members], rows = sizes[best], x[best], np.arange(len(best))
-    for zoom in range(_ZOOMS):
-        tries = np.clip(places[members, None] + reach[members, None] * _GRID / 10**zoom, 0, lengths[members, None])
-        found = resultant(members.repeat(len(_GRID)), tries.ravel()).reshape(tries.shape)
-        is_greater = found.max(axis=1) > moments[members]
-        places[members[is_greater]] = tries[rows, found.argmax(axis=1)][is_greater]
-        moments[members[is_greater]] = found.max(axis=1)[is_greater]
-    return moments, places

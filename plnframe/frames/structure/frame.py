@@ -98,6 +98,11 @@ class Structure:
         return COMPONENTS[self.kind]
 
     @property
+    def up(self) -> int:
+        """Which global axis is vertical. Those before it are level."""
+        return 1 if self.kind == "plane" else 2
+
+    @property
     def directions(self) -> tuple[str, ...]:
         """The names of those directions."""
         return tuple(DIRECTIONS[component] for component in self.components)

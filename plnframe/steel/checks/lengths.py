@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from plnframe.frames.limits.runs import Runs
 from plnframe.frames.limits.unbraced import Bracing
 from plnframe.frames.recovery.diagrams import Diagrams
 from plnframe.frames.recovery.search import SAME_VALUE, summits
-from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.topology import KINK, SAME_PLACE, Runs, Topology
 from plnframe.linalg.arrays import Floats, Ints, Mask
 from plnframe.steel.checks.records import Length, Lengths
 from plnframe.steel.specification.f_flexure import moment_gradient
@@ -18,10 +17,7 @@ from plnframe.steel.specification.f_flexure import moment_gradient
 LCX, LCY, LCZ, LB_TOP, LB_BOTTOM = range(5)  # the columns of the lengths
 FLANGES = ("top", "bottom")
 _CANTILEVER = 2.0  # the effective length of a run with a free end, where the analysis cannot see it sway or twist
-_UPRIGHT = np.sin(np.radians(60))  # a run that rises more steeply is a column
 _SAME_LENGTH = 1e-3  # a given Lb this close to its run's length is that length, rounded
-_IN_LINE = np.cos(np.radians(15))  # a rigid link that turns less from its member is part of that member's run
-_ROUND_OFF = 1e-9  # of a run's length
 
 
 class UnbracedLengths:
@@ -35,14 +31,13 @@ class UnbracedLengths:
         flanges = [member.Lb if isinstance(member.Lb, tuple) else (member.Lb, member.Lb) for member in members]
         given = np.array([(m.Lcx, m.Lcy, m.Lcz, *lb) for m, lb in zip(members, flanges, strict=True)], float)
         self.is_assumed = np.isnan(given)
-        rigid = _rigid_lengths(self.structure)
+        rigid = _rigid_lengths(bracing.topology)
         self._whole = np.stack([runs.length + runs.total(rigid) for runs in self.runs], axis=1)
 
         # C3 takes K = 1 because the analysis has the sway. It has no twist, and in a plane frame no sway out of plane.
         # Notional loads are level, so they put only an upright run out of line.
         is_plane = self.structure.kind == "plane"
-        lies_down = np.abs(self.structure.axes[:, 0, 1 if is_plane else 2]) < _UPRIGHT
-        juts_out = lies_down & bracing.spans.has_free_end  # no rod or column meets its tip
+        juts_out = ~bracing.topology.is_column & bracing.spans.has_free_end  # no rod or column meets its tip
         self._is_doubled = np.zeros(given.shape, bool)
         self._is_doubled[:, LCX] = bracing.major.has_free_end & (bracing.major.total(1.0 * juts_out) > 0)
         self._is_doubled[:, LCY] = bracing.minor.has_free_end & ((bracing.minor.total(1.0 * juts_out) > 0) | is_plane)
@@ -57,13 +52,12 @@ class UnbracedLengths:
     @cached_property
     def has_hinge(self) -> Mask:
         """Where an assumed length has a hinge inside it, so that it is not one member: (member, length)."""
-        actions, lengths = self.structure.actions, self.structure.lengths
+        actions = self.structure.actions
         sideways = "minor" if "minor" in actions else "major"  # a plane frame's hinge may well turn both ways
         found = np.zeros(self.values.shape, bool)
         for length, bending in ((LCX, "major"), (LCY, sideways), (LB_TOP, sideways), (LB_BOTTOM, sideways)):
             runs = self.runs[length]
-            along = runs.start[:, None] + np.outer(runs.sense * lengths, [0, 1])
-            is_inside = np.abs(along / runs.length[:, None] - 0.5) < 0.5 - _ROUND_OFF
+            is_inside = runs.is_inside
             if length < LB_TOP:  # a leaning column's hinges are at floors, whose notional loads put them out of line
                 is_inside &= ~self.bracing.is_met.reshape(-1, 2)
             found[:, length] = runs.total(1.0 * (is_inside & (actions[bending].springs == 0)).any(axis=1)) > 0
@@ -104,20 +98,20 @@ class UnbracedLengths:
                 yield "Cb = 1, since Lb is given and the places of its braces are not. Give Cb if it is known."
 
 
-def _rigid_lengths(structure: Structure) -> Floats:
+def _rigid_lengths(topology: Topology) -> Floats:
     """What offsets, and rigid links in line with it, add to each member: a brace acts at a joint, not at its face."""
-    inward = (structure.axes[:, None, 0] * np.array([[1.0], [-1.0]])).reshape(-1, 3)  # for each end
-    nodes, places = structure.ends.ravel(), structure.coordinates
+    structure, inward, nodes = topology.structure, topology.outward, topology.node
+    places = structure.coordinates
     added = np.maximum(((structure.end_points.reshape(-1, 3) - places[nodes]) * inward).sum(axis=1), 0)
     is_alone = (np.bincount(nodes)[nodes] == 1) & ~np.isin(nodes, structure.supports.nodes)
     for end in np.flatnonzero(is_alone & np.isin(nodes, structure.links)):
         linked = np.flatnonzero(structure.leaders == structure.leaders[nodes[end]])
         gaps = places[nodes[end]] - places[linked]
         along = gaps @ inward[end]
-        if len(behind := np.flatnonzero(along > _IN_LINE * np.linalg.norm(gaps, axis=1))):
+        if len(behind := np.flatnonzero(along > np.cos(KINK) * np.linalg.norm(gaps, axis=1))):
             nearest = behind[along[behind].argmin()]
             beyond = np.flatnonzero(nodes == linked[nearest])
-            is_shared = len(beyond) == 1 and is_alone[beyond[0]] and inward[beyond[0]] @ inward[end] < -_IN_LINE
+            is_shared = len(beyond) == 1 and is_alone[beyond[0]] and inward[beyond[0]] @ inward[end] < -np.cos(KINK)
             added[end] += along[nearest] / (2 if is_shared else 1)  # the member beyond adds the other half
     return np.asarray(added.reshape(-1, 2).sum(axis=1))
 
@@ -143,8 +137,8 @@ def _segment_moments(diagrams: Diagrams, runs: Runs) -> list[Floats]:
     rows, _, tops = summits(size, samples, highest, SAME_VALUE * highest)
     moments = [np.maximum(sampled, greatest_in_run(rows, tops))]
     for fraction in (0.25, 0.5, 0.75):
-        x = ((fraction * runs.length - runs.start) * runs.sense)[diagrams.member]
-        slack = _ROUND_OFF * runs.length[diagrams.member]
+        x = runs.x_at(fraction)[diagrams.member]
+        slack = SAME_PLACE * runs.length[diagrams.member]
         rows = np.flatnonzero((x >= diagrams.start - slack) & (x <= diagrams.end + slack))
         t = np.clip((x - diagrams.start)[rows] / (diagrams.end - diagrams.start)[rows], 0, 1)
         moments.append(greatest_in_run(rows, size(rows, t[:, None])[:, 0]))

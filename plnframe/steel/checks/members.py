@@ -15,7 +15,6 @@ from plnframe.steel.checks.lengths import FLANGES, LB_TOP, LCX, LCY, UnbracedLen
 from plnframe.steel.checks.parts import GrossSection, Part, parts_of, shapes_of
 from plnframe.steel.checks.peaks import force_diagrams, greatest_samples, interaction_peaks, of_members, shear_peaks
 from plnframe.steel.checks.records import Available, Forces, MemberCheck
-from plnframe.steel.checks.spans import up_axis
 from plnframe.steel.checks.strengths import Strengths, available
 from plnframe.steel.specification.h_combined import LARGE_AXIAL_RATIO
 from plnframe.steel.specification.records import Basis
@@ -153,7 +152,7 @@ class MemberChecks:
     def _sags_unseen(self, member: int) -> bool:
         """Whether it is a compression-only strut, not plumb, whose weight the analysis puts at its nodes."""
         structure, model = self.problem.structure, self.problem.model
-        if structure.one_way[member] >= 0 or abs(structure.axes[member, 0, up_axis(structure)]) > _PLUMB:
+        if structure.one_way[member] >= 0 or abs(structure.axes[member, 0, structure.up]) > _PLUMB:
             return False
         return any(case.self_weight for case in model.cases.values())
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from plnframe.frames.topology import KINK
 from plnframe.steel.checks.members import MemberChecks
 from plnframe.steel.checks.parts import Part
 from plnframe.steel.checks.records import GREATEST_RATIO, Deflection, Drift
 from plnframe.steel.shapes.record import Shape
 
-_LEVEL, _PLUMB = np.sin(np.radians(15)), np.sin(np.radians(75))  # of a member's rise: between them it is a diagonal
 _WORTH_A_WORD = 0.5  # of its limit: a smaller deflection is not mentioned beside drift
 _ROUND_OFF = 1e-8  # of the frame's size: a storey's levels are rounded to nine figures
 
@@ -22,12 +22,12 @@ class Stiffness:
 
     def __init__(self, checked: MemberChecks, drifts: Sequence[Drift], deflections: Sequence[Deflection]) -> None:
         self._checked, structure = checked, checked.problem.structure
-        self._up = 1 if structure.kind == "plane" else 2
+        self._topology = checked.lengths.bracing.topology
         self._ratios = {limit: np.zeros(len(structure.lengths)) for limit in ("deflection", "drift")}
         for deflection in deflections:
             members = [structure.member_index[name] for name in deflection.members]
             np.maximum.at(self._ratios["deflection"], members, deflection.ratio or 0.0)
-        heights, slack = structure.coordinates[structure.ends, self._up], _ROUND_OFF * structure.extent
+        heights, slack = structure.coordinates[structure.ends, structure.up], _ROUND_OFF * structure.extent
         for drift in drifts:
             touches = (heights.max(axis=1) >= drift.bottom - slack) & (heights.min(axis=1) <= drift.top + slack)
             np.maximum.at(self._ratios["drift"], np.flatnonzero(touches), min(drift.ratio or 0.0, 1.0))
@@ -55,29 +55,30 @@ class Stiffness:
     def _resisting(self, member: int, shape: Shape, limit: str) -> tuple[str, ...]:
         """The figures of a member's section on which a deflection, or a drift, depends."""
         structure, greatest = self._checked.problem.structure, self._checked.greatest
-        rise, sideways, upwards = np.abs(structure.axes[member, :, self._up])
+        _, sideways, upwards = np.abs(structure.axes[member, :, structure.up])
         vertical = "Iy" if structure.kind == "space" and sideways > upwards else "Ix"
         if limit == "deflection":
             axial = max(greatest["tension"][member], greatest["compression"][member]) / shape.A
             bending = greatest["moment"][member] / shape.Sx + greatest["moment_minor"][member] / shape.Sy
             return ("A",) if axial > bending else (vertical,)  # a truss's chord, or a beam
-        diagonal = ("A",) if _LEVEL < rise < _PLUMB else ()
+        diagonal = ("A",) if KINK < self._topology.slope[member] < np.pi / 2 - KINK else ()
         if self._is_pin_ended[member]:
             return diagonal
-        return ("Ix", "Iy") if structure.kind == "space" and rise >= _PLUMB else (vertical, *diagonal)
+        if structure.kind == "space" and self._topology.is_column[member]:
+            return ("Ix", "Iy", *diagonal)
+        return (vertical, *diagonal)
 
     def notes(self, group: Sequence[int], own: Shape, new: Shape) -> Iterator[str]:
         """What the new shape does to the movements. One that is more flexible is never offered without a word."""
         members = list(group)
         bends = self._checked.greatest["moment"][members].any()
-        rise = np.abs(self._checked.problem.structure.axes[members, 0, self._up])
         deflection, drift = (self._ratios[limit][members].max() for limit in ("deflection", "drift"))
         resists_drift = drift and any(self._resisting(member, own, "drift") for member in members)
         figure = "Ix" if bends else "A"
         if (share := getattr(new, figure) / getattr(own, figure)) < 1:
             if not (deflection or resists_drift):
                 yield f"It has {share:.0%} of the {figure}, and was chosen for strength alone."
-            elif not deflection and bends and rise.min() < _PLUMB:
+            elif not deflection and bends and not self._topology.is_column[members].all():
                 yield f"It has {share:.0%} of the {figure}, and no limit on deflection was checked."
         if deflection:
             figures = ((each, figure) for each in members for figure in self._resisting(each, own, "deflection"))

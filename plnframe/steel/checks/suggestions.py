@@ -26,7 +26,6 @@ from plnframe.units import INCHES
 
 WASTEFUL = 0.7  # a member whose ratio is lower is offered a lighter shape
 _SERIES = ("W", "HP")  # the families in which columns keep their nominal depth, so that they can be spliced
-_UPRIGHT = np.sin(np.radians(75))  # a member that rises more steeply is a column
 _POWERS = {"A": 2, "Zx": 3, "Zy": 3, "Ix": 4, "Iy": 4, "weight": 0}  # of length, in the figures that sift a family
 Group = tuple[int, ...]  # members of one section that are to have one shape
 
@@ -112,9 +111,8 @@ class Suggestions:
         return _Search(iter(shapes), [(worst, point)], is_failing)
 
     def _keeps_depth(self, group: Group) -> bool:
-        structure = self.checked.problem.structure
-        rise = structure.axes[list(group), 0, 1 if structure.kind == "plane" else 2]
-        return self._own(group[0]).shape.family in _SERIES and bool((np.abs(rise) > _UPRIGHT).all())
+        is_column = self.checked.lengths.bracing.topology.is_column[list(group)]
+        return self._own(group[0]).shape.family in _SERIES and bool(is_column.all())
 
     def _within_yield(self, member: int, point: Point, figures: dict[str, Floats]) -> Mask:
         """The shapes that would pass at this point if nothing buckled. No other can."""

@@ -9,19 +9,17 @@ from msgspec import structs
 from plnframe.frames.building.actions import material_values
 from plnframe.frames.building.faults import Faults, numbered
 from plnframe.frames.building.problem import build_problem
-from plnframe.frames.limits.runs import Runs
 from plnframe.frames.model import Model
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA
+from plnframe.frames.topology import Runs, Topology
 from plnframe.linalg.arrays import Floats, sum_by
 from plnframe.steel.loads.combinations import LATERAL_KINDS
-from plnframe.steel.method.straight_runs import passed_to_ends, straight_runs
 
 STIFFNESS_FACTOR = 0.8  # C2.3
 NOTIONAL_RATIO = 0.002  # Eq C2-1
-UP = {"plane": 1, "space": 2}  # the vertical axis. Those before it are horizontal
 _NOTIONAL_LABELS = {"plane": ("N",), "space": ("Nx", "Ny")}  # for each horizontal axis
 
 
@@ -34,7 +32,7 @@ def build_for_direct_analysis(model: Model, number: int, faults: Faults) -> Fram
     materials = np.array([index[str(member.material)] for member in model.members.values()])
     strength = material_values(model, materials, "Fy", ~structure.is_bar, "the direct analysis method", faults)
     faults.raise_errors()
-    runs = straight_runs(structure) if model.design else None
+    runs = Topology(structure).physical_members if model.design else None
     gravity = {name: _gravity_at_nodes(structure, loading, runs) for name, loading in problem.cases.items()}
     combinations, notional = {}, {}
     for name, factors in problem.combinations.items():
@@ -81,7 +79,7 @@ def _combined_gravity(model: Model, gravity: Mapping[str, Floats], factors: Mapp
 
 def _gravity_at_nodes(structure: Structure, loading: Loading, runs: Runs | None) -> Floats:
     """Members, and then any runs, pass their loads to their ends as simple beams would. A footing takes no part."""
-    up, shares = UP[structure.kind], np.zeros((len(structure.lengths), 2))
+    up, shares = structure.up, np.zeros((len(structure.lengths), 2))
     for name, action in structure.actions.items():
         if name == "torsion":
             continue
@@ -90,5 +88,15 @@ def _gravity_at_nodes(structure: Structure, loading: Loading, runs: Runs | None)
         rise = structure.axes[:, action.components[0], up, None]
         shares -= np.stack([first, reach.statics(1) - first], axis=1) * rise
     down: Floats = sum_by(structure.ends.ravel(), shares.ravel(), len(loading.nodal)) - loading.nodal[:, up]
-    down = passed_to_ends(structure, runs, down) if runs else down
+    down = _passed_to_ends(structure, runs, down) if runs else down
     return np.asarray(down * ~structure.supports.fixed[:, : up + 1].all(axis=1))
+
+
+def _passed_to_ends(structure: Structure, runs: Runs, loads: Floats) -> Floats:
+    """Loads at the nodes, with those inside a run shared between its ends as in a simple beam."""
+    fractions = runs.places / runs.length[:, None]
+    inner = loads[structure.ends] * runs.is_inside / 2  # two member ends meet at each such node
+    at_finish = runs.total((inner * fractions).sum(axis=1))
+    at_start = runs.total(inner.sum(axis=1)) - at_finish
+    taken = np.where(fractions > 0.5, at_finish[:, None], at_start[:, None]) * ~runs.is_inside
+    return np.asarray(loads + sum_by(structure.ends.ravel(), (taken - inner).ravel(), len(loads)))

@@ -14,8 +14,8 @@ from plnframe.frames.analysis import analyse
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.topology import Topology
 from plnframe.linalg.arrays import Floats
-from plnframe.steel.method.straight_runs import straight_runs
 
 _MOST_NAMED = 3  # members, in one sentence
 
@@ -74,7 +74,7 @@ def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[
 
 def _euler_loads(problem: FrameProblem, pns: Floats) -> Floats:
     """The P at which P = tau_b π² EI / L², for each straight run about its weaker axis. A bar or a taper has none."""
-    structure, runs = problem.structure, straight_runs(problem.structure)
+    structure, runs = problem.structure, Topology(problem.structure).physical_members
     rigidity = np.min([action.rigidity for action in structure.actions.values() if action.is_beam], axis=0)
     rigidity = np.where(structure.is_bar | structure.sections.is_tapered, np.inf, rigidity)
     elastic = np.pi**2 * runs.greatest(rigidity) / runs.length**2

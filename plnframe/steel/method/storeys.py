@@ -1,86 +1,72 @@
-"""A frame's storeys, and how far each sways in the combinations for strength."""
+"""How far each storey sways in the combinations for strength, and its ratio to first order."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from plnframe.frames.result import FrameResult
-from plnframe.frames.structure.frame import Structure
-from plnframe.linalg.arrays import Floats, Ints
-from plnframe.steel.method.direct_analysis import UP
+from plnframe.frames.topology import Storey, Topology
+from plnframe.linalg.arrays import Floats
 
-_UPRIGHT = 0.99  # the least vertical component of a column's direction
+STILL = 1e-10  # of a height or a span: a smaller movement is round-off
+_SAME_MOVEMENT = 1e-7  # second order is iterated, so movements within this fraction are a tie
+_SWAYS = 1e-6  # of a storey's greatest drift: a smaller one has too few digits for a ratio
 
 
-@dataclass(frozen=True)
-class Storey:
-    """Drift is the mean over the storey's columns. A ratio is None if there is no drift or no first-order answer."""
+@dataclass(frozen=True, kw_only=True)
+class StoreySway:
+    """One storey along one axis. A ratio is None if there is no drift or no first-order answer."""
 
     bottom: float
     top: float
-    drift: float
+    drift: float  # the mean over the storey's columns
     combination: str
     ratio: float | None
     largest_ratio: float | None
     ratio_combination: str | None
     column_drift: float  # the largest of any one column, in any combination
+    direction: str  # "x", or "y" in a space frame
 
 
-@dataclass(frozen=True)
-class SpaceStorey(Storey):
-    """A storey of a space frame, which has one of these for "x" and one for "y"."""
-
-    direction: str
-
-
-def storey_drifts(second: FrameResult, first: FrameResult) -> tuple[Storey, ...]:
-    """From the bottom up, and in a space frame along x and then along y. `first` is the same frame to first order."""
+def storey_sways(second: FrameResult, first: FrameResult) -> tuple[StoreySway, ...]:
+    """From the bottom up, along x and then along y. `first` is the same frame to first order."""
     structure = second.problem.structure
-    storeys = sorted(columns_by_storey(structure).items())
-    names, movements = list(second.cases), np.array([_displacements(second), _displacements(first)])
-    if structure.kind == "plane":
-        return tuple(_storey(names, levels, movements[:, :, columns, 0]) for levels, columns in storeys)
+    storeys = Topology(structure).storeys
+    displacements = np.array([_displacements(second), _displacements(first)])
     return tuple(
-        SpaceStorey(**vars(_storey(names, levels, movements[:, :, columns, axis])), direction=direction)
-        for axis, direction in enumerate("xy")
-        for levels, columns in storeys
+        _sway(storey, "xy"[axis], storey.drifts(displacements)[..., axis], list(second.cases))
+        for axis in range(structure.up)
+        for storey in storeys
     )
 
 
-def _storey(names: list[str], levels: tuple[float, float], movements: Floats) -> Storey:
-    """`movements` is (second or first order, combination, column, its bottom or top)."""
-    (bottom, top), of_columns = levels, np.ascontiguousarray(movements[..., 1] - movements[..., 0])
+def first_greatest(movements: Floats) -> int:
+    """The first of those that tie for the greatest."""
+    return int(np.argmax(movements >= movements.max() - _SAME_MOVEMENT * abs(movements.max())))
+
+
+def _sway(storey: Storey, direction: str, of_columns: Floats, combinations: list[str]) -> StoreySway:
+    """`of_columns` has the drifts by (second or first order, combination, column)."""
+    still = STILL * (storey.top - storey.bottom)
     drifts, linear = of_columns.mean(axis=2)
-    moves = np.abs(linear) > max(1e-6 * np.abs(drifts).max(), 1e-12 * (top - bottom))
-    ratios = np.divide(drifts, linear, out=np.zeros(len(names)), where=moves)
-    worst, most = (int(np.argmax(v >= v.max() - 1e-7 * abs(v.max()))) for v in (np.abs(drifts), ratios))
-    largest = (float(ratios[most]), names[most]) if moves.any() else (None, None)
-    ratio = float(ratios[worst]) if moves[worst] else None
-    drift = float(drifts[worst]) if abs(drifts[worst]) > 1e-12 * (top - bottom) else 0.0
-    column = float(np.abs(of_columns[0]).max())
-    column = column if column > 1e-12 * (top - bottom) else 0.0
-    return Storey(bottom, top, drift, names[worst], ratio, largest[0], largest[1], column)
+    sways = np.abs(linear) > max(_SWAYS * np.abs(drifts).max(), still)
+    ratios = np.divide(drifts, linear, out=np.zeros(len(drifts)), where=sways)
+    worst, most_amplified = first_greatest(np.abs(drifts)), first_greatest(ratios)
+    column_drift = float(np.abs(of_columns[0]).max())
+    return StoreySway(
+        bottom=storey.bottom,
+        top=storey.top,
+        drift=float(drifts[worst]) if abs(drifts[worst]) > still else 0.0,
+        combination=combinations[worst],
+        ratio=float(ratios[worst]) if sways[worst] else None,
+        largest_ratio=float(ratios[most_amplified]) if sways.any() else None,
+        ratio_combination=combinations[most_amplified] if sways.any() else None,
+        column_drift=column_drift if column_drift > still else 0.0,
+        direction=direction,
+    )
 
 
 def _displacements(result: FrameResult) -> Floats:
     """By (combination, node, direction), and zero for one that has no solution."""
     none = np.zeros(result.problem.structure.supports.fixed.shape)
     return np.array([case.response.displacements if case.response else none for case in result.cases.values()])
-
-
-def columns_by_storey(structure: Structure) -> dict[tuple[float, float], Ints]:
-    """The bottom and top nodes of each run of upright members between two floors or supports."""
-    up = UP[structure.kind]
-    height, rise = structure.coordinates[:, up], structure.axes[:, 0, up]
-    upright = np.abs(rise) > _UPRIGHT
-    above = dict(np.where(rise[:, None] > 0, structure.ends, structure.ends[:, ::-1])[upright].tolist())
-    meets_a_floor = {*structure.ends[~upright].ravel().tolist(), *structure.supports.nodes.tolist()}
-    meets_a_floor.update(structure.links.ravel().tolist())
-    passing = (set(above) & set(above.values())) - meets_a_floor
-    found: dict[tuple[float, float], list[tuple[int, int]]] = {}
-    for bottom in sorted(above.keys() - passing):
-        top = above[bottom]
-        while top in passing:
-            top = above[top]
-        found.setdefault((float(f"{height[bottom]:.9g}"), float(f"{height[top]:.9g}")), []).append((bottom, top))
-    return {storey: np.array(columns) for storey, columns in found.items()}

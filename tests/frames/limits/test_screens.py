@@ -123,7 +123,7 @@ def test_only_a_stiff_foundation_braces_a_beam(k, expected):
 def test_a_ring_is_one_run():
     nodes = {str(i): [np.cos(i * pi / 18), np.sin(i * pi / 18)] for i in range(36)}
     members = {f"m{i}": {"nodes": [str(i), str((i + 1) % 36)]} for i in range(36)}
-    lines = Bracing(plnframe.read(frame(nodes, members, {"0": "fixed"})).problems[0].structure).lines
+    lines = Bracing(plnframe.read(frame(nodes, members, {"0": "fixed"})).problems[0].structure).topology.lines
     assert lines.length == pytest.approx(72 * np.sin(pi / 36))
 
 

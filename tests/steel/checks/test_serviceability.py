@@ -1,5 +1,6 @@
 """Drift and deflection against closed forms."""
 
+import tomllib
 from itertools import pairwise
 
 import numpy as np
@@ -8,22 +9,31 @@ from models import EA, EI, analysed, beam, frame, uniform
 from pytest import approx
 from support import DECKS
 
-import plnframe
-from plnframe.steel.checks.serviceability import beam_deflections, storey_drifts
-from plnframe.steel.checks.spans import piles_above_ground
+from plnframe.frames.limits.unbraced import Bracing
+from plnframe.frames.model import DeflectionLimits, DesignTable
+from plnframe.steel.checks.records import Design
+from plnframe.steel.checks.serviceability import with_serviceability
+from plnframe.steel.loads.service import ServicePlan
 
 PINNED = {"ends": ["pinned", "pinned"]}
 ROLLER = {"uy": "fixed"}
 PROPPED = (39 + 55 * 33**0.5) / 65536  # times w L⁴ / EI, at x = (15 - √33) L / 16
 
 
+def in_service(model):
+    """The checks on a first-order solution, for which the closed forms hold."""
+    result, cases = analysed(model), tuple(model["cases"])
+    table = DesignTable("AISC 360-22", "LRFD", "ASCE 7-22", 400, DeflectionLimits(total=240))
+    design, plan = Design(code=table.code, method=table.method, checks={}), ServicePlan(drift=cases, total=cases)
+    return with_serviceability(design, result, plan, table, Bracing(result.problem.structure))
+
+
 def spans(model):
-    found = beam_deflections(analysed(model), ["load"], "total", 240)
-    return {" ".join(sorted(each.members)): each for each in found}
+    return {" ".join(sorted(found.members)): found for found in in_service(model).deflections}
 
 
 def drifts(model):
-    return storey_drifts(analysed(model), list(model["cases"]), 400)
+    return in_service(model).drifts
 
 
 def at(node, **forces):
@@ -141,4 +151,5 @@ def test_a_rigid_link_in_a_beam_does_not_end_its_span():
 def test_the_buried_length_of_a_pile_is_no_storey():
     nodes, members = {"A": [0, -20], "B": [0, 0], "C": [0, 4]}, {"AB": {"foundation": 1e4}, "BC": {}}
     assert [(each.bottom, each.top) for each in drifts(frame(nodes, members, {"A": ROLLER}, at("C", fx=1)))] == [(0, 4)]
-    assert len(piles_above_ground(plnframe.read(DECKS / "pile_bent.toml").problems[0].structure)) == 3
+    unchecked = in_service(tomllib.loads((DECKS / "pile_bent.toml").read_text())).unchecked_limits
+    assert "split each pile at the ground" in unchecked[0]

@@ -6,21 +6,19 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.section_properties import DIMENSION_NAMES
 from plnframe.frames.structure.sections import AREA, INERTIA
-from plnframe.linalg.arrays import Floats, sum_by
+from plnframe.frames.topology import Topology
+from plnframe.linalg.arrays import Floats
 from plnframe.reports.plots.drawing.page import plain
 from plnframe.reports.plots.drawing.scene import Chain, MemberSections, Taper, Trace
 
 _SAME_LINE = 1e-5  # of the frame's extent: coordinates closer than this are one grid line
-_STRAIGHT = 1e-3  # radians: two members that meet at less are one straight run
 
 
 def chains(structure: Structure, beds: Floats) -> list[Chain]:
     """Along each global axis, through the supports, free ends, corners, junctions and the ends of foundations."""
-    along = structure.axes[:, 0]
-    count, nodes = len(structure.coordinates), structure.ends.T.ravel()
-    bend = np.linalg.norm(sum_by(nodes, np.concatenate([along, -along]), count), axis=1)
-    is_main = (np.bincount(nodes, minlength=count) > 2) | (bend > _STRAIGHT)
-    points = np.concatenate([structure.coordinates[is_main], structure.coordinates[structure.supports.nodes]])
+    topology = Topology(structure)
+    main_nodes = np.unique(topology.node[~topology.is_splice])
+    points = np.concatenate([structure.coordinates[main_nodes], structure.coordinates[structure.supports.nodes]])
     points = np.concatenate([points, beds.reshape(-1, 3)])
     low, high = structure.coordinates.min(axis=0), structure.coordinates.max(axis=0)
     x, y, z = np.eye(3)

@@ -8,11 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from plnframe.errors import Status
-from plnframe.frames.recovery.piles import PROFILE, profile
+from plnframe.frames.recovery.piles import PROFILE, Pile, find_piles, heights, profile
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.curves import Softened
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.piles import Pile, find_piles, heights
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.soil import LayeredSoil
 from plnframe.linalg.arrays import Floats, largest

@@ -17,7 +17,7 @@ from plnframe.reports.tables.table import (
     json_rows,
 )
 from plnframe.steel.design import NOTICE, DesignResult
-from plnframe.steel.method.storeys import SpaceStorey, Storey
+from plnframe.steel.method.storeys import StoreySway
 
 
 def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
@@ -33,7 +33,7 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
         columns = filled(reduced, Column("Member", Kind.MEMBER), Column("Least tau_b", Kind.RATIO))
         yield Table("tau_b", "Members whose bending stiffness is reduced further", columns, entries=())
     if result.storeys:
-        yield _drifts(result.storeys)
+        yield _drifts(result.storeys, result.problem.structure.up)
         yield Line(
             "Drifts are under factored loads with reduced stiffness, so they are not for serviceability.", "note"
         )
@@ -52,7 +52,7 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
     if storeys := [storey for storey in result.storeys if storey.drift]:
         worst, units = max(storeys, key=lambda storey: four_digits(abs(storey.drift))), result.problem.model.units
         drift, top = with_unit(worst.drift, Kind.DEFLECTION, units), with_unit(worst.top, Kind.POSITION, units)
-        yield Line(f"Greatest storey drift: {drift}, below y = {top}, in {shortened(worst.combination, 100)}.")
+        yield Line(f"Greatest storey drift: {drift}, below a height of {top}, in {shortened(worst.combination, 100)}.")
     if ratios := [
         (four_digits(each.largest_ratio), each.ratio_combination) for each in result.storeys if each.largest_ratio
     ]:
@@ -85,13 +85,12 @@ def _required(result: DesignResult) -> Table:
     return Table("required", "Required strengths", columns, [Entry("required", "{force}")], json=json)
 
 
-def _drifts(storeys: tuple[Storey, ...]) -> Table:
+def _drifts(storeys: tuple[StoreySway, ...], level_axes: int) -> Table:
     """A space frame has its storeys twice: along x, and then along y."""
-    directions = [storey.direction for storey in storeys if isinstance(storey, SpaceStorey)]
-    count, up = (len(storeys) // 2, "z") if directions else (len(storeys), "y")
+    count, up = len(storeys) // level_axes, "xyz"[level_axes]
     columns = [Column("Storey", Kind.COUNT, [row % count + 1 for row in range(len(storeys))], data_only=True)]
-    if directions:
-        columns.append(Column("Along", Kind.QUANTITY, directions, key="direction"))
+    if level_axes > 1:
+        columns.append(Column("Along", Kind.QUANTITY, [storey.direction for storey in storeys], key="direction"))
     for heading, key, kind in (
         (f"From {up}", "bottom", Kind.POSITION),
         (f"To {up}", "top", Kind.POSITION),
@@ -103,7 +102,7 @@ def _drifts(storeys: tuple[Storey, ...]) -> Table:
         ("Under", "ratio_combination", Kind.CASE),
     ):
         columns.append(Column(heading, kind, [getattr(storey, key) for storey in storeys], key=key))
-    along = "_{direction}" if directions else ""
+    along = "_{direction}" if level_axes > 1 else ""
     entries = [
         Entry("drift", f"drift{along}", x="top", case="combination"),
         Entry("largest_ratio", f"largest_ratio{along}", x="top", case="ratio_combination"),
