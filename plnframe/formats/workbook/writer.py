@@ -1,29 +1,25 @@
 """A model as a workbook, which is read back before it is handed over."""
 
 import graphlib
-import io
 import json
-import re
-import zipfile
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from plnframe.errors import InputError, refuse, require_openpyxl
+from plnframe.errors import InputError, refuse
 from plnframe.formats.workbook import package
 from plnframe.formats.workbook.assembly import model_data
 from plnframe.formats.workbook.headings import FORM_HEADINGS
 from plnframe.formats.workbook.kinds import Kind
 from plnframe.formats.workbook.layout import NAME, ROW, Column, Layout, layouts
 from plnframe.formats.workbook.places import Place, Places
-from plnframe.formats.workbook.sheets import Cell, Sheet, column_letters
+from plnframe.formats.workbook.sheets import Cell, Sheet
 from plnframe.formats.workbook.values import Context, Single, write_name, write_value
 from plnframe.frames.building.faults import Path
 from plnframe.frames.model import Model
+from plnframe.spreadsheet import MAX_TEXT_LENGTH, SheetColumn, Worksheet, spreadsheet_bytes
 
-MAX_TEXT_LENGTH = 32_767  # of a cell, in Excel
-_NARROWEST, _WIDEST, _ROWS_MEASURED = 10, 60, 200  # widths are in characters
 _OTHERWISE = "Write the model as TOML."
 
 Values = dict[Path, Any]
@@ -32,8 +28,12 @@ Grid = list[list[Single | None]]
 
 def workbook_bytes(model: Mapping[str, Any], note: str = "", schema: type = Model) -> bytes:
     """`model` is the plain data of a model file. `note` stands above the first sheet's header."""
-    require_openpyxl()
-    return _saved(model_grids(model, schema), note)
+    sheets = []
+    for title, grid in model_grids(model, schema).items():
+        columns = [SheetColumn(str(heading), cells) for heading, *cells in zip(*grid, strict=True)]
+        notes = [f"# {line}" for line in note.splitlines() if title == "model"]
+        sheets.append(Worksheet(title, columns, notes))
+    return spreadsheet_bytes(sheets)
 
 
 def model_grids(model: Mapping[str, Any], schema: type = Model) -> dict[str, Grid]:
@@ -149,51 +149,3 @@ def _check(grids: dict[str, Grid], data: dict[str, Any], schema: type) -> None:
         raise refuse(f"a workbook cannot hold this model: {error.faults[0].summary}", _OTHERWISE) from None
     if changed := [key for key in data if read_back.get(key) != data[key]]:
         raise refuse(f"a workbook cannot hold this model's {changed[0]} without change", _OTHERWISE)
-
-
-def _saved(grids: dict[str, Grid], note: str) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.styles import Alignment, Font, PatternFill
-    from openpyxl.writer.excel import ExcelWriter
-
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    for title, grid in grids.items():
-        sheet = book.create_sheet(title)
-        above: Grid = [[f"# {line}"] for line in note.splitlines() if title == "model"]
-        for number, row in enumerate([*above, *grid], 1):
-            for column, value in enumerate(row, 1):
-                if value is not None:
-                    _put(sheet.cell(number, column), value)
-        for column, cells in enumerate(zip(*grid[:_ROWS_MEASURED], strict=True), 1):
-            heading = sheet.cell(len(above) + 1, column)
-            heading.font, heading.fill = Font(name="Calibri", size=11, bold=True), PatternFill("solid", "E7ECF2")
-            size = sheet.column_dimensions[column_letters(column)]
-            size.width = min(max(_NARROWEST, *(len(str(cell)) + 2 for cell in cells)), _WIDEST)
-            if any(type(cell) is float for cell in cells):
-                heading.alignment = Alignment(horizontal="right")
-            elif not any(type(cell) is bool for cell in cells):
-                size.number_format = "@"  # so that a name typed in a new row, such as 1-2, does not become a date
-        sheet.freeze_panes = f"A{len(above) + 2}"
-    book.properties.creator = "plnframe convert"
-    stream = io.BytesIO()
-    try:
-        ExcelWriter(book, zipfile.ZipFile(stream, "w")).save()
-    except OSError as error:  # openpyxl keeps each sheet in a temporary file
-        remedy = "Check the free space in the folder for temporary files."
-        raise refuse(f"cannot make the workbook: {error.strerror}", remedy) from None
-    with zipfile.ZipFile(stream) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    parts["docProps/core.xml"] = re.sub(rb"<dcterms:(\w+).*?</dcterms:\1>", b"", parts["docProps/core.xml"])  # dates
-    return package.repacked(parts, compress=True)
-
-
-def _put(cell: Any, value: Single) -> None:
-    if isinstance(value, str):  # it stays text, whatever it starts with, and even after it has been edited
-        cell.value, cell.data_type, cell.number_format = value, "s", "@"
-        if value.startswith(("=", "+", "-", "@")):
-            cell.quotePrefix = True
-    elif isinstance(value, float):  # openpyxl would write 16 digits, and a float needs up to 17
-        cell.value, cell.data_type = repr(value).removesuffix(".0"), "n"
-    else:
-        cell.value = value

@@ -209,15 +209,11 @@ def test_limits_are_checked_before_parsing(cantilever, limits, message, monkeypa
         plnframe.read(cantilever)
 
 
-def test_without_the_extra(cantilever, monkeypatch, tmp_path):
+def test_without_the_extra(cantilever, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    for result in (
-        cli("run", "-", stdin=cantilever),
-        cli("convert", DECKS / "portal.toml", "-o", tmp_path / "portal.xlsx"),
-    ):
-        assert result.exit_code == 2
-        assert "needs the 'excel' extra" in result.stderr
-    assert not list(tmp_path.iterdir())
+    result = cli("run", "-", stdin=cantilever)
+    assert result.exit_code == 2
+    assert "needs the 'excel' extra" in result.stderr
 
 
 def test_the_commands_take_a_workbook(cantilever, monkeypatch, tmp_path):

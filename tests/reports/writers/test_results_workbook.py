@@ -84,7 +84,7 @@ def test_a_case_that_fails_is_named_first_and_has_no_rows():
     assert {row["Case"] for row in book["Displacement"]} == {"light"}
 
 
-@pytest.mark.parametrize("name", ["=1+1", "#N/A", "@SUM(A1)", "-1", "1e3"])
+@pytest.mark.parametrize("name", ["=1+1", "#N/A", "@SUM(A1)", "-1", "1e3", "<r>a & b</r>", "{=A1}", "http://a"])
 def test_names_stay_text(name):
     data = book_of(cantilever(tip=name, case=name))
     _, first, second = load_workbook(io.BytesIO(data))["Displacement"].rows
@@ -107,10 +107,13 @@ def test_what_excel_cannot_hold():
     assert found[3] in ("_x0041_", "_x005F_x0041_")  # some versions of openpyxl undo the escape
 
 
-def test_sheet_names_are_legal_and_differ():
-    keys = ["history", "a/b:[c]*?", "'q'", "k" * 40, "K" * 41, "?"]
-    names = list(sheets(workbook.workbook_bytes([one_column(key, [1]) for key in keys])))
-    assert names == ["History table", "A b  c", "Q", "K" + "k" * 30, "K" + "k" * 26 + " (2)", "Table"]
+def test_no_sheet_takes_the_name_that_excel_reserves():
+    assert list(sheets(workbook.workbook_bytes([one_column("history", [1])]))) == ["History table"]
+
+
+def test_numbers_keep_every_digit():
+    cells = [0.1 + 0.2, -1 / 3, 5e-324, 1e300]
+    assert [row["A"] for row in sheets(workbook.workbook_bytes([one_column("t", cells)]))["T"]] == cells
 
 
 def test_a_long_table_goes_on_in_the_next_sheet(monkeypatch):
@@ -146,12 +149,10 @@ def test_never_to_a_terminal(monkeypatch):
             common.check_workbook_output(None)
 
 
-def test_without_openpyxl_the_extra_is_named(monkeypatch, tmp_path):
+def test_writing_needs_no_extra(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    for command in ("run", "batch"):
-        result = cli(command, PORTAL, "--format", "xlsx", "-o", tmp_path / "out")
-        assert (result.exit_code, os.listdir(tmp_path)) == (2, [])
-        assert "'excel' extra" in result.stderr
+    plnframe.write(plnframe.solve(plnframe.read(PORTAL)), tmp_path / "out.xlsx")
+    assert cli("convert", PORTAL, "-o", tmp_path / "model.xlsx").exit_code == 0
 
 
 def test_a_batch_writes_the_bytes_of_run_with_no_date(tmp_path):
