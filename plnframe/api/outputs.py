@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from plnframe.documents import Deck, Run
 from plnframe.errors import Fault, InputError, Status, refuse
-from plnframe.files import StrPath, check_destination, write_whole
+from plnframe.files import StrPath
 from plnframe.options import Names, Selection, format_of_name, patterns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+    from plnframe.api.destinations import Destination
 
 
 class Narrowing(TypedDict, total=False):
@@ -50,15 +52,23 @@ def format(
 
 
 def write(
-    run: Run, path: StrPath, output_format: str | None = None, *, points: int | None = None, **chosen: Unpack[Narrowing]
+    run: Run,
+    path: StrPath,
+    output_format: str | None = None,
+    *,
+    points: int | None = None,
+    force: bool = False,
+    **chosen: Unpack[Narrowing],
 ) -> None:
-    """Write the results to a file. By default a name that ends in .xlsx, .json or .csv gets that format."""
+    """Write the results to a file. By default a name that ends in .xlsx, .json or .csv gets that format.
+
+    Only with `force` does it replace a deck, a model or a read-only file.
+    """
     from plnframe.reports.output import file_bytes
 
-    _check_path(path, _as_run(run).deck)
-    write_whole(
-        path, file_bytes(_narrowed(_solved(run), **chosen), output_format or format_of_name(os.fspath(path)), points)
-    )
+    output_format = output_format or format_of_name(os.fspath(path))
+    target = _destination(path, output_format, _as_run(run).deck, force)
+    target.write(file_bytes(_narrowed(_solved(run), **chosen), output_format, points))
 
 
 def tables(run: Run, *, points: int | None = None, **chosen: Unpack[Narrowing]) -> "dict[str, DataFrame]":
@@ -106,18 +116,14 @@ def plot(
     return as_figure(panels, heading)
 
 
-def report(run: Run, path: StrPath | None = None, **chosen: Unpack[Narrowing]) -> str | None:
+def report(run: Run, path: StrPath | None = None, *, force: bool = False, **chosen: Unpack[Narrowing]) -> str | None:
     """Write the calculation report to an HTML file, or give its text if there is no `path`."""
-    from plnframe.reports.html.report import check_name
-
-    if path is not None:
-        _check_path(path, _as_run(run).deck)
-        check_name(os.fspath(path))
+    target = None if path is None else _destination(path, "report", _as_run(run).deck, force)
     text, remarks = report_text(_narrowed(_solved(run), **chosen))
     _warn(remarks)
-    if path is None:
+    if target is None:
         return text
-    write_whole(path, text.encode(errors="replace"))
+    target.write(text.encode(errors="replace"))
     return None
 
 
@@ -139,20 +145,19 @@ def report_text(run: Run) -> tuple[str, list[Fault]]:
     return html_report.write(run, data, options, drawn), []
 
 
-def convert(deck: Deck, path: StrPath | None = None, *, problem: int | None = None) -> str | None:
+def convert(deck: Deck, path: StrPath | None = None, *, problem: int | None = None, force: bool = False) -> str | None:
     """Write a model file, a workbook or a clean deck, by the suffix of `path`. With none, give the model as TOML."""
     from plnframe.conversion.by_suffix import converted
 
     if not isinstance(deck, Deck):
         raise TypeError(f"expected the Deck that plnframe.read gives, not {type(deck).__name__}")
-    if path is not None:
-        _check_path(path, deck)
+    target = None if path is None else _destination(path, "model", deck, force)
     remarks: list[Fault] = []
     data = converted(deck, "" if path is None else os.fspath(path), problem, remarks.append)
     _warn(remarks)
-    if path is None:
+    if target is None:
         return data.decode()
-    write_whole(path, data)
+    target.write(data)
     return None
 
 
@@ -179,8 +184,10 @@ def _solved(run: Run) -> Run:
     return run
 
 
-def _check_path(path: StrPath, deck: Deck) -> None:
-    check_destination(path, [deck.path] if deck.path else [])
+def _destination(path: StrPath, writes: str | None, deck: Deck, force: bool) -> "Destination":
+    from plnframe.api.destinations import destination
+
+    return destination(path, writes, [deck.path] if deck.path else [], force)
 
 
 def _warn(faults: Iterable[Fault]) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import click
 
-from plnframe.cli.common import check_output, emit, load_input, table_options, tell, text_format_for
+from plnframe.cli.common import emit, load_input, output_file, table_options, tell, text_format_for
 from plnframe.errors import InputError, Status, warning
 
 
@@ -12,7 +12,7 @@ from plnframe.errors import InputError, Status, warning
 @click.argument("file")
 @table_options
 @click.pass_context
-def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: str | None) -> None:
+def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: str | None, force: bool) -> None:
     """Share a deck's moments among its girders, three ways.
 
     FILE is a bridge file, or - for standard input. The exact grid is printed beside Hendry and Jaeger's harmonic
@@ -33,8 +33,8 @@ def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: 
     from plnframe.reports.writers.csv import wide_csv
     from plnframe.reports.writers.text import render
 
-    check_output(output, file)
     output_format = text_format_for(output, output_format)
+    target = output_file(output, output_format, file, force)
     deck, _ = parse(*load_input(file), Options(input_format="bridge"))
     (problem,) = deck.problems
     if not isinstance(problem, FrameProblem):
@@ -55,9 +55,9 @@ def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: 
     warnings = [*deck.faults, *(replace(found, source=deck.source) for found in warnings)]
     tell(*warnings)
     if output_format == "json":
-        emit(bridge_json(comparison, [found.summary for found in warnings]), output)
+        emit(bridge_json(comparison, [found.summary for found in warnings]), target)
     elif comparison.status is Status.OK:
         text = wide_csv(every_moment(comparison)) if output_format == "csv" else render(bridge_blocks(comparison))
-        emit(text, output)
+        emit(text, target)
     tell(*(replace(failure, source=deck.source) for failure in comparison.failures))
     ctx.exit(comparison.status.exit_code)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from plnframe.errors import Fault, refuse, require_openpyxl
-from plnframe.files import check_destination, is_terminal, write_whole
+from plnframe.files import is_terminal
 from plnframe.options import (
     INPUT_FORMATS,
     MAX_ITERATIONS,
@@ -21,6 +21,7 @@ from plnframe.options import (
 )
 
 if TYPE_CHECKING:
+    from plnframe.api.destinations import Destination
     from plnframe.documents import Run
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -124,11 +125,17 @@ def strict_option(command: Command) -> Command:
     return click.option("--strict", is_flag=True, help="Exit with status 2 if there is any warning.")(command)
 
 
+def force_option(command: Command) -> Command:
+    text = "Replace an output file even if it is a deck, a model or read-only."
+    return click.option("--force", is_flag=True, help=text)(command)
+
+
 def table_options(command: Command) -> Command:
     """For a command that prints a table, unless it is asked for JSON or CSV."""
     return _together(
         click.option("-o", "--output", metavar="PATH", help="Write to this file instead of standard output."),
         click.option("--format", "output_format", type=click.Choice(["table", "json", "csv"]), help="What to print."),
+        force_option,
     )(command)
 
 
@@ -143,9 +150,13 @@ def load_input(file: str) -> tuple[bytes, str]:
     return load_stream(sys.stdin.buffer, "<stdin>"), "<stdin>"
 
 
-def check_output(output: str | None, file: str) -> None:
-    if output not in (None, "-"):
-        check_destination(output, [0 if file == "-" else file])
+def output_file(output: str | None, writes: str | None, file: str, force: bool) -> "Destination | None":
+    """The checked file that -o names, or None for standard output. `file` is the input."""
+    if output is None or output == "-":
+        return None
+    from plnframe.api.destinations import destination
+
+    return destination(output, writes, [0 if file == "-" else file], force)
 
 
 def format_for(output: str | None, chosen: str | None) -> str | None:
@@ -153,11 +164,10 @@ def format_for(output: str | None, chosen: str | None) -> str | None:
     return chosen or format_of_name(output or "")
 
 
-def text_format_for(output: str | None, chosen: str | None) -> str | None:
-    """Likewise for a command that writes no workbook, so that text never goes under a workbook's name."""
-    if (found := format_for(output, chosen)) == "xlsx":
-        raise refuse("this command does not write workbooks", "Name a .csv file, which a spreadsheet opens.")
-    return found
+def text_format_for(output: str | None, chosen: str | None) -> str:
+    """Likewise for a command that writes no workbook."""
+    found = format_for(output, chosen)
+    return found if found in ("json", "csv") else "table"
 
 
 def check_workbook_output(output: str | None) -> None:
@@ -167,19 +177,21 @@ def check_workbook_output(output: str | None) -> None:
     require_openpyxl()
 
 
-def emit(text: str | bytes, output: str | None = None) -> None:
+def emit(text: str | bytes, target: "Destination | None" = None) -> None:
     """Text goes as UTF-8 with bare line feeds, so that the bytes are the same on every system."""
     data = text if isinstance(text, bytes) else text.encode(errors="replace")
-    if output is not None and output != "-":
-        write_whole(output, data)
+    if target:
+        target.write(data)
         return
+    if sys.stdout is None:
+        raise refuse("standard output is closed", "Name a file with -o.")
     try:
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
     except OSError as error:
-        if error.errno in (errno.EPIPE, errno.EINVAL):  # Windows gives the second for a pipe that was closed
+        if error.errno == errno.EINVAL:  # as Windows reports a pipe that was closed
             raise BrokenPipeError from None
-        raise refuse(f"cannot write to standard output: {error.strerror}", "Check the free space.") from None
+        raise
 
 
 def note_missing_solver(run: "Run") -> None:

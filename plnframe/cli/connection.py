@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from plnframe.cli.common import check_output, emit, load_input, table_options, tell, text_format_for
+from plnframe.cli.common import emit, load_input, output_file, table_options, tell, text_format_for
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.options import MAX_POINTS
 
@@ -41,6 +41,7 @@ def curve(
     points: int,
     output_format: str | None,
     output: str | None,
+    force: bool,
 ) -> None:
     """Tabulate moment against rotation.
 
@@ -61,7 +62,8 @@ def curve(
     from plnframe.reports.connection_curves import write_curve
     from plnframe.steel.connections.tabulation import checked_curve, described_connection, tabulate
 
-    check_output(output, model or "")
+    output_format = text_format_for(output, output_format)
+    target = output_file(output, output_format, model or "", force)
     if end is not None and not 1e-9 <= end <= 1:
         raise refuse(f"cannot tabulate up to {end:g} radians", "Give --to between 1e-9 and 1.")
     if model is None:
@@ -74,7 +76,7 @@ def curve(
         chosen, units = _from_model(name, model)
         title = f"{name}: {chosen.type}"
     found, warnings = checked_curve(chosen, units)
-    emit(write_curve(title, units, found, tabulate(found, points, end), text_format_for(output, output_format)), output)
+    emit(write_curve(title, units, found, tabulate(found, points, end), output_format), target)
     tell(*warnings)
 
 
@@ -82,7 +84,7 @@ def curve(
 @click.argument("file")
 @click.argument("values", nargs=-1, metavar="[SIZE=VALUE]...")
 @table_options
-def fit(file: str, values: Sequence[str], output_format: str | None, output: str | None) -> None:
+def fit(file: str, values: Sequence[str], output_format: str | None, output: str | None, force: bool) -> None:
     """Fit one standardised curve to the tests in FILE.
 
     FILE is a CSV with the columns test, rotation (radians), moment, and one for each size. The table printed for a
@@ -97,7 +99,8 @@ def fit(file: str, values: Sequence[str], output_format: str | None, output: str
     from plnframe.reports.connection_curves import write_fit
     from plnframe.steel.connections.fitting import standardise
 
-    check_output(output, file)
+    output_format = text_format_for(output, output_format)
+    target = output_file(output, output_format, file, force)
     data, source = load_input(file)
     specimens = read_specimens(data, source)
     sizes = _numbers(values) or dict(specimens[0].sizes)
@@ -108,7 +111,7 @@ def fit(file: str, values: Sequence[str], output_format: str | None, output: str
         found = standardise(specimens)
     except InputError as error:
         raise InputError(*(replace(fault, source=source) for fault in error.faults)) from None
-    emit(write_fit(found, sizes, text_format_for(output, output_format)), output)
+    emit(write_fit(found, sizes, output_format), target)
     tell(*(Fault(cause, remedy, "warning", source) for cause, remedy in _doubts(found, sizes)))
 
 

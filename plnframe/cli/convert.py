@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from plnframe.cli.common import check_output, emit, load_input, reading_options, tell
+from plnframe.cli.common import emit, force_option, load_input, output_file, reading_options, tell
 from plnframe.options import Options
 
 
@@ -18,7 +18,8 @@ from plnframe.options import Options
 )
 @click.option("--problem", type=int, metavar="N", help="The number of the problem, if FILE holds several.")
 @reading_options
-def convert(file: str, output: str | None, problem: int | None, **reading: Any) -> None:
+@force_option
+def convert(file: str, output: str | None, problem: int | None, force: bool, **reading: Any) -> None:
     """Turn FILE into a model file that you can edit, or into a clean PLNFRAM deck.
 
     A deck can be written from a PLNFRAM deck in any form, or from its printout.
@@ -34,6 +35,6 @@ def convert(file: str, output: str | None, problem: int | None, **reading: Any) 
     from plnframe.conversion.by_suffix import converted
     from plnframe.formats.inputs import parse
 
-    check_output(output, file)
+    target = output_file(output, "model", file, force)
     deck, _ = parse(*load_input(file), Options(**reading))
-    emit(converted(deck, output or "", problem, tell), output)
+    emit(converted(deck, output or "", problem, tell), target)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from plnframe.cli.common import emit
-from plnframe.errors import Fault, InputError, printable, refuse
+from plnframe.cli.common import emit, force_option
+from plnframe.errors import InputError, error, printable, refuse
 from plnframe.files import write_whole
 
 INDEX = "README.md"
@@ -14,7 +14,8 @@ INDEX = "README.md"
 
 @click.command()
 @click.argument("directory", metavar="[DIR]", required=False, type=click.Path(path_type=Path))
-def examples(directory: Path | None) -> None:
+@force_option
+def examples(directory: Path | None, force: bool) -> None:
     """List the bundled inputs, or copy them into DIR.
 
     \b
@@ -30,20 +31,21 @@ def examples(directory: Path | None) -> None:
         emit("".join(f"{name:{width}}  {description}\n" for name, description in rows))
         click.echo("To copy them out: plnframe examples DIR", err=True)
         return
-    _copy({directory / name: (bundled / name).read_bytes() for name, _ in rows}, directory)
+    _copy({directory / name: (bundled / name).read_bytes() for name, _ in rows}, directory, force)
     click.echo(f"Copied {len(rows)} examples to {printable(str(directory))}", err=True)
 
 
-def _copy(files: dict[Path, bytes], directory: Path) -> None:
+def _copy(files: dict[Path, bytes], directory: Path, force: bool) -> None:
     try:
         directory.mkdir(parents=True, exist_ok=True)
         edited = [path for path, data in files.items() if path.exists() and path.read_bytes() != data]
-    except OSError as error:
-        cause = f"cannot use the folder: {error.strerror}"
+    except OSError as failure:
+        cause = f"cannot use the folder: {failure.strerror}"
         raise refuse(cause, "Give another.", source=str(directory)) from None
-    if edited:
-        cause, remedy = "the file differs from the example, so nothing was copied", "Give another folder."
-        raise InputError(*(Fault(cause, remedy, source=str(path)) for path in edited))
+    if edited and not force:
+        cause = "the file differs from the example, so nothing was copied"
+        remedy = "Give another folder. To replace the file, add --force."
+        raise InputError(*(error("would_replace", cause, remedy, source=str(path)) for path in edited))
     for path, data in files.items():
-        if not path.exists():
+        if path in edited or not path.exists():
             write_whole(path, data)

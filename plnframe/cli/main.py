@@ -1,10 +1,10 @@
 """The `plnframe` command. Each subcommand is imported only when it is used."""
 
-import atexit
 import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -29,14 +29,19 @@ class _Commands(click.Group):
         return command
 
     def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
-        if args is None:  # this is the whole process, and its last searches for garbage would only delay its end
-            atexit.register(gc.freeze)
         if args is None and sys.platform == "win32":
             from plnframe.cli.windows import expand_arguments
 
             args = expand_arguments(sys.argv[1:])
         settings["windows_expand_args"] = False
-        return super().main(args, *rest, **settings)
+        try:
+            return super().main(args, *rest, **settings)
+        except OSError as error:  # files have messages of their own, so it is nearly always a stream
+            place = error.filename or "standard output"
+            with suppress(OSError):  # standard error may be full too
+                tell(*refuse(f"cannot write to {place}: {error.strerror}", "Check the free space.").faults)
+            _drop_unwritten_output()
+            sys.exit(Status.INVALID.exit_code)
 
     def invoke(self, ctx: click.Context) -> Any:
         gc.set_threshold(100_000)  # a large model is a million objects, and searching them often doubles the time
@@ -52,8 +57,17 @@ class _Commands(click.Group):
             click.echo("Interrupted.", err=True)
             ctx.exit(INTERRUPTED)
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
+            _drop_unwritten_output()
             ctx.exit(BROKEN_PIPE)
+
+
+def _drop_unwritten_output() -> None:
+    """Otherwise Python tries again as it exits, complains, and changes the exit status."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -6,16 +6,14 @@ from typing import Any
 import click
 
 from plnframe import api
-from plnframe.cli.common import check_output, load_input, note_missing_solver, solving_options, tell
+from plnframe.api.destinations import destination
+from plnframe.cli.common import force_option, load_input, note_missing_solver, solving_options, tell
 from plnframe.cli.progress import showing_progress
 from plnframe.errors import refuse
-from plnframe.files import write_whole
 from plnframe.formats.inputs import parse
 from plnframe.options import Options
 from plnframe.reports.plots.figures import FIGURES, require_matplotlib
 from plnframe.reports.problems import messages
-
-FILE_TYPES = ("png", "svg", "pdf")
 
 
 @click.command()
@@ -33,6 +31,7 @@ FILE_TYPES = ("png", "svg", "pdf")
 @click.option("--mode", type=click.IntRange(1), metavar="N", help="Draw only this mode of buckling or vibration.")
 @click.option("--name", metavar="NAME", help="Draw only this curve, pile, influence line or moving load.")
 @solving_options
+@force_option
 @click.pass_context
 def plot(
     ctx: click.Context,
@@ -44,6 +43,7 @@ def plot(
     problem: int | None,
     mode: int | None,
     name: str | None,
+    force: bool,
     **chosen: Any,
 ) -> None:
     """Draw FILE and its results.
@@ -59,10 +59,8 @@ def plot(
     """
     options, show = Options(**chosen), tuple(dict.fromkeys(show))
     file_type = os.path.splitext(output)[1][1:].lower()
-    if file_type not in FILE_TYPES:
-        raise refuse("the output is not named as a picture", "End its name in .png, .svg or .pdf.", source=output)
+    target = destination(output, "picture", [0 if file == "-" else file], force)
     _check_solving(options, show)
-    check_output(output, file)
     require_matplotlib()
     from plnframe.conversion.convert import choose_problem
     from plnframe.reports.plots.choice import checked_subject, drawing
@@ -83,7 +81,7 @@ def plot(
     panels, heading, warnings = drawing(run or deck, request)
     tell(*warnings)
     if panels:
-        write_whole(output, render(panels, file_type, heading))
+        target.write(render(panels, file_type, heading))
     ctx.exit(run.exit_code if run else 0)
 
 

@@ -6,10 +6,11 @@ import click
 
 from plnframe import api
 from plnframe.cli.common import (
-    check_output,
     emit,
+    force_option,
     load_input,
     note_missing_solver,
+    output_file,
     selection_options,
     solving_options,
     tell,
@@ -18,7 +19,6 @@ from plnframe.cli.common import (
 from plnframe.cli.progress import showing_progress
 from plnframe.errors import InputError, Status, worst
 from plnframe.options import Options
-from plnframe.reports.html.report import check_name
 from plnframe.reports.narrowing import narrowed
 from plnframe.reports.problems import has_results, messages
 
@@ -28,8 +28,9 @@ from plnframe.reports.problems import has_results, messages
 @click.option("-o", "--output", metavar="PATH", required=True, help="Write the report to this .html file.")
 @solving_options
 @selection_options
+@force_option
 @click.pass_context
-def report(ctx: click.Context, /, file: str, output: str, **chosen: Any) -> None:
+def report(ctx: click.Context, /, file: str, output: str, force: bool, **chosen: Any) -> None:
     """Solve FILE and write a calculation report.
 
     The report is one HTML file, with a summary, the model, its loads, the results and any checks. FILE is a card deck
@@ -41,8 +42,7 @@ def report(ctx: click.Context, /, file: str, output: str, **chosen: Any) -> None
       plnframe report decks/five_bay_frame.dat -o frame.html
     """
     options = Options(**with_selection(chosen))
-    check_output(output, file)
-    check_name(output)
+    target = output_file(output, "report", file, force)
     data, source = load_input(file)
     with showing_progress():
         deck = api.read_named(data, source, options)
@@ -57,5 +57,5 @@ def report(ctx: click.Context, /, file: str, output: str, **chosen: Any) -> None
     if has_results(run):
         text, warnings = api.report_text(run)
         tell(*warnings)
-        emit(text, output)
+        emit(text, target)
     ctx.exit(run.exit_code)

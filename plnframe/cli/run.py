@@ -1,19 +1,19 @@
 """`plnframe run`"""
 
-import gc
 import sys
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from plnframe.cli.common import (
-    check_output,
     check_workbook_output,
     emit,
+    force_option,
     format_for,
     load_input,
     note_missing_solver,
+    output_file,
     run_options,
     selection_options,
     strict_option,
@@ -27,7 +27,9 @@ from plnframe.jobs import Outcome, run_job
 from plnframe.options import Options
 from plnframe.stations import OfStations
 
-_OBJECTS_BETWEEN_COLLECTIONS = 2_000_000  # a run makes hardly any circles of references for the collector to find
+if TYPE_CHECKING:
+    from plnframe.api.destinations import Destination
+
 _LONG = 60  # lines of tables, past which the answer has scrolled away
 
 
@@ -39,9 +41,18 @@ _LONG = 60  # lines of tables, past which the answer has scrolled away
 @click.option("--timing", is_flag=True, help="Print the clock lines of the 1967 listing.")
 @click.option("--verify", is_flag=True, help="Also solve a 1967 deck three ways, and compare them on standard error.")
 @strict_option
+@force_option
 @click.pass_context
 def run(
-    ctx: click.Context, /, file: str, output: str | None, timing: bool, verify: bool, strict: bool, **chosen: Any
+    ctx: click.Context,
+    /,
+    file: str,
+    output: str | None,
+    timing: bool,
+    verify: bool,
+    strict: bool,
+    force: bool,
+    **chosen: Any,
 ) -> None:
     """Solve FILE and print the results.
 
@@ -63,44 +74,36 @@ def run(
     options = Options(**with_selection(chosen))
     if timing and options.output_format not in (None, "listing"):
         raise refuse(f"--format {options.output_format} has no clock lines", "Leave out --timing.")
-    check_output(output, file)
+    target = output_file(output, options.output_format, file, force)
     if options.output_format == "xlsx":
         check_workbook_output(output)
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     start = time.perf_counter()
     data, source = load_input(file)
     with showing_progress():
         outcome = run_job(data, source, options, (lambda: time.perf_counter() - start) if timing else None)
     if verify and outcome.run and outcome.run.deck.input_format != "plnfram":
         raise refuse("--verify is for PLNFRAM 4 decks", "Leave it out.", source=outcome.run.deck.source)
-    _print(outcome, options, output)
+    _print(outcome, options, target)
     if outcome.run:
         note_missing_solver(outcome.run)
     if verify and outcome.run:
         _verify(outcome.run, options.max_iterations if options.method != "direct" else None)
-    _leave_to_collector(outcome)
     if strict and outcome.status is Status.OK and not all(fault.stops for fault in outcome.messages):
         ctx.exit(Status.INVALID.exit_code)
     ctx.exit(outcome.exit_code)
 
 
-def _leave_to_collector(outcome: Outcome) -> None:
-    """Put the run in a circle of references, so that a process that ends need not first free a million objects."""
-    circle: list[object] = [outcome]
-    circle.append(circle)
-
-
-def _print(outcome: Outcome, options: Options, output: str | None) -> None:
+def _print(outcome: Outcome, options: Options, target: "Destination | None") -> None:
     messages = outcome.messages
     if options.output_format == "summary":  # it comes last, so that no number of warnings can push it off the screen
         tell(*messages)
         messages = ()
     try:
         if outcome.output is not None:
-            emit(outcome.output, output)
+            emit(outcome.output, target)
     finally:
         tell(*messages)
-    is_for_readers = options.output_format in (None, "listing", "table") and output in (None, "-")
+    is_for_readers = options.output_format in (None, "listing", "table") and target is None
     if is_for_readers and outcome.output and (lines := outcome.output.count(b"\n")) > _LONG and sys.stdout.isatty():
         click.echo(f"That was {lines:,} lines. --format summary gives the greatest values on one screen.", err=True)
 

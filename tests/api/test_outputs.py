@@ -113,7 +113,7 @@ def test_slips_are_refused():
         (lambda: plnframe.tables(run, points=1), InputError, "1 points"),
         (lambda: plnframe.tables(run.results[0]), TypeError, "not FrameResult"),
         (lambda: plnframe.format(run, "xlsx"), InputError, "plnframe.write"),
-        (lambda: plnframe.report(run, "portal.pdf"), InputError, "HTML file"),
+        (lambda: plnframe.report(run, "portal.pdf"), InputError, "End the name in .html"),
         (lambda: plnframe.convert(run), TypeError, "not Run"),
         (lambda: plnframe.plot(run, "moments"), InputError, "Choose from"),
         (lambda: plnframe.plot(run, mode=0), InputError, "no mode 0"),

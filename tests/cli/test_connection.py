@@ -141,5 +141,5 @@ def test_text_never_goes_under_a_workbooks_name(tmp_path):
         ("bridge", DECKS / "bridge_five_girders.toml"),
     ):
         result = cli(*command, "-o", tmp_path / "out.xlsx")
-        assert result.exit_code == 2 and "does not write workbooks" in result.stderr
+        assert result.exit_code == 2 and "promises a workbook" in result.stderr
     assert not list(tmp_path.iterdir())

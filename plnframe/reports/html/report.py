@@ -10,7 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from plnframe.documents import Run
-from plnframe.errors import Fault, Status, refuse
+from plnframe.errors import Fault, Status
 from plnframe.formats.text import card_images, decode
 from plnframe.options import CARD_FORMATS, Options
 from plnframe.reports.html.page import MAX_CHARACTERS, provenance, template
@@ -30,12 +30,6 @@ FIRST_LINES, LAST_LINES = 400, 100  # of the input. Loads and combinations tend 
 _INPUT_WIDTH = 100
 _FIELDS = {"Project": "name", "Job": "job", "By": "by", "Checked": "checked", "Date": "date"}
 _LONGEST_NAME, _LONGEST_FIELD = 60, 32  # in the running header, which has room for two lines
-
-
-def check_name(path: str) -> None:
-    """Refuse a name that promises another kind of file."""
-    if os.path.splitext(path)[1].lower() not in (".html", ".htm", ""):
-        raise refuse("a report is an HTML file", "End its name in .html. A browser prints it to PDF.", source=path)
 
 
 def draw(run: Run) -> list[list[Figure]]:
