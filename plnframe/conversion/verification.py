@@ -81,7 +81,9 @@ def _by_stiffness(problem: Problem) -> Answer:
 
 
 def gaps(values: Values, direct: Values) -> dict[str, Gap]:
-    """A station where the direct solution has no deflection at all is not part of the frame, and is passed over."""
+    """A station where the direct solution has no deflection at all is not part of the
+    frame, and is passed over.
+    """
     places = [place for place in values if any(direct[place][:2])] or list(values)
     found = {}
     for column, name in enumerate(QUANTITIES):

@@ -2,4 +2,6 @@
 
 
 class OfStations:
-    """Marks this engine's problems and results, so that a frame's run can tell them apart without importing them."""
+    """Marks this engine's problems and results, so that a frame's run can tell them apart
+    without importing them.
+    """

@@ -45,7 +45,8 @@ class Frame:
         self.translation = {line: i for i, line in enumerate(line for line in lines if line.crossings())}
         self.springs = [line.axial_spring for line in self.translation]
         self.loads = [line.applied_axial_load() for line in self.translation]
-        # A rotation's unknown is the slope times the shortest increment, so that all pivots have one unit.
+        # A rotation's unknown is the slope times the shortest increment, so that all pivots have
+        # one unit.
         self.rotation: dict[Half[Decimal], int] = {}
         for line in lines:
             for half, other in line.crossings():

@@ -10,7 +10,10 @@ Step = tuple[int, int, Decimal, Decimal, Decimal, Decimal, Decimal]
 
 
 def extent(line: Line[Real]) -> range:
-    """From the first to the last station that anything acts on. Beyond them the member does not exist."""
+    """From the first to the last station that anything acts on.
+
+    Beyond them the member does not exist.
+    """
     indices = range(FIRST, line.last + 1)
     f = line.stiffness
     used = [i for i in indices if f[i - 1] or f[i] or f[i + 1] or line.spring[i] or line.load[i]]
@@ -19,7 +22,9 @@ def extent(line: Line[Real]) -> range:
 
 
 class LineEquations:
-    """Eq 3.10 divided by the cube of the increment, less its axial terms, with the dummy joints added."""
+    """Eq 3.10 divided by the cube of the increment, less its axial terms, with the dummy
+    joints added.
+    """
 
     def __init__(self, line: Line[Decimal]) -> None:
         self.line, self.extent = line, extent(line)
@@ -41,7 +46,10 @@ class LineEquations:
 
 
 class CondensedLine:
-    """`terms` and `loads` act on the joints' stations alone. `weak` is the first station that nothing holds."""
+    """`terms` and `loads` act on the joints' stations alone.
+
+    `weak` is the first station that nothing holds.
+    """
 
     def __init__(self, equations: LineEquations, axial_factor: Decimal, tiny: Decimal) -> None:
         self.line = line = equations.line
@@ -108,7 +116,9 @@ class CondensedLine:
         return w
 
     def _extend(self, w: list[Decimal]) -> None:
-        """Axial force that runs on past the member's end keeps the spare stations level, as in the iteration."""
+        """Axial force that runs on past the member's end keeps the spare stations level, as
+        in the iteration.
+        """
         tension = self.line.tension
         for i in range(self._extent[-1] + 1, self.line.last + 1):
             w[i] = w[i - 1] if tension[i] + tension[i - 1] else ZERO

@@ -1,4 +1,6 @@
-"""The equations of the 1967 model solved by factorisation, again and again until the axial forces settle."""
+"""The equations of the 1967 model solved by factorisation, again and again until the axial
+forces settle.
+"""
 
 from dataclasses import replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
@@ -89,7 +91,9 @@ def _result(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
 
 
 def _without_noise(result: ProblemResult, force: float, length: float) -> ProblemResult:
-    """A sway that symmetry makes zero should print as 0, not as the round-off of the fiftieth digit."""
+    """A sway that symmetry makes zero should print as 0, not as the round-off of the
+    fiftieth digit.
+    """
     deflection = max(max(map(abs, member.deflection)) for member in result.members.values())
 
     def clean(value: float | None, scale: float) -> float:

@@ -124,7 +124,9 @@ class _Frame:
         return len([None for new, old in pairs if abs(new - old) > tolerance])
 
     def _acting_on(self, half: Half[float], rho: float) -> tuple[float, float, float, float]:
-        """The spring, load, rotational restraint and couple on a half, the rest of the frame included."""
+        """The spring, load, rotational restraint and couple on a half, the rest of the
+        frame included.
+        """
         spring, load, restraint, couple = half.spring, half.load, half.rotational_spring, half.couple
         other = half.other
         if other is not None:
@@ -163,7 +165,10 @@ def _joint_stiffness(half: Half[float]) -> float:
 
 
 def _beam_column_equations(line: Line[float]) -> tuple[list[float], list[float], list[float], list[float]]:
-    """The terms b, c, d and f of Eq 3.10 at every station. Terms a and e are the neighbours' stiffnesses."""
+    """The terms b, c, d and f of Eq 3.10 at every station.
+
+    Terms a and e are the neighbours' stiffnesses.
+    """
     stiffness, tension, h = line.stiffness, line.tension, line.h
     quarter, half, h3 = 0.25 * h * h, 0.5 * h * h, h * h * h
     d = [  # Eq 3.14, which is also Eq 3.12 at the next station
@@ -187,7 +192,9 @@ def _beam_column_equations(line: Line[float]) -> tuple[list[float], list[float],
 
 
 def _eliminate(stiffness: list[float], b: list[float], c: list[float], d: list[float], f: list[float]) -> list[float]:
-    """Solve the five-diagonal equations by the recursion w[i] = A + B w[i+1] + C w[i+2] (Eq 3.18)."""
+    """Solve the five-diagonal equations by the recursion w[i] = A + B w[i+1] + C w[i+2] (Eq
+    3.18).
+    """
     recursion = []
     a1 = b1 = c1 = a2 = b2 = c2 = 0.0  # A, B and C one and two stations back
     rows = zip(

@@ -168,8 +168,8 @@ def _attach_joints(problem: Problem, lines: dict[int, Line[Real]], real: Callabl
                 pinned=joint.pinned,
                 load=real(card.load),
                 spring=real(card.spring),
-                rotational_spring=real(sum(each.rotational_spring for each in cards)),
-                couple=real(sum(each.couple for each in cards)),
+                rotational_spring=real(sum(card.rotational_spring for card in cards)),
+                couple=real(sum(card.couple for card in cards)),
             )
             for place, card in zip(places, cards, strict=True)
         ]

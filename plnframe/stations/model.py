@@ -77,7 +77,10 @@ class AxialSpring:
 
 
 class ResultPlace(NamedTuple):
-    """Where one value stands in Table 7 or 8. `column` is a field of `HalfResult` or `MemberResult`."""
+    """Where one value stands in Table 7 or 8.
+
+    `column` is a field of `HalfResult` or `MemberResult`.
+    """
 
     table: int
     member: int

@@ -70,7 +70,10 @@ def check_printed(printed: PrintedResults, result: ProblemResult) -> Iterator[Fa
 
 
 def _are_isolated(differing: list[ResultPlace], compared: int) -> bool:
-    """A misread result stands alone. A misread load or stiffness moves many, or several together."""
+    """A misread result stands alone.
+
+    A misread load or stiffness moves many, or several together.
+    """
     rows = {place[:3] for place in differing}
     if len(differing) > max(_FEW_SLIPS, _SHARE_OF_SLIPS * compared):
         return False
@@ -111,7 +114,9 @@ def _left_by_closure(result: ProblemResult, exact: ProblemResult) -> dict[str, f
 
 
 def _solved_with_moved(problem: Problem, table: str, field: str, indices: list[int]) -> dict[ResultPlace, float]:
-    """The results with one value of some cards moved by its rounding, in a way that can be solved."""
+    """The results with one value of some cards moved by its rounding, in a way that can be
+    solved.
+    """
     for sign in (1, -1):
         cards = list(getattr(problem, table))
         for index in indices:

@@ -1,4 +1,7 @@
-"""One line of a 1967 frame as a continuous beam. Positions are counted in stations, and may end in a half."""
+"""One line of a 1967 frame as a continuous beam.
+
+Positions are counted in stations, and may end in a half.
+"""
 
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
@@ -44,7 +47,8 @@ class Profile:
             self.start += 0.5 * (self.start in bare and self.start + 0.5 in self.joints)
             self.end -= 0.5 * (self.end in bare and self.end - 0.5 in self.joints)
         self.loads, self.springs = (self._spread(values[FIRST:], -1) for values in (line.load, line.spring))
-        # A change in axial force acts on the bar before its station, and against the direction of the stations.
+        # A change in axial force acts on the bar before its station, and against the direction of
+        # the stations.
         self.axial_loads = self._spread([-change for change in line.axial_change[OFFSET:]], -0.5)
         inside = range(int(self.start // 1) + 1, -int(-self.end // 1))
         limp = {i for i in inside if not self._stiffness[i]}
@@ -68,7 +72,9 @@ class Profile:
             raise refuse(f"member {self.number} has no length with stiffness", "Give it stiffness, or remove it.")
 
     def stiffness_at(self, position: float) -> float:
-        """A station that cannot carry moment, such as a hinge or a free end, takes the stiffness beside it."""
+        """A station that cannot carry moment, such as a hinge or a free end, takes the
+        stiffness beside it.
+        """
         station = round(position)
         beside = station + (1 if position > station else -1)
         if self._stiffness.get(station) and station not in (self.start, self.end):
@@ -82,7 +88,9 @@ class Profile:
         return position in self._limp
 
     def _spread(self, values: list[float], first_position: float) -> Spread:
-        """A value stands for the increment around it, and a half value at the end of a run for half of that."""
+        """A value stands for the increment around it, and a half value at the end of a run
+        for half of that.
+        """
         h, runs, index = self.line.h, [], 0
         for value, group in groupby(values):
             count = len(list(group))

@@ -37,7 +37,9 @@ def _on_line(line: Line[Real]) -> Iterator[SupportReaction]:
 
 
 def _in_axial_spring(line: Line[Real]) -> float:
-    """The iteration's comes from statics: a stiff spring would magnify what its tolerance leaves in the movement."""
+    """The iteration's comes from statics: a stiff spring would magnify what its tolerance
+    leaves in the movement.
+    """
     if isinstance(line.h, Decimal):
         return float(-line.axial_spring * line.displacement)
     force = -line.applied_axial_load()
@@ -47,7 +49,9 @@ def _in_axial_spring(line: Line[Real]) -> float:
 
 
 def _at_joint(half: Half[Real]) -> tuple[float, float]:
-    """From statics, not from spring times movement: under a spring of 1e99 the movement is round-off."""
+    """From statics, not from spring times movement: under a spring of 1e99 the movement is
+    round-off.
+    """
     force, couple = half.absorbed()
     other = half.other
     force = force - half.load if other is None else -half.spring * half.deflection

@@ -52,7 +52,8 @@ def _solve(problem: Problem, method: str, limit: int | None, clock: Clock | None
     obstacle = _obstacle(problem, limit)
     if obstacle and method == "iterate":
         raise InputError(obstacle)
-    # The iteration cannot tell equilibrium from slow progress, or a stable frame from an unstable one.
+    # The iteration cannot tell equilibrium from slow progress, or a stable frame from an unstable
+    # one.
     exact = solve_directly(problem, passes)
     if obstacle:
         return _in_place_of(None, exact, f"the iteration cannot run, since {obstacle.cause}")

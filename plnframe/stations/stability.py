@@ -27,7 +27,8 @@ def find_instability(frame: Frame) -> Instability:
 def _describe(unstable: Factorisation, buckling_factor: float | None) -> Instability:
     shapes = list(zip(unstable.frame.lines, unstable.weak_shape(), strict=True))
     largest = max(abs(value) for _, shape in shapes for value in shape)
-    # Stations -1 and increments + 1 lie outside the member, so they are named only if nothing else moves.
+    # Stations -1 and increments + 1 lie outside the member, so they are named only if nothing else
+    # moves.
     *_, line, index = max(
         (
             (size > 0 and FIRST < i < line.last, size, line, i)

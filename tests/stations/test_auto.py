@@ -1,6 +1,9 @@
-"""The default method gives the iteration's results where they are an answer, and else the direct solution."""
+"""The default method gives the iteration's results where they are an answer, and else the
+direct solution.
+"""
 
 import csv
+import hashlib
 import io
 import json
 import random
@@ -42,6 +45,12 @@ def test_table_6_is_the_iteration_s_and_each_later_page_is_the_direct_solution_s
     assert not any("DIRECT" in page for page in iterated)
     run = plnframe.solve(plnframe.read(source), method="iterate")
     assert (run.exit_code, codes(run.results[0]), run.results[0].greatest) == (3, [code], None)
+
+
+def test_iterate_keeps_the_bytes_of_the_five_bay_frame_s_first_golden_file():
+    listing = cli("run", FIVE_BAY, "--method", "iterate").stdout_bytes
+    assert hashlib.sha256(listing).hexdigest().startswith("7165516c2f296d45db3792f7591179fa")
+    assert cli("run", "-", stdin=listing).stdout_bytes == listing
 
 
 def test_every_format_says_that_the_direct_solution_was_used():

@@ -28,7 +28,9 @@ _MARKS = {
 
 
 def e10(value: float | None) -> str:
-    """E10.3 as the CDC 1604 printed it: one leading digit, a blank for the exponent's plus, 0 for zero."""
+    """E10.3 as the CDC 1604 printed it: one leading digit, a blank for the exponent's plus,
+    0 for zero.
+    """
     if value is None:
         return " " * 10
     if value == 0:

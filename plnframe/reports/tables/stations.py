@@ -31,6 +31,7 @@ STATION_KINDS = {"station": Kind.COUNT, "x": Kind.POSITION, "deflection": Kind.D
 STATION_KINDS |= {"reaction": Kind.FORCE, "axial_force": Kind.FORCE, "shear": Kind.FORCE}
 STATION_KINDS |= {"joint_moment": Kind.MOMENT, "joint_shear": Kind.FORCE, "method": Kind.NAME}
 _PEAKS = ("deflection", "moment", "shear", "axial_force")
+_Value = tuple[float, int, float | str]  # with its member, and its position or its support
 _ROUND_OFF = 1e-9  # of the largest value of the same kind
 
 
@@ -56,7 +57,7 @@ def _for_json(result: ProblemResult) -> Iterator[Table]:
         joints, reactions = result.joints, result.reactions
         halves = (Column("", Kind.MEMBER, [joint.halves[half].member for joint in joints]) for half in (0, -1))
         yield json_rows("joints/[]", joints, *halves)
-        yield json_rows("reactions/[]", reactions, Column("", Kind.MEMBER, [each.member for each in reactions]))
+        yield json_rows("reactions/[]", reactions, Column("", Kind.MEMBER, [support.member for support in reactions]))
 
 
 def summary(result: ProblemResult, selection: Selection) -> Iterator[Block]:
@@ -70,23 +71,19 @@ def summary(result: ProblemResult, selection: Selection) -> Iterator[Block]:
 
 
 def _greatest(result: ProblemResult, selection: Selection) -> Iterator[Greatest]:
-    members = {number: each for number, each in result.members.items() if selection.has_member(number)}
-    beams = {number: each for number, each in members.items() if number <= result.problem.x_members}
-    columns = {number: each for number, each in members.items() if number not in beams}
+    members = [number for number in result.members if selection.has_member(number)]
+    beams = [number for number in members if number <= result.problem.x_members]
+    columns = [number for number in members if number > result.problem.x_members]
 
-    def along(key: str, chosen: dict[int, MemberResult]) -> list[tuple[float, str]]:
-        return [
-            (value, f"member {number}, {_place(member, position)}")
-            for number, member in chosen.items()
-            for position, value in member.along(key)
-        ]
+    def along(key: str, numbers: list[int]) -> list[_Value]:
+        return [(value, n, position) for n in numbers for position, value in result.members[n].along(key)]
 
-    def at_supports(key: str) -> list[tuple[float, str]]:
-        chosen = (each for each in result.reactions if each.member in members)
-        return [(getattr(each, key), f"member {each.member}, {each.place}") for each in chosen]
+    def at_supports(key: str) -> list[_Value]:
+        chosen = (support for support in result.reactions if selection.has_member(support.member))
+        return [(getattr(support, key), support.member, support.place) for support in chosen]
 
     moments, axial_forces = along("moment", members), along("axial_force", members)
-    rows: list[tuple[Group, str, Kind, list[tuple[float, str]], int]] = [  # the last is the sign, or 0 for either
+    rows: list[tuple[Group, str, Kind, list[_Value], int]] = [  # the last is the sign, or 0 for either
         ("Movement", "horizontal", Kind.DEFLECTION, along("deflection", columns), 0),
         ("Movement", "vertical", Kind.DEFLECTION, along("deflection", beams), 0),
         ("Force", "tension", Kind.FORCE, axial_forces, 1),
@@ -100,11 +97,13 @@ def _greatest(result: ProblemResult, selection: Selection) -> Iterator[Greatest]
         ("Reaction", "couple", Kind.MOMENT, at_supports("couple"), 0),
     ]
     for group, quantity, kind, values, sign in rows:
-        round_off = _ROUND_OFF * max((abs(v) for row in rows if row[2] is kind for v, _ in row[3]), default=0.0)
-        sizes = [value * sign if sign else abs(value) for value, _ in values]
+        round_off = _ROUND_OFF * max((abs(v) for row in rows if row[2] is kind for v, _, _ in row[3]), default=0.0)
+        sizes = [value * sign if sign else abs(value) for value, _, _ in values]
         if (worst := max(sizes, default=0.0)) > round_off:
             first = next(row for row, size in enumerate(sizes) if size >= worst * (1 - _ROUND_OFF))
-            yield Greatest(group, quantity, kind, *values[first])
+            value, number, where = values[first]
+            place = where if isinstance(where, str) else _place(result.members[number], where)
+            yield Greatest(group, quantity, kind, value, f"member {number}, {place}")
 
 
 def _place(member: MemberResult, position: float) -> str:
@@ -116,7 +115,9 @@ def _place(member: MemberResult, position: float) -> str:
 
 
 def _every_station(result: ProblemResult) -> Table:
-    """The two stations of a joint also have the moment and the shear on their side of its centre."""
+    """The two stations of a joint also have the moment and the shear on their side of its
+    centre.
+    """
     rows: list[tuple[Cell, ...]] = []
     for number, member in result.members.items():
         sides = {}
@@ -176,7 +177,10 @@ def _statics(result: ProblemResult) -> Iterator[Block]:
 
 
 def _card_loads(problem: Problem) -> Iterator[tuple[float, float]]:
-    """To the right and up. Taken from Tables 3 and 4 as punched, not from the equations that were solved."""
+    """To the right and up.
+
+    Taken from Tables 3 and 4 as punched, not from the equations that were solved.
+    """
     for card in problem.station_data:
         across = card.load * (card.last - card.first + 1)
         along = card.axial_change * (card.last - max(card.first, 0) + 1)  # axial force starts from 0 at station -1

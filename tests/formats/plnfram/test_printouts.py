@@ -144,7 +144,7 @@ def test_a_printout_cut_short_anywhere_is_refused_or_warned_of():
     for end in [*range(400, len(ECHO), 41), *range(len(ECHO) - 12, len(ECHO) - 1)]:
         assert isinstance(read(ECHO[:end]).problems[0], plnframe.InvalidProblem), end
     in_table_8 = causes(LISTING[: LISTING.index("     MEMBER  3")])
-    assert "stops before the results of problem 1 end" in in_table_8
+    assert "the results of problem 1 break off" in in_table_8
     assert "gives 34 of its 56 stations" in in_table_8
     assert "lacks Tables 1 to 5 of problem 1" in causes(LISTING[len(ECHO) :])
 

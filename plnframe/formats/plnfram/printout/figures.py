@@ -19,7 +19,10 @@ Word = tuple[str, tuple[int, int]]
 
 
 def words_of(card: Card) -> list[Word]:
-    """The words with their columns. A bar is a rule only in a ruled line: elsewhere it may be a misread 1."""
+    """The words with their columns.
+
+    A bar is a rule only in a ruled line: elsewhere it may be a misread 1.
+    """
     rules = BARS if _is_ruled(card.text) else _LONE_BAR
     text = re.sub(r"\s", " ", rules.sub(" ", card.text))
     found: list[Word] = []
@@ -33,7 +36,9 @@ def words_of(card: Card) -> list[Word]:
 
 
 def _is_ruled(text: str) -> bool:
-    """Whether bars close both ends of the line, and stand between all its values or between none."""
+    """Whether bars close both ends of the line, and stand between all its values or between
+    none.
+    """
     pieces = [located_words(piece) for piece in BARS.split(text)]
     if len(pieces) < 3 or pieces[0] or pieces[-1]:
         return False
@@ -41,7 +46,9 @@ def _is_ruled(text: str) -> bool:
 
 
 def read_figures(card: Card, layout: Layout, found: list[Word]) -> Record:
-    """The record of a line whose words are `found`: one for each field, since even a zero is printed."""
+    """The record of a line whose words are `found`: one for each field, since even a zero
+    is printed.
+    """
     if len(found) != len(layout.fields):
         cause = f"the line has {len(found)} values, where {len(layout.fields)} are printed"
         remedy = "Restore the row, with 0 for each zero: which column is lost or split cannot be guessed."

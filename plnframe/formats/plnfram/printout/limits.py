@@ -13,7 +13,7 @@ _FOURTH_DIGIT = 1e-3  # of a value, at the most
 
 def file_findings(outside: PrintedProblem, source: str) -> Iterator[Fault]:
     """What holds for the whole printout. `outside` has the lines that lie in no problem."""
-    cause = "this is a printout, and its echo holds four digits of each value: any more that the deck had are lost"
+    cause = "this is a printout, whose echo holds only four digits of each of the deck's values"
     remedy = "plnframe run checks the echo against the printed results."
     yield warning("four_digit_echo", cause, remedy, source=source)
     strays = [row for rows in outside.tables.values() for row in rows.values()]
@@ -27,11 +27,14 @@ def file_findings(outside: PrintedProblem, source: str) -> Iterator[Fault]:
 
 
 def cut_short(printed: list[PrintedProblem], last: Problem | InvalidProblem, source: str) -> Fault:
-    """For a printout without its last page. Echoes alone, or whole results, may be all that was meant."""
+    """For a printout without its last page.
+
+    Echoes alone, or whole results, may be all that was meant.
+    """
     remedy = "Look for the pages up to RETURN THIS PAGE TO TIME RECORD FILE."
     has_results = any(table in pages.tables for pages in printed for table in (6, 7, 8))
     if has_results and isinstance(last, Problem) and _lacks_stations(printed[-1], last):
-        cause = f"the printout stops before the results of problem {last.number} end, so any later problems are lost"
+        cause = f"the results of problem {last.number} break off, so any later problems are lost"
         return doubt("printout_cut_short", cause, remedy, source=source)
     cause = "the printout stops before its last page, so any later problems are lost"
     return warning("no_last_page", cause, remedy, source=source)
@@ -41,7 +44,7 @@ def problem_findings(printed: PrintedProblem, problem: Problem, source: str) -> 
     """Why the echo may not be the deck that was meant, or cannot be checked in full."""
     title = {"source": source, "line": printed.line, "text": printed.text}
     for mark in printed.doubts[:1]:
-        cause = f"problem {problem.number} was in doubt when it was printed, and its echo has the same reading"
+        cause = f"problem {problem.number} was printed in doubt, and its echo has the same reading"
         remedy = "Correct the input that it was printed from."
         yield doubt("printed_in_doubt", cause, remedy, source=source, line=mark.line, text=mark.text)
     if _lacks_stations(printed, problem):
@@ -64,7 +67,9 @@ def _lacks_stations(printed: PrintedProblem, problem: Problem) -> bool:
 
 
 def _nearly_cancelled(problem: Problem) -> Iterator[tuple[int, int]]:
-    """The first station of each member where rounding may have left some stiffness in place of none."""
+    """The first station of each member where rounding may have left some stiffness in place
+    of none.
+    """
     cards: dict[int, list[StationData]] = {}
     for card in problem.station_data:
         cards.setdefault(card.member, []).append(card)

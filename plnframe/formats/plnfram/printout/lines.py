@@ -14,7 +14,10 @@ _BOLD = re.compile(r"(?<!\*)\*\*(?!\*)")
 
 
 class Line(NamedTuple):
-    """`text` keeps its columns and its case. `plain` has capitals, single spaces and mended headings."""
+    """`text` keeps its columns and its case.
+
+    `plain` has capitals, single spaces and mended headings.
+    """
 
     number: int
     text: str
@@ -48,7 +51,9 @@ def listing_lines(text: str) -> list[Line]:
 
 
 def _has_carriage_control(text: str, quoting: str) -> bool:
-    """Column 1 is the printer's only if no heading or row starts there: a collapsed row may start with 1 or -1."""
+    """Column 1 is the printer's only if no heading or row starts there: a collapsed row may
+    start with 1 or -1.
+    """
 
     def starts_a_line(pattern: str) -> bool:
         return bool(re.search(f"^(?:{quoting})?+{pattern}", text, re.M | re.I))

@@ -54,7 +54,10 @@ def _opens_page(line: str) -> bool:
 
 
 def _card_count(ahead: list[str]) -> int:
-    """Blank cards are not counted. A card may itself start with PROB, so the last such line opens the page."""
+    """Blank cards are not counted.
+
+    A card may itself start with PROB, so the last such line opens the page.
+    """
     count = 0
     for place, line in enumerate(ahead):
         if place and PROGRAM.match(line) and LAST_PAGE.match(ahead[place - 1]):  # the next run has begun

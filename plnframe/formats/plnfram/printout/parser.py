@@ -36,7 +36,10 @@ def is_listing(text: str) -> bool:
 
 
 def read_listing(text: str) -> list[PrintedProblem]:
-    """The problems in order. The first has no number, and holds any values found outside the others."""
+    """The problems in order.
+
+    The first has no number, and holds any values found outside the others.
+    """
     parser = _Parser()
     for line, heading in body_lines(listing_lines(text)):
         parser.read(line, heading)

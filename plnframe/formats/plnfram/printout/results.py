@@ -38,7 +38,10 @@ def _limit(printed: PrintedProblem, deck_limit: int) -> int:
 
 
 def _values(printed: PrintedProblem) -> Iterator[tuple[ResultPlace, float, int]]:
-    """Each legible value with its line. A row without its member, or printed twice, has no place."""
+    """Each legible value with its line.
+
+    A row without its member, or printed twice, has no place.
+    """
     for table, columns in _COLUMNS.items():
         for key, row in printed.tables.get(table, {}).items():
             numbers = dict(part.split() for part in key) if row.cells else {}

@@ -3,7 +3,8 @@
 import re
 
 _HEAD = 200_000
-# A printed line may follow carriage control, a page break, Markdown or a mail's quoting. A FORMAT's text may not.
+# A printed line may follow carriage control, a page break, Markdown or a mail's quoting. A FORMAT's
+# text may not.
 _START = r"(?:^|\f)(?:> ?){0,9}+[01+-]?(?:[ #|│]|\*\*++){0,80}+"
 _TABLE_TITLE = _START + (
     r"T\w{3,4} *+\w{1,2}[^\w\n]{1,20}+"

@@ -48,7 +48,10 @@ STATUS, UNREADABLE = "status", "unreadable line"
 
 
 class Row(NamedTuple):
-    """One row of a table. `text` is its line as printed, and `columns` those of the table or section it lies in."""
+    """One row of a table.
+
+    `text` is its line as printed, and `columns` those of the table or section it lies in.
+    """
 
     line: int
     cells: dict[str, str]  # empty for a status or an unreadable line, whose key holds its text

@@ -102,7 +102,10 @@ def _mended(word: str) -> str:
 
 
 def table_title(line: str) -> tuple[int, str] | None:
-    """A table's number and the rest of its title. Where the number is misread, the name tells the table."""
+    """A table's number and the rest of its title.
+
+    Where the number is misread, the name tells the table.
+    """
     if (found := _MISREAD_TABLE.match(line)) and found[1] != "9":
         name = MEMBER.sub("", found[2]).strip(" .-")
         if close := get_close_matches(name[:80], _TABLE_NAMES, 1, _LIKENESS):
@@ -125,7 +128,10 @@ def section_title(line: str) -> str | None:
 
 
 def control_label(label: str) -> str | None:
-    """The line of Table 1 that has this label. A label that may have taken in a piece of its value is none."""
+    """The line of Table 1 that has this label.
+
+    A label that may have taken in a piece of its value is none.
+    """
     label = re.sub(r"(?<=TABLE )S$", "5", label)
     close = [label] if label in CONTROLS else get_close_matches(label[:80], CONTROLS, 1, _LIKENESS)
     if not close or re.findall(r"\b\d+\b", label) != re.findall(r"\d+", close[0]):

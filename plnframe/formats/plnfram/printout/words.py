@@ -6,7 +6,8 @@ from math import isfinite
 
 BARS = re.compile("[|│┃║┆┊]")
 
-# Fortran leaves a blank for an exponent's plus, and drops the E before a negative exponent of three digits.
+# Fortran leaves a blank for an exponent's plus, and drops the E before a negative exponent of three
+# digits.
 _NUMBER = r"[-+]?(?:(?:\d++\.\d*+|\.\d++)(?:[ED] *+[-+]? *+\d++|[-+]\d{3})?|\d++(?:E[-+]?\d++)?)"
 _IS_NUMBER = re.compile(_NUMBER, re.IGNORECASE | re.ASCII)
 # A full field touches its neighbour, as in 5.354E-03-4.117E-02.
@@ -33,7 +34,9 @@ def filled_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def printed_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each line with its number, leaving out blank lines, rules, clock readings and page numbers."""
+    """Each line with its number, leaving out blank lines, rules, clock readings and page
+    numbers.
+    """
     for number, line in filled_lines(text):
         for part in line.split("\f"):
             if content := content_of(part):
@@ -41,7 +44,9 @@ def printed_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def content_of(line: str) -> str:
-    """The line with single spaces, or nothing if it is only a rule, a clock reading or a page number."""
+    """The line with single spaces, or nothing if it is only a rule, a clock reading or a
+    page number.
+    """
     content = _CLOCK.sub("", " ".join(line.split())).strip()
     return "" if _RULE.fullmatch(content) else content
 

@@ -1,4 +1,6 @@
-"""The monitored joints against iteration, as in Figs 7.2 and 8.3 of Haliburton and Matlock (1967)."""
+"""The monitored joints against iteration, as in Figs 7.2 and 8.3 of Haliburton and Matlock
+(1967).
+"""
 
 from collections.abc import Iterator
 from functools import partial

@@ -19,30 +19,30 @@ def blocks(problem: Problem) -> Iterator[Block]:
         "Deflection tolerance": problem.deflection_tolerance,
         "Rotation tolerance": problem.rotation_tolerance,
         "Monitored stations (member, station)": "; ".join(f"{one}, {other}" for one, other in problem.monitors),
-        "Closure parameters (Table 1C)": ", ".join(cell_text(each.rho) for each in problem.closure_parameters),
+        "Closure parameters (Table 1C)": ", ".join(cell_text(card.rho) for card in problem.closure_parameters),
     }
     rows = [(name, cell_text(value)) for name, value in settings.items() if value != ""]  # type: ignore[arg-type]
     yield from _table("Control (Table 1A)", rows, Column("Setting", Kind.NAME), Column("Value", Kind.NAME))
     joints = [
         (
-            each.number,
-            *astuple(each.first),
-            *(astuple(each.second) if each.second else [None] * 3),
-            "pinned" if each.pinned else "rigid",
+            joint.number,
+            *astuple(joint.first),
+            *(astuple(joint.second) if joint.second else [None] * 3),
+            "pinned" if joint.pinned else "rigid",
         )
-        for each in problem.intersections
+        for joint in problem.intersections
     ]
     half = _MEMBER, *_counts("Joint", "Station")
     yield from _table("Joints (Table 1B)", joints, *_counts("Number"), *half, *half, Column("Type", Kind.NAME))
     members = [
         (
-            each.number,
-            "x" if each.number <= problem.x_members else "y",
-            each.increments,
-            each.increment_length,
-            each.increments * each.increment_length,
+            member.number,
+            "x" if member.number <= problem.x_members else "y",
+            member.increments,
+            member.increment_length,
+            member.increments * member.increment_length,
         )
-        for each in problem.members
+        for member in problem.members
     ]
     columns = _MEMBER, Column("Along", Kind.NAME), *_counts("Increments"), *_values("Increment length", "Length")
     yield from _table("Members (Table 2)", members, *columns)
