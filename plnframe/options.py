@@ -13,7 +13,7 @@ NAMED_BY_SUFFIX = ("json", "csv", "xlsx")
 MAX_ITERATIONS = 100_000
 MAX_POINTS = 10_001
 
-Blanks = Literal["ignore", "zero"]
+Blanks = Literal["ignore", "zero"] | None  # None takes the one rule that makes the deck valid
 Names = str | int | Iterable[str | int]
 
 
@@ -85,7 +85,7 @@ class Options:
     method: str | None = None
     input_format: str | None = None
     max_iterations: int | None = None
-    blanks: Blanks = "ignore"
+    blanks: Blanks = None
     points: int | None = None
     as_punched: bool = False  # accepts the doubts of a deck
     selection: Selection = field(default=EVERYTHING, repr=False)  # not in a batch, whose records hold this repr

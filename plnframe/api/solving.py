@@ -26,7 +26,7 @@ def read(
     source: str | os.PathLike[str] | bytes | Mapping[str, Any],
     *,
     input_format: str | None = None,
-    blanks: Blanks = "ignore",
+    blanks: Blanks = None,
     as_punched: bool = False,
     strict: bool = True,
 ) -> Deck:

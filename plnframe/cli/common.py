@@ -46,9 +46,8 @@ def reading_options(command: Command) -> Command:
         click.option(
             "--blanks",
             type=click.Choice(["ignore", "zero"]),
-            default="ignore",
-            show_default=True,
-            help="What a blank inside a card's field means. 'zero' is the 1967 rule.",
+            help="What a blank inside a card's field means. 'zero' is the 1967 rule. "
+            "By default, a deck that is valid by both rules stops.",
         ),
         click.option(
             "--as-punched",

@@ -1,12 +1,15 @@
 """Any problem that plnframe reads, as a model file or a workbook."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import takewhile
+from typing import Any
 
 import msgspec
 
 from plnframe.conversion.from_stations import Conversion
-from plnframe.conversion.toml_text import toml_text
+from plnframe.conversion.toml_text import Comments, toml_text
+from plnframe.display import counted
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.model_file.reader import read_text
@@ -38,17 +41,31 @@ def model_text(deck: Deck, index: int) -> str:
     problem = deck.problems[index]
     if isinstance(problem, InvalidProblem):
         raise InputError(*problem.faults)
+    doubts = accepted_doubts(deck, [index])
     if not isinstance(problem, Problem):
-        return toml_text(msgspec.to_builtins(problem.model), {(): _ORIGINS.get(deck.input_format, "")})
+        return _marked_text(msgspec.to_builtins(problem.model), {(): _ORIGINS.get(deck.input_format, "")}, doubts)
     try:
         conversion = Conversion(problem)
-        text = toml_text(conversion.data, conversion.comments)
+        text = _marked_text(conversion.data, conversion.comments, doubts)
         if errors := [fault for fault in read_text(text, "", "toml").faults if fault.is_error]:
             raise InputError(*(Fault(f"{fault.field}: {fault.cause}", fault.remedy) for fault in errors))
     except InputError as error:
         place = {"source": deck.source, "field": f"problem {problem.number} cannot be converted"}
         raise InputError(*(replace(fault, **place) for fault in error.faults)) from None  # type: ignore[arg-type]
     return text
+
+
+def accepted_doubts(deck: Deck, chosen: Iterable[int]) -> list[str]:
+    """A clean copy no longer shows what was doubtful in the cards, so it must say so in words."""
+    return [f"Accepted doubt: {fault.summary}" for index in chosen for fault in deck.warnings[index] if fault.accepted]
+
+
+def _marked_text(data: dict[str, Any], comments: Comments, doubts: list[str]) -> str:
+    """The title heads every result, and lasts in JSON, which has no comments."""
+    if doubts:
+        mark = f"(converted as punched, with {counted(len(doubts), 'accepted doubt')})"
+        data = data | {"title": f"{data.get('title', '')} {mark}".lstrip()}
+    return toml_text(data, {**comments, (): "\n".join([comments[()], *doubts])})
 
 
 def model_workbook(deck: Deck, index: int) -> bytes:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from plnframe.errors import refuse
 from plnframe.stations.lines import Half, build_lines
 from plnframe.stations.model import Problem
-from plnframe.stations.placement import Placement
+from plnframe.stations.placement import MISFIT, Placement, span_gaps
 from plnframe.stations.profile import Profile, Spread
 
 _AS_GOOD_AS_FIXED = 1e50
@@ -37,8 +37,8 @@ class Conversion:
         for profile in self.profiles.values():
             profile.check()
         self.placement = Placement(self.profiles)
-        if self.placement.gaps:
-            raise refuse(self.placement.gaps[0], "Check the increments and the stations of the joints.")
+        if gap := next(span_gaps(problem.members, problem.intersections, MISFIT), None):
+            raise refuse(gap[1], "Check the increments and the stations of the joints.")
         self.spans: dict[int, list[Span]] = {}
         self.comments: dict[tuple[str, ...], str] = {}
         self._tables: dict[str, dict[str, Any]] = {name: {} for name in ("sections", "nodes", "members", "pins")}

@@ -1,11 +1,14 @@
 """A PLNFRAM deck in any form, or its printout, as the text of a clean 80-column deck."""
 
+import textwrap
 from collections.abc import Sequence
 
+from plnframe.conversion.convert import accepted_doubts
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.inputs import parse
 from plnframe.formats.plnfram.writer import Punch
+from plnframe.formats.text import CARD_WIDTH
 from plnframe.options import Options
 from plnframe.stations.model import Problem
 
@@ -34,7 +37,9 @@ def deck_text(deck: Deck, chosen: Sequence[int]) -> tuple[str, list[Fault]]:
     punch = _punched(deck, chosen)
     text = "".join(f"{card}\n" for card in punch.cards)
     _check_reads_back(text, deck.source)
-    return text, punch.losses
+    # After the end card they change no result, but each reading of the new deck warns of them.
+    notes = (line for doubt in accepted_doubts(deck, chosen) for line in textwrap.wrap(doubt, CARD_WIDTH))
+    return text + "".join(f"{line}\n" for line in notes), punch.losses
 
 
 def _punched(deck: Deck, chosen: Sequence[int]) -> Punch:

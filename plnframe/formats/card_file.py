@@ -1,16 +1,19 @@
 """Reading a file of cards: as it stands if it is one sound deck, and otherwise each deck that is wrapped in it."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.cards.layout import Card, Record
-from plnframe.formats.cards.stack import MAX_ERRORS, CardStack, check_deck_size
-from plnframe.formats.detection import detect
-from plnframe.formats.text import card_images
+from plnframe.formats.cards.numbers import LEFT_JUSTIFIED
+from plnframe.formats.cards.stack import MAX_ERRORS, CardStack, check_deck_size, too_many_errors
+from plnframe.formats.detection import detect, is_known_format
+from plnframe.formats.text import card_images, filled_cards
 from plnframe.options import CARD_FORMATS, Blanks
 from plnframe.stations.model import Problem
 
@@ -23,41 +26,90 @@ class _Attempt(NamedTuple):
     deck: Deck | None
     records: list[Record]
     faults: tuple[Fault, ...]
+    has_cells: bool = False  # whether a spreadsheet saved them
 
     @property
-    def is_sound(self) -> bool:
-        return not any(fault.is_error for fault in self.faults)
+    def errors(self) -> int:
+        return sum(fault.is_error for fault in self.faults)
+
+    @property
+    def has_sound_cards(self) -> bool:
+        """Whether most of the cards that hold numbers read well."""
+        numeric = [record for record in self.records if len(record.layout.fields) > 2]
+        return 2 * sum(record.is_clean for record in numeric) > max(len(numeric), 4)
 
     @property
     def merit(self) -> tuple[bool, int, int]:
         """Higher for the reading that suits the cards better."""
-        return self.is_sound, sum(record.is_clean for record in self.records), -len(self.faults)
+        return not self.errors, sum(record.is_clean for record in self.records), -len(self.faults)
 
 
 def read_cards(text: str, source: str, input_format: str | None, blanks: Blanks) -> tuple[Deck, list[Record]]:
     """The problems of every deck in the text, and the cards as they were read."""
     check_deck_size(text, source)
-    attempt = _attempt(text, source, input_format, blanks)
-    if not attempt.is_sound or _took_job_control_for_a_title(attempt):
-        attempt = _unwrapped(text, source, input_format, blanks, attempt)
+    # A stream of numbers may be one long line, which is no run of 80-column records.
+    is_stream = "\n" not in text.rstrip("\n") and (input_format or detect(text, source)) not in CARD_FORMATS
+    images = [text.rstrip("\n")] if is_stream else card_images(text)
+    cards = [Card(source, line, image) for line, image in enumerate(images, 1)]
+    attempt = _attempt(cards, input_format, blanks)
+    if attempt.errors or _took_job_control_for_a_title(attempt):
+        attempt = _unwrapped(cards, input_format, blanks, attempt)
+    if attempt.errors and not input_format and not attempt.has_sound_cards and not is_known_format(text):
+        remedy = "It reads PLNFRAM 4, Kinra, SRFRAME, frstx and frmx inputs, and its own model files. "
+        remedy += "If it is one of those, --input-format shows what is wrong with it."
+        raise refuse("this is not a format that plnframe reads", remedy, source=source)
     if attempt.deck is None:
         raise InputError(*attempt.faults)
     return attempt.deck, attempt.records
 
 
-def _attempt(text: str, source: str, input_format: str | None, blanks: Blanks, first_line: int = 1) -> _Attempt:
-    stack = CardStack(text, source, blanks, first_line)
+def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:
+    """The cards as one deck. Unless the user chose a rule for blanks, the one that suits it is used."""
+    attempt = _read(cards, input_format, blanks)
+    if attempt.has_cells and (attempt.errors or any(fault.code == "read_as_title" for fault in attempt.faults)):
+        attempt = _without_empty_rows(cards, input_format, blanks) or attempt
+    doubts = [fault for fault in attempt.faults if fault.code == LEFT_JUSTIFIED]
+    if blanks or not doubts or attempt.deck is None:
+        return attempt
+    as_in_1967 = _read(cards, input_format, "zero")
+    if as_in_1967.errors > attempt.errors:
+        warnings = tuple(
+            tuple(replace(fault, severity="warning") if fault.code == LEFT_JUSTIFIED else fault for fault in found)
+            for found in attempt.deck.warnings
+        )
+        deck = replace(attempt.deck, warnings=warnings)
+        return attempt._replace(deck=deck, faults=deck.faults)
+    # Blanks at the end of a card may be digits that were cut off, and inside a number a shift.
+    may_be_cut = any(not (fault.text or "")[fault.columns[1] :].strip() for fault in doubts if fault.columns)
+    is_readable = all(record.is_readable for record in attempt.records)
+    return as_in_1967 if attempt.errors and not as_in_1967.errors and is_readable and not may_be_cut else attempt
+
+
+def _read(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:
+    stack = CardStack(cards, blanks)
     try:
-        input_format = input_format or detect(text, source)
-        if blanks == "zero" and input_format not in CARD_FORMATS:
-            raise refuse("--blanks zero is for cards with fixed columns", "Leave it out.", source=source)
+        input_format = input_format or detect("\n".join(card.text for card in cards), stack.source)
+        if blanks == "zero" and input_format not in ("plnfram", "kinra"):
+            program = input_format.replace("srframe", "SRFRAME")
+            cause = f"--blanks zero is not for {program}, whose numbers have no fixed places"
+            raise refuse(cause, "Leave it out.", source=stack.source)
         if input_format in CARD_FORMATS:
             deck = import_module(f"plnframe.formats.{input_format}.reader").read_deck(stack)
         else:
             deck = import_module("plnframe.formats.liebler.reader").read_file(stack, input_format)
     except InputError as error:
-        return _Attempt(None, stack.records, error.faults)
-    return _Attempt(deck, stack.records, deck.faults)
+        return _Attempt(None, stack.records, error.faults, bool(stack.separator))
+    return _Attempt(deck, stack.records, deck.faults, bool(stack.separator))
+
+
+def _without_empty_rows(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt | None:
+    """A spreadsheet's rows without those that only space it out, if they then make a sound deck."""
+    if any(one.text == two.text and re.search("[1-9]", one.text) for one, two in pairwise(cards)):
+        return None  # a doubled row could take the place of an empty one that stands for zeros
+    filled = [card for card in cards if filled_cards(card.text)]
+    with_run_cards = [*cards[:2], *(card for card in filled if card.line > cards[:2][-1].line)]  # which may be blank
+    attempts = (_read(rows, input_format, blanks) for rows in (filled, with_run_cards) if len(rows) < len(cards))
+    return next((attempt for attempt in attempts if not attempt.errors), None)
 
 
 def _took_job_control_for_a_title(attempt: _Attempt) -> bool:
@@ -69,10 +121,9 @@ def _took_job_control_for_a_title(attempt: _Attempt) -> bool:
     return is_job_control(attempt.records[-1].card.text)
 
 
-def _unwrapped(text: str, source: str, input_format: str | None, blanks: Blanks, as_it_stands: _Attempt) -> _Attempt:
+def _unwrapped(cards: list[Card], input_format: str | None, blanks: Blanks, as_it_stands: _Attempt) -> _Attempt:
     from plnframe.formats.cards.wrapping import unwrap
 
-    cards = [Card(source, line, image) for line, image in enumerate(card_images(text), 1)]
     found = unwrap(cards)
     if not found.decks:
         return as_it_stands
@@ -82,9 +133,9 @@ def _unwrapped(text: str, source: str, input_format: str | None, blanks: Blanks,
         unmoved = as_it_stands if deck == cards else None
         readings = _at_each_indent(deck, input_format, blanks, unmoved, is_quoted=found.is_quoted)
         attempts.append(max(readings, key=lambda reading: reading.merit))
-        errors += sum(fault.is_error for fault in attempts[-1].faults)
+        errors += attempts[-1].errors
         if errors > MAX_ERRORS and len(found.decks) > 1:
-            stop = Fault(f"more than {MAX_ERRORS} errors: the rest of the file was not read", source=source)
+            stop = too_many_errors(cards[0].source)
             raise InputError(*(fault for attempt in attempts for fault in attempt.faults), stop)
     return _joined([_with_warnings(attempts[0], found.warnings), *attempts[1:]], found.decks)
 
@@ -96,14 +147,13 @@ def _at_each_indent(
     first = cards[0]
 
     def moved_left(width: int) -> _Attempt:
-        text = "".join(f"{card.text[width:]}\n" for card in cards)
-        return _attempt(text, first.source, input_format, blanks, first.line)
+        return _attempt([replace(card, text=card.text[width:]) for card in cards], input_format, blanks)
 
     yield unmoved or moved_left(0)
     margin = min((len(card.text) - len(card.text.lstrip(" \t\xa0")) for card in cards if card.text.strip()), default=0)
     for width in range(margin, max(margin - _WIDEST_FIELD, 0), -1):
         cause = f"every card is indented, so its first {f'{width} columns were' if width > 1 else 'column was'} skipped"
-        warning = first.fault(cause, "Start each card in column 1.", warning=True)
+        warning = first.fault(cause, "Start each card in column 1.", warning="indented_cards")
         attempt = moved_left(width)
         if attempt.deck and attempt.deck.input_format in CARD_FORMATS:
             yield attempt if is_quoted else _with_warnings(attempt, [warning])

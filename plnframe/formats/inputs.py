@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from plnframe import progress
 from plnframe.documents import Deck, InvalidProblem
-from plnframe.errors import Fault, refuse
+from plnframe.errors import refuse, warning
 from plnframe.formats.detection import detect_model_file
 from plnframe.formats.plnfram.printout.signature import is_printout
-from plnframe.formats.text import decode, is_other_code_page
+from plnframe.formats.text import WESTERN_CODE_PAGES, text_and_encoding
 from plnframe.options import INPUT_FORMATS, Options
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def parse(data: bytes, source: str, options: Options = _DEFAULTS) -> "tuple[Deck
     input_format, blanks = options.input_format, options.blanks
     if input_format not in (None, *INPUT_FORMATS):
         raise refuse(f"there is no input format '{input_format}'", f"Choose from {', '.join(INPUT_FORMATS)}.")
-    if blanks not in ("ignore", "zero"):
+    if blanks not in (None, "ignore", "zero"):
         raise refuse(f"there is no rule '{blanks}' for blanks", "Choose ignore or zero.")
     progress.note("Reading")
     if _is_workbook(data):
@@ -67,7 +67,7 @@ def parse(data: bytes, source: str, options: Options = _DEFAULTS) -> "tuple[Deck
             option = "--blanks zero" if input_format is None else f"--input-format {input_format}"
             raise refuse(f"this is an Excel workbook, so {option} does not apply", "Leave it out.", source=source)
         return read_workbook(data, source), []
-    text = decode(data, source)
+    text, encoding = text_and_encoding(data, source)
     if not text or text.isspace():
         raise refuse("the file is empty", "Run plnframe examples to see some inputs.", source=source)
     if input_format == "bridge" and not detect_model_file(text) and not re.search(r"(?m)^ *\w+ *=", text):
@@ -80,17 +80,18 @@ def parse(data: bytes, source: str, options: Options = _DEFAULTS) -> "tuple[Deck
 
         deck, records = read_cards(text, source, input_format, blanks)
         deck = _with_doubts_settled(deck, options.as_punched)
-        return _with_encoding_doubt(deck, data) if is_other_code_page(data) else deck, records
+        # In a Western title, accented letters come one or two at a time.
+        return _with_encoding_warning(deck, text, encoding, letters=3), records
     if blanks == "zero":
         raise refuse("--blanks zero is for cards with fixed columns", "Leave it out.", source=source)
     if chosen == "printout":
         from plnframe.formats.plnfram.printout.reader import read_printout
 
         deck, records = read_printout(text, source)
-        return _with_encoding_doubt(_with_doubts_settled(deck, options.as_punched), data), records
+        return _with_encoding_warning(_with_doubts_settled(deck, options.as_punched), text, encoding), records
     from plnframe.formats.model_file.reader import read_text
 
-    return _with_encoding_doubt(read_text(text, source, chosen), data), []
+    return _with_encoding_warning(read_text(text, source, chosen), text, encoding), []
 
 
 def _with_doubts_settled(deck: Deck, as_punched: bool) -> Deck:
@@ -114,16 +115,14 @@ def _with_doubts_settled(deck: Deck, as_punched: bool) -> Deck:
     return replace(deck, problems=tuple(problems), warnings=tuple(warnings))
 
 
-def _with_encoding_doubt(deck: Deck, data: bytes) -> Deck:
-    """A code page cannot be told from its bytes, so a title or a name in one may be misread."""
-    try:
-        data.decode()
-    except UnicodeDecodeError as error:
-        if b"\0" not in data:  # UTF-16 and UTF-32 are told for certain
-            cause = "the file is not UTF-8, so letters outside ASCII may be misread"
-            doubt = Fault(cause, "Save it as UTF-8.", "warning", deck.source, data.count(b"\n", 0, error.start) + 1)
-            return deck.with_warnings(doubt)
-    return deck
+def _with_encoding_warning(deck: Deck, text: str, encoding: str, letters: int = 1) -> Deck:
+    """One code page cannot be told from another, so that many letters together may be misread."""
+    found = encoding in WESTERN_CODE_PAGES and re.search(f"[^\0-\x7f\xa0]{{{letters}}}", text)
+    if not found:
+        return deck
+    cause = "the file is not UTF-8, so letters outside ASCII may be misread"
+    line = text.count("\n", 0, found.start()) + 1
+    return deck.with_warnings(warning("not_utf8", cause, "Save it as UTF-8.", source=deck.source, line=line))
 
 
 def _is_workbook(data: bytes) -> bool:

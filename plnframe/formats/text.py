@@ -1,41 +1,40 @@
 """Bytes to lines of text, however the file was saved."""
 
-import codecs
+import math
 import re
+
+import charset_normalizer
 
 from plnframe.errors import refuse
 from plnframe.formats.binary import identify
 
 CARD_WIDTH = 80
+WESTERN_CODE_PAGES = ("cp1252", "latin_1")
 
-# UTF-32 comes first because its little-endian mark begins like that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_EBCDIC_BLANK_AND_DIGITS = bytes([0x40, *range(0xF0, 0xFA)])
+_EBCDIC = "cp037"
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", *WESTERN_CODE_PAGES, _EBCDIC]
 _END_OF_FILE = "\x1a\x00"
+_PRINTER_RECORDS = (133, 132, 121)  # 132 or 120 columns, with or without one for carriage control
 
 
 def decode(data: bytes, source: str) -> str:
     """The file's text, with a line feed for every line end and no end-of-file padding."""
+    return text_and_encoding(data, source)[0]
+
+
+def text_and_encoding(data: bytes, source: str) -> tuple[str, str]:
+    """The text as `decode` gives it, and the name of the encoding that it was in."""
     if binary := identify(data):
         kind, remedy = binary
         raise refuse(f"this is {kind}, not plain text", remedy, source=source)
-    encoding = _encoding(data)
-    if (encoding.startswith("utf-16") and len(data) % 2) or encoding == "cp037":
-        data = data.removesuffix(b"\x1a")  # added by a tool that knew nothing of the encoding
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding not in ("utf-8", "utf-8-sig"):
-            cause = f"the file starts as {encoding.upper()} text, but byte {error.start} is not"
-            raise refuse(cause, "Save it again as plain text.", source=source) from None
-        text = _western(data.removeprefix(codecs.BOM_UTF8))
-    if encoding == "cp037":
+    if len(data) % 2:  # DOS ends a file with this one byte, whatever its encoding
+        data = data.removesuffix(b"\x1a")
+    # Columns of figures look like noise to the library, so it may reject no reading as too noisy.
+    readings = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
+    # It would rank the two letters of cp1252 above the one sign of UTF-8 in a name such as W14x22.
+    reading = min(readings, key=lambda reading: reading.encoding != "utf_8" or "\0" in str(reading))
+    text = str(reading).removeprefix("\ufeff")
+    if reading.encoding == _EBCDIC:
         text = text.replace("\x85", "\n")
     text = re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
     text = re.sub("\x1b\\[[0-9;]*m", "", text)  # colours, from a deck that was copied off a terminal
@@ -44,12 +43,15 @@ def decode(data: bytes, source: str) -> str:
     if "\x00" in text or (data and not data.strip(b"\0")):
         cause = "this is a binary file, not plain text: it has NUL characters in it"
         raise refuse(cause, "Give a card deck or a model file, saved as plain text.", source=source)
-    return text
+    return text if "\n" in body else _printed_lines(body) or text, reading.encoding
 
 
-def is_other_code_page(data: bytes) -> bool:
-    """Whether 8-bit text is unlikely to be Western, in which accented letters come one or two at a time."""
-    return _encoding(data) != "cp037" and re.search(rb"[\x80-\xff]{3}|\xc3[\x80-\xbf]", data) is not None
+def _printed_lines(text: str) -> str | None:
+    """A printout off a tape has no line ends. Each of its records starts with carriage control."""
+    for width in _PRINTER_RECORDS:
+        if not len(text) % width and set(text[::width]) <= set(" 01+-") and "TABLE" in text:
+            return "".join(f"{record.rstrip()}\n" for record in _records(text, width))
+    return None
 
 
 def card_images(text: str) -> list[str]:
@@ -61,23 +63,18 @@ def card_images(text: str) -> list[str]:
     if len(body) % CARD_WIDTH and not len(encoded) % CARD_WIDTH:  # the records were counted in bytes
         starts = range(0, len(encoded), CARD_WIDTH)
         return [encoded[start : start + CARD_WIDTH].decode(errors="replace") for start in starts]
-    return [body[start : start + CARD_WIDTH] for start in range(0, len(body), CARD_WIDTH)]
+    return _records(body, CARD_WIDTH)
 
 
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    sample = data[:4096]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 3 and min(even, odd) < len(sample) / 20:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    ebcdic = len(sample) - len(sample.translate(None, _EBCDIC_BLANK_AND_DIGITS))
-    return "cp037" if ebcdic > len(sample) / 3 and ebcdic > sample.count(b" ") else "utf-8"
+def _records(text: str, width: int) -> list[str]:
+    return [text[start : start + width] for start in range(0, len(text), width)]
 
 
-def _western(data: bytes) -> str:
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+def filled_cards(text: str) -> list[str]:
+    """The cards that hold more than blanks and a spreadsheet's separators."""
+    return [card for card in card_images(text) if card.strip(' \t\xa0,;"')]
+
+
+def plain_words(card: str) -> str:
+    """A card in capitals with single spaces, and without a spreadsheet's separators."""
+    return " ".join(re.sub('[,;"]', " ", card[:200]).upper().replace("&", "+").replace("\u2212", "-").split())

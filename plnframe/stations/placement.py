@@ -1,13 +1,62 @@
 """Where the lines of a 1967 frame lie. A deck gives only distances along each line."""
 
 from bisect import bisect_right
-from collections import deque
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from math import floor, log10
+from typing import NamedTuple
 
+from plnframe.stations.model import Intersection, Member
 from plnframe.stations.profile import Profile
 
 MISFIT = 0.005  # of a span: increments such as 13.33 need not add up exactly
+
+
+class _Span(NamedTuple):
+    """The part of a member from the line that crosses it at one joint to the line at the next."""
+
+    member: int
+    start: int
+    end: int
+    length: float  # negative if it runs against the member's stations
+
+    def __str__(self) -> str:
+        first, second = (self.start, self.end) if self.length > 0 else (self.end, self.start)
+        return f"member {self.member} spans {abs(self.length):g} from member {first} to member {second}"
+
+
+def span_gaps(members: Iterable[Member], joints: Iterable[Intersection], tolerance: float) -> Iterator[tuple[int, str]]:
+    """Each member with a span that the other side of its panel does not match, and the spans in words."""
+    crossings = defaultdict(list)
+    for joint in joints:
+        if joint.second:
+            crossings[joint.first.member].append((joint.first.station, joint.second.member))
+            crossings[joint.second.member].append((joint.second.station, joint.first.member))
+    known: dict[int, dict[int, _Span]] = defaultdict(dict)  # by the lines at their two ends
+    for member in sorted(members, key=lambda member: member.number):
+        for (first, start), (last, end) in pairwise(sorted(crossings[member.number])):
+            span = _Span(member.number, start, end, (last - first) * member.increment_length)
+            opposite = _fewest_spans(known, start, end)
+            length = sum(other.length for other in opposite or ())
+            if opposite is not None and abs(span.length - length) > tolerance * max(span.length, length):
+                others = " and ".join(map(str, opposite)) or "two lines cross only once"
+                yield member.number, f"the spans round a panel disagree: {span}, but {others}"
+            elif end not in known[start]:
+                known[start][end], known[end][start] = span, _Span(member.number, end, start, -span.length)
+
+
+def _fewest_spans(known: dict[int, dict[int, _Span]], start: int, end: int) -> list[_Span] | None:
+    """The most direct way from one line to another along the known spans, if there is one."""
+    ways: dict[int, list[_Span]] = {start: []}
+    waiting = deque([start] if known[end] else [])
+    while waiting and end not in ways:
+        line = waiting.popleft()
+        for beyond, span in known[line].items():
+            if beyond not in ways:
+                ways[beyond] = [*ways[line], span]
+                waiting.append(beyond)
+    return ways.get(end)
 
 
 class Placement:
@@ -17,7 +66,6 @@ class Placement:
         self.profiles = profiles
         self.across: dict[int, float] = {}
         self.largest_misfit = 0.0
-        self.gaps: list[str] = []  # spans that had to be stretched by more than MISFIT
         self._origins: dict[int, float] = {}  # of station 0, along the line
         right = 0.0
         for number in profiles:
@@ -59,11 +107,6 @@ class Placement:
         for (start, here), (end, there) in pairwise(anchors):
             punched = (end - start) * self._step(number)
             misfit = abs((there - here) / punched - 1)
-            if misfit > MISFIT:
-                self.gaps.append(
-                    f"the frame does not close: member {number} spans {abs(punched):g} from station {start - 0.5:g} to "
-                    f"{end - 0.5:g}, where the other members leave {abs(there - here):g}"
-                )
             self.largest_misfit = max(self.largest_misfit, misfit)
         return anchors or [(0.0, self._origins[number])]
 

@@ -81,8 +81,8 @@ def test_what_cannot_be_carried_over_is_refused_by_name(tmp_path):
     tied = problem([(9, 1.0)], [(1, -1, 9, 300, 1)])
     cards = building(random.Random(1), storeys=2, bays=1, per_bay=10)
     cards[next(i for i, line in enumerate(cards) if line.startswith("    1    9"))] = "    1    9       3.0"
-    for cards_, words in ((tied, "stiffness at an end station"), (cards, "does not close")):
-        result = cli("convert", "-", "-o", tmp_path / "model.toml", stdin=deck(cards_))
+    for cards_, words in ((tied, "stiffness at an end station"), (cards, "spans round a panel disagree")):
+        result = cli("convert", "-", "--as-punched", "-o", tmp_path / "model.toml", stdin=deck(cards_))
         assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
         assert words in result.stderr
     assert "--problem" in cli("convert", DECKS / "no_sway_frame.dat").stderr

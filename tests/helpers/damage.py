@@ -14,9 +14,9 @@ from plnframe.options import Options
 from plnframe.stations.model import Problem
 
 EXAMPLES = sorted([*DECKS.glob("*.dat"), *DECKS.glob("*.in")])
-SAME, AT_CARD, WELL_FORMED = "reads the same", "message at the card", "well formed"
-BESIDE, AT_COUNTS = "message at the card beside it", "refused by its counts"
-ELSEWHERE, SILENT = "MESSAGE ELSEWHERE", "SILENT"
+SAME, AT_CARD, WELL_FORMED = "reads the same", "stopped at the card", "well formed"
+BESIDE, AT_COUNTS = "stopped at the card beside it", "refused by its counts"
+ELSEWHERE, MISREAD = "STOPPED ELSEWHERE", "MISREAD"
 
 
 class Damage(NamedTuple):
@@ -60,10 +60,16 @@ def unplaced(fault):
     return replace(fault, line=None)
 
 
-def reading(cards, input_format=None):
+def unlabelled(problem):
+    return replace(problem, number=0, title="") if isinstance(problem, Problem) else problem
+
+
+def reading(cards, input_format=None, **options):
     """What the cards describe, and the messages about them."""
     try:
-        deck = parse("".join(f"{card}\n" for card in cards).encode(), "deck", Options(input_format=input_format))[0]
+        deck = parse(
+            "".join(f"{card}\n" for card in cards).encode(), "deck", Options(input_format=input_format, **options)
+        )[0]
     except InputError as error:
         return None, error.faults
     meaning = [p if isinstance(p, Problem) else getattr(p, "model", None) for p in deck.problems]
@@ -88,6 +94,11 @@ class Example:
         meaning, faults = reading(cards, input_format)
         if meaning == self.meaning:
             return SAME
+        solved = [unlabelled(problem) for problem in meaning or () if problem is not None]
+        if not any(fault.stops for fault in faults) or any(
+            problem not in map(unlabelled, self.meaning) for problem in solved
+        ):
+            return MISREAD if self.form(cards) is None else WELL_FORMED  # a warning is not enough
         added = Counter(map(unplaced, faults)) - self.known
         new = [fault for fault in faults if unplaced(fault) in added]
         first, last = damage.index + 1, damage.index + len(damage.new)
@@ -105,7 +116,7 @@ class Example:
         hides_format = damage.index == 0 or any("--input-format" in error.remedy for error in errors)
         if errors and hides_format and not input_format:  # refused, so the user is left to name the format
             return self.outcome(damage, self.format)
-        return ELSEWHERE if new else SILENT
+        return ELSEWHERE
 
     def _counts_line(self, damage):
         counting = [line for line, slots in enumerate(self.slots, 1) if slots and slots[0].counts]
@@ -125,7 +136,7 @@ if __name__ == "__main__":
         example, counts = Example.of(path), Counter()
         for damage in example.damages:
             counts[outcome := example.outcome(damage)] += 1
-            if outcome in (ELSEWHERE, SILENT):
+            if outcome in (ELSEWHERE, MISREAD):
                 print(f"  {outcome}: line {damage.index + 1} {damage.kind}: {damage.new}")
                 print(*(f"    {fault.summary}" for fault in reading(damage.done_to(example.cards))[1][:2]), sep="\n")
         print(path.name, counts.total(), dict(counts), flush=True)

@@ -16,9 +16,9 @@ def kinra_deck(values, codes):
     return "".join(f"{card}\n" for card in cards).encode()
 
 
-def listed(source):
+def listed(source, **options):
     """The deformations, and each member's M1 M2 R1 R2 T1 T2, as the listing prints them."""
-    listing = plnframe.format(plnframe.solve(plnframe.read(source)))
+    listing = plnframe.format(plnframe.solve(plnframe.read(source, **options)))
     deformations, forces = listing.split("OF THE SYSTEM")[1].split("FINAL END")
     return np.array(deformations.split()[1::2], float), np.array(forces.split("T2")[1].split(), float).reshape(-1, 7)[
         :, 1:

@@ -1,6 +1,7 @@
 """Reading a card that a spreadsheet saved: one cell for each field, with a separator between."""
 
 import re
+from collections.abc import Iterable, Iterator
 
 from plnframe.errors import Fault, printable
 from plnframe.formats.cards.layout import Card, Layout, Record
@@ -8,6 +9,7 @@ from plnframe.formats.cards.numbers import Unreadable, is_number, read_cell
 
 SEPARATORS = ("\t", ";", ",")
 _LONGEST_ROW = 4000
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
 def separator_of(text: str, least: int, most: int) -> str | None:
@@ -51,7 +53,7 @@ def read_cells(card: Card, layout: Layout, separator: str) -> Record:
             continue
         try:
             whole = field.kind == "integer"
-            values[field.name] = read_cell(unquoted(cell), whole=whole, decimal_comma=separator != ",").value
+            values[field.name] = read_cell(unquoted(cell), whole=whole, decimal_comma=separator != ",")
         except Unreadable as error:
             cause, remedy = error.cause, error.remedy
             if separator not in card.text and len(cell.split()) > 1:
@@ -64,6 +66,25 @@ def read_cells(card: Card, layout: Layout, separator: str) -> Record:
             faults.append(card.fault(cause, remedy, columns=place, field=layout.name))
             break
     return Record(card, layout, values, columns, tuple(faults))
+
+
+def may_mark_thousands(cards: Iterable[Card], separator: str) -> bool:
+    """Whether a point in these rows may part thousands, as it does where a comma marks decimals."""
+    cells = {unquoted(cell) for card in cards for cell in card.text.split(separator)}
+    if any("," in cell and is_number(cell.replace(",", ".")) for cell in cells):
+        return True
+    # Spreadsheets use semicolons where the comma is taken.
+    has_decimal_points = any("." in cell and is_number(cell) and not _THOUSANDS.fullmatch(cell) for cell in cells)
+    return separator == ";" and not has_decimal_points
+
+
+def thousands_doubts(record: Record) -> Iterator[Fault]:
+    for field in record.layout.fields:
+        if field.kind != "text" and _THOUSANDS.fullmatch(cell := record.punched(field.name)):
+            cause = f"'{cell}' is read as {float(cell):g}, but where commas mark decimals it means "
+            cause += cell.replace(".", "")
+            remedy = "Save the cells with no thousands separator, and with one kind of decimal mark."
+            yield record.fault(field.name, cause, remedy, doubt="thousands_point")
 
 
 def unquoted(cell: str) -> str:

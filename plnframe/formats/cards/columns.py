@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from plnframe.errors import Fault, printable
 from plnframe.formats.cards.layout import Card, Field, Layout, Record
@@ -41,24 +42,26 @@ def _read(card: Card, layout: Layout, blanks: Blanks) -> Record:
             faults.append(blank.fault(field.name, error.cause, error.remedy))
             continue
         values[field.name] = reading.value
-        if reading.doubt:
-            faults.append(blank.fault(field.name, reading.doubt, reading.remedy, warning=True))
+        if reading.cause:
+            _, cause, remedy, doubt, warning = reading
+            if field.is_label or (field.kind == "integer" and read_integer(cut, "zero").value > field.most_in_1967):
+                doubt, warning = "", doubt or warning
+            faults.append(blank.fault(field.name, cause, remedy, doubt=doubt, warning=warning))
     faults += _outside_fields(card, text, layout)
     return Record(card, layout, values, columns, tuple(faults))
 
 
 def _outside_fields(card: Card, text: str, layout: Layout) -> Iterator[Fault]:
     """The old programs skipped these columns in silence, and with them any digit that had strayed there."""
+    only_labels = all(field.is_label or field.kind == "text" for field in layout.fields)
 
     def stray(first: int, last: int, *, harmless: bool) -> Iterator[Fault]:
         piece = text[first - 1 : last]
         if found := piece.strip():
             start = first + piece.index(found)
             place = (start, start + len(found) - 1)
-            cause = f"'{found[:40]}' lies outside the card's fields"
-            cause += " and is not read" if harmless else ": the columns may be shifted"
-            remedy = "Move it into its field, or remove it."
-            yield card.fault(cause, remedy, columns=place, field=layout.name, warning=harmless)
+            may_be_data = first <= CARD_WIDTH and is_number(found.split()[0]) and not only_labels
+            yield stray_text(card, layout, found, place, is_shifted=not harmless, may_be_data=may_be_data)
 
     end = 0
     for field in layout.fields:
@@ -73,6 +76,18 @@ def _outside_fields(card: Card, text: str, layout: Layout) -> Iterator[Fault]:
         is_data = bool(words) and "." in words[0] and all(is_number(word) for word in words)
         yield from stray(end + 1, LAST_STATEMENT_COLUMN, harmless=not (spills or is_data))
     yield from stray(CARD_WIDTH + 1, len(text), harmless=not (spills and end == CARD_WIDTH))
+
+
+def stray_text(
+    card: Card, layout: Layout, text: str, place: tuple[int, int], *, is_shifted: bool, may_be_data: bool
+) -> Fault:
+    """An error for part of a shifted number, a doubt for other data, and a warning for a remark."""
+    cause = f"'{text[:40]}' lies outside the card's fields"
+    cause += ": the columns may be shifted" if is_shifted else " and is not read"
+    fault = partial(card.fault, cause, "Move it into its field, or remove it.", columns=place, field=layout.name)
+    if is_shifted:
+        return fault()
+    return fault(doubt="data_not_read") if may_be_data else fault(warning="text_not_read")
 
 
 def _damage(record: Record) -> Fault | None:
@@ -124,6 +139,9 @@ def _shift(record: Record, first_bad_column: int) -> tuple[int, int] | None:
             if not text[start : start + size].strip():
                 mended[size] = text[:start] + text[start + size :]
             for count, candidate in mended.items():
-                if _read(replace(record.card, text=candidate), record.layout, "ignore").is_clean:
+                mended_record = _read(replace(record.card, text=candidate), record.layout, "ignore")
+                # A title takes in anything, so a shift that leaves the numbers blank explains nothing.
+                has_numbers = any(value for value in mended_record.values.values() if not isinstance(value, str))
+                if mended_record.is_clean and has_numbers:
                     return start + 1, count
     return None

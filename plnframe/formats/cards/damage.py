@@ -1,7 +1,7 @@
 """Cards that read without a fault, but look as if a number had slipped a column or lost its end.
 
 One card seldom shows this: ` 1.000` is a fair number. It is the stump of ` 1.000E-06` only in a deck that punches all
-its other numbers so. Each card is therefore held against the habits of the rest, and a doubt is only ever a warning.
+its other numbers so. Each card is therefore held against the habits of the rest.
 """
 
 from collections import Counter
@@ -14,8 +14,9 @@ from plnframe.errors import Fault
 from plnframe.formats.cards.layout import Field, Record
 from plnframe.formats.cards.numbers import is_number
 
-_SHAPES = str.maketrans("012345678+-eDd", "999999999  EEE")
+_SHAPES = str.maketrans("012345678+-&eDd", "999999999   EEE")
 _LEAST_HABIT = 3  # fewer numbers than this show no habit
+_HABIT_SHARE = 0.75
 _STUMP_SHARE = 0.1  # when more of the numbers stop short, that is the deck's habit
 
 
@@ -42,8 +43,11 @@ class Entry(NamedTuple):
     def ends_card(self) -> bool:
         return not self.record.card.text[self.field.last :].strip()
 
-    def doubt(self, cause: str, remedy: str) -> Fault:
-        return replace(self.record.fault(self.field.name, cause, remedy), severity="doubt", code="damaged_card")
+    def is_justified(self, *, right: bool) -> bool:
+        return self.ends_field == right and self.starts_field != right
+
+    def doubt(self, code: str, cause: str, remedy: str) -> Fault:
+        return self.record.fault(self.field.name, cause, remedy, doubt=code)
 
 
 def is_in_columns(record: Record) -> bool:
@@ -63,11 +67,14 @@ def entries(record: Record) -> list[Entry]:
 
 
 def find_damage(records: Iterable[Record]) -> Iterator[Fault]:
-    """Warnings for the cards of one problem, which are taken to be punched alike."""
-    numbers = [entry for record in records for entry in entries(record) if entry.field.kind != "text"]
+    """Doubts about the cards of one problem, which are taken to be punched alike."""
+    punched = [entry for record in records for entry in entries(record) if not entry.field.is_label]
+    numbers = [entry for entry in punched if entry.field.kind != "text"]
     yield from _numbers_across_fields(numbers)
     for kind in ("integer", "real"):
-        yield from _numbers_cut_short([number for number in numbers if number.field.kind == kind])
+        alike = [number for number in numbers if number.field.kind == kind]
+        yield from _numbers_cut_short(alike)
+        yield from slipped_characters(alike, numbers)
 
 
 def repeated_cards(records: Iterable[Record], effect: str) -> Iterator[Fault]:
@@ -77,7 +84,39 @@ def repeated_cards(records: Iterable[Record], effect: str) -> Iterator[Fault]:
             cause = f"this card repeats the one on line {first.card.line}{effect}"
             remedy = "Remove one of them. If both are meant, merge them into one."
             place = (1, max(len(second.card.text.rstrip()), 1))
-            yield second.card.fault(cause, remedy, columns=place, field=second.layout.name, warning=True)
+            yield second.card.fault(cause, remedy, columns=place, field=second.layout.name, warning="repeated_card")
+
+
+def slipped_characters(alike: Sequence[Entry], related: Sequence[Entry]) -> Iterator[Fault]:
+    """Single characters at the wrong edge of their field, beside a blank field that would suit them.
+
+    One character that is moved by a column lands whole in the next field, and reads well there.
+    """
+    single = [entry for entry in alike if len(entry.text) == 1]
+    for is_right in (True, False):
+        suspects = [entry for entry in single if entry.is_justified(right=not is_right)]
+        usual = suspects and sum(entry.is_justified(right=is_right) for entry in alike)
+        if not usual or usual < max(2, _HABIT_SHARE * (len(alike) - 1)):
+            continue
+        against = [entry for entry in related if entry.is_justified(right=not is_right)]
+        punched_so = {entry.record.card.line for entry in against if len(entry.text) > 1}
+        for entry in suspects:
+            home = _blank_neighbour(entry, entry.field.first - 1 if is_right else entry.field.last + 1)
+            is_idle = entry.text == "0" and entry.ends_card
+            if home and not is_idle and entry.record.card.line not in punched_so:
+                cause = f"'{entry.text}' is read as the {entry.field.name}, but may have slipped one column from the "
+                cause += f"blank {home}: the other cards are {'right' if is_right else 'left'}-justified"
+                yield entry.doubt("slipped_column", cause, "Move it back, or justify it as the others are.")
+
+
+def _blank_neighbour(entry: Entry, column: int) -> str | None:
+    """The name of the field at that column, if it is blank and could hold the entry."""
+    for field in entry.record.layout.fields:
+        takes_it = (field.kind == "text") == (entry.field.kind == "text")
+        is_blank = not field.cut(entry.record.card.text).strip(" \xa0*")
+        if field.first <= column <= field.last and takes_it and is_blank:
+            return field.name
+    return None
 
 
 def _numbers_across_fields(numbers: Sequence[Entry]) -> Iterator[Fault]:
@@ -88,24 +127,31 @@ def _numbers_across_fields(numbers: Sequence[Entry]) -> Iterator[Fault]:
     clear = everywhere - Counter(_form(number.text) for pair in touching for number in pair)
     reals = [number for number in numbers if number.field.kind == "real"]
     pointless = sum("." not in real.text for real in reals)
-    left_justifies = any(real.starts_field and not real.ends_field and "." in real.text for real in reals)
+    integers = [number for number in numbers if number.field.kind == "integer"]
+    left_reals = [real for real in reals if real.is_justified(right=False)]
+    left_justifies = len(left_reals) > 2 or any("." in real.text for real in left_reals)
+    left_justifies &= sum(integer.ends_field for integer in integers) > 1
+    spells_zeros = any(integer.text == "0" for integer in integers)
     for left, right in touching:
+        # A number slips only into a field that was blank, which some fields never are.
+        is_never_blank = right.field.required or (spells_zeros and not right.ends_card)
+        if right.field.kind == "integer" and not right.ends_field and is_never_blank:
+            continue
         if _are_one_number(left, right, left_justifies=left_justifies):
             joined = left.text + right.text
         elif _lost_last_character(left, right, clear, everywhere, has_points=pointless == 1):
             joined = left.text + right.text[0]
         else:
             continue
-        cause = f"'{joined}' lies across two fields, and is read as two numbers"
-        if not any(fault.cause == cause for fault in left.record.faults):
-            read = " and ".join(f"{each.field.name} = {each.record.real(each.field.name):g}" for each in (left, right))
-            yield left.doubt(f"{cause}: {read}", f"If it is one, end it in column {left.field.last}.")
+        read = " and ".join(f"{part.field.name} = {part.record.real(part.field.name):g}" for part in (left, right))
+        cause = f"'{joined}' lies across two fields, and is read as two numbers: {read}"
+        yield left.doubt("slipped_column", cause, "If it is one, move it into one field.")
 
 
 def _touch(left: Entry, right: Entry) -> bool:
     """A sign starts a number beyond doubt, so fields that touch at one are left out."""
     are_neighbours = left.record is right.record and left.field.last + 1 == right.field.first
-    return are_neighbours and left.ends_field and right.columns[0] not in " +-"
+    return are_neighbours and left.ends_field and right.columns[0] not in " +-&"
 
 
 def _are_one_number(left: Entry, right: Entry, *, left_justifies: bool) -> bool:
@@ -168,7 +214,9 @@ def _numbers_cut_short(numbers: Sequence[Entry]) -> Iterator[Fault]:
         if not any(fault.columns == place for fault in number.record.faults):
             cause = f"the card may be cut short: it ends at column {_last_column(number)}, inside a field that others "
             cause += f"fill to the end, and '{number.text}' is read as {number.record.real(number.field.name):g}"
-            yield number.doubt(cause, f"Restore the rest of the card, or end the number in column {place[1]}.")
+            yield number.doubt(
+                "cut_short", cause, f"Restore the rest of the card, or end the number in column {place[1]}."
+            )
 
 
 def _could_be_stump(number: Entry, shapes: Iterable[str], *, has_exponents: bool) -> bool:

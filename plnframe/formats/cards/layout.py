@@ -1,7 +1,8 @@
 """Card layouts as data, and cards as read by them."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from plnframe.errors import Fault
@@ -9,7 +10,11 @@ from plnframe.errors import Fault
 
 @dataclass(frozen=True)
 class Field:
-    """Columns `first` to `last`, counted from 1. A `required` field is never zero on a true card."""
+    """Columns `first` to `last`, counted from 1.
+
+    A `required` field is never zero on a true card. A label is printed, but changes no result.
+    Blanks cannot have stood for zeros where that would pass `most_in_1967`.
+    """
 
     name: str
     first: int
@@ -17,6 +22,8 @@ class Field:
     kind: Literal["integer", "real", "text"]
     implied_decimals: int = 0
     required: bool = False
+    is_label: bool = False
+    most_in_1967: float = math.inf
 
     def cut(self, text: str) -> str:
         return text[self.first - 1 : self.last].ljust(self.last - self.first + 1)
@@ -41,10 +48,14 @@ class Card:
         *,
         columns: tuple[int, int] | None = None,
         field: str = "",
-        warning: bool = False,
+        doubt: str = "",
+        warning: str = "",
     ) -> Fault:
-        severity: Literal["error", "warning"] = "warning" if warning else "error"
-        return Fault(cause, remedy, severity, self.source, self.line, columns, field, self.text)
+        """An error at this card, unless `doubt` or `warning` gives the code of a lesser finding."""
+        fault = Fault(cause, remedy, "error", self.source, self.line, columns, field, self.text)
+        if doubt or warning:
+            return replace(fault, severity="doubt" if doubt else "warning", code=doubt or warning)
+        return fault
 
 
 @dataclass(frozen=True)
@@ -62,10 +73,20 @@ class Record:
         return not any(fault.is_error for fault in self.faults)
 
     @property
+    def is_possible(self) -> bool:
+        """Whether the card could be of this layout."""
+        required = (field.name for field in self.layout.fields if field.required)
+        return self.is_readable and all(self.values[name] for name in required)
+
+    @property
     def is_clean(self) -> bool:
         """Whether the card is beyond doubt of this layout."""
-        required = (field.name for field in self.layout.fields if field.required)
-        return not self.faults and all(self.values[name] for name in required)
+        return not self.faults and self.is_possible
+
+    def punched(self, name: str) -> str:
+        """The text in a field's columns or cell, without the blanks and quotes round it."""
+        first, last = self.columns[name]
+        return self.card.text[first - 1 : last].strip(' \t\xa0";,')
 
     def integer(self, name: str) -> int:
         return int(self.values[name])
@@ -76,6 +97,6 @@ class Record:
     def text(self, name: str) -> str:
         return str(self.values[name])
 
-    def fault(self, name: str, cause: str, remedy: str = "", *, warning: bool = False) -> Fault:
+    def fault(self, name: str, cause: str, remedy: str = "", **code: str) -> Fault:
         field = f"{self.layout.name}, {name}"
-        return self.card.fault(cause, remedy, columns=self.columns[name], field=field, warning=warning)
+        return self.card.fault(cause, remedy, columns=self.columns[name], field=field, **code)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from plnframe.options import Blanks
 
+LEFT_JUSTIFIED = "left_justified"
+
 _INTEGER = re.compile(r"[+-]? *[0-9]+")
 _REAL = re.compile(
     r"(?P<sign>[+-]?) *(?P<digits>[0-9]+\.?[0-9]*|\.[0-9]+)"
@@ -14,7 +16,7 @@ _REAL = re.compile(
 )
 _LOOKALIKES = {"O": "0", "o": "0", "l": "1", "I": "1"}
 _SPLIT_DIGITS = re.compile(r"[0-9.] +[0-9.]")
-_RIGHT_JUSTIFY = "Move it to the right of its field, or choose the rule with --blanks."
+_RIGHT_JUSTIFY = "Move it to the right of its field, or choose with --blanks ignore or --blanks zero."
 
 
 class Unreadable(ValueError):
@@ -24,33 +26,27 @@ class Unreadable(ValueError):
 
 
 class Reading(NamedTuple):
-    """A value, and the reason to doubt it if the field could mean something else."""
+    """A value. If the field could mean something else, the rest is what `Card.fault` takes."""
 
     value: float
-    doubt: str = ""
+    cause: str = ""
     remedy: str = ""
+    doubt: str = ""
+    warning: str = ""
 
 
 def read_integer(field: str, blanks: Blanks) -> Reading:
-    text = field.strip(" ")
+    text = _with_plain_signs(field).strip(" ")
     if not text:
         return Reading(0)
     zeroed = _blanks_as_zeros(field)
-    if blanks == "zero" and zeroed != text and _INTEGER.fullmatch(zeroed):
-        value = int(zeroed)
-        changed = value != int(text.replace(" ", ""))
-        return Reading(value, f"'{field}' has blanks that count as zeros: read as {value}" * changed)
-    if not _INTEGER.fullmatch(text):
+    if not _INTEGER.fullmatch(text.replace(" ", "") if blanks == "zero" else text):
         raise _why_not(text, _INTEGER, "a whole number")
-    value = int(text.replace(" ", ""))
-    if value != int(zeroed):
-        doubt = f"'{field}' is left-justified: read as {value}, where the 1967 rule gives {int(zeroed)}"
-        return Reading(value, doubt, _RIGHT_JUSTIFY)
-    return Reading(value)
+    return _by_rule(field, int(text.replace(" ", "")), int(zeroed), blanks, LEFT_JUSTIFIED)
 
 
 def read_real(field: str, blanks: Blanks, implied_decimals: int) -> Reading:
-    text = field.strip(" ")
+    text = _with_plain_signs(field).strip(" ")
     if not text:
         return Reading(0.0)
     plain, zeroed = _real(text, implied_decimals), _real(_blanks_as_zeros(field), implied_decimals)
@@ -58,20 +54,32 @@ def read_real(field: str, blanks: Blanks, implied_decimals: int) -> Reading:
     if value is None:
         raise _why_not(text, _REAL, "a number")
     if not isfinite(value):
-        rule = " when blanks count as zeros" * (value != plain)
+        rule = "" if value == plain else " when blanks count as zeros"
         raise Unreadable(f"'{text}' is out of range{rule}", "Check the exponent, and right-justify it.")
-    if implied_decimals and value and "." not in text:
-        doubt = f"'{text}' has no decimal point, so {implied_decimals} decimals are implied: read as {value!r}"
-        return Reading(value, doubt, "Punch the point where you mean it.")
-    if plain != zeroed and blanks == "zero":
-        return Reading(value, f"'{field}' has blanks that count as zeros: read as {value!r}")
-    if plain != zeroed and zeroed is not None and isfinite(zeroed):
-        doubt = f"'{field}' is left-justified: read as {value!r}, where the 1967 rule gives {zeroed!r}"
-        return Reading(value, doubt, _RIGHT_JUSTIFY)
-    return Reading(value)
+    if implied_decimals and value and "." not in text and value == plain:
+        cause = f"'{text}' has no decimal point: it is read as {value:.9g}, with {implied_decimals} decimals "
+        cause += f"implied as in 1967, but may mean {value * 10**implied_decimals:.9g}"
+        return Reading(value, cause, "Punch the point where you mean it.", "no_decimal_point")
+    if zeroed is None or (blanks != "zero" and not 1e-99 <= abs(zeroed) < 1e100):  # exponents had two digits
+        return Reading(value)
+    # A real that touches neither end of its field may have lost a digit, so no rule is safe for it.
+    return _by_rule(field, plain, zeroed, blanks, LEFT_JUSTIFIED if field[0] != " " else "blanks_in_number")
 
 
-def read_cell(cell: str, *, whole: bool, decimal_comma: bool) -> Reading:
+def _by_rule(field: str, plain: float | None, zeroed: float, blanks: Blanks, code: str) -> Reading:
+    """Today's compilers skip a blank after a digit, and those of 1967 read it as a zero."""
+    if plain == zeroed:
+        return Reading(zeroed)
+    if blanks == "zero" or plain is None:
+        cause = f"'{field}' has blanks that count as zeros: read as {zeroed:.10g}"
+        return Reading(zeroed, cause, warning="blanks_as_zeros")
+    cause = f"'{field}' is left-justified: read as {plain:.10g}, where the 1967 rule gives {zeroed:.10g}"
+    if blanks == "ignore":
+        return Reading(plain, cause, _RIGHT_JUSTIFY, warning=code)
+    return Reading(plain, cause, _RIGHT_JUSTIFY, doubt=code)
+
+
+def read_cell(cell: str, *, whole: bool, decimal_comma: bool) -> float:
     """A spreadsheet's cell has no width, so it has no implied decimals and no significant blanks."""
     text = cell.strip()
     if decimal_comma and "," in text and "." not in text:
@@ -82,16 +90,21 @@ def read_cell(cell: str, *, whole: bool, decimal_comma: bool) -> Reading:
     value = read_real(text, "ignore", 0).value
     if whole and (value != int(value) or abs(value) > 1e9):
         raise Unreadable(f"'{text}' is not a whole number of at most nine digits", "Check the order of the cells.")
-    return Reading(int(value) if whole else value)
+    return int(value) if whole else value
 
 
 def is_number(text: str) -> bool:
-    return _REAL.fullmatch(text) is not None
+    return _REAL.fullmatch(_with_plain_signs(text)) is not None
+
+
+def _with_plain_signs(text: str) -> str:
+    """An 026 keypunch's plus reads as an ampersand on later machines. Print has a longer minus."""
+    return text.replace("&", "+").replace("\u2212", "-")
 
 
 def _blanks_as_zeros(field: str) -> str:
-    # A blank just before or after the E stands where a sign or a last digit would, and changes nothing.
-    return re.sub(r" +(?=[EDQedq+-])", "", field.lstrip(" ")).replace(" ", "0")
+    # Fortran's BZ. Only the blanks between an E and its sign are no digits.
+    return re.sub(r"(?<=[EDQedq]) +(?=[+-])", "", _with_plain_signs(field).lstrip(" ")).replace(" ", "0")
 
 
 def _real(text: str, implied_decimals: int) -> float | None:

@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 
 from plnframe.errors import Fault
 from plnframe.formats.cards.layout import Card
+from plnframe.formats.text import plain_words
 
 JOB_CONTROL, SOURCE, MAIL, BLANK, OTHER = "job control", "Fortran source", "mail", "blank lines", "other text"
 
@@ -72,7 +73,7 @@ def unwrap(cards: list[Card]) -> Unwrapped:
     warnings = list(_skipped(cards, kinds))
     if quoted:
         cause = "the cards are quoted, as in a mail: the > marks were removed"
-        warnings.insert(0, cards[min(quoted) - 1].fault(cause, "Save the deck alone.", warning=True))
+        warnings.insert(0, cards[min(quoted) - 1].fault(cause, "Save the deck alone.", warning="quoted_cards"))
     return Unwrapped(decks, warnings, bool(quoted))
 
 
@@ -168,9 +169,8 @@ def _is_data(text: str) -> bool:
 
 
 def _words(text: str) -> str:
-    """A card in capitals with single spaces, and without a sequence number or a spreadsheet's separators."""
-    text = re.sub(r"\s[A-Z]+\d{3,}\s*$", "", text[:200].upper())
-    return " ".join(re.sub('[,;"]', " ", text).split())
+    """A card's plain words, without its sequence number."""
+    return plain_words(re.sub(r"\s[A-Z]+\d{3,}\s*$", "", text[:200].upper()))
 
 
 def _kind_of_text(card: Card, is_mail: bool) -> str:
@@ -191,4 +191,6 @@ def _skipped(cards: list[Card], kinds: dict[int, str]) -> Iterator[Fault]:
         what = " and ".join(dict.fromkeys(kinds[card.line] for card in shown)) or BLANK
         first, last = (shown or run)[0], (shown or run)[-1]
         lines = "this line was" if first is last else f"lines {first.line} to {last.line} were"
-        yield first.fault(f"{lines} skipped, as {what}", "Check that no card of the deck is among them.", warning=True)
+        yield first.fault(
+            f"{lines} skipped, as {what}", "Check that no card of the deck is among them.", warning="lines_skipped"
+        )

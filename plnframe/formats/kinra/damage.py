@@ -4,16 +4,18 @@ from collections.abc import Iterator, Sequence
 
 from plnframe.errors import Fault
 from plnframe.formats.cards.columns import LAST_STATEMENT_COLUMN
-from plnframe.formats.cards.damage import find_damage
+from plnframe.formats.cards.damage import find_damage, is_in_columns
 from plnframe.formats.cards.layout import Record
-from plnframe.formats.kinra.members import LISTS, PunchedMember
+from plnframe.formats.kinra.members import CODES, LISTS, PunchedMember
 
 
 def deck_damage(records: Sequence[Record], members: Sequence[PunchedMember]) -> Iterator[Fault]:
-    """Warnings for the cards of a deck in columns that read well, but look shifted or cut short."""
+    """Doubts about the cards that read well, but look shifted or cut short."""
     yield from find_damage(records)
-    yield from _slipped_into_column_73(records)
-    yield from _list_ends_early(members)
+    if is_in_columns(records[0]):
+        yield from _slipped_into_column_73(records)
+    yield from _list_ends_early(members, LISTS)
+    yield from _list_ends_early(members, CODES)
 
 
 def _slipped_into_column_73(records: Sequence[Record]) -> Iterator[Fault]:
@@ -22,24 +24,22 @@ def _slipped_into_column_73(records: Sequence[Record]) -> Iterator[Fault]:
     marked = [record for record in records if record.layout.fields[-1].last <= end < len(record.card.text.rstrip())]
     if len(marked) == 1 and len(text := marked[0].card.text.rstrip()) == end + 1 and text[-1] in "0123456789.":
         cause = f"'{text[-1]}' in column {end + 1} is not read: the columns may be shifted"
-        yield marked[0].fault(marked[0].layout.fields[-1].name, cause, "Move it back, or remove it.", warning=True)
+        yield marked[0].fault(
+            marked[0].layout.fields[-1].name, cause, "Move it back, or remove it.", doubt="slipped_column"
+        )
 
 
-def _list_ends_early(members: Sequence[PunchedMember]) -> Iterator[Fault]:
+def _list_ends_early(members: Sequence[PunchedMember], names: Sequence[str]) -> Iterator[Fault]:
     """One card that stops before its last member, in a deck whose other cards spell out every zero."""
-    blanks: list[tuple[Record, str]] = []
-    with_zeros: set[int] = set()
-    for member in members:
-        for record, field in (member.places[name] for name in LISTS):
-            first, last = record.columns[field]
-            if not record.card.text[first - 1 : last].strip():
-                blanks.append((record, field))
-            elif record.values.get(field) == 0:
-                with_zeros.add(record.card.line)
+    places = [member.places[name] for member in members for name in names]
+    blanks = [(record, field) for record, field in places if not record.punched(field)]
+    with_zeros = [record for record, field in places if record.punched(field) and record.values.get(field) == 0]
     if len({record.card.line for record, _ in blanks}) != 1:
         return
     record, field = blanks[0]
     end = len(record.card.text.rstrip())
-    if with_zeros - {record.card.line} and 0 < end < record.columns[field][0]:
+    if any(other is not record for other in with_zeros) and 0 < end < record.columns[field][0]:
         cause = f"the card may be cut short: it ends at column {end}, and its other members are read as zero"
-        yield record.fault(field, cause, "Restore the rest, or punch the zeros as on the other cards.", warning=True)
+        yield record.fault(
+            field, cause, "Restore the rest, or punch the zeros as on the other cards.", doubt="cut_short"
+        )

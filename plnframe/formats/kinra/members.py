@@ -29,9 +29,9 @@ class PunchedMember:
     def was_read(self, *names: str) -> bool:
         return all(name in self.places and self.places[name][1] in self.places[name][0].values for name in names)
 
-    def fault(self, name: str, cause: str, remedy: str, *, warning: bool = False) -> Fault:
+    def fault(self, name: str, cause: str, remedy: str, **code: str) -> Fault:
         record, field = self.places[name]
-        return record.fault(field, cause, remedy, warning=warning)
+        return record.fault(field, cause, remedy, **code)
 
 
 class Freedom(NamedTuple):

@@ -185,13 +185,15 @@ def _doubts(joint: list[End], members: Sequence[PunchedMember]) -> Iterator[Faul
     resisted = {end.rotation for end in joint} | {end.twist for end in joint if members[end.member].value("GJ")}
     for end in joint:
         if end.rotation and (other := leaving.setdefault((end.rotation, end.side), end)) != end:
-            cause = f"{other} has this rotation too, so the two members lie on the same side of the joint"
+            cause = f"{other} has this rotation too, so the two members are read as lying on the same side of the joint"
             remedy = "If one continues the other, swap its ends: code numbers cannot reverse a member."
-            yield members[end.member].fault(f"rotation {end.side}", cause, remedy, warning=True)
+            yield members[end.member].fault(f"rotation {end.side}", cause, remedy, doubt="reversed_member")
         if end.twist and end.twist not in resisted:
             resisted.add(end.twist)
             cause = f"nothing resists deformation {end.twist}, since GJ is zero: it is listed as zero"
-            yield members[end.member].fault(f"twist {end.side}", cause, "Give the twist the number 0.", warning=True)
+            yield members[end.member].fault(
+                f"twist {end.side}", cause, "Give the twist the number 0.", warning="idle_twist"
+            )
 
 
 def _with_shared_clamps(plan: Plan) -> Plan:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from plnframe.documents import Deck, InvalidProblem
+from plnframe.documents import Deck
 from plnframe.formats.cards.cells import separator_of
 from plnframe.formats.cards.layout import Layout, Record
 from plnframe.formats.cards.model_faults import Place, build_from_cards
@@ -19,10 +19,8 @@ Slots = list[tuple[int, str]]  # the member and the quantity that each field of 
 
 
 def read_deck(stack: CardStack) -> Deck:
-    problem = _read_problem(stack)
-    errors = tuple(fault for fault in stack.faults if fault.is_error)
-    warnings = tuple(fault for fault in stack.faults if not fault.is_error)
-    return Deck(stack.source, "kinra", (), (problem or InvalidProblem(1, "", errors),), (warnings,))
+    stack.end_problem(_read_problem(stack))
+    return stack.deck("kinra")
 
 
 def _read_problem(stack: CardStack) -> FrameProblem | None:
@@ -30,18 +28,13 @@ def _read_problem(stack: CardStack) -> FrameProblem | None:
     members = _read_members(stack, counts) if counts else None
     if counts is None or members is None:
         return None
-    if not stack.separator:
-        stack.report(*deck_damage(stack.records, members))
+    stack.report(*deck_damage(stack.records, members))
     stack.report(*(fault for member in members for fault in check_values(member)), *check_codes(members, counts))
-    plan = None if _has_errors(stack) else recover_plan(members, stack)
+    plan = None if stack.has_errors else recover_plan(members, stack)
     if plan is None:
         return None
     model, origin, places = grid_model(members, plan)
     return build_from_cards(stack, model, {(): (counts, "members"), **places}, 1, origin)
-
-
-def _has_errors(stack: CardStack) -> bool:
-    return any(fault.is_error for fault in stack.faults)
 
 
 def _read_counts(stack: CardStack) -> Record | None:
@@ -99,7 +92,7 @@ def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember] | Non
 
 def _has_its_cards(stack: CardStack, counts: Record, expected: list[Layout]) -> bool:
     """Only its position tells what a card holds, so with one too many or too few none can be trusted."""
-    present = len(stack.images) - stack.position
+    present = stack.remaining
     while present > len(expected) and stack.is_blank(present - 1):
         present -= 1
     if present == len(expected):
@@ -108,7 +101,7 @@ def _has_its_cards(stack: CardStack, counts: Record, expected: list[Layout]) -> 
     cause += f"but the deck has {present}"
     for ahead, layout in enumerate(expected[:present]):
         if not stack.fits(layout, ahead):
-            line = stack.first_line + stack.position + ahead
+            line = stack.cards[stack.position + ahead].line
             cause += f", and line {line} does not read as the {layout.name} card due there"
             break
     if present < len(expected):

@@ -39,8 +39,8 @@ class Row(NamedTuple):
     values: dict[str, float]
     records: dict[str, Record]
 
-    def fault(self, name: str, cause: str, remedy: str, *, warning: bool = False) -> Fault:
-        return self.records[name].fault(name, cause, remedy, warning=warning)
+    def fault(self, name: str, cause: str, remedy: str, **code: str) -> Fault:
+        return self.records[name].fault(name, cause, remedy, **code)
 
     def number(self, name: str) -> int:
         return int(self.values[name])
@@ -53,15 +53,19 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
     _check_references(rows, stack)
     for row in rows["property"]:
         _check_property(row, stack)
-    if _has_errors(stack):
+    if stack.has_errors:
         return None
     fixed = {row.number("freedom") for row in rows["fixed freedom"]}
     loads = _Loads(rows, fixed, stack)
     case = loads.case()
     if "total loads" in counts.values and counts.number("total loads") < (least := loads.free_freedoms()):
         cause = f"the loads act on {least} free freedoms, which is more than this count: all of them are applied"
-        stack.report(counts.fault("total loads", cause, "Count three for each node of a loaded beam.", warning=True))
-    if _has_errors(stack):
+        stack.report(
+            counts.fault(
+                "total loads", cause, "Count three for each node of a loaded beam.", warning="too_few_total_loads"
+            )
+        )
+    if stack.has_errors:
         return None
     order = "second" if counts.values.get("sets", 1) > 1 else "first"
     title = f"{program} file, {order} order"
@@ -93,10 +97,6 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
     return build_from_cards(stack, model, places, 1, None)
 
 
-def _has_errors(stack: CardStack) -> bool:
-    return any(fault.is_error for fault in stack.faults)
-
-
 def _check_references(rows: Rows, stack: CardStack) -> None:
     nodes = len(rows["node"])
     limits = {"first node": nodes, "second node": nodes, "freedom": 3 * nodes}
@@ -125,7 +125,7 @@ def _check_property(row: Row, stack: CardStack) -> None:
             stack.report(row.fault(name, "the compliance is negative", "Give rotation per moment, or 0 if rigid."))
     if values.get("w0", 0) > 0:
         cause = "a positive w0 acts along the beam's own y: upwards, on a beam that points right"
-        stack.report(row.fault("w0", cause, "For gravity on such a beam, make it negative.", warning=True))
+        stack.report(row.fault("w0", cause, "For gravity on such a beam, make it negative.", warning="upward_load"))
 
 
 def _member(row: Row, properties: Mapping[str, float], material: str) -> Member:
@@ -195,7 +195,7 @@ class _Loads:
             return
         if misfit > ROUNDING:
             cause = f"the fixed-end forces are taken as rounded: the load used differs from them by {misfit:.4%}"
-            self.report(row.fault("V0", cause, "Give them to seven digits.", warning=True))
+            self.report(row.fault("V0", cause, "Give them to seven digits.", warning="rounded_forces"))
         self._add(str(number), loads)
         if loads.sway:
             self._move_support(number, row, (-dy / length * loads.sway, dx / length * loads.sway))

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from plnframe.documents import Deck, InvalidProblem
-from plnframe.errors import Fault, refuse
+from plnframe.documents import Deck
+from plnframe.errors import Fault
 from plnframe.formats.cards.layout import Card, Field, Layout, Record
 from plnframe.formats.cards.numbers import Unreadable, is_number, read_cell
 from plnframe.formats.cards.stack import CardStack
@@ -26,25 +26,20 @@ class _Word(NamedTuple):
 
 
 def read_file(stack: CardStack, program: str) -> Deck:
-    if stack.blanks == "zero":
-        cause = f"--blanks zero is not for {program} files, which have no columns"
-        raise refuse(cause, "Leave it out.", source=stack.source)
-    problem = _read_problem(stack, program)
-    errors = tuple(fault for fault in stack.faults if fault.is_error)
-    warnings = tuple(fault for fault in stack.faults if not fault.is_error)
-    return Deck(stack.source, program, (), (problem or InvalidProblem(1, "", errors),), (warnings,))
+    stack.end_problem(_read_problem(stack, program))
+    return stack.deck(program)
 
 
 def _words(stack: CardStack) -> Iterator[_Word]:
     """Commas separate numbers only if they separate the counts: otherwise one may be a decimal comma."""
-    has_commas = re.search(r'\d"? *, *"?\d', stack.text.lstrip().partition("\n")[0].replace("sep=,", "0,0"))
+    first = next((card.text for card in stack.cards if card.text.strip()), "")
+    has_commas = re.search(r'\d"? *, *"?\d', first.replace("sep=,", "0,0"))
     pattern = re.compile(r'[^\s,;"]+' if has_commas else r'[^\s;"]+')
-    for line, text in list(enumerate(stack.text.split("\n"), stack.first_line))[stack.position :]:
-        card = Card(stack.source, line, text)
-        words = [_Word(card, match[0], (match.start() + 1, match.end())) for match in pattern.finditer(text)]
+    for card in stack.cards[stack.position :]:
+        words = [_Word(card, match[0], (match.start() + 1, match.end())) for match in pattern.finditer(card.text)]
         prose = [word for word in words if _PROSE.match(word.text)]
         if prose:
-            place = (prose[0].columns[0], len(text.rstrip()))
+            place = (prose[0].columns[0], len(card.text.rstrip()))
             remedy = "Remove it: this format has no titles or comments."
             stack.report(card.fault("there is text among the numbers", remedy, columns=place, field="numbers"))
             words = words[: words.index(prose[0])]
@@ -105,7 +100,9 @@ def _first_line_out_of_step(program: str, counts: dict[str, int], words: list[_W
             card = words[min(broken) - 1 if broken else start].card
             cause = f"the {name} list, of {end - start} numbers, is the first that is out of step with the lines"
             remedy = "Look here for a number that is lost, doubled or joined to the next."
-            yield card.fault(cause, remedy, columns=(1, len(card.text.rstrip())), field=name, warning=True)
+            yield card.fault(
+                cause, remedy, columns=(1, len(card.text.rstrip())), field=name, warning="list_out_of_step"
+            )
             return
         start = end
 
@@ -130,7 +127,7 @@ def _row(stack: CardStack, name: str, fields: Sequence[str], words: Sequence[_Wo
 def _number(text: str, *, whole: bool) -> float:
     if re.search(r"[\d.][-+]", text):  # an exponent to Fortran, but two numbers to C
         raise Unreadable(f"'{text[:40]}' is two numbers run together", "Put a space between them.")
-    number = read_cell(text, whole=whole, decimal_comma=False).value
+    number = read_cell(text, whole=whole, decimal_comma=False)
     if whole and text.startswith("0") and number > 7:
         raise Unreadable(f"'{text[:40]}' starts with a zero, which C reads as octal", "Remove the zero.")
     if number and not _SMALLEST <= abs(number) <= _LARGEST:

@@ -1,6 +1,7 @@
 """Whether cards that can be read also describe a frame. The 1967 program checked none of this."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from plnframe.errors import Fault
 from plnframe.formats.cards.layout import Record
@@ -9,7 +10,9 @@ from plnframe.formats.plnfram.damage import problem_damage
 from plnframe.formats.plnfram.layouts import ProblemCards
 from plnframe.stations.lines import OFFSET, station_totals
 from plnframe.stations.model import Member, StationData
+from plnframe.stations.placement import span_gaps
 
+SPAN_TOLERANCE = 0.02  # increments are often rounded, and a joint may sit half of one off its place
 MAX_STATIONS = 500_000
 MAX_STATION_ENTRIES = 20_000_000  # the stations that a problem's Table 3 cards cover, added up
 # Cubes of lengths must stay far inside the range of a float.
@@ -28,6 +31,7 @@ def check_problem(cards: ProblemCards) -> Iterator[Fault]:
     frame = _Frame(cards)
     yield from frame.members_exist()
     yield from frame.joints_fit()
+    yield from frame.spans_agree()
     yield from frame.monitors_are_joints()
     yield from frame.station_data_fit()
     yield from frame.joint_data_fit()
@@ -63,6 +67,7 @@ class _Frame:
         self.members: dict[int, Member] = {}
         self.joints: dict[tuple[int, int], Record] = {}  # by member and joint number
         self.bars: dict[tuple[int, int], Record] = {}  # by member and station to the left
+        self.table_1b = cards.joints()
         self.all_joints_known = cards.is_whole(layouts.INTERSECTION)
 
     def members_exist(self) -> Iterator[Fault]:
@@ -91,13 +96,18 @@ class _Frame:
                 self.members[number] = Member(number, increments, length)
 
     def joints_fit(self) -> Iterator[Fault]:
-        for record in self.cards.readable(layouts.INTERSECTION):
+        for record, _, earlier in self.table_1b:
+            if earlier:
+                cause = f"this joint is on line {earlier.card.line} too, and is counted once"
+                yield record.fault("joint", cause, "One card is enough.", warning="repeated_card")
+                continue
             member, crossing = record.integer("member"), record.integer("crossing member")
             faults = [fault for names in _HALVES[: 1 + bool(crossing)] for fault in self._half(record, *names)]
             self.all_joints_known &= not faults
             yield from faults
             exist = all(1 <= number <= self.member_count for number in (member, crossing))
             if exist and (member <= self.x_members) == (crossing <= self.x_members):
+                self.all_joints_known = False
                 axis = "x" if member <= self.x_members else "y"
                 cause = f"members {member} and {crossing} are both {axis}-members, so they cannot cross"
                 remedy = "Cross an x-member with a y-member, or correct their numbers in Table 1A."
@@ -105,9 +115,6 @@ class _Frame:
             if record.integer("joint type") not in (0, 1):
                 cause = f"there is no joint type {record.integer('joint type')}"
                 yield record.fault("joint type", cause, "Give 0 for a rigid joint or 1 for a pinned one.")
-            elif not crossing and record.integer("joint type"):
-                cause = "a joint with no crossing member cannot be pinned: the member stays continuous"
-                yield record.fault("joint type", cause, "For a hinge, give a station no stiffness.", warning=True)
             if not crossing and (record.integer("crossing joint") or record.integer("crossing station")):
                 cause = "a crossing joint or station is given, but no crossing member"
                 yield record.fault("crossing member", cause, "Name the member, or leave columns 26-35 blank.")
@@ -145,8 +152,8 @@ class _Frame:
                 return
             data = StationData(number, first, last, *(record.real(f.name) for f in record.layout.fields[3:]))
             by_member.setdefault(number, []).append((record, data))
-            yield from _end_stations(record, data, self.members[number])
         for number, cards in by_member.items():
+            yield from _end_stations(self.members[number], cards)
             yield from _totals_not_negative(self.members[number], cards)
 
     def joint_data_fit(self) -> Iterator[Fault]:
@@ -162,13 +169,41 @@ class _Frame:
             if place in earlier:
                 yield _replaces(record, earlier[place], "joint", f"joint {joint} of member {member}")
             earlier[place] = record
-            intersection = self.joints.get(place)
-            if intersection and intersection.integer("crossing member") and intersection.integer("joint type"):
-                for name in ("rotational spring R", "couple C"):
-                    if record.real(name):
-                        cause = f"the joint is pinned, so {record.real(name):g} acts in full on each of its members"
-                        remedy = "To act on one member, put it on a dummy joint of that member."
-                        yield record.fault(name, cause, remedy, warning=True)
+        yield from self._couples_act_once(earlier)
+
+    def _couples_act_once(self, joint_data: dict[tuple[int, int], Record]) -> Iterator[Fault]:
+        """The 1967 program gives a joint's couple and rotational spring to both of its members."""
+        for card, joint, earlier in self.table_1b:
+            halves = [(half.member, half.joint) for half in (joint.first, joint.second) if half and not earlier]
+            records = [joint_data[half] for half in halves if half in joint_data]
+            is_restrained = False
+            for name in ("rotational spring R", "couple C"):
+                given = [record for record in records if record.real(name)]
+                is_restrained |= bool(given)
+                if given and joint.second and joint.pinned:
+                    cause = f"the joint is pinned, so {given[0].real(name):g} acts in full on each of its members"
+                    remedy = "To act on one member, put it on a dummy joint of that member."
+                    yield given[0].fault(name, cause, remedy, doubt="data_doubled")
+                elif len(given) > 1:
+                    total = sum(record.real(name) for record in given)
+                    cause = f"line {given[0].card.line} gives one to this joint too, so it takes {total:g} in all"
+                    remedy = "Give it to either half of the joint, but not to both."
+                    yield given[1].fault(name, cause, remedy, doubt="data_doubled")
+            if halves and joint.pinned and not joint.second and (member := self.members.get(joint.first.member)):
+                cause = "a joint with no crossing member cannot be pinned, so it is read as rigid"
+                remedy = "Give type 0. For a hinge, give a station no stiffness."
+                is_hinge_anyway = joint.first.station in (-1, member.increments) and not is_restrained
+                severity = "warning" if is_hinge_anyway else "doubt"
+                yield card.fault("joint type", cause, remedy, **{severity: "pin_ignored"})
+
+    def spans_agree(self) -> Iterator[Fault]:
+        """The 1967 method never asks where a joint lies, so it solves frames that cannot be built."""
+        if self.all_joints_known and len(self.members) == self.member_count:
+            joints = [joint for _, joint, earlier in self.table_1b if earlier is None]
+            cards = {record.integer("member"): record for record in self.cards.readable(layouts.MEMBER)}
+            for member, cause in islice(span_gaps(self.members.values(), joints, SPAN_TOLERANCE), 20):
+                remedy = "Check the increments of these members, and their joints in Table 1B."
+                yield cards[member].fault("increment length", cause, remedy, doubt="spans_disagree")
 
     def axial_springs_fit(self) -> Iterator[Fault]:
         earlier: dict[int, Record] = {}
@@ -200,7 +235,9 @@ class _Frame:
             yield record.fault(joint_field, f"a joint cannot be number {joint}", "Number each member's joints from 1.")
         elif first := self.joints.get((member, joint)):
             cause = f"joint {joint} of member {member} is a duplicate of the one on line {first.card.line}"
-            yield record.fault(joint_field, cause, "Give each joint one card, and a number of its own.")
+            yield record.fault(
+                joint_field, cause, "Give each joint a number of its own. Two cards for one joint must agree."
+            )
         for near in (station - 1, station, station + 1):
             if first := self.bars.get((member, near)):
                 verb = "is a duplicate of" if near == station else "overlaps"
@@ -215,17 +252,27 @@ def _replaces(record: Record, earlier: Record, name: str, what: str) -> Fault:
     reals = [field.name for field in record.layout.fields if field.kind == "real"]
     used = ", ".join(f"{real} = {record.real(real):g}" for real in reals)
     cause = f"this card replaces the one on line {earlier.card.line} for {what}; the values used are {used}"
-    return record.fault(name, cause, f"{record.layout.name} cards do not add up: merge the two.", warning=True)
+    return record.fault(
+        name, cause, f"{record.layout.name} cards do not add up: merge the two.", warning="card_replaced"
+    )
 
 
-def _end_stations(record: Record, data: StationData, member: Member) -> Iterator[Fault]:
-    if data.axial_change and data.first == -1:
+def _end_stations(member: Member, cards: list[tuple[Record, StationData]]) -> Iterator[Fault]:
+    """Data on the stations beyond a member's ends, unless another card takes it away again."""
+
+    def giving(quantity: str, station: int) -> list[Record]:
+        covering = [(record, getattr(data, quantity)) for record, data in cards if data.first <= station <= data.last]
+        values = [value for _, value in covering]
+        is_left_over = abs(sum(values)) > 1e-12 * sum(map(abs, values))
+        return [record for record, value in covering if value and is_left_over][:1]
+
+    for record in giving("axial_change", -1):
         cause = "station -1 has no bar before it, so its change in axial force is left out, as in 1967"
-        yield record.fault("change in axial force", cause, "Start at station 0.", warning=True)
-    if data.stiffness and (data.first == -1 or data.last == member.increments + 1):
+        yield record.fault("change in axial force", cause, "Start at station 0.", doubt="data_dropped")
+    for record in giving("stiffness", -1) or giving("stiffness", member.increments + 1):
         cause = "stiffness at an end station ties the member to a fixed point one increment beyond, as in 1967"
         remedy = f"For a free end, give stiffness to stations 0 to {member.increments} only."
-        yield record.fault("stiffness F", cause, remedy, warning=True)
+        yield record.fault("stiffness F", cause, remedy, doubt="stiffness_beyond_end")
 
 
 def _totals_not_negative(member: Member, cards: list[tuple[Record, StationData]]) -> Iterator[Fault]:

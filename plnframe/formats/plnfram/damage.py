@@ -10,7 +10,7 @@ from plnframe.formats.plnfram.layouts import STATION_DATA, TABLES, ProblemCards
 
 
 def problem_damage(cards: ProblemCards) -> Iterator[Fault]:
-    """Warnings at the cards that look shifted or cut short, and at those that would explain a wrong count."""
+    """Doubts at the cards that look shifted or cut short, and warnings at those that would explain a wrong count."""
     yield from find_damage(chain([cards.control], cards.monitors, *cards.tables.values()))
     if STATION_DATA in cards.miscounted:  # in the other tables a repeat is a fault in itself
         yield from repeated_cards(cards.tables[STATION_DATA], "")
@@ -33,4 +33,4 @@ def _card_in_the_wrong_table(cards: ProblemCards) -> Iterator[Fault]:
         if lacking and record.is_readable:
             cause = f"this card has no {lacking[0]}, so it is read as one of {suspect.layout.name}"
             remedy = f"If it belongs to {own.name}, check whether it is shifted or cut short."
-            yield record.fault(lacking[0], cause, remedy, warning=True)
+            yield record.fault(lacking[0], cause, remedy, warning="wrong_table")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from plnframe.formats.cards.layout import Field, Layout, Record
+from plnframe.stations.model import Intersection, JointHalf
 
 MONITORS_PER_CARD = 8
 
@@ -12,14 +13,19 @@ def _i5(name: str, first: int, *, required: bool = False) -> Field:
     return Field(name, first, first + 4, "integer", required=required)
 
 
+def _label(name: str, first: int) -> Field:
+    return Field(name, first, first + 4, "integer", is_label=True)
+
+
 def _e10(name: str, first: int, *, required: bool = False) -> Field:
     return Field(name, first, first + 9, "real", implied_decimals=3, required=required)
 
 
+_INCREMENTS = Field("increments", 6, 10, "integer", required=True, most_in_1967=90)
 _MEMBER = _i5("member", 1, required=True)
 
 RUN = Layout("run", (Field("text", 1, 80, "text"),))
-PROBLEM = Layout("problem", (_i5("problem number", 1), Field("description", 11, 80, "text")))
+PROBLEM = Layout("problem", (_label("problem number", 1), Field("description", 11, 80, "text")))
 CONTROL = Layout(
     "Table 1A",
     (
@@ -40,7 +46,7 @@ CONTROL = Layout(
 INTERSECTION = Layout(
     "Table 1B",
     (
-        _i5("number", 1),
+        _label("number", 1),
         _i5("member", 6, required=True),
         _i5("joint", 11, required=True),
         _i5("station", 16),
@@ -51,7 +57,7 @@ INTERSECTION = Layout(
     ),
 )
 CLOSURE = Layout("Table 1C", (_i5("number", 1, required=True), _e10("rho", 11)))
-MEMBER = Layout("Table 2", (_MEMBER, _i5("increments", 6, required=True), _e10("increment length", 11, required=True)))
+MEMBER = Layout("Table 2", (_MEMBER, _INCREMENTS, _e10("increment length", 11, required=True)))
 STATION_DATA = Layout(
     "Table 3",
     (
@@ -92,7 +98,7 @@ TABLES = {
 def monitor_layout(pairs: int) -> Layout:
     fields = []
     for pair in range(pairs):
-        fields += [_i5(f"member {pair + 1}", 10 * pair + 1), _i5(f"station {pair + 1}", 10 * pair + 6)]
+        fields += [_label(f"member {pair + 1}", 10 * pair + 1), _label(f"station {pair + 1}", 10 * pair + 6)]
     return Layout("monitor", tuple(fields))
 
 
@@ -111,6 +117,24 @@ class ProblemCards:
     def is_whole(self, layout: Layout) -> bool:
         """Whether a thing missing from this table is truly missing, and not just unread."""
         return layout not in self.miscounted and len(self.readable(layout)) == len(self.tables[layout])
+
+    def joints(self) -> list[tuple[Record, Intersection, Record | None]]:
+        """Each card of Table 1B with its joint, and any earlier card that says just the same.
+
+        Appendix 1 asks that a joint be defined "at least once", so it may be given from both members.
+        """
+        joints = []
+        seen: dict[object, Record] = {}
+        for record in self.readable(INTERSECTION):
+            number, *places, kind = (record.integer(field.name) for field in INTERSECTION.fields)
+            halves = JointHalf(*places[:3]), JointHalf(*places[3:])
+            joint = Intersection(number, halves[0], halves[1] if halves[1].member else None, bool(kind))
+            first = seen.setdefault((frozenset(halves), kind), record)
+            joints.append((record, joint, None if first is record else first))
+        return joints
+
+    def intersections(self) -> tuple[Intersection, ...]:
+        return tuple(joint for _, joint, earlier in self.joints() if earlier is None)
 
     def monitored(self) -> list[tuple[Record, str, str]]:
         """Each monitored joint as its card and the names of its two fields."""

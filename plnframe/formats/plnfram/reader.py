@@ -1,10 +1,11 @@
 """Sorting a deck's cards into problems and tables."""
 
 import re
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any
 
-from plnframe.documents import Deck, InvalidProblem
+from plnframe.display import counted
+from plnframe.documents import Deck
 from plnframe.errors import InputError, refuse
 from plnframe.formats.cards.cells import separator_of
 from plnframe.formats.cards.layout import Layout, Record
@@ -18,25 +19,20 @@ MAX_DECK_STATIONS = 5_000_000
 
 
 def read_deck(stack: CardStack) -> Deck:
-    for ahead in range(1, 6):  # Table 1A is the fourth card unless one before it is missing
+    for ahead in range(1, 10):  # Table 1A is the fourth card, unless cards are missing or rows empty
         if card := stack.card(ahead):
             stack.separator = stack.separator or separator_of(card.text, 9, len(CONTROL.fields))
     _require_two_run_cards(stack)
     heading = tuple(record.text("text") for _ in range(2) if (record := stack.take(RUN)))
-    problems: list[model.Problem | InvalidProblem] = []
-    warnings = []
-    reported = stations = 0
-    while not problems or not _at_end_card(stack):
+    stations = 0
+    while not stack.problems or not _at_end_card(stack):
         number, title, problem = _read_problem(stack)
         if _at_end_card(stack):
-            _check_after_end(stack)
-        faults, reported = stack.faults[reported:], len(stack.faults)
-        errors = tuple(fault for fault in faults if fault.is_error)
-        problems.append(problem if problem and not errors else InvalidProblem(number, title, errors))
-        warnings.append(tuple(fault for fault in faults if not fault.is_error))
+            _check_end(stack)
+        stack.end_problem(problem, number, title)
         stations += problem.station_count if problem else 0
         check_station_total(stations, stack.source)
-    return Deck(stack.source, "plnfram", heading, tuple(problems), tuple(warnings))
+    return stack.deck("plnfram", heading)
 
 
 def check_station_total(stations: int, source: str) -> None:
@@ -77,20 +73,30 @@ def _at_problem(stack: CardStack, ahead: int = 0) -> bool:
     return sum(bool(record.values[field.name]) for field in CONTROL.fields[-4:]) > 1
 
 
-def _check_after_end(stack: CardStack) -> None:
-    end = stack.card()
+def _check_end(stack: CardStack) -> None:
+    """What follows the end card is not read. If there is none, the file may have been cut."""
+    end, last = stack.card(), stack.records[-1]
     if end is None:
+        reals = [field.name for field in last.layout.fields if field.kind == "real"]
+        if reals and not any(map(last.punched, reals)):
+            cause = "the file may be cut short: it has no end card, and its last card has no values"
+            stack.report(last.fault(reals[0], cause, "Restore the rest, or add the end card.", doubt="cut_short"))
         return
     if not stack.is_blank():
         stack.take(PROBLEM)
         stack.position -= 1
-    rest = [ahead for ahead in range(1, len(stack.images) - stack.position) if not stack.is_blank(ahead)]
+    rest = [ahead for ahead in range(1, stack.remaining) if not stack.is_blank(ahead)]
     if rest and (card := stack.card(rest[0])):
         has_problem = any(_at_problem(stack, ahead - 1) for ahead in rest[:1000])
-        lost = "another problem" if has_problem else f"{len(rest)} more card{'s' * (len(rest) > 1)}"
+        lost = "another problem" if has_problem else counted(len(rest), "more card")
         cause = f"the card on line {end.line} ends the deck, so {lost} from here on would not be read"
         remedy = "Remove the zero or blank card, or move what follows it to a deck of its own."
-        stack.report(card.fault(cause, remedy, warning=not has_problem))
+        if has_problem:
+            stack.report(card.fault(cause, remedy))
+        elif any(stack.may_fit(table, ahead) for ahead in rest[:1000] for table in TABLES):
+            stack.report(card.fault(cause, remedy, doubt="data_not_read"))
+        else:
+            stack.report(card.fault(cause, remedy, warning="text_not_read"))
 
 
 def _read_problem(stack: CardStack) -> tuple[int, str, model.Problem | None]:
@@ -98,6 +104,9 @@ def _read_problem(stack: CardStack) -> tuple[int, str, model.Problem | None]:
     heading = stack.take(PROBLEM)
     number = int(heading.values.get("problem number", 0)) if heading else 0
     title = str(heading.values.get("description", "")) if heading else ""
+    if stack.is_blank() and (card := stack.card()):
+        stack.report(card.fault(f"a blank card lies before {CONTROL.name}", "Remove it.", field=CONTROL.name))
+        stack.skip_blanks()
     control = stack.take(CONTROL)
     if control is None or not control.is_readable or not _control_is_sound(stack, control):
         while stack.card() is not None and not _at_problem(stack):  # without its counts the tables are lost
@@ -105,14 +114,14 @@ def _read_problem(stack: CardStack) -> tuple[int, str, model.Problem | None]:
         return number, title, None
     cards = ProblemCards(control)
     _read_monitors(stack, cards)
+    total = sum(_count(cards, layout) for layout in TABLES)
+    counts_add_up = _at_problem(stack, total) or (_at_end_card(stack, total) and not _at_end_card(stack, total - 1))
     for layout in TABLES:
-        _read_table(stack, cards, layout)
+        # If the counts cannot be trusted, an oddly punched card must be known by its shape too.
+        _read_table(stack, cards, layout, stack.fits if counts_add_up else stack.may_fit)
     _note_bare_cells(stack, stack.records[first_record:])
-    faults = list(check_problem(cards))
-    stack.report(*faults)
-    if any(fault.is_error for fault in faults) or not all(cards.is_whole(layout) for layout in TABLES):
-        return number, title, None
-    return number, title, build_problem(number, title, cards)
+    stack.report(*check_problem(cards))
+    return number, title, None if stack.has_errors else build_problem(number, title, cards)
 
 
 def _control_is_sound(stack: CardStack, control: Record) -> bool:
@@ -129,6 +138,8 @@ def _control_is_sound(stack: CardStack, control: Record) -> bool:
 def _read_monitors(stack: CardStack, cards: ProblemCards) -> None:
     """The first card is there even when no joint is monitored. More than eight go on further cards."""
     count = cards.control.integer("monitored joints")
+    if stack.separator and not count and not stack.is_blank():
+        return  # a spreadsheet's empty rows are easily lost
     for done in range(0, max(count, 1), layouts.MONITORS_PER_CARD):
         record = stack.take(layouts.monitor_layout(min(count - done, layouts.MONITORS_PER_CARD)))
         if record is None:
@@ -143,7 +154,7 @@ def _count(cards: ProblemCards, layout: Layout) -> int:
     return sum(cards.control.integer(name) for name in TABLES[layout])
 
 
-def _read_table(stack: CardStack, cards: ProblemCards, layout: Layout) -> None:
+def _read_table(stack: CardStack, cards: ProblemCards, layout: Layout, fits: Callable[[Layout], bool]) -> None:
     """Read one table. If its count is wrong, the shapes of the cards tell where it really ends."""
     order = list(TABLES)
     later = [table for table in order[order.index(layout) + 1 :] if _count(cards, table)]
@@ -151,17 +162,17 @@ def _read_table(stack: CardStack, cards: ProblemCards, layout: Layout) -> None:
     records = cards.tables[layout] = []
 
     def belongs_further_on(tables: list[Layout]) -> bool:
-        return any(stack.fits(table) for table in tables) or _at_problem(stack) or _ends_here(stack)
+        return any(map(fits, tables)) or _at_problem(stack) or _ends_here(stack)
 
     while True:
         if len(records) < expected:
-            if not stack.fits(layout) and belongs_further_on(later):
+            if not fits(layout) and belongs_further_on(later):
                 break
             if stack.is_blank() and (card := stack.card()):
                 stack.report(card.fault(f"a blank card lies in {layout.name}", "Remove it.", field=layout.name))
                 stack.position += 1
                 continue
-        elif not stack.fits(layout) or belongs_further_on(later[:1]):
+        elif not fits(layout) or belongs_further_on(later[:1]):
             break
         if record := stack.take(layout):
             records.append(record)
@@ -182,7 +193,7 @@ def _report_count(stack: CardStack, cards: ProblemCards, layout: Layout, found: 
         return
     expected = _count(cards, layout)
     card = stack.card()
-    place = f"before line {card.line}" if card else f"when it ends at line {len(stack.images) + stack.first_line - 1}"
+    place = f"before line {card.line}" if card else f"when it ends at line {stack.cards[-1].line}"
     cause = f"the card count disagrees with Table 1: it gives {expected} for {layout.name}, "
     cause += f"but the deck has {found} {place}"
     remedy = "Correct the count, or " + ("add the missing card." if found < expected else "remove the extra card.")
@@ -195,12 +206,11 @@ def _note_bare_cells(stack: CardStack, records: list[Record]) -> None:
     """Spreadsheets drop the point from whole numbers, so one warning does for a whole problem."""
     for record in records if stack.separator else ():
         for field in record.layout.fields:
-            first, last = record.columns[field.name]
-            cell, value = record.card.text[first - 1 : last], record.values.get(field.name)
+            cell, value = record.punched(field.name), record.values.get(field.name)
             if field.kind == "real" and value and "." not in cell and "," not in cell:
-                cause = f"'{cell.strip()}' has no decimal point: read as {value!r}, as are all such cells"
+                cause = f"'{cell}' has no decimal point: read as {value!r}, as are all such cells"
                 remedy = "Cells have no implied decimals, unlike the columns of a card."
-                stack.report(replace(record.fault(field.name, cause, remedy), severity="warning"))
+                stack.report(record.fault(field.name, cause, remedy, warning="cell_without_point"))
                 return
 
 
@@ -221,15 +231,7 @@ def build_problem(number: int, title: str, cards: ProblemCards) -> model.Problem
         deflection_tolerance=control.real("deflection tolerance"),
         rotation_tolerance=control.real("rotation tolerance"),
         monitors=tuple((card.integer(member), card.integer(at)) for card, member, at in cards.monitored()),
-        intersections=tuple(
-            model.Intersection(
-                row[0],
-                model.JointHalf(*row[1:4]),
-                model.JointHalf(*row[4:7]) if row[4] else None,
-                bool(row[7]),
-            )
-            for row in rows(layouts.INTERSECTION)
-        ),
+        intersections=cards.intersections(),
         closure_parameters=tuple(model.ClosureParameter(*row) for row in rows(layouts.CLOSURE)),
         members=tuple(model.Member(*row) for row in rows(layouts.MEMBER)),
         station_data=tuple(model.StationData(*row) for row in rows(layouts.STATION_DATA)),

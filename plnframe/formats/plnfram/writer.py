@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from decimal import Decimal
 
-from plnframe.errors import Fault, InputError
+from plnframe.errors import Fault, InputError, warning
 from plnframe.formats.cards.layout import Field, Layout
 from plnframe.formats.cards.numbers import read_real
 from plnframe.formats.plnfram import layouts
@@ -57,7 +57,9 @@ class Punch:
         return text.rjust(width)
 
     def _lose(self, place: str, cause: str) -> None:
-        self.losses.append(Fault(cause, "Keep the input if that matters.", "warning", self.source, field=place))
+        self.losses.append(
+            warning("does_not_fit_card", cause, "Keep the input if that matters.", source=self.source, field=place)
+        )
 
 
 def _real_text(value: float, width: int) -> str:

@@ -1,15 +1,18 @@
 """Reading a card by SRFRAME's rules: a number sits anywhere in its field, and blanks inside it are skipped."""
 
+import re
 from collections.abc import Iterator
 
 from plnframe.errors import Fault, printable
 from plnframe.formats.cards.cells import split_cells, unquoted
+from plnframe.formats.cards.columns import stray_text
 from plnframe.formats.cards.layout import Card, Field, Layout, Record
 from plnframe.formats.cards.numbers import Unreadable, is_number, read_cell
 from plnframe.formats.srframe.layouts import CONTINUATION, FIELDS, WIDTH
 
 Cut = tuple[str, tuple[int, int]]
 _SMALLEST, _LARGEST = 1e-30, 1e30
+_INNER_BLANKS = re.compile(r"[\d.] +\S")  # one after a sign or an E changes nothing
 
 
 def cuts(card: Card, separator: str | None) -> list[Cut]:
@@ -46,12 +49,11 @@ def read_fields(card: Card, layout: Layout, separator: str | None) -> Record:
         except Unreadable as error:
             faults.append(blank.fault(field.name, error.cause, error.remedy))
             continue
-        if field.kind != "text" and len(text.strip().lstrip("+-").split()) > 1:
-            cause = f"'{text.strip()}' has blanks inside it: read as {value:g}"
-            faults.append(blank.fault(field.name, cause, "Check that the columns are not shifted.", warning=True))
-    faults += _unused(card, layout, pieces)
-    if not separator:
-        faults += _straddling(blank, pieces)
+        if field.kind != "text" and _INNER_BLANKS.search(text):
+            cause = f"'{text.strip()}' has blanks inside it: read as {value:g}, but a point or a digit may be lost"
+            remedy = "Close the gap, and check that the columns are not shifted."
+            faults.append(blank.fault(field.name, cause, remedy, doubt="blanks_in_number"))
+    faults += _unused(card, layout, pieces, has_columns=not separator)
     return Record(card, layout, values, columns, tuple(faults))
 
 
@@ -59,7 +61,7 @@ def _value(text: str, field: Field, separator: str | None) -> float | str:
     if field.kind == "text":
         return printable(text).strip().upper()
     whole, decimal_comma = field.kind == "integer", separator in (";", "\t")
-    value = read_cell(text.replace(" ", ""), whole=False, decimal_comma=decimal_comma).value
+    value = read_cell(text.replace(" ", ""), whole=False, decimal_comma=decimal_comma)
     if value and not _SMALLEST <= abs(value) <= (1e9 if whole else _LARGEST):
         raise Unreadable(f"'{text.strip()}' is out of range", "Check its digits and its exponent.")
     if whole and value != int(value):
@@ -67,25 +69,20 @@ def _value(text: str, field: Field, separator: str | None) -> float | str:
     return int(value) if whole else value
 
 
-def _unused(card: Card, layout: Layout, pieces: list[Cut]) -> Iterator[Fault]:
+def _unused(card: Card, layout: Layout, pieces: list[Cut], *, has_columns: bool) -> Iterator[Fault]:
     for index in range(len(layout.fields), len(pieces)):
         text, place = pieces[index]
-        if text.strip().strip("0."):
-            # The last columns may hold a sequence number, and words may be a remark.
-            harmless = index >= FIELDS - 1 or not is_number(text.replace(" ", ""))
-            harmless &= not (text[0].isdigit() and pieces[index - 1][0][WIDTH - 1 :].strip())
-            cause = f"'{text.strip()[:40]}' lies outside the card's fields"
-            cause += " and is not read" if harmless else ": the columns may be shifted"
-            remedy = "Move it into its field, or remove it."
-            yield card.fault(cause, remedy, columns=place, field=layout.name, warning=harmless)
-
-
-def _straddling(record: Record, pieces: list[Cut]) -> Iterator[Fault]:
-    """Fields may touch, but two short ones that join into one number look like a shifted card."""
-    texts = [text.ljust(WIDTH) for text, _ in pieces]
-    for field, left, right in zip(record.layout.fields, texts, texts[1:], strict=False):
-        if " " in left and " " in right and left[-1] != " " != right[0]:
-            joined = left.split(" ")[-1] + right.split(" ")[0]
-            if is_number(joined) and right[0] not in "+-":
-                cause = f"'{joined}' lies across two fields, and is read as two numbers"
-                yield record.fault(field.name, cause, "If it is one, move it into its ten columns.", warning=True)
+        found = text.strip()
+        runs_on = text[:1].isdigit() and bool(pieces[index - 1][0][WIDTH - 1 :].strip())
+        if not found.strip("0."):  # zeros may fill the fields that a card does not use
+            if runs_on and has_columns and " " in text and " " in pieces[index - 1][0]:
+                cause = f"'{pieces[index - 1][0].split()[-1]}{found}' lies across two fields, and its end is not read"
+                yield card.fault(
+                    cause, "Move it into one field.", columns=place, field=layout.name, doubt="slipped_column"
+                )
+            continue
+        # The last columns may hold a sequence number, and words may be a remark.
+        is_numeric = is_number(text.replace(" ", ""))
+        is_shifted = runs_on or (is_numeric and index < FIELDS - 1)
+        may_be_data = text.rstrip() == found[0] or (is_numeric and ("." in found or not has_columns))
+        yield stray_text(card, layout, found, place, is_shifted=is_shifted, may_be_data=may_be_data)

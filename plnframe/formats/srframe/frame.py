@@ -1,7 +1,9 @@
 """A job's joints and members as a model, in kips and inches."""
 
 import re
+from collections.abc import Iterator
 
+from plnframe.errors import Fault
 from plnframe.formats.cards.layout import Record
 from plnframe.formats.cards.model_faults import Place, build_from_cards
 from plnframe.formats.cards.stack import CardStack
@@ -33,18 +35,20 @@ _RELEASE = re.compile(r"HORIZ(?:ONTAL)?|VERT(?:ICAL)?|ROT(?:ATION)?|[HVR]")
 _CODE_WORDS = {"FIXED", "FIX", "DWEB", "SWEB", "EPLT"}  # their first letters name something else
 
 
-def build_job(job: Job, stack: CardStack, number: int, first_fault: int) -> FrameProblem | None:
+def build_job(job: Job, stack: CardStack, number: int) -> FrameProblem | None:
     frame = _Frame(stack)
     for position, joint in enumerate(job.joints, 1):
         frame.add_joint(joint, position)
     for member, continuation in job.members:
         frame.add_member(member, continuation)
+    if frame.thermal:
+        stack.report(*_replaced_coefficients(job.joints, frame.alpha))
     modulus = frame.positive(job.structure, "E", _DEFAULT_E)
     loadings = dict(zip(case_names(job.loadings), job.loadings, strict=True))
     always = Case(thermal=tuple(frame.thermal), settlement=tuple(frame.settlements))
     geometry = Geometry(frame.nodes, frame.members, frame.held)
     cases = {name: read_case(each, always, geometry, stack) for name, each in loadings.items()}
-    if any(fault.is_error for fault in stack.faults[first_fault:]):
+    if stack.has_errors:
         return None
     model = Model(
         kind="plane",
@@ -64,6 +68,14 @@ def build_job(job: Job, stack: CardStack, number: int, first_fault: int) -> Fram
     places: dict[Path, Place] = {("cases", name): (each.title, "text") for name, each in loadings.items()}
     places |= {(): (job.structure, "joints"), **frame.places}
     return build_from_cards(stack, model, places, number, Origin(loadings, frame.codes))
+
+
+def _replaced_coefficients(joints: list[Record], used: float) -> Iterator[Fault]:
+    field = "expansion coefficient"
+    for joint in joints:
+        if value(joint, field) not in (0, used):
+            cause = f"{value(joint, field):g} is dropped: the last coefficient, {used:g}, holds for the whole frame"
+            yield joint.fault(field, cause, "Give one, and scale the temperatures to suit.", doubt="data_dropped")
 
 
 def _support(held: list[str]) -> Support:
@@ -156,9 +168,12 @@ class _Frame:
             cause = "the welded top plate, H, has no curve" if code == "H" else f"there is no connection code '{word}'"
             self.report(record.fault(field, cause, "Give A to G, P for a pin, S for a spring, or blank for rigid."))
             return "rigid"
-        if word in _CODE_WORDS:
-            cause = f"only the first letter of '{word}' counts: read as {_TYPES.get(code, 'spring').replace('_', ' ')}"
-            self.report(record.fault(field, cause, "Give one letter, or a blank for a rigid end.", warning=True))
+        if word in _CODE_WORDS or (code == "P" and word[1:2].isalpha() and not word.startswith("PIN")):
+            meaning = _TYPES.get(code, "pin" if code == "P" else "spring").replace("_", " ")
+            cause = f"only the first letter of '{word}' counts: read as {meaning}"
+            self.report(
+                record.fault(field, cause, "Give one letter, or a blank for a rigid end.", doubt="code_is_a_word")
+            )
         keys = list(STANDARD[_TYPES[code]].exponents) if code in _TYPES else ["flexibility"] * (code == "S")
         if keys and continuation is None:
             remedy = f"Follow this card with one that has * in column 1 and gives {', '.join(keys)}."
@@ -183,7 +198,9 @@ class _Frame:
             if not key and size:
                 faults.append(continuation.fault(field, "the connection at this end has no such size", remedy))
             elif key == "flexibility" and size == 0:
-                faults.append(continuation.fault(field, "a spring with no flexibility is rigid", remedy, warning=True))
+                severity = "warning" if continuation.punched(field).strip("* ") else "doubt"  # a blank may be a loss
+                cause = "a spring with no flexibility is rigid"
+                faults.append(continuation.fault(field, cause, remedy, **{severity: "rigid_spring"}))
             elif key and size <= 0 and field in continuation.values:
                 faults.append(continuation.fault(field, f"{key} is {'negative' if size else 'missing'}", remedy))
         self.report(*faults)

@@ -49,7 +49,7 @@ def read_case(loading: Loading, always: Case, frame: Geometry, stack: CardStack)
         elif kind == "joint":
             if name in loaded:
                 cause = f"joint {name} is loaded twice: the loads are added, where the 1971 program kept the last"
-                stack.report(record.fault(kind, cause, "Give each joint one card.", warning=True))
+                stack.report(record.fault(kind, cause, "Give each joint one card.", warning="loads_added"))
             loaded.add(name)
             nodal.append(_joint_load(record, name, frame, stack))
         elif chord := _chord(frame, name):
@@ -70,7 +70,7 @@ def _joint_load(record: Record, joint: str, frame: Geometry, stack: CardStack) -
         if value(record, field) and direction in frame.held.get(joint, ()):
             cause = "the joint is held this way, so the load goes straight to the reaction"
             remedy = "The 1971 program took it as a displacement. If that is meant, give it on the joint card."
-            stack.report(record.fault(field, cause, remedy, warning=True))
+            stack.report(record.fault(field, cause, remedy, warning="load_on_support"))
     return NodalLoad(joint, fx=value(record, "PX"), fy=value(record, "PY"), mz=value(record, "M") * FOOT)
 
 
@@ -96,6 +96,6 @@ def _uniform_loads(
         yield DistributedLoad(member, "projected_x", across / FOOT, start, end)
     elif across:
         cause = f"wX acts per foot of height, and member {member} is level, so it gives no load"
-        stack.report(record.fault("wX", cause, "Use a point load for a force along the member.", warning=True))
+        stack.report(record.fault("wX", cause, "Use a point load for a force along the member.", doubt="data_dropped"))
     if upward := value(record, "wY"):
         yield DistributedLoad(member, "projected_y" if chord[0] else "y", upward / FOOT, start, end)

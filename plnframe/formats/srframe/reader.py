@@ -2,8 +2,7 @@
 
 import re
 
-from plnframe.documents import Deck, InvalidProblem
-from plnframe.errors import Fault, refuse
+from plnframe.documents import Deck
 from plnframe.formats.cards.cells import separator_of
 from plnframe.formats.cards.layout import Layout, Record
 from plnframe.formats.cards.numbers import is_number
@@ -13,48 +12,35 @@ from plnframe.formats.srframe.damage import job_damage, repeats_in_lists
 from plnframe.formats.srframe.fields import cuts, read_fields, read_text
 from plnframe.formats.srframe.frame import build_job
 from plnframe.formats.srframe.job import Job, Loading
-from plnframe.frames.structure.problem import FrameProblem
 
 
 def read_deck(stack: CardStack) -> Deck:
-    if stack.blanks == "zero":
-        cause = "--blanks zero is not for SRFRAME decks, whose numbers may sit anywhere in their fields"
-        raise refuse(cause, "Leave it out.", source=stack.source)
     stack.separator = _separator(stack)
-    problems: list[FrameProblem | InvalidProblem] = []
-    warnings: list[tuple[Fault, ...]] = []
-    while _skip_blanks(stack) or not problems:
-        first, number = len(stack.faults), len(problems) + 1
+    while stack.skip_blanks() or not stack.problems:
+        number = len(stack.problems) + 1
         opening = stack.card()
         is_of_loading = _says(stack, "SOLVE") or (_is_data(stack) and not _is_structure(stack, 0))
         title = _read_title(stack)
         job = _read_job(stack, title)
-        if problems and opening and is_of_loading and not job:
+        if stack.problems and opening and is_of_loading and not job:
             cause = "this card is read as a job's title, because a blank card ends the job before it"
             remedy = "If it is part of a loading, put the loading's title in place of the blank card."
-            stack.report(opening.fault(cause, remedy, field=layouts.JOB_TITLE.name, warning=True))
-        problem = build_job(job, stack, number, first) if job else None
+            stack.report(opening.fault(cause, remedy, field=layouts.JOB_TITLE.name, warning="read_as_title"))
+        problem = build_job(job, stack, number) if job else None
         while not job and stack.card() and not (stack.is_blank(-1) and _starts_job(stack)):
             stack.position += 1
-        faults = stack.faults[first:]
-        problems.append(problem or InvalidProblem(number, title, tuple(f for f in faults if f.is_error)))
-        warnings.append(tuple(f for f in faults if not f.is_error))
-    return Deck(stack.source, "srframe", (), tuple(problems), tuple(warnings))
+        stack.end_problem(problem, number, title)
+    return stack.deck("srframe")
 
 
 def _separator(stack: CardStack) -> str | None:
     """That of the structure card, if a spreadsheet saved the deck."""
-    for text in stack.images[:6]:
-        if (found := separator_of(text, 2, 3)) and re.fullmatch(r'[-+\d.Ee \t,;"]+', text):
-            is_shared = sum(found in other for other in stack.images[:12]) > 2
+    head = [card.text for card in stack.cards[:24] if card.text]
+    for text in head[:6]:
+        if (found := separator_of(text, 2, 3)) and re.fullmatch(r'[-+&\d.Ee \t,;"]+', text):
+            is_shared = sum(found in other for other in head[:12]) > 2
             return found if is_shared and "\t " not in text else None
     return None
-
-
-def _skip_blanks(stack: CardStack) -> bool:
-    while stack.card() and stack.is_blank():
-        stack.position += 1
-    return stack.card() is not None
 
 
 def _words(stack: CardStack, ahead: int = 0) -> list[str]:
@@ -154,7 +140,9 @@ def _read_loadings(stack: CardStack, job: Job) -> None:
         if _says(stack, "SOLVE"):
             title = _take(stack, layouts.LOADING_TITLE)
             cause = "SOLVE stands where a title should be, and is read as a loading that has no load cards"
-            stack.report(title.fault("text", cause, "Remove the card, or put a title before it.", warning=True))
+            stack.report(
+                title.fault("text", cause, "Remove the card, or put a title before it.", warning="read_as_title")
+            )
             job.loadings.append(Loading(title, []))
             continue
         if _is_data(stack):
@@ -168,7 +156,9 @@ def _read_loadings(stack: CardStack, job: Job) -> None:
         _read_loads(stack, job.loadings[-1])
         if is_counts and any(fault.is_error for fault in stack.faults[first:]):
             cause = "this card looks like the counts of a new job, but is read as a loading's title"
-            stack.report(title.fault("text", cause, "Put a blank card and the job's title before it.", warning=True))
+            stack.report(
+                title.fault("text", cause, "Put a blank card and the job's title before it.", warning="read_as_title")
+            )
     if not job.loadings:
         remedy = "Follow the members with a title, the loads and SOLVE. A blank card ends the job."
         _misplaced(stack, layouts.LOADING_TITLE, "the job has no loading", remedy)
@@ -189,5 +179,5 @@ def _read_loads(stack: CardStack, loading: Loading) -> None:
             stack.position += 1
     if not stack.card():
         cause = "the file ends inside this loading, so some of its loads may be lost"
-        stack.report(loading.title.fault("text", cause, "End the loading with SOLVE.", warning=True))
+        stack.report(loading.title.fault("text", cause, "End the loading with SOLVE.", doubt="cut_short"))
     stack.position += 1

@@ -1,4 +1,4 @@
-"""A damaged deck is never misread in silence, and a clean one draws no warning however its numbers are placed."""
+"""A damaged deck reads the same or is stopped, and a clean one runs however its numbers are placed."""
 
 import random
 import re
@@ -6,12 +6,12 @@ from functools import cache
 
 import punch
 import pytest
-from damage import AT_CARD, ELSEWHERE, EXAMPLES, SAME, SILENT, Damage, Example, reading, shifts
+from damage import AT_CARD, ELSEWHERE, EXAMPLES, MISREAD, SAME, Damage, Example, reading, shifts
 from independent.clean_punch import FORMS
 from support import BENT, DECKS, cli
 
 GABLE, GIRDERS = DECKS / "srframe_gable.dat", DECKS / "kinra_two_girders.dat"
-TRIES = 8  # of each kind of damage, on each deck
+TRIES = 12  # of each kind of damage, on each deck
 
 
 example_of = cache(Example.of)
@@ -26,12 +26,12 @@ def changed(path, line, old, new):
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
 @pytest.mark.usefixtures("cards_read_once")
-def test_each_kind_of_damage_is_harmless_told_or_past_telling(path):
+def test_each_kind_of_damage_is_harmless_stopped_or_past_telling(path):
     example, chance = example_of(path), random.Random(1967)
     for kind in sorted({damage.kind for damage in example.damages}):
         alike = [damage for damage in example.damages if damage.kind == kind]
         for damage in chance.sample(alike, min(TRIES, len(alike))):
-            assert example.outcome(damage) not in (SILENT, ELSEWHERE), damage
+            assert example.outcome(damage) not in (MISREAD, ELSEWHERE), damage
 
 
 @pytest.mark.usefixtures("cards_read_once")
@@ -50,7 +50,7 @@ def test_no_real_of_the_bent_moves_by_a_column_unnoticed():
 def test_the_sweep_fails_a_reader_that_does_not_look(monkeypatch):
     monkeypatch.setattr("plnframe.formats.plnfram.checks.problem_damage", lambda cards: ())
     moved = changed(BENT, 23, " 1.000E+10", "  1.000E+10")[22]
-    assert example_of(BENT).outcome(Damage("field right", 22, 1, (moved,))) == SILENT
+    assert example_of(BENT).outcome(Damage("field right", 22, 1, (moved,))) == MISREAD
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,8 @@ def repunched(path, spell):
     cards = []
     for card, slots in zip(example.cards, example.slots, strict=True):
         for start, end, _ in slots:
-            if end - start <= 10 and re.fullmatch(r" *-?\d*\.[-+E\d]* *", card[start:end]):
+            is_size = card.startswith("*") and card[start:end].strip().isdigit()
+            if is_size or (end - start <= 10 and re.fullmatch(r" *-?\d*\.[-+E\d]* *", card[start:end])):
                 card = card[:start] + spell(float(card[start:end]), end - start) + card[end:]
         cards.append(card.rstrip())
     return cards
@@ -144,18 +145,21 @@ def full_width(value, width):
 @pytest.mark.parametrize("name", ["simple_bent", "pinned_frame", "kinra_cross", "srframe_beams"])
 def test_a_deck_punched_in_another_style_draws_no_new_doubt(name, spell, justify):
     path = DECKS / f"{name}.dat"
-    meaning, faults = reading(repunched(path, lambda value, width: justify(spell(value, width), width)))
+    cards = repunched(path, lambda value, width: justify(spell(value, width), width))
+    # The 1967 rule reads an exponent before one blank as ten times as great, so there a rule must be chosen.
+    has_two_readings = any(
+        re.search(r"E[-+]?[1-9] $", card.ljust(80)[:end]) for card in cards for end in range(10, 81, 10)
+    )
+    meaning, faults = reading(cards, blanks="ignore" if has_two_readings else None)
     assert meaning == example_of(path).meaning
-    # The 1967 rule reads a left-justified exponent otherwise, and SRFRAME's fields tell nothing by their points.
-    expected = "two numbers$" if name == "srframe_beams" else "left-justified: read as|pinned"
-    assert not [fault for fault in faults if not re.search(expected, fault.cause)]
+    assert {fault.code for fault in faults} <= {"left_justified", "blanks_in_number"}
 
 
 @pytest.mark.parametrize("text", ["1.E3", "1000.", "1.0E+3", "10.00E+2", "1000.00000", "1.0000E+03", "10.000E+02"])
 @pytest.mark.parametrize("justify", [str.rjust, str.ljust])
 def test_one_number_retyped_by_hand_draws_no_new_doubt(text, justify):
     for line, old in ((23, " 1.000E+03"), (25, " 1.000E+03")):
-        meaning, faults = reading(changed(BENT, line, old, justify(text, 10)))
+        meaning, faults = reading(changed(BENT, line, old, justify(text, 10)), blanks="ignore")
         assert meaning == example_of(BENT).meaning
         assert not [fault for fault in faults if "left-justified: read as" not in fault.cause]
 

@@ -67,11 +67,10 @@ WRAPPINGS = {
 @pytest.mark.parametrize("wrapping", WRAPPINGS)
 def test_a_wrapped_deck_gives_the_bare_deck_s_results(name, wrapping):
     wrap, words = WRAPPINGS[wrapping]
-    result = cli("run", "-", stdin=wrap((DECKS / name).read_text()))
-    printed = [line for line in result.stdout.split("\n") if not line.startswith("Warning: line")]
-    golden = (GOLDEN / name).with_suffix(".out").read_text().split("\n")
+    options = ["--format", "csv"] if name.endswith(".in") else []  # their tables hold the warnings
+    result = cli("run", "-", *options, stdin=wrap((DECKS / name).read_text()))
     assert result.exit_code == 0, result.stderr
-    assert printed == [line for line in golden if not line.startswith("Warning: line")]
+    assert result.stdout == cli("run", DECKS / name, *options).stdout
     assert words in result.stderr
 
 
@@ -158,7 +157,7 @@ def test_any_mixture_gives_a_result_or_a_clear_error():
         for line in chance.choices(LINES, k=chance.randint(1, 4)):
             cards.insert(chance.randint(0, 54), line)
         outcome = run_job("\n".join(cards).encode(), "mixed", Options(max_iterations=1))
-        assert outcome.text or any(fault.is_error for fault in outcome.messages), cards
+        assert outcome.text or any(fault.stops for fault in outcome.messages), cards
         assert all(fault.source == "mixed" for fault in outcome.messages), cards
 
 

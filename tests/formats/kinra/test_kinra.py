@@ -66,11 +66,13 @@ def test_random_grids_agree_with_assembly_by_code_numbers():
     assert compared >= 20
 
 
-def test_a_reversed_member_is_solved_as_punched_with_a_warning():
+def test_a_reversed_member_is_solved_only_as_punched():
     values = np.array([[10, 100, 30, 1, 0, 0], [6, 100, 30, 0, 0, 0]])
     codes = np.array([[0, 1, 0, 2, 0, 3]] * 2)
-    assert "same side of the joint" in plnframe.read(kinra_deck(values, codes)).faults[0].cause
-    assert listed(kinra_deck(values, codes))[1] == pytest.approx(assembled(values, codes)[1], abs=5.1e-4)
+    assert "same side of the joint" in plnframe.read(kinra_deck(values, codes), strict=False).faults[0].cause
+    assert listed(kinra_deck(values, codes), as_punched=True)[1] == pytest.approx(
+        assembled(values, codes)[1], abs=5.1e-4
+    )
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,8 @@ SAME = {
     "UTF-16 unmarked": TEXT.encode("utf-16-be"),
     "Ctrl-Z": TEXT.encode() + b"\x1a",
     "colour codes": TEXT.replace("SIMPLE", "\x1b[32mSIMPLE\x1b[0m").encode(),
+    "UTF-16 and Ctrl-Z": TEXT.encode("utf-16") + b"\x1a",
+    "NUL padding": TEXT.encode() + bytes(300),
     "padded": "\n".join(card.ljust(80) for card in CARDS).encode(),
     "records": RECORDS.encode(),
     "EBCDIC": RECORDS.encode("cp037"),
@@ -57,6 +59,13 @@ SAME = {
 def test_same_problem_and_no_warning(name):
     deck = plnframe.read(SAME[name])
     assert (deck.problems, deck.faults) == ((PROBLEM,), ())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("words", ["W14\u00d722", "\u22125 IN\u00b2", "\u00c9", "\u6a4b\u6881"])
+def test_unicode_is_never_taken_for_a_code_page(words, encoding):
+    deck = plnframe.read(TEXT.replace("SIMPLE BENT", words).encode(encoding))
+    assert (deck.problems[0].title[: len(words)], deck.faults) == (words, ())
 
 
 def test_latin_1_title():
@@ -79,7 +88,7 @@ def test_spellings_of_a_real(text):
 @pytest.mark.parametrize(
     ("lines", "words"),
     [
-        ({"line_19": "    1    0   19         300000"}, "no decimal point.*read as 300.0"),
+        ({"line_19": "    1    0   19         300000"}, "no decimal point.*read as 300,"),
         ({"line_16": "    119    1.000E+00"}, "left-justified: read as 19, .* 19000"),
         (
             {"line_4": CARDS[3].replace("3    3    2", "3    4    2"), "line_22": "    2    1 9.0\n" + CARDS[21]},
@@ -87,8 +96,8 @@ def test_spellings_of_a_real(text):
         ),
     ],
 )
-def test_an_ambiguous_reading_is_warned_of(lines, words):
-    deck = plnframe.read(edited(**lines))
+def test_a_reading_that_could_surprise_is_stated(lines, words):
+    deck = plnframe.read(edited(**lines), as_punched=True)
     assert any(re.search(words, fault.cause) for fault in deck.faults)
     assert plnframe.solve(deck).results[0].members == plnframe.solve(plnframe.read(BENT)).results[0].members
 
@@ -170,7 +179,7 @@ def test_any_bytes_give_a_result_or_a_clear_error(output_format):
     chance = random.Random(output_format)
     for data in (spoiled(chance) for _ in range(100)):
         outcome = run_job(data, "fuzz", Options(output_format, max_iterations=3))
-        errors = [fault for fault in outcome.messages if fault.is_error]
+        errors = [fault for fault in outcome.messages if fault.stops]
         assert outcome.text or errors, data
         assert bool(errors) == (outcome.status != "ok"), data
         assert all(fault.source == "fuzz" and fault.cause for fault in errors), data

@@ -58,7 +58,7 @@ def test_a_lost_card_is_an_error(line):
     "text",
     [
         punched((13, 1, "HORIZ,R"), (15, 1, "VERT"), (5, 1, "ROTATION"), (3, 3, "+2.9E4")),
-        punched((3, 3, "29 000"), (3, 1, "13.       ")),
+        punched((3, 3, "2.9E 04"), (3, 1, "13.       ")),
         "\n".join(LINES[1:]).rstrip(),
         GABLE.replace("SOLVE\nWIND", "\nWIND"),
         "".join(line.ljust(80) for line in LINES),

@@ -117,11 +117,11 @@ def srframe(stack):
             if set(codes) - {"", "P", "PIN"}:
                 numbers(*[real] * 8, first=[(1, r"\*")])
         while stack.top and not re.match(r" +\d+ +\d+( +\d+)?$", "".join(stack.cards[len(stack.slots) + 1 :][:1])[:80]):
+            if stack.top == "SOLVE":  # the old program's way to ask for a loading without load cards
+                stack.take((80, ".*"))
+                continue
             stack.take(title)
-            before = None
             while stack.top not in ("SOLVE", ""):
-                require(stack.top != before)
-                before = stack.top
                 numbers(whole, *[real] * 4, first=[(10, "[UP]? *")])
             stack.take((80, ".*"))
         while stack.top == "":

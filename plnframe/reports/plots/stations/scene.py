@@ -10,7 +10,7 @@ from plnframe.reports.plots.drawing.page import figure_text
 from plnframe.reports.plots.drawing.scene import Loads, Names, Restraint, Scene, Shape, Support, Trace, stacked
 from plnframe.stations.lines import build_lines
 from plnframe.stations.model import Problem
-from plnframe.stations.placement import Placement
+from plnframe.stations.placement import MISFIT, Placement, span_gaps
 from plnframe.stations.profile import Profile
 from plnframe.stations.result import MemberResult, ProblemResult
 
@@ -49,8 +49,8 @@ class StationFrame:
         pins += [self._at(profile, position) for profile in profiles for position in sorted(profile.hinges)]
         beds = [(profile, stretch) for profile in profiles for stretch in profile.springs.stretches]
         note = "Members are boxed, and intersections have their numbers in Table 1B."
-        if gaps := self.placement.gaps:
-            note += f" Not to scale, since {gaps[0]}."
+        if gap := next(span_gaps(self.problem.members, joints, MISFIT), None):
+            note += f" Not to scale, since {gap[1]}."
         return Scene(
             "plane",
             stacked([[self._at(profile, start), self._at(profile, end)] for profile, start, end in self.spans], 2),
