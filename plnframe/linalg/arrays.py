@@ -31,6 +31,30 @@ def places(members: Ints, x: Floats) -> NDArray[np.complex128]:
     return np.asarray(members + 1j * x, dtype=np.complex128)
 
 
+def unique_points(members: Ints, x: Floats) -> tuple[Ints, Floats, Ints]:
+    """Points in order of member and x, without repeats, and the place among them of each one given."""
+    order = np.lexsort((x, members))
+    members, x = members[order], x[order]
+    is_new = (np.diff(members, prepend=-1) != 0) | (np.diff(x, prepend=-np.inf) != 0)
+    place = np.empty(len(order), int)
+    place[order] = np.cumsum(is_new) - 1
+    return members[is_new], x[is_new], place
+
+
+def piece_holding(pieces: tuple[Ints, Floats], members: Ints, x: Floats) -> Ints:
+    """For each point, the last piece of its member that starts at or before it, by bisection.
+
+    `pieces` are the member and the start of each, in order of both.
+    """
+    owners, starts = pieces
+    low, high = np.searchsorted(owners, members), np.searchsorted(owners, members, "right")
+    while (high - low > 1).any():
+        middle = (low + high) // 2
+        is_passed = starts[middle] <= x
+        low, high = np.where(is_passed, middle, low), np.where(is_passed, high, middle)
+    return np.asarray(low)
+
+
 def sum_by(groups: Ints, values: Floats, count: int) -> Floats:
     """Add up the rows of `values` that share a group."""
     if values.ndim == 1:
@@ -81,6 +105,13 @@ def times_transposed(matrices: Floats, vectors: Floats) -> Floats:
     """The transpose of each matrix times its own vector."""
     product: Floats = np.einsum("...ji,...j->...i", matrices, vectors)
     return product
+
+
+def median_by_weight(values: Floats, weights: Floats) -> float:
+    """The least value that has half of the weight at or below it."""
+    order = np.argsort(values)
+    passed = np.cumsum(weights[order])
+    return float(values[order][np.searchsorted(passed, passed[-1] / 2)])
 
 
 def largest(values: Floats) -> float:

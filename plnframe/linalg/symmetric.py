@@ -125,6 +125,10 @@ class Pattern:
         return lambda columns: np.asarray(lower @ columns + lower.T @ columns - diagonal * columns)
 
     @cached_property
+    def _in_band(self) -> Ints:
+        return self.columns.astype(np.intp) * (self.bandwidth - 1) + self.rows
+
+    @cached_property
     def _blocks(self) -> "Blocks":
         from plnframe.linalg.band import Blocks
 
@@ -156,8 +160,7 @@ class Pattern:
     def _banded(self, entries: Floats) -> Solver:
         from scipy.linalg import cho_solve_banded, cholesky_banded
 
-        places = self.columns.astype(np.intp) * (self.bandwidth - 1) + self.rows
-        band = np.bincount(places, entries, self.size * self.bandwidth).reshape(self.size, self.bandwidth).T
+        band = np.bincount(self._in_band, entries, self.size * self.bandwidth).reshape(self.size, self.bandwidth).T
         factor = cholesky_banded(band, lower=True, overwrite_ab=True, check_finite=False)
         return lambda loads: cho_solve_banded((factor, True), loads, check_finite=False) if loads.size else loads
 

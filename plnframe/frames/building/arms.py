@@ -70,5 +70,5 @@ def breaks_a_path(structure: Structure) -> Mask:
     """The members that do not lie straight above or below their nodes, so that a wheel would jump to reach them."""
     if structure.offsets is None:
         return np.zeros(len(structure.lengths), bool)
-    in_plan = np.delete(structure.offsets, 1 if structure.kind == "plane" else 2, axis=2)
+    in_plan = np.delete(structure.offsets, structure.up, axis=2)
     return np.asarray(in_plan.any(axis=(1, 2)) | (structure.offsets[:, 0] != structure.offsets[:, 1]).any(axis=1))

@@ -9,7 +9,7 @@ from plnframe.frames.building.faults import Faults, members_with, numbered
 from plnframe.frames.building.sections import ON_MEMBER
 from plnframe.frames.model import LARGEST, Model
 from plnframe.frames.recovery.piles import find_piles
-from plnframe.frames.structure.curves import Curve
+from plnframe.frames.structure.curves import JUST_OFF, Curve
 from plnframe.frames.structure.foundations import Foundation
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.linalg.arrays import Floats, Ints, Mask
@@ -17,21 +17,11 @@ from plnframe.linalg.arrays import Floats, Ints, Mask
 _SAMPLES = np.linspace(0, 1, 65)  # of a member's length: where its foundation's greatest stiffness is sought
 _BESIDE = 1e-9  # of the length: and just either side of each change of layer
 _SLOPE_MARGIN = 0.1  # a moment-curvature curve that starts further from EI probably has the wrong units
-_TINY = 1e-200  # a deformation that picks one side of the origin
 
 
 def with_foundations(model: Model, structure: Structure, factor: float, faults: Faults) -> Structure:
     """The structure with its foundations and moment-curvature curves. `factor` scales the linear foundations."""
-    keys = ("foundation", "axial_foundation", "bending", "only", "p_multiplier")
-    special = [
-        (number, name, member)
-        for number, name, member in members_with(model, *keys)
-        if member.foundation is not None
-        or member.axial_foundation is not None
-        or member.bending
-        or member.only
-        or member.p_multiplier
-    ]
+    special = members_with(model, "foundation", "axial_foundation", "bending", "p_multiplier")
     if not special:
         return structure
     count, index = len(model.members), numbered(structure.curves)
@@ -118,7 +108,7 @@ def _foundation(
     structure: Structure, action: Action, linear: Floats, numbers: Ints, multipliers: Floats, faults: Faults
 ) -> Foundation:
     """One action's foundation. A curve's positive sense is upwards, or along global x where it acts sideways."""
-    up = 1 if structure.kind == "plane" else 2
+    up = structure.up
     along = structure.axes[:, action.components[0]]
     sideways = np.where(along[:, 0] != 0, along[:, 0], along[:, 1])
     sense = np.sign(np.where(np.abs(along[:, up]) > 0.5, along[:, up], sideways))
@@ -159,7 +149,7 @@ def _with_bending_curves(action: Action, structure: Structure, numbers: Ints, fa
 
 def _first_slopes(curve: Curve) -> Floats:
     forces = np.array(curve.breaks or (0.0,))
-    return np.concatenate([curve.resist(np.full(len(forces), side), forces)[1] for side in (-_TINY, _TINY)])
+    return np.concatenate([curve.resist(np.full(len(forces), side), forces)[1] for side in (-JUST_OFF, JUST_OFF)])
 
 
 def one_way_members(model: Model, is_tapered: Mask, faults: Faults) -> Ints:

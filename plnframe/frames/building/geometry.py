@@ -6,6 +6,7 @@ import numpy as np
 
 from plnframe.frames.building.faults import Faults, members_with
 from plnframe.frames.model import Model
+from plnframe.frames.structure.frame import ZERO_COSINE
 from plnframe.linalg.arrays import Floats, Ints
 
 PLUMB = 1e-3  # a member that leans less than this takes the axes of a vertical one
@@ -13,7 +14,6 @@ ROUNDED_LEAN = 1e-4  # and less than this is surely the rounding of its coordina
 _ALONG = 1e-3  # the sine of the least angle between a member and its local_z; rounding would steer a smaller one
 _SHORTEST, _LONGEST = 1e-30, 1e30  # powers of a length must not overflow
 _SAME_PLACE = 1e-12  # of the frame's size: the round-off of its coordinates
-_RIGHT_ANGLE = 1e-15  # a sine or cosine below this is the round-off of an exact 0
 
 
 def coordinates_of(model: Model, faults: Faults) -> Floats:
@@ -90,6 +90,6 @@ def _rolled(x: Floats, y: Floats, roll: Floats) -> Floats:
     """The three axes, with y and z turned about x."""
     z: Floats = np.cross(x, y)
     if roll.any():
-        cos, sin = (np.where(np.abs(v) < _RIGHT_ANGLE, 0.0, v)[:, None] for v in (np.cos(roll), np.sin(roll)))
+        cos, sin = (np.where(np.abs(v) < ZERO_COSINE, 0.0, v)[:, None] for v in (np.cos(roll), np.sin(roll)))
         y, z = cos * y + sin * z, cos * z - sin * y
     return np.stack([x, y, z], axis=1)

@@ -212,7 +212,7 @@ class CaseBuilder:
         no_area = ~np.isfinite(sections.least(AREA))
         cause = "the member's section has no area, and self-weight needs it"
         faults.error_each(no_area, ("members",), structure.member_index, ("section",), cause, "Give the section an A.")
-        up = 1 if structure.kind == "plane" else 2
+        up = structure.up
         per_area = -structure.axes[:, :, up] * density[:, None]
         lumped = structure.is_bar | (structure.one_way != 0)
         plain = np.flatnonzero(~sections.is_tapered & ~lumped)

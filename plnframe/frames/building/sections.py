@@ -1,6 +1,6 @@
 """Sections and tapers."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -55,39 +55,32 @@ def build_sections(model: Model, of_member: Ints, lengths: Floats, faults: Fault
     for name, section in model.sections.items():
         if section.Cw is not None and model.kind != "space" and model.design is None:
             faults.error(("sections", name, "Cw"), f"Cw {_SPACE_ONLY}", _SPACE_REMEDY)
-    _check_design_keys(model, table.properties[of_member, INERTIA], faults)
     return Sections(table, of_member, tapers, _given_lengths(model, table.properties[of_member, INERTIA], faults))
 
 
-def _check_design_keys(model: Model, inertias: Floats, faults: Faults) -> None:
-    """Lcx, Lcy and Cb are read only by the check of a member's strength."""
-    for number, name, member in members_with(model, "Lcx", "Lcy", "Cb"):
-        for key in (key for key in ("Lcx", "Lcy", "Cb") if getattr(member, key) is not None):
-            path = ("members", name, key)
-            if model.design is None:
-                faults.error(path, f"{key} does nothing here: no member is checked", "Remove it, or add [design].")
-            elif np.isnan(inertias[number]):
-                faults.error(path, f"{key} does nothing for a member with no I", "Remove it, or give the section an I.")
-
-
 def _given_lengths(model: Model, inertias: Floats, faults: Faults) -> Floats:
-    """Lb of the top and the bottom flange, and Lcz: (member, 3), with NaN for what is not given."""
-    lengths = np.full((len(inertias), 3), np.nan)
-    for number, name, member in members_with(model, "Lb", "Lcz"):
-        for key, value, columns in (("Lb", member.Lb, slice(2)), ("Lcz", member.Lcz, slice(2, 3))):
-            path = ("members", name, key)
-            if value is None:
-                continue
-            if model.kind != "space" and model.design is None:
-                faults.error(path, f"{key} {_SPACE_ONLY}", _SPACE_REMEDY)
-            elif not model.cases:
-                faults.error(path, f"{key} does nothing without a load case", "Remove it, or add [cases.NAME].")
-            elif np.isnan(inertias[number]):
-                faults.error(path, f"{key} does nothing for a member with no I", "Remove it, or give the section an I.")
-            elif isinstance(value, float) and not 0 <= value <= LARGEST:
-                faults.error(path, "the length is negative or out of range", "Give 0 for a member braced throughout.")
-            else:
-                lengths[number, columns] = value
+    """Lb of the top and the bottom flange, and Lcz: (member, 3), with NaN for what is not given.
+
+    Lcx, Lcy and Cb are checked here too. Only the check of a member's strength reads them.
+    """
+    lengths, columns = np.full((len(inertias), 3), np.nan), {"Lb": slice(2), "Lcz": slice(2, 3)}
+    keys = ("Lcx", "Lcy", "Cb", *columns)
+    for (number, name, member), key in product(members_with(model, *keys), keys):
+        value, path = getattr(member, key), ("members", name, key)
+        if value is None:
+            continue
+        if model.design is None and key not in columns:
+            faults.error(path, f"{key} does nothing here: no member is checked", "Remove it, or add [design].")
+        elif model.design is None and model.kind != "space":
+            faults.error(path, f"{key} {_SPACE_ONLY}", _SPACE_REMEDY)
+        elif not model.cases:
+            faults.error(path, f"{key} does nothing without a load case", "Remove it, or add [cases.NAME].")
+        elif np.isnan(inertias[number]):
+            faults.error(path, f"{key} does nothing for a member with no I", "Remove it, or give the section an I.")
+        elif isinstance(value, float) and not 0 <= value <= LARGEST:
+            faults.error(path, "the length is negative or out of range", "Give 0 for a member braced throughout.")
+        elif key in columns:
+            lengths[number, columns[key]] = value
     return lengths
 
 

@@ -6,13 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
 from plnframe.errors import refuse
 from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import MemberLoads
-from plnframe.linalg.arrays import Floats, Ints, Mask, places, ragged
+from plnframe.linalg.arrays import Floats, Ints, Mask, piece_holding, ragged, unique_points
 
 POINTS = 8  # Gauss points in a piece
 CURVE_PIECES = 8  # in a member that follows a curve, at the least, before any refinement
@@ -79,15 +78,10 @@ class Mesh:
         """The length that each Gauss point stands for in an integral, (piece, point)."""
         return self.length[:, None] * WEIGHTS
 
-    @cached_property
-    def _starts(self) -> NDArray[np.complex128]:
-        return places(self.member, self.start)
-
     def piece_at(self, members: Ints, x: Floats, after: Mask) -> Ints:
         """The piece that holds each point. Between two pieces, `after` chooses the later."""
-        starts, wanted = self._starts, places(members, x)
-        index = np.searchsorted(starts, wanted, "right") - 1
-        return np.asarray(index - (~after & (starts[index] == wanted) & (x > 0)))
+        index = piece_holding((self.member, self.start), members, x)
+        return np.asarray(index - (~after & (self.start[index] == x) & (x > 0)))
 
 
 def mesh_for(
@@ -141,14 +135,13 @@ def _make_mesh(
         )
     counts = np.maximum(np.ceil((growth * lengths)[members] / _SEGMENT_GROWTH), 1).astype(int)
     row, rank = ragged(counts)
-    borders = places(members[row], lengths[members[row]] * rank / counts[row])
+    borders = members[row], lengths[members[row]] * rank / counts[row]
     inside = np.isin(cuts[0], members) & (cuts[1] < lengths[cuts[0]])
-    starts = np.unique(np.concatenate([borders, places(*cuts)[inside]]))
-    member, start = starts.real.astype(int), starts.imag
+    member, start, _ = unique_points(np.append(borders[0], cuts[0][inside]), np.append(borders[1], cuts[1][inside]))
     is_last = np.append(member[1:] != member[:-1], True)
     span = np.where(is_last, lengths[member], np.roll(start, -1)) - start
     divisions = np.maximum(np.ceil(span * density[member] - _SLACK), 1).astype(int)
     stretch, rank = ragged(divisions)
     length = (span / divisions)[stretch]
-    segment = np.searchsorted(borders, starts, "right") - 1
+    segment = piece_holding(borders, member, start)
     return Mesh(members, counts, member[stretch], start[stretch] + rank * length, length, segment[stretch])

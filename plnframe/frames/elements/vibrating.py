@@ -18,7 +18,7 @@ from plnframe.frames.elements.varying import Coefficients, VaryingMembers
 from plnframe.frames.elements.waves import VibratingBeams, VibratingRods
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, MemberLoads
-from plnframe.linalg.arrays import Floats, Ints, places, sum_by, times
+from plnframe.linalg.arrays import Floats, Ints, sum_by, times, unique_points
 
 _MESHES_KEPT = 3  # besides the latest: the search stays near a few frequencies at a time
 
@@ -117,7 +117,7 @@ class ActionDynamics:
             mesh, points = self.mesh(np.flatnonzero(self._varies), 0.0), self.mass.inner_points
             pieces = np.hstack([mesh.x, *self._coefficients(mesh, self._factor), *self._deforming_mass(mesh)])
             own_pieces = np.split(pieces, np.searchsorted(mesh.member, mesh.members[1:]))
-            own_points = np.split(points.position + 1j * points.size, np.searchsorted(points.member, mesh.members[1:]))
+            own_points = np.split(np.c_[points.position, points.size], np.searchsorted(points.member, mesh.members[1:]))
             seen: dict[tuple[bytes, bytes], int] = {}
             for member, piece, point in zip(mesh.members, own_pieces, own_points, strict=True):
                 kinds[member] = seen.setdefault((piece.tobytes(), point.tobytes()), len(seen) + 1)
@@ -146,8 +146,7 @@ class VibratingElements(ActionElements):
     def unit_shapes(self, members: Ints, x: Floats) -> Floats:
         """The shapes of waves.py, for a unit value of each of the members' own end displacements."""
         dynamics, unknowns = self._dynamics, self.stiffness.shape[1]
-        points, back = np.unique(places(dynamics.alike[members], x), return_inverse=True)
-        members, x = points.real.astype(int), points.imag
+        members, x, back = unique_points(dynamics.alike[members], x)
         shapes, varies = np.zeros((len(x), unknowns // 2, unknowns)), np.isin(members, dynamics.varying)
         if self._waves is not None:
             shapes[~varies] = self._waves.unit_shapes(np.searchsorted(dynamics.prismatic, members[~varies]), x[~varies])

@@ -16,7 +16,7 @@ from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.refinement import Trial, largest_by_case
 from plnframe.frames.structure.frame import Action
-from plnframe.linalg.arrays import Floats, Mask, ratio
+from plnframe.linalg.arrays import Floats, Mask, median_by_weight, ratio
 
 _CONVERGED, _ACCEPTED = 1e-14, 1e-9  # stretch over the largest displacement: round-off, and too little to print
 _HELD = 1e-13  # tensions that shorten their members by only this fraction are pulling against supports
@@ -28,9 +28,7 @@ _OUTLIER = 100  # times the usual bending stiffness: to outdo a stiffer stub wou
 def with_stand_in_springs(actions: Mapping[str, Action], inextensible: Mask, lengths: Floats) -> Action:
     """The axial action, with one finite area for all the members that cannot stretch."""
     axial, bending = actions["axial"], 12 * actions["major"].rigidity / lengths**3
-    order = np.argsort(bending)
-    usual = bending[order][np.searchsorted(np.cumsum(lengths[order]), lengths.sum() / 2)]  # the median, by length
-    spring = _STAND_IN * min(bending.max(), _OUTLIER * usual)
+    spring = _STAND_IN * min(bending.max(), _OUTLIER * median_by_weight(bending, lengths))
     area = spring * (lengths / axial.modulus)[inextensible].max()
     return replace(axial, rigidity=np.where(inextensible, axial.modulus * area, axial.rigidity))
 

@@ -14,7 +14,7 @@ from plnframe.frames.structure.loads import NO_MEMBER_LOADS
 from plnframe.frames.structure.masses import VibrationRequest
 from plnframe.frames.structure.offsets import rigid_lengths
 from plnframe.frames.structure.sections import AREA
-from plnframe.linalg.arrays import Floats, Mask, distinct, places, sum_by, times
+from plnframe.linalg.arrays import Floats, Mask, sum_by, times, unique_points
 
 _SLACK = 0.5  # of its EA: a one-way member has all of it, or a mere trace
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # two masses here have the inertia of a uniform bar
@@ -111,7 +111,7 @@ def count_modes(equations: Equations, mass: FrameMass, most: int) -> int:
     )
     for each in mass.actions.values():
         at_ends, (dofs, _) = each.at_ends.copy(), structure.action_dofs(each.action)
-        own += len(distinct(places(each.inner_points.member, each.inner_points.position)))
+        own += len(unique_points(each.inner_points.member, each.inner_points.position)[0])
         if each.action.releases is not None:  # a mass on a released end moves apart from the node
             members, dof = np.nonzero(each.action.releases)
             dof = dof * len(dofs) // 2

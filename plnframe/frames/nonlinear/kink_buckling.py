@@ -18,6 +18,7 @@ from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.modes.buckling import find_buckling
+from plnframe.frames.modes.roots import SAME_ROOT
 from plnframe.frames.modes.shapes import random_loading
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution
 from plnframe.frames.nonlinear.kinks import Kinks, find_kinks
@@ -30,7 +31,6 @@ _MOST_SOLVED = 2**_ALL_TRIED  # guesses for which modes are found; one that cann
 _MOST_STEPS = 10 * _MOST_SOLVED  # of either kind, in case round-off sends a search round in a circle
 _TOGETHER = 1e-3  # of the way to a mode: points that close within this of each other close as one
 _RANDOM_SHAPES = 4  # each is taken both ways, to give first guesses when there are more kinks
-_SAME_FACTOR = 1e-6  # relative
 
 
 class _Mode(NamedTuple):
@@ -62,7 +62,7 @@ def buckling_of(equilibrium: Equilibrium, solution: Solution, modes: int) -> tup
         closed = find_kinks(equilibrium, solution, takes_up_slack=True)
         if (closed.stiff > kinks.stiff).any():
             held = lowest_modes(closed, response, modes)
-            if held.factors[0] > (1 + _SAME_FACTOR) * buckling.factors[0] + _SAME_FACTOR:
+            if held.factors[0] > (1 + SAME_ROOT) * buckling.factors[0] + SAME_ROOT:
                 warnings.append(
                     warning(
                         "slack_taken_up",
@@ -120,7 +120,7 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
         real = _merged(real, fitting)[:modes]
     if guesses and not real:  # the search was cut short, so err on the safe side
         return min(solved.values(), key=lambda each: each.factors[0])
-    if not real or all_held.factors[0] < (1 - _SAME_FACTOR) * real[0].factor:  # letting go can only lower it
+    if not real or all_held.factors[0] < (1 - SAME_ROOT) * real[0].factor:  # letting go can only lower it
         real = [_Mode(all_held.factors[0], all_held.shapes[0], all_held), *real][:modes]
     first = real[0]
     shortening = np.sqrt(first.found_in.factors[0] / first.factor)
@@ -134,7 +134,7 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
 
 def _stands_below(kinks: Kinks, holds: Mask, response: Response, factor: float) -> bool:
     """Whether the frame has no lower factor than this one, with these points holding."""
-    just_below = axial_forces(response).scaled((1 - _SAME_FACTOR) * factor)
+    just_below = axial_forces(response).scaled((1 - SAME_ROOT) * factor)
     return kinks.equilibrium.stands(replace(kinks.tangent(holds), axial=just_below))
 
 
@@ -186,7 +186,7 @@ def _merged(known: list[_Mode], new: list[_Mode]) -> list[_Mode]:
     """In rising order. A mode that leaves some points still is found under several guesses, and is counted once."""
     unmatched, merged = [mode.factor for mode in known], list(known)
     for mode in new:
-        same = [factor for factor in unmatched if abs(factor - mode.factor) < _SAME_FACTOR * factor]
+        same = [factor for factor in unmatched if abs(factor - mode.factor) < SAME_ROOT * factor]
         if same:
             unmatched.remove(same[0])
         else:

@@ -4,6 +4,7 @@ The arrays here run over the points of all the laws, one law after another.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,12 +13,13 @@ from plnframe.frames.linear.response import Response
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution
 from plnframe.frames.nonlinear.laws import Law
 from plnframe.frames.nonlinear.line_search import State
+from plnframe.frames.structure.curves import JUST_OFF
 from plnframe.linalg.arrays import Floats, Mask, largest
 
 _ON_KINK = 10  # times the round-off of a force: a point that so little would carry past a kink is on it
 _RESOLUTION = 1e-12  # of a deformation: the least change that its digits can show
 _SAME_SLOPE = 0.999  # slopes in a closer ratio belong to a smooth curve
-_JUST_OFF, _FAR = 1e-30, 1e30  # deformations that are short of any gap, and past it
+_FAR = 1e30  # a deformation that is past any gap
 _STILL = 1e-6  # of a shape's largest movement or force: a point with less takes no part in it
 
 
@@ -38,8 +40,11 @@ class Kinks:
 
     def tangent(self, holds: Mask) -> Tangent:
         """The frame's stiffness, when the points marked in `holds` are on their stiff side and the rest are not."""
-        starts = np.cumsum([len(law.weights) for law in self.equilibrium.laws])[:-1]
-        return self.equilibrium.tangent(self.state, np.split(np.where(holds, self.stiff, self.soft), starts))
+        return self.equilibrium.tangent(self.state, self.by_law(np.where(holds, self.stiff, self.soft)))
+
+    def by_law(self, values: Any) -> list[Any]:
+        """An array over all the points, split into one for each law."""
+        return np.split(values, np.cumsum([len(law.weights) for law in self.equilibrium.laws])[:-1])
 
     def pressed_by(self, shape: Response) -> Floats:
         """How far a shape moves each point towards its stiff side."""
@@ -89,7 +94,7 @@ def find_kinks(equilibrium: Equilibrium, solution: Solution, *, takes_up_slack: 
 def kinks_at_rest(equilibrium: Equilibrium) -> Kinks:
     """Those of the unloaded frame."""
     state = equilibrium.at_rest()
-    moved = (replace(state, deformations=[at + side for at in state.deformations]) for side in (-_JUST_OFF, _JUST_OFF))
+    moved = (replace(state, deformations=[at + side for at in state.deformations]) for side in (-JUST_OFF, JUST_OFF))
     below, above = (np.concatenate(equilibrium.slopes(each)) for each in moved)
     soft, stiff = np.minimum(below, above), np.maximum(below, above)
     is_kink = soft < _SAME_SLOPE * stiff
@@ -98,6 +103,6 @@ def kinks_at_rest(equilibrium: Equilibrium) -> Kinks:
 
 def is_one_way(law: Law) -> Mask:
     """The points that, when unloaded, have a gap or are stiffer one way than the other."""
-    below, above = (law.resist(np.full(len(law.weights), side), None)[1] for side in (-_JUST_OFF, _JUST_OFF))
+    below, above = (law.resist(np.full(len(law.weights), side), None)[1] for side in (-JUST_OFF, JUST_OFF))
     soft, stiff = np.minimum(below, above), np.maximum(below, above)
     return np.asarray((soft < _SAME_SLOPE * stiff) | ((stiff == 0) & (law.reference_stiffness > 0)))

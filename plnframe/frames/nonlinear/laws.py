@@ -10,7 +10,7 @@ from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.linear.response import Response
 from plnframe.frames.structure.curves import Curve
 from plnframe.frames.structure.frame import Structure
-from plnframe.linalg.arrays import Floats, Ints
+from plnframe.linalg.arrays import Floats, Ints, median_by_weight
 
 _RIGID = 1e7  # times the stiffness of the members at a node: a rigid contact, which still leaves K enough digits
 _OUTLIER = 30  # times a frame's usual stiffness: even a trace of a stiffer part could hold the frame up
@@ -79,9 +79,7 @@ def _usual_stiffness(structure: Structure) -> float:
     stiffness = _SLENDER * 12 * structure.actions["major"].rigidity / lengths**3
     if axial := structure.actions.get("axial"):
         stiffness = np.minimum(np.where(structure.is_bar, np.inf, stiffness), axial.rigidity / lengths)
-    order = np.argsort(stiffness)
-    passed = np.cumsum((lengths * (both_ways | ~both_ways.any()))[order])
-    return float(stiffness[order][np.searchsorted(passed, passed[-1] / 2)])
+    return median_by_weight(stiffness, lengths * (both_ways | ~both_ways.any()))
 
 
 class Connections(Law):

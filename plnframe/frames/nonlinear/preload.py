@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.errors import Fault, refuse, unstable, warning
+from plnframe.errors import Fault, unstable, warning
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
@@ -47,7 +47,6 @@ def stiffness_for_vibration(
             return Preloaded(structure, Tangent())
         unloaded = no_loads(equations.numbers.shape, structure.actions)
         return _with_slopes(kinks_at_rest(equilibrium_for(problem, unloaded, equations, limit)), at_rest=True)
-    _refuse_sliding_hinges(structure)
     if movement := find_mechanism(structure, equations.free_rotations):
         raise NoModes(mechanism_error(movement))
     solving = find_equilibrium(problem, problem.loading(name), equations, limit)
@@ -69,10 +68,7 @@ def stiffness_for_vibration(
 def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
     """A point on a kink is taken on its stiff side, which a vibration presses for only half of each cycle."""
     laws, structure = kinks.equilibrium.laws, kinks.equilibrium.equations.structure
-    starts = np.cumsum([len(law.weights) for law in laws])[:-1]
-    loose = [
-        slope < _LOOSE * law.slack_stiffness for law, slope in zip(laws, np.split(kinks.stiff, starts), strict=True)
-    ]
+    loose = [slope < _LOOSE * law.slack_stiffness for law, slope in zip(laws, kinks.by_law(kinks.stiff), strict=True)]
     opened = without_loose_points(kinks.equilibrium, loose)
     if opened is not structure and (movement := find_mechanism(opened, kinks.equilibrium.equations.free_rotations)):
         cause = f"with members slack or supports open, node '{movement.node}' has play in {movement.direction}"
@@ -80,9 +76,9 @@ def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
             unstable("free_play", f"{cause}, so it has no natural frequency", "Give a preload that takes up the play.")
         )
     warnings = []
-    for law, on_kink in zip(laws, np.split(kinks.points, starts), strict=True):
+    for law, on_kink in zip(laws, kinks.by_law(kinks.points), strict=True):
         if count := int(on_kink.sum()):
-            others = " (and others like it)" * (count > 1)
+            others = " (and others like it)" if count > 1 else ""
             warnings.append(
                 warning(
                     "rests_on_kink",
@@ -118,13 +114,3 @@ def _check_buckling(equilibrium: Equilibrium, tangent: Tangent, case: CaseResult
     raise NoModes(
         unstable("buckles", f"{cause}, so it has no natural frequency", "Lighten the preload, or stiffen the frame.")
     )
-
-
-def _refuse_sliding_hinges(structure: Structure) -> None:
-    """As in second order and buckling: the guide on which such an end slides has no direction of its own."""
-    for action in structure.actions.values():
-        if action.is_beam and action.releases is not None:
-            for member in np.flatnonzero((action.releases & np.isfinite(action.springs)).any(axis=1))[:1]:
-                name = structure.member_names[member]
-                cause = f"with a preload, member '{name}' must be rigid in rotation where it is released in shear"
-                raise refuse(cause, "Make that end rigid, or put the hinge on the next member.")

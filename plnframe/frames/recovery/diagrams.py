@@ -19,7 +19,7 @@ from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.search import SAME_VALUE as SAME_VALUE
 from plnframe.frames.recovery.search import STEPS, fractions, greatest
 from plnframe.frames.structure.frame import Structure
-from plnframe.linalg.arrays import Floats, Ints, Mask, ragged
+from plnframe.linalg.arrays import Floats, Ints, Mask, ragged, unique_points
 
 
 class Quantity(NamedTuple):
@@ -120,11 +120,8 @@ def stretches(response: Response, actions: Iterable[str], members: Ints) -> Stre
         loads = response.loading.member_loads[action]
         cuts.append((loads.member, loads.position))
         cuts += [(group.mesh.member, group.mesh.start) for group in response.members.actions[action].varying(loads)]
-    member, start = (np.concatenate(column) for column in zip(*cuts, strict=True))
-    order = np.lexsort((start, member))
-    member, start = member[order], start[order]
-    is_new = (np.diff(member, prepend=-1) != 0) | (np.diff(start, prepend=-1.0) != 0)
-    kept = is_new & np.isin(member, members) & (start < lengths[member])
+    member, start, _ = unique_points(*map(np.concatenate, zip(*cuts, strict=True)))
+    kept = np.isin(member, members) & (start < lengths[member])
     member, start = member[kept], start[kept]
     is_last = np.diff(member, append=-1) != 0
     return member, start, np.where(is_last, lengths[member], np.roll(start, -1))

@@ -9,6 +9,7 @@ import numpy as np
 from plnframe.linalg.arrays import Floats
 
 TINY = 1e-300  # stands in for zero under a logarithm or as a divisor
+JUST_OFF = 1e-30  # a deformation that picks one side of the origin, and is short of any gap
 _MOST_STEPS = 100  # of Newton's method: enough for bisection alone to reach round-off
 _SOLVED = 1e-15  # of the rotation: round-off
 _LEAST_FLEXIBILITY = 1e-6  # of the initial one, so that the slope stays finite at a polynomial's peak

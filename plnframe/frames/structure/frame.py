@@ -17,7 +17,7 @@ from plnframe.linalg.arrays import Floats, Ints, Mask, add_rows, from_entries, t
 DIRECTIONS = ("ux", "uy", "uz", "rx", "ry", "rz")
 FORCES = ("fx", "fy", "fz", "mx", "my", "mz")
 COMPONENTS: dict[Kind, list[int]] = {"plane": [0, 1, 5], "grid": [2, 3, 4], "space": [0, 1, 2, 3, 4, 5]}
-_ZERO_COSINE = 1e-15  # less is round-off, and a support at a right angle must not couple its directions
+ZERO_COSINE = 1e-15  # less is round-off, and axes at a right angle must not couple directions
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,11 +106,6 @@ class Structure:
     def directions(self) -> tuple[str, ...]:
         """The names of those directions."""
         return tuple(DIRECTIONS[component] for component in self.components)
-
-    @property
-    def up(self) -> int:
-        """The global axis that is vertical."""
-        return 1 if self.kind == "plane" else 2
 
     @property
     def acting_curves(self) -> list[str]:
@@ -202,7 +197,7 @@ class Structure:
         cos, sin = np.cos(self.supports.angle), np.sin(self.supports.angle)
         zero, one = np.zeros(len(cos)), np.ones(len(cos))
         axes = from_entries([[cos, sin, zero], [-sin, cos, zero], [zero, zero, one]])
-        return self._transformations(np.where(np.abs(axes) < _ZERO_COSINE, 0.0, axes))
+        return self._transformations(np.where(np.abs(axes) < ZERO_COSINE, 0.0, axes))
 
     @cached_property
     def end_transformations(self) -> Floats:

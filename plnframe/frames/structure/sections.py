@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from plnframe.frames.structure.section_properties import SHAPES, ThinWalled, from_dimensions
-from plnframe.linalg.arrays import Floats, Ints, Mask, places, ragged
+from plnframe.linalg.arrays import Floats, Ints, Mask, piece_holding, ragged
 
 AREA, INERTIA, MINOR_INERTIA, TORSION, SHEAR_AREA, MINOR_SHEAR_AREA = range(6)  # the columns of a section's properties
 _STEP_IN_PIECE = 0.15  # the most that the logarithm of a section's size changes in a piece, so that polynomials fit it
@@ -58,7 +58,7 @@ class Sections:
         tapered = self.is_tapered[members]
         if tapered.any():
             tapers, x = self.tapers, x[tapered]
-            index = np.searchsorted(places(tapers.member, tapers.start), places(members[tapered], x), "right") - 1
+            index = piece_holding((tapers.member, tapers.start), members[tapered], x)
             fraction = (x - tapers.start[index]) / (tapers.end - tapers.start)[index]
             values[tapered] = self.between(tapers.sections[index], fraction)
         return values
@@ -70,31 +70,27 @@ class Sections:
         """
         table, (first, second) = self.table, pairs.T
 
-        def blend(values: Floats) -> Floats:
-            return np.asarray(values[first] * (1 - fraction[:, None]) + values[second] * fraction[:, None])
-
         powers = np.where(np.arange(6) == INERTIA, 3.0, 1.0)
-        values: Floats = blend(table.properties ** (1 / powers)) ** powers
+        values: Floats = _blend((table.properties ** (1 / powers))[pairs], fraction) ** powers
         for index, shape in enumerate(SHAPES):
             alike = (table.shape[first] == index) & (table.shape[second] == index)
             if alike.any():
                 computed = (table.computed[first] & table.computed[second])[alike]
-                exact = from_dimensions(shape, blend(table.dimensions)[alike])
+                exact = from_dimensions(shape, _blend(table.dimensions[pairs[alike]], fraction[alike]))
                 values[alike] = np.where(computed, exact, values[alike])
                 if (rolled := alike & (table.is_resized[first] | table.is_resized[second])).any():
-                    values[rolled] = self._along_haunch(shape, pairs[rolled], fraction[rolled, None])
+                    values[rolled] = self._along_haunch(shape, pairs[rolled], fraction[rolled])
         return values
 
     def _along_haunch(self, shape: str, pairs: Ints, fraction: Floats) -> Floats:
         """The properties of the plates, and what the fillets add: a share of I, and an amount of each of the others."""
-
-        def blend(at_ends: Floats) -> Floats:
-            return np.asarray(at_ends[:, 0] * (1 - fraction) + at_ends[:, 1] * fraction)
-
-        given, dimensions = self.table.properties[pairs], self.table.dimensions[pairs]
-        at_ends, plates = from_dimensions(shape, dimensions), from_dimensions(shape, blend(dimensions))
-        is_inertia = np.arange(plates.shape[1]) == INERTIA
-        return np.where(is_inertia, plates * blend(given / at_ends), plates + blend(given - at_ends))
+        given, dimensions = self.table.properties, self.table.dimensions
+        plates, at_ends = (
+            from_dimensions(shape, _blend(dimensions[pairs], fraction)),
+            from_dimensions(shape, dimensions),
+        )
+        share, amount = _blend((given / at_ends)[pairs], fraction), _blend((given - at_ends)[pairs], fraction)
+        return np.where(np.arange(plates.shape[1]) == INERTIA, plates * share, plates + amount)
 
     def cuts(self, column: int) -> tuple[Ints, Floats]:
         """Points that cut each taper into pieces over which the section changes by no more than a fifth or so."""
@@ -129,3 +125,8 @@ class Sections:
         values = np.where(self.is_tapered, np.inf, self.of(column))
         np.minimum.at(values, self.tapers.member, self.table.properties[self.tapers.sections, column].min(axis=1))
         return values
+
+
+def _blend(at_ends: Floats, fraction: Floats) -> Floats:
+    """Rows that lie a fraction of the way between pairs of them, (point, end, column)."""
+    return np.asarray(at_ends[:, 0] * (1 - fraction[:, None]) + at_ends[:, 1] * fraction[:, None])

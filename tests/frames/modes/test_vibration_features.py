@@ -11,6 +11,8 @@ from samples.rigid_arms import bent, random_arms
 from samples.vibrating_frames import omegas, random_vibrating_frame, unit_beam, unit_frame, vibration_of, with_mass
 from transformations import rescaled, rotated, split_member
 
+from plnframe import InputError
+
 PORTAL = {"A": [0, 0], "B": [0, 4], "C": [6, 4], "D": [6, 0]}
 PINS = {"ends": ["pinned", "pinned"]}
 
@@ -237,16 +239,18 @@ def test_a_mechanism_is_a_zero_if_it_has_mass_and_is_refused_if_not():
     [
         (unit_beam("fixed", None, mass=0, masses={"A": 1.0}), "no mass can move"),
         (unit_beam("pinned", "pinned", member=PINS, masses={"B": {"rz": 1.0}}), "node 'B' has rotary inertia"),
-        (
-            unit_beam("fixed", "fixed", member={"ends": ["rigid", 5.0], "releases": [[], ["shear"]]}, preload="load"),
-            "member 'AB' must be rigid in rotation",
-        ),
     ],
 )
 def test_refusals(model, text):
     result = analysed(model)
     assert result.status == "invalid"
     assert text in result.faults[0].cause
+
+
+def test_a_preload_is_refused_on_an_end_that_both_slides_and_turns():
+    member = {"ends": ["rigid", 5.0], "releases": [[], ["shear"]]}
+    with pytest.raises(InputError, match="a preload, an end with 'shear' released must be rigid in rotation"):
+        analysed(unit_beam("fixed", "fixed", member=member, preload="load"))
 
 
 def test_limits_of_the_theory_are_warned_of():

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.linalg.arrays import Floats, Ints, ragged
+from plnframe.linalg.arrays import Floats, Ints
 
 ON_SPAN = 2e-4  # of the member's length: about what rounding to a millimetre leaves on a span of a few metres
 MOST_FOUND = 500_000  # pairs of a node and a member, after which the search stops
 _EXACTLY_ON = 1e-6  # of the member's length: this near is on it, however short the node's own members are
 _OF_OWN_MEMBER = 0.01  # of the shortest member at the node: a gap that shows beside that member is meant
-_MOST_TO_SWEEP = 500_000  # pairs to try, which take about as long as importing the tree does
-_ASKEW = np.array([1.0, 0.7548777, 0.5698403])  # a direction that no member is likely to lie across
+_FEW_PAIRS = 100_000  # of a node and a member: so few are all tried, and need no SciPy
 _ALONG_AXIS = 0.9  # a cosine. Within 45 degrees of an axis, a node on the span lies between the ends on that axis
 _NEIGHBOURS = 4  # a stretch of a member with this many nodes around it is halved
 _BATCH = 50_000  # stretches at a time, to bound the memory
@@ -37,7 +36,7 @@ def nodes_on_spans(coordinates: Floats, ends: Ints, tolerance: float = ON_SPAN) 
     found = [NodesOnSpans(np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0))]
     count = 0
     tried = _reach_past_a_node(coordinates, ends, chords, lengths)
-    for node, row in _candidates(coordinates, ends[tried], chords[tried], tolerance * lengths[tried]):
+    for node, row in _candidates(coordinates, (first + chords / 2)[tried], chords[tried], tolerance * lengths[tried]):
         member = tried[row]
         is_other = (node != ends[member, 0]) & (node != ends[member, 1]) & (lengths[member] > 0)
         node, member = node[is_other], member[is_other]
@@ -57,7 +56,7 @@ def nodes_on_spans(coordinates: Floats, ends: Ints, tolerance: float = ON_SPAN) 
 def _without_repeats(found: list[NodesOnSpans], coordinates: Floats) -> NodesOnSpans:
     node, member, fraction, gap = (np.concatenate(column) for column in zip(*found, strict=True))
     kept = np.unique(member * len(coordinates) + node, return_index=True)[1]
-    kept = kept[np.lexsort((coordinates[node[kept]] @ _ASKEW, member[kept]))]
+    kept = kept[np.lexsort((fraction[kept], member[kept]))]
     return NodesOnSpans(node[kept], member[kept], fraction[kept], gap[kept])
 
 
@@ -72,28 +71,14 @@ def _reach_past_a_node(coordinates: Floats, ends: Ints, chords: Floats, lengths:
     return np.flatnonzero(~is_clear)
 
 
-def _candidates(coordinates: Floats, ends: Ints, chords: Floats, reach: Floats) -> Iterator[Pairs]:
-    """With the nodes sorted along one direction, a member need try only those that fall between its ends.
-
-    That is quickest for a small frame, but grows faster than the frame does.
-    """
-    along = coordinates @ _ASKEW
-    order, margin = np.argsort(along), reach * np.linalg.norm(_ASKEW)
-    first, last = along[ends].T
-    start = np.searchsorted(along[order], np.minimum(first, last) - margin)
-    counts = np.searchsorted(along[order], np.maximum(first, last) + margin, "right") - start
-    if counts.sum() <= _MOST_TO_SWEEP:
-        member, rank = ragged(counts)
-        yield order[start[member] + rank], member
-    else:
-        yield from _candidates_by_tree(coordinates, coordinates[ends[:, 0]] + chords / 2, chords, reach)
-
-
-def _candidates_by_tree(coordinates: Floats, middles: Floats, chords: Floats, reach: Floats) -> Iterator[Pairs]:
+def _candidates(coordinates: Floats, middles: Floats, chords: Floats, reach: Floats) -> Iterator[Pairs]:
     """A node on a stretch of a member lies in the sphere around that stretch, which a k-d tree searches in log time.
 
     Most members have no node in their sphere. One with many is halved until each half has few.
     """
+    if len(coordinates) * len(middles) <= _FEW_PAIRS:
+        yield np.divmod(np.arange(len(coordinates) * len(middles)), len(middles))
+        return
     from scipy.spatial import KDTree
 
     tree = KDTree(coordinates, balanced_tree=False)

@@ -7,8 +7,8 @@ import numpy as np
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import COUPLE, FORCE, STRAIN, UNIFORM, Loading
-from plnframe.linalg.arrays import Floats, Ints, places, sum_by
+from plnframe.frames.structure.loads import COUPLE, FORCE, STRAIN, UNIFORM, Loading, merged
+from plnframe.linalg.arrays import Floats, Ints, sum_by, unique_points
 from plnframe.reports.plots.drawing.page import figure_text
 from plnframe.reports.plots.drawing.scene import Loads, Names, Restraint, Scene, Shape, Support, Trace
 from plnframe.reports.plots.frames.layout import chains, haunches
@@ -102,7 +102,7 @@ def loads_of(structure: Structure, loading: Loading, length_unit: str = "") -> L
             found = terms.where(terms.order == order)
             vector = np.zeros((len(found.size), 2, 3))
             vector[:, component // 3] = structure.axes[found.member, component % 3] * (sign * found.size)[:, None]
-            keys.append(places(found.member, found.position))
+            keys.append((found.member, found.position))
             vectors.append(vector.reshape(-1, 6))
         heated = np.unique(terms.member[terms.order == STRAIN])[:_MOST_REMARKS]
         text = "temperature gradient" if action.is_beam else "temperature change"
@@ -111,19 +111,18 @@ def loads_of(structure: Structure, loading: Loading, length_unit: str = "") -> L
         text = f"{structure.directions[column]} = {figure_text(loading.settlement[node, column])}"
         in_unit = "rad" if structure.is_rotation[column] else length_unit
         remarks.append((structure.coordinates[node], f"{text} {in_unit}".strip()))
-    distinct, group = np.unique(np.concatenate(keys), return_inverse=True)
-    points = np.concatenate([structure.coordinates, points_on(structure, distinct.real.astype(int), distinct.imag)])
-    sizes = np.concatenate([nodal, sum_by(group, np.concatenate(vectors), len(distinct))])
+    members, x, group = unique_points(*map(np.concatenate, zip(*keys, strict=True)))
+    points = np.concatenate([structure.coordinates, points_on(structure, members, x)])
+    sizes = np.concatenate([nodal, sum_by(group, np.concatenate(vectors), len(x))])
     forces, couples = (np.stack([points, part], axis=1)[part.any(axis=1)] for part in np.split(sizes, 2, axis=1))
     return Loads(forces, couples, _spread(structure, loading), remarks)
 
 
 def _spread(structure: Structure, loading: Loading) -> Floats:
     spread = {name: terms.where(terms.order >= UNIFORM) for name, terms in loading.member_loads.items()}
-    starts = np.unique(np.concatenate([places(terms.member, terms.position) for terms in spread.values()]))
-    if not len(starts):
+    members, start, _ = unique_points(*merged(spread.values())[:2])
+    if not len(members):
         return np.zeros((0, 4, 3))
-    members, start = starts.real.astype(int), starts.imag
     end = np.where(np.append(np.diff(members) != 0, True), structure.lengths[members], np.roll(start, -1))
     intensities = np.zeros((len(members), 2, 3))
     for name, terms in spread.items():

@@ -14,9 +14,9 @@ def test_a_node_of_three_members():
     assert (fault.field, fault.cause) == ("nodes.Mid", "the node lies on member 'beam', and the two are not joined")
 
 
-@pytest.mark.parametrize("most_to_sweep", [0, 10**9])
-def test_both_searches_find_every_node(monkeypatch, most_to_sweep):
-    monkeypatch.setattr(spans, "_MOST_TO_SWEEP", most_to_sweep)
+@pytest.mark.parametrize("few_pairs", [0, 10**9])
+def test_both_searches_find_every_node(monkeypatch, few_pairs):
+    monkeypatch.setattr(spans, "_FEW_PAIRS", few_pairs)
     monkeypatch.setattr(spans, "_BATCH", 100)
     random = np.random.default_rng(1)
     points = np.vstack([random.integers(0, 7, (300, 3)), np.full((6, 3), 3), [[0, 0, 0], [6, 6, 6]]])
