@@ -11,16 +11,21 @@ _DIRECTIONS = (set("xyz"), set("nsew"))
 
 
 def suggestion(word: str, known: Collection[str], otherwise: str = "") -> str:
-    """A remedy for an unknown word: the one known word that it misspells, or else `otherwise`, or else the choices."""
-    if len(known) <= _MOST_TO_SEARCH and len(word) <= _LONGEST:
-        written, names = _parts(word), {name: _parts(name) for name in known if len(name) <= _LONGEST}
-        for is_meant in (_is_restyled, _is_misspelled):
-            meant = [name for name, parts in names.items() if is_meant(written, parts)]
-            if len(meant) == 1:
-                return f"Did you mean '{meant[0]}'?"
-            if meant:
-                break
+    """A remedy for an unknown word: the word that it misspells, or `otherwise`, or the choices."""
+    if name := meant(word, known):
+        return f"Did you mean '{name}'?"
     return otherwise or f"Choose from {', '.join(known)}."
+
+
+def meant(word: str, known: Collection[str]) -> str | None:
+    """The one known word that this misspells."""
+    if len(known) > _MOST_TO_SEARCH or len(word) > _LONGEST:
+        return None
+    written, names = _parts(word), {name: _parts(name) for name in known if len(name) <= _LONGEST}
+    for is_meant in (_is_restyled, _is_misspelled):
+        if found := [name for name, parts in names.items() if is_meant(written, parts)]:
+            return found[0] if len(found) == 1 else None
+    return None
 
 
 def _parts(name: str) -> list[str]:

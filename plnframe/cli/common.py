@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from plnframe.errors import Fault, refuse, require_openpyxl
+from plnframe.errors import Fault, refuse
 from plnframe.files import is_terminal
 from plnframe.options import (
     INPUT_FORMATS,
@@ -170,10 +170,9 @@ def text_format_for(output: str | None, chosen: str | None) -> str:
 
 
 def check_workbook_output(output: str | None) -> None:
-    """Refuse, before any work is done, a workbook that cannot be made or that would go to a terminal."""
+    """Refuse, before any work is done, a workbook that would go to a terminal."""
     if sys.stdout.isatty() if output is None or output == "-" else is_terminal(output):
         raise refuse("a workbook cannot be shown on a terminal", "Name a file for it, such as -o results.xlsx.")
-    require_openpyxl()
 
 
 def emit(text: str | bytes, target: "Destination | None" = None) -> None:

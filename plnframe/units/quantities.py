@@ -42,11 +42,7 @@ _HINTS = {
 
 
 class QuantityError(ValueError):
-    """A text is not a quantity, or not the one that is wanted."""
-
-    def __init__(self, cause: str, remedy: str) -> None:
-        super().__init__(cause)
-        self.cause, self.remedy = cause, remedy
+    """A text is not the number or quantity that is wanted. Its arguments are cause and remedy."""
 
 
 def looks_like_quantity(text: str) -> bool:

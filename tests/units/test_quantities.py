@@ -107,7 +107,7 @@ def test_any_text_gives_a_finite_number_or_a_clear_error():
             assert isfinite(in_model_units(text, dim.Dimension("", "", *parse(text).powers), "kip", "ft")), text
             read += 1
         except QuantityError as error:
-            assert error.cause and error.remedy
+            assert error.args[0] and error.args[1]
     assert 200 < read < 2500
 
 

@@ -3,7 +3,8 @@
 import gc
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 import msgspec
@@ -12,6 +13,7 @@ from msgspec.structs import astuple
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.detection import is_bridge, is_json
+from plnframe.formats.model_file.checking import checked_data
 from plnframe.formats.model_file.keys import refuse_long_toml_key, refuse_repeated_json_key
 from plnframe.formats.model_file.places import fault_at, located
 from plnframe.frames.building.actions import END_WORDS
@@ -50,29 +52,30 @@ def read_text(text: str, source: str, input_format: str) -> Deck:
         return read_placed(data, source, input_format, lambda faults: located(faults, source, text, is_json=in_json))
 
 
-def read_data(data: Mapping[str, Any]) -> Deck:
-    """A model given as Python's own tables and lists, or NumPy's."""
+def read_data(data: Mapping[str, Any] | Model) -> Deck:
+    """A model given as the schema's classes, or as Python's own tables and lists, or NumPy's.
+
+    The classes check nothing as they are made, so they are first taken apart into plain data.
+    """
     with _without_collection():
-        return read_placed(data, "<model>", "json", lambda faults: located(faults, "<model>"))
+        plain = _plain_data(data, "<model>")
+        return read_placed(plain, "<model>", "json", partial(located, source="<model>"))
 
 
 def read_placed(data: Any, source: str, input_format: str, place: Callable[[Iterable[Fault]], list[Fault]]) -> Deck:
     """A model's plain data, from whatever file. `place` finds each fault's place in that file."""
-
-    def faults(faults: list[Fault], *, warnings: bool) -> tuple[Fault, ...]:
-        chosen = (fault for fault in faults if fault.is_error != warnings)
-        return tuple(place(chosen))
-
-    input_format = "bridge" if is_bridge(data) else input_format
+    problem: FrameProblem | InvalidProblem
     try:
-        problem, found = (
-            _bridge(data, source) if input_format == "bridge" else spell_out_and_build(_typed(data, Model, source))
-        )
+        if is_bridge(data) or input_format == "bridge":
+            input_format = "bridge"
+            problem, found = _bridge(data, source)
+        else:
+            problem, found = spell_out_and_build(_typed(data, Model, source))
     except InvalidModel as error:
         found = list(error.faults)
-        invalid = InvalidProblem(1, "", faults(found, warnings=False))
-        return Deck(source, input_format, (), (invalid,), (faults(found, warnings=True),))
-    return Deck(source, input_format, (), (problem,), (faults(found, warnings=True),))
+        problem = InvalidProblem(1, "", tuple(place(fault for fault in found if fault.is_error)))
+    warnings = place(fault for fault in found if not fault.is_error)
+    return Deck(source, input_format, (), (problem,), (tuple(warnings),))
 
 
 def _bridge(data: Any, source: str) -> tuple[FrameProblem, list[Fault]]:
@@ -119,10 +122,7 @@ def _may_hide_quantities(model: object) -> bool:
 
 
 def _typed_with_care(data: Any, schema: type[Schema], source: str) -> Schema:
-    """For data with NumPy's arrays, quantities or errors."""
-    from plnframe.formats.model_file.diagnosis import diagnose
-    from plnframe.formats.model_file.quantities import with_plain_numbers
-
+    """For data with quantities or errors."""
     faults = Faults()
     if isinstance(data, dict) and "problems" in data:
         faults.error(("problems",), "this is a file of results, not a model", "Give the model that it came from.")
@@ -130,26 +130,24 @@ def _typed_with_care(data: Any, schema: type[Schema], source: str) -> Schema:
         faults.error(("schema",), f"schema {data['schema']} is newer than this plnframe", "Upgrade plnframe.")
     faults.raise_errors()
     try:
-        data = msgspec.to_builtins(data, str_keys=True, enc_hook=_plain)
-        with suppress(msgspec.ValidationError):
-            if not _may_hide_quantities(typed := msgspec.convert(data, schema)):
-                return typed
-        data = with_plain_numbers(data, schema, faults) if isinstance(data, dict) else data
-        typed = msgspec.convert(data, schema)
-    except (msgspec.ValidationError, TypeError) as error:
-        cause = str(error)
-    else:
-        faults.raise_errors()
-        return typed
-    diagnose(data, schema, faults)
-    faults.raise_errors()
-    raise refuse(cause, "Correct the model.", source=source)
+        return msgspec.convert(checked_data(_plain_data(data, source), schema, faults), schema)
+    except msgspec.ValidationError as error:
+        raise refuse(str(error), "Correct the model.", source=source) from None
+
+
+def _plain_data(data: object, source: str) -> Any:
+    try:
+        return msgspec.to_builtins(data, str_keys=True, builtin_types=(bytes,), enc_hook=_plain)
+    except TypeError as error:
+        raise refuse(str(error), "Correct the model.", source=source) from None
 
 
 def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
-    raise TypeError(f"a model cannot hold a {type(value).__name__}")
+    if isinstance(value, Mapping):
+        return dict(value)
+    return repr(value).encode()  # no key takes bytes, so it will be refused at its place
 
 
 def _toml(text: str, source: str) -> Any:

@@ -5,7 +5,6 @@ from typing import Any
 
 from plnframe.errors import refuse
 from plnframe.formats.workbook.headings import folded, is_remark, known_count, vocabulary
-from plnframe.formats.workbook.kinds import Kind
 from plnframe.formats.workbook.layout import NAME, ROW, Layout, layouts
 from plnframe.formats.workbook.numbers import has_decimal_comma
 from plnframe.formats.workbook.places import Place, Places
@@ -14,6 +13,8 @@ from plnframe.formats.workbook.sheets import Sheet
 from plnframe.formats.workbook.values import Context
 from plnframe.frames.building.faults import Path, suggestion
 from plnframe.frames.model import Model
+from plnframe.spelling import meant
+from plnframe.units.schema import Kind
 
 _OTHER_TITLES = {"joint": "nodes", "loadcase": "cases", "loadcombination": "combinations", "jointload": "nodal loads"}
 _PROSE_TITLES = ("readme", "cover", "about", "instruction", "revision")
@@ -53,19 +54,26 @@ def _choose_sheets(sheets: list[Sheet], known: list[Layout], places: Places) -> 
             continue
         if layout is None:
             remedy = f"{suggestion(sheet.title, titles)} If it is no part of the model, start its name with #."
-            if remedy.startswith("Did you mean") or _looks_like_a_table(sheet, known):
+            if meant(sheet.title, titles) or _looks_like_a_table(sheet, known):
                 places.error(place, "the sheet looks like part of the model, but its name is unknown", remedy)
             else:
-                places.warn(place, "the sheet is not read", "If it is no part of the model, start its name with #.")
+                places.warn(
+                    "unread_sheet",
+                    place,
+                    "the sheet is not read",
+                    "If it is no part of the model, start its name with #.",
+                )
         elif layout in chosen:
             places.error(place, f"the sheet '{chosen[layout].title}' holds the same table", "Put their rows together.")
         else:
             chosen[layout] = sheet
             if sheet.is_hidden:
-                places.warn(place, "the sheet is hidden, but still part of the model", "Show it, or delete it.")
+                places.warn(
+                    "hidden_sheet", place, "the sheet is hidden, but still part of the model", "Show it, or delete it."
+                )
             if sheet.may_be_stale:
                 cause = "calculation is set to manual, so the formulas' saved values may be out of date"
-                places.warn(place, cause, "Set it to automatic, and save the workbook.")
+                places.warn("manual_calculation", place, cause, "Set it to automatic, and save the workbook.")
     return {layout: chosen[layout] for layout in known if layout in chosen}
 
 

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from plnframe.formats.workbook.kinds import Kind, kind_of
 from plnframe.frames.building.faults import Path
 from plnframe.frames.model import Model
+from plnframe.units import INCHES, KIPS
+from plnframe.units.schema import Kind, kind_of
 
 NAME, ROW = "*", "#"  # in a sheet's pattern: any of the user's names, and any row of a list
 MAX_TITLE_LENGTH = 31  # Excel's
@@ -124,6 +125,8 @@ class Layout:
 def layouts(schema: type = Model) -> dict[tuple[str, ...], Layout]:
     """Every sheet by its pattern, each before those whose rows belong to its own."""
     top = kind_of(schema)
+    units = top.inside("units")  # any text is a label, but only these spellings have a size
+    units.inside("force").words, units.inside("length").words = tuple(KIPS), tuple(INCHES)
     return {layout.pattern: layout for layout in (Layout((), top), *_sheets_within(top, ()))}
 
 

@@ -1,22 +1,19 @@
 """Errors and warnings by sheet and cell."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from plnframe.errors import Fault, InputError
+from plnframe.errors import Fault, InputError, warning
 from plnframe.formats.model_file.places import located
 from plnframe.formats.workbook.sheets import column_letters
 from plnframe.frames.building.faults import MAX_FAULTS, Path
 
-# Remedies are worded for a TOML file.
-_REWORDINGS = (
-    (r"under \[(\w+)\]", r"on the sheet '\1'"),
-    (r"text in quotes", "text"),
-    (r"Give it as a table\.", "Add a sheet of that name, with a row for each."),
-    (r"units = \{ force = (\S+), length = (\S+) \}", r"the sheet 'model' the rows units force \1 and units length \2"),
-)
+# By code, for the few faults whose usual remedy shows how to write TOML.
+_REMEDIES = {
+    "missing_table": "Add a sheet of that name, with a row for each.",
+    "no_units": "Give the sheet 'model' the rows 'units force' and 'units length', such as kip and in.",
+}
 
 
 class Place(NamedTuple):
@@ -44,9 +41,9 @@ class Places:
         if len(self.faults) >= MAX_FAULTS:
             self.raise_errors()
 
-    def warn(self, place: Place, cause: str, remedy: str) -> None:
+    def warn(self, code: str, place: Place, cause: str, remedy: str) -> None:
         if len(self.faults) < MAX_FAULTS // 2:
-            self.faults.append(Fault(cause, remedy, "warning", self.source, field=str(place)))
+            self.faults.append(warning(code, cause, remedy, source=self.source, field=str(place)))
 
     def raise_errors(self) -> None:
         if any(fault.is_error for fault in self.faults):
@@ -54,12 +51,10 @@ class Places:
 
     def located(self, faults: Iterable[Fault]) -> list[Fault]:
         """Each fault of the model at its cell, or else at the nearest row or sheet around it."""
-        faults, placed = list(faults), []
-        for path, fault in zip((each.path for each in faults), located(faults, self.source), strict=True):
-            around = (self.of[path[:depth]] for depth in range(len(path), -1, -1) if path[:depth] in self.of)
-            remedy = fault.remedy
-            for pattern, wording in _REWORDINGS:
-                remedy = re.sub(pattern, wording, remedy)
-            field = ", ".join(filter(None, (str(next(around, "")), fault.field)))
-            placed.append(replace(fault, field=field, remedy=remedy))
+        placed = []
+        for fault in located(faults, self.source):
+            around = (fault.path[:depth] for depth in range(len(fault.path), -1, -1))
+            place = next((self.of[path] for path in around if path in self.of), "")
+            field = ", ".join(filter(None, (str(place), fault.field)))
+            placed.append(replace(fault, field=field, remedy=_REMEDIES.get(fault.code, fault.remedy)))
         return placed

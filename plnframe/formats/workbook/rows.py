@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from plnframe.formats.workbook.headings import FORM, Heading, bare_unit, find_header, folded, is_remark, vocabulary
@@ -41,7 +42,11 @@ class SheetReader:
         header = find_header(self.sheet, self.words, cases if self.layout.is_matrix else ())
         if header is None:
             if self.rows:
-                tell = self.places.error if any(len(row) > 1 for row in self.rows.values()) else self.places.warn
+                tell = (
+                    self.places.error
+                    if any(len(row) > 1 for row in self.rows.values())
+                    else partial(self.places.warn, "no_headings")
+                )
                 usual = ", ".join(list(self.words.exact)[:8])
                 tell(self.at(), "the sheet has no row of headings", f"Head its columns with {usual}.")
             return
@@ -139,7 +144,7 @@ class SheetReader:
             self.places.error(self.at(header, column), f"unknown column '{str(title)[:60]}'", remedy)
         elif not all(str(cell.value).startswith("#") for cell in filled.values()):
             has_numbers = any(not isinstance(cell.value, str) for cell in filled.values())
-            tell = self.places.error if has_numbers else self.places.warn
+            tell = self.places.error if has_numbers else partial(self.places.warn, "unread_column")
             cause = f"column {column_letters(column)} has no heading, so it is not read"
             tell(self.at(min(filled), column), cause, "Give it one, such as 'remarks'.")
 
@@ -154,10 +159,14 @@ class SheetReader:
             others = sorted(named & {*INCHES, *KIPS} - {*map(str, units)})
             if headings and min(headings) in row and len(row.keys() & headings.keys()) >= min(3, len(headings)):
                 cause = "the row lies above the table, so it is taken for a title and not read"
-                self.places.warn(self.at(number), cause, "Move it into the table, or start it with #.")
+                self.places.warn(
+                    "row_above_table", self.at(number), cause, "Move it into the table, or start it with #."
+                )
             elif others and units and not says_units and self.layout.pattern:
                 cause = f"the title names the unit {others[0]}, but a title is not read"
-                self.places.warn(self.at(number), cause, f"Put units in the headings, as in 'x ({others[0]})'.")
+                self.places.warn(
+                    "unit_in_title", self.at(number), cause, f"Put units in the headings, as in 'x ({others[0]})'."
+                )
 
     def _take_units_row(self, body: dict[int, Row], headings: dict[int, Heading]) -> None:
         """The first row holds units if it has only text, and that only under headings of numbers that have none."""
@@ -166,7 +175,7 @@ class SheetReader:
         units = {at: text for at, text in units.items() if not isinstance(text, str) or bare_unit(text)}
         for at, text in units.items():
             meaning, unit = headings[at]
-            takes_unit = isinstance(meaning, Column) and meaning.kind.dimensions and not unit
+            takes_unit = isinstance(meaning, Column) and meaning.kind.holds_numbers and not unit
             if not takes_unit or not isinstance(text, str) or not re.match(r"[(\[]?(?:1?/)?[^\W\d]|[(\[]?[%°]", text):
                 return
             if isinstance(meaning, Column) and meaning.kind.text and "/" not in text:  # a word such as fixed
@@ -179,16 +188,21 @@ class SheetReader:
         """What is hidden or struck out is read like the rest, since a filter hides rows that still belong."""
         hidden = [number for number in body if number in self.sheet.hidden_rows]
         struck = [n for n, row in body.items() if any(row[at].is_struck_out for at in columns if at in row)]
-        for numbers, state in ((hidden, "hidden"), (struck, "struck out")):
+        for code, numbers, state in (("hidden_row", hidden, "hidden"), ("struck_row", struck, "struck out")):
             if numbers:
                 subject = "the row is" if len(numbers) == 1 else f"this row and {len(numbers) - 1:,} more are"
                 cause = f"{subject} {state}, but still part of the model"
-                self.places.warn(self.at(numbers[0]), cause, "To leave a row out, delete it or start it with #.")
+                self.places.warn(code, self.at(numbers[0]), cause, "To leave a row out, delete it or start it with #.")
         for column in columns:
             first = next((number for number, row in body.items() if column in row), None)
             if first and any(column in each for each in self.sheet.hidden_columns):
                 cause = f"column {column_letters(column)} is hidden, but still part of the model"
-                self.places.warn(self.at(first, column), cause, "Show it, or start its heading with # to leave it out.")
+                self.places.warn(
+                    "hidden_column",
+                    self.at(first, column),
+                    cause,
+                    "Show it, or start its heading with # to leave it out.",
+                )
 
     def _warn_of_totals(self, body: dict[int, Row]) -> None:
         """Total is a fair name for a combination, so the row is known by its sums."""
@@ -202,7 +216,7 @@ class SheetReader:
                 if not math.isclose(sum(numbers), given, rel_tol=_ROUNDED_SUM):
                     return
             cause = "the row looks like the totals of the rows above, but is read as part of the model"
-            self.places.warn(self.at(max(body)), cause, "Start it with #, or give it another name.")
+            self.places.warn("row_of_totals", self.at(max(body)), cause, "Start it with #, or give it another name.")
 
     def _record(self, number: int, row: Row, headings: dict[int, Heading]) -> Record | None:
         filled = {at: cell for at, cell in row.items() if at in headings and cell.value not in DASHES}
@@ -236,7 +250,7 @@ class SheetReader:
                 raise Unreadable(*trouble)
             if unit and kind.whole_number and not (kind.text or kind.number):
                 raise Unreadable(f"'{column.heading}' is a count, and has no unit", f"Take '{unit}' out.")
-            unit = _unit_of(cell, unit) if kind.dimensions else ""
+            unit = _unit_of(cell, unit) if kind.holds_numbers else ""
             record.values[column.path] = (read_value(cell.value, kind, self.context, unit), place)
         except Unreadable as error:
             self.places.error(place, *error.args)

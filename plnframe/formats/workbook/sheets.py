@@ -4,11 +4,14 @@ import io
 import re
 import unicodedata
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain, starmap
 from typing import Any, NamedTuple
 
 from plnframe.errors import require_openpyxl
-from plnframe.formats.workbook.package import WORKBOOK_PART, damaged, repacked, unpack
+from plnframe.formats.workbook.package import MAX_CELLS, WORKBOOK_PART, damaged, repacked, unpack
 from plnframe.formats.workbook.values import Single
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
@@ -48,38 +51,49 @@ def column_letters(column: int) -> str:
 
 def load_sheets(data: bytes, source: str) -> list[Sheet]:
     parts = unpack(data, source)
-    openpyxl, checked = require_openpyxl(), repacked(parts, compress=False)
+    load = partial(require_openpyxl().load_workbook, keep_links=False)
+    checked = repacked(parts, compress=False)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about drawings and styles that it would not keep on saving
-            formulas: dict[str, set[tuple[int, int]]] = {}
-            if any(_FORMULA.search(part) for part in parts.values()):  # it gives formulas or their values, never both
-                for each in openpyxl.load_workbook(io.BytesIO(checked), keep_links=False).worksheets:
-                    formulas[each.title] = {place for place, cell in _cells(each).items() if cell.data_type == "f"}
-            book = openpyxl.load_workbook(io.BytesIO(checked), data_only=True, keep_links=False)
+            book = load(io.BytesIO(checked), data_only=True)
+            # Going through a sheet makes a cell for every place up to its last row and column.
+            is_sparse = sum(sheet.max_row * sheet.max_column for sheet in book.worksheets) > MAX_CELLS
+            written: dict[str, dict[tuple[int, int], bool]] = {}
+            if is_sparse or any(_FORMULA.search(part) for part in parts.values()):
+                # openpyxl gives formulas or their values, never both.
+                for sheet in load(io.BytesIO(checked), read_only=True).worksheets:
+                    written[sheet.title] = _written_cells(sheet)
     except MemoryError:
         raise
     except Exception:  # openpyxl has no error of its own for a part that is missing or malformed
         raise damaged(source) from None
+    formulas = {title: {place for place in cells if cells[place]} for title, cells in written.items()}
     settings = parts.get(WORKBOOK_PART, b"")
     # A script that writes formulas cannot calculate them. Some save 0 for each, and ask for a calculation on opening.
     is_uncalculated = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings)) and not any(
-        _cells(book[title])[place].value for title, places in formulas.items() for place in places
+        book[title].cell(*place).value for title, places in formulas.items() for place in places
     )
-    sheets = [_sheet(each, formulas.get(each.title, set()), is_uncalculated) for each in book.worksheets]
-    for sheet in sheets:
-        sheet.may_be_stale = bool(formulas.get(sheet.title)) and b'calcMode="manual"' in settings
+    sheets = []
+    for worksheet in book.worksheets:
+        own_formulas = formulas.get(worksheet.title, set())
+        cells = starmap(worksheet.cell, written[worksheet.title]) if is_sparse else chain(*worksheet.rows)
+        sheets.append(_sheet(worksheet, cells, own_formulas, is_uncalculated))
+        sheets[-1].may_be_stale = bool(own_formulas) and b'calcMode="manual"' in settings
     return sheets
 
 
-def _cells(worksheet: Any) -> dict[tuple[int, int], Any]:
-    """Only those that the file has. The public ways make one for every place up to the last row and column."""
-    return worksheet._cells  # type: ignore[no-any-return]  # noqa: SLF001
+def _written_cells(streamed: Any) -> dict[tuple[int, int], bool]:
+    """The row and column of each cell that is filled in, and whether it holds a formula."""
+    streamed.reset_dimensions()  # those that a file declares may be wrong
+    filled = (cell for row in streamed.rows for cell in row if cell.value is not None)
+    return {(cell.row, cell.column): cell.data_type == "f" for cell in filled}
 
 
-def _sheet(worksheet: Any, formulas: set[tuple[int, int]], is_uncalculated: bool) -> Sheet:
+def _sheet(worksheet: Any, cells: Iterable[Any], formulas: set[tuple[int, int]], is_uncalculated: bool) -> Sheet:
     rows: dict[int, Row] = {}
-    for (row, column), saved in sorted(_cells(worksheet).items()):
+    for saved in cells:
+        row, column = saved.row, saved.column
         has_no_value = saved.value is None and saved.data_type != "str"  # "str" marks a formula that gave ""
         if (row, column) in formulas and (has_no_value or is_uncalculated):
             rows.setdefault(row, {})[column] = Cell("=", ("the formula has no saved value", _RECALCULATE))

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from plnframe.formats.model_file.keys import MAX_KEY_PARTS
-from plnframe.formats.workbook.kinds import Kind
 from plnframe.formats.workbook.numbers import Unreadable, number_in
 from plnframe.frames.building.actions import END_WORDS
 from plnframe.frames.building.supports import RESTRAINT_WORDS
 from plnframe.units.dimensions import BY_CONTEXT, Dimension
+from plnframe.units.schema import Kind
 
 Single = str | float | bool
 DASHES = ("-", "\u2013", "\u2014")  # what people put in a cell that has no value
@@ -88,7 +88,7 @@ def _items(text: str, kind: Kind) -> list[str]:
     """The items of a list typed in one cell, or none if the cell holds a single value."""
     if kind.is_single and not re.search("[,;\n]", text):
         return []
-    if kind.dimensions and ";" not in text and re.search(r"\d,\d", text):
+    if kind.holds_numbers and ";" not in text and re.search(r"\d,\d", text):
         cause = f"'{text[:40]}' may be a list or one number with a comma in it"
         raise Unreadable(cause, "Put a space after each comma of a list, and use a decimal point.")
     return [item.strip() for item in re.split("[;\n]" if ";" in text else "[,\n]", text) if item.strip()]

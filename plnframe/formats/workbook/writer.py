@@ -11,7 +11,6 @@ from plnframe.errors import InputError, refuse
 from plnframe.formats.workbook import package
 from plnframe.formats.workbook.assembly import model_data
 from plnframe.formats.workbook.headings import FORM_HEADINGS
-from plnframe.formats.workbook.kinds import Kind
 from plnframe.formats.workbook.layout import NAME, ROW, Column, Layout, layouts
 from plnframe.formats.workbook.places import Place, Places
 from plnframe.formats.workbook.sheets import Cell, Sheet
@@ -19,6 +18,7 @@ from plnframe.formats.workbook.values import Context, Single, write_name, write_
 from plnframe.frames.building.faults import Path
 from plnframe.frames.model import Model
 from plnframe.spreadsheet import MAX_TEXT_LENGTH, SheetColumn, Worksheet, spreadsheet_bytes
+from plnframe.units.schema import Kind
 
 _OTHERWISE = "Write the model as TOML."
 

@@ -31,9 +31,9 @@ class Faults:
     def __init__(self) -> None:
         self.found: list[Fault] = []
 
-    def error(self, path: Path, cause: str, remedy: str) -> None:
+    def error(self, path: Path, cause: str, remedy: str, code: str = "bad_input") -> None:
         """Record an error, and carry on unless there are too many."""
-        self.found.append(Fault(cause, remedy, path=path))
+        self.found.append(Fault(cause, remedy, code=code, path=path))
         if len(self.found) >= MAX_FAULTS:
             self.raise_errors()
 
@@ -65,7 +65,7 @@ class Faults:
 
     def unknown(self, path: Path, what: str, name: Name, known: Collection[str]) -> None:
         """Record an error for a name that is not defined."""
-        self.error(path, f"there is no {what} '{name}'", suggestion(str(name), known, f"Define it under [{what}s]."))
+        self.error(path, f"there is no {what} '{name}'", suggestion(str(name), known, f"Define it among the {what}s."))
 
     def raise_errors(self) -> None:
         """Raise InvalidModel if there are errors. For where further checks would only report their consequences."""

@@ -13,12 +13,12 @@ import plnframe
 from plnframe.conversion.convert import model_workbook
 from plnframe.formats.workbook.assembly import model_data
 from plnframe.formats.workbook.headings import vocabulary
-from plnframe.formats.workbook.kinds import kind_of
 from plnframe.formats.workbook.layout import layouts
 from plnframe.formats.workbook.places import Places
 from plnframe.formats.workbook.sheets import load_sheets
 from plnframe.formats.workbook.writer import model_grids, workbook_bytes
 from plnframe.frames.model import Length, Model, Table
+from plnframe.units.schema import kind_of
 
 DECKS = Path(__file__).parents[3] / "decks"
 AWKWARD = ["=1+1", "-2", "@A", "007", "1e3", "1-2", "TRUE", " a ", "#1", "#N/A", "a, b", '"q"', "[1]", "-", "", "a\nb",

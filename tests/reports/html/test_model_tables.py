@@ -14,7 +14,7 @@ from plnframe.frames import model as schema
 from plnframe.options import EVERYTHING
 from plnframe.reports.tables.model import frame, keys, loads
 from plnframe.reports.tables.table import cell_text
-from plnframe.units.schema import key_types, options
+from plnframe.units.schema import alternatives, key_types
 
 PROJECT = {"name": 'Mill </style><i>"x"', "job": "24-117", "by": "AB", "date": "3 May"}
 
@@ -79,7 +79,7 @@ def test_a_deck_has_its_cards_as_tables():
 
 def specimen(annotation, marks):
     """A value of this type in which every key is given, and every number and name is a different one of `marks`."""
-    kinds = [each.type for each in options(annotation) if each.type is not type(None)]
+    kinds = [kind for kind, _ in alternatives(annotation) if kind is not type(None)]
     kind = next((each for each in kinds if isinstance(each, type) and issubclass(each, msgspec.Struct)), kinds[0])
     origin, arguments = getattr(kind, "__origin__", None), getattr(kind, "__args__", ())
     if isinstance(kind, type) and issubclass(kind, msgspec.Struct):
