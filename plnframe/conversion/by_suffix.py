@@ -3,11 +3,14 @@
 import json
 import tomllib
 from collections.abc import Callable
+from dataclasses import replace
 
 from plnframe.conversion.convert import choose_problem, model_text, model_workbook
 from plnframe.conversion.to_deck import deck_text
 from plnframe.documents import Deck
-from plnframe.errors import Fault
+from plnframe.errors import Fault, InputError
+from plnframe.stations.model import Problem
+from plnframe.stations.solve import check_printout
 
 
 def converted(deck: Deck, name: str, problem: int | None, warn: Callable[[Fault], None]) -> bytes:
@@ -22,6 +25,8 @@ def converted(deck: Deck, name: str, problem: int | None, warn: Callable[[Fault]
     about_file = [warning for warning in deck.warnings[0] if warning.line is None] if 0 not in chosen else []
     for warning in (*about_file, *(warning for index in chosen for warning in deck.warnings[index])):
         warn(warning)
+    for index in chosen:
+        _check_echo(deck, index, warn)
     if name.endswith(".xlsx"):
         return model_workbook(deck, chosen[0])
     text, losses = deck_text(deck, chosen) if wants_deck else (model_text(deck, chosen[0]), [])
@@ -30,3 +35,13 @@ def converted(deck: Deck, name: str, problem: int | None, warn: Callable[[Fault]
     if name.endswith(".json"):
         text = json.dumps(tomllib.loads(text), indent=1, ensure_ascii=False) + "\n"
     return text.encode(errors="replace")
+
+
+def _check_echo(deck: Deck, index: int, warn: Callable[[Fault], None]) -> None:
+    """A clean copy would lose a printout's results, which alone show a misread digit."""
+    problem = deck.problems[index]
+    for finding in check_printout(problem) if isinstance(problem, Problem) else ():
+        placed = replace(finding.under(f"problem {problem.number}"), source=deck.source)
+        if placed.stops:
+            raise InputError(placed)
+        warn(placed)

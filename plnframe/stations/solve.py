@@ -29,19 +29,26 @@ def solve_problem(
 
 
 def _solve_printout(problem: Problem, method: str, limit: int | None, clock: Clock | None) -> ProblemResult:
-    """Whatever the method, the printed results are checked by repeating the run that gave them."""
-    from plnframe.stations.printed import check_printed
-
     printed = problem.printed
     assert printed is not None
     method = printed.method if method == "auto" else method
-    if method == printed.method and limit is None:
-        result = repeated = _solve(problem, method, printed.limit, clock)
-    else:
-        result = _solve(problem, method, limit, clock)
-        can_repeat = printed.method != "iterate" or not _obstacle(problem, printed.limit or problem.iteration_limit)
-        repeated = _solve(problem, printed.method if can_repeat else "auto", printed.limit, None)
-    return replace(result, findings=(*result.findings, *check_printed(printed, repeated)))
+    is_as_printed = method == printed.method and limit is None
+    result = _solve(problem, method, printed.limit if is_as_printed else limit, clock)
+    findings = check_printout(problem, result if is_as_printed else None)
+    return replace(result, findings=(*result.findings, *findings))
+
+
+def check_printout(problem: Problem, repeated: ProblemResult | None = None) -> list[Fault]:
+    """Hold any printed results against the run that gave them, `repeated` from the echo."""
+    from plnframe.stations.printed import check_printed
+
+    printed = problem.printed
+    if printed is None or not printed.values:
+        return []
+    if repeated is None:
+        is_blocked = printed.method == "iterate" and _obstacle(problem, printed.limit or problem.iteration_limit)
+        repeated = _solve(problem, "auto" if is_blocked else printed.method, printed.limit, None)
+    return list(check_printed(printed, repeated))
 
 
 def _solve(problem: Problem, method: str, limit: int | None, clock: Clock | None) -> ProblemResult:

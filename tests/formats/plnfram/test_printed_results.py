@@ -83,6 +83,12 @@ def test_rounding_of_the_echo_is_allowed_and_a_misread_digit_is_not(seed, method
     assert again(misread) == (1, ["printout_disagrees"])
 
 
+def test_a_misreading_is_not_written_as_a_clean_deck(tmp_path):
+    result = cli("convert", FAULTS / "printout_misread.txt", "-o", tmp_path / "clean.dat")
+    assert (result.exit_code, "disagree with the echo" in result.stderr) == (2, True)
+    assert not (tmp_path / "clean.dat").exists()
+
+
 def test_the_allowance_grows_near_buckling():
     listing = listing_of(deck(pinned_column(7.35049)), method="direct")
     assert listing_of(listing.encode()) != listing

@@ -14,7 +14,7 @@ _FOURTH_DIGIT = 1e-3  # of a value, at the most
 def file_findings(outside: PrintedProblem, source: str) -> Iterator[Fault]:
     """What holds for the whole printout. `outside` has the lines that lie in no problem."""
     cause = "this is a printout, whose echo holds only four digits of each of the deck's values"
-    remedy = "plnframe run checks the echo against the printed results."
+    remedy = "Both run and convert check the echo against the printed results."
     yield warning("four_digit_echo", cause, remedy, source=source)
     strays = [row for rows in outside.tables.values() for row in rows.values()]
     if strays:
