@@ -7,9 +7,13 @@ from plnframe import progress
 from plnframe.documents import Run
 from plnframe.errors import refuse
 from plnframe.options import CARD_FORMATS, MAX_POINTS, OUTPUT_FORMATS
+from plnframe.reports.problems import outcomes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+MAX_DIAGRAM_POINTS = 20_000_000
+_LOADINGS_IN_AN_ENVELOPE = 1000  # what a moving load's diagram costs, beside that of one case
 
 
 def write(run: Run, output_format: str | None, points: int | None) -> str:
@@ -85,3 +89,11 @@ def _check_points(run: Run, points: int | None) -> None:
     if run.deck.input_format == "plnfram":
         cause = "--points is not for PLNFRAM 4 decks, which give every station"
         raise refuse(cause, "Leave it out.", source=run.deck.source)
+    for outcome in outcomes(run):
+        if (frame := outcome.frame) and run.selection.has_problem(outcome.number):
+            loadings = len(frame.every_case) + len(frame.influence)
+            loadings += len(frame.vibration.shapes) if frame.vibration else 0
+            loadings += _LOADINGS_IN_AN_ENVELOPE * (len(frame.moving) + len(frame.design_envelopes))
+            if points * loadings * len(frame.problem.structure.lengths) > MAX_DIAGRAM_POINTS:
+                cause = f"the diagrams would have more than the limit of {MAX_DIAGRAM_POINTS:,} points"
+                raise refuse(cause, "Lower --points.")

@@ -11,8 +11,8 @@ a greatest value.
 from collections.abc import Callable, Iterator
 from enum import Enum
 from importlib import import_module
-from types import ModuleType
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from plnframe.errors import Status
 from plnframe.options import Options
@@ -22,6 +22,9 @@ from plnframe.reports.tables.findings import finding_table, warning_tables
 from plnframe.reports.tables.selection import selected
 from plnframe.reports.tables.table import Block, Line, Role, facts
 from plnframe.reports.tables.units import with_units
+
+if TYPE_CHECKING:
+    from plnframe.frames.result import FrameResult
 
 
 class Part(Enum):
@@ -35,13 +38,15 @@ class Part(Enum):
 
 
 class Subject(NamedTuple):
-    path: str
+    source: str | Callable[[Any, Options], Iterator[Block]]  # its module, or `blocks` itself if that is short
     applies: Callable[[Outcome], object]
     part: Part = Part.RESULTS
 
     @property
-    def module(self) -> ModuleType:
-        return import_module(f"plnframe.reports.tables.{self.path}")
+    def module(self) -> Any:
+        if isinstance(self.source, str):
+            return import_module(f"plnframe.reports.tables.{self.source}")
+        return SimpleNamespace(blocks=self.source)
 
 
 def _is_designed(outcome: Outcome) -> object:
@@ -70,11 +75,25 @@ def _has_piles(outcome: Outcome) -> object:
     return find_piles(outcome.frame.problem.structure)
 
 
+def _end_of_checks(result: "FrameResult", options: Options) -> Iterator[Block]:
+    yield Line("Analysis", "heading")
+
+
+def _code_of_combinations(result: "FrameResult", options: Options) -> Iterator[Block]:
+    from plnframe.steel.loads.combinations import code_of
+
+    if code := code_of(result.problem.model):
+        yield Line(f"Numbered combinations follow {code.name}.", "note")
+        yield facts({"combination_code": code.name})
+
+
 # In the order in which they are read.
 SUBJECTS = [
     Subject("stations", lambda outcome: outcome.stations),
     Subject("design.subject", lambda outcome: outcome.design, Part.VERDICT),
+    Subject(_end_of_checks, lambda outcome: outcome.design),
     Subject("frames.conventions", lambda outcome: outcome.frame),
+    Subject(_code_of_combinations, lambda outcome: outcome.frame),
     Subject("direct_analysis.strengths", lambda outcome: _is_designed(outcome) and not outcome.design),
     Subject("frames.shapes", _has_shapes, Part.MODEL),
     Subject("direct_analysis.digest", _has_digest, Part.DIGEST),

@@ -92,7 +92,10 @@ def _beds(structure: Structure) -> Floats:
     return points_on(structure, members.repeat(2), x.ravel()).reshape(-1, 2, 3)
 
 
-def loads_of(structure: Structure, loading: Loading, length_unit: str = "") -> Loads:
+def loads_of(
+    structure: Structure, loading: Loading, length_unit: str = "", strain: str = "temperature change"
+) -> Loads:
+    """A loading does not say whether a member's strain comes from heat, so `strain` names it."""
     nodal = np.zeros((len(loading.nodal), 6))
     nodal[:, structure.components] = loading.nodal
     keys, vectors, remarks = [], [], []
@@ -105,7 +108,7 @@ def loads_of(structure: Structure, loading: Loading, length_unit: str = "") -> L
             keys.append((found.member, found.position))
             vectors.append(vector.reshape(-1, 6))
         heated = np.unique(terms.member[terms.order == STRAIN])[:_MOST_REMARKS]
-        text = "temperature gradient" if action.is_beam else "temperature change"
+        text = "temperature gradient" if action.is_beam else strain
         remarks += [(point, text) for point in points_on(structure, heated, structure.lengths[heated] / 2)]
     for node, column in np.argwhere(loading.settlement)[:_MOST_REMARKS]:
         text = f"{structure.directions[column]} = {figure_text(loading.settlement[node, column])}"

@@ -15,7 +15,6 @@ from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import largest
 from plnframe.reports.plots.drawing.page import Panel, UnitNames, figure_text, plain
 from plnframe.reports.plots.drawing.panels import diagram_panel, loads_panel, shape_panel, structure_panel
-from plnframe.reports.plots.drawing.scene import Loads
 from plnframe.reports.plots.drawing.sections import sections_panel
 from plnframe.reports.plots.drawing.view import View
 from plnframe.reports.plots.frames.combinations import combination_panels
@@ -240,14 +239,8 @@ class FrameSubject(Subject):
         return DIAGRAMS[kind][0] + plane + f" ({units.get(kind, force)})" * bool(force)
 
     def _loads(self, name: str) -> Panel:
-        loads = loads_of(self._problem.structure, self._problem.loading(name), self._length)
-        if any(case.initial for case in self._problem.model.cases.values()):
-            loads = self._with_strains_named(loads)
+        cases, strain = self._problem.model.cases.values(), "temperature change"
+        if any(case.initial for case in cases):
+            strain = "imposed strain" if any(case.thermal for case in cases) else "initial strain"
+        loads = loads_of(self._problem.structure, self._problem.loading(name), self._length, strain)
         return loads_panel(self._view, f"Loads: {plain(name, 60)}", loads, self._units)
-
-    def _with_strains_named(self, loads: Loads) -> Loads:
-        """A loading does not say whether a member's strain comes from heat or from its making."""
-        has_heat = any(case.thermal for case in self._problem.model.cases.values())
-        name = "imposed strain" if has_heat else "initial strain"
-        remarks = [(point, text.replace("temperature change", name)) for point, text in loads.remarks]
-        return loads._replace(remarks=remarks)

@@ -1,6 +1,6 @@
 """Each load case and combination: displacements, reactions, forces in the members and the statics check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from plnframe.reports.tables.frames.columns import (
     quantity_columns,
     repeated,
 )
+from plnframe.reports.tables.frames.greatest import covered_cases, greatest_blocks
 from plnframe.reports.tables.frames.stability import buckling_tables, connection_table, least_buckling_factor
 from plnframe.reports.tables.table import (
     Block,
@@ -42,9 +43,8 @@ def blocks(result: FrameResult, options: Options, path: str = "cases") -> Iterat
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
-    from plnframe.reports.tables.frames.greatest import covered_cases, greatest_blocks
-
-    yield from greatest_blocks(result, selection)
+    if not result.problem.enveloped:  # or else their subject makes the table, with them in it
+        yield from greatest_blocks(result, selection)
     yield from least_buckling_factor(covered_cases(result, selection))
 
 
@@ -91,20 +91,24 @@ def _solved(case: CaseResult, options: Options) -> Iterator[Block]:
     forces, scale = force_names(structure), structure.length_scale
     force_round_off, movement_round_off = response.force_round_off * scale, _round_off_of_movement(response) / scale
 
+    def numbers(names: Sequence[str], values: Floats, round_off: Floats) -> list[Column]:
+        """JSON takes the arrays as they are, and columns would slow a large frame's by a third."""
+        return [] if options.output_format == "json" else quantity_columns(names, values, round_off)
+
     columns = [Column("Node", Kind.NODE, structure.node_names)]
-    columns += quantity_columns(structure.directions, response.displacements, movement_round_off)
+    columns += numbers(structure.directions, response.displacements, movement_round_off)
     yield Table("displacement", "Displacements", columns, json={"displacements/{node}": response.displacements})
 
     reactions = response.reactions[structure.supports.nodes]
     columns = [Column("Node", Kind.NODE, list(case.reactions))]
-    columns += quantity_columns(forces, reactions, force_round_off)
+    columns += numbers(forces, reactions, force_round_off)
     yield Table("reaction", "Reactions", columns, json={"reactions/{node}": reactions})
 
     columns = [
         Column("Member", Kind.MEMBER, repeated(structure.member_names, 2)),
         Column("Node", Kind.NODE, np.array(structure.node_names, object)[structure.ends.ravel()].tolist()),
         Column("End", Kind.COUNT, [1, 2] * len(structure.ends), data_only=True),
-        *quantity_columns(forces, response.end_forces.reshape(-1, len(forces)), force_round_off),
+        *numbers(forces, response.end_forces.reshape(-1, len(forces)), force_round_off),
     ]
     entries = [Entry(force, force + "{end}") for force in forces]
     yield Table("end_force", "End forces", columns, entries, json={"end_forces/{member}": response.end_forces + 0.0})

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
-from plnframe.errors import refuse
 from plnframe.frames.result import FrameResult
 from plnframe.options import Options
 from plnframe.reports.tables.table import Block, Line, facts, of_case
-from plnframe.steel.loads.combinations import code_of
 
-MAX_DIAGRAM_POINTS = 20_000_000
 AXES = {
     "plane": "Plane frame: x to the right, y up, rotations and moments positive counter-clockwise. A member's local x "
     "runs from its first node to its second, and its local y is 90 degrees counter-clockwise from that.",
@@ -25,10 +22,7 @@ JOINED = "A member with nodes on its span is cut there, into pieces NAME.1, NAME
 
 
 def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
-    _check_points(result, options.points)
     kind, units = result.problem.model.kind, result.problem.model.units
-    if getattr(result, "design", None):  # its checks come before
-        yield Line("Analysis", "heading")
     yield Line(f"{AXES[kind]} {SIGNS.format('y' if kind == 'plane' else 'z')}", "note")
     if result.problem.model.analysis.join_nodes:
         yield Line(JOINED, "note")
@@ -43,8 +37,6 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
         yield Line(f"Units: {named}, rotations in radians.", "note")
     if result.problem.order == 2:
         yield Line("Second order: forces are in the members' axes before they move.", "note")
-    if code := code_of(result.problem.model):
-        yield Line(f"Numbered combinations follow {code.name}.", "note")
     yield facts(
         {
             "kind": kind,
@@ -52,7 +44,7 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
             "directions": result.problem.structure.directions,
             "method": result.method,
             "order": result.problem.order,
-            "combination_code": code and code.name,
+            "combination_code": None,  # unless a later subject names one
         }
     )
     yield from combination_facts("combinations", result.problem.every_combination)
@@ -63,12 +55,3 @@ def combination_facts(path: str, combinations: Mapping[str, object]) -> Iterator
     yield facts({path: {}})
     for name, factors in combinations.items():
         yield from of_case(name, [facts({path + "/{case}": factors})])
-
-
-def _check_points(result: FrameResult, points: int | None) -> None:
-    """This subject comes first in every format, so nothing has been worked out when it refuses."""
-    loadings = len(result.every_case) + len(result.influence) + 1000 * len(result.moving)
-    loadings += 1000 * len(result.design_envelopes)
-    loadings += len(result.vibration.shapes) if result.vibration else 0
-    if (points or 0) * loadings * len(result.problem.structure.lengths) > MAX_DIAGRAM_POINTS:
-        raise refuse(f"the diagrams would have more than the limit of {MAX_DIAGRAM_POINTS:,} points", "Lower --points.")

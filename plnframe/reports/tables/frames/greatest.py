@@ -1,26 +1,19 @@
 """A frame's greatest movements, forces and reactions, each with its place and the case that governs it."""
 
-from collections.abc import Iterator, Sequence
-from typing import Literal
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from plnframe.errors import Status
 from plnframe.frames.recovery.diagrams import QUANTITIES, SAME_VALUE, Peaks, greatest_section_shear
 from plnframe.frames.result import CaseResult, FrameResult
+from plnframe.frames.structure.frame import Structure
 from plnframe.linalg.arrays import Floats, largest
 from plnframe.options import Selection
 from plnframe.reports.tables.frames.columns import force_names, kind_of
-from plnframe.reports.tables.greatest import Greatest, Group, greatest_table
+from plnframe.reports.tables.greatest import Greatest, Group, greatest_table, worst_of
 from plnframe.reports.tables.table import Block, Line, out_of_balance
 
-Sense = Literal["size", "positive", "negative"]
-
-# A member is checked for each sign of these forces, so each sign has a row. Of the others only the size matters.
-SIGNED: dict[str, dict[str, Sense]] = {
-    "axial": {"tension": "positive", "compression": "negative"},
-    "moment": {"positive moment": "positive", "negative moment": "negative"},
-}
 _MOVEMENT_ROUND_OFF = 1e-10  # of the largest, as in the full tables
 
 
@@ -36,31 +29,33 @@ def covered_cases(result: FrameResult, selection: Selection) -> list[CaseResult]
     return [result.cases[name] for name in _covered(result, selection) if name not in result.problem.enveloped]
 
 
-def greatest_blocks(result: FrameResult, selection: Selection) -> Iterator[Block]:
-    """The table, what it leaves out, and the worst of the statics checks."""
+def greatest_blocks(
+    result: FrameResult, selection: Selection, of_envelopes: Mapping[str, Callable[[bool], Iterable[Greatest]]] = {}
+) -> Iterator[Block]:
+    """The table, what it leaves out, and the worst of the statics checks.
+
+    `of_envelopes` gives the effects of each combination that has no one set of loads. Its argument
+    says whether the combination is the only one, which the title then names.
+    """
     covered = _covered(result, selection)
     solved = [case for case in covered_cases(result, selection) if case.status is Status.OK]
-    designs = {name: result.design_envelopes[name] for name in covered if name in result.design_envelopes}
-    if not (names := [*(case.name for case in solved), *designs]):
+    enveloped = [name for name in covered if name in of_envelopes]
+    if not (names := [*(case.name for case in solved), *enveloped]):
         return
     noun = "combination" if set(covered) <= set(result.problem.every_combination) else "case"
     scope = f"in {noun} {names[0]}" if len(names) == 1 else f"over {len(names):,} {noun}s"
     if failed := len(covered) - len(names):
-        yield Line(
-            f"No results for {failed:,} of {len(covered):,} {noun}s, so the values below may be too low.", "error"
-        )
-    found = []
+        text = f"No results for {failed:,} of {len(covered):,} {noun}s, so the values below may be too low."
+        yield Line(text, "error")
+    effects = []
     if solved:
-        nodes, members = _Nodes(solved, selection), _Members(solved, selection)
-        is_designed = result.problem.model.uses_direct_analysis
-        found = [*nodes.movements(), *members.deflections(), *members.forces(is_designed), *nodes.reactions()]
-    if len(names) == 1:  # the title names it
-        found = [each._replace(case="") for each in found]
-    if designs:
-        from plnframe.reports.tables.terms.greatest import with_design_envelopes
-
-        found = with_design_envelopes(found, designs, selection, is_alone=len(names) == 1)
-    if found:
+        effects += _at_nodes(solved, selection)
+        effects += _in_members(solved, selection, result.problem.model.uses_direct_analysis)
+    if len(names) == 1:
+        effects = [effect._replace(case="") for effect in effects]
+    for name in enveloped:
+        effects += of_envelopes[name](len(names) == 1)
+    if found := worst_of(effects, vertical_force(result.problem.structure)):
         yield greatest_table("greatest", f"Greatest values {scope}", found)
     else:
         yield Line(f"Every movement, force and reaction is zero {scope}.")
@@ -68,96 +63,65 @@ def greatest_blocks(result: FrameResult, selection: Selection) -> Iterator[Block
         yield Line(f"Statics check: {out_of_balance(max(errors))}")
 
 
-def _worst(values: Floats, sense: Sense, round_off: float) -> tuple[int, ...] | None:
-    """The index of the first value that ties with the worst, or None if that is only round-off."""
-    signed = np.abs(values) if sense == "size" else values if sense == "positive" else -values
-    if not signed.size or signed.max() <= round_off:
-        return None
-    first = np.argmax(signed >= signed.max() * (1 - SAME_VALUE))
-    return tuple(map(int, np.unravel_index(first, values.shape)))
+def vertical_force(structure: Structure) -> str:
+    return "fy" if structure.kind == "plane" else "fz"
 
 
-class _Nodes:
-    """The chosen nodes, in the solved cases."""
+def _extremes(values: Floats, round_off: float) -> list[tuple[int, ...]]:
+    """The first index of the greatest value and that of the least, unless it is only round-off."""
+    found = []
+    for signed in (values, -values):
+        if (size := signed.max(initial=0)) > round_off:
+            first = np.argmax(signed >= size * (1 - SAME_VALUE))
+            found.append(tuple(map(int, np.unravel_index(first, values.shape))))
+    return sorted(found)
 
-    def __init__(self, cases: Sequence[CaseResult], selection: Selection) -> None:
-        self.cases, self.structure = cases, cases[0].solved.structure
-        self.rows = [row for row, name in enumerate(self.structure.node_names) if selection.has_node(name)]
 
-    def movements(self) -> Iterator[Greatest]:
-        """Along each axis, and the greatest rotation about any."""
-        structure = self.structure
-        moved = np.stack([case.solved.displacements for case in self.cases])
-        round_off = _MOVEMENT_ROUND_OFF * largest(moved * structure.length_scale) / structure.length_scale
-        along, about = np.flatnonzero(~structure.is_rotation).tolist(), np.flatnonzero(structure.is_rotation).tolist()
-        for axes in [*([axis] for axis in along), about]:
-            yield from self._row("Movement", structure.directions, moved, axes, "size", round_off[axes[0]])
+def _movement_round_off(cases: Sequence[CaseResult]) -> float:
+    scale = cases[0].solved.structure.length_scale
+    return _MOVEMENT_ROUND_OFF * max(largest(case.solved.displacements * scale) for case in cases)
 
-    def reactions(self) -> Iterator[Greatest]:
-        """In each direction, and any uplift as well."""
-        structure, names = self.structure, force_names(self.structure)
-        reactions = np.stack([case.solved.reactions for case in self.cases])
-        round_off = max(case.solved.force_round_off for case in self.cases) * structure.length_scale
+
+def _at_nodes(cases: Sequence[CaseResult], selection: Selection) -> Iterator[Greatest]:
+    """The extreme movements and reactions of the chosen nodes."""
+    structure, scale = cases[0].solved.structure, cases[0].solved.structure.length_scale
+    rows = [row for row, name in enumerate(structure.node_names) if selection.has_node(name)]
+
+    def effects(group: Group, names: Sequence[str], by_case: list[Floats], round_off: Floats) -> Iterator[Greatest]:
+        values = np.stack(by_case)[:, rows]  # (case, node, direction)
         for axis, name in enumerate(names):
-            if name == ("fy" if structure.kind == "plane" else "fz"):
-                yield from self._row("Reaction", names, reactions, [axis], "positive", round_off[axis])
-                for uplift in self._row("Reaction", names, reactions, [axis], "negative", round_off[axis]):
-                    yield uplift._replace(quantity=f"{name}, uplift")
-            else:
-                yield from self._row("Reaction", names, reactions, [axis], "size", round_off[axis])
+            for case, row in _extremes(values[..., axis], round_off[axis]):
+                place = f"node {structure.node_names[rows[row]]}"
+                yield Greatest(
+                    group, name, kind_of(name), float(values[case, row, axis]), place, None, cases[case].name
+                )
 
-    def _row(
-        self, group: Group, names: Sequence[str], values: Floats, axes: list[int], sense: Sense, round_off: float
-    ) -> Iterator[Greatest]:
-        """`values` is (case, node, direction)."""
-        chosen = values[:, self.rows][:, :, axes]
-        if index := _worst(chosen, sense, round_off):
-            case, row, axis = index
-            name, place = names[axes[axis]], f"node {self.structure.node_names[self.rows[row]]}"
-            yield Greatest(group, name, kind_of(name), float(chosen[index]), place, None, self.cases[case].name)
+    moved, reactions = [case.solved.displacements for case in cases], [case.solved.reactions for case in cases]
+    yield from effects("Movement", structure.directions, moved, _movement_round_off(cases) / scale)
+    yield from effects("Reaction", force_names(structure), reactions, _force_round_off(cases) * scale)
 
 
-class _Members:
-    """The chosen members, in the solved cases."""
+def _force_round_off(cases: Sequence[CaseResult]) -> float:
+    return max(case.solved.force_round_off for case in cases)
 
-    def __init__(self, cases: Sequence[CaseResult], selection: Selection) -> None:
-        self.cases, self.structure = cases, cases[0].solved.structure
-        self.rows = [row for row, name in enumerate(self.structure.member_names) if selection.has_member(name)]
-        self.diagrams = list(cases[0].peaks) if self.rows else []
 
-    def deflections(self) -> Iterator[Greatest]:
-        """Across a member, which may be far more than at any node."""
-        names = [name for name in self.diagrams if QUANTITIES[name].length_power is None]
-        sizes = [largest(side.value) for case in self.cases for name in names for side in case.peaks[name]]
-        sizes += [largest(case.solved.displacements * self.structure.length_scale) for case in self.cases]
-        for name in names:
-            yield from self._row("Movement", name, name, self._peaks(name), "size", _MOVEMENT_ROUND_OFF * max(sizes))
-
-    def forces(self, is_designed: bool) -> Iterator[Greatest]:
-        """A design's shear is across the deflected member, as in its required strengths."""
-        round_off = max(case.solved.force_round_off for case in self.cases)
-        for name in self.diagrams:
-            if (power := QUANTITIES[name].length_power) is None:
-                continue
-            peaks = self._peaks(name)
-            if is_designed and name == "shear":
-                peaks = [[greatest_section_shear(case.solved)] for case in self.cases]
-            floor = round_off * float(self.structure.lengths.mean()) ** power
-            for label, sense in SIGNED.get(name, {name: "size"}).items():
-                yield from self._row("Force", label, name, peaks, sense, floor)
-
-    def _peaks(self, name: str) -> list[Sequence[Peaks]]:
-        return [case.peaks[name] for case in self.cases]
-
-    def _row(
-        self, group: Group, label: str, name: str, peaks: list[Sequence[Peaks]], sense: Sense, round_off: float
-    ) -> Iterator[Greatest]:
-        """`peaks` is by case and side."""
-        values = np.stack([np.column_stack([side.value[self.rows] for side in sides]) for sides in peaks])
-        if index := _worst(values, sense, round_off):
-            case, row, side = index
-            member = self.rows[row]
+def _in_members(cases: Sequence[CaseResult], selection: Selection, is_designed: bool) -> Iterator[Greatest]:
+    """The extreme deflections and forces along the chosen members."""
+    structure = cases[0].solved.structure
+    rows = [row for row, name in enumerate(structure.member_names) if selection.has_member(name)]
+    for name in cases[0].peaks if rows else ():
+        peaks: list[Sequence[Peaks]] = [case.peaks[name] for case in cases]
+        if is_designed and name == "shear":  # across the deflected member, as in its required strengths
+            peaks = [[greatest_section_shear(case.solved)] for case in cases]
+        values = np.array([[side.value for side in sides] for sides in peaks]).swapaxes(1, 2)  # (case, member, side)
+        group: Group = "Force"
+        if (power := QUANTITIES[name].length_power) is None:
+            group, round_off = "Movement", max(_movement_round_off(cases), _MOVEMENT_ROUND_OFF * largest(values))
+        else:
+            round_off = _force_round_off(cases) * float(structure.lengths.mean()) ** power
+        for case, row, side in _extremes(values[:, rows], round_off):
+            member = rows[row]
             x = float(peaks[case][side].x[member])
-            x = x if x > SAME_VALUE * self.structure.lengths[member] else 0.0
-            place = f"member {self.structure.member_names[member]}"
-            yield Greatest(group, label, kind_of(name), float(values[index]), place, x, self.cases[case].name)
+            x = x if x > SAME_VALUE * structure.lengths[member] else 0.0
+            value, place = float(values[case, member, side]), f"member {structure.member_names[member]}"
+            yield Greatest(group, name, kind_of(name), value, place, x, cases[case].name)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 
 from plnframe.frames.recovery.design_traffic import Arrangement, DeckArrangement
-from plnframe.frames.recovery.diagrams import SAME_VALUE
 from plnframe.frames.recovery.moving import MovingEnvelope, Worst
 from plnframe.options import Selection
 from plnframe.reports.tables.frames.columns import kind_of
-from plnframe.reports.tables.greatest import Greatest, Group
+from plnframe.reports.tables.frames.greatest import vertical_force
+from plnframe.reports.tables.greatest import Greatest, Group, worst_of
 from plnframe.reports.tables.table import Kind
 
 _TRACE = 1e-7  # of the largest, or of the frame's length: wheels are tried a hair from the supports
@@ -15,13 +15,15 @@ _TRACE = 1e-7  # of the largest, or of the frame's length: wheels are tried a ha
 
 def greatest_moving(loads: Mapping[str, MovingEnvelope], selection: Selection) -> list[Greatest]:
     """The greatest translation, the greatest of each force, and the greatest reaction and uplift."""
-    rows: dict[str, list[Greatest]] = {}
-    for name, envelope in loads.items():
-        for each in _effects(name, envelope, selection):
-            if row := _row_of(each, "fy" if envelope.structure.kind == "plane" else "fz"):
-                rows.setdefault(row, []).append(each)
-    found = [_first_worst(candidates) for candidates in rows.values()]
-    return sorted(found, key=lambda each: ("Movement", "Force", "Reaction").index(each.group))
+    if not loads:
+        return []
+    vertical = vertical_force(next(iter(loads.values())).structure)
+    found = worst_of(
+        (each for name, envelope in loads.items() for each in _effects(name, envelope, selection)), vertical
+    )
+    moved = [each for each in found if each.kind is Kind.DEFLECTION]
+    others = [each for each in found if each.group == "Force" or each.quantity.startswith(vertical)]
+    return [*sorted(moved, key=lambda each: -abs(each.value))[:1], *others]
 
 
 def _effects(load: str, envelope: MovingEnvelope, selection: Selection) -> Iterator[Greatest]:
@@ -50,25 +52,3 @@ def _effects(load: str, envelope: MovingEnvelope, selection: Selection) -> Itera
 def vehicle_of(worst: Worst) -> str | None:
     """Which of a code's vehicles governs. A user's own axles have no rival, and so need no name."""
     return worst.governs if isinstance(worst, Arrangement) and worst.governs != "axles" else None
-
-
-def _row_of(effect: Greatest, vertical: str) -> str | None:
-    """The row for which an effect competes, if any."""
-    if effect.group == "Movement":
-        return "translation" if effect.kind is Kind.DEFLECTION else None
-    sign = "+" if effect.value > 0 else "-"
-    if effect.group == "Reaction":
-        return vertical + sign if effect.quantity == vertical else None
-    return effect.quantity + sign if effect.quantity in ("axial", "moment") else effect.quantity
-
-
-def _first_worst(candidates: list[Greatest]) -> Greatest:
-    size = max(abs(each.value) for each in candidates)
-    worst = next(each for each in candidates if abs(each.value) >= size * (1 - SAME_VALUE))
-    is_positive = worst.value > 0
-    labels = {
-        "axial": "tension" if is_positive else "compression",
-        "moment": "positive moment" if is_positive else "negative moment",
-    }
-    is_uplift = worst.group == "Reaction" and not is_positive
-    return worst._replace(quantity=labels.get(worst.quantity, worst.quantity) + ", uplift" * is_uplift)

@@ -1,6 +1,7 @@
 """Each design envelope: the least and the greatest of every force, reaction and displacement, and what governs it."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from plnframe.frames.recovery.design_envelopes import TRACE, DesignEnvelope, DesignExtreme, DesignExtremes
 from plnframe.frames.result import FrameResult
@@ -8,6 +9,7 @@ from plnframe.linalg.arrays import largest
 from plnframe.options import Options, Selection
 from plnframe.reports.tables.findings import warning_table
 from plnframe.reports.tables.frames.columns import diagram_table, kind_of, no_results
+from plnframe.reports.tables.frames.greatest import greatest_blocks
 from plnframe.reports.tables.frames.traffic import envelope_limits
 from plnframe.reports.tables.table import (
     Block,
@@ -21,6 +23,7 @@ from plnframe.reports.tables.table import (
     of_case,
 )
 from plnframe.reports.tables.terms.causes import cause_text
+from plnframe.reports.tables.terms.greatest import effects, floors
 
 _INDEPENDENT = "Each moving load stands at its own worst place, even if two of them then overlap."
 _NOT_SCREENED = "A design envelope is not screened for buckling by twist, as the cases are."
@@ -38,7 +41,9 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
-    """The values are in the table of greatest values."""
+    """The table of greatest values, in which the envelopes compete with the other combinations."""
+    of_envelopes = {name: partial(effects, name, each, selection) for name, each in result.design_envelopes.items()}
+    yield from greatest_blocks(result, selection, of_envelopes)
     found = (note for name in result.design_envelopes if selection.has_case(name) for note in notes(result, name))
     chosen = (each for name, each in result.moving.items() if selection.has_case(name))
     given_elsewhere = {limit for each in chosen for limit in envelope_limits(each)}
@@ -81,20 +86,6 @@ def _envelope(result: FrameResult, name: str, points: int | None) -> Iterator[Bl
         round_off = {key: TRACE * largest(envelope.curves[key[4:]].values) for key in diagrams if key != "x"}
         members = envelope.structure.member_names
         yield diagram_table("design_diagram", "Envelope along members", members, diagrams, round_off | {"x": 0.0})
-
-
-def floors(envelope: DesignEnvelope) -> dict[Kind, float]:
-    """For each kind of quantity, the size below which it is only a trace."""
-    length = float(envelope.structure.lengths.max())
-    sizes = dict.fromkeys((Kind.FORCE, Kind.MOMENT, Kind.DEFLECTION, Kind.ROTATION), 0.0)
-    for table in (envelope.members, envelope.reactions, envelope.displacements):
-        for quantities in table.values():
-            for quantity, sides in quantities.items():
-                kind = kind_of(quantity)
-                sizes[kind] = max(sizes[kind], abs(sides["min"].value), abs(sides["max"].value))
-    force = TRACE * max(sizes[Kind.FORCE], sizes[Kind.MOMENT] / length)
-    rotation = TRACE * max(sizes[Kind.ROTATION], sizes[Kind.DEFLECTION] / length)
-    return {Kind.FORCE: force, Kind.MOMENT: force * length, Kind.ROTATION: rotation, Kind.DEFLECTION: rotation * length}
 
 
 def _table(envelope: DesignEnvelope, subject: str, title: str, names: Column, found: DesignExtremes) -> Table:
