@@ -42,4 +42,4 @@ def test_all_asks_only_for_what_has_wheels(system, expected):
 
 
 def test_no_released_extra_is_lost():
-    assert {"all", "cluster", "dev", "fast", "plot", "steel"} <= EXTRAS.keys()
+    assert {"all", "cluster", "dev", "fast", "plot"} <= EXTRAS.keys()

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from plnframe.display import Summarised
 from plnframe.documents import Deck, InvalidProblem, Run, note_origins
@@ -11,6 +11,10 @@ from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.inputs import load, parse
 from plnframe.options import MAX_ITERATIONS, METHODS, Blanks, Options
 from plnframe.stations import OfStations
+
+if TYPE_CHECKING:
+    from plnframe.frames.result import FrameResult
+    from plnframe.frames.structure.problem import FrameProblem
 
 
 def _summary_html(shown: Summarised) -> str:
@@ -87,14 +91,23 @@ def solve_with_clock(
                 continue
             if clock:
                 raise refuse("--timing is for the listing of PLNFRAM 4 decks", "Leave it out.")
-            if problem.model.uses_direct_analysis:
-                from plnframe.steel.design import analyse_for_design as analyse
-            else:
-                from plnframe.frames.analysis import analyse
-
-            results.append(analyse(problem, method, max_iterations))
+            results.append(_solve_frame(problem, method, max_iterations))
         except InputError as error:
             field = f"problem {problem.number}"
             faults = (Fault(f.cause, f.remedy, source=deck.source, field=field) for f in error.faults)
             results.append(InvalidProblem(problem.number, problem.title, tuple(faults)))
     return Run(deck, tuple(results), options=replace(deck.options, method=method, max_iterations=max_iterations))
+
+
+def _solve_frame(problem: "FrameProblem", method: str | None, max_iterations: int | None) -> "FrameResult":
+    """By the stiffness engine, with what each subject adds. A design solves several problems so."""
+    from plnframe.frames.analysis import analyse
+
+    def solve(problem: "FrameProblem") -> "FrameResult":
+        return analyse(problem, method, max_iterations)
+
+    if not problem.model.uses_direct_analysis:
+        return solve(problem)
+    from plnframe.steel.design import analyse_for_design
+
+    return analyse_for_design(problem, solve)

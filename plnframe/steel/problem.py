@@ -26,7 +26,7 @@ def spell_out_and_build(model: Model, number: int = 1, origin: object = None) ->
         if origin is None:  # a deck's units are fixed by its cards
             warn_of_unreal_values(model, faults)
         given = model.sections
-        if model.design:
+        if model.uses_direct_analysis:
             from plnframe.steel.method.shear_strain import with_shear_areas
 
             given = with_shear_areas(model)
@@ -57,15 +57,11 @@ def _build(
         faults.error(("vibration",), cause, f"Find the modes in a copy of the model without {other}{also}.")
         faults.raise_errors()
     problem: FrameProblem
-    if model.design:
-        from plnframe.steel.method.design_problem import build_for_design
+    if model.uses_direct_analysis:
+        from plnframe.steel.method.direct_analysis import build_for_design
 
         problem = build_for_design(model, plain, number, faults)
         warn_of_upward_gravity(problem, faults)
-    elif model.analysis.direct_analysis:
-        from plnframe.steel.method.direct_analysis import build_for_direct_analysis
-
-        problem = build_for_direct_analysis(plain, number, faults)
     else:
         problem, _ = build_problem(plain, number, origin, faults)
     warn_of_reversed_uplift(problem, faults)

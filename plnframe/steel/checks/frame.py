@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TypeVar
 
-from plnframe.errors import Fault
 from plnframe.frames.result import FrameResult
 from plnframe.steel.checks.members import MemberChecks
 from plnframe.steel.checks.records import Design
@@ -15,10 +13,10 @@ from plnframe.steel.loads.service import ServicePlan
 from plnframe.steel.specification.b_elements import reading_of
 from plnframe.steel.specification.records import Basis
 
-Result = TypeVar("Result", bound=FrameResult)
 
-
-def check_design(strength: FrameResult, service: FrameResult | None, plan: ServicePlan) -> Design:
+def check_design(
+    strength: FrameResult, service: FrameResult | None, plan: ServicePlan, basis: tuple[str, ...]
+) -> Design:
     """`strength` has every combination for strength, solved. `plan` says what those of `service` are for."""
     table = strength.problem.model.design
     assert table is not None
@@ -34,7 +32,7 @@ def check_design(strength: FrameResult, service: FrameResult | None, plan: Servi
     )
     readings = dict.fromkeys(reading_of(shape) for shape in checked.shapes.values() if shape)
     notes = _notes(design, strength.problem.structure.kind)
-    return replace(design, notes=(*notes, *filter(None, readings), *design.notes))
+    return replace(design, notes=(*notes, *filter(None, readings), *design.notes, *basis))
 
 
 def _notes(design: Design, kind: str) -> Iterator[str]:
@@ -48,18 +46,3 @@ def _notes(design: Design, kind: str) -> Iterator[str]:
         yield "A plane frame is taken as braced out of plane, at both flanges, at its joints and supports."
     else:
         yield "Beams are taken as held against twist at their supports, as F1 requires, even where the model frees it."
-
-
-def without_superseded_warnings(result: Result, design: Design) -> Result:
-    """Elastic estimates of buckling by twist are dropped for members whose strength was checked in full."""
-
-    unchecked = {check.member for check in design.not_checked}
-
-    def kept(findings: tuple[Fault, ...]) -> tuple[Fault, ...]:
-        return tuple(f for f in findings if f.code != "buckles_by_twist" or f.member in unchecked)
-
-    cases = {
-        name: replace(case, findings=kept(case.findings)) if case.findings else case
-        for name, case in result.cases.items()
-    }
-    return replace(result, cases=cases, findings=kept(result.findings))

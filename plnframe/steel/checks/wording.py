@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 from math import floor
 
-from plnframe.display import counted
+from plnframe.display import counted, listed
 from plnframe.errors import Fault, warning
 from plnframe.steel.checks.records import GREATEST_RATIO, Deflection, Design, Drift, Verdict
-
-_NAMED = 3  # members, in one sentence
 
 
 def ratio_text(ratio: float, decimals: int = 3) -> str:
@@ -59,9 +57,8 @@ def headline(design: Design) -> str:
 def unchecked_warnings(design: Design) -> Iterator[Fault]:
     """One for all the members that were not checked in full, and one for each such limit."""
     if names := [f"'{check.member}'" for check in design.not_checked]:
-        more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
         verb = "is" if len(names) == 1 else "are"
-        cause = f"{counted(len(names), 'member')} {verb} not checked in full: {', '.join(names[:_NAMED])}{more}"
+        cause = f"{counted(len(names), 'member')} {verb} not checked in full: {listed(names)}"
         yield warning("unchecked", cause)
     for text in design.unchecked_limits:
         yield warning("unchecked_limit", text[0].lower() + text[1:].rstrip("."))

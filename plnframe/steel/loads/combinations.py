@@ -19,11 +19,9 @@ _ADDITIVE_KINDS = ("dead", "fluid", "earth", "live")  # several cases of any oth
 def code_of(model: Model) -> Code | None:
     """The code whose combinations are generated for the model. There is none if no case has a kind."""
     has_kinds, f1, f2 = any(case.kind for case in model.cases.values()), model.analysis.f1, model.analysis.f2
-    if model.design:
-        return named_code(model.design.loads, model.design.method, f1, f2) if has_kinds else None
-    if not model.analysis.direct_analysis and not has_kinds:
+    if not has_kinds:
         return None
-    return ibc_2012_lrfd(f1, f2)
+    return named_code(model.design.loads, model.design.method, f1, f2) if model.design else ibc_2012_lrfd(f1, f2)
 
 
 def generated_combinations(model: Model, faults: Faults) -> dict[str, Factors]:
@@ -135,9 +133,9 @@ def _check_keys(model: Model, is_generated: bool, faults: Faults) -> None:
     combined = {name for factors in model.combinations.values() for name in factors}
     for name, case in model.cases.items():
         cause = "'kind' is missing, so no combination would hold this case"
-        if model.design and case.kind is None and name not in combined:
+        if model.uses_direct_analysis and case.kind is None and name not in combined:
             faults.error(("cases", name), cause, "Give it one, or put it in a combination of your own.")
-        elif is_generated and case.kind is None and not model.design:
+        elif is_generated and case.kind is None and not model.uses_direct_analysis:
             faults.error(("cases", name), cause, "Give each case one.")
         for key, kinds in (("reversible", LATERAL_KINDS), ("permanent", ("earth", "fluid"))):
             if getattr(case, key) is not None and case.kind not in kinds:

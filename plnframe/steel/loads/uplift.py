@@ -27,10 +27,10 @@ def warn_of_reversed_uplift(problem: FrameProblem, faults: Faults) -> None:
 
 def warn_of_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
     """For each case of weights whose net load is upward. It would relieve the others, and a weak frame could pass."""
-    axis = "y" if problem.structure.kind == "plane" else "z"
+    axis = "xyz"[problem.structure.up]
     for name, case in problem.model.cases.items():
         if case.kind in _WEIGHTS and (upward := _net_upward(problem.structure, problem.cases[name])) > 0:
-            cause = f"this {case.kind} case acts upwards, with a net load of {upward:.4g}, so ratios may be too low"
+            cause = f"this {case.kind} case acts upwards, with a net load of {upward:.4g}, so forces may be too low"
             faults.warn(
                 "upward_gravity", ("cases", name), cause, f"Check its signs: {axis} is up, so a weight is negative."
             )
@@ -40,7 +40,7 @@ def warn_of_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
 def _net_upward(structure: Structure, loading: Loading) -> float:
     """The sum of a case's vertical forces, or zero if it is negligible."""
     forces = _forces(structure, loading)
-    upward = float(forces[:, structure.directions.index("uy" if structure.kind == "plane" else "uz")].sum())
+    upward = float(forces[:, structure.components.index(structure.up)].sum())
     all_forces = np.hypot.reduce(forces[:, ~structure.is_rotation], axis=1).sum()
     return upward if abs(upward) > _NEGLIGIBLE * all_forces else 0.0
 

@@ -5,10 +5,10 @@ linear once its tangent stiffness is fixed. So the divided one keeps that stiffn
 slopes of curves that were found at 1.6 times the load, and its diagrams are exactly those found there, divided.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
 from plnframe.errors import Fault
-from plnframe.frames.analysis import analyse
 from plnframe.frames.elements.action import Sampled, Tangent
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.copies import joined
@@ -19,12 +19,15 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import Floats, Ints
 
+Solver = Callable[[FrameProblem], FrameResult]
 ALPHA = 1.6
 _LOAD_MEANT = f"For ASD, the load that is analysed is {ALPHA} times the combination."
 
 
-def analyse_for_asd(problem: FrameProblem, method: str | None, max_iterations: int | None) -> FrameResult:
+def solve_for_strength(problem: FrameProblem, solve: Solver) -> FrameResult:
     """The results at the level of the problem's own combinations. Messages speak of the load that was analysed."""
+    if problem.model.design is None or problem.model.design.method == "LRFD":
+        return solve(problem)
     amplified = replace(
         problem,
         combinations={
@@ -33,7 +36,7 @@ def analyse_for_asd(problem: FrameProblem, method: str | None, max_iterations: i
         },
         notional={name: ALPHA * loads for name, loads in problem.notional.items()},
     )
-    result = analyse(amplified, method, max_iterations)
+    result = solve(amplified)
     structure = _with_divided_soil(problem.structure)
     solved = {name: _divided(case.response, structure) for name, case in result.cases.items() if case.response}
     responses = dict(zip(solved, joined([*solved.values()]), strict=True))

@@ -1,11 +1,15 @@
-"""Preparing a frame for the direct analysis method of AISC 360, chapter C: reduced stiffness and notional loads."""
+"""What the direct analysis method of AISC 360 analyses: chapter C's frame and loads for strength.
 
-from collections.abc import Mapping
-from dataclasses import replace
+`direct_analysis = true` and `[design]` share all of it. A design also has the frame in service.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from msgspec import structs
 
+from plnframe.display import listed
 from plnframe.frames.building.actions import material_values
 from plnframe.frames.building.faults import Faults, numbered
 from plnframe.frames.building.problem import build_problem
@@ -13,58 +17,94 @@ from plnframe.frames.model import Model
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.frames.structure.sections import AREA
 from plnframe.frames.topology import Runs, Topology
 from plnframe.linalg.arrays import Floats, sum_by
-from plnframe.steel.loads.combinations import LATERAL_KINDS
+from plnframe.steel.loads.combinations import LATERAL_KINDS, Factors
+from plnframe.steel.loads.service import ServicePlan, marked_combinations, plan_service
+from plnframe.steel.method.shear_strain import sections_without_shear_strain, with_shear_moduli
+from plnframe.steel.method.slender import cross_section_strengths
 
 STIFFNESS_FACTOR = 0.8  # C2.3
 NOTIONAL_RATIO = 0.002  # Eq C2-1
+_WITHOUT_DESIGN = ("AISC 360", "LRFD", "IBC 2012")  # the code, the method and the loads
 _NOTIONAL_LABELS = {"plane": ("N",), "space": ("Nx", "Ny")}  # for each horizontal axis
 
 
-@np.errstate(all="ignore")  # absurd sizes overflow, and the solution reports that
-def build_for_direct_analysis(model: Model, number: int, faults: Faults) -> FrameProblem:
-    """The frame at 0.8 of its stiffness, with each combination once for each direction of the notional load."""
-    _check_model(model, faults)
-    problem, _ = build_problem(as_second_order(model), number, None, faults, STIFFNESS_FACTOR)
-    structure, index = problem.structure, numbered(model.materials)
-    materials = np.array([index[str(member.material)] for member in model.members.values()])
-    strength = material_values(model, materials, "Fy", ~structure.is_bar, "the direct analysis method", faults)
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DesignProblem(FrameProblem):
+    """Its own combinations are those for strength. For ASD they are without the 1.6."""
+
+    service: FrameProblem | None
+    service_plan: ServicePlan
+    basis: tuple[str, ...]  # sentences: how the frame is analysed, and what is left to the engineer
+
+
+def build_for_design(model: Model, plain: Model, number: int, faults: Faults) -> DesignProblem:
+    """`model` has its shapes as they were named. `plain` has them spelled out, and every combination."""
+    marked = marked_combinations(model, faults)
+    for_strength = {name: factors for name, factors in plain.combinations.items() if name not in marked}
+    _check_model(model, bool(for_strength), faults)
+    second_order = structs.replace(plain.analysis, order=2, combinations_only=True)
+    plain = structs.replace(plain, materials=with_shear_moduli(plain), analysis=second_order)
+
+    # C2.3: the frame at 0.8 of its stiffness, softened further by tau_b as it nears Pns.
+    strength, _ = build_problem(
+        structs.replace(plain, combinations=for_strength), number, None, faults, STIFFNESS_FACTOR
+    )
+    structure, index = strength.structure, numbered(model.materials)
+    materials = np.array([index[str(member.material)] for member in plain.members.values()])
+    material_values(plain, materials, "Fy", ~structure.is_bar, "the direct analysis method", faults)
     faults.raise_errors()
-    runs = Topology(structure).physical_members if model.design else None
-    gravity = {name: _gravity_at_nodes(structure, loading, runs) for name, loading in problem.cases.items()}
-    combinations, notional = {}, {}
-    for name, factors in problem.combinations.items():
-        size = NOTIONAL_RATIO * _combined_gravity(model, gravity, factors)
-        for axis, label in enumerate(_NOTIONAL_LABELS[model.kind]):
-            along = np.eye(len(structure.components))[axis]
-            for sign, way in ((1, "+"), (-1, "-")):
-                combinations[f"{name} {way}{label}"] = factors
-                notional[f"{name} {way}{label}"] = np.outer(sign * size, along)
-    squash_loads = np.where(structure.is_bar, np.inf, strength * structure.sections.least(AREA))
-    problem = replace(problem, combinations=combinations, notional=notional, squash_loads=squash_loads)
-    return replace(problem, softened_together=runs.number) if runs else problem
+    squash_loads, taken_as_effective = cross_section_strengths(model, strength)
+    runs = Topology(structure).physical_members
+    strength = replace(_with_notional_loads(strength, runs), squash_loads=squash_loads, softened_together=runs.number)
+
+    service, plan = None, ServicePlan()
+    if model.design:
+        combinations, plan = plan_service(model, strength, marked, faults)
+        if combinations:  # at nominal stiffness. Its warnings are those already given for strength
+            faults.raise_errors()
+            no_buckling = structs.replace(second_order, buckling_modes=0)
+            service, _ = build_problem(structs.replace(plain, combinations=combinations, analysis=no_buckling), number)
+            service = replace(service, model=model)
+    return DesignProblem(
+        **{field.name: getattr(strength, field.name) for field in fields(strength)},
+        service=service,
+        service_plan=plan,
+        basis=tuple(_basis(model, structure, for_strength, taken_as_effective)),
+    )
 
 
-def as_second_order(model: Model) -> Model:
-    """The model with only its combinations to be solved, each to second order."""
-    return structs.replace(model, analysis=structs.replace(model.analysis, order=2, combinations_only=True))
-
-
-def _check_model(model: Model, faults: Faults) -> None:
+def _check_model(model: Model, has_combinations: bool, faults: Faults) -> None:
     path = ("design",) if model.design else ("analysis", "direct_analysis")
-    if model.design is None and model.kind != "plane":
-        cause = "the direct analysis method is for plane frames only"
-        faults.error(path, cause, "Remove it. A space frame takes [design] instead.")
-    elif model.kind == "grid":
+    if model.cases and not has_combinations:
+        remedy = "Give each case a kind, or add a combination that is not listed in design.service."
+        faults.error(path, "there is no combination for strength", remedy)
+        faults.raise_errors()
+    if model.kind == "grid":
         cause = "a grid cannot be designed, as it has no axial force and no sway"
-        faults.error(path, cause, 'Make it a frame of the kind "space", or remove [design].')
+        faults.error(path, cause, 'Make it a frame of the kind "space", or remove this.')
         faults.raise_errors()
     if model.analysis.order == 1:
         faults.error(("analysis", "order"), "the direct analysis method is second order", "Remove order, or make it 2.")
     if not model.cases:
         faults.error(path, "the direct analysis method needs load cases", "Add [cases.NAME], each with its kind.")
+
+
+@np.errstate(all="ignore")  # absurd sizes overflow, and the solution reports that
+def _with_notional_loads(problem: FrameProblem, runs: Runs) -> FrameProblem:
+    """C2.2b: each combination once for each direction of the notional load."""
+    structure = problem.structure
+    gravity = {name: _gravity_at_nodes(structure, loading, runs) for name, loading in problem.cases.items()}
+    combinations, notional = {}, {}
+    for name, factors in problem.combinations.items():
+        size = NOTIONAL_RATIO * _combined_gravity(problem.model, gravity, factors)
+        for axis, label in enumerate(_NOTIONAL_LABELS[structure.kind]):
+            along = np.eye(len(structure.components))[axis]
+            for sign, way in ((1, "+"), (-1, "-")):
+                combinations[f"{name} {way}{label}"] = factors
+                notional[f"{name} {way}{label}"] = np.outer(sign * size, along)
+    return replace(problem, combinations=combinations, notional=notional)
 
 
 def _combined_gravity(model: Model, gravity: Mapping[str, Floats], factors: Mapping[str, float]) -> Floats:
@@ -77,8 +117,8 @@ def _combined_gravity(model: Model, gravity: Mapping[str, Floats], factors: Mapp
     return total
 
 
-def _gravity_at_nodes(structure: Structure, loading: Loading, runs: Runs | None) -> Floats:
-    """Members, and then any runs, pass their loads to their ends as simple beams would. A footing takes no part."""
+def _gravity_at_nodes(structure: Structure, loading: Loading, runs: Runs) -> Floats:
+    """Physical members pass their loads to their ends as simple beams would. A footing takes none."""
     up, shares = structure.up, np.zeros((len(structure.lengths), 2))
     for name, action in structure.actions.items():
         if name == "torsion":
@@ -88,7 +128,7 @@ def _gravity_at_nodes(structure: Structure, loading: Loading, runs: Runs | None)
         rise = structure.axes[:, action.components[0], up, None]
         shares -= np.stack([first, reach.statics(1) - first], axis=1) * rise
     down: Floats = sum_by(structure.ends.ravel(), shares.ravel(), len(loading.nodal)) - loading.nodal[:, up]
-    down = _passed_to_ends(structure, runs, down) if runs else down
+    down = _passed_to_ends(structure, runs, down)
     return np.asarray(down * ~structure.supports.fixed[:, : up + 1].all(axis=1))
 
 
@@ -100,3 +140,45 @@ def _passed_to_ends(structure: Structure, runs: Runs, loads: Floats) -> Floats:
     at_start = runs.total(inner.sum(axis=1)) - at_finish
     taken = np.where(fractions > 0.5, at_finish[:, None], at_start[:, None]) * ~runs.is_inside
     return np.asarray(loads + sum_by(structure.ends.ravel(), (taken - inner).ravel(), len(loads)))
+
+
+def _basis(
+    model: Model, structure: Structure, combinations: dict[str, Factors], taken_as_effective: list[str]
+) -> Iterator[str]:
+    design = model.design
+    code, method, loads = (design.code, design.method, design.loads) if design else _WITHOUT_DESIGN
+    ways = "each way along x and along y" if model.kind == "space" else "each way"
+    yield (
+        f"Required strengths are by the direct analysis method of {code}, for {method}: second order, at "
+        f"0.8 of the stiffness, with tau_b from Pns, and with notional loads of 0.002 of the gravity load {ways}."
+    )
+    if method == "ASD":
+        yield (
+            "Each combination for strength is analysed at 1.6 times its load, and the forces and movements are divided "
+            "by 1.6. A warning speaks of the load that was analysed."
+        )
+    kinds = {case.kind for case in model.cases.values()}
+    if kinds == {None}:
+        yield (
+            f"No case has a kind, so no combination of {loads} is generated. The model's own are taken as "
+            f"those for {method}, and as complete."
+        )
+    elif kindless := [name for name, case in model.cases.items() if case.kind is None]:
+        yield f"Cases with no kind act only in the model's own combinations: {listed(kindless)}."
+    held = {case for factors in combinations.values() for case, factor in factors.items() if factor}
+    if idle := [name for name in model.cases if name not in held]:
+        yield f"Cases that are in no combination for strength: {listed(idle)}."
+    if "snow" in kinds and loads == "ASCE 7-22":
+        yield "Snow is taken as a strength-level load, as ASCE 7-22 gives it. That of an earlier edition is too low."
+    if "earthquake" in kinds:
+        yield (
+            "An earthquake case is taken as given. Its vertical effect Ev, the redundancy factor rho and overstrength "
+            "are yours to include, and nothing of AISC 341 is checked."
+        )
+    if lacking := sections_without_shear_strain(model, structure):
+        yield f"Shear strain is left out for sections with no shear area: {listed(lacking)}."
+    if taken_as_effective:
+        yield f"Pns is taken as Fy Ag for sections whose effective area is not known: {listed(taken_as_effective)}."
+    used = {str(member.material) for member in model.members.values()}
+    if assumed := [name for name, material in model.materials.items() if material.G is None and name in used]:
+        yield f"G is taken as 11,200/29,000 of E for materials that give none: {listed(assumed)}."

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from plnframe.display import listed
 from plnframe.errors import Fault, Status, unstable
 from plnframe.frames.analysis import analyse
 from plnframe.frames.recovery.axial_forces import axial_forces
@@ -16,8 +17,6 @@ from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.topology import Topology
 from plnframe.linalg.arrays import Floats
-
-_MOST_NAMED = 3  # members, in one sentence
 
 
 def with_failure_explained(result: FrameResult, problem: FrameProblem) -> FrameResult:
@@ -30,7 +29,7 @@ def with_failure_explained(result: FrameResult, problem: FrameProblem) -> FrameR
     verdict = unstable(
         "design_collapses",
         f"The design FAILS.{cause}",  # the member comes early, since a summary cuts a long line
-        f"The frame cannot carry {len(fallen):,} of its {len(result.cases):,} combinations for strength, so no ratios "
+        f"The frame cannot carry {len(fallen):,} of its {len(result.cases):,} combinations for strength, so no results "
         f"are given. {remedy}, and run it again.",
     )
     ways: dict[str, Fault] = {}
@@ -91,9 +90,8 @@ def _past(problem: FrameProblem, compression: Floats, limits: Floats, limit_name
         f"{_force(problem, limits[worst])}, {limit_name}."
     )
     if others:
-        more = f" and {len(others) - _MOST_NAMED:,} more" if len(others) > _MOST_NAMED else ""
-        listed = ", ".join(f"'{names[each]}'" for each in others[:_MOST_NAMED])
-        yield f" Also past that limit: {listed}{more}."
+        quoted = [f"'{names[member]}'" for member in others]
+        yield f" Also past that limit: {listed(quoted)}."
 
 
 def _force(problem: FrameProblem, value: float) -> str:

@@ -31,10 +31,23 @@ def test_tau_b_is_from_pns(section, area, share):
     assert result.least_tau_b["AB"] == approx(4 * ratio * (1 - ratio))
 
 
-def test_the_switch_alone_keeps_py_and_no_shear_strain():
-    model = post({"dead": {"fy": -1}}, section={"shape": "W24X55"}, design=None, analysis={"direct_analysis": True})
-    problem = problem_of(model)
-    assert (problem.squash_loads[0], problem.structure.actions["major"].shear_flexibility[0]) == approx((810, 0))
+@pytest.mark.parametrize("kind", ["plane", "space"])
+def test_the_switch_alone_is_the_method_of_a_design_without_the_checks(kind):
+    nodes = {"A": [0, 0], "M": [0, 20], "B": [0, 60]}
+    if kind == "space":
+        nodes = {name: [0, 0, height] for name, (_, height) in nodes.items()}
+    down = "fy" if kind == "plane" else "fz"
+    cases = {"D": {"kind": "dead", "nodal": [{"node": "M", down: -250}, {"node": "B", "fx": 2, down: -50}]}}
+    model = steel_frame(nodes, {"AM": {}, "MB": {}}, {"A": "fixed"}, cases, kind=kind)
+    model["sections"]["s"] = {"shape": "W24X55"}  # its web is slender
+    model["design"]["loads"] = "IBC 2012"
+    designed = analysed(model)
+    del model["design"]
+    alone = analysed(model | {"analysis": {"direct_analysis": True}})
+    assert alone.design is None
+    assert (alone.required, alone.storeys) == (designed.required, designed.storeys)
+    assert alone.least_tau_b == designed.least_tau_b
+    assert alone.least_tau_b["MB"] < 1
 
 
 def test_shear_strain_is_on_with_the_g_of_steel():

@@ -3,6 +3,7 @@ import math
 import tomllib
 
 import pytest
+from designs import design, steel_frame
 from models import analysed, beam, solved
 from pytest import approx
 from support import DECKS, cli
@@ -17,7 +18,7 @@ def column(cases, length=180, **analysis):
         "kind": "plane",
         "units": {"force": "kip", "length": "in"},
         "materials": {"steel": {"E": 29000, "Fy": 50}},
-        "sections": {"w": {"shape": "W14X48"}},
+        "sections": {"w": {"A": 14.1, "I": 484}},  # a W14X48, with no shear strain
         "nodes": {"A": [0, 0], "M": [0, length / 3], "B": [0, length]},
         "members": {n: {"nodes": list(n), "section": "w", "material": "steel"} for n in ("AM", "MB")},
         "supports": {"A": "fixed"},
@@ -104,3 +105,16 @@ def test_a_floor_that_meets_its_column_through_a_rigid_link_divides_the_storeys(
     model["members"]["floor"] = {"nodes": ["face", "wall"], "section": "w", "material": "steel"}
     model |= {"rigid_links": {"seat": ["M", "face"]}, "supports": {"A": "fixed", "wall": "roller"}}
     assert [(storey.bottom, storey.top) for storey in analysed(model).storeys] == [(0, 60), (60, 180)]
+
+
+@pytest.mark.parametrize("angle", [80, 61])
+def test_a_portal_with_raked_legs_has_both_storeys_and_a_check_of_drift(angle):
+    lean = 144 / math.tan(math.radians(angle))
+    nodes = {"A": [0, 0], "B": [lean, 144], "C": [400 - lean, 144], "D": [400, 0]}
+    cases = {"W": {"kind": "wind", "nodal": [{"node": "B", "fx": 10}]}}
+    members, supports = {"AB": {}, "BC": {}, "CD": {}}, {"A": "pinned", "D": "pinned"}
+    result = analysed(steel_frame(nodes, members, supports, cases, design=design(drift=400)))
+    (storey,), (drift,) = result.storeys, result.design.drifts
+    assert (storey.bottom, storey.top) == (drift.bottom, drift.top) == (0, 144)
+    # The whole wind at 0.8 of the stiffness, against 0.6 of it at the nominal stiffness.
+    assert storey.column_drift == approx(drift.drift / 0.6 / 0.8, rel=0.01)

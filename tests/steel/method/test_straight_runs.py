@@ -55,11 +55,9 @@ def test_a_run_has_the_tau_b_of_its_greatest_compression():
     assert result.least_tau_b == approx(dict.fromkeys(["AM", "BM"], 4 * ratio * (1 - ratio)))
 
 
-def test_the_direct_analysis_alone_goes_by_nodes_and_members():
+def test_the_switch_alone_goes_by_runs_too():
     model = column(load=500) | {"analysis": {"direct_analysis": True}}
     del model["design"]
-    model["cases"]["U"]["kind"] = "dead"
-    model["cases"]["U"]["nodal"][0]["fy"] = -400
     result = analysed(model)
-    assert result.problem.notional["u +N"][:, 0] == approx([0, 0.8, 0])
-    assert result.least_tau_b["AM"] < result.least_tau_b["BM"] == 1
+    assert result.problem.notional["u +N"][:, 0] == approx([0, 0, 0.25])
+    assert result.least_tau_b["AM"] == result.least_tau_b["BM"] < 1

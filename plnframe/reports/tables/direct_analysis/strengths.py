@@ -16,14 +16,17 @@ from plnframe.reports.tables.table import (
     filled,
     json_rows,
 )
-from plnframe.steel.design import NOTICE, DesignResult
+from plnframe.steel.design import DesignResult
 from plnframe.steel.method.storeys import StoreySway
+
+NOTICE = "These are required strengths by the direct analysis method of AISC 360. Member capacities are not checked."
 
 
 def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     if result.design is None:
         yield Line(NOTICE, "note")
-        yield facts({"design/notice": NOTICE})
+        yield from (Line(sentence, "note") for sentence in result.basis[1:])
+        yield facts({"design/notice": NOTICE, "design/notes": result.basis})
     yield Line("Required shear is across the deflected member.", "note")
     yield _required(result)
     members = Column("Member", Kind.MEMBER, list(result.least_tau_b))
