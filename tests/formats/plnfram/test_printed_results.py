@@ -145,3 +145,9 @@ def test_blank_lines_cost_no_memory_and_keep_the_line_numbers(blank):
     assert peak < 5 * len(data)
     (slip,) = plnframe.solve(read).results[0].findings
     assert b"-1.359E-01" in data.split(b"\n")[slip.line - 1]
+
+
+def test_a_printer_s_records_of_133_bytes_give_the_listing_and_agree_with_it():
+    result = cli("run", FAULTS / "printout_133_ebcdic.txt")
+    assert (result.exit_code, result.stdout) == (0, LISTING)
+    assert len(plnframe.read(FAULTS / "printout_133_ebcdic.txt").problems[0].printed.values) == 236
