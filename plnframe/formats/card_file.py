@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.cards.layout import Card, Record
-from plnframe.formats.cards.numbers import LEFT_JUSTIFIED
+from plnframe.formats.cards.numbers import BLANKS_IN_NUMBER, LEFT_JUSTIFIED
 from plnframe.formats.cards.stack import MAX_ERRORS, CardStack, check_deck_size, too_many_errors
 from plnframe.formats.detection import detect, is_known_format
 from plnframe.formats.text import card_images, filled_cards
@@ -68,8 +68,8 @@ def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _At
     attempt = _read(cards, input_format, blanks)
     if attempt.has_cells and (attempt.errors or any(fault.code == "read_as_title" for fault in attempt.faults)):
         attempt = _without_empty_rows(cards, input_format, blanks) or attempt
-    doubts = [fault for fault in attempt.faults if fault.code == LEFT_JUSTIFIED]
-    if blanks or not doubts or attempt.deck is None:
+    codes = {fault.code for fault in attempt.faults}
+    if blanks or LEFT_JUSTIFIED not in codes or attempt.deck is None:
         return attempt
     as_in_1967 = _read(cards, input_format, "zero")
     if as_in_1967.errors > attempt.errors:
@@ -79,10 +79,8 @@ def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _At
         )
         deck = replace(attempt.deck, warnings=warnings)
         return attempt._replace(deck=deck, faults=deck.faults)
-    # Blanks at the end of a card may be digits that were cut off, and inside a number a shift.
-    may_be_cut = any(not (fault.text or "")[fault.columns[1] :].strip() for fault in doubts if fault.columns)
-    is_readable = all(record.is_readable for record in attempt.records)
-    return as_in_1967 if attempt.errors and not as_in_1967.errors and is_readable and not may_be_cut else attempt
+    is_undamaged = BLANKS_IN_NUMBER not in codes and all(record.is_readable for record in attempt.records)
+    return as_in_1967 if attempt.errors and is_undamaged and not as_in_1967.errors else attempt
 
 
 def _read(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:

@@ -15,6 +15,7 @@ from plnframe.stations.model import Problem
 
 EXAMPLES = sorted([*DECKS.glob("*.dat"), *DECKS.glob("*.in")])
 SAME, AT_CARD, WELL_FORMED = "reads the same", "stopped at the card", "well formed"
+LABEL = "only the problem's number or title differs, with a warning"
 BESIDE, AT_COUNTS = "stopped at the card beside it", "refused by its counts"
 ELSEWHERE, MISREAD = "STOPPED ELSEWHERE", "MISREAD"
 
@@ -94,6 +95,8 @@ class Example:
         meaning, faults = reading(cards, input_format)
         if meaning == self.meaning:
             return SAME
+        if meaning and faults and [*map(unlabelled, meaning)] == [*map(unlabelled, self.meaning)]:
+            return LABEL
         solved = [unlabelled(problem) for problem in meaning or () if problem is not None]
         if not any(fault.stops for fault in faults) or any(
             problem not in map(unlabelled, self.meaning) for problem in solved

@@ -7,7 +7,14 @@ from functools import partial
 
 from plnframe.errors import Fault, printable
 from plnframe.formats.cards.layout import Card, Field, Layout, Record
-from plnframe.formats.cards.numbers import Unreadable, is_number, read_integer, read_real
+from plnframe.formats.cards.numbers import (
+    BLANKS_IN_NUMBER,
+    LEFT_JUSTIFIED,
+    Unreadable,
+    is_number,
+    read_integer,
+    read_real,
+)
 from plnframe.formats.text import CARD_WIDTH
 from plnframe.options import Blanks
 
@@ -44,6 +51,8 @@ def _read(card: Card, layout: Layout, blanks: Blanks) -> Record:
         values[field.name] = reading.value
         if reading.cause:
             _, cause, remedy, doubt, warning = reading
+            if doubt == LEFT_JUSTIFIED and cut[0] == " " and not text[field.last :].strip():
+                doubt = BLANKS_IN_NUMBER  # the card may have been cut here
             if field.is_label or (field.kind == "integer" and read_integer(cut, "zero").value > field.most_in_1967):
                 doubt, warning = "", doubt or warning
             faults.append(blank.fault(field.name, cause, remedy, doubt=doubt, warning=warning))

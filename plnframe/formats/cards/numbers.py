@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from plnframe.options import Blanks
 
-LEFT_JUSTIFIED = "left_justified"
+# The codes of a number that the two rules for blanks read differently. Only the first kind is
+# settled by which rule makes a valid deck, because the second may have lost a digit.
+LEFT_JUSTIFIED, BLANKS_IN_NUMBER = "left_justified", "blanks_in_number"
 
 _INTEGER = re.compile(r"[+-]? *[0-9]+")
 _REAL = re.compile(
@@ -62,8 +64,7 @@ def read_real(field: str, blanks: Blanks, implied_decimals: int) -> Reading:
         return Reading(value, cause, "Punch the point where you mean it.", "no_decimal_point")
     if zeroed is None or (blanks != "zero" and not 1e-99 <= abs(zeroed) < 1e100):  # exponents had two digits
         return Reading(value)
-    # A real that touches neither end of its field may have lost a digit, so no rule is safe for it.
-    return _by_rule(field, plain, zeroed, blanks, LEFT_JUSTIFIED if field[0] != " " else "blanks_in_number")
+    return _by_rule(field, plain, zeroed, blanks, LEFT_JUSTIFIED if field[0] != " " else BLANKS_IN_NUMBER)
 
 
 def _by_rule(field: str, plain: float | None, zeroed: float, blanks: Blanks, code: str) -> Reading:
