@@ -12,9 +12,10 @@ from dataclasses import dataclass
 
 from plnframe.errors import InputError, error
 from plnframe.files import StrPath, check_destination, write_whole
-from plnframe.formats.detection import detect, detect_model_file
+from plnframe.formats.detection import detect_model_file
 from plnframe.formats.inputs import load
 from plnframe.formats.plnfram.printout.signature import is_printout
+from plnframe.formats.signatures import detect
 from plnframe.formats.text import card_images, decode
 
 # What a suffix promises, and how to get such a file. Others, such as .out, promise nothing.

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from importlib import import_module
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.cards.layout import Card, Record
 from plnframe.formats.cards.numbers import BLANKS_IN_NUMBER, LEFT_JUSTIFIED
 from plnframe.formats.cards.stack import MAX_ERRORS, CardStack, check_deck_size, too_many_errors
-from plnframe.formats.detection import detect, is_known_format
+from plnframe.formats.signatures import detect, is_known_format
 from plnframe.formats.text import card_images, filled_cards
 from plnframe.options import CARD_FORMATS, Blanks
 from plnframe.stations.model import Problem
@@ -91,13 +90,25 @@ def _read(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attem
             program = input_format.replace("srframe", "SRFRAME")
             cause = f"--blanks zero is not for {program}, whose numbers have no fixed places"
             raise refuse(cause, "Leave it out.", source=stack.source)
-        if input_format in CARD_FORMATS:
-            deck = import_module(f"plnframe.formats.{input_format}.reader").read_deck(stack)
-        else:
-            deck = import_module("plnframe.formats.liebler.reader").read_file(stack, input_format)
+        deck = _read_deck(stack, input_format)
     except InputError as error:
         return _Attempt(None, stack.records, error.faults, bool(stack.separator))
     return _Attempt(deck, stack.records, deck.faults, bool(stack.separator))
+
+
+def _read_deck(stack: CardStack, input_format: str) -> Deck:
+    """Each reader is imported only for its own decks, so that a 1967 deck needs no NumPy."""
+    if input_format == "plnfram":
+        from plnframe.formats.plnfram.reader import read_deck
+    elif input_format == "kinra":
+        from plnframe.formats.kinra.reader import read_deck
+    elif input_format == "srframe":
+        from plnframe.formats.srframe.reader import read_deck
+    else:
+        from plnframe.formats.liebler.reader import read_file
+
+        return read_file(stack, input_format)
+    return read_deck(stack)
 
 
 def _without_empty_rows(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt | None:

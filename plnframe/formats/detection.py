@@ -1,19 +1,11 @@
-"""Telling an input's format from its content."""
+"""Telling a model file or a bridge file from its content."""
 
 import re
 from collections.abc import Mapping
 
-from plnframe.formats.text import filled_cards, plain_words
-
 _HEAD = 200_000
 _TOML_LINE = re.compile(
     r"""^[ \t]*(?:\[+ *(?:materials|sections|nodes|members)\b|["']?(?:schema|kind|spans)["']? *=)""", re.M
-)
-_FOREIGN_CARD = re.compile("[A-Za-z]{3}|[$#]|^ {12}")
-_TELLING_CARD = re.compile(
-    r"""(?:[\dOLI]+\ ){9}[-+.\dOLI]*\.[-+.\dEDOLI ]+    # PLNFRAM's Table 1A
-    |(?:SOLVE|SRFRAME)(?:\ \w*\d+)?""",
-    re.VERBOSE,
 )
 
 
@@ -33,30 +25,3 @@ def detect_model_file(text: str) -> str | None:
     if is_json(text):
         return "json"
     return "toml" if _TOML_LINE.search(text[:_HEAD]) else None
-
-
-def detect(text: str, source: str = "") -> str:
-    """The program that a deck was punched for."""
-    from plnframe.formats.kinra.signature import is_kinra
-    from plnframe.formats.liebler.signature import liebler_program
-    from plnframe.formats.srframe.signature import is_srframe
-
-    head = text[:_HEAD]
-    if is_srframe(head):
-        return "srframe"
-    if program := liebler_program(text, source):
-        return program
-    return "kinra" if is_kinra(head) else "plnfram"
-
-
-def is_known_format(text: str) -> bool:
-    """Whether a file that could not be read still has the look of a deck of ours.
-
-    Anything unknown is read as a PLNFRAM deck, and a list of its faults as one would help nobody.
-    """
-    cards = filled_cards(text[:_HEAD])
-    if any(_TELLING_CARD.fullmatch(plain_words(card.lstrip("> "))) for card in cards):
-        return True
-    # Under their titles, these decks have bare numbers that start at the left of the card.
-    foreign = sum(_FOREIGN_CARD.search(card) is not None for card in cards[3:])
-    return any(re.match(r"\W*\d", card) for card in cards) and foreign <= len(cards[3:]) / 5

@@ -68,10 +68,10 @@ WRAPPINGS = {
 @pytest.mark.parametrize("wrapping", WRAPPINGS)
 def test_a_wrapped_deck_gives_the_bare_deck_s_results(name, wrapping):
     wrap, words = WRAPPINGS[wrapping]
-    options = ["--format", "csv"] if name.endswith(".in") else []  # with a row for each warning
+    options = ["--format", "csv"] if name.endswith(".in") else []  # with rows for the warnings
     result = cli("run", "-", *options, stdin=wrap((DECKS / name).read_text()))
     assert result.exit_code == 0, result.stderr
-    results = re.sub(r"(?m)^.*,warning,.*\n", "", result.stdout)
+    results = re.sub(r"(?m)^.*,finding,.*\n", "", result.stdout)
     assert results == cli("run", DECKS / name, *options).stdout
     assert words in result.stderr
 
