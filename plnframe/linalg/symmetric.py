@@ -157,12 +157,14 @@ class Pattern:
         inverse = np.linalg.inv(np.linalg.cholesky(matrix)) * scale.T
         return lambda loads: inverse.T @ (inverse @ loads)
 
-    def _banded(self, entries: Floats) -> Solver:
-        from scipy.linalg import cho_solve_banded, cholesky_banded
+    def _banded(self, entries: Floats) -> Solver | None:
+        from scipy.linalg.lapack import dpbtrf, dpbtrs
 
         band = np.bincount(self._in_band, entries, self.size * self.bandwidth).reshape(self.size, self.bandwidth).T
-        factor = cholesky_banded(band, lower=True, overwrite_ab=True, check_finite=False)
-        return lambda loads: cho_solve_banded((factor, True), loads, check_finite=False) if loads.size else loads
+        factor, has_failed = dpbtrf(band, lower=True, overwrite_ab=True)
+        if has_failed:
+            return None
+        return lambda loads: dpbtrs(factor, loads, lower=True)[0] if loads.size else loads
 
     def _sparse(self, entries: Floats) -> Solver | None:
         factors = SparseLU(self.matrix(entries), pivoting=False)

@@ -56,14 +56,15 @@ class Members:
 
     def stiffness(self, part: slice) -> Floats:
         """Tᵀ k T for some of the members, ready to assemble at their nodes' leaders: (member, end value, end value)."""
-        at_ends = self.structure.leader_transformations[part]
-        count, n = len(at_ends), len(self.structure.components)
-        local, transformation = np.zeros((2, count, 2 * n, 2 * n))
+        at_ends = np.moveaxis(self.structure.leader_transformations[part], 0, -1).copy()  # members last
+        _, n, _, count = at_ends.shape
+        local = np.zeros((2 * n, 2 * n, count))
         for elements in self.actions.values():
             dofs, signs = self.structure.action_dofs(elements.action)
-            local[:, np.array(dofs)[:, None], dofs] = elements.stiffness[part] * np.outer(signs, signs)
-        transformation[:, :n, :n], transformation[:, n:, n:] = at_ends[:, 0], at_ends[:, 1]
-        return np.asarray(transformation.transpose(0, 2, 1) @ (local @ transformation))
+            local[np.ix_(dofs, dofs)] = np.moveaxis(elements.stiffness[part] * np.outer(signs, signs), 0, -1)
+        k_t = np.einsum("aeim,eijm->aejm", local.reshape(-1, 2, n, count), at_ends)
+        turned = np.einsum("eijm,eibm->ejbm", at_ends, k_t.reshape(2, n, -1, count))
+        return np.moveaxis(turned.reshape(local.shape), -1, 0)
 
     def fixed_end_forces(self, loading: Loading) -> Floats:
         """The forces that the nodes, held still, put on the loaded members: (member, end value)."""

@@ -51,10 +51,10 @@ class Equations:
 
     def assemble(self, members: Members) -> Floats:
         """The entries of K, in the order of `pattern`."""
-        return np.asarray(self.assemble_copies(members)[0])
+        return self.assemble_copies(members)[0]
 
-    def assemble_copies(self, members: Members) -> Floats:
-        """Those of each copy of the frame that `members` holds: (copy, entry)."""
+    def assemble_copies(self, members: Members) -> list[Floats]:
+        """Those of each copy of the frame that `members` holds."""
         count, size = members.structure.copy_count, self.numbers.shape[1]
         starts = range(0, len(members.structure.ends), _MEMBERS_AT_ONCE)
         batches = (members.stiffness(slice(start, start + _MEMBERS_AT_ONCE)) for start in starts)
@@ -66,7 +66,7 @@ class Equations:
         parts = of_members, of_nodes[..., *self._node_triangle], members.support_springs
         entries = np.hstack([part.reshape(count, -1) for part in parts])
         entries[:, self._twice] *= 2
-        return np.compress(self._is_free, entries, axis=1)
+        return [own[self._is_free] for own in entries]
 
     def label_entries(self, member_labels: Ints) -> Ints:
         """For each entry of K, the label of its member, or -1 if it comes from a node."""

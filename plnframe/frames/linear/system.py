@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations, fast_layout
 from plnframe.frames.linear.inextensible import restore_lengths
@@ -119,20 +120,18 @@ def factorise(equations: Equations, members: Members, *, is_stable: bool) -> Sys
     raised a little. Otherwise the answer is a verdict on buckling. Raises LinAlgError if round-off leaves
     that in doubt.
     """
-    system = System(equations, members, [], [0.0] * len(members.copies))
-    if is_stable:
-        entries = equations.assemble_copies(members)
-        for copy, own in enumerate(entries):
-            is_repeated = copy and np.array_equal(own, entries[copy - 1])  # as at the first step
-            system.solvers.append(system.solvers[-1] if is_repeated else _stable_solver(equations.pattern, own))
+    pattern, count = equations.pattern, len(members.copies)
+    errors = [0.0] * count
+    if members.tangent == Tangent():  # as at the first step, when every copy has the same K
+        solvers = [_stable_solver(pattern, equations.assemble(members.copies[0]))] * count
+    elif is_stable:
+        solvers = [_stable_solver(pattern, entries) for entries in equations.assemble_copies(members)]
     else:
-        bowed = members.buckled.reshape(len(members.copies), -1)
+        solvers, bowed = [None] * count, members.buckled.reshape(count, -1)
         for copy, stiffness in enumerate(rounded_copies(equations, members)):
-            solver = None
             if not bowed[copy].any():
-                solver, system.errors[copy] = _solver_if_stable(equations, members.copies[copy], stiffness)
-            system.solvers.append(solver)
-    return system if any(system.solvers) else None
+                solvers[copy], errors[copy] = _solver_if_stable(equations, members.copies[copy], stiffness)
+    return System(equations, members, solvers, errors) if any(solvers) else None
 
 
 def _stable_solver(pattern: Pattern, entries: Floats) -> Solver | None:

@@ -134,7 +134,8 @@ def test_snap_through_is_estimated_for_each_combination(monkeypatch):
     model = frame(
         nodes, {"AB": {"ends": ["rigid", "pinned"]}, "BC": {}}, supports, {"nodal": [{"node": "B", "fy": -1}]}
     )
-    model |= {"combinations": {f"c{load}": {"load": load} for load in (80, 5, 70)}, "analysis": {"order": 2}}
+    model["cases"]["load"] |= uniform(-0.01, "AB", "BC")  # so that no diagram is pure round-off
+    model |= {"combinations": {f"c{load}": {"load": load} for load in (76, 5, 67)}, "analysis": {"order": 2}}
     result, _, joined = both_ways(model, monkeypatch)
     assert len(joined) == 4
     assert "snap-through" in result.warnings[0] and "worst of 2" in result.warnings[0]
