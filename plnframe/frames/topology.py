@@ -239,7 +239,8 @@ class Topology:
         grounded = self.joint[self.is_supported | self.is_on_soil.repeat(2)]
         joint = np.where(np.isin(self.joint, grounded), ground, self.joint)
         pairs = joint.reshape(-1, 2)
-        reached, parent = csgraph.depth_first_order(_graph(*pairs.T, ground + 1), ground, directed=False)
+        members = _graph(pairs[:, 0], pairs[:, 1], ground + 1)
+        reached, parent = csgraph.depth_first_order(members, ground, directed=False)
         rank = np.zeros(ground + 1, int)
         rank[reached] = np.arange(len(reached))
         is_reversed = rank[pairs[:, :1]] > rank[pairs[:, 1:]]
@@ -264,7 +265,8 @@ class Topology:
 
     def carried_through(self, columns: Mask) -> Callable[[Mask], Mask]:
         """A function from the ends that are carried to all those that these members then carry."""
-        graph = _graph(*self.joint.reshape(-1, 2)[columns].T, len(self.structure.coordinates))
+        first, second = self.joint.reshape(-1, 2)[columns].T
+        graph = _graph(first, second, len(self.structure.coordinates))
         stack = csgraph.connected_components(graph, directed=False)[1][self.joint]
         return lambda is_carried: np.isin(stack, stack[is_carried])
 

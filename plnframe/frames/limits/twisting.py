@@ -10,24 +10,24 @@ A run takes the least of each property along it, and its greatest moment and com
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from plnframe.errors import warning
-from plnframe.frames.elements.state import MOMENT
 from plnframe.frames.limits.estimate import MARGIN, Estimate, warning_factor
 from plnframe.frames.limits.unbraced import Bracing
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.axial_forces import axial_forces
-from plnframe.frames.recovery.diagrams import samples
+from plnframe.frames.recovery.diagrams import Diagrams, diagrams_of
+from plnframe.frames.recovery.search import SAME_VALUE, summits
 from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TORSION
 from plnframe.frames.topology import SAME_PLACE, Runs
 from plnframe.linalg.arrays import Floats, Ints
 
-_CANTILEVER = 2.0  # the effective length of a run with a free end, over its length
+CANTILEVER = 2.0  # the effective length of a run with a free end, over its length
 _GREATEST_CB = 3.0
-_SAMPLES = 8  # between loads: a parabola's peak is missed by at most 1/64 of its rise
 _POISSON = 0.3  # gives G to a member that carries no torque, whose material need not have one
 _SAME = 1e-6  # relative: two lengths or two inertias that differ by less are equal
 
@@ -87,13 +87,13 @@ class Twisting:
     def _torsional(self, compression: Floats, flexure: float) -> tuple[Floats, Floats, Floats]:
         """The load factor, the critical load and the length. `flexure` is the most that P / Py can be."""
         bracing, structure = self.bracing, self.bracing.structure
-        runs, lengths = bracing.twist, bracing.twist_lengths(_CANTILEVER)
+        runs, lengths = bracing.twist, bracing.twist_lengths(CANTILEVER)
         force = np.where(np.isnan(structure.sections.given_lengths[:, 2]), runs.greatest(compression), compression)
         twist = force * runs.greatest(np.nan_to_num(self.polar_squared)) / self._in_twist(runs, lengths)
         bend = np.zeros(len(force))  # P / Py about the axis of symmetry, with which the twist is coupled
         for name, couples in (("minor", self.is_tee), ("major", (self.offset_squared > 0) & ~self.is_tee)):
             if couples.any():
-                span = (bracing.minor if name == "minor" else bracing.major).effective_length(_CANTILEVER)
+                span = (bracing.minor if name == "minor" else bracing.major).effective_length(CANTILEVER)
                 euler = np.pi**2 * structure.actions[name].rigidity / span**2
                 bend[couples] = np.minimum(force / euler, flexure)[couples]
         coupling = np.nan_to_num(self.offset_squared / self.polar_squared)
@@ -105,10 +105,9 @@ class Twisting:
         """The load factor, the critical moment and the length, for whichever flange governs."""
         bracing, structure = self.bracing, self.bracing.structure
         runs, every = bracing.flanges, np.arange(len(compression))
-        own = self._flange_moments(response)
+        own, gradient = self._moments(response)
         in_run = runs.greatest(own.max(axis=0))
-        gradient = self._moment_gradient(response, in_run)
-        lengths = bracing.flange_lengths(_CANTILEVER).T  # like the arrays below, (flange, member)
+        lengths = bracing.flange_lengths(CANTILEVER).T  # like the arrays below, (flange, member)
         is_given = ~np.isnan(structure.sections.given_lengths[:, 0])
         # A given length says nothing of where its braces are, so the moment is taken as uniform between them.
         is_whole_run = ~is_given | (np.abs(lengths - runs.length) < _SAME * runs.length).all(axis=0)
@@ -127,32 +126,46 @@ class Twisting:
         flange = factors.argmin(axis=0)
         return factors[flange, every], critical[flange, every], lengths[flange, every]
 
-    def _flange_moments(self, response: Response) -> Floats:
-        """The greatest strong-axis moment that compresses the top flange, and the bottom one: (flange, member)."""
-        greatest = np.zeros((2, len(self.can_tip)))
-        for action, members in self._by_strong_axis(np.flatnonzero(self.can_tip)):
-            points = samples(response, action, members, _SAMPLES)
-            sagging = response.field(action)(*points).value[:, MOMENT] * self.bracing.top_side[points[0]]
-            np.maximum.at(greatest[0], points[0], sagging)
-            np.maximum.at(greatest[1], points[0], -sagging)
+    def _moments(self, response: Response) -> tuple[Floats, Floats]:
+        """About the strong axis: the greatest that compresses each flange, (flange, member), and Cb."""
+        bracing, count = self.bracing, len(self.can_tip)
+        names = ["moment", "moment_minor"] if bracing.is_minor_stronger.any() else ["moment"]
+        diagrams = diagrams_of(response, names, np.arange(count))
+        member = diagrams.member[:, None]
+        strong = np.where(bracing.is_minor_stronger[member], diagrams.values[names[-1]], diagrams.values["moment"])
+        diagrams = replace(diagrams, values={"moment": strong * bracing.top_side[member]})
+        sagging, on_flanges = diagrams.sampled("moment"), np.zeros((2, count))
+        np.maximum.at(on_flanges[0], diagrams.member, sagging.max(axis=1))
+        np.maximum.at(on_flanges[1], diagrams.member, -sagging.min(axis=1))
+        peak, a, b, c = (moments[0] for moments in segment_moments(diagrams, bracing.flanges))
+        gradient = 12.5 * peak / (2.5 * peak + 3 * a + 4 * b + 3 * c)  # AISC 360-16, F1-1
+        return on_flanges * self.can_tip, np.clip(gradient, 1.0, _GREATEST_CB)
+
+
+def segment_moments(diagrams: Diagrams, runs: Runs) -> list[Floats]:
+    """Mmax, MA, MB and MC of Eq F1-1 for each member's run, in size: each is (combination, member).
+
+    Where a couple acts exactly at a quarter point, the greater side counts.
+    """
+    run = runs.number[diagrams.member]
+
+    def size(rows: Ints, t: Floats) -> Floats:
+        return np.abs(diagrams.at("moment", rows, t))
+
+    def greatest_in_run(rows: Ints, values: Floats) -> Floats:
+        greatest = np.zeros((diagrams.loading.max() + 1, run.max() + 1))
+        np.maximum.at(greatest, (diagrams.loading[rows], run[rows]), values)
         return greatest
 
-    def _moment_gradient(self, response: Response, greatest: Floats) -> Floats:
-        """Cb of each member's run, from the moments at its quarter points: AISC 360-16, F1-1."""
-        runs, lengths = self.bracing.flanges, response.structure.lengths
-        weighted = 2.5 * greatest
-        for fraction, weight in ((0.25, 3), (0.5, 4), (0.75, 3)):
-            at_point, along = np.zeros(len(lengths)), runs.x_at(fraction)
-            x = np.clip(along, 0, lengths)
-            on = np.flatnonzero(np.abs(along - x) <= SAME_PLACE * runs.length)  # a node is in two members
-            for action, members in self._by_strong_axis(on):
-                state = response.field(action)(members, x[members], x[members] < lengths[members])
-                at_point[members] = np.abs(state.value[:, MOMENT])
-            weighted = weighted + weight * runs.greatest(at_point)
-        return np.clip(12.5 * greatest / weighted, 1.0, _GREATEST_CB)
-
-    def _by_strong_axis(self, members: Ints) -> Iterator[tuple[str, Ints]]:
-        on_side = self.bracing.is_minor_stronger[members]
-        for action, chosen in (("major", members[~on_side]), ("minor", members[on_side])):
-            if len(chosen):
-                yield action, chosen
+    samples = np.abs(diagrams.sampled("moment"))
+    sampled = greatest_in_run(np.arange(len(run)), samples.max(axis=1))
+    highest = sampled[diagrams.loading, run]
+    rows, _, tops = summits(size, samples, highest, SAME_VALUE * highest)
+    moments = [np.maximum(sampled, greatest_in_run(rows, tops))]
+    for fraction in (0.25, 0.5, 0.75):
+        x = runs.x_at(fraction)[diagrams.member]
+        slack = SAME_PLACE * runs.length[diagrams.member]
+        rows = np.flatnonzero((x >= diagrams.start - slack) & (x <= diagrams.end + slack))
+        t = np.clip((x - diagrams.start)[rows] / (diagrams.end - diagrams.start)[rows], 0, 1)
+        moments.append(greatest_in_run(rows, size(rows, t[:, None])[:, 0]))
+    return [of_runs[:, runs.number] for of_runs in moments]

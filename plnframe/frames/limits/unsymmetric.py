@@ -10,15 +10,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from plnframe.errors import Fault, warning
-from plnframe.frames.elements.state import MINUS_SHEAR, MOMENT
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.axial_forces import axial_forces
-from plnframe.frames.recovery.diagrams import samples
+from plnframe.frames.recovery.diagrams import extremes
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import INERTIA
-from plnframe.linalg.arrays import Floats, Ints, Mask
+from plnframe.linalg.arrays import Floats, Mask
 
-_SAMPLES = 4  # between loads: enough to see that there is a shear or a moment
 _BRACE_SHEAR = 0.02  # of its axial force: a pin-ended member with less, as from its own weight, is only a brace
 _SAME_INERTIA = 1.01  # allows for a figure typed to three digits
 _TWISTS = "it twists unless it is held or loaded through that centre, and the analysis leaves that out"
@@ -39,7 +37,7 @@ def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> It
         if axial is not None:
             is_compressed |= axial.least < -response.force_round_off
         for action in is_sheared.keys() & structure.actions.keys():
-            shear, bends = _across(response, action, members, 0.0 if axial is None else axial.greatest)
+            shear, bends = _across(response, action, 0.0 if axial is None else axial.greatest)
             is_sheared[action] |= shear
             is_bent |= bends
     if problem.trains or problem.influences:  # a moving load can reach any member
@@ -69,14 +67,12 @@ def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> It
                 yield warning("shear_centre", f"{cause}: {_TWISTS}", member=name)
 
 
-def _across(response: Response, action: str, members: Ints, axial: Floats | float) -> tuple[Mask, Mask]:
+def _across(response: Response, action: str, axial: Floats | float) -> tuple[Mask, Mask]:
     """Which members carry shear in this plane, and which bend in it, apart from mere braces."""
     structure, noise = response.structure, response.force_round_off
-    points = samples(response, action, members, _SAMPLES)
-    values = np.abs(response.field(action)(*points).value)
-    shear, moment = np.zeros((2, len(structure.lengths)))
-    np.maximum.at(shear, points[0], values[:, MINUS_SHEAR])
-    np.maximum.at(moment, points[0], values[:, MOMENT])
+    suffix = "_minor" if action == "minor" else ""
+    bounds = extremes(response, [f"shear{suffix}", f"moment{suffix}"]).values()
+    shear, moment = (np.maximum(-least.value, greatest.value) for least, greatest in bounds)
     is_pinned = ~structure.actions[action].springs.any(axis=1)
     is_beam = ~(is_pinned & (shear < _BRACE_SHEAR * axial))
     bends = is_beam & (moment > noise * structure.lengths)

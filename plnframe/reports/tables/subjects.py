@@ -94,9 +94,9 @@ SUBJECTS = [
     Subject(_end_of_checks, lambda outcome: outcome.design),
     Subject("frames.conventions", lambda outcome: outcome.frame),
     Subject(_code_of_combinations, lambda outcome: outcome.frame),
-    Subject("direct_analysis.strengths", lambda outcome: _is_designed(outcome) and not outcome.design),
+    Subject("design.strengths", lambda outcome: _is_designed(outcome) and not outcome.design),
     Subject("frames.shapes", _has_shapes, Part.MODEL),
-    Subject("direct_analysis.digest", _has_digest, Part.DIGEST),
+    Subject("design.digest", _has_digest, Part.DIGEST),
     Subject("frames.cases", lambda outcome: outcome.frame, Part.DETAILS),
     Subject("terms.subject", lambda outcome: outcome.frame and outcome.frame.problem.enveloped, Part.DETAILS),
     Subject("frames.envelope", lambda outcome: outcome.frame and not outcome.selection.cases, Part.DETAILS),
@@ -104,8 +104,7 @@ SUBJECTS = [
         "frames.traffic", lambda outcome: (frame := outcome.frame) and (frame.influence or frame.moving), Part.DETAILS
     ),
     Subject("frames.vibration", _has_modes, Part.DETAILS),
-    Subject("direct_analysis.strengths", lambda outcome: outcome.design, Part.DETAILS),
-    Subject("direct_analysis.service", lambda outcome: outcome.service, Part.DETAILS),
+    Subject("design.strengths", lambda outcome: outcome.design, Part.DETAILS),
     Subject("frames.hinges", lambda outcome: outcome.frame and outcome.selection.hinges),
     Subject("frames.piles", _has_piles),
 ]

@@ -1,6 +1,6 @@
 """A member's check at its governing places: the equation that decides it, and its lines for a calculation sheet."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from plnframe.steel.checks.records import Forces
@@ -75,7 +75,7 @@ class Governing(NamedTuple):
 
 
 def write_out(
-    found: Governing, segment: Sequence[float] | None, combinations: Sequence[str], *, is_gross: bool
+    found: Governing, segment: Sequence[float] | None, place_of: Callable[[Point], str], *, is_gross: bool
 ) -> list[Step]:
     """Each strength that takes part, the interaction, and then the shear. `segment` has the moments that gave Cb."""
     steps: list[Step] = []
@@ -88,7 +88,7 @@ def write_out(
     for lines, point in ((_interaction(found), found.combined), (list(_shear(found)), found.shear)):
         if lines:
             *before, last = lines
-            place = f"at x = {point.x:.5g} in '{combinations[point.combination]}'"
+            place = place_of(point)
             steps += [*before, last._replace(remark=f"{last.remark}, {place}" if last.remark else place)]
     return steps
 

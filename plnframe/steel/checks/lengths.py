@@ -5,18 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from plnframe.frames.limits.twisting import CANTILEVER, segment_moments
 from plnframe.frames.limits.unbraced import Bracing
 from plnframe.frames.recovery.diagrams import Diagrams
-from plnframe.frames.recovery.search import SAME_VALUE, summits
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.frames.topology import KINK, SAME_PLACE, Runs, Topology
-from plnframe.linalg.arrays import Floats, Ints, Mask
+from plnframe.frames.topology import KINK, Topology
+from plnframe.linalg.arrays import Floats, Mask
 from plnframe.steel.checks.records import Length, Lengths
 from plnframe.steel.specification.f_flexure import moment_gradient
 
 LCX, LCY, LCZ, LB_TOP, LB_BOTTOM = range(5)  # the columns of the lengths
 FLANGES = ("top", "bottom")
-_CANTILEVER = 2.0  # the effective length of a run with a free end, where the analysis cannot see it sway or twist
 _SAME_LENGTH = 1e-3  # a given Lb this close to its run's length is that length, rounded
 
 
@@ -42,8 +41,8 @@ class UnbracedLengths:
         self._is_doubled[:, LCX] = bracing.major.has_free_end & (bracing.major.total(1.0 * juts_out) > 0)
         self._is_doubled[:, LCY] = bracing.minor.has_free_end & ((bracing.minor.total(1.0 * juts_out) > 0) | is_plane)
         self._is_doubled[:, LCZ] = bracing.twist.has_free_end
-        self.values = np.where(self.is_assumed, np.where(self._is_doubled, _CANTILEVER, 1.0) * self._whole, given)
-        self._moments = np.array(_segment_moments(diagrams, bracing.flanges))
+        self.values = np.where(self.is_assumed, np.where(self._is_doubled, CANTILEVER, 1.0) * self._whole, given)
+        self._moments = np.array(segment_moments(diagrams, bracing.flanges))
 
     def of(self, member: int) -> Lengths:
         """One member's, for the record."""
@@ -114,32 +113,3 @@ def _rigid_lengths(topology: Topology) -> Floats:
             is_shared = len(beyond) == 1 and is_alone[beyond[0]] and inward[beyond[0]] @ inward[end] < -np.cos(KINK)
             added[end] += along[nearest] / (2 if is_shared else 1)  # the member beyond adds the other half
     return np.asarray(added.reshape(-1, 2).sum(axis=1))
-
-
-def _segment_moments(diagrams: Diagrams, runs: Runs) -> list[Floats]:
-    """Mmax, MA, MB and MC of Eq F1-1 for each member's run, in size: each is (combination, member).
-
-    Where a couple acts exactly at a quarter point, the greater side counts.
-    """
-    run = runs.number[diagrams.member]
-
-    def size(rows: Ints, t: Floats) -> Floats:
-        return np.abs(diagrams.at("moment", rows, t))
-
-    def greatest_in_run(rows: Ints, values: Floats) -> Floats:
-        greatest = np.zeros((diagrams.loading.max() + 1, run.max() + 1))
-        np.maximum.at(greatest, (diagrams.loading[rows], run[rows]), values)
-        return greatest
-
-    samples = np.abs(diagrams.sampled("moment"))
-    sampled = greatest_in_run(np.arange(len(run)), samples.max(axis=1))
-    highest = sampled[diagrams.loading, run]
-    rows, _, tops = summits(size, samples, highest, SAME_VALUE * highest)
-    moments = [np.maximum(sampled, greatest_in_run(rows, tops))]
-    for fraction in (0.25, 0.5, 0.75):
-        x = runs.x_at(fraction)[diagrams.member]
-        slack = SAME_PLACE * runs.length[diagrams.member]
-        rows = np.flatnonzero((x >= diagrams.start - slack) & (x <= diagrams.end + slack))
-        t = np.clip((x - diagrams.start)[rows] / (diagrams.end - diagrams.start)[rows], 0, 1)
-        moments.append(greatest_in_run(rows, size(rows, t[:, None])[:, 0]))
-    return [of_runs[:, runs.number] for of_runs in moments]

@@ -12,10 +12,11 @@ from plnframe.frames.result import FrameResult
 from plnframe.linalg.arrays import Floats
 from plnframe.steel.checks.calculation import Governing, Point, write_out
 from plnframe.steel.checks.lengths import FLANGES, LB_TOP, LCX, LCY, UnbracedLengths
-from plnframe.steel.checks.parts import GrossSection, Part, parts_of, shapes_of
+from plnframe.steel.checks.parts import GrossSection, Part, parts_of
 from plnframe.steel.checks.peaks import force_diagrams, greatest_samples, interaction_peaks, of_members, shear_peaks
 from plnframe.steel.checks.records import Available, Forces, MemberCheck
 from plnframe.steel.checks.strengths import Strengths, available
+from plnframe.steel.shapes.sections import shapes_of
 from plnframe.steel.specification.h_combined import LARGE_AXIAL_RATIO
 from plnframe.steel.specification.records import Basis
 
@@ -121,8 +122,14 @@ class MemberChecks:
             Cb=float(self.lengths.cb[combined.combination, member, flange]),
             is_Cb_given=not np.isnan(self.lengths.given_cb[member]),
             notes=tuple(notes),
-            write_out=partial(write_out, found, segment, self.combinations, is_gross=isinstance(part, GrossSection)),
+            write_out=partial(write_out, found, segment, self._place, is_gross=isinstance(part, GrossSection)),
         )
+
+    def _place(self, point: Point) -> str:
+        """Among lines that are worked in inches, a place must say that it is in the model's unit."""
+        units = self.problem.model.units
+        x = f"{point.x:.5g} {units.length}" if units else f"{point.x:.5g}"
+        return f"at x = {x} under '{self.combinations[point.combination]}'"
 
     def gaps(self, member: int, part: Part) -> Iterator[str]:
         """What is left out for a member of this part, after its strengths are found. An absent force needs no check."""

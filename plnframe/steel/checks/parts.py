@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from plnframe.frames.model import Material, Model, Units
+from plnframe.frames.model import Material, Units
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
+from plnframe.steel.method.shear_strain import STEEL_G_OVER_E
 from plnframe.steel.shapes.record import Shape
-from plnframe.steel.shapes.sections import overridden, shape_of
+from plnframe.steel.shapes.sections import overridden
+from plnframe.steel.specification.b_elements import ROUND_OFF
 from plnframe.steel.specification.d_tension import tension
 from plnframe.steel.specification.e_compression import compression
 from plnframe.steel.specification.f_flexure import MomentCurve, flexure, moment_curve
@@ -20,7 +22,6 @@ from plnframe.steel.specification.h_combined import negligible_torque
 from plnframe.steel.specification.records import Basis, NotCovered, Steel, Strength
 from plnframe.units import are_known, in_si
 
-_SHEAR_MODULUS = 11_200 / 29_000  # of E, for a material that gives no G
 _STEEL_MODULI = (180e9, 220e9)  # Pa: outside these a material is not structural steel
 _GREATEST_YIELD_STRAIN = 105 / 29_000  # Fy / E: the 100 ksi of A514, with room for a grade of 700 MPa
 _SHEAR_AREAS = ("As", "As_minor")  # a section's own change its stiffness, and no strength
@@ -97,16 +98,6 @@ class GrossSection(Part):
         return dict.fromkeys(("shear", "moment_minor", "shear_minor")) | {"tension": self._found("tension", tension)}
 
 
-def length_unit(model: Model) -> str:
-    """The unit of the shapes. Without a known one there are no named shapes, and dimensions are taken as they are."""
-    return model.units.length if model.units and are_known(model.units.force, model.units.length) else "in"
-
-
-def shapes_of(model: Model) -> dict[str, Shape | None]:
-    """By section."""
-    return {name: shape_of(section, length_unit(model)) for name, section in model.sections.items()}
-
-
 def parts_of(problem: FrameProblem, shapes: dict[str, Shape | None], basis: Basis) -> list[Part | str]:
     """Each member's Part, or the reason why nothing can be said of its strength. Like members share one."""
     model, structure = problem.model, problem.structure
@@ -116,12 +107,12 @@ def parts_of(problem: FrameProblem, shapes: dict[str, Shape | None], basis: Basi
         material, shape = model.materials[material_name], shapes[section]
         if reason := _unlike_steel(material, model.units):
             return reason
-        steel = Steel(material.Fy or 0.0, material.E, material.G or _SHEAR_MODULUS * material.E)
+        steel = Steel(material.Fy or 0.0, material.E, material.G or STEEL_G_OVER_E * material.E)
         if shape is None:
             reason = "its section has properties but no shape: give a shape, or a type and dimensions"
         elif given := [key for key in overridden(model.sections[section]) if key not in _SHEAR_AREAS]:
             reason = f"its section gives its own {' and '.join(given)}, so it is not the shape that it describes"
-        elif shape.form == "box" and shape.Iy > shape.Ix * (1 + 1e-9) and structure.kind == "space":
+        elif shape.form == "box" and shape.Iy > shape.Ix * (1 + ROUND_OFF) and structure.kind == "space":
             reason = "its box is wider than it is deep: give it upright, with roll = 90"
         elif (whole := alike(shape, steel)).others["tension"]:
             return whole

@@ -1,14 +1,15 @@
 """What the checks of a steel frame find. Every figure is in the model's force and length."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import ClassVar, NamedTuple
 
-if TYPE_CHECKING:
-    from plnframe.steel.specification.sheet import Step
+from plnframe.frames.recovery.search import SAME_VALUE
+from plnframe.steel.specification.sheet import Step
 
-GREATEST_RATIO = 1 + 1e-9  # a ratio of 1 passes, whichever way it was rounded
+GREATEST_RATIO = 1 + SAME_VALUE  # a ratio of 1 passes, whichever way it was rounded
 
 
 class Verdict(Enum):
@@ -94,7 +95,7 @@ class MemberCheck:
     not_checked: tuple[str, ...] = ()  # each thing left out of this member's check, with the reason
     notes: tuple[str, ...] = ()  # what was assumed on the safe side, and the Specification's advice
     suggestion: Suggestion | None = None  # only for a member that fails or is wasteful
-    write_out: "Callable[[], Sequence[Step]]" = field(default=tuple, repr=False, compare=False)
+    write_out: Callable[[], Sequence[Step]] = field(default=tuple, repr=False, compare=False)
 
     @property
     def fails(self) -> bool:
@@ -106,13 +107,34 @@ class MemberCheck:
         """A member that fails does so whatever else was not checked."""
         return Verdict.FAILS if self.fails else Verdict.INCOMPLETE if self.not_checked else Verdict.PASSES
 
-    def steps(self) -> "tuple[Step, ...]":
+    def steps(self) -> tuple[Step, ...]:
         """The whole check line by line, for a calculation sheet. Empty if nothing was checked."""
         return tuple(self.write_out())
 
 
+class Movement(ABC):
+    """A drift or a deflection, whose limit is the n of h/n or L/n."""
+
+    limit: float | None
+    symbol: ClassVar[str]  # of its length
+
+    @property
+    @abstractmethod
+    def share(self) -> float:
+        """The movement over its length."""
+
+    @property
+    def ratio(self) -> float | None:
+        """The movement over that allowed."""
+        return None if self.limit is None else self.share * self.limit
+
+    @property
+    def fails(self) -> bool:
+        return self.ratio is not None and not self.ratio <= GREATEST_RATIO
+
+
 @dataclass(frozen=True, kw_only=True)
-class Drift:
+class Drift(Movement):
     """One storey's worst drift along one axis, at service loads and nominal stiffness."""
 
     bottom: float
@@ -122,23 +144,19 @@ class Drift:
     combination: str
     member: str  # the column that leans most
     limit: float | None  # the n of h/n, if one is given
+    symbol = "h"
 
     @property
     def height(self) -> float:
         return self.top - self.bottom
 
     @property
-    def ratio(self) -> float | None:
-        """The drift over that allowed."""
-        return None if self.limit is None else self.drift * self.limit / self.height
-
-    @property
-    def fails(self) -> bool:
-        return self.ratio is not None and not self.ratio <= GREATEST_RATIO
+    def share(self) -> float:
+        return self.drift / self.height
 
 
 @dataclass(frozen=True, kw_only=True)
-class Deflection:
+class Deflection(Movement):
     """One span's worst deflection from its chord, at service loads and nominal stiffness."""
 
     member: str  # the one in which it is greatest
@@ -150,15 +168,11 @@ class Deflection:
     combination: str
     limit: float | None  # the n of L/n, if one is given
     is_cantilever: bool = False  # then `span` is twice its length, and the deflection is from its root
+    symbol = "L"
 
     @property
-    def ratio(self) -> float | None:
-        """The deflection over that allowed."""
-        return None if self.limit is None else self.deflection * self.limit / self.span
-
-    @property
-    def fails(self) -> bool:
-        return self.ratio is not None and not self.ratio <= GREATEST_RATIO
+    def share(self) -> float:
+        return self.deflection / self.span
 
 
 class SectionWeight(NamedTuple):
@@ -191,26 +205,26 @@ class Design:
     @property
     def worst_first(self) -> list[MemberCheck]:
         """By falling ratio, with those that have none last. Round-off breaks no tie."""
-        return sorted(self.checks.values(), key=lambda each: 1 if each.ratio is None else -round(each.ratio, 7))
+        return sorted(self.checks.values(), key=lambda check: 1 if check.ratio is None else -round(check.ratio, 7))
 
     @property
     def failing(self) -> list[MemberCheck]:
         """The members that fail, worst first."""
-        return [each for each in self.worst_first if each.fails]
+        return [check for check in self.worst_first if check.fails]
 
     @property
     def not_checked(self) -> list[MemberCheck]:
         """The members that were not checked, or only in part."""
-        return [each for each in self.checks.values() if each.not_checked]
+        return [check for check in self.checks.values() if check.not_checked]
 
     @property
     def verdict(self) -> Verdict:
         """Of strength, drift and deflection together."""
-        if any(each.fails for group in (self.checks.values(), self.drifts, self.deflections) for each in group):
+        if any(found.fails for group in (self.checks.values(), self.drifts, self.deflections) for found in group):
             return Verdict.FAILS
         return Verdict.INCOMPLETE if self.not_checked or self.unchecked_limits else Verdict.PASSES
 
     @property
     def weight(self) -> float:
         """That of all the sections whose weight is known."""
-        return sum(each.weight or 0.0 for each in self.weights)
+        return sum(section.weight or 0.0 for section in self.weights)

@@ -128,13 +128,9 @@ def _beam_deflections(
         )
         # A beam whose tip meets another may hang from it or carry it, so it is measured both ways.
         other = found.get(key := frozenset(span.run.members))
-        if _slope(deflection) > (_slope(other) if other else STILL):
+        if deflection.share > (other.share if other else STILL):
             found[key] = deflection
-    return sorted(found.values(), key=lambda deflection: -float(f"{_slope(deflection):.7g}"))
-
-
-def _slope(found: Deflection) -> float:
-    return found.deflection / found.span
+    return sorted(found.values(), key=lambda deflection: -float(f"{deflection.share:.7g}"))
 
 
 class _Chords:
@@ -180,7 +176,7 @@ class _Chords:
             places = structure.end_points[member, 0] + x[:, None] * structure.axes[member, 0]
             ahead = np.einsum("pi,pi->p", places - self.start[span], self.along[span])
             movement = self._movement(response, span, (member, x, after))
-            return np.abs(movement - first[span] - tilt[span] * ahead).reshape(t.shape)
+            return np.reshape(np.abs(movement - first[span] - tilt[span] * ahead), t.shape)
 
         peak = greatest(from_chord, span_of_row, noise=SAME_VALUE * largest(response.displacements))
         member, x, _ = points(peak.stretch, peak.t[:, None])

@@ -27,7 +27,7 @@ class Span(NamedTuple):
 
 def is_beam(topology: Topology) -> Mask:
     """The members that span. Columns, one-way members and beams on soil do not."""
-    return ~topology.is_column & ~topology.is_on_soil & (topology.structure.one_way == 0)
+    return np.asarray(~topology.is_column & ~topology.is_on_soil & (topology.structure.one_way == 0))
 
 
 def find_spans(bracing: Bracing) -> list[Span]:

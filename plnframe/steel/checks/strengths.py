@@ -9,13 +9,13 @@ from math import inf
 
 import numpy as np
 
+from plnframe.frames.topology import KINK
 from plnframe.linalg.arrays import Floats, Ints, Mask
 from plnframe.steel.checks.lengths import LB_BOTTOM, LB_TOP, LCX, LCY, LCZ, UnbracedLengths
 from plnframe.steel.checks.parts import GrossSection, Part
 from plnframe.steel.checks.peaks import Capacities
 from plnframe.steel.specification.records import Strength
 
-_SAME_AXIS = np.cos(np.radians(15))  # sections that are turned less from one another bend about the same axis
 _BUCKLING = {"compression": (LCX, LCY, LCZ), "moment": (LB_TOP, LB_BOTTOM)}  # the lengths that count for each force
 
 
@@ -43,10 +43,10 @@ class Strengths:
         return {member: in_run[numbers[member]] for member in assumed if len(in_run[numbers[member]]) > 1}
 
     def _turned_in_run(self, length: int) -> Mask:
-        """The members whose assumed length has sections that are rolled differently."""
+        """The members whose assumed length has sections whose rolls differ by more than a KINK."""
         runs, axes = self.lengths.runs[length], self.lengths.structure.axes
         cosines = np.abs((axes * axes[runs.number // 2])[:, 1:].sum(axis=2)).max(axis=1)
-        return np.asarray((runs.least(cosines) < _SAME_AXIS) & self.lengths.is_assumed[:, length])
+        return np.asarray((runs.least(cosines) < np.cos(KINK)) & self.lengths.is_assumed[:, length])
 
     def _neighbours(self, member: int, length: int) -> list[Part]:
         """The other parts in the run whose strength is known."""

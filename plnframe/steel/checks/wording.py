@@ -5,7 +5,7 @@ from math import floor
 
 from plnframe.display import counted, listed
 from plnframe.errors import Fault, warning
-from plnframe.steel.checks.records import GREATEST_RATIO, Deflection, Design, Drift, Verdict
+from plnframe.steel.checks.records import GREATEST_RATIO, Design, Movement, Verdict
 
 
 def ratio_text(ratio: float, decimals: int = 3) -> str:
@@ -14,12 +14,9 @@ def ratio_text(ratio: float, decimals: int = 3) -> str:
     return f"{rounded if ratio <= GREATEST_RATIO else max(rounded, 1 + 10**-decimals):.{decimals}f}"
 
 
-def fraction_text(found: Drift | Deflection) -> str:
+def fraction_text(found: Movement) -> str:
     """Such as h/412 or L/360. It is rounded down, so that one which fails never reads as its limit."""
-    symbol, length, size = (
-        ("h", found.height, found.drift) if isinstance(found, Drift) else ("L", found.span, found.deflection)
-    )
-    return f"{symbol}/{floor(length / size * GREATEST_RATIO)}" if size else "0"
+    return f"{found.symbol}/{floor(GREATEST_RATIO / found.share)}" if found.share else "0"
 
 
 def failures(design: Design) -> str:
@@ -28,11 +25,11 @@ def failures(design: Design) -> str:
     if failing := design.failing:
         worst = f"{failing[0].member} at {ratio_text(failing[0].ratio or 0)}"
         parts.append(f"the strength of {len(failing):,} of {counted(len(design.checks), 'member')} (worst: {worst})")
-    if drifts := [each for each in design.drifts if each.fails]:
-        storeys = counted(len({(each.bottom, each.top) for each in drifts}), "storey")
+    if drifts := [drift for drift in design.drifts if drift.fails]:
+        storeys = counted(len({(drift.bottom, drift.top) for drift in drifts}), "storey")
         parts.append(f"the drift of {storeys} (worst: {fraction_text(max(drifts, key=_ratio))})")
-    if deflections := [each for each in design.deflections if each.fails]:
-        spans = counted(len({frozenset(each.members) for each in deflections}), "span")
+    if deflections := [span for span in design.deflections if span.fails]:
+        spans = counted(len({frozenset(span.members) for span in deflections}), "span")
         parts.append(f"the deflection of {spans} (worst: {fraction_text(max(deflections, key=_ratio))})")
     return "; ".join(parts)
 
@@ -64,5 +61,5 @@ def unchecked_warnings(design: Design) -> Iterator[Fault]:
         yield warning("unchecked_limit", text[0].lower() + text[1:].rstrip("."))
 
 
-def _ratio(found: Drift | Deflection) -> float:
+def _ratio(found: Movement) -> float:
     return found.ratio or 0.0

@@ -13,6 +13,8 @@ from plnframe.linalg.arrays import Floats
 
 _LEAST_CHANGE = log(1.02)  # Eq 3.4 divides by this, so a smaller change of size would only magnify scatter
 _LARGEST_EXPONENT = 10
+_SINGULAR = 1e-10  # of the greatest singular value: less leaves a coefficient to round-off
+_ROUND_OFF = 1e-12  # of the greatest coefficient
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +108,7 @@ def _coefficients(scaled_moments: Floats, rotations: Floats) -> tuple[tuple[floa
     """Eq 3.1 by least squares on the relative error, so that the initial stiffness counts as much as the knee."""
     top, powers = scaled_moments.max(), np.array([1, 3, 5])
     terms, ones = (scaled_moments[:, None] / top) ** powers / rotations[:, None], np.ones(len(rotations))
-    found, _, rank, _ = np.linalg.lstsq(terms, ones, rcond=1e-10)
+    found, _, rank, _ = np.linalg.lstsq(terms, ones, rcond=_SINGULAR)
     if rank < 3:
         raise refuse("the tests have too few different moments to fix three coefficients", "Add points to the curves.")
     is_constrained = bool(found[0] <= 0 or Polynomial(tuple(found), 1.0).limit < rotations[-1])
@@ -116,6 +118,6 @@ def _coefficients(scaled_moments: Floats, rotations: Floats) -> tuple[tuple[floa
         found = nnls(terms, ones)[0]
     if found[0] <= 0:
         raise refuse("no polynomial with a finite initial stiffness fits these tests", 'Use type = "table" instead.')
-    found[np.abs(found) < 1e-12 * np.abs(found).max()] = 0  # a negative round-off would give the curve a peak
+    found[np.abs(found) < _ROUND_OFF * np.abs(found).max()] = 0  # a negative round-off would give the curve a peak
     first, third, fifth = (found / top**powers).tolist()
     return (first, third, fifth), is_constrained

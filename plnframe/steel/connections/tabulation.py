@@ -11,6 +11,7 @@ from plnframe.errors import Fault, InputError, refuse
 from plnframe.frames.building.curves import connection_curve
 from plnframe.frames.building.faults import Faults, InvalidModel, suggestion
 from plnframe.frames.model import Connection, Units
+from plnframe.frames.recovery.search import SAME_VALUE
 from plnframe.frames.structure.curves import Curve
 from plnframe.steel.connections.frye import STANDARD
 from plnframe.steel.connections.plain import plain_connection
@@ -73,4 +74,4 @@ def tabulate(curve: Curve, count: int, end: float | None) -> list[CurvePoint]:
     moments, tangents = curve.resist(rotations, rotations)
     secants = np.divide(moments, rotations, out=tangents.copy(), where=rotations > 0)
     rows = np.stack([rotations, moments, secants, tangents], axis=1).tolist()
-    return [CurvePoint(x, moment, secant, slope, x <= trusted * (1 + 1e-9)) for x, moment, secant, slope in rows]
+    return [CurvePoint(x, moment, secant, slope, x <= trusted * (1 + SAME_VALUE)) for x, moment, secant, slope in rows]

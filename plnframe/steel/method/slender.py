@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from plnframe.frames.model import Material, Model, Section
+from plnframe.frames.model import Material, Model
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, Sections
 from plnframe.linalg.arrays import Floats
-from plnframe.steel.shapes.sections import shape_of
+from plnframe.steel.shapes.record import Shape
+from plnframe.steel.shapes.sections import shapes_of
 from plnframe.steel.specification.c_stability import cross_section_strength
 from plnframe.steel.specification.records import NotCovered, Steel
-from plnframe.units import INCHES
 
 
 def cross_section_strengths(model: Model, problem: FrameProblem) -> tuple[Floats, list[str]]:
@@ -19,8 +19,7 @@ def cross_section_strengths(model: Model, problem: FrameProblem) -> tuple[Floats
 
     `model` has its shapes as they were named. A taper has the least along it, and a bar has none.
     """
-    structure, unit = problem.structure, model.units.length if model.units else ""
-    unit = unit if unit in INCHES else "in"  # Ae / Ag is the same in any
+    structure, shapes = problem.structure, shapes_of(model)
     areas = dict(zip(problem.model.sections, structure.sections.table.properties[:, AREA].tolist(), strict=True))
     shares: dict[tuple[str, str], float | None] = {}
     strengths = np.full(len(model.members), np.inf)
@@ -29,7 +28,7 @@ def cross_section_strengths(model: Model, problem: FrameProblem) -> tuple[Floats
             continue
         material = problem.model.materials[name]
         if (section, name) not in shares:
-            shares[section, name] = _effective_share(model.sections[section], material, unit)
+            shares[section, name] = _effective_share(shapes[section], material)
         share = shares[section, name] or 1.0
         strengths[number] = min(strengths[number], (material.Fy or np.inf) * areas[section] * share)
     return strengths, list(dict.fromkeys(section for (section, _), share in shares.items() if share is None))
@@ -44,9 +43,8 @@ def _sections_in_use(model: Model, sections: Sections) -> Iterator[tuple[int, st
         yield member, names[row], materials[member]
 
 
-def _effective_share(section: Section, material: Material, unit: str) -> float | None:
+def _effective_share(shape: Shape | None, material: Material) -> float | None:
     """Ae / Ag at the yield stress, or None if section E7 is not worked out for such a section."""
-    shape = shape_of(section, unit)
     if shape and shape.form in ("rectangle", "circle"):
         return 1.0
     if shape is None or shape.form not in ("i", "box", "tube") or material.Fy is None or material.G is None:

@@ -4,13 +4,13 @@ from typing import Any
 
 from plnframe.frames.building.faults import Faults, Path
 from plnframe.frames.building.sections import ResizedSection, TabledSection
-from plnframe.frames.model import Kind, Section
+from plnframe.frames.model import Kind, Model, Section
 from plnframe.frames.structure.section_properties import DIMENSION_NAMES, Properties
 from plnframe.steel.shapes.catalogue import EUROPEAN, FAMILIES, by_weight, family_of, find, neighbours
 from plnframe.steel.shapes.geometry import at_depth, from_plates
 from plnframe.steel.shapes.names import ShapeName, parsed
 from plnframe.steel.shapes.record import Shape
-from plnframe.units import INCHES
+from plnframe.units import INCHES, are_known
 
 _DEEPEST = 5  # times the rolled depth: no haunch is deeper, but a depth in the wrong unit is
 _BY_DEPTH_AND_WEIGHT = ("W", "M", "S", "HP", "C", "MC", "WT", "MT", "ST")
@@ -31,6 +31,12 @@ def shape_of(section: Section, unit: str) -> Shape | None:
         return None
     size = {key: value for key in DIMENSION_NAMES if (value := getattr(section, key)) is not None}
     return from_plates(section.type, size, unit)
+
+
+def shapes_of(model: Model) -> dict[str, Shape | None]:
+    """By section. Without known units there are no named shapes, and dimensions are taken as they are."""
+    unit = model.units.length if model.units and are_known(model.units.force, model.units.length) else "in"
+    return {name: shape_of(section, unit) for name, section in model.sections.items()}
 
 
 def overridden(section: Section) -> list[str]:

@@ -1,6 +1,5 @@
 """The governing member of each section, with its check written out."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from plnframe.display import listed
@@ -70,7 +69,7 @@ def _written_out(check: MemberCheck, units: Units | None) -> Iterator[Block]:
     working = Working(check.steps(), units)
     yield from _given(working, check)
     for title, lines in _runs(working.lines):
-        yield Table("working", title, filled([_row(line, units) for line in lines], *_COLUMNS))
+        yield Table("working", title, filled([_row(line) for line in lines], *_COLUMNS))
     yield from (Line(f"Note: {note.rstrip('.')}.", "note") for note in check.notes)
 
 
@@ -112,12 +111,10 @@ def _runs(lines: Sequence[WorkedLine]) -> list[tuple[str, list[WorkedLine]]]:
     return runs
 
 
-def _row(line: WorkedLine, units: Units | None) -> tuple[str, ...]:
-    # Among lines in inches, a place along the member must say that it is in the model's unit.
-    unit = f" {units.length}" if units else ""
-    remark = re.sub(r"(at x = \S+) in '", lambda place: f"{place[1]}{unit} under '", line.remark, count=1)
+def _row(line: WorkedLine) -> tuple[str, ...]:
     if not line.symbol:
-        return line.clause, line.formula, line.numbers, "", remark
+        return line.clause, line.formula, line.numbers, "", line.remark
     needs_working = line.numbers not in (line.formula, line.result.split()[0])
-    numbers, result = f"= {line.numbers}" * needs_working, f"= {line.result}".replace("= ", _EQUALS)
-    return line.clause, f"{line.symbol} = {line.formula}", numbers, result, remark
+    numbers = f"= {line.numbers}" if needs_working else ""
+    result = f"= {line.result}".replace("= ", _EQUALS)
+    return line.clause, f"{line.symbol} = {line.formula}", numbers, result, line.remark

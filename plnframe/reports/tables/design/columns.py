@@ -1,6 +1,8 @@
-"""Columns that the tables of checks share."""
+"""The columns of the tables of checks, which are read from records."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from plnframe.frames.model import Units
 from plnframe.reports.tables.brief import four_digits
@@ -9,22 +11,27 @@ from plnframe.reports.tables.units import shown_unit
 from plnframe.steel.checks.wording import ratio_text
 
 
-def ratio_column(ratios: Sequence[float | None]) -> Column:
-    """Readers see three decimals."""
-    return Column("Ratio", Kind.RATIO, ratios, printed=["" if each is None else ratio_text(each) for each in ratios])
+def of_records(records: Sequence[object], *columns: Column) -> list[Column]:
+    """The columns. One with no cells takes them from the field of each record that its key names."""
+    return [
+        replace(column, cells=column.cells or [getattr(record, column.key) for record in records]) for column in columns
+    ]
 
 
-def rounded_column(heading: str, kind: Kind, cells: Sequence[float | None], key: str = "") -> Column:
-    """Readers see four digits."""
-    return Column(heading, kind, cells, key=key, printed=[each and four_digits(each) for each in cells])
-
-
-def movement_column(heading: str, cells: Sequence[float], units: Units | None) -> Column:
-    """Readers see four digits, in their unit of deflection."""
+def for_readers(columns: Sequence[Column], units: Units | None = None) -> list[Column]:
+    """Readers see a ratio to three decimals, a failure in capitals, and a quantity to four digits."""
     factor = shown_unit(Kind.DEFLECTION, units).factor
-    return Column(heading, Kind.DEFLECTION, cells, printed=[four_digits(each * factor) / factor for each in cells])
 
+    def printed(column: Column, cell: Any) -> Any:
+        if column.key == "ratio":
+            return "" if cell is None else ratio_text(cell)
+        if column.kind is Kind.DEFLECTION:  # in their own unit of deflection
+            return four_digits(cell * factor) / factor
+        if column.kind in (Kind.LENGTH, Kind.FORCE) or column.key == "x":
+            return cell and four_digits(cell)
+        return "FAILS" if (column.key, cell) == ("result", "fails") else cell
 
-def result_column(results: Sequence[str]) -> Column:
-    """Readers see a failure in capitals."""
-    return Column("Result", Kind.NAME, results, printed=["FAILS" if each == "fails" else each for each in results])
+    return [
+        replace(column, printed=column.printed or [printed(column, cell) for cell in column.cells])
+        for column in columns
+    ]

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from plnframe.display import listed
-from plnframe.reports.tables.design.columns import ratio_column, result_column, rounded_column
+from plnframe.reports.tables.design.columns import for_readers, of_records
+from plnframe.reports.tables.frames.columns import kind_of
 from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, filled
 from plnframe.steel.checks.records import Available, Design, Lengths, MemberCheck, Suggestion
 
@@ -16,19 +17,21 @@ RUN_AGAIN = (
 
 def ratios(checks: Sequence[MemberCheck], title: str = "Members, worst first") -> Table:
     """One row for each, in the order given. The available strengths are for data alone."""
-    columns = [
-        Column("Member", Kind.MEMBER, [each.member for each in checks]),
-        Column("Section", Kind.NAME, [each.section for each in checks], data_only=True),
-        Column("Shape", Kind.NAME, [each.shape for each in checks], printed=[_shape(each) for each in checks]),
-        ratio_column([each.ratio for each in checks]),
-        result_column([_result(each) for each in checks]),
-        Column("Equation", Kind.NAME, [each.equation for each in checks]),
-        Column("Combination", Kind.CASE, [each.combination for each in checks]),
-        rounded_column("at x", Kind.POSITION, [each.x for each in checks], "x"),
-    ]
+    columns = of_records(
+        checks,
+        Column("Member", Kind.MEMBER),
+        Column("Section", Kind.NAME, data_only=True),
+        Column("Shape", Kind.NAME, printed=[*map(_shape, checks)]),
+        Column("Ratio", Kind.RATIO),
+        Column("Result", Kind.NAME, [*map(_result, checks)]),
+        Column("Equation", Kind.NAME),
+        Column("Combination", Kind.CASE),
+        Column("at x", Kind.POSITION, key="x"),
+    )
+    columns = for_readers(columns)
     entries = [Entry(key, case="combination") for key in ("ratio", "result", "equation")]
-    for name in ("compression", "tension", "moment", "shear", "moment_minor", "shear_minor"):
-        cells, kind = [getattr(each.available, name) for each in checks], _kind(name)
+    for name in Available._fields:
+        cells, kind = [getattr(check.available, name) for check in checks], kind_of(name)
         if name in Available._fields[:4] or any(cells):
             columns.append(Column(f"Available {name.replace('_', ' ')}", kind, cells, data_only=True))
             entries.append(Entry(columns[-1].key, case="combination"))
@@ -39,7 +42,7 @@ def ratios(checks: Sequence[MemberCheck], title: str = "Members, worst first") -
 
 def _check(check: MemberCheck) -> dict[str, Any]:
     data = {key: getattr(check, key) for key in ("ratio", "equation", "combination", "x")}
-    available = {key: getattr(check.available, key) for key in ("compression", "tension", "moment", "shear")}
+    available = {key: getattr(check.available, key) for key in Available._fields[:4]}
     return data | {"available": available}
 
 
@@ -48,7 +51,8 @@ def _details(check: MemberCheck) -> dict[str, Any]:
         key: getattr(check, key) for key in ("section", "shape", "interaction_ratio", "shear_ratio", "flange", "Cb")
     }
     lengths = check.lengths and {
-        symbol: {"value": each.value, "assumed": each.is_assumed} for symbol, each in check.lengths._asdict().items()
+        symbol: {"value": length.value, "assumed": length.is_assumed}
+        for symbol, length in check.lengths._asdict().items()
     }
     return data | {
         "forces": _named(check.forces),
@@ -64,10 +68,6 @@ def _named(record: Any) -> dict[str, Any] | None:
     return None if record is None else dict(record._asdict())
 
 
-def _kind(force: str) -> Kind:
-    return Kind.MOMENT if force.startswith("moment") else Kind.FORCE
-
-
 def _shape(check: MemberCheck) -> str:
     return check.shape or check.section
 
@@ -80,18 +80,20 @@ def _result(check: MemberCheck) -> str:
 
 def lengths(design: Design) -> Iterator[Block]:
     """The unbraced lengths that were used, and which of them were assumed."""
-    found = [(each, each.lengths) for each in design.checks.values() if each.lengths and each.ratio is not None]
+    found = [(check, check.lengths) for check in design.checks.values() if check.lengths and check.ratio is not None]
     if not found:
         return
     columns = [Column("Member", Kind.MEMBER, [check.member for check, _ in found])]
     for row, symbol in enumerate(Lengths._fields):
         cells = [used[row].value for _, used in found]
-        columns.append(rounded_column(symbol.replace("_", " "), Kind.LENGTH, cells, symbol))
+        columns.append(Column(symbol.replace("_", " "), Kind.LENGTH, cells, key=symbol))
     factors = [check.Cb for check, _ in found]
     columns.append(Column("Cb", Kind.RATIO, factors, key="Cb", printed=[cb and f"{cb:.2f}" for cb in factors]))
     columns.append(_which_column("Given", [used for _, used in found], are_assumed=False))
     columns.append(_which_column("Assumed", [used for _, used in found], are_assumed=True))
-    yield Table("unbraced_length", "Unbraced lengths", columns, [Entry(each.key) for each in columns[1:]])
+    yield Table(
+        "unbraced_length", "Unbraced lengths", for_readers(columns), [Entry(column.key) for column in columns[1:]]
+    )
     yield Line(
         "A given length is from your model. An assumed one is read from the frame, so confirm it. 0 means braced "
         "throughout. Cb is that of the segment that governs.",
@@ -102,11 +104,11 @@ def lengths(design: Design) -> Iterator[Block]:
 def _which_column(heading: str, rows: Sequence[Lengths], *, are_assumed: bool) -> Column:
     """The symbols of the lengths that were given, or of those assumed. Readers see Lb for both flanges."""
     cells = [_symbols(used, are_assumed=are_assumed) for used in rows]
-    return Column(heading, Kind.NAME, cells, printed=[each.replace("Lb top, Lb bottom", "Lb") for each in cells])
+    return Column(heading, Kind.NAME, cells, printed=[symbols.replace("Lb top, Lb bottom", "Lb") for symbols in cells])
 
 
 def _symbols(used: Lengths, *, are_assumed: bool) -> str:
-    symbols = [name.replace("_", " ") for name, each in used._asdict().items() if each.is_assumed == are_assumed]
+    symbols = [name.replace("_", " ") for name, length in used._asdict().items() if length.is_assumed == are_assumed]
     return "all" if len(symbols) == len(used) else ", ".join(symbols) or "none"
 
 
@@ -114,7 +116,7 @@ def left_out(design: Design) -> Iterator[Block]:
     """What was not checked and what was assumed. Readers get each sentence once, with the members that share it."""
     yield Line("Not checked, and assumed", "heading")
     for key, start in (("not_checked", "Not checked in"), ("notes", "In")):
-        rows = [(each.member, text) for each in design.checks.values() for text in getattr(each, key)]
+        rows = [(check.member, text) for check in design.checks.values() for text in getattr(check, key)]
         members: dict[str, list[str]] = {}
         for member, text in rows:
             members.setdefault(text, []).append(member)
@@ -136,7 +138,7 @@ def all_notes(design: Design) -> list[str]:
 
 def has_suggestions(design: Design) -> bool:
     """For any member or section."""
-    return any(each.suggestion for group in (design.checks.values(), design.weights) for each in group)
+    return any(row.suggestion for group in (design.checks.values(), design.weights) for row in group)
 
 
 def _sentences(key: str, texts: Sequence[str]) -> Table:
@@ -147,21 +149,22 @@ def _sentences(key: str, texts: Sequence[str]) -> Table:
 def weights(design: Design) -> Iterator[Block]:
     """The steel in each section."""
     rows = design.weights
-    columns = [
-        Column("Section", Kind.NAME, [each.section for each in rows]),
-        Column("Shape", Kind.NAME, shapes := [each.shape for each in rows], data_only=not any(shapes)),
-        Column("Members", Kind.COUNT, [each.members for each in rows]),
-        rounded_column("Length", Kind.LENGTH, [each.length for each in rows]),
-        rounded_column("Weight", Kind.FORCE, [each.weight for each in rows]),
-    ]
+    columns = of_records(
+        rows,
+        Column("Section", Kind.NAME),
+        Column("Shape", Kind.NAME, data_only=not any(row.shape for row in rows)),
+        Column("Members", Kind.COUNT),
+        Column("Length", Kind.LENGTH),
+        Column("Weight", Kind.FORCE),
+    )
     records = [row._asdict() | {"suggestion": _named(row.suggestion)} for row in rows]
-    yield Table("weight", "Steel weight", columns, json={"design/weights": records})
+    yield Table("weight", "Steel weight", for_readers(columns), json={"design/weights": records})
 
 
 def suggestions(design: Design) -> Iterator[Block]:
     """For each member by itself, and for all the members of a section together."""
-    by_member = [(each.member, _shape(each), each.suggestion) for each in design.worst_first if each.suggestion]
-    by_section = [(each.section, each.shape, each.suggestion) for each in design.weights if each.suggestion]
+    by_member = [(check.member, _shape(check), check.suggestion) for check in design.worst_first if check.suggestion]
+    by_section = [(row.section, row.shape, row.suggestion) for row in design.weights if row.suggestion]
     if by_section:
         yield _suggested(
             "section_suggestion", "Suggested shapes and their ratios, one to a section", "Section", by_section
@@ -174,12 +177,14 @@ def suggestions(design: Design) -> Iterator[Block]:
 
 def _suggested(key: str, title: str, heading: str, rows: Sequence[tuple[str, str, Suggestion]]) -> Table:
     names, shapes, found = zip(*rows, strict=True)
-    suggested = [each.shape for each in found]
-    columns = [
+    suggested, has_notes = [suggestion.shape for suggestion in found], any(suggestion.note for suggestion in found)
+    columns = of_records(
+        found,
         Column(heading, Kind.MEMBER if heading == "Member" else Kind.NAME, names),
         Column("Shape", Kind.NAME, shapes),
         Column("Suggested", Kind.NAME, suggested, printed=[shape or "none" for shape in suggested]),
-        ratio_column([each.ratio for each in found]),
-        Column("Note", Kind.NAME, notes := [each.note for each in found], data_only=not any(notes)),
-    ]
-    return Table(key, title, columns, [Entry("suggested"), Entry("ratio"), *[Entry("note")] * any(notes)])
+        Column("Ratio", Kind.RATIO),
+        Column("Note", Kind.NAME, data_only=not has_notes),
+    )
+    keys = ("suggested", "ratio", "note") if has_notes else ("suggested", "ratio")
+    return Table(key, title, for_readers(columns), [*map(Entry, keys)])

@@ -45,17 +45,17 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
 
 def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
     design = _design(result)
-    chosen = [each for each in design.worst_first if each.fails or selection.has_member(each.member)]
+    chosen = [check for check in design.worst_first if check.fails or selection.has_member(check.member)]
     if chosen:
-        title = "Members, worst first" + (f": {_MOST_MEMBERS} of {len(chosen):,}" * (len(chosen) > _MOST_MEMBERS))
+        title = "Members, worst first"
+        if len(chosen) > _MOST_MEMBERS:
+            title += f": {_MOST_MEMBERS} of {len(chosen):,}"
         yield replace(members.ratios(chosen[:_MOST_MEMBERS], title), entries=())
-    leaning = sorted(design.drifts, key=lambda each: -round(each.drift / each.height, 10))
-    yield from _worst("storey drift", leaning, selection)
+    yield from _worst("storey drift", design.drifts, selection)
     for load in ("live", "total"):
-        bending = movements.worst_first([each for each in design.deflections if each.load == load])
-        yield from _worst(f"{load} deflection", bending, selection)
+        yield from _worst(f"{load} deflection", [span for span in design.deflections if span.load == load], selection)
     yield from _total_weight(result)
-    assumed = sum(any(length.is_assumed for length in each.lengths or ()) for each in design.checks.values())
+    assumed = sum(any(length.is_assumed for length in check.lengths or ()) for check in design.checks.values())
     rest = f"Unbraced lengths are assumed in {counted(assumed, 'member')}. " if assumed else ""
     rest += "Connections are not checked."
     lists = "lists all that is assumed or left out"
@@ -69,17 +69,18 @@ def _design(result: DesignResult) -> Design:
     return result.design
 
 
-def _worst(name: str, worst_first: Sequence[Drift | Deflection], selection: Selection) -> Iterator[Line]:
-    if found := next((each for each in worst_first if each.fails or selection.has_member(each.member)), None):
-        fraction, symbol = movements.brief_fraction(found), "h" if isinstance(found, Drift) else "L"
-        limit = f"{'FAILS' if found.fails else 'passes'} {symbol}/{found.limit:g}" if found.limit else "has no limit"
+def _worst(name: str, measured: Sequence[Drift | Deflection], selection: Selection) -> Iterator[Line]:
+    chosen = [movement for movement in measured if movement.fails or selection.has_member(movement.member)]
+    for found in movements.worst_first(chosen)[:1]:
+        fraction, outcome = movements.brief_fraction(found), "FAILS" if found.fails else "passes"
+        limit = f"{outcome} {found.symbol}/{found.limit:g}" if found.limit else "has no limit"
         text = f"Worst {name}: {fraction} {limit}, in {shortened(found.member, 24)} under {found.combination}."
         yield Line(shortened(text, COLUMNS), "error" if found.fails else "plain")
 
 
 def _total_weight(result: DesignResult) -> Iterator[Line]:
     design = _design(result)
-    unknown = sum(each.members for each in design.weights if each.weight is None)
+    unknown = sum(section.members for section in design.weights if section.weight is None)
     if design.weight:
         without = f", without {counted(unknown, 'member')} of unknown weight" if unknown else ""
         yield Line(f"Steel weight: {with_unit(design.weight, Kind.FORCE, result.problem.model.units)}{without}.")

@@ -1,10 +1,14 @@
-"""What the direct analysis method gives: required strengths, reduced stiffnesses and storey drifts."""
+"""What the direct analysis method gives: required strengths, storey drifts, and the frame in service."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from plnframe.options import Options, Selection
 from plnframe.reports.tables.brief import four_digits, shortened, with_unit
+from plnframe.reports.tables.design.columns import of_records
+from plnframe.reports.tables.frames import cases
 from plnframe.reports.tables.frames.columns import kind_of
+from plnframe.reports.tables.frames.conventions import combination_facts
 from plnframe.reports.tables.table import (
     Block,
     Column,
@@ -17,9 +21,12 @@ from plnframe.reports.tables.table import (
     json_rows,
 )
 from plnframe.steel.design import DesignResult
+from plnframe.steel.loads.service import PURPOSES
 from plnframe.steel.method.storeys import StoreySway
 
 NOTICE = "These are required strengths by the direct analysis method of AISC 360. Member capacities are not checked."
+_REDUCED = "Movements for strength are at reduced stiffness, so they are not for serviceability."
+_NOMINAL = "This is a service combination, at nominal stiffness and with no notional load. It governs no strength."
 
 
 def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
@@ -37,27 +44,33 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
         yield Table("tau_b", "Members whose bending stiffness is reduced further", columns, entries=())
     if result.storeys:
         yield _drifts(result.storeys, result.problem.structure.up)
-        yield Line(
-            "Drifts are under factored loads with reduced stiffness, so they are not for serviceability.", "note"
-        )
+        yield Line(_REDUCED, "note")
+    if result.service:
+        yield facts({f"service/purposes/{purpose}": getattr(result.service_plan, purpose) for purpose in PURPOSES})
+        yield from combination_facts("service/combinations", result.service.problem.combinations)
+        for block in cases.blocks(result.service, options, "service/cases"):
+            yield block
+            if isinstance(block, Line) and block.role == "heading":
+                yield replace(block, text=_NOMINAL, role="note")
 
 
 def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
-    if result.design:  # the verdict has the room
-        if any(map(selection.has_case, result.cases)):
-            text = "Those movements are under combinations for strength, at reduced stiffness: not for serviceability."
-            yield Line(text, "note")
-        return
-    yield Line(NOTICE, "note")
-    yield Line("Movements are under factored loads with reduced stiffness, so they are not for serviceability.", "note")
-    if selection.cases:  # the rest is the worst of all the combinations
+    """A design's verdict has its drift and deflection, and leaves no room for the rest."""
+    if result.design is None:
+        yield Line(NOTICE, "note")
+    if any(map(selection.has_case, result.cases)):
+        yield Line(_REDUCED, "note")
+    if result.service and selection.cases and any(map(selection.has_case, result.service.cases)):
+        yield Line("In service, at nominal stiffness and with no notional load:")
+        yield from cases.summary(result.service, selection)
+    if result.design or selection.cases:  # the rest is the worst of all the combinations
         return
     if storeys := [storey for storey in result.storeys if storey.drift]:
         worst, units = max(storeys, key=lambda storey: four_digits(abs(storey.drift))), result.problem.model.units
         drift, top = with_unit(worst.drift, Kind.DEFLECTION, units), with_unit(worst.top, Kind.POSITION, units)
         yield Line(f"Greatest storey drift: {drift}, below a height of {top}, in {shortened(worst.combination, 100)}.")
     if ratios := [
-        (four_digits(each.largest_ratio), each.ratio_combination) for each in result.storeys if each.largest_ratio
+        (four_digits(sway.largest_ratio), sway.ratio_combination) for sway in result.storeys if sway.largest_ratio
     ]:
         ratio, case = max(ratios, key=lambda pair: pair[0])
         yield Line(f"Greatest ratio of drift to first order: {ratio:g}, in {shortened(case or '', 100)}.")
@@ -75,14 +88,14 @@ def _required(result: DesignResult) -> Table:
         for name, found in forces.items()
     ]
     # A force that is only round-off has no place, and no case governs it.
-    values, places, cases = zip(*(row[2:] if row[2] > round_off else (0, None, "") for row in rows), strict=True)
+    values, places, governing = zip(*(row[2:] if row[2] > round_off else (0, None, "") for row in rows), strict=True)
     columns = filled(
         rows,
         Column("Member", Kind.MEMBER),
         Column("Force", Kind.QUANTITY),
         Column("Required", [kind_of(row[1]) for row in rows], printed=values),
         Column("at x", Kind.POSITION, key="x", printed=places),
-        Column("Governed by", Kind.CASE, key="case", printed=cases),
+        Column("Governed by", Kind.CASE, key="case", printed=governing),
     )
     json = {"design/required/{member}": result.required.values()}
     return Table("required", "Required strengths", columns, [Entry("required", "{force}")], json=json)
@@ -94,17 +107,17 @@ def _drifts(storeys: tuple[StoreySway, ...], level_axes: int) -> Table:
     columns = [Column("Storey", Kind.COUNT, [row % count + 1 for row in range(len(storeys))], data_only=True)]
     if level_axes > 1:
         columns.append(Column("Along", Kind.QUANTITY, [storey.direction for storey in storeys], key="direction"))
-    for heading, key, kind in (
-        (f"From {up}", "bottom", Kind.POSITION),
-        (f"To {up}", "top", Kind.POSITION),
-        ("Worst column", "column_drift", Kind.DEFLECTION),
-        ("Drift", "drift", Kind.DEFLECTION),
-        ("Ratio", "ratio", Kind.RATIO),
-        ("Governed by", "combination", Kind.CASE),
-        ("Largest ratio", "largest_ratio", Kind.RATIO),
-        ("Under", "ratio_combination", Kind.CASE),
-    ):
-        columns.append(Column(heading, kind, [getattr(storey, key) for storey in storeys], key=key))
+    columns += of_records(
+        storeys,
+        Column(f"From {up}", Kind.POSITION, key="bottom"),
+        Column(f"To {up}", Kind.POSITION, key="top"),
+        Column("Worst column", Kind.DEFLECTION, key="column_drift"),
+        Column("Drift", Kind.DEFLECTION),
+        Column("Ratio", Kind.RATIO),
+        Column("Governed by", Kind.CASE, key="combination"),
+        Column("Largest ratio", Kind.RATIO),
+        Column("Under", Kind.CASE, key="ratio_combination"),
+    )
     along = "_{direction}" if level_axes > 1 else ""
     entries = [
         Entry("drift", f"drift{along}", x="top", case="combination"),

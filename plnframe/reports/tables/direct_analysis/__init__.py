@@ -1,1 +1,0 @@
-"""The tables of the direct analysis method and its combinations."""
