@@ -78,7 +78,7 @@ def write_fit(fit: Fit, sizes: dict[str, float], output_format: str | None) -> s
     blocks.append(Table("deviation", "Deviation of the fitted moments from the tests", columns))
     blocks.append(Line(f"The largest deviation is {largest:.2f}%, and the root mean square {mean_square:.2f}%."))
     pasted = [
-        "[connections.fitted]" + printable(f"  # {sizes_text(sizes)}") * bool(sizes),
+        "[connections.fitted]" + (printable(f"  # {sizes_text(sizes)}") if sizes else ""),
         f'type = "polynomial"  # in the units of the tests, which reach {fit.tested_rotation:.4g} radians',
         f"coefficients = [{', '.join(f'{value:.6e}' for value in fit.coefficients)}]",
         f"K = {factor:.6e}",

@@ -139,7 +139,7 @@ def _model_and_loads(outcome: Outcome) -> tuple[Iterable[Block], Iterable[Block]
         from plnframe.reports.tables.model import frame, loads
 
         problem = outcome.frame.problem
-        return selected(frame.blocks(problem), selection), loads.blocks(problem, selection)
+        return selected(frame.model_blocks(problem), selection), loads.load_blocks(problem, selection)
     if outcome.stations and selection.has_problem(outcome.number):
         from plnframe.reports.tables.model import stations
 

@@ -109,4 +109,4 @@ def sheet(subject: Subject, request: Request) -> tuple[list[Panel], list[str]]:
 
 
 def _choose(names: Sequence[str]) -> str:
-    return f"Choose from {', '.join(names[:20])}{', …' * (len(names) > 20)}."
+    return f"Choose from {', '.join(names[:20])}{', …' if names[20:] else ''}."

@@ -63,7 +63,7 @@ def _in_units(column: Column, units: "Units") -> Column:
         if column.effect:
             unit += f"/{units.force}"
     if set(factors) <= {1}:
-        return replace(column, unit=unit)
+        return replace(column, unit=unit or column.unit)
 
     def scaled(cells: Any) -> Any:
         if isinstance(cells, float):

@@ -107,7 +107,11 @@ def test_no_key_of_the_schema_is_left_out():
 )
 def test_every_key_that_an_example_uses_is_named(name):
     problem = plnframe.read(DECKS / name).problems[0]
-    tables = [each for each in (*frame.blocks(problem), *loads.blocks(problem, EVERYTHING)) if hasattr(each, "columns")]
+    tables = [
+        each
+        for each in (*frame.model_blocks(problem), *loads.load_blocks(problem, EVERYTHING))
+        if hasattr(each, "columns")
+    ]
     shown = " ".join(str(each) for table in tables for c in table.columns for each in (table.title, c.key, *c.cells))
 
     def used(value):

@@ -16,10 +16,10 @@ _ALL_VALUED_WITH_ROOM, _ROOMY = 48, 45  # loads of a kind, in a plane frame whos
 def draw_loads(pen: Pen, view: View, loads: Loads, units: UnitNames) -> None:
     """Concentrated loads differ from line loads in colour and in their labels."""
     height = float(np.clip(0.28 * view.typical, 2, 20))
-    _forces(pen, view, loads.forces, height * bool(len(loads.spread)), units.force)
+    _forces(pen, view, loads.forces, height if len(loads.spread) else 0, units.force)
     _values(pen, view, *_couples(pen, view, loads.couples, PURPLE), PURPLE, units.moment)
     is_mixed = len(loads.forces) + len(loads.couples) > 0
-    _spread(pen, view, loads.spread, height, units.line_load or "per length" * is_mixed)
+    _spread(pen, view, loads.spread, height, units.line_load or ("per length" if is_mixed else ""))
     for point, text in loads.remarks[:_MOST_VALUES]:
         pen.label(view.at(point), text, RED)
 

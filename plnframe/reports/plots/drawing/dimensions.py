@@ -56,9 +56,10 @@ def draw_dimensions(pen: Pen, view: View, length_unit: str) -> None:
         first, last = chain.stations[[0, -1]]
         scale = float(np.hypot(*np.diff(view.at(chain.at(np.array([first, last]))), axis=0)[0]) / (last - first))
         bays = dimensions(chain.stations, chain.weights, scale, length_unit)
-        overall = [Dimension(first, last, length_text(last - first, length_unit))] * (len(chain.stations) > 2)
-        for row, from_edge in zip((bays, overall * (bays != overall)), _FROM_EDGE, strict=True):
-            _draw_row(pen, view, chain, row, view.margin - from_edge)
+        overall = [Dimension(first, last, length_text(last - first, length_unit))]
+        _draw_row(pen, view, chain, bays, view.margin - _FROM_EDGE[0])
+        if len(chain.stations) > 2 and bays != overall:
+            _draw_row(pen, view, chain, overall, view.margin - _FROM_EDGE[1])
 
 
 def _draw_row(pen: Pen, view: View, chain: Chain, row: list[Dimension], distance: float) -> None:

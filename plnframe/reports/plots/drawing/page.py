@@ -4,7 +4,7 @@ import io
 import re
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from math import ceil
@@ -68,6 +68,16 @@ class UnitNames(NamedTuple):
     length: str = ""
     moment: str = ""
     line_load: str = ""
+
+
+def with_unit_names(title: str, *names: str) -> str:
+    """The title, and the names of its units in brackets if the input has any."""
+    return f"{title} ({', '.join(names)})" if names[0] else title
+
+
+def sentences(applies: Mapping[str, object]) -> str:
+    """Those of the sentences that apply, as one note."""
+    return " ".join(sentence for sentence, does in applies.items() if does)
 
 
 def plain(text: str, most: int = 24) -> str:

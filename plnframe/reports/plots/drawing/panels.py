@@ -10,7 +10,17 @@ from matplotlib.ticker import MaxNLocator
 from plnframe.linalg.arrays import Floats, Ints, Mask, largest
 from plnframe.reports.plots.drawing.arrows import draw_loads
 from plnframe.reports.plots.drawing.dimensions import draw_dimensions
-from plnframe.reports.plots.drawing.page import BLUE, INK, RED, Panel, UnitNames, figure_text, range_text
+from plnframe.reports.plots.drawing.page import (
+    BLUE,
+    INK,
+    RED,
+    Panel,
+    UnitNames,
+    figure_text,
+    range_text,
+    sentences,
+    with_unit_names,
+)
 from plnframe.reports.plots.drawing.pen import Pen
 from plnframe.reports.plots.drawing.scene import Loads, Shape, Trace, firsts
 from plnframe.reports.plots.drawing.symbols import draw_foundations, draw_frame, draw_haunches, draw_names
@@ -20,7 +30,7 @@ _WORTH_A_LABEL = 0.05  # of the largest value: how far from zero, and from the o
 _ROOM_FOR_ORDINATES = 12  # points of a typical member
 _ASKEW = 0.05  # a direction cosine: more than a column that is out of plumb has
 _SIDE = r"Drawn on the [a-z ]+\. ?"
-_MOST_PEAKS = 150
+_MOST_PEAKS, _MOST_SEARCHED = 150, 300  # labels, and members
 _SHADES = 32  # of each sign
 _SIZED = LinearSegmentedColormap.from_list("sized", ["#ececec", "#e0b040", RED, "#3a1010"])
 _SIGNED = LinearSegmentedColormap.from_list("signed", [RED, "#dcdcdc", BLUE])
@@ -34,7 +44,7 @@ def structure_panel(view: View, units: UnitNames) -> Panel:
         draw_haunches(pen, view)
         draw_dimensions(pen, view, units.length)
 
-    title = "Structure" + f" ({units.force}, {units.length})" * bool(units.force)
+    title = with_unit_names("Structure", units.force, units.length)
     return view.panel(title, view.scene.note, draw, "names are kept where there is room", report_part="Model")
 
 
@@ -43,10 +53,14 @@ def loads_panel(view: View, title: str, loads: Loads, units: UnitNames) -> Panel
         draw_frame(pen, view)
         draw_loads(pen, view, loads, units)
 
-    note = f"In {units.force} and {units.length}." * bool(units.force)
-    if len(loads.spread) and len(loads.forces) + len(loads.couples):
-        note += " Concentrated loads are purple, and line loads red."
-    note += " Line loads are per length of member." * bool(len(loads.spread) and units.force)
+    note = sentences(
+        {
+            f"In {units.force} and {units.length}.": units.force,
+            "Concentrated loads are purple, and line loads red.": len(loads.spread)
+            and len(loads.forces) + len(loads.couples),
+            "Line loads are per length of member.": len(loads.spread) and units.force,
+        }
+    )
     note = note if any(len(part) for part in loads) else "There are none."
     return view.panel(title, note, draw, "one of each size, largest first", report_part="Loads")
 
@@ -106,7 +120,7 @@ def diagram_panel(view: View, title: str, note: str, *traces: Trace, by_member: 
         _label_peaks(pen, view, marks)
 
     span = f"From {figure_text(values.min())} to {figure_text(values.max())}." if peak else ""
-    ignoring = ", whatever its sign" * view.is_crowded
+    ignoring = ", whatever its sign" if view.is_crowded else ""
     legend = note
     if is_coloured:  # no side is drawn, but the rest of the note holds
         legend = f"Each member has the colour of its largest value{ignoring}. {re.sub(_SIDE, '', note)}"
@@ -133,13 +147,18 @@ def ordinates(pen: Pen, view: View, trace: Trace, base: Floats, offsets: Floats)
         pen.lines(outlines, colour, min(0.9, 0.6 * view.weight))
 
 
+def _by_size(member: Ints, values: Floats) -> list[slice]:
+    """The points of each member, starting with the one that has the largest value."""
+    starts = firsts(member)
+    ends = np.append(starts[1:], len(member))
+    order = np.argsort(-np.maximum.reduceat(np.abs(values), starts), kind="stable")
+    return list(map(slice, starts[order].tolist(), ends[order].tolist()))
+
+
 def _label_members(pen: Pen, trace: Trace, base: Floats, peak: float) -> Mask:
     """Write its largest value along each member whose diagram is nearly level. Marks the points of those members."""
-    starts = firsts(trace.member)
-    ends = np.append(starts[1:], len(base))
     written = np.zeros(len(base), bool)
-    for rank in np.argsort(-np.maximum.reduceat(np.abs(trace.values), starts), kind="stable"):
-        rows = slice(starts[rank], ends[rank])
+    for rows in _by_size(trace.member, trace.values):
         values, line = trace.values[rows], base[rows][[0, -1]]
         value = values[np.abs(values).argmax()]
         is_diagonal = np.count_nonzero(np.abs(unit(trace.points[rows][-1] - trace.points[rows][0])) > _ASKEW) > 1
@@ -147,18 +166,16 @@ def _label_members(pen: Pen, trace: Trace, base: Floats, peak: float) -> Mask:
             written[rows] = pen.label_along(
                 line, figure_text(value + 0.0), BLUE if value > 0 else RED if value else INK
             )
-            pen.is_thinned |= not written[starts[rank]]
+            pen.is_thinned |= not written[rows.start]
     return written
 
 
 def _label_ranges(pen: Pen, view: View, least: Trace, greatest: Trace) -> Mask:
     """Write its least and its greatest value along each member. Marks the points of those that have room."""
-    starts = firsts(least.member)
-    ends, base = np.append(starts[1:], len(least.member)), view.at(least.points)
-    lows, highs = np.minimum.reduceat(least.values, starts), np.maximum.reduceat(greatest.values, starts)
+    base = view.at(least.points)
     written = np.zeros(len(base), bool)
-    for rank in np.argsort(-np.maximum(-lows, highs), kind="stable"):
-        rows, low, high = slice(starts[rank], ends[rank]), lows[rank], highs[rank]
+    for rows in _by_size(least.member, np.maximum(-least.values, greatest.values)):
+        low, high = least.values[rows].min(), greatest.values[rows].max()
         colour = BLUE if low >= 0 and high > 0 else RED if high <= 0 and low < 0 else INK
         line = base[rows][[0, -1]]
         written[rows] = pen.label_along(line, range_text(low, high), colour) or all(
@@ -170,18 +187,15 @@ def _label_ranges(pen: Pen, view: View, least: Trace, greatest: Trace) -> Mask:
 
 def _peaks(trace: Trace, base: Floats, offsets: Floats, peak: float) -> list[tuple[int, Floats]]:
     """Each member's ends and extremes, with the way in which a label should stand off. A level diagram has one."""
-    starts = firsts(trace.member)
-    ends = np.append(starts[1:], len(base))
     found, bounds = [], (trace.values.min(), trace.values.max())
-    for rank in np.argsort(-np.maximum.reduceat(np.abs(trace.values), starts), kind="stable")[:300]:
-        start, values = int(starts[rank]), trace.values[starts[rank] : ends[rank]]
-        middle = (base[start] + base[ends[rank] - 1]) / 2
+    for rows in _by_size(trace.member, trace.values)[:_MOST_SEARCHED]:
+        values, middle = trace.values[rows], base[rows][[0, -1]].mean(axis=0)
         said = [0.0]
         extremes = sorted((int(values.argmax()), int(values.argmin())), key=lambda row: -abs(values[row]))
         for row in (*extremes, 0, len(values) - 1):
             alike: Ints = np.flatnonzero(np.abs(values - values[row]) <= 1e-6 * peak)
             is_level = len(alike) > 2 and alike[-1] - alike[0] == len(alike) - 1
-            at = start + (int(alike[len(alike) // 2]) if is_level else row)
+            at = rows.start + (int(alike[len(alike) // 2]) if is_level else row)
             is_extreme = row in extremes and values[row] in bounds and values[row] * values[extremes[0]] < 0
             if is_extreme or min(abs(values[row] - other) for other in said) >= _WORTH_A_LABEL * peak:
                 said.append(values[row])

@@ -190,7 +190,8 @@ class Pen:
         liking = ways @ label.towards if label.towards is not None else np.zeros(len(ways))
         tries = [(way, gap, liked) for gap in label.gaps for way, liked in zip(_AROUND, liking, strict=True)]
         tries = [(way, gap, liked) for way, gap, liked in tries if liked > 0.5 or not label.keeps_side]
-        tries = [(np.zeros(2), 0, 100.0)] * label.is_centred + tries
+        if label.is_centred:
+            tries.insert(0, (np.zeros(2), 0, 100.0))
         centres = label.point + np.array([way * (half + gap) for way, gap, _ in tries]).reshape(-1, 2)
         lows, highs = (centres - half).astype(int), (centres + half).astype(int) + 1
         options = []

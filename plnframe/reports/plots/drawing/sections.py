@@ -6,7 +6,7 @@ import numpy as np
 
 from plnframe.linalg.arrays import Floats, Ints
 from plnframe.reports.plots.drawing.dimensions import length_text
-from plnframe.reports.plots.drawing.page import INK, RED, SERIES, Panel
+from plnframe.reports.plots.drawing.page import INK, RED, SERIES, Panel, sentences
 from plnframe.reports.plots.drawing.pen import Pen
 from plnframe.reports.plots.drawing.scene import MemberSections
 from plnframe.reports.plots.drawing.symbols import draw_frame, draw_haunches
@@ -54,7 +54,7 @@ def sections_panel(view: View, sections: MemberSections, length_unit: str) -> Pa
         "Of like members that face alike, one has it.": view.scene.kind == "space" and not has_marks,
         "Tapered members are shaded, with depths not to scale.": len(sections.tapers) > 0,
     }
-    note = " ".join(text for text, applies in keys.items() if applies)
+    note = sentences(keys)
     return view.panel("Sections", note, draw, "one member stands for its section", report_part="Model")
 
 

@@ -162,7 +162,7 @@ def draw_names(pen: Pen, view: View) -> None:
             room=3 * room,
             is_boxed=True,
             is_centred=fits,
-            gaps=(2, 8, 15)[: 3 * (not is_thinned)],
+            gaps=() if is_thinned else (2, 8, 15),
         )
     for point, text in view.scene.remarks[:_ALL_NAMED]:
         pen.label(view.at(point), plain(text, 40), GREEN, size=7, may_hide=0.1)

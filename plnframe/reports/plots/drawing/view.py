@@ -98,5 +98,6 @@ class View:
             if pen.is_thinned:
                 axes.text(self.size[0] / 2, 1, f"Labels are thinned: {rule}.", size=6.5, color="#555555", ha="center")
 
-        widened = f" Widths are drawn {self.widening} times their size." * (self.widening > 1)
-        return Panel(title, (note + widened).strip(), on, self.size, is_chart=False, report_part=report_part)
+        if self.widening > 1:
+            note += f" Widths are drawn {self.widening} times their size."
+        return Panel(title, note.strip(), on, self.size, is_chart=False, report_part=report_part)

@@ -16,7 +16,8 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.linalg.arrays import Floats
 from plnframe.reports.plots.drawing.page import INK, SERIES, Panel, figure_text, plain
 
-_MOST_NAMED, _FAMILY = 6, 5
+_MARKERS = "osD^vP"  # for the working points, if they are few enough to be named
+_FAMILY = 5
 
 
 class Working(NamedTuple):
@@ -54,12 +55,12 @@ def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
         for each, colour in zip(found, cycle(SERIES)):
             forces = each.multiplier * curve.resist(x, np.full(len(x), each.where))[0]
             axes.plot(x, forces, color=colour, label=each.label)
-            is_named = not each.label and len(each.names) <= _MOST_NAMED
-            for row, (marker, shade) in enumerate(
-                zip("osD^vP"[: len(each.names) * is_named], SERIES[1:], strict=False)
-            ):
+            is_named = not each.label and len(each.names) <= len(_MARKERS)
+            for row, place in enumerate(each.names if is_named else ()):
                 point = each.deformation[row], each.force[row]
-                axes.plot(*point, marker, color=shade, ms=5.5, label=f"{each.names[row]}: {figure_text(point[1])}")
+                axes.plot(
+                    *point, _MARKERS[row], color=SERIES[row + 1], ms=5.5, label=f"{place}: {figure_text(point[1])}"
+                )
             if not is_named:
                 axes.plot(each.deformation, each.force, "o", color=colour, mfc="white", ms=5)
         axes.axhline(0, color=INK, lw=0.5)
@@ -72,9 +73,8 @@ def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
             axes.legend(loc="best")
 
     load = plain(case.name, 60) if level == 1 else f"{level:g} times {plain(case.name, 60)}"
-    places = f"of {found[0].names[0]}" if found[0].label else f"under {load}"
-    case_note = f", under {load}" * bool(found[0].label)
-    return Panel(f"Curve {plain(name, 60)}", f"The marks are the working points {places}{case_note}.", draw)
+    places = f"of {found[0].names[0]}, under {load}" if found[0].label else f"under {load}"
+    return Panel(f"Curve {plain(name, 60)}", f"The marks are the working points {places}.", draw)
 
 
 def _reach(curve: Curve, working: Floats, where: float) -> float:

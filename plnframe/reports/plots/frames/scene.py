@@ -9,7 +9,7 @@ from plnframe.frames.recovery import diagrams
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import COUPLE, FORCE, STRAIN, UNIFORM, Loading, merged
 from plnframe.linalg.arrays import Floats, Ints, sum_by, unique_points
-from plnframe.reports.plots.drawing.page import figure_text
+from plnframe.reports.plots.drawing.page import figure_text, sentences
 from plnframe.reports.plots.drawing.scene import Loads, Names, Restraint, Scene, Shape, Support, Trace
 from plnframe.reports.plots.frames.layout import chains, haunches
 
@@ -38,21 +38,21 @@ def scene_of(structure: Structure) -> Scene:
     keys["Tapered members are shaded, with depths not to scale."] = structure.sections.is_tapered.any()
     beds = _beds(structure)
     return Scene(
-        structure.kind,
-        segments,
-        Names(structure.coordinates, structure.node_names),
-        Names(0.58 * segments[:, 0] + 0.42 * segments[:, 1], structure.member_names),
-        [_support(structure, node, curves) for node in structure.supports.nodes.tolist()],
-        springs,
-        beds,
-        structure.one_way != 0,
-        structure.coordinates[structure.pins[:, 0]],
-        " ".join(text for text, applies in keys.items() if applies),
-        [(point, text) for text, point in remarks.items()],
-        _arms(structure),
-        np.asarray(np.any(released, axis=0)) if released else None,
-        chains(structure, beds),
-        haunches(structure),
+        kind=structure.kind,
+        segments=segments,
+        nodes=Names(structure.coordinates, structure.node_names),
+        members=Names(0.58 * segments[:, 0] + 0.42 * segments[:, 1], structure.member_names),
+        supports=[_support(structure, node, curves) for node in structure.supports.nodes.tolist()],
+        springs=springs,
+        beds=beds,
+        is_dashed=structure.one_way != 0,
+        pins=structure.coordinates[structure.pins[:, 0]],
+        note=sentences(keys),
+        remarks=[(point, text) for text, point in remarks.items()],
+        arms=_arms(structure),
+        releases=np.asarray(np.any(released, axis=0)) if released else None,
+        chains=chains(structure, beds),
+        haunches=haunches(structure),
     )
 
 

@@ -43,7 +43,7 @@ _CURVE_UNITS = (
 )
 
 
-def blocks(problem: FrameProblem) -> Iterator[Block]:
+def model_blocks(problem: FrameProblem) -> Iterator[Block]:
     """Every key of the model but its loads."""
     model, units = problem.model, problem.model.units
     if isinstance(problem.origin, Bridge):
@@ -131,7 +131,7 @@ def _masses(asked: VibrationTable, model: Model) -> Iterator[Table]:
     yield from tables("Masses at nodes", [Column("Node", Kind.NODE)], rows, model.units)
     if asked.member_masses:
         unit = model_unit(MASS_PER_LENGTH, model.units).label
-        columns = Column("Member", Kind.MEMBER), Column("Mass per length" + f" ({unit})" * bool(unit), Kind.RATIO)
+        columns = Column("Member", Kind.MEMBER), Column("Mass per length", Kind.RATIO, unit=unit)
         yield Table("member_masses", "Masses on members", filled(list(asked.member_masses.items()), *columns))
 
 

@@ -98,7 +98,12 @@ def remaining(title: str, top: Struct, units: Units | None, without: Sequence[st
                 label, factor = _unit(type(entry), key.name, units, model_unit)
                 for suffix, each in value.items() if isinstance(value, dict) else [("", value)]:
                     text = cell_text(cell_of(each, factor))
-                    rows.append((f"{name}.{suffix}" if suffix else name, f"{text} {label * _has_number(each)}".strip()))
+                    rows.append(
+                        (
+                            f"{name}.{suffix}" if suffix else name,
+                            f"{text} {label}".strip() if _has_number(each) else text,
+                        )
+                    )
 
     visit(top, "")
     if rows:

@@ -28,7 +28,7 @@ _MOST_FACTOR_COLUMNS = 10
 _ROUND_OFF = 1e-9  # of the greatest notional load
 
 
-def blocks(problem: FrameProblem, selection: Selection) -> Iterator[Block]:
+def load_blocks(problem: FrameProblem, selection: Selection) -> Iterator[Block]:
     """The loads on the chosen members and nodes. Every case is listed, since a combination may need any."""
     model, units = problem.model, problem.model.units
     yield from named("Load cases", "Case", model.cases, units, without=list(_LISTS))
