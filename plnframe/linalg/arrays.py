@@ -32,7 +32,7 @@ def places(members: Ints, x: Floats) -> NDArray[np.complex128]:
 
 
 def unique_points(members: Ints, x: Floats) -> tuple[Ints, Floats, Ints]:
-    """Points in order of member and x, without repeats, and the place among them of each one given."""
+    """Points in order of member and x, without repeats, and where each given one lies there."""
     order = np.lexsort((x, members))
     members, x = members[order], x[order]
     is_new = (np.diff(members, prepend=-1) != 0) | (np.diff(x, prepend=-np.inf) != 0)
@@ -84,7 +84,7 @@ def add_rows(values: Floats, rows: Ints, count: int) -> Floats:
 
 
 def regrouped(values: Floats, cases: int) -> Floats:
-    """(case, row, direction) with all its rows dealt out to another number of cases, stored by column."""
+    """(case, row, direction) with its rows dealt out to another number of cases."""
     if len(values) == cases:
         return values
     return np.moveaxis(values, -1, 0).reshape(values.shape[-1], cases, -1).transpose(1, 2, 0)

@@ -58,7 +58,7 @@ def _superlu_errors() -> Iterator[None]:
 
 
 class SparseLU:
-    """SuperLU's factors. Raises LinAlgError if a pivot is zero, and MemoryError if they do not fit."""
+    """SuperLU's factors. Raises LinAlgError if a pivot is zero, and MemoryError if too large."""
 
     def __init__(self, matrix: Any, *, pivoting: bool) -> None:
         from scipy.sparse.linalg import splu

@@ -34,7 +34,7 @@ def narrow_order(count: int, pairs: Ints) -> Ints:
 
 
 def to_unit_diagonal(diagonal: Floats) -> Floats:
-    """The factors on rows and columns that make a diagonal 1, so that no choice of units matters."""
+    """The factors on rows and columns that make a diagonal 1, whatever the units."""
     return 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
 
 

@@ -53,8 +53,9 @@ def _conflicts(model: Model, structure: Structure, member: int, force: str, at_e
         return
     if not action.springs[member].any():
         yield f"with '{force}' released and both ends pinned, the member swings freely", "Make one end rigid."
+    # The guide on which a hinged end slides has no direction of its own.
     is_preloaded = model.vibration and model.vibration.preload is not None
     feels_axial_force = model.analysis.order == 2 or model.analysis.buckling_modes or is_preloaded
-    if feels_axial_force and np.isfinite(action.springs[member, at_ends]).any():  # its guide would have no direction
+    if feels_axial_force and np.isfinite(action.springs[member, at_ends]).any():
         cause = f"in second order, buckling or a preload, an end with '{force}' released must be rigid in rotation"
         yield cause, "Make that end rigid, or put the hinge on the next member."

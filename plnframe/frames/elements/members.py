@@ -19,9 +19,9 @@ from plnframe.linalg.arrays import Floats, Ints, add_rows, take_rows, times, tim
 class Members:
     """All the actions of all the members, and the springs of the supports, with the stiffness that `tangent` gives.
 
-    `support_springs` and `support_offsets` are (node, direction). `loading` only saves work: varying
-    members are solved for their stiffness and for it at once. If the structure is copies of a frame,
-    `copies` has the members of each as a frame by itself.
+    `support_springs` and `support_offsets` are (node, direction). `loading` saves work: varying
+    members are solved for their stiffness and for it at once. If the structure is copies of a
+    frame, `copies` has the members of each as a frame by itself.
     """
 
     def __init__(
@@ -56,7 +56,8 @@ class Members:
 
     def stiffness(self, part: slice) -> Floats:
         """Tᵀ k T for some of the members, ready to assemble at their nodes' leaders: (member, end value, end value)."""
-        at_ends = np.moveaxis(self.structure.leader_transformations[part], 0, -1).copy()  # members last
+        # The members go last, where NumPy's loops are fastest.
+        at_ends = np.moveaxis(self.structure.leader_transformations[part], 0, -1).copy()
         _, n, _, count = at_ends.shape
         local = np.zeros((2 * n, 2 * n, count))
         for elements in self.actions.values():

@@ -56,7 +56,7 @@ class AxialForces:
     greatest: Floats  # in size, along each member
     least: Floats  # with its sign
     end_tensions: Floats  # (member, end): the force that passes between each node and its member
-    arm_stiffness: Floats | None  # (node, direction, direction): that of rigid arms, if there are any
+    arm_stiffness: Floats | None  # (node, direction, direction): that of any rigid arms
 
     @property
     def pushes_an_arm(self) -> bool:

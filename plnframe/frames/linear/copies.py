@@ -42,7 +42,7 @@ def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item
 
 
 def alike(tangents: Sequence[Tangent]) -> Iterator[list[int]]:
-    """The numbers of the tangents, in groups that have the same parts and so can be laid side by side."""
+    """The numbers of the tangents, in groups that have the same parts and can lie side by side."""
     groups: dict[object, list[int]] = {}
     for number, tangent in enumerate(tangents):
         groups.setdefault((tangent.axial is None, frozenset(tangent.rigidity_factors)), []).append(number)

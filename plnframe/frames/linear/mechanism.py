@@ -20,7 +20,7 @@ _SHIFT = 1e-13  # of the diagonal of CᵀC, so that it can be factorised even if
 _MOST_STEPS, _STALLED = 30, 0.95  # a step that leaves this much of the strain has found the least there is
 _SPINS = 1e-7  # of the largest free rotation: a smaller twist is round-off
 _VISIBLE = 1e-6  # of the largest movement: less is round-off
-_SAME_PEAK = 1e-4  # relative: of peaks this close the first is taken, so that round-off does not choose
+_SAME_PEAK = 1e-4  # relative: of peaks this close the first is taken, whatever the round-off
 
 
 class Movement(NamedTuple):
@@ -136,7 +136,7 @@ def largest_movement(structure: Structure, shape: Floats) -> Movement:
 
 
 def _rigid_bodies(count: int, links: Ints) -> Ints:
-    """The body of each node: the connected components of the links, so that a small frame needs no SciPy."""
+    """The body of each node: the links' connected components. A small frame needs no SciPy."""
     labels = np.arange(count)
     while (apart := labels[links[:, 0]] != labels[links[:, 1]]).any():
         links = links[apart]

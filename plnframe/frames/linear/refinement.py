@@ -94,7 +94,8 @@ def _relative_error(equations: Equations, members: Members, trial: Trial, residu
     force_size = np.maximum(trial.load_size, largest_by_case(trial.end_forces / np.tile(scale, 2)))
     moving = ratio(largest_by_case(change * weights), largest_by_case((trial.displacements + change) * weights))
     unbalanced = ratio(largest_by_case(residual * (members.copies[0].support_springs == 0) / scale), force_size)
-    is_round_off = largest_by_case(residual / scale) <= ROUND_OFF * force_size  # its correction is noise
+    # The correction for a residual of round-off is noise, however large.
+    is_round_off = largest_by_case(residual / scale) <= ROUND_OFF * force_size
     return np.maximum(moving * ~is_round_off, unbalanced)
 
 

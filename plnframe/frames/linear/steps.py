@@ -5,8 +5,8 @@ loading, as a generator that yields each `Step` and is sent the answer:
 
     response = yield Step(tangent, loading)  # or None, if the frame does not stand
 
-`run_together` takes the next step of every loading, and solves them all at once on copies of the frame
-(copies.py). So each loading has its own iterations, load steps and verdict, and leaves when it is done.
+`run_together` takes the next step of every loading, and solves them all at once on copies of the
+frame. So each loading has its own iterations, load steps and verdict, and leaves when it is done.
 """
 
 from collections.abc import Generator, Sequence
@@ -21,7 +21,7 @@ from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.system import Balanced, factorise
 from plnframe.frames.structure.loads import Loading
 
-_STIFFER = 1e3  # for the springs of rigid members, in case the frame buckled only by their stretching
+_STIFFER = 1e3  # for the springs of rigid members, in case only their stretching buckled it
 
 
 class Step(NamedTuple):

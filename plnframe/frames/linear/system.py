@@ -54,14 +54,14 @@ class Balanced(NamedTuple):
 class System:
     """A frame whose stiffness matrix is factorised, ready for any number of loadings.
 
-    `members` may be those of several copies of the frame, each with a K of its own. The lists have an
+    `members` may be those of several copies of the frame, each with its own K. The lists have an
     entry for each copy. One that does not stand has no solver, and is left at rest.
     """
 
     equations: Equations
     members: Members
     solvers: list[Solver | None]
-    errors: list[float]  # relative: round-off in the members themselves, which refinement cannot see
+    errors: list[float]  # relative: round-off within the members, which refinement cannot see
 
     def solve(self, loadings: list[Loading]) -> list[Response]:
         """The frame in equilibrium under each loading."""
@@ -74,8 +74,8 @@ class System:
     def balanced(self, loadings: list[Loading]) -> Balanced:
         """The solution, with a case for each copy under each loading.
 
-        Balance is not enough in a badly scaled frame: a ring of stiff members can lock in forces of pure
-        round-off. So it is solved again with other round-off, and the difference counts as error.
+        Balance is not enough in a badly scaled frame: a ring of stiff members can lock in forces
+        of pure round-off. So it is solved again with other round-off, and the difference is error.
         """
         structure, trial = self.equations.structure, restrained(self.members, loadings)
         for values in trial:
@@ -116,9 +116,9 @@ class System:
 def factorise(equations: Equations, members: Members, *, is_stable: bool) -> System | None:
     """Assemble K and factorise it, for each copy of the frame. None if no K is positive definite.
 
-    If the frame's geometry shows that it `is_stable`, only round-off can fail it, so the diagonal is
-    raised a little. Otherwise the answer is a verdict on buckling. Raises LinAlgError if round-off leaves
-    that in doubt.
+    If the frame's geometry shows that it `is_stable`, only round-off can fail it, so the diagonal
+    is raised a little. Otherwise the answer is a verdict on buckling. Raises LinAlgError if
+    round-off leaves that in doubt.
     """
     pattern, count = equations.pattern, len(members.copies)
     errors = [0.0] * count
@@ -142,7 +142,7 @@ def _stable_solver(pattern: Pattern, entries: Floats) -> Solver | None:
 def _solver_if_stable(equations: Equations, members: Members, stiffness: RoundedMatrix) -> tuple[Solver | None, float]:
     """The solver, and the error of the members themselves.
 
-    Cholesky's verdict stands if round-off is far too small to change it. Otherwise the eigenvalues decide.
+    Cholesky's verdict stands if round-off is far too small to change it. Else eigenvalues decide.
     """
     pattern = equations.pattern
     solver = pattern.factorise(stiffness.entries)

@@ -17,7 +17,7 @@ class Bisection:
     def nth(self, n: int, near: tuple[float, ...] = ()) -> float:
         """The n-th root, from 1. `near` are values that may bracket it, to shorten the search.
 
-        The upper bound is raised until it holds n roots. With no lower bound, it then falls by tens.
+        The upper bound is raised until it holds n roots. With no lower bound, it falls by tens.
         """
         for trial in filter(isfinite, near):
             self.count_below(trial)

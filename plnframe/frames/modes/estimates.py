@@ -28,7 +28,7 @@ _MOST_TRIALS = 30  # for one root. Three or four are usual
 
 
 class Estimate(NamedTuple):
-    """A root lay between `low` and `high` by the counts. Its `value` is None if the steps did not settle."""
+    """A root lay between `low` and `high` by the counts. `value` is None if no step settled."""
 
     low: float
     high: float

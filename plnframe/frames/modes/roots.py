@@ -87,7 +87,7 @@ class Roots:
     """The positive roots of a frame whose members at a trial value are given by `members_at`."""
 
     def __init__(self, equations: Equations, members_at: Callable[[float], Members], guess: float) -> None:
-        """`guess` is any positive value. The nearer it is to the first root, the shorter the search."""
+        """`guess` is any positive value. The nearer to the first root, the shorter the search."""
         self._equations, self._members_at, self._guess = equations, members_at, guess
         self.plain = Bisection(lambda trial: self._at(trial, self._plain_count), guess, _TOLERANCE)
         self.careful = Bisection(lambda trial: self._at(trial, self._careful_count).likely, guess, _ERRORS[0] / 10)
@@ -102,7 +102,7 @@ class Roots:
         return sorted(roots)  # round-off may have swapped the estimates of a repeated root
 
     def _proved(self, n: int, root: float) -> Root:
-        """The n-th root as given, if the assembled matrix proves it, or else by the careful count."""
+        """The n-th root as given, if the assembled matrix proves it, or by the careful count."""
         if (
             self._bound(root * (1 - _PLAIN_ERROR), upper=True)
             < n

@@ -49,7 +49,7 @@ def solve_cases(
 
 
 def _solve_case(problem: FrameProblem, name: str, equations: Equations, limit: int | None) -> Solving[CaseResult]:
-    """Apply the load, refine any mesh and find the buckling loads. The response is not yet checked."""
+    """Apply the load, refine any mesh and find the buckling loads. `_checked` follows."""
     loading = problem.loading(name)
     equilibrium, outcome, warnings = yield from find_equilibrium(problem, loading, equations, limit)
     buckling, of_buckling = yield from _buckling(problem, equilibrium, loading, outcome)

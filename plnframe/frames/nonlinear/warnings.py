@@ -16,7 +16,7 @@ from plnframe.linalg.arrays import Mask, largest
 
 _LARGE_ROTATION = 0.2  # radians, where small-displacement theory is 2% out
 _SAME = 1e-9  # relative: values that differ by round-off count as equal
-_OUTSIDE_FAMILY = 1e3  # times the round-off: how far an axial force may lie outside its family of curves
+_OUTSIDE_FAMILY = 1e3  # times round-off: how far an axial force may lie outside its curves
 
 
 def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:

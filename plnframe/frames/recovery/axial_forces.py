@@ -46,7 +46,7 @@ def axial_forces(response: Response) -> AxialForces:
 
 
 def axial_error(assumed: AxialForces | None, found: AxialForces, response: Response) -> float:
-    """How far the axial forces that a step assumed lie from those that it found, over the largest."""
+    """How far the axial forces that a step assumed lie from those it found, over the largest."""
     before, noise = assumed or found.scaled(0.0), NOISE_MARGIN * response.force_round_off
     size, change = largest(found.greatest), max(largest(found.mean - before.mean), largest(found.least - before.least))
     if response.error > _BADLY_KNOWN:  # the forces cannot settle closer than they are known
