@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from plnframe.conversion.convert import accepted_doubts
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.errors import Fault, InputError, refuse
-from plnframe.formats.inputs import parse
+from plnframe.formats.card_file import read_cards
 from plnframe.formats.plnfram.writer import Punch
 from plnframe.formats.text import CARD_WIDTH
-from plnframe.options import Options
 from plnframe.stations.model import Problem
 
 _OTHER_INPUTS = {
@@ -58,7 +57,7 @@ def _punched(deck: Deck, chosen: Sequence[int]) -> Punch:
 def _check_reads_back(text: str, source: str) -> None:
     """Rounding can leave a total stiffness negative, and a run card can look like the start of something else."""
     try:
-        again, _ = parse(text.encode(), "the new deck", Options(input_format="plnfram", as_punched=True))
+        again, _ = read_cards(text, "the new deck", "plnfram", None)
         faults = [fault for fault in again.faults if fault.is_error]
         if not faults and _punched(again, range(len(again.problems))).cards == text.split("\n")[:-1]:
             return

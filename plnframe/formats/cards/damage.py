@@ -133,10 +133,12 @@ def _numbers_across_fields(numbers: Sequence[Entry]) -> Iterator[Fault]:
     left_justifies &= sum(integer.ends_field for integer in integers) > 1
     spells_zeros = any(integer.text == "0" for integer in integers)
     for left, right in touching:
-        # A number slips only into a field that was blank, which some fields never are.
-        is_never_blank = right.field.required or (spells_zeros and not right.ends_card)
-        if right.field.kind == "integer" and not right.ends_field and is_never_blank:
-            continue
+        # A number slips only into a field that was blank, which some fields never are, or else
+        # it pushes the rest of its card along.
+        if right.field.kind == "integer" and not right.ends_field and (right.field.required or spells_zeros):
+            later = (number for number in entries(right.record) if number.field.first > right.field.last)
+            if any(number.ends_field for number in later):
+                continue
         if _are_one_number(left, right, left_justifies=left_justifies):
             joined = left.text + right.text
         elif _lost_last_character(left, right, clear, everywhere, has_points=pointless == 1):
