@@ -27,6 +27,7 @@ STEP = re.compile(
 )
 # The commands that are meant to fail, by how they start.
 STATUSES = {
+    "check damaged.dat": 2,
     "diff results/simple_bent.out damaged.out": 1,
 }
 # The golden diff solves every example, so here a batch of the whole folder gets only these.
