@@ -70,7 +70,7 @@ def _refined_float_solution(rows: Rows, loads: list[Decimal], tiny: Decimal) -> 
     import numpy as np
     from scipy.sparse import csc_matrix
 
-    from plnframe.linalg.libraries import SparseLU
+    from plnframe.linalg.symmetric import SparseLU
 
     if any(row.get(i, ZERO) * Decimal(_CLEAR_PIVOT) <= tiny for i, row in enumerate(rows)):
         return None

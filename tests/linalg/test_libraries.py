@@ -10,7 +10,7 @@ from models import analysed, beam, uniform
 from pytest import approx
 from support import DECKS, cli
 
-from plnframe.linalg import libraries, symmetric
+from plnframe.linalg import symmetric
 
 SPRINGS, INDEFINITE = np.array([2.0, -1, 2]), np.array([1.0, 2, 1])
 
@@ -19,9 +19,9 @@ SPRINGS, INDEFINITE = np.array([2.0, -1, 2]), np.array([1.0, 2, 1])
 def sparse(monkeypatch):
     for name in ("DENSE_SIZE", "_BAND_BYTES"):
         monkeypatch.setattr(symmetric, name, 0)
-    libraries.cholmod_package.cache_clear()
+    symmetric.cholmod_package.cache_clear()
     yield lambda: symmetric.Pattern(2, np.array([0, 1, 1]), np.array([0, 0, 1]))
-    libraries.cholmod_package.cache_clear()
+    symmetric.cholmod_package.cache_clear()
 
 
 @pytest.fixture(params=["cvxopt", "kvxopt"])
@@ -41,7 +41,7 @@ def raising(error):
 
 @pytest.mark.parametrize("error", [ImportError("libblas.so.3"), OSError("wrong ELF class"), ValueError("dtype size")])
 def test_a_fast_extra_that_fails_to_import_leaves_scipy(error, sparse, monkeypatch):
-    monkeypatch.setattr(libraries, "import_module", raising(error))
+    monkeypatch.setattr(symmetric, "import_module", raising(error))
     result = analysed(beam(8, "pinned", "pinned", uniform(-20)))
     assert result.method == "sparse LU"
     assert result.cases["load"].diagram("AB", 4)["moment"] == approx(160)
@@ -52,7 +52,7 @@ def test_a_hosts_cholmod_options_are_neither_used_nor_changed(options, cholmod, 
     of_host = dict(options)
     monkeypatch.setattr(cholmod, "options", of_host)
     assert sparse().method == "CHOLMOD"
-    assert libraries.cholmod_package().cholmod is cholmod
+    assert symmetric.cholmod_package().cholmod is cholmod
     assert sparse().factorise(INDEFINITE) is None
     assert sparse().factorise(SPRINGS)(np.array([[3.0], [0]])).ravel() == approx([2, 1])
     assert cholmod.options is of_host

@@ -24,7 +24,7 @@ def with_releases(model: Model, structure: Structure, faults: Faults) -> Structu
             at_ends = np.array([force in forces for forces in pair])
             if not at_ends.any():
                 continue
-            if conflict := next(_conflicts(model, structure, member, force, at_ends), None):
+            if conflict := next(_release_conflicts(model, structure, member, force, at_ends), None):
                 faults.error(("members", name, "releases"), *conflict)
             elif structure.actions[action].rigidity[member] > 0:  # with no J, there is no torsion to release
                 released[action][member] = at_ends
@@ -36,7 +36,9 @@ def with_releases(model: Model, structure: Structure, faults: Faults) -> Structu
     return replace(structure, actions=actions)
 
 
-def _conflicts(model: Model, structure: Structure, member: int, force: str, at_ends: Mask) -> Iterator[tuple[str, str]]:
+def _release_conflicts(
+    model: Model, structure: Structure, member: int, force: str, at_ends: Mask
+) -> Iterator[tuple[str, str]]:
     """The cause and remedy of each reason why a member cannot be released from this force at these ends."""
     action = structure.actions.get(_ACTIONS[force])
     if action is None:

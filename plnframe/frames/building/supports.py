@@ -11,7 +11,7 @@ from plnframe.linalg.arrays import Floats, Ints
 
 LIFT_OFF = "lift_off"
 RESTRAINT_WORDS = ("fixed", "free", LIFT_OFF)
-_SAME_PLACE = 1e-9  # of the frame's size: the two nodes of a pin may differ by rounding
+_PIN_GAP = 1e-9  # of the frame's size: the two nodes of a pin may differ by rounding
 _RESTRAINTS = 'Give "fixed", "free", "lift_off", a stiffness or the name of a curve.'
 
 
@@ -64,7 +64,7 @@ def build_pins(
     faults.raise_errors()
     first, second = sides
     gap = np.abs(coordinates[first] - coordinates[second]).max(axis=1)
-    apart = gap > _SAME_PLACE * np.ptp(coordinates, axis=0).max()
+    apart = gap > _PIN_GAP * np.ptp(coordinates, axis=0).max()
     faults.error_each(apart, *place, (), "the two nodes are not at the same place", "Join them with a member instead.")
     repeated = np.bincount(np.concatenate(sides), minlength=len(coordinates))[second] > 1
     remedy = "Pin each of the others to one first node."

@@ -2,12 +2,11 @@
 
 Read in this order:
 
-    state.py                the equations of a member, and the symbols that the other files use
-    rod.py, beam.py         the prismatic elements, in closed form; beam.py uses stability_functions.py
-    varying.py, mesh.py     members whose section, foundation or axial force varies, by collocation
-    ends.py                 pins, springs and releases, by static condensation
-    action.py               chooses among these for one action (axial, torsion, major or minor) of every member
-    members.py              puts the actions together, and turns them between members' axes and nodes' axes
+    state.py        the equations of a member, and the symbols that the other files use
+    prismatic.py    rods and beams in closed form, with the stability functions
+    varying.py      members whose section, foundation or axial force varies, by collocation
+    action.py       chooses between these for one action of every member, and frees their ends
+    members.py      puts the actions together, and turns them between members' and nodes' axes
     inertia.py, waves.py    for vibration: the mass of members, and the dynamic stiffness of prismatic ones
     vibrating.py            the counterparts of action.py and members.py at a trial frequency
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from plnframe.frames.elements.mesh import Mesh, mesh_for
+from plnframe.frames.elements.varying import Mesh, mesh_for
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import FORCE, RAMP, MemberLoads
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA

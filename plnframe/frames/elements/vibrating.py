@@ -13,8 +13,16 @@ from plnframe.errors import refuse
 from plnframe.frames.elements.action import ActionElements, Sampled, Tangent, coefficients_on, varying_members
 from plnframe.frames.elements.inertia import ActionMass
 from plnframe.frames.elements.members import Members
-from plnframe.frames.elements.mesh import MAX_PIECES_IN_MEMBER, POINTS, Detail, Mesh, interpolation, mesh_for
-from plnframe.frames.elements.varying import Coefficients, VaryingMembers
+from plnframe.frames.elements.varying import (
+    MAX_PIECES_IN_MEMBER,
+    POINTS,
+    Coefficients,
+    Detail,
+    Mesh,
+    VaryingMembers,
+    interpolation,
+    mesh_for,
+)
 from plnframe.frames.elements.waves import VibratingBeams, VibratingRods
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, MemberLoads

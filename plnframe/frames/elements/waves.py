@@ -1,7 +1,7 @@
 """Prismatic rods and beams that vibrate: their exact dynamic stiffness, in closed form.
 
 Moving as sin ωt, a mass m per length acts as a foundation k = -m ω², and a rotary inertia r adds -r ω² θ to M'
-(state.py). Each class has the `stiffness` of rod.py or beam.py. `buckled` counts the natural frequencies that a member
+(state.py). Each class has the `stiffness` of prismatic.py. `buckled` counts the natural frequencies that a member
 has below ω with its ends clamped. `unit_shapes` gives the displacement, and a beam's rotation, that a unit value of
 each unknown causes: (point, 1 or 2, unknown).
 """

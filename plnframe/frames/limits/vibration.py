@@ -6,7 +6,7 @@ import numpy as np
 
 from plnframe.errors import Fault, warning
 from plnframe.frames.elements.action import Tangent
-from plnframe.frames.elements.mesh import FRACTIONS
+from plnframe.frames.elements.varying import FRACTIONS
 from plnframe.frames.limits.clay import curve_name, with_chords
 from plnframe.frames.limits.twisting import Twisting
 from plnframe.frames.limits.unbraced import Bracing

@@ -14,8 +14,8 @@ import numpy as np
 
 from plnframe.frames.elements.action import Sampled, Tangent, varying_members
 from plnframe.frames.elements.members import Members
-from plnframe.frames.elements.mesh import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.elements.state import AxialForces
+from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.linear.response import Response
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads

@@ -18,9 +18,9 @@ from plnframe.frames.linear.refinement import Trial, largest_by_case
 from plnframe.frames.structure.frame import Action
 from plnframe.linalg.arrays import Floats, Mask, median_by_weight, ratio
 
-_CONVERGED, _ACCEPTED = 1e-14, 1e-9  # stretch over the largest displacement: round-off, and too little to print
+_NO_STRETCH, _ACCEPTED = 1e-14, 1e-9  # stretch over the largest displacement: round-off, and too little to print
 _HELD = 1e-13  # tensions that shorten their members by only this fraction are pulling against supports
-_MOST_STEPS = 60
+_MOST_PULLS = 60
 _STAND_IN = 1e5  # times the stiffest bending: the least spring that a rigid member starts from
 _OUTLIER = 100  # times the usual bending stiffness: to outdo a stiffer stub would only cost digits
 
@@ -57,9 +57,9 @@ def restore_lengths(
 
     size, at_rest = largest_by_case(displacements * structure.length_scale), np.zeros(displacements.shape)
     tensions, energy, is_active = 0 * stiffness, np.ones(cases), np.ones(cases, bool)
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MOST_PULLS):
         stretch = stretch_under(displacements)
-        is_active &= np.abs(stretch).max(axis=1) > _CONVERGED * size
+        is_active &= np.abs(stretch).max(axis=1) > _NO_STRETCH * size
         if not is_active.any():
             break
         last_energy, energy = energy, (stiffness * stretch**2).sum(axis=1)

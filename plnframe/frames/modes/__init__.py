@@ -1,1 +1,1 @@
-"""Buckling loads and their shapes."""
+"""The roots of an exact stiffness matrix, and buckling loads with their shapes."""

@@ -1,24 +1,28 @@
 """The loadings of a frame for which superposition does not hold."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from plnframe import progress
-from plnframe.errors import Fault, Status, warning
+from plnframe.errors import Fault, Status, not_converged, warning
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.copies import in_batches, joined
-from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.mechanism import find_mechanism
+from plnframe.frames.linear.response import Response, end_rotations
 from plnframe.frames.linear.steps import Solving, run_together
-from plnframe.frames.nonlinear.distributed import DistributedLaw, distributed_laws
-from plnframe.frames.nonlinear.equilibrium import DEFAULT_ITERATIONS, Equilibrium, Solution
-from plnframe.frames.nonlinear.kink_buckling import buckling_of
-from plnframe.frames.nonlinear.laws import Connections, Law, OneWayMembers, SupportCurves
-from plnframe.frames.nonlinear.leaning import Settled, settle
-from plnframe.frames.nonlinear.line_search import State
-from plnframe.frames.nonlinear.stepping import Collapse, apply_load
-from plnframe.frames.nonlinear.warnings import curve_warnings, large_rotations, out_of_range
+from plnframe.frames.nonlinear.equilibrium import DEFAULT_ITERATIONS, Equilibrium, Solution, State
+from plnframe.frames.nonlinear.kinks import buckling_of
+from plnframe.frames.nonlinear.laws import (
+    Connections,
+    DistributedLaw,
+    Law,
+    OneWayMembers,
+    SupportCurves,
+    distributed_laws,
+)
+from plnframe.frames.nonlinear.stepping import Collapse, Settled, apply_load, settle
 from plnframe.frames.recovery.buckling import Buckling
 from plnframe.frames.recovery.diagrams import values_at
 from plnframe.frames.result import CaseResult
@@ -26,7 +30,7 @@ from plnframe.frames.status import case_result, failed_case
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.linalg.arrays import largest
+from plnframe.linalg.arrays import Mask, largest
 
 MESH_ACCURACY = 5e-4  # the most that halving every piece may change a result, as a fraction of the largest
 _MOST_REFINEMENTS = 5  # each doubles the work; past them, a warning gives the change that remains
@@ -153,3 +157,88 @@ def _buckling(
     if isinstance(outcome, Collapse):
         return None, []
     return buckling_of(first_order, outcome, problem.buckling_modes)
+
+
+# Errors and warnings for a solution that has converged.
+
+_LARGE_ROTATION = 0.2  # radians, where small-displacement theory is 2% out
+_SAME = 1e-9  # relative: values that differ by round-off count as equal
+_OUTSIDE_FAMILY = 1e3  # times round-off: how far an axial force may lie outside its curves
+
+
+def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:
+    """The error, if a point has gone past the end of its curve or outside its family of curves."""
+    for text in _points_beyond(equilibrium, solution, "limit"):
+        cause = f"{text}, past the end of its curve"
+        return not_converged("past_curve", cause, "Use a stronger one, or extend the curve.")
+    for law in equilibrium.laws:
+        force = law.curve_parameter(solution.state.axial)
+        for curve, points in law.curve_points:
+            if not (law.follows_axial_force and curve.breaks):
+                continue
+            outside = np.abs(force[points] - np.clip(force[points], curve.breaks[0], curve.breaks[-1]))
+            if outside.max() > _OUTSIDE_FAMILY * solution.response.force_round_off:
+                point = points[outside.argmax()]
+                cause = f"{law.name(point)} has an axial force of {force[point]:.4g}, outside its family of curves"
+                return not_converged("past_curve", cause, "Add a table for that force. Tension is positive.")
+    return None
+
+
+def curve_warnings(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
+    """Warn of curves used beyond their trusted range, and of free play."""
+    for text in _points_beyond(equilibrium, solution, "warning_limit"):
+        yield warning("beyond_curve", f"{text}, beyond the range in which its curve can be trusted")
+    yield from _free_play(equilibrium, solution)
+
+
+def large_rotations(response: Response, equations: Equations) -> Iterator[Fault]:
+    """Warn if a joint or a member's end turns too far for the theory."""
+    is_joint = ~equations.free_rotations.all_pinned
+    rotation = largest(response.dof_displacements[is_joint][:, response.structure.is_rotation])
+    for name, action in response.structure.actions.items():
+        if action.is_beam:
+            rotation = max(rotation, largest(end_rotations(response, name)))
+    if rotation > _LARGE_ROTATION:
+        cause = f"a rotation of {rotation:.2g} radians is too large for the theory of small displacements"
+        yield warning("large_rotation", cause)
+
+
+def _points_beyond(equilibrium: Equilibrium, solution: Solution, bound: str) -> Iterator[str]:
+    """For each law, the point that is furthest past its curve's `bound`, which is 'limit' or 'warning_limit'."""
+    for law, deformation in zip(equilibrium.laws, solution.state.deformations, strict=True):
+        excess = np.zeros(len(deformation))
+        for curve, points in law.curve_points:
+            excess[points] = np.abs(deformation[points]) / getattr(curve, bound)
+        if count := int((excess > 1 + _SAME).sum()):
+            worst = int(np.argmax(excess > (1 - _SAME) * excess.max()))
+            others = f" (and so do {count - 1} more)" if count > 1 else ""
+            yield f"{law.name(worst)} turns {abs(deformation[worst]):.3g} radians{others}"
+
+
+def _free_play(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
+    """With members slack and gaps open, a frame may be free to move until one of them takes hold."""
+    points = zip(equilibrium.laws, solution.state.deformations, strict=True)
+    loose = [law.resist(deformation, solution.state.axial)[1] == 0 for law, deformation in points]
+    whole, structure = equilibrium.equations.structure, without_loose_points(equilibrium, loose)
+    if structure is not whole and (movement := find_mechanism(structure, equilibrium.equations.free_rotations)):
+        yield warning(
+            "free_play",
+            f"with members slack or supports open, node '{movement.node}' has play in {movement.direction}: "
+            "the displacements are one of many that balance the load",
+        )
+
+
+def without_loose_points(equilibrium: Equilibrium, of_laws: list[Mask]) -> Structure:
+    """The frame without the one-way members and the supports that are marked. The same object if there are none."""
+    structure = equilibrium.equations.structure
+    for law, loose in zip(equilibrium.laws, of_laws, strict=True):
+        if isinstance(law, OneWayMembers) and loose.any():
+            axial = structure.actions["axial"]
+            rigidity = axial.rigidity.copy()
+            rigidity[law.members[loose]] = 0
+            structure = replace(structure, actions={**structure.actions, "axial": replace(axial, rigidity=rigidity)})
+        elif isinstance(law, SupportCurves) and loose.any():
+            curves = structure.supports.curves.copy()
+            curves[law.places[0][loose], law.places[1][loose]] = -1
+            structure = replace(structure, supports=replace(structure.supports, curves=curves))
+    return structure

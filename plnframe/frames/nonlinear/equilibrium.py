@@ -5,9 +5,10 @@
     3. Line search: take only as much of the step as lowers the energy.
     4. Once the curves are nearly met, revise the axial forces.
 
-laws.py says what a law and its points are. A frame that `leans` is not given up when it cannot stand with its slack
-parts as they are. It is followed downhill in energy, until one of them takes hold or it runs away.
-Each step is yielded, to be solved together with those of other loadings: see linear/steps.py.
+laws.py says what a law and its points are. A frame that `leans` is not given up when it cannot
+stand with its slack parts as they are. It is followed downhill in energy, until one of them
+takes hold or it runs away. Each step is yielded, to be solved together with those of other
+loadings: see linear/steps.py.
 """
 
 from dataclasses import dataclass, replace
@@ -22,10 +23,66 @@ from plnframe.frames.linear.response import NOISE_MARGIN, Response
 from plnframe.frames.linear.round_off import OVERFLOW
 from plnframe.frames.linear.steps import Solving, Step, apart, solve_steps
 from plnframe.frames.nonlinear.laws import Law
-from plnframe.frames.nonlinear.line_search import State, blend, line_search
 from plnframe.frames.recovery.axial_forces import Relaxation, axial_error, axial_forces, stiffness_reduction
 from plnframe.frames.structure.loads import Loading, no_loads
 from plnframe.linalg.arrays import Floats, Ints, largest
+
+# How much of a step to take: as much as lowers the energy.
+#
+# While the axial forces are held, any blend of two states that are in equilibrium is in equilibrium
+# too. Only the curves are not yet met, so the slope of the energy along a step needs nothing but
+# the curves.
+
+_SLOPE_KEPT = 0.3  # of the energy's first slope: the line search need only be rough, as Newton's method follows
+_MOST_BISECTIONS = 80  # more than the digits of a float
+
+
+@dataclass(frozen=True)
+class State:
+    """The deformations and forces of the laws, as one (point,) array for each, and the members' axial forces."""
+
+    deformations: list[Floats]
+    forces: list[Floats]
+    axial: AxialForces | None = None
+
+
+def blend(start: State, end: State, fraction: float) -> State:
+    """The state at a fraction of the way from one to the other, or beyond it."""
+
+    def between(first: list[Floats], last: list[Floats]) -> list[Floats]:
+        return [a + fraction * (b - a) for a, b in zip(first, last, strict=True)]
+
+    if fraction == 1:
+        return end
+    return State(between(start.deformations, end.deformations), between(start.forces, end.forces), end.axial)
+
+
+def line_search(laws: list[Law], start: State, end: State, longest: float = 1.0) -> float:
+    """The fraction of the step, up to `longest`, at which the energy is about least. It is found by bisection."""
+
+    def energy_slope(fraction: float) -> float:
+        here, total = blend(start, end, fraction), 0.0
+        for i, law in enumerate(laws):
+            unbalanced = law.resist(here.deformations[i], here.axial)[0] - here.forces[i]
+            total += float(unbalanced * law.weights @ (end.deformations[i] - start.deformations[i]))
+        return total
+
+    tolerance = -_SLOPE_KEPT * energy_slope(0.0)
+    if tolerance <= 0:
+        return 1.0
+    low, high = 0.0, 1.0
+    while (slope := energy_slope(high)) < -tolerance and high < longest:
+        low, high = high, 2 * high
+    if slope <= tolerance:
+        return high
+    for _ in range(_MOST_BISECTIONS):
+        middle = (low + high) / 2
+        slope = energy_slope(middle)
+        if abs(slope) <= tolerance:
+            return middle
+        low, high = (middle, high) if slope < 0 else (low, middle)
+    return high
+
 
 DEFAULT_ITERATIONS = 100
 _CONVERGED = 1e-10  # relative error, far below the digits that are printed

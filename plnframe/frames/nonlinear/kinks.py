@@ -1,18 +1,29 @@
-"""Points that are stiffer one way than the other: an unstressed brace, a contact that just touches, a curve's corner.
+"""Points that are stiffer one way than the other: an unstressed brace, a contact that just touches,
+a curve's corner.
 
 The arrays here run over the points of all the laws, one law after another.
 """
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from plnframe.errors import Fault, warning
 from plnframe.frames.elements.action import Tangent
-from plnframe.frames.linear.response import Response
-from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution
+from plnframe.frames.elements.members import Members
+from plnframe.frames.linear.response import Response, superposed
+from plnframe.frames.linear.system import factorise
+from plnframe.frames.modes.buckling import find_buckling
+from plnframe.frames.modes.roots import SAME_ROOT
+from plnframe.frames.modes.shapes import random_loading
+from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution, State
 from plnframe.frames.nonlinear.laws import Law
-from plnframe.frames.nonlinear.line_search import State
+from plnframe.frames.recovery.axial_forces import axial_forces
+from plnframe.frames.recovery.buckling import Buckling
 from plnframe.frames.structure.curves import JUST_OFF
 from plnframe.linalg.arrays import Floats, Mask, largest
 
@@ -106,3 +117,179 @@ def is_one_way(law: Law) -> Mask:
     below, above = (law.resist(np.full(len(law.weights), side), None)[1] for side in (-JUST_OFF, JUST_OFF))
     soft, stiff = np.minimum(below, above), np.maximum(below, above)
     return np.asarray((soft < _SAME_SLOPE * stiff) | ((stiff == 0) & (law.reference_stiffness > 0)))
+
+
+# Buckling of a frame with points on kinks, each of which holds only if the buckled shape presses
+# it.
+#
+# Which points hold is guessed, and the frame's modes are found. A mode is real if, taken one way or
+# the other, it presses just those points. The least real factor is the answer. With few kinks every
+# guess is made. With many, each of several shapes is led downhill to a real mode, by the active-set
+# method (see `_next_guess`).
+
+_ALL_TRIED = 6  # kinks: up to so many, every one of their 2^n combinations is a guess
+_MOST_SOLVED = 2**_ALL_TRIED  # guesses for which modes are found; one that cannot lower the factor costs far less
+_MOST_STEPS = 10 * _MOST_SOLVED  # of either kind, in case round-off sends a search round in a circle
+_TOGETHER = 1e-3  # of the way to a mode: points that close within this of each other close as one
+_RANDOM_SHAPES = 4  # each is taken both ways, to give first guesses when there are more kinks
+
+
+class _Mode(NamedTuple):
+    factor: float
+    shape: Response
+    found_in: Buckling
+
+
+class _Guess(NamedTuple):
+    """The points that hold. In a search, also a shape that presses no others: how its nodes and points move."""
+
+    holds: Mask
+    movements: Floats | None = None
+    pressed: Floats | None = None
+
+
+def buckling_of(equilibrium: Equilibrium, solution: Solution, modes: int) -> tuple[Buckling, list[Fault]]:
+    """The lowest buckling factors of a first-order solution, and any warnings about them.
+
+    A frame that cannot stand with its slack parts open moves until they hold, so its factors are those it has then.
+    """
+    response = solution.response
+    if not equilibrium.laws:
+        tangent, axial = equilibrium.tangent(solution.state), axial_forces(response)
+        return find_buckling(equilibrium.equations, tangent, axial, modes, response.force_round_off), []
+    kinks, warnings = find_kinks(equilibrium, solution), []
+    buckling = lowest_modes(kinks, response, modes)
+    if buckling.factors and buckling.factors[0] < 1:
+        closed = find_kinks(equilibrium, solution, takes_up_slack=True)
+        if (closed.stiff > kinks.stiff).any():
+            held = lowest_modes(closed, response, modes)
+            if held.factors[0] > (1 + SAME_ROOT) * buckling.factors[0] + SAME_ROOT:
+                warnings.append(
+                    warning(
+                        "slack_taken_up",
+                        "the frame cannot stand with its slack members and open gaps as they are, so the buckling "
+                        "factors are those after it has moved to take them up. Only second-order results include that "
+                        "movement",
+                    )
+                )
+                kinks, buckling = closed, held
+    count = int(kinks.points.sum())
+    if (
+        buckling.factors
+        and count > _ALL_TRIED
+        and not _stands_below(kinks, ~kinks.points, response, buckling.factors[0])
+    ):
+        warnings.append(
+            warning(
+                "buckling_searched",
+                f"{count} one-way points may each hold or let go as the frame buckles: the factors are the least that "
+                "a search found, which did not try every combination",
+            )
+        )
+    return buckling, warnings
+
+
+def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
+    """The lowest real modes under the axial forces of `response`, by the search described above."""
+    equilibrium, axial = kinks.equilibrium, axial_forces(response)
+
+    def modes_with(holds: Mask) -> Buckling:
+        return find_buckling(equilibrium.equations, kinks.tangent(holds), axial, modes, response.force_round_off)
+
+    all_held = modes_with(kinks.points)
+    if not (kinks.points.any() and all_held.factors):
+        return all_held
+    real: list[_Mode] = []
+    guesses, solved = deque([_Guess(kinks.points), *_first_guesses(kinks)]), {kinks.points.tobytes(): all_held}
+    for _ in range(_MOST_STEPS):
+        if not guesses or len(solved) > _MOST_SOLVED:
+            break
+        guess = guesses.popleft()
+        holds = guess.holds
+        if len(real) == modes and _stands_below(kinks, holds, response, real[-1].factor):
+            continue
+        if holds.tobytes() not in solved:
+            solved[holds.tobytes()] = modes_with(holds)
+        found, fitting = solved[holds.tobytes()], []
+        for factor, shape in zip(found.factors, found.shapes, strict=True):
+            if signs := [sign for sign in (1.0, -1.0) if (kinks.holding_in(shape, sign, holds) == holds).all()]:
+                fitting.append(_Mode(factor, superposed([(shape, signs[0])]), found))
+        if kinks.points.sum() > _ALL_TRIED:
+            guesses.extendleft(
+                each for each in _next_guess(kinks, guess, found.shapes[0]) if (each.holds != holds).any()
+            )
+        real = _merged(real, fitting)[:modes]
+    if guesses and not real:  # the search was cut short, so err on the safe side
+        return min(solved.values(), key=lambda each: each.factors[0])
+    if not real or all_held.factors[0] < (1 - SAME_ROOT) * real[0].factor:  # letting go can only lower it
+        real = [_Mode(all_held.factors[0], all_held.shapes[0], all_held), *real][:modes]
+    first = real[0]
+    shortening = np.sqrt(first.found_in.factors[0] / first.factor)
+    return replace(
+        first.found_in,
+        factors=tuple(mode.factor for mode in real),
+        shapes=tuple(mode.shape for mode in real),
+        effective_lengths={plane: each * shortening for plane, each in first.found_in.effective_lengths.items()},
+    )
+
+
+def _stands_below(kinks: Kinks, holds: Mask, response: Response, factor: float) -> bool:
+    """Whether the frame has no lower factor than this one, with these points holding."""
+    just_below = axial_forces(response).scaled((1 - SAME_ROOT) * factor)
+    return kinks.equilibrium.stands(replace(kinks.tangent(holds), axial=just_below))
+
+
+def _first_guesses(kinks: Kinks) -> Iterator[_Guess]:
+    """Every combination, if they are few. Otherwise shapes with no pattern, and then the frame with nothing holding."""
+    equations, count = kinks.equilibrium.equations, int(kinks.points.sum())
+    if count <= _ALL_TRIED:
+        for combination in product((True, False), repeat=count):
+            holds = kinks.points.copy()
+            holds[kinks.points] = combination
+            yield _Guess(holds)
+        return
+    system = factorise(equations, Members(equations.structure, kinks.tangent(kinks.points)), is_stable=True)
+    loadings = [random_loading(equations.structure, seed) for seed in range(_RANDOM_SHAPES)]
+    for shape in system.solve(loadings) if system else ():
+        size = largest(shape.dof_displacements * equations.structure.length_scale) or 1.0
+        yield from _next_guess(kinks, _Guess(kinks.points), superposed([(shape, 1 / size)]))
+    yield _Guess(np.zeros(len(kinks.points), bool))
+
+
+def _next_guess(kinks: Kinks, guess: _Guess, mode: Response) -> Iterator[_Guess]:
+    """Move from the guess's shape towards its mode, as far as the first open point that closes.
+
+    If none does, the mode is reached, and the points that it pulls on let go. Either step lowers the factor. A guess
+    with no shape starts from the mode itself, taken each way.
+    """
+    movements, pressed = (mode.dof_displacements * mode.structure.length_scale).ravel(), kinks.pressed_by(mode)
+    if guess.movements is None or guess.pressed is None:
+        for sign in (1.0, -1.0):
+            yield _Guess(kinks.holding_in(mode, sign, guess.holds), sign * movements, sign * pressed)
+        return
+    sign = 1.0 if guess.movements @ movements >= 0 else -1.0
+    holding, movements, pressed = kinks.holding_in(mode, sign, guess.holds), sign * movements, sign * pressed
+    closes = holding & ~guess.holds
+    if not closes.any():
+        yield _Guess(holding, movements, pressed)
+        return
+    gaps = np.maximum(-guess.pressed, 0)
+    fractions = np.divide(gaps, gaps + pressed, out=np.full(len(gaps), np.inf), where=closes)
+    first = fractions.min()
+    yield _Guess(
+        guess.holds | (fractions <= first + _TOGETHER),
+        guess.movements + first * (movements - guess.movements),
+        guess.pressed + first * (pressed - guess.pressed),
+    )
+
+
+def _merged(known: list[_Mode], new: list[_Mode]) -> list[_Mode]:
+    """In rising order. A mode that leaves some points still is found under several guesses, and is counted once."""
+    unmatched, merged = [mode.factor for mode in known], list(known)
+    for mode in new:
+        same = [factor for factor in unmatched if abs(factor - mode.factor) < SAME_ROOT * factor]
+        if same:
+            unmatched.remove(same[0])
+        else:
+            merged.append(mode)
+    return sorted(merged, key=lambda mode: mode.factor)

@@ -12,11 +12,10 @@ from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.steps import run_together
 from plnframe.frames.modes.buckling import find_buckling
 from plnframe.frames.modes.vibration import NoModes
-from plnframe.frames.nonlinear.cases import equilibrium_for, find_equilibrium
+from plnframe.frames.nonlinear.cases import equilibrium_for, find_equilibrium, out_of_range, without_loose_points
 from plnframe.frames.nonlinear.equilibrium import Equilibrium
 from plnframe.frames.nonlinear.kinks import Kinks, find_kinks, kinks_at_rest
 from plnframe.frames.nonlinear.stepping import Collapse
-from plnframe.frames.nonlinear.warnings import out_of_range, without_loose_points
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import CaseResult
 from plnframe.frames.status import case_result, mechanism_error

@@ -7,7 +7,7 @@ import numpy as np
 
 from plnframe.display import listed
 from plnframe.errors import Fault, HasFindings
-from plnframe.frames.elements.mesh import Mesh, interpolation
+from plnframe.frames.elements.varying import Mesh, interpolation
 from plnframe.frames.recovery.diagrams import points_on
 from plnframe.frames.structure.frame import DIRECTIONS, Structure
 from plnframe.linalg.arrays import Floats, Ints

@@ -6,7 +6,7 @@ from models import EI, beam, regular_plane, solved
 from random_frames import random_frame
 
 from plnframe.frames.modes import buckling
-from plnframe.frames.modes.estimates import Estimate, Estimates
+from plnframe.frames.modes.roots import Estimate, Estimates
 
 
 def factors(model, modes):

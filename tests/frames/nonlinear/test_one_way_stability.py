@@ -53,7 +53,7 @@ def test_props_on_opposite_sides_leave_one_to_hold():
 def test_the_search_agrees_with_trying_every_combination(monkeypatch):
     model = strut(100, [{}, {"side": "positive"}, {}], analysis=BUCKLING)
     exact = solved(model).buckling_factors
-    monkeypatch.setattr("plnframe.frames.nonlinear.kink_buckling._ALL_TRIED", 0)
+    monkeypatch.setattr("plnframe.frames.nonlinear.kinks._ALL_TRIED", 0)
     assert solved(model).buckling_factors == approx(exact)
 
 
