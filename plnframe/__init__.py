@@ -1,7 +1,7 @@
 """Read and solve frame problems, and print, tabulate, draw or report their results.
 
 >>> import plnframe
->>> run = plnframe.solve(plnframe.read("decks/simple_bent.dat"))
+>>> run = plnframe.solve("decks/simple_bent.dat")
 >>> listing = plnframe.format(run)
 
 Only the names in `__all__` are public. The modules under this package may change in any release.
@@ -16,22 +16,90 @@ if TYPE_CHECKING:
     from plnframe.api import convert, format, plot, read, report, solve, tables, write
     from plnframe.documents import Deck, InvalidProblem, Run
     from plnframe.errors import Fault, InputError, PlnframeError, Status
+    from plnframe.frames.model import (
+        Analysis,
+        Beams,
+        Braces,
+        Building,
+        Case,
+        Columns,
+        Connection,
+        CurveTable,
+        DeflectionLimits,
+        DesignTable,
+        DistributedLoad,
+        Influence,
+        InitialStrain,
+        Layer,
+        LeaningColumn,
+        Material,
+        Member,
+        Model,
+        Moving,
+        NodalLoad,
+        NodalMass,
+        PointLoad,
+        Project,
+        Repeat,
+        Section,
+        Settlement,
+        Substructures,
+        Support,
+        TaperPoint,
+        ThermalLoad,
+        Units,
+        VariableSpacing,
+        VibrationTable,
+    )
     from plnframe.frames.result import CaseResult, FrameResult
     from plnframe.stations.model import Problem
     from plnframe.stations.result import ProblemResult
 
 __all__ = [
+    "Analysis",
+    "Beams",
+    "Braces",
+    "Building",
+    "Case",
     "CaseResult",
+    "Columns",
+    "Connection",
+    "CurveTable",
     "Deck",
+    "DeflectionLimits",
+    "DesignTable",
+    "DistributedLoad",
     "Fault",
     "FrameResult",
+    "Influence",
+    "InitialStrain",
     "InputError",
     "InvalidProblem",
+    "Layer",
+    "LeaningColumn",
+    "Material",
+    "Member",
+    "Model",
+    "Moving",
+    "NodalLoad",
+    "NodalMass",
     "PlnframeError",
+    "PointLoad",
     "Problem",
     "ProblemResult",
+    "Project",
+    "Repeat",
     "Run",
+    "Section",
+    "Settlement",
     "Status",
+    "Substructures",
+    "Support",
+    "TaperPoint",
+    "ThermalLoad",
+    "Units",
+    "VariableSpacing",
+    "VibrationTable",
     "__version__",
     "convert",
     "format",
@@ -44,7 +112,7 @@ __all__ = [
 ]
 
 # Searched in this order on first use, so that a command pays only for what it needs.
-_HOMES = ("errors", "stations.model", "stations.result", "documents", "api", "frames.result")
+_HOMES = ("errors", "documents", "api", "frames.model", "stations.model", "stations.result", "frames.result")
 
 
 def __getattr__(name: str) -> object:

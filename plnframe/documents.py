@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from plnframe.display import Summarised, brief, counted, listed, note_origin
-from plnframe.errors import CHECK_FAILED, Fault, HasFindings, Status, worst
+from plnframe.errors import CHECK_FAILED, Fault, HasFindings, InputError, PlnframeError, Status, worst
 from plnframe.options import EVERYTHING, Options, Selection
 from plnframe.stations import OfStations
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:  # a 1967 deck runs without NumPy, and a frame without the 196
     from plnframe.frames.structure.problem import FrameProblem
     from plnframe.stations.model import Problem
     from plnframe.stations.result import ProblemResult
+    from plnframe.steel.checks.records import Design
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,24 @@ class Run(Summarised):
     def only(self, index: int) -> Run:
         """The run with `results[index]` alone."""
         return replace(self, deck=self.deck.only(index), results=(self.results[index],))
+
+    @property
+    def frame(self) -> FrameResult:
+        """The result of a run of one frame or grid, such as a model's."""
+        result, *others = self.results
+        if isinstance(result, InvalidProblem):
+            raise InputError(*result.faults)
+        if others or isinstance(result, OfStations):
+            raise PlnframeError("this run is not of one frame or grid: choose from its results")
+        return result
+
+    @property
+    def design(self) -> Design:
+        """The checks of a model that has [design]."""
+        design: Design | None = getattr(self.frame, "design", None)
+        if design is None:
+            raise PlnframeError(f"no member was checked: {self.frame.message or 'the model has no design'}")
+        return design
 
     @property
     def status(self) -> Status:

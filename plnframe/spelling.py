@@ -1,13 +1,40 @@
 """What to say about an unknown word. A user takes a suggestion on trust, so it must mean what they wrote."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
+from typing import TypeVar
+
+from plnframe.display import listed
+from plnframe.errors import PlnframeError
 
 _MOST_TO_SEARCH = 2000  # names; more would delay the error
 _LONGEST = 100  # characters of a name that is worth comparing
 _SEPARATOR = re.compile(r"[\s_]|(?<=[A-Za-z])[-.](?=[A-Za-z]{2})")
 _PART = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|\S")  # a word, a label in capitals, a number or a sign
 _DIRECTIONS = (set("xyz"), set("nsew"))
+Value = TypeVar("Value")
+
+
+class UnknownName(PlnframeError, KeyError):
+    """A result has nothing of this name. The arguments are the name, its noun and the known names."""
+
+    def __str__(self) -> str:
+        name, noun, known = self.args
+        choices = f"Choose from {listed(known)}." if known else "There is none at all."
+        return f"there is no {noun} '{name}'. {suggestion(str(name), known, choices)}"
+
+
+class Named(dict[str, Value]):
+    """Things under the user's names. A number stands for its digits, and a slip gets advice."""
+
+    def __init__(self, noun: str, items: Mapping[str, Value] | Iterable[tuple[str, Value]]) -> None:
+        super().__init__(items)
+        self.noun = noun
+
+    def __missing__(self, name: object) -> Value:
+        if str(name) in self:
+            return self[str(name)]
+        raise UnknownName(name, self.noun, list(self))
 
 
 def suggestion(word: str, known: Collection[str], otherwise: str = "") -> str:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from plnframe.display import Summarised
 from plnframe.documents import Deck, InvalidProblem, Run, note_origins
@@ -13,8 +13,11 @@ from plnframe.options import MAX_ITERATIONS, METHODS, Blanks, Options
 from plnframe.stations import OfStations
 
 if TYPE_CHECKING:
+    from plnframe.frames.model import Model
     from plnframe.frames.result import FrameResult
     from plnframe.frames.structure.problem import FrameProblem
+
+Source: TypeAlias = "str | os.PathLike[str] | bytes | Mapping[str, Any] | Model"
 
 
 def _summary_html(shown: Summarised) -> str:
@@ -27,30 +30,31 @@ Summarised.as_html = _summary_html
 
 
 def read(
-    source: str | os.PathLike[str] | bytes | Mapping[str, Any],
+    source: Source,
     *,
     input_format: str | None = None,
     blanks: Blanks = None,
     as_punched: bool = False,
     strict: bool = True,
 ) -> Deck:
-    """Read a file, given by its path or as its bytes, or a model given as a dict of the same shape as its file.
+    """Read a file, given by its path or as its bytes, or a model, given as a Model or a dict.
 
     Raises InputError with every fault found. With `strict=False` a faulty problem becomes an
     InvalidProblem instead, so that the others can be solved. Warnings are in `Deck.faults`.
     A doubtful card is such a fault, unless `as_punched=True` accepts it as it is read.
     """
-    if isinstance(source, Mapping):
+    options = Options(input_format=input_format, blanks=blanks, as_punched=as_punched)
+    if isinstance(source, bytes):
+        deck = read_named(source, "<bytes>", options)
+    elif isinstance(source, str | os.PathLike):
+        deck = read_named(load(source), os.fspath(source), options)
+        deck = replace(deck, path=os.path.abspath(source))
+    else:
         from plnframe.formats.model_file.reader import read_data
 
         if input_format is not None:
             raise refuse("a dict has no input format", "Leave out input_format.")
         deck = read_data(source)
-    else:
-        data, name = (source, "<bytes>") if isinstance(source, bytes) else (load(source), os.fspath(source))
-        deck = read_named(data, name, Options(input_format=input_format, blanks=blanks, as_punched=as_punched))
-        if not isinstance(source, bytes):
-            deck = replace(deck, path=os.path.abspath(name))
     if strict and any(fault.stops for fault in deck.faults):
         raise InputError(*deck.faults)
     return deck
@@ -63,9 +67,12 @@ def read_named(data: bytes, source: str, options: Options) -> Deck:
     return replace(deck, data=data, options=reading)
 
 
-def solve(deck: Deck, *, method: str | None = None, max_iterations: int | None = None) -> Run:
-    """Solve every problem. One that fails raises nothing: look at its result's `status` and `message`."""
-    run = solve_with_clock(deck, method, max_iterations, None)
+def solve(deck: "Deck | Source", *, method: str | None = None, max_iterations: int | None = None) -> Run:
+    """Solve every problem. One that fails raises nothing: look at its result's `status` and `message`.
+
+    It takes a deck, or anything that `read` takes.
+    """
+    run = solve_with_clock(deck if isinstance(deck, Deck) else read(deck), method, max_iterations, None)
     note_origins(run)
     return run
 

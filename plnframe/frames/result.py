@@ -1,6 +1,6 @@
 """What the analysis of a frame gives, under the user's own names."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,9 +12,11 @@ from plnframe.errors import Fault, HasFindings, PlnframeError, Status, worst
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.envelopes import Envelope, Governing
+from plnframe.frames.recovery.named_rows import Components, Displacement, NamedRows, Reaction
 from plnframe.frames.recovery.statics import Statics
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import Floats
+from plnframe.spelling import Named
 
 if TYPE_CHECKING:
     from plnframe.frames.recovery.buckling import Buckling
@@ -24,26 +26,6 @@ if TYPE_CHECKING:
     from plnframe.frames.recovery.moving import MovingEnvelope
     from plnframe.frames.recovery.piles import PileResult
     from plnframe.frames.recovery.vibration import Vibration
-
-
-class NamedRows(Mapping[str, Floats]):
-    """The rows of an array, looked up by name."""
-
-    def __init__(self, index: Mapping[str, int], rows: Floats) -> None:
-        self._index, self._rows = index, rows.view()
-        self._rows.flags.writeable = False
-
-    def __getitem__(self, name: str) -> Floats:
-        return np.asarray(self._rows[self._index[str(name)]])
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._index)
-
-    def __len__(self) -> int:
-        return len(self._index)
-
-    def __repr__(self) -> str:
-        return repr(dict(self))
 
 
 class Extremes(NamedTuple):
@@ -100,21 +82,21 @@ class CaseResult(Summarised, HasFindings):
         return self.response
 
     @property
-    def displacements(self) -> Mapping[str, Floats]:
+    def displacements(self) -> NamedRows[Displacement]:
         """By node, in global axes."""
-        return NamedRows(self.solved.structure.node_index, self.solved.displacements)
+        return _displacements(self.solved)
 
     @cached_property
-    def reactions(self) -> Mapping[str, Floats]:
+    def reactions(self) -> NamedRows[Reaction]:
         """By supported node, in global axes."""
         structure = self.solved.structure
         supported = {structure.node_names[node]: node for node in structure.supports.nodes.tolist()}
-        return NamedRows(supported, self.solved.reactions)
+        return NamedRows(Named("supported node", supported), self.solved.reactions, Reaction, structure.directions)
 
     @property
-    def end_forces(self) -> Mapping[str, Floats]:
+    def end_forces(self) -> NamedRows[Components]:
         """By member, in its own axes: the forces on its first end, and then those on its second."""
-        return NamedRows(self.solved.structure.member_index, self.solved.end_forces)
+        return NamedRows(self.solved.structure.member_index, self.solved.end_forces, Components)
 
     def diagram(self, member: str, x: float | Sequence[float] | Floats) -> dict[str, Floats]:
         """Exact values at a distance, or at several, from the member's first node."""
@@ -160,7 +142,7 @@ class CaseResult(Summarised, HasFindings):
         """Each pile's movement at the head and its greatest moment, under the name of its top member."""
         from plnframe.frames.recovery.piles import find_piles, pile_results
 
-        return pile_results(self.solved, find_piles(self.solved.structure))
+        return Named("pile", pile_results(self.solved, find_piles(self.solved.structure)))
 
     def pile_profile(self, pile: str) -> dict[str, Floats]:
         """`depth`, `deflection`, `moment`, `shear` and `soil_reaction` from a pile's head to its toe.
@@ -169,7 +151,9 @@ class CaseResult(Summarised, HasFindings):
         """
         from plnframe.frames.recovery.piles import find_piles, profile
 
-        values = profile(self.solved, {each.name: each for each in find_piles(self.solved.structure)}[str(pile)])
+        values = profile(
+            self.solved, Named("pile", {each.name: each for each in find_piles(self.solved.structure)})[pile]
+        )
         return {name: each[:, 0] if each.shape[1:] == (1,) else each for name, each in values.items()}
 
     @property
@@ -178,10 +162,10 @@ class CaseResult(Summarised, HasFindings):
         return self.buckling.factors if self.buckling else ()
 
     @property
-    def buckling_shapes(self) -> tuple[Mapping[str, Floats], ...]:
+    def buckling_shapes(self) -> tuple[NamedRows[Displacement], ...]:
         """The nodes' displacements, scaled so that the largest movement, which may be inside a member, is 1."""
         shapes = self.buckling.shapes if self.buckling else ()
-        return tuple(NamedRows(shape.structure.node_index, shape.displacements) for shape in shapes)
+        return tuple(map(_displacements, shapes))
 
     @property
     def effective_lengths(self) -> dict[str, dict[str, float]]:
@@ -203,6 +187,20 @@ class CaseResult(Summarised, HasFindings):
         return diagrams.extremes(self.solved)
 
 
+def _displacements(response: Response) -> NamedRows[Displacement]:
+    structure = response.structure
+    return NamedRows(structure.node_index, response.displacements, Displacement, structure.directions)
+
+
+# What a frame's result holds under the user's names, and the noun for one of them.
+_NOUNS = {
+    "cases": "case or combination",
+    "influence": "influence line",
+    "moving": "moving load",
+    "design_envelopes": "design envelope",
+}
+
+
 @dataclass(frozen=True, eq=False)
 class FrameResult(Summarised, HasFindings):
     """`cases` holds the load cases and then the combinations, in the order of the file.
@@ -221,11 +219,14 @@ class FrameResult(Summarised, HasFindings):
     vibration: "Vibration | None" = None  # if it was asked for. If it failed, a finding says why
     design_envelopes: Mapping[str, "DesignEnvelope"] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        for attribute, noun in _NOUNS.items():
+            object.__setattr__(self, attribute, Named(noun, getattr(self, attribute)))
+
     def __repr__(self) -> str:
         structure = self.problem.structure
         size = f"{counted(len(structure.node_names), 'node')}, {counted(len(structure.member_names), 'member')}"
-        named = {"cases": self.cases, "influence": self.influence, "moving": self.moving}
-        named |= {"design_envelopes": self.design_envelopes}
+        named = {attribute: getattr(self, attribute) for attribute in _NOUNS}
         details = [f"{attribute}: {listed(names)}" for attribute, names in named.items() if names]
         details += [f"vibration: {counted(len(self.vibration.frequencies), 'mode')}"] if self.vibration else []
         return brief_result(self, f"FrameResult: {self.status.value}, {size}", self.problem.title, *details)

@@ -57,6 +57,8 @@ def read_data(data: Mapping[str, Any] | Model) -> Deck:
 
     The classes check nothing as they are made, so they are first taken apart into plain data.
     """
+    if not isinstance(data, Mapping | Model):
+        raise TypeError(f"expected a path, bytes, a dict or a Model, not {type(data).__name__}")
     with _without_collection():
         plain = _plain_data(data, "<model>")
         return read_placed(plain, "<model>", "json", partial(located, source="<model>"))

@@ -19,6 +19,7 @@ from plnframe.frames.structure.curves import Contact, Curve
 from plnframe.frames.structure.frame import COMPONENTS, Structure
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import Ints, Mask
+from plnframe.spelling import Named
 
 MAX_UNKNOWNS = 3_000_000
 MAX_RESULT_VALUES = 200_000_000  # end forces, over all cases and combinations
@@ -95,8 +96,8 @@ def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, 
     _check_analysis(model, is_bar & (one_way <= 0), faults)
     structure = Structure(
         kind=model.kind,
-        node_index=node_index,
-        member_index=numbered(model.members),
+        node_index=Named("node", node_index),
+        member_index=Named("member", numbered(model.members)),
         coordinates=coordinates,
         ends=ends,
         lengths=lengths,

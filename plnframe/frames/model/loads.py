@@ -10,6 +10,7 @@ from plnframe.frames.model.values import (
     Distance,
     Force,
     Length,
+    ListOf,
     Members,
     Moment,
     Name,
@@ -84,12 +85,12 @@ class Case(Table, frozen=True):
     permanent: bool | None = None
     patterned: bool = False
     self_weight: bool | Ratio = False
-    nodal: tuple[NodalLoad, ...] = ()
-    point: tuple[PointLoad, ...] = ()
-    distributed: tuple[DistributedLoad, ...] = ()
-    thermal: tuple[ThermalLoad, ...] = ()
-    settlement: tuple[Settlement, ...] = ()
-    initial: tuple[InitialStrain, ...] = ()
+    nodal: ListOf[NodalLoad] = ()
+    point: ListOf[PointLoad] = ()
+    distributed: ListOf[DistributedLoad] = ()
+    thermal: ListOf[ThermalLoad] = ()
+    settlement: ListOf[Settlement] = ()
+    initial: ListOf[InitialStrain] = ()
 
 
 class Influence(Table, frozen=True):
@@ -115,7 +116,7 @@ LaneFactors = Annotated[tuple[Annotated[Positive, dim.RATIO], ...], Meta(min_len
 class Moving(Table, frozen=True):
     axles: Axles | None = None
     path: Members | None = None
-    deck: Annotated[tuple[Members, ...], Meta(min_length=2)] | None = None
+    deck: Annotated[ListOf[Members], Meta(min_length=2)] | None = None
     lanes: Annotated[tuple[Length, ...], Meta(min_length=1, max_length=200)] | None = None
     gauge: Distance | None = None
     positions: Annotated[int, Meta(ge=2, le=100_000)] | None = None

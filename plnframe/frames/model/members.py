@@ -9,11 +9,13 @@ from plnframe.frames.model.values import (
     Distance,
     End,
     Foundation,
+    ListOf,
     Name,
     Names,
     NotNegative,
     Offset,
     Ratio,
+    Real,
     Releases,
     Restraint,
     RotationalRestraint,
@@ -35,20 +37,20 @@ class MemberKeys(Table, frozen=True, kw_only=True):
     ends: tuple[End, End] | None = None
     ends_minor: tuple[End, End] | None = None
     roll: Degrees = 0.0
-    taper: tuple[TaperPoint, ...] = ()
+    taper: ListOf[TaperPoint] = ()
     foundation: Foundation | None = None
     axial_foundation: Foundation | None = None
     bending: str | None = None
     only: Literal["tension", "compression"] | None = None
     local_z: tuple[Ratio, Ratio, Ratio] | None = None
-    Lb: Annotated[float | tuple[NotNegative, NotNegative], dim.LENGTH] | None = None
+    Lb: Annotated[Real | tuple[NotNegative, NotNegative], dim.LENGTH] | None = None
     Lcx: Distance | None = None
     Lcy: Distance | None = None
     Lcz: Distance | None = None
-    Cb: Annotated[float, Meta(ge=1, le=5), dim.RATIO] | None = None  # Eq F1-1 gives nothing outside these
+    Cb: Annotated[Real, Meta(ge=1, le=5), dim.RATIO] | None = None  # Eq F1-1 gives nothing outside these
     offsets: tuple[Offset, Offset] | None = None
     releases: tuple[Releases, Releases] | None = None
-    p_multiplier: Annotated[float, Meta(gt=0, le=20), dim.RATIO] | None = None  # above 1 for a row taken as one pile
+    p_multiplier: Annotated[Real, Meta(gt=0, le=20), dim.RATIO] | None = None  # above 1 for a row taken as one pile
 
 
 class Member(MemberKeys, frozen=True):
@@ -105,11 +107,11 @@ class LeaningColumn(Table, frozen=True):
 
 
 class Building(Table, frozen=True, kw_only=True):
-    bays: Annotated[tuple[Size | Repeat, ...], Meta(min_length=1)]
-    storeys: Annotated[tuple[Size | Repeat, ...], Meta(min_length=1)]
+    bays: Annotated[ListOf[Size | Repeat], Meta(min_length=1)]
+    storeys: Annotated[ListOf[Size | Repeat], Meta(min_length=1)]
     bases: SupportWord | Support
-    columns: tuple[Columns, ...]
-    beams: tuple[Beams, ...]
-    braces: tuple[Braces, ...] = ()
+    columns: ListOf[Columns]
+    beams: ListOf[Beams]
+    braces: ListOf[Braces] = ()
     leaning: LeaningColumn | None = None
     omit: Names = ()

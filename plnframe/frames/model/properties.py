@@ -10,12 +10,14 @@ from plnframe.frames.model.values import (
     Fraction,
     Inertia,
     Length,
+    ListOf,
     Moment,
     NotNegative,
     Number,
     OneOrTwo,
     Positive,
     Radians,
+    Real,
     Size,
     Stress,
     Table,
@@ -56,7 +58,7 @@ ConnectionType = Literal[
     "t_stub", "power", "table", "polynomial",
 ]  # fmt: skip
 CurvePoint = tuple[Annotated[Number, dim.CURVE_DEFORMATION], Annotated[Number, dim.CURVE_RESISTANCE]]
-Points = Annotated[tuple[CurvePoint, ...], Meta(min_length=1)]
+Points = Annotated[ListOf[CurvePoint], Meta(min_length=1)]
 
 
 class Connection(Table, frozen=True):
@@ -69,8 +71,8 @@ class Connection(Table, frozen=True):
     l: Size | None = None  # noqa: E741
     stiffness: Annotated[Positive, dim.ROTATIONAL_STIFFNESS] | None = None
     ultimate: Annotated[Positive, dim.MOMENT] | None = None
-    n: Annotated[float, Meta(ge=0.1, le=1000), dim.RATIO] | None = None
-    points: Annotated[tuple[tuple[Radians, Moment], ...], Meta(min_length=1)] | None = None
+    n: Annotated[Real, Meta(ge=0.1, le=1000), dim.RATIO] | None = None
+    points: Annotated[ListOf[tuple[Radians, Moment]], Meta(min_length=1)] | None = None
     coefficients: Annotated[tuple[Number, Number, Number], dim.FITTED] | None = None
     K: Annotated[Positive, dim.FITTED] | None = None
 
@@ -80,9 +82,9 @@ class Layer(Table, frozen=True):
     thickness: Size
     unit_weight: Annotated[Positive, dim.FORCE_PER_VOLUME]
     strength: Annotated[OneOrTwo, dim.STRESS] | None = None
-    strain50: Annotated[float, Meta(gt=0, le=0.1), dim.RATIO] | None = None
+    strain50: Annotated[Real, Meta(gt=0, le=0.1), dim.RATIO] | None = None
     J: Fraction | None = None
-    friction_angle: Annotated[float, Meta(ge=15, le=45), dim.DEGREES] | None = None
+    friction_angle: Annotated[Real, Meta(ge=15, le=45), dim.DEGREES] | None = None
     modulus: Annotated[Positive, dim.FORCE_PER_VOLUME] | None = None
     cyclic: bool | None = None
 
@@ -98,4 +100,4 @@ class CurveTable(Table, frozen=True):
     gap: Annotated[NotNegative, dim.CURVE_DEFORMATION] | None = None
     side: Literal["negative", "positive", "both"] | None = None
     diameter: Size | None = None
-    layers: Annotated[tuple[Layer, ...], Meta(min_length=1)] | None = None
+    layers: Annotated[ListOf[Layer], Meta(min_length=1)] | None = None

@@ -10,6 +10,7 @@ from plnframe.frames.model.values import (
     Name,
     NotNegative,
     Positive,
+    Real,
     Table,
 )
 from plnframe.units import dimensions as dim
@@ -31,7 +32,7 @@ class Analysis(Table, frozen=True):
     f2: Fraction | None = None
 
 
-Divisor = Annotated[float, Meta(ge=20, le=100_000), dim.RATIO]  # the n of h/n or L/n; less is a percentage by mistake
+Divisor = Annotated[Real, Meta(ge=20, le=100_000), dim.RATIO]  # the n of h/n or L/n; less is a percentage by mistake
 
 
 class DeflectionLimits(Table, frozen=True):

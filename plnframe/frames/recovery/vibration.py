@@ -9,12 +9,13 @@ from plnframe.display import listed
 from plnframe.errors import Fault, HasFindings
 from plnframe.frames.elements.varying import Mesh, interpolation
 from plnframe.frames.recovery.diagrams import points_on
+from plnframe.frames.recovery.named_rows import Displacement
 from plnframe.frames.structure.frame import DIRECTIONS, Structure
 from plnframe.linalg.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ModeShape(Mapping[str, Floats]):
+class ModeShape(Mapping[str, Displacement]):
     """One mode, scaled to a modal mass of 1. Looked up by a node's name, it gives that node's movement.
 
     `inside` has, for each action, the displacement (and a beam's rotation) at the Gauss points of its mesh, whose
@@ -26,8 +27,9 @@ class ModeShape(Mapping[str, Floats]):
     meshes: Mapping[str, Mesh]
     inside: Mapping[str, Floats]  # (piece, Gauss point, 1 or 2)
 
-    def __getitem__(self, node: str) -> Floats:
-        return np.array(self.displacements[self.structure.node_index[str(node)]])
+    def __getitem__(self, node: str) -> Displacement:
+        movement = self.displacements[self.structure.node_index[str(node)]]
+        return Displacement.of(movement.copy(), self.structure.directions)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.structure.node_index)
