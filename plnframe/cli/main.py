@@ -1,5 +1,6 @@
 """The `plnframe` command. Each subcommand is imported only when it is used."""
 
+import atexit
 import gc
 import os
 import sys
@@ -29,6 +30,8 @@ class _Commands(click.Group):
         return command
 
     def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
+        if args is None:  # Python's last search for garbage would add an eighth to a deck's run
+            atexit.register(gc.freeze)
         if args is None and sys.platform == "win32":
             from plnframe.cli.windows import expand_arguments
 

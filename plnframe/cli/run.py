@@ -1,5 +1,6 @@
 """`plnframe run`"""
 
+import gc
 import sys
 import time
 from typing import TYPE_CHECKING, Any
@@ -77,6 +78,7 @@ def run(
     target = output_file(output, options.output_format, file, force)
     if options.output_format == "xlsx":
         check_workbook_output(output)
+    gc.set_threshold(2_000_000)  # a large run makes many objects, but hardly any garbage
     start = time.perf_counter()
     data, source = load_input(file)
     with showing_progress():

@@ -191,4 +191,4 @@ def test_a_near_miss_is_named():
 def test_a_warning_at_a_cut_member_is_in_the_results_of_each_piece():
     model = frame({"A": [0, 0, 0], "B": [0, 0.04, 8]}, ["AB"], {"A": "fixed"}, kind="space")
     rows = cli("run", "-", "--format", "csv", stdin=json.dumps(joined(model, C=[0, 0.02, 4]))).stdout.splitlines()
-    assert [row.split(",")[4] for row in rows if "leans by" in row] == ["AB.1", "AB.2"]
+    assert [row.split(",")[4] for row in rows if ",warning," in row and "leans by" in row] == ["AB.1", "AB.2"]

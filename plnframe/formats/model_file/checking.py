@@ -7,6 +7,7 @@ reported at its place, where the decoder would stop at the first and could not n
 import json
 import re
 from collections import defaultdict
+from math import inf
 from typing import Any, NamedTuple
 
 from plnframe.frames.building.faults import Faults, InvalidModel, Path
@@ -63,8 +64,10 @@ class _Walk:
         self.names_a_scale = False
 
     def checked(self, value: Any, kind: Kind, path: Path) -> Any:
-        if isinstance(value, str) and path[-1:] == ("bending",):
-            self.curve_uses[value].add(_BENDING)
+        if kind.text and type(value) is str and not kind.number:  # a name, as most values are
+            if path[-1] == "bending":
+                self.curve_uses[value].add(_BENDING)
+            return value
         if dimension := kind.dimension:
             if isinstance(value, str) and self._is_quantity(value, kind, path):
                 try:
@@ -163,23 +166,21 @@ class _Walk:
 def _fits(value: Any, kind: Kind) -> bool:
     """Whether the value itself will do, whatever is inside it."""
     limits: Any = kind.limits
-    if any(type(value) is type(word) and value == word for word in kind.words):
-        return True
-    match value:
-        case str():
-            return kind.text
-        case bool():
-            return kind.truth
-        case int() | float() if kind.number or (kind.whole_number and isinstance(value, int)):
-            is_low = (limits.ge is not None and value < limits.ge) or (limits.gt is not None and value <= limits.gt)
-            return not is_low and (limits.le is None or value <= limits.le)
-        case dict():
-            return kind.is_table
-        case list() | tuple() if kind.parts:
+    form = type(value)
+    if form is dict:
+        return kind.is_table
+    if form is list or form is tuple:
+        if kind.parts:
             return len(value) == len(kind.parts)
-        case list() | tuple() if kind.item:
-            return (limits.min_length or 0) <= len(value) <= (limits.max_length or len(value))
-    return value is None and kind.nothing
+        return bool(kind.item) and (limits.min_length or 0) <= len(value) <= (limits.max_length or inf)
+    if (kind.number and form is float) or (form is int and (kind.number or kind.whole_number)):
+        is_low = (limits.ge is not None and value < limits.ge) or (limits.gt is not None and value <= limits.gt)
+        return not is_low and (limits.le is None or value <= limits.le)
+    if form is bool:
+        return kind.truth
+    if form is float:
+        return False
+    return (kind.text and form is str) or value in kind.words or (value is None and kind.nothing)
 
 
 def _remedy(value: object, kind: Kind, path: Path) -> str:

@@ -238,3 +238,10 @@ def test_a_1967_deck_as_a_workbook(tmp_path):
     assert cli("convert", DECKS / "simple_bent.dat", "-o", tmp_path / "bent.xlsx").exit_code == 0
     as_toml = cli("convert", DECKS / "simple_bent.dat").stdout.encode()
     assert plnframe.read(tmp_path / "bent.xlsx").problems[0].model == plnframe.read(as_toml).problems[0].model
+
+
+def test_a_cell_in_the_far_corner_does_not_fill_the_sheet():
+    def add_remark(book):
+        book["nodes"]["XFD1048576"] = "# a slip of the hand"
+
+    assert plnframe.solve(saved(add_remark)).frame.cases["live"].reactions["A"].fy == pytest.approx(2)
