@@ -12,7 +12,7 @@ from support import BENT, DECKS, ROOT, cli
 
 from plnframe import api
 from plnframe.api import solving
-from plnframe.archive.batch.workers.work import examine
+from plnframe.archive.batch.work import examine
 
 README, DOCS = ROOT / "README.md", ROOT / "docs"
 PAGES = [README, *sorted(DOCS.rglob("*.md"))]
@@ -47,12 +47,12 @@ def workspace(tmp_path, monkeypatch):
             SOLVED.append((task, run := solve(deck, method, max_iterations, clock)))
         return replace(run, deck=deck, options=replace(deck.options, method=method, max_iterations=max_iterations))
 
-    def run_here(tasks, stopped, *, jobs):  # tests/archive starts real workers
+    def run_here(tasks, stopped, workers):  # tests/archive starts real workers
         return ((task, examine(task)) for task in tasks)
 
     for module in (api, solving):
         monkeypatch.setattr(module, "solve_with_clock", solve_once)
-    monkeypatch.setattr("plnframe.archive.batch.run.run_locally", run_here)
+    monkeypatch.setattr("plnframe.archive.batch.run.run_tasks", run_here)
     monkeypatch.chdir(tmp_path)
 
 

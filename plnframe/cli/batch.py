@@ -1,19 +1,21 @@
 """`plnframe batch`"""
 
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from plnframe.cli.common import run_options, tell
-from plnframe.errors import Fault, Status, printable, refuse
+from plnframe.cli.common import emit, force_option, run_options, strict_option, tell
+from plnframe.errors import error, printable, refuse
 from plnframe.options import Options
 
 if TYPE_CHECKING:
-    from plnframe.archive.batch.request import Request
+    from plnframe.archive.batch.run import Batch
     from plnframe.archive.batch.summary import Totals
 
 MAX_JOBS = 1024
@@ -28,7 +30,8 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 @click.option("--golden", metavar="DIR", help="Compare each listing with the file of the same name in DIR.")
 @click.option("--junit", metavar="FILE", help="Also write a JUnit XML report.")
 @click.option("--html", is_flag=True, help="Also write index.html, with each deck's status and links to its files.")
-@click.option("--strict", is_flag=True, help="Exit with 2 for a warning, and with 1 for a golden file with no deck.")
+@strict_option
+@force_option
 @click.option("--cluster", metavar="ADDRESS", help="Send the decks to this dask.distributed scheduler.")
 @run_options
 @click.pass_context
@@ -43,13 +46,15 @@ def batch(
     junit: str | None,
     html: bool,
     strict: bool,
+    force: bool,
     cluster: str | None,
     **chosen: Any,
 ) -> None:
     """Run every deck in an archive.
 
-    Each PATH is a file, a folder, a zip or tar archive, or a pattern. The outputs mirror the inputs' folders, and the
-    exit status is the highest of the decks'.
+    Each PATH is a file, a folder, a zip or tar archive, or a pattern. The outputs mirror the
+    inputs' folders, and the exit status is the highest of the decks'. A plnframe.toml in the
+    archive can exclude files, set a deck's options, and expect it to fail.
 
     \b
     Examples:
@@ -62,18 +67,13 @@ def batch(
 
     if jobs is not None and cluster is not None:
         raise refuse("--jobs does not apply to a cluster", "Leave it out: the cluster's workers set the number.")
-    request = Request(paths, output, Options(**chosen), golden, junit, resume, html, strict)
+    request = Request(paths, output, Options(**chosen), golden, junit, resume, html, strict, force)
     received: list[int] = []
-    with (
-        _on_stop_signal(signal.default_int_handler),
-        prepare(request, jobs, cluster, _note) as ready,
-        # From here a signal only asks the batch to stop, so that it never falls between an output and its record.
-        _on_stop_signal(lambda number, _: received.append(number)),
-        _progress(ready.manifest.count()) as advance,
-    ):
-        totals = ready.run(lambda: bool(received), advance)
-        orphans = ready.orphan_warnings()
-    _show(totals, ready.skipped, request, orphans)
+    with _on_stop_signal(signal.default_int_handler), prepare(request, jobs, cluster, _note) as ready:
+        # From here a signal only asks for a stop, so it never falls between a file and its record.
+        with _on_stop_signal(lambda number, _: received.append(number)), _progress(ready.plan.count) as advance:
+            totals = ready.run(lambda: bool(received), advance)
+        _show(ready, totals)
     if received:
         click.echo("Finished decks are kept. Run again with --resume for the rest.", err=True)
         raise KeyboardInterrupt
@@ -109,41 +109,31 @@ def _progress(total: int) -> Iterator[Callable[[], None]]:
         yield lambda: progress.advance(bar)
 
 
-def _show(totals: "Totals", skipped: int, request: "Request", orphans: list[Fault]) -> None:
-    """Names and causes go in as Text, which rich never reads as markup."""
-    from rich.box import SIMPLE_HEAD
-    from rich.console import Console
-    from rich.table import Column, Table
-    from rich.text import Text
+def _show(ready: "Batch", totals: "Totals") -> None:
+    """The first failures, the decks by status, and where the reports are."""
+    from plnframe.archive.batch.summary import LISTED, NO_DECK
+    from plnframe.reports.tables.table import Column, Kind, Table, filled
+    from plnframe.reports.writers.text import render
 
-    console = Console(highlight=False, markup=False, emoji=False)
+    request, plan = ready.request, ready.plan
+    tell(*plan.notes)
+    for name in islice(plan.orphans, LISTED):
+        remedy = "Restore the deck, or delete its golden file."
+        source = os.path.join(request.golden or "", name)
+        tell(error("golden_without_deck", NO_DECK, remedy, source=source))
 
-    def plain(text: str) -> Text:
-        return Text(printable(text).encode(console.encoding, "replace").decode(console.encoding))
-
-    if totals.first_failures:
-        columns = (Column("Deck", overflow="fold"), Column("Status", no_wrap=True), Column("Cause", overflow="fold"))
-        failures = Table(*columns, box=SIMPLE_HEAD)
-        for row in totals.first_failures:
-            status = f"golden {row.verdict.golden}" if row.verdict.fails_on_golden else row.verdict.status
-            failures.add_row(plain(row.name), Text(status, "red"), plain(row.verdict.cause))
-        console.print(failures)
-        if more := totals.failed - len(totals.first_failures):
-            console.print(f"  and {more:,} more")
-    with_golden = request.golden is not None
-    counts = Table("Status", *["Golden file"] * with_golden, Column("Decks", justify="right"), box=SIMPLE_HEAD)
-    for (status, golden, code), count in sorted(totals.kinds.items(), key=lambda item: (item[0][2], item[0])):
-        is_warned = request.strict and status == "ok" and code == Status.INVALID.exit_code
-        counts.add_row(
-            "ok, with warnings" if is_warned else status,
-            *[golden] * with_golden,
-            f"{count:,}",
-            style="red" if code else None,
-        )
-    console.print(counts)
-    tell(*orphans)
-    lines = [totals.tally, f"Summary: {request.summary}", *[f"Index: {request.index}"] * request.html]
-    if skipped:
-        lines.insert(1, f"Skipped {skipped:,} (hidden, README, *.md, special files, the output and golden folders).")
-    for line in lines:
-        console.print(plain(line), soft_wrap=True)
+    lines = [f"{row.name}: {row.failure}: {row.cause}" for row in totals.first_failures]
+    if more := totals.counts["failed"] - len(lines):
+        lines.append(f"and {more:,} more")
+    rows = [(status, golden, count) for (_, status, golden), count in sorted(totals.kinds.items())]
+    golden = Column("Golden file", Kind.NAME, data_only=request.golden is None)
+    columns = filled(rows, Column("Status", Kind.NAME), golden, Column("Decks", Kind.COUNT))
+    lines += [*render([Table("statuses", "Decks by status", columns)]).splitlines(), "", totals.tally]
+    if plan.skipped:
+        what = "hidden, README, *.md, special and excluded files, outputs and golden files"
+        lines.append(f"Skipped {plan.skipped:,} ({what}).")
+    lines += [f"Settings: {path}" for path in plan.settings.files]
+    lines.append(f"Summary: {request.reports['summary.csv']}")
+    if request.html:
+        lines.append(f"Index: {request.reports['index.html']}")
+    emit("".join(f"{printable(line)}\n" for line in lines))

@@ -1,5 +1,7 @@
 """`plnframe diff`: compare two printouts by value."""
 
+from itertools import islice
+
 import click
 
 from plnframe.cli.common import emit, load_input
@@ -27,27 +29,34 @@ def _table_numbers(_context: click.Context, _option: click.Parameter, text: str 
 def diff(expected: str, actual: str, rtol: float, atol: float, tables: list[int] | None) -> None:
     """Compare two printouts by value.
 
-    A holds what is expected and B what was found; either may be - for standard input. Clock lines, spacing,
-    page breaks and round-off are ignored. Exits 0 if they are the same, 1 if they differ, 2 if one cannot be read.
+    A holds what is expected and B what was found; either may be - for standard input. Clock
+    lines, spacing, page breaks and round-off are ignored. If they differ, it first says how the
+    greatest values moved. Exits 0 if they are the same, 1 if they differ, 2 if one cannot be read.
 
     \b
     Examples:
       plnframe run decks/simple_bent.dat -o bent.out
       plnframe run decks/simple_bent.dat | plnframe diff bent.out -
       plnframe run decks/simple_bent.dat --method direct -o direct.out
-      plnframe diff bent.out direct.out --tables 7,8 --rtol 1e-3 --atol 1e-4
+      plnframe diff bent.out direct.out --tables 7,8 --rtol 1e-3
     """
-    from plnframe.archive.compare.printouts import Tolerance, compare
+    from plnframe.archive.compare.greatest import movements
+    from plnframe.archive.compare.printouts import compare
+    from plnframe.archive.compare.values import Tolerance
 
     tolerance = Tolerance(rtol, atol)
     if expected == actual == "-":
         raise refuse("standard input can be only one of the two printouts", "Name a file for the other.")
-    differences = compare(_printout(expected), _printout(actual), tolerance, tables=tables)
+    texts = _printout(expected), _printout(actual)
+    differences = compare(*texts, tolerance, tables=tables)
+    lead = list(islice(movements(*texts), MOST_SHOWN)) if differences else []
+    if lead:
+        lead.append("")
     total = len(differences)
-    verdict = f"{total or 'No'} difference{'s' * (total != 1)}"
+    verdict = f"{total or 'No'} {'difference' if total == 1 else 'differences'}"
     if total > MOST_SHOWN:
         verdict += f"; the first {MOST_SHOWN} are shown"
-    emit("".join(f"{line}\n" for line in (*differences[:MOST_SHOWN], f"{verdict}.")))
+    emit("".join(f"{line}\n" for line in (*lead, *differences[:MOST_SHOWN], f"{verdict}.")))
     if differences:
         click.get_current_context().exit(DIFFERENT)
 

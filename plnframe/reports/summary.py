@@ -134,7 +134,7 @@ def greatest_values(outcome: Outcome) -> dict[str, float]:
     They keep their signs, and are in the problem's own units. One that the summary does not give
     is left out, and a problem that failed, even in part, has none.
     """
-    if outcome.status is not Status.OK:
+    if outcome.status is not Status.OK or (outcome.stations and not outcome.stations.greatest):
         return {}
     if outcome.stations and outcome.stations.greatest and not outcome.selection.is_of_parts:
         return outcome.stations.greatest._asdict()  # the same values, without finding their places

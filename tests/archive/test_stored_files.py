@@ -50,13 +50,14 @@ def test_a_converted_model_gives_what_converting_gives_today():
 
 def test_a_stored_batch_is_resumed(ran):
     """Another version may correct a result, so each deck runs once more. The record still says whose each file is."""
-    earlier = summary()
+    earlier, stored = summary(), Path("out/summary.csv").read_bytes()
     put("in/empty.dat")
     assert cli("batch", "in", "-o", "out", "--resume").exit_code == 0
     assert sorted(ran) == sorted(earlier)
     assert summary() == earlier | {"empty.dat": "ok"}
     assert not Path("out/empty.log").exists()
-    assert not Path("out/.plnframe-kept").exists()
+    kept = Path("out/.plnframe-kept/1")  # that release did not record its summary
+    assert {path.name: path.read_bytes() for path in kept.iterdir()} == {"summary.csv": stored}
     ran.clear()
     assert cli("batch", "in", "-o", "out", "--resume").exit_code == 0
     assert ran == []

@@ -5,7 +5,7 @@ import random
 from measure import PLNFRAME, best, process, report
 from punch import building, deck
 
-NOT_CONVERGED = 3
+INVALID = 2  # the decks that are cut short
 
 
 def archive(folder, count):
@@ -20,7 +20,7 @@ def archive(folder, count):
 
 
 def run(decks, jobs, *options):
-    return process([PLNFRAME, "batch", decks, "-o", f"{decks}-{jobs}", "--jobs", jobs, *options], NOT_CONVERGED)
+    return process([PLNFRAME, "batch", decks, "-o", f"{decks}-{jobs}", "--jobs", jobs, *options], INVALID)
 
 
 def main(folder):

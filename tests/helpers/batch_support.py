@@ -6,7 +6,7 @@ import os
 from support import BENT, GOLDEN
 
 from plnframe.archive.batch import run as batch
-from plnframe.archive.batch.workers import work
+from plnframe.archive.batch import work
 
 DECK = BENT.read_bytes()
 LISTING = (GOLDEN / "simple_bent.out").read_bytes()
@@ -16,12 +16,12 @@ def run_in_process(monkeypatch, folder):
     """Returns the decks that reach a worker. They run in this process: test_batch_workers.py has real ones."""
     names = []
 
-    def in_process(tasks, stopped, jobs):
+    def in_process(tasks, stopped, workers):
         for task in tasks:
             names.append(task.name)
             yield task, work.examine(task)
 
-    monkeypatch.setattr(batch, "run_locally", in_process)
+    monkeypatch.setattr(batch, "run_tasks", in_process)
     monkeypatch.chdir(folder)
     return names
 

@@ -81,7 +81,9 @@ class Reader:
         """The examples, and the files that pages suppose the reader to have."""
         shutil.copytree(DECKS, "decks")
         if GOLDEN.name in page:
-            shutil.copytree(GOLDEN, GOLDEN.name)
+            Path(GOLDEN.name).mkdir()
+            for name in SAMPLE:  # a golden file with no deck would fail a batch
+                shutil.copy(GOLDEN / f"{Path(name).stem}.out", GOLDEN.name)
         if "has the letter O" in page:  # the sample of a message, which no command on its page leads up to
             Path("bent.dat").write_text(BENT.read_text().replace("3.000E+02", "3.O00E+02"))
             self.outputs.append(cli("check", "bent.dat").stderr)

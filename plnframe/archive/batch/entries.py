@@ -1,24 +1,43 @@
 """An archive's entries as decks, under names that stay inside the output folder and that Windows can hold."""
 
 import io
+import os
 import posixpath
 import re
 import unicodedata
 from collections import Counter
 from contextlib import ExitStack
 from dataclasses import replace
+from typing import NamedTuple
 
-from plnframe.archive.batch.manifest import Source
 from plnframe.archive.batch.packed import Tar, Zip, is_archive, open_archive
 from plnframe.archive.batch.request import INDEX, SUMMARY
 from plnframe.archive.batch.walk import is_deck_name, is_hidden
 from plnframe.errors import InputError, refuse
+from plnframe.formats.inputs import load
 
 MAX_PART_BYTES, MAX_NAME_LENGTH = 200, 500
 _ROOT = re.compile(r"^([A-Za-z]:)?/*")
 _FORBIDDEN = re.compile('[<>:"|?*\x00-\x1f\x7f\ud800-\udfff]|[. ]$')
 _DEVICE = re.compile(r"(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³])(?= *(\.|$))")
 _ARCHIVE_SUFFIX = re.compile(r"(?i)(?<=[^/])(\.tar)?\.[^./]+$")
+
+
+class Source(NamedTuple):
+    """Where a deck comes from. `short_stem` names its outputs, unless another deck shares it.
+
+    `path` is absolute, and passes through a zip or a tar as through a folder. `archive` is the path
+    of that file, if there is one. The rest are as in `Entry`, with a warning if it was renamed.
+    """
+
+    name: str
+    short_stem: str
+    path: str
+    archive: str = ""
+    position: int = 0
+    size: int = 0
+    refusal: str = ""
+    warning: str = ""
 
 
 def decks_in(path: str, name: str) -> tuple[list[Source], int]:
@@ -44,9 +63,8 @@ def decks_in(path: str, name: str) -> tuple[list[Source], int]:
         elif inner != as_packed:
             warning = f"the entry's name '{entry.name[:200]}' is not safe for a file, so it is called '{inner}'"
         stem = posixpath.join(folder, posixpath.splitext(inner)[0])
-        decks.append(
-            Source(posixpath.join(name, inner), stem, path, entry.position, entry.size, entry.refusal, warning)
-        )
+        within = os.path.join(path, *inner.split("/"))
+        decks.append(Source(posixpath.join(name, inner), stem, within, path, *entry[1:], warning))
     if not decks:
         raise refuse("the archive holds no decks", "Hidden files, README and *.md are skipped.")
     return decks, len(entries) - len(decks)
@@ -84,13 +102,17 @@ def _folded(name: str) -> str:
 
 
 class EntryReader:
-    """Reads decks out of archives, and holds the latest archive open for its next deck."""
+    """Reads decks, and holds the latest archive open for its next deck."""
 
     def __init__(self) -> None:
         self._stack = ExitStack()
         self._open: dict[str, Zip | Tar] = {}
 
     def read(self, deck: Source) -> bytes:
+        if os.path.isdir(deck.path):
+            raise refuse("cannot list the folder", "Check its permissions.", source=deck.path)
+        if not deck.archive:
+            return load(deck.path)
         try:
             if deck.refusal:
                 raise refuse(

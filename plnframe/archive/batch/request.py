@@ -4,11 +4,11 @@ import os
 from dataclasses import dataclass
 
 from plnframe.archive.batch.walk import identity
-from plnframe.errors import refuse, require_openpyxl
+from plnframe.errors import refuse
 from plnframe.files import check_not_locked
 from plnframe.options import NAMED_BY_SUFFIX, Options
 
-SUMMARY, INDEX, LOG = "summary.csv", "index.html", ".log"
+SUMMARY, INDEX = "summary.csv", "index.html"
 
 
 @dataclass(frozen=True)
@@ -21,24 +21,25 @@ class Request:
     resume: bool = False
     html: bool = False
     strict: bool = False
+    force: bool = False
 
     @property
     def suffix(self) -> str:
         return f".{self.options.output_format}" if self.options.output_format in NAMED_BY_SUFFIX else ".out"
 
     @property
-    def summary(self) -> str:
-        return os.path.join(self.folder, SUMMARY)
+    def reports(self) -> dict[str, str]:
+        """The files that describe the whole run: the path of each, by its name in the record."""
+        reports = {SUMMARY: os.path.join(self.folder, SUMMARY)}
+        if self.html:
+            reports[INDEX] = os.path.join(self.folder, INDEX)
+        if self.junit is not None:
+            reports[os.path.abspath(self.junit)] = self.junit
+        return reports
 
-    @property
-    def index(self) -> str:
-        return os.path.join(self.folder, INDEX)
-
-    @property
-    def summaries(self) -> list[str]:
-        """The files that describe the whole run."""
-        paths = (self.summary, self.index if self.html else None, self.junit)
-        return [path for path in paths if path is not None]
+    def files(self, stem: str) -> tuple[str, str]:
+        """A deck's output and its log, from the output folder."""
+        return stem + self.suffix, f"{stem}.log"
 
 
 def check_request(request: Request) -> None:
@@ -56,11 +57,9 @@ def check_request(request: Request) -> None:
             raise refuse(
                 "the outputs would overwrite the golden files", "Give -o another folder.", source=request.folder
             )
-    if request.options.output_format == "xlsx":
-        require_openpyxl()
     for path in request.paths:
         if os.path.isdir(path) and identity(path) in (folder, golden):
             cause = f"this is both an input and the {'output' if identity(path) == folder else 'golden'} folder"
             raise refuse(cause, 'Use separate folders, or name the decks with a pattern such as "*.dat".', source=path)
-    for path in request.summaries:
+    for path in request.reports.values():
         check_not_locked(path)

@@ -2,128 +2,163 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, replace
-from functools import partial
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
 from itertools import islice
 
-from plnframe.archive.batch.entries import EntryReader
-from plnframe.archive.batch.golden import load_golden
-from plnframe.archive.batch.kept import KeptFiles
-from plnframe.archive.batch.manifest import ORPHAN, Manifest, Row, open_manifest
-from plnframe.archive.batch.plan import make_plan
-from plnframe.archive.batch.request import Request, check_request
-from plnframe.archive.batch.run_reports import RunReports, withdraw_junit
-from plnframe.archive.batch.store import Store, key_of
-from plnframe.archive.batch.summary import LISTED_FAILURES, NO_DECK, Totals
+from plnframe.archive.batch.entries import EntryReader, Source
+from plnframe.archive.batch.folder import OutputFolder, digest_of
+from plnframe.archive.batch.plan import Plan
+from plnframe.archive.batch.record import Result, open_record
+from plnframe.archive.batch.request import INDEX, SUMMARY, Request, check_request
+from plnframe.archive.batch.summary import LISTED, Row, Totals, from_template, is_report, judged, summary_csv
 from plnframe.archive.batch.walk import as_meant, common_root
-from plnframe.archive.batch.workers.cluster import connect, run_on_cluster
-from plnframe.archive.batch.workers.pool import Finished, Stopped, run_locally, usable_cores
-from plnframe.archive.batch.workers.work import Task, failure
-from plnframe.errors import Fault, InputError, Status, refuse
+from plnframe.archive.batch.work import CRASHED, INVALID, NOT_RUN, NOT_WRITTEN, OK, Report, Task, Verdict, failure
+from plnframe.archive.batch.workers import Processes, Stopped, Workers, run_tasks, usable_cores
+from plnframe.errors import InputError, refuse
 
 
-@dataclass(frozen=True)
 class Batch:
     """A batch that is planned and ready to run."""
 
-    request: Request
-    root: str
-    manifest: Manifest
-    store: Store
-    reports: RunReports
-    workers: Callable[[Iterator[Task], Stopped], Finished]
-    skipped: int
+    def __init__(self, request: Request, folder: OutputFolder, plan: Plan, workers: Workers) -> None:
+        self.request, self.folder, self.plan, self.workers = request, folder, plan, workers
+        self.rows = folder.record.new_shelf()
+        for deck in plan.decks:
+            expected = plan.settings.of_deck(deck.path).get("expect", OK)
+            self.rows[deck.name] = Row(deck.name, Verdict(NOT_RUN), expected)
 
     def run(self, stopped: Stopped, advance: Callable[[], None]) -> Totals:
-        """`advance` is called once for each deck. The summary is written however the run ends."""
+        """`advance` is called once for each deck. The reports are written however the run ends."""
 
-        def record(row: Row) -> None:
-            self.manifest.add_row(row._replace(verdict=row.verdict.strictly()) if self.request.strict else row)
+        def enter(row: Row) -> None:
+            self.rows[row.name] = judged(row, self.request.strict)
             advance()
 
         try:
-            with (
-                closing(EntryReader()) as entries,
-                closing(self.workers(self._tasks(entries, stopped, record), stopped)) as finished,
-            ):
-                for task, report in finished:
-                    record(self.store.save(task.name, report, key_of(task)))
+            with closing(EntryReader()) as reader:
+                tasks = self._tasks(reader, stopped, enter)
+                with closing(run_tasks(tasks, stopped, self.workers)) as finished:
+                    for task, report in finished:
+                        key = "" if report.verdict.status == CRASHED else task.key()
+                        enter(self._save(task, report, key))
         finally:
-            totals = self.reports.write()
+            totals = self._write_reports()
         return totals
 
-    def orphan_warnings(self) -> list[Fault]:
-        """Names the first golden files that have no deck, and counts the rest."""
-        folder, orphans = self.request.golden or "", self.manifest.marked(ORPHAN)
-        warnings = []
-        for name in islice(orphans, LISTED_FAILURES):
-            warnings.append(Fault(NO_DECK, severity="warning", source=os.path.join(folder, name)))
-        if more := sum(1 for _ in orphans):
-            warnings.append(Fault(f"and {more:,} more, which --html lists", severity="warning", source=folder))
-        if warnings:
-            warnings[-1] = replace(warnings[-1], remedy="Restore each deck, or delete its golden file.")
-        return warnings
-
-    def _tasks(self, entries: EntryReader, stopped: Stopped, record: Callable[[Row], None]) -> Iterator[Task]:
-        """The decks that need a worker. The others are recorded on the way."""
-        for deck, stem in self.manifest.decks():
+    def _tasks(self, reader: EntryReader, stopped: Stopped, enter: Callable[[Row], None]) -> Iterator[Task]:
+        """The decks that need a worker. The others are entered on the way."""
+        for deck in self.plan.decks:
             if stopped():
                 return
+            task = self._task(deck)
             try:
-                data = entries.read(deck) if deck.archive else _load(os.path.join(self.root, deck.name))
+                task = replace(task, data=reader.read(deck), golden=self.plan.golden(deck))
             except InputError as error:
-                record(self.store.save(deck.name, failure(Status.INVALID.value, *error.faults)))
+                enter(self._save(task, failure(INVALID, *error.faults)))
                 continue
-            golden = load_golden(deck, stem, self.request, self.manifest)
-            task = Task(deck.name, data, self.request.options, golden, warning=deck.warning)
-            if self.request.resume and (earlier := self.store.resume(task)):
-                record(earlier)
+            if self.request.resume and (row := self._resumed(task)):
+                enter(row)
             else:
                 yield task
 
+    def _task(self, deck: Source) -> Task:
+        keys = self.plan.settings.of_deck(deck.path)
+        expected = keys.pop("expect", OK)
+        options = replace(self.request.options, **keys)
+        return Task(deck.name, self.plan.stem(deck), options, expected, deck.warning)
 
-def _load(path: str) -> bytes:
-    from plnframe.formats.inputs import load
+    def _resumed(self, task: Task) -> Row | None:
+        """The earlier result, if nothing has changed and its files are intact."""
+        files = self.request.files(task.stem)
+        earlier = self.folder.record.result(files[0])
+        digests = [digest_of(self.folder.path(file)) for file in files]
+        if (earlier.key, earlier.digests) != (task.key(), digests):
+            return None
+        return self._row(task, Verdict(*earlier.verdict), digests)._replace(is_resumed=True)
 
-    if os.path.isdir(path):
-        raise refuse("cannot list the folder", "Check its permissions.", source=path)
-    return load(path)
+    def _save(self, task: Task, report: Report, key: str = "") -> Row:
+        """Without a key, --resume runs the deck again."""
+        output, log = self.request.files(task.stem)
+        try:
+            digests = [self.folder.put(output, report.output), self.folder.put(log, report.log)]
+            self._remove_under_old_name(task)
+        except InputError as error:
+            for file in (output, log):
+                with suppress(InputError):
+                    self.folder.put(file, None)
+            verdict = failure(NOT_WRITTEN, *error.faults).verdict
+            cause = f"{error.faults[0].source}: {error.faults[0].with_remedy}"
+            return Row(task.name, verdict._replace(cause=cause), task.expected)
+        self.folder.record.save_result(output, Result(task.name, key, digests, report.verdict))
+        return self._row(task, report.verdict, digests)._replace(seconds=report.seconds)
+
+    def _row(self, task: Task, verdict: Verdict, digests: list[str | None]) -> Row:
+        files = zip(self.request.files(task.stem), digests, strict=True)
+        output, log = (file if digest else "" for file, digest in files)
+        return Row(task.name, verdict, task.expected, output, log)
+
+    def _remove_under_old_name(self, task: Task) -> None:
+        """A deck's outputs change name when another deck comes to share its stem, or ceases to."""
+        for stem in {task.name, os.path.splitext(task.name)[0]} - {task.stem}:
+            files = self.request.files(stem)
+            if self.folder.record.result(files[0]).name == task.name:
+                for file in files:
+                    if not self.plan.needs(self.folder.path(file)):
+                        self.folder.put(file, None)
+
+    def _write_reports(self) -> Totals:
+        totals = Totals(self.rows, sum(1 for _ in self.plan.orphans))
+        self.folder.put_report(SUMMARY, summary_csv(self.rows))
+        for file in list(self.request.reports)[1:]:
+            template = "archive.html" if file == INDEX else "junit.xml"
+            text = from_template(template, self.request, self.rows, totals, self.plan.orphans)
+            self.folder.put_report(file, text)
+        return totals
 
 
 @contextmanager
-def prepare(request: Request, jobs: int | None, cluster: str | None, note: Callable[[str], None]) -> Iterator[Batch]:
-    """Plan a batch and hold its output folder. However it ends, `note` is told of the user's files that were kept."""
+def prepare(request: Request, jobs: int | None, address: str | None, tell: Callable[[str], None]) -> Iterator[Batch]:
+    """Plan a batch and hold its output folder. `address` is that of a cluster.
+
+    However the batch ends, `tell` hears of the user's files of which a copy was kept.
+    """
     request = replace(request, paths=tuple(map(as_meant, request.paths)))
     root = common_root(request.paths)
     check_request(request)
-    kept = KeptFiles(request.folder)
-    try:
-        with ExitStack() as stack:
-            # Earlier reports go before any wait for a cluster, but a cluster that is refused leaves no new folder.
-            held = stack.enter_context(_hold_folder(request, kept)) if os.path.isdir(request.folder) else None
-            withdraw_junit(request)
-            if cluster is None:
-                workers = partial(run_locally, jobs=jobs or usable_cores())
-            else:
-                workers = partial(run_on_cluster, client=stack.enter_context(connect(cluster)), address=cluster)
-            manifest, reports = held or stack.enter_context(_hold_folder(request, kept))
-            skipped = make_plan(request, root, manifest)
-            yield Batch(request, root, manifest, Store(request, manifest, kept), reports, workers, skipped)
-    finally:
-        for line in kept.notes():
-            note(line)
+    with ExitStack() as stack:
+        # Earlier reports go before any wait for a cluster, but a refusal leaves no new folder.
+        folder = stack.enter_context(_hold_folder(request, tell)) if os.path.isdir(request.folder) else None
+        cluster = None
+        if address is not None:
+            from plnframe.archive.batch.cluster import connect
+
+            cluster = stack.enter_context(connect(address))
+        folder = folder or stack.enter_context(_hold_folder(request, tell))
+        plan = Plan(request, root, folder.record)
+        for file in request.reports:  # what stands there now is the user's, and is not an input
+            folder.withdraw(file)
+        yield Batch(request, folder, plan, cluster or Processes(min(jobs or usable_cores(), plan.count)))
 
 
 @contextmanager
-def _hold_folder(request: Request, kept: KeptFiles) -> Iterator[tuple[Manifest, RunReports]]:
+def _hold_folder(request: Request, tell: Callable[[str], None]) -> Iterator[OutputFolder]:
     """Make and lock the output folder, and withdraw an earlier run's reports."""
     try:
         os.makedirs(request.folder, exist_ok=True)
     except OSError as error:
         cause = f"cannot make the output folder: {error.strerror}"
         raise refuse(cause, "Check the path and its permissions.", source=request.folder) from None
-    with open_manifest(request.folder) as manifest:
-        reports = RunReports(request, manifest, kept)
-        reports.withdraw()
-        yield manifest, reports
+    with open_record(request.folder) as record:
+        folder = OutputFolder(request, record)
+        try:
+            for file in (*request.reports, INDEX):
+                if folder.is_ours(file) or is_report(folder.path(file)):
+                    folder.withdraw(file)
+            yield folder
+        finally:
+            copies = iter(folder.copies)
+            for path, copy in islice(copies, LISTED):
+                tell(f"Kept the earlier {path} as {copy}, since no batch is on record as writing it.")
+            if more := sum(1 for _ in copies):
+                tell(f"Kept {more:,} more in {folder.copies_folder}.")

@@ -1,138 +1,136 @@
-"""A batch's totals, summary.csv and JUnit report, each made from one row at a time."""
+"""Whether each deck passes, and the reports of a whole run: summary.csv, JUnit and index.html."""
 
-import csv
-import html
-import re
+import os
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+from urllib.parse import quote
 
-from plnframe.archive.batch.manifest import SUMMARY_ROW, Manifest, Row
-from plnframe.archive.batch.workers.work import BAD_INPUT, NOT_RUN, NOT_WRITTEN, OUTPUTS_DIFFER, Verdict
-from plnframe.errors import Status, printable
-from plnframe.files import stream_whole
-from plnframe.reports.writers.csv import safe_cell
+from plnframe.archive.batch.request import Request
+from plnframe.archive.batch.work import BAD_INPUT, NOT_RUN, OK, Verdict
+from plnframe.errors import CHECK_FAILED
+from plnframe.reports.tables.brief import four_digits
+from plnframe.reports.writers.csv import csv_text
 
-LISTED_FAILURES = 20
+LISTED = 20  # failures, or files, on a screen
 NO_DECK = "the golden file has no deck"
-CSV_START = "deck,status,golden,exit_status,warnings,output,log,cause"
-JUNIT_START = '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="plnframe">\n'
-_NOT_XML = re.compile("[\ufffe\uffff]")
+GREATEST = ("deflection", "moment", "shear", "reaction", "units")
+_FIRST_COLUMNS = "deck,status,golden,exit_status,warnings,output,log,cause"
+_JUNIT_START = '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="plnframe">\n'
 
 
-@dataclass
-class Totals:
-    """`kinds` counts the decks by status, golden result and exit status.
+class Row(NamedTuple):
+    """A deck's line in the reports. `output` and `log` are empty where there is no such file.
 
-    `failed_orphans` counts the golden files with no deck, when --strict makes them failures.
+    A deck that fails has an `exit_code`, and a `failure` that names the kind.
     """
 
-    kinds: Counter[tuple[str, str, int]] = field(default_factory=Counter)
-    first_failures: list[Row] = field(default_factory=list)
-    resumed: int = 0
-    warned: int = 0
+    name: str
+    verdict: Verdict
+    expected: str = OK
+    output: str = ""
+    log: str = ""
     seconds: float = 0.0
-    failed_orphans: int = 0
+    is_resumed: bool = False
+    exit_code: int = 0
+    failure: str = ""
+    cause: str = "the batch stopped before this deck"
 
     @property
-    def exit_code(self) -> int:
-        highest = max(code for _, _, code in self.kinds)
-        return max(highest, OUTPUTS_DIFFER) if self.failed_orphans else highest
+    def group(self) -> str:
+        if self.exit_code:
+            return "failed"
+        return "not run" if self.verdict.status == NOT_RUN else "passed"
 
-    @property
-    def failed(self) -> int:
-        return sum(count for (_, _, code), count in self.kinds.items() if code)
 
-    @property
-    def passed(self) -> int:
-        return self.kinds.total() - self.failed - self.not_run
+def judged(row: Row, strict: bool) -> Row:
+    """A deck passes if it has the status expected of it, and matches any golden file."""
+    verdict = row.verdict
+    exit_code, failure, cause = 0, "", verdict.cause
+    if verdict.status != row.expected:
+        exit_code = verdict.exit_code or CHECK_FAILED
+        failure = "unexpected_ok" if verdict.status == OK else verdict.status
+        if row.expected != OK:
+            cause = f"expected {row.expected}, but {cause or 'it is solved'}"
+    elif verdict.difference:
+        exit_code, failure, cause = CHECK_FAILED, verdict.golden, verdict.difference
+    if strict and verdict.warnings and exit_code < BAD_INPUT:
+        warned = f"--strict allows no warning, and the deck has {verdict.warnings:,}"
+        cause = f"{warned}; {cause}" if exit_code else warned
+        exit_code, failure = BAD_INPUT, "warning"
+    return row._replace(exit_code=exit_code, failure=failure, cause=cause)
+
+
+class Totals:
+    """The sums of a run. `orphans` counts the golden files with no deck, each of which fails."""
+
+    def __init__(self, rows: Iterable[Row], orphans: int) -> None:
+        self.orphans, self.seconds = orphans, 0.0
+        self.exit_code = CHECK_FAILED if orphans else 0
+        self.first_failures: list[Row] = []
+        self.kinds: Counter[tuple[bool, str, str]] = Counter()  # by failure, status and golden
+        self.counts: Counter[str] = Counter()
+        for row in rows:
+            status, fails = row.verdict.status, bool(row.exit_code)
+            self.exit_code = max(self.exit_code, row.exit_code)
+            self.seconds += row.seconds
+            self.kinds[fails, status, row.verdict.golden] += 1
+            self.counts[row.group] += 1
+            self.counts["as expected failures"] += not fails and OK != status == row.expected
+            self.counts["with warnings"] += row.verdict.warnings > 0
+            self.counts["unchanged"] += row.is_resumed
+            self.counts["errors"] += row.exit_code == BAD_INPUT
+            if fails and len(self.first_failures) < LISTED:
+                self.first_failures.append(row)
 
     @property
     def tally(self) -> str:
-        decks = self.kinds.total()
-        parts = [f"{self.passed:,} passed", f"{self.failed:,} failed"]
-        extras = ((self.not_run, "not run"), (self.warned, "with warnings"), (self.resumed, "unchanged"))
-        parts += [f"{count:,} {what}" for count, what in extras if count]
-        tally = f"{decks:,} {'deck' if decks == 1 else 'decks'}: {', '.join(parts)}."
-        return f"{tally} Golden files with no deck: {self.failed_orphans:,}." if self.failed_orphans else tally
+        decks, counts = self.kinds.total(), self.counts
+        tally = f"{decks:,} {'deck' if decks == 1 else 'decks'}: {counts['passed']:,} passed"
+        if expected := counts["as expected failures"]:
+            tally += f" ({expected:,} by failing as expected)"
+        tally += f", {counts['failed']:,} failed"
+        for what in ("not run", "with warnings", "unchanged"):
+            if counts[what]:
+                tally += f", {counts[what]:,} {what}"
+        if self.orphans:
+            tally += f". Golden files with no deck: {self.orphans:,}"
+        return f"{tally}."
 
-    @property
-    def not_run(self) -> int:
-        return self.kinds[NOT_RUN, "", 0]
+
+def is_report(path: str) -> bool:
+    """Whether a file begins as a batch's summary or JUnit report does, and so is no deck."""
+    if os.path.isfile(path):
+        with suppress(OSError), open(path, "rb") as stream:
+            return stream.read(100).decode("latin-1").startswith((_FIRST_COLUMNS, _JUNIT_START))
+    return False
 
 
-def add_up(rows: Iterable[Row], failed_orphans: int) -> Totals:
-    totals = Totals(failed_orphans=failed_orphans)
+def summary_csv(rows: Iterable[Row]) -> Iterator[str]:
+    yield f"{_FIRST_COLUMNS},expected,{','.join(GREATEST)}\n"
     for row in rows:
-        totals.kinds[row.verdict.status, row.verdict.golden, row.verdict.exit_code] += 1
-        totals.seconds += row.seconds
-        totals.resumed += row.resumed
-        totals.warned += row.verdict.warnings > 0
-        if row.verdict.exit_code and len(totals.first_failures) < LISTED_FAILURES:
-            totals.first_failures.append(row)
-    return totals
+        verdict = row.verdict
+        numbers = ("", "") if verdict.status == NOT_RUN else (row.exit_code, verdict.warnings)
+        greatest = map((verdict.greatest or {}).get, GREATEST)
+        outcome = row.name, verdict.status, verdict.golden, *numbers
+        yield csv_text([(*outcome, row.output, row.log, row.cause, row.expected, *greatest)])
 
 
-def write_csv(path: str, rows: Iterable[Row]) -> None:
-    with stream_whole(path) as stream:
-        stream.write(CSV_START + "\n")
-        writer = csv.writer(stream, lineterminator="\n")
-        writer.writerows(_cells(row.name, row.output, row.log, row.verdict) for row in rows)
+def from_template(
+    name: str, request: Request, rows: Iterable[Row], totals: Totals, orphans: Iterable[str]
+) -> Iterator[str]:
+    """The index or the JUnit report, a piece at a time. `rows` may be read more than once."""
+    from plnframe.reports.html.page import provenance, template  # Jinja2 is slow to load
 
-
-def _cells(name: str, output: str, log: str, verdict: Verdict) -> list[str]:
-    numbers = ("", "") if verdict.status == NOT_RUN else (str(verdict.exit_code), str(verdict.warnings))
-    cells = (name, verdict.status, verdict.golden, *numbers, output, log, verdict.cause)
-    return [safe_cell(printable(cell)) for cell in cells]
-
-
-def agrees_with_record(path: str, manifest: Manifest) -> bool:
-    """Whether a summary.csv says only what the record does. An older record has no digest to know it by."""
-    for name, verdict in manifest.all_finished():
-        manifest.mark(SUMMARY_ROW, ascii(_cells(name, "", "", verdict)))
-    try:
-        with open(path, encoding="utf-8", newline="") as stream:
-            stream.readline()
-            for name, status, golden, code, warnings, _, _, cause in csv.reader(stream):
-                row = ascii([name, status, golden, code, warnings, "", "", cause])
-                if status not in (NOT_RUN, NOT_WRITTEN) and not manifest.is_marked(SUMMARY_ROW, row):
-                    return False
-    except (OSError, ValueError, csv.Error):
-        return False
-    return True
-
-
-def write_junit(path: str, rows: Iterable[Row], totals: Totals, failed_orphans: Iterable[str]) -> None:
-    """One test for each deck, and one for each golden file that fails for having no deck."""
-    errors = sum(count for (_, _, code), count in totals.kinds.items() if code == BAD_INPUT)
-    tests, failures = totals.kinds.total() + totals.failed_orphans, totals.failed - errors + totals.failed_orphans
-    with stream_whole(path) as stream:
-        stream.write(JUNIT_START)
-        stream.write(f'<testsuite name="plnframe batch" tests="{tests}" errors="{errors}"')
-        stream.write(f' failures="{failures}" skipped="{totals.not_run}" time="{totals.seconds:.4f}">\n')
-        for row in rows:
-            stream.write(_junit_case(row.name, row.seconds, _junit_result(row)))
-        for name in failed_orphans:
-            stream.write(_junit_case(name, 0, f'<failure type="no_deck" message="{NO_DECK}">{NO_DECK}</failure>'))
-        stream.write("</testsuite>\n</testsuites>\n")
-
-
-def _junit_case(name: str, seconds: float, result: str) -> str:
-    return f'<testcase classname="plnframe" name="{_xml(name)}" time="{seconds:.4f}">{result}</testcase>\n'
-
-
-def _junit_result(row: Row) -> str:
-    verdict = row.verdict
-    if verdict.status == NOT_RUN:
-        return f'<skipped message="{_xml(verdict.cause)}"/>'
-    if not verdict.exit_code:
-        return ""
-    tag = "error" if verdict.exit_code == BAD_INPUT else "failure"
-    kind = verdict.golden if verdict.fails_on_golden else verdict.status
-    kind = "warning" if kind == Status.OK else kind
-    detail = _xml(verdict.cause) + (f"\nSee {_xml(row.log)} in the output folder." if row.log else "")
-    return f'<{tag} type="{kind}" message="{_xml(verdict.cause)}">{detail}</{tag}>'
-
-
-def _xml(text: str) -> str:
-    return html.escape(_NOT_XML.sub("?", printable(text)))
+    return template(name).generate(
+        request=request,
+        about=provenance(request.options),
+        rows=rows,
+        totals=totals,
+        orphans=orphans,
+        no_deck=NO_DECK,
+        quantities=GREATEST,
+        four_digits=four_digits,
+        address=lambda file: quote(os.fsencode(file)),
+    )

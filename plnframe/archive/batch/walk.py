@@ -85,7 +85,8 @@ def walk(path: str, excluded: Callable[[str], bool]) -> Iterator[Found]:
     if os.path.isdir(path):
         yield from _folder(os.path.abspath(path), excluded)
     elif os.path.lexists(path):
-        yield Found(os.path.abspath(path), not _is_housekeeping(os.path.basename(path)))
+        path = os.path.abspath(path)
+        yield Found(path, not (_is_housekeeping(os.path.basename(path)) or excluded(path)))
     else:
         base, any_deck = base_of(path), False
         for match in map(os.path.abspath, glob.iglob(path, recursive=True)):

@@ -1,6 +1,7 @@
 """Two JSON documents, compared by path."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -15,31 +16,46 @@ _ABSENT = object()
 _DEEPEST = 100
 _BALANCED = 1e-9
 _ARRAYS_BY_NAME = ("displacements", "reactions", "end_forces")  # one quantity, in an array for each node or member
-_ADDED_TO_DECKS = ("shear", "joint_centres")  # results that were stored without them still compare
+# Results stored by releases up to 0.3 lack these keys, and still compare.
+_ADDED_TO_DECKS = ("shear", "joint_centres")
+_ADDED_TO_PROBLEMS = ("piles", "shapes")
+_ONCE_ABSENT_WHEN_EMPTY = re.compile(
+    "iterations|history|carried|connections|slack|buckling_factors|effective_lengths"
+    "|buckling_shapes|combination_code|member_warnings|notes|instability|distribution_factors"
+)
 
 
 class JsonDocument:
-    """Raises ValueError for a text that is not JSON, or that holds something a parser would drop."""
+    """`sizes` holds the largest value of each quantity."""
 
-    def __init__(self, text: str) -> None:
-        try:
-            self.root = json.loads(text, object_pairs_hook=_unique, parse_float=_finite, parse_constant=str)
-        except RecursionError:
-            raise ValueError("nested too deeply") from None
-        if not isinstance(self.root, dict | list):
-            raise ValueError("a bare value")
+    def __init__(self, root: Any) -> None:
+        self.root = root
         self.sizes: dict[Path, float] = defaultdict(float)
-        self._measure(self.root, ())
-
-    def _measure(self, value: Any, path: Path) -> None:
-        if len(path) > _DEEPEST:
-            raise ValueError("nested too deeply")
-        if isinstance(value, dict | list):
-            for step, item in value.items() if isinstance(value, dict) else enumerate(value):
-                self._measure(item, (*path, step))
-        elif isinstance(value, float):
+        for path, value in self.reals():
             column = _column(path)
             self.sizes[column] = max(self.sizes[column], abs(value))
+
+    def reals(self) -> Iterator[tuple[Path, float]]:
+        return _reals(self.root, ())
+
+
+def read_json(text: str) -> JsonDocument | None:
+    """None for a text that is not JSON, or that holds something a parser would drop."""
+    try:
+        root = json.loads(text, object_pairs_hook=_unique, parse_float=_finite, parse_constant=str)
+        return JsonDocument(root) if isinstance(root, dict | list) else None
+    except (ValueError, RecursionError):
+        return None
+
+
+def _reals(value: Any, path: Path) -> Iterator[tuple[Path, float]]:
+    if len(path) > _DEEPEST:
+        raise ValueError("nested too deeply")
+    for step, item in value.items() if isinstance(value, dict) else enumerate(value):
+        if isinstance(item, float):
+            yield (*path, step), item
+        elif isinstance(item, dict | list):
+            yield from _reals(item, (*path, step))
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -80,11 +96,8 @@ def compare_json(expected: JsonDocument, actual: JsonDocument, tolerance: Tolera
     def walk(old: Any, new: Any, path: Path) -> Iterator[Difference]:
         if isinstance(old, dict) and isinstance(new, dict):
             for key in old | new:
-                if key in _ADDED_TO_DECKS and "station" in old and (key not in old or key not in new):
-                    continue
-                if key == "findings":  # `warnings` and `errors` say the same, and older results have only those
-                    continue
-                yield from walk(old.get(key, _ABSENT), new.get(key, _ABSENT), (*path, key))
+                if not _is_passed_over(key, old, new, path):
+                    yield from walk(old.get(key, _ABSENT), new.get(key, _ABSENT), (*path, key))
         elif isinstance(old, list) and isinstance(new, list):
             for index, (first, second) in enumerate(zip_longest(old, new, fillvalue=_ABSENT)):
                 yield from walk(first, second, (*path, index))
@@ -93,6 +106,20 @@ def compare_json(expected: JsonDocument, actual: JsonDocument, tolerance: Tolera
             yield Difference(place.removeprefix(".") or "the document", _shown(old), _shown(new))
 
     return walk(expected.root, actual.root, ())
+
+
+def _is_passed_over(key: str, old: dict[str, Any], new: dict[str, Any], path: Path) -> bool:
+    """Whether a key only repeats others, or is one that an older release did not write."""
+    if key == "findings":  # `warnings` and `errors` say the same
+        return True
+    if key in old and key in new:
+        return False
+    is_empty = not (old.get(key) or new.get(key))
+    return (
+        (key in _ADDED_TO_DECKS and "station" in old)
+        or (key in _ADDED_TO_PROBLEMS and len(path) == 2)
+        or (is_empty and bool(_ONCE_ABSENT_WHEN_EMPTY.fullmatch(key)))
+    )
 
 
 def _is_number(value: Any) -> bool:

@@ -12,6 +12,7 @@ from plnframe.formats.plnfram.printout.words import real
 ERROR_FLOOR = 1e-6  # of the problem's largest force or moment
 MEMBER_FLOOR = 1e-7  # of a member's largest value in the column: the 1967 machine's round-off reaches small values
 _RESULT_TABLES = (6, 7, 8)
+_DIRECT = ("direct", "auto")  # the methods of a printout whose Tables 7 and 8 were solved directly
 
 
 def compare_listings(
@@ -54,6 +55,9 @@ def _compare_problems(
         if table not in first.tables or table not in second.tables:
             yield _one_sided(place, "this table", in_expected=table in first.tables)
             continue
+        if table == 6 and (first.method == "direct") != (second.method == "direct"):
+            yield Difference(f"{place}, method", str(first.method), str(second.method))
+            continue
         expected, actual = first.tables[table], second.tables[table]
         for key, row in (expected | actual).items():
             if key not in expected or key not in actual:
@@ -82,6 +86,7 @@ class _Judge:
     def __init__(self, first: PrintedProblem, second: PrintedProblem, tolerance: Tolerance) -> None:
         self.problems = (first, second)
         self.tolerance = tolerance
+        self.is_across_methods = (first.method in _DIRECT) != (second.method in _DIRECT)
         self.sizes: list[dict[tuple[int | None, str, str], float]] = []
 
     def agree(self, table: int | None, key: Key, column: str, old: str, new: str) -> bool:
@@ -93,7 +98,16 @@ class _Judge:
         if table not in _RESULT_TABLES:
             return self.tolerance.allows(expected, actual)
         if column.endswith("error"):
+            if table == 7 and self.is_across_methods:  # they say only how well each one closed
+                return True
             return self.tolerance.allows(expected, actual, ERROR_FLOOR * self._error_scale(column))
+        if self.is_across_methods and table != 6 and column != "x":
+            # An iteration closes to one tolerance everywhere, so its small values have no digits
+            # of their own to compare.
+            like = (8, "", "deflection") if column.endswith("deflection") else (table, "", column)
+            floor = self.tolerance.atol + self.tolerance.rtol * self._size(*like)
+            if self.tolerance.allows(expected, actual, floor):
+                return True
         negligible = max(abs(expected), abs(actual)) <= NEGLIGIBLE * self._size(*_column(table, key, column))
         floor = MEMBER_FLOOR * self._size(table, key[0], column) if table == 8 else 0.0
         return negligible or self.tolerance.allows(expected, actual, floor)

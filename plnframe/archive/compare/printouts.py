@@ -2,14 +2,12 @@
 
 from collections.abc import Collection
 
-from plnframe.archive.compare.json_results import JsonDocument, compare_json
+from plnframe.archive.compare.json_results import JsonDocument, compare_json, read_json
 from plnframe.archive.compare.listing import compare_listings
 from plnframe.archive.compare.rows import compare_rows
 from plnframe.archive.compare.values import Difference, Tolerance
 from plnframe.errors import refuse
 from plnframe.formats.plnfram.printout.parser import is_listing
-
-__all__ = ["Difference", "Tolerance", "compare"]
 
 _PRINTED_DIGITS = Tolerance()
 _JSON, _LISTING, _TEXT = "JSON", "a PLNFRAM listing", "some other text"
@@ -21,7 +19,7 @@ def compare(
     """Every difference. `tables` keeps to those tables of a PLNFRAM listing, and to any mark of failure."""
     if expected == actual and tables is None:
         return []
-    first, second = _json(expected), _json(actual)
+    first, second = read_json(expected), read_json(actual)
     kinds = _kind(expected, first), _kind(actual, second)
     if kinds == (_LISTING, _LISTING):
         return list(compare_listings(expected, actual, tolerance, tables))
@@ -32,13 +30,6 @@ def compare(
     if first and second:
         return list(compare_json(first, second, tolerance))
     return list(compare_rows(expected, actual, tolerance))
-
-
-def _json(text: str) -> JsonDocument | None:
-    try:
-        return JsonDocument(text)
-    except ValueError:
-        return None
 
 
 def _kind(text: str, document: JsonDocument | None) -> str:

@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 from itertools import zip_longest
 from typing import NamedTuple
 
+from plnframe.archive.compare.ruled import ruled_tables, without_units
 from plnframe.archive.compare.values import Difference, Tolerance, round_off
 from plnframe.formats.plnfram.printout.words import BARS, printed_lines, real, whole, words
 
@@ -23,6 +24,7 @@ class _Row(NamedTuple):
 
 
 def compare_rows(expected: str, actual: str, tolerance: Tolerance) -> Iterator[Difference]:
+    expected, actual = _in_the_older_form(expected, actual)
     for old, new in _pairs(_rows(expected), _rows(actual)):
         if old and new and len(old.cells) == len(new.cells):
             for index, (first, second) in enumerate(zip(old.cells, new.cells, strict=True)):
@@ -32,6 +34,22 @@ def compare_rows(expected: str, actual: str, tolerance: Tolerance) -> Iterator[D
                     yield Difference(f"{_place(old, new)}, {column}", first, second)
         else:
             yield Difference(_place(old, new), _quoted(old), _quoted(new))
+
+
+def _in_the_older_form(*texts: str) -> list[str]:
+    """Without what only one has because it is newer: units in its tables, or last columns of CSV.
+
+    A model's line of units is still compared.
+    """
+    if all(text.startswith("problem,status,member,") for text in texts):  # no cell holds a comma
+        widths = [text.partition("\n")[0].count(",") + 1 for text in texts]
+        if len(set(widths)) > 1:
+            cut = re.compile(rf"(?m)^((?:[^,\n]*,){{{min(widths) - 1}}}[^,\n]*),.*")
+            return [cut.sub(r"\1", text) for text in texts]
+    plain = [text.replace("\r", "") for text in texts]
+    first, second = ([table.has_units for table in ruled_tables(text)] for text in plain)
+    is_one_older = first and second and any(first) != any(second)
+    return list(map(without_units, plain)) if is_one_older else plain
 
 
 def _cells(line: str) -> list[str]:

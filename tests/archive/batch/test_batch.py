@@ -8,10 +8,10 @@ import pytest
 from batch_support import DECK, LISTING, put, run_in_process, summary
 from support import BENT, DECKS, GOLDEN, cli
 
-from plnframe.archive.batch import store
-from plnframe.archive.batch.manifest import open_manifest
-from plnframe.archive.batch.workers import work
+from plnframe.archive.batch import work
+from plnframe.archive.batch.record import open_record
 from plnframe.files import stream_whole
+from plnframe.options import Options
 
 
 @pytest.fixture(autouse=True)
@@ -107,7 +107,7 @@ def test_resume_runs_only_what_changed(ran, tmp_path):
     assert rerun("--resume") == []
     assert (tmp_path / "out/summary.csv").read_bytes() == first
     put("in/a", data=DECK + b"\n")
-    put("out/b.out", data=LISTING.replace(b"1", b"2"))
+    put("out/b.out", data=LISTING.replace(b"E-01", b"E-02"))
     os.remove("out/c.out")
     assert rerun("--resume") == ["a", "b", "c"]
     assert len(rerun()) == 5
@@ -119,8 +119,8 @@ def test_resume_runs_only_what_changed(ran, tmp_path):
 
 
 def test_another_version_changes_the_key_and_is_refused_by_a_worker():
-    ours, other = work.Task("a", DECK, None, None), work.Task("a", DECK, None, None, "0.0.0")
-    assert store.key_of(ours) != store.key_of(other)
+    ours, other = work.Task("a", "a", Options()), work.Task("a", "a", Options(), version="0.0.0")
+    assert ours.key() != other.key()
     assert "not 0.0.0" in work.examine(other).verdict.cause
 
 
@@ -150,13 +150,6 @@ def test_an_exception_or_an_unwritable_output_is_one_deck_s_alone(monkeypatch, r
     assert ran[3:] == ["a", "b"]
 
 
-def test_a_matching_listing_passes_even_if_it_does_not_close():
-    deck = DECKS / "five_bay_frame.dat"
-    assert cli("batch", deck, "-o", "gold", "--method", "iterate").exit_code == 3
-    assert cli("batch", deck, "-o", "out", "--method", "iterate", "--golden", "gold").exit_code == 0
-    assert summary() == {deck.name: "not_converged"}
-
-
 def test_golden_failures_reach_the_exit_status_and_junit():
     put("in/same", "in/other", "in/missing", "in/blank")
     put("gold/same.out", data=LISTING.replace(b"\n", b"\r\n"))
@@ -182,7 +175,7 @@ def test_names_stay_text():
 
 def test_a_folder_in_use_and_a_damaged_record_are_named():
     os.mkdir("out")
-    with open_manifest("out"):
+    with open_record("out"):
         assert "another batch" in cli("batch", BENT, "-o", "out").stderr
     put("out/.plnframe-batch.sqlite")
     assert "delete it" in cli("batch", BENT, "-o", "out").stderr

@@ -71,10 +71,11 @@ def test_what_the_first_release_wrote_is_a_batch_s_own(edited):
     shutil.unpack_archive(Path(__file__).with_name("first_release_batch.tar.gz"))
     earlier = Path("out/summary.csv").read_bytes()
     if edited:
-        put("out/summary.csv", data=earlier.replace(b"is empty", b"is lost"))
+        put("out/summary.csv", data=(earlier := earlier.replace(b"is empty", b"is lost")))
     put("in/bent.dat", "in/=bad.dat", data=OTHER_DECK)
     assert cli("batch", "in", "-o", "out", "--html", "--junit", "out/junit.xml", "--resume").exit_code == 0
-    assert list(kept()) == (["1/summary.csv"] if edited else [])
+    assert sorted(kept()) == ["1/junit.xml", "1/summary.csv"]  # its record has neither
+    assert kept()["1/summary.csv"] == earlier
     assert Path("out/bent.out").read_bytes() != LISTING
     assert not os.path.exists("out/=bad.log")
 
@@ -107,19 +108,19 @@ def test_sigterm_while_planning_leaves_no_earlier_report(monkeypatch):
     put("in/a.dat")
     command = ("batch", "in", "-o", "out", "--html", "--junit", "j.xml")
     assert cli(*command).exit_code == 0
-    monkeypatch.setattr(batch, "make_plan", lambda *_: signal.raise_signal(signal.SIGTERM))
+    monkeypatch.setattr(batch, "Plan", lambda *_: signal.raise_signal(signal.SIGTERM))
     assert cli(*command).exit_code == 130
     assert not any(map(os.path.exists, ("out/summary.csv", "out/index.html", "j.xml")))
 
 
-def test_golden_files_with_no_deck_are_named_and_fail_a_strict_batch():
+def test_golden_files_with_no_deck_are_named_and_fail():
     put("in/a.dat")
     put("gold/a.out", "gold/box/lost.out", "gold/summary.csv", "gold/.plnframe-kept/1/a.out", data=LISTING)
     command = ("batch", "in", "-o", "out", "--golden", "gold", "--junit", "j.xml", "--html")
-    for extra, status in (((), 0), (("--strict",), 1)):
+    for extra, status in (((), 1), (("--strict",), 1)):
         result = cli(*command, *extra)
-        assert (result.exit_code, result.stderr.count("warning")) == (status, 1)
-        assert "gold/box/lost.out: warning: the golden file has no deck" in result.stderr
+        assert (result.exit_code, result.stderr.count("error")) == (status, 1)
+        assert "gold/box/lost.out: error: the golden file has no deck" in result.stderr
         assert "box/lost.out" in Path("out/index.html").read_text()
         suite = ElementTree.parse("j.xml").find("testsuite")
         assert (int(suite.get("failures")), int(suite.get("tests")), len(suite)) == (status, 1 + status, 1 + status)
@@ -168,3 +169,37 @@ def test_a_report_that_is_open_elsewhere_fails_before_the_batch(locked, monkeypa
     result = cli("batch", "in", "-o", "out", "--junit", "j.xml")
     assert (result.exit_code, ran) == (2, [])
     assert locked in result.stderr and "open in a spreadsheet" in result.stderr
+
+
+@pytest.mark.parametrize("file", ["out/a.out", "out/bad.log", "out/summary.csv", "out/index.html", "j.xml"])
+@pytest.mark.parametrize("data", [OTHER_DECK, (DECKS / "portal.toml").read_bytes(), b"read-only"], ids=len)
+def test_only_force_replaces_a_deck_a_model_or_a_read_only_file(file, data):
+    put("in/a.dat")
+    put("in/bad.dat", data=b"")
+    put(file, data=data)
+    if data == b"read-only":
+        os.chmod(file, 0o444)
+    command = ("batch", "in", "-o", "out", "--html", "--junit", "j.xml")
+    result = cli(*command)
+    assert (result.exit_code, Path(file).read_bytes()) == (2, data)
+    assert "--force" in result.stdout + result.stderr
+    cli(*command, "--force")
+    assert summary() == {"a.dat": "ok", "bad.dat": "invalid"}
+    assert Path(file).read_bytes() != data
+    assert list(kept().values()) == [data]
+
+
+def test_an_output_of_ours_that_was_made_read_only_is_not_changed_or_removed():
+    put("in/a.dat")
+    cli("batch", "in", "-o", "out")
+    os.chmod("out/a.out", 0o444)
+    assert cli("batch", "in", "-o", "out").exit_code == 0
+    for data in (OTHER_DECK, b""):
+        put("in/a.dat", data=data)
+        cli("batch", "in", "-o", "out")
+        assert (summary(), Path("out/a.out").read_bytes()) == ({"a.dat": "not_written"}, LISTING)
+
+
+def test_not_even_force_replaces_an_input():
+    put("in/a.dat")
+    assert "overwrite this input" in cli("batch", "in", "-o", "out", "--junit", "in/a.dat", "--force").stderr

@@ -15,28 +15,28 @@ import pytest
 from batch_support import run_in_process
 from support import BENT, GOLDEN, cli
 
-from plnframe.archive.batch.workers import cluster, pool
+from plnframe.archive.batch import cluster, workers
 
 LISTING = (GOLDEN / "simple_bent.out").read_bytes()
 
 # Workers import this module. The content of a deck says how its worker misbehaves.
 FAULTY = """
 import gc, os, struct, time
-from multiprocessing.queues import SimpleQueue
-from plnframe.archive.batch.workers import work
+from pebble.pool.channel import WorkerChannel
+from plnframe.archive.batch import work
 
 def examine(task):
     if task.data == b"half":
-        results = next(item for item in gc.get_objects() if isinstance(item, SimpleQueue))
-        results._wlock.acquire()
-        os.write(results._writer.fileno(), struct.pack("!i", 10**6))
+        results = next(item for item in gc.get_objects() if isinstance(item, WorkerChannel))
+        results.mutex.writer_mutex.acquire()
+        os.write(results.writer.fileno(), struct.pack("!i", 10**6))
     if task.data in (b"die", b"half"):
         os._exit(9)
     if task.data == b"slow":
         time.sleep(600)
     return work.Report(work.Verdict("ok", 0), os.environ["OPENBLAS_NUM_THREADS"].encode(), None)
 """
-WITH_FAULTY = "import faulty; from plnframe.archive.batch.workers import pool; pool.examine = faulty.examine\n"
+WITH_FAULTY = "import faulty; from plnframe.archive.batch import workers; workers.examine = faulty.examine\n"
 COMMAND = [sys.executable, "-c", WITH_FAULTY + "from plnframe.cli.main import main; main()", "batch", "in", "-o", "out"]
 
 
@@ -59,7 +59,7 @@ def statuses():
 
 @pytest.mark.parametrize("death", [b"die", b"half"])
 def test_only_the_deck_that_kills_its_worker_crashes(death, faulty, monkeypatch, tmp_path):
-    monkeypatch.setattr(pool, "examine", faulty.examine)
+    monkeypatch.setattr(workers, "examine", faulty.examine)
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
     (tmp_path / "in/b").write_bytes(death)
     for name in "defghijk":
@@ -93,7 +93,7 @@ def test_an_interrupted_batch_keeps_its_work_and_leaves_no_process(stop, faulty,
         assert (child.returncode, statuses()) == (130, ["ok", "ok", "not_run"])
     (tmp_path / "in/c").write_bytes(b"")
     before = os.stat("out/a.out").st_ino
-    monkeypatch.setattr(pool, "examine", faulty.examine)
+    monkeypatch.setattr(workers, "examine", faulty.examine)
     assert cli("batch", "in", "-o", "out", "--resume").exit_code == 0
     assert (statuses(), os.stat("out/a.out").st_ino) == (["ok"] * 3, before)
 
@@ -149,3 +149,13 @@ def test_an_unreachable_cluster(monkeypatch):
 def test_the_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "needs the 'cluster' extra" in cli("batch", "in", "-o", "out", "--cluster", "unused").stderr
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_standard_output_is_named_and_the_results_are_kept():
+    command = [sys.executable, "-m", "plnframe", "batch", "in", "-o", "out", "--jobs", "1"]
+    with open("/dev/full", "wb") as full:
+        result = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (result.returncode, statuses()) == (2, ["ok"] * 3)
+    assert "cannot write to standard output" in result.stderr
+    assert "Traceback" not in result.stderr and "Exception" not in result.stderr

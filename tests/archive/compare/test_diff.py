@@ -7,10 +7,11 @@ from functools import lru_cache
 
 import pytest
 from printouts import FORMS, misread, with_carriage_control
-from support import GOLDEN, cli, table
+from support import DECKS, GOLDEN, cli, table
 
 from plnframe.archive.compare import listing
-from plnframe.archive.compare.printouts import Tolerance, compare
+from plnframe.archive.compare.printouts import compare
+from plnframe.archive.compare.values import Tolerance
 from plnframe.cli import main
 
 OURS = (GOLDEN / "simple_bent.out").read_text()
@@ -173,7 +174,7 @@ def test_the_same_printout_exits_0(diff, encoding):
 
 def test_many_differences_are_capped_and_counted(diff):
     result = diff(OURS.replace("E-01", "E-02"))
-    lines = result.stdout.splitlines()
+    lines = result.stdout.split("\n\n")[-1].splitlines()
     assert (result.exit_code, len(lines)) == (1, 51)
     assert lines[-1] == f"{OURS.count('E-01')} differences; the first 50 are shown."
 
@@ -182,7 +183,7 @@ def test_many_differences_are_capped_and_counted(diff):
     ("text", "options", "message"),
     [
         (" \n", [], "the file is empty"),
-        ("a\0b plain text", [], "a binary file"),
+        ("a\0b plain text\n" * 9, [], "a binary file"),
         (OURS, ["--rtol", "nan"], "not a tolerance"),
         (OURS, ["--atol", "-1"], "not a tolerance"),
         (OURS, ["--tables", "7,9"], "from 1 to 8"),
@@ -193,3 +194,28 @@ def test_bad_input_exits_2(diff, text, options, message):
     result = diff(text, *options)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def test_an_iteration_is_compared_with_a_direct_solution_by_its_results(tmp_path):
+    iterated, direct = tmp_path / "iterated.out", tmp_path / "direct.out"
+    deck = DECKS / "five_bay_frame.dat"
+    assert cli("run", deck, "--method", "iterate", "--max-iterations", 300, "-o", iterated).exit_code == 0
+    cli("run", deck, "--method", "direct", "-o", direct)
+    closer = cli("diff", iterated, direct, "--tables", "7,8", "--rtol", 1e-3)
+    assert (closer.exit_code, "error" in closer.stdout) == (1, False)  # its moments are 0.17% away
+    options = ("--rtol", 2e-3)
+    assert cli("diff", iterated, direct, "--tables", "7,8", *options).stdout == "No differences.\n"
+    assert "table 6, method: expected iterate, found direct" in cli("diff", iterated, direct, *options).stdout
+    direct.write_text(re.sub(r"(?m)^( +5 +\S+ \d\d +)-?\d", r"\g<1>9", direct.read_text()))
+    assert cli("diff", iterated, direct, "--tables", "7,8", *options).exit_code == 1
+
+
+def test_a_change_of_units_is_seen():
+    table = "Units: {0}\n\nReactions\n  Node  fx{1}\n  ----  -------\n  A           1\n"
+    assert told(table.format("kN", ""), table.format("kN", " (kN)")) == []
+    assert told(table.format("kN", ""), table.format("lb", " (lb)"))
+    assert told(table.format("kN", " (kN)"), table.format("kN", " (lb)"))
+
+
+def test_the_lead_says_when_nothing_greatest_moved(diff):
+    assert diff(edited("-1.399E-01", "-1.398E-01")).stdout.startswith("The greatest printed values did not move.")

@@ -157,7 +157,9 @@ def test_a_batch_fails_the_deck_and_remembers_it(monkeypatch, tmp_path):
         assert (suite.get("failures"), suite.get("errors"), failure.get("type")) == ("1", "0", "check_failed")
         assert "b0 at 1.100" in failure.get("message")
     assert len(ran) == 2
-    assert cli("batch", "in", "-o", "again", "--golden", "out").exit_code == 0  # as for any failure that is expected
+    assert cli("batch", "in", "-o", "again", "--golden", "out").exit_code == 1
+    Path("in/plnframe.toml").write_text('decks."weak.json" = { expect = "check_failed" }')
+    assert cli("batch", "in", "-o", "again", "--golden", "out").exit_code == 0
 
 
 def test_the_plot_has_a_legend_and_labels_and_tells_unchecked_members_apart(mixed):

@@ -1,1 +1,0 @@
-"""Running one deck, and running many at once on this computer or on a cluster."""
