@@ -39,10 +39,10 @@ def write_curve(
 
 def write_fit(fit: Fit, sizes: dict[str, float], output_format: str | None) -> str:
     """`sizes` are those of the connection that is written out for a model file."""
-    deviations = [100 * fit.deviations(each) for each in fit.specimens]
+    deviations = [100 * fit.deviations(test) for test in fit.specimens]
     tests: list[dict[str, Any]] = [
-        {"test": each.name, "K": fit.curve(each.sizes).size_factor} | _deviation(percent)
-        for each, percent in zip(fit.specimens, deviations, strict=True)
+        {"test": test.name, "K": fit.curve(test.sizes).size_factor} | _deviation(percent)
+        for test, percent in zip(fit.specimens, deviations, strict=True)
     ]
     overall, factor = _deviation(np.concatenate(deviations)), fit.curve(sizes).size_factor
     if output_format == "json":

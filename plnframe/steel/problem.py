@@ -30,7 +30,7 @@ def spell_out_and_build(model: Model, number: int = 1, origin: object = None) ->
             from plnframe.steel.method.shear_strain import with_shear_areas
 
             given = with_shear_areas(model)
-        sections = {name: _section(each, model, ("sections", name), faults) for name, each in given.items()}
+        sections = {name: _section(section, model, ("sections", name), faults) for name, section in given.items()}
         model = spelling.joined(model, sections)
         problem, warnings = _build(model, model.sections | sections, number, origin, faults)
     except InvalidModel as error:

@@ -25,8 +25,10 @@ class PileRows:
         self.heads = [pile.head for pile in self.piles]
         self.axes = "x" if structure.kind == "plane" else "xy"
         moved = [case.solved.displacements for case in cases]
-        sways = [largest(each[self.heads, : len(self.axes)]) for each in moved]
-        self.least_sway = max([_MATTERS * max(sways, default=0.0), *(_ROUND_OFF * largest(each) for each in moved)])
+        sways = [largest(movements[self.heads, : len(self.axes)]) for movements in moved]
+        self.least_sway = max(
+            [_MATTERS * max(sways, default=0.0), *(_ROUND_OFF * largest(movements) for movements in moved)]
+        )
 
     def estimates(self, case: CaseResult) -> Iterator[Estimate]:
         """One for each axis along which every head moves towards a row with a lower multiplier than the last row's."""

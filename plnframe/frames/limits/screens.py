@@ -49,7 +49,7 @@ def _piles(problem: FrameProblem, equations: Equations, case: CaseResult) -> Ite
     from plnframe.frames.nonlinear.cases import solve_cases
 
     (first_order,) = solve_cases(replace(problem, order=1, buckling_modes=1), [case.name], equations, None)
-    return [each for each in in_clay(first_order, equations, 1) if each.factor < case.carried]
+    return [estimate for estimate in in_clay(first_order, equations, 1) if estimate.factor < case.carried]
 
 
 def _warnings(
@@ -61,7 +61,7 @@ def _warnings(
             by_member.setdefault(estimate.member, []).append((estimate, case.name))
     warnings = []
     for member, estimates in sorted(by_member.items()):
-        worst, name = min(estimates, key=lambda each: float(f"{each[0].factor:.6g}"))  # round-off breaks no tie
+        worst, name = min(estimates, key=lambda pair: float(f"{pair[0].factor:.6g}"))  # round-off breaks no tie
         others = f". This is the worst of {len(estimates)} such cases" if len(estimates) > 1 else ""
         cause, member_name = worst.finding.cause + others, problem.structure.member_names[member]
         warnings.append(replace(worst.finding, cause=cause, member=member_name, case=name))

@@ -91,7 +91,7 @@ def _along_members(response: Response) -> tuple[Floats, dict[str, Floats], Float
     structure = response.structure
     x = structure.lengths[:, None] * _GAUSS
     points = (np.arange(len(x)).repeat(len(_GAUSS)), x.ravel(), np.ones(x.size, bool))
-    states = {name: response.field(name)(*points) for name, each in structure.actions.items() if each.is_beam}
+    states = {name: response.field(name)(*points) for name, action in structure.actions.items() if action.is_beam}
     slopes = np.stack([state.rate[:, DEFLECTION].reshape(x.shape) for state in states.values()], axis=2)
     moments = {name: state.value[:, MOMENT].reshape(x.shape) for name, state in states.items()}
     return slopes, moments, response.field("axial")(*points).value[:, 1].reshape(x.shape)
@@ -114,7 +114,7 @@ def _change_of_slopes(response: Response, equations: Equations, shortened: Mask)
     if not response.structure.has_curves:
         return _along_members(system.solve([loading])[0])[0]
     # The tangents of curves have offsets, which act even with no load, so that response is taken away.
-    loaded, unloaded = (_along_members(each)[0] for each in system.solve([loading, loading.scaled(0.0)]))
+    loaded, unloaded = (_along_members(solved)[0] for solved in system.solve([loading, loading.scaled(0.0)]))
     return loaded - unloaded
 
 

@@ -182,7 +182,7 @@ class Bracing:
         size, planes = (3, ("major", "minor")) if structure.kind == "space" else (2, ("major",))
         is_inside = self._partner >= 0
         least = max(
-            self._least_spring(each).repeat(2)[is_inside & self._is_tied(each)].max(initial=0) for each in planes
+            self._least_spring(plane).repeat(2)[is_inside & self._is_tied(plane)].max(initial=0) for plane in planes
         )
         holds = (supports.fixed | (supports.springs > least))[:, :size]
         holds[:, -1] |= supports.curves[:, size - 1] >= 0  # the frame's weight presses it

@@ -21,14 +21,14 @@ def check_design(
     table = strength.problem.model.design
     assert table is not None
     checked = MemberChecks(strength, Basis(table.code, table.method))
-    design = Design(code=table.code, method=table.method, checks={each.member: each for each in checked.checks})
+    design = Design(code=table.code, method=table.method, checks={check.member: check for check in checked.checks})
     design = with_serviceability(design, service, plan, table, checked.lengths.bracing)
     better = Suggestions(checked, design.drifts, design.deflections)
     weights = section_weights(strength.problem, checked.shapes)
     design = replace(
         design,
         checks={c.member: replace(c, suggestion=better.of_members.get(m)) for m, c in enumerate(checked.checks)},
-        weights=tuple(each._replace(suggestion=better.of_sections.get(each.section)) for each in weights),
+        weights=tuple(row._replace(suggestion=better.of_sections.get(row.section)) for row in weights),
     )
     readings = dict.fromkeys(reading_of(shape) for shape in checked.shapes.values() if shape)
     notes = _notes(design, strength.problem.structure.kind)

@@ -85,7 +85,7 @@ class UnbracedLengths:
 
     def notes(self, member: int, flange: int, *, is_compressed: bool, can_tip: bool) -> Iterator[str]:
         """What was taken on the safe side for one member. `can_tip` if its Lb lowers its strength in bending."""
-        doubled = [Lengths._fields[each] for each in np.flatnonzero((self._is_doubled & self.is_assumed)[member])]
+        doubled = [Lengths._fields[column] for column in np.flatnonzero((self._is_doubled & self.is_assumed)[member])]
         if doubled and is_compressed:
             names = " and ".join(filter(None, (", ".join(doubled[:-1]), doubled[-1])))
             verb = "are" if len(doubled) > 1 else "is"

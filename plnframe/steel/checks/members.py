@@ -47,15 +47,15 @@ class MemberChecks:
         self.greatest = self._greatest_forces()
         parts = {member: part for member, part in enumerate(self.parts) if isinstance(part, Part)}
         self.points = dict(zip(parts, self.governing_points(list(parts.items())), strict=True))
-        self.checks = [self._check(member, *each) for member, each in enumerate(self.problem.model.members.items())]
+        self.checks = [self._check(member, *entry) for member, entry in enumerate(self.problem.model.members.items())]
 
     def _greatest_forces(self) -> dict[str, Floats]:
         diagrams = self.diagrams
         axial = diagrams.sampled("axial")
         sizes = {"tension": axial, "compression": -axial}
-        greatest = {force: np.maximum(greatest_samples(diagrams, each), 0) for force, each in sizes.items()}
+        greatest = {force: np.maximum(greatest_samples(diagrams, size), 0) for force, size in sizes.items()}
         return greatest | {
-            each: greatest_samples(diagrams, np.abs(diagrams.sampled(each))) for each in Forces._fields[1:]
+            force: greatest_samples(diagrams, np.abs(diagrams.sampled(force))) for force in Forces._fields[1:]
         }
 
     def governing_points(self, trials: list[tuple[int, Part]]) -> list[tuple[Point, Point]]:
@@ -86,7 +86,7 @@ class MemberChecks:
         if not isinstance(part, GrossSection):
             gaps = tuple(dict.fromkeys(self.gaps(member, part)))
             return replace(blank if gaps and not check.ratio else check, not_checked=gaps)
-        is_tie = self.greatest["tension"][member] > 0 and not any(self.greatest[each][member] for each in _WORDS)
+        is_tie = self.greatest["tension"][member] > 0 and not any(self.greatest[force][member] for force in _WORDS)
         if not (is_tie or check.fails):  # a bound that is met proves nothing
             return replace(blank, not_checked=(part.reason,))
         done = "tension yielding" if is_tie else "axial force on the gross area"
@@ -105,7 +105,7 @@ class MemberChecks:
             strengths["compression"] = None
         found = Governing(combined, shear, strengths, part.shape.form == "tube")
         point, weakest = found.point, {"compression": in_compression, "moment": in_flexure}
-        notes = self._notes(member, part, flange, {force for force, each in weakest.items() if each is not part})
+        notes = self._notes(member, part, flange, {force for force, weaker in weakest.items() if weaker is not part})
         segment = self.lengths.segment(combined.combination, member, flange)
         return replace(
             blank,
@@ -114,7 +114,7 @@ class MemberChecks:
             combination=self.combinations[point.combination],
             x=point.x,
             forces=point.forces,
-            available=Available(**{force: each.available for force, each in strengths.items() if each}),
+            available=Available(**{force: strength.available for force, strength in strengths.items() if strength}),
             interaction_ratio=combined.ratio,
             shear_ratio=shear.ratio if strengths["shear"] else None,
             lengths=self.lengths.of(member),

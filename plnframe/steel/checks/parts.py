@@ -80,7 +80,7 @@ class GrossSection(Part):
     """
 
     def __init__(self, reason: str, area: float, inertias: tuple[float, float], steel: Steel, basis: Basis) -> None:
-        rx, ry = (sqrt(each / area) for each in inertias)
+        rx, ry = (sqrt(inertia / area) for inertia in inertias)
         unused: dict[str, Any] = dict.fromkeys(("weight", "Ix", "Iy", "Sx", "Sy", "Zx", "Zy", "J"), 0.0)
         outline: dict[str, Any] = dict.fromkeys(("d", "bf", "tf", "tw"), 1.0)
         tube = Shape(name="", family="", form="tube", is_rolled=True, A=area, rx=rx, ry=ry, **unused, **outline)

@@ -81,7 +81,7 @@ class Stiffness:
             elif not deflection and bends and not self._topology.is_column[members].all():
                 yield f"It has {share:.0%} of the {figure}, and no limit on deflection was checked."
         if deflection:
-            figures = ((each, figure) for each in members for figure in self._resisting(each, own, "deflection"))
+            figures = ((member, figure) for member in members for figure in self._resisting(member, own, "deflection"))
             ratio = max(self._ratios["deflection"][m] * getattr(own, f) / getattr(new, f) for m, f in figures)
             if ratio >= _WORTH_A_WORD or not resists_drift:
                 yield (

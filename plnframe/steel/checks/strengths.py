@@ -56,7 +56,7 @@ class Strengths:
 
     def has_unlike_run(self, member: int) -> bool:
         """Whether any of its assumed lengths takes in another section or steel."""
-        return any(member in each for each in self._unlike)
+        return any(member in unlike for unlike in self._unlike)
 
     def doubts(self, member: int, force: str) -> Iterator[str]:
         """Why buckling under this force, "compression" or "moment", cannot be checked over the member's runs."""
@@ -73,7 +73,7 @@ class Strengths:
         lengths = self._values[member][:LB_TOP]
         options = [(part.compression(*lengths), part)]
         for length in _BUCKLING["compression"]:
-            alone = [value * (each == length) for each, value in enumerate(lengths)]
+            alone = [value * (column == length) for column, value in enumerate(lengths)]
             options += [(other.compression(*alone), other) for other in self._neighbours(member, length)]
         return min(options, key=lambda option: available(option[0]))
 
@@ -89,8 +89,10 @@ class Strengths:
     def flexure(self, member: int, part: Part, flange: int, combination: int) -> tuple[Strength | None, Part]:
         """What `moments` gives in one combination, with its calculation, and the part that has it."""
         lb, cb = self._values[member][LB_TOP + flange], float(self.cb[combination, member, flange])
-        tipping = [each for each in self._neighbours(member, LB_TOP + flange) if each.moment_curve(lb).buckling < inf]
-        weakest = min([part, *tipping], key=lambda each: float(each.moment_curve(lb).available(cb)))
+        tipping = [
+            other for other in self._neighbours(member, LB_TOP + flange) if other.moment_curve(lb).buckling < inf
+        ]
+        weakest = min([part, *tipping], key=lambda other: float(other.moment_curve(lb).available(cb)))
         return None if isinstance(weakest, GrossSection) else weakest.flexure(lb, cb), weakest
 
     def flange_in_compression(self, member: int, moment: float) -> int:

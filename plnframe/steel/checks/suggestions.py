@@ -104,7 +104,7 @@ class Suggestions:
         may_pass = self._within_yield(worst, point, figures) & (is_failing | (figures["weight"] < own.weight))
         for figure, least in self.stiffness.least(group).items():
             may_pass &= figures[figure] * GREATEST_RATIO >= least
-        shapes = [by_weight(own.family)[each] for each in np.flatnonzero(may_pass)]
+        shapes = [by_weight(own.family)[row] for row in np.flatnonzero(may_pass)]
         if self._keeps_depth(group):  # another depth only if none of this one will do
             shapes.sort(key=lambda shape: _series(shape.name) != _series(own.name))
             shapes = [shape for shape in shapes if is_failing or _series(shape.name) == _series(own.name)]

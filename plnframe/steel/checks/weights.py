@@ -21,14 +21,14 @@ def section_weights(problem: FrameProblem, shapes: dict[str, Shape | None]) -> l
         pound, foot = KIPS["lb"] / KIPS[units.force], INCHES["ft"] / INCHES[units.length]
     materials = [model.materials[str(member.material)] for member in model.members.values()]
     density = np.array([material.unit_weight or _DENSITY * pound / foot**3 for material in materials])
-    tabled = np.array([each.weight * pound / foot if each and each.name else np.nan for each in shapes.values()])
+    tabled = np.array([shape.weight * pound / foot if shape and shape.name else np.nan for shape in shapes.values()])
     section, count = structure.sections.of_member, len(shapes)
     is_tabled = ~np.isnan(tabled[section]) & ~structure.sections.is_tapered
     between_nodes = np.linalg.norm(np.diff(structure.coordinates[structure.ends], axis=1)[:, 0], axis=1)
     lengths = np.maximum(between_nodes, structure.lengths)
     weights = np.where(is_tabled, tabled[section], density * _mean_areas(problem)) * lengths
     totals = zip(
-        *(sum_by(section, each, count).tolist() for each in (np.ones(len(section)), lengths, weights)), strict=True
+        *(sum_by(section, column, count).tolist() for column in (np.ones(len(section)), lengths, weights)), strict=True
     )
     return [
         SectionWeight(name, shape.name if shape else "", round(n), length, weight if shape and weight >= 0 else None)

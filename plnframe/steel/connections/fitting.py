@@ -50,7 +50,7 @@ class Fit:
 
     @property
     def tested_rotation(self) -> float:
-        return max(float(each.rotations[-1]) for each in self.specimens)
+        return max(float(test.rotations[-1]) for test in self.specimens)
 
     def curve(self, sizes: Mapping[str, float]) -> Polynomial:
         return Polynomial(self.coefficients, _size_factor(self.exponents, sizes))
@@ -66,9 +66,9 @@ def standardise(specimens: Sequence[Specimen]) -> Fit:
     if faults := [fault for size, found in estimates.items() if (fault := _why_unusable(size, found))]:
         raise InputError(*faults)
     exponents = {size: Exponent(sum(a) / len(a), min(a), max(a), len(a)) for size, a in estimates.items()}
-    rotations = np.unique(np.concatenate([each.rotations for each in specimens]))
-    factors = [_size_factor(exponents, each.sizes) for each in specimens]
-    band = [each.log_moments(rotations) + log(factor) for each, factor in zip(specimens, factors, strict=True)]
+    rotations = np.unique(np.concatenate([test.rotations for test in specimens]))
+    factors = [_size_factor(exponents, test.sizes) for test in specimens]
+    band = [test.log_moments(rotations) + log(factor) for test, factor in zip(specimens, factors, strict=True)]
     return Fit(specimens, exponents, *_coefficients(np.exp(np.nanmean(band, axis=0)), rotations))
 
 

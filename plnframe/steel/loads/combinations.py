@@ -108,7 +108,7 @@ def _alternatives(term: Term, cases: Cases) -> list[Factors]:
             found.append({name: factor})
         if case.kind in LATERAL_KINDS and case.reversible is not False:
             found.append({name: -factor})
-    return [each for each in found if each] if term.is_leading else found or [{}]
+    return [way for way in found if way] if term.is_leading else found or [{}]
 
 
 def _named(combinations: Iterable[tuple[str, Factors]], limit: int) -> dict[str, Factors] | None:

@@ -79,13 +79,15 @@ def _divided_offsets(tangent: Tangent) -> Tangent:
     """A curve is held as a slope and an offset. The offset is a load like any other."""
 
     def along_members(sampled: Sampled) -> Sampled:
-        offsets = {key: (at, each / ALPHA) for key, (at, each) in sampled.values.items() if key in ("load", "strain")}
+        offsets = {
+            key: (at, offset / ALPHA) for key, (at, offset) in sampled.values.items() if key in ("load", "strain")
+        }
         return Sampled(sampled.mesh, sampled.values | offsets)
 
     return replace(
         tangent,
         end_springs={name: (slope, offset / ALPHA) for name, (slope, offset) in tangent.end_springs.items()},
-        sampled={name: along_members(each) for name, each in tangent.sampled.items()},
+        sampled={name: along_members(sampled) for name, sampled in tangent.sampled.items()},
         supports=tangent.supports and (tangent.supports[0], tangent.supports[1] / ALPHA),
         tension_offsets=None if tangent.tension_offsets is None else tangent.tension_offsets / ALPHA,
     )

@@ -50,7 +50,7 @@ def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[
     solved = [axial_forces(case.response) for case in first.cases.values() if case.response is not None]
     if not solved or (pns := problem.squash_loads) is None:
         return unknown
-    compression, at = np.max([-each.least for each in solved], axis=0), fallen[0].analysed_at
+    compression, at = np.max([-forces.least for forces in solved], axis=0), fallen[0].analysed_at
     level = "" if at == 1 else f" Compression is at {at:g} times the ASD load."
     if (compression >= pns).any():
         named = "".join(_past(problem, compression, pns, "the strength of its cross-section, Pns"))

@@ -14,7 +14,7 @@ def with_shear_areas(model: Model) -> dict[str, Section]:
 
     A taper needs a shear area at all of its sections or at none, so a section that tapers to one with none is left.
     """
-    without = {name for name, each in model.sections.items() if not (each.shape or each.type or each.As)}
+    without = {name for name, section in model.sections.items() if not (section.shape or section.type or section.As)}
     tapers = [
         {str(member.section), *(str(point.section) for point in member.taper)}
         for member in model.members.values()
@@ -23,16 +23,18 @@ def with_shear_areas(model: Model) -> dict[str, Section]:
     while spread := {name for taper in tapers if taper & without for name in taper - without}:
         without |= spread
     return {
-        name: structs.replace(each, shear=True) if (each.shape or each.type) and name not in without else each
-        for name, each in model.sections.items()
+        name: structs.replace(section, shear=True)
+        if (section.shape or section.type) and name not in without
+        else section
+        for name, section in model.sections.items()
     }
 
 
 def with_shear_moduli(model: Model) -> dict[str, Material]:
     """The materials, with that of steel where no G is given."""
     return {
-        name: each if each.G else structs.replace(each, G=each.E * STEEL_G_OVER_E)
-        for name, each in model.materials.items()
+        name: material if material.G else structs.replace(material, G=material.E * STEEL_G_OVER_E)
+        for name, material in model.materials.items()
     }
 
 

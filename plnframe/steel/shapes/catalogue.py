@@ -54,7 +54,7 @@ def neighbours(name: ShapeName, family: str) -> list[str]:
             names = alike
             break
     first = max(0, min(bisect(names, name) - _NEIGHBOURS, len(names) - 2 * _NEIGHBOURS))
-    return [rows[each]["name"] for each in names[first : first + 2 * _NEIGHBOURS]]
+    return [rows[near]["name"] for near in names[first : first + 2 * _NEIGHBOURS]]
 
 
 @cache

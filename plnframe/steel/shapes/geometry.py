@@ -27,7 +27,7 @@ def from_plates(form: Form, size: Mapping[str, float], unit: str) -> Shape:
         d, bf = size["depth"], size["width"]
         tf, tw = size.get("flange", d), size.get("web", bf)
         strips = _strips(form, d, bf, tf, tw)
-        fibres, plastic = [_farthest_fibre(each) for each in strips], [_plastic_modulus(each) for each in strips]
+        fibres, plastic = [_farthest_fibre(way) for way in strips], [_plastic_modulus(way) for way in strips]
     has_two_flanges, cw = form in ("i", "channel"), float(twisting.Cw)
     return Shape(
         name="", family="", form=form, is_rolled=False, unit=unit, weight=_weight(area, unit),

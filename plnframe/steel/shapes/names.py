@@ -28,7 +28,7 @@ def parsed(name: str) -> ShapeName:
     if prefix == "HE" and suffix in ("A", "B", "M"):
         prefix, suffix = prefix + suffix, ""
     try:
-        return ShapeName(prefix, tuple(_size(each) for each in sizes.split("X")), suffix)
+        return ShapeName(prefix, tuple(_size(size) for size in sizes.split("X")), suffix)
     except ValueError:
         return unread
 

@@ -98,7 +98,7 @@ def _unknown(name: str) -> tuple[str, str]:
     key = parsed(name)
     family = family_of(key)
     if family is None:
-        families = ", ".join(each for each in FAMILIES if each != "round HSS")
+        families = ", ".join(name for name in FAMILIES if name != "round HSS")
         remedy = f"Name one such as W14X48 or IPE400, from the families {families}. Or give a type and dimensions."
         return f"there is no shape '{name}'", remedy
     if family in _BY_DEPTH_AND_WEIGHT and len(key.sizes) == 2 and key.sizes[0] >= _LEAST_METRIC_DEPTH:
@@ -110,6 +110,6 @@ def _unknown(name: str) -> tuple[str, str]:
 def _us_names(metric: ShapeName, family: str) -> str:
     """The remedy for a metric name such as W310X79, which is W12X53."""
     inches, pounds = metric.sizes[0] / 25.4, metric.sizes[1] / _KG_PER_M
-    depth = min((parsed(shape.name).sizes[0] for shape in by_weight(family)), key=lambda each: abs(each - inches))
+    depth = min((parsed(shape.name).sizes[0] for shape in by_weight(family)), key=lambda nominal: abs(nominal - inches))
     near = ", ".join(neighbours(metric._replace(sizes=(depth, pounds)), family))
     return f"Give its US name. {metric.sizes[1]:g} kg/m is {pounds:.1f} lb/ft, and near that the table has {near}."

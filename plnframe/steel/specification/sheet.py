@@ -69,7 +69,7 @@ class Sheet:
         for clause, line, dimension, remark in self._lines:
             symbol, _, formula = line.rpartition(" = ")
             in_symbols = _typeset(formula, " ", str)
-            figures = {each: float(self._figures[each]) for each in _SYMBOL.findall(formula) if each in self._figures}
+            figures = {name: float(self._figures[name]) for name in _SYMBOL.findall(formula) if name in self._figures}
             value = float(self._figures[symbol]) if symbol else None
             written = symbol.replace("_", ","), in_symbols, with_numbers(formula, figures)
             steps.append(Step(clause, *written, value, dimension, remark, formula, tuple(figures.items())))

@@ -62,10 +62,11 @@ def pile_panels(result: FrameResult, request: Request, units: UnitNames, most: i
     piles = list(dict.fromkeys(names.values())) if request.name is None else [names[request.name]]
     worst = {pile: governing(cases, pile.name, "moment") for pile in piles}
     kept = sorted(piles, key=lambda pile: -abs(worst[pile].piles[pile.name].moment))[:most]
-    remark = f" It is one of the {len(kept)} of {len(piles):,} piles with the greatest moments." * (
-        len(kept) < len(piles)
-    )
-    remark += f" {WITHOUT_ENVELOPES}" * bool(result.design_envelopes and request.case is None)
+    remark = ""
+    if len(kept) < len(piles):
+        remark += f" It is one of the {len(kept)} of {len(piles):,} piles with the greatest moments."
+    if result.design_envelopes and request.case is None:
+        remark += f" {WITHOUT_ENVELOPES}"
     for pile in filter(set(kept).__contains__, piles):
         yield _panel(result.problem, worst[pile], pile, units, remark)
 
@@ -91,10 +92,10 @@ def _panel(problem: FrameProblem, case: CaseResult, pile: Pile, units: UnitNames
             _curves(axes, depths, values[name], (figures.moment, figures.depth) if is_exact else None)
             if is_exact:
                 _mark_reverse_moment(axes, depths, values[name][:, 0], figures.moment)
-            axes.set_xlabel(name.replace("_", " ").capitalize() + f" ({labels[name]})" * bool(labels[name]))
+            axes.set_xlabel(_with_unit(name.replace("_", " ").capitalize(), labels[name]))
             axes.tick_params(labelleft=column == 0, labelsize=8)
             if column == 0:
-                axes.set_ylabel("Depth" + f" ({units.length})" * bool(units.length))
+                axes.set_ylabel(_with_unit("Depth", units.length))
                 if structure.kind == "space":
                     axes.legend(loc="lower right")
         _name_strata(axes, strata, depths)
@@ -104,12 +105,16 @@ def _panel(problem: FrameProblem, case: CaseResult, pile: Pile, units: UnitNames
     multipliers = dict.fromkeys(soil.multiplier[pile.members[soil.supports[pile.members]]].tolist())
     note = f"Head at node {plain(figures.head)}. "
     if set(multipliers) != {1.0}:
-        note += f"p-multiplier {', '.join(f'{each:g}' for each in multipliers)}. "
+        note += f"p-multiplier {', '.join(f'{factor:g}' for factor in multipliers)}. "
     if structure.kind == "plane":
         note += "Values are across the pile and positive to the right. A positive moment stretches its left side."
     else:
         note += f"Values are across the pile. The greatest resultant moment is {figure_text(figures.moment)}."
     return Panel(f"Pile {plain(pile.name, 60)}: {plain(case.name, 60)}", note + remark, draw, _SIZE, is_chart=False)
+
+
+def _with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
 
 
 def _strata(structure: Structure, pile: Pile) -> list[Stratum]:
@@ -127,7 +132,7 @@ def _strata(structure: Structure, pile: Pile) -> list[Stratum]:
             layers = [Stratum(surface, bottom, plain(list(structure.curves)[number], 10))]
             if isinstance(curve, LayeredSoil):
                 bounds = pairwise(surface + depth for depth in curve.breaks)
-                layers = [Stratum(*each, layer.name) for each, layer in zip(bounds, curve.layers, strict=True)]
+                layers = [Stratum(*depths, layer.name) for depths, layer in zip(bounds, curve.layers, strict=True)]
         for rank, layer in enumerate(layers):
             start = layer.top if member == pile.members[0] else max(layer.top, top)  # soil may cover the head
             if start < (end := min(layer.bottom, bottom)):
@@ -158,9 +163,9 @@ def _name_strata(axes: Axes, strata: list[Stratum], depths: Floats) -> None:
 def _curves(axes: Axes, depths: Floats, values: Floats, peak: tuple[float, float] | None) -> None:
     """`values` is (point, direction). The greatest is marked: `peak` with its depth, or else that of the points."""
     axes.plot([0, 0], depths[[0, -1]], color=INK, lw=0.7)
-    for each, colour, label in zip(values.T, (BLUE, RED), ("towards x", "towards y"), strict=False):
-        axes.plot(each, depths, color=colour, label=label)
-        axes.fill_betweenx(depths, each, color=colour, alpha=0.13, lw=0)
+    for curve, colour, label in zip(values.T, (BLUE, RED), ("towards x", "towards y"), strict=False):
+        axes.plot(curve, depths, color=colour, label=label)
+        axes.fill_betweenx(depths, curve, color=colour, alpha=0.13, lw=0)
     axes.locator_params(axis="x", nbins=4)
     axes.margins(x=0.1)
     row, direction = np.unravel_index(np.argmax(np.abs(values) >= (1 - _NOISE) * largest(values)), values.shape)

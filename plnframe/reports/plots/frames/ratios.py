@@ -33,14 +33,14 @@ _THINNEST = 0.5  # points
 def ratios_panel(view: View, design: Design) -> Panel:
     """The checks are in the order of the view's members."""
     checks = list(design.checks.values())
-    bands, weight = [_band(each) for each in checks], max(view.weight, _THINNEST)
-    is_whole = np.array([not each.not_checked for each in checks])
-    is_partly_checked = any(each.not_checked and each.ratio is not None for each in checks)
+    bands, weight = [_band(check) for check in checks], max(view.weight, _THINNEST)
+    is_whole = np.array([not check.not_checked for check in checks])
+    is_partly_checked = any(check.not_checked and check.ratio is not None for check in checks)
 
     def draw(pen: Pen) -> None:
         draw_frame(pen, view, faint=True)
         for layer, band in enumerate((*_PASSING, _UNCHECKED, _FAILING)):
-            is_in = np.array([each is band for each in bands])
+            is_in = np.array([own is band for own in bands])
             width, order = band.width * weight, 3.1 + layer / 10
             pen.lines(view.segments[is_in & ~is_whole], "white", width, layer=3.05)  # so that the gaps show
             pen.lines(view.segments[is_in & ~is_whole], band.colour, width, ":", layer=order)
@@ -67,7 +67,7 @@ def _band(check: MemberCheck) -> _Band:
 def _label(pen: Pen, view: View, design: Design, weight: float) -> None:
     """Worst first, so that those keep their labels where there is little room."""
     segments = dict(zip(design.checks, view.segments, strict=True))
-    ranked, most = [each for each in design.worst_first if each.ratio is not None], _MOST_LABELS[view.scene.kind]
+    ranked, most = [check for check in design.worst_first if check.ratio is not None], _MOST_LABELS[view.scene.kind]
     pen.is_thinned |= len(ranked) > most
     for rank, check in enumerate(ranked[:most]):
         ends, text = segments[check.member], ratio_text(check.ratio or 0, 2)

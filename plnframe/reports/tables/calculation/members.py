@@ -25,7 +25,7 @@ _COLUMNS = [Column(heading, Kind.NAME) for heading in ("Clause", "Formula", "Num
 
 def blocks(design: Design, units: Units | None, selection: Selection) -> Iterator[Block]:
     """Worst first. If members are chosen, each of those is written out instead."""
-    chosen = [each for each in design.worst_first if each.ratio is not None and selection.has_member(each.member)]
+    chosen = [check for check in design.worst_first if check.ratio is not None and selection.has_member(check.member)]
     if not selection.members:
         governing: dict[str, MemberCheck] = {}
         for check in chosen:
@@ -38,7 +38,7 @@ def blocks(design: Design, units: Units | None, selection: Selection) -> Iterato
     incomplete = design.not_checked
     for check in chosen[:MAX_WRITTEN_OUT]:
         yield from _written_out(check, units)
-        others = [each.member for each in incomplete if each.section == check.section and each is not check]
+        others = [other.member for other in incomplete if other.section == check.section and other is not check]
         if others and not selection.members:
             yield Line(f"Not checked in full, and so perhaps worse in this section: {listed(others)}.", "warning")
     if len(chosen) > MAX_WRITTEN_OUT:
@@ -89,7 +89,7 @@ def _given(working: Working, check: MemberCheck) -> Iterator[Line]:
 def _about_lengths(check: MemberCheck, is_bent: bool) -> str:
     if check.lengths is None:
         return ""
-    assumed = [name.replace("_", " ") for name, each in check.lengths._asdict().items() if each.is_assumed]
+    assumed = [name.replace("_", " ") for name, length in check.lengths._asdict().items() if length.is_assumed]
     text = f" Lb is that of the {check.flange} flange." if check.flange and is_bent else ""
     return text + (f" Assumed from the frame: {', '.join(assumed)}." if assumed else " All are given.")
 

@@ -56,7 +56,9 @@ class Working:
 
     def _line(self, step: Step) -> WorkedLine:
         figures = [(symbol, value, self._dimensions[symbol]) for symbol, value in step.figures]
-        is_detail = any(each not in _OF_THE_FRAME for each in (step.dimension, *(figure[2] for figure in figures)))
+        is_detail = any(
+            dimension not in _OF_THE_FRAME for dimension in (step.dimension, *(figure[2] for figure in figures))
+        )
         for symbol, value, dimension in figures:
             if symbol not in self._found:
                 self.given[f"{symbol} = {self._in_both(symbol, value, dimension, is_detail)}"] = dimension

@@ -120,10 +120,10 @@ def _round_off(cases: Sequence[CaseResult]) -> dict[Kind, float]:
 
 def _table(case: CaseResult) -> Table:
     piles, noise = case.piles.values(), _round_off([case])
-    columns = [Column("Pile", Kind.MEMBER, list(case.piles)), Column("Head", Kind.NODE, [each.head for each in piles])]
+    columns = [Column("Pile", Kind.MEMBER, list(case.piles)), Column("Head", Kind.NODE, [pile.head for pile in piles])]
     for key, kind in _FIGURES.items():
-        cells = [getattr(each, key) for each in piles]
+        cells = [getattr(pile, key) for pile in piles]
         columns.append(Column(key.replace("_", " ").capitalize(), kind, cells, noise[kind]))
-    columns.append(Column("Member", Kind.MEMBER, [each.member for each in piles], data_only=True))
+    columns.append(Column("Member", Kind.MEMBER, [pile.member for pile in piles], data_only=True))
     json = {"piles/{case}/[]": ({"pile": name, **asdict(pile)} for name, pile in case.piles.items())}
     return Table("pile", f"Piles in {case.name}", columns, [Entry(key) for key in _FIGURES], case=case.name, json=json)

@@ -46,7 +46,7 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     for name, row in list(rows.items())[:_MOST_IN_SUMMARY]:
         label = row["shape"] + (f" at {row['depth']:.4g} {unit}" if model.sections[name].depth else "")
         values = (row[key] for key in _USED[model.kind][:2])
-        texts.append(f"{label} ({', '.join(each if each == 'rigid' else f'{each:.4g}' for each in values)})")
+        texts.append(f"{label} ({', '.join(value if value == 'rigid' else f'{value:.4g}' for value in values)})")
     more = f", and {len(rows) - len(texts)} more" if len(rows) > len(texts) else ""
     heading = f"I and J in {unit}4" if model.kind == "grid" else f"A in {unit}2, I in {unit}4"
     yield Line(f"Shapes ({heading}): {', '.join(texts)}{more}")
