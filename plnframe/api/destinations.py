@@ -46,6 +46,7 @@ _OWN_SUFFIXES = {
 }
 
 _HEAD = 200_000  # bytes that are enough to know a file by
+_NOT_ASCII = bytes(range(128, 256))
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _RESULTS = re.compile(
     r"""
@@ -140,6 +141,8 @@ def _input_held(name: str) -> str | None:
                 return None if holds_results(stream) else "a workbook or an archive of your own"
         if not head or head.startswith((b"%PDF-", b"\x89PNG")):
             return None
+        if b"\0" not in head:  # the head may end within a letter of UTF-8
+            head = head.rstrip(_NOT_ASCII)
         return _text_held(decode(head, name), name)
     except (OSError, InputError):
         return "a file that may be an input, since plnframe did not write it"

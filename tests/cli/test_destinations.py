@@ -169,3 +169,12 @@ def test_a_full_standard_output_exits_2(command):
         done = subprocess.run(arguments, stdout=full, stderr=subprocess.PIPE, text=True, env=settings)
     assert done.returncode == 2
     assert done.stderr.endswith("No space left on device\n  Check the free space.\n")
+
+
+@pytest.mark.parametrize("shift", range(3))
+def test_a_long_file_is_known_wherever_its_letters_fall(shift, tmp_path):
+    padding = "x" * shift + "梁" * 100_000
+    (tmp_path / "model").write_text(f"{PORTAL.read_text()}# {padding}\n", "utf-8")
+    assert is_refused(cli(*CURVE, "-o", "model"), "a model")
+    (tmp_path / "results").write_text(f"Problem 1\n=========\nStatus: ok\n{padding}\n", "utf-8")
+    assert cli(*CURVE, "-o", "results").exit_code == 0

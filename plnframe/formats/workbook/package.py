@@ -67,12 +67,12 @@ def unpack(data: bytes, source: str) -> dict[str, bytes]:
     return parts
 
 
-def repacked(parts: dict[str, bytes], *, compress: bool) -> bytes:
-    """A zip with no trace of the clock, so that the same model gives the same bytes."""
+def repacked(parts: dict[str, bytes]) -> bytes:
+    """A zip of just the parts that were checked."""
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name, part in parts.items():
-            archive.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED)
+            archive.writestr(name, part)
     return stream.getvalue()
 
 

@@ -52,7 +52,7 @@ def column_letters(column: int) -> str:
 def load_sheets(data: bytes, source: str) -> list[Sheet]:
     parts = unpack(data, source)
     load = partial(require_openpyxl().load_workbook, keep_links=False)
-    checked = repacked(parts, compress=False)
+    checked = repacked(parts)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about drawings and styles that it would not keep on saving

@@ -59,7 +59,11 @@ def saved(change=None, patch=(b"", b"")):
     book.save(stream)
     with zipfile.ZipFile(stream) as archive:
         parts = {name: archive.read(name).replace(*patch) for name in archive.namelist()}
-    return package.repacked(parts, compress=True)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return packed.getvalue()
 
 
 def setting(sheet, address, value):
@@ -220,7 +224,7 @@ def test_the_commands_take_a_workbook(cantilever, monkeypatch, tmp_path):
     run_in_process(monkeypatch, tmp_path)
     put("in/beam.xlsx", "in/renamed.dat", data=cantilever)
     put("in/cut.xlsx", data=cantilever[:-300])
-    put("in/packed.zip", data=package.repacked({"inner.xlsx": cantilever}, compress=False))
+    put("in/packed.zip", data=package.repacked({"inner.xlsx": cantilever}))
     assert f"{2 * 120**3 / (3 * 29000 * 500):.4f}" in cli("run", "in/beam.xlsx").stdout  # P L^3 / 3 E I
     assert "ok (xlsx, 1 problem" in cli("check", "in/renamed.dat").stdout
     assert "does not apply" in cli("check", "in/beam.xlsx", "--input-format", "toml").stderr
