@@ -10,7 +10,6 @@ frame. So each loading has its own iterations, load steps and verdict, and leave
 """
 
 from collections.abc import Generator, Sequence
-from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from plnframe.frames.elements.action import Tangent
@@ -41,9 +40,9 @@ def run_together(equations: Equations, calculations: Sequence[Solving[Outcome]])
     answers: dict[int, Response | None] = dict.fromkeys(range(len(calculations)))
     while answers:
         steps = {}
-        for number, answer in answers.items():
+        for number in list(answers):
             try:
-                steps[number] = calculations[number].send(answer)
+                steps[number] = calculations[number].send(answers.pop(number))
             except StopIteration as finished:
                 outcomes[number] = finished.value
         answers = dict(zip(steps, solve_steps(equations, [*steps.values()]), strict=True))
@@ -77,8 +76,3 @@ def _responses(equations: Equations, steps: dict[int, Step]) -> dict[int, Respon
                     (response,) = own.responses(members.copies[copy], [loadings[copy]])
                     responses[numbers[place]] = response.as_copy_in(whole, copy)
     return responses
-
-
-def apart(response: Response) -> Response:
-    """The response without its batch, whose memory it would otherwise hold while it is kept."""
-    return replace(response)

@@ -21,7 +21,7 @@ from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import NOISE_MARGIN, Response
 from plnframe.frames.linear.round_off import OVERFLOW
-from plnframe.frames.linear.steps import Solving, Step, apart, solve_steps
+from plnframe.frames.linear.steps import Solving, Step, solve_steps
 from plnframe.frames.nonlinear.laws import Law
 from plnframe.frames.recovery.axial_forces import Relaxation, axial_error, axial_forces, stiffness_reduction
 from plnframe.frames.structure.loads import Loading, no_loads
@@ -124,7 +124,9 @@ class Linearised(NamedTuple):
     offset: Floats
 
 
-_NewtonStep = tuple[Response, list[Linearised]]
+class _NewtonStep(NamedTuple):
+    response: Response
+    linearised: list[Linearised]
 
 
 @dataclass(frozen=True)
@@ -144,11 +146,6 @@ class Equilibrium:
         return State([0 * law.weights for law in self.laws], [0 * law.weights for law in self.laws])
 
     def solve(self, loading: Loading, state: State) -> Solving[Solution | Failure]:
-        """Equilibrium under one load, sought from `state`."""
-        outcome = yield from self._iterate(loading, state)
-        return outcome._replace(response=apart(outcome.response)) if outcome.response else outcome
-
-    def _iterate(self, loading: Loading, state: State) -> Solving[Solution | Failure]:
         """Iterate from `state`, by the steps at the head of this file.
 
         `is_balanced` says that `state` is in equilibrium with this load and its own axial forces, as step 3 needs.
@@ -171,15 +168,16 @@ class Equilibrium:
                 step = yield from self._newton_step(loading, state, least_slope=1.0)
             if step is None:
                 return Failure("buckled", state, response, iteration)
-            response, linearised = step
+            trial = self._trial_state(*step, state.axial)
+            axial = axial_forces(step.response) if self._follows_axial_force() else None
+            response = replace(step.response)  # without its batch, whose memory is then let go
+            del step
             if not _nodal_movement(response) < OVERFLOW:
                 return Failure("unsettled", state, None, iteration)
-            trial = self._trial_state(response, linearised, state.axial)
 
             # 2. Convergence. Only a step on the tangents shows that the state is stable.
             curve_error = self._curve_error(trial, response)
             curve_errors.append(curve_error)
-            axial = axial_forces(response) if self._follows_axial_force() else None
             errors.append(max(curve_error, axial_error(state.axial, axial, response) if axial else 0.0))
             if not secant_steps and _has_converged(errors):
                 return Solution(replace(trial, axial=axial), response, iteration)
@@ -238,7 +236,7 @@ class Equilibrium:
         """Solve K u = f with the curves linearised about `state`. None if K is not positive definite."""
         linearised = self._linearise(state, least_slope)
         response = yield Step(self._tangent(state, linearised), loading)
-        return (response, linearised) if response else None
+        return _NewtonStep(response, linearised) if response else None
 
     def _linearise(self, state: State, least_slope: float, *, allow_secants: bool = True) -> list[Linearised]:
         """The tangent of each curve at the state's deformation, but no flatter than `least_slope` times its secant.
