@@ -6,17 +6,13 @@ import numpy as np
 from msgspec import Meta, field
 
 from plnframe.frames.model import (
-    Axles,
     Distance,
-    LaneFactors,
-    Length,
-    NotNegative,
     Positive,
     Project,
     Table,
     Units,
-    VariableSpacing,
 )
+from plnframe.frames.model.loads import Vehicle
 from plnframe.linalg.arrays import Floats
 from plnframe.units import dimensions as dim
 
@@ -55,22 +51,6 @@ class Uniform(Table, frozen=True, rename={"start": "from", "end": "to"}):
 class Load(Table, frozen=True):
     point: Annotated[tuple[Point, ...], Meta(max_length=1000)] = ()
     uniform: Annotated[tuple[Uniform, ...], Meta(max_length=200)] = ()
-
-
-class Vehicle(Table, frozen=True):
-    """The keys of a moving load, but for its route."""
-
-    axles: Axles | None = None
-    lanes: Annotated[tuple[Length, ...], Meta(min_length=1, max_length=200)] | None = None
-    gauge: Distance | None = None
-    positions: Annotated[int, Meta(ge=2, le=100_000)] | None = None
-    vehicle: Literal["HL-93", "LM1"] | None = None
-    lane_load: Annotated[NotNegative, dim.FORCE_PER_LENGTH] | None = None
-    impact: Annotated[NotNegative, dim.RATIO] | None = None
-    variable_spacing: VariableSpacing | None = None
-    roadway: tuple[Length, Length] | None = None
-    lane_width: Annotated[Positive, dim.LENGTH] | None = None
-    lane_factors: LaneFactors | None = None
 
 
 class Bridge(Table, frozen=True, kw_only=True):

@@ -16,14 +16,15 @@ from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.system import System, factorise
 from plnframe.frames.model import Case, Material, Member, Model, Section, Support
+from plnframe.frames.recovery.envelopes import Effects
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.frames.structure.roadway import Path
-from plnframe.frames.structure.traffic import Track, Train
-from plnframe.frames.traffic.design.one_lane import OneLane
-from plnframe.frames.traffic.design.routes import Effects
-from plnframe.frames.traffic.lanes.loader import DeckLanes
 from plnframe.linalg.arrays import Floats, Ints
+from plnframe.traffic.building import MovingLoad
+from plnframe.traffic.deck_lanes import DeckLanes
+from plnframe.traffic.one_lane import OneLane
+from plnframe.traffic.roadway import Path, Track
+from plnframe.traffic.routes import UnitLoads
 
 MAX_FACTORS = 5_000  # girders times sections
 _TIE = 1e-7  # of an effect: of two signs or two sides that are this alike, the first governs
@@ -109,11 +110,11 @@ def _factorised(structure: Structure) -> System:
     return system
 
 
-def _of_vehicle(bridge: Bridge, grid: System, beam: System, train: Train, asked: list[_Asked]) -> VehicleFactors:
+def _of_vehicle(bridge: Bridge, grid: System, beam: System, train: MovingLoad, asked: list[_Asked]) -> VehicleFactors:
     roadway, traffic, spans = train.roadway, train.traffic, len(bridge.span_lengths)
-    assert roadway and traffic
-    path = Path(np.arange(spans), np.zeros(spans, bool), bridge.supports)
-    single = OneLane(beam, (Track(path, 1.0, 0.0, bridge.length),), np.full(spans, np.inf), traffic)
+    assert roadway
+    tracks = (Track.along(Path(np.arange(spans), np.zeros(spans, bool), bridge.supports)),)
+    single = OneLane(UnitLoads(beam, tracks), tracks, np.full(spans, np.inf), traffic)
     several = alone = DeckLanes(grid, roadway, train.smooth_lengths, traffic)
     if pressures := roadway.rule.pressures:  # LM1's one lane is lane 1, with nothing on the rest of the roadway
         lane_one = replace(roadway, rule=replace(roadway.rule, pressures=(pressures[0], 0.0)))
@@ -135,7 +136,7 @@ def _of_vehicle(bridge: Bridge, grid: System, beam: System, train: Train, asked:
             SectionFactors(quantity, section.x, value, one[row], more[row] if more else None)
             for row, (section, value) in enumerate(zip(sections, beam_values.tolist(), strict=True))
         ]
-    return VehicleFactors(several.notes, tuple(found))
+    return VehicleFactors(tuple(note.cause for note in several.notes), tuple(found))
 
 
 def _located(bridge: Bridge, stations: Floats, x: Floats, sides: Ints) -> tuple[Ints, Floats]:

@@ -48,7 +48,7 @@ def check(ctx: click.Context, /, files: tuple[str, ...], cards: bool, strict: bo
         counts = Counter(fault.label for fault in faults)
         labels = dict.fromkeys(["error", "warning", *counts])
         verdict += ", ".join(counted(counts[label], label) for label in labels)
-        has_failed = any(strict or fault.stops for fault in faults)
+        has_failed = any(fault.stops or (strict and fault.severity != "note") for fault in faults)
         emit(f"{printable(file)}: {'invalid' if has_failed else 'ok'} ({verdict})\n")
         status = Status.INVALID if has_failed else status
     ctx.exit(status.exit_code)

@@ -90,7 +90,11 @@ def run(
         note_missing_solver(outcome.run)
     if verify and outcome.run:
         _verify(outcome.run, options.max_iterations if options.method != "direct" else None)
-    if strict and outcome.status is Status.OK and not all(fault.stops for fault in outcome.messages):
+    if (
+        strict
+        and outcome.status is Status.OK
+        and any(not fault.stops and fault.severity != "note" for fault in outcome.messages)
+    ):
         ctx.exit(Status.INVALID.exit_code)
     ctx.exit(outcome.exit_code)
 

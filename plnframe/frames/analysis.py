@@ -4,7 +4,7 @@ The equations are numbered, and the frame is checked for mechanisms. A linear fr
 cases and moving loads, and its combinations are superposed (`linear/`). Any other frame has each case and combination
 brought to its own equilibrium (`nonlinear/`). `status.py` decides whether each solution may be shown, and
 `limits/` warns of members that would buckle in ways that the theory leaves out. Natural modes come last
-(`modes/`). A combination that holds a moving load or a patterned case gives a design envelope (`terms/`).
+(`modes/`). A combination that holds a moving load or a patterned case gives a design envelope.
 
 What only some frames need is imported where it is used, to keep start-up short.
 """
@@ -117,16 +117,11 @@ def _analyse_linear(problem: FrameProblem, equations: Equations, scheme: str | N
         responses[name] = superposed([(responses[case], factor) for case, factor in factors.items()])
     cases = [_linear_case(name, responses[name], equations, problem.buckling_modes) for name in problem.reported]
     result = _frame_result(problem, method, _screened(problem, equations, cases))
-    if problem.influences or problem.trains:
-        from plnframe.frames.traffic.analysis import with_traffic
+    if problem.influences or problem.trains or problem.enveloped:
+        from plnframe.traffic.analysis import with_traffic_results
 
         assert isinstance(system, System)  # the iterations by substructures refuse traffic
-        result = with_traffic(result, system)
-    if problem.enveloped:
-        from plnframe.frames.terms.analysis import with_design_envelopes
-
-        assert isinstance(system, System)
-        result = with_design_envelopes(result, system, responses)
+        result = with_traffic_results(result, system, responses)
     return result
 
 

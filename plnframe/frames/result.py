@@ -11,7 +11,7 @@ from plnframe.display import Summarised, brief_result, counted, listed
 from plnframe.errors import Fault, HasFindings, PlnframeError, Status, worst
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
-from plnframe.frames.recovery.envelopes import Envelope, Governing
+from plnframe.frames.recovery.envelopes import Envelope, Extreme, FixedCase, member_forces
 from plnframe.frames.recovery.named_rows import Components, Displacement, NamedRows, Reaction
 from plnframe.frames.recovery.statics import Statics
 from plnframe.frames.structure.problem import FrameProblem
@@ -20,12 +20,10 @@ from plnframe.spelling import Named
 
 if TYPE_CHECKING:
     from plnframe.frames.recovery.buckling import Buckling
-    from plnframe.frames.recovery.design_envelopes import DesignEnvelope
     from plnframe.frames.recovery.hinges import Hinge
-    from plnframe.frames.recovery.influence import InfluenceLine
-    from plnframe.frames.recovery.moving import MovingEnvelope
     from plnframe.frames.recovery.piles import PileResult
     from plnframe.frames.recovery.vibration import Vibration
+    from plnframe.traffic.influence import InfluenceLine
 
 
 class Extremes(NamedTuple):
@@ -215,9 +213,9 @@ class FrameResult(Summarised, HasFindings):
     cases: Mapping[str, CaseResult]
     findings: tuple[Fault, ...] = ()  # its own, and those of its cases
     influence: Mapping[str, "InfluenceLine"] = field(default_factory=dict)
-    moving: Mapping[str, "MovingEnvelope"] = field(default_factory=dict)
+    moving: Mapping[str, Envelope] = field(default_factory=dict)
     vibration: "Vibration | None" = None  # if it was asked for. If it failed, a finding says why
-    design_envelopes: Mapping[str, "DesignEnvelope"] = field(default_factory=dict)
+    design_envelopes: Mapping[str, Envelope] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for attribute, noun in _NOUNS.items():
@@ -241,24 +239,20 @@ class FrameResult(Summarised, HasFindings):
         status = worst([self.status, *(finding.status for finding in found if finding.stops)])
         return replace(self, status=status, findings=(*self.findings, *found))
 
-    def envelope(self, member: str) -> dict[str, dict[str, Governing]]:
+    def envelope(self, member: str) -> dict[str, dict[str, Extreme]]:
         """For each force in the member, its `min` and `max` over the combinations, or over the cases if none."""
         if self.envelopes is None:
             raise PlnframeError("there is no envelope unless every combination is solved")
-        return self.envelopes.of_member(self.problem.structure.member_index[str(member)])
+        return self.envelopes.members[member]
 
     @cached_property
     def envelopes(self) -> Envelope | None:
         """The envelope of the whole frame, or None unless every case that it covers is solved."""
-        problem, fixed = self.problem, None
+        problem = self.problem
         cases = [self.cases[name] for name in problem.covered if name not in problem.enveloped]
         designs = [name for name in problem.covered if name in problem.enveloped]
         if any(case.status is not Status.OK for case in cases) or not set(designs) <= set(self.design_envelopes):
             return None
-        if cases:
-            fixed = Envelope([case.name for case in cases], [case.solved for case in cases])
-        if not designs:
-            return fixed
-        from plnframe.frames.recovery.design_envelopes import OverallEnvelope
-
-        return OverallEnvelope(problem.structure, fixed, {name: self.design_envelopes[name] for name in designs})
+        terms = [*(FixedCase(case.solved) for case in cases), *(self.design_envelopes[name] for name in designs)]
+        names = [*(case.name for case in cases), *designs]
+        return Envelope(names, terms, member_forces(problem.structure)) if terms else None

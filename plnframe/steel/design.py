@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
+from msgspec import structs
 
 from plnframe.display import brief_result
 from plnframe.errors import Fault, Status, warning
-from plnframe.frames.recovery.envelopes import Governing
+from plnframe.frames.recovery.envelopes import Extreme
 from plnframe.frames.recovery.search import SAME_VALUE
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
@@ -45,7 +46,7 @@ class DesignResult(FrameResult):
         return {**self.cases, **self.service.cases} if self.service else self.cases
 
     @cached_property
-    def required(self) -> Mapping[str, Mapping[str, Governing]]:
+    def required(self) -> Mapping[str, Mapping[str, Extreme]]:
         """By member: the greatest size of its compression, tension, shear, moment and so on."""
         structure, envelopes = self.problem.structure, self.envelopes
         assert envelopes is not None  # every combination is solved
@@ -123,13 +124,13 @@ def _struts_with_no_inertia(result: DesignResult) -> list[Fault]:
     ]
 
 
-def _required(envelope: dict[str, dict[str, Governing]], shears: tuple[Governing, ...]) -> dict[str, Governing]:
+def _required(envelope: dict[str, dict[str, Extreme]], shears: tuple[Extreme, ...]) -> dict[str, Extreme]:
     """The greatest size of each force. `shears` has one for each plane of bending."""
 
-    def size(found: Governing, sign: float) -> Governing:
-        return replace(found, value=max(0.0, sign * found.value))
+    def size(found: Extreme, sign: float) -> Extreme:
+        return structs.replace(found, value=max(0.0, sign * found.value))
 
-    def larger(sides: dict[str, Governing]) -> Governing:
+    def larger(sides: dict[str, Extreme]) -> Extreme:
         low, high = size(sides["min"], -1), size(sides["max"], 1)
         return high if high.value > low.value * (1 + SAME_VALUE) else low
 

@@ -1,4 +1,4 @@
-"""A three-axle truck at 1,000 positions on the five-girder deck, against one static run."""
+"""A three-axle truck on the five-girder deck, against one static run."""
 
 import json
 import time
@@ -25,13 +25,8 @@ def main(folder):
         if first == second:
             girders.setdefault(first, []).append(name)
     truck = {"axles": [[0, 8], [14, 32], [28, 32]], "deck": [*girders.values()], "lanes": [14], "gauge": 6}
-    moving = static | {"moving": {"truck": truck | {"positions": 446}}}
-    count = plnframe.solve(plnframe.read(moving)).results[0].moving["truck"].position_count
+    moving = static | {"moving": {"truck": truck}}
     one, many = best(lambda: seconds(static), lambda: seconds(moving), repeats=40)
-    detail = f"{1000 * many:.1f} ms against {1000 * one:.1f} ms"
-    report(f"{count} positions, in process", many / one, at_most=5, detail=detail)
-    peaks = static | {"moving": {"truck": truck}}
-    one, many = best(lambda: seconds(static), lambda: seconds(peaks), repeats=40)
     report("exact peaks, in process", many / one, at_most=5, detail=f"{1000 * many:.1f} ms against {1000 * one:.1f} ms")
     jobs = []
     for name, model in (("static", static), ("moving", moving)):

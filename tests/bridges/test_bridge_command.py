@@ -7,7 +7,7 @@ from support import BENT, DECKS, cli
 
 import plnframe
 
-TRUCK = {"truck": {"axles": [[0, 8], [14, 32]], "lanes": [5, 30], "gauge": 6, "positions": 20}}
+TRUCK = {"truck": {"axles": [[0, 8], [14, 32]], "lanes": [5, 30], "gauge": 6}}
 
 
 def run(command, bridge, *options):
@@ -37,7 +37,7 @@ def test_every_format_says_what_it_leaves_out(output_format):
 
 
 def test_a_vehicle_is_the_grids_moving_load():
-    bridge = described(loads=None, vehicles={"one": {"axles": [[0, 10]], "lanes": [15], "positions": 21}})
+    bridge = described(loads=None, vehicles={"one": {"axles": [[0, 10]], "lanes": [15]}})
     moving = plnframe.solve(plnframe.read(bridge)).results[0].moving["one"]
     static = plnframe.solve(plnframe.read(described(loads={"a": point(2, 50)}))).results[0].cases["a"]
     assert moving.displacements["G2-4"]["uz"]["min"].value == pytest.approx(static.displacements["G2-4"][0])

@@ -15,6 +15,7 @@ from plnframe.errors import Fault, InputError, refuse
 from plnframe.formats.detection import is_bridge, is_json
 from plnframe.formats.model_file.checking import checked_data
 from plnframe.formats.model_file.keys import refuse_long_toml_key, refuse_repeated_json_key
+from plnframe.formats.model_file.migration import migrated
 from plnframe.formats.model_file.places import fault_at, located
 from plnframe.frames.building.actions import END_WORDS
 from plnframe.frames.building.faults import Faults, InvalidModel
@@ -67,6 +68,7 @@ def read_data(data: Mapping[str, Any] | Model) -> Deck:
 def read_placed(data: Any, source: str, input_format: str, place: Callable[[Iterable[Fault]], list[Fault]]) -> Deck:
     """A model's plain data, from whatever file. `place` finds each fault's place in that file."""
     problem: FrameProblem | InvalidProblem
+    data, dropped = migrated(data)
     try:
         if is_bridge(data) or input_format == "bridge":
             input_format = "bridge"
@@ -76,7 +78,7 @@ def read_placed(data: Any, source: str, input_format: str, place: Callable[[Iter
     except InvalidModel as error:
         found = list(error.faults)
         problem = InvalidProblem(1, "", tuple(place(fault for fault in found if fault.is_error)))
-    warnings = place(fault for fault in found if not fault.is_error)
+    warnings = place(fault for fault in (*dropped, *found) if not fault.is_error)
     return Deck(source, input_format, (), (problem,), (tuple(warnings),))
 
 

@@ -3,9 +3,11 @@
 import math
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from plnframe.formats.model_file.migration import POSITIONS_DROPPED
 from plnframe.formats.workbook.headings import FORM, Heading, bare_unit, find_header, folded, is_remark, vocabulary
 from plnframe.formats.workbook.layout import Column, Layout
 from plnframe.formats.workbook.numbers import Unreadable
@@ -139,7 +141,10 @@ class SheetReader:
         title = self.sheet.rows[header][column].value if has_heading else ""
         if not filled or is_remark(title):
             return
-        if has_heading:
+        if self.layout.keys == ["moving"] and folded(str(title)) == "positions":
+            place = str(self.at(header, column))
+            self.places.faults.append(replace(POSITIONS_DROPPED, source=self.places.source, field=place))
+        elif has_heading:
             remedy = f"{suggestion(str(title), known)} {_AS_REMARK}"
             self.places.error(self.at(header, column), f"unknown column '{str(title)[:60]}'", remedy)
         elif not all(str(cell.value).startswith("#") for cell in filled.values()):

@@ -1,5 +1,7 @@
 """A whole model checked and turned into arrays: first the structure, then its loads, then what else is asked."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from plnframe.errors import Fault
@@ -12,6 +14,7 @@ from plnframe.frames.building.geometry import coordinates_of, lengths_and_axes
 from plnframe.frames.building.loads import CaseBuilder
 from plnframe.frames.building.releases import with_releases
 from plnframe.frames.building.sections import build_sections
+from plnframe.frames.building.substructures import named_parts
 from plnframe.frames.building.supports import LIFT_OFF, RESTRAINT_WORDS, build_pins, build_supports
 from plnframe.frames.building.warnings import warn_of_likely_mistakes
 from plnframe.frames.model import Model, Name
@@ -50,14 +53,13 @@ def build_problem(
     analysis = model.analysis
     options = (analysis.order or 1, analysis.buckling_modes, analysis.combinations_only)
     problem = FrameProblem(number, model, structure, cases, model.combinations, origin, *options)
-    if model.influence or model.moving or model.substructures:
-        from plnframe.frames.building.linear_options import with_linear_options
+    if model.substructures:
+        problem = replace(problem, parts=named_parts(problem, model.substructures, faults))
+        faults.raise_errors()
+    if model.influence or model.moving or any(case.patterned for case in model.cases.values()):
+        from plnframe.traffic.building import with_traffic
 
-        problem = with_linear_options(problem, faults)
-    if (model.moving and model.combinations) or any(case.patterned for case in model.cases.values()):
-        from plnframe.frames.building.terms import with_terms
-
-        problem = with_terms(problem, faults)
+        problem = with_traffic(problem, faults)
     if model.vibration:
         from plnframe.frames.building.vibration import with_vibration
 

@@ -113,13 +113,12 @@ class VariableSpacing(Table, frozen=True):
 LaneFactors = Annotated[tuple[Annotated[Positive, dim.RATIO], ...], Meta(min_length=1, max_length=20)]
 
 
-class Moving(Table, frozen=True):
+class Vehicle(Table, frozen=True):
+    """The keys of a moving load, but for its route. A bridge file has just these."""
+
     axles: Axles | None = None
-    path: Members | None = None
-    deck: Annotated[ListOf[Members], Meta(min_length=2)] | None = None
     lanes: Annotated[tuple[Length, ...], Meta(min_length=1, max_length=200)] | None = None
     gauge: Distance | None = None
-    positions: Annotated[int, Meta(ge=2, le=100_000)] | None = None
     vehicle: Literal["HL-93", "LM1"] | None = None
     lane_load: Annotated[NotNegative, dim.FORCE_PER_LENGTH] | None = None
     impact: Annotated[NotNegative, dim.RATIO] | None = None
@@ -127,3 +126,8 @@ class Moving(Table, frozen=True):
     roadway: tuple[Length, Length] | None = None
     lane_width: Size | None = None
     lane_factors: LaneFactors | None = None
+
+
+class Moving(Vehicle, frozen=True):
+    path: Members | None = None
+    deck: Annotated[ListOf[Members], Meta(min_length=2)] | None = None

@@ -1,130 +1,375 @@
-"""The worst of several loadings, with the one that governs and the forces that act along with it."""
+"""Envelopes: the least and the greatest of every quantity, and what causes each.
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+A `Term` is a load that can be asked for its worst effect anywhere. A `FixedCase` is the simplest,
+since it has only one arrangement. A `Combination` adds terms up, and an `Envelope` takes the worst
+of some. Both are terms themselves, so they nest.
+
+A term is asked for the greatest of an effect times a sign, which is -1 for the least value.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct, structs
 
+from plnframe.display import counted
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import (
     NOISE,
     QUANTITIES,
-    SAME_VALUE,
     Peaks,
-    Points,
+    Stretches,
     extremes,
     greatest_section_shear,
+    points_in,
+    points_on,
     quantities,
+    stretches,
     values_at,
 )
-from plnframe.linalg.arrays import Floats, Ints, distinct
+from plnframe.frames.recovery.search import SAME_VALUE, greatest
+from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
+from plnframe.linalg.arrays import Floats, Ints, Mask, largest
+from plnframe.spelling import Named
 
 SIDES = ("min", "max")
+_MOVEMENT_ROUND_OFF = 1e-10  # of the largest displacement
+_STEPS = 24  # between fixed loads. An envelope turns more often than one diagram does
+_FEWER_STEPS, _MANY_MEMBERS = 8, 60  # short members of a large frame see less of each turn
 
 
-@dataclass(frozen=True)
-class Governing:
-    """The least or the greatest value of one force in one member, with its case and its place."""
+class Extreme(Struct, frozen=True, kw_only=True):
+    """The least or the greatest value of one quantity.
 
-    value: float
-    case: str
-    x: float
-    coincident: dict[str, float]  # every force at that point in that case
-
-
-class WorstForces(NamedTuple):
-    """For each member: the governing case, the place, and every force there."""
-
-    case: Ints
-    x: Floats
-    forces: dict[str, Floats]
-
-
-def governing_cases(values: Floats, side: str, noise: float | Floats = 0.0) -> Ints:
-    """The case with the `min` or `max` of values by (case, ...). Within round-off, the first governs."""
-    signed = values if side == "max" else -values
-    is_worst = signed >= signed.max(axis=0) - SAME_VALUE * np.abs(values).max(axis=0) - noise
-    return np.asarray(is_worst.argmax(axis=0))
-
-
-class Envelope:
-    """The extremes of every member's forces and of every reaction, over the named responses.
-
-    `noise` is the size below which a force is round-off.
+    A load that has no one place extends this record with where it then stands.
     """
 
-    designs: Sequence[Any] = ()  # the design envelopes that an `OverallEnvelope` covers too
+    value: float
+    x: float | None  # along the member
+    coincident: dict[str, float]  # every force at that section, or every reaction at that support
+    case: str | None = None  # the case or combination that governs
+    governed_by: dict[str, "Extreme"] = {}  # what each term of a combination adds, before its factor
 
-    def __init__(self, names: list[str], responses: list[Response]) -> None:
-        self.structure, self.names, self.responses = responses[0].structure, names, responses
-        self.noise = max(response.force_round_off for response in responses)
-        self.forces = [name for name in quantities(self.structure) if QUANTITIES[name].length_power is not None]
 
-    @cached_property
-    def worst(self) -> dict[tuple[str, str], WorstForces]:
-        """By force and side. The members are searched only now, since the reactions need none of it."""
-        peaks = [extremes(response, self.forces) for response in self.responses]
-        return {
-            (name, side): self._worst(name, side, [each[name][index] for each in peaks])
-            for name in self.forces
-            for index, side in enumerate(SIDES)
-        }
+Extremes = Mapping[str, dict[str, dict[str, Extreme]]]  # by member or node, quantity and side
 
-    def _worst(self, name: str, side: str, peaks: list[Peaks]) -> WorstForces:
-        length_scale = self.structure.length_scale.max() ** (QUANTITIES[name].length_power or 0)
-        case = governing_cases(np.stack([each.value for each in peaks]), side, NOISE * self.noise * length_scale)
-        forces: dict[str, Floats] = {force: np.zeros(len(case)) for force in self.forces}
-        for whole, members, points in self._places(case, peaks):
-            values = values_at(whole, *points)
-            for force, column in forces.items():
-                column[members] = values[force]
-        return WorstForces(case, np.stack([each.x for each in peaks])[case, np.arange(len(case))], forces)
 
-    def _places(self, case: Ints, peaks: list[Peaks]) -> Iterator[tuple[Response, Ints, Points]]:
-        """For each set of responses that were solved together: the members that it governs, and their peaks in it."""
-        x, after = np.stack([each.x for each in peaks]), np.stack([each.after for each in peaks])
-        wholes = {whole: number for number, whole in enumerate(each.whole for each in self.responses)}
-        numbers, copies = np.array([(wholes[each.whole], each.copy) for each in self.responses])[case].T
-        for number in distinct(numbers):
-            members = np.flatnonzero(numbers == number)
-            points = members + copies[members] * len(case), x[case[members], members], after[case[members], members]
-            yield self.responses[number].whole, members, points
+class Effects(NamedTuple):
+    """One quantity in several places."""
 
-    def of_member(self, row: int) -> dict[str, dict[str, Governing]]:
-        """One member's extremes, by force and side."""
-        found: dict[str, dict[str, Governing]] = {name: {} for name in self.forces}
-        for (name, side), worst in self.worst.items():
-            found[name][side] = self._governing(worst, name, row)
+    name: str  # a diagram such as "moment", a reaction such as "fy", or a displacement such as "uy"
+    items: Ints  # the numbers of members, or of nodes
+    x: Floats  # along each member. It is zero for a node
+    after: Mask | None = None  # which side of a fixed load at x. By default after, but at a far end
+
+    def taken(self, chosen: Ints | Mask | slice) -> "Effects":
+        """Some of the places."""
+        after = None if self.after is None else self.after[chosen]
+        return Effects(self.name, self.items[chosen], self.x[chosen], after)
+
+    def on_both_sides(self) -> "tuple[Effects, Floats]":
+        """The places twice over, with the signs for the least values and then for the greatest."""
+        rows, signs = both_sides(len(self.x))
+        return self.taken(rows), signs
+
+
+def both_sides(count: int) -> tuple[Ints, Floats]:
+    """The numbers of some items twice over, with a sign of -1 and then of 1."""
+    return np.tile(np.arange(count), 2), np.repeat([-1.0, 1.0], count)
+
+
+def member_forces(structure: Structure) -> list[str]:
+    """The names of the diagrams that are forces or moments, and not deflections."""
+    return [name for name in quantities(structure) if not is_movement(name)]
+
+
+def reaction_names(structure: Structure) -> list[str]:
+    return [FORCES[component] for component in structure.components]
+
+
+def companions(structure: Structure, name: str) -> Sequence[str]:
+    """The quantities that are given as coincident with this one."""
+    if name in QUANTITIES:
+        return member_forces(structure)
+    return structure.directions if name in DIRECTIONS else reaction_names(structure)
+
+
+def is_movement(name: str) -> bool:
+    return name in DIRECTIONS or name.startswith("deflection")
+
+
+def lever(structure: Structure, name: str) -> float:
+    """The length that makes a moment comparable with a force, or a translation with a rotation."""
+    has_length = name.startswith(("m", "torsion", "u", "deflection"))
+    return float(structure.lengths.mean()) if has_length else 1.0
+
+
+def values_of(response: Response, effects: Effects) -> dict[str, Floats]:
+    """The effects under one loading, and their companions, by name."""
+    name, items, x, after = effects
+    if name in QUANTITIES:
+        return values_at(response, items, x, after)
+    at_nodes = response.displacements if name in DIRECTIONS else response.reactions
+    return dict(zip(companions(response.structure, name), at_nodes[items].T, strict=True))
+
+
+def rows_of(columns: Mapping[str, Floats], names: Sequence[str]) -> list[dict[str, float]]:
+    """The named columns, as a dictionary for each row."""
+    rows = (np.column_stack([columns[name] for name in names]) + 0.0).tolist()
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def places_of(effects: Effects) -> Sequence[float | None]:
+    """The x of each effect as a record gives it."""
+    return effects.x.tolist() if effects.name in QUANTITIES else [None] * len(effects.x)
+
+
+class Term(ABC):
+    """A load, which may have many arrangements."""
+
+    structure: Structure
+    quantities: Sequence[str]  # the diagrams that it can give
+    corners: Sequence[Response] = ()  # loadings under whose loads its diagrams step or bend
+
+    @abstractmethod
+    def worst(self, effects: Effects, signs: Floats) -> Floats:
+        """The greatest of each effect times its sign."""
+
+    @abstractmethod
+    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        """The same extremes, each with its cause and its coincident forces."""
+
+    def noise(self, name: str) -> float:
+        """The size below which a quantity is only round-off."""
+        return 0.0
+
+    def peaks(self, name: str) -> Peaks:
+        """Where a diagram times each sign is greatest, for `both_sides` of the members.
+
+        Unless a term knows better, it is searched for between the loads of its one corner loading.
+        """
+        count, (loading,) = len(self.structure.lengths), self.corners
+        members, signs = both_sides(count)
+        member, start, end = stretches(loading, [QUANTITIES[name].action], np.arange(count))
+        return peaks_along(
+            lambda rows, x, after: self.worst(Effects(name, members[rows], x, after), signs[rows]),
+            (np.append(member, member + count), np.tile(start, 2), np.tile(end, 2)),
+            _STEPS if count < _MANY_MEMBERS else _FEWER_STEPS,
+            NOISE * self.noise(name),
+        )
+
+
+def peaks_along(
+    envelope: Callable[[Ints, Floats, Mask], Floats], lengths: Stretches, steps: int, noise: float = 0.0
+) -> Peaks:
+    """The peak of each of many envelopes, which are numbered from 0 as if they were members.
+
+    `envelope` takes points, and `lengths` are those in which it has no step.
+    """
+
+    def points(rows: Ints, t: Floats) -> tuple[Ints, Floats, Mask]:
+        return points_in((lengths[0][rows], lengths[1][rows], lengths[2][rows]), t)
+
+    def along(rows: Ints, t: Floats) -> Floats:
+        return envelope(*points(rows, t)).reshape(t.shape)
+
+    peak = greatest(along, lengths[0], steps=steps, noise=noise, is_rough=True)
+    return Peaks(peak.value, *points(peak.stretch, peak.t[:, None])[1:])
+
+
+class FixedCase(Term):
+    """Loads that stay in one place."""
+
+    def __init__(self, response: Response) -> None:
+        self.response, self.structure, self.corners = response, response.structure, [response]
+        self.quantities = quantities(self.structure)
+
+    def worst(self, effects: Effects, signs: Floats) -> Floats:
+        return signs * values_of(self.response, effects)[effects.name]
+
+    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        values = values_of(self.response, effects)
+        coincident = rows_of(values, companions(self.structure, effects.name))
+        rows = zip(values[effects.name].tolist(), places_of(effects), coincident, strict=True)
+        return [Extreme(value=value, x=x, coincident=forces) for value, x, forces in rows]
+
+    def noise(self, name: str) -> float:
+        structure, size = self.structure, self.response.force_round_off
+        if is_movement(name):
+            movement = largest(self.response.displacements * structure.length_scale)
+            size = _MOVEMENT_ROUND_OFF * movement / float(structure.lengths.mean())
+        return size * lever(structure, name)
+
+    def peaks(self, name: str) -> Peaks:
+        low, high = extremes(self.response, [name])[name]
+        return Peaks(np.append(-low.value, high.value), np.append(low.x, high.x), np.append(low.after, high.after))
+
+
+class Combination(Term):
+    """Fixed loads, plus each other term at its worst for the same place and times its factor."""
+
+    def __init__(self, fixed: FixedCase, terms: Mapping[str, tuple[float, Term]], all_loads: Response) -> None:
+        """`all_loads` has the fixed loads, and any that a term puts on or leaves off in one place."""
+        self.structure, self.fixed, self.corners = fixed.structure, fixed, [all_loads]
+        self.terms = {name: (factor, term) for name, (factor, term) in terms.items() if factor}
+        known = [term.quantities for _, term in self.terms.values()]
+        self.quantities = [name for name in fixed.quantities if all(name in names for names in known)]
+
+    def worst(self, effects: Effects, signs: Floats) -> Floats:
+        total = self.fixed.worst(effects, signs)
+        for factor, term in self.terms.values():  # a negative factor swaps a term's two sides
+            total = total + abs(factor) * term.worst(effects, np.sign(factor) * signs)
+        return total
+
+    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        found = self.fixed.explained(effects, signs)
+        for name, (factor, term) in self.terms.items():
+            noise = term.noise(effects.name)
+            for row, cause in enumerate(term.explained(effects, np.sign(factor) * signs)):
+                if abs(cause.value) > noise:  # or else the load is absent
+                    found[row] = _with_term(found[row], name, factor, cause)
         return found
 
-    def section_shears(self, action: str = "major") -> list[Governing]:
-        """For each member, the greatest size of the shear across its deflected axis, in one plane of bending."""
+    def noise(self, name: str) -> float:
+        return self.fixed.noise(name) + sum(abs(factor) * term.noise(name) for factor, term in self.terms.values())
+
+
+def _with_term(total: Extreme, name: str, factor: float, cause: Extreme) -> Extreme:
+    forces = {force: value + factor * cause.coincident[force] for force, value in total.coincident.items()}
+    value, causes = total.value + factor * cause.value, total.governed_by | {name: cause}
+    return Extreme(value=value, x=total.x, coincident=forces, governed_by=causes)
+
+
+class Envelope(Term):
+    """The worst of some named terms. Among equals the first governs.
+
+    `members`, `reactions` and `displacements` give the `min` and `max` of each quantity, as in
+    `members["AB"]["moment"]["min"]`. Each is found when it is first read.
+    """
+
+    def __init__(self, names: Sequence[str], terms: Sequence[Term], diagrams: Sequence[str] = ()) -> None:
+        """It covers these `diagrams`, or by default those of its first term."""
+        self.names, self.terms, self.structure = names, terms, terms[0].structure
+        self.quantities = diagrams or terms[0].quantities
+        self.corners = [loading for term in terms for loading in term.corners]
+        self._peaks: dict[str, tuple[Ints, Peaks]] = {}
+
+    def __repr__(self) -> str:
+        return f"Envelope of {counted(len(set(self.names)), 'load')}, {counted(len(self.structure.lengths), 'member')}"
+
+    @cached_property
+    def members(self) -> Extremes:
+        columns = {name: self._in_members(name, *self._governing_peaks(name)) for name in self.quantities}
+        return _by_name("member", self.structure.member_names, columns)
+
+    @cached_property
+    def reactions(self) -> Extremes:
+        return self._at_nodes(self.structure.supports.nodes, reaction_names(self.structure))
+
+    @cached_property
+    def displacements(self) -> Extremes:
+        return self._at_nodes(np.arange(len(self.structure.node_names)), self.structure.directions)
+
+    def diagram(self, member: str, x: float | Sequence[float] | Floats) -> dict[str, Floats]:
+        """`min_moment`, `max_moment` and so on at distances from the member's first node."""
+        found = self._at_sections(*points_on(self.structure, member, x))
+        return {name: values.reshape(np.shape(x))[()] for name, values in found.items()}
+
+    at = diagram
+
+    def diagrams(self, points: int) -> dict[str, Floats]:
+        """The same at evenly spaced points of every member. Each is (member, point)."""
+        x = self.structure.lengths[:, None] * np.linspace(0, 1, points)
+        found = self._at_sections(np.arange(len(x)).repeat(points), x.ravel())
+        return {name: values.reshape(x.shape) for name, values in found.items()}
+
+    def bounds(self, effects: Effects) -> Floats:
+        """The least and the greatest value of each effect, (side, place)."""
+        twice, signs = effects.on_both_sides()
+        return (signs * self.worst(twice, signs) + 0.0).reshape(2, -1)
+
+    def section_shears(self, action: str = "major") -> list[Extreme]:
+        """For each member, the greatest size of the shear across its deflected axis.
+
+        That is for strength, so all the terms must be fixed cases.
+        """
         name = "shear" if action == "major" else "shear_minor"
-        peaks = [greatest_section_shear(response, action) for response in self.responses]
-        worst = self._worst(name, "max", [peak._replace(value=np.abs(peak.value)) for peak in peaks])
-        worst.forces[name] = np.stack([peak.value for peak in peaks])[worst.case, np.arange(len(worst.case))]
-        found = (self._governing(worst, name, row) for row in range(len(worst.case)))
-        return [replace(each, value=abs(each.value)) for each in found]
+        peaks = [greatest_section_shear(response, action) for response in self.corners]
+        sizes = [peak._replace(value=np.abs(peak.value)) for peak in peaks]
+        found = self._in_members(name, *self._worst_of(name, sizes))
+        shears = {case: peak.value.tolist() for case, peak in zip(self.names, peaks, strict=True)}
+        for row, worst in enumerate(found):
+            shear = shears[str(worst.case)][row]
+            found[row] = structs.replace(worst, value=abs(shear), coincident=worst.coincident | {name: shear})
+        return found
 
-    def _governing(self, worst: WorstForces, name: str, row: int) -> Governing:
-        forces = {force: float(column[row]) for force, column in worst.forces.items()}
-        return Governing(forces[name], self.names[worst.case[row]], float(worst.x[row]), forces)
+    def worst(self, effects: Effects, signs: Floats) -> Floats:
+        values = self.terms[0].worst(effects, signs)
+        for term in self.terms[1:]:
+            values = np.maximum(values, term.worst(effects, signs))
+        return values
 
-    def reaction_states(self) -> tuple[list[str], Floats]:
-        """Every set of reactions that act together, (state, support, direction), each with its name."""
-        return self.names, np.stack([response.reactions[self.structure.supports.nodes] for response in self.responses])
+    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        chosen = np.zeros(len(signs), int)
+        if len(self.terms) > 1:
+            chosen = self._governing(effects.name, np.stack([term.worst(effects, signs) for term in self.terms]))
+        return self._explained_by(chosen, effects, signs)
 
-    def of_supports(self) -> list[tuple[str, str, str, str, Floats]]:
-        """For each held direction of each support: node, direction, side, the governing case and its reactions."""
-        structure, nodes = self.structure, self.structure.supports.nodes
-        names, reactions = self.reaction_states()
-        cases = {side: governing_cases(reactions, side, NOISE * self.noise * structure.length_scale) for side in SIDES}
-        rows = []
-        for support, axis in zip(*np.nonzero(reactions.any(axis=0)), strict=True):
-            node, direction = structure.node_names[nodes[support]], structure.directions[axis]
-            for side in SIDES:
-                case = cases[side][support, axis]
-                rows.append((node, direction, side, names[case], reactions[case, support]))
-        return rows
+    def peaks(self, name: str) -> Peaks:
+        return self._governing_peaks(name)[1]
+
+    def noise(self, name: str) -> float:
+        return max(term.noise(name) for term in self.terms)
+
+    def _governing(self, name: str, values: Floats) -> Ints:
+        """The first term that ties with the greatest of values by (term, place)."""
+        tie = SAME_VALUE * np.abs(values).max(axis=0) + NOISE * Envelope.noise(self, name)
+        return np.asarray((values >= values.max(axis=0) - tie).argmax(axis=0))
+
+    def _explained_by(self, chosen: Ints, effects: Effects, signs: Floats) -> list[Extreme]:
+        found: dict[int, Extreme] = {}
+        for number in np.unique(chosen).tolist():
+            rows = np.flatnonzero(chosen == number)
+            causes = self.terms[number].explained(effects.taken(rows), signs[rows])
+            named = (structs.replace(cause, case=self.names[number]) for cause in causes)
+            found.update(zip(rows.tolist(), named, strict=True))
+        return [found[row] for row in range(len(signs))]
+
+    def _governing_peaks(self, name: str) -> tuple[Ints, Peaks]:
+        if name not in self._peaks:
+            self._peaks[name] = self._worst_of(name, [term.peaks(name) for term in self.terms])
+        return self._peaks[name]
+
+    def _worst_of(self, name: str, peaks: list[Peaks]) -> tuple[Ints, Peaks]:
+        """The term that governs each row of their peaks, and its peak."""
+        columns = [np.stack(column) for column in zip(*peaks, strict=True)]
+        chosen = self._governing(name, columns[0])
+        return chosen, Peaks(*(column[chosen, np.arange(len(chosen))] for column in columns))
+
+    def _in_members(self, name: str, chosen: Ints, peaks: Peaks) -> list[Extreme]:
+        """The records of peaks for both sides of the members, or for the greatest alone."""
+        members, signs = both_sides(len(self.structure.lengths))
+        members, signs = members[-len(chosen) :], signs[-len(chosen) :]
+        return self._explained_by(chosen, Effects(name, members, peaks.x, peaks.after), signs)
+
+    def _at_nodes(self, nodes: Ints, names: Sequence[str]) -> Extremes:
+        columns = {name: self.explained(*Effects(name, nodes, 0.0 * nodes).on_both_sides()) for name in names}
+        return _by_name("node", [self.structure.node_names[node] for node in nodes], columns)
+
+    def _at_sections(self, members: Ints, x: Floats) -> dict[str, Floats]:
+        found = {"x": x}
+        for name in self.quantities:
+            found[f"min_{name}"], found[f"max_{name}"] = self.bounds(Effects(name, members, x))
+        return found
+
+
+def _by_name(noun: str, names: Sequence[str], columns: Mapping[str, list[Extreme]]) -> Extremes:
+    """From each quantity's extremes for both sides of the named members or nodes."""
+    rows = (
+        {quantity: {"min": found[row], "max": found[len(names) + row]} for quantity, found in columns.items()}
+        for row in range(len(names))
+    )
+    return Named(noun, dict(zip(names, rows, strict=True)))

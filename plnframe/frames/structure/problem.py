@@ -15,8 +15,8 @@ from plnframe.linalg.arrays import Floats, Ints
 
 if TYPE_CHECKING:  # most frames have none of these
     from plnframe.frames.structure.masses import VibrationRequest
-    from plnframe.frames.structure.terms import SpanLoads, Terms
-    from plnframe.frames.structure.traffic import InfluenceRequest, Train
+    from plnframe.traffic.building import MovingLoad, Terms
+    from plnframe.traffic.influence import InfluenceRequest
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +35,12 @@ class FrameProblem:
     notional: Mapping[str, Floats] = field(default_factory=dict)  # nodal loads added to a combination
     squash_loads: Floats | None = None  # given when compression is to soften the members
     influences: Mapping[str, InfluenceRequest] = field(default_factory=dict)
-    trains: Mapping[str, Train] = field(default_factory=dict)
+    trains: Mapping[str, MovingLoad] = field(default_factory=dict)
     parts: Ints | None = None  # the substructure of each member, if the model names them
     softened_together: Ints | None = None  # a number for each member: those that share one share their least tau_b
     vibration: VibrationRequest | None = None
     enveloped: Mapping[str, Terms] = field(default_factory=dict)  # what has a design envelope. Not in `combinations`
-    patterns: Mapping[str, SpanLoads] = field(default_factory=dict)  # by patterned case
+    patterns: Mapping[str, Mapping[str, Loading]] = field(default_factory=dict)  # by patterned case and span
 
     @property
     def is_linear(self) -> bool:

@@ -63,6 +63,11 @@ def _has_modes(outcome: Outcome) -> object:
     return outcome.frame and outcome.frame.vibration and not outcome.selection.cases
 
 
+def _has_traffic(outcome: Outcome) -> object:
+    frame = outcome.frame
+    return frame and (frame.influence or frame.moving or frame.problem.enveloped)
+
+
 def _has_shapes(outcome: Outcome) -> object:
     return outcome.frame and any(section.shape for section in outcome.frame.problem.model.sections.values())
 
@@ -98,11 +103,8 @@ SUBJECTS = [
     Subject("frames.shapes", _has_shapes, Part.MODEL),
     Subject("design.digest", _has_digest, Part.DIGEST),
     Subject("frames.cases", lambda outcome: outcome.frame, Part.DETAILS),
-    Subject("terms.subject", lambda outcome: outcome.frame and outcome.frame.problem.enveloped, Part.DETAILS),
+    Subject("frames.traffic", _has_traffic, Part.DETAILS),
     Subject("frames.envelope", lambda outcome: outcome.frame and not outcome.selection.cases, Part.DETAILS),
-    Subject(
-        "frames.traffic", lambda outcome: (frame := outcome.frame) and (frame.influence or frame.moving), Part.DETAILS
-    ),
     Subject("frames.vibration", _has_modes, Part.DETAILS),
     Subject("design.strengths", lambda outcome: outcome.design, Part.DETAILS),
     Subject("frames.hinges", lambda outcome: outcome.frame and outcome.selection.hinges),

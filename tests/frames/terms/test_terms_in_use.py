@@ -50,7 +50,6 @@ def run(model, *flags):
         (PATTERNED | {"substructures": {"count": 2}}, "substructures that iterate"),
         (PATTERNED | {"cases": {"D": DEAD, "L": LIVE | {"settlement": [{"node": "B", "uy": 1}]}}}, "'settlement'"),
         (BEAM | {"cases": {"L": LIVE | {"kind": "dead"}}}, "a dead case cannot be patterned"),
-        (MOVING | {"moving": {"V": TRUCK | {"positions": 9}}}, "'positions' cannot go with a combination"),
         (MOVING | {"moving": {"V": TRUCK, "D": TRUCK}}, "'D' names both a case and a moving load"),
         (MOVING | {"moving": {"D": TRUCK | {"impact": 0.3}}, "combinations": {"U": {"D": 1}}}, "names both"),
     ],

@@ -262,9 +262,9 @@ def test_two_trucks_count_in_the_column_of_a_pier_but_not_at_an_abutment():
 
 def test_it_says_when_two_trucks_pass_over_a_member_that_may_need_them():
     model = on_columns()
-    assert not any("Two trucks" in note for note in envelope_of(model).notes)
+    assert not any(finding.code == "two_trucks" for finding in analysed(model).findings)
     model["members"]["strut"] = {"nodes": ["foot", "n2"], "section": "g"}
-    assert any("Two trucks" in note for note in envelope_of(model).notes)
+    assert any(finding.code == "two_trucks" for finding in analysed(model).findings)
 
 
 @pytest.mark.parametrize("load", [HL93, {"vehicle": "LM1"}])
@@ -304,16 +304,16 @@ def two_girders():
 
 
 @pytest.mark.parametrize("model", [random_girder(7, {"axles": OWN["axles"]}), two_girders()])
-def test_plain_axles_have_the_same_envelope_by_influence_lines_as_by_the_sweep(model):
-    envelope = envelope_of(model)
-    swept = envelope.diagrams(5)
-    for key, values in envelope.at_sections(np.arange(len(swept["x"])).repeat(5), swept["x"].ravel()).items():
-        size = max(np.abs(swept[side + key[3:]]).max() for side in ("min", "max"))  # one side may be all zero
-        assert values == approx(swept[key].ravel(), abs=1e-4 * size)
+def test_plain_axles_have_the_same_diagrams_as_design_traffic(model):
+    plain = envelope_of(model).diagrams(5)
+    placed = envelope_of(model | {"moving": {"load": model["moving"]["load"] | {"impact": 0}}}).diagrams(5)
+    for key in plain.keys() - {"x"}:
+        size = max(np.abs(plain[side + key[3:]]).max() for side in ("min", "max"))  # one side may be all zero
+        assert placed[key] == approx(plain[key], abs=1e-4 * size)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_own_axles_with_no_impact_agree_with_the_sweep_in_random_frames(kind):
+def test_own_axles_with_no_impact_agree_with_plain_axles_in_random_frames(kind):
     model = random_frame(kind, 7, nodes=4) | {"cases": {}, "combinations": {}}
     load = {"axles": [[0, 10], [1.1, 30], [3.7, 20]], "path": [next(iter(model["members"]))]}
     found = analysed(model | {"moving": {"swept": load, "placed": load | {"impact": 0}}}).moving
@@ -351,7 +351,6 @@ def test_quantities_joined_nodes_and_workbooks_carry_the_keys(tmp_path):
     [
         ({}, "no one vehicle"),
         (HL93 | {"axles": [[0, 1]]}, "no one vehicle"),
-        (HL93 | {"positions": 10}, "'positions' cannot go with 'vehicle'"),
         (HL93 | {"impact": 1.33}, "would multiply the axles by 2.33"),
         (HL93 | {"variable_spacing": {"axle": 2, "up_to": 20}}, "HL-93 has its own spacings"),
         ({"vehicle": "LM1", "impact": 0.1}, "already include impact"),

@@ -9,7 +9,7 @@ import pytest
 from support import cli
 
 import plnframe
-from plnframe.frames.traffic.design.routes import Effects
+from plnframe.frames.recovery.envelopes import Effects
 
 FOOT = 0.3048
 
@@ -144,14 +144,17 @@ def test_lm1_meets_brute_force_over_every_numbering_of_its_lanes():
         assert sign * found.value == pytest.approx(brute, rel=1e-3)
         # The same arrangement, asked about its own effect as a concurrent force, must give that effect.
         effects = Effects("moment", np.array([envelope.structure.member_index[member]]), np.array([found.x]))
-        (again,) = envelope.loader.explained(effects, np.array([float(sign)]), ["moment"])
-        assert again.concurrent["moment"] == pytest.approx(found.value)
+        (deck,), signs = envelope.terms, np.array([float(sign)])
+        ((_, across),), layouts = deck._in_parts(effects, signs), deck.layouts(effects, signs)
+        assert deck._concurrent(effects, "moment", across, layouts, deck._placed(across, layouts)) == pytest.approx(
+            [found.value]
+        )
         assert sorted(lane.number for lane in found.lanes) == list(range(1, len(found.lanes) + 1))
 
 
 @pytest.mark.parametrize("skew", [0, 35])
 def test_one_lane_of_plain_axles_is_the_released_moving_load(skew):
-    """That load is solved position by position, with no influence surface."""
+    """That load runs on the lines of its own wheels, with no influence surface."""
     plain = {"axles": [[0, 8], [14, 32], [25, 20]], "lanes": [1, 12.5, 21], "gauge": 6}
     old, new = (solved(bridge(each, skew=skew, cross_beams=2)).moving["LL"] for each in (plain, plain | {"impact": 0}))
     for table in ("members", "reactions", "displacements"):
@@ -199,7 +202,7 @@ def test_own_vehicles_load_lanes_together_with_their_factors():
     limp = {"spacing": [10, 10], "cross_beam": {"EI": 1e-3, "GJ": 0}}
     found = solved(bridge(own, **limp)).moving["LL"].reactions["G2-0"]["fz"]["max"]
     assert found.value == pytest.approx(0.9 * (4 + 4))
-    assert found.in_words() == "0.9 x (axles at 4 + axles at 16)"
+    assert (found.factor, [(lane.governs, lane.centre) for lane in found.lanes]) == (0.9, [("axles", 4), ("axles", 16)])
 
 
 @pytest.mark.parametrize(

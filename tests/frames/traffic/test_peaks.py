@@ -10,8 +10,8 @@ from random_frames import KINDS, length_of, random_frame
 from support import cli
 
 from plnframe.frames.linear.system import System
-from plnframe.frames.traffic import sweep
-from plnframe.frames.traffic.quartics import summits
+from plnframe.traffic import axles as plain_axles
+from plnframe.traffic import routes
 
 TWO_SPANS = frame(
     {"A": [0, 0], "B": [23, 0], "C": [46, 0]}, ["AB", "BC"], {"A": "pinned", "B": "roller", "C": "roller"}
@@ -99,22 +99,22 @@ def test_an_envelope_takes_in_the_unloaded_frame():
 
 
 def test_the_higher_of_two_summits_that_are_nearly_alike():
-    t, tilts = np.linspace(0, 1, 5), np.array([[1e-6], [-1e-6]])
-    fraction, peak = summits(-(((t - 0.25) * (t - 0.77)) ** 2) + tilts * t)
-    assert (fraction, peak) == (approx([0.77, 0.25], abs=1e-5), approx([0.77e-6, -0.25e-6], abs=1e-11))
-
-
-def test_positions_are_tried_as_asked_and_the_output_says_so():
-    model = beam(9, "pinned", "roller", moving={"w": {"axles": [[0, 100]], "path": ["AB"], "positions": 4}})
-    assert analysed(model).moving["w"].members["AB"]["moment"]["max"].value == approx(100 * 3 * 6 / 9)
-    for output_format in ("table", "json"):
-        assert "a peak may be missed" in cli("run", "-", "--format", output_format, stdin=json.dumps(model)).stdout
+    """Either of two axles may stand where midspan bisects its distance from their resultant."""
+    for heavier in (0, 1):
+        axles = [[0, 100], [4, 100]]
+        axles[heavier][1] += 1e-3
+        worst = envelope_of(beam(20, "pinned", "roller"), axles, path=["AB"]).members["AB"]["moment"]["max"]
+        total = 200.001
+        assert worst.value == approx(total * (10 - 200 / total) ** 2 / 20, rel=1e-10)
+        assert worst.axles[heavier][0] == approx(worst.x)
 
 
 def test_batches_change_nothing_even_with_no_axle_on_the_frame(monkeypatch):
     route = {"axles": [[0, 35], [4.3, 145], [60, 145]], "path": ["AB", "BC"]}
     whole = envelope_of(TWO_SPANS, **route).members["BC"]["moment"]
-    monkeypatch.setattr(sweep, "_VALUES_AT_ONCE", 1)
+    monkeypatch.setattr(plain_axles, "_VALUES_AT_ONCE", 1)
+    monkeypatch.setattr(plain_axles, "_STRETCHES_AT_ONCE", 1)
+    monkeypatch.setattr(routes, "_VALUES_AT_ONCE", 1)
     for side, worst in envelope_of(TWO_SPANS, **route).members["BC"]["moment"].items():
         assert (worst.value, worst.front) == approx((whole[side].value, whole[side].front), rel=1e-9)
 
@@ -169,14 +169,12 @@ def test_a_wheel_on_a_cross_beam_between_offsets():
     assert (found["moment"]["max"].value, found["moment"]["max"].x) == approx((100 * 1 * 2 / 3, 1))
 
 
-def test_a_taper_against_close_positions():
+def test_a_taper_against_static_cases():
     sections = {name: {"type": "rectangle", "depth": depth, "width": 0.3} for name, depth in (("a", 1.6), ("b", 0.4))}
     model = beam(
         12, "fixed", "roller", member={"section": "a", "taper": [{"at": 12, "section": "b"}]}, sections=sections
     )
-    found, tried = (envelope_of(model, [[0, 60], [2, 90]], path=["AB"], **keys) for keys in ({}, {"positions": 4000}))
-    for side, worst in found.members["AB"]["moment"].items():
-        assert worst.value == approx(tried.members["AB"]["moment"][side].value, rel=2e-6)
+    assert_agrees_with_static_cases(model, [[0, 60], [2, 90]], ["AB"], tolerance=2e-6, most=12)
 
 
 def test_a_beam_on_a_foundation_against_static_cases():

@@ -9,7 +9,6 @@ from support import DECKS, cli
 
 import plnframe
 from plnframe.frames.recovery.diagrams import QUANTITIES
-from plnframe.frames.traffic import sweep
 
 
 def test_an_influence_line_between_grid_points():
@@ -75,22 +74,21 @@ def test_the_envelope_at_a_free_end_has_the_heaviest_axle(held, path):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_superposition_equals_solving_each_position(kind, monkeypatch):
-    model = random_frame(kind, 5)
+def test_plain_axles_agree_with_the_same_axles_as_design_traffic(kind):
+    """The first share one matrix and peak under a wheel. The second are placed and searched line by line."""
+    model = random_frame(kind, 5, without=["tapers"])
     first, *others = model["members"]
     second = next(
         name for name in others if len({*model["members"][name]["nodes"]} & {*model["members"][first]["nodes"]}) == 1
     )
-    model["moving"] = {"cart": {"axles": [[0, 10], [1.1, 30]], "path": [first, second], "positions": 5}}
-    fast = analysed(model).moving["cart"]
-    monkeypatch.setattr(sweep, "_by_superposition", sweep._one_by_one)
-    slow = analysed(model).moving["cart"]
+    cart = {"axles": [[0, 10], [1.1, 30]], "path": [first, second]}
+    found = analysed(model | {"moving": {"plain": cart, "design": cart | {"impact": 0}}}).moving.values()
     for table in ("members", "reactions", "displacements"):
         ours, theirs = (
             np.array(
                 [w.value for each in getattr(e, table).values() for sides in each.values() for w in sides.values()]
             )
-            for e in (fast, slow)
+            for e in found
         )
         assert ours == approx(theirs, abs=1e-8 * np.abs(theirs).max())
 
@@ -106,7 +104,7 @@ def test_a_wheels_worst_reactions_are_the_peaks_of_their_influence_lines():
 
 def test_a_wheel_on_a_long_founded_rail():
     model = beam(30, {"ux": "fixed"}, None, member={"foundation": 5000.0})
-    model["moving"] = {"wheel": {"axles": [[0, 100]], "path": ["AB"], "positions": 3}}
+    model["moving"] = {"wheel": {"axles": [[0, 100]], "path": ["AB"]}}
     hogging = analysed(model).moving["wheel"].members["AB"]["moment"]["min"]
     assert hogging.value == approx(-100 / 0.5 * np.exp(-np.pi / 4) * np.sin(np.pi / 4), rel=1e-6)  # at a free end
 

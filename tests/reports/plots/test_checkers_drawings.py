@@ -34,7 +34,7 @@ COMBINED = BEAM + "combinations = { down = { dead = 1.5 }, up = { dead = 1, lift
 HAUNCHED = BEAM.replace(
     '"m" }\nsupp', '"m", taper = [{ at = 0, section = "spare" }, { at = 2, section = "joist" }] }\nsupp'
 )
-TRUCK = BEAM + 'moving.truck = { axles = [[0, 10]], path = ["AB"], positions = 4 }\n'
+TRUCK = BEAM + 'moving.truck = { axles = [[0, 10]], path = ["AB"] }\n'
 
 
 def solved(source):
@@ -153,9 +153,8 @@ def test_an_envelope_takes_no_case(tmp_path):
     assert "--case does not apply" in result.stderr
 
 
-def test_a_sampled_moving_load_says_so():
-    assert "a peak may be missed" in panels(TRUCK, "envelope")[0].caption
-    assert "missed" not in panels(TRUCK.replace(", positions = 4", ""), "envelope")[0].caption
+def test_a_moving_load_is_drawn_to_its_peak():
+    assert "From 0 to 25." in panels(TRUCK, "envelope")[0].caption
 
 
 def test_a_panel_says_when_its_labels_are_thinned():

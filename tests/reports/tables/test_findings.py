@@ -98,10 +98,3 @@ def test_a_column_out_of_plumb_reaches_csv():
 def test_the_doubts_of_one_way_parts_reach_csv(analysis, words):
     rows = warning_rows(tower([(1000, 1000)], ["xy"], analysis=analysis))
     assert [(case, member) for case, member, cause in rows if words in cause] == [("load", "")]
-
-
-@pytest.mark.parametrize(("keys", "count"), [({"positions": 5}, 1), ({}, 0)])
-def test_a_sampled_moving_load_says_so_in_csv(keys, count):
-    moving = {"truck": {"path": ["AB"], "axles": [[0, 100]]} | keys}
-    rows = warning_rows(frame({"A": [0, 0], "B": [6, 0]}, ["AB"], dict.fromkeys("AB", "pinned"), moving=moving))
-    assert [(case, "a peak may be missed" in cause) for case, _, cause in rows] == [("truck", True)] * count

@@ -1,12 +1,12 @@
-"""The least and the greatest forces along members, over all the combinations."""
+"""The least and the greatest forces along members, in any envelope."""
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 import numpy as np
 
 from plnframe.frames.recovery import diagrams
-from plnframe.frames.recovery.envelopes import SIDES, Envelope
-from plnframe.frames.structure.frame import Structure
+from plnframe.frames.recovery.envelopes import Effects, Envelope
 from plnframe.reports.plots.drawing.page import Panel, plain
 from plnframe.reports.plots.drawing.panels import diagram_panel
 from plnframe.reports.plots.drawing.scene import Trace
@@ -15,14 +15,17 @@ from plnframe.reports.plots.frames.scene import trace_along
 from plnframe.reports.plots.subject import DIAGRAMS
 
 
-def _points(structure: Structure, envelope: Envelope, quantity: str, per_stretch: int) -> diagrams.Points:
-    """Even samples, both sides of every load of every combination, and each member's true extremes."""
-    everyone, action = np.arange(len(structure.lengths)), diagrams.QUANTITIES[quantity].action
-    parts = [diagrams.samples(response, action, everyone, per_stretch) for response in envelope.responses[:1]]
-    parts += [design.curves[quantity][:3] for design in envelope.designs]
-    loads = [response.loading.member_loads[action] for response in envelope.responses]
-    places = [(each.member, each.position) for each in loads]
-    places += [(everyone, envelope.worst[quantity, side].x) for side in SIDES]
+def _points(envelope: Envelope, quantity: str, per_stretch: int) -> diagrams.Points:
+    """Even samples, both sides of every fixed load, and each member's true extremes."""
+    structure, action = envelope.structure, diagrams.QUANTITIES[quantity].action
+    everyone = np.arange(len(structure.lengths))
+    stretches: diagrams.Stretches = everyone, 0 * structure.lengths, structure.lengths
+    if envelope.corners:
+        stretches = diagrams.stretches(envelope.corners[0], [action], everyone)
+    parts = [diagrams.points_in(stretches, np.arange(per_stretch + 1) / per_stretch)]
+    loads = [response.loading.member_loads[action] for response in envelope.corners]
+    places = [(load.member, load.position) for load in loads]
+    places.append((np.tile(everyone, 2), envelope.peaks(quantity).x))
     for members, x in places:
         inside = (x > 0) & (x < structure.lengths[members])
         parts += [(members[inside], x[inside], np.full(inside.sum(), after)) for after in (False, True)]
@@ -35,35 +38,29 @@ def _points(structure: Structure, envelope: Envelope, quantity: str, per_stretch
 
 def envelope_traces(envelope: Envelope, quantity: str, per_stretch: int) -> list[Trace]:
     """The least, and then the greatest."""
-    structure = envelope.structure
-    members, x, after = _points(structure, envelope, quantity, per_stretch)
-    action, entry, sign, length_power = diagrams.QUANTITIES[quantity]
-    least, greatest = np.full(len(x), np.inf), np.full(len(x), -np.inf)
-    for response in envelope.responses:
-        values = sign * response.field(action)(members, x, after).value[:, entry]
-        least, greatest = np.minimum(least, values), np.maximum(greatest, values)
-    for design in envelope.designs:
-        low, high = design.bounds_at(quantity, members, x, after)
-        least, greatest = np.minimum(least, low), np.maximum(greatest, high)
-    noise = envelope.noise * structure.length_scale.max() ** (length_power or 0)
-    return [
-        trace_along(structure, quantity, members, x, np.where(np.abs(values) > noise, values, 0.0))
-        for values in (least, greatest)
-    ]
+    members, x, after = _points(envelope, quantity, per_stretch)
+    bounds = envelope.bounds(Effects(quantity, members, x, after))
+    bounds[np.abs(bounds) <= envelope.noise(quantity)] = 0
+    return [trace_along(envelope.structure, quantity, members, x, values) for values in bounds]
 
 
-def combination_panels(
-    view: View, envelope: Envelope, quantities: Sequence[str], per_stretch: int
+def envelope_panels(
+    view: View, envelope: Envelope, quantities: Sequence[str], per_stretch: int, notes: Sequence[str] = ()
 ) -> Iterator[tuple[str, Panel]]:
-    """Each with the name of its quantity. One that is zero everywhere is left out."""
+    """Each with the name of its quantity. One that is zero everywhere is left out.
+
+    Without `notes`, a panel says which combinations govern.
+    """
     for quantity in quantities:
-        traces = envelope_traces(envelope, quantity, per_stretch)
-        if not any(trace.values.any() for trace in traces):
+        extremes = [member[quantity] for member in envelope.members.values()]
+        least = min((sides["min"] for sides in extremes), key=attrgetter("value"))
+        greatest = max((sides["max"] for sides in extremes), key=attrgetter("value"))
+        if max(-least.value, greatest.value) <= envelope.noise(quantity):
             continue
-        notes = []
-        for side, word, pick in (("min", "least", np.argmin), ("max", "greatest", np.argmax)):
-            worst = envelope.worst[quantity, side]
-            name = envelope.names[worst.case[pick(worst.forces[quantity])]]
-            notes.append(f"The {word} is under '{plain(name, 60)}'.")
-        note = " ".join([*notes, DIAGRAMS[quantity.split("_")[0]][1]])
+        governing = [
+            f"The {word} is under '{plain(str(worst.case), 60)}'."
+            for word, worst in (("least", least), ("greatest", greatest))
+        ]
+        note = " ".join([*(notes or governing), DIAGRAMS[quantity.split("_")[0]][1]])
+        traces = envelope_traces(envelope, quantity, per_stretch)
         yield quantity, diagram_panel(view, "", note, *traces, by_member=quantity == "axial")

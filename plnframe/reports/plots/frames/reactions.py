@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from plnframe.frames.linear.response import Response
-from plnframe.frames.recovery.envelopes import Envelope
+from plnframe.frames.recovery.envelopes import SIDES, Envelope, reaction_names
 from plnframe.frames.structure.frame import FORCES, Structure
 from plnframe.linalg.arrays import Floats
 from plnframe.reports.plots.drawing.arrows import draw_reactions
@@ -31,11 +31,10 @@ def reactions_panel(view: View, name: str, responses: Sequence[Response], units:
 
 def reaction_range_panel(view: View, name: str, envelope: Envelope, units: UnitNames) -> Panel:
     """Over an envelope, which may cover moving loads and patterned cases."""
-    if not envelope.designs:
-        return reactions_panel(view, name, envelope.responses, units)
-    structure, values = envelope.structure, envelope.reaction_states()[1]
-    values = np.where(np.abs(values) > envelope.noise * structure.length_scale, values, 0.0)
-    return _panel(view, name, structure, values, envelope.noise, units)
+    structure, forces = envelope.structure, reaction_names(envelope.structure)
+    found = [[[node[force][side].value for force in forces] for node in envelope.reactions.values()] for side in SIDES]
+    values = np.where(np.abs(found) > [envelope.noise(force) for force in forces], found, 0.0)
+    return _panel(view, name, structure, values, 0.0, units)
 
 
 def _panel(view: View, name: str, structure: Structure, values: Floats, round_off: float, units: UnitNames) -> Panel:

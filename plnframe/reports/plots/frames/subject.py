@@ -17,9 +17,8 @@ from plnframe.reports.plots.drawing.page import Panel, UnitNames, figure_text, p
 from plnframe.reports.plots.drawing.panels import diagram_panel, loads_panel, shape_panel, structure_panel
 from plnframe.reports.plots.drawing.sections import sections_panel
 from plnframe.reports.plots.drawing.view import View
-from plnframe.reports.plots.frames.combinations import combination_panels
+from plnframe.reports.plots.frames.combinations import envelope_panels
 from plnframe.reports.plots.frames.curves import curve_panel, used_curves
-from plnframe.reports.plots.frames.design_envelopes import design_panels
 from plnframe.reports.plots.frames.layout import member_sections
 from plnframe.reports.plots.frames.modes import mode_panels
 from plnframe.reports.plots.frames.piles import pile_names, pile_panels
@@ -27,11 +26,10 @@ from plnframe.reports.plots.frames.ratios import ratios_panel
 from plnframe.reports.plots.frames.reactions import reaction_range_panel, reactions_panel
 from plnframe.reports.plots.frames.scene import loads_of, scene_of, shape_of, trace_of
 from plnframe.reports.plots.frames.shares import share_panels
-from plnframe.reports.plots.frames.traffic import envelope_panels, influence_panel
+from plnframe.reports.plots.frames.traffic import influence_panel, traffic_panels
 from plnframe.reports.plots.subject import DIAGRAMS, Request, Subject
 from plnframe.reports.tables.frames.columns import kind_of
 from plnframe.reports.tables.table import Kind
-from plnframe.reports.tables.terms.subject import notes
 from plnframe.reports.tables.units import ShownUnit, shown_unit
 
 _PLANES = {"_minor": ", minor axis", "_axial": " along members"}
@@ -158,7 +156,7 @@ class FrameSubject(Subject):
             if design := getattr(result, "design", None):
                 yield ratios_panel(self._view, design)
         elif kind == "combinations":
-            yield from self._envelopes([name for each in DIAGRAMS if each != "soil" for name in self._quantities[each]])
+            yield from self._envelopes(self._forces)
         elif kind == "modes":
             if result and result.vibration:
                 yield from mode_panels(self._view, result.vibration, request.mode)
@@ -166,21 +164,21 @@ class FrameSubject(Subject):
             for each in filter(result.influence.__contains__, names):
                 yield influence_panel(self._view, each, result.influence[each], self._length, self._effect(each))
         elif result and kind == "envelope":
-            for each in filter(result.design_envelopes.__contains__, names):
-                limits = notes(result, each, of_movements=False)
-                for quantity, panel in design_panels(self._view, result.design_envelopes[each], limits):
-                    yield replace(panel, title=f"{self._title(quantity)}: design envelope {plain(each, 60)}")
-            is_usual = self._problem.enveloped and not request.show
-            in_combination = {load for terms in self._problem.enveloped.values() for load in terms.moving if is_usual}
-            for each in (load for load in names if load in result.moving and load not in in_combination):
-                for quantity, panel in envelope_panels(self._view, self._problem.structure, result.moving[each]):
-                    yield replace(panel, title=f"{self._title(quantity)}: envelope of {plain(each, 60)}")
+            drawn = traffic_panels(
+                self._view, result, names, self._forces, self._detail, is_asked_for=bool(request.show)
+            )
+            for quantity, subject, panel in drawn:
+                yield replace(panel, title=f"{self._title(quantity)}: {subject}")
         elif result and kind == "piles":
             yield from pile_panels(result, request, self._units)
         elif result and kind == "shares":
             yield from share_panels(result, request.case if request.show else name, self._units)
         elif result and name is not None:
             yield from self._of_case(kind, result.cases[name], request, names)
+
+    @property
+    def _forces(self) -> list[str]:
+        return [name for kind in DIAGRAMS if kind != "soil" for name in self._quantities[kind]]
 
     @property
     def _detail(self) -> int:
@@ -192,7 +190,7 @@ class FrameSubject(Subject):
         if not self._result or not (envelope := self._result.envelopes):
             return
         name = f"envelope of {len(envelope.names)} {'combinations' if self._problem.every_combination else 'cases'}"
-        for quantity, panel in combination_panels(self._view, envelope, quantities, self._detail):
+        for quantity, panel in envelope_panels(self._view, envelope, quantities, self._detail):
             yield replace(panel, title=f"{self._title(quantity)}: {name}")
         if "reactions" in self.kinds:
             yield reaction_range_panel(self._view, name, envelope, self._units)

@@ -1,25 +1,25 @@
 """Influence lines and surfaces, and the envelopes of moving loads."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from plnframe.frames.recovery.influence import InfluenceLine
-from plnframe.frames.recovery.moving import MovingEnvelope
-from plnframe.frames.structure.frame import Structure
+from plnframe.frames.result import FrameResult
 from plnframe.linalg.arrays import largest
 from plnframe.reports.plots.drawing.page import BLUE, INK, RED, Panel, figure_text, plain
 from plnframe.reports.plots.drawing.panels import diagram_panel
 from plnframe.reports.plots.drawing.scene import Trace, firsts
 from plnframe.reports.plots.drawing.view import View
-from plnframe.reports.plots.frames.scene import points_on, trace_along
-from plnframe.reports.plots.subject import DIAGRAMS
-from plnframe.reports.tables.frames.traffic import envelope_limits
+from plnframe.reports.plots.frames.combinations import envelope_panels
+from plnframe.reports.plots.frames.scene import points_on
+from plnframe.reports.tables.frames.traffic import notes_on
 from plnframe.reports.tables.units import ShownUnit
+from plnframe.traffic.influence import InfluenceLine
 
 _NOISE = 1e-7  # of the largest value
 _MOST_NODES_NAMED = 16
+_FEW_MEMBERS, _FEWER_STEPS = 10, 8  # each point of a moving load's envelope takes a search of its own
 
 
 def influence_panel(view: View, name: str, line: InfluenceLine, length_unit: str, effect: ShownUnit) -> Panel:
@@ -28,15 +28,14 @@ def influence_panel(view: View, name: str, line: InfluenceLine, length_unit: str
     count = len(structure.lengths if path is None else path.members)
     members, x, values = line.ordinates(int(np.clip(4000 // count, 3, 201)))
     values = np.where(np.abs(values) > _NOISE * largest(values), values * effect.factor, 0.0)
-    note = f"{line.description[0].upper()}{line.description[1:]}." + f" In {effect.label}." * bool(effect.label)
+    note = f"{line.description[0].upper()}{line.description[1:]}." + (f" In {effect.label}." if effect.label else "")
     if path is None:
         towards = np.tile(-line.request.direction, (len(x), 1))
         title = f"Influence {'line' if structure.kind == 'plane' else 'surface'}: {plain(name, 60)}"
         return diagram_panel(view, title, note, Trace(members, points_on(structure, members, x), towards, values))
     step = np.searchsorted(firsts(members), np.arange(len(x)), "right") - 1
     distance = np.where(path.backwards[step], path.stations[step + 1] - x, path.stations[step] + x)
-    ends = np.where(path.backwards[:, None], structure.ends[path.members, ::-1], structure.ends[path.members])
-    nodes = np.append(ends[:, 0], ends[-1, 1])
+    nodes = path.nodes(structure)
 
     def draw(axes: Axes) -> None:
         for sign, colour in ((1, BLUE), (-1, RED)):
@@ -54,28 +53,35 @@ def influence_panel(view: View, name: str, line: InfluenceLine, length_unit: str
         top.set_xticks(path.stations[named], [plain(structure.node_names[node], 8) for node in nodes[named]], size=8)
         top.spines["top"].set_visible(False)
         top.tick_params(length=0, pad=-4)
-        axes.set(xlabel="Position of the load along the path" + f" ({length_unit})" * bool(length_unit))
+        axes.set(xlabel="Position of the load along the path" + (f" ({length_unit})" if length_unit else ""))
         axes.use_sticky_edges = False
         axes.margins(0.03, 0.16)
 
     return Panel(f"Influence line: {plain(name, 60)}", note, draw, (600, 240))
 
 
-def envelope_panels(view: View, structure: Structure, envelope: MovingEnvelope) -> Iterator[tuple[str, Panel]]:
-    """Each with the name of its quantity."""
-    count = len(structure.lengths)
-    found = envelope.diagrams(41 if count <= 10 else 9 if count <= 500 else 3)
-    members = np.append(np.arange(count).repeat(found["x"].shape[1]), np.arange(count))
-    greatest = max(largest(record.signed) for record in envelope.force_records.values())
-    for quantity in sorted(envelope.force_records, key=lambda name: list(DIAGRAMS).index(name.split("_")[0])):
-        record, traces = envelope.force_records[quantity], []
-        if largest(record.signed) <= _NOISE * greatest:
-            continue
-        for row, (side, sign) in enumerate((("min", -1), ("max", 1))):  # the true extremes join the even samples
-            x = np.append(found["x"], record.x[row])
-            values = np.append(found[f"{side}_{quantity}"], sign * record.signed[row])
-            values[np.abs(values) <= _NOISE * largest(record.signed)] = 0
-            order = np.lexsort((x, members))
-            traces.append(trace_along(structure, quantity, members[order], x[order], values[order]))
-        note = " ".join(["The moving load alone.", *envelope_limits(envelope), DIAGRAMS[quantity.split("_")[0]][1]])
-        yield quantity, diagram_panel(view, "", note, *traces)
+def traffic_panels(
+    view: View,
+    result: FrameResult,
+    names: Sequence[str],
+    forces: Sequence[str],
+    per_stretch: int,
+    *,
+    is_asked_for: bool,
+) -> Iterator[tuple[str, str, Panel]]:
+    """The named design envelopes and moving loads: each quantity, the end of its title, and its panel.
+
+    A moving load in a combination is drawn alone only if it `is_asked_for`.
+    """
+    enveloped = result.problem.enveloped
+    for name in filter(result.design_envelopes.__contains__, names):
+        notes = [f"Under {plain(enveloped[name].formula, 120)}.", *notes_on(result, name)]
+        for quantity, panel in envelope_panels(view, result.design_envelopes[name], forces, per_stretch, notes):
+            yield quantity, f"design envelope {plain(name, 60)}", panel
+    combined = {load for terms in enveloped.values() for load in terms.moving}
+    steps = per_stretch if len(result.problem.structure.lengths) <= _FEW_MEMBERS else min(per_stretch, _FEWER_STEPS)
+    for name in filter(result.moving.__contains__, names):
+        if is_asked_for or name not in combined:
+            notes = ["The moving load alone.", *notes_on(result, name)]
+            for quantity, panel in envelope_panels(view, result.moving[name], forces, steps, notes):
+                yield quantity, f"envelope of {plain(name, 60)}", panel

@@ -1,18 +1,16 @@
 """The worst of the combinations, or of the cases if there are none."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from plnframe.frames.recovery.diagrams import QUANTITIES
-from plnframe.frames.recovery.envelopes import Envelope
+from plnframe.frames.recovery.diagrams import SAME_VALUE
+from plnframe.frames.recovery.envelopes import Envelope, Extreme, Extremes, reaction_names
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.options import Options
-from plnframe.reports.tables.frames.columns import force_names, quantity_columns
+from plnframe.reports.tables.frames.columns import kind_of
 from plnframe.reports.tables.table import Block, Column, Kind, Line, Table, filled
 
-_GOVERNING = Column("Extreme", Kind.QUANTITY), Column("Governed by", Kind.CASE, key="case")
+_Row = tuple[str, str, str, Extreme]  # a member or a node, a quantity, a side, and its extreme
 
 
 def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
@@ -29,31 +27,52 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
 
 
 def _member_envelope(envelope: Envelope, structure: Structure) -> Table:
-    labels = [
-        (member, f"{side} {name}", envelope.names[worst.case[row]])
-        for row, member in enumerate(structure.member_names)
-        for (name, side), worst in envelope.worst.items()
-    ]
-    extremes = envelope.worst.values()
-    x = np.stack([worst.x for worst in extremes], axis=1)  # (members, extremes)
-    forces = np.stack([np.column_stack([*worst.forces.values()]) for worst in extremes], axis=1).reshape(x.size, -1)
-    powers = np.array([QUANTITIES[name].length_power for name in envelope.forces])
-    columns = [
-        *filled(labels, Column("Member", Kind.MEMBER), *_GOVERNING),
-        Column("x", Kind.POSITION, x.ravel().tolist(), (1e-9 * structure.lengths).repeat(len(extremes)).tolist()),
-        *quantity_columns(envelope.forces, forces, envelope.noise * structure.lengths.mean() ** powers),
-    ]
-    json = {"envelope/members/{member}": map(envelope.of_member, range(len(x)))}
+    rows = _rows(envelope.members)
+    columns = _labels(rows, Column("Member", Kind.MEMBER))
+    round_off = (SAME_VALUE * structure.lengths).repeat(2 * len(envelope.quantities)).tolist()
+    columns.append(Column("x", Kind.POSITION, [worst.x for *_, worst in rows], round_off))
+    columns += _coincident(envelope, rows, envelope.quantities)
+    json = {"envelope/members/{member}": envelope.members.values()}
     return Table("member_envelope", "Members, with the coincident forces", columns, json=json)
 
 
 def reaction_envelope(envelope: Envelope, structure: Structure) -> Table:
     """The least and the greatest of each reaction, with the others that act along with it."""
-    names, found = dict(zip(structure.directions, force_names(structure), strict=True)), envelope.of_supports()
-    labels = [(node, f"{side} {names[direction]}", case) for node, direction, side, case, _ in found]
-    forces = np.reshape([forces for *_, forces in found], (-1, len(names)))
-    columns = filled(labels, Column("Node", Kind.NODE), *_GOVERNING)
-    columns += quantity_columns(names.values(), forces, envelope.noise * structure.length_scale)
-    keys = ("node", "direction", "side", "case", "coincident")
-    json = {"envelope/reactions/[]": (dict(zip(keys, row, strict=True)) for row in found)}
-    return Table("reaction_envelope", "Reactions, with the coincident forces", columns, json=json)
+    found, names = envelope.reactions, reaction_names(structure)
+    rows = [row for row in _rows(found) if any(worst.value for worst in found[row[0]][row[1]].values())]
+    columns = _labels(rows, Column("Node", Kind.NODE)) + _coincident(envelope, rows, names)
+    directions = dict(zip(names, structure.directions, strict=True))
+    records = (
+        {
+            "node": node,
+            "direction": directions[force],
+            "side": side,
+            "case": worst.case,
+            "coincident": [*worst.coincident.values()],
+        }
+        for node, force, side, worst in rows
+    )
+    return Table(
+        "reaction_envelope", "Reactions, with the coincident forces", columns, json={"envelope/reactions/[]": records}
+    )
+
+
+def _rows(found: Extremes) -> list[_Row]:
+    return [
+        (name, quantity, side, worst)
+        for name, quantities in found.items()
+        for quantity, sides in quantities.items()
+        for side, worst in sides.items()
+    ]
+
+
+def _labels(rows: list[_Row], names: Column) -> list[Column]:
+    labels = [(name, f"{side} {quantity}", worst.case) for name, quantity, side, worst in rows]
+    return filled(labels, names, Column("Extreme", Kind.QUANTITY), Column("Governed by", Kind.CASE, key="case"))
+
+
+def _coincident(envelope: Envelope, rows: list[_Row], names: Sequence[str]) -> list[Column]:
+    return [
+        Column(name, kind_of(name), [worst.coincident[name] for *_, worst in rows], envelope.noise(name))
+        for name in names
+    ]

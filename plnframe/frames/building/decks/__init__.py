@@ -1,1 +1,0 @@
-"""Decks that carry moving loads: where the wheels run, and the design lanes."""

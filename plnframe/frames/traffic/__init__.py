@@ -1,1 +1,0 @@
-"""Influence lines, and loads that move."""

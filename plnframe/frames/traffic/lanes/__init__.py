@@ -1,1 +1,0 @@
-"""Several lanes of a deck loaded together."""

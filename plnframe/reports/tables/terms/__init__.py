@@ -1,1 +1,0 @@
-"""Design envelopes: combinations that hold moving loads or patterned cases."""

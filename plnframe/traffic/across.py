@@ -1,0 +1,164 @@
+"""The search across a deck: which lanes are loaded for each effect, and where their vehicles run.
+
+Placing a vehicle along the deck is exact but slow, so it is done first at a few key places across it, and the effect
+at the others is interpolated. The lanes are chosen on those values, and then placed exactly where they were chosen
+and just beside. That is repeated until the choice rests on exact values alone.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.linalg.arrays import Floats, Ints, Mask
+from plnframe.traffic.placing import Placings, worst_placings
+from plnframe.traffic.roadway import Roadway
+from plnframe.traffic.surfaces import Pressures, Surfaces
+from plnframe.traffic.vehicles import Traffic
+
+_PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
+_TIE = 1e-9  # of the effect: among equals, the fewest lanes govern
+
+
+class Layouts(NamedTuple):
+    """The loaded lanes for each effect, in order across the deck."""
+
+    value: Floats  # (effect,)
+    factor: Floats  # (effect,): for the number of lanes
+    places: Ints  # (effect, lane): of the vehicle, among the roadway's. A spare lane has -1
+    ranks: Ints  # (effect, lane): 0 unless the code numbers its lanes
+
+    def taken(self, chosen: Ints) -> "Layouts":
+        """Those of some of the effects."""
+        return Layouts(self.value[chosen], self.factor[chosen], self.places[chosen], self.ranks[chosen])
+
+
+class Across:
+    """The traffic on some surfaces, each for its greatest effect. `at_piers` is as for `worst_placings`."""
+
+    def __init__(self, traffic: Traffic, surfaces: Surfaces, at_piers: Mask) -> None:
+        self.surfaces, self._roadway, self._at_piers = surfaces, surfaces.roadway, at_piers
+        self.pressures = Pressures(surfaces) if self._roadway.rule.pressures else None
+        self._traffic = replace(traffic, lane_load=0.0) if self.pressures else traffic
+
+    def placed(self, effects: Ints, places: Ints) -> Placings:
+        """The worst of one lane's traffic, for each pair of an effect and a place across the deck."""
+        lane = self.surfaces.under_lane(effects, places) if self._traffic.lane_load else None
+        return worst_placings(self._traffic, self.surfaces.under_axle(effects, places), self._at_piers[effects], lane)
+
+    def _values(self, effects: Ints, places: Ints) -> Floats:
+        step = max(1, _PIECES_AT_ONCE // (3 * self.surfaces.girders.breaks.shape[1]))
+        parts = [slice(start, start + step) for start in range(0, len(effects), step)]
+        return np.concatenate([np.zeros(0), *(self.placed(effects[part], places[part]).value for part in parts)])
+
+    def under(self, layouts: Layouts) -> Floats:
+        """The greatest effects with the lanes held where these layouts have them."""
+        effects, lane = np.nonzero(layouts.places >= 0)
+        places, ranks = layouts.places[effects, lane], layouts.ranks[effects, lane]
+        effect = self._values(effects, places) * np.array(self._roadway.rule.ranks)[ranks]
+        if self.pressures:
+            effect += self.pressures.more_in_lane_one[effects, places] * (ranks == 0)
+        total = layouts.factor * np.bincount(effects, effect, self.surfaces.count)
+        return total + self.pressures.everywhere if self.pressures else total
+
+    def worst(self, counts: range, first_tried: Mask) -> Layouts:
+        """The worst layouts with any of these numbers of lanes. `first_tried` is (effect, place)."""
+        roadway, count = self._roadway, self.surfaces.count
+        known, wanted = np.full(first_tried.shape, np.nan), first_tried
+        places, ranks = np.full((2, count, counts[-1]), -1)
+        found, rows = Layouts(np.zeros(count), np.ones(count), places, ranks), np.arange(count)
+        beside = _neighbours(roadway)
+        while len(rows):
+            known[wanted] = self._values(*np.nonzero(wanted))
+            chosen = self._chosen(rows, _interpolated(known[rows], roadway.places), counts)
+            for column, values in zip(found, chosen, strict=True):
+                column[rows] = values
+            row, lane = np.nonzero((chosen.places >= 0) & (chosen.value[:, None] > 0))
+            wanted = np.zeros(known.shape, bool)
+            wanted[rows[row, None], beside[chosen.places[row, lane]]] = True
+            wanted &= np.isnan(known)
+            rows = np.flatnonzero(wanted.any(axis=1))
+        return found
+
+    def _chosen(self, effects: Ints, values: Floats, counts: range) -> Layouts:
+        """The best layouts, given the effect of one lane's traffic at each place, (effect, place)."""
+        roadway, rule, rows = self._roadway, self._roadway.rule, np.arange(len(effects))[:, None]
+        gains = np.array(rule.ranks)[:, None, None] * values
+        if self.pressures:
+            gains[0] += self.pressures.more_in_lane_one[effects]
+        windows = _places_in_lanes(roadway)
+        in_lanes = gains[..., windows[:, 0]]
+        for column in windows.T[1:]:
+            np.maximum(in_lanes, gains[..., column], out=in_lanes)
+        places, ranks = np.full((2, len(effects), counts[-1]), -1)
+        best = Layouts(np.full(len(effects), -np.inf), np.ones(len(effects)), places, ranks)
+        for count in counts:
+            total, lanes, order = best_choice(in_lanes, roadway.centres, rule.width - roadway.slack, count)
+            total = rule.factor(count) * total
+            is_worse = total * (1 - _TIE) > best.value
+            within = gains[order[..., None], rows[..., None], windows[lanes]].argmax(axis=2)
+            best.value[is_worse], best.factor[is_worse] = total[is_worse], rule.factor(count)
+            places[is_worse, :count], ranks[is_worse, :count] = windows[lanes, within][is_worse], order[is_worse]
+        return best._replace(value=best.value + self.pressures.everywhere[effects]) if self.pressures else best
+
+
+def _places_in_lanes(roadway: Roadway) -> Ints:
+    """The places that a vehicle may take in a lane at each centre, (centre, choice). The last fills out a row."""
+    play = (roadway.rule.width - roadway.rule.loaded_width) / 2 + roadway.slack
+    first = np.searchsorted(roadway.places, roadway.centres - play)
+    last = np.searchsorted(roadway.places, roadway.centres + play, "right") - 1
+    return np.asarray(np.minimum(first[:, None] + np.arange((last - first).max() + 1), last[:, None]))
+
+
+def _neighbours(roadway: Roadway) -> Ints:
+    """Each place with the nearest on either side that is more than round-off away, (place, 3)."""
+    places, margin = roadway.places, 2 * roadway.slack
+    before, after = np.searchsorted(places, places - margin) - 1, np.searchsorted(places, places + margin, "right")
+    return np.asarray(np.clip(np.stack([before, np.arange(len(places)), after], axis=1), 0, len(places) - 1))
+
+
+def _interpolated(known: Floats, places: Floats) -> Floats:
+    """Values by (effect, place), with straight lines across those that are NaN. The first and the last are known."""
+    index, is_known = np.arange(len(places)), ~np.isnan(known)
+    before = np.maximum.accumulate(np.where(is_known, index, 0), axis=1)
+    after = np.minimum.accumulate(np.where(is_known, index, index[-1])[:, ::-1], axis=1)[:, ::-1]
+    low, high = np.take_along_axis(known, before, 1), np.take_along_axis(known, after, 1)
+    gap = np.where(is_known, 1.0, places[after] - places[before])
+    return np.asarray(low + (high - low) * (places - places[before]) / gap)
+
+
+class Choice(NamedTuple):
+    """The best way to load some number of lanes. The lanes are in order from the first girder."""
+
+    total: Floats  # (effect,): minus infinity if so many lanes do not fit
+    places: Ints  # (effect, lane): an index of the centres
+    ranks: Ints  # (effect, lane): a row of the gains
+
+
+def best_choice(gains: Floats, centres: Floats, width: float, count: int) -> Choice:
+    """Load `count` lanes whose centres are at least `width` apart.
+
+    `gains` is (rank, effect, centre), and the centres ascend. With one rank, every lane has the same load. With
+    several, as in LM1, each of the first `count` ranks is used once, in whichever order is worst.
+    """
+    orders = permutations(range(count)) if len(gains) > 1 else [(0,) * count]
+    choices = [_in_order(gains, centres, width, order) for order in orders]
+    totals, places, ranks = map(np.array, zip(*choices, strict=True))
+    best, effects = totals.argmax(axis=0), np.arange(gains.shape[1])
+    return Choice(totals[best, effects], places[best, effects], ranks[best, effects])
+
+
+def _in_order(gains: Floats, centres: Floats, width: float, ranks: Sequence[int]) -> Choice:
+    """Dynamic programming across the deck: each lane adds to the best of the earlier ones that leave it room."""
+    with_room = np.searchsorted(centres, centres - width, "right")  # how many centres lie clear before each
+    sums = [gains[ranks[0]]]
+    for rank in ranks[1:]:
+        best_before = np.maximum.accumulate(np.insert(sums[-1], 0, -np.inf, axis=1), axis=1)
+        sums.append(gains[rank] + best_before[:, with_room])
+    places = [sums[-1].argmax(axis=1)]
+    for earlier in reversed(sums[:-1]):
+        is_clear = np.arange(len(centres)) < with_room[places[-1], None]
+        places.append(np.where(is_clear, earlier, -np.inf).argmax(axis=1))
+    return Choice(sums[-1].max(axis=1), np.stack(places[::-1], axis=1), np.tile(ranks, (gains.shape[1], 1)))

@@ -1,0 +1,165 @@
+"""Influence lines, moving loads and design envelopes, on the factorisation that the cases used."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from plnframe import progress
+from plnframe.errors import Fault, error, note
+from plnframe.frames.linear.response import Response, superposed
+from plnframe.frames.linear.system import System
+from plnframe.frames.recovery.envelopes import (
+    Combination,
+    Effects,
+    Envelope,
+    Extreme,
+    FixedCase,
+    Term,
+    is_movement,
+    lever,
+)
+from plnframe.frames.result import FrameResult
+from plnframe.frames.status import case_result
+from plnframe.frames.structure.frame import Structure
+from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads, merged, no_loads
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.linalg.arrays import Floats
+from plnframe.traffic.axles import PlainAxles
+from plnframe.traffic.building import MovingLoad
+from plnframe.traffic.deck_lanes import WHEELS, DeckLanes
+from plnframe.traffic.influence import InfluenceLine
+from plnframe.traffic.one_lane import OneLane, remembered
+from plnframe.traffic.patterns import PatternedCase
+from plnframe.traffic.routes import UnitLoads, wheel_loads
+
+_TRACE = 1e-7  # of the largest value: wheels stand just off the supports, which leaves less than this
+_TRIAL_PLACE = 0.4  # of each loaded member: off its middle, so that symmetry hides nothing
+_INDEPENDENT = "Each moving load stands at its own worst place, even if two of them then overlap."
+_NOT_SCREENED = "A design envelope is not screened for buckling by twist, as the cases are."
+_AT_NODES = "Under a moving load, movements are found at nodes only."
+
+
+class MovingEnvelope(Envelope):
+    """A moving load alone, in the worst of its lanes. Each of its extremes is an `Arrangement`."""
+
+    def __init__(self, name: str, lanes: Sequence[Term]) -> None:
+        super().__init__([name] * len(lanes), lanes)
+        self._known: dict[Any, Extreme] = {}
+
+    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        """Every combination asks again about the same nodes."""
+        return remembered(self._known, effects, signs, super().explained)
+
+    def noise(self, name: str) -> float:
+        return _TRACE * self._sizes[is_movement(name)] * lever(self.structure, name)
+
+    @cached_property
+    def _sizes(self) -> list[float]:
+        """The largest force and the largest rotation, or their like among moments and translations."""
+        sizes = [0.0, 0.0]
+        for table in (self.members, self.reactions, self.displacements):
+            for name in next(iter(table.values()), ()):
+                size = max(max(-found[name]["min"].value, found[name]["max"].value) for found in table.values())
+                sizes[is_movement(name)] = max(sizes[is_movement(name)], size / lever(self.structure, name))
+        return sizes
+
+
+def with_traffic_results(result: FrameResult, system: System, cases: Mapping[str, Response]) -> FrameResult:
+    """The result of a linear frame with all that its traffic gives. A part that fails adds an error.
+
+    `cases` are the responses to its load cases.
+    """
+    problem, lines, moving, findings = result.problem, {}, {}, []
+    shapes = system.solve([request.loading for request in problem.influences.values()])
+    for (name, request), shape in zip(problem.influences.items(), shapes, strict=True):
+        if failures := _failures(system, f"influence '{name}'", [shape]):
+            findings += failures
+        else:
+            lines[name] = InfluenceLine(request.description, request, shape)
+    for name, load in problem.trains.items():
+        trial = system.solve([_trial_loading(problem.structure, load)])
+        if failures := _failures(system, f"moving load '{name}'", trial):
+            findings += failures
+        else:
+            lanes, notes = _lanes(system, load)
+            moving[name] = _found_now(MovingEnvelope(name, lanes))
+            findings += [replace(finding, case=name) for finding in notes]
+    result = replace(result, influence=lines, moving=moving).with_findings(*findings)
+    return _with_design_envelopes(result, system, cases) if problem.enveloped else result
+
+
+def _failures(system: System, subject: str, responses: Sequence[Response]) -> list[Fault]:
+    """Why the first of these solutions that may not be shown fails, if any does."""
+    for response in responses:
+        if failures := case_result(subject, response, system.equations.free_rotations).failures:
+            return [replace(failures[0], case=None).under(subject)]
+    return []
+
+
+def _trial_loading(structure: Structure, load: MovingLoad) -> Loading:
+    """A weight on every member of the route, which shows whether the frame can be solved for it."""
+    members = np.unique(np.concatenate([track.members for tracks in load.lanes for track in tracks]))
+    places = members, _TRIAL_PLACE * structure.lengths[members], np.full(len(members), FORCE)
+    along = {name: merged([MemberLoads(*places, wheel_loads(structure, members, name))]) for name in structure.actions}
+    rest = np.zeros(structure.supports.fixed.shape)
+    return Loading(rest, rest, along)
+
+
+def _lanes(system: System, load: MovingLoad) -> tuple[Sequence[Term], list[Fault]]:
+    """The terms of which the worst governs, and what a reader must know of them."""
+    if load.roadway:
+        deck = DeckLanes(system, load.roadway, load.smooth_lengths, load.traffic)
+        return [deck], deck.notes
+    solved = UnitLoads(system, (track for tracks in load.lanes for track in tracks))
+    lanes = [
+        (PlainAxles if load.is_plain else OneLane)(solved, tracks, load.smooth_lengths, load.traffic, offset)
+        for tracks, offset in zip(load.lanes, load.offsets, strict=True)
+    ]
+    return lanes, lanes[0].notes if load.offsets[0] is None else [note("wheels_on_deck", WHEELS)]
+
+
+def _found_now(envelope: Envelope) -> Envelope:
+    """The envelope with its tables read once, so that the work is done while progress is shown."""
+    _ = envelope.members, envelope.reactions, envelope.displacements
+    return envelope
+
+
+def _with_design_envelopes(result: FrameResult, system: System, cases: Mapping[str, Response]) -> FrameResult:
+    problem, structure = result.problem, result.problem.structure
+    (unloaded,) = system.solve([no_loads(structure.supports.fixed.shape, structure.actions)])
+    patterned = {
+        name: PatternedCase(structure, dict(zip(spans, system.solve([*spans.values()]), strict=True)))
+        for name, spans in problem.patterns.items()
+    }
+    envelopes, findings = {}, []
+    for name, (factors, loads) in problem.enveloped.items():
+        progress.note(f"Design envelope {name}")
+        subject = f"design envelope '{name}'"
+        parts = {case: (cases[case], factor) for case, factor in factors.items() if case not in loads}
+        fixed = superposed([(unloaded, 1.0), *(part for case, part in parts.items() if case not in patterned)])
+        spans = [span for case in parts if case in patterned for span in patterned[case].responses]
+        if failures := _failures(system, subject, [fixed, *spans]):
+            findings += failures
+        elif missing := [load for load in loads if load not in result.moving]:
+            cause = f"moving load '{missing[0]}' has no results"
+            findings.append(error("term_failed", cause, "Mend that load.", field=subject, status=result.status))
+        else:
+            known: dict[str, Term] = {**patterned, **{load: result.moving[load] for load in loads}}
+            terms = {term: (factor, known[term]) for term, factor in factors.items() if term in known}
+            combination = Combination(FixedCase(fixed), terms, superposed([(unloaded, 1.0), *parts.values()]))
+            envelopes[name] = _found_now(Envelope([name], [combination]))
+            findings += _notes_on_combination(problem, name)
+    return replace(result, design_envelopes=envelopes).with_findings(*findings)
+
+
+def _notes_on_combination(problem: FrameProblem, name: str) -> Iterator[Fault]:
+    loads = problem.enveloped[name].moving
+    if len(loads) > 1:
+        yield note("loads_may_overlap", _INDEPENDENT, case=name)
+    if loads:
+        yield note("movements_at_nodes", _AT_NODES, case=name)
+    if problem.structure.kind == "space" and problem.gives_twist_data:
+        yield note("envelope_not_screened", _NOT_SCREENED, case=name)

@@ -1,0 +1,206 @@
+"""The traffic of a model, checked and added to its built frame."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.frames.building.faults import Faults
+from plnframe.frames.building.faults import Path as Place
+from plnframe.frames.model import Model, Moving, Units
+from plnframe.frames.structure.frame import Structure
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.linalg.arrays import Floats
+from plnframe.traffic.decks import deck_lanes, deck_of, roadway_of
+from plnframe.traffic.influence import influence_request
+from plnframe.traffic.patterns import check_patterned, loads_by_span
+from plnframe.traffic.roadway import Path, Roadway, Track, path_of
+from plnframe.traffic.vehicles import LANE_KEYS, Traffic, is_design_traffic, traffic_of
+
+MAX_WHEEL_PLACES = 5_000_000  # stretches of a train's travel one way, times its axles
+MAX_LINE_PIECES = 1_000_000  # of design traffic's influence lines, each of which is searched in full
+_TAPER_PARTS = 16  # cubics then follow a member whose depth varies fourfold to four digits
+_DECAY = 0.5  # of the length in which a foundation damps a deflection: likewise
+_FOUNDED_PARTS = 4  # even a short member on a foundation has peaks that move along it
+_IN_LINE = 0.99  # the cosine of 8 degrees: more than a girder turns at a joint
+
+
+@dataclass(frozen=True)
+class MovingLoad:
+    """Some traffic, and where it runs."""
+
+    traffic: Traffic
+    is_plain: bool  # axles alone, which take each lane in turn
+    lanes: tuple[tuple[Track, ...], ...]
+    offsets: tuple[float | None, ...]  # of each lane from a deck's first girder
+    smooth_lengths: Floats  # (member,): how far a cubic can follow an influence line along it
+    roadway: Roadway | None  # for design traffic on a deck. The lanes are then some of its places
+
+
+class Terms(NamedTuple):
+    """A combination that holds a moving load or a patterned case, and so gives a design envelope."""
+
+    factors: Mapping[str, float]  # in the order of the file
+    moving: tuple[str, ...] = ()  # those of its terms that are moving loads
+
+    @property
+    def formula(self) -> str:
+        """The combination as a sum."""
+        return " + ".join(f"{factor:g} {name}" for name, factor in self.factors.items()).replace("+ -", "- ")
+
+
+def with_traffic(problem: FrameProblem, faults: Faults) -> FrameProblem:
+    """The problem with its influence lines, moving loads and patterned cases. Raises InvalidModel."""
+    model, structure = problem.model, problem.structure
+    for key in ("influence", "moving"):
+        if getattr(model, key) and not problem.is_linear:
+            cause = f"[{key}] is for linear frames, and this one is second order or follows a curve"
+            faults.error((key,), cause, "Remove one or the other.")
+    influences = {
+        name: influence_request(structure, asked, ("influence", name), faults)
+        for name, asked in model.influence.items()
+    }
+    trains = {
+        name: _moving_load(structure, asked, model.units, ("moving", name), faults)
+        for name, asked in model.moving.items()
+    }
+    faults.raise_errors()
+    return _with_terms(replace(problem, influences=influences, trains=trains), faults)
+
+
+def _moving_load(structure: Structure, asked: Moving, units: Units | None, place: Place, faults: Faults) -> MovingLoad:
+    traffic = traffic_of(asked, units, place, faults)
+    is_design = is_design_traffic(asked)
+    on_deck = asked.deck is not None
+    has_lanes = asked.lanes is not None or (on_deck and asked.roadway is not None)
+    if on_deck == (asked.path is not None) or on_deck != has_lanes or (asked.gauge and not on_deck):
+        faults.error(place, "the load has no one route", "Give either a path, or a deck with its lanes and any gauge.")
+    if on_deck and structure.kind == "plane":
+        faults.error((*place, "deck"), "a plane frame has no deck", "Give a path.")
+    for key in LANE_KEYS:
+        if not on_deck and getattr(asked, key) is not None:
+            faults.error((*place, key), f"'{key}' is for a deck, and a path is one lane", "Leave it out.")
+    if is_design and asked.path and len({*map(str, asked.path)}) < len(asked.path):
+        faults.error((*place, "path"), "design traffic cannot cross a member twice", "List each member once.")
+    faults.raise_errors()
+    roadway, offsets = None, asked.lanes
+    if asked.deck:
+        girders = [path_of(structure, names, (*place, "deck", i), faults) for i, names in enumerate(asked.deck)]
+        deck, gauge = deck_of(structure, girders, place, faults), asked.gauge
+        if is_design:
+            roadway = roadway_of(deck, asked, units, place, faults)
+            offsets, gauge = offsets or tuple(roadway.places[roadway.is_key].tolist()), roadway.rule.gauge
+        lanes = deck_lanes(deck, offsets or (), gauge, place, faults)
+    else:
+        path = path_of(structure, asked.path or (), (*place, "path"), faults)
+        lanes = ((Track.along(path),),)
+        girders = [path]
+    if asked.vehicle:  # a code's traffic runs over the whole bridge
+        _warn_of_a_span_left_out(structure, girders, (*place, "deck" if on_deck else "path"), faults)
+    smooth = _smooth_lengths(structure)
+    routes = [track.path.members for tracks in lanes for track in tracks]
+    pieces = max(np.maximum(np.ceil(structure.lengths / smooth), 1)[members].sum() for members in routes)
+    if is_design and pieces * len(structure.lengths) > MAX_LINE_PIECES:
+        cause = f"the pieces of the route times the frame's members is more than the limit of {MAX_LINE_PIECES:,}"
+        faults.error(place, cause, "Use fewer members, or plain axles.")
+    if len(lanes) * pieces * len(traffic.vehicles[0].loads) ** 2 > MAX_WHEEL_PLACES:
+        cause = f"lanes times pieces of the route times axles squared is more than the limit of {MAX_WHEEL_PLACES:,}"
+        faults.error(place, cause, "Use fewer axles or lanes, or a shorter path.")
+    return MovingLoad(traffic, not is_design, lanes, offsets or (None,), smooth, roadway)
+
+
+def _warn_of_a_span_left_out(structure: Structure, girders: Sequence[Path], place: Place, faults: Faults) -> None:
+    """If a member goes straight on from the end of a route, as when a span was added to the frame alone."""
+    could_carry = ~structure.is_bar
+    could_carry[np.concatenate([path.members for path in girders])] = False
+    for path in girders:
+        for step, end in ((0, int(path.backwards[0])), (-1, 1 - int(path.backwards[-1]))):
+            last = path.members[step]
+            node = structure.ends[last, end]
+            is_in_line = np.abs(structure.axes[:, 0] @ structure.axes[last, 0]) > _IN_LINE
+            if len(beyond := np.flatnonzero(could_carry & is_in_line & (structure.ends == node).any(axis=1))):
+                name = structure.member_names[beyond[0]]
+                cause = f"the traffic stops at node '{structure.node_names[node]}', and never loads member '{name}'"
+                faults.warn(
+                    "route_stops_short", place, cause, "If the road goes on over that member, add it to the list."
+                )
+                return
+
+
+def _smooth_lengths(structure: Structure) -> Floats:
+    """For each member, the length over which a cubic follows its influence lines. A prismatic one has no limit."""
+    smooth = np.where(structure.sections.is_tapered, structure.lengths / _TAPER_PARTS, np.inf)
+    for action in structure.actions.values():
+        if action.foundation:
+            on = action.foundation.supports & (action.rigidity > 0)
+            soil = action.foundation.stiffest[on]
+            decay = np.sqrt(soil / action.rigidity[on])
+            if action.is_beam:
+                decay = np.maximum(np.sqrt(decay), np.sqrt(soil * action.shear_flexibility[on]))
+            smooth[on] = np.minimum(smooth[on], 1 / np.maximum(decay / _DECAY, _FOUNDED_PARTS / structure.lengths[on]))
+    return smooth
+
+
+def _with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
+    """The problem with its `Terms` set apart, and each patterned case split by span."""
+    model = problem.model
+    patterned = [name for name, case in model.cases.items() if case.patterned]
+    # A patterned case has an envelope of its own, as any case has results of its own.
+    enveloped = {} if problem.combinations_only else {name: Terms({name: 1.0}) for name in patterned}
+    for name, factors in model.combinations.items():
+        moving = tuple(term for term in factors if term not in model.cases)
+        if moving or any(term in patterned for term in factors):
+            enveloped[name] = Terms(factors, moving)
+    _check_shared_names(model, bool(enveloped), faults)
+    if not (enveloped or patterned):
+        return problem
+    for name in patterned:
+        check_patterned(problem, name, faults)
+    _check_analysis(problem, enveloped, faults)
+    used = {load for terms in enveloped.values() for load in terms.moving}
+    for name, load in model.moving.items():
+        if name in used and load.path and len({*map(str, load.path)}) < len(load.path):
+            cause = "a moving load in a combination cannot cross a member twice"
+            faults.error(("moving", name, "path"), cause, "List each member once.")
+        if used and name not in used:
+            cause = "the moving load is in no combination, so the envelope leaves it out"
+            faults.warn("in_no_combination", ("moving", name), cause, "Add it to one.")
+    faults.raise_errors()
+    patterns = {name: loads_by_span(problem.structure, problem.cases[name], name, faults) for name in patterned}
+    fixed = {name: factors for name, factors in problem.combinations.items() if name not in enveloped}
+    return replace(problem, combinations=fixed, enveloped=enveloped, patterns=patterns)
+
+
+def _check_shared_names(model: Model, has_envelopes: bool, faults: Faults) -> None:
+    """A model with plain axles and plain combinations may give both one name. The term then means the case."""
+    for name, factors in model.combinations.items():
+        for term in factors:
+            if (
+                term in model.cases
+                and term in model.moving
+                and (has_envelopes or is_design_traffic(model.moving[term]))
+            ):
+                cause = f"'{term}' names both a case and a moving load"
+                faults.error(("combinations", name, term), cause, "Rename one of them.")
+    faults.raise_errors()
+
+
+def _check_analysis(problem: FrameProblem, enveloped: dict[str, Terms], faults: Faults) -> None:
+    """Refuse whatever needs one set of loads."""
+    model = problem.model
+    if problem.buckling_modes:
+        cause = "buckling_modes needs loads that stay in one place, and not a patterned case or a moving term"
+        faults.error(("analysis", "buckling_modes"), cause, "Find buckling in a copy with the loads placed as cases.")
+    if model.substructures and model.substructures.scheme != "elimination":
+        cause = "substructures that iterate cannot give a design envelope"
+        faults.error(("substructures",), cause, 'Give scheme = "elimination", or remove the table.')
+    if model.vibration:
+        preload = str(model.vibration.preload)
+        if preload in enveloped or (preload in model.cases and model.cases[preload].patterned):
+            cause = f"'{preload}' is patterned or holds a moving load, so it has no one set of axial forces"
+            faults.error(("vibration", "preload"), cause, "Name a case or a combination whose loads stay in place.")
+        for name in model.vibration.mass_from:
+            if name in enveloped and name not in model.cases:
+                cause = f"'{name}' holds a patterned case or a moving load, so it has no one mass"
+                faults.error(("vibration", "mass_from", name), cause, "Name its cases, which count on every span.")

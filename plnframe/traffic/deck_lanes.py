@@ -1,0 +1,307 @@
+"""Design traffic in several lanes of a deck at once, as a term of an envelope."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from msgspec import structs
+
+from plnframe import progress
+from plnframe.errors import Fault, note
+from plnframe.frames.linear.system import System
+from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks
+from plnframe.frames.recovery.envelopes import (
+    Effects,
+    Extreme,
+    Term,
+    both_sides,
+    companions,
+    member_forces,
+    peaks_along,
+    rows_of,
+)
+from plnframe.linalg.arrays import Floats, Ints, Mask, ragged
+from plnframe.traffic.across import Across, Layouts
+from plnframe.traffic.lines import SLIVER
+from plnframe.traffic.one_lane import Arrangement, LoadedLane, Piers, arrangements, digits_of, remembered
+from plnframe.traffic.placing import Placings
+from plnframe.traffic.roadway import Roadway, Track
+from plnframe.traffic.routes import Route, UnitLoads
+from plnframe.traffic.surfaces import Surfaces
+from plnframe.traffic.vehicles import Traffic
+
+_VALUES_AT_ONCE = 500_000  # effects times the pieces of a surface and the places across it, which bounds the memory
+_TIE = 1e-6  # of an extreme: wheels stand just beside their places, so values this alike are equal
+_GIRDER_STEPS, _BEAM_STEPS = 3, 10  # along a member: the sections at which the lanes are chosen afresh
+_HUMP_STEPS = 12  # the first sections in the search for a hump
+WHEELS = (
+    "A wheel loads a cross-beam at deck level only while it stands on it. "
+    "Elsewhere the lever rule gives it to the girders."
+)
+_SEARCHED = (
+    "Across the roadway, lanes were tried at close steps, and with a wheel on each girder and each tenth of a bay. "
+    "A peak between those places may be slightly higher."
+)
+_LEFT_OUT = {
+    "HL-93": "The movements are under the whole of HL-93, and not the lighter load of AASHTO LRFD 3.6.1.3.2. "
+    "The fatigue truck, and wheels 1 ft from a barrier for the overhang, are not included.",
+    "LM1": "LM1 has no adjustment factors here, and each tandem runs along the middle of its lane. "
+    "The other load models are not included.",
+}
+_TWO_TRUCKS = (
+    "Two trucks count only for hogging in the girders, and for the columns and reactions of piers. "
+    "Any other member at a pier, such as its cap, may be too low."
+)
+_NO_REMAINING_AREA = "Only the lanes that were given are loaded. Give 'roadway' to load the remaining area too."
+
+
+class DeckLanes(Term):
+    """Traffic in several lanes at once."""
+
+    def __init__(self, system: System, roadway: Roadway, smooth_lengths: Floats, traffic: Traffic) -> None:
+        self.structure, self.roadway, self.traffic = system.members.structure, roadway, traffic
+        self.quantities, self.smooth_lengths = member_forces(self.structure), smooth_lengths
+        tracks = [Track.along(path) for path in (*roadway.girders, roadway.cross_beams) if path]
+        solved = UnitLoads(system, tracks)
+        self._routes = [Route(solved, (track,), smooth_lengths) for track in tracks]
+        self._piers, self._length = Piers(self.structure, roadway.girders), self._routes[0].length
+        self.notes = _notes(roadway, traffic, has_others_at_piers=self._piers.leave_members_out)
+        self._known: dict[Any, tuple[Floats, ...]] = {}  # each row of `Layouts` so far
+
+    def worst(self, effects: Effects, signs: Floats) -> Floats:
+        return self.layouts(effects, signs).value if len(signs) else np.zeros(0)
+
+    def with_lanes(self, effects: Effects, signs: Floats, counts: range) -> Layouts:
+        """The worst layouts that have one of these numbers of loaded lanes."""
+        parts = [
+            across.worst(counts, self._first_tried(effects.taken(part)))
+            for part, across in self._in_parts(effects, signs)
+        ]
+        return Layouts(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def under(self, effects: Effects, signs: Floats, layouts: Layouts) -> Floats:
+        """The greatest of each effect times its sign, with the lanes held where these layouts have them."""
+        rows = np.arange(len(signs))
+        return np.concatenate(
+            [across.under(layouts.taken(rows[part])) for part, across in self._in_parts(effects, signs)]
+        )
+
+    def layouts(self, effects: Effects, signs: Floats) -> Layouts:
+        """The worst layouts, with any number of lanes."""
+
+        def find(effects: Effects, signs: Floats) -> Iterator[tuple[Floats, ...]]:
+            return zip(*self.with_lanes(effects, signs, range(1, self.roadway.most_lanes + 1)), strict=True)
+
+        return Layouts(*map(np.array, zip(*remembered(self._known, effects, signs, find), strict=True)))
+
+    def peaks(self, name: str) -> Peaks:
+        return _peaks(self, name)
+
+    def _in_parts(self, effects: Effects, signs: Floats) -> Iterator[tuple[slice, Across]]:
+        size = sum(len(route.breaks) for route in self._routes) + len(self.roadway.places)
+        step = max(1, _VALUES_AT_ONCE // size)
+        for start in range(0, len(signs), step):
+            part = slice(start, start + step)
+            some = effects.taken(part)
+            surfaces = self._surfaces(some, signs[part])
+            on_all = surfaces.shared(np.arange(surfaces.count), np.ones((surfaces.count, len(self.roadway.girders))))
+            at_piers = self._piers.count_for(some, signs[part], on_all.times(signs[part]))
+            yield part, Across(self.traffic, surfaces, at_piers)
+
+    def _surfaces(self, effects: Effects, signs: Floats) -> Surfaces:
+        lines, count = [route.lines(effects).times(signs) for route in self._routes], len(self.roadway.girders)
+        return Surfaces.of(self.roadway, lines[:count], lines[count] if self.roadway.cross_beams else None)
+
+    def _first_tried(self, effects: Effects) -> Mask:
+        """The key places, and for a section in a cross-beam those with a wheel beside it: (effect, place)."""
+        roadway = self.roadway
+        tried = np.tile(roadway.is_key, (len(effects.x), 1))
+        if effects.name in QUANTITIES:
+            rows = np.flatnonzero(~np.isnan(roadway.beam_offsets[effects.items, 0]))
+            start, end = roadway.beam_offsets[effects.items[rows]].T
+            section = start + (end - start) * effects.x[rows] / self.structure.lengths[effects.items[rows]]
+            for wheel in (-0.5, 0.5):
+                for side in (-0.25, 0.25):
+                    after = np.searchsorted(roadway.places, section + wheel * roadway.rule.gauge + side * roadway.slack)
+                    tried[rows, np.clip(after - (side < 0), 0, len(roadway.places) - 1)] = True
+        return tried
+
+    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        found: list[Extreme] = []
+        names = companions(self.structure, effects.name)
+        for part, across in self._in_parts(effects, signs):
+            some = effects.taken(part)
+            layouts = self.layouts(some, signs[part])
+            rows, lane = np.nonzero(layouts.places >= 0)
+            places, ranks = layouts.places[rows, lane], layouts.ranks[rows, lane]
+            placings = self._placed(across, layouts)
+            others = [name for name in names if name != effects.name]
+            values = {name: self._concurrent(some, name, across, layouts, placings) for name in others}
+            values[effects.name] = signs[part] * layouts.value
+            singly = arrangements(
+                self.traffic, some.taken(rows), signs[part][rows], placings, {}, digits_of(self._length)
+            )
+            starts = np.searchsorted(rows, np.arange(len(some.x) + 1))
+            for row, forces in enumerate(rows_of(values, names)):
+                own, value = slice(starts[row], starts[row + 1]), forces[effects.name]
+                lanes = list(map(self._lane, singly[own], places[own], ranks[own]))
+                leading = int(np.argmax([float(f"{abs(alone.value):.6g}") for alone in singly[own]]))
+                whole = structs.replace(
+                    singly[own][leading],
+                    value=value,
+                    coincident=forces,
+                    concurrent={name: forces[name] for name in others},
+                    lane=lanes[leading].centre,
+                    factor=float(layouts.factor[row]),
+                    lanes=tuple(lane for lane in lanes if value and (lane.governs or lane.number == 1)),
+                )
+                found.append(whole)
+        return found
+
+    def _placed(self, across: Across, layouts: Layouts) -> Placings:
+        """The traffic in each loaded lane of each layout, with its factors."""
+        rows, lane = np.nonzero(layouts.places >= 0)
+        placings = across.placed(rows, layouts.places[rows, lane])
+        scale = layouts.factor[rows] * np.array(self.roadway.rule.ranks)[layouts.ranks[rows, lane]]
+        value, loads, lane_load = placings.value * scale, placings.loads * scale[:, None], placings.lane_load * scale
+        return placings._replace(value=value, loads=loads, lane_load=lane_load)
+
+    def centre(self, place: int) -> float:
+        """A vehicle's centre line, without the margin by which a wheel is tried beside its place."""
+        centre = float(self.roadway.places[place])
+        return round(centre, int(-np.log10(4 * self.roadway.slack))) + 0.0 if self.roadway.is_searched else centre
+
+    def _lane(self, alone: Arrangement, place: int, rank: int) -> LoadedLane:
+        shared = {name: getattr(alone, name) for name in LoadedLane.__struct_fields__[2:]}
+        return LoadedLane(self.centre(place), int(rank) + 1 if self.roadway.rule.pressures else None, **shared)
+
+    def _concurrent(self, effects: Effects, name: str, across: Across, layouts: Layouts, placings: Placings) -> Floats:
+        """Another quantity under each layout. Under an axle the shear has two values, and the larger is given."""
+        others = self._surfaces(effects._replace(name=name), np.ones(len(effects.x)))
+        rows, lane = np.nonzero(layouts.places >= 0)
+        places = layouts.places[rows, lane]
+        lines, strips = others.under_axle(rows, places), others.under_lane(rows, places)
+        governing = across.surfaces.under_axle(rows, places)
+        spread: Floats = np.zeros(others.count)
+        if across.pressures:
+            spread = across.pressures.effect_on(others, places[layouts.ranks[rows, lane] == 0])
+        here = placings.effect_on(lines, strips)
+        values = spread + np.bincount(rows, here, others.count)
+        for side in (-1, 1):
+            moved = placings._replace(axles=placings.axles + side * 2 * SLIVER * self._length)
+            change = np.abs(moved.effect_on(governing) - placings.effect_on(governing))
+            beside = np.where(change <= _TIE * placings.value, moved.effect_on(lines, strips), here)
+            total = spread + np.bincount(rows, beside, others.count)
+            values = np.where(np.abs(total) > np.abs(values) * (1 + _TIE), total, values)
+        return values
+
+
+def _peaks(lanes: DeckLanes, name: str) -> Peaks:
+    """Choosing the lanes is slow, so few sections are tried.
+
+    Under loads that all act down, only a sagging moment can peak inside a member: in a girder at a
+    smooth hump, and in a cross-beam under a wheel.
+    """
+    progress.note(f"Moving load, {name}")
+    structure, roadway = lanes.structure, lanes.roadway
+    members, signs = both_sides(len(structure.lengths))
+    lengths, places, greatest = structure.lengths[members], np.zeros(len(signs)), np.full(len(signs), -np.inf)
+
+    def try_sections(rows: Ints, x: Floats) -> None:
+        values = lanes.worst(Effects(name, members[rows], x), signs[rows])
+        for row, at, value in zip(rows.tolist(), x.tolist(), values.tolist(), strict=True):
+            if value * (1 - _TIE) > greatest[row]:
+                places[row], greatest[row] = at, value
+
+    def layouts_at_peaks(rows: Ints) -> Layouts:
+        return lanes.layouts(Effects(name, members[rows], places[rows]), signs[rows])
+
+    in_humps, under_wheels = _peaks_inside(lanes, name, members, signs)
+    steps = np.where(in_humps, _GIRDER_STEPS, np.where(under_wheels & roadway.is_searched, _BEAM_STEPS, 1))
+    rows, rank = ragged(steps + (name != "torsion"))  # no load twists a member along its length
+    try_sections(rows, lengths[rows] * (rank / steps[rows]))
+    if len(beams := np.flatnonzero(under_wheels)):
+        centres = roadway.places[layouts_at_peaks(beams).places] if roadway.is_searched else roadway.places[None]
+        wheels = np.hstack([centres + side * roadway.rule.gauge for side in (-0.5, 0.5)])
+        start, end = roadway.beam_offsets[members[beams]].T[..., None]
+        fractions = (wheels - start) / (end - start)
+        row, wheel = np.nonzero((fractions > _TIE) & (fractions < 1 - _TIE))
+        try_sections(beams[row], lengths[beams[row]] * fractions[row, wheel])
+    if len(curved := np.flatnonzero(in_humps & (greatest > 0))):
+        held = layouts_at_peaks(curved)
+
+        def envelope(rows: Ints, x: Floats, _: Mask | None = None) -> Floats:
+            """Lanes that must be searched for are held as they are at the worst section so far."""
+            effects, sense = Effects(name, members[curved[rows]], x), signs[curved[rows]]
+            return lanes.under(effects, sense, held.taken(rows)) if roadway.is_searched else lanes.worst(effects, sense)
+
+        waves = np.ceil(2 * lengths[curved] / lanes.smooth_lengths[members[curved]])  # on a foundation or a taper
+        whole = np.arange(len(curved)), np.zeros(len(curved)), lengths[curved]
+        try_sections(curved, peaks_along(envelope, whole, int(max(waves.max(), _HUMP_STEPS))).x)
+        near, fractions = _beside_cross_beams(lanes, members[curved], held)
+        if len(near):
+            values, best = envelope(near, lengths[curved[near]] * fractions), np.zeros(len(curved))
+            np.maximum.at(best, near, values)
+            peaks = np.flatnonzero((values == best[near]) & (values > greatest[curved[near]]))
+            try_sections(curved[near[peaks]], lengths[curved[near[peaks]]] * fractions[peaks])
+    return Peaks(greatest, places, places < lengths)
+
+
+def _beside_cross_beams(lanes: DeckLanes, members: Ints, held: Layouts) -> tuple[Ints, Floats]:
+    """The sections of girders that are under one axle while another is on a cross-beam, where a sharp peak may lie.
+
+    Each is a row of `members`, and a fraction of its length.
+    """
+    roadway, rows, fractions = lanes.roadway, [], []
+    vehicles = [vehicle for vehicle in lanes.traffic.vehicles if not vehicle.only_at_piers]
+    apart = np.unique(np.concatenate([(v.behind - v.behind[:, None]).ravel() for v in vehicles]))
+    for girder in roadway.girders:
+        for step, member in enumerate(girder.members):
+            for row in np.flatnonzero(members == member):
+                places = held.places[row][held.places[row] >= 0] if roadway.is_searched else slice(None)
+                sections = np.unique(roadway.wheels.crossings[places].ravel())[:, None] + apart
+                along = (sections - girder.stations[step]) / (girder.stations[step + 1] - girder.stations[step])
+                along = np.unique(along[(along > _TIE) & (along < 1 - _TIE)].round(12))
+                rows += [row] * len(along)
+                fractions += (1 - along if girder.backwards[step] else along).tolist()
+    return np.array(rows, int), np.array(fractions)
+
+
+def _peaks_inside(lanes: DeckLanes, name: str, members: Ints, signs: Floats) -> tuple[Mask, Mask]:
+    """Whether the force times each sign may peak inside each member: at a hump, and under a wheel on a cross-beam."""
+    structure, roadway = lanes.structure, lanes.roadway
+    action = structure.actions[QUANTITIES[name].action]
+    upwards = structure.axes[members, action.components[0] % 3, 2]  # a positive moment sags if this is positive
+    sags = (signs * upwards > 0) & name.startswith("moment")
+    is_beam = ~np.isnan(roadway.beam_offsets[members, 0])
+    in_humps = sags & np.isin(members, np.concatenate([girder.members for girder in roadway.girders]))
+    half = max(roadway.rule.gauge, roadway.rule.loaded_width) / 2
+    left, right = roadway.edges or (roadway.places[0] - half, roadway.places[-1] + half)
+    for girder, is_lifted in ((1, left < 0), (-2, right > roadway.offsets[-1])):  # by a load on the overhang
+        if is_lifted and name != "torsion":
+            in_humps |= np.isin(members, roadway.girders[girder].members) & (upwards != 0)
+    if action.foundation:
+        in_humps |= action.foundation.supports[members]
+    return in_humps, sags & is_beam
+
+
+def _notes(roadway: Roadway, traffic: Traffic, *, has_others_at_piers: bool) -> list[Fault]:
+    """How the lanes were loaded, and what was left out."""
+    rule, most = roadway.rule, roadway.most_lanes
+    if rule.pressures:
+        lanes = f"Up to {most} of the lanes, each {rule.width:.4g} wide, have a tandem, in whichever order is worst."
+    elif most == 1:
+        lanes = f"One lane is loaded at a time, with a factor of {rule.factor(1):g}, which the results include."
+    else:
+        factors = ", ".join(f"{rule.factor(count):g}" for count in range(1, most + 1))
+        lanes = f"From 1 to {most} lanes are loaded together, with factors of {factors}, which the results include."
+    notes = [note("lanes_loaded", lanes), note("wheels_on_deck", WHEELS + " They also take all the lane load.")]
+    if roadway.is_searched:
+        notes.append(note("lanes_in_steps", _SEARCHED))
+    if rule.pressures and not roadway.edges:
+        notes.append(note("no_remaining_area", _NO_REMAINING_AREA))
+    if traffic.code:
+        notes.append(note("traffic_left_out", _LEFT_OUT[traffic.code]))
+    if has_others_at_piers and any(vehicle.only_at_piers for vehicle in traffic.vehicles):
+        notes.append(note("two_trucks", _TWO_TRUCKS))
+    return notes

@@ -1,0 +1,215 @@
+"""Many influence lines at once, each a chain of cubics in the distance along the route.
+
+A cubic is held as its four coefficients, lowest power first, on the first axis of an array.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plnframe.linalg.arrays import Floats, Ints, Mask
+
+SLIVER = 1e-9  # of the route's length: a piece that stands for one point, such as the very tip of a cantilever
+SAME_PLACE = SLIVER / 100  # of that length: closer places differ only by round-off
+KNOTS = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2  # Chebyshev's points: none is at a jump, and they fit best
+_TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
+_ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
+_HALVINGS = 30  # place a zero to a billionth of its piece. The error in an area is the square of that
+_LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over at least this much
+
+
+def value_of(cubic: Floats, t: Floats) -> Floats:
+    """Each cubic at a distance t from its origin."""
+    return np.asarray(((cubic[3] * t + cubic[2]) * t + cubic[1]) * t + cubic[0])
+
+
+def shifted(cubic: Floats, t: Floats) -> Floats:
+    """The same cubics, with their origins moved on by t."""
+    steep = 3 * cubic[3] * t
+    slope = (steep + 2 * cubic[2]) * t + cubic[1]
+    return np.stack([value_of(cubic, t), slope, steep + cubic[2], cubic[3] + 0 * t])
+
+
+def fitted(values: Floats, lengths: Floats) -> Floats:
+    """The cubics through values by (..., piece, knot), at the `KNOTS` of pieces of these lengths."""
+    cubic = np.moveaxis(values @ _TO_POWERS.T, -1, 0)
+    lengths = np.where(lengths > 0, lengths, np.inf)
+    return np.stack([cubic[power] / lengths**power for power in range(4)])
+
+
+def turning_points(cubic: Floats, lengths: Floats) -> tuple[Floats, Floats]:
+    """Where each cubic has its summit and its trough. One that is absent or off the piece is put at an end."""
+    a, b, c = 3 * cubic[3], cubic[2], cubic[1]
+    with np.errstate(all="ignore"):
+        q = -(b + np.copysign(np.sqrt(b * b - a * c), b))  # this form of the roots loses no digits when a is small
+        one, other = q / a, c / q
+    summit, trough = np.where(np.signbit(b), other, one), np.where(np.signbit(b), one, other)
+    return np.fmin(np.fmax(summit, 0), lengths), np.fmin(np.fmax(trough, 0), lengths)
+
+
+def _area(cubic: Floats, t: Floats) -> Floats:
+    return np.asarray((((cubic[3] / 4 * t + cubic[2] / 3) * t + cubic[1] / 2) * t + cubic[0]) * t)
+
+
+def along(values: Floats, index: Ints) -> Floats:
+    """From values by (..., line, column), each line's own columns. It is a quicker `take_along_axis`."""
+    rows, columns = values.shape[-2:]
+    flat = index + (columns * np.arange(rows)).reshape(-1, *[1] * (index.ndim - 1))
+    return np.asarray(np.take(values.reshape(*values.shape[:-2], -1), flat, axis=-1))
+
+
+def marked_first(marked: Mask) -> tuple[Ints, Mask]:
+    """Each row's marked columns in order, filled out to the longest row, and which of those are truly marked."""
+    counts = marked.sum(axis=1)
+    width = max(int(counts.max(initial=0)), 1)
+    return np.argsort(~marked, axis=1, kind="stable")[:, :width], np.arange(width) < counts[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """A line may jump at its breaks, and is zero beyond them. A piece may have no length.
+
+    Lines that all share their breaks have one row of them, and cannot be `taken` apart.
+    """
+
+    breaks: Floats  # (line, piece + 1), ascending
+    cubics: Floats  # (power, line, piece), in the distance from the start of the piece
+
+    def __len__(self) -> int:
+        return len(self.cubics[0])
+
+    @property
+    def lengths(self) -> Floats:
+        """Of the pieces, (line, piece)."""
+        return np.diff(self.breaks)
+
+    @property
+    def reach(self) -> Floats:
+        """The whole length of each line, (line, 1)."""
+        return self.breaks[:, -1:] - self.breaks[:, :1]
+
+    def taken(self, chosen: Ints | Mask | slice) -> "Lines":
+        """Some of the lines."""
+        return Lines(self.breaks[chosen], self.cubics[:, chosen])
+
+    def times(self, factors: Floats | float) -> "Lines":
+        """Each line times its factor. The least effect is the greatest on a line times -1."""
+        return Lines(self.breaks, self.cubics * np.reshape(factors, (-1, 1)))
+
+    def piece_at(self, distance: Floats) -> tuple[Ints, Mask]:
+        """For distances by (line, place): the piece that each lies in, and whether it is on the line at all."""
+        last = self.breaks.shape[1] - 2
+        if len(self.breaks) == 1:
+            piece = np.searchsorted(self.breaks[0, 1:-1], distance, "right")
+        else:
+            piece = np.zeros(distance.shape, int)
+            for power in reversed(range(last.bit_length())):  # a binary search in every line at once
+                trial = np.minimum(piece + 2**power, last)
+                piece = np.where(along(self.breaks, trial) <= distance, trial, piece)
+        return piece, (distance >= self.breaks[:, :1]) & (distance <= self.breaks[:, -1:])
+
+    def cubics_from(self, origin: Floats, inside: Floats) -> Floats:
+        """The cubics that hold at the distances `inside`, about new origins. Both are (line, place)."""
+        piece, is_on = self.piece_at(inside)
+        return shifted(along(self.cubics, piece) * is_on, origin - along(self.breaks, piece))
+
+    def at(self, distance: Floats) -> Floats:
+        """The ordinates at distances by (line, place)."""
+        piece, is_on = self.piece_at(distance)
+        return value_of(along(self.cubics, piece) * is_on, distance - along(self.breaks, piece))
+
+    def areas(self) -> Floats:
+        """The area under each line: the effect of a unit load per length over the whole route."""
+        return np.asarray(_area(self.cubics, self.lengths).sum(axis=1))
+
+    def area_to(self, distance: Floats) -> Floats:
+        """The area from the start of each line to distances by (line, place)."""
+        distance = np.clip(distance, self.breaks[:, :1], self.breaks[:, -1:])
+        piece, whole = self.piece_at(distance)[0], _area(self.cubics, self.lengths)
+        before = along(np.cumsum(whole, axis=1) - whole, piece)
+        return before + _area(along(self.cubics, piece), distance - along(self.breaks, piece))
+
+    def sizes(self) -> Floats:
+        """About the greatest absolute ordinate of each line, (line, 1)."""
+        values = value_of(self.cubics[..., None], self.lengths[..., None] * KNOTS)
+        return np.asarray(np.abs(values).max(axis=(1, 2), initial=0.0)[:, None])
+
+    def cut_at(self, distance: Floats) -> "Lines":
+        """The same lines with more breaks, at distances by (line, place)."""
+        inside = np.clip(distance, self.breaks[:, :1], self.breaks[:, -1:])
+        known = np.broadcast_to(self.breaks, (len(inside), self.breaks.shape[1]))
+        breaks = np.sort(np.hstack([known, inside]), axis=1)
+        return Lines(breaks, self.cubics_from(breaks[:, :-1], (breaks[:, :-1] + breaks[:, 1:]) / 2))
+
+    def simplified(self) -> "Lines":
+        """The same lines without the breaks at which nothing changes, as at the nodes within a prismatic span."""
+        lines = self.starting_at(self.lengths > SAME_PLACE * self.reach)
+        lengths = lines.lengths
+        change = np.abs(shifted(lines.cubics[..., :-1], lengths[:, :-1]) - lines.cubics[..., 1:])
+        over = np.maximum(lengths[:, :-1] + lengths[:, 1:], _LEAST_REACH * self.reach)
+        is_new = np.ones(lengths.shape, bool)
+        is_new[:, 1:] = (value_of(change, over) > _ZERO * lines.sizes()) & (lengths[:, 1:] > 0)
+        joined = lines.starting_at(is_new)
+        starts = joined.breaks[:, :-1]
+        return Lines(joined.breaks, lines.cubics_from(starts, starts + joined.lengths / 2) * (joined.lengths > 0))
+
+    def starting_at(self, kept: Mask) -> "Lines":
+        """Only the pieces that are kept, each running on to the next."""
+        piece, is_real = marked_first(kept)
+        end = self.breaks[:, -1:]
+        starts = np.where(is_real, along(self.breaks, piece), end)
+        return Lines(np.hstack([starts, end]), along(self.cubics, piece) * is_real)
+
+    def adverse(self) -> "Lines":
+        """The lines where they are positive, and zero elsewhere. Their areas are the effects of a unit lane load."""
+        zero = _ZERO * self.sizes()
+        cut = self.cut_at(self._crossings(zero))
+        is_adverse = value_of(cut.cubics[..., None], cut.lengths[..., None] * KNOTS).mean(axis=-1) > zero
+        cut = Lines(cut.breaks, cut.cubics * is_adverse).starting_at(cut.lengths > SAME_PLACE * self.reach)
+        is_loaded = np.asarray(cut.cubics.any(axis=0))
+        follows_load = np.hstack([np.ones((len(self), 1), bool), is_loaded[:, :-1]])
+        return cut.starting_at(is_loaded | follows_load)
+
+    def _crossings(self, zero: Floats) -> Floats:
+        """Where each line passes through zero inside a piece, (line, place). Spare places lie at its end."""
+        lengths = self.lengths
+        one, other = turning_points(self.cubics, lengths)
+        t = np.stack([0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths], axis=-1)
+        values = value_of(self.cubics[..., None], t)  # between these places a cubic only rises or only falls
+        is_above, is_clear = values > 0, np.abs(values) > zero[..., None]
+        crosses = (is_above[..., :-1] != is_above[..., 1:]) & is_clear[..., :-1] & is_clear[..., 1:]
+        # A cubic that is level where it crosses has its turning points there, so they serve as the break.
+        found = np.where(~is_clear[..., :-1] & (t[..., :-1] > _LEAST_REACH * lengths[..., None]), t[..., :-1], np.inf)
+        found[found > (1 - _LEAST_REACH) * lengths[..., None]] = np.inf
+        line, piece, part = np.nonzero(crosses)
+        cubic = self.cubics[:, line, piece] * np.where(is_above[line, piece, part], -1, 1)
+        low, step = t[line, piece, part], np.diff(t)[line, piece, part]
+        for _ in range(_HALVINGS if len(line) else 0):
+            step = step / 2
+            low = low + step * (value_of(cubic, low + step) < 0)
+        found[line, piece, part] = low + step / 2
+        found = (found + self.breaks[:, :-1, None]).reshape(len(self), -1)
+        return np.minimum(along(found, marked_first(np.isfinite(found))[0]), self.breaks[:, -1:])
+
+    def loaded_lengths(self) -> Floats:
+        """Where `adverse` lines are not zero, as (line, length, start or end). Spare lengths are empty."""
+        is_loaded = np.pad(self.cubics.any(axis=0), ((0, 0), (1, 1)))
+        starts, is_real = marked_first(is_loaded[:, 1:] & ~is_loaded[:, :-1])
+        ends, _ = marked_first(~is_loaded[:, 1:] & is_loaded[:, :-1])
+        return np.stack([along(self.breaks, starts), along(self.breaks, ends)], axis=-1) * is_real[..., None]
+
+
+def stacked(parts: list[Lines]) -> Lines:
+    """One set of lines after another."""
+    width = max(part.cubics.shape[2] for part in parts)
+    spare = [(0, width - part.cubics.shape[2]) for part in parts]
+    breaks = [np.pad(part.breaks, ((0, 0), more), "edge") for part, more in zip(parts, spare, strict=True)]
+    cubics = [np.pad(part.cubics, ((0, 0), (0, 0), more)) for part, more in zip(parts, spare, strict=True)]
+    return Lines(np.concatenate(breaks), np.concatenate(cubics, axis=1))
+
+
+def summed(parts: list[Lines]) -> Lines:
+    """The same effects' lines added together, as for the two wheels of an axle."""
+    breaks = np.sort(np.hstack([part.breaks for part in parts]), axis=1)
+    starts, middles = breaks[:, :-1], (breaks[:, :-1] + breaks[:, 1:]) / 2
+    return Lines(breaks, np.sum([part.cubics_from(starts, middles) for part in parts], axis=0))

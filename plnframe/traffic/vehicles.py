@@ -1,0 +1,118 @@
+"""What moves: a code's vehicles or the user's own axles, and the lane load that goes with them."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.frames.building.faults import Faults
+from plnframe.frames.building.faults import Path as Place
+from plnframe.frames.model import Moving, Units
+from plnframe.linalg.arrays import Floats
+from plnframe.units import INCHES, KIPS, are_known, in_si
+
+LANE_KEYS = ("roadway", "lane_factors", "lane_width")  # these are only for a deck
+DESIGN_KEYS = ("vehicle", "lane_load", "impact", "variable_spacing", *LANE_KEYS)  # any makes a load design traffic
+
+
+class Vehicle(NamedTuple):
+    """A set of axles. One spacing may vary: that in front of the axle numbered `varies`, counting from 0."""
+
+    name: str
+    behind: Floats  # each axle's distance behind the first, at the least spacing
+    loads: Floats  # without impact
+    varies: int = 0  # 0 if none does
+    extra: float = 0.0  # how much longer that spacing may be. It may be infinite
+    factor: float = 1.0  # on the vehicle and on its lane load
+    only_at_piers: bool = False  # for hogging between the points of contraflexure, and for inner reactions
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """The worst of some vehicles, with a lane load wherever it adds. All is in the model's units."""
+
+    code: str | None  # None for a user's own axles
+    vehicles: tuple[Vehicle, ...]
+    lane_load: float = 0.0  # per length of lane
+    impact: float = 0.0  # the fraction that is added to the axles, and never to the lane load
+    drops_relieving_axles: bool = False
+
+
+def hl93(force: str, length: str) -> Traffic:
+    """AASHTO LRFD: the loads of 3.6.1.2, applied as in 3.6.1.3.1, with the dynamic allowance of 3.6.2.1."""
+    kip, foot = _sizes("kip", "ft", force, length)
+    truck, axles = np.array([0, 14, 28]) * foot, np.array([8, 32, 32]) * kip
+    pair = np.append(truck, truck + (28 + 50) * foot)  # at least 50 ft from one's last axle to the other's first
+    vehicles = (
+        Vehicle("truck", truck, axles, varies=2, extra=(30 - 14) * foot),
+        Vehicle("tandem", np.array([0, 4]) * foot, np.array([25, 25]) * kip),
+        Vehicle("two trucks", pair, np.tile(axles, 2), varies=3, extra=np.inf, factor=0.9, only_at_piers=True),
+    )
+    return Traffic("HL-93", vehicles, 0.64 * kip / foot, impact=0.33, drops_relieving_axles=True)
+
+
+def lm1(force: str, length: str) -> Traffic:
+    """EN 1991-2, 4.3.2: lane 1, which is 3 m wide and carries 9 kPa. The loads include impact, and are unadjusted."""
+    kilonewton, metre = _sizes("kN", "m", force, length)
+    tandem = Vehicle("tandem", np.array([0, 1.2]) * metre, np.array([300, 300]) * kilonewton)
+    return Traffic("LM1", (tandem,), 9 * 3 * kilonewton / metre)
+
+
+CODES = {"HL-93": hl93, "LM1": lm1}
+
+
+def _sizes(code_force: str, code_length: str, force: str, length: str) -> tuple[float, float]:
+    """A code's units of force and length, in the model's."""
+    code = code_force, code_length
+    return in_si(*code, 1, 0) / in_si(force, length, 1, 0), in_si(*code, 0, 1) / in_si(force, length, 0, 1)
+
+
+def is_design_traffic(asked: Moving) -> bool:
+    """Whether it is more than plain axles."""
+    return any(getattr(asked, key) is not None for key in DESIGN_KEYS)
+
+
+def traffic_of(asked: Moving, units: Units | None, place: Place, faults: Faults) -> Traffic:
+    """The vehicles and the lane load, in the model's units. Raises InvalidModel."""
+    if (asked.vehicle is None) == (asked.axles is None):
+        faults.error(place, "the load has no one vehicle", "Give either 'vehicle' or 'axles'.")
+    if asked.impact is not None and asked.impact >= 1:
+        cause = f"an impact of {asked.impact:g} would multiply the axles by {1 + asked.impact:g}"
+        faults.error((*place, "impact"), cause, "Give the fraction that is added, such as 0.33.")
+    faults.raise_errors()
+    traffic = _own(asked, place, faults) if asked.axles else _of_code(asked, units, place, faults)
+    given = {key: value for key in ("lane_load", "impact") if (value := getattr(asked, key)) is not None}
+    return replace(traffic, **given)
+
+
+def _own(asked: Moving, place: Place, faults: Faults) -> Traffic:
+    behind, loads = np.array(asked.axles, float).T
+    vehicle = Vehicle("axles", behind, loads)
+    if behind[0] != 0 or (np.diff(behind) <= 0).any():
+        cause = "the axles are not in order from the first"
+        faults.error((*place, "axles"), cause, "Give [distance behind the first axle, load], starting from 0.")
+    elif spacing := asked.variable_spacing:
+        axle = spacing.axle - 1
+        if axle >= len(behind):
+            cause, remedy = f"there is no axle {spacing.axle}", "Give the axle behind the spacing, counting from 1."
+            faults.error((*place, "variable_spacing", "axle"), cause, remedy)
+        elif spacing.up_to < (least := behind[axle] - behind[axle - 1]):
+            cause = f"{spacing.up_to:g} is less than the spacing that 'axles' gives, which is {least:g}"
+            faults.error((*place, "variable_spacing", "up_to"), cause, "Give the least in 'axles', and the most here.")
+        else:
+            vehicle = vehicle._replace(varies=axle, extra=spacing.up_to - least)
+    return Traffic(None, (vehicle,))
+
+
+def _of_code(asked: Moving, units: Units | None, place: Place, faults: Faults) -> Traffic:
+    if asked.variable_spacing:
+        cause = f"{asked.vehicle} has its own spacings"
+        faults.error((*place, "variable_spacing"), cause, "Leave it out, or give your own 'axles'.")
+    if asked.vehicle == "LM1" and asked.impact is not None:
+        faults.error((*place, "impact"), "the loads of LM1 already include impact", "Leave it out.")
+    if units is None or not are_known(units.force, units.length):
+        remedy = f"Give 'units' a force among {', '.join(KIPS)} and a length among {', '.join(INCHES)}."
+        faults.error((*place, "vehicle"), f"{asked.vehicle} needs known units", remedy)
+    faults.raise_errors()
+    assert units is not None and asked.vehicle is not None
+    return CODES[asked.vehicle](units.force, units.length)
