@@ -23,7 +23,7 @@ SAME_PLACE = 1e-9  # of the bridge's length
 Size = Annotated[float, Meta(ge=SMALLEST, le=LARGEST)]
 Intensity = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
 GirderNumber = Annotated[int, Meta(ge=1, le=MAX_GIRDERS)]
-# The bare number has no limits here for the reason given at frames.model.values.OneOrTwo.
+# The bare number has no limits here for the reason given at frames.model.OneOrTwo.
 Lengths = Annotated[float | Annotated[tuple[Size, ...], Meta(min_length=1, max_length=50)], dim.LENGTH]
 
 

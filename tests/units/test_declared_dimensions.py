@@ -27,7 +27,7 @@ def undeclared(schema):
 
 @pytest.mark.parametrize("schema", [model.Model, Bridge])
 def test_every_numeric_key_has_a_dimension(schema):
-    assert not undeclared(schema), "give these a type such as Length, Stress or Ratio, from frames/model/values.py"
+    assert not undeclared(schema), "give these a type such as Length, Stress or Ratio, from the schema"
 
 
 def test_a_key_with_no_dimension_is_found():
