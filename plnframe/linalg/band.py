@@ -21,7 +21,7 @@ class Blocks:
     def __init__(self, size: int, bandwidth: int, rows: Ints, columns: Ints) -> None:
         self.size, self.width = size, max(bandwidth - 1, _LEAST_WIDTH)
         self.count = -(-size // self.width)
-        (row_block, row), (block, column) = (np.divmod(each.astype(np.intp), self.width) for each in (rows, columns))
+        (row_block, row), (block, column) = (np.divmod(index.astype(np.intp), self.width) for index in (rows, columns))
         self._places = ((block + row_block) * self.width + column) * self.width + row
 
     def fill(self, entries: Floats) -> tuple[Floats, Floats]:

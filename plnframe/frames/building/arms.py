@@ -45,7 +45,7 @@ def build_links(model: Model, node_index: Mapping[str, int], faults: Faults) -> 
 
 def build_offsets(model: Model, coordinates: Floats, ends: Ints, faults: Faults) -> Floats | None:
     """The vector from each node to its member's own end, (member, end, 3). None if no member has one."""
-    given = [(row, name, each.offsets) for row, name, each in members_with(model, "offsets") if each.offsets]
+    given = [(row, name, member.offsets) for row, name, member in members_with(model, "offsets") if member.offsets]
     if not given:
         return None
     offsets, count = np.zeros((len(ends), 2, 3)), 3 if model.kind == "space" else 2

@@ -140,7 +140,7 @@ class CaseBuilder:
         self._refuse(start >= end, "distributed", "from", cause, "Give 'from' less than 'to' and the member's length.")
         kind_of_axes, axis = np.divmod([_DIRECTION_INDEX[load.direction] for load in entries], 3)
         cause = f"the kind '{structure.kind}' takes no load in this direction"
-        remedy = "Use " + " or ".join("xyz"[each] for each in structure.components if each < 3) + "."
+        remedy = "Use " + " or ".join("xyz"[component] for component in structure.components if component < 3) + "."
         self._refuse(~np.isin(axis, structure.components), "distributed", "direction", cause, remedy)
         global_axis = _without_round_off(structure.axes[members, :, axis])
         unit = np.where((kind_of_axes == _LOCAL)[:, None], np.eye(3)[axis], global_axis)  # (load, 3), local

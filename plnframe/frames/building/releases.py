@@ -15,7 +15,7 @@ _ACTIONS = {"axial": "axial", "torsion": "torsion", "shear": "major", "shear_min
 
 def with_releases(model: Model, structure: Structure, faults: Faults) -> Structure:
     """The structure with the releases of its members."""
-    given = [(row, name, each.releases) for row, name, each in members_with(model, "releases") if each.releases]
+    given = [(row, name, member.releases) for row, name, member in members_with(model, "releases") if member.releases]
     if not given:
         return structure
     released = {name: np.zeros(structure.ends.shape, bool) for name in structure.actions}
@@ -42,7 +42,7 @@ def _release_conflicts(
     """The cause and remedy of each reason why a member cannot be released from this force at these ends."""
     action = structure.actions.get(_ACTIONS[force])
     if action is None:
-        known = [name for name, each in _ACTIONS.items() if each in structure.actions]
+        known = [name for name, carried_by in _ACTIONS.items() if carried_by in structure.actions]
         yield f"the kind '{model.kind}' has no '{force}' to release", f"Use {' or '.join(known)}."
         return
     if structure.one_way[member]:

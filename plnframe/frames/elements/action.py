@@ -280,8 +280,10 @@ class ActionElements:
             members = np.flatnonzero(varies)
             groups.append(Sampled(mesh_for(self.structure, self.action, members, loads, self._axial, self._factor), {}))
         structure, action = self.structure, self.action
-        terms = [(each.mesh, coefficients_on(structure, action, self._factor, self._axial, each)) for each in groups]
-        return [VaryingMembers(mesh, structure.lengths, action.is_beam, each, loads) for mesh, each in terms]
+        terms = [(group.mesh, coefficients_on(structure, action, self._factor, self._axial, group)) for group in groups]
+        return [
+            VaryingMembers(mesh, structure.lengths, action.is_beam, coefficients, loads) for mesh, coefficients in terms
+        ]
 
 
 def varying_members(structure: Structure, action: Action, axial: AxialForces | None) -> tuple[Mask, Mask]:
@@ -309,4 +311,4 @@ def coefficients_on(
         values["foundation"][:] = action.foundation.linear_at(members, x)
     for name, (points, given) in sampled.values.items():
         values[name][points] = given
-    return Coefficients(*(each.reshape(sampled.mesh.x.shape) for each in values.values()))
+    return Coefficients(*(column.reshape(sampled.mesh.x.shape) for column in values.values()))

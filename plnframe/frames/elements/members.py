@@ -49,7 +49,7 @@ class Members:
     @cached_property
     def buckled(self) -> Ints:
         """The count of the buckling loads that each member has passed with its nodes held."""
-        return sum((each.buckled for each in self.actions.values()), np.zeros(len(self.structure.lengths), int))
+        return sum((elements.buckled for elements in self.actions.values()), np.zeros(len(self.structure.lengths), int))
 
     def _elements(self, structure: Structure, action: Action, loads: MemberLoads) -> ActionElements:
         return ActionElements(structure, action, self.tangent, loads)

@@ -191,7 +191,7 @@ class VibratingElements(ActionElements):
             along = x[bars] / self.structure.lengths[members[bars]]
             shapes[bars, 0] = np.stack([1 - along, 0 * along, along, 0 * along], axis=1)
         movements = [np.array([1.0, 0.0])[:size], np.stack([x, 1 + 0 * x], axis=1)][:size]
-        works = (sum_by(members, np.einsum("pa,paj->pj", masses * each, shapes), count) for each in movements)
+        works = (sum_by(members, np.einsum("pa,paj->pj", masses * moved, shapes), count) for moved in movements)
         forces = [self._ends.condense(-self._square * work)[0] for work in works]
         return np.stack(forces, axis=2)
 
@@ -200,7 +200,7 @@ class VibratingMembers(Members):
     """The members at one frequency. The masses at nodes, (node, direction, direction), join the arms' stiffness."""
 
     def __init__(self, dynamics: Mapping[str, ActionDynamics], nodal: Floats, tangent: Tangent, square: float) -> None:
-        self.vibrating = {name: VibratingElements(each, tangent, square) for name, each in dynamics.items()}
+        self.vibrating = {name: VibratingElements(action, tangent, square) for name, action in dynamics.items()}
         super().__init__(dynamics["major"].structure, tangent)
         self.arm_stiffness = (0.0 if self.arm_stiffness is None else self.arm_stiffness) - square * nodal
 

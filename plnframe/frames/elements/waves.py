@@ -56,7 +56,7 @@ class VibratingBeams:
         self._waves = _Waves(np.concatenate([_product(self._b, self._c), _product(self._c, self._b)]))  # of p, then q
         at_ends = self._solutions(np.arange(len(half)), zero + 1)
         self._amplitudes = [_inverse(displacements) for displacements, _ in at_ends]
-        single, double = (_product(forces, each) for (_, forces), each in zip(at_ends, self._amplitudes, strict=True))
+        single, double = (_product(forces, sizes) for (_, forces), sizes in zip(at_ends, self._amplitudes, strict=True))
         self.buckled = self._clamped_roots(single[:, 1, 1], double[:, 1, 1], f * r)
         near, far = (single + double) / 2, (single - double) / 2 * _MIRROR
         matrix = np.block([[near * np.outer(_MIRROR, _MIRROR), far.swapaxes(1, 2)], [far, near]])
@@ -67,7 +67,7 @@ class VibratingBeams:
     def unit_shapes(self, members: Ints, x: Floats) -> Floats:
         half = self._half[members]
         solutions = zip(self._solutions(members, x / half - 1), self._amplitudes, strict=True)
-        single, double = (_product(displacements, each[members]) / 2 for (displacements, _), each in solutions)
+        single, double = (_product(displacements, sizes[members]) / 2 for (displacements, _), sizes in solutions)
         shapes = np.concatenate([(single - double) * _MIRROR, single + double], axis=2)
         shapes[:, 0, 1::2] *= half[:, None]
         shapes[:, 1, ::2] /= half[:, None]

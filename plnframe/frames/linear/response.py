@@ -75,7 +75,7 @@ class Response:
     def share(self, found: Found) -> Found:
         """This copy's rows of arrays that go by the members or nodes of `whole`, however they are nested."""
         if isinstance(found, dict):
-            return cast(Found, {key: self.share(each) for key, each in found.items()})
+            return cast(Found, {key: self.share(value) for key, value in found.items()})
         if isinstance(found, AxialForces):
             return cast(Found, found.of_copy(self.copy, self.whole.copy_count))
         if isinstance(found, tuple):

@@ -35,7 +35,7 @@ def find_buckling(equations: Equations, tangent: Tangent, axial: AxialForces, mo
         return Members(structure, replace(stiffness, axial=axial.scaled(factor)))
 
     if compression.any():
-        guess = _FIRST_GUESS * min(float(np.nanmin(each / structure.lengths**2)) for each in euler.values())
+        guess = _FIRST_GUESS * min(float(np.nanmin(squares / structure.lengths**2)) for squares in euler.values())
     else:  # unlike a member, a rigid arm has only a few modes
         guess = _OUT_OF_REACH
         modes = min(
@@ -45,5 +45,5 @@ def find_buckling(equations: Equations, tangent: Tangent, axial: AxialForces, mo
             return Buckling((), (), compression, {})
     roots, members_at = lowest_roots(equations, members_with, tangent, modes, guess)
     factors, error = tuple(root.value for root in roots), max(root.error for root in roots)
-    effective_lengths = {name: np.sqrt(each / factors[0]) for name, each in euler.items()}
+    effective_lengths = {name: np.sqrt(squares / factors[0]) for name, squares in euler.items()}
     return Buckling(factors, mode_shapes(equations, members_at, roots), compression, effective_lengths, error)

@@ -67,7 +67,7 @@ def place_masses(structure: Structure, request: VibrationRequest, tangent: Tange
     if not request.is_lumped:
         return FrameMass(structure, actions, nodal + _of_offsets(structure, in_offsets))
     lumps = sum_by(structure.ends.ravel(), (_lumped(actions["major"]) + in_offsets).ravel(), len(nodal))
-    massless = {name: replace(each, density=0 * each.density, added=NO_MEMBER_LOADS) for name, each in actions.items()}
+    massless = {name: replace(mass, density=0 * mass.density, added=NO_MEMBER_LOADS) for name, mass in actions.items()}
     return FrameMass(structure, massless, nodal + lumps[:, None, None] * np.diag(~structure.is_rotation))
 
 
@@ -98,7 +98,7 @@ def count_modes(equations: Equations, mass: FrameMass, most: int) -> int:
     A member that deforms under spread mass has no end of them. Otherwise the count is the rank of the mass matrix,
     which is that of its products with random movements. Each mass counts as 1 there, so that none hides another.
     """
-    if any(each.greatest.any() for each in mass.actions.values()):
+    if any(action.greatest.any() for action in mass.actions.values()):
         return most
     structure, own = mass.structure, 0
     trials = np.random.default_rng(0).standard_normal((equations.pattern.size, most + _SPARE_VECTORS))
@@ -109,11 +109,11 @@ def count_modes(equations: Equations, mass: FrameMass, most: int) -> int:
     local = times(structure.end_transformations, movements[:, structure.ends]).reshape(
         len(movements), -1, 2 * len(scale)
     )
-    for each in mass.actions.values():
-        at_ends, (dofs, _) = each.at_ends.copy(), structure.action_dofs(each.action)
-        own += len(unique_points(each.inner_points.member, each.inner_points.position)[0])
-        if each.action.releases is not None:  # a mass on a released end moves apart from the node
-            members, dof = np.nonzero(each.action.releases)
+    for action_mass in mass.actions.values():
+        at_ends, (dofs, _) = action_mass.at_ends.copy(), structure.action_dofs(action_mass.action)
+        own += len(unique_points(action_mass.inner_points.member, action_mass.inner_points.position)[0])
+        if action_mass.action.releases is not None:  # a mass on a released end moves apart from the node
+            members, dof = np.nonzero(action_mass.action.releases)
             dof = dof * len(dofs) // 2
             own += int(np.count_nonzero(at_ends[members, dof, dof]))
             at_ends[members, dof] = at_ends[members, :, dof] = 0

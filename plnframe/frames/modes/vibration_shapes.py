@@ -33,15 +33,15 @@ class ShapeVectors:
     def __init__(self, mass: FrameMass, dynamics: Mapping[str, ActionDynamics], square: float) -> None:
         self._mass, self._structure = mass, mass.structure
         structure, everyone = mass.structure, np.arange(len(mass.structure.lengths))
-        self._meshes = {name: each.mesh(everyone, square) for name, each in dynamics.items()}
-        self._points = {name: each.on_mesh(self._meshes[name]) for name, each in mass.actions.items()}
+        self._meshes = {name: action.mesh(everyone, square) for name, action in dynamics.items()}
+        self._points = {name: own.on_mesh(self._meshes[name]) for name, own in mass.actions.items()}
         self._weights = np.concatenate([masses for _, _, masses in self._points.values()], axis=None)
         self._of_nodes = structure.supports.fixed.size
         units = np.eye(len(structure.components))[~structure.is_rotation]
         size = np.where(structure.is_rotation, _TURNING * structure.length_scale, 1.0)
         ground, sizes = [np.tile(units, len(mass.nodal))], [np.tile(size, len(mass.nodal))]
         for name, (members, _, _) in self._points.items():
-            dofs = [structure.components.index(each) for each in structure.actions[name].components]
+            dofs = [structure.components.index(component) for component in structure.actions[name].components]
             ground.append(units @ structure.to_local[:, dofs][members].reshape(-1, len(size)).T)
             sizes.append(np.tile(_INSIDE * size[dofs], len(members)))
         self.ground, self._sizes = np.hstack(ground), np.concatenate(sizes)

@@ -113,7 +113,7 @@ def _solve_on_finer_mesh(
     along = distributed_laws(structure, loading, axial if equilibrium.second_order else None, refinement)
     finer = replace(equilibrium, laws=[*_discrete_laws(structure), *along])
     deformations = [law.deformation(coarse.response) for law in finer.laws]
-    forces = [law.resist(each, axial)[0] for law, each in zip(finer.laws, deformations, strict=True)]
+    forces = [law.resist(at, axial)[0] for law, at in zip(finer.laws, deformations, strict=True)]
     outcome = yield from apply_load(finer, loading, State(deformations, forces, axial))
     if isinstance(outcome, Collapse):
         return finer, outcome, 0.0

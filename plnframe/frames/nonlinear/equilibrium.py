@@ -285,7 +285,7 @@ class Equilibrium:
     def _as_length(self, deformations: list[Floats]) -> float:
         """The largest deformation, as a length: force times deformation times weight is work."""
         pairs = zip(self.laws, deformations, strict=True)
-        return max((largest(each) * float(np.mean(law.force_unit * law.weights)) for law, each in pairs), default=0.0)
+        return max((largest(moved) * float(np.mean(law.force_unit * law.weights)) for law, moved in pairs), default=0.0)
 
     def _is_squashed(self, state: State) -> bool:
         return bool(self.squash_loads is not None and state.axial and (-state.axial.least >= self.squash_loads).any())

@@ -87,7 +87,7 @@ def find_kinks(equilibrium: Equilibrium, solution: Solution, *, takes_up_slack: 
         reach = np.divide(force * law.force_unit, stiffness, out=0 * slope, where=stiffness > 0)
         reach = np.maximum(reach, _RESOLUTION * np.abs(deformation))
         if takes_up_slack:
-            reach[np.logical_and(*(each == 0 for each in law.resist(deformation, state.axial)))] = _FAR
+            reach[np.logical_and(*(values == 0 for values in law.resist(deformation, state.axial)))] = _FAR
         reaches.append(reach)
 
     def slopes_beside(sign: float) -> Floats:
@@ -106,7 +106,7 @@ def kinks_at_rest(equilibrium: Equilibrium) -> Kinks:
     """Those of the unloaded frame."""
     state = equilibrium.at_rest()
     moved = (replace(state, deformations=[at + side for at in state.deformations]) for side in (-JUST_OFF, JUST_OFF))
-    below, above = (np.concatenate(equilibrium.slopes(each)) for each in moved)
+    below, above = (np.concatenate(equilibrium.slopes(beside)) for beside in moved)
     soft, stiff = np.minimum(below, above), np.maximum(below, above)
     is_kink = soft < _SAME_SLOPE * stiff
     return Kinks(equilibrium, state, np.where(is_kink, soft, stiff), stiff, np.sign(above - below) * is_kink)
@@ -216,11 +216,13 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
                 fitting.append(_Mode(factor, superposed([(shape, signs[0])]), found))
         if kinks.points.sum() > _ALL_TRIED:
             guesses.extendleft(
-                each for each in _next_guess(kinks, guess, found.shapes[0]) if (each.holds != holds).any()
+                following
+                for following in _next_guess(kinks, guess, found.shapes[0])
+                if (following.holds != holds).any()
             )
         real = _merged(real, fitting)[:modes]
     if guesses and not real:  # the search was cut short, so err on the safe side
-        return min(solved.values(), key=lambda each: each.factors[0])
+        return min(solved.values(), key=lambda buckling: buckling.factors[0])
     if not real or all_held.factors[0] < (1 - SAME_ROOT) * real[0].factor:  # letting go can only lower it
         real = [_Mode(all_held.factors[0], all_held.shapes[0], all_held), *real][:modes]
     first = real[0]
@@ -229,7 +231,7 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
         first.found_in,
         factors=tuple(mode.factor for mode in real),
         shapes=tuple(mode.shape for mode in real),
-        effective_lengths={plane: each * shortening for plane, each in first.found_in.effective_lengths.items()},
+        effective_lengths={plane: lengths * shortening for plane, lengths in first.found_in.effective_lengths.items()},
     )
 
 

@@ -136,7 +136,7 @@ class SupportCurves(Law):
         tangent.supports = (springs, offsets)
 
     def name(self, point: int) -> str:
-        node, direction = (each[point] for each in self.places)
+        node, direction = (index[point] for index in self.places)
         return f"the support of node '{self.structure.node_names[node]}' in {self.structure.directions[direction]}"
 
 
@@ -189,7 +189,7 @@ class DistributedLaw(Law):
 
     def _set_at_points(self, tangent: Tangent, **values: Floats) -> None:
         sampled = tangent.sampled.setdefault(self.action.name, Sampled(self.mesh, {}))
-        sampled.values.update({name: (self.points, each) for name, each in values.items()})
+        sampled.values.update({name: (self.points, given) for name, given in values.items()})
 
     def _place(self, point: int) -> str:
         member = self.members[point]

@@ -86,7 +86,7 @@ def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
                     "Give a preload that settles it.",
                 )
             )
-    if at_rest and any(each.any() for each in loose):
+    if at_rest and any(points.any() for points in loose):
         cause = "with no preload, every gap is taken to stay open"
         warnings.append(warning("gaps_open", cause, "Give a preload if the load closes any."))
     return Preloaded(structure, kinks.tangent(kinks.points), tuple(warnings))

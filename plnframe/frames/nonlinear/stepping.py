@@ -60,7 +60,7 @@ def apply_load(equilibrium: Equilibrium, loading: Loading, start: State | None =
         if iterations > _MOST_SOLVES * max(equilibrium.max_iterations, _LEAST_ITERATIONS):
             break
     # Close to the limit the iteration only slows down, so a failure a little further on tells the cause.
-    failure = next((each for each in reversed(failures) if each.reason != "unsettled"), failures[-1])
+    failure = next((failed for failed in reversed(failures) if failed.reason != "unsettled"), failures[-1])
     return _explained(equilibrium, state, carried, failure._replace(response=last_stable or failure.response))
 
 
@@ -222,7 +222,7 @@ def _nudged(equilibrium: Equilibrium, loading: Loading, first_order: Response) -
             return Settled(equilibrium, relieved)
         states.append(relieved._replace(iterations=leaned.iterations + relieved.iterations))
     taken = states[1] if _sway(states[1]) > (1 + _SAME_STATE) * _sway(states[0]) else states[0]
-    other = next((each for each in states if _differ(taken, each)), None)
+    other = next((state for state in states if _differ(taken, state)), None)
     return Settled(equilibrium, taken, (_leaning_warning(taken.response, other.response),) if other else ())
 
 
@@ -245,7 +245,9 @@ def _sway(solution: Solution) -> float:
 
 
 def _differ(first: Solution, second: Solution) -> bool:
-    ours, theirs = (each.response.displacements * each.response.structure.length_scale for each in (first, second))
+    ours, theirs = (
+        solution.response.displacements * solution.response.structure.length_scale for solution in (first, second)
+    )
     return largest(ours - theirs) > _SAME_STATE * largest(ours) + _NO_MOVEMENT * first.response.structure.extent
 
 

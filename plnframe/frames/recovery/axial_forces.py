@@ -120,7 +120,7 @@ def arm_stiffness(response: Response) -> Floats | None:
     forces[np.abs(forces) < round_offs[:, None]] = 0
     axes = np.concatenate([np.zeros((len(structure.links), 3)), structure.axes[:, 0].repeat(2, axis=0)])
     axes = axes[structure.is_arm]
-    along, tension = (axes * (each * axes).sum(axis=1, keepdims=True) for each in (arms, forces))
+    along, tension = (axes * (vectors * axes).sum(axis=1, keepdims=True) for vectors in (arms, forces))
     full = np.zeros((len(arms), 6, 6))
     full[:, 3:, 3:] = _against_turning(along, tension) + _against_turning(arms - along, forces)
     in_frame = full[:, structure.components][:, :, structure.components]

@@ -112,7 +112,7 @@ class Structure:
         """The names of the curves that some end, member or support follows."""
         foundations = [action.foundation.curve for action in self.actions.values() if action.foundation]
         numbers = (self.end_curves, self.bending_curves, self.supports.curves, *foundations)
-        acting = {number for each in numbers for number in each[each >= 0].tolist()}
+        acting = {number for curves in numbers for number in curves[curves >= 0].tolist()}
         return [name for number, name in enumerate(self.curves) if number in acting]
 
     @property

@@ -52,7 +52,9 @@ def warn_of_unreal_values(model: Model, faults: Faults) -> None:
     least, most = _MODULUS.in_units(units)
     real_moduli = {material.E for material in model.materials.values() if least <= material.E <= most}
     shapes = {name for name, section in model.sections.items() if section.shape}
-    steels = {str(each.material) for each in model.members.values() if str(each.section) in shapes} if shapes else ()
+    steels = (
+        {str(member.material) for member in model.members.values() if str(member.section) in shapes} if shapes else ()
+    )
     for name, material in model.materials.items():
         # With E = 1 the sections hold the rigidities.
         if not (material.E == 1 or _MADE_UP.search(name) or _is_rigid(material, real_moduli, units)):
@@ -111,7 +113,9 @@ def _check_layer(layer: Layer, units: Units, path: Path, faults: Faults) -> None
 
 def _check_diameter(model: Model, soil: str, diameter: float, depth: float, units: Units, faults: Faults) -> None:
     """Hold a soil's diameter against its round piles or, if it has none, against the depth of its layers."""
-    sections = (model.sections.get(str(each.section)) for each in model.members.values() if each.foundation == soil)
+    sections = (
+        model.sections.get(str(member.section)) for member in model.members.values() if member.foundation == soil
+    )
     piles = [section.diameter for section in sections if section and section.diameter]
     if piles and not min(piles) / _WIDTH_RATIO <= diameter <= max(piles) * _WIDTH_RATIO:
         against = f"its pile's section has {piles[0]:g} {units.length}"

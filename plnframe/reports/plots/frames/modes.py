@@ -29,7 +29,7 @@ def mode_panels(view: View, vibration: Vibration, only: int | None) -> Iterator[
     for index, (frequency, shape) in enumerate(zip(vibration.frequencies, vibration.shapes, strict=True)):
         if only in (None, index + 1):
             period = f", period {figure_text(1 / frequency)} s" if frequency else ", free movement"
-            shares = ((name, each[index]) for name, each in vibration.mass_participation.items())
+            shares = ((name, by_mode[index]) for name, by_mode in vibration.mass_participation.items())
             named = ", ".join(f"{share:.0%} in {name}" for name, share in shares if share > _WORTH_NAMING)
             note = f"Participating mass: {named}. " if named else ""
             yield _panel(view, f"Mode {index + 1}: {figure_text(frequency)} Hz{period}", note, shape)
@@ -56,7 +56,7 @@ def _panel(view: View, title: str, note: str, shape: ModeShape) -> Panel:
 
 def _even_points(structure: Structure, steps: Ints) -> tuple[Ints, Floats]:
     members = np.arange(len(steps)).repeat(steps + 1)
-    return members, np.concatenate([np.linspace(0, 1, each + 1) for each in steps]) * structure.lengths[members]
+    return members, np.concatenate([np.linspace(0, 1, count + 1) for count in steps]) * structure.lengths[members]
 
 
 def _in_six_directions(structure: Structure, vectors: Floats) -> Floats:

@@ -55,7 +55,7 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     yield with_rows(_frequencies(vibration, under), range(min(count, _MODES_IN_SUMMARY)))
     yield from _at_rest(vibration)
     if count > _MODES_IN_SUMMARY:
-        sums = ", ".join(f"{each[-1]:.1%} in {name}" for name, each in vibration.cumulative_participation.items())
+        sums = ", ".join(f"{running[-1]:.1%} in {name}" for name, running in vibration.cumulative_participation.items())
         yield Line(f"All {count} modes, up to {four_digits(vibration.frequencies[-1]):g} Hz, move {sums}.")
 
 
@@ -124,7 +124,7 @@ def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
     structure = shape.structure
     # The nodes may stand still while a member vibrates between them.
     inside = np.stack([*along_members(shape, 8).values()][1:], axis=-1)
-    size = max(largest(each * structure.length_scale) for each in (shape.displacements, inside))
+    size = max(largest(moves * structure.length_scale) for moves in (shape.displacements, inside))
 
     def columns(moves: Floats) -> list[Column]:
         """`moves` is (direction, row). They have no unit of length, so they are never converted as deflections are."""
@@ -140,7 +140,7 @@ def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
     json = {path + "/displacements/{node}": shape.displacements + 0.0}
     yield Table("mode_shape", f"Shape of mode {mode}", at_nodes, entries("mode_shape"), json=json)
     if points:
-        x, *moves = (each.ravel() for each in along_members(shape, points).values())
+        x, *moves = (values.ravel() for values in along_members(shape, points).values())
         members = Column("Member", Kind.MEMBER, [name for name in structure.member_names for _ in range(points)])
         number, *movements = columns(np.array(moves))
         along = [members, number, Column("x", Kind.POSITION, x.tolist()), *movements]
