@@ -11,8 +11,8 @@ from plnframe.frames.model import (
     Project,
     Table,
     Units,
+    Vehicle,
 )
-from plnframe.frames.model.loads import Vehicle
 from plnframe.linalg.arrays import Floats
 from plnframe.units import dimensions as dim
 
