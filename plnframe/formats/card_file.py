@@ -115,7 +115,12 @@ def _without_empty_rows(cards: list[Card], input_format: str | None, blanks: Bla
     """A spreadsheet's rows without those that only space it out, if they then make a sound deck."""
     if any(one.text == two.text and re.search("[1-9]", one.text) for one, two in pairwise(cards)):
         return None  # a doubled row could take the place of an empty one that stands for zeros
-    filled = [card for card in cards if filled_cards(card.text)]
+    filled: list[Card] = []
+    for card in cards:
+        if filled and filled[-1].text.count('"') % 2 and card.text.count('"') % 2:  # a cell of two lines
+            filled[-1] = replace(filled[-1], text=f"{filled[-1].text} {card.text}")
+        elif filled_cards(card.text):
+            filled.append(card)
     with_run_cards = [*cards[:2], *(card for card in filled if card.line > cards[:2][-1].line)]  # which may be blank
     attempts = (_read(rows, input_format, blanks) for rows in (filled, with_run_cards) if len(rows) < len(cards))
     return next((attempt for attempt in attempts if not attempt.errors), None)

@@ -18,8 +18,8 @@ def separator_of(text: str, least: int, most: int) -> str | None:
         cells = [unquoted(cell) for cell, _ in split_cells(text, separator)]
         while cells and not cells[-1]:
             cells.pop()
-        single = [cell for cell in cells if " " not in cell or is_number(cell)]
-        if separator in text and least <= len(cells) <= most and single == cells and cells[0]:
+        worded = sum(" " in cell and not is_number(cell) for cell in cells)  # a long row may have one bad cell
+        if separator in text and least <= len(cells) <= most and worded <= len(cells) // 9 and cells[0]:
             return separator
     return None
 

@@ -162,6 +162,15 @@ def test_an_empty_row_may_lie_anywhere(form, empty):
         assert inputs("".join([*rows[:at], empty, *rows[at:]])) == inputs("".join(rows)), at
 
 
+def test_a_title_s_cell_may_have_two_lines():
+    assert inputs(edited(as_cells(TEXT), "SIMPLE BENT", '"SIMPLE\nBENT', "H = 1.0", 'H = 1.0"')) == inputs(TEXT)
+
+
+def test_words_in_a_cell_are_named():
+    sheet = edited(as_cells(TEXT), "1,2,4,", "1,2,about 4,")
+    assert "Table 1A, joints: 'about 4' is not a number" in cli("check", "-", stdin=sheet).stderr
+
+
 def test_a_doubled_row_does_not_stand_in_for_an_empty_list():
     sheet = "2,2\n10.,10.\n100.,100.\n100.,100.\n,\n1.,0.\n0.,0.\n0.,0.\n0,1,0,2,0,0,1,0,2,0,0,0\n"
     assert "the card count disagrees" in cli("run", "-", stdin=sheet).stderr
