@@ -128,9 +128,8 @@ def _numbers_across_fields(numbers: Sequence[Entry]) -> Iterator[Fault]:
     reals = [number for number in numbers if number.field.kind == "real"]
     pointless = sum("." not in real.text for real in reals)
     integers = [number for number in numbers if number.field.kind == "integer"]
-    left_reals = [real for real in reals if real.is_justified(right=False)]
-    left_justifies = len(left_reals) > 2 or any("." in real.text for real in left_reals)
-    left_justifies &= sum(integer.ends_field for integer in integers) > 1
+    has_left_reals = 2 * sum(real.is_justified(right=False) for real in reals) > len(reals)
+    has_right_integers = sum(integer.ends_field for integer in integers) > 1
     spells_zeros = any(integer.text == "0" for integer in integers)
     for left, right in touching:
         # A number slips only into a field that was blank, which some fields never are, or else
@@ -139,6 +138,7 @@ def _numbers_across_fields(numbers: Sequence[Entry]) -> Iterator[Fault]:
             later = (number for number in entries(right.record) if number.field.first > right.field.last)
             if any(number.ends_field for number in later):
                 continue
+        left_justifies = has_right_integers and (has_left_reals or "." in right.text)
         if _are_one_number(left, right, left_justifies=left_justifies):
             joined = left.text + right.text
         elif _lost_last_character(left, right, clear, everywhere, has_points=pointless == 1):

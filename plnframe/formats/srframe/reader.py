@@ -18,15 +18,13 @@ def read_deck(stack: CardStack) -> Deck:
     stack.separator = _separator(stack)
     while stack.skip_blanks() or not stack.problems:
         number = len(stack.problems) + 1
-        opening = stack.card()
-        is_of_loading = _says(stack, "SOLVE") or (_is_data(stack) and not _is_structure(stack, 0))
         title = _read_title(stack)
         job = _read_job(stack, title)
-        if stack.problems and opening and is_of_loading and not job:
+        problem = build_job(job, stack, number) if job else None
+        if job and stack.skip_blanks() and (card := stack.card()) and _is_rest_of_loading(stack):
             cause = "this card is read as a job's title, because a blank card ends the job before it"
             remedy = "If it is part of a loading, put the loading's title in place of the blank card."
-            stack.report(opening.fault(cause, remedy, field=layouts.JOB_TITLE.name, warning="read_as_title"))
-        problem = build_job(job, stack, number) if job else None
+            stack.report(card.fault(cause, remedy, field=layouts.JOB_TITLE.name, doubt="cut_short"))
         while not job and stack.card() and not (stack.is_blank(-1) and _starts_job(stack)):
             stack.position += 1
         stack.end_problem(problem, number, title)
@@ -63,6 +61,11 @@ def _is_data(stack: CardStack) -> bool:
     words = _words(stack)
     filled = [word for word in words[1:6] if word]
     return sum(map(is_number, filled)) >= max(1 if words[0].startswith("*") else 2, len(filled) - 1)
+
+
+def _is_rest_of_loading(stack: CardStack) -> bool:
+    is_counts = _is_structure(stack, 0) or _is_structure(stack, 1)
+    return not is_counts and (_says(stack, "SOLVE") or _is_data(stack))
 
 
 def _starts_job(stack: CardStack) -> bool:

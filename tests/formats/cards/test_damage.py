@@ -71,6 +71,7 @@ def test_the_sweep_fails_a_reader_that_does_not_look(monkeypatch):
         (GABLE, 41, "-2.4", "-2.4\nU                  7                -2.4", 42, "repeats.*line 41.*applied twice"),
         (GABLE, 51, "SOLVE", "SOLVE\nSOLVE", 52, "SOLVE stands where a title should be"),
         (GABLE, 3, "29000", " 29000", 3, "'29000' lies across"),
+        (GABLE, 22, "11 ", " 11", 22, "'11' lies across.*end joint = 1 and A = 1"),
         (GABLE, 17, "272", "27", 17, "cut short.*read as 27$"),
         (GABLE, 58, "3", " 3", 58, "'3' is read as the PY, but may have slipped one column from the blank PX"),
         (GABLE, 39, "P", "         P", 39, "'P' is read as the start code.*blank end code"),
