@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from plnframe.frames.result import FrameResult
+from plnframe.spelling import Named
 from plnframe.steel.checks.members import MemberChecks
 from plnframe.steel.checks.records import Design
 from plnframe.steel.checks.serviceability import with_serviceability
@@ -21,7 +22,8 @@ def check_design(
     table = strength.problem.model.design
     assert table is not None
     checked = MemberChecks(strength, Basis(table.code, table.method))
-    design = Design(code=table.code, method=table.method, checks={check.member: check for check in checked.checks})
+    checks = Named("checked member", {check.member: check for check in checked.checks})
+    design = Design(code=table.code, method=table.method, checks=checks)
     design = with_serviceability(design, service, plan, table, checked.lengths.bracing)
     better = Suggestions(checked, design.drifts, design.deflections)
     weights = section_weights(strength.problem, checked.shapes)
