@@ -111,7 +111,12 @@ def _solve_frame(problem: "FrameProblem", method: str | None, max_iterations: in
     from plnframe.frames.analysis import analyse
 
     def solve(problem: "FrameProblem") -> "FrameResult":
-        return analyse(problem, method, max_iterations)
+        result = analyse(problem, method, max_iterations)
+        if problem.structure.actions["major"].foundation is None:
+            return result
+        from plnframe.piles.analysis import with_piles
+
+        return with_piles(result)
 
     if not problem.model.uses_direct_analysis:
         return solve(problem)

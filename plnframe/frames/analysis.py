@@ -138,11 +138,7 @@ def _linear_case(name: str, response: Response, equations: Equations, modes: int
 
 
 def _screened(problem: FrameProblem, equations: Equations, cases: list[CaseResult]) -> list[CaseResult]:
-    """The cases with the warnings of `limits/`, if the model asks about stability, or gives Lb, Lcz, Cw or a group."""
-    if (soil := problem.structure.actions["major"].foundation) and (soil.multiplier != 1).any():
-        from plnframe.frames.limits.screens import screened_for_rows
-
-        cases = screened_for_rows(problem, cases)
+    """The cases with the warnings of `limits/`, if the model asks about stability, or gives Lb, Lcz or Cw."""
     if not (problem.order == 2 or problem.buckling_modes or problem.gives_twist_data):
         return cases
     from plnframe.frames.limits.screens import screened

@@ -21,7 +21,6 @@ from plnframe.spelling import Named
 if TYPE_CHECKING:
     from plnframe.frames.recovery.buckling import Buckling
     from plnframe.frames.recovery.hinges import Hinge
-    from plnframe.frames.recovery.piles import PileResult
     from plnframe.frames.recovery.vibration import Vibration
     from plnframe.traffic.influence import InfluenceLine
 
@@ -45,6 +44,20 @@ class ConnectionResult:
     moment: float
     rotation: float
     secant_stiffness: float
+
+
+@dataclass(frozen=True)
+class PileResult:
+    """One pile in one case. In a space frame, `sway` and the forces are the resultants of two directions."""
+
+    head: str  # the node at its top
+    sway: float  # that node's horizontal movement
+    settlement: float  # and its movement downwards
+    head_shear: float
+    head_moment: float
+    moment: float  # the greatest in size, anywhere from head to toe
+    depth: float  # of that moment
+    member: str  # in which it lies
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,23 +149,17 @@ class CaseResult(Summarised, HasFindings):
         return find_hinges(self.solved)
 
     @cached_property
-    def piles(self) -> "Mapping[str, PileResult]":
+    def piles(self) -> Mapping[str, PileResult]:
         """Each pile's movement at the head and its greatest moment, under the name of its top member."""
-        from plnframe.frames.recovery.piles import find_piles, pile_results
-
-        return Named("pile", pile_results(self.solved, find_piles(self.solved.structure)))
+        return Named("pile", {})  # a frame that has piles gives its cases a class of their own
 
     def pile_profile(self, pile: str) -> dict[str, Floats]:
         """`depth`, `deflection`, `moment`, `shear` and `soil_reaction` from a pile's head to its toe.
 
         In a space frame all but the depth have two columns, towards global x and y.
         """
-        from plnframe.frames.recovery.piles import find_piles, profile
-
-        values = profile(
-            self.solved, Named("pile", {each.name: each for each in find_piles(self.solved.structure)})[pile]
-        )
-        return {name: each[:, 0] if each.shape[1:] == (1,) else each for name, each in values.items()}
+        no_profiles: Mapping[str, dict[str, Floats]] = Named("pile", {})
+        return no_profiles[pile]
 
     @property
     def buckling_factors(self) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ from plnframe.errors import Fault
 from plnframe.frames.building.faults import Faults, InvalidModel, Path
 from plnframe.frames.building.problem import build_problem
 from plnframe.frames.building.slips.real_values import warn_of_unreal_values
-from plnframe.frames.model import Model, Section
+from plnframe.frames.model import CurveTable, Model, Section
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.shorthand.spelling_out import SpellingOut
 from plnframe.steel.connections.plain import plain_connection
@@ -48,6 +48,7 @@ def _build(
         connections={
             n: plain_connection(c, model.units, ("connections", n), faults) for n, c in model.connections.items()
         },
+        curves={name: _curve(table, ("curves", name), faults) for name, table in model.curves.items()},
         combinations=generated_combinations(model, faults) | model.combinations,
     )
     if model.vibration and model.uses_direct_analysis:
@@ -64,6 +65,10 @@ def _build(
         warn_of_upward_gravity(problem, faults)
     else:
         problem, _ = build_problem(plain, number, origin, faults)
+    if any(member.p_multiplier for member in model.members.values()):
+        from plnframe.piles.analysis import check_multipliers
+
+        check_multipliers(problem, faults)
     warn_of_reversed_uplift(problem, faults)
     return replace(problem, model=model), faults.found
 
@@ -74,3 +79,11 @@ def _section(section: Section, model: Model, path: Path, faults: Faults) -> Sect
     from plnframe.steel.shapes.sections import spelled_out
 
     return spelled_out(section, units.length, model.kind, path, faults)
+
+
+def _curve(table: CurveTable, path: Path, faults: Faults) -> CurveTable:
+    if table.type != "soil":
+        return table
+    from plnframe.piles.soil import soil_curves
+
+    return soil_curves(table, path, faults)

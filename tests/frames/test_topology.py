@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from models import frame, solved
+from models import analysed, frame, solved
 
 import plnframe
 from plnframe.frames.topology import Topology
@@ -58,3 +58,8 @@ def test_a_raked_run_in_soil_is_a_pile_unless_it_is_nearly_level(angle, piles):
     case = {"nodal": [{"node": "A", "fx": 10}]}
     model = frame({"A": [0, 0], "B": toe}, {"AB": {"foundation": 1e4}}, {"B": "pinned"}, case)
     assert list(solved(model).piles) == piles
+
+
+def test_a_pile_that_nothing_holds_up_is_a_mechanism():
+    model = frame({"A": [0, 0], "B": [0, -10]}, {"AB": {"foundation": 1e4}}, {}, {"nodal": [{"node": "A", "fx": 10}]})
+    assert analysed(model).status == "unstable"

@@ -5,10 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from plnframe.frames.building.faults import Faults, Path
-from plnframe.frames.model import LARGEST, Connection, CurveTable, Table
+from plnframe.frames.model import Connection, CurveTable, Table
 from plnframe.frames.structure.curves import Contact, Curve, Family, Polynomial, Power, Tabulated
 
 _CONNECTION_KEYS = {"power": ("stiffness", "ultimate", "n"), "table": ("points",), "polynomial": ("coefficients", "K")}
+
+
+class BuiltCurve(CurveTable, frozen=True, kw_only=True):
+    """An entry of [curves] that a subject has worked out already, as piles do for soil."""
+
+    curve: Curve
 
 
 def has_keys(
@@ -62,15 +68,14 @@ def connection_curve(connection: Connection, path: Path, faults: Faults) -> Curv
 
 
 def named_curve(curve: CurveTable, path: Path, faults: Faults) -> Curve:
-    """An entry of [curves]: a contact, p-y curves of soil, a table, or tables by depth or by axial force."""
+    """An entry of [curves]: a contact, a table, or tables by depth or by axial force."""
+    if isinstance(curve, BuiltCurve):
+        return curve.curve
     if curve.type == "contact":
         has_keys(curve, "contact", (), path, faults, ("stiffness", "gap", "side"))
         gap = curve.gap or 0.0
         ends = (-np.inf if curve.side == "positive" else -gap, gap if curve.side in ("positive", "both") else np.inf)
         return Contact(curve.stiffness or np.inf, ends)
-    if curve.type == "soil":
-        is_sound = has_keys(curve, "soil", ("surface", "diameter", "layers"), path, faults)
-        return _soil(curve, path, faults) if is_sound else Curve()
     key = "axial_forces" if curve.axial_forces else "depths"
     if not (curve.tables or curve.depths or curve.axial_forces):
         is_sound = has_keys(curve, "table", ("points",), path, faults)
@@ -83,35 +88,3 @@ def named_curve(curve: CurveTable, path: Path, faults: Faults) -> Curve:
         faults.error((*path, key), f"the {key.replace('_', ' ')} do not match the tables", remedy)
     curves = tuple(_tabulated(points, (*path, "tables", i), faults) for i, points in enumerate(tables))
     return Family(curves, breaks, curve.surface)
-
-
-def _soil(curve: CurveTable, path: Path, faults: Faults) -> Curve:
-    """Layers, with the depth and the overburden at each boundary. A value after `or` stands in for a missing key."""
-    from plnframe.frames.structure.soil import Clay, LayeredSoil, Sand, SoftClay, StiffClay
-
-    layers: list[Clay | Sand] = []
-    depths, stresses = [0.0], [0.0]
-    clay_above = strength_above = 0.0
-    for number, layer in enumerate(curve.layers or ()):
-        place, common = (*path, "layers", number), ("thickness", "unit_weight")
-        if layer.type == "sand":
-            has_keys(layer, "sand", (*common, "friction_angle", "modulus"), place, faults, ("cyclic",))
-            layers.append(Sand(layer.friction_angle or 30.0, layer.modulus or 0.0, bool(layer.cyclic)))
-        else:
-            if layer.type == "stiff_clay" and layer.cyclic:
-                cause = "the cyclic curve of stiff clay, which depends on the number of cycles, is not generated"
-                faults.error((*place, "cyclic"), cause, "Remove this for static load, or give tables by depth.")
-            else:
-                optional = ("J", "cyclic") if layer.type == "stiff_clay" and layer.cyclic is False else ("J",)
-                has_keys(layer, layer.type, (*common, "strength", "strain50"), place, faults, optional)
-            strength = layer.strength if isinstance(layer.strength, tuple) else (layer.strength or 0.0,) * 2
-            if not all(0 <= value <= LARGEST for value in strength):
-                faults.error((*place, "strength"), "the strength is negative or out of range", "Give zero or more.")
-            clay = strength, layer.strain50 or 0.01, 0.5 if layer.J is None else layer.J
-            is_soft = layer.type == "soft_clay"
-            layers.append(SoftClay(*clay) if is_soft else StiffClay(*clay, layer.thickness, clay_above, strength_above))
-            clay_above += layer.thickness
-            strength_above += layer.thickness * sum(strength) / 2
-        depths.append(depths[-1] + layer.thickness)
-        stresses.append(stresses[-1] + layer.thickness * layer.unit_weight)
-    return LayeredSoil(curve.diameter or 1.0, tuple(layers), tuple(depths), tuple(stresses), curve.surface or 0.0)

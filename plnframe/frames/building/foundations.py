@@ -8,7 +8,6 @@ import numpy as np
 from plnframe.frames.building.faults import Faults, members_with, numbered
 from plnframe.frames.building.sections import ON_MEMBER
 from plnframe.frames.model import LARGEST, Model
-from plnframe.frames.recovery.piles import find_piles
 from plnframe.frames.structure.curves import JUST_OFF, Curve
 from plnframe.frames.structure.foundations import Foundation
 from plnframe.frames.structure.frame import Action, Structure
@@ -50,25 +49,7 @@ def with_foundations(model: Model, structure: Structure, factor: float, faults: 
             actions[name] = replace(action, foundation=_foundation(structure, action, linear, curves, on_p, faults))
     bending = given["bending"][1]
     actions["major"] = _with_bending_curves(actions["major"], structure, bending, faults)
-    structure = replace(structure, actions=actions, bending_curves=bending)
-    _check_multipliers([number for number, _, member in special if member.p_multiplier], structure, faults)
-    return structure
-
-
-def _check_multipliers(members: list[int], structure: Structure, faults: Faults) -> None:
-    """A piece above the ground may share its pile's keys, as it does when nodes are joined."""
-    if not members:
-        return
-    soil = structure.actions["major"].foundation
-    in_piles = {member for pile in find_piles(structure) for member in pile.members.tolist()}
-    for member in members:
-        path = ("members", structure.member_names[member], "p_multiplier")
-        if soil is None or not soil.is_given[member]:
-            cause = "the member has no 'foundation' for the p-multiplier to scale"
-            faults.error(path, cause, "Give it one, or remove this. It does not scale an axial foundation.")
-        elif not soil.supports[member] and member not in in_piles:
-            cause = "the member is not in the ground, so the p-multiplier would do nothing"
-            faults.error(path, cause, "Check the curve's surface, or remove this.")
+    return replace(structure, actions=actions, bending_curves=bending)
 
 
 def _conflicts(model: Model, structure: Structure, number: int, key: str, value: object) -> Iterator[tuple[str, str]]:

@@ -4,9 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from plnframe.errors import Fault, Status
-from plnframe.frames.limits.clay import clay_curves, in_clay
 from plnframe.frames.limits.estimate import Estimate
-from plnframe.frames.limits.pile_rows import PileRows
 from plnframe.frames.limits.snap_through import snap_through
 from plnframe.frames.limits.twisting import Twisting
 from plnframe.frames.limits.unbraced import Bracing
@@ -21,40 +19,24 @@ def screened(problem: FrameProblem, equations: Equations, cases: list[CaseResult
     solved = [case for case in cases if case.status is Status.OK]
     found: list[Fault] = []
     if structure.kind == "space":
-        found += _warnings(problem, solved, Twisting(bracing).estimates)
+        found += worst_estimates(problem, solved, Twisting(bracing).estimates)
     if problem.order == 2 or problem.buckling_modes:
-        found += _warnings(problem, solved, lambda case: snap_through(case, equations, bracing, problem.order))
-        if clay_curves(structure):
-            found += _warnings(problem, cases, lambda case: _piles(problem, equations, case))
-    return _with_warnings(cases, found)
+        found += worst_estimates(problem, solved, lambda case: snap_through(case, equations, bracing, problem.order))
+    return with_warnings(cases, found)
 
 
-def screened_for_rows(problem: FrameProblem, cases: list[CaseResult]) -> list[CaseResult]:
-    """The cases, with a warning at a pile that leads its group and has the p-multiplier of one that trails."""
-    solved = [case for case in cases if case.status is Status.OK]
-    return _with_warnings(cases, _warnings(problem, solved, PileRows(problem.structure, solved).estimates))
-
-
-def _with_warnings(cases: list[CaseResult], found: list[Fault]) -> list[CaseResult]:
+def with_warnings(cases: Iterable[CaseResult], found: list[Fault]) -> list[CaseResult]:
+    """Each case with those warnings that name it."""
     return [
         case.with_findings(*(replace(finding, case=None) for finding in found if finding.case == case.name))
         for case in cases
     ]
 
 
-def _piles(problem: FrameProblem, equations: Equations, case: CaseResult) -> Iterable[Estimate]:
-    """A case that collapsed says what share of its load stood, and that share may rest on the first slope too."""
-    if case.carried is None or case.buckling is not None:
-        return in_clay(case, equations, problem.order)
-    from plnframe.frames.nonlinear.cases import solve_cases
-
-    (first_order,) = solve_cases(replace(problem, order=1, buckling_modes=1), [case.name], equations, None)
-    return [estimate for estimate in in_clay(first_order, equations, 1) if estimate.factor < case.carried]
-
-
-def _warnings(
+def worst_estimates(
     problem: FrameProblem, cases: list[CaseResult], screen: Callable[[CaseResult], Iterable[Estimate]]
 ) -> list[Fault]:
+    """For each member that a screen finds, its warning in the case that is worst for it."""
     by_member: dict[int, list[tuple[Estimate, str]]] = {}
     for case in cases:
         for estimate in screen(case):

@@ -1,4 +1,4 @@
-"""Members whose natural frequencies lie beyond the theory: open sections that twist, and piles in clay."""
+"""Members whose natural frequencies lie beyond the theory, as open sections that twist do."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,6 @@ import numpy as np
 from plnframe.errors import Fault, warning
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.varying import FRACTIONS
-from plnframe.frames.limits.clay import curve_name, with_chords
 from plnframe.frames.limits.twisting import Twisting
 from plnframe.frames.limits.unbraced import Bracing
 from plnframe.frames.recovery.vibration import Vibration
@@ -26,12 +25,6 @@ def vibration_warnings(
     """At most one of each kind, at the member that it affects most."""
     structure = vibration.shapes[0].structure
     names = structure.member_names
-    for member, clay in list(with_chords(structure, tangent)[1].items())[:1]:
-        cause = (
-            f"the frequencies rest on the first slope of this pile's {curve_name(clay)}, which is arbitrarily steep, "
-            "so they are too high. Give the p-y curve as a table, or the soil as a linear foundation"
-        )
-        yield warning("clay_slope", cause, member=names[member])
     yield from _unsymmetric(structure, vibration)
     if "torsion" not in structure.actions:
         return

@@ -76,6 +76,7 @@ def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tan
         shapes=tuple(vectors.unpacked(shape) for shape in shapes),
         participation_factors=dict(zip(names, map(tuple, vectors.participation(shapes).T.tolist()), strict=True)),
         total_mass=dict(zip(names, mass.total.tolist(), strict=True)),
+        tangent=tangent,
         findings=tuple(warnings),
         error=error,
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from plnframe.display import listed
 from plnframe.errors import Fault, HasFindings
+from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.varying import Mesh, interpolation
 from plnframe.frames.recovery.diagrams import points_on
 from plnframe.frames.recovery.named_rows import Displacement
@@ -68,6 +69,7 @@ class Vibration(HasFindings):
     shapes: tuple[ModeShape, ...]
     participation_factors: Mapping[str, tuple[float, ...]]  # the sum of mass times movement, with its sign
     total_mass: Mapping[str, float]  # with what sits on the supports
+    tangent: Tangent  # the stiffness about which the frame vibrates
     findings: tuple[Fault, ...] = ()  # also among those of the whole result
     error: float = 0.0  # a bound on the relative error of the frequencies
 

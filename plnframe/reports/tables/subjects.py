@@ -75,7 +75,7 @@ def _has_shapes(outcome: Outcome) -> object:
 def _has_piles(outcome: Outcome) -> object:
     if not outcome.frame or outcome.frame.problem.structure.actions["major"].foundation is None:
         return False
-    from plnframe.frames.recovery.piles import find_piles
+    from plnframe.piles.results import find_piles
 
     return find_piles(outcome.frame.problem.structure)
 

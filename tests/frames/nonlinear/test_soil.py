@@ -7,7 +7,7 @@ from models import EA, EI, analysed, beam, frame, solved, uniform
 from pytest import approx
 
 import plnframe
-from plnframe.frames.structure.soil import Sand
+from plnframe.piles.soil import Sand
 
 K = 5000.0
 DECAY = (K / (4 * EI)) ** 0.25

@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from plnframe.errors import Status
-from plnframe.frames.recovery.piles import PROFILE, Pile, find_piles, heights, profile
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.curves import Softened
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.frames.structure.soil import LayeredSoil
 from plnframe.linalg.arrays import Floats, largest
 from plnframe.options import EVERYTHING
+from plnframe.piles.results import PROFILE, Pile, find_piles, heights, profile
+from plnframe.piles.soil import LayeredSoil
 from plnframe.reports.plots.drawing.page import BLUE, INK, RED, Panel, UnitNames, figure_text, plain
 from plnframe.reports.plots.subject import Request
 from plnframe.reports.tables.frames.greatest import covered_cases

@@ -11,8 +11,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from plnframe.frames.building.curves import BuiltCurve, has_keys
+from plnframe.frames.building.faults import Faults, Path
+from plnframe.frames.model import LARGEST, CurveTable
 from plnframe.frames.structure.curves import TINY, Curve
-from plnframe.linalg.arrays import Floats
+from plnframe.linalg.arrays import Floats, Ints
 
 _FIRST_CHORD = 0.1  # of y50: where a table of a clay's curve has its first point
 _AT_REST = 0.4  # the coefficient of earth pressure in sand
@@ -134,7 +137,7 @@ class LayeredSoil(Curve):
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
         force, slope = np.zeros(len(where)), np.zeros(len(where))
-        numbers = np.clip(np.searchsorted(self.breaks, where, "right"), 0, len(self.layers)) - 1
+        numbers = self._layer_at(where)
         stress = np.interp(where, self.breaks, self.stresses)
         for number, layer in enumerate(self.layers):
             inside, (top, bottom) = numbers == number, self.breaks[number : number + 2]
@@ -143,12 +146,52 @@ class LayeredSoil(Curve):
             force[inside], slope[inside] = layer.resist(y, depth, stress[inside], within, self.diameter)
         return force, slope
 
+    def _layer_at(self, depths: Floats) -> Ints:
+        """The number of the layer, or -1 above the ground."""
+        return np.asarray(np.clip(np.searchsorted(self.breaks, depths, "right"), 0, len(self.layers)) - 1)
+
     def clay_chords(self, depths: Floats, kind: type[Clay]) -> Floats:
         """In this kind of clay, the slope of the curve's chord to a tenth of y50. It is infinite in any other soil."""
-        numbers = np.clip(np.searchsorted(self.breaks, depths, "right"), 0, len(self.layers)) - 1
+        numbers = self._layer_at(depths)
         chords = np.full(len(depths), np.inf)
         for number, layer in enumerate(self.layers):
             if isinstance(layer, kind):
                 inside, y = numbers == number, _FIRST_CHORD * layer.y50(self.diameter)
                 chords[inside] = self.resist(np.full(inside.sum(), y), depths[inside])[0] / y
         return chords
+
+
+def soil_curves(table: CurveTable, path: Path, faults: Faults) -> BuiltCurve:
+    """An entry of [curves] whose type is soil. After an error, the curve is only a placeholder."""
+    is_sound = has_keys(table, "soil", ("surface", "diameter", "layers"), path, faults)
+    return BuiltCurve(type="soil", curve=_layered(table, path, faults) if is_sound else Curve())
+
+
+def _layered(curve: CurveTable, path: Path, faults: Faults) -> Curve:
+    """Layers, with the depth and the overburden at each boundary. A value after `or` stands in for a missing key."""
+    layers: list[Clay | Sand] = []
+    depths, stresses = [0.0], [0.0]
+    clay_above = strength_above = 0.0
+    for number, layer in enumerate(curve.layers or ()):
+        place, common = (*path, "layers", number), ("thickness", "unit_weight")
+        if layer.type == "sand":
+            has_keys(layer, "sand", (*common, "friction_angle", "modulus"), place, faults, ("cyclic",))
+            layers.append(Sand(layer.friction_angle or 30.0, layer.modulus or 0.0, bool(layer.cyclic)))
+        else:
+            if layer.type == "stiff_clay" and layer.cyclic:
+                cause = "the cyclic curve of stiff clay, which depends on the number of cycles, is not generated"
+                faults.error((*place, "cyclic"), cause, "Remove this for static load, or give tables by depth.")
+            else:
+                optional = ("J", "cyclic") if layer.type == "stiff_clay" and layer.cyclic is False else ("J",)
+                has_keys(layer, layer.type, (*common, "strength", "strain50"), place, faults, optional)
+            strength = layer.strength if isinstance(layer.strength, tuple) else (layer.strength or 0.0,) * 2
+            if not all(0 <= value <= LARGEST for value in strength):
+                faults.error((*place, "strength"), "the strength is negative or out of range", "Give zero or more.")
+            clay = strength, layer.strain50 or 0.01, 0.5 if layer.J is None else layer.J
+            is_soft = layer.type == "soft_clay"
+            layers.append(SoftClay(*clay) if is_soft else StiffClay(*clay, layer.thickness, clay_above, strength_above))
+            clay_above += layer.thickness
+            strength_above += layer.thickness * sum(strength) / 2
+        depths.append(depths[-1] + layer.thickness)
+        stresses.append(stresses[-1] + layer.thickness * layer.unit_weight)
+    return LayeredSoil(curve.diameter or 1.0, tuple(layers), tuple(depths), tuple(stresses), curve.surface or 0.0)

@@ -5,17 +5,20 @@ EI y'', and the shear has the sign of its rate down the pile. So a push to the r
 reaction positive near the top. Depth is vertical, and negative above the ground.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.search import greatest
+from plnframe.frames.result import CaseResult, PileResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.topology import KINK, Topology
 from plnframe.linalg.arrays import Floats, Ints, Mask
+from plnframe.spelling import Named
 
 PROFILE = ("deflection", "moment", "shear", "soil_reaction")
 _PLANES = {"major": "", "minor": "_minor"}
@@ -80,18 +83,17 @@ def _square_to(downwards: Floats, kind: str) -> Floats:
     return np.array([towards_x] if kind == "plane" else [towards_x, np.cross(towards_x, downwards)])
 
 
-@dataclass(frozen=True)
-class PileResult:
-    """One pile in one case. In a space frame, `sway` and the forces are the resultants of two directions."""
+class CaseWithPiles(CaseResult):
+    """A case of a frame that has piles."""
 
-    head: str  # the node at its top
-    sway: float  # that node's horizontal movement
-    settlement: float  # and its movement downwards
-    head_shear: float
-    head_moment: float
-    moment: float  # the greatest in size, anywhere from head to toe
-    depth: float  # of that moment
-    member: str  # in which it lies
+    @cached_property
+    def piles(self) -> Mapping[str, PileResult]:
+        return Named("pile", pile_results(self.solved, find_piles(self.solved.structure)))
+
+    def pile_profile(self, pile: str) -> dict[str, Floats]:
+        piles = Named("pile", {found.name: found for found in find_piles(self.solved.structure)})
+        values = profile(self.solved, piles[pile])
+        return {name: found[:, 0] if found.shape[1:] == (1,) else found for name, found in values.items()}
 
 
 def profile(response: Response, pile: Pile) -> dict[str, Floats]:
@@ -112,8 +114,6 @@ def profile(response: Response, pile: Pile) -> dict[str, Floats]:
 
 def pile_results(response: Response, piles: Sequence[Pile]) -> dict[str, PileResult]:
     """By name."""
-    if not piles:
-        return {}
     structure, across = response.structure, np.array([pile.across for pile in piles])
     tops = np.array([pile.members[0] for pile in piles])
     top_x = np.where(_sense(structure, tops) > 0, 0.0, structure.lengths[tops])
