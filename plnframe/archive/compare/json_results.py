@@ -22,6 +22,7 @@ _ADDED_TO_PROBLEMS = ("piles", "shapes")
 _ONCE_ABSENT_WHEN_EMPTY = re.compile(
     "iterations|history|carried|connections|slack|buckling_factors|effective_lengths"
     "|buckling_shapes|combination_code|member_warnings|notes|instability|distribution_factors"
+    "|governed_by"
 )
 
 
@@ -73,6 +74,10 @@ def _column(path: Path) -> Path:
     """The path that the values of one quantity share."""
     if path[2:4] == ("envelope", "members"):
         return (*path[:4], path[-1])
+    if path[4:6] == ("statics", "terms"):  # all may be round-off, when the reactions balance each other
+        return (*path[:4], "reactions")
+    if path[2:4] == ("design", "details"):  # a quantity of every member
+        return (*path[:4], *path[5:])
     if len(path) > 6 and path[2] == "cases" and isinstance(path[6], str):  # a quantity of every member
         return (*path[:5], path[6])
     if len(path) > 2 and path[-3] in _ARRAYS_BY_NAME:

@@ -8,14 +8,13 @@ from plnframe.documents import Deck, InvalidProblem, Run
 from plnframe.errors import Fault, InputError, Status, refuse
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.reports.plots.drawing.page import Panel
-from plnframe.reports.plots.frames.subject import FrameSubject
+from plnframe.reports.plots.frames.subject import WITHOUT_A_CASE, FrameSubject
 from plnframe.reports.plots.stations.subject import StationSubject
 from plnframe.reports.plots.subject import Request, Subject
 from plnframe.reports.problems import Outcome
 from plnframe.stations.model import Problem
 
 MOST_OF_A_KIND = 9
-_WITHOUT_A_CASE = {"sections", "ratios", "combinations", "influence", "envelope", "modes"}
 _MODES_ASKED_BY = {"buckling": ("buckling_modes", "analysis"), "modes": ("modes", "vibration")}
 _FAILURES = {Status.NOT_CONVERGED: " (did not converge)", Status.UNSTABLE: " (unstable)"}
 
@@ -68,7 +67,7 @@ def check(subject: Subject, request: Request) -> None:
         if request.case in subject.names("envelope") and request.case not in subject.cases():
             cause = f"--case: '{request.case}' has no one set of loads to draw"
             raise refuse(cause, f"Give --show envelope --name {request.case}.")
-        if not subject.cases() or (request.show and set(request.show) <= _WITHOUT_A_CASE):
+        if not subject.cases() or (request.show and set(request.show) <= set(WITHOUT_A_CASE)):
             raise refuse("--case does not apply: what is drawn has no load cases", "Leave it out.")
         if request.case not in subject.cases():
             raise refuse(f"--case: there is no case '{request.case}'", _choose(subject.cases()))

@@ -2,15 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from plnframe.reports.plots.drawing.page import Panel
 
+
+class Diagram(NamedTuple):
+    """`side` holds only where ordinates are drawn, and `sign` also where members are coloured."""
+
+    title: str
+    side: str = ""
+    sign: str = ""
+
+
 DIAGRAMS = {
-    "moment": ("Bending moment", "Drawn on the tension side."),
-    "shear": ("Shear", ""),
-    "axial": ("Axial force", "Tension is positive."),
-    "torsion": ("Torsion", ""),
-    "soil": ("Soil reaction", "Drawn on the side that pushes."),
+    "moment": Diagram("Bending moment", side="Drawn on the tension side."),
+    "shear": Diagram("Shear"),
+    "axial": Diagram("Axial force", sign="Tension is positive."),
+    "torsion": Diagram("Torsion"),
+    "soil": Diagram("Soil reaction", side="Drawn on the side that pushes."),
 }
 
 

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 from models import beam, uniform
-from support import DECKS, cli
+from support import DATA, DECKS, cli
 
 import plnframe
 from plnframe.reports.html import report
@@ -49,3 +49,10 @@ def test_names_are_never_taken_for_steps_of_a_path():
 def test_round_off_is_hidden_from_readers_only(round_off, shown):
     column = Column("fx", Kind.FORCE, [1e-14, -2.0], round_off)
     assert (column.shown(), column.cells) == (shown, [1e-14, -2.0])
+
+
+@pytest.mark.parametrize("name", ["portal.toml", "pile_bent.toml", "srframe_gable.dat"])
+def test_json_that_an_earlier_release_stored_still_compares_equal(name):
+    fresh = cli("run", DECKS / name, "--format", "json").stdout
+    compared = cli("diff", DATA / "stored_results" / f"{name}.json", "-", stdin=fresh)
+    assert compared.exit_code == 0, compared.stdout

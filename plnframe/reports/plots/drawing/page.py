@@ -77,7 +77,7 @@ def with_unit_names(title: str, *names: str) -> str:
 
 def sentences(applies: Mapping[str, object]) -> str:
     """Those of the sentences that apply, as one note."""
-    return " ".join(sentence for sentence, does in applies.items() if does)
+    return " ".join(sentence for sentence, does in applies.items() if sentence and does)
 
 
 def plain(text: str, most: int = 24) -> str:

@@ -1,7 +1,5 @@
 """Panels that show something on the structure."""
 
-import re
-
 import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
@@ -25,11 +23,11 @@ from plnframe.reports.plots.drawing.pen import Pen
 from plnframe.reports.plots.drawing.scene import Loads, Shape, Trace, firsts
 from plnframe.reports.plots.drawing.symbols import draw_foundations, draw_frame, draw_haunches, draw_names
 from plnframe.reports.plots.drawing.view import View, unit
+from plnframe.reports.plots.subject import DIAGRAMS, Diagram
 
 _WORTH_A_LABEL = 0.05  # of the largest value: how far from zero, and from the other labels of its member
 _ROOM_FOR_ORDINATES = 12  # points of a typical member
 _ASKEW = 0.05  # a direction cosine: more than a column that is out of plumb has
-_SIDE = r"Drawn on the [a-z ]+\. ?"
 _MOST_PEAKS, _MOST_SEARCHED = 150, 300  # labels, and members
 _SHADES = 32  # of each sign
 _SIZED = LinearSegmentedColormap.from_list("sized", ["#ececec", "#e0b040", RED, "#3a1010"])
@@ -90,8 +88,8 @@ def shape_panel(
     return view.panel(title, note, draw)
 
 
-def diagram_panel(view: View, title: str, note: str, *traces: Trace, by_member: bool = False) -> Panel:
-    """Two traces are the least and the greatest of an envelope.
+def diagram_panel(view: View, title: str, note: str, *traces: Trace, kind: str = "", by_member: bool = False) -> Panel:
+    """Two traces are the least and the greatest of an envelope. `kind` is a key of DIAGRAMS.
 
     With `by_member`, each member that has room is labelled with its largest value or its range, however small that is.
     """
@@ -119,12 +117,18 @@ def diagram_panel(view: View, title: str, note: str, *traces: Trace, by_member: 
             marks += [(trace.values[i], base[i] + offsets[i], way) for i, way in peaks]
         _label_peaks(pen, view, marks)
 
-    span = f"From {figure_text(values.min())} to {figure_text(values.max())}." if peak else ""
     ignoring = ", whatever its sign" if view.is_crowded else ""
-    legend = note
-    if is_coloured:  # no side is drawn, but the rest of the note holds
-        legend = f"Each member has the colour of its largest value{ignoring}. {re.sub(_SIDE, '', note)}"
-    return view.panel(title, f"{span} {legend}" if peak else "Zero everywhere.", draw)
+    diagram = DIAGRAMS.get(kind, Diagram(""))
+    legend = sentences(
+        {
+            f"From {figure_text(values.min())} to {figure_text(values.max())}.": True,
+            f"Each member has the colour of its largest value{ignoring}.": is_coloured,
+            note: True,
+            diagram.side: not is_coloured,
+            diagram.sign: True,
+        }
+    )
+    return view.panel(title, legend if peak else "Zero everywhere.", draw)
 
 
 def ordinates(pen: Pen, view: View, trace: Trace, base: Floats, offsets: Floats) -> None:

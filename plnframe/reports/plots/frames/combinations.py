@@ -12,7 +12,6 @@ from plnframe.reports.plots.drawing.panels import diagram_panel
 from plnframe.reports.plots.drawing.scene import Trace
 from plnframe.reports.plots.drawing.view import View
 from plnframe.reports.plots.frames.scene import trace_along
-from plnframe.reports.plots.subject import DIAGRAMS
 
 
 def _points(envelope: Envelope, quantity: str, per_stretch: int) -> diagrams.Points:
@@ -61,6 +60,9 @@ def envelope_panels(
             f"The {word} is under '{plain(str(worst.case), 60)}'."
             for word, worst in (("least", least), ("greatest", greatest))
         ]
-        note = " ".join([*(notes or governing), DIAGRAMS[quantity.split("_")[0]][1]])
+        note = " ".join(notes or governing)
         traces = envelope_traces(envelope, quantity, per_stretch)
-        yield quantity, diagram_panel(view, "", note, *traces, by_member=quantity == "axial")
+        yield (
+            quantity,
+            diagram_panel(view, "", note, *traces, kind=quantity.split("_")[0], by_member=quantity == "axial"),
+        )

@@ -9,7 +9,7 @@ from plnframe.frames.recovery.envelopes import SIDES, Envelope, reaction_names
 from plnframe.frames.structure.frame import FORCES, Structure
 from plnframe.linalg.arrays import Floats
 from plnframe.reports.plots.drawing.arrows import draw_reactions
-from plnframe.reports.plots.drawing.page import INK, Panel, UnitNames, figure_text, plain, range_text
+from plnframe.reports.plots.drawing.page import INK, Panel, UnitNames, figure_text, plain, range_text, with_unit_names
 from plnframe.reports.plots.drawing.pen import Pen
 from plnframe.reports.plots.drawing.symbols import draw_foundations, draw_frame
 from plnframe.reports.plots.drawing.view import View
@@ -57,7 +57,7 @@ def _panel(view: View, name: str, structure: Structure, values: Floats, round_of
         for row in list(dict.fromkeys(worst + by_size))[:_MOST_VALUED]:
             ways = np.flatnonzero(is_shown[row])
             lines = [f"{forces[way]} {range_text(least[row, way], greatest[row, way])}" for way in ways]
-            text = "\n".join([plain(structure.node_names[nodes[row]], 12) + ":" + " 0" * (not lines), *lines])
+            text = "\n".join([plain(structure.node_names[nodes[row]], 12) + (":" if lines else ": 0"), *lines])
             below, is_plane = np.array([0.0, -1]), structure.kind == "plane"  # beside it would be another support
             pen.label(view.at(points[row]), text, INK, below, size=7, gaps=(21, 30, 45), keeps_side=is_plane)
 
@@ -69,6 +69,7 @@ def _panel(view: View, name: str, structure: Structure, values: Floats, round_of
         note += f" They add up to {', '.join(sums)}."
     else:
         note += " The least and the greatest of each, which need not act together."
-    note += " What the foundations carry is not included." * bool(len(view.scene.beds))
-    title = "Reactions" + f" ({units.force}, {units.moment})" * bool(units.force)
+    if len(view.scene.beds):
+        note += " What the foundations carry is not included."
+    title = with_unit_names("Reactions", units.force, units.moment)
     return view.panel(f"{title}: {name}", note, draw, "the largest reactions come first")

@@ -13,20 +13,16 @@ from plnframe.frames.recovery import diagrams
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import largest
-from plnframe.reports.plots.drawing.page import Panel, UnitNames, figure_text, plain
+from plnframe.reports.plots.drawing.page import Panel, UnitNames, figure_text, plain, with_unit_names
 from plnframe.reports.plots.drawing.panels import diagram_panel, loads_panel, shape_panel, structure_panel
 from plnframe.reports.plots.drawing.sections import sections_panel
 from plnframe.reports.plots.drawing.view import View
 from plnframe.reports.plots.frames.combinations import envelope_panels
 from plnframe.reports.plots.frames.curves import curve_panel, used_curves
 from plnframe.reports.plots.frames.layout import member_sections
-from plnframe.reports.plots.frames.modes import mode_panels
 from plnframe.reports.plots.frames.piles import pile_names, pile_panels
-from plnframe.reports.plots.frames.ratios import ratios_panel
 from plnframe.reports.plots.frames.reactions import reaction_range_panel, reactions_panel
 from plnframe.reports.plots.frames.scene import loads_of, scene_of, shape_of, trace_of
-from plnframe.reports.plots.frames.shares import share_panels
-from plnframe.reports.plots.frames.traffic import influence_panel, traffic_panels
 from plnframe.reports.plots.subject import DIAGRAMS, Request, Subject
 from plnframe.reports.tables.frames.columns import kind_of
 from plnframe.reports.tables.table import Kind
@@ -35,7 +31,7 @@ from plnframe.reports.tables.units import ShownUnit, shown_unit
 _PLANES = {"_minor": ", minor axis", "_axial": " along members"}
 _ON_REQUEST = ("piles", "sections", "reactions", "combinations")  # not on the default sheet
 _FIRST_LOADS = 4  # so that a limit on figures does not cut the results
-_CASELESS = ("sections", "ratios", "combinations", "influence", "envelope", "modes")
+WITHOUT_A_CASE = ("sections", "ratios", "combinations", "influence", "envelope", "modes")
 _MODES_IN_REPORT = 6
 _PILES_IN_REPORT = 6
 
@@ -48,16 +44,24 @@ class FrameSubject(Subject):
         soils = [diagrams.SOIL_REACTIONS[name] for name, action in structure.actions.items() if action.foundation]
         quantities = [*diagrams.quantities(structure), *soils]
         self._quantities = {kind: [name for name in quantities if name.startswith(kind)] for kind in DIAGRAMS}
-        of_a_case = ["deflection", *(kind for kind, names in self._quantities.items() if names)]
-        of_a_case += ["reactions"] * bool(len(structure.supports.nodes))
-        of_a_case += ["combinations"] * (len(problem.covered) > 1)
-        of_a_case += ["buckling"] * bool(problem.buckling_modes) + ["curves"] * bool(self.names("curves"))
-        of_a_case += ["piles"] * bool(self.names("piles"))
-        of_a_case += ["shares"] * isinstance(problem.origin, Bridge)
-        traffic = [kind for kind in ("influence", "envelope") if self.names(kind)]
-        checked = ["ratios"] if problem.model.design else []
-        self.kinds = ["structure", "sections", *checked, *(of_a_case if problem.cases else ()), *traffic]
-        self.kinds += ["modes"] * bool(problem.vibration)
+        applies = {
+            "structure": True,
+            "sections": True,
+            "ratios": problem.model.design,
+            "deflection": True,
+            **self._quantities,
+            "reactions": len(structure.supports.nodes),
+            "combinations": len(problem.covered) > 1,
+            "buckling": problem.buckling_modes,
+            "curves": self.names("curves"),
+            "piles": self.names("piles"),
+            "shares": isinstance(problem.origin, Bridge),
+            "influence": self.names("influence"),
+            "envelope": self.names("envelope"),
+            "modes": problem.vibration,
+        }
+        without_loads = ("structure", "sections", "ratios", "influence", "envelope", "modes")
+        self.kinds = [kind for kind, does in applies.items() if does and (problem.cases or kind in without_loads)]
         units = problem.model.units
         self._force, self._length = (plain(units.force), plain(units.length)) if units else ("", "")
         force, length = self._force, self._length
@@ -137,12 +141,12 @@ class FrameSubject(Subject):
         yield from map(self._loads, cases[_FIRST_LOADS:])
 
     def panels(self, kind: str, request: Request) -> Iterator[Panel]:
-        if self._in_service and request.case in self._service_names and kind not in _CASELESS:
+        if self._in_service and request.case in self._service_names and kind not in WITHOUT_A_CASE:
             yield from FrameSubject(self._in_service, getattr(self._result, "service", None)).panels(kind, request)
             return
         names = [name for name in self.names(kind) if request.name in (None, name)]
         result, name = self._result, request.case
-        if name is None and kind not in _CASELESS:
+        if name is None and kind not in WITHOUT_A_CASE:
             only_buckling = set(request.show) - {"structure", "sections", "ratios", "modes"} == {"buckling"}
             name = self._governing("buckling") if only_buckling else self._usual_case
             if kind == "structure" and self._problem.enveloped:  # an envelope has no one set of loads
@@ -154,16 +158,24 @@ class FrameSubject(Subject):
             yield sections_panel(self._view, member_sections(self._problem), self._length)
         elif kind == "ratios":
             if design := getattr(result, "design", None):
+                from plnframe.reports.plots.frames.ratios import ratios_panel
+
                 yield ratios_panel(self._view, design)
         elif kind == "combinations":
             yield from self._envelopes(self._forces)
         elif kind == "modes":
             if result and result.vibration:
+                from plnframe.reports.plots.frames.modes import mode_panels
+
                 yield from mode_panels(self._view, result.vibration, request.mode)
         elif result and kind == "influence":
             for each in filter(result.influence.__contains__, names):
+                from plnframe.reports.plots.frames.traffic import influence_panel
+
                 yield influence_panel(self._view, each, result.influence[each], self._length, self._effect(each))
         elif result and kind == "envelope":
+            from plnframe.reports.plots.frames.traffic import traffic_panels
+
             drawn = traffic_panels(
                 self._view, result, names, self._forces, self._detail, is_asked_for=bool(request.show)
             )
@@ -172,6 +184,8 @@ class FrameSubject(Subject):
         elif result and kind == "piles":
             yield from pile_panels(result, request, self._units)
         elif result and kind == "shares":
+            from plnframe.reports.plots.frames.shares import share_panels
+
             yield from share_panels(result, request.case if request.show else name, self._units)
         elif result and name is not None:
             yield from self._of_case(kind, result.cases[name], request, names)
@@ -207,7 +221,7 @@ class FrameSubject(Subject):
             return
         elif kind == "deflection":
             label, factor = shown_unit(Kind.DEFLECTION, self._problem.model.units)
-            title = "Deflected shape" + f" ({plain(label)})" * bool(label)
+            title = with_unit_names("Deflected shape", plain(label))
             yield shape_panel(view, f"{title}: {name}", shape_of(case.solved, detail), plain(label), factor)
         elif kind == "reactions":
             yield reactions_panel(view, name, [case.solved], self._units)
@@ -216,10 +230,10 @@ class FrameSubject(Subject):
         else:
             for quantity in self._quantities[kind]:
                 trace = trace_of(case.solved, quantity, detail)
-                note = DIAGRAMS[kind][1] * (quantity != "soil_reaction_axial")
+                legend = "" if quantity == "soil_reaction_axial" else kind  # which acts on no side
                 if request.show or np.any(trace.values):
                     title = f"{self._title(quantity)}: {name}"
-                    yield diagram_panel(view, title, note, trace, by_member=kind == "axial")
+                    yield diagram_panel(view, title, "", trace, kind=legend, by_member=kind == "axial")
 
     def _effect(self, influence: str) -> ShownUnit:
         """The unit of an influence line's ordinates."""
@@ -234,7 +248,7 @@ class FrameSubject(Subject):
         kind, force = quantity.split("_")[0], self._force
         units = {"moment": self._units.moment, "torsion": self._units.moment, "soil": self._units.line_load}
         plane = "".join(words for ending, words in _PLANES.items() if quantity.endswith(ending))
-        return DIAGRAMS[kind][0] + plane + f" ({units.get(kind, force)})" * bool(force)
+        return with_unit_names(DIAGRAMS[kind].title + plane, units.get(kind, force))
 
     def _loads(self, name: str) -> Panel:
         cases, strain = self._problem.model.cases.values(), "temperature change"

@@ -34,5 +34,4 @@ class StationSubject(Subject):
             if kind == "deflection":
                 yield shape_panel(view, "Deflected shape", self._frame.shape(result), "")
             else:
-                title, note = DIAGRAMS[kind]
-                yield diagram_panel(view, title, note, self._frame.trace(result, kind))
+                yield diagram_panel(view, DIAGRAMS[kind].title, "", self._frame.trace(result, kind), kind=kind)

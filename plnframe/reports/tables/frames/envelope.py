@@ -8,7 +8,7 @@ from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.options import Options
 from plnframe.reports.tables.frames.columns import kind_of
-from plnframe.reports.tables.table import Block, Column, Kind, Line, Table, filled
+from plnframe.reports.tables.table import Block, Column, Kind, Line, Table, filled, json_rows
 
 _Row = tuple[str, str, str, Extreme]  # a member or a node, a quantity, a side, and its extreme
 
@@ -19,11 +19,15 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     if not is_wanted or options.output_format == "csv":  # whose rows are each of one case
         return
     yield Line(f"Envelope of the {'combinations' if problem.every_combination else 'cases'}", "heading")
-    if result.envelopes:
-        yield _member_envelope(result.envelopes, problem.structure)
-        yield reaction_envelope(result.envelopes, problem.structure)
-    else:
+    if not (envelope := result.envelopes):
         yield Line("No envelope, because not all of them are solved.", "error")
+        return
+    if options.output_format == "json":  # which takes the records as they are
+        members = Column("Member", Kind.MEMBER, list(envelope.members))
+        yield json_rows("envelope/members/{member}", envelope.members.values(), members)
+    else:
+        yield _member_envelope(envelope, problem.structure)
+    yield reaction_envelope(envelope, problem.structure)
 
 
 def _member_envelope(envelope: Envelope, structure: Structure) -> Table:
@@ -32,8 +36,7 @@ def _member_envelope(envelope: Envelope, structure: Structure) -> Table:
     round_off = (SAME_VALUE * structure.lengths).repeat(2 * len(envelope.quantities)).tolist()
     columns.append(Column("x", Kind.POSITION, [worst.x for *_, worst in rows], round_off))
     columns += _coincident(envelope, rows, envelope.quantities)
-    json = {"envelope/members/{member}": envelope.members.values()}
-    return Table("member_envelope", "Members, with the coincident forces", columns, json=json)
+    return Table("member_envelope", "Members, with the coincident forces", columns)
 
 
 def reaction_envelope(envelope: Envelope, structure: Structure) -> Table:
