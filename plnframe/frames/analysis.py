@@ -45,7 +45,11 @@ def analyse(problem: FrameProblem, method: str | None = None, max_iterations: in
         with np.errstate(all="ignore"):  # an overflow is found in the results, and reported
             equations = Equations(problem.structure)
             result = _analyse_loads(problem, equations, scheme, max_iterations)
-            return _with_vibration(result, equations, max_iterations) if problem.vibration else result
+            if problem.vibration:
+                from plnframe.dynamics.analysis import with_modes
+
+                result = with_modes(result, max_iterations)
+            return result
     except np.linalg.LinAlgError:
         return _failed(problem, LOST_ALL_DIGITS)
 
@@ -62,27 +66,6 @@ def _analyse_loads(problem: FrameProblem, equations: Equations, scheme: str | No
 
     cases = solve_cases(problem, problem.reported, equations, limit)
     return _frame_result(problem, equations.pattern.method, _screened(problem, equations, cases))
-
-
-def _with_vibration(result: FrameResult, equations: Equations, limit: int | None) -> FrameResult:
-    """The result with the natural modes, or with the reason why there are none."""
-    from plnframe.frames.limits.vibration import vibration_warnings
-    from plnframe.frames.modes.vibration import NoModes, find_vibration
-    from plnframe.frames.nonlinear.preload import stiffness_for_vibration
-
-    request = result.problem.vibration
-    if request is None or result.method == "none":  # the whole frame has failed, and has said why
-        return result
-    try:
-        frame = stiffness_for_vibration(result.problem, request.preload, equations, limit)
-        vibration = find_vibration(frame.structure, request, frame.tangent)
-    except NoModes as no_modes:
-        return result.with_findings(no_modes.failure.under("vibration"))
-    vibration = replace(vibration, findings=(*frame.findings, *vibration.findings))
-    return replace(result, vibration=vibration).with_findings(
-        *(finding.under("vibration") for finding in vibration.findings),
-        *vibration_warnings(request, vibration, frame.tangent, frame.case),
-    )
 
 
 def _substructure_scheme(problem: FrameProblem, method: str | None) -> str | None:

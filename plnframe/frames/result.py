@@ -19,9 +19,9 @@ from plnframe.linalg.arrays import Floats
 from plnframe.spelling import Named
 
 if TYPE_CHECKING:
+    from plnframe.dynamics.result import Vibration
     from plnframe.frames.recovery.buckling import Buckling
     from plnframe.frames.recovery.hinges import Hinge
-    from plnframe.frames.recovery.vibration import Vibration
     from plnframe.traffic.influence import InfluenceLine
 
 

@@ -26,11 +26,6 @@ def ragged(counts: Ints) -> tuple[Ints, Ints]:
     return groups, np.arange(len(groups)) - (np.cumsum(counts) - counts)[groups]
 
 
-def places(members: Ints, x: Floats) -> NDArray[np.complex128]:
-    """Points on members as keys that sort by member and then by x, with no loss of digits."""
-    return np.asarray(members + 1j * x, dtype=np.complex128)
-
-
 def unique_points(members: Ints, x: Floats) -> tuple[Ints, Floats, Ints]:
     """Points in order of member and x, without repeats, and where each given one lies there."""
     order = np.lexsort((x, members))
@@ -117,9 +112,3 @@ def median_by_weight(values: Floats, weights: Floats) -> float:
 def largest(values: Floats) -> float:
     """The largest absolute value, or 0 if there is none."""
     return float(np.abs(values).max(initial=0.0))
-
-
-def distinct(values: NDArray[Any]) -> NDArray[Any]:
-    """Like np.unique, whose first call costs a small run a twentieth of its time in imports."""
-    ordered = np.sort(values)
-    return np.asarray(ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]])

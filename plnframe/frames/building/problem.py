@@ -61,7 +61,7 @@ def build_problem(
 
         problem = with_traffic(problem, faults)
     if model.vibration:
-        from plnframe.frames.building.vibration import with_vibration
+        from plnframe.dynamics.request import with_vibration
 
         problem = with_vibration(problem, model.vibration, materials, faults)
     return problem, faults.found

@@ -7,8 +7,6 @@ Read in this order:
     varying.py      members whose section, foundation or axial force varies, by collocation
     action.py       chooses between these for one action of every member, and frees their ends
     members.py      puts the actions together, and turns them between members' and nodes' axes
-    inertia.py, waves.py    for vibration: the mass of members, and the dynamic stiffness of prismatic ones
-    vibrating.py            the counterparts of action.py and members.py at a trial frequency
 
 A distributed load becomes end forces in four steps. building/loads.py writes it as Macaulay terms, which
 structure/loads.py defines. `fixed_end_forces` of `Rods` or `Beams` gives the forces at clamped ends (`VaryingMembers`

@@ -14,7 +14,7 @@ from plnframe.frames.structure.loads import Loading, combined
 from plnframe.linalg.arrays import Floats, Ints
 
 if TYPE_CHECKING:  # most frames have none of these
-    from plnframe.frames.structure.masses import VibrationRequest
+    from plnframe.dynamics.request import VibrationRequest
     from plnframe.traffic.building import MovingLoad, Terms
     from plnframe.traffic.influence import InfluenceRequest
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from plnframe.frames.recovery.vibration import ModeShape, Vibration
+from plnframe.dynamics.result import ModeShape, Vibration
 from plnframe.frames.structure.frame import Structure
 from plnframe.linalg.arrays import Floats, Ints, largest
 from plnframe.reports.plots.drawing.page import BLUE, GREY, RED, Panel, figure_text

@@ -6,9 +6,9 @@ from math import isclose
 
 import numpy as np
 
-from plnframe.frames.recovery.vibration import ModeShape, Vibration
+from plnframe.dynamics.request import VibrationRequest
+from plnframe.dynamics.result import ModeShape, Vibration
 from plnframe.frames.result import FrameResult
-from plnframe.frames.structure.masses import VibrationRequest
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import Floats, largest
 from plnframe.options import Options, Selection

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from plnframe.dynamics.request import VibrationRequest
+from plnframe.dynamics.result import Vibration
 from plnframe.errors import Fault, warning
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.varying import FRACTIONS
 from plnframe.frames.limits.twisting import Twisting
 from plnframe.frames.limits.unbraced import Bracing
-from plnframe.frames.recovery.vibration import Vibration
 from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.masses import VibrationRequest
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
 from plnframe.linalg.arrays import Floats, sum_by
 

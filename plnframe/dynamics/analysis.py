@@ -1,30 +1,50 @@
-"""The stiffness that a frame has for small vibrations: at rest, or where a preload has left it."""
+"""The natural modes of a solved frame, on the stiffness that it has at rest or under a preload."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from plnframe.dynamics.modes import NoModes, find_vibration
+from plnframe.dynamics.screens import vibration_warnings
 from plnframe.errors import Fault, unstable, warning
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.steps import run_together
 from plnframe.frames.modes.buckling import find_buckling
-from plnframe.frames.modes.vibration import NoModes
 from plnframe.frames.nonlinear.cases import equilibrium_for, find_equilibrium, out_of_range, without_loose_points
 from plnframe.frames.nonlinear.equilibrium import Equilibrium
 from plnframe.frames.nonlinear.kinks import Kinks, find_kinks, kinks_at_rest
 from plnframe.frames.nonlinear.stepping import Collapse
 from plnframe.frames.recovery.axial_forces import axial_forces
-from plnframe.frames.result import CaseResult
-from plnframe.frames.status import case_result, mechanism_error
+from plnframe.frames.result import CaseResult, FrameResult
+from plnframe.frames.status import LOST_ALL_DIGITS, case_result, mechanism_error
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import no_loads
 from plnframe.frames.structure.problem import FrameProblem
 
 _AT_BUCKLING = 1 + 1e-7  # a frame that cannot take this multiple of its preload has a frequency of round-off
 _LOOSE = 1e-8  # of a point's `slack_stiffness`: with less, it has only the trace that keeps K regular
+
+
+@np.errstate(all="ignore")  # an overflow is found in the results, and reported
+def with_modes(result: FrameResult, max_iterations: int | None = None) -> FrameResult:
+    """The result with the natural modes that its problem asks for, or with why there are none."""
+    request = result.problem.vibration
+    if request is None or result.method == "none":  # the whole frame has failed, and has said why
+        return result
+    try:
+        frame = _stiffness(result.problem, request.preload, max_iterations)
+        vibration = find_vibration(frame.structure, request, frame.tangent)
+        of_members = [*vibration_warnings(request, vibration, frame.tangent, frame.case)]
+    except NoModes as no_modes:
+        return result.with_findings(no_modes.failure.under("vibration"))
+    except np.linalg.LinAlgError:
+        return result.with_findings(LOST_ALL_DIGITS.under("vibration"))
+    vibration = replace(vibration, findings=(*frame.findings, *vibration.findings))
+    of_frame = (finding.under("vibration") for finding in vibration.findings)
+    return replace(result, vibration=vibration).with_findings(*of_frame, *of_members)
 
 
 class Preloaded(NamedTuple):
@@ -36,14 +56,13 @@ class Preloaded(NamedTuple):
     case: CaseResult | None = None
 
 
-def stiffness_for_vibration(
-    problem: FrameProblem, name: str | None, equations: Equations, limit: int | None
-) -> Preloaded:
+def _stiffness(problem: FrameProblem, name: str | None, limit: int | None) -> Preloaded:
     """With the axial forces of the case `name`, and each curve at its slope there. Raises NoModes."""
     structure = problem.structure
+    if name is None and not structure.has_curves:
+        return Preloaded(structure, Tangent())
+    equations = Equations(structure)
     if name is None:
-        if not structure.has_curves:
-            return Preloaded(structure, Tangent())
         unloaded = no_loads(equations.numbers.shape, structure.actions)
         return _with_slopes(kinks_at_rest(equilibrium_for(problem, unloaded, equations, limit)), at_rest=True)
     if movement := find_mechanism(structure, equations.free_rotations):

@@ -1,4 +1,4 @@
-"""Where a frame's mass lies, and how many modes it can have."""
+"""Where a frame's mass lies, along its members and at its nodes, and how many modes it can have."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -6,21 +6,96 @@ from functools import cached_property
 
 import numpy as np
 
+from plnframe.dynamics.request import VibrationRequest
 from plnframe.frames.elements.action import Tangent
-from plnframe.frames.elements.inertia import ActionMass
+from plnframe.frames.elements.varying import Mesh, mesh_for
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import NO_MEMBER_LOADS
-from plnframe.frames.structure.masses import VibrationRequest
+from plnframe.frames.structure.frame import Action, Structure
+from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, RAMP, MemberLoads
 from plnframe.frames.structure.offsets import rigid_lengths
-from plnframe.frames.structure.sections import AREA
-from plnframe.linalg.arrays import Floats, Mask, sum_by, times, unique_points
+from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
+from plnframe.linalg.arrays import Floats, Ints, Mask, sum_by, times, unique_points
 
 _SLACK = 0.5  # of its EA: a one-way member has all of it, or a mere trace
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # two masses here have the inertia of a uniform bar
 _SPARE_VECTORS = 5  # random vectors beyond the rank that is sought, which keep it clear of round-off
 _NO_MASS = 1e-13  # of the greatest: less is round-off
 _SOFT = 1e-10  # beside a unit spring for each member that cannot stretch
+
+
+@dataclass(frozen=True, eq=False)
+class ActionMass:
+    """`density` is each member's own mass per volume, and `added` what it carries, as in `VibrationRequest`.
+
+    In torsion the mass per length is the density times I + I_minor. A member that `is_rigid` in this action stays
+    straight between its ends, and has no modes of its own.
+    """
+
+    structure: Structure
+    action: Action
+    density: Floats
+    added: MemberLoads
+    has_rotary_inertia: bool
+    is_rigid: Mask
+
+    def at(self, members: Ints, x: Floats) -> tuple[Floats, Floats]:
+        """The mass and a beam's rotary inertia, each per length, at points on members."""
+        section = np.nan_to_num(self.structure.sections.at(members, x), posinf=0.0) * self.density[members, None]
+        own = section[:, INERTIA] + section[:, MINOR_INERTIA] if self.action.name == "torsion" else section[:, AREA]
+        added = np.maximum(self.added.seen_from(members, x, np.ones(len(x), bool)).intensity(), 0.0)
+        turns = self.has_rotary_inertia and self.action.is_beam
+        return own + added, section[:, self.action.column] * (turns & ~self.is_rigid[members])
+
+    def on_mesh(self, mesh: Mesh) -> tuple[Ints, Floats, Floats]:
+        """Masses at the Gauss points, and then the concentrated ones: members, x and (point, mass or inertia)."""
+        (members, x, _), points = mesh.points, self.points
+        spread = np.stack(self.at(members, x), axis=1) * mesh.weights.reshape(-1, 1)
+        masses = np.concatenate([spread, np.outer(points.size, [1.0, 0.0])])[:, : 1 + self.action.is_beam]
+        return np.append(members, points.member), np.append(x, points.position), masses
+
+    @cached_property
+    def coarse_mesh(self) -> Mesh:
+        """Of every member, cut wherever its section or its mass changes."""
+        return mesh_for(self.structure, self.action, np.arange(len(self.density)), self.added, None)
+
+    @cached_property
+    def points(self) -> MemberLoads:
+        """The concentrated masses."""
+        return self.added.where(self.added.order == FORCE)
+
+    @cached_property
+    def inner_points(self) -> MemberLoads:
+        """Those that a member's own deformation moves."""
+        return self.points.where(self._is_inner(self.points.member, self.points.position))
+
+    @cached_property
+    def varies(self) -> Mask:
+        """The members that deform under added mass which is not uniform."""
+        terms = self.added.where(self.added.order != FORCE)
+        uneven = np.append(terms.member[(terms.position > 0) | (terms.order >= RAMP)], self.inner_points.member)
+        return np.asarray((np.bincount(uneven, minlength=len(self.density)) > 0) & ~self.is_rigid)
+
+    @cached_property
+    def greatest(self) -> Floats:
+        """The most mass and rotary inertia per length that each member's deformation moves: (2, member)."""
+        members, x, _ = self.coarse_mesh.points
+        firsts = np.searchsorted(members, np.arange(len(self.density)))
+        return np.asarray(np.maximum.reduceat(self.at(members, x), firsts, axis=1) * ~self.is_rigid)
+
+    @cached_property
+    def at_ends(self) -> Floats:
+        """The mass matrix of what moves with the members' own ends alone: (member, unknown, unknown)."""
+        members, x, masses = self.on_mesh(self.coarse_mesh)
+        is_point = np.arange(len(x)) >= self.coarse_mesh.x.size
+        follows = self.is_rigid[members] | (is_point & ~self._is_inner(members, x))
+        members, along = members[follows], (x / self.structure.lengths[members])[follows]
+        shapes = np.zeros((len(members), 4 if self.action.is_beam else 2))
+        shapes[:, 0], shapes[:, shapes.shape[1] // 2] = 1 - along, along
+        products = shapes[:, :, None] * shapes[:, None, :] * masses[follows, :1, None]
+        return sum_by(members, products, len(self.density))
+
+    def _is_inner(self, members: Ints, x: Floats) -> Mask:
+        return np.asarray((x > 0) & (x < self.structure.lengths[members]) & ~self.is_rigid[members])
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,8 @@
+"""Natural frequencies and modes, on the stiffness engine. There are two ways in:
+
+    request.with_vibration    checks [vibration], and adds the masses to a frame that has been built
+    analysis.with_modes       adds the modes to that frame's result
+
+`modes` finds the frequencies and shapes, from `masses` and the dynamic stiffness of `elements`.
+`screens` warns of modes that lie beyond the theory, and `result` holds what is found.
+"""
