@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from manual import blocks
 from msgspec import inspect
+from samples.checked_frames import strut
 from support import BENT, DECKS, ROOT
 
 import plnframe
@@ -140,3 +141,8 @@ def test_the_manuals_examples_pass_a_strict_type_check(tmp_path):
     checked = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert pages
     assert checked.returncode == 0, checked.stdout
+
+
+def test_a_mistyped_member_of_a_design_gets_advice():
+    with pytest.raises(KeyError, match="Did you mean 'AB'"):
+        plnframe.solve(strut(100)).design.checks["ab"]

@@ -22,14 +22,17 @@ def check_design(
     table = strength.problem.model.design
     assert table is not None
     checked = MemberChecks(strength, Basis(table.code, table.method))
-    checks = Named("checked member", {check.member: check for check in checked.checks})
+    checks = {check.member: check for check in checked.checks}
     design = Design(code=table.code, method=table.method, checks=checks)
     design = with_serviceability(design, service, plan, table, checked.lengths.bracing)
     better = Suggestions(checked, design.drifts, design.deflections)
     weights = section_weights(strength.problem, checked.shapes)
     design = replace(
         design,
-        checks={c.member: replace(c, suggestion=better.of_members.get(m)) for m, c in enumerate(checked.checks)},
+        checks=Named(
+            "checked member",
+            {c.member: replace(c, suggestion=better.of_members.get(m)) for m, c in enumerate(checked.checks)},
+        ),
         weights=tuple(row._replace(suggestion=better.of_sections.get(row.section)) for row in weights),
     )
     readings = dict.fromkeys(reading_of(shape) for shape in checked.shapes.values() if shape)
