@@ -20,8 +20,10 @@ from plnframe.traffic.patterns import LoadedSpans
 
 ORDINATES = 11  # in each member, unless --points says otherwise
 _FRONT = "A moving load runs both ways, and 'front' is its first axle's distance along the path."
-_LARGER_SHEAR = "The other forces act with the extreme, and under an axle the larger shear is given."
-_SPACING = "'Spacing' is the one that varies: a truck's rear spacing, or the gap between two trucks."
+_ARRANGEMENTS = (
+    "'Spacing' is the one that varies: a truck's rear spacing, or the gap between two trucks. "
+    "The other forces act with the extreme, and under an axle the larger shear is given."
+)
 _LEADING_LANE = "Of several loaded lanes, the position shown is in the one that adds the most. JSON has them all."
 _MOST_LENGTHS, _MOST_SPANS = 4, 8  # that are named for a reader. The data have them all
 _MOST_SPANS_IN_SUMMARY = 3  # more are only counted
@@ -97,13 +99,11 @@ def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iter
 
 
 def _moving_load(result: FrameResult, name: str, points: int | None) -> Iterator[Block]:
-    load, how = result.problem.trains[name], ["This is the load alone.", _FRONT, _LARGER_SHEAR]
-    if any(vehicle.varies for vehicle in load.traffic.vehicles):
-        how.append(_SPACING)
-    if load.roadway:
-        how.append(_LEADING_LANE)
+    load = result.problem.trains[name]
     yield Line(f"Moving load {name}", "heading")
-    yield Line(" ".join(how), "note")
+    yield Line("The load alone, run both ways. 'Front' is the distance of its first axle along the path.", "note")
+    if not load.is_plain:
+        yield Line(" ".join([_ARRANGEMENTS, _LEADING_LANE] if load.roadway else [_ARRANGEMENTS]), "note")
     yield facts({"notes": notes_on(result, name)})
     yield from _envelope_tables("moving", result.moving[name], points)
 
@@ -138,7 +138,7 @@ def _extremes_table(prefix: str, envelope: Envelope, subject: str, names: Column
     columns.append(
         Column("Value", list(map(kind_of, own)), _cells(extremes, "value"), list(map(noise.__getitem__, own)))
     )
-    optional = [_places("at x", _cells(extremes, "x"), reach, key="x")]
+    optional = [_places("at x", _cells(extremes, "x"), reach, 4 if prefix == "design" else 6)]
     optional += _arrangement_columns(extremes, reach) if prefix == "moving" else []
     for column in optional:
         column.data_only = all(column.cells[row] in (None, "") for row in shown)
@@ -151,6 +151,7 @@ def _extremes_table(prefix: str, envelope: Envelope, subject: str, names: Column
         in_full, brief = ([_causes(extreme, reach, most) for extreme in extremes] for most in (None, _MOST_SPANS))
         columns.append(Column("Governed by", Kind.NAME, in_full, printed=brief))
     title = subject.capitalize() + ("" if subject == "displacements" else ", with the coincident forces")
+    title = f"{subject.capitalize()}, where not zero" if prefix == "moving" else title
     entries, json = (
         [Entry("value", "{quantity}", table=prefix + "_{side}")],
         {f"{subject}/{{{names.key}}}": table.values()},
@@ -162,13 +163,13 @@ def _cells(extremes: Sequence[Extreme], field: str) -> list[Any]:
     return [getattr(extreme, field) for extreme in extremes]
 
 
-def _rounded(place: float | None, reach: float) -> float | None:
-    """A peak is flat, so its place has few good digits. `reach` is the length of the frame."""
-    return place and float(f"{round(place / reach, 7) and place:.5g}")
+def _rounded(place: float | None, reach: float, digits: int = 6) -> float | None:
+    """A place without its trace of round-off. `reach` is the length of the frame."""
+    return place and float(f"{round(place / reach, 7) and place:.{digits}g}")
 
 
-def _places(heading: str, cells: list[float | None], reach: float, key: str = "") -> Column:
-    return Column(heading, Kind.POSITION, cells, key=key, printed=[_rounded(place, reach) for place in cells])
+def _places(heading: str, cells: list[float | None], reach: float, digits: int = 6) -> Column:
+    return Column(heading, Kind.POSITION, cells, key=heading.lower().removeprefix("at "), printed=[_rounded(place, reach, digits) for place in cells])
 
 
 def _arrangement_columns(extremes: list[Extreme], reach: float) -> list[Column]:
@@ -185,7 +186,7 @@ def _arrangement_columns(extremes: list[Extreme], reach: float) -> list[Column]:
         Column("Lane", Kind.LENGTH, _cells(found, "lane")),
         Column("Loaded lanes", Kind.NAME, list(map(_loaded_lanes, found))),
         Column("Governs", Kind.NAME, _cells(found, "governs") if has_rivals else [None] * len(found)),
-        _places("Spacing", _cells(found, "spacing"), reach),
+        _places("Spacing", _cells(found, "spacing"), reach, 4),
         Column("Lane load on", Kind.NAME, in_full, printed=brief),
     ]
 
@@ -213,7 +214,7 @@ def _causes(extreme: Extreme, reach: float, most_spans: int | None) -> str:
         if isinstance(cause, LoadedSpans):
             words.append(f"{name}: {_some(cause.spans, most_spans)}")
         elif isinstance(cause, Arrangement):
-            words.append(f"{name}: {_stand(cause, f', front at {_rounded(cause.front, reach):g}')}")
+            words.append(f"{name}: {_stand(cause, f', front at {_rounded(cause.front, reach, 4):g}')}")
     return "; ".join(words)
 
 
