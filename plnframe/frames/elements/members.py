@@ -65,7 +65,7 @@ class Members:
             local[np.ix_(dofs, dofs)] = np.moveaxis(elements.stiffness[part] * np.outer(signs, signs), 0, -1)
         k_t = np.einsum("aeim,eijm->aejm", local.reshape(-1, 2, n, count), at_ends)
         turned = np.einsum("eijm,eibm->ejbm", at_ends, k_t.reshape(2, n, -1, count))
-        return np.moveaxis(turned.reshape(local.shape), -1, 0)
+        return np.asarray(turned.reshape(local.shape).transpose(2, 0, 1))
 
     def fixed_end_forces(self, loading: Loading) -> Floats:
         """The forces that the nodes, held still, put on the loaded members: (member, end value)."""
