@@ -45,7 +45,7 @@ class Subject(NamedTuple):
     @property
     def module(self) -> Any:
         if isinstance(self.source, str):
-            return import_module(f"plnframe.reports.tables.{self.source}")
+            return import_module(self.source)
         return SimpleNamespace(blocks=self.source)
 
 
@@ -94,21 +94,25 @@ def _code_of_combinations(result: "FrameResult", options: Options) -> Iterator[B
 
 # In the order in which they are read.
 SUBJECTS = [
-    Subject("stations", lambda outcome: outcome.stations),
-    Subject("design.subject", lambda outcome: outcome.design, Part.VERDICT),
+    Subject("plnframe.reports.tables.stations", lambda outcome: outcome.stations),
+    Subject("plnframe.reports.tables.design.subject", lambda outcome: outcome.design, Part.VERDICT),
     Subject(_end_of_checks, lambda outcome: outcome.design),
-    Subject("frames.conventions", lambda outcome: outcome.frame),
+    Subject("plnframe.reports.tables.frames.conventions", lambda outcome: outcome.frame),
     Subject(_code_of_combinations, lambda outcome: outcome.frame),
-    Subject("design.strengths", lambda outcome: _is_designed(outcome) and not outcome.design),
-    Subject("frames.shapes", _has_shapes, Part.MODEL),
-    Subject("design.digest", _has_digest, Part.DIGEST),
-    Subject("frames.cases", lambda outcome: outcome.frame, Part.DETAILS),
-    Subject("frames.traffic", _has_traffic, Part.DETAILS),
-    Subject("frames.envelope", lambda outcome: outcome.frame and not outcome.selection.cases, Part.DETAILS),
-    Subject("frames.vibration", _has_modes, Part.DETAILS),
-    Subject("design.strengths", lambda outcome: outcome.design, Part.DETAILS),
-    Subject("frames.hinges", lambda outcome: outcome.frame and outcome.selection.hinges),
-    Subject("frames.piles", _has_piles),
+    Subject("plnframe.reports.tables.design.strengths", lambda outcome: _is_designed(outcome) and not outcome.design),
+    Subject("plnframe.reports.tables.frames.shapes", _has_shapes, Part.MODEL),
+    Subject("plnframe.reports.tables.design.digest", _has_digest, Part.DIGEST),
+    Subject("plnframe.reports.tables.frames.cases", lambda outcome: outcome.frame, Part.DETAILS),
+    Subject("plnframe.reports.tables.frames.traffic", _has_traffic, Part.DETAILS),
+    Subject(
+        "plnframe.reports.tables.frames.envelope",
+        lambda outcome: outcome.frame and not outcome.selection.cases,
+        Part.DETAILS,
+    ),
+    Subject("plnframe.reports.tables.frames.vibration", _has_modes, Part.DETAILS),
+    Subject("plnframe.reports.tables.design.strengths", lambda outcome: outcome.design, Part.DETAILS),
+    Subject("plnframe.reports.tables.frames.hinges", lambda outcome: outcome.frame and outcome.selection.hinges),
+    Subject("plnframe.reports.tables.frames.piles", _has_piles),
 ]
 _ROLES: dict[str, Role] = {"passes": "plain", "incomplete": "warning", "fails": "error"}
 

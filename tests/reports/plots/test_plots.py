@@ -183,7 +183,7 @@ def test_a_mechanism_has_a_structure_and_no_diagram(plot):
 
 def test_a_frame_that_does_not_close_is_still_drawn(plot):
     deck = re.sub(r"(?m)^(    2 +\d+ )\d\.\d+E\+01$", r"\g<1>9.000E+01", (DECKS / "pinned_frame.dat").read_text())
-    assert "the frame does not close" in " ".join(plot(deck, "--show", "structure")[0])
+    assert "the frame does not close" in " ".join(plot(deck, "--show", "structure", "--as-punched")[0])
 
 
 def test_names_stay_text_and_ids_do_not_collide():
@@ -224,7 +224,7 @@ def test_refusals(plot, source, options, cause):
 
 
 def test_the_output_must_be_a_picture_and_not_the_input(tmp_path):
-    assert ".png, .svg or .pdf" in cli("plot", BENT, "-o", tmp_path / "x.jpg").stderr
+    assert ".png or .svg or .pdf" in cli("plot", BENT, "-o", tmp_path / "x.jpg").stderr
     (deck := tmp_path / "deck.svg").write_bytes(BENT.read_bytes())
     assert "overwrite an input" in cli("plot", deck, "-o", deck).stderr
 

@@ -19,7 +19,11 @@ def test_one_module_and_one_line_put_a_new_result_in_every_format(monkeypatch):
     table = Table("check", "Checks", columns, json={"checks/{member}": columns[1].cells})
     module = SimpleNamespace(blocks=lambda result, options: [table])
     monkeypatch.setitem(sys.modules, "plnframe.reports.tables.checks", module)
-    monkeypatch.setattr(subjects, "SUBJECTS", [*subjects.SUBJECTS, subjects.Subject("checks", lambda each: each.frame)])
+    monkeypatch.setattr(
+        subjects,
+        "SUBJECTS",
+        [*subjects.SUBJECTS, subjects.Subject("plnframe.reports.tables.checks", lambda each: each.frame)],
+    )
     monkeypatch.setattr(report, "draw", lambda run: [])
     run = plnframe.solve(plnframe.read(PORTAL))
     assert plnframe.format(run, members="beam").split()[-2:] == ["beam", "0.123457"]
