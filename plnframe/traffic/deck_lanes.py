@@ -237,7 +237,8 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
 
         waves = np.ceil(2 * lengths[curved] / lanes.smooth_lengths[members[curved]])  # on a foundation or a taper
         whole = np.arange(len(curved)), np.zeros(len(curved)), lengths[curved]
-        try_sections(curved, peaks_along(envelope, whole, int(max(waves.max(), _HUMP_STEPS))).x)
+        hump_steps = int(max(waves.max(), _HUMP_STEPS))
+        try_sections(curved, peaks_along(envelope, whole, hump_steps, _TIE * greatest[curved]).x)
         near, fractions = _beside_cross_beams(lanes, members[curved], held)
         if len(near):
             values, best = envelope(near, lengths[curved[near]] * fractions), np.zeros(len(curved))

@@ -46,18 +46,26 @@ class PatternedCase(Term):
         self.structure, self.names, self.responses = structure, np.array([*spans], object), [*spans.values()]
         self.quantities = quantities(structure)
         self._shapes: dict[str, _Shapes] = {}
+        self._noise: dict[str, float] = {}
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
+        # A search asks about both signs at the same places, and one pass over the spans serves both.
+        keys = np.column_stack([column for column in effects[1:] if column is not None])
+        _, first, row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         at_once = max(1, _VALUES_AT_ONCE // max(len(self.names), 1))
-        parts = (slice(start, start + at_once) for start in range(0, len(signs), at_once))
-        adverse = (np.maximum(signs[part] * self._by_span(effects.taken(part)), 0) for part in parts)
-        return np.concatenate([np.zeros(0), *(values.sum(axis=0) for values in adverse)])
+        adverse = np.zeros((2, len(first)))
+        for start in range(0, len(first), at_once):
+            part = slice(start, start + at_once)
+            by_span = self._by_span(effects.taken(first[part]))
+            adverse[:, part] = -np.minimum(by_span, 0).sum(axis=0), np.maximum(by_span, 0).sum(axis=0)
+        return np.asarray(adverse[(signs > 0).astype(int), row.ravel()])
 
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
-        own, names = self._by_span(effects), companions(self.structure, effects.name)
-        is_loaded = signs * own > self.noise(effects.name)
-        forces = {name: (self._by_span(effects._replace(name=name)) * is_loaded).sum(axis=0) for name in names}
-        values = ((own * is_loaded).sum(axis=0) + 0.0).tolist()
+        names = companions(self.structure, effects.name)
+        by_span = {name: self._by_span(effects._replace(name=name)) for name in {effects.name, *names}}
+        is_loaded = signs * by_span[effects.name] > self.noise(effects.name)
+        forces = {name: np.einsum("se,se->e", values, is_loaded) + 0.0 for name, values in by_span.items()}
+        values = forces[effects.name].tolist()
         return [
             LoadedSpans(value=value, x=x, coincident=coincident, spans=tuple(self.names[spans]))
             for value, x, coincident, spans in zip(
@@ -66,7 +74,9 @@ class PatternedCase(Term):
         ]
 
     def noise(self, name: str) -> float:
-        return max((FixedCase(response).noise(name) for response in self.responses), default=0.0)
+        if name not in self._noise:
+            self._noise[name] = max((FixedCase(span).noise(name) for span in self.responses), default=0.0)
+        return self._noise[name]
 
     def _by_span(self, effects: Effects) -> Floats:
         """What each span's load does to each effect, (span, effect).

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.linalg.arrays import Floats, Ints, Mask
-from plnframe.traffic.lines import SAME_PLACE, Lines, along, marked_first, turning_points, value_of
+from plnframe.traffic.lines import SAME_PLACE, Lines, along, marked_first, shifted, turning_points, value_of
 from plnframe.traffic.vehicles import Traffic, Vehicle
 
 _TIE = 1e-9  # of the effect: among equals the first governs, so that round-off does not choose
@@ -106,13 +106,18 @@ def _travel(lines: Lines, offsets: Floats, loads: Floats) -> tuple[Floats, Float
 
     Those places are the start, the summit and the end of each stretch in which no axle passes a break, in order.
     """
-    cuts = np.sort((lines.breaks[:, :, None] - offsets).reshape(len(lines), -1), axis=1)
+    passes = (lines.breaks[:, :, None] - offsets).reshape(len(lines), -1)  # of each break by each axle
+    order = np.argsort(passes, axis=1)
+    cuts, passing_axle = along(passes, order), order % len(offsets)
     margin = SAME_PLACE * lines.reach
     stretch, is_real = marked_first(np.diff(cuts) > 4 * margin)
     starts, lengths = along(cuts, stretch), along(np.diff(cuts), stretch)
     cubic = np.zeros((4, *starts.shape))
-    for offset, load in zip(offsets, loads, strict=True):
-        cubic += load * lines.cubics_from(starts + offset, starts + lengths / 2 + offset)
+    for axle, (offset, load) in enumerate(zip(offsets, loads, strict=True)):
+        passed = along(np.cumsum(passing_axle == axle, axis=1), stretch)
+        piece = np.clip(passed - 1, 0, lines.breaks.shape[1] - 2)
+        on_line = load * (piece == passed - 1)
+        cubic += on_line * shifted(along(lines.cubics, piece), starts + offset - along(lines.breaks, piece))
     t = np.stack([0 * lengths, turning_points(cubic, lengths)[0], lengths], axis=-1)
     effect = np.where(is_real[..., None], value_of(cubic[..., None], t), -np.inf)
     # An axle at a jump is kept just inside its stretch, so that its place says which side it is on.

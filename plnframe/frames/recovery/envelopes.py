@@ -163,7 +163,7 @@ class Term(ABC):
 
 
 def peaks_along(
-    envelope: Callable[[Ints, Floats, Mask], Floats], lengths: Stretches, steps: int, noise: float = 0.0
+    envelope: Callable[[Ints, Floats, Mask], Floats], lengths: Stretches, steps: int, noise: Floats | float = 0.0
 ) -> Peaks:
     """The peak of each of many envelopes, which are numbered from 0 as if they were members.
 

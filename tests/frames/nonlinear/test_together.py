@@ -110,10 +110,15 @@ def test_envelopes_cover_only_the_combinations_of_several_groups(monkeypatch):
     monkeypatch.setattr(copies, "_MEMBERS_AT_ONCE", 40)
     result, alone, joined = both_ways(model, monkeypatch)
     assert len({result.cases[name].solved.whole for name in joined}) == 3
-    for key, worst in result.envelopes.worst.items():
-        expected = alone.envelopes.worst[key]
-        assert worst.case.tolist() == expected.case.tolist()
-        assert np.array([worst.x, *worst.forces.values()]) == approx(np.array([expected.x, *expected.forces.values()]))
+    for member in model["members"]:
+        for force, sides in result.envelope(member).items():
+            for side, worst in sides.items():
+                expected = alone.envelope(member)[force][side]
+                assert (worst.case, worst.x, worst.coincident) == (
+                    expected.case,
+                    approx(expected.x),
+                    approx(expected.coincident),
+                )
     for found, expected in zip(result.envelopes.section_shears(), alone.envelopes.section_shears(), strict=True):
         assert (found.case, found.value, found.x) == (expected.case, approx(expected.value), approx(expected.x))
 
