@@ -207,7 +207,8 @@ def test_the_statics_of_a_deck_count_the_cards_as_the_program_does(x_members, lo
     stations = [(1, 0, 9, 300, -2, 50), (1, -1, 4, 0, 0, 0, 1)]  # ten loads, and five changes: none at station -1
     joint_data = [(1, 1, 100), (1, 1, -3)]  # the later card replaces the earlier
     cards = punch.problem([(9, 1)], stations, [(1, 1, 4)], joint_data, [(1, 1e3)], x_members=x_members)
-    applied, reactions, total = statics(punch.solved(cards, method="direct"))
+    deck = plnframe.read(punch.deck(cards), as_punched=True)  # the change at station -1 is a doubt
+    applied, reactions, total = statics(plnframe.solve(deck, method="direct").results[0])
     assert applied[1:] == loads
     assert reactions[1:] == pytest.approx([-load for load in loads])
     assert total[1:] == (0, 0)

@@ -183,7 +183,7 @@ def test_a_mechanism_has_a_structure_and_no_diagram(plot):
 
 def test_a_frame_that_does_not_close_is_still_drawn(plot):
     deck = re.sub(r"(?m)^(    2 +\d+ )\d\.\d+E\+01$", r"\g<1>9.000E+01", (DECKS / "pinned_frame.dat").read_text())
-    assert "the frame does not close" in " ".join(plot(deck, "--show", "structure", "--as-punched")[0])
+    assert "member 2 spans 900" in " ".join(plot(deck, "--show", "structure", "--as-punched")[0])
 
 
 def test_names_stay_text_and_ids_do_not_collide():

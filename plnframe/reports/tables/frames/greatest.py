@@ -47,7 +47,7 @@ def greatest_blocks(
     if failed := len(covered) - len(names):
         text = f"No results for {failed:,} of {len(covered):,} {noun}s, so the values below may be too low."
         yield Line(text, "error")
-    effects = []
+    effects: list[Greatest] = []
     if solved:
         effects += _at_nodes(solved, selection)
         effects += _in_members(solved, selection, result.problem.model.uses_direct_analysis)

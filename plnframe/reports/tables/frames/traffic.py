@@ -169,7 +169,13 @@ def _rounded(place: float | None, reach: float, digits: int = 6) -> float | None
 
 
 def _places(heading: str, cells: list[float | None], reach: float, digits: int = 6) -> Column:
-    return Column(heading, Kind.POSITION, cells, key=heading.lower().removeprefix("at "), printed=[_rounded(place, reach, digits) for place in cells])
+    return Column(
+        heading,
+        Kind.POSITION,
+        cells,
+        key=heading.lower().removeprefix("at "),
+        printed=[_rounded(place, reach, digits) for place in cells],
+    )
 
 
 def _arrangement_columns(extremes: list[Extreme], reach: float) -> list[Column]:
