@@ -33,7 +33,7 @@ from plnframe.traffic.vehicles import Traffic
 _VALUES_AT_ONCE = 500_000  # effects times the pieces of a surface and the places across it, which bounds the memory
 _TIE = 1e-6  # of an extreme: wheels stand just beside their places, so values this alike are equal
 _GIRDER_STEPS, _BEAM_STEPS = 3, 10  # along a member: the sections at which the lanes are chosen afresh
-_HUMP_STEPS = 12  # the first sections in the search for a hump
+_HUMP_STEPS = 8  # the first sections in the search for a hump
 WHEELS = (
     "A wheel loads a cross-beam at deck level only while it stands on it. "
     "Elsewhere the lever rule gives it to the girders."

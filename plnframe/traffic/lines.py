@@ -25,9 +25,14 @@ def value_of(cubic: Floats, t: Floats) -> Floats:
 
 def shifted(cubic: Floats, t: Floats) -> Floats:
     """The same cubics, with their origins moved on by t."""
-    steep = 3 * cubic[3] * t
-    slope = (steep + 2 * cubic[2]) * t + cubic[1]
-    return np.stack([value_of(cubic, t), slope, steep + cubic[2], cubic[3] + 0 * t])
+    moved, step = cubic.copy(), cubic[3] * t  # by Horner's rule, three times over
+    moved[2] += step
+    moved[1] += moved[2] * t
+    moved[0] += moved[1] * t
+    moved[2] += step
+    moved[1] += moved[2] * t
+    moved[2] += step
+    return moved
 
 
 def fitted(values: Floats, lengths: Floats) -> Floats:
@@ -102,10 +107,13 @@ class Lines:
         if len(self.breaks) == 1:
             piece = np.searchsorted(self.breaks[0, 1:-1], distance, "right")
         else:
-            piece = np.zeros(distance.shape, int)
-            for power in reversed(range(last.bit_length())):  # a binary search in every line at once
-                trial = np.minimum(piece + 2**power, last)
-                piece = np.where(along(self.breaks, trial) <= distance, trial, piece)
+            # A binary search in every line at once, among all their breaks laid end to end.
+            firsts, breaks = (last + 2) * np.arange(len(self))[:, None], self.breaks.flatten()
+            breaks[last + 1 :: last + 2] = np.inf
+            piece = np.broadcast_to(firsts, distance.shape).copy()
+            for power in reversed(range(last.bit_length())):
+                piece += (breaks.take(np.minimum(piece + 2**power, firsts + last + 1)) <= distance) << power
+            piece -= firsts
         return piece, (distance >= self.breaks[:, :1]) & (distance <= self.breaks[:, -1:])
 
     def cubics_from(self, origin: Floats, inside: Floats) -> Floats:
@@ -131,8 +139,8 @@ class Lines:
 
     def sizes(self) -> Floats:
         """About the greatest absolute ordinate of each line, (line, 1)."""
-        values = value_of(self.cubics[..., None], self.lengths[..., None] * KNOTS)
-        return np.asarray(np.abs(values).max(axis=(1, 2), initial=0.0)[:, None])
+        at_knots = value_of(self.cubics, self.lengths * KNOTS[:, None, None])
+        return np.asarray(np.abs(at_knots).max(axis=0).max(axis=1, initial=0.0)[:, None])
 
     def cut_at(self, distance: Floats) -> "Lines":
         """The same lines with more breaks, at distances by (line, place)."""
@@ -164,7 +172,7 @@ class Lines:
         """The lines where they are positive, and zero elsewhere. Their areas are the effects of a unit lane load."""
         zero = _ZERO * self.sizes()
         cut = self.cut_at(self._crossings(zero))
-        is_adverse = value_of(cut.cubics[..., None], cut.lengths[..., None] * KNOTS).mean(axis=-1) > zero
+        is_adverse = value_of(cut.cubics, cut.lengths * KNOTS[:, None, None]).mean(axis=0) > zero
         cut = Lines(cut.breaks, cut.cubics * is_adverse).starting_at(cut.lengths > SAME_PLACE * self.reach)
         is_loaded = np.asarray(cut.cubics.any(axis=0))
         follows_load = np.hstack([np.ones((len(self), 1), bool), is_loaded[:, :-1]])

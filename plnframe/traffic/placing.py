@@ -118,10 +118,10 @@ def _travel(lines: Lines, offsets: Floats, loads: Floats) -> tuple[Floats, Float
         piece = np.clip(passed - 1, 0, lines.breaks.shape[1] - 2)
         on_line = load * (piece == passed - 1)
         cubic += on_line * shifted(along(lines.cubics, piece), starts + offset - along(lines.breaks, piece))
-    t = np.stack([0 * lengths, turning_points(cubic, lengths)[0], lengths], axis=-1)
-    effect = np.where(is_real[..., None], value_of(cubic[..., None], t), -np.inf)
+    t = np.stack([0 * lengths, turning_points(cubic, lengths)[0], lengths])
+    effect = np.where(is_real, value_of(cubic, t), -np.inf).transpose(1, 2, 0)
     # An axle at a jump is kept just inside its stretch, so that its place says which side it is on.
-    position = starts[..., None] + np.clip(t, margin[..., None], (lengths - margin)[..., None])
+    position = (starts + np.minimum(np.maximum(t, margin), lengths - margin)).transpose(1, 2, 0)
     return effect.reshape(len(lines), -1), position.reshape(len(lines), -1)
 
 

@@ -191,6 +191,7 @@ class Route:
     def lines(self, effects: Effects) -> Lines:
         """The influence line of each effect, with breaks of its own and without round-off."""
         lines = self.cut_lines(effects, self.sections(effects)[1])
+        lines = Lines(lines.breaks, np.ascontiguousarray(lines.cubics))
         breaks = np.broadcast_to(lines.breaks, (len(lines), lines.breaks.shape[1]))
         return Lines(breaks, lines.cubics).times((lines.sizes() > self.round_off(effects.name)).astype(float))
 

@@ -19,10 +19,13 @@ _ARRAYS_BY_NAME = ("displacements", "reactions", "end_forces")  # one quantity, 
 # Results stored by releases up to 0.3 lack these keys, and still compare.
 _ADDED_TO_DECKS = ("shear", "joint_centres")
 _ADDED_TO_PROBLEMS = ("piles", "shapes")
+_TRAFFIC = (("moving",), ("design_envelopes",))
+_CHANGED_IN_TRAFFIC = re.compile(
+    "positions|x|case|coincident|governs|spacing|axles|lane_load|loaded|concurrent|factor|lanes"
+)
 _ONCE_ABSENT_WHEN_EMPTY = re.compile(
     "iterations|history|carried|connections|slack|buckling_factors|effective_lengths"
     "|buckling_shapes|combination_code|member_warnings|notes|instability|distribution_factors"
-    "|governed_by"
 )
 
 
@@ -122,7 +125,10 @@ def _is_passed_over(key: str, old: dict[str, Any], new: dict[str, Any], path: Pa
     is_empty = not (old.get(key) or new.get(key))
     return (
         (key in _ADDED_TO_DECKS and "station" in old)
+        or (key == "governed_by" and key not in old)
         or (key in _ADDED_TO_PROBLEMS and len(path) == 2)
+        or (path[2:3] in _TRAFFIC and bool(_CHANGED_IN_TRAFFIC.fullmatch(key)))
+        or (path[2:3] in _TRAFFIC and path[-1] == "coincident" and not old)
         or (is_empty and bool(_ONCE_ABSENT_WHEN_EMPTY.fullmatch(key)))
     )
 

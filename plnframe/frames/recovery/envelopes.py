@@ -204,7 +204,8 @@ class FixedCase(Term):
         return size * lever(structure, name)
 
     def peaks(self, name: str) -> Peaks:
-        low, high = extremes(self.response, [name])[name]
+        wanted = [name] if is_movement(name) else member_forces(self.structure)  # one pass finds them all
+        low, high = extremes(self.response, wanted)[name]
         return Peaks(np.append(-low.value, high.value), np.append(low.x, high.x), np.append(low.after, high.after))
 
 

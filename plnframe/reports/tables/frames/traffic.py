@@ -105,19 +105,22 @@ def _moving_load(result: FrameResult, name: str, points: int | None) -> Iterator
     if not load.is_plain:
         yield Line(" ".join([_ARRANGEMENTS, _LEADING_LANE] if load.roadway else [_ARRANGEMENTS]), "note")
     yield facts({"notes": notes_on(result, name)})
-    yield from _envelope_tables("moving", result.moving[name], points)
+    yield from _envelope_tables("moving", result.moving[name], points, shows_forces=not load.is_plain)
 
 
-def _envelope_tables(prefix: str, envelope: Envelope, points: int | None) -> Iterator[Table]:
+def _envelope_tables(
+    prefix: str, envelope: Envelope, points: int | None, *, shows_forces: bool = True
+) -> Iterator[Table]:
+    """The data always have the coincident forces."""
     for subject, label in (("members", Kind.MEMBER), ("reactions", Kind.NODE), ("displacements", Kind.NODE)):
-        yield _extremes_table(prefix, envelope, subject, Column(label.value.capitalize(), label))
+        yield _extremes_table(prefix, envelope, subject, Column(label.value.capitalize(), label), shows_forces)
     if points:
         diagrams, members = envelope.diagrams(points), envelope.structure.member_names
         round_off = {key: 0.0 if key == "x" else envelope.noise(key.partition("_")[2]) for key in diagrams}
         yield diagram_table(f"{prefix}_diagram", "Envelope along members", members, diagrams, round_off)
 
 
-def _extremes_table(prefix: str, envelope: Envelope, subject: str, names: Column) -> Table:
+def _extremes_table(prefix: str, envelope: Envelope, subject: str, names: Column, shows_forces: bool) -> Table:
     """Readers see no column that is empty, and no row that is zero.
 
     In a design envelope both sides are shown if either is, since a dead load may leave one at zero.
@@ -146,7 +149,7 @@ def _extremes_table(prefix: str, envelope: Envelope, subject: str, names: Column
     for force in extremes[0].coincident if extremes and subject != "displacements" else ():
         cells = [extreme.coincident[force] for extreme in extremes]
         is_news = any(abs(cells[row]) > noise[force] and own[row] != force for row in shown)
-        columns.append(Column(force, kind_of(force), cells, noise[force], data_only=not is_news))
+        columns.append(Column(force, kind_of(force), cells, noise[force], data_only=not (shows_forces and is_news)))
     if prefix == "design":
         in_full, brief = ([_causes(extreme, reach, most) for extreme in extremes] for most in (None, _MOST_SPANS))
         columns.append(Column("Governed by", Kind.NAME, in_full, printed=brief))
