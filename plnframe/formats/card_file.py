@@ -63,7 +63,7 @@ def read_cards(text: str, source: str, input_format: str | None, blanks: Blanks)
 
 
 def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:
-    """The cards as one deck. Unless the user chose a rule for blanks, the one that suits it is used."""
+    """The cards as one deck. Unless the user chose a rule for blanks, the valid one is used."""
     attempt = _read(cards, input_format, blanks)
     if attempt.has_cells and (attempt.errors or any(fault.code == "read_as_title" for fault in attempt.faults)):
         attempt = _without_empty_rows(cards, input_format, blanks) or attempt

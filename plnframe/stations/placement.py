@@ -27,7 +27,7 @@ class _Span(NamedTuple):
 
 
 def span_gaps(members: Iterable[Member], joints: Iterable[Intersection], tolerance: float) -> Iterator[tuple[int, str]]:
-    """Each member with a span that the other side of its panel does not match, and the spans in words."""
+    """Each member whose span the other side of its panel does not match, with the cause."""
     crossings = defaultdict(list)
     for joint in joints:
         if joint.second:

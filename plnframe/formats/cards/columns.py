@@ -149,7 +149,7 @@ def _shift(record: Record, first_bad_column: int) -> tuple[int, int] | None:
                 mended[size] = text[:start] + text[start + size :]
             for count, candidate in mended.items():
                 mended_record = _read(replace(record.card, text=candidate), record.layout, "ignore")
-                # A title takes in anything, so a shift that leaves the numbers blank explains nothing.
+                # A title takes in anything, so a shift that leaves no number explains nothing.
                 has_numbers = any(value for value in mended_record.values.values() if not isinstance(value, str))
                 if mended_record.is_clean and has_numbers:
                     return start + 1, count

@@ -88,7 +88,7 @@ def repeated_cards(records: Iterable[Record], effect: str) -> Iterator[Fault]:
 
 
 def slipped_characters(alike: Sequence[Entry], related: Sequence[Entry]) -> Iterator[Fault]:
-    """Single characters at the wrong edge of their field, beside a blank field that would suit them.
+    """Single characters at the wrong edge of their field, beside a blank that would suit them.
 
     One character that is moved by a column lands whole in the next field, and reads well there.
     """

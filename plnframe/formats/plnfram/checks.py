@@ -197,7 +197,7 @@ class _Frame:
                 yield card.fault("joint type", cause, remedy, **{severity: "pin_ignored"})
 
     def spans_agree(self) -> Iterator[Fault]:
-        """The 1967 method never asks where a joint lies, so it solves frames that cannot be built."""
+        """The 1967 method never asks where a joint lies, so it solves impossible frames."""
         if self.all_joints_known and len(self.members) == self.member_count:
             joints = [joint for _, joint, earlier in self.table_1b if earlier is None]
             cards = {record.integer("member"): record for record in self.cards.readable(layouts.MEMBER)}

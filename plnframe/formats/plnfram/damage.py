@@ -10,7 +10,7 @@ from plnframe.formats.plnfram.layouts import STATION_DATA, TABLES, ProblemCards
 
 
 def problem_damage(cards: ProblemCards) -> Iterator[Fault]:
-    """Doubts at the cards that look shifted or cut short, and warnings at those that would explain a wrong count."""
+    """The cards that look shifted or cut short, and those that would explain a wrong count."""
     yield from find_damage(chain([cards.control], cards.monitors, *cards.tables.values()))
     if STATION_DATA in cards.miscounted:  # in the other tables a repeat is a fault in itself
         yield from repeated_cards(cards.tables[STATION_DATA], "")
