@@ -5,7 +5,7 @@ import random
 from measure import PLNFRAME, best, process, report
 from punch import building, deck
 
-INVALID = 2  # the decks that are cut short
+INVALID, NOT_CONVERGED = 2, 3
 
 
 def archive(folder, count):
@@ -19,8 +19,8 @@ def archive(folder, count):
     return folder
 
 
-def run(decks, jobs, *options):
-    return process([PLNFRAME, "batch", decks, "-o", f"{decks}-{jobs}", "--jobs", jobs, *options], INVALID)
+def run(decks, jobs, *options, status=INVALID):
+    return process([PLNFRAME, "batch", decks, "-o", f"{decks}-{jobs}", "--jobs", jobs, *options], status)
 
 
 def main(folder):
@@ -30,6 +30,7 @@ def main(folder):
     report("1,000 decks: two jobs against one", one.seconds / two.seconds, at_least=1.7, detail=detail)
     report("1,000 unchanged decks with --resume", run(small, 2, "--resume").seconds, "s")
     # Two iterations keep the large run short. The files and the records are as many.
-    few, many = (run(decks, 2, "--max-iterations", 2) for decks in (small, large))
+    short = ("--method", "iterate", "--max-iterations", 2)
+    few, many = (run(decks, 2, *short, status=NOT_CONVERGED) for decks in (small, large))
     detail = f"{many.megabytes:.0f} MB against {few.megabytes:.0f} MB"
     report("largest process: 10,000 decks against 1,000", many.megabytes / few.megabytes, at_most=1.25, detail=detail)

@@ -128,7 +128,8 @@ def prepare(request: Request, jobs: int | None, address: str | None, tell: Calla
     check_request(request)
     with ExitStack() as stack:
         # Earlier reports go before any wait for a cluster, but a refusal leaves no new folder.
-        folder = stack.enter_context(_hold_folder(request, tell)) if os.path.isdir(request.folder) else None
+        has_run = os.path.isdir(request.folder) or is_report(request.junit or "")
+        folder = stack.enter_context(_hold_folder(request, tell)) if has_run else None
         cluster = None
         if address is not None:
             from plnframe.archive.batch.cluster import connect

@@ -9,6 +9,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -144,6 +145,39 @@ def test_an_unreachable_cluster(monkeypatch):
     assert result.exit_code == 2
     assert "cannot reach the cluster" in result.stderr
     assert not os.path.exists("out")
+
+
+def test_a_cluster_that_is_refused_leaves_no_earlier_pass(monkeypatch, tmp_path):
+    run_in_process(monkeypatch, tmp_path)
+    assert cli("batch", "in", "-o", "earlier", "--junit", "j.xml").exit_code == 0
+    assert cli("batch", "in", "-o", "out", "--junit", "j.xml", "--cluster", " ").exit_code == 2
+    assert not os.path.exists("j.xml")
+
+
+def test_a_cluster_that_is_lost_blames_no_deck(faulty, monkeypatch, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "examine", faulty.examine)
+    (tmp_path / "in/c").write_bytes(b"slow")
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with (
+        pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "3s"}),  # as it closes
+        distributed.LocalCluster(n_workers=1, threads_per_worker=2, silence_logs=50, **local) as running,
+    ):
+
+        def close_once_busy():
+            while not (os.path.exists("out/a.out") and os.path.exists("out/b.out")):
+                time.sleep(0.01)
+            running.sync(running.scheduler.close)
+
+        threading.Thread(target=close_once_busy, daemon=True).start()
+        result = cli("batch", "in", "-o", "out", "--cluster", running.scheduler_address)
+    assert (result.exit_code, statuses()) == (2, ["ok", "ok", "not_run"])
+    assert "--resume" in result.stderr
+
+
+def test_a_worker_can_still_choose_its_threads_when_it_starts():
+    check = f"import sys, {workers.__name__}; sys.exit('numpy' in sys.modules)"
+    subprocess.run([sys.executable, "-c", check], check=True)
 
 
 def test_the_missing_extra_is_named(monkeypatch):
