@@ -132,14 +132,18 @@ class PlainAxles(OneLane):
     def _peaks_inside(self, name: str, peaks: Peaks) -> None:
         """A moment may peak under a wheel, and any force anywhere in a member on a foundation."""
         count, (members, signs) = len(self.structure.lengths), both_sides(len(self.structure.lengths))
-        is_founded = self.route.is_founded(Effects(name, members, peaks.x))
+        is_searched = is_founded = self.route.is_founded(Effects(name, members, peaks.x))
         if name.startswith("moment"):
             for rows, x, stands in self._under_wheels(name, is_founded):
                 for row, at, stand in zip(rows.tolist(), x.tolist(), stands, strict=True):
                     if stand[0] > peaks.value[row] * (1 + self.TIE):
                         peaks.value[row], peaks.x[row] = stand[0], at
                         self._known[name, row % count, at, signs[row]] = stand
-        self._search(name, np.flatnonzero(is_founded), peaks)
+        elif name.startswith("shear"):
+            # One wheel may press on a girder while another, on the overhang, lifts it.
+            lifted = [member for track in self.route.tracks if track.share < 0 for member in track.path.members]
+            is_searched = is_searched | np.isin(members, lifted)
+        self._search(name, np.flatnonzero(is_searched), peaks)
 
     def _under_wheels(self, name: str, is_founded: Mask) -> Iterator[tuple[Ints, Floats, Floats]]:
         """Rows among both sides of the members, each with an x and the placing that gives it."""

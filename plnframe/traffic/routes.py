@@ -114,6 +114,8 @@ class Route:
         # On a skew deck a wheel beyond a girder's end loads that end, and counts in the shear there.
         is_beyond = (self._ways == 0) & np.isin(self.members, np.concatenate([track.path.members for track in tracks]))
         self._insets = is_beyond * np.where(self._starts > 0, -2, 2) * SLIVER * self.length
+        # Under a wheel on a cross-beam, the shear is that just after it, as under any point load.
+        self._insets[(self._ways == 0) & ~is_beyond] = -SLIVER * self.length / 2
         fixed_end, at_nodes = _fixed_end_forces(solved.system, members.ravel(), x.ravel())
 
         def cubics(values: Floats) -> Floats:

@@ -228,3 +228,13 @@ def test_a_wheel_loads_a_split_cross_beam_and_a_bracket_but_no_member_below_the_
 @pytest.mark.parametrize("output_format", ["table", "json"])
 def test_the_output_says_how_wheels_reach_cross_beams(output_format):
     assert "lever rule" in cli("run", "-", "--format", output_format, stdin=json.dumps(bridge())).stdout
+
+
+def test_the_shear_peaks_between_a_wheel_that_presses_and_one_that_lifts():
+    """One axle is on a cross-beam, so that only its overhanging wheel acts on the second girder."""
+    truck = {"axles": [[0, 48], [1, 25]], "lanes": [0.375], "gauge": 2}
+    deck = bridge(spans=[10], girders=4, spacing=3, cross_beams=2, skew=-40, vehicles={"t": truck})
+    envelope = analysed(deck | {"cross_beam": {"EI": 1e4, "GJ": 1e4}}).moving["t"]
+    along = envelope.at("girder2-2", np.linspace(0, 10 / 3, 41))["min_shear"]
+    assert envelope.members["girder2-2"]["shear"]["min"].value == approx(along.min())
+    assert along.min() < 1.2 * min(along[0], along[-1])
