@@ -115,7 +115,7 @@ def _travel(lines: Lines, offsets: Floats, loads: Floats) -> tuple[Floats, Float
     cubic = np.zeros((4, *starts.shape))
     for axle, (offset, load) in enumerate(zip(offsets, loads, strict=True)):
         passed = along(np.cumsum(passing_axle == axle, axis=1), stretch)
-        piece = np.clip(passed - 1, 0, lines.breaks.shape[1] - 2)
+        piece = np.clip(passed - 1, 0, lines.breaks.shape[1] - 2).astype(int, copy=False)
         on_line = load * (piece == passed - 1)
         cubic += on_line * shifted(along(lines.cubics, piece), starts + offset - along(lines.breaks, piece))
     t = np.stack([0 * lengths, turning_points(cubic, lengths)[0], lengths])
