@@ -14,8 +14,6 @@ from plnframe.stations import OfStations
 
 if TYPE_CHECKING:
     from plnframe.frames.model import Model
-    from plnframe.frames.result import FrameResult
-    from plnframe.frames.structure.problem import FrameProblem
 
 Source: TypeAlias = "str | os.PathLike[str] | bytes | Mapping[str, Any] | Model"
 
@@ -98,28 +96,11 @@ def solve_with_clock(
                 continue
             if clock:
                 raise refuse("--timing is for the listing of PLNFRAM 4 decks", "Leave it out.")
-            results.append(_solve_frame(problem, method, max_iterations))
+            from plnframe.steel.problem import solve_model
+
+            results.append(solve_model(problem, method, max_iterations))
         except InputError as error:
             field = f"problem {problem.number}"
             faults = (Fault(f.cause, f.remedy, source=deck.source, field=field) for f in error.faults)
             results.append(InvalidProblem(problem.number, problem.title, tuple(faults)))
     return Run(deck, tuple(results), options=replace(deck.options, method=method, max_iterations=max_iterations))
-
-
-def _solve_frame(problem: "FrameProblem", method: str | None, max_iterations: int | None) -> "FrameResult":
-    """By the stiffness engine, with what each subject adds. A design solves several problems so."""
-    from plnframe.frames.analysis import analyse
-
-    def solve(problem: "FrameProblem") -> "FrameResult":
-        result = analyse(problem, method, max_iterations)
-        if problem.structure.actions["major"].foundation is None:
-            return result
-        from plnframe.piles.analysis import with_piles
-
-        return with_piles(result)
-
-    if not problem.model.uses_direct_analysis:
-        return solve(problem)
-    from plnframe.steel.design import analyse_for_design
-
-    return analyse_for_design(problem, solve)

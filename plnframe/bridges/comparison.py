@@ -1,7 +1,7 @@
 """A bridge's moments by the grid and by the hand methods, side by side. Sagging is positive."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,6 +16,7 @@ from plnframe.frames.recovery.diagrams import values_at
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import Floats, largest
+from plnframe.traffic.building import moving_loads
 
 if TYPE_CHECKING:
     from plnframe.bridges.factors import VehicleFactors
@@ -61,13 +62,13 @@ def compare(problem: FrameProblem, result: FrameResult | None = None) -> Compari
     bridge = problem.origin
     if not isinstance(bridge, Bridge):
         raise refuse("this is not a bridge file", 'A bridge file has kind = "bridge".')
-    has_traffic = any(train.roadway for train in problem.trains.values())
+    has_traffic = any(train.roadway for train in moving_loads(problem).values())
     if not bridge.loads and not has_traffic:
         raise refuse("there are no loads to compare the methods on", "Add [loads.NAME], or use plnframe run.")
     places = {name: _sections(bridge, load) for name, load in bridge.loads.items()}
     if sum(map(len, places.values())) * bridge.girder_count > MAX_ROWS:
         raise refuse(f"loads times sections times girders is more than the limit of {MAX_ROWS:,}", "Use fewer.")
-    result = result or analyse(replace(problem, trains={}))
+    result = result or analyse(problem)
     factors = {}
     if has_traffic and result.status is Status.OK:
         from plnframe.bridges.factors import distribution_factors

@@ -10,6 +10,7 @@ import numpy as np
 from plnframe.bridges.description import SAME_PLACE, Bridge
 from plnframe.bridges.grid import girder_member
 from plnframe.errors import refuse
+from plnframe.frames.building.faults import Faults
 from plnframe.frames.building.problem import build_problem
 from plnframe.frames.elements.action import Tangent
 from plnframe.frames.elements.members import Members
@@ -17,13 +18,14 @@ from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.system import System, factorise
 from plnframe.frames.model import Case, Material, Member, Model, Section, Support
 from plnframe.frames.recovery.envelopes import Effects
+from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import Floats, Ints
-from plnframe.traffic.building import MovingLoad
+from plnframe.traffic.building import MovingLoad, moving_loads
 from plnframe.traffic.deck_lanes import DeckLanes
 from plnframe.traffic.one_lane import OneLane
-from plnframe.traffic.roadway import Path, Track
+from plnframe.traffic.roadway import Track
 from plnframe.traffic.routes import UnitLoads
 
 MAX_FACTORS = 5_000  # girders times sections
@@ -70,7 +72,7 @@ def distribution_factors(problem: FrameProblem, bridge: Bridge) -> dict[str, Veh
         raise refuse(f"sections times girders is more than the limit of {MAX_FACTORS:,} factors", "Use fewer.")
     with np.errstate(all="ignore"):
         grid, beam = _factorised(problem.structure), _factorised(_single_beam(bridge))
-        trains = {name: train for name, train in problem.trains.items() if train.roadway}
+        trains = {name: train for name, train in moving_loads(problem).items() if train.roadway}
         return {name: _of_vehicle(bridge, grid, beam, train, asked) for name, train in trains.items()}
 
 
@@ -100,7 +102,7 @@ def _single_beam(bridge: Bridge) -> Structure:
         supports=dict.fromkeys(names, Support(uz="fixed", rx="fixed")),
         cases={"none": Case()},
     )
-    return build_problem(model)[0].structure
+    return build_problem(model, Faults()).structure
 
 
 def _factorised(structure: Structure) -> System:

@@ -10,7 +10,7 @@ from msgspec import structs
 from plnframe.bridges.checks import check
 from plnframe.bridges.description import SAME_PLACE, Bridge, Load
 from plnframe.errors import Fault
-from plnframe.frames.building.faults import InvalidModel
+from plnframe.frames.building.faults import Faults, InvalidModel
 from plnframe.frames.building.problem import build_problem
 from plnframe.frames.model import (
     Case,
@@ -26,6 +26,7 @@ from plnframe.frames.model import (
 )
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import Floats
+from plnframe.traffic.building import with_traffic
 
 _KEYS: dict[str | int, str] = {"moving": "vehicles", "cases": "loads"}
 
@@ -48,11 +49,13 @@ def cross_member(station: int, girder: int) -> str:
 def bridge_problem(bridge: Bridge) -> tuple[FrameProblem, list[Fault]]:
     """The grid, with the bridge as its origin, and its warnings. Raises InvalidModel."""
     check(bridge)
+    faults = Faults()
     try:
-        problem, warnings = build_problem(grid_model(bridge), origin=bridge)
+        problem = build_problem(grid_model(bridge), faults, origin=bridge)
+        problem = with_traffic(problem, faults)
     except InvalidModel as error:
         raise InvalidModel([_in_the_bridge_file(fault) for fault in error.faults]) from None
-    return problem, [_in_the_bridge_file(fault) for fault in warnings]
+    return problem, [_in_the_bridge_file(fault) for fault in faults.found]
 
 
 def _in_the_bridge_file(fault: Fault) -> Fault:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.dynamics.modes import NoModes, find_vibration
+from plnframe.dynamics.request import vibration_request
 from plnframe.dynamics.screens import vibration_warnings
 from plnframe.errors import Fault, unstable, warning
 from plnframe.frames.elements.action import Tangent
@@ -29,10 +30,11 @@ _LOOSE = 1e-8  # of a point's `slack_stiffness`: with less, it has only the trac
 
 
 @np.errstate(all="ignore")  # an overflow is found in the results, and reported
+@np.errstate(all="ignore")  # as in the engine, which reports an overflow
 def with_modes(result: FrameResult, max_iterations: int | None = None) -> FrameResult:
     """The result with the natural modes that its problem asks for, or with why there are none."""
-    request = result.problem.vibration
-    if request is None or result.method == "none":  # the whole frame has failed, and has said why
+    request = vibration_request(result.problem)
+    if result.method == "none":  # the whole frame has failed, and has said why
         return result
     try:
         frame = _stiffness(result.problem, request.preload, max_iterations)

@@ -2,12 +2,12 @@
 at nodes. A mass is a force over an acceleration, in seconds.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import isclose
 
 import numpy as np
 
-from plnframe.frames.building.faults import Faults, Path, suggestion
+from plnframe.frames.building.faults import Faults, Path, numbered, suggestion
 from plnframe.frames.model import DistributedLoad, Forces, Material, Model, NodalMass, VibrationTable
 from plnframe.frames.structure.frame import DIRECTIONS, Structure
 from plnframe.frames.structure.loads import FORCE, RAMP, UNIFORM, MemberLoads, merged
@@ -41,8 +41,14 @@ class VibrationRequest:
     gravity: float | None = None  # if the unit of length is known
 
 
-def with_vibration(problem: FrameProblem, asked: VibrationTable, materials: Ints, faults: Faults) -> FrameProblem:
-    """The problem with its masses. `materials` is the number of each member's. Raises InvalidModel."""
+def vibration_request(problem: FrameProblem) -> VibrationRequest:
+    """What `with_vibration` built."""
+    request: VibrationRequest = problem.requests["vibration"]
+    return request
+
+
+def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults) -> FrameProblem:
+    """The problem with its masses. Raises InvalidModel."""
     model, structure = problem.model, problem.structure
     g = gravity(model.units.length) if model.units and model.units.length in INCHES else None
     _refuse_what_does_not_combine(problem, asked, faults)
@@ -56,6 +62,8 @@ def with_vibration(problem: FrameProblem, asked: VibrationTable, materials: Ints
     for case, factor in factors.items():
         from_loads.add(case, factor / (g or np.nan))
     self_weight = sum(factor * float(model.cases[case].self_weight) for case, factor in factors.items())
+    numbers = numbered(model.materials)
+    materials = np.array([numbers[str(member.material)] for member in model.members.values()])
     density = densities(model, structure, materials, g, self_weight, faults)
     faults.raise_errors()
     request = VibrationRequest(
@@ -75,7 +83,7 @@ def with_vibration(problem: FrameProblem, asked: VibrationTable, materials: Ints
         cause = "rotary inertia is that of the members' own mass, and they have none"
         faults.error(("vibration", "rotary_inertia"), cause, "Give their material a density, or remove this.")
     faults.raise_errors()
-    return replace(problem, vibration=request)
+    return problem.with_request("vibration", request)
 
 
 def _refuse_what_does_not_combine(problem: FrameProblem, asked: VibrationTable, faults: Faults) -> None:

@@ -1,16 +1,16 @@
 """The one way into the stiffness engine: `analyse` takes a checked problem and gives its result.
 
-The equations are numbered, and the frame is checked for mechanisms. A linear frame is then factorised once for all its
-cases and moving loads, and its combinations are superposed (`linear/`). Any other frame has each case and combination
-brought to its own equilibrium (`nonlinear/`). `status.py` decides whether each solution may be shown, and
-`limits/` warns of members that would buckle in ways that the theory leaves out. Natural modes come last
-(`modes/`). A combination that holds a moving load or a patterned case gives a design envelope.
+The equations are numbered, and the frame is checked for mechanisms. A linear frame is then
+factorised once for all its cases, and its combinations are superposed (`linear/`). Any other frame
+has each case and combination brought to its own equilibrium (`nonlinear/`). `status.py` decides
+whether each solution may be shown, and `limits/` looks for what the theory leaves out.
 
-What only some frames need is imported where it is used, to keep start-up short.
+The engine knows no subject. Traffic, vibration, piles and steel call it, and add to its result.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,29 +35,36 @@ from plnframe.frames.status import (
 from plnframe.frames.structure.problem import FrameProblem
 
 
+class SolvedFrame(NamedTuple):
+    """A result and, if the frame is linear, its factorised stiffness and each case's response."""
+
+    result: FrameResult
+    system: System | None = None
+    responses: Mapping[str, Response] = {}
+
+
 def analyse(problem: FrameProblem, method: str | None = None, max_iterations: int | None = None) -> FrameResult:
     """Solve every case and combination. A frame that fails gives a result that says why; a wrong option raises."""
+    return solve_frame(problem, method, max_iterations).result
+
+
+def solve_frame(problem: FrameProblem, method: str | None, max_iterations: int | None) -> SolvedFrame:
+    """The same, for a caller who has more loads to put on the frame."""
     scheme = _substructure_scheme(problem, method)
     if max_iterations is not None and problem.is_linear and scheme in (None, "elimination"):
         raise refuse("--max-iterations does nothing for a linear frame that is solved directly", "Leave it out.")
     progress.note("Solving")
     try:
         with np.errstate(all="ignore"):  # an overflow is found in the results, and reported
-            equations = Equations(problem.structure)
-            result = _analyse_loads(problem, equations, scheme, max_iterations)
-            if problem.vibration:
-                from plnframe.dynamics.analysis import with_modes
-
-                result = with_modes(result, max_iterations)
-            return result
+            return _analyse_loads(problem, Equations(problem.structure), scheme, max_iterations)
     except np.linalg.LinAlgError:
         return _failed(problem, LOST_ALL_DIGITS)
 
 
-def _analyse_loads(problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None) -> FrameResult:
-    """The cases, the combinations and the traffic. A frame that has none of them may be unsupported."""
-    if problem.vibration and not problem.has_loads:
-        return FrameResult(problem, equations.pattern.method, Status.OK, {})
+def _analyse_loads(problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None) -> SolvedFrame:
+    """A frame that only vibrates may be unsupported."""
+    if problem.model.vibration and not problem.has_loads:
+        return SolvedFrame(FrameResult(problem, equations.pattern.method, Status.OK, {}))
     if movement := find_mechanism(problem.structure, equations.free_rotations):
         return _failed(problem, mechanism_error(movement))
     if problem.is_linear:
@@ -65,7 +72,7 @@ def _analyse_loads(problem: FrameProblem, equations: Equations, scheme: str | No
     from plnframe.frames.nonlinear.cases import solve_cases
 
     cases = solve_cases(problem, problem.reported, equations, limit)
-    return _frame_result(problem, equations.pattern.method, _screened(problem, equations, cases))
+    return SolvedFrame(_frame_result(problem, equations.pattern.method, _screened(problem, equations, cases)))
 
 
 def _substructure_scheme(problem: FrameProblem, method: str | None) -> str | None:
@@ -73,7 +80,7 @@ def _substructure_scheme(problem: FrameProblem, method: str | None) -> str | Non
     if method == "iterate":
         raise refuse("--method iterate is for PLNFRAM 4 decks", "Leave it out.")
     if method == "substructure" or (method is None and problem.model.substructures):
-        if problem.vibration and not problem.has_loads:
+        if problem.model.vibration and not problem.has_loads:
             raise refuse("substructures are for loads, and this frame has only [vibration]", "Leave them out.")
         if not problem.is_linear:
             raise refuse("--method substructure is for linear frames", "Leave it out.")
@@ -84,8 +91,8 @@ def _substructure_scheme(problem: FrameProblem, method: str | None) -> str | Non
     return None
 
 
-def _analyse_linear(problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None) -> FrameResult:
-    """Find the members' stiffness, assemble and factorise K, and solve K u = f for the cases and then the traffic."""
+def _analyse_linear(problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None) -> SolvedFrame:
+    """Find the members' stiffness, assemble and factorise K, and solve K u = f for the cases."""
     members = Members(problem.structure, Tangent())
     if scheme:
         from plnframe.frames.linear.substructures import by_substructures
@@ -100,12 +107,7 @@ def _analyse_linear(problem: FrameProblem, equations: Equations, scheme: str | N
         responses[name] = superposed([(responses[case], factor) for case, factor in factors.items()])
     cases = [_linear_case(name, responses[name], equations, problem.buckling_modes) for name in problem.reported]
     result = _frame_result(problem, method, _screened(problem, equations, cases))
-    if problem.influences or problem.trains or problem.enveloped:
-        from plnframe.traffic.analysis import with_traffic_results
-
-        assert isinstance(system, System)  # the iterations by substructures refuse traffic
-        result = with_traffic_results(result, system, responses)
-    return result
+    return SolvedFrame(result, system if isinstance(system, System) else None, responses)
 
 
 def _linear_case(name: str, response: Response, equations: Equations, modes: int) -> CaseResult:
@@ -154,6 +156,6 @@ def _buckling_warnings(case: CaseResult) -> Iterator[Fault]:
         yield warning("past_buckling", cause)
 
 
-def _failed(problem: FrameProblem, failure: Fault) -> FrameResult:
+def _failed(problem: FrameProblem, failure: Fault) -> SolvedFrame:
     cases = {name: failed_case(name, failure) for name in problem.reported}
-    return FrameResult(problem, "none", failure.status, cases, (failure,))
+    return SolvedFrame(FrameResult(problem, "none", failure.status, cases, (failure,)))

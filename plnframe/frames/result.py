@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from plnframe.dynamics.result import Vibration
     from plnframe.frames.recovery.buckling import Buckling
     from plnframe.frames.recovery.hinges import Hinge
-    from plnframe.traffic.influence import InfluenceLine
+    from plnframe.frames.recovery.influence import InfluenceLine
 
 
 class Extremes(NamedTuple):

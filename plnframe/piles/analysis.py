@@ -70,7 +70,7 @@ def _stability_in_clay(problem: FrameProblem, equations: Equations, case: CaseRe
     if case.carried is None or case.buckling is not None:
         return in_clay(case, equations, problem.order)
     alone = {case.name: problem.loading(case.name)}
-    linear = replace(problem, cases=alone, combinations={}, combinations_only=False, vibration=None)
+    linear = replace(problem, cases=alone, combinations={}, combinations_only=False)
     first_order = analyse(replace(linear, order=1, buckling_modes=1)).cases[case.name]
     return [estimate for estimate in in_clay(first_order, equations, 1) if estimate.factor < case.carried]
 

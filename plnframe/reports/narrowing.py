@@ -26,7 +26,9 @@ def narrowed(run: Run, selection: Selection) -> Run:
                 cause = f"--{flag} is not for PLNFRAM 4 decks, which have no {flag.removesuffix('s')}s"
                 raise refuse(cause, "Choose with --problem and --member.", source=source)
     frames = [each.frame.problem for each in chosen if each.frame]
-    cases = (name for each in frames for name in (*each.reported, *each.enveloped, *each.influences, *each.trains))
+    cases = (
+        name for each in frames for name in (*each.reported, *each.enveloped, *each.model.influence, *each.model.moving)
+    )
     in_service = [name for each in chosen if each.service for name in each.service.cases]
     _check(source, "case", selection.cases, (*cases, *in_service))
     _check(source, "node", selection.nodes, (name for each in frames for name in each.structure.node_names))

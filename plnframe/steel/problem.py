@@ -1,14 +1,20 @@
-"""A model with its shorthand spelled out, and then built."""
+"""A model built and solved with all its subjects: the one place that calls them in turn.
+
+A subject checks its own keys on the built frame, and adds its own part to the engine's result.
+Each is imported only for a model that uses it.
+"""
 
 from dataclasses import replace
 
 from msgspec import structs
 
 from plnframe.errors import Fault
+from plnframe.frames.analysis import analyse
 from plnframe.frames.building.faults import Faults, InvalidModel, Path
 from plnframe.frames.building.problem import build_problem
 from plnframe.frames.building.slips.real_values import warn_of_unreal_values
 from plnframe.frames.model import CurveTable, Model, Section
+from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.shorthand.spelling_out import SpellingOut
 from plnframe.steel.connections.plain import plain_connection
@@ -59,12 +65,24 @@ def _build(
         faults.raise_errors()
     problem: FrameProblem
     if model.uses_direct_analysis:
+        if model.moving:
+            cause = "[moving] is for linear frames, and the direct analysis method is of second order"
+            faults.error(("moving",), cause, "Remove one or the other.")
+            faults.raise_errors()
         from plnframe.steel.method.direct_analysis import build_for_design
 
         problem = build_for_design(model, plain, number, faults)
         warn_of_upward_gravity(problem, faults)
     else:
-        problem, _ = build_problem(plain, number, origin, faults)
+        problem = build_problem(plain, faults, number, origin)
+    if model.influence or model.moving or any(case.patterned for case in model.cases.values()):
+        from plnframe.traffic.building import with_traffic
+
+        problem = with_traffic(problem, faults)
+    if model.vibration:
+        from plnframe.dynamics.request import with_vibration
+
+        problem = with_vibration(problem, model.vibration, faults)
     if any(member.p_multiplier for member in model.members.values()):
         from plnframe.piles.analysis import check_multipliers
 
@@ -87,3 +105,30 @@ def _curve(table: CurveTable, path: Path, faults: Faults) -> CurveTable:
     from plnframe.piles.soil import soil_curves
 
     return soil_curves(table, path, faults)
+
+
+def solve_model(problem: FrameProblem, method: str | None, max_iterations: int | None) -> FrameResult:
+    """The engine's result, with what each subject adds. A design solves several problems so."""
+
+    def solve(problem: FrameProblem) -> FrameResult:
+        if "moving" in problem.requests:
+            from plnframe.traffic.analysis import analyse_with_traffic
+
+            result = analyse_with_traffic(problem, method, max_iterations)
+        else:
+            result = analyse(problem, method, max_iterations)
+        if "vibration" in problem.requests:
+            from plnframe.dynamics.analysis import with_modes
+
+            result = with_modes(result, max_iterations)
+        if problem.structure.actions["major"].foundation:
+            from plnframe.piles.analysis import with_piles
+
+            result = with_piles(result)
+        return result
+
+    if not problem.model.uses_direct_analysis:
+        return solve(problem)
+    from plnframe.steel.design import analyse_for_design
+
+    return analyse_for_design(problem, solve)

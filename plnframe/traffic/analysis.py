@@ -9,6 +9,7 @@ import numpy as np
 
 from plnframe import progress
 from plnframe.errors import Fault, error, note
+from plnframe.frames.analysis import solve_frame
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import System
 from plnframe.frames.recovery.envelopes import (
@@ -21,6 +22,7 @@ from plnframe.frames.recovery.envelopes import (
     is_movement,
     lever,
 )
+from plnframe.frames.recovery.influence import InfluenceLine, InfluenceRequest
 from plnframe.frames.result import FrameResult
 from plnframe.frames.status import case_result
 from plnframe.frames.structure.frame import Structure
@@ -28,9 +30,8 @@ from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads, merged,
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.linalg.arrays import Floats
 from plnframe.traffic.axles import PlainAxles
-from plnframe.traffic.building import MovingLoad
+from plnframe.traffic.building import MovingLoad, moving_loads
 from plnframe.traffic.deck_lanes import WHEELS, DeckLanes
-from plnframe.traffic.influence import InfluenceLine
 from plnframe.traffic.one_lane import OneLane, remembered
 from plnframe.traffic.patterns import PatternedCase
 from plnframe.traffic.routes import UnitLoads, wheel_loads
@@ -67,19 +68,21 @@ class MovingEnvelope(Envelope):
         return sizes
 
 
-def with_traffic_results(result: FrameResult, system: System, cases: Mapping[str, Response]) -> FrameResult:
-    """The result of a linear frame with all that its traffic gives. A part that fails adds an error.
-
-    `cases` are the responses to its load cases.
-    """
-    problem, lines, moving, findings = result.problem, {}, {}, []
-    shapes = system.solve([request.loading for request in problem.influences.values()])
-    for (name, request), shape in zip(problem.influences.items(), shapes, strict=True):
+@np.errstate(all="ignore")  # as in the engine, which reports an overflow
+def analyse_with_traffic(problem: FrameProblem, method: str | None, max_iterations: int | None) -> FrameResult:
+    """The result of a linear frame with all that its traffic gives. A part that fails adds an error."""
+    result, system, cases = solve_frame(problem, method, max_iterations)
+    if system is None:  # the whole frame has failed, and has said why
+        return result
+    influences: Mapping[str, InfluenceRequest] = problem.requests["influence"]
+    lines, moving, findings = {}, {}, []
+    shapes = system.solve([request.loading for request in influences.values()])
+    for (name, request), shape in zip(influences.items(), shapes, strict=True):
         if failures := _failures(system, f"influence '{name}'", [shape]):
             findings += failures
         else:
             lines[name] = InfluenceLine(request.description, request, shape)
-    for name, load in problem.trains.items():
+    for name, load in moving_loads(problem).items():
         trial = system.solve([_trial_loading(problem.structure, load)])
         if failures := _failures(system, f"moving load '{name}'", trial):
             findings += failures

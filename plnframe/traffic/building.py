@@ -2,20 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from plnframe.frames.building.faults import Faults
 from plnframe.frames.building.faults import Path as Place
 from plnframe.frames.model import Model, Moving, Units
+from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.structure.problem import FrameProblem, Terms
 from plnframe.linalg.arrays import Floats
 from plnframe.traffic.decks import deck_lanes, deck_of, roadway_of
 from plnframe.traffic.influence import influence_request
 from plnframe.traffic.patterns import check_patterned, loads_by_span
-from plnframe.traffic.roadway import Path, Roadway, Track, path_of
+from plnframe.traffic.roadway import Roadway, Track, path_of
 from plnframe.traffic.vehicles import LANE_KEYS, Traffic, is_design_traffic, traffic_of
 
 MAX_WHEEL_PLACES = 5_000_000  # stretches of a train's travel one way, times its axles
@@ -38,16 +38,9 @@ class MovingLoad:
     roadway: Roadway | None  # for design traffic on a deck. The lanes are then some of its places
 
 
-class Terms(NamedTuple):
-    """A combination that holds a moving load or a patterned case, and so gives a design envelope."""
-
-    factors: Mapping[str, float]  # in the order of the file
-    moving: tuple[str, ...] = ()  # those of its terms that are moving loads
-
-    @property
-    def formula(self) -> str:
-        """The combination as a sum."""
-        return " + ".join(f"{factor:g} {name}" for name, factor in self.factors.items()).replace("+ -", "- ")
+def moving_loads(problem: FrameProblem) -> Mapping[str, MovingLoad]:
+    """Those that `with_traffic` built."""
+    return dict(problem.requests.get("moving", {}))
 
 
 def with_traffic(problem: FrameProblem, faults: Faults) -> FrameProblem:
@@ -66,7 +59,7 @@ def with_traffic(problem: FrameProblem, faults: Faults) -> FrameProblem:
         for name, asked in model.moving.items()
     }
     faults.raise_errors()
-    return _with_terms(replace(problem, influences=influences, trains=trains), faults)
+    return _with_terms(problem.with_request("influence", influences).with_request("moving", trains), faults)
 
 
 def _moving_load(structure: Structure, asked: Moving, units: Units | None, place: Place, faults: Faults) -> MovingLoad:

@@ -9,19 +9,10 @@ import numpy as np
 from plnframe.frames.building.faults import Faults
 from plnframe.frames.building.faults import Path as Place
 from plnframe.frames.model import Moving, Units
+from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import Structure
 from plnframe.linalg.arrays import Floats, Ints, Mask
-from plnframe.traffic.roadway import (
-    NO_CROSSINGS,
-    ROUND_OFF,
-    Crossings,
-    LaneRule,
-    Path,
-    Roadway,
-    Track,
-    WheelLines,
-    code_rule,
-)
+from plnframe.traffic.roadway import NO_CROSSINGS, ROUND_OFF, Crossings, LaneRule, Roadway, Track, WheelLines, code_rule
 
 _PARALLEL = 1e-4  # of a girder's length: how far rounded coordinates may stray from a straight line
 _ON_GIRDER = 1e-9  # of the spacing: a wheel this close to a girder is on it, and on no cross-beam

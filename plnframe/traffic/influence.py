@@ -1,83 +1,25 @@
 """Influence lines and surfaces, as the deflected shapes that they are (the Müller-Breslau principle)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from plnframe.frames.building.faults import Faults, suggestion
 from plnframe.frames.building.faults import Path as Place
 from plnframe.frames.building.sections import ON_MEMBER
-from plnframe.frames.linear.response import Response
 from plnframe.frames.model import Influence
-from plnframe.frames.recovery.diagrams import QUANTITIES, SAME_VALUE, Points, points_on, quantities
+from plnframe.frames.recovery.diagrams import QUANTITIES, quantities
 from plnframe.frames.recovery.envelopes import is_movement, reaction_names
+from plnframe.frames.recovery.influence import InfluenceRequest
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, KINK, NO_MEMBER_LOADS, SLIP, Loading, MemberLoads
-from plnframe.linalg.arrays import Floats, Ints
-from plnframe.traffic.roadway import Path, path_of
+from plnframe.linalg.arrays import Floats
+from plnframe.traffic.roadway import path_of
 
 _INSIDE = 1e-13  # of the length: a section at the far end is moved this far in, to stay on the member
-
-
-@dataclass(frozen=True)
-class InfluenceRequest:
-    """One influence line or surface to draw."""
-
-    description: str
-    loading: Loading  # whose deflected shape is the influence line
-    direction: Floats  # of the unit load
-    path: Path | None
-    section: tuple[int, float] | None  # the member and the place of the quantity, if it is in one
-
-
-@dataclass(frozen=True, eq=False)
-class InfluenceLine:
-    """The value of one quantity, for a unit load at any point of any member."""
-
-    description: str
-    request: InfluenceRequest = field(repr=False)
-    shape: Response = field(repr=False)
-
-    def at(self, member: str, x: float | Sequence[float] | Floats) -> Floats:
-        """The ordinate at a distance, or at several, from the member's first node."""
-        members, distances = points_on(self.shape.structure, member, x)
-        return ordinates_of(
-            self.shape, self.request.direction, (members, distances, np.ones(len(members), bool))
-        ).reshape(np.shape(x))[()]
-
-    def ordinates(self, points: int) -> tuple[Ints, Floats, Floats]:
-        """Members, distances and values along the path, or over every member.
-
-        They are evenly spaced, and also on both sides of the quantity's own section.
-        """
-        structure, path, section = self.shape.structure, self.request.path, self.request.section
-        members = np.arange(len(structure.lengths)) if path is None else path.members
-        columns = []
-        for rank, member in enumerate(members.tolist()):
-            length = structure.lengths[member]
-            x, after = np.linspace(0, length, points), np.ones(points, bool)
-            if section and section[0] == member:
-                x = np.sort(np.append(x[np.abs(x - section[1]) > SAME_VALUE * length], [section[1]] * 2))
-                after = np.append(np.diff(x) > 0, True)
-            step = -1 if path is not None and path.backwards[rank] else 1
-            columns.append((np.full(len(x), member), x[::step], after[::step]))
-        members, x, after = map(np.concatenate, zip(*columns, strict=True))
-        return members, x, ordinates_of(self.shape, self.request.direction, (members, x, after))
 
 
 def downwards(structure: Structure) -> Floats:
     """The direction of a weight, in global axes."""
     return np.asarray(-np.eye(3)[structure.up])
-
-
-def ordinates_of(shape: Response, direction: Floats, points: Points) -> Floats:
-    """A shape's displacement at each point, in the direction of the unit load."""
-    structure, total = shape.structure, np.zeros(len(points[0]))
-    for name, action in structure.actions.items():
-        if name != "torsion" and (share := structure.axes[points[0], action.components[0]] @ direction).any():
-            total += share * shape.field(name)(*points).value[:, 0]
-    return total + 0.0
 
 
 def unit_break(structure: Structure, name: str, member: int, x: float) -> Loading:

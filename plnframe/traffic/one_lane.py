@@ -21,11 +21,12 @@ from plnframe.frames.recovery.envelopes import (
     places_of,
     rows_of,
 )
+from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
 from plnframe.linalg.arrays import Floats, Ints, Mask
 from plnframe.traffic.lines import SLIVER, Lines
 from plnframe.traffic.placing import Placings, worst_placings
-from plnframe.traffic.roadway import Path, Track
+from plnframe.traffic.roadway import Track
 from plnframe.traffic.routes import Route, UnitLoads
 from plnframe.traffic.vehicles import Traffic
 

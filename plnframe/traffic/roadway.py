@@ -11,36 +11,12 @@ from plnframe.frames.building.faults import Faults
 from plnframe.frames.building.faults import Path as Place
 from plnframe.frames.building.substructures import listed_members
 from plnframe.frames.model import Name
+from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import Structure
 from plnframe.linalg.arrays import Floats, Ints, Mask
 from plnframe.units import in_si
 
 ROUND_OFF = 1e-11  # of a path's length: closer places are one
-
-
-@dataclass(frozen=True)
-class Path:
-    """Members end to end."""
-
-    members: Ints
-    backwards: Mask  # run from their second node to their first
-    stations: Floats  # the distance along the path to each node
-
-    @property
-    def starts(self) -> Floats:
-        """The distance along the path to each member's first node."""
-        return np.where(self.backwards, self.stations[1:], self.stations[:-1])
-
-    def nodes(self, structure: Structure) -> Ints:
-        """The node at each station."""
-        ends = np.where(self.backwards[:, None], structure.ends[self.members, ::-1], structure.ends[self.members])
-        return np.append(ends[:, 0], ends[-1, 1])
-
-    def locate(self, distance: Floats) -> tuple[Ints, Floats]:
-        """The member at each distance along the path, and the distance x from its first node."""
-        step = np.clip(np.searchsorted(self.stations, distance, "right") - 1, 0, len(self.members) - 1)
-        x = np.where(self.backwards[step], self.stations[step + 1] - distance, distance - self.stations[step])
-        return self.members[step], np.clip(x, 0, np.diff(self.stations)[step])
 
 
 def path_of(structure: Structure, names: Sequence[Name], place: Place, faults: Faults) -> Path:

@@ -20,7 +20,7 @@ def model(vibration=None, case=None, material=STEEL, units=UNITS, **options):
 def request(data):
     deck = plnframe.read(data)
     assert not deck.faults
-    return deck.problems[0].vibration
+    return deck.problems[0].requests["vibration"]
 
 
 def said(data):
@@ -34,7 +34,7 @@ def said(data):
 def on_members(data):
     """The mass that each member carries, and its moment about the member's far end."""
     (problem,) = plnframe.read(data).problems
-    seen = problem.vibration.added.seen_from_ends(problem.structure.lengths)
+    seen = problem.requests["vibration"].added.seen_from_ends(problem.structure.lengths)
     return np.array([seen.shear(), seen.moment()]).T
 
 
@@ -87,7 +87,7 @@ def test_self_weight_is_counted_once():
     found = request(data)
     assert (found.density.tolist(), len(found.added.size), found.nodal.any()) == ([7.85], 0, False)
     data["cases"]["load"]["self_weight"] = 1.1
-    assert plnframe.read(data).problems[0].vibration.density == pytest.approx([1.1 * 7.85])
+    assert plnframe.read(data).problems[0].requests["vibration"].density == pytest.approx([1.1 * 7.85])
     assert "1.1 times" in said(data)[0][2]
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from plnframe.errors import Fault
 from plnframe.frames.building.actions import END_WORDS, build_actions
 from plnframe.frames.building.arms import build_links, build_offsets
 from plnframe.frames.building.curves import connection_curve, named_curve
@@ -30,14 +29,13 @@ MAX_RESULT_VALUES = 200_000_000  # end forces, over all cases and combinations
 
 @np.errstate(all="ignore")  # absurd sizes overflow, and the solution reports that
 def build_problem(
-    model: Model, number: int = 1, origin: object = None, faults: Faults | None = None, stiffness_factor: float = 1.0
-) -> tuple[FrameProblem, list[Fault]]:
-    """The problem and its warnings, for a model with no steel shorthand in it. Raises InvalidModel with its errors.
+    model: Model, faults: Faults, number: int = 1, origin: object = None, stiffness_factor: float = 1.0
+) -> FrameProblem:
+    """The problem, for a model with no steel shorthand in it. Raises InvalidModel with its errors.
 
-    `faults` holds what the caller has already found. `stiffness_factor` scales every stiffness, as the direct analysis
+    Warnings are added to `faults`. `stiffness_factor` scales every stiffness, as the direct analysis
     method asks.
     """
-    faults = faults or Faults()
     _check_size(model, faults)
     structure, materials = _structure(model, stiffness_factor, faults)
     cases = {name: CaseBuilder(model, structure, materials, name, faults).build() for name in model.cases}
@@ -56,15 +54,7 @@ def build_problem(
     if model.substructures:
         problem = replace(problem, parts=named_parts(problem, model.substructures, faults))
         faults.raise_errors()
-    if model.influence or model.moving or any(case.patterned for case in model.cases.values()):
-        from plnframe.traffic.building import with_traffic
-
-        problem = with_traffic(problem, faults)
-    if model.vibration:
-        from plnframe.dynamics.request import with_vibration
-
-        problem = with_vibration(problem, model.vibration, materials, faults)
-    return problem, faults.found
+    return problem
 
 
 def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, Ints]:

@@ -40,7 +40,7 @@ def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> It
             shear, bends = _across(response, action, 0.0 if axial is None else axial.greatest)
             is_sheared[action] |= shear
             is_bent |= bends
-    if problem.trains or problem.influences:  # a moving load can reach any member
+    if problem.model.moving or problem.model.influence:  # a moving load can reach any member
         for loaded in (is_bent, is_sheared["major"], is_sheared["minor"]):
             loaded |= ~structure.is_bar
         is_sheared["minor"] &= structure.kind == "space"

@@ -47,7 +47,7 @@ def by_substructures(
 ) -> tuple["System | IteratedSystem", str]:
     """The frame ready to be solved by the scheme, and the name of the method. `limit` is the most sweeps."""
     structure, pattern, options = problem.structure, equations.pattern, problem.model.substructures
-    if scheme != "elimination" and (problem.influences or problem.trains or structure.is_inextensible.any()):
+    if scheme != "elimination" and (problem.model.influence or problem.model.moving or structure.is_inextensible.any()):
         cause = 'the iteration by substructures is not for influence lines, moving loads or A = "rigid"'
         raise refuse(cause, 'Use scheme = "elimination" under [substructures], or --method direct.')
     parts = automatic_parts(structure, options.count if options else None) if problem.parts is None else problem.parts

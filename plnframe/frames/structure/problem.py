@@ -1,10 +1,8 @@
 """A frame with its loads, and what is asked of it."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +11,17 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined
 from plnframe.linalg.arrays import Floats, Ints
 
-if TYPE_CHECKING:  # most frames have none of these
-    from plnframe.dynamics.request import VibrationRequest
-    from plnframe.traffic.building import MovingLoad, Terms
-    from plnframe.traffic.influence import InfluenceRequest
+
+class Terms(NamedTuple):
+    """A combination that holds a moving load or a patterned case, and so gives a design envelope."""
+
+    factors: Mapping[str, float]  # in the order of the file
+    moving: tuple[str, ...] = ()  # those of its terms that are moving loads
+
+    @property
+    def formula(self) -> str:
+        """The combination as a sum."""
+        return " + ".join(f"{factor:g} {name}" for name, factor in self.factors.items()).replace("+ -", "- ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +39,14 @@ class FrameProblem:
     combinations_only: bool = False
     notional: Mapping[str, Floats] = field(default_factory=dict)  # nodal loads added to a combination
     squash_loads: Floats | None = None  # given when compression is to soften the members
-    influences: Mapping[str, InfluenceRequest] = field(default_factory=dict)
-    trains: Mapping[str, MovingLoad] = field(default_factory=dict)
     parts: Ints | None = None  # the substructure of each member, if the model names them
     softened_together: Ints | None = None  # a number for each member: those that share one share their least tau_b
-    vibration: VibrationRequest | None = None
+    requests: Mapping[str, Any] = field(default_factory=dict)  # what each subject built for itself
     enveloped: Mapping[str, Terms] = field(default_factory=dict)  # what has a design envelope. Not in `combinations`
     patterns: Mapping[str, Mapping[str, Loading]] = field(default_factory=dict)  # by patterned case and span
+
+    def with_request(self, key: str, request: object) -> "FrameProblem":
+        return replace(self, requests={**self.requests, key: request})
 
     @property
     def is_linear(self) -> bool:
@@ -55,7 +61,7 @@ class FrameProblem:
     @property
     def has_loads(self) -> bool:
         """Whether there is anything to solve besides natural modes."""
-        return bool(self.reported or self.influences or self.trains or self.enveloped)
+        return bool(self.reported or self.model.influence or self.model.moving or self.enveloped)
 
     @property
     def every_combination(self) -> Mapping[str, Mapping[str, float]]:

@@ -48,9 +48,7 @@ def build_for_design(model: Model, plain: Model, number: int, faults: Faults) ->
     plain = structs.replace(plain, materials=with_shear_moduli(plain), analysis=second_order)
 
     # C2.3: the frame at 0.8 of its stiffness, softened further by tau_b as it nears Pns.
-    strength, _ = build_problem(
-        structs.replace(plain, combinations=for_strength), number, None, faults, STIFFNESS_FACTOR
-    )
+    strength = build_problem(structs.replace(plain, combinations=for_strength), faults, number, None, STIFFNESS_FACTOR)
     structure, index = strength.structure, numbered(model.materials)
     materials = np.array([index[str(member.material)] for member in plain.members.values()])
     material_values(plain, materials, "Fy", ~structure.is_bar, "the direct analysis method", faults)
@@ -65,7 +63,9 @@ def build_for_design(model: Model, plain: Model, number: int, faults: Faults) ->
         if combinations:  # at nominal stiffness. Its warnings are those already given for strength
             faults.raise_errors()
             no_buckling = structs.replace(second_order, buckling_modes=0)
-            service, _ = build_problem(structs.replace(plain, combinations=combinations, analysis=no_buckling), number)
+            service = build_problem(
+                structs.replace(plain, combinations=combinations, analysis=no_buckling), Faults(), number
+            )
             service = replace(service, model=model)
     return DesignProblem(
         **{field.name: getattr(strength, field.name) for field in fields(strength)},

@@ -217,7 +217,12 @@ def test_own_vehicles_load_lanes_together_with_their_factors():
     ],
 )
 def test_the_codes_count_their_lanes(vehicle, width, lanes, lane_width):
-    roadway = plnframe.read(bridge({"vehicle": vehicle, "roadway": [-1, width - 1]})).problems[0].trains["LL"].roadway
+    roadway = (
+        plnframe.read(bridge({"vehicle": vehicle, "roadway": [-1, width - 1]}))
+        .problems[0]
+        .requests["moving"]["LL"]
+        .roadway
+    )
     assert (roadway.most_lanes, roadway.rule.width) == (lanes, pytest.approx(lane_width))
 
 

@@ -58,7 +58,7 @@ class FrameSubject(Subject):
             "shares": isinstance(problem.origin, Bridge),
             "influence": self.names("influence"),
             "envelope": self.names("envelope"),
-            "modes": problem.vibration,
+            "modes": problem.model.vibration,
         }
         without_loads = ("structure", "sections", "ratios", "influence", "envelope", "modes")
         self.kinds = [kind for kind, does in applies.items() if does and (problem.cases or kind in without_loads)]
@@ -83,7 +83,7 @@ class FrameSubject(Subject):
 
     def modes(self, kind: str) -> int:
         if kind == "modes":
-            return self._problem.vibration.modes if self._problem.vibration else 0
+            return self._problem.model.vibration.modes if self._problem.model.vibration else 0
         return self._problem.buckling_modes
 
     def names(self, kind: str) -> list[str]:
@@ -92,8 +92,8 @@ class FrameSubject(Subject):
         if kind == "curves":
             return used_curves(self._problem.structure)
         if kind == "envelope":
-            return list(dict.fromkeys([*self._problem.enveloped, *self._problem.trains]))
-        return list(self._problem.influences if kind == "influence" else ())
+            return list(dict.fromkeys([*self._problem.enveloped, *self._problem.model.moving]))
+        return list(self._problem.model.influence if kind == "influence" else ())
 
     def usual(self) -> list[str]:
         left_out = ("buckling", "curves", "influence", "envelope", "modes") if self._problem.cases else ()

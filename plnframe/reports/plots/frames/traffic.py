@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import FrameResult
 from plnframe.linalg.arrays import largest
 from plnframe.reports.plots.drawing.page import BLUE, INK, RED, Panel, figure_text, plain
@@ -15,7 +16,6 @@ from plnframe.reports.plots.frames.combinations import envelope_panels
 from plnframe.reports.plots.frames.scene import points_on
 from plnframe.reports.tables.frames.traffic import notes_on
 from plnframe.reports.tables.units import ShownUnit
-from plnframe.traffic.influence import InfluenceLine
 
 _NOISE = 1e-7  # of the largest value
 _MOST_NODES_NAMED = 16

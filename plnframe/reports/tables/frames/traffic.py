@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, cast
 
 from plnframe.frames.recovery.envelopes import Envelope, Extreme, is_movement
+from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import FORCES
 from plnframe.linalg.arrays import largest
@@ -14,7 +15,7 @@ from plnframe.reports.tables.frames.columns import diagram_table, kind_of, no_re
 from plnframe.reports.tables.frames.greatest import greatest_blocks
 from plnframe.reports.tables.greatest import Greatest, Group, greatest_table, worst_of
 from plnframe.reports.tables.table import Block, Column, Entry, Kind, Line, Table, facts, filled, of_case, series_table
-from plnframe.traffic.influence import InfluenceLine
+from plnframe.traffic.building import moving_loads
 from plnframe.traffic.one_lane import Arrangement
 from plnframe.traffic.patterns import LoadedSpans
 
@@ -99,7 +100,7 @@ def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iter
 
 
 def _moving_load(result: FrameResult, name: str, points: int | None) -> Iterator[Block]:
-    load = result.problem.trains[name]
+    load = moving_loads(result.problem)[name]
     yield Line(f"Moving load {name}", "heading")
     yield Line("The load alone, run both ways. 'Front' is the distance of its first axle along the path.", "note")
     if not load.is_plain:

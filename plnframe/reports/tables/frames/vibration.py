@@ -6,7 +6,7 @@ from math import isclose
 
 import numpy as np
 
-from plnframe.dynamics.request import VibrationRequest
+from plnframe.dynamics.request import VibrationRequest, vibration_request
 from plnframe.dynamics.result import ModeShape, Vibration
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.problem import FrameProblem
@@ -60,8 +60,8 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
 
 
 def _parts(result: FrameResult) -> tuple[Vibration, VibrationRequest]:
-    assert result.vibration and result.problem.vibration
-    return result.vibration, result.problem.vibration
+    assert result.vibration
+    return result.vibration, vibration_request(result.problem)
 
 
 def _total_mass(result: FrameResult) -> str:

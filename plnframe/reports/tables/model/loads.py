@@ -68,7 +68,7 @@ def _combinations(problem: FrameProblem, title: str) -> Table:
     """The factors as a column for each case, or as a sum if there are too many cases."""
     combinations = problem.every_combination
     columns = [Column("Combination", Kind.CASE, list(combinations))]
-    terms = dict.fromkeys([*problem.cases, *problem.trains])
+    terms = dict.fromkeys([*problem.cases, *problem.model.moving])
     cases = [case for case in terms if any(case in factors for factors in combinations.values())]
     if len(cases) <= _MOST_FACTOR_COLUMNS:
         columns += [Column(case, Kind.RATIO, [each.get(case) for each in combinations.values()]) for case in cases]
