@@ -14,9 +14,10 @@ from plnframe.version import __version__
 
 if TYPE_CHECKING:
     from plnframe.api import convert, format, plot, read, report, solve, tables, write
+    from plnframe.base.findings import Fault, InputError, PlnframeError, Status
     from plnframe.documents import Deck, InvalidProblem, Run
-    from plnframe.errors import Fault, InputError, PlnframeError, Status
-    from plnframe.frames.model import (
+    from plnframe.frames.result import CaseResult, FrameResult
+    from plnframe.model.schema import (
         Analysis,
         Beams,
         Braces,
@@ -51,7 +52,6 @@ if TYPE_CHECKING:
         VariableSpacing,
         VibrationTable,
     )
-    from plnframe.frames.result import CaseResult, FrameResult
     from plnframe.stations.model import Problem
     from plnframe.stations.result import ProblemResult
 
@@ -112,7 +112,7 @@ __all__ = [
 ]
 
 # Searched in this order on first use, so that a command pays only for what it needs.
-_HOMES = ("errors", "documents", "api", "frames.model", "stations.model", "stations.result", "frames.result")
+_HOMES = ("base.findings", "documents", "api", "model.schema", "stations.model", "stations.result", "frames.result")
 
 
 def __getattr__(name: str) -> object:

@@ -7,9 +7,9 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from plnframe.display import Summarised, brief, counted, listed, note_origin
-from plnframe.errors import CHECK_FAILED, Fault, HasFindings, InputError, PlnframeError, Status, worst
-from plnframe.options import EVERYTHING, Options, Selection
+from plnframe.base.display import Summarised, brief, counted, listed, note_origin
+from plnframe.base.findings import CHECK_FAILED, Fault, HasFindings, InputError, PlnframeError, Status, worst
+from plnframe.base.options import EVERYTHING, Options, Selection
 from plnframe.stations import OfStations
 
 if TYPE_CHECKING:  # a 1967 deck runs without NumPy, and a frame without the 1967 engine

@@ -12,7 +12,7 @@ from support import BENT, DECKS, ROOT, cli
 
 from plnframe import api
 from plnframe.api import solving
-from plnframe.archive.batch.work import examine
+from plnframe.batch.work import examine
 
 README, DOCS = ROOT / "README.md", ROOT / "docs"
 PAGES = [README, *sorted(DOCS.rglob("*.md"))]
@@ -52,7 +52,7 @@ def workspace(tmp_path, monkeypatch):
 
     for module in (api, solving):
         monkeypatch.setattr(module, "solve_with_clock", solve_once)
-    monkeypatch.setattr("plnframe.archive.batch.run.run_tasks", run_here)
+    monkeypatch.setattr("plnframe.batch.run.run_tasks", run_here)
     monkeypatch.chdir(tmp_path)
 
 

@@ -6,8 +6,8 @@ import pytest
 from msgspec import inspect
 from support import ROOT, cli
 
-from plnframe.bridges.description import Bridge
-from plnframe.frames.model import Model
+from plnframe.model.schema import Model
+from plnframe.traffic.bridges.description import Bridge
 
 REFERENCE, THEORY = ROOT / "docs/reference", ROOT / "docs/theory"
 PAGES = sorted({*REFERENCE.glob("*.md"), THEORY / "stiffness-method.md"} - {REFERENCE / "commands.md"})

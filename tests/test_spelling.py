@@ -1,6 +1,6 @@
 import pytest
 
-from plnframe.spelling import suggestion
+from plnframe.base.spelling import suggestion
 
 
 @pytest.mark.parametrize(

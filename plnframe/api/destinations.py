@@ -10,13 +10,13 @@ import stat
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from plnframe.errors import InputError, error
-from plnframe.files import StrPath, check_destination, write_whole
-from plnframe.formats.detection import detect_model_file
-from plnframe.formats.inputs import load
-from plnframe.formats.plnfram.printout.signature import is_printout
-from plnframe.formats.signatures import detect
-from plnframe.formats.text import card_images, decode
+from plnframe.base.files import StrPath, check_destination, write_whole
+from plnframe.base.findings import InputError, error
+from plnframe.base.text import card_images, decode
+from plnframe.inputs import load
+from plnframe.model_files.detection import detect_model_file
+from plnframe.programs.plnfram.printout.signature import is_printout
+from plnframe.programs.signatures import detect
 
 # What a suffix promises, and how to get such a file. Others, such as .out, promise nothing.
 _PROMISES = {
@@ -136,7 +136,7 @@ def _input_held(name: str) -> str | None:
         with open(name, "rb") as stream:
             head = stream.read(_HEAD)
             if head.startswith(b"PK\x03\x04"):
-                from plnframe.formats.workbook.package import holds_results
+                from plnframe.model_files.workbook.sheets import holds_results
 
                 return None if holds_results(stream) else "a workbook or an archive of your own"
         if not head or head.startswith((b"%PDF-", b"\x89PNG")):
@@ -169,7 +169,7 @@ def _has_cards(text: str) -> bool:
 
 def _is_own_listing(text: str) -> bool:
     """A scan or a transcription may be the only copy of its deck. Its pages start otherwise."""
-    from plnframe.reports.listings.plnfram import PROGRAM_LINE
+    from plnframe.programs.plnfram.listing import PROGRAM_LINE
 
     heading = f"{PROGRAM_LINE}\n"
     has_page_breaks = text.count(heading) == 1 + text.count(f"\f{heading}")

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
+from plnframe.base.files import StrPath
+from plnframe.base.findings import Fault, InputError, Status, refuse
+from plnframe.base.options import Names, Selection, format_of_name, patterns
 from plnframe.documents import Deck, Run
-from plnframe.errors import Fault, InputError, Status, refuse
-from plnframe.files import StrPath
-from plnframe.options import Names, Selection, format_of_name, patterns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,7 +45,7 @@ def format(
     each member, and `hinges` the rotations of pinned ends. `problems`, `cases`, `members` and `nodes` narrow what is
     shown. Each is a name, a pattern such as "B*", or a list of them.
     """
-    from plnframe.reports.output import write
+    from plnframe.outputs.choice import write
 
     run = _narrowed(run, problems=problems, cases=cases, members=members, nodes=nodes, hinges=hinges)
     return write(run, output_format, points)
@@ -64,7 +64,7 @@ def write(
 
     Only with `force` does it replace a deck, a model or a read-only file.
     """
-    from plnframe.reports.output import file_bytes
+    from plnframe.outputs.choice import file_bytes
 
     output_format = output_format or format_of_name(os.fspath(path))
     target = _destination(path, output_format, _as_run(run).deck, force)
@@ -73,7 +73,7 @@ def write(
 
 def tables(run: Run, *, points: int | None = None, **chosen: Unpack[Narrowing]) -> "dict[str, DataFrame]":
     """Each kind of table as a pandas data frame, with a row for each item of each case of each problem."""
-    from plnframe.reports.output import data_frames
+    from plnframe.outputs.choice import data_frames
 
     frames = data_frames(_narrowed(_solved(run), **chosen), points)
     if run.status is not Status.OK:  # or the greatest of a column might pass for that of every case
@@ -93,14 +93,13 @@ def plot(
     name: str | None = None,
 ) -> "Figure":
     """One problem of a run as a matplotlib figure. A deck is not solved, so it shows only its structure."""
-    from plnframe.reports.plots.figures import require_matplotlib
+    from plnframe.outputs.figures import require_matplotlib
 
     require_matplotlib()
-    from plnframe.conversion.convert import choose_problem
-    from plnframe.reports.plots.choice import drawing
-    from plnframe.reports.plots.drawing.page import as_figure
-    from plnframe.reports.plots.subject import Request
-    from plnframe.reports.problems import messages
+    from plnframe.outputs.plots import drawing
+    from plnframe.programs.conversion import choose_problem
+    from plnframe.programs.outcomes import messages
+    from plnframe.reports.drawing.page import Request, as_figure
 
     kinds = (show,) if isinstance(show, str) else tuple(dict.fromkeys(show))
     if isinstance(source, Deck):
@@ -129,10 +128,10 @@ def report(run: Run, path: StrPath | None = None, *, force: bool = False, **chos
 
 def report_text(run: Run) -> tuple[str, list[Fault]]:
     """The report, and a warning if it has no figures."""
-    from plnframe.reports.html import report as html_report
+    from plnframe.outputs import report as html_report
 
     if (data := run.deck.data) is None:  # a dict has no file, so the report shows it as one
-        from plnframe.conversion.convert import model_text
+        from plnframe.programs.conversion import model_text
 
         data = model_text(run.deck, 0).encode(errors="replace")
     options = replace(run.options, selection=run.selection)
@@ -147,7 +146,7 @@ def report_text(run: Run) -> tuple[str, list[Fault]]:
 
 def convert(deck: Deck, path: StrPath | None = None, *, problem: int | None = None, force: bool = False) -> str | None:
     """Write a model file, a workbook or a clean deck, by the suffix of `path`. With none, give the model as TOML."""
-    from plnframe.conversion.by_suffix import converted
+    from plnframe.programs.conversion import converted
 
     if not isinstance(deck, Deck):
         raise TypeError(f"expected the Deck that plnframe.read gives, not {type(deck).__name__}")
@@ -164,7 +163,7 @@ def convert(deck: Deck, path: StrPath | None = None, *, problem: int | None = No
 def _narrowed(
     run: Run, *, problems: Names = (), cases: Names = (), members: Names = (), nodes: Names = (), hinges: bool = False
 ) -> Run:
-    from plnframe.reports.narrowing import narrowed
+    from plnframe.outputs.choice import narrowed
 
     return narrowed(run, Selection(patterns(problems), patterns(cases), patterns(members), patterns(nodes), hinges))
 
@@ -177,7 +176,7 @@ def _as_run(run: object) -> Run:
 
 def _solved(run: Run) -> Run:
     """Refuse a run with no valid problem, for which the commands write nothing."""
-    from plnframe.reports.problems import has_results, messages
+    from plnframe.programs.outcomes import has_results, messages
 
     if not has_results(_as_run(run)):
         raise InputError(*messages(run))

@@ -5,21 +5,21 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from plnframe.display import Summarised
+from plnframe.base.display import Summarised
+from plnframe.base.findings import Fault, InputError, refuse
+from plnframe.base.options import MAX_ITERATIONS, METHODS, Blanks, Options
 from plnframe.documents import Deck, InvalidProblem, Run, note_origins
-from plnframe.errors import Fault, InputError, refuse
-from plnframe.formats.inputs import load, parse
-from plnframe.options import MAX_ITERATIONS, METHODS, Blanks, Options
+from plnframe.inputs import load, parse
 from plnframe.stations import OfStations
 
 if TYPE_CHECKING:
-    from plnframe.frames.model import Model
+    from plnframe.model.schema import Model
 
 Source: TypeAlias = "str | os.PathLike[str] | bytes | Mapping[str, Any] | Model"
 
 
 def _summary_html(shown: Summarised) -> str:
-    from plnframe.reports.notebook import summary_html
+    from plnframe.outputs.report import summary_html
 
     return summary_html(shown)
 
@@ -48,7 +48,7 @@ def read(
         deck = read_named(load(source), os.fspath(source), options)
         deck = replace(deck, path=os.path.abspath(source))
     else:
-        from plnframe.formats.model_file.reader import read_data
+        from plnframe.model_files.reader import read_data
 
         if input_format is not None:
             raise refuse("a dict has no input format", "Leave out input_format.")
@@ -96,7 +96,7 @@ def solve_with_clock(
                 continue
             if clock:
                 raise refuse("--timing is for the listing of PLNFRAM 4 decks", "Leave it out.")
-            from plnframe.steel.problem import solve_model
+            from plnframe.subjects import solve_model
 
             results.append(solve_model(problem, method, max_iterations))
         except InputError as error:

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from plnframe.base.findings import error, printable, refuse
+from plnframe.base.options import Options
 from plnframe.cli.common import emit, force_option, run_options, strict_option, tell
-from plnframe.errors import error, printable, refuse
-from plnframe.options import Options
 
 if TYPE_CHECKING:
-    from plnframe.archive.batch.run import Batch
-    from plnframe.archive.batch.summary import Totals
+    from plnframe.batch.run import Batch
+    from plnframe.batch.summary import Totals
 
 MAX_JOBS = 1024
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -62,8 +62,8 @@ def batch(
       plnframe batch "archive/**/*.dat" -o results --method direct --resume
       plnframe batch decks -o results --golden golden_outputs --junit results/junit.xml
     """
-    from plnframe.archive.batch.request import Request
-    from plnframe.archive.batch.run import prepare
+    from plnframe.batch.inputs import Request
+    from plnframe.batch.run import prepare
 
     if jobs is not None and cluster is not None:
         raise refuse("--jobs does not apply to a cluster", "Leave it out: the cluster's workers set the number.")
@@ -111,9 +111,9 @@ def _progress(total: int) -> Iterator[Callable[[], None]]:
 
 def _show(ready: "Batch", totals: "Totals") -> None:
     """The first failures, the decks by status, and where the reports are."""
-    from plnframe.archive.batch.summary import LISTED, NO_DECK
-    from plnframe.reports.tables.table import Column, Kind, Table, filled
-    from plnframe.reports.writers.text import render
+    from plnframe.batch.summary import LISTED, NO_DECK
+    from plnframe.reports.table import Column, Kind, Table, filled
+    from plnframe.reports.text import render
 
     request, plan = ready.request, ready.plan
     tell(*plan.notes)

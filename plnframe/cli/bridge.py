@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import click
 
+from plnframe.base.findings import InputError, Status, warning
 from plnframe.cli.common import emit, load_input, output_file, table_options, tell, text_format_for
-from plnframe.errors import InputError, Status, warning
 
 
 @click.command()
@@ -24,14 +24,12 @@ def bridge(ctx: click.Context, /, file: str, output: str | None, output_format: 
       plnframe bridge decks/bridge_five_girders.toml
       plnframe bridge decks/bridge_five_girders.toml --format csv -o shares.csv
     """
-    from plnframe.bridges.comparison import compare
-    from plnframe.formats.inputs import parse
+    from plnframe.base.options import Options
     from plnframe.frames.structure.problem import FrameProblem
-    from plnframe.options import Options
-    from plnframe.reports.json.bridge import bridge_json
-    from plnframe.reports.tables.bridge import bridge_blocks, every_moment, vehicle_notes
-    from plnframe.reports.writers.csv import wide_csv
-    from plnframe.reports.writers.text import render
+    from plnframe.inputs import parse
+    from plnframe.reports.text import render, wide_csv
+    from plnframe.traffic.bridges.comparison import compare
+    from plnframe.traffic.bridges.tables import bridge_blocks, bridge_json, every_moment, vehicle_notes
 
     output_format = text_format_for(output, output_format)
     target = output_file(output, output_format, file, force)

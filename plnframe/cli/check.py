@@ -8,12 +8,12 @@ from typing import Any
 
 import click
 
+from plnframe.base.display import counted
+from plnframe.base.findings import InputError, Status, printable, warning
+from plnframe.base.options import Options
 from plnframe.cli.common import emit, load_input, reading_options, strict_option, tell
-from plnframe.display import counted
-from plnframe.errors import InputError, Status, printable, warning
-from plnframe.formats.cards.layout import Record
-from plnframe.formats.inputs import parse
-from plnframe.options import Options
+from plnframe.inputs import parse
+from plnframe.programs.cards.layout import Record
 
 
 @click.command()

@@ -1,16 +1,20 @@
-"""Options, input and output that several commands share."""
+"""Options, input, output and the line of progress that several commands share."""
 
 import errno
 import sys
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import fields
+from threading import Event, Thread
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from plnframe.errors import Fault, refuse
-from plnframe.files import is_terminal
-from plnframe.options import (
+from plnframe.base import progress
+from plnframe.base.files import is_terminal
+from plnframe.base.findings import Fault, printable, refuse
+from plnframe.base.options import (
     INPUT_FORMATS,
     MAX_ITERATIONS,
     MAX_POINTS,
@@ -140,7 +144,7 @@ def table_options(command: Command) -> Command:
 
 def load_input(file: str) -> tuple[bytes, str]:
     """The bytes of a file or of standard input, and the name that messages give it."""
-    from plnframe.formats.inputs import load, load_stream
+    from plnframe.inputs import load, load_stream
 
     if file != "-":
         return load(file), file
@@ -204,3 +208,35 @@ def tell(*faults: Fault) -> None:
         label = f"{fault.label}:"
         coloured = click.style(label, fg="red" if fault.stops else "yellow", bold=True)
         click.echo(str(fault).replace(label, coloured, 1), err=True)
+
+
+_QUIET_SECONDS = 1.0
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield
+        return
+    done = Event()
+    thread = Thread(target=_show, args=(done, time.monotonic()), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def _show(done: Event, start: float) -> None:
+    if done.wait(_QUIET_SECONDS):  # a short run does not even pay for importing rich
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    def line() -> Text:
+        return Text(f"{printable(progress.current())} ({time.monotonic() - start:.0f} s)", no_wrap=True)
+
+    with Console(stderr=True).status(line()) as status:
+        while not done.wait(0.2):
+            status.update(line())

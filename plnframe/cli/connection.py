@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import click
 
+from plnframe.base.findings import Fault, InputError, refuse
+from plnframe.base.options import MAX_POINTS
 from plnframe.cli.common import emit, load_input, output_file, table_options, tell, text_format_for
-from plnframe.errors import Fault, InputError, refuse
-from plnframe.options import MAX_POINTS
 
 if TYPE_CHECKING:  # so that --help does not load NumPy
-    from plnframe.frames.model import Connection, Units
+    from plnframe.model.schema import Connection, Units
     from plnframe.steel.connections.fitting import Fit
 
 _POOR_FIT = 0.12  # the largest deviation in Table 3-1 of Frye (1971)
@@ -58,9 +58,8 @@ def curve(
       plnframe connection curve power stiffness=60000 ultimate=220 n=1.5
       plnframe connection curve eave --model decks/sway_portal.toml
     """
-    from plnframe.formats.specimens import sizes_text
-    from plnframe.reports.connection_curves import write_curve
-    from plnframe.steel.connections.tabulation import checked_curve, described_connection, tabulate
+    from plnframe.steel.connections.curves import checked_curve, described_connection, tabulate, write_curve
+    from plnframe.steel.connections.fitting import sizes_text
 
     output_format = text_format_for(output, output_format)
     target = output_file(output, output_format, model or "", force)
@@ -95,9 +94,8 @@ def fit(file: str, values: Sequence[str], output_format: str | None, output: str
       plnframe connection fit tests.csv
       plnframe connection fit tests.csv d=15 t=0.5
     """
-    from plnframe.formats.specimens import read_specimens
-    from plnframe.reports.connection_curves import write_fit
-    from plnframe.steel.connections.fitting import standardise
+    from plnframe.steel.connections.curves import write_fit
+    from plnframe.steel.connections.fitting import read_specimens, standardise
 
     output_format = text_format_for(output, output_format)
     target = output_file(output, output_format, file, force)
@@ -145,8 +143,8 @@ def _numbers(values: Sequence[str]) -> dict[str, float]:
 
 
 def _units(text: str | None, *, is_needed: bool) -> Units | None:
-    from plnframe.frames.model import Units
-    from plnframe.units import INCHES, KIPS
+    from plnframe.base.units import INCHES, KIPS
+    from plnframe.model.schema import Units
 
     if text is None and not is_needed:
         return None
@@ -158,9 +156,9 @@ def _units(text: str | None, *, is_needed: bool) -> Units | None:
 
 
 def _from_model(name: str, file: str) -> tuple[Connection, Units | None]:
-    from plnframe.formats.inputs import parse
-    from plnframe.frames.building.faults import suggestion
     from plnframe.frames.structure.problem import FrameProblem
+    from plnframe.inputs import parse
+    from plnframe.model.faults import suggestion
 
     deck, _ = parse(*load_input(file))
     if errors := [fault for fault in deck.faults if fault.stops]:

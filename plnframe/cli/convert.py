@@ -4,8 +4,8 @@ from typing import Any
 
 import click
 
+from plnframe.base.options import Options
 from plnframe.cli.common import emit, force_option, load_input, output_file, reading_options, tell
-from plnframe.options import Options
 
 
 @click.command()
@@ -32,8 +32,8 @@ def convert(file: str, output: str | None, problem: int | None, force: bool, **r
       plnframe convert decks/simple_bent_refined.dat --problem 3
       plnframe convert golden_outputs/simple_bent.out -o recovered.dat
     """
-    from plnframe.conversion.by_suffix import converted
-    from plnframe.formats.inputs import parse
+    from plnframe.inputs import parse
+    from plnframe.programs.conversion import converted
 
     target = output_file(output, "model", file, force)
     deck, _ = parse(*load_input(file), Options(**reading))

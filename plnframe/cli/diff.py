@@ -4,8 +4,8 @@ from itertools import islice
 
 import click
 
+from plnframe.base.findings import refuse
 from plnframe.cli.common import emit, load_input
-from plnframe.errors import refuse
 
 MOST_SHOWN = 50
 DIFFERENT = 1
@@ -40,9 +40,9 @@ def diff(expected: str, actual: str, rtol: float, atol: float, tables: list[int]
       plnframe run decks/simple_bent.dat --method direct -o direct.out
       plnframe diff bent.out direct.out --tables 7,8 --rtol 1e-3
     """
-    from plnframe.archive.compare.greatest import movements
-    from plnframe.archive.compare.printouts import compare
-    from plnframe.archive.compare.values import Tolerance
+    from plnframe.batch.diff import compare
+    from plnframe.batch.diff_greatest import movements
+    from plnframe.batch.diff_listing import Tolerance
 
     tolerance = Tolerance(rtol, atol)
     if expected == actual == "-":
@@ -62,7 +62,7 @@ def diff(expected: str, actual: str, rtol: float, atol: float, tables: list[int]
 
 
 def _printout(file: str) -> str:
-    from plnframe.formats.text import decode
+    from plnframe.base.text import decode
 
     data, source = load_input(file)
     text = decode(data, source)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
+from plnframe.base.files import write_whole
+from plnframe.base.findings import InputError, error, printable, refuse
 from plnframe.cli.common import emit, force_option
-from plnframe.errors import InputError, error, printable, refuse
-from plnframe.files import write_whole
 
 INDEX = "README.md"
 

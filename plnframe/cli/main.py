@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import glob
 import os
 import sys
 from collections.abc import Sequence
@@ -11,9 +12,25 @@ from typing import Any
 
 import click
 
+from plnframe.base.findings import InputError, Status, refuse
 from plnframe.cli.common import tell
-from plnframe.errors import InputError, Status, refuse
 from plnframe.version import __version__
+
+
+def expand_arguments(arguments: list[str]) -> list[str]:
+    """Expand ~, variables and patterns.
+
+    `batch` keeps its patterns, because they decide the names of its outputs. Brackets alone make no pattern: unlike
+    * and ?, they may be part of a file's name, and `deck[1].dat` must never run `deck1.dat`.
+    """
+    expanded = []
+    for argument in arguments:
+        argument = os.path.expandvars(os.path.expanduser(argument))
+        is_pattern = arguments[0] != "batch" and ("*" in argument or "?" in argument)
+        matches = sorted(glob.glob(argument, recursive=True)) if is_pattern else []
+        expanded += matches or [argument]
+    return expanded
+
 
 COMMANDS = ("run", "check", "diff", "batch", "plot", "report", "convert", "bridge", "connection", "examples")
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports these signals
@@ -33,8 +50,6 @@ class _Commands(click.Group):
         if args is None:  # Python's last search for garbage would add an eighth to a deck's run
             atexit.register(gc.freeze)
         if args is None and sys.platform == "win32":
-            from plnframe.cli.windows import expand_arguments
-
             args = expand_arguments(sys.argv[1:])
         settings["windows_expand_args"] = False
         try:

@@ -7,13 +7,12 @@ import click
 
 from plnframe import api
 from plnframe.api.destinations import destination
-from plnframe.cli.common import force_option, load_input, note_missing_solver, solving_options, tell
-from plnframe.cli.progress import showing_progress
-from plnframe.errors import refuse
-from plnframe.formats.inputs import parse
-from plnframe.options import Options
-from plnframe.reports.plots.figures import FIGURES, require_matplotlib
-from plnframe.reports.problems import messages
+from plnframe.base.findings import refuse
+from plnframe.base.options import Options
+from plnframe.cli.common import force_option, load_input, note_missing_solver, showing_progress, solving_options, tell
+from plnframe.inputs import parse
+from plnframe.outputs.figures import FIGURES, require_matplotlib
+from plnframe.programs.outcomes import messages
 
 
 @click.command()
@@ -62,10 +61,9 @@ def plot(
     target = destination(output, "picture", [0 if file == "-" else file], force)
     _check_solving(options, show)
     require_matplotlib()
-    from plnframe.conversion.convert import choose_problem
-    from plnframe.reports.plots.choice import checked_subject, drawing
-    from plnframe.reports.plots.drawing.page import render
-    from plnframe.reports.plots.subject import Request
+    from plnframe.outputs.plots import checked_subject, drawing
+    from plnframe.programs.conversion import choose_problem
+    from plnframe.reports.drawing.page import Request, render
 
     request = Request(show, case, mode, name)
     deck, _ = parse(*load_input(file), options)

@@ -5,6 +5,8 @@ from typing import Any
 import click
 
 from plnframe import api
+from plnframe.base.findings import InputError, Status, worst
+from plnframe.base.options import Options
 from plnframe.cli.common import (
     emit,
     force_option,
@@ -12,15 +14,13 @@ from plnframe.cli.common import (
     note_missing_solver,
     output_file,
     selection_options,
+    showing_progress,
     solving_options,
     tell,
     with_selection,
 )
-from plnframe.cli.progress import showing_progress
-from plnframe.errors import InputError, Status, worst
-from plnframe.options import Options
-from plnframe.reports.narrowing import narrowed
-from plnframe.reports.problems import has_results, messages
+from plnframe.outputs.choice import narrowed
+from plnframe.programs.outcomes import has_results, messages
 
 
 @click.command()

@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from plnframe.api.jobs import Outcome, run_job
+from plnframe.base.findings import Status, refuse
+from plnframe.base.options import Options
 from plnframe.cli.common import (
     check_workbook_output,
     emit,
@@ -17,15 +20,12 @@ from plnframe.cli.common import (
     output_file,
     run_options,
     selection_options,
+    showing_progress,
     strict_option,
     tell,
     with_selection,
 )
-from plnframe.cli.progress import showing_progress
 from plnframe.documents import Run
-from plnframe.errors import Status, refuse
-from plnframe.jobs import Outcome, run_job
-from plnframe.options import Options
 from plnframe.stations import OfStations
 
 if TYPE_CHECKING:
@@ -115,8 +115,8 @@ def _print(outcome: Outcome, options: Options, target: "Destination | None") -> 
 
 
 def _verify(run: Run, max_iterations: int | None) -> None:
-    from plnframe.conversion.verification import verification_sheet
-    from plnframe.reports.writers.text import render
+    from plnframe.programs.plnfram.verification import verification_sheet
+    from plnframe.reports.text import render
 
     for problem in run.deck.problems:
         if isinstance(problem, OfStations) and run.selection.has_problem(problem.number):

@@ -1,15 +1,18 @@
-"""The natural modes of a solved frame, on the stiffness that it has at rest or under a preload."""
+"""The natural modes of a solved frame, at rest or under a preload, and where they leave the theory."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, sum_by
+from plnframe.base.findings import Fault, unstable, warning
 from plnframe.dynamics.modes import NoModes, find_vibration
-from plnframe.dynamics.request import vibration_request
-from plnframe.dynamics.screens import vibration_warnings
-from plnframe.errors import Fault, unstable, warning
-from plnframe.frames.elements.action import Tangent
+from plnframe.dynamics.request import VibrationRequest, vibration_request
+from plnframe.frames.bracing import Bracing
+from plnframe.frames.elements.members import Tangent
+from plnframe.frames.elements.varying import FRACTIONS
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.steps import run_together
@@ -19,11 +22,88 @@ from plnframe.frames.nonlinear.equilibrium import Equilibrium
 from plnframe.frames.nonlinear.kinks import Kinks, find_kinks, kinks_at_rest
 from plnframe.frames.nonlinear.stepping import Collapse
 from plnframe.frames.recovery.axial_forces import axial_forces
-from plnframe.frames.result import CaseResult, FrameResult
-from plnframe.frames.status import LOST_ALL_DIGITS, case_result, mechanism_error
+from plnframe.frames.recovery.mode_shapes import Vibration
+from plnframe.frames.result import LOST_ALL_DIGITS, CaseResult, FrameResult, case_result, mechanism_error
+from plnframe.frames.screens import Twisting
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import no_loads
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
+
+_MATTERS = 0.02  # of a mode's energy, which is 1% of its frequency
+
+
+def vibration_warnings(
+    request: VibrationRequest, vibration: Vibration, tangent: Tangent, preload: CaseResult | None
+) -> Iterator[Fault]:
+    """At most one of each kind, at the member that it affects most."""
+    structure = vibration.shapes[0].structure
+    names = structure.member_names
+    yield from _unsymmetric(structure, vibration)
+    if "torsion" not in structure.actions:
+        return
+    energies = _energies(vibration, "torsion")
+    yield from _warping(structure, energies, tangent)
+    lacks_polar = np.isnan(structure.sections.of(MINOR_INERTIA)) & (request.density > 0) & (not request.is_lumped)
+    for mode, member in _worst(energies * lacks_polar):
+        cause = f"it twists in mode {mode}, and its section has no I_minor, so its inertia in twist is that of I alone"
+        yield warning("no_polar_inertia", f"{cause}. Give I_minor", member=names[member])
+    if preload is not None and structure.kind == "space":
+        for estimate in sorted(Twisting(Bracing(structure)).estimates(preload), key=lambda each: each.factor)[:1]:
+            cause = f"the preload lowers its frequencies further than is shown: {estimate.finding.with_remedy}"
+            yield warning("preload_and_twist", cause, member=names[estimate.member])
+
+
+def _worst(shares: Floats) -> Iterator[tuple[int, int]]:
+    """The first mode, from 1, in which the members' shares add up to enough to matter, and its chief member."""
+    for mode in np.flatnonzero(shares.sum(axis=1) > _MATTERS)[:1].tolist():
+        yield mode + 1, int(np.argmax(shares[mode] > 0.9999 * shares[mode].max()))  # round-off breaks no tie
+
+
+def _energies(vibration: Vibration, name: str) -> Floats:
+    """About what share of each mode's strain energy each member holds in twist or in bending: (mode, member).
+
+    It is ∫ GJ φ'² dx or ∫ EI θ'² dx, over ω².
+    """
+    first = vibration.shapes[0]
+    mesh, rigidity = first.meshes[name], first.structure.actions[name].rigidity
+    shares = np.zeros((len(vibration.shapes), len(rigidity)))
+    for mode, (shape, frequency) in enumerate(zip(vibration.shapes, vibration.frequencies, strict=True)):
+        if frequency:
+            turns = np.diff(shape.inside[name][..., -1]) / np.diff(FRACTIONS)
+            integrals = sum_by(mesh.member, (turns**2).mean(axis=1) / mesh.length, len(rigidity))
+            shares[mode] = rigidity * integrals / (2 * np.pi * frequency) ** 2
+    return shares
+
+
+def _warping(structure: Structure, energies: Floats, tangent: Tangent) -> Iterator[Fault]:
+    """In a half-wave of length L, warping adds π² E Cw / L² to GJ, and a tension adds N r0²."""
+    sections, rigidity = structure.sections, structure.actions["torsion"].rigidity
+    shares = energies / np.where(rigidity > 0, rigidity, np.inf)
+    warping = structure.actions["major"].modulus * np.nan_to_num(sections.thin_walled()[:, 0])
+    for mode, member in _worst(shares * np.pi**2 * warping / structure.lengths**2):
+        cause = f"it twists in mode {mode}, and the analysis leaves out warping, so that frequency is too low"
+        yield warning("warping", cause, member=structure.member_names[member])
+    if tangent.axial is not None:
+        polar_squared = np.nan_to_num((sections.of(INERTIA) + sections.of(MINOR_INERTIA)) / sections.of(AREA))
+        for mode, member in _worst(shares * tangent.axial.greatest * polar_squared):
+            cause = f"it twists in mode {mode}, and the analysis leaves out what its axial force does to that frequency"
+            yield warning("preload_and_twist", cause, member=structure.member_names[member])
+
+
+def _unsymmetric(structure: Structure, vibration: Vibration) -> Iterator[Fault]:
+    """Angles bend about skew axes. Out of a plane frame, channels and tees twist as they bend."""
+    in_width, in_depth, least_inertia = structure.sections.asymmetry.T
+    is_askew = ((least_inertia > 0) | ((structure.kind != "plane") & (in_width + in_depth > 0))) & ~structure.is_bar
+    if not is_askew.any():
+        return
+    shares = np.sum(
+        [_energies(vibration, name) for name, action in structure.actions.items() if action.is_beam], axis=0
+    )
+    for mode, member in _worst(shares * is_askew):
+        cause = f"it bends in mode {mode}, and its section is not symmetric, so it would twist too"
+        yield warning("skew_axes", f"{cause}. The analysis leaves that out", member=structure.member_names[member])
+
 
 _AT_BUCKLING = 1 + 1e-7  # a frame that cannot take this multiple of its preload has a frequency of round-off
 _LOOSE = 1e-8  # of a point's `slack_stiffness`: with less, it has only the trace that keeps K regular

@@ -12,10 +12,10 @@ from math import factorial
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, Ints, from_entries, sum_by, times, unique_points
+from plnframe.base.findings import refuse
 from plnframe.dynamics.masses import ActionMass
-from plnframe.errors import refuse
-from plnframe.frames.elements.action import ActionElements, Sampled, Tangent, coefficients_on, varying_members
-from plnframe.frames.elements.members import Members
+from plnframe.frames.elements.members import ActionElements, Members, Sampled, Tangent, coefficients_on, varying_members
 from plnframe.frames.elements.varying import (
     MAX_PIECES_IN_MEMBER,
     POINTS,
@@ -28,7 +28,6 @@ from plnframe.frames.elements.varying import (
 )
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, MemberLoads
-from plnframe.linalg.arrays import Floats, Ints, from_entries, sum_by, times, unique_points
 
 # Prismatic rods and beams that vibrate: their exact dynamic stiffness, in closed form.
 #

@@ -6,15 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times, unique_points
 from plnframe.dynamics.request import VibrationRequest
-from plnframe.frames.elements.action import Tangent
+from plnframe.frames.elements.members import Tangent
 from plnframe.frames.elements.varying import Mesh, mesh_for
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.structure.frame import Action, Structure
+from plnframe.frames.structure.frame import Action, Structure, rigid_lengths
 from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, RAMP, MemberLoads
-from plnframe.frames.structure.offsets import rigid_lengths
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
-from plnframe.linalg.arrays import Floats, Ints, Mask, sum_by, times, unique_points
 
 _SLACK = 0.5  # of its EA: a one-way member has all of it, or a mere trace
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # two masses here have the inertia of a uniform bar

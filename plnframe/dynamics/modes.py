@@ -15,22 +15,21 @@ from math import floor, log10
 
 import numpy as np
 
-from plnframe.display import counted
+from plnframe.base.arrays import Floats, Mask, largest, times
+from plnframe.base.display import counted
+from plnframe.base.findings import Fault, not_converged, refuse, warning
 from plnframe.dynamics.elements import ActionDynamics, VibratingMembers
 from plnframe.dynamics.masses import FrameMass, count_modes, place_masses
 from plnframe.dynamics.request import VibrationRequest
-from plnframe.dynamics.result import ModeShape, Vibration
-from plnframe.errors import Fault, not_converged, refuse, warning
-from plnframe.frames.elements.action import Tangent
-from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.free_rotations import find_free_rotations
+from plnframe.frames.elements.members import Tangent
+from plnframe.frames.linear.assembly import Equations, find_free_rotations
 from plnframe.frames.linear.mechanism import Movement, first_peak, free_movements, named_movement, spinning_members
-from plnframe.frames.linear.round_off import NOTICEABLE, UNUSABLE
+from plnframe.frames.linear.refinement import NOTICEABLE, UNUSABLE
 from plnframe.frames.modes.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_near_root
-from plnframe.frames.status import SCALING_REMEDY, mechanism_error
+from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
+from plnframe.frames.result import SCALING_REMEDY, mechanism_error
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS
-from plnframe.linalg.arrays import Floats, Mask, largest, times
 
 # The shapes of natural modes: drawn out by inverse iteration, and then made orthonormal in the
 # mass.

@@ -7,15 +7,14 @@ from math import isclose
 
 import numpy as np
 
-from plnframe.frames.building.faults import Faults, Path, numbered, suggestion
-from plnframe.frames.model import DistributedLoad, Forces, Material, Model, NodalMass, VibrationTable
-from plnframe.frames.structure.frame import DIRECTIONS, Structure
+from plnframe.base.arrays import Floats, Ints
+from plnframe.base.units import INCHES, gravity
+from plnframe.frames.structure.frame import DIRECTIONS, Structure, rigid_lengths
 from plnframe.frames.structure.loads import FORCE, RAMP, UNIFORM, MemberLoads, merged
-from plnframe.frames.structure.offsets import rigid_lengths
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA
-from plnframe.linalg.arrays import Floats, Ints
-from plnframe.units import INCHES, gravity
+from plnframe.model.faults import Faults, Path, numbered, suggestion
+from plnframe.model.schema import DistributedLoad, Forces, Material, Model, NodalMass, VibrationTable
 
 NEEDS_GRAVITY = f"Give units, with length one of {', '.join(INCHES)}."
 _AGREEMENT = 0.05  # tables take g as 10 m/s², and pair 2400 kg/m³ with 24 or 24.5 kN/m³

@@ -14,18 +14,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe import progress
-from plnframe.errors import Fault, Status, refuse, warning, worst
-from plnframe.frames.elements.action import Tangent
-from plnframe.frames.elements.members import Members
+from plnframe.base import progress
+from plnframe.base.findings import Fault, Status, refuse, warning, worst
+from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import System, factorise
-from plnframe.frames.model import Substructures
-from plnframe.frames.result import CaseResult, FrameResult
-from plnframe.frames.status import (
+from plnframe.frames.result import (
     LOST_ALL_DIGITS,
+    CaseResult,
+    FrameResult,
     case_result,
     failed_case,
     lost_digits,
@@ -33,6 +32,7 @@ from plnframe.frames.status import (
     with_buckling_checked,
 )
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.model.schema import Substructures
 
 
 class SolvedFrame(NamedTuple):
@@ -126,7 +126,7 @@ def _screened(problem: FrameProblem, equations: Equations, cases: list[CaseResul
     """The cases with the warnings of `limits/`, if the model asks about stability, or gives Lb, Lcz or Cw."""
     if not (problem.order == 2 or problem.buckling_modes or problem.gives_twist_data):
         return cases
-    from plnframe.frames.limits.screens import screened
+    from plnframe.frames.screens import screened
 
     return screened(problem, equations, cases)
 
@@ -139,7 +139,7 @@ def _frame_result(problem: FrameProblem, method: str, cases: list[CaseResult]) -
     if badly_scaled := lost_digits(cases):
         found.append(badly_scaled)
     if problem.structure.sections.asymmetry.any():
-        from plnframe.frames.limits.unsymmetric import unsymmetric_warnings
+        from plnframe.frames.unsymmetric import unsymmetric_warnings
 
         found += unsymmetric_warnings(problem, [case.response for case in cases if case.response is not None])
     status = worst(case.status for case in cases)

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, sum_by
 from plnframe.frames.structure.frame import Structure
-from plnframe.linalg.arrays import Floats, Ints, Mask, ragged, sum_by
 
 # A member that rises more steeply is a column. Even a steep roof's rafters are flatter, and must
 # be checked as beams. Even the raked legs of a portal or a tower are steeper, and make storeys.

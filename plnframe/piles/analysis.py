@@ -12,20 +12,19 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from plnframe.errors import Fault, Status, warning
+from plnframe.base.arrays import Floats, largest
+from plnframe.base.findings import Fault, Status, warning
 from plnframe.frames.analysis import analyse
-from plnframe.frames.building.faults import Faults, members_with
-from plnframe.frames.elements.action import Sampled, Tangent
-from plnframe.frames.limits.estimate import MARGIN, Estimate
-from plnframe.frames.limits.screens import with_warnings, worst_estimates
+from plnframe.frames.elements.members import Sampled, Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.modes.buckling import find_buckling
 from plnframe.frames.result import CaseResult, FrameResult
+from plnframe.frames.screens import MARGIN, Estimate, with_warnings, worst_estimates
 from plnframe.frames.structure.curves import Softened
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.topology import SAME_PLACE
-from plnframe.linalg.arrays import Floats, largest
+from plnframe.model.faults import Faults, members_with
 from plnframe.piles.results import CaseWithPiles, find_piles
 from plnframe.piles.soil import Clay, LayeredSoil, SoftClay, StiffClay
 

@@ -11,14 +11,14 @@ from functools import cached_property
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.base.spelling import Named
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.search import greatest
 from plnframe.frames.result import CaseResult, PileResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.topology import KINK, Topology
-from plnframe.linalg.arrays import Floats, Ints, Mask
-from plnframe.spelling import Named
 
 PROFILE = ("deflection", "moment", "shear", "soil_reaction")
 _PLANES = {"major": "", "minor": "_minor"}

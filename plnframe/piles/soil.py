@@ -11,11 +11,11 @@ from typing import ClassVar
 
 import numpy as np
 
-from plnframe.frames.building.curves import BuiltCurve, has_keys
-from plnframe.frames.building.faults import Faults, Path
-from plnframe.frames.model import LARGEST, CurveTable
+from plnframe.base.arrays import Floats, Ints
+from plnframe.frames.building.members import BuiltCurve, has_keys
 from plnframe.frames.structure.curves import TINY, Curve
-from plnframe.linalg.arrays import Floats, Ints
+from plnframe.model.faults import Faults, Path
+from plnframe.model.schema import LARGEST, CurveTable
 
 _FIRST_CHORD = 0.1  # of y50: where a table of a clay's curve has its first point
 _AT_REST = 0.4  # the coefficient of earth pressure in sand

@@ -7,12 +7,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import isfinite
 
-from plnframe import progress
-from plnframe.errors import Status
+from plnframe.base import progress
+from plnframe.base.findings import Status
 from plnframe.stations.lines import FIRST, Half, Line, build_lines
 from plnframe.stations.model import Problem
-from plnframe.stations.reactions import support_reactions
-from plnframe.stations.result import Iteration, ProblemResult, crossing_joints, is_finite, joint_result, member_result
+from plnframe.stations.result import (
+    Iteration,
+    ProblemResult,
+    crossing_joints,
+    is_finite,
+    joint_result,
+    member_result,
+    support_reactions,
+)
 
 Clock = Callable[[], float]
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from math import floor, log10
 
-from plnframe.errors import Fault, Status, error, warning
+from plnframe.base.findings import Fault, Status, error, warning
 from plnframe.stations.closure import FAR_FROM_EQUILIBRIUM, deflection_name, gaps, scales, values_by_quantity
 from plnframe.stations.direct import solve_directly
 from plnframe.stations.iteration import iterate

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from plnframe.errors import Fault, InputError, Status, error, not_converged, refuse, warning
-from plnframe.options import MAX_ITERATIONS
+from plnframe.base.findings import Fault, InputError, Status, error, not_converged, refuse, warning
+from plnframe.base.options import MAX_ITERATIONS
 from plnframe.stations.closure import FAR_FROM_EQUILIBRIUM, gaps
 from plnframe.stations.direct import DEFAULT_PASSES, solve_directly
 from plnframe.stations.iteration import Clock, iterate

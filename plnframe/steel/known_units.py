@@ -1,8 +1,8 @@
 """Shapes and Frye's constants are tabled in kips and inches, so a model that uses them must say what its units are."""
 
-from plnframe.frames.building.faults import Faults, Path
-from plnframe.frames.model import Units
-from plnframe.units import INCHES, KIPS, are_known
+from plnframe.base.units import INCHES, KIPS, are_known
+from plnframe.model.faults import Faults, Path
+from plnframe.model.schema import Units
 
 
 def known_units(units: Units | None, path: Path, what: str, faults: Faults) -> Units | None:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from plnframe import progress
-from plnframe.errors import Fault, error, note
+from plnframe.base import progress
+from plnframe.base.arrays import Floats
+from plnframe.base.findings import Fault, error, note
 from plnframe.frames.analysis import solve_frame
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import System
@@ -23,12 +24,10 @@ from plnframe.frames.recovery.envelopes import (
     lever,
 )
 from plnframe.frames.recovery.influence import InfluenceLine, InfluenceRequest
-from plnframe.frames.result import FrameResult
-from plnframe.frames.status import case_result
+from plnframe.frames.result import FrameResult, case_result
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads, merged, no_loads
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.linalg.arrays import Floats
 from plnframe.traffic.axles import PlainAxles
 from plnframe.traffic.building import MovingLoad, moving_loads
 from plnframe.traffic.deck_lanes import WHEELS, DeckLanes

@@ -8,13 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, Ints, Mask, largest
 from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks
 from plnframe.frames.recovery.envelopes import Effects, both_sides
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
-from plnframe.linalg.arrays import Floats, Ints, Mask, largest
-from plnframe.traffic.lines import SAME_PLACE, SLIVER, Lines, turning_points, value_of
+from plnframe.traffic.lines import SAME_PLACE, SLIVER, Lines, Placings, turning_points, value_of
 from plnframe.traffic.one_lane import EffectOf, OneLane, remembered
-from plnframe.traffic.placing import Placings
 from plnframe.traffic.routes import wheel_loads
 
 _VALUES_AT_ONCE = 1_000_000  # lines times stretches of travel, which bounds the memory

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from plnframe.frames.building.faults import Faults
-from plnframe.frames.building.faults import Path as Place
-from plnframe.frames.model import Model, Moving, Units
+from plnframe.base.arrays import Floats
 from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem, Terms
-from plnframe.linalg.arrays import Floats
+from plnframe.model.faults import Faults
+from plnframe.model.faults import Path as Place
+from plnframe.model.schema import Model, Moving, Units
 from plnframe.traffic.decks import deck_lanes, deck_of, roadway_of
 from plnframe.traffic.influence import influence_request
 from plnframe.traffic.patterns import check_patterned, loads_by_span

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from msgspec import structs
 
-from plnframe import progress
-from plnframe.errors import Fault, note
+from plnframe.base import progress
+from plnframe.base.arrays import Floats, Ints, Mask, ragged
+from plnframe.base.findings import Fault, note
 from plnframe.frames.linear.system import System
 from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks
 from plnframe.frames.recovery.envelopes import (
@@ -20,14 +21,11 @@ from plnframe.frames.recovery.envelopes import (
     peaks_along,
     rows_of,
 )
-from plnframe.linalg.arrays import Floats, Ints, Mask, ragged
-from plnframe.traffic.across import Across, Layouts
-from plnframe.traffic.lines import SLIVER
+from plnframe.traffic.across import Across, Layouts, Surfaces
+from plnframe.traffic.lines import SLIVER, Placings
 from plnframe.traffic.one_lane import Arrangement, LoadedLane, Piers, arrangements, digits_of, remembered
-from plnframe.traffic.placing import Placings
 from plnframe.traffic.roadway import Roadway, Track
 from plnframe.traffic.routes import Route, UnitLoads
-from plnframe.traffic.surfaces import Surfaces
 from plnframe.traffic.vehicles import Traffic
 
 _VALUES_AT_ONCE = 500_000  # effects times the pieces of a surface and the places across it, which bounds the memory

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.frames.building.faults import Faults
-from plnframe.frames.building.faults import Path as Place
-from plnframe.frames.model import Moving, Units
+from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import Structure
-from plnframe.linalg.arrays import Floats, Ints, Mask
+from plnframe.model.faults import Faults
+from plnframe.model.faults import Path as Place
+from plnframe.model.schema import Moving, Units
 from plnframe.traffic.roadway import NO_CROSSINGS, ROUND_OFF, Crossings, LaneRule, Roadway, Track, WheelLines, code_rule
 
 _PARALLEL = 1e-4  # of a girder's length: how far rounded coordinates may stray from a straight line

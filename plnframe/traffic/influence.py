@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from plnframe.frames.building.faults import Faults, suggestion
-from plnframe.frames.building.faults import Path as Place
+from plnframe.base.arrays import Floats
 from plnframe.frames.building.sections import ON_MEMBER
-from plnframe.frames.model import Influence
 from plnframe.frames.recovery.diagrams import QUANTITIES, quantities
 from plnframe.frames.recovery.envelopes import is_movement, reaction_names
 from plnframe.frames.recovery.influence import InfluenceRequest
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, KINK, NO_MEMBER_LOADS, SLIP, Loading, MemberLoads
-from plnframe.linalg.arrays import Floats
+from plnframe.model.faults import Faults, suggestion
+from plnframe.model.faults import Path as Place
+from plnframe.model.schema import Influence
 from plnframe.traffic.roadway import path_of
 
 _INSIDE = 1e-13  # of the length: a section at the far end is moved this far in, to stay on the member

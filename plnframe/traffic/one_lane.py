@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 from msgspec import Struct
 
-from plnframe import progress
-from plnframe.errors import Fault, note
+from plnframe.base import progress
+from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.base.findings import Fault, note
 from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks
 from plnframe.frames.recovery.envelopes import (
     Effects,
@@ -23,9 +24,7 @@ from plnframe.frames.recovery.envelopes import (
 )
 from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
-from plnframe.linalg.arrays import Floats, Ints, Mask
-from plnframe.traffic.lines import SLIVER, Lines
-from plnframe.traffic.placing import Placings, worst_placings
+from plnframe.traffic.lines import SLIVER, Lines, Placings, worst_placings
 from plnframe.traffic.roadway import Track
 from plnframe.traffic.routes import Route, UnitLoads
 from plnframe.traffic.vehicles import Traffic

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.frames.building.faults import Faults
+from plnframe.base.arrays import Floats, Ints
+from plnframe.frames.bracing import Bracing
 from plnframe.frames.elements.state import Field
-from plnframe.frames.limits.unbraced import Bracing
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import QUANTITIES, quantities
 from plnframe.frames.recovery.envelopes import (
@@ -26,7 +26,7 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, merged
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.topology import Runs
-from plnframe.linalg.arrays import Floats, Ints
+from plnframe.model.faults import Faults
 
 _VALUES_AT_ONCE = 500_000  # spans times points, which bounds the memory
 MAX_SPANS_TIMES_MEMBERS = 500_000  # every span is a load case, whose diagrams are searched in every member

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.frames.building.arms import breaks_a_path
-from plnframe.frames.building.faults import Faults
-from plnframe.frames.building.faults import Path as Place
-from plnframe.frames.building.substructures import listed_members
-from plnframe.frames.model import Name
+from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.base.units import in_si
+from plnframe.frames.building.geometry import breaks_a_path
+from plnframe.frames.building.problem import listed_members
 from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import Structure
-from plnframe.linalg.arrays import Floats, Ints, Mask
-from plnframe.units import in_si
+from plnframe.model.faults import Faults
+from plnframe.model.faults import Path as Place
+from plnframe.model.schema import Name
 
 ROUND_OFF = 1e-11  # of a path's length: closer places are one
 

@@ -13,14 +13,14 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from plnframe import progress
+from plnframe.base import progress
+from plnframe.base.arrays import Floats, Ints, Mask, largest, ragged, times_transposed
 from plnframe.frames.linear.system import System
 from plnframe.frames.recovery.diagrams import QUANTITIES
 from plnframe.frames.recovery.envelopes import Effects, companions, is_movement, lever
 from plnframe.frames.recovery.influence import ordinates_of
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading
-from plnframe.linalg.arrays import Floats, Ints, Mask, largest, ragged, times_transposed
 from plnframe.traffic.influence import downwards, unit_break
 from plnframe.traffic.lines import KNOTS, SAME_PLACE, SLIVER, Lines, fitted, marked_first, shifted, value_of
 from plnframe.traffic.roadway import Track

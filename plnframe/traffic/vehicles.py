@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.frames.building.faults import Faults
-from plnframe.frames.building.faults import Path as Place
-from plnframe.frames.model import Moving, Units
-from plnframe.linalg.arrays import Floats
-from plnframe.units import INCHES, KIPS, are_known, in_si
+from plnframe.base.arrays import Floats
+from plnframe.base.units import INCHES, KIPS, are_known, in_si
+from plnframe.model.faults import Faults
+from plnframe.model.faults import Path as Place
+from plnframe.model.schema import Moving, Units
 
 LANE_KEYS = ("roadway", "lane_factors", "lane_width")  # these are only for a deck
 DESIGN_KEYS = ("vehicle", "lane_load", "impact", "variable_spacing", *LANE_KEYS)  # any makes a load design traffic

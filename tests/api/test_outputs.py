@@ -15,7 +15,7 @@ from support import BENT, DECKS, cli
 
 import plnframe
 from plnframe import InputError
-from plnframe.reports.html import report as html_report
+from plnframe.outputs import report as html_report
 
 PORTAL = DECKS / "portal.toml"
 HOSTILE = "<img src=x onerror=1>$a$"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from samples.bridge_files import compared, described, point, without_torsion
 
-from plnframe.bridges import plate
+from plnframe.traffic.bridges import hand_methods as plate
 
 MIXED = {"a": point(2, 31.7) | {"uniform": [{"girder": 4, "w": 0.7, "from": 11, "to": 83.2}, {"girder": 1, "w": -0.2}]}}
 ON_EDGE = {"a": {"uniform": [{"girder": 1, "w": 1}]}}

@@ -9,7 +9,7 @@ from punch import deck, pinned_column, problem
 from support import BENT, DECKS, GOLDEN, cli
 
 import plnframe
-from plnframe.cli import progress
+from plnframe.cli import common as progress
 
 BENT_LISTING = (GOLDEN / "simple_bent.out").read_bytes()
 

@@ -7,8 +7,7 @@ import pytest
 from support import BENT, DECKS, cli
 
 from plnframe.cli import common
-from plnframe.cli.main import main
-from plnframe.cli.windows import expand_arguments
+from plnframe.cli.main import expand_arguments, main
 
 
 def test_patterns_are_expanded_for_every_command_but_batch(tmp_path, monkeypatch):
@@ -42,6 +41,6 @@ def test_a_folder_is_not_a_matter_of_permissions(monkeypatch):
     def deny(*arguments):
         raise PermissionError(errno.EACCES, "Permission denied")
 
-    monkeypatch.setattr("plnframe.formats.inputs.open", deny, raising=False)
+    monkeypatch.setattr("plnframe.inputs.open", deny, raising=False)
     assert "this is a folder" in cli("run", DECKS).stderr
     assert "Permission denied" in cli("run", BENT).stderr

@@ -7,7 +7,7 @@ from punch import building, deck, pinned_column, problem
 from support import BENT, DECKS, cli
 
 import plnframe
-from plnframe.conversion.verification import gaps, three_answers
+from plnframe.programs.plnfram.verification import gaps, three_answers
 
 EXAMPLES = [
     (path, each.number)

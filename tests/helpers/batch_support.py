@@ -5,8 +5,8 @@ import os
 
 from support import BENT, GOLDEN
 
-from plnframe.archive.batch import run as batch
-from plnframe.archive.batch import work
+from plnframe.batch import run as batch
+from plnframe.batch import work
 
 DECK = BENT.read_bytes()
 LISTING = (GOLDEN / "simple_bent.out").read_bytes()

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from independent.clean_punch import FORMS
 from support import DECKS
 
-from plnframe.errors import InputError
-from plnframe.formats.inputs import parse
-from plnframe.options import Options
+from plnframe.base.findings import InputError
+from plnframe.base.options import Options
+from plnframe.inputs import parse
 from plnframe.stations.model import Problem
 
 EXAMPLES = sorted([*DECKS.glob("*.dat"), *DECKS.glob("*.in")])

@@ -5,7 +5,7 @@ import re
 from unittest import mock
 
 import plnframe
-from plnframe.reports.html import report
+from plnframe.outputs import report
 
 
 def page_of(source, **narrowing):

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from plnframe.linalg.band import BandFactors, Blocks
-from plnframe.linalg.symmetric import Pattern, narrow_order
+from plnframe.base.linalg.symmetric import BandFactors, Blocks, Pattern, narrow_order
 
 
 def band(size, bandwidth, seed):

@@ -10,7 +10,7 @@ from models import analysed, beam, uniform
 from pytest import approx
 from support import DECKS, cli
 
-from plnframe.linalg import symmetric
+from plnframe.base.linalg import symmetric
 
 SPRINGS, INDEFINITE = np.array([2.0, -1, 2]), np.array([1.0, 2, 1])
 

@@ -93,7 +93,7 @@ def test_brackets_are_plain_and_a_cut_member_keeps_its_name():
 
 
 def test_a_report_is_narrowed_and_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr("plnframe.reports.html.report.figures", lambda *arguments, limit: iter(()))
+    monkeypatch.setattr("plnframe.outputs.report.figures", lambda *arguments, limit: iter(()))
     page = tmp_path / "portal.html"
     assert cli("report", PORTAL, "-o", page, "--member", "nothing").exit_code == 2 and not page.exists()
     assert cli("report", PORTAL, "-o", page, "--case", "wind", "--member", "beam").exit_code == 0

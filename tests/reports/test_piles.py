@@ -96,7 +96,7 @@ def test_the_summary_keeps_the_worst_piles_on_one_screen(row_of_piles):
 
 
 def test_a_crowded_summary_has_one_line_for_its_piles(row_of_piles, monkeypatch):
-    monkeypatch.setattr("plnframe.reports.summary.LINES", 22)
+    monkeypatch.setattr("plnframe.outputs.summary.LINES", 22)
     line = plnframe.format(row_of_piles, "summary").splitlines()[-1]
     _, moment, depth = long_pile(0)
     assert line.startswith("Piles: sway")

@@ -6,9 +6,9 @@ from models import EA, MATERIAL, analysed, beam, frame, solved, uniform
 from pytest import approx
 
 import plnframe
-from plnframe.frames.building.faults import Faults
-from plnframe.shorthand import load_lists
-from plnframe.shorthand.patterns import Matcher
+from plnframe.model import shorthand as load_lists
+from plnframe.model.faults import Faults
+from plnframe.model.shorthand import Matcher
 
 
 def errors(model):

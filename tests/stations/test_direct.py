@@ -5,7 +5,7 @@ from punch import building, problem, solved
 from support import DECKS
 
 import plnframe
-from plnframe.linalg import decimals
+from plnframe.base.linalg import inertia as decimals
 
 
 def largest(result, quantity):

@@ -5,10 +5,10 @@ from typing import get_args
 import msgspec
 import pytest
 
-from plnframe.bridges.description import Bridge
-from plnframe.frames import model
-from plnframe.units import dimensions as dim
-from plnframe.units.schema import dimension_of, dimensions_of, key_types
+from plnframe.base import units as dim
+from plnframe.model import schema as model
+from plnframe.model.kinds import dimension_of, dimensions_of, key_types
+from plnframe.traffic.bridges.description import Bridge
 
 
 def tables_in(annotation):

@@ -226,7 +226,7 @@ def test_a_deflection_needs_a_known_length():
 
 
 def test_the_report_has_units_in_its_headings(monkeypatch):
-    monkeypatch.setattr("plnframe.reports.html.report.figures", lambda *_, **__: [])
+    monkeypatch.setattr("plnframe.outputs.report.figures", lambda *_, **__: [])
     model = CANTILEVER | {"units": CANTILEVER["units"] | {"deflection": "mm"}}
     page = cli("report", "-", "-o", "-", stdin=json.dumps(model).encode()).stdout
     assert "<th>uy (mm)</th>" in page and "<th>mz (kip-ft)</th>" in page

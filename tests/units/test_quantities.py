@@ -7,10 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from plnframe.units import INCHES, KIPS, in_si
-from plnframe.units import dimensions as dim
-from plnframe.units.quantities import QuantityError, in_model_units, parse
-from plnframe.units.table import UNITS
+from plnframe.base import units as dim
+from plnframe.base.units import INCHES, KIPS, UNITS, QuantityError, in_model_units, in_si, parse
 
 # To seven digits, as in NIST Special Publication 811, appendix B.
 IN_SI = {

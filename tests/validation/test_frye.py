@@ -6,7 +6,7 @@ from srframe_cards import deck, solved
 from support import DECKS, cli, table
 
 import plnframe
-from plnframe.steel.connections.frye import STANDARD, size_factor
+from plnframe.steel.connections.standard import STANDARD, size_factor
 
 FORCES = [f"{force}_{end}" for end in ("start", "end") for force in ("axial", "shear", "moment")]
 

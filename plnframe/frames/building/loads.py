@@ -6,16 +6,15 @@ from typing import get_args
 
 import numpy as np
 
-from plnframe.frames.building.actions import material_values
-from plnframe.frames.building.faults import Faults, numbered
+from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times
+from plnframe.frames.building.members import material_values
 from plnframe.frames.building.sections import ON_MEMBER
-from plnframe.frames.model import LARGEST, Case, Direction, Model
 from plnframe.frames.structure import loads
-from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
+from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure, rigid_lengths
 from plnframe.frames.structure.loads import Loading, MemberLoads, merged
-from plnframe.frames.structure.offsets import rigid_lengths
 from plnframe.frames.structure.sections import AREA
-from plnframe.linalg.arrays import Floats, Ints, Mask, sum_by, times
+from plnframe.model.faults import Faults, numbered
+from plnframe.model.schema import LARGEST, Case, Direction, Model
 
 _DIRECTION_INDEX = numbered(get_args(Direction))
 _GLOBAL, _LOCAL, _PROJECTED = range(3)  # the directions come in threes, in this order

@@ -1,27 +1,77 @@
-"""A whole model checked and turned into arrays: first the structure, then its loads, then what else is asked."""
+"""A whole model checked and turned into arrays."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from plnframe.frames.building.actions import END_WORDS, build_actions
-from plnframe.frames.building.arms import build_links, build_offsets
-from plnframe.frames.building.curves import connection_curve, named_curve
-from plnframe.frames.building.faults import Faults, numbered
-from plnframe.frames.building.foundations import one_way_members, with_foundations
-from plnframe.frames.building.geometry import coordinates_of, lengths_and_axes
+from plnframe.base.arrays import Ints, Mask
+from plnframe.base.spelling import Named
+from plnframe.frames.building.geometry import (
+    LIFT_OFF,
+    RESTRAINT_WORDS,
+    build_links,
+    build_offsets,
+    build_pins,
+    build_supports,
+    coordinates_of,
+    lengths_and_axes,
+)
 from plnframe.frames.building.loads import CaseBuilder
-from plnframe.frames.building.releases import with_releases
+from plnframe.frames.building.members import (
+    END_WORDS,
+    build_actions,
+    connection_curve,
+    named_curve,
+    one_way_members,
+    with_foundations,
+    with_releases,
+)
 from plnframe.frames.building.sections import build_sections
-from plnframe.frames.building.substructures import named_parts
-from plnframe.frames.building.supports import LIFT_OFF, RESTRAINT_WORDS, build_pins, build_supports
 from plnframe.frames.building.warnings import warn_of_likely_mistakes
-from plnframe.frames.model import Model, Name
 from plnframe.frames.structure.curves import Contact, Curve
 from plnframe.frames.structure.frame import COMPONENTS, Structure
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.linalg.arrays import Ints, Mask
-from plnframe.spelling import Named
+from plnframe.model.faults import Faults, numbered
+from plnframe.model.faults import Path as Place
+from plnframe.model.schema import Model, Name, Substructures
+
+
+def listed_members(structure: Structure, names: Sequence[Name], place: Place, faults: Faults) -> Ints:
+    """The numbers of members that are each named in full. Raises InvalidModel."""
+    for rank, name in enumerate(map(str, names)):
+        if name not in structure.member_index and (name in structure.node_index or "*" in name):
+            remedy = "Name each member in full. This list takes no nodes or patterns."
+            faults.error((*place, rank), f"there is no member '{name}'", remedy)
+    faults.raise_errors()
+    members = faults.look_up(list(names), structure.member_index, "member", place, None, ())
+    faults.raise_errors()
+    return members
+
+
+def named_parts(problem: FrameProblem, asked: Substructures, faults: Faults) -> Ints | None:
+    """The number of each member's substructure, (member,), if the model names them."""
+    structure = problem.structure
+    if not problem.is_linear:
+        cause = "[substructures] is for linear frames, and this one is second order or follows a curve"
+        faults.error(("substructures",), cause, "Remove one or the other.")
+    if asked.parts is None:
+        return None
+    if asked.count is not None:
+        faults.error(("substructures", "count"), "the parts are both counted and named", "Keep one.")
+    parts = np.full(len(structure.lengths), -1)
+    for number, (name, listed) in enumerate(asked.parts.items()):
+        place = ("substructures", "parts", name)
+        members = listed_members(structure, listed, place, faults)
+        repeated = parts[members] >= 0
+        faults.error_each(repeated, place, None, (), "the member is already in a part", "Put it in one only.")
+        parts[members] = number
+    if len(left := np.flatnonzero(parts < 0)):
+        others = f", nor are {len(left) - 1} more" if len(left) > 1 else ""
+        cause = f"member '{structure.member_names[left[0]]}' is in no part{others}"
+        faults.error(("substructures", "parts"), cause, "Put every member in one.")
+    return parts
+
 
 MAX_UNKNOWNS = 3_000_000
 MAX_RESULT_VALUES = 200_000_000  # end forces, over all cases and combinations

@@ -4,19 +4,24 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from plnframe.frames.building.faults import Faults, Path, members_with, numbered
-from plnframe.frames.model import LARGEST, Member, Model, Section
-from plnframe.frames.structure.section_properties import (
+from plnframe.base.arrays import Floats, Ints
+from plnframe.frames.structure.sections import (
+    AREA,
     DIMENSION_NAMES,
+    INERTIA,
     SHAPES,
+    SHEAR_AREA,
     Properties,
+    Sections,
+    SectionTable,
+    Tapers,
     ThinWalled,
     from_dimensions,
     thin_walled,
     too_thick,
 )
-from plnframe.frames.structure.sections import AREA, INERTIA, SHEAR_AREA, Sections, SectionTable, Tapers
-from plnframe.linalg.arrays import Floats, Ints
+from plnframe.model.faults import Faults, Path, members_with, numbered
+from plnframe.model.schema import LARGEST, Member, Model, Section
 
 ON_MEMBER = 1e-6  # how far past a member's end, as a fraction of its length, a rounded position may lie
 _SPACE_ONLY = "does nothing here: only a space frame is screened for buckling by twist"

@@ -1,19 +1,325 @@
-"""Whole members, as the nodes see them: element stiffness, fixed-end forces and end forces.
+"""Whole members as the nodes see them, put together from the elements of each action.
 
-A member's end values are in its own axes: the frame's directions at its first end, and then at its second. Nodal values
-are in the axes of each node's support. T is `Structure.end_transformations`, which turns the second into the first.
-It reaches across any rigid offset.
+An action is axial force, torsion, or bending in one plane: see `Action` in structure/frame.py.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.frames.elements.action import ActionElements, Tangent
+from plnframe.base.arrays import Floats, Ints, Mask, add_rows, take_rows, times, times_transposed
+from plnframe.frames.elements.prismatic import Beams, Rods
+from plnframe.frames.elements.state import COUNTLESS, AxialForces, Field, State
+from plnframe.frames.elements.varying import Coefficients, Mesh, VaryingMembers, mesh_for
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
-from plnframe.linalg.arrays import Floats, Ints, add_rows, take_rows, times, times_transposed
+
+# Springs, pins and releases between members and their nodes, by static condensation.
+#
+# The member's own end displacement r is eliminated. With a spring S and the pivot p = k_rr + S, the
+# other terms become k_ij - k_ir k_rj / p, and those of the node's displacement become k_ir S / p. A
+# pin has S = 0 in rotation, and a release has S = 0 in translation or twist.
+#
+# A beam's end slides on a guide that turns with the node. With a slip s and a rotation θ, a tension
+# N then stores the energy N s θ at the first end, and -N s θ at the second. So the node feels the
+# couple N s, and the shear N θ.
+
+_NEARLY_ZERO = 1e-16  # of the stiffest term: stands in for a zero pivot, exactly at a buckling load
+
+
+class _Condensed(NamedTuple):
+    """One end of some members. `dof` is the place of the freed displacement among the unknowns."""
+
+    members: Ints
+    dof: int
+    coupling: Floats  # the row of the stiffness matrix for the member's own end
+    flexibility: Floats  # of that end, with the member and the spring both resisting
+    fixity: Floats  # the share of the node's displacement that the member's end follows
+    offset: Floats | float
+    thrust: Floats | None  # a sliding beam's N, with the sign of its end, in second order
+
+
+class EndConditions:
+    """Condenses `stiffness` in place, and adds to `buckled` the modes in which only the ends move.
+
+    Springs are added first, and then releases. No member is released at both ends.
+    """
+
+    def __init__(self, stiffness: Floats, buckled: Ints) -> None:
+        self._stiffness, self._buckled = stiffness, buckled
+        self._steps: list[_Condensed] = []
+
+    def add_springs(self, springs: Floats, offsets: Floats | None) -> None:
+        """A beam's end moment is its spring times its rotation, plus its offset.
+
+        Both are (member, end), and a rigid end has an infinite spring.
+        """
+        for side, dof in enumerate((1, 3)):
+            members = np.flatnonzero(np.isfinite(springs[:, side]))
+            self._free(members, dof, springs[members, side], 0.0 if offsets is None else offsets[members, side])
+
+    def add_releases(self, releases: Mask, tensions: Floats | None) -> None:
+        """Let ends slide or twist. `releases` and a beam's `tensions` are (member, end)."""
+        for side, sign in enumerate((1, -1)):
+            members, dof = np.flatnonzero(releases[:, side]), side * self._stiffness.shape[1] // 2
+            self._free(members, dof, 0.0, 0.0, None if tensions is None else sign * tensions[members, side])
+
+    def _free(
+        self, members: Ints, dof: int, spring: Floats | float, offset: Floats | float, thrust: Floats | None = None
+    ) -> None:
+        if not len(members):
+            return
+        matrix = self._stiffness[members]
+        coupling = matrix[:, dof].copy()
+        pivot = coupling[:, dof] + spring
+        pivot[pivot == 0] = -_NEARLY_ZERO * np.abs(matrix[pivot == 0]).max(axis=(1, 2))
+        self._buckled[members] += pivot < 0
+        if thrust is not None:
+            coupling[:, dof + 1] += thrust
+        fixity = spring / pivot
+        matrix -= coupling[:, :, None] * coupling[:, None, :] / pivot[:, None, None]
+        matrix[:, dof] = matrix[:, :, dof] = coupling * fixity[:, None]
+        if thrust is not None:
+            matrix[:, dof, dof + 1] = matrix[:, dof + 1, dof] = -thrust
+        self._stiffness[members] = matrix
+        self._steps.append(_Condensed(members, dof, coupling, 1 / pivot, fixity, offset, thrust))
+
+    def condense(self, clamped: Floats) -> tuple[Floats, list[Floats]]:
+        """From the forces at clamped ends: the fixed-end forces at the nodes, and those let go."""
+        forces, let_go = clamped.copy("K"), []
+        for members, dof, coupling, flexibility, fixity, offset, _ in self._steps:
+            force = forces[members, dof] - offset
+            forces[members] -= coupling * (flexibility * force)[:, None]
+            forces[members, dof] = fixity * force + offset
+            let_go.append(force)
+        return forces, let_go
+
+    def member_ends(self, displacements: Floats, clamped: Floats) -> Floats:
+        """The displacements of the members' own ends, from those of their nodes."""
+        ends = displacements.copy()
+        for step, force in reversed(list(zip(self._steps, self.condense(clamped)[1], strict=True))):
+            held = ends[step.members]
+            held[:, step.dof] = 0
+            resisted = np.einsum("ij,ij->i", step.coupling, held) + force
+            ends[step.members, step.dof] = step.fixity * ends[step.members, step.dof] - step.flexibility * resisted
+        return ends
+
+    def slip_couples(self, displacements: Floats, member_ends: Floats) -> Floats:
+        """N s, by which the moment at a node differs from that in its beam: (member, unknown)."""
+        couples = np.zeros(displacements.shape)
+        for members, dof, *_, thrust in self._steps:
+            if thrust is not None:
+                couples[members, dof + 1] = thrust * (member_ends - displacements)[members, dof]
+        return couples
+
+
+class Sampled(NamedTuple):
+    """Values that replace `Coefficients` on a fixed mesh: by the coefficient's name, Gauss points and their values."""
+
+    mesh: Mesh
+    values: dict[str, tuple[Ints, Floats]]
+
+
+@dataclass
+class Tangent:
+    """How the frame departs from its first-order, linear self at one stage of a solution. `Tangent()` does not.
+
+    A nonlinear spring is replaced by its tangent: force = stiffness * deformation + offset. The dicts go by action.
+
+        axial               the axial forces that act on bending
+        rigidity_factors    a factor on each member's EA, GJ or EI
+        end_springs         the stiffness and the offset of the spring at each end, (member, end)
+        sampled             foundations and flexibilities that follow curves along members
+        supports            the stiffness and the offset of the supports' springs, (node, direction)
+        tension_offsets     the offset of each member's axial force
+    """
+
+    axial: AxialForces | None = None
+    rigidity_factors: dict[str, Floats] = field(default_factory=dict)
+    end_springs: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
+    sampled: dict[str, Sampled] = field(default_factory=dict)
+    supports: tuple[Floats, Floats] | None = None
+    tension_offsets: Floats | None = None
+
+
+class ActionElements:
+    """The element stiffness, fixed-end forces and inner state of one action, for every member.
+
+    `stiffness` is (member, unknown, unknown), with the unknowns of prismatic.py. It and all end values are those
+    at the nodes, beyond any end springs. `buckled` counts the buckling loads passed with the nodes held.
+    """
+
+    _solved: tuple[MemberLoads, list[VaryingMembers]]
+
+    def __init__(self, structure: Structure, action: Action, tangent: Tangent, loads: MemberLoads) -> None:
+        self.structure, self.action = structure, action
+        count = len(structure.lengths)
+        self._factor = tangent.rigidity_factors.get(action.name, np.ones(count))
+        self._axial = tangent.axial if action.is_beam else None
+        self._sampled = tangent.sampled.get(action.name)
+        self._tension_offsets = tangent.tension_offsets if action.name == "axial" else None
+        is_tapered, is_tied = varying_members(structure, action, self._axial)
+        self._varies, self.moves_freely = is_tapered | is_tied, ~is_tied
+        self.stiffness, self.buckled = self._clamped_elements(loads)
+        if self._axial is not None:  # the greatest compression may lie between Gauss points
+            buckles_in_shear = (self._axial.least * action.shear_flexibility <= -1) & ~structure.sections.is_tapered
+            self.buckled[buckles_in_shear] = COUNTLESS
+        self._ends = EndConditions(self.stiffness, self.buckled)
+        if action.is_beam:
+            self._ends.add_springs(*tangent.end_springs.get(action.name, (action.springs, None)))
+        if action.releases is not None:
+            self._ends.add_releases(action.releases, self._axial.end_tensions if self._axial else None)
+
+    def fixed_end_forces(self, loads: MemberLoads) -> Floats:
+        """The forces that the nodes, held still, put on the loaded members: (member, unknown)."""
+        forces = self._ends.condense(self._clamped_end_forces(loads))[0]
+        return forces if self._tension_offsets is None else forces + np.outer(self._tension_offsets, [-1, 1])
+
+    def forces(self, displacements: Floats) -> Floats:
+        """k u: the end forces that end displacements cause, both ([case,] member, unknown).
+
+        Where a member can move freely as a rigid body, that motion is taken out first, or it would cost the forces
+        digits. Its only effect, the shear of the axial force on the turned chord (P-Δ), is then put back.
+        """
+        second_end = displacements.shape[-1] // 2
+        first, last = displacements[..., 0] * self.moves_freely, displacements[..., second_end] * self.moves_freely
+        deformations = displacements.copy("K")
+        deformations[..., 0] -= first
+        if not self.action.is_beam:
+            deformations[..., 1] -= first
+            return times(self.stiffness, deformations)
+        chord_rotation = (last - first) / self.structure.lengths
+        deformations[..., 1] -= chord_rotation
+        deformations[..., 2] -= last
+        deformations[..., 3] -= chord_rotation
+        forces = times(self.stiffness, deformations)
+        if self._axial is not None:
+            p_delta_shear = self._axial.mean * chord_rotation
+            forces[..., 0] -= p_delta_shear
+            forces[..., 2] += p_delta_shear
+        return forces
+
+    def p_delta_couples(self, loads: MemberLoads, displacements: Floats, tension: Floats) -> Floats:
+        """The P-Δ couple on each beam: that of its axial force acting through its deflection, minus ∫ N v' dx."""
+        couples = tension * (displacements[:, 0] - displacements[:, 2])
+        for group in self.varying(loads):
+            ends = self.member_end_displacements(loads, displacements)
+            slopes = group.at_points(ends).rate[..., 0]
+            integrals = (group.tension * slopes * group.mesh.weights).sum(axis=1)
+            couples[group.mesh.members] = -np.bincount(group.mesh.member, integrals)[group.mesh.members]
+            couples[group.mesh.members] -= self._ends.slip_couples(displacements, ends)[group.mesh.members].sum(1)
+        return couples
+
+    def member_end_displacements(self, loads: MemberLoads, displacements: Floats) -> Floats:
+        """The displacements of the members' own ends, inside any springs and releases, from those of their nodes."""
+        return self._ends.member_ends(displacements, self._clamped_end_forces(loads))
+
+    def field(self, loads: MemberLoads, displacements: Floats, forces: Floats) -> Field:
+        """The state along the members, from their end displacements and end forces, each (member, unknown)."""
+        ends = self.member_end_displacements(loads, displacements)
+        if self.action.releases is not None:
+            forces = forces - self._ends.slip_couples(displacements, ends)
+        prismatic = self._prismatic.field(loads, ends, forces)
+        parts, is_prismatic = [], np.ones(len(ends), bool)
+        for group in self.varying(loads):
+            is_meshed = np.isin(np.arange(len(ends)), group.mesh.members)
+            parts.append((is_meshed, group.field(ends)))
+            is_prismatic &= ~is_meshed
+        parts.append((is_prismatic, prismatic))
+
+        def at(members: Ints, x: Floats, after: Mask) -> State:
+            state = State(*np.empty((2, len(x), ends.shape[1])))
+            for is_covered, along in parts:
+                if (inside := is_covered[members]).any():
+                    state.value[inside], state.rate[inside] = along(members[inside], x[inside], after[inside])
+            return state
+
+        return prismatic if is_prismatic.all() else at
+
+    def varying(self, loads: MemberLoads) -> list[VaryingMembers]:
+        """The members that vary, solved for these loads: a group for each mesh. The latest solution is kept."""
+        solved = self._solved
+        if loads is not solved[0]:
+            solved = self._solved = (loads, self._solve_varying(loads))
+        return solved[1]
+
+    def _clamped_elements(self, loads: MemberLoads) -> tuple[Floats, Ints]:
+        """`stiffness` and `buckled` before any end is released."""
+        self._prismatic = self._prismatic_elements()
+        self._solved = (loads, self._solve_varying(loads))
+        stiffness, buckled = self._prismatic.stiffness.copy("K"), self._prismatic.buckled.copy()
+        for group in self.varying(loads):
+            stiffness[group.mesh.members], buckled[group.mesh.members] = group.stiffness, group.buckled
+        return stiffness, buckled
+
+    def _prismatic_elements(self) -> Beams | Rods:
+        """Every member as if it were prismatic. The rows of those that vary are replaced afterwards."""
+        lengths, rigidity = self.structure.lengths, self.action.rigidity * self._factor
+        if not self.action.is_beam:
+            return Rods(lengths, rigidity)
+        tension = self._axial.mean * ~self._varies if self._axial else np.zeros(len(lengths))
+        return Beams(lengths, rigidity, self.action.shear_flexibility, tension)
+
+    def _clamped_end_forces(self, loads: MemberLoads) -> Floats:
+        """The fixed-end forces before any end is released."""
+        if not len(loads.member) and self._sampled is None:
+            return np.zeros(self.stiffness.shape[:2], order="F")
+        forces = self._prismatic.fixed_end_forces(loads)
+        for group in self.varying(loads):
+            forces[group.mesh.members] = group.fixed_end
+        return forces
+
+    def _solve_varying(self, loads: MemberLoads) -> list[VaryingMembers]:
+        groups, varies = [], self._varies.copy()
+        if self._sampled:
+            groups.append(self._sampled)
+            varies[self._sampled.mesh.members] = False
+        if varies.any():
+            members = np.flatnonzero(varies)
+            groups.append(Sampled(mesh_for(self.structure, self.action, members, loads, self._axial, self._factor), {}))
+        structure, action = self.structure, self.action
+        terms = [(group.mesh, coefficients_on(structure, action, self._factor, self._axial, group)) for group in groups]
+        return [
+            VaryingMembers(mesh, structure.lengths, action.is_beam, coefficients, loads) for mesh, coefficients in terms
+        ]
+
+
+def varying_members(structure: Structure, action: Action, axial: AxialForces | None) -> tuple[Mask, Mask]:
+    """The members whose section varies, and those that have a foundation or an axial force that varies."""
+    is_tied = action.foundation.supports if action.foundation else np.zeros(len(structure.lengths), bool)
+    return structure.sections.is_tapered & (action.rigidity > 0), is_tied | axial.varies if axial else is_tied
+
+
+def coefficients_on(
+    structure: Structure, action: Action, factor: Floats, axial: AxialForces | None, sampled: Sampled
+) -> Coefficients:
+    """The coefficients of the member equations at the Gauss points of a mesh."""
+    members, x, _ = sampled.mesh.points
+    section = structure.sections.at(members, x)
+    values = {name: np.zeros(len(x)) for name in Coefficients._fields}
+    values["flexibility"][:] = 1 / ((action.modulus * factor)[members] * section[:, action.column])
+    if action.is_beam:  # a bar's section has no I, so it keeps the rigidity that stands in for one
+        bars = structure.is_bar[members]
+        values["flexibility"][bars] = 1 / action.rigidity[members[bars]]
+    shear_rigidity = action.shear_modulus[members] * section[:, action.shear_column]
+    np.divide(1, shear_rigidity, values["shear_flexibility"], where=action.shear_flexibility[members] > 0)
+    if axial is not None:
+        values["tension"][:] = axial.at(members, x)
+    if action.foundation is not None:
+        values["foundation"][:] = action.foundation.linear_at(members, x)
+    for name, (points, given) in sampled.values.items():
+        values[name][points] = given
+    return Coefficients(*(column.reshape(sampled.mesh.x.shape) for column in values.values()))
+
+
+# Whole members, as the nodes see them: element stiffness, fixed-end forces and end forces.
+#
+# A member's end values are in its own axes: the frame's directions at its first end, and then at its second. Nodal values
+# are in the axes of each node's support. T is `Structure.end_transformations`, which turns the second into the first.
+# It reaches across any rigid offset.
 
 
 class Members:

@@ -4,9 +4,9 @@ from math import factorial
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, Ints, Mask, from_entries, largest, times
 from plnframe.frames.elements.state import COUNTLESS, DEFLECTION, MINUS_SHEAR, MOMENT, ROTATION, Field, State
 from plnframe.frames.structure.loads import COUPLE, LoadsAtPoints, MemberLoads
-from plnframe.linalg.arrays import Floats, Ints, Mask, from_entries, largest, times
 
 # The prismatic rod, which carries axial force or torsion.
 #

@@ -20,8 +20,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.structure.loads import MemberLoads
-from plnframe.linalg.arrays import Floats, Ints, Mask
 
 DEFLECTION, ROTATION, MINUS_SHEAR, MOMENT = range(4)
 COUNTLESS = 10**6  # stands for the endless buckling loads that crowd below a compression of G As

@@ -18,7 +18,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from plnframe.errors import refuse
+from plnframe.base.arrays import Floats, Ints, Mask, piece_holding, ragged, sum_by, times, unique_points
+from plnframe.base.findings import refuse
 from plnframe.frames.elements.state import (
     COUNTLESS,
     DEFLECTION,
@@ -31,7 +32,6 @@ from plnframe.frames.elements.state import (
 )
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import COUPLE, FORCE, KINK, NO_MEMBER_LOADS, STRAIN, MemberLoads
-from plnframe.linalg.arrays import Floats, Ints, Mask, piece_holding, ragged, sum_by, times, unique_points
 
 # Cutting members whose properties vary into pieces, each short and smooth enough to solve to
 # round-off.

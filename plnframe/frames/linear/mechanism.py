@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.frames.linear.free_rotations import FreeRotations, is_monolithic
+from plnframe.base.arrays import Floats, Ints, Mask, largest, sum_by, times
+from plnframe.base.linalg.symmetric import Pattern
+from plnframe.frames.linear.assembly import FreeRotations, is_monolithic
 from plnframe.frames.structure.frame import Action, Structure
-from plnframe.linalg.arrays import Floats, Ints, Mask, largest, sum_by, times
-from plnframe.linalg.symmetric import Pattern
 
 _FREE = 1e-8  # a movement that strains the constraints by less than this fraction of itself is a mechanism
 _SHIFT = 1e-13  # of the diagonal of CᵀC, so that it can be factorised even if it is singular

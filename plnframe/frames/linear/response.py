@@ -7,12 +7,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from plnframe.errors import Fault
+from plnframe.base.arrays import Floats
+from plnframe.base.findings import Fault
 from plnframe.frames.elements.members import Members
 from plnframe.frames.elements.state import AxialForces, Field, rows_of_copy
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined
-from plnframe.linalg.arrays import Floats
 
 _FORCE_ROUND_OFF = 1e-10  # of the largest end force: ten times what refinement leaves
 _LOAD_ROUND_OFF = 1e-13  # of the largest load: what remains when fixed-end forces cancel, as under a free expansion

@@ -9,17 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.frames.elements.action import Tangent
-from plnframe.frames.elements.members import Members
+from plnframe.base.arrays import Floats, Mask, ratio, regrouped
+from plnframe.base.linalg.inertia import ROUND_OFF, RoundedMatrix, SmallEigenvalues
+from plnframe.base.linalg.symmetric import Pattern, Solver
+from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.assembly import Equations, fast_layout
-from plnframe.frames.linear.inextensible import restore_lengths
-from plnframe.frames.linear.refinement import Trial, largest_by_case, refine
+from plnframe.frames.linear.refinement import (
+    UNUSABLE,
+    Trial,
+    is_clearly_stable,
+    largest_by_case,
+    refine,
+    restore_lengths,
+    rounded_copies,
+    rounded_stiffness,
+)
 from plnframe.frames.linear.response import Response
-from plnframe.frames.linear.round_off import UNUSABLE, is_clearly_stable, rounded_copies, rounded_stiffness
 from plnframe.frames.structure.loads import Loading
-from plnframe.linalg.arrays import Floats, Mask, ratio, regrouped
-from plnframe.linalg.inertia import ROUND_OFF, RoundedMatrix, SmallEigenvalues
-from plnframe.linalg.symmetric import Pattern, Solver
 
 _VALUES_AT_ONCE = 5_000_000  # end forces, over the cases that are solved together: it bounds the memory
 _DIAGONAL_SHIFTS = (1e-15, 1e-14, 1e-12)  # fractions of the diagonal, small enough for refinement to undo

@@ -23,15 +23,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from plnframe import progress
-from plnframe.frames.elements.action import Tangent
-from plnframe.frames.elements.members import Members
+from plnframe.base import progress
+from plnframe.base.arrays import Floats
+from plnframe.base.linalg.inertia import ROUND_OFF, Count, SmallEigenvalues, random_columns
+from plnframe.base.linalg.symmetric import DENSE_SIZE, Solver, to_unit_diagonal
+from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.inextensible import with_stiffer_springs
-from plnframe.frames.linear.round_off import rounded_stiffness
-from plnframe.linalg.arrays import Floats
-from plnframe.linalg.inertia import ROUND_OFF, Count, SmallEigenvalues, random_columns
-from plnframe.linalg.symmetric import DENSE_SIZE, Solver, to_unit_diagonal
+from plnframe.frames.linear.refinement import rounded_stiffness, with_stiffer_springs
 
 # Bisection on a count of roots: slow, but sure.
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from plnframe import progress
-from plnframe.errors import Fault, Status, not_converged, warning
+from plnframe.base import progress
+from plnframe.base.arrays import Mask, largest
+from plnframe.base.findings import Fault, Status, not_converged, warning
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.copies import in_batches, joined
 from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.response import Response, end_rotations
-from plnframe.frames.linear.steps import Solving, run_together
+from plnframe.frames.linear.steps import Solving, in_batches, joined, run_together
 from plnframe.frames.nonlinear.equilibrium import DEFAULT_ITERATIONS, Equilibrium, Solution, State
 from plnframe.frames.nonlinear.kinks import buckling_of
 from plnframe.frames.nonlinear.laws import (
@@ -23,14 +23,12 @@ from plnframe.frames.nonlinear.laws import (
     distributed_laws,
 )
 from plnframe.frames.nonlinear.stepping import Collapse, Settled, apply_load, settle
-from plnframe.frames.recovery.buckling import Buckling
+from plnframe.frames.recovery.axial_forces import Buckling
 from plnframe.frames.recovery.diagrams import values_at
-from plnframe.frames.result import CaseResult
-from plnframe.frames.status import case_result, failed_case
+from plnframe.frames.result import CaseResult, case_result, failed_case
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.linalg.arrays import Mask, largest
 
 MESH_ACCURACY = 5e-4  # the most that halving every piece may change a result, as a fraction of the largest
 _MOST_REFINEMENTS = 5  # each doubles the work; past them, a warning gives the change that remains

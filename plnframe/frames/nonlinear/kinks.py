@@ -12,20 +12,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from plnframe.errors import Fault, warning
-from plnframe.frames.elements.action import Tangent
-from plnframe.frames.elements.members import Members
+from plnframe.base.arrays import Floats, Mask, largest
+from plnframe.base.findings import Fault, warning
+from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import factorise
-from plnframe.frames.modes.buckling import find_buckling
+from plnframe.frames.modes.buckling import find_buckling, random_loading
 from plnframe.frames.modes.roots import SAME_ROOT
-from plnframe.frames.modes.shapes import random_loading
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution, State
 from plnframe.frames.nonlinear.laws import Law
-from plnframe.frames.recovery.axial_forces import axial_forces
-from plnframe.frames.recovery.buckling import Buckling
+from plnframe.frames.recovery.axial_forces import Buckling, axial_forces
 from plnframe.frames.structure.curves import JUST_OFF
-from plnframe.linalg.arrays import Floats, Mask, largest
 
 _ON_KINK = 10  # times the round-off of a force: a point that so little would carry past a kink is on it
 _RESOLUTION = 1e-12  # of a deformation: the least change that its digits can show

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from plnframe.frames.elements.action import Sampled, Tangent
+from plnframe.base.arrays import Floats, Ints, Mask, median_by_weight
+from plnframe.frames.elements.members import Sampled, Tangent
 from plnframe.frames.elements.state import ROTATION, AxialForces, State
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.linear.response import Response
 from plnframe.frames.structure.curves import Curve
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads
-from plnframe.linalg.arrays import Floats, Ints, Mask, median_by_weight
 
 _RIGID = 1e7  # times the stiffness of the members at a node: a rigid contact, which still leaves K enough digits
 _OUTLIER = 30  # times a frame's usual stiffness: even a trace of a stiffer part could hold the frame up

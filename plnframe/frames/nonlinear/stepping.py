@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.errors import Fault, not_converged, unstable, warning
+from plnframe.base.arrays import largest
+from plnframe.base.findings import Fault, not_converged, unstable, warning
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.mechanism import largest_movement
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.steps import Solving
 from plnframe.frames.linear.system import factorise
-from plnframe.frames.modes.shapes import random_loading, where_it_moves
+from plnframe.frames.modes.buckling import random_loading, where_it_moves
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Failure, Solution, State
 from plnframe.frames.nonlinear.kinks import find_kinks, is_one_way, lowest_modes
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, combined
-from plnframe.linalg.arrays import largest
 
 _SMALLEST_STEP = 5e-4  # of the load carried so far, which is reported to three digits
 _NO_LOAD = 1e-6  # of the whole load: a frame that fails under this carries none

@@ -1,12 +1,14 @@
-"""The axial forces of one solution, ready to act on the bending of the next."""
+"""The axial forces of one solution, ready to act on bending, and the record of the buckling that they cause."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, Ints, Mask, largest, sum_by, times_transposed
 from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.linear.response import NOISE_MARGIN, Response, once_for_all_copies
 from plnframe.frames.recovery.diagrams import samples
 from plnframe.frames.structure.loads import FORCE
-from plnframe.linalg.arrays import Floats, Ints, Mask, largest, sum_by, times_transposed
 
 _NEGLIGIBLE = 1e-3  # of a response's `force_round_off`: an axial force below this is taken as none
 _BADLY_KNOWN = 1e-8  # a relative error in the forces, as very stiff members leave
@@ -145,3 +147,14 @@ def _forces_on_tips(response: Response) -> Floats:
     forces = np.zeros((len(structure.links) + len(from_members), 6))
     forces[:, structure.components] = np.concatenate([at_nodes[structure.links[:, 1]], from_members])
     return forces[structure.is_arm, :3]
+
+
+@dataclass(frozen=True)
+class Buckling:
+    """The lowest buckling factors of one loading, in ascending order, and what goes with them."""
+
+    factors: tuple[float, ...]
+    shapes: tuple[Response, ...]  # scaled so that the largest movement is 1
+    compression: Floats  # the greatest in each member, under the load itself
+    effective_lengths: dict[str, Floats]  # for the first factor, by plane of bending. NaN without compression
+    error: float = 0.0  # a bound on the relative error of the factors

@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.errors import refuse
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, unique_points
+from plnframe.base.findings import refuse
 from plnframe.frames.elements.state import DEFLECTION, MINUS_SHEAR, MOMENT
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.search import SAME_VALUE as SAME_VALUE
 from plnframe.frames.recovery.search import STEPS, fractions, greatest
 from plnframe.frames.structure.frame import Structure
-from plnframe.linalg.arrays import Floats, Ints, Mask, ragged, unique_points
 
 
 class Quantity(NamedTuple):

@@ -15,7 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import Struct, structs
 
-from plnframe.display import counted
+from plnframe.base.arrays import Floats, Ints, Mask, largest
+from plnframe.base.display import counted
+from plnframe.base.spelling import Named
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import (
     NOISE,
@@ -32,8 +34,6 @@ from plnframe.frames.recovery.diagrams import (
 )
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
-from plnframe.linalg.arrays import Floats, Ints, Mask, largest
-from plnframe.spelling import Named
 
 SIDES = ("min", "max")
 _MOVEMENT_ROUND_OFF = 1e-10  # of the largest displacement

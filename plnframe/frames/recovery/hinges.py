@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plnframe.frames.linear.free_rotations import find_free_rotations
+from plnframe.base.arrays import Floats, Mask
+from plnframe.frames.linear.assembly import find_free_rotations
 from plnframe.frames.linear.response import Response, end_rotations
 from plnframe.frames.structure.frame import DIRECTIONS, Structure
-from plnframe.linalg.arrays import Floats, Mask
 
 _PART_OF_A_FREE_AXIS = 1e-8  # the squared cosine above which a rotation that nothing resists turns the hinge
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import SAME_VALUE, Points, points_on
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
-from plnframe.linalg.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)

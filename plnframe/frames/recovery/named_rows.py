@@ -5,7 +5,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from plnframe.linalg.arrays import Floats
+from plnframe.base.arrays import Floats
 
 
 class Components(np.ndarray[tuple[int, ...], np.dtype[np.float64]]):

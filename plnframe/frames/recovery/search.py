@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.linalg.arrays import Floats, Ints
+from plnframe.base.arrays import Floats, Ints
 
 Along = Callable[[Ints, Floats], Floats]  # from stretches, (row,), and t, (row, place), to values
 Places = tuple[Ints, Floats]  # stretches and t

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, largest, sum_by, times, times_transposed
 from plnframe.frames.linear.response import Response, once_for_all_copies
 from plnframe.frames.recovery.axial_forces import arm_stiffness
-from plnframe.linalg.arrays import Floats, largest, sum_by, times, times_transposed
 
 _Resultant = tuple[Floats | float, Floats | float]  # one action's force on each member, and its moment at the far end
 

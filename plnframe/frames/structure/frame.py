@@ -1,4 +1,4 @@
-"""A frame as arrays. Plane frames and grids are space frames with some of the six directions left out."""
+"""A frame as arrays. Plane frames and grids are space frames with some directions left out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from plnframe.frames.model import Kind
-from plnframe.frames.structure.curves import Curve
-from plnframe.frames.structure.foundations import Foundation
+from plnframe.base.arrays import Floats, Ints, Mask, add_rows, from_entries, times, times_transposed
+from plnframe.frames.structure.curves import Curve, Foundation
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.sections import AREA, Sections
-from plnframe.linalg.arrays import Floats, Ints, Mask, add_rows, from_entries, times, times_transposed
+from plnframe.model.schema import Kind
 
 DIRECTIONS = ("ux", "uy", "uz", "rx", "ry", "rz")
 FORCES = ("fx", "fy", "fz", "mx", "my", "mz")
@@ -289,3 +288,16 @@ class Structure:
         full[:, 0, 4], full[:, 0, 5], full[:, 1, 3] = z, -y, -z
         full[:, 1, 5], full[:, 2, 3], full[:, 2, 4] = x, y, -x
         return full[:, self.components][:, :, self.components]
+
+
+LEAST_SPAN = 1e-9  # of the distance between the nodes: offsets that leave less have used up the member
+
+
+def rigid_lengths(structure: Structure) -> Floats:
+    """How much of the distance between a member's nodes each offset takes up, along the member: (member, end)."""
+    if structure.offsets is None:
+        return np.zeros(structure.ends.shape)
+    taken = (structure.offsets * structure.axes[:, None, 0]).sum(axis=2) * [1, -1]
+    is_shorter = taken.sum(axis=1) > LEAST_SPAN * structure.lengths  # a sloping member that is only raised is not
+    inwards = np.maximum(taken, 0) * is_shorter[:, None]
+    return np.asarray(inwards * (taken.sum(axis=1) / np.where(is_shorter, inwards.sum(axis=1), 1))[:, None])

@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.linalg.arrays import Floats, Ints, Mask, ragged, sum_by
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, sum_by
 
 SLIP, KINK, STRAIN, COUPLE, FORCE, UNIFORM, RAMP, PARABOLA = range(-3, 5)
 FACTORIALS = np.array([factorial(n) for n in range(8)], dtype=float)

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from plnframe.frames.model import Model
+from plnframe.base.arrays import Floats, Ints
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined
-from plnframe.linalg.arrays import Floats, Ints
+from plnframe.model.schema import Model
 
 
 class Terms(NamedTuple):

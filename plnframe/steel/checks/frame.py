@@ -1,18 +1,59 @@
-"""The whole answer for a steel frame: its members' checks, its drift and deflection, its weight and what to change."""
+"""The whole answer for a steel frame: checks, movements, weight and what to change."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from plnframe.base.arrays import Floats, sum_by
+from plnframe.base.spelling import Named
+from plnframe.base.units import INCHES, KIPS, are_known
 from plnframe.frames.result import FrameResult
-from plnframe.spelling import Named
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.structure.sections import AREA
 from plnframe.steel.checks.members import MemberChecks
-from plnframe.steel.checks.records import Design
+from plnframe.steel.checks.records import Design, SectionWeight
 from plnframe.steel.checks.serviceability import with_serviceability
 from plnframe.steel.checks.suggestions import Suggestions
-from plnframe.steel.checks.weights import section_weights
-from plnframe.steel.loads.service import ServicePlan
+from plnframe.steel.service import ServicePlan
+from plnframe.steel.shapes.catalogue import Shape
 from plnframe.steel.specification.b_elements import reading_of
-from plnframe.steel.specification.records import Basis
+from plnframe.steel.specification.sheet import Basis
+
+_DENSITY = 490.0  # lb/ft³, for a material that gives no unit weight
+_SIMPSON = ((0.0, 1 / 6), (0.5, 4 / 6), (1.0, 1 / 6))  # exact for the area along a taper, which is a parabola
+
+
+def section_weights(problem: FrameProblem, shapes: dict[str, Shape | None]) -> list[SectionWeight]:
+    """A named shape weighs what its table says. A section with no shape may stand for anything, and has no weight."""
+    model, structure, units = problem.model, problem.structure, problem.model.units
+    pound, foot = np.nan, np.nan  # in the model's units
+    if units and are_known(units.force, units.length):
+        pound, foot = KIPS["lb"] / KIPS[units.force], INCHES["ft"] / INCHES[units.length]
+    materials = [model.materials[str(member.material)] for member in model.members.values()]
+    density = np.array([material.unit_weight or _DENSITY * pound / foot**3 for material in materials])
+    tabled = np.array([shape.weight * pound / foot if shape and shape.name else np.nan for shape in shapes.values()])
+    section, count = structure.sections.of_member, len(shapes)
+    is_tabled = ~np.isnan(tabled[section]) & ~structure.sections.is_tapered
+    between_nodes = np.linalg.norm(np.diff(structure.coordinates[structure.ends], axis=1)[:, 0], axis=1)
+    lengths = np.maximum(between_nodes, structure.lengths)
+    weights = np.where(is_tabled, tabled[section], density * _mean_areas(problem)) * lengths
+    totals = zip(
+        *(sum_by(section, column, count).tolist() for column in (np.ones(len(section)), lengths, weights)), strict=True
+    )
+    return [
+        SectionWeight(name, shape.name if shape else "", round(n), length, weight if shape and weight >= 0 else None)
+        for (name, shape), (n, length, weight) in zip(shapes.items(), totals, strict=True)
+        if n
+    ]
+
+
+def _mean_areas(problem: FrameProblem) -> Floats:
+    sections, lengths = problem.structure.sections, problem.structure.lengths
+    tapers = sections.tapers
+    means = sum(share * sections.between(tapers.sections, 0 * tapers.start + at)[:, AREA] for at, share in _SIMPSON)
+    volumes = sum_by(tapers.member, means * (tapers.end - tapers.start), len(lengths))
+    return np.where(sections.is_tapered, volumes / lengths, sections.of(AREA))
 
 
 def check_design(

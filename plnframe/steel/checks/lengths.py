@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from plnframe.frames.limits.twisting import CANTILEVER, segment_moments
-from plnframe.frames.limits.unbraced import Bracing
+from plnframe.base.arrays import Floats, Mask
+from plnframe.frames.bracing import Bracing
 from plnframe.frames.recovery.diagrams import Diagrams
+from plnframe.frames.screens import CANTILEVER, segment_moments
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.topology import KINK, Topology
-from plnframe.linalg.arrays import Floats, Mask
 from plnframe.steel.checks.records import Length, Lengths
 from plnframe.steel.specification.f_flexure import moment_gradient
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plnframe.base.arrays import Floats, Ints, Mask, ragged
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import QUANTITIES, SECTION_SHEARS, Diagrams, diagrams_of
 from plnframe.frames.recovery.search import (
@@ -22,7 +23,6 @@ from plnframe.frames.recovery.search import (
     greatest,
     summits,
 )
-from plnframe.linalg.arrays import Floats, Ints, Mask, ragged
 from plnframe.steel.checks.records import Forces
 from plnframe.steel.specification.h_combined import LARGE_AXIAL_RATIO, interaction
 

@@ -8,16 +8,15 @@ slopes of curves that were found at 1.6 times the load, and its diagrams are exa
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 
-from plnframe.errors import Fault
-from plnframe.frames.elements.action import Sampled, Tangent
-from plnframe.frames.elements.members import Members
-from plnframe.frames.linear.copies import joined
+from plnframe.base.arrays import Floats, Ints
+from plnframe.base.findings import Fault
+from plnframe.frames.elements.members import Members, Sampled, Tangent
 from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.steps import joined
 from plnframe.frames.result import CaseResult, FrameResult
-from plnframe.frames.structure.foundations import Foundation
+from plnframe.frames.structure.curves import Foundation
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.linalg.arrays import Floats, Ints
 
 Solver = Callable[[FrameProblem], FrameResult]
 ALPHA = 1.6

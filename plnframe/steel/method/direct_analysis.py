@@ -1,7 +1,4 @@
-"""What the direct analysis method of AISC 360 analyses: chapter C's frame and loads for strength.
-
-`direct_analysis = true` and `[design]` share all of it. A design also has the frame in service.
-"""
+"""What the direct analysis method analyses: the frame and its loads, for strength and in service."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
@@ -9,20 +6,109 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from msgspec import structs
 
-from plnframe.display import listed
-from plnframe.frames.building.actions import material_values
-from plnframe.frames.building.faults import Faults, numbered
+from plnframe.base.arrays import Floats, sum_by
+from plnframe.base.display import listed
+from plnframe.frames.building.members import material_values
 from plnframe.frames.building.problem import build_problem
-from plnframe.frames.model import Model
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.structure.sections import AREA, Sections
 from plnframe.frames.topology import Runs, Topology
-from plnframe.linalg.arrays import Floats, sum_by
-from plnframe.steel.loads.combinations import LATERAL_KINDS, Factors
-from plnframe.steel.loads.service import ServicePlan, marked_combinations, plan_service
-from plnframe.steel.method.shear_strain import sections_without_shear_strain, with_shear_moduli
-from plnframe.steel.method.slender import cross_section_strengths
+from plnframe.model.faults import Faults, numbered
+from plnframe.model.schema import Material, Model, Section
+from plnframe.steel.combinations import LATERAL_KINDS, Factors
+from plnframe.steel.service import ServicePlan, marked_combinations, plan_service
+from plnframe.steel.shapes.catalogue import Shape
+from plnframe.steel.shapes.sections import shapes_of
+from plnframe.steel.specification.e_axial import cross_section_strength
+from plnframe.steel.specification.sheet import NotCovered, Steel
+
+STEEL_G_OVER_E = 11_200 / 29_000  # the Specification's two moduli
+
+
+def with_shear_areas(model: Model) -> dict[str, Section]:
+    """The sections, with `shear` set on each that has a shape or a type.
+
+    A taper needs a shear area at all of its sections or at none, so a section that tapers to one with none is left.
+    """
+    without = {name for name, section in model.sections.items() if not (section.shape or section.type or section.As)}
+    tapers = [
+        {str(member.section), *(str(point.section) for point in member.taper)}
+        for member in model.members.values()
+        if member.taper
+    ]
+    while spread := {name for taper in tapers if taper & without for name in taper - without}:
+        without |= spread
+    return {
+        name: structs.replace(section, shear=True)
+        if (section.shape or section.type) and name not in without
+        else section
+        for name, section in model.sections.items()
+    }
+
+
+def with_shear_moduli(model: Model) -> dict[str, Material]:
+    """The materials, with that of steel where no G is given."""
+    return {
+        name: material if material.G else structs.replace(material, G=material.E * STEEL_G_OVER_E)
+        for name, material in model.materials.items()
+    }
+
+
+def sections_without_shear_strain(model: Model, structure: Structure) -> list[str]:
+    """Those of the members that bend, and have no shear area for some plane of bending."""
+    lacks = np.any([action.shear_flexibility == 0 for action in structure.actions.values() if action.is_beam], axis=0)
+    lacks &= ~structure.is_bar & (structure.one_way == 0)
+    names = list(model.sections)
+    return [names[number] for number in np.unique(structure.sections.of_member[lacks])]
+
+
+def cross_section_strengths(model: Model, problem: FrameProblem) -> tuple[Floats, list[str]]:
+    """Pns of each member, and the sections that are taken as fully effective because their Ae is not known.
+
+    `model` has its shapes as they were named. A taper has the least along it, and a bar has none.
+    """
+    structure, shapes = problem.structure, shapes_of(model)
+    areas = dict(zip(problem.model.sections, structure.sections.table.properties[:, AREA].tolist(), strict=True))
+    shares: dict[tuple[str, str], float | None] = {}
+    strengths = np.full(len(model.members), np.inf)
+    for number, section, name in _sections_in_use(problem.model, structure.sections):
+        if structure.is_bar[number]:
+            continue
+        material = problem.model.materials[name]
+        if (section, name) not in shares:
+            shares[section, name] = _effective_share(shapes[section], material)
+        share = shares[section, name] or 1.0
+        strengths[number] = min(strengths[number], (material.Fy or np.inf) * areas[section] * share)
+    return strengths, list(dict.fromkeys(section for (section, _), share in shares.items() if share is None))
+
+
+def _sections_in_use(model: Model, sections: Sections) -> Iterator[tuple[int, str, str]]:
+    """The number of each member with the name of each section along it, and of its material."""
+    names, materials = list(model.sections), [str(member.material) for member in model.members.values()]
+    prismatic, tapers = np.flatnonzero(~sections.is_tapered), sections.tapers
+    members = np.append(prismatic, tapers.member.repeat(2))
+    for member, row in zip(members.tolist(), np.append(sections.of_member[prismatic], tapers.sections), strict=True):
+        yield member, names[row], materials[member]
+
+
+def _effective_share(shape: Shape | None, material: Material) -> float | None:
+    """Ae / Ag at the yield stress, or None if section E7 is not worked out for such a section."""
+    if shape and shape.form in ("rectangle", "circle"):
+        return 1.0
+    if shape is None or shape.form not in ("i", "box", "tube") or material.Fy is None or material.G is None:
+        return None
+    try:
+        return cross_section_strength(shape, Steel(material.Fy, material.E, material.G)) / (material.Fy * shape.A)
+    except NotCovered:
+        return None
+
+
+# What the direct analysis method of AISC 360 analyses: chapter C's frame and loads for strength.
+#
+# `direct_analysis = true` and `[design]` share all of it. A design also has the frame in service.
+
 
 STIFFNESS_FACTOR = 0.8  # C2.3
 NOTIONAL_RATIO = 0.002  # Eq C2-1

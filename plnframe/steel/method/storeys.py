@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from plnframe.base.arrays import Floats
 from plnframe.frames.result import FrameResult
 from plnframe.frames.topology import Storey, Topology
-from plnframe.linalg.arrays import Floats
 
 STILL = 1e-10  # of a height or a span: a smaller movement is round-off
 _SAME_MOVEMENT = 1e-7  # second order is iterated, so movements within this fraction are a tie

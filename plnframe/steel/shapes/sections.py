@@ -2,15 +2,24 @@
 
 from typing import Any
 
-from plnframe.frames.building.faults import Faults, Path
+from plnframe.base.units import INCHES, are_known
 from plnframe.frames.building.sections import ResizedSection, TabledSection
-from plnframe.frames.model import Kind, Model, Section
-from plnframe.frames.structure.section_properties import DIMENSION_NAMES, Properties
-from plnframe.steel.shapes.catalogue import EUROPEAN, FAMILIES, by_weight, family_of, find, neighbours
-from plnframe.steel.shapes.geometry import at_depth, from_plates
-from plnframe.steel.shapes.names import ShapeName, parsed
-from plnframe.steel.shapes.record import Shape
-from plnframe.units import INCHES, are_known
+from plnframe.frames.structure.sections import DIMENSION_NAMES, Properties
+from plnframe.model.faults import Faults, Path
+from plnframe.model.schema import Kind, Model, Section
+from plnframe.steel.shapes.catalogue import (
+    EUROPEAN,
+    FAMILIES,
+    Shape,
+    ShapeName,
+    at_depth,
+    by_weight,
+    family_of,
+    find,
+    from_plates,
+    neighbours,
+    parsed,
+)
 
 _DEEPEST = 5  # times the rolled depth: no haunch is deeper, but a depth in the wrong unit is
 _BY_DEPTH_AND_WEIGHT = ("W", "M", "S", "HP", "C", "MC", "WT", "MT", "ST")

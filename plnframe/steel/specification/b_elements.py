@@ -6,9 +6,8 @@ of an HSS, each of which is the more severe.
 
 from typing import Literal
 
-from plnframe.steel.shapes.record import Shape
-from plnframe.steel.specification.records import Axis, NotCovered, Steel
-from plnframe.steel.specification.sheet import Sheet
+from plnframe.steel.shapes.catalogue import Shape
+from plnframe.steel.specification.sheet import Axis, NotCovered, Sheet, Steel
 
 Class = Literal["compact", "noncompact", "slender"]
 ROUND_OFF = 1e-9  # two figures this close, relatively, were equal before their units were changed

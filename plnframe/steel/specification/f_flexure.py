@@ -6,20 +6,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from plnframe.linalg.arrays import Floats
-from plnframe.steel.shapes.record import Shape
+from plnframe.base.arrays import Floats
+from plnframe.base.units import INERTIA, LENGTH, MOMENT, SECTION_MODULUS, STRESS
+from plnframe.steel.shapes.catalogue import Shape
 from plnframe.steel.specification import b_elements as elements
-from plnframe.steel.specification.records import (
+from plnframe.steel.specification.sheet import (
     Axis,
     Basis,
     LimitState,
     NotCovered,
+    Sheet,
     Steel,
+    Step,
     Strength,
     available_strength,
 )
-from plnframe.steel.specification.sheet import Sheet, Step
-from plnframe.units.dimensions import INERTIA, LENGTH, MOMENT, SECTION_MODULUS, STRESS
 
 # The symbol of each limit state's nominal moment.
 _NAMES = {

@@ -2,19 +2,19 @@
 
 from math import inf
 
-from plnframe.steel.shapes.record import Shape
+from plnframe.base.units import AREA, FORCE, STRESS
+from plnframe.steel.shapes.catalogue import Shape
 from plnframe.steel.specification import b_elements as elements
-from plnframe.steel.specification.records import (
+from plnframe.steel.specification.sheet import (
     Axis,
     Basis,
     LimitState,
     NotCovered,
+    Sheet,
     Steel,
     Strength,
     available_strength,
 )
-from plnframe.steel.specification.sheet import Sheet
-from plnframe.units.dimensions import AREA, FORCE, STRESS
 
 _YIELDING, _BUCKLING = "shear yielding", "shear buckling"
 

@@ -5,12 +5,20 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from plnframe.linalg.arrays import Floats
-from plnframe.steel.shapes.record import Shape
+from plnframe.base.arrays import Floats
+from plnframe.base.units import AREA, LENGTH, MOMENT, SECTION_MODULUS, STRESS
+from plnframe.steel.shapes.catalogue import Shape
 from plnframe.steel.specification import b_elements as elements
-from plnframe.steel.specification.records import Basis, LimitState, NotCovered, Steel, Strength, available_strength
-from plnframe.steel.specification.sheet import Sheet, Step
-from plnframe.units.dimensions import AREA, LENGTH, MOMENT, SECTION_MODULUS, STRESS
+from plnframe.steel.specification.sheet import (
+    Basis,
+    LimitState,
+    NotCovered,
+    Sheet,
+    Steel,
+    Step,
+    Strength,
+    available_strength,
+)
 
 LARGE_AXIAL_RATIO = 0.2  # from this Pr/Pc upwards, H1-1a applies
 CLOSED_TORSION_SHARE = 0.20  # H3.2: up to this share of its strength, an HSS's torsion is neglected

@@ -8,10 +8,10 @@ import pytest
 from batch_support import DECK, LISTING, put, run_in_process, summary
 from support import BENT, DECKS, GOLDEN, cli
 
-from plnframe.archive.batch import work
-from plnframe.archive.batch.record import open_record
-from plnframe.files import stream_whole
-from plnframe.options import Options
+from plnframe.base.files import stream_whole
+from plnframe.base.options import Options
+from plnframe.batch import work
+from plnframe.batch.record import open_record
 
 
 @pytest.fixture(autouse=True)

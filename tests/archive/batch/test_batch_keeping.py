@@ -10,7 +10,7 @@ import pytest
 from batch_support import LISTING, put, run_in_process, summary
 from support import DECKS, cli
 
-from plnframe.archive.batch import run as batch
+from plnframe.batch import run as batch
 
 OTHER_DECK = (DECKS / "pinned_frame.dat").read_bytes()
 

@@ -13,8 +13,9 @@ import pytest
 from batch_support import DECK, LISTING, put, run_in_process, summary
 from support import cli
 
-from plnframe.archive.batch import entries, packed
-from plnframe.errors import InputError
+from plnframe.base.findings import InputError
+from plnframe.batch import packed
+from plnframe.batch import packed as entries
 
 ZIPS = {"zip": zipfile.ZIP_DEFLATED, "bzip2.zip": zipfile.ZIP_BZIP2, "lzma.zip": zipfile.ZIP_LZMA}
 KINDS = [*ZIPS, "tar", "gz", "bz2", "xz"]

@@ -16,7 +16,7 @@ import pytest
 from batch_support import run_in_process
 from support import BENT, GOLDEN, cli
 
-from plnframe.archive.batch import cluster, workers
+from plnframe.batch import cluster, workers
 
 LISTING = (GOLDEN / "simple_bent.out").read_bytes()
 

@@ -9,9 +9,9 @@ import pytest
 from printouts import FORMS, misread, with_carriage_control
 from support import DECKS, GOLDEN, cli, table
 
-from plnframe.archive.compare import listing
-from plnframe.archive.compare.printouts import compare
-from plnframe.archive.compare.values import Tolerance
+from plnframe.batch import diff_listing as listing
+from plnframe.batch.diff import compare
+from plnframe.batch.diff_listing import Tolerance
 from plnframe.cli import main
 
 OURS = (GOLDEN / "simple_bent.out").read_text()

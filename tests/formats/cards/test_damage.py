@@ -48,7 +48,7 @@ def test_no_real_of_the_bent_moves_by_a_column_unnoticed():
 
 
 def test_the_sweep_fails_a_reader_that_does_not_look(monkeypatch):
-    monkeypatch.setattr("plnframe.formats.plnfram.checks.problem_damage", lambda cards: ())
+    monkeypatch.setattr("plnframe.programs.plnfram.checks.problem_damage", lambda cards: ())
     moved = changed(BENT, 23, " 1.000E+10", "  1.000E+10")[22]
     assert example_of(BENT).outcome(Damage("field right", 22, 1, (moved,))) == MISREAD
 

@@ -12,8 +12,8 @@ import pytest
 from support import BENT, DECKS, GOLDEN, cli
 
 import plnframe
-from plnframe.jobs import run_job
-from plnframe.options import Options
+from plnframe.api.jobs import run_job
+from plnframe.base.options import Options
 
 TEXT = BENT.read_text()
 LISTING = (GOLDEN / "simple_bent.out").read_text()

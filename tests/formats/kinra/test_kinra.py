@@ -8,7 +8,7 @@ from kinra_cards import kinra_deck, listed
 from support import DECKS, GOLDEN, cli
 
 import plnframe
-from plnframe.formats.signatures import detect
+from plnframe.programs.signatures import detect
 
 CROSS = (DECKS / "kinra_cross.dat").read_text()
 BRIDGE = (DECKS / "kinra_two_girders.dat").read_text()

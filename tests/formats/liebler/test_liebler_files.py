@@ -8,7 +8,7 @@ from pytest import approx
 from srframe_cards import solved
 from support import DECKS, cli
 
-from plnframe.formats.signatures import detect
+from plnframe.programs.signatures import detect
 
 PORTAL, COLUMN = ((DECKS / name).read_text() for name in ("frstx_portal.in", "frmx_beam_column.in"))
 FRAME = "0 0 0 240 180 240 360 240 360 0\n"

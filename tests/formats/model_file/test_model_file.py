@@ -7,8 +7,8 @@ import pytest
 from support import DECKS, cli
 
 import plnframe
-from plnframe.jobs import run_job
-from plnframe.options import Options
+from plnframe.api.jobs import run_job
+from plnframe.base.options import Options
 
 TEXT = (DECKS / "portal.toml").read_text()
 DATA = tomllib.loads(TEXT)

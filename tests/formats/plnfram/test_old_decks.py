@@ -8,9 +8,9 @@ import pytest
 from support import BENT, cli
 
 import plnframe
-from plnframe.formats.inputs import parse
-from plnframe.jobs import run_job
-from plnframe.options import Options
+from plnframe.api.jobs import run_job
+from plnframe.base.options import Options
+from plnframe.inputs import parse
 
 TEXT = BENT.read_text()
 CARDS = TEXT.splitlines()

@@ -10,8 +10,8 @@ from punch import building, deck, pinned_column, problem
 from support import BENT, DATA, DECKS, GOLDEN, cli
 
 import plnframe
-from plnframe.errors import InputError
-from plnframe.formats.plnfram.printout.signature import is_printout
+from plnframe.base.findings import InputError
+from plnframe.programs.plnfram.printout.signature import is_printout
 
 LISTING = (GOLDEN / "simple_bent.out").read_text()
 ECHO = LISTING[: LISTING.index("\f")]

@@ -6,7 +6,7 @@ from pytest import approx
 from srframe_cards import card, deck, solved
 from support import DECKS, GOLDEN, cli
 
-from plnframe.formats.signatures import detect
+from plnframe.programs.signatures import detect
 
 GABLE = (DECKS / "srframe_gable.dat").read_text()
 LINES = GABLE.splitlines()

@@ -13,12 +13,11 @@ from report_pages import page_of
 from support import DECKS, cli
 
 import plnframe
-from plnframe.formats.model_file.reader import read_placed
-from plnframe.formats.workbook import package
-from plnframe.formats.workbook.assembly import model_data
-from plnframe.formats.workbook.numbers import Unreadable, number_in
-from plnframe.formats.workbook.places import Places
-from plnframe.formats.workbook.sheets import Cell, Sheet
+from plnframe.model_files.reader import read_placed
+from plnframe.model_files.workbook import sheets as package
+from plnframe.model_files.workbook.reader import model_data
+from plnframe.model_files.workbook.sheets import Cell, Places, Sheet
+from plnframe.model_files.workbook.values import Unreadable, number_in
 
 # A cantilever of 120 in, with 2 kip at its tip.
 SHEETS = {

@@ -10,15 +10,13 @@ import openpyxl
 import pytest
 
 import plnframe
-from plnframe.conversion.convert import model_workbook
-from plnframe.formats.workbook.assembly import model_data
-from plnframe.formats.workbook.headings import vocabulary
-from plnframe.formats.workbook.layout import layouts
-from plnframe.formats.workbook.places import Places
-from plnframe.formats.workbook.sheets import load_sheets
-from plnframe.formats.workbook.writer import model_grids, workbook_bytes
-from plnframe.frames.model import Length, Model, Table
-from plnframe.units.schema import kind_of
+from plnframe.model.kinds import kind_of
+from plnframe.model.schema import Length, Model, Table
+from plnframe.model_files.workbook.layout import layouts, vocabulary
+from plnframe.model_files.workbook.reader import model_data
+from plnframe.model_files.workbook.sheets import Places, load_sheets
+from plnframe.model_files.workbook.writer import model_grids, workbook_bytes
+from plnframe.programs.conversion import model_workbook
 
 DECKS = Path(__file__).parents[3] / "decks"
 AWKWARD = ["=1+1", "-2", "@A", "007", "1e3", "1-2", "TRUE", " a ", "#1", "#N/A", "a, b", '"q"', "[1]", "-", "", "a\nb",
@@ -125,7 +123,7 @@ def test_the_same_model_gives_the_same_bytes():
 
 
 def test_sheets_that_would_read_back_otherwise_are_refused(monkeypatch):
-    monkeypatch.setattr("plnframe.formats.workbook.writer.write_value", lambda value, kind, context: 1)
+    monkeypatch.setattr("plnframe.model_files.workbook.writer.write_value", lambda value, kind, context: 1)
     with pytest.raises(plnframe.InputError, match="cannot hold this model's title without change"):
         model_grids({"title": "a"})
 

@@ -8,8 +8,8 @@ from random_frames import random_frame
 from support import DECKS
 
 import plnframe
-from plnframe.frames.limits.twisting import Twisting
-from plnframe.frames.limits.unbraced import Bracing
+from plnframe.frames.bracing import Bracing
+from plnframe.frames.screens import Twisting
 
 BEAM = {"type": "i", "depth": 0.6, "width": 0.18, "flange": 0.012, "web": 0.009}
 FORK = {"uy": "fixed", "uz": "fixed", "rx": "fixed"}

@@ -3,7 +3,7 @@ from models import frame
 from samples.one_way_frames import PINNED, TIE, tower
 
 import plnframe
-from plnframe.frames.limits.unbraced import Bracing
+from plnframe.frames.bracing import Bracing
 
 FORK = {"ux": "fixed", "uy": "fixed", "uz": "fixed", "rx": "fixed"}
 

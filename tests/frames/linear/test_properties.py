@@ -26,7 +26,7 @@ from random_frames import (
 )
 from transformations import renumbered, rescaled, reversed_member, rotated, split_member
 
-from plnframe.linalg import symmetric
+from plnframe.base.linalg import symmetric
 
 TOLERANCE = 1e-8
 TABLES = ("displacements", "reactions", "end_forces")

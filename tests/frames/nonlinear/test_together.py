@@ -9,7 +9,7 @@ from random_frames import random_frame
 from samples.one_way_frames import strut, tower
 from samples.rigid_arms import bent
 
-from plnframe.frames.linear import copies
+from plnframe.frames.linear import steps as copies
 from plnframe.frames.nonlinear import stepping
 from plnframe.frames.recovery.diagrams import extremes
 

@@ -11,7 +11,7 @@ from pytest import approx
 from support import DECKS, cli
 
 import plnframe
-from plnframe.reports.plots.frames.subject import FrameSubject
+from plnframe.outputs.plots import FrameSubject
 
 TRUCK = {"axles": [[0, 50], [3, 80]], "path": ["AB", "BC"]}
 SUPPORTS = {"A": "pinned", "B": "roller", "C": "roller"}

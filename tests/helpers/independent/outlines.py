@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plnframe.steel.shapes.names import parsed
+from plnframe.steel.shapes.catalogue import parsed
 
 _TURN = np.linspace(0, np.pi / 2, 17)
 

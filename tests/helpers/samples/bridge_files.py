@@ -5,7 +5,7 @@ import tomllib
 from support import DECKS
 
 import plnframe
-from plnframe.bridges.comparison import compare
+from plnframe.traffic.bridges.comparison import compare
 
 FIVE_GIRDERS = DECKS / "bridge_five_girders.toml"
 

@@ -1,8 +1,8 @@
 """The steel, the basis and the shapes by dimensions that the tests of the Specification share."""
 
-from plnframe.frames.model import Section
+from plnframe.model.schema import Section
 from plnframe.steel.shapes.sections import shape_of
-from plnframe.steel.specification.records import Basis, Steel
+from plnframe.steel.specification.sheet import Basis, Steel
 
 A992 = Steel(Fy=50.0, E=29000.0, G=11200.0)
 LRFD = Basis("AISC 360-22", "LRFD")

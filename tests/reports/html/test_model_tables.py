@@ -10,11 +10,13 @@ from report_pages import page_of, tables_of, text_of
 from support import BENT, DECKS
 
 import plnframe
-from plnframe.frames import model as schema
-from plnframe.options import EVERYTHING
-from plnframe.reports.tables.model import frame, keys, loads
-from plnframe.reports.tables.table import cell_text
-from plnframe.units.schema import alternatives, key_types
+from plnframe.base.options import EVERYTHING
+from plnframe.model import schema
+from plnframe.model.kinds import alternatives, key_types
+from plnframe.outputs import model_tables as frame
+from plnframe.outputs import model_tables as keys
+from plnframe.outputs import model_tables as loads
+from plnframe.reports.table import cell_text
 
 PROJECT = {"name": 'Mill </style><i>"x"', "job": "24-117", "by": "AB", "date": "3 May"}
 

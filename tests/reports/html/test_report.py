@@ -10,13 +10,13 @@ from published_models import venkayya_tower
 from support import BENT, DECKS, cli
 
 import plnframe
-from plnframe.options import Options
-from plnframe.reports.html import report as html_report
-from plnframe.reports.html.page import MAX_ROWS, template
-from plnframe.reports.problems import outcomes
-from plnframe.reports.tables import stations as station_tables
-from plnframe.reports.tables.subjects import Part, for_readers
-from plnframe.reports.tables.table import Column, Kind, Table, cell_text, filled
+from plnframe.base.options import Options
+from plnframe.outputs import report as html_report
+from plnframe.outputs.subjects import Part, for_readers
+from plnframe.programs.outcomes import outcomes
+from plnframe.programs.plnfram import tables as station_tables
+from plnframe.reports.page import MAX_ROWS, template
+from plnframe.reports.table import Column, Kind, Table, cell_text, filled
 
 PORTAL = DECKS / "portal.toml"
 DRAW = html_report.draw

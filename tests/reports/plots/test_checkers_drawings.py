@@ -7,16 +7,14 @@ import pytest
 from support import cli
 
 import plnframe
-from plnframe.reports.plots.choice import sheet, subject_of
-from plnframe.reports.plots.drawing.dimensions import dimensions
-from plnframe.reports.plots.drawing.page import render
-from plnframe.reports.plots.drawing.sections import _facing
-from plnframe.reports.plots.drawing.view import View
-from plnframe.reports.plots.frames.combinations import envelope_traces
-from plnframe.reports.plots.frames.layout import member_sections
-from plnframe.reports.plots.frames.scene import scene_of
-from plnframe.reports.plots.subject import Request
-from plnframe.reports.problems import Outcome
+from plnframe.outputs.plots import sheet, subject_of
+from plnframe.programs.outcomes import Outcome
+from plnframe.reports.drawing.page import Request, render
+from plnframe.reports.drawing.panels import _facing
+from plnframe.reports.drawing.scene import View
+from plnframe.reports.drawing.symbols import dimensions
+from plnframe.reports.frame.figures import envelope_traces
+from plnframe.reports.frame.scene import member_sections, scene_of
 
 BEAM = """
 kind = "plane"

@@ -13,12 +13,11 @@ from published_models import venkayya_tower
 from support import BENT, DECKS, cli
 
 import plnframe
-from plnframe.reports.plots.drawing.page import Panel, as_figure, render
-from plnframe.reports.plots.figures import figures
-from plnframe.reports.plots.frames.curves import _at_ends, _at_supports, _in_bending, _in_soil
-from plnframe.reports.plots.frames.scene import loads_of, scene_of, shape_of, trace_of
-from plnframe.reports.plots.stations.closure import _closure
-from plnframe.reports.plots.stations.scene import StationFrame
+from plnframe.outputs.figures import figures
+from plnframe.programs.plnfram.figures import StationFrame, _closure
+from plnframe.reports.drawing.page import Panel, as_figure, render
+from plnframe.reports.frame.curves import _at_ends, _at_supports, _in_bending, _in_soil
+from plnframe.reports.frame.scene import loads_of, scene_of, shape_of, trace_of
 
 BEAM = """
 kind = "plane"

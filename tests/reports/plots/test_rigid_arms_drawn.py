@@ -5,7 +5,7 @@ from models import solved
 from pytest import approx
 from samples.rigid_arms import bent
 
-from plnframe.reports.plots.frames.scene import scene_of, shape_of
+from plnframe.reports.frame.scene import scene_of, shape_of
 
 
 def test_arms_and_releases_are_in_the_scene():

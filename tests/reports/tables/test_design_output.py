@@ -139,7 +139,7 @@ def test_a_worse_status_wins_and_gives_no_verdict():
 
 
 def test_a_report_of_a_failure_is_written_and_exits_with_1(tmp_path, monkeypatch):
-    monkeypatch.setattr("plnframe.reports.html.report.draw", lambda run: [])  # figures take most of the time
+    monkeypatch.setattr("plnframe.outputs.report.draw", lambda run: [])  # figures take most of the time
     assert cli("report", "-", "-o", tmp_path / "r.html", stdin=json.dumps(beams(1.1))).exit_code == 1
     assert "FAILS" in (tmp_path / "r.html").read_text("utf-8")
 

@@ -9,10 +9,10 @@ from samples.one_way_frames import tower
 from support import DECKS
 
 import plnframe
-from plnframe.errors import error, warning
-from plnframe.options import Options
-from plnframe.reports.html import report
-from plnframe.reports.output import write
+from plnframe.base.findings import error, warning
+from plnframe.base.options import Options
+from plnframe.outputs import report
+from plnframe.outputs.choice import write
 
 
 def warned(name, count=1):

@@ -7,9 +7,8 @@ from models import beam, uniform
 from support import DATA, DECKS, cli
 
 import plnframe
-from plnframe.reports.html import report
-from plnframe.reports.tables import subjects
-from plnframe.reports.tables.table import Column, Kind, Table
+from plnframe.outputs import report, subjects
+from plnframe.reports.table import Column, Kind, Table
 
 PORTAL = DECKS / "portal.toml"
 

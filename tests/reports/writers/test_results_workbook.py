@@ -13,9 +13,9 @@ from support import BENT, DECKS, cli
 
 import plnframe
 from plnframe.cli import common
-from plnframe.reports.tables.table import Column, Kind, Table
-from plnframe.reports.writers import workbook
-from plnframe.reports.writers.wide import stacked
+from plnframe.reports import wide as workbook
+from plnframe.reports.table import Column, Kind, Table
+from plnframe.reports.wide import stacked
 
 PORTAL = DECKS / "portal.toml"
 

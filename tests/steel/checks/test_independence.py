@@ -12,7 +12,7 @@ from samples.checked_frames import A992, LRFD, design_of, random_portal
 from transformations import rescaled, reversed_member, split_member
 
 from plnframe.steel.shapes.sections import shape_of
-from plnframe.steel.specification.e_compression import compression
+from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure
 from plnframe.steel.specification.g_shear import shear
 

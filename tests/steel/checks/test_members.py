@@ -15,7 +15,7 @@ from support import ROOT
 
 from plnframe.steel.checks.records import Verdict
 from plnframe.steel.shapes.catalogue import find
-from plnframe.steel.specification.e_compression import compression
+from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure
 
 PUBLISHED = 7e-3  # AISC rounds to three digits at every step

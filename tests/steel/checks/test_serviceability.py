@@ -9,11 +9,11 @@ from models import EA, EI, analysed, beam, frame, uniform
 from pytest import approx
 from support import DECKS
 
-from plnframe.frames.limits.unbraced import Bracing
-from plnframe.frames.model import DeflectionLimits, DesignTable
+from plnframe.frames.bracing import Bracing
+from plnframe.model.schema import DeflectionLimits, DesignTable
 from plnframe.steel.checks.records import Design
 from plnframe.steel.checks.serviceability import with_serviceability
-from plnframe.steel.loads.service import ServicePlan
+from plnframe.steel.service import ServicePlan
 
 PINNED = {"ends": ["pinned", "pinned"]}
 ROLLER = {"uy": "fixed"}

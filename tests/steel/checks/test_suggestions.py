@@ -8,7 +8,7 @@ from samples.checked_frames import A992, LRFD, check_of, design_of, loaded, plat
 
 from plnframe.steel.checks.records import Verdict
 from plnframe.steel.shapes.catalogue import by_weight, find
-from plnframe.steel.specification.e_compression import compression
+from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure
 
 PINNED = dict.fromkeys("AB", "pinned")

@@ -6,7 +6,7 @@ from models import analysed, beam, frame, solved, uniform
 from pytest import approx
 from support import cli
 
-from plnframe.steel.shapes.geometry import from_plates, with_fillets
+from plnframe.steel.shapes.catalogue import from_plates, with_fillets
 
 METRIC = {"force": "kN", "length": "m"}
 PLATES = {"depth": 0.3, "width": 0.1, "flange": 0.016, "web": 0.01}

@@ -6,7 +6,7 @@ from models import frame, regular_plane
 from support import DATA
 
 import plnframe
-from plnframe.frames.building.slips import spans
+from plnframe.frames.building import warnings as spans
 
 
 def test_a_node_of_three_members():

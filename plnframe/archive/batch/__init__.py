@@ -1,1 +1,0 @@
-"""Running every deck of an archive."""

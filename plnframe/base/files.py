@@ -1,0 +1,88 @@
+"""Writing an output whole or not at all, and never over an input."""
+
+import io
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO, TextIO
+
+from plnframe.base.findings import InputError, refuse
+
+StrPath = str | os.PathLike[str]
+
+
+def check_destination(path: StrPath, inputs: Iterable[StrPath | int] = ()) -> None:
+    """Refuse, before any work is done, a path that cannot or must not be written. An int is an open file."""
+    name = os.fspath(path)
+    if os.path.isdir(name) or not name:
+        raise refuse("the output is a folder", "Give the name of a file.", source=name)
+    if not os.path.isdir(os.path.dirname(name) or "."):
+        raise refuse("the output's folder does not exist", "Create it, or give another path.", source=name)
+    for source in inputs:
+        with suppress(OSError):
+            if os.path.isfile(name) and os.path.samestat(os.stat(name), os.stat(source)):
+                raise refuse("the output would overwrite an input", "Give it another name.", source=name)
+
+
+def check_not_locked(path: StrPath) -> None:
+    """Refuse a file that cannot be replaced. Windows holds a file fast while a spreadsheet has it open."""
+    if os.path.isfile(path):
+        target = os.path.realpath(path)
+        try:
+            os.replace(target, target)  # needs the same rights as a real replacement, and changes nothing
+        except OSError as error:
+            raise _cannot_write(os.fspath(path), error) from None
+
+
+def is_terminal(path: StrPath) -> bool:
+    """Whether the path names a terminal, as /dev/stdout may."""
+    with suppress(OSError):
+        if stat.S_ISCHR(os.stat(path).st_mode):
+            with open(path, "wb") as device:
+                return device.isatty()
+    return False
+
+
+def write_whole(path: StrPath, data: bytes) -> None:
+    with _whole(os.fspath(path)) as stream:
+        stream.write(data)
+
+
+@contextmanager
+def stream_whole(path: StrPath) -> Iterator[TextIO]:
+    """For text that is never all in memory. It takes the file's place only if the block ends without an error."""
+    with _whole(os.fspath(path)) as stream, io.TextIOWrapper(stream, "utf-8", newline="") as text:
+        yield text
+
+
+@contextmanager
+def _whole(name: str) -> Iterator[BinaryIO]:
+    try:
+        is_special = os.path.exists(name) and not os.path.isfile(name)  # a device or a pipe cannot be replaced
+        with open(name, "wb") if is_special else _replacement(os.path.realpath(name)) as stream:
+            yield stream
+    except OSError as error:
+        raise _cannot_write(name, error) from None
+
+
+def _cannot_write(name: str, error: OSError) -> InputError:
+    remedy = "Check the folder, its permissions and the free space."
+    if isinstance(error, PermissionError) and os.path.isfile(name):
+        remedy = "If it is open in a spreadsheet or another program, close it. Otherwise check its permissions."
+    return refuse(f"cannot write the file: {error.strerror}", remedy, source=name)
+
+
+@contextmanager
+def _replacement(target: str) -> Iterator[BinaryIO]:
+    partial = os.path.join(os.path.dirname(target), f".plnframe-{os.urandom(8).hex()}.partial")
+    try:
+        with open(partial, "xb") as stream:
+            yield stream
+        with suppress(FileNotFoundError):
+            os.chmod(partial, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(partial, target)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(partial)
+        raise

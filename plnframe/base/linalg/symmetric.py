@@ -1,0 +1,334 @@
+"""Factorising symmetric matrices that share a pattern, by whichever method suits them.
+
+Cut into blocks as wide as its band, the matrix is block tridiagonal. Each diagonal block in turn is written as
+R S Rᵀ, where S holds signs, and is condensed onto the next. By Sylvester's law of inertia, the negative signs number
+the negative eigenvalues. Near a low root nearly every block is positive definite, so that R is Cholesky's factor.
+"""
+
+import re
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from numpy.linalg import LinAlgError
+from scipy.linalg.blas import dgemm, dtrmm
+from scipy.linalg.lapack import dpotrf, dtrtri
+
+from plnframe.base.arrays import Floats, Ints, sum_by
+
+_LEAST_WIDTH = 32  # of a block: narrower ones cost more in calls than they save in arithmetic
+_MOST_GROWTH = 1e3  # of the unit diagonal: a block so near to singular would pass on too much round-off
+
+
+class Blocks:
+    """Where the entries of a band's lower triangle lie in its blocks. The last block is filled out with ones."""
+
+    def __init__(self, size: int, bandwidth: int, rows: Ints, columns: Ints) -> None:
+        self.size, self.width = size, max(bandwidth - 1, _LEAST_WIDTH)
+        self.count = -(-size // self.width)
+        (row_block, row), (block, column) = (np.divmod(index.astype(np.intp), self.width) for index in (rows, columns))
+        self._places = ((block + row_block) * self.width + column) * self.width + row
+
+    def fill(self, entries: Floats) -> tuple[Floats, Floats]:
+        """The diagonal blocks, and the block below each. Each is stored column by column, as LAPACK wants it."""
+        blocks = sum_by(self._places, entries, 2 * self.count * self.width**2)
+        blocks = blocks.reshape(-1, self.width, self.width).swapaxes(1, 2)
+        spare = np.arange(self.size - (self.count - 1) * self.width, self.width)
+        blocks[-2, spare, spare] = 1.0
+        return blocks[::2], blocks[1::2]
+
+
+class BandFactors:
+    """The factors of a matrix with a unit diagonal, give or take its signs, and its count of `negative` eigenvalues.
+
+    Raises LinAlgError if a block is too near to singular.
+    """
+
+    def __init__(self, blocks: Blocks, entries: Floats) -> None:
+        self._blocks, self.negative = blocks, 0
+        self._steps: list[tuple[Floats, Floats, Floats]] = []  # R⁻¹, S, and the block below times R⁻ᵀ
+        diagonal, below = blocks.fill(entries)
+        positive, condensed = np.ones((blocks.width, 1)), np.zeros((blocks.width, blocks.width), order="F")
+        for block, coupling in zip(diagonal, below, strict=True):
+            block -= condensed
+            factor, has_failed = dpotrf(block, lower=True)
+            if has_failed:
+                values, vectors = np.linalg.eigh(block)
+                if not np.abs(values).min() > 0:
+                    raise np.linalg.LinAlgError("a block is singular")
+                self.negative += int((values < 0).sum())
+                block[:], signs = (vectors / np.sqrt(np.abs(values))).T, np.sign(values)[:, None]
+                coupling[:] = coupling @ block.T
+                condensed = dgemm(1.0, coupling * signs.T, coupling, trans_b=True)
+            else:
+                block[:], signs = dtrtri(factor, lower=True, overwrite_c=True)[0], positive
+                coupling[:] = dtrmm(1.0, block, coupling, side=True, lower=True, trans_a=True)
+                condensed = dgemm(1.0, coupling, coupling, trans_b=True)
+            self._steps.append((block, signs, coupling))
+        if not np.einsum("bij,bij->bi", below, below).max() < _MOST_GROWTH:
+            raise np.linalg.LinAlgError("a block is nearly singular")
+
+    def solve(self, loads: Floats) -> Floats:
+        """Condense the loads forwards, and then substitute backwards."""
+        size, width = self._blocks.size, self._blocks.width
+        solution = np.zeros(((len(self._steps) + 1) * width, loads.shape[1]))
+        solution[:size] = loads
+        x = solution.reshape(-1, width, loads.shape[1])
+        for k, (inverse, signs, coupling) in enumerate(self._steps):
+            x[k] = signs * (inverse @ x[k])
+            x[k + 1] -= coupling @ x[k]
+        for k, (inverse, signs, coupling) in reversed(list(enumerate(self._steps))):
+            x[k] = inverse.T @ (x[k] - signs * (coupling.T @ x[k + 1]))
+        return solution[:size]
+
+
+# SuperLU and CHOLMOD, called so that no broken install, host program or full memory misleads.
+
+# SuperLU aborts with the name of the allocation. Past 2 GB its count of bytes overflows, and reads as a bad argument.
+_SUPERLU_IS_FULL = re.compile("alloc|memory|gstrf was called with invalid arguments", re.IGNORECASE)
+_CHOLMOD_IS_FULL = "factorization failed"  # all that cvxopt says of a factor too large to address
+_CHOLMOD_PACKAGES = ("cvxopt", "kvxopt")  # the second is a fork of the first, with wheels for other systems
+_OPTIONS_IN_USE = threading.Lock()
+
+
+@cache
+def cholmod_package() -> Any:
+    """The first package with CHOLMOD, the optional sparse Cholesky factorisation, that is installed and loads."""
+    for name in _CHOLMOD_PACKAGES:
+        with suppress(Exception):  # a compiled library that does not suit the machine can raise anything
+            import_module(f"{name}.cholmod")
+            return import_module(name)
+    return None
+
+
+def has_cholmod() -> bool:
+    return cholmod_package() is not None
+
+
+@contextmanager
+def default_cholmod() -> Iterator[Any]:
+    """CHOLMOD with its default options. A host program's may let it factorise a matrix that has buckled."""
+    cholmod = cholmod_package().cholmod
+    with _OPTIONS_IN_USE:
+        of_host, cholmod.options = cholmod.options, {}
+        try:
+            yield cholmod
+        except ValueError as error:
+            if _CHOLMOD_IS_FULL in str(error):
+                raise MemoryError(f"CHOLMOD: {error}") from None
+            raise
+        finally:
+            cholmod.options = of_host
+
+
+@contextmanager
+def _superlu_errors() -> Iterator[None]:
+    try:
+        yield
+    except (RuntimeError, SystemError) as error:
+        if _SUPERLU_IS_FULL.search(str(error)):
+            raise MemoryError(f"SuperLU: {error}") from None
+        raise LinAlgError(error) from None
+
+
+class SparseLU:
+    """SuperLU's factors. Raises LinAlgError if a pivot is zero, and MemoryError if too large."""
+
+    def __init__(self, matrix: Any, *, pivoting: bool) -> None:
+        from scipy.sparse.linalg import splu
+
+        symmetric = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
+        with _superlu_errors():
+            self._factors = splu(matrix, **({} if pivoting else symmetric))
+        if not pivoting and (self._factors.perm_r != self._factors.perm_c).any():
+            raise LinAlgError("a pivot is zero")
+
+    def pivots(self) -> Any:
+        """Without pivoting, they have the signs of the eigenvalues."""
+        return self._factors.U.diagonal()
+
+    def solve(self, loads: Any) -> Any:
+        """The solution for each column of loads."""
+        with _superlu_errors():
+            return self._factors.solve(loads)
+
+
+Solver = Callable[[Floats], Floats]  # takes and gives one column for each right-hand side
+
+DENSE_SIZE = 300  # up to here, a dense factorisation is quick, and the frame needs no SciPy
+_BAND_BYTES = 400e6  # the most memory that a band may take
+_BAND_WORK, _BAND_WORK_ALONE = 1e9, 6e10  # size times bandwidth squared, with CHOLMOD as the alternative and without
+
+
+def narrow_order(count: int, pairs: Ints) -> Ints:
+    """An order of a graph's vertices that keeps joined ones close, and so a band narrow.
+
+    It is reverse Cuthill-McKee, or the order given if that is no worse. `pairs` is (edge, 2).
+    """
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    graph = csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+    orders = np.arange(count), reverse_cuthill_mckee(graph)
+    return min(orders, key=lambda order: np.ptp(np.argsort(order)[pairs], axis=1).max())
+
+
+def to_unit_diagonal(diagonal: Floats) -> Floats:
+    """The factors on rows and columns that make a diagonal 1, whatever the units."""
+    return 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+
+
+class Pattern:
+    """Where a symmetric matrix has entries, and the `method` that suits it.
+
+    Each pair of `first` and `second` stands for itself and its mirror image, and repeated pairs add up. The methods
+    take the values of the entries, in the same order.
+    """
+
+    def __init__(self, size: int, first: Ints, second: Ints) -> None:
+        self.size = size
+        self.rows, self.columns = np.maximum(first, second), np.minimum(first, second)
+        self.bandwidth = int((self.rows - self.columns).max(initial=0)) + 1
+        work, memory = size * self.bandwidth**2, 8 * size * self.bandwidth
+        if size <= DENSE_SIZE:
+            self.method = "dense Cholesky"
+        elif memory <= _BAND_BYTES and (work <= _BAND_WORK or (work <= _BAND_WORK_ALONE and not has_cholmod())):
+            self.method = "banded Cholesky"
+        else:
+            self.method = "CHOLMOD" if has_cholmod() else "sparse LU"
+
+    @cached_property
+    def diagonal_entries(self) -> Ints:
+        """The places, among the entries, of those on the diagonal."""
+        return np.flatnonzero(self.rows == self.columns)
+
+    def diagonal(self, entries: Floats) -> Floats:
+        """The diagonal of the matrix."""
+        return sum_by(self.rows[self.diagonal_entries], entries[self.diagonal_entries], self.size)
+
+    def with_diagonal_added(self, entries: Floats, added: Floats) -> Floats:
+        """The entries with a value added to each row's diagonal: to its last entry there, which it must have."""
+        last = np.zeros(self.size, int)
+        last[self.rows[self.diagonal_entries]] = self.diagonal_entries
+        entries = entries.copy()
+        entries[last] += added
+        return entries
+
+    def factorise(self, entries: Floats) -> Solver | None:
+        """The solver of a positive definite matrix, or None if the matrix is not one."""
+        if not np.isfinite(entries).all():
+            return None
+        methods = {"dense Cholesky": self._dense, "banded Cholesky": self._banded, "CHOLMOD": self._cholmod}
+        try:
+            return methods.get(self.method, self._sparse)(entries)
+        except (np.linalg.LinAlgError, ArithmeticError):
+            return None
+
+    def negative_eigenvalues(self, entries: Floats) -> int:
+        """Their count. Raises LinAlgError if the matrix is too near singular to tell."""
+        return self.factorise_and_count(entries)[0]
+
+    def factorise_and_count(self, entries: Floats) -> tuple[int, Solver]:
+        """The count of negative eigenvalues, by the quickest method, and a solver that is good enough to iterate with.
+
+        Raises LinAlgError if too near singular to tell.
+        """
+        if self.size <= DENSE_SIZE:
+            eigenvalues = np.linalg.eigvalsh(self._scaled(entries)[0])
+            return int((eigenvalues < 0).sum()), self.factorise_indefinite(entries)
+        if self.method == "banded Cholesky" and self.size * self.bandwidth**2 <= _BAND_WORK:  # blocks take two bands
+            with suppress(np.linalg.LinAlgError):  # another order of elimination may still serve
+                return self._banded_and_count(entries)
+        factors = SparseLU(self.matrix(entries), pivoting=False)
+        return int((factors.pivots() < 0).sum()), factors.solve
+
+    def factorise_indefinite(self, entries: Floats) -> Solver:
+        """The solver of a matrix that need not be positive definite, by elimination with pivoting."""
+        if self.size <= DENSE_SIZE:
+            matrix, scale = self._scaled(entries)
+            return lambda loads: scale * np.linalg.solve(matrix, scale * loads)
+        return SparseLU(self.matrix(entries), pivoting=True).solve
+
+    def matrix(self, entries: Floats) -> Any:
+        """The whole matrix, as SciPy's compressed columns."""
+        from scipy.sparse import diags
+
+        lower = self._lower(entries)
+        return (lower + (lower - diags(lower.diagonal())).T).tocsc()
+
+    def multiplier(self, entries: Floats) -> Callable[[Floats], Floats]:
+        """The function that multiplies columns by the matrix."""
+        if self.size <= DENSE_SIZE:
+            matrix, scale = self._scaled(entries)
+            return lambda columns: matrix @ (columns / scale) / scale
+        lower, diagonal = self._lower(entries), self.diagonal(entries)[:, None]
+        return lambda columns: np.asarray(lower @ columns + lower.T @ columns - diagonal * columns)
+
+    @cached_property
+    def _in_band(self) -> Ints:
+        return self.columns.astype(np.intp) * (self.bandwidth - 1) + self.rows
+
+    @cached_property
+    def _blocks(self) -> "Blocks":
+
+        return Blocks(self.size, self.bandwidth, self.rows, self.columns)
+
+    def _banded_and_count(self, entries: Floats) -> tuple[int, Solver]:
+
+        scale = to_unit_diagonal(self.diagonal(np.abs(entries)))
+        factors = BandFactors(self._blocks, entries * scale[self.rows] * scale[self.columns])
+        return factors.negative, lambda loads: scale[:, None] * factors.solve(scale[:, None] * loads)
+
+    def _lower(self, entries: Floats) -> Any:
+        from scipy.sparse import csc_matrix
+
+        return csc_matrix((entries, (self.rows, self.columns)), shape=(self.size, self.size))
+
+    def _scaled(self, entries: Floats) -> tuple[Floats, Floats]:
+        """The dense matrix with a unit diagonal, and the column that scales it."""
+        lower = np.bincount(self.rows * self.size + self.columns, entries, self.size**2).reshape(self.size, self.size)
+        scale = to_unit_diagonal(np.abs(lower.diagonal()))[:, None]
+        return (lower + np.tril(lower, -1).T) * scale * scale.T, scale
+
+    def _dense(self, entries: Floats) -> Solver:
+        matrix, scale = self._scaled(entries)
+        inverse = np.linalg.inv(np.linalg.cholesky(matrix)) * scale.T
+        return lambda loads: inverse.T @ (inverse @ loads)
+
+    def _banded(self, entries: Floats) -> Solver | None:
+        from scipy.linalg.lapack import dpbtrf, dpbtrs
+
+        band = np.bincount(self._in_band, entries, self.size * self.bandwidth).reshape(self.size, self.bandwidth).T
+        factor, has_failed = dpbtrf(band, lower=True, overwrite_ab=True)
+        if has_failed:
+            return None
+        return lambda loads: dpbtrs(factor, loads, lower=True)[0] if loads.size else loads
+
+    def _sparse(self, entries: Floats) -> Solver | None:
+        factors = SparseLU(self.matrix(entries), pivoting=False)
+        return factors.solve if (factors.pivots() > 0).all() else None
+
+    def _cholmod(self, entries: Floats) -> Solver:
+        matrix, spmatrix = cholmod_package().matrix, cholmod_package().spmatrix
+        lower = self._lower(entries).tocoo()
+        parts = [matrix(lower.data), matrix(lower.row.astype(int)), matrix(lower.col.astype(int))]
+        del lower  # neither copy may sit beside the factor, at the peak of memory
+        sparse = spmatrix(*parts, (self.size, self.size))
+        del parts
+        with default_cholmod() as cholmod:
+            factor = cholmod.symbolic(sparse)
+            cholmod.numeric(sparse, factor)
+            # kvxopt says that a matrix is not positive definite only when asked to solve, if only for no loads.
+            cholmod.solve(factor, matrix(0.0, (self.size, 0)))
+
+        def solve(loads: Floats) -> Floats:
+            columns = matrix(np.asfortranarray(loads))
+            with default_cholmod() as cholmod:
+                cholmod.solve(factor, columns)
+            return np.array(columns)
+
+        return solve

@@ -1,0 +1,179 @@
+"""When two printed values agree, and two 1967 listings compared by problem, table, row and column."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from math import isfinite
+
+from plnframe.base.findings import printable, refuse
+from plnframe.programs.plnfram.printout.parser import read_listing
+from plnframe.programs.plnfram.printout.tables import WHOLE_COLUMNS, Key, PrintedProblem, Row
+from plnframe.programs.plnfram.printout.words import real
+
+NEGLIGIBLE = 1e-9  # of a column's largest value
+_LAST_BITS = 1e-12
+_LARGEST_FLOOR = 1e-6
+_LONGEST_TEXT = 160
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """Two reals agree when they differ by at most atol + rtol times the larger."""
+
+    rtol: float = 0.0
+    atol: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name, value in (("rtol", self.rtol), ("atol", self.atol)):
+            if not (isfinite(value) and value >= 0):
+                raise refuse(f"{value:g} is not a tolerance", "Give a finite number, zero or more.", field=name)
+
+    def allows(self, expected: float, actual: float, floor: float = 0.0) -> bool:
+        allowed = max(floor, self.atol + self.rtol * max(abs(expected), abs(actual)))
+        return abs(expected - actual) <= allowed * (1 + 1e-9)  # in binary, 1.304 - 1.303 exceeds 0.001
+
+
+@dataclass(frozen=True)
+class Difference:
+    place: str
+    expected: str
+    actual: str
+
+    def __str__(self) -> str:
+        return printable(f"{_short(self.place)}: expected {_short(self.expected)}, found {_short(self.actual)}")
+
+
+def round_off(value: float, column_size: float) -> float:
+    """The floor for a column of unknown meaning. It is capped, or one spring of 1e99 would hide the rest."""
+    return max(min(NEGLIGIBLE * column_size, _LARGEST_FLOOR), _LAST_BITS * abs(value))
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}..."
+
+
+ERROR_FLOOR = 1e-6  # of the problem's largest force or moment
+MEMBER_FLOOR = 1e-7  # of a member's largest value in the column: the 1967 machine's round-off reaches small values
+_RESULT_TABLES = (6, 7, 8)
+_DIRECT = ("direct", "auto")  # the methods of a printout whose Tables 7 and 8 were solved directly
+
+
+def compare_listings(
+    expected: str, actual: str, tolerance: Tolerance, tables: Collection[int] | None
+) -> Iterator[Difference]:
+    first, second = _by_name(read_listing(expected)), _by_name(read_listing(actual))
+    problems = [*first.values(), *second.values()]
+    for table in tables or ():
+        if not any(table in problem.tables or problem.failed for problem in problems):
+            raise refuse(f"neither printout has a Table {table}", "Choose tables that they hold.")
+    for name in first | second:
+        if name in first and name in second:
+            yield from _compare_problems(name, first[name], second[name], tolerance, tables)
+        else:
+            yield _one_sided(name, "this problem", in_expected=name in first)
+
+
+def _by_name(problems: list[PrintedProblem]) -> dict[str, PrintedProblem]:
+    named = {"outside any problem": problems[0]}
+    seen: Counter[int | None] = Counter()
+    for problem in problems[1:]:
+        name = "problem without a number" if problem.number is None else f"problem {problem.number}"
+        named[f"{name} (repeat {seen[problem.number]})" if seen[problem.number] else name] = problem
+        seen[problem.number] += 1
+    return named
+
+
+def _one_sided(place: str, thing: str, in_expected: bool) -> Difference:
+    return Difference(place, thing, "nothing") if in_expected else Difference(place, "nothing", thing)
+
+
+def _compare_problems(
+    name: str, first: PrintedProblem, second: PrintedProblem, tolerance: Tolerance, tables: Collection[int] | None
+) -> Iterator[Difference]:
+    judge = _Judge(first, second, tolerance)
+    for table in first.tables | second.tables:
+        if table is not None and tables is not None and table not in tables:
+            continue
+        place = name if table is None else f"{name}, table {table}"
+        if table not in first.tables or table not in second.tables:
+            yield _one_sided(place, "this table", in_expected=table in first.tables)
+            continue
+        if table == 6 and (first.method == "direct") != (second.method == "direct"):
+            yield Difference(f"{place}, method", str(first.method), str(second.method))
+            continue
+        expected, actual = first.tables[table], second.tables[table]
+        for key, row in (expected | actual).items():
+            if key not in expected or key not in actual:
+                yield _lone_row(place, key, row, in_expected=key in expected)
+                continue
+            for column in expected[key].cells | row.cells:
+                old, new = expected[key].cells.get(column, "nothing"), row.cells.get(column, "nothing")
+                if old != new and not judge.agree(table, key, column, old, new):
+                    yield Difference(", ".join(dict.fromkeys((place, *key, column))), old, new)
+
+
+def _lone_row(place: str, key: Key, row: Row, in_expected: bool) -> Difference:
+    if row.cells:
+        return _one_sided(", ".join((place, *key)), "this row", in_expected)
+    return _one_sided(f"{place}, line {row.line}", " ".join(key), in_expected)
+
+
+def _column(table: int | None, key: Key, column: str) -> tuple[int | None, str, str]:
+    """Each iteration has its own scale, or a run that diverges would hide its early steps."""
+    return table, key[0] if table == 6 else "", column
+
+
+class _Judge:
+    """Floors come from the smaller of the two printouts, so one wild value cannot excuse others."""
+
+    def __init__(self, first: PrintedProblem, second: PrintedProblem, tolerance: Tolerance) -> None:
+        self.problems = (first, second)
+        self.tolerance = tolerance
+        self.is_across_methods = (first.method in _DIRECT) != (second.method in _DIRECT)
+        self.sizes: list[dict[tuple[int | None, str, str], float]] = []
+
+    def agree(self, table: int | None, key: Key, column: str, old: str, new: str) -> bool:
+        expected, actual = real(old), real(new)
+        if expected is None or actual is None:
+            return False
+        if expected == actual or column in WHOLE_COLUMNS:
+            return expected == actual
+        if table not in _RESULT_TABLES:
+            return self.tolerance.allows(expected, actual)
+        if column.endswith("error"):
+            if table == 7 and self.is_across_methods:  # they say only how well each one closed
+                return True
+            return self.tolerance.allows(expected, actual, ERROR_FLOOR * self._error_scale(column))
+        if self.is_across_methods and table != 6 and column != "x":
+            # An iteration closes to one tolerance everywhere, so its small values have no digits
+            # of their own to compare.
+            like = (8, "", "deflection") if column.endswith("deflection") else (table, "", column)
+            floor = self.tolerance.atol + self.tolerance.rtol * self._size(*like)
+            if self.tolerance.allows(expected, actual, floor):
+                return True
+        negligible = max(abs(expected), abs(actual)) <= NEGLIGIBLE * self._size(*_column(table, key, column))
+        floor = MEMBER_FLOOR * self._size(table, key[0], column) if table == 8 else 0.0
+        return negligible or self.tolerance.allows(expected, actual, floor)
+
+    def _error_scale(self, column: str) -> float:
+        forces, moments = [(3, "load"), (4, "load")], [(4, "couple")]
+        if not any(problem.failed for problem in self.problems):  # a failed run's results may be any size
+            forces += [(8, "reaction"), (8, "axial force")]
+            moments += [(8, "moment")]
+        columns = forces + moments if column == "rotation error" else forces
+        return max(self._size(table, "", name) for table, name in columns)
+
+    def _size(self, table: int | None, within: str, column: str) -> float:
+        self.sizes = self.sizes or [_column_sizes(problem) for problem in self.problems]
+        return min(sizes.get((table, within, column), 0.0) for sizes in self.sizes)
+
+
+def _column_sizes(problem: PrintedProblem) -> dict[tuple[int | None, str, str], float]:
+    sizes: dict[tuple[int | None, str, str], float] = defaultdict(float)
+    for table, rows in problem.tables.items():
+        for key, row in rows.items():
+            for name, cell in row.cells.items():
+                size = abs(real(cell) or 0.0)
+                for column in (_column(table, key, name), (table, key[0], name)):
+                    sizes[column] = max(sizes[column], size)
+    return sizes

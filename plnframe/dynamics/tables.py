@@ -1,0 +1,160 @@
+"""The natural modes: the total mass, the frequencies with their participating mass, and the shapes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import isclose
+
+import numpy as np
+
+from plnframe.base.arrays import Floats, largest
+from plnframe.base.options import Options, Selection
+from plnframe.dynamics.request import VibrationRequest, vibration_request
+from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
+from plnframe.frames.result import FrameResult
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.reports.brief import four_digits, shortened, with_unit
+from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, series_table, with_rows
+
+_IN_JSON = ("frequencies", "mass_participation", "cumulative_participation", "participation_factors", "total_mass")
+_MODES_IN_SUMMARY = 6
+_SHAPE_ROUND_OFF = 1e-7  # of a mode's largest movement
+_SHARE_DECIMALS = 4  # for readers: a hundredth of one per cent of the total mass
+_MASS_NAMES = {("N", "m"): "kg", ("kN", "m"): "t", ("N", "mm"): "t", ("lb", "ft"): "slug"}
+_SHARES = (
+    "Share is the part of the total mass that a mode moves when the ground moves in that direction, and Sum is the "
+    "running sum. The total includes mass on the supports, which no mode moves."
+)
+_SHAPES = "Shapes are in global axes, and scaled to a modal mass of 1. Their signs are arbitrary."
+
+
+def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
+    vibration, request = _parts(result)
+    yield Line("Vibration", "heading")
+    yield facts({f"vibration/{key}": getattr(vibration, key) for key in _IN_JSON})
+    yield facts({"vibration/periods": finite_periods(vibration), "vibration/preload": request.preload})
+    yield Line(_total_mass(result))
+    yield Line(" ".join(_basis(result.problem, request)), "note")
+    totals = [Column("Direction", Kind.NAME, list(vibration.total_mass))]
+    totals.append(Column("Mass", Kind.MASS, list(vibration.total_mass.values())))
+    if request.gravity:
+        totals.append(Column("Weight", Kind.FORCE, [mass * request.gravity for mass in vibration.total_mass.values()]))
+    yield Table("total_mass", None, totals)
+    yield _frequencies(vibration)
+    yield from _at_rest(vibration)
+    yield Line(f"{_SHARES} {_SHAPES}", "note")
+    for mode, shape in enumerate(vibration.shapes, 1):
+        yield from _shape(mode, shape, options.points)
+
+
+def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
+    vibration, request = _parts(result)
+    count = len(vibration.frequencies)
+    yield Line(_total_mass(result))
+    under = "with no preload" if request.preload is None else f"under {shortened(request.preload, 40)}"
+    yield with_rows(_frequencies(vibration, under), range(min(count, _MODES_IN_SUMMARY)))
+    yield from _at_rest(vibration)
+    if count > _MODES_IN_SUMMARY:
+        sums = ", ".join(f"{running[-1]:.1%} in {name}" for name, running in vibration.cumulative_participation.items())
+        yield Line(f"All {count} modes, up to {four_digits(vibration.frequencies[-1]):g} Hz, move {sums}.")
+
+
+def _parts(result: FrameResult) -> tuple[Vibration, VibrationRequest]:
+    assert result.vibration
+    return result.vibration, vibration_request(result.problem)
+
+
+def _total_mass(result: FrameResult) -> str:
+    """With its weight, which an engineer knows and so can check."""
+    (vibration, request), units = _parts(result), result.problem.model.units
+    name = _MASS_NAMES.get((units.force, units.length)) if units else None
+
+    def text(mass: float) -> str:
+        amount = f"{four_digits(mass):g} {name}" if name else with_unit(mass, Kind.MASS, units)
+        return (
+            f"{amount} (weight {with_unit(mass * request.gravity, Kind.FORCE, units)})" if request.gravity else amount
+        )
+
+    first, *others = vibration.total_mass.values()
+    if all(isclose(first, other) for other in others):
+        return f"Total mass: {text(first)}."
+    return f"Total mass: {', '.join(f'{text(mass)} in {way}' for way, mass in vibration.total_mass.items())}."
+
+
+def _basis(problem: FrameProblem, request: VibrationRequest) -> Iterator[str]:
+    """What the frequencies rest on, in whole sentences."""
+    if request.is_lumped:
+        yield "The members' mass is lumped at their ends."
+    else:
+        yield f"Mass is distributed along the members, with{'' if request.rotary_inertia else 'out'} rotary inertia."
+    if (asked := problem.model.vibration) and asked.mass_from:
+        loads = " + ".join(name if share == 1 else f"{share:g} {name}" for name, share in asked.mass_from.items())
+        yield f"It includes the loads of {loads}, with any self-weight counted as the members' own mass."
+    if request.preload is not None:
+        yield f"The axial forces and tangent stiffness are those under {request.preload}."
+    elif problem.structure.kind != "grid":
+        yield "There is no preload, so axial forces do not change the frequencies."
+    if request.preload is None and problem.structure.has_curves:
+        yield "Connections, supports and soil have the stiffness that they have at rest."
+    yield "Frequencies are in hertz and periods in seconds, for masses in force times seconds squared per length."
+
+
+def _frequencies(vibration: Vibration, under: str = "") -> Table:
+    columns = [
+        Column("Mode", Kind.COUNT, range(1, len(vibration.frequencies) + 1)),
+        Column("Frequency", Kind.FREQUENCY, vibration.frequencies),
+        Column("Period", Kind.PERIOD, finite_periods(vibration)),
+    ]
+    for name, shares in vibration.mass_participation.items():
+        for heading, cells in (("Share", shares), ("Sum", vibration.cumulative_participation[name])):
+            printed = [round(cell, _SHARE_DECIMALS) for cell in cells]
+            columns.append(Column(f"{heading} {name}", Kind.RATIO, cells, printed=printed))
+    for name, factors in vibration.participation_factors.items():
+        columns.append(Column(f"Factor {name}", Kind.RATIO, factors, data_only=True))
+    return Table("vibration", f"Natural frequencies and participating mass {under}".rstrip(), columns)
+
+
+def _at_rest(vibration: Vibration) -> Iterator[Line]:
+    if count := vibration.frequencies.count(0.0):
+        modes = "Mode 1 strains nothing, and has" if count == 1 else f"Modes 1 to {count} strain nothing, and have"
+        yield Line(f"{modes} no period: the frame is free to move that way.")
+
+
+def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
+    structure = shape.structure
+    # The nodes may stand still while a member vibrates between them.
+    inside = np.stack([*along_members(shape, 8).values()][1:], axis=-1)
+    size = max(largest(moves * structure.length_scale) for moves in (shape.displacements, inside))
+
+    def columns(moves: Floats) -> list[Column]:
+        """`moves` is (direction, row). They have no unit of length, so they are never converted as deflections are."""
+        found = zip(structure.directions, (moves + 0.0).tolist(), structure.length_scale.tolist(), strict=True)
+        movements = [Column(name, Kind.RATIO, cells, _SHAPE_ROUND_OFF * size / scale) for name, cells, scale in found]
+        return [Column("Mode", Kind.COUNT, [mode] * moves.shape[1], data_only=True), *movements]
+
+    def entries(table: str) -> list[Entry]:
+        return [Entry(name, table=f"{table}_{mode}") for name in structure.directions]
+
+    at_nodes = [Column("Node", Kind.NODE, structure.node_names), *columns(shape.displacements.T)]
+    path = f"vibration/shapes/[{mode}]"
+    json = {path + "/displacements/{node}": shape.displacements + 0.0}
+    yield Table("mode_shape", f"Shape of mode {mode}", at_nodes, entries("mode_shape"), json=json)
+    if points:
+        x, *moves = (values.ravel() for values in along_members(shape, points).values())
+        members = Column("Member", Kind.MEMBER, [name for name in structure.member_names for _ in range(points)])
+        number, *movements = columns(np.array(moves))
+        along = [members, number, Column("x", Kind.POSITION, x.tolist()), *movements]
+        table = series_table("mode_diagram", f"Mode {mode} along the members", along, f"{path}/diagrams")
+        yield replace(table, entries=entries("mode_diagram"))
+
+
+def along_members(shape: ModeShape, points: int) -> dict[str, Floats]:
+    """x and the movement in each global direction at even points, each with a row for each member."""
+    lengths = shape.structure.lengths
+    x = lengths[:, None] * np.linspace(0, 1, points)
+    moves = shape.at(np.arange(len(lengths)).repeat(points), x.ravel()).T.reshape(-1, *x.shape)
+    return {"x": x} | dict(zip(shape.structure.directions, moves, strict=True))
+
+
+def finite_periods(vibration: Vibration) -> list[float | None]:
+    """None stands for that of a mode at zero frequency, since JSON has no infinity."""
+    return [period if np.isfinite(period) else None for period in vibration.periods]

@@ -1,1 +1,0 @@
-"""Text to model: one card layer, then one reader for each format."""

@@ -1,1 +1,0 @@
-"""Finding slips of the pen: values in the wrong units, and nodes on spans."""

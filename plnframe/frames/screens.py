@@ -1,0 +1,344 @@
+"""Estimates of the buckling that the engine leaves out: by twist, and by snap-through."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.base.findings import Fault, Status, warning
+from plnframe.frames.bracing import Bracing
+from plnframe.frames.elements.state import DEFLECTION, MOMENT
+from plnframe.frames.linear.assembly import Equations
+from plnframe.frames.linear.response import Response, once_for_all_copies
+from plnframe.frames.linear.system import factorise
+from plnframe.frames.recovery.axial_forces import axial_forces
+from plnframe.frames.recovery.diagrams import Diagrams, diagrams_of
+from plnframe.frames.recovery.search import SAME_VALUE, summits
+from plnframe.frames.result import CaseResult
+from plnframe.frames.structure.loads import NO_MEMBER_LOADS, STRAIN, Loading, MemberLoads
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TORSION
+from plnframe.frames.topology import SAME_PLACE, Runs
+
+MARGIN = 0.9  # an estimate this close to a printed factor tells nothing new
+_REMOTE = 10.0  # a buckling factor above which stability does not affect design (EN 1993-1-1, 5.2.1)
+
+
+class Estimate(NamedTuple):
+    """A member, the multiple of the case's load at which it leaves the theory, and the warning."""
+
+    member: int
+    factor: float
+    finding: Fault
+
+
+def warning_factor(case: CaseResult) -> float:
+    """1, at which the load is not carried; or more, if the case prints a buckling factor that an estimate undercuts."""
+    if case.buckling is None:
+        return 1.0
+    return max(1.0, min([_REMOTE, *(MARGIN * factor for factor in case.buckling_factors)]))
+
+
+# Buckling by twist in a space frame, from the closed forms for a run between forks, loaded at its shear centre.
+#
+# With Py = π² E Iy / L², Pz = (GJ + π² E Cw / L²) / r0², and r0 the polar radius about the shear centre:
+#
+#     lateral-torsional    Mcr = Cb (π / L) √(E Iy (GJ + π² E Cw / L²))       Timoshenko and Gere (1961), chapter 6
+#     with compression     (M / Mcr)² = (1 - P / Py) (1 - P / Pz)             the same, chapter 5
+#     torsional            P = Pz, or less for a channel or a tee             AISC 360-16, E4-2 and E4-3
+#
+# A run takes the least of each property along it, and its greatest moment and compression.
+
+
+CANTILEVER = 2.0  # the effective length of a run with a free end, over its length
+_GREATEST_CB = 3.0
+_POISSON = 0.3  # gives G to a member that carries no torque, whose material need not have one
+_SAME = 1e-6  # relative: two lengths or two inertias that differ by less are equal
+
+
+class Twisting:
+    """The critical loads of a frame's members, which are the same for every case. Arrays are (member,)."""
+
+    def __init__(self, bracing: Bracing) -> None:
+        self.bracing, structure = bracing, bracing.structure
+        sections, self.modulus = structure.sections, structure.actions["major"].modulus
+        given = structure.actions["torsion"].modulus
+        shear_modulus = np.where(given > 0, given, self.modulus / (2 + 2 * _POISSON))
+        self.saint_venant = shear_modulus * np.nan_to_num(sections.least(TORSION))
+        warping, offset_in_width, offset_in_depth, depth_of_tee, _ = sections.thin_walled().T
+        self.lacks_cw, self.warping = np.isnan(warping), self.modulus * np.nan_to_num(warping)
+        self.offset_squared, self.is_tee = offset_in_width**2 + offset_in_depth**2, depth_of_tee > 0
+        inertias = np.stack([sections.of(INERTIA), sections.of(MINOR_INERTIA)])
+        self.polar_squared = inertias.sum(axis=0) / sections.of(AREA) + self.offset_squared
+        self.weak = self.modulus * np.minimum(sections.least(INERTIA), sections.least(MINOR_INERTIA))
+        self.wagner = 2.3 * depth_of_tee * np.sqrt(inertias[1] / sections.of(TORSION))  # B L of AISC 360-16, F9-12
+        # A section that is as stiff both ways has no weaker plane to fall into.
+        self.can_tip = np.ptp(inertias, axis=0) > _SAME * inertias.max(axis=0)
+        self.on_foundation = np.zeros(len(self.weak))  # the least that Py can be: 2 √(k E Iy), with the run's mean k
+        if foundation := structure.actions["minor"].foundation:
+            runs = bracing.flanges
+            mean = runs.total(foundation.linear.mean(axis=1) * structure.lengths) / runs.length
+            self.on_foundation = 2 * np.sqrt(mean * runs.least(self.weak))
+        # J = 0 with no Cw says that torsion is to be left out, and not that the strut has no stiffness in twist.
+        self.can_twist = (self.saint_venant + self.warping > 0) & ~structure.is_bar
+
+    def estimates(self, case: CaseResult) -> Iterator[Estimate]:
+        """At most one for each member: the lower of its torsional and its lateral-torsional factor."""
+        response, limit = case.solved, warning_factor(case)
+        least = axial_forces(response).least
+        compression = np.where(least < -response.force_round_off, -least, 0.0)
+        # The engine finds flexural buckling exactly, so no pinned length may put it lower than the engine did.
+        flexure = min([MARGIN / limit, *(1 / factor for factor in case.buckling_factors)])
+        twists, loads, twist_lengths = self._torsional(compression, flexure)
+        tips, moments, lengths = self._lateral_torsional(response, compression, flexure)
+        for member in np.flatnonzero(np.minimum(tips, twists) < limit).tolist():
+            if tips[member] < twists[member]:
+                factor, key, kind = tips[member], "Lb", "lateral-torsional"
+                values = f"Mcr = {moments[member]:.3g} over a length of {lengths[member]:.4g}"
+            else:
+                factor, key = twists[member], "Lcz"
+                kind = "flexural-torsional" if self.offset_squared[member] else "torsional"
+                values = f"Pcr = {loads[member]:.3g} over a length of {twist_lengths[member]:.4g}"
+            cause = f"{kind} buckling, which the analysis leaves out, is estimated at {factor:.2g} times this load"
+            remedy = f"Brace it, or give its {key} if it is braced"
+            values += ". Its section has no Cw, so 0 was taken" if self.lacks_cw[member] else ""
+            yield Estimate(member, float(factor), warning("buckles_by_twist", f"{cause} ({values})", f"{remedy}."))
+
+    def _in_twist(self, runs: Runs, lengths: Floats) -> Floats:
+        """GJ + π² E Cw / L²."""
+        return runs.least(self.saint_venant) + np.pi**2 * runs.least(self.warping) / lengths**2
+
+    def _torsional(self, compression: Floats, flexure: float) -> tuple[Floats, Floats, Floats]:
+        """The load factor, the critical load and the length. `flexure` is the most that P / Py can be."""
+        bracing, structure = self.bracing, self.bracing.structure
+        runs, lengths = bracing.twist, bracing.twist_lengths(CANTILEVER)
+        force = np.where(np.isnan(structure.sections.given_lengths[:, 2]), runs.greatest(compression), compression)
+        twist = force * runs.greatest(np.nan_to_num(self.polar_squared)) / self._in_twist(runs, lengths)
+        bend = np.zeros(len(force))  # P / Py about the axis of symmetry, with which the twist is coupled
+        for name, couples in (("minor", self.is_tee), ("major", (self.offset_squared > 0) & ~self.is_tee)):
+            if couples.any():
+                span = (bracing.minor if name == "minor" else bracing.major).effective_length(CANTILEVER)
+                euler = np.pi**2 * structure.actions[name].rigidity / span**2
+                bend[couples] = np.minimum(force / euler, flexure)[couples]
+        coupling = np.nan_to_num(self.offset_squared / self.polar_squared)
+        factors = 2 / (twist + bend + np.sqrt((twist - bend) ** 2 + 4 * coupling * twist * bend))
+        applies = (runs.least(1.0 * self.can_twist) > 0) & (lengths > 0) & (force > 0)
+        return np.where(applies, factors, np.inf), factors * force, lengths
+
+    def _lateral_torsional(self, response: Response, compression: Floats, flexure: float) -> tuple[Floats, ...]:
+        """The load factor, the critical moment and the length, for whichever flange governs."""
+        bracing, structure = self.bracing, self.bracing.structure
+        runs, every = bracing.flanges, np.arange(len(compression))
+        own, gradient = self._moments(response)
+        in_run = runs.greatest(own.max(axis=0))
+        lengths = bracing.flange_lengths(CANTILEVER).T  # like the arrays below, (flange, member)
+        is_given = ~np.isnan(structure.sections.given_lengths[:, 0])
+        # A given length says nothing of where its braces are, so the moment is taken as uniform between them.
+        is_whole_run = ~is_given | (np.abs(lengths - runs.length) < _SAME * runs.length).all(axis=0)
+        moments = np.where(is_whole_run, in_run, own)
+        force = np.where(is_whole_run, runs.greatest(compression), compression)
+        euler = np.maximum(np.pi**2 * runs.least(self.weak) / lengths**2, self.on_foundation)
+        in_twist = self._in_twist(runs, lengths)
+        critical = np.where(is_whole_run & ~self.is_tee, gradient, 1.0) * np.sqrt(euler * in_twist)
+        wagner = np.where(self.is_tee & ~bracing.is_minor_stronger, self.wagner / lengths, 0.0)
+        critical *= np.sqrt(1 + wagner**2) - wagner  # F9-10, with the stem in compression: a tee may lie either way up
+        bend = np.minimum(force / euler, flexure)
+        twist = np.where(in_twist > 0, force * self.polar_squared / in_twist, 0.0)
+        factors = 2 / (bend + twist + np.hypot(bend - twist, 2 * moments / critical))
+        noise = response.force_round_off * structure.length_scale.max()
+        factors = np.where(self.can_tip & (lengths > 0) & (moments > noise) & ~np.isnan(factors), factors, np.inf)
+        flange = factors.argmin(axis=0)
+        return factors[flange, every], critical[flange, every], lengths[flange, every]
+
+    def _moments(self, response: Response) -> tuple[Floats, Floats]:
+        """About the strong axis: the greatest that compresses each flange, (flange, member), and Cb."""
+        bracing, count = self.bracing, len(self.can_tip)
+        names = ["moment", "moment_minor"] if bracing.is_minor_stronger.any() else ["moment"]
+        diagrams = diagrams_of(response, names, np.arange(count))
+        member = diagrams.member[:, None]
+        strong = np.where(bracing.is_minor_stronger[member], diagrams.values[names[-1]], diagrams.values["moment"])
+        diagrams = replace(diagrams, values={"moment": strong * bracing.top_side[member]})
+        sagging, on_flanges = diagrams.sampled("moment"), np.zeros((2, count))
+        np.maximum.at(on_flanges[0], diagrams.member, sagging.max(axis=1))
+        np.maximum.at(on_flanges[1], diagrams.member, -sagging.min(axis=1))
+        peak, a, b, c = (moments[0] for moments in segment_moments(diagrams, bracing.flanges))
+        gradient = 12.5 * peak / (2.5 * peak + 3 * a + 4 * b + 3 * c)  # AISC 360-16, F1-1
+        return on_flanges * self.can_tip, np.clip(gradient, 1.0, _GREATEST_CB)
+
+
+def segment_moments(diagrams: Diagrams, runs: Runs) -> list[Floats]:
+    """Mmax, MA, MB and MC of Eq F1-1 for each member's run, in size: each is (combination, member).
+
+    Where a couple acts exactly at a quarter point, the greater side counts.
+    """
+    run = runs.number[diagrams.member]
+
+    def size(rows: Ints, t: Floats) -> Floats:
+        return np.abs(diagrams.at("moment", rows, t))
+
+    def greatest_in_run(rows: Ints, values: Floats) -> Floats:
+        greatest = np.zeros((diagrams.loading.max() + 1, run.max() + 1))
+        np.maximum.at(greatest, (diagrams.loading[rows], run[rows]), values)
+        return greatest
+
+    samples = np.abs(diagrams.sampled("moment"))
+    sampled = greatest_in_run(np.arange(len(run)), samples.max(axis=1))
+    highest = sampled[diagrams.loading, run]
+    rows, _, tops = summits(size, samples, highest, SAME_VALUE * highest)
+    moments = [np.maximum(sampled, greatest_in_run(rows, tops))]
+    for fraction in (0.25, 0.5, 0.75):
+        x = runs.x_at(fraction)[diagrams.member]
+        slack = SAME_PLACE * runs.length[diagrams.member]
+        rows = np.flatnonzero((x >= diagrams.start - slack) & (x <= diagrams.end + slack))
+        t = np.clip((x - diagrams.start)[rows] / (diagrams.end - diagrams.start)[rows], 0, 1)
+        moments.append(greatest_in_run(rows, size(rows, t[:, None])[:, 0]))
+    return [of_runs[:, runs.number] for of_runs in moments]
+
+
+# Snap-through of a shallow frame, which rests on the chord shortening that the engine leaves out.
+#
+# A member with slope θ is shorter along its old chord by ½ ∫ θ² dx. That is imposed as a strain, and the frame is solved
+# once more. In most frames the slopes hardly change. In a shallow one they grow, by a fraction r.
+#
+# The estimate is that of the two-bar truss of rise h and half span L, for which it is exact. With v its deflection over
+# h, and its load in units of 2 EA (h / L)³:
+#
+#     true            load = v (1 - v) (1 - v / 2), which peaks at 1 / √27
+#     first order     load = v,           r = v / 2
+#     second order    load = v (1 - v),   r = v / 2 (1 - v)
+#
+# There v is also the work of the compression on the slopes, ∫ P θ² dx, over twice the strain energy. A frame that
+# carries its load in bending has little of that work, and cannot snap. So v is taken as the lesser of the two.
+
+
+_PEAK = 27**-0.5
+_MATTERS = 2.0  # at half the load that snaps it, the truss's second-order deflection is already 6% too small
+_OWN_SHARE = 0.25  # a snap feeds on itself: members that cause less of their own turning are only being pulled along
+_GAUSS = np.array([0.0694318442, 0.3300094782, 0.6699905218, 0.9305681558])  # exact for a uniform load's θ²
+_WEIGHTS = np.array([0.1739274226, 0.3260725774, 0.3260725774, 0.1739274226])
+
+
+def snap_through(case: CaseResult, equations: Equations, bracing: Bracing, order: int) -> Iterator[Estimate]:
+    """An estimate for each member of a compressed run that is near snapping through."""
+    response, limit = case.solved, max(_MATTERS, warning_factor(case))
+    structure = response.structure
+    slopes, moments, tension = _along_members(response)
+    slope_squared = _integral(response, (slopes**2).sum(axis=2))
+    energy = _integral(response, tension**2) / np.where(structure.is_inextensible, np.inf, _rigidity(response, "axial"))
+    for name, moment in moments.items():
+        energy += _integral(response, moment**2) / _rigidity(response, name)
+    work = _integral(response, -tension * (slopes**2).sum(axis=2))
+    is_compressed = tension.min(axis=1) < -response.force_round_off
+
+    def factor_at(deflection: Floats) -> Floats:
+        v = np.clip(np.nan_to_num(deflection), 0, 0.5 if order == 2 else np.inf)
+        return np.asarray(_PEAK / np.abs(v * (1 - v) if order == 2 else v))
+
+    runs = bracing.spans
+    by_work = np.where(is_compressed, factor_at(runs.total(work) / runs.total(energy)), np.inf)
+    if not (by_work < limit).any():  # as in most frames, which are spared the solution
+        return
+
+    def growth_from(change: Floats) -> Floats:
+        along_slopes = runs.total(_integral(response, (change * slopes).sum(axis=2)))
+        return np.asarray(np.maximum(along_slopes / runs.total(slope_squared), 0))
+
+    growth = growth_from(_change_with_all_shortened(response, equations))
+    factors = np.maximum(by_work, factor_at(2 * growth / (1 + 2 * growth) if order == 2 else 2 * growth))
+    if not (at_risk := factors < limit).any():
+        return
+    own_growth = growth_from(_change_of_slopes(response, equations, at_risk))
+    for member in np.flatnonzero(at_risk & (own_growth > _OWN_SHARE * growth)).tolist():
+        cause = (
+            f"snap-through, which the analysis leaves out, is estimated at {factors[member]:.2g} times this load: "
+            f"the frame is so shallow that the shortening of its chords would add {100 * growth[member]:.2g}% or more "
+            "to this member's rotation"
+        )
+        remedy = "Give it more rise, or use a large-displacement analysis."
+        yield Estimate(member, float(factors[member]), warning("snap_through", cause, remedy))
+
+
+def _rigidity(response: Response, action: str) -> Floats:
+    return response.structure.actions[action].rigidity
+
+
+def _integral(response: Response, values: Floats) -> Floats:
+    """Along each member, of values at its Gauss points, (member, point)."""
+    return np.asarray(values @ _WEIGHTS * response.structure.lengths)
+
+
+@once_for_all_copies
+def _along_members(response: Response) -> tuple[Floats, dict[str, Floats], Floats]:
+    """At the Gauss points: slopes by (member, point, plane), moments by plane, and the tension."""
+    structure = response.structure
+    x = structure.lengths[:, None] * _GAUSS
+    points = (np.arange(len(x)).repeat(len(_GAUSS)), x.ravel(), np.ones(x.size, bool))
+    states = {name: response.field(name)(*points) for name, action in structure.actions.items() if action.is_beam}
+    slopes = np.stack([state.rate[:, DEFLECTION].reshape(x.shape) for state in states.values()], axis=2)
+    moments = {name: state.value[:, MOMENT].reshape(x.shape) for name, state in states.items()}
+    return slopes, moments, response.field("axial")(*points).value[:, 1].reshape(x.shape)
+
+
+def _shortening(response: Response, shortened: Mask) -> Loading:
+    """The shortening of some members' chords, as a strain."""
+    structure = response.structure
+    strain = shortened * _integral(response, (_along_members(response)[0] ** 2).sum(axis=2)) / (2 * structure.lengths)
+    count, nothing = len(strain), np.zeros(structure.supports.fixed.shape)
+    strains = MemberLoads(np.arange(count), np.zeros(count), np.full(count, STRAIN), -strain)
+    return Loading(nothing, nothing, dict.fromkeys(structure.actions, NO_MEMBER_LOADS) | {"axial": strains})
+
+
+def _change_of_slopes(response: Response, equations: Equations, shortened: Mask) -> Floats:
+    """What the shortening of some members does to the slopes. Nothing, if the frame cannot be solved again."""
+    if (system := factorise(equations, response.members, is_stable=True)) is None:
+        return 0 * _along_members(response)[0]
+    loading = _shortening(response, shortened)
+    if not response.structure.has_curves:
+        return _along_members(system.solve([loading])[0])[0]
+    # The tangents of curves have offsets, which act even with no load, so that response is taken away.
+    loaded, unloaded = (_along_members(solved)[0] for solved in system.solve([loading, loading.scaled(0.0)]))
+    return loaded - unloaded
+
+
+@once_for_all_copies
+def _change_with_all_shortened(response: Response, equations: Equations) -> Floats:
+    return _change_of_slopes(response, equations, np.ones(len(response.end_forces), bool))
+
+
+def screened(problem: FrameProblem, equations: Equations, cases: list[CaseResult]) -> list[CaseResult]:
+    """The cases, with a warning at each member whose stability lies beyond the theory."""
+    structure, bracing = problem.structure, Bracing(problem.structure)
+    solved = [case for case in cases if case.status is Status.OK]
+    found: list[Fault] = []
+    if structure.kind == "space":
+        found += worst_estimates(problem, solved, Twisting(bracing).estimates)
+    if problem.order == 2 or problem.buckling_modes:
+        found += worst_estimates(problem, solved, lambda case: snap_through(case, equations, bracing, problem.order))
+    return with_warnings(cases, found)
+
+
+def with_warnings(cases: Iterable[CaseResult], found: list[Fault]) -> list[CaseResult]:
+    """Each case with those warnings that name it."""
+    return [
+        case.with_findings(*(replace(finding, case=None) for finding in found if finding.case == case.name))
+        for case in cases
+    ]
+
+
+def worst_estimates(
+    problem: FrameProblem, cases: list[CaseResult], screen: Callable[[CaseResult], Iterable[Estimate]]
+) -> list[Fault]:
+    """For each member that a screen finds, its warning in the case that is worst for it."""
+    by_member: dict[int, list[tuple[Estimate, str]]] = {}
+    for case in cases:
+        for estimate in screen(case):
+            by_member.setdefault(estimate.member, []).append((estimate, case.name))
+    warnings = []
+    for member, estimates in sorted(by_member.items()):
+        worst, name = min(estimates, key=lambda pair: float(f"{pair[0].factor:.6g}"))  # round-off breaks no tie
+        others = f". This is the worst of {len(estimates)} such cases" if len(estimates) > 1 else ""
+        cause, member_name = worst.finding.cause + others, problem.structure.member_names[member]
+        warnings.append(replace(worst.finding, cause=cause, member=member_name, case=name))
+    return warnings

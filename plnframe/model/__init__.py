@@ -1,0 +1,1 @@
+"""The schema of a model, and the shorthand that needs no geometry."""

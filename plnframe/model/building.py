@@ -1,0 +1,235 @@
+"""`[building]`: a regular plane frame, spelled out as nodes, members and supports."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise, product
+from string import ascii_uppercase
+from typing import NamedTuple
+
+from msgspec import structs
+
+from plnframe.model.faults import Faults, Path
+from plnframe.model.schema import (
+    Braces,
+    Building,
+    Group,
+    Member,
+    MemberKeys,
+    Model,
+    Names,
+    Repeat,
+    Support,
+    SupportWord,
+)
+from plnframe.model.shorthand import Matcher, Origins
+
+MAX_BAYS, MAX_STOREYS = 100, 200  # beyond any building, and spelled out within a second or two
+_LINE_NAMES = [*ascii_uppercase, *map("".join, product(ascii_uppercase, repeat=2))]
+
+
+class Gridlines:
+    """Lines are A, B, ... from the left, and bay AB lies between the first two. Storey 1 is from level 0 to level 1."""
+
+    def __init__(self, building: Building, faults: Faults) -> None:
+        self._faults = faults
+        self.x = self._positions(building.bays, "bays", MAX_BAYS)
+        self.y = self._positions(building.storeys, "storeys", MAX_STOREYS)
+        self.lines = _LINE_NAMES[: len(self.x)]
+        self.bays = [left + right for left, right in pairwise(self.lines)]
+        self.storeys = [str(number) for number in range(1, len(self.y))]
+
+    def node(self, line: int, level: int) -> str:
+        """The name of the node where a line, counted from 0, meets a level."""
+        return f"{self.lines[line]}{level}"
+
+    def _positions(self, spacings: Sequence[float | Repeat], key: str, limit: int) -> list[float]:
+        runs = [(each.count, each.each) if isinstance(each, Repeat) else (1, each) for each in spacings]
+        if sum(count for count, _ in runs) > limit:
+            cause = f"the building has more than the limit of {limit} {key}"
+            self._faults.error(("building", key), cause, "Write so large a frame as nodes and members.")
+            self._faults.raise_errors()
+        sums = accumulate((size for count, size in runs for _ in range(count)), initial=0.0)
+        return [float(f"{position:.14g}") for position in sums]  # or 3 x 3.6 would be written 10.800000000000001
+
+    def chosen(self, given: Names | None, labels: Sequence[str], path: Path) -> list[int]:
+        """The places among `labels` of one label, a range such as "1-3", or a list of these. None chooses all."""
+        if given is None:
+            return list(range(len(labels)))
+        if given == ():
+            self._faults.error(path, "the list is empty", "Leave the key out to choose all.")
+        places: set[int] = set()
+        for item in given if isinstance(given, tuple) else (given,):
+            ends = [end.strip() for end in str(item).split("-", 1)]
+            if all(end in labels for end in ends) and labels.index(ends[0]) <= labels.index(ends[-1]):
+                places.update(range(labels.index(ends[0]), labels.index(ends[-1]) + 1))
+            else:
+                remedy = f'Give one such as "{labels[0]}", a range such as "{labels[0]}-{labels[-1]}", or a list.'
+                cause = f"'{item}' is not among the {path[-1]}, which run from {labels[0]} to {labels[-1]}"
+                self._faults.error(path, cause, remedy)
+        return sorted(places)
+
+
+_PINNED = ("pinned", "pinned")
+_LEFT, _MIDDLE, _RIGHT = range(3)
+# Where each brace starts on the level below and ends on the level above. "up" rises to the right.
+_BRACES = {
+    "up": {"up": (_LEFT, _RIGHT)},
+    "down": {"down": (_RIGHT, _LEFT)},
+    "x": {"up": (_LEFT, _RIGHT), "down": (_RIGHT, _LEFT)},
+    "chevron": {"up": (_LEFT, _MIDDLE), "down": (_RIGHT, _MIDDLE)},
+    "v": {"up": (_MIDDLE, _RIGHT), "down": (_MIDDLE, _LEFT)},
+}
+
+
+class _Slot(NamedTuple):
+    """A member's nodes, and the group that describes it with the place where that is written."""
+
+    nodes: tuple[str, str]
+    group: Group | None
+    path: Path
+
+
+def with_building(model: Model, building: Building, origins: Origins, faults: Faults) -> Model:
+    """The model with the building's nodes, members and supports before its own. Raises InvalidModel."""
+    if model.kind != "plane":
+        faults.error(("building",), "a building is a plane frame", 'Give kind = "plane", or write nodes and members.')
+        faults.raise_errors()
+    frame = _Frame(model, building, origins, faults)
+    for table, made in (("nodes", frame.nodes), ("members", frame.members)):
+        for name in getattr(model, table):
+            if name in made:
+                remedy = "Rename it." if table == "nodes" else "Rename it, or put the building's member in 'omit'."
+                faults.error((table, name), f"the building already has a {table[:-1]} '{name}'", remedy)
+    for name in frame.supports.keys() - model.supports.keys():
+        origins.note(("supports", name), ("building", "bases"))
+    return structs.replace(
+        model,
+        building=None,
+        nodes=frame.nodes | model.nodes,
+        members=frame.members | model.members,
+        supports=frame.supports | model.supports,
+    )
+
+
+class _Frame:
+    """The building's own `nodes`, `members` and `supports`."""
+
+    def __init__(self, model: Model, building: Building, origins: Origins, faults: Faults) -> None:
+        self._building, self._origins, self._faults = building, origins, faults
+        self._joins_nodes = model.analysis.join_nodes
+        self._grid = grid = Gridlines(building, faults)
+        self._places: dict[str, tuple[float, ...]] = {
+            grid.node(line, level): (x, y) for level, y in enumerate(grid.y) for line, x in enumerate(grid.x)
+        }
+        self._beam_at: dict[str, str] = {}  # for each node at the middle of a bay
+        slots = self._columns_and_beams() | dict(self._braces())
+        faults.raise_errors()
+        if building.omit != ():
+            for name in Matcher(list(slots), "member", faults).names(building.omit, ("building", "omit")):
+                del slots[name]
+        self._check(slots)
+        self.members: dict[str, Member] = {}
+        for name, slot in slots.items():
+            self._add_member(name, slot)
+        met = {str(node) for member in (*self.members.values(), *model.members.values()) for node in member.nodes}
+        self.nodes = {name: place for name, place in self._places.items() if name in met}
+        bases = (grid.node(line, 0) for line in range(len(grid.lines)))
+        self.supports: dict[str, SupportWord | Support] = {name: building.bases for name in bases if name in met}
+        self._add_leaning_column()
+        for name in self.nodes:
+            origins.note(("nodes", name), ("building",), f"node '{name}'")
+        faults.raise_errors()
+
+    def _columns_and_beams(self) -> dict[str, _Slot]:
+        """Storey by storey from the ground, and from the left."""
+        grid, slots = self._grid, {}
+        columns = self._groups("columns", ("lines", grid.lines), "storeys")
+        beams = self._groups("beams", ("bays", grid.bays), "levels")
+        for level in range(1, len(grid.y)):
+            for line, label in enumerate(grid.lines):
+                group, path = columns.get((line, level), (None, ("building", "columns")))
+                nodes = (grid.node(line, level - 1), grid.node(line, level))
+                slots[f"column-{label}-{level}"] = _Slot(nodes, group, path)
+            for bay, label in enumerate(grid.bays):
+                group, path = beams.get((bay, level), (None, ("building", "beams")))
+                slots[f"beam-{label}-{level}"] = _Slot((grid.node(bay, level), grid.node(bay + 1, level)), group, path)
+        return slots
+
+    def _groups(
+        self, table: str, across: tuple[str, list[str]], up_key: str
+    ) -> dict[tuple[int, int], tuple[Group, Path]]:
+        """The entry of a table that covers each line or bay (from 0) in each storey (from 1), and its place."""
+        (across_key, labels), grid = across, self._grid
+        covered: dict[tuple[int, int], tuple[Group, Path]] = {}
+        for row, group in enumerate(getattr(self._building, table)):
+            path = ("building", table, row)
+            along = grid.chosen(getattr(group, across_key), labels, (*path, across_key))
+            storeys = [place + 1 for place in grid.chosen(getattr(group, up_key), grid.storeys, (*path, up_key))]
+            for place, storey in product(along, storeys):
+                if (place, storey) in covered:
+                    where = f"{across_key[:-1]} {labels[place]}, {up_key[:-1]} {storey}"
+                    remedy = f"Narrow one of them with '{across_key}' or '{up_key}'."
+                    self._faults.error(path, f"an earlier entry already covers {where}", remedy)
+                    break
+                covered[place, storey] = (group, path)
+        return covered
+
+    def _braces(self) -> Iterator[tuple[str, _Slot]]:
+        panels = self._groups("braces", ("bays", self._grid.bays), "storeys")
+        for bay, storey in sorted(panels, key=lambda panel: panel[::-1]):
+            group, path = panels[bay, storey]
+            assert isinstance(group, Braces)
+            for slope, (bottom, top) in _BRACES[group.type].items():
+                nodes = (self._node_in_bay(bay, bottom, storey - 1), self._node_in_bay(bay, top, storey))
+                yield f"brace-{slope}-{self._grid.bays[bay]}-{storey}", _Slot(nodes, group, path)
+
+    def _node_in_bay(self, bay: int, side: int, level: int) -> str:
+        grid = self._grid
+        if side != _MIDDLE:
+            return grid.node(bay if side == _LEFT else bay + 1, level)
+        name = f"mid-{grid.bays[bay]}-{level}"
+        self._places[name] = ((grid.x[bay] + grid.x[bay + 1]) / 2, grid.y[level])
+        self._beam_at[name] = f"beam-{grid.bays[bay]}-{level}"
+        return name
+
+    def _check(self, slots: dict[str, _Slot]) -> None:
+        """Every member has a section, and every brace a beam to meet. Each entry is told of one fault."""
+        faults: dict[Path, tuple[str, str]] = {}
+        for name, (nodes, group, path) in slots.items():
+            if group is None:
+                faults.setdefault(path, (f"no entry covers '{name}'", "Give it a section, or put it in 'omit'."))
+            for beam in (self._beam_at[node] for node in nodes if node in self._beam_at):
+                if beam not in slots:
+                    cause = f"there is no beam for '{name}' to meet at the middle of its bay"
+                    faults.setdefault((*path, "type"), (cause, "Use another type of brace in that storey."))
+                elif not self._joins_nodes:
+                    cause = "these braces meet the middle of a beam, and must be joined to it"
+                    faults.setdefault((*path, "type"), (cause, "Give join_nodes = true under [analysis]."))
+        for path, (cause, remedy) in faults.items():
+            self._faults.error(path, cause, remedy)
+        self._faults.raise_errors()
+
+    def _add_member(self, name: str, slot: _Slot) -> None:
+        nodes, group, path = slot
+        assert group is not None
+        keys = {key: getattr(group, key) for key in MemberKeys.__struct_fields__}
+        if isinstance(group, Braces):
+            keys["ends"] = group.ends or _PINNED
+        self.members[name] = Member(nodes, group.section, group.material, **keys)
+        self._origins.note(("members", name), path, f"member '{name}'")
+
+    def _add_leaning_column(self) -> None:
+        """Pin-ended columns to the right of the frame, each tied by a pin-ended link to the last node of its level."""
+        leaning, grid, path = self._building.leaning, self._grid, ("building", "leaning")
+        if leaning is None:
+            return
+        x = grid.x[-1] + (leaning.distance or grid.x[-1] - grid.x[-2])
+        self.nodes |= {f"lean{level}": (x, y) for level, y in enumerate(grid.y)}
+        self.supports["lean0"] = "pinned"
+        group = Group(leaning.section, leaning.material, ends=_PINNED)
+        for level in range(1, len(grid.y)):
+            floor = [node for line in range(len(grid.lines)) if (node := grid.node(line, level)) in self.nodes]
+            if not floor:
+                self._faults.error(path, f"level {level} has no node to hold the leaning column", "Omit less of it.")
+                return
+            self._add_member(f"leaning-{level}", _Slot((f"lean{level - 1}", f"lean{level}"), group, path))
+            self._add_member(f"link-{level}", _Slot((floor[-1], f"lean{level}"), group, path))

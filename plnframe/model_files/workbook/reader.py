@@ -1,0 +1,191 @@
+"""The records of all the sheets, put together as a model and checked."""
+
+import io
+from collections import defaultdict
+from typing import Any
+
+from plnframe.base.findings import refuse
+from plnframe.base.spelling import meant
+from plnframe.documents import Deck
+from plnframe.model.faults import Path, suggestion
+from plnframe.model.kinds import Kind
+from plnframe.model.schema import Model
+from plnframe.model_files.reader import read_placed
+from plnframe.model_files.workbook.layout import NAME, ROW, Layout, folded, is_remark, known_count, layouts, vocabulary
+from plnframe.model_files.workbook.rows import Record, SheetReader
+from plnframe.model_files.workbook.sheets import Place, Places, Sheet, column_letters, holds_results, load_sheets
+from plnframe.model_files.workbook.values import Context, has_decimal_comma
+
+_OTHER_TITLES = {"joint": "nodes", "loadcase": "cases", "loadcombination": "combinations", "jointload": "nodal loads"}
+_PROSE_TITLES = ("readme", "cover", "about", "instruction", "revision")
+_ROWS_SEARCHED = 20  # of a sheet with an unknown name, for headings that would make it part of the model
+
+
+def model_data(sheets: list[Sheet], places: Places, schema: type = Model) -> dict[str, Any]:
+    """Raises InputError if the sheets cannot be read. Whether they make a sound model is not checked here."""
+    chosen = _choose_sheets(sheets, list(layouts(schema).values()), places)
+    texts = (cell.value for sheet in chosen.values() for row in sheet.rows.values() for cell in row.values())
+    context = Context(has_decimal_commas=any(isinstance(text, str) and has_decimal_comma(text) for text in texts))
+    model = _Assembly(places)
+    for layout, sheet in chosen.items():
+        reader = SheetReader(sheet, layout, context, places)
+        places.of.setdefault(tuple(layout.keys[:1]), Place(sheet.title))
+        for record in [reader.form()] if layout.is_form else reader.table(model.table("cases")):
+            model.add(record, layout)
+        context.units = model.table("units")
+        context.curve_names = {*model.table("connections"), *model.table("curves")}
+    places.raise_errors()
+    return model.data
+
+
+def _choose_sheets(sheets: list[Sheet], known: list[Layout], places: Places) -> dict[Layout, Sheet]:
+    """The model's sheets, in the order of the schema."""
+    by_title = {_stem(" ".join(layout.keys)): layout for layout in known if layout.keys}
+    by_title |= {_stem(layout.title): layout for layout in known}
+    by_title |= {other: by_title[_stem(title)] for other, title in _OTHER_TITLES.items() if _stem(title) in by_title}
+    titles = [layout.title for layout in known]
+    if not any(_stem(sheet.title) in by_title for sheet in sheets):
+        remedy = "A model has the sheets model, materials, sections, nodes and members: plnframe convert writes one."
+        raise refuse("this is an Excel workbook, but none of its sheets is a model's", remedy, source=places.source)
+    chosen: dict[Layout, Sheet] = {}
+    for sheet in sheets:
+        place, layout = Place(sheet.title), by_title.get(_stem(sheet.title))
+        if not sheet.rows or (layout is None and (is_remark(sheet.title) or _stem(sheet.title) in _PROSE_TITLES)):
+            continue
+        if layout is None:
+            remedy = f"{suggestion(sheet.title, titles)} If it is no part of the model, start its name with #."
+            if meant(sheet.title, titles) or _looks_like_a_table(sheet, known):
+                places.error(place, "the sheet looks like part of the model, but its name is unknown", remedy)
+            else:
+                places.warn(
+                    "unread_sheet",
+                    place,
+                    "the sheet is not read",
+                    "If it is no part of the model, start its name with #.",
+                )
+        elif layout in chosen:
+            places.error(place, f"the sheet '{chosen[layout].title}' holds the same table", "Put their rows together.")
+        else:
+            chosen[layout] = sheet
+            if sheet.is_hidden:
+                places.warn(
+                    "hidden_sheet", place, "the sheet is hidden, but still part of the model", "Show it, or delete it."
+                )
+            if sheet.may_be_stale:
+                cause = "calculation is set to manual, so the formulas' saved values may be out of date"
+                places.warn("manual_calculation", place, cause, "Set it to automatic, and save the workbook.")
+    return {layout: chosen[layout] for layout in known if layout in chosen}
+
+
+def _stem(title: str) -> str:
+    return folded(title).removesuffix("s")
+
+
+def _looks_like_a_table(sheet: Sheet, known: list[Layout]) -> bool:
+    rows = list(sheet.rows.values())[:_ROWS_SEARCHED]
+    counts = ((known_count(row, vocabulary(layout)), len(row)) for row in rows for layout in known)
+    return any(count >= 2 and count > filled / 2 for count, filled in counts)
+
+
+class _Assembly:
+    def __init__(self, places: Places) -> None:
+        self.places = places
+        self.data: dict[str, Any] = {}
+        self._listed: set[Path] = set()  # the tables of names that have a sheet with rows on it
+
+    def table(self, key: str) -> dict[str, Any]:
+        return self.data[key] if isinstance(self.data.get(key), dict) else {}
+
+    def add(self, record: Record, layout: Layout) -> None:
+        if not layout.pattern:
+            self.data = self._value(record.values, layout.kind, (), (), layout, record.place)
+        elif (record.values or not layout.is_form) and (found := self._owner(record, layout)):
+            owner, path = found
+            self.places.of[path] = record.place
+            value = self._value(record.values, layout.kind, path, (), layout, record.place)
+            if isinstance(owner, list):
+                owner.append(value)
+            else:
+                owner[path[-1]] = value
+
+    def _owner(self, record: Record, layout: Layout) -> tuple[Any, Path] | None:
+        """The table or list that a record goes in, and the record's own path. None after an error."""
+        owner: Any = self.data
+        path: Path = ()
+        names = iter(record.names)
+        for step, following in zip(layout.pattern, (*layout.pattern[1:], None), strict=True):
+            if step == ROW:
+                return owner, (*path, len(owner))
+            key, place = next(names) if step == NAME else (step, record.place)
+            if following is None:
+                if key in owner:
+                    earlier = self.places.of.get((*path, key), "the workbook")
+                    self.places.error(place, f"'{key}' is given already, in {earlier}", "Keep one.")
+                    return None
+                self._listed.add(path)
+                return owner, (*path, key)
+            if step == NAME and key not in owner and path in self._listed:
+                remedy = suggestion(key, owner, f"Add it to the sheet '{self.places.of[path[:1]].sheet}'.")
+                self.places.error(place, f"there is no {layout.name_headings[0]} '{key}'", remedy)
+                return None
+            path = (*path, key)
+            self.places.of.setdefault(path, place)
+            owner = owner.setdefault(key, [] if following == ROW else {})
+            if not isinstance(owner, list if following == ROW else dict):
+                self.places.error(place, f"'{key}' is given already, in {self.places.of[path]}", "Keep one.")
+                return None
+        return None
+
+    def _value(
+        self, cells: dict[Path, tuple[Any, Place]], kind: Kind, row: Path, column: Path, layout: Layout, place: Place
+    ) -> Any:
+        """The value at the path `column` within a row, from the cells at it and under it."""
+        if column in cells:
+            value, place = cells[column]
+            self.places.of[(*row, *column)] = place
+            if others := [each for path, (_, each) in cells.items() if path != column]:
+                cause = f"'{layout.columns[column].heading}' is given too, and says the same thing another way"
+                self.places.error(others[0], cause, "Fill in one or the other.")
+            return value
+        groups: defaultdict[str | int, dict[Path, tuple[Any, Place]]] = defaultdict(dict)
+        for path, cell in cells.items():
+            groups[path[len(column)]][path] = cell
+        if cells and column:
+            self.places.of[(*row, *column)] = next(iter(cells.values()))[1]
+        inner = {
+            key: self._value(group, kind.inside(key), row, (*column, key), layout, place)
+            for key, group in groups.items()
+        }
+        indices = [key for key in inner if isinstance(key, int)]
+        if not indices:
+            if not inner and not kind.is_table:
+                self.places.error(place, "the row has no values", "Fill it in. If it is a remark, start it with #.")
+            return inner
+        if len(indices) < len(inner):
+            self.places.error(place, "the row gives one thing in two ways", "Fill in one or the other.")
+        length = len(kind.parts) if kind.parts else max(indices) + 1
+        for index in range(length):
+            if index not in inner and (kind.inside(index).is_single or not kind.inside(index).item):
+                cause = f"'{layout.columns[(*column, index)].heading}' is blank"
+                self.places.error(place._replace(row=next(iter(cells.values()))[1].row), cause, "Fill it in.")
+        return [inner.get(index, []) for index in range(length)]
+
+
+def read_workbook(data: bytes, source: str) -> Deck:
+    if holds_results(io.BytesIO(data)):
+        raise refuse("this is a workbook of results, not a model", "Give the model that it came from.", source=source)
+    places = Places(source)
+    model = model_data(load_sheets(data, source), places)
+    return read_placed(model, source, "xlsx", places.located).with_warnings(*places.faults)
+
+
+def workbook_text(data: bytes) -> str:
+    """Every sheet as lines of text, for a report. Each row starts with the address of its first cell."""
+    lines = []
+    for sheet in load_sheets(data, ""):
+        lines += ["", f"Sheet '{sheet.title}'"]
+        for number, row in sheet.rows.items():
+            first = min(min(row), 26)
+            cells = (str(row[at].value) if at in row else "" for at in range(first, min(max(row), 200) + 1))
+            lines.append(f"{column_letters(first)}{number}: " + " | ".join(cells).replace("\n", " "))
+    return "\n".join(lines[1:])

@@ -1,0 +1,286 @@
+"""A workbook opened safely, its sheets as rows of cells, and findings by sheet and cell."""
+
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain, starmap
+from typing import IO, Any, NamedTuple
+
+from plnframe.base.findings import Fault, InputError, refuse, require_openpyxl, warning
+from plnframe.model.faults import MAX_FAULTS, Path
+from plnframe.model_files.places import located
+from plnframe.model_files.workbook.values import Single
+
+MB = 1_000_000
+MAX_UNPACKED_BYTES = 100 * MB
+MAX_EXPANSION, ANY_EXPANSION_BYTES = 100, 5 * MB  # a real sheet packs to about a tenth
+MAX_PARTS = 2_000
+MAX_CELLS = 1_000_000  # each takes about half a kilobyte while it is read
+
+WORKBOOK_PART = "xl/workbook.xml"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, KeyError, RuntimeError)
+_CELL = re.compile(rb"<(?:\w+:)?c[\s/>]")
+# openpyxl makes a cell for every place in these ranges.
+_RANGE = re.compile(
+    rb"""<(?:\w+:)?(?:mergeCell|hyperlink)\s[^<>]*?\bref\s*=\s*["']([$A-Za-z]*)([$\d]*):([$A-Za-z]*)([$\d]*)"""
+)
+_LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
+_HEAD = 100_000  # bytes of a small part that are enough to know it by
+_SMALLER = "Keep only the model's sheets in it, or write so large a model as JSON."
+
+
+def has_workbook_part(data: bytes) -> bool:
+    """False for a zip that only holds a workbook. A zip that cannot be listed is taken at its word."""
+    if data.count(b"PK\x01\x02") <= MAX_PARTS:
+        with suppress(*_DAMAGE), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            return WORKBOOK_PART in archive.namelist()
+    return True
+
+
+def holds_results(stream: IO[bytes]) -> bool:
+    """Whether plnframe wrote this workbook as a run's results, and nobody has put a model in it since."""
+    with suppress(*_DAMAGE), zipfile.ZipFile(stream) as archive:
+        names = ("docProps/core.xml", WORKBOOK_PART)
+        if all(archive.getinfo(name).compress_type == zipfile.ZIP_DEFLATED for name in names):
+            with archive.open(names[0]) as properties, archive.open(names[1]) as sheets:
+                is_ours = re.search(rb"creator[^<>]*>plnframe<", properties.read(_HEAD))
+                return bool(is_ours) and not re.search(rb'(?i)sheet [^<>]*name="model"', sheets.read(_HEAD))
+    return False
+
+
+def unpack(data: bytes, source: str) -> dict[str, bytes]:
+    """The workbook's parts by name. Raises InputError for one that is damaged or past a limit."""
+    if data.count(b"PK\x01\x02") > MAX_PARTS:
+        raise refuse(f"the workbook has more than the limit of {MAX_PARTS:,} parts", _SMALLER, source=source)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_sizes(archive.infolist(), len(data), source)
+            parts = {}
+            for part in archive.infolist():
+                with archive.open(part) as stream:
+                    parts[part.filename] = stream.read(part.file_size)  # no more than was declared and checked
+    except _DAMAGE:
+        raise damaged(source) from None
+    markup = [part for name, part in parts.items() if name.lower().endswith((".xml", ".rels"))]
+    if any(b"<!DOCTYPE" in part or b"\0" in part for part in markup):  # which no spreadsheet program writes
+        raise damaged(source)
+    if sum(map(_cell_count, markup)) > MAX_CELLS:
+        raise refuse(f"the workbook has more than the limit of {MAX_CELLS:,} cells", _SMALLER, source=source)
+    return parts
+
+
+def repacked(parts: dict[str, bytes]) -> bytes:
+    """A zip of just the parts that were checked."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return stream.getvalue()
+
+
+def damaged(source: str) -> InputError:
+    remedy = "Open it in a spreadsheet program, and save it again as .xlsx."
+    return refuse("the workbook is damaged or incomplete", remedy, source=source)
+
+
+def _check_sizes(parts: list[zipfile.ZipInfo], packed: int, source: str) -> None:
+    unpacked = sum(part.file_size for part in parts)
+    if unpacked > MAX_UNPACKED_BYTES:
+        cause = f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / MB:g} MB"
+        raise refuse(cause, _SMALLER, source=source)
+    if unpacked > max(ANY_EXPANSION_BYTES, MAX_EXPANSION * packed):
+        cause = f"the workbook unpacks to more than the limit of {MAX_EXPANSION} times its size"
+        raise refuse(cause, "Check that it is the file you mean.", source=source)
+    if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
+        raise damaged(source)
+
+
+def _cell_count(part: bytes) -> int:
+    count = sum(1 for _ in _CELL.finditer(part))
+    for match in _RANGE.finditer(part):
+        left, top, right, bottom = (each.replace(b"$", b"")[:8] for each in match.groups())
+        columns = abs((_column_number(right) or _LAST_COLUMN) - (_column_number(left) or 1)) + 1
+        count += columns * (abs(int(bottom or _LAST_ROW) - int(top or 1)) + 1)
+    return count
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+
+
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
+_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")  # also when pasted as text
+_RECALCULATE = "Open the workbook in a spreadsheet program, let it calculate, and save it."
+
+
+class Cell(NamedTuple):
+    """`trouble` is the cause and the remedy, if the cell has no value that can be trusted."""
+
+    value: Single
+    trouble: tuple[str, str] | None = None
+    number_format: str = "General"
+    is_struck_out: bool = False
+
+
+Row = dict[int, Cell]  # by column number, without the blank cells
+
+
+@dataclass
+class Sheet:
+    """Rows and columns are numbered from 1. A cell that is merged downwards stands in each of its rows."""
+
+    title: str
+    rows: dict[int, Row]
+    is_hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    merged_across: dict[tuple[int, int], range] = field(default_factory=dict)  # the columns, by row and first column
+    may_be_stale: bool = False
+
+
+def column_letters(column: int) -> str:
+    before, last = divmod(column - 1, 26)
+    return (column_letters(before) if before else "") + chr(ord("A") + last)
+
+
+def load_sheets(data: bytes, source: str) -> list[Sheet]:
+    parts = unpack(data, source)
+    load = partial(require_openpyxl().load_workbook, keep_links=False)
+    checked = repacked(parts)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about drawings and styles that it would not keep on saving
+            book = load(io.BytesIO(checked), data_only=True)
+            # Going through a sheet makes a cell for every place up to its last row and column.
+            is_sparse = sum(sheet.max_row * sheet.max_column for sheet in book.worksheets) > MAX_CELLS
+            written: dict[str, dict[tuple[int, int], bool]] = {}
+            if is_sparse or any(_FORMULA.search(part) for part in parts.values()):
+                # openpyxl gives formulas or their values, never both.
+                for sheet in load(io.BytesIO(checked), read_only=True).worksheets:
+                    written[sheet.title] = _written_cells(sheet)
+    except MemoryError:
+        raise
+    except Exception:  # openpyxl has no error of its own for a part that is missing or malformed
+        raise damaged(source) from None
+    formulas = {title: {place for place in cells if cells[place]} for title, cells in written.items()}
+    settings = parts.get(WORKBOOK_PART, b"")
+    # A script that writes formulas cannot calculate them. Some save 0 for each, and ask for a calculation on opening.
+    is_uncalculated = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings)) and not any(
+        book[title].cell(*place).value for title, places in formulas.items() for place in places
+    )
+    sheets = []
+    for worksheet in book.worksheets:
+        own_formulas = formulas.get(worksheet.title, set())
+        cells = starmap(worksheet.cell, written[worksheet.title]) if is_sparse else chain(*worksheet.rows)
+        sheets.append(_sheet(worksheet, cells, own_formulas, is_uncalculated))
+        sheets[-1].may_be_stale = bool(own_formulas) and b'calcMode="manual"' in settings
+    return sheets
+
+
+def _written_cells(streamed: Any) -> dict[tuple[int, int], bool]:
+    """The row and column of each cell that is filled in, and whether it holds a formula."""
+    streamed.reset_dimensions()  # those that a file declares may be wrong
+    filled = (cell for row in streamed.rows for cell in row if cell.value is not None)
+    return {(cell.row, cell.column): cell.data_type == "f" for cell in filled}
+
+
+def _sheet(worksheet: Any, cells: Iterable[Any], formulas: set[tuple[int, int]], is_uncalculated: bool) -> Sheet:
+    rows: dict[int, Row] = {}
+    for saved in cells:
+        row, column = saved.row, saved.column
+        has_no_value = saved.value is None and saved.data_type != "str"  # "str" marks a formula that gave ""
+        if (row, column) in formulas and (has_no_value or is_uncalculated):
+            rows.setdefault(row, {})[column] = Cell("=", ("the formula has no saved value", _RECALCULATE))
+        elif cell := _cell(saved):
+            rows.setdefault(row, {})[column] = cell
+    sheet = Sheet(worksheet.title, rows, worksheet.sheet_state != "visible")
+    for merged in worksheet.merged_cells.ranges:
+        if cell := rows.get(merged.min_row, {}).get(merged.min_col):
+            for row in range(merged.min_row, merged.max_row + 1):
+                rows.setdefault(row, {})[merged.min_col] = cell
+                if merged.max_col > merged.min_col:
+                    sheet.merged_across[row, merged.min_col] = range(merged.min_col, merged.max_col + 1)
+    sheet.rows = {number: dict(sorted(row.items())) for number, row in sorted(rows.items())}
+    sheet.hidden_rows = {number for number, each in worksheet.row_dimensions.items() if each.hidden}
+    hidden = (each for each in worksheet.column_dimensions.values() if each.hidden and each.min)
+    sheet.hidden_columns = [range(each.min, (each.max or each.min) + 1) for each in hidden]
+    return sheet
+
+
+def _cell(saved: Any) -> Cell | None:
+    value = saved.value
+    if isinstance(value, str):
+        value = re.sub("[\u200b\ufeff]", "", value.replace("_x000D_", "")).strip()
+        value = unicodedata.normalize("NFC", value)  # an accent is one character or two, by where it was typed
+    if value is None or value == "":
+        return None
+    if saved.data_type == "e" or value in _ERRORS:
+        return Cell(value, (f"the cell holds the error {value}", "Correct its formula."))
+    if not isinstance(value, str | int | float):
+        shown = str(value).removesuffix(" 00:00:00")
+        remedy = "A spreadsheet makes a date of a name such as 1-2 or MAR1. Format the cell as Text, and type it again."
+        return Cell(shown, (f"the cell holds a date or a time, {shown}", remedy))
+    if not saved.has_style:
+        return Cell(value)
+    try:
+        return Cell(value, None, saved.number_format, bool(saved.font.strike))
+    except IndexError:  # a style that the workbook does not define
+        return Cell(value)
+
+
+# By code, for the few faults whose usual remedy shows how to write TOML.
+_REMEDIES = {
+    "missing_table": "Add a sheet of that name, with a row for each.",
+    "no_units": "Give the sheet 'model' the rows 'units force' and 'units length', such as kip and in.",
+}
+
+
+class Place(NamedTuple):
+    """A sheet, one of its rows, or a cell."""
+
+    sheet: str
+    row: int = 0
+    column: int = 0
+
+    def __str__(self) -> str:
+        within = f", cell {column_letters(self.column)}{self.row}" if self.column else f", row {self.row}"
+        return f"sheet '{self.sheet}'{within if self.row else ''}"
+
+
+class Places:
+    """Where each part of the model came from, and what was found wrong on the way."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.of: dict[Path, Place] = {}
+        self.faults: list[Fault] = []
+
+    def error(self, place: Place, cause: str, remedy: str) -> None:
+        self.faults.append(Fault(cause, remedy, source=self.source, field=str(place)))
+        if len(self.faults) >= MAX_FAULTS:
+            self.raise_errors()
+
+    def warn(self, code: str, place: Place, cause: str, remedy: str) -> None:
+        if len(self.faults) < MAX_FAULTS // 2:
+            self.faults.append(warning(code, cause, remedy, source=self.source, field=str(place)))
+
+    def raise_errors(self) -> None:
+        if any(fault.is_error for fault in self.faults):
+            raise InputError(*self.faults)
+
+    def located(self, faults: Iterable[Fault]) -> list[Fault]:
+        """Each fault of the model at its cell, or else at the nearest row or sheet around it."""
+        placed = []
+        for fault in located(faults, self.source):
+            around = (fault.path[:depth] for depth in range(len(fault.path), -1, -1))
+            place = next((self.of[path] for path in around if path in self.of), "")
+            field = ", ".join(filter(None, (str(place), fault.field)))
+            placed.append(replace(fault, field=field, remedy=_REMEDIES.get(fault.code, fault.remedy)))
+        return placed

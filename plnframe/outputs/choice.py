@@ -1,0 +1,174 @@
+"""Checking what is asked of a run, and importing only the writer that it needs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from plnframe.base import progress
+from plnframe.base.findings import InputError, refuse
+from plnframe.base.options import CARD_FORMATS, EVERYTHING, MAX_POINTS, OUTPUT_FORMATS, Selection, matches
+from plnframe.documents import Run
+from plnframe.programs.outcomes import Outcome, outcomes
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_MOST_LISTED = 30  # names, in a message
+
+
+def narrowed(run: Run, selection: Selection) -> Run:
+    """The run with this selection. Raises InputError for a name or a pattern that fits nothing."""
+    if selection == EVERYTHING:
+        return run
+    source, problems = run.deck.source, outcomes(run)
+    _check(source, "problem", selection.problems, (each.number for each in problems))
+    chosen = [each for each in problems if selection.has_problem(each.number) and (each.stations or each.frame)]
+    if not chosen:  # they could not be read, and so have no names. Their faults are the answer
+        return replace(run, selection=selection)
+    if any(each.stations for each in chosen):
+        for flag, is_given in {"case": selection.cases, "node": selection.nodes, "hinges": selection.hinges}.items():
+            if is_given:
+                cause = f"--{flag} is not for PLNFRAM 4 decks, which have no {flag.removesuffix('s')}s"
+                raise refuse(cause, "Choose with --problem and --member.", source=source)
+    frames = [each.frame.problem for each in chosen if each.frame]
+    cases = (
+        name for each in frames for name in (*each.reported, *each.enveloped, *each.model.influence, *each.model.moving)
+    )
+    in_service = [name for each in chosen if each.service for name in each.service.cases]
+    _check(source, "case", selection.cases, (*cases, *in_service))
+    _check(source, "node", selection.nodes, (name for each in frames for name in each.structure.node_names))
+    members = [name for each in chosen for name in _member_names(each)]
+    if any(each.model.analysis.join_nodes for each in frames):
+        selection = replace(selection, members=tuple(_or_its_pieces(each, members) for each in selection.members))
+    _check(source, "member", selection.members, members)
+    return replace(run, selection=selection)
+
+
+def only_chosen_problems(run: Run) -> Run:
+    """The run as if its file held only the chosen problems and those that failed, for a listing."""
+    deck = run.deck
+    kept = [row for row, each in enumerate(outcomes(run)) if each.is_shown]
+    decks = [max((start for start in deck.later_headings if start <= row), default=0) for row in kept]
+    later = {new: deck.heading_of(row) for new, row in enumerate(kept) if new and decks[new] != decks[new - 1]}
+    problems, warnings = tuple(deck.problems[row] for row in kept), tuple(deck.warnings[row] for row in kept)
+    deck = replace(deck, heading=deck.heading_of(kept[0]), problems=problems, warnings=warnings, later_headings=later)
+    return Run(deck, tuple(run.results[row] for row in kept))
+
+
+def _member_names(outcome: Outcome) -> Sequence[object]:
+    if outcome.frame:
+        return outcome.frame.problem.structure.member_names
+    return range(1, len(outcome.stations.problem.members) + 1) if outcome.stations else ()
+
+
+def _or_its_pieces(pattern: str, members: Sequence[object]) -> str:
+    """A member that was cut at the nodes on its span is still known by its own name."""
+    pieces = f"{pattern}.*"
+    is_cut = not any(matches(name, (pattern,)) for name in members) and any(
+        matches(name, (pieces,)) for name in members
+    )
+    return pieces if is_cut else pattern
+
+
+def _check(source: str, noun: str, patterns: tuple[str, ...], names: Iterable[object]) -> None:
+    known = list(dict.fromkeys(map(str, names))) if patterns else []
+    for pattern in patterns:
+        if not any(matches(name, (pattern,)) for name in known):
+            raise _unknown(source, noun, pattern, known)
+
+
+def _unknown(source: str, noun: str, pattern: str, known: list[str]) -> InputError:
+    listed = ", ".join(f"'{name}'" for name in known[:_MOST_LISTED])
+    if len(known) > _MOST_LISTED:
+        from difflib import get_close_matches
+
+        listed += f" and {len(known) - _MOST_LISTED:,} more"
+        listed += "".join(f". The nearest is '{name}'" for name in get_close_matches(pattern, known, n=1))
+    remedy = f"Choose from {listed}." if known else f"Leave out --{noun}."
+    return refuse(f"--{noun} '{pattern}' matches no {noun}", remedy, source=source)
+
+
+MAX_DIAGRAM_POINTS = 20_000_000
+_LOADINGS_IN_AN_ENVELOPE = 1000  # what a moving load's diagram costs, beside that of one case
+
+
+def write(run: Run, output_format: str | None, points: int | None) -> str:
+    """The run as a listing, text tables, a summary, JSON or CSV."""
+    progress.note("Writing")
+    # Each deck prints in the layout of the program it was punched for.
+    is_listing, source = run.deck.input_format in CARD_FORMATS and output_format in (None, "listing"), run.deck.source
+    if output_format not in (None, *OUTPUT_FORMATS):
+        raise refuse(f"there is no output format '{output_format}'", f"Choose from {', '.join(OUTPUT_FORMATS)}.")
+    if output_format == "xlsx":
+        raise refuse("a workbook is not text", 'Use plnframe.write(run, "results.xlsx").')
+    _check_points(run, points)
+    if points is not None and (is_listing or output_format == "summary"):
+        cause = f"a {output_format or 'listing'} has no diagrams"
+        raise refuse(cause, "With --points, give --format table, json or csv.", source=source)
+    if is_listing:
+        return _listing(run)
+    if output_format == "summary":
+        return _summary(run)
+    from plnframe.outputs.whole_run import as_csv, as_json, as_text
+
+    # An input with no listing of its own prints tables in its place, so that one batch can take a mixed archive.
+    return {"json": as_json, "csv": as_csv}.get(output_format or "", as_text)(run, points)
+
+
+def _listing(run: Run) -> str:
+    selection = run.selection
+    given = {"case": selection.cases, "member": selection.members, "node": selection.nodes, "hinges": selection.hinges}
+    if flag := next(filter(given.get, given), None):
+        cause = f"--{flag} is not for a listing, which keeps its own program's layout"
+        raise refuse(cause, "Give --format table, summary, json or csv.", source=run.deck.source)
+    if selection.problems:
+        run = only_chosen_problems(run)
+    return str(import_module(f"plnframe.programs.{run.deck.input_format}.listing").write(run))
+
+
+def _summary(run: Run) -> str:
+    from plnframe.outputs.summary import summary_blocks
+    from plnframe.reports.text import render
+
+    if run.selection.hinges:
+        raise refuse("a summary has no table of hinges", "With --hinges, give --format table, json or csv.")
+    return render(summary_blocks(run))
+
+
+def file_bytes(run: Run, output_format: str | None, points: int | None) -> bytes:
+    """The run in any format. Text is UTF-8 with bare line feeds, so that its bytes are the same on every system."""
+    if output_format != "xlsx":
+        return write(run, output_format, points).encode(errors="replace")
+    from plnframe.outputs.whole_run import as_workbook
+
+    progress.note("Writing")
+    _check_points(run, points)
+    return as_workbook(run, points)
+
+
+def data_frames(run: Run, points: int | None) -> "dict[str, DataFrame]":
+    """Each kind of table that the run has, under its key."""
+    from plnframe.outputs.whole_run import wide_tables
+    from plnframe.reports.wide import data_frame
+
+    _check_points(run, points)
+    return {table.key: data_frame(table) for table in wide_tables(run, points)}
+
+
+def _check_points(run: Run, points: int | None) -> None:
+    if points is None:
+        return
+    if not 2 <= points <= MAX_POINTS:
+        raise refuse(f"a diagram cannot have {points} points", f"Give 2 to {MAX_POINTS:,}.")
+    if run.deck.input_format == "plnfram":
+        cause = "--points is not for PLNFRAM 4 decks, which give every station"
+        raise refuse(cause, "Leave it out.", source=run.deck.source)
+    for outcome in outcomes(run):
+        if (frame := outcome.frame) and run.selection.has_problem(outcome.number):
+            loadings = len(frame.every_case) + len(frame.influence)
+            loadings += len(frame.vibration.shapes) if frame.vibration else 0
+            loadings += _LOADINGS_IN_AN_ENVELOPE * (len(frame.moving) + len(frame.design_envelopes))
+            if points * loadings * len(frame.problem.structure.lengths) > MAX_DIAGRAM_POINTS:
+                cause = f"the diagrams would have more than the limit of {MAX_DIAGRAM_POINTS:,} points"
+                raise refuse(cause, "Lower --points.")

@@ -1,0 +1,365 @@
+"""The list of a frame's figures, and which panels a request comes to."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.base.arrays import largest
+from plnframe.base.findings import Fault, InputError, Status, refuse
+from plnframe.documents import Deck, InvalidProblem, Run
+from plnframe.frames.recovery import diagrams
+from plnframe.frames.result import CaseResult, FrameResult
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.piles.figures import pile_names, pile_panels
+from plnframe.programs.outcomes import Outcome
+from plnframe.programs.plnfram.figures import StationSubject
+from plnframe.reports.drawing.page import (
+    DIAGRAMS,
+    Panel,
+    Request,
+    Subject,
+    UnitNames,
+    figure_text,
+    plain,
+    with_unit_names,
+)
+from plnframe.reports.drawing.panels import diagram_panel, loads_panel, sections_panel, shape_panel, structure_panel
+from plnframe.reports.drawing.scene import View
+from plnframe.reports.frame.columns import kind_of
+from plnframe.reports.frame.curves import curve_panel, used_curves
+from plnframe.reports.frame.figures import envelope_panels, reaction_range_panel, reactions_panel
+from plnframe.reports.frame.scene import loads_of, member_sections, scene_of, shape_of, trace_of
+from plnframe.reports.table import Kind
+from plnframe.reports.units import ShownUnit, shown_unit
+from plnframe.stations.model import Problem
+from plnframe.traffic.bridges.description import Bridge
+
+_PLANES = {"_minor": ", minor axis", "_axial": " along members"}
+_ON_REQUEST = ("piles", "sections", "reactions", "combinations")  # not on the default sheet
+_FIRST_LOADS = 4  # so that a limit on figures does not cut the results
+WITHOUT_A_CASE = ("sections", "ratios", "combinations", "influence", "envelope", "modes")
+_MODES_IN_REPORT = 6
+_PILES_IN_REPORT = 6
+
+
+class FrameSubject(Subject):
+    def __init__(self, problem: FrameProblem, result: FrameResult | None) -> None:
+        self.title, self._problem, self._result = problem.title, problem, result
+        self._in_service: FrameProblem | None = getattr(problem, "service", None)
+        structure = problem.structure
+        soils = [diagrams.SOIL_REACTIONS[name] for name, action in structure.actions.items() if action.foundation]
+        quantities = [*diagrams.quantities(structure), *soils]
+        self._quantities = {kind: [name for name in quantities if name.startswith(kind)] for kind in DIAGRAMS}
+        applies = {
+            "structure": True,
+            "sections": True,
+            "ratios": problem.model.design,
+            "deflection": True,
+            **self._quantities,
+            "reactions": len(structure.supports.nodes),
+            "combinations": len(problem.covered) > 1,
+            "buckling": problem.buckling_modes,
+            "curves": self.names("curves"),
+            "piles": self.names("piles"),
+            "shares": isinstance(problem.origin, Bridge),
+            "influence": self.names("influence"),
+            "envelope": self.names("envelope"),
+            "modes": problem.model.vibration,
+        }
+        without_loads = ("structure", "sections", "ratios", "influence", "envelope", "modes")
+        self.kinds = [kind for kind, does in applies.items() if does and (problem.cases or kind in without_loads)]
+        units = problem.model.units
+        self._force, self._length = (plain(units.force), plain(units.length)) if units else ("", "")
+        force, length = self._force, self._length
+        self._units = UnitNames(force, length, f"{force}·{length}", f"{force}/{length}") if units else UnitNames()
+
+    @cached_property
+    def _view(self) -> View:
+        return View(scene_of(self._problem.structure))
+
+    def cases(self) -> list[str]:
+        return [*self._problem.cases, *self._problem.combinations, *self._service_names]
+
+    @property
+    def _service_names(self) -> list[str]:
+        return self._in_service.reported if self._in_service else []
+
+    def solved_cases(self) -> list[str]:
+        return [*self._problem.reported, *self._service_names]
+
+    def modes(self, kind: str) -> int:
+        if kind == "modes":
+            return self._problem.model.vibration.modes if self._problem.model.vibration else 0
+        return self._problem.buckling_modes
+
+    def names(self, kind: str) -> list[str]:
+        if kind == "piles":
+            return list(pile_names(self._problem))
+        if kind == "curves":
+            return used_curves(self._problem.structure)
+        if kind == "envelope":
+            return list(dict.fromkeys([*self._problem.enveloped, *self._problem.model.moving]))
+        return list(self._problem.model.influence if kind == "influence" else ())
+
+    def usual(self) -> list[str]:
+        left_out = ("buckling", "curves", "influence", "envelope", "modes") if self._problem.cases else ()
+        return [kind for kind in self.kinds if kind not in (*left_out, *_ON_REQUEST)]
+
+    def default_kinds(self, request: Request) -> list[str]:
+        if self._problem.enveloped and request.case is None:  # one case's diagrams would hide what governs
+            return ["structure", "envelope", *(["combinations"] if "combinations" in self.kinds else [])]
+        return self.usual()
+
+    def _governing(self, kind: str) -> str | None:
+        """The solved combination with the largest value, or the case if there is no such combination."""
+        solved = [case for case in self._result.cases.values() if case.status is Status.OK] if self._result else []
+        if kind == "buckling" and self._result:
+            buckled = [case for case in self._result.cases.values() if case.buckling_factors]
+            return min(buckled, key=lambda case: case.buckling_factors[0]).name if buckled else None
+        solved = [case for case in solved if case.name in self._problem.combinations] or solved
+
+        def size(case: CaseResult) -> float:
+            names = [name for name in case.peaks if name.startswith(kind)]
+            return max(largest(side.value) for name in names or ["moment"] for side in case.peaks[name])
+
+        return (max(solved, key=size) if len(solved) > 1 else solved[0]).name if solved else None
+
+    @cached_property
+    def _usual_case(self) -> str | None:
+        return self._governing("moment")
+
+    def for_report(self) -> Iterator[Panel]:
+        """The loads are drawn case by case, as they were given. The cases past the first few come last."""
+        cases = list(self._problem.cases)
+        has_envelope = "combinations" in self.kinds and self._result and self._result.envelopes
+        yield structure_panel(self._view, self._units)
+        yield from map(self._loads, cases[:_FIRST_LOADS])
+        leading = ("sections", "envelope") if self._problem.enveloped else ()  # a design envelope is what governs
+        for kind in sorted(self.kinds[1:], key=lambda kind: kind not in leading):
+            if kind == "combinations":  # the tables have every force, and each picture takes time
+                yield from self._envelopes(["moment"])
+            elif kind == "piles":
+                yield from pile_panels(self._result, Request(), self._units, _PILES_IN_REPORT) if self._result else ()
+            elif kind == "modes":
+                yield from islice(self.panels(kind, Request()), _MODES_IN_REPORT)
+            elif kind != "reactions" or not has_envelope:  # which draws the reactions too
+                yield from self.panels(kind, Request((kind,), self._governing(kind), 1 if kind == "buckling" else None))
+        yield from map(self._loads, cases[_FIRST_LOADS:])
+
+    def panels(self, kind: str, request: Request) -> Iterator[Panel]:
+        if self._in_service and request.case in self._service_names and kind not in WITHOUT_A_CASE:
+            yield from FrameSubject(self._in_service, getattr(self._result, "service", None)).panels(kind, request)
+            return
+        names = [name for name in self.names(kind) if request.name in (None, name)]
+        result, name = self._result, request.case
+        if name is None and kind not in WITHOUT_A_CASE:
+            only_buckling = set(request.show) - {"structure", "sections", "ratios", "modes"} == {"buckling"}
+            name = self._governing("buckling") if only_buckling else self._usual_case
+            if kind == "structure" and self._problem.enveloped:  # an envelope has no one set of loads
+                name = None
+        if kind == "structure":
+            yield structure_panel(self._view, self._units)
+            yield from map(self._loads, self._problem.cases if name is None else [name])
+        elif kind == "sections":
+            yield sections_panel(self._view, member_sections(self._problem), self._length)
+        elif kind == "ratios":
+            if design := getattr(result, "design", None):
+                from plnframe.steel.figures import ratios_panel
+
+                yield ratios_panel(self._view, design)
+        elif kind == "combinations":
+            yield from self._envelopes(self._forces)
+        elif kind == "modes":
+            if result and result.vibration:
+                from plnframe.dynamics.figures import mode_panels
+
+                yield from mode_panels(self._view, result.vibration, request.mode)
+        elif result and kind == "influence":
+            for each in filter(result.influence.__contains__, names):
+                from plnframe.traffic.figures import influence_panel
+
+                yield influence_panel(self._view, each, result.influence[each], self._length, self._effect(each))
+        elif result and kind == "envelope":
+            from plnframe.traffic.figures import traffic_panels
+
+            drawn = traffic_panels(
+                self._view, result, names, self._forces, self._detail, is_asked_for=bool(request.show)
+            )
+            for quantity, subject, panel in drawn:
+                yield replace(panel, title=f"{self._title(quantity)}: {subject}")
+        elif result and kind == "piles":
+            yield from pile_panels(result, request, self._units)
+        elif result and kind == "shares":
+            from plnframe.traffic.bridges.figures import share_panels
+
+            yield from share_panels(result, request.case if request.show else name, self._units)
+        elif result and name is not None:
+            yield from self._of_case(kind, result.cases[name], request, names)
+
+    @property
+    def _forces(self) -> list[str]:
+        return [name for kind in DIAGRAMS if kind != "soil" for name in self._quantities[kind]]
+
+    @property
+    def _detail(self) -> int:
+        """How many steps a diagram takes between loads."""
+        return 2 if self._view.is_crowded else 8 if self._view.typical < 20 else 24
+
+    def _envelopes(self, quantities: list[str]) -> Iterator[Panel]:
+        """There are none unless every combination is solved."""
+        if not self._result or not (envelope := self._result.envelopes):
+            return
+        name = f"envelope of {len(envelope.names)} {'combinations' if self._problem.every_combination else 'cases'}"
+        for quantity, panel in envelope_panels(self._view, envelope, quantities, self._detail):
+            yield replace(panel, title=f"{self._title(quantity)}: {name}")
+        if "reactions" in self.kinds:
+            yield reaction_range_panel(self._view, name, envelope, self._units)
+
+    def _of_case(self, kind: str, case: CaseResult, request: Request, curves: list[str]) -> Iterator[Panel]:
+        view, name, detail = self._view, plain(case.name, 60), self._detail
+        if kind == "buckling":
+            shapes = case.buckling.shapes if case.buckling else ()
+            for mode, (factor, shape) in enumerate(zip(case.buckling_factors, shapes, strict=True), 1):
+                if request.mode in (None, mode):
+                    title = f"Buckling mode {mode} at a load factor of {figure_text(factor)}: {name}"
+                    yield shape_panel(view, title, shape_of(shape, detail), None)
+        elif case.status is not Status.OK:
+            return
+        elif kind == "deflection":
+            label, factor = shown_unit(Kind.DEFLECTION, self._problem.model.units)
+            title = with_unit_names("Deflected shape", plain(label))
+            yield shape_panel(view, f"{title}: {name}", shape_of(case.solved, detail), plain(label), factor)
+        elif kind == "reactions":
+            yield reactions_panel(view, name, [case.solved], self._units)
+        elif kind == "curves":
+            yield from (curve_panel(case, curve, self._force, self._length) for curve in curves)
+        else:
+            for quantity in self._quantities[kind]:
+                trace = trace_of(case.solved, quantity, detail)
+                legend = "" if quantity == "soil_reaction_axial" else kind  # which acts on no side
+                if request.show or np.any(trace.values):
+                    title = f"{self._title(quantity)}: {name}"
+                    yield diagram_panel(view, title, "", trace, kind=legend, by_member=kind == "axial")
+
+    def _effect(self, influence: str) -> ShownUnit:
+        """The unit of an influence line's ordinates."""
+        model = self._problem.model
+        if not model.units or influence not in model.influence:
+            return ShownUnit("")
+        kind = kind_of(model.influence[influence].quantity)
+        label, factor = shown_unit(kind, model.units)
+        return ShownUnit(f"{self._units.moment if kind is Kind.MOMENT else plain(label)} per {self._force}", factor)
+
+    def _title(self, quantity: str) -> str:
+        kind, force = quantity.split("_")[0], self._force
+        units = {"moment": self._units.moment, "torsion": self._units.moment, "soil": self._units.line_load}
+        plane = "".join(words for ending, words in _PLANES.items() if quantity.endswith(ending))
+        return with_unit_names(DIAGRAMS[kind].title + plane, units.get(kind, force))
+
+    def _loads(self, name: str) -> Panel:
+        cases, strain = self._problem.model.cases.values(), "temperature change"
+        if any(case.initial for case in cases):
+            strain = "imposed strain" if any(case.thermal for case in cases) else "initial strain"
+        loads = loads_of(self._problem.structure, self._problem.loading(name), self._length, strain)
+        return loads_panel(self._view, f"Loads: {plain(name, 60)}", loads, self._units)
+
+
+MOST_OF_A_KIND = 9
+_MODES_ASKED_BY = {"buckling": ("buckling_modes", "analysis"), "modes": ("modes", "vibration")}
+_FAILURES = {Status.NOT_CONVERGED: " (did not converge)", Status.UNSTABLE: " (unstable)"}
+
+
+class Drawing(NamedTuple):
+    """What goes on a page, and a warning for whatever was asked for and is not there."""
+
+    panels: list[Panel]
+    heading: str
+    warnings: list[Fault]
+
+
+def checked_subject(deck: Deck, request: Request) -> Subject:
+    """The deck's one problem, unsolved. Refuses an invalid problem, and a request that does not suit it."""
+    if (subject := subject_of(deck.problems[0])) is None:
+        raise InputError(*deck.faults)
+    check(subject, request)
+    return subject
+
+
+def drawing(source: Deck | Run, request: Request) -> Drawing:
+    """The page for a deck of one problem, or for its run. Only a problem that failed may have no panels."""
+    deck, status = (source.deck, source.status) if isinstance(source, Run) else (source, Status.OK)
+    subject = checked_subject(deck, request)
+    if isinstance(source, Run):
+        subject = subject_of(deck.problems[0], Outcome(source, 0)) or subject
+    panels, remarks = sheet(subject, request) if status is not Status.INVALID else ([], [])
+    warnings = [Fault(remark, severity="warning", source=deck.source) for remark in remarks]
+    if not panels and status is Status.OK:
+        nothing = Fault("there is nothing to draw", "Choose another figure or another case.", source=deck.source)
+        raise InputError(*warnings, nothing)
+    return Drawing(panels, subject.title[:200].strip() + _FAILURES.get(status, ""), warnings)
+
+
+def subject_of(problem: Problem | FrameProblem | InvalidProblem, outcome: Outcome | None = None) -> Subject | None:
+    """A problem to draw, with its results if it has been solved. None if it is invalid."""
+    if isinstance(problem, Problem):
+        return StationSubject(problem, outcome.stations if outcome else None)
+    if isinstance(problem, FrameProblem):
+        return FrameSubject(problem, outcome.frame if outcome else None)
+    return None
+
+
+def check(subject: Subject, request: Request) -> None:
+    """Refuse a request that does not suit the problem."""
+    for kind in request.show:
+        if kind not in subject.kinds:
+            raise refuse(f"--show {kind} does not apply to this input", _choose(subject.kinds))
+    if request.case is not None:
+        if request.case in subject.names("envelope") and request.case not in subject.cases():
+            cause = f"--case: '{request.case}' has no one set of loads to draw"
+            raise refuse(cause, f"Give --show envelope --name {request.case}.")
+        if not subject.cases() or (request.show and set(request.show) <= set(WITHOUT_A_CASE)):
+            raise refuse("--case does not apply: what is drawn has no load cases", "Leave it out.")
+        if request.case not in subject.cases():
+            raise refuse(f"--case: there is no case '{request.case}'", _choose(subject.cases()))
+        if request.case not in subject.solved_cases() and request.show != ("structure",):
+            cause = f"--case: '{request.case}' is solved only as part of a combination"
+            raise refuse(cause, _choose(subject.solved_cases()))
+    if request.mode is not None:
+        if request.mode < 1:
+            raise refuse(f"there is no mode {request.mode}", "Modes are counted from 1.")
+        if not set(request.show) & set(_MODES_ASKED_BY):
+            raise refuse("--mode applies only to --show buckling or --show modes", "Add one, or leave it out.")
+        for kind, (key, table) in _MODES_ASKED_BY.items():
+            if kind in request.show and request.mode > subject.modes(kind):
+                cause = f"--mode {request.mode} is past the model's {key} = {subject.modes(kind)}"
+                raise refuse(cause, f"Raise that under [{table}].")
+    if request.name is not None:
+        names = [name for kind in request.show for name in subject.names(kind)]
+        if not names:
+            raise refuse(
+                "--name applies only to --show curves, piles, influence or envelope", "Add one, or leave it out."
+            )
+        for kind in request.show:
+            if subject.names(kind) and request.name not in subject.names(kind):
+                raise refuse(f"--name: --show {kind} has no '{request.name}'", _choose(subject.names(kind)))
+
+
+def sheet(subject: Subject, request: Request) -> tuple[list[Panel], list[str]]:
+    """The panels, and a remark on each kind that was asked for and is not there in full."""
+    panels, remarks = [], []
+    for kind in request.show or subject.default_kinds(request):
+        found = list(islice(subject.panels(kind, request), MOST_OF_A_KIND + 1))
+        panels += found[:MOST_OF_A_KIND]
+        if len(found) > MOST_OF_A_KIND:
+            remarks.append(f"'{kind}' stops at {MOST_OF_A_KIND} panels: pick others with --case, --mode or --name")
+        if not found and request.show:
+            remarks.append(f"--show {kind} is not drawn, since there is no answer to draw")
+    return panels, remarks
+
+
+def _choose(names: Sequence[str]) -> str:
+    return f"Choose from {', '.join(names[:20])}{', …' if names[20:] else ''}."

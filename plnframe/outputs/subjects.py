@@ -1,0 +1,172 @@
+"""The list of every kind of result, from which every format is made.
+
+A subject is a module with a function `blocks(result, options)`, which yields its tables and lines.
+It is imported only for a result that has it. It may also have `summary(result, selection)`, which
+yields a line or two, or one small table, for the summary.
+
+Blocks are narrowed to the run's `Selection` afterwards, so a subject looks at that only to pick
+a greatest value.
+"""
+
+from collections.abc import Callable, Iterator
+from enum import Enum
+from importlib import import_module
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from plnframe.base.findings import Status
+from plnframe.base.options import Options
+from plnframe.programs.outcomes import Outcome
+from plnframe.reports.brief import COLUMNS, shortened
+from plnframe.reports.findings import finding_table, warning_tables
+from plnframe.reports.table import Block, Line, Role, facts, selected
+from plnframe.reports.units import with_units
+
+if TYPE_CHECKING:
+    from plnframe.frames.result import FrameResult
+
+
+class Part(Enum):
+    """What a subject is to a reader."""
+
+    VERDICT = "the checks of a design, which a summary puts first and a report sets apart"
+    MODEL = "what a report has already, in its tables of the model"
+    RESULTS = "always shown"
+    DETAILS = "left out for readers if there is a digest, unless they ask for diagrams"
+    DIGEST = "the little that a designer needs of the details"
+
+
+class Subject(NamedTuple):
+    source: str | Callable[[Any, Options], Iterator[Block]]  # its module, or `blocks` itself if that is short
+    applies: Callable[[Outcome], object]
+    part: Part = Part.RESULTS
+
+    @property
+    def module(self) -> Any:
+        if isinstance(self.source, str):
+            return import_module(self.source)
+        return SimpleNamespace(blocks=self.source)
+
+
+def _is_designed(outcome: Outcome) -> object:
+    return outcome.frame and outcome.status is Status.OK and outcome.frame.problem.model.uses_direct_analysis
+
+
+def _has_digest(outcome: Outcome) -> object:
+    """Someone who narrows a design wants its details."""
+    return _is_designed(outcome) and not outcome.selection.is_within_problems
+
+
+def _has_modes(outcome: Outcome) -> object:
+    """Modes belong to no case, so --case leaves them out."""
+    return outcome.frame and outcome.frame.vibration and not outcome.selection.cases
+
+
+def _has_traffic(outcome: Outcome) -> object:
+    frame = outcome.frame
+    return frame and (frame.influence or frame.moving or frame.problem.enveloped)
+
+
+def _has_shapes(outcome: Outcome) -> object:
+    return outcome.frame and any(section.shape for section in outcome.frame.problem.model.sections.values())
+
+
+def _has_piles(outcome: Outcome) -> object:
+    if not outcome.frame or outcome.frame.problem.structure.actions["major"].foundation is None:
+        return False
+    from plnframe.piles.results import find_piles
+
+    return find_piles(outcome.frame.problem.structure)
+
+
+def _end_of_checks(result: "FrameResult", options: Options) -> Iterator[Block]:
+    yield Line("Analysis", "heading")
+
+
+def _code_of_combinations(result: "FrameResult", options: Options) -> Iterator[Block]:
+    from plnframe.steel.combinations import code_of
+
+    if code := code_of(result.problem.model):
+        yield Line(f"Numbered combinations follow {code.name}.", "note")
+        yield facts({"combination_code": code.name})
+
+
+# In the order in which they are read.
+SUBJECTS = [
+    Subject("plnframe.programs.plnfram.tables", lambda outcome: outcome.stations),
+    Subject("plnframe.steel.tables.checks", lambda outcome: outcome.design, Part.VERDICT),
+    Subject(_end_of_checks, lambda outcome: outcome.design),
+    Subject("plnframe.reports.frame.conventions", lambda outcome: outcome.frame),
+    Subject(_code_of_combinations, lambda outcome: outcome.frame),
+    Subject("plnframe.steel.tables.strengths", lambda outcome: _is_designed(outcome) and not outcome.design),
+    Subject("plnframe.steel.tables.shapes", _has_shapes, Part.MODEL),
+    Subject("plnframe.steel.tables.digest", _has_digest, Part.DIGEST),
+    Subject("plnframe.reports.frame.cases", lambda outcome: outcome.frame, Part.DETAILS),
+    Subject("plnframe.traffic.tables", _has_traffic, Part.DETAILS),
+    Subject(
+        "plnframe.reports.frame.envelope",
+        lambda outcome: outcome.frame and not outcome.selection.cases,
+        Part.DETAILS,
+    ),
+    Subject("plnframe.dynamics.tables", _has_modes, Part.DETAILS),
+    Subject("plnframe.steel.tables.strengths", lambda outcome: outcome.design, Part.DETAILS),
+    Subject("plnframe.reports.frame.hinges", lambda outcome: outcome.frame and outcome.selection.hinges),
+    Subject("plnframe.piles.tables", _has_piles),
+]
+_ROLES: dict[str, Role] = {"passes": "plain", "incomplete": "warning", "fails": "error"}
+
+
+def _subjects(outcome: Outcome, parts: set[Part]) -> list[Subject]:
+    """Those that the problem has. A problem that was not chosen has none."""
+    if not outcome.selection.has_problem(outcome.number):
+        return []
+    return [subject for subject in SUBJECTS if subject.part in parts and subject.applies(outcome)]
+
+
+def _blocks(outcome: Outcome, parts: set[Part], options: Options) -> Iterator[Block]:
+    for subject in _subjects(outcome, parts):
+        yield from subject.module.blocks(outcome.stations or outcome.frame, options)
+
+
+def for_data(outcome: Outcome, options: Options) -> Iterator[Block]:
+    """Every block of a problem, not yet narrowed: for JSON, CSV, workbooks and data frames."""
+    yield facts({"id": outcome.number, "title": outcome.title, "status": outcome.status.value})
+    yield from _blocks(outcome, set(Part) - {Part.DIGEST}, options)
+    yield from warning_tables(outcome, outcome.status)
+    yield finding_table(outcome, outcome.status)
+
+
+def for_readers(outcome: Outcome, parts: set[Part], points: int | None = None) -> Iterator[Block]:
+    """Those parts of a problem's results as text and HTML show them: narrowed, and with units."""
+    has_digest = not points and _has_digest(outcome)
+    blocks = _blocks(outcome, parts - {Part.DETAILS if has_digest else Part.DIGEST}, Options(points=points))
+    titled = (block for block in blocks if isinstance(block, Line) or block.title is not None)
+    return with_units(selected(titled, outcome.selection), outcome.units)
+
+
+def summaries(outcome: Outcome, parts: set[Part]) -> list[Block]:
+    """What the subjects of those parts give for a summary, at full precision."""
+    blocks: list[Block] = []
+    # The greatest values lead, and they are drawn from the details.
+    for subject in sorted(_subjects(outcome, parts), key=lambda subject: subject.part is not Part.DETAILS):
+        if hasattr(subject.module, "summary"):
+            blocks += subject.module.summary(outcome.stations or outcome.frame, outcome.selection)
+    return list(selected(blocks, outcome.selection))
+
+
+def status_line(outcome: Outcome) -> Line:
+    """A checked design has its verdict in place of the status."""
+    if outcome.design:
+        from plnframe.steel.checks.records import headline
+
+        return Line(headline(outcome.design), _ROLES[outcome.design.verdict.value])
+    return Line(f"Status: {outcome.status.value}", "plain" if outcome.status is Status.OK else "error")
+
+
+def narrowing(outcome: Outcome) -> Iterator[Line]:
+    """So that a part is never taken for the whole."""
+    selection = outcome.selection
+    if not selection.has_problem(outcome.number):
+        yield Line("This problem was not chosen, and is here because it failed.", "note")
+    elif selection.is_within_problems:
+        yield Line(shortened(f"Narrowed by {' '.join(selection.flags)}.", COLUMNS), "note")

@@ -1,0 +1,213 @@
+"""Reading a file of cards: as it stands if it is one sound deck, and otherwise each deck that is wrapped in it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from plnframe.base.findings import Fault, InputError, refuse
+from plnframe.base.options import CARD_FORMATS, Blanks
+from plnframe.base.text import card_images, filled_cards
+from plnframe.documents import Deck, InvalidProblem
+from plnframe.programs.cards.layout import Card, Record
+from plnframe.programs.cards.numbers import BLANKS_IN_NUMBER, LEFT_JUSTIFIED
+from plnframe.programs.cards.stack import MAX_ERRORS, CardStack, check_deck_size, too_many_errors
+from plnframe.programs.signatures import detect, is_known_format
+from plnframe.stations.model import Problem
+
+_WIDEST_FIELD = 10  # of the spaces before every card, at most this many can belong to its first field
+
+
+class _Attempt(NamedTuple):
+    """One reading of some cards. `deck` is None if they could not be sorted into problems at all."""
+
+    deck: Deck | None
+    records: list[Record]
+    faults: tuple[Fault, ...]
+    has_cells: bool = False  # whether a spreadsheet saved them
+
+    @property
+    def errors(self) -> int:
+        return sum(fault.is_error for fault in self.faults)
+
+    @property
+    def has_sound_cards(self) -> bool:
+        """Whether most of the cards that hold numbers read well."""
+        numeric = [record for record in self.records if len(record.layout.fields) > 2]
+        return 2 * sum(record.is_clean for record in numeric) > max(len(numeric), 4)
+
+    @property
+    def merit(self) -> tuple[bool, int, int]:
+        """Higher for the reading that suits the cards better."""
+        return not self.errors, sum(record.is_clean for record in self.records), -len(self.faults)
+
+
+def read_cards(text: str, source: str, input_format: str | None, blanks: Blanks) -> tuple[Deck, list[Record]]:
+    """The problems of every deck in the text, and the cards as they were read."""
+    check_deck_size(text, source)
+    # A stream of numbers may be one long line, which is no run of 80-column records.
+    is_stream = "\n" not in text.rstrip("\n") and (input_format or detect(text, source)) not in CARD_FORMATS
+    images = [text.rstrip("\n")] if is_stream else card_images(text)
+    cards = [Card(source, line, image) for line, image in enumerate(images, 1)]
+    attempt = _attempt(cards, input_format, blanks)
+    if attempt.errors or _took_job_control_for_a_title(attempt):
+        attempt = _unwrapped(cards, input_format, blanks, attempt)
+    if attempt.errors and not input_format and not attempt.has_sound_cards and not is_known_format(text):
+        remedy = "It reads PLNFRAM 4, Kinra, SRFRAME, frstx and frmx inputs, and its own model files. "
+        remedy += "If it is one of those, --input-format shows what is wrong with it."
+        raise refuse("this is not a format that plnframe reads", remedy, source=source)
+    if attempt.deck is None:
+        raise InputError(*attempt.faults)
+    return attempt.deck, attempt.records
+
+
+def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:
+    """The cards as one deck. Unless the user chose a rule for blanks, the valid one is used."""
+    attempt = _read(cards, input_format, blanks)
+    if attempt.has_cells and (attempt.errors or any(fault.code == "read_as_title" for fault in attempt.faults)):
+        attempt = _without_empty_rows(cards, input_format, blanks) or attempt
+    codes = {fault.code for fault in attempt.faults}
+    if blanks or LEFT_JUSTIFIED not in codes or attempt.deck is None:
+        return attempt
+    as_in_1967 = _read(cards, input_format, "zero")
+    if as_in_1967.errors > attempt.errors:
+        warnings = tuple(
+            tuple(replace(fault, severity="warning") if fault.code == LEFT_JUSTIFIED else fault for fault in found)
+            for found in attempt.deck.warnings
+        )
+        deck = replace(attempt.deck, warnings=warnings)
+        return attempt._replace(deck=deck, faults=deck.faults)
+    is_undamaged = BLANKS_IN_NUMBER not in codes and all(record.is_readable for record in attempt.records)
+    return as_in_1967 if attempt.errors and is_undamaged and not as_in_1967.errors else attempt
+
+
+def _read(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:
+    stack = CardStack(cards, blanks)
+    try:
+        input_format = input_format or detect("\n".join(card.text for card in cards), stack.source)
+        if blanks == "zero" and input_format not in ("plnfram", "kinra"):
+            program = input_format.replace("srframe", "SRFRAME")
+            cause = f"--blanks zero is not for {program}, whose numbers have no fixed places"
+            raise refuse(cause, "Leave it out.", source=stack.source)
+        deck = _read_deck(stack, input_format)
+    except InputError as error:
+        return _Attempt(None, stack.records, error.faults, bool(stack.separator))
+    return _Attempt(deck, stack.records, deck.faults, bool(stack.separator))
+
+
+def _read_deck(stack: CardStack, input_format: str) -> Deck:
+    """Each reader is imported only for its own decks, so that a 1967 deck needs no NumPy."""
+    if input_format == "plnfram":
+        from plnframe.programs.plnfram.reader import read_deck
+    elif input_format == "kinra":
+        from plnframe.programs.kinra.reader import read_deck
+    elif input_format == "srframe":
+        from plnframe.programs.srframe.reader import read_deck
+    else:
+        from plnframe.programs.liebler.reader import read_file
+
+        return read_file(stack, input_format)
+    return read_deck(stack)
+
+
+def _without_empty_rows(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt | None:
+    """A spreadsheet's rows without those that only space it out, if they then make a sound deck."""
+    if any(one.text == two.text and re.search("[1-9]", one.text) for one, two in pairwise(cards)):
+        return None  # a doubled row could take the place of an empty one that stands for zeros
+    filled: list[Card] = []
+    for card in cards:
+        if filled and filled[-1].text.count('"') % 2 and card.text.count('"') % 2:  # a cell of two lines
+            filled[-1] = replace(filled[-1], text=f"{filled[-1].text} {card.text}")
+        elif filled_cards(card.text):
+            filled.append(card)
+    with_run_cards = [*cards[:2], *(card for card in filled if card.line > cards[:2][-1].line)]  # which may be blank
+    attempts = (_read(rows, input_format, blanks) for rows in (filled, with_run_cards) if len(rows) < len(cards))
+    return next((attempt for attempt in attempts if not attempt.errors), None)
+
+
+def _took_job_control_for_a_title(attempt: _Attempt) -> bool:
+    """Any text after SRFRAME's last SOLVE starts one more loading, so the card that ends a job would too."""
+    if attempt.deck is None or attempt.deck.input_format != "srframe":
+        return False
+    from plnframe.programs.cards.wrapping import is_job_control
+
+    return is_job_control(attempt.records[-1].card.text)
+
+
+def _unwrapped(cards: list[Card], input_format: str | None, blanks: Blanks, as_it_stands: _Attempt) -> _Attempt:
+    from plnframe.programs.cards.wrapping import unwrap
+
+    found = unwrap(cards)
+    if not found.decks:
+        return as_it_stands
+    attempts: list[_Attempt] = []
+    errors = 0
+    for deck in found.decks:
+        unmoved = as_it_stands if deck == cards else None
+        readings = _at_each_indent(deck, input_format, blanks, unmoved, is_quoted=found.is_quoted)
+        attempts.append(max(readings, key=lambda reading: reading.merit))
+        errors += attempts[-1].errors
+        if errors > MAX_ERRORS and len(found.decks) > 1:
+            stop = too_many_errors(cards[0].source)
+            raise InputError(*(fault for attempt in attempts for fault in attempt.faults), stop)
+    return _joined([_with_warnings(attempts[0], found.warnings), *attempts[1:]], found.decks)
+
+
+def _at_each_indent(
+    cards: list[Card], input_format: str | None, blanks: Blanks, unmoved: _Attempt | None, *, is_quoted: bool
+) -> Iterator[_Attempt]:
+    """The deck as it lies, and then moved left by each width that the spaces before all its cards allow."""
+    first = cards[0]
+
+    def moved_left(width: int) -> _Attempt:
+        return _attempt([replace(card, text=card.text[width:]) for card in cards], input_format, blanks)
+
+    yield unmoved or moved_left(0)
+    margin = min((len(card.text) - len(card.text.lstrip(" \t\xa0")) for card in cards if card.text.strip()), default=0)
+    for width in range(margin, max(margin - _WIDEST_FIELD, 0), -1):
+        cause = f"every card is indented, so its first {f'{width} columns were' if width > 1 else 'column was'} skipped"
+        warning = first.fault(cause, "Start each card in column 1.", warning="indented_cards")
+        attempt = moved_left(width)
+        if attempt.deck and attempt.deck.input_format in CARD_FORMATS:
+            yield attempt if is_quoted else _with_warnings(attempt, [warning])
+
+
+def _with_warnings(attempt: _Attempt, warnings: list[Fault]) -> _Attempt:
+    deck = attempt.deck and attempt.deck.with_warnings(*warnings)
+    return _Attempt(deck, attempt.records, (*warnings, *attempt.faults))
+
+
+def _joined(attempts: list[_Attempt], cards: list[list[Card]]) -> _Attempt:
+    """Several decks as one. A deck that could not be read keeps its place, as a problem that is invalid."""
+    faults = tuple(fault for attempt in attempts for fault in attempt.faults)
+    read = [(attempt.deck, its[0]) for attempt, its in zip(attempts, cards, strict=True) if attempt.deck]
+    if len(attempts) == 1 or not read:
+        return attempts[0]._replace(faults=faults)
+    whole = replace(read[0][0], problems=(), warnings=())
+    for deck, card in read:
+        if deck.input_format != whole.input_format:
+            cause = f"a {deck.input_format} deck starts here, in a file that began with a {whole.input_format} deck"
+            raise InputError(card.fault(cause, "Give each program's decks a file of their own."))
+    problems: list[Any] = []
+    warnings: list[tuple[Fault, ...]] = []
+    headings = {}
+    for attempt in attempts:
+        deck = attempt.deck or _unread(whole, attempt.faults)
+        headings[len(problems)] = deck.heading
+        for problem in deck.problems:  # only PLNFRAM's cards number their problems
+            problems.append(problem if whole.input_format == "plnfram" else replace(problem, number=len(problems) + 1))
+        warnings += deck.warnings
+    if whole.input_format == "plnfram":
+        from plnframe.programs.plnfram.reader import check_station_total
+
+        check_station_total(sum(each.station_count for each in problems if isinstance(each, Problem)), whole.source)
+    heading = headings.pop(0)
+    whole = replace(whole, heading=heading, problems=tuple(problems), warnings=tuple(warnings), later_headings=headings)
+    return _Attempt(whole, [record for attempt in attempts for record in attempt.records], faults)
+
+
+def _unread(whole: Deck, faults: tuple[Fault, ...]) -> Deck:
+    problem = InvalidProblem(0, "", tuple(fault for fault in faults if fault.is_error))
+    warnings = tuple(fault for fault in faults if not fault.is_error)
+    return replace(whole, heading=tuple("" for _ in whole.heading), problems=(problem,), warnings=(warnings,))

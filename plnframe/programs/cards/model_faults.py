@@ -1,0 +1,38 @@
+"""Building a frame that was read from cards, with each fault of the model put back on its card."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from plnframe.base.findings import Fault
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.model.faults import InvalidModel, Path
+from plnframe.model.schema import Model
+from plnframe.programs.cards.layout import Record
+from plnframe.programs.cards.stack import CardStack
+from plnframe.subjects import spell_out_and_build
+
+Place = tuple[Record, str]  # a card, and the name of one of its fields
+
+
+def build_from_cards(
+    stack: CardStack, model: Model, places: Mapping[Path, Place], number: int, origin: object
+) -> FrameProblem | None:
+    """The problem, or None if the model is invalid. Errors and warnings are reported to the stack.
+
+    A fault lands on the place given for the longest start of its path. The empty path catches the rest.
+    """
+    try:
+        problem, warnings = spell_out_and_build(model, number, origin)
+    except InvalidModel as error:
+        stack.report(*(_fault(fault, places) for fault in error.faults))
+        return None
+    stack.report(*(_fault(fault, places) for fault in warnings))
+    return problem
+
+
+def _fault(fault: Fault, places: Mapping[Path, Place]) -> Fault:
+    path = fault.path
+    while path and path not in places:
+        path = path[:-1]
+    record, field = places[path]
+    return replace(record.fault(field, fault.cause, fault.remedy), severity=fault.severity, code=fault.code)

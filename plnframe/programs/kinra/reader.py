@@ -1,0 +1,186 @@
+"""Sorting a deck's cards into its lists, and checking them. A deck holds one problem."""
+
+from collections.abc import Iterator, Sequence
+
+from plnframe.base.findings import Fault
+from plnframe.documents import Deck
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.model.schema import LARGEST
+from plnframe.programs.cards.damage import find_damage, is_in_columns
+from plnframe.programs.cards.fields import LAST_STATEMENT_COLUMN, separator_of
+from plnframe.programs.cards.layout import Layout, Record
+from plnframe.programs.cards.model_faults import Place, build_from_cards
+from plnframe.programs.cards.stack import CardStack
+from plnframe.programs.kinra import layouts
+from plnframe.programs.kinra.grid import grid_model, recover_plan
+from plnframe.programs.kinra.layouts import CODES, LISTS, PunchedMember
+
+
+def check_values(member: PunchedMember) -> Iterator[Fault]:
+    for name in filter(member.was_read, LISTS):
+        value = member.value(name)
+        if abs(value) > LARGEST:
+            yield member.fault(name, f"{value:g} is past the limit of {LARGEST:g}", "Check the exponent.")
+        elif name in ("length", "EI") and value <= 0:
+            remedy = "Punch it, and check the count of members on the first card."
+            yield member.fault(name, f"the {name} is {value:g}, and must be greater than zero", remedy)
+        elif name == "GJ" and value < 0:
+            yield member.fault(name, "GJ is negative", "Give zero for a member that takes no torsion.")
+    if member.was_read("length", "point load", "distance") and member.value("point load"):
+        length, distance = member.value("length"), member.value("distance")
+        if length > 0 and not 0 <= distance <= length:
+            cause = f"the point load at {distance:g} is off the member"
+            yield member.fault("distance", cause, f"Give a distance from 0 to {length:g}.")
+
+
+def check_codes(members: Sequence[PunchedMember], counts: Record) -> Iterator[Fault]:
+    count = counts.integer("deformations")
+    first_use: dict[int, tuple[int, str]] = {}
+    for member in members:
+        for name in filter(member.was_read, CODES):
+            code = member.code(name)
+            if not 0 <= code <= count:
+                remedy = f"Give 1 to {count}, the count on the first card, or 0 for a restraint."
+                yield member.fault(name, f"there is no deformation {code}", remedy)
+            elif code:
+                other, use = first_use.setdefault(code, (member.number, name))
+                if use.startswith("deflection") != name.startswith("deflection"):
+                    cause = f"code number {code} is also {use} of member {other}: a deflection cannot be a rotation"
+                    yield member.fault(name, cause, f"Keep the order {', '.join(CODES)}.")
+    unused = [str(code) for code in range(1, count + 1) if code not in first_use]
+    if unused and all(member.was_read(*CODES) for member in members):
+        cause = f"no member has the code number {', '.join(unused[:10])}{' and more' * (len(unused) > 10)}"
+        yield counts.fault("deformations", cause, "Correct the count, or number the deformations without gaps.")
+
+
+def deck_damage(records: Sequence[Record], members: Sequence[PunchedMember]) -> Iterator[Fault]:
+    """Doubts about the cards that read well, but look shifted or cut short."""
+    yield from find_damage(records)
+    if is_in_columns(records[0]):
+        yield from _slipped_into_column_73(records)
+    yield from _list_ends_early(members, LISTS)
+    yield from _list_ends_early(members, CODES)
+
+
+def _slipped_into_column_73(records: Sequence[Record]) -> Iterator[Fault]:
+    """A sequence number would be on the other cards too."""
+    end = LAST_STATEMENT_COLUMN
+    marked = [record for record in records if record.layout.fields[-1].last <= end < len(record.card.text.rstrip())]
+    if len(marked) == 1 and len(text := marked[0].card.text.rstrip()) == end + 1 and text[-1] in "0123456789.":
+        cause = f"'{text[-1]}' in column {end + 1} is not read: the columns may be shifted"
+        yield marked[0].fault(
+            marked[0].layout.fields[-1].name, cause, "Move it back, or remove it.", doubt="slipped_column"
+        )
+
+
+def _list_ends_early(members: Sequence[PunchedMember], names: Sequence[str]) -> Iterator[Fault]:
+    """One card that stops before its last member, in a deck whose other cards spell out every zero."""
+    places = [member.places[name] for member in members for name in names]
+    blanks = [(record, field) for record, field in places if not record.punched(field)]
+    with_zeros = [record for record, field in places if record.punched(field) and record.values.get(field) == 0]
+    if len({record.card.line for record, _ in blanks}) != 1:
+        return
+    record, field = blanks[0]
+    end = len(record.card.text.rstrip())
+    if any(other is not record for other in with_zeros) and 0 < end < record.columns[field][0]:
+        cause = f"the card may be cut short: it ends at column {end}, and its other members are read as zero"
+        yield record.fault(
+            field, cause, "Restore the rest, or punch the zeros as on the other cards.", doubt="cut_short"
+        )
+
+
+Slots = list[tuple[int, str]]  # the member and the quantity that each field of a card holds
+
+
+def read_deck(stack: CardStack) -> Deck:
+    stack.end_problem(_read_problem(stack))
+    return stack.deck("kinra")
+
+
+def _read_problem(stack: CardStack) -> FrameProblem | None:
+    counts = _read_counts(stack)
+    members = _read_members(stack, counts) if counts else None
+    if counts is None or members is None:
+        return None
+    stack.report(*deck_damage(stack.records, members))
+    stack.report(*(fault for member in members for fault in check_values(member)), *check_codes(members, counts))
+    plan = None if stack.has_errors else recover_plan(members, stack)
+    if plan is None:
+        return None
+    model, origin, places = grid_model(members, plan)
+    return build_from_cards(stack, model, {(): (counts, "members"), **places}, 1, origin)
+
+
+def _read_counts(stack: CardStack) -> Record | None:
+    while (card := stack.card()) and not card.text.strip(" \t\xa0,;"):
+        stack.position += 1
+    if card:
+        stack.separator = separator_of(card.text, 2, 2)
+        if not stack.fits(layouts.COUNTS) and stack.fits(layouts.COUNTS, 1):
+            cause = "a card comes before the counts of members and deformations"
+            stack.report(card.fault(cause, "Remove it: this format has no title.", columns=(1, 6), field="counts"))
+            stack.position += 1
+    counts = stack.take(layouts.COUNTS)
+    if counts is None or not counts.is_readable:
+        return None
+    wrong = [name for name in counts.values if not 1 <= counts.integer(name) <= layouts.MAX_COUNT]
+    for name in wrong:
+        remedy = f"Give 1 to {layouts.MAX_COUNT}: members in columns 1-3 and deformations in columns 4-6."
+        stack.report(counts.fault(name, f"a grid cannot have {counts.integer(name)} {name}", remedy))
+    return None if wrong else counts
+
+
+def _cards(count: int, *, has_columns: bool) -> Iterator[tuple[Layout, Slots]]:
+    for name in LISTS:
+        for first in range(1, count + 1, layouts.VALUES_PER_CARD):
+            layout = layouts.list_layout(name, first, count, has_columns=has_columns)
+            yield layout, [(first + i, name) for i in range(len(layout.fields))]
+    for first in range(1, count + 1, layouts.MEMBERS_PER_CODE_CARD):
+        slots = [(first + i, code) for i in range(layouts.MEMBERS_PER_CODE_CARD) for code in CODES]
+        yield layouts.code_layout(first), slots
+
+
+def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember] | None:
+    count = counts.integer("members")
+    cards = list(_cards(count, has_columns=not stack.separator))
+    if not _has_its_cards(stack, counts, [layout for layout, _ in cards]):
+        return None
+    places: list[dict[str, Place]] = [{} for _ in range(count)]
+    for layout, slots in cards:
+        if (record := stack.take(layout)) is None:
+            return None
+        surplus = []
+        for field, (member, name) in zip(layout.fields, slots, strict=True):
+            if member <= count:
+                places[member - 1][name] = (record, field.name)
+            elif record.values.get(field.name):
+                surplus.append(field.name)
+        if surplus:
+            cause = f"there is a value here, but the first card counts only {count} members"
+            stack.report(record.fault(surplus[0], cause, "Correct the count, or remove the value."))
+        if layout.fields[-1].last == 78 and not stack.separator and record.card.text[78:80].strip():
+            cause = "a sequence number or a shifted value runs on into columns 79-80"
+            stack.report(record.fault(layout.fields[-1].name, cause, "Keep columns 73-78 for the value alone."))
+    return [PunchedMember(number, fields) for number, fields in enumerate(places, 1)]
+
+
+def _has_its_cards(stack: CardStack, counts: Record, expected: list[Layout]) -> bool:
+    """Only its position tells what a card holds, so with one too many or too few none can be trusted."""
+    present = stack.remaining
+    while present > len(expected) and stack.is_blank(present - 1):
+        present -= 1
+    if present == len(expected):
+        return True
+    cause = f"the card count disagrees: {counts.integer('members')} members need {len(expected)} more cards, "
+    cause += f"but the deck has {present}"
+    for ahead, layout in enumerate(expected[:present]):
+        if not stack.fits(layout, ahead):
+            line = stack.cards[stack.position + ahead].line
+            cause += f", and line {line} does not read as the {layout.name} card due there"
+            break
+    if present < len(expected):
+        remedy = "Correct the count, or add the missing card. A list of zeros still needs its cards."
+    else:
+        remedy = "Correct the count, or remove the extra card. A blank card counts, and a deck holds one problem."
+    stack.report(counts.fault("members", cause, remedy))
+    return False

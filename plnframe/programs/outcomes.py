@@ -1,0 +1,118 @@
+"""Each problem of a run with what became of it. Only here do reports ask which engine a result came from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from plnframe.base.findings import Fault, HasFindings, Status, error
+from plnframe.documents import InvalidProblem, Run
+from plnframe.stations import OfStations
+
+if TYPE_CHECKING:  # a 1967 deck runs without NumPy
+    from plnframe.frames.result import FrameResult
+    from plnframe.model.schema import Units
+    from plnframe.stations.result import ProblemResult
+    from plnframe.steel.checks.records import Design
+
+_STATION_METHODS = {"iterate": "the 1967 iteration", "direct": "direct solution of the 1967 equations"}
+
+
+class Outcome(HasFindings):
+    """What became of one problem.
+
+    Its result is in `stations` or in `frame`, by its engine. An invalid problem has neither.
+    `findings` are those of reading it and then those of solving it. `method` is in words.
+    """
+
+    def __init__(self, run: Run, index: int) -> None:
+        problem, result = run.deck.problems[index], run.results[index]
+        self.number, self.title, self.status = problem.number, problem.title, result.status
+        self.selection = run.selection
+        self.findings = (*run.deck.warnings[index], *result.findings)
+        self.stations: ProblemResult | None = None
+        self.frame: FrameResult | None = None
+        self.method = ""
+        if isinstance(result, InvalidProblem):
+            return
+        if isinstance(result, OfStations):
+            self.stations = result
+            self.method = f"bar-and-spring model of Haliburton and Matlock (1967), by {_STATION_METHODS[result.method]}"
+        else:
+            self.frame, self.method = replace(result, findings=self.findings), _frame_method(result)
+
+    @property
+    def design(self) -> Design | None:
+        """Its checks, if it has a `[design]` table and was solved."""
+        return getattr(self.frame, "design", None) if self.status is Status.OK else None
+
+    @property
+    def units(self) -> Units | None:
+        return self.frame.problem.model.units if self.frame else None
+
+    @property
+    def service(self) -> FrameResult | None:
+        """The results of a design's service combinations, if it has any."""
+        return getattr(self.frame, "service", None)
+
+    @property
+    def failed_checks(self) -> str:
+        """What fails in its design, or "" if nothing does."""
+        if self.design is None:
+            return ""
+        from plnframe.steel.checks.records import failures
+
+        found = failures(self.design)
+        return found and f"the design fails in {found}"
+
+    @property
+    def heading(self) -> str:
+        """The problem's number and title."""
+        return f"Problem {self.number}: {self.title}".rstrip(": ")
+
+    @property
+    def is_shown(self) -> bool:
+        """Whether it was chosen, or failed. Of a failure that was not chosen, reports give only the cause."""
+        return self.selection.has_problem(self.number) or self.status is not Status.OK
+
+
+def _frame_method(result: FrameResult) -> str:
+    method = f"stiffness method, {'second' if result.problem.order == 2 else 'first'} order"
+    if result.problem.model.uses_direct_analysis:
+        method += ", direct analysis method"
+    if result.problem.structure.has_curves:
+        method += ", iterated for its nonlinear parts"
+    return method if result.method == "none" else f"{method}; solver: {result.method}"
+
+
+def outcomes(run: Run) -> list[Outcome]:
+    """One for each problem, in the order of the file."""
+    return [Outcome(run, index) for index in range(len(run.results))]
+
+
+def shown_outcomes(run: Run) -> list[Outcome]:
+    """The problems that were chosen, and any other that failed."""
+    return [each for each in outcomes(run) if each.is_shown]
+
+
+def has_results(run: Run) -> bool:
+    """False if every problem is invalid, and then nothing should be written."""
+    return any(outcome.stations or outcome.frame for outcome in outcomes(run))
+
+
+def messages(run: Run) -> Iterator[Fault]:
+    """The faults of the input in the order of the file, then what each solution found."""
+    source = run.deck.source
+    yield from run.deck.faults
+    for problem, result, outcome in zip(run.deck.problems, run.results, outcomes(run), strict=True):
+        field = f"problem {outcome.number}"
+        if isinstance(result, InvalidProblem):
+            if result is not problem:  # otherwise it could not be read, and its faults are among the input's
+                yield from result.faults
+            continue
+        for finding in (*result.cautions, *result.failures):
+            yield replace(finding.under(field), source=source)
+        if cause := outcome.failed_checks:
+            remedy = "Strengthen, stiffen or brace what fails, and run again."
+            yield error("design_fails", cause, remedy, source=source, field=field, status=Status.OK)

@@ -1,0 +1,224 @@
+"""The printout's tables and headings, known in spite of a scanner's or a typist's slips."""
+
+import re
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import NamedTuple
+
+Key = tuple[str, ...]
+
+
+class Columns(NamedTuple):
+    """The whole numbers that tell one row from another, and the values after them."""
+
+    keys: tuple[str, ...]
+    values: tuple[str, ...]
+
+
+COUNTS = (
+    "NUM OF X-MEMBERS IN THE FRAME",
+    "NUM OF Y-MEMBERS IN THE FRAME",
+    "NUM OF INTERSECTIONS IN THE FRAME",
+    "NUM OF JOINTS TO BE MONITORED",
+    "NUM OF ROTATIONAL PARAMETERS",
+    "NUM CARDS IN TABLE 3",
+    "NUM CARDS IN TABLE 4",
+    "NUM CARDS IN TABLE 5",
+    "ITERATION LIMIT",
+)
+CONTROLS = (*COUNTS, "S-SPRING FACTOR", "TRANSLATIONAL CLOSURE TOLERANCE", "ROTATIONAL CLOSURE TOLERANCE")
+UNCLOSED = ("unclosed beam deflections", "unclosed joint deflections", "unclosed joint rotations")
+MONITORS = Columns((), ("member", "station"))
+INTERSECTIONS = Columns(
+    ("intersection",), ("member", "joint", "station", "with member", "with joint", "with station", "joint type")
+)
+PARAMETERS = Columns(("closure parameter",), ("xi",))
+JOINTS = Columns(
+    ("member", "joint", "station"),
+    ("beam deflection", "column deflection", "slope", "translation error", "rotation error"),
+)
+COLUMNS = {
+    2: Columns(("member",), ("increments", "increment length")),
+    3: Columns(("member", "from station", "to station"), ("stiffness", "load", "spring", "delta P")),
+    4: Columns(("member", "joint"), ("load", "spring", "rotational spring", "couple")),
+    5: Columns(("member",), ("column spring",)),
+    7: JOINTS,
+    8: Columns(("station",), ("x", "deflection", "moment", "reaction", "axial force")),
+}
+WHOLE_COLUMNS = frozenset({*map(str.lower, COUNTS), *UNCLOSED, *INTERSECTIONS.values, "increments"})
+STATUS, UNREADABLE = "status", "unreadable line"
+
+
+class Row(NamedTuple):
+    """One row of a table.
+
+    `text` is its line as printed, and `columns` those of the table or section it lies in.
+    """
+
+    line: int
+    cells: dict[str, str]  # empty for a status or an unreadable line, whose key holds its text
+    text: str
+    columns: Columns | None
+
+
+@dataclass
+class PrintedProblem:
+    """Table None holds what speaks for the whole problem, such as a failure."""
+
+    number: int | None
+    title: str = ""
+    line: int = 0  # of its number and title
+    text: str = ""
+    headings: list[tuple[str, ...]] = field(default_factory=list)  # the run cards, from each of its pages
+    tables: dict[int | None, dict[Key, Row]] = field(default_factory=lambda: {None: {}})
+    failed: bool = False
+    ends_run: bool = False  # the run's last page follows it
+    method: str | None = None  # "auto" if the direct solution stood in for the iteration
+    count: int = 0  # of the iterations or passes that its pages give
+    verdicts: set[str] = field(default_factory=set)  # the keys of `wording.VERDICTS` that it has
+    doubts: list[Row] = field(default_factory=list)  # the marks of a doubt that stood when it was printed
+
+
+_VOCABULARY = (
+    "PROGRAM PLNFRAM MEMBER MONITOR JOINT JOINTS INTERSECTION PARAMETERS ITERATION CLOSED CLOSURE BEAM DEFLS "
+    "ROTATIONS ACHIEVED LIMIT EXCEEDED NONE RETURN THIS PAGE OVERFLOW SOLUTION SOLVED FORCES LOAD MOVES HORIZONTALLY"
+)
+_TABLE_NAMES = {
+    "CONTROL DATA": 1,
+    "NUM OF INCREMENTS AND INCREMENT LENGTH": 2,
+    "MEMBER FIXED INPUT DATA": 3,
+    "JOINT FIXED INPUT DATA": 4,
+    "COLUMN FIXED INPUT DATA": 5,
+    "MONITOR JOINT OUTPUT AT SELECTED JOINTS": 6,
+    "DIRECT SOLUTION": 6,
+    "RESULTS FOR EACH JOINT": 7,
+    "MEMBER RESULTS": 8,
+}
+MONITOR_SECTION = "MONITOR JOINTS -- MEMBER AND STA TO THE LEFT OF JOINT"
+INTERSECTION_SECTION = "JOINT - MEMBER INTERSECTION DATA"
+PARAMETER_SECTION = "ROTATIONAL CLOSURE PARAMETERS"
+_SECTIONS = {
+    MONITOR_SECTION: "^MONITOR JOINTS",
+    INTERSECTION_SECTION: "INTERSECTION DATA",
+    PARAMETER_SECTION: "CLOSURE PARAMETERS",
+}
+_LIKENESS = 0.8
+
+
+def _scanned(pattern: str) -> re.Pattern[str]:
+    """A pattern that also takes the C or the zero that a scanner reads for an O."""
+    return re.compile(pattern.replace("O", "[OC0]"))
+
+
+def _near(word: str) -> str:
+    """A pattern for the word with any one letter misread."""
+    return "(?:" + "|".join(rf"{word[:place]}\w{word[place + 1 :]}" for place in range(len(word))) + ")"
+
+
+PROGRAM = re.compile(r"1? ?PROGRAM PLNFRAM\b")
+PROBLEM = re.compile(
+    rf"(?:PR[OC0]B|{_near('PROB')}(?= ?\(|$))(?: ?(\([^)]{{0,9}}\)))?(?: ([-+]?\d{{1,9}})(?: .*)?)?$",
+)
+LAST_PAGE = re.compile(r"RETURN THIS PAGE(?:\D|\B\d|\d[A-Z])*+$")
+END_OF_JOB = _scanned(r"END JOB[\d. ]*$|TOTAL NUMBER OF PAGES \d+$")
+OWN_TABLE = _scanned(r"TABLE [678]\W+(MONITOR JOINT|RESULTS FOR EACH JOINT|MEMBER RESULTS -)")
+MEMBER = re.compile(r"MEMBER ?(\d{1,9})$")
+ITERATION = re.compile(
+    rf"ITERATION ?(\d{{1,9}}) {_near('NOT')} CLOSED\W+BEAM DEFLS ?(\S+) JOINT DEFLS ?(\S+) JOINT ROTATIONS ?(\S+)$"
+)
+MONITOR = re.compile(
+    rf"{_near('BM')} ?(\d+) {_near('JT')} ?(\d+) {_near('STA')} {_near('LT')} ?(-?\d+) {_near('WJ')}(.{{1,30}})"
+    rf"{_near('WC')}(.{{1,30}}){_near('SLP')}(.{{1,30}}){_near('TERR')}(.{{1,60}}?)(?:{_near('RERR')})?$"
+)
+SUCCESS = re.compile(r"CLOSURE ACHIEVED|AXIAL FORCES SETTLED")
+FAILURE = _scanned(r"EXCEEDED|UNSTABLE|INVALID|NOT VALID|OVERFLOW|NO SOLUTION|NOT SOLVED")
+VERDICTS = {
+    "closed": re.compile(r"CLOSURE ACHIEVED"),
+    "limit exceeded": re.compile(r"EXCEEDED"),
+    "no results": _scanned(r"OVERFLOW|NO SOLUTION"),
+    "invalid": re.compile(r"INVALID INPUT"),
+}
+DIRECT_METHOD = _scanned(r"AXIAL FORCES SETTLED(?: IN PASS ?(\d{1,5}))?|NO SOLUTION")
+SOLVED_DIRECTLY = _scanned(r"FROM THE DIRECT SOLUTION")
+DOUBT_ACCEPTED = _scanned(r"\W*DOUBT ACCEPTED")
+DISAGREED = _scanned(r"DISAGREE WITH THE PRINTOUT")
+NONE = re.compile(r"\W*NONE\W*$")
+HEADING_WORD = _scanned(r"MEMBER|JOINT|STAS?|NUM|BEAM|DEFL\w*|MOMENT|REACT\w*|AXIAL|FORCE|COLUMN|SPRING|TO|LT|XI")
+
+_TWO_LETTERS = re.compile("[A-Z]{2}")
+_WORD = re.compile(r"\b\w{4,12}\b")
+_TABLE = re.compile(r"TABLE (\d{1,3})\b(.*)")
+_MISREAD_TABLE = re.compile(rf"{_near('TABLE')} ?(\w|[^\w\s])(\W.*)")
+_MISREAD_LETTER = re.compile(r"(?<=[A-Z])0|0(?=[A-Z])|\b[A-Z]++\d[A-Z]*+\b|\b\d[A-Z]++\b")
+
+
+def mend_spelling(line: str) -> str:
+    """Put right the words of the headings. A number is never touched."""
+    return _WORD.sub(lambda found: _mended(found[0]), line) if has_words(line) else line
+
+
+def has_words(line: str) -> bool:
+    """Most lines are rows of figures, and have none."""
+    return bool(_TWO_LETTERS.search(line))
+
+
+@lru_cache(maxsize=4096)
+def _mended(word: str) -> str:
+    for known in _VOCABULARY.split():
+        if len(known) == len(word):
+            wrong = sum(
+                ours != read and ours + read not in ("OC", "O0") for ours, read in zip(known, word, strict=True)
+            )
+            if wrong <= 1 + len(known) // 9:
+                return known
+    return word
+
+
+def table_title(line: str) -> tuple[int, str] | None:
+    """A table's number and the rest of its title.
+
+    Where the number is misread, the name tells the table.
+    """
+    if (found := _MISREAD_TABLE.match(line)) and found[1] != "9":
+        name = MEMBER.sub("", found[2]).strip(" .-")
+        if close := get_close_matches(name[:80], _TABLE_NAMES, 1, _LIKENESS):
+            return _TABLE_NAMES[close[0]], found[2]
+    found = _TABLE.match(line)
+    return (int(found[1]), found[2]) if found else None
+
+
+def is_control_data(name: str) -> bool:
+    """Whether this is the rest of Table 1's title."""
+    return bool(get_close_matches(name.strip(" .-")[:80], ["CONTROL DATA"], 1, _LIKENESS))
+
+
+def section_title(line: str) -> str | None:
+    """The part of Table 1 that this line opens, if it opens one."""
+    for title, pattern in _SECTIONS.items():
+        if re.search(pattern, line):
+            return title
+    return next(iter(get_close_matches(line[:80], _SECTIONS, 1, _LIKENESS)), None)
+
+
+def control_label(label: str) -> str | None:
+    """The line of Table 1 that has this label.
+
+    A label that may have taken in a piece of its value is none.
+    """
+    label = re.sub(r"(?<=TABLE )S$", "5", label)
+    close = [label] if label in CONTROLS else get_close_matches(label[:80], CONTROLS, 1, _LIKENESS)
+    if not close or re.findall(r"\b\d+\b", label) != re.findall(r"\d+", close[0]):
+        return None
+    return close[0] if len(label.split()[-1]) >= min(len(close[0].split()[-1]), 3) else None
+
+
+def status_text(line: str) -> str:
+    """One spelling for a status, whatever its stars and its misread letters."""
+    text = " ".join(word for word in line.replace("*", " ").split() if word.strip("-"))
+    return re.sub(r"\bN[C0](T?)\b", r"NO\1", text)
+
+
+def has_number(line: str) -> bool:
+    """A zero beside a letter, or a single digit in a word, is a misread letter."""
+    return any(character.isdigit() for character in _MISREAD_LETTER.sub("", line))

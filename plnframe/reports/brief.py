@@ -1,0 +1,150 @@
+"""What a summary has room for: short lines, four digits, and the table of greatest values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from string import ascii_lowercase
+from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
+
+from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text
+from plnframe.reports.units import shown_unit, with_units
+
+if TYPE_CHECKING:
+    from plnframe.model.schema import Units
+
+COLUMNS = 100
+DIGITS = 4
+_SHORTEST_NAME = 12
+_ELLIPSIS = "..."
+
+
+def four_digits(value: float) -> float:
+    """Rounded twice, so that round-off cannot tip a value such as 1.0625 either way."""
+    return float(f"{float(f'{value:.9e}'):.{DIGITS}g}") + 0.0
+
+
+def with_unit(value: float, kind: Kind, units: Units | None) -> str:
+    """A quantity for the middle of a sentence."""
+    label, factor = shown_unit(kind, units)
+    return f"{four_digits(value * factor):g} {label}".rstrip()
+
+
+def shortened(text: str, width: int) -> str:
+    """Cut in the middle, since long names and messages often differ only at their ends."""
+    if len(text) <= width:
+        return text
+    tail = (width - len(_ELLIPSIS)) // 3
+    return text[: width - len(_ELLIPSIS) - tail] + _ELLIPSIS + text[len(text) - tail :]
+
+
+def counted(lines: Sequence[Line], most: int, noun: str) -> Iterator[Line]:
+    """The first few messages, each at most two lines long, and how many more there are."""
+    shown = lines if len(lines) <= most else lines[: most - 1]
+    yield from (replace(line, text=shortened(line.text, 2 * COLUMNS - 20)) for line in shown)
+    if len(shown) < len(lines):
+        count = f"{len(lines):,} {noun} in all" if shown else f"{len(lines):,} {noun}"
+        yield replace(lines[-1], text=f"{count}. --format table lists them.")
+
+
+def rounded(table: Table) -> Table:
+    """What readers see of the table, to four digits."""
+    columns = [
+        replace(column, cells=[four_digits(cell) if isinstance(cell, float) else cell for cell in column.cells])
+        for column in table.shown()
+    ]
+    return replace(table, columns=columns, shown_rows=None)
+
+
+def brief(table: Table, units: Units | None, *, legend: bool = True) -> Iterator[Block]:
+    """The table as readers of a summary see it: in their units, to four digits, and no wider than the screen.
+
+    Long names of combinations differ in any part, so with `legend` they are lettered and given below, not cut.
+    """
+    (labelled,) = with_units([table], units)
+    assert isinstance(labelled, Table)
+    columns = list(rounded(labelled).columns)
+    letters: dict[Cell, str] = {}
+    if legend and _width(columns) > COLUMNS:
+        names = dict.fromkeys(cell for each in columns if each.kind is Kind.CASE for cell in each.cells if cell)
+        letters = {name: f"[{letter}]" for name, letter in zip(names, ascii_lowercase, strict=False)}
+        columns = [
+            replace(each, cells=[letters.get(cell, cell) for cell in each.cells]) if each.kind is Kind.CASE else each
+            for each in columns
+        ]
+    title = table.title and shortened(table.title, COLUMNS)
+    yield replace(table, title=title, columns=_narrowed(columns), shown_rows=None)
+    for name, letter in letters.items():
+        yield Line(shortened(f"{letter} {name}", COLUMNS), "note")
+
+
+def _width(columns: list[Column], longest: int = COLUMNS) -> int:
+    """Of the printed table, if no cell is longer than `longest`."""
+    widths = ([len(each.heading), *(min(len(cell_text(cell)), longest) for cell in each.cells)] for each in columns)
+    return sum(2 + max(each) for each in widths)
+
+
+def _narrowed(columns: list[Column]) -> list[Column]:
+    """With the longest names cut, until the table fits."""
+    longest = next((n for n in range(COLUMNS, _SHORTEST_NAME, -1) if _width(columns, n) <= COLUMNS), _SHORTEST_NAME)
+    return [
+        replace(column, cells=[shortened(cell, longest) if isinstance(cell, str) else cell for cell in column.cells])
+        for column in columns
+    ]
+
+
+Group = Literal["Movement", "Force", "Reaction"]
+
+_SIGNED = {"axial": ("tension", "compression"), "moment": ("positive moment", "negative moment")}
+_ORDER = (
+    "ux", "uy", "uz", "rotation", "deflection", "deflection_minor",
+    "axial", "shear", "moment", "torsion", "shear_minor", "moment_minor",
+    "fx", "fy", "fz", "mx", "my", "mz",
+)  # fmt: skip
+_TIE = 1e-8  # of the value: far below the four digits that are shown, and above round-off
+
+
+class Greatest(NamedTuple):
+    """One quantity at its worst. `x` is the distance along a member, and `case` what causes it."""
+
+    group: Group
+    quantity: str
+    kind: Kind
+    value: float
+    place: str
+    x: float | None = None
+    case: str = ""
+    front: float | None = None  # of a moving load
+
+
+def worst_of(effects: Iterable[Greatest], vertical: str) -> list[Greatest]:
+    """The worst effect for each row of the table, in the table's order. The first wins a tie.
+
+    A member is checked for each sign of its axial force and of its moment, and a footing for uplift
+    in the `vertical` reaction, so those have a row for each sign. All rotations share a row.
+    """
+    signed = _SIGNED | {vertical: (vertical, f"{vertical}, uplift")}
+    rows: dict[tuple[int, int, bool], Greatest] = {}
+    for effect in effects:
+        is_negative = effect.quantity in signed and effect.value < 0
+        rank = _ORDER.index("rotation" if effect.kind is Kind.ROTATION else effect.quantity)
+        row = get_args(Group).index(effect.group), rank, is_negative
+        if row not in rows or abs(effect.value) > abs(rows[row].value) * (1 + _TIE):
+            rows[row] = effect._replace(quantity=signed.get(effect.quantity, [effect.quantity])[is_negative])
+    return [rows[row] for row in sorted(rows)]
+
+
+def greatest_table(key: str, title: str, found: Sequence[Greatest]) -> Table:
+    """A row for each, without the columns that none of them needs."""
+    groups = [each.group for each in found]
+    first_of_each = [group if row == groups.index(group) else "" for row, group in enumerate(groups)]
+    columns = [
+        Column("", Kind.QUANTITY, groups, key="group", printed=first_of_each),
+        Column("Quantity", Kind.QUANTITY, [each.quantity for each in found]),
+        Column("Value", [each.kind for each in found], [each.value for each in found]),
+        Column("Where", Kind.NAME, [each.place for each in found]),
+        Column("at x", Kind.POSITION, [each.x for each in found], key="x"),
+        Column("Governed by", Kind.CASE, [each.case or None for each in found], key="case"),
+        Column("Front", Kind.POSITION, [each.front for each in found]),
+    ]
+    return Table(key, title, [each for each in columns if any(cell is not None for cell in each.cells)])

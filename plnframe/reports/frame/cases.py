@@ -1,0 +1,228 @@
+"""Each load case and combination: displacements, reactions, forces, connections, buckling and statics."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from plnframe.base.arrays import Floats, largest
+from plnframe.base.findings import Status
+from plnframe.base.options import Options, Selection
+from plnframe.frames.linear.response import Response
+from plnframe.frames.recovery.diagrams import QUANTITIES
+from plnframe.frames.recovery.statics import Statics
+from plnframe.frames.result import CaseResult, Extremes, FrameResult
+from plnframe.reports.brief import four_digits, shortened
+from plnframe.reports.frame.columns import (
+    diagram_table,
+    even_diagrams,
+    force_names,
+    kind_of,
+    no_results,
+    quantity_columns,
+    repeated,
+)
+from plnframe.reports.frame.greatest import covered_cases, greatest_blocks
+from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, json_rows, of_case, out_of_balance
+
+
+def connection_table(case: CaseResult) -> Table:
+    """A row for each flexible end. One whose moment is round-off is shown with no rotation either."""
+    structure, ends = case.solved.structure, case.connections
+    round_off = case.solved.force_round_off * float(structure.lengths.mean())
+    places = []
+    for end in ends:
+        member = structure.member_index[end.member]
+        is_far_end = structure.node_names[structure.ends[member, 1]] == end.node
+        places.append(float(structure.lengths[member]) if is_far_end else 0.0)
+    shown = [(end.moment, end.rotation) if abs(end.moment) > round_off else (0, 0) for end in ends]
+    moments, rotations = [moment for moment, _ in shown], [rotation for _, rotation in shown]
+    columns = [
+        Column("Member", Kind.MEMBER, [end.member for end in ends]),
+        Column("Node", Kind.NODE, [end.node for end in ends]),
+        Column("x", Kind.POSITION, places, data_only=True),
+        Column("Connection", Kind.NAME, [end.connection or "spring" for end in ends]),
+        Column("Moment", Kind.MOMENT, [end.moment for end in ends], printed=moments),
+        Column("Rotation", Kind.ROTATION, [end.rotation for end in ends], printed=rotations),
+        Column("Secant stiffness", Kind.ROTATIONAL_STIFFNESS, [end.secant_stiffness for end in ends]),
+    ]
+    return Table("connection", "Connections", columns, json={"connections/[]": ends})
+
+
+def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Table]:
+    """The factors, the effective lengths and the shapes, if the case has any."""
+    yield facts({"buckling_factors": case.buckling_factors, "effective_lengths": {}, "buckling_shapes": []})
+    if not (case.buckling and case.buckling_factors):
+        return
+    from plnframe.frames.modes.buckling import where_it_moves
+
+    modes = Column("Mode", Kind.COUNT, range(1, len(case.buckling_factors) + 1))
+    shapes = Column("Shape", Kind.NAME, [where_it_moves(shape) for shape in case.buckling.shapes])
+    yield Table("buckling", "Buckling", [modes, Column("Factor", Kind.RATIO, case.buckling_factors), shapes])
+    lengths = case.effective_lengths
+    columns = [Column("Member", Kind.MEMBER, list(lengths))]
+    for name in next(iter(lengths.values())):
+        columns.append(Column(name, kind_of(name), [of_member[name] for of_member in lengths.values()], key=name))
+    json = {"effective_lengths/{member}": lengths.values()}
+    yield Table("effective_length", "Effective lengths in the first mode", columns, json=json)
+    for mode, shape in enumerate(case.buckling.shapes):
+        path = f"buckling_shapes/[{mode}]/"
+        nodes = Column("Node", Kind.NODE, shape.structure.node_names)
+        members = Column("Member", Kind.MEMBER, shape.structure.member_names)
+        yield json_rows(path + "displacements/{node}", shape.displacements, nodes)
+        for name, values in even_diagrams(shape, points).items() if points else ():
+            if name.startswith("deflection"):
+                yield json_rows(path + name + "/{member}", values, members)
+
+
+def least_buckling_factor(cases: Sequence[CaseResult]) -> Iterator[Line]:
+    """For the summary, if buckling was asked for."""
+    if buckled := [case for case in cases if case.buckling_factors]:
+        from plnframe.frames.modes.buckling import where_it_moves
+
+        case = min(buckled, key=lambda case: float(f"{case.buckling_factors[0]:.8g}"))
+        assert case.buckling
+        factor, shape = four_digits(case.buckling_factors[0]), where_it_moves(case.buckling.shapes[0])
+        yield Line(f"Least buckling factor: {factor:g}, in {shortened(case.name, 80)} ({shortened(shape, 80)}).")
+    elif any(case.buckling for case in cases):
+        yield Line("No multiple of these loads buckles the frame.")
+
+
+def blocks(result: FrameResult, options: Options, path: str = "cases") -> Iterator[Block]:
+    yield facts({path: []})
+    for case in result.cases.values():
+        yield from of_case(case.name, _case(result, case, options), case.status, under=f"{path}/[case]")
+
+
+def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
+    if not result.problem.enveloped:  # or else their subject makes the table, with them in it
+        yield from greatest_blocks(result, selection)
+    yield from least_buckling_factor(covered_cases(result, selection))
+
+
+def _case(result: FrameResult, case: CaseResult, options: Options) -> Iterator[Block]:
+    yield facts(
+        {
+            "name": case.name,
+            "status": case.status.value,
+            "iterations": case.iterations,
+            "history": case.history,
+            "carried": case.carried,
+            "displacements": {},
+            "reactions": {},
+            "end_forces": {},
+        }
+    )
+    factors = result.problem.combinations.get(case.name, {})
+    parts = " + ".join(f"{factor:g} {name}" for name, factor in factors.items()).replace("+ -", "- ")
+    heading = f"{'Combination' if factors else 'Case'} {case.name}"
+    yield Line(heading if parts in case.name else f"{heading}: {parts}", "heading")
+    if case.name in result.problem.patterns:
+        yield Line("Every span is loaded here. The design envelope has the worst patterns.", "note")
+    if case.history and result.method.startswith("published"):
+        cycles = Column("Cycle", Kind.COUNT, range(1, len(case.history) + 1))
+        changes = Column("Relative change", Kind.RATIO, case.history, printed=[float(f"{c:.2g}") for c in case.history])
+        yield Table("history", f"History of the {result.method}", [cycles, changes], entries=())
+    elif case.history:
+        yield Line(f"{len(case.history)} sweeps of {result.method}.")
+    if case.status is Status.OK:
+        yield from _solved(case, options)
+    else:
+        yield from no_results(case.status)
+        yield facts({"error": case.failures[0].summary})
+    if last := case.last_cycle:  # not an answer, so it is in no table
+        nodes = Column("Node", Kind.NODE, last.structure.node_names)
+        members = Column("Member", Kind.MEMBER, last.structure.member_names)
+        yield json_rows("last_cycle/displacements/{node}", last.displacements, nodes)
+        yield json_rows("last_cycle/end_forces/{member}", last.end_forces, members)
+    yield from buckling_tables(case, options.points)
+
+
+def _solved(case: CaseResult, options: Options) -> Iterator[Block]:
+    response, structure = case.solved, case.solved.structure
+    forces, scale = force_names(structure), structure.length_scale
+    force_round_off, movement_round_off = response.force_round_off * scale, _round_off_of_movement(response) / scale
+
+    def numbers(names: Sequence[str], values: Floats, round_off: Floats) -> list[Column]:
+        """JSON takes the arrays as they are, and columns would slow a large frame's by a third."""
+        return [] if options.output_format == "json" else quantity_columns(names, values, round_off)
+
+    columns = [Column("Node", Kind.NODE, structure.node_names)]
+    columns += numbers(structure.directions, response.displacements, movement_round_off)
+    yield Table("displacement", "Displacements", columns, json={"displacements/{node}": response.displacements})
+
+    reactions = response.reactions[structure.supports.nodes]
+    columns = [Column("Node", Kind.NODE, list(case.reactions))]
+    columns += numbers(forces, reactions, force_round_off)
+    yield Table("reaction", "Reactions", columns, json={"reactions/{node}": reactions})
+
+    columns = [
+        Column("Member", Kind.MEMBER, repeated(structure.member_names, 2)),
+        Column("Node", Kind.NODE, np.array(structure.node_names, object)[structure.ends.ravel()].tolist()),
+        Column("End", Kind.COUNT, [1, 2] * len(structure.ends), data_only=True),
+        *numbers(forces, response.end_forces.reshape(-1, len(forces)), force_round_off),
+    ]
+    entries = [Entry(force, force + "{end}") for force in forces]
+    yield Table("end_force", "End forces", columns, entries, json={"end_forces/{member}": response.end_forces + 0.0})
+
+    if options.points or options.output_format != "json":  # the search is slow, and programs seldom need it
+        yield _maxima(case)
+    yield connection_table(case)
+    if case.slack:
+        yield Line(f"Slack members: {', '.join(case.slack)}.")
+    yield Table("slack", None, [Column("Member", Kind.MEMBER, case.slack)], json={"slack/[]": case.slack})
+    if options.points:
+        diagrams = even_diagrams(response, options.points)
+        round_off = {name: _round_off(response, name, values) for name, values in diagrams.items()}
+        yield diagram_table("diagram", "Diagrams", structure.member_names, diagrams, round_off)
+    if case.statics:
+        yield from _statics(case.statics, response)
+    error = Column("Error", Kind.RATIO, [case.statics.error if case.statics else None])
+    yield Table("statics", None, [error], json={"statics": case.statics})
+
+
+def _round_off_of_movement(response: Response) -> float:
+    return 1e-10 * largest(response.displacements * response.structure.length_scale)
+
+
+def _round_off(response: Response, quantity: str, values: Floats) -> float:
+    if quantity == "x":
+        return 1e-9 * float(response.structure.lengths.min())
+    if quantity not in QUANTITIES:
+        return 1e-8 * largest(values)
+    if (power := QUANTITIES[quantity].length_power) is None:
+        return max(1e-10 * largest(values), _round_off_of_movement(response))
+    return response.force_round_off * float(response.structure.lengths.mean()) ** power
+
+
+def _maxima(case: CaseResult) -> Table:
+    response, members, names = case.solved, case.solved.structure.member_names, list(case.peaks)
+    # Both are (least or greatest, members, diagrams).
+    values = np.stack([[low.value, high.value] for low, high in case.peaks.values()], axis=-1)
+    places = np.stack([[low.x, high.x] for low, high in case.peaks.values()], axis=-1)
+    limits = [_round_off(response, name, values[..., index]) for index, name in enumerate(names)]
+    least, greatest = np.where(np.abs(values) > limits, values, 0.0)
+    # A level diagram has no place of its own, so it is shown at 0.
+    place_round_off = np.where(least == greatest, np.inf, _round_off(response, "x", places)).ravel().tolist()
+    kinds = [kind_of(name) for name in names] * len(members)
+    columns = [
+        Column("Member", Kind.MEMBER, repeated(members, len(names))),
+        Column("Diagram", Kind.QUANTITY, names * len(members)),
+    ]
+    for index, (heading, key) in enumerate((("Least", "min"), ("Greatest", "max"))):
+        columns.append(Column(heading, kinds, values[index].ravel().tolist(), limits * len(members), key=key))
+        columns.append(Column("at x", Kind.POSITION, places[index].ravel().tolist(), place_round_off, key=f"x_{key}"))
+    entries = [Entry(key, "{diagram}", table=key, x=f"x_{key}") for key in ("min", "max")]
+    by_row = zip(*(column.cells for column in columns[2:]), strict=True)
+    records = (dict(zip(Extremes._fields, row, strict=True)) for row in by_row)
+    return Table("maxima", "Maxima along members", columns, entries, json={"maxima/{member}/{diagram}": records})
+
+
+def _statics(statics: Statics, response: Response) -> Iterator[Block]:
+    structure = response.structure
+    terms = np.array(list(statics.terms.values()))
+    reach = np.where(structure.is_rotation, largest(structure.coordinates), 1.0)
+    round_off = reach * max(response.force_round_off * 10, 1e-9 * largest(terms / reach))
+    totals = quantity_columns(force_names(structure), np.vstack([terms, terms.sum(axis=0)]), round_off)
+    names = Column("", Kind.NAME, [*statics.terms, "sum"], key="term")
+    yield Table("statics_terms", "Statics check, with moments about the origin", [names, *totals], entries=())
+    yield Line(out_of_balance(statics.error).capitalize())

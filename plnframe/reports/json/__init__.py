@@ -1,1 +1,0 @@
-"""JSON that is not a run's."""

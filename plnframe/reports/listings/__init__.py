@@ -1,1 +1,0 @@
-"""The printouts of the old programs, one file for each."""

@@ -1,1 +1,0 @@
-"""The figures of the stiffness engine's problems."""

@@ -1,1 +1,0 @@
-"""The figures of the 1967 problems."""

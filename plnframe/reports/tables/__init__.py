@@ -1,1 +1,0 @@
-"""Results to tables, one file for each subject. `subjects.py` lists them."""

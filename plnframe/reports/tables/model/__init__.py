@@ -1,1 +1,0 @@
-"""The input as tables, for the calculation report: what a checker compares with the drawings."""

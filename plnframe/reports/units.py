@@ -1,0 +1,135 @@
+"""The units in which readers see results, and those in which an engineer writes a calculation."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from plnframe.base import units as dim
+from plnframe.base.units import INCHES, are_known, in_si
+from plnframe.model.schema import Units
+from plnframe.reports.table import Block, Column, Kind, Table
+
+_LABELS = {
+    Kind.POSITION: "{length}",
+    Kind.LENGTH: "{length}",
+    Kind.AREA: "{length}2",
+    Kind.INERTIA: "{length}4",
+    Kind.WARPING: "{length}6",
+    Kind.DEFLECTION: "{length}",
+    Kind.ROTATION: "rad",
+    Kind.FORCE: "{force}",
+    Kind.MOMENT: "{force}-{length}",
+    Kind.LINE_LOAD: "{force}/{length}",
+    Kind.ROTATIONAL_STIFFNESS: "{force}-{length}/rad",
+    Kind.MASS: "{force}-s2/{length}",
+    Kind.FREQUENCY: "Hz",
+    Kind.PERIOD: "s",
+}
+
+
+class ShownUnit(NamedTuple):
+    """`label` is "" if the unit is unknown or there is none. A value in the model's units is shown times `factor`."""
+
+    label: str
+    factor: float = 1.0
+
+
+def shown_unit(kind: Kind, units: "Units | None") -> ShownUnit:
+    """The model's own unit for this kind of column, except that deflections follow `units.deflection`."""
+    if units is None:
+        return ShownUnit("")
+    if kind is Kind.DEFLECTION and units.deflection:
+        return ShownUnit(units.deflection, INCHES[units.length] / INCHES[units.deflection])
+    return ShownUnit(_LABELS.get(kind, "").format(force=units.force, length=units.length))
+
+
+def with_units(blocks: Iterable[Block], units: "Units | None") -> Iterator[Block]:
+    """The blocks, with the unit of each column set and any deflections converted."""
+    for block in blocks:
+        if units is not None and isinstance(block, Table):
+            block = replace(block, columns=[_in_units(column, units) for column in block.columns])
+        yield block
+
+
+def _in_units(column: Column, units: "Units") -> Column:
+    if isinstance(column.kind, list):
+        of_kind = {kind: shown_unit(kind, units) for kind in set(column.kind)}
+        by_row = [of_kind[kind] for kind in column.kind]
+        unit, factors = common_unit([label for label, _ in by_row]), [factor for _, factor in by_row]
+    else:
+        unit, factor = shown_unit(column.effect or column.kind, units)
+        factors = [factor] * len(column.cells)
+        if column.effect:
+            unit += f"/{units.force}"
+    if set(factors) <= {1}:
+        return replace(column, unit=unit or column.unit)
+
+    def scaled(cells: Any) -> Any:
+        if isinstance(cells, float):
+            cells = [cells] * len(factors)
+        return cells and [cell and cell * factor for cell, factor in zip(cells, factors, strict=True)]
+
+    cells, printed, round_off = map(scaled, (column.cells, column.printed, column.round_off))
+    return replace(column, unit=unit, cells=cells, printed=printed, round_off=round_off)
+
+
+def common_unit(units: list[str]) -> str | list[str]:
+    """The unit of every row, or the list itself if they differ."""
+    return units if len(set(units)) > 1 else "".join(units[:1])
+
+
+# The units in which an engineer writes a calculation, which are not always those of the model.
+#
+# A frame is laid out in feet or metres, but its sections are measured in inches or millimetres, and its steel in ksi or
+# MPa.
+
+
+_POWERS = str.maketrans("12346", " ²³⁴⁶")
+_STRESS_NAMES = {"kip/in²": "ksi", "lb/in²": "psi", "N/mm²": "MPa", "lb/ft³": "pcf"}
+
+
+def is_us(units: Units) -> bool:
+    """Whether lengths are in feet or inches."""
+    return units.length in ("in", "ft")
+
+
+def model_unit(dimension: dim.Dimension, units: Units | None) -> ShownUnit:
+    """The model's own unit for a dimension. A curve's numbers have none until it is used."""
+    if dimension.in_degrees:
+        return ShownUnit("deg")
+    if units is None and (dimension.force or dimension.length):
+        return ShownUnit("")
+    return ShownUnit(_label(dimension, units.force if units else "", units.length if units else ""))
+
+
+def detail_unit(dimension: dim.Dimension, units: Units | None) -> ShownUnit:
+    """The unit for a property of a material or a section, if the model's units can be converted."""
+    if units is None or not are_known(units.force, units.length) or dimension.time:
+        return model_unit(dimension, units)
+    if dimension.powers == dim.FORCE_PER_VOLUME.powers:
+        return converted(dimension, units, *(("lb", "ft") if is_us(units) else ("kN", "m")))
+    if dimension.powers == dim.STRESS.powers:
+        force = "N" if not is_us(units) else "lb" if units.force == "lb" else "kip"
+        return converted(dimension, units, force, "in" if is_us(units) else "mm")
+    if dimension.force:
+        return model_unit(dimension, units)
+    return converted(dimension, units, units.force, "in" if is_us(units) else "mm")
+
+
+def converted(dimension: dim.Dimension, units: Units, force: str, length: str) -> ShownUnit:
+    """The unit that is made of this force and this length."""
+    powers = dimension.force, dimension.length
+    factor = in_si(units.force, units.length, *powers) / in_si(force, length, *powers)
+    return ShownUnit("deg" if dimension.in_degrees else _label(dimension, force, length), factor)
+
+
+def _label(dimension: dim.Dimension, force: str, length: str) -> str:
+    powers = list(zip((force, length, "s", "degree", "rad"), dimension.powers, strict=True))
+    above = "-".join(_raised(name, power) for name, power in powers if power > 0)
+    below = [_raised(name, -power) for name, power in powers if power < 0]
+    label = "/".join([above or "1", *below]) if below else above
+    return _STRESS_NAMES.get(label, label)
+
+
+def _raised(name: str, power: int) -> str:
+    return name + str(power).translate(_POWERS).strip()

@@ -1,1 +1,0 @@
-"""Tables to text and CSV. A writer knows no kind of result."""

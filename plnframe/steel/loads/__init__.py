@@ -1,1 +1,0 @@
-"""The load combinations of building codes, spelled out for a model."""

@@ -1,0 +1,120 @@
+"""The combinations in service: those that the model marks, and those that its limits on movement call for."""
+
+from typing import NamedTuple
+
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.model.faults import Faults
+from plnframe.model.schema import Model
+from plnframe.steel.combinations import (
+    LATERAL_KINDS,
+    SERVICE_LEVELS,
+    Factors,
+    cases_with_kinds,
+    expand,
+    pushes_sideways,
+    service_code,
+)
+
+_LIVE_KINDS = ("live", "roof_live", "snow", "rain")
+PURPOSES = {"drift": "drift", "live": "live deflection", "total": "total deflection"}
+_NOTHING_TO_CHECK = {
+    "drift": 'no case has the kind "wind", and no combination in design.service has a lateral load',
+    "live": 'no case has the kind "live", "roof_live", "snow" or "rain"',
+    "total": "no case has a kind of gravity load, and no combination in design.service is free of lateral load",
+}
+
+
+class ServicePlan(NamedTuple):
+    """The names of the service combinations that are for drift, for live deflection and for total deflection.
+
+    `unchecked` has a whole sentence for each limit that is given and cannot be checked, or not in every combination.
+    `notes` say what was generated.
+    """
+
+    drift: tuple[str, ...] = ()
+    live: tuple[str, ...] = ()
+    total: tuple[str, ...] = ()
+    unchecked: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def marked_combinations(model: Model, faults: Faults) -> dict[str, Factors]:
+    """Those of the model's own that `design.service` names."""
+    names = [str(name) for name in model.design.service] if model.design else []
+    for rank, name in enumerate(names):
+        if name in model.cases and name not in model.combinations:
+            remedy = "Add a combination of that case alone, and name it here."
+            faults.error(("design", "service", rank), f"'{name}' is a case, and not a combination", remedy)
+        elif name not in model.combinations:
+            faults.unknown(("design", "service", rank), "combination", name, model.combinations)
+    return {name: factors for name, factors in model.combinations.items() if name in names}
+
+
+def plan_service(
+    model: Model, problem: FrameProblem, marked: dict[str, Factors], faults: Faults
+) -> tuple[dict[str, Factors], ServicePlan]:
+    """Every service combination, and what each is for. `problem` gives the loads of the cases."""
+    assert model.design is not None
+    design, deflection = model.design, model.design.deflection
+    limits = {"drift": design.drift, "live": deflection and deflection.live, "total": deflection and deflection.total}
+    lateral = {
+        name
+        for name, case in model.cases.items()
+        if case.kind in LATERAL_KINDS or (not case.kind and pushes_sideways(problem.structure, problem.cases[name]))
+    }
+    combinations, names, unchecked = dict(marked), {}, []
+    for purpose, limit in limits.items():
+        own = {name: factors for name, factors in marked.items() if _purpose(model, factors, lateral) == purpose}
+        generated = _generated(model, design.loads, purpose, own, lateral, faults) if limit else {}
+        generated = {name: factors for name, factors in generated.items() if name not in model.combinations}
+        combinations |= generated
+        names[purpose] = (*own, *generated)
+        if limit and not names[purpose]:
+            unchecked.append(f"The limit on {PURPOSES[purpose]} is not checked: {_NOTHING_TO_CHECK[purpose]}.")
+    notes = _notes(model, design.loads, combinations, marked)
+    return combinations, ServicePlan(names["drift"], names["live"], names["total"], tuple(unchecked), notes)
+
+
+def _purpose(model: Model, factors: Factors, lateral: set[str]) -> str:
+    """What one of the model's own is for. An unknown case is refused when the combination is built."""
+    acting = {name for name, factor in factors.items() if factor and name in model.cases}
+    if acting & lateral:
+        return "drift"
+    return "live" if all(model.cases[name].kind in _LIVE_KINDS for name in acting) else "total"
+
+
+def _generated(
+    model: Model, edition: str, purpose: str, own: dict[str, Factors], lateral: set[str], faults: Faults
+) -> dict[str, Factors]:
+    """The code's combinations for the loads that the model's own leave out.
+
+    A lateral case with no kind, in one of the model's own, is taken as its service wind.
+    """
+    covered = {name for factors in own.values() for name, factor in factors.items() if factor}
+    if any(model.cases[name].kind is None for name in covered & lateral):
+        return {}
+    leading = ("wind",) if purpose == "drift" else _LIVE_KINDS
+    left_out = {name for name, case in model.cases.items() if case.kind in leading} - covered
+    own_faults = Faults()
+    found = expand(service_code(edition, purpose), cases_with_kinds(model), own_faults)
+    faults.found += [fault for fault in own_faults.found if fault not in faults.found]  # each is said once
+    return {name: factors for name, factors in found.items() if not own or factors.keys() & left_out}
+
+
+def _notes(model: Model, edition: str, combinations: dict[str, Factors], marked: dict[str, Factors]) -> tuple[str, ...]:
+    if not combinations:
+        return ()
+    notes = ["Service combinations are solved to second order, at nominal stiffness and with no notional load."]
+    generated = (factors for name, factors in combinations.items() if name not in marked)
+    kinds = {model.cases[case].kind for factors in generated for case in factors}
+    for kind, factor in SERVICE_LEVELS[edition]._asdict().items():
+        if kind in kinds and factor != 1:
+            notes.append(
+                f"The {kind} of {edition} is a strength-level load, so {factor:g} of it is taken in service. "
+                "For another share, list a combination of your own in design.service."
+            )
+    held = {case for factors in combinations.values() for case in factors}
+    quakes = {name for name, case in model.cases.items() if case.kind == "earthquake"}
+    if quakes - held and model.design and model.design.drift:
+        notes.append("Drift under earthquake, which has its own limits and the factor Cd, is not checked.")
+    return tuple(notes)

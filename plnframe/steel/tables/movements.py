@@ -1,0 +1,134 @@
+"""The columns that checks share, and drift and deflection against their limits."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
+from typing import Any, TypeVar
+
+from plnframe.model.schema import Units
+from plnframe.reports.brief import four_digits
+from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, filled, json_rows
+from plnframe.reports.units import shown_unit
+from plnframe.steel.checks.records import Deflection, Drift, Movement, fraction_text, ratio_text
+from plnframe.steel.service import PURPOSES, ServicePlan
+
+
+def of_records(records: Sequence[object], *columns: Column) -> list[Column]:
+    """The columns. One with no cells takes them from the field of each record that its key names."""
+    return [
+        replace(column, cells=column.cells or [getattr(record, column.key) for record in records]) for column in columns
+    ]
+
+
+def for_readers(columns: Sequence[Column], units: Units | None = None) -> list[Column]:
+    """Readers see a ratio to three decimals, a failure in capitals, and a quantity to four digits."""
+    factor = shown_unit(Kind.DEFLECTION, units).factor
+
+    def printed(column: Column, cell: Any) -> Any:
+        if column.key == "ratio":
+            return "" if cell is None else ratio_text(cell)
+        if column.kind is Kind.DEFLECTION:  # in their own unit of deflection
+            return four_digits(cell * factor) / factor
+        if column.kind in (Kind.LENGTH, Kind.FORCE) or column.key == "x":
+            return cell and four_digits(cell)
+        return "FAILS" if (column.key, cell) == ("result", "fails") else cell
+
+    return [
+        replace(column, printed=column.printed or [printed(column, cell) for cell in column.cells])
+        for column in columns
+    ]
+
+
+_NEGLIGIBLE = 10_000  # the n of L/n, far past any limit: readers are not given a greater one in full
+_COMPARED = ("limit", "ratio", "result")
+Moved = TypeVar("Moved", bound=Movement)
+
+
+def drifts(found: Sequence[Drift], units: Units | None) -> Iterator[Block]:
+    """A row for each storey and axis."""
+    if not found:
+        return
+    is_plane = all(drift.direction == "x" for drift in found)
+    columns = _against_limit(
+        found,
+        units,
+        Column("Worst column", Kind.MEMBER, key="member"),
+        Column("From", Kind.POSITION, key="bottom"),
+        Column("To", Kind.POSITION, key="top"),
+        Column("Along", Kind.NAME, key="direction", data_only=is_plane),
+        Column("Drift", Kind.DEFLECTION),
+    )
+    entries = [Entry(key, table="drift_{direction}", x="top", case="combination") for key in ("drift", *_COMPARED)]
+    json = {"design/drifts/[]": map(_record, found)}
+    yield Table("drift", "Storey drift at service loads", columns, entries, failing_rows=_failing(found), json=json)
+
+
+def deflections(found: Sequence[Deflection], units: Units | None) -> Iterator[Block]:
+    """A row for each span and load, worst first. JSON has them in the order of the members."""
+    members = Column("Member", Kind.MEMBER, [span.member for span in found])
+    yield replace(json_rows("design/deflections/[]", map(_record, found), members), failing_rows=_failing(found))
+    if not found:
+        return
+    found = worst_first(found)
+    columns = _against_limit(
+        found,
+        units,
+        Column("Member", Kind.MEMBER),
+        Column("at x", Kind.POSITION, key="x", data_only=True),
+        Column("Load", Kind.NAME),
+        Column("L", Kind.LENGTH, key="span"),
+        Column("Deflection", Kind.DEFLECTION),
+    )
+    entries = [Entry(key, table="deflection_{load}", case="combination") for key in ("span", "deflection", *_COMPARED)]
+    yield Table("deflection", "Beam deflection at service loads", columns, entries, failing_rows=_failing(found))
+    note = "Deflection is from the chord of the whole span L, and is greatest in the member named."
+    if any(span.is_cantilever for span in found):
+        note += " A cantilever's is from its root, and its L is twice its length."
+    yield Line(note, "note")
+
+
+def combinations(plan: ServicePlan) -> Iterator[Block]:
+    """Every service combination that was solved, with what it is checked for."""
+    if rows := [(name, words) for purpose, words in PURPOSES.items() for name in getattr(plan, purpose)]:
+        columns = filled(rows, Column("Combination", Kind.CASE), Column("For", Kind.NAME, key="purpose"))
+        yield Table("service_combination", "Service combinations", columns, [Entry("purpose", case="combination")])
+
+
+def brief_fraction(found: Movement) -> str:
+    """As `fraction_text`, but a movement that is next to nothing reads as less than L/10000."""
+    is_negligible = 0 < found.share * (_NEGLIGIBLE + 1) <= 1 and not found.fails
+    return f"<{found.symbol}/{_NEGLIGIBLE}" if is_negligible else fraction_text(found)
+
+
+def worst_first(found: Sequence[Moved]) -> list[Moved]:
+    """By ratio, and then those with no limit by L/n. Round-off breaks no tie."""
+    return sorted(found, key=lambda movement: (-round(movement.ratio or 0, 7), -round(movement.share, 10)))
+
+
+def result_of(found: Movement) -> str:
+    """With no limit, nothing passes."""
+    return "no limit" if found.limit is None else "fails" if found.fails else "passes"
+
+
+def _against_limit(found: Sequence[Movement], units: Units | None, *first: Column) -> list[Column]:
+    """The first columns, and then those that compare each movement with its limit."""
+    symbol = found[0].symbol
+    limits = [f"{symbol}/{movement.limit:g}" if movement.limit else "" for movement in found]
+    fractions, brief = [*map(fraction_text, found)], [*map(brief_fraction, found)]
+    columns = of_records(
+        found,
+        *first,
+        Column(f"{symbol}/n", Kind.NAME, fractions, key="fraction", printed=brief),
+        Column("Limit", Kind.RATIO, printed=limits),
+        Column("Ratio", Kind.RATIO),
+        Column("Result", Kind.NAME, [*map(result_of, found)]),
+        Column("Combination", Kind.CASE),
+    )
+    return for_readers(columns, units)
+
+
+def _record(found: Drift | Deflection) -> dict[str, object]:
+    return asdict(found) | {"ratio": found.ratio, "fails": found.fails}
+
+
+def _failing(found: Sequence[Movement]) -> list[int]:
+    return [row for row, movement in enumerate(found) if movement.fails]

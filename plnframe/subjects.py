@@ -1,0 +1,133 @@
+"""A model built and solved with all its subjects: the one place that calls them in turn.
+
+A subject checks its own keys on the built frame, and adds its own part to the engine's result.
+Each is imported only for a model that uses it.
+"""
+
+from dataclasses import replace
+
+from msgspec import structs
+
+from plnframe.base.findings import Fault
+from plnframe.frames.analysis import analyse
+from plnframe.frames.building.problem import build_problem
+from plnframe.frames.building.real_values import warn_of_unreal_values
+from plnframe.frames.result import FrameResult
+from plnframe.frames.shorthand.spelling_out import SpellingOut
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.model.faults import Faults, InvalidModel, Path
+from plnframe.model.schema import CurveTable, Model, Section
+from plnframe.steel.combinations import generated_combinations, warn_of_reversed_uplift, warn_of_upward_gravity
+from plnframe.steel.connections.standard import plain_connection
+from plnframe.steel.known_units import known_units
+
+
+def spell_out_and_build(model: Model, number: int = 1, origin: object = None) -> tuple[FrameProblem, list[Fault]]:
+    """The problem and its warnings. Raises InvalidModel."""
+    faults = Faults()
+    spelling = SpellingOut(faults)
+    try:
+        model = spelling.written_in_full(model)
+        if origin is None:  # a deck's units are fixed by its cards
+            warn_of_unreal_values(model, faults)
+        given = model.sections
+        if model.uses_direct_analysis:
+            from plnframe.steel.method.direct_analysis import with_shear_areas
+
+            given = with_shear_areas(model)
+        sections = {name: _section(section, model, ("sections", name), faults) for name, section in given.items()}
+        model = spelling.joined(model, sections)
+        problem, warnings = _build(model, model.sections | sections, number, origin, faults)
+    except InvalidModel as error:
+        raise InvalidModel(spelling.as_written(error.faults)) from None
+    return problem, spelling.as_written(warnings)
+
+
+def _build(
+    model: Model, sections: dict[str, Section], number: int, origin: object, faults: Faults
+) -> tuple[FrameProblem, list[Fault]]:
+    """The problem keeps the model with its shapes and connections as they were named."""
+    plain = structs.replace(
+        model,
+        sections=sections,
+        connections={
+            n: plain_connection(c, model.units, ("connections", n), faults) for n, c in model.connections.items()
+        },
+        curves={name: _curve(table, ("curves", name), faults) for name, table in model.curves.items()},
+        combinations=generated_combinations(model, faults) | model.combinations,
+    )
+    if model.vibration and model.uses_direct_analysis:
+        other = "[design]" if model.design else "direct_analysis"
+        cause = f"[vibration] cannot go with {other}, whose reduced stiffness would lower every frequency"
+        also = ", and without any member's Lb, Lcx, Lcy, Lcz or Cb" if model.design else ""
+        faults.error(("vibration",), cause, f"Find the modes in a copy of the model without {other}{also}.")
+        faults.raise_errors()
+    problem: FrameProblem
+    if model.uses_direct_analysis:
+        if model.moving:
+            cause = "[moving] is for linear frames, and the direct analysis method is of second order"
+            faults.error(("moving",), cause, "Remove one or the other.")
+            faults.raise_errors()
+        from plnframe.steel.method.direct_analysis import build_for_design
+
+        problem = build_for_design(model, plain, number, faults)
+        warn_of_upward_gravity(problem, faults)
+    else:
+        problem = build_problem(plain, faults, number, origin)
+    if model.influence or model.moving or any(case.patterned for case in model.cases.values()):
+        from plnframe.traffic.building import with_traffic
+
+        problem = with_traffic(problem, faults)
+    if model.vibration:
+        from plnframe.dynamics.request import with_vibration
+
+        problem = with_vibration(problem, model.vibration, faults)
+    if any(member.p_multiplier for member in model.members.values()):
+        from plnframe.piles.analysis import check_multipliers
+
+        check_multipliers(problem, faults)
+    warn_of_reversed_uplift(problem, faults)
+    return replace(problem, model=model), faults.found
+
+
+def _section(section: Section, model: Model, path: Path, faults: Faults) -> Section:
+    if section.shape is None or not (units := known_units(model.units, (*path, "shape"), "a shape", faults)):
+        return section
+    from plnframe.steel.shapes.sections import spelled_out
+
+    return spelled_out(section, units.length, model.kind, path, faults)
+
+
+def _curve(table: CurveTable, path: Path, faults: Faults) -> CurveTable:
+    if table.type != "soil":
+        return table
+    from plnframe.piles.soil import soil_curves
+
+    return soil_curves(table, path, faults)
+
+
+def solve_model(problem: FrameProblem, method: str | None, max_iterations: int | None) -> FrameResult:
+    """The engine's result, with what each subject adds. A design solves several problems so."""
+
+    def solve(problem: FrameProblem) -> FrameResult:
+        if "moving" in problem.requests:
+            from plnframe.traffic.analysis import analyse_with_traffic
+
+            result = analyse_with_traffic(problem, method, max_iterations)
+        else:
+            result = analyse(problem, method, max_iterations)
+        if "vibration" in problem.requests:
+            from plnframe.dynamics.analysis import with_modes
+
+            result = with_modes(result, max_iterations)
+        if problem.structure.actions["major"].foundation:
+            from plnframe.piles.analysis import with_piles
+
+            result = with_piles(result)
+        return result
+
+    if not problem.model.uses_direct_analysis:
+        return solve(problem)
+    from plnframe.steel.design import analyse_for_design
+
+    return analyse_for_design(problem, solve)
