@@ -112,7 +112,15 @@ __all__ = [
 ]
 
 # Searched in this order on first use, so that a command pays only for what it needs.
-_HOMES = ("base.findings", "documents", "api", "model.schema", "stations.model", "stations.result", "frames.result")
+_HOMES = (
+    "base.findings",
+    "documents",
+    "api",
+    "model.schema",
+    "stations.model",
+    "stations.result",
+    "frames.result",
+)
 
 
 def __getattr__(name: str) -> object:

@@ -8,7 +8,15 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from plnframe.base.display import Summarised, brief, counted, listed, note_origin
-from plnframe.base.findings import CHECK_FAILED, Fault, HasFindings, InputError, PlnframeError, Status, worst
+from plnframe.base.findings import (
+    CHECK_FAILED,
+    Fault,
+    HasFindings,
+    InputError,
+    PlnframeError,
+    Status,
+    worst,
+)
 from plnframe.base.options import EVERYTHING, Options, Selection
 from plnframe.stations import OfStations
 
@@ -59,7 +67,8 @@ class Deck:
     def __repr__(self) -> str:
         return brief(
             f"Deck '{self.source}': {counted(len(self.problems), 'problem')}, read as {self.input_format}",
-            f"problems: {listed([problem.number for problem in self.problems])}" * (len(self.problems) > 1),
+            f"problems: {listed([problem.number for problem in self.problems])}"
+            * (len(self.problems) > 1),
             errors=[fault.summary for fault in self.faults if fault.is_error],
             warnings=[fault.summary for fault in self.faults if not fault.is_error],
         )
@@ -67,7 +76,13 @@ class Deck:
     def only(self, index: int) -> Deck:
         """The deck with `problems[index]` alone."""
         problems, warnings = (self.problems[index],), (self.warnings[index],)
-        return replace(self, heading=self.heading_of(index), problems=problems, warnings=warnings, later_headings={})
+        return replace(
+            self,
+            heading=self.heading_of(index),
+            problems=problems,
+            warnings=warnings,
+            later_headings={},
+        )
 
     def heading_of(self, index: int) -> tuple[str, ...]:
         """The run cards of the deck that holds `problems[index]`."""
@@ -84,7 +99,9 @@ class Deck:
         found: list[Fault] = []
         for problem, warnings in zip(self.problems, self.warnings, strict=True):
             errors = problem.faults if isinstance(problem, InvalidProblem) else ()
-            found += sorted((*errors, *warnings), key=lambda fault: (fault.line or 0, fault.columns or (0, 0)))
+            found += sorted(
+                (*errors, *warnings), key=lambda fault: (fault.line or 0, fault.columns or (0, 0))
+            )
         return tuple(found)
 
 
@@ -107,7 +124,11 @@ class Run(Summarised):
             warnings += result.warnings
         pairs = zip(self.deck.problems, self.results, strict=True)
         statuses = listed([f"{problem.number} {result.status.value}" for problem, result in pairs])
-        ending = f"solved, design {self.verdict}" if self.verdict and self.status is Status.OK else self.status.value
+        ending = (
+            f"solved, design {self.verdict}"
+            if self.verdict and self.status is Status.OK
+            else self.status.value
+        )
         return brief(
             f"Run of '{self.deck.source}': {ending}, {counted(len(self.results), 'problem')}",
             f"problems: {statuses}" * (len(self.results) > 1),
@@ -134,7 +155,9 @@ class Run(Summarised):
         """The checks of a model that has [design]."""
         design: Design | None = getattr(self.frame, "design", None)
         if design is None:
-            raise PlnframeError(f"no member was checked: {self.frame.message or 'the model has no design'}")
+            raise PlnframeError(
+                f"no member was checked: {self.frame.message or 'the model has no design'}"
+            )
         return design
 
     @property
@@ -145,7 +168,11 @@ class Run(Summarised):
     @property
     def verdict(self) -> str | None:
         """The worst of its designs: "passes", "incomplete" or "fails". None if nothing was checked."""
-        found = {design.verdict.value for each in self.results if (design := getattr(each, "design", None))}
+        found = {
+            design.verdict.value
+            for each in self.results
+            if (design := getattr(each, "design", None))
+        }
         return next((each for each in ("fails", "incomplete", "passes") if each in found), None)
 
     @property

@@ -56,7 +56,9 @@ def parse(data: bytes, source: str, options: Options = _DEFAULTS) -> "tuple[Deck
     """The deck, and its cards as they were read. Every command reads its input through here."""
     input_format, blanks = options.input_format, options.blanks
     if input_format not in (None, *INPUT_FORMATS):
-        raise refuse(f"there is no input format '{input_format}'", f"Choose from {', '.join(INPUT_FORMATS)}.")
+        raise refuse(
+            f"there is no input format '{input_format}'", f"Choose from {', '.join(INPUT_FORMATS)}."
+        )
     if blanks not in (None, "ignore", "zero"):
         raise refuse(f"there is no rule '{blanks}' for blanks", "Choose ignore or zero.")
     progress.note("Reading")
@@ -65,13 +67,27 @@ def parse(data: bytes, source: str, options: Options = _DEFAULTS) -> "tuple[Deck
 
         if input_format is not None or blanks == "zero":
             option = "--blanks zero" if input_format is None else f"--input-format {input_format}"
-            raise refuse(f"this is an Excel workbook, so {option} does not apply", "Leave it out.", source=source)
+            raise refuse(
+                f"this is an Excel workbook, so {option} does not apply",
+                "Leave it out.",
+                source=source,
+            )
         return read_workbook(data, source), []
     text, encoding = text_and_encoding(data, source)
     if not text or text.isspace():
-        raise refuse("the file is empty", "Run plnframe examples to see some inputs.", source=source)
-    if input_format == "bridge" and not detect_model_file(text) and not re.search(r"(?m)^ *\w+ *=", text):
-        raise refuse("this is not a bridge file", 'A bridge file is TOML or JSON with kind = "bridge".', source=source)
+        raise refuse(
+            "the file is empty", "Run plnframe examples to see some inputs.", source=source
+        )
+    if (
+        input_format == "bridge"
+        and not detect_model_file(text)
+        and not re.search(r"(?m)^ *\w+ *=", text)
+    ):
+        raise refuse(
+            "this is not a bridge file",
+            'A bridge file is TOML or JSON with kind = "bridge".',
+            source=source,
+        )
     chosen = input_format or detect_model_file(text)
     if chosen is None and is_printout(text):
         chosen = "printout"
@@ -83,12 +99,16 @@ def parse(data: bytes, source: str, options: Options = _DEFAULTS) -> "tuple[Deck
         # In a Western title, accented letters come one or two at a time.
         return _with_encoding_warning(deck, text, encoding, letters=3), records
     if blanks == "zero":
-        raise refuse("--blanks zero is for cards with fixed columns", "Leave it out.", source=source)
+        raise refuse(
+            "--blanks zero is for cards with fixed columns", "Leave it out.", source=source
+        )
     if chosen == "printout":
         from plnframe.programs.plnfram.printout.reader import read_printout
 
         deck, records = read_printout(text, source)
-        return _with_encoding_warning(_with_doubts_settled(deck, options.as_punched), text, encoding), records
+        return _with_encoding_warning(
+            _with_doubts_settled(deck, options.as_punched), text, encoding
+        ), records
     from plnframe.model_files.reader import read_text
 
     return _with_encoding_warning(read_text(text, source, chosen), text, encoding), []
@@ -109,7 +129,10 @@ def _with_doubts_settled(deck: Deck, as_punched: bool) -> Deck:
             continue
         errors = problem.faults if isinstance(problem, InvalidProblem) else ()
         if not errors:  # otherwise the flag would not be enough
-            doubts = [replace(fault, remedy=f"{fault.remedy} {_HOW_TO_ACCEPT}".lstrip()) for fault in doubts]
+            doubts = [
+                replace(fault, remedy=f"{fault.remedy} {_HOW_TO_ACCEPT}".lstrip())
+                for fault in doubts
+            ]
         problems[index] = InvalidProblem(problem.number, problem.title, (*errors, *doubts))
         warnings[index] = tuple(fault for fault in found if not fault.stops)
     return replace(deck, problems=tuple(problems), warnings=tuple(warnings))
@@ -122,7 +145,9 @@ def _with_encoding_warning(deck: Deck, text: str, encoding: str, letters: int = 
         return deck
     cause = "the file is not UTF-8, so letters outside ASCII may be misread"
     line = text.count("\n", 0, found.start()) + 1
-    return deck.with_warnings(warning("not_utf8", cause, "Save it as UTF-8.", source=deck.source, line=line))
+    return deck.with_warnings(
+        warning("not_utf8", cause, "Save it as UTF-8.", source=deck.source, line=line)
+    )
 
 
 def _is_workbook(data: bytes) -> bool:

@@ -17,12 +17,18 @@ from plnframe.frames.shorthand.spelling_out import SpellingOut
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.faults import Faults, InvalidModel, Path
 from plnframe.model.schema import CurveTable, Model, Section
-from plnframe.steel.combinations import generated_combinations, warn_of_reversed_uplift, warn_of_upward_gravity
+from plnframe.steel.combinations import (
+    generated_combinations,
+    warn_of_reversed_uplift,
+    warn_of_upward_gravity,
+)
 from plnframe.steel.connections.standard import plain_connection
 from plnframe.steel.known_units import known_units
 
 
-def spell_out_and_build(model: Model, number: int = 1, origin: object = None) -> tuple[FrameProblem, list[Fault]]:
+def spell_out_and_build(
+    model: Model, number: int = 1, origin: object = None
+) -> tuple[FrameProblem, list[Fault]]:
     """The problem and its warnings. Raises InvalidModel."""
     faults = Faults()
     spelling = SpellingOut(faults)
@@ -35,7 +41,10 @@ def spell_out_and_build(model: Model, number: int = 1, origin: object = None) ->
             from plnframe.steel.method.direct_analysis import with_shear_areas
 
             given = with_shear_areas(model)
-        sections = {name: _section(section, model, ("sections", name), faults) for name, section in given.items()}
+        sections = {
+            name: _section(section, model, ("sections", name), faults)
+            for name, section in given.items()
+        }
         model = spelling.joined(model, sections)
         problem, warnings = _build(model, model.sections | sections, number, origin, faults)
     except InvalidModel as error:
@@ -51,21 +60,28 @@ def _build(
         model,
         sections=sections,
         connections={
-            n: plain_connection(c, model.units, ("connections", n), faults) for n, c in model.connections.items()
+            n: plain_connection(c, model.units, ("connections", n), faults)
+            for n, c in model.connections.items()
         },
-        curves={name: _curve(table, ("curves", name), faults) for name, table in model.curves.items()},
+        curves={
+            name: _curve(table, ("curves", name), faults) for name, table in model.curves.items()
+        },
         combinations=generated_combinations(model, faults) | model.combinations,
     )
     if model.vibration and model.uses_direct_analysis:
         other = "[design]" if model.design else "direct_analysis"
         cause = f"[vibration] cannot go with {other}, whose reduced stiffness would lower every frequency"
         also = ", and without any member's Lb, Lcx, Lcy, Lcz or Cb" if model.design else ""
-        faults.error(("vibration",), cause, f"Find the modes in a copy of the model without {other}{also}.")
+        faults.error(
+            ("vibration",), cause, f"Find the modes in a copy of the model without {other}{also}."
+        )
         faults.raise_errors()
     problem: FrameProblem
     if model.uses_direct_analysis:
         if model.moving:
-            cause = "[moving] is for linear frames, and the direct analysis method is of second order"
+            cause = (
+                "[moving] is for linear frames, and the direct analysis method is of second order"
+            )
             faults.error(("moving",), cause, "Remove one or the other.")
             faults.raise_errors()
         from plnframe.steel.method.direct_analysis import build_for_design
@@ -91,7 +107,9 @@ def _build(
 
 
 def _section(section: Section, model: Model, path: Path, faults: Faults) -> Section:
-    if section.shape is None or not (units := known_units(model.units, (*path, "shape"), "a shape", faults)):
+    if section.shape is None or not (
+        units := known_units(model.units, (*path, "shape"), "a shape", faults)
+    ):
         return section
     from plnframe.steel.shapes.sections import spelled_out
 
@@ -106,7 +124,9 @@ def _curve(table: CurveTable, path: Path, faults: Faults) -> CurveTable:
     return soil_curves(table, path, faults)
 
 
-def solve_model(problem: FrameProblem, method: str | None, max_iterations: int | None) -> FrameResult:
+def solve_model(
+    problem: FrameProblem, method: str | None, max_iterations: int | None
+) -> FrameResult:
     """The engine's result, with what each subject adds. A design solves several problems so."""
 
     def solve(problem: FrameProblem) -> FrameResult:

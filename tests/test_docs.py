@@ -8,11 +8,10 @@ import openpyxl
 import pytest
 from command_reference import reference
 from manual import Reader, blocks
-from support import BENT, DECKS, ROOT, cli
-
 from plnframe import api
 from plnframe.api import solving
 from plnframe.batch.work import examine
+from support import BENT, DECKS, ROOT, cli
 
 README, DOCS = ROOT / "README.md", ROOT / "docs"
 PAGES = [README, *sorted(DOCS.rglob("*.md"))]

@@ -4,10 +4,9 @@ import re
 
 import pytest
 from msgspec import inspect
-from support import ROOT, cli
-
 from plnframe.model.schema import Model
 from plnframe.traffic.bridges.description import Bridge
+from support import ROOT, cli
 
 REFERENCE, THEORY = ROOT / "docs/reference", ROOT / "docs/theory"
 PAGES = sorted({*REFERENCE.glob("*.md"), THEORY / "stiffness-method.md"} - {REFERENCE / "commands.md"})

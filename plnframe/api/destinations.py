@@ -79,7 +79,9 @@ class Destination:
             raise _refusal(self.path, self.precious)
 
 
-def destination(path: StrPath, writes: str | None, inputs: Iterable[StrPath | int], force: bool) -> Destination:
+def destination(
+    path: StrPath, writes: str | None, inputs: Iterable[StrPath | int], force: bool
+) -> Destination:
     """Check an output's path before any work is done.
 
     `writes` is a format of results, or "model", "report" or "picture". `inputs` are the files

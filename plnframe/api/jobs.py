@@ -32,15 +32,21 @@ class Outcome:
         return None if self.output is None else self.output.decode()
 
 
-def run_job(data: bytes, source: str, options: Options, clock: Callable[[], float] | None = None) -> Outcome:
+def run_job(
+    data: bytes, source: str, options: Options, clock: Callable[[], float] | None = None
+) -> Outcome:
     try:
         deck, _ = parse(data, source, options)
         run = api.solve_with_clock(deck, options.method, options.max_iterations, clock)
         try:
             run = narrowed(run, options.selection)
         except InputError as error:  # a wrong name must not hide what became of the run
-            return Outcome(worst([Status.INVALID, run.status]), None, (*messages(run), *error.faults))
-        output = file_bytes(run, options.output_format, options.points) if has_results(run) else None
+            return Outcome(
+                worst([Status.INVALID, run.status]), None, (*messages(run), *error.faults)
+            )
+        output = (
+            file_bytes(run, options.output_format, options.points) if has_results(run) else None
+        )
     except InputError as error:
         return Outcome(Status.INVALID, None, error.faults)
     return Outcome(run.status, output, tuple(messages(run)), run)

@@ -47,7 +47,9 @@ def format(
     """
     from plnframe.outputs.choice import write
 
-    run = _narrowed(run, problems=problems, cases=cases, members=members, nodes=nodes, hinges=hinges)
+    run = _narrowed(
+        run, problems=problems, cases=cases, members=members, nodes=nodes, hinges=hinges
+    )
     return write(run, output_format, points)
 
 
@@ -71,13 +73,21 @@ def write(
     target.write(file_bytes(_narrowed(_solved(run), **chosen), output_format, points))
 
 
-def tables(run: Run, *, points: int | None = None, **chosen: Unpack[Narrowing]) -> "dict[str, DataFrame]":
+def tables(
+    run: Run, *, points: int | None = None, **chosen: Unpack[Narrowing]
+) -> "dict[str, DataFrame]":
     """Each kind of table as a pandas data frame, with a row for each item of each case of each problem."""
     from plnframe.outputs.choice import data_frames
 
     frames = data_frames(_narrowed(_solved(run), **chosen), points)
     if run.status is not Status.OK:  # or the greatest of a column might pass for that of every case
-        _warn([Fault(f"the run is {run.status.value}, so the tables are not a whole answer: see 'status'")])
+        _warn(
+            [
+                Fault(
+                    f"the run is {run.status.value}, so the tables are not a whole answer: see 'status'"
+                )
+            ]
+        )
     elif run.verdict == "fails":
         _warn([Fault("the design fails: see 'verdict'")])
     return frames
@@ -108,14 +118,18 @@ def plot(
         kinds, source = ("structure",), source.only(choose_problem(source, problem))
     else:
         source = _as_run(source).only(choose_problem(source.deck, problem))
-    panels, heading, remarks = drawing(source, Request(kinds, None if case is None else str(case), mode, name))
+    panels, heading, remarks = drawing(
+        source, Request(kinds, None if case is None else str(case), mode, name)
+    )
     if not panels and isinstance(source, Run):
         raise InputError(*remarks, *messages(source))
     _warn(remarks)
     return as_figure(panels, heading)
 
 
-def report(run: Run, path: StrPath | None = None, *, force: bool = False, **chosen: Unpack[Narrowing]) -> str | None:
+def report(
+    run: Run, path: StrPath | None = None, *, force: bool = False, **chosen: Unpack[Narrowing]
+) -> str | None:
     """Write the calculation report to an HTML file, or give its text if there is no `path`."""
     target = None if path is None else _destination(path, "report", _as_run(run).deck, force)
     text, remarks = report_text(_narrowed(_solved(run), **chosen))
@@ -139,12 +153,18 @@ def report_text(run: Run) -> tuple[str, list[Fault]]:
         drawn = html_report.draw(run)
     except InputError as error:
         fault = error.faults[0]
-        text = html_report.write(run, data, options, [], [f"This report has no figures: {fault.cause}"])
-        return text, [replace(fault, cause=f"the report has no figures: {fault.cause}", severity="warning")]
+        text = html_report.write(
+            run, data, options, [], [f"This report has no figures: {fault.cause}"]
+        )
+        return text, [
+            replace(fault, cause=f"the report has no figures: {fault.cause}", severity="warning")
+        ]
     return html_report.write(run, data, options, drawn), []
 
 
-def convert(deck: Deck, path: StrPath | None = None, *, problem: int | None = None, force: bool = False) -> str | None:
+def convert(
+    deck: Deck, path: StrPath | None = None, *, problem: int | None = None, force: bool = False
+) -> str | None:
     """Write a model file, a workbook or a clean deck, by the suffix of `path`. With none, give the model as TOML."""
     from plnframe.programs.conversion import converted
 
@@ -161,11 +181,20 @@ def convert(deck: Deck, path: StrPath | None = None, *, problem: int | None = No
 
 
 def _narrowed(
-    run: Run, *, problems: Names = (), cases: Names = (), members: Names = (), nodes: Names = (), hinges: bool = False
+    run: Run,
+    *,
+    problems: Names = (),
+    cases: Names = (),
+    members: Names = (),
+    nodes: Names = (),
+    hinges: bool = False,
 ) -> Run:
     from plnframe.outputs.choice import narrowed
 
-    return narrowed(run, Selection(patterns(problems), patterns(cases), patterns(members), patterns(nodes), hinges))
+    return narrowed(
+        run,
+        Selection(patterns(problems), patterns(cases), patterns(members), patterns(nodes), hinges),
+    )
 
 
 def _as_run(run: object) -> Run:

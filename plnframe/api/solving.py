@@ -60,17 +60,23 @@ def read(
 
 def read_named(data: bytes, source: str, options: Options) -> Deck:
     """The deck, with what a report must state about its file."""
-    reading = Options(input_format=options.input_format, blanks=options.blanks, as_punched=options.as_punched)
+    reading = Options(
+        input_format=options.input_format, blanks=options.blanks, as_punched=options.as_punched
+    )
     deck, _ = parse(data, source, reading)
     return replace(deck, data=data, options=reading)
 
 
-def solve(deck: "Deck | Source", *, method: str | None = None, max_iterations: int | None = None) -> Run:
+def solve(
+    deck: "Deck | Source", *, method: str | None = None, max_iterations: int | None = None
+) -> Run:
     """Solve every problem. One that fails raises nothing: look at its result's `status` and `message`.
 
     It takes a deck, or anything that `read` takes.
     """
-    run = solve_with_clock(deck if isinstance(deck, Deck) else read(deck), method, max_iterations, None)
+    run = solve_with_clock(
+        deck if isinstance(deck, Deck) else read(deck), method, max_iterations, None
+    )
     note_origins(run)
     return run
 
@@ -101,6 +107,12 @@ def solve_with_clock(
             results.append(solve_model(problem, method, max_iterations))
         except InputError as error:
             field = f"problem {problem.number}"
-            faults = (Fault(f.cause, f.remedy, source=deck.source, field=field) for f in error.faults)
+            faults = (
+                Fault(f.cause, f.remedy, source=deck.source, field=field) for f in error.faults
+            )
             results.append(InvalidProblem(problem.number, problem.title, tuple(faults)))
-    return Run(deck, tuple(results), options=replace(deck.options, method=method, max_iterations=max_iterations))
+    return Run(
+        deck,
+        tuple(results),
+        options=replace(deck.options, method=method, max_iterations=max_iterations),
+    )

@@ -38,16 +38,24 @@ def counted(count: int, noun: str) -> str:
 def listed(names: Collection[object]) -> str:
     """The first few names."""
     first = [str(name) for name, _ in zip(names, range(MOST_NAMES), strict=False)]
-    return ", ".join(first) + (f" and {len(names) - len(first):,} more" if len(names) > len(first) else "")
+    return ", ".join(first) + (
+        f" and {len(names) - len(first):,} more" if len(names) > len(first) else ""
+    )
 
 
-def brief(first: str, *details: str, errors: Sequence[str] = (), warnings: Sequence[str] = ()) -> str:
+def brief(
+    first: str, *details: str, errors: Sequence[str] = (), warnings: Sequence[str] = ()
+) -> str:
     """A repr of a few lines, however large the object."""
     messages = [*(f"error: {text}" for text in errors), *(f"warning: {text}" for text in warnings)]
     if len(messages) > MOST_MESSAGES:
         messages[MOST_MESSAGES:] = [f"and {len(messages) - MOST_MESSAGES:,} more"]
     lines = (printable(line) for line in (first, *details, *messages) if line)
-    return "<" + "\n  ".join(line if len(line) <= WIDTH else f"{line[: WIDTH - 3]}..." for line in lines) + ">"
+    return (
+        "<"
+        + "\n  ".join(line if len(line) <= WIDTH else f"{line[: WIDTH - 3]}..." for line in lines)
+        + ">"
+    )
 
 
 def brief_result(result: Any, first: str, *details: str) -> str:

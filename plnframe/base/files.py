@@ -18,11 +18,15 @@ def check_destination(path: StrPath, inputs: Iterable[StrPath | int] = ()) -> No
     if os.path.isdir(name) or not name:
         raise refuse("the output is a folder", "Give the name of a file.", source=name)
     if not os.path.isdir(os.path.dirname(name) or "."):
-        raise refuse("the output's folder does not exist", "Create it, or give another path.", source=name)
+        raise refuse(
+            "the output's folder does not exist", "Create it, or give another path.", source=name
+        )
     for source in inputs:
         with suppress(OSError):
             if os.path.isfile(name) and os.path.samestat(os.stat(name), os.stat(source)):
-                raise refuse("the output would overwrite an input", "Give it another name.", source=name)
+                raise refuse(
+                    "the output would overwrite an input", "Give it another name.", source=name
+                )
 
 
 def check_not_locked(path: StrPath) -> None:
@@ -30,7 +34,9 @@ def check_not_locked(path: StrPath) -> None:
     if os.path.isfile(path):
         target = os.path.realpath(path)
         try:
-            os.replace(target, target)  # needs the same rights as a real replacement, and changes nothing
+            os.replace(
+                target, target
+            )  # needs the same rights as a real replacement, and changes nothing
         except OSError as error:
             raise _cannot_write(os.fspath(path), error) from None
 
@@ -59,7 +65,9 @@ def stream_whole(path: StrPath) -> Iterator[TextIO]:
 @contextmanager
 def _whole(name: str) -> Iterator[BinaryIO]:
     try:
-        is_special = os.path.exists(name) and not os.path.isfile(name)  # a device or a pipe cannot be replaced
+        is_special = os.path.exists(name) and not os.path.isfile(
+            name
+        )  # a device or a pipe cannot be replaced
         with open(name, "wb") if is_special else _replacement(os.path.realpath(name)) as stream:
             yield stream
     except OSError as error:

@@ -6,7 +6,9 @@ from enum import StrEnum
 from typing import Any, Literal
 
 _CONTROL_CHARACTERS = dict.fromkeys([*range(32), *range(127, 160), 0x2028, 0x2029], " ")
-Path = tuple[str | int, ...]  # keys and list indices in a model, such as ("members", "AB", "nodes", 0)
+Path = tuple[
+    str | int, ...
+]  # keys and list indices in a model, such as ("members", "AB", "nodes", 0)
 CHECK_FAILED = 1  # the exit status of a frame that is solved and fails a design check
 
 

@@ -38,7 +38,12 @@ class Selection:
     @property
     def flags(self) -> list[str]:
         """The names and patterns, as the command line gives them."""
-        given = {"problem": self.problems, "case": self.cases, "member": self.members, "node": self.nodes}
+        given = {
+            "problem": self.problems,
+            "case": self.cases,
+            "member": self.members,
+            "node": self.nodes,
+        }
         return [f"--{flag} {pattern}" for flag, patterns in given.items() for pattern in patterns]
 
     @property
@@ -74,7 +79,9 @@ def patterns(names: Names) -> tuple[str, ...]:
 
 def matches(name: object, patterns: tuple[str, ...]) -> bool:
     """Whether the name is one of the patterns, or fits one. Only * and ? are special, as names may hold brackets."""
-    return name is not None and any(fnmatchcase(str(name), pattern.replace("[", "[[]")) for pattern in patterns)
+    return name is not None and any(
+        fnmatchcase(str(name), pattern.replace("[", "[[]")) for pattern in patterns
+    )
 
 
 @dataclass(frozen=True)
@@ -88,4 +95,6 @@ class Options:
     blanks: Blanks = None
     points: int | None = None
     as_punched: bool = False  # accepts the doubts of a deck
-    selection: Selection = field(default=EVERYTHING, repr=False)  # not in a batch, whose records hold this repr
+    selection: Selection = field(
+        default=EVERYTHING, repr=False
+    )  # not in a batch, whose records hold this repr

@@ -10,7 +10,9 @@ from plnframe.base.findings import PlnframeError
 _MOST_TO_SEARCH = 2000  # names; more would delay the error
 _LONGEST = 100  # characters of a name that is worth comparing
 _SEPARATOR = re.compile(r"[\s_]|(?<=[A-Za-z])[-.](?=[A-Za-z]{2})")
-_PART = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|\S")  # a word, a label in capitals, a number or a sign
+_PART = re.compile(
+    r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|\S"
+)  # a word, a label in capitals, a number or a sign
 _DIRECTIONS = (set("xyz"), set("nsew"))
 Value = TypeVar("Value")
 
@@ -69,18 +71,32 @@ def _is_misspelled(written: list[str], known: list[str]) -> bool:
     """Whether one word has one slip. A number, a label such as ABC and a symbol such as uy must be exact."""
     if len(written) != len(known):
         return False
-    differing = [(ours, theirs) for ours, theirs in zip(written, known, strict=True) if ours.lower() != theirs.lower()]
+    differing = [
+        (ours, theirs)
+        for ours, theirs in zip(written, known, strict=True)
+        if ours.lower() != theirs.lower()
+    ]
     if len(differing) != 1:
         return False
     ours, theirs = differing[0]
-    is_word = ours.isalpha() and theirs.isalpha() and not theirs.isupper() and len(ours) >= 3 and len(theirs) >= 4
+    is_word = (
+        ours.isalpha()
+        and theirs.isalpha()
+        and not theirs.isupper()
+        and len(ours) >= 3
+        and len(theirs) >= 4
+    )
     return is_word and _is_one_slip(ours.lower(), theirs.lower())
 
 
 def _is_one_slip(written: str, known: str) -> bool:
     """A letter added, dropped, mistyped or swapped with the next. Two slips can turn major into minor."""
-    same = next((i for i, pair in enumerate(zip(written, known, strict=False)) if pair[0] != pair[1]), None)
-    if same == 0:  # another first letter makes another word: fixed and mixed, symmetric and asymmetric
+    same = next(
+        (i for i, pair in enumerate(zip(written, known, strict=False)) if pair[0] != pair[1]), None
+    )
+    if (
+        same == 0
+    ):  # another first letter makes another word: fixed and mixed, symmetric and asymmetric
         return False
     if same is None:  # a letter at the end may be a direction, as in momenty
         shorter, longer = sorted((written, known), key=len)

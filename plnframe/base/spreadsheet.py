@@ -48,7 +48,9 @@ def spreadsheet_bytes(sheets: Iterable[Worksheet]) -> bytes:
     """The same sheets give the same bytes, so that a batch can tell that nothing has changed."""
     stream = io.BytesIO()
     try:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # rows wait there, not in memory
+        with tempfile.TemporaryDirectory(
+            ignore_cleanup_errors=True
+        ) as folder:  # rows wait there, not in memory
             book = Workbook(stream, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
             book.set_properties({"author": "plnframe", "created": _UNDATED})
             style = cache(lambda **properties: book.add_format(properties))
@@ -57,7 +59,8 @@ def spreadsheet_bytes(sheets: Iterable[Worksheet]) -> bytes:
             book.close()
     except (OSError, FileCreateError) as error:
         raise refuse(
-            f"cannot make the workbook: {error}", "Check the free space in the folder for temporary files."
+            f"cannot make the workbook: {error}",
+            "Check the free space in the folder for temporary files.",
         ) from None
     return stream.getvalue()
 
@@ -69,7 +72,9 @@ def _fill(page: Any, sheet: Worksheet, style: Any) -> None:
         # Excel shows a long text in its text format as a row of hashes.
         properties |= {"text_wrap": True} if len(text) > _WIDEST else {"num_format": _TEXT_FORMAT}
         look = style(quote_prefix=text.lstrip().startswith(("=", "+", "-", "@", "#")), **properties)
-        if text.startswith("<r>"):  # which XlsxWriter would take for its own markup, unless it comes in two parts
+        if text.startswith(
+            "<r>"
+        ):  # which XlsxWriter would take for its own markup, unless it comes in two parts
             page.write_rich_string(row, column, text[0], style(), text[1:], look)
         else:
             page.write_string(row, column, text, look)
@@ -80,16 +85,22 @@ def _fill(page: Any, sheet: Worksheet, style: Any) -> None:
     for index, (heading, cells, _) in enumerate(sheet.columns):
         measured = [cell for cell in cells[:_ROWS_MEASURED] if cell is not None]
         widths = [_NUMBER_WIDTH if isinstance(cell, float) else len(str(cell)) for cell in measured]
-        width = max(_NARROWEST, len(heading) + 2, *widths) + 2  # a filter's button takes room in the heading
+        width = (
+            max(_NARROWEST, len(heading) + 2, *widths) + 2
+        )  # a filter's button takes room in the heading
         is_text = all(isinstance(cell, str) for cell in measured)
-        page.set_column(index, index, min(width, _WIDEST), style(num_format=_TEXT_FORMAT) if is_text else None)
+        page.set_column(
+            index, index, min(width, _WIDEST), style(num_format=_TEXT_FORMAT) if is_text else None
+        )
         align = "left" if is_text or sheet.has_filter else "right"
         write_text(top, index, heading, bold=True, bg_color="#E7ECF2", align=align)
     page.freeze_panes(top + 1, 0)
     if sheet.has_filter:
         page.autofilter(top, 0, top + len(sheet.columns[0].cells), len(sheet.columns) - 1)
 
-    for row, cells in enumerate(zip(*(column.cells for column in sheet.columns), strict=True), top + 1):
+    for row, cells in enumerate(
+        zip(*(column.cells for column in sheet.columns), strict=True), top + 1
+    ):
         for index, cell in enumerate(cells):
             if isinstance(cell, bool):
                 page.write_boolean(row, index, cell, plain)

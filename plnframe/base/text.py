@@ -55,7 +55,9 @@ def identify(data: bytes) -> tuple[str, str] | None:
         return "a Microsoft Office file with a password", _AS_XLSX
     if data.startswith(_TAR_MARK, _TAR_MARK_AT):
         return "a tar archive", _BATCH
-    return next(((kind, remedy) for starts, kind, remedy in _STARTS if data.startswith(starts)), None)
+    return next(
+        ((kind, remedy) for starts, kind, remedy in _STARTS if data.startswith(starts)), None
+    )
 
 
 def kind_of(data: bytes) -> str | None:
@@ -67,7 +69,16 @@ CARD_WIDTH = 80
 WESTERN_CODE_PAGES = ("cp1252", "latin_1")
 
 _EBCDIC = "cp037"
-_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", *WESTERN_CODE_PAGES, _EBCDIC]
+_ENCODINGS = [
+    "ascii",
+    "utf_8",
+    "utf_16",
+    "utf_16_le",
+    "utf_16_be",
+    "utf_32",
+    *WESTERN_CODE_PAGES,
+    _EBCDIC,
+]
 _END_OF_FILE = "\x1a\x00"
 _PRINTER_RECORDS = (133, 132, 121)  # 132 or 120 columns, with or without one for carriage control
 
@@ -92,7 +103,9 @@ def text_and_encoding(data: bytes, source: str) -> tuple[str, str]:
     if reading.encoding == _EBCDIC:
         text = text.replace("\x85", "\n")
     text = re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
-    text = re.sub("\x1b\\[[0-9;]*m", "", text)  # colours, from a deck that was copied off a terminal
+    text = re.sub(
+        "\x1b\\[[0-9;]*m", "", text
+    )  # colours, from a deck that was copied off a terminal
     body = text.rstrip(_END_OF_FILE + "\n")
     text = body + "\n" * text.count("\n", len(body))
     if "\x00" in text or (data and not data.strip(b"\0")):
@@ -115,7 +128,9 @@ def card_images(text: str) -> list[str]:
     if "\n" in body or len(body) <= CARD_WIDTH:
         return text.removesuffix("\n").split("\n")
     encoded = body.encode()
-    if len(body) % CARD_WIDTH and not len(encoded) % CARD_WIDTH:  # the records were counted in bytes
+    if (
+        len(body) % CARD_WIDTH and not len(encoded) % CARD_WIDTH
+    ):  # the records were counted in bytes
         starts = range(0, len(encoded), CARD_WIDTH)
         return [encoded[start : start + CARD_WIDTH].decode(errors="replace") for start in starts]
     return _records(body, CARD_WIDTH)
@@ -132,4 +147,6 @@ def filled_cards(text: str) -> list[str]:
 
 def plain_words(card: str) -> str:
     """A card in capitals with single spaces, and without a spreadsheet's separators."""
-    return " ".join(re.sub('[,;"]', " ", card[:200]).upper().replace("&", "+").replace("\u2212", "-").split())
+    return " ".join(
+        re.sub('[,;"]', " ", card[:200]).upper().replace("&", "+").replace("\u2212", "-").split()
+    )

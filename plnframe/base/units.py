@@ -9,7 +9,13 @@ from typing import NamedTuple
 # The inch is 0.0254 m and the pound-force 4.4482216152605 N, both exactly.
 INCHES = {"in": 1.0, "ft": 12.0, "mm": 1 / 25.4, "cm": 1 / 2.54, "m": 1 / 0.0254}
 _KIPS_IN_NEWTON = 1 / 4448.2216152605
-KIPS = {"kip": 1.0, "lb": 1e-3, "N": _KIPS_IN_NEWTON, "kN": 1e3 * _KIPS_IN_NEWTON, "MN": 1e6 * _KIPS_IN_NEWTON}
+KIPS = {
+    "kip": 1.0,
+    "lb": 1e-3,
+    "N": _KIPS_IN_NEWTON,
+    "kN": 1e3 * _KIPS_IN_NEWTON,
+    "MN": 1e6 * _KIPS_IN_NEWTON,
+}
 
 
 def are_known(force: str, length: str) -> bool:
@@ -62,9 +68,13 @@ STRESS = Dimension("a force per area", "50 ksi", force=1, length=-2)
 FORCE_PER_VOLUME = Dimension("a force per volume", "110 pcf", force=1, length=-3)
 DEGREES = Dimension("an angle", "30 deg", angle=1, in_degrees=True)
 RADIANS = Dimension("an angle", "0.01 rad", angle=1)
-ROTATIONAL_STIFFNESS = Dimension("a moment per angle", "5000 kip-ft/rad", force=1, length=1, angle=-1)
+ROTATIONAL_STIFFNESS = Dimension(
+    "a moment per angle", "5000 kip-ft/rad", force=1, length=1, angle=-1
+)
 TEMPERATURE = Dimension("a change of temperature", "50 degF", temperature=1)
-TEMPERATURE_GRADIENT = Dimension("a change of temperature per length", "20 degC/m", temperature=1, length=-1)
+TEMPERATURE_GRADIENT = Dimension(
+    "a change of temperature per length", "20 degC/m", temperature=1, length=-1
+)
 EXPANSION = Dimension("a strain per degree", "6.5e-6 /degF", temperature=-1)
 TIME = Dimension("a time", "0.5 s", time=1)
 FREQUENCY = Dimension("a frequency", "3 Hz", time=-1)
@@ -96,7 +106,9 @@ class Measure(NamedTuple):
     powers: tuple[int, ...]  # as in Dimension.powers
 
     def times(self, other: "Measure", exponent: int = 1) -> "Measure":
-        powers = tuple(own + exponent * its for own, its in zip(self.powers, other.powers, strict=True))
+        powers = tuple(
+            own + exponent * its for own, its in zip(self.powers, other.powers, strict=True)
+        )
         return Measure(self.size * other.size**exponent, powers)
 
 
@@ -123,7 +135,12 @@ _SIZES: dict[Dimension, dict[str, Fraction | int]] = {
         "kgf": _GRAVITY,
         "tf": 1000 * _GRAVITY,
     },
-    FORCE_PER_LENGTH: {"plf": _POUND / _FOOT, "klf": _KIP / _FOOT, "pli": _POUND / _INCH, "kli": _KIP / _INCH},
+    FORCE_PER_LENGTH: {
+        "plf": _POUND / _FOOT,
+        "klf": _KIP / _FOOT,
+        "pli": _POUND / _INCH,
+        "kli": _KIP / _INCH,
+    },
     STRESS: {
         "psi": _POUND / _INCH**2,
         "ksi": _KIP / _INCH**2,
@@ -144,8 +161,15 @@ _SIZES: dict[Dimension, dict[str, Fraction | int]] = {
     MASS: {"kg": 1, "t tonne tonnes": 1000, "lbm": _POUND_MASS, "slug slugs": _POUND / _FOOT},
     TIME: {"s sec": 1, "ms": Fraction(1, 1000)},
     FREQUENCY: {"Hz": 1},
-    RADIANS: {"rad radian radians": 1, "mrad": Fraction(1, 1000), "deg degree degrees °": Fraction(pi) / 180},
-    TEMPERATURE: {"degC °C C K": 1, "degF °F F": Fraction(5, 9)},  # changes of temperature, so with no offset
+    RADIANS: {
+        "rad radian radians": 1,
+        "mrad": Fraction(1, 1000),
+        "deg degree degrees °": Fraction(pi) / 180,
+    },
+    TEMPERATURE: {
+        "degC °C C K": 1,
+        "degF °F F": Fraction(5, 9),
+    },  # changes of temperature, so with no offset
     RATIO: {"%": Fraction(1, 100)},
 }
 UNITS = {
@@ -157,17 +181,30 @@ UNITS = {
 
 
 MAX_CHARACTERS = 80  # with three digits to an exponent, this keeps exact arithmetic quick
-_LARGEST, _SMALLEST = Fraction(10) ** 100, Fraction(10) ** -300  # the schema's limit, and nearly a float's
+_LARGEST, _SMALLEST = (
+    Fraction(10) ** 100,
+    Fraction(10) ** -300,
+)  # the schema's limit, and nearly a float's
 _ONE = Measure(Fraction(1), RATIO.powers)
 
 # What a word processor makes of signs, marks and spaces, and the raised digits.
 _PLAIN = str.maketrans(
-    {"\u2212": "-", "\u2032": "'", "\u2019": "'", "\u2033": '"', "\u201d": '"', "\xa0": " ", "\u202f": " "}
+    {
+        "\u2212": "-",
+        "\u2032": "'",
+        "\u2019": "'",
+        "\u2033": '"',
+        "\u201d": '"',
+        "\xa0": " ",
+        "\u202f": " ",
+    }
     | {"²": "^2", "³": "^3", "⁴": "^4", "⁶": "^6", "·": "*", "\u22c5": "*"}
 )
 _FRACTION = r"(?:[0-9]+[ -])?[0-9]+/[0-9]+"  # 3/8, 1 1/2 or 1-1/2
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
-_NUMBER_AND_UNIT = re.compile(rf"([-+]?)({_FRACTION}|{_DECIMAL}(?:[eE][-+]?[0-9]{{1,3}})?)(?![0-9]) ?(.*)")
+_NUMBER_AND_UNIT = re.compile(
+    rf"([-+]?)({_FRACTION}|{_DECIMAL}(?:[eE][-+]?[0-9]{{1,3}})?)(?![0-9]) ?(.*)"
+)
 # A dash between feet and inches is the draughtsman's. One that clings only to the inches might be a minus sign.
 _FEET_AND_INCHES = re.compile(
     rf"""([-+]?)([0-9]+) ?(?:'|ft|feet|foot)(?: - |-| |)({_FRACTION}|{_DECIMAL}) ?(?:"|''|in|inch|inches)"""
@@ -176,14 +213,22 @@ _FACTOR = re.compile(r"( ?[-*./] ?| |)([A-Za-z°%]+)(?:\^(-?[1-9])|([1-9]))?")
 _RUN_TOGETHER = re.compile(r"\b([kM]?N)([cm]?m)(?![A-Za-z])")  # kNm, Nmm
 _MARKS = {"'": "ft", '"': "in", "''": "in"}
 _FORM = 'Write a number and then its unit, such as "-1.2 kip/ft", "500 in4" or "12 ft 6 in".'
-_AMBIGUOUS = dict.fromkeys(("ton", "tons"), "Tons differ: use kip or tf for a force, or t for a mass.")
+_AMBIGUOUS = dict.fromkeys(
+    ("ton", "tons"), "Tons differ: use kip or tf for a force, or t for a mass."
+)
 _HINTS = {
     (MOMENT.powers, ROTATIONAL_STIFFNESS): "Say per what angle, with /rad or /deg.",
     (FORCE.powers, MASS): "A pound of mass is lbm. A weight counts as mass through mass_from.",
-    (FORCE_PER_LENGTH.powers, MASS_PER_LENGTH): "A pound of mass is lbm. For a weight, use mass_from.",
+    (
+        FORCE_PER_LENGTH.powers,
+        MASS_PER_LENGTH,
+    ): "A pound of mass is lbm. For a weight, use mass_from.",
     (MASS.powers, FORCE): "The weight of a kilogram is kgf, and that of a tonne tf.",
     (DENSITY.powers, FORCE_PER_VOLUME): "This key takes a weight, not a mass.",
-    (FORCE_PER_VOLUME.powers, DENSITY): "This key takes a mass, not a weight. A weight goes in unit_weight.",
+    (
+        FORCE_PER_VOLUME.powers,
+        DENSITY,
+    ): "This key takes a mass, not a weight. A weight goes in unit_weight.",
     (STRESS.powers, FORCE_PER_LENGTH): "Multiply a pressure by the width that it acts on.",
     (FORCE_PER_VOLUME.powers, STRESS): "Multiply a subgrade modulus by the member's width.",
 }
@@ -203,15 +248,22 @@ def looks_like_quantity(text: str) -> bool:
 def parse(text: str) -> Measure:
     """The quantity's size in SI units, and its dimension."""
     if len(text) > MAX_CHARACTERS:
-        raise QuantityError(f"a quantity is longer than the limit of {MAX_CHARACTERS} characters", _FORM)
+        raise QuantityError(
+            f"a quantity is longer than the limit of {MAX_CHARACTERS} characters", _FORM
+        )
     plain = " ".join(text.translate(_PLAIN).split())
     if found := _FEET_AND_INCHES.fullmatch(plain):
         sign, feet, inches = found[1], int(found[2]), _number(found[3], text)
         if inches >= 12:
-            raise QuantityError(f"'{text}' has 12 inches or more after its feet", "Check it, or give inches alone.")
+            raise QuantityError(
+                f"'{text}' has 12 inches or more after its feet", "Check it, or give inches alone."
+            )
         amount, unit = 12 * feet + inches, UNITS["in"]
     elif re.search("[0-9],[0-9]", plain):
-        raise QuantityError(f"'{text}' has a comma in its number", "Use a decimal point, and no commas for thousands.")
+        raise QuantityError(
+            f"'{text}' has a comma in its number",
+            "Use a decimal point, and no commas for thousands.",
+        )
     elif (found := _NUMBER_AND_UNIT.fullmatch(plain)) and found[3]:
         sign, amount, unit = found[1], _number(found[2], text), _unit(found[3])
     else:
@@ -224,7 +276,9 @@ def _number(digits: str, text: str) -> Fraction:
         return Fraction(digits)
     *whole, above, below = map(int, re.split("[ /-]", digits))
     if below == 0 or (whole and above >= below):
-        raise QuantityError(f"'{text}' has a fraction that cannot be read", 'Write it as "3/8 in" or "1 1/2 in".')
+        raise QuantityError(
+            f"'{text}' has a fraction that cannot be read", 'Write it as "3/8 in" or "1 1/2 in".'
+        )
     return sum(whole) + Fraction(above, below)
 
 
@@ -244,7 +298,10 @@ def _unit(given: str) -> Measure:
         if found[2] not in UNITS:
             raise QuantityError(f"there is no unit '{found[2]}'", _unit_remedy(found[2]))
         is_dividing, exponent = "/" in found[1], int(found[3] or found[4] or 1)
-        unit, place = unit.times(UNITS[found[2]], -exponent if is_dividing else exponent), found.end()
+        unit, place = (
+            unit.times(UNITS[found[2]], -exponent if is_dividing else exponent),
+            found.end(),
+        )
     return unit
 
 
@@ -270,20 +327,34 @@ def in_model_units(text: str, dimension: Dimension, force: str, length: str) -> 
         raise _wrong_dimension(text, quantity, dimension)
     number = quantity.size / _model_unit(dimension, force, length)
     if number and not _SMALLEST <= abs(number) <= _LARGEST:
-        raise QuantityError(f"'{text}' is too large or too small to work with", "Check its exponent.")
+        raise QuantityError(
+            f"'{text}' is too large or too small to work with", "Check its exponent."
+        )
     return float(number)
 
 
 @lru_cache(maxsize=256)
 def _model_unit(dimension: Dimension, force: str, length: str) -> Fraction:
     """Time is in seconds. Temperature is in degrees Fahrenheit beside inches or feet, and otherwise Celsius."""
-    bases = force, length, "s", "degF" if length in ("in", "ft") else "degC", "deg" if dimension.in_degrees else "rad"
-    return Fraction(prod(UNITS[base].size ** power for base, power in zip(bases, dimension.powers, strict=True)))
+    bases = (
+        force,
+        length,
+        "s",
+        "degF" if length in ("in", "ft") else "degC",
+        "deg" if dimension.in_degrees else "rad",
+    )
+    return Fraction(
+        prod(UNITS[base].size ** power for base, power in zip(bases, dimension.powers, strict=True))
+    )
 
 
 def _wrong_dimension(text: str, quantity: Measure, wanted: Dimension) -> QuantityError:
     known = (each for each in globals().values() if isinstance(each, Dimension))
     given = next((each.name for each in known if each.powers == quantity.powers), None)
-    cause = f"'{text}' is {given}, but {wanted.name} is needed" if given else f"'{text}' is not {wanted.name}"
+    cause = (
+        f"'{text}' is {given}, but {wanted.name} is needed"
+        if given
+        else f"'{text}' is not {wanted.name}"
+    )
     hint = _HINTS.get((quantity.powers, wanted), "")
     return QuantityError(cause, f'Give {wanted.name}, such as "{wanted.example}". {hint}'.rstrip())

@@ -19,7 +19,11 @@ Path = tuple[str | int, ...]
 _ABSENT = object()
 _DEEPEST = 100
 _BALANCED = 1e-9
-_ARRAYS_BY_NAME = ("displacements", "reactions", "end_forces")  # one quantity, in an array for each node or member
+_ARRAYS_BY_NAME = (
+    "displacements",
+    "reactions",
+    "end_forces",
+)  # one quantity, in an array for each node or member
 # Results stored by releases up to 0.3 lack these keys, and still compare.
 _ADDED_TO_DECKS = ("shear", "joint_centres")
 _ADDED_TO_PROBLEMS = ("piles", "shapes")
@@ -81,11 +85,16 @@ def _column(path: Path) -> Path:
     """The path that the values of one quantity share."""
     if path[2:4] == ("envelope", "members"):
         return (*path[:4], path[-1])
-    if path[4:6] == ("statics", "terms"):  # all may be round-off, when the reactions balance each other
+    if path[4:6] == (
+        "statics",
+        "terms",
+    ):  # all may be round-off, when the reactions balance each other
         return (*path[:4], "reactions")
     if path[2:4] == ("design", "details"):  # a quantity of every member
         return (*path[:4], *path[5:])
-    if len(path) > 6 and path[2] == "cases" and isinstance(path[6], str):  # a quantity of every member
+    if (
+        len(path) > 6 and path[2] == "cases" and isinstance(path[6], str)
+    ):  # a quantity of every member
         return (*path[:5], path[6])
     if len(path) > 2 and path[-3] in _ARRAYS_BY_NAME:
         return path[:-2]
@@ -96,7 +105,9 @@ def _column(path: Path) -> Path:
     return path
 
 
-def compare_json(expected: JsonDocument, actual: JsonDocument, tolerance: Tolerance) -> Iterator[Difference]:
+def compare_json(
+    expected: JsonDocument, actual: JsonDocument, tolerance: Tolerance
+) -> Iterator[Difference]:
     def agree(old: Any, new: Any, path: Path) -> bool:
         if float not in (type(old), type(new)) or not (_is_number(old) and _is_number(new)):
             return type(old) is type(new) and old == new
@@ -184,14 +195,18 @@ def without_units(text: str) -> str:
     def plain(found: re.Match[str]) -> str:
         table = _read(found)
         kept = [index for index, heading in enumerate(table.headings) if heading != "Unit"]
-        headings, *rows = (" ".join(row[index] for index in kept) for row in (table.headings, *table.rows))
+        headings, *rows = (
+            " ".join(row[index] for index in kept) for row in (table.headings, *table.rows)
+        )
         return "\n".join([table.title, headings, found["rule"], *rows, ""])
 
     return _TABLE.sub(plain, text)
 
 
 _BLANK = "(blank)"
-_MOST_ROWS_TO_ALIGN = 5000  # aligning costs the square of the rows; past this they pair off in order
+_MOST_ROWS_TO_ALIGN = (
+    5000  # aligning costs the square of the rows; past this they pair off in order
+)
 
 
 class _Row(NamedTuple):
@@ -209,7 +224,11 @@ def compare_rows(expected: str, actual: str, tolerance: Tolerance) -> Iterator[D
             for index, (first, second) in enumerate(zip(old.cells, new.cells, strict=True)):
                 size = min(old.sizes[index], new.sizes[index])
                 if first != second and not _agree(first, second, size, tolerance):
-                    column = new.titles[index] if len(new.titles) == len(new.cells) else f"item {index + 1}"
+                    column = (
+                        new.titles[index]
+                        if len(new.titles) == len(new.cells)
+                        else f"item {index + 1}"
+                    )
                     yield Difference(f"{_place(old, new)}, {column}", first, second)
         else:
             yield Difference(_place(old, new), _quoted(old), _quoted(new))
@@ -293,7 +312,11 @@ _JSON, _LISTING, _TEXT = "JSON", "a PLNFRAM listing", "some other text"
 
 
 def compare(
-    expected: str, actual: str, tolerance: Tolerance = _PRINTED_DIGITS, *, tables: Collection[int] | None = None
+    expected: str,
+    actual: str,
+    tolerance: Tolerance = _PRINTED_DIGITS,
+    *,
+    tables: Collection[int] | None = None,
 ) -> list[Difference]:
     """Every difference. `tables` keeps to those tables of a PLNFRAM listing, and to any mark of failure."""
     if expected == actual and tables is None:

@@ -19,7 +19,9 @@ Value = tuple[str, str | None, object]  # its problem or deck, its quantity if i
 
 _DEFLECTIONS = ("ux", "uy", "uz", "horizontal", "vertical")
 _REACTIONS = (*_DEFLECTIONS, "fx", "fy", "fz")
-_ALONG_MEMBERS = re.compile(r"(?:positive |negative |joint_)?(deflection|moment|shear)(?:_minor|[_ ]before|[_ ]after)?")
+_ALONG_MEMBERS = re.compile(
+    r"(?:positive |negative |joint_)?(deflection|moment|shear)(?:_minor|[_ ]before|[_ ]after)?"
+)
 _RESULT_TITLES = (
     "Displacements",
     "Reactions",
@@ -135,5 +137,7 @@ def _of_tables(text: str) -> Iterator[Value]:
                 labels = (row.get(key, "") for key in ("Quantity", "Diagram", "Force", "Extreme"))
                 label = re.sub("^m(in|ax) ", "", "".join(labels))
                 for heading, cell in row.items() if row.get("Support") != "total" else ():
-                    name = label if heading in ("Value", "Least", "Greatest", "Required") else heading
+                    name = (
+                        label if heading in ("Value", "Least", "Greatest", "Required") else heading
+                    )
                     yield f"problem {number}", _quantity(name, group), cell

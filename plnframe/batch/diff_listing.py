@@ -26,11 +26,17 @@ class Tolerance:
     def __post_init__(self) -> None:
         for name, value in (("rtol", self.rtol), ("atol", self.atol)):
             if not (isfinite(value) and value >= 0):
-                raise refuse(f"{value:g} is not a tolerance", "Give a finite number, zero or more.", field=name)
+                raise refuse(
+                    f"{value:g} is not a tolerance",
+                    "Give a finite number, zero or more.",
+                    field=name,
+                )
 
     def allows(self, expected: float, actual: float, floor: float = 0.0) -> bool:
         allowed = max(floor, self.atol + self.rtol * max(abs(expected), abs(actual)))
-        return abs(expected - actual) <= allowed * (1 + 1e-9)  # in binary, 1.304 - 1.303 exceeds 0.001
+        return abs(expected - actual) <= allowed * (
+            1 + 1e-9
+        )  # in binary, 1.304 - 1.303 exceeds 0.001
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,9 @@ class Difference:
     actual: str
 
     def __str__(self) -> str:
-        return printable(f"{_short(self.place)}: expected {_short(self.expected)}, found {_short(self.actual)}")
+        return printable(
+            f"{_short(self.place)}: expected {_short(self.expected)}, found {_short(self.actual)}"
+        )
 
 
 def round_off(value: float, column_size: float) -> float:
@@ -84,11 +92,17 @@ def _by_name(problems: list[PrintedProblem]) -> dict[str, PrintedProblem]:
 
 
 def _one_sided(place: str, thing: str, in_expected: bool) -> Difference:
-    return Difference(place, thing, "nothing") if in_expected else Difference(place, "nothing", thing)
+    return (
+        Difference(place, thing, "nothing") if in_expected else Difference(place, "nothing", thing)
+    )
 
 
 def _compare_problems(
-    name: str, first: PrintedProblem, second: PrintedProblem, tolerance: Tolerance, tables: Collection[int] | None
+    name: str,
+    first: PrintedProblem,
+    second: PrintedProblem,
+    tolerance: Tolerance,
+    tables: Collection[int] | None,
 ) -> Iterator[Difference]:
     judge = _Judge(first, second, tolerance)
     for table in first.tables | second.tables:
@@ -107,7 +121,10 @@ def _compare_problems(
                 yield _lone_row(place, key, row, in_expected=key in expected)
                 continue
             for column in expected[key].cells | row.cells:
-                old, new = expected[key].cells.get(column, "nothing"), row.cells.get(column, "nothing")
+                old, new = (
+                    expected[key].cells.get(column, "nothing"),
+                    row.cells.get(column, "nothing"),
+                )
                 if old != new and not judge.agree(table, key, column, old, new):
                     yield Difference(", ".join(dict.fromkeys((place, *key, column))), old, new)
 
@@ -151,13 +168,17 @@ class _Judge:
             floor = self.tolerance.atol + self.tolerance.rtol * self._size(*like)
             if self.tolerance.allows(expected, actual, floor):
                 return True
-        negligible = max(abs(expected), abs(actual)) <= NEGLIGIBLE * self._size(*_column(table, key, column))
+        negligible = max(abs(expected), abs(actual)) <= NEGLIGIBLE * self._size(
+            *_column(table, key, column)
+        )
         floor = MEMBER_FLOOR * self._size(table, key[0], column) if table == 8 else 0.0
         return negligible or self.tolerance.allows(expected, actual, floor)
 
     def _error_scale(self, column: str) -> float:
         forces, moments = [(3, "load"), (4, "load")], [(4, "couple")]
-        if not any(problem.failed for problem in self.problems):  # a failed run's results may be any size
+        if not any(
+            problem.failed for problem in self.problems
+        ):  # a failed run's results may be any size
             forces += [(8, "reaction"), (8, "axial force")]
             moments += [(8, "moment")]
         columns = forces + moments if column == "rotation error" else forces

@@ -14,7 +14,14 @@ from plnframe.base.options import NAMED_BY_SUFFIX, Options
 OUR_PREFIX = ".plnframe-"  # of the record, the kept copies and half-written files
 _SYSTEM_NAMES = frozenset(
     (
-        *("thumbs.db", "ehthumbs.db", "ehthumbs_vista.db", "desktop.ini", "$recycle.bin", "system volume information"),
+        *(
+            "thumbs.db",
+            "ehthumbs.db",
+            "ehthumbs_vista.db",
+            "desktop.ini",
+            "$recycle.bin",
+            "system volume information",
+        ),
         *("__macosx", "icon\r", "@eadir", "lost+found"),
     )
 )
@@ -72,15 +79,23 @@ def common_root(paths: Sequence[str]) -> str:
         if not os.path.lexists(path):
             if not _names_something(path):
                 cause = (
-                    "no file matches this pattern" if glob.escape(path) != path else "there is no such file or folder"
+                    "no file matches this pattern"
+                    if glob.escape(path) != path
+                    else "there is no such file or folder"
                 )
                 raise refuse(cause, "Check the spelling and the current folder.", source=path)
         elif os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
-            raise refuse("this is not a file or a folder", "Give a pipe to plnframe run instead.", source=path)
+            raise refuse(
+                "this is not a file or a folder",
+                "Give a pipe to plnframe run instead.",
+                source=path,
+            )
     try:
         return os.path.commonpath([base_of(path) for path in paths])
     except ValueError:
-        raise refuse("the inputs are on different drives", "Run one batch for each drive.") from None
+        raise refuse(
+            "the inputs are on different drives", "Run one batch for each drive."
+        ) from None
 
 
 def walk(path: str, excluded: Callable[[str], bool]) -> Iterator[Found]:
@@ -97,7 +112,11 @@ def walk(path: str, excluded: Callable[[str], bool]) -> Iterator[Found]:
                 any_deck |= found.is_deck
                 yield found
         if not any_deck:
-            raise refuse("this pattern matches no deck", "To run a skipped file, give its own name.", source=path)
+            raise refuse(
+                "this pattern matches no deck",
+                "To run a skipped file, give its own name.",
+                source=path,
+            )
 
 
 def base_of(path: str) -> str:
@@ -108,7 +127,9 @@ def base_of(path: str) -> str:
     while glob.escape(base) != base:
         base, name = os.path.split(base)
         if name == os.pardir:
-            raise refuse("the pattern has '..' after a wildcard", "Write it without '..'.", source=path)
+            raise refuse(
+                "the pattern has '..' after a wildcard", "Write it without '..'.", source=path
+            )
     return os.path.abspath(base)
 
 
@@ -124,10 +145,14 @@ def _match(path: str, base: str, excluded: Callable[[str], bool]) -> Iterator[Fo
 
 def _may_be_deck(path: str) -> bool:
     """A broken link counts as a deck, so that it is reported."""
-    return is_deck_name(os.path.basename(path)) and (os.path.isfile(path) or not os.path.exists(path))
+    return is_deck_name(os.path.basename(path)) and (
+        os.path.isfile(path) or not os.path.exists(path)
+    )
 
 
-def _folder(path: str, excluded: Callable[[str], bool], above: tuple[str | None, ...] = ()) -> Iterator[Found]:
+def _folder(
+    path: str, excluded: Callable[[str], bool], above: tuple[str | None, ...] = ()
+) -> Iterator[Found]:
     here = identity(path)
     if here in above:  # a link that leads back up
         yield Found(path, False)
@@ -143,7 +168,9 @@ def _folder(path: str, excluded: Callable[[str], bool], above: tuple[str | None,
                     yield Found(entry.path, _may_be_deck(entry.path))
     except OSError as error:
         if not above:
-            raise refuse(f"cannot list the folder: {error.strerror}", "Check its permissions.", source=path) from None
+            raise refuse(
+                f"cannot list the folder: {error.strerror}", "Check its permissions.", source=path
+            ) from None
         yield Found(path, True)  # reading it fails, so the summary names it
 
 
@@ -164,7 +191,11 @@ class Request:
 
     @property
     def suffix(self) -> str:
-        return f".{self.options.output_format}" if self.options.output_format in NAMED_BY_SUFFIX else ".out"
+        return (
+            f".{self.options.output_format}"
+            if self.options.output_format in NAMED_BY_SUFFIX
+            else ".out"
+        )
 
     @property
     def reports(self) -> dict[str, str]:
@@ -186,19 +217,31 @@ def check_request(request: Request) -> None:
     folder = identity(request.folder)
     golden = None if request.golden is None else identity(request.golden)
     if not request.folder or (folder and not os.path.isdir(request.folder)):
-        raise refuse("the output is not a folder", "Give -o the name of a folder.", source=request.folder)
+        raise refuse(
+            "the output is not a folder", "Give -o the name of a folder.", source=request.folder
+        )
     if request.golden is not None:
         if request.options.output_format not in (None, "listing"):
-            raise refuse("--golden compares listings", f"Leave out --format {request.options.output_format}.")
+            raise refuse(
+                "--golden compares listings", f"Leave out --format {request.options.output_format}."
+            )
         if not os.path.isdir(request.golden):
-            raise refuse("there is no such folder of golden files", "Check its name.", source=request.golden)
+            raise refuse(
+                "there is no such folder of golden files", "Check its name.", source=request.golden
+            )
         if golden == folder:
             raise refuse(
-                "the outputs would overwrite the golden files", "Give -o another folder.", source=request.folder
+                "the outputs would overwrite the golden files",
+                "Give -o another folder.",
+                source=request.folder,
             )
     for path in request.paths:
         if os.path.isdir(path) and identity(path) in (folder, golden):
             cause = f"this is both an input and the {'output' if identity(path) == folder else 'golden'} folder"
-            raise refuse(cause, 'Use separate folders, or name the decks with a pattern such as "*.dat".', source=path)
+            raise refuse(
+                cause,
+                'Use separate folders, or name the decks with a pattern such as "*.dat".',
+                source=path,
+            )
     for path in request.reports.values():
         check_not_locked(path)

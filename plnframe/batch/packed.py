@@ -27,14 +27,24 @@ MB = 1_000_000
 MAX_ENTRIES = 100_000
 MAX_ENTRY_BYTES = 32 * MB
 MAX_UNPACKED_BYTES = 1_000 * MB
-MAX_EXPANSION, ANY_EXPANSION_BYTES = 200, 100 * MB  # a small archive of like decks may expand much further
+MAX_EXPANSION, ANY_EXPANSION_BYTES = (
+    200,
+    100 * MB,
+)  # a small archive of like decks may expand much further
 MAX_ZIP_DIRECTORY_BYTES, MAX_TAR_HEADER_BYTES = 16 * MB, 64_000
 
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _COMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma}
 _DOCUMENT_PARTS = ("[Content_Types].xml", "mimetype")  # Office and OpenDocument files are zips too
 _ZIP_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
-_OTHER_ZIP_METHODS = {1: "Shrink", 6: "Implode", 9: "Deflate64", 93: "Zstandard", 95: "XZ", 98: "PPMd"}
+_OTHER_ZIP_METHODS = {
+    1: "Shrink",
+    6: "Implode",
+    9: "Deflate64",
+    93: "Zstandard",
+    95: "XZ",
+    98: "PPMd",
+}
 _LINK = "this entry is a link, and links in an archive are not followed"
 _DAMAGE = (
     *(OSError, EOFError, ValueError, OverflowError, IndexError, RuntimeError),
@@ -55,7 +65,10 @@ def is_archive(stream: IO[bytes]) -> bool:
     """Whether this is a zip or a tar, compressed or not, by its content. A workbook or a document is neither."""
     head = stream.read(tarfile.BLOCKSIZE)
     if head.startswith(_ZIP_MARKS):
-        with suppress(InputError, *_DAMAGE), zipfile.ZipFile(_Guarded(stream, MAX_ZIP_DIRECTORY_BYTES).file) as archive:
+        with (
+            suppress(InputError, *_DAMAGE),
+            zipfile.ZipFile(_Guarded(stream, MAX_ZIP_DIRECTORY_BYTES).file) as archive,
+        ):
             return not any(name in _DOCUMENT_PARTS for name in archive.namelist())
         return True  # listing it names the damage
     try:
@@ -90,7 +103,9 @@ class Zip:
         for position, info in enumerate(self._zip.infolist()):
             if not info.filename.endswith(("/", "\\")):
                 entries.append(Entry(info.filename, position, info.file_size, _zip_refusal(info)))
-        _check_unpacked(sum(entry.size for entry in entries if not entry.refusal), self._packed_bytes)
+        _check_unpacked(
+            sum(entry.size for entry in entries if not entry.refusal), self._packed_bytes
+        )
         return entries
 
     def read(self, position: int, size: int) -> bytes:
@@ -112,7 +127,9 @@ class Zip:
             data = bz2.BZ2Decompressor().decompress(packed, size)
         else:
             properties, unknown_size, body = packed[4:9], b"\xff" * 8, packed[9:]
-            data = lzma.LZMADecompressor(lzma.FORMAT_ALONE).decompress(properties + unknown_size + body, size)
+            data = lzma.LZMADecompressor(lzma.FORMAT_ALONE).decompress(
+                properties + unknown_size + body, size
+            )
         if zlib.crc32(data) != info.CRC:
             raise zipfile.BadZipFile("the checksum is wrong")
         return data
@@ -136,7 +153,9 @@ class Tar:
                 if info.size < 0:
                     raise tarfile.ReadError("an entry has a negative size")
                 if not (info.isdir() or info.isdev()):
-                    entries.append(Entry(info.name, info.offset_data, info.size, _tar_refusal(info)))
+                    entries.append(
+                        Entry(info.name, info.offset_data, info.size, _tar_refusal(info))
+                    )
                 info.pax_headers = {}  # tarfile would hold them all
             _check_tar_end(guarded, archive.offset)
         return entries
@@ -150,7 +169,9 @@ class Tar:
 class _Guarded:
     """zipfile and tarfile read at one go whatever a header asks for. This stream refuses to give them too much."""
 
-    def __init__(self, stream: IO[bytes], longest_read: int, packed_bytes: int | None = None) -> None:
+    def __init__(
+        self, stream: IO[bytes], longest_read: int, packed_bytes: int | None = None
+    ) -> None:
         self._stream, self._packed_bytes = stream, packed_bytes
         self.seek, self.tell, self.seekable = stream.seek, stream.tell, stream.seekable
         self.longest_read = longest_read
@@ -162,7 +183,9 @@ class _Guarded:
     def read(self, size: int = -1) -> bytes:
         data = self._stream.read(size if 0 <= size <= self.longest_read else self.longest_read + 1)
         if len(data) > self.longest_read:
-            raise _past_limit(f"a header in the archive is larger than the limit of {self.longest_read:,} bytes")
+            raise _past_limit(
+                f"a header in the archive is larger than the limit of {self.longest_read:,} bytes"
+            )
         if self._packed_bytes is not None:
             _check_unpacked(self.tell(), self._packed_bytes)
         return data
@@ -208,7 +231,11 @@ def _tar_refusal(info: tarfile.TarInfo) -> str:
 
 
 def _size_refusal(size: int) -> str:
-    return f"this entry is larger than the limit of {MAX_ENTRY_BYTES // MB} MB" if size > MAX_ENTRY_BYTES else ""
+    return (
+        f"this entry is larger than the limit of {MAX_ENTRY_BYTES // MB} MB"
+        if size > MAX_ENTRY_BYTES
+        else ""
+    )
 
 
 def _whole_entry(data: bytes, size: int) -> bytes:
@@ -224,9 +251,13 @@ def _check_count(count: int) -> None:
 
 def _check_unpacked(unpacked_bytes: int, packed_bytes: int) -> None:
     if unpacked_bytes > MAX_UNPACKED_BYTES:
-        raise _past_limit(f"the archive unpacks to more than the limit of {MAX_UNPACKED_BYTES // MB:,} MB")
+        raise _past_limit(
+            f"the archive unpacks to more than the limit of {MAX_UNPACKED_BYTES // MB:,} MB"
+        )
     if unpacked_bytes > max(ANY_EXPANSION_BYTES, MAX_EXPANSION * packed_bytes):
-        raise _past_limit(f"the archive unpacks to more than the limit of {MAX_EXPANSION} times its own size")
+        raise _past_limit(
+            f"the archive unpacks to more than the limit of {MAX_EXPANSION} times its own size"
+        )
 
 
 def _past_limit(cause: str) -> InputError:
@@ -239,7 +270,9 @@ def _naming_damage() -> Iterator[None]:
         yield
     except _DAMAGE as error:
         cause = f"the archive is damaged or unreadable: {getattr(error, 'strerror', None) or error}"
-        raise refuse(cause[:300], "Copy it again, or unpack what is left and run that folder.") from None
+        raise refuse(
+            cause[:300], "Copy it again, or unpack what is left and run that folder."
+        ) from None
 
 
 MAX_PART_BYTES, MAX_NAME_LENGTH = 200, 500
@@ -297,7 +330,10 @@ def decks_in(path: str, name: str) -> tuple[list[Source], int]:
 
 
 def _safe_name(parts: list[str]) -> str:
-    if len(parts) > 1 and parts[0].casefold() in (SUMMARY, INDEX):  # a folder would stand in that file's way
+    if len(parts) > 1 and parts[0].casefold() in (
+        SUMMARY,
+        INDEX,
+    ):  # a folder would stand in that file's way
         parts = [parts[0] + "_", *parts[1:]]
     name = "/".join(map(_safe_part, parts))
     return name if len(name) <= MAX_NAME_LENGTH else posixpath.basename(name)
@@ -342,14 +378,18 @@ class EntryReader:
         try:
             if deck.refusal:
                 raise refuse(
-                    deck.refusal, "If you trust the archive, unpack it with another program and run its folder."
+                    deck.refusal,
+                    "If you trust the archive, unpack it with another program and run its folder.",
                 )
             if deck.archive not in self._open:
                 self.close()
                 self._open[deck.archive] = self._stack.enter_context(open_archive(deck.archive))
             data = self._open[deck.archive].read(deck.position, deck.size)
             if is_archive(io.BytesIO(data)):
-                raise refuse("this is an archive inside an archive", "Unpack the outer one, and run its folder.")
+                raise refuse(
+                    "this is an archive inside an archive",
+                    "Unpack the outer one, and run its folder.",
+                )
         except InputError as error:
             raise InputError(replace(error.faults[0], source=deck.name)) from None
         return data

@@ -89,7 +89,9 @@ class Plan:
     def _enter(self, argument: str) -> None:
         request = self._request
         reports = *request.reports.values(), os.path.join(request.folder, INDEX)
-        if not os.path.exists(argument) and os.path.realpath(argument) in map(os.path.realpath, reports):
+        if not os.path.exists(argument) and os.path.realpath(argument) in map(
+            os.path.realpath, reports
+        ):
             self.skipped += 1  # the shell's pattern matched an earlier run's report
             return
         base, is_named = base_of(argument), os.path.isfile(argument)
@@ -176,9 +178,13 @@ class Plan:
                 digests += another_batch_wrote(folder, relative_name(path, folder))
         return bool(digests) and digest_of(path) in digests
 
-    def _decks_under(self, folder: str, but: Callable[[str], bool] = lambda _: False) -> Iterator[Source]:
+    def _decks_under(
+        self, folder: str, but: Callable[[str], bool] = lambda _: False
+    ) -> Iterator[Source]:
         """Whether or not this batch runs them."""
-        for path, is_deck in walk(folder, lambda path: but(path) or self._is_no_input(folder, False, path)):
+        for path, is_deck in walk(
+            folder, lambda path: but(path) or self._is_no_input(folder, False, path)
+        ):
             if is_deck:
                 yield from self._decks_of(path)[0]
 
@@ -199,7 +205,9 @@ class Plan:
         stems = self.stem(deck), deck.short_stem, deck.name
         names = [stem + self._request.suffix for stem in stems]
         folder = self._request.golden or ""
-        return next((name for name in names if os.path.isfile(os.path.join(folder, name))), names[0])
+        return next(
+            (name for name in names if os.path.isfile(os.path.join(folder, name))), names[0]
+        )
 
     def _pair_golden_files(self, folder: str) -> None:
         """Protect every golden file from the outputs, and find those that have no deck."""

@@ -11,15 +11,35 @@ from plnframe.batch.inputs import INDEX, SUMMARY, Request, as_meant, check_reque
 from plnframe.batch.packed import EntryReader, Source
 from plnframe.batch.plan import Plan
 from plnframe.batch.record import OutputFolder, Result, digest_of, open_record
-from plnframe.batch.summary import LISTED, Row, Totals, from_template, is_report, judged, summary_csv
-from plnframe.batch.work import CRASHED, INVALID, NOT_RUN, NOT_WRITTEN, OK, Report, Task, Verdict, failure
+from plnframe.batch.summary import (
+    LISTED,
+    Row,
+    Totals,
+    from_template,
+    is_report,
+    judged,
+    summary_csv,
+)
+from plnframe.batch.work import (
+    CRASHED,
+    INVALID,
+    NOT_RUN,
+    NOT_WRITTEN,
+    OK,
+    Report,
+    Task,
+    Verdict,
+    failure,
+)
 from plnframe.batch.workers import Processes, Stopped, Workers, run_tasks, usable_cores
 
 
 class Batch:
     """A batch that is planned and ready to run."""
 
-    def __init__(self, request: Request, folder: OutputFolder, plan: Plan, workers: Workers) -> None:
+    def __init__(
+        self, request: Request, folder: OutputFolder, plan: Plan, workers: Workers
+    ) -> None:
         self.request, self.folder, self.plan, self.workers = request, folder, plan, workers
         self.rows = folder.record.new_shelf()
         for deck in plan.decks:
@@ -44,7 +64,9 @@ class Batch:
             totals = self._write_reports()
         return totals
 
-    def _tasks(self, reader: EntryReader, stopped: Stopped, enter: Callable[[Row], None]) -> Iterator[Task]:
+    def _tasks(
+        self, reader: EntryReader, stopped: Stopped, enter: Callable[[Row], None]
+    ) -> Iterator[Task]:
         """The decks that need a worker. The others are entered on the way."""
         for deck in self.plan.decks:
             if stopped():
@@ -116,7 +138,9 @@ class Batch:
 
 
 @contextmanager
-def prepare(request: Request, jobs: int | None, address: str | None, tell: Callable[[str], None]) -> Iterator[Batch]:
+def prepare(
+    request: Request, jobs: int | None, address: str | None, tell: Callable[[str], None]
+) -> Iterator[Batch]:
     """Plan a batch and hold its output folder. `address` is that of a cluster.
 
     However the batch ends, `tell` hears of the user's files of which a copy was kept.
@@ -137,7 +161,9 @@ def prepare(request: Request, jobs: int | None, address: str | None, tell: Calla
         plan = Plan(request, root, folder.record)
         for file in request.reports:  # what stands there now is the user's, and is not an input
             folder.withdraw(file)
-        yield Batch(request, folder, plan, cluster or Processes(min(jobs or usable_cores(), plan.count)))
+        yield Batch(
+            request, folder, plan, cluster or Processes(min(jobs or usable_cores(), plan.count))
+        )
 
 
 @contextmanager
@@ -158,6 +184,8 @@ def _hold_folder(request: Request, tell: Callable[[str], None]) -> Iterator[Outp
         finally:
             copies = iter(folder.copies)
             for path, copy in islice(copies, LISTED):
-                tell(f"Kept the earlier {path} as {copy}, since no batch is on record as writing it.")
+                tell(
+                    f"Kept the earlier {path} as {copy}, since no batch is on record as writing it."
+                )
             if more := sum(1 for _ in copies):
                 tell(f"Kept {more:,} more in {folder.copies_folder}.")

@@ -80,7 +80,9 @@ class SettingsFile:
             if keys is None:
                 yield note("nothing_excluded", f"'{text}' excludes no file", **self._place(text))
             else:
-                yield error("no_such_deck", f"'{text}' matches no deck", remedy, **self._place(text))
+                yield error(
+                    "no_such_deck", f"'{text}' matches no deck", remedy, **self._place(text)
+                )
 
     def _faults(self, table: dict[str, Any]) -> Iterator[Fault]:
         for key, value in table.items():
@@ -89,7 +91,9 @@ class SettingsFile:
                     yield self._fault(key, "this is not a list of names", 'Write ["scans/*"].')
             elif key != "decks":
                 otherwise = f"{SETTINGS} holds `exclude` and `decks`. Give a model another name."
-                yield self._fault(key, "unknown key", suggestion(key, ["exclude", "decks"], otherwise))
+                yield self._fault(
+                    key, "unknown key", suggestion(key, ["exclude", "decks"], otherwise)
+                )
             elif isinstance(value, dict) and all(isinstance(keys, dict) for keys in value.values()):
                 for name, keys in value.items():
                     yield from self._entry_faults(name, keys)
@@ -155,5 +159,7 @@ class Settings:
         if not is_there or any(file.matching(file.excluded, path) for file in above):
             return above
         if path not in self.files:
-            self.files[path] = SettingsFile(path, self.packed[path] if path in self.packed else load(path))
+            self.files[path] = SettingsFile(
+                path, self.packed[path] if path in self.packed else load(path)
+            )
         return (*above, self.files[path])

@@ -7,7 +7,15 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from plnframe.api.jobs import Outcome, run_job
-from plnframe.base.findings import CHECK_FAILED, Fault, InputError, Status, error, printable, warning
+from plnframe.base.findings import (
+    CHECK_FAILED,
+    Fault,
+    InputError,
+    Status,
+    error,
+    printable,
+    warning,
+)
 from plnframe.base.options import Options
 from plnframe.base.text import decode
 from plnframe.batch.diff import compare

@@ -24,15 +24,32 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
-@click.option("-o", "--output", metavar="DIR", required=True, help="Write the outputs and summary.csv here.")
-@click.option("--jobs", type=click.IntRange(1, MAX_JOBS), metavar="N", help="Use N processes instead of every core.")
-@click.option("--resume", is_flag=True, help="Skip decks whose content, options and outputs are unchanged.")
-@click.option("--golden", metavar="DIR", help="Compare each listing with the file of the same name in DIR.")
+@click.option(
+    "-o", "--output", metavar="DIR", required=True, help="Write the outputs and summary.csv here."
+)
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, MAX_JOBS),
+    metavar="N",
+    help="Use N processes instead of every core.",
+)
+@click.option(
+    "--resume", is_flag=True, help="Skip decks whose content, options and outputs are unchanged."
+)
+@click.option(
+    "--golden", metavar="DIR", help="Compare each listing with the file of the same name in DIR."
+)
 @click.option("--junit", metavar="FILE", help="Also write a JUnit XML report.")
-@click.option("--html", is_flag=True, help="Also write index.html, with each deck's status and links to its files.")
+@click.option(
+    "--html",
+    is_flag=True,
+    help="Also write index.html, with each deck's status and links to its files.",
+)
 @strict_option
 @force_option
-@click.option("--cluster", metavar="ADDRESS", help="Send the decks to this dask.distributed scheduler.")
+@click.option(
+    "--cluster", metavar="ADDRESS", help="Send the decks to this dask.distributed scheduler."
+)
 @run_options
 @click.pass_context
 def batch(
@@ -66,12 +83,21 @@ def batch(
     from plnframe.batch.run import prepare
 
     if jobs is not None and cluster is not None:
-        raise refuse("--jobs does not apply to a cluster", "Leave it out: the cluster's workers set the number.")
+        raise refuse(
+            "--jobs does not apply to a cluster",
+            "Leave it out: the cluster's workers set the number.",
+        )
     request = Request(paths, output, Options(**chosen), golden, junit, resume, html, strict, force)
     received: list[int] = []
-    with _on_stop_signal(signal.default_int_handler), prepare(request, jobs, cluster, _note) as ready:
+    with (
+        _on_stop_signal(signal.default_int_handler),
+        prepare(request, jobs, cluster, _note) as ready,
+    ):
         # From here a signal only asks for a stop, so it never falls between a file and its record.
-        with _on_stop_signal(lambda number, _: received.append(number)), _progress(ready.plan.count) as advance:
+        with (
+            _on_stop_signal(lambda number, _: received.append(number)),
+            _progress(ready.plan.count) as advance,
+        ):
             totals = ready.run(lambda: bool(received), advance)
         _show(ready, totals)
     if received:
@@ -128,7 +154,11 @@ def _show(ready: "Batch", totals: "Totals") -> None:
     rows = [(status, golden, count) for (_, status, golden), count in sorted(totals.kinds.items())]
     golden = Column("Golden file", Kind.NAME, data_only=request.golden is None)
     columns = filled(rows, Column("Status", Kind.NAME), golden, Column("Decks", Kind.COUNT))
-    lines += [*render([Table("statuses", "Decks by status", columns)]).splitlines(), "", totals.tally]
+    lines += [
+        *render([Table("statuses", "Decks by status", columns)]).splitlines(),
+        "",
+        totals.tally,
+    ]
     if plan.skipped:
         what = "hidden, README, *.md, special and excluded files, outputs and golden files"
         lines.append(f"Skipped {plan.skipped:,} ({what}).")

@@ -22,7 +22,9 @@ from plnframe.programs.cards.layout import Record
 @reading_options
 @strict_option
 @click.pass_context
-def check(ctx: click.Context, /, files: tuple[str, ...], cards: bool, strict: bool, **reading: Any) -> None:
+def check(
+    ctx: click.Context, /, files: tuple[str, ...], cards: bool, strict: bool, **reading: Any
+) -> None:
     """Report every fault of each FILE, without solving it.
 
     A FILE may be a pattern with * or ?. Stability is not checked, because that takes a solution.
@@ -41,9 +43,18 @@ def check(ctx: click.Context, /, files: tuple[str, ...], cards: bool, strict: bo
         except InputError as error:
             records, faults, verdict = [], error.faults, ""
         if cards and verdict and not records:
-            faults = (*faults, warning("no_cards", "a model file has no cards to show", source=file))
+            faults = (
+                *faults,
+                warning("no_cards", "a model file has no cards to show", source=file),
+            )
         if cards:
-            emit("".join(f"{printable(line).rstrip()}\n" for record in records for line in _fields(record)))
+            emit(
+                "".join(
+                    f"{printable(line).rstrip()}\n"
+                    for record in records
+                    for line in _fields(record)
+                )
+            )
         tell(*faults)
         counts = Counter(fault.label for fault in faults)
         labels = dict.fromkeys(["error", "warning", *counts])
@@ -56,7 +67,9 @@ def check(ctx: click.Context, /, files: tuple[str, ...], cards: bool, strict: bo
 
 def _matches(file: str) -> list[str]:
     """The files that a quoted pattern names. One that matches nothing is kept, to be reported as missing."""
-    if os.path.lexists(file) or not ("*" in file or "?" in file):  # brackets alone may be part of a name
+    if os.path.lexists(file) or not (
+        "*" in file or "?" in file
+    ):  # brackets alone may be part of a name
         return [file]
     return sorted(filter(os.path.isfile, glob.iglob(file, recursive=True))) or [file]
 
@@ -67,4 +80,6 @@ def _fields(record: Record) -> Iterator[str]:
         first, last = record.columns[field.name]
         text = f"'{record.card.text[first - 1 : last].ljust(0 if field.kind == 'text' else last - first + 1)}'"
         value = repr(record.values[field.name]) if field.name in record.values else "cannot be read"
-        yield f"  {first:2}-{last:<3} {field.name:24} " + (value if field.kind == "text" else f"{text:13} {value}")
+        yield f"  {first:2}-{last:<3} {field.name:24} " + (
+            value if field.kind == "text" else f"{text:13} {value}"
+        )

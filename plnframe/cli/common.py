@@ -103,7 +103,10 @@ def run_options(command: Command) -> Command:
 def selection_options(command: Command) -> Command:
     """One option for each field of `Selection`. `with_selection` gathers them."""
     helps = {
-        "problem": ("N", "Show only this problem. This and the next three can be repeated, and take * and ?."),
+        "problem": (
+            "N",
+            "Show only this problem. This and the next three can be repeated, and take * and ?.",
+        ),
         "case": ("NAME", "Show only this case, combination, influence line or moving load."),
         "member": ("NAME", "Show only this member's results."),
         "node": ("NAME", "Show only this node's results."),
@@ -125,7 +128,9 @@ def with_selection(chosen: dict[str, Any]) -> dict[str, Any]:
 
 
 def strict_option(command: Command) -> Command:
-    return click.option("--strict", is_flag=True, help="Exit with status 2 if there is any warning.")(command)
+    return click.option(
+        "--strict", is_flag=True, help="Exit with status 2 if there is any warning."
+    )(command)
 
 
 def force_option(command: Command) -> Command:
@@ -136,8 +141,15 @@ def force_option(command: Command) -> Command:
 def table_options(command: Command) -> Command:
     """For a command that prints a table, unless it is asked for JSON or CSV."""
     return _together(
-        click.option("-o", "--output", metavar="PATH", help="Write to this file instead of standard output."),
-        click.option("--format", "output_format", type=click.Choice(["table", "json", "csv"]), help="What to print."),
+        click.option(
+            "-o", "--output", metavar="PATH", help="Write to this file instead of standard output."
+        ),
+        click.option(
+            "--format",
+            "output_format",
+            type=click.Choice(["table", "json", "csv"]),
+            help="What to print.",
+        ),
         force_option,
     )(command)
 
@@ -153,7 +165,9 @@ def load_input(file: str) -> tuple[bytes, str]:
     return load_stream(sys.stdin.buffer, "<stdin>"), "<stdin>"
 
 
-def output_file(output: str | None, writes: str | None, file: str, force: bool) -> "Destination | None":
+def output_file(
+    output: str | None, writes: str | None, file: str, force: bool
+) -> "Destination | None":
     """The checked file that -o names, or None for standard output. `file` is the input."""
     if output is None or output == "-":
         return None
@@ -176,7 +190,10 @@ def text_format_for(output: str | None, chosen: str | None) -> str:
 def check_workbook_output(output: str | None) -> None:
     """Refuse, before any work is done, a workbook that would go to a terminal."""
     if sys.stdout.isatty() if output is None or output == "-" else is_terminal(output):
-        raise refuse("a workbook cannot be shown on a terminal", "Name a file for it, such as -o results.xlsx.")
+        raise refuse(
+            "a workbook cannot be shown on a terminal",
+            "Name a file for it, such as -o results.xlsx.",
+        )
 
 
 def emit(text: str | bytes, target: "Destination | None" = None) -> None:
@@ -235,7 +252,9 @@ def _show(done: Event, start: float) -> None:
     from rich.text import Text
 
     def line() -> Text:
-        return Text(f"{printable(progress.current())} ({time.monotonic() - start:.0f} s)", no_wrap=True)
+        return Text(
+            f"{printable(progress.current())} ({time.monotonic() - start:.0f} s)", no_wrap=True
+        )
 
     with Console(stderr=True).status(line()) as status:
         while not done.wait(0.2):

@@ -27,10 +27,21 @@ def connection() -> None:
 @connection.command()
 @click.argument("name")
 @click.argument("values", nargs=-1, metavar="[KEY=VALUE]...")
-@click.option("--units", "unit_names", metavar="FORCE,LENGTH", help="Of sizes and moments, such as kip,in or kN,mm.")
+@click.option(
+    "--units",
+    "unit_names",
+    metavar="FORCE,LENGTH",
+    help="Of sizes and moments, such as kip,in or kN,mm.",
+)
 @click.option("--model", metavar="FILE", help="NAME is a connection of this model file.")
 @click.option("--to", "end", type=float, metavar="RADIANS", help="The last rotation.")
-@click.option("--points", type=click.IntRange(2, MAX_POINTS), default=16, metavar="N", help="The number of rows.")
+@click.option(
+    "--points",
+    type=click.IntRange(2, MAX_POINTS),
+    default=16,
+    metavar="N",
+    help="The number of rows.",
+)
 @table_options
 def curve(
     name: str,
@@ -58,7 +69,12 @@ def curve(
       plnframe connection curve power stiffness=60000 ultimate=220 n=1.5
       plnframe connection curve eave --model decks/sway_portal.toml
     """
-    from plnframe.steel.connections.curves import checked_curve, described_connection, tabulate, write_curve
+    from plnframe.steel.connections.curves import (
+        checked_curve,
+        described_connection,
+        tabulate,
+        write_curve,
+    )
     from plnframe.steel.connections.fitting import sizes_text
 
     output_format = text_format_for(output, output_format)
@@ -68,9 +84,15 @@ def curve(
     if model is None:
         numbers = _numbers(values)
         chosen = described_connection(name, numbers)
-        title, units = f"{chosen.type} {sizes_text(numbers)}", _units(unit_names, is_needed=chosen.type != "power")
+        title, units = (
+            f"{chosen.type} {sizes_text(numbers)}",
+            _units(unit_names, is_needed=chosen.type != "power"),
+        )
     elif values or unit_names is not None:
-        raise refuse("the model file gives the sizes and the units", "With --model, give only the connection's name.")
+        raise refuse(
+            "the model file gives the sizes and the units",
+            "With --model, give only the connection's name.",
+        )
     else:
         chosen, units = _from_model(name, model)
         title = f"{name}: {chosen.type}"
@@ -83,7 +105,9 @@ def curve(
 @click.argument("file")
 @click.argument("values", nargs=-1, metavar="[SIZE=VALUE]...")
 @table_options
-def fit(file: str, values: Sequence[str], output_format: str | None, output: str | None, force: bool) -> None:
+def fit(
+    file: str, values: Sequence[str], output_format: str | None, output: str | None, force: bool
+) -> None:
     """Fit one standardised curve to the tests in FILE.
 
     FILE is a CSV with the columns test, rotation (radians), moment, and one for each size. The table printed for a
@@ -117,11 +141,20 @@ def _doubts(found: Fit, sizes: dict[str, float]) -> Iterator[tuple[str, str]]:
     for size, value in sizes.items():
         tested = [each.sizes[size] for each in found.specimens]
         if not min(tested) <= value <= max(tested):
-            yield f"{size} = {value:g} is outside the tested {min(tested):g} to {max(tested):g}", "Check it by a test."
+            yield (
+                f"{size} = {value:g} is outside the tested {min(tested):g} to {max(tested):g}",
+                "Check it by a test.",
+            )
     if found.is_constrained:
-        yield "the best polynomial does not keep rising, so its coefficients were kept from going negative", ""
+        yield (
+            "the best polynomial does not keep rising, so its coefficients were kept from going negative",
+            "",
+        )
     if (largest := max(abs(found.deviations(each)).max() for each in found.specimens)) > _POOR_FIT:
-        yield f"the fit is up to {largest:.0%} off the tests", 'Look for a missing size, or use type = "table".'
+        yield (
+            f"the fit is up to {largest:.0%} off the tests",
+            'Look for a missing size, or use type = "table".',
+        )
     if found.tested_rotation < (limit := found.curve(sizes).warning_limit) * (1 - 1e-9):
         cause = f"the tests stop at {found.tested_rotation:.3g} radians, but a frame warns only beyond {limit:.3g}"
         yield cause, "Check the rotations that it reports."
@@ -150,8 +183,14 @@ def _units(text: str | None, *, is_needed: bool) -> Units | None:
         return None
     force, _, length = (part.strip() for part in (text or "").partition(","))
     if force not in KIPS or length not in INCHES:
-        cause = "Frye's constants depend on the units" if text is None else f"'{text}' is not a force and a length"
-        raise refuse(cause, f"Give --units FORCE,LENGTH from {', '.join(KIPS)} and {', '.join(INCHES)}.")
+        cause = (
+            "Frye's constants depend on the units"
+            if text is None
+            else f"'{text}' is not a force and a length"
+        )
+        raise refuse(
+            cause, f"Give --units FORCE,LENGTH from {', '.join(KIPS)} and {', '.join(INCHES)}."
+        )
     return Units(force, length)
 
 
@@ -165,7 +204,11 @@ def _from_model(name: str, file: str) -> tuple[Connection, Units | None]:
         raise InputError(*errors)
     problem = deck.problems[0]
     if deck.input_format not in ("toml", "json") or not isinstance(problem, FrameProblem):
-        raise refuse("this is a deck, not a model file", "Give the connection's type and sizes.", source=deck.source)
+        raise refuse(
+            "this is a deck, not a model file",
+            "Give the connection's type and sizes.",
+            source=deck.source,
+        )
     known = problem.model.connections
     if name not in known:
         remedy = suggestion(name, known) if known else "Define it under [connections]."

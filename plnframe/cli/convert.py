@@ -16,10 +16,14 @@ from plnframe.cli.common import emit, force_option, load_input, output_file, rea
     metavar="PATH",
     help="Write to this file: a workbook if it ends in .xlsx, JSON if in .json, a PLNFRAM deck if in .dat.",
 )
-@click.option("--problem", type=int, metavar="N", help="The number of the problem, if FILE holds several.")
+@click.option(
+    "--problem", type=int, metavar="N", help="The number of the problem, if FILE holds several."
+)
 @reading_options
 @force_option
-def convert(file: str, output: str | None, problem: int | None, force: bool, **reading: Any) -> None:
+def convert(
+    file: str, output: str | None, problem: int | None, force: bool, **reading: Any
+) -> None:
     """Turn FILE into a model file that you can edit, or into a clean PLNFRAM deck.
 
     A deck can be written from a PLNFRAM deck in any form, or from its printout.

@@ -11,21 +11,38 @@ MOST_SHOWN = 50
 DIFFERENT = 1
 
 
-def _table_numbers(_context: click.Context, _option: click.Parameter, text: str | None) -> list[int] | None:
+def _table_numbers(
+    _context: click.Context, _option: click.Parameter, text: str | None
+) -> list[int] | None:
     if text is None:
         return None
     numbers = [part.strip() for part in text.split(",")]
     if not set(numbers) <= set("12345678"):
-        raise click.BadParameter("give table numbers from 1 to 8 with commas between them, as in 7,8")
+        raise click.BadParameter(
+            "give table numbers from 1 to 8 with commas between them, as in 7,8"
+        )
     return [int(number) for number in numbers]
 
 
 @click.command()
 @click.argument("expected", metavar="A")
 @click.argument("actual", metavar="B")
-@click.option("--rtol", type=float, default=0.0, metavar="X", help="Allow reals to differ by this part of the larger.")
-@click.option("--atol", type=float, default=0.0, metavar="X", help="Allow reals to differ by this much more.")
-@click.option("--tables", callback=_table_numbers, metavar="N,N", help="Compare only these tables of a 1967 listing.")
+@click.option(
+    "--rtol",
+    type=float,
+    default=0.0,
+    metavar="X",
+    help="Allow reals to differ by this part of the larger.",
+)
+@click.option(
+    "--atol", type=float, default=0.0, metavar="X", help="Allow reals to differ by this much more."
+)
+@click.option(
+    "--tables",
+    callback=_table_numbers,
+    metavar="N,N",
+    help="Compare only these tables of a 1967 listing.",
+)
 def diff(expected: str, actual: str, rtol: float, atol: float, tables: list[int] | None) -> None:
     """Compare two printouts by value.
 
@@ -46,7 +63,9 @@ def diff(expected: str, actual: str, rtol: float, atol: float, tables: list[int]
 
     tolerance = Tolerance(rtol, atol)
     if expected == actual == "-":
-        raise refuse("standard input can be only one of the two printouts", "Name a file for the other.")
+        raise refuse(
+            "standard input can be only one of the two printouts", "Name a file for the other."
+        )
     texts = _printout(expected), _printout(actual)
     differences = compare(*texts, tolerance, tables=tables)
     lead = list(islice(movements(*texts), MOST_SHOWN)) if differences else []
@@ -67,5 +86,7 @@ def _printout(file: str) -> str:
     data, source = load_input(file)
     text = decode(data, source)
     if not text.strip():
-        raise refuse("the file is empty", "Give a printout, such as plnframe run writes.", source=source)
+        raise refuse(
+            "the file is empty", "Give a printout, such as plnframe run writes.", source=source
+        )
     return text

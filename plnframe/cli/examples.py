@@ -25,7 +25,9 @@ def examples(directory: Path | None, force: bool) -> None:
     """
     package = Path(__file__).resolve().parents[1]
     bundled = package / "decks" if (package / "decks").is_dir() else package.parent / "decks"
-    rows = re.findall(r"^\| `(\S+)` \| (.+?) \|", (bundled / INDEX).read_text("utf-8"), re.MULTILINE)
+    rows = re.findall(
+        r"^\| `(\S+)` \| (.+?) \|", (bundled / INDEX).read_text("utf-8"), re.MULTILINE
+    )
     if directory is None:
         width = max(len(name) for name, _ in rows)
         emit("".join(f"{name:{width}}  {description}\n" for name, description in rows))
@@ -38,14 +40,18 @@ def examples(directory: Path | None, force: bool) -> None:
 def _copy(files: dict[Path, bytes], directory: Path, force: bool) -> None:
     try:
         directory.mkdir(parents=True, exist_ok=True)
-        edited = [path for path, data in files.items() if path.exists() and path.read_bytes() != data]
+        edited = [
+            path for path, data in files.items() if path.exists() and path.read_bytes() != data
+        ]
     except OSError as failure:
         cause = f"cannot use the folder: {failure.strerror}"
         raise refuse(cause, "Give another.", source=str(directory)) from None
     if edited and not force:
         cause = "the file differs from the example, so nothing was copied"
         remedy = "Give another folder. To replace the file, add --force."
-        raise InputError(*(error("would_replace", cause, remedy, source=str(path)) for path in edited))
+        raise InputError(
+            *(error("would_replace", cause, remedy, source=str(path)) for path in edited)
+        )
     for path, data in files.items():
         if path in edited or not path.exists():
             write_whole(path, data)

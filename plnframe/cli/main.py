@@ -32,7 +32,18 @@ def expand_arguments(arguments: list[str]) -> list[str]:
     return expanded
 
 
-COMMANDS = ("run", "check", "diff", "batch", "plot", "report", "convert", "bridge", "connection", "examples")
+COMMANDS = (
+    "run",
+    "check",
+    "diff",
+    "batch",
+    "plot",
+    "report",
+    "convert",
+    "bridge",
+    "connection",
+    "examples",
+)
 INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports these signals
 
 
@@ -54,22 +65,34 @@ class _Commands(click.Group):
         settings["windows_expand_args"] = False
         try:
             return super().main(args, *rest, **settings)
-        except OSError as error:  # files have messages of their own, so it is nearly always a stream
+        except (
+            OSError
+        ) as error:  # files have messages of their own, so it is nearly always a stream
             place = error.filename or "standard output"
             with suppress(OSError):  # standard error may be full too
-                tell(*refuse(f"cannot write to {place}: {error.strerror}", "Check the free space.").faults)
+                tell(
+                    *refuse(
+                        f"cannot write to {place}: {error.strerror}", "Check the free space."
+                    ).faults
+                )
             _drop_unwritten_output()
             sys.exit(Status.INVALID.exit_code)
 
     def invoke(self, ctx: click.Context) -> Any:
-        gc.set_threshold(100_000)  # a large model is a million objects, and searching them often doubles the time
+        gc.set_threshold(
+            100_000
+        )  # a large model is a million objects, and searching them often doubles the time
         try:
             return super().invoke(ctx)
         except InputError as error:
             tell(*error.faults)
             ctx.exit(Status.INVALID.exit_code)
         except MemoryError:
-            tell(*refuse("there is not enough memory", "Use a smaller model or a larger machine.").faults)
+            tell(
+                *refuse(
+                    "there is not enough memory", "Use a smaller model or a larger machine."
+                ).faults
+            )
             ctx.exit(Status.INVALID.exit_code)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)

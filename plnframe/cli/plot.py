@@ -9,7 +9,14 @@ from plnframe import api
 from plnframe.api.destinations import destination
 from plnframe.base.findings import refuse
 from plnframe.base.options import Options
-from plnframe.cli.common import force_option, load_input, note_missing_solver, showing_progress, solving_options, tell
+from plnframe.cli.common import (
+    force_option,
+    load_input,
+    note_missing_solver,
+    showing_progress,
+    solving_options,
+    tell,
+)
 from plnframe.inputs import parse
 from plnframe.outputs.figures import FIGURES, require_matplotlib
 from plnframe.programs.outcomes import messages
@@ -17,7 +24,9 @@ from plnframe.programs.outcomes import messages
 
 @click.command()
 @click.argument("file")
-@click.option("-o", "--output", metavar="PATH", required=True, help="The picture: a .png, .svg or .pdf file.")
+@click.option(
+    "-o", "--output", metavar="PATH", required=True, help="The picture: a .png, .svg or .pdf file."
+)
 @click.option(
     "--show",
     type=click.Choice(FIGURES),
@@ -25,10 +34,23 @@ from plnframe.programs.outcomes import messages
     multiple=True,
     help=f"What to draw: {', '.join(FIGURES)}. Repeat it for several. By default, a sheet of the main ones.",
 )
-@click.option("--case", metavar="NAME", help="The load case or combination. By default, that of the largest moment.")
-@click.option("--problem", type=int, metavar="N", help="The number of the problem, if the deck has several.")
-@click.option("--mode", type=click.IntRange(1), metavar="N", help="Draw only this mode of buckling or vibration.")
-@click.option("--name", metavar="NAME", help="Draw only this curve, pile, influence line or moving load.")
+@click.option(
+    "--case",
+    metavar="NAME",
+    help="The load case or combination. By default, that of the largest moment.",
+)
+@click.option(
+    "--problem", type=int, metavar="N", help="The number of the problem, if the deck has several."
+)
+@click.option(
+    "--mode",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Draw only this mode of buckling or vibration.",
+)
+@click.option(
+    "--name", metavar="NAME", help="Draw only this curve, pile, influence line or moving load."
+)
 @solving_options
 @force_option
 @click.pass_context
@@ -88,4 +110,7 @@ def _check_solving(options: Options, show: tuple[str, ...]) -> None:
         if value is not None and show == ("structure",):
             raise refuse(f"{flag} does not apply: --show structure does not solve", "Leave it out.")
     if "closure" in show and options.method == "direct":
-        raise refuse("--show closure draws the 1967 iteration, and --method direct has none", "Leave one out.")
+        raise refuse(
+            "--show closure draws the 1967 iteration, and --method direct has none",
+            "Leave one out.",
+        )

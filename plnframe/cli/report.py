@@ -25,7 +25,9 @@ from plnframe.programs.outcomes import has_results, messages
 
 @click.command()
 @click.argument("file")
-@click.option("-o", "--output", metavar="PATH", required=True, help="Write the report to this .html file.")
+@click.option(
+    "-o", "--output", metavar="PATH", required=True, help="Write the report to this .html file."
+)
 @solving_options
 @selection_options
 @force_option

@@ -36,11 +36,17 @@ _LONG = 60  # lines of tables, past which the answer has scrolled away
 
 @click.command()
 @click.argument("file")
-@click.option("-o", "--output", metavar="PATH", help="Write to this file instead of standard output.")
+@click.option(
+    "-o", "--output", metavar="PATH", help="Write to this file instead of standard output."
+)
 @run_options
 @selection_options
 @click.option("--timing", is_flag=True, help="Print the clock lines of the 1967 listing.")
-@click.option("--verify", is_flag=True, help="Also solve a 1967 deck three ways, and compare them on standard error.")
+@click.option(
+    "--verify",
+    is_flag=True,
+    help="Also solve a 1967 deck three ways, and compare them on standard error.",
+)
 @strict_option
 @force_option
 @click.pass_context
@@ -82,9 +88,13 @@ def run(
     start = time.perf_counter()
     data, source = load_input(file)
     with showing_progress():
-        outcome = run_job(data, source, options, (lambda: time.perf_counter() - start) if timing else None)
+        outcome = run_job(
+            data, source, options, (lambda: time.perf_counter() - start) if timing else None
+        )
     if verify and outcome.run and outcome.run.deck.input_format != "plnfram":
-        raise refuse("--verify is for PLNFRAM 4 decks", "Leave it out.", source=outcome.run.deck.source)
+        raise refuse(
+            "--verify is for PLNFRAM 4 decks", "Leave it out.", source=outcome.run.deck.source
+        )
     _print(outcome, options, target)
     if outcome.run:
         note_missing_solver(outcome.run)
@@ -101,7 +111,9 @@ def run(
 
 def _print(outcome: Outcome, options: Options, target: "Destination | None") -> None:
     messages = outcome.messages
-    if options.output_format == "summary":  # it comes last, so that no number of warnings can push it off the screen
+    if (
+        options.output_format == "summary"
+    ):  # it comes last, so that no number of warnings can push it off the screen
         tell(*messages)
         messages = ()
     try:
@@ -110,8 +122,16 @@ def _print(outcome: Outcome, options: Options, target: "Destination | None") -> 
     finally:
         tell(*messages)
     is_for_readers = options.output_format in (None, "listing", "table") and target is None
-    if is_for_readers and outcome.output and (lines := outcome.output.count(b"\n")) > _LONG and sys.stdout.isatty():
-        click.echo(f"That was {lines:,} lines. --format summary gives the greatest values on one screen.", err=True)
+    if (
+        is_for_readers
+        and outcome.output
+        and (lines := outcome.output.count(b"\n")) > _LONG
+        and sys.stdout.isatty()
+    ):
+        click.echo(
+            f"That was {lines:,} lines. --format summary gives the greatest values on one screen.",
+            err=True,
+        )
 
 
 def _verify(run: Run, max_iterations: int | None) -> None:
@@ -120,4 +140,6 @@ def _verify(run: Run, max_iterations: int | None) -> None:
 
     for problem in run.deck.problems:
         if isinstance(problem, OfStations) and run.selection.has_problem(problem.number):
-            click.echo("\n" + render(verification_sheet(problem, max_iterations)), err=True, nl=False)
+            click.echo(
+                "\n" + render(verification_sheet(problem, max_iterations)), err=True, nl=False
+            )

@@ -17,13 +17,24 @@ from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.steps import run_together
 from plnframe.frames.modes.buckling import find_buckling
-from plnframe.frames.nonlinear.cases import equilibrium_for, find_equilibrium, out_of_range, without_loose_points
+from plnframe.frames.nonlinear.cases import (
+    equilibrium_for,
+    find_equilibrium,
+    out_of_range,
+    without_loose_points,
+)
 from plnframe.frames.nonlinear.equilibrium import Equilibrium
 from plnframe.frames.nonlinear.kinks import Kinks, find_kinks, kinks_at_rest
 from plnframe.frames.nonlinear.stepping import Collapse
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.recovery.mode_shapes import Vibration
-from plnframe.frames.result import LOST_ALL_DIGITS, CaseResult, FrameResult, case_result, mechanism_error
+from plnframe.frames.result import (
+    LOST_ALL_DIGITS,
+    CaseResult,
+    FrameResult,
+    case_result,
+    mechanism_error,
+)
 from plnframe.frames.screens import Twisting
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import no_loads
@@ -44,12 +55,18 @@ def vibration_warnings(
         return
     energies = _energies(vibration, "torsion")
     yield from _warping(structure, energies, tangent)
-    lacks_polar = np.isnan(structure.sections.of(MINOR_INERTIA)) & (request.density > 0) & (not request.is_lumped)
+    lacks_polar = (
+        np.isnan(structure.sections.of(MINOR_INERTIA))
+        & (request.density > 0)
+        & (not request.is_lumped)
+    )
     for mode, member in _worst(energies * lacks_polar):
         cause = f"it twists in mode {mode}, and its section has no I_minor, so its inertia in twist is that of I alone"
         yield warning("no_polar_inertia", f"{cause}. Give I_minor", member=names[member])
     if preload is not None and structure.kind == "space":
-        for estimate in sorted(Twisting(Bracing(structure)).estimates(preload), key=lambda each: each.factor)[:1]:
+        for estimate in sorted(
+            Twisting(Bracing(structure)).estimates(preload), key=lambda each: each.factor
+        )[:1]:
             cause = f"the preload lowers its frequencies further than is shown: {estimate.finding.with_remedy}"
             yield warning("preload_and_twist", cause, member=names[estimate.member])
 
@@ -57,7 +74,10 @@ def vibration_warnings(
 def _worst(shares: Floats) -> Iterator[tuple[int, int]]:
     """The first mode, from 1, in which the members' shares add up to enough to matter, and its chief member."""
     for mode in np.flatnonzero(shares.sum(axis=1) > _MATTERS)[:1].tolist():
-        yield mode + 1, int(np.argmax(shares[mode] > 0.9999 * shares[mode].max()))  # round-off breaks no tie
+        yield (
+            mode + 1,
+            int(np.argmax(shares[mode] > 0.9999 * shares[mode].max())),
+        )  # round-off breaks no tie
 
 
 def _energies(vibration: Vibration, name: str) -> Floats:
@@ -68,7 +88,9 @@ def _energies(vibration: Vibration, name: str) -> Floats:
     first = vibration.shapes[0]
     mesh, rigidity = first.meshes[name], first.structure.actions[name].rigidity
     shares = np.zeros((len(vibration.shapes), len(rigidity)))
-    for mode, (shape, frequency) in enumerate(zip(vibration.shapes, vibration.frequencies, strict=True)):
+    for mode, (shape, frequency) in enumerate(
+        zip(vibration.shapes, vibration.frequencies, strict=True)
+    ):
         if frequency:
             turns = np.diff(shape.inside[name][..., -1]) / np.diff(FRACTIONS)
             integrals = sum_by(mesh.member, (turns**2).mean(axis=1) / mesh.length, len(rigidity))
@@ -85,7 +107,9 @@ def _warping(structure: Structure, energies: Floats, tangent: Tangent) -> Iterat
         cause = f"it twists in mode {mode}, and the analysis leaves out warping, so that frequency is too low"
         yield warning("warping", cause, member=structure.member_names[member])
     if tangent.axial is not None:
-        polar_squared = np.nan_to_num((sections.of(INERTIA) + sections.of(MINOR_INERTIA)) / sections.of(AREA))
+        polar_squared = np.nan_to_num(
+            (sections.of(INERTIA) + sections.of(MINOR_INERTIA)) / sections.of(AREA)
+        )
         for mode, member in _worst(shares * tangent.axial.greatest * polar_squared):
             cause = f"it twists in mode {mode}, and the analysis leaves out what its axial force does to that frequency"
             yield warning("preload_and_twist", cause, member=structure.member_names[member])
@@ -94,19 +118,34 @@ def _warping(structure: Structure, energies: Floats, tangent: Tangent) -> Iterat
 def _unsymmetric(structure: Structure, vibration: Vibration) -> Iterator[Fault]:
     """Angles bend about skew axes. Out of a plane frame, channels and tees twist as they bend."""
     in_width, in_depth, least_inertia = structure.sections.asymmetry.T
-    is_askew = ((least_inertia > 0) | ((structure.kind != "plane") & (in_width + in_depth > 0))) & ~structure.is_bar
+    is_askew = (
+        (least_inertia > 0) | ((structure.kind != "plane") & (in_width + in_depth > 0))
+    ) & ~structure.is_bar
     if not is_askew.any():
         return
     shares = np.sum(
-        [_energies(vibration, name) for name, action in structure.actions.items() if action.is_beam], axis=0
+        [
+            _energies(vibration, name)
+            for name, action in structure.actions.items()
+            if action.is_beam
+        ],
+        axis=0,
     )
     for mode, member in _worst(shares * is_askew):
         cause = f"it bends in mode {mode}, and its section is not symmetric, so it would twist too"
-        yield warning("skew_axes", f"{cause}. The analysis leaves that out", member=structure.member_names[member])
+        yield warning(
+            "skew_axes",
+            f"{cause}. The analysis leaves that out",
+            member=structure.member_names[member],
+        )
 
 
-_AT_BUCKLING = 1 + 1e-7  # a frame that cannot take this multiple of its preload has a frequency of round-off
-_LOOSE = 1e-8  # of a point's `slack_stiffness`: with less, it has only the trace that keeps K regular
+_AT_BUCKLING = (
+    1 + 1e-7
+)  # a frame that cannot take this multiple of its preload has a frequency of round-off
+_LOOSE = (
+    1e-8  # of a point's `slack_stiffness`: with less, it has only the trace that keeps K regular
+)
 
 
 @np.errstate(all="ignore")  # an overflow is found in the results, and reported
@@ -146,7 +185,9 @@ def _stiffness(problem: FrameProblem, name: str | None, limit: int | None) -> Pr
     equations = Equations(structure)
     if name is None:
         unloaded = no_loads(equations.numbers.shape, structure.actions)
-        return _with_slopes(kinks_at_rest(equilibrium_for(problem, unloaded, equations, limit)), at_rest=True)
+        return _with_slopes(
+            kinks_at_rest(equilibrium_for(problem, unloaded, equations, limit)), at_rest=True
+        )
     if movement := find_mechanism(structure, equations.free_rotations):
         raise NoModes(mechanism_error(movement))
     solving = find_equilibrium(problem, problem.loading(name), equations, limit)
@@ -156,7 +197,11 @@ def _stiffness(problem: FrameProblem, name: str | None, limit: int | None) -> Pr
     case = case_result(name, outcome.response, equations.free_rotations)
     if failure := next(iter(case.failures), None) or out_of_range(equilibrium, outcome):
         raise NoModes(failure.under(f"the preload '{name}' has no solution"))
-    found = _with_slopes(find_kinks(equilibrium, outcome)) if equilibrium.laws else Preloaded(structure, Tangent())
+    found = (
+        _with_slopes(find_kinks(equilibrium, outcome))
+        if equilibrium.laws
+        else Preloaded(structure, Tangent())
+    )
     if "axial" not in structure.actions:
         return found._replace(case=case)
     tangent = replace(found.tangent, axial=axial_forces(outcome.response))
@@ -168,12 +213,21 @@ def _stiffness(problem: FrameProblem, name: str | None, limit: int | None) -> Pr
 def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
     """A point on a kink is taken on its stiff side, which a vibration presses for only half of each cycle."""
     laws, structure = kinks.equilibrium.laws, kinks.equilibrium.equations.structure
-    loose = [slope < _LOOSE * law.slack_stiffness for law, slope in zip(laws, kinks.by_law(kinks.stiff), strict=True)]
+    loose = [
+        slope < _LOOSE * law.slack_stiffness
+        for law, slope in zip(laws, kinks.by_law(kinks.stiff), strict=True)
+    ]
     opened = without_loose_points(kinks.equilibrium, loose)
-    if opened is not structure and (movement := find_mechanism(opened, kinks.equilibrium.equations.free_rotations)):
+    if opened is not structure and (
+        movement := find_mechanism(opened, kinks.equilibrium.equations.free_rotations)
+    ):
         cause = f"with members slack or supports open, node '{movement.node}' has play in {movement.direction}"
         raise NoModes(
-            unstable("free_play", f"{cause}, so it has no natural frequency", "Give a preload that takes up the play.")
+            unstable(
+                "free_play",
+                f"{cause}, so it has no natural frequency",
+                "Give a preload that takes up the play.",
+            )
         )
     warnings = []
     for law, on_kink in zip(laws, kinks.by_law(kinks.points), strict=True):
@@ -199,7 +253,9 @@ def _with_stiff_bars(structure: Structure) -> Structure:
         return structure
     stiff = structure.actions["axial"].rigidity * structure.lengths**2
     actions = {
-        name: replace(action, rigidity=np.where(structure.is_bar, stiff, action.rigidity)) if action.is_beam else action
+        name: replace(action, rigidity=np.where(structure.is_bar, stiff, action.rigidity))
+        if action.is_beam
+        else action
         for name, action in structure.actions.items()
     }
     return replace(structure, actions=actions)
@@ -209,8 +265,14 @@ def _check_buckling(equilibrium: Equilibrium, tangent: Tangent, case: CaseResult
     assert tangent.axial is not None
     if equilibrium.stands(replace(tangent, axial=tangent.axial.scaled(_AT_BUCKLING))):
         return
-    factors = find_buckling(equilibrium.equations, tangent, tangent.axial, 1, case.solved.force_round_off).factors
+    factors = find_buckling(
+        equilibrium.equations, tangent, tangent.axial, 1, case.solved.force_round_off
+    ).factors
     cause = f"the frame buckles at {min(factors, default=1.0):.4g} times the preload '{case.name}'"
     raise NoModes(
-        unstable("buckles", f"{cause}, so it has no natural frequency", "Lighten the preload, or stiffen the frame.")
+        unstable(
+            "buckles",
+            f"{cause}, so it has no natural frequency",
+            "Lighten the preload, or stiffen the frame.",
+        )
     )

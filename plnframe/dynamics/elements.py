@@ -15,7 +15,14 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, from_entries, sum_by, times, unique_points
 from plnframe.base.findings import refuse
 from plnframe.dynamics.masses import ActionMass
-from plnframe.frames.elements.members import ActionElements, Members, Sampled, Tangent, coefficients_on, varying_members
+from plnframe.frames.elements.members import (
+    ActionElements,
+    Members,
+    Sampled,
+    Tangent,
+    coefficients_on,
+    varying_members,
+)
 from plnframe.frames.elements.varying import (
     MAX_PIECES_IN_MEMBER,
     POINTS,
@@ -40,8 +47,12 @@ from plnframe.frames.structure.loads import NO_MEMBER_LOADS, MemberLoads
 _SERIES_RANGE = 4.0  # of z: within it, these 13 terms of cosh and of sinh reach round-off
 _SERIES = np.array([1 / factorial(n) for n in range(26)]).reshape(-1, 2, 1)
 _TINY = 1e-150  # stands in for a zero that is about to divide
-_ON_ROOT = 1e-9  # of a wave: so near a pinned beam's root, round-off decides the sign of its stiffness
-_MIRROR = np.array([1.0, -1.0])  # in a symmetric shape, the two ends deflect alike and turn opposite ways
+_ON_ROOT = (
+    1e-9  # of a wave: so near a pinned beam's root, round-off decides the sign of its stiffness
+)
+_MIRROR = np.array(
+    [1.0, -1.0]
+)  # in a symmetric shape, the two ends deflect alike and turn opposite ways
 
 
 class VibratingRods:
@@ -49,11 +60,15 @@ class VibratingRods:
 
     def __init__(self, lengths: Floats, rigidity: Floats, inertia: Floats) -> None:
         self._lengths = lengths
-        self._waves = lengths * np.sqrt(inertia / np.where(inertia > 0, rigidity, 1.0)) / np.pi  # half-waves
+        self._waves = (
+            lengths * np.sqrt(inertia / np.where(inertia > 0, rigidity, 1.0)) / np.pi
+        )  # half-waves
         far = rigidity / lengths / np.sinc(self._waves)
         near = far * np.cos(np.pi * self._waves)
         self.stiffness = from_entries([[near, -far], [-far, near]])
-        nearest = np.rint(self._waves).astype(int)  # the sign of the stiffness says on which side of it ω lies
+        nearest = np.rint(self._waves).astype(
+            int
+        )  # the sign of the stiffness says on which side of it ω lies
         self.buckled = nearest - (far * (-1.0) ** nearest < 0)
 
     def unit_shapes(self, members: Ints, x: Floats) -> Floats:
@@ -71,17 +86,32 @@ class VibratingBeams:
     """
 
     def __init__(
-        self, lengths: Floats, rigidity: Floats, shear: Floats, tension: Floats, inertia: Floats, rotary: Floats
+        self,
+        lengths: Floats,
+        rigidity: Floats,
+        shear: Floats,
+        tension: Floats,
+        inertia: Floats,
+        rotary: Floats,
     ) -> None:
         self._half = half = lengths / 2
         f, e, zero = shear * rigidity / half**2, 1 + tension * shear, 0 * half
-        k, n, r = -inertia * half**4 / rigidity, tension * half**2 / rigidity, rotary * half**2 / rigidity
+        k, n, r = (
+            -inertia * half**4 / rigidity,
+            tension * half**2 / rigidity,
+            rotary * half**2 / rigidity,
+        )
         self._b = from_entries([[1 / e, f / e], [n / e - r, -1 / e]])
         self._c = from_entries([[zero, zero + 1], [k, zero]])
-        self._waves = _Waves(np.concatenate([_product(self._b, self._c), _product(self._c, self._b)]))  # of p, then q
+        self._waves = _Waves(
+            np.concatenate([_product(self._b, self._c), _product(self._c, self._b)])
+        )  # of p, then q
         at_ends = self._solutions(np.arange(len(half)), zero + 1)
         self._amplitudes = [_inverse(displacements) for displacements, _ in at_ends]
-        single, double = (_product(forces, sizes) for (_, forces), sizes in zip(at_ends, self._amplitudes, strict=True))
+        single, double = (
+            _product(forces, sizes)
+            for (_, forces), sizes in zip(at_ends, self._amplitudes, strict=True)
+        )
         self.buckled = self._clamped_roots(single[:, 1, 1], double[:, 1, 1], f * r)
         near, far = (single + double) / 2, (single - double) / 2 * _MIRROR
         matrix = np.block([[near * np.outer(_MIRROR, _MIRROR), far.swapaxes(1, 2)], [far, near]])
@@ -92,7 +122,9 @@ class VibratingBeams:
     def unit_shapes(self, members: Ints, x: Floats) -> Floats:
         half = self._half[members]
         solutions = zip(self._solutions(members, x / half - 1), self._amplitudes, strict=True)
-        single, double = (_product(displacements, sizes[members]) / 2 for (displacements, _), sizes in solutions)
+        single, double = (
+            _product(displacements, sizes[members]) / 2 for (displacements, _), sizes in solutions
+        )
         shapes = np.concatenate([(single - double) * _MIRROR, single + double], axis=2)
         shapes[:, 0, 1::2] *= half[:, None]
         shapes[:, 1, ::2] /= half[:, None]
@@ -102,8 +134,14 @@ class VibratingBeams:
         """(v, θ) and (Q, M) of the symmetric solutions and then of the others, each (point, entry, solution)."""
         both = self._waves.at(np.append(members, members + len(self._half)), np.append(x, x))
         (p, q), (integral_of_p, integral_of_q) = both.reshape(2, 2, len(x), 2, 2)
-        pairs = (p, _product(self._c[members], integral_of_p)), (_product(self._b[members], integral_of_q), q)
-        return [(np.stack([p[:, 0], q[:, 0]], axis=1), np.stack([q[:, 1], p[:, 1]], axis=1)) for p, q in pairs]
+        pairs = (
+            (p, _product(self._c[members], integral_of_p)),
+            (_product(self._b[members], integral_of_q), q),
+        )
+        return [
+            (np.stack([p[:, 0], q[:, 0]], axis=1), np.stack([q[:, 1], p[:, 1]], axis=1))
+            for p, q in pairs
+        ]
 
     def _clamped_roots(self, single: Floats, double: Floats, past_shear_mode: Floats) -> Ints:
         """Those of a pinned beam, which are sine waves, less the negative stiffnesses of its ends against turning.
@@ -114,7 +152,10 @@ class VibratingBeams:
         half_waves = np.sqrt(np.maximum(-self._waves.eigenvalues[: len(single)], 0)) / np.pi
         count = (past_shear_mode > 1 + _ON_ROOT).astype(int)
         on_shear_mode = np.abs(past_shear_mode - 1) <= _ON_ROOT
-        for stiffness, waves, also in ((single, half_waves + 0.5, False), (double, half_waves, on_shear_mode)):
+        for stiffness, waves, also in (
+            (single, half_waves + 0.5, False),
+            (double, half_waves, on_shear_mode),
+        ):
             on_root = (np.abs(waves - np.rint(waves)) < _ON_ROOT) & (np.rint(waves) > 0)
             passed = np.where(on_root, np.rint(waves) - 1, np.floor(waves)).sum(axis=1).astype(int)
             count += passed - ((stiffness < 0) & ~(on_root.any(axis=1) | also))
@@ -134,7 +175,10 @@ class _Waves:
         gap = gap + np.copysign(np.sqrt(gap**2 + b * c), gap)
         shift = b * c / np.where(gap == 0, 1.0, gap)
         self._matrix, self._trace, self._determinant = matrix, a + d, a * d - b * c
-        self.eigenvalues, self._vectors = np.stack([a + shift, d - shift], axis=1), from_entries([[gap, -b], [c, gap]])
+        self.eigenvalues, self._vectors = (
+            np.stack([a + shift, d - shift], axis=1),
+            from_entries([[gap, -b], [c, gap]]),
+        )
         self._is_large = np.abs(self.eigenvalues).max(axis=1) > _SERIES_RANGE
 
     def at(self, members: Ints, x: Floats) -> Floats:
@@ -153,7 +197,9 @@ class _Waves:
         a, b = np.zeros((2, 2, len(x)))
         for term in _SERIES[::-1]:
             a, b = term - b * determinant, a + b * trace
-        values: Floats = a[..., None, None] * np.eye(2) + (b * x**2)[..., None, None] * self._matrix[members]
+        values: Floats = (
+            a[..., None, None] * np.eye(2) + (b * x**2)[..., None, None] * self._matrix[members]
+        )
         values[1] *= x[:, None, None]
         return values
 
@@ -192,18 +238,30 @@ class ActionDynamics:
         self.mass, self.structure, self.action = mass, mass.structure, mass.action
         name, count = self.action.name, len(mass.density)
         self._factor = tangent.rigidity_factors.get(name, np.ones(count))
-        self._axial, self._sampled = tangent.axial if self.action.is_beam else None, tangent.sampled.get(name)
-        self._varies = np.logical_or(*varying_members(self.structure, self.action, self._axial)) | mass.varies
-        self._softest = self._factor.copy()  # the least factor on the rigidity, where a section has yielded
+        self._axial, self._sampled = (
+            tangent.axial if self.action.is_beam else None,
+            tangent.sampled.get(name),
+        )
+        self._varies = (
+            np.logical_or(*varying_members(self.structure, self.action, self._axial)) | mass.varies
+        )
+        self._softest = (
+            self._factor.copy()
+        )  # the least factor on the rigidity, where a section has yielded
         if self._sampled:
             self._varies[self._sampled.mesh.members] = True
-            points, flexibility = self._sampled.values.get("flexibility", (np.zeros(0, int), np.zeros(0)))
+            points, flexibility = self._sampled.values.get(
+                "flexibility", (np.zeros(0, int), np.zeros(0))
+            )
             members = self._sampled.mesh.points[0][points]
             np.minimum.at(self._softest, members, 1 / (flexibility * self.action.rigidity[members]))
         self.tension = self._axial.mean if self._axial else np.zeros(count)
         self.alike = self._first_alike()
         is_first = self.alike == np.arange(count)
-        self.prismatic, self.varying = np.flatnonzero(is_first & ~self._varies), np.flatnonzero(is_first & self._varies)
+        self.prismatic, self.varying = (
+            np.flatnonzero(is_first & ~self._varies),
+            np.flatnonzero(is_first & self._varies),
+        )
         self._points = mass.inner_points.where(is_first[mass.inner_points.member])
         self._on_meshes: dict[tuple[float, bytes], tuple[Mesh, Coefficients, Floats]] = {}
 
@@ -223,12 +281,22 @@ class ActionDynamics:
             growth += np.cbrt(of_points / rigidity) + of_points * shear
         else:
             growth = np.sqrt(inertia / rigidity) + of_points / rigidity
-        for member in members[(growth * self.structure.lengths)[members] > MAX_PIECES_IN_MEMBER / 2][:1]:
+        for member in members[
+            (growth * self.structure.lengths)[members] > MAX_PIECES_IN_MEMBER / 2
+        ][:1]:
             cause = f"member '{self.structure.member_names[member]}' is too flexible for its mass in the highest modes"
             raise refuse(cause, "Ask for fewer modes, and check the units of the masses.")
         cuts = ((self._sampled.mesh.member, self._sampled.mesh.start),) if self._sampled else ()
         detail = Detail(cuts=cuts, growth=growth)
-        return mesh_for(self.structure, action, members, self.mass.added, self._axial, self._softest, detail=detail)
+        return mesh_for(
+            self.structure,
+            action,
+            members,
+            self.mass.added,
+            self._axial,
+            self._softest,
+            detail=detail,
+        )
 
     def solve_prismatic(self, square: float, factor: Floats) -> VibratingBeams | VibratingRods:
         """Those of `prismatic`, in that order. `factor` multiplies each member's rigidity."""
@@ -237,7 +305,9 @@ class ActionDynamics:
         inertia, rotary = square * self.mass.greatest[:, rows]
         if not action.is_beam:
             return VibratingRods(lengths, rigidity, inertia)
-        return VibratingBeams(lengths, rigidity, action.shear_flexibility[rows], self.tension[rows], inertia, rotary)
+        return VibratingBeams(
+            lengths, rigidity, action.shear_flexibility[rows], self.tension[rows], inertia, rotary
+        )
 
     def solve_varying(self, square: float, factor: Floats) -> VaryingMembers:
         """Those of `varying`, on a foundation of -m ω². Trials within a factor of 2 share a mesh and its sampling."""
@@ -245,15 +315,26 @@ class ActionDynamics:
         if (key := (ceiling, factor.tobytes())) not in self._on_meshes:
             mesh = self.mesh(self.varying, ceiling, to_solve=True)
             self._on_meshes = dict([*self._on_meshes.items()][-_MESHES_KEPT:])
-            self._on_meshes[key] = mesh, self._coefficients(mesh, factor), self._deforming_mass(mesh)
+            self._on_meshes[key] = (
+                mesh,
+                self._coefficients(mesh, factor),
+                self._deforming_mass(mesh),
+            )
         mesh, static, (mass, rotary) = self._on_meshes[key]
-        dynamic, springs = static._replace(foundation=static.foundation - square * mass), self._points.scaled(-square)
+        dynamic, springs = (
+            static._replace(foundation=static.foundation - square * mass),
+            self._points.scaled(-square),
+        )
         lengths, is_beam = self.structure.lengths, self.action.is_beam
-        return VaryingMembers(mesh, lengths, is_beam, dynamic, NO_MEMBER_LOADS, -square * rotary, springs)
+        return VaryingMembers(
+            mesh, lengths, is_beam, dynamic, NO_MEMBER_LOADS, -square * rotary, springs
+        )
 
     def _deforming_mass(self, mesh: Mesh) -> Floats:
         members, x, _ = mesh.points
-        return (np.array(self.mass.at(members, x)) * ~self.mass.is_rigid[members]).reshape(2, *mesh.x.shape)
+        return (np.array(self.mass.at(members, x)) * ~self.mass.is_rigid[members]).reshape(
+            2, *mesh.x.shape
+        )
 
     def _coefficients(self, mesh: Mesh, factor: Floats) -> Coefficients:
         """Those of statics. The slopes of curves are carried over from the mesh on which they were found."""
@@ -267,20 +348,33 @@ class ActionDynamics:
                 weights = interpolation((x[wanted] - old.start[piece]) / old.length[piece])
                 on_old = sum_by(points, given, old.x.size).reshape(-1, POINTS)
                 values[name] = (wanted, (weights * on_old[piece]).sum(axis=1))
-        return coefficients_on(self.structure, self.action, factor, self._axial, Sampled(mesh, values))
+        return coefficients_on(
+            self.structure, self.action, factor, self._axial, Sampled(mesh, values)
+        )
 
     def _first_alike(self) -> Ints:
         """Members that vary are compared at every Gauss point."""
         action, structure, kinds = self.action, self.structure, np.zeros(len(self._varies))
         if self._varies.any():
             mesh, points = self.mesh(np.flatnonzero(self._varies), 0.0), self.mass.inner_points
-            pieces = np.hstack([mesh.x, *self._coefficients(mesh, self._factor), *self._deforming_mass(mesh)])
+            pieces = np.hstack(
+                [mesh.x, *self._coefficients(mesh, self._factor), *self._deforming_mass(mesh)]
+            )
             own_pieces = np.split(pieces, np.searchsorted(mesh.member, mesh.members[1:]))
-            own_points = np.split(np.c_[points.position, points.size], np.searchsorted(points.member, mesh.members[1:]))
+            own_points = np.split(
+                np.c_[points.position, points.size],
+                np.searchsorted(points.member, mesh.members[1:]),
+            )
             seen: dict[tuple[bytes, bytes], int] = {}
             for member, piece, point in zip(mesh.members, own_pieces, own_points, strict=True):
                 kinds[member] = seen.setdefault((piece.tobytes(), point.tobytes()), len(seen) + 1)
-        columns = [structure.lengths, action.rigidity * self._factor, action.shear_flexibility, self.tension, kinds]
+        columns = [
+            structure.lengths,
+            action.rigidity * self._factor,
+            action.shear_flexibility,
+            self.tension,
+            kinds,
+        ]
         table = np.stack([*columns, structure.is_inextensible, *self.mass.greatest], axis=1)
         _, firsts, kind = np.unique(table, axis=0, return_index=True, return_inverse=True)
         return np.asarray(firsts[kind.ravel()])
@@ -299,27 +393,44 @@ class VibratingElements(ActionElements):
         So a short or a stiff member keeps its mass, though that lies below the last digit of its stiffness.
         """
         first, last = displacements[..., 0], displacements[..., displacements.shape[-1] // 2]
-        movement = np.stack([first, (last - first) / self.structure.lengths][: 1 + self.action.is_beam], axis=-1)
-        return super().forces(displacements) + times(self._inertia_as_rigid_body, movement * self.moves_freely[:, None])
+        movement = np.stack(
+            [first, (last - first) / self.structure.lengths][: 1 + self.action.is_beam], axis=-1
+        )
+        return super().forces(displacements) + times(
+            self._inertia_as_rigid_body, movement * self.moves_freely[:, None]
+        )
 
     def unit_shapes(self, members: Ints, x: Floats) -> Floats:
         """The shapes along members, for a unit value of each of the members' own end displacements."""
         dynamics, unknowns = self._dynamics, self.stiffness.shape[1]
         members, x, back = unique_points(dynamics.alike[members], x)
-        shapes, varies = np.zeros((len(x), unknowns // 2, unknowns)), np.isin(members, dynamics.varying)
+        shapes, varies = (
+            np.zeros((len(x), unknowns // 2, unknowns)),
+            np.isin(members, dynamics.varying),
+        )
         if self._waves is not None:
-            shapes[~varies] = self._waves.unit_shapes(np.searchsorted(dynamics.prismatic, members[~varies]), x[~varies])
+            shapes[~varies] = self._waves.unit_shapes(
+                np.searchsorted(dynamics.prismatic, members[~varies]), x[~varies]
+            )
         if self._meshed is not None:
             for column, unit in enumerate(np.eye(unknowns)):
                 along = self._meshed.field(np.tile(unit, (len(self.stiffness), 1)))
-                shapes[varies, :, column] = along(members[varies], x[varies], x[varies] >= 0).value[:, : unknowns // 2]
+                shapes[varies, :, column] = along(members[varies], x[varies], x[varies] >= 0).value[
+                    :, : unknowns // 2
+                ]
         return shapes[back]
 
     def _clamped_elements(self, loads: MemberLoads) -> tuple[Floats, Ints]:
         dynamics, at_ends = self._dynamics, self._dynamics.mass.at_ends
         stiffness, buckled = np.zeros(at_ends.shape), np.zeros(len(at_ends), int)
-        self._waves = dynamics.solve_prismatic(self._square, self._factor) if len(dynamics.prismatic) else None
-        self._meshed = dynamics.solve_varying(self._square, self._factor) if len(dynamics.varying) else None
+        self._waves = (
+            dynamics.solve_prismatic(self._square, self._factor)
+            if len(dynamics.prismatic)
+            else None
+        )
+        self._meshed = (
+            dynamics.solve_varying(self._square, self._factor) if len(dynamics.varying) else None
+        )
         for rows, solved in ((dynamics.prismatic, self._waves), (dynamics.varying, self._meshed)):
             if solved is not None:
                 stiffness[rows], buckled[rows] = solved.stiffness, solved.buckled
@@ -342,7 +453,10 @@ class VibratingElements(ActionElements):
             along = x[bars] / self.structure.lengths[members[bars]]
             shapes[bars, 0] = np.stack([1 - along, 0 * along, along, 0 * along], axis=1)
         movements = [np.array([1.0, 0.0])[:size], np.stack([x, 1 + 0 * x], axis=1)][:size]
-        works = (sum_by(members, np.einsum("pa,paj->pj", masses * moved, shapes), count) for moved in movements)
+        works = (
+            sum_by(members, np.einsum("pa,paj->pj", masses * moved, shapes), count)
+            for moved in movements
+        )
         forces = [self._ends.condense(-self._square * work)[0] for work in works]
         return np.stack(forces, axis=2)
 
@@ -350,10 +464,16 @@ class VibratingElements(ActionElements):
 class VibratingMembers(Members):
     """The members at one frequency. The masses at nodes, (node, direction, direction), join the arms' stiffness."""
 
-    def __init__(self, dynamics: Mapping[str, ActionDynamics], nodal: Floats, tangent: Tangent, square: float) -> None:
-        self.vibrating = {name: VibratingElements(action, tangent, square) for name, action in dynamics.items()}
+    def __init__(
+        self, dynamics: Mapping[str, ActionDynamics], nodal: Floats, tangent: Tangent, square: float
+    ) -> None:
+        self.vibrating = {
+            name: VibratingElements(action, tangent, square) for name, action in dynamics.items()
+        }
         super().__init__(dynamics["major"].structure, tangent)
-        self.arm_stiffness = (0.0 if self.arm_stiffness is None else self.arm_stiffness) - square * nodal
+        self.arm_stiffness = (
+            0.0 if self.arm_stiffness is None else self.arm_stiffness
+        ) - square * nodal
 
     def arm_couples(self, displacements: Floats) -> Floats:
         """With the inertia of the nodes, which a node that is pinned to another passes on."""

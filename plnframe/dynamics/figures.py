@@ -19,19 +19,31 @@ _HIDDEN = 0.1  # a mode whose sideways movement is less than this much of the re
 _WORTH_MARKING = 0.05  # of the largest twist or movement
 _WORTH_NAMING = 0.005  # of the total mass
 _TWIST = np.radians(40)  # as the largest is drawn
-_MARK, _MARK_SPACING, _BESIDE = 20.0, 24.0, 6.0  # in points: a mark's length, and an arrow's distance from its member
+_MARK, _MARK_SPACING, _BESIDE = (
+    20.0,
+    24.0,
+    6.0,
+)  # in points: a mark's length, and an arrow's distance from its member
 _MOST_MARKS = 16  # along one member
 
 
 def mode_panels(view: View, vibration: Vibration, only: int | None) -> Iterator[Panel]:
     """A panel for each mode, or for `only` that one."""
-    for index, (frequency, shape) in enumerate(zip(vibration.frequencies, vibration.shapes, strict=True)):
+    for index, (frequency, shape) in enumerate(
+        zip(vibration.frequencies, vibration.shapes, strict=True)
+    ):
         if only in (None, index + 1):
             period = f", period {figure_text(1 / frequency)} s" if frequency else ", free movement"
-            shares = ((name, by_mode[index]) for name, by_mode in vibration.mass_participation.items())
-            named = ", ".join(f"{share:.0%} in {name}" for name, share in shares if share > _WORTH_NAMING)
+            shares = (
+                (name, by_mode[index]) for name, by_mode in vibration.mass_participation.items()
+            )
+            named = ", ".join(
+                f"{share:.0%} in {name}" for name, share in shares if share > _WORTH_NAMING
+            )
             note = f"Participating mass: {named}. " if named else ""
-            yield _panel(view, f"Mode {index + 1}: {figure_text(frequency)} Hz{period}", note, shape)
+            yield _panel(
+                view, f"Mode {index + 1}: {figure_text(frequency)} Hz{period}", note, shape
+            )
 
 
 def _panel(view: View, title: str, note: str, shape: ModeShape) -> Panel:
@@ -55,7 +67,9 @@ def _panel(view: View, title: str, note: str, shape: ModeShape) -> Panel:
 
 def _even_points(structure: Structure, steps: Ints) -> tuple[Ints, Floats]:
     members = np.arange(len(steps)).repeat(steps + 1)
-    return members, np.concatenate([np.linspace(0, 1, count + 1) for count in steps]) * structure.lengths[members]
+    return members, np.concatenate(
+        [np.linspace(0, 1, count + 1) for count in steps]
+    ) * structure.lengths[members]
 
 
 def _in_six_directions(structure: Structure, vectors: Floats) -> Floats:
@@ -72,7 +86,11 @@ def _marks(view: View, shape: ModeShape, direction: int) -> tuple[Floats, Floats
     sizes = _in_six_directions(structure, shape.local_at(members, x))[:, direction]
     sizes /= largest(sizes) or 1.0
     shown = np.isin(members, members[np.abs(sizes) > _WORTH_MARKING])
-    return view.at(points_on(structure, members, x))[shown], structure.axes[members[shown]], sizes[shown]
+    return (
+        view.at(points_on(structure, members, x))[shown],
+        structure.axes[members[shown]],
+        sizes[shown],
+    )
 
 
 def _draw_twist(pen: Pen, view: View, shape: ModeShape) -> None:
@@ -89,4 +107,10 @@ def _draw_stretch(pen: Pen, view: View, shape: ModeShape) -> None:
     places, axes, sizes = _marks(view, shape, 0)
     ways = unit(view.turned(axes[:, 0]))
     tails = places + _BESIDE * view.symbol * ways[:, ::-1] * [-1, 1]
-    pen.arrows(tails, tails + _MARK * view.symbol * sizes[:, None] * ways, BLUE, 0.7 * view.weight, 7 * view.symbol)
+    pen.arrows(
+        tails,
+        tails + _MARK * view.symbol * sizes[:, None] * ways,
+        BLUE,
+        0.7 * view.weight,
+        7 * view.symbol,
+    )

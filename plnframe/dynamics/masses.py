@@ -16,8 +16,12 @@ from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, RAMP, Member
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
 
 _SLACK = 0.5  # of its EA: a one-way member has all of it, or a mere trace
-_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # two masses here have the inertia of a uniform bar
-_SPARE_VECTORS = 5  # random vectors beyond the rank that is sought, which keep it clear of round-off
+_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(
+    3
+)  # two masses here have the inertia of a uniform bar
+_SPARE_VECTORS = (
+    5  # random vectors beyond the rank that is sought, which keep it clear of round-off
+)
 _NO_MASS = 1e-13  # of the greatest: less is round-off
 _SOFT = 1e-10  # beside a unit spring for each member that cannot stretch
 
@@ -39,8 +43,15 @@ class ActionMass:
 
     def at(self, members: Ints, x: Floats) -> tuple[Floats, Floats]:
         """The mass and a beam's rotary inertia, each per length, at points on members."""
-        section = np.nan_to_num(self.structure.sections.at(members, x), posinf=0.0) * self.density[members, None]
-        own = section[:, INERTIA] + section[:, MINOR_INERTIA] if self.action.name == "torsion" else section[:, AREA]
+        section = (
+            np.nan_to_num(self.structure.sections.at(members, x), posinf=0.0)
+            * self.density[members, None]
+        )
+        own = (
+            section[:, INERTIA] + section[:, MINOR_INERTIA]
+            if self.action.name == "torsion"
+            else section[:, AREA]
+        )
         added = np.maximum(self.added.seen_from(members, x, np.ones(len(x), bool)).intensity(), 0.0)
         turns = self.has_rotary_inertia and self.action.is_beam
         return own + added, section[:, self.action.column] * (turns & ~self.is_rigid[members])
@@ -49,7 +60,9 @@ class ActionMass:
         """Masses at the Gauss points, and then the concentrated ones: members, x and (point, mass or inertia)."""
         (members, x, _), points = mesh.points, self.points
         spread = np.stack(self.at(members, x), axis=1) * mesh.weights.reshape(-1, 1)
-        masses = np.concatenate([spread, np.outer(points.size, [1.0, 0.0])])[:, : 1 + self.action.is_beam]
+        masses = np.concatenate([spread, np.outer(points.size, [1.0, 0.0])])[
+            :, : 1 + self.action.is_beam
+        ]
         return np.append(members, points.member), np.append(x, points.position), masses
 
     @cached_property
@@ -71,7 +84,9 @@ class ActionMass:
     def varies(self) -> Mask:
         """The members that deform under added mass which is not uniform."""
         terms = self.added.where(self.added.order != FORCE)
-        uneven = np.append(terms.member[(terms.position > 0) | (terms.order >= RAMP)], self.inner_points.member)
+        uneven = np.append(
+            terms.member[(terms.position > 0) | (terms.order >= RAMP)], self.inner_points.member
+        )
         return np.asarray((np.bincount(uneven, minlength=len(self.density)) > 0) & ~self.is_rigid)
 
     @cached_property
@@ -110,17 +125,23 @@ class FrameMass:
         """Hᵀ M H: the nodes' masses in the axes of their supports, with those of followers passed to their leaders."""
         structure = self.structure
         to_global = structure.to_support.swapaxes(1, 2) @ structure.from_leaders
-        return sum_by(structure.leaders, to_global.swapaxes(1, 2) @ self.nodal @ to_global, len(self.nodal))
+        return sum_by(
+            structure.leaders, to_global.swapaxes(1, 2) @ self.nodal @ to_global, len(self.nodal)
+        )
 
     @cached_property
     def total(self) -> Floats:
         """In each of the frame's translations."""
         beams = self.actions["major"]
         of_members = beams.on_mesh(beams.coarse_mesh)[2][:, 0].sum()
-        return np.asarray(of_members + self.nodal.sum(axis=0).diagonal()[~self.structure.is_rotation])
+        return np.asarray(
+            of_members + self.nodal.sum(axis=0).diagonal()[~self.structure.is_rotation]
+        )
 
 
-def place_masses(structure: Structure, request: VibrationRequest, tangent: Tangent, spins: Mask) -> FrameMass:
+def place_masses(
+    structure: Structure, request: VibrationRequest, tangent: Tangent, spins: Mask
+) -> FrameMass:
     """The masses as the request lays them out. A member that `spins` freely has no inertia in twist.
 
     Nor has one with no J. A bar is rigid across its length. A member that cannot stretch is rigid along it, and so is a
@@ -131,18 +152,38 @@ def place_masses(structure: Structure, request: VibrationRequest, tangent: Tange
     for name, action in structure.actions.items():
         density, added, is_rigid = request.density, request.added, structure.is_bar
         if name == "torsion":
-            density, added, is_rigid = density * (action.rigidity > 0) * ~spins, NO_MEMBER_LOADS, nothing
+            density, added, is_rigid = (
+                density * (action.rigidity > 0) * ~spins,
+                NO_MEMBER_LOADS,
+                nothing,
+            )
         elif name == "axial":
             is_rigid = structure.is_inextensible | is_slack
-        actions[name] = ActionMass(structure, action, density, added, request.rotary_inertia, is_rigid)
+        actions[name] = ActionMass(
+            structure, action, density, added, request.rotary_inertia, is_rigid
+        )
     nodal = request.nodal[:, :, None] * np.eye(len(structure.components))
-    at_ends = np.stack([structure.sections.at(np.arange(len(nothing)), x * structure.lengths) for x in (0, 1)], axis=1)
-    in_offsets = request.density[:, None] * np.nan_to_num(at_ends[..., AREA], posinf=0.0) * rigid_lengths(structure)
+    at_ends = np.stack(
+        [structure.sections.at(np.arange(len(nothing)), x * structure.lengths) for x in (0, 1)],
+        axis=1,
+    )
+    in_offsets = (
+        request.density[:, None]
+        * np.nan_to_num(at_ends[..., AREA], posinf=0.0)
+        * rigid_lengths(structure)
+    )
     if not request.is_lumped:
         return FrameMass(structure, actions, nodal + _of_offsets(structure, in_offsets))
-    lumps = sum_by(structure.ends.ravel(), (_lumped(actions["major"]) + in_offsets).ravel(), len(nodal))
-    massless = {name: replace(mass, density=0 * mass.density, added=NO_MEMBER_LOADS) for name, mass in actions.items()}
-    return FrameMass(structure, massless, nodal + lumps[:, None, None] * np.diag(~structure.is_rotation))
+    lumps = sum_by(
+        structure.ends.ravel(), (_lumped(actions["major"]) + in_offsets).ravel(), len(nodal)
+    )
+    massless = {
+        name: replace(mass, density=0 * mass.density, added=NO_MEMBER_LOADS)
+        for name, mass in actions.items()
+    }
+    return FrameMass(
+        structure, massless, nodal + lumps[:, None, None] * np.diag(~structure.is_rotation)
+    )
 
 
 def _lumped(mass: ActionMass) -> Floats:
@@ -152,7 +193,9 @@ def _lumped(mass: ActionMass) -> Floats:
     halves = sum_by(members, own[:, 0], len(lengths)) / 2
     seen = mass.added.seen_from_ends(lengths)
     at_first = seen.moment() / lengths
-    return np.asarray(halves[:, None] + np.maximum(np.stack([at_first, seen.shear() - at_first], axis=1), 0.0))
+    return np.asarray(
+        halves[:, None] + np.maximum(np.stack([at_first, seen.shear() - at_first], axis=1), 0.0)
+    )
 
 
 def _of_offsets(structure: Structure, masses: Floats) -> Floats | float:
@@ -160,7 +203,9 @@ def _of_offsets(structure: Structure, masses: Floats) -> Floats | float:
     if structure.offsets is None:
         return 0.0
     inwards = structure.axes[:, None, 0] * (rigid_lengths(structure) * [1, -1])[:, :, None]
-    arms = np.concatenate([(structure.offsets - fraction * inwards).reshape(-1, 3) for fraction in _GAUSS])
+    arms = np.concatenate(
+        [(structure.offsets - fraction * inwards).reshape(-1, 3) for fraction in _GAUSS]
+    )
     moves = structure.rigid_motion(arms)[:, ~structure.is_rotation]
     matrices = moves.swapaxes(1, 2) @ moves * np.tile(masses.ravel() / 2, 2)[:, None, None]
     return sum_by(np.tile(structure.ends.ravel(), 2), matrices, len(structure.coordinates))
@@ -175,18 +220,26 @@ def count_modes(equations: Equations, mass: FrameMass, most: int) -> int:
     if any(action.greatest.any() for action in mass.actions.values()):
         return most
     structure, own = mass.structure, 0
-    trials = np.random.default_rng(0).standard_normal((equations.pattern.size, most + _SPARE_VECTORS))
+    trials = np.random.default_rng(0).standard_normal(
+        (equations.pattern.size, most + _SPARE_VECTORS)
+    )
     trials /= np.tile(structure.length_scale, len(mass.nodal))[equations.free_dofs, None]
     movements = equations.to_nodes(_without_stretch(equations, trials))
     scale = structure.length_scale
-    products = _unit_products(structure.in_global_axes(movements) * scale, mass.nodal / np.outer(scale, scale))
+    products = _unit_products(
+        structure.in_global_axes(movements) * scale, mass.nodal / np.outer(scale, scale)
+    )
     local = times(structure.end_transformations, movements[:, structure.ends]).reshape(
         len(movements), -1, 2 * len(scale)
     )
     for action_mass in mass.actions.values():
         at_ends, (dofs, _) = action_mass.at_ends.copy(), structure.action_dofs(action_mass.action)
-        own += len(unique_points(action_mass.inner_points.member, action_mass.inner_points.position)[0])
-        if action_mass.action.releases is not None:  # a mass on a released end moves apart from the node
+        own += len(
+            unique_points(action_mass.inner_points.member, action_mass.inner_points.position)[0]
+        )
+        if (
+            action_mass.action.releases is not None
+        ):  # a mass on a released end moves apart from the node
             members, dof = np.nonzero(action_mass.action.releases)
             dof = dof * len(dofs) // 2
             own += int(np.count_nonzero(at_ends[members, dof, dof]))
@@ -213,10 +266,16 @@ def _without_stretch(equations: Equations, trials: Floats) -> Floats:
     from scipy.sparse import csr_matrix, identity
     from scipy.sparse.linalg import splu
 
-    scale = np.append(np.tile(structure.length_scale, len(equations.numbers))[equations.free_dofs], np.inf)[:, None]
+    scale = np.append(
+        np.tile(structure.length_scale, len(equations.numbers))[equations.free_dofs], np.inf
+    )[:, None]
     numbers = equations.member_numbers[rigid]
-    weights = (structure.leader_transformations[rigid, :, 0] * [[-1], [1]]).reshape(numbers.shape) / scale[numbers, 0]
+    weights = (structure.leader_transformations[rigid, :, 0] * [[-1], [1]]).reshape(
+        numbers.shape
+    ) / scale[numbers, 0]
     rows = np.arange(len(rigid)).repeat(numbers.shape[1])
-    stretch = csr_matrix((weights.ravel(), (rows, np.maximum(numbers, 0).ravel())), shape=(len(rigid), len(trials)))
+    stretch = csr_matrix(
+        (weights.ravel(), (rows, np.maximum(numbers, 0).ravel())), shape=(len(rigid), len(trials))
+    )
     solve = splu((stretch.T @ stretch + _SOFT * identity(len(trials))).tocsc()).solve
     return np.asarray(_SOFT * solve(_SOFT * solve(trials * scale[:-1])) / scale[:-1])

@@ -23,7 +23,13 @@ from plnframe.dynamics.masses import FrameMass, count_modes, place_masses
 from plnframe.dynamics.request import VibrationRequest
 from plnframe.frames.elements.members import Tangent
 from plnframe.frames.linear.assembly import Equations, find_free_rotations
-from plnframe.frames.linear.mechanism import Movement, first_peak, free_movements, named_movement, spinning_members
+from plnframe.frames.linear.mechanism import (
+    Movement,
+    first_peak,
+    free_movements,
+    named_movement,
+    spinning_members,
+)
 from plnframe.frames.linear.refinement import NOTICEABLE, UNUSABLE
 from plnframe.frames.modes.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_near_root
 from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
@@ -40,9 +46,14 @@ from plnframe.frames.structure.loads import NO_MEMBER_LOADS
 
 # Relative: so near a root, its mode swamps the others. Later ones serve if K is singular.
 _BELOW_ROOT = (1e-9, 3e-9, 1e-7)
-_TAKES_PART = 1e-4  # of the root of the total mass: a smaller participation factor does not choose an axis
+_TAKES_PART = (
+    1e-4  # of the root of the total mass: a smaller participation factor does not choose an axis
+)
 _NOISE = 1e-7  # of the same: what a shape keeps of other modes
-_INSIDE, _TURNING = 0.5, 1e-3  # the weights of a point on a member and of a rotation, beside a node's translation
+_INSIDE, _TURNING = (
+    0.5,
+    1e-3,
+)  # the weights of a point on a member and of a rotation, beside a node's translation
 
 
 class ShapeVectors:
@@ -51,29 +62,46 @@ class ShapeVectors:
     `ground` has a row for each translation, in which the whole frame moves by 1.
     """
 
-    def __init__(self, mass: FrameMass, dynamics: Mapping[str, ActionDynamics], square: float) -> None:
+    def __init__(
+        self, mass: FrameMass, dynamics: Mapping[str, ActionDynamics], square: float
+    ) -> None:
         self._mass, self._structure = mass, mass.structure
         structure, everyone = mass.structure, np.arange(len(mass.structure.lengths))
         self._meshes = {name: action.mesh(everyone, square) for name, action in dynamics.items()}
         self._points = {name: own.on_mesh(self._meshes[name]) for name, own in mass.actions.items()}
-        self._weights = np.concatenate([masses for _, _, masses in self._points.values()], axis=None)
+        self._weights = np.concatenate(
+            [masses for _, _, masses in self._points.values()], axis=None
+        )
         self._of_nodes = structure.supports.fixed.size
         units = np.eye(len(structure.components))[~structure.is_rotation]
         size = np.where(structure.is_rotation, _TURNING * structure.length_scale, 1.0)
         ground, sizes = [np.tile(units, len(mass.nodal))], [np.tile(size, len(mass.nodal))]
         for name, (members, _, _) in self._points.items():
-            dofs = [structure.components.index(component) for component in structure.actions[name].components]
+            dofs = [
+                structure.components.index(component)
+                for component in structure.actions[name].components
+            ]
             ground.append(units @ structure.to_local[:, dofs][members].reshape(-1, len(size)).T)
             sizes.append(np.tile(_INSIDE * size[dofs], len(members)))
         self.ground, self._sizes = np.hstack(ground), np.concatenate(sizes)
 
-    def of(self, members: VibratingMembers, displacements: Floats, misfits: Floats | float = 0.0) -> Floats:
+    def of(
+        self, members: VibratingMembers, displacements: Floats, misfits: Floats | float = 0.0
+    ) -> Floats:
         """From the nodes' movements, (shape, node, direction), and any gaps between them and the members' ends."""
         structure, local = self._structure, members.end_displacements(displacements) + misfits
         parts = [structure.in_global_axes(displacements)]
         for name, (on, x, _) in self._points.items():
-            elements, (dofs, signs) = members.vibrating[name], structure.action_dofs(structure.actions[name])
-            ends = np.array([elements.member_end_displacements(NO_MEMBER_LOADS, at[:, dofs] * signs) for at in local])
+            elements, (dofs, signs) = (
+                members.vibrating[name],
+                structure.action_dofs(structure.actions[name]),
+            )
+            ends = np.array(
+                [
+                    elements.member_end_displacements(NO_MEMBER_LOADS, at[:, dofs] * signs)
+                    for at in local
+                ]
+            )
             parts.append(times(elements.unit_shapes(on, x), ends[:, on]))
         return np.hstack([part.reshape(len(displacements), -1) for part in parts])
 
@@ -81,7 +109,9 @@ class ShapeVectors:
         """The sum of mass times movement times movement, for each pair of shapes."""
         nodes, inside = np.split(second, [self._of_nodes], axis=1)
         at_nodes = times(self._mass.nodal, nodes.reshape(len(second), len(self._mass.nodal), -1))
-        return np.asarray(first @ np.hstack([at_nodes.reshape(nodes.shape), inside * self._weights]).T)
+        return np.asarray(
+            first @ np.hstack([at_nodes.reshape(nodes.shape), inside * self._weights]).T
+        )
 
     def participation(self, shapes: Floats) -> Floats:
         """The participation factors of orthonormal shapes, (shape, translation), with round-off set to zero."""
@@ -100,7 +130,9 @@ class ShapeVectors:
         The first takes all their participation in x, the next all that is left in y, and the next in z. Each of the
         rest takes all that is left of the largest movement.
         """
-        factors = self.products(shapes, self.ground) / np.sqrt(np.where(self._mass.total > 0, self._mass.total, 1.0))
+        factors = self.products(shapes, self.ground) / np.sqrt(
+            np.where(self._mass.total > 0, self._mass.total, 1.0)
+        )
         rest, chosen = np.eye(len(shapes)), list[Floats]()
         while len(rest):
             left = rest @ factors
@@ -116,7 +148,9 @@ class ShapeVectors:
 
     def signed(self, shapes: Floats) -> Floats:
         """Each with its largest movement positive."""
-        return np.array([shape * np.sign(shape[first_peak(shape * self._sizes)]) for shape in shapes])
+        return np.array(
+            [shape * np.sign(shape[first_peak(shape * self._sizes)]) for shape in shapes]
+        )
 
     def unpacked(self, shape: Floats) -> ModeShape:
         """One vector, as users read it."""
@@ -145,7 +179,9 @@ def excite(
     structure, random = equations.structure, np.random.default_rng(0)
     scale, nodes = structure.length_scale, len(structure.coordinates)
     misfits = random.standard_normal((count, *equations.member_numbers.shape)) / np.tile(scale, 2)
-    forces = random.standard_normal((count, *equations.numbers.shape)) * scale * square * mass / nodes
+    forces = (
+        random.standard_normal((count, *equations.numbers.shape)) * scale * square * mass / nodes
+    )
     forces[:, equations.free_rotations.all_pinned] *= ~structure.is_rotation
     for below in _BELOW_ROOT:
         try:
@@ -164,8 +200,12 @@ def excite(
 _MOST_FREE_MOVEMENTS = 200
 _MOST_EXTRA = 60  # modes beyond those asked for that share the last frequency, and are found to align its shapes
 _NO_MASS = 1e-12  # of the frame's: a free movement with less has none
-_FIRST_GUESS = 7.0  # times EI / (M L³) of the softest member under the whole mass M: the order of a sway mode
-_ALONG_AN_AXIS = 1e-7  # of a node's rotary inertia: what arms slightly out of line leave on a free rotation
+_FIRST_GUESS = (
+    7.0  # times EI / (M L³) of the softest member under the whole mass M: the order of a sway mode
+)
+_ALONG_AN_AXIS = (
+    1e-7  # of a node's rotary inertia: what arms slightly out of line leave on a free rotation
+)
 
 
 class NoModes(Exception):
@@ -185,7 +225,10 @@ def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tan
     count = count_modes(frame.equations, mass, request.modes)
     free = frame.free_movements()
     if not count:
-        raise refuse("no mass can move, so the frame cannot vibrate", "Put mass where the supports do not hold it.")
+        raise refuse(
+            "no mass can move, so the frame cannot vibrate",
+            "Put mass where the supports do not hold it.",
+        )
     roots = frame.find_roots(len(free), count)
     vectors = ShapeVectors(mass, frame.dynamics, roots[-1].value if roots else 0.0)
     squares = np.array([0.0] * len(free) + [root.value for root in roots])[:count]
@@ -193,19 +236,29 @@ def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tan
 
     # Modes of different frequencies are orthogonal, which checks them. Gram-Schmidt then clears the round-off.
     products = vectors.products(found, found)
-    gaps = np.abs(squares[:, None] - squares) / (np.maximum(squares[:, None], squares) + np.finfo(float).tiny)
+    gaps = np.abs(squares[:, None] - squares) / (
+        np.maximum(squares[:, None], squares) + np.finfo(float).tiny
+    )
     error, mixing = max((root.error for root in roots), default=0.0) / 2, largest(products * gaps)
     if not (error < UNUSABLE and mixing < 10 * UNUSABLE):
-        cause = "its stiffnesses or its masses are too far apart for its modes to be found in 16 digits"
+        cause = (
+            "its stiffnesses or its masses are too far apart for its modes to be found in 16 digits"
+        )
         raise NoModes(not_converged("lost_digits", cause, SCALING_REMEDY))
     shapes = vectors.signed(np.linalg.solve(np.linalg.cholesky(products), found))
     names = [name for name in structure.directions if name.startswith("u")]
-    warnings = [*_of_few_modes(count, request.modes), *_of_free_movements(structure, free), *_of_error(error, mixing)]
+    warnings = [
+        *_of_few_modes(count, request.modes),
+        *_of_free_movements(structure, free),
+        *_of_error(error, mixing),
+    ]
     warnings += _of_spins(structure, spins & (request.density > 0) & (not request.is_lumped))
     return Vibration(
         frequencies=tuple((np.sqrt(squares) / (2 * np.pi)).tolist()),
         shapes=tuple(vectors.unpacked(shape) for shape in shapes),
-        participation_factors=dict(zip(names, map(tuple, vectors.participation(shapes).T.tolist()), strict=True)),
+        participation_factors=dict(
+            zip(names, map(tuple, vectors.participation(shapes).T.tolist()), strict=True)
+        ),
         total_mass=dict(zip(names, mass.total.tolist(), strict=True)),
         tangent=tangent,
         findings=tuple(warnings),
@@ -223,12 +276,18 @@ class _Frame:
 
     def members(self, square: float, tangent: Tangent | None = None) -> VibratingMembers:
         """At ω² = `square`."""
-        return VibratingMembers(self.dynamics, self._mass.at_leaders, tangent or self._tangent, square)
+        return VibratingMembers(
+            self.dynamics, self._mass.at_leaders, tangent or self._tangent, square
+        )
 
     def free_movements(self) -> Floats:
         """Those that strain nothing, (movement, node, direction). Each must move some mass."""
         structure = self._structure
-        found = [*islice(free_movements(structure, self.equations.free_rotations), _MOST_FREE_MOVEMENTS + 1)]
+        found = [
+            *islice(
+                free_movements(structure, self.equations.free_rotations), _MOST_FREE_MOVEMENTS + 1
+            )
+        ]
         if not found:
             return np.zeros((0, *self.equations.numbers.shape))
         if len(found) > _MOST_FREE_MOVEMENTS:
@@ -236,7 +295,9 @@ class _Frame:
         vectors = ShapeVectors(self._mass, self.dynamics, 0.0)
         shapes = vectors.of(self.members(0.0), np.array(found))
         masses, mixes = np.linalg.eigh(vectors.products(shapes, shapes))
-        if masses[0] <= _NO_MASS * max(masses[-1], self._mass.total.max() * largest(np.array(found)) ** 2 / 100):
+        if masses[0] <= _NO_MASS * max(
+            masses[-1], self._mass.total.max() * largest(np.array(found)) ** 2 / 100
+        ):
             failure = mechanism_error(self._named(np.tensordot(mixes[:, 0], found, 1)))
             raise NoModes(replace(failure, cause=f"{failure.cause}, and that moves no mass"))
         return np.array(found)
@@ -252,10 +313,14 @@ class _Frame:
 
         def without_zeros(square: float, tangent: Tangent) -> VibratingMembers:
             members = self.members(square, tangent)
-            members.buckled[0] -= zeros  # they lie below every trial, and the search is not to count them
+            members.buckled[0] -= (
+                zeros  # they lie below every trial, and the search is not to count them
+            )
             return members
 
-        roots, members_at = lowest_roots(self.equations, without_zeros, self._tangent, count - zeros, guess)
+        roots, members_at = lowest_roots(
+            self.equations, without_zeros, self._tangent, count - zeros, guess
+        )
         self._tangent = members_at(roots[0].value / 2).tangent
         return roots
 
@@ -271,10 +336,16 @@ class _Frame:
             is_badly_scaled, first = any(root.is_badly_scaled for root in group), first + len(group)
             count = len(group)
             if first == len(roots):
-                count += min(max(self._count_below(top, is_badly_scaled) - len(free) - first, 0), _MOST_EXTRA)
-            square = 2 * lowest.value - group[-1].value  # so that no root of the group is far nearer than the others
+                count += min(
+                    max(self._count_below(top, is_badly_scaled) - len(free) - first, 0), _MOST_EXTRA
+                )
+            square = (
+                2 * lowest.value - group[-1].value
+            )  # so that no root of the group is far nearer than the others
             mass = self._mass.total.max()
-            responses = vectors.of(*excite(self.equations, self.members, square, mass, count + 1, is_badly_scaled))
+            responses = vectors.of(
+                *excite(self.equations, self.members, square, mass, count + 1, is_badly_scaled)
+            )
             yield vectors.aligned(vectors.strongest(responses, count))
 
     def _count_below(self, square: float, is_badly_scaled: bool) -> int:
@@ -292,7 +363,8 @@ def _refuse_inertia_on_free_rotations(equations: Equations, mass: FrameMass) -> 
     unheld = np.eye(len(structure.components)) * ~structure.supports.holds[free.nodes, None]
     axes = np.where(free.all_pinned[free.nodes, None, None], unheld, free.unresisted)
     is_loose = (
-        np.einsum("nij,nji->n", axes, turning[free.nodes]) > _ALONG_AN_AXIS * np.einsum("nii->n", turning)[free.nodes]
+        np.einsum("nij,nji->n", axes, turning[free.nodes])
+        > _ALONG_AN_AXIS * np.einsum("nii->n", turning)[free.nodes]
     )
     for node in free.nodes[is_loose][:1]:
         cause = f"node '{structure.node_names[node]}' has rotary inertia, but no member's bending turns with it"
@@ -309,7 +381,9 @@ def _of_few_modes(count: int, asked: int) -> Iterator[Fault]:
 
 def _of_free_movements(structure: Structure, free: Floats) -> Iterator[Fault]:
     """Those beyond the whole frame's as a rigid body, or any in a frame that has supports, may be a slip."""
-    is_held = structure.supports.holds.any() or any(action.foundation for action in structure.actions.values())
+    is_held = structure.supports.holds.any() or any(
+        action.foundation for action in structure.actions.values()
+    )
     if len(free) > (0 if is_held else len(structure.components)):
         zeros = counted(len(free), "mode")
         yield warning(

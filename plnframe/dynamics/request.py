@@ -14,7 +14,14 @@ from plnframe.frames.structure.loads import FORCE, RAMP, UNIFORM, MemberLoads, m
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA
 from plnframe.model.faults import Faults, Path, numbered, suggestion
-from plnframe.model.schema import DistributedLoad, Forces, Material, Model, NodalMass, VibrationTable
+from plnframe.model.schema import (
+    DistributedLoad,
+    Forces,
+    Material,
+    Model,
+    NodalMass,
+    VibrationTable,
+)
 
 NEEDS_GRAVITY = f"Give units, with length one of {', '.join(INCHES)}."
 _AGREEMENT = 0.05  # tables take g as 10 m/s², and pair 2400 kg/m³ with 24 or 24.5 kN/m³
@@ -53,14 +60,20 @@ def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults)
     _refuse_what_does_not_combine(problem, asked, faults)
     factors = _factors_of_cases(problem, asked, faults)
     if asked.mass_from and g is None:
-        faults.error(("vibration", "mass_from"), "a load becomes a mass through g, which is unknown", NEEDS_GRAVITY)
+        faults.error(
+            ("vibration", "mass_from"),
+            "a load becomes a mass through g, which is unknown",
+            NEEDS_GRAVITY,
+        )
     nodal = _nodal_masses(structure, asked, faults)
     faults.raise_errors()
 
     from_loads = LoadMasses(model, structure, faults)
     for case, factor in factors.items():
         from_loads.add(case, factor / (g or np.nan))
-    self_weight = sum(factor * float(model.cases[case].self_weight) for case, factor in factors.items())
+    self_weight = sum(
+        factor * float(model.cases[case].self_weight) for case, factor in factors.items()
+    )
     numbers = numbered(model.materials)
     materials = np.array([numbers[str(member.material)] for member in model.members.values()])
     density = densities(model, structure, materials, g, self_weight, faults)
@@ -80,20 +93,30 @@ def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults)
         faults.error(("vibration",), "the frame has no mass, so it cannot vibrate", remedy)
     elif asked.rotary_inertia and not density.any():
         cause = "rotary inertia is that of the members' own mass, and they have none"
-        faults.error(("vibration", "rotary_inertia"), cause, "Give their material a density, or remove this.")
+        faults.error(
+            ("vibration", "rotary_inertia"), cause, "Give their material a density, or remove this."
+        )
     faults.raise_errors()
     return problem.with_request("vibration", request)
 
 
-def _refuse_what_does_not_combine(problem: FrameProblem, asked: VibrationTable, faults: Faults) -> None:
+def _refuse_what_does_not_combine(
+    problem: FrameProblem, asked: VibrationTable, faults: Faults
+) -> None:
     if asked.rotary_inertia and asked.mass == "lumped":
         cause = "lumped masses act in translation only, so they have no rotary inertia"
-        faults.error(("vibration", "rotary_inertia"), cause, 'Remove it, or use mass = "distributed".')
+        faults.error(
+            ("vibration", "rotary_inertia"), cause, 'Remove it, or use mass = "distributed".'
+        )
     if asked.preload is not None:
         _is_loading(problem, str(asked.preload), ("vibration", "preload"), faults)
         if problem.structure.kind == "grid" and not problem.structure.has_curves:
             cause = "a preload does nothing to a linear grid, which has no axial force"
-            faults.error(("vibration", "preload"), cause, "Remove it, or use a space frame. For mass, use mass_from.")
+            faults.error(
+                ("vibration", "preload"),
+                cause,
+                "Remove it, or use a space frame. For mass, use mass_from.",
+            )
 
 
 def _is_loading(problem: FrameProblem, name: str, path: tuple[str, ...], faults: Faults) -> bool:
@@ -105,7 +128,9 @@ def _is_loading(problem: FrameProblem, name: str, path: tuple[str, ...], faults:
     return name in known
 
 
-def _factors_of_cases(problem: FrameProblem, asked: VibrationTable, faults: Faults) -> dict[str, float]:
+def _factors_of_cases(
+    problem: FrameProblem, asked: VibrationTable, faults: Faults
+) -> dict[str, float]:
     """The share of each case that counts as mass. A combination stands for its cases."""
     factors: dict[str, float] = {}
     for name, share in asked.mass_from.items():
@@ -115,10 +140,16 @@ def _factors_of_cases(problem: FrameProblem, asked: VibrationTable, faults: Faul
         for case, factor in problem.combinations.get(name, {name: 1.0}).items():
             if case in factors:
                 faults.error(
-                    path, f"case '{case}' would count as mass twice", "Name it once, alone or in a combination."
+                    path,
+                    f"case '{case}' would count as mass twice",
+                    "Name it once, alone or in a combination.",
                 )
             elif factor < 0:
-                faults.error(path, f"case '{case}' has a negative factor, and no mass is negative", "Name the cases.")
+                faults.error(
+                    path,
+                    f"case '{case}' has a negative factor, and no mass is negative",
+                    "Name the cases.",
+                )
             elif factor > 0:
                 factors[case] = share * factor
     return factors
@@ -130,11 +161,16 @@ def _member_masses(structure: Structure, asked: VibrationTable, faults: Faults) 
     members = faults.look_up(list(names), structure.member_index, "member", path, names, ())
     taken = rigid_lengths(structure).sum(axis=1)[members]
     for row in np.flatnonzero(taken)[:1]:
-        cause = (
-            f"the mass leaves out the {taken[row]:g} of its member that lies in rigid offsets, as on any such member"
+        cause = f"the mass leaves out the {taken[row]:g} of its member that lies in rigid offsets, as on any such member"
+        faults.warn(
+            "mass_on_offsets",
+            (*path, list(names)[row]),
+            cause,
+            "Put any mass on the offsets at the nodes.",
         )
-        faults.warn("mass_on_offsets", (*path, list(names)[row]), cause, "Put any mass on the offsets at the nodes.")
-    return MemberLoads(members, 0.0 * members, np.full(len(members), UNIFORM), np.array([*names.values()], float))
+    return MemberLoads(
+        members, 0.0 * members, np.full(len(members), UNIFORM), np.array([*names.values()], float)
+    )
 
 
 def _nodal_masses(structure: Structure, asked: VibrationTable, faults: Faults) -> Floats:
@@ -156,27 +192,41 @@ def _nodal_masses(structure: Structure, asked: VibrationTable, faults: Faults) -
 
 
 def densities(
-    model: Model, structure: Structure, materials: Ints, g: float | None, self_weight: float, faults: Faults
+    model: Model,
+    structure: Structure,
+    materials: Ints,
+    g: float | None,
+    self_weight: float,
+    faults: Faults,
 ) -> Floats:
     """Each member's mass per volume.
 
     `self_weight` is how many times the loads of mass_from hold the members' weight. That weight and their own mass are
     one thing, so it scales their mass and is never added to it.
     """
-    used = {name: model.materials[name] for name in np.array(list(model.materials), object)[np.unique(materials)]}
-    found = {name: _density(material, name, g, self_weight != 0, faults) for name, material in used.items()}
+    used = {
+        name: model.materials[name]
+        for name in np.array(list(model.materials), object)[np.unique(materials)]
+    }
+    found = {
+        name: _density(material, name, g, self_weight != 0, faults)
+        for name, material in used.items()
+    }
     if any(found.values()):
         for name in (name for name, density in found.items() if density is None):
             cause = "the material has neither density nor unit_weight, so its members have no mass, though others do"
-            faults.warn("no_density", ("materials", name), cause, "Give one, or give density = 0 if that is meant.")
+            faults.warn(
+                "no_density",
+                ("materials", name),
+                cause,
+                "Give one, or give density = 0 if that is meant.",
+            )
     density = np.array([found.get(name) or 0.0 for name in model.materials])[materials]
     if self_weight < 0:
         cause = "the self-weight in these loads acts upwards, and no mass is negative"
         faults.error(("vibration", "mass_from"), cause, "Leave that case out.")
     elif self_weight and not isclose(self_weight, 1):
-        cause = (
-            f"these loads hold the members' weight {self_weight:g} times, so their mass is {self_weight:g} times too"
-        )
+        cause = f"these loads hold the members' weight {self_weight:g} times, so their mass is {self_weight:g} times too"
         remedy = "If that is not meant, keep self_weight out of these cases: members have their own mass without it."
         faults.warn("self_weight_as_mass", ("vibration", "mass_from"), cause, remedy)
     no_area = (density > 0) & ~np.isfinite(structure.sections.least(AREA))
@@ -186,7 +236,9 @@ def densities(
     return np.asarray(density * (self_weight or 1.0))
 
 
-def _density(material: Material, name: str, g: float | None, is_weighed: bool, faults: Faults) -> float | None:
+def _density(
+    material: Material, name: str, g: float | None, is_weighed: bool, faults: Faults
+) -> float | None:
     """A density of zero is deliberate, and gives way only to self-weight that `is_weighed` in mass_from."""
     density, weight = material.density, material.unit_weight
     if weight is None or (density == 0 and not is_weighed):
@@ -194,13 +246,13 @@ def _density(material: Material, name: str, g: float | None, is_weighed: bool, f
     if g is None:
         if density is None and weight > 0:
             cause = "a weight becomes a mass through g, which is unknown"
-            faults.error(("materials", name, "unit_weight"), cause, f"{NEEDS_GRAVITY} Or give density too.")
+            faults.error(
+                ("materials", name, "unit_weight"), cause, f"{NEEDS_GRAVITY} Or give density too."
+            )
         return density or 0.0
     if density and weight and not isclose(density * g, weight, rel_tol=_AGREEMENT):
         cause = f"this density weighs {density * g:.4g} for each unit of volume, but unit_weight is {weight:g}"
-        remedy = (
-            f"A density is a mass, unit_weight / g, which is {weight / g:.4g} here. Correct one, or remove density."
-        )
+        remedy = f"A density is a mass, unit_weight / g, which is {weight / g:.4g} here. Correct one, or remove density."
         faults.error(("materials", name, "density"), cause, remedy)
     return density or weight / g
 
@@ -219,28 +271,50 @@ class LoadMasses:
         """Add a case, with this much mass for each unit of its weight."""
         case, structure = self._model.cases[name], self._structure
         self._has_weight = bool(case.self_weight)
-        self._left_out = [("cases", name, key) for key in ("thermal", "settlement", "initial") if getattr(case, key)]
+        self._left_out = [
+            ("cases", name, key)
+            for key in ("thermal", "settlement", "initial")
+            if getattr(case, key)
+        ]
         for row, load in enumerate(case.nodal):
             weight = self._weight_of_forces(load, np.eye(3), ("cases", name, "nodal", row))
-            self.nodal[structure.node_index[str(load.node)], ~structure.is_rotation] += weight * per_weight
+            self.nodal[structure.node_index[str(load.node)], ~structure.is_rotation] += (
+                weight * per_weight
+            )
         for row, point in enumerate(case.point):
             member = structure.member_index[str(point.member)]
             axes = structure.axes[member] if point.axes == "local" else np.eye(3)
             weight = self._weight_of_forces(point, axes, ("cases", name, "point", row))
-            self._terms.append((member, min(point.at or 0.0, structure.lengths[member]), FORCE, weight * per_weight))
+            self._terms.append(
+                (
+                    member,
+                    min(point.at or 0.0, structure.lengths[member]),
+                    FORCE,
+                    weight * per_weight,
+                )
+            )
         for row, spread in enumerate(case.distributed):
             self._add_distributed(spread, per_weight, ("cases", name, "distributed", row))
         if not self._has_weight:
             cause = f"case '{name}' has no downward load to count as mass"
-            self._faults.error(("vibration", "mass_from"), cause, "Name only cases of gravity loads.")
+            self._faults.error(
+                ("vibration", "mass_from"), cause, "Name only cases of gravity loads."
+            )
         elif self._left_out:
             others = f", as do {len(self._left_out) - 1} more" if len(self._left_out) > 1 else ""
             cause = f"mass_from takes only downward forces, and this load has a part that gives no mass{others}"
-            self._faults.warn("load_is_no_mass", self._left_out[0], cause, "Move what is not a weight to another case.")
+            self._faults.warn(
+                "load_is_no_mass",
+                self._left_out[0],
+                cause,
+                "Move what is not a weight to another case.",
+            )
 
     def along_members(self) -> MemberLoads:
         """The masses on members, as Macaulay terms."""
-        return merged([MemberLoads(*map(np.array, zip(*self._terms, strict=True)))] if self._terms else [])
+        return merged(
+            [MemberLoads(*map(np.array, zip(*self._terms, strict=True)))] if self._terms else []
+        )
 
     def _weight_of_forces(self, load: Forces, axes: Floats, path: Path) -> float:
         if load.mx or load.my or load.mz:
@@ -254,12 +328,17 @@ class LoadMasses:
         unit = axes[axis] if load.direction.startswith("local") else np.eye(3)[axis]
         if load.direction.startswith("projected"):
             unit = unit * np.hypot(axes[1, axis], axes[2, axis])
-        first, last = self._weights(unit, load.w if isinstance(load.w, tuple) else (load.w, load.w), path)
+        first, last = self._weights(
+            unit, load.w if isinstance(load.w, tuple) else (load.w, load.w), path
+        )
         start, end = load.start or 0.0, min(load.end or length, length)
         slope = (last - first) / (end - start)
         for x, value, scale in ((start, first, per_weight), (end, last, -per_weight)):
             if x < length:
-                self._terms += [(member, x, UNIFORM, value * scale), (member, x, RAMP, slope * scale)]
+                self._terms += [
+                    (member, x, UNIFORM, value * scale),
+                    (member, x, RAMP, slope * scale),
+                ]
 
     def _weights(self, vector: Floats, sizes: tuple[float, ...], path: Path) -> list[float]:
         """The downward part of a vector in global axes, times each of the sizes."""
@@ -272,7 +351,9 @@ class LoadMasses:
         if min(weights) < 0:
             cause = "the load acts upwards, so mass_from would make it a negative mass"
             self._faults.error(
-                path, cause, f"A weight acts towards -{'xyz'[self._structure.up]}. Move any uplift to another case."
+                path,
+                cause,
+                f"A weight acts towards -{'xyz'[self._structure.up]}. Move any uplift to another case.",
             )
         self._has_weight |= any(weights)
         return weights

@@ -13,9 +13,25 @@ from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.reports.brief import four_digits, shortened, with_unit
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, series_table, with_rows
+from plnframe.reports.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    series_table,
+    with_rows,
+)
 
-_IN_JSON = ("frequencies", "mass_participation", "cumulative_participation", "participation_factors", "total_mass")
+_IN_JSON = (
+    "frequencies",
+    "mass_participation",
+    "cumulative_participation",
+    "participation_factors",
+    "total_mass",
+)
 _MODES_IN_SUMMARY = 6
 _SHAPE_ROUND_OFF = 1e-7  # of a mode's largest movement
 _SHARE_DECIMALS = 4  # for readers: a hundredth of one per cent of the total mass
@@ -31,13 +47,21 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     vibration, request = _parts(result)
     yield Line("Vibration", "heading")
     yield facts({f"vibration/{key}": getattr(vibration, key) for key in _IN_JSON})
-    yield facts({"vibration/periods": finite_periods(vibration), "vibration/preload": request.preload})
+    yield facts(
+        {"vibration/periods": finite_periods(vibration), "vibration/preload": request.preload}
+    )
     yield Line(_total_mass(result))
     yield Line(" ".join(_basis(result.problem, request)), "note")
     totals = [Column("Direction", Kind.NAME, list(vibration.total_mass))]
     totals.append(Column("Mass", Kind.MASS, list(vibration.total_mass.values())))
     if request.gravity:
-        totals.append(Column("Weight", Kind.FORCE, [mass * request.gravity for mass in vibration.total_mass.values()]))
+        totals.append(
+            Column(
+                "Weight",
+                Kind.FORCE,
+                [mass * request.gravity for mass in vibration.total_mass.values()],
+            )
+        )
     yield Table("total_mass", None, totals)
     yield _frequencies(vibration)
     yield from _at_rest(vibration)
@@ -50,12 +74,19 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     vibration, request = _parts(result)
     count = len(vibration.frequencies)
     yield Line(_total_mass(result))
-    under = "with no preload" if request.preload is None else f"under {shortened(request.preload, 40)}"
+    under = (
+        "with no preload" if request.preload is None else f"under {shortened(request.preload, 40)}"
+    )
     yield with_rows(_frequencies(vibration, under), range(min(count, _MODES_IN_SUMMARY)))
     yield from _at_rest(vibration)
     if count > _MODES_IN_SUMMARY:
-        sums = ", ".join(f"{running[-1]:.1%} in {name}" for name, running in vibration.cumulative_participation.items())
-        yield Line(f"All {count} modes, up to {four_digits(vibration.frequencies[-1]):g} Hz, move {sums}.")
+        sums = ", ".join(
+            f"{running[-1]:.1%} in {name}"
+            for name, running in vibration.cumulative_participation.items()
+        )
+        yield Line(
+            f"All {count} modes, up to {four_digits(vibration.frequencies[-1]):g} Hz, move {sums}."
+        )
 
 
 def _parts(result: FrameResult) -> tuple[Vibration, VibrationRequest]:
@@ -71,7 +102,9 @@ def _total_mass(result: FrameResult) -> str:
     def text(mass: float) -> str:
         amount = f"{four_digits(mass):g} {name}" if name else with_unit(mass, Kind.MASS, units)
         return (
-            f"{amount} (weight {with_unit(mass * request.gravity, Kind.FORCE, units)})" if request.gravity else amount
+            f"{amount} (weight {with_unit(mass * request.gravity, Kind.FORCE, units)})"
+            if request.gravity
+            else amount
         )
 
     first, *others = vibration.total_mass.values()
@@ -87,7 +120,9 @@ def _basis(problem: FrameProblem, request: VibrationRequest) -> Iterator[str]:
     else:
         yield f"Mass is distributed along the members, with{'' if request.rotary_inertia else 'out'} rotary inertia."
     if (asked := problem.model.vibration) and asked.mass_from:
-        loads = " + ".join(name if share == 1 else f"{share:g} {name}" for name, share in asked.mass_from.items())
+        loads = " + ".join(
+            name if share == 1 else f"{share:g} {name}" for name, share in asked.mass_from.items()
+        )
         yield f"It includes the loads of {loads}, with any self-weight counted as the members' own mass."
     if request.preload is not None:
         yield f"The axial forces and tangent stiffness are those under {request.preload}."
@@ -105,17 +140,26 @@ def _frequencies(vibration: Vibration, under: str = "") -> Table:
         Column("Period", Kind.PERIOD, finite_periods(vibration)),
     ]
     for name, shares in vibration.mass_participation.items():
-        for heading, cells in (("Share", shares), ("Sum", vibration.cumulative_participation[name])):
+        for heading, cells in (
+            ("Share", shares),
+            ("Sum", vibration.cumulative_participation[name]),
+        ):
             printed = [round(cell, _SHARE_DECIMALS) for cell in cells]
             columns.append(Column(f"{heading} {name}", Kind.RATIO, cells, printed=printed))
     for name, factors in vibration.participation_factors.items():
         columns.append(Column(f"Factor {name}", Kind.RATIO, factors, data_only=True))
-    return Table("vibration", f"Natural frequencies and participating mass {under}".rstrip(), columns)
+    return Table(
+        "vibration", f"Natural frequencies and participating mass {under}".rstrip(), columns
+    )
 
 
 def _at_rest(vibration: Vibration) -> Iterator[Line]:
     if count := vibration.frequencies.count(0.0):
-        modes = "Mode 1 strains nothing, and has" if count == 1 else f"Modes 1 to {count} strain nothing, and have"
+        modes = (
+            "Mode 1 strains nothing, and has"
+            if count == 1
+            else f"Modes 1 to {count} strain nothing, and have"
+        )
         yield Line(f"{modes} no period: the frame is free to move that way.")
 
 
@@ -127,8 +171,16 @@ def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
 
     def columns(moves: Floats) -> list[Column]:
         """`moves` is (direction, row). They have no unit of length, so they are never converted as deflections are."""
-        found = zip(structure.directions, (moves + 0.0).tolist(), structure.length_scale.tolist(), strict=True)
-        movements = [Column(name, Kind.RATIO, cells, _SHAPE_ROUND_OFF * size / scale) for name, cells, scale in found]
+        found = zip(
+            structure.directions,
+            (moves + 0.0).tolist(),
+            structure.length_scale.tolist(),
+            strict=True,
+        )
+        movements = [
+            Column(name, Kind.RATIO, cells, _SHAPE_ROUND_OFF * size / scale)
+            for name, cells, scale in found
+        ]
         return [Column("Mode", Kind.COUNT, [mode] * moves.shape[1], data_only=True), *movements]
 
     def entries(table: str) -> list[Entry]:
@@ -140,10 +192,14 @@ def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
     yield Table("mode_shape", f"Shape of mode {mode}", at_nodes, entries("mode_shape"), json=json)
     if points:
         x, *moves = (values.ravel() for values in along_members(shape, points).values())
-        members = Column("Member", Kind.MEMBER, [name for name in structure.member_names for _ in range(points)])
+        members = Column(
+            "Member", Kind.MEMBER, [name for name in structure.member_names for _ in range(points)]
+        )
         number, *movements = columns(np.array(moves))
         along = [members, number, Column("x", Kind.POSITION, x.tolist()), *movements]
-        table = series_table("mode_diagram", f"Mode {mode} along the members", along, f"{path}/diagrams")
+        table = series_table(
+            "mode_diagram", f"Mode {mode} along the members", along, f"{path}/diagrams"
+        )
         yield replace(table, entries=entries("mode_diagram"))
 
 

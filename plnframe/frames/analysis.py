@@ -43,16 +43,23 @@ class SolvedFrame(NamedTuple):
     responses: Mapping[str, Response] = {}
 
 
-def analyse(problem: FrameProblem, method: str | None = None, max_iterations: int | None = None) -> FrameResult:
+def analyse(
+    problem: FrameProblem, method: str | None = None, max_iterations: int | None = None
+) -> FrameResult:
     """Solve every case and combination. A frame that fails gives a result that says why; a wrong option raises."""
     return solve_frame(problem, method, max_iterations).result
 
 
-def solve_frame(problem: FrameProblem, method: str | None, max_iterations: int | None) -> SolvedFrame:
+def solve_frame(
+    problem: FrameProblem, method: str | None, max_iterations: int | None
+) -> SolvedFrame:
     """The same, for a caller who has more loads to put on the frame."""
     scheme = _substructure_scheme(problem, method)
     if max_iterations is not None and problem.is_linear and scheme in (None, "elimination"):
-        raise refuse("--max-iterations does nothing for a linear frame that is solved directly", "Leave it out.")
+        raise refuse(
+            "--max-iterations does nothing for a linear frame that is solved directly",
+            "Leave it out.",
+        )
     progress.note("Solving")
     try:
         with np.errstate(all="ignore"):  # an overflow is found in the results, and reported
@@ -61,7 +68,9 @@ def solve_frame(problem: FrameProblem, method: str | None, max_iterations: int |
         return _failed(problem, LOST_ALL_DIGITS)
 
 
-def _analyse_loads(problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None) -> SolvedFrame:
+def _analyse_loads(
+    problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None
+) -> SolvedFrame:
     """A frame that only vibrates may be unsupported."""
     if problem.model.vibration and not problem.has_loads:
         return SolvedFrame(FrameResult(problem, equations.pattern.method, Status.OK, {}))
@@ -72,7 +81,9 @@ def _analyse_loads(problem: FrameProblem, equations: Equations, scheme: str | No
     from plnframe.frames.nonlinear.cases import solve_cases
 
     cases = solve_cases(problem, problem.reported, equations, limit)
-    return SolvedFrame(_frame_result(problem, equations.pattern.method, _screened(problem, equations, cases)))
+    return SolvedFrame(
+        _frame_result(problem, equations.pattern.method, _screened(problem, equations, cases))
+    )
 
 
 def _substructure_scheme(problem: FrameProblem, method: str | None) -> str | None:
@@ -81,17 +92,24 @@ def _substructure_scheme(problem: FrameProblem, method: str | None) -> str | Non
         raise refuse("--method iterate is for PLNFRAM 4 decks", "Leave it out.")
     if method == "substructure" or (method is None and problem.model.substructures):
         if problem.model.vibration and not problem.has_loads:
-            raise refuse("substructures are for loads, and this frame has only [vibration]", "Leave them out.")
+            raise refuse(
+                "substructures are for loads, and this frame has only [vibration]",
+                "Leave them out.",
+            )
         if not problem.is_linear:
             raise refuse("--method substructure is for linear frames", "Leave it out.")
         scheme = (problem.model.substructures or Substructures()).scheme
         if problem.enveloped and scheme != "elimination":
-            raise refuse("substructures that iterate cannot give a design envelope", "Leave out --method.")
+            raise refuse(
+                "substructures that iterate cannot give a design envelope", "Leave out --method."
+            )
         return scheme
     return None
 
 
-def _analyse_linear(problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None) -> SolvedFrame:
+def _analyse_linear(
+    problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None
+) -> SolvedFrame:
     """Find the members' stiffness, assemble and factorise K, and solve K u = f for the cases."""
     members = Members(problem.structure, Tangent())
     if scheme:
@@ -104,8 +122,13 @@ def _analyse_linear(problem: FrameProblem, equations: Equations, scheme: str | N
         return _failed(problem, LOST_ALL_DIGITS)
     responses = dict(zip(problem.cases, system.solve([*problem.cases.values()]), strict=True))
     for name, factors in problem.combinations.items():
-        responses[name] = superposed([(responses[case], factor) for case, factor in factors.items()])
-    cases = [_linear_case(name, responses[name], equations, problem.buckling_modes) for name in problem.reported]
+        responses[name] = superposed(
+            [(responses[case], factor) for case, factor in factors.items()]
+        )
+    cases = [
+        _linear_case(name, responses[name], equations, problem.buckling_modes)
+        for name in problem.reported
+    ]
     result = _frame_result(problem, method, _screened(problem, equations, cases))
     return SolvedFrame(result, system if isinstance(system, System) else None, responses)
 
@@ -118,11 +141,15 @@ def _linear_case(name: str, response: Response, equations: Equations, modes: int
     from plnframe.frames.modes.buckling import find_buckling
     from plnframe.frames.recovery.axial_forces import axial_forces
 
-    buckling = find_buckling(equations, Tangent(), axial_forces(response), modes, response.force_round_off)
+    buckling = find_buckling(
+        equations, Tangent(), axial_forces(response), modes, response.force_round_off
+    )
     return replace(case, buckling=buckling)
 
 
-def _screened(problem: FrameProblem, equations: Equations, cases: list[CaseResult]) -> list[CaseResult]:
+def _screened(
+    problem: FrameProblem, equations: Equations, cases: list[CaseResult]
+) -> list[CaseResult]:
     """The cases with the warnings of `limits/`, if the model asks about stability, or gives Lb, Lcz or Cw."""
     if not (problem.order == 2 or problem.buckling_modes or problem.gives_twist_data):
         return cases
@@ -141,7 +168,9 @@ def _frame_result(problem: FrameProblem, method: str, cases: list[CaseResult]) -
     if problem.structure.sections.asymmetry.any():
         from plnframe.frames.unsymmetric import unsymmetric_warnings
 
-        found += unsymmetric_warnings(problem, [case.response for case in cases if case.response is not None])
+        found += unsymmetric_warnings(
+            problem, [case.response for case in cases if case.response is not None]
+        )
     status = worst(case.status for case in cases)
     return FrameResult(problem, method, status, {case.name: case for case in cases}, tuple(found))
 
@@ -150,7 +179,9 @@ def _buckling_warnings(case: CaseResult) -> Iterator[Fault]:
     if case.buckling is None or case.status is not Status.OK:
         return
     if not case.buckling_factors:
-        yield warning("no_compression", "no member is in compression, so there are no buckling factors")
+        yield warning(
+            "no_compression", "no member is in compression, so there are no buckling factors"
+        )
     elif (first := case.buckling_factors[0]) < 1:
         cause = f"the load is past buckling, at a factor of {first:.3g}: the frame cannot carry it"
         yield warning("past_buckling", cause)

@@ -20,7 +20,9 @@ _SHIFT = 1e-11  # on the diagonal of CᵀC: above its round-off, and below the s
 _SAMPLES = 8  # random movements: enough to span the three directions of any joint
 _STEPS = 3  # of inverse iteration
 _STILL = 1e-4  # of a random movement: what is left in a direction that is held
-_ASIDE = 1e-2  # of a joint's greatest movement: less comes from members that are slightly out of line
+_ASIDE = (
+    1e-2  # of a joint's greatest movement: less comes from members that are slightly out of line
+)
 
 
 def held_directions(count: int, joints: Ints, directions: Floats, one_way: Ints) -> Floats:
@@ -30,7 +32,9 @@ def held_directions(count: int, joints: Ints, directions: Floats, one_way: Ints)
     """
     is_grounded = joints[:, 1] < 0
     rows = np.concatenate([-directions, directions * ~is_grounded[:, None]], axis=1)
-    dofs = (3 * np.where(joints < 0, joints[:, :1], joints)[:, :, None] + np.arange(3)).reshape(-1, 6)
+    dofs = (3 * np.where(joints < 0, joints[:, :1], joints)[:, :, None] + np.arange(3)).reshape(
+        -1, 6
+    )
     acts = joints[:, 0] != joints[:, 1]
     while True:
         solve = _factorised(3 * count, rows[acts], dofs[acts])
@@ -53,7 +57,11 @@ def _factorised(size: int, rows: Floats, dofs: Ints) -> Callable[[Floats], Float
     """The solver of CᵀC, shifted so that it has one."""
     first, second = np.tril_indices(rows.shape[1])
     entries = np.append(rows[:, first] * rows[:, second], np.full(size, _SHIFT))
-    pattern = Pattern(size, np.append(dofs[:, first], np.arange(size)), np.append(dofs[:, second], np.arange(size)))
+    pattern = Pattern(
+        size,
+        np.append(dofs[:, first], np.arange(size)),
+        np.append(dofs[:, second], np.arange(size)),
+    )
     return pattern.factorise(entries) or pattern.factorise_indefinite(entries)
 
 
@@ -65,7 +73,9 @@ def _factorised(size: int, rows: Floats, dofs: Ints) -> Callable[[Floats], Float
 # in twist wherever a member that leads to a support crosses it. Ends are numbered as in `topology.py`.
 
 
-_LATERAL_SPRING = 16 * np.pi**2  # times EI / L³: the spring at midspan that forces two half-waves (Winter 1958)
+_LATERAL_SPRING = (
+    16 * np.pi**2
+)  # times EI / L³: the spring at midspan that forces two half-waves (Winter 1958)
 _TWIST_SPRING = 16.0  # times GJ / L: four times the run's own stiffness at midspan
 _LEVEL = 1e-6  # a direction that rises less has no upper side
 
@@ -80,9 +90,15 @@ class Bracing:
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
         self.topology = topology = Topology(structure)
-        self._joint, self._outward, self._partner = topology.joint, topology.outward, topology.partner
+        self._joint, self._outward, self._partner = (
+            topology.joint,
+            topology.outward,
+            topology.partner,
+        )
         self._is_supported = topology.is_supported
-        self._body = structure.leaders[topology.node]  # nodes on rigid links turn together, and pinned ones do not
+        self._body = structure.leaders[
+            topology.node
+        ]  # nodes on rigid links turn together, and pinned ones do not
         self._is_hub = topology.ends_at_joint > HUB  # such a joint is braced every way
         end, other, cosine = topology.meetings
         crosses = (np.abs(cosine) < np.cos(KINK)) & topology.leads_to_support(end, other)
@@ -92,7 +108,9 @@ class Bracing:
     @cached_property
     def spans(self) -> Runs:
         """Runs between supports and members that cross in the plane of major-axis bending, held or not."""
-        return self._runs(self._is_hub | self._is_tied("major") | self._is_propped("major"), self.is_met)
+        return self._runs(
+            self._is_hub | self._is_tied("major") | self._is_propped("major"), self.is_met
+        )
 
     @cached_property
     def major(self) -> Runs:
@@ -107,7 +125,10 @@ class Bracing:
     @cached_property
     def twist(self) -> Runs:
         """Runs between nodes that are held against twist. A run that ends on any support is taken as held there."""
-        return self._runs(self._held_in_twist, self._is_supported | self._held_sideways | self._is_carried_sideways)
+        return self._runs(
+            self._held_in_twist,
+            self._is_supported | self._held_sideways | self._is_carried_sideways,
+        )
 
     @cached_property
     def flanges(self) -> Runs:
@@ -118,7 +139,9 @@ class Bracing:
     def is_minor_stronger(self) -> Mask:
         """The members of a space frame whose section lies on its side, with I_minor greater than I."""
         sections = self.structure.sections
-        return (sections.of(MINOR_INERTIA) > sections.of(INERTIA)) & (self.structure.kind == "space")
+        return (sections.of(MINOR_INERTIA) > sections.of(INERTIA)) & (
+            self.structure.kind == "space"
+        )
 
     @cached_property
     def top_side(self) -> Floats:
@@ -127,7 +150,9 @@ class Bracing:
         The top flange is the upper one. If neither is, it is that on the positive side of the member's own axis.
         """
         up = self.structure.up
-        rise = np.where(self.is_minor_stronger, self.structure.axes[:, 1, up], self.structure.axes[:, up, up])
+        rise = np.where(
+            self.is_minor_stronger, self.structure.axes[:, 1, up], self.structure.axes[:, up, up]
+        )
         return np.where(rise < -_LEVEL, -1.0, 1.0)
 
     def flange_lengths(self, cantilever: float = 1.0) -> Floats:
@@ -161,43 +186,67 @@ class Bracing:
 
     @cached_property
     def _is_carried_sideways(self) -> Mask:
-        return np.where(self.is_minor_stronger.repeat(2), self._is_carried("major"), self._is_carried("minor"))
+        return np.where(
+            self.is_minor_stronger.repeat(2), self._is_carried("major"), self._is_carried("minor")
+        )
 
     def _deflection(self, bending: str) -> Floats:
         """The direction in which each end deflects, (end, 3)."""
-        return self.structure.axes[:, self.structure.actions[bending].components[0]].repeat(2, axis=0)
+        return self.structure.axes[:, self.structure.actions[bending].components[0]].repeat(
+            2, axis=0
+        )
 
     def _held_across(self, bending: str) -> Mask:
         """The ends that cannot deflect in one plane of bending."""
         is_tied = self._is_tied(bending)
         if is_tied.any():
-            is_tied &= _share(self._held[self._joint], self._deflection(bending)) > np.cos(KINK) ** 2
+            is_tied &= (
+                _share(self._held[self._joint], self._deflection(bending)) > np.cos(KINK) ** 2
+            )
         return self._is_hub | is_tied | self._is_propped(bending)
 
     def _is_tied(self, bending: str) -> Mask:
         """The ends that cannot deflect without pushing or pulling a member. One-way members count only in pairs."""
         structure, direction = self.structure, self._deflection(bending)
-        if structure.kind == "grid":  # its members cross at right angles to their deflection, and only share it
+        if (
+            structure.kind == "grid"
+        ):  # its members cross at right angles to their deflection, and only share it
             return np.zeros(len(direction), bool)
         slant = np.einsum("pi,pi->p", self._outward[self._crossing], direction[self._crossed])
-        shares = np.where(structure.one_way[self._crossing // 2] == 0, 1.0, 0.5) * (np.abs(slant) > np.sin(KINK))
+        shares = np.where(structure.one_way[self._crossing // 2] == 0, 1.0, 0.5) * (
+            np.abs(slant) > np.sin(KINK)
+        )
         shares *= ~structure.actions["axial"].is_released[self._crossing // 2]
         return np.asarray(sum_by(self._crossed, shares, len(direction)) >= 1)
 
     def _is_propped(self, bending: str) -> Mask:
-        return self._held_by_support(self._deflection(bending), self._least_spring(bending), rotation=False)
+        return self._held_by_support(
+            self._deflection(bending), self._least_spring(bending), rotation=False
+        )
 
     def _least_spring(self, bending: str) -> Floats:
-        return _LATERAL_SPRING * self.structure.actions[bending].rigidity / self.topology.lines.length**3
+        return (
+            _LATERAL_SPRING
+            * self.structure.actions[bending].rigidity
+            / self.topology.lines.length**3
+        )
 
     def _is_carried(self, bending: str) -> Mask:
         """The ends that rest on a member which bends to carry them, as a girder does. They are no cantilever's tip."""
-        if self.structure.kind == "grid" or bending not in self.structure.actions or not len(self._crossed):
+        if (
+            self.structure.kind == "grid"
+            or bending not in self.structure.actions
+            or not len(self._crossed)
+        ):
             return self.is_met
         direction, other = self._deflection(bending)[self._crossed], self._crossing
         line = self.topology.lines.number.repeat(2)
-        held_on_line = sum_by(line, self._held[self._joint].reshape(-1, 9), len(line)).reshape(-1, 3, 3)
-        bends = self._is_rigid_about(other, np.cross(self._outward[other], direction)) | (self._partner[other] >= 0)
+        held_on_line = sum_by(line, self._held[self._joint].reshape(-1, 9), len(line)).reshape(
+            -1, 3, 3
+        )
+        bends = self._is_rigid_about(other, np.cross(self._outward[other], direction)) | (
+            self._partner[other] >= 0
+        )
         carries = bends & (_share(held_on_line[line[other]], direction) > np.cos(KINK) ** 2)
         return self._is_hub | (np.bincount(self._crossed[carries], minlength=len(line)) > 0)
 
@@ -216,13 +265,19 @@ class Bracing:
         structure, lines = self.structure, self.topology.lines
         along, chord = structure.axes[:, 0] * lines.sense[:, None], self.topology.chords(lines)
         size = np.linalg.norm(chord, axis=1, keepdims=True)
-        is_straight = (along * chord).sum(axis=1, keepdims=True) > np.cos(KINK) * size  # a camber makes no truss
+        is_straight = (along * chord).sum(axis=1, keepdims=True) > np.cos(
+            KINK
+        ) * size  # a camber makes no truss
         along = np.divide(chord, size, out=along, where=is_straight) * lines.sense[:, None]
         bars = ~structure.actions["axial"].is_released
         grounded, directions = map(np.concatenate, zip(*self._ground(), self._knees(), strict=True))
-        joints = np.concatenate([self._joint.reshape(-1, 2)[bars], np.stack([grounded, 0 * grounded - 1], axis=1)])
+        joints = np.concatenate(
+            [self._joint.reshape(-1, 2)[bars], np.stack([grounded, 0 * grounded - 1], axis=1)]
+        )
         one_way = np.append(structure.one_way[bars], 0 * grounded)
-        return held_directions(len(structure.coordinates), joints, np.concatenate([along[bars], directions]), one_way)
+        return held_directions(
+            len(structure.coordinates), joints, np.concatenate([along[bars], directions]), one_way
+        )
 
     def _ground(self) -> Iterator[tuple[Ints, Floats]]:
         """Joints, each with a direction in which the ground holds it. A spring must be enough for any tied run."""
@@ -230,7 +285,8 @@ class Bracing:
         size, planes = (3, ("major", "minor")) if structure.kind == "space" else (2, ("major",))
         is_inside = self._partner >= 0
         least = max(
-            self._least_spring(plane).repeat(2)[is_inside & self._is_tied(plane)].max(initial=0) for plane in planes
+            self._least_spring(plane).repeat(2)[is_inside & self._is_tied(plane)].max(initial=0)
+            for plane in planes
         )
         holds = (supports.fixed | (supports.springs > least))[:, :size]
         holds[:, -1] |= supports.curves[:, size - 1] >= 0  # the frame's weight presses it
@@ -241,7 +297,10 @@ class Bracing:
         )
         for action in structure.actions.values():
             if bed := action.foundation:
-                ends = ((bed.linear.mean(axis=1) * self.topology.lines.length > least) | (bed.curve >= 0)).repeat(2)
+                ends = (
+                    (bed.linear.mean(axis=1) * self.topology.lines.length > least)
+                    | (bed.curve >= 0)
+                ).repeat(2)
                 yield self._joint[ends], self._deflection(action.name)[ends]
         hubs = np.unique(self._joint[self._is_hub])
         yield hubs.repeat(3), np.tile(np.eye(3), (len(hubs), 1))
@@ -267,7 +326,9 @@ class Bracing:
         grips &= self._body[end] == self._body[other]  # a pin between two nodes passes no couple
         spring = _TWIST_SPRING * structure.actions["torsion"].rigidity / self.topology.lines.length
         is_gripped = np.bincount(end[grips], minlength=len(self._body)) > 0
-        return self._is_hub | is_gripped | self._held_by_support(self._outward, spring, rotation=True)
+        return (
+            self._is_hub | is_gripped | self._held_by_support(self._outward, spring, rotation=True)
+        )
 
     def _held_by_support(self, direction: Floats, least_spring: Floats, *, rotation: bool) -> Mask:
         """The ends whose support is fixed, or is a stiff enough spring, along or about a direction, (end, 3)."""
@@ -276,8 +337,12 @@ class Bracing:
         wanted = np.zeros((len(ends), 6))
         wanted[:, 3 * rotation : 3 * rotation + 3] = direction[ends]
         for nodes in (self._body[ends], self._joint[ends])[: 1 if rotation else 2]:
-            cosines = np.einsum("pij,pj->pi", structure.to_support[nodes], wanted[:, structure.components])
-            is_fixed = (structure.supports.fixed[nodes] * cosines**2).sum(axis=1) > np.sin(KINK) ** 2
+            cosines = np.einsum(
+                "pij,pj->pi", structure.to_support[nodes], wanted[:, structure.components]
+            )
+            is_fixed = (structure.supports.fixed[nodes] * cosines**2).sum(axis=1) > np.sin(
+                KINK
+            ) ** 2
             stiffness = (structure.supports.springs[nodes] * cosines**2).sum(axis=1)
             is_held[ends] |= is_fixed | (stiffness > least_spring[ends // 2])
         return is_held

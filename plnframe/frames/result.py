@@ -10,7 +10,16 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, largest, sum_by, times
 from plnframe.base.display import Summarised, brief_result, counted, listed
-from plnframe.base.findings import Fault, HasFindings, PlnframeError, Status, not_converged, unstable, warning, worst
+from plnframe.base.findings import (
+    Fault,
+    HasFindings,
+    PlnframeError,
+    Status,
+    not_converged,
+    unstable,
+    warning,
+    worst,
+)
 from plnframe.base.spelling import Named
 from plnframe.frames.linear.assembly import FreeRotations
 from plnframe.frames.linear.mechanism import Movement
@@ -75,15 +84,23 @@ class CaseResult(Summarised, HasFindings):
     response: Response | None = field(default=None, repr=False)
     iterations: int = 0  # of the equilibrium loop
     slack: tuple[str, ...] = ()  # the one-way members that carry nothing
-    history: tuple[float, ...] = ()  # of an iteration by substructures: its relative change or residual at each sweep
+    history: tuple[
+        float, ...
+    ] = ()  # of an iteration by substructures: its relative change or residual at each sweep
     last_cycle: Response | None = field(default=None, repr=False)  # of one that did not converge
     carried: float | None = None  # the fraction of the load that stood, if not all of it did
     buckling: "Buckling | None" = field(default=None, repr=False)
-    analysed_at: float = 1.0  # the multiple of its load that was solved for. The results are divided by it
+    analysed_at: float = (
+        1.0  # the multiple of its load that was solved for. The results are divided by it
+    )
 
     def __repr__(self) -> str:
-        buckling = f"buckling factors: {listed([f'{factor:.4g}' for factor in self.buckling_factors])}"
-        return brief_result(self, f"CaseResult '{self.name}': {self.status.value}", buckling * bool(self.buckling))
+        buckling = (
+            f"buckling factors: {listed([f'{factor:.4g}' for factor in self.buckling_factors])}"
+        )
+        return brief_result(
+            self, f"CaseResult '{self.name}': {self.status.value}", buckling * bool(self.buckling)
+        )
 
     def with_findings(self, *found: Fault) -> "CaseResult":
         """The case with more warnings."""
@@ -106,7 +123,12 @@ class CaseResult(Summarised, HasFindings):
         """By supported node, in global axes."""
         structure = self.solved.structure
         supported = {structure.node_names[node]: node for node in structure.supports.nodes.tolist()}
-        return NamedRows(Named("supported node", supported), self.solved.reactions, Reaction, structure.directions)
+        return NamedRows(
+            Named("supported node", supported),
+            self.solved.reactions,
+            Reaction,
+            structure.directions,
+        )
 
     @property
     def end_forces(self) -> NamedRows[Components]:
@@ -115,14 +137,20 @@ class CaseResult(Summarised, HasFindings):
 
     def diagram(self, member: str, x: float | Sequence[float] | Floats) -> dict[str, Floats]:
         """Exact values at a distance, or at several, from the member's first node."""
-        values = diagrams.values_at(self.solved, *diagrams.points_on(self.solved.structure, member, x))
-        return {"x": np.asarray(x, float)[()]} | {name: each.reshape(np.shape(x))[()] for name, each in values.items()}
+        values = diagrams.values_at(
+            self.solved, *diagrams.points_on(self.solved.structure, member, x)
+        )
+        return {"x": np.asarray(x, float)[()]} | {
+            name: each.reshape(np.shape(x))[()] for name, each in values.items()
+        }
 
     def maxima(self, member: str) -> dict[str, Extremes]:
         """The least and the greatest value of each diagram, and where they are."""
         row = self.solved.structure.member_index[str(member)]
         return {
-            name: Extremes(*(float(column[row]) for column in (low.value, low.x, high.value, high.x)))
+            name: Extremes(
+                *(float(column[row]) for column in (low.value, low.x, high.value, high.x))
+            )
             for name, (low, high) in self.peaks.items()
         }
 
@@ -135,14 +163,24 @@ class CaseResult(Summarised, HasFindings):
         if not len(ends[0]):
             return ()
         moments, curves = response.of_action("major")[1][:, 1::2][ends], structure.end_curves[ends]
-        rotations = np.where(curves < 0, moments / action.springs[ends], response.end_spring_rotations[ends])
+        rotations = np.where(
+            curves < 0, moments / action.springs[ends], response.end_spring_rotations[ends]
+        )
         slopes = response.members.tangent.end_springs.get("major", (action.springs,))[0][ends]
-        is_loaded = (np.abs(moments) > response.force_round_off * structure.length_scale.max()) & (rotations != 0)
+        is_loaded = (np.abs(moments) > response.force_round_off * structure.length_scale.max()) & (
+            rotations != 0
+        )
         secants = np.divide(moments, rotations, out=slopes, where=is_loaded & (curves >= 0))
-        values = np.stack([moments * action.signs[1], rotations * action.signs[1], secants], axis=1).tolist()
+        values = np.stack(
+            [moments * action.signs[1], rotations * action.signs[1], secants], axis=1
+        ).tolist()
         return tuple(
-            ConnectionResult(structure.member_names[member], structure.node_names[node], names[curve], *row)
-            for member, node, curve, row in zip(ends[0], structure.ends[ends], curves, values, strict=True)
+            ConnectionResult(
+                structure.member_names[member], structure.node_names[node], names[curve], *row
+            )
+            for member, node, curve, row in zip(
+                ends[0], structure.ends[ends], curves, values, strict=True
+            )
         )
 
     @cached_property
@@ -181,12 +219,17 @@ class CaseResult(Summarised, HasFindings):
         """For each member in compression: the length of a pinned strut that buckles at the first factor."""
         if self.buckling is None or not self.buckling.factors:
             return {}
-        structure, columns = self.buckling.shapes[0].structure, {"compression": self.buckling.compression}
+        structure, columns = (
+            self.buckling.shapes[0].structure,
+            {"compression": self.buckling.compression},
+        )
         for plane, lengths in self.buckling.effective_lengths.items():
             suffix = "_minor" if plane == "minor" else ""
             columns |= {f"length{suffix}": lengths, f"K{suffix}": lengths / structure.lengths}
         return {
-            structure.member_names[member]: {name: float(column[member]) for name, column in columns.items()}
+            structure.member_names[member]: {
+                name: float(column[member]) for name, column in columns.items()
+            }
             for member in np.flatnonzero(self.buckling.compression)
         }
 
@@ -198,7 +241,9 @@ class CaseResult(Summarised, HasFindings):
 
 def _displacements(response: Response) -> NamedRows[Displacement]:
     structure = response.structure
-    return NamedRows(structure.node_index, response.displacements, Displacement, structure.directions)
+    return NamedRows(
+        structure.node_index, response.displacements, Displacement, structure.directions
+    )
 
 
 # What a frame's result holds under the user's names, and the noun for one of them.
@@ -237,8 +282,14 @@ class FrameResult(Summarised, HasFindings):
         size = f"{counted(len(structure.node_names), 'node')}, {counted(len(structure.member_names), 'member')}"
         named = {attribute: getattr(self, attribute) for attribute in _NOUNS}
         details = [f"{attribute}: {listed(names)}" for attribute, names in named.items() if names]
-        details += [f"vibration: {counted(len(self.vibration.frequencies), 'mode')}"] if self.vibration else []
-        return brief_result(self, f"FrameResult: {self.status.value}, {size}", self.problem.title, *details)
+        details += (
+            [f"vibration: {counted(len(self.vibration.frequencies), 'mode')}"]
+            if self.vibration
+            else []
+        )
+        return brief_result(
+            self, f"FrameResult: {self.status.value}, {size}", self.problem.title, *details
+        )
 
     @property
     def every_case(self) -> Mapping[str, CaseResult]:
@@ -262,21 +313,30 @@ class FrameResult(Summarised, HasFindings):
         problem = self.problem
         cases = [self.cases[name] for name in problem.covered if name not in problem.enveloped]
         designs = [name for name in problem.covered if name in problem.enveloped]
-        if any(case.status is not Status.OK for case in cases) or not set(designs) <= set(self.design_envelopes):
+        if any(case.status is not Status.OK for case in cases) or not set(designs) <= set(
+            self.design_envelopes
+        ):
             return None
-        terms = [*(FixedCase(case.solved) for case in cases), *(self.design_envelopes[name] for name in designs)]
+        terms = [
+            *(FixedCase(case.solved) for case in cases),
+            *(self.design_envelopes[name] for name in designs),
+        ]
         names = [*(case.name for case in cases), *designs]
         return Envelope(names, terms, member_forces(problem.structure)) if terms else None
 
 
 _STRAY_COUPLE = 1e-3  # of the moments at a node: what members slightly out of line may leave on its free rotation
-SCALING_REMEDY = "Use [rigid_links] or a member's offsets in place of very stiff or very short members."
+SCALING_REMEDY = (
+    "Use [rigid_links] or a member's offsets in place of very stiff or very short members."
+)
 LOST_ALL_DIGITS = not_converged(
     "lost_digits",
     "the frame is no mechanism, but its stiffnesses are too far apart to be solved in 16 digits",
     SCALING_REMEDY,
 )
-_OVERFLOWS = not_converged("overflow", "the results overflow", "Check the units of the loads and stiffnesses.")
+_OVERFLOWS = not_converged(
+    "overflow", "the results overflow", "Check the units of the loads and stiffnesses."
+)
 _STRETCHES_RIGID = not_converged(
     "rigid_member_stretched",
     'the supports would stretch a member with A = "rigid"',
@@ -303,10 +363,14 @@ def failed_case(name: str, failure: Fault) -> CaseResult:
 
 def case_result(name: str, response: Response, free_rotations: FreeRotations) -> CaseResult:
     """The case with its numbers if the response passes every check, and otherwise with the first that it fails."""
-    is_finite = np.isfinite(response.end_forces).all() and largest(response.dof_displacements) < OVERFLOW
+    is_finite = (
+        np.isfinite(response.end_forces).all() and largest(response.dof_displacements) < OVERFLOW
+    )
     if response.unconverged:
         last = response if is_finite else None
-        return replace(failed_case(name, response.unconverged), history=response.history, last_cycle=last)
+        return replace(
+            failed_case(name, response.unconverged), history=response.history, last_cycle=last
+        )
     if not is_finite:
         return failed_case(name, _OVERFLOWS)
     if not response.keeps_lengths:
@@ -357,11 +421,17 @@ def _couple_on_free_rotation(response: Response, free_rotations: FreeRotations) 
     structure = response.structure
     if not len(free_rotations.nodes):
         return None
-    in_springs = np.abs(times(free_rotations.stiffness, response.dof_displacements[free_rotations.nodes]))
+    in_springs = np.abs(
+        times(free_rotations.stiffness, response.dof_displacements[free_rotations.nodes])
+    )
     at_ends = np.abs(response.end_forces).reshape(-1, len(structure.components))
-    moments = sum_by(structure.ends.ravel(), at_ends, len(structure.coordinates)) + np.abs(response.loading.nodal)
+    moments = sum_by(structure.ends.ravel(), at_ends, len(structure.coordinates)) + np.abs(
+        response.loading.nodal
+    )
     allowed = _STRAY_COUPLE * moments[free_rotations.nodes][:, structure.is_rotation].max(axis=1)
-    excess = in_springs - allowed[:, None] - 10 * response.force_round_off * structure.length_scale.max()
+    excess = (
+        in_springs - allowed[:, None] - 10 * response.force_round_off * structure.length_scale.max()
+    )
     if excess.max() <= 0:
         return None
     row, direction = np.unravel_index(np.argmax(excess), excess.shape)

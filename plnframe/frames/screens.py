@@ -23,7 +23,9 @@ from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TOR
 from plnframe.frames.topology import SAME_PLACE, Runs
 
 MARGIN = 0.9  # an estimate this close to a printed factor tells nothing new
-_REMOTE = 10.0  # a buckling factor above which stability does not affect design (EN 1993-1-1, 5.2.1)
+_REMOTE = (
+    10.0  # a buckling factor above which stability does not affect design (EN 1993-1-1, 5.2.1)
+)
 
 
 class Estimate(NamedTuple):
@@ -72,11 +74,17 @@ class Twisting:
         self.offset_squared, self.is_tee = offset_in_width**2 + offset_in_depth**2, depth_of_tee > 0
         inertias = np.stack([sections.of(INERTIA), sections.of(MINOR_INERTIA)])
         self.polar_squared = inertias.sum(axis=0) / sections.of(AREA) + self.offset_squared
-        self.weak = self.modulus * np.minimum(sections.least(INERTIA), sections.least(MINOR_INERTIA))
-        self.wagner = 2.3 * depth_of_tee * np.sqrt(inertias[1] / sections.of(TORSION))  # B L of AISC 360-16, F9-12
+        self.weak = self.modulus * np.minimum(
+            sections.least(INERTIA), sections.least(MINOR_INERTIA)
+        )
+        self.wagner = (
+            2.3 * depth_of_tee * np.sqrt(inertias[1] / sections.of(TORSION))
+        )  # B L of AISC 360-16, F9-12
         # A section that is as stiff both ways has no weaker plane to fall into.
         self.can_tip = np.ptp(inertias, axis=0) > _SAME * inertias.max(axis=0)
-        self.on_foundation = np.zeros(len(self.weak))  # the least that Py can be: 2 √(k E Iy), with the run's mean k
+        self.on_foundation = np.zeros(
+            len(self.weak)
+        )  # the least that Py can be: 2 √(k E Iy), with the run's mean k
         if foundation := structure.actions["minor"].foundation:
             runs = bracing.flanges
             mean = runs.total(foundation.linear.mean(axis=1) * structure.lengths) / runs.length
@@ -104,7 +112,11 @@ class Twisting:
             cause = f"{kind} buckling, which the analysis leaves out, is estimated at {factor:.2g} times this load"
             remedy = f"Brace it, or give its {key} if it is braced"
             values += ". Its section has no Cw, so 0 was taken" if self.lacks_cw[member] else ""
-            yield Estimate(member, float(factor), warning("buckles_by_twist", f"{cause} ({values})", f"{remedy}."))
+            yield Estimate(
+                member,
+                float(factor),
+                warning("buckles_by_twist", f"{cause} ({values})", f"{remedy}."),
+            )
 
     def _in_twist(self, runs: Runs, lengths: Floats) -> Floats:
         """GJ + π² E Cw / L²."""
@@ -114,12 +126,25 @@ class Twisting:
         """The load factor, the critical load and the length. `flexure` is the most that P / Py can be."""
         bracing, structure = self.bracing, self.bracing.structure
         runs, lengths = bracing.twist, bracing.twist_lengths(CANTILEVER)
-        force = np.where(np.isnan(structure.sections.given_lengths[:, 2]), runs.greatest(compression), compression)
-        twist = force * runs.greatest(np.nan_to_num(self.polar_squared)) / self._in_twist(runs, lengths)
-        bend = np.zeros(len(force))  # P / Py about the axis of symmetry, with which the twist is coupled
-        for name, couples in (("minor", self.is_tee), ("major", (self.offset_squared > 0) & ~self.is_tee)):
+        force = np.where(
+            np.isnan(structure.sections.given_lengths[:, 2]),
+            runs.greatest(compression),
+            compression,
+        )
+        twist = (
+            force * runs.greatest(np.nan_to_num(self.polar_squared)) / self._in_twist(runs, lengths)
+        )
+        bend = np.zeros(
+            len(force)
+        )  # P / Py about the axis of symmetry, with which the twist is coupled
+        for name, couples in (
+            ("minor", self.is_tee),
+            ("major", (self.offset_squared > 0) & ~self.is_tee),
+        ):
             if couples.any():
-                span = (bracing.minor if name == "minor" else bracing.major).effective_length(CANTILEVER)
+                span = (bracing.minor if name == "minor" else bracing.major).effective_length(
+                    CANTILEVER
+                )
                 euler = np.pi**2 * structure.actions[name].rigidity / span**2
                 bend[couples] = np.minimum(force / euler, flexure)[couples]
         coupling = np.nan_to_num(self.offset_squared / self.polar_squared)
@@ -127,7 +152,9 @@ class Twisting:
         applies = (runs.least(1.0 * self.can_twist) > 0) & (lengths > 0) & (force > 0)
         return np.where(applies, factors, np.inf), factors * force, lengths
 
-    def _lateral_torsional(self, response: Response, compression: Floats, flexure: float) -> tuple[Floats, ...]:
+    def _lateral_torsional(
+        self, response: Response, compression: Floats, flexure: float
+    ) -> tuple[Floats, ...]:
         """The load factor, the critical moment and the length, for whichever flange governs."""
         bracing, structure = self.bracing, self.bracing.structure
         runs, every = bracing.flanges, np.arange(len(compression))
@@ -143,12 +170,16 @@ class Twisting:
         in_twist = self._in_twist(runs, lengths)
         critical = np.where(is_whole_run & ~self.is_tee, gradient, 1.0) * np.sqrt(euler * in_twist)
         wagner = np.where(self.is_tee & ~bracing.is_minor_stronger, self.wagner / lengths, 0.0)
-        critical *= np.sqrt(1 + wagner**2) - wagner  # F9-10, with the stem in compression: a tee may lie either way up
+        critical *= (
+            np.sqrt(1 + wagner**2) - wagner
+        )  # F9-10, with the stem in compression: a tee may lie either way up
         bend = np.minimum(force / euler, flexure)
         twist = np.where(in_twist > 0, force * self.polar_squared / in_twist, 0.0)
         factors = 2 / (bend + twist + np.hypot(bend - twist, 2 * moments / critical))
         noise = response.force_round_off * structure.length_scale.max()
-        factors = np.where(self.can_tip & (lengths > 0) & (moments > noise) & ~np.isnan(factors), factors, np.inf)
+        factors = np.where(
+            self.can_tip & (lengths > 0) & (moments > noise) & ~np.isnan(factors), factors, np.inf
+        )
         flange = factors.argmin(axis=0)
         return factors[flange, every], critical[flange, every], lengths[flange, every]
 
@@ -158,7 +189,9 @@ class Twisting:
         names = ["moment", "moment_minor"] if bracing.is_minor_stronger.any() else ["moment"]
         diagrams = diagrams_of(response, names, np.arange(count))
         member = diagrams.member[:, None]
-        strong = np.where(bracing.is_minor_stronger[member], diagrams.values[names[-1]], diagrams.values["moment"])
+        strong = np.where(
+            bracing.is_minor_stronger[member], diagrams.values[names[-1]], diagrams.values["moment"]
+        )
         diagrams = replace(diagrams, values={"moment": strong * bracing.top_side[member]})
         sagging, on_flanges = diagrams.sampled("moment"), np.zeros((2, count))
         np.maximum.at(on_flanges[0], diagrams.member, sagging.max(axis=1))
@@ -216,17 +249,23 @@ def segment_moments(diagrams: Diagrams, runs: Runs) -> list[Floats]:
 _PEAK = 27**-0.5
 _MATTERS = 2.0  # at half the load that snaps it, the truss's second-order deflection is already 6% too small
 _OWN_SHARE = 0.25  # a snap feeds on itself: members that cause less of their own turning are only being pulled along
-_GAUSS = np.array([0.0694318442, 0.3300094782, 0.6699905218, 0.9305681558])  # exact for a uniform load's θ²
+_GAUSS = np.array(
+    [0.0694318442, 0.3300094782, 0.6699905218, 0.9305681558]
+)  # exact for a uniform load's θ²
 _WEIGHTS = np.array([0.1739274226, 0.3260725774, 0.3260725774, 0.1739274226])
 
 
-def snap_through(case: CaseResult, equations: Equations, bracing: Bracing, order: int) -> Iterator[Estimate]:
+def snap_through(
+    case: CaseResult, equations: Equations, bracing: Bracing, order: int
+) -> Iterator[Estimate]:
     """An estimate for each member of a compressed run that is near snapping through."""
     response, limit = case.solved, max(_MATTERS, warning_factor(case))
     structure = response.structure
     slopes, moments, tension = _along_members(response)
     slope_squared = _integral(response, (slopes**2).sum(axis=2))
-    energy = _integral(response, tension**2) / np.where(structure.is_inextensible, np.inf, _rigidity(response, "axial"))
+    energy = _integral(response, tension**2) / np.where(
+        structure.is_inextensible, np.inf, _rigidity(response, "axial")
+    )
     for name, moment in moments.items():
         energy += _integral(response, moment**2) / _rigidity(response, name)
     work = _integral(response, -tension * (slopes**2).sum(axis=2))
@@ -246,7 +285,9 @@ def snap_through(case: CaseResult, equations: Equations, bracing: Bracing, order
         return np.asarray(np.maximum(along_slopes / runs.total(slope_squared), 0))
 
     growth = growth_from(_change_with_all_shortened(response, equations))
-    factors = np.maximum(by_work, factor_at(2 * growth / (1 + 2 * growth) if order == 2 else 2 * growth))
+    factors = np.maximum(
+        by_work, factor_at(2 * growth / (1 + 2 * growth) if order == 2 else 2 * growth)
+    )
     if not (at_risk := factors < limit).any():
         return
     own_growth = growth_from(_change_of_slopes(response, equations, at_risk))
@@ -275,8 +316,14 @@ def _along_members(response: Response) -> tuple[Floats, dict[str, Floats], Float
     structure = response.structure
     x = structure.lengths[:, None] * _GAUSS
     points = (np.arange(len(x)).repeat(len(_GAUSS)), x.ravel(), np.ones(x.size, bool))
-    states = {name: response.field(name)(*points) for name, action in structure.actions.items() if action.is_beam}
-    slopes = np.stack([state.rate[:, DEFLECTION].reshape(x.shape) for state in states.values()], axis=2)
+    states = {
+        name: response.field(name)(*points)
+        for name, action in structure.actions.items()
+        if action.is_beam
+    }
+    slopes = np.stack(
+        [state.rate[:, DEFLECTION].reshape(x.shape) for state in states.values()], axis=2
+    )
     moments = {name: state.value[:, MOMENT].reshape(x.shape) for name, state in states.items()}
     return slopes, moments, response.field("axial")(*points).value[:, 1].reshape(x.shape)
 
@@ -284,10 +331,16 @@ def _along_members(response: Response) -> tuple[Floats, dict[str, Floats], Float
 def _shortening(response: Response, shortened: Mask) -> Loading:
     """The shortening of some members' chords, as a strain."""
     structure = response.structure
-    strain = shortened * _integral(response, (_along_members(response)[0] ** 2).sum(axis=2)) / (2 * structure.lengths)
+    strain = (
+        shortened
+        * _integral(response, (_along_members(response)[0] ** 2).sum(axis=2))
+        / (2 * structure.lengths)
+    )
     count, nothing = len(strain), np.zeros(structure.supports.fixed.shape)
     strains = MemberLoads(np.arange(count), np.zeros(count), np.full(count, STRAIN), -strain)
-    return Loading(nothing, nothing, dict.fromkeys(structure.actions, NO_MEMBER_LOADS) | {"axial": strains})
+    return Loading(
+        nothing, nothing, dict.fromkeys(structure.actions, NO_MEMBER_LOADS) | {"axial": strains}
+    )
 
 
 def _change_of_slopes(response: Response, equations: Equations, shortened: Mask) -> Floats:
@@ -298,7 +351,9 @@ def _change_of_slopes(response: Response, equations: Equations, shortened: Mask)
     if not response.structure.has_curves:
         return _along_members(system.solve([loading])[0])[0]
     # The tangents of curves have offsets, which act even with no load, so that response is taken away.
-    loaded, unloaded = (_along_members(solved)[0] for solved in system.solve([loading, loading.scaled(0.0)]))
+    loaded, unloaded = (
+        _along_members(solved)[0] for solved in system.solve([loading, loading.scaled(0.0)])
+    )
     return loaded - unloaded
 
 
@@ -307,7 +362,9 @@ def _change_with_all_shortened(response: Response, equations: Equations) -> Floa
     return _change_of_slopes(response, equations, np.ones(len(response.end_forces), bool))
 
 
-def screened(problem: FrameProblem, equations: Equations, cases: list[CaseResult]) -> list[CaseResult]:
+def screened(
+    problem: FrameProblem, equations: Equations, cases: list[CaseResult]
+) -> list[CaseResult]:
     """The cases, with a warning at each member whose stability lies beyond the theory."""
     structure, bracing = problem.structure, Bracing(problem.structure)
     solved = [case for case in cases if case.status is Status.OK]
@@ -315,20 +372,26 @@ def screened(problem: FrameProblem, equations: Equations, cases: list[CaseResult
     if structure.kind == "space":
         found += worst_estimates(problem, solved, Twisting(bracing).estimates)
     if problem.order == 2 or problem.buckling_modes:
-        found += worst_estimates(problem, solved, lambda case: snap_through(case, equations, bracing, problem.order))
+        found += worst_estimates(
+            problem, solved, lambda case: snap_through(case, equations, bracing, problem.order)
+        )
     return with_warnings(cases, found)
 
 
 def with_warnings(cases: Iterable[CaseResult], found: list[Fault]) -> list[CaseResult]:
     """Each case with those warnings that name it."""
     return [
-        case.with_findings(*(replace(finding, case=None) for finding in found if finding.case == case.name))
+        case.with_findings(
+            *(replace(finding, case=None) for finding in found if finding.case == case.name)
+        )
         for case in cases
     ]
 
 
 def worst_estimates(
-    problem: FrameProblem, cases: list[CaseResult], screen: Callable[[CaseResult], Iterable[Estimate]]
+    problem: FrameProblem,
+    cases: list[CaseResult],
+    screen: Callable[[CaseResult], Iterable[Estimate]],
 ) -> list[Fault]:
     """For each member that a screen finds, its warning in the case that is worst for it."""
     by_member: dict[int, list[tuple[Estimate, str]]] = {}
@@ -337,7 +400,9 @@ def worst_estimates(
             by_member.setdefault(estimate.member, []).append((estimate, case.name))
     warnings = []
     for member, estimates in sorted(by_member.items()):
-        worst, name = min(estimates, key=lambda pair: float(f"{pair[0].factor:.6g}"))  # round-off breaks no tie
+        worst, name = min(
+            estimates, key=lambda pair: float(f"{pair[0].factor:.6g}")
+        )  # round-off breaks no tie
         others = f". This is the worst of {len(estimates)} such cases" if len(estimates) > 1 else ""
         cause, member_name = worst.finding.cause + others, problem.structure.member_names[member]
         warnings.append(replace(worst.finding, cause=cause, member=member_name, case=name))

@@ -201,7 +201,9 @@ class Topology:
         One ends wherever anything else happens at a node, whether or not that braces it.
         """
         structure, other = self.structure, self.partner
-        special = np.concatenate([structure.supports.nodes, structure.links.ravel(), structure.pins.ravel()])
+        special = np.concatenate(
+            [structure.supports.nodes, structure.links.ravel(), structure.pins.ravel()]
+        )
         is_plain = self.is_splice & ~np.isin(self.node, special) & ~structure.is_bar.repeat(2)
         if structure.offsets is not None:
             offsets = structure.offsets.reshape(-1, 3)
@@ -249,7 +251,9 @@ class Topology:
         walked = walked[np.unique(later[walked], return_index=True)[1]]  # one of any twin members
         tail, head = later.copy(), earlier.copy()
         tail[walked], head[walked] = earlier[walked], later[walked]
-        count, part = csgraph.connected_components(_graph(tail, head, ground + 1), connection="strong")
+        count, part = csgraph.connected_components(
+            _graph(tail, head, ground + 1), connection="strong"
+        )
         stems = walked[part[earlier[walked]] != part[later[walked]]]
         stem_of_part = np.full(count, -1)
         stem_of_part[part[later[stems]]] = stems
@@ -292,7 +296,8 @@ class Topology:
         """
         wanted = self.is_column & ~self.is_on_soil & (self.structure.one_way == 0)
         lines = [
-            line if heights[line.first] < heights[line.last] else line.reversed() for line in self.lines.of(wanted)
+            line if heights[line.first] < heights[line.last] else line.reversed()
+            for line in self.lines.of(wanted)
         ]
         stands = self.carried_through(wanted)(self.bears)
         highest = heights[stands & wanted.repeat(2)].max(initial=-np.inf)
@@ -312,7 +317,9 @@ def join_into_runs(lengths: Floats, partner: Ints, is_free: Mask | None = None) 
     """`partner` is, for each end, the end at which its run carries on, or -1."""
     is_inside = partner >= 0
     left, entered = np.flatnonzero(is_inside), partner[is_inside]
-    _, run = csgraph.connected_components(_graph(left // 2, entered // 2, len(lengths)), directed=False)
+    _, run = csgraph.connected_components(
+        _graph(left // 2, entered // 2, len(lengths)), directed=False
+    )
     # A run starts at the lower of its two outer ends. A ring has none, and starts at its lowest.
     ends = np.argsort(is_inside, kind="stable")
     starts = ends[np.unique(run[ends // 2], return_index=True)[1]]

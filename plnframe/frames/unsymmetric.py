@@ -19,7 +19,9 @@ from plnframe.frames.structure.sections import INERTIA
 
 _BRACE_SHEAR = 0.02  # of its axial force: a pin-ended member with less, as from its own weight, is only a brace
 _SAME_INERTIA = 1.01  # allows for a figure typed to three digits
-_TWISTS = "it twists unless it is held or loaded through that centre, and the analysis leaves that out"
+_TWISTS = (
+    "it twists unless it is held or loaded through that centre, and the analysis leaves that out"
+)
 
 
 def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> Iterator[Fault]:
@@ -46,20 +48,32 @@ def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> It
         is_sheared["minor"] &= structure.kind == "space"
     is_compressed &= problem.order == 2 or problem.buckling_modes > 0
     inertia = structure.sections.of(INERTIA)
-    is_compressed &= inertia > _SAME_INERTIA * least_inertia  # unless the model gives that least I itself
+    is_compressed &= (
+        inertia > _SAME_INERTIA * least_inertia
+    )  # unless the model gives that least I itself
 
     for member in members.tolist():
         name = structure.member_names[member]
         if is_angle[member]:
-            weakest = f"its least I is {least_inertia[member]:.4g}, against I = {inertia[member]:.4g}"
+            weakest = (
+                f"its least I is {least_inertia[member]:.4g}, against I = {inertia[member]:.4g}"
+            )
             if is_bent[member]:
                 cause = f"a single angle bends about skew axes ({weakest}) and twists, which the analysis leaves out"
                 yield warning(
-                    "skew_axes", cause, "Its results hold only if it is held sideways all along.", member=name
+                    "skew_axes",
+                    cause,
+                    "Its results hold only if it is held sideways all along.",
+                    member=name,
                 )
             if is_compressed[member]:
                 cause = f"a single angle buckles about a skew axis ({weakest}), and so sooner than the analysis finds"
-                yield warning("skew_axes", cause, "Give the section that least I to check it as a strut.", member=name)
+                yield warning(
+                    "skew_axes",
+                    cause,
+                    "Give the section that least I to check it as a strut.",
+                    member=name,
+                )
             continue
         for action, offset, along in (("major", in_width, "depth"), ("minor", in_depth, "width")):
             if offset[member] > 0 and is_sheared[action][member]:

@@ -42,13 +42,19 @@ class Gridlines:
         return f"{self.lines[line]}{level}"
 
     def _positions(self, spacings: Sequence[float | Repeat], key: str, limit: int) -> list[float]:
-        runs = [(each.count, each.each) if isinstance(each, Repeat) else (1, each) for each in spacings]
+        runs = [
+            (each.count, each.each) if isinstance(each, Repeat) else (1, each) for each in spacings
+        ]
         if sum(count for count, _ in runs) > limit:
             cause = f"the building has more than the limit of {limit} {key}"
-            self._faults.error(("building", key), cause, "Write so large a frame as nodes and members.")
+            self._faults.error(
+                ("building", key), cause, "Write so large a frame as nodes and members."
+            )
             self._faults.raise_errors()
         sums = accumulate((size for count, size in runs for _ in range(count)), initial=0.0)
-        return [float(f"{position:.14g}") for position in sums]  # or 3 x 3.6 would be written 10.800000000000001
+        return [
+            float(f"{position:.14g}") for position in sums
+        ]  # or 3 x 3.6 would be written 10.800000000000001
 
     def chosen(self, given: Names | None, labels: Sequence[str], path: Path) -> list[int]:
         """The places among `labels` of one label, a range such as "1-3", or a list of these. None chooses all."""
@@ -59,7 +65,9 @@ class Gridlines:
         places: set[int] = set()
         for item in given if isinstance(given, tuple) else (given,):
             ends = [end.strip() for end in str(item).split("-", 1)]
-            if all(end in labels for end in ends) and labels.index(ends[0]) <= labels.index(ends[-1]):
+            if all(end in labels for end in ends) and labels.index(ends[0]) <= labels.index(
+                ends[-1]
+            ):
                 places.update(range(labels.index(ends[0]), labels.index(ends[-1]) + 1))
             else:
                 remedy = f'Give one such as "{labels[0]}", a range such as "{labels[0]}-{labels[-1]}", or a list.'
@@ -91,14 +99,24 @@ class _Slot(NamedTuple):
 def with_building(model: Model, building: Building, origins: Origins, faults: Faults) -> Model:
     """The model with the building's nodes, members and supports before its own. Raises InvalidModel."""
     if model.kind != "plane":
-        faults.error(("building",), "a building is a plane frame", 'Give kind = "plane", or write nodes and members.')
+        faults.error(
+            ("building",),
+            "a building is a plane frame",
+            'Give kind = "plane", or write nodes and members.',
+        )
         faults.raise_errors()
     frame = _Frame(model, building, origins, faults)
     for table, made in (("nodes", frame.nodes), ("members", frame.members)):
         for name in getattr(model, table):
             if name in made:
-                remedy = "Rename it." if table == "nodes" else "Rename it, or put the building's member in 'omit'."
-                faults.error((table, name), f"the building already has a {table[:-1]} '{name}'", remedy)
+                remedy = (
+                    "Rename it."
+                    if table == "nodes"
+                    else "Rename it, or put the building's member in 'omit'."
+                )
+                faults.error(
+                    (table, name), f"the building already has a {table[:-1]} '{name}'", remedy
+                )
     for name in frame.supports.keys() - model.supports.keys():
         origins.note(("supports", name), ("building", "bases"))
     return structs.replace(
@@ -118,22 +136,32 @@ class _Frame:
         self._joins_nodes = model.analysis.join_nodes
         self._grid = grid = Gridlines(building, faults)
         self._places: dict[str, tuple[float, ...]] = {
-            grid.node(line, level): (x, y) for level, y in enumerate(grid.y) for line, x in enumerate(grid.x)
+            grid.node(line, level): (x, y)
+            for level, y in enumerate(grid.y)
+            for line, x in enumerate(grid.x)
         }
         self._beam_at: dict[str, str] = {}  # for each node at the middle of a bay
         slots = self._columns_and_beams() | dict(self._braces())
         faults.raise_errors()
         if building.omit != ():
-            for name in Matcher(list(slots), "member", faults).names(building.omit, ("building", "omit")):
+            for name in Matcher(list(slots), "member", faults).names(
+                building.omit, ("building", "omit")
+            ):
                 del slots[name]
         self._check(slots)
         self.members: dict[str, Member] = {}
         for name, slot in slots.items():
             self._add_member(name, slot)
-        met = {str(node) for member in (*self.members.values(), *model.members.values()) for node in member.nodes}
+        met = {
+            str(node)
+            for member in (*self.members.values(), *model.members.values())
+            for node in member.nodes
+        }
         self.nodes = {name: place for name, place in self._places.items() if name in met}
         bases = (grid.node(line, 0) for line in range(len(grid.lines)))
-        self.supports: dict[str, SupportWord | Support] = {name: building.bases for name in bases if name in met}
+        self.supports: dict[str, SupportWord | Support] = {
+            name: building.bases for name in bases if name in met
+        }
         self._add_leaning_column()
         for name in self.nodes:
             origins.note(("nodes", name), ("building",), f"node '{name}'")
@@ -151,7 +179,9 @@ class _Frame:
                 slots[f"column-{label}-{level}"] = _Slot(nodes, group, path)
             for bay, label in enumerate(grid.bays):
                 group, path = beams.get((bay, level), (None, ("building", "beams")))
-                slots[f"beam-{label}-{level}"] = _Slot((grid.node(bay, level), grid.node(bay + 1, level)), group, path)
+                slots[f"beam-{label}-{level}"] = _Slot(
+                    (grid.node(bay, level), grid.node(bay + 1, level)), group, path
+                )
         return slots
 
     def _groups(
@@ -163,7 +193,10 @@ class _Frame:
         for row, group in enumerate(getattr(self._building, table)):
             path = ("building", table, row)
             along = grid.chosen(getattr(group, across_key), labels, (*path, across_key))
-            storeys = [place + 1 for place in grid.chosen(getattr(group, up_key), grid.storeys, (*path, up_key))]
+            storeys = [
+                place + 1
+                for place in grid.chosen(getattr(group, up_key), grid.storeys, (*path, up_key))
+            ]
             for place, storey in product(along, storeys):
                 if (place, storey) in covered:
                     where = f"{across_key[:-1]} {labels[place]}, {up_key[:-1]} {storey}"
@@ -179,7 +212,10 @@ class _Frame:
             group, path = panels[bay, storey]
             assert isinstance(group, Braces)
             for slope, (bottom, top) in _BRACES[group.type].items():
-                nodes = (self._node_in_bay(bay, bottom, storey - 1), self._node_in_bay(bay, top, storey))
+                nodes = (
+                    self._node_in_bay(bay, bottom, storey - 1),
+                    self._node_in_bay(bay, top, storey),
+                )
                 yield f"brace-{slope}-{self._grid.bays[bay]}-{storey}", _Slot(nodes, group, path)
 
     def _node_in_bay(self, bay: int, side: int, level: int) -> str:
@@ -196,14 +232,20 @@ class _Frame:
         faults: dict[Path, tuple[str, str]] = {}
         for name, (nodes, group, path) in slots.items():
             if group is None:
-                faults.setdefault(path, (f"no entry covers '{name}'", "Give it a section, or put it in 'omit'."))
+                faults.setdefault(
+                    path, (f"no entry covers '{name}'", "Give it a section, or put it in 'omit'.")
+                )
             for beam in (self._beam_at[node] for node in nodes if node in self._beam_at):
                 if beam not in slots:
                     cause = f"there is no beam for '{name}' to meet at the middle of its bay"
-                    faults.setdefault((*path, "type"), (cause, "Use another type of brace in that storey."))
+                    faults.setdefault(
+                        (*path, "type"), (cause, "Use another type of brace in that storey.")
+                    )
                 elif not self._joins_nodes:
                     cause = "these braces meet the middle of a beam, and must be joined to it"
-                    faults.setdefault((*path, "type"), (cause, "Give join_nodes = true under [analysis]."))
+                    faults.setdefault(
+                        (*path, "type"), (cause, "Give join_nodes = true under [analysis].")
+                    )
         for path, (cause, remedy) in faults.items():
             self._faults.error(path, cause, remedy)
         self._faults.raise_errors()
@@ -227,9 +269,19 @@ class _Frame:
         self.supports["lean0"] = "pinned"
         group = Group(leaning.section, leaning.material, ends=_PINNED)
         for level in range(1, len(grid.y)):
-            floor = [node for line in range(len(grid.lines)) if (node := grid.node(line, level)) in self.nodes]
+            floor = [
+                node
+                for line in range(len(grid.lines))
+                if (node := grid.node(line, level)) in self.nodes
+            ]
             if not floor:
-                self._faults.error(path, f"level {level} has no node to hold the leaning column", "Omit less of it.")
+                self._faults.error(
+                    path,
+                    f"level {level} has no node to hold the leaning column",
+                    "Omit less of it.",
+                )
                 return
-            self._add_member(f"leaning-{level}", _Slot((f"lean{level - 1}", f"lean{level}"), group, path))
+            self._add_member(
+                f"leaning-{level}", _Slot((f"lean{level - 1}", f"lean{level}"), group, path)
+            )
             self._add_member(f"link-{level}", _Slot((floor[-1], f"lean{level}"), group, path))

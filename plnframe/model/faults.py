@@ -37,7 +37,9 @@ class Faults:
         if len(self.found) >= MAX_FAULTS:
             self.raise_errors()
 
-    def warn(self, code: str, path: Path, cause: str, remedy: str, member: str | None = None) -> None:
+    def warn(
+        self, code: str, path: Path, cause: str, remedy: str, member: str | None = None
+    ) -> None:
         """Record a warning, with the member whose results it bears on, if there is one."""
         if len(self.found) < MAX_FAULTS // 2:
             self.found.append(warning(code, cause, remedy, path=path, member=member))
@@ -52,7 +54,13 @@ class Faults:
                 self.error((*table, entries[row], *key), cause, remedy)
 
     def look_up(
-        self, names: list[Name], index: Mapping[str, int], what: str, table: Path, keys: Iterable[str] | None, key: Path
+        self,
+        names: list[Name],
+        index: Mapping[str, int],
+        what: str,
+        table: Path,
+        keys: Iterable[str] | None,
+        key: Path,
     ) -> Ints:
         """The number of each name. An unknown one is an error, placed as in `error_each`, and gets the number 0."""
         with suppress(KeyError):  # the quick way, unless some name is unknown or is a bare number
@@ -65,7 +73,11 @@ class Faults:
 
     def unknown(self, path: Path, what: str, name: Name, known: Collection[str]) -> None:
         """Record an error for a name that is not defined."""
-        self.error(path, f"there is no {what} '{name}'", suggestion(str(name), known, f"Define it among the {what}s."))
+        self.error(
+            path,
+            f"there is no {what} '{name}'",
+            suggestion(str(name), known, f"Define it among the {what}s."),
+        )
 
     def raise_errors(self) -> None:
         """Raise InvalidModel if there are errors. For where further checks would only report their consequences."""
@@ -82,7 +94,13 @@ def members_with(model: Model, *keys: str) -> list[tuple[int, str, Member]]:
     """The number, the name and the table of each member that gives any of these keys a value besides its default."""
     values_of = attrgetter(*keys)
     defaults = values_of(MemberKeys())
-    if countOf(map(values_of, model.members.values()), defaults) == len(model.members):  # with no loop in Python
+    if countOf(map(values_of, model.members.values()), defaults) == len(
+        model.members
+    ):  # with no loop in Python
         return []
     members = enumerate(model.members.items())
-    return [(number, name, member) for number, (name, member) in members if values_of(member) != defaults]
+    return [
+        (number, name, member)
+        for number, (name, member) in members
+        if values_of(member) != defaults
+    ]

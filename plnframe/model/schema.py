@@ -49,11 +49,19 @@ Fraction = Annotated[Real, Meta(ge=0, le=1), dim.RATIO]
 End = str | Annotated[NotNegative, dim.ROTATIONAL_STIFFNESS]
 Restraint = str | Annotated[NotNegative, dim.FORCE_PER_LENGTH]
 RotationalRestraint = str | Annotated[NotNegative, dim.ROTATIONAL_STIFFNESS]
-Foundation = Annotated[str | Real | tuple[NotNegative, NotNegative], dim.STRESS]  # force per length, per deflection
-Axles = Annotated[ListOf[tuple[Distance, Annotated[Positive, dim.FORCE]]], Meta(min_length=1, max_length=200)]
-Offset = Annotated[Real | tuple[Number, ...], dim.LENGTH]  # a length along the member, or a vector in global axes
+Foundation = Annotated[
+    str | Real | tuple[NotNegative, NotNegative], dim.STRESS
+]  # force per length, per deflection
+Axles = Annotated[
+    ListOf[tuple[Distance, Annotated[Positive, dim.FORCE]]], Meta(min_length=1, max_length=200)
+]
+Offset = Annotated[
+    Real | tuple[Number, ...], dim.LENGTH
+]  # a length along the member, or a vector in global axes
 Releases = tuple[Literal["axial", "shear", "shear_minor", "torsion"], ...]
-Direction = Literal["x", "y", "z", "local_x", "local_y", "local_z", "projected_x", "projected_y", "projected_z"]
+Direction = Literal[
+    "x", "y", "z", "local_x", "local_y", "local_z", "projected_x", "projected_y", "projected_z"
+]
 
 
 class Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
@@ -95,7 +103,9 @@ ConnectionType = Literal[
     "double_web_angle", "single_web_angle", "header_plate", "top_and_seat_angle", "end_plate", "stiffened_end_plate",
     "t_stub", "power", "table", "polynomial",
 ]  # fmt: skip
-CurvePoint = tuple[Annotated[Number, dim.CURVE_DEFORMATION], Annotated[Number, dim.CURVE_RESISTANCE]]
+CurvePoint = tuple[
+    Annotated[Number, dim.CURVE_DEFORMATION], Annotated[Number, dim.CURVE_RESISTANCE]
+]
 Points = Annotated[ListOf[CurvePoint], Meta(min_length=1)]
 
 
@@ -166,10 +176,14 @@ class MemberKeys(Table, frozen=True, kw_only=True):
     Lcx: Distance | None = None
     Lcy: Distance | None = None
     Lcz: Distance | None = None
-    Cb: Annotated[Real, Meta(ge=1, le=5), dim.RATIO] | None = None  # Eq F1-1 gives nothing outside these
+    Cb: Annotated[Real, Meta(ge=1, le=5), dim.RATIO] | None = (
+        None  # Eq F1-1 gives nothing outside these
+    )
     offsets: tuple[Offset, Offset] | None = None
     releases: tuple[Releases, Releases] | None = None
-    p_multiplier: Annotated[Real, Meta(gt=0, le=20), dim.RATIO] | None = None  # above 1 for a row taken as one pile
+    p_multiplier: Annotated[Real, Meta(gt=0, le=20), dim.RATIO] | None = (
+        None  # above 1 for a row taken as one pile
+    )
 
 
 class Member(MemberKeys, frozen=True):
@@ -292,7 +306,10 @@ class Settlement(Table, frozen=True):
 
 
 class Case(Table, frozen=True):
-    kind: Literal["dead", "fluid", "earth", "live", "roof_live", "snow", "rain", "wind", "earthquake"] | None = None
+    kind: (
+        Literal["dead", "fluid", "earth", "live", "roof_live", "snow", "rain", "wind", "earthquake"]
+        | None
+    ) = None
     reversible: bool | None = None
     permanent: bool | None = None
     patterned: bool = False
@@ -322,7 +339,9 @@ class VariableSpacing(Table, frozen=True):
     up_to: Size
 
 
-LaneFactors = Annotated[tuple[Annotated[Positive, dim.RATIO], ...], Meta(min_length=1, max_length=20)]
+LaneFactors = Annotated[
+    tuple[Annotated[Positive, dim.RATIO], ...], Meta(min_length=1, max_length=20)
+]
 
 
 class Vehicle(Table, frozen=True):
@@ -364,7 +383,9 @@ class Analysis(Table, frozen=True):
     f2: Fraction | None = None
 
 
-Divisor = Annotated[Real, Meta(ge=20, le=100_000), dim.RATIO]  # the n of h/n or L/n; less is a percentage by mistake
+Divisor = Annotated[
+    Real, Meta(ge=20, le=100_000), dim.RATIO
+]  # the n of h/n or L/n; less is a percentage by mistake
 
 
 class DeflectionLimits(Table, frozen=True):
@@ -413,7 +434,9 @@ class VibrationTable(Table, frozen=True):
 class Units(Table, frozen=True):
     force: str
     length: str
-    deflection: Literal["in", "ft", "mm", "cm", "m"] | None = None  # what people read; data stay in `length`
+    deflection: Literal["in", "ft", "mm", "cm", "m"] | None = (
+        None  # what people read; data stay in `length`
+    )
 
     def of_data(self) -> "Units":
         """The units that JSON results are in."""

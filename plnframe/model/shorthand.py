@@ -69,9 +69,15 @@ def with_default_material(model: Model, origins: Origins, faults: Faults) -> Mod
     if default is None and model.materials:
         for name in bare:
             cause = "'material' is missing, and the model has several"
-            faults.error(("members", name), cause, "Give it, or give default_material at the top of the file.")
+            faults.error(
+                ("members", name),
+                cause,
+                "Give it, or give default_material at the top of the file.",
+            )
     filled = {name: structs.replace(member, material=default) for name, member in bare.items()}
-    return structs.replace(model, default_material=None, members=model.members | filled if filled else model.members)
+    return structs.replace(
+        model, default_material=None, members=model.members | filled if filled else model.members
+    )
 
 
 # Lists and patterns of names.
@@ -102,7 +108,9 @@ class Matcher:
 
     def is_one_name(self, given: Names) -> bool:
         """A name that the model defines is never a pattern."""
-        return not isinstance(given, tuple) and (str(given) in self._known or not _WILD.search(str(given)))
+        return not isinstance(given, tuple) and (
+            str(given) in self._known or not _WILD.search(str(given))
+        )
 
     def are_single_names(self, givens: list[Names]) -> bool:
         """Whether each `is_one_name`. One search of them all settles it for most large models."""
@@ -137,12 +145,16 @@ class Matcher:
                 self._faults.error(path, str(error), _BRACKETS)
                 return []
         if not self._matches[text]:
-            self._faults.error(path, f"the pattern '{text}' matches no {self._what}", self._examples(text))
+            self._faults.error(
+                path, f"the pattern '{text}' matches no {self._what}", self._examples(text)
+            )
         return self._matches[text]
 
     def _examples(self, pattern: str) -> str:
         start = _WILD.split(pattern)[0].lower()
-        alike = [name for name in self._known if name.lower().startswith(start)] or list(self._known)
+        alike = [name for name in self._known if name.lower().startswith(start)] or list(
+            self._known
+        )
         return f"It must match a whole name, in the same letter case. Some names are {', '.join(alike[:_NAMES_SHOWN])}."
 
 
@@ -154,7 +166,9 @@ def _compiled(pattern: str) -> re.Pattern[str]:
         if token == "*":
             between_stars.append("")
         else:
-            between_stars[-1] += "." if token == "?" else _choice(token) if token[0] == "[" else re.escape(token)
+            between_stars[-1] += (
+                "." if token == "?" else _choice(token) if token[0] == "[" else re.escape(token)
+            )
     first, *rest = between_stars
     # Each middle part takes its earliest place and keeps it, or many stars would take exponential time.
     middle = "".join(f"(?>.*?{part})" for part in rest[:-1])
@@ -190,7 +204,9 @@ def _at_most(number: int) -> str:
     options = [digits, *(f"[0-9]{{{count}}}" for count in range(1, len(digits)))]
     for place, digit in enumerate(digits):
         if digit != "0":
-            options.append(f"{digits[:place]}[0-{int(digit) - 1}][0-9]{{{len(digits) - place - 1}}}")
+            options.append(
+                f"{digits[:place]}[0-{int(digit) - 1}][0-9]{{{len(digits) - place - 1}}}"
+            )
     return f"(?:{'|'.join(options)})(?![0-9])"
 
 
@@ -208,7 +224,9 @@ _LOADED = {
 def with_single_loads(model: Model, origins: Origins, faults: Faults) -> Model:
     """The model with each load on one node or member."""
     lists = _LoadLists(model, origins, faults)
-    return structs.replace(model, cases={name: lists.case(each, ("cases", name)) for name, each in model.cases.items()})
+    return structs.replace(
+        model, cases={name: lists.case(each, ("cases", name)) for name, each in model.cases.items()}
+    )
 
 
 class _LoadLists:
@@ -218,7 +236,10 @@ class _LoadLists:
         self._matchers["member"] = Matcher(model.members, "member", faults)
 
     def case(self, case: Case, path: Path) -> Case:
-        tables = {table: self._loads(getattr(case, table), key, (*path, table)) for table, key in _LOADED.items()}
+        tables = {
+            table: self._loads(getattr(case, table), key, (*path, table))
+            for table, key in _LOADED.items()
+        }
         return structs.replace(case, **tables)
 
     def _loads(self, loads: tuple[Any, ...], key: str, path: Path) -> tuple[Any, ...]:
@@ -233,7 +254,9 @@ class _LoadLists:
             self._check_count(len(names), (*path, row, key))
             is_shared = not matcher.is_one_name(given)
             for name in names:
-                self._origins.note((*path, len(singles)), (*path, row), f"{key} '{name}'" if is_shared else "")
+                self._origins.note(
+                    (*path, len(singles)), (*path, row), f"{key} '{name}'" if is_shared else ""
+                )
                 singles.append(structs.replace(load, **{key: name}))
         return tuple(singles)
 
@@ -252,10 +275,17 @@ def with_single_masses(model: Model, origins: Origins, faults: Faults) -> Model:
     at_nodes: dict[str, NodalMass] = {}
     nodes = Matcher(model.nodes, "node", faults)
     for pattern, given in asked.masses.items():
-        mass, path = given if isinstance(given, NodalMass) else NodalMass(mass=given), ("vibration", "masses", pattern)
+        mass, path = (
+            given if isinstance(given, NodalMass) else NodalMass(mass=given),
+            ("vibration", "masses", pattern),
+        )
         for name in nodes.names(pattern, path):
             before = at_nodes.get(name, NodalMass())
-            sums = {key: getattr(before, key) + added for key, added in structs.asdict(mass).items() if added}
+            sums = {
+                key: getattr(before, key) + added
+                for key, added in structs.asdict(mass).items()
+                if added
+            }
             at_nodes[name] = structs.replace(before, **sums)
             origins.note(("vibration", "masses", name), path)
     on_members: dict[str, float] = {}
@@ -263,5 +293,9 @@ def with_single_masses(model: Model, origins: Origins, faults: Faults) -> Model:
     for pattern, per_length in asked.member_masses.items():
         for name in members.names(pattern, ("vibration", "member_masses", pattern)):
             on_members[name] = on_members.get(name, 0.0) + per_length
-            origins.note(("vibration", "member_masses", name), ("vibration", "member_masses", pattern))
-    return structs.replace(model, vibration=structs.replace(asked, masses=at_nodes, member_masses=on_members))
+            origins.note(
+                ("vibration", "member_masses", name), ("vibration", "member_masses", pattern)
+            )
+    return structs.replace(
+        model, vibration=structs.replace(asked, masses=at_nodes, member_masses=on_members)
+    )

@@ -48,9 +48,7 @@ _CURVE_PARTS = {
     dim.CURVE_RESISTANCE: "resistance",
     dim.CURVE_STIFFNESS: "stiffness",
 }
-_GIVE_UNITS = (
-    f'Give units = {{ force = "kip", length = "in" }}, or others from {", ".join(KIPS)} and {", ".join(INCHES)}.'
-)
+_GIVE_UNITS = f'Give units = {{ force = "kip", length = "in" }}, or others from {", ".join(KIPS)} and {", ".join(INCHES)}.'
 
 
 def checked_data(data: Any, schema: type, faults: Faults) -> Any:
@@ -91,7 +89,9 @@ class _Walk:
         elif isinstance(value, dict):
             return self._table(value, kind, path)
         elif isinstance(value, list | tuple):
-            return [self.checked(item, kind.inside(row), (*path, row)) for row, item in enumerate(value)]
+            return [
+                self.checked(item, kind.inside(row), (*path, row)) for row, item in enumerate(value)
+            ]
         return value
 
     def _table(self, table: dict[str, Any], kind: Kind, path: Path) -> dict[str, Any]:
@@ -117,7 +117,9 @@ class _Walk:
         table = "connections" if {"ends", "ends_minor"} & {*path[2:]} else "curves"
         if isinstance(defined := self.data.get(table), dict) and text in defined:
             if table == "curves":
-                self.curve_uses[text].update(use for use in _CURVE_USES if use.stiffness == kind.dimension)
+                self.curve_uses[text].update(
+                    use for use in _CURVE_USES if use.stiffness == kind.dimension
+                )
             return False
         if not looks_like_quantity(text):
             return False
@@ -150,14 +152,18 @@ class _Walk:
         self.faults.error(path, cause, _GIVE_UNITS, "no_units")
         raise InvalidModel(self.faults.found)  # every other quantity would say the same
 
-    def _curve_number(self, text: str, part: str, curve: str | int, force: str, length: str) -> float:
+    def _curve_number(
+        self, text: str, part: str, curve: str | int, force: str, length: str
+    ) -> float:
         uses = [use for use in _CURVE_USES if use in self.curve_uses[curve]]
         if not uses:  # it takes no part in the analysis, so any use will do
             fitting = [use for use in _CURVE_USES if has_dimension(parse(text), getattr(use, part))]
             return in_model_units(text, getattr((fitting or _CURVE_USES)[0], part), force, length)
         used_for = f"'{curve}' is used for {' and '.join(use.name for use in uses)}"
         if len({getattr(use, part) for use in uses}) > 1:
-            raise QuantityError(f"{used_for}, so its {part} has no one dimension", "Give each use its own curve.")
+            raise QuantityError(
+                f"{used_for}, so its {part} has no one dimension", "Give each use its own curve."
+            )
         try:
             return in_model_units(text, getattr(uses[0], part), force, length)
         except QuantityError as error:
@@ -180,9 +186,13 @@ def _fits(value: Any, kind: Kind) -> bool:
     if form is list or form is tuple:
         if kind.parts:
             return len(value) == len(kind.parts)
-        return bool(kind.item) and (limits.min_length or 0) <= len(value) <= (limits.max_length or inf)
+        return bool(kind.item) and (limits.min_length or 0) <= len(value) <= (
+            limits.max_length or inf
+        )
     if (kind.number and form is float) or (form is int and (kind.number or kind.whole_number)):
-        is_low = (limits.ge is not None and value < limits.ge) or (limits.gt is not None and value <= limits.gt)
+        is_low = (limits.ge is not None and value < limits.ge) or (
+            limits.gt is not None and value <= limits.gt
+        )
         return not is_low and (limits.le is None or value <= limits.le)
     if form is bool:
         return kind.truth

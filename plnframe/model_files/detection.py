@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 _HEAD = 200_000
 _TOML_LINE = re.compile(
-    r"""^[ \t]*(?:\[+ *(?:materials|sections|nodes|members)\b|["']?(?:schema|kind|spans)["']? *=)""", re.M
+    r"""^[ \t]*(?:\[+ *(?:materials|sections|nodes|members)\b|["']?(?:schema|kind|spans)["']? *=)""",
+    re.M,
 )
 
 

@@ -24,7 +24,9 @@ def walk(text: str, *, is_json: bool) -> Iterator[tuple[Path, Span]]:
     """Every path with the place of its key or item, for text that has been parsed without error."""
     table: Path = ()
     rows: dict[Path, int] = {}  # the last row of each array of tables
-    open_: list[tuple[Path, int | None]] = []  # brackets still open: their path, and for a list its next index
+    open_: list[
+        tuple[Path, int | None]
+    ] = []  # brackets still open: their path, and for a list its next index
     keys: list[tuple[str, Span]] = []
     pending: Path | None = () if is_json else None  # the path whose value comes next
     header = 0
@@ -77,12 +79,17 @@ def _keys(token: str) -> list[str]:
 def dotted(path: Path) -> str:
     """A path as a TOML key, with list items counted from 1."""
     names = (
-        f"[{p + 1}]" if isinstance(p, int) else "." + (p if re.fullmatch(r"[\w-]+", p) else f'"{p}"') for p in path
+        f"[{p + 1}]"
+        if isinstance(p, int)
+        else "." + (p if re.fullmatch(r"[\w-]+", p) else f'"{p}"')
+        for p in path
     )
     return "".join(names).removeprefix(".")[:200]
 
 
-def located(faults: Iterable[Fault], source: str, text: str = "", *, is_json: bool = False) -> list[Fault]:
+def located(
+    faults: Iterable[Fault], source: str, text: str = "", *, is_json: bool = False
+) -> list[Fault]:
     """Each fault at its key, or at the nearest table around it that the file has."""
     faults = list(faults)
     wanted = {fault.path[:depth] for fault in faults for depth in range(1, len(fault.path) + 1)}
@@ -95,12 +102,17 @@ def located(faults: Iterable[Fault], source: str, text: str = "", *, is_json: bo
     located = []
     for fault in faults:
         path = fault.path
-        place = next((spans[path[:depth]] for depth in range(len(path), 0, -1) if path[:depth] in spans), None)
+        place = next(
+            (spans[path[:depth]] for depth in range(len(path), 0, -1) if path[:depth] in spans),
+            None,
+        )
         located.append(_at(replace(fault, source=source, field=dotted(path)), text, place))
     return located
 
 
-def fault_at(text: str, span: Span | None, cause: str, remedy: str, source: str, field: str = "") -> Fault:
+def fault_at(
+    text: str, span: Span | None, cause: str, remedy: str, source: str, field: str = ""
+) -> Fault:
     return _at(Fault(cause, remedy, source=source, field=field), text, span)
 
 
@@ -113,7 +125,9 @@ def _at(fault: Fault, text: str, span: Span | None) -> Fault:
     return replace(fault, line=text.count("\n", 0, start) + 1, columns=columns, text=line)
 
 
-MAX_KEY_PARTS = 8  # a model needs three. The TOML parser's memory grows with the square of their number
+MAX_KEY_PARTS = (
+    8  # a model needs three. The TOML parser's memory grows with the square of their number
+)
 _SCHEMA_FIRST = re.compile(r'\s*\{\s*"schema"\s*:')  # a default, but one that most files give
 _PART = r"""(?:[\w-]++|"(?:\\.|[^"\\\n])*+"|'[^'\n]*+')"""
 _MANY_MORE_PARTS = rf"\.[ \t]*+{_PART}(?:[ \t]*+\.[ \t]*+{_PART}){{{MAX_KEY_PARTS - 1}}}"
@@ -125,13 +139,17 @@ _COMMENT_OR_TEXT = (
 
 def refuse_long_toml_key(text: str, source: str) -> None:
     """Raise InputError for a dotted key of more than MAX_KEY_PARTS parts, before the parser meets it."""
-    if not re.search(_MANY_MORE_PARTS, text):  # quick, but it also finds dots in comments and titles
+    if not re.search(
+        _MANY_MORE_PARTS, text
+    ):  # quick, but it also finds dots in comments and titles
         return
     for match in re.finditer(f"{_COMMENT_OR_TEXT}|({_MANY_MORE_PARTS})", text):
         if match[1]:
             cause = f"a dotted key has more than the limit of {MAX_KEY_PARTS} parts"
             span = (match.start(), match.start() + 1)
-            raise InputError(fault_at(text, span, cause, "Put a name that holds points in quotes.", source))
+            raise InputError(
+                fault_at(text, span, cause, "Put a name that holds points in quotes.", source)
+            )
 
 
 class _RepeatedKey(Exception):
@@ -149,7 +167,9 @@ def _lost_no_key(text: str, decoded: object) -> bool:
     It fails safe for a key that was given its default value, and does not hold if a quote is written as \\u0022.
     """
     left_out = 2 if isinstance(decoded, Model) and _SCHEMA_FIRST.match(text) else 0
-    return "\\u0022" not in text and msgspec.json.encode(decoded).count(b'"') + left_out == text.count('"')
+    return "\\u0022" not in text and msgspec.json.encode(decoded).count(
+        b'"'
+    ) + left_out == text.count('"')
 
 
 def refuse_repeated_json_key(text: str, decoded: object, source: str) -> None:
@@ -168,4 +188,6 @@ def refuse_repeated_json_key(text: str, decoded: object, source: str) -> None:
                 place, field = span, dotted(path)
                 break
             seen.add(path)
-        raise InputError(fault_at(text, place, "the key is given twice", "Keep one.", source, field)) from None
+        raise InputError(
+            fault_at(text, place, "the key is given twice", "Keep one.", source, field)
+        ) from None

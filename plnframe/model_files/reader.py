@@ -21,11 +21,18 @@ from plnframe.model.faults import Faults, InvalidModel
 from plnframe.model.schema import MemberKeys, Model, Support
 from plnframe.model_files.checking import checked_data
 from plnframe.model_files.detection import is_bridge, is_json
-from plnframe.model_files.places import fault_at, located, refuse_long_toml_key, refuse_repeated_json_key
+from plnframe.model_files.places import (
+    fault_at,
+    located,
+    refuse_long_toml_key,
+    refuse_repeated_json_key,
+)
 from plnframe.subjects import spell_out_and_build
 
 POSITIONS_DROPPED = note(
-    "positions_dropped", "'positions' is dropped, since every peak is now found exactly", "Remove it from the file."
+    "positions_dropped",
+    "'positions' is dropped, since every peak is now found exactly",
+    "Remove it from the file.",
 )
 
 
@@ -62,12 +69,21 @@ def read_text(text: str, source: str, input_format: str) -> Deck:
     in_json = is_json(text) if input_format == "bridge" else input_format == "json"
     with _without_collection():
         try:
-            data = (input_format == "json" and _sound_json(text)) or (_json if in_json else _toml)(text, source)
+            data = (input_format == "json" and _sound_json(text)) or (_json if in_json else _toml)(
+                text, source
+            )
             if in_json:
                 refuse_repeated_json_key(text, data, source)
         except RecursionError:
-            raise refuse("brackets are nested too deeply", "Check that this is a model file.", source=source) from None
-        return read_placed(data, source, input_format, lambda faults: located(faults, source, text, is_json=in_json))
+            raise refuse(
+                "brackets are nested too deeply", "Check that this is a model file.", source=source
+            ) from None
+        return read_placed(
+            data,
+            source,
+            input_format,
+            lambda faults: located(faults, source, text, is_json=in_json),
+        )
 
 
 def read_data(data: Mapping[str, Any] | Model) -> Deck:
@@ -82,7 +98,9 @@ def read_data(data: Mapping[str, Any] | Model) -> Deck:
         return read_placed(plain, "<model>", "json", partial(located, source="<model>"))
 
 
-def read_placed(data: Any, source: str, input_format: str, place: Callable[[Iterable[Fault]], list[Fault]]) -> Deck:
+def read_placed(
+    data: Any, source: str, input_format: str, place: Callable[[Iterable[Fault]], list[Fault]]
+) -> Deck:
     """A model's plain data, from whatever file. `place` finds each fault's place in that file."""
     problem: FrameProblem | InvalidProblem
     data, dropped = migrated(data)
@@ -105,7 +123,13 @@ def _bridge(data: Any, source: str) -> tuple[FrameProblem, list[Fault]]:
 
     if not is_bridge(data) and isinstance(data, dict) and "nodes" in data:
         raise InvalidModel(
-            [Fault("this is a model file, not a bridge file", "Solve it with plnframe run.", path=("kind",))]
+            [
+                Fault(
+                    "this is a model file, not a bridge file",
+                    "Solve it with plnframe run.",
+                    path=("kind",),
+                )
+            ]
         )
     return bridge_problem(_typed(data, Bridge, source))
 
@@ -121,7 +145,9 @@ def _typed(data: Any, schema: type[Schema], source: str) -> Schema:
     units = getattr(typed, "units", None)
     if units and units.deflection and units.length not in INCHES:
         cause = f"deflections cannot be converted from the length '{units.length}'"
-        raise InvalidModel([Fault(cause, f"Give a length from {', '.join(INCHES)}.", path=("units", "deflection"))])
+        raise InvalidModel(
+            [Fault(cause, f"Give a length from {', '.join(INCHES)}.", path=("units", "deflection"))]
+        )
     return typed
 
 
@@ -146,9 +172,15 @@ def _typed_with_care(data: Any, schema: type[Schema], source: str) -> Schema:
     """For data with quantities or errors."""
     faults = Faults()
     if isinstance(data, dict) and "problems" in data:
-        faults.error(("problems",), "this is a file of results, not a model", "Give the model that it came from.")
+        faults.error(
+            ("problems",),
+            "this is a file of results, not a model",
+            "Give the model that it came from.",
+        )
     elif isinstance(data, dict) and isinstance(data.get("schema"), int) and data["schema"] > 1:
-        faults.error(("schema",), f"schema {data['schema']} is newer than this plnframe", "Upgrade plnframe.")
+        faults.error(
+            ("schema",), f"schema {data['schema']} is newer than this plnframe", "Upgrade plnframe."
+        )
     faults.raise_errors()
     try:
         return msgspec.convert(checked_data(_plain_data(data, source), schema, faults), schema)
@@ -175,7 +207,9 @@ def _toml(text: str, source: str) -> Any:
     import tomllib
 
     if len(text) > MAX_TOML_CHARACTERS:
-        cause = f"the file is larger than the limit of {MAX_TOML_CHARACTERS // 1_000_000} MB for TOML"
+        cause = (
+            f"the file is larger than the limit of {MAX_TOML_CHARACTERS // 1_000_000} MB for TOML"
+        )
         raise refuse(cause, "Write so large a model as JSON.", source=source)
     refuse_long_toml_key(text, source)
     try:
@@ -185,11 +219,15 @@ def _toml(text: str, source: str) -> Any:
         offset = len(text.rstrip())
         if found := re.match(r"line (\d+), column (\d+)", place):
             offset = (
-                sum(len(line) + 1 for line in text.split("\n", int(found[1]))[: int(found[1]) - 1]) + int(found[2]) - 1
+                sum(len(line) + 1 for line in text.split("\n", int(found[1]))[: int(found[1]) - 1])
+                + int(found[2])
+                - 1
             )
         if "overwrite" in cause or "twice" in cause:
             cause = "a key or a table is given twice"
-        raise _syntax(text, offset, f"not valid TOML: {cause[0].lower()}{cause[1:]}", source) from None
+        raise _syntax(
+            text, offset, f"not valid TOML: {cause[0].lower()}{cause[1:]}", source
+        ) from None
 
 
 def _sound_json(text: str) -> Model | None:
@@ -205,7 +243,11 @@ def _json(text: str, source: str) -> Any:
         return msgspec.json.decode(text)
     except msgspec.DecodeError as error:
         found = re.search(r"\(byte (\d+)\)", str(error))
-        offset = len(text.encode()[: int(found[1])].decode(errors="ignore")) if found else len(text.rstrip())
+        offset = (
+            len(text.encode()[: int(found[1])].decode(errors="ignore"))
+            if found
+            else len(text.rstrip())
+        )
         cause = re.sub(r"^JSON is malformed: | \(byte.*", "", str(error))
         raise _syntax(text, offset, f"not valid JSON: {cause}", source) from None
 

@@ -8,13 +8,24 @@ from typing import Any
 from plnframe.base.findings import printable
 
 Comments = Mapping[tuple[str, ...], str]
-_HEADED = ("materials", "connections", "curves", "cases")  # each of their entries gets a table of its own
+_HEADED = (
+    "materials",
+    "connections",
+    "curves",
+    "cases",
+)  # each of their entries gets a table of its own
 
 
 def toml_text(data: Mapping[str, Any], comments: Comments) -> str:
     lines = [*_comment(comments.get((), "")), "schema = 1"]
-    tables = {key: value for key, value in data.items() if isinstance(value, Mapping) and key != "units"}
-    lines += [f"{key} = {_value(value)}" for key, value in data.items() if key not in (*tables, "schema") and value]
+    tables = {
+        key: value for key, value in data.items() if isinstance(value, Mapping) and key != "units"
+    }
+    lines += [
+        f"{key} = {_value(value)}"
+        for key, value in data.items()
+        if key not in (*tables, "schema") and value
+    ]
     for name, table in tables.items():
         if not table and name != "vibration":  # which asks for modes even with no keys
             continue
@@ -45,10 +56,16 @@ def _key(key: str) -> str:
 
 def _value(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items()) + " }"
+        return (
+            "{ " + ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items()) + " }"
+        )
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_value, value))}]"
     if isinstance(value, float):
-        short = f"{value + 0.0:.15g}" if abs(value) < 1e6 else re.sub(r"\.?0*e\+0?", "e", f"{value:.14e}")
+        short = (
+            f"{value + 0.0:.15g}"
+            if abs(value) < 1e6
+            else re.sub(r"\.?0*e\+0?", "e", f"{value:.14e}")
+        )
         return short if float(short) == value else repr(value)
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING
 
 from plnframe.base import progress
 from plnframe.base.findings import InputError, refuse
-from plnframe.base.options import CARD_FORMATS, EVERYTHING, MAX_POINTS, OUTPUT_FORMATS, Selection, matches
+from plnframe.base.options import (
+    CARD_FORMATS,
+    EVERYTHING,
+    MAX_POINTS,
+    OUTPUT_FORMATS,
+    Selection,
+    matches,
+)
 from plnframe.documents import Run
 from plnframe.programs.outcomes import Outcome, outcomes
 
@@ -23,24 +30,43 @@ def narrowed(run: Run, selection: Selection) -> Run:
         return run
     source, problems = run.deck.source, outcomes(run)
     _check(source, "problem", selection.problems, (each.number for each in problems))
-    chosen = [each for each in problems if selection.has_problem(each.number) and (each.stations or each.frame)]
+    chosen = [
+        each
+        for each in problems
+        if selection.has_problem(each.number) and (each.stations or each.frame)
+    ]
     if not chosen:  # they could not be read, and so have no names. Their faults are the answer
         return replace(run, selection=selection)
     if any(each.stations for each in chosen):
-        for flag, is_given in {"case": selection.cases, "node": selection.nodes, "hinges": selection.hinges}.items():
+        for flag, is_given in {
+            "case": selection.cases,
+            "node": selection.nodes,
+            "hinges": selection.hinges,
+        }.items():
             if is_given:
-                cause = f"--{flag} is not for PLNFRAM 4 decks, which have no {flag.removesuffix('s')}s"
+                cause = (
+                    f"--{flag} is not for PLNFRAM 4 decks, which have no {flag.removesuffix('s')}s"
+                )
                 raise refuse(cause, "Choose with --problem and --member.", source=source)
     frames = [each.frame.problem for each in chosen if each.frame]
     cases = (
-        name for each in frames for name in (*each.reported, *each.enveloped, *each.model.influence, *each.model.moving)
+        name
+        for each in frames
+        for name in (*each.reported, *each.enveloped, *each.model.influence, *each.model.moving)
     )
     in_service = [name for each in chosen if each.service for name in each.service.cases]
     _check(source, "case", selection.cases, (*cases, *in_service))
-    _check(source, "node", selection.nodes, (name for each in frames for name in each.structure.node_names))
+    _check(
+        source,
+        "node",
+        selection.nodes,
+        (name for each in frames for name in each.structure.node_names),
+    )
     members = [name for each in chosen for name in _member_names(each)]
     if any(each.model.analysis.join_nodes for each in frames):
-        selection = replace(selection, members=tuple(_or_its_pieces(each, members) for each in selection.members))
+        selection = replace(
+            selection, members=tuple(_or_its_pieces(each, members) for each in selection.members)
+        )
     _check(source, "member", selection.members, members)
     return replace(run, selection=selection)
 
@@ -49,10 +75,25 @@ def only_chosen_problems(run: Run) -> Run:
     """The run as if its file held only the chosen problems and those that failed, for a listing."""
     deck = run.deck
     kept = [row for row, each in enumerate(outcomes(run)) if each.is_shown]
-    decks = [max((start for start in deck.later_headings if start <= row), default=0) for row in kept]
-    later = {new: deck.heading_of(row) for new, row in enumerate(kept) if new and decks[new] != decks[new - 1]}
-    problems, warnings = tuple(deck.problems[row] for row in kept), tuple(deck.warnings[row] for row in kept)
-    deck = replace(deck, heading=deck.heading_of(kept[0]), problems=problems, warnings=warnings, later_headings=later)
+    decks = [
+        max((start for start in deck.later_headings if start <= row), default=0) for row in kept
+    ]
+    later = {
+        new: deck.heading_of(row)
+        for new, row in enumerate(kept)
+        if new and decks[new] != decks[new - 1]
+    }
+    problems, warnings = (
+        tuple(deck.problems[row] for row in kept),
+        tuple(deck.warnings[row] for row in kept),
+    )
+    deck = replace(
+        deck,
+        heading=deck.heading_of(kept[0]),
+        problems=problems,
+        warnings=warnings,
+        later_headings=later,
+    )
     return Run(deck, tuple(run.results[row] for row in kept))
 
 
@@ -84,7 +125,9 @@ def _unknown(source: str, noun: str, pattern: str, known: list[str]) -> InputErr
         from difflib import get_close_matches
 
         listed += f" and {len(known) - _MOST_LISTED:,} more"
-        listed += "".join(f". The nearest is '{name}'" for name in get_close_matches(pattern, known, n=1))
+        listed += "".join(
+            f". The nearest is '{name}'" for name in get_close_matches(pattern, known, n=1)
+        )
     remedy = f"Choose from {listed}." if known else f"Leave out --{noun}."
     return refuse(f"--{noun} '{pattern}' matches no {noun}", remedy, source=source)
 
@@ -97,9 +140,15 @@ def write(run: Run, output_format: str | None, points: int | None) -> str:
     """The run as a listing, text tables, a summary, JSON or CSV."""
     progress.note("Writing")
     # Each deck prints in the layout of the program it was punched for.
-    is_listing, source = run.deck.input_format in CARD_FORMATS and output_format in (None, "listing"), run.deck.source
+    is_listing, source = (
+        run.deck.input_format in CARD_FORMATS and output_format in (None, "listing"),
+        run.deck.source,
+    )
     if output_format not in (None, *OUTPUT_FORMATS):
-        raise refuse(f"there is no output format '{output_format}'", f"Choose from {', '.join(OUTPUT_FORMATS)}.")
+        raise refuse(
+            f"there is no output format '{output_format}'",
+            f"Choose from {', '.join(OUTPUT_FORMATS)}.",
+        )
     if output_format == "xlsx":
         raise refuse("a workbook is not text", 'Use plnframe.write(run, "results.xlsx").')
     _check_points(run, points)
@@ -118,7 +167,12 @@ def write(run: Run, output_format: str | None, points: int | None) -> str:
 
 def _listing(run: Run) -> str:
     selection = run.selection
-    given = {"case": selection.cases, "member": selection.members, "node": selection.nodes, "hinges": selection.hinges}
+    given = {
+        "case": selection.cases,
+        "member": selection.members,
+        "node": selection.nodes,
+        "hinges": selection.hinges,
+    }
     if flag := next(filter(given.get, given), None):
         cause = f"--{flag} is not for a listing, which keeps its own program's layout"
         raise refuse(cause, "Give --format table, summary, json or csv.", source=run.deck.source)
@@ -132,7 +186,9 @@ def _summary(run: Run) -> str:
     from plnframe.reports.text import render
 
     if run.selection.hinges:
-        raise refuse("a summary has no table of hinges", "With --hinges, give --format table, json or csv.")
+        raise refuse(
+            "a summary has no table of hinges", "With --hinges, give --format table, json or csv."
+        )
     return render(summary_blocks(run))
 
 
@@ -170,5 +226,7 @@ def _check_points(run: Run, points: int | None) -> None:
             loadings += len(frame.vibration.shapes) if frame.vibration else 0
             loadings += _LOADINGS_IN_AN_ENVELOPE * (len(frame.moving) + len(frame.design_envelopes))
             if points * loadings * len(frame.problem.structure.lengths) > MAX_DIAGRAM_POINTS:
-                cause = f"the diagrams would have more than the limit of {MAX_DIAGRAM_POINTS:,} points"
+                cause = (
+                    f"the diagrams would have more than the limit of {MAX_DIAGRAM_POINTS:,} points"
+                )
                 raise refuse(cause, "Lower --points.")

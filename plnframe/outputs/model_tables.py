@@ -42,7 +42,9 @@ def keys_of(schema: type[Struct]) -> tuple[Key, ...]:
     for field in structs.fields(schema):
         default = field.default if field.default_factory is NODEFAULT else field.default_factory()
         found.append(Key(field.encode_name, field.name, default))
-    return tuple(sorted(found, key=lambda key: (key.name not in _LEADING, key.default is not NODEFAULT)))
+    return tuple(
+        sorted(found, key=lambda key: (key.name not in _LEADING, key.default is not NODEFAULT))
+    )
 
 
 def tables(
@@ -67,27 +69,47 @@ def tables(
         if key.name in without or all(value == key.default for value in values):
             continue
         if any(_is_list_of_tables(value) for value in values):
-            parts = [(names, each) for (names, _), value in zip(rows, values, strict=True) for each in value or ()]
+            parts = [
+                (names, each)
+                for (names, _), value in zip(rows, values, strict=True)
+                for each in value or ()
+            ]
             inner += tables(f"{title}: {key.name}", labels, parts, units, rule=rule)
             continue
         label, factor = _unit(schema, key.name, units, rule)
         cells = [cell_of(value, factor) for value in values]
         kind = Kind.NAME if any(isinstance(cell, str) for cell in cells) else Kind.RATIO
         is_measured = label and any(_has_number(value) for value in values)
-        columns.append(Column(f"{key.name} ({label})" if is_measured else key.name, kind, cells, key=key.name))
+        columns.append(
+            Column(f"{key.name} ({label})" if is_measured else key.name, kind, cells, key=key.name)
+        )
     if len(columns) > len(labels) or not inner:
         yield Table(title.lower(), title, columns[:_MOST_COLUMNS])
     for start in range(_MOST_COLUMNS, len(columns), _MOST_COLUMNS - 1):
-        yield Table(title.lower(), f"{title}, continued", [columns[0], *columns[start : start + _MOST_COLUMNS - 1]])
+        yield Table(
+            title.lower(),
+            f"{title}, continued",
+            [columns[0], *columns[start : start + _MOST_COLUMNS - 1]],
+        )
     yield from inner
 
 
-def named(title: str, label: str, entries: Mapping[str, Struct], units: Units | None, **how: Any) -> Iterator[Table]:
+def named(
+    title: str, label: str, entries: Mapping[str, Struct], units: Units | None, **how: Any
+) -> Iterator[Table]:
     """The `tables` of entries that have a name each."""
-    return tables(title, [Column(label, Kind.NAME)], [((name,), each) for name, each in entries.items()], units, **how)
+    return tables(
+        title,
+        [Column(label, Kind.NAME)],
+        [((name,), each) for name, each in entries.items()],
+        units,
+        **how,
+    )
 
 
-def remaining(title: str, top: Struct, units: Units | None, without: Sequence[str]) -> Iterator[Table]:
+def remaining(
+    title: str, top: Struct, units: Units | None, without: Sequence[str]
+) -> Iterator[Table]:
     """Whatever a file holds besides the keys in `without`: a row for each setting, and then its tables."""
     rows: list[tuple[Cell, ...]] = []
     others: list[Table] = []
@@ -99,7 +121,9 @@ def remaining(title: str, top: Struct, units: Units | None, without: Sequence[st
                 continue
             if isinstance(value, Struct):
                 visit(value, f"{name}.")
-            elif isinstance(value, dict) and all(isinstance(each, Struct) for each in value.values()):
+            elif isinstance(value, dict) and all(
+                isinstance(each, Struct) for each in value.values()
+            ):
                 others.extend(named(name.capitalize(), "Name", value, units))
             else:
                 label, factor = _unit(type(entry), key.name, units, model_unit)
@@ -114,7 +138,9 @@ def remaining(title: str, top: Struct, units: Units | None, without: Sequence[st
 
     visit(top, "")
     if rows:
-        yield Table("settings", title, filled(rows, Column("Key", Kind.NAME), Column("Value", Kind.NAME)))
+        yield Table(
+            "settings", title, filled(rows, Column("Key", Kind.NAME), Column("Value", Kind.NAME))
+        )
     yield from others
 
 
@@ -125,11 +151,16 @@ def cell_of(value: Any, factor: float = 1.0) -> Cell:
     if isinstance(value, float):
         return value * factor
     if isinstance(value, dict):
-        return "; ".join(f"{name}: {cell_text(cell_of(each, factor))}" for name, each in value.items())
+        return "; ".join(
+            f"{name}: {cell_text(cell_of(each, factor))}" for name, each in value.items()
+        )
     if isinstance(value, tuple):
         texts = [cell_text(cell_of(each, factor)) or "none" for each in value]
         if any(isinstance(each, tuple) for each in value):
-            return "; ".join(f"({text})" if _is_nested(each) else text for text, each in zip(texts, value, strict=True))
+            return "; ".join(
+                f"({text})" if _is_nested(each) else text
+                for text, each in zip(texts, value, strict=True)
+            )
         return ", ".join(texts)
     return None if value is None else str(value)  # a whole number may be a name
 
@@ -184,9 +215,13 @@ def model_blocks(problem: FrameProblem) -> Iterator[Block]:
     """Every key of the model but its loads."""
     model, units = problem.model, problem.model.units
     if isinstance(problem.origin, Bridge):
-        yield from remaining("The bridge", problem.origin, units, (*_IN_THE_HEAD, "kind", "units", "vehicles"))
+        yield from remaining(
+            "The bridge", problem.origin, units, (*_IN_THE_HEAD, "kind", "units", "vehicles")
+        )
         yield Line(_THE_GRID, "note")
-    settings, *others = remaining("Settings", model, units, (*_IN_THE_HEAD, *_WITH_THE_LOADS, *_LAID_OUT_HERE))
+    settings, *others = remaining(
+        "Settings", model, units, (*_IN_THE_HEAD, *_WITH_THE_LOADS, *_LAID_OUT_HERE)
+    )
     yield settings
     rule = model_unit if isinstance(problem.origin, Bridge) else detail_unit
     yield from named("Materials", "Material", model.materials, units, rule=rule)
@@ -207,7 +242,9 @@ def model_blocks(problem: FrameProblem) -> Iterator[Block]:
         if pairs:
             columns = Column("Name", Kind.NAME), Column(first, Kind.NODE), Column(second, Kind.NODE)
             yield Table(
-                title.lower(), title, filled([(name, *map(str, ends)) for name, ends in pairs.items()], *columns)
+                title.lower(),
+                title,
+                filled([(name, *map(str, ends)) for name, ends in pairs.items()], *columns),
             )
     if model.vibration:
         yield from _masses(model.vibration, model)
@@ -251,7 +288,9 @@ def _to_four_digits(key: str, value: float, model: Model) -> float:
 def _nodes(model: Model) -> Table:
     axes = "xyz" if model.kind == "space" else "xy"
     columns = [Column("Node", Kind.NODE), *(Column(axis, Kind.POSITION) for axis in axes)]
-    return Table("nodes", "Nodes", filled([(name, *place) for name, place in model.nodes.items()], *columns))
+    return Table(
+        "nodes", "Nodes", filled([(name, *place) for name, place in model.nodes.items()], *columns)
+    )
 
 
 def _members(problem: FrameProblem) -> Iterator[Table]:
@@ -259,17 +298,26 @@ def _members(problem: FrameProblem) -> Iterator[Table]:
     lengths = dict(zip(structure.member_names, structure.lengths.tolist(), strict=True))
     labels = [Column("Member", Kind.MEMBER), Column("From", Kind.NAME), Column("To", Kind.NAME)]
     labels.append(Column("Length", Kind.LENGTH))
-    rows = [((name, *map(str, each.nodes), lengths[name]), each) for name, each in model.members.items()]
+    rows = [
+        ((name, *map(str, each.nodes), lengths[name]), each) for name, each in model.members.items()
+    ]
     return tables("Members", labels, rows, model.units, without=["nodes"])
 
 
 def _masses(asked: VibrationTable, model: Model) -> Iterator[Table]:
-    rows = [((node,), each if isinstance(each, NodalMass) else NodalMass(each)) for node, each in asked.masses.items()]
+    rows = [
+        ((node,), each if isinstance(each, NodalMass) else NodalMass(each))
+        for node, each in asked.masses.items()
+    ]
     yield from tables("Masses at nodes", [Column("Node", Kind.NODE)], rows, model.units)
     if asked.member_masses:
         unit = model_unit(MASS_PER_LENGTH, model.units).label
         columns = Column("Member", Kind.MEMBER), Column("Mass per length", Kind.RATIO, unit=unit)
-        yield Table("member_masses", "Masses on members", filled(list(asked.member_masses.items()), *columns))
+        yield Table(
+            "member_masses",
+            "Masses on members",
+            filled(list(asked.member_masses.items()), *columns),
+        )
 
 
 def _supports(problem: FrameProblem) -> Iterator[Table]:
@@ -307,15 +355,20 @@ def load_blocks(problem: FrameProblem, selection: Selection) -> Iterator[Block]:
     yield from named("Load cases", "Case", model.cases, units, without=list(_LISTS))
     for key, (title, target) in _LISTS.items():
         labels = [Column("Case", Kind.CASE), Column(f"{target.capitalize()}s", Kind.NAME)]
-        yield from tables(title, labels, list(_alike(model, key, target, selection)), units, without=[target])
+        yield from tables(
+            title, labels, list(_alike(model, key, target, selection)), units, without=[target]
+        )
     if any(case.thermal for case in model.cases.values()):
         scale = "Fahrenheit" if units and is_us(units) else "Celsius"
         yield Line(
-            f"Degrees are those of alpha. If the file names a scale, they have been converted to {scale}.", "note"
+            f"Degrees are those of alpha. If the file names a scale, they have been converted to {scale}.",
+            "note",
         )
     yield from named("Moving loads", "Name", model.moving, units)
     if problem.every_combination:
-        yield _combinations(problem, "Combinations for strength" if model.design else "Combinations")
+        yield _combinations(
+            problem, "Combinations for strength" if model.design else "Combinations"
+        )
     if problem.notional:
         yield Line("The notional load is the sum of those at all the nodes.", "note")
     if service := getattr(problem, "service", None):  # of a design
@@ -344,16 +397,24 @@ def _combinations(problem: FrameProblem, title: str) -> Table:
     terms = dict.fromkeys([*problem.cases, *problem.model.moving])
     cases = [case for case in terms if any(case in factors for factors in combinations.values())]
     if len(cases) <= _MOST_FACTOR_COLUMNS:
-        columns += [Column(case, Kind.RATIO, [each.get(case) for each in combinations.values()]) for case in cases]
+        columns += [
+            Column(case, Kind.RATIO, [each.get(case) for each in combinations.values()])
+            for case in cases
+        ]
     else:
-        sums = [" + ".join(f"{factor:g} {case}" for case, factor in each.items()) for each in combinations.values()]
+        sums = [
+            " + ".join(f"{factor:g} {case}" for case, factor in each.items())
+            for each in combinations.values()
+        ]
         columns.append(Column("Factors", Kind.NAME, [text.replace("+ -", "- ") for text in sums]))
     return Table("combinations", title, [*columns, *_notional_loads(problem)])
 
 
 def _notional_loads(problem: FrameProblem) -> Iterator[Column]:
     totals = {name: loads.sum(axis=0).tolist() for name, loads in problem.notional.items()}
-    round_off = _ROUND_OFF * max((abs(each) for total in totals.values() for each in total), default=0.0)
+    round_off = _ROUND_OFF * max(
+        (abs(each) for total in totals.values() for each in total), default=0.0
+    )
     for index, component in enumerate(problem.structure.components):
         sums = [totals[name][index] if name in totals else 0.0 for name in problem.combinations]
         if component < 2 and any(abs(each) > round_off for each in sums):

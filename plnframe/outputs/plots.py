@@ -27,7 +27,13 @@ from plnframe.reports.drawing.page import (
     plain,
     with_unit_names,
 )
-from plnframe.reports.drawing.panels import diagram_panel, loads_panel, sections_panel, shape_panel, structure_panel
+from plnframe.reports.drawing.panels import (
+    diagram_panel,
+    loads_panel,
+    sections_panel,
+    shape_panel,
+    structure_panel,
+)
 from plnframe.reports.drawing.scene import View
 from plnframe.reports.frame.columns import kind_of
 from plnframe.reports.frame.curves import curve_panel, used_curves
@@ -51,9 +57,15 @@ class FrameSubject(Subject):
         self.title, self._problem, self._result = problem.title, problem, result
         self._in_service: FrameProblem | None = getattr(problem, "service", None)
         structure = problem.structure
-        soils = [diagrams.SOIL_REACTIONS[name] for name, action in structure.actions.items() if action.foundation]
+        soils = [
+            diagrams.SOIL_REACTIONS[name]
+            for name, action in structure.actions.items()
+            if action.foundation
+        ]
         quantities = [*diagrams.quantities(structure), *soils]
-        self._quantities = {kind: [name for name in quantities if name.startswith(kind)] for kind in DIAGRAMS}
+        self._quantities = {
+            kind: [name for name in quantities if name.startswith(kind)] for kind in DIAGRAMS
+        }
         applies = {
             "structure": True,
             "sections": True,
@@ -71,11 +83,19 @@ class FrameSubject(Subject):
             "modes": problem.model.vibration,
         }
         without_loads = ("structure", "sections", "ratios", "influence", "envelope", "modes")
-        self.kinds = [kind for kind, does in applies.items() if does and (problem.cases or kind in without_loads)]
+        self.kinds = [
+            kind
+            for kind, does in applies.items()
+            if does and (problem.cases or kind in without_loads)
+        ]
         units = problem.model.units
         self._force, self._length = (plain(units.force), plain(units.length)) if units else ("", "")
         force, length = self._force, self._length
-        self._units = UnitNames(force, length, f"{force}·{length}", f"{force}/{length}") if units else UnitNames()
+        self._units = (
+            UnitNames(force, length, f"{force}·{length}", f"{force}/{length}")
+            if units
+            else UnitNames()
+        )
 
     @cached_property
     def _view(self) -> View:
@@ -106,17 +126,29 @@ class FrameSubject(Subject):
         return list(self._problem.model.influence if kind == "influence" else ())
 
     def usual(self) -> list[str]:
-        left_out = ("buckling", "curves", "influence", "envelope", "modes") if self._problem.cases else ()
+        left_out = (
+            ("buckling", "curves", "influence", "envelope", "modes") if self._problem.cases else ()
+        )
         return [kind for kind in self.kinds if kind not in (*left_out, *_ON_REQUEST)]
 
     def default_kinds(self, request: Request) -> list[str]:
-        if self._problem.enveloped and request.case is None:  # one case's diagrams would hide what governs
-            return ["structure", "envelope", *(["combinations"] if "combinations" in self.kinds else [])]
+        if (
+            self._problem.enveloped and request.case is None
+        ):  # one case's diagrams would hide what governs
+            return [
+                "structure",
+                "envelope",
+                *(["combinations"] if "combinations" in self.kinds else []),
+            ]
         return self.usual()
 
     def _governing(self, kind: str) -> str | None:
         """The solved combination with the largest value, or the case if there is no such combination."""
-        solved = [case for case in self._result.cases.values() if case.status is Status.OK] if self._result else []
+        solved = (
+            [case for case in self._result.cases.values() if case.status is Status.OK]
+            if self._result
+            else []
+        )
         if kind == "buckling" and self._result:
             buckled = [case for case in self._result.cases.values() if case.buckling_factors]
             return min(buckled, key=lambda case: case.buckling_factors[0]).name if buckled else None
@@ -124,7 +156,9 @@ class FrameSubject(Subject):
 
         def size(case: CaseResult) -> float:
             names = [name for name in case.peaks if name.startswith(kind)]
-            return max(largest(side.value) for name in names or ["moment"] for side in case.peaks[name])
+            return max(
+                largest(side.value) for name in names or ["moment"] for side in case.peaks[name]
+            )
 
         return (max(solved, key=size) if len(solved) > 1 else solved[0]).name if solved else None
 
@@ -138,28 +172,42 @@ class FrameSubject(Subject):
         has_envelope = "combinations" in self.kinds and self._result and self._result.envelopes
         yield structure_panel(self._view, self._units)
         yield from map(self._loads, cases[:_FIRST_LOADS])
-        leading = ("sections", "envelope") if self._problem.enveloped else ()  # a design envelope is what governs
+        leading = (
+            ("sections", "envelope") if self._problem.enveloped else ()
+        )  # a design envelope is what governs
         for kind in sorted(self.kinds[1:], key=lambda kind: kind not in leading):
             if kind == "combinations":  # the tables have every force, and each picture takes time
                 yield from self._envelopes(["moment"])
             elif kind == "piles":
-                yield from pile_panels(self._result, Request(), self._units, _PILES_IN_REPORT) if self._result else ()
+                yield from (
+                    pile_panels(self._result, Request(), self._units, _PILES_IN_REPORT)
+                    if self._result
+                    else ()
+                )
             elif kind == "modes":
                 yield from islice(self.panels(kind, Request()), _MODES_IN_REPORT)
             elif kind != "reactions" or not has_envelope:  # which draws the reactions too
-                yield from self.panels(kind, Request((kind,), self._governing(kind), 1 if kind == "buckling" else None))
+                yield from self.panels(
+                    kind, Request((kind,), self._governing(kind), 1 if kind == "buckling" else None)
+                )
         yield from map(self._loads, cases[_FIRST_LOADS:])
 
     def panels(self, kind: str, request: Request) -> Iterator[Panel]:
         if self._in_service and request.case in self._service_names and kind not in WITHOUT_A_CASE:
-            yield from FrameSubject(self._in_service, getattr(self._result, "service", None)).panels(kind, request)
+            yield from FrameSubject(
+                self._in_service, getattr(self._result, "service", None)
+            ).panels(kind, request)
             return
         names = [name for name in self.names(kind) if request.name in (None, name)]
         result, name = self._result, request.case
         if name is None and kind not in WITHOUT_A_CASE:
-            only_buckling = set(request.show) - {"structure", "sections", "ratios", "modes"} == {"buckling"}
+            only_buckling = set(request.show) - {"structure", "sections", "ratios", "modes"} == {
+                "buckling"
+            }
             name = self._governing("buckling") if only_buckling else self._usual_case
-            if kind == "structure" and self._problem.enveloped:  # an envelope has no one set of loads
+            if (
+                kind == "structure" and self._problem.enveloped
+            ):  # an envelope has no one set of loads
                 name = None
         if kind == "structure":
             yield structure_panel(self._view, self._units)
@@ -182,12 +230,19 @@ class FrameSubject(Subject):
             for each in filter(result.influence.__contains__, names):
                 from plnframe.traffic.figures import influence_panel
 
-                yield influence_panel(self._view, each, result.influence[each], self._length, self._effect(each))
+                yield influence_panel(
+                    self._view, each, result.influence[each], self._length, self._effect(each)
+                )
         elif result and kind == "envelope":
             from plnframe.traffic.figures import traffic_panels
 
             drawn = traffic_panels(
-                self._view, result, names, self._forces, self._detail, is_asked_for=bool(request.show)
+                self._view,
+                result,
+                names,
+                self._forces,
+                self._detail,
+                is_asked_for=bool(request.show),
             )
             for quantity, subject, panel in drawn:
                 yield replace(panel, title=f"{self._title(quantity)}: {subject}")
@@ -219,20 +274,28 @@ class FrameSubject(Subject):
         if "reactions" in self.kinds:
             yield reaction_range_panel(self._view, name, envelope, self._units)
 
-    def _of_case(self, kind: str, case: CaseResult, request: Request, curves: list[str]) -> Iterator[Panel]:
+    def _of_case(
+        self, kind: str, case: CaseResult, request: Request, curves: list[str]
+    ) -> Iterator[Panel]:
         view, name, detail = self._view, plain(case.name, 60), self._detail
         if kind == "buckling":
             shapes = case.buckling.shapes if case.buckling else ()
-            for mode, (factor, shape) in enumerate(zip(case.buckling_factors, shapes, strict=True), 1):
+            for mode, (factor, shape) in enumerate(
+                zip(case.buckling_factors, shapes, strict=True), 1
+            ):
                 if request.mode in (None, mode):
-                    title = f"Buckling mode {mode} at a load factor of {figure_text(factor)}: {name}"
+                    title = (
+                        f"Buckling mode {mode} at a load factor of {figure_text(factor)}: {name}"
+                    )
                     yield shape_panel(view, title, shape_of(shape, detail), None)
         elif case.status is not Status.OK:
             return
         elif kind == "deflection":
             label, factor = shown_unit(Kind.DEFLECTION, self._problem.model.units)
             title = with_unit_names("Deflected shape", plain(label))
-            yield shape_panel(view, f"{title}: {name}", shape_of(case.solved, detail), plain(label), factor)
+            yield shape_panel(
+                view, f"{title}: {name}", shape_of(case.solved, detail), plain(label), factor
+            )
         elif kind == "reactions":
             yield reactions_panel(view, name, [case.solved], self._units)
         elif kind == "curves":
@@ -243,7 +306,9 @@ class FrameSubject(Subject):
                 legend = "" if quantity == "soil_reaction_axial" else kind  # which acts on no side
                 if request.show or np.any(trace.values):
                     title = f"{self._title(quantity)}: {name}"
-                    yield diagram_panel(view, title, "", trace, kind=legend, by_member=kind == "axial")
+                    yield diagram_panel(
+                        view, title, "", trace, kind=legend, by_member=kind == "axial"
+                    )
 
     def _effect(self, influence: str) -> ShownUnit:
         """The unit of an influence line's ordinates."""
@@ -252,11 +317,18 @@ class FrameSubject(Subject):
             return ShownUnit("")
         kind = kind_of(model.influence[influence].quantity)
         label, factor = shown_unit(kind, model.units)
-        return ShownUnit(f"{self._units.moment if kind is Kind.MOMENT else plain(label)} per {self._force}", factor)
+        return ShownUnit(
+            f"{self._units.moment if kind is Kind.MOMENT else plain(label)} per {self._force}",
+            factor,
+        )
 
     def _title(self, quantity: str) -> str:
         kind, force = quantity.split("_")[0], self._force
-        units = {"moment": self._units.moment, "torsion": self._units.moment, "soil": self._units.line_load}
+        units = {
+            "moment": self._units.moment,
+            "torsion": self._units.moment,
+            "soil": self._units.line_load,
+        }
         plane = "".join(words for ending, words in _PLANES.items() if quantity.endswith(ending))
         return with_unit_names(DIAGRAMS[kind].title + plane, units.get(kind, force))
 
@@ -298,12 +370,16 @@ def drawing(source: Deck | Run, request: Request) -> Drawing:
     panels, remarks = sheet(subject, request) if status is not Status.INVALID else ([], [])
     warnings = [Fault(remark, severity="warning", source=deck.source) for remark in remarks]
     if not panels and status is Status.OK:
-        nothing = Fault("there is nothing to draw", "Choose another figure or another case.", source=deck.source)
+        nothing = Fault(
+            "there is nothing to draw", "Choose another figure or another case.", source=deck.source
+        )
         raise InputError(*warnings, nothing)
     return Drawing(panels, subject.title[:200].strip() + _FAILURES.get(status, ""), warnings)
 
 
-def subject_of(problem: Problem | FrameProblem | InvalidProblem, outcome: Outcome | None = None) -> Subject | None:
+def subject_of(
+    problem: Problem | FrameProblem | InvalidProblem, outcome: Outcome | None = None
+) -> Subject | None:
     """A problem to draw, with its results if it has been solved. None if it is invalid."""
     if isinstance(problem, Problem):
         return StationSubject(problem, outcome.stations if outcome else None)
@@ -332,7 +408,10 @@ def check(subject: Subject, request: Request) -> None:
         if request.mode < 1:
             raise refuse(f"there is no mode {request.mode}", "Modes are counted from 1.")
         if not set(request.show) & set(_MODES_ASKED_BY):
-            raise refuse("--mode applies only to --show buckling or --show modes", "Add one, or leave it out.")
+            raise refuse(
+                "--mode applies only to --show buckling or --show modes",
+                "Add one, or leave it out.",
+            )
         for kind, (key, table) in _MODES_ASKED_BY.items():
             if kind in request.show and request.mode > subject.modes(kind):
                 cause = f"--mode {request.mode} is past the model's {key} = {subject.modes(kind)}"
@@ -341,11 +420,14 @@ def check(subject: Subject, request: Request) -> None:
         names = [name for kind in request.show for name in subject.names(kind)]
         if not names:
             raise refuse(
-                "--name applies only to --show curves, piles, influence or envelope", "Add one, or leave it out."
+                "--name applies only to --show curves, piles, influence or envelope",
+                "Add one, or leave it out.",
             )
         for kind in request.show:
             if subject.names(kind) and request.name not in subject.names(kind):
-                raise refuse(f"--name: --show {kind} has no '{request.name}'", _choose(subject.names(kind)))
+                raise refuse(
+                    f"--name: --show {kind} has no '{request.name}'", _choose(subject.names(kind))
+                )
 
 
 def sheet(subject: Subject, request: Request) -> tuple[list[Panel], list[str]]:
@@ -355,7 +437,9 @@ def sheet(subject: Subject, request: Request) -> tuple[list[Panel], list[str]]:
         found = list(islice(subject.panels(kind, request), MOST_OF_A_KIND + 1))
         panels += found[:MOST_OF_A_KIND]
         if len(found) > MOST_OF_A_KIND:
-            remarks.append(f"'{kind}' stops at {MOST_OF_A_KIND} panels: pick others with --case, --mode or --name")
+            remarks.append(
+                f"'{kind}' stops at {MOST_OF_A_KIND} panels: pick others with --case, --mode or --name"
+            )
         if not found and request.show:
             remarks.append(f"--show {kind} is not drawn, since there is no answer to draw")
     return panels, remarks

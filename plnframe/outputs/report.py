@@ -36,12 +36,20 @@ _LONGEST_NAME, _LONGEST_FIELD = 60, 32  # in the running header, which has room 
 def draw(run: Run) -> list[list[Figure]]:
     """Each problem's figures, with one past the limit to show that there are more."""
     return [
-        list(figures(run, index, limit=MAX_FIGURES + 1)) if run.selection.has_problem(problem.number) else []
+        list(figures(run, index, limit=MAX_FIGURES + 1))
+        if run.selection.has_problem(problem.number)
+        else []
         for index, problem in enumerate(run.deck.problems)
     ]
 
 
-def write(run: Run, data: bytes, options: Options, drawn: Sequence[list[Figure]], remarks: Sequence[str] = ()) -> str:
+def write(
+    run: Run,
+    data: bytes,
+    options: Options,
+    drawn: Sequence[list[Figure]],
+    remarks: Sequence[str] = (),
+) -> str:
     """Nothing in it depends on today's date or the file's folder. `remarks` are about the report."""
     deck, found = run.deck, outcomes(run)
     name, digest = os.path.basename(deck.source), hashlib.sha256(data).hexdigest()
@@ -56,9 +64,13 @@ def write(run: Run, data: bytes, options: Options, drawn: Sequence[list[Figure]]
     problems = []
     for index, outcome in enumerate(found):
         parts = (
-            _parts(outcome, drawn[index] if drawn else [], deck.input_format == "bridge") if outcome.is_shown else []
+            _parts(outcome, drawn[index] if drawn else [], deck.input_format == "bridge")
+            if outcome.is_shown
+            else []
         )
-        problems.append({"place": index + 1, "outcome": outcome, "messages": _messages(outcome), "parts": parts})
+        problems.append(
+            {"place": index + 1, "outcome": outcome, "messages": _messages(outcome), "parts": parts}
+        )
     return template("report.html").render(
         title=f"Calculation report: {name}",
         header=_running_header(fields, found[0].title if len(found) == 1 else ""),
@@ -75,10 +87,13 @@ def write(run: Run, data: bytes, options: Options, drawn: Sequence[list[Figure]]
 def _running_header(fields: dict[str, str], title: str) -> tuple[str, str]:
     """For the top left and right of each sheet. A field that is not given is a line to write on."""
     job, *signed = (
-        f"{label}: {shortened(fields[label], _LONGEST_FIELD) or '_' * 8}" for label in ("Job", "By", "Checked", "Date")
+        f"{label}: {shortened(fields[label], _LONGEST_FIELD) or '_' * 8}"
+        for label in ("Job", "By", "Checked", "Date")
     )
     space = "\N{EM SPACE}"
-    return space.join([job, shortened(fields["Project"] or title, _LONGEST_NAME)]), space.join(signed)
+    return space.join([job, shortened(fields["Project"] or title, _LONGEST_NAME)]), space.join(
+        signed
+    )
 
 
 def _parts(outcome: Outcome, drawn: list[Figure], is_bridge: bool) -> list[dict[str, object]]:
@@ -105,7 +120,9 @@ def _parts(outcome: Outcome, drawn: list[Figure], is_bridge: bool) -> list[dict[
 
 def _messages(outcome: Outcome) -> list[Line]:
     """The causes of failure, and then the other findings."""
-    return _at_most(outcome.failures) + _at_most([finding for finding in outcome.findings if not finding.stops])
+    return _at_most(outcome.failures) + _at_most(
+        [finding for finding in outcome.findings if not finding.stops]
+    )
 
 
 def _at_most(findings: Sequence[Fault]) -> list[Line]:
@@ -130,7 +147,11 @@ def _summary(outcome: Outcome) -> Iterator[Block]:
         blocks.append(Line(f"Method: {outcome.method}."))
     blocks += [*narrowing(outcome), *summaries(outcome, {Part.RESULTS, Part.DETAILS})]
     for block in with_units(blocks, outcome.units):
-        yield rounded(block) if isinstance(block, Table) else replace(block, text=block.in_report or block.text)
+        yield (
+            rounded(block)
+            if isinstance(block, Table)
+            else replace(block, text=block.in_report or block.text)
+        )
 
 
 def _model_and_loads(outcome: Outcome) -> tuple[Iterable[Block], Iterable[Block]]:
@@ -141,17 +162,26 @@ def _model_and_loads(outcome: Outcome) -> tuple[Iterable[Block], Iterable[Block]
         from plnframe.outputs import model_tables as loads
 
         problem = outcome.frame.problem
-        return selected(frame.model_blocks(problem), selection), loads.load_blocks(problem, selection)
+        return selected(frame.model_blocks(problem), selection), loads.load_blocks(
+            problem, selection
+        )
     if outcome.stations and selection.has_problem(outcome.number):
         from plnframe.programs.plnfram import input_tables as stations
 
         cards = outcome.stations.problem
-        return selected(stations.blocks(cards), selection), selected(stations.load_blocks(cards), selection)
+        return selected(stations.blocks(cards), selection), selected(
+            stations.load_blocks(cards), selection
+        )
     return (), ()
 
 
 def _results(outcome: Outcome, is_bridge: bool) -> Iterator[Block]:
-    if is_bridge and outcome.frame and outcome.status is Status.OK and not outcome.selection.is_within_problems:
+    if (
+        is_bridge
+        and outcome.frame
+        and outcome.status is Status.OK
+        and not outcome.selection.is_within_problems
+    ):
         from plnframe.traffic.bridges.tables import beside_hand_methods
 
         yield from with_units(beside_hand_methods(outcome.frame), outcome.units)
@@ -167,9 +197,14 @@ def _results(outcome: Outcome, is_bridge: bool) -> Iterator[Block]:
 
 def _notes_on_figures(outcome: Outcome, drawn: list[Figure]) -> Iterator[Line]:
     if drawn and outcome.selection.is_within_problems:
-        yield Line("Only the tables are narrowed. The figures are those of the whole problem.", "note")
+        yield Line(
+            "Only the tables are narrowed. The figures are those of the whole problem.", "note"
+        )
     if len(drawn) > MAX_FIGURES:
-        yield Line(f"The figures stop at the limit of {MAX_FIGURES}. plnframe plot draws the others.", "note")
+        yield Line(
+            f"The figures stop at the limit of {MAX_FIGURES}. plnframe plot draws the others.",
+            "note",
+        )
 
 
 class _InputListing(NamedTuple):

@@ -37,7 +37,9 @@ class Part(Enum):
 
 
 class Subject(NamedTuple):
-    source: str | Callable[[Any, Options], Iterator[Block]]  # its module, or `blocks` itself if that is short
+    source: (
+        str | Callable[[Any, Options], Iterator[Block]]
+    )  # its module, or `blocks` itself if that is short
     applies: Callable[[Outcome], object]
     part: Part = Part.RESULTS
 
@@ -49,7 +51,11 @@ class Subject(NamedTuple):
 
 
 def _is_designed(outcome: Outcome) -> object:
-    return outcome.frame and outcome.status is Status.OK and outcome.frame.problem.model.uses_direct_analysis
+    return (
+        outcome.frame
+        and outcome.status is Status.OK
+        and outcome.frame.problem.model.uses_direct_analysis
+    )
 
 
 def _has_digest(outcome: Outcome) -> object:
@@ -68,7 +74,9 @@ def _has_traffic(outcome: Outcome) -> object:
 
 
 def _has_shapes(outcome: Outcome) -> object:
-    return outcome.frame and any(section.shape for section in outcome.frame.problem.model.sections.values())
+    return outcome.frame and any(
+        section.shape for section in outcome.frame.problem.model.sections.values()
+    )
 
 
 def _has_piles(outcome: Outcome) -> object:
@@ -98,7 +106,10 @@ SUBJECTS = [
     Subject(_end_of_checks, lambda outcome: outcome.design),
     Subject("plnframe.reports.frame.conventions", lambda outcome: outcome.frame),
     Subject(_code_of_combinations, lambda outcome: outcome.frame),
-    Subject("plnframe.steel.tables.strengths", lambda outcome: _is_designed(outcome) and not outcome.design),
+    Subject(
+        "plnframe.steel.tables.strengths",
+        lambda outcome: _is_designed(outcome) and not outcome.design,
+    ),
     Subject("plnframe.steel.tables.shapes", _has_shapes, Part.MODEL),
     Subject("plnframe.steel.tables.digest", _has_digest, Part.DIGEST),
     Subject("plnframe.reports.frame.cases", lambda outcome: outcome.frame, Part.DETAILS),
@@ -110,7 +121,9 @@ SUBJECTS = [
     ),
     Subject("plnframe.dynamics.tables", _has_modes, Part.DETAILS),
     Subject("plnframe.steel.tables.strengths", lambda outcome: outcome.design, Part.DETAILS),
-    Subject("plnframe.reports.frame.hinges", lambda outcome: outcome.frame and outcome.selection.hinges),
+    Subject(
+        "plnframe.reports.frame.hinges", lambda outcome: outcome.frame and outcome.selection.hinges
+    ),
     Subject("plnframe.piles.tables", _has_piles),
 ]
 _ROLES: dict[str, Role] = {"passes": "plain", "incomplete": "warning", "fails": "error"}
@@ -139,7 +152,9 @@ def for_data(outcome: Outcome, options: Options) -> Iterator[Block]:
 def for_readers(outcome: Outcome, parts: set[Part], points: int | None = None) -> Iterator[Block]:
     """Those parts of a problem's results as text and HTML show them: narrowed, and with units."""
     has_digest = not points and _has_digest(outcome)
-    blocks = _blocks(outcome, parts - {Part.DETAILS if has_digest else Part.DIGEST}, Options(points=points))
+    blocks = _blocks(
+        outcome, parts - {Part.DETAILS if has_digest else Part.DIGEST}, Options(points=points)
+    )
     titled = (block for block in blocks if isinstance(block, Line) or block.title is not None)
     return with_units(selected(titled, outcome.selection), outcome.units)
 
@@ -148,7 +163,9 @@ def summaries(outcome: Outcome, parts: set[Part]) -> list[Block]:
     """What the subjects of those parts give for a summary, at full precision."""
     blocks: list[Block] = []
     # The greatest values lead, and they are drawn from the details.
-    for subject in sorted(_subjects(outcome, parts), key=lambda subject: subject.part is not Part.DETAILS):
+    for subject in sorted(
+        _subjects(outcome, parts), key=lambda subject: subject.part is not Part.DETAILS
+    ):
         if hasattr(subject.module, "summary"):
             blocks += subject.module.summary(outcome.stations or outcome.frame, outcome.selection)
     return list(selected(blocks, outcome.selection))
@@ -160,7 +177,9 @@ def status_line(outcome: Outcome) -> Line:
         from plnframe.steel.checks.records import headline
 
         return Line(headline(outcome.design), _ROLES[outcome.design.verdict.value])
-    return Line(f"Status: {outcome.status.value}", "plain" if outcome.status is Status.OK else "error")
+    return Line(
+        f"Status: {outcome.status.value}", "plain" if outcome.status is Status.OK else "error"
+    )
 
 
 def narrowing(outcome: Outcome) -> Iterator[Line]:

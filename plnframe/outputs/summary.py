@@ -56,7 +56,10 @@ def summary_blocks(run: Run) -> list[Block]:
     problems = shown_outcomes(run)
     if len(problems) > _MOST_IN_FULL:
         return list(_overview(run, problems))
-    found = [(outcome, summaries(outcome, {Part.VERDICT}), summaries(outcome, _RESULTS)) for outcome in problems]
+    found = [
+        (outcome, summaries(outcome, {Part.VERDICT}), summaries(outcome, _RESULTS))
+        for outcome in problems
+    ]
     for detail in _DETAILS if len(problems) == 1 else _DETAILS[:2]:
         blocks = [block for of_problem in found for block in _one_problem(*of_problem, detail)]
         if render(blocks).count("\n") <= LINES:
@@ -64,13 +67,16 @@ def summary_blocks(run: Run) -> list[Block]:
     return blocks if len(problems) == 1 else list(_overview(run, problems))
 
 
-def _one_problem(outcome: Outcome, verdicts: list[Block], results: list[Block], detail: _Detail) -> Iterator[Block]:
+def _one_problem(
+    outcome: Outcome, verdicts: list[Block], results: list[Block], detail: _Detail
+) -> Iterator[Block]:
     """Its title and status, any verdict, its errors and warnings, and then the greatest values."""
     if verdicts and detail.has_only_verdict:
         results = []
     if not detail.has_every_table:
         results = [
-            Line(block.in_one_line) if isinstance(block, Table) and block.in_one_line else block for block in results
+            Line(block.in_one_line) if isinstance(block, Table) and block.in_one_line else block
+            for block in results
         ]
     errors, warnings = _messages(outcome)
     messages = [
@@ -79,15 +85,23 @@ def _one_problem(outcome: Outcome, verdicts: list[Block], results: list[Block], 
     ]
     yield Line(shortened(outcome.heading, COLUMNS), "title")
     for block in (status_line(outcome), *verdicts, *messages, *narrowing(outcome), *results):
-        yield from brief(block, outcome.units, legend=detail.has_legend) if isinstance(block, Table) else [block]
-    if detail.has_signs and any(isinstance(block, Table) and block.key != "vibration" for block in results):
+        yield from (
+            brief(block, outcome.units, legend=detail.has_legend)
+            if isinstance(block, Table)
+            else [block]
+        )
+    if detail.has_signs and any(
+        isinstance(block, Table) and block.key != "vibration" for block in results
+    ):
         yield Line(_signs(outcome), "note")
 
 
 def _messages(outcome: Outcome, start: str = "") -> tuple[list[Line], list[Line]]:
     """The lines about its failures, and those of its warnings."""
     errors = [Line(start + line.text, "error") for line in finding_lines(outcome.failures)]
-    cautions = (f"{start}{caution.label.capitalize()}: {caution.summary}" for caution in outcome.cautions)
+    cautions = (
+        f"{start}{caution.label.capitalize()}: {caution.summary}" for caution in outcome.cautions
+    )
     return errors, [Line(text, "warning") for text in cautions]
 
 
@@ -104,15 +118,27 @@ def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
     solved = f"Solved in full: {len(problems) - len(failed):,} of {len(problems):,}."
     yield Line(f"Status: {run.status.value}. {solved}", "error" if failed else "plain")
     messages = [_messages(outcome, f"Problem {outcome.number}: ") for outcome in problems]
-    yield from counted([line for errors, _ in messages for line in errors], 3, "lines about failures")
+    yield from counted(
+        [line for errors, _ in messages for line in errors], 3, "lines about failures"
+    )
     yield from counted([line for _, warnings in messages for line in warnings], 3, "warnings")
     # If there is no room for all, those that need attention are listed.
     by_urgency = sorted(problems, key=lambda each: (each.status is Status.OK, not each.warnings))
     listed = sorted(by_urgency[:_MOST_ROWS], key=problems.index)
-    columns = [Column("Problem", Kind.COUNT), Column("Title", Kind.NAME), Column("Status", Kind.NAME)]
+    columns = [
+        Column("Problem", Kind.COUNT),
+        Column("Title", Kind.NAME),
+        Column("Status", Kind.NAME),
+    ]
     columns += [Column("Warnings", Kind.COUNT), *_HEADLINES.values()]
     rows = [
-        (each.number, shortened(each.title, 28), each.status.value, len(each.warnings), *_headlines(each))
+        (
+            each.number,
+            shortened(each.title, 28),
+            each.status.value,
+            len(each.warnings),
+            *_headlines(each),
+        )
         for each in listed
     ]
     yield Table("problems", "Greatest values, in each problem's own units", filled(rows, *columns))

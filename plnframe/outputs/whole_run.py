@@ -28,7 +28,11 @@ def as_text(run: Run, points: int | None) -> str:
 
     def blocks() -> Iterator[Block]:
         for outcome in shown_outcomes(run):
-            yield from (Line(outcome.heading, "title"), status_line(outcome), *finding_lines(outcome.findings))
+            yield from (
+                Line(outcome.heading, "title"),
+                status_line(outcome),
+                *finding_lines(outcome.findings),
+            )
             yield from narrowing(outcome)
             yield from for_readers(outcome, set(Part), points)
 
@@ -41,13 +45,18 @@ def as_json(run: Run, points: int | None) -> str:
 
     options, selection = Options("json", points=points), run.selection
     narrowed_by = {"narrowed_by": selection.flags} if selection.flags else {}
-    problems = [nested(for_data(outcome, options), selection) | narrowed_by for outcome in shown_outcomes(run)]
+    problems = [
+        nested(for_data(outcome, options), selection) | narrowed_by
+        for outcome in shown_outcomes(run)
+    ]
     return json_text({"problems": problems})
 
 
 def as_csv(run: Run, points: int | None) -> str:
     """A row for each station of a 1967 deck, and for each value of any other input."""
-    return csv_text(_station_rows(run) if run.deck.input_format == "plnfram" else _value_rows(run, points))
+    return csv_text(
+        _station_rows(run) if run.deck.input_format == "plnfram" else _value_rows(run, points)
+    )
 
 
 def _chosen(outcome: Outcome, options: Options) -> Iterator[Block]:
@@ -70,7 +79,9 @@ def _station_rows(run: Run) -> Iterator[Row]:
     yield "problem", "status", "member", *STATION_KINDS, "findings"
     for outcome in shown_outcomes(run):
         blocks = _chosen(outcome, Options("csv"))
-        stations = next((block for block in blocks if isinstance(block, Table) and block.key == "station"), None)
+        stations = next(
+            (block for block in blocks if isinstance(block, Table) and block.key == "station"), None
+        )
         codes = " ".join(dict.fromkeys(finding.code for finding in outcome.findings))
         for row in wide_rows(stations) if stations else [[None] * (1 + len(STATION_KINDS))]:
             yield outcome.number, outcome.status.value, *row, codes
@@ -82,7 +93,11 @@ def as_workbook(run: Run, points: int | None) -> bytes:
 
     sheets = []
     for table in wide_tables(run, points, for_readers=True):
-        columns = [column for column in table.columns if column.key != "status" or set(column.cells) != {Status.OK}]
+        columns = [
+            column
+            for column in table.columns
+            if column.key != "status" or set(column.cells) != {Status.OK}
+        ]
         sheets.append(replace(table, columns=columns))
     return workbook_bytes(sheets)
 
@@ -98,11 +113,21 @@ def wide_tables(run: Run, points: int | None, *, for_readers: bool = False) -> l
             units = type(units)(units.force, units.length)
         verdict = status_line(outcome)
         status.append((outcome.number, None, "title", outcome.heading))
-        status.append((outcome.number, None, "status" if verdict.role == "plain" else verdict.role, verdict.text))
+        status.append(
+            (
+                outcome.number,
+                None,
+                "status" if verdict.role == "plain" else verdict.role,
+                verdict.text,
+            )
+        )
         if outcome.method:
             status.append((outcome.number, None, "method", f"Method: {outcome.method}."))
         titles = set()
-        for block in (*finding_lines(outcome.findings), *with_units(_chosen(outcome, Options(points=points)), units)):
+        for block in (
+            *finding_lines(outcome.findings),
+            *with_units(_chosen(outcome, Options(points=points)), units),
+        ):
             if isinstance(block, Table):
                 tables.append(block)
                 if (title := _title_note(block)) and title not in titles:
@@ -113,9 +138,14 @@ def wide_tables(run: Run, points: int | None, *, for_readers: bool = False) -> l
             else:
                 notes.append((outcome.number, block.case, "note", block.text))
     if chosen := run.selection.flags:
-        status.append((None, None, "warning", f"Only part of the results is here: {' '.join(chosen)}"))
+        status.append(
+            (None, None, "warning", f"Only part of the results is here: {' '.join(chosen)}")
+        )
     notes.append((None, None, "note", f"Written by plnframe {__version__}."))
-    front = [Table(key, None, filled(rows, *_OF_A_LINE)) for key, rows in (("status", status), ("notes", notes))]
+    front = [
+        Table(key, None, filled(rows, *_OF_A_LINE))
+        for key, rows in (("status", status), ("notes", notes))
+    ]
     return [*front, *stacked(tables, without_round_off=for_readers)]
 
 

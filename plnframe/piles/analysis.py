@@ -41,7 +41,9 @@ def check_multipliers(problem: FrameProblem, faults: Faults) -> None:
         path = ("members", name, "p_multiplier")
         if soil is None or not soil.is_given[member]:
             cause = "the member has no 'foundation' for the p-multiplier to scale"
-            faults.error(path, cause, "Give it one, or remove this. It does not scale an axial foundation.")
+            faults.error(
+                path, cause, "Give it one, or remove this. It does not scale an axial foundation."
+            )
         elif not soil.supports[member] and member not in in_piles:
             cause = "the member is not in the ground, so the p-multiplier would do nothing"
             faults.error(path, cause, "Check the curve's surface, or remove this.")
@@ -51,27 +53,42 @@ def check_multipliers(problem: FrameProblem, faults: Faults) -> None:
 @np.errstate(all="ignore")  # as in the engine, which reports an overflow
 def with_piles(result: FrameResult) -> FrameResult:
     """The result of a frame with a foundation, with what its piles add."""
-    problem, structure, cases = result.problem, result.problem.structure, list(result.cases.values())
+    problem, structure, cases = (
+        result.problem,
+        result.problem.structure,
+        list(result.cases.values()),
+    )
     found: list[Fault] = []
     if (problem.order == 2 or problem.buckling_modes) and clay_curves(structure):
         equations = Equations(structure)
-        found += worst_estimates(problem, cases, lambda case: _stability_in_clay(problem, equations, case))
+        found += worst_estimates(
+            problem, cases, lambda case: _stability_in_clay(problem, equations, case)
+        )
     if find_piles(structure):
         solved = [case for case in cases if case.status is Status.OK]
         found += worst_estimates(problem, solved, PileRows(structure, solved).estimates)
-        cases = [CaseWithPiles(**{field.name: getattr(case, field.name) for field in fields(case)}) for case in cases]
+        cases = [
+            CaseWithPiles(**{field.name: getattr(case, field.name) for field in fields(case)})
+            for case in cases
+        ]
     result = replace(result, cases={case.name: case for case in with_warnings(cases, found)})
     return result.with_findings(*found, *_frequencies_in_clay(result))
 
 
-def _stability_in_clay(problem: FrameProblem, equations: Equations, case: CaseResult) -> Iterable[Estimate]:
+def _stability_in_clay(
+    problem: FrameProblem, equations: Equations, case: CaseResult
+) -> Iterable[Estimate]:
     """A case that collapsed says what share of its load stood, and that may rest on the slope too."""
     if case.carried is None or case.buckling is not None:
         return in_clay(case, equations, problem.order)
     alone = {case.name: problem.loading(case.name)}
     linear = replace(problem, cases=alone, combinations={}, combinations_only=False)
     first_order = analyse(replace(linear, order=1, buckling_modes=1)).cases[case.name]
-    return [estimate for estimate in in_clay(first_order, equations, 1) if estimate.factor < case.carried]
+    return [
+        estimate
+        for estimate in in_clay(first_order, equations, 1)
+        if estimate.factor < case.carried
+    ]
 
 
 def _frequencies_in_clay(result: FrameResult) -> Iterator[Fault]:
@@ -102,7 +119,13 @@ def in_clay(case: CaseResult, equations: Equations, order: int) -> Iterator[Esti
     claims = []  # a state of the frame, the factor on the load that its axial forces have, and the least that will do
     if case.buckling is not None and case.buckling.factors:
         first = case.buckling.factors[0]
-        claims.append((case.buckling.shapes[0].members.tangent, first, max(MARGIN * first, 1.0 if first > 1 else 0.0)))
+        claims.append(
+            (
+                case.buckling.shapes[0].members.tangent,
+                first,
+                max(MARGIN * first, 1.0 if first > 1 else 0.0),
+            )
+        )
     if case.response is not None and order == 2:
         claims.append((case.response.members.tangent, 1.0, 1.0))
     for tangent, scale, enough in claims:
@@ -110,7 +133,9 @@ def in_clay(case: CaseResult, equations: Equations, order: int) -> Iterator[Esti
         if tangent.axial is None or not len(piles):
             continue
         axial = tangent.axial.scaled(1 / scale)
-        factors = find_buckling(equations, softer, axial, 1, _ROUND_OFF * float(axial.greatest.max())).factors
+        factors = find_buckling(
+            equations, softer, axial, 1, _ROUND_OFF * float(axial.greatest.max())
+        ).factors
         if factors and factors[0] < enough:
             for member, clay in piles.items():
                 cause = (
@@ -118,9 +143,7 @@ def in_clay(case: CaseResult, equations: Equations, order: int) -> Iterator[Esti
                     f"arbitrarily steep. With p/pu = {0.5 * 0.1 ** (1 / clay.n):.2f} at y/y50 = 0.1 as that slope, it "
                     f"buckles at {factors[0]:.3g} times this load"
                 )
-                remedy = (
-                    "Give the pile its real eccentricity in a second-order analysis, or give the p-y curve as a table."
-                )
+                remedy = "Give the pile its real eccentricity in a second-order analysis, or give the p-y curve as a table."
                 yield Estimate(member, factors[0], warning("clay_slope", cause, remedy))
             return
 
@@ -155,15 +178,24 @@ class PileRows:
     """The piles of a frame with their multipliers. In each direction the outermost row leads."""
 
     def __init__(self, structure: Structure, cases: Sequence[CaseResult]) -> None:
-        soil, self.structure, self.piles = structure.actions["major"].foundation, structure, find_piles(structure)
+        soil, self.structure, self.piles = (
+            structure.actions["major"].foundation,
+            structure,
+            find_piles(structure),
+        )
         assert soil
-        self.multipliers = np.array([soil.multiplier[p.members[soil.supports[p.members]][0]] for p in self.piles])
+        self.multipliers = np.array(
+            [soil.multiplier[p.members[soil.supports[p.members]][0]] for p in self.piles]
+        )
         self.heads = [pile.head for pile in self.piles]
         self.axes = "xy"[: structure.up]
         moved = [case.solved.displacements for case in cases]
         sways = [largest(movements[self.heads, : len(self.axes)]) for movements in moved]
         self.least_sway = max(
-            [_MATTERS * max(sways, default=0.0), *(_ROUND_OFF * largest(movements) for movements in moved)]
+            [
+                _MATTERS * max(sways, default=0.0),
+                *(_ROUND_OFF * largest(movements) for movements in moved),
+            ]
         )
 
     def estimates(self, case: CaseResult) -> Iterator[Estimate]:
@@ -173,7 +205,10 @@ class PileRows:
             sense = np.sign(sways[0])
             if (sense * sways).min() <= 0 or largest(sways) <= self.least_sway:
                 continue
-            ahead, tie = sense * self.structure.coordinates[self.heads, axis], SAME_PLACE * self.structure.extent
+            ahead, tie = (
+                sense * self.structure.coordinates[self.heads, axis],
+                SAME_PLACE * self.structure.extent,
+            )
             leading = np.flatnonzero(ahead >= ahead.max() - tie)
             first = leading[self.multipliers[leading].argmax()]
             trailing = self.multipliers[ahead <= ahead.min() + tie].max()
@@ -185,5 +220,7 @@ class PileRows:
                 )
                 remedy = "Analyse this load in a model with the multipliers reversed."
                 yield Estimate(
-                    int(self.piles[first].members[0]), 1 / largest(sways), warning("pile_rows", cause, remedy)
+                    int(self.piles[first].members[0]),
+                    1 / largest(sways),
+                    warning("pile_rows", cause, remedy),
                 )

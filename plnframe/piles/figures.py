@@ -17,7 +17,16 @@ from plnframe.frames.structure.problem import FrameProblem
 from plnframe.piles.results import PROFILE, Pile, find_piles, heights, profile
 from plnframe.piles.soil import LayeredSoil
 from plnframe.piles.tables import WITHOUT_ENVELOPES, governing
-from plnframe.reports.drawing.page import BLUE, INK, RED, Panel, Request, UnitNames, figure_text, plain
+from plnframe.reports.drawing.page import (
+    BLUE,
+    INK,
+    RED,
+    Panel,
+    Request,
+    UnitNames,
+    figure_text,
+    plain,
+)
 from plnframe.reports.frame.greatest import covered_cases
 from plnframe.reports.table import Kind
 from plnframe.reports.units import shown_unit
@@ -52,9 +61,13 @@ def pile_names(problem: FrameProblem) -> dict[str, Pile]:
     return names
 
 
-def pile_panels(result: FrameResult, request: Request, units: UnitNames, most: int | None = None) -> Iterator[Panel]:
+def pile_panels(
+    result: FrameResult, request: Request, units: UnitNames, most: int | None = None
+) -> Iterator[Panel]:
     """Each pile in the case asked for, or else in that of its greatest moment. `most` keeps the worst so many."""
-    cases = covered_cases(result, EVERYTHING) if request.case is None else [result.cases[request.case]]
+    cases = (
+        covered_cases(result, EVERYTHING) if request.case is None else [result.cases[request.case]]
+    )
     if not (cases := [case for case in cases if case.status is Status.OK]):
         return
     names = pile_names(result.problem)
@@ -63,24 +76,32 @@ def pile_panels(result: FrameResult, request: Request, units: UnitNames, most: i
     kept = sorted(piles, key=lambda pile: -abs(worst[pile].piles[pile.name].moment))[:most]
     remark = ""
     if len(kept) < len(piles):
-        remark += f" It is one of the {len(kept)} of {len(piles):,} piles with the greatest moments."
+        remark += (
+            f" It is one of the {len(kept)} of {len(piles):,} piles with the greatest moments."
+        )
     if result.design_envelopes and request.case is None:
         remark += f" {WITHOUT_ENVELOPES}"
     for pile in filter(set(kept).__contains__, piles):
         yield _panel(result.problem, worst[pile], pile, units, remark)
 
 
-def _panel(problem: FrameProblem, case: CaseResult, pile: Pile, units: UnitNames, remark: str) -> Panel:
+def _panel(
+    problem: FrameProblem, case: CaseResult, pile: Pile, units: UnitNames, remark: str
+) -> Panel:
     response, figures = case.solved, case.piles[pile.name]
     structure, values = response.structure, profile(response, pile)
     depths, strata = values["depth"], _strata(structure, pile)
     noise = dict.fromkeys(PROFILE, response.force_round_off)
     noise["moment"] *= structure.length_scale.max()
     noise["deflection"] = _NOISE * largest(response.displacements * structure.length_scale)
-    values = {name: np.where(np.abs(values[name]) > noise[name], values[name], 0.0) for name in PROFILE}
+    values = {
+        name: np.where(np.abs(values[name]) > noise[name], values[name], 0.0) for name in PROFILE
+    }
     movement, factor = shown_unit(Kind.DEFLECTION, problem.model.units)
     values["deflection"] *= factor
-    labels = dict(zip(PROFILE, (plain(movement), units.moment, units.force, units.line_load), strict=True))
+    labels = dict(
+        zip(PROFILE, (plain(movement), units.moment, units.force, units.line_load), strict=True)
+    )
 
     def draw(page: Axes) -> None:
         for column, name in enumerate(PROFILE):
@@ -88,7 +109,9 @@ def _panel(problem: FrameProblem, case: CaseResult, pile: Pile, units: UnitNames
             axes = page.inset_axes(place, transform=page.transData)
             _ground(axes, strata, depths)
             is_exact = name == "moment" and structure.kind == "plane" and values[name].any()
-            _curves(axes, depths, values[name], (figures.moment, figures.depth) if is_exact else None)
+            _curves(
+                axes, depths, values[name], (figures.moment, figures.depth) if is_exact else None
+            )
             if is_exact:
                 _mark_reverse_moment(axes, depths, values[name][:, 0], figures.moment)
             axes.set_xlabel(_with_unit(name.replace("_", " ").capitalize(), labels[name]))
@@ -109,7 +132,13 @@ def _panel(problem: FrameProblem, case: CaseResult, pile: Pile, units: UnitNames
         note += "Values are across the pile and positive to the right. A positive moment stretches its left side."
     else:
         note += f"Values are across the pile. The greatest resultant moment is {figure_text(figures.moment)}."
-    return Panel(f"Pile {plain(pile.name, 60)}: {plain(case.name, 60)}", note + remark, draw, _SIZE, is_chart=False)
+    return Panel(
+        f"Pile {plain(pile.name, 60)}: {plain(case.name, 60)}",
+        note + remark,
+        draw,
+        _SIZE,
+        is_chart=False,
+    )
 
 
 def _with_unit(label: str, unit: str) -> str:
@@ -131,11 +160,18 @@ def _strata(structure: Structure, pile: Pile) -> list[Stratum]:
             layers = [Stratum(surface, bottom, plain(list(structure.curves)[number], 10))]
             if isinstance(curve, LayeredSoil):
                 bounds = pairwise(surface + depth for depth in curve.breaks)
-                layers = [Stratum(*depths, layer.name) for depths, layer in zip(bounds, curve.layers, strict=True)]
+                layers = [
+                    Stratum(*depths, layer.name)
+                    for depths, layer in zip(bounds, curve.layers, strict=True)
+                ]
         for rank, layer in enumerate(layers):
-            start = layer.top if member == pile.members[0] else max(layer.top, top)  # soil may cover the head
+            start = (
+                layer.top if member == pile.members[0] else max(layer.top, top)
+            )  # soil may cover the head
             if start < (end := min(layer.bottom, bottom)):
-                if last == (number, rank) and np.isclose(strata[-1].bottom, start):  # only the pile is split here
+                if last == (number, rank) and np.isclose(
+                    strata[-1].bottom, start
+                ):  # only the pile is split here
                     start = strata.pop().top
                 strata.append(Stratum(start, end, layer.name))
                 last = (number, rank)
@@ -156,23 +192,31 @@ def _name_strata(axes: Axes, strata: list[Stratum], depths: Floats) -> None:
     axes.text(1.04, 0, "ground", transform=place, size=8, color=_GROUND, va="bottom")
     for top, bottom, name in strata:
         if bottom - top > _THINNEST_NAMED * (depths[-1] - min(depths[0], 0.0)):
-            axes.text(1.04, (top + bottom) / 2, name, transform=place, size=8, color=INK, va="center")
+            axes.text(
+                1.04, (top + bottom) / 2, name, transform=place, size=8, color=INK, va="center"
+            )
 
 
 def _curves(axes: Axes, depths: Floats, values: Floats, peak: tuple[float, float] | None) -> None:
     """`values` is (point, direction). The greatest is marked: `peak` with its depth, or else that of the points."""
     axes.plot([0, 0], depths[[0, -1]], color=INK, lw=0.7)
-    for curve, colour, label in zip(values.T, (BLUE, RED), ("towards x", "towards y"), strict=False):
+    for curve, colour, label in zip(
+        values.T, (BLUE, RED), ("towards x", "towards y"), strict=False
+    ):
         axes.plot(curve, depths, color=colour, label=label)
         axes.fill_betweenx(depths, curve, color=colour, alpha=0.13, lw=0)
     axes.locator_params(axis="x", nbins=4)
     axes.margins(x=0.1)
-    row, direction = np.unravel_index(np.argmax(np.abs(values) >= (1 - _NOISE) * largest(values)), values.shape)
+    row, direction = np.unravel_index(
+        np.argmax(np.abs(values) >= (1 - _NOISE) * largest(values)), values.shape
+    )
     value, depth = peak or (values[row, direction], depths[row])
     if value:
         axes.plot(value, depth, "o", color=(BLUE, RED)[direction], mfc="white", ms=4.5)
         shown = depth if abs(depth) > _NOISE * largest(depths) else 0.0
-        axes.set_title(f"{figure_text(value)} at depth {figure_text(float(f'{shown:.3g}'))}", size=8.5)
+        axes.set_title(
+            f"{figure_text(value)} at depth {figure_text(float(f'{shown:.3g}'))}", size=8.5
+        )
 
 
 def _mark_reverse_moment(axes: Axes, depths: Floats, moments: Floats, greatest: float) -> None:
@@ -181,4 +225,6 @@ def _mark_reverse_moment(axes: Axes, depths: Floats, moments: Floats, greatest: 
     if -moments[row] / greatest > _WORTH_MARKING:
         axes.plot(moments[row], depths[row], "o", color=BLUE, mfc="white", ms=4.5)
         label = f" {figure_text(moments[row])} at {figure_text(round(depths[row], 1))} "
-        axes.text(0, depths[row], label, size=8, va="center", ha="left" if greatest > 0 else "right")
+        axes.text(
+            0, depths[row], label, size=8, va="center", ha="left" if greatest > 0 else "right"
+        )

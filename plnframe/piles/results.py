@@ -55,7 +55,9 @@ def find_piles(structure: Structure) -> list[Pile]:
     is_capped = fixed_at_node - is_fixed - is_fixed[topology.partner] > 0
     is_capped |= np.isin(topology.node, structure.links)
     piles = []
-    for run in topology.runs(topology.turn > _STRAIGHT).of((topology.slope > KINK) & ~structure.is_bar):
+    for run in topology.runs(topology.turn > _STRAIGHT).of(
+        (topology.slope > KINK) & ~structure.is_bar
+    ):
         if not soil.supports[run.members].any():
             continue
         ends = (run if topology.outward[run.first, structure.up] < 0 else run.reversed()).ends
@@ -93,7 +95,10 @@ class CaseWithPiles(CaseResult):
     def pile_profile(self, pile: str) -> dict[str, Floats]:
         piles = Named("pile", {found.name: found for found in find_piles(self.solved.structure)})
         values = profile(self.solved, piles[pile])
-        return {name: found[:, 0] if found.shape[1:] == (1,) else found for name, found in values.items()}
+        return {
+            name: found[:, 0] if found.shape[1:] == (1,) else found
+            for name, found in values.items()
+        }
 
 
 def profile(response: Response, pile: Pile) -> dict[str, Floats]:
@@ -107,7 +112,9 @@ def profile(response: Response, pile: Pile) -> dict[str, Floats]:
     sense = _sense(structure, members)
     order = np.lexsort((after * sense, x * sense, _ranks(pile.members, members)))
     inside = np.clip(x + np.where(after, _INSIDE, -_INSIDE) * lengths, 0, lengths)
-    values = _across(response, np.broadcast_to(pile.across, (len(x), *pile.across.shape)), members, inside)
+    values = _across(
+        response, np.broadcast_to(pile.across, (len(x), *pile.across.shape)), members, inside
+    )
     values["depth"] = pile.ground - _height(structure, members, x)
     return {name: values[name][order] for name in ("depth", *PROFILE)}
 
@@ -118,7 +125,10 @@ def pile_results(response: Response, piles: Sequence[Pile]) -> dict[str, PileRes
     tops = np.array([pile.members[0] for pile in piles])
     top_x = np.where(_sense(structure, tops) > 0, 0.0, structure.lengths[tops])
     members, x, after = _places_of_greatest_moment(response, piles)
-    at_head, at_peak = _across(response, across, tops, top_x), _across(response, across, members, x, after)
+    at_head, at_peak = (
+        _across(response, across, tops, top_x),
+        _across(response, across, members, x, after),
+    )
     heights_of_peaks = _height(structure, members, x)
 
     def one_figure(components: Floats) -> float:
@@ -142,7 +152,11 @@ def pile_results(response: Response, piles: Sequence[Pile]) -> dict[str, PileRes
 def _places_of_greatest_moment(response: Response, piles: Sequence[Pile]) -> diagrams.Points:
     """That of each pile's resultant. Among equal ones, the member nearest the head has it."""
     members = np.concatenate([pile.members for pile in piles])
-    names = [f"moment{suffix}" for plane, suffix in _PLANES.items() if plane in response.structure.actions]
+    names = [
+        f"moment{suffix}"
+        for plane, suffix in _PLANES.items()
+        if plane in response.structure.actions
+    ]
     found = diagrams.diagrams_of(response, names, np.sort(members))
     ranks = _ranks(members, found.member)
     rows = np.argsort(ranks, kind="stable")
@@ -179,7 +193,9 @@ def _across(
     values: dict[str, Floats] = {name: np.zeros(directions.shape[:2]) for name in PROFILE}
     for plane, suffix in _PLANES.items():
         if action := structure.actions.get(plane):
-            shares = np.einsum("pdi,pi->pd", directions, structure.axes[members, action.components[0]])
+            shares = np.einsum(
+                "pdi,pi->pd", directions, structure.axes[members, action.components[0]]
+            )
             for name in PROFILE:
                 values[name] += own[name + suffix][:, None] * shares
     values["shear"] *= _sense(structure, members)[:, None]

@@ -53,12 +53,16 @@ class Clay:
         """p and its slope. `stress` is the effective one, and `within` the fraction of the way down the layer."""
         strength = self.strength[0] + within * (self.strength[1] - self.strength[0])
         wedge = self.wedge_strength(strength, within)
-        ultimate = np.minimum((3 * wedge + stress) * diameter + self.j * wedge * depth, 9 * strength * diameter)
+        ultimate = np.minimum(
+            (3 * wedge + stress) * diameter + self.j * wedge * depth, 9 * strength * diameter
+        )
         y50 = self.y50(diameter)
         ratio = np.abs(y) / y50
         on_curve = np.maximum(ratio, self.straight)
         secant = ultimate / y50 * np.minimum(0.5 * self.root(on_curve), 1) / on_curve
-        return secant * y, secant * np.select([ratio <= self.straight, ratio < 2**self.n], [1, 1 / self.n], 0)
+        return secant * y, secant * np.select(
+            [ratio <= self.straight, ratio < 2**self.n], [1, 1 / self.n], 0
+        )
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,10 @@ class StiffClay(Clay):
     def wedge_strength(self, strength: Floats, within: Floats) -> Floats:
         """The mean of all the clay down to this depth. Sand has no undrained strength, and is left out."""
         own = within * self.thickness
-        integral, clay = self.strength_above + own * (self.strength[0] + strength) / 2, self.clay_above + own
+        integral, clay = (
+            self.strength_above + own * (self.strength[0] + strength) / 2,
+            self.clay_above + own,
+        )
         return np.asarray(np.divide(integral, clay, out=strength.copy(), where=clay > 0))
 
 
@@ -107,7 +114,9 @@ class Sand:
         """C1, C2 and C3 of the ultimate resistance pu."""
         phi = radians(self.friction_angle)
         alpha, beta, active = phi / 2, radians(45) + phi / 2, tan(radians(45) - phi / 2) ** 2
-        sides = tan(phi) * sin(beta) / (cos(alpha) * tan(beta - phi)) + tan(beta) * (tan(phi) * sin(beta) - tan(alpha))
+        sides = tan(phi) * sin(beta) / (cos(alpha) * tan(beta - phi)) + tan(beta) * (
+            tan(phi) * sin(beta) - tan(alpha)
+        )
         return (
             tan(beta) ** 2 * tan(alpha) / tan(beta - phi) + _AT_REST * sides,
             tan(beta) / tan(beta - phi) - active,
@@ -143,12 +152,16 @@ class LayeredSoil(Curve):
             inside, (top, bottom) = numbers == number, self.breaks[number : number + 2]
             y, depth = deformation[inside], where[inside]
             within = (depth - top) / (bottom - top)
-            force[inside], slope[inside] = layer.resist(y, depth, stress[inside], within, self.diameter)
+            force[inside], slope[inside] = layer.resist(
+                y, depth, stress[inside], within, self.diameter
+            )
         return force, slope
 
     def _layer_at(self, depths: Floats) -> Ints:
         """The number of the layer, or -1 above the ground."""
-        return np.asarray(np.clip(np.searchsorted(self.breaks, depths, "right"), 0, len(self.layers)) - 1)
+        return np.asarray(
+            np.clip(np.searchsorted(self.breaks, depths, "right"), 0, len(self.layers)) - 1
+        )
 
     def clay_chords(self, depths: Floats, kind: type[Clay]) -> Floats:
         """In this kind of clay, the slope of the curve's chord to a tenth of y50. It is infinite in any other soil."""
@@ -175,23 +188,51 @@ def _layered(curve: CurveTable, path: Path, faults: Faults) -> Curve:
     for number, layer in enumerate(curve.layers or ()):
         place, common = (*path, "layers", number), ("thickness", "unit_weight")
         if layer.type == "sand":
-            has_keys(layer, "sand", (*common, "friction_angle", "modulus"), place, faults, ("cyclic",))
-            layers.append(Sand(layer.friction_angle or 30.0, layer.modulus or 0.0, bool(layer.cyclic)))
+            has_keys(
+                layer, "sand", (*common, "friction_angle", "modulus"), place, faults, ("cyclic",)
+            )
+            layers.append(
+                Sand(layer.friction_angle or 30.0, layer.modulus or 0.0, bool(layer.cyclic))
+            )
         else:
             if layer.type == "stiff_clay" and layer.cyclic:
                 cause = "the cyclic curve of stiff clay, which depends on the number of cycles, is not generated"
-                faults.error((*place, "cyclic"), cause, "Remove this for static load, or give tables by depth.")
+                faults.error(
+                    (*place, "cyclic"),
+                    cause,
+                    "Remove this for static load, or give tables by depth.",
+                )
             else:
-                optional = ("J", "cyclic") if layer.type == "stiff_clay" and layer.cyclic is False else ("J",)
-                has_keys(layer, layer.type, (*common, "strength", "strain50"), place, faults, optional)
-            strength = layer.strength if isinstance(layer.strength, tuple) else (layer.strength or 0.0,) * 2
+                optional = (
+                    ("J", "cyclic")
+                    if layer.type == "stiff_clay" and layer.cyclic is False
+                    else ("J",)
+                )
+                has_keys(
+                    layer, layer.type, (*common, "strength", "strain50"), place, faults, optional
+                )
+            strength = (
+                layer.strength
+                if isinstance(layer.strength, tuple)
+                else (layer.strength or 0.0,) * 2
+            )
             if not all(0 <= value <= LARGEST for value in strength):
-                faults.error((*place, "strength"), "the strength is negative or out of range", "Give zero or more.")
+                faults.error(
+                    (*place, "strength"),
+                    "the strength is negative or out of range",
+                    "Give zero or more.",
+                )
             clay = strength, layer.strain50 or 0.01, 0.5 if layer.J is None else layer.J
             is_soft = layer.type == "soft_clay"
-            layers.append(SoftClay(*clay) if is_soft else StiffClay(*clay, layer.thickness, clay_above, strength_above))
+            layers.append(
+                SoftClay(*clay)
+                if is_soft
+                else StiffClay(*clay, layer.thickness, clay_above, strength_above)
+            )
             clay_above += layer.thickness
             strength_above += layer.thickness * sum(strength) / 2
         depths.append(depths[-1] + layer.thickness)
         stresses.append(stresses[-1] + layer.thickness * layer.unit_weight)
-    return LayeredSoil(curve.diameter or 1.0, tuple(layers), tuple(depths), tuple(stresses), curve.surface or 0.0)
+    return LayeredSoil(
+        curve.diameter or 1.0, tuple(layers), tuple(depths), tuple(stresses), curve.surface or 0.0
+    )

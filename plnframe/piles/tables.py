@@ -30,7 +30,10 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield facts({"piles": {}})
     if solved := _solved(result):
         yield Line("Piles", "heading")
-        yield Line(f"Each pile's greatest moment, with its depth below the ground. {_signs(result)}.", "note")
+        yield Line(
+            f"Each pile's greatest moment, with its depth below the ground. {_signs(result)}.",
+            "note",
+        )
         if result.design_envelopes:
             yield Line(WITHOUT_ENVELOPES, "note")
         yield from map(_table, solved)
@@ -43,9 +46,22 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     for name in cases[0].piles if cases else ():
         swaying, bending = governing(cases, name, "sway"), governing(cases, name, "moment")
         moved, bent = swaying.piles[name], bending.piles[name]
-        if selection.has_member(name) or selection.has_member(bent.member) or selection.has_node(moved.head):
+        if (
+            selection.has_member(name)
+            or selection.has_member(bent.member)
+            or selection.has_node(moved.head)
+        ):
             rows.append(
-                (name, moved.head, moved.sway, swaying.name, bent.moment, bent.depth, bending.name, bent.member)
+                (
+                    name,
+                    moved.head,
+                    moved.sway,
+                    swaying.name,
+                    bent.moment,
+                    bent.depth,
+                    bending.name,
+                    bent.member,
+                )
             )
     if not rows:
         return
@@ -58,7 +74,9 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     )
     if len(rows) > _MOST_IN_SUMMARY:
         title = f"The worst {_MOST_IN_SUMMARY} of {len(rows):,} piles"
-        worst = sorted(rows, key=lambda row: (row is not furthest, -_size(row[4])))[:_MOST_IN_SUMMARY]
+        worst = sorted(rows, key=lambda row: (row is not furthest, -_size(row[4])))[
+            :_MOST_IN_SUMMARY
+        ]
         rows = [row for row in rows if row in worst]
     noise, is_one_case = _round_off(cases), len(cases) == 1
     columns = filled(
@@ -111,10 +129,22 @@ def _round_off(cases: Sequence[CaseResult]) -> dict[Kind, float]:
 
 def _table(case: CaseResult) -> Table:
     piles, noise = case.piles.values(), _round_off([case])
-    columns = [Column("Pile", Kind.MEMBER, list(case.piles)), Column("Head", Kind.NODE, [pile.head for pile in piles])]
+    columns = [
+        Column("Pile", Kind.MEMBER, list(case.piles)),
+        Column("Head", Kind.NODE, [pile.head for pile in piles]),
+    ]
     for key, kind in _FIGURES.items():
         cells = [getattr(pile, key) for pile in piles]
         columns.append(Column(key.replace("_", " ").capitalize(), kind, cells, noise[kind]))
     columns.append(Column("Member", Kind.MEMBER, [pile.member for pile in piles], data_only=True))
-    json = {"piles/{case}/[]": ({"pile": name, **asdict(pile)} for name, pile in case.piles.items())}
-    return Table("pile", f"Piles in {case.name}", columns, [Entry(key) for key in _FIGURES], case=case.name, json=json)
+    json = {
+        "piles/{case}/[]": ({"pile": name, **asdict(pile)} for name, pile in case.piles.items())
+    }
+    return Table(
+        "pile",
+        f"Piles in {case.name}",
+        columns,
+        [Entry(key) for key in _FIGURES],
+        case=case.name,
+        json=json,
+    )

@@ -16,7 +16,9 @@ from plnframe.programs.cards.stack import MAX_ERRORS, CardStack, check_deck_size
 from plnframe.programs.signatures import detect, is_known_format
 from plnframe.stations.model import Problem
 
-_WIDEST_FIELD = 10  # of the spaces before every card, at most this many can belong to its first field
+_WIDEST_FIELD = (
+    10  # of the spaces before every card, at most this many can belong to its first field
+)
 
 
 class _Attempt(NamedTuple):
@@ -43,18 +45,29 @@ class _Attempt(NamedTuple):
         return not self.errors, sum(record.is_clean for record in self.records), -len(self.faults)
 
 
-def read_cards(text: str, source: str, input_format: str | None, blanks: Blanks) -> tuple[Deck, list[Record]]:
+def read_cards(
+    text: str, source: str, input_format: str | None, blanks: Blanks
+) -> tuple[Deck, list[Record]]:
     """The problems of every deck in the text, and the cards as they were read."""
     check_deck_size(text, source)
     # A stream of numbers may be one long line, which is no run of 80-column records.
-    is_stream = "\n" not in text.rstrip("\n") and (input_format or detect(text, source)) not in CARD_FORMATS
+    is_stream = (
+        "\n" not in text.rstrip("\n") and (input_format or detect(text, source)) not in CARD_FORMATS
+    )
     images = [text.rstrip("\n")] if is_stream else card_images(text)
     cards = [Card(source, line, image) for line, image in enumerate(images, 1)]
     attempt = _attempt(cards, input_format, blanks)
     if attempt.errors or _took_job_control_for_a_title(attempt):
         attempt = _unwrapped(cards, input_format, blanks, attempt)
-    if attempt.errors and not input_format and not attempt.has_sound_cards and not is_known_format(text):
-        remedy = "It reads PLNFRAM 4, Kinra, SRFRAME, frstx and frmx inputs, and its own model files. "
+    if (
+        attempt.errors
+        and not input_format
+        and not attempt.has_sound_cards
+        and not is_known_format(text)
+    ):
+        remedy = (
+            "It reads PLNFRAM 4, Kinra, SRFRAME, frstx and frmx inputs, and its own model files. "
+        )
         remedy += "If it is one of those, --input-format shows what is wrong with it."
         raise refuse("this is not a format that plnframe reads", remedy, source=source)
     if attempt.deck is None:
@@ -65,7 +78,9 @@ def read_cards(text: str, source: str, input_format: str | None, blanks: Blanks)
 def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:
     """The cards as one deck. Unless the user chose a rule for blanks, the valid one is used."""
     attempt = _read(cards, input_format, blanks)
-    if attempt.has_cells and (attempt.errors or any(fault.code == "read_as_title" for fault in attempt.faults)):
+    if attempt.has_cells and (
+        attempt.errors or any(fault.code == "read_as_title" for fault in attempt.faults)
+    ):
         attempt = _without_empty_rows(cards, input_format, blanks) or attempt
     codes = {fault.code for fault in attempt.faults}
     if blanks or LEFT_JUSTIFIED not in codes or attempt.deck is None:
@@ -73,12 +88,17 @@ def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _At
     as_in_1967 = _read(cards, input_format, "zero")
     if as_in_1967.errors > attempt.errors:
         warnings = tuple(
-            tuple(replace(fault, severity="warning") if fault.code == LEFT_JUSTIFIED else fault for fault in found)
+            tuple(
+                replace(fault, severity="warning") if fault.code == LEFT_JUSTIFIED else fault
+                for fault in found
+            )
             for found in attempt.deck.warnings
         )
         deck = replace(attempt.deck, warnings=warnings)
         return attempt._replace(deck=deck, faults=deck.faults)
-    is_undamaged = BLANKS_IN_NUMBER not in codes and all(record.is_readable for record in attempt.records)
+    is_undamaged = BLANKS_IN_NUMBER not in codes and all(
+        record.is_readable for record in attempt.records
+    )
     return as_in_1967 if attempt.errors and is_undamaged and not as_in_1967.errors else attempt
 
 
@@ -111,18 +131,29 @@ def _read_deck(stack: CardStack, input_format: str) -> Deck:
     return read_deck(stack)
 
 
-def _without_empty_rows(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt | None:
+def _without_empty_rows(
+    cards: list[Card], input_format: str | None, blanks: Blanks
+) -> _Attempt | None:
     """A spreadsheet's rows without those that only space it out, if they then make a sound deck."""
     if any(one.text == two.text and re.search("[1-9]", one.text) for one, two in pairwise(cards)):
         return None  # a doubled row could take the place of an empty one that stands for zeros
     filled: list[Card] = []
     for card in cards:
-        if filled and filled[-1].text.count('"') % 2 and card.text.count('"') % 2:  # a cell of two lines
+        if (
+            filled and filled[-1].text.count('"') % 2 and card.text.count('"') % 2
+        ):  # a cell of two lines
             filled[-1] = replace(filled[-1], text=f"{filled[-1].text} {card.text}")
         elif filled_cards(card.text):
             filled.append(card)
-    with_run_cards = [*cards[:2], *(card for card in filled if card.line > cards[:2][-1].line)]  # which may be blank
-    attempts = (_read(rows, input_format, blanks) for rows in (filled, with_run_cards) if len(rows) < len(cards))
+    with_run_cards = [
+        *cards[:2],
+        *(card for card in filled if card.line > cards[:2][-1].line),
+    ]  # which may be blank
+    attempts = (
+        _read(rows, input_format, blanks)
+        for rows in (filled, with_run_cards)
+        if len(rows) < len(cards)
+    )
     return next((attempt for attempt in attempts if not attempt.errors), None)
 
 
@@ -135,7 +166,9 @@ def _took_job_control_for_a_title(attempt: _Attempt) -> bool:
     return is_job_control(attempt.records[-1].card.text)
 
 
-def _unwrapped(cards: list[Card], input_format: str | None, blanks: Blanks, as_it_stands: _Attempt) -> _Attempt:
+def _unwrapped(
+    cards: list[Card], input_format: str | None, blanks: Blanks, as_it_stands: _Attempt
+) -> _Attempt:
     from plnframe.programs.cards.wrapping import unwrap
 
     found = unwrap(cards)
@@ -155,16 +188,26 @@ def _unwrapped(cards: list[Card], input_format: str | None, blanks: Blanks, as_i
 
 
 def _at_each_indent(
-    cards: list[Card], input_format: str | None, blanks: Blanks, unmoved: _Attempt | None, *, is_quoted: bool
+    cards: list[Card],
+    input_format: str | None,
+    blanks: Blanks,
+    unmoved: _Attempt | None,
+    *,
+    is_quoted: bool,
 ) -> Iterator[_Attempt]:
     """The deck as it lies, and then moved left by each width that the spaces before all its cards allow."""
     first = cards[0]
 
     def moved_left(width: int) -> _Attempt:
-        return _attempt([replace(card, text=card.text[width:]) for card in cards], input_format, blanks)
+        return _attempt(
+            [replace(card, text=card.text[width:]) for card in cards], input_format, blanks
+        )
 
     yield unmoved or moved_left(0)
-    margin = min((len(card.text) - len(card.text.lstrip(" \t\xa0")) for card in cards if card.text.strip()), default=0)
+    margin = min(
+        (len(card.text) - len(card.text.lstrip(" \t\xa0")) for card in cards if card.text.strip()),
+        default=0,
+    )
     for width in range(margin, max(margin - _WIDEST_FIELD, 0), -1):
         cause = f"every card is indented, so its first {f'{width} columns were' if width > 1 else 'column was'} skipped"
         warning = first.fault(cause, "Start each card in column 1.", warning="indented_cards")
@@ -181,7 +224,9 @@ def _with_warnings(attempt: _Attempt, warnings: list[Fault]) -> _Attempt:
 def _joined(attempts: list[_Attempt], cards: list[list[Card]]) -> _Attempt:
     """Several decks as one. A deck that could not be read keeps its place, as a problem that is invalid."""
     faults = tuple(fault for attempt in attempts for fault in attempt.faults)
-    read = [(attempt.deck, its[0]) for attempt, its in zip(attempts, cards, strict=True) if attempt.deck]
+    read = [
+        (attempt.deck, its[0]) for attempt, its in zip(attempts, cards, strict=True) if attempt.deck
+    ]
     if len(attempts) == 1 or not read:
         return attempts[0]._replace(faults=faults)
     whole = replace(read[0][0], problems=(), warnings=())
@@ -196,18 +241,32 @@ def _joined(attempts: list[_Attempt], cards: list[list[Card]]) -> _Attempt:
         deck = attempt.deck or _unread(whole, attempt.faults)
         headings[len(problems)] = deck.heading
         for problem in deck.problems:  # only PLNFRAM's cards number their problems
-            problems.append(problem if whole.input_format == "plnfram" else replace(problem, number=len(problems) + 1))
+            problems.append(
+                problem
+                if whole.input_format == "plnfram"
+                else replace(problem, number=len(problems) + 1)
+            )
         warnings += deck.warnings
     if whole.input_format == "plnfram":
         from plnframe.programs.plnfram.reader import check_station_total
 
-        check_station_total(sum(each.station_count for each in problems if isinstance(each, Problem)), whole.source)
+        check_station_total(
+            sum(each.station_count for each in problems if isinstance(each, Problem)), whole.source
+        )
     heading = headings.pop(0)
-    whole = replace(whole, heading=heading, problems=tuple(problems), warnings=tuple(warnings), later_headings=headings)
+    whole = replace(
+        whole,
+        heading=heading,
+        problems=tuple(problems),
+        warnings=tuple(warnings),
+        later_headings=headings,
+    )
     return _Attempt(whole, [record for attempt in attempts for record in attempt.records], faults)
 
 
 def _unread(whole: Deck, faults: tuple[Fault, ...]) -> Deck:
     problem = InvalidProblem(0, "", tuple(fault for fault in faults if fault.is_error))
     warnings = tuple(fault for fault in faults if not fault.is_error)
-    return replace(whole, heading=tuple("" for _ in whole.heading), problems=(problem,), warnings=(warnings,))
+    return replace(
+        whole, heading=tuple("" for _ in whole.heading), problems=(problem,), warnings=(warnings,)
+    )

@@ -37,7 +37,9 @@ def choose_problem(deck: Deck, number: int | None) -> int:
     numbers = [problem.number for problem in deck.problems]
     listed = ", ".join(map(str, numbers[:20]))
     if number is None and len(numbers) > 1:
-        raise refuse(f"the file holds problems {listed}", "Choose one with --problem N.", source=deck.source)
+        raise refuse(
+            f"the file holds problems {listed}", "Choose one with --problem N.", source=deck.source
+        )
     if number is not None and numbers.count(number) != 1:
         cause = f"{'more than one' if number in numbers else 'no'} problem has the number {number}"
         raise refuse(cause, f"The file holds problems {listed}.", source=deck.source)
@@ -50,12 +52,16 @@ def model_text(deck: Deck, index: int) -> str:
         raise InputError(*problem.faults)
     doubts = accepted_doubts(deck, [index])
     if not isinstance(problem, Problem):
-        return _marked_text(msgspec.to_builtins(problem.model), {(): _ORIGINS.get(deck.input_format, "")}, doubts)
+        return _marked_text(
+            msgspec.to_builtins(problem.model), {(): _ORIGINS.get(deck.input_format, "")}, doubts
+        )
     try:
         conversion = Conversion(problem)
         text = _marked_text(conversion.data, conversion.comments, doubts)
         if errors := [fault for fault in read_text(text, "", "toml").faults if fault.is_error]:
-            raise InputError(*(Fault(f"{fault.field}: {fault.cause}", fault.remedy) for fault in errors))
+            raise InputError(
+                *(Fault(f"{fault.field}: {fault.cause}", fault.remedy) for fault in errors)
+            )
     except InputError as error:
         place = {"source": deck.source, "field": f"problem {problem.number} cannot be converted"}
         raise InputError(*(replace(fault, **place) for fault in error.faults)) from None  # type: ignore[arg-type]
@@ -64,7 +70,12 @@ def model_text(deck: Deck, index: int) -> str:
 
 def accepted_doubts(deck: Deck, chosen: Iterable[int]) -> list[str]:
     """A clean copy no longer shows what was doubtful in the cards, so it must say so in words."""
-    return [f"Accepted doubt: {fault.summary}" for index in chosen for fault in deck.warnings[index] if fault.accepted]
+    return [
+        f"Accepted doubt: {fault.summary}"
+        for index in chosen
+        for fault in deck.warnings[index]
+        if fault.accepted
+    ]
 
 
 def _marked_text(data: dict[str, Any], comments: Comments, doubts: list[str]) -> str:
@@ -83,7 +94,9 @@ def model_workbook(deck: Deck, index: int) -> bytes:
 
     text = model_text(deck, index)
     comment = takewhile(lambda line: line.startswith("# "), text.split("\n"))
-    return workbook_bytes(tomllib.loads(text), "\n".join(line.removeprefix("# ") for line in comment))
+    return workbook_bytes(
+        tomllib.loads(text), "\n".join(line.removeprefix("# ") for line in comment)
+    )
 
 
 _OTHER_INPUTS = {
@@ -99,20 +112,30 @@ def deck_text(deck: Deck, chosen: Sequence[int]) -> tuple[str, list[Fault]]:
     """The cards of the problems with those indices, and a warning for whatever the cards could not hold."""
     if deck.input_format != "plnfram":
         cause = f"{_OTHER_INPUTS.get(deck.input_format, 'a model file')} cannot be written as a PLNFRAM deck"
-        remedy = "Only a PLNFRAM deck or printout can. For a model file, end the output's name in .toml."
+        remedy = (
+            "Only a PLNFRAM deck or printout can. For a model file, end the output's name in .toml."
+        )
         raise refuse(cause, remedy, source=deck.source)
-    invalid = [problem for index in chosen if isinstance(problem := deck.problems[index], InvalidProblem)]
+    invalid = [
+        problem for index in chosen if isinstance(problem := deck.problems[index], InvalidProblem)
+    ]
     if invalid:
         faults = [fault for problem in invalid for fault in problem.faults]
         if len(invalid) < len(chosen):
             remedy = "Mend the errors above, or choose a sound problem with --problem N."
-            faults.append(Fault("no deck is written, since it would lack a problem", remedy, source=deck.source))
+            faults.append(
+                Fault(
+                    "no deck is written, since it would lack a problem", remedy, source=deck.source
+                )
+            )
         raise InputError(*faults)
     punch = _punched(deck, chosen)
     text = "".join(f"{card}\n" for card in punch.cards)
     _check_reads_back(text, deck.source)
     # After the end card they change no result, but each reading of the new deck warns of them.
-    notes = (line for doubt in accepted_doubts(deck, chosen) for line in textwrap.wrap(doubt, CARD_WIDTH))
+    notes = (
+        line for doubt in accepted_doubts(deck, chosen) for line in textwrap.wrap(doubt, CARD_WIDTH)
+    )
     return text + "".join(f"{line}\n" for line in notes), punch.losses
 
 
@@ -134,12 +157,17 @@ def _check_reads_back(text: str, source: str) -> None:
     try:
         again, _ = read_cards(text, "the new deck", "plnfram", None)
         faults = [fault for fault in again.faults if fault.is_error]
-        if not faults and _punched(again, range(len(again.problems))).cards == text.split("\n")[:-1]:
+        if (
+            not faults
+            and _punched(again, range(len(again.problems))).cards == text.split("\n")[:-1]
+        ):
             return
     except InputError as error:
         faults = list(error.faults)
     cause = "no deck is written, since its cards would not read back as the same problems"
-    raise InputError(*faults, Fault(cause, "Check the run cards, and shorten the longest values.", source=source))
+    raise InputError(
+        *faults, Fault(cause, "Check the run cards, and shorten the longest values.", source=source)
+    )
 
 
 def converted(deck: Deck, name: str, problem: int | None, warn: Callable[[Fault], None]) -> bytes:
@@ -149,10 +177,19 @@ def converted(deck: Deck, name: str, problem: int | None, warn: Callable[[Fault]
     """
     name = name.lower()
     wants_deck = name.endswith(".dat")
-    chosen = range(len(deck.problems)) if wants_deck and problem is None else [choose_problem(deck, problem)]
+    chosen = (
+        range(len(deck.problems))
+        if wants_deck and problem is None
+        else [choose_problem(deck, problem)]
+    )
     # The first problem carries the warnings about the whole file.
-    about_file = [warning for warning in deck.warnings[0] if warning.line is None] if 0 not in chosen else []
-    for warning in (*about_file, *(warning for index in chosen for warning in deck.warnings[index])):
+    about_file = (
+        [warning for warning in deck.warnings[0] if warning.line is None] if 0 not in chosen else []
+    )
+    for warning in (
+        *about_file,
+        *(warning for index in chosen for warning in deck.warnings[index]),
+    ):
         warn(warning)
     for index in chosen:
         _check_echo(deck, index, warn)

@@ -16,7 +16,10 @@ if TYPE_CHECKING:  # a 1967 deck runs without NumPy
     from plnframe.stations.result import ProblemResult
     from plnframe.steel.checks.records import Design
 
-_STATION_METHODS = {"iterate": "the 1967 iteration", "direct": "direct solution of the 1967 equations"}
+_STATION_METHODS = {
+    "iterate": "the 1967 iteration",
+    "direct": "direct solution of the 1967 equations",
+}
 
 
 class Outcome(HasFindings):
@@ -108,7 +111,9 @@ def messages(run: Run) -> Iterator[Fault]:
     for problem, result, outcome in zip(run.deck.problems, run.results, outcomes(run), strict=True):
         field = f"problem {outcome.number}"
         if isinstance(result, InvalidProblem):
-            if result is not problem:  # otherwise it could not be read, and its faults are among the input's
+            if (
+                result is not problem
+            ):  # otherwise it could not be read, and its faults are among the input's
                 yield from result.faults
             continue
         for finding in (*result.cautions, *result.failures):

@@ -50,7 +50,10 @@ def counted(lines: Sequence[Line], most: int, noun: str) -> Iterator[Line]:
 def rounded(table: Table) -> Table:
     """What readers see of the table, to four digits."""
     columns = [
-        replace(column, cells=[four_digits(cell) if isinstance(cell, float) else cell for cell in column.cells])
+        replace(
+            column,
+            cells=[four_digits(cell) if isinstance(cell, float) else cell for cell in column.cells],
+        )
         for column in table.shown()
     ]
     return replace(table, columns=columns, shown_rows=None)
@@ -66,10 +69,16 @@ def brief(table: Table, units: Units | None, *, legend: bool = True) -> Iterator
     columns = list(rounded(labelled).columns)
     letters: dict[Cell, str] = {}
     if legend and _width(columns) > COLUMNS:
-        names = dict.fromkeys(cell for each in columns if each.kind is Kind.CASE for cell in each.cells if cell)
-        letters = {name: f"[{letter}]" for name, letter in zip(names, ascii_lowercase, strict=False)}
+        names = dict.fromkeys(
+            cell for each in columns if each.kind is Kind.CASE for cell in each.cells if cell
+        )
+        letters = {
+            name: f"[{letter}]" for name, letter in zip(names, ascii_lowercase, strict=False)
+        }
         columns = [
-            replace(each, cells=[letters.get(cell, cell) for cell in each.cells]) if each.kind is Kind.CASE else each
+            replace(each, cells=[letters.get(cell, cell) for cell in each.cells])
+            if each.kind is Kind.CASE
+            else each
             for each in columns
         ]
     title = table.title and shortened(table.title, COLUMNS)
@@ -80,15 +89,26 @@ def brief(table: Table, units: Units | None, *, legend: bool = True) -> Iterator
 
 def _width(columns: list[Column], longest: int = COLUMNS) -> int:
     """Of the printed table, if no cell is longer than `longest`."""
-    widths = ([len(each.heading), *(min(len(cell_text(cell)), longest) for cell in each.cells)] for each in columns)
+    widths = (
+        [len(each.heading), *(min(len(cell_text(cell)), longest) for cell in each.cells)]
+        for each in columns
+    )
     return sum(2 + max(each) for each in widths)
 
 
 def _narrowed(columns: list[Column]) -> list[Column]:
     """With the longest names cut, until the table fits."""
-    longest = next((n for n in range(COLUMNS, _SHORTEST_NAME, -1) if _width(columns, n) <= COLUMNS), _SHORTEST_NAME)
+    longest = next(
+        (n for n in range(COLUMNS, _SHORTEST_NAME, -1) if _width(columns, n) <= COLUMNS),
+        _SHORTEST_NAME,
+    )
     return [
-        replace(column, cells=[shortened(cell, longest) if isinstance(cell, str) else cell for cell in column.cells])
+        replace(
+            column,
+            cells=[
+                shortened(cell, longest) if isinstance(cell, str) else cell for cell in column.cells
+            ],
+        )
         for column in columns
     ]
 
@@ -130,14 +150,18 @@ def worst_of(effects: Iterable[Greatest], vertical: str) -> list[Greatest]:
         rank = _ORDER.index("rotation" if effect.kind is Kind.ROTATION else effect.quantity)
         row = get_args(Group).index(effect.group), rank, is_negative
         if row not in rows or abs(effect.value) > abs(rows[row].value) * (1 + _TIE):
-            rows[row] = effect._replace(quantity=signed.get(effect.quantity, [effect.quantity])[is_negative])
+            rows[row] = effect._replace(
+                quantity=signed.get(effect.quantity, [effect.quantity])[is_negative]
+            )
     return [rows[row] for row in sorted(rows)]
 
 
 def greatest_table(key: str, title: str, found: Sequence[Greatest]) -> Table:
     """A row for each, without the columns that none of them needs."""
     groups = [each.group for each in found]
-    first_of_each = [group if row == groups.index(group) else "" for row, group in enumerate(groups)]
+    first_of_each = [
+        group if row == groups.index(group) else "" for row, group in enumerate(groups)
+    ]
     columns = [
         Column("", Kind.QUANTITY, groups, key="group", printed=first_of_each),
         Column("Quantity", Kind.QUANTITY, [each.quantity for each in found]),
@@ -147,4 +171,6 @@ def greatest_table(key: str, title: str, found: Sequence[Greatest]) -> Table:
         Column("Governed by", Kind.CASE, [each.case or None for each in found], key="case"),
         Column("Front", Kind.POSITION, [each.front for each in found]),
     ]
-    return Table(key, title, [each for each in columns if any(cell is not None for cell in each.cells)])
+    return Table(
+        key, title, [each for each in columns if any(cell is not None for cell in each.cells)]
+    )

@@ -6,7 +6,18 @@ from dataclasses import replace
 from plnframe.base.findings import Fault, HasFindings, Status
 from plnframe.reports.table import Column, Entry, Kind, Line, Table, filled
 
-_JSON_KEYS = ("code", "severity", "accepted", "line", "columns", "field", "case", "member", "cause", "remedy")
+_JSON_KEYS = (
+    "code",
+    "severity",
+    "accepted",
+    "line",
+    "columns",
+    "field",
+    "case",
+    "member",
+    "cause",
+    "remedy",
+)
 
 
 def finding_lines(findings: Sequence[Fault]) -> Iterator[Line]:
@@ -29,12 +40,24 @@ def finding_table(outcome: HasFindings, status: Status) -> Table:
         Column("Case", Kind.CASE, [finding.case for finding in findings]),
         Column("Member", Kind.MEMBER, [finding.member for finding in findings]),
     ]
-    texts = {"code": "code", "severity": "label", "place": "place", "cause": "cause", "remedy": "remedy"}
+    texts = {
+        "code": "code",
+        "severity": "label",
+        "place": "place",
+        "cause": "cause",
+        "remedy": "remedy",
+    }
     for key, attribute in texts.items():
-        columns.append(Column(key.capitalize(), Kind.NAME, [getattr(finding, attribute) for finding in findings]))
+        columns.append(
+            Column(
+                key.capitalize(), Kind.NAME, [getattr(finding, attribute) for finding in findings]
+            )
+        )
     by_member: dict[str | None, list[object]] = {}
     for warning in outcome.member_warnings:
-        by_member.setdefault(warning.member, []).append({"case": warning.case, "cause": warning.cause})
+        by_member.setdefault(warning.member, []).append(
+            {"case": warning.case, "cause": warning.cause}
+        )
     json = {
         "warnings": outcome.warnings,
         "errors": [failure.summary for failure in outcome.failures],

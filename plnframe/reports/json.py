@@ -44,11 +44,17 @@ class _Document:
         if not columns and steps[-1] != "[]":
             self._reach(steps, table.case)[_key(steps[-1], table.case)] = values
             return
-        values = values.tolist() if hasattr(values, "tolist") else list(values)  # an array goes at once
+        values = (
+            values.tolist() if hasattr(values, "tolist") else list(values)
+        )  # an array goes at once
         is_one_a_row = len(values) == table.row_count
-        is_kept = None if rows is None else list(map(set(rows).__contains__, range(table.row_count)))
+        is_kept = (
+            None if rows is None else list(map(set(rows).__contains__, range(table.row_count)))
+        )
         if not columns:
-            self._reach(steps, table.case).extend(values if is_kept is None else compress(values, is_kept))
+            self._reach(steps, table.case).extend(
+                values if is_kept is None else compress(values, is_kept)
+            )
             return
         keys = columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
         by_key = dict(zip(keys if is_one_a_row else dict.fromkeys(keys), values, strict=True))
@@ -76,7 +82,9 @@ class _Document:
                     holder.append(self._items.setdefault(item, {}))
                 holder = self._items[item]
             else:
-                holder = holder.setdefault(_key(step, case), [] if following.startswith("[") else {})
+                holder = holder.setdefault(
+                    _key(step, case), [] if following.startswith("[") else {}
+                )
         return holder
 
 

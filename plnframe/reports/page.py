@@ -27,9 +27,14 @@ def template(name: str) -> Template:
 
 def provenance(options: Options) -> dict[str, str]:
     """The program and the options that made a page."""
-    given = {name: value for name, value in vars(options).items() if value != getattr(Options, name)}
+    given = {
+        name: value for name, value in vars(options).items() if value != getattr(Options, name)
+    }
     given.pop("selection", None)
-    flags = [f"--{name.removeprefix('output_').replace('_', '-')} {value}" for name, value in given.items()]
+    flags = [
+        f"--{name.removeprefix('output_').replace('_', '-')} {value}"
+        for name, value in given.items()
+    ]
     flags = [flag.removesuffix(" True") for flag in flags]  # a switch has no value
     flags += [*options.selection.flags, *(["--hinges"] if options.selection.hinges else [])]
     return {"Program": f"plnframe {__version__}", "Options": " ".join(flags) or "none"}
@@ -54,29 +59,45 @@ def _laid_out(table: Table) -> Layout:
     failing = set(table.failing_rows if table.shown_rows is None else ())
     if len(rows) > MAX_ROWS:
         governing = _governing_cells(columns, rows)
-        shown = sorted({*range(FIRST_ROWS), *(row for row, _ in governing), *sorted(failing)[:MAX_ROWS], len(rows) - 1})
+        shown = sorted(
+            {
+                *range(FIRST_ROWS),
+                *(row for row, _ in governing),
+                *sorted(failing)[:MAX_ROWS],
+                len(rows) - 1,
+            }
+        )
     texts = {row: list(enumerate(_cut(cell_text(cell)) for cell in rows[row])) for row in shown}
     headings = [column.heading for column in columns]
     is_text = [
-        column.kind is not Kind.RATIO and any(isinstance(cell, str) for cell in column.cells) for column in columns
+        column.kind is not Kind.RATIO and any(isinstance(cell, str) for cell in column.cells)
+        for column in columns
     ]
     width = 0
     for index, heading in enumerate(headings):
-        width += _GAP + max(map(len, ["", *heading.split(), *(row[index][1] for row in texts.values())]))
+        width += _GAP + max(
+            map(len, ["", *heading.split(), *(row[index][1] for row in texts.values())])
+        )
     return Layout(headings, is_text, texts, len(rows), governing, failing, width)
 
 
-def _governing_cells(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> set[tuple[int, int]]:
+def _governing_cells(
+    columns: Sequence[Column], rows: Sequence[Sequence[Cell]]
+) -> set[tuple[int, int]]:
     """The row and column of the least and the greatest value of each quantity."""
     kinds = [index for index, column in enumerate(columns) if column.kind is Kind.QUANTITY]
     groups: dict[tuple[Cell, ...], list[int]] = defaultdict(list)
     for index, row in enumerate(rows):
-        if row[0] is not None:  # a total has no name, and must not stand in for the largest of its parts
+        if (
+            row[0] is not None
+        ):  # a total has no name, and must not stand in for the largest of its parts
             groups[tuple([row[column] for column in kinds])].append(index)
     cells = set()
     for column in (index for index, each in enumerate(columns) if each.kind is not Kind.POSITION):
         for group in groups.values():
-            values = {index: value for index in group if isinstance(value := rows[index][column], float)}
+            values = {
+                index: value for index in group if isinstance(value := rows[index][column], float)
+            }
             if values:
                 cells |= {(pick(values, key=values.__getitem__), column) for pick in (min, max)}
     return cells
@@ -91,7 +112,8 @@ def _cut(text: str) -> str:
 def _css_string(text: str) -> Markup:
     """Users' text, with anything that could end the string or the style sheet as an escape."""
     escaped = (
-        letter if letter.isalnum() or letter in " .,-" else f"\\{ord(letter):06x} " for letter in printable(text)
+        letter if letter.isalnum() or letter in " .,-" else f"\\{ord(letter):06x} "
+        for letter in printable(text)
     )
     return Markup(f'"{"".join(escaped)}"')
 

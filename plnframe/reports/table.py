@@ -77,8 +77,15 @@ class Column:
         """The cells as readers see them."""
         if self.round_off is None:
             return self.cells if self.printed is None else self.printed
-        limits = self.round_off if isinstance(self.round_off, list) else [self.round_off] * len(self.cells)
-        return [cell if abs(cell) > limit else 0.0 for cell, limit in zip(self.cells, limits, strict=True)]
+        limits = (
+            self.round_off
+            if isinstance(self.round_off, list)
+            else [self.round_off] * len(self.cells)
+        )
+        return [
+            cell if abs(cell) > limit else 0.0
+            for cell, limit in zip(self.cells, limits, strict=True)
+        ]
 
 
 class Entry(NamedTuple):
@@ -164,7 +171,9 @@ Block = Line | Table
 
 def filled(rows: Sequence[Sequence[Cell]], *columns: Column) -> list[Column]:
     """The columns, with their cells taken from `rows`."""
-    return [replace(column, cells=[row[index] for row in rows]) for index, column in enumerate(columns)]
+    return [
+        replace(column, cells=[row[index] for row in rows]) for index, column in enumerate(columns)
+    ]
 
 
 def facts(values: Mapping[str, Any]) -> Table:
@@ -196,11 +205,15 @@ def rows_by_name(names: Column) -> Iterable[list[int]]:
     return rows.values()
 
 
-def of_case(name: str, blocks: Iterable[Block], status: Status = Status.OK, *, under: str = "") -> Iterator[Block]:
+def of_case(
+    name: str, blocks: Iterable[Block], status: Status = Status.OK, *, under: str = ""
+) -> Iterator[Block]:
     """The blocks, marked as those of one case or moving load. Their paths start with `under`."""
     for block in blocks:
         if under and isinstance(block, Table):
-            block = replace(block, json={f"{under}/{path}": rows for path, rows in block.json.items()})
+            block = replace(
+                block, json={f"{under}/{path}": rows for path, rows in block.json.items()}
+            )
         yield replace(block, case=name, status=status)
 
 
@@ -210,7 +223,9 @@ def with_unit_columns(columns: Iterable[Column]) -> Iterator[Column]:
     for column in columns:
         if isinstance(column.unit, list):
             if column.unit != last:  # the least and the greatest share one
-                yield Column("Unit", Kind.NAME, column.unit, key=f"{column.key}_unit" if last else "unit")
+                yield Column(
+                    "Unit", Kind.NAME, column.unit, key=f"{column.key}_unit" if last else "unit"
+                )
             last, column = column.unit, replace(column, unit="")
         yield column
 
@@ -225,7 +240,9 @@ def cell_text(cell: Cell) -> str:
 
 def out_of_balance(error: float) -> str:
     """The verdict of a statics check."""
-    return f"out of balance by {'less than 1e-09' if error < 1e-9 else f'{error:.0e}'} of the forces."
+    return (
+        f"out of balance by {'less than 1e-09' if error < 1e-9 else f'{error:.0e}'} of the forces."
+    )
 
 
 _NEVER_NARROWED = ("finding", "warning", "not_checked")  # keys of tables
@@ -246,7 +263,11 @@ def is_chosen(block: Block, selection: Selection) -> bool:
     """Whether it is of a chosen case, or of none. Warnings and whatever failed are always shown."""
     if block.case is None or block.status is not Status.OK or selection.has_case(block.case):
         return True
-    return block.role in ("warning", "error") if isinstance(block, Line) else block.key in _NEVER_NARROWED
+    return (
+        block.role in ("warning", "error")
+        if isinstance(block, Line)
+        else block.key in _NEVER_NARROWED
+    )
 
 
 def chosen_rows(table: Table, selection: Selection) -> list[int] | None:
@@ -255,19 +276,31 @@ def chosen_rows(table: Table, selection: Selection) -> list[int] | None:
         return None
     tests = {Kind.MEMBER: cache(selection.has_member), Kind.NODE: cache(selection.has_node)}
     by_column = [
-        map(test, column.cells) for kind, test in tests.items() for column in table.columns if column.kind is kind
+        map(test, column.cells)
+        for kind, test in tests.items()
+        for column in table.columns
+        if column.kind is kind
     ]
     if not by_column:
         return None
     failing = set(table.failing_rows)
-    return [row for row, passed in enumerate(zip(*by_column, strict=True)) if any(passed) or row in failing]
+    return [
+        row
+        for row, passed in enumerate(zip(*by_column, strict=True))
+        if any(passed) or row in failing
+    ]
 
 
 def with_rows(table: Table, rows: Sequence[int]) -> Table:
     """The table with only these rows. JSON asks for `chosen_rows` itself."""
     new_rows = {old: new for new, old in enumerate(rows)}
     failing = [new_rows[row] for row in table.failing_rows if row in new_rows]
-    table = replace(table, columns=[_cut(column, rows) for column in table.columns], failing_rows=failing, json={})
+    table = replace(
+        table,
+        columns=[_cut(column, rows) for column in table.columns],
+        failing_rows=failing,
+        json={},
+    )
     if table.shown_rows is None:
         return table
     shown = [new_rows[row] for row in table.shown_rows if row in new_rows]

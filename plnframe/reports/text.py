@@ -21,7 +21,11 @@ def render(blocks: Iterable[Block]) -> str:
             lines += ["", printable(block.title or ""), *_grid(block)]
         elif block.role in ("title", "heading"):
             text = printable(block.text)
-            lines += ["", text, ("=" if block.role == "title" else "-") * min(cell_len(text), WIDTH)]
+            lines += [
+                "",
+                text,
+                ("=" if block.role == "title" else "-") * min(cell_len(text), WIDTH),
+            ]
         else:
             if lines and lines[-1].startswith(" "):  # the end of a table
                 lines.append("")
@@ -68,7 +72,9 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     """The rows as CSV, with numbers at full precision."""
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerows([safe_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    writer.writerows(
+        [safe_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
     return stream.getvalue()
 
 

@@ -55,7 +55,10 @@ def _in_units(column: Column, units: "Units") -> Column:
     if isinstance(column.kind, list):
         of_kind = {kind: shown_unit(kind, units) for kind in set(column.kind)}
         by_row = [of_kind[kind] for kind in column.kind]
-        unit, factors = common_unit([label for label, _ in by_row]), [factor for _, factor in by_row]
+        unit, factors = (
+            common_unit([label for label, _ in by_row]),
+            [factor for _, factor in by_row],
+        )
     else:
         unit, factor = shown_unit(column.effect or column.kind, units)
         factors = [factor] * len(column.cells)
@@ -67,7 +70,9 @@ def _in_units(column: Column, units: "Units") -> Column:
     def scaled(cells: Any) -> Any:
         if isinstance(cells, float):
             cells = [cells] * len(factors)
-        return cells and [cell and cell * factor for cell, factor in zip(cells, factors, strict=True)]
+        return cells and [
+            cell and cell * factor for cell, factor in zip(cells, factors, strict=True)
+        ]
 
     cells, printed, round_off = map(scaled, (column.cells, column.printed, column.round_off))
     return replace(column, unit=unit, cells=cells, printed=printed, round_off=round_off)

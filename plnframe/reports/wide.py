@@ -20,7 +20,9 @@ def stacked(tables: Iterable[Table], *, without_round_off: bool = False) -> list
     by_key: dict[str, list[dict[str, Column]]] = {}
     for table in tables:
         if table.key:
-            by_key.setdefault(table.key, []).append({column.key: column for column in _labelled(table)})
+            by_key.setdefault(table.key, []).append(
+                {column.key: column for column in _labelled(table)}
+            )
     found = []
     for table_key, parts in by_key.items():
         keys = dict.fromkeys(key for part in parts for key in part)
@@ -47,19 +49,25 @@ def _joined(key: str, parts: list[dict[str, Column]], without_round_off: bool) -
     units: list[str] = []
     for part in parts:
         count = len(part["problem"].cells)
-        blank = Column("", Kind.NAME, [None] * count, unit=first.unit if isinstance(first.unit, str) else "")
+        blank = Column(
+            "", Kind.NAME, [None] * count, unit=first.unit if isinstance(first.unit, str) else ""
+        )
         column = part.get(key, blank)
         has_round_off = column.round_off is not None and column.kind is not Kind.POSITION
         cells += column.shown() if without_round_off and has_round_off else column.cells
         units += column.unit if isinstance(column.unit, list) else [column.unit] * count
-    return Column(first.heading or key.capitalize(), first.kind, cells, key=key, unit=common_unit(units))
+    return Column(
+        first.heading or key.capitalize(), first.kind, cells, key=key, unit=common_unit(units)
+    )
 
 
 def _told_apart(columns: list[Column]) -> list[Column]:
     """A filter needs headings that differ. One that repeats takes in the heading before it."""
     headings = [column.heading for column in columns]
     return columns[:1] + [
-        replace(column, heading=f"{before.heading} {column.heading}") if headings.count(column.heading) > 1 else column
+        replace(column, heading=f"{before.heading} {column.heading}")
+        if headings.count(column.heading) > 1
+        else column
         for before, column in pairwise(columns)
     ]
 
@@ -93,7 +101,9 @@ def workbook_bytes(tables: Sequence[Table]) -> bytes:
     """A table that is too long for a sheet goes on in the next."""
     if (cells := sum(table.row_count * len(table.columns) for table in tables)) > MAX_CELLS:
         cause = f"the workbook would have {cells:,} cells, and the limit is {MAX_CELLS:,}"
-        raise refuse(cause, "Lower --points, choose less with --case or --member, or give --format csv.")
+        raise refuse(
+            cause, "Lower --points, choose less with --case or --member, or give --format csv."
+        )
     return spreadsheet_bytes(sheet for table in tables for sheet in _sheets(table))
 
 
@@ -106,14 +116,20 @@ def _sheets(table: Table) -> Iterator[Worksheet]:
         columns = []
         for column in table.columns:
             cells = list(map(_as_excel_holds_it, column.cells[start : start + MAX_ROWS - 1]))
-            columns.append(SheetColumn(printable(column.heading_with_unit), cells, _COLOURS.get(column.key, {})))
+            columns.append(
+                SheetColumn(
+                    printable(column.heading_with_unit), cells, _COLOURS.get(column.key, {})
+                )
+            )
         yield Worksheet(name if number == 1 else f"{name} ({number})", columns, has_filter=True)
 
 
 def _as_excel_holds_it(cell: Cell) -> Cell:
     if not isinstance(cell, str):
         return cell
-    text = cell if cell.isprintable() else re.sub("[\ufffe\uffff]", " ", printable(cell))  # XML forbids these
+    text = (
+        cell if cell.isprintable() else re.sub("[\ufffe\uffff]", " ", printable(cell))
+    )  # XML forbids these
     if len(text) <= MAX_TEXT_LENGTH:
         return text
     ending = f" [cut from {len(text):,} characters]"

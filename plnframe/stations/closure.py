@@ -45,7 +45,12 @@ def scales(values: Values, result: ProblemResult) -> dict[str, float]:
     length = max((member.increments + 1) * member.increment_length for member in members)
     increment = min(member.increment_length for member in members)
     deflection = max(largest["vertical deflection"], largest["horizontal deflection"])
-    force = max(largest["shear"], largest["axial force"], largest["support reaction"], largest["moment"] / length)
+    force = max(
+        largest["shear"],
+        largest["axial force"],
+        largest["support reaction"],
+        largest["moment"] / length,
+    )
     suggested = {
         "vertical deflection": deflection,
         "horizontal deflection": deflection,

@@ -65,7 +65,9 @@ def explain(found: Instability) -> Fault:
     moves = f"member {found.member}, station {found.station} moves {found.direction}ly"
     if found.buckling_factor is None:
         remedy = "Add a spring that holds it, or look for a station without stiffness or a pinned joint too many."
-        return unstable("mechanism", f"unstable: the frame is a mechanism, in which {moves}", remedy)
+        return unstable(
+            "mechanism", f"unstable: the frame is a mechanism, in which {moves}", remedy
+        )
     cause = f"unstable: the frame buckles at {found.buckling_factor:.3g} times its axial forces, and {moves}"
     return unstable("buckles", cause, "Reduce the load, or stiffen or brace the frame there.")
 
@@ -73,7 +75,9 @@ def explain(found: Instability) -> Fault:
 DEFAULT_PASSES = 100
 _SETTLED = Decimal("1e-10")  # of the largest axial force
 _NOISE = 1e-18  # of the largest value of its kind
-_HELD_BY_TENSION = warning("held_by_tension", "the frame is a mechanism held only by tension: check that this is meant")
+_HELD_BY_TENSION = warning(
+    "held_by_tension", "the frame is a mechanism held only by tension: check that this is meant"
+)
 
 
 def solve_directly(problem: Problem, passes: int = DEFAULT_PASSES) -> ProblemResult:
@@ -92,7 +96,9 @@ def _settle(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
         stable = factorisation.is_stable
         factorisation.deflect()
         del factorisation  # two at once would double the memory
-        if number == 1:  # what is loose without axial force may yet be held by tension, like a cable
+        if (
+            number == 1
+        ):  # what is loose without axial force may yet be held by tension, like a cable
             stands_unloaded = stable
         settled = (stable or number == 1) and _update_axial_forces(frame)
         if not stable and (settled or number > 1):
@@ -101,10 +107,18 @@ def _settle(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
             return replace(result, instability=found, findings=(explain(found),))
         if settled:
             result = _result(problem, frame, number)
-            return result if stands_unloaded else replace(result, findings=(*result.findings, _HELD_BY_TENSION))
-    cause = f"the axial forces had not settled after {passes} passes: the load may be close to buckling"
+            return (
+                result
+                if stands_unloaded
+                else replace(result, findings=(*result.findings, _HELD_BY_TENSION))
+            )
+    cause = (
+        f"the axial forces had not settled after {passes} passes: the load may be close to buckling"
+    )
     failure = not_converged(NOT_SETTLED, cause, "Raise --max-iterations, or reduce the load.")
-    return ProblemResult(problem, "direct", Status.NOT_CONVERGED, passes, False, findings=(failure,))
+    return ProblemResult(
+        problem, "direct", Status.NOT_CONVERGED, passes, False, findings=(failure,)
+    )
 
 
 def _update_axial_forces(frame: Frame) -> bool:
@@ -115,7 +129,9 @@ def _update_axial_forces(frame: Frame) -> bool:
         before = list(line.tension)
         line.distribute_axial_force()
         line.tension = [force if abs(force) > noise else ZERO for force in line.tension]
-        change = max(change, *(abs(new - old) for new, old in zip(line.tension, before, strict=True)))
+        change = max(
+            change, *(abs(new - old) for new, old in zip(line.tension, before, strict=True))
+        )
         largest = max(largest, *map(abs, line.tension))
     return change <= _SETTLED * largest
 
@@ -134,7 +150,9 @@ def _result(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
         Status.OK,
         passes,
         True,
-        joints=tuple(joint_result(half, lambda _, column: errors[column]) for half in crossing_joints(lines)),
+        joints=tuple(
+            joint_result(half, lambda _, column: errors[column]) for half in crossing_joints(lines)
+        ),
         members={line.member.number: member_result(line) for line in lines},
         reactions=support_reactions(lines),
     )
@@ -142,7 +160,9 @@ def _result(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
         return _without_noise(result, float(frame.scales.force), float(frame.scales.length))
     cause = "the results overflow: they are larger than 1e308"
     failure = not_converged("overflow", cause, "Check the units of the loads and stiffnesses.")
-    return ProblemResult(problem, "direct", Status.NOT_CONVERGED, passes, False, overflowed=True, findings=(failure,))
+    return ProblemResult(
+        problem, "direct", Status.NOT_CONVERGED, passes, False, overflowed=True, findings=(failure,)
+    )
 
 
 def _without_noise(result: ProblemResult, force: float, length: float) -> ProblemResult:

@@ -32,13 +32,20 @@ class LineEquations:
         h = line.h
         per_station = {value: value / (h * h * h) for value in set(line.stiffness)}
         f = [ZERO, *(per_station[value] for value in line.stiffness), ZERO]
-        self.main = [f0 + 4 * f1 + f2 + s for f0, f1, f2, s in zip(f, f[1:], f[2:], line.spring, strict=False)]
+        self.main = [
+            f0 + 4 * f1 + f2 + s
+            for f0, f1, f2, s in zip(f, f[1:], f[2:], line.spring, strict=False)
+        ]
         self.next = [-2 * (f0 + f1) for f0, f1 in pairwise(f[1:])]
         self.second = f[2:]
         self.load = list(line.load)
         for half in line.halves:
             if half.other is None:
-                i, translation, rotation = half.index, half.spring / 4, half.rotational_spring / (h * h)
+                i, translation, rotation = (
+                    half.index,
+                    half.spring / 4,
+                    half.rotational_spring / (h * h),
+                )
                 self.main[i] += translation + rotation
                 self.main[i + 1] += translation + rotation
                 self.next[i] += translation - rotation
@@ -58,7 +65,11 @@ class CondensedLine:
         self.terms: list[tuple[int, int, Decimal]] = []  # one triangle
         self._steps: list[Step] = []
         self._tiny, self._extent = tiny, equations.extent
-        c, d, f = self._main, self._next, self.loads = list(equations.main), list(equations.next), list(equations.load)
+        c, d, f = self._main, self._next, self.loads = (
+            list(equations.main),
+            list(equations.next),
+            list(equations.load),
+        )
         self._second = equations.second
         if axial_factor and any(line.tension):
             per_bar = axial_factor / (2 * line.h)
@@ -67,7 +78,9 @@ class CondensedLine:
                 c[i] += geometric
                 c[i + 1] += geometric
                 d[i] -= geometric
-        self.absent = {i for i in range(FIRST, line.last + 1) if not (c[i] or d[i] or d[i - 1] or f[i])}
+        self.absent = {
+            i for i in range(FIRST, line.last + 1) if not (c[i] or d[i] or d[i - 1] or f[i])
+        }
         joints = [half.index for half, _ in line.crossings()]
         for left, right in pairwise([None, *joints, None]):
             self._eliminate_span(left, right)
@@ -100,9 +113,19 @@ class CondensedLine:
             c[j + 1] -= to_left1 * near1
             f[j] -= share * near0
             f[j + 1] -= share * near1
-            near0, near1, far0, far1 = far0 - di * to_left0, far1 - di * to_left1, -ei * to_left0, -ei * to_left1
+            near0, near1, far0, far1 = (
+                far0 - di * to_left0,
+                far1 - di * to_left1,
+                -ei * to_left0,
+                -ei * to_left1,
+            )
         if left is not None and right is not None:
-            self.terms += [(j, right, near0), (j + 1, right, near1), (j, right + 1, far0), (j + 1, right + 1, far1)]
+            self.terms += [
+                (j, right, near0),
+                (j + 1, right, near1),
+                (j, right + 1, far0),
+                (j + 1, right + 1, far1),
+            ]
 
     def expand(self, known: dict[int, Decimal], *, loaded: bool) -> list[Decimal]:
         """The deflection of every station, from those of the joints' stations or of a weak one."""
@@ -110,7 +133,9 @@ class CondensedLine:
         for i, value in known.items():
             w[i] = value
         for i, j, share, to_next, to_second, to_left0, to_left1 in reversed(self._steps):
-            carried = to_next * w[i + 1] + to_second * w[i + 2] + to_left0 * w[j] + to_left1 * w[j + 1]
+            carried = (
+                to_next * w[i + 1] + to_second * w[i + 2] + to_left0 * w[j] + to_left1 * w[j + 1]
+            )
             w[i] = share - carried if loaded else -carried
         if loaded and self._extent:
             self._extend(w)
@@ -146,7 +171,10 @@ class Scales(NamedTuple):
 def measure(lines: list[Line[Decimal]]) -> Scales:
     stiffnesses, forces = set(), {ZERO}
     for line in lines:
-        stiffnesses |= {value / line.h**3 for value in set(line.stiffness)} | {*line.spring, line.axial_spring}
+        stiffnesses |= {value / line.h**3 for value in set(line.stiffness)} | {
+            *line.spring,
+            line.axial_spring,
+        }
         forces |= {*line.load, *line.axial_change}
         for half in line.halves:
             stiffnesses |= {half.spring, half.rotational_spring / line.h**2}
@@ -164,7 +192,9 @@ class Frame:
     def __init__(self, lines: list[Line[Decimal]], scales: Scales) -> None:
         self.lines, self.scales = lines, scales
         self.equations = [LineEquations(line) for line in lines]
-        self.translation = {line: i for i, line in enumerate(line for line in lines if line.crossings())}
+        self.translation = {
+            line: i for i, line in enumerate(line for line in lines if line.crossings())
+        }
         self.springs = [line.axial_spring for line in self.translation]
         self.loads = [line.applied_axial_load() for line in self.translation]
         # A rotation's unknown is the slope times the shortest increment, so that all pivots have
@@ -186,7 +216,10 @@ class Frame:
         """Each joint station's deflection as a sum of unknowns times weights."""
         arm = line.h / 2 / self.scales.length
         return {
-            half.index + side: ((self.translation[other.line], Decimal(1)), (self.rotation[half], lever))
+            half.index + side: (
+                (self.translation[other.line], Decimal(1)),
+                (self.rotation[half], lever),
+            )
             for half, other in line.crossings()
             for side, lever in ((0, -arm), (1, arm))
         }
@@ -197,7 +230,10 @@ class Factorisation:
 
     def __init__(self, frame: Frame, axial_factor: Decimal = Decimal(1)) -> None:
         self.frame = frame
-        self._lines = [CondensedLine(equations, axial_factor, frame.scales.tiny) for equations in frame.equations]
+        self._lines = [
+            CondensedLine(equations, axial_factor, frame.scales.tiny)
+            for equations in frame.equations
+        ]
         rows: Rows = [{i: spring} for i, spring in enumerate(frame.springs)]
         loads = list(frame.loads)
         present = {i for i, spring in enumerate(frame.springs) if spring or loads[i]}
@@ -214,7 +250,9 @@ class Factorisation:
                     loads[i] += weight * line.loads[station]
                     if station not in line.absent:
                         present.add(i)
-        for i in set(range(len(rows))) - present:  # nothing acts on it, so it is not part of the frame
+        for i in (
+            set(range(len(rows))) - present
+        ):  # nothing acts on it, so it is not part of the frame
             rows[i][i] = Decimal(1) + frame.scales.tiny * 2
         self._joints = Equations(rows, loads, frame.scales.tiny)
 
@@ -237,10 +275,16 @@ class Factorisation:
         weak = next((line for line in self._lines if line.weak is not None), None)
         if weak is None or weak.weak is None:
             return self._shape(self._joints.weak_shape(), loaded=False)
-        return [line.expand({weak.weak: Decimal(1)} if line is weak else {}, loaded=False) for line in self._lines]
+        return [
+            line.expand({weak.weak: Decimal(1)} if line is weak else {}, loaded=False)
+            for line in self._lines
+        ]
 
     def _shape(self, x: list[Decimal], *, loaded: bool) -> Shape:
         return [
-            line.expand({at: sum((x[i] * k for i, k in pairs), ZERO) for at, pairs in unknowns.items()}, loaded=loaded)
+            line.expand(
+                {at: sum((x[i] * k for i, k in pairs), ZERO) for at, pairs in unknowns.items()},
+                loaded=loaded,
+            )
             for line, unknowns in zip(self._lines, self.frame.station_unknowns, strict=True)
         ]

@@ -43,15 +43,23 @@ class Profile:
         self.joints = {half.place.station + 0.5: half for half in line.halves}
         stations = range(-1, line.member.increments + 2)
         self._stiffness = dict(zip(stations, line.stiffness[FIRST:], strict=False))
-        used = [i for i in stations if self._stiffness[i] or line.load[i + OFFSET] or line.spring[i + OFFSET]]
+        used = [
+            i
+            for i in stations
+            if self._stiffness[i] or line.load[i + OFFSET] or line.spring[i + OFFSET]
+        ]
         self._has_length = len({*used, *self.joints}) > 1
         reach = [*used, *self.joints, *(() if self._has_length else (0, stations[-1]))]
         self.start, self.end = min(reach), max(reach)
-        if len(used) > 2:  # half an increment that overhangs a joint, with nothing on it, is no part of the frame
+        if (
+            len(used) > 2
+        ):  # half an increment that overhangs a joint, with nothing on it, is no part of the frame
             bare = {i for i in used if not (line.load[i + OFFSET] or line.spring[i + OFFSET])}
             self.start += 0.5 * (self.start in bare and self.start + 0.5 in self.joints)
             self.end -= 0.5 * (self.end in bare and self.end - 0.5 in self.joints)
-        self.loads, self.springs = (self._spread(values[FIRST:], -1) for values in (line.load, line.spring))
+        self.loads, self.springs = (
+            self._spread(values[FIRST:], -1) for values in (line.load, line.spring)
+        )
         # A change in axial force acts on the bar before its station, and against the direction of
         # the stations.
         self.axial_loads = self._spread([-change for change in line.axial_change[OFFSET:]], -0.5)
@@ -59,12 +67,26 @@ class Profile:
         limp = {i for i in inside if not self._stiffness[i]}
         acted_on = {*self.loads.points, *self.springs.points}
         self.hinges = {
-            i for i in limp if not {i - 1, i + 1} <= limp or i in acted_on or self.loads.at(i) or self.springs.at(i)
+            i
+            for i in limp
+            if not {i - 1, i + 1} <= limp or i in acted_on or self.loads.at(i) or self.springs.at(i)
         }
         self._limp = limp
-        steps = (i + 0.5 for i in stations[:-1] if self.stiffness_at(i + 0.25) != self.stiffness_at(i + 0.75))
+        steps = (
+            i + 0.5
+            for i in stations[:-1]
+            if self.stiffness_at(i + 0.25) != self.stiffness_at(i + 0.75)
+        )
         beds = (position for stretch in self.springs.stretches for position in stretch[:2])
-        cuts = {self.start, self.end, *self.joints, *self.hinges, *self.springs.points, *steps, *beds}
+        cuts = {
+            self.start,
+            self.end,
+            *self.joints,
+            *self.hinges,
+            *self.springs.points,
+            *steps,
+            *beds,
+        }
         self.nodes = sorted(position for position in cuts if self.start <= position <= self.end)
 
     def check(self) -> None:
@@ -72,9 +94,14 @@ class Profile:
         increments = self.line.member.increments
         if self._stiffness[-1] or self._stiffness[increments + 1]:
             cause = f"member {self.number} has stiffness at an end station, which ties it to a point beyond its end"
-            raise refuse(cause, f"Give stiffness to stations 0 to {increments} only, and add a support.")
+            raise refuse(
+                cause, f"Give stiffness to stations 0 to {increments} only, and add a support."
+            )
         if not (any(self._stiffness.values()) and self._has_length):
-            raise refuse(f"member {self.number} has no length with stiffness", "Give it stiffness, or remove it.")
+            raise refuse(
+                f"member {self.number} has no length with stiffness",
+                "Give it stiffness, or remove it.",
+            )
 
     def stiffness_at(self, position: float) -> float:
         """A station that cannot carry moment, such as a hinge or a free end, takes the
@@ -84,12 +111,18 @@ class Profile:
         beside = station + (1 if position > station else -1)
         if self._stiffness.get(station) and station not in (self.start, self.end):
             return self._stiffness[station]
-        return self._stiffness.get(beside) or self._stiffness.get(station) or max(self._stiffness.values())
+        return (
+            self._stiffness.get(beside)
+            or self._stiffness.get(station)
+            or max(self._stiffness.values())
+        )
 
     def is_hinged(self, position: float) -> bool:
         """Whether the line carries no moment at a node."""
         if position in self.joints:
-            return not (self._stiffness[int(position - 0.5)] or self._stiffness[int(position + 0.5)])
+            return not (
+                self._stiffness[int(position - 0.5)] or self._stiffness[int(position + 0.5)]
+            )
         return position in self._limp
 
     def _spread(self, values: list[float], first_position: float) -> Spread:
@@ -107,13 +140,24 @@ class Profile:
             halves[2 * first : 2 * last + 2] = [value] * (2 * (last - first + 1))
         for first, last, value in long:
             for index, near in ((first - 1, 2 * first - 1), (last + 1, 2 * last + 2)):
-                if 0 <= index < len(values) and not halves[near] and values[index] / value >= 0.5 - 1e-9:
+                if (
+                    0 <= index < len(values)
+                    and not halves[near]
+                    and values[index] / value >= 0.5 - 1e-9
+                ):
                     halves[near] = value
         for before, after in pairwise(long):  # a point load on top of a uniform one
-            if after[0] - before[1] == 2 and before[2] == after[2] and values[before[1] + 1] / before[2] > 1:
+            if (
+                after[0] - before[1] == 2
+                and before[2] == after[2]
+                and values[before[1] + 1] / before[2] > 1
+            ):
                 halves[2 * before[1] + 2 : 2 * after[0]] = [before[2]] * 2
         starts = [first_position - 0.5 + index / 2 for index in range(len(halves))]
-        halves = [value if self.start <= at < self.end else 0.0 for at, value in zip(starts, halves, strict=True)]
+        halves = [
+            value if self.start <= at < self.end else 0.0
+            for at, value in zip(starts, halves, strict=True)
+        ]
         spread = Spread()
         for value, cells in groupby(zip(starts, halves, strict=True), key=lambda cell: cell[1]):
             covered = [at for at, _ in cells]
@@ -143,7 +187,9 @@ class _Span(NamedTuple):
         return f"member {self.member} spans {abs(self.length):g} from member {first} to member {second}"
 
 
-def span_gaps(members: Iterable[Member], joints: Iterable[Intersection], tolerance: float) -> Iterator[tuple[int, str]]:
+def span_gaps(
+    members: Iterable[Member], joints: Iterable[Intersection], tolerance: float
+) -> Iterator[tuple[int, str]]:
     """Each member whose span the other side of its panel does not match, with the cause."""
     crossings = defaultdict(list)
     for joint in joints:
@@ -156,11 +202,16 @@ def span_gaps(members: Iterable[Member], joints: Iterable[Intersection], toleran
             span = _Span(member.number, start, end, (last - first) * member.increment_length)
             opposite = _fewest_spans(known, start, end)
             length = sum(other.length for other in opposite or ())
-            if opposite is not None and abs(span.length - length) > tolerance * max(span.length, length):
+            if opposite is not None and abs(span.length - length) > tolerance * max(
+                span.length, length
+            ):
                 others = " and ".join(map(str, opposite)) or "two lines cross only once"
                 yield member.number, f"the spans round a panel disagree: {span}, but {others}"
             elif end not in known[start]:
-                known[start][end], known[end][start] = span, _Span(member.number, end, start, -span.length)
+                known[start][end], known[end][start] = (
+                    span,
+                    _Span(member.number, end, start, -span.length),
+                )
 
 
 def _fewest_spans(known: dict[int, dict[int, _Span]], start: int, end: int) -> list[_Span] | None:
@@ -202,8 +253,12 @@ class Placement:
             number = waiting.popleft()
             for half, other in self.profiles[number].line.crossings():
                 if (crossing := other.place.member) not in self.across:
-                    self.across[crossing] = self._origins[number] + (half.place.station + 0.5) * self._step(number)
-                    self._origins[crossing] = self.across[number] - (other.place.station + 0.5) * self._step(crossing)
+                    self.across[crossing] = self._origins[number] + (
+                        half.place.station + 0.5
+                    ) * self._step(number)
+                    self._origins[crossing] = self.across[number] - (
+                        other.place.station + 0.5
+                    ) * self._step(crossing)
                     group.append(crossing)
                     waiting.append(crossing)
         ends = [
@@ -213,14 +268,19 @@ class Placement:
         ]
         xs, ys = zip(*ends, strict=True)
         for number in group:
-            along, across = (left - min(xs), -min(ys))[:: 1 if self.profiles[number].line.horizontal else -1]
+            along, across = (left - min(xs), -min(ys))[
+                :: 1 if self.profiles[number].line.horizontal else -1
+            ]
             self._origins[number] += along
             self.across[number] += across
         return float(left + 1.2 * (max(xs) - min(xs)) + 0.2 * (max(ys) - min(ys)))
 
     def _crossings(self, number: int) -> list[tuple[float, float]]:
         line = self.profiles[number].line
-        anchors = [(half.place.station + 0.5, self.across[other.place.member]) for half, other in line.crossings()]
+        anchors = [
+            (half.place.station + 0.5, self.across[other.place.member])
+            for half, other in line.crossings()
+        ]
         for (start, here), (end, there) in pairwise(anchors):
             punched = (end - start) * self._step(number)
             misfit = abs((there - here) / punched - 1)
@@ -228,7 +288,11 @@ class Placement:
         return anchors or [(0.0, self._origins[number])]
 
     def _as_point(self, number: int, along: float) -> tuple[float, float]:
-        return (along, self.across[number]) if self.profiles[number].line.horizontal else (self.across[number], along)
+        return (
+            (along, self.across[number])
+            if self.profiles[number].line.horizontal
+            else (self.across[number], along)
+        )
 
     def point(self, number: int, position: float) -> tuple[float, float]:
         anchors = self._anchors[number]

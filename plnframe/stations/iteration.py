@@ -44,7 +44,11 @@ def iterate(problem: Problem, limit: int, clock: Clock | None = None) -> Problem
         if frame.has_overflowed():
             return _overflow(problem, number, history)
         closed = not any(counts)
-        monitors = () if closed else tuple(joint_result(half, frame.out_of_balance) for half in frame.monitored)
+        monitors = (
+            ()
+            if closed
+            else tuple(joint_result(half, frame.out_of_balance) for half in frame.monitored)
+        )
         history.append(Iteration(number, *counts, monitors, clock() if clock else None))
         if closed:
             break
@@ -55,7 +59,9 @@ def iterate(problem: Problem, limit: int, clock: Clock | None = None) -> Problem
         len(history),
         closed,
         tuple(history),
-        joints=tuple(joint_result(half, frame.out_of_balance) for half in crossing_joints(frame.lines)),
+        joints=tuple(
+            joint_result(half, frame.out_of_balance) for half in crossing_joints(frame.lines)
+        ),
         members={line.member.number: member_result(line) for line in frame.lines},
         reactions=support_reactions(frame.lines),
     )
@@ -74,10 +80,16 @@ class _Frame:
         self.problem = problem
         self.lines = build_lines(problem, float)
         self.crossings = [pair for line in self.lines for pair in line.crossings()]
-        places = {(half.place.member, half.place.station): half for line in self.lines for half in line.halves}
+        places = {
+            (half.place.member, half.place.station): half
+            for line in self.lines
+            for half in line.halves
+        }
         self.monitored = [places[place] for place in problem.monitors]
         # What each joint half last put into the totals of the column that crosses it.
-        self.beam_restraint = {half: self._differential_restraint(half) for half, _ in self.crossings}
+        self.beam_restraint = {
+            half: self._differential_restraint(half) for half, _ in self.crossings
+        }
         self.beam_load = dict.fromkeys(self.beam_restraint, 0.0)
         self.column_load = {line: line.applied_axial_load() for line in self.lines}
         self.column_restraint = {line: line.axial_spring for line in self.lines}
@@ -98,8 +110,12 @@ class _Frame:
             line.distribute_axial_force()
         apart = turned = 0
         for half, other in self.crossings:
-            apart += abs(half.deflection - other.line.displacement) > self.problem.deflection_tolerance
-            turned += not half.pinned and abs(half.slope - other.slope) > self.problem.rotation_tolerance
+            apart += (
+                abs(half.deflection - other.line.displacement) > self.problem.deflection_tolerance
+            )
+            turned += (
+                not half.pinned and abs(half.slope - other.slope) > self.problem.rotation_tolerance
+            )
         return moved, apart, turned
 
     def out_of_balance(self, half: Half[float], column: Line[float]) -> float:
@@ -107,7 +123,10 @@ class _Frame:
         return self.column_load[column] - self.column_restraint[column] * mean  # Eqs 7.3, 7.4
 
     def has_overflowed(self) -> bool:
-        return not all(isfinite(sum(line.deflection) + sum(line.tension) + line.displacement) for line in self.lines)
+        return not all(
+            isfinite(sum(line.deflection) + sum(line.tension) + line.displacement)
+            for line in self.lines
+        )
 
     def _bend(self, line: Line[float], rho: float) -> int:
         """Solve one line with the rest of the frame held. Returns how many stations moved."""
@@ -134,10 +153,17 @@ class _Frame:
         """The spring, load, rotational restraint and couple on a half, the rest of the
         frame included.
         """
-        spring, load, restraint, couple = half.spring, half.load, half.rotational_spring, half.couple
+        spring, load, restraint, couple = (
+            half.spring,
+            half.load,
+            half.rotational_spring,
+            half.couple,
+        )
         other = half.other
         if other is not None:
-            spring += self.column_restraint[other.line] - self.beam_restraint[half] - half.spring  # Eq 4.10
+            spring += (
+                self.column_restraint[other.line] - self.beam_restraint[half] - half.spring
+            )  # Eq 4.10
             load += self.column_load[other.line] - self.beam_load[half] - half.load  # Eq 4.9
             if not half.pinned:
                 closure = rho * 0.5 * _joint_stiffness(other) / other.line.h  # Eqs 6.1, 6.2
@@ -158,7 +184,9 @@ class _Frame:
             together = column.displacement / deflection > 0
             restraint = TOKEN_RESTRAINT if together else self._differential_restraint(half)
             load = -force + restraint * deflection
-        self.column_restraint[column] = self.column_restraint[column] - self.beam_restraint[half] + restraint
+        self.column_restraint[column] = (
+            self.column_restraint[column] - self.beam_restraint[half] + restraint
+        )
         self.column_load[column] = self.column_load[column] - self.beam_load[half] + load
         self.beam_restraint[half], self.beam_load[half] = restraint, load
 
@@ -171,7 +199,9 @@ def _joint_stiffness(half: Half[float]) -> float:
     return half.line.stiffness[half.index] + half.line.stiffness[half.index + 1]
 
 
-def _beam_column_equations(line: Line[float]) -> tuple[list[float], list[float], list[float], list[float]]:
+def _beam_column_equations(
+    line: Line[float],
+) -> tuple[list[float], list[float], list[float], list[float]]:
     """The terms b, c, d and f of Eq 3.10 at every station.
 
     Terms a and e are the neighbours' stiffnesses.
@@ -198,7 +228,9 @@ def _beam_column_equations(line: Line[float]) -> tuple[list[float], list[float],
     return [0.0, *d], [0.0, *c], d, [h3 * load for load in line.load]  # Eq 3.16
 
 
-def _eliminate(stiffness: list[float], b: list[float], c: list[float], d: list[float], f: list[float]) -> list[float]:
+def _eliminate(
+    stiffness: list[float], b: list[float], c: list[float], d: list[float], f: list[float]
+) -> list[float]:
     """Solve the five-diagonal equations by the recursion w[i] = A + B w[i+1] + C w[i+2] (Eq
     3.18).
     """

@@ -93,7 +93,9 @@ class Line(Generic[Real]):
     def applied_axial_load(self) -> Real:
         """The resultant of the changes in axial force, positive right or up (Eqs 4.6, 4.11)."""
         total = self.axial_change[0]
-        for change in self.axial_change[OFFSET:]:  # not sum(), whose rounding depends on Python's version
+        for change in self.axial_change[
+            OFFSET:
+        ]:  # not sum(), whose rounding depends on Python's version
             total += change
         return -total if self.horizontal else total
 
@@ -155,7 +157,9 @@ def build_lines(problem: Problem, real: Callable[[float], Real]) -> list[Line[Re
     return list(lines.values())
 
 
-def _attach_joints(problem: Problem, lines: dict[int, Line[Real]], real: Callable[[float], Real]) -> None:
+def _attach_joints(
+    problem: Problem, lines: dict[int, Line[Real]], real: Callable[[float], Real]
+) -> None:
     joint_data = {(card.member, card.joint): card for card in problem.joint_data}
     for joint in problem.intersections:
         places = [place for place in (joint.first, joint.second) if place is not None]

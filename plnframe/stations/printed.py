@@ -11,7 +11,13 @@ from dataclasses import replace
 from math import floor, log10
 
 from plnframe.base.findings import Fault, Status, error, warning
-from plnframe.stations.closure import FAR_FROM_EQUILIBRIUM, deflection_name, gaps, scales, values_by_quantity
+from plnframe.stations.closure import (
+    FAR_FROM_EQUILIBRIUM,
+    deflection_name,
+    gaps,
+    scales,
+    values_by_quantity,
+)
 from plnframe.stations.direct import solve_directly
 from plnframe.stations.iteration import iterate
 from plnframe.stations.model import PrintedResults, Problem, ResultPlace
@@ -39,7 +45,9 @@ def check_printed(printed: PrintedResults, result: ProblemResult) -> Iterator[Fa
     scale = scales(values_by_quantity(result), result)
     # What each printed value differs by, less the allowances that have been worked out so far.
     excess = {
-        place: abs(value - ours[place]) - _half_unit(value) - _ROUND_OFF * scale[_quantity(place, result)]
+        place: abs(value - ours[place])
+        - _half_unit(value)
+        - _ROUND_OFF * scale[_quantity(place, result)]
         for place, value in printed.values.items()
         if place in ours
     }
@@ -58,9 +66,13 @@ def check_printed(printed: PrintedResults, result: ProblemResult) -> Iterator[Fa
     if _are_isolated(differing, len(excess)):
         for place in differing:
             remedy = "The results beside it agree, so this is likely a slip of the scan."
-            yield warning("printed_value_differs", describe(place), remedy, line=printed.lines[place])
+            yield warning(
+                "printed_value_differs", describe(place), remedy, line=printed.lines[place]
+            )
         return
-    worst = max(differing, key=lambda place: excess[place] / (scale[_quantity(place, result)] or 1.0))
+    worst = max(
+        differing, key=lambda place: excess[place] / (scale[_quantity(place, result)] or 1.0)
+    )
     cause = (
         f"the printed results disagree with the echo, in {len(differing):,} of {len(excess):,} values. "
         f"The worst is in {describe(worst)}"
@@ -84,7 +96,9 @@ def _are_isolated(differing: list[ResultPlace], compared: int) -> bool:
     return True
 
 
-def _allowances(result: ProblemResult, scale: dict[str, float]) -> Iterator[dict[ResultPlace, float]]:
+def _allowances(
+    result: ProblemResult, scale: dict[str, float]
+) -> Iterator[dict[ResultPlace, float]]:
     """Each cause for which a value may differ. They are costly, so they come one at a time."""
     problem = result.problem
     exact = result if result.method == "direct" else solve_directly(problem)
@@ -93,13 +107,21 @@ def _allowances(result: ProblemResult, scale: dict[str, float]) -> Iterator[dict
     true = _tables_7_and_8(exact)
     if result.method == "iterate":
         share = _left_by_closure(result, exact)
-        yield {place: share[name] * scale[name] for place in true for name in [_quantity(place, result)]}
+        yield {
+            place: share[name] * scale[name]
+            for place in true
+            for name in [_quantity(place, result)]
+        }
     for table, fields in _ECHOED_REALS.items():
         for field in fields:
-            cards = [index for index, card in enumerate(getattr(problem, table)) if getattr(card, field)]
+            cards = [
+                index for index, card in enumerate(getattr(problem, table)) if getattr(card, field)
+            ]
             for first in range(min(len(cards), _MOST_TRIALS)):
                 if moved := _solved_with_moved(problem, table, field, cards[first::_MOST_TRIALS]):
-                    yield {place: _MARGIN * abs(moved[place] - value) for place, value in true.items()}
+                    yield {
+                        place: _MARGIN * abs(moved[place] - value) for place, value in true.items()
+                    }
 
 
 def _left_by_closure(result: ProblemResult, exact: ProblemResult) -> dict[str, float]:
@@ -113,7 +135,9 @@ def _left_by_closure(result: ProblemResult, exact: ProblemResult) -> dict[str, f
     return share
 
 
-def _solved_with_moved(problem: Problem, table: str, field: str, indices: list[int]) -> dict[ResultPlace, float]:
+def _solved_with_moved(
+    problem: Problem, table: str, field: str, indices: list[int]
+) -> dict[ResultPlace, float]:
     """The results with one value of some cards moved by its rounding, in a way that can be
     solved.
     """

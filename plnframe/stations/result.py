@@ -75,7 +75,9 @@ class MemberResult:
 
         The middle of an increment, where its shear acts or a joint has its centre, ends in a half.
         """
-        values: list[tuple[float, float]] = list(zip(self.station, getattr(self, quantity), strict=True))
+        values: list[tuple[float, float]] = list(
+            zip(self.station, getattr(self, quantity), strict=True)
+        )
         if quantity == "shear":
             values = [(station + 0.5, shear) for station, shear in values[:-1]]
         else:
@@ -170,7 +172,13 @@ class ProblemResult(Summarised, OfStations, HasFindings):
             [value for member in self.members.values() for _, value in member.along(quantity)]
             for quantity in ("deflection", "moment", "shear")
         ]
-        kinds.append([force for support in self.reactions for force in (support.horizontal, support.vertical)])
+        kinds.append(
+            [
+                force
+                for support in self.reactions
+                for force in (support.horizontal, support.vertical)
+            ]
+        )
         return GreatestValues(*(max(values, key=abs, default=0.0) for values in kinds))
 
 
@@ -178,7 +186,11 @@ def is_finite(result: ProblemResult) -> bool:
     values = [
         value
         for member in result.members.values()
-        for value in member.deflection + member.moment + member.reaction + member.axial_force + member.shear
+        for value in member.deflection
+        + member.moment
+        + member.reaction
+        + member.axial_force
+        + member.shear
     ]
     values += [joint.rotation_error or 0.0 for joint in result.joints]
     values += [half.translation_error or 0.0 for joint in result.joints for half in joint.halves]
@@ -186,7 +198,9 @@ def is_finite(result: ProblemResult) -> bool:
     return all(map(isfinite, values))
 
 
-def joint_result(half: Half[Real], translation_error: Callable[[Half[Real], Line[Real]], Real]) -> JointResult:
+def joint_result(
+    half: Half[Real], translation_error: Callable[[Half[Real], Line[Real]], Real]
+) -> JointResult:
     """`translation_error` gives the force out of balance on the line that crosses a half."""
 
     def describe(own: Half[Real]) -> HalfResult:
@@ -219,17 +233,23 @@ def member_result(line: Line[Real]) -> MemberResult:
     zero, h2 = stiffness[0], h * h
     # Table 8 starts from no moment at station -1, whatever stiffness was punched there.
     moments = [zero] * (FIRST + 1)
-    moments += [stiffness[i] * (w[i - 1] - 2 * w[i] + w[i + 1]) / h2 for i in range(FIRST + 1, line.last + 2)]  # Eq 3.5
+    moments += [
+        stiffness[i] * (w[i - 1] - 2 * w[i] + w[i + 1]) / h2
+        for i in range(FIRST + 1, line.last + 2)
+    ]  # Eq 3.5
     indices = range(FIRST, line.last + 1)
     reactions = [(moments[i - 1] - 2 * moments[i] + moments[i + 1]) / h for i in indices]
     # Moments about one end of a bar: its shear carries what its axial force does not.
     shears = [zero] * FIRST
     shears += [
-        (moments[i + 1] - moments[i] - (tension[i] + tension[i + 1]) * (w[i + 1] - w[i]) / 2) / h for i in indices
+        (moments[i + 1] - moments[i] - (tension[i] + tension[i + 1]) * (w[i + 1] - w[i]) / 2) / h
+        for i in indices
     ]
     centres = tuple(_joint_centre(half, moments, shears) for half in line.halves)
     for half, centre in zip(line.halves, centres, strict=True):
-        shears[half.index] = type(h)(centre.shear_before)  # not the pair of forces that stands for the couple
+        shears[half.index] = type(h)(
+            centre.shear_before
+        )  # not the pair of forces that stands for the couple
     stations = tuple(range(-1, line.member.increments + 2))
     table_8 = slice(FIRST, line.last + 1)
     return MemberResult(
@@ -267,9 +287,13 @@ def support_reactions(lines: list[Line[Real]]) -> tuple[SupportReaction, ...]:
 
 
 def _on_line(line: Line[Real]) -> Iterator[SupportReaction]:
-    def reaction(place: str, *, across: float = 0.0, along: float = 0.0, couple: float = 0.0) -> SupportReaction:
+    def reaction(
+        place: str, *, across: float = 0.0, along: float = 0.0, couple: float = 0.0
+    ) -> SupportReaction:
         horizontal, vertical = (along, across) if line.horizontal else (across, along)
-        return SupportReaction(line.member.number, place, horizontal + 0.0, vertical + 0.0, couple + 0.0)
+        return SupportReaction(
+            line.member.number, place, horizontal + 0.0, vertical + 0.0, couple + 0.0
+        )
 
     w, h = line.deflection, line.h
     for half in line.halves:

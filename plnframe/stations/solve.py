@@ -15,11 +15,16 @@ _OR_DIRECT = "or use --method direct."
 
 
 def solve_problem(
-    problem: Problem, method: str | None = None, max_iterations: int | None = None, clock: Clock | None = None
+    problem: Problem,
+    method: str | None = None,
+    max_iterations: int | None = None,
+    clock: Clock | None = None,
 ) -> ProblemResult:
     """By default a deck is solved by "auto", and a printout by the method that its pages name."""
     if method == "substructure":
-        raise refuse("--method substructure is for linear frames, not PLNFRAM 4 decks", "Leave it out.")
+        raise refuse(
+            "--method substructure is for linear frames, not PLNFRAM 4 decks", "Leave it out."
+        )
     start = clock() if clock else 0.0
     if problem.printed:
         result = _solve_printout(problem, method or "auto", max_iterations, clock)
@@ -28,7 +33,9 @@ def solve_problem(
     return replace(result, seconds=(start, clock())) if clock else result
 
 
-def _solve_printout(problem: Problem, method: str, limit: int | None, clock: Clock | None) -> ProblemResult:
+def _solve_printout(
+    problem: Problem, method: str, limit: int | None, clock: Clock | None
+) -> ProblemResult:
     printed = problem.printed
     assert printed is not None
     method = printed.method if method == "auto" else method
@@ -46,7 +53,9 @@ def check_printout(problem: Problem, repeated: ProblemResult | None = None) -> l
     if printed is None or not printed.values:
         return []
     if repeated is None:
-        is_blocked = printed.method == "iterate" and _obstacle(problem, printed.limit or problem.iteration_limit)
+        is_blocked = printed.method == "iterate" and _obstacle(
+            problem, printed.limit or problem.iteration_limit
+        )
         repeated = _solve(problem, "auto" if is_blocked else printed.method, printed.limit, None)
     return list(check_printed(printed, repeated))
 
@@ -66,7 +75,9 @@ def _solve(problem: Problem, method: str, limit: int | None, clock: Clock | None
         return _in_place_of(None, exact, f"the iteration cannot run, since {obstacle.cause}")
     iterated = iterate(problem, limit, clock)
     if exact.status is not Status.OK:
-        return replace(iterated, status=exact.status, instability=exact.instability, findings=exact.findings)
+        return replace(
+            iterated, status=exact.status, instability=exact.instability, findings=exact.findings
+        )
     failure = _why_no_answer(iterated, exact)
     if failure is None:
         return replace(iterated, findings=exact.findings)
@@ -76,12 +87,16 @@ def _solve(problem: Problem, method: str, limit: int | None, clock: Clock | None
     return replace(iterated, status=Status.NOT_CONVERGED, findings=(failure, *exact.findings))
 
 
-def _in_place_of(iterated: ProblemResult | None, exact: ProblemResult, reason: str) -> ProblemResult:
+def _in_place_of(
+    iterated: ProblemResult | None, exact: ProblemResult, reason: str
+) -> ProblemResult:
     """The direct solution, with the iteration that it replaces."""
     if exact.status is not Status.OK:
         return exact
     cause = f"{reason}, so the results are from the direct solution of the same equations"
-    return replace(exact, set_aside=iterated, findings=(warning(SOLVED_DIRECTLY, cause), *exact.findings))
+    return replace(
+        exact, set_aside=iterated, findings=(warning(SOLVED_DIRECTLY, cause), *exact.findings)
+    )
 
 
 def _obstacle(problem: Problem, limit: int) -> Fault | None:
@@ -91,7 +106,9 @@ def _obstacle(problem: Problem, limit: int) -> Fault | None:
         return error("iteration_limit", f"the iteration limit is {limit}", remedy)
     if limit * problem.station_count > MAX_STATION_ITERATIONS:
         cause = f"stations times iterations is more than the limit of {MAX_STATION_ITERATIONS:,}"
-        return error("iteration_too_long", cause, f"Lower the limit with --max-iterations, {_OR_DIRECT}")
+        return error(
+            "iteration_too_long", cause, f"Lower the limit with --max-iterations, {_OR_DIRECT}"
+        )
     rigid = any(joint.second and not joint.pinned for joint in problem.intersections)
     if rigid and not problem.closure_parameters:
         cause = "the frame has rigid joints but no closure parameters"
@@ -103,7 +120,9 @@ def _why_no_answer(iterated: ProblemResult, exact: ProblemResult) -> Fault | Non
     """None if the iteration closed, and closed on equilibrium."""
     if iterated.overflowed:
         cause = f"the iteration diverged, and overflowed in iteration {iterated.iterations}"
-        return not_converged("diverged", cause, f"Try other closure parameters in Table 1C, {_OR_DIRECT}")
+        return not_converged(
+            "diverged", cause, f"Try other closure parameters in Table 1C, {_OR_DIRECT}"
+        )
     if not iterated.closed:
         last = iterated.history[-1]
         cause = (
@@ -116,4 +135,6 @@ def _why_no_answer(iterated: ProblemResult, exact: ProblemResult) -> Fault | Non
     if gap <= FAR_FROM_EQUILIBRIUM:
         return None
     cause = f"the iteration closed far from equilibrium, with {quantity}s off by up to {100 * gap:.3g}% of the largest"
-    return not_converged("far_from_equilibrium", cause, f"Tighten the closure tolerances in Table 1A, {_OR_DIRECT}")
+    return not_converged(
+        "far_from_equilibrium", cause, f"Tighten the closure tolerances in Table 1A, {_OR_DIRECT}"
+    )

@@ -106,13 +106,20 @@ def asce_7_lrfd(edition: str, f1: float | None = None) -> Code:
     """Sections 2.3.1 and 2.3.6. `f1` is the factor on L in equations 3, 4 and 6, which exception 1 lets be 0.5."""
     f1 = 1.0 if f1 is None else f1
     # The snow of ASCE 7-22 is a strength-level load.
-    leading_snow, some_snow, seismic_snow = (1.0, 0.3, 0.15) if edition == "ASCE 7-22" else (1.6, 0.5, 0.2)
+    leading_snow, some_snow, seismic_snow = (
+        (1.0, 0.3, 0.15) if edition == "ASCE 7-22" else (1.6, 0.5, 0.2)
+    )
     dead, earth, live = all_of(dead=1.2, fluid=1.2), all_of(earth=1.6), all_of(live=f1)
     some_roof = one_of(roof_live=0.5, snow=some_snow, rain=0.5)
     equations = {
         "1": (all_of(dead=1.4, fluid=1.4), earth),
         "2": (dead, all_of(live=1.6, earth=1.6), some_roof),
-        "3": (dead, led_by(roof_live=1.6, snow=leading_snow, rain=1.6), earth, one_of(live=f1, wind=0.5)),
+        "3": (
+            dead,
+            led_by(roof_live=1.6, snow=leading_snow, rain=1.6),
+            earth,
+            one_of(live=f1, wind=0.5),
+        ),
         "4": (dead, led_by(wind=1.0), live, earth, some_roof),
         "5": (all_of(dead=0.9), one_of(wind=1.0), earth),
         "6": (dead, led_by(earthquake=1.0), live, earth, one_of(snow=seismic_snow)),
@@ -123,7 +130,9 @@ def asce_7_lrfd(edition: str, f1: float | None = None) -> Code:
 
 def asce_7_asd(edition: str) -> Code:
     """Sections 2.4.1 and 2.4.5."""
-    snow, some_snow, seismic_snow = (0.7, 0.525, 0.1) if edition == "ASCE 7-22" else (1.0, 0.75, 0.75)
+    snow, some_snow, seismic_snow = (
+        (0.7, 0.525, 0.1) if edition == "ASCE 7-22" else (1.0, 0.75, 0.75)
+    )
     dead, earth, live = all_of(dead=1.0, fluid=1.0), all_of(earth=1.0), all_of(live=0.75)
     some_roof = {"roof_live": 0.75, "snow": some_snow, "rain": 0.75}
     equations = {
@@ -158,17 +167,32 @@ Factors = dict[str, float]  # by case
 Cases = Mapping[str, Case]
 Groups = list[list[str]]  # the cases of one group are present or absent together
 MAX_CASES, MAX_GENERATED = 60, 2000
-MAX_CASE_BY_CASE = 500  # each further case doubles the combinations, and each is an analysis of its own
+MAX_CASE_BY_CASE = (
+    500  # each further case doubles the combinations, and each is an analysis of its own
+)
 LATERAL_KINDS = ("wind", "earthquake")
-_ADDITIVE_KINDS = ("dead", "fluid", "earth", "live")  # several cases of any other kind are alternatives
+_ADDITIVE_KINDS = (
+    "dead",
+    "fluid",
+    "earth",
+    "live",
+)  # several cases of any other kind are alternatives
 
 
 def code_of(model: Model) -> Code | None:
     """The code whose combinations are generated for the model. There is none if no case has a kind."""
-    has_kinds, f1, f2 = any(case.kind for case in model.cases.values()), model.analysis.f1, model.analysis.f2
+    has_kinds, f1, f2 = (
+        any(case.kind for case in model.cases.values()),
+        model.analysis.f1,
+        model.analysis.f2,
+    )
     if not has_kinds:
         return None
-    return named_code(model.design.loads, model.design.method, f1, f2) if model.design else ibc_2012_lrfd(f1, f2)
+    return (
+        named_code(model.design.loads, model.design.method, f1, f2)
+        if model.design
+        else ibc_2012_lrfd(f1, f2)
+    )
 
 
 def generated_combinations(model: Model, faults: Faults) -> dict[str, Factors]:
@@ -185,28 +209,38 @@ def cases_with_kinds(model: Model) -> Cases:
 
 def expand(code: Code, cases: Cases, faults: Faults) -> dict[str, Factors]:
     """Every distinct combination, by name. If they would be too many, fewer are given, with a warning."""
-    written = _named(_combinations(code, cases, []), MAX_GENERATED) if len(cases) <= MAX_CASES else None
+    written = (
+        _named(_combinations(code, cases, []), MAX_GENERATED) if len(cases) <= MAX_CASES else None
+    )
     if written is None:
         cause = f"combinations are generated for at most {MAX_CASES} cases, up to the limit of {MAX_GENERATED:,}"
         faults.error(("cases",), cause, "Merge some cases.")
         return {}
 
     def varied(groups: Groups, limit: int) -> dict[str, Factors] | None:
-        return _named(chain(_combinations(code, cases, []), _combinations(code, cases, groups)), limit)
+        return _named(
+            chain(_combinations(code, cases, []), _combinations(code, cases, groups)), limit
+        )
 
     # Of the other kinds, one case acts at a time, so a kind and a case are the same thing.
     variable = {name: case.kind for name, case in cases.items() if _may_relieve(case)}
-    by_kind = {kind: [name for name in variable if variable[name] == kind] for kind in variable.values()}
+    by_kind = {
+        kind: [name for name in variable if variable[name] == kind] for kind in variable.values()
+    }
     shared = [kind for kind, names in by_kind.items() if kind in _ADDITIVE_KINDS and len(names) > 1]
     if shared and (found := varied([[name] for name in variable], MAX_CASE_BY_CASE)) is not None:
         return found
     remedy = "Merge some cases, or add your own combinations without those that relieve a member."
     if (found := varied(list(by_kind.values()), MAX_GENERATED)) is None:
         cause = f"no load is examined as absent or resisting, which would take over {MAX_GENERATED:,} combinations"
-        faults.warn("too_many_combinations", ("cases",), f"{cause}, so forces may be too low", remedy)
+        faults.warn(
+            "too_many_combinations", ("cases",), f"{cause}, so forces may be too low", remedy
+        )
         return written
     for kind in shared:
-        cause = f"the {len(by_kind[kind])} {kind} cases are examined all together and not one by one"
+        cause = (
+            f"the {len(by_kind[kind])} {kind} cases are examined all together and not one by one"
+        )
         faults.warn(
             "too_many_combinations",
             ("cases",),
@@ -228,10 +262,17 @@ def _combinations(code: Code, cases: Cases, groups: Groups) -> Iterator[tuple[st
             full = {name: factor for part in choice for name, factor in part.items() if factor}
             # A leading case stays, unless it is one of several that act together.
             parts = zip(terms, choice, strict=True)
-            leading = {name for term, part in parts if term.is_leading and len(part) == 1 for name in part}
+            leading = {
+                name for term, part in parts if term.is_leading and len(part) == 1 for name in part
+            }
             acting = [names for group in groups if (names := (full.keys() - leading) & set(group))]
             for relieves in product((False, True), repeat=len(acting)):
-                relieving = (name for names, chosen in zip(acting, relieves, strict=True) if chosen for name in names)
+                relieving = (
+                    name
+                    for names, chosen in zip(acting, relieves, strict=True)
+                    if chosen
+                    for name in names
+                )
                 yield number, full | {name: _least_factor(code, cases[name]) for name in relieving}
 
 
@@ -241,7 +282,11 @@ def _least_factor(code: Code, case: Case) -> float:
 
 def _alternatives(term: Term, cases: Cases) -> list[Factors]:
     """The ways in which one bracket can act. A leading one with no case has none, which leaves its equation out."""
-    factors = {name: term.factors[case.kind] for name, case in cases.items() if case.kind and case.kind in term.factors}
+    factors = {
+        name: term.factors[case.kind]
+        for name, case in cases.items()
+        if case.kind and case.kind in term.factors
+    }
     if not term.is_choice:
         return [factors]
     found = [
@@ -264,7 +309,9 @@ def _named(combinations: Iterable[tuple[str, Factors]], limit: int) -> dict[str,
     for number, given in combinations:
         factors = {name: factor for name, factor in given.items() if factor}
         if factors and (key := frozenset(factors.items())) not in found:
-            text = " + ".join(f"{factor:g} {name}" for name, factor in factors.items()).replace("+ -", "- ")
+            text = " + ".join(f"{factor:g} {name}" for name, factor in factors.items()).replace(
+                "+ -", "- "
+            )
             found[key] = (f"({number}) {text}", factors)
             if len(found) > limit:
                 return None
@@ -274,32 +321,45 @@ def _named(combinations: Iterable[tuple[str, Factors]], limit: int) -> dict[str,
 def _check_keys(model: Model, is_generated: bool, faults: Faults) -> None:
     for key in ("f1", "f2"):
         if not is_generated and getattr(model.analysis, key) is not None:
-            faults.error(("analysis", key), f"{key} is for generated combinations", "Give each case a kind.")
+            faults.error(
+                ("analysis", key), f"{key} is for generated combinations", "Give each case a kind."
+            )
     if is_generated and model.design:
         _check_factors(model.design, model.analysis, faults)
     combined = {name for factors in model.combinations.values() for name in factors}
     for name, case in model.cases.items():
         cause = "'kind' is missing, so no combination would hold this case"
         if model.uses_direct_analysis and case.kind is None and name not in combined:
-            faults.error(("cases", name), cause, "Give it one, or put it in a combination of your own.")
+            faults.error(
+                ("cases", name), cause, "Give it one, or put it in a combination of your own."
+            )
         elif is_generated and case.kind is None and not model.uses_direct_analysis:
             faults.error(("cases", name), cause, "Give each case one.")
         for key, kinds in (("reversible", LATERAL_KINDS), ("permanent", ("earth", "fluid"))):
             if getattr(case, key) is not None and case.kind not in kinds:
                 cause = f"'{key}' is for a case whose kind is {' or '.join(kinds)}"
-                faults.error(("cases", name, key), cause, "Remove it, or give the case such a kind.")
+                faults.error(
+                    ("cases", name, key), cause, "Remove it, or give the case such a kind."
+                )
 
 
 def _check_factors(design: DesignTable, analysis: Analysis, faults: Faults) -> None:
     """f1 is in every edition's combinations for LRFD, and f2 only in those of the IBC."""
-    has_factor = {"f1": design.method == "LRFD", "f2": design.method == "LRFD" and design.loads == "IBC 2012"}
+    has_factor = {
+        "f1": design.method == "LRFD",
+        "f2": design.method == "LRFD" and design.loads == "IBC 2012",
+    }
     for key, least in (("f1", 0.5), ("f2", 0.2)):
         value = getattr(analysis, key)
         if value is not None and not has_factor[key]:
             cause = f"the {design.method} combinations of {design.loads} have no factor {key}"
             faults.error(("analysis", key), cause, "Remove it.")
         elif value is not None and value < least:
-            faults.error(("analysis", key), f"{design.loads} allows no {key} below {least}", "Raise it, or remove it.")
+            faults.error(
+                ("analysis", key),
+                f"{design.loads} allows no {key} below {least}",
+                "Raise it, or remove it.",
+            )
 
 
 _NEGLIGIBLE = 0.01  # of all a case's forces: more than wind on a column that is out of plumb gives
@@ -313,19 +373,31 @@ def warn_of_reversed_uplift(problem: FrameProblem, faults: Faults) -> None:
         if case.kind not in LATERAL_KINDS or case.reversible is not None:
             continue
         if upward := _net_upward(problem.structure, problem.cases[name]):
-            change = "uplift of {:.4g} into pressure" if upward > 0 else "downward pressure of {:.4g} into uplift"
+            change = (
+                "uplift of {:.4g} into pressure"
+                if upward > 0
+                else "downward pressure of {:.4g} into uplift"
+            )
             cause = f"reversing this {case.kind} case turns its {change.format(abs(upward))}"
-            faults.warn("reversed_uplift", ("cases", name), f"{cause}, so forces may be too low", _REMEDY)
+            faults.warn(
+                "reversed_uplift", ("cases", name), f"{cause}, so forces may be too low", _REMEDY
+            )
 
 
 def warn_of_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
     """For each case of weights whose net load is upward. It would relieve the others, and a weak frame could pass."""
     axis = "xyz"[problem.structure.up]
     for name, case in problem.model.cases.items():
-        if case.kind in _WEIGHTS and (upward := _net_upward(problem.structure, problem.cases[name])) > 0:
+        if (
+            case.kind in _WEIGHTS
+            and (upward := _net_upward(problem.structure, problem.cases[name])) > 0
+        ):
             cause = f"this {case.kind} case acts upwards, with a net load of {upward:.4g}, so forces may be too low"
             faults.warn(
-                "upward_gravity", ("cases", name), cause, f"Check its signs: {axis} is up, so a weight is negative."
+                "upward_gravity",
+                ("cases", name),
+                cause,
+                f"Check its signs: {axis} is up, so a weight is negative.",
             )
 
 

@@ -31,7 +31,11 @@ from plnframe.steel.service import PURPOSES, ServicePlan
 
 def with_failure_explained(result: FrameResult, problem: FrameProblem) -> FrameResult:
     """The message leads with the verdict and the members at fault. It then gives each way of failing once."""
-    fallen = [case for case in result.cases.values() if case.status is Status.UNSTABLE and case.carried is not None]
+    fallen = [
+        case
+        for case in result.cases.values()
+        if case.status is Status.UNSTABLE and case.carried is not None
+    ]
     if not fallen:  # a mechanism, or an iteration that ran out, proves nothing about strength
         return result
     fallen.sort(key=lambda case: case.carried or 0.0)
@@ -51,13 +55,23 @@ def with_failure_explained(result: FrameResult, problem: FrameProblem) -> FrameR
 
 def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[str, str]:
     """Sentences on the members past Pns or their Euler load, or else on the nearest to it. And the remedy."""
-    unknown = " The frame gives way before it carries its load.", "Strengthen or brace it where it gives way"
+    unknown = (
+        " The frame gives way before it carries its load.",
+        "Strengthen or brace it where it gives way",
+    )
     combinations = {
-        case.name: {name: case.analysed_at * factor for name, factor in problem.combinations[case.name].items()}
+        case.name: {
+            name: case.analysed_at * factor
+            for name, factor in problem.combinations[case.name].items()
+        }
         for case in fallen
     }
-    first = analyse(replace(problem, combinations=combinations, order=1, squash_loads=None, buckling_modes=0))
-    solved = [axial_forces(case.response) for case in first.cases.values() if case.response is not None]
+    first = analyse(
+        replace(problem, combinations=combinations, order=1, squash_loads=None, buckling_modes=0)
+    )
+    solved = [
+        axial_forces(case.response) for case in first.cases.values() if case.response is not None
+    ]
     if not solved or (pns := problem.squash_loads) is None:
         return unknown
     compression, at = np.max([-forces.least for forces in solved], axis=0), fallen[0].analysed_at
@@ -68,7 +82,11 @@ def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[
 
     euler = _euler_loads(problem, pns)
     if (compression >= euler).any():
-        named = "".join(_past(problem, compression, euler, "its Euler load at the reduced stiffness, with K = 1"))
+        named = "".join(
+            _past(
+                problem, compression, euler, "its Euler load at the reduced stiffness, with K = 1"
+            )
+        )
         return named + level, "Use a section with a greater I there, or brace it"
     nearest = int(np.argmax((compression / euler).round(9)))
     if fallen[0].failures[0].code != "buckles" or not compression[nearest] / euler[nearest] > 0:
@@ -84,15 +102,21 @@ def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[
 def _euler_loads(problem: FrameProblem, pns: Floats) -> Floats:
     """The P at which P = tau_b π² EI / L², for each straight run about its weaker axis. A bar or a taper has none."""
     structure, runs = problem.structure, Topology(problem.structure).physical_members
-    rigidity = np.min([action.rigidity for action in structure.actions.values() if action.is_beam], axis=0)
+    rigidity = np.min(
+        [action.rigidity for action in structure.actions.values() if action.is_beam], axis=0
+    )
     rigidity = np.where(structure.is_bar | structure.sections.is_tapered, np.inf, rigidity)
     elastic = np.pi**2 * runs.greatest(rigidity) / runs.length**2
     softens = np.isfinite(elastic) & (elastic > pns / 2)
-    elastic[softens] = pns[softens] * (1 - pns[softens] / (4 * elastic[softens]))  # with tau_b of Eq C2-2b
+    elastic[softens] = pns[softens] * (
+        1 - pns[softens] / (4 * elastic[softens])
+    )  # with tau_b of Eq C2-2b
     return np.asarray(elastic)
 
 
-def _past(problem: FrameProblem, compression: Floats, limits: Floats, limit_name: str) -> Iterator[str]:
+def _past(
+    problem: FrameProblem, compression: Floats, limits: Floats, limit_name: str
+) -> Iterator[str]:
     ratios, names = (compression / limits).round(9), problem.structure.member_names
     worst, *others = np.argsort(-ratios, kind="stable")[: np.count_nonzero(ratios >= 1)].tolist()
     yield (
@@ -117,7 +141,9 @@ class DesignResult(FrameResult):
     """
 
     storeys: tuple[StoreySway, ...]
-    basis: tuple[str, ...]  # sentences: how the frame was analysed, and what is left to the engineer
+    basis: tuple[
+        str, ...
+    ]  # sentences: how the frame was analysed, and what is left to the engineer
     service: FrameResult | None = None  # at nominal stiffness, with no notional load and no tau_b
     service_plan: ServicePlan = field(default_factory=ServicePlan)  # names only those solved
     design: Design | None = None
@@ -147,7 +173,9 @@ class DesignResult(FrameResult):
         names = self.problem.structure.member_names
         least = np.ones(len(names))
         for case in self.cases.values():
-            least = np.minimum(least, case.solved.members.tangent.rigidity_factors.get("major", 1.0))
+            least = np.minimum(
+                least, case.solved.members.tangent.rigidity_factors.get("major", 1.0)
+            )
         return dict(zip(names, least.tolist(), strict=True))
 
 
@@ -173,12 +201,28 @@ def analyse_for_design(problem: FrameProblem, solve: Solver) -> FrameResult:
 
     def not_superseded(findings: tuple[Fault, ...]) -> tuple[Fault, ...]:
         """A check of strength replaces an elastic estimate of buckling by twist, at the same loads."""
-        return tuple(found for found in findings if found.code != "buckles_by_twist" or found.member in unchecked)
+        return tuple(
+            found
+            for found in findings
+            if found.code != "buckles_by_twist" or found.member in unchecked
+        )
 
-    cases = {name: replace(case, findings=not_superseded(case.findings)) for name, case in result.cases.items()}
-    findings = (*unchecked_warnings(design), *not_superseded(result.findings), *(service.cautions if service else ()))
+    cases = {
+        name: replace(case, findings=not_superseded(case.findings))
+        for name, case in result.cases.items()
+    }
+    findings = (
+        *unchecked_warnings(design),
+        *not_superseded(result.findings),
+        *(service.cautions if service else ()),
+    )
     return replace(
-        result, cases=cases, findings=tuple(dict.fromkeys(findings)), service=service, service_plan=plan, design=design
+        result,
+        cases=cases,
+        findings=tuple(dict.fromkeys(findings)),
+        service=service,
+        service_plan=plan,
+        design=design,
     )
 
 
@@ -202,7 +246,10 @@ def _struts_with_no_inertia(result: DesignResult) -> list[Fault]:
     structure = result.problem.structure
     round_off = max(case.solved.force_round_off for case in result.cases.values())
     cause = "it is in compression and has no I, so its own buckling is not in this analysis"
-    bars = (structure.member_names[member] for member in np.flatnonzero(structure.is_bar & (structure.one_way <= 0)))
+    bars = (
+        structure.member_names[member]
+        for member in np.flatnonzero(structure.is_bar & (structure.one_way <= 0))
+    )
     return [
         warning("strut_without_inertia", cause, member=name)
         for name in bars
@@ -210,7 +257,9 @@ def _struts_with_no_inertia(result: DesignResult) -> list[Fault]:
     ]
 
 
-def _required(envelope: dict[str, dict[str, Extreme]], shears: tuple[Extreme, ...]) -> dict[str, Extreme]:
+def _required(
+    envelope: dict[str, dict[str, Extreme]], shears: tuple[Extreme, ...]
+) -> dict[str, Extreme]:
     """The greatest size of each force. `shears` has one for each plane of bending."""
 
     def size(found: Extreme, sign: float) -> Extreme:

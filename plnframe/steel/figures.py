@@ -21,7 +21,11 @@ class _Band(NamedTuple):
 
 # Blues that darken, and Okabe and Ito's vermilion. Width rises too, so that no band rests on its hue alone.
 _UNCHECKED = _Band("not checked", "#777777", 1.0)
-_PASSING = (_Band("up to 0.5", "#a6d3ee", 1.3), _Band("0.5 to 0.8", "#3f93cf", 1.7), _Band("0.8 to 1", "#0b2f5e", 2.1))
+_PASSING = (
+    _Band("up to 0.5", "#a6d3ee", 1.3),
+    _Band("0.5 to 0.8", "#3f93cf", 1.7),
+    _Band("0.8 to 1", "#0b2f5e", 2.1),
+)
 _FAILING = _Band("over 1: fails", "#d55e00", 3.2)
 _EDGES = (0.5, 0.8)
 _MOST_LABELS = {"plane": 150, "space": 40}  # those of a projection overlap sooner
@@ -41,18 +45,31 @@ def ratios_panel(view: View, design: Design) -> Panel:
         for layer, band in enumerate((*_PASSING, _UNCHECKED, _FAILING)):
             is_in = np.array([own is band for own in bands])
             width, order = band.width * weight, 3.1 + layer / 10
-            pen.lines(view.segments[is_in & ~is_whole], "white", width, layer=3.05)  # so that the gaps show
+            pen.lines(
+                view.segments[is_in & ~is_whole], "white", width, layer=3.05
+            )  # so that the gaps show
             pen.lines(view.segments[is_in & ~is_whole], band.colour, width, ":", layer=order)
             pen.lines(view.segments[is_in & is_whole], band.colour, width, layer=order)
         _label(pen, view, design, weight)
-        keys = [Line2D([], [], color=band.colour, lw=1.5 * band.width, label=band.label) for band in _PASSING]
-        keys.append(Line2D([], [], color=_FAILING.colour, lw=1.5 * _FAILING.width, label=_FAILING.label))
+        keys = [
+            Line2D([], [], color=band.colour, lw=1.5 * band.width, label=band.label)
+            for band in _PASSING
+        ]
+        keys.append(
+            Line2D([], [], color=_FAILING.colour, lw=1.5 * _FAILING.width, label=_FAILING.label)
+        )
         if _UNCHECKED in bands:
-            keys.append(Line2D([], [], color=_UNCHECKED.colour, lw=1.5, ls=":", label=_UNCHECKED.label))
+            keys.append(
+                Line2D([], [], color=_UNCHECKED.colour, lw=1.5, ls=":", label=_UNCHECKED.label)
+            )
         if is_partly_checked:
-            keys.append(Line2D([], [], color=_PASSING[1].colour, lw=2.5, ls=":", label="part checked"))
+            keys.append(
+                Line2D([], [], color=_PASSING[1].colour, lw=2.5, ls=":", label="part checked")
+            )
         columns = max(2, int(view.size[0] // 90))
-        pen.axes.legend(handles=keys, loc="upper center", ncols=columns, columnspacing=1.2, frameon=False)
+        pen.axes.legend(
+            handles=keys, loc="upper center", ncols=columns, columnspacing=1.2, frameon=False
+        )
 
     return view.panel("Strength ratios", headline(design), draw, report_part="Summary")
 
@@ -66,7 +83,10 @@ def _band(check: MemberCheck) -> _Band:
 def _label(pen: Pen, view: View, design: Design, weight: float) -> None:
     """Worst first, so that those keep their labels where there is little room."""
     segments = dict(zip(design.checks, view.segments, strict=True))
-    ranked, most = [check for check in design.worst_first if check.ratio is not None], _MOST_LABELS[view.scene.kind]
+    ranked, most = (
+        [check for check in design.worst_first if check.ratio is not None],
+        _MOST_LABELS[view.scene.kind],
+    )
     pen.is_thinned |= len(ranked) > most
     for rank, check in enumerate(ranked[:most]):
         ends, text = segments[check.member], ratio_text(check.ratio or 0, 2)

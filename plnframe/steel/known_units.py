@@ -9,6 +9,10 @@ def known_units(units: Units | None, path: Path, what: str, faults: Faults) -> U
     """The units, or None with an error, if `what` cannot be converted to them."""
     if units and are_known(units.force, units.length):
         return units
-    remedy = f"Give units, with force one of {', '.join(KIPS)} and length one of {', '.join(INCHES)}."
-    faults.error(path, f"{what} must be converted to the model's units, which are missing or unknown", remedy)
+    remedy = (
+        f"Give units, with force one of {', '.join(KIPS)} and length one of {', '.join(INCHES)}."
+    )
+    faults.error(
+        path, f"{what} must be converted to the model's units, which are missing or unknown", remedy
+    )
     return None

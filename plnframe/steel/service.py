@@ -44,7 +44,9 @@ def marked_combinations(model: Model, faults: Faults) -> dict[str, Factors]:
     for rank, name in enumerate(names):
         if name in model.cases and name not in model.combinations:
             remedy = "Add a combination of that case alone, and name it here."
-            faults.error(("design", "service", rank), f"'{name}' is a case, and not a combination", remedy)
+            faults.error(
+                ("design", "service", rank), f"'{name}' is a case, and not a combination", remedy
+            )
         elif name not in model.combinations:
             faults.unknown(("design", "service", rank), "combination", name, model.combinations)
     return {name: factors for name, factors in model.combinations.items() if name in names}
@@ -56,23 +58,38 @@ def plan_service(
     """Every service combination, and what each is for. `problem` gives the loads of the cases."""
     assert model.design is not None
     design, deflection = model.design, model.design.deflection
-    limits = {"drift": design.drift, "live": deflection and deflection.live, "total": deflection and deflection.total}
+    limits = {
+        "drift": design.drift,
+        "live": deflection and deflection.live,
+        "total": deflection and deflection.total,
+    }
     lateral = {
         name
         for name, case in model.cases.items()
-        if case.kind in LATERAL_KINDS or (not case.kind and pushes_sideways(problem.structure, problem.cases[name]))
+        if case.kind in LATERAL_KINDS
+        or (not case.kind and pushes_sideways(problem.structure, problem.cases[name]))
     }
     combinations, names, unchecked = dict(marked), {}, []
     for purpose, limit in limits.items():
-        own = {name: factors for name, factors in marked.items() if _purpose(model, factors, lateral) == purpose}
+        own = {
+            name: factors
+            for name, factors in marked.items()
+            if _purpose(model, factors, lateral) == purpose
+        }
         generated = _generated(model, design.loads, purpose, own, lateral, faults) if limit else {}
-        generated = {name: factors for name, factors in generated.items() if name not in model.combinations}
+        generated = {
+            name: factors for name, factors in generated.items() if name not in model.combinations
+        }
         combinations |= generated
         names[purpose] = (*own, *generated)
         if limit and not names[purpose]:
-            unchecked.append(f"The limit on {PURPOSES[purpose]} is not checked: {_NOTHING_TO_CHECK[purpose]}.")
+            unchecked.append(
+                f"The limit on {PURPOSES[purpose]} is not checked: {_NOTHING_TO_CHECK[purpose]}."
+            )
     notes = _notes(model, design.loads, combinations, marked)
-    return combinations, ServicePlan(names["drift"], names["live"], names["total"], tuple(unchecked), notes)
+    return combinations, ServicePlan(
+        names["drift"], names["live"], names["total"], tuple(unchecked), notes
+    )
 
 
 def _purpose(model: Model, factors: Factors, lateral: set[str]) -> str:
@@ -84,7 +101,12 @@ def _purpose(model: Model, factors: Factors, lateral: set[str]) -> str:
 
 
 def _generated(
-    model: Model, edition: str, purpose: str, own: dict[str, Factors], lateral: set[str], faults: Faults
+    model: Model,
+    edition: str,
+    purpose: str,
+    own: dict[str, Factors],
+    lateral: set[str],
+    faults: Faults,
 ) -> dict[str, Factors]:
     """The code's combinations for the loads that the model's own leave out.
 
@@ -97,14 +119,22 @@ def _generated(
     left_out = {name for name, case in model.cases.items() if case.kind in leading} - covered
     own_faults = Faults()
     found = expand(service_code(edition, purpose), cases_with_kinds(model), own_faults)
-    faults.found += [fault for fault in own_faults.found if fault not in faults.found]  # each is said once
-    return {name: factors for name, factors in found.items() if not own or factors.keys() & left_out}
+    faults.found += [
+        fault for fault in own_faults.found if fault not in faults.found
+    ]  # each is said once
+    return {
+        name: factors for name, factors in found.items() if not own or factors.keys() & left_out
+    }
 
 
-def _notes(model: Model, edition: str, combinations: dict[str, Factors], marked: dict[str, Factors]) -> tuple[str, ...]:
+def _notes(
+    model: Model, edition: str, combinations: dict[str, Factors], marked: dict[str, Factors]
+) -> tuple[str, ...]:
     if not combinations:
         return ()
-    notes = ["Service combinations are solved to second order, at nominal stiffness and with no notional load."]
+    notes = [
+        "Service combinations are solved to second order, at nominal stiffness and with no notional load."
+    ]
     generated = (factors for name, factors in combinations.items() if name not in marked)
     kinds = {model.cases[case].kind for factors in generated for case in factors}
     for kind, factor in SERVICE_LEVELS[edition]._asdict().items():
@@ -116,5 +146,7 @@ def _notes(model: Model, edition: str, combinations: dict[str, Factors], marked:
     held = {case for factors in combinations.values() for case in factors}
     quakes = {name for name, case in model.cases.items() if case.kind == "earthquake"}
     if quakes - held and model.design and model.design.drift:
-        notes.append("Drift under earthquake, which has its own limits and the factor Cd, is not checked.")
+        notes.append(
+            "Drift under earthquake, which has its own limits and the factor Cd, is not checked."
+        )
     return tuple(notes)

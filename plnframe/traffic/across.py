@@ -8,7 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
-from plnframe.traffic.lines import SAME_PLACE, SLIVER, Lines, Placings, stacked, summed, worst_placings
+from plnframe.traffic.lines import (
+    SAME_PLACE,
+    SLIVER,
+    Lines,
+    Placings,
+    stacked,
+    summed,
+    worst_placings,
+)
 from plnframe.traffic.roadway import Roadway, lever_shares, strip_shares
 from plnframe.traffic.vehicles import Traffic
 
@@ -33,7 +41,9 @@ class Surfaces:
     def under_axle(self, effects: Ints, places: Ints) -> Lines:
         """The lines of a unit axle, on a vehicle at one of the roadway's places."""
         count = self.roadway.wheels.bay.shape[1]
-        return summed([self._under_wheel(effects, places, wheel) for wheel in range(count)]).times(1 / count)
+        return summed([self._under_wheel(effects, places, wheel) for wheel in range(count)]).times(
+            1 / count
+        )
 
     def under_lane(self, effects: Ints, places: Ints) -> Lines:
         """The lines of a unit lane load, which is spread about the vehicle's centre line."""
@@ -45,25 +55,37 @@ class Surfaces:
         """The lines of a load that neighbouring girders share, by (line, girder)."""
         is_loaded = shares != 0
         most = int(is_loaded.sum(axis=1).max())
-        first, rows = np.minimum(is_loaded.argmax(axis=1), shares.shape[1] - most), np.arange(len(effects))
+        first, rows = (
+            np.minimum(is_loaded.argmax(axis=1), shares.shape[1] - most),
+            np.arange(len(effects)),
+        )
         girders = [first + step for step in range(most)]
-        return _added([self._along(girder, effects).times(shares[rows, girder]) for girder in girders])
+        return _added(
+            [self._along(girder, effects).times(shares[rows, girder]) for girder in girders]
+        )
 
     def _along(self, girders: Ints, effects: Ints) -> Lines:
         return self.girders.taken(girders * self.count + effects)
 
     def _under_wheel(self, effects: Ints, places: Ints, wheel: int) -> Lines:
         """The lever rule, but for a sliver at each cross-beam, where the wheel stands on that beam alone."""
-        bay, share, first, last, crossings, on_beams = (column[places, wheel] for column in self.roadway.wheels)
+        bay, share, first, last, crossings, on_beams = (
+            column[places, wheel] for column in self.roadway.wheels
+        )
         first, last = first[:, None], last[:, None]
-        pair = [self._along(bay, effects).times(1 - share), self._along(bay + 1, effects).times(share)]
+        pair = [
+            self._along(bay, effects).times(1 - share),
+            self._along(bay + 1, effects).times(share),
+        ]
         lines = _added([_between(each, first, last) for each in pair])
         if self.cross_beams is None:
             return lines
         sliver = SLIVER * (last - first)
         lines = lines.cut_at(np.fmin(np.hstack([crossings - sliver, crossings + sliver]), last))
         middles = lines.breaks[:, :-1] + lines.lengths / 2
-        line, piece, crossing = np.nonzero(np.abs(middles[..., None] - crossings[:, None]) < sliver[..., None])
+        line, piece, crossing = np.nonzero(
+            np.abs(middles[..., None] - crossings[:, None]) < sliver[..., None]
+        )
         ordinates = self.cross_beams.taken(effects).at(np.nan_to_num(on_beams))
         lines.cubics[:, line, piece] = 0
         lines.cubics[0, line, piece] = ordinates[line, crossing]
@@ -76,9 +98,14 @@ def _between(lines: Lines, first: Floats, last: Floats) -> Lines:
     if np.abs(ends - np.hstack([first, last])).max() <= SLIVER * (last - first).min():
         return lines
     cubics = np.pad(lines.cubics, ((0, 0), (0, 0), (1, 1)))
-    inside = ends + np.array([2, -2]) * SLIVER * lines.reach  # so that the wheel counts in the shear at that end
+    inside = (
+        ends + np.array([2, -2]) * SLIVER * lines.reach
+    )  # so that the wheel counts in the shear at that end
     cubics[0, :, 0], cubics[0, :, -1] = lines.at(inside).T
-    longer = Lines(np.hstack([np.minimum(first, ends[:, :1]), lines.breaks, np.maximum(last, ends[:, 1:])]), cubics)
+    longer = Lines(
+        np.hstack([np.minimum(first, ends[:, :1]), lines.breaks, np.maximum(last, ends[:, 1:])]),
+        cubics,
+    )
     breaks = np.clip(longer.breaks, first, last)
     return Lines(breaks, longer.cubics_from(breaks[:, :-1], (breaks[:, :-1] + breaks[:, 1:]) / 2))
 
@@ -106,18 +133,26 @@ class Pressures:
         self._across = np.unique(np.clip(lines, spread.min(), spread.max()))
         self._in_lanes, self._in_all = self._weights(lanes), self._weights(spread).sum(axis=0)
         step = max(1, _SURFACE_PIECES // (surfaces.count * surfaces.girders.breaks.shape[1]))
-        self._parts = [self._across[start : start + step] for start in range(0, len(self._across), step)]
+        self._parts = [
+            self._across[start : start + step] for start in range(0, len(self._across), step)
+        ]
         self._adverse = [self._along(surfaces, part).adverse() for part in self._parts]
-        areas = np.concatenate([each.areas() for each in self._adverse]).reshape(-1, surfaces.count).T
+        areas = (
+            np.concatenate([each.areas() for each in self._adverse]).reshape(-1, surfaces.count).T
+        )
         self.everywhere: Floats = self.light * areas @ self._in_all  # (effect,)
-        self.more_in_lane_one: Floats = (self.heavy - self.light) * areas @ self._in_lanes.T  # (effect, place)
+        self.more_in_lane_one: Floats = (
+            (self.heavy - self.light) * areas @ self._in_lanes.T
+        )  # (effect, place)
 
     def effect_on(self, others: Surfaces, lane_one: Ints) -> Floats:
         """What the same pressures do to other effects, with lane 1 at these places."""
         weights = self.light * self._in_all + (self.heavy - self.light) * self._in_lanes[lane_one]
         areas = []
         for part, adverse in zip(self._parts, self._adverse, strict=True):
-            to_ends = self._along(others, part).area_to(adverse.loaded_lengths().reshape(len(adverse), -1))
+            to_ends = self._along(others, part).area_to(
+                adverse.loaded_lengths().reshape(len(adverse), -1)
+            )
             areas.append((to_ends[:, 1::2] - to_ends[:, ::2]).sum(axis=1))
         return np.asarray((weights * np.concatenate(areas).reshape(-1, others.count).T).sum(axis=1))
 
@@ -132,7 +167,10 @@ class Pressures:
         start, width = self._across[:-1], np.diff(self._across)
         near, far = (np.clip((strips[:, [side]] - start) / width, 0, 1) for side in (0, 1))
         to_next = width * (far**2 - near**2) / 2
-        return np.asarray(np.pad(width * (far - near) - to_next, ((0, 0), (0, 1))) + np.pad(to_next, ((0, 0), (1, 0))))
+        return np.asarray(
+            np.pad(width * (far - near) - to_next, ((0, 0), (0, 1)))
+            + np.pad(to_next, ((0, 0), (1, 0)))
+        )
 
 
 # The search across a deck: which lanes are loaded for each effect, and where their vehicles run.
@@ -156,7 +194,9 @@ class Layouts(NamedTuple):
 
     def taken(self, chosen: Ints) -> "Layouts":
         """Those of some of the effects."""
-        return Layouts(self.value[chosen], self.factor[chosen], self.places[chosen], self.ranks[chosen])
+        return Layouts(
+            self.value[chosen], self.factor[chosen], self.places[chosen], self.ranks[chosen]
+        )
 
 
 class Across:
@@ -170,12 +210,16 @@ class Across:
     def placed(self, effects: Ints, places: Ints) -> Placings:
         """The worst of one lane's traffic, for each pair of an effect and a place across the deck."""
         lane = self.surfaces.under_lane(effects, places) if self._traffic.lane_load else None
-        return worst_placings(self._traffic, self.surfaces.under_axle(effects, places), self._at_piers[effects], lane)
+        return worst_placings(
+            self._traffic, self.surfaces.under_axle(effects, places), self._at_piers[effects], lane
+        )
 
     def _values(self, effects: Ints, places: Ints) -> Floats:
         step = max(1, _PIECES_AT_ONCE // (3 * self.surfaces.girders.breaks.shape[1]))
         parts = [slice(start, start + step) for start in range(0, len(effects), step)]
-        return np.concatenate([np.zeros(0), *(self.placed(effects[part], places[part]).value for part in parts)])
+        return np.concatenate(
+            [np.zeros(0), *(self.placed(effects[part], places[part]).value for part in parts)]
+        )
 
     def under(self, layouts: Layouts) -> Floats:
         """The greatest effects with the lanes held where these layouts have them."""
@@ -219,13 +263,22 @@ class Across:
         places, ranks = np.full((2, len(effects), counts[-1]), -1)
         best = Layouts(np.full(len(effects), -np.inf), np.ones(len(effects)), places, ranks)
         for count in counts:
-            total, lanes, order = best_choice(in_lanes, roadway.centres, rule.width - roadway.slack, count)
+            total, lanes, order = best_choice(
+                in_lanes, roadway.centres, rule.width - roadway.slack, count
+            )
             total = rule.factor(count) * total
             is_worse = total * (1 - _TIE) > best.value
             within = gains[order[..., None], rows[..., None], windows[lanes]].argmax(axis=2)
             best.value[is_worse], best.factor[is_worse] = total[is_worse], rule.factor(count)
-            places[is_worse, :count], ranks[is_worse, :count] = windows[lanes, within][is_worse], order[is_worse]
-        return best._replace(value=best.value + self.pressures.everywhere[effects]) if self.pressures else best
+            places[is_worse, :count], ranks[is_worse, :count] = (
+                windows[lanes, within][is_worse],
+                order[is_worse],
+            )
+        return (
+            best._replace(value=best.value + self.pressures.everywhere[effects])
+            if self.pressures
+            else best
+        )
 
 
 def _places_in_lanes(roadway: Roadway) -> Ints:
@@ -233,14 +286,21 @@ def _places_in_lanes(roadway: Roadway) -> Ints:
     play = (roadway.rule.width - roadway.rule.loaded_width) / 2 + roadway.slack
     first = np.searchsorted(roadway.places, roadway.centres - play)
     last = np.searchsorted(roadway.places, roadway.centres + play, "right") - 1
-    return np.asarray(np.minimum(first[:, None] + np.arange((last - first).max() + 1), last[:, None]))
+    return np.asarray(
+        np.minimum(first[:, None] + np.arange((last - first).max() + 1), last[:, None])
+    )
 
 
 def _neighbours(roadway: Roadway) -> Ints:
     """Each place with the nearest on either side that is more than round-off away, (place, 3)."""
     places, margin = roadway.places, 2 * roadway.slack
-    before, after = np.searchsorted(places, places - margin) - 1, np.searchsorted(places, places + margin, "right")
-    return np.asarray(np.clip(np.stack([before, np.arange(len(places)), after], axis=1), 0, len(places) - 1))
+    before, after = (
+        np.searchsorted(places, places - margin) - 1,
+        np.searchsorted(places, places + margin, "right"),
+    )
+    return np.asarray(
+        np.clip(np.stack([before, np.arange(len(places)), after], axis=1), 0, len(places) - 1)
+    )
 
 
 def _interpolated(known: Floats, places: Floats) -> Floats:
@@ -276,7 +336,9 @@ def best_choice(gains: Floats, centres: Floats, width: float, count: int) -> Cho
 
 def _in_order(gains: Floats, centres: Floats, width: float, ranks: Sequence[int]) -> Choice:
     """Dynamic programming across the deck: each lane adds to the best of the earlier ones that leave it room."""
-    with_room = np.searchsorted(centres, centres - width, "right")  # how many centres lie clear before each
+    with_room = np.searchsorted(
+        centres, centres - width, "right"
+    )  # how many centres lie clear before each
     sums = [gains[ranks[0]]]
     for rank in ranks[1:]:
         best_before = np.maximum.accumulate(np.insert(sums[-1], 0, -np.inf, axis=1), axis=1)
@@ -285,4 +347,6 @@ def _in_order(gains: Floats, centres: Floats, width: float, ranks: Sequence[int]
     for earlier in reversed(sums[:-1]):
         is_clear = np.arange(len(centres)) < with_room[places[-1], None]
         places.append(np.where(is_clear, earlier, -np.inf).argmax(axis=1))
-    return Choice(sums[-1].max(axis=1), np.stack(places[::-1], axis=1), np.tile(ranks, (gains.shape[1], 1)))
+    return Choice(
+        sums[-1].max(axis=1), np.stack(places[::-1], axis=1), np.tile(ranks, (gains.shape[1], 1))
+    )

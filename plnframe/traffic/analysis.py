@@ -35,7 +35,9 @@ from plnframe.traffic.one_lane import OneLane, remembered
 from plnframe.traffic.patterns import PatternedCase
 from plnframe.traffic.routes import UnitLoads, wheel_loads
 
-_TRACE = 1e-7  # of the largest value: wheels stand just off the supports, which leaves less than this
+_TRACE = (
+    1e-7  # of the largest value: wheels stand just off the supports, which leaves less than this
+)
 _TRIAL_PLACE = 0.4  # of each loaded member: off its middle, so that symmetry hides nothing
 _INDEPENDENT = "Each moving load stands at its own worst place, even if two of them then overlap."
 _NOT_SCREENED = "A design envelope is not screened for buckling by twist, as the cases are."
@@ -62,13 +64,20 @@ class MovingEnvelope(Envelope):
         sizes = [0.0, 0.0]
         for table in (self.members, self.reactions, self.displacements):
             for name in next(iter(table.values()), ()):
-                size = max(max(-found[name]["min"].value, found[name]["max"].value) for found in table.values())
-                sizes[is_movement(name)] = max(sizes[is_movement(name)], size / lever(self.structure, name))
+                size = max(
+                    max(-found[name]["min"].value, found[name]["max"].value)
+                    for found in table.values()
+                )
+                sizes[is_movement(name)] = max(
+                    sizes[is_movement(name)], size / lever(self.structure, name)
+                )
         return sizes
 
 
 @np.errstate(all="ignore")  # as in the engine, which reports an overflow
-def analyse_with_traffic(problem: FrameProblem, method: str | None, max_iterations: int | None) -> FrameResult:
+def analyse_with_traffic(
+    problem: FrameProblem, method: str | None, max_iterations: int | None
+) -> FrameResult:
     """The result of a linear frame with all that its traffic gives. A part that fails adds an error."""
     result, system, cases = solve_frame(problem, method, max_iterations)
     if system is None:  # the whole frame has failed, and has said why
@@ -103,9 +112,14 @@ def _failures(system: System, subject: str, responses: Sequence[Response]) -> li
 
 def _trial_loading(structure: Structure, load: MovingLoad) -> Loading:
     """A weight on every member of the route, which shows whether the frame can be solved for it."""
-    members = np.unique(np.concatenate([track.members for tracks in load.lanes for track in tracks]))
+    members = np.unique(
+        np.concatenate([track.members for tracks in load.lanes for track in tracks])
+    )
     places = members, _TRIAL_PLACE * structure.lengths[members], np.full(len(members), FORCE)
-    along = {name: merged([MemberLoads(*places, wheel_loads(structure, members, name))]) for name in structure.actions}
+    along = {
+        name: merged([MemberLoads(*places, wheel_loads(structure, members, name))])
+        for name in structure.actions
+    }
     rest = np.zeros(structure.supports.fixed.shape)
     return Loading(rest, rest, along)
 
@@ -117,7 +131,9 @@ def _lanes(system: System, load: MovingLoad) -> tuple[Sequence[Term], list[Fault
         return [deck], deck.notes
     solved = UnitLoads(system, (track for tracks in load.lanes for track in tracks))
     lanes = [
-        (PlainAxles if load.is_plain else OneLane)(solved, tracks, load.smooth_lengths, load.traffic, offset)
+        (PlainAxles if load.is_plain else OneLane)(
+            solved, tracks, load.smooth_lengths, load.traffic, offset
+        )
         for tracks, offset in zip(load.lanes, load.offsets, strict=True)
     ]
     return lanes, lanes[0].notes if load.offsets[0] is None else [note("wheels_on_deck", WHEELS)]
@@ -129,29 +145,43 @@ def _found_now(envelope: Envelope) -> Envelope:
     return envelope
 
 
-def _with_design_envelopes(result: FrameResult, system: System, cases: Mapping[str, Response]) -> FrameResult:
+def _with_design_envelopes(
+    result: FrameResult, system: System, cases: Mapping[str, Response]
+) -> FrameResult:
     problem, structure = result.problem, result.problem.structure
     (unloaded,) = system.solve([no_loads(structure.supports.fixed.shape, structure.actions)])
     patterned = {
-        name: PatternedCase(structure, dict(zip(spans, system.solve([*spans.values()]), strict=True)))
+        name: PatternedCase(
+            structure, dict(zip(spans, system.solve([*spans.values()]), strict=True))
+        )
         for name, spans in problem.patterns.items()
     }
     envelopes, findings = {}, []
     for name, (factors, loads) in problem.enveloped.items():
         progress.note(f"Design envelope {name}")
         subject = f"design envelope '{name}'"
-        parts = {case: (cases[case], factor) for case, factor in factors.items() if case not in loads}
-        fixed = superposed([(unloaded, 1.0), *(part for case, part in parts.items() if case not in patterned)])
+        parts = {
+            case: (cases[case], factor) for case, factor in factors.items() if case not in loads
+        }
+        fixed = superposed(
+            [(unloaded, 1.0), *(part for case, part in parts.items() if case not in patterned)]
+        )
         spans = [span for case in parts if case in patterned for span in patterned[case].responses]
         if failures := _failures(system, subject, [fixed, *spans]):
             findings += failures
         elif missing := [load for load in loads if load not in result.moving]:
             cause = f"moving load '{missing[0]}' has no results"
-            findings.append(error("term_failed", cause, "Mend that load.", field=subject, status=result.status))
+            findings.append(
+                error("term_failed", cause, "Mend that load.", field=subject, status=result.status)
+            )
         else:
             known: dict[str, Term] = {**patterned, **{load: result.moving[load] for load in loads}}
-            terms = {term: (factor, known[term]) for term, factor in factors.items() if term in known}
-            combination = Combination(FixedCase(fixed), terms, superposed([(unloaded, 1.0), *parts.values()]))
+            terms = {
+                term: (factor, known[term]) for term, factor in factors.items() if term in known
+            }
+            combination = Combination(
+                FixedCase(fixed), terms, superposed([(unloaded, 1.0), *parts.values()])
+            )
             envelopes[name] = _found_now(Envelope([name], [combination]))
             findings += _notes_on_combination(problem, name)
     return replace(result, design_envelopes=envelopes).with_findings(*findings)

@@ -46,23 +46,36 @@ class PlainAxles(OneLane):
         """One line serves both signs."""
         places, row = np.unique(np.c_[effects.items, effects.x], axis=0, return_inverse=True)
         once = Effects(effects.name, places[:, 0].astype(int), places[:, 1])
-        found = np.concatenate([self._travel(effects.name, lines) for lines in self._shared_lines(once)])
+        found = np.concatenate(
+            [self._travel(effects.name, lines) for lines in self._shared_lines(once)]
+        )
         return np.asarray(found[row.ravel(), (signs > 0).astype(int)])
 
     def _placed(self, effects: Effects, signs: Floats) -> Iterator[tuple[slice, Placings]]:
-        (train,), stands, breaks = self.traffic.vehicles, self._stands(effects, signs), self.route.breaks
+        (train,), stands, breaks = (
+            self.traffic.vehicles,
+            self._stands(effects, signs),
+            self.route.breaks,
+        )
         for part in self.route.chunks(len(stands), _VALUES_AT_ONCE // 4):
             value, way, front = stands[part].T
             axles = front[:, None] - way[:, None] * train.behind
-            loads = train.loads * ((axles >= breaks[0]) & (axles <= breaks[-1]) & (value[:, None] > 0))
+            loads = train.loads * (
+                (axles >= breaks[0]) & (axles <= breaks[-1]) & (value[:, None] > 0)
+            )
             no_lane_load = np.zeros(len(value)), np.zeros((len(value), 1, 2))
             yield part, Placings(value, np.zeros(len(value), int), way, axles, loads, *no_lane_load)
 
     def _effect_of(self, effects: Effects) -> EffectOf:
         if self.route.is_founded(effects).any():
             return super()._effect_of(effects)
-        ordinates, rows = self.route.ordinates(effects.name, effects.items), np.arange(len(effects.x))
-        return lambda placings: (placings.loads * ordinates(rows, effects.x, placings.axles)).sum(axis=1)
+        ordinates, rows = (
+            self.route.ordinates(effects.name, effects.items),
+            np.arange(len(effects.x)),
+        )
+        return lambda placings: (placings.loads * ordinates(rows, effects.x, placings.axles)).sum(
+            axis=1
+        )
 
     @property
     def _ways(self) -> Floats:
@@ -106,7 +119,11 @@ class PlainAxles(OneLane):
         if not len(live := np.flatnonzero(lines.cubics.any(axis=(0, 2)))):
             return found
         breaks, margin = lines.breaks[0], SAME_PLACE * self.route.length
-        cuts = np.sort((breaks[:, None] + self._ways[:, None, None] * train.behind).reshape(len(self._ways), -1))
+        cuts = np.sort(
+            (breaks[:, None] + self._ways[:, None, None] * train.behind).reshape(
+                len(self._ways), -1
+            )
+        )
         way, stretch = np.nonzero(np.diff(cuts) > 4 * margin)
         ways, starts, lengths = self._ways[way], cuts[way, stretch], np.diff(cuts)[way, stretch]
         axles = starts[:, None] - ways[:, None] * train.behind
@@ -119,18 +136,26 @@ class PlainAxles(OneLane):
             contends = bernstein >= level if sign > 0 else bernstein <= -level
             stretch, line = np.divmod(np.flatnonzero(contends.any(axis=1)), len(live))
             cubic = sign * _TO_POWERS @ bernstein[stretch, :, line].T
-            t = np.stack([np.zeros(len(line)), turning_points(cubic, np.ones(1))[0], np.ones(len(line))], axis=1)
+            t = np.stack(
+                [np.zeros(len(line)), turning_points(cubic, np.ones(1))[0], np.ones(len(line))],
+                axis=1,
+            )
             values = value_of(cubic[..., None], t).ravel()
             best = _first_greatest(line.repeat(3), values, len(live))
             value, line, stretch = values[best], line[best // 3], stretch[best // 3]
             # An axle at a jump is kept just inside its stretch, so that its place says on which side.
             inside = np.clip(t.ravel()[best] * lengths[stretch], margin, lengths[stretch] - margin)
-            found[live[line], side] = np.c_[value * (value > floor), ways[stretch], starts[stretch] + inside]
+            found[live[line], side] = np.c_[
+                value * (value > floor), ways[stretch], starts[stretch] + inside
+            ]
         return found
 
     def _peaks_inside(self, name: str, peaks: Peaks) -> None:
         """A moment may peak under a wheel, and any force anywhere in a member on a foundation."""
-        count, (members, signs) = len(self.structure.lengths), both_sides(len(self.structure.lengths))
+        count, (members, signs) = (
+            len(self.structure.lengths),
+            both_sides(len(self.structure.lengths)),
+        )
         is_searched = is_founded = self.route.is_founded(Effects(name, members, peaks.x))
         if name.startswith("moment"):
             for rows, x, stands in self._under_wheels(name, is_founded):
@@ -140,7 +165,12 @@ class PlainAxles(OneLane):
                         self._known[name, row % count, at, signs[row]] = stand
         elif name.startswith("shear"):
             # One wheel may press on a girder while another, on the overhang, lifts it.
-            lifted = [member for track in self.route.tracks if track.share < 0 for member in track.path.members]
+            lifted = [
+                member
+                for track in self.route.tracks
+                if track.share < 0
+                for member in track.path.members
+            ]
             is_searched = is_searched | np.isin(members, lifted)
         self._search(name, np.flatnonzero(is_searched), peaks)
 
@@ -153,10 +183,14 @@ class PlainAxles(OneLane):
                 effects, signs = Effects(name, members, x).on_both_sides()
                 yield effects.items + count * (signs > 0), effects.x, self._stands(effects, signs)
         # A wheel makes a peak of the moment on the side that it pushes towards.
-        for path, sense in {(id(t.path), t.share > 0): (t.path, np.sign(t.share)) for t in self.route.tracks}.values():
+        for path, sense in {
+            (id(t.path), t.share > 0): (t.path, np.sign(t.share)) for t in self.route.tracks
+        }.values():
             signs = -sense * np.sign(wheel_loads(self.structure, path.members, action))
             steps = np.flatnonzero((signs != 0) & ~is_founded[path.members])
-            for part in self.route.chunks(len(steps), _VALUES_AT_ONCE // (4 * len(self.traffic.vehicles[0].loads))):
+            for part in self.route.chunks(
+                len(steps), _VALUES_AT_ONCE // (4 * len(self.traffic.vehicles[0].loads))
+            ):
                 step = steps[part]
                 members, ways = path.members[step], np.where(path.backwards[step], -1, 1)
                 found = self._under_each_axle(name, members, signs[step], path.starts[step], ways)
@@ -169,10 +203,16 @@ class PlainAxles(OneLane):
 
         The route is at `starts` at the members' first nodes, and runs along x in these `senses`.
         """
-        (train,), route, lengths = self.traffic.vehicles, self.route, self.structure.lengths[members]
+        (train,), route, lengths = (
+            self.traffic.vehicles,
+            self.route,
+            self.structure.lengths[members],
+        )
         ordinates, inset = route.ordinates(name, members), 3 * SLIVER * route.length
         # For each way, and each axle on the section: where all the axles are from there.
-        offsets = (self._ways[:, None, None] * (train.behind[:, None] - train.behind)).reshape(-1, len(train.loads))
+        offsets = (self._ways[:, None, None] * (train.behind[:, None] - train.behind)).reshape(
+            -1, len(train.loads)
+        )
 
         def stands(rows: Ints, x: Floats) -> Floats:
             member, leader = np.divmod(rows, len(offsets))
@@ -191,7 +231,9 @@ class PlainAxles(OneLane):
 
         group = np.arange(len(members)).repeat(len(offsets))
         steps = 2 * lengths.max() / np.diff(train.behind).min(initial=np.inf)
-        peak = greatest(along, group, steps=int(np.clip(steps, _LEAST_STEPS, _MOST_STEPS)), is_rough=True)
+        peak = greatest(
+            along, group, steps=int(np.clip(steps, _LEAST_STEPS, _MOST_STEPS)), is_rough=True
+        )
         # One axle may also stand exactly on a cross-beam, where it acts otherwise than beside it.
         beams = np.unique(np.concatenate([track.crossings.distance for track in route.tracks]))
         x = senses[:, None, None] * (
@@ -213,7 +255,9 @@ def _first_greatest(groups: Ints, values: Floats, count: int) -> Ints:
     return tied[np.unique(groups[tied], return_index=True)[1]]
 
 
-def _effects_by_stretch(lines: Lines, chosen: Ints, axles: Floats, lengths: Floats, loads: Floats) -> Floats:
+def _effects_by_stretch(
+    lines: Lines, chosen: Ints, axles: Floats, lengths: Floats, loads: Floats
+) -> Floats:
     """The Bernstein coefficients of a train's effect on the chosen lines, (stretch, 4, line).
 
     `axles` are its places at the start of each stretch of its travel, (stretch, axle).
@@ -229,8 +273,18 @@ def _effects_by_stretch(lines: Lines, chosen: Ints, axles: Floats, lengths: Floa
     of_powers = np.empty((4, 4, *a.shape))
     of_powers[:, 0] = load
     of_powers[:, 1] = load * a, load * (2 * a + b) / 3, load * (a + 2 * b) / 3, load * b
-    of_powers[:, 2] = a * of_powers[0, 1], a * of_powers[2, 1], b * of_powers[1, 1], b * of_powers[3, 1]
-    of_powers[:, 3] = a * of_powers[0, 2], b * of_powers[0, 2], a * of_powers[3, 2], b * of_powers[3, 2]
+    of_powers[:, 2] = (
+        a * of_powers[0, 1],
+        a * of_powers[2, 1],
+        b * of_powers[1, 1],
+        b * of_powers[3, 1],
+    )
+    of_powers[:, 3] = (
+        a * of_powers[0, 2],
+        b * of_powers[0, 2],
+        a * of_powers[3, 2],
+        b * of_powers[3, 2],
+    )
     found = np.empty((len(axles), 4, len(chosen)))
     for start in range(0, len(axles), _STRETCHES_AT_ONCE):
         band = slice(start, start + _STRETCHES_AT_ONCE)

@@ -19,7 +19,9 @@ from plnframe.traffic.roadway import Roadway, Track, path_of
 from plnframe.traffic.vehicles import LANE_KEYS, Traffic, is_design_traffic, traffic_of
 
 MAX_WHEEL_PLACES = 5_000_000  # stretches of a train's travel one way, times its axles
-MAX_LINE_PIECES = 1_000_000  # of design traffic's influence lines, each of which is searched in full
+MAX_LINE_PIECES = (
+    1_000_000  # of design traffic's influence lines, each of which is searched in full
+)
 _TAPER_PARTS = 16  # cubics then follow a member whose depth varies fourfold to four digits
 _DECAY = 0.5  # of the length in which a foundation damps a deflection: likewise
 _FOUNDED_PARTS = 4  # even a short member on a foundation has peaks that move along it
@@ -59,41 +61,63 @@ def with_traffic(problem: FrameProblem, faults: Faults) -> FrameProblem:
         for name, asked in model.moving.items()
     }
     faults.raise_errors()
-    return _with_terms(problem.with_request("influence", influences).with_request("moving", trains), faults)
+    return _with_terms(
+        problem.with_request("influence", influences).with_request("moving", trains), faults
+    )
 
 
-def _moving_load(structure: Structure, asked: Moving, units: Units | None, place: Place, faults: Faults) -> MovingLoad:
+def _moving_load(
+    structure: Structure, asked: Moving, units: Units | None, place: Place, faults: Faults
+) -> MovingLoad:
     traffic = traffic_of(asked, units, place, faults)
     is_design = is_design_traffic(asked)
     on_deck = asked.deck is not None
     has_lanes = asked.lanes is not None or (on_deck and asked.roadway is not None)
     if on_deck == (asked.path is not None) or on_deck != has_lanes or (asked.gauge and not on_deck):
-        faults.error(place, "the load has no one route", "Give either a path, or a deck with its lanes and any gauge.")
+        faults.error(
+            place,
+            "the load has no one route",
+            "Give either a path, or a deck with its lanes and any gauge.",
+        )
     if on_deck and structure.kind == "plane":
         faults.error((*place, "deck"), "a plane frame has no deck", "Give a path.")
     for key in LANE_KEYS:
         if not on_deck and getattr(asked, key) is not None:
-            faults.error((*place, key), f"'{key}' is for a deck, and a path is one lane", "Leave it out.")
+            faults.error(
+                (*place, key), f"'{key}' is for a deck, and a path is one lane", "Leave it out."
+            )
     if is_design and asked.path and len({*map(str, asked.path)}) < len(asked.path):
-        faults.error((*place, "path"), "design traffic cannot cross a member twice", "List each member once.")
+        faults.error(
+            (*place, "path"), "design traffic cannot cross a member twice", "List each member once."
+        )
     faults.raise_errors()
     roadway, offsets = None, asked.lanes
     if asked.deck:
-        girders = [path_of(structure, names, (*place, "deck", i), faults) for i, names in enumerate(asked.deck)]
+        girders = [
+            path_of(structure, names, (*place, "deck", i), faults)
+            for i, names in enumerate(asked.deck)
+        ]
         deck, gauge = deck_of(structure, girders, place, faults), asked.gauge
         if is_design:
             roadway = roadway_of(deck, asked, units, place, faults)
-            offsets, gauge = offsets or tuple(roadway.places[roadway.is_key].tolist()), roadway.rule.gauge
+            offsets, gauge = (
+                offsets or tuple(roadway.places[roadway.is_key].tolist()),
+                roadway.rule.gauge,
+            )
         lanes = deck_lanes(deck, offsets or (), gauge, place, faults)
     else:
         path = path_of(structure, asked.path or (), (*place, "path"), faults)
         lanes = ((Track.along(path),),)
         girders = [path]
     if asked.vehicle:  # a code's traffic runs over the whole bridge
-        _warn_of_a_span_left_out(structure, girders, (*place, "deck" if on_deck else "path"), faults)
+        _warn_of_a_span_left_out(
+            structure, girders, (*place, "deck" if on_deck else "path"), faults
+        )
     smooth = _smooth_lengths(structure)
     routes = [track.path.members for tracks in lanes for track in tracks]
-    pieces = max(np.maximum(np.ceil(structure.lengths / smooth), 1)[members].sum() for members in routes)
+    pieces = max(
+        np.maximum(np.ceil(structure.lengths / smooth), 1)[members].sum() for members in routes
+    )
     if is_design and pieces * len(structure.lengths) > MAX_LINE_PIECES:
         cause = f"the pieces of the route times the frame's members is more than the limit of {MAX_LINE_PIECES:,}"
         faults.error(place, cause, "Use fewer members, or plain axles.")
@@ -103,7 +127,9 @@ def _moving_load(structure: Structure, asked: Moving, units: Units | None, place
     return MovingLoad(traffic, not is_design, lanes, offsets or (None,), smooth, roadway)
 
 
-def _warn_of_a_span_left_out(structure: Structure, girders: Sequence[Path], place: Place, faults: Faults) -> None:
+def _warn_of_a_span_left_out(
+    structure: Structure, girders: Sequence[Path], place: Place, faults: Faults
+) -> None:
     """If a member goes straight on from the end of a route, as when a span was added to the frame alone."""
     could_carry = ~structure.is_bar
     could_carry[np.concatenate([path.members for path in girders])] = False
@@ -112,11 +138,18 @@ def _warn_of_a_span_left_out(structure: Structure, girders: Sequence[Path], plac
             last = path.members[step]
             node = structure.ends[last, end]
             is_in_line = np.abs(structure.axes[:, 0] @ structure.axes[last, 0]) > _IN_LINE
-            if len(beyond := np.flatnonzero(could_carry & is_in_line & (structure.ends == node).any(axis=1))):
+            if len(
+                beyond := np.flatnonzero(
+                    could_carry & is_in_line & (structure.ends == node).any(axis=1)
+                )
+            ):
                 name = structure.member_names[beyond[0]]
                 cause = f"the traffic stops at node '{structure.node_names[node]}', and never loads member '{name}'"
                 faults.warn(
-                    "route_stops_short", place, cause, "If the road goes on over that member, add it to the list."
+                    "route_stops_short",
+                    place,
+                    cause,
+                    "If the road goes on over that member, add it to the list.",
                 )
                 return
 
@@ -131,7 +164,9 @@ def _smooth_lengths(structure: Structure) -> Floats:
             decay = np.sqrt(soil / action.rigidity[on])
             if action.is_beam:
                 decay = np.maximum(np.sqrt(decay), np.sqrt(soil * action.shear_flexibility[on]))
-            smooth[on] = np.minimum(smooth[on], 1 / np.maximum(decay / _DECAY, _FOUNDED_PARTS / structure.lengths[on]))
+            smooth[on] = np.minimum(
+                smooth[on], 1 / np.maximum(decay / _DECAY, _FOUNDED_PARTS / structure.lengths[on])
+            )
     return smooth
 
 
@@ -140,7 +175,9 @@ def _with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
     model = problem.model
     patterned = [name for name, case in model.cases.items() if case.patterned]
     # A patterned case has an envelope of its own, as any case has results of its own.
-    enveloped = {} if problem.combinations_only else {name: Terms({name: 1.0}) for name in patterned}
+    enveloped = (
+        {} if problem.combinations_only else {name: Terms({name: 1.0}) for name in patterned}
+    )
     for name, factors in model.combinations.items():
         moving = tuple(term for term in factors if term not in model.cases)
         if moving or any(term in patterned for term in factors):
@@ -160,8 +197,13 @@ def _with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
             cause = "the moving load is in no combination, so the envelope leaves it out"
             faults.warn("in_no_combination", ("moving", name), cause, "Add it to one.")
     faults.raise_errors()
-    patterns = {name: loads_by_span(problem.structure, problem.cases[name], name, faults) for name in patterned}
-    fixed = {name: factors for name, factors in problem.combinations.items() if name not in enveloped}
+    patterns = {
+        name: loads_by_span(problem.structure, problem.cases[name], name, faults)
+        for name in patterned
+    }
+    fixed = {
+        name: factors for name, factors in problem.combinations.items() if name not in enveloped
+    }
     return replace(problem, combinations=fixed, enveloped=enveloped, patterns=patterns)
 
 
@@ -184,7 +226,11 @@ def _check_analysis(problem: FrameProblem, enveloped: dict[str, Terms], faults: 
     model = problem.model
     if problem.buckling_modes:
         cause = "buckling_modes needs loads that stay in one place, and not a patterned case or a moving term"
-        faults.error(("analysis", "buckling_modes"), cause, "Find buckling in a copy with the loads placed as cases.")
+        faults.error(
+            ("analysis", "buckling_modes"),
+            cause,
+            "Find buckling in a copy with the loads placed as cases.",
+        )
     if model.substructures and model.substructures.scheme != "elimination":
         cause = "substructures that iterate cannot give a design envelope"
         faults.error(("substructures",), cause, 'Give scheme = "elimination", or remove the table.')
@@ -192,8 +238,16 @@ def _check_analysis(problem: FrameProblem, enveloped: dict[str, Terms], faults: 
         preload = str(model.vibration.preload)
         if preload in enveloped or (preload in model.cases and model.cases[preload].patterned):
             cause = f"'{preload}' is patterned or holds a moving load, so it has no one set of axial forces"
-            faults.error(("vibration", "preload"), cause, "Name a case or a combination whose loads stay in place.")
+            faults.error(
+                ("vibration", "preload"),
+                cause,
+                "Name a case or a combination whose loads stay in place.",
+            )
         for name in model.vibration.mass_from:
             if name in enveloped and name not in model.cases:
                 cause = f"'{name}' holds a patterned case or a moving load, so it has no one mass"
-                faults.error(("vibration", "mass_from", name), cause, "Name its cases, which count on every span.")
+                faults.error(
+                    ("vibration", "mass_from", name),
+                    cause,
+                    "Name its cases, which count on every span.",
+                )

@@ -23,14 +23,24 @@ from plnframe.frames.recovery.envelopes import (
 )
 from plnframe.traffic.across import Across, Layouts, Surfaces
 from plnframe.traffic.lines import SLIVER, Placings
-from plnframe.traffic.one_lane import Arrangement, LoadedLane, Piers, arrangements, digits_of, remembered
+from plnframe.traffic.one_lane import (
+    Arrangement,
+    LoadedLane,
+    Piers,
+    arrangements,
+    digits_of,
+    remembered,
+)
 from plnframe.traffic.roadway import Roadway, Track
 from plnframe.traffic.routes import Route, UnitLoads
 from plnframe.traffic.vehicles import Traffic
 
 _VALUES_AT_ONCE = 500_000  # effects times the pieces of a surface and the places across it, which bounds the memory
 _TIE = 1e-6  # of an extreme: wheels stand just beside their places, so values this alike are equal
-_GIRDER_STEPS, _BEAM_STEPS = 3, 10  # along a member: the sections at which the lanes are chosen afresh
+_GIRDER_STEPS, _BEAM_STEPS = (
+    3,
+    10,
+)  # along a member: the sections at which the lanes are chosen afresh
 _HUMP_STEPS = 8  # the first sections in the search for a hump
 WHEELS = (
     "A wheel loads a cross-beam at deck level only while it stands on it. "
@@ -50,13 +60,17 @@ _TWO_TRUCKS = (
     "Two trucks count only for hogging in the girders, and for the columns and reactions of piers. "
     "Any other member at a pier, such as its cap, may be too low."
 )
-_NO_REMAINING_AREA = "Only the lanes that were given are loaded. Give 'roadway' to load the remaining area too."
+_NO_REMAINING_AREA = (
+    "Only the lanes that were given are loaded. Give 'roadway' to load the remaining area too."
+)
 
 
 class DeckLanes(Term):
     """Traffic in several lanes at once."""
 
-    def __init__(self, system: System, roadway: Roadway, smooth_lengths: Floats, traffic: Traffic) -> None:
+    def __init__(
+        self, system: System, roadway: Roadway, smooth_lengths: Floats, traffic: Traffic
+    ) -> None:
         self.structure, self.roadway, self.traffic = system.members.structure, roadway, traffic
         self.quantities, self.smooth_lengths = member_forces(self.structure), smooth_lengths
         tracks = [Track.along(path) for path in (*roadway.girders, roadway.cross_beams) if path]
@@ -81,16 +95,23 @@ class DeckLanes(Term):
         """The greatest of each effect times its sign, with the lanes held where these layouts have them."""
         rows = np.arange(len(signs))
         return np.concatenate(
-            [across.under(layouts.taken(rows[part])) for part, across in self._in_parts(effects, signs)]
+            [
+                across.under(layouts.taken(rows[part]))
+                for part, across in self._in_parts(effects, signs)
+            ]
         )
 
     def layouts(self, effects: Effects, signs: Floats) -> Layouts:
         """The worst layouts, with any number of lanes."""
 
         def find(effects: Effects, signs: Floats) -> Iterator[tuple[Floats, ...]]:
-            return zip(*self.with_lanes(effects, signs, range(1, self.roadway.most_lanes + 1)), strict=True)
+            return zip(
+                *self.with_lanes(effects, signs, range(1, self.roadway.most_lanes + 1)), strict=True
+            )
 
-        return Layouts(*map(np.array, zip(*remembered(self._known, effects, signs, find), strict=True)))
+        return Layouts(
+            *map(np.array, zip(*remembered(self._known, effects, signs, find), strict=True))
+        )
 
     def peaks(self, name: str) -> Peaks:
         return _peaks(self, name)
@@ -102,13 +123,20 @@ class DeckLanes(Term):
             part = slice(start, start + step)
             some = effects.taken(part)
             surfaces = self._surfaces(some, signs[part])
-            on_all = surfaces.shared(np.arange(surfaces.count), np.ones((surfaces.count, len(self.roadway.girders))))
+            on_all = surfaces.shared(
+                np.arange(surfaces.count), np.ones((surfaces.count, len(self.roadway.girders)))
+            )
             at_piers = self._piers.count_for(some, signs[part], on_all.times(signs[part]))
             yield part, Across(self.traffic, surfaces, at_piers)
 
     def _surfaces(self, effects: Effects, signs: Floats) -> Surfaces:
-        lines, count = [route.lines(effects).times(signs) for route in self._routes], len(self.roadway.girders)
-        return Surfaces.of(self.roadway, lines[:count], lines[count] if self.roadway.cross_beams else None)
+        lines, count = (
+            [route.lines(effects).times(signs) for route in self._routes],
+            len(self.roadway.girders),
+        )
+        return Surfaces.of(
+            self.roadway, lines[:count], lines[count] if self.roadway.cross_beams else None
+        )
 
     def _first_tried(self, effects: Effects) -> Mask:
         """The key places, and for a section in a cross-beam those with a wheel beside it: (effect, place)."""
@@ -117,10 +145,15 @@ class DeckLanes(Term):
         if effects.name in QUANTITIES:
             rows = np.flatnonzero(~np.isnan(roadway.beam_offsets[effects.items, 0]))
             start, end = roadway.beam_offsets[effects.items[rows]].T
-            section = start + (end - start) * effects.x[rows] / self.structure.lengths[effects.items[rows]]
+            section = (
+                start
+                + (end - start) * effects.x[rows] / self.structure.lengths[effects.items[rows]]
+            )
             for wheel in (-0.5, 0.5):
                 for side in (-0.25, 0.25):
-                    after = np.searchsorted(roadway.places, section + wheel * roadway.rule.gauge + side * roadway.slack)
+                    after = np.searchsorted(
+                        roadway.places, section + wheel * roadway.rule.gauge + side * roadway.slack
+                    )
                     tried[rows, np.clip(after - (side < 0), 0, len(roadway.places) - 1)] = True
         return tried
 
@@ -134,16 +167,25 @@ class DeckLanes(Term):
             places, ranks = layouts.places[rows, lane], layouts.ranks[rows, lane]
             placings = self._placed(across, layouts)
             others = [name for name in names if name != effects.name]
-            values = {name: self._concurrent(some, name, across, layouts, placings) for name in others}
+            values = {
+                name: self._concurrent(some, name, across, layouts, placings) for name in others
+            }
             values[effects.name] = signs[part] * layouts.value
             singly = arrangements(
-                self.traffic, some.taken(rows), signs[part][rows], placings, {}, digits_of(self._length)
+                self.traffic,
+                some.taken(rows),
+                signs[part][rows],
+                placings,
+                {},
+                digits_of(self._length),
             )
             starts = np.searchsorted(rows, np.arange(len(some.x) + 1))
             for row, forces in enumerate(rows_of(values, names)):
                 own, value = slice(starts[row], starts[row + 1]), forces[effects.name]
                 lanes = list(map(self._lane, singly[own], places[own], ranks[own]))
-                leading = int(np.argmax([float(f"{abs(alone.value):.6g}") for alone in singly[own]]))
+                leading = int(
+                    np.argmax([float(f"{abs(alone.value):.6g}") for alone in singly[own]])
+                )
                 whole = structs.replace(
                     singly[own][leading],
                     value=value,
@@ -151,7 +193,9 @@ class DeckLanes(Term):
                     concurrent={name: forces[name] for name in others},
                     lane=lanes[leading].centre,
                     factor=float(layouts.factor[row]),
-                    lanes=tuple(lane for lane in lanes if value and (lane.governs or lane.number == 1)),
+                    lanes=tuple(
+                        lane for lane in lanes if value and (lane.governs or lane.number == 1)
+                    ),
                 )
                 found.append(whole)
         return found
@@ -161,19 +205,31 @@ class DeckLanes(Term):
         rows, lane = np.nonzero(layouts.places >= 0)
         placings = across.placed(rows, layouts.places[rows, lane])
         scale = layouts.factor[rows] * np.array(self.roadway.rule.ranks)[layouts.ranks[rows, lane]]
-        value, loads, lane_load = placings.value * scale, placings.loads * scale[:, None], placings.lane_load * scale
+        value, loads, lane_load = (
+            placings.value * scale,
+            placings.loads * scale[:, None],
+            placings.lane_load * scale,
+        )
         return placings._replace(value=value, loads=loads, lane_load=lane_load)
 
     def centre(self, place: int) -> float:
         """A vehicle's centre line, without the margin by which a wheel is tried beside its place."""
         centre = float(self.roadway.places[place])
-        return round(centre, int(-np.log10(4 * self.roadway.slack))) + 0.0 if self.roadway.is_searched else centre
+        return (
+            round(centre, int(-np.log10(4 * self.roadway.slack))) + 0.0
+            if self.roadway.is_searched
+            else centre
+        )
 
     def _lane(self, alone: Arrangement, place: int, rank: int) -> LoadedLane:
         shared = {name: getattr(alone, name) for name in LoadedLane.__struct_fields__[2:]}
-        return LoadedLane(self.centre(place), int(rank) + 1 if self.roadway.rule.pressures else None, **shared)
+        return LoadedLane(
+            self.centre(place), int(rank) + 1 if self.roadway.rule.pressures else None, **shared
+        )
 
-    def _concurrent(self, effects: Effects, name: str, across: Across, layouts: Layouts, placings: Placings) -> Floats:
+    def _concurrent(
+        self, effects: Effects, name: str, across: Across, layouts: Layouts, placings: Placings
+    ) -> Floats:
         """Another quantity under each layout. Under an axle the shear has two values, and the larger is given."""
         others = self._surfaces(effects._replace(name=name), np.ones(len(effects.x)))
         rows, lane = np.nonzero(layouts.places >= 0)
@@ -203,7 +259,11 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
     progress.note(f"Moving load, {name}")
     structure, roadway = lanes.structure, lanes.roadway
     members, signs = both_sides(len(structure.lengths))
-    lengths, places, greatest = structure.lengths[members], np.zeros(len(signs)), np.full(len(signs), -np.inf)
+    lengths, places, greatest = (
+        structure.lengths[members],
+        np.zeros(len(signs)),
+        np.full(len(signs), -np.inf),
+    )
 
     def try_sections(rows: Ints, x: Floats) -> None:
         values = lanes.worst(Effects(name, members[rows], x), signs[rows])
@@ -215,11 +275,17 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
         return lanes.layouts(Effects(name, members[rows], places[rows]), signs[rows])
 
     in_humps, under_wheels = _peaks_inside(lanes, name, members, signs)
-    steps = np.where(in_humps, _GIRDER_STEPS, np.where(under_wheels & roadway.is_searched, _BEAM_STEPS, 1))
+    steps = np.where(
+        in_humps, _GIRDER_STEPS, np.where(under_wheels & roadway.is_searched, _BEAM_STEPS, 1)
+    )
     rows, rank = ragged(steps + (name != "torsion"))  # no load twists a member along its length
     try_sections(rows, lengths[rows] * (rank / steps[rows]))
     if len(beams := np.flatnonzero(under_wheels)):
-        centres = roadway.places[layouts_at_peaks(beams).places] if roadway.is_searched else roadway.places[None]
+        centres = (
+            roadway.places[layouts_at_peaks(beams).places]
+            if roadway.is_searched
+            else roadway.places[None]
+        )
         wheels = np.hstack([centres + side * roadway.rule.gauge for side in (-0.5, 0.5)])
         start, end = roadway.beam_offsets[members[beams]].T[..., None]
         fractions = (wheels - start) / (end - start)
@@ -231,9 +297,15 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
         def envelope(rows: Ints, x: Floats, _: Mask | None = None) -> Floats:
             """Lanes that must be searched for are held as they are at the worst section so far."""
             effects, sense = Effects(name, members[curved[rows]], x), signs[curved[rows]]
-            return lanes.under(effects, sense, held.taken(rows)) if roadway.is_searched else lanes.worst(effects, sense)
+            return (
+                lanes.under(effects, sense, held.taken(rows))
+                if roadway.is_searched
+                else lanes.worst(effects, sense)
+            )
 
-        waves = np.ceil(2 * lengths[curved] / lanes.smooth_lengths[members[curved]])  # on a foundation or a taper
+        waves = np.ceil(
+            2 * lengths[curved] / lanes.smooth_lengths[members[curved]]
+        )  # on a foundation or a taper
         whole = np.arange(len(curved)), np.zeros(len(curved)), lengths[curved]
         hump_steps = int(max(waves.max(), _HUMP_STEPS))
         try_sections(curved, peaks_along(envelope, whole, hump_steps, _TIE * greatest[curved]).x)
@@ -257,9 +329,13 @@ def _beside_cross_beams(lanes: DeckLanes, members: Ints, held: Layouts) -> tuple
     for girder in roadway.girders:
         for step, member in enumerate(girder.members):
             for row in np.flatnonzero(members == member):
-                places = held.places[row][held.places[row] >= 0] if roadway.is_searched else slice(None)
+                places = (
+                    held.places[row][held.places[row] >= 0] if roadway.is_searched else slice(None)
+                )
                 sections = np.unique(roadway.wheels.crossings[places].ravel())[:, None] + apart
-                along = (sections - girder.stations[step]) / (girder.stations[step + 1] - girder.stations[step])
+                along = (sections - girder.stations[step]) / (
+                    girder.stations[step + 1] - girder.stations[step]
+                )
                 along = np.unique(along[(along > _TIE) & (along < 1 - _TIE)].round(12))
                 rows += [row] * len(along)
                 fractions += (1 - along if girder.backwards[step] else along).tolist()
@@ -270,13 +346,20 @@ def _peaks_inside(lanes: DeckLanes, name: str, members: Ints, signs: Floats) -> 
     """Whether the force times each sign may peak inside each member: at a hump, and under a wheel on a cross-beam."""
     structure, roadway = lanes.structure, lanes.roadway
     action = structure.actions[QUANTITIES[name].action]
-    upwards = structure.axes[members, action.components[0] % 3, 2]  # a positive moment sags if this is positive
+    upwards = structure.axes[
+        members, action.components[0] % 3, 2
+    ]  # a positive moment sags if this is positive
     sags = (signs * upwards > 0) & name.startswith("moment")
     is_beam = ~np.isnan(roadway.beam_offsets[members, 0])
-    in_humps = sags & np.isin(members, np.concatenate([girder.members for girder in roadway.girders]))
+    in_humps = sags & np.isin(
+        members, np.concatenate([girder.members for girder in roadway.girders])
+    )
     half = max(roadway.rule.gauge, roadway.rule.loaded_width) / 2
     left, right = roadway.edges or (roadway.places[0] - half, roadway.places[-1] + half)
-    for girder, is_lifted in ((1, left < 0), (-2, right > roadway.offsets[-1])):  # by a load on the overhang
+    for girder, is_lifted in (
+        (1, left < 0),
+        (-2, right > roadway.offsets[-1]),
+    ):  # by a load on the overhang
         if is_lifted and name != "torsion":
             in_humps |= np.isin(members, roadway.girders[girder].members) & (upwards != 0)
     if action.foundation:
@@ -294,7 +377,10 @@ def _notes(roadway: Roadway, traffic: Traffic, *, has_others_at_piers: bool) -> 
     else:
         factors = ", ".join(f"{rule.factor(count):g}" for count in range(1, most + 1))
         lanes = f"From 1 to {most} lanes are loaded together, with factors of {factors}, which the results include."
-    notes = [note("lanes_loaded", lanes), note("wheels_on_deck", WHEELS + " They also take all the lane load.")]
+    notes = [
+        note("lanes_loaded", lanes),
+        note("wheels_on_deck", WHEELS + " They also take all the lane load."),
+    ]
     if roadway.is_searched:
         notes.append(note("lanes_in_steps", _SEARCHED))
     if rule.pressures and not roadway.edges:

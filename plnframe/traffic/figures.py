@@ -18,30 +18,46 @@ from plnframe.traffic.tables import notes_on
 
 _NOISE = 1e-7  # of the largest value
 _MOST_NODES_NAMED = 16
-_FEW_MEMBERS, _FEWER_STEPS = 10, 8  # each point of a moving load's envelope takes a search of its own
+_FEW_MEMBERS, _FEWER_STEPS = (
+    10,
+    8,
+)  # each point of a moving load's envelope takes a search of its own
 
 
-def influence_panel(view: View, name: str, line: InfluenceLine, length_unit: str, effect: ShownUnit) -> Panel:
+def influence_panel(
+    view: View, name: str, line: InfluenceLine, length_unit: str, effect: ShownUnit
+) -> Panel:
     """`effect` is the unit of the ordinates."""
     structure, path = line.shape.structure, line.request.path
     count = len(structure.lengths if path is None else path.members)
     members, x, values = line.ordinates(int(np.clip(4000 // count, 3, 201)))
     values = np.where(np.abs(values) > _NOISE * largest(values), values * effect.factor, 0.0)
-    note = f"{line.description[0].upper()}{line.description[1:]}." + (f" In {effect.label}." if effect.label else "")
+    note = f"{line.description[0].upper()}{line.description[1:]}." + (
+        f" In {effect.label}." if effect.label else ""
+    )
     if path is None:
         towards = np.tile(-line.request.direction, (len(x), 1))
         title = f"Influence {'line' if structure.kind == 'plane' else 'surface'}: {plain(name, 60)}"
-        return diagram_panel(view, title, note, Trace(members, points_on(structure, members, x), towards, values))
+        return diagram_panel(
+            view, title, note, Trace(members, points_on(structure, members, x), towards, values)
+        )
     step = np.searchsorted(firsts(members), np.arange(len(x)), "right") - 1
     distance = np.where(path.backwards[step], path.stations[step + 1] - x, path.stations[step] + x)
     nodes = path.nodes(structure)
 
     def draw(axes: Axes) -> None:
         for sign, colour in ((1, BLUE), (-1, RED)):
-            axes.fill_between(distance, sign * np.maximum(sign * values, 0), color=colour, alpha=0.2, lw=0)
+            axes.fill_between(
+                distance, sign * np.maximum(sign * values, 0), color=colour, alpha=0.2, lw=0
+            )
             if sign * values[peak := int(np.argmax(sign * values))] > 0:
                 place = (distance[peak], values[peak])
-                style = {"textcoords": "offset points", "ha": "center", "va": "center", "color": colour}
+                style = {
+                    "textcoords": "offset points",
+                    "ha": "center",
+                    "va": "center",
+                    "color": colour,
+                }
                 axes.annotate(figure_text(values[peak]), place, (0, 9 * sign), **style)  # type: ignore[arg-type]
         axes.plot(distance, values, color=INK, lw=1.1)
         axes.plot(path.stations, 0 * path.stations, color=INK, lw=0.7)
@@ -49,10 +65,17 @@ def influence_panel(view: View, name: str, line: InfluenceLine, length_unit: str
         axes.plot(held, 0 * held, ls="", marker=6, color=INK, ms=7)
         named = np.unique(np.linspace(0, len(nodes) - 1, _MOST_NODES_NAMED).round().astype(int))
         top = axes.secondary_xaxis("top")
-        top.set_xticks(path.stations[named], [plain(structure.node_names[node], 8) for node in nodes[named]], size=8)
+        top.set_xticks(
+            path.stations[named],
+            [plain(structure.node_names[node], 8) for node in nodes[named]],
+            size=8,
+        )
         top.spines["top"].set_visible(False)
         top.tick_params(length=0, pad=-4)
-        axes.set(xlabel="Position of the load along the path" + (f" ({length_unit})" if length_unit else ""))
+        axes.set(
+            xlabel="Position of the load along the path"
+            + (f" ({length_unit})" if length_unit else "")
+        )
         axes.use_sticky_edges = False
         axes.margins(0.03, 0.16)
 
@@ -75,10 +98,16 @@ def traffic_panels(
     enveloped = result.problem.enveloped
     for name in filter(result.design_envelopes.__contains__, names):
         notes = [f"Under {plain(enveloped[name].formula, 120)}.", *notes_on(result, name)]
-        for quantity, panel in envelope_panels(view, result.design_envelopes[name], forces, per_stretch, notes):
+        for quantity, panel in envelope_panels(
+            view, result.design_envelopes[name], forces, per_stretch, notes
+        ):
             yield quantity, f"design envelope {plain(name, 60)}", panel
     combined = {load for terms in enveloped.values() for load in terms.moving}
-    steps = per_stretch if len(result.problem.structure.lengths) <= _FEW_MEMBERS else min(per_stretch, _FEWER_STEPS)
+    steps = (
+        per_stretch
+        if len(result.problem.structure.lengths) <= _FEW_MEMBERS
+        else min(per_stretch, _FEWER_STEPS)
+    )
     for name in filter(result.moving.__contains__, names):
         if is_asked_for or name not in combined:
             notes = ["The moving load alone.", *notes_on(result, name)]

@@ -13,11 +13,17 @@ from plnframe.traffic.vehicles import Traffic, Vehicle
 
 SLIVER = 1e-9  # of the route's length: a piece that stands for one point, such as the very tip of a cantilever
 SAME_PLACE = SLIVER / 100  # of that length: closer places differ only by round-off
-KNOTS = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2  # Chebyshev's points: none is at a jump, and they fit best
+KNOTS = (
+    1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)
+) / 2  # Chebyshev's points: none is at a jump, and they fit best
 _TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
 _ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
-_HALVINGS = 30  # place a zero to a billionth of its piece. The error in an area is the square of that
-_LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over at least this much
+_HALVINGS = (
+    30  # place a zero to a billionth of its piece. The error in an area is the square of that
+)
+_LEAST_REACH = (
+    0.01  # of the route's length: two cubics are one if they agree over at least this much
+)
 
 
 def value_of(cubic: Floats, t: Floats) -> Floats:
@@ -48,7 +54,9 @@ def turning_points(cubic: Floats, lengths: Floats) -> tuple[Floats, Floats]:
     """Where each cubic has its summit and its trough. One that is absent or off the piece is put at an end."""
     a, b, c = 3 * cubic[3], cubic[2], cubic[1]
     with np.errstate(all="ignore"):
-        q = -(b + np.copysign(np.sqrt(b * b - a * c), b))  # this form of the roots loses no digits when a is small
+        q = -(
+            b + np.copysign(np.sqrt(b * b - a * c), b)
+        )  # this form of the roots loses no digits when a is small
         one, other = q / a, c / q
     summit, trough = np.where(np.signbit(b), other, one), np.where(np.signbit(b), one, other)
     return np.fmin(np.fmax(summit, 0), lengths), np.fmin(np.fmax(trough, 0), lengths)
@@ -114,7 +122,9 @@ class Lines:
             breaks[last + 1 :: last + 2] = np.inf
             piece = np.broadcast_to(firsts, distance.shape).copy()
             for power in reversed(range(last.bit_length())):
-                piece += (breaks.take(np.minimum(piece + 2**power, firsts + last + 1)) <= distance) << power
+                piece += (
+                    breaks.take(np.minimum(piece + 2**power, firsts + last + 1)) <= distance
+                ) << power
             piece -= firsts
         return piece, (distance >= self.breaks[:, :1]) & (distance <= self.breaks[:, -1:])
 
@@ -161,7 +171,10 @@ class Lines:
         is_new[:, 1:] = (value_of(change, over) > _ZERO * lines.sizes()) & (lengths[:, 1:] > 0)
         joined = lines.starting_at(is_new)
         starts = joined.breaks[:, :-1]
-        return Lines(joined.breaks, lines.cubics_from(starts, starts + joined.lengths / 2) * (joined.lengths > 0))
+        return Lines(
+            joined.breaks,
+            lines.cubics_from(starts, starts + joined.lengths / 2) * (joined.lengths > 0),
+        )
 
     def starting_at(self, kept: Mask) -> "Lines":
         """Only the pieces that are kept, each running on to the next."""
@@ -175,7 +188,9 @@ class Lines:
         zero = _ZERO * self.sizes()
         cut = self.cut_at(self._crossings(zero))
         is_adverse = value_of(cut.cubics, cut.lengths * KNOTS[:, None, None]).mean(axis=0) > zero
-        cut = Lines(cut.breaks, cut.cubics * is_adverse).starting_at(cut.lengths > SAME_PLACE * self.reach)
+        cut = Lines(cut.breaks, cut.cubics * is_adverse).starting_at(
+            cut.lengths > SAME_PLACE * self.reach
+        )
         is_loaded = np.asarray(cut.cubics.any(axis=0))
         follows_load = np.hstack([np.ones((len(self), 1), bool), is_loaded[:, :-1]])
         return cut.starting_at(is_loaded | follows_load)
@@ -184,12 +199,20 @@ class Lines:
         """Where each line passes through zero inside a piece, (line, place). Spare places lie at its end."""
         lengths = self.lengths
         one, other = turning_points(self.cubics, lengths)
-        t = np.stack([0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths], axis=-1)
-        values = value_of(self.cubics[..., None], t)  # between these places a cubic only rises or only falls
+        t = np.stack(
+            [0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths], axis=-1
+        )
+        values = value_of(
+            self.cubics[..., None], t
+        )  # between these places a cubic only rises or only falls
         is_above, is_clear = values > 0, np.abs(values) > zero[..., None]
         crosses = (is_above[..., :-1] != is_above[..., 1:]) & is_clear[..., :-1] & is_clear[..., 1:]
         # A cubic that is level where it crosses has its turning points there, so they serve as the break.
-        found = np.where(~is_clear[..., :-1] & (t[..., :-1] > _LEAST_REACH * lengths[..., None]), t[..., :-1], np.inf)
+        found = np.where(
+            ~is_clear[..., :-1] & (t[..., :-1] > _LEAST_REACH * lengths[..., None]),
+            t[..., :-1],
+            np.inf,
+        )
         found[found > (1 - _LEAST_REACH) * lengths[..., None]] = np.inf
         line, piece, part = np.nonzero(crosses)
         cubic = self.cubics[:, line, piece] * np.where(is_above[line, piece, part], -1, 1)
@@ -206,15 +229,22 @@ class Lines:
         is_loaded = np.pad(self.cubics.any(axis=0), ((0, 0), (1, 1)))
         starts, is_real = marked_first(is_loaded[:, 1:] & ~is_loaded[:, :-1])
         ends, _ = marked_first(~is_loaded[:, 1:] & is_loaded[:, :-1])
-        return np.stack([along(self.breaks, starts), along(self.breaks, ends)], axis=-1) * is_real[..., None]
+        return (
+            np.stack([along(self.breaks, starts), along(self.breaks, ends)], axis=-1)
+            * is_real[..., None]
+        )
 
 
 def stacked(parts: list[Lines]) -> Lines:
     """One set of lines after another."""
     width = max(part.cubics.shape[2] for part in parts)
     spare = [(0, width - part.cubics.shape[2]) for part in parts]
-    breaks = [np.pad(part.breaks, ((0, 0), more), "edge") for part, more in zip(parts, spare, strict=True)]
-    cubics = [np.pad(part.cubics, ((0, 0), (0, 0), more)) for part, more in zip(parts, spare, strict=True)]
+    breaks = [
+        np.pad(part.breaks, ((0, 0), more), "edge") for part, more in zip(parts, spare, strict=True)
+    ]
+    cubics = [
+        np.pad(part.cubics, ((0, 0), (0, 0), more)) for part, more in zip(parts, spare, strict=True)
+    ]
     return Lines(np.concatenate(breaks), np.concatenate(cubics, axis=1))
 
 
@@ -233,7 +263,9 @@ def summed(parts: list[Lines]) -> Lines:
 
 
 _TIE = 1e-9  # of the effect: among equals the first governs, so that round-off does not choose
-_VALUES_AT_ONCE = 30_000  # lines times stretches of travel: arrays of this size stay in the processor's cache
+_VALUES_AT_ONCE = (
+    30_000  # lines times stretches of travel: arrays of this size stay in the processor's cache
+)
 
 
 class Placings(NamedTuple):
@@ -245,16 +277,22 @@ class Placings(NamedTuple):
     axles: Floats  # (line, axle): distances along the route, from the first axle to the last
     loads: Floats  # (line, axle): with impact and the vehicle's factor. Zero if left out, off the route or spare
     lane_load: Floats  # per length, with the vehicle's factor
-    loaded: Floats  # (line, length, start or end): where the lane load lies. Spare lengths are empty
+    loaded: (
+        Floats  # (line, length, start or end): where the lane load lies. Spare lengths are empty
+    )
 
     def effect_on(self, lines: Lines, lane_lines: Lines | None = None) -> Floats:
         """What each arrangement does to another line, such as that of the shear that acts with a moment."""
-        areas = (lines if lane_lines is None else lane_lines).area_to(self.loaded.reshape(len(lines), -1))
+        areas = (lines if lane_lines is None else lane_lines).area_to(
+            self.loaded.reshape(len(lines), -1)
+        )
         lane = self.lane_load * (areas[:, 1::2] - areas[:, ::2]).sum(axis=1)
         return np.asarray((self.loads * lines.at(self.axles)).sum(axis=1) + lane)
 
 
-def worst_placings(traffic: Traffic, lines: Lines, at_piers: Mask, lane_lines: Lines | None = None) -> Placings:
+def worst_placings(
+    traffic: Traffic, lines: Lines, at_piers: Mask, lane_lines: Lines | None = None
+) -> Placings:
     """The greatest effect on each line. For the least, give `lines.times(-1)`.
 
     `lines` are for a unit axle, and `at_piers` says on which of them the vehicles for piers count. On a deck, where
@@ -279,19 +317,32 @@ def worst_placings(traffic: Traffic, lines: Lines, at_piers: Mask, lane_lines: L
                 total = heavier * np.maximum(effect, 0) + vehicle.factor * lane[some]
                 is_worse = total * (1 - _TIE) > value[some]
                 worse = some[is_worse]
-                value[worse], governs[worse], ways[worse], loads[worse] = total[is_worse], number, way, 0
+                value[worse], governs[worse], ways[worse], loads[worse] = (
+                    total[is_worse],
+                    number,
+                    way,
+                    0,
+                )
                 axles[worse, :size] = places[is_worse]
                 loads[worse, :size] = heavier * vehicle.loads * (effect[is_worse, None] > 0)
     loads *= for_axles.at(axles) > 0 if traffic.drops_relieving_axles else lines.piece_at(axles)[1]
-    lane_load = traffic.lane_load * np.array([vehicle.factor for vehicle in traffic.vehicles])[governs]
+    lane_load = (
+        traffic.lane_load * np.array([vehicle.factor for vehicle in traffic.vehicles])[governs]
+    )
     loaded = for_lane.loaded_lengths() * (traffic.lane_load > 0)
-    return Placings(np.where(is_adverse, value, lane), governs, ways, axles, loads, lane_load, loaded)
+    return Placings(
+        np.where(is_adverse, value, lane), governs, ways, axles, loads, lane_load, loaded
+    )
 
 
 def _is_symmetric(vehicle: Vehicle) -> bool:
     """Whether it is the same when it is turned round."""
     spacings = np.diff(vehicle.behind)
-    return not vehicle.varies and (vehicle.loads == vehicle.loads[::-1]).all() and (spacings == spacings[::-1]).all()
+    return (
+        not vehicle.varies
+        and (vehicle.loads == vehicle.loads[::-1]).all()
+        and (spacings == spacings[::-1]).all()
+    )
 
 
 def _worst_of_vehicle(lines: Lines, vehicle: Vehicle, way: int) -> tuple[Floats, Floats]:
@@ -310,12 +361,19 @@ def _worst_of_vehicle(lines: Lines, vehicle: Vehicle, way: int) -> tuple[Floats,
         is_allowed = (gap > SAME_PLACE * lines.reach[..., None]) & (
             gap < vehicle.extra - SAME_PLACE * lines.reach[..., None]
         )
-        effect = np.where(is_allowed, ahead[:, :, None] + behind[:, None, :], -np.inf).reshape(len(lines), -1)
+        effect = np.where(is_allowed, ahead[:, :, None] + behind[:, None, :], -np.inf).reshape(
+            len(lines), -1
+        )
         best = _first_greatest(effect)
         one, other = np.divmod(best, rear.shape[1])
-        places = np.where(is_rear, along(rear, other)[:, None], along(front, one)[:, None]) + offsets
+        places = (
+            np.where(is_rear, along(rear, other)[:, None], along(front, one)[:, None]) + offsets
+        )
         found.append((along(effect, best), places))
-    effects, options = np.stack([each[0] for each in found], axis=1), np.stack([each[1] for each in found], axis=1)
+    effects, options = (
+        np.stack([each[0] for each in found], axis=1),
+        np.stack([each[1] for each in found], axis=1),
+    )
     best = _first_greatest(effects)
     return along(effects, best), options[np.arange(len(lines)), best]
 
@@ -325,7 +383,9 @@ def _travel(lines: Lines, offsets: Floats, loads: Floats) -> tuple[Floats, Float
 
     Those places are the start, the summit and the end of each stretch in which no axle passes a break, in order.
     """
-    passes = (lines.breaks[:, :, None] - offsets).reshape(len(lines), -1)  # of each break by each axle
+    passes = (lines.breaks[:, :, None] - offsets).reshape(
+        len(lines), -1
+    )  # of each break by each axle
     order = np.argsort(passes, axis=1)
     cuts, passing_axle = along(passes, order), order % len(offsets)
     margin = SAME_PLACE * lines.reach
@@ -336,7 +396,9 @@ def _travel(lines: Lines, offsets: Floats, loads: Floats) -> tuple[Floats, Float
         passed = along(np.cumsum(passing_axle == axle, axis=1), stretch)
         piece = np.clip(passed - 1, 0, lines.breaks.shape[1] - 2).astype(int, copy=False)
         on_line = load * (piece == passed - 1)
-        cubic += on_line * shifted(along(lines.cubics, piece), starts + offset - along(lines.breaks, piece))
+        cubic += on_line * shifted(
+            along(lines.cubics, piece), starts + offset - along(lines.breaks, piece)
+        )
     t = np.stack([0 * lengths, turning_points(cubic, lengths)[0], lengths])
     effect = np.where(is_real, value_of(cubic, t), -np.inf).transpose(1, 2, 0)
     # An axle at a jump is kept just inside its stretch, so that its place says which side it is on.
@@ -350,7 +412,9 @@ def _summits(effect: Floats, position: Floats) -> tuple[Floats, Floats]:
     tie = _TIE * np.abs(effect.max(axis=1, keepdims=True))
     is_summit = (effect + tie >= np.maximum(beside[:, :-2], beside[:, 2:])) & np.isfinite(effect)
     # On a level stretch the axles can move to its end, or until the spacing meets a limit, so only the ends count.
-    kept, is_real = marked_first(is_summit & (effect - tie > np.minimum(beside[:, :-2], beside[:, 2:])))
+    kept, is_real = marked_first(
+        is_summit & (effect - tie > np.minimum(beside[:, :-2], beside[:, 2:]))
+    )
     return np.where(is_real, along(effect, kept), -np.inf), along(position, kept)
 
 

@@ -32,11 +32,17 @@ from plnframe.traffic.vehicles import Traffic
 EffectOf = Callable[[Placings], Floats]  # what each placing does to its own effect
 Found = TypeVar("Found")
 
-_FAR_FROM_ENDS = 0.25  # of a path's length: a support this far in is a pier, even with no other beyond it
+_FAR_FROM_ENDS = (
+    0.25  # of a path's length: a support this far in is a pier, even with no other beyond it
+)
 _AT_CONTRAFLEXURE = 1e-7  # of a line's greatest ordinate times its length: the point itself counts, despite round-off
 _PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
-_PAST_A_SECTION = 2 * SLIVER  # of the route's length: takes an axle that stands on a section to either side of it
-_SAME_EFFECT = 1e-6  # of an extreme: so small a move changes it by less, unless its own line jumps there
+_PAST_A_SECTION = (
+    2 * SLIVER
+)  # of the route's length: takes an axle that stands on a section to either side of it
+_SAME_EFFECT = (
+    1e-6  # of an extreme: so small a move changes it by less, unless its own line jumps there
+)
 _TRACE = 100  # times round-off: what the slivers leave of a force that is zero
 _QUANTITIES = (*QUANTITIES, *FORCES, *DIRECTIONS)  # in the order in which they are listed
 _LEAST_STEPS, _MOST_STEPS = 6, 24  # along a member, in the first search for its peak
@@ -83,8 +89,12 @@ class Arrangement(Extreme, frozen=True, kw_only=True):
     way: str  # forward or backward
     lane: float | None
     governs: str | None  # truck, tandem, two trucks, or axles for a user's own
-    spacing: float | None  # the one that varies: a truck's rear spacing, or the gap between two trucks
-    axles: tuple[tuple[float, float], ...]  # the distance and the load of each, with impact and factors
+    spacing: (
+        float | None
+    )  # the one that varies: a truck's rear spacing, or the gap between two trucks
+    axles: tuple[
+        tuple[float, float], ...
+    ]  # the distance and the load of each, with impact and factors
     lane_load: float  # per length, with any factor
     loaded: tuple[tuple[float, float], ...]  # where each length of lane load starts and ends
     concurrent: dict[str, float]  # the `coincident` quantities but for this one
@@ -93,11 +103,15 @@ class Arrangement(Extreme, frozen=True, kw_only=True):
 
 
 def remembered(
-    known: dict[Any, Found], effects: Effects, signs: Floats, find: Callable[[Effects, Floats], Iterable[Found]]
+    known: dict[Any, Found],
+    effects: Effects,
+    signs: Floats,
+    find: Callable[[Effects, Floats], Iterable[Found]],
 ) -> list[Found]:
     """What `find` gives for each effect and sign. Envelopes ask about many sections more than once."""
     keys = [
-        (effects.name, *key) for key in zip(effects.items.tolist(), effects.x.tolist(), signs.tolist(), strict=True)
+        (effects.name, *key)
+        for key in zip(effects.items.tolist(), effects.x.tolist(), signs.tolist(), strict=True)
     ]
     if new := {key: row for row, key in enumerate(keys) if key not in known}:
         rows = np.array([*new.values()])
@@ -128,10 +142,14 @@ class Piers:
         is_held = np.zeros(sum(map(len, nodes)), bool)
         is_held[nearest[(vertical * structure.supports.holds).any(axis=1)]] = True
         is_pier = []
-        for path, held in zip(paths, np.split(is_held, np.cumsum([*map(len, nodes)])[:-1]), strict=True):
+        for path, held in zip(
+            paths, np.split(is_held, np.cumsum([*map(len, nodes)])[:-1]), strict=True
+        ):
             fraction = (path.stations - path.stations[0]) / np.ptp(path.stations)
             is_between = (np.cumsum(held) > 1) & (np.cumsum(held) < held.sum())
-            is_pier.append(held & (is_between | (np.minimum(fraction, 1 - fraction) > _FAR_FROM_ENDS)))
+            is_pier.append(
+                held & (is_between | (np.minimum(fraction, 1 - fraction) > _FAR_FROM_ENDS))
+            )
         self._in_pier: Mask = np.concatenate(is_pier)[nearest]  # (node,)
         # A pier that is modelled carries the reaction in its own members.
         self._is_column = self._in_pier[structure.ends].all(axis=1) & ~self._on_path
@@ -175,7 +193,11 @@ class OneLane(Term):
         offset: float | None = None,
     ) -> None:
         self.structure, self.quantities = solved.structure, member_forces(solved.structure)
-        self.route, self.traffic, self._offset = Route(solved, tracks, smooth_lengths / self.PARTS), traffic, offset
+        self.route, self.traffic, self._offset = (
+            Route(solved, tracks, smooth_lengths / self.PARTS),
+            traffic,
+            offset,
+        )
         self._smooth_lengths = smooth_lengths
         self._known: dict[Any, Any] = {}
 
@@ -190,8 +212,13 @@ class OneLane(Term):
     @property
     def notes(self) -> list[Fault]:
         """What the load holds, and what it leaves out."""
-        found = [note("traffic_left_out", words) for words in _LEFT_OUT.get(self.traffic.code or "", ())]
-        if any(vehicle.only_at_piers for vehicle in self.traffic.vehicles) and self._piers.leave_members_out:
+        found = [
+            note("traffic_left_out", words) for words in _LEFT_OUT.get(self.traffic.code or "", ())
+        ]
+        if (
+            any(vehicle.only_at_piers for vehicle in self.traffic.vehicles)
+            and self._piers.leave_members_out
+        ):
             found.append(note("two_trucks", _OFF_THE_PATH))
         return found
 
@@ -209,7 +236,9 @@ class OneLane(Term):
             for name in companions(self.structure, effects.name):
                 if name != effects.name:
                     others[name] = self._concurrent(some._replace(name=name), placings, moves)
-            found += arrangements(self.traffic, some, signs[part], placings, others, self.digits, self._offset)
+            found += arrangements(
+                self.traffic, some, signs[part], placings, others, self.digits, self._offset
+            )
         return found
 
     def peaks(self, name: str) -> Peaks:
@@ -239,11 +268,20 @@ class OneLane(Term):
         members, signs = both_sides(len(self.structure.lengths))
         members, signs = members[rows], signs[rows]
         lengths = self.structure.lengths[members]
-        spacing = min(np.diff(vehicle.behind).min(initial=np.inf) for vehicle in self.traffic.vehicles)
-        steps = _STEPS_IN_SPACING * lengths / spacing if np.isfinite(spacing) else _MOST_STEPS + 0 * lengths
+        spacing = min(
+            np.diff(vehicle.behind).min(initial=np.inf) for vehicle in self.traffic.vehicles
+        )
+        steps = (
+            _STEPS_IN_SPACING * lengths / spacing
+            if np.isfinite(spacing)
+            else _MOST_STEPS + 0 * lengths
+        )
         steps = np.clip(steps, _LEAST_STEPS, _MOST_STEPS)
         is_founded = self.route.is_founded(Effects(name, members, lengths))  # which makes waves
-        steps = np.ceil(np.maximum(steps, is_founded * 2 * lengths / self._smooth_lengths[members]) * (1 - self.TIE))
+        steps = np.ceil(
+            np.maximum(steps, is_founded * 2 * lengths / self._smooth_lengths[members])
+            * (1 - self.TIE)
+        )
 
         def envelope(chosen: Ints, number: Ints, x: Floats, _: Mask) -> Floats:
             return self.worst(Effects(name, members[chosen[number]], x), signs[chosen[number]])
@@ -265,7 +303,9 @@ class OneLane(Term):
         lines = self.route.lines(effects)
         return lambda placings: placings.effect_on(lines)
 
-    def _moves(self, effects: Effects, signs: Floats, placings: Placings) -> list[tuple[Placings, Mask]]:
+    def _moves(
+        self, effects: Effects, signs: Floats, placings: Placings
+    ) -> list[tuple[Placings, Mask]]:
         """The placings as they are, and with axles on a section moved to either side of it.
 
         Each comes with whether it is as bad for the effect that it was found for.
@@ -274,9 +314,13 @@ class OneLane(Term):
             return [(placings, placings.value > 0)]
         effect_of, step = self._effect_of(effects), _PAST_A_SECTION * self.route.length
         moved = [placings._replace(axles=placings.axles + side * step) for side in (0, -1, 1)]
-        return [(move, signs * effect_of(move) >= placings.value * (1 - _SAME_EFFECT)) for move in moved]
+        return [
+            (move, signs * effect_of(move) >= placings.value * (1 - _SAME_EFFECT)) for move in moved
+        ]
 
-    def _concurrent(self, effects: Effects, placings: Placings, moves: list[tuple[Placings, Mask]]) -> Floats:
+    def _concurrent(
+        self, effects: Effects, placings: Placings, moves: list[tuple[Placings, Mask]]
+    ) -> Floats:
         """Another quantity under each placing. Of the two shears under an axle, it is the larger."""
         effect_of = self._effect_of(effects)
         values, is_settled = effect_of(placings), moves[0][1]
@@ -286,7 +330,9 @@ class OneLane(Term):
             values = np.where(is_as_bad & (is_larger | ~is_settled), beside, values)
             is_settled = is_settled | is_as_bad
         whole = np.abs(placings.loads).sum(axis=1) + placings.lane_load * self.route.length
-        return np.where(np.abs(values) > _TRACE * whole * self.route.round_off(effects.name), values, 0.0)
+        return np.where(
+            np.abs(values) > _TRACE * whole * self.route.round_off(effects.name), values, 0.0
+        )
 
 
 def digits_of(length: float) -> int:
@@ -304,15 +350,23 @@ def arrangements(
     lane: float | None = None,
 ) -> list[Arrangement]:
     """Each placing in the words of a result, with the `others` that act along with its effect."""
-    axles, loaded = ((np.round(distances, digits) + 0.0).tolist() for distances in (placings.axles, placings.loaded))
+    axles, loaded = (
+        (np.round(distances, digits) + 0.0).tolist()
+        for distances in (placings.axles, placings.loaded)
+    )
     columns = others | {effects.name: signs * placings.value}
     coincident = rows_of(columns, sorted(columns, key=_QUANTITIES.index))
     numbers, ways, loads, lane_loads = (
-        column.tolist() for column in (placings.vehicle, placings.way, placings.loads, placings.lane_load)
+        column.tolist()
+        for column in (placings.vehicle, placings.way, placings.loads, placings.lane_load)
     )
     found = []
     for row, (x, at, forces) in enumerate(zip(places_of(effects), axles, coincident, strict=True)):
-        vehicle, lengths, concurrent = traffic.vehicles[numbers[row]], _joined(loaded[row]), forces.copy()
+        vehicle, lengths, concurrent = (
+            traffic.vehicles[numbers[row]],
+            _joined(loaded[row]),
+            forces.copy(),
+        )
         acting = tuple(axle for axle in zip(at, loads[row], strict=True) if axle[1])
         varies = vehicle.varies if acting else 0
         found.append(
@@ -339,5 +393,7 @@ def _joined(loaded: list[list[float]]) -> tuple[tuple[float, float], ...]:
     lengths: list[tuple[float, float]] = []
     for start, end in loaded:
         if end > start:
-            lengths.append((lengths.pop()[0] if lengths and lengths[-1][1] == start else start, end))
+            lengths.append(
+                (lengths.pop()[0] if lengths and lengths[-1][1] == start else start, end)
+            )
     return tuple(lengths)

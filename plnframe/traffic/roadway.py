@@ -35,8 +35,17 @@ def path_of(structure: Structure, names: Sequence[Name], place: Place, faults: F
         node = first if backwards[-1] else second
     cause, remedy = "a member with no I cannot carry a load along its length", "Give it an I."
     faults.error_each(structure.is_bar[members], place, None, (), cause, remedy)
-    cause = "a load cannot travel over rigid offsets, unless they only raise or lower the whole member"
-    faults.error_each(breaks_a_path(structure)[members], place, None, (), cause, "Use short members in their place.")
+    cause = (
+        "a load cannot travel over rigid offsets, unless they only raise or lower the whole member"
+    )
+    faults.error_each(
+        breaks_a_path(structure)[members],
+        place,
+        None,
+        (),
+        cause,
+        "Use short members in their place.",
+    )
     faults.raise_errors()
     return Path(members, np.array(backwards), np.append(0, np.cumsum(structure.lengths[members])))
 
@@ -92,12 +101,22 @@ class LaneRule:
     """How lanes are loaded together, in the model's units."""
 
     width: float  # of a design lane
-    loaded_width: float  # under the lane load, which is centred on the vehicle and stays within the lane
+    loaded_width: (
+        float  # under the lane load, which is centred on the vehicle and stays within the lane
+    )
     gauge: float
-    factors: tuple[float, ...] = (1.0,)  # on all the traffic, with 1, 2, ... lanes loaded. The last holds for more
-    two_lanes_from: float = np.inf  # a roadway of this width has two lanes, even if they must be narrower
-    ranks: tuple[float, ...] = (1.0,)  # with several: the vehicles of lanes 1, 2, ..., as parts of that of lane 1
-    pressures: tuple[float, float] | None = None  # in lane 1 and everywhere else, in place of a lane load
+    factors: tuple[float, ...] = (
+        1.0,
+    )  # on all the traffic, with 1, 2, ... lanes loaded. The last holds for more
+    two_lanes_from: float = (
+        np.inf
+    )  # a roadway of this width has two lanes, even if they must be narrower
+    ranks: tuple[float, ...] = (
+        1.0,
+    )  # with several: the vehicles of lanes 1, 2, ..., as parts of that of lane 1
+    pressures: tuple[float, float] | None = (
+        None  # in lane 1 and everywhere else, in place of a lane load
+    )
 
     def factor(self, loaded: int) -> float:
         """The factor with so many lanes loaded."""
@@ -109,10 +128,14 @@ def code_rule(code: str, length: str, force: str) -> LaneRule:
     metre = 1 / in_si(force, length, 0, 1)
     if code == "HL-93":
         foot = 0.3048 * metre
-        return LaneRule(12 * foot, 10 * foot, 6 * foot, (1.2, 1.0, 0.85, 0.65), two_lanes_from=20 * foot)
+        return LaneRule(
+            12 * foot, 10 * foot, 6 * foot, (1.2, 1.0, 0.85, 0.65), two_lanes_from=20 * foot
+        )
     kilopascal = 1000 / in_si(force, length, 1, -2)
     pressures = 9 * kilopascal, 2.5 * kilopascal
-    return LaneRule(3 * metre, 3 * metre, 2 * metre, (1.0,), 5.4 * metre, (1, 2 / 3, 1 / 3), pressures)
+    return LaneRule(
+        3 * metre, 3 * metre, 2 * metre, (1.0,), 5.4 * metre, (1, 2 / 3, 1 / 3), pressures
+    )
 
 
 class WheelLines(NamedTuple):
@@ -133,7 +156,9 @@ class Roadway:
     rule: LaneRule
     girders: tuple[Path, ...]
     offsets: Floats  # of the girders
-    cross_beams: Path | None  # all that a wheel may stand on, one after another, though they do not join
+    cross_beams: (
+        Path | None
+    )  # all that a wheel may stand on, one after another, though they do not join
     beam_offsets: Floats  # (member, end): of the ends of those members. NaN for any other
     edges: tuple[float, float] | None
     most_lanes: int  # that may be loaded at once
@@ -158,6 +183,14 @@ def strip_shares(offsets: Floats, centres: Floats, width: float) -> Floats:
     """The same for loads that are spread evenly over a width. Between girders a share is straight."""
     if not width:
         return lever_shares(offsets, centres)
-    cuts = np.clip([-np.inf, *offsets[1:-1], np.inf], centres[:, None] - width / 2, centres[:, None] + width / 2)
+    cuts = np.clip(
+        [-np.inf, *offsets[1:-1], np.inf],
+        centres[:, None] - width / 2,
+        centres[:, None] + width / 2,
+    )
     at_middles = lever_shares(offsets, ((cuts[:, :-1] + cuts[:, 1:]) / 2).ravel())
-    return np.asarray(np.einsum("lb,lbg->lg", np.diff(cuts) / width, at_middles.reshape(len(cuts), -1, len(offsets))))
+    return np.asarray(
+        np.einsum(
+            "lb,lbg->lg", np.diff(cuts) / width, at_middles.reshape(len(cuts), -1, len(offsets))
+        )
+    )

@@ -13,7 +13,18 @@ from plnframe.frames.structure.frame import FORCES
 from plnframe.reports.brief import Greatest, Group, greatest_table, shortened, worst_of
 from plnframe.reports.frame.columns import diagram_table, kind_of, no_results
 from plnframe.reports.frame.greatest import greatest_blocks
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled, of_case, series_table
+from plnframe.reports.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+    of_case,
+    series_table,
+)
 from plnframe.traffic.building import moving_loads
 from plnframe.traffic.one_lane import Arrangement
 from plnframe.traffic.patterns import LoadedSpans
@@ -34,12 +45,18 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield facts({"design_envelopes": {}, "influence": {}, "moving": {}})
     for name in result.problem.enveloped:
         if name in result.design_envelopes:
-            yield from of_case(name, _design_envelope(result, name, options.points), under="design_envelopes/{case}")
+            yield from of_case(
+                name,
+                _design_envelope(result, name, options.points),
+                under="design_envelopes/{case}",
+            )
         else:
             failed = [Line(f"Design envelope {name}", "heading"), *no_results(result.status)]
             yield from of_case(name, failed, result.status)
     for name, line in result.influence.items():
-        yield from of_case(name, _influence(result, name, line, options.points), under="influence/{case}")
+        yield from of_case(
+            name, _influence(result, name, line, options.points), under="influence/{case}"
+        )
     for name in result.moving:
         yield from of_case(name, _moving_load(result, name, options.points), under="moving/{case}")
 
@@ -48,31 +65,53 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     """A load in a combination is only in the table of greatest values, unless it is named."""
     problem = result.problem
     if problem.enveloped:
-        rivals = {name: partial(_rivals, envelope, selection) for name, envelope in result.design_envelopes.items()}
+        rivals = {
+            name: partial(_rivals, envelope, selection)
+            for name, envelope in result.design_envelopes.items()
+        }
         yield from greatest_blocks(result, selection, rivals)
-    combined = () if selection.cases else {name for terms in problem.enveloped.values() for name in terms.moving}
-    loads = [load for name, load in result.moving.items() if selection.has_case(name) and name not in combined]
+    combined = (
+        ()
+        if selection.cases
+        else {name for terms in problem.enveloped.values() for name in terms.moving}
+    )
+    loads = [
+        load
+        for name, load in result.moving.items()
+        if selection.has_case(name) and name not in combined
+    ]
     effects = (effect for load in loads for effect in _rivals(load, selection, False))
     if found := worst_of(effects, FORCES[problem.structure.up]):
         yield greatest_table(
-            "greatest_moving", "Greatest values under a moving load alone (movements at nodes only)", found
+            "greatest_moving",
+            "Greatest values under a moving load alone (movements at nodes only)",
+            found,
         )
     chosen = filter(selection.has_case, [*result.design_envelopes, *result.moving])
     yield from (
-        Line(note, "note") for note in dict.fromkeys(note for name in chosen for note in notes_on(result, name))
+        Line(note, "note")
+        for note in dict.fromkeys(note for name in chosen for note in notes_on(result, name))
     )
     if lines := [name for name in result.influence if selection.has_case(name)]:
-        yield Line(f"--format table gives the influence lines: {shortened(', '.join(lines), 55)}.", "note")
+        yield Line(
+            f"--format table gives the influence lines: {shortened(', '.join(lines), 55)}.", "note"
+        )
 
 
 def notes_on(result: FrameResult, name: str) -> list[str]:
     """What a reader must know of a moving load's envelope, or of a design envelope."""
     terms = result.problem.enveloped.get(name)
     loads = (name, *(terms.moving if terms else ()))
-    return list(dict.fromkeys(note.cause for note in result.findings if note.severity == "note" and note.case in loads))
+    return list(
+        dict.fromkeys(
+            note.cause for note in result.findings if note.severity == "note" and note.case in loads
+        )
+    )
 
 
-def _influence(result: FrameResult, name: str, line: InfluenceLine, points: int | None) -> list[Block]:
+def _influence(
+    result: FrameResult, name: str, line: InfluenceLine, points: int | None
+) -> list[Block]:
     names = result.problem.structure.member_names
     members, x, values = line.ordinates(points or ORDINATES)
     effect = kind_of(result.problem.model.influence[name].quantity)
@@ -81,14 +120,17 @@ def _influence(result: FrameResult, name: str, line: InfluenceLine, points: int 
         Column("at x", Kind.POSITION, x.tolist(), key="x"),
         Column("Value", Kind.INFLUENCE, values.tolist(), 1e-10 * largest(values), effect=effect),
     ]
-    table = series_table("influence", line.description[0].upper() + line.description[1:], columns, "members")
+    table = series_table(
+        "influence", line.description[0].upper() + line.description[1:], columns, "members"
+    )
     return [Line(f"Influence {name}", "heading"), facts({"description": line.description}), table]
 
 
 def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iterator[Block]:
     problem, terms = result.problem, result.problem.enveloped[name]
     yield Line(
-        f"Design envelope {name}: {'patterned span by span' if name in problem.cases else terms.formula}", "heading"
+        f"Design envelope {name}: {'patterned span by span' if name in problem.cases else terms.formula}",
+        "heading",
     )
     how = [_FRONT] if terms.moving else []
     if any(case in problem.patterns for case in terms.factors):
@@ -101,26 +143,45 @@ def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iter
 def _moving_load(result: FrameResult, name: str, points: int | None) -> Iterator[Block]:
     load = moving_loads(result.problem)[name]
     yield Line(f"Moving load {name}", "heading")
-    yield Line("The load alone, run both ways. 'Front' is the distance of its first axle along the path.", "note")
+    yield Line(
+        "The load alone, run both ways. 'Front' is the distance of its first axle along the path.",
+        "note",
+    )
     if not load.is_plain:
-        yield Line(" ".join([_ARRANGEMENTS, _LEADING_LANE] if load.roadway else [_ARRANGEMENTS]), "note")
+        yield Line(
+            " ".join([_ARRANGEMENTS, _LEADING_LANE] if load.roadway else [_ARRANGEMENTS]), "note"
+        )
     yield facts({"notes": notes_on(result, name)})
-    yield from _envelope_tables("moving", result.moving[name], points, shows_forces=not load.is_plain)
+    yield from _envelope_tables(
+        "moving", result.moving[name], points, shows_forces=not load.is_plain
+    )
 
 
 def _envelope_tables(
     prefix: str, envelope: Envelope, points: int | None, *, shows_forces: bool = True
 ) -> Iterator[Table]:
     """The data always have the coincident forces."""
-    for subject, label in (("members", Kind.MEMBER), ("reactions", Kind.NODE), ("displacements", Kind.NODE)):
-        yield _extremes_table(prefix, envelope, subject, Column(label.value.capitalize(), label), shows_forces)
+    for subject, label in (
+        ("members", Kind.MEMBER),
+        ("reactions", Kind.NODE),
+        ("displacements", Kind.NODE),
+    ):
+        yield _extremes_table(
+            prefix, envelope, subject, Column(label.value.capitalize(), label), shows_forces
+        )
     if points:
         diagrams, members = envelope.diagrams(points), envelope.structure.member_names
-        round_off = {key: 0.0 if key == "x" else envelope.noise(key.partition("_")[2]) for key in diagrams}
-        yield diagram_table(f"{prefix}_diagram", "Envelope along members", members, diagrams, round_off)
+        round_off = {
+            key: 0.0 if key == "x" else envelope.noise(key.partition("_")[2]) for key in diagrams
+        }
+        yield diagram_table(
+            f"{prefix}_diagram", "Envelope along members", members, diagrams, round_off
+        )
 
 
-def _extremes_table(prefix: str, envelope: Envelope, subject: str, names: Column, shows_forces: bool) -> Table:
+def _extremes_table(
+    prefix: str, envelope: Envelope, subject: str, names: Column, shows_forces: bool
+) -> Table:
     """Readers see no column that is empty, and no row that is zero.
 
     In a design envelope both sides are shown if either is, since a dead load may leave one at zero.
@@ -139,7 +200,12 @@ def _extremes_table(prefix: str, envelope: Envelope, subject: str, names: Column
     what = [Column(heading, Kind.QUANTITY, data_only=True) for heading in ("Quantity", "Side")]
     columns = filled(labels, names, *what, Column("Extreme", Kind.QUANTITY))
     columns.append(
-        Column("Value", list(map(kind_of, own)), _cells(extremes, "value"), list(map(noise.__getitem__, own)))
+        Column(
+            "Value",
+            list(map(kind_of, own)),
+            _cells(extremes, "value"),
+            list(map(noise.__getitem__, own)),
+        )
     )
     optional = [_places("at x", _cells(extremes, "x"), reach, 4 if prefix == "design" else 6)]
     optional += _arrangement_columns(extremes, reach) if prefix == "moving" else []
@@ -149,17 +215,32 @@ def _extremes_table(prefix: str, envelope: Envelope, subject: str, names: Column
     for force in extremes[0].coincident if extremes and subject != "displacements" else ():
         cells = [extreme.coincident[force] for extreme in extremes]
         is_news = any(abs(cells[row]) > noise[force] and own[row] != force for row in shown)
-        columns.append(Column(force, kind_of(force), cells, noise[force], data_only=not (shows_forces and is_news)))
+        columns.append(
+            Column(
+                force, kind_of(force), cells, noise[force], data_only=not (shows_forces and is_news)
+            )
+        )
     if prefix == "design":
-        in_full, brief = ([_causes(extreme, reach, most) for extreme in extremes] for most in (None, _MOST_SPANS))
+        in_full, brief = (
+            [_causes(extreme, reach, most) for extreme in extremes] for most in (None, _MOST_SPANS)
+        )
         columns.append(Column("Governed by", Kind.NAME, in_full, printed=brief))
-    title = subject.capitalize() + ("" if subject == "displacements" else ", with the coincident forces")
+    title = subject.capitalize() + (
+        "" if subject == "displacements" else ", with the coincident forces"
+    )
     title = f"{subject.capitalize()}, where not zero" if prefix == "moving" else title
     entries, json = (
         [Entry("value", "{quantity}", table=prefix + "_{side}")],
         {f"{subject}/{{{names.key}}}": table.values()},
     )
-    return Table(f"{prefix}_{subject}", title if shown else None, columns, entries, shown_rows=shown, json=json)
+    return Table(
+        f"{prefix}_{subject}",
+        title if shown else None,
+        columns,
+        entries,
+        shown_rows=shown,
+        json=json,
+    )
 
 
 def _cells(extremes: Sequence[Extreme], field: str) -> list[Any]:
@@ -185,7 +266,10 @@ def _arrangement_columns(extremes: list[Extreme], reach: float) -> list[Column]:
     """Where a moving load stands for each extreme, which vehicle it is, and where its lane load lies."""
     found = cast(list[Arrangement], extremes)
     in_full, brief = (
-        [_some([f"{start:.{digits}g} to {end:.{digits}g}" for start, end in stand.loaded], most) for stand in found]
+        [
+            _some([f"{start:.{digits}g} to {end:.{digits}g}" for start, end in stand.loaded], most)
+            for stand in found
+        ]
         for digits, most in ((9, None), (4, _MOST_LENGTHS))
     )
     has_rivals = any(map(_vehicle, found))
@@ -194,7 +278,9 @@ def _arrangement_columns(extremes: list[Extreme], reach: float) -> list[Column]:
         Column("Way", Kind.NAME, _cells(found, "way")),
         Column("Lane", Kind.LENGTH, _cells(found, "lane")),
         Column("Loaded lanes", Kind.NAME, list(map(_loaded_lanes, found))),
-        Column("Governs", Kind.NAME, _cells(found, "governs") if has_rivals else [None] * len(found)),
+        Column(
+            "Governs", Kind.NAME, _cells(found, "governs") if has_rivals else [None] * len(found)
+        ),
         _places("Spacing", _cells(found, "spacing"), reach, 4),
         Column("Lane load on", Kind.NAME, in_full, printed=brief),
     ]
@@ -212,7 +298,10 @@ def _vehicle(stand: Arrangement) -> str:
 
 def _loaded_lanes(stand: Arrangement) -> str:
     """Such as "1.2 x (truck at 5)"."""
-    lanes = (f"{f'lane {lane.number}' if lane.number else lane.governs} at {lane.centre:.4g}" for lane in stand.lanes)
+    lanes = (
+        f"{f'lane {lane.number}' if lane.number else lane.governs} at {lane.centre:.4g}"
+        for lane in stand.lanes
+    )
     return f"{stand.factor:g} x ({' + '.join(lanes)})" if stand.lanes else ""
 
 
@@ -223,7 +312,9 @@ def _causes(extreme: Extreme, reach: float, most_spans: int | None) -> str:
         if isinstance(cause, LoadedSpans):
             words.append(f"{name}: {_some(cause.spans, most_spans)}")
         elif isinstance(cause, Arrangement):
-            words.append(f"{name}: {_stand(cause, f', front at {_rounded(cause.front, reach, 4):g}')}")
+            words.append(
+                f"{name}: {_stand(cause, f', front at {_rounded(cause.front, reach, 4):g}')}"
+            )
     return "; ".join(words)
 
 
@@ -240,7 +331,11 @@ def _brief_causes(extreme: Extreme) -> Iterator[str]:
         if isinstance(cause, Arrangement):
             yield _vehicle(cause)
         elif isinstance(cause, LoadedSpans):
-            yield " ".join(cause.spans) if len(cause.spans) <= _MOST_SPANS_IN_SUMMARY else f"{len(cause.spans):,} spans"
+            yield (
+                " ".join(cause.spans)
+                if len(cause.spans) <= _MOST_SPANS_IN_SUMMARY
+                else f"{len(cause.spans):,} spans"
+            )
 
 
 def _rivals(envelope: Envelope, selection: Selection, is_alone: bool) -> Iterator[Greatest]:
@@ -255,14 +350,28 @@ def _rivals(envelope: Envelope, selection: Selection, is_alone: bool) -> Iterato
         ("node", selection.has_node, envelope.reactions),
     ):
         for quantity in next(iter(table.values()), ()):
-            group: Group = "Movement" if is_movement(quantity) else "Reaction" if quantity in FORCES else "Force"
+            group: Group = (
+                "Movement"
+                if is_movement(quantity)
+                else "Reaction"
+                if quantity in FORCES
+                else "Force"
+            )
             noise, kind = envelope.noise(quantity), kind_of(quantity)
             for place in filter(is_chosen, table):
                 for worst in reversed(table[place][quantity].values()):
                     if abs(worst.value) > noise:
                         words = filter(None, ["" if is_alone else name, *_brief_causes(worst)])
-                        front = _rounded(worst.front, reach) if isinstance(worst, Arrangement) else None
+                        front = (
+                            _rounded(worst.front, reach) if isinstance(worst, Arrangement) else None
+                        )
                         cause = ", ".join(words)
-                        cause = cause if front is not None else shortened(cause, max(_CAUSE_WIDTH, len(name) + 1))
+                        cause = (
+                            cause
+                            if front is not None
+                            else shortened(cause, max(_CAUSE_WIDTH, len(name) + 1))
+                        )
                         x = _rounded(worst.x, reach)
-                        yield Greatest(group, quantity, kind, worst.value, f"{noun} {place}", x, cause, front)
+                        yield Greatest(
+                            group, quantity, kind, worst.value, f"{noun} {place}", x, cause, front
+                        )

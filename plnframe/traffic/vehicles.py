@@ -12,7 +12,13 @@ from plnframe.model.faults import Path as Place
 from plnframe.model.schema import Moving, Units
 
 LANE_KEYS = ("roadway", "lane_factors", "lane_width")  # these are only for a deck
-DESIGN_KEYS = ("vehicle", "lane_load", "impact", "variable_spacing", *LANE_KEYS)  # any makes a load design traffic
+DESIGN_KEYS = (
+    "vehicle",
+    "lane_load",
+    "impact",
+    "variable_spacing",
+    *LANE_KEYS,
+)  # any makes a load design traffic
 
 
 class Vehicle(NamedTuple):
@@ -24,7 +30,9 @@ class Vehicle(NamedTuple):
     varies: int = 0  # 0 if none does
     extra: float = 0.0  # how much longer that spacing may be. It may be infinite
     factor: float = 1.0  # on the vehicle and on its lane load
-    only_at_piers: bool = False  # for hogging between the points of contraflexure, and for inner reactions
+    only_at_piers: bool = (
+        False  # for hogging between the points of contraflexure, and for inner reactions
+    )
 
 
 @dataclass(frozen=True)
@@ -42,11 +50,21 @@ def hl93(force: str, length: str) -> Traffic:
     """AASHTO LRFD: the loads of 3.6.1.2, applied as in 3.6.1.3.1, with the dynamic allowance of 3.6.2.1."""
     kip, foot = _sizes("kip", "ft", force, length)
     truck, axles = np.array([0, 14, 28]) * foot, np.array([8, 32, 32]) * kip
-    pair = np.append(truck, truck + (28 + 50) * foot)  # at least 50 ft from one's last axle to the other's first
+    pair = np.append(
+        truck, truck + (28 + 50) * foot
+    )  # at least 50 ft from one's last axle to the other's first
     vehicles = (
         Vehicle("truck", truck, axles, varies=2, extra=(30 - 14) * foot),
         Vehicle("tandem", np.array([0, 4]) * foot, np.array([25, 25]) * kip),
-        Vehicle("two trucks", pair, np.tile(axles, 2), varies=3, extra=np.inf, factor=0.9, only_at_piers=True),
+        Vehicle(
+            "two trucks",
+            pair,
+            np.tile(axles, 2),
+            varies=3,
+            extra=np.inf,
+            factor=0.9,
+            only_at_piers=True,
+        ),
     )
     return Traffic("HL-93", vehicles, 0.64 * kip / foot, impact=0.33, drops_relieving_axles=True)
 
@@ -64,7 +82,9 @@ CODES = {"HL-93": hl93, "LM1": lm1}
 def _sizes(code_force: str, code_length: str, force: str, length: str) -> tuple[float, float]:
     """A code's units of force and length, in the model's."""
     code = code_force, code_length
-    return in_si(*code, 1, 0) / in_si(force, length, 1, 0), in_si(*code, 0, 1) / in_si(force, length, 0, 1)
+    return in_si(*code, 1, 0) / in_si(force, length, 1, 0), in_si(*code, 0, 1) / in_si(
+        force, length, 0, 1
+    )
 
 
 def is_design_traffic(asked: Moving) -> bool:
@@ -81,7 +101,9 @@ def traffic_of(asked: Moving, units: Units | None, place: Place, faults: Faults)
         faults.error((*place, "impact"), cause, "Give the fraction that is added, such as 0.33.")
     faults.raise_errors()
     traffic = _own(asked, place, faults) if asked.axles else _of_code(asked, units, place, faults)
-    given = {key: value for key in ("lane_load", "impact") if (value := getattr(asked, key)) is not None}
+    given = {
+        key: value for key in ("lane_load", "impact") if (value := getattr(asked, key)) is not None
+    }
     return replace(traffic, **given)
 
 
@@ -90,15 +112,28 @@ def _own(asked: Moving, place: Place, faults: Faults) -> Traffic:
     vehicle = Vehicle("axles", behind, loads)
     if behind[0] != 0 or (np.diff(behind) <= 0).any():
         cause = "the axles are not in order from the first"
-        faults.error((*place, "axles"), cause, "Give [distance behind the first axle, load], starting from 0.")
+        faults.error(
+            (*place, "axles"),
+            cause,
+            "Give [distance behind the first axle, load], starting from 0.",
+        )
     elif spacing := asked.variable_spacing:
         axle = spacing.axle - 1
         if axle >= len(behind):
-            cause, remedy = f"there is no axle {spacing.axle}", "Give the axle behind the spacing, counting from 1."
+            cause, remedy = (
+                f"there is no axle {spacing.axle}",
+                "Give the axle behind the spacing, counting from 1.",
+            )
             faults.error((*place, "variable_spacing", "axle"), cause, remedy)
         elif spacing.up_to < (least := behind[axle] - behind[axle - 1]):
-            cause = f"{spacing.up_to:g} is less than the spacing that 'axles' gives, which is {least:g}"
-            faults.error((*place, "variable_spacing", "up_to"), cause, "Give the least in 'axles', and the most here.")
+            cause = (
+                f"{spacing.up_to:g} is less than the spacing that 'axles' gives, which is {least:g}"
+            )
+            faults.error(
+                (*place, "variable_spacing", "up_to"),
+                cause,
+                "Give the least in 'axles', and the most here.",
+            )
         else:
             vehicle = vehicle._replace(varies=axle, extra=spacing.up_to - least)
     return Traffic(None, (vehicle,))
@@ -111,7 +146,9 @@ def _of_code(asked: Moving, units: Units | None, place: Place, faults: Faults) -
     if asked.vehicle == "LM1" and asked.impact is not None:
         faults.error((*place, "impact"), "the loads of LM1 already include impact", "Leave it out.")
     if units is None or not are_known(units.force, units.length):
-        remedy = f"Give 'units' a force among {', '.join(KIPS)} and a length among {', '.join(INCHES)}."
+        remedy = (
+            f"Give 'units' a force among {', '.join(KIPS)} and a length among {', '.join(INCHES)}."
+        )
         faults.error((*place, "vehicle"), f"{asked.vehicle} needs known units", remedy)
     faults.raise_errors()
     assert units is not None and asked.vehicle is not None

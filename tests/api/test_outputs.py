@@ -10,12 +10,11 @@ import tomllib
 import weakref
 from html.parser import HTMLParser
 
-import pytest
-from support import BENT, DECKS, cli
-
 import plnframe
+import pytest
 from plnframe import InputError
 from plnframe.outputs import report as html_report
+from support import BENT, DECKS, cli
 
 PORTAL = DECKS / "portal.toml"
 HOSTILE = "<img src=x onerror=1>$a$"

@@ -7,14 +7,13 @@ import tomllib
 from types import MappingProxyType
 
 import numpy as np
+import plnframe
 import pytest
 from manual import blocks
 from msgspec import inspect
+from plnframe import Case, DistributedLoad, Material, Member, Model, NodalLoad, Section, Units
 from samples.checked_frames import strut
 from support import BENT, DECKS, ROOT
-
-import plnframe
-from plnframe import Case, DistributedLoad, Material, Member, Model, NodalLoad, Section, Units
 
 PORTAL = DECKS / "portal.toml"
 SPAN, LOAD = 24.5, 1.2

@@ -6,11 +6,10 @@ import time
 from pathlib import Path
 
 import numpy as np
+import plnframe
 from bench_peers import PYTHON, opensees_environment
 from measure import ONE_THREAD, best, process, report
 from models import regular_plane
-
-import plnframe
 
 MESHED = Path(__file__).with_name("meshed_modes.py")
 SETTINGS = (("BandSPD", "RCM"), ("SparseGeneral", "Plain"))  # OpenSees's fastest band and sparse systems here

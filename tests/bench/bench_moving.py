@@ -4,10 +4,9 @@ import json
 import time
 
 import msgspec
+import plnframe
 from measure import PLNFRAME, best, process, report
 from support import DECKS
-
-import plnframe
 
 
 def seconds(model):

@@ -2,10 +2,9 @@
 
 import time
 
+import plnframe
 from measure import best, report
 from published_models import venkayya_tower
-
-import plnframe
 
 
 def seconds(model):

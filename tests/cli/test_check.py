@@ -2,9 +2,8 @@
 
 import re
 
-from support import BENT, cli
-
 from plnframe.cli.main import COMMANDS
+from support import BENT, cli
 
 
 def test_check_expands_a_quoted_pattern(tmp_path, monkeypatch):

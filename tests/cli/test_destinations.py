@@ -5,11 +5,10 @@ import shutil
 import subprocess
 import sys
 
+import plnframe
 import pytest
 from printouts import FORMS
 from support import BENT, DECKS, GOLDEN, cli
-
-import plnframe
 
 PORTAL = DECKS / "portal.toml"
 BRIDGE = DECKS / "bridge_five_girders.toml"

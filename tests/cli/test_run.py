@@ -4,12 +4,11 @@ import subprocess
 import sys
 import time
 
+import plnframe
 import pytest
+from plnframe.cli import common as progress
 from punch import deck, pinned_column, problem
 from support import BENT, DECKS, GOLDEN, cli
-
-import plnframe
-from plnframe.cli import common as progress
 
 BENT_LISTING = (GOLDEN / "simple_bent.out").read_bytes()
 

@@ -4,10 +4,9 @@ import errno
 import sys
 
 import pytest
-from support import BENT, DECKS, cli
-
 from plnframe.cli import common
 from plnframe.cli.main import expand_arguments, main
+from support import BENT, DECKS, cli
 
 
 def test_patterns_are_expanded_for_every_command_but_batch(tmp_path, monkeypatch):

@@ -1,10 +1,9 @@
 """What a model says of its mass becomes the right mass, or the right message."""
 
 import numpy as np
+import plnframe
 import pytest
 from models import beam, frame, uniform
-
-import plnframe
 
 G = 9.80665
 UNITS = {"force": "kN", "length": "m"}

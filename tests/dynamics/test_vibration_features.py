@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 from independent.ritz_modes import G, RitzFrame
 from models import analysed, beam, frame
+from plnframe import InputError
 from random_frames import KINDS, about_z, length_of
 from samples.rigid_arms import bent, random_arms
 from samples.vibrating_frames import omegas, random_vibrating_frame, unit_beam, unit_frame, vibration_of, with_mass
 from transformations import rescaled, rotated, split_member
-
-from plnframe import InputError
 
 PORTAL = {"A": [0, 0], "B": [0, 4], "C": [6, 4], "D": [6, 0]}
 PINS = {"ends": ["pinned", "pinned"]}

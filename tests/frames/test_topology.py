@@ -1,10 +1,9 @@
 """Runs, storeys and stems, on frames whose answers can be read from a sketch."""
 
 import numpy as np
+import plnframe
 import pytest
 from models import analysed, frame, solved
-
-import plnframe
 from plnframe.frames.topology import Topology
 
 PINNED = {"ends": ["pinned", "pinned"]}

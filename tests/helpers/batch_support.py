@@ -3,10 +3,9 @@
 import csv
 import os
 
-from support import BENT, GOLDEN
-
 from plnframe.batch import run as batch
 from plnframe.batch import work
+from support import BENT, GOLDEN
 
 DECK = BENT.read_bytes()
 LISTING = (GOLDEN / "simple_bent.out").read_bytes()

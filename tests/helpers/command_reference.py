@@ -1,7 +1,6 @@
 """Prints docs/reference/commands.md from the commands' own help."""
 
 import click
-
 from plnframe.cli.main import main
 
 

@@ -6,12 +6,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from independent.clean_punch import FORMS
-from support import DECKS
-
 from plnframe.base.findings import InputError
 from plnframe.base.options import Options
 from plnframe.inputs import parse
 from plnframe.stations.model import Problem
+from support import DECKS
 
 EXAMPLES = sorted([*DECKS.glob("*.dat"), *DECKS.glob("*.in")])
 SAME, AT_CARD, WELL_FORMED = "reads the same", "stopped at the card", "well formed"

@@ -1,8 +1,7 @@
 """Small models with a [design] table, in kips and inches."""
 
-import pytest
-
 import plnframe
+import pytest
 
 STEEL = {"E": 29000, "G": 11200, "Fy": 50, "alpha": 6.5e-6, "unit_weight": 2.836e-4}
 

@@ -1,7 +1,6 @@
 """Writes Kinra's decks, and reads their results in his signs."""
 
 import numpy as np
-
 import plnframe
 
 

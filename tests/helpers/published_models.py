@@ -2,9 +2,8 @@
 
 import tomllib
 
-from support import DECKS
-
 import plnframe
+from support import DECKS
 
 GABLE_CASES = {"1": "ridges", "2": "couples", "3": "both"}
 TOWER_CASES = {"1": "wind", "2": "couples", "3": "both"}

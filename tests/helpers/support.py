@@ -5,7 +5,6 @@ import math
 from pathlib import Path
 
 from click.testing import CliRunner
-
 from plnframe.cli.main import main
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -2,9 +2,8 @@
 
 import numpy as np
 import openseespy.opensees as ops
-import pytest
-
 import plnframe
+import pytest
 
 LENGTH, FREE, DIAMETER, E, AREA, INERTIA, PIECES = 18.0, 2.0, 0.6, 2e8, 0.022, 9.6e-4, 400
 C1, C2, C3 = 2.9704, 3.4192, 53.793  # for a friction angle of 35 degrees

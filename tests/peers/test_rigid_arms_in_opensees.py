@@ -1,13 +1,12 @@
 """Rigid links and offsets against those of OpenSees: `rigidLink`, and the joint offsets of its transformations."""
 
 import numpy as np
+import plnframe
 import pytest
 from models import MATERIAL, SECTION, solved
 from pytest import approx
 from random_frames import COMPONENTS
 from samples.rigid_arms import bent
-
-import plnframe
 
 
 def in_opensees(ops, model):

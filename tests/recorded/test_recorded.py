@@ -3,6 +3,7 @@
 import copy
 
 import pytest
+
 from recorded import differences, load, names, results_of
 
 

@@ -2,11 +2,10 @@
 
 import json
 
+import plnframe
 import pytest
 from models import beam, frame, uniform
 from support import BENT, DECKS, cli
-
-import plnframe
 
 PORTAL = DECKS / "portal.toml"
 FIRST = BENT.read_bytes().rstrip() + b"\n\n"

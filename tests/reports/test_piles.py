@@ -4,13 +4,12 @@ import json
 import math
 
 import numpy as np
+import plnframe
 import pytest
 from models import EI, frame, solved
 from piles import STIFF, pile, site
 from pytest import approx
 from support import DECKS
-
-import plnframe
 
 K = 5000.0
 DECAY = (K / (4 * EI)) ** 0.25

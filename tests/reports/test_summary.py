@@ -3,11 +3,10 @@
 import re
 from dataclasses import replace
 
+import plnframe
 import pytest
 from models import EI, beam, frame, regular_plane, uniform
 from support import BENT, DECKS, cli, fourth_digit
-
-import plnframe
 
 
 def summary(model, **chosen):

@@ -4,11 +4,10 @@ import csv
 import json
 from math import pi, sin, sqrt
 
+import plnframe
 import pytest
 from models import EI, beam, frame
 from support import DECKS, cli
-
-import plnframe
 
 LENGTH, PER_LENGTH = 8, 0.5
 MASS = LENGTH * PER_LENGTH

@@ -8,13 +8,12 @@ from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
+import plnframe
 import pytest
 from models import MATERIAL, SECTION, solved
+from plnframe.frames.analysis import analyse
 from pytest import approx
 from support import DATA, DECKS, cli
-
-import plnframe
-from plnframe.frames.analysis import analyse
 
 OFFICE = DECKS / "office_frame.toml"
 PINNED = ["pinned", "pinned"]

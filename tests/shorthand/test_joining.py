@@ -4,12 +4,11 @@ import json
 from copy import deepcopy
 
 import numpy as np
+import plnframe
 import pytest
 from models import EI, analysed, beam, frame, solved, uniform
 from pytest import approx
 from support import DATA, cli
-
-import plnframe
 
 
 def joined(model, **nodes):

@@ -1,14 +1,13 @@
 """A default material, loads on lists and patterns, distances from the far end, and initial strain."""
 
 import numpy as np
+import plnframe
 import pytest
 from models import EA, MATERIAL, analysed, beam, frame, solved, uniform
-from pytest import approx
-
-import plnframe
 from plnframe.model import shorthand as load_lists
 from plnframe.model.faults import Faults
 from plnframe.model.shorthand import Matcher
+from pytest import approx
 
 
 def errors(model):

@@ -8,11 +8,10 @@ import io
 import json
 import random
 
+import plnframe
 import pytest
 from punch import building, deck, pinned_column, problem, solved
 from support import BENT, DATA, DECKS, GOLDEN, cli
-
-import plnframe
 
 LOOSE = DATA / "faults" / "decks" / "loose_closure.dat"
 FIVE_BAY = DECKS / "five_bay_frame.dat"

@@ -1,11 +1,10 @@
 import random
 
+import plnframe
 import pytest
+from plnframe.base.linalg import inertia as decimals
 from punch import building, problem, solved
 from support import DECKS
-
-import plnframe
-from plnframe.base.linalg import inertia as decimals
 
 
 def largest(result, quantity):

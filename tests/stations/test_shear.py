@@ -6,11 +6,10 @@ import json
 import math
 import random
 
+import plnframe
 import pytest
 from punch import building, problem, solved
 from support import BENT, DATA, cli
-
-import plnframe
 
 CANTILEVER = DATA / "faults" / "decks" / "joint_moment.dat"
 

@@ -1,11 +1,10 @@
 import math
 
+import plnframe
 import pytest
 from models import EI, analysed, beam, frame, solved, uniform
 from pytest import approx
 from scipy.optimize import brentq
-
-import plnframe
 
 POWER = {"type": "power", "stiffness": 2e4, "ultimate": 60, "n": 1.5}
 TABLE = {"type": "table", "points": [[0.001, 20], [0.004, 45], [0.02, 60]]}

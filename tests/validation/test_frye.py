@@ -1,12 +1,11 @@
 """Frye (1971), Tables 7-1, 7-4 and 7-6, and two check decks against an independent recalculation."""
 
+import plnframe
 import pytest
+from plnframe.steel.connections.standard import STANDARD, size_factor
 from pytest import approx
 from srframe_cards import deck, solved
 from support import DECKS, cli, table
-
-import plnframe
-from plnframe.steel.connections.standard import STANDARD, size_factor
 
 FORCES = [f"{force}_{end}" for end in ("start", "end") for force in ("axial", "shear", "moment")]
 

@@ -1,10 +1,9 @@
 """Haliburton and Matlock (1967), A Finite-Element Analysis of Structural Frames, Research Report 56-7."""
 
+import plnframe
 import pytest
 from punch import problem, solved
 from support import BENT, DECKS, fourth_digit, table
-
-import plnframe
 
 ROUND_OFF = 2e-6  # of the error columns, on the 36-bit mantissa of 1967
 

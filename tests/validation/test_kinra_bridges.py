@@ -4,12 +4,11 @@ from functools import cache
 
 import numpy as np
 import pytest
-from samples.bridge_files import compared, described, point, problem_of, without_torsion
-from support import table
-
 from plnframe.traffic.bridges import hand_methods as harmonic
 from plnframe.traffic.bridges import hand_methods as plate
 from plnframe.traffic.bridges.hand_methods import beam_moments
+from samples.bridge_files import compared, described, point, problem_of, without_torsion
+from support import table
 
 CHAPTER_6 = {2: (25, 3550, 177.5), 3: (20, 4430, 221.5), 5: (15, 5910, 295)}
 BAY = 12.5

@@ -52,7 +52,13 @@ class Equations:
             done.add(unknown)
             pivot = row.pop(unknown, ZERO)
             if pivot > tiny:
-                self._steps.append((unknown, {j: value / pivot for j, value in row.items()}, loads[unknown] / pivot))
+                self._steps.append(
+                    (
+                        unknown,
+                        {j: value / pivot for j, value in row.items()},
+                        loads[unknown] / pivot,
+                    )
+                )
             else:
                 self._steps.append((unknown, {}, ZERO))
                 self.weak = unknown if self.weak is None else self.weak
@@ -73,7 +79,9 @@ class Equations:
         return x
 
 
-def _refined_float_solution(rows: Rows, loads: list[Decimal], tiny: Decimal) -> list[Decimal] | None:
+def _refined_float_solution(
+    rows: Rows, loads: list[Decimal], tiny: Decimal
+) -> list[Decimal] | None:
     """Factorise in floats and refine in decimals. None unless the matrix is clearly positive definite."""
     import numpy as np
     from scipy.sparse import csc_matrix
@@ -83,9 +91,15 @@ def _refined_float_solution(rows: Rows, loads: list[Decimal], tiny: Decimal) -> 
     if any(row.get(i, ZERO) * Decimal(_CLEAR_PIVOT) <= tiny for i, row in enumerate(rows)):
         return None
     scales = [1 / row[i].sqrt() for i, row in enumerate(rows)]
-    values = [float(value * scales[i] * scales[j]) for i, row in enumerate(rows) for j, value in row.items()]
+    values = [
+        float(value * scales[i] * scales[j])
+        for i, row in enumerate(rows)
+        for j, value in row.items()
+    ]
     starts = np.cumsum([0, *map(len, rows)])
-    matrix = csc_matrix((values, [j for row in rows for j in row], starts), shape=(len(rows), len(rows)))
+    matrix = csc_matrix(
+        (values, [j for row in rows for j in row], starts), shape=(len(rows), len(rows))
+    )
     try:
         factors = SparseLU(matrix, pivoting=False)
     except np.linalg.LinAlgError:
@@ -105,7 +119,10 @@ def _refined_float_solution(rows: Rows, loads: list[Decimal], tiny: Decimal) -> 
         if len(sizes) > 2 and size > sizes[-2] / 100:
             return None
         steps = factors.solve(np.array([float(value / size) for value in residual])).tolist()
-        x = [value + Decimal(step) * size * scale for value, step, scale in zip(x, steps, scales, strict=True)]
+        x = [
+            value + Decimal(step) * size * scale
+            for value, step, scale in zip(x, steps, scales, strict=True)
+        ]
 
 
 # The signs of a symmetric matrix's eigenvalues, where round-off in its entries has made some of them doubtful.
@@ -118,9 +135,17 @@ def _refined_float_solution(rows: Rows, loads: list[Decimal], tiny: Decimal) -> 
 
 
 ROUND_OFF = 1e-15  # δ: a few roundings, each of 1.1e-16
-_SHIFTS = (1e-13, 1.7e-13, 2.9e-13)  # of D: clear of round-off. A later one serves if an eigenvalue lies on the first
+_SHIFTS = (
+    1e-13,
+    1.7e-13,
+    2.9e-13,
+)  # of D: clear of round-off. A later one serves if an eigenvalue lies on the first
 _SMALL = 1e-8  # √δ: to take in larger eigenvalues would add more round-off than it removes
-_FIRST_VECTORS, _MOST_VECTORS, _MOST_VALUES = 12, 200, 1_500_000  # the last, vectors times equations, bounds memory
+_FIRST_VECTORS, _MOST_VECTORS, _MOST_VALUES = (
+    12,
+    200,
+    1_500_000,
+)  # the last, vectors times equations, bounds memory
 _WIDE_GAP = 1e-10  # eigenvalues left out beyond this cost too little to be worth more vectors
 _ITERATIONS = 4
 
@@ -177,9 +202,16 @@ class SmallEigenvalues:
                 break
         below_shift, rest = matrix.pattern.negative_eigenvalues(entries), self.values > -shift
         signs = (self.values + side * self.errors < 0 for side in (1, 0, -1))
-        self.negative = Count(*(below_shift + int((rest & is_negative).sum()) for is_negative in signs))
-        if self._gap < 2 * shift:  # there are more doubtful eigenvalues than vectors, so only the plain bounds hold
-            least, most = matrix.bound_on_negative(upper=False), matrix.bound_on_negative(upper=True)
+        self.negative = Count(
+            *(below_shift + int((rest & is_negative).sum()) for is_negative in signs)
+        )
+        if (
+            self._gap < 2 * shift
+        ):  # there are more doubtful eigenvalues than vectors, so only the plain bounds hold
+            least, most = (
+                matrix.bound_on_negative(upper=False),
+                matrix.bound_on_negative(upper=True),
+            )
             self.negative = Count(least, (least + most) // 2, most)
 
     def solve(self, loads: Floats) -> Floats:
@@ -187,7 +219,9 @@ class SmallEigenvalues:
         scaled, vectors = loads / self._root, self._vectors
         along = vectors.T @ scaled
         across = self._inverse(scaled - vectors @ along)
-        return np.asarray((across + vectors @ (along / self.values[:, None] - vectors.T @ across)) / self._root)
+        return np.asarray(
+            (across + vectors @ (along / self.values[:, None] - vectors.T @ across)) / self._root
+        )
 
     def _inverse(self, vectors: Floats) -> Floats:
         """Here and below, K is scaled so that D is the identity."""
@@ -205,9 +239,15 @@ class SmallEigenvalues:
             inverses, mixes = np.linalg.eigh(vectors.T @ self._inverse(vectors))
             is_small = np.abs(inverses) * _SMALL > 1
             # The nearest eigenvalue that is left out: among these if some are not small, and otherwise beyond them.
-            nearest = largest(inverses[~is_small]) if not is_small.all() else np.abs(inverses).min() * (count < size)
+            nearest = (
+                largest(inverses[~is_small])
+                if not is_small.all()
+                else np.abs(inverses).min() * (count < size)
+            )
             gap = 1 / max(nearest, 1.0) - shift
-            if gap > _WIDE_GAP or count == most:  # one more step clears what mixing has let in of the large ones
+            if (
+                gap > _WIDE_GAP or count == most
+            ):  # one more step clears what mixing has let in of the large ones
                 return np.linalg.qr(self._inverse(vectors @ mixes[:, is_small]))[0], float(gap)
             count = min(most, 4 * count)
 

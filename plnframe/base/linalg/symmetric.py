@@ -21,7 +21,9 @@ from scipy.linalg.lapack import dpotrf, dtrtri
 from plnframe.base.arrays import Floats, Ints, sum_by
 
 _LEAST_WIDTH = 32  # of a block: narrower ones cost more in calls than they save in arithmetic
-_MOST_GROWTH = 1e3  # of the unit diagonal: a block so near to singular would pass on too much round-off
+_MOST_GROWTH = (
+    1e3  # of the unit diagonal: a block so near to singular would pass on too much round-off
+)
 
 
 class Blocks:
@@ -30,7 +32,9 @@ class Blocks:
     def __init__(self, size: int, bandwidth: int, rows: Ints, columns: Ints) -> None:
         self.size, self.width = size, max(bandwidth - 1, _LEAST_WIDTH)
         self.count = -(-size // self.width)
-        (row_block, row), (block, column) = (np.divmod(index.astype(np.intp), self.width) for index in (rows, columns))
+        (row_block, row), (block, column) = (
+            np.divmod(index.astype(np.intp), self.width) for index in (rows, columns)
+        )
         self._places = ((block + row_block) * self.width + column) * self.width + row
 
     def fill(self, entries: Floats) -> tuple[Floats, Floats]:
@@ -50,9 +54,14 @@ class BandFactors:
 
     def __init__(self, blocks: Blocks, entries: Floats) -> None:
         self._blocks, self.negative = blocks, 0
-        self._steps: list[tuple[Floats, Floats, Floats]] = []  # R⁻¹, S, and the block below times R⁻ᵀ
+        self._steps: list[
+            tuple[Floats, Floats, Floats]
+        ] = []  # R⁻¹, S, and the block below times R⁻ᵀ
         diagonal, below = blocks.fill(entries)
-        positive, condensed = np.ones((blocks.width, 1)), np.zeros((blocks.width, blocks.width), order="F")
+        positive, condensed = (
+            np.ones((blocks.width, 1)),
+            np.zeros((blocks.width, blocks.width), order="F"),
+        )
         for block, coupling in zip(diagonal, below, strict=True):
             block -= condensed
             factor, has_failed = dpotrf(block, lower=True)
@@ -91,7 +100,10 @@ class BandFactors:
 # SuperLU aborts with the name of the allocation. Past 2 GB its count of bytes overflows, and reads as a bad argument.
 _SUPERLU_IS_FULL = re.compile("alloc|memory|gstrf was called with invalid arguments", re.IGNORECASE)
 _CHOLMOD_IS_FULL = "factorization failed"  # all that cvxopt says of a factor too large to address
-_CHOLMOD_PACKAGES = ("cvxopt", "kvxopt")  # the second is a fork of the first, with wheels for other systems
+_CHOLMOD_PACKAGES = (
+    "cvxopt",
+    "kvxopt",
+)  # the second is a fork of the first, with wheels for other systems
 _OPTIONS_IN_USE = threading.Lock()
 
 
@@ -99,7 +111,9 @@ _OPTIONS_IN_USE = threading.Lock()
 def cholmod_package() -> Any:
     """The first package with CHOLMOD, the optional sparse Cholesky factorisation, that is installed and loads."""
     for name in _CHOLMOD_PACKAGES:
-        with suppress(Exception):  # a compiled library that does not suit the machine can raise anything
+        with suppress(
+            Exception
+        ):  # a compiled library that does not suit the machine can raise anything
             import_module(f"{name}.cholmod")
             return import_module(name)
     return None
@@ -141,7 +155,11 @@ class SparseLU:
     def __init__(self, matrix: Any, *, pivoting: bool) -> None:
         from scipy.sparse.linalg import splu
 
-        symmetric = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
+        symmetric = {
+            "permc_spec": "MMD_AT_PLUS_A",
+            "diag_pivot_thresh": 0,
+            "options": {"SymmetricMode": True},
+        }
         with _superlu_errors():
             self._factors = splu(matrix, **({} if pivoting else symmetric))
         if not pivoting and (self._factors.perm_r != self._factors.perm_c).any():
@@ -161,7 +179,10 @@ Solver = Callable[[Floats], Floats]  # takes and gives one column for each right
 
 DENSE_SIZE = 300  # up to here, a dense factorisation is quick, and the frame needs no SciPy
 _BAND_BYTES = 400e6  # the most memory that a band may take
-_BAND_WORK, _BAND_WORK_ALONE = 1e9, 6e10  # size times bandwidth squared, with CHOLMOD as the alternative and without
+_BAND_WORK, _BAND_WORK_ALONE = (
+    1e9,
+    6e10,
+)  # size times bandwidth squared, with CHOLMOD as the alternative and without
 
 
 def narrow_order(count: int, pairs: Ints) -> Ints:
@@ -196,7 +217,9 @@ class Pattern:
         work, memory = size * self.bandwidth**2, 8 * size * self.bandwidth
         if size <= DENSE_SIZE:
             self.method = "dense Cholesky"
-        elif memory <= _BAND_BYTES and (work <= _BAND_WORK or (work <= _BAND_WORK_ALONE and not has_cholmod())):
+        elif memory <= _BAND_BYTES and (
+            work <= _BAND_WORK or (work <= _BAND_WORK_ALONE and not has_cholmod())
+        ):
             self.method = "banded Cholesky"
         else:
             self.method = "CHOLMOD" if has_cholmod() else "sparse LU"
@@ -222,7 +245,11 @@ class Pattern:
         """The solver of a positive definite matrix, or None if the matrix is not one."""
         if not np.isfinite(entries).all():
             return None
-        methods = {"dense Cholesky": self._dense, "banded Cholesky": self._banded, "CHOLMOD": self._cholmod}
+        methods = {
+            "dense Cholesky": self._dense,
+            "banded Cholesky": self._banded,
+            "CHOLMOD": self._cholmod,
+        }
         try:
             return methods.get(self.method, self._sparse)(entries)
         except (np.linalg.LinAlgError, ArithmeticError):
@@ -240,7 +267,9 @@ class Pattern:
         if self.size <= DENSE_SIZE:
             eigenvalues = np.linalg.eigvalsh(self._scaled(entries)[0])
             return int((eigenvalues < 0).sum()), self.factorise_indefinite(entries)
-        if self.method == "banded Cholesky" and self.size * self.bandwidth**2 <= _BAND_WORK:  # blocks take two bands
+        if (
+            self.method == "banded Cholesky" and self.size * self.bandwidth**2 <= _BAND_WORK
+        ):  # blocks take two bands
             with suppress(np.linalg.LinAlgError):  # another order of elimination may still serve
                 return self._banded_and_count(entries)
         factors = SparseLU(self.matrix(entries), pivoting=False)
@@ -281,7 +310,10 @@ class Pattern:
 
         scale = to_unit_diagonal(self.diagonal(np.abs(entries)))
         factors = BandFactors(self._blocks, entries * scale[self.rows] * scale[self.columns])
-        return factors.negative, lambda loads: scale[:, None] * factors.solve(scale[:, None] * loads)
+        return (
+            factors.negative,
+            lambda loads: scale[:, None] * factors.solve(scale[:, None] * loads),
+        )
 
     def _lower(self, entries: Floats) -> Any:
         from scipy.sparse import csc_matrix
@@ -290,7 +322,9 @@ class Pattern:
 
     def _scaled(self, entries: Floats) -> tuple[Floats, Floats]:
         """The dense matrix with a unit diagonal, and the column that scales it."""
-        lower = np.bincount(self.rows * self.size + self.columns, entries, self.size**2).reshape(self.size, self.size)
+        lower = np.bincount(self.rows * self.size + self.columns, entries, self.size**2).reshape(
+            self.size, self.size
+        )
         scale = to_unit_diagonal(np.abs(lower.diagonal()))[:, None]
         return (lower + np.tril(lower, -1).T) * scale * scale.T, scale
 
@@ -302,7 +336,11 @@ class Pattern:
     def _banded(self, entries: Floats) -> Solver | None:
         from scipy.linalg.lapack import dpbtrf, dpbtrs
 
-        band = np.bincount(self._in_band, entries, self.size * self.bandwidth).reshape(self.size, self.bandwidth).T
+        band = (
+            np.bincount(self._in_band, entries, self.size * self.bandwidth)
+            .reshape(self.size, self.bandwidth)
+            .T
+        )
         factor, has_failed = dpbtrf(band, lower=True, overwrite_ab=True)
         if has_failed:
             return None

@@ -9,13 +9,26 @@ from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.building.sections import ON_MEMBER
 from plnframe.frames.linear.refinement import with_stand_in_springs
 from plnframe.frames.structure import sections as columns
-from plnframe.frames.structure.curves import JUST_OFF, Contact, Curve, Family, Foundation, Polynomial, Power, Tabulated
+from plnframe.frames.structure.curves import (
+    JUST_OFF,
+    Contact,
+    Curve,
+    Family,
+    Foundation,
+    Polynomial,
+    Power,
+    Tabulated,
+)
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.sections import Properties, Sections
 from plnframe.model.faults import Faults, Path, members_with, numbered, suggestion
 from plnframe.model.schema import LARGEST, Connection, CurveTable, End, Model, Table
 
-_CONNECTION_KEYS = {"power": ("stiffness", "ultimate", "n"), "table": ("points",), "polynomial": ("coefficients", "K")}
+_CONNECTION_KEYS = {
+    "power": ("stiffness", "ultimate", "n"),
+    "table": ("points",),
+    "polynomial": ("coefficients", "K"),
+}
 
 
 class BuiltCurve(CurveTable, frozen=True, kw_only=True):
@@ -25,7 +38,12 @@ class BuiltCurve(CurveTable, frozen=True, kw_only=True):
 
 
 def has_keys(
-    table: Table, kind: str, needed: Sequence[str], path: Path, faults: Faults, optional: Sequence[str] = ()
+    table: Table,
+    kind: str,
+    needed: Sequence[str],
+    path: Path,
+    faults: Faults,
+    optional: Sequence[str] = (),
 ) -> bool:
     """Whether a table with a `type` has all the keys of that type, and no others."""
     before = len(faults.found)
@@ -47,12 +65,18 @@ def _tabulated(points: Sequence[tuple[float, float]], path: Path, faults: Faults
         cause = "the deformations do not rise from point to point"
         faults.error(path, cause, "Give [deformation, force] pairs in order.")
     if (forces[deformations == 0] != 0).any():
-        faults.error(path, "the curve does not pass through the origin", "Give no force at no deformation.")
+        faults.error(
+            path, "the curve does not pass through the origin", "Give no force at no deformation."
+        )
     negative, positive = pairs[deformations < 0], pairs[deformations > 0]
-    deformations, forces = np.vstack([negative if len(negative) else -positive[::-1], [0, 0], positive]).T
+    deformations, forces = np.vstack(
+        [negative if len(negative) else -positive[::-1], [0, 0], positive]
+    ).T
     if (np.diff(forces) < 0).any():
         remedy = "Give forces the sign of their deformations, and level off at the strength that you rely on."
-        faults.error(path, "the force falls as the deformation grows, and softening is not analysed", remedy)
+        faults.error(
+            path, "the force falls as the deformation grows, and softening is not analysed", remedy
+        )
     return Tabulated(deformations, forces)
 
 
@@ -64,7 +88,9 @@ def connection_curve(connection: Connection, path: Path, faults: Faults) -> Curv
         return Power(connection.stiffness, connection.ultimate, connection.n)
     if connection.coefficients and connection.K:
         if connection.coefficients[0] <= 0:
-            faults.error((*path, "coefficients"), "the first coefficient is not positive", "Check its sign.")
+            faults.error(
+                (*path, "coefficients"), "the first coefficient is not positive", "Check its sign."
+            )
         return Polynomial(connection.coefficients, connection.K)
     points = connection.points or ()
     if any(rotation < 0 for rotation, _ in points) or not any(moment for _, moment in points):
@@ -81,19 +107,34 @@ def named_curve(curve: CurveTable, path: Path, faults: Faults) -> Curve:
     if curve.type == "contact":
         has_keys(curve, "contact", (), path, faults, ("stiffness", "gap", "side"))
         gap = curve.gap or 0.0
-        ends = (-np.inf if curve.side == "positive" else -gap, gap if curve.side in ("positive", "both") else np.inf)
+        ends = (
+            -np.inf if curve.side == "positive" else -gap,
+            gap if curve.side in ("positive", "both") else np.inf,
+        )
         return Contact(curve.stiffness or np.inf, ends)
     key = "axial_forces" if curve.axial_forces else "depths"
     if not (curve.tables or curve.depths or curve.axial_forces):
         is_sound = has_keys(curve, "table", ("points",), path, faults)
         return _tabulated(curve.points or (), (*path, "points"), faults) if is_sound else Curve()
-    if not has_keys(curve, "table", (key, "tables", "surface") if key == "depths" else (key, "tables"), path, faults):
+    if not has_keys(
+        curve,
+        "table",
+        (key, "tables", "surface") if key == "depths" else (key, "tables"),
+        path,
+        faults,
+    ):
         return Curve()
     breaks, tables = getattr(curve, key), curve.tables or ()
-    if len(breaks) != len(tables) or (np.diff(breaks) <= 0).any() or (key == "depths" and breaks[0] != 0):
+    if (
+        len(breaks) != len(tables)
+        or (np.diff(breaks) <= 0).any()
+        or (key == "depths" and breaks[0] != 0)
+    ):
         remedy = f"Give one table for each, in rising order{' from 0' if key == 'depths' else ''}."
         faults.error((*path, key), f"the {key.replace('_', ' ')} do not match the tables", remedy)
-    curves = tuple(_tabulated(points, (*path, "tables", i), faults) for i, points in enumerate(tables))
+    curves = tuple(
+        _tabulated(points, (*path, "tables", i), faults) for i, points in enumerate(tables)
+    )
     return Family(curves, breaks, curve.surface)
 
 
@@ -115,7 +156,9 @@ _STRUT_INERTIA = 1.0  # in its place where compression acts on bending: so stiff
 END_WORDS = {"rigid": np.inf, "pinned": 0.0}
 
 
-def material_values(model: Model, materials: Ints, key: str, needed: Mask, why: str, faults: Faults) -> Floats:
+def material_values(
+    model: Model, materials: Ints, key: str, needed: Mask, why: str, faults: Faults
+) -> Floats:
     """A property of each member's material, (member,). A missing one is 0, and an error where it is `needed`."""
     values = np.array([getattr(material, key) for material in model.materials.values()], float)
     missing = np.isnan(values) & (np.bincount(materials[needed], minlength=len(values)) > 0)
@@ -125,7 +168,13 @@ def material_values(model: Model, materials: Ints, key: str, needed: Mask, why: 
 
 
 def build_actions(
-    model: Model, sections: Sections, materials: Ints, lengths: Floats, one_way: Ints, factor: float, faults: Faults
+    model: Model,
+    sections: Sections,
+    materials: Ints,
+    lengths: Floats,
+    one_way: Ints,
+    factor: float,
+    faults: Faults,
 ) -> tuple[dict[str, Action], Mask, Ints]:
     """The actions by name; which members are bars, (member,); and each end's connection or -1, (member, end).
 
@@ -134,29 +183,53 @@ def build_actions(
     springs, end_curves = _end_springs(model, faults)
     springs["major"][one_way != 0] = springs["minor"][one_way != 0] = 0
     pinned = ~springs["major"].any(axis=1) & ~springs["minor"].any(axis=1)
-    is_bar = pinned & np.isnan(sections.of(columns.INERTIA)) & (model.kind != "grid") & ~sections.is_tapered
-    youngs_modulus = np.array([material.E for material in model.materials.values()])[materials] * factor
+    is_bar = (
+        pinned
+        & np.isnan(sections.of(columns.INERTIA))
+        & (model.kind != "grid")
+        & ~sections.is_tapered
+    )
+    youngs_modulus = (
+        np.array([material.E for material in model.materials.values()])[materials] * factor
+    )
     stand_in = np.where(model.uses_direct_analysis & (one_way <= 0), _STRUT_INERTIA, _BAR_INERTIA)
     actions = {}
     for name, (components, signs) in _LAYOUTS[model.kind].items():
         column, shear_column = _COLUMNS[name]
         is_beam = len(components) == 2
         _require(model, sections, column, ~is_bar | (name == "axial"), faults)
-        shear_area = np.fmax(sections.least(shear_column), 0) * (is_beam & ~is_bar)  # fmax turns NaN into 0
+        shear_area = np.fmax(sections.least(shear_column), 0) * (
+            is_beam & ~is_bar
+        )  # fmax turns NaN into 0
         section_value = np.fmax(sections.least(column), 0)
         if name == "torsion":
             section_value *= ~is_bar & (one_way == 0)
-        needs_g, why = (section_value > 0, "torsion") if name == "torsion" else (shear_area > 0, "shear strain")
+        needs_g, why = (
+            (section_value > 0, "torsion")
+            if name == "torsion"
+            else (shear_area > 0, "shear strain")
+        )
         shear_modulus = material_values(model, materials, "G", needs_g, why, faults) * factor
         modulus = shear_modulus if name == "torsion" else youngs_modulus
         if is_beam:
-            section_value = np.where(is_bar, stand_in * sections.of(columns.AREA) * lengths**2, section_value)
+            section_value = np.where(
+                is_bar, stand_in * sections.of(columns.AREA) * lengths**2, section_value
+            )
         stiffness = shear_modulus * shear_area
         flexibility = np.divide(1, stiffness, out=np.zeros_like(stiffness), where=stiffness > 0)
         ends = springs[name if is_beam else "major"] * factor
         rigidity = modulus * section_value
         actions[name] = Action(
-            name, components, signs, modulus, column, rigidity, shear_column, shear_modulus, flexibility, ends
+            name,
+            components,
+            signs,
+            modulus,
+            column,
+            rigidity,
+            shear_column,
+            shear_modulus,
+            flexibility,
+            ends,
         )
     if "axial" in actions and (inextensible := np.isinf(sections.of(columns.AREA))).any():
         cause = 'A = "rigid" is not for a member with no I, one that can go slack, or the direct analysis method'
@@ -171,7 +244,9 @@ def _require(model: Model, sections: Sections, column: int, needed: Mask, faults
     used[sections.of_member[needed]] = used[sections.tapers.sections] = True
     cause = f"'{Properties._fields[column]}' is missing, and the kind '{model.kind}' needs it"
     missing = used & np.isnan(sections.table.properties[:, column])
-    faults.error_each(missing, ("sections",), model.sections, (), cause, "Give it, or give a type and dimensions.")
+    faults.error_each(
+        missing, ("sections",), model.sections, (), cause, "Give it, or give a type and dimensions."
+    )
 
 
 def _end_springs(model: Model, faults: Faults) -> tuple[dict[str, Floats], Ints]:
@@ -184,18 +259,30 @@ def _end_springs(model: Model, faults: Faults) -> tuple[dict[str, Floats], Ints]
     def stiffness(ends: tuple[End, End], name: str, key: str) -> list[float]:
         for side, end in enumerate(ends):
             if isinstance(end, str) and end not in words:
-                remedy = suggestion(end, words, 'Give "rigid", "pinned", a rotational stiffness or a connection.')
-                faults.error(("members", name, key, side), f"there is no end condition or connection '{end}'", remedy)
+                remedy = suggestion(
+                    end, words, 'Give "rigid", "pinned", a rotational stiffness or a connection.'
+                )
+                faults.error(
+                    ("members", name, key, side),
+                    f"there is no end condition or connection '{end}'",
+                    remedy,
+                )
         return [words.get(end, np.inf) if isinstance(end, str) else end for end in ends]
 
     for number, name, member in members_with(model, "ends", "ends_minor"):
         if member.ends is not None:
             major[number] = minor[number] = stiffness(member.ends, name, "ends")
-            curves[number] = [connections.get(end, -1) if isinstance(end, str) else -1 for end in member.ends]
+            curves[number] = [
+                connections.get(end, -1) if isinstance(end, str) else -1 for end in member.ends
+            ]
         if member.ends_minor is not None:
             minor[number] = stiffness(member.ends_minor, name, "ends_minor")
             if model.kind != "space":
-                faults.error(("members", name, "ends_minor"), "ends_minor is for space frames only", "Use ends.")
+                faults.error(
+                    ("members", name, "ends_minor"),
+                    "ends_minor is for space frames only",
+                    "Use ends.",
+                )
     return {"major": major, "minor": minor}, curves
 
 
@@ -204,7 +291,11 @@ _ACTIONS = {"axial": "axial", "torsion": "torsion", "shear": "major", "shear_min
 
 def with_releases(model: Model, structure: Structure, faults: Faults) -> Structure:
     """The structure with the releases of its members."""
-    given = [(row, name, member.releases) for row, name, member in members_with(model, "releases") if member.releases]
+    given = [
+        (row, name, member.releases)
+        for row, name, member in members_with(model, "releases")
+        if member.releases
+    ]
     if not given:
         return structure
     released = {name: np.zeros(structure.ends.shape, bool) for name in structure.actions}
@@ -215,7 +306,9 @@ def with_releases(model: Model, structure: Structure, faults: Faults) -> Structu
                 continue
             if conflict := next(_release_conflicts(model, structure, member, force, at_ends), None):
                 faults.error(("members", name, "releases"), *conflict)
-            elif structure.actions[action].rigidity[member] > 0:  # with no J, there is no torsion to release
+            elif (
+                structure.actions[action].rigidity[member] > 0
+            ):  # with no J, there is no torsion to release
                 released[action][member] = at_ends
     faults.raise_errors()
     actions = {
@@ -237,13 +330,19 @@ def _release_conflicts(
     if structure.one_way[member]:
         yield "a member that can go slack cannot have releases", "Remove one of them."
     if at_ends.all():
-        yield f"with '{force}' released at both ends, the member comes loose from its nodes", "Release one end only."
+        yield (
+            f"with '{force}' released at both ends, the member comes loose from its nodes",
+            "Release one end only.",
+        )
     if force == "axial" and structure.is_inextensible[member]:
         yield 'a member with A = "rigid" cannot have an axial release', "Give it an area."
     if not action.is_beam:
         return
     if not action.springs[member].any():
-        yield f"with '{force}' released and both ends pinned, the member swings freely", "Make one end rigid."
+        yield (
+            f"with '{force}' released and both ends pinned, the member swings freely",
+            "Make one end rigid.",
+        )
     # The guide on which a hinged end slides has no direction of its own.
     is_preloaded = model.vibration and model.vibration.preload is not None
     feels_axial_force = model.analysis.order == 2 or model.analysis.buckling_modes or is_preloaded
@@ -252,18 +351,27 @@ def _release_conflicts(
         yield cause, "Make that end rigid, or put the hinge on the next member."
 
 
-_SAMPLES = np.linspace(0, 1, 65)  # of a member's length: where its foundation's greatest stiffness is sought
+_SAMPLES = np.linspace(
+    0, 1, 65
+)  # of a member's length: where its foundation's greatest stiffness is sought
 _BESIDE = 1e-9  # of the length: and just either side of each change of layer
-_SLOPE_MARGIN = 0.1  # a moment-curvature curve that starts further from EI probably has the wrong units
+_SLOPE_MARGIN = (
+    0.1  # a moment-curvature curve that starts further from EI probably has the wrong units
+)
 
 
-def with_foundations(model: Model, structure: Structure, factor: float, faults: Faults) -> Structure:
+def with_foundations(
+    model: Model, structure: Structure, factor: float, faults: Faults
+) -> Structure:
     """The structure with its foundations and moment-curvature curves. `factor` scales the linear foundations."""
     special = members_with(model, "foundation", "axial_foundation", "bending", "p_multiplier")
     if not special:
         return structure
     count, index = len(model.members), numbered(structure.curves)
-    given = {key: (np.zeros((count, 2)), np.full(count, -1)) for key in ("foundation", "axial_foundation", "bending")}
+    given = {
+        key: (np.zeros((count, 2)), np.full(count, -1))
+        for key in ("foundation", "axial_foundation", "bending")
+    }
     multipliers = np.ones(count)
     for number, name, member in special:
         multipliers[number] = member.p_multiplier or 1.0
@@ -285,13 +393,17 @@ def with_foundations(model: Model, structure: Structure, factor: float, faults: 
         linear, curves = given["foundation" if action.is_beam else "axial_foundation"]
         if name != "torsion" and (linear.any() or (curves >= 0).any()):
             on_p = multipliers if action.is_beam else np.ones(count)
-            actions[name] = replace(action, foundation=_foundation(structure, action, linear, curves, on_p, faults))
+            actions[name] = replace(
+                action, foundation=_foundation(structure, action, linear, curves, on_p, faults)
+            )
     bending = given["bending"][1]
     actions["major"] = _with_bending_curves(actions["major"], structure, bending, faults)
     return replace(structure, actions=actions, bending_curves=bending)
 
 
-def _conflicts(model: Model, structure: Structure, number: int, key: str, value: object) -> Iterator[tuple[str, str]]:
+def _conflicts(
+    model: Model, structure: Structure, number: int, key: str, value: object
+) -> Iterator[tuple[str, str]]:
     """The cause and remedy of each reason why a member cannot have this value for this key."""
     curve = model.curves[value] if isinstance(value, str) else None
     is_axial, is_bending = key == "axial_foundation", key == "bending"
@@ -325,7 +437,12 @@ def _conflicts(model: Model, structure: Structure, number: int, key: str, value:
 
 
 def _foundation(
-    structure: Structure, action: Action, linear: Floats, numbers: Ints, multipliers: Floats, faults: Faults
+    structure: Structure,
+    action: Action,
+    linear: Floats,
+    numbers: Ints,
+    multipliers: Floats,
+    faults: Faults,
 ) -> Foundation:
     """One action's foundation. A curve's positive sense is upwards, or along global x where it acts sideways."""
     up = structure.up
@@ -335,7 +452,9 @@ def _foundation(
     curves, levels = list(structure.curves.values()), structure.end_points[:, :, up]
     linear = linear * multipliers[:, None]
     stiffest, is_given = linear.max(axis=1), linear.any(axis=1) | (numbers >= 0)
-    foundation = Foundation(linear, numbers, curves, sense, levels, structure.lengths, stiffest, multipliers, is_given)
+    foundation = Foundation(
+        linear, numbers, curves, sense, levels, structure.lengths, stiffest, multipliers, is_given
+    )
     key = "foundation" if action.is_beam else "axial_foundation"
     cut_members, cut_places = foundation.cuts()
     for member in np.flatnonzero(numbers >= 0):
@@ -344,7 +463,9 @@ def _foundation(
         x = np.concatenate([_SAMPLES * length, beside.ravel()])
         depths = foundation.depths(np.full(len(x), member), x)
         is_in_ground = curve.surface is None or depths.max() > 0 or depths.min() == 0
-        foundation.stiffest[member] = multipliers[member] * curve.stiffest(depths).max() if is_in_ground else 0.0
+        foundation.stiffest[member] = (
+            multipliers[member] * curve.stiffest(depths).max() if is_in_ground else 0.0
+        )
         if curve.surface is not None and depths.max() > curve.breaks[-1] + ON_MEMBER * length:
             cause = f"the member reaches a depth of {depths.max():g}, but its curve ends at {curve.breaks[-1]:g}"
             path = ("members", structure.member_names[member], key)
@@ -353,23 +474,39 @@ def _foundation(
     return foundation
 
 
-def _with_bending_curves(action: Action, structure: Structure, numbers: Ints, faults: Faults) -> Action:
+def _with_bending_curves(
+    action: Action, structure: Structure, numbers: Ints, faults: Faults
+) -> Action:
     rigidity, curves = action.rigidity.copy(), list(structure.curves.values())
     for member in np.flatnonzero(numbers >= 0):
-        curve, path = curves[numbers[member]], ("members", structure.member_names[member], "bending")
+        curve, path = (
+            curves[numbers[member]],
+            ("members", structure.member_names[member], "bending"),
+        )
         slopes, own = _first_slopes(curve), rigidity[member]
         if slopes.min() <= 0:
-            faults.error(path, "the curve has no stiffness at first, in sagging or in hogging", "Give it some.")
+            faults.error(
+                path,
+                "the curve has no stiffness at first, in sagging or in hogging",
+                "Give it some.",
+            )
         elif not (1 - _SLOPE_MARGIN) * slopes.min() <= own <= (1 + _SLOPE_MARGIN) * slopes.max():
             cause = f"the curve starts with a slope of {slopes.max():g} and is used in place of EI = {own:g}"
-            faults.warn("bending_curve_slope", path, cause, "Check its units, and give [curvature, moment] pairs.")
+            faults.warn(
+                "bending_curve_slope",
+                path,
+                cause,
+                "Check its units, and give [curvature, moment] pairs.",
+            )
         rigidity[member] = slopes.min()
     return replace(action, rigidity=rigidity)
 
 
 def _first_slopes(curve: Curve) -> Floats:
     forces = np.array(curve.breaks or (0.0,))
-    return np.concatenate([curve.resist(np.full(len(forces), side), forces)[1] for side in (-JUST_OFF, JUST_OFF)])
+    return np.concatenate(
+        [curve.resist(np.full(len(forces), side), forces)[1] for side in (-JUST_OFF, JUST_OFF)]
+    )
 
 
 def one_way_members(model: Model, is_tapered: Mask, faults: Faults) -> Ints:
@@ -377,8 +514,14 @@ def one_way_members(model: Model, is_tapered: Mask, faults: Faults) -> Ints:
     one_way = np.zeros(len(model.members), int)
     for number, name, member in members_with(model, "only"):
         one_way[number], path = 1 if member.only == "tension" else -1, ("members", name, "only")
-        if any(end not in ("pinned", 0) for end in (*(member.ends or ()), *(member.ends_minor or ()))):
-            faults.error(path, "a member that can go slack is pinned at both ends", "Remove its ends.")
+        if any(
+            end not in ("pinned", 0) for end in (*(member.ends or ()), *(member.ends_minor or ()))
+        ):
+            faults.error(
+                path, "a member that can go slack is pinned at both ends", "Remove its ends."
+            )
         if model.kind == "grid" or is_tapered[number]:
-            faults.error(path, "a member of a grid, or a tapered one, cannot go slack", "Remove this.")
+            faults.error(
+                path, "a member of a grid, or a tapered one, cannot go slack", "Remove this."
+            )
     return one_way

@@ -37,7 +37,9 @@ from plnframe.model.faults import Path as Place
 from plnframe.model.schema import Model, Name, Substructures
 
 
-def listed_members(structure: Structure, names: Sequence[Name], place: Place, faults: Faults) -> Ints:
+def listed_members(
+    structure: Structure, names: Sequence[Name], place: Place, faults: Faults
+) -> Ints:
     """The numbers of members that are each named in full. Raises InvalidModel."""
     for rank, name in enumerate(map(str, names)):
         if name not in structure.member_index and (name in structure.node_index or "*" in name):
@@ -53,18 +55,24 @@ def named_parts(problem: FrameProblem, asked: Substructures, faults: Faults) -> 
     """The number of each member's substructure, (member,), if the model names them."""
     structure = problem.structure
     if not problem.is_linear:
-        cause = "[substructures] is for linear frames, and this one is second order or follows a curve"
+        cause = (
+            "[substructures] is for linear frames, and this one is second order or follows a curve"
+        )
         faults.error(("substructures",), cause, "Remove one or the other.")
     if asked.parts is None:
         return None
     if asked.count is not None:
-        faults.error(("substructures", "count"), "the parts are both counted and named", "Keep one.")
+        faults.error(
+            ("substructures", "count"), "the parts are both counted and named", "Keep one."
+        )
     parts = np.full(len(structure.lengths), -1)
     for number, (name, listed) in enumerate(asked.parts.items()):
         place = ("substructures", "parts", name)
         members = listed_members(structure, listed, place, faults)
         repeated = parts[members] >= 0
-        faults.error_each(repeated, place, None, (), "the member is already in a part", "Put it in one only.")
+        faults.error_each(
+            repeated, place, None, (), "the member is already in a part", "Put it in one only."
+        )
         parts[members] = number
     if len(left := np.flatnonzero(parts < 0)):
         others = f", nor are {len(left) - 1} more" if len(left) > 1 else ""
@@ -79,7 +87,11 @@ MAX_RESULT_VALUES = 200_000_000  # end forces, over all cases and combinations
 
 @np.errstate(all="ignore")  # absurd sizes overflow, and the solution reports that
 def build_problem(
-    model: Model, faults: Faults, number: int = 1, origin: object = None, stiffness_factor: float = 1.0
+    model: Model,
+    faults: Faults,
+    number: int = 1,
+    origin: object = None,
+    stiffness_factor: float = 1.0,
 ) -> FrameProblem:
     """The problem, for a model with no steel shorthand in it. Raises InvalidModel with its errors.
 
@@ -88,7 +100,9 @@ def build_problem(
     """
     _check_size(model, faults)
     structure, materials = _structure(model, stiffness_factor, faults)
-    cases = {name: CaseBuilder(model, structure, materials, name, faults).build() for name in model.cases}
+    cases = {
+        name: CaseBuilder(model, structure, materials, name, faults).build() for name in model.cases
+    }
     if not (cases or model.influence or model.moving or model.vibration):
         faults.warn(
             "no_load_case",
@@ -116,9 +130,15 @@ def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, 
         return faults.look_up(names, index, what, ("members",), model.members, key)
 
     coordinates = coordinates_of(model, faults)
-    ends = np.column_stack([look_up([m.nodes[i] for m in members], node_index, "node", "nodes", i) for i in (0, 1)])
-    section_numbers = look_up([m.section for m in members], numbered(model.sections), "section", "section")
-    materials = look_up([str(m.material) for m in members], numbered(model.materials), "material", "material")
+    ends = np.column_stack(
+        [look_up([m.nodes[i] for m in members], node_index, "node", "nodes", i) for i in (0, 1)]
+    )
+    section_numbers = look_up(
+        [m.section for m in members], numbered(model.sections), "section", "section"
+    )
+    materials = look_up(
+        [str(m.material) for m in members], numbered(model.materials), "material", "material"
+    )
     curves = _curves(model, factor, faults)
     supports = build_supports(model, node_index, numbered(curves), factor, faults)
     _check_combinations(model, faults)
@@ -134,7 +154,9 @@ def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, 
 
     # 3. Rigidities and end conditions, and then foundations.
     one_way = one_way_members(model, sections.is_tapered, faults)
-    actions, is_bar, end_curves = build_actions(model, sections, materials, lengths, one_way, factor, faults)
+    actions, is_bar, end_curves = build_actions(
+        model, sections, materials, lengths, one_way, factor, faults
+    )
     _check_analysis(model, is_bar & (one_way <= 0), faults)
     structure = Structure(
         kind=model.kind,
@@ -161,15 +183,30 @@ def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, 
 
 
 def _curves(model: Model, factor: float, faults: Faults) -> dict[str, Curve]:
-    curves = {name: connection_curve(each, ("connections", name), faults) for name, each in model.connections.items()}
+    curves = {
+        name: connection_curve(each, ("connections", name), faults)
+        for name, each in model.connections.items()
+    }
     for name in curves:
         if model.kind != "plane":
-            faults.error(("connections", name), "connections are for plane frames only", "Use a rotational stiffness.")
+            faults.error(
+                ("connections", name),
+                "connections are for plane frames only",
+                "Use a rotational stiffness.",
+            )
         if name in (*END_WORDS, LIFT_OFF):
-            faults.error(("connections", name), f"'{name}' already means an end condition", "Rename the connection.")
+            faults.error(
+                ("connections", name),
+                f"'{name}' already means an end condition",
+                "Rename the connection.",
+            )
     for name, each in model.curves.items():
         if name in curves or name in RESTRAINT_WORDS:
-            faults.error(("curves", name), f"'{name}' already names a connection or a restraint", "Rename the curve.")
+            faults.error(
+                ("curves", name),
+                f"'{name}' already names a connection or a restraint",
+                "Rename the curve.",
+            )
         curves[name] = named_curve(each, ("curves", name), faults)
     curves.setdefault(LIFT_OFF, Contact(np.inf, (0.0, np.inf)))
     return {name: curve.softened(factor) for name, curve in curves.items()}
@@ -177,16 +214,25 @@ def _curves(model: Model, factor: float, faults: Faults) -> dict[str, Curve]:
 
 def _check_analysis(model: Model, is_bar: Mask, faults: Faults) -> None:
     analysis = model.analysis
-    for key, is_on in (("order", analysis.order == 2), ("buckling_modes", analysis.buckling_modes > 0)):
+    for key, is_on in (
+        ("order", analysis.order == 2),
+        ("buckling_modes", analysis.buckling_modes > 0),
+    ):
         if is_on and model.kind == "grid":
             cause = "a grid has no axial force, so it has no second-order effects and cannot buckle"
             faults.error(("analysis", key), cause, "Use a space frame.")
     # The direct analysis method leaves a strut's own buckling to the check of its strength.
     if (analysis.order == 2 and not model.uses_direct_analysis) or analysis.buckling_modes:
         cause = "the member's section has no I, so its own buckling cannot be checked"
-        faults.error_each(is_bar, ("members",), model.members, ("section",), cause, "Give the section an I.")
+        faults.error_each(
+            is_bar, ("members",), model.members, ("section",), cause, "Give the section an I."
+        )
     if analysis.combinations_only and not model.combinations:
-        faults.error(("analysis", "combinations_only"), "there are no combinations", "Add some, or remove this.")
+        faults.error(
+            ("analysis", "combinations_only"),
+            "there are no combinations",
+            "Add some, or remove this.",
+        )
 
 
 def _check_size(model: Model, faults: Faults) -> None:
@@ -195,8 +241,15 @@ def _check_size(model: Model, faults: Faults) -> None:
         if not getattr(model, table):
             faults.error((table,), f"the model has no {table}", "Give at least one.")
     if len(model.nodes) * per_node > MAX_UNKNOWNS:
-        faults.error(("nodes",), f"the model has more than the limit of {MAX_UNKNOWNS:,} unknowns", "Use fewer nodes.")
-    if 2 * per_node * len(model.members) * (len(model.cases) + len(model.combinations)) > MAX_RESULT_VALUES:
+        faults.error(
+            ("nodes",),
+            f"the model has more than the limit of {MAX_UNKNOWNS:,} unknowns",
+            "Use fewer nodes.",
+        )
+    if (
+        2 * per_node * len(model.members) * (len(model.cases) + len(model.combinations))
+        > MAX_RESULT_VALUES
+    ):
         cause = f"the cases and combinations would give more than the limit of {MAX_RESULT_VALUES:,} end forces"
         faults.error(("cases",), cause, "Split them between several files.")
     faults.raise_errors()
@@ -205,9 +258,17 @@ def _check_size(model: Model, faults: Faults) -> None:
 def _check_combinations(model: Model, faults: Faults) -> None:
     for name, factors in model.combinations.items():
         if name in model.cases:
-            faults.error(("combinations", name), f"a case is already called '{name}'", "Rename one of them.")
+            faults.error(
+                ("combinations", name), f"a case is already called '{name}'", "Rename one of them."
+            )
         if not factors:
-            faults.error(("combinations", name), "the combination is empty", "Give a factor for each of its cases.")
+            faults.error(
+                ("combinations", name),
+                "the combination is empty",
+                "Give a factor for each of its cases.",
+            )
         for case in factors:
             if case not in model.cases and case not in model.moving:
-                faults.unknown(("combinations", name, case), "case", case, [*model.cases, *model.moving])
+                faults.unknown(
+                    ("combinations", name, case), "case", case, [*model.cases, *model.moving]
+                )

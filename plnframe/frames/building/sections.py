@@ -23,7 +23,9 @@ from plnframe.frames.structure.sections import (
 from plnframe.model.faults import Faults, Path, members_with, numbered
 from plnframe.model.schema import LARGEST, Member, Model, Section
 
-ON_MEMBER = 1e-6  # how far past a member's end, as a fraction of its length, a rounded position may lie
+ON_MEMBER = (
+    1e-6  # how far past a member's end, as a fraction of its length, a rounded position may lie
+)
 _SPACE_ONLY = "does nothing here: only a space frame is screened for buckling by twist"
 _SPACE_REMEDY = "Remove it, or use a space frame or [design]."
 
@@ -31,7 +33,10 @@ _SPACE_REMEDY = "Remove it, or use a space frame or [design]."
 class TabledSection(Section, frozen=True):
     """A named shape, spelled out, with what its table knows and a model's keys cannot say."""
 
-    shear_centre: tuple[float, float] = (0.0, 0.0)  # from the centroid, along the width and along the depth
+    shear_centre: tuple[float, float] = (
+        0.0,
+        0.0,
+    )  # from the centroid, along the width and along the depth
     least_inertia: float = 0.0  # of a single angle
 
 
@@ -49,18 +54,30 @@ def build_sections(model: Model, of_member: Ints, lengths: Floats, faults: Fault
         own = _stretches(member, float(lengths[number]), index, ("members", name, "taper"), faults)
         stretches += [(number, *stretch) for stretch in own]
     columns = np.array(stretches, float).reshape(-1, 5)
-    tapers = Tapers(columns[:, 0].astype(int), columns[:, 1], columns[:, 2], columns[:, 3:].astype(int))
+    tapers = Tapers(
+        columns[:, 0].astype(int), columns[:, 1], columns[:, 2], columns[:, 3:].astype(int)
+    )
     has_shear = ~np.isnan(table.properties[tapers.sections, SHEAR_AREA:])
     is_rigid, numbers = np.isinf(table.properties[tapers.sections, AREA]), np.arange(len(lengths))
     mixed = np.isin(numbers, tapers.member[(has_shear[:, 0] != has_shear[:, 1]).any(axis=1)])
-    cause, remedy = "only some of the taper's sections have a shear area", "Give it to all of them, or to none."
+    cause, remedy = (
+        "only some of the taper's sections have a shear area",
+        "Give it to all of them, or to none.",
+    )
     faults.error_each(mixed, ("members",), model.members, ("taper",), cause, remedy)
     rigid = np.isin(numbers, tapers.member[is_rigid.any(axis=1)])
-    faults.error_each(rigid, ("members",), model.members, ("taper",), 'A = "rigid" cannot taper', "Give areas.")
+    faults.error_each(
+        rigid, ("members",), model.members, ("taper",), 'A = "rigid" cannot taper', "Give areas."
+    )
     for name, section in model.sections.items():
         if section.Cw is not None and model.kind != "space" and model.design is None:
             faults.error(("sections", name, "Cw"), f"Cw {_SPACE_ONLY}", _SPACE_REMEDY)
-    return Sections(table, of_member, tapers, _given_lengths(model, table.properties[of_member, INERTIA], faults))
+    return Sections(
+        table,
+        of_member,
+        tapers,
+        _given_lengths(model, table.properties[of_member, INERTIA], faults),
+    )
 
 
 def _given_lengths(model: Model, inertias: Floats, faults: Faults) -> Floats:
@@ -75,21 +92,37 @@ def _given_lengths(model: Model, inertias: Floats, faults: Faults) -> Floats:
         if value is None:
             continue
         if model.design is None and key not in columns:
-            faults.error(path, f"{key} does nothing here: no member is checked", "Remove it, or add [design].")
+            faults.error(
+                path,
+                f"{key} does nothing here: no member is checked",
+                "Remove it, or add [design].",
+            )
         elif model.design is None and model.kind != "space":
             faults.error(path, f"{key} {_SPACE_ONLY}", _SPACE_REMEDY)
         elif not model.cases:
-            faults.error(path, f"{key} does nothing without a load case", "Remove it, or add [cases.NAME].")
+            faults.error(
+                path, f"{key} does nothing without a load case", "Remove it, or add [cases.NAME]."
+            )
         elif np.isnan(inertias[number]):
-            faults.error(path, f"{key} does nothing for a member with no I", "Remove it, or give the section an I.")
+            faults.error(
+                path,
+                f"{key} does nothing for a member with no I",
+                "Remove it, or give the section an I.",
+            )
         elif isinstance(value, float) and not 0 <= value <= LARGEST:
-            faults.error(path, "the length is negative or out of range", "Give 0 for a member braced throughout.")
+            faults.error(
+                path,
+                "the length is negative or out of range",
+                "Give 0 for a member braced throughout.",
+            )
         elif key in columns:
             lengths[number, columns[key]] = value
     return lengths
 
 
-def _row(section: Section, path: Path, faults: Faults) -> tuple[Floats, int, Floats, list[bool], ThinWalled, bool]:
+def _row(
+    section: Section, path: Path, faults: Faults
+) -> tuple[Floats, int, Floats, list[bool], ThinWalled, bool]:
     """A section's row of the SectionTable."""
     values = (getattr(section, name) for name in Properties._fields)
     properties = np.array([np.inf if value == "rigid" else value for value in values], float)
@@ -104,14 +137,25 @@ def _row(section: Section, path: Path, faults: Faults) -> tuple[Floats, int, Flo
         twisting = twisting._replace(Cw=section.Cw)
     if isinstance(section, TabledSection):
         across, down = section.shear_centre
-        twisting = twisting._replace(offset_in_width=across, offset_in_depth=down, least_inertia=section.least_inertia)
-    return properties, shape, dimensions, computed.tolist(), twisting, isinstance(section, ResizedSection)
+        twisting = twisting._replace(
+            offset_in_width=across, offset_in_depth=down, least_inertia=section.least_inertia
+        )
+    return (
+        properties,
+        shape,
+        dimensions,
+        computed.tolist(),
+        twisting,
+        isinstance(section, ResizedSection),
+    )
 
 
 def _has_sound_dimensions(section: Section, path: Path, faults: Faults) -> bool:
     before = len(faults.found)
     needed = SHAPES[section.type][0] if section.type else ()
-    size = {name: value for name in DIMENSION_NAMES if (value := getattr(section, name)) is not None}
+    size = {
+        name: value for name in DIMENSION_NAMES if (value := getattr(section, name)) is not None
+    }
     remedy = f"A section of type '{section.type}' takes {', '.join(needed)}."
     for name in size:
         if name not in needed:
@@ -121,9 +165,17 @@ def _has_sound_dimensions(section: Section, path: Path, faults: Faults) -> bool:
         if name not in size:
             faults.error(path, f"'{name}' is missing", remedy)
     if section.shear and not section.type:
-        faults.error((*path, "shear"), "the shear area cannot be worked out without a type", "Give As instead.")
+        faults.error(
+            (*path, "shear"),
+            "the shear area cannot be worked out without a type",
+            "Give As instead.",
+        )
     if section.type and len(faults.found) == before and (plate := too_thick(section.type, size)):
-        faults.error((*path, plate), f"the {plate} is too thick to fit in the section", "Check the dimensions.")
+        faults.error(
+            (*path, plate),
+            f"the {plate} is too thick to fit in the section",
+            "Check the dimensions.",
+        )
     return len(faults.found) == before
 
 
@@ -140,9 +192,17 @@ def _stretches(
             faults.unknown((*path, rank, "section"), "section", point.section, index)
         elif at > length or (points and at < points[-1][0]):
             remedy = f"Give the positions in rising order, from 0 to {length:.9g}."
-            faults.error((*path, rank, "at"), f"the position {given:g} is out of order or off the member", remedy)
+            faults.error(
+                (*path, rank, "at"),
+                f"the position {given:g} is out of order or off the member",
+                remedy,
+            )
         else:
             points.append((at, index[str(point.section)]))
     own = index[str(member.section)]
     points = [(0.0, own), *points, (length, own)]
-    return [(start, end, first, second) for (start, first), (end, second) in pairwise(points) if end > start]
+    return [
+        (start, end, first, second)
+        for (start, first), (end, second) in pairwise(points)
+        if end > start
+    ]

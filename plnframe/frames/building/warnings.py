@@ -13,8 +13,12 @@ from plnframe.model.schema import Model
 
 ON_SPAN = 2e-4  # of the member's length: about what rounding to a millimetre leaves on a span of a few metres
 MOST_FOUND = 500_000  # pairs of a node and a member, after which the search stops
-_EXACTLY_ON = 1e-6  # of the member's length: this near is on it, however short the node's own members are
-_OF_OWN_MEMBER = 0.01  # of the shortest member at the node: a gap that shows beside that member is meant
+_EXACTLY_ON = (
+    1e-6  # of the member's length: this near is on it, however short the node's own members are
+)
+_OF_OWN_MEMBER = (
+    0.01  # of the shortest member at the node: a gap that shows beside that member is meant
+)
 _FEW_PAIRS = 100_000  # of a node and a member: so few are all tried, and need no SciPy
 _ALONG_AXIS = 0.9  # a cosine. Within 45 degrees of an axis, a node on the span lies between the ends on that axis
 _NEIGHBOURS = 4  # a stretch of a member with this many nodes around it is halved
@@ -40,7 +44,9 @@ def nodes_on_spans(coordinates: Floats, ends: Ints, tolerance: float = ON_SPAN) 
     found = [NodesOnSpans(np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0))]
     count = 0
     tried = _reach_past_a_node(coordinates, ends, chords, lengths)
-    for node, row in _candidates(coordinates, (first + chords / 2)[tried], chords[tried], tolerance * lengths[tried]):
+    for node, row in _candidates(
+        coordinates, (first + chords / 2)[tried], chords[tried], tolerance * lengths[tried]
+    ):
         member = tried[row]
         is_other = (node != ends[member, 0]) & (node != ends[member, 1]) & (lengths[member] > 0)
         node, member = node[is_other], member[is_other]
@@ -70,12 +76,16 @@ def _reach_past_a_node(coordinates: Floats, ends: Ints, chords: Floats, lengths:
     """
     is_clear = np.zeros(len(ends), bool)
     for axis in range(coordinates.shape[1]):
-        first, last = np.unique(coordinates[:, axis], return_inverse=True)[1][ends].T  # ranks among the coordinates
+        first, last = np.unique(coordinates[:, axis], return_inverse=True)[1][
+            ends
+        ].T  # ranks among the coordinates
         is_clear |= (np.abs(chords[:, axis]) > _ALONG_AXIS * lengths) & (np.abs(last - first) == 1)
     return np.flatnonzero(~is_clear)
 
 
-def _candidates(coordinates: Floats, middles: Floats, chords: Floats, reach: Floats) -> Iterator[Pairs]:
+def _candidates(
+    coordinates: Floats, middles: Floats, chords: Floats, reach: Floats
+) -> Iterator[Pairs]:
     """A node on a stretch of a member lies in the sphere around that stretch, which a k-d tree searches in log time.
 
     Most members have no node in their sphere. One with many is halved until each half has few.
@@ -87,7 +97,9 @@ def _candidates(coordinates: Floats, middles: Floats, chords: Floats, reach: Flo
 
     tree = KDTree(coordinates, balanced_tree=False)
     halves = chords * (0.5 - _EXACTLY_ON)  # from the middle of a stretch to its end
-    crowded = np.flatnonzero(tree.query(middles)[0] <= np.hypot(np.linalg.norm(halves, axis=1), reach))
+    crowded = np.flatnonzero(
+        tree.query(middles)[0] <= np.hypot(np.linalg.norm(halves, axis=1), reach)
+    )
     waiting = [(crowded, middles[crowded], halves[crowded])]
     while waiting:
         member, middle, half = waiting.pop()
@@ -107,7 +119,13 @@ def _candidates(coordinates: Floats, middles: Floats, chords: Floats, reach: Flo
             yield near, np.full(len(near), member[least])
         if (halved := has_more & ~is_least).any():
             member, middle, half = member[halved], middle[halved], half[halved] / 2
-            waiting.append((np.tile(member, 2), np.vstack([middle - half, middle + half]), np.vstack([half, half])))
+            waiting.append(
+                (
+                    np.tile(member, 2),
+                    np.vstack([middle - half, middle + half]),
+                    np.vstack([half, half]),
+                )
+            )
 
 
 _MOST_NAMED = 5  # of one kind of mistake, which is enough to show it
@@ -148,21 +166,29 @@ def _coincident_nodes(structure: Structure, faults: Faults) -> None:
 
 def _nodes_on_spans(model: Model, structure: Structure, faults: Faults) -> None:
     is_joining = model.analysis.join_nodes
-    found = nodes_on_spans(structure.coordinates, structure.ends, _NEAR_MISS if is_joining else ON_SPAN)
+    found = nodes_on_spans(
+        structure.coordinates, structure.ends, _NEAR_MISS if is_joining else ON_SPAN
+    )
     for rank in range(min(len(found.node), _MOST_NAMED)):
         member = structure.member_names[found.member[rank]]
         cause = f"the node lies on member '{member}', and the two are not joined"
         remedy = "Split the member there if they should be."
         if is_joining:
-            cause = (
-                f"the node lies {found.gap[rank]:.2g} from member '{member}', which is too far for them to be joined"
-            )
+            cause = f"the node lies {found.gap[rank]:.2g} from member '{member}', which is too far for them to be joined"
             remedy = "Move it onto the member if they should be."
-        faults.warn("unjoined_node", ("nodes", structure.node_names[found.node[rank]]), cause, remedy, member)
+        faults.warn(
+            "unjoined_node",
+            ("nodes", structure.node_names[found.node[rank]]),
+            cause,
+            remedy,
+            member,
+        )
     if len(found.node) > _MOST_NAMED:
         count = f"{'at least ' if len(found.node) > MOST_FOUND else ''}{len(found.node):,}"
         cause = f"in all, {count} places have a node at a member's span that is not joined to it"
-        faults.warn("unjoined_node", ("nodes",), cause, "Mend those named, and check the model again.")
+        faults.warn(
+            "unjoined_node", ("nodes",), cause, "Mend those named, and check the model again."
+        )
 
 
 def _columns_off_plumb(model: Model, structure: Structure, faults: Faults) -> None:
@@ -173,15 +199,21 @@ def _columns_off_plumb(model: Model, structure: Structure, faults: Faults) -> No
     if not len(doubtful):
         return
     major, minor = structure.actions["major"], structure.actions["minor"]
-    unlike = (major.rigidity != minor.rigidity) | (major.shear_flexibility != minor.shear_flexibility)
+    unlike = (major.rigidity != minor.rigidity) | (
+        major.shear_flexibility != minor.shear_flexibility
+    )
     unlike |= (major.springs != minor.springs).any(axis=1) | structure.sections.is_tapered
     loaded, names = _loaded_in_local_axes(model), []
     for member, cosine in zip(doubtful.tolist(), level_y(x[doubtful])[:, 1].tolist(), strict=True):
         name = structure.member_names[member]
-        matters = (unlike[member] and abs(cosine) < _SAME_AXIS) or (name in loaded and cosine < _SAME_AXIS)
+        matters = (unlike[member] and abs(cosine) < _SAME_AXIS) or (
+            name in loaded and cosine < _SAME_AXIS
+        )
         if matters and model.members[name].local_z is None:
             names.append((name, lean[member], np.degrees(np.arccos(np.clip(cosine, -1, 1)))))
-    remedy = "Make it plumb, or give local_z, the direction of the section's depth, such as [1, 0, 0]."
+    remedy = (
+        "Make it plumb, or give local_z, the direction of the section's depth, such as [1, 0, 0]."
+    )
     for name, slope, angle in names[:_MOST_NAMED]:
         taken, other = ("plumb", "raked") if slope < PLUMB else ("raked", "plumb")
         cause = (
@@ -202,14 +234,22 @@ def _loaded_in_local_axes(model: Model) -> set[str]:
     names = set()
     for case in model.cases.values():
         names |= {str(load.member) for load in case.point if load.axes == "local"}
-        names |= {str(load.member) for load in case.distributed if load.direction in ("local_y", "local_z")}
+        names |= {
+            str(load.member)
+            for load in case.distributed
+            if load.direction in ("local_y", "local_z")
+        }
         names |= {str(load.member) for load in case.thermal if load.gradient}
     return names
 
 
 def _unused_curves(model: Model, structure: Structure, faults: Faults) -> None:
     acting = set(structure.acting_curves)
-    named = {each for member in model.members.values() for each in (member.foundation, member.axial_foundation)}
+    named = {
+        each
+        for member in model.members.values()
+        for each in (member.foundation, member.axial_foundation)
+    }
     for name in structure.curves:
         if name in acting:
             continue
@@ -230,5 +270,8 @@ def _unused_curves(model: Model, structure: Structure, faults: Faults) -> None:
             )
         elif name in model.curves:
             faults.warn(
-                "unused_curve", ("curves", name), "nothing uses this curve", "Name it in a member or a support."
+                "unused_curve",
+                ("curves", name),
+                "nothing uses this curve",
+                "Name it in a member or a support.",
             )

@@ -59,16 +59,28 @@ class EndConditions:
         """
         for side, dof in enumerate((1, 3)):
             members = np.flatnonzero(np.isfinite(springs[:, side]))
-            self._free(members, dof, springs[members, side], 0.0 if offsets is None else offsets[members, side])
+            self._free(
+                members,
+                dof,
+                springs[members, side],
+                0.0 if offsets is None else offsets[members, side],
+            )
 
     def add_releases(self, releases: Mask, tensions: Floats | None) -> None:
         """Let ends slide or twist. `releases` and a beam's `tensions` are (member, end)."""
         for side, sign in enumerate((1, -1)):
             members, dof = np.flatnonzero(releases[:, side]), side * self._stiffness.shape[1] // 2
-            self._free(members, dof, 0.0, 0.0, None if tensions is None else sign * tensions[members, side])
+            self._free(
+                members, dof, 0.0, 0.0, None if tensions is None else sign * tensions[members, side]
+            )
 
     def _free(
-        self, members: Ints, dof: int, spring: Floats | float, offset: Floats | float, thrust: Floats | None = None
+        self,
+        members: Ints,
+        dof: int,
+        spring: Floats | float,
+        offset: Floats | float,
+        thrust: Floats | None = None,
     ) -> None:
         if not len(members):
             return
@@ -104,7 +116,9 @@ class EndConditions:
             held = ends[step.members]
             held[:, step.dof] = 0
             resisted = np.einsum("ij,ij->i", step.coupling, held) + force
-            ends[step.members, step.dof] = step.fixity * ends[step.members, step.dof] - step.flexibility * resisted
+            ends[step.members, step.dof] = (
+                step.fixity * ends[step.members, step.dof] - step.flexibility * resisted
+            )
         return ends
 
     def slip_couples(self, displacements: Floats, member_ends: Floats) -> Floats:
@@ -154,7 +168,9 @@ class ActionElements:
 
     _solved: tuple[MemberLoads, list[VaryingMembers]]
 
-    def __init__(self, structure: Structure, action: Action, tangent: Tangent, loads: MemberLoads) -> None:
+    def __init__(
+        self, structure: Structure, action: Action, tangent: Tangent, loads: MemberLoads
+    ) -> None:
         self.structure, self.action = structure, action
         count = len(structure.lengths)
         self._factor = tangent.rigidity_factors.get(action.name, np.ones(count))
@@ -165,18 +181,26 @@ class ActionElements:
         self._varies, self.moves_freely = is_tapered | is_tied, ~is_tied
         self.stiffness, self.buckled = self._clamped_elements(loads)
         if self._axial is not None:  # the greatest compression may lie between Gauss points
-            buckles_in_shear = (self._axial.least * action.shear_flexibility <= -1) & ~structure.sections.is_tapered
+            buckles_in_shear = (
+                self._axial.least * action.shear_flexibility <= -1
+            ) & ~structure.sections.is_tapered
             self.buckled[buckles_in_shear] = COUNTLESS
         self._ends = EndConditions(self.stiffness, self.buckled)
         if action.is_beam:
             self._ends.add_springs(*tangent.end_springs.get(action.name, (action.springs, None)))
         if action.releases is not None:
-            self._ends.add_releases(action.releases, self._axial.end_tensions if self._axial else None)
+            self._ends.add_releases(
+                action.releases, self._axial.end_tensions if self._axial else None
+            )
 
     def fixed_end_forces(self, loads: MemberLoads) -> Floats:
         """The forces that the nodes, held still, put on the loaded members: (member, unknown)."""
         forces = self._ends.condense(self._clamped_end_forces(loads))[0]
-        return forces if self._tension_offsets is None else forces + np.outer(self._tension_offsets, [-1, 1])
+        return (
+            forces
+            if self._tension_offsets is None
+            else forces + np.outer(self._tension_offsets, [-1, 1])
+        )
 
     def forces(self, displacements: Floats) -> Floats:
         """k u: the end forces that end displacements cause, both ([case,] member, unknown).
@@ -185,7 +209,10 @@ class ActionElements:
         digits. Its only effect, the shear of the axial force on the turned chord (P-Δ), is then put back.
         """
         second_end = displacements.shape[-1] // 2
-        first, last = displacements[..., 0] * self.moves_freely, displacements[..., second_end] * self.moves_freely
+        first, last = (
+            displacements[..., 0] * self.moves_freely,
+            displacements[..., second_end] * self.moves_freely,
+        )
         deformations = displacements.copy("K")
         deformations[..., 0] -= first
         if not self.action.is_beam:
@@ -209,8 +236,12 @@ class ActionElements:
             ends = self.member_end_displacements(loads, displacements)
             slopes = group.at_points(ends).rate[..., 0]
             integrals = (group.tension * slopes * group.mesh.weights).sum(axis=1)
-            couples[group.mesh.members] = -np.bincount(group.mesh.member, integrals)[group.mesh.members]
-            couples[group.mesh.members] -= self._ends.slip_couples(displacements, ends)[group.mesh.members].sum(1)
+            couples[group.mesh.members] = -np.bincount(group.mesh.member, integrals)[
+                group.mesh.members
+            ]
+            couples[group.mesh.members] -= self._ends.slip_couples(displacements, ends)[
+                group.mesh.members
+            ].sum(1)
         return couples
 
     def member_end_displacements(self, loads: MemberLoads, displacements: Floats) -> Floats:
@@ -234,7 +265,9 @@ class ActionElements:
             state = State(*np.empty((2, len(x), ends.shape[1])))
             for is_covered, along in parts:
                 if (inside := is_covered[members]).any():
-                    state.value[inside], state.rate[inside] = along(members[inside], x[inside], after[inside])
+                    state.value[inside], state.rate[inside] = along(
+                        members[inside], x[inside], after[inside]
+                    )
             return state
 
         return prismatic if is_prismatic.all() else at
@@ -252,7 +285,10 @@ class ActionElements:
         self._solved = (loads, self._solve_varying(loads))
         stiffness, buckled = self._prismatic.stiffness.copy("K"), self._prismatic.buckled.copy()
         for group in self.varying(loads):
-            stiffness[group.mesh.members], buckled[group.mesh.members] = group.stiffness, group.buckled
+            stiffness[group.mesh.members], buckled[group.mesh.members] = (
+                group.stiffness,
+                group.buckled,
+            )
         return stiffness, buckled
 
     def _prismatic_elements(self) -> Beams | Rods:
@@ -279,22 +315,43 @@ class ActionElements:
             varies[self._sampled.mesh.members] = False
         if varies.any():
             members = np.flatnonzero(varies)
-            groups.append(Sampled(mesh_for(self.structure, self.action, members, loads, self._axial, self._factor), {}))
+            groups.append(
+                Sampled(
+                    mesh_for(
+                        self.structure, self.action, members, loads, self._axial, self._factor
+                    ),
+                    {},
+                )
+            )
         structure, action = self.structure, self.action
-        terms = [(group.mesh, coefficients_on(structure, action, self._factor, self._axial, group)) for group in groups]
+        terms = [
+            (group.mesh, coefficients_on(structure, action, self._factor, self._axial, group))
+            for group in groups
+        ]
         return [
-            VaryingMembers(mesh, structure.lengths, action.is_beam, coefficients, loads) for mesh, coefficients in terms
+            VaryingMembers(mesh, structure.lengths, action.is_beam, coefficients, loads)
+            for mesh, coefficients in terms
         ]
 
 
-def varying_members(structure: Structure, action: Action, axial: AxialForces | None) -> tuple[Mask, Mask]:
+def varying_members(
+    structure: Structure, action: Action, axial: AxialForces | None
+) -> tuple[Mask, Mask]:
     """The members whose section varies, and those that have a foundation or an axial force that varies."""
-    is_tied = action.foundation.supports if action.foundation else np.zeros(len(structure.lengths), bool)
-    return structure.sections.is_tapered & (action.rigidity > 0), is_tied | axial.varies if axial else is_tied
+    is_tied = (
+        action.foundation.supports if action.foundation else np.zeros(len(structure.lengths), bool)
+    )
+    return structure.sections.is_tapered & (
+        action.rigidity > 0
+    ), is_tied | axial.varies if axial else is_tied
 
 
 def coefficients_on(
-    structure: Structure, action: Action, factor: Floats, axial: AxialForces | None, sampled: Sampled
+    structure: Structure,
+    action: Action,
+    factor: Floats,
+    axial: AxialForces | None,
+    sampled: Sampled,
 ) -> Coefficients:
     """The coefficients of the member equations at the Gauss points of a mesh."""
     members, x, _ = sampled.mesh.points
@@ -305,7 +362,9 @@ def coefficients_on(
         bars = structure.is_bar[members]
         values["flexibility"][bars] = 1 / action.rigidity[members[bars]]
     shear_rigidity = action.shear_modulus[members] * section[:, action.shear_column]
-    np.divide(1, shear_rigidity, values["shear_flexibility"], where=action.shear_flexibility[members] > 0)
+    np.divide(
+        1, shear_rigidity, values["shear_flexibility"], where=action.shear_flexibility[members] > 0
+    )
     if axial is not None:
         values["tension"][:] = axial.at(members, x)
     if action.foundation is not None:
@@ -331,9 +390,18 @@ class Members:
     """
 
     def __init__(
-        self, structure: Structure, tangent: Tangent, loading: Loading | None = None, copies: Sequence["Members"] = ()
+        self,
+        structure: Structure,
+        tangent: Tangent,
+        loading: Loading | None = None,
+        copies: Sequence["Members"] = (),
     ) -> None:
-        self.structure, self.tangent, self._loading, self._copies = structure, tangent, loading, copies
+        self.structure, self.tangent, self._loading, self._copies = (
+            structure,
+            tangent,
+            loading,
+            copies,
+        )
         springs = np.asfortranarray(structure.supports.springs)
         self.support_springs, self.support_offsets = tangent.supports or (springs, 0 * springs)
         self.arm_stiffness = tangent.axial.arm_stiffness if tangent.axial else None
@@ -355,7 +423,10 @@ class Members:
     @cached_property
     def buckled(self) -> Ints:
         """The count of the buckling loads that each member has passed with its nodes held."""
-        return sum((elements.buckled for elements in self.actions.values()), np.zeros(len(self.structure.lengths), int))
+        return sum(
+            (elements.buckled for elements in self.actions.values()),
+            np.zeros(len(self.structure.lengths), int),
+        )
 
     def _elements(self, structure: Structure, action: Action, loads: MemberLoads) -> ActionElements:
         return ActionElements(structure, action, self.tangent, loads)
@@ -368,14 +439,18 @@ class Members:
         local = np.zeros((2 * n, 2 * n, count))
         for elements in self.actions.values():
             dofs, signs = self.structure.action_dofs(elements.action)
-            local[np.ix_(dofs, dofs)] = np.moveaxis(elements.stiffness[part] * np.outer(signs, signs), 0, -1)
+            local[np.ix_(dofs, dofs)] = np.moveaxis(
+                elements.stiffness[part] * np.outer(signs, signs), 0, -1
+            )
         k_t = np.einsum("aeim,eijm->aejm", local.reshape(-1, 2, n, count), at_ends)
         turned = np.einsum("eijm,eibm->ejbm", at_ends, k_t.reshape(2, n, -1, count))
         return np.asarray(turned.reshape(local.shape).transpose(2, 0, 1))
 
     def fixed_end_forces(self, loading: Loading) -> Floats:
         """The forces that the nodes, held still, put on the loaded members: (member, end value)."""
-        forces = np.zeros((len(self.structure.lengths), 2 * len(self.structure.components)), order="F")
+        forces = np.zeros(
+            (len(self.structure.lengths), 2 * len(self.structure.components)), order="F"
+        )
         for name, elements in self.actions.items():
             dofs, signs = self.structure.action_dofs(elements.action)
             forces[:, dofs] = elements.fixed_end_forces(loading.member_loads[name]) * signs
@@ -384,7 +459,10 @@ class Members:
     def end_displacements(self, displacements: Floats) -> Floats:
         """T u, from ([case,] node, direction) to ([case,] member, end value)."""
         transformations, ends = self.structure.end_transformations, self.structure.ends
-        sides = [times(transformations[:, side], take_rows(displacements, ends[:, side])) for side in (0, 1)]
+        sides = [
+            times(transformations[:, side], take_rows(displacements, ends[:, side]))
+            for side in (0, 1)
+        ]
         return np.concatenate(sides, axis=-1)
 
     def end_forces(self, displacements: Floats) -> Floats:
@@ -403,6 +481,11 @@ class Members:
     def sum_at_nodes(self, end_forces: Floats) -> Floats:
         """The sum of Tᵀ f, the forces that each node puts on its members: ([case,] node, direction)."""
         structure, at_ends = self.structure, np.split(end_forces, 2, axis=-1)
-        sides = [times_transposed(structure.end_transformations[:, side], at_ends[side]) for side in (0, 1)]
+        sides = [
+            times_transposed(structure.end_transformations[:, side], at_ends[side])
+            for side in (0, 1)
+        ]
         nodes = np.concatenate([structure.ends[:, 0], structure.ends[:, 1]])
-        return structure.gather_at_pins(add_rows(np.concatenate(sides, axis=-2), nodes, len(structure.coordinates)))
+        return structure.gather_at_pins(
+            add_rows(np.concatenate(sides, axis=-2), nodes, len(structure.coordinates))
+        )

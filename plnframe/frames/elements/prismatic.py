@@ -5,7 +5,15 @@ from math import factorial
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, from_entries, largest, times
-from plnframe.frames.elements.state import COUNTLESS, DEFLECTION, MINUS_SHEAR, MOMENT, ROTATION, Field, State
+from plnframe.frames.elements.state import (
+    COUNTLESS,
+    DEFLECTION,
+    MINUS_SHEAR,
+    MOMENT,
+    ROTATION,
+    Field,
+    State,
+)
 from plnframe.frames.structure.loads import COUPLE, LoadsAtPoints, MemberLoads
 
 # The prismatic rod, which carries axial force or torsion.
@@ -31,13 +39,17 @@ class Rods:
         count = len(self.lengths)
         at_end = loads.seen_from_ends(self.lengths)
         slip, _ = loads.breaks(np.arange(count), self.lengths, np.ones(count, bool))
-        start_force = (at_end.moment() - self.rigidity * slip) / self.lengths - self.rigidity * loads.strain(count)
+        start_force = (
+            at_end.moment() - self.rigidity * slip
+        ) / self.lengths - self.rigidity * loads.strain(count)
         return np.stack([-start_force, start_force - at_end.shear()], axis=1)
 
     def field(self, loads: MemberLoads, displacements: Floats, forces: Floats) -> Field:
         """The state along the rods, integrated from the first end. Both end values are (member, 2)."""
         strain = loads.strain(len(self.lengths))
-        flexibility = np.divide(1, self.rigidity, out=np.zeros(len(strain)), where=self.rigidity > 0)
+        flexibility = np.divide(
+            1, self.rigidity, out=np.zeros(len(strain)), where=self.rigidity > 0
+        )
 
         def at(members: Ints, x: Floats, after: Mask) -> State:
             seen, start_force = loads.seen_from(members, x, after), -forces[members, 0]
@@ -59,9 +71,13 @@ class Rods:
 # force passes through zero. A member is in "high tension" when z over its length exceeds
 # SERIES_RANGE.
 
-SERIES_RANGE = 16.0  # of z: beyond it, cancellation costs the series digits, and closed forms take over
+SERIES_RANGE = (
+    16.0  # of z: beyond it, cancellation costs the series digits, and closed forms take over
+)
 ORDERS = 6
-_COEFFICIENTS = np.array([[[1 / factorial(n + 2 * k)] for n in (ORDERS - 2, ORDERS - 1)] for k in range(18)])
+_COEFFICIENTS = np.array(
+    [[[1 / factorial(n + 2 * k)] for n in (ORDERS - 2, ORDERS - 1)] for k in range(18)]
+)
 
 
 def series(z: Floats) -> Floats:
@@ -113,9 +129,14 @@ def macaulay_functions(x: Floats, passed: Mask, mu: Floats, high_tension: Mask) 
     if high_tension.any():
         mu, x, passed = mu[high_tension], x[high_tension], passed[high_tension]
         decay = np.exp(-np.sqrt(mu) * np.abs(x)) / 2
-        f[0, high_tension], f[1, high_tension] = np.where(passed, decay, -decay), -decay / np.sqrt(mu)
+        f[0, high_tension], f[1, high_tension] = (
+            np.where(passed, decay, -decay),
+            -decay / np.sqrt(mu),
+        )
         for n in range(2, ORDERS):
-            f[n, high_tension] = (f[n - 2, high_tension] - passed * x ** (n - 2) / factorial(n - 2)) / mu
+            f[n, high_tension] = (
+                f[n - 2, high_tension] - passed * x ** (n - 2) / factorial(n - 2)
+            ) / mu
     return f
 
 
@@ -136,7 +157,9 @@ class Beams:
     ends clamped, which the count of Wittrick and Williams (1971) needs.
     """
 
-    def __init__(self, lengths: Floats, rigidity: Floats, shear_flexibility: Floats, tension: Floats) -> None:
+    def __init__(
+        self, lengths: Floats, rigidity: Floats, shear_flexibility: Floats, tension: Floats
+    ) -> None:
         self.lengths, self.rigidity, self.shear_flexibility = lengths, rigidity, shear_flexibility
         self.tension = tension
         buckles_in_shear = tension * shear_flexibility <= -1
@@ -166,8 +189,12 @@ class Beams:
         The particular solution has end forces f and end displacements u. Pushing its ends back leaves f - k u.
         """
         first, last = self._particular_at_ends(loads)
-        displacements = from_entries([first[:, DEFLECTION], first[:, ROTATION], last[:, DEFLECTION], last[:, ROTATION]])
-        forces = from_entries([-first[:, MINUS_SHEAR], -first[:, MOMENT], last[:, MINUS_SHEAR], last[:, MOMENT]])
+        displacements = from_entries(
+            [first[:, DEFLECTION], first[:, ROTATION], last[:, DEFLECTION], last[:, ROTATION]]
+        )
+        forces = from_entries(
+            [-first[:, MINUS_SHEAR], -first[:, MOMENT], last[:, MINUS_SHEAR], last[:, MOMENT]]
+        )
         return forces - times(self.stiffness, displacements)
 
     def field(self, loads: MemberLoads, displacements: Floats, forces: Floats) -> Field:
@@ -182,9 +209,16 @@ class Beams:
             value = self._particular(loads, seen, members, x, after)
             value += self._homogeneous(members, x, start[members], far_moment[members])
             minus_shear = value[:, MINUS_SHEAR]
-            slope = (value[:, ROTATION] + minus_shear * self.shear_flexibility[members]) / self.shear_factor[members]
+            slope = (
+                value[:, ROTATION] + minus_shear * self.shear_flexibility[members]
+            ) / self.shear_factor[members]
             curvature = value[:, MOMENT] / self.rigidity[members] + strain[members]
-            rates = [slope, curvature, -seen.intensity(), self.tension[members] * slope - minus_shear]
+            rates = [
+                slope,
+                curvature,
+                -seen.intensity(),
+                self.tension[members] * slope - minus_shear,
+            ]
             return State(value, np.stack(rates, axis=1))
 
         return at
@@ -195,30 +229,44 @@ class Beams:
         Only in high tension is a load felt before its position, and so at the start.
         """
         members, after = np.arange(len(self.lengths)), np.ones(len(self.lengths), bool)
-        last = self._particular(loads, loads.seen_from_ends(self.lengths), members, self.lengths, after)
+        last = self._particular(
+            loads, loads.seen_from_ends(self.lengths), members, self.lengths, after
+        )
         first, x = np.zeros_like(last), 0 * self.lengths
         first[:, MOMENT] = -self.rigidity * loads.strain(len(members))
         if self.high_tension.any():
             first = self._particular(loads, loads.seen_from(members, x, ~after), members, x, ~after)
         return first, last
 
-    def _particular(self, loads: MemberLoads, seen: LoadsAtPoints, members: Ints, x: Floats, after: Mask) -> Floats:
+    def _particular(
+        self, loads: MemberLoads, seen: LoadsAtPoints, members: Ints, x: Floats, after: Mask
+    ) -> Floats:
         """The particular solution, (point, 4), at the points from which the loads are `seen`.
 
         This is Macaulay's method. A term of order n adds its size times F_n to the moment, F_(n+1) to EI θ and
         F_(n+2) to EI v. With no axial force, F_n is <x - a>^n / n!.
         """
         terms, pairs = seen.loads, np.arange(len(seen.point))
-        f = macaulay_functions(seen.distance, seen.passed, self.mu[terms.member], self.high_tension[terms.member])
-        size = np.where(terms.order == COUPLE, -terms.size, terms.size / self.shear_factor[terms.member])
-        order = np.minimum(terms.order, ORDERS - 3)  # a higher one is a taper's weight, which varying.py solves
-        moment, ei_rotation, ei_deflection = (seen.total(size * f[order + n, pairs]) for n in range(3))
+        f = macaulay_functions(
+            seen.distance, seen.passed, self.mu[terms.member], self.high_tension[terms.member]
+        )
+        size = np.where(
+            terms.order == COUPLE, -terms.size, terms.size / self.shear_factor[terms.member]
+        )
+        order = np.minimum(
+            terms.order, ORDERS - 3
+        )  # a higher one is a taper's weight, which varying.py solves
+        moment, ei_rotation, ei_deflection = (
+            seen.total(size * f[order + n, pairs]) for n in range(3)
+        )
         rigidity = self.rigidity[members]
         shear_deflection = seen.moment(couples=False) * self.shear_flexibility[members]
         deflection = (ei_deflection / rigidity - shear_deflection) / self.shear_factor[members]
         moment -= rigidity * loads.strain(len(self.lengths))[members]
         slip, kink = loads.breaks(members, x, after)  # only ever without axial force
-        return from_entries([deflection + slip, ei_rotation / rigidity + kink, -seen.shear(), moment])
+        return from_entries(
+            [deflection + slip, ei_rotation / rigidity + kink, -seen.shear(), moment]
+        )
 
     def _homogeneous(self, members: Ints, x: Floats, start: Floats, far_moment: Floats) -> Floats:
         """The state of unloaded beams, (point, 4), from their state at the start.
@@ -229,20 +277,34 @@ class Beams:
         deflection, rotation, minus_shear, moment = start.T
         rigidity, shear_factor = self.rigidity[members], self.shear_factor[members]
         tension, high = self.tension[members], self.high_tension[members]
-        f = macaulay_functions(x, np.ones(len(x), bool), np.where(high, 0.0, self.mu[members]), np.zeros(len(x), bool))
+        f = macaulay_functions(
+            x, np.ones(len(x), bool), np.where(high, 0.0, self.mu[members]), np.zeros(len(x), bool)
+        )
         moment_gradient = (tension * rotation - minus_shear) / shear_factor
         bent = (moment * f[2] + moment_gradient * f[3]) / rigidity
         state = start.copy()
-        state[:, DEFLECTION] += ((rotation + minus_shear * self.shear_flexibility[members]) * x + bent) / shear_factor
+        state[:, DEFLECTION] += (
+            (rotation + minus_shear * self.shear_flexibility[members]) * x + bent
+        ) / shear_factor
         state[:, ROTATION] += (moment * f[1] + moment_gradient * f[2]) / rigidity
         state[:, MOMENT] = moment * f[0] + moment_gradient * f[1]
         if high.any():
             rate, length, x = np.sqrt(self.mu[members[high]]), self.lengths[members[high]], x[high]
             decay = np.exp(-rate * length)
-            from_first = (moment[high] - decay * far_moment[high]) * np.exp(-rate * x) / (1 - decay**2)
-            from_last = (far_moment[high] - decay * moment[high]) * np.exp(rate * (x - length)) / (1 - decay**2)
+            from_first = (
+                (moment[high] - decay * far_moment[high]) * np.exp(-rate * x) / (1 - decay**2)
+            )
+            from_last = (
+                (far_moment[high] - decay * moment[high])
+                * np.exp(rate * (x - length))
+                / (1 - decay**2)
+            )
             here, force = from_first + from_last, tension[high]
             state[high, MOMENT] = here
-            state[high, ROTATION] = (shear_factor[high] * rate * (from_last - from_first) + minus_shear[high]) / force
-            state[high, DEFLECTION] = deflection[high] + (here - moment[high] + minus_shear[high] * x) / force
+            state[high, ROTATION] = (
+                shear_factor[high] * rate * (from_last - from_first) + minus_shear[high]
+            ) / force
+            state[high, DEFLECTION] = (
+                deflection[high] + (here - moment[high] + minus_shear[high] * x) / force
+            )
         return state

@@ -39,7 +39,11 @@ Field = Callable[[Ints, Floats, Mask], State]
 
 def rows_of_copy(values: Any, copy: int, count: int) -> Any:
     """One copy's part of an array by node or by member, in a structure of `count` copies. None stays None."""
-    return None if values is None else values[len(values) // count * copy : len(values) // count * (copy + 1)]
+    return (
+        None
+        if values is None
+        else values[len(values) // count * copy : len(values) // count * (copy + 1)]
+    )
 
 
 @dataclass(frozen=True)
@@ -61,12 +65,21 @@ class AxialForces:
     @property
     def pushes_an_arm(self) -> bool:
         """Whether the forces on rigid links and offsets tend to turn some node."""
-        return self.arm_stiffness is not None and bool(np.linalg.eigvalsh(self.arm_stiffness).min() < 0)
+        return self.arm_stiffness is not None and bool(
+            np.linalg.eigvalsh(self.arm_stiffness).min() < 0
+        )
 
     @property
     def arrays(self) -> tuple[Any, ...]:
         """The fields that go by member or by node, in order."""
-        return self.mean, self.varies, self.greatest, self.least, self.end_tensions, self.arm_stiffness
+        return (
+            self.mean,
+            self.varies,
+            self.greatest,
+            self.least,
+            self.end_tensions,
+            self.arm_stiffness,
+        )
 
     def scaled(self, factor: float) -> "AxialForces":
         """All the forces times a positive factor."""
@@ -85,7 +98,9 @@ class AxialForces:
         return replace(
             self,
             mean=self.mean + change,
-            greatest=np.where(self.varies, self.greatest + np.abs(change), np.abs(self.mean + change)),
+            greatest=np.where(
+                self.varies, self.greatest + np.abs(change), np.abs(self.mean + change)
+            ),
             least=self.least + change,
             end_tensions=self.end_tensions + change[:, None],
             along=lambda members, x: self.along(members, x) + change[members],

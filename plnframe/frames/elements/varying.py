@@ -18,7 +18,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from plnframe.base.arrays import Floats, Ints, Mask, piece_holding, ragged, sum_by, times, unique_points
+from plnframe.base.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    piece_holding,
+    ragged,
+    sum_by,
+    times,
+    unique_points,
+)
 from plnframe.base.findings import refuse
 from plnframe.frames.elements.state import (
     COUNTLESS,
@@ -31,7 +40,14 @@ from plnframe.frames.elements.state import (
     State,
 )
 from plnframe.frames.structure.frame import Action, Structure
-from plnframe.frames.structure.loads import COUPLE, FORCE, KINK, NO_MEMBER_LOADS, STRAIN, MemberLoads
+from plnframe.frames.structure.loads import (
+    COUPLE,
+    FORCE,
+    KINK,
+    NO_MEMBER_LOADS,
+    STRAIN,
+    MemberLoads,
+)
 
 # Cutting members whose properties vary into pieces, each short and smooth enough to solve to
 # round-off.
@@ -39,7 +55,9 @@ from plnframe.frames.structure.loads import COUPLE, FORCE, KINK, NO_MEMBER_LOADS
 POINTS = 8  # Gauss points in a piece
 CURVE_PIECES = 8  # in a member that follows a curve, at the least, before any refinement
 MAX_PIECES_IN_MEMBER, MAX_PIECES = 20_000, 2_000_000
-_SEGMENT_GROWTH = 2  # a state grows by at most exp(2) across a segment, so its transfer matrix keeps its digits
+_SEGMENT_GROWTH = (
+    2  # a state grows by at most exp(2) across a segment, so its transfer matrix keeps its digits
+)
 _LEAST_SHEAR_FACTOR = 0.05  # keeps the mesh finite as a member nears buckling in shear
 _SLACK = 1e-9  # of a piece, so that round-off in a length adds no piece
 
@@ -64,8 +82,12 @@ class Detail(NamedTuple):
 
     pieces: int = 1  # and segments, at the least, in a member
     refinement: int = 0  # each step halves every piece
-    cuts: tuple[tuple[Ints, Floats], ...] = ()  # members, and places on them where a piece must start
-    growth: Floats | float = 0.0  # what inertia adds to the rate at which each member's state can grow
+    cuts: tuple[
+        tuple[Ints, Floats], ...
+    ] = ()  # members, and places on them where a piece must start
+    growth: Floats | float = (
+        0.0  # what inertia adds to the rate at which each member's state can grow
+    )
 
 
 _NO_DETAIL = Detail()
@@ -123,10 +145,16 @@ def mesh_for(
     under axial force and (k/EI)^¼ or √(k/EA) on a foundation, and no piece is longer than 1/λ.
     """
     sections, lengths, rigidity = structure.sections, structure.lengths, action.rigidity * factor
-    cuts = [(loads.member, loads.position), sections.cuts(action.column), sections.cuts(action.shear_column)]
+    cuts = [
+        (loads.member, loads.position),
+        sections.cuts(action.column),
+        sections.cuts(action.shear_column),
+    ]
     growth = np.zeros(len(lengths))
     if axial is not None:
-        shear_factor = np.maximum(1 + np.minimum(axial.least, 0) * action.shear_flexibility, _LEAST_SHEAR_FACTOR)
+        shear_factor = np.maximum(
+            1 + np.minimum(axial.least, 0) * action.shear_flexibility, _LEAST_SHEAR_FACTOR
+        )
         growth = np.sqrt(axial.greatest / (shear_factor * rigidity))
         cuts.append((axial.loads.member, axial.loads.position))
     if action.foundation is not None:
@@ -142,7 +170,12 @@ def mesh_for(
 
 
 def _make_mesh(
-    members: Ints, lengths: Floats, growth: Floats, fineness: Floats, cuts: tuple[Ints, Floats], copy_count: int
+    members: Ints,
+    lengths: Floats,
+    growth: Floats,
+    fineness: Floats,
+    cuts: tuple[Ints, Floats],
+    copy_count: int,
 ) -> Mesh:
     """`growth` is the rate per length at which each member's state can grow, and `fineness` its pieces per length.
 
@@ -160,14 +193,18 @@ def _make_mesh(
     row, rank = ragged(counts)
     borders = members[row], lengths[members[row]] * rank / counts[row]
     inside = np.isin(cuts[0], members) & (cuts[1] < lengths[cuts[0]])
-    member, start, _ = unique_points(np.append(borders[0], cuts[0][inside]), np.append(borders[1], cuts[1][inside]))
+    member, start, _ = unique_points(
+        np.append(borders[0], cuts[0][inside]), np.append(borders[1], cuts[1][inside])
+    )
     is_last = np.append(member[1:] != member[:-1], True)
     span = np.where(is_last, lengths[member], np.roll(start, -1)) - start
     divisions = np.maximum(np.ceil(span * density[member] - _SLACK), 1).astype(int)
     stretch, rank = ragged(divisions)
     length = (span / divisions)[stretch]
     segment = piece_holding(borders, member, start)
-    return Mesh(members, counts, member[stretch], start[stretch] + rank * length, length, segment[stretch])
+    return Mesh(
+        members, counts, member[stretch], start[stretch] + rank * length, length, segment[stretch]
+    )
 
 
 _TO_POINTS = integration(FRACTIONS)
@@ -214,14 +251,20 @@ class VaryingMembers:
         self._segment_length = lengths[mesh.members] / mesh.segment_counts
         self._units = self._choose_units(lengths, coefficients)
         buckles_in_shear = coefficients.tension * coefficients.shear_flexibility <= -1
-        coefficients = coefficients._replace(tension=np.where(buckles_in_shear, 0.0, coefficients.tension))
-        self._rates = self._solve_pieces(self._equations(coefficients, loads, len(lengths), turning))
+        coefficients = coefficients._replace(
+            tension=np.where(buckles_in_shear, 0.0, coefficients.tension)
+        )
+        self._rates = self._solve_pieces(
+            self._equations(coefficients, loads, len(lengths), turning)
+        )
         transfer = self._carry_across_segments(loads, lengths, springs)
         self._join_segments(self._segment_stiffness(transfer))
         self.buckled[self._row[buckles_in_shear.any(axis=1)]] = COUNTLESS
         at_end = loads.where(self._is_point_load(loads) & (loads.position >= lengths[loads.member]))
         rows = np.searchsorted(mesh.members, at_end.member)
-        np.subtract.at(self.fixed_end, (rows, self.end_dofs + (at_end.order == COUPLE)), at_end.size)
+        np.subtract.at(
+            self.fixed_end, (rows, self.end_dofs + (at_end.order == COUPLE)), at_end.size
+        )
 
     def _choose_units(self, lengths: Floats, coefficients: Coefficients) -> Floats:
         """The unit of each entry of each member's state, from its segments' length and its mean flexibility."""
@@ -229,10 +272,16 @@ class VaryingMembers:
         total = sum_by(self._row, (coefficients.flexibility * mesh.weights).sum(axis=1), len(span))
         rigidity = lengths[mesh.members] / total
         one = np.ones(len(span))
-        units = [span, one, rigidity / span**2, rigidity / span, one] if self.end_dofs == 2 else [span, rigidity, one]
+        units = (
+            [span, one, rigidity / span**2, rigidity / span, one]
+            if self.end_dofs == 2
+            else [span, rigidity, one]
+        )
         return np.stack(units, axis=1)
 
-    def _equations(self, c: Coefficients, loads: MemberLoads, member_count: int, turning: Floats | float) -> Floats:
+    def _equations(
+        self, c: Coefficients, loads: MemberLoads, member_count: int, turning: Floats | float
+    ) -> Floats:
         """A, dimensionless and per length of the piece: (piece, Gauss point, entry, entry)."""
         mesh, size = self.mesh, 2 * self.end_dofs + 1
         matrix = np.zeros((*mesh.x.shape, size, size))
@@ -243,12 +292,20 @@ class VaryingMembers:
             matrix[..., 1, 0], matrix[..., 1, -1] = c.foundation, -load  # N' = k u - w
         else:
             e = 1 + c.tension * c.shear_flexibility
-            matrix[..., DEFLECTION, ROTATION], matrix[..., DEFLECTION, MINUS_SHEAR] = 1 / e, c.shear_flexibility / e
+            matrix[..., DEFLECTION, ROTATION], matrix[..., DEFLECTION, MINUS_SHEAR] = (
+                1 / e,
+                c.shear_flexibility / e,
+            )
             matrix[..., ROTATION, MOMENT], matrix[..., ROTATION, -1] = c.flexibility, strain
             matrix[..., MINUS_SHEAR, DEFLECTION], matrix[..., MINUS_SHEAR, -1] = c.foundation, -load
-            matrix[..., MOMENT, ROTATION], matrix[..., MOMENT, MINUS_SHEAR] = c.tension / e + turning, -1 / e
+            matrix[..., MOMENT, ROTATION], matrix[..., MOMENT, MINUS_SHEAR] = (
+                c.tension / e + turning,
+                -1 / e,
+            )
         units = self._units[self._row]
-        scaled: Floats = matrix * (mesh.length[:, None, None] * units[:, None, :] / units[:, :, None])[:, None]
+        scaled: Floats = (
+            matrix * (mesh.length[:, None, None] * units[:, None, :] / units[:, :, None])[:, None]
+        )
         return scaled
 
     def _solve_pieces(self, matrix: Floats) -> Floats:
@@ -268,16 +325,27 @@ class VaryingMembers:
 
         for first in range(0, len(matrix), _PIECES_AT_ONCE):
             pieces = slice(first, first + _PIECES_AT_ONCE)
-            (p_start, p_from_q), (q_start, q_from_p) = equations(matrix[pieces], p, q), equations(matrix[pieces], q, p)
-            p_rates = np.linalg.solve(np.eye(unknowns) - p_from_q @ q_from_p, p_start + p_from_q @ q_start)
+            (p_start, p_from_q), (q_start, q_from_p) = (
+                equations(matrix[pieces], p, q),
+                equations(matrix[pieces], q, p),
+            )
+            p_rates = np.linalg.solve(
+                np.eye(unknowns) - p_from_q @ q_from_p, p_start + p_from_q @ q_start
+            )
             for half, found in ((p, p_rates), (q, q_start + q_from_p @ p_rates)):
                 rates[pieces, :, half] = found.reshape(len(found), POINTS, self.end_dofs, -1)
         return rates
 
     def _is_point_load(self, loads: MemberLoads) -> Mask:
-        return np.asarray(np.isin(loads.member, self.mesh.members) & (loads.order <= FORCE) & (loads.order != STRAIN))
+        return np.asarray(
+            np.isin(loads.member, self.mesh.members)
+            & (loads.order <= FORCE)
+            & (loads.order != STRAIN)
+        )
 
-    def _carry_across_segments(self, loads: MemberLoads, lengths: Floats, springs: MemberLoads) -> Floats:
+    def _carry_across_segments(
+        self, loads: MemberLoads, lengths: Floats, springs: MemberLoads
+    ) -> Floats:
         """Each segment's transfer matrix. Keeps those from its start to just inside each of its pieces."""
         mesh, identity = self.mesh, np.eye(2 * self.end_dofs + 1)
         across = identity + np.einsum("j,pjab->pab", WEIGHTS, self._rates)
@@ -290,7 +358,9 @@ class VaryingMembers:
         np.add.at(jumps, (pieces, entry), step / self._units[self._row[pieces], entry])
         sprung = mesh.piece_at(springs.member, springs.position, np.ones(len(springs.member), bool))
         units = self._units[self._row[sprung]]
-        stiffness = sum_by(sprung, springs.size * units[:, 0] / units[:, self.end_dofs], len(across))
+        stiffness = sum_by(
+            sprung, springs.size * units[:, 0] / units[:, self.end_dofs], len(across)
+        )
         counts = np.bincount(mesh.segment)
         firsts = np.cumsum(counts) - counts
         carried = np.tile(identity, (len(counts), 1, 1))
@@ -332,7 +402,9 @@ class VaryingMembers:
             rows = np.flatnonzero(counts > rank)
             left, right = whole[rows], segments[self._firsts[rows] + rank]
             pivot = left[:, n:, n:-1] + right[:, :n, :n]
-            rest = np.concatenate([left[:, n:, :n], right[:, :n, n:-1], left[:, n:, -1:] + right[:, :n, -1:]], axis=2)
+            rest = np.concatenate(
+                [left[:, n:, :n], right[:, :n, n:-1], left[:, n:, -1:] + right[:, :n, -1:]], axis=2
+            )
             inner = self._inner[self._firsts[rows] + rank] = -np.linalg.solve(pivot, rest)
             self.buckled[rows] += (np.linalg.eigvalsh(pivot) < 0).sum(axis=1)
             joined = np.concatenate([left[:, :n, n:-1] @ inner, right[:, n:, :n] @ inner], axis=1)
@@ -340,7 +412,10 @@ class VaryingMembers:
             joined[:, :n, -1] += left[:, :n, -1]
             joined[:, n:, n:] += right[:, n:, n:]
             whole[rows] = joined
-        displacement_units, force_units = np.tile(self._units[:, :n], 2), np.tile(self._units[:, n:-1], 2)
+        displacement_units, force_units = (
+            np.tile(self._units[:, :n], 2),
+            np.tile(self._units[:, n:-1], 2),
+        )
         stiffness = whole[:, :, :-1] * force_units[:, :, None] / displacement_units[:, None, :]
         self.stiffness = (stiffness + stiffness.transpose(0, 2, 1)) / 2
         self.fixed_end = whole[:, :, -1] * force_units
@@ -355,7 +430,9 @@ class VaryingMembers:
             segments = self._firsts[counts > rank] + rank
             between = times(self._inner[segments], segment_ends[segments])
             segment_ends[segments, :n] = segment_ends[segments - 1, n:-1] = between
-        starts = np.hstack([segment_ends[:, :n], times(self._start_forces, segment_ends), segment_ends[:, -1:]])
+        starts = np.hstack(
+            [segment_ends[:, :n], times(self._start_forces, segment_ends), segment_ends[:, -1:]]
+        )
         states = times(self._into_piece, starts[self.mesh.segment])
         return states, times(self._rates, states[:, None])
 
@@ -372,9 +449,18 @@ class VaryingMembers:
 
         def at(members: Ints, x: Floats, after: Mask) -> State:
             piece = mesh.piece_at(members, x, after)
-            fraction, units = (x - mesh.start[piece]) / mesh.length[piece], self._units[self._row[piece]]
-            value = (states[piece] + np.einsum("qj,qja->qa", integration(fraction), rates[piece])) * units
-            rate = np.einsum("qj,qja->qa", interpolation(fraction), rates[piece]) * units / mesh.length[piece, None]
+            fraction, units = (
+                (x - mesh.start[piece]) / mesh.length[piece],
+                self._units[self._row[piece]],
+            )
+            value = (
+                states[piece] + np.einsum("qj,qja->qa", integration(fraction), rates[piece])
+            ) * units
+            rate = (
+                np.einsum("qj,qja->qa", interpolation(fraction), rates[piece])
+                * units
+                / mesh.length[piece, None]
+            )
             return State(value[:, :-1], rate[:, :-1])
 
         return at

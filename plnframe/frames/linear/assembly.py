@@ -20,7 +20,9 @@ class FreeRotations(NamedTuple):
     """The nodes that no monolithic member meets, and the springs that hold whichever of their rotations are free."""
 
     nodes: Ints
-    unresisted: Floats  # (one of `nodes`, direction, direction): the projection onto its free rotations
+    unresisted: (
+        Floats  # (one of `nodes`, direction, direction): the projection onto its free rotations
+    )
     stiffness: Floats  # likewise: the springs
     all_pinned: Mask  # for every node of the frame: whether no member's bending holds it
 
@@ -29,7 +31,11 @@ def is_monolithic(structure: Structure) -> Mask:
     """The members that resist every relative movement of their two nodes: those with no release."""
     resists = np.ones(len(structure.lengths), bool)
     for action in structure.actions.values():
-        resists &= (action.springs[:, 0] > 0) & (action.springs[:, 1] > 0) if action.is_beam else action.rigidity > 0
+        resists &= (
+            (action.springs[:, 0] > 0) & (action.springs[:, 1] > 0)
+            if action.is_beam
+            else action.rigidity > 0
+        )
         resists &= ~action.is_released
     return resists
 
@@ -49,7 +55,11 @@ def find_free_rotations(structure: Structure) -> FreeRotations:
     member, end = np.nonzero(is_candidate[joints])
     row = np.searchsorted(nodes, joints[member, end])
     resisted = np.eye(size) * (structure.supports.holds[nodes] | ~structure.is_rotation)[:, None, :]
-    bends, torsional, flexural = np.zeros(len(nodes), bool), np.zeros(len(nodes)), np.zeros(len(nodes))
+    bends, torsional, flexural = (
+        np.zeros(len(nodes), bool),
+        np.zeros(len(nodes)),
+        np.zeros(len(nodes)),
+    )
     for action in structure.actions.values():
         if action.name == "axial":
             continue
@@ -58,7 +68,9 @@ def find_free_rotations(structure: Structure) -> FreeRotations:
         rotation = structure.components.index(action.components[-1])
         axis = structure.leader_transformations[member, end, rotation] * resists[:, None]
         resisted = resisted + sum_by(row, axis[:, :, None] * axis[:, None, :], len(nodes))
-        np.maximum.at(flexural if action.is_beam else torsional, row, (rigidity / structure.lengths)[member])
+        np.maximum.at(
+            flexural if action.is_beam else torsional, row, (rigidity / structure.lengths)[member]
+        )
         bends[row[resists & action.is_beam]] = True
     if structure.has_arms:
         swings = _swinging_axes(structure)[nodes]
@@ -70,7 +82,9 @@ def find_free_rotations(structure: Structure) -> FreeRotations:
     unresisted = free_axes @ free_axes.transpose(0, 2, 1)
     twists_only = ~bends & (torsional > 0)
     light_hold = _LIGHT_HOLD * twists_only[:, None, None] * np.diag(structure.is_rotation)
-    stiffness = (unresisted + light_hold) * np.where(twists_only, torsional, flexural)[:, None, None]
+    stiffness = (unresisted + light_hold) * np.where(twists_only, torsional, flexural)[
+        :, None, None
+    ]
     return FreeRotations(nodes, unresisted, stiffness, np.isin(structure.leaders, nodes[~bends]))
 
 
@@ -79,7 +93,9 @@ def _swinging_axes(structure: Structure) -> Floats:
     nodes, arms = structure.arms
     leaders = structure.leaders[nodes]
     motion = structure.rigid_motion(arms / np.linalg.norm(arms, axis=1, keepdims=True))
-    across = (motion - np.eye(len(structure.components))) @ structure.to_support[leaders].swapaxes(1, 2)
+    across = (motion - np.eye(len(structure.components))) @ structure.to_support[leaders].swapaxes(
+        1, 2
+    )
     return sum_by(leaders, across.swapaxes(1, 2) @ across, len(structure.coordinates))
 
 
@@ -102,7 +118,9 @@ def number_dofs(structure: Structure) -> tuple[Ints, Ints]:
     is_free[structure.pins[:, 1]] &= structure.is_rotation
     is_free[structure.links[:, 1]] = False
     links = np.concatenate([structure.leaders[structure.ends], structure.pins])
-    order = narrow_order(len(is_free), links) if is_free.sum() > DENSE_SIZE else np.arange(len(is_free))
+    order = (
+        narrow_order(len(is_free), links) if is_free.sum() > DENSE_SIZE else np.arange(len(is_free))
+    )
     free_dofs = np.arange(is_free.size).reshape(is_free.shape)[order][is_free[order]]
     numbers = np.full(is_free.shape, -1, np.int32)
     numbers.flat[free_dofs] = np.arange(len(free_dofs))
@@ -124,8 +142,14 @@ class Equations:
     def __init__(self, structure: Structure, with_masses: Ints | None = None) -> None:
         self.structure, self.free_rotations = structure, find_free_rotations(structure)
         self.free_dofs, self.numbers = number_dofs(structure)
-        self.member_numbers = self.numbers[structure.leaders[structure.ends]].reshape(len(structure.ends), -1)
-        self._with_arms = np.unique(structure.leaders[structure.arms[0]]) if structure.has_arms else np.zeros(0, int)
+        self.member_numbers = self.numbers[structure.leaders[structure.ends]].reshape(
+            len(structure.ends), -1
+        )
+        self._with_arms = (
+            np.unique(structure.leaders[structure.arms[0]])
+            if structure.has_arms
+            else np.zeros(0, int)
+        )
         if with_masses is not None:
             self._with_arms = np.union1d(self._with_arms, with_masses)
         self._member_triangle = np.tril_indices(self.member_numbers.shape[1])
@@ -138,12 +162,16 @@ class Equations:
     def _mirrored_onto_diagonal(self) -> Ints:
         """Where both ends of a member share a leader, some entries meet their mirror images on the diagonal of K."""
         rows, columns = self._member_triangle
-        return np.flatnonzero((self.member_numbers[:, rows] == self.member_numbers[:, columns]) & (rows != columns))
+        return np.flatnonzero(
+            (self.member_numbers[:, rows] == self.member_numbers[:, columns]) & (rows != columns)
+        )
 
     def _equations_of_entries(self, in_member: Ints, in_node: Ints) -> Ints:
         """Turn the entries' rows, or their columns, from those of their own small matrices into those of K."""
         at_nodes = self.numbers[np.append(self.free_rotations.nodes, self._with_arms)][:, in_node]
-        return np.concatenate([self.member_numbers[:, in_member].ravel(), at_nodes, self.numbers], axis=None)
+        return np.concatenate(
+            [self.member_numbers[:, in_member].ravel(), at_nodes, self.numbers], axis=None
+        )
 
     def assemble(self, members: Members) -> Floats:
         """The entries of K, in the order of `pattern`."""
@@ -154,7 +182,9 @@ class Equations:
         count, size = members.structure.copy_count, self.numbers.shape[1]
         starts = range(0, len(members.structure.ends), _MEMBERS_AT_ONCE)
         batches = (members.stiffness(slice(start, start + _MEMBERS_AT_ONCE)) for start in starts)
-        of_members = np.concatenate([matrices[:, *self._member_triangle].ravel() for matrices in batches])
+        of_members = np.concatenate(
+            [matrices[:, *self._member_triangle].ravel() for matrices in batches]
+        )
         of_arms: Floats = np.zeros((count, len(self._with_arms), size, size))
         if members.arm_stiffness is not None:
             of_arms = members.arm_stiffness.reshape(count, -1, size, size)[:, self._with_arms]
@@ -167,7 +197,9 @@ class Equations:
     def label_entries(self, member_labels: Ints) -> Ints:
         """For each entry of K, the label of its member, or -1 if it comes from a node."""
         labels = member_labels.repeat(len(self._member_triangle[0]))
-        return np.pad(labels, (0, len(self._is_free) - len(labels)), constant_values=-1)[self._is_free]
+        return np.pad(labels, (0, len(self._is_free) - len(labels)), constant_values=-1)[
+            self._is_free
+        ]
 
     def to_equations(self, forces: Floats) -> Floats:
         """Forces by (case, node, direction) as right-hand sides, by (equation, case)."""
@@ -175,13 +207,21 @@ class Equations:
 
     def to_nodes(self, solutions: Floats) -> Floats:
         """Solutions by (equation, case) as displacements, by (case, node, direction)."""
-        with_fixed = np.vstack([solutions, np.zeros(solutions.shape[1])])  # equation -1 reads the last row
-        at_nodes = np.take(with_fixed.T, self.numbers.T, axis=1).swapaxes(1, 2)  # laid out as by `fast_layout`
+        with_fixed = np.vstack(
+            [solutions, np.zeros(solutions.shape[1])]
+        )  # equation -1 reads the last row
+        at_nodes = np.take(with_fixed.T, self.numbers.T, axis=1).swapaxes(
+            1, 2
+        )  # laid out as by `fast_layout`
         return self.structure.move_followers(at_nodes)
 
     def solve(self, solver: Solver, forces: Floats) -> Floats:
         """The displacements u = K⁻¹ f, by the factorisation alone. Both are by (case, node, direction)."""
-        return self.to_nodes(solver(self.to_equations(forces))) if self.pattern.size else np.zeros(forces.shape)
+        return (
+            self.to_nodes(solver(self.to_equations(forces)))
+            if self.pattern.size
+            else np.zeros(forces.shape)
+        )
 
 
 def fast_layout(values: Floats) -> Floats:

@@ -17,7 +17,10 @@ from plnframe.frames.structure.frame import Action, Structure
 
 _FREE = 1e-8  # a movement that strains the constraints by less than this fraction of itself is a mechanism
 _SHIFT = 1e-13  # of the diagonal of CᵀC, so that it can be factorised even if it is singular
-_MOST_STEPS, _STALLED = 30, 0.95  # a step that leaves this much of the strain has found the least there is
+_MOST_STEPS, _STALLED = (
+    30,
+    0.95,
+)  # a step that leaves this much of the strain has found the least there is
 _SPINS = 1e-7  # of the largest free rotation: a smaller twist is round-off
 _VISIBLE = 1e-6  # of the largest movement: less is round-off
 _SAME_PEAK = 1e-4  # relative: of peaks this close the first is taken, whatever the round-off
@@ -29,7 +32,9 @@ class Movement(NamedTuple):
     node: str
     direction: str
     hinge: str | None = None  # a member that is pinned there
-    spinning: str | None = None  # a member that turns about its own axis, and so causes the movement
+    spinning: str | None = (
+        None  # a member that turns about its own axis, and so causes the movement
+    )
 
 
 def find_mechanism(structure: Structure, free_rotations: FreeRotations) -> Movement | None:
@@ -59,8 +64,12 @@ def spinning_members(structure: Structure, free_rotations: FreeRotations) -> Mas
     unresisted[free_rotations.nodes] = free_rotations.unresisted
     twists = torsion.is_released[:, None] * np.linalg.norm(times(unresisted[joints], axes), axis=2)
     frame = _as_bodies(structure, free_rotations)
-    if frame is not None and not frame.matters.all():  # one such movement, with no pattern, has some of every other
-        for movement in islice(_free_movements(frame.rows * ~frame.matters[frame.dofs], frame.dofs, ~frame.matters), 1):
+    if (
+        frame is not None and not frame.matters.all()
+    ):  # one such movement, with no pattern, has some of every other
+        for movement in islice(
+            _free_movements(frame.rows * ~frame.matters[frame.dofs], frame.dofs, ~frame.matters), 1
+        ):
             shape = frame.at_nodes(movement)
             twists = twists + np.abs((axes * shape[joints]).sum(axis=2)) / largest(shape)
     is_attached = True if torsion.releases is None else ~torsion.releases
@@ -77,19 +86,27 @@ class _Bodies(NamedTuple):
     matters: Mask
 
     def at_nodes(self, movement: Floats) -> Floats:
-        return times(self.body_to_node, movement.reshape(-1, self.body_to_node.shape[-1])[self.of_node])
+        return times(
+            self.body_to_node, movement.reshape(-1, self.body_to_node.shape[-1])[self.of_node]
+        )
 
 
 def _as_bodies(structure: Structure, free_rotations: FreeRotations) -> _Bodies | None:
     """None if every body is built in somewhere."""
     monolithic = is_monolithic(structure)
-    bodies = _rigid_bodies(len(structure.coordinates), np.concatenate([structure.ends[monolithic], structure.links]))
+    bodies = _rigid_bodies(
+        len(structure.coordinates), np.concatenate([structure.ends[monolithic], structure.links])
+    )
     count, size = bodies.max() + 1, len(structure.components)
     if np.bincount(bodies[structure.supports.holds.all(axis=1)], minlength=count).all():
         return None
     body_to_node = _body_to_node(structure, bodies, count)
-    nodes, weights = map(np.concatenate, zip(*_constraints(structure, free_rotations, ~monolithic), strict=True))
-    rows, dofs = _constraint_matrix(np.einsum("rei,reij->rej", weights, body_to_node[nodes]), bodies[nodes])
+    nodes, weights = map(
+        np.concatenate, zip(*_constraints(structure, free_rotations, ~monolithic), strict=True)
+    )
+    rows, dofs = _constraint_matrix(
+        np.einsum("rei,reij->rej", weights, body_to_node[nodes]), bodies[nodes]
+    )
     matters = np.ones((count, size), bool)
     matters[bodies[free_rotations.all_pinned]] = ~structure.is_rotation
     return _Bodies(bodies, body_to_node, rows, dofs, matters.ravel())
@@ -111,12 +128,24 @@ def _spinning_member(structure: Structure, shape: Floats) -> str | None:
     """
     if "torsion" not in structure.actions:
         return None
-    local = np.abs(times(structure.end_transformations, shape[structure.ends]) * structure.length_scale)
-    twist, visible = structure.components.index(3), _VISIBLE * largest(shape * structure.length_scale)
-    spins = (local[:, :, twist].max(axis=1) > visible) & (np.delete(local, twist, axis=2).max(axis=(1, 2)) <= visible)
-    spins &= np.any([action.springs.any(axis=1) for action in structure.actions.values() if action.is_beam], axis=0)
+    local = np.abs(
+        times(structure.end_transformations, shape[structure.ends]) * structure.length_scale
+    )
+    twist, visible = (
+        structure.components.index(3),
+        _VISIBLE * largest(shape * structure.length_scale),
+    )
+    spins = (local[:, :, twist].max(axis=1) > visible) & (
+        np.delete(local, twist, axis=2).max(axis=(1, 2)) <= visible
+    )
+    spins &= np.any(
+        [action.springs.any(axis=1) for action in structure.actions.values() if action.is_beam],
+        axis=0,
+    )
     is_supported = np.isin(structure.ends, structure.supports.nodes).any(axis=1)
-    return structure.member_names[int(np.argmax(spins * (1 + is_supported)))] if spins.any() else None
+    return (
+        structure.member_names[int(np.argmax(spins * (1 + is_supported)))] if spins.any() else None
+    )
 
 
 def first_peak(values: Floats) -> int:
@@ -130,7 +159,9 @@ def largest_movement(structure: Structure, shape: Floats) -> Movement:
     if largest(sizes[:, ~structure.is_rotation]) > _VISIBLE * largest(sizes):
         sizes[:, structure.is_rotation] = 0
     node, direction = divmod(first_peak(sizes), sizes.shape[1])
-    pinned = np.flatnonzero(((structure.ends == node) & (structure.actions["major"].springs == 0)).any(axis=1))
+    pinned = np.flatnonzero(
+        ((structure.ends == node) & (structure.actions["major"].springs == 0)).any(axis=1)
+    )
     hinge = structure.member_names[pinned[0]] if len(pinned) else None
     return Movement(structure.node_names[node], structure.directions[direction], hinge)
 
@@ -150,14 +181,22 @@ def _rigid_bodies(count: int, links: Ints) -> Ints:
 def _body_to_node(structure: Structure, bodies: Ints, count: int) -> Floats:
     """For each node, the matrix that gives its movement from its body's, whose rotations are times its radius."""
     population = np.bincount(bodies)
-    offsets = structure.coordinates - (sum_by(bodies, structure.coordinates, count) / population[:, None])[bodies]
+    offsets = (
+        structure.coordinates
+        - (sum_by(bodies, structure.coordinates, count) / population[:, None])[bodies]
+    )
     radius = np.sqrt(sum_by(bodies, (offsets**2).sum(axis=1), count) / population)
     radius[radius == 0] = structure.lengths.mean()
-    matrices = structure.rigid_motion(offsets) / np.where(structure.is_rotation, radius[bodies, None], 1.0)[:, None, :]
+    matrices = (
+        structure.rigid_motion(offsets)
+        / np.where(structure.is_rotation, radius[bodies, None], 1.0)[:, None, :]
+    )
     return structure.to_support @ matrices if structure.supports.angle.any() else matrices
 
 
-def _constraints(structure: Structure, free_rotations: FreeRotations, released: Mask) -> Iterator[tuple[Ints, Floats]]:
+def _constraints(
+    structure: Structure, free_rotations: FreeRotations, released: Mask
+) -> Iterator[tuple[Ints, Floats]]:
     """Batches of constraints: nodes by (constraint, 2), and weights on their movements by (constraint, 2, direction).
 
     The weighted movements must add up to zero. They come from supports, the springs on free rotations, pins between
@@ -166,7 +205,9 @@ def _constraints(structure: Structure, free_rotations: FreeRotations, released: 
     size = len(structure.components)
     nodes, direction = np.nonzero(structure.supports.holds)
     yield _to_ground(nodes, np.eye(size)[direction])
-    row, axis = np.nonzero(np.abs(free_rotations.unresisted).max(axis=1) > 0.1)  # the rest add nothing to these
+    row, axis = np.nonzero(
+        np.abs(free_rotations.unresisted).max(axis=1) > 0.1
+    )  # the rest add nothing to these
     yield _to_ground(free_rotations.nodes[row], free_rotations.unresisted[row, axis])
     for translation in np.eye(size)[~structure.is_rotation]:
         yield structure.pins, np.tile([translation, -translation], (len(structure.pins), 1, 1))
@@ -174,9 +215,14 @@ def _constraints(structure: Structure, free_rotations: FreeRotations, released: 
         dofs, signs = structure.action_dofs(action)
         if action.foundation:
             yield from _held_by_foundation(structure, action, action.foundation.supports)
-        if action.is_beam and action.releases is not None:  # a beam that slides keeps its ends parallel
+        if (
+            action.is_beam and action.releases is not None
+        ):  # a beam that slides keeps its ends parallel
             members = np.flatnonzero(action.is_released & action.springs.all(axis=1))
-            yield structure.ends[members], structure.end_transformations[members, :, dofs[1]] * [[1], [-1]]
+            yield (
+                structure.ends[members],
+                structure.end_transformations[members, :, dofs[1]] * [[1], [-1]],
+            )
         for end in (0, 1) if action.is_beam else (0,):
             resists = (action.springs[:, end] if action.is_beam else action.rigidity) != 0
             members = np.flatnonzero(released & resists & ~action.is_released)
@@ -184,19 +230,27 @@ def _constraints(structure: Structure, free_rotations: FreeRotations, released: 
             local[:, dofs[0]], local[:, dofs[len(dofs) // 2]] = 1, -1
             if action.is_beam:  # this end turns with the chord
                 local[:, dofs[1 + 2 * end]] = signs[1] * structure.lengths[members]
-            weights = np.einsum("mei,meij->mej", local.reshape(-1, 2, size), structure.end_transformations[members])
+            weights = np.einsum(
+                "mei,meij->mej", local.reshape(-1, 2, size), structure.end_transformations[members]
+            )
             yield structure.ends[members], weights
 
 
-def _held_by_foundation(structure: Structure, action: Action, is_bedded: Mask) -> Iterator[tuple[Ints, Floats]]:
+def _held_by_foundation(
+    structure: Structure, action: Action, is_bedded: Mask
+) -> Iterator[tuple[Ints, Floats]]:
     """A member on a foundation holds its nodes, except across a release. One that slides still stops them turning."""
     dofs, _ = structure.action_dofs(action)
     for end in (0, 1):
-        holds = {dofs[0]: is_bedded if action.releases is None else is_bedded & ~action.releases[:, end]}
+        holds = {
+            dofs[0]: is_bedded if action.releases is None else is_bedded & ~action.releases[:, end]
+        }
         if action.is_beam:
             holds[dofs[1]] = is_bedded & action.is_released & (action.springs[:, end] > 0)
         for dof, members in holds.items():
-            yield _to_ground(structure.ends[members, end], structure.end_transformations[members, end, dof])
+            yield _to_ground(
+                structure.ends[members, end], structure.end_transformations[members, end, dof]
+            )
 
 
 def _to_ground(nodes: Ints, weights: Floats) -> tuple[Ints, Floats]:
@@ -221,12 +275,17 @@ def _free_movements(rows: Floats, dofs: Ints, matters: Mask) -> Iterator[Floats]
     every_dof = np.arange(len(matters))
     diagonal = sum_by(dofs.ravel(), rows.ravel() ** 2, len(matters))
     entries = np.append(rows[:, first] * rows[:, second], _SHIFT * np.maximum(diagonal, 1))
-    pattern = Pattern(len(matters), np.append(dofs[:, first], every_dof), np.append(dofs[:, second], every_dof))
+    pattern = Pattern(
+        len(matters), np.append(dofs[:, first], every_dof), np.append(dofs[:, second], every_dof)
+    )
     solve = pattern.factorise(entries) or pattern.factorise_indefinite(entries)
     found = np.zeros((0, len(matters)))
     while len(found) < matters.sum():
         # Any start will do that has no symmetry, and is not the last one.
-        movement, strain = np.sin((1 + len(found)) * (1 + every_dof * (every_dof + np.sqrt(2)))), np.inf
+        movement, strain = (
+            np.sin((1 + len(found)) * (1 + every_dof * (every_dof + np.sqrt(2)))),
+            np.inf,
+        )
         for _ in range(_MOST_STEPS):
             movement = solve((_without(found, movement, matters) * matters)[:, None])[:, 0]
             movement = _without(found, movement, matters)

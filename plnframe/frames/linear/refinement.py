@@ -25,7 +25,9 @@ from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.structure.frame import Action
 
 _CONVERGED = 1e-11  # a relative error beyond any digit that is printed
-_MAY_STALL = 1e-8  # an error below this that has stopped falling is the round-off of the loads themselves
+_MAY_STALL = (
+    1e-8  # an error below this that has stopped falling is the round-off of the loads themselves
+)
 _MOST_STEPS = 100
 
 
@@ -38,7 +40,9 @@ class Trial(NamedTuple):
     load_size: Floats  # (case): the largest load or fixed-end force
 
 
-def refine(equations: Equations, members: Members, solver: Solver, trial: Trial) -> tuple[Trial, list[Floats]]:
+def refine(
+    equations: Equations, members: Members, solver: Solver, trial: Trial
+) -> tuple[Trial, list[Floats]]:
     """The trial in equilibrium, and each case's relative error at the start and after each step. A step finds:
 
     1. the correction z = K⁻¹ r that the residual r = f - K u asks for, which also measures the error;
@@ -62,12 +66,19 @@ def refine(equations: Equations, members: Members, solver: Solver, trial: Trial)
         resisted = resisting_forces(equations, members, search, search_forces) * is_free
         step = ratio(_dot(residual, search), _dot(search, resisted))
         step[~is_active] = 0
-        trial = Trial(loads, trial.displacements + step * search, trial.end_forces + step * search_forces, load_size)
+        trial = Trial(
+            loads,
+            trial.displacements + step * search,
+            trial.end_forces + step * search_forces,
+            load_size,
+        )
         residual = residual - step * resisted
     return trial, errors
 
 
-def resisting_forces(equations: Equations, members: Members, displacements: Floats, end_forces: Floats) -> Floats:
+def resisting_forces(
+    equations: Equations, members: Members, displacements: Floats, end_forces: Floats
+) -> Floats:
     """The forces with which members and springs resist at each (case, node, direction): K u, found without K."""
     moved = _on_copies(members, displacements)
     forces = members.sum_at_nodes(_on_copies(members, end_forces)) + members.support_springs * moved
@@ -87,17 +98,25 @@ def largest_by_case(values: Floats) -> Floats:
     return np.asarray(np.abs(values).max(axis=(1, 2)))
 
 
-def _relative_error(equations: Equations, members: Members, trial: Trial, residual: Floats, change: Floats) -> Floats:
+def _relative_error(
+    equations: Equations, members: Members, trial: Trial, residual: Floats, change: Floats
+) -> Floats:
     """For each case, the greater of the correction over the displacements and the residual over the forces.
 
     The rotation of a node where every member is pinned means nothing, and is left out. So is the residual at a spring,
     which may be the round-off of a very stiff spring times its settlement.
     """
     structure, scale = equations.structure, equations.structure.length_scale
-    weights = np.asfortranarray(scale * ~np.outer(equations.free_rotations.all_pinned, structure.is_rotation))
+    weights = np.asfortranarray(
+        scale * ~np.outer(equations.free_rotations.all_pinned, structure.is_rotation)
+    )
     force_size = np.maximum(trial.load_size, largest_by_case(trial.end_forces / np.tile(scale, 2)))
-    moving = ratio(largest_by_case(change * weights), largest_by_case((trial.displacements + change) * weights))
-    unbalanced = ratio(largest_by_case(residual * (members.copies[0].support_springs == 0) / scale), force_size)
+    moving = ratio(
+        largest_by_case(change * weights), largest_by_case((trial.displacements + change) * weights)
+    )
+    unbalanced = ratio(
+        largest_by_case(residual * (members.copies[0].support_springs == 0) / scale), force_size
+    )
     # The correction for a residual of round-off is noise, however large.
     is_round_off = largest_by_case(residual / scale) <= ROUND_OFF * force_size
     return np.maximum(moving * ~is_round_off, unbalanced)
@@ -123,14 +142,21 @@ def _dot(first: Floats, second: Floats) -> Floats:
 # stiffness times a stretch, so they share load as the springs do. The springs are therefore those of one large area.
 
 
-_NO_STRETCH, _ACCEPTED = 1e-14, 1e-9  # stretch over the largest displacement: round-off, and too little to print
-_HELD = 1e-13  # tensions that shorten their members by only this fraction are pulling against supports
+_NO_STRETCH, _ACCEPTED = (
+    1e-14,
+    1e-9,
+)  # stretch over the largest displacement: round-off, and too little to print
+_HELD = (
+    1e-13  # tensions that shorten their members by only this fraction are pulling against supports
+)
 _MOST_PULLS = 60
 _STAND_IN = 1e5  # times the stiffest bending: the least spring that a rigid member starts from
 _OUTLIER = 100  # times the usual bending stiffness: to outdo a stiffer stub would only cost digits
 
 
-def with_stand_in_springs(actions: Mapping[str, Action], inextensible: Mask, lengths: Floats) -> Action:
+def with_stand_in_springs(
+    actions: Mapping[str, Action], inextensible: Mask, lengths: Floats
+) -> Action:
     """The axial action, with one finite area for all the members that cannot stretch."""
     axial, bending = actions["axial"], 12 * actions["major"].rigidity / lengths**3
     spring = _STAND_IN * min(bending.max(), _OUTLIER * median_by_weight(bending, lengths))
@@ -153,14 +179,22 @@ def restore_lengths(
     """
     frame, (_, displacements, end_forces, _) = members.copies[0], solved
     structure, cases = frame.structure, len(displacements)
-    rigid, (near, far) = np.flatnonzero(structure.is_inextensible), structure.action_dofs(structure.actions["axial"])[0]
-    stiffness = np.resize(members.actions["axial"].stiffness[:, 0, 0], end_forces.shape[:2])[:, rigid]
+    rigid, (near, far) = (
+        np.flatnonzero(structure.is_inextensible),
+        structure.action_dofs(structure.actions["axial"])[0],
+    )
+    stiffness = np.resize(members.actions["axial"].stiffness[:, 0, 0], end_forces.shape[:2])[
+        :, rigid
+    ]
 
     def stretch_under(displacements: Floats) -> Floats:
         local = frame.end_displacements(displacements)
         return np.asarray(local[:, rigid, far] - local[:, rigid, near])
 
-    size, at_rest = largest_by_case(displacements * structure.length_scale), np.zeros(displacements.shape)
+    size, at_rest = (
+        largest_by_case(displacements * structure.length_scale),
+        np.zeros(displacements.shape),
+    )
     tensions, energy, is_active = 0 * stiffness, np.ones(cases), np.ones(cases, bool)
     for _ in range(_MOST_PULLS):
         stretch = stretch_under(displacements)
@@ -168,7 +202,9 @@ def restore_lengths(
         if not is_active.any():
             break
         last_energy, energy = energy, (stiffness * stretch**2).sum(axis=1)
-        tensions = (stiffness * stretch + ratio(energy, last_energy)[:, None] * tensions) * is_active[:, None]
+        tensions = (
+            stiffness * stretch + ratio(energy, last_energy)[:, None] * tensions
+        ) * is_active[:, None]
         fixed_end = np.zeros(end_forces.shape)
         fixed_end[:, rigid, near], fixed_end[:, rigid, far] = -tensions, tensions
         change, _errors = balance(Trial(at_rest, at_rest, fixed_end, largest_by_case(fixed_end)))
@@ -210,7 +246,13 @@ def rounded_copies(equations: Equations, members: Members) -> Iterator[RoundedMa
     for copy, own in enumerate(members.copies):
         sizes = pattern.diagonal(np.abs(entries[copy])) + _by_equation(equations, condensed[copy])
         sizes[~(sizes > 0)] = 1.0
-        yield RoundedMatrix(pattern, entries[copy], sizes, _by_equation(equations, shared[copy]), partial(product, own))
+        yield RoundedMatrix(
+            pattern,
+            entries[copy],
+            sizes,
+            _by_equation(equations, shared[copy]),
+            partial(product, own),
+        )
 
 
 def is_clearly_stable(stiffness: RoundedMatrix, solver: Solver) -> bool:
@@ -230,11 +272,17 @@ def _hidden_sizes(members: Members) -> tuple[Floats, Floats]:
     for name, elements in members.actions.items():
         action, dofs = elements.action, structure.action_dofs(elements.action)[0]
         if action.is_beam:
-            has_springs = np.isfinite(tangent.end_springs.get(name, (action.springs,))[0]).any(axis=1)
+            has_springs = np.isfinite(tangent.end_springs.get(name, (action.springs,))[0]).any(
+                axis=1
+            )
             if has_springs.any():
-                condensed[:, dofs[::2]] = (has_springs * 12 * action.rigidity / structure.lengths**3)[:, None]
+                condensed[:, dofs[::2]] = (
+                    has_springs * 12 * action.rigidity / structure.lengths**3
+                )[:, None]
         if (is_tied := ~elements.moves_freely[:, None]).any():
-            shared[:, dofs] = is_tied * (np.abs(np.einsum("mii->mi", elements.stiffness)) + condensed[:, dofs])
+            shared[:, dofs] = is_tied * (
+                np.abs(np.einsum("mii->mi", elements.stiffness)) + condensed[:, dofs]
+            )
     return condensed, shared
 
 
@@ -244,4 +292,6 @@ def _by_equation(equations: Equations, diagonals: Floats) -> Floats:
         return np.zeros(equations.pattern.size)
     squares = equations.structure.leader_transformations**2
     at_nodes = np.einsum("mei,meij->mej", diagonals.reshape(squares.shape[:3]), squares)
-    return sum_by(equations.member_numbers.ravel() + 1, at_nodes.ravel(), equations.pattern.size + 1)[1:]
+    return sum_by(
+        equations.member_numbers.ravel() + 1, at_nodes.ravel(), equations.pattern.size + 1
+    )[1:]

@@ -39,8 +39,12 @@ class Response:
     keeps_lengths: bool = True  # of the members that cannot stretch
     history: tuple[float, ...] = ()  # of an iteration by substructures
     unconverged: Fault | None = None  # why that iteration gave no answer
-    _place: "list[tuple[Response, int]]" = dataclasses.field(default_factory=list, init=False, repr=False)
-    found: dict[Any, Any] = dataclasses.field(default_factory=dict, init=False, repr=False)  # what is kept for reuse
+    _place: "list[tuple[Response, int]]" = dataclasses.field(
+        default_factory=list, init=False, repr=False
+    )
+    found: dict[Any, Any] = dataclasses.field(
+        default_factory=dict, init=False, repr=False
+    )  # what is kept for reuse
     _fields: dict[str, Field] = dataclasses.field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -90,7 +94,9 @@ class Response:
     @cached_property
     def unbalanced(self) -> Floats:
         """What each (node, direction) needs from outside, besides its load, in the axes of its support."""
-        resisted = self.members.sum_at_nodes(self.end_forces) + self.members.arm_couples(self.dof_displacements)
+        resisted = self.members.sum_at_nodes(self.end_forces) + self.members.arm_couples(
+            self.dof_displacements
+        )
         return resisted - self.structure.nodal_loads(self.loading)
 
     @cached_property
@@ -106,8 +112,12 @@ class Response:
     @cached_property
     def round_offs(self) -> Floats:
         """The `force_round_off` of each copy."""
-        largest_force = self.largest_by_copy(self.end_forces / np.tile(self.structure.length_scale, 2))
-        return np.asarray(np.maximum(_FORCE_ROUND_OFF * largest_force, _LOAD_ROUND_OFF * self.load_size))
+        largest_force = self.largest_by_copy(
+            self.end_forces / np.tile(self.structure.length_scale, 2)
+        )
+        return np.asarray(
+            np.maximum(_FORCE_ROUND_OFF * largest_force, _LOAD_ROUND_OFF * self.load_size)
+        )
 
     @property
     def member_round_offs(self) -> Floats:
@@ -117,7 +127,9 @@ class Response:
     def of_action(self, name: str) -> tuple[Floats, Floats]:
         """One action's end displacements and end forces, each (member, 2) for a rod and (member, 4) for a beam."""
         dofs, signs = self.structure.action_dofs(self.structure.actions[name])
-        return self.members.end_displacements(self.dof_displacements)[:, dofs] * signs, self.end_forces[:, dofs] * signs
+        return self.members.end_displacements(self.dof_displacements)[
+            :, dofs
+        ] * signs, self.end_forces[:, dofs] * signs
 
     @property
     def end_spring_rotations(self) -> Floats:
@@ -131,7 +143,9 @@ class Response:
             return lambda members, x, after: along(members + first, x, after)
         if action not in self._fields:
             loads = self.loading.member_loads[action]
-            self._fields[action] = self.members.actions[action].field(loads, *self.of_action(action))
+            self._fields[action] = self.members.actions[action].field(
+                loads, *self.of_action(action)
+            )
         return self._fields[action]
 
 
@@ -163,7 +177,9 @@ def superposed(parts: list[tuple[Response, float]]) -> Response:
     return Response(
         first.members,
         combined([(part.loading, factor) for part, factor in parts]),
-        sum((part.dof_displacements * factor for part, factor in parts), 0 * first.dof_displacements),
+        sum(
+            (part.dof_displacements * factor for part, factor in parts), 0 * first.dof_displacements
+        ),
         sum((part.end_forces * factor for part, factor in parts), 0 * first.end_forces),
         max(float(np.max(part.load_size)) * abs(factor) for part, factor in parts),
         max(part.first_error for part, _ in parts),

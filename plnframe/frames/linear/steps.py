@@ -33,32 +33,45 @@ def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item
     """The loadings in batches of nearly one size, each as large as the bound on memory allows."""
     size = len(frame.lengths)
     for action in frame.actions.values():
-        is_meshed = np.logical_or(*varying_members(frame, action, None)) | (frame.bending_curves >= 0)
+        is_meshed = np.logical_or(*varying_members(frame, action, None)) | (
+            frame.bending_curves >= 0
+        )
         if is_meshed.any():
             detail = Detail(CURVE_PIECES if frame.has_curves else 1)
-            mesh = mesh_for(frame, action, np.flatnonzero(is_meshed), NO_MEMBER_LOADS, None, detail=detail)
+            mesh = mesh_for(
+                frame, action, np.flatnonzero(is_meshed), NO_MEMBER_LOADS, None, detail=detail
+            )
             size += _PIECE * len(mesh.start)
     total = len(loadings)
     count = -(-total // max(1, _MEMBERS_AT_ONCE // size))
-    return [loadings[total * batch // count : total * (batch + 1) // count] for batch in range(count)]
+    return [
+        loadings[total * batch // count : total * (batch + 1) // count] for batch in range(count)
+    ]
 
 
 def alike(tangents: Sequence[Tangent]) -> Iterator[list[int]]:
     """The numbers of the tangents, in groups that have the same parts and can lie side by side."""
     groups: dict[object, list[int]] = {}
     for number, tangent in enumerate(tangents):
-        groups.setdefault((tangent.axial is None, frozenset(tangent.rigidity_factors)), []).append(number)
+        groups.setdefault((tangent.axial is None, frozenset(tangent.rigidity_factors)), []).append(
+            number
+        )
     yield from groups.values()
 
 
-def side_by_side(frame: Structure, tangents: Sequence[Tangent], loadings: Sequence[Loading]) -> tuple[Members, Loading]:
+def side_by_side(
+    frame: Structure, tangents: Sequence[Tangent], loadings: Sequence[Loading]
+) -> tuple[Members, Loading]:
     """The members and the loading of copies of the frame, each with its own tangent and loading."""
     copies = [Members(frame, *own) for own in zip(tangents, loadings, strict=True)]
     if len(copies) == 1:
         return copies[0], loadings[0]
     if _LATEST.get(frame, frame).copy_count != len(copies):
         _LATEST[frame] = _copied(frame, len(copies))
-    tangent, loading = _end_to_end(tangents, len(frame.lengths)), _end_to_end(loadings, len(frame.lengths))
+    tangent, loading = (
+        _end_to_end(tangents, len(frame.lengths)),
+        _end_to_end(loadings, len(frame.lengths)),
+    )
     return Members(_LATEST[frame], tangent, loading, copies), loading
 
 
@@ -72,12 +85,16 @@ def joined(responses: Sequence[Response]) -> list[Response]:
             members, loading = side_by_side(
                 frame, [part.members.tangent for part in own], [part.loading for part in own]
             )
-            displacements = np.asfortranarray(np.concatenate([part.dof_displacements for part in own]))
+            displacements = np.asfortranarray(
+                np.concatenate([part.dof_displacements for part in own])
+            )
             end_forces = np.asfortranarray(np.concatenate([part.end_forces for part in own]))
             load_size = np.hstack([part.load_size for part in own])
             whole = Response(members, loading, displacements, end_forces, load_size, 0.0, 0.0)
             for copy, number in enumerate(batch):
-                copies[number] = replace(own[copy], members=members.copies[copy]).as_copy_in(whole, copy)
+                copies[number] = replace(own[copy], members=members.copies[copy]).as_copy_in(
+                    whole, copy
+                )
     return copies
 
 
@@ -88,7 +105,9 @@ def renumbered(numbers: Ints, step: int, count: int) -> Ints:
 
 def _shifted(numbers: Sequence[Ints], sizes: Sequence[int]) -> Ints:
     """Each copy's numbers, counted on from the copies before it, which have these sizes."""
-    return np.concatenate([own + before for own, before in zip(numbers, np.cumsum([0, *sizes]), strict=False)])
+    return np.concatenate(
+        [own + before for own, before in zip(numbers, np.cumsum([0, *sizes]), strict=False)]
+    )
 
 
 def _copied(frame: Structure, count: int) -> Structure:
@@ -97,10 +116,16 @@ def _copied(frame: Structure, count: int) -> Structure:
 
     def repeated(record: Any, **others: Any) -> Any:
         given = ((field.name, getattr(record, field.name)) for field in fields(record))
-        arrays = {name: np.concatenate([value] * count) for name, value in given if isinstance(value, np.ndarray)}
+        arrays = {
+            name: np.concatenate([value] * count)
+            for name, value in given
+            if isinstance(value, np.ndarray)
+        }
         return replace(record, **arrays | others)
 
-    tapers = repeated(frame.sections.tapers, member=renumbered(frame.sections.tapers.member, members, count))
+    tapers = repeated(
+        frame.sections.tapers, member=renumbered(frame.sections.tapers.member, members, count)
+    )
     copies: Structure = repeated(
         frame,
         copy_count=count,
@@ -112,7 +137,10 @@ def _copied(frame: Structure, count: int) -> Structure:
             name: repeated(action, foundation=action.foundation and repeated(action.foundation))
             for name, action in frame.actions.items()
         },
-        **{name: renumbered(getattr(frame, name), nodes, count) for name in ("ends", "pins", "links")},
+        **{
+            name: renumbered(getattr(frame, name), nodes, count)
+            for name in ("ends", "pins", "links")
+        },
     )
     return copies
 
@@ -128,7 +156,9 @@ def _end_to_end(parts: Sequence[Any], members: int) -> Any:
         case None:
             return None
         case Tangent() | Loading():
-            return type(first)(*(_end_to_end(of_all(field.name), members) for field in fields(first)))
+            return type(first)(
+                *(_end_to_end(of_all(field.name), members) for field in fields(first))
+            )
         case dict():
             return {key: _end_to_end([part[key] for part in parts], members) for key in first}
         case MemberLoads():
@@ -147,7 +177,10 @@ def _end_to_end(parts: Sequence[Any], members: int) -> Any:
             values = {}
             for name in first.values:
                 points, given = zip(*(part.values[name] for part in parts), strict=True)
-                values[name] = _shifted(points, [part.mesh.x.size for part in parts]), np.concatenate(given)
+                values[name] = (
+                    _shifted(points, [part.mesh.x.size for part in parts]),
+                    np.concatenate(given),
+                )
             return Sampled(_end_to_end(of_all("mesh"), members), values)
         case AxialForces():
 
@@ -158,7 +191,11 @@ def _end_to_end(parts: Sequence[Any], members: int) -> Any:
                         force[inside] = part.along(own[inside], x[inside])
                 return force
 
-            return AxialForces(along, _end_to_end(of_all("loads"), members), *_end_to_end(of_all("arrays"), members))
+            return AxialForces(
+                along,
+                _end_to_end(of_all("loads"), members),
+                *_end_to_end(of_all("arrays"), members),
+            )
         case tuple():
             return tuple(_end_to_end(column, members) for column in zip(*parts, strict=True))
     return np.concatenate(parts)
@@ -206,7 +243,10 @@ def run_together(equations: Equations, calculations: Sequence[Solving[Outcome]])
 
 def solve_steps(equations: Equations, steps: list[Step]) -> list[Response | None]:
     """The response to each step, or None where K is not positive definite."""
-    responses, is_rigid = _responses(equations, dict(enumerate(steps))), equations.structure.is_inextensible
+    responses, is_rigid = (
+        _responses(equations, dict(enumerate(steps))),
+        equations.structure.is_inextensible,
+    )
     if is_rigid.any():
         again = {
             number: Step(with_stiffer_springs(tangent, is_rigid, _STIFFER), loading)

@@ -21,13 +21,17 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 
-TRUNCATED_CYCLE = 4  # it sweeps all the blocks, then all but the last, and so on down to the first alone
+TRUNCATED_CYCLE = (
+    4  # it sweeps all the blocks, then all but the last, and so on down to the first alone
+)
 _SINGULAR = 1e-12  # of the diagonal: a block that cannot lose this much is held only by round-off
 
 
 def _factorise(block: Any, shrink: float = 0.0) -> Solver | None:
     lower = tril(block).tocoo()
-    return Pattern(block.shape[0], lower.row, lower.col).factorise(lower.data * (1 - shrink * (lower.row == lower.col)))
+    return Pattern(block.shape[0], lower.row, lower.col).factorise(
+        lower.data * (1 - shrink * (lower.row == lower.col))
+    )
 
 
 def _definite(block: Any) -> Solver:
@@ -42,7 +46,9 @@ class Sweeps:
     def __init__(self, matrix: Any, own: Any, blocks: Sequence[Ints]) -> None:
         self.matrix = matrix = matrix.tocsr()
         own = own.tocsr()
-        self.loose: list[int] = []  # blocks that their own members do not hold. They use the whole stiffness
+        self.loose: list[
+            int
+        ] = []  # blocks that their own members do not hold. They use the whole stiffness
         self._steps = []
         for number, block in enumerate(blocks):
             rows, alone = matrix[block], own[block][:, block]
@@ -67,14 +73,18 @@ class Sweeps:
                 x = self.sweep(x, loads, count)
             yield x
 
-    def accelerated(self, loads: Floats, tolerance: float, limit: int) -> tuple[Floats, list[float]]:
+    def accelerated(
+        self, loads: Floats, tolerance: float, limit: int
+    ) -> tuple[Floats, list[float]]:
         """GMRES with a sweep as its right preconditioner, so that what it minimises is the true residual.
 
         Returns the solution, and the residual after each sweep as a fraction of the first.
         """
         scale, rest = 1 / np.sqrt(self.matrix.diagonal()), 0 * loads
         operator = LinearOperator(
-            self.matrix.shape, lambda y: scale * (self.matrix @ self.sweep(rest, y / scale)), dtype=float
+            self.matrix.shape,
+            lambda y: scale * (self.matrix @ self.sweep(rest, y / scale)),
+            dtype=float,
         )
         history: list[float] = []
         options = {"rtol": tolerance, "restart": limit, "maxiter": 1, "callback_type": "pr_norm"}
@@ -93,13 +103,18 @@ def eliminate(matrix: Any, blocks: Sequence[Ints]) -> Solver:
     front, unknowns, steps = np.zeros((0, 0)), np.zeros(0, int), []
     for block in blocks:
         done[block] = True
-        spread = csr_matrix((np.ones(len(unknowns)), (np.arange(len(unknowns)), unknowns)), (len(unknowns), len(done)))
+        spread = csr_matrix(
+            (np.ones(len(unknowns)), (np.arange(len(unknowns)), unknowns)),
+            (len(unknowns), len(done)),
+        )
         rows = matrix[block] + spread[:, block].T @ csr_matrix(front) @ spread
         later = np.union1d(rows.indices, unknowns)
         later = later[~done[later]]
         solve, coupling = _definite(rows[:, block]), rows[:, later]
         kept = spread[:, later]
-        front = kept.T @ (kept.T @ front).T - (coupling.T @ solve(coupling.toarray()) if len(later) else 0)
+        front = kept.T @ (kept.T @ front).T - (
+            coupling.T @ solve(coupling.toarray()) if len(later) else 0
+        )
         unknowns = later
         steps.append((block, later, solve, coupling))
 
@@ -121,18 +136,27 @@ def eliminate(matrix: Any, blocks: Sequence[Ints]) -> Solver:
 
 
 DEFAULT_SWEEPS = 1000
-_CONVERGED = 1e-9  # the change in a cycle, or the residual, as a fraction of the whole: too little to print
-_DIVERGED = 1e3  # times the least change since the truncated cycle: far more than a converging run swings
+_CONVERGED = (
+    1e-9  # the change in a cycle, or the residual, as a fraction of the whole: too little to print
+)
+_DIVERGED = (
+    1e3  # times the least change since the truncated cycle: far more than a converging run swings
+)
 _BASIS_VALUES = 2.5e8  # GMRES keeps a vector for each sweep, and restarts when they fill 2 GB
 
 
 def automatic_parts(structure: Structure, count: int | None) -> Ints:
     """Layers by distance from the supports, the furthest first. A member goes with its further end."""
-    size, links = len(structure.coordinates), np.concatenate([structure.ends, structure.pins, structure.links])
+    size, links = (
+        len(structure.coordinates),
+        np.concatenate([structure.ends, structure.pins, structure.links]),
+    )
     graph = csr_matrix((np.ones(len(links)), tuple(links.T)), shape=(size, size))
     supported = structure.supports.nodes if len(structure.supports.nodes) else [0]
     distance = dijkstra(graph, directed=False, indices=supported, unweighted=True, min_only=True)
-    _, layer = np.unique(-np.nan_to_num(distance, posinf=0)[structure.ends].max(axis=1), return_inverse=True)
+    _, layer = np.unique(
+        -np.nan_to_num(distance, posinf=0)[structure.ends].max(axis=1), return_inverse=True
+    )
     layers = layer.max() + 1
     if count is not None and count > layers:
         cause = f"the frame has only {layers} layers from its supports, too few for {count} parts"
@@ -145,17 +169,32 @@ def by_substructures(
 ) -> tuple["System | IteratedSystem", str]:
     """The frame ready to be solved by the scheme, and the name of the method. `limit` is the most sweeps."""
     structure, pattern, options = problem.structure, equations.pattern, problem.model.substructures
-    if scheme != "elimination" and (problem.model.influence or problem.model.moving or structure.is_inextensible.any()):
-        cause = 'the iteration by substructures is not for influence lines, moving loads or A = "rigid"'
+    if scheme != "elimination" and (
+        problem.model.influence or problem.model.moving or structure.is_inextensible.any()
+    ):
+        cause = (
+            'the iteration by substructures is not for influence lines, moving loads or A = "rigid"'
+        )
         raise refuse(cause, 'Use scheme = "elimination" under [substructures], or --method direct.')
-    parts = automatic_parts(structure, options.count if options else None) if problem.parts is None else problem.parts
-    owner = np.zeros(pattern.size + 1, int)  # the part of each equation, and a last entry for the fixed directions
+    parts = (
+        automatic_parts(structure, options.count if options else None)
+        if problem.parts is None
+        else problem.parts
+    )
+    owner = np.zeros(
+        pattern.size + 1, int
+    )  # the part of each equation, and a last entry for the fixed directions
     np.maximum.at(owner, equations.member_numbers, parts[:, None])
     order = np.argsort(owner[:-1], kind="stable")
     blocks = np.split(order, np.flatnonzero(np.diff(owner[order])) + 1) if pattern.size else []
-    entries, method = equations.assemble(members), f"{scheme} substructures, {parts.max() + 1} parts"
+    entries, method = (
+        equations.assemble(members),
+        f"{scheme} substructures, {parts.max() + 1} parts",
+    )
     if scheme == "elimination" or not blocks:
-        return System(equations, members, [eliminate(pattern.matrix(entries), blocks)], [0.0]), method
+        return System(
+            equations, members, [eliminate(pattern.matrix(entries), blocks)], [0.0]
+        ), method
     entry_parts = equations.label_entries(parts)
     own = pattern.matrix(entries * ((entry_parts < 0) | (entry_parts == owner[pattern.rows])))
     sweeps = Sweeps(pattern.matrix(entries), own, blocks)
@@ -164,7 +203,9 @@ def by_substructures(
         name = list(options.parts)[part] if options and options.parts else part + 1
         cause = f"part '{name}' is not held by its own supports and the parts after it, as the published scheme needs"
         raise refuse(cause, "Order the parts towards the supports, or use the accelerated scheme.")
-    return IteratedSystem(equations, members, sweeps, scheme == "published", limit or DEFAULT_SWEEPS), method
+    return IteratedSystem(
+        equations, members, sweeps, scheme == "published", limit or DEFAULT_SWEEPS
+    ), method
 
 
 @dataclass(frozen=True)
@@ -187,7 +228,9 @@ class IteratedSystem:
         trial, first_size, history = restrained(members, [loading]), 0.0, list[float]()
         while True:
             loads, displacements, end_forces, _ = trial
-            residual = equations.to_equations(loads - resisting_forces(equations, members, displacements, end_forces))
+            residual = equations.to_equations(
+                loads - resisting_forces(equations, members, displacements, end_forces)
+            )
             size = float(np.linalg.norm(residual[:, 0] / np.sqrt(self.sweeps.matrix.diagonal())))
             first_size = first_size or size
             if self.is_published:
@@ -199,15 +242,29 @@ class IteratedSystem:
             if self.is_published:
                 solution, history = self._published(residual[:, 0])
             else:
-                solution, errors = self._accelerated(residual[:, 0], error, self.limit - len(history))
+                solution, errors = self._accelerated(
+                    residual[:, 0], error, self.limit - len(history)
+                )
                 history += errors
             step = equations.to_nodes(solution[:, None])
-            trial = trial._replace(displacements=displacements + step, end_forces=end_forces + members.end_forces(step))
-        response = Response(members, loading, trial.displacements[0], trial.end_forces[0], trial.load_size, 0.0, error)
+            trial = trial._replace(
+                displacements=displacements + step, end_forces=end_forces + members.end_forces(step)
+            )
+        response = Response(
+            members,
+            loading,
+            trial.displacements[0],
+            trial.end_forces[0],
+            trial.load_size,
+            0.0,
+            error,
+        )
         reason = None if error <= _CONVERGED else self._why_not_converged(history)
         return replace(response, history=tuple(history), unconverged=reason)
 
-    def _accelerated(self, residual: Floats, error: float, sweeps_left: int) -> tuple[Floats, list[float]]:
+    def _accelerated(
+        self, residual: Floats, error: float, sweeps_left: int
+    ) -> tuple[Floats, list[float]]:
         """One run of GMRES, and the error after each sweep. It aims below the tolerance, since it only estimates."""
         limit = min(sweeps_left, max(20, int(_BASIS_VALUES / len(residual))))
         solution, reductions = self.sweeps.accelerated(residual, 0.3 * _CONVERGED / error, limit)
@@ -223,7 +280,9 @@ class IteratedSystem:
             size = max(size, largest(solution)) if len(changes) < TRUNCATED_CYCLE else size
             change, last = largest(solution - last) / size, solution
             changes.append(change if np.isfinite(change) else 1e300)
-            has_diverged = not change < 1e100 or change > _DIVERGED * min(changes[TRUNCATED_CYCLE:], default=np.inf)
+            has_diverged = not change < 1e100 or change > _DIVERGED * min(
+                changes[TRUNCATED_CYCLE:], default=np.inf
+            )
             if change <= _CONVERGED or has_diverged or len(changes) >= self.limit:
                 break
         return last, changes

@@ -27,9 +27,17 @@ from plnframe.frames.linear.refinement import (
 from plnframe.frames.linear.response import Response
 from plnframe.frames.structure.loads import Loading
 
-_VALUES_AT_ONCE = 5_000_000  # end forces, over the cases that are solved together: it bounds the memory
-_DIAGONAL_SHIFTS = (1e-15, 1e-14, 1e-12)  # fractions of the diagonal, small enough for refinement to undo
-_WORTH_CHECKING = 1e-8  # a first error below this leaves too little round-off in the forces to matter
+_VALUES_AT_ONCE = (
+    5_000_000  # end forces, over the cases that are solved together: it bounds the memory
+)
+_DIAGONAL_SHIFTS = (
+    1e-15,
+    1e-14,
+    1e-12,
+)  # fractions of the diagonal, small enough for refinement to undo
+_WORTH_CHECKING = (
+    1e-8  # a first error below this leaves too little round-off in the forces to matter
+)
 _OTHER_SCALE = 0.7310585786300049  # any factor on the loads that changes all their digits
 
 
@@ -46,10 +54,15 @@ class Balanced(NamedTuple):
     def responses(self, members: Members, loadings: list[Loading]) -> list[Response]:
         """One for each loading. That of several copies has the errors of the worst of them."""
         count = len(loadings)
-        displacements, end_forces = regrouped(self.displacements, count), regrouped(self.end_forces, count)
+        displacements, end_forces = (
+            regrouped(self.displacements, count),
+            regrouped(self.end_forces, count),
+        )
         figures = (values.reshape(count, -1) for values in self[2:])
         return [
-            Response(members, loading, moved, forces, load_size, first.max(), last.max(), is_kept.all())
+            Response(
+                members, loading, moved, forces, load_size, first.max(), last.max(), is_kept.all()
+            )
             for loading, moved, forces, load_size, first, last, is_kept in zip(
                 loadings, displacements, end_forces, *figures, strict=True
             )
@@ -87,18 +100,25 @@ class System:
         for values in trial:
             values[[solver is None for solver in self.solvers] * len(loadings)] = 0
         solved, errors = self._balance(trial)
-        first, last = errors[min(1, len(errors) - 1)], np.maximum(errors[-1], self.errors * len(loadings))
+        first, last = (
+            errors[min(1, len(errors) - 1)],
+            np.maximum(errors[-1], self.errors * len(loadings)),
+        )
         if (first >= _WORTH_CHECKING).any():
             again, _ = self._balance(Trial(*(_OTHER_SCALE * values for values in trial)))
             scale = np.tile(structure.length_scale, 2)
             size = np.maximum(largest_by_case(solved.end_forces / scale), trial.load_size)
-            difference = largest_by_case((again.end_forces / _OTHER_SCALE - solved.end_forces) / scale)
+            difference = largest_by_case(
+                (again.end_forces / _OTHER_SCALE - solved.end_forces) / scale
+            )
             last = np.maximum(last, ratio(difference, size))
         is_kept = np.ones(len(last), bool)
         if structure.is_inextensible.any():
             solved, is_kept = restore_lengths(self.members, solved, self._balance)
             first = last  # the digits that the stand-in springs cost are no fault of the user's
-        return Balanced(solved.displacements, solved.end_forces, solved.load_size, first, last, is_kept)
+        return Balanced(
+            solved.displacements, solved.end_forces, solved.load_size, first, last, is_kept
+        )
 
     def end_forces_under(self, loads: Floats) -> tuple[Floats, Floats]:
         """The displacements and end forces for nodal loads by (case, node, direction), with no `Response` for each."""
@@ -131,21 +151,29 @@ def factorise(equations: Equations, members: Members, *, is_stable: bool) -> Sys
     if members.tangent == Tangent():  # as at the first step, when every copy has the same K
         solvers = [_stable_solver(pattern, equations.assemble(members.copies[0]))] * count
     elif is_stable:
-        solvers = [_stable_solver(pattern, entries) for entries in equations.assemble_copies(members)]
+        solvers = [
+            _stable_solver(pattern, entries) for entries in equations.assemble_copies(members)
+        ]
     else:
         solvers, bowed = [None] * count, members.buckled.reshape(count, -1)
         for copy, stiffness in enumerate(rounded_copies(equations, members)):
             if not bowed[copy].any():
-                solvers[copy], errors[copy] = _solver_if_stable(equations, members.copies[copy], stiffness)
+                solvers[copy], errors[copy] = _solver_if_stable(
+                    equations, members.copies[copy], stiffness
+                )
     return System(equations, members, solvers, errors) if any(solvers) else None
 
 
 def _stable_solver(pattern: Pattern, entries: Floats) -> Solver | None:
-    raised = (entries * (1 + shift * (pattern.rows == pattern.columns)) for shift in _DIAGONAL_SHIFTS)
+    raised = (
+        entries * (1 + shift * (pattern.rows == pattern.columns)) for shift in _DIAGONAL_SHIFTS
+    )
     return pattern.factorise(entries) or next(filter(None, map(pattern.factorise, raised)), None)
 
 
-def _solver_if_stable(equations: Equations, members: Members, stiffness: RoundedMatrix) -> tuple[Solver | None, float]:
+def _solver_if_stable(
+    equations: Equations, members: Members, stiffness: RoundedMatrix
+) -> tuple[Solver | None, float]:
     """The solver, and the error of the members themselves.
 
     Cholesky's verdict stands if round-off is far too small to change it. Else eigenvalues decide.
@@ -166,8 +194,13 @@ def _solver_if_stable(equations: Equations, members: Members, stiffness: Rounded
 def _is_about_to_buckle(equations: Equations, members: Members) -> bool:
     """Whether it surely buckles under axial forces that are greater by too little to print."""
     axial = members.tangent.axial
-    beyond = Members(members.structure, replace(members.tangent, axial=axial and axial.scaled(1 + UNUSABLE)))
-    return bool(beyond.buckled.any() or SmallEigenvalues(rounded_stiffness(equations, beyond)).negative.least)
+    beyond = Members(
+        members.structure, replace(members.tangent, axial=axial and axial.scaled(1 + UNUSABLE))
+    )
+    return bool(
+        beyond.buckled.any()
+        or SmallEigenvalues(rounded_stiffness(equations, beyond)).negative.least
+    )
 
 
 def restrained(members: Members, loadings: list[Loading]) -> Trial:
@@ -175,7 +208,9 @@ def restrained(members: Members, loadings: list[Loading]) -> Trial:
     structure = members.structure
     settlement = fast_layout(np.array([loading.settlement for loading in loadings]))
     nodal = fast_layout(np.array([structure.nodal_loads(loading) for loading in loadings]))
-    displacements = structure.copy_to_pinned_nodes(fast_layout(settlement * structure.supports.fixed))
+    displacements = structure.copy_to_pinned_nodes(
+        fast_layout(settlement * structure.supports.fixed)
+    )
     structure.move_followers(displacements)
     end_forces = fast_layout(np.stack([members.fixed_end_forces(loading) for loading in loadings]))
     if displacements.any():
@@ -185,5 +220,7 @@ def restrained(members: Members, loadings: list[Loading]) -> Trial:
     loads, displacements, end_forces, nodal = (
         regrouped(values, cases) for values in (loads, displacements, end_forces, nodal)
     )
-    load_size = np.maximum(largest_by_case(end_forces / np.tile(scale, 2)), largest_by_case(nodal / scale))
+    load_size = np.maximum(
+        largest_by_case(end_forces / np.tile(scale, 2)), largest_by_case(nodal / scale)
+    )
     return Trial(loads, displacements, end_forces, load_size)

@@ -17,8 +17,12 @@ from plnframe.frames.recovery.diagrams import samples
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, Loading, MemberLoads
 
-_BELOW_ROOT = 1e-8  # relative: so near a root, its mode swamps the others and K can still be factorised
-_FURTHER_BELOW = 1e-7  # if it cannot: where a member's own root lies on the frame's, K has half its digits
+_BELOW_ROOT = (
+    1e-8  # relative: so near a root, its mode swamps the others and K can still be factorised
+)
+_FURTHER_BELOW = (
+    1e-7  # if it cannot: where a member's own root lies on the frame's, K has half its digits
+)
 _DIVISIONS = 24  # of a member, for scaling a shape: it takes in the halves, thirds and quarters
 _BOWS = 1.2  # times the furthest node: a member is named only if it clearly moves more
 
@@ -38,22 +42,36 @@ def mode_shapes(
         except np.linalg.LinAlgError:
             if repeated:  # its shapes are added together, so they must share their members
                 raise
-            shape = _response(equations, members_at(root * (1 - _FURTHER_BELOW)), loading, is_badly_scaled)
+            shape = _response(
+                equations, members_at(root * (1 - _FURTHER_BELOW)), loading, is_badly_scaled
+            )
         for other in repeated:  # Gram-Schmidt
             ours, theirs = _translations(shape), _translations(other)
             shape = superposed([(shape, 1.0), (other, -float(ours @ theirs / (theirs @ theirs)))])
         values = _translations(shape)
-        shapes.append(superposed([(shape, float(np.sign(values[first_peak(values)])) / largest(values))]))
+        shapes.append(
+            superposed([(shape, float(np.sign(values[first_peak(values)])) / largest(values))])
+        )
     return tuple(shapes)
 
 
-def _response(equations: Equations, members: Members, loading: Loading, is_badly_scaled: bool) -> Response:
+def _response(
+    equations: Equations, members: Members, loading: Loading, is_badly_scaled: bool
+) -> Response:
     """Solve K u = f, where K is nearly singular and need not be positive definite."""
     fixed_end = members.fixed_end_forces(loading)
     solver = solver_near_root(equations, members, is_badly_scaled)
     loads = equations.structure.nodal_loads(loading) - members.sum_at_nodes(fixed_end)
     displacements = equations.solve(solver, loads[None])[0]
-    return Response(members, loading, displacements, fixed_end + members.end_forces(displacements), 0.0, 0.0, 0.0)
+    return Response(
+        members,
+        loading,
+        displacements,
+        fixed_end + members.end_forces(displacements),
+        0.0,
+        0.0,
+        0.0,
+    )
 
 
 def _translations(shape: Response) -> Floats:
@@ -75,14 +93,25 @@ def random_loading(structure: Structure, seed: int, *, along_members: bool = Tru
     random, count = np.random.default_rng(seed), len(structure.lengths)
     nodal = random.uniform(-1, 1, structure.supports.fixed.shape) * ~structure.is_rotation
     if not along_members:
-        is_held = np.all([action.springs > 0 for action in structure.actions.values()], axis=0)  # (member, end)
+        is_held = np.all(
+            [action.springs > 0 for action in structure.actions.values()], axis=0
+        )  # (member, end)
         takes_couples = np.bincount(structure.ends[is_held], minlength=len(nodal))[:, None] > 0
-        nodal += random.uniform(-1, 1, nodal.shape) * structure.length_scale * (takes_couples & structure.is_rotation)
+        nodal += (
+            random.uniform(-1, 1, nodal.shape)
+            * structure.length_scale
+            * (takes_couples & structure.is_rotation)
+        )
     loads = dict.fromkeys(structure.actions, NO_MEMBER_LOADS)
     for name, action in structure.actions.items():
         if action.is_beam and along_members:
-            x, size = structure.lengths * random.uniform(0.2, 0.45, count), random.uniform(0.5, 1, count)
-            loads[name] = MemberLoads(np.arange(count), x, np.full(count, FORCE), size * random.choice([-1, 1], count))
+            x, size = (
+                structure.lengths * random.uniform(0.2, 0.45, count),
+                random.uniform(0.5, 1, count),
+            )
+            loads[name] = MemberLoads(
+                np.arange(count), x, np.full(count, FORCE), size * random.choice([-1, 1], count)
+            )
     return Loading(nodal, 0 * nodal, loads)
 
 
@@ -102,11 +131,17 @@ def where_it_moves(response: Response) -> str:
     return place or f"node '{movement.node}' moves in {movement.direction}"
 
 
-_FIRST_GUESS = 0.7  # of the weakest member's Euler load: near the first root, and not on one of a member's own
-_OUT_OF_REACH = 1e6  # a factor beyond which no root is sought where only rigid arms are in compression
+_FIRST_GUESS = (
+    0.7  # of the weakest member's Euler load: near the first root, and not on one of a member's own
+)
+_OUT_OF_REACH = (
+    1e6  # a factor beyond which no root is sought where only rigid arms are in compression
+)
 
 
-def find_buckling(equations: Equations, tangent: Tangent, axial: AxialForces, modes: int, noise: float) -> Buckling:
+def find_buckling(
+    equations: Equations, tangent: Tangent, axial: AxialForces, modes: int, noise: float
+) -> Buckling:
     """The lowest `modes` factors on `axial` at which a frame of the given stiffness buckles, and their shapes.
 
     Compression below `noise` is round-off. Euler's formula gives the effective lengths: Le² = π² EI / (factor P).
@@ -119,21 +154,30 @@ def find_buckling(equations: Equations, tangent: Tangent, axial: AxialForces, mo
     for name, action in structure.actions.items():
         if action.is_beam:
             reduction = tangent.rigidity_factors.get(name, 1.0)
-            euler[name] = np.pi**2 * action.rigidity * reduction / np.where(compression, compression, np.nan)
+            euler[name] = (
+                np.pi**2 * action.rigidity * reduction / np.where(compression, compression, np.nan)
+            )
 
     def members_with(factor: float, stiffness: Tangent) -> Members:
         return Members(structure, replace(stiffness, axial=axial.scaled(factor)))
 
     if compression.any():
-        guess = _FIRST_GUESS * min(float(np.nanmin(squares / structure.lengths**2)) for squares in euler.values())
+        guess = _FIRST_GUESS * min(
+            float(np.nanmin(squares / structure.lengths**2)) for squares in euler.values()
+        )
     else:  # unlike a member, a rigid arm has only a few modes
         guess = _OUT_OF_REACH
         modes = min(
-            modes, Roots(equations, lambda factor: members_with(factor, tangent), guess).careful.count_below(guess)
+            modes,
+            Roots(
+                equations, lambda factor: members_with(factor, tangent), guess
+            ).careful.count_below(guess),
         )
         if not modes:
             return Buckling((), (), compression, {})
     roots, members_at = lowest_roots(equations, members_with, tangent, modes, guess)
     factors, error = tuple(root.value for root in roots), max(root.error for root in roots)
     effective_lengths = {name: np.sqrt(squares / factors[0]) for name, squares in euler.items()}
-    return Buckling(factors, mode_shapes(equations, members_at, roots), compression, effective_lengths, error)
+    return Buckling(
+        factors, mode_shapes(equations, members_at, roots), compression, effective_lengths, error
+    )

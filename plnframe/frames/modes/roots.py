@@ -77,7 +77,10 @@ class Bisection:
 # would leave the range set by the counts is replaced by bisection.
 
 _VECTORS = 8
-_ITERATIONS, _ITERATIONS_AFRESH = 2, 4  # few are needed, since a trial starts from the vectors of one nearby
+_ITERATIONS, _ITERATIONS_AFRESH = (
+    2,
+    4,
+)  # few are needed, since a trial starts from the vectors of one nearby
 _FAR = 0.3  # relative: the vectors of a trial this far off are little help
 _LEAST_SPAN = 1e-5  # relative: a slope between closer trials would be mostly round-off
 _SETTLED = 1e-12  # relative: the error that a step may leave, which is about the step times the span of its slope
@@ -102,14 +105,22 @@ class _Trial(NamedTuple):
 class Estimates:
     """The search keeps its last linear problem, which points to the next root too."""
 
-    def __init__(self, equations: Equations, members_at: Callable[[float], Members], guess: float) -> None:
+    def __init__(
+        self, equations: Equations, members_at: Callable[[float], Members], guess: float
+    ) -> None:
         self._equations, self._members_at, self._guess = equations, members_at, guess
         self._counts = {0.0: 0}
-        self._vectors = random_columns(equations.pattern.size, min(_VECTORS, equations.pattern.size))
+        self._vectors = random_columns(
+            equations.pattern.size, min(_VECTORS, equations.pattern.size)
+        )
         self._last: _Trial | None = None
-        self._distances = self._round_offs = np.zeros(0)  # θ, ascending, and how far rounding could move each
+        self._distances = self._round_offs = np.zeros(
+            0
+        )  # θ, ascending, and how far rounding could move each
         self._span = np.inf
-        self._in_members = Bisection(lambda trial: int(members_at(trial).buckled.sum()), guess, _SETTLED)
+        self._in_members = Bisection(
+            lambda trial: int(members_at(trial).buckled.sum()), guess, _SETTLED
+        )
 
     def nth(self, n: int) -> Estimate:
         """The n-th root, from 1."""
@@ -120,7 +131,11 @@ class Estimates:
             if is_settled and low * (1 - _LEAST_SPAN) < aim < high * (1 + _LEAST_SPAN):
                 return Estimate(low, high, aim)
             is_aimed = low < aim < high
-            if not is_aimed and low > (1 - _NARROW) * high and not (np.abs(self._distances) < _NARROW * high).any():
+            if (
+                not is_aimed
+                and low > (1 - _NARROW) * high
+                and not (np.abs(self._distances) < _NARROW * high).any()
+            ):
                 return Estimate(low, high, self._members_own(n, low, high))
             try:
                 self._linearise(aim if is_aimed else self._between(low, high))
@@ -130,17 +145,23 @@ class Estimates:
 
     def _members_own(self, n: int, low: float, high: float) -> float | None:
         """The n-th root if J0 alone accounts for it, which is found with no factorisation."""
-        if self._equations.pattern.size <= DENSE_SIZE:  # J costs little more than J0, so nothing would be saved
+        if (
+            self._equations.pattern.size <= DENSE_SIZE
+        ):  # J costs little more than J0, so nothing would be saved
             return None
         try:
             place = self._in_members.count_below(low) + n - self._counts[low]
-            return self._in_members.nth(place) if self._in_members.count_below(high) >= place else None
+            return (
+                self._in_members.nth(place) if self._in_members.count_below(high) >= place else None
+            )
         except np.linalg.LinAlgError:
             return None
 
     def _range(self, n: int) -> tuple[float, float]:
         high = min((trial for trial, below in self._counts.items() if below >= n), default=np.inf)
-        return max(trial for trial, below in self._counts.items() if below < n and trial < high), high
+        return max(
+            trial for trial, below in self._counts.items() if below < n and trial < high
+        ), high
 
     def _between(self, low: float, high: float) -> float:
         if high == np.inf:
@@ -173,7 +194,11 @@ class Estimates:
         pattern, trial, other = self._equations.pattern, self._trial(value), self._last
         negative, solver = pattern.factorise_and_count(trial.entries)
         # K is infinite at a member's own root, so no slope is taken across one.
-        if other is None or other.in_members != trial.in_members or abs(other.value - value) < _LEAST_SPAN * value:
+        if (
+            other is None
+            or other.in_members != trial.in_members
+            or abs(other.value - value) < _LEAST_SPAN * value
+        ):
             other = self._trial(value * (1 - _LEAST_SPAN))
         stiffness = pattern.multiplier(trial.entries)
         softening = pattern.multiplier((other.entries - trial.entries) / (value - other.value))  # B
@@ -183,11 +208,16 @@ class Estimates:
         is_near = self._last is not None and abs(self._last.value - value) < _FAR * value
         for _ in range(_ITERATIONS if is_near else _ITERATIONS_AFRESH):
             vectors = np.linalg.qr(solver(softening(vectors)) / scale)[0] * scale
-        small_k, small_b = vectors.T @ stiffness(vectors), vectors.T @ softening(vectors)  # Rayleigh-Ritz
+        small_k, small_b = (
+            vectors.T @ stiffness(vectors),
+            vectors.T @ softening(vectors),
+        )  # Rayleigh-Ritz
         inverses, mixes = np.linalg.eig(np.linalg.solve(small_k, small_b))
         mixes = mixes.real
         slopes = np.abs(np.einsum("im,ij,jm->m", mixes, small_b, mixes))
-        is_root = (slopes > 0) & (np.abs(inverses.real) * value > ROUND_OFF)  # the rest have no mass or no force
+        is_root = (slopes > 0) & (
+            np.abs(inverses.real) * value > ROUND_OFF
+        )  # the rest have no mass or no force
         distances = 1 / inverses.real[is_root]
         order = np.argsort(distances)
 
@@ -198,8 +228,16 @@ class Estimates:
 
 SAME_ROOT = 1e-6  # relative: closer roots are one repeated root
 _TOLERANCE = 1e-11  # of the root: near the round-off of the count itself
-_NUDGES = (0, 1e-14, -1e-13, 1e-12, 1e-10)  # relative; right on a root K is singular, so count just beside it
-_PLAIN_ERROR = 4e-7  # relative: a root that the assembled matrix proves this closely needs no more work
+_NUDGES = (
+    0,
+    1e-14,
+    -1e-13,
+    1e-12,
+    1e-10,
+)  # relative; right on a root K is singular, so count just beside it
+_PLAIN_ERROR = (
+    4e-7  # relative: a root that the assembled matrix proves this closely needs no more work
+)
 _ERRORS = (1e-8, 1e-7, 1e-6, 1e-5, 5e-5)  # relative: the ranges that are tried for any other root
 _USUAL_MISS = 1e-5  # relative: a root that is not proved is still often this close, which shortens the second search
 _STIFFER = 100.0  # each time, for the springs that stand in for members that cannot stretch
@@ -243,7 +281,9 @@ def lowest_roots(
         return roots, members_at
     for step in range(1, _MOST_STIFFENINGS + 1):
         softer, (roots, members_at) = roots, with_springs(_STIFFER**step)
-        left = max(abs(1 - old.value / new.value) for old, new in zip(softer, roots, strict=True)) / (_STIFFER - 1)
+        left = max(
+            abs(1 - old.value / new.value) for old, new in zip(softer, roots, strict=True)
+        ) / (_STIFFER - 1)
         if left < max(_PLAIN_ERROR, *(root.error for root in roots)):
             break
     return [root._replace(error=root.error + left) for root in roots], members_at
@@ -252,11 +292,15 @@ def lowest_roots(
 class Roots:
     """The positive roots of a frame whose members at a trial value are given by `members_at`."""
 
-    def __init__(self, equations: Equations, members_at: Callable[[float], Members], guess: float) -> None:
+    def __init__(
+        self, equations: Equations, members_at: Callable[[float], Members], guess: float
+    ) -> None:
         """`guess` is any positive value. The nearer to the first root, the shorter the search."""
         self._equations, self._members_at, self._guess = equations, members_at, guess
         self.plain = Bisection(lambda trial: self._at(trial, self._plain_count), guess, _TOLERANCE)
-        self.careful = Bisection(lambda trial: self._at(trial, self._careful_count).likely, guess, _ERRORS[0] / 10)
+        self.careful = Bisection(
+            lambda trial: self._at(trial, self._careful_count).likely, guess, _ERRORS[0] / 10
+        )
 
     def lowest(self, count: int) -> list[Root]:
         """The lowest `count` roots."""
@@ -277,7 +321,9 @@ class Roots:
             return Root(root, _PLAIN_ERROR)
         root = self.careful.nth(n, (root * (1 - _USUAL_MISS), root * (1 + _USUAL_MISS)))
         for error in _ERRORS:
-            below, above = (self._at(root * (1 + side * error), self._careful_count) for side in (-1, 1))
+            below, above = (
+                self._at(root * (1 + side * error), self._careful_count) for side in (-1, 1)
+            )
             if below.most < n <= above.least:
                 return Root(root, error, is_badly_scaled=True)
         return Root(root, np.inf, is_badly_scaled=True)

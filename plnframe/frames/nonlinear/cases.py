@@ -30,7 +30,9 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 
-MESH_ACCURACY = 5e-4  # the most that halving every piece may change a result, as a fraction of the largest
+MESH_ACCURACY = (
+    5e-4  # the most that halving every piece may change a result, as a fraction of the largest
+)
 _MOST_REFINEMENTS = 5  # each doubles the work; past them, a warning gives the change that remains
 _SECTIONS = 9  # of each member, at which two meshes are compared
 _LEAST_DEFLECTION = 1e-3  # of the nodes' movement: smaller deflections are judged against this
@@ -44,23 +46,38 @@ def solve_cases(
     cases: list[CaseResult] = []
     for batch in in_batches(names, problem.structure):
         progress.note(f"Solving {batch[0]}, {len(cases) + 1} of {len(names)}")
-        solved = run_together(equations, [_solve_case(problem, name, equations, limit) for name in batch])
+        solved = run_together(
+            equations, [_solve_case(problem, name, equations, limit) for name in batch]
+        )
         responses = iter(joined([case.response for case in solved if case.response]))
-        cases += [_checked(case, next(responses), equations) if case.response else case for case in solved]
+        cases += [
+            _checked(case, next(responses), equations) if case.response else case for case in solved
+        ]
     return cases
 
 
-def _solve_case(problem: FrameProblem, name: str, equations: Equations, limit: int | None) -> Solving[CaseResult]:
+def _solve_case(
+    problem: FrameProblem, name: str, equations: Equations, limit: int | None
+) -> Solving[CaseResult]:
     """Apply the load, refine any mesh and find the buckling loads. `_checked` follows."""
     loading = problem.loading(name)
     equilibrium, outcome, warnings = yield from find_equilibrium(problem, loading, equations, limit)
     buckling, of_buckling = yield from _buckling(problem, equilibrium, loading, outcome)
     if isinstance(outcome, Collapse):
-        return replace(failed_case(name, outcome.failure), carried=outcome.carried, buckling=buckling)
+        return replace(
+            failed_case(name, outcome.failure), carried=outcome.carried, buckling=buckling
+        )
     if failure := out_of_range(equilibrium, outcome):
         return failed_case(name, failure)
     response, slack = _with_slack_members_unloaded(equilibrium, outcome)
-    case = CaseResult(name, Status.OK, response=response, iterations=outcome.iterations, slack=slack, buckling=buckling)
+    case = CaseResult(
+        name,
+        Status.OK,
+        response=response,
+        iterations=outcome.iterations,
+        slack=slack,
+        buckling=buckling,
+    )
     return case.with_findings(*curve_warnings(equilibrium, outcome), *warnings, *of_buckling)
 
 
@@ -70,10 +87,17 @@ def _checked(case: CaseResult, response: Response, equations: Equations) -> Case
     return replace(checked, iterations=case.iterations, slack=case.slack, buckling=case.buckling)
 
 
-def equilibrium_for(problem: FrameProblem, loading: Loading, equations: Equations, limit: int | None) -> Equilibrium:
+def equilibrium_for(
+    problem: FrameProblem, loading: Loading, equations: Equations, limit: int | None
+) -> Equilibrium:
     """The frame with its laws, on their first mesh."""
-    laws = [*_discrete_laws(problem.structure), *distributed_laws(problem.structure, loading, None, 0)]
-    equilibrium = Equilibrium(equations, laws, problem.order == 2, problem.squash_loads, limit or DEFAULT_ITERATIONS)
+    laws = [
+        *_discrete_laws(problem.structure),
+        *distributed_laws(problem.structure, loading, None, 0),
+    ]
+    equilibrium = Equilibrium(
+        equations, laws, problem.order == 2, problem.squash_loads, limit or DEFAULT_ITERATIONS
+    )
     return replace(equilibrium, softened_together=problem.softened_together)
 
 
@@ -87,10 +111,14 @@ def find_equilibrium(
         return settled
     for refinement in range(1, _MOST_REFINEMENTS + 1):
         if isinstance(outcome, Solution):
-            equilibrium, outcome, change = yield from _solve_on_finer_mesh(equilibrium, loading, outcome, refinement)
+            equilibrium, outcome, change = yield from _solve_on_finer_mesh(
+                equilibrium, loading, outcome, refinement
+            )
         if change < MESH_ACCURACY:
             return Settled(equilibrium, outcome, warnings)
-    cause = f"the finest subdivision of the members still changed the results by {100 * change:.2g}%"
+    cause = (
+        f"the finest subdivision of the members still changed the results by {100 * change:.2g}%"
+    )
     return Settled(equilibrium, outcome, (*warnings, warning("mesh_not_settled", cause)))
 
 
@@ -108,7 +136,9 @@ def _solve_on_finer_mesh(
 ) -> Solving[tuple[Equilibrium, Solution | Collapse, float]]:
     """Solve again from the coarse solution. Gives the finer frame, its outcome and the relative change."""
     structure, axial = equilibrium.equations.structure, coarse.state.axial
-    along = distributed_laws(structure, loading, axial if equilibrium.second_order else None, refinement)
+    along = distributed_laws(
+        structure, loading, axial if equilibrium.second_order else None, refinement
+    )
     finer = replace(equilibrium, laws=[*_discrete_laws(structure), *along])
     deformations = [law.deformation(coarse.response) for law in finer.laws]
     forces = [law.resist(at, axial)[0] for law, at in zip(finer.laws, deformations, strict=True)]
@@ -124,23 +154,43 @@ def _relative_change(coarse: Response, fine: Response) -> float:
     members = np.arange(len(structure.lengths)).repeat(_SECTIONS)
     x = (structure.lengths[:, None] * np.linspace(0, 1, _SECTIONS)).ravel()
     before, after = values_at(coarse, members, x), values_at(fine, members, x)
-    moved, noise = largest(fine.dof_displacements * structure.length_scale), _LEAST_FORCE * fine.force_round_off
+    moved, noise = (
+        largest(fine.dof_displacements * structure.length_scale),
+        _LEAST_FORCE * fine.force_round_off,
+    )
     moment_noise = noise * structure.length_scale.max()
-    least_sizes = {"deflection": _LEAST_DEFLECTION * moved, "axial": noise, "shear": noise, "moment": moment_noise}
-    changes = [(largest((coarse.dof_displacements - fine.dof_displacements) * structure.length_scale), moved)]
+    least_sizes = {
+        "deflection": _LEAST_DEFLECTION * moved,
+        "axial": noise,
+        "shear": noise,
+        "moment": moment_noise,
+    }
+    changes = [
+        (
+            largest((coarse.dof_displacements - fine.dof_displacements) * structure.length_scale),
+            moved,
+        )
+    ]
     for name, least in least_sizes.items():
         changes.append((largest(after[name] - before[name]), max(largest(after[name]), least)))
     return max(change / size if size else 0.0 for change, size in changes)
 
 
-def _with_slack_members_unloaded(equilibrium: Equilibrium, solution: Solution) -> tuple[Response, tuple[str, ...]]:
+def _with_slack_members_unloaded(
+    equilibrium: Equilibrium, solution: Solution
+) -> tuple[Response, tuple[str, ...]]:
     """What they still hold is the round-off of the trace of stiffness that the iteration left them."""
     response, structure = solution.response, solution.response.structure
     for law, deformation in zip(equilibrium.laws, solution.state.deformations, strict=True):
         if isinstance(law, OneWayMembers):
-            slack, forces = law.members[law.resist(deformation, None)[1] == 0], response.end_forces.copy()
+            slack, forces = (
+                law.members[law.resist(deformation, None)[1] == 0],
+                response.end_forces.copy(),
+            )
             forces[slack] = 0
-            return replace(response, end_forces=forces), tuple(structure.member_names[member] for member in slack)
+            return replace(response, end_forces=forces), tuple(
+                structure.member_names[member] for member in slack
+            )
     return response, ()
 
 
@@ -174,11 +224,15 @@ def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:
         for curve, points in law.curve_points:
             if not (law.follows_axial_force and curve.breaks):
                 continue
-            outside = np.abs(force[points] - np.clip(force[points], curve.breaks[0], curve.breaks[-1]))
+            outside = np.abs(
+                force[points] - np.clip(force[points], curve.breaks[0], curve.breaks[-1])
+            )
             if outside.max() > _OUTSIDE_FAMILY * solution.response.force_round_off:
                 point = points[outside.argmax()]
                 cause = f"{law.name(point)} has an axial force of {force[point]:.4g}, outside its family of curves"
-                return not_converged("past_curve", cause, "Add a table for that force. Tension is positive.")
+                return not_converged(
+                    "past_curve", cause, "Add a table for that force. Tension is positive."
+                )
     return None
 
 
@@ -218,7 +272,9 @@ def _free_play(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
     points = zip(equilibrium.laws, solution.state.deformations, strict=True)
     loose = [law.resist(deformation, solution.state.axial)[1] == 0 for law, deformation in points]
     whole, structure = equilibrium.equations.structure, without_loose_points(equilibrium, loose)
-    if structure is not whole and (movement := find_mechanism(structure, equilibrium.equations.free_rotations)):
+    if structure is not whole and (
+        movement := find_mechanism(structure, equilibrium.equations.free_rotations)
+    ):
         yield warning(
             "free_play",
             f"with members slack or supports open, node '{movement.node}' has play in {movement.direction}: "
@@ -234,7 +290,9 @@ def without_loose_points(equilibrium: Equilibrium, of_laws: list[Mask]) -> Struc
             axial = structure.actions["axial"]
             rigidity = axial.rigidity.copy()
             rigidity[law.members[loose]] = 0
-            structure = replace(structure, actions={**structure.actions, "axial": replace(axial, rigidity=rigidity)})
+            structure = replace(
+                structure, actions={**structure.actions, "axial": replace(axial, rigidity=rigidity)}
+            )
         elif isinstance(law, SupportCurves) and loose.any():
             curves = structure.supports.curves.copy()
             curves[law.places[0][loose], law.places[1][loose]] = -1

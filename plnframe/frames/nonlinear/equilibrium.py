@@ -24,7 +24,12 @@ from plnframe.frames.linear.refinement import OVERFLOW
 from plnframe.frames.linear.response import NOISE_MARGIN, Response
 from plnframe.frames.linear.steps import Solving, Step, solve_steps
 from plnframe.frames.nonlinear.laws import Law
-from plnframe.frames.recovery.axial_forces import Relaxation, axial_error, axial_forces, stiffness_reduction
+from plnframe.frames.recovery.axial_forces import (
+    Relaxation,
+    axial_error,
+    axial_forces,
+    stiffness_reduction,
+)
 from plnframe.frames.structure.loads import Loading, no_loads
 
 # How much of a step to take: as much as lowers the energy.
@@ -54,7 +59,9 @@ def blend(start: State, end: State, fraction: float) -> State:
 
     if fraction == 1:
         return end
-    return State(between(start.deformations, end.deformations), between(start.forces, end.forces), end.axial)
+    return State(
+        between(start.deformations, end.deformations), between(start.forces, end.forces), end.axial
+    )
 
 
 def line_search(laws: list[Law], start: State, end: State, longest: float = 1.0) -> float:
@@ -88,11 +95,20 @@ DEFAULT_ITERATIONS = 100
 _CONVERGED = 1e-10  # relative error, far below the digits that are printed
 _ROUND_OFF = 1e-7  # accepted instead, once the error has stopped falling
 _NEARLY_MET = 0.02  # the curves are met this closely before the axial forces are revised
-_GAP_ROUND_OFF = 1e-14  # of slope times deformation: a stiff contact's force is a small difference past its gap
-_PLATEAU = 1e-5  # of the secant: the least slope of a tangent, which keeps K regular on a flat curve
+_GAP_ROUND_OFF = (
+    1e-14  # of slope times deformation: a stiff contact's force is a small difference past its gap
+)
+_PLATEAU = (
+    1e-5  # of the secant: the least slope of a tangent, which keeps K regular on a flat curve
+)
 _TRACE = 1e-9  # of its `slack_stiffness`: what a slack point keeps in the end, for the same reason
-_MOST_SECANT_STEPS = 7  # in a row; a tangent stiffness that is still not positive definite has buckled
-_RUNAWAY_GROWTH, _RUNAWAY_EXTENTS = 1e3, 10  # times the first movement and the frame's size: past both, it gives way
+_MOST_SECANT_STEPS = (
+    7  # in a row; a tangent stiffness that is still not positive definite has buckled
+)
+_RUNAWAY_GROWTH, _RUNAWAY_EXTENTS = (
+    1e3,
+    10,
+)  # times the first movement and the frame's size: past both, it gives way
 _LONGEST_STEP = 1e12  # in Newton steps: a movement that needs more to matter is round-off
 
 
@@ -178,31 +194,54 @@ class Equilibrium:
             # 2. Convergence. Only a step on the tangents shows that the state is stable.
             curve_error = self._curve_error(trial, response)
             curve_errors.append(curve_error)
-            errors.append(max(curve_error, axial_error(state.axial, axial, response) if axial else 0.0))
+            errors.append(
+                max(curve_error, axial_error(state.axial, axial, response) if axial else 0.0)
+            )
             if not secant_steps and _has_converged(errors):
                 return Solution(replace(trial, axial=axial), response, iteration)
 
             # 3. Line search.
             movement = self._movement(trial, response)
             first_movement = first_movement or movement
-            runaway = max(_RUNAWAY_GROWTH * first_movement, _RUNAWAY_EXTENTS * self.equations.structure.extent)
-            longest = self._longest_step(state, trial, runaway) if self.leans and curve_error > _CONVERGED else 1.0
+            runaway = max(
+                _RUNAWAY_GROWTH * first_movement, _RUNAWAY_EXTENTS * self.equations.structure.extent
+            )
+            longest = (
+                self._longest_step(state, trial, runaway)
+                if self.leans and curve_error > _CONVERGED
+                else 1.0
+            )
             fraction = line_search(self.laws, state, trial, longest) if is_balanced else 1.0
             if is_balanced and fraction >= 1 and movement > runaway:
-                return Failure("buckled" if self.leans and state.axial else "runaway", trial, response, iteration)
+                return Failure(
+                    "buckled" if self.leans and state.axial else "runaway",
+                    trial,
+                    response,
+                    iteration,
+                )
             state, is_balanced = blend(state, trial, fraction), True
 
             # 4. New axial forces, once they are the larger part of the error. A frame that leans must first come to
             # rest, or the side to which it falls would be an accident of the iteration.
             if self.leans and (secant_steps or not (state.axial or _has_converged(curve_errors))):
                 continue
-            if axial is not None and fraction == 1 and curve_error < _NEARLY_MET and curve_error < errors[-1]:
-                state, is_balanced = replace(state, axial=relaxation.next(state.axial, axial)), False
+            if (
+                axial is not None
+                and fraction == 1
+                and curve_error < _NEARLY_MET
+                and curve_error < errors[-1]
+            ):
+                state, is_balanced = (
+                    replace(state, axial=relaxation.next(state.axial, axial)),
+                    False,
+                )
         return Failure("unsettled", state, response, self.max_iterations)
 
     def tangent(self, state: State, slopes: list[Floats] | None = None) -> Tangent:
         """The stiffness for small movements about a state, with the curves at their own slopes or at those given."""
-        return self._tangent(state, [Linearised(slope, 0 * slope) for slope in slopes or self.slopes(state)])
+        return self._tangent(
+            state, [Linearised(slope, 0 * slope) for slope in slopes or self.slopes(state)]
+        )
 
     def slopes(self, state: State) -> list[Floats]:
         """The slope of each point's curve, with a trace of stiffness where it has none."""
@@ -213,7 +252,9 @@ class Equilibrium:
         unloaded = no_loads(self.equations.numbers.shape, self.equations.structure.actions)
         return solve_steps(self.equations, [Step(tangent, unloaded)])[0] is not None
 
-    def _softest_step(self, loading: Loading, state: State, least_slope: float) -> Solving[_NewtonStep | None]:
+    def _softest_step(
+        self, loading: Loading, state: State, least_slope: float
+    ) -> Solving[_NewtonStep | None]:
         """A step with slack points given just enough stiffness to stand, so that it goes the way the frame falls."""
         step = yield from self._newton_step(loading, state, 1.0)
         too_soft, enough = least_slope, 1.0
@@ -228,24 +269,31 @@ class Equilibrium:
     def _longest_step(self, start: State, end: State, runaway: float) -> float:
         """The multiple of a step at which the frame has run away."""
         changes: list[Floats] = [
-            after - before for before, after in zip(start.deformations, end.deformations, strict=True)
+            after - before
+            for before, after in zip(start.deformations, end.deformations, strict=True)
         ]
         return runaway / max(self._as_length(changes), runaway / _LONGEST_STEP)
 
-    def _newton_step(self, loading: Loading, state: State, least_slope: float) -> Solving[_NewtonStep | None]:
+    def _newton_step(
+        self, loading: Loading, state: State, least_slope: float
+    ) -> Solving[_NewtonStep | None]:
         """Solve K u = f with the curves linearised about `state`. None if K is not positive definite."""
         linearised = self._linearise(state, least_slope)
         response = yield Step(self._tangent(state, linearised), loading)
         return _NewtonStep(response, linearised) if response else None
 
-    def _linearise(self, state: State, least_slope: float, *, allow_secants: bool = True) -> list[Linearised]:
+    def _linearise(
+        self, state: State, least_slope: float, *, allow_secants: bool = True
+    ) -> list[Linearised]:
         """The tangent of each curve at the state's deformation, but no flatter than `least_slope` times its secant.
 
         A point with no force has no secant, and takes that fraction of its slack stiffness. A point that must shed
         over half of its force would be thrown far past zero by its tangent, so it takes its secant if allowed.
         """
         linearised = []
-        for law, deformation, needed in zip(self.laws, state.deformations, state.forces, strict=True):
+        for law, deformation, needed in zip(
+            self.laws, state.deformations, state.forces, strict=True
+        ):
             force, slope = law.resist(deformation, state.axial)
             secant = np.divide(force, deformation, out=slope.copy(), where=deformation != 0)
             unloads = (needed * force < 0.5 * force**2) & allow_secants
@@ -263,18 +311,26 @@ class Equilibrium:
             law.set_tangent(tangent, slope, offset)
         return tangent
 
-    def _trial_state(self, response: Response, linearised: list[Linearised], axial: AxialForces | None) -> State:
+    def _trial_state(
+        self, response: Response, linearised: list[Linearised], axial: AxialForces | None
+    ) -> State:
         """Where a Newton step ends: on the straight lines, and so in equilibrium, but not yet on the curves."""
         deformations = [law.deformation(response) for law in self.laws]
-        forces: list[Floats] = [slope * d + offset for d, (slope, offset) in zip(deformations, linearised, strict=True)]
+        forces: list[Floats] = [
+            slope * d + offset for d, (slope, offset) in zip(deformations, linearised, strict=True)
+        ]
         return State(deformations, forces, axial)
 
     def _curve_error(self, state: State, response: Response) -> float:
         """How far the forces lie from their curves, as a fraction of the largest force of the same law."""
         error, noise = 0.0, NOISE_MARGIN * response.force_round_off
-        for law, deformation, force in zip(self.laws, state.deformations, state.forces, strict=True):
+        for law, deformation, force in zip(
+            self.laws, state.deformations, state.forces, strict=True
+        ):
             on_curve, slope = law.resist(deformation, state.axial)
-            miss = np.maximum(np.abs(on_curve - force) - _GAP_ROUND_OFF * np.abs(slope * deformation), 0)
+            miss = np.maximum(
+                np.abs(on_curve - force) - _GAP_ROUND_OFF * np.abs(slope * deformation), 0
+            )
             size = max(largest(on_curve / law.force_unit), largest(force / law.force_unit), noise)
             error = max(error, largest(miss / law.force_unit) / size if size else 0.0)
         return error
@@ -285,13 +341,24 @@ class Equilibrium:
     def _as_length(self, deformations: list[Floats]) -> float:
         """The largest deformation, as a length: force times deformation times weight is work."""
         pairs = zip(self.laws, deformations, strict=True)
-        return max((largest(moved) * float(np.mean(law.force_unit * law.weights)) for law, moved in pairs), default=0.0)
+        return max(
+            (largest(moved) * float(np.mean(law.force_unit * law.weights)) for law, moved in pairs),
+            default=0.0,
+        )
 
     def _is_squashed(self, state: State) -> bool:
-        return bool(self.squash_loads is not None and state.axial and (-state.axial.least >= self.squash_loads).any())
+        return bool(
+            self.squash_loads is not None
+            and state.axial
+            and (-state.axial.least >= self.squash_loads).any()
+        )
 
     def _follows_axial_force(self) -> bool:
-        return self.second_order or self.squash_loads is not None or any(law.follows_axial_force for law in self.laws)
+        return (
+            self.second_order
+            or self.squash_loads is not None
+            or any(law.follows_axial_force for law in self.laws)
+        )
 
 
 def _nodal_movement(response: Response) -> float:

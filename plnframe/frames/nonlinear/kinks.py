@@ -24,7 +24,9 @@ from plnframe.frames.nonlinear.laws import Law
 from plnframe.frames.recovery.axial_forces import Buckling, axial_forces
 from plnframe.frames.structure.curves import JUST_OFF
 
-_ON_KINK = 10  # times the round-off of a force: a point that so little would carry past a kink is on it
+_ON_KINK = (
+    10  # times the round-off of a force: a point that so little would carry past a kink is on it
+)
 _RESOLUTION = 1e-12  # of a deformation: the least change that its digits can show
 _SAME_SLOPE = 0.999  # slopes in a closer ratio belong to a smooth curve
 _FAR = 1e30  # a deformation that is past any gap
@@ -48,7 +50,9 @@ class Kinks:
 
     def tangent(self, holds: Mask) -> Tangent:
         """The frame's stiffness, when the points marked in `holds` are on their stiff side and the rest are not."""
-        return self.equilibrium.tangent(self.state, self.by_law(np.where(holds, self.stiff, self.soft)))
+        return self.equilibrium.tangent(
+            self.state, self.by_law(np.where(holds, self.stiff, self.soft))
+        )
 
     def by_law(self, values: Any) -> list[Any]:
         """An array over all the points, split into one for each law."""
@@ -56,7 +60,9 @@ class Kinks:
 
     def pressed_by(self, shape: Response) -> Floats:
         """How far a shape moves each point towards its stiff side."""
-        return np.asarray(self.sense * np.concatenate([law.deformation(shape) for law in self.equilibrium.laws]))
+        return np.asarray(
+            self.sense * np.concatenate([law.deformation(shape) for law in self.equilibrium.laws])
+        )
 
     def holding_in(self, shape: Response, sign: float, holds: Mask) -> Mask:
         """The points that a shape of size 1, times `sign`, presses. Those that are still stay as in `holds`.
@@ -75,7 +81,9 @@ class Kinks:
         return np.asarray(np.where(holds, ~lets_go, takes_hold) & self.points)
 
 
-def find_kinks(equilibrium: Equilibrium, solution: Solution, *, takes_up_slack: bool = False) -> Kinks:
+def find_kinks(
+    equilibrium: Equilibrium, solution: Solution, *, takes_up_slack: bool = False
+) -> Kinks:
     """Compare the slopes just either side of each point. `takes_up_slack` counts every open gap as about to close."""
     state, force = solution.state, _ON_KINK * solution.response.force_round_off
     slopes, reaches = equilibrium.slopes(state), []
@@ -84,11 +92,15 @@ def find_kinks(equilibrium: Equilibrium, solution: Solution, *, takes_up_slack: 
         reach = np.divide(force * law.force_unit, stiffness, out=0 * slope, where=stiffness > 0)
         reach = np.maximum(reach, _RESOLUTION * np.abs(deformation))
         if takes_up_slack:
-            reach[np.logical_and(*(values == 0 for values in law.resist(deformation, state.axial)))] = _FAR
+            reach[
+                np.logical_and(*(values == 0 for values in law.resist(deformation, state.axial)))
+            ] = _FAR
         reaches.append(reach)
 
     def slopes_beside(sign: float) -> Floats:
-        moved: list[Floats] = [at + sign * reach for at, reach in zip(state.deformations, reaches, strict=True)]
+        moved: list[Floats] = [
+            at + sign * reach for at, reach in zip(state.deformations, reaches, strict=True)
+        ]
         return np.concatenate(equilibrium.slopes(replace(state, deformations=moved)))
 
     own, below, above = np.concatenate(slopes), slopes_beside(-1), slopes_beside(1)
@@ -102,16 +114,23 @@ def find_kinks(equilibrium: Equilibrium, solution: Solution, *, takes_up_slack: 
 def kinks_at_rest(equilibrium: Equilibrium) -> Kinks:
     """Those of the unloaded frame."""
     state = equilibrium.at_rest()
-    moved = (replace(state, deformations=[at + side for at in state.deformations]) for side in (-JUST_OFF, JUST_OFF))
+    moved = (
+        replace(state, deformations=[at + side for at in state.deformations])
+        for side in (-JUST_OFF, JUST_OFF)
+    )
     below, above = (np.concatenate(equilibrium.slopes(beside)) for beside in moved)
     soft, stiff = np.minimum(below, above), np.maximum(below, above)
     is_kink = soft < _SAME_SLOPE * stiff
-    return Kinks(equilibrium, state, np.where(is_kink, soft, stiff), stiff, np.sign(above - below) * is_kink)
+    return Kinks(
+        equilibrium, state, np.where(is_kink, soft, stiff), stiff, np.sign(above - below) * is_kink
+    )
 
 
 def is_one_way(law: Law) -> Mask:
     """The points that, when unloaded, have a gap or are stiffer one way than the other."""
-    below, above = (law.resist(np.full(len(law.weights), side), None)[1] for side in (-JUST_OFF, JUST_OFF))
+    below, above = (
+        law.resist(np.full(len(law.weights), side), None)[1] for side in (-JUST_OFF, JUST_OFF)
+    )
     soft, stiff = np.minimum(below, above), np.maximum(below, above)
     return np.asarray((soft < _SAME_SLOPE * stiff) | ((stiff == 0) & (law.reference_stiffness > 0)))
 
@@ -125,8 +144,12 @@ def is_one_way(law: Law) -> Mask:
 # method (see `_next_guess`).
 
 _ALL_TRIED = 6  # kinks: up to so many, every one of their 2^n combinations is a guess
-_MOST_SOLVED = 2**_ALL_TRIED  # guesses for which modes are found; one that cannot lower the factor costs far less
-_MOST_STEPS = 10 * _MOST_SOLVED  # of either kind, in case round-off sends a search round in a circle
+_MOST_SOLVED = (
+    2**_ALL_TRIED
+)  # guesses for which modes are found; one that cannot lower the factor costs far less
+_MOST_STEPS = (
+    10 * _MOST_SOLVED
+)  # of either kind, in case round-off sends a search round in a circle
 _TOGETHER = 1e-3  # of the way to a mode: points that close within this of each other close as one
 _RANDOM_SHAPES = 4  # each is taken both ways, to give first guesses when there are more kinks
 
@@ -145,7 +168,9 @@ class _Guess(NamedTuple):
     pressed: Floats | None = None
 
 
-def buckling_of(equilibrium: Equilibrium, solution: Solution, modes: int) -> tuple[Buckling, list[Fault]]:
+def buckling_of(
+    equilibrium: Equilibrium, solution: Solution, modes: int
+) -> tuple[Buckling, list[Fault]]:
     """The lowest buckling factors of a first-order solution, and any warnings about them.
 
     A frame that cannot stand with its slack parts open moves until they hold, so its factors are those it has then.
@@ -153,7 +178,9 @@ def buckling_of(equilibrium: Equilibrium, solution: Solution, modes: int) -> tup
     response = solution.response
     if not equilibrium.laws:
         tangent, axial = equilibrium.tangent(solution.state), axial_forces(response)
-        return find_buckling(equilibrium.equations, tangent, axial, modes, response.force_round_off), []
+        return find_buckling(
+            equilibrium.equations, tangent, axial, modes, response.force_round_off
+        ), []
     kinks, warnings = find_kinks(equilibrium, solution), []
     buckling = lowest_modes(kinks, response, modes)
     if buckling.factors and buckling.factors[0] < 1:
@@ -191,13 +218,18 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
     equilibrium, axial = kinks.equilibrium, axial_forces(response)
 
     def modes_with(holds: Mask) -> Buckling:
-        return find_buckling(equilibrium.equations, kinks.tangent(holds), axial, modes, response.force_round_off)
+        return find_buckling(
+            equilibrium.equations, kinks.tangent(holds), axial, modes, response.force_round_off
+        )
 
     all_held = modes_with(kinks.points)
     if not (kinks.points.any() and all_held.factors):
         return all_held
     real: list[_Mode] = []
-    guesses, solved = deque([_Guess(kinks.points), *_first_guesses(kinks)]), {kinks.points.tobytes(): all_held}
+    guesses, solved = (
+        deque([_Guess(kinks.points), *_first_guesses(kinks)]),
+        {kinks.points.tobytes(): all_held},
+    )
     for _ in range(_MOST_STEPS):
         if not guesses or len(solved) > _MOST_SOLVED:
             break
@@ -209,7 +241,11 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
             solved[holds.tobytes()] = modes_with(holds)
         found, fitting = solved[holds.tobytes()], []
         for factor, shape in zip(found.factors, found.shapes, strict=True):
-            if signs := [sign for sign in (1.0, -1.0) if (kinks.holding_in(shape, sign, holds) == holds).all()]:
+            if signs := [
+                sign
+                for sign in (1.0, -1.0)
+                if (kinks.holding_in(shape, sign, holds) == holds).all()
+            ]:
                 fitting.append(_Mode(factor, superposed([(shape, signs[0])]), found))
         if kinks.points.sum() > _ALL_TRIED:
             guesses.extendleft(
@@ -220,7 +256,9 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
         real = _merged(real, fitting)[:modes]
     if guesses and not real:  # the search was cut short, so err on the safe side
         return min(solved.values(), key=lambda buckling: buckling.factors[0])
-    if not real or all_held.factors[0] < (1 - SAME_ROOT) * real[0].factor:  # letting go can only lower it
+    if (
+        not real or all_held.factors[0] < (1 - SAME_ROOT) * real[0].factor
+    ):  # letting go can only lower it
         real = [_Mode(all_held.factors[0], all_held.shapes[0], all_held), *real][:modes]
     first = real[0]
     shortening = np.sqrt(first.found_in.factors[0] / first.factor)
@@ -228,7 +266,10 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
         first.found_in,
         factors=tuple(mode.factor for mode in real),
         shapes=tuple(mode.shape for mode in real),
-        effective_lengths={plane: lengths * shortening for plane, lengths in first.found_in.effective_lengths.items()},
+        effective_lengths={
+            plane: lengths * shortening
+            for plane, lengths in first.found_in.effective_lengths.items()
+        },
     )
 
 
@@ -247,7 +288,9 @@ def _first_guesses(kinks: Kinks) -> Iterator[_Guess]:
             holds[kinks.points] = combination
             yield _Guess(holds)
         return
-    system = factorise(equations, Members(equations.structure, kinks.tangent(kinks.points)), is_stable=True)
+    system = factorise(
+        equations, Members(equations.structure, kinks.tangent(kinks.points)), is_stable=True
+    )
     loadings = [random_loading(equations.structure, seed) for seed in range(_RANDOM_SHAPES)]
     for shape in system.solve(loadings) if system else ():
         size = largest(shape.dof_displacements * equations.structure.length_scale) or 1.0
@@ -261,13 +304,22 @@ def _next_guess(kinks: Kinks, guess: _Guess, mode: Response) -> Iterator[_Guess]
     If none does, the mode is reached, and the points that it pulls on let go. Either step lowers the factor. A guess
     with no shape starts from the mode itself, taken each way.
     """
-    movements, pressed = (mode.dof_displacements * mode.structure.length_scale).ravel(), kinks.pressed_by(mode)
+    movements, pressed = (
+        (mode.dof_displacements * mode.structure.length_scale).ravel(),
+        kinks.pressed_by(mode),
+    )
     if guess.movements is None or guess.pressed is None:
         for sign in (1.0, -1.0):
-            yield _Guess(kinks.holding_in(mode, sign, guess.holds), sign * movements, sign * pressed)
+            yield _Guess(
+                kinks.holding_in(mode, sign, guess.holds), sign * movements, sign * pressed
+            )
         return
     sign = 1.0 if guess.movements @ movements >= 0 else -1.0
-    holding, movements, pressed = kinks.holding_in(mode, sign, guess.holds), sign * movements, sign * pressed
+    holding, movements, pressed = (
+        kinks.holding_in(mode, sign, guess.holds),
+        sign * movements,
+        sign * pressed,
+    )
     closes = holding & ~guess.holds
     if not closes.any():
         yield _Guess(holding, movements, pressed)

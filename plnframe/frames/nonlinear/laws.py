@@ -15,7 +15,9 @@ from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads
 
 _RIGID = 1e7  # times the stiffness of the members at a node: a rigid contact, which still leaves K enough digits
-_OUTLIER = 30  # times a frame's usual stiffness: even a trace of a stiffer part could hold the frame up
+_OUTLIER = (
+    30  # times a frame's usual stiffness: even a trace of a stiffer part could hold the frame up
+)
 _SLENDER = 1e3  # EA/L over 12EI/L³ at L/r = 110: a member with more, as with a rigid area, counts as having this
 
 
@@ -41,7 +43,8 @@ class Law:
     def __init__(self, structure: Structure, curves: Sequence[Curve], curve_numbers: Ints) -> None:
         self.structure = structure
         self.curve_points = [
-            (curves[number], np.flatnonzero(curve_numbers == number)) for number in np.unique(curve_numbers)
+            (curves[number], np.flatnonzero(curve_numbers == number))
+            for number in np.unique(curve_numbers)
         ]
         self.weights = np.ones(len(curve_numbers))
 
@@ -49,11 +52,17 @@ class Law:
     def slack_stiffness(self) -> Floats:
         """What a slack point keeps a trace of: its reference stiffness, or the frame's if that is far less."""
         usual = _usual_stiffness(self.structure) * self.force_unit**2 * self.spread_over
-        return np.where(self.reference_stiffness > _OUTLIER * usual, usual, self.reference_stiffness)
+        return np.where(
+            self.reference_stiffness > _OUTLIER * usual, usual, self.reference_stiffness
+        )
 
     def resist(self, deformation: Floats, axial: AxialForces | None) -> tuple[Floats, Floats]:
         """The force and the slope of each point's curve at these deformations."""
-        force, slope, parameter = np.zeros(len(deformation)), np.zeros(len(deformation)), self.curve_parameter(axial)
+        force, slope, parameter = (
+            np.zeros(len(deformation)),
+            np.zeros(len(deformation)),
+            self.curve_parameter(axial),
+        )
         for curve, points in self.curve_points:
             force[points], slope[points] = curve.resist(deformation[points], parameter[points])
         return force, slope
@@ -80,7 +89,9 @@ def _usual_stiffness(structure: Structure) -> float:
     lengths, both_ways = structure.lengths, structure.one_way == 0
     stiffness = _SLENDER * 12 * structure.actions["major"].rigidity / lengths**3
     if axial := structure.actions.get("axial"):
-        stiffness = np.minimum(np.where(structure.is_bar, np.inf, stiffness), axial.rigidity / lengths)
+        stiffness = np.minimum(
+            np.where(structure.is_bar, np.inf, stiffness), axial.rigidity / lengths
+        )
     return median_by_weight(stiffness, lengths * (both_ways | ~both_ways.any()))
 
 
@@ -89,9 +100,15 @@ class Connections(Law):
 
     def __init__(self, structure: Structure) -> None:
         self.members, self.sides = np.nonzero(structure.end_curves >= 0)
-        super().__init__(structure, list(structure.curves.values()), structure.end_curves[self.members, self.sides])
+        super().__init__(
+            structure,
+            list(structure.curves.values()),
+            structure.end_curves[self.members, self.sides],
+        )
         self.force_unit = float(structure.lengths.mean())
-        self.reference_stiffness = (structure.actions["major"].rigidity / structure.lengths)[self.members]
+        self.reference_stiffness = (structure.actions["major"].rigidity / structure.lengths)[
+            self.members
+        ]
 
     def deformation(self, response: Response) -> Floats:
         return np.asarray(response.end_spring_rotations[self.members, self.sides])
@@ -113,12 +130,18 @@ class SupportCurves(Law):
 
     def __init__(self, structure: Structure) -> None:
         self.places = np.nonzero(structure.supports.curves >= 0)
-        super().__init__(structure, list(structure.curves.values()), structure.supports.curves[self.places])
+        super().__init__(
+            structure, list(structure.curves.values()), structure.supports.curves[self.places]
+        )
         self.force_unit = structure.length_scale[self.places[1]]
         of_members = np.zeros(len(structure.coordinates))
         for action in structure.actions.values():
             if action.name != "torsion":
-                stiffness = action.rigidity / structure.lengths * (12 / structure.lengths**2 if action.is_beam else 1)
+                stiffness = (
+                    action.rigidity
+                    / structure.lengths
+                    * (12 / structure.lengths**2 if action.is_beam else 1)
+                )
                 np.maximum.at(of_members, structure.leaders[structure.ends], stiffness[:, None])
         self.reference_stiffness = of_members[self.places[0]] * self.force_unit**2
 
@@ -146,9 +169,15 @@ class OneWayMembers(Law):
     force_unit = 1.0
 
     def __init__(self, structure: Structure) -> None:
-        self.structure, self.members, self.curve_points = structure, np.flatnonzero(structure.one_way), []
+        self.structure, self.members, self.curve_points = (
+            structure,
+            np.flatnonzero(structure.one_way),
+            [],
+        )
         self.weights = np.ones(len(self.members))
-        self.reference_stiffness = (structure.actions["axial"].rigidity / structure.lengths)[self.members]
+        self.reference_stiffness = (structure.actions["axial"].rigidity / structure.lengths)[
+            self.members
+        ]
 
     def resist(self, deformation: Floats, axial: AxialForces | None) -> tuple[Floats, Floats]:
         slope = self.reference_stiffness * (deformation * self.structure.one_way[self.members] >= 0)
@@ -156,11 +185,16 @@ class OneWayMembers(Law):
 
     def deformation(self, response: Response) -> Floats:
         first, last = response.of_action("axial")[0].T
-        unstressed = response.loading.member_loads["axial"].strain(len(first)) * self.structure.lengths
+        unstressed = (
+            response.loading.member_loads["axial"].strain(len(first)) * self.structure.lengths
+        )
         return np.asarray((last - first - unstressed)[self.members])
 
     def set_tangent(self, tangent: Tangent, slope: Floats, offset: Floats) -> None:
-        factors, offsets = np.ones(len(self.structure.lengths)), np.zeros(len(self.structure.lengths))
+        factors, offsets = (
+            np.ones(len(self.structure.lengths)),
+            np.zeros(len(self.structure.lengths)),
+        )
         factors[self.members], offsets[self.members] = slope / self.reference_stiffness, offset
         tangent.rigidity_factors["axial"], tangent.tension_offsets = factors, offsets
 
@@ -170,7 +204,9 @@ class OneWayMembers(Law):
 
 # Curves that act all along a member, followed at the Gauss points of a mesh.
 
-_NEAR_HINGE = np.array([-1e-2, -1e-3, 1e-3, 1e-2])  # of the length: extra cuts either side of a likely plastic hinge
+_NEAR_HINGE = np.array(
+    [-1e-2, -1e-3, 1e-3, 1e-2]
+)  # of the length: extra cuts either side of a likely plastic hinge
 
 
 class DistributedLaw(Law):
@@ -193,7 +229,10 @@ class DistributedLaw(Law):
 
     def _place(self, point: int) -> str:
         member = self.members[point]
-        x = round(float(self.x[point] / self.structure.lengths[member]), 3) * self.structure.lengths[member]
+        x = (
+            round(float(self.x[point] / self.structure.lengths[member]), 3)
+            * self.structure.lengths[member]
+        )
         return f"member '{self.structure.member_names[member]}' at x = {x:.3g}"
 
 
@@ -203,8 +242,14 @@ class Soil(DistributedLaw):
     def __init__(self, structure: Structure, action: Action, mesh: Mesh) -> None:
         assert action.foundation is not None
         super().__init__(structure, action, mesh, action.foundation.curve)
-        self.depths, self.sense = action.foundation.depths(self.members, self.x), action.foundation.sense[self.members]
-        self.force_unit, self.spread_over = 1 / structure.lengths[self.members], structure.lengths[self.members]
+        self.depths, self.sense = (
+            action.foundation.depths(self.members, self.x),
+            action.foundation.sense[self.members],
+        )
+        self.force_unit, self.spread_over = (
+            1 / structure.lengths[self.members],
+            structure.lengths[self.members],
+        )
         self.reference_stiffness = np.zeros(len(self.x))
         for curve, points in self.curve_points:
             self.reference_stiffness[points] = curve.stiffest(self.depths[points])
@@ -233,7 +278,10 @@ class Bending(DistributedLaw):
 
     def __init__(self, structure: Structure, mesh: Mesh) -> None:
         super().__init__(structure, structure.actions["major"], mesh, structure.bending_curves)
-        self.force_unit, self.spread_over = float(structure.lengths.mean()), structure.lengths[self.members]
+        self.force_unit, self.spread_over = (
+            float(structure.lengths.mean()),
+            structure.lengths[self.members],
+        )
         self.reference_stiffness = self.action.rigidity[self.members]
         self.follows_axial_force = any(curve.breaks for curve, _ in self.curve_points)
         self._last_axial: tuple[AxialForces | None, Floats] = (None, 0 * self.x)
@@ -254,17 +302,32 @@ class Bending(DistributedLaw):
         return self._place(point)
 
 
-def distributed_laws(structure: Structure, loading: Loading, axial: AxialForces | None, refinement: int) -> list[Law]:
+def distributed_laws(
+    structure: Structure, loading: Loading, axial: AxialForces | None, refinement: int
+) -> list[Law]:
     """The laws along members, on a new mesh. `axial` need only be an estimate. Each `refinement` halves the pieces."""
     laws: list[Law] = []
     for name, action in structure.actions.items():
-        on_soil = action.foundation.curve >= 0 if action.foundation else np.zeros(len(structure.lengths), bool)
+        on_soil = (
+            action.foundation.curve >= 0
+            if action.foundation
+            else np.zeros(len(structure.lengths), bool)
+        )
         yields = (structure.bending_curves >= 0) & (name == "major")
         members, member_loads = np.flatnonzero(on_soil | yields), loading.member_loads[name]
         if not len(members):
             continue
-        detail = Detail(CURVE_PIECES, refinement, (_cuts_near_hinges(structure, yields, member_loads),))
-        mesh = mesh_for(structure, action, members, member_loads, axial if action.is_beam else None, detail=detail)
+        detail = Detail(
+            CURVE_PIECES, refinement, (_cuts_near_hinges(structure, yields, member_loads),)
+        )
+        mesh = mesh_for(
+            structure,
+            action,
+            members,
+            member_loads,
+            axial if action.is_beam else None,
+            detail=detail,
+        )
         if on_soil.any():
             laws.append(Soil(structure, action, mesh))
         if yields.any():
@@ -272,9 +335,14 @@ def distributed_laws(structure: Structure, loading: Loading, axial: AxialForces 
     return laws
 
 
-def _cuts_near_hinges(structure: Structure, yields: Mask, loads: MemberLoads) -> tuple[Ints, Floats]:
+def _cuts_near_hinges(
+    structure: Structure, yields: Mask, loads: MemberLoads
+) -> tuple[Ints, Floats]:
     """Members and distances. A plastic hinge forms at an end or under a load, so Gauss points must lie close by."""
-    yielding, point_loads = np.flatnonzero(yields), loads.where(yields[loads.member] & (loads.order <= FORCE))
+    yielding, point_loads = (
+        np.flatnonzero(yields),
+        loads.where(yields[loads.member] & (loads.order <= FORCE)),
+    )
     members = np.concatenate([yielding, yielding, point_loads.member])
     hinges = np.concatenate([0.0 * yielding, structure.lengths[yielding], point_loads.position])
     cuts = np.maximum(hinges[:, None] + structure.lengths[members, None] * _NEAR_HINGE, 0)

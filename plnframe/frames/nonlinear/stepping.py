@@ -24,7 +24,10 @@ from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, combined
 _SMALLEST_STEP = 5e-4  # of the load carried so far, which is reported to three digits
 _NO_LOAD = 1e-6  # of the whole load: a frame that fails under this carries none
 _FAILURES_KEPT = 6  # the latest, which lie close enough to the limit to tell its cause
-_MOST_SOLVES, _LEAST_ITERATIONS = 40, 50  # all the steps together may cost so many solves of at least this length
+_MOST_SOLVES, _LEAST_ITERATIONS = (
+    40,
+    50,
+)  # all the steps together may cost so many solves of at least this length
 _SOFTENED = 0.9  # of its first stiffness: a point that keeps more is not worth naming
 
 
@@ -35,7 +38,9 @@ class Collapse(NamedTuple):
     carried: float
 
 
-def apply_load(equilibrium: Equilibrium, loading: Loading, start: State | None = None) -> Solving[Solution | Collapse]:
+def apply_load(
+    equilibrium: Equilibrium, loading: Loading, start: State | None = None
+) -> Solving[Solution | Collapse]:
     """Try the whole load at once, and halve the step after each failure, until all is carried or the step vanishes.
 
     The curves are elastic, so the steps do not alter the answer. They only help the iteration, and bracket the
@@ -47,8 +52,14 @@ def apply_load(equilibrium: Equilibrium, loading: Loading, start: State | None =
     last_stable: Response | None = None
     while step >= max(_SMALLEST_STEP * carried, _NO_LOAD) or not failures:
         target = min(1.0, carried + step)
-        guess = replace(state, axial=state.axial.scaled(target / carried)) if carried and state.axial else state
-        outcome = yield from equilibrium.solve(loading.scaled(target) if target < 1 else loading, guess)
+        guess = (
+            replace(state, axial=state.axial.scaled(target / carried))
+            if carried and state.axial
+            else state
+        )
+        outcome = yield from equilibrium.solve(
+            loading.scaled(target) if target < 1 else loading, guess
+        )
         iterations += outcome.iterations
         if isinstance(outcome, Failure):
             failures, step = [*failures, outcome][-_FAILURES_KEPT:], (target - carried) / 2
@@ -60,8 +71,12 @@ def apply_load(equilibrium: Equilibrium, loading: Loading, start: State | None =
         if iterations > _MOST_SOLVES * max(equilibrium.max_iterations, _LEAST_ITERATIONS):
             break
     # Close to the limit the iteration only slows down, so a failure a little further on tells the cause.
-    failure = next((failed for failed in reversed(failures) if failed.reason != "unsettled"), failures[-1])
-    return _explained(equilibrium, state, carried, failure._replace(response=last_stable or failure.response))
+    failure = next(
+        (failed for failed in reversed(failures) if failed.reason != "unsettled"), failures[-1]
+    )
+    return _explained(
+        equilibrium, state, carried, failure._replace(response=last_stable or failure.response)
+    )
 
 
 def _explained(equilibrium: Equilibrium, last: State, carried: float, failure: Failure) -> Collapse:
@@ -73,12 +88,22 @@ def _explained(equilibrium: Equilibrium, last: State, carried: float, failure: F
         cause += _softest_point(equilibrium, last)
         remedy = "Raise --max-iterations, or reduce the load."
         return Collapse(not_converged("iteration_limit", cause, remedy), carried)
-    if failure.reason == "squashed" and failure.state.axial and equilibrium.squash_loads is not None:
-        member = structure.member_names[int(np.argmax(-failure.state.axial.least / equilibrium.squash_loads))]
-        return collapse_by("squashed", carried, f"member '{member}' yields right through in compression")
+    if (
+        failure.reason == "squashed"
+        and failure.state.axial
+        and equilibrium.squash_loads is not None
+    ):
+        member = structure.member_names[
+            int(np.argmax(-failure.state.axial.least / equilibrium.squash_loads))
+        ]
+        return collapse_by(
+            "squashed", carried, f"member '{member}' yields right through in compression"
+        )
     if failure.reason == "runaway" and failure.response:
         softest = _softest_point(equilibrium, last if carried else failure.state)
-        return collapse_by("gives_way", carried, f"it gives way: {where_it_moves(failure.response)}{softest}")
+        return collapse_by(
+            "gives_way", carried, f"it gives way: {where_it_moves(failure.response)}{softest}"
+        )
     how = f"it buckles{_buckled_place(equilibrium, last, failure.state)}{_softest_point(equilibrium, last)}"
     return collapse_by("buckles", carried, how)
 
@@ -86,12 +111,18 @@ def _explained(equilibrium: Equilibrium, last: State, carried: float, failure: F
 def collapse_by(code: str, carried: float, how: str) -> Collapse:
     """The collapse of a frame that carries a fraction of its load, and then fails as the clause `how` says."""
     cause = f"unstable: the frame carries {_share(carried)}, and then {how}"
-    return Collapse(unstable(code, cause, "Reduce the load, or strengthen or brace it there."), carried)
+    return Collapse(
+        unstable(code, cause, "Reduce the load, or strengthen or brace it there."), carried
+    )
 
 
 def _share(carried: float) -> str:
     digits = 2 - floor(log10(carried)) if carried else 0
-    return f"{floor(carried * 10**digits) / 10**digits:g} of the load" if carried else "none of the load"
+    return (
+        f"{floor(carried * 10**digits) / 10**digits:g} of the load"
+        if carried
+        else "none of the load"
+    )
 
 
 def _buckled_place(equilibrium: Equilibrium, last: State, failed: State) -> str:
@@ -102,7 +133,9 @@ def _buckled_place(equilibrium: Equilibrium, last: State, failed: State) -> str:
         return f": member '{structure.member_names[int(np.argmax(bowed))]}' bows between its ends"
     responses = []
     for state in (last, equilibrium.at_rest()):
-        system = factorise(equilibrium.equations, Members(structure, equilibrium.tangent(state)), is_stable=True)
+        system = factorise(
+            equilibrium.equations, Members(structure, equilibrium.tangent(state)), is_stable=True
+        )
         if system is None:
             return ""
         responses += system.solve([random_loading(structure, 0, along_members=False)])
@@ -114,8 +147,16 @@ def _softest_point(equilibrium: Equilibrium, state: State) -> str:
     """The point that has lost the most of its first stiffness while it still resists."""
     found = []
     for law, deformation in zip(equilibrium.laws, state.deformations, strict=True):
-        force, initial = law.resist(deformation, state.axial)[0], law.resist(0 * deformation, state.axial)[1]
-        ratio = np.divide(force, initial * deformation, out=np.ones(len(force)), where=(force != 0) & (initial > 0))
+        force, initial = (
+            law.resist(deformation, state.axial)[0],
+            law.resist(0 * deformation, state.axial)[1],
+        )
+        ratio = np.divide(
+            force,
+            initial * deformation,
+            out=np.ones(len(force)),
+            where=(force != 0) & (initial > 0),
+        )
         found.append((float(ratio.min()), law.name(int(ratio.argmin()))))
     least, name = min(found, default=(1.0, ""))
     return f", with {name} furthest along its curve" if least < _SOFTENED else ""
@@ -131,7 +172,9 @@ def _softest_point(equilibrium: Equilibrium, state: State) -> str:
 _NUDGE = 1e3  # times the round-off of a force, so 1e-7 of the largest: far below any real load
 _SAME_STATE = 1e-5  # of the largest movement
 _NO_MOVEMENT = 1e-12  # of the frame's size: round-off, in a frame that does not move at all
-_SAME_LIMIT = 0.998  # two fractions of the load in a closer ratio are one, to the accuracy of the load steps
+_SAME_LIMIT = (
+    0.998  # two fractions of the load in a closer ratio are one, to the accuracy of the load steps
+)
 
 
 class Settled(NamedTuple):
@@ -152,13 +195,20 @@ def settle(equilibrium: Equilibrium, loading: Loading) -> Solving[Settled]:
     if first_order and not _stands_open(equilibrium, first_order):
         direct = yield from equilibrium.solve(loading, equilibrium.at_rest())
         nudged = yield from _nudged(equilibrium, loading, first_order.response)
-        if isinstance(direct, Solution) and isinstance(nudged.outcome, Solution) and not nudged.warnings:
+        if (
+            isinstance(direct, Solution)
+            and isinstance(nudged.outcome, Solution)
+            and not nudged.warnings
+        ):
             nudged = nudged if _differ(direct, nudged.outcome) else nudged._replace(outcome=direct)
         return _tested_at_kinks(nudged)
     settled = Settled(equilibrium, (yield from apply_load(equilibrium, loading)))
     if isinstance(settled.outcome, Collapse) and first_order:  # a slack part may yet catch it
         nudged = yield from _nudged(equilibrium, loading, first_order.response)
-        if isinstance(nudged.outcome, Solution) or _SAME_LIMIT * nudged.outcome.carried > settled.outcome.carried:
+        if (
+            isinstance(nudged.outcome, Solution)
+            or _SAME_LIMIT * nudged.outcome.carried > settled.outcome.carried
+        ):
             settled = nudged
     return _tested_at_kinks(settled)
 
@@ -168,14 +218,18 @@ def _first_order(equilibrium: Equilibrium, loading: Loading) -> Solving[Solution
     outcome = yield from equilibrium.solve(loading, equilibrium.at_rest())
     if isinstance(outcome, Solution):
         return outcome
-    in_steps = (yield from apply_load(equilibrium, loading)) if outcome.reason == "unsettled" else None
+    in_steps = (
+        (yield from apply_load(equilibrium, loading)) if outcome.reason == "unsettled" else None
+    )
     return in_steps if isinstance(in_steps, Solution) else None
 
 
 def _stands_open(equilibrium: Equilibrium, solution: Solution) -> bool:
     """Whether the frame is stable under a solution's axial forces, with every point on a kink at its lesser slope."""
     kinks = find_kinks(equilibrium, solution)
-    return equilibrium.stands(replace(kinks.tangent(~kinks.points), axial=axial_forces(solution.response)))
+    return equilibrium.stands(
+        replace(kinks.tangent(~kinks.points), axial=axial_forces(solution.response))
+    )
 
 
 def _tested_at_kinks(settled: Settled) -> Settled:
@@ -190,7 +244,10 @@ def _tested_at_kinks(settled: Settled) -> Settled:
     if not buckling.factors or buckling.factors[0] >= 1:
         return settled
     return Settled(
-        equilibrium, collapse_by("buckles", buckling.factors[0], f"it buckles: {where_it_moves(buckling.shapes[0])}")
+        equilibrium,
+        collapse_by(
+            "buckles", buckling.factors[0], f"it buckles: {where_it_moves(buckling.shapes[0])}"
+        ),
     )
 
 
@@ -223,7 +280,9 @@ def _nudged(equilibrium: Equilibrium, loading: Loading, first_order: Response) -
         states.append(relieved._replace(iterations=leaned.iterations + relieved.iterations))
     taken = states[1] if _sway(states[1]) > (1 + _SAME_STATE) * _sway(states[0]) else states[0]
     other = next((state for state in states if _differ(taken, state)), None)
-    return Settled(equilibrium, taken, (_leaning_warning(taken.response, other.response),) if other else ())
+    return Settled(
+        equilibrium, taken, (_leaning_warning(taken.response, other.response),) if other else ()
+    )
 
 
 def _nudges(equilibrium: Equilibrium) -> Iterator[Loading]:
@@ -233,7 +292,9 @@ def _nudges(equilibrium: Equilibrium) -> Iterator[Loading]:
     along = dict.fromkeys(structure.actions, NO_MEMBER_LOADS)
     for name, action in structure.actions.items():
         if action.foundation:
-            along[name] = mixed.member_loads[name].where(action.foundation.supports[mixed.member_loads[name].member])
+            along[name] = mixed.member_loads[name].where(
+                action.foundation.supports[mixed.member_loads[name].member]
+            )
     yield replace(mixed, nodal=np.abs(mixed.nodal), member_loads=along)
     if sum(int(is_one_way(law).sum()) for law in equilibrium.laws) > 2:
         yield replace(mixed, member_loads=along)
@@ -246,9 +307,13 @@ def _sway(solution: Solution) -> float:
 
 def _differ(first: Solution, second: Solution) -> bool:
     ours, theirs = (
-        solution.response.displacements * solution.response.structure.length_scale for solution in (first, second)
+        solution.response.displacements * solution.response.structure.length_scale
+        for solution in (first, second)
     )
-    return largest(ours - theirs) > _SAME_STATE * largest(ours) + _NO_MOVEMENT * first.response.structure.extent
+    return (
+        largest(ours - theirs)
+        > _SAME_STATE * largest(ours) + _NO_MOVEMENT * first.response.structure.extent
+    )
 
 
 def _leaning_warning(taken: Response, other: Response) -> Fault:

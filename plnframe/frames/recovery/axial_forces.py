@@ -13,7 +13,10 @@ from plnframe.frames.structure.loads import FORCE
 _NEGLIGIBLE = 1e-3  # of a response's `force_round_off`: an axial force below this is taken as none
 _BADLY_KNOWN = 1e-8  # a relative error in the forces, as very stiff members leave
 _PLAIN_STEPS = 4  # most frames converge within these, and need no relaxation
-_LEAST_FACTOR, _GREATEST_FACTOR = 0.05, 4.0  # so that one poor estimate neither stops the iteration nor throws it off
+_LEAST_FACTOR, _GREATEST_FACTOR = (
+    0.05,
+    4.0,
+)  # so that one poor estimate neither stops the iteration nor throws it off
 
 
 @once_for_all_copies
@@ -31,10 +34,16 @@ def axial_forces(response: Response) -> AxialForces:
     mean[np.abs(mean) < _NEGLIGIBLE * response.member_round_offs] = 0
     mean[mean * structure.one_way < 0] = 0
     greatest, least = np.abs(mean) * ~varies, np.where(varies, np.inf, mean)
-    at_ends = np.where(varies[:, None], response.end_forces[:, :: len(structure.components)] * [-1, 1], mean[:, None])
+    at_ends = np.where(
+        varies[:, None],
+        response.end_forces[:, :: len(structure.components)] * [-1, 1],
+        mean[:, None],
+    )
     arms = arm_stiffness(response)
     if not varies.any():
-        return AxialForces(lambda members, x: mean[members], loads, mean, varies, greatest, least, at_ends, arms)
+        return AxialForces(
+            lambda members, x: mean[members], loads, mean, varies, greatest, least, at_ends, arms
+        )
     field, points = response.field("axial"), samples(response, "axial", np.flatnonzero(varies), 4)
     force = field(*points).value[:, 1]
     np.maximum.at(greatest, points[0], np.abs(force))
@@ -49,7 +58,10 @@ def axial_forces(response: Response) -> AxialForces:
 def axial_error(assumed: AxialForces | None, found: AxialForces, response: Response) -> float:
     """How far the axial forces that a step assumed lie from those it found, over the largest."""
     before, noise = assumed or found.scaled(0.0), NOISE_MARGIN * response.force_round_off
-    size, change = largest(found.greatest), max(largest(found.mean - before.mean), largest(found.least - before.least))
+    size, change = (
+        largest(found.greatest),
+        max(largest(found.mean - before.mean), largest(found.least - before.least)),
+    )
     if response.error > _BADLY_KNOWN:  # the forces cannot settle closer than they are known
         change = max(0.0, change - 10 * response.error * size)
     error = change / max(size, noise) if size else float(before.greatest.any())
@@ -59,7 +71,9 @@ def axial_error(assumed: AxialForces | None, found: AxialForces, response: Respo
     return max(error, largest(found.arm_stiffness - before.arm_stiffness) / (size or np.inf))
 
 
-def stiffness_reduction(axial: AxialForces, squash_loads: Floats, together: Ints | None = None) -> Floats:
+def stiffness_reduction(
+    axial: AxialForces, squash_loads: Floats, together: Ints | None = None
+) -> Floats:
     """The factor tau_b of AISC 360, Eq C2-2. It is not positive once a member yields right through.
 
     Members with the same number in `together` all take the factor of the one that is nearest to yielding.
@@ -93,7 +107,11 @@ class Relaxation:
             return found
         before, change = self._changes[-2:]
         difference = change - before
-        factor = -self._factor * float(before @ difference / (difference @ difference)) if difference.any() else 1.0
+        factor = (
+            -self._factor * float(before @ difference / (difference @ difference))
+            if difference.any()
+            else 1.0
+        )
         self._factor = min(max(factor, _LEAST_FACTOR), _GREATEST_FACTOR) if factor > 0 else 2.0
         return found.shifted((self._factor - 1) * change)
 
@@ -120,9 +138,13 @@ def arm_stiffness(response: Response) -> Floats | None:
     forces = _forces_on_tips(response)
     round_offs = response.round_offs[nodes // (len(structure.coordinates) // response.copy_count)]
     forces[np.abs(forces) < round_offs[:, None]] = 0
-    axes = np.concatenate([np.zeros((len(structure.links), 3)), structure.axes[:, 0].repeat(2, axis=0)])
+    axes = np.concatenate(
+        [np.zeros((len(structure.links), 3)), structure.axes[:, 0].repeat(2, axis=0)]
+    )
     axes = axes[structure.is_arm]
-    along, tension = (axes * (vectors * axes).sum(axis=1, keepdims=True) for vectors in (arms, forces))
+    along, tension = (
+        axes * (vectors * axes).sum(axis=1, keepdims=True) for vectors in (arms, forces)
+    )
     full = np.zeros((len(arms), 6, 6))
     full[:, 3:, 3:] = _against_turning(along, tension) + _against_turning(arms - along, forces)
     in_frame = full[:, structure.components][:, :, structure.components]
@@ -133,19 +155,29 @@ def arm_stiffness(response: Response) -> Floats | None:
 def _against_turning(arms: Floats, forces: Floats) -> Floats:
     """K for each arm, (arm, 3, 3), in global axes."""
     outer = forces[:, :, None] * arms[:, None, :]
-    return np.asarray((forces * arms).sum(axis=1)[:, None, None] * np.eye(3) - (outer + outer.swapaxes(1, 2)) / 2)
+    return np.asarray(
+        (forces * arms).sum(axis=1)[:, None, None] * np.eye(3) - (outer + outer.swapaxes(1, 2)) / 2
+    )
 
 
 def _forces_on_tips(response: Response) -> Floats:
     """The force on the far end of each of `Structure.arms`, (arm, 3), in global axes."""
     structure, size = response.structure, len(response.structure.components)
-    on_members = times_transposed(structure.to_local[:, None], response.end_forces.reshape(-1, 2, size))
+    on_members = times_transposed(
+        structure.to_local[:, None], response.end_forces.reshape(-1, 2, size)
+    )
     from_members = -on_members.reshape(-1, size)
-    at_nodes = response.loading.nodal + sum_by(structure.ends.ravel(), from_members, len(structure.coordinates))
-    for leader, follower in structure.links[::-1].tolist():  # a link also carries the links beyond it
+    at_nodes = response.loading.nodal + sum_by(
+        structure.ends.ravel(), from_members, len(structure.coordinates)
+    )
+    for leader, follower in structure.links[
+        ::-1
+    ].tolist():  # a link also carries the links beyond it
         at_nodes[leader] += at_nodes[follower]
     forces = np.zeros((len(structure.links) + len(from_members), 6))
-    forces[:, structure.components] = np.concatenate([at_nodes[structure.links[:, 1]], from_members])
+    forces[:, structure.components] = np.concatenate(
+        [at_nodes[structure.links[:, 1]], from_members]
+    )
     return forces[structure.is_arm, :3]
 
 
@@ -156,5 +188,7 @@ class Buckling:
     factors: tuple[float, ...]
     shapes: tuple[Response, ...]  # scaled so that the largest movement is 1
     compression: Floats  # the greatest in each member, under the load itself
-    effective_lengths: dict[str, Floats]  # for the first factor, by plane of bending. NaN without compression
+    effective_lengths: dict[
+        str, Floats
+    ]  # for the first factor, by plane of bending. NaN without compression
     error: float = 0.0  # a bound on the relative error of the factors

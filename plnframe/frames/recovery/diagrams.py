@@ -48,7 +48,11 @@ SECTION_SHEARS = {
     "section_shear_minor": Quantity("minor", MOMENT, 1, 0),
 }
 _DIAGRAMS = QUANTITIES | SECTION_SHEARS
-SOIL_REACTIONS = {"major": "soil_reaction", "minor": "soil_reaction_minor", "axial": "soil_reaction_axial"}
+SOIL_REACTIONS = {
+    "major": "soil_reaction",
+    "minor": "soil_reaction_minor",
+    "axial": "soil_reaction_axial",
+}
 Points = tuple[Ints, Floats, Mask]  # members, x and after
 Stretches = tuple[Ints, Floats, Floats]  # members, and the x of each start and end
 Bounds = tuple["Peaks", "Peaks"]  # the least and the greatest
@@ -77,16 +81,22 @@ def quantities(structure: Structure) -> list[str]:
     return [name for name, quantity in QUANTITIES.items() if quantity.action in structure.actions]
 
 
-def points_on(structure: Structure, member: str, x: float | Sequence[float] | Floats) -> tuple[Ints, Floats]:
+def points_on(
+    structure: Structure, member: str, x: float | Sequence[float] | Floats
+) -> tuple[Ints, Floats]:
     """A user's distances along a named member as flat arrays of members and x. One off the member is refused."""
     number, distances = structure.member_index[str(member)], np.asarray(x, float).ravel()
     length = structure.lengths[number]
     if not ((distances >= 0) & (distances <= length * (1 + SAME_VALUE))).all():
-        raise refuse(f"a position is off member '{member}'", f"Give distances from 0 to {length:.9g}.")
+        raise refuse(
+            f"a position is off member '{member}'", f"Give distances from 0 to {length:.9g}."
+        )
     return np.full(len(distances), number), np.minimum(distances, length)
 
 
-def values_at(response: Response, members: Ints, x: Floats, after: Mask | None = None) -> dict[str, Floats]:
+def values_at(
+    response: Response, members: Ints, x: Floats, after: Mask | None = None
+) -> dict[str, Floats]:
     """Every diagram's value at each point, by name.
 
     At a point load the value just after it is given, except at the far end, unless `after` says otherwise.
@@ -94,7 +104,11 @@ def values_at(response: Response, members: Ints, x: Floats, after: Mask | None =
     structure = response.structure
     after = x < structure.lengths[members] if after is None else after
     values = _exact(response, quantities(structure), (members, x, after))
-    values = {name: values.get(name, np.zeros(len(x))) for name in QUANTITIES if name in values or name == "axial"}
+    values = {
+        name: values.get(name, np.zeros(len(x)))
+        for name in QUANTITIES
+        if name in values or name == "axial"
+    }
     for name, action in structure.actions.items():
         if action.foundation:
             movement = response.field(name)(members, x, after).value[:, DEFLECTION]
@@ -108,7 +122,9 @@ def _exact(response: Response, names: Sequence[str], points: Points) -> dict[str
     values = {}
     for name in names:
         action, entry, sign, _ = _DIAGRAMS[name]
-        values[name] = (states[action].rate if name in SECTION_SHEARS else states[action].value)[:, entry] * sign + 0.0
+        values[name] = (states[action].rate if name in SECTION_SHEARS else states[action].value)[
+            :, entry
+        ] * sign + 0.0
     return values
 
 
@@ -119,7 +135,10 @@ def stretches(response: Response, actions: Iterable[str], members: Ints) -> Stre
     for action in actions:
         loads = response.loading.member_loads[action]
         cuts.append((loads.member, loads.position))
-        cuts += [(group.mesh.member, group.mesh.start) for group in response.members.actions[action].varying(loads)]
+        cuts += [
+            (group.mesh.member, group.mesh.start)
+            for group in response.members.actions[action].varying(loads)
+        ]
     member, start, _ = unique_points(*map(np.concatenate, zip(*cuts, strict=True)))
     kept = np.isin(member, members) & (start < lengths[member])
     member, start = member[kept], start[kept]
@@ -136,7 +155,9 @@ def points_in(found: Stretches, t: Floats) -> Points:
 
 def samples(response: Response, action: str, members: Ints, per_stretch: int = STEPS) -> Points:
     """Points along the members that take in both sides of every load, in order."""
-    return points_in(stretches(response, [action], members), np.arange(per_stretch + 1) / per_stretch)
+    return points_in(
+        stretches(response, [action], members), np.arange(per_stretch + 1) / per_stretch
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,7 +219,9 @@ def _in_short_waves(response: Response, actions: Iterable[str], found: Stretches
     member, start, end = found
     waves = np.where(structure.is_bar, 0, wave_number)[member] * (end - start) / _LONGEST_WAVE
     # The pieces are shortest at the ends, where a taut member bends, and π/2 longer in the middle.
-    counts = np.where(waves > 1, np.minimum(np.ceil(waves * np.pi / 2), _MOST_PIECES), 1).astype(int)
+    counts = np.where(waves > 1, np.minimum(np.ceil(waves * np.pi / 2), _MOST_PIECES), 1).astype(
+        int
+    )
     row, rank = ragged(counts)
     t = (1 - np.cos(np.pi * np.c_[rank, rank + 1] / counts[row, None])) / 2
     x = points_in((member[row], start[row], end[row]), t)[1]
@@ -210,12 +233,15 @@ def extremes(response: Response, wanted: list[str] | None = None) -> dict[str, B
     whole, wanted = response.whole, wanted or quantities(response.structure)
     members = np.arange(len(whole.structure.lengths))
     for action in whole.structure.actions:
-        names = [name for name in wanted if _DIAGRAMS[name].action == action and name not in whole.found]
+        names = [
+            name for name in wanted if _DIAGRAMS[name].action == action and name not in whole.found
+        ]
         chunks = np.split(members, members[_MEMBERS_AT_ONCE::_MEMBERS_AT_ONCE]) if names else []
         parts = [_bounds(whole, names, chunk) for chunk in chunks]
         for name in names:
             whole.found[name] = tuple(
-                Peaks(*map(np.concatenate, zip(*(part[name][side] for part in parts), strict=True))) for side in (0, 1)
+                Peaks(*map(np.concatenate, zip(*(part[name][side] for part in parts), strict=True)))
+                for side in (0, 1)
             )
     return {name: response.share(whole.found[name]) for name in wanted}
 
@@ -233,11 +259,16 @@ def _bounds(response: Response, names: list[str], members: Ints) -> dict[str, Bo
         member, x, after = diagrams.points(peak.stretch, peak.t)
         value, inside = sign * peak.value + 0.0, (peak.t > 0) & (peak.t < 1)
         if inside.any():  # the polynomial places the peak, and the solution gives its last digits
-            value[inside] = _exact(response, [name], (member[inside], x[inside], after[inside]))[name]
+            value[inside] = _exact(response, [name], (member[inside], x[inside], after[inside]))[
+                name
+            ]
         return Peaks(value, x, after)
 
     sampled = {name: diagrams.sampled(name) for name in names}
-    return {name: (peaks(name, -1, samples), peaks(name, 1, samples)) for name, samples in sampled.items()}
+    return {
+        name: (peaks(name, -1, samples), peaks(name, 1, samples))
+        for name, samples in sampled.items()
+    }
 
 
 def _noise(response: Response, name: str) -> Floats:
@@ -246,7 +277,9 @@ def _noise(response: Response, name: str) -> Floats:
     if power is not None:
         return np.asarray(NOISE * response.member_round_offs * scale.max() ** power)
     movements = response.largest_by_copy(response.dof_displacements * scale)
-    return np.asarray(_DEFLECTION_NOISE * movements.repeat(len(response.end_forces) // len(movements)))
+    return np.asarray(
+        _DEFLECTION_NOISE * movements.repeat(len(response.end_forces) // len(movements))
+    )
 
 
 def greatest_section_shear(response: Response, action: str = "major") -> Peaks:

@@ -51,7 +51,9 @@ class Extreme(Struct, frozen=True, kw_only=True):
     x: float | None  # along the member
     coincident: dict[str, float]  # every force at that section, or every reaction at that support
     case: str | None = None  # the case or combination that governs
-    governed_by: dict[str, "Extreme"] = {}  # what each term of a combination adds, before its factor
+    governed_by: dict[
+        str, "Extreme"
+    ] = {}  # what each term of a combination adds, before its factor
 
 
 Extremes = Mapping[str, dict[str, dict[str, Extreme]]]  # by member or node, quantity and side
@@ -163,7 +165,10 @@ class Term(ABC):
 
 
 def peaks_along(
-    envelope: Callable[[Ints, Floats, Mask], Floats], lengths: Stretches, steps: int, noise: Floats | float = 0.0
+    envelope: Callable[[Ints, Floats, Mask], Floats],
+    lengths: Stretches,
+    steps: int,
+    noise: Floats | float = 0.0,
 ) -> Peaks:
     """The peak of each of many envelopes, which are numbered from 0 as if they were members.
 
@@ -204,20 +209,30 @@ class FixedCase(Term):
         return size * lever(structure, name)
 
     def peaks(self, name: str) -> Peaks:
-        wanted = [name] if is_movement(name) else member_forces(self.structure)  # one pass finds them all
+        wanted = (
+            [name] if is_movement(name) else member_forces(self.structure)
+        )  # one pass finds them all
         low, high = extremes(self.response, wanted)[name]
-        return Peaks(np.append(-low.value, high.value), np.append(low.x, high.x), np.append(low.after, high.after))
+        return Peaks(
+            np.append(-low.value, high.value),
+            np.append(low.x, high.x),
+            np.append(low.after, high.after),
+        )
 
 
 class Combination(Term):
     """Fixed loads, plus each other term at its worst for the same place and times its factor."""
 
-    def __init__(self, fixed: FixedCase, terms: Mapping[str, tuple[float, Term]], all_loads: Response) -> None:
+    def __init__(
+        self, fixed: FixedCase, terms: Mapping[str, tuple[float, Term]], all_loads: Response
+    ) -> None:
         """`all_loads` has the fixed loads, and any that a term puts on or leaves off in one place."""
         self.structure, self.fixed, self.corners = fixed.structure, fixed, [all_loads]
         self.terms = {name: (factor, term) for name, (factor, term) in terms.items() if factor}
         known = [term.quantities for _, term in self.terms.values()]
-        self.quantities = [name for name in fixed.quantities if all(name in names for names in known)]
+        self.quantities = [
+            name for name in fixed.quantities if all(name in names for names in known)
+        ]
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
         total = self.fixed.worst(effects, signs)
@@ -235,11 +250,15 @@ class Combination(Term):
         return found
 
     def noise(self, name: str) -> float:
-        return self.fixed.noise(name) + sum(abs(factor) * term.noise(name) for factor, term in self.terms.values())
+        return self.fixed.noise(name) + sum(
+            abs(factor) * term.noise(name) for factor, term in self.terms.values()
+        )
 
 
 def _with_term(total: Extreme, name: str, factor: float, cause: Extreme) -> Extreme:
-    forces = {force: value + factor * cause.coincident[force] for force, value in total.coincident.items()}
+    forces = {
+        force: value + factor * cause.coincident[force] for force, value in total.coincident.items()
+    }
     value, causes = total.value + factor * cause.value, total.governed_by | {name: cause}
     return Extreme(value=value, x=total.x, coincident=forces, governed_by=causes)
 
@@ -251,7 +270,9 @@ class Envelope(Term):
     `members["AB"]["moment"]["min"]`. Each is found when it is first read.
     """
 
-    def __init__(self, names: Sequence[str], terms: Sequence[Term], diagrams: Sequence[str] = ()) -> None:
+    def __init__(
+        self, names: Sequence[str], terms: Sequence[Term], diagrams: Sequence[str] = ()
+    ) -> None:
         """It covers these `diagrams`, or by default those of its first term."""
         self.names, self.terms, self.structure = names, terms, terms[0].structure
         self.quantities = diagrams or terms[0].quantities
@@ -263,7 +284,9 @@ class Envelope(Term):
 
     @cached_property
     def members(self) -> Extremes:
-        columns = {name: self._in_members(name, *self._governing_peaks(name)) for name in self.quantities}
+        columns = {
+            name: self._in_members(name, *self._governing_peaks(name)) for name in self.quantities
+        }
         return _by_name("member", self.structure.member_names, columns)
 
     @cached_property
@@ -304,7 +327,9 @@ class Envelope(Term):
         shears = {case: peak.value.tolist() for case, peak in zip(self.names, peaks, strict=True)}
         for row, worst in enumerate(found):
             shear = shears[str(worst.case)][row]
-            found[row] = structs.replace(worst, value=abs(shear), coincident=worst.coincident | {name: shear})
+            found[row] = structs.replace(
+                worst, value=abs(shear), coincident=worst.coincident | {name: shear}
+            )
         return found
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
@@ -316,7 +341,9 @@ class Envelope(Term):
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
         chosen = np.zeros(len(signs), int)
         if len(self.terms) > 1:
-            chosen = self._governing(effects.name, np.stack([term.worst(effects, signs) for term in self.terms]))
+            chosen = self._governing(
+                effects.name, np.stack([term.worst(effects, signs) for term in self.terms])
+            )
         return self._explained_by(chosen, effects, signs)
 
     def peaks(self, name: str) -> Peaks:
@@ -357,7 +384,10 @@ class Envelope(Term):
         return self._explained_by(chosen, Effects(name, members, peaks.x, peaks.after), signs)
 
     def _at_nodes(self, nodes: Ints, names: Sequence[str]) -> Extremes:
-        columns = {name: self.explained(*Effects(name, nodes, 0.0 * nodes).on_both_sides()) for name in names}
+        columns = {
+            name: self.explained(*Effects(name, nodes, 0.0 * nodes).on_both_sides())
+            for name in names
+        }
         return _by_name("node", [self.structure.node_names[node] for node in nodes], columns)
 
     def _at_sections(self, members: Ints, x: Floats) -> dict[str, Floats]:
@@ -370,7 +400,10 @@ class Envelope(Term):
 def _by_name(noun: str, names: Sequence[str], columns: Mapping[str, list[Extreme]]) -> Extremes:
     """From each quantity's extremes for both sides of the named members or nodes."""
     rows = (
-        {quantity: {"min": found[row], "max": found[len(names) + row]} for quantity, found in columns.items()}
+        {
+            quantity: {"min": found[row], "max": found[len(names) + row]}
+            for quantity, found in columns.items()
+        }
         for row in range(len(names))
     )
     return Named(noun, dict(zip(names, rows, strict=True)))

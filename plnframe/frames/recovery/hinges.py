@@ -9,7 +9,9 @@ from plnframe.frames.linear.assembly import find_free_rotations
 from plnframe.frames.linear.response import Response, end_rotations
 from plnframe.frames.structure.frame import DIRECTIONS, Structure
 
-_PART_OF_A_FREE_AXIS = 1e-8  # the squared cosine above which a rotation that nothing resists turns the hinge
+_PART_OF_A_FREE_AXIS = (
+    1e-8  # the squared cosine above which a rotation that nothing resists turns the hinge
+)
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,11 @@ def find_hinges(response: Response) -> tuple[Hinge, ...]:
     bends = ~structure.is_bar & (structure.one_way == 0)
     found = []
     for name, action in beams.items():
-        is_pinned = (action.springs == 0) & bends[:, None] & ((structure.end_curves < 0) | (name != "major"))
+        is_pinned = (
+            (action.springs == 0)
+            & bends[:, None]
+            & ((structure.end_curves < 0) | (name != "major"))
+        )
         if not is_pinned.any():
             continue
         rotations = end_rotations(response, name), response.of_action(name)[0][:, 1::2]
@@ -43,11 +49,20 @@ def find_hinges(response: Response) -> tuple[Hinge, ...]:
         is_free = _turns_freely(structure, action.components[1])
         about = DIRECTIONS[action.components[1]].removeprefix("r")
         for member, end in np.argwhere(is_pinned).tolist():
-            names = structure.member_names[member], structure.node_names[structure.ends[member, end]]
+            names = (
+                structure.member_names[member],
+                structure.node_names[structure.ends[member, end]],
+            )
             turned, with_node = float(own[member, end]), float(nodal[member, end])
             of_node = (None, None) if is_free[member, end] else (with_node, with_node - turned)
-            found.append(Hinge(*names, end * float(structure.lengths[member]), about, turned, *of_node))
-    return tuple(sorted(found, key=lambda hinge: (structure.member_index[hinge.member], hinge.x, hinge.about)))
+            found.append(
+                Hinge(*names, end * float(structure.lengths[member]), about, turned, *of_node)
+            )
+    return tuple(
+        sorted(
+            found, key=lambda hinge: (structure.member_index[hinge.member], hinge.x, hinge.about)
+        )
+    )
 
 
 def _turns_freely(structure: Structure, component: int) -> Mask:
@@ -59,5 +74,7 @@ def _turns_freely(structure: Structure, component: int) -> Mask:
     loose = free.all_pinned[:, None] & structure.is_rotation & ~structure.supports.holds
     unresisted += loose[:, :, None] * np.eye(size)
     axes = structure.leader_transformations[:, :, structure.components.index(component)]
-    shares = np.einsum("mei,meij,mej->me", axes, unresisted[structure.leaders[structure.ends]], axes)
+    shares = np.einsum(
+        "mei,meij,mej->me", axes, unresisted[structure.leaders[structure.ends]], axes
+    )
     return np.asarray(shares > _PART_OF_A_FREE_AXIS)

@@ -27,13 +27,21 @@ class Path:
 
     def nodes(self, structure: Structure) -> Ints:
         """The node at each station."""
-        ends = np.where(self.backwards[:, None], structure.ends[self.members, ::-1], structure.ends[self.members])
+        ends = np.where(
+            self.backwards[:, None],
+            structure.ends[self.members, ::-1],
+            structure.ends[self.members],
+        )
         return np.append(ends[:, 0], ends[-1, 1])
 
     def locate(self, distance: Floats) -> tuple[Ints, Floats]:
         """The member at each distance along the path, and the distance x from its first node."""
-        step = np.clip(np.searchsorted(self.stations, distance, "right") - 1, 0, len(self.members) - 1)
-        x = np.where(self.backwards[step], self.stations[step + 1] - distance, distance - self.stations[step])
+        step = np.clip(
+            np.searchsorted(self.stations, distance, "right") - 1, 0, len(self.members) - 1
+        )
+        x = np.where(
+            self.backwards[step], self.stations[step + 1] - distance, distance - self.stations[step]
+        )
         return self.members[step], np.clip(x, 0, np.diff(self.stations)[step])
 
 
@@ -75,7 +83,9 @@ class InfluenceLine:
             length = structure.lengths[member]
             x, after = np.linspace(0, length, points), np.ones(points, bool)
             if section and section[0] == member:
-                x = np.sort(np.append(x[np.abs(x - section[1]) > SAME_VALUE * length], [section[1]] * 2))
+                x = np.sort(
+                    np.append(x[np.abs(x - section[1]) > SAME_VALUE * length], [section[1]] * 2)
+                )
                 after = np.append(np.diff(x) > 0, True)
             step = -1 if path is not None and path.backwards[rank] else 1
             columns.append((np.full(len(x), member), x[::step], after[::step]))
@@ -87,6 +97,9 @@ def ordinates_of(shape: Response, direction: Floats, points: Points) -> Floats:
     """A shape's displacement at each point, in the direction of the unit load."""
     structure, total = shape.structure, np.zeros(len(points[0]))
     for name, action in structure.actions.items():
-        if name != "torsion" and (share := structure.axes[points[0], action.components[0]] @ direction).any():
+        if (
+            name != "torsion"
+            and (share := structure.axes[points[0], action.components[0]] @ direction).any()
+        ):
             total += share * shape.field(name)(*points).value[:, 0]
     return total + 0.0

@@ -43,12 +43,19 @@ class ModeShape(Mapping[str, Displacement]):
 
     def along(self, member: str, x: float | Sequence[float] | Floats) -> dict[str, Floats]:
         """The movement in each global direction at a distance, or at several, from the member's first node."""
-        columns = zip(self.structure.directions, self.at(*points_on(self.structure, member, x)).T, strict=True)
-        return {"x": np.asarray(x, float)[()]} | {name: each.reshape(np.shape(x))[()] for name, each in columns}
+        columns = zip(
+            self.structure.directions, self.at(*points_on(self.structure, member, x)).T, strict=True
+        )
+        return {"x": np.asarray(x, float)[()]} | {
+            name: each.reshape(np.shape(x))[()] for name, each in columns
+        }
 
     def at(self, members: Ints, x: Floats) -> Floats:
         """The movement of points on members: (point, direction), in global axes."""
-        return np.asarray(np.einsum("pji,pj->pi", self.structure.to_local[members], self.local_at(members, x)) + 0.0)
+        return np.asarray(
+            np.einsum("pji,pj->pi", self.structure.to_local[members], self.local_at(members, x))
+            + 0.0
+        )
 
     def local_at(self, members: Ints, x: Floats) -> Floats:
         """The movement of points on members: (point, direction), in the axes of each member."""
@@ -57,7 +64,9 @@ class ModeShape(Mapping[str, Displacement]):
             mesh = self.meshes[name]
             piece = mesh.piece_at(members, x, np.ones(len(x), bool))
             weights = interpolation((x - mesh.start[piece]) / mesh.length[piece])
-            local[:, action.components] = np.einsum("pj,pja->pa", weights, self.inside[name][piece]) * action.signs
+            local[:, action.components] = (
+                np.einsum("pj,pja->pa", weights, self.inside[name][piece]) * action.signs
+            )
         return local[:, self.structure.components]
 
 
@@ -65,9 +74,13 @@ class ModeShape(Mapping[str, Displacement]):
 class Vibration(HasFindings):
     """The lowest natural modes, in ascending order. Each mapping goes by a global translation: ux, uy or uz."""
 
-    frequencies: tuple[float, ...]  # in cycles for each unit of time. A movement that strains nothing has exactly 0
+    frequencies: tuple[
+        float, ...
+    ]  # in cycles for each unit of time. A movement that strains nothing has exactly 0
     shapes: tuple[ModeShape, ...]
-    participation_factors: Mapping[str, tuple[float, ...]]  # the sum of mass times movement, with its sign
+    participation_factors: Mapping[
+        str, tuple[float, ...]
+    ]  # the sum of mass times movement, with its sign
     total_mass: Mapping[str, float]  # with what sits on the supports
     tangent: Tangent  # the stiffness about which the frame vibrates
     findings: tuple[Fault, ...] = ()  # also among those of the whole result
@@ -84,7 +97,10 @@ class Vibration(HasFindings):
     @property
     def effective_masses(self) -> dict[str, tuple[float, ...]]:
         """The mass that takes part in each mode when the ground moves in a direction."""
-        return {name: tuple(each**2 for each in factors) for name, factors in self.participation_factors.items()}
+        return {
+            name: tuple(each**2 for each in factors)
+            for name, factors in self.participation_factors.items()
+        }
 
     @property
     def mass_participation(self) -> dict[str, tuple[float, ...]]:
@@ -97,4 +113,7 @@ class Vibration(HasFindings):
     @property
     def cumulative_participation(self) -> dict[str, tuple[float, ...]]:
         """The running sums of `mass_participation`."""
-        return {name: tuple(np.cumsum(shares).tolist()) for name, shares in self.mass_participation.items()}
+        return {
+            name: tuple(np.cumsum(shares).tolist())
+            for name, shares in self.mass_participation.items()
+        }

@@ -64,7 +64,11 @@ class NamedRows(Mapping[str, Row]):
     """The rows of an array, looked up by the name of a node or a member."""
 
     def __init__(
-        self, index: Mapping[str, int], rows: Floats, kind: type[Row], directions: tuple[str, ...] = ()
+        self,
+        index: Mapping[str, int],
+        rows: Floats,
+        kind: type[Row],
+        directions: tuple[str, ...] = (),
     ) -> None:
         self._index, self._rows = index, rows.view()
         self._kind, self._directions = kind, directions

@@ -125,11 +125,15 @@ def _reach_of_gaps(t: Floats, values: Floats) -> Floats:
     return reach
 
 
-def _brackets(stretches: Ints, t: Floats, values: Floats, highest: Floats, tie: Floats) -> tuple[Ints, Floats, Floats]:
+def _brackets(
+    stretches: Ints, t: Floats, values: Floats, highest: Floats, tie: Floats
+) -> tuple[Ints, Floats, Floats]:
     """Each sample that stands above its neighbours and may contend, with those neighbours."""
     rises = values[:, 1:] > values[:, :-1]
     is_summit = rises[:, :-1] & ~rises[:, 1:]
-    rows = np.flatnonzero(is_summit.any(axis=1) & (np.ptp(values, axis=1) > _LEVEL * tie[stretches]))
+    rows = np.flatnonzero(
+        is_summit.any(axis=1) & (np.ptp(values, axis=1) > _LEVEL * tie[stretches])
+    )
     row, before = np.nonzero(is_summit[rows])
     row = rows[row]
     three = row[:, None], before[:, None] + np.arange(3)
@@ -139,7 +143,9 @@ def _brackets(stretches: Ints, t: Floats, values: Floats, highest: Floats, tie: 
     return stretches[contends], t[contends], values[contends]
 
 
-def _climbed(function: Along, stretches: Ints, t: Floats, values: Floats, tie: Floats) -> tuple[Floats, Floats]:
+def _climbed(
+    function: Along, stretches: Ints, t: Floats, values: Floats, tie: Floats
+) -> tuple[Floats, Floats]:
     """The place and the value of the top in each bracket. `t` and `values` are (bracket, 3).
 
     A parabola through the three points gives a far narrower bracket. Where that misses the top,
@@ -159,7 +165,9 @@ def _climbed(function: Along, stretches: Ints, t: Floats, values: Floats, tie: F
         t[rows[holds]], values[rows[holds]] = narrow[holds], found[holds]
         if len(missed := rows[~holds]):
             wide = (low + (high - low) * _QUARTERING)[~holds]
-            found = np.c_[values[missed, 0], function(stretches[missed], wide[:, 1:-1]), values[missed, 2]]
+            found = np.c_[
+                values[missed, 0], function(stretches[missed], wide[:, 1:-1]), values[missed, 2]
+            ]
             best = found[:, 1:-1].argmax(axis=1)[:, None] + np.arange(3)
             t[missed], values[missed] = (np.take_along_axis(of, best, 1) for of in (wide, found))
         # A top is found once it is level, or once the parabola leaves it where it is.

@@ -9,7 +9,9 @@ from plnframe.base.arrays import Floats, largest, sum_by, times, times_transpose
 from plnframe.frames.linear.response import Response, once_for_all_copies
 from plnframe.frames.recovery.axial_forces import arm_stiffness
 
-_Resultant = tuple[Floats | float, Floats | float]  # one action's force on each member, and its moment at the far end
+_Resultant = tuple[
+    Floats | float, Floats | float
+]  # one action's force on each member, and its moment at the far end
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,10 @@ def check_statics(response: Response) -> Statics:
     """
     structure, supported = response.structure, response.structure.supports.nodes
     force_sets = {
-        "loads": [(structure.coordinates, response.loading.nodal), _at_far_ends(response, _member_loads)],
+        "loads": [
+            (structure.coordinates, response.loading.nodal),
+            _at_far_ends(response, _member_loads),
+        ],
         "reactions": [(structure.coordinates[supported], response.reactions[supported])],
     }
     if any(action.foundation for action in structure.actions.values()):
@@ -40,7 +45,9 @@ def check_statics(response: Response) -> Statics:
     centre, length_scale = structure.centre, np.where(structure.is_rotation, structure.extent, 1.0)
     totals, size = {}, 1e10 * response.force_round_off  # no less than the largest end force
     for name, parts in force_sets.items():
-        about_centre = np.hstack([structure.about_origin(points - centre, forces) for points, forces in parts])
+        about_centre = np.hstack(
+            [structure.about_origin(points - centre, forces) for points, forces in parts]
+        )
         totals[name] = about_centre.sum(axis=1)
         size = max(size, largest(np.abs(about_centre).sum(axis=1) / length_scale))
     left_over = largest(np.sum(list(totals.values()), axis=0) / length_scale)
@@ -50,7 +57,9 @@ def check_statics(response: Response) -> Statics:
 
 
 @once_for_all_copies
-def _at_far_ends(response: Response, resultant: Callable[[Response, str], _Resultant]) -> tuple[Floats, Floats]:
+def _at_far_ends(
+    response: Response, resultant: Callable[[Response, str], _Resultant]
+) -> tuple[Floats, Floats]:
     """The members' far ends, and there the resultants of all their actions by (member, direction), in global axes."""
     structure = response.structure
     local = np.zeros((len(structure.lengths), len(structure.components)))
@@ -72,7 +81,9 @@ def _second_order_couples(response: Response, action: str) -> _Resultant:
     if not response.structure.actions[action].is_beam:
         return 0.0, 0.0
     loads, tension = response.loading.member_loads[action], response.of_action("axial")[1][:, 1]
-    return 0.0, response.members.actions[action].p_delta_couples(loads, response.of_action(action)[0], tension)
+    return 0.0, response.members.actions[action].p_delta_couples(
+        loads, response.of_action(action)[0], tension
+    )
 
 
 def _foundation_forces(response: Response, action: str) -> _Resultant:
@@ -80,7 +91,9 @@ def _foundation_forces(response: Response, action: str) -> _Resultant:
     lengths = response.structure.lengths
     force, moment = np.zeros((2, len(lengths)))
     if foundation := response.structure.actions[action].foundation:
-        for group in response.members.actions[action].varying(response.loading.member_loads[action]):
+        for group in response.members.actions[action].varying(
+            response.loading.member_loads[action]
+        ):
             members, x, after = group.mesh.points
             deflection = response.field(action)(members, x, after).value[:, 0]
             at_points = -foundation.resistance(members, x, deflection) * group.mesh.weights.ravel()

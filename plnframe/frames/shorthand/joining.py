@@ -36,12 +36,18 @@ class Joining:
     `sections` are the model's, with any named shape spelled out, for the tapers that are cut.
     """
 
-    def __init__(self, given: Model, sections: Mapping[str, Section], origins: Origins, faults: Faults) -> None:
+    def __init__(
+        self, given: Model, sections: Mapping[str, Section], origins: Origins, faults: Faults
+    ) -> None:
         self._given, self._origins, self._faults = given, origins, faults
         self._leaders = {str(second): str(first) for first, second in given.pins.values()}
         with np.errstate(all="ignore"):  # absurd sizes overflow, and building reports them
             self._cuts = find_cuts(given, faults)
-            self.model = self._joined(TaperCutter(given, sections, self._cuts, faults)) if self._cuts else given
+            self.model = (
+                self._joined(TaperCutter(given, sections, self._cuts, faults))
+                if self._cuts
+                else given
+            )
         faults.raise_errors()
 
     def _joined(self, tapers: TaperCutter) -> Model:
@@ -49,7 +55,8 @@ class Joining:
         members = self._members(tapers)
         if substructures and substructures.parts:
             parts = {
-                name: self._part(each, ("substructures", "parts", name)) for name, each in substructures.parts.items()
+                name: self._part(each, ("substructures", "parts", name))
+                for name, each in substructures.parts.items()
             }
             substructures = structs.replace(substructures, parts=parts)
         return structs.replace(
@@ -57,8 +64,13 @@ class Joining:
             members=members,
             sections=given.sections | tapers.added,
             cases={name: self._case(each, ("cases", name)) for name, each in given.cases.items()},
-            influence={name: self._influence(each, ("influence", name)) for name, each in given.influence.items()},
-            moving={name: self._moving(each, ("moving", name)) for name, each in given.moving.items()},
+            influence={
+                name: self._influence(each, ("influence", name))
+                for name, each in given.influence.items()
+            },
+            moving={
+                name: self._moving(each, ("moving", name)) for name, each in given.moving.items()
+            },
             substructures=substructures,
             vibration=given.vibration and self._vibration(given.vibration),
         )
@@ -68,7 +80,9 @@ class Joining:
         for name, per_length in asked.member_masses.items():
             for piece in self._cuts[name].pieces if name in self._cuts else [name]:
                 masses[piece] = per_length
-                self._origins.note(("vibration", "member_masses", piece), ("vibration", "member_masses", name))
+                self._origins.note(
+                    ("vibration", "member_masses", piece), ("vibration", "member_masses", name)
+                )
         return structs.replace(asked, member_masses=masses)
 
     def _members(self, tapers: TaperCutter) -> dict[str, Member]:
@@ -77,7 +91,9 @@ class Joining:
             if name not in self._cuts:
                 members[name] = member
                 continue
-            for rank, (piece_name, piece) in enumerate(pieces_of(member, self._cuts[name], self._given).items()):
+            for rank, (piece_name, piece) in enumerate(
+                pieces_of(member, self._cuts[name], self._given).items()
+            ):
                 members[piece_name] = piece = tapers.tapered(name, rank, piece)
                 self._origins.note(("members", piece_name), ("members", name))
                 for point in piece.taper:
@@ -130,9 +146,15 @@ class Joining:
         for rank, piece in enumerate(cut.pieces):
             low, high = max(start, cut.stations[rank]), min(end, cut.stations[rank + 1])
             if high - low > _SLIVER * (end - start):
-                w = share_of(load.w, ((low - start) / (end - start), (high - start) / (end - start)))
+                w = share_of(
+                    load.w, ((low - start) / (end - start), (high - start) / (end - start))
+                )
                 stop = cut.along_piece(rank, high) if high < cut.stations[rank + 1] else None
-                shares.append(structs.replace(load, member=piece, w=w, start=cut.along_piece(rank, low), end=stop))
+                shares.append(
+                    structs.replace(
+                        load, member=piece, w=w, start=cut.along_piece(rank, low), end=stop
+                    )
+                )
         return shares
 
     def _thermal(self, load: ThermalLoad, cut: Cut, path: Path) -> list[ThermalLoad]:
@@ -140,7 +162,10 @@ class Joining:
 
     def _initial(self, load: InitialStrain, cut: Cut, path: Path) -> list[InitialStrain]:
         """The pieces all have the one strain, so they share a lack of fit by their lengths."""
-        shares = (load.lack_of_fit and load.lack_of_fit * length / sum(cut.lengths) for length in cut.lengths)
+        shares = (
+            load.lack_of_fit and load.lack_of_fit * length / sum(cut.lengths)
+            for length in cut.lengths
+        )
         pairs = zip(cut.pieces, shares, strict=True)
         return [structs.replace(load, member=piece, lack_of_fit=share) for piece, share in pairs]
 
@@ -148,12 +173,18 @@ class Joining:
         if asked.member is not None and (cut := self._cut_of(asked.member, (*path, "member"))):
             self._check_on_member(asked.at or 0.0, cut, (*path, "at"))
             piece, at = cut.locate(asked.at or 0.0)
-            asked = structs.replace(asked, member=cut.pieces[piece], at=None if asked.at is None else at)
+            asked = structs.replace(
+                asked, member=cut.pieces[piece], at=None if asked.at is None else at
+            )
         return structs.replace(asked, path=asked.path and self._route(asked.path, (*path, "path")))
 
     def _moving(self, asked: Moving, path: Path) -> Moving:
-        deck = asked.deck and tuple(self._route(girder, (*path, "deck", i)) for i, girder in enumerate(asked.deck))
-        return structs.replace(asked, deck=deck, path=asked.path and self._route(asked.path, (*path, "path")))
+        deck = asked.deck and tuple(
+            self._route(girder, (*path, "deck", i)) for i, girder in enumerate(asked.deck)
+        )
+        return structs.replace(
+            asked, deck=deck, path=asked.path and self._route(asked.path, (*path, "path"))
+        )
 
     def _part(self, names: Sequence[Name], path: Path) -> tuple[Name, ...]:
         return self._origins.flattened(self._pieces(names, path), path)

@@ -18,7 +18,9 @@ from plnframe.model.faults import Faults, InvalidModel, numbered
 from plnframe.model.schema import Member, Model, Section, TaperPoint
 
 _ROUND_OFF = 1e-9  # of the member's length: a smaller kink or eccentricity is none
-_SHORTEST_PIECE = 10.0  # times the gaps at its two nodes: a shorter piece would not follow the member's line
+_SHORTEST_PIECE = (
+    10.0  # times the gaps at its two nodes: a shorter piece would not follow the member's line
+)
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,13 @@ class Cut:
     pieces: list[str]
     nodes: list[str]
     stations: list[float]  # distances along the whole member, from 0 to its length
-    lengths: list[float]  # of the pieces, which a node slightly off the line makes longer than the stations say
+    lengths: list[
+        float
+    ]  # of the pieces, which a node slightly off the line makes longer than the stations say
     offsets: Floats | None  # from each node to the member's axis, (node, 3)
-    local_z: tuple[float, float, float] | None  # for a plumb member whose pieces lean, and would face other ways
+    local_z: (
+        tuple[float, float, float] | None
+    )  # for a plumb member whose pieces lean, and would face other ways
 
     @property
     def length(self) -> float:
@@ -50,7 +56,10 @@ class Cut:
 def find_cuts(model: Model, faults: Faults) -> dict[str, Cut]:
     """The members that have nodes on their spans. None are found if the nodes have errors, which building reports."""
     node_index, names = numbered(model.nodes), list(model.members)
-    ends = np.array([[node_index.get(str(node), -1) for node in each.nodes] for each in model.members.values()], int)
+    ends = np.array(
+        [[node_index.get(str(node), -1) for node in each.nodes] for each in model.members.values()],
+        int,
+    )
     if not names or (ends < 0).any():
         return {}
     coordinates = coordinates_of(model, faults)
@@ -60,20 +69,32 @@ def find_cuts(model: Model, faults: Faults) -> dict[str, Cut]:
         cause = f"the members would be cut at more than the limit of {MOST_FOUND:,} places"
         faults.error(("analysis", "join_nodes"), cause, "Look for members that overlap.")
         raise InvalidModel(faults.found)
-    offsets, node_names, cuts = build_offsets(model, coordinates, ends, faults), list(model.nodes), {}
+    offsets, node_names, cuts = (
+        build_offsets(model, coordinates, ends, faults),
+        list(model.nodes),
+        {},
+    )
     order = np.lexsort((found.fraction, found.member))
     members, starts = np.unique(found.member[order], return_index=True)
     for member, rows in zip(members.tolist(), np.split(order, starts[1:]), strict=False):
         name, nodes = names[member], [ends[member, 0], *found.node[rows], ends[member, 1]]
         own = offsets[member] if offsets is not None and offsets[member].any() else None
-        cut = _cut(name, [node_names[node] for node in nodes], coordinates[nodes], own, model.kind == "space")
+        cut = _cut(
+            name,
+            [node_names[node] for node in nodes],
+            coordinates[nodes],
+            own,
+            model.kind == "space",
+        )
         _check(name, cut, found.gap[rows].tolist(), model, faults)
         cuts[name] = cut
     faults.raise_errors()
     return cuts
 
 
-def _cut(name: str, nodes: list[str], places: Floats, end_offsets: Floats | None, is_space: bool) -> Cut:
+def _cut(
+    name: str, nodes: list[str], places: Floats, end_offsets: Floats | None, is_space: bool
+) -> Cut:
     """`places` are those of the nodes in order, with the member's own two at the ends."""
     points = places.copy()  # on the member's axis
     if end_offsets is not None:
@@ -84,8 +105,13 @@ def _cut(name: str, nodes: list[str], places: Floats, end_offsets: Floats | None
     x = (points[-1] - points[0]) / length
     stations = (points - points[0]) @ x
     on_axis = points[0] + stations[:, None] * x
-    if end_offsets is not None and np.abs(np.cross(end_offsets, places[-1] - places[0])).max() > _ROUND_OFF * length**2:
-        points[1:-1] = on_axis[1:-1]  # an eccentric member stays straight, and each node reaches it by an offset
+    if (
+        end_offsets is not None
+        and np.abs(np.cross(end_offsets, places[-1] - places[0])).max() > _ROUND_OFF * length**2
+    ):
+        points[1:-1] = on_axis[
+            1:-1
+        ]  # an eccentric member stays straight, and each node reaches it by an offset
     is_kinked = np.abs(points - on_axis).max() > _ROUND_OFF * length
     is_plumb = is_space and np.hypot(x[0], x[1]) <= ROUNDED_LEAN
     return Cut(
@@ -102,19 +128,27 @@ def _check(name: str, cut: Cut, gaps: list[float], model: Model, faults: Faults)
     path, least = ("members", name), ON_MEMBER * cut.length
     if model.members[name].only:
         cause = f"a member that can go slack cannot be joined to node '{cut.nodes[1]}' on its span"
-        faults.error((*path, "only"), cause, "Split the member there yourself, or move the node off it.")
+        faults.error(
+            (*path, "only"), cause, "Split the member there yourself, or move the node off it."
+        )
     for node, station in zip(cut.nodes[1:-1], cut.stations[1:-1], strict=True):
         if cut.offsets is not None and not least < station < cut.length - least:
             cause = f"node '{node}' lies within the member's offset, where it cannot be joined"
             faults.error((*path, "offsets"), cause, "Shorten the offset.")
     for rank in range(1, len(gaps)):
-        if cut.stations[rank + 1] - cut.stations[rank] <= max(least, _SHORTEST_PIECE * (gaps[rank - 1] + gaps[rank])):
+        if cut.stations[rank + 1] - cut.stations[rank] <= max(
+            least, _SHORTEST_PIECE * (gaps[rank - 1] + gaps[rank])
+        ):
             cause = f"nodes '{cut.nodes[rank]}' and '{cut.nodes[rank + 1]}' lie at one place on the member's span"
             remedy = "Use one node, or split the member yourself at the one that it meets."
             faults.error((*path, "nodes"), f"{cause}, so it is not clear which to join", remedy)
     for piece in cut.pieces:
         if piece in model.members:
-            faults.error(("members", piece), f"this name is needed for a piece of member '{name}'", "Rename one.")
+            faults.error(
+                ("members", piece),
+                f"this name is needed for a piece of member '{name}'",
+                "Rename one.",
+            )
 
 
 Value = TypeVar("Value")
@@ -129,7 +163,9 @@ def pieces_of(member: Member, cut: Cut, model: Model) -> dict[str, Member]:
         fractions = (cut.stations[rank] / cut.length, cut.stations[rank + 1] / cut.length)
         offsets = None
         if cut.offsets is not None:
-            first, second = cut.offsets[rank : rank + 2, : 3 if model.kind == "space" else 2].tolist()
+            first, second = cut.offsets[
+                rank : rank + 2, : 3 if model.kind == "space" else 2
+            ].tolist()
             offsets = (tuple(first), tuple(second))
         pieces[name] = structs.replace(
             member,
@@ -145,7 +181,9 @@ def pieces_of(member: Member, cut: Cut, model: Model) -> dict[str, Member]:
     return pieces
 
 
-def share_of(value: Value | tuple[float, float], fractions: tuple[float, float]) -> Value | tuple[float, float]:
+def share_of(
+    value: Value | tuple[float, float], fractions: tuple[float, float]
+) -> Value | tuple[float, float]:
     """A pair varies linearly, and gives its values at these fractions of the way. Anything else is uniform."""
     if not isinstance(value, tuple):
         return value
@@ -161,7 +199,14 @@ def _at_ends(
 
 def _is_bar(member: Member, model: Model) -> bool:
     section = model.sections.get(str(member.section))
-    if section is None or section.I or section.type or section.shape or member.taper or member.ends is None:
+    if (
+        section is None
+        or section.I
+        or section.type
+        or section.shape
+        or member.taper
+        or member.ends is None
+    ):
         return False
     return all(end in ("pinned", 0) for end in (*member.ends, *(member.ends_minor or ())))
 
@@ -172,17 +217,23 @@ class TaperCutter:
     `sections` are the model's, with any named shape spelled out.
     """
 
-    def __init__(self, model: Model, sections: Mapping[str, Section], cuts: Mapping[str, Cut], faults: Faults) -> None:
+    def __init__(
+        self, model: Model, sections: Mapping[str, Section], cuts: Mapping[str, Cut], faults: Faults
+    ) -> None:
         self.given, self.names, self.cuts = sections, list(sections), cuts
         self.added: dict[str, Section] = {}
         members = {name: model.members[name] for name in cuts if model.members[name].taper}
         self.index = numbered(members)
         if members:
             own = [member.section for member in members.values()]
-            rows = faults.look_up(own, numbered(sections), "section", ("members",), members, ("section",))
+            rows = faults.look_up(
+                own, numbered(sections), "section", ("members",), members, ("section",)
+            )
             faults.raise_errors()
             tapered = structs.replace(model, members=members, sections=dict(sections))
-            self.built: Sections = build_sections(tapered, rows, np.array([cuts[n].length for n in members]), faults)
+            self.built: Sections = build_sections(
+                tapered, rows, np.array([cuts[n].length for n in members]), faults
+            )
             faults.raise_errors()
 
     def tapered(self, name: str, rank: int, piece: Member) -> Member:
@@ -196,10 +247,14 @@ class TaperCutter:
             low, high = max(start, cut.stations[rank]), min(end, cut.stations[rank + 1])
             if high - low > ON_MEMBER * min(cut.lengths[rank], end - start):
                 for x in (low, high):
-                    section = self._section(stretch, (x - start) / (end - start), f"{name} at {x:.12g}")
+                    section = self._section(
+                        stretch, (x - start) / (end - start), f"{name} at {x:.12g}"
+                    )
                     points.append(TaperPoint(at=cut.along_piece(rank, x), section=section))
         is_prismatic = len({point.section for point in points}) == 1
-        return structs.replace(piece, section=points[0].section, taper=() if is_prismatic else tuple(points))
+        return structs.replace(
+            piece, section=points[0].section, taper=() if is_prismatic else tuple(points)
+        )
 
     def _section(self, stretch: int, fraction: float, name: str) -> str:
         """The name of the section this far along a stretch. A new one tapers to either end by the same rule."""
@@ -211,8 +266,16 @@ class TaperCutter:
         keys: dict[str, Any] = dict(zip(Properties._fields, values, strict=True))
         if first.type and first.type == second.type:
             computed = table.computed[rows].all(axis=0)
-            keys = {key: value for (key, value), skip in zip(keys.items(), computed, strict=True) if not skip}
-            keys |= zip(DIMENSION_NAMES, ([1 - fraction, fraction] @ table.dimensions[rows]).tolist(), strict=True)
+            keys = {
+                key: value
+                for (key, value), skip in zip(keys.items(), computed, strict=True)
+                if not skip
+            }
+            keys |= zip(
+                DIMENSION_NAMES,
+                ([1 - fraction, fraction] @ table.dimensions[rows]).tolist(),
+                strict=True,
+            )
         keys = {key: value for key, value in keys.items() if not isnan(value)}
         if first.type and first.type == second.type:
             keys |= {"type": first.type, "shear": first.shear and second.shear}

@@ -11,8 +11,23 @@ from plnframe.base.findings import Fault
 from plnframe.frames.building.geometry import build_offsets, coordinates_of
 from plnframe.frames.building.sections import ON_MEMBER
 from plnframe.model.faults import Faults, Path, numbered
-from plnframe.model.schema import Case, DistributedLoad, Influence, Member, Model, Names, PointLoad, Section, TaperPoint
-from plnframe.model.shorthand import Origins, with_default_material, with_single_loads, with_single_masses
+from plnframe.model.schema import (
+    Case,
+    DistributedLoad,
+    Influence,
+    Member,
+    Model,
+    Names,
+    PointLoad,
+    Section,
+    TaperPoint,
+)
+from plnframe.model.shorthand import (
+    Origins,
+    with_default_material,
+    with_single_loads,
+    with_single_masses,
+)
 
 Placed = TypeVar("Placed", PointLoad, TaperPoint, Influence)
 
@@ -25,7 +40,10 @@ def with_near_distances(model: Model, origins: Origins, faults: Faults) -> Model
         model,
         members=model.members | tapered if tapered else model.members,
         cases={name: ruler.case(each, ("cases", name)) for name, each in model.cases.items()},
-        influence={name: ruler.influence(each, ("influence", name)) for name, each in model.influence.items()},
+        influence={
+            name: ruler.influence(each, ("influence", name))
+            for name, each in model.influence.items()
+        },
     )
 
 
@@ -34,13 +52,21 @@ class _Ruler:
         self._model, self._origins, self._faults = model, origins, faults
 
     def member(self, name: str, member: Member) -> Member:
-        points = (self._placed(each, name, ("members", name, "taper", row)) for row, each in enumerate(member.taper))
+        points = (
+            self._placed(each, name, ("members", name, "taper", row))
+            for row, each in enumerate(member.taper)
+        )
         return structs.replace(member, taper=tuple(points))
 
     def case(self, case: Case, path: Path) -> Case:
-        point = [self._placed(load, load.member, (*path, "point", row)) for row, load in enumerate(case.point)]
+        point = [
+            self._placed(load, load.member, (*path, "point", row))
+            for row, load in enumerate(case.point)
+        ]
         distributed = [
-            load if load.from_end is None and load.to_end is None else self._spread(load, (*path, "distributed", row))
+            load
+            if load.from_end is None and load.to_end is None
+            else self._spread(load, (*path, "distributed", row))
             for row, load in enumerate(case.distributed)
         ]
         return structs.replace(case, point=tuple(point), distributed=tuple(distributed))
@@ -49,14 +75,20 @@ class _Ruler:
         if asked.from_end is None:
             return asked
         if asked.member is None:
-            self._faults.error((*path, "from_end"), "'from_end' needs a member", "Name the member, or remove this.")
+            self._faults.error(
+                (*path, "from_end"), "'from_end' needs a member", "Name the member, or remove this."
+            )
             return asked
         return self._placed(asked, asked.member, path)
 
     def _placed(self, entry: Placed, member: Names, path: Path) -> Placed:
         if entry.from_end is None:
             if entry.at is None:
-                self._faults.error(path, "'at' is missing", "Give it, or give 'from_end' to measure from the far end.")
+                self._faults.error(
+                    path,
+                    "'at' is missing",
+                    "Give it, or give 'from_end' to measure from the far end.",
+                )
             return entry
         at = self._distance(member, path, ("at", entry.at), ("from_end", entry.from_end))
         return structs.replace(entry, at=at, from_end=None)
@@ -65,25 +97,39 @@ class _Ruler:
         start = self._distance(load.member, path, ("from", load.start), ("from_end", load.from_end))
         end = self._distance(load.member, path, ("to", load.end), ("to_end", load.to_end))
         if end == 0:
-            self._faults.error((*path, "to_end"), "the load ends where the member starts", "Give a shorter distance.")
+            self._faults.error(
+                (*path, "to_end"),
+                "the load ends where the member starts",
+                "Give a shorter distance.",
+            )
         return structs.replace(load, start=start, end=end, from_end=None, to_end=None)
 
     def _distance(
-        self, member: Names, path: Path, near: tuple[str, float | None], far: tuple[str, float | None]
+        self,
+        member: Names,
+        path: Path,
+        near: tuple[str, float | None],
+        far: tuple[str, float | None],
     ) -> float | None:
         """The distance from the first end, given the key and the value of each way to state it."""
         (near_key, from_start), (far_key, from_end) = near, far
         if from_end is None:
             return from_start
         if from_start is not None:
-            self._faults.error((*path, far_key), f"'{near_key}' and '{far_key}' both give the same point", "Keep one.")
+            self._faults.error(
+                (*path, far_key),
+                f"'{near_key}' and '{far_key}' both give the same point",
+                "Keep one.",
+            )
         if str(member) not in self._model.members:
             self._faults.unknown((*path, "member"), "member", str(member), self._model.members)
             return None
         length = self._lengths[str(member)]
         if from_end > length * (1 + ON_MEMBER):
             remedy = f"Give a distance from its second node, from 0 to {length:.9g}."
-            self._faults.error((*path, far_key), f"{from_end:g} lies beyond the member's start", remedy)
+            self._faults.error(
+                (*path, far_key), f"{from_end:g} lies beyond the member's start", remedy
+            )
             return None
         self._origins.note((*path, near_key), (*path, far_key))
         return length - from_end if length - from_end > ON_MEMBER * length else 0.0
@@ -95,7 +141,9 @@ class _Ruler:
         coordinates, sides = coordinates_of(model, faults), []
         for side in (0, 1):
             nodes = [member.nodes[side] for member in model.members.values()]
-            sides.append(faults.look_up(nodes, index, "node", ("members",), model.members, ("nodes", side)))
+            sides.append(
+                faults.look_up(nodes, index, "node", ("members",), model.members, ("nodes", side))
+            )
         faults.raise_errors()
         ends = np.column_stack(sides)
         with np.errstate(all="ignore"):  # absurd sizes overflow, and building reports them
@@ -124,7 +172,12 @@ class SpellingOut:
             origins = Origins()
             model = with_building(model, model.building, origins, self._faults)
             self._finish(origins)
-        for step in (with_default_material, with_single_loads, with_single_masses, with_near_distances):
+        for step in (
+            with_default_material,
+            with_single_loads,
+            with_single_masses,
+            with_near_distances,
+        ):
             origins = Origins()
             model = step(model, origins, self._faults)
             self._finish(origins)

@@ -13,7 +13,9 @@ TINY = 1e-300  # stands in for zero under a logarithm or as a divisor
 JUST_OFF = 1e-30  # a deformation that picks one side of the origin, and is short of any gap
 _MOST_STEPS = 100  # of Newton's method: enough for bisection alone to reach round-off
 _SOLVED = 1e-15  # of the rotation: round-off
-_LEAST_FLEXIBILITY = 1e-6  # of the initial one, so that the slope stays finite at a polynomial's peak
+_LEAST_FLEXIBILITY = (
+    1e-6  # of the initial one, so that the slope stays finite at a polynomial's peak
+)
 
 
 class Curve:
@@ -47,8 +49,12 @@ class Tabulated(Curve):
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
         slopes = np.concatenate([[0], np.diff(self.forces) / np.diff(self.deformations), [0]])
-        before, after = (np.searchsorted(self.deformations, deformation, side) for side in ("left", "right"))
-        return np.interp(deformation, self.deformations, self.forces), np.maximum(slopes[before], slopes[after])
+        before, after = (
+            np.searchsorted(self.deformations, deformation, side) for side in ("left", "right")
+        )
+        return np.interp(deformation, self.deformations, self.forces), np.maximum(
+            slopes[before], slopes[after]
+        )
 
     def stiffest(self, where: Floats) -> Floats:
         return np.full(len(where), (np.diff(self.forces) / np.diff(self.deformations)).max())
@@ -65,7 +71,9 @@ class Power(Curve):
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
         ratio = np.maximum(np.abs(deformation) * self.stiffness / self.ultimate, TINY)
-        log_softening = np.logaddexp(0, self.n * np.log(ratio))  # of 1 + ratio^n, which may overflow
+        log_softening = np.logaddexp(
+            0, self.n * np.log(ratio)
+        )  # of 1 + ratio^n, which may overflow
         secant = self.stiffness * np.exp(-log_softening / self.n)
         return secant * deformation, secant * np.exp(-log_softening)
 
@@ -86,7 +94,9 @@ class Polynomial(Curve):
     def _peak(self) -> float:
         """The KM at which the rotation stops growing, or infinity."""
         c1, c2, c3 = self.coefficients
-        squares = [root.real for root in np.roots([5 * c3, 3 * c2, c1]) if not root.imag and root.real > 0]
+        squares = [
+            root.real for root in np.roots([5 * c3, 3 * c2, c1]) if not root.imag and root.real > 0
+        ]
         return float(np.sqrt(min(squares, default=inf)))
 
     @property
@@ -112,7 +122,9 @@ class Polynomial(Curve):
         scaled = high
         for _ in range(_MOST_STEPS):  # Newton's method, kept inside its bracket
             excess = self.rotation(scaled) - target
-            flexibility = np.maximum(c1 + scaled**2 * (3 * c2 + 5 * c3 * scaled**2), _LEAST_FLEXIBILITY * c1)
+            flexibility = np.maximum(
+                c1 + scaled**2 * (3 * c2 + 5 * c3 * scaled**2), _LEAST_FLEXIBILITY * c1
+            )
             if not (np.abs(excess) > _SOLVED * target).any():
                 break
             low, high = np.where(excess < 0, scaled, low), np.where(excess > 0, scaled, high)
@@ -154,13 +166,17 @@ class Softened(Curve):
 class Contact(Curve):
     """Nothing between the two ends of a gap, and a spring beyond either. An end may be infinitely far."""
 
-    stiffness: float  # infinite for rigid contact, which a support's law replaces by a very stiff spring
+    stiffness: (
+        float  # infinite for rigid contact, which a support's law replaces by a very stiff spring
+    )
     gap: tuple[float, float]
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
         touches = (deformation <= self.gap[0]) | (deformation >= self.gap[1])
         stiffness = self.stiffness if self.stiffness < inf else where
-        return stiffness * (deformation - np.clip(deformation, *self.gap)), stiffness * touches * 1.0
+        return stiffness * (
+            deformation - np.clip(deformation, *self.gap)
+        ), stiffness * touches * 1.0
 
     def stiffest(self, where: Floats) -> Floats:
         return np.full(len(where), self.stiffness)
@@ -184,7 +200,9 @@ class Family(Curve):
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
         pairs = zip(self.tables, self._shares(where), strict=True)
-        force, slope = np.sum([np.array(table.resist(deformation, where)) * share for table, share in pairs], axis=0)
+        force, slope = np.sum(
+            [np.array(table.resist(deformation, where)) * share for table, share in pairs], axis=0
+        )
         return force, slope
 
     def stiffest(self, where: Floats) -> Floats:
@@ -203,7 +221,9 @@ class Foundation:
     levels: Floats  # the height of each end
     lengths: Floats
     stiffest: Floats
-    multiplier: Floats  # on the force of each member's curve. `linear` and `stiffest` include it already
+    multiplier: (
+        Floats  # on the force of each member's curve. `linear` and `stiffest` include it already
+    )
     is_given: Mask  # the member names a foundation, even if it lies above the ground
 
     @property
@@ -218,7 +238,10 @@ class Foundation:
     def depths(self, members: Ints, x: Floats) -> Floats:
         """How far points on members lie below the ground surface of their curves."""
         surfaces = np.array([curve.surface or 0.0 for curve in self.curves] + [0.0])
-        return np.asarray(surfaces[self.curve[members]] - _between(self.levels[members], x / self.lengths[members]))
+        return np.asarray(
+            surfaces[self.curve[members]]
+            - _between(self.levels[members], x / self.lengths[members])
+        )
 
     def resistance(self, members: Ints, x: Floats, displacement: Floats) -> Floats:
         """The force per length with which it resists a displacement at points on members."""
@@ -236,7 +259,9 @@ class Foundation:
         for number, curve in enumerate(self.curves):
             on = np.flatnonzero((self.curve == number) & (self.levels[:, 0] != self.levels[:, 1]))
             for depth in (0.0, *curve.breaks) if curve.surface is not None else ():
-                fraction = ((curve.surface or 0.0) - depth - self.levels[on, 0]) / np.diff(self.levels[on])[:, 0]
+                fraction = ((curve.surface or 0.0) - depth - self.levels[on, 0]) / np.diff(
+                    self.levels[on]
+                )[:, 0]
                 inside = (fraction > 0) & (fraction < 1)
                 members.append(on[inside])
                 places.append((fraction * self.lengths[on])[inside])

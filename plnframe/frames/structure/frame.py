@@ -15,7 +15,11 @@ from plnframe.model.schema import Kind
 
 DIRECTIONS = ("ux", "uy", "uz", "rx", "ry", "rz")
 FORCES = ("fx", "fy", "fz", "mx", "my", "mz")
-COMPONENTS: dict[Kind, list[int]] = {"plane": [0, 1, 5], "grid": [2, 3, 4], "space": [0, 1, 2, 3, 4, 5]}
+COMPONENTS: dict[Kind, list[int]] = {
+    "plane": [0, 1, 5],
+    "grid": [2, 3, 4],
+    "space": [0, 1, 2, 3, 4, 5],
+}
 ZERO_COSINE = 1e-15  # less is round-off, and axes at a right angle must not couple directions
 
 
@@ -29,7 +33,9 @@ class Action:
 
     name: str  # axial, torsion, major or minor
     components: tuple[int, ...]  # which of the six local directions it uses
-    signs: tuple[float, ...]  # a beam's rotation is its slope, which about local y has the opposite sign
+    signs: tuple[
+        float, ...
+    ]  # a beam's rotation is its slope, which about local y has the opposite sign
     modulus: Floats  # E, or G in torsion
     column: int  # of the section's properties
     rigidity: Floats  # EA, GJ or EI: the least along a tapered member
@@ -38,12 +44,18 @@ class Action:
     shear_flexibility: Floats  # 1 / (G As), or 0 for no shear strain
     springs: Floats  # a beam's rotational stiffness at each end: infinite if rigid
     foundation: Foundation | None = None
-    releases: Mask | None = None  # (member, end): where a rod's force or a beam's shear is released, if anywhere
+    releases: Mask | None = (
+        None  # (member, end): where a rod's force or a beam's shear is released, if anywhere
+    )
 
     @property
     def is_released(self) -> Mask:
         """The members with a release at either end."""
-        return np.zeros(len(self.rigidity), bool) if self.releases is None else np.asarray(self.releases.any(axis=1))
+        return (
+            np.zeros(len(self.rigidity), bool)
+            if self.releases is None
+            else np.asarray(self.releases.any(axis=1))
+        )
 
     @property
     def is_beam(self) -> bool:
@@ -85,11 +97,19 @@ class Structure:
     curves: Mapping[str, Curve]
     end_curves: Ints  # for each end of each member, its place in `curves` or -1
     bending_curves: Ints  # likewise for each member's moment-curvature curve
-    one_way: Ints  # 1 for a member that carries only tension, -1 for only compression, and otherwise 0
+    one_way: (
+        Ints  # 1 for a member that carries only tension, -1 for only compression, and otherwise 0
+    )
     pins: Ints  # pairs of nodes, the second of which takes its translations from the first
-    links: Ints = field(default_factory=lambda: np.zeros((0, 2), int))  # leader and follower, from the top of a chain
-    offsets: Floats | None = None  # (member, end, 3): from a node to the member's own end, if any member has one
-    copy_count: int = 1  # above 1, it is so many unconnected copies of one frame: see linear/copies.py
+    links: Ints = field(
+        default_factory=lambda: np.zeros((0, 2), int)
+    )  # leader and follower, from the top of a chain
+    offsets: Floats | None = (
+        None  # (member, end, 3): from a node to the member's own end, if any member has one
+    )
+    copy_count: int = (
+        1  # above 1, it is so many unconnected copies of one frame: see linear/copies.py
+    )
 
     @property
     def components(self) -> list[int]:
@@ -109,7 +129,9 @@ class Structure:
     @property
     def acting_curves(self) -> list[str]:
         """The names of the curves that some end, member or support follows."""
-        foundations = [action.foundation.curve for action in self.actions.values() if action.foundation]
+        foundations = [
+            action.foundation.curve for action in self.actions.values() if action.foundation
+        ]
         numbers = (self.end_curves, self.bending_curves, self.supports.curves, *foundations)
         acting = {number for curves in numbers for number in curves[curves >= 0].tolist()}
         return [name for number, name in enumerate(self.curves) if number in acting]
@@ -127,7 +149,11 @@ class Structure:
     @cached_property
     def end_points(self) -> Floats:
         """Where the members themselves start and end, beyond any offsets: (member, end, 3)."""
-        return self.coordinates[self.ends] if self.offsets is None else self.coordinates[self.ends] + self.offsets
+        return (
+            self.coordinates[self.ends]
+            if self.offsets is None
+            else self.coordinates[self.ends] + self.offsets
+        )
 
     @cached_property
     def leaders(self) -> Ints:
@@ -154,8 +180,12 @@ class Structure:
 
     @cached_property
     def _reaches(self) -> Floats:
-        offsets = np.zeros((self.ends.size, 3)) if self.offsets is None else self.offsets.reshape(-1, 3)
-        return np.concatenate([self.coordinates[self.links[:, 1]] - self.coordinates[self.links[:, 0]], offsets])
+        offsets = (
+            np.zeros((self.ends.size, 3)) if self.offsets is None else self.offsets.reshape(-1, 3)
+        )
+        return np.concatenate(
+            [self.coordinates[self.links[:, 1]] - self.coordinates[self.links[:, 0]], offsets]
+        )
 
     @cached_property
     def node_names(self) -> list[str]:
@@ -202,11 +232,17 @@ class Structure:
     def end_transformations(self) -> Floats:
         """T, from a node in its support's axes to the member's end in its own: (member, end, direction, direction)."""
         if self.offsets is not None:
-            along_offsets = self.rigid_motion(self.offsets.reshape(-1, 3)).reshape(-1, 2, *self.to_local.shape[1:])
-            return self.to_local[:, None] @ along_offsets @ self.to_support[self.ends].swapaxes(2, 3)
+            along_offsets = self.rigid_motion(self.offsets.reshape(-1, 3)).reshape(
+                -1, 2, *self.to_local.shape[1:]
+            )
+            return (
+                self.to_local[:, None] @ along_offsets @ self.to_support[self.ends].swapaxes(2, 3)
+            )
         if self.supports.angle.any():
             return self.to_local[:, None] @ self.to_support[self.ends].swapaxes(2, 3)
-        return np.broadcast_to(self.to_local[:, None], (len(self.ends), 2, *self.to_local.shape[1:]))
+        return np.broadcast_to(
+            self.to_local[:, None], (len(self.ends), 2, *self.to_local.shape[1:])
+        )
 
     @cached_property
     def from_leaders(self) -> Floats:
@@ -220,7 +256,11 @@ class Structure:
     @cached_property
     def leader_transformations(self) -> Floats:
         """T H, from the leader of a member's node to the member's end: (member, end, direction, direction)."""
-        return self.end_transformations @ self.from_leaders[self.ends] if len(self.links) else self.end_transformations
+        return (
+            self.end_transformations @ self.from_leaders[self.ends]
+            if len(self.links)
+            else self.end_transformations
+        )
 
     def move_followers(self, displacements: Floats) -> Floats:
         """Give the followers of rigid links their displacements, in place, from those of their leaders."""
@@ -239,7 +279,11 @@ class Structure:
 
     def copy_to_pinned_nodes(self, displacements: Floats | Ints) -> Floats:
         """Copy translations, in place, to the nodes that are pinned to others."""
-        first, second, translations = self.pins[:, :1], self.pins[:, 1:], np.flatnonzero(~self.is_rotation)
+        first, second, translations = (
+            self.pins[:, :1],
+            self.pins[:, 1:],
+            np.flatnonzero(~self.is_rotation),
+        )
         displacements[..., second, translations] = displacements[..., first, translations]
         return np.asarray(displacements)
 
@@ -251,7 +295,11 @@ class Structure:
             forces[..., followers, :] = 0
         if not len(self.pins):
             return forces
-        first, second, translations = self.pins[:, :1], self.pins[:, 1:], np.flatnonzero(~self.is_rotation)
+        first, second, translations = (
+            self.pins[:, :1],
+            self.pins[:, 1:],
+            np.flatnonzero(~self.is_rotation),
+        )
         forces = forces.copy()
         place: Any = (..., first, translations)
         np.add.at(forces, place, forces[..., second, translations])
@@ -290,7 +338,9 @@ class Structure:
         return full[:, self.components][:, :, self.components]
 
 
-LEAST_SPAN = 1e-9  # of the distance between the nodes: offsets that leave less have used up the member
+LEAST_SPAN = (
+    1e-9  # of the distance between the nodes: offsets that leave less have used up the member
+)
 
 
 def rigid_lengths(structure: Structure) -> Floats:
@@ -298,6 +348,10 @@ def rigid_lengths(structure: Structure) -> Floats:
     if structure.offsets is None:
         return np.zeros(structure.ends.shape)
     taken = (structure.offsets * structure.axes[:, None, 0]).sum(axis=2) * [1, -1]
-    is_shorter = taken.sum(axis=1) > LEAST_SPAN * structure.lengths  # a sloping member that is only raised is not
+    is_shorter = (
+        taken.sum(axis=1) > LEAST_SPAN * structure.lengths
+    )  # a sloping member that is only raised is not
     inwards = np.maximum(taken, 0) * is_shorter[:, None]
-    return np.asarray(inwards * (taken.sum(axis=1) / np.where(is_shorter, inwards.sum(axis=1), 1))[:, None])
+    return np.asarray(
+        inwards * (taken.sum(axis=1) / np.where(is_shorter, inwards.sum(axis=1), 1))[:, None]
+    )

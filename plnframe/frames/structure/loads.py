@@ -39,7 +39,9 @@ class MemberLoads(NamedTuple):
 
     def where(self, keep: Mask | Ints) -> "MemberLoads":
         """The terms that a mask or a list of indices picks."""
-        return MemberLoads(self.member[keep], self.position[keep], self.order[keep], self.size[keep])
+        return MemberLoads(
+            self.member[keep], self.position[keep], self.order[keep], self.size[keep]
+        )
 
     def scaled(self, factor: float) -> "MemberLoads":
         """The same terms, times a factor."""
@@ -49,7 +51,9 @@ class MemberLoads(NamedTuple):
         """The strain or curvature that is imposed on each member."""
         return sum_by(self.member, self.size * (self.order == STRAIN), member_count)
 
-    def breaks(self, members: Ints, x: Floats, after: Mask) -> tuple[Floats | float, Floats | float]:
+    def breaks(
+        self, members: Ints, x: Floats, after: Mask
+    ) -> tuple[Floats | float, Floats | float]:
         """The displacement and the slope that slips and kinks add at each point.
 
         They add up along a member just as forces and uniform loads add up to its shear and its load intensity.
@@ -57,14 +61,18 @@ class MemberLoads(NamedTuple):
         if self.order.min(initial=STRAIN) >= STRAIN:
             return 0.0, 0.0
         found = self.where(self.order < STRAIN)
-        seen = found._replace(order=np.where(found.order == SLIP, FORCE, UNIFORM)).seen_from(members, x, after)
+        seen = found._replace(order=np.where(found.order == SLIP, FORCE, UNIFORM)).seen_from(
+            members, x, after
+        )
         return seen.shear(), seen.intensity()
 
     def seen_from_ends(self, lengths: Floats) -> "LoadsAtPoints":
         """The loads as seen from just past the far end of every member, which gives their resultants."""
         loads = self.where(self.order >= COUPLE)
         distance = lengths[loads.member] - loads.position
-        return LoadsAtPoints(len(lengths), loads.member, loads, distance, np.ones(len(distance), bool))
+        return LoadsAtPoints(
+            len(lengths), loads.member, loads, distance, np.ones(len(distance), bool)
+        )
 
     def seen_from(self, members: Ints, x: Floats, after: Mask) -> "LoadsAtPoints":
         """Pair each point with each load on its member. `after` says on which side of a load at x it lies."""
@@ -73,7 +81,9 @@ class MemberLoads(NamedTuple):
         point, rank = ragged(np.searchsorted(loads.member, members, "right") - first)
         loads = loads.where(first[point] + rank)
         distance = x[point] - loads.position
-        return LoadsAtPoints(len(x), point, loads, distance, (distance > 0) | ((distance == 0) & after[point]))
+        return LoadsAtPoints(
+            len(x), point, loads, distance, (distance > 0) | ((distance == 0) & after[point])
+        )
 
 
 class LoadsAtPoints(NamedTuple):
@@ -109,7 +119,9 @@ class LoadsAtPoints(NamedTuple):
         """A derivative of the sum of size * <x - a>^n / n!: the moment (0), the shear (1) or the intensity (2)."""
         order = self.loads.order
         power = np.maximum(order - derivative, 0)
-        sign = np.where(order == COUPLE, -float(couples), 1.0) * (self.passed & (order >= derivative))
+        sign = np.where(order == COUPLE, -float(couples), 1.0) * (
+            self.passed & (order >= derivative)
+        )
         values = sign * self.loads.size / FACTORIALS[power]
         for step in range(power.max(initial=0)):  # far quicker than a power whose exponent varies
             values = np.where(power > step, values * self.distance, values)
@@ -121,7 +133,9 @@ NO_MEMBER_LOADS = MemberLoads(np.zeros(0, int), np.zeros(0), np.zeros(0, int), n
 
 def merged(parts: Iterable[MemberLoads]) -> MemberLoads:
     """Several sets of terms as one, sorted by member, without those of no size."""
-    terms = MemberLoads(*(np.concatenate(column) for column in zip(NO_MEMBER_LOADS, *parts, strict=True)))
+    terms = MemberLoads(
+        *(np.concatenate(column) for column in zip(NO_MEMBER_LOADS, *parts, strict=True))
+    )
     terms = terms.where(terms.size != 0)
     return terms.where(np.argsort(terms.member, kind="stable"))
 
@@ -152,8 +166,12 @@ def combined(parts: list[tuple[Loading, float]]) -> Loading:
     """The sum of loadings, each times its factor."""
     first = parts[0][0]
     nodal = sum((loading.nodal * factor for loading, factor in parts), 0 * first.nodal)
-    settlement = sum((loading.settlement * factor for loading, factor in parts), 0 * first.settlement)
+    settlement = sum(
+        (loading.settlement * factor for loading, factor in parts), 0 * first.settlement
+    )
     member_loads = {}
     for name in first.member_loads:
-        member_loads[name] = merged(loading.member_loads[name].scaled(factor) for loading, factor in parts)
+        member_loads[name] = merged(
+            loading.member_loads[name].scaled(factor) for loading, factor in parts
+        )
     return Loading(nodal, settlement, member_loads)

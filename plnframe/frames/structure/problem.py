@@ -21,7 +21,9 @@ class Terms(NamedTuple):
     @property
     def formula(self) -> str:
         """The combination as a sum."""
-        return " + ".join(f"{factor:g} {name}" for name, factor in self.factors.items()).replace("+ -", "- ")
+        return " + ".join(f"{factor:g} {name}" for name, factor in self.factors.items()).replace(
+            "+ -", "- "
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +39,21 @@ class FrameProblem:
     order: int = 1  # 2 for a second-order analysis
     buckling_modes: int = 0
     combinations_only: bool = False
-    notional: Mapping[str, Floats] = field(default_factory=dict)  # nodal loads added to a combination
+    notional: Mapping[str, Floats] = field(
+        default_factory=dict
+    )  # nodal loads added to a combination
     squash_loads: Floats | None = None  # given when compression is to soften the members
     parts: Ints | None = None  # the substructure of each member, if the model names them
-    softened_together: Ints | None = None  # a number for each member: those that share one share their least tau_b
+    softened_together: Ints | None = (
+        None  # a number for each member: those that share one share their least tau_b
+    )
     requests: Mapping[str, Any] = field(default_factory=dict)  # what each subject built for itself
-    enveloped: Mapping[str, Terms] = field(default_factory=dict)  # what has a design envelope. Not in `combinations`
-    patterns: Mapping[str, Mapping[str, Loading]] = field(default_factory=dict)  # by patterned case and span
+    enveloped: Mapping[str, Terms] = field(
+        default_factory=dict
+    )  # what has a design envelope. Not in `combinations`
+    patterns: Mapping[str, Mapping[str, Loading]] = field(
+        default_factory=dict
+    )  # by patterned case and span
 
     def with_request(self, key: str, request: object) -> "FrameProblem":
         return replace(self, requests={**self.requests, key: request})
@@ -66,7 +76,9 @@ class FrameProblem:
     @property
     def every_combination(self) -> Mapping[str, Mapping[str, float]]:
         """The factors of `combinations`, and then of those that hold a moving load or a patterned case."""
-        others = {name: terms.factors for name, terms in self.enveloped.items() if name not in self.cases}
+        others = {
+            name: terms.factors for name, terms in self.enveloped.items() if name not in self.cases
+        }
         return {**self.combinations, **others}
 
     @property
@@ -78,7 +90,9 @@ class FrameProblem:
     def gives_twist_data(self) -> bool:
         """Whether the model gives Lb, Lcz or Cw, which are of use only against buckling by twist."""
         gives_lengths = not np.isnan(self.structure.sections.given_lengths).all()
-        return gives_lengths or any(section.Cw is not None for section in self.model.sections.values())
+        return gives_lengths or any(
+            section.Cw is not None for section in self.model.sections.values()
+        )
 
     @property
     def title(self) -> str:
@@ -88,5 +102,11 @@ class FrameProblem:
         """The loads of a case, or of a combination with its notional loads."""
         if name in self.cases:
             return self.cases[name]
-        loading = combined([(self.cases[case], factor) for case, factor in self.combinations[name].items()])
-        return replace(loading, nodal=loading.nodal + self.notional[name]) if self.notional else loading
+        loading = combined(
+            [(self.cases[case], factor) for case, factor in self.combinations[name].items()]
+        )
+        return (
+            replace(loading, nodal=loading.nodal + self.notional[name])
+            if self.notional
+            else loading
+        )

@@ -25,10 +25,14 @@ class Properties(NamedTuple):
 
 def _rectangle(depth: Floats, width: Floats) -> Properties:
     long, short = np.maximum(depth, width), np.minimum(depth, width)
-    series = sum(np.tanh(n * np.pi * long / (2 * short)) / n**5 for n in range(1, 200, 2))  # Saint-Venant's
+    series = sum(
+        np.tanh(n * np.pi * long / (2 * short)) / n**5 for n in range(1, 200, 2)
+    )  # Saint-Venant's
     torsion = long * short**3 / 3 * (1 - 192 / np.pi**5 * short / long * series)
     area = depth * width
-    return Properties(area, area * depth**2 / 12, area * width**2 / 12, torsion, area * 5 / 6, area * 5 / 6)
+    return Properties(
+        area, area * depth**2 / 12, area * width**2 / 12, torsion, area * 5 / 6, area * 5 / 6
+    )
 
 
 def _circle(diameter: Floats) -> Properties:
@@ -55,7 +59,9 @@ def _box(depth: Floats, width: Floats, flange: Floats, web: Floats) -> Propertie
     )
 
 
-def _open(depth: Floats, width: Floats, flange: Floats, web: Floats, flanges: int, web_offset: Floats) -> Properties:
+def _open(
+    depth: Floats, width: Floats, flange: Floats, web: Floats, flanges: int, web_offset: Floats
+) -> Properties:
     """One or two flanges, and a web whose centre lies `web_offset` to the side of theirs."""
     clear = depth - flanges * flange
     in_flanges, in_web = flanges * width * flange, clear * web
@@ -79,15 +85,23 @@ SHAPES: dict[str, tuple[tuple[str, ...], Callable[..., Properties]]] = {
     "tube": (("diameter", "wall"), _tube),
     "box": (_PLATES, _box),
     "i": (_PLATES, lambda depth, width, flange, web: _open(depth, width, flange, web, 2, 0 * web)),
-    "channel": (_PLATES, lambda depth, width, flange, web: _open(depth, width, flange, web, 2, (width - web) / 2)),
-    "tee": (_PLATES, lambda depth, width, flange, web: _open(depth, width, flange, web, 1, 0 * web)),
+    "channel": (
+        _PLATES,
+        lambda depth, width, flange, web: _open(depth, width, flange, web, 2, (width - web) / 2),
+    ),
+    "tee": (
+        _PLATES,
+        lambda depth, width, flange, web: _open(depth, width, flange, web, 1, 0 * web),
+    ),
 }
 
 
 def from_dimensions(shape: str, dimensions: Floats) -> Floats:
     """The properties of sections of one shape: from rows of DIMENSION_NAMES to rows of Properties."""
     names, formulas = SHAPES[shape]
-    return np.stack(formulas(*(dimensions[..., DIMENSION_NAMES.index(name)] for name in names)), axis=-1)
+    return np.stack(
+        formulas(*(dimensions[..., DIMENSION_NAMES.index(name)] for name in names)), axis=-1
+    )
 
 
 class ThinWalled(NamedTuple):
@@ -97,7 +111,9 @@ class ThinWalled(NamedTuple):
     offset_in_width: float = 0.0  # of the shear centre from the centroid
     offset_in_depth: float = 0.0
     depth_of_tee: float = 0.0
-    least_inertia: float = 0.0  # given only where the principal axes lie askew, as a single angle's do
+    least_inertia: float = (
+        0.0  # given only where the principal axes lie askew, as a single angle's do
+    )
 
 
 def thin_walled(shape: str, dimensions: Floats) -> ThinWalled:
@@ -108,8 +124,13 @@ def thin_walled(shape: str, dimensions: Floats) -> ThinWalled:
     if shape == "channel":
         b, h = width - web / 2, depth - flange
         in_flange, in_web = b * flange, h * web
-        warping = in_flange * (b * h) ** 2 / 12 * (3 * in_flange + 2 * in_web) / (6 * in_flange + in_web)
-        behind_web, centroid = 3 * b * in_flange / (6 * in_flange + in_web), b * in_flange / (2 * in_flange + in_web)
+        warping = (
+            in_flange * (b * h) ** 2 / 12 * (3 * in_flange + 2 * in_web) / (6 * in_flange + in_web)
+        )
+        behind_web, centroid = (
+            3 * b * in_flange / (6 * in_flange + in_web),
+            b * in_flange / (2 * in_flange + in_web),
+        )
         return ThinWalled(warping, offset_in_width=behind_web + centroid)
     if shape == "tee":
         in_stem = (depth - flange) * web
@@ -129,9 +150,13 @@ def too_thick(shape: str, size: Mapping[str, float]) -> str | None:
     return None
 
 
-AREA, INERTIA, MINOR_INERTIA, TORSION, SHEAR_AREA, MINOR_SHEAR_AREA = range(6)  # the columns of a section's properties
+AREA, INERTIA, MINOR_INERTIA, TORSION, SHEAR_AREA, MINOR_SHEAR_AREA = range(
+    6
+)  # the columns of a section's properties
 _STEP_IN_PIECE = 0.15  # the most that the logarithm of a section's size changes in a piece, so that polynomials fit it
-_UNIFORM = 1e-6  # a taper whose ends differ by less is cut evenly, as the geometric series would be 0 / 0
+_UNIFORM = (
+    1e-6  # a taper whose ends differ by less is cut evenly, as the geometric series would be 0 / 0
+)
 
 
 @dataclass(frozen=True)
@@ -197,7 +222,9 @@ class Sections:
             alike = (table.shape[first] == index) & (table.shape[second] == index)
             if alike.any():
                 computed = (table.computed[first] & table.computed[second])[alike]
-                exact = from_dimensions(shape, _blend(table.dimensions[pairs[alike]], fraction[alike]))
+                exact = from_dimensions(
+                    shape, _blend(table.dimensions[pairs[alike]], fraction[alike])
+                )
                 values[alike] = np.where(computed, exact, values[alike])
                 if (rolled := alike & (table.is_resized[first] | table.is_resized[second])).any():
                     values[rolled] = self._along_haunch(shape, pairs[rolled], fraction[rolled])
@@ -210,18 +237,25 @@ class Sections:
             from_dimensions(shape, _blend(dimensions[pairs], fraction)),
             from_dimensions(shape, dimensions),
         )
-        share, amount = _blend((given / at_ends)[pairs], fraction), _blend((given - at_ends)[pairs], fraction)
+        share, amount = (
+            _blend((given / at_ends)[pairs], fraction),
+            _blend((given - at_ends)[pairs], fraction),
+        )
         return np.where(np.arange(plates.shape[1]) == INERTIA, plates * share, plates + amount)
 
     def cuts(self, column: int) -> tuple[Ints, Floats]:
         """Points that cut each taper into pieces over which the section changes by no more than a fifth or so."""
         first, last = self.table.properties[self.tapers.sections, column].T
-        ratio = np.nan_to_num(last / np.where(first > 0, first, np.nan), nan=1.0) ** (1 / 3 if column == INERTIA else 1)
+        ratio = np.nan_to_num(last / np.where(first > 0, first, np.nan), nan=1.0) ** (
+            1 / 3 if column == INERTIA else 1
+        )
         ratio = np.where(ratio > 0, ratio, 1.0)
         counts = 1 + np.ceil(np.abs(np.log(ratio)) / _STEP_IN_PIECE).astype(int)
         stretch, rank = ragged(counts)
         ratio, steps = ratio[stretch], rank / counts[stretch]
-        fraction = np.divide(ratio**steps - 1, ratio - 1, out=steps.copy(), where=np.abs(ratio - 1) > _UNIFORM)
+        fraction = np.divide(
+            ratio**steps - 1, ratio - 1, out=steps.copy(), where=np.abs(ratio - 1) > _UNIFORM
+        )
         start, end = self.tapers.start[stretch], self.tapers.end[stretch]
         return self.tapers.member[stretch], start + fraction * (end - start)
 
@@ -229,13 +263,20 @@ class Sections:
         """Each member's row of ThinWalled, with the least Cw along any taper."""
         values = self.table.thin_walled[self.of_member]
         values[self.is_tapered, 0] = np.inf
-        np.minimum.at(values[:, 0], self.tapers.member, self.table.thin_walled[self.tapers.sections, 0].min(axis=1))
+        np.minimum.at(
+            values[:, 0],
+            self.tapers.member,
+            self.table.thin_walled[self.tapers.sections, 0].min(axis=1),
+        )
         return np.asarray(values)
 
     @cached_property
     def asymmetry(self) -> Floats:
         """The shear centre's offsets in width and depth, and an angle's least I: (member, 3), each at its most."""
-        columns = [ThinWalled._fields.index(name) for name in ("offset_in_width", "offset_in_depth", "least_inertia")]
+        columns = [
+            ThinWalled._fields.index(name)
+            for name in ("offset_in_width", "offset_in_depth", "least_inertia")
+        ]
         of_section = self.table.thin_walled[:, columns]
         values = np.where(self.is_tapered[:, None], 0.0, of_section[self.of_member])
         np.maximum.at(values, self.tapers.member, of_section[self.tapers.sections].max(axis=1))
@@ -244,7 +285,11 @@ class Sections:
     def least(self, column: int) -> Floats:
         """The least value of a property along each member."""
         values = np.where(self.is_tapered, np.inf, self.of(column))
-        np.minimum.at(values, self.tapers.member, self.table.properties[self.tapers.sections, column].min(axis=1))
+        np.minimum.at(
+            values,
+            self.tapers.member,
+            self.table.properties[self.tapers.sections, column].min(axis=1),
+        )
         return values
 
 

@@ -39,8 +39,15 @@ _NAME_HEADINGS = {
     "mass_from": "case",
     "moving": "vehicle",
 }
-_KEY_HEADINGS: dict[Path, str] = {("moving", "vehicle"): "code"}  # "vehicle" heads the names of the moving loads
-_WHOLE_HEADINGS = {"supports": "type", "nodes": "coordinates", "combinations": "all factors", "parts": "members"}
+_KEY_HEADINGS: dict[Path, str] = {
+    ("moving", "vehicle"): "code"
+}  # "vehicle" heads the names of the moving loads
+_WHOLE_HEADINGS = {
+    "supports": "type",
+    "nodes": "coordinates",
+    "combinations": "all factors",
+    "parts": "members",
+}
 _WHOLE_HEADINGS |= {"member_masses": "mass", "mass_from": "factor"}
 _PART_HEADINGS = {
     "nodes": ("x", "y", "z"), "members nodes": ("start node", "end node"), "pins": ("node 1", "node 2"),
@@ -86,7 +93,10 @@ class Layout:
     @cached_property
     def columns(self) -> dict[Path, Column]:
         """Every column that the sheet may have. A pair has one for each half and one for both."""
-        return {path: Column(self._heading(path), path, kind) for path, kind in self._paths(self.kind, ())}
+        return {
+            path: Column(self._heading(path), path, kind)
+            for path, kind in self._paths(self.kind, ())
+        }
 
     @cached_property
     def name_headings(self) -> tuple[str, ...]:
@@ -115,7 +125,9 @@ class Layout:
 
     def _heading(self, path: Path) -> str:
         if not path:
-            return _WHOLE_HEADINGS.get(self.keys[-1], "whole row" if WHOLE in (self.kind.keys or ()) else WHOLE)
+            return _WHOLE_HEADINGS.get(
+                self.keys[-1], "whole row" if WHOLE in (self.kind.keys or ()) else WHOLE
+            )
         if renamed := _KEY_HEADINGS.get((*self.keys, *path)):
             return renamed
         *before, last = path
@@ -192,7 +204,11 @@ def _usual_case(word: str) -> str:
 class Vocabulary:
     """The headings that a sheet may have. Letter case counts only where two of them differ in nothing else."""
 
-    def __init__(self, meanings: Iterable[tuple[str, Column | int]], others: Iterable[tuple[str, Column | int]] = ()):
+    def __init__(
+        self,
+        meanings: Iterable[tuple[str, Column | int]],
+        others: Iterable[tuple[str, Column | int]] = (),
+    ):
         self.exact = dict(meanings)
         names = [folded(heading) for heading in self.exact]
         self._loose = {folded(other): meaning for other, meaning in others}

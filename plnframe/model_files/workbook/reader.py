@@ -11,21 +11,51 @@ from plnframe.model.faults import Path, suggestion
 from plnframe.model.kinds import Kind
 from plnframe.model.schema import Model
 from plnframe.model_files.reader import read_placed
-from plnframe.model_files.workbook.layout import NAME, ROW, Layout, folded, is_remark, known_count, layouts, vocabulary
+from plnframe.model_files.workbook.layout import (
+    NAME,
+    ROW,
+    Layout,
+    folded,
+    is_remark,
+    known_count,
+    layouts,
+    vocabulary,
+)
 from plnframe.model_files.workbook.rows import Record, SheetReader
-from plnframe.model_files.workbook.sheets import Place, Places, Sheet, column_letters, holds_results, load_sheets
+from plnframe.model_files.workbook.sheets import (
+    Place,
+    Places,
+    Sheet,
+    column_letters,
+    holds_results,
+    load_sheets,
+)
 from plnframe.model_files.workbook.values import Context, has_decimal_comma
 
-_OTHER_TITLES = {"joint": "nodes", "loadcase": "cases", "loadcombination": "combinations", "jointload": "nodal loads"}
+_OTHER_TITLES = {
+    "joint": "nodes",
+    "loadcase": "cases",
+    "loadcombination": "combinations",
+    "jointload": "nodal loads",
+}
 _PROSE_TITLES = ("readme", "cover", "about", "instruction", "revision")
-_ROWS_SEARCHED = 20  # of a sheet with an unknown name, for headings that would make it part of the model
+_ROWS_SEARCHED = (
+    20  # of a sheet with an unknown name, for headings that would make it part of the model
+)
 
 
 def model_data(sheets: list[Sheet], places: Places, schema: type = Model) -> dict[str, Any]:
     """Raises InputError if the sheets cannot be read. Whether they make a sound model is not checked here."""
     chosen = _choose_sheets(sheets, list(layouts(schema).values()), places)
-    texts = (cell.value for sheet in chosen.values() for row in sheet.rows.values() for cell in row.values())
-    context = Context(has_decimal_commas=any(isinstance(text, str) and has_decimal_comma(text) for text in texts))
+    texts = (
+        cell.value
+        for sheet in chosen.values()
+        for row in sheet.rows.values()
+        for cell in row.values()
+    )
+    context = Context(
+        has_decimal_commas=any(isinstance(text, str) and has_decimal_comma(text) for text in texts)
+    )
     model = _Assembly(places)
     for layout, sheet in chosen.items():
         reader = SheetReader(sheet, layout, context, places)
@@ -42,20 +72,32 @@ def _choose_sheets(sheets: list[Sheet], known: list[Layout], places: Places) -> 
     """The model's sheets, in the order of the schema."""
     by_title = {_stem(" ".join(layout.keys)): layout for layout in known if layout.keys}
     by_title |= {_stem(layout.title): layout for layout in known}
-    by_title |= {other: by_title[_stem(title)] for other, title in _OTHER_TITLES.items() if _stem(title) in by_title}
+    by_title |= {
+        other: by_title[_stem(title)]
+        for other, title in _OTHER_TITLES.items()
+        if _stem(title) in by_title
+    }
     titles = [layout.title for layout in known]
     if not any(_stem(sheet.title) in by_title for sheet in sheets):
         remedy = "A model has the sheets model, materials, sections, nodes and members: plnframe convert writes one."
-        raise refuse("this is an Excel workbook, but none of its sheets is a model's", remedy, source=places.source)
+        raise refuse(
+            "this is an Excel workbook, but none of its sheets is a model's",
+            remedy,
+            source=places.source,
+        )
     chosen: dict[Layout, Sheet] = {}
     for sheet in sheets:
         place, layout = Place(sheet.title), by_title.get(_stem(sheet.title))
-        if not sheet.rows or (layout is None and (is_remark(sheet.title) or _stem(sheet.title) in _PROSE_TITLES)):
+        if not sheet.rows or (
+            layout is None and (is_remark(sheet.title) or _stem(sheet.title) in _PROSE_TITLES)
+        ):
             continue
         if layout is None:
             remedy = f"{suggestion(sheet.title, titles)} If it is no part of the model, start its name with #."
             if meant(sheet.title, titles) or _looks_like_a_table(sheet, known):
-                places.error(place, "the sheet looks like part of the model, but its name is unknown", remedy)
+                places.error(
+                    place, "the sheet looks like part of the model, but its name is unknown", remedy
+                )
             else:
                 places.warn(
                     "unread_sheet",
@@ -64,16 +106,30 @@ def _choose_sheets(sheets: list[Sheet], known: list[Layout], places: Places) -> 
                     "If it is no part of the model, start its name with #.",
                 )
         elif layout in chosen:
-            places.error(place, f"the sheet '{chosen[layout].title}' holds the same table", "Put their rows together.")
+            places.error(
+                place,
+                f"the sheet '{chosen[layout].title}' holds the same table",
+                "Put their rows together.",
+            )
         else:
             chosen[layout] = sheet
             if sheet.is_hidden:
                 places.warn(
-                    "hidden_sheet", place, "the sheet is hidden, but still part of the model", "Show it, or delete it."
+                    "hidden_sheet",
+                    place,
+                    "the sheet is hidden, but still part of the model",
+                    "Show it, or delete it.",
                 )
             if sheet.may_be_stale:
-                cause = "calculation is set to manual, so the formulas' saved values may be out of date"
-                places.warn("manual_calculation", place, cause, "Set it to automatic, and save the workbook.")
+                cause = (
+                    "calculation is set to manual, so the formulas' saved values may be out of date"
+                )
+                places.warn(
+                    "manual_calculation",
+                    place,
+                    cause,
+                    "Set it to automatic, and save the workbook.",
+                )
     return {layout: chosen[layout] for layout in known if layout in chosen}
 
 
@@ -125,19 +181,29 @@ class _Assembly:
                 self._listed.add(path)
                 return owner, (*path, key)
             if step == NAME and key not in owner and path in self._listed:
-                remedy = suggestion(key, owner, f"Add it to the sheet '{self.places.of[path[:1]].sheet}'.")
+                remedy = suggestion(
+                    key, owner, f"Add it to the sheet '{self.places.of[path[:1]].sheet}'."
+                )
                 self.places.error(place, f"there is no {layout.name_headings[0]} '{key}'", remedy)
                 return None
             path = (*path, key)
             self.places.of.setdefault(path, place)
             owner = owner.setdefault(key, [] if following == ROW else {})
             if not isinstance(owner, list if following == ROW else dict):
-                self.places.error(place, f"'{key}' is given already, in {self.places.of[path]}", "Keep one.")
+                self.places.error(
+                    place, f"'{key}' is given already, in {self.places.of[path]}", "Keep one."
+                )
                 return None
         return None
 
     def _value(
-        self, cells: dict[Path, tuple[Any, Place]], kind: Kind, row: Path, column: Path, layout: Layout, place: Place
+        self,
+        cells: dict[Path, tuple[Any, Place]],
+        kind: Kind,
+        row: Path,
+        column: Path,
+        layout: Layout,
+        place: Place,
     ) -> Any:
         """The value at the path `column` within a row, from the cells at it and under it."""
         if column in cells:
@@ -159,21 +225,33 @@ class _Assembly:
         indices = [key for key in inner if isinstance(key, int)]
         if not indices:
             if not inner and not kind.is_table:
-                self.places.error(place, "the row has no values", "Fill it in. If it is a remark, start it with #.")
+                self.places.error(
+                    place,
+                    "the row has no values",
+                    "Fill it in. If it is a remark, start it with #.",
+                )
             return inner
         if len(indices) < len(inner):
-            self.places.error(place, "the row gives one thing in two ways", "Fill in one or the other.")
+            self.places.error(
+                place, "the row gives one thing in two ways", "Fill in one or the other."
+            )
         length = len(kind.parts) if kind.parts else max(indices) + 1
         for index in range(length):
             if index not in inner and (kind.inside(index).is_single or not kind.inside(index).item):
                 cause = f"'{layout.columns[(*column, index)].heading}' is blank"
-                self.places.error(place._replace(row=next(iter(cells.values()))[1].row), cause, "Fill it in.")
+                self.places.error(
+                    place._replace(row=next(iter(cells.values()))[1].row), cause, "Fill it in."
+                )
         return [inner.get(index, []) for index in range(length)]
 
 
 def read_workbook(data: bytes, source: str) -> Deck:
     if holds_results(io.BytesIO(data)):
-        raise refuse("this is a workbook of results, not a model", "Give the model that it came from.", source=source)
+        raise refuse(
+            "this is a workbook of results, not a model",
+            "Give the model that it came from.",
+            source=source,
+        )
     places = Places(source)
     model = model_data(load_sheets(data, source), places)
     return read_placed(model, source, "xlsx", places.located).with_warnings(*places.faults)
@@ -186,6 +264,11 @@ def workbook_text(data: bytes) -> str:
         lines += ["", f"Sheet '{sheet.title}'"]
         for number, row in sheet.rows.items():
             first = min(min(row), 26)
-            cells = (str(row[at].value) if at in row else "" for at in range(first, min(max(row), 200) + 1))
-            lines.append(f"{column_letters(first)}{number}: " + " | ".join(cells).replace("\n", " "))
+            cells = (
+                str(row[at].value) if at in row else ""
+                for at in range(first, min(max(row), 200) + 1)
+            )
+            lines.append(
+                f"{column_letters(first)}{number}: " + " | ".join(cells).replace("\n", " ")
+            )
     return "\n".join(lines[1:])

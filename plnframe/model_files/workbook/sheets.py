@@ -51,28 +51,38 @@ def holds_results(stream: IO[bytes]) -> bool:
         if all(archive.getinfo(name).compress_type == zipfile.ZIP_DEFLATED for name in names):
             with archive.open(names[0]) as properties, archive.open(names[1]) as sheets:
                 is_ours = re.search(rb"creator[^<>]*>plnframe<", properties.read(_HEAD))
-                return bool(is_ours) and not re.search(rb'(?i)sheet [^<>]*name="model"', sheets.read(_HEAD))
+                return bool(is_ours) and not re.search(
+                    rb'(?i)sheet [^<>]*name="model"', sheets.read(_HEAD)
+                )
     return False
 
 
 def unpack(data: bytes, source: str) -> dict[str, bytes]:
     """The workbook's parts by name. Raises InputError for one that is damaged or past a limit."""
     if data.count(b"PK\x01\x02") > MAX_PARTS:
-        raise refuse(f"the workbook has more than the limit of {MAX_PARTS:,} parts", _SMALLER, source=source)
+        raise refuse(
+            f"the workbook has more than the limit of {MAX_PARTS:,} parts", _SMALLER, source=source
+        )
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             _check_sizes(archive.infolist(), len(data), source)
             parts = {}
             for part in archive.infolist():
                 with archive.open(part) as stream:
-                    parts[part.filename] = stream.read(part.file_size)  # no more than was declared and checked
+                    parts[part.filename] = stream.read(
+                        part.file_size
+                    )  # no more than was declared and checked
     except _DAMAGE:
         raise damaged(source) from None
     markup = [part for name, part in parts.items() if name.lower().endswith((".xml", ".rels"))]
-    if any(b"<!DOCTYPE" in part or b"\0" in part for part in markup):  # which no spreadsheet program writes
+    if any(
+        b"<!DOCTYPE" in part or b"\0" in part for part in markup
+    ):  # which no spreadsheet program writes
         raise damaged(source)
     if sum(map(_cell_count, markup)) > MAX_CELLS:
-        raise refuse(f"the workbook has more than the limit of {MAX_CELLS:,} cells", _SMALLER, source=source)
+        raise refuse(
+            f"the workbook has more than the limit of {MAX_CELLS:,} cells", _SMALLER, source=source
+        )
     return parts
 
 
@@ -112,11 +122,22 @@ def _cell_count(part: bytes) -> int:
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+    return sum(
+        (letter - ord("A") + 1) * 26**place
+        for place, letter in enumerate(reversed(letters.upper()))
+    )
 
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
-_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")  # also when pasted as text
+_ERRORS = (
+    "#N/A",
+    "#REF!",
+    "#VALUE!",
+    "#DIV/0!",
+    "#NAME?",
+    "#NUM!",
+    "#NULL!",
+)  # also when pasted as text
 _RECALCULATE = "Open the workbook in a spreadsheet program, let it calculate, and save it."
 
 
@@ -141,7 +162,9 @@ class Sheet:
     is_hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
-    merged_across: dict[tuple[int, int], range] = field(default_factory=dict)  # the columns, by row and first column
+    merged_across: dict[tuple[int, int], range] = field(
+        default_factory=dict
+    )  # the columns, by row and first column
     may_be_stale: bool = False
 
 
@@ -156,10 +179,14 @@ def load_sheets(data: bytes, source: str) -> list[Sheet]:
     checked = repacked(parts)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about drawings and styles that it would not keep on saving
+            warnings.simplefilter(
+                "ignore"
+            )  # about drawings and styles that it would not keep on saving
             book = load(io.BytesIO(checked), data_only=True)
             # Going through a sheet makes a cell for every place up to its last row and column.
-            is_sparse = sum(sheet.max_row * sheet.max_column for sheet in book.worksheets) > MAX_CELLS
+            is_sparse = (
+                sum(sheet.max_row * sheet.max_column for sheet in book.worksheets) > MAX_CELLS
+            )
             written: dict[str, dict[tuple[int, int], bool]] = {}
             if is_sparse or any(_FORMULA.search(part) for part in parts.values()):
                 # openpyxl gives formulas or their values, never both.
@@ -169,7 +196,9 @@ def load_sheets(data: bytes, source: str) -> list[Sheet]:
         raise
     except Exception:  # openpyxl has no error of its own for a part that is missing or malformed
         raise damaged(source) from None
-    formulas = {title: {place for place in cells if cells[place]} for title, cells in written.items()}
+    formulas = {
+        title: {place for place in cells if cells[place]} for title, cells in written.items()
+    }
     settings = parts.get(WORKBOOK_PART, b"")
     # A script that writes formulas cannot calculate them. Some save 0 for each, and ask for a calculation on opening.
     is_uncalculated = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings)) and not any(
@@ -178,7 +207,11 @@ def load_sheets(data: bytes, source: str) -> list[Sheet]:
     sheets = []
     for worksheet in book.worksheets:
         own_formulas = formulas.get(worksheet.title, set())
-        cells = starmap(worksheet.cell, written[worksheet.title]) if is_sparse else chain(*worksheet.rows)
+        cells = (
+            starmap(worksheet.cell, written[worksheet.title])
+            if is_sparse
+            else chain(*worksheet.rows)
+        )
         sheets.append(_sheet(worksheet, cells, own_formulas, is_uncalculated))
         sheets[-1].may_be_stale = bool(own_formulas) and b'calcMode="manual"' in settings
     return sheets
@@ -191,13 +224,19 @@ def _written_cells(streamed: Any) -> dict[tuple[int, int], bool]:
     return {(cell.row, cell.column): cell.data_type == "f" for cell in filled}
 
 
-def _sheet(worksheet: Any, cells: Iterable[Any], formulas: set[tuple[int, int]], is_uncalculated: bool) -> Sheet:
+def _sheet(
+    worksheet: Any, cells: Iterable[Any], formulas: set[tuple[int, int]], is_uncalculated: bool
+) -> Sheet:
     rows: dict[int, Row] = {}
     for saved in cells:
         row, column = saved.row, saved.column
-        has_no_value = saved.value is None and saved.data_type != "str"  # "str" marks a formula that gave ""
+        has_no_value = (
+            saved.value is None and saved.data_type != "str"
+        )  # "str" marks a formula that gave ""
         if (row, column) in formulas and (has_no_value or is_uncalculated):
-            rows.setdefault(row, {})[column] = Cell("=", ("the formula has no saved value", _RECALCULATE))
+            rows.setdefault(row, {})[column] = Cell(
+                "=", ("the formula has no saved value", _RECALCULATE)
+            )
         elif cell := _cell(saved):
             rows.setdefault(row, {})[column] = cell
     sheet = Sheet(worksheet.title, rows, worksheet.sheet_state != "visible")
@@ -206,7 +245,9 @@ def _sheet(worksheet: Any, cells: Iterable[Any], formulas: set[tuple[int, int]],
             for row in range(merged.min_row, merged.max_row + 1):
                 rows.setdefault(row, {})[merged.min_col] = cell
                 if merged.max_col > merged.min_col:
-                    sheet.merged_across[row, merged.min_col] = range(merged.min_col, merged.max_col + 1)
+                    sheet.merged_across[row, merged.min_col] = range(
+                        merged.min_col, merged.max_col + 1
+                    )
     sheet.rows = {number: dict(sorted(row.items())) for number, row in sorted(rows.items())}
     sheet.hidden_rows = {number for number, each in worksheet.row_dimensions.items() if each.hidden}
     hidden = (each for each in worksheet.column_dimensions.values() if each.hidden and each.min)
@@ -218,7 +259,9 @@ def _cell(saved: Any) -> Cell | None:
     value = saved.value
     if isinstance(value, str):
         value = re.sub("[\u200b\ufeff]", "", value.replace("_x000D_", "")).strip()
-        value = unicodedata.normalize("NFC", value)  # an accent is one character or two, by where it was typed
+        value = unicodedata.normalize(
+            "NFC", value
+        )  # an accent is one character or two, by where it was typed
     if value is None or value == "":
         return None
     if saved.data_type == "e" or value in _ERRORS:
@@ -250,7 +293,11 @@ class Place(NamedTuple):
     column: int = 0
 
     def __str__(self) -> str:
-        within = f", cell {column_letters(self.column)}{self.row}" if self.column else f", row {self.row}"
+        within = (
+            f", cell {column_letters(self.column)}{self.row}"
+            if self.column
+            else f", row {self.row}"
+        )
         return f"sheet '{self.sheet}'{within if self.row else ''}"
 
 
@@ -282,5 +329,7 @@ class Places:
             around = (fault.path[:depth] for depth in range(len(fault.path), -1, -1))
             place = next((self.of[path] for path in around if path in self.of), "")
             field = ", ".join(filter(None, (str(place), fault.field)))
-            placed.append(replace(fault, field=field, remedy=_REMEDIES.get(fault.code, fault.remedy)))
+            placed.append(
+                replace(fault, field=field, remedy=_REMEDIES.get(fault.code, fault.remedy))
+            )
         return placed

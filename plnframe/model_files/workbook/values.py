@@ -20,9 +20,15 @@ _PLAIN = re.compile(rf"[-+]?(?:\d+\.?\d*|\.\d+){_EXPONENT}", re.ASCII)
 _THREE_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # or thousands
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", re.ASCII)
 _GROUPED_BY_SPACES = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '\u2019]\d{3})+(?:[.,]\d*)?", re.ASCII)
-_DECIMAL_COMMA = re.compile(rf"[-+]?(?:\d+,\d+{_EXPONENT}|[1-9]\d{{0,2}}(?:\.\d{{3}})+(?:,\d+)?)", re.ASCII)
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
-_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}  # as East Asian keyboards type
+_DECIMAL_COMMA = re.compile(
+    rf"[-+]?(?:\d+,\d+{_EXPONENT}|[1-9]\d{{0,2}}(?:\.\d{{3}})+(?:,\d+)?)", re.ASCII
+)
+_TYPOGRAPHY = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "}
+)
+_FULL_WIDTH = {
+    code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)
+}  # as East Asian keyboards type
 
 
 class Unreadable(Exception):
@@ -31,13 +37,17 @@ class Unreadable(Exception):
 
 def has_decimal_comma(text: str) -> bool:
     """Whether this can only be a number with a decimal comma."""
-    return "," in text and bool(_DECIMAL_COMMA.fullmatch(text)) and not _THREE_DECIMALS.fullmatch(text)
+    return (
+        "," in text and bool(_DECIMAL_COMMA.fullmatch(text)) and not _THREE_DECIMALS.fullmatch(text)
+    )
 
 
 def number_in(text: str, *, has_decimal_commas: bool) -> float | None:
     """None if the text is no bare number. `has_decimal_commas` says that other cells of the workbook have them."""
     text = text.translate(_FULL_WIDTH).translate(_TYPOGRAPHY).removeprefix("'")
-    text = re.sub(r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2", text)  # two ways in which accountants write a minus
+    text = re.sub(
+        r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2", text
+    )  # two ways in which accountants write a minus
     doubtful = _THREE_DECIMALS.fullmatch(text)
     if doubtful and (doubtful[1] == "," or has_decimal_commas):
         cause = f"the text '{text}' may mean {text.replace(',', '.')} or {text.replace(doubtful[1], '')}"
@@ -53,8 +63,13 @@ def number_in(text: str, *, has_decimal_commas: bool) -> float | None:
 
 Single = str | float | bool
 DASHES = ("-", "\u2013", "\u2014")  # what people put in a cell that has no value
-_TRUTHS = dict.fromkeys(("true", "yes", "y", "x", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
-_RESTRAINT_WORDS = (*END_WORDS, *RESTRAINT_WORDS)  # typed as free text, since a name may stand there
+_TRUTHS = dict.fromkeys(("true", "yes", "y", "x", "1"), True) | dict.fromkeys(
+    ("false", "no", "n", "0"), False
+)
+_RESTRAINT_WORDS = (
+    *END_WORDS,
+    *RESTRAINT_WORDS,
+)  # typed as free text, since a name may stand there
 _NEEDS_ESCAPE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u200b\ufeff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
 )  # Excel reads _x0041_ as A
@@ -65,20 +80,32 @@ class Context:
     """What the rest of the workbook says about how a cell is to be read."""
 
     units: Mapping[str, Any] = field(default_factory=dict)
-    curve_names: Collection[str] = ()  # of connections and curves, which may stand in place of a stiffness
+    curve_names: Collection[
+        str
+    ] = ()  # of connections and curves, which may stand in place of a stiffness
     has_decimal_commas: bool = False
 
     def own_unit(self, dimension: Dimension | None) -> str:
         """The unit that a bare number has, such as kip/in2. It is empty where there is none, or it is not known."""
         if dimension is None or dimension in BY_CONTEXT or dimension.temperature:
             return ""
-        powers = [(self.units.get("force"), dimension.force), (self.units.get("length"), dimension.length)]
-        powers += [("s", dimension.time), ("deg" if dimension.in_degrees else "rad", dimension.angle)]
+        powers = [
+            (self.units.get("force"), dimension.force),
+            (self.units.get("length"), dimension.length),
+        ]
+        powers += [
+            ("s", dimension.time),
+            ("deg" if dimension.in_degrees else "rad", dimension.angle),
+        ]
         powers = [each for each in powers if each[1]]
         if not all(isinstance(unit, str) and unit.isalpha() for unit, _ in powers):
             return ""
-        above = "-".join(f"{unit}{power if power > 1 else ''}" for unit, power in powers if power > 0)
-        return above + "".join(f"/{unit}{-power if power < -1 else ''}" for unit, power in powers if power < 0)
+        above = "-".join(
+            f"{unit}{power if power > 1 else ''}" for unit, power in powers if power > 0
+        )
+        return above + "".join(
+            f"/{unit}{-power if power < -1 else ''}" for unit, power in powers if power < 0
+        )
 
 
 def read_value(cell: Single, kind: Kind, context: Context, unit: str = "") -> Any:
@@ -116,7 +143,9 @@ def _as_in_a_model_file(text: str) -> Any:
 def _has_long_key(text: str) -> bool:
     """The TOML parser's memory grows with the square of the number of a key's parts."""
     bare = re.sub(r'"(?:\\.|[^"\\])*+"', "", text)
-    return any(piece.rpartition(",")[2].count(".") >= MAX_KEY_PARTS for piece in bare.split("=")[:-1])
+    return any(
+        piece.rpartition(",")[2].count(".") >= MAX_KEY_PARTS for piece in bare.split("=")[:-1]
+    )
 
 
 def _items(text: str, kind: Kind) -> list[str]:
@@ -126,11 +155,17 @@ def _items(text: str, kind: Kind) -> list[str]:
     if kind.holds_numbers and ";" not in text and re.search(r"\d,\d", text):
         cause = f"'{text[:40]}' may be a list or one number with a comma in it"
         raise Unreadable(cause, "Put a space after each comma of a list, and use a decimal point.")
-    return [item.strip() for item in re.split("[;\n]" if ";" in text else "[,\n]", text) if item.strip()]
+    return [
+        item.strip() for item in re.split("[;\n]" if ";" in text else "[,\n]", text) if item.strip()
+    ]
 
 
 def _number(number: float, kind: Kind, context: Context) -> Any:
-    whole = int(number) if math.isfinite(number) and number == int(number) and abs(number) < 1e15 else None
+    whole = (
+        int(number)
+        if math.isfinite(number) and number == int(number) and abs(number) < 1e15
+        else None
+    )
     if kind.number:
         if kind.text and str(whole) in context.curve_names:
             cause = f"{whole} may be a stiffness or the name of a connection or a curve"
@@ -157,7 +192,9 @@ def _text(text: str, kind: Kind, context: Context) -> Any:
             return number if kind.number else _number(number, kind, context)
     if kind.truth and text.lower() in _TRUTHS:
         return _TRUTHS[text.lower()]
-    return next((word for word in _RESTRAINT_WORDS if kind.text and _plain(word) == _plain(text)), text)
+    return next(
+        (word for word in _RESTRAINT_WORDS if kind.text and _plain(word) == _plain(text)), text
+    )
 
 
 def _plain(word: str) -> str:
@@ -169,18 +206,32 @@ def _with_unit(value: Any, kind: Kind, context: Context, unit: str) -> Any:
     if not unit:
         return value
     if isinstance(value, list):
-        return [_with_unit(item, kind.inside(index), context, unit) for index, item in enumerate(value)]
+        return [
+            _with_unit(item, kind.inside(index), context, unit) for index, item in enumerate(value)
+        ]
     if isinstance(value, dict):
-        return {key: _with_unit(item, kind.inside(key), context, unit) for key, item in value.items()}
-    if type(value) not in (int, float) or not kind.number or unit == context.own_unit(kind.dimension):
+        return {
+            key: _with_unit(item, kind.inside(key), context, unit) for key, item in value.items()
+        }
+    if (
+        type(value) not in (int, float)
+        or not kind.number
+        or unit == context.own_unit(kind.dimension)
+    ):
         return value
     return f"{value!r} {unit}"
 
 
 def write_value(value: Any, kind: Kind, context: Context) -> Single:
     """The plainest cell that reads back as `value`. Failing that, it is spelled as in a model file."""
-    is_flat_list = isinstance(value, list) and not any(isinstance(item, list | dict) for item in value)
-    plain = ", ".join(item if isinstance(item, str) else _spelled(item) for item in value) if is_flat_list else value
+    is_flat_list = isinstance(value, list) and not any(
+        isinstance(item, list | dict) for item in value
+    )
+    plain = (
+        ", ".join(item if isinstance(item, str) else _spelled(item) for item in value)
+        if is_flat_list
+        else value
+    )
     if isinstance(plain, list | dict) or (isinstance(plain, str) and not _survives(plain)):
         return _spelled(value)
     try:
@@ -195,18 +246,29 @@ def write_name(name: str) -> str:
 
 def _survives(text: str) -> bool:
     """Whether a sheet gives this text back as it is. A row that starts with # would be a remark."""
-    is_kept = bool(text) and text == text.strip() and text not in DASHES and unicodedata.is_normalized("NFC", text)
+    is_kept = (
+        bool(text)
+        and text == text.strip()
+        and text not in DASHES
+        and unicodedata.is_normalized("NFC", text)
+    )
     return is_kept and not text.startswith("#") and not _NEEDS_ESCAPE.search(text)
 
 
 def _spelled(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{_spelled(key)} = {_spelled(item)}" for key, item in value.items()) + "}"
+        return (
+            "{"
+            + ", ".join(f"{_spelled(key)} = {_spelled(item)}" for key, item in value.items())
+            + "}"
+        )
     if isinstance(value, list):
         return f"[{', '.join(map(_spelled, value))}]"
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
-    text = _NEEDS_ESCAPE.sub(lambda match: f"\\u{ord(match[0]):04x}", json.dumps(value, ensure_ascii=False))
+    text = _NEEDS_ESCAPE.sub(
+        lambda match: f"\\u{ord(match[0]):04x}", json.dumps(value, ensure_ascii=False)
+    )
     if unicodedata.is_normalized("NFC", text):
         return text
     return "".join(letter if letter.isascii() else f"\\U{ord(letter):08x}" for letter in text)

@@ -36,13 +36,17 @@ def workbook_bytes(model: Mapping[str, Any], note: str = "", schema: type = Mode
 
 def model_grids(model: Mapping[str, Any], schema: type = Model) -> dict[str, Grid]:
     """Each sheet's rows by its title, header first. Raises InputError unless they read back as the same model."""
-    data = json.loads(json.dumps({"schema": 1, **model}))  # with lists for tuples, as it will read back
+    data = json.loads(
+        json.dumps({"schema": 1, **model})
+    )  # with lists for tuples, as it will read back
     curves = {*data.get("connections", ()), *data.get("curves", ())}
     context = Context(data.get("units", {}), curves)
     spread = _Spread(layouts(schema))
     spread.add_row(data, (), ())
     grids = {
-        layout.title: _form(layout, rows[0][1], context) if layout.is_form else _table(layout, rows, context)
+        layout.title: _form(layout, rows[0][1], context)
+        if layout.is_form
+        else _table(layout, rows, context)
         for layout in layouts(schema).values()
         if (rows := spread.rows[layout.pattern]) and (rows[0][1] or not layout.is_form)
     }
@@ -55,7 +59,9 @@ class _Spread:
 
     def __init__(self, sheets: Mapping[tuple[str, ...], Layout]) -> None:
         self.sheets = sheets
-        self.rows: defaultdict[tuple[str, ...], list[tuple[tuple[str, ...], Values]]] = defaultdict(list)
+        self.rows: defaultdict[tuple[str, ...], list[tuple[tuple[str, ...], Values]]] = defaultdict(
+            list
+        )
 
     def add_row(self, value: Any, pattern: tuple[str, ...], names: tuple[str, ...]) -> None:
         values: Values = {}
@@ -63,10 +69,15 @@ class _Spread:
         if value != {} or pattern[-1:] != (NAME,):  # a name alone is an empty table
             self._add(value, self.sheets[pattern], (), names, values)
 
-    def _add(self, value: Any, layout: Layout, path: Path, names: tuple[str, ...], values: Values) -> None:
+    def _add(
+        self, value: Any, layout: Layout, path: Path, names: tuple[str, ...], values: Values
+    ) -> None:
         here: Any = (*layout.pattern, *path)
         kind = layout.columns[path].kind if path else layout.kind
-        is_table, is_list = isinstance(value, dict) and bool(value), isinstance(value, list) and bool(value)
+        is_table, is_list = (
+            isinstance(value, dict) and bool(value),
+            isinstance(value, list) and bool(value),
+        )
         if is_table and (*here, NAME) in self.sheets:
             for name, entry in value.items():
                 self.add_row(entry, (*here, NAME), (*names, name))
@@ -78,7 +89,11 @@ class _Spread:
         elif is_table and kind.keys:
             for key, item in value.items():
                 self._add(item, layout, (*path, key), names, values)
-        elif is_list and len(value) == len(kind.parts or value) and (*path, len(value) - 1) in layout.columns:
+        elif (
+            is_list
+            and len(value) == len(kind.parts or value)
+            and (*path, len(value) - 1) in layout.columns
+        ):
             for index, item in enumerate(value):
                 self._add(item, layout, (*path, index), names, values)
         else:
@@ -93,7 +108,10 @@ def _heading(column: Column, context: Context) -> str:
 
 def _form(layout: Layout, values: Values, context: Context) -> Grid:
     columns = (column for path, column in layout.columns.items() if path in values)
-    rows: Grid = [[_heading(each, context), write_value(values[each.path], each.kind, context)] for each in columns]
+    rows: Grid = [
+        [_heading(each, context), write_value(values[each.path], each.kind, context)]
+        for each in columns
+    ]
     return [list(FORM_HEADINGS[:2]), *rows]
 
 
@@ -105,7 +123,10 @@ def _table(layout: Layout, rows: list[tuple[tuple[str, ...], Values]], context: 
     columns += by_name
     grid: Grid = [[*layout.name_headings, *(_heading(column, context) for column in columns)]]
     for names, values in rows:
-        cells = (write_value(values[c.path], c.kind, context) if c.path in values else None for c in columns)
+        cells = (
+            write_value(values[c.path], c.kind, context) if c.path in values else None
+            for c in columns
+        )
         grid.append([*map(write_name, names), *cells])
     return grid
 
@@ -125,14 +146,19 @@ def _matrix_columns(layout: Layout, rows: list[Values]) -> list[Column]:
             continue
         earlier = with_row
         values |= {(name,): factor for name, factor in values.pop(()).items()}
-    order = graphlib.TopologicalSorter({name: sorted(before) for name, before in earlier.items()}).static_order()
+    order = graphlib.TopologicalSorter(
+        {name: sorted(before) for name, before in earlier.items()}
+    ).static_order()
     return [Column(write_name(name), (name,), layout.kind.entry or Kind()) for name in order]
 
 
 def _check(grids: dict[str, Grid], data: dict[str, Any], schema: type) -> None:
     sheets = []
     for title, grid in grids.items():
-        rows = {n: {at: Cell(v) for at, v in enumerate(row, 1) if v is not None} for n, row in enumerate(grid, 1)}
+        rows = {
+            n: {at: Cell(v) for at, v in enumerate(row, 1) if v is not None}
+            for n, row in enumerate(grid, 1)
+        }
         sheets.append(Sheet(title, rows))
         for number, row in rows.items():
             for column, cell in row.items():
@@ -140,10 +166,15 @@ def _check(grids: dict[str, Grid], data: dict[str, Any], schema: type) -> None:
                     cause = f"the cell would have more than Excel's limit of {MAX_TEXT_LENGTH:,} characters"
                     raise refuse(cause, _OTHERWISE, field=str(Place(title, number, column)))
     if sum(len(row) for sheet in sheets for row in sheet.rows.values()) > package.MAX_CELLS:
-        raise refuse(f"the workbook would have more than the limit of {package.MAX_CELLS:,} cells", _OTHERWISE)
+        raise refuse(
+            f"the workbook would have more than the limit of {package.MAX_CELLS:,} cells",
+            _OTHERWISE,
+        )
     try:
         read_back = model_data(sheets, Places(""), schema)
     except InputError as error:
-        raise refuse(f"a workbook cannot hold this model: {error.faults[0].summary}", _OTHERWISE) from None
+        raise refuse(
+            f"a workbook cannot hold this model: {error.faults[0].summary}", _OTHERWISE
+        ) from None
     if changed := [key for key in data if read_back.get(key) != data[key]]:
         raise refuse(f"a workbook cannot hold this model's {changed[0]} without change", _OTHERWISE)

@@ -52,7 +52,10 @@ class Entry(NamedTuple):
 
 def is_in_columns(record: Record) -> bool:
     """False for a card that a spreadsheet saved, whose cells have no fixed places."""
-    return all(record.columns[field.name] == (field.first, field.last) for field in record.layout.fields[-1:])
+    return all(
+        record.columns[field.name] == (field.first, field.last)
+        for field in record.layout.fields[-1:]
+    )
 
 
 def entries(record: Record) -> list[Entry]:
@@ -84,7 +87,9 @@ def repeated_cards(records: Iterable[Record], effect: str) -> Iterator[Fault]:
             cause = f"this card repeats the one on line {first.card.line}{effect}"
             remedy = "Remove one of them. If both are meant, merge them into one."
             place = (1, max(len(second.card.text.rstrip()), 1))
-            yield second.card.fault(cause, remedy, columns=place, field=second.layout.name, warning="repeated_card")
+            yield second.card.fault(
+                cause, remedy, columns=place, field=second.layout.name, warning="repeated_card"
+            )
 
 
 def slipped_characters(alike: Sequence[Entry], related: Sequence[Entry]) -> Iterator[Fault]:
@@ -101,12 +106,18 @@ def slipped_characters(alike: Sequence[Entry], related: Sequence[Entry]) -> Iter
         against = [entry for entry in related if entry.is_justified(right=not is_right)]
         punched_so = {entry.record.card.line for entry in against if len(entry.text) > 1}
         for entry in suspects:
-            home = _blank_neighbour(entry, entry.field.first - 1 if is_right else entry.field.last + 1)
+            home = _blank_neighbour(
+                entry, entry.field.first - 1 if is_right else entry.field.last + 1
+            )
             is_idle = entry.text == "0" and entry.ends_card
             if home and not is_idle and entry.record.card.line not in punched_so:
                 cause = f"'{entry.text}' is read as the {entry.field.name}, but may have slipped one column from the "
-                cause += f"blank {home}: the other cards are {'right' if is_right else 'left'}-justified"
-                yield entry.doubt("slipped_column", cause, "Move it back, or justify it as the others are.")
+                cause += (
+                    f"blank {home}: the other cards are {'right' if is_right else 'left'}-justified"
+                )
+                yield entry.doubt(
+                    "slipped_column", cause, "Move it back, or justify it as the others are."
+                )
 
 
 def _blank_neighbour(entry: Entry, column: int) -> str | None:
@@ -134,8 +145,14 @@ def _numbers_across_fields(numbers: Sequence[Entry]) -> Iterator[Fault]:
     for left, right in touching:
         # A number slips only into a field that was blank, which some fields never are, or else
         # it pushes the rest of its card along.
-        if right.field.kind == "integer" and not right.ends_field and (right.field.required or spells_zeros):
-            later = (number for number in entries(right.record) if number.field.first > right.field.last)
+        if (
+            right.field.kind == "integer"
+            and not right.ends_field
+            and (right.field.required or spells_zeros)
+        ):
+            later = (
+                number for number in entries(right.record) if number.field.first > right.field.last
+            )
             if any(number.ends_field for number in later):
                 continue
         left_justifies = has_right_integers and (has_left_reals or "." in right.text)
@@ -145,7 +162,9 @@ def _numbers_across_fields(numbers: Sequence[Entry]) -> Iterator[Fault]:
             joined = left.text + right.text[0]
         else:
             continue
-        read = " and ".join(f"{part.field.name} = {part.record.real(part.field.name):g}" for part in (left, right))
+        read = " and ".join(
+            f"{part.field.name} = {part.record.real(part.field.name):g}" for part in (left, right)
+        )
         cause = f"'{joined}' lies across two fields, and is read as two numbers: {read}"
         yield left.doubt("slipped_column", cause, "If it is one, move it into one field.")
 
@@ -209,7 +228,9 @@ def _numbers_cut_short(numbers: Sequence[Entry]) -> Iterator[Fault]:
     if others:  # this deck left-justifies some
         stumps = [number for number in stumps if not number.starts_field]
     widest = max(_last_column(number) for number in numbers)
-    if len(stumps) > max(1, _STUMP_SHARE * len(numbers)):  # unless the whole file was trimmed to one width
+    if len(stumps) > max(
+        1, _STUMP_SHARE * len(numbers)
+    ):  # unless the whole file was trimmed to one width
         stumps = [number for number in stumps if _last_column(number) == widest]
     for number in stumps:
         place = number.record.columns[number.field.name]
@@ -217,7 +238,9 @@ def _numbers_cut_short(numbers: Sequence[Entry]) -> Iterator[Fault]:
             cause = f"the card may be cut short: it ends at column {_last_column(number)}, inside a field that others "
             cause += f"fill to the end, and '{number.text}' is read as {number.record.real(number.field.name):g}"
             yield number.doubt(
-                "cut_short", cause, f"Restore the rest of the card, or end the number in column {place[1]}."
+                "cut_short",
+                cause,
+                f"Restore the rest of the card, or end the number in column {place[1]}.",
             )
 
 

@@ -54,7 +54,9 @@ def _read(card: Card, layout: Layout, blanks: Blanks) -> Record:
             _, cause, remedy, doubt, warning = reading
             if doubt == LEFT_JUSTIFIED and cut[0] == " " and not text[field.last :].strip():
                 doubt = BLANKS_IN_NUMBER  # the card may have been cut here
-            if field.is_label or (field.kind == "integer" and read_integer(cut, "zero").value > field.most_in_1967):
+            if field.is_label or (
+                field.kind == "integer" and read_integer(cut, "zero").value > field.most_in_1967
+            ):
                 doubt, warning = "", doubt or warning
             faults.append(blank.fault(field.name, cause, remedy, doubt=doubt, warning=warning))
     faults += _outside_fields(card, text, layout)
@@ -71,7 +73,9 @@ def _outside_fields(card: Card, text: str, layout: Layout) -> Iterator[Fault]:
             start = first + piece.index(found)
             place = (start, start + len(found) - 1)
             may_be_data = first <= CARD_WIDTH and is_number(found.split()[0]) and not only_labels
-            yield stray_text(card, layout, found, place, is_shifted=not harmless, may_be_data=may_be_data)
+            yield stray_text(
+                card, layout, found, place, is_shifted=not harmless, may_be_data=may_be_data
+            )
 
     end = 0
     for field in layout.fields:
@@ -89,12 +93,20 @@ def _outside_fields(card: Card, text: str, layout: Layout) -> Iterator[Fault]:
 
 
 def stray_text(
-    card: Card, layout: Layout, text: str, place: tuple[int, int], *, is_shifted: bool, may_be_data: bool
+    card: Card,
+    layout: Layout,
+    text: str,
+    place: tuple[int, int],
+    *,
+    is_shifted: bool,
+    may_be_data: bool,
 ) -> Fault:
     """An error for part of a shifted number, a doubt for other data, and a warning for a remark."""
     cause = f"'{text[:40]}' lies outside the card's fields"
     cause += ": the columns may be shifted" if is_shifted else " and is not read"
-    fault = partial(card.fault, cause, "Move it into its field, or remove it.", columns=place, field=layout.name)
+    fault = partial(
+        card.fault, cause, "Move it into its field, or remove it.", columns=place, field=layout.name
+    )
     if is_shifted:
         return fault()
     return fault(doubt="data_not_read") if may_be_data else fault(warning="text_not_read")
@@ -122,7 +134,9 @@ def _damage(record: Record) -> Fault | None:
     words = text.split()
     if len(words) > 1 and "  " not in text and is_number(words[0]) and not record.is_readable:
         remedy = "Restore the columns from the original: blank fields are lost, so they cannot be guessed."
-        return damage("the spaces between the fields have been collapsed", remedy, (field.first, field.last))
+        return damage(
+            "the spaces between the fields have been collapsed", remedy, (field.first, field.last)
+        )
     if shift := _shift(record, first):
         start, count = shift
         side, mend = ("right", "Remove") if count > 0 else ("left", "Insert")
@@ -142,7 +156,9 @@ def _all_displaced(text: str, fields: list[Field]) -> bool:
 def _shift(record: Record, first_bad_column: int) -> tuple[int, int] | None:
     """The column and the number of spaces, too many or too few, that alone keep a card from reading cleanly."""
     text = record.card.text[: 2 * CARD_WIDTH]
-    gaps = [match.start() for match in re.finditer(" +", text) if match.start() <= first_bad_column + 10]
+    gaps = [
+        match.start() for match in re.finditer(" +", text) if match.start() <= first_bad_column + 10
+    ]
     for size in range(1, _LARGEST_SHIFT + 1):
         for start in sorted({0, *gaps}):
             mended = {-size: text[:start] + " " * size + text[start:]}
@@ -151,7 +167,9 @@ def _shift(record: Record, first_bad_column: int) -> tuple[int, int] | None:
             for count, candidate in mended.items():
                 mended_record = _read(replace(record.card, text=candidate), record.layout, "ignore")
                 # A title takes in anything, so a shift that leaves no number explains nothing.
-                has_numbers = any(value for value in mended_record.values.values() if not isinstance(value, str))
+                has_numbers = any(
+                    value for value in mended_record.values.values() if not isinstance(value, str)
+                )
                 if mended_record.is_clean and has_numbers:
                     return start + 1, count
     return None
@@ -168,8 +186,15 @@ def separator_of(text: str, least: int, most: int) -> str | None:
         cells = [unquoted(cell) for cell, _ in split_cells(text, separator)]
         while cells and not cells[-1]:
             cells.pop()
-        worded = sum(" " in cell and not is_number(cell) for cell in cells)  # a long row may have one bad cell
-        if separator in text and least <= len(cells) <= most and worded <= len(cells) // 9 and cells[0]:
+        worded = sum(
+            " " in cell and not is_number(cell) for cell in cells
+        )  # a long row may have one bad cell
+        if (
+            separator in text
+            and least <= len(cells) <= most
+            and worded <= len(cells) // 9
+            and cells[0]
+        ):
             return separator
     return None
 
@@ -198,16 +223,23 @@ def read_cells(card: Card, layout: Layout, separator: str) -> Record:
         if field.kind == "text":  # a title ends its card, and may hold the separator unquoted
             title = card.text[first - 1 :].rstrip(separator + " ")
             if any(rest.startswith('"') for rest, _ in [(cell, None), *surplus]):
-                title = separator.join(unquoted(rest) for rest, _ in [(cell, None), *surplus]).rstrip(separator)
+                title = separator.join(
+                    unquoted(rest) for rest, _ in [(cell, None), *surplus]
+                ).rstrip(separator)
             values[field.name], surplus = printable(title).rstrip(), []
             continue
         try:
             whole = field.kind == "integer"
-            values[field.name] = read_cell(unquoted(cell), whole=whole, decimal_comma=separator != ",")
+            values[field.name] = read_cell(
+                unquoted(cell), whole=whole, decimal_comma=separator != ","
+            )
         except Unreadable as error:
             cause, remedy = error.cause, error.remedy
             if separator not in card.text and len(cell.split()) > 1:
-                cause, remedy = "this card has no separators, but the deck's others do", "Save all cards alike."
+                cause, remedy = (
+                    "this card has no separators, but the deck's others do",
+                    "Save all cards alike.",
+                )
             faults.append(blank.fault(field.name, cause, remedy))
     for cell, place in surplus:
         if unquoted(cell):
@@ -224,7 +256,9 @@ def may_mark_thousands(cards: Iterable[Card], separator: str) -> bool:
     if any("," in cell and is_number(cell.replace(",", ".")) for cell in cells):
         return True
     # Spreadsheets use semicolons where the comma is taken.
-    has_decimal_points = any("." in cell and is_number(cell) and not _THOUSANDS.fullmatch(cell) for cell in cells)
+    has_decimal_points = any(
+        "." in cell and is_number(cell) and not _THOUSANDS.fullmatch(cell) for cell in cells
+    )
     return separator == ";" and not has_decimal_points
 
 
@@ -233,7 +267,9 @@ def thousands_doubts(record: Record) -> Iterator[Fault]:
         if field.kind != "text" and _THOUSANDS.fullmatch(cell := record.punched(field.name)):
             cause = f"'{cell}' is read as {float(cell):g}, but where commas mark decimals it means "
             cause += cell.replace(".", "")
-            remedy = "Save the cells with no thousands separator, and with one kind of decimal mark."
+            remedy = (
+                "Save the cells with no thousands separator, and with one kind of decimal mark."
+            )
             yield record.fault(field.name, cause, remedy, doubt="thousands_point")
 
 

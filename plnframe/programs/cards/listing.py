@@ -23,7 +23,9 @@ def doubt_lines(findings: Iterable[Fault], margin: str = "") -> Iterator[str]:
     for finding in findings:
         if finding.accepted:
             yield from ("", f"{margin}***** DOUBT ACCEPTED -- SOLVED AS PUNCHED *****")
-            yield from textwrap.wrap(finding.summary, _WIDTH, initial_indent=margin, subsequent_indent=margin)
+            yield from textwrap.wrap(
+                finding.summary, _WIDTH, initial_indent=margin, subsequent_indent=margin
+            )
 
 
 def warning_lines(result: "FrameResult", margin: str = "") -> Iterator[str]:
@@ -31,4 +33,6 @@ def warning_lines(result: "FrameResult", margin: str = "") -> Iterator[str]:
     for warning in result.member_warnings:
         case = "" if warning.case is None else f", LOADING {warning.case}"
         yield from ("", printable(f"{margin}***** WARNING -- MEMBER {warning.member}{case} *****"))
-        yield from textwrap.wrap(printable(warning.cause), _WIDTH, initial_indent=margin, subsequent_indent=margin)
+        yield from textwrap.wrap(
+            printable(warning.cause), _WIDTH, initial_indent=margin, subsequent_indent=margin
+        )

@@ -35,4 +35,6 @@ def _fault(fault: Fault, places: Mapping[Path, Place]) -> Fault:
     while path and path not in places:
         path = path[:-1]
     record, field = places[path]
-    return replace(record.fault(field, fault.cause, fault.remedy), severity=fault.severity, code=fault.code)
+    return replace(
+        record.fault(field, fault.cause, fault.remedy), severity=fault.severity, code=fault.code
+    )

@@ -18,7 +18,9 @@ _REAL = re.compile(
 )
 _LOOKALIKES = {"O": "0", "o": "0", "l": "1", "I": "1"}
 _SPLIT_DIGITS = re.compile(r"[0-9.] +[0-9.]")
-_RIGHT_JUSTIFY = "Move it to the right of its field, or choose with --blanks ignore or --blanks zero."
+_RIGHT_JUSTIFY = (
+    "Move it to the right of its field, or choose with --blanks ignore or --blanks zero."
+)
 
 
 class Unreadable(ValueError):
@@ -57,14 +59,20 @@ def read_real(field: str, blanks: Blanks, implied_decimals: int) -> Reading:
         raise _why_not(text, _REAL, "a number")
     if not isfinite(value):
         rule = "" if value == plain else " when blanks count as zeros"
-        raise Unreadable(f"'{text}' is out of range{rule}", "Check the exponent, and right-justify it.")
+        raise Unreadable(
+            f"'{text}' is out of range{rule}", "Check the exponent, and right-justify it."
+        )
     if implied_decimals and value and "." not in text and value == plain:
         cause = f"'{text}' has no decimal point: it is read as {value:.9g}, with {implied_decimals} decimals "
         cause += f"implied as in 1967, but may mean {value * 10**implied_decimals:.9g}"
         return Reading(value, cause, "Punch the point where you mean it.", "no_decimal_point")
-    if zeroed is None or (blanks != "zero" and not 1e-99 <= abs(zeroed) < 1e100):  # exponents had two digits
+    if zeroed is None or (
+        blanks != "zero" and not 1e-99 <= abs(zeroed) < 1e100
+    ):  # exponents had two digits
         return Reading(value)
-    return _by_rule(field, plain, zeroed, blanks, LEFT_JUSTIFIED if field[0] != " " else BLANKS_IN_NUMBER)
+    return _by_rule(
+        field, plain, zeroed, blanks, LEFT_JUSTIFIED if field[0] != " " else BLANKS_IN_NUMBER
+    )
 
 
 def _by_rule(field: str, plain: float | None, zeroed: float, blanks: Blanks, code: str) -> Reading:
@@ -90,7 +98,10 @@ def read_cell(cell: str, *, whole: bool, decimal_comma: bool) -> float:
         text = text.replace(",", ".")
     value = read_real(text, "ignore", 0).value
     if whole and (value != int(value) or abs(value) > 1e9):
-        raise Unreadable(f"'{text}' is not a whole number of at most nine digits", "Check the order of the cells.")
+        raise Unreadable(
+            f"'{text}' is not a whole number of at most nine digits",
+            "Check the order of the cells.",
+        )
     return int(value) if whole else value
 
 
@@ -105,7 +116,9 @@ def _with_plain_signs(text: str) -> str:
 
 def _blanks_as_zeros(field: str) -> str:
     # Fortran's BZ. Only the blanks between an E and its sign are no digits.
-    return re.sub(r"(?<=[EDQedq]) +(?=[+-])", "", _with_plain_signs(field).lstrip(" ")).replace(" ", "0")
+    return re.sub(r"(?<=[EDQedq]) +(?=[+-])", "", _with_plain_signs(field).lstrip(" ")).replace(
+        " ", "0"
+    )
 
 
 def _real(text: str, implied_decimals: int) -> float | None:
@@ -130,10 +143,20 @@ def _why_not(text: str, pattern: re.Pattern[str], wanted: str) -> Unreadable:
         remedy = "Use a decimal point. Commas may separate fields only if they do so on every card."
         return Unreadable(f"'{text}' has a comma in it", remedy)
     if foreign := next((character for character in text if not " " <= character <= "~"), None):
-        return Unreadable(f"'{text}' holds the character U+{ord(foreign):04X}", "Retype the field in plain ASCII.")
+        return Unreadable(
+            f"'{text}' holds the character U+{ord(foreign):04X}", "Retype the field in plain ASCII."
+        )
     if _SPLIT_DIGITS.search(text):
-        remedy = "Keep each number in its own columns. If the blanks stand for zeros, use --blanks zero."
-        return Unreadable(f"'{text}' has blanks between its digits: the columns may be shifted", remedy)
+        remedy = (
+            "Keep each number in its own columns. If the blanks stand for zeros, use --blanks zero."
+        )
+        return Unreadable(
+            f"'{text}' has blanks between its digits: the columns may be shifted", remedy
+        )
     if pattern is _INTEGER and is_number(text):
-        return Unreadable(f"'{text}' is not a whole number", "Punch it without a point, right-justified.")
-    return Unreadable(f"'{text}' is not {wanted}", "Correct the field, and check that it lies in its columns.")
+        return Unreadable(
+            f"'{text}' is not a whole number", "Punch it without a point, right-justified."
+        )
+    return Unreadable(
+        f"'{text}' is not {wanted}", "Correct the field, and check that it lies in its columns."
+    )

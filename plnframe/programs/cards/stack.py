@@ -6,7 +6,12 @@ from typing import Any
 from plnframe.base.findings import Fault, InputError, refuse
 from plnframe.base.options import Blanks
 from plnframe.documents import Deck, InvalidProblem
-from plnframe.programs.cards.fields import may_mark_thousands, read_cells, read_columns, thousands_doubts
+from plnframe.programs.cards.fields import (
+    may_mark_thousands,
+    read_cells,
+    read_columns,
+    thousands_doubts,
+)
 from plnframe.programs.cards.layout import Card, Layout, Record
 
 MAX_DECK_CHARACTERS = 20_000_000
@@ -34,7 +39,9 @@ class CardStack:
         self.source = cards[0].source
         self.blanks = blanks
         self.separator: str | None = None
-        self.position = 1 if cards[0].text.rstrip() in ("sep=,", "sep=;") else 0  # a spreadsheet's hint
+        self.position = (
+            1 if cards[0].text.rstrip() in ("sep=,", "sep=;") else 0
+        )  # a spreadsheet's hint
         self.records: list[Record] = []
         self.faults: list[Fault] = []
         self.problems: list[Any] = []
@@ -79,7 +86,9 @@ class CardStack:
         """Read the top card. If there is none, report it missing."""
         card = self.card()
         if card is None:
-            self.report(self.missing(layout, f"the deck ends where the {layout.name} card should be"))
+            self.report(
+                self.missing(layout, f"the deck ends where the {layout.name} card should be")
+            )
             return None
         self.position += 1
         return self.keep(self._read(card, layout, diagnose=True))
@@ -106,7 +115,9 @@ class CardStack:
     def end_problem(self, problem: object | None, number: int = 1, title: str = "") -> None:
         """File the problem with its faults. One that has errors keeps its place, as invalid."""
         errors = tuple(fault for fault in self.faults if fault.is_error)
-        self.problems.append(problem if problem and not errors else InvalidProblem(number, title, errors))
+        self.problems.append(
+            problem if problem and not errors else InvalidProblem(number, title, errors)
+        )
         self._warnings.append(tuple(fault for fault in self.faults if not fault.is_error))
         self.faults = []
 

@@ -9,7 +9,13 @@ from plnframe.base.findings import Fault
 from plnframe.base.text import plain_words
 from plnframe.programs.cards.layout import Card
 
-JOB_CONTROL, SOURCE, MAIL, BLANK, OTHER = "job control", "Fortran source", "mail", "blank lines", "other text"
+JOB_CONTROL, SOURCE, MAIL, BLANK, OTHER = (
+    "job control",
+    "Fortran source",
+    "mail",
+    "blank lines",
+    "other text",
+)
 
 # Cards that part one section of a job from the next, in each maker's language.
 _SEPARATOR = re.compile(
@@ -24,7 +30,9 @@ _SEPARATOR = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _CDC_STATEMENT = re.compile(r"[A-Z][A-Z0-9]{1,6}(,\S*\.|\(\S*\)\.?|\.)(\s|$)")
-_MAIL_HEADER = re.compile(r"(From|To|Subject|Date|Sent):\s|On .* wrote:\s*$|-+ ?(Original|Forwarded) [Mm]essage")
+_MAIL_HEADER = re.compile(
+    r"(From|To|Subject|Date|Sent):\s|On .* wrote:\s*$|-+ ?(Original|Forwarded) [Mm]essage"
+)
 _QUOTE = re.compile(r"[ \t]*>(?: ?>)*")
 _STATEMENT = re.compile(
     r"\s*\d*\s*((PROGRAM|SUBROUTINE|FUNCTION|DIMENSION|COMMON|REAL|INTEGER|IMPLICIT|CALL|CONTINUE|RETURN|STOP)\b"
@@ -32,7 +40,9 @@ _STATEMENT = re.compile(
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"[Cc*](\s|\*|$)")
-_END = re.compile(r"\s*\d*\s*(END(\s+(PROGRAM|SUBROUTINE|FUNCTION)\b.*)?|FINIS)(\s+\w*\d\w*)?\s*$", re.IGNORECASE)
+_END = re.compile(
+    r"\s*\d*\s*(END(\s+(PROGRAM|SUBROUTINE|FUNCTION)\b.*)?|FINIS)(\s+\w*\d\w*)?\s*$", re.IGNORECASE
+)
 
 _NUMERIC_WORD = re.compile(r"[-+*.\dOlIEeDd]*\d[-+.\dOlIEeDd]*")
 _TABLE_1A = re.compile(r"(?:\d+ ){4,9}\S*[.Ee].*")
@@ -61,19 +71,25 @@ def unwrap(cards: list[Card]) -> Unwrapped:
     if quoted:
         kinds |= {card.line: MAIL for card in cards if card.line not in quoted}
     is_mail = bool(quoted) or any(_MAIL_HEADER.match(card.text) for card in cards[:50])
-    sections = [list(run) for is_job, run in groupby(cards, lambda card: card.line in kinds) if not is_job]
+    sections = [
+        list(run) for is_job, run in groupby(cards, lambda card: card.line in kinds) if not is_job
+    ]
     decks = []
     for section in sections:
         for part in _split(section):
             deck = _trim(part, always=is_mail or bool(kinds))
             kept = {card.line for card in deck}
-            kinds |= {card.line: _kind_of_text(card, is_mail) for card in part if card.line not in kept}
+            kinds |= {
+                card.line: _kind_of_text(card, is_mail) for card in part if card.line not in kept
+            }
             if deck:
                 decks.append(deck)
     warnings = list(_skipped(cards, kinds))
     if quoted:
         cause = "the cards are quoted, as in a mail: the > marks were removed"
-        warnings.insert(0, cards[min(quoted) - 1].fault(cause, "Save the deck alone.", warning="quoted_cards"))
+        warnings.insert(
+            0, cards[min(quoted) - 1].fault(cause, "Save the deck alone.", warning="quoted_cards")
+        )
     return Unwrapped(decks, warnings, bool(quoted))
 
 
@@ -86,7 +102,10 @@ def _unquote(cards: list[Card]) -> tuple[list[Card], set[int]]:
     if not quoted_data:
         return cards, set()
     # A card that lost its mark, between two that have theirs, is still one of the deck's, and is not to be skipped.
-    return bare, {*marks, *(line for line in data if line not in marks and _is_card_of_deck(cards[line - 1].text))}
+    return bare, {
+        *marks,
+        *(line for line in data if line not in marks and _is_card_of_deck(cards[line - 1].text)),
+    }
 
 
 def _is_card_of_deck(text: str) -> bool:
@@ -102,7 +121,10 @@ def _job_cards(cards: list[Card]) -> dict[int, str]:
         if is_job_control(card.text):
             kinds[card.line], start = OTHER if card.text.lstrip()[:1] in "`~" else JOB_CONTROL, None
         elif _END.match(card.text) and (start is not None or kinds.get(card.line - 1) == SOURCE):
-            kinds |= {passed.line: SOURCE for passed in cards[index if start is None else start : index + 1]}
+            kinds |= {
+                passed.line: SOURCE
+                for passed in cards[index if start is None else start : index + 1]
+            }
             start = None
         elif _TABLE_1A.fullmatch(_words(card.text)) or _words(card.text) == "SOLVE":
             start = None  # it was a deck's title that looked like a statement
@@ -120,10 +142,14 @@ def _split(section: list[Card]) -> list[list[Card]]:
             continue  # a title, or a problem card, which may hold its number alone
         if last_data is not None:
             has_run_cards = index - last_data > 3 and _TABLE_1A.fullmatch(words[index])
-            follows_codes = _KINRA_CODES.fullmatch(words[last_data]) and _KINRA_COUNTS.fullmatch(words[index])
+            follows_codes = _KINRA_CODES.fullmatch(words[last_data]) and _KINRA_COUNTS.fullmatch(
+                words[index]
+            )
             if has_run_cards:
                 starts.append(index - 3)
-            elif follows_codes and "." in "".join(words[index + 1 : index + 2]) and _is_kinra(words):
+            elif (
+                follows_codes and "." in "".join(words[index + 1 : index + 2]) and _is_kinra(words)
+            ):
                 starts.append(index)
         last_data = index
     return [section[start:end] for start, end in pairwise([*starts, len(section)])]
@@ -131,7 +157,9 @@ def _split(section: list[Card]) -> list[list[Card]]:
 
 def _is_kinra(words: list[str]) -> bool:
     first = next(card for card in words if _is_data(card))
-    return _KINRA_COUNTS.fullmatch(first) is not None and not any(map(_TABLE_1A.fullmatch, words[:20]))
+    return _KINRA_COUNTS.fullmatch(first) is not None and not any(
+        map(_TABLE_1A.fullmatch, words[:20])
+    )
 
 
 def _trim(part: list[Card], *, always: bool) -> list[Card]:
@@ -140,7 +168,9 @@ def _trim(part: list[Card], *, always: bool) -> list[Card]:
     if not data:
         return [] if always else part
     start = _first_title(part, data)
-    is_known = all(not card.text.strip() or _CDC_STATEMENT.match(card.text) for card in part[:start])
+    is_known = all(
+        not card.text.strip() or _CDC_STATEMENT.match(card.text) for card in part[:start]
+    )
     if not always:
         return part[start:] if is_known else part
     end = data[-1] + 1
@@ -155,7 +185,9 @@ def _first_title(part: list[Card], data: list[int]) -> int:
         if _TABLE_1A.fullmatch(_words(part[index].text)):
             return max(index - 3, 0)
     first = data[0]
-    if _SRFRAME_COUNTS.fullmatch(_words(part[first].text)) and any(_words(card.text) == "SOLVE" for card in part):
+    if _SRFRAME_COUNTS.fullmatch(_words(part[first].text)) and any(
+        _words(card.text) == "SOLVE" for card in part
+    ):
         has_name = first > 1 and _words(part[first - 2].text) == "SRFRAME"
         return max(first - (2 if has_name else 1), 0)
     return first
@@ -165,7 +197,11 @@ def _is_data(text: str) -> bool:
     """Whether a card is mostly numbers. A damaged number counts, so that its card is read and not skipped."""
     words = _words(text).split()
     numbers = sum(_NUMERIC_WORD.fullmatch(word) is not None for word in words)
-    return words == ["SOLVE"] or 2 * numbers > len(words) or (numbers > 1 and "     " in text and len(words) < 9)
+    return (
+        words == ["SOLVE"]
+        or 2 * numbers > len(words)
+        or (numbers > 1 and "     " in text and len(words) < 9)
+    )
 
 
 def _words(text: str) -> str:
@@ -192,5 +228,7 @@ def _skipped(cards: list[Card], kinds: dict[int, str]) -> Iterator[Fault]:
         first, last = (shown or run)[0], (shown or run)[-1]
         lines = "this line was" if first is last else f"lines {first.line} to {last.line} were"
         yield first.fault(
-            f"{lines} skipped, as {what}", "Check that no card of the deck is among them.", warning="lines_skipped"
+            f"{lines} skipped, as {what}",
+            "Check that no card of the deck is among them.",
+            warning="lines_skipped",
         )

@@ -11,7 +11,16 @@ from typing import NamedTuple
 
 from plnframe.base.findings import Fault
 from plnframe.model.faults import Path
-from plnframe.model.schema import Case, DistributedLoad, Material, Member, Model, PointLoad, Section, Support
+from plnframe.model.schema import (
+    Case,
+    DistributedLoad,
+    Material,
+    Member,
+    Model,
+    PointLoad,
+    Section,
+    Support,
+)
 from plnframe.programs.cards.model_faults import Place
 from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.kinra.layouts import CASE, Freedom, Origin, PunchedMember
@@ -63,8 +72,16 @@ def recover_plan(members: Sequence[PunchedMember], stack: CardStack) -> Plan | N
 
 
 def _end(member: PunchedMember, side: int) -> End:
-    rotation, deflection, twist = (member.code(f"{name} {side}") for name in ("rotation", "deflection", "twist"))
-    return End(member.number - 1, side, rotation, deflection, twist if twist or member.value("GJ") else None)
+    rotation, deflection, twist = (
+        member.code(f"{name} {side}") for name in ("rotation", "deflection", "twist")
+    )
+    return End(
+        member.number - 1,
+        side,
+        rotation,
+        deflection,
+        twist if twist or member.value("GJ") else None,
+    )
 
 
 def _joints(ends: list[End]) -> list[list[End]]:
@@ -79,7 +96,12 @@ def _joints(ends: list[End]) -> list[list[End]]:
             joint = [first]
             seen.add(first)
             for end in joint:
-                for other in (other for code in end.codes for other in users.pop(code, ()) if other not in seen):
+                for other in (
+                    other
+                    for code in end.codes
+                    for other in users.pop(code, ())
+                    if other not in seen
+                ):
                     seen.add(other)
                     joint.append(other)
             joints.append(joint)
@@ -88,7 +110,9 @@ def _joints(ends: list[End]) -> list[list[End]]:
 
 def _angles(one: End, other: End) -> list[int]:
     """The ways in which two ends can meet: 0 in line, 1 at right angles."""
-    in_line = one.rotation == other.rotation and (one.twist == other.twist or None in (one.twist, other.twist))
+    in_line = one.rotation == other.rotation and (
+        one.twist == other.twist or None in (one.twist, other.twist)
+    )
     crossing = one.twist in (None, other.rotation) and other.twist in (None, one.rotation)
     return [0] * in_line + [1] * (crossing and not one.rotation == other.rotation != 0)
 
@@ -102,7 +126,9 @@ def _disagreements(joint: list[End], members: Sequence[PunchedMember]) -> Iterat
         member = members[other.member]
         if one.member == other.member:
             cause = f"{_NO_GRID}: they put both ends of member {member.number} at one joint"
-            remedy = "Give each joint its own numbers, even where symmetry makes two joints move alike."
+            remedy = (
+                "Give each joint its own numbers, even where symmetry makes two joints move alike."
+            )
             yield member.fault(f"deflection {other.side}", cause, remedy)
         elif one.deflection != other.deflection:
             cause = f"{_NO_GRID}: {other} meets {one}, whose deflection is number {one.deflection}"
@@ -110,7 +136,9 @@ def _disagreements(joint: list[End], members: Sequence[PunchedMember]) -> Iterat
             yield member.fault(f"deflection {other.side}", cause, remedy)
         elif not _angles(one, other):
             cause = f"{_NO_GRID}: {other} meets {one}, which has rotation {one.rotation} and twist {one.twist or 0}"
-            remedy = "Repeat the two in line, and swap them at right angles. A hinge needs a model file."
+            remedy = (
+                "Repeat the two in line, and swap them at right angles. A hinge needs a model file."
+            )
             yield member.fault(f"rotation {other.side}", cause, remedy)
 
 
@@ -156,7 +184,9 @@ def _points(
     joints: list[list[End]], axes: list[int], members: Sequence[PunchedMember], faults: list[Fault]
 ) -> list[Point]:
     """Each connected group starts at y = 0, and lies clear to the right of the one before."""
-    joint_of = {(end.member, end.side): number for number, joint in enumerate(joints) for end in joint}
+    joint_of = {
+        (end.member, end.side): number for number, joint in enumerate(joints) for end in joint
+    }
     lengths = [member.value("length") for member in members]
     tolerance, left = _ROUND_OFF * sum(lengths), 0.0
     points: dict[int, Point] = {}
@@ -185,15 +215,23 @@ def _points(
 
 def _doubts(joint: list[End], members: Sequence[PunchedMember]) -> Iterator[Fault]:
     leaving: dict[tuple[int, int], End] = {}
-    resisted = {end.rotation for end in joint} | {end.twist for end in joint if members[end.member].value("GJ")}
+    resisted = {end.rotation for end in joint} | {
+        end.twist for end in joint if members[end.member].value("GJ")
+    }
     for end in joint:
         if end.rotation and (other := leaving.setdefault((end.rotation, end.side), end)) != end:
             cause = f"{other} has this rotation too, so the two members are read as lying on the same side of the joint"
-            remedy = "If one continues the other, swap its ends: code numbers cannot reverse a member."
-            yield members[end.member].fault(f"rotation {end.side}", cause, remedy, doubt="reversed_member")
+            remedy = (
+                "If one continues the other, swap its ends: code numbers cannot reverse a member."
+            )
+            yield members[end.member].fault(
+                f"rotation {end.side}", cause, remedy, doubt="reversed_member"
+            )
         if end.twist and end.twist not in resisted:
             resisted.add(end.twist)
-            cause = f"nothing resists deformation {end.twist}, since GJ is zero: it is listed as zero"
+            cause = (
+                f"nothing resists deformation {end.twist}, since GJ is zero: it is listed as zero"
+            )
             yield members[end.member].fault(
                 f"twist {end.side}", cause, "Give the twist the number 0.", warning="idle_twist"
             )
@@ -204,7 +242,9 @@ def _with_shared_clamps(plan: Plan) -> Plan:
     merged: dict[Point | int, tuple[Point, list[End]]] = {}
     for number, (joint, point) in enumerate(zip(plan.joints, plan.points, strict=True)):
         merged.setdefault(number if joint[0].codes else point, (point, []))[1].extend(joint)
-    return Plan([ends for _, ends in merged.values()], [point for point, _ in merged.values()], plan.axes)
+    return Plan(
+        [ends for _, ends in merged.values()], [point for point, _ in merged.values()], plan.axes
+    )
 
 
 _UZ, _RX, _RY = range(3)
@@ -212,7 +252,9 @@ _SIGNS = (-1.0, -1.0, 1.0)  # deflection is downward, and its slopes along y and
 _MATERIAL = "unit"  # with E = G = 1, the sections hold the rigidities
 
 
-def grid_model(members: Sequence[PunchedMember], plan: Plan) -> tuple[Model, Origin, dict[Path, Place]]:
+def grid_model(
+    members: Sequence[PunchedMember], plan: Plan
+) -> tuple[Model, Origin, dict[Path, Place]]:
     places: dict[Path, Place] = {}
     node_at: dict[tuple[int, int], str] = {}
     freedoms: dict[int, Freedom] = {}
@@ -223,7 +265,11 @@ def grid_model(members: Sequence[PunchedMember], plan: Plan) -> tuple[Model, Ori
         for end in joint:
             node_at[end.member + 1, end.side] = node
             bending, twisting = (_RX, _RY) if plan.axes[end.member] else (_RY, _RX)
-            for direction, code in ((_UZ, end.deflection), (bending, end.rotation), (twisting, end.twist)):
+            for direction, code in (
+                (_UZ, end.deflection),
+                (bending, end.rotation),
+                (twisting, end.twist),
+            ):
                 if code:
                     freedoms[code] = Freedom(node, direction, _SIGNS[direction])
                 elif code == 0:
@@ -240,13 +286,21 @@ def grid_model(members: Sequence[PunchedMember], plan: Plan) -> tuple[Model, Ori
         sections={str(m.number): Section(I=m.value("EI"), J=m.value("GJ")) for m in members},
         nodes={str(number): point for number, point in enumerate(plan.points, 1)},
         members={
-            str(m.number): Member((node_at[m.number, 1], node_at[m.number, 2]), str(m.number), _MATERIAL)
+            str(m.number): Member(
+                (node_at[m.number, 1], node_at[m.number, 2]), str(m.number), _MATERIAL
+            )
             for m in members
         },
         supports={**supports},
         cases={CASE: _loads(members, places)},
     )
-    return model, Origin(tuple(members), tuple(plan.axes), tuple(freedoms[code] for code in sorted(freedoms))), places
+    return (
+        model,
+        Origin(
+            tuple(members), tuple(plan.axes), tuple(freedoms[code] for code in sorted(freedoms))
+        ),
+        places,
+    )
 
 
 def _loads(members: Sequence[PunchedMember], places: dict[Path, Place]) -> Case:

@@ -31,7 +31,10 @@ class PunchedMember:
         return int(self.value(name))
 
     def was_read(self, *names: str) -> bool:
-        return all(name in self.places and self.places[name][1] in self.places[name][0].values for name in names)
+        return all(
+            name in self.places and self.places[name][1] in self.places[name][0].values
+            for name in names
+        )
 
     def fault(self, name: str, cause: str, remedy: str, **code: str) -> Fault:
         record, field = self.places[name]
@@ -59,7 +62,11 @@ VALUES_PER_CARD, MEMBERS_PER_CODE_CARD = 13, 4
 MAX_COUNT = 999  # three columns
 
 COUNTS = Layout(
-    "counts", (Field("members", 1, 3, "integer", required=True), Field("deformations", 4, 6, "integer", required=True))
+    "counts",
+    (
+        Field("members", 1, 3, "integer", required=True),
+        Field("deformations", 4, 6, "integer", required=True),
+    ),
 )
 
 
@@ -68,7 +75,13 @@ def list_layout(name: str, first: int, last: int, *, has_columns: bool) -> Layou
     count = VALUES_PER_CARD - (has_columns and last - first + 1 < VALUES_PER_CARD)
     is_required = name in ("length", "EI")
     fields = (
-        Field(f"member {first + i}", 6 * i + 1, 6 * i + 6, "real", required=is_required and first + i <= last)
+        Field(
+            f"member {first + i}",
+            6 * i + 1,
+            6 * i + 6,
+            "real",
+            required=is_required and first + i <= last,
+        )
         for i in range(count)
     )
     return Layout(name, tuple(fields))
@@ -76,7 +89,10 @@ def list_layout(name: str, first: int, last: int, *, has_columns: bool) -> Layou
 
 def code_layout(first: int) -> Layout:
     names = [f"member {first + i} {code}" for i in range(MEMBERS_PER_CODE_CARD) for code in CODES]
-    return Layout("code numbers", tuple(Field(name, 3 * i + 1, 3 * i + 3, "integer") for i, name in enumerate(names)))
+    return Layout(
+        "code numbers",
+        tuple(Field(name, 3 * i + 1, 3 * i + 3, "integer") for i, name in enumerate(names)),
+    )
 
 
 _COUNTS = re.compile(r"[-+]?[\dOLI]{1,3}\.? [-+]?[\dOLI]{1,3}\.?(?: [A-Z]*\d{3,8})?|\d{4,6}")
@@ -93,16 +109,30 @@ def is_kinra(text: str) -> bool:
     if any(line[:45].strip() and _CONTROL_COLUMNS.fullmatch(line) for line in lines[:12]):
         return False
     head = [plain_words(line) for line in lines[:12]]
-    if any(_PROBLEM.fullmatch(card) and _CONTROL_WORDS.fullmatch(after) for card, after in pairwise(head[:5])):
+    if any(
+        _PROBLEM.fullmatch(card) and _CONTROL_WORDS.fullmatch(after)
+        for card, after in pairwise(head[:5])
+    ):
         return False
     start = next((i for i, card in enumerate(head[:3]) if _COUNTS.fullmatch(card)), None)
-    ends_in_codes = any(_CODES.fullmatch(card) and card.count(" ") >= 5 for card in map(plain_words, lines[-2:]))
+    ends_in_codes = any(
+        _CODES.fullmatch(card) and card.count(" ") >= 5 for card in map(plain_words, lines[-2:])
+    )
     body = head[1 if start is None else start + 1 :]
     is_numeric = [bool(_NUMBERS.fullmatch(card)) for card in body]
-    if start is not None and ends_in_codes and len(lines) > 2 and sum(is_numeric[:6]) >= min(5, len(body)):
+    if (
+        start is not None
+        and ends_in_codes
+        and len(lines) > 2
+        and sum(is_numeric[:6]) >= min(5, len(body))
+    ):
         return True
-    lists = sum(numeric and "." in card for numeric, card in zip(is_numeric[:3], body, strict=False))
-    return not _has_control(head) and ((lists >= 1 and start == 0) or (lists >= 2 and (ends_in_codes or bool(start))))
+    lists = sum(
+        numeric and "." in card for numeric, card in zip(is_numeric[:3], body, strict=False)
+    )
+    return not _has_control(head) and (
+        (lists >= 1 and start == 0) or (lists >= 2 and (ends_in_codes or bool(start)))
+    )
 
 
 def _has_control(cards: list[str]) -> bool:

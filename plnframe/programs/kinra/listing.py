@@ -25,7 +25,10 @@ def write(run: Run) -> str:
         if (result := outcome.frame) and isinstance(origin := result.problem.origin, Origin):
             lines += [*_input(origin), *doubt_lines(outcome.findings), *warning_lines(result)]
             if result.status is Status.OK:
-                lines += [*_deformations(origin, result.cases[CASE]), *_end_forces(origin, result.cases[CASE])]
+                lines += [
+                    *_deformations(origin, result.cases[CASE]),
+                    *_end_forces(origin, result.cases[CASE]),
+                ]
         if outcome.status is not Status.OK:
             lines += ["", _MARKS[outcome.status]]
     return "".join(f"{line}\n" for line in lines)
@@ -36,8 +39,13 @@ def _input(origin: Origin) -> Iterator[str]:
     yield ""
     yield "NO. LENGTH      EI        GJ        UDL      LOAD       U         CODE NUMBER"
     for member in origin.members:
-        values = "".join(fixed(member.value(name), width, 2) for name, width in zip(LISTS, _INPUT_WIDTHS, strict=True))
-        yield f"{member.number:2d}{values}   " + "".join(f" {member.code(name):2d}" for name in CODES)
+        values = "".join(
+            fixed(member.value(name), width, 2)
+            for name, width in zip(LISTS, _INPUT_WIDTHS, strict=True)
+        )
+        yield f"{member.number:2d}{values}   " + "".join(
+            f" {member.code(name):2d}" for name in CODES
+        )
 
 
 def _deformations(origin: Origin, case: CaseResult) -> Iterator[str]:
@@ -60,7 +68,9 @@ def _end_forces(origin: Origin, case: CaseResult) -> Iterator[str]:
         "",
     )
     for member, axis in zip(origin.members, origin.axes, strict=True):
-        shear_1, torque_1, moment_1, shear_2, torque_2, moment_2 = case.end_forces[str(member.number)]
+        shear_1, torque_1, moment_1, shear_2, torque_2, moment_2 = case.end_forces[
+            str(member.number)
+        ]
         turn = 1 if axis else -1  # a twist has the sense of the crossing members' rotation
         values = (moment_1, moment_2, -shear_1, -shear_2, turn * torque_1, turn * torque_2)
         yield f"{member.number:2d}" + "".join(fixed(value, 9, 3) for value in values)

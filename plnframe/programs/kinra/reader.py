@@ -20,12 +20,18 @@ def check_values(member: PunchedMember) -> Iterator[Fault]:
     for name in filter(member.was_read, LISTS):
         value = member.value(name)
         if abs(value) > LARGEST:
-            yield member.fault(name, f"{value:g} is past the limit of {LARGEST:g}", "Check the exponent.")
+            yield member.fault(
+                name, f"{value:g} is past the limit of {LARGEST:g}", "Check the exponent."
+            )
         elif name in ("length", "EI") and value <= 0:
             remedy = "Punch it, and check the count of members on the first card."
-            yield member.fault(name, f"the {name} is {value:g}, and must be greater than zero", remedy)
+            yield member.fault(
+                name, f"the {name} is {value:g}, and must be greater than zero", remedy
+            )
         elif name == "GJ" and value < 0:
-            yield member.fault(name, "GJ is negative", "Give zero for a member that takes no torsion.")
+            yield member.fault(
+                name, "GJ is negative", "Give zero for a member that takes no torsion."
+            )
     if member.was_read("length", "point load", "distance") and member.value("point load"):
         length, distance = member.value("length"), member.value("distance")
         if length > 0 and not 0 <= distance <= length:
@@ -50,7 +56,9 @@ def check_codes(members: Sequence[PunchedMember], counts: Record) -> Iterator[Fa
     unused = [str(code) for code in range(1, count + 1) if code not in first_use]
     if unused and all(member.was_read(*CODES) for member in members):
         cause = f"no member has the code number {', '.join(unused[:10])}{' and more' * (len(unused) > 10)}"
-        yield counts.fault("deformations", cause, "Correct the count, or number the deformations without gaps.")
+        yield counts.fault(
+            "deformations", cause, "Correct the count, or number the deformations without gaps."
+        )
 
 
 def deck_damage(records: Sequence[Record], members: Sequence[PunchedMember]) -> Iterator[Fault]:
@@ -65,11 +73,22 @@ def deck_damage(records: Sequence[Record], members: Sequence[PunchedMember]) -> 
 def _slipped_into_column_73(records: Sequence[Record]) -> Iterator[Fault]:
     """A sequence number would be on the other cards too."""
     end = LAST_STATEMENT_COLUMN
-    marked = [record for record in records if record.layout.fields[-1].last <= end < len(record.card.text.rstrip())]
-    if len(marked) == 1 and len(text := marked[0].card.text.rstrip()) == end + 1 and text[-1] in "0123456789.":
+    marked = [
+        record
+        for record in records
+        if record.layout.fields[-1].last <= end < len(record.card.text.rstrip())
+    ]
+    if (
+        len(marked) == 1
+        and len(text := marked[0].card.text.rstrip()) == end + 1
+        and text[-1] in "0123456789."
+    ):
         cause = f"'{text[-1]}' in column {end + 1} is not read: the columns may be shifted"
         yield marked[0].fault(
-            marked[0].layout.fields[-1].name, cause, "Move it back, or remove it.", doubt="slipped_column"
+            marked[0].layout.fields[-1].name,
+            cause,
+            "Move it back, or remove it.",
+            doubt="slipped_column",
         )
 
 
@@ -77,7 +96,11 @@ def _list_ends_early(members: Sequence[PunchedMember], names: Sequence[str]) -> 
     """One card that stops before its last member, in a deck whose other cards spell out every zero."""
     places = [member.places[name] for member in members for name in names]
     blanks = [(record, field) for record, field in places if not record.punched(field)]
-    with_zeros = [record for record, field in places if record.punched(field) and record.values.get(field) == 0]
+    with_zeros = [
+        record
+        for record, field in places
+        if record.punched(field) and record.values.get(field) == 0
+    ]
     if len({record.card.line for record, _ in blanks}) != 1:
         return
     record, field = blanks[0]
@@ -85,7 +108,10 @@ def _list_ends_early(members: Sequence[PunchedMember], names: Sequence[str]) -> 
     if any(other is not record for other in with_zeros) and 0 < end < record.columns[field][0]:
         cause = f"the card may be cut short: it ends at column {end}, and its other members are read as zero"
         yield record.fault(
-            field, cause, "Restore the rest, or punch the zeros as on the other cards.", doubt="cut_short"
+            field,
+            cause,
+            "Restore the rest, or punch the zeros as on the other cards.",
+            doubt="cut_short",
         )
 
 
@@ -103,7 +129,10 @@ def _read_problem(stack: CardStack) -> FrameProblem | None:
     if counts is None or members is None:
         return None
     stack.report(*deck_damage(stack.records, members))
-    stack.report(*(fault for member in members for fault in check_values(member)), *check_codes(members, counts))
+    stack.report(
+        *(fault for member in members for fault in check_values(member)),
+        *check_codes(members, counts),
+    )
     plan = None if stack.has_errors else recover_plan(members, stack)
     if plan is None:
         return None
@@ -118,7 +147,11 @@ def _read_counts(stack: CardStack) -> Record | None:
         stack.separator = separator_of(card.text, 2, 2)
         if not stack.fits(layouts.COUNTS) and stack.fits(layouts.COUNTS, 1):
             cause = "a card comes before the counts of members and deformations"
-            stack.report(card.fault(cause, "Remove it: this format has no title.", columns=(1, 6), field="counts"))
+            stack.report(
+                card.fault(
+                    cause, "Remove it: this format has no title.", columns=(1, 6), field="counts"
+                )
+            )
             stack.position += 1
     counts = stack.take(layouts.COUNTS)
     if counts is None or not counts.is_readable:
@@ -126,7 +159,9 @@ def _read_counts(stack: CardStack) -> Record | None:
     wrong = [name for name in counts.values if not 1 <= counts.integer(name) <= layouts.MAX_COUNT]
     for name in wrong:
         remedy = f"Give 1 to {layouts.MAX_COUNT}: members in columns 1-3 and deformations in columns 4-6."
-        stack.report(counts.fault(name, f"a grid cannot have {counts.integer(name)} {name}", remedy))
+        stack.report(
+            counts.fault(name, f"a grid cannot have {counts.integer(name)} {name}", remedy)
+        )
     return None if wrong else counts
 
 
@@ -160,7 +195,11 @@ def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember] | Non
             stack.report(record.fault(surplus[0], cause, "Correct the count, or remove the value."))
         if layout.fields[-1].last == 78 and not stack.separator and record.card.text[78:80].strip():
             cause = "a sequence number or a shifted value runs on into columns 79-80"
-            stack.report(record.fault(layout.fields[-1].name, cause, "Keep columns 73-78 for the value alone."))
+            stack.report(
+                record.fault(
+                    layout.fields[-1].name, cause, "Keep columns 73-78 for the value alone."
+                )
+            )
     return [PunchedMember(number, fields) for number, fields in enumerate(places, 1)]
 
 
@@ -179,7 +218,9 @@ def _has_its_cards(stack: CardStack, counts: Record, expected: list[Layout]) -> 
             cause += f", and line {line} does not read as the {layout.name} card due there"
             break
     if present < len(expected):
-        remedy = "Correct the count, or add the missing card. A list of zeros still needs its cards."
+        remedy = (
+            "Correct the count, or add the missing card. A list of zeros still needs its cards."
+        )
     else:
         remedy = "Correct the count, or remove the extra card. A blank card counts, and a deck holds one problem."
     stack.report(counts.fault("members", cause, remedy))

@@ -58,14 +58,18 @@ def recover(beam: Beam, forces: Sequence[float]) -> tuple[Loads, float]:
     size = max(map(abs, given)) or 1.0
 
     def misfit(loads: Loads) -> float:
-        return max(abs(a - b) for a, b in zip(given, _bending_forces(beam, loads), strict=True)) / size
+        return (
+            max(abs(a - b) for a, b in zip(given, _bending_forces(beam, loads), strict=True)) / size
+        )
 
     best = min(_candidates(beam, v0, m0, v1, m1), key=lambda loads: max(misfit(loads), ROUNDING))
     total = -(n0 + n1)
     share = 1 - best.at / beam.length if best.point else 0.5
     locked = n0 + total * share
     strain = locked / beam.axial_rigidity if abs(locked) > ROUNDING * abs(total) else 0.0
-    best = best._replace(point_along=total) if best.point else best._replace(along=total / beam.length)
+    best = (
+        best._replace(point_along=total) if best.point else best._replace(along=total / beam.length)
+    )
     return best._replace(strain=strain), misfit(best)
 
 
@@ -88,9 +92,14 @@ def _bending_forces(beam: Beam, loads: Loads) -> tuple[float, float, float, floa
     length, phi, (first, last) = beam.length, beam.shear_ratio, loads.across
     a, b = loads.at, length - loads.at
     even = (first + last) * length**2 / 24 + loads.gradient * beam.bending_rigidity
-    odd = ((last - first) * length**2 / 120 - 6 * beam.bending_rigidity * loads.sway / length**2) / (1 + phi)
+    odd = (
+        (last - first) * length**2 / 120 - 6 * beam.bending_rigidity * loads.sway / length**2
+    ) / (1 + phi)
     point = loads.point * a * b / (length**2 * (1 + phi))
-    m0, m1 = odd - even - point * (b + phi * length / 2), odd + even + point * (a + phi * length / 2)
+    m0, m1 = (
+        odd - even - point * (b + phi * length / 2),
+        odd + even + point * (a + phi * length / 2),
+    )
     v1 = -(m0 + m1 + loads.point * a + (first + 2 * last) * length**2 / 6) / length
     return -(first + last) * length / 2 - loads.point - v1, m0 / length, v1, m1 / length
 
@@ -124,18 +133,25 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
     fixed = {row.number("freedom") for row in rows["fixed freedom"]}
     loads = _Loads(rows, fixed, stack)
     case = loads.case()
-    if "total loads" in counts.values and counts.number("total loads") < (least := loads.free_freedoms()):
+    if "total loads" in counts.values and counts.number("total loads") < (
+        least := loads.free_freedoms()
+    ):
         cause = f"the loads act on {least} free freedoms, which is more than this count: all of them are applied"
         stack.report(
             counts.fault(
-                "total loads", cause, "Count three for each node of a loaded beam.", warning="too_few_total_loads"
+                "total loads",
+                cause,
+                "Count three for each node of a loaded beam.",
+                warning="too_few_total_loads",
             )
         )
     if stack.has_errors:
         return None
     order = "second" if counts.values.get("sets", 1) > 1 else "first"
     title = f"{program} file, {order} order"
-    title += ". Loads between nodes are inferred from the fixed-end forces" * bool(rows["loaded beam"])
+    title += ". Loads between nodes are inferred from the fixed-end forces" * bool(
+        rows["loaded beam"]
+    )
     properties = [row.values for row in rows["property"]]
     alpha = 1.0 if case.thermal else None  # so that a change of temperature is a strain
     materials = [Material(p["E"], p["G"] if p["shear"] else None, alpha) for p in properties]
@@ -150,10 +166,14 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
         },
         nodes={str(i): (row.values["x"], row.values["y"]) for i, row in enumerate(rows["node"])},
         members={
-            str(i): _member(row, properties[row.number("property")], names[materials[row.number("property")]])
+            str(i): _member(
+                row, properties[row.number("property")], names[materials[row.number("property")]]
+            )
             for i, row in enumerate(rows["beam"])
         },
-        supports={str(node): _support(node, fixed) for node in sorted({freedom // 3 for freedom in fixed})},
+        supports={
+            str(node): _support(node, fixed) for node in sorted({freedom // 3 for freedom in fixed})
+        },
         cases={CASE: case},
         analysis=Analysis(order=2) if order == "second" else Analysis(),
     )
@@ -173,32 +193,54 @@ def _check_references(rows: Rows, stack: CardStack) -> None:
             for field, number in row.values.items():
                 if not 0 <= number < limits[field]:
                     cause = f"there is no {field.split()[-1]} {number}"
-                    stack.report(row.fault(field, cause, f"Numbers run from 0 to {limits[field] - 1}."))
+                    stack.report(
+                        row.fault(field, cause, f"Numbers run from 0 to {limits[field] - 1}.")
+                    )
                 elif name != "beam" and number in seen:
-                    stack.report(row.fault(field, f"{field} {number} is listed twice", "List it once."))
+                    stack.report(
+                        row.fault(field, f"{field} {number} is listed twice", "List it once.")
+                    )
                 seen.add(number)
 
 
 def _check_property(row: Row, stack: CardStack) -> None:
     values = row.values
     if values.get("shear", 0) not in (0, 1):
-        stack.report(row.fault("shear", "the switch for shear strain is neither 0 nor 1", "Give 1 to include it."))
+        stack.report(
+            row.fault(
+                "shear", "the switch for shear strain is neither 0 nor 1", "Give 1 to include it."
+            )
+        )
     for name in ("A", "I", "E", *(("Ashr", "G") if values.get("shear") == 1 else ())):
         if values.get(name, 1) <= 0:
-            stack.report(row.fault(name, f"{name} is not positive", "The order is A, Ashr, I, E, G."))
+            stack.report(
+                row.fault(name, f"{name} is not positive", "The order is A, Ashr, I, E, G.")
+            )
     for name in ("c0", "c1"):
         if values.get(name, 0) < 0:
-            stack.report(row.fault(name, "the compliance is negative", "Give rotation per moment, or 0 if rigid."))
+            stack.report(
+                row.fault(
+                    name, "the compliance is negative", "Give rotation per moment, or 0 if rigid."
+                )
+            )
     if values.get("w0", 0) > 0:
         cause = "a positive w0 acts along the beam's own y: upwards, on a beam that points right"
-        stack.report(row.fault("w0", cause, "For gravity on such a beam, make it negative.", warning="upward_load"))
+        stack.report(
+            row.fault(
+                "w0", cause, "For gravity on such a beam, make it negative.", warning="upward_load"
+            )
+        )
 
 
 def _member(row: Row, properties: Mapping[str, float], material: str) -> Member:
     def end(compliance: float) -> End:
         return float(f"{1 / compliance:.15g}") if compliance else "rigid"
 
-    ends = (end(properties["c0"]), end(properties["c1"])) if properties["c0"] or properties["c1"] else None
+    ends = (
+        (end(properties["c0"]), end(properties["c1"]))
+        if properties["c0"] or properties["c1"]
+        else None
+    )
     nodes = (str(row.number("first node")), str(row.number("second node")))
     return Member(nodes, f"property_{row.number('property')}", material, ends=ends)
 
@@ -226,7 +268,9 @@ class _Loads:
         for beam in range(len(self.ends)):
             if uniform := self._properties(beam).get("w0"):
                 self.distributed.append(DistributedLoad(str(beam), "local_y", uniform))
-        for loaded, forces in zip(self.rows["loaded beam"], self.rows["fixed-end forces"], strict=True):
+        for loaded, forces in zip(
+            self.rows["loaded beam"], self.rows["fixed-end forces"], strict=True
+        ):
             self._fixed_end_forces(loaded.number("beam"), forces)
         return Case(
             nodal=tuple(NodalLoad(str(node), **forces) for node, forces in nodal.items()),
@@ -240,7 +284,9 @@ class _Loads:
         """How many of them carry a node load or a fixed-end force."""
         nodes = {node for row in self.rows["loaded beam"] for node in self.ends[row.number("beam")]}
         loaded = {3 * node + i for node in nodes for i in range(3)}
-        return len((loaded | {row.number("freedom") for row in self.rows["loaded freedom"]}) - self.fixed)
+        return len(
+            (loaded | {row.number("freedom") for row in self.rows["loaded freedom"]}) - self.fixed
+        )
 
     def _properties(self, beam: int) -> dict[str, float]:
         return self.rows["property"][self.rows["beam"][beam].number("property")].values
@@ -256,12 +302,16 @@ class _Loads:
         if not misfit <= _HAND_ROUNDING:
             cause = f"the fixed-end forces of beam {number} are not those of one uniform, linear or point load, "
             cause += "of a temperature or of a support moving across it"
-            remedy = "Check their signs and digits. For several loads, add nodes or write a model file."
+            remedy = (
+                "Check their signs and digits. For several loads, add nodes or write a model file."
+            )
             self.report(row.fault("V0", cause, remedy))
             return
         if misfit > ROUNDING:
             cause = f"the fixed-end forces are taken as rounded: the load used differs from them by {misfit:.4%}"
-            self.report(row.fault("V0", cause, "Give them to seven digits.", warning="rounded_forces"))
+            self.report(
+                row.fault("V0", cause, "Give them to seven digits.", warning="rounded_forces")
+            )
         self._add(str(number), loads)
         if loads.sway:
             self._move_support(number, row, (-dy / length * loads.sway, dx / length * loads.sway))
@@ -269,11 +319,15 @@ class _Loads:
     def _add(self, member: str, loads: Loads) -> None:
         first, last = loads.across
         if first or last:
-            self.distributed.append(DistributedLoad(member, "local_y", first if first == last else loads.across))
+            self.distributed.append(
+                DistributedLoad(member, "local_y", first if first == last else loads.across)
+            )
         if loads.along:
             self.distributed.append(DistributedLoad(member, "local_x", loads.along))
         if loads.point:
-            self.point.append(PointLoad(member, loads.at, "local", fx=loads.point_along, fy=loads.point))
+            self.point.append(
+                PointLoad(member, loads.at, "local", fx=loads.point_along, fy=loads.point)
+            )
         if loads.strain or loads.gradient:
             self.thermal.append(ThermalLoad(member, loads.strain, loads.gradient))
 
@@ -282,10 +336,13 @@ class _Loads:
         able = [
             Settlement(str(node), sign * move[0] + 0.0, sign * move[1] + 0.0)
             for node, sign in zip(self.ends[beam], (-1, 1), strict=True)
-            if self.beams_at[node] == 1 and all(3 * node + i in self.fixed for i in (0, 1) if move[i])
+            if self.beams_at[node] == 1
+            and all(3 * node + i in self.fixed for i in (0, 1) if move[i])
         ]
         if len(able) == 1:
             self.settlement += able
         else:
             cause = f"the fixed-end forces move one end of beam {beam} across it, but do not tell which support moves"
-            self.report(row.fault("V0", cause, "Write a model file, and give the settlement there."))
+            self.report(
+                row.fault("V0", cause, "Write a model file, and give the settlement there.")
+            )

@@ -9,7 +9,10 @@ from plnframe.programs.cards.numbers import is_number
 from plnframe.programs.cards.stack import MAX_DECK_CHARACTERS
 
 _SHARED_COUNTS = ("nodes", "beams", "properties", "fixed freedoms", "node loads")
-COUNTS = {"frstx": (*_SHARED_COUNTS, "total loads", "loaded beams"), "frmx": (*_SHARED_COUNTS, "sets")}
+COUNTS = {
+    "frstx": (*_SHARED_COUNTS, "total loads", "loaded beams"),
+    "frmx": (*_SHARED_COUNTS, "sets"),
+}
 FORCES = ("N0", "V0", "M0", "N1", "V1", "M1")
 WHOLE = {*COUNTS["frstx"], "sets", "first node", "second node", "property", "freedom", "beam"}
 _PROPERTY = ("A", "Ashr", "I", "E", "G", "shear", "c0", "c1")
@@ -26,7 +29,9 @@ def lists(program: str, counts: Mapping[str, int]) -> list[List]:
     return [
         List("node", counts["nodes"], ("x", "y")),
         List("beam", counts["beams"], ("first node", "second node", "property")),
-        List("property", counts["properties"], (*_PROPERTY, "w0") if program == "frmx" else _PROPERTY),
+        List(
+            "property", counts["properties"], (*_PROPERTY, "w0") if program == "frmx" else _PROPERTY
+        ),
         List("fixed freedom", counts["fixed freedoms"], ("freedom",)),
         List("loaded freedom", counts["node loads"], ("freedom",)),
         List("node load", counts["node loads"], ("value",)),
@@ -61,7 +66,9 @@ def liebler_program(text: str, source: str) -> str | None:
     by_length = [program for program, names in COUNTS.items() if len(names) == len(first)]
     if by_length:
         return by_length[0]
-    if len(lines) == 1 or (len(first) == 5 and first is lines[0]):  # under titles, it is another deck's card cut short
+    if len(lines) == 1 or (
+        len(first) == 5 and first is lines[0]
+    ):  # under titles, it is another deck's card cut short
         raise _either(source)
     return None
 
@@ -90,7 +97,11 @@ def _fits(program: str, words: list[str]) -> bool:
     if len(words) < len(names) or not all(map(_COUNT.fullmatch, words[: len(names)])):
         return False
     counts = dict(zip(names, map(int, words), strict=False))
-    if numbers_needed(program, counts) != len(words) or not counts["beams"] or counts.get("sets") == 0:
+    if (
+        numbers_needed(program, counts) != len(words)
+        or not counts["beams"]
+        or counts.get("sets") == 0
+    ):
         return False
     nodes, beams = lists(program, counts)[:2]
     start = len(names) + 2 * nodes.rows
@@ -98,4 +109,6 @@ def _fits(program: str, words: list[str]) -> bool:
     if not all(map(_COUNT.fullmatch, table)):
         return False
     rows = zip(*[map(int, table)] * 3, strict=True)
-    return all(a != b and max(a, b) < nodes.rows and kind < counts["properties"] for a, b, kind in rows)
+    return all(
+        a != b and max(a, b) < nodes.rows and kind < counts["properties"] for a, b, kind in rows
+    )

@@ -36,12 +36,19 @@ def _words(stack: CardStack) -> Iterator[_Word]:
     has_commas = re.search(r'\d"? *, *"?\d', first.replace("sep=,", "0,0"))
     pattern = re.compile(r'[^\s,;"]+' if has_commas else r'[^\s;"]+')
     for card in stack.cards[stack.position :]:
-        words = [_Word(card, match[0], (match.start() + 1, match.end())) for match in pattern.finditer(card.text)]
+        words = [
+            _Word(card, match[0], (match.start() + 1, match.end()))
+            for match in pattern.finditer(card.text)
+        ]
         prose = [word for word in words if _PROSE.match(word.text)]
         if prose:
             place = (prose[0].columns[0], len(card.text.rstrip()))
             remedy = "Remove it: this format has no titles or comments."
-            stack.report(card.fault("there is text among the numbers", remedy, columns=place, field="numbers"))
+            stack.report(
+                card.fault(
+                    "there is text among the numbers", remedy, columns=place, field="numbers"
+                )
+            )
             words = words[: words.index(prose[0])]
         yield from words
 
@@ -49,24 +56,41 @@ def _words(stack: CardStack) -> Iterator[_Word]:
 def _read_problem(stack: CardStack, program: str) -> FrameProblem | None:
     words, names = list(_words(stack)), COUNTS[program]
     if len(words) < len(names):
-        stack.report(stack.missing(Layout("counts", ()), f"the file ends before its {len(names)} counts do"))
+        stack.report(
+            stack.missing(Layout("counts", ()), f"the file ends before its {len(names)} counts do")
+        )
         return None
     head = _row(stack, "counts", names, words[: len(names)])
     counts = {name: int(number) for name, number in head.values.items()}
     wrong = [name for name, count in counts.items() if count < _LEAST.get(name, 0)]
     for name in wrong:
-        stack.report(head.fault(name, f"there cannot be {counts[name]} {name}", f"Give {_LEAST.get(name, 0)} or more."))
-    if wrong or len(counts) < len(names) or not _has_its_numbers(stack, program, head, counts, words):
+        stack.report(
+            head.fault(
+                name,
+                f"there cannot be {counts[name]} {name}",
+                f"Give {_LEAST.get(name, 0)} or more.",
+            )
+        )
+    if (
+        wrong
+        or len(counts) < len(names)
+        or not _has_its_numbers(stack, program, head, counts, words)
+    ):
         return None
     rows: dict[str, list[Row]] = {}
     at = len(names)
     for name, count, fields in lists(program, counts):
         starts = range(at, at := at + count * len(fields), len(fields))
-        rows[name] = [_row(stack, f"{name} {i}", fields, words[s : s + len(fields)]) for i, s in enumerate(starts)]
+        rows[name] = [
+            _row(stack, f"{name} {i}", fields, words[s : s + len(fields)])
+            for i, s in enumerate(starts)
+        ]
     return build_frame(program, head, rows, stack)
 
 
-def _has_its_numbers(stack: CardStack, program: str, head: Row, counts: dict[str, int], words: list[_Word]) -> bool:
+def _has_its_numbers(
+    stack: CardStack, program: str, head: Row, counts: dict[str, int], words: list[_Word]
+) -> bool:
     """Only its position tells what a number is, so with one too many or too few none can be trusted."""
     needed = numbers_needed(program, counts)
     if needed == len(words):
@@ -75,21 +99,33 @@ def _has_its_numbers(stack: CardStack, program: str, head: Row, counts: dict[str
     at = len(counts)
     for name, count, fields in lists(program, counts):
         at += count * len(fields)
-        if 0 < at < len(words) and words[at].card is words[at - 1].card and words[0].card is not words[-1].card:
+        if (
+            0 < at < len(words)
+            and words[at].card is words[at - 1].card
+            and words[0].card is not words[-1].card
+        ):
             cause += f", and the {name} list ends in the middle of line {words[at].card.line}"
             break
     remedy = "Correct the counts, or add or remove numbers. --input-format chooses between frstx and frmx."
-    stack.report(head.fault("nodes", cause, remedy), *_first_line_out_of_step(program, counts, words))
+    stack.report(
+        head.fault("nodes", cause, remedy), *_first_line_out_of_step(program, counts, words)
+    )
     for word in words:
         if not is_number(word.text):
             cause = f"'{word.text[:40]}' is not a number"
-            stack.report(word.card.fault(cause, "Correct it.", columns=word.columns, field="numbers"))
+            stack.report(
+                word.card.fault(cause, "Correct it.", columns=word.columns, field="numbers")
+            )
     return False
 
 
-def _first_line_out_of_step(program: str, counts: dict[str, int], words: list[_Word]) -> Iterator[Fault]:
+def _first_line_out_of_step(
+    program: str, counts: dict[str, int], words: list[_Word]
+) -> Iterator[Fault]:
     """Most files start each list on a new line, and break lines only between entries. That shows where to look."""
-    line_ends = {at for at in range(1, len(words)) if words[at].card is not words[at - 1].card} | {len(words)}
+    line_ends = {at for at in range(1, len(words)) if words[at].card is not words[at - 1].card} | {
+        len(words)
+    }
     start = len(counts)
     for name, count, fields in lists(program, counts):
         end = start + count * len(fields)
@@ -101,7 +137,11 @@ def _first_line_out_of_step(program: str, counts: dict[str, int], words: list[_W
             cause = f"the {name} list, of {end - start} numbers, is the first that is out of step with the lines"
             remedy = "Look here for a number that is lost, doubled or joined to the next."
             yield card.fault(
-                cause, remedy, columns=(1, len(card.text.rstrip())), field=name, warning="list_out_of_step"
+                cause,
+                remedy,
+                columns=(1, len(card.text.rstrip())),
+                field=name,
+                warning="list_out_of_step",
             )
             return
         start = end
@@ -111,7 +151,9 @@ def _row(stack: CardStack, name: str, fields: Sequence[str], words: Sequence[_Wo
     row = Row({}, {})
     for card, group in groupby(zip(fields, words, strict=True), lambda pair: pair[1].card):
         pairs = list(group)
-        layout = Layout(name, tuple(Field(f, *w.columns, "integer" if f in WHOLE else "real") for f, w in pairs))
+        layout = Layout(
+            name, tuple(Field(f, *w.columns, "integer" if f in WHOLE else "real") for f, w in pairs)
+        )
         values: dict[str, float] = {}
         record = Record(card, layout, values, {field: word.columns for field, word in pairs}, ())
         for field, word in pairs:
@@ -129,7 +171,9 @@ def _number(text: str, *, whole: bool) -> float:
         raise Unreadable(f"'{text[:40]}' is two numbers run together", "Put a space between them.")
     number = read_cell(text, whole=whole, decimal_comma=False)
     if whole and text.startswith("0") and number > 7:
-        raise Unreadable(f"'{text[:40]}' starts with a zero, which C reads as octal", "Remove the zero.")
+        raise Unreadable(
+            f"'{text[:40]}' starts with a zero, which C reads as octal", "Remove the zero."
+        )
     if number and not _SMALLEST <= abs(number) <= _LARGEST:
         raise Unreadable(f"'{text[:40]}' is out of range", "Check its exponent.")
     return number

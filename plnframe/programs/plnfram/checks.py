@@ -34,7 +34,11 @@ def _card_in_the_wrong_table(cards: ProblemCards) -> Iterator[Fault]:
         own, suspects = first, [record for layout in later for record in cards.tables[layout]][:1]
     for suspect in filter(is_in_columns, suspects):
         record = read_columns(suspect.card, own, "ignore", diagnose=False)
-        lacking = [field.name for field in own.fields if field.required and record.values.get(field.name) == 0]
+        lacking = [
+            field.name
+            for field in own.fields
+            if field.required and record.values.get(field.name) == 0
+        ]
         if lacking and record.is_readable:
             cause = f"this card has no {lacking[0]}, so it is read as one of {suspect.layout.name}"
             remedy = f"If it belongs to {own.name}, check whether it is shifted or cut short."
@@ -47,13 +51,18 @@ MAX_STATION_ENTRIES = 20_000_000  # the stations that a problem's Table 3 cards 
 # Cubes of lengths must stay far inside the range of a float.
 SHORTEST_INCREMENT, LONGEST_INCREMENT = 1e-30, 1e30
 
-_HALVES = (("member", "joint", "station"), ("crossing member", "crossing joint", "crossing station"))
+_HALVES = (
+    ("member", "joint", "station"),
+    ("crossing member", "crossing joint", "crossing station"),
+)
 
 
 def check_control(control: Record) -> Iterator[Fault]:
     yield from _not_negative(control, *(field.name for field in control.layout.fields))
     if control.integer("x-members") == control.integer("y-members") == 0:
-        yield control.fault("x-members", "the frame has no members", "Check that no card before this is missing.")
+        yield control.fault(
+            "x-members", "the frame has no members", "Check that no card before this is missing."
+        )
 
 
 def check_problem(cards: ProblemCards) -> Iterator[Fault]:
@@ -72,7 +81,9 @@ def check_problem(cards: ProblemCards) -> Iterator[Fault]:
 def _not_negative(record: Record, *names: str) -> Iterator[Fault]:
     for name in names:
         if record.real(name) < 0:
-            yield record.fault(name, f"{record.real(name):g} is negative", "Give zero or a positive value.")
+            yield record.fault(
+                name, f"{record.real(name):g} is negative", "Give zero or a positive value."
+            )
 
 
 def _closure_parameters(cards: ProblemCards) -> Iterator[Fault]:
@@ -92,7 +103,9 @@ class _Frame:
     def __init__(self, cards: ProblemCards) -> None:
         self.cards = cards
         self.x_members = cards.control.integer("x-members")
-        self.member_count = max(self.x_members + cards.control.integer("y-members"), len(cards.tables[layouts.MEMBER]))
+        self.member_count = max(
+            self.x_members + cards.control.integer("y-members"), len(cards.tables[layouts.MEMBER])
+        )
         self.members: dict[int, Member] = {}
         self.joints: dict[tuple[int, int], Record] = {}  # by member and joint number
         self.bars: dict[tuple[int, int], Record] = {}  # by member and station to the left
@@ -106,15 +119,25 @@ class _Frame:
             length = record.real("increment length")
             faults = list(self._member(record, "member"))
             if number in seen:
-                faults.append(record.fault("member", f"member {number} is given twice", "Give each one card."))
+                faults.append(
+                    record.fault("member", f"member {number} is given twice", "Give each one card.")
+                )
             seen.add(number)
             if increments < 1:
                 faults.append(
-                    record.fault("increments", f"a member cannot have {increments} increments", "Give 1 or more.")
+                    record.fault(
+                        "increments",
+                        f"a member cannot have {increments} increments",
+                        "Give 1 or more.",
+                    )
                 )
             if not SHORTEST_INCREMENT <= length <= LONGEST_INCREMENT:
                 remedy = f"Give a length from {SHORTEST_INCREMENT:g} to {LONGEST_INCREMENT:g}."
-                faults.append(record.fault("increment length", f"an increment cannot be {length:g} long", remedy))
+                faults.append(
+                    record.fault(
+                        "increment length", f"an increment cannot be {length:g} long", remedy
+                    )
+                )
             stations += max(increments, 0) + 3
             if stations > MAX_STATIONS:
                 cause = f"the problem has more than the limit of {MAX_STATIONS:,} stations"
@@ -131,22 +154,34 @@ class _Frame:
                 yield record.fault("joint", cause, "One card is enough.", warning="repeated_card")
                 continue
             member, crossing = record.integer("member"), record.integer("crossing member")
-            faults = [fault for names in _HALVES[: 1 + bool(crossing)] for fault in self._half(record, *names)]
+            faults = [
+                fault
+                for names in _HALVES[: 1 + bool(crossing)]
+                for fault in self._half(record, *names)
+            ]
             self.all_joints_known &= not faults
             yield from faults
             exist = all(1 <= number <= self.member_count for number in (member, crossing))
             if exist and (member <= self.x_members) == (crossing <= self.x_members):
                 self.all_joints_known = False
                 axis = "x" if member <= self.x_members else "y"
-                cause = f"members {member} and {crossing} are both {axis}-members, so they cannot cross"
+                cause = (
+                    f"members {member} and {crossing} are both {axis}-members, so they cannot cross"
+                )
                 remedy = "Cross an x-member with a y-member, or correct their numbers in Table 1A."
                 yield record.fault("crossing member", cause, remedy)
             if record.integer("joint type") not in (0, 1):
                 cause = f"there is no joint type {record.integer('joint type')}"
-                yield record.fault("joint type", cause, "Give 0 for a rigid joint or 1 for a pinned one.")
-            if not crossing and (record.integer("crossing joint") or record.integer("crossing station")):
+                yield record.fault(
+                    "joint type", cause, "Give 0 for a rigid joint or 1 for a pinned one."
+                )
+            if not crossing and (
+                record.integer("crossing joint") or record.integer("crossing station")
+            ):
                 cause = "a crossing joint or station is given, but no crossing member"
-                yield record.fault("crossing member", cause, "Name the member, or leave columns 26-35 blank.")
+                yield record.fault(
+                    "crossing member", cause, "Name the member, or leave columns 26-35 blank."
+                )
 
     def monitors_are_joints(self) -> Iterator[Fault]:
         for record, member_field, station_field in self.cards.monitored():
@@ -155,7 +190,11 @@ class _Frame:
             if not faults and self.all_joints_known and (member, station) not in self.bars:
                 stations = ", ".join(str(at) for on, at in sorted(self.bars) if on == member)
                 cause = f"station {station} of member {member} is monitored, but is not the left side of a joint"
-                remedy = f"Its joints are at stations {stations}." if stations else "That member has no joints."
+                remedy = (
+                    f"Its joints are at stations {stations}."
+                    if stations
+                    else "That member has no joints."
+                )
                 faults.append(record.fault(station_field, cause, remedy))
             yield from faults
 
@@ -169,17 +208,27 @@ class _Frame:
                 faults += self._station(record, number, name, beyond=1)
             if first > last:
                 cause = f"the stations run backwards, from {first} to {last}"
-                remedy = "Give the lower station first." if last else "For one station, give it in both fields."
+                remedy = (
+                    "Give the lower station first."
+                    if last
+                    else "For one station, give it in both fields."
+                )
                 faults.append(record.fault("through station", cause, remedy))
             yield from faults
             if faults or number not in self.members:
                 continue
             entries += last - first + 1
             if entries > MAX_STATION_ENTRIES:
-                cause = f"Table 3 covers more than the limit of {MAX_STATION_ENTRIES:,} stations in all"
-                yield record.fault("through station", cause, "Merge cards that cover the same stations.")
+                cause = (
+                    f"Table 3 covers more than the limit of {MAX_STATION_ENTRIES:,} stations in all"
+                )
+                yield record.fault(
+                    "through station", cause, "Merge cards that cover the same stations."
+                )
                 return
-            data = StationData(number, first, last, *(record.real(f.name) for f in record.layout.fields[3:]))
+            data = StationData(
+                number, first, last, *(record.real(f.name) for f in record.layout.fields[3:])
+            )
             by_member.setdefault(number, []).append((record, data))
         for number, cards in by_member.items():
             yield from _end_stations(self.members[number], cards)
@@ -192,18 +241,26 @@ class _Frame:
             faults = list(self._member(record, "member"))
             if not faults and self.all_joints_known and place not in self.joints:
                 cause = f"joint {joint} of member {member} does not exist"
-                faults.append(record.fault("joint", cause, "Define it in Table 1B, or correct the number."))
+                faults.append(
+                    record.fault("joint", cause, "Define it in Table 1B, or correct the number.")
+                )
             yield from faults
             yield from _not_negative(record, "spring S", "rotational spring R")
             if place in earlier:
-                yield _replaces(record, earlier[place], "joint", f"joint {joint} of member {member}")
+                yield _replaces(
+                    record, earlier[place], "joint", f"joint {joint} of member {member}"
+                )
             earlier[place] = record
         yield from self._couples_act_once(earlier)
 
     def _couples_act_once(self, joint_data: dict[tuple[int, int], Record]) -> Iterator[Fault]:
         """The 1967 program gives a joint's couple and rotational spring to both of its members."""
         for card, joint, earlier in self.table_1b:
-            halves = [(half.member, half.joint) for half in (joint.first, joint.second) if half and not earlier]
+            halves = [
+                (half.member, half.joint)
+                for half in (joint.first, joint.second)
+                if half and not earlier
+            ]
             records = [joint_data[half] for half in halves if half in joint_data]
             is_restrained = False
             for name in ("rotational spring R", "couple C"):
@@ -218,10 +275,17 @@ class _Frame:
                     cause = f"line {given[0].card.line} gives one to this joint too, so it takes {total:g} in all"
                     remedy = "Give it to either half of the joint, but not to both."
                     yield given[1].fault(name, cause, remedy, doubt="data_doubled")
-            if halves and joint.pinned and not joint.second and (member := self.members.get(joint.first.member)):
+            if (
+                halves
+                and joint.pinned
+                and not joint.second
+                and (member := self.members.get(joint.first.member))
+            ):
                 cause = "a joint with no crossing member cannot be pinned, so it is read as rigid"
                 remedy = "Give type 0. For a hinge, give a station no stiffness."
-                is_hinge_anyway = joint.first.station in (-1, member.increments) and not is_restrained
+                is_hinge_anyway = (
+                    joint.first.station in (-1, member.increments) and not is_restrained
+                )
                 severity = "warning" if is_hinge_anyway else "doubt"
                 yield card.fault("joint type", cause, remedy, **{severity: "pin_ignored"})
 
@@ -229,8 +293,12 @@ class _Frame:
         """The 1967 method never asks where a joint lies, so it solves impossible frames."""
         if self.all_joints_known and len(self.members) == self.member_count:
             joints = [joint for _, joint, earlier in self.table_1b if earlier is None]
-            cards = {record.integer("member"): record for record in self.cards.readable(layouts.MEMBER)}
-            for member, cause in islice(span_gaps(self.members.values(), joints, SPAN_TOLERANCE), 20):
+            cards = {
+                record.integer("member"): record for record in self.cards.readable(layouts.MEMBER)
+            }
+            for member, cause in islice(
+                span_gaps(self.members.values(), joints, SPAN_TOLERANCE), 20
+            ):
                 remedy = "Check the increments of these members, and their joints in Table 1B."
                 yield cards[member].fault("increment length", cause, remedy, doubt="spans_disagree")
 
@@ -254,24 +322,40 @@ class _Frame:
             last = self.members[member].increments + beyond
             if not -1 <= record.integer(name) <= last:
                 cause = f"station {record.integer(name)} is out of range on member {member}"
-                yield record.fault(name, cause, f"Give a station from -1 to {last}, or lengthen it in Table 2.")
+                yield record.fault(
+                    name, cause, f"Give a station from -1 to {last}, or lengthen it in Table 2."
+                )
 
-    def _half(self, record: Record, member_field: str, joint_field: str, station_field: str) -> Iterator[Fault]:
-        member, joint, station = (record.integer(name) for name in (member_field, joint_field, station_field))
+    def _half(
+        self, record: Record, member_field: str, joint_field: str, station_field: str
+    ) -> Iterator[Fault]:
+        member, joint, station = (
+            record.integer(name) for name in (member_field, joint_field, station_field)
+        )
         yield from self._member(record, member_field)
         yield from self._station(record, member, station_field, beyond=0)
         if joint < 1:
-            yield record.fault(joint_field, f"a joint cannot be number {joint}", "Number each member's joints from 1.")
+            yield record.fault(
+                joint_field,
+                f"a joint cannot be number {joint}",
+                "Number each member's joints from 1.",
+            )
         elif first := self.joints.get((member, joint)):
             cause = f"joint {joint} of member {member} is a duplicate of the one on line {first.card.line}"
             yield record.fault(
-                joint_field, cause, "Give each joint a number of its own. Two cards for one joint must agree."
+                joint_field,
+                cause,
+                "Give each joint a number of its own. Two cards for one joint must agree.",
             )
         for near in (station - 1, station, station + 1):
             if first := self.bars.get((member, near)):
                 verb = "is a duplicate of" if near == station else "overlaps"
                 cause = f"the joint at station {station} of member {member} {verb} the one on line {first.card.line}"
-                yield record.fault(station_field, cause, "A joint takes two stations: keep joints two or more apart.")
+                yield record.fault(
+                    station_field,
+                    cause,
+                    "A joint takes two stations: keep joints two or more apart.",
+                )
                 break
         self.joints.setdefault((member, joint), record)
         self.bars.setdefault((member, station), record)
@@ -282,7 +366,10 @@ def _replaces(record: Record, earlier: Record, name: str, what: str) -> Fault:
     used = ", ".join(f"{real} = {record.real(real):g}" for real in reals)
     cause = f"this card replaces the one on line {earlier.card.line} for {what}; the values used are {used}"
     return record.fault(
-        name, cause, f"{record.layout.name} cards do not add up: merge the two.", warning="card_replaced"
+        name,
+        cause,
+        f"{record.layout.name} cards do not add up: merge the two.",
+        warning="card_replaced",
     )
 
 
@@ -290,21 +377,31 @@ def _end_stations(member: Member, cards: list[tuple[Record, StationData]]) -> It
     """Data on the stations beyond a member's ends, unless another card takes it away again."""
 
     def giving(quantity: str, station: int) -> list[Record]:
-        covering = [(record, getattr(data, quantity)) for record, data in cards if data.first <= station <= data.last]
+        covering = [
+            (record, getattr(data, quantity))
+            for record, data in cards
+            if data.first <= station <= data.last
+        ]
         values = [value for _, value in covering]
         is_left_over = abs(sum(values)) > 1e-12 * sum(map(abs, values))
         return [record for record, value in covering if value and is_left_over][:1]
 
     for record in giving("axial_change", -1):
-        cause = "station -1 has no bar before it, so its change in axial force is left out, as in 1967"
-        yield record.fault("change in axial force", cause, "Start at station 0.", doubt="data_dropped")
+        cause = (
+            "station -1 has no bar before it, so its change in axial force is left out, as in 1967"
+        )
+        yield record.fault(
+            "change in axial force", cause, "Start at station 0.", doubt="data_dropped"
+        )
     for record in giving("stiffness", -1) or giving("stiffness", member.increments + 1):
         cause = "stiffness at an end station ties the member to a fixed point one increment beyond, as in 1967"
         remedy = f"For a free end, give stiffness to stations 0 to {member.increments} only."
         yield record.fault("stiffness F", cause, remedy, doubt="stiffness_beyond_end")
 
 
-def _totals_not_negative(member: Member, cards: list[tuple[Record, StationData]]) -> Iterator[Fault]:
+def _totals_not_negative(
+    member: Member, cards: list[tuple[Record, StationData]]
+) -> Iterator[Fault]:
     """A negative card may take stiffness away, but no more than the other cards give."""
     for quantity, name in (("stiffness", "stiffness F"), ("spring", "spring S")):
         negative = [(record, data) for record, data in cards if getattr(data, quantity) < 0]
@@ -312,6 +409,10 @@ def _totals_not_negative(member: Member, cards: list[tuple[Record, StationData]]
         for record, data in negative:
             for station in range(data.first, data.last + 1):
                 if (total := totals[station + OFFSET]) < 0:
-                    cause = f"negative stiffness: the cards add up to {total:g} at station {station}"
-                    yield record.fault(name, cause, "Check the sign, and the stations that the card covers.")
+                    cause = (
+                        f"negative stiffness: the cards add up to {total:g} at station {station}"
+                    )
+                    yield record.fault(
+                        name, cause, "Check the sign, and the stations that the card covers."
+                    )
                     break

@@ -11,9 +11,27 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from plnframe.base.arrays import Floats
 from plnframe.base.findings import Status
-from plnframe.reports.drawing.page import DIAGRAMS, SERIES, Panel, Request, Subject, UnitNames, figure_text
+from plnframe.reports.drawing.page import (
+    DIAGRAMS,
+    SERIES,
+    Panel,
+    Request,
+    Subject,
+    UnitNames,
+    figure_text,
+)
 from plnframe.reports.drawing.panels import diagram_panel, loads_panel, shape_panel, structure_panel
-from plnframe.reports.drawing.scene import Loads, Names, Restraint, Scene, Shape, Support, Trace, View, stacked
+from plnframe.reports.drawing.scene import (
+    Loads,
+    Names,
+    Restraint,
+    Scene,
+    Shape,
+    Support,
+    Trace,
+    View,
+    stacked,
+)
 from plnframe.stations.geometry import MISFIT, Placement, Profile, span_gaps
 from plnframe.stations.lines import build_lines
 from plnframe.stations.model import Problem
@@ -21,7 +39,9 @@ from plnframe.stations.result import JointResult, MemberResult, ProblemResult
 
 _DRAWABLE = 1e100
 _DIVERGED = 1e4  # times the values of the first iterations
-_TRANSLATION = "Solid: the deflection of the {}-member. Dashed: the movement of the {}-member along its axis."
+_TRANSLATION = (
+    "Solid: the deflection of the {}-member. Dashed: the movement of the {}-member along its axis."
+)
 _PLOTS = (
     ("Horizontal translation", _TRANSLATION.format("y", "x")),
     ("Vertical translation", _TRANSLATION.format("x", "y")),
@@ -41,8 +61,13 @@ def closure_panels(result: ProblemResult) -> Iterator[Panel]:
         ending += " These are not an answer."
     steps = [step for step in result.history if step.monitors]
     if steps:
-        names = [f"member {joint.halves[0].member}, joint {joint.halves[0].joint}" for joint in steps[0].monitors]
-        values = np.array([[_pairs(joint, result) for joint in step.monitors] for step in steps], float)
+        names = [
+            f"member {joint.halves[0].member}, joint {joint.halves[0].joint}"
+            for joint in steps[0].monitors
+        ]
+        values = np.array(
+            [[_pairs(joint, result) for joint in step.monitors] for step in steps], float
+        )
         values[~(np.abs(values) < _DRAWABLE)] = np.nan
         numbers = np.array([step.number for step in steps], float)
         for rank, (title, note) in enumerate(_PLOTS):
@@ -73,15 +98,24 @@ def _closure(numbers: Floats, values: Floats, names: list[str], title: str, axes
     marker = "o" if len(numbers) <= 40 else ""
     for joint, (name, colour) in enumerate(zip(names, cycle(SERIES))):
         axes.plot(numbers, values[:, joint, 0], color=colour, marker=marker, ms=3, lw=1, label=name)
-        axes.plot(numbers, values[:, joint, 1], "--", color=colour, marker=marker, ms=3, lw=1, mfc="white")
+        axes.plot(
+            numbers, values[:, joint, 1], "--", color=colour, marker=marker, ms=3, lw=1, mfc="white"
+        )
     _finish(axes, title)
 
 
 def _counts(result: ProblemResult, axes: Axes) -> None:
-    numbers, marker = [step.number for step in result.history], "o" if len(result.history) <= 40 else ""
-    for key, colour in zip(("beam_deflections", "joint_deflections", "joint_rotations"), SERIES, strict=False):
+    numbers, marker = (
+        [step.number for step in result.history],
+        "o" if len(result.history) <= 40 else "",
+    )
+    for key, colour in zip(
+        ("beam_deflections", "joint_deflections", "joint_rotations"), SERIES, strict=False
+    ):
         counts = [getattr(step, key) for step in result.history]
-        axes.plot(numbers, counts, color=colour, marker=marker, ms=3, lw=1, label=key.replace("_", " "))
+        axes.plot(
+            numbers, counts, color=colour, marker=marker, ms=3, lw=1, label=key.replace("_", " ")
+        )
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     _finish(axes, "Number open")
 
@@ -119,7 +153,11 @@ class StationFrame:
         self.problem = problem
         self.profiles = {line.member.number: Profile(line) for line in build_lines(problem, float)}
         self.placement = Placement(self.profiles)
-        self.spans = [(profile, *span) for profile in self.profiles.values() for span in pairwise(self._knots(profile))]
+        self.spans = [
+            (profile, *span)
+            for profile in self.profiles.values()
+            for span in pairwise(self._knots(profile))
+        ]
 
     def _knots(self, profile: Profile) -> list[float]:
         return sorted({profile.start, profile.end, *profile.joints})
@@ -133,28 +171,54 @@ class StationFrame:
 
     def scene(self) -> Scene:
         profiles, joints = self.profiles.values(), self.problem.intersections
-        places = stacked([self._at(self.profiles[j.first.member], j.first.station + 0.5) for j in joints])
-        pins = [point for point, joint in zip(places, joints, strict=True) if joint.pinned and joint.second]
-        pins += [self._at(profile, position) for profile in profiles for position in sorted(profile.hinges)]
+        places = stacked(
+            [self._at(self.profiles[j.first.member], j.first.station + 0.5) for j in joints]
+        )
+        pins = [
+            point
+            for point, joint in zip(places, joints, strict=True)
+            if joint.pinned and joint.second
+        ]
+        pins += [
+            self._at(profile, position)
+            for profile in profiles
+            for position in sorted(profile.hinges)
+        ]
         beds = [(profile, stretch) for profile in profiles for stretch in profile.springs.stretches]
         note = "Members are boxed, and intersections have their numbers in Table 1B."
         if gap := next(span_gaps(self.problem.members, joints, MISFIT), None):
             note += f" Not to scale, since {gap[1]}."
         return Scene(
             "plane",
-            stacked([[self._at(profile, start), self._at(profile, end)] for profile, start, end in self.spans], 2),
+            stacked(
+                [
+                    [self._at(profile, start), self._at(profile, end)]
+                    for profile, start, end in self.spans
+                ],
+                2,
+            ),
             Names(places, [str(joint.number) for joint in joints]),
             Names(
-                stacked([self._label_point(profile) for profile in profiles]), [str(number) for number in self.profiles]
+                stacked([self._label_point(profile) for profile in profiles]),
+                [str(number) for number in self.profiles],
             ),
             self._supports(),
             np.full((len(self.spans), 2), inf),
-            stacked([[self._at(profile, bed.start), self._at(profile, bed.end)] for profile, bed in beds], 2),
+            stacked(
+                [
+                    [self._at(profile, bed.start), self._at(profile, bed.end)]
+                    for profile, bed in beds
+                ],
+                2,
+            ),
             np.zeros(len(self.spans), bool),
             stacked(pins),
             note,
             [
-                (self._at(profile, (bed.start + bed.end) / 2), f"{figure_text(bed.value)} per length")
+                (
+                    self._at(profile, (bed.start + bed.end) / 2),
+                    f"{figure_text(bed.value)} per length",
+                )
                 for profile, bed in beds
             ],
         )
@@ -177,7 +241,11 @@ class StationFrame:
                 add(profile, position, spring * _across(profile))
             for position, half in profile.joints.items():
                 owns_joint = half.other is None or profile.line.horizontal
-                add(profile, position, half.spring * _across(profile) + half.rotational_spring * owns_joint * _Z)
+                add(
+                    profile,
+                    position,
+                    half.spring * _across(profile) + half.rotational_spring * owns_joint * _Z,
+                )
             add(profile, profile.end, profile.line.axial_spring * np.abs(_along(profile)))
         supports = []
         for place, (in_x, in_y, turning) in springs.items():
@@ -188,10 +256,17 @@ class StationFrame:
     def loads(self) -> Loads:
         forces, couples, spread = [], [], []
         for profile in self.profiles.values():
-            for loads, way in ((profile.loads, _across(profile)), (profile.axial_loads, _along(profile))):
-                forces += [[self._at(profile, position), size * way] for position, size in loads.points.items()]
+            for loads, way in (
+                (profile.loads, _across(profile)),
+                (profile.axial_loads, _along(profile)),
+            ):
+                forces += [
+                    [self._at(profile, position), size * way]
+                    for position, size in loads.points.items()
+                ]
                 spread += [
-                    [self._at(profile, a), self._at(profile, b), w * way, w * way] for a, b, w in loads.stretches
+                    [self._at(profile, a), self._at(profile, b), w * way, w * way]
+                    for a, b, w in loads.stretches
                 ]
             for position, half in profile.joints.items():
                 if half.load:
@@ -202,15 +277,29 @@ class StationFrame:
 
     def shape(self, result: ProblemResult) -> Shape:
         def deflection(number: int, positions: Floats | float) -> Floats:
-            return np.asarray(np.interp(positions, result.members[number].station, result.members[number].deflection))
+            return np.asarray(
+                np.interp(
+                    positions, result.members[number].station, result.members[number].deflection
+                )
+            )
 
         parts = []
         for rank, (profile, start, end) in enumerate(self.spans):
             positions = np.unique([start, *range(ceil(start), floor(end) + 1), end]).astype(float)
             moves = np.outer(deflection(profile.number, positions), _across(profile))
-            for _, other in profile.line.crossings()[:1]:  # a line does not stretch, so any joint gives its movement
-                moves += deflection(other.place.member, other.place.station + 0.5) * np.abs(_along(profile))
-            parts.append((np.full(len(positions), rank), self._between(profile, start, end, positions), moves))
+            for _, other in profile.line.crossings()[
+                :1
+            ]:  # a line does not stretch, so any joint gives its movement
+                moves += deflection(other.place.member, other.place.station + 0.5) * np.abs(
+                    _along(profile)
+                )
+            parts.append(
+                (
+                    np.full(len(positions), rank),
+                    self._between(profile, start, end, positions),
+                    moves,
+                )
+            )
         return Shape(*map(np.concatenate, zip(*parts, strict=True)))
 
     def trace(self, result: ProblemResult, kind: str) -> Trace:
@@ -219,23 +308,46 @@ class StationFrame:
         for rank, (profile, start, end) in enumerate(self.spans):
             points = _diagram(profile, result.members[profile.number], kind, start, end)
             positions, values = np.array(points).T
-            towards = np.tile(_across(profile) * (-1 if kind in ("moment", "soil") else 1), (len(values), 1))
-            parts.append((np.full(len(values), rank), self._between(profile, start, end, positions), towards, values))
+            towards = np.tile(
+                _across(profile) * (-1 if kind in ("moment", "soil") else 1), (len(values), 1)
+            )
+            parts.append(
+                (
+                    np.full(len(values), rank),
+                    self._between(profile, start, end, positions),
+                    towards,
+                    values,
+                )
+            )
         return Trace(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _diagram(profile: Profile, member: MemberResult, kind: str, start: float, end: float) -> list[tuple[float, float]]:
+def _diagram(
+    profile: Profile, member: MemberResult, kind: str, start: float, end: float
+) -> list[tuple[float, float]]:
     """The positions and values of one span's diagram."""
     stations = range(ceil(start), floor(end) + 1)
     if kind == "soil":
-        beds = [profile.springs.at(station - 0.25) or profile.springs.at(station + 0.25) for station in stations]
-        return [(station, -bed * member.deflection[station + 1]) for station, bed in zip(stations, beds, strict=True)]
+        beds = [
+            profile.springs.at(station - 0.25) or profile.springs.at(station + 0.25)
+            for station in stations
+        ]
+        return [
+            (station, -bed * member.deflection[station + 1])
+            for station, bed in zip(stations, beds, strict=True)
+        ]
     if kind == "axial":
         return [(station, member.axial_force[station + 1]) for station in stations]
     if kind == "moment":
-        points: list[tuple[float, float]] = [(station, member.moment[station + 1]) for station in stations]
+        points: list[tuple[float, float]] = [
+            (station, member.moment[station + 1]) for station in stations
+        ]
     else:  # shear is constant over profile increment
-        points = [(station + side, member.shear[station + 1]) for station in stations[:-1] for side in (0, 1)]
+        points = [
+            (station + side, member.shear[station + 1])
+            for station in stations[:-1]
+            for side in (0, 1)
+        ]
     for centre in member.joint_centres:
         position = centre.station + 0.5
         if position == start:
@@ -268,4 +380,6 @@ class StationSubject(Subject):
             if kind == "deflection":
                 yield shape_panel(view, "Deflected shape", self._frame.shape(result), "")
             else:
-                yield diagram_panel(view, DIAGRAMS[kind].title, "", self._frame.trace(result, kind), kind=kind)
+                yield diagram_panel(
+                    view, DIAGRAMS[kind].title, "", self._frame.trace(result, kind), kind=kind
+                )

@@ -18,11 +18,17 @@ def blocks(problem: Problem) -> Iterator[Block]:
         "Spring factor": problem.spring_factor,
         "Deflection tolerance": problem.deflection_tolerance,
         "Rotation tolerance": problem.rotation_tolerance,
-        "Monitored stations (member, station)": "; ".join(f"{one}, {other}" for one, other in problem.monitors),
-        "Closure parameters (Table 1C)": ", ".join(cell_text(card.rho) for card in problem.closure_parameters),
+        "Monitored stations (member, station)": "; ".join(
+            f"{one}, {other}" for one, other in problem.monitors
+        ),
+        "Closure parameters (Table 1C)": ", ".join(
+            cell_text(card.rho) for card in problem.closure_parameters
+        ),
     }
     rows = [(name, cell_text(value)) for name, value in settings.items() if value != ""]  # type: ignore[arg-type]
-    yield from _table("Control (Table 1A)", rows, Column("Setting", Kind.NAME), Column("Value", Kind.NAME))
+    yield from _table(
+        "Control (Table 1A)", rows, Column("Setting", Kind.NAME), Column("Value", Kind.NAME)
+    )
     joints = [
         (
             joint.number,
@@ -33,7 +39,9 @@ def blocks(problem: Problem) -> Iterator[Block]:
         for joint in problem.intersections
     ]
     half = _MEMBER, *_counts("Joint", "Station")
-    yield from _table("Joints (Table 1B)", joints, *_counts("Number"), *half, *half, Column("Type", Kind.NAME))
+    yield from _table(
+        "Joints (Table 1B)", joints, *_counts("Number"), *half, *half, Column("Type", Kind.NAME)
+    )
     members = [
         (
             member.number,
@@ -44,7 +52,12 @@ def blocks(problem: Problem) -> Iterator[Block]:
         )
         for member in problem.members
     ]
-    columns = _MEMBER, Column("Along", Kind.NAME), *_counts("Increments"), *_values("Increment length", "Length")
+    columns = (
+        _MEMBER,
+        Column("Along", Kind.NAME),
+        *_counts("Increments"),
+        *_values("Increment length", "Length"),
+    )
     yield from _table("Members (Table 2)", members, *columns)
 
 
@@ -59,12 +72,17 @@ def load_blocks(problem: Problem) -> Iterator[Block]:
     )
     yield from _table(
         "At joints (Table 4)",
-        [astuple(card) for card in {(card.member, card.joint): card for card in problem.joint_data}.values()],
+        [
+            astuple(card)
+            for card in {(card.member, card.joint): card for card in problem.joint_data}.values()
+        ],
         _MEMBER,
         *_counts("Joint"),
         *_values("Load Q", "Spring S", "Rotational spring R", "Couple C"),
     )
-    springs = [astuple(card) for card in {card.member: card for card in problem.axial_springs}.values()]
+    springs = [
+        astuple(card) for card in {card.member: card for card in problem.axial_springs}.values()
+    ]
     yield from _table("Springs along members (Table 5)", springs, _MEMBER, *_values("Spring"))
 
 

@@ -98,7 +98,10 @@ TABLES = {
 def monitor_layout(pairs: int) -> Layout:
     fields = []
     for pair in range(pairs):
-        fields += [_label(f"member {pair + 1}", 10 * pair + 1), _label(f"station {pair + 1}", 10 * pair + 6)]
+        fields += [
+            _label(f"member {pair + 1}", 10 * pair + 1),
+            _label(f"station {pair + 1}", 10 * pair + 6),
+        ]
     return Layout("monitor", tuple(fields))
 
 
@@ -116,7 +119,9 @@ class ProblemCards:
 
     def is_whole(self, layout: Layout) -> bool:
         """Whether a thing missing from this table is truly missing, and not just unread."""
-        return layout not in self.miscounted and len(self.readable(layout)) == len(self.tables[layout])
+        return layout not in self.miscounted and len(self.readable(layout)) == len(
+            self.tables[layout]
+        )
 
     def joints(self) -> list[tuple[Record, Intersection, Record | None]]:
         """Each card of Table 1B with its joint, and any earlier card that says just the same.
@@ -128,7 +133,9 @@ class ProblemCards:
         for record in self.readable(INTERSECTION):
             number, *places, kind = (record.integer(field.name) for field in INTERSECTION.fields)
             halves = JointHalf(*places[:3]), JointHalf(*places[3:])
-            joint = Intersection(number, halves[0], halves[1] if halves[1].member else None, bool(kind))
+            joint = Intersection(
+                number, halves[0], halves[1] if halves[1].member else None, bool(kind)
+            )
             first = seen.setdefault((frozenset(halves), kind), record)
             joints.append((record, joint, None if first is record else first))
         return joints
@@ -142,5 +149,7 @@ class ProblemCards:
             (record, member.name, station.name)
             for record in self.monitors
             if record.is_readable
-            for member, station in zip(record.layout.fields[::2], record.layout.fields[1::2], strict=True)
+            for member, station in zip(
+                record.layout.fields[::2], record.layout.fields[1::2], strict=True
+            )
         ]

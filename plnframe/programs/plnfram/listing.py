@@ -19,7 +19,9 @@ from plnframe.stations.result import (
     ProblemResult,
 )
 
-PROGRAM_LINE = "     PROGRAM PLNFRAM 4 - MASTER DECK - T A HALIBURTON         REVISION DATE 18 AUG 65"
+PROGRAM_LINE = (
+    "     PROGRAM PLNFRAM 4 - MASTER DECK - T A HALIBURTON         REVISION DATE 18 AUG 65"
+)
 _MARKS = {
     SOLVED_DIRECTLY: "TABLES 7 AND 8 ARE FROM THE DIRECT SOLUTION",
     NOT_SETTLED: "STABILITY IS IN DOUBT -- RESULTS ARE NOT VALID",
@@ -40,7 +42,9 @@ def e10(value: float | None) -> str:
     text = f"{value:10.3E}"
     if text[-4] == "E":
         return text.replace("E+", "E ")
-    return text.replace("E+", "E").replace("E-", "-").rjust(10)  # three digits leave room for E or for minus
+    return (
+        text.replace("E+", "E").replace("E-", "-").rjust(10)
+    )  # three digits leave room for E or for minus
 
 
 def write(run: Run) -> str:
@@ -50,12 +54,17 @@ def write(run: Run) -> str:
 
 
 def _one_run(run: Run, first: int, last: int) -> str:
-    heading = [PROGRAM_LINE, *(f"     {card}" for card in run.deck.later_headings.get(first, run.deck.heading))]
+    heading = [
+        PROGRAM_LINE,
+        *(f"     {card}" for card in run.deck.later_headings.get(first, run.deck.heading)),
+    ]
     pages: list[Iterable[str]] = []
     end = None
     for problem in (Outcome(run, index) for index in range(first, last)):
         if (result := problem.stations) is None:
-            pages.append([*_title("PROB", problem), "", "     ***** INVALID INPUT -- NOT SOLVED *****"])
+            pages.append(
+                [*_title("PROB", problem), "", "     ***** INVALID INPUT -- NOT SOLVED *****"]
+            )
             continue
         doubts = doubt_lines(problem.findings, "     ")
         pages.append([*_title("PROB", result.problem), *doubts, *_input_tables(result.problem)])
@@ -79,7 +88,11 @@ def _time(seconds: float | None) -> list[str]:
     if seconds is None:
         return []
     whole, sixtieths = divmod(int(seconds * 60), 60)
-    return ["", f"     TIME = {whole // 60:3d} MINUTES, {whole % 60:2d} AND {sixtieths:2d}/60 SECONDS", ""]
+    return [
+        "",
+        f"     TIME = {whole // 60:3d} MINUTES, {whole % 60:2d} AND {sixtieths:2d}/60 SECONDS",
+        "",
+    ]
 
 
 def _row(widths: tuple[int, ...], *values: int | float | None) -> str:
@@ -140,7 +153,9 @@ def _control_data(problem: Problem) -> Iterator[str]:
         yield f"{'':15}{label:35}{_row((11,), value)}"
     yield from ("", "       MONITOR JOINTS -- MEMBER AND STA TO THE LEFT OF JOINT")
     for start in range(0, len(problem.monitors), 4):
-        yield " " * 10 + "".join(_row((6, 6), *pair) for pair in problem.monitors[start : start + 4])
+        yield " " * 10 + "".join(
+            _row((6, 6), *pair) for pair in problem.monitors[start : start + 4]
+        )
     yield from ("", "             JOINT - MEMBER INTERSECTION DATA", "")
     yield "     INTERSECTION  MEMBER  JOINT  STA TO LT  WITH MEMBER  JOINT  STA TO LT JOINT TYPE"
     for joint in problem.intersections:
@@ -159,7 +174,11 @@ def _instability_mark(result: ProblemResult) -> list[str]:
         return []
     kind = "MECHANISM" if found.kind == "mechanism" else "LOAD PAST BUCKLING"
     moves = f"MEMBER {found.member} STA {found.station} MOVES {found.direction.upper()}LY"
-    return ["", f"     ***** UNSTABLE -- {kind} -- {moves} *****", "     ***** RESULTS ARE NOT VALID *****"]
+    return [
+        "",
+        f"     ***** UNSTABLE -- {kind} -- {moves} *****",
+        "     ***** RESULTS ARE NOT VALID *****",
+    ]
 
 
 def _marks(result: ProblemResult) -> Iterator[str]:
@@ -221,7 +240,11 @@ def _monitor_lines(joint: JointResult) -> list[str]:
 
     if len(joint.halves) == 1:
         return [line(joint.halves[0]), ""]
-    return [line(joint.halves[0]) + "   RERR", line(joint.halves[1]) + e10(joint.rotation_error), ""]
+    return [
+        line(joint.halves[0]) + "   RERR",
+        line(joint.halves[1]) + e10(joint.rotation_error),
+        "",
+    ]
 
 
 def _direct_table(result: ProblemResult) -> Iterator[str]:
@@ -241,13 +264,28 @@ def _joint_table(result: ProblemResult) -> Iterator[str]:
     for joint in result.joints:
         yield ""
         for half, error in zip(joint.halves, (None, joint.rotation_error), strict=True):
-            values = (half.deflection, half.column_deflection, half.slope, half.translation_error, error)
-            yield _row((5, 5, 7, 14, 12, 12, 13, 12), half.member, half.joint, half.station, *values)
+            values = (
+                half.deflection,
+                half.column_deflection,
+                half.slope,
+                half.translation_error,
+                error,
+            )
+            yield _row(
+                (5, 5, 7, 14, 12, 12, 13, 12), half.member, half.joint, half.station, *values
+            )
 
 
-def _member_table(result: ProblemResult, number: int, starred: set[tuple[int, int]]) -> Iterator[str]:
+def _member_table(
+    result: ProblemResult, number: int, starred: set[tuple[int, int]]
+) -> Iterator[str]:
     yield from _table(8, "MEMBER RESULTS -")
-    yield from (f"     MEMBER{f' {number}':>3}", "", "      STAS TO LT OR RT OF JOINT DENOTED BY *", "")
+    yield from (
+        f"     MEMBER{f' {number}':>3}",
+        "",
+        "      STAS TO LT OR RT OF JOINT DENOTED BY *",
+        "",
+    )
     yield "       STA          X             DEFL          MOMENT          REACT     AXIAL FORCE"
     member = result.members[number]
     columns = (member.x, member.deflection, member.moment, member.reaction, member.axial_force)

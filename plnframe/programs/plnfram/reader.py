@@ -19,7 +19,9 @@ MAX_DECK_STATIONS = 5_000_000
 
 
 def read_deck(stack: CardStack) -> Deck:
-    for ahead in range(1, 10):  # Table 1A is the fourth card, unless cards are missing or rows empty
+    for ahead in range(
+        1, 10
+    ):  # Table 1A is the fourth card, unless cards are missing or rows empty
         if card := stack.card(ahead):
             stack.separator = stack.separator or separator_of(card.text, 9, len(CONTROL.fields))
     _require_two_run_cards(stack)
@@ -37,7 +39,9 @@ def read_deck(stack: CardStack) -> Deck:
 
 def check_station_total(stations: int, source: str) -> None:
     if stations > MAX_DECK_STATIONS:
-        cause = f"the deck's problems have more than the limit of {MAX_DECK_STATIONS:,} stations in all"
+        cause = (
+            f"the deck's problems have more than the limit of {MAX_DECK_STATIONS:,} stations in all"
+        )
         raise refuse(cause, "Split it into several decks.", source=source)
 
 
@@ -47,7 +51,9 @@ def _require_two_run_cards(stack: CardStack) -> None:
             if _at_problem(stack, ahead) and (card := stack.card(ahead)):
                 cause = f"the first problem card has {ahead} cards before it, where two run cards should be"
                 remedy = "Start the deck with exactly two lines of free text, which may be blank."
-                raise InputError(card.fault(cause, remedy, columns=(1, 5), field="problem, problem number"))
+                raise InputError(
+                    card.fault(cause, remedy, columns=(1, 5), field="problem, problem number")
+                )
     if stack.card(2) is None:
         raise InputError(stack.missing(PROBLEM, "the deck ends before its first problem card"))
     if _at_end_card(stack, 2) and (card := stack.card(2)):
@@ -55,7 +61,9 @@ def _require_two_run_cards(stack: CardStack) -> None:
         remedy = "Put the first problem's number in columns 1-5 of the third card."
         record = stack.peek(PROBLEM, 2)
         if record is not None and record.is_readable:
-            raise InputError(card.fault(cause, remedy, columns=(1, 5), field="problem, problem number"))
+            raise InputError(
+                card.fault(cause, remedy, columns=(1, 5), field="problem, problem number")
+            )
 
 
 def _at_end_card(stack: CardStack, ahead: int = 0) -> bool:
@@ -80,7 +88,11 @@ def _check_end(stack: CardStack) -> None:
         reals = [field.name for field in last.layout.fields if field.kind == "real"]
         if reals and not any(map(last.punched, reals)):
             cause = "the file may be cut short: it has no end card, and its last card has no values"
-            stack.report(last.fault(reals[0], cause, "Restore the rest, or add the end card.", doubt="cut_short"))
+            stack.report(
+                last.fault(
+                    reals[0], cause, "Restore the rest, or add the end card.", doubt="cut_short"
+                )
+            )
         return
     if not stack.is_blank():
         stack.take(PROBLEM)
@@ -89,7 +101,9 @@ def _check_end(stack: CardStack) -> None:
     if rest and (card := stack.card(rest[0])):
         has_problem = any(_at_problem(stack, ahead - 1) for ahead in rest[:1000])
         lost = "another problem" if has_problem else counted(len(rest), "more card")
-        cause = f"the card on line {end.line} ends the deck, so {lost} from here on would not be read"
+        cause = (
+            f"the card on line {end.line} ends the deck, so {lost} from here on would not be read"
+        )
         remedy = "Remove the zero or blank card, or move what follows it to a deck of its own."
         if has_problem:
             stack.report(card.fault(cause, remedy))
@@ -105,17 +119,23 @@ def _read_problem(stack: CardStack) -> tuple[int, str, model.Problem | None]:
     number = int(heading.values.get("problem number", 0)) if heading else 0
     title = str(heading.values.get("description", "")) if heading else ""
     if stack.is_blank() and (card := stack.card()):
-        stack.report(card.fault(f"a blank card lies before {CONTROL.name}", "Remove it.", field=CONTROL.name))
+        stack.report(
+            card.fault(f"a blank card lies before {CONTROL.name}", "Remove it.", field=CONTROL.name)
+        )
         stack.skip_blanks()
     control = stack.take(CONTROL)
     if control is None or not control.is_readable or not _control_is_sound(stack, control):
-        while stack.card() is not None and not _at_problem(stack):  # without its counts the tables are lost
+        while stack.card() is not None and not _at_problem(
+            stack
+        ):  # without its counts the tables are lost
             stack.position += 1
         return number, title, None
     cards = ProblemCards(control)
     _read_monitors(stack, cards)
     total = sum(_count(cards, layout) for layout in TABLES)
-    counts_add_up = _at_problem(stack, total) or (_at_end_card(stack, total) and not _at_end_card(stack, total - 1))
+    counts_add_up = _at_problem(stack, total) or (
+        _at_end_card(stack, total) and not _at_end_card(stack, total - 1)
+    )
     for layout in TABLES:
         # If the counts cannot be trusted, an oddly punched card must be known by its shape too.
         _read_table(stack, cards, layout, stack.fits if counts_add_up else stack.may_fit)
@@ -128,9 +148,15 @@ def _control_is_sound(stack: CardStack, control: Record) -> bool:
     faults = list(check_control(control))
     following = stack.card()
     tails = (control.card.text[72:80], following.text[72:80] if following else "")
-    if not stack.separator and all(re.fullmatch(r"[A-Z ]*\d+", tail) for tail in tails) and tails[1][-5:-1].isdigit():
+    if (
+        not stack.separator
+        and all(re.fullmatch(r"[A-Z ]*\d+", tail) for tail in tails)
+        and tails[1][-5:-1].isdigit()
+    ):
         cause = "a sequence number lies in columns 73-80, which this card needs for a value"
-        faults.append(control.fault("rotation tolerance", cause, "Punch the tolerance again in its place."))
+        faults.append(
+            control.fault("rotation tolerance", cause, "Punch the tolerance again in its place.")
+        )
     stack.report(*faults)
     return not any(fault.is_error for fault in faults)
 
@@ -145,16 +171,23 @@ def _read_monitors(stack: CardStack, cards: ProblemCards) -> None:
         if record is None:
             return
         cards.monitors.append(record)
-        if re.fullmatch("[ 0]*", record.card.text[10 * (count - done) : 72]) and not stack.separator:
+        if (
+            re.fullmatch("[ 0]*", record.card.text[10 * (count - done) : 72])
+            and not stack.separator
+        ):
             # Zeros after the last pair name no joint, so there is nothing to warn of.
-            stack.faults = [f for f in stack.faults if f.line != record.card.line or f.field != "monitor"]
+            stack.faults = [
+                f for f in stack.faults if f.line != record.card.line or f.field != "monitor"
+            ]
 
 
 def _count(cards: ProblemCards, layout: Layout) -> int:
     return sum(cards.control.integer(name) for name in TABLES[layout])
 
 
-def _read_table(stack: CardStack, cards: ProblemCards, layout: Layout, fits: Callable[[Layout], bool]) -> None:
+def _read_table(
+    stack: CardStack, cards: ProblemCards, layout: Layout, fits: Callable[[Layout], bool]
+) -> None:
     """Read one table. If its count is wrong, the shapes of the cards tell where it really ends."""
     order = list(TABLES)
     later = [table for table in order[order.index(layout) + 1 :] if _count(cards, table)]
@@ -169,7 +202,11 @@ def _read_table(stack: CardStack, cards: ProblemCards, layout: Layout, fits: Cal
             if not fits(layout) and belongs_further_on(later):
                 break
             if stack.is_blank() and (card := stack.card()):
-                stack.report(card.fault(f"a blank card lies in {layout.name}", "Remove it.", field=layout.name))
+                stack.report(
+                    card.fault(
+                        f"a blank card lies in {layout.name}", "Remove it.", field=layout.name
+                    )
+                )
                 stack.position += 1
                 continue
         elif not fits(layout) or belongs_further_on(later[:1]):
@@ -196,7 +233,9 @@ def _report_count(stack: CardStack, cards: ProblemCards, layout: Layout, found: 
     place = f"before line {card.line}" if card else f"when it ends at line {stack.cards[-1].line}"
     cause = f"the card count disagrees with Table 1: it gives {expected} for {layout.name}, "
     cause += f"but the deck has {found} {place}"
-    remedy = "Correct the count, or " + ("add the missing card." if found < expected else "remove the extra card.")
+    remedy = "Correct the count, or " + (
+        "add the missing card." if found < expected else "remove the extra card."
+    )
     if layout is layouts.INTERSECTION and found == expected - 1:
         remedy += " The monitor card must be there, blank, even when no joint is monitored."
     stack.report(cards.control.fault(TABLES[layout][0], cause, remedy))
@@ -218,7 +257,10 @@ def build_problem(number: int, title: str, cards: ProblemCards) -> model.Problem
     """From cards that have passed their checks."""
 
     def rows(layout: Layout) -> list[list[Any]]:
-        return [[record.values[field.name] for field in layout.fields] for record in cards.tables[layout]]
+        return [
+            [record.values[field.name] for field in layout.fields]
+            for record in cards.tables[layout]
+        ]
 
     control = cards.control
     return model.Problem(
@@ -230,7 +272,9 @@ def build_problem(number: int, title: str, cards: ProblemCards) -> model.Problem
         spring_factor=control.real("spring factor"),
         deflection_tolerance=control.real("deflection tolerance"),
         rotation_tolerance=control.real("rotation tolerance"),
-        monitors=tuple((card.integer(member), card.integer(at)) for card, member, at in cards.monitored()),
+        monitors=tuple(
+            (card.integer(member), card.integer(at)) for card, member, at in cards.monitored()
+        ),
         intersections=cards.intersections(),
         closure_parameters=tuple(model.ClosureParameter(*row) for row in rows(layouts.CLOSURE)),
         members=tuple(model.Member(*row) for row in rows(layouts.MEMBER)),

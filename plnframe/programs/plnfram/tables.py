@@ -7,7 +7,18 @@ from math import floor
 from plnframe.base.findings import Status
 from plnframe.base.options import Options, Selection
 from plnframe.reports.brief import Greatest, Group, greatest_table
-from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, facts, filled, json_rows, out_of_balance
+from plnframe.reports.table import (
+    Block,
+    Cell,
+    Column,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+    json_rows,
+    out_of_balance,
+)
 from plnframe.stations.model import Problem
 from plnframe.stations.result import MemberResult, ProblemResult
 
@@ -16,7 +27,12 @@ SIGNS = (
     "A positive moment stretches the bottom of an x-member or the left of a y-member. "
     "Shear is positive where the moment rises from station to station. Units are the deck's."
 )
-STATION_KINDS = {"station": Kind.COUNT, "x": Kind.POSITION, "deflection": Kind.DEFLECTION, "moment": Kind.MOMENT}
+STATION_KINDS = {
+    "station": Kind.COUNT,
+    "x": Kind.POSITION,
+    "deflection": Kind.DEFLECTION,
+    "moment": Kind.MOMENT,
+}
 STATION_KINDS |= {"reaction": Kind.FORCE, "axial_force": Kind.FORCE, "shear": Kind.FORCE}
 STATION_KINDS |= {"joint_moment": Kind.MOMENT, "joint_shear": Kind.FORCE, "method": Kind.NAME}
 _PEAKS = ("deflection", "moment", "shear", "axial_force")
@@ -30,7 +46,11 @@ def blocks(result: ProblemResult, options: Options) -> Iterator[Block]:
         yield _every_station(result)
     if result.status is Status.OK:
         count = result.iterations
-        yield Line(f"Closed in iteration {count}." if result.method == "iterate" else f"Settled in pass {count}.")
+        yield Line(
+            f"Closed in iteration {count}."
+            if result.method == "iterate"
+            else f"Settled in pass {count}."
+        )
         yield Line(SIGNS, "note")
         yield _largest_values(result)
         if result.problem.intersections:
@@ -40,13 +60,26 @@ def blocks(result: ProblemResult, options: Options) -> Iterator[Block]:
 
 def _for_json(result: ProblemResult) -> Iterator[Table]:
     """Programs get the joints and the reactions even of an iteration that did not close."""
-    yield facts({"method": result.method, "iterations": result.iterations, "instability": result.instability})
+    yield facts(
+        {
+            "method": result.method,
+            "iterations": result.iterations,
+            "instability": result.instability,
+        }
+    )
     yield facts({"joints": [], "members": {}, "reactions": []})
     if result.status is not Status.UNSTABLE:
         joints, reactions = result.joints, result.reactions
-        halves = (Column("", Kind.MEMBER, [joint.halves[half].member for joint in joints]) for half in (0, -1))
+        halves = (
+            Column("", Kind.MEMBER, [joint.halves[half].member for joint in joints])
+            for half in (0, -1)
+        )
         yield json_rows("joints/[]", joints, *halves)
-        yield json_rows("reactions/[]", reactions, Column("", Kind.MEMBER, [support.member for support in reactions]))
+        yield json_rows(
+            "reactions/[]",
+            reactions,
+            Column("", Kind.MEMBER, [support.member for support in reactions]),
+        )
 
 
 def summary(result: ProblemResult, selection: Selection) -> Iterator[Block]:
@@ -65,14 +98,20 @@ def _greatest(result: ProblemResult, selection: Selection) -> Iterator[Greatest]
     columns = [number for number in members if number > result.problem.x_members]
 
     def along(key: str, numbers: list[int]) -> list[_Value]:
-        return [(value, n, position) for n in numbers for position, value in result.members[n].along(key)]
+        return [
+            (value, n, position)
+            for n in numbers
+            for position, value in result.members[n].along(key)
+        ]
 
     def at_supports(key: str) -> list[_Value]:
         chosen = (support for support in result.reactions if selection.has_member(support.member))
         return [(getattr(support, key), support.member, support.place) for support in chosen]
 
     moments, axial_forces = along("moment", members), along("axial_force", members)
-    rows: list[tuple[Group, str, Kind, list[_Value], int]] = [  # the last is the sign, or 0 for either
+    rows: list[
+        tuple[Group, str, Kind, list[_Value], int]
+    ] = [  # the last is the sign, or 0 for either
         ("Movement", "horizontal", Kind.DEFLECTION, along("deflection", columns), 0),
         ("Movement", "vertical", Kind.DEFLECTION, along("deflection", beams), 0),
         ("Force", "tension", Kind.FORCE, axial_forces, 1),
@@ -86,7 +125,9 @@ def _greatest(result: ProblemResult, selection: Selection) -> Iterator[Greatest]
         ("Reaction", "couple", Kind.MOMENT, at_supports("couple"), 0),
     ]
     for group, quantity, kind, values, sign in rows:
-        round_off = _ROUND_OFF * max((abs(v) for row in rows if row[2] is kind for v, _, _ in row[3]), default=0.0)
+        round_off = _ROUND_OFF * max(
+            (abs(v) for row in rows if row[2] is kind for v, _, _ in row[3]), default=0.0
+        )
         sizes = [value * sign if sign else abs(value) for value, _, _ in values]
         if (worst := max(sizes, default=0.0)) > round_off:
             first = next(row for row, size in enumerate(sizes) if size >= worst * (1 - _ROUND_OFF))
@@ -99,7 +140,9 @@ def _place(member: MemberResult, position: float) -> str:
     station = floor(position)
     if position == station:
         return f"station {station}"
-    joints = (f"joint {centre.joint}" for centre in member.joint_centres if centre.station == station)
+    joints = (
+        f"joint {centre.joint}" for centre in member.joint_centres if centre.station == station
+    )
     return next(joints, f"stations {station} to {station + 1}")
 
 
@@ -113,20 +156,52 @@ def _every_station(result: ProblemResult) -> Table:
         for centre in member.joint_centres:
             sides[centre.station] = centre.moment_before, centre.shear_before
             sides[centre.station + 1] = centre.moment_after, centre.shear_after
-        table_8 = member.station, member.x, member.deflection, member.moment, member.reaction, member.axial_force
+        table_8 = (
+            member.station,
+            member.x,
+            member.deflection,
+            member.moment,
+            member.reaction,
+            member.axial_force,
+        )
         for row in zip(*table_8, member.shear, strict=True):
             rows.append((number, *row, *sides.get(row[0], (None, None)), result.method))
-    columns = filled(rows, Column("Member", Kind.MEMBER), *(Column(key, kind) for key, kind in STATION_KINDS.items()))
-    return Table("station", None, columns, status=result.status, json={"members/{member}": result.members.values()})
+    columns = filled(
+        rows,
+        Column("Member", Kind.MEMBER),
+        *(Column(key, kind) for key, kind in STATION_KINDS.items()),
+    )
+    return Table(
+        "station",
+        None,
+        columns,
+        status=result.status,
+        json={"members/{member}": result.members.values()},
+    )
 
 
 def _joint_centres(result: ProblemResult) -> Table:
-    columns = [Column("Member", Kind.MEMBER), Column("Joint", Kind.COUNT), Column("Station to left", Kind.COUNT)]
+    columns = [
+        Column("Member", Kind.MEMBER),
+        Column("Joint", Kind.COUNT),
+        Column("Station to left", Kind.COUNT),
+    ]
     columns += [Column("x", Kind.POSITION), Column("Deflection", Kind.DEFLECTION)]
     for name, kind in (("Moment", Kind.MOMENT), ("Shear", Kind.FORCE)):
-        size = max(abs(value) for member in result.members.values() for value in getattr(member, name.lower()))
-        columns += [Column(f"{name} {side}", kind, round_off=_ROUND_OFF * size) for side in ("before", "after")]
-    rows = [(number, *astuple(centre)) for number, member in result.members.items() for centre in member.joint_centres]
+        size = max(
+            abs(value)
+            for member in result.members.values()
+            for value in getattr(member, name.lower())
+        )
+        columns += [
+            Column(f"{name} {side}", kind, round_off=_ROUND_OFF * size)
+            for side in ("before", "after")
+        ]
+    rows = [
+        (number, *astuple(centre))
+        for number, member in result.members.items()
+        for centre in member.joint_centres
+    ]
     return Table("joint_centre", "At the centres of joints", filled(rows, *columns))
 
 
@@ -142,14 +217,30 @@ def _largest_values(result: ProblemResult) -> Table:
 def _reactions(result: ProblemResult) -> Table:
     reactions = result.reactions
     round_off = 1e-12 * max((abs(r.horizontal) + abs(r.vertical) for r in reactions), default=0.0)
-    rows: list[tuple[Cell, ...]] = [(r.member, r.place, r.horizontal, r.vertical, r.couple) for r in reactions]
-    rows.append((None, "total", sum(r.horizontal for r in reactions), sum(r.vertical for r in reactions), None))
+    rows: list[tuple[Cell, ...]] = [
+        (r.member, r.place, r.horizontal, r.vertical, r.couple) for r in reactions
+    ]
+    rows.append(
+        (
+            None,
+            "total",
+            sum(r.horizontal for r in reactions),
+            sum(r.vertical for r in reactions),
+            None,
+        )
+    )
     labels = Column("Member", Kind.MEMBER), Column("Support", Kind.NAME)
-    return Table("reaction", "Reactions", filled(rows, *labels, *_forces(round_off), Column("Couple", Kind.MOMENT)))
+    return Table(
+        "reaction",
+        "Reactions",
+        filled(rows, *labels, *_forces(round_off), Column("Couple", Kind.MOMENT)),
+    )
 
 
 def _forces(round_off: float) -> list[Column]:
-    return [Column(heading, Kind.FORCE, round_off=round_off) for heading in ("Horizontal", "Vertical")]
+    return [
+        Column(heading, Kind.FORCE, round_off=round_off) for heading in ("Horizontal", "Vertical")
+    ]
 
 
 def _statics(result: ProblemResult) -> Iterator[Block]:
@@ -157,7 +248,10 @@ def _statics(result: ProblemResult) -> Iterator[Block]:
     reactions = [(reaction.horizontal, reaction.vertical) for reaction in result.reactions]
     size = sum(abs(horizontal) + abs(vertical) for horizontal, vertical in loads + reactions)
     terms = {"loads on the cards": loads, "reactions": reactions, "sum": loads + reactions}
-    totals = {name: [sum(force[axis] for force in forces) for axis in (0, 1)] for name, forces in terms.items()}
+    totals = {
+        name: [sum(force[axis] for force in forces) for axis in (0, 1)]
+        for name, forces in terms.items()
+    }
     rows = [(name, *row) for name, row in totals.items()]
     columns = filled(rows, Column("", Kind.NAME, key="term"), *_forces(1e-9 * size))
     yield Table("statics_terms", "Statics check, of forces only", columns)
@@ -172,7 +266,9 @@ def _card_loads(problem: Problem) -> Iterator[tuple[float, float]]:
     """
     for card in problem.station_data:
         across = card.load * (card.last - card.first + 1)
-        along = card.axial_change * (card.last - max(card.first, 0) + 1)  # axial force starts from 0 at station -1
+        along = card.axial_change * (
+            card.last - max(card.first, 0) + 1
+        )  # axial force starts from 0 at station -1
         yield (-along, across) if card.member <= problem.x_members else (across, along)
     for joint in {(card.member, card.joint): card for card in problem.joint_data}.values():
         yield (0.0, joint.load) if joint.member <= problem.x_members else (joint.load, 0.0)
@@ -182,4 +278,8 @@ def _peaks(member: MemberResult) -> Iterator[Cell]:
     for key in _PEAKS:
         values = member.along(key)
         largest = max(abs(value) for _, value in values)
-        yield from next((value, position) for position, value in values if abs(value) >= largest * (1 - _ROUND_OFF))
+        yield from next(
+            (value, position)
+            for position, value in values
+            if abs(value) >= largest * (1 - _ROUND_OFF)
+        )

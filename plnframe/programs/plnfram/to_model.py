@@ -40,7 +40,9 @@ class Conversion:
             raise refuse(gap[1], "Check the increments and the stations of the joints.")
         self.spans: dict[int, list[Span]] = {}
         self.comments: dict[tuple[str, ...], str] = {}
-        self._tables: dict[str, dict[str, Any]] = {name: {} for name in ("sections", "nodes", "members", "pins")}
+        self._tables: dict[str, dict[str, Any]] = {
+            name: {} for name in ("sections", "nodes", "members", "pins")
+        }
         self._springs: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
         self._nodal: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
         self._member_loads: dict[str, list[dict[str, Any]]] = {"point": [], "distributed": []}
@@ -56,9 +58,16 @@ class Conversion:
         self.data = self._model(problem)
 
     def _model(self, problem: Problem) -> dict[str, Any]:
-        nodal = [{"node": node, **given} for node, forces in self._nodal.items() if (given := _nonzero(forces))]
+        nodal = [
+            {"node": node, **given}
+            for node, forces in self._nodal.items()
+            if (given := _nonzero(forces))
+        ]
         supports = {
-            node: {direction: "fixed" if k >= _AS_GOOD_AS_FIXED else k for direction, k in given.items()}
+            node: {
+                direction: "fixed" if k >= _AS_GOOD_AS_FIXED else k
+                for direction, k in given.items()
+            }
             for node, springs in self._springs.items()
             if (given := _nonzero(springs))
         }
@@ -88,7 +97,10 @@ class Conversion:
     def _add_line(self, profile: Profile) -> None:
         line, number = profile.line, profile.number
         across, along = ("y", "x") if line.horizontal else ("x", "y")
-        names = {position: self._node(profile, position, rank) for rank, position in enumerate(profile.nodes, 1)}
+        names = {
+            position: self._node(profile, position, rank)
+            for rank, position in enumerate(profile.nodes, 1)
+        }
         self.spans[number] = [
             self._member(profile, start, end, names, f"m{number}" + f"_{rank}" * (len(names) > 2))
             for rank, (start, end) in enumerate(pairwise(profile.nodes), 1)
@@ -99,7 +111,9 @@ class Conversion:
         for position, half in profile.joints.items():
             self._springs[holders[position]][f"u{across}"] += half.spring
             self._nodal[holders[position]][f"f{across}"] += half.load
-            if half.other is None or half.pinned or line.horizontal:  # a rigid joint has one of each, not two
+            if (
+                half.other is None or half.pinned or line.horizontal
+            ):  # a rigid joint has one of each, not two
                 self._springs[names[position]]["rz"] += half.rotational_spring
                 self._nodal[names[position]]["mz"] -= half.couple
         held = line.axial_spring or (0.0 if line.crossings() else _AS_GOOD_AS_FIXED)
@@ -109,12 +123,17 @@ class Conversion:
 
     def _holder(self, node: str) -> str:
         """The node that takes the forces and springs of a pin."""
-        return next((first for first, second in self._tables["pins"].values() if second == node), node)
+        return next(
+            (first for first, second in self._tables["pins"].values() if second == node), node
+        )
 
     def _node(self, profile: Profile, position: float, rank: int) -> str:
         half = profile.joints.get(position)
         if half is None:
-            name, remark = f"n{profile.number}_{rank}", f"member {profile.number}, station {position:g}"
+            name, remark = (
+                f"n{profile.number}_{rank}",
+                f"member {profile.number}, station {position:g}",
+            )
         else:
             name = self._joint_names[profile.number, half.place.joint]
             remark = f"member {profile.number}, joint {half.place.joint}"
@@ -132,43 +151,71 @@ class Conversion:
     def _needs_two_nodes(self, half: Half[float]) -> bool:
         if half.other is None or not half.pinned:
             return False
-        return bool(half.couple or half.rotational_spring) or not (self._ends_at(half) or self._ends_at(half.other))
+        return bool(half.couple or half.rotational_spring) or not (
+            self._ends_at(half) or self._ends_at(half.other)
+        )
 
     def _is_pinned(self, profile: Profile, position: float) -> bool:
         half = profile.joints.get(position)
-        ends_on_a_pin = half and half.other and half.pinned and self._ends_at(half) and not self._needs_two_nodes(half)
+        ends_on_a_pin = (
+            half
+            and half.other
+            and half.pinned
+            and self._ends_at(half)
+            and not self._needs_two_nodes(half)
+        )
         return bool(ends_on_a_pin) or profile.is_hinged(position)
 
-    def _member(self, profile: Profile, start: float, end: float, nodes: dict[float, str], name: str) -> Span:
+    def _member(
+        self, profile: Profile, start: float, end: float, nodes: dict[float, str], name: str
+    ) -> Span:
         stiffness = profile.stiffness_at(start + 0.25)
         section = self._sections.setdefault(stiffness, f"F{len(self._sections) + 1}")
         self._tables["sections"][section] = {"A": "rigid", "I": _tidy(stiffness)}
-        member: dict[str, Any] = {"nodes": [nodes[start], nodes[end]], "section": section, "material": "unit"}
+        member: dict[str, Any] = {
+            "nodes": [nodes[start], nodes[end]],
+            "section": section,
+            "material": "unit",
+        }
         pins = [self._is_pinned(profile, start), self._is_pinned(profile, end)]
         if any(pins):
             member["ends"] = ["pinned" if pin else "rigid" for pin in pins]
         if foundation := profile.springs.at(start + 0.25):
             member["foundation"] = _tidy(foundation)
         self._tables["members"][name] = member
-        return Span(name, start, end, dist(*(self._tables["nodes"][node] for node in member["nodes"])))
+        return Span(
+            name, start, end, dist(*(self._tables["nodes"][node] for node in member["nodes"]))
+        )
 
     def span_at(self, number: int, position: float) -> Span:
         spans = self.spans[number]
         return spans[bisect_right(spans, position, key=lambda span: span.start) - 1]
 
-    def _add_loads(self, number: int, loads: Spread, nodes: dict[float, str], axis: str, sign: int) -> None:
+    def _add_loads(
+        self, number: int, loads: Spread, nodes: dict[float, str], axis: str, sign: int
+    ) -> None:
         for position, force in loads.points.items():
             if position in nodes:
                 self._nodal[nodes[position]][f"f{axis}"] += sign * force
             else:
                 span = self.span_at(number, position)
-                load = {"member": span.member, "at": span.distance(position), f"f{axis}": _tidy(sign * force)}
+                load = {
+                    "member": span.member,
+                    "at": span.distance(position),
+                    f"f{axis}": _tidy(sign * force),
+                }
                 self._member_loads["point"].append(load)
         for start, end, intensity in loads.stretches:
             for span in self.spans[number]:
                 if start < span.end and end > span.start:
-                    stretched = span.length / ((span.end - span.start) * self.profiles[number].line.h)
-                    load = {"member": span.member, "direction": axis, "w": _tidy(sign * intensity / stretched)}
+                    stretched = span.length / (
+                        (span.end - span.start) * self.profiles[number].line.h
+                    )
+                    load = {
+                        "member": span.member,
+                        "direction": axis,
+                        "w": _tidy(sign * intensity / stretched),
+                    }
                     load |= {"from": span.distance(start)} if start > span.start else {}
                     load |= {"to": span.distance(end)} if end < span.end else {}
                     self._member_loads["distributed"].append(load)

@@ -51,7 +51,8 @@ def _by_stations(problem: Problem, method: str, limit: int | None) -> Answer:
     }
     if result.status is Status.OK:
         return Answer(
-            f"{'closed in iteration' if method == 'iterate' else 'settled in pass'} {result.iterations}", values
+            f"{'closed in iteration' if method == 'iterate' else 'settled in pass'} {result.iterations}",
+            values,
         )
     return Answer(
         result.failures[0].cause if result.failures else "",
@@ -74,8 +75,12 @@ def _by_stiffness(problem: Problem) -> Answer:
     for number, spans in conversion.spans.items():
         for span in spans:
             stations = range(-int(-span.start // 1), int(span.end // 1) + 1)
-            diagram = result.cases["load"].diagram(span.member, [min(span.distance(i), span.length) for i in stations])
-            rows = zip(*(diagram[name].tolist() for name in ("deflection", "moment", "axial")), strict=True)
+            diagram = result.cases["load"].diagram(
+                span.member, [min(span.distance(i), span.length) for i in stations]
+            )
+            rows = zip(
+                *(diagram[name].tolist() for name in ("deflection", "moment", "axial")), strict=True
+            )
             values |= {(number, station): row for station, row in zip(stations, rows, strict=True)}
     return Answer(f"solved, as {len(converted.model.members)} continuous members", values)
 
@@ -100,7 +105,14 @@ def verification_sheet(problem: Problem, max_iterations: int | None) -> Iterator
     yield from (Line(f"The {name}: {answer.verdict}.") for name, answer in answers.items())
     direct = answers.pop("direct solution").values
     rows: list[Sequence[Cell]] = [
-        (name, quantity.replace("_", " "), gap.largest, f"{100 * gap.fraction:.2g}%", gap.member, gap.station)
+        (
+            name,
+            quantity.replace("_", " "),
+            gap.largest,
+            f"{100 * gap.fraction:.2g}%",
+            gap.member,
+            gap.station,
+        )
         for name, answer in answers.items()
         if direct and answer.values
         for quantity, gap in gaps(answer.values, direct).items()
@@ -115,7 +127,11 @@ def verification_sheet(problem: Problem, max_iterations: int | None) -> Iterator
             Column("Member", Kind.MEMBER),
             Column("Station", Kind.COUNT),
         )
-        yield Table("difference", "Differences from the direct solution, as a share of the largest value", columns)
+        yield Table(
+            "difference",
+            "Differences from the direct solution, as a share of the largest value",
+            columns,
+        )
         yield Line(
             "The iteration differs by its closure tolerances, and the stiffness engine by the deck's increments."
         )

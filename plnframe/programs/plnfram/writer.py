@@ -43,7 +43,10 @@ class Punch:
         width = field.last - field.first + 1
         if isinstance(value, str):
             if value[width:]:
-                self._lose(place, f"the card holds {width} characters, so '{value[width:][:80]}' is left off")
+                self._lose(
+                    place,
+                    f"the card holds {width} characters, so '{value[width:][:80]}' is left off",
+                )
             return value[:width]
         if field.kind == "integer":
             if len(str(value)) > width:
@@ -58,7 +61,13 @@ class Punch:
 
     def _lose(self, place: str, cause: str) -> None:
         self.losses.append(
-            warning("does_not_fit_card", cause, "Keep the input if that matters.", source=self.source, field=place)
+            warning(
+                "does_not_fit_card",
+                cause,
+                "Keep the input if that matters.",
+                source=self.source,
+                field=place,
+            )
         )
 
 
@@ -69,7 +78,9 @@ def _real_text(value: float, width: int) -> str:
     usual = f"{value:.3E}"
     if float(usual) == value and len(usual) <= width:
         return usual
-    forms = (form for digits in range(_MOST_DIGITS, 0, -1) for form in _forms(f"{value:.{digits - 1}E}"))
+    forms = (
+        form for digits in range(_MOST_DIGITS, 0, -1) for form in _forms(f"{value:.{digits - 1}E}")
+    )
     return next(form for form in forms if len(form) <= width)
 
 
@@ -101,14 +112,24 @@ def _cards_of(problem: Problem) -> Iterator[tuple[Layout, Values]]:
         problem.joint_data,
         problem.axial_springs,
     )
-    closure = (problem.iteration_limit, problem.spring_factor, problem.deflection_tolerance, problem.rotation_tolerance)
+    closure = (
+        problem.iteration_limit,
+        problem.spring_factor,
+        problem.deflection_tolerance,
+        problem.rotation_tolerance,
+    )
     yield layouts.CONTROL, (problem.x_members, problem.y_members, *map(len, counted), *closure)
-    for start in range(0, max(len(problem.monitors), 1), layouts.MONITORS_PER_CARD):  # a blank card if there are none
+    for start in range(
+        0, max(len(problem.monitors), 1), layouts.MONITORS_PER_CARD
+    ):  # a blank card if there are none
         pairs = problem.monitors[start : start + layouts.MONITORS_PER_CARD]
         yield layouts.monitor_layout(len(pairs)), [number for pair in pairs for number in pair]
     for joint in problem.intersections:
         crossing = joint.second or JointHalf(0, 0, 0)
-        yield layouts.INTERSECTION, (joint.number, *astuple(joint.first), *astuple(crossing), int(joint.pinned))
+        yield (
+            layouts.INTERSECTION,
+            (joint.number, *astuple(joint.first), *astuple(crossing), int(joint.pinned)),
+        )
     for layout, rows in (
         (layouts.CLOSURE, problem.closure_parameters),
         (layouts.MEMBER, problem.members),

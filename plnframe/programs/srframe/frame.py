@@ -63,14 +63,22 @@ def read_case(loading: Loading, always: Case, frame: Geometry, stack: CardStack)
     for record in loading.loads:
         kind = record.layout.fields[1].name
         name = str(record.values.get(kind))
-        if kind in record.values and name not in (frame.nodes if kind == "joint" else frame.members):
-            stack.report(record.fault(kind, f"there is no {kind} {name}", f"Give a {kind}'s number in columns 11-20."))
+        if kind in record.values and name not in (
+            frame.nodes if kind == "joint" else frame.members
+        ):
+            stack.report(
+                record.fault(
+                    kind, f"there is no {kind} {name}", f"Give a {kind}'s number in columns 11-20."
+                )
+            )
         elif not record.is_readable:
             continue
         elif kind == "joint":
             if name in loaded:
                 cause = f"joint {name} is loaded twice: the loads are added, where the 1971 program kept the last"
-                stack.report(record.fault(kind, cause, "Give each joint one card.", warning="loads_added"))
+                stack.report(
+                    record.fault(kind, cause, "Give each joint one card.", warning="loads_added")
+                )
             loaded.add(name)
             nodal.append(_joint_load(record, name, frame, stack))
         elif chord := _chord(frame, name):
@@ -78,7 +86,9 @@ def read_case(loading: Loading, always: Case, frame: Geometry, stack: CardStack)
                 point.append(_point_load(record, name, hypot(*chord), stack))
             else:
                 distributed += _uniform_loads(record, name, chord, stack)
-    return structs.replace(always, nodal=tuple(nodal), point=tuple(point), distributed=tuple(distributed))
+    return structs.replace(
+        always, nodal=tuple(nodal), point=tuple(point), distributed=tuple(distributed)
+    )
 
 
 def _chord(frame: Geometry, member: str) -> tuple[float, float] | None:
@@ -92,7 +102,9 @@ def _joint_load(record: Record, joint: str, frame: Geometry, stack: CardStack) -
             cause = "the joint is held this way, so the load goes straight to the reaction"
             remedy = "The 1971 program took it as a displacement. If that is meant, give it on the joint card."
             stack.report(record.fault(field, cause, remedy, warning="load_on_support"))
-    return NodalLoad(joint, fx=value(record, "PX"), fy=value(record, "PY"), mz=value(record, "M") * FOOT)
+    return NodalLoad(
+        joint, fx=value(record, "PX"), fy=value(record, "PY"), mz=value(record, "M") * FOOT
+    )
 
 
 def _point_load(record: Record, member: str, length: float, stack: CardStack) -> PointLoad:
@@ -109,15 +121,25 @@ def _uniform_loads(
     length = hypot(*chord)
     start, gap = value(record, "start gap") * FOOT, value(record, "end gap") * FOOT
     if min(start, gap) < 0 or start >= length - gap:
-        cause = "a gap is negative" if min(start, gap) < 0 else f"the gaps leave none of member {member} loaded"
-        remedy = f"Measure each gap inwards from its own end. The member is {length / FOOT:.9g} ft long."
+        cause = (
+            "a gap is negative"
+            if min(start, gap) < 0
+            else f"the gaps leave none of member {member} loaded"
+        )
+        remedy = (
+            f"Measure each gap inwards from its own end. The member is {length / FOOT:.9g} ft long."
+        )
         stack.report(record.fault("end gap" if gap and start >= 0 else "start gap", cause, remedy))
     end = length - gap if gap else None
     if (across := value(record, "wX")) and chord[1]:
         yield DistributedLoad(member, "projected_x", across / FOOT, start, end)
     elif across:
         cause = f"wX acts per foot of height, and member {member} is level, so it gives no load"
-        stack.report(record.fault("wX", cause, "Use a point load for a force along the member.", doubt="data_dropped"))
+        stack.report(
+            record.fault(
+                "wX", cause, "Use a point load for a force along the member.", doubt="data_dropped"
+            )
+        )
     if upward := value(record, "wY"):
         yield DistributedLoad(member, "projected_y" if chord[0] else "y", upward / FOOT, start, end)
 
@@ -155,12 +177,18 @@ def build_job(job: Job, stack: CardStack, number: int) -> FrameProblem | None:
         nodes=dict(frame.nodes),
         members=frame.members,
         supports={
-            name: "fixed" if len(held) == 3 else "pinned" if held == ["ux", "uy"] else _support(held)
+            name: "fixed"
+            if len(held) == 3
+            else "pinned"
+            if held == ["ux", "uy"]
+            else _support(held)
             for name, held in frame.held.items()
         },
         cases=cases,
     )
-    places: dict[Path, Place] = {("cases", name): (each.title, "text") for name, each in loadings.items()}
+    places: dict[Path, Place] = {
+        ("cases", name): (each.title, "text") for name, each in loadings.items()
+    }
     places |= {(): (job.structure, "joints"), **frame.places}
     return build_from_cards(stack, model, places, number, Origin(loadings, frame.codes))
 
@@ -170,7 +198,9 @@ def _replaced_coefficients(joints: list[Record], used: float) -> Iterator[Fault]
     for joint in joints:
         if value(joint, field) not in (0, used):
             cause = f"{value(joint, field):g} is dropped: the last coefficient, {used:g}, holds for the whole frame"
-            yield joint.fault(field, cause, "Give one, and scale the temperatures to suit.", doubt="data_dropped")
+            yield joint.fault(
+                field, cause, "Give one, and scale the temperatures to suit.", doubt="data_dropped"
+            )
 
 
 def _support(held: list[str]) -> Support:
@@ -190,11 +220,20 @@ class _Frame:
         self.settlements: list[Settlement] = []
         self.thermal: list[ThermalLoad] = []
         self.places: dict[Path, Place] = {}
-        self.alpha, self.area, self.inertia, self.last_member = _DEFAULT_ALPHA, _DEFAULT_AREA, _DEFAULT_INERTIA, 0
+        self.alpha, self.area, self.inertia, self.last_member = (
+            _DEFAULT_ALPHA,
+            _DEFAULT_AREA,
+            _DEFAULT_INERTIA,
+            0,
+        )
 
     def positive(self, record: Record, name: str, default: float) -> float:
         if value(record, name) < 0:
-            self.report(record.fault(name, f"{name} is negative", "Give a positive value, or leave it blank."))
+            self.report(
+                record.fault(
+                    name, f"{name} is negative", "Give a positive value, or leave it blank."
+                )
+            )
         return abs(value(record, name)) or default
 
     def _name(self, record: Record, kind: str, table: str, default: int) -> str:
@@ -210,12 +249,20 @@ class _Frame:
         self.nodes[name] = (value(record, "X") * FOOT, value(record, "Y") * FOOT)
         if status := str(record.values.get("status", "")):
             released = self._released(record, status)
-            self.held[name] = [direction for letter, (direction, _) in _DIRECTIONS.items() if letter not in released]
+            self.held[name] = [
+                direction
+                for letter, (direction, _) in _DIRECTIONS.items()
+                if letter not in released
+            ]
         moves = {direction: value(record, field) for direction, field in _DIRECTIONS.values()}
         for direction, field in _DIRECTIONS.values():
             if moves[direction] and direction not in self.held.get(name, ()):
                 cause = "a displacement is prescribed in a direction that is free"
-                self.report(record.fault(field, cause, "Hold the joint in that direction, or remove the value."))
+                self.report(
+                    record.fault(
+                        field, cause, "Hold the joint in that direction, or remove the value."
+                    )
+                )
         if any(moves.values()):
             self.settlements.append(Settlement(name, **moves))
         self.alpha = value(record, "expansion coefficient") or self.alpha
@@ -228,11 +275,17 @@ class _Frame:
         if status in ("F", "FIXED", "D"):
             return set()
         if _RELEASE.sub("", status).strip(" ,"):
-            remedy = "Give F or FIXED, or what is released: H, V and R. Leave it blank for a free joint."
+            remedy = (
+                "Give F or FIXED, or what is released: H, V and R. Leave it blank for a free joint."
+            )
             self.report(record.fault("status", f"there is no joint status '{status}'", remedy))
             return set()
         if not (words := _RELEASE.findall(status)):
-            self.report(record.fault("status", "the status is only a comma", "Give F, H, V or R, or leave it blank."))
+            self.report(
+                record.fault(
+                    "status", "the status is only a comma", "Give F, H, V or R, or leave it blank."
+                )
+            )
         return {word[0] for word in words}
 
     def add_member(self, record: Record, continuation: Record | None) -> None:
@@ -241,11 +294,24 @@ class _Frame:
         start, end = (str(int(value(record, f"{side} joint"))) for side in SIDES)
         for field, node in (("start joint", start), ("end joint", end)):
             if node not in self.nodes and field in record.values:
-                self.report(record.fault(field, f"there is no joint {node}", "Give the number of a joint card."))
+                self.report(
+                    record.fault(
+                        field, f"there is no joint {node}", "Give the number of a joint card."
+                    )
+                )
         if start in self.nodes and self.nodes[start] == self.nodes.get(end):
-            self.report(record.fault("end joint", "the member has zero length", "Join two joints that lie apart."))
-        self.area, self.inertia = self.positive(record, "A", self.area), self.positive(record, "I", self.inertia)
-        section = self.sections.setdefault(Section(A=self.area, I=self.inertia), f"section_{len(self.sections) + 1}")
+            self.report(
+                record.fault(
+                    "end joint", "the member has zero length", "Join two joints that lie apart."
+                )
+            )
+        self.area, self.inertia = (
+            self.positive(record, "A", self.area),
+            self.positive(record, "I", self.inertia),
+        )
+        section = self.sections.setdefault(
+            Section(A=self.area, I=self.inertia), f"section_{len(self.sections) + 1}"
+        )
         self.codes[name] = tuple(str(record.values.get(f"{side} code", ""))[:1] for side in SIDES)
         first, second = (self._end(record, continuation, side) for side in SIDES)
         ends = None if first == second == "rigid" else (first, second)
@@ -260,18 +326,39 @@ class _Frame:
         if field not in record.values:
             return "rigid"
         if code not in ("", "P", "S", *_TYPES):
-            cause = "the welded top plate, H, has no curve" if code == "H" else f"there is no connection code '{word}'"
-            self.report(record.fault(field, cause, "Give A to G, P for a pin, S for a spring, or blank for rigid."))
+            cause = (
+                "the welded top plate, H, has no curve"
+                if code == "H"
+                else f"there is no connection code '{word}'"
+            )
+            self.report(
+                record.fault(
+                    field, cause, "Give A to G, P for a pin, S for a spring, or blank for rigid."
+                )
+            )
             return "rigid"
-        if word in _CODE_WORDS or (code == "P" and word[1:2].isalpha() and not word.startswith("PIN")):
+        if word in _CODE_WORDS or (
+            code == "P" and word[1:2].isalpha() and not word.startswith("PIN")
+        ):
             meaning = _TYPES.get(code, "pin" if code == "P" else "spring").replace("_", " ")
             cause = f"only the first letter of '{word}' counts: read as {meaning}"
             self.report(
-                record.fault(field, cause, "Give one letter, or a blank for a rigid end.", doubt="code_is_a_word")
+                record.fault(
+                    field,
+                    cause,
+                    "Give one letter, or a blank for a rigid end.",
+                    doubt="code_is_a_word",
+                )
             )
-        keys = list(STANDARD[_TYPES[code]].exponents) if code in _TYPES else ["flexibility"] * (code == "S")
+        keys = (
+            list(STANDARD[_TYPES[code]].exponents)
+            if code in _TYPES
+            else ["flexibility"] * (code == "S")
+        )
         if keys and continuation is None:
-            remedy = f"Follow this card with one that has * in column 1 and gives {', '.join(keys)}."
+            remedy = (
+                f"Follow this card with one that has * in column 1 and gives {', '.join(keys)}."
+            )
             self.report(record.fault(field, f"connection {code} has no continuation card", remedy))
         if continuation is None or not self._has_sizes(continuation, side, keys) or not keys:
             return "pinned" if code == "P" else "rigid"
@@ -279,7 +366,9 @@ class _Frame:
         if code == "S":
             return 1 / sizes["flexibility"] if sizes["flexibility"] else "rigid"
         connection = Connection(_TYPES[code], **sizes)  # type: ignore[arg-type]
-        name = self.connections.setdefault(connection, f"{_TYPES[code]}_{len(self.connections) + 1}")
+        name = self.connections.setdefault(
+            connection, f"{_TYPES[code]}_{len(self.connections) + 1}"
+        )
         for n, key in enumerate(keys, 1):
             self.places.setdefault(("connections", name, key), (continuation, f"{side} size {n}"))
         return name
@@ -291,12 +380,22 @@ class _Frame:
             field = f"{side} size {n}"
             size = value(continuation, field)
             if not key and size:
-                faults.append(continuation.fault(field, "the connection at this end has no such size", remedy))
+                faults.append(
+                    continuation.fault(field, "the connection at this end has no such size", remedy)
+                )
             elif key == "flexibility" and size == 0:
-                severity = "warning" if continuation.punched(field).strip("* ") else "doubt"  # a blank may be a loss
+                severity = (
+                    "warning" if continuation.punched(field).strip("* ") else "doubt"
+                )  # a blank may be a loss
                 cause = "a spring with no flexibility is rigid"
-                faults.append(continuation.fault(field, cause, remedy, **{severity: "rigid_spring"}))
+                faults.append(
+                    continuation.fault(field, cause, remedy, **{severity: "rigid_spring"})
+                )
             elif key and size <= 0 and field in continuation.values:
-                faults.append(continuation.fault(field, f"{key} is {'negative' if size else 'missing'}", remedy))
+                faults.append(
+                    continuation.fault(
+                        field, f"{key} is {'negative' if size else 'missing'}", remedy
+                    )
+                )
         self.report(*faults)
         return not faults

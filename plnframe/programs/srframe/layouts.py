@@ -22,18 +22,37 @@ def _kind(name: str) -> Literal["integer", "real", "text"]:
 
 
 def _layout(name: str, *fields: str) -> Layout:
-    return Layout(name, tuple(Field(f, WIDTH * i + 1, WIDTH * (i + 1), _kind(f)) for i, f in enumerate(fields)))
+    return Layout(
+        name,
+        tuple(Field(f, WIDTH * i + 1, WIDTH * (i + 1), _kind(f)) for i, f in enumerate(fields)),
+    )
 
 
 def _text(name: str) -> Layout:
     return Layout(name, (Field("text", 1, WIDTH * FIELDS, "text"),))
 
 
-NAME, JOB_TITLE, LOADING_TITLE, SOLVE = map(_text, ("name", "job title", "loading title", "end of loading"))
+NAME, JOB_TITLE, LOADING_TITLE, SOLVE = map(
+    _text, ("name", "job title", "loading title", "end of loading")
+)
 STRUCTURE = _layout("structure", "joints", "members", "E")
-JOINT = _layout("joint", "status", "joint", "X", "Y", "dX", "dY", "rotation", "expansion coefficient")
-MEMBER = _layout("member", "member", "start joint", "end joint", "A", "I", "temperature", "start code", "end code")
-CONTINUATION = _layout("continuation", *(f"{side} size {n}" for side in SIDES for n in (1, 2, 3, 4)))
+JOINT = _layout(
+    "joint", "status", "joint", "X", "Y", "dX", "dY", "rotation", "expansion coefficient"
+)
+MEMBER = _layout(
+    "member",
+    "member",
+    "start joint",
+    "end joint",
+    "A",
+    "I",
+    "temperature",
+    "start code",
+    "end code",
+)
+CONTINUATION = _layout(
+    "continuation", *(f"{side} size {n}" for side in SIDES for n in (1, 2, 3, 4))
+)
 JOINT_LOAD = _layout("joint load", "type", "joint", "PX", "PY", "M")
 UNIFORM_LOAD = _layout("uniform load", "type", "member", "wX", "wY", "start gap", "end gap")
 POINT_LOAD = _layout("point load", "type", "member", "PX", "PY", "distance")
@@ -54,7 +73,9 @@ class Job:
     title: str
     structure: Record
     joints: list[Record] = field(default_factory=list)
-    members: list[tuple[Record, Record | None]] = field(default_factory=list)  # each with its continuation
+    members: list[tuple[Record, Record | None]] = field(
+        default_factory=list
+    )  # each with its continuation
     loadings: list[Loading] = field(default_factory=list)
 
 
@@ -82,13 +103,17 @@ def cuts(card: Card, separator: str | None) -> list[Cut]:
         cells = [(unquoted(cell), place) for cell, place in split_cells(text, separator)]
         return cells + [("", (len(text) + 1, len(text) + 1))] * (FIELDS - len(cells))
     end = WIDTH * FIELDS
-    fields = [(text[at : at + WIDTH].ljust(WIDTH), (at + 1, at + WIDTH)) for at in range(0, end, WIDTH)]
+    fields = [
+        (text[at : at + WIDTH].ljust(WIDTH), (at + 1, at + WIDTH)) for at in range(0, end, WIDTH)
+    ]
     return [*fields, (text[end:], (end + 1, len(text)))]
 
 
 def read_text(card: Card, layout: Layout, separator: str | None) -> Record:
     text = unquoted(card.text.rstrip(f"{separator} ")) if separator else card.text
-    return Record(card, layout, {"text": printable(text).strip()}, {"text": (1, max(len(card.text), 1))}, ())
+    return Record(
+        card, layout, {"text": printable(text).strip()}, {"text": (1, max(len(card.text), 1))}, ()
+    )
 
 
 def read_fields(card: Card, layout: Layout, separator: str | None) -> Record:
@@ -97,7 +122,9 @@ def read_fields(card: Card, layout: Layout, separator: str | None) -> Record:
     blank = Record(card, layout, {}, columns, ())
     if not separator and "\t" in card.text.rstrip():
         at, remedy = card.text.index("\t") + 1, "Replace the tabs by the spaces they stand for."
-        tab = card.fault("a tab from an editor hides the columns", remedy, columns=(at, at), field=layout.name)
+        tab = card.fault(
+            "a tab from an editor hides the columns", remedy, columns=(at, at), field=layout.name
+        )
         return Record(card, layout, {}, columns, (tab,))
     if layout is CONTINUATION:
         pieces[0] = (pieces[0][0].replace("*", " ", 1), pieces[0][1])
@@ -125,7 +152,9 @@ def _value(text: str, field: Field, separator: str | None) -> float | str:
     if value and not _SMALLEST <= abs(value) <= (1e9 if whole else _LARGEST):
         raise Unreadable(f"'{text.strip()}' is out of range", "Check its digits and its exponent.")
     if whole and value != int(value):
-        raise Unreadable(f"'{text.strip()}' is not a whole number", "Check that it lies in its columns.")
+        raise Unreadable(
+            f"'{text.strip()}' is not a whole number", "Check that it lies in its columns."
+        )
     return int(value) if whole else value
 
 
@@ -138,18 +167,26 @@ def _unused(card: Card, layout: Layout, pieces: list[Cut], *, has_columns: bool)
             if runs_on and has_columns and " " in text and " " in pieces[index - 1][0]:
                 cause = f"'{pieces[index - 1][0].split()[-1]}{found}' lies across two fields, and its end is not read"
                 yield card.fault(
-                    cause, "Move it into one field.", columns=place, field=layout.name, doubt="slipped_column"
+                    cause,
+                    "Move it into one field.",
+                    columns=place,
+                    field=layout.name,
+                    doubt="slipped_column",
                 )
             continue
         # The last columns may hold a sequence number, and words may be a remark.
         is_numeric = is_number(text.replace(" ", ""))
         is_shifted = runs_on or (is_numeric and index < FIELDS - 1)
-        may_be_data = text.rstrip() == found[0] or (is_numeric and ("." in found or not has_columns))
+        may_be_data = text.rstrip() == found[0] or (
+            is_numeric and ("." in found or not has_columns)
+        )
         yield stray_text(card, layout, found, place, is_shifted=is_shifted, may_be_data=may_be_data)
 
 
 _STRUCTURE = re.compile(r"[\dOlI]+\.?0* [\dOlI]+\.?0*(?: \S+){0,2}")
-_SUPPORT = re.compile(r"(?:(?:[HVRFD]{1,3}|FIXED|HORIZ|VERT|ROTATION) )+[-+.\d]+(?: [-+.\dE]+){1,6}")
+_SUPPORT = re.compile(
+    r"(?:(?:[HVRFD]{1,3}|FIXED|HORIZ|VERT|ROTATION) )+[-+.\d]+(?: [-+.\dE]+){1,6}"
+)
 _SOLVE = re.compile(r'^[ \t\xa0"]*SOLVE[ \t\xa0",;]*(?:[A-Z]*\d{3,8} *)?$', re.I | re.M)
 
 
@@ -161,4 +198,7 @@ def is_srframe(text: str) -> bool:
     has_structure = any(_STRUCTURE.fullmatch(card) for card in cards[:4])
     if cards[:1] == ["SRFRAME"] and (has_structure or len(cards) < 4):
         return True
-    return any(_SUPPORT.fullmatch(card) for card in cards[1 if has_structure else 2 : None if has_structure else 6])
+    return any(
+        _SUPPORT.fullmatch(card)
+        for card in cards[1 if has_structure else 2 : None if has_structure else 6]
+    )

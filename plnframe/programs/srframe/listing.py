@@ -8,7 +8,15 @@ from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.model.schema import Case, End, Model, Support
 from plnframe.programs.cards.listing import doubt_lines, fixed, warning_lines
 from plnframe.programs.outcomes import outcomes
-from plnframe.programs.srframe.layouts import FOOT, JOINT_LOAD, STEEL_WEIGHT, UNIFORM_LOAD, Loading, Origin, value
+from plnframe.programs.srframe.layouts import (
+    FOOT,
+    JOINT_LOAD,
+    STEEL_WEIGHT,
+    UNIFORM_LOAD,
+    Loading,
+    Origin,
+    value,
+)
 from plnframe.steel.connections.standard import STANDARD, size_factor
 
 _MARKS = {
@@ -61,7 +69,12 @@ def _job(result: FrameResult, origin: Origin, findings: Iterable[Fault]) -> Iter
         yield from ("", "", f" LOADING: {name}", *_loads(origin.loadings[name]))
         yield from _results(model, case) if case.status is Status.OK else ("", _MARKS[case.status])
     areas = (float(model.sections[str(member.section)].A or 0) for member in model.members.values())
-    volume = float(sum(area * length for area, length in zip(areas, result.problem.structure.lengths, strict=True)))
+    volume = float(
+        sum(
+            area * length
+            for area, length in zip(areas, result.problem.structure.lengths, strict=True)
+        )
+    )
     yield from ("", "", f" TOTAL VOLUME OF MEMBERS IN FRAME IS{fixed(volume, 15, 1)} CUBIC IN")
     yield from (f" WEIGHT IF FRAME IS STEEL{fixed(volume * STEEL_WEIGHT)} KIPS", "", *_UNITS)
 
@@ -89,7 +102,11 @@ def _members(model: Model, always: Case, origin: Origin) -> Iterator[str]:
         section = model.sections[str(member.section)]
         line = f"{name:>8}{member.nodes[0]:>12}{member.nodes[1]:>12}"
         line += fixed(float(section.A or 0), 12, 2) + fixed(section.I or 0, 12, 2)
-        yield line + "".join(f"{_PRINTED[code]:>12}" for code in origin.codes[name]) + fixed(heat.get(name, 0), 12, 1)
+        yield (
+            line
+            + "".join(f"{_PRINTED[code]:>12}" for code in origin.codes[name])
+            + fixed(heat.get(name, 0), 12, 1)
+        )
 
 
 def _initial_flexibility(model: Model, end: End) -> float:
@@ -104,25 +121,45 @@ def _initial_flexibility(model: Model, end: End) -> float:
 
 
 def _flexibilities(title: str, model: Model, case: CaseResult | None) -> Iterator[str]:
-    secants = {(each.member, each.node): 1 / each.secant_stiffness for each in case.connections} if case else {}
+    secants = (
+        {(each.member, each.node): 1 / each.secant_stiffness for each in case.connections}
+        if case
+        else {}
+    )
     rows = []
     for name, member in model.members.items():
         if member.ends and set(member.ends) - {"rigid", "pinned"}:
             cells = []
             for node, end in zip(member.nodes, member.ends, strict=True):
-                flexibility: float = secants.get((name, str(node)), _initial_flexibility(model, end))
+                flexibility: float = secants.get(
+                    (name, str(node)), _initial_flexibility(model, end)
+                )
                 cells.append("PIN" if end == "pinned" else fixed(flexibility, 20, 8))
             rows.append(f"{name:>8}" + "".join(cell.rjust(20) for cell in cells))
     if rows:
-        yield from (*_heading(title, "MEMBER", "FLEXIBILITY A END", "FLEXIBILITY B END", width=20), *rows)
+        yield from (
+            *_heading(title, "MEMBER", "FLEXIBILITY A END", "FLEXIBILITY B END", width=20),
+            *rows,
+        )
 
 
 def _loads(loading: Loading) -> Iterator[str]:
     if on_joints := [record for record in loading.loads if record.layout is JOINT_LOAD]:
         yield from _heading("JOINT LOADS", "JOINT", "PX", "PY", "MOMENT")
-        yield from (_row(r.integer("joint"), (value(r, name) for name in ("PX", "PY", "M"))) for r in on_joints)
+        yield from (
+            _row(r.integer("joint"), (value(r, name) for name in ("PX", "PY", "M")))
+            for r in on_joints
+        )
     if on_members := [record for record in loading.loads if record.layout is not JOINT_LOAD]:
-        yield from _heading("MEMBER LOADS", "MEMBER", "LOAD TYPE", "HORIZONTAL", "VERTICAL", "FROM START", "FROM END")
+        yield from _heading(
+            "MEMBER LOADS",
+            "MEMBER",
+            "LOAD TYPE",
+            "HORIZONTAL",
+            "VERTICAL",
+            "FROM START",
+            "FROM END",
+        )
     for record in on_members:
         line = f"{record.integer('member'):8}{'UNIFORM' if record.layout is UNIFORM_LOAD else 'POINT':>12}"
         yield line + "".join(fixed(value(record, field.name)) for field in record.layout.fields[2:])

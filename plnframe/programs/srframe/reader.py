@@ -5,7 +5,13 @@ from collections.abc import Iterator, Sequence
 
 from plnframe.base.findings import Fault
 from plnframe.documents import Deck
-from plnframe.programs.cards.damage import Entry, entries, find_damage, repeated_cards, slipped_characters
+from plnframe.programs.cards.damage import (
+    Entry,
+    entries,
+    find_damage,
+    repeated_cards,
+    slipped_characters,
+)
 from plnframe.programs.cards.fields import separator_of
 from plnframe.programs.cards.layout import Layout, Record
 from plnframe.programs.cards.numbers import is_number
@@ -23,11 +29,18 @@ def job_damage(job: Job) -> Iterator[Fault]:
     records += [record for pair in job.members for record in pair if record]
     records += [load for loading in job.loadings for load in loading.loads]
     yield from find_damage(records)
-    codes = [entry for record in records for entry in entries(record) if entry.field.name.endswith("code")]
+    codes = [
+        entry
+        for record in records
+        for entry in entries(record)
+        if entry.field.name.endswith("code")
+    ]
     yield from _two_codes_in_one_field(codes)
     yield from slipped_characters(codes, codes)
     for loading in job.loadings:
-        on_members = [load for load in loading.loads if "member" in load.values]  # a joint loaded twice is told anyway
+        on_members = [
+            load for load in loading.loads if "member" in load.values
+        ]  # a joint loaded twice is told anyway
         yield from repeated_cards(on_members, ", so its load is applied twice")
 
 
@@ -42,7 +55,9 @@ def _two_codes_in_one_field(codes: Sequence[Entry]) -> Iterator[Fault]:
         if _TWO_CODES.search(code.columns):
             cause = f"'{code.text}' is two codes in one field, and only the first is read: the columns may be shifted"
             yield code.doubt(
-                "slipped_column", cause, "Put the start code in columns 61-70 and the end code in columns 71-80."
+                "slipped_column",
+                cause,
+                "Put the start code in columns 61-70 and the end code in columns 71-80.",
             )
 
 
@@ -54,8 +69,12 @@ def read_deck(stack: CardStack) -> Deck:
         job = _read_job(stack, title)
         problem = build_job(job, stack, number) if job else None
         if job and stack.skip_blanks() and (card := stack.card()) and _is_rest_of_loading(stack):
-            cause = "this card is read as a job's title, because a blank card ends the job before it"
-            remedy = "If it is part of a loading, put the loading's title in place of the blank card."
+            cause = (
+                "this card is read as a job's title, because a blank card ends the job before it"
+            )
+            remedy = (
+                "If it is part of a loading, put the loading's title in place of the blank card."
+            )
             stack.report(card.fault(cause, remedy, field=layouts.JOB_TITLE.name, doubt="cut_short"))
         while not job and stack.card() and not (stack.is_blank(-1) and _starts_job(stack)):
             stack.position += 1
@@ -85,7 +104,11 @@ def _says(stack: CardStack, word: str) -> bool:
 
 def _is_structure(stack: CardStack, ahead: int) -> bool:
     words = _words(stack, ahead)
-    return is_number(words[0]) and is_number(words[1]) and not any(word.strip("0.") for word in words[3:7])
+    return (
+        is_number(words[0])
+        and is_number(words[1])
+        and not any(word.strip("0.") for word in words[3:7])
+    )
 
 
 def _is_data(stack: CardStack) -> bool:
@@ -110,12 +133,18 @@ def _take(stack: CardStack, layout: Layout) -> Record:
     card = stack.card()
     assert card is not None
     stack.position += 1
-    return stack.keep((read_text if len(layout.fields) == 1 else read_fields)(card, layout, stack.separator))
+    return stack.keep(
+        (read_text if len(layout.fields) == 1 else read_fields)(card, layout, stack.separator)
+    )
 
 
 def _misplaced(stack: CardStack, layout: Layout, cause: str, remedy: str) -> None:
     if card := stack.card():
-        stack.report(card.fault(cause, remedy, columns=(1, max(len(card.text.rstrip()), 1)), field=layout.name))
+        stack.report(
+            card.fault(
+                cause, remedy, columns=(1, max(len(card.text.rstrip()), 1)), field=layout.name
+            )
+        )
     else:
         stack.report(stack.missing(layout, f"the deck ends where a {layout.name} card should be"))
 
@@ -130,9 +159,13 @@ def _read_title(stack: CardStack) -> str:
 
 def _read_job(stack: CardStack, title: str) -> Job | None:
     """None if the cards are so far out of order that their kinds cannot be told."""
-    if not re.match(r'[ \t\xa0"]*[-+\dOlI][^A-Za-z]', card.text + " " if (card := stack.card()) else ""):
+    if not re.match(
+        r'[ \t\xa0"]*[-+\dOlI][^A-Za-z]', card.text + " " if (card := stack.card()) else ""
+    ):
         remedy = "A job starts with one title card, and then the counts. A blank card ends the job before it."
-        _misplaced(stack, layouts.STRUCTURE, "the counts of joints and members should be here", remedy)
+        _misplaced(
+            stack, layouts.STRUCTURE, "the counts of joints and members should be here", remedy
+        )
         return None
     job = Job(title, _take(stack, layouts.STRUCTURE))
     counts = {name: int(job.structure.values.get(name, 0)) for name in ("joints", "members")}
@@ -150,7 +183,9 @@ def _read_job(stack: CardStack, title: str) -> Job | None:
         if _ends_list(stack) or re.match(r"[A-Z]{2}|[A-HJKM-NP-Z*]", _words(stack)[0]):
             return _too_few(stack, job, layouts.MEMBER, len(job.members))
         member = _take(stack, layouts.MEMBER)
-        job.members.append((member, _take(stack, layouts.CONTINUATION) if _words(stack)[0][:1] == "*" else None))
+        job.members.append(
+            (member, _take(stack, layouts.CONTINUATION) if _words(stack)[0][:1] == "*" else None)
+        )
     _read_loadings(stack, job)
     stack.report(*job_damage(job))
     return job
@@ -163,7 +198,9 @@ def _ends_list(stack: CardStack) -> bool:
 
 def _too_few(stack: CardStack, job: Job, layout: Layout, found: int) -> Job | None:
     wanted = job.structure.integer(f"{layout.name}s")
-    cause = f"this is not a {layout.name} card, but only {found} of the {wanted} counted have been read"
+    cause = (
+        f"this is not a {layout.name} card, but only {found} of the {wanted} counted have been read"
+    )
     remedy = f"Correct the counts on line {job.structure.card.line}, or add or remove a card."
     _misplaced(stack, layout, cause, remedy)
     stack.report(*repeats_in_lists(job))
@@ -176,13 +213,23 @@ def _read_loadings(stack: CardStack, job: Job) -> None:
             title = _take(stack, layouts.LOADING_TITLE)
             cause = "SOLVE stands where a title should be, and is read as a loading that has no load cards"
             stack.report(
-                title.fault("text", cause, "Remove the card, or put a title before it.", warning="read_as_title")
+                title.fault(
+                    "text",
+                    cause,
+                    "Remove the card, or put a title before it.",
+                    warning="read_as_title",
+                )
             )
             job.loadings.append(Loading(title, []))
             continue
         if _is_data(stack):
             remedy = "Add the title, remove a blank card before it, or correct the counts of joints and members."
-            _misplaced(stack, layouts.LOADING_TITLE, "this card holds numbers where a title should be", remedy)
+            _misplaced(
+                stack,
+                layouts.LOADING_TITLE,
+                "this card holds numbers where a title should be",
+                remedy,
+            )
             if not job.loadings:
                 stack.report(*repeats_in_lists(job))
         is_counts, first = _is_structure(stack, 0) and not _is_data(stack), len(stack.faults)
@@ -192,7 +239,12 @@ def _read_loadings(stack: CardStack, job: Job) -> None:
         if is_counts and any(fault.is_error for fault in stack.faults[first:]):
             cause = "this card looks like the counts of a new job, but is read as a loading's title"
             stack.report(
-                title.fault("text", cause, "Put a blank card and the job's title before it.", warning="read_as_title")
+                title.fault(
+                    "text",
+                    cause,
+                    "Put a blank card and the job's title before it.",
+                    warning="read_as_title",
+                )
             )
     if not job.loadings:
         remedy = "Follow the members with a title, the loads and SOLVE. A blank card ends the job."
@@ -214,5 +266,7 @@ def _read_loads(stack: CardStack, loading: Loading) -> None:
             stack.position += 1
     if not stack.card():
         cause = "the file ends inside this loading, so some of its loads may be lost"
-        stack.report(loading.title.fault("text", cause, "End the loading with SOLVE.", doubt="cut_short"))
+        stack.report(
+            loading.title.fault("text", cause, "End the loading with SOLVE.", doubt="cut_short")
+        )
     stack.position += 1

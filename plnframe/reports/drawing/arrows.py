@@ -9,7 +9,10 @@ from plnframe.reports.drawing.scene import Loads, View, unit
 
 _ALL_VALUED, _MOST_VALUES = 24, 40
 _SLIGHT = 0.1  # of the largest line load
-_ALL_VALUED_WITH_ROOM, _ROOMY = 48, 45  # loads of a kind, in a plane frame whose typical member has this many points
+_ALL_VALUED_WITH_ROOM, _ROOMY = (
+    48,
+    45,
+)  # loads of a kind, in a plane frame whose typical member has this many points
 
 
 def draw_loads(pen: Pen, view: View, loads: Loads, units: UnitNames) -> None:
@@ -28,7 +31,9 @@ def draw_reactions(pen: Pen, view: View, points: Floats, reactions: Floats) -> N
     at, directions, _ = _components(np.stack([points, reactions[:, :3]], axis=1))
     at, ways = view.at(at), unit(view.turned(directions))
     length = 19 * view.symbol
-    tails = np.where(ways[:, 1:] < -0.1, at, at - length * ways)  # below the support, clear of the member above
+    tails = np.where(
+        ways[:, 1:] < -0.1, at, at - length * ways
+    )  # below the support, clear of the member above
     pen.arrows(tails, tails + length * ways, GREEN, 1.3 * view.symbol, 7 * view.symbol)
     if view.scene.kind == "plane":
         _couples(pen, view, np.stack([points, reactions[:, 3:]], axis=1), GREEN)
@@ -41,12 +46,20 @@ def _components(loads: Floats) -> tuple[Floats, Floats, Floats]:
     return loads[row, 0], np.eye(3)[axis] * np.sign(loads[row, 1, axis])[:, None], size[row, axis]
 
 
-def _values(pen: Pen, view: View, points: Floats, ways: Floats, sizes: Floats, colour: str, in_unit: str) -> None:
+def _values(
+    pen: Pen, view: View, points: Floats, ways: Floats, sizes: Floats, colour: str, in_unit: str
+) -> None:
     """Of many loads, only the first of each size is labelled."""
     rows = np.arange(len(sizes))
-    most = _ALL_VALUED_WITH_ROOM if view.scene.kind == "plane" and view.typical >= _ROOMY else _ALL_VALUED
+    most = (
+        _ALL_VALUED_WITH_ROOM
+        if view.scene.kind == "plane" and view.typical >= _ROOMY
+        else _ALL_VALUED
+    )
     if len(sizes) > most:
-        rows = np.unique(np.round(sizes / sizes.max(), 6), return_index=True)[1][::-1][:_MOST_VALUES]
+        rows = np.unique(np.round(sizes / sizes.max(), 6), return_index=True)[1][::-1][
+            :_MOST_VALUES
+        ]
     pen.is_thinned |= len(rows) < len(sizes)
     is_sparse = len(rows) > most
     for row in rows:
@@ -67,10 +80,14 @@ def _forces(pen: Pen, view: View, forces: Floats, clearance: float, in_unit: str
     if not len(sizes):
         return
     at, ways = view.at(points), unit(view.turned(directions))
-    longest = max(30 * view.symbol, 1.7 * clearance) if len(sizes) <= _ALL_VALUED else 24 * view.symbol
+    longest = (
+        max(30 * view.symbol, 1.7 * clearance) if len(sizes) <= _ALL_VALUED else 24 * view.symbol
+    )
     lengths = (longest * (0.6 + 0.4 * sizes / sizes.max()))[:, None]
     pulls = hidden = np.zeros((len(at), 1), bool)
-    if len(at) * len(view.segments) < 1e6:  # an arrow that would lie on a member goes on the other side
+    if (
+        len(at) * len(view.segments) < 1e6
+    ):  # an arrow that would lie on a member goes on the other side
         behind, ahead = (_on_members(view, at + step * ways)[:, None] for step in (-8, 8))
         pulls, hidden = behind & ~ahead, behind & ahead
     beside = ways[:, ::-1] * [1, -1]  # or, with members on both sides, below it or to its right
@@ -79,14 +96,26 @@ def _forces(pen: Pen, view: View, forces: Floats, clearance: float, in_unit: str
     tails = np.where(pulls, at + 2 * ways, at - (lengths + 1.5) * ways)
     pen.arrows(tails, tails + lengths * ways, PURPLE, 1.2 * view.symbol, 7 * view.symbol)
     points = tails + (pulls + 0.5 * hidden) * lengths * ways
-    _values(pen, view, points, np.where(hidden, beside, np.where(pulls, ways, -ways)), sizes, PURPLE, in_unit)
+    _values(
+        pen,
+        view,
+        points,
+        np.where(hidden, beside, np.where(pulls, ways, -ways)),
+        sizes,
+        PURPLE,
+        in_unit,
+    )
 
 
 def _on_members(view: View, points: Floats) -> Mask:
     start, along = view.segments[:, 0], view.segments[:, 1] - view.segments[:, 0]
     offsets = points[:, None] - start
-    fraction = np.clip((offsets * along).sum(axis=2) / np.maximum((along**2).sum(axis=1), 1e-9), 0, 1)
-    return np.asarray(np.linalg.norm(offsets - fraction[..., None] * along, axis=2).min(axis=1) < 0.5)
+    fraction = np.clip(
+        (offsets * along).sum(axis=2) / np.maximum((along**2).sum(axis=1), 1e-9), 0, 1
+    )
+    return np.asarray(
+        np.linalg.norm(offsets - fraction[..., None] * along, axis=2).min(axis=1) < 0.5
+    )
 
 
 def _couples(pen: Pen, view: View, couples: Floats, colour: str) -> tuple[Floats, Floats, Floats]:
@@ -111,7 +140,9 @@ def _spread(pen: Pen, view: View, spread: Floats, height: float, in_unit: str) -
         return
     ends, sizes = view.at(spread[:, :2]), np.hypot.reduce(spread[:, 2:], axis=2)
     peak = sizes.max(axis=1, keepdims=True)
-    heights = height * sizes / peak * np.maximum(peak / peak.max(), 0.4)  # a small load must still be seen
+    heights = (
+        height * sizes / peak * np.maximum(peak / peak.max(), 0.4)
+    )  # a small load must still be seen
     vectors = unit(view.turned(spread[:, 2:])) * heights[..., None]
     along = ends[:, 1] - ends[:, 0]
     across = unit(along)[:, ::-1] * [-1, 1]
@@ -119,7 +150,11 @@ def _spread(pen: Pen, view: View, spread: Floats, height: float, in_unit: str) -
     ends = ends + (4 * view.symbol * is_along[:, None] * across)[:, None]
     vectors[is_along] = unit(vectors[is_along]) * 8 * view.symbol
     tops = ends - vectors
-    pen.fill(np.concatenate([ends, tops[:, ::-1]], axis=1)[~is_along], RED, 0.15 if view.is_crowded else 0.08)
+    pen.fill(
+        np.concatenate([ends, tops[:, ::-1]], axis=1)[~is_along],
+        RED,
+        0.15 if view.is_crowded else 0.08,
+    )
     if not view.is_crowded:
         pen.lines(tops[~is_along], RED, 0.7 * view.symbol)
         counts = np.maximum(np.hypot(*along.T) / (13 * view.symbol), 1).astype(int) + 1
@@ -129,14 +164,24 @@ def _spread(pen: Pen, view: View, spread: Floats, height: float, in_unit: str) -
         pen.arrows(tails, tips, RED, 0.6 * view.symbol, 4.5 * view.symbol)
     is_even = np.ptp(sizes, axis=1) <= 1e-6 * peak[:, 0]
     valued = ~is_even[:, None] & (sizes > 1e-9 * peak)
-    if len(spread) > _ALL_VALUED:  # slight loads, such as the weight of braces, get one label for each size
+    if (
+        len(spread) > _ALL_VALUED
+    ):  # slight loads, such as the weight of braces, get one label for each size
         slight = np.flatnonzero(is_even & (peak[:, 0] < _SLIGHT * peak.max()))
-        repeats = np.delete(slight, np.unique(np.round(peak[slight, 0] / peak.max(), 6), return_index=True)[1])
+        repeats = np.delete(
+            slight, np.unique(np.round(peak[slight, 0] / peak.max(), 6), return_index=True)[1]
+        )
         is_even[repeats] = False
         pen.is_thinned |= len(repeats) > 0
-    if len(spread) <= _ALL_VALUED_WITH_ROOM:  # a load along its member, such as a column's weight, is labelled along it
+    if (
+        len(spread) <= _ALL_VALUED_WITH_ROOM
+    ):  # a load along its member, such as a column's weight, is labelled along it
         for load in np.flatnonzero(is_even & is_along):
-            is_even[load] = not pen.label_along(ends[load], f"{figure_text(sizes[load, 0])} {in_unit}".strip(), RED, 3)
+            is_even[load] = not pen.label_along(
+                ends[load], f"{figure_text(sizes[load, 0])} {in_unit}".strip(), RED, 3
+            )
     points = np.concatenate([tops[is_even].mean(axis=1), tops[valued]])
     ways = -unit(np.concatenate([vectors[is_even, 0], vectors[valued]]))
-    _values(pen, view, points, ways, np.concatenate([sizes[is_even, 0], sizes[valued]]), RED, in_unit)
+    _values(
+        pen, view, points, ways, np.concatenate([sizes[is_even, 0], sizes[valued]]), RED, in_unit
+    )

@@ -110,7 +110,9 @@ class Page(Figure):
 
 @contextmanager
 def _house_style() -> Iterator[None]:
-    style: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"} | _STYLE
+    style: Any = {
+        key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"
+    } | _STYLE
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
@@ -125,12 +127,23 @@ def as_figure(panels: Sequence[Panel], heading: str) -> Figure:
 
 
 def render(
-    panels: Sequence[Panel], file_type: str, heading: str = "", *, titled: bool = True, id_prefix: str = ""
+    panels: Sequence[Panel],
+    file_type: str,
+    heading: str = "",
+    *,
+    titled: bool = True,
+    id_prefix: str = "",
 ) -> bytes:
     stream = io.BytesIO()
     with _house_style():
-        _compose(panels, heading, titled).savefig(stream, format=file_type, dpi=_DPI, metadata=_UNDATED[file_type])
-    return _with_own_ids(stream.getvalue(), id_prefix.encode()) if file_type == "svg" else stream.getvalue()
+        _compose(panels, heading, titled).savefig(
+            stream, format=file_type, dpi=_DPI, metadata=_UNDATED[file_type]
+        )
+    return (
+        _with_own_ids(stream.getvalue(), id_prefix.encode())
+        if file_type == "svg"
+        else stream.getvalue()
+    )
 
 
 def _with_own_ids(svg: bytes, prefix: bytes) -> bytes:
@@ -142,7 +155,9 @@ def _with_own_ids(svg: bytes, prefix: bytes) -> bytes:
 
 def _rows(panels: Sequence[Panel]) -> list[Sequence[Panel]]:
     widest = max(panel.size[0] for panel in panels)
-    are_low = all(width >= _LONG_AND_LOW * height for width, height in (panel.size for panel in panels))
+    are_low = all(
+        width >= _LONG_AND_LOW * height for width, height in (panel.size for panel in panels)
+    )
     if are_low and sum(panel.size[1] for panel in panels) <= _TALLEST_STACK * widest:
         return [[panel] for panel in panels]  # one under another, so that the spans line up
     most = max(1, int(_PAGE_WIDTH // widest))
@@ -163,14 +178,23 @@ def _captions(panel: Panel, rank: int | None) -> list[tuple[str, float, str]]:
 def _compose(panels: Sequence[Panel], heading: str, titled: bool) -> Figure:
     rows = _rows(panels)
     width = max(sum(panel.size[0] for panel in row) for row in rows) + 2 * _EDGE
-    texts = [(line, 12.0, INK, width / 2, _EDGE + 16.0 * n) for n, line in enumerate(_wrapped(heading, width, 14))]
+    texts = [
+        (line, 12.0, INK, width / 2, _EDGE + 16.0 * n)
+        for n, line in enumerate(_wrapped(heading, width, 14))
+    ]
     top, placed = _EDGE + 16.0 * len(texts), list[tuple[Panel, float, float]]()
     for row in rows:
-        left, tallest, lines = (width - sum(p.size[0] for p in row)) / 2, max(p.size[1] for p in row), 0
+        left, tallest, lines = (
+            (width - sum(p.size[0] for p in row)) / 2,
+            max(p.size[1] for p in row),
+            0,
+        )
         for panel in row:
             captions = _captions(panel, len(placed) if len(panels) > 1 else None) if titled else []
             middle, lines = left + panel.size[0] / 2, max(lines, len(captions))
-            texts += [(*each, middle, top + tallest + 2 + _LINE * n) for n, each in enumerate(captions)]
+            texts += [
+                (*each, middle, top + tallest + 2 + _LINE * n) for n, each in enumerate(captions)
+            ]
             placed.append((panel, left, top + (tallest + panel.size[1]) / 2))
             left += panel.size[0]
         top += tallest + _LINE * lines + _EDGE
@@ -180,7 +204,9 @@ def _compose(panels: Sequence[Panel], heading: str, titled: bool) -> Figure:
     for panel, left, bottom in placed:
         west, south, east, north = _CHART_MARGINS if panel.is_chart else (0, 0, 0, 0)
         across, up = panel.size[0] - west - east, panel.size[1] - south - north
-        axes = figure.add_axes(((left + west) / width, 1 - (bottom - south) / top, across / width, up / top))
+        axes = figure.add_axes(
+            ((left + west) / width, 1 - (bottom - south) / top, across / width, up / top)
+        )
         if not panel.is_chart:
             axes.set(xlim=(0, across), ylim=(0, up))
             axes.set_axis_off()

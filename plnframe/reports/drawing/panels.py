@@ -34,7 +34,9 @@ from plnframe.reports.drawing.symbols import (
     length_text,
 )
 
-_WORTH_A_LABEL = 0.05  # of the largest value: how far from zero, and from the other labels of its member
+_WORTH_A_LABEL = (
+    0.05  # of the largest value: how far from zero, and from the other labels of its member
+)
 _ROOM_FOR_ORDINATES = 12  # points of a typical member
 _ASKEW = 0.05  # a direction cosine: more than a column that is out of plumb has
 _MOST_PEAKS, _MOST_SEARCHED = 150, 300  # labels, and members
@@ -52,7 +54,9 @@ def structure_panel(view: View, units: UnitNames) -> Panel:
         draw_dimensions(pen, view, units.length)
 
     title = with_unit_names("Structure", units.force, units.length)
-    return view.panel(title, view.scene.note, draw, "names are kept where there is room", report_part="Model")
+    return view.panel(
+        title, view.scene.note, draw, "names are kept where there is room", report_part="Model"
+    )
 
 
 def loads_panel(view: View, title: str, loads: Loads, units: UnitNames) -> Panel:
@@ -73,12 +77,21 @@ def loads_panel(view: View, title: str, loads: Loads, units: UnitNames) -> Panel
 
 
 def shape_panel(
-    view: View, title: str, shape: Shape, length_unit: str | None, to_unit: float = 1, note: str = ""
+    view: View,
+    title: str,
+    shape: Shape,
+    length_unit: str | None,
+    to_unit: float = 1,
+    note: str = "",
 ) -> Panel:
     """A shape with no unit has no size either. `to_unit` turns the model's lengths into that unit."""
     sizes = np.hypot.reduce(shape.moves, axis=1)
     peak = int(np.argmax(sizes))
-    factor = (32 if view.typical < 12 else min(26, 0.4 * view.typical)) / sizes[peak] if sizes[peak] else 0.0
+    factor = (
+        (32 if view.typical < 12 else min(26, 0.4 * view.typical)) / sizes[peak]
+        if sizes[peak]
+        else 0.0
+    )
     size = f"{figure_text(sizes[peak] * to_unit)} {length_unit}".strip()
     note = note if factor else "Nothing moves."
     if factor and length_unit is not None:
@@ -97,7 +110,9 @@ def shape_panel(
     return view.panel(title, note, draw)
 
 
-def diagram_panel(view: View, title: str, note: str, *traces: Trace, kind: str = "", by_member: bool = False) -> Panel:
+def diagram_panel(
+    view: View, title: str, note: str, *traces: Trace, kind: str = "", by_member: bool = False
+) -> Panel:
     """Two traces are the least and the greatest of an envelope. `kind` is a key of DIAGRAMS.
 
     With `by_member`, each member that has room is labelled with its largest value or its range, however small that is.
@@ -114,13 +129,17 @@ def diagram_panel(view: View, title: str, note: str, *traces: Trace, kind: str =
         draw_frame(pen, view)
         marks = []
         written = _label_ranges(pen, view, *traces) if by_member and len(traces) == 2 else None
-        for trace, inner_sign in zip(traces if peak else (), (1, -1) if len(traces) == 2 else (0,), strict=False):
+        for trace, inner_sign in zip(
+            traces if peak else (), (1, -1) if len(traces) == 2 else (0,), strict=False
+        ):
             base = view.at(trace.points)
             offsets = unit(view.turned(trace.towards)) * (height * (trace.values / peak))[:, None]
             ordinates(pen, view, trace, base, offsets)
             if by_member and len(traces) == 1:
                 written = _label_members(pen, trace, base, peak)
-            outer = np.where(inner_sign * trace.values > 0, 0.0, trace.values)  # an envelope's inner edge has no labels
+            outer = np.where(
+                inner_sign * trace.values > 0, 0.0, trace.values
+            )  # an envelope's inner edge has no labels
             peaks = _peaks(trace._replace(values=outer), base, offsets, peak)
             peaks = [(i, way) for i, way in peaks if written is None or not written[i]]
             marks += [(trace.values[i], base[i] + offsets[i], way) for i, way in peaks]
@@ -143,7 +162,9 @@ def diagram_panel(view: View, title: str, note: str, *traces: Trace, kind: str =
 def ordinates(pen: Pen, view: View, trace: Trace, base: Floats, offsets: Floats) -> None:
     values, member = trace.values, trace.member
     # A point is added wherever the sign changes, so that each colour stops on the member.
-    cross = np.flatnonzero((np.sign(values[:-1]) * np.sign(values[1:]) < 0) & (np.diff(member) == 0))
+    cross = np.flatnonzero(
+        (np.sign(values[:-1]) * np.sign(values[1:]) < 0) & (np.diff(member) == 0)
+    )
     share = (values[cross] / (values[cross] - values[cross + 1]))[:, None]
     base = np.insert(base, cross + 1, base[cross] * (1 - share) + base[cross + 1] * share, axis=0)
     offsets, values = np.insert(offsets, cross + 1, 0, axis=0), np.insert(values, cross + 1, 0)
@@ -174,8 +195,13 @@ def _label_members(pen: Pen, trace: Trace, base: Floats, peak: float) -> Mask:
     for rows in _by_size(trace.member, trace.values):
         values, line = trace.values[rows], base[rows][[0, -1]]
         value = values[np.abs(values).argmax()]
-        is_diagonal = np.count_nonzero(np.abs(unit(trace.points[rows][-1] - trace.points[rows][0])) > _ASKEW) > 1
-        if np.ptp(values) < _WORTH_A_LABEL * peak and (value or is_diagonal):  # a slack brace is worth its zero
+        is_diagonal = (
+            np.count_nonzero(np.abs(unit(trace.points[rows][-1] - trace.points[rows][0])) > _ASKEW)
+            > 1
+        )
+        if np.ptp(values) < _WORTH_A_LABEL * peak and (
+            value or is_diagonal
+        ):  # a slack brace is worth its zero
             written[rows] = pen.label_along(
                 line, figure_text(value + 0.0), BLUE if value > 0 else RED if value else INK
             )
@@ -192,7 +218,8 @@ def _label_ranges(pen: Pen, view: View, least: Trace, greatest: Trace) -> Mask:
         colour = BLUE if low >= 0 and high > 0 else RED if high <= 0 and low < 0 else INK
         line = base[rows][[0, -1]]
         written[rows] = pen.label_along(line, range_text(low, high), colour) or all(
-            pen.label_along(line, text, colour) for text in (f"{figure_text(low)} to", figure_text(high))
+            pen.label_along(line, text, colour)
+            for text in (f"{figure_text(low)} to", figure_text(high))
         )  # on a short member, one on each side
     pen.is_thinned |= not written.all()
     return written
@@ -204,21 +231,32 @@ def _peaks(trace: Trace, base: Floats, offsets: Floats, peak: float) -> list[tup
     for rows in _by_size(trace.member, trace.values)[:_MOST_SEARCHED]:
         values, middle = trace.values[rows], base[rows][[0, -1]].mean(axis=0)
         said = [0.0]
-        extremes = sorted((int(values.argmax()), int(values.argmin())), key=lambda row: -abs(values[row]))
+        extremes = sorted(
+            (int(values.argmax()), int(values.argmin())), key=lambda row: -abs(values[row])
+        )
         for row in (*extremes, 0, len(values) - 1):
             alike: Ints = np.flatnonzero(np.abs(values - values[row]) <= 1e-6 * peak)
             is_level = len(alike) > 2 and alike[-1] - alike[0] == len(alike) - 1
             at = rows.start + (int(alike[len(alike) // 2]) if is_level else row)
-            is_extreme = row in extremes and values[row] in bounds and values[row] * values[extremes[0]] < 0
-            if is_extreme or min(abs(values[row] - other) for other in said) >= _WORTH_A_LABEL * peak:
+            is_extreme = (
+                row in extremes and values[row] in bounds and values[row] * values[extremes[0]] < 0
+            )
+            if (
+                is_extreme
+                or min(abs(values[row] - other) for other in said) >= _WORTH_A_LABEL * peak
+            ):
                 said.append(values[row])
-                found.append((at, unit(unit(offsets[at]) + 0.4 * unit(middle - base[at]) * (not is_level))))
+                found.append(
+                    (at, unit(unit(offsets[at]) + 0.4 * unit(middle - base[at]) * (not is_level)))
+                )
     return found
 
 
 def _label_peaks(pen: Pen, view: View, marks: list[tuple[float, Floats, Floats]]) -> None:
     marks.sort(key=lambda mark: -abs(mark[0]))
-    extremes = {pick(range(len(marks)), key=lambda row: marks[row][0]) for pick in (min, max) if marks}
+    extremes = {
+        pick(range(len(marks)), key=lambda row: marks[row][0]) for pick in (min, max) if marks
+    }
     is_tight = view.typical < 45 or len(view.segments) > (16 if view.scene.kind == "plane" else 8)
     said: list[tuple[str, Floats]] = []
     pen.is_thinned |= len(marks) > _MOST_PEAKS
@@ -244,7 +282,9 @@ def _label_peaks(pen: Pen, view: View, marks: list[tuple[float, Floats, Floats]]
 
 
 def _coloured(pen: Pen, view: View, traces: tuple[Trace, ...], peak: float) -> None:
-    member, values = (np.concatenate([getattr(trace, key) for trace in traces]) for key in ("member", "values"))
+    member, values = (
+        np.concatenate([getattr(trace, key) for trace in traces]) for key in ("member", "values")
+    )
     points = view.at(np.concatenate([trace.points for trace in traces]))
     order = np.lexsort((-np.abs(values), member))
     rows = order[firsts(member[order])]
@@ -258,20 +298,34 @@ def _coloured(pen: Pen, view: View, traces: tuple[Trace, ...], peak: float) -> N
     shades = np.abs(shades) if view.is_crowded else shades
     for shade in sorted(np.unique(shades), key=abs):
         colour = tuple(scale.to_rgba(shade / _SHADES * peak))
-        pen.lines(view.segments[member[rows[shades == shade]]], colour, float(np.clip(0.5 * view.typical, 1.2, 2.2)))
+        pen.lines(
+            view.segments[member[rows[shades == shade]]],
+            colour,
+            float(np.clip(0.5 * view.typical, 1.2, 2.2)),
+        )
     bar = pen.axes.inset_axes((0.25, 24 / view.size[1], 0.5, 6 / view.size[1]))
     pen.axes.figure.colorbar(scale, cax=bar, orientation="horizontal", ticks=MaxNLocator(4))
     for row in {int(values.argmin()), int(values.argmax())}:
         pen.dots(points[row, None], 4, "white", INK)
         pen.label(
-            points[row], figure_text(values[row]), INK, unit(points[row] - np.array(view.size) / 2), gaps=(2, 8, 15, 24)
+            points[row],
+            figure_text(values[row]),
+            INK,
+            unit(points[row] - np.array(view.size) / 2),
+            gaps=(2, 8, 15, 24),
         )
 
 
-_ALL_NAMED = {"plane": 120, "grid": 40, "space": 40}  # members. Those of a projection overlap sooner
+_ALL_NAMED = {
+    "plane": 120,
+    "grid": 40,
+    "space": 40,
+}  # members. Those of a projection overlap sooner
 _MOST_TAPERS = 24
 _ROOM_FOR_MARKS = 18  # points of a typical member
-_I_SECTION = np.array([[(0, -1), (0, 1)], [(-0.7, 1), (0.7, 1)], [(-0.7, -1), (0.7, -1)]])  # in local y and z
+_I_SECTION = np.array(
+    [[(0, -1), (0, 1)], [(-0.7, 1), (0.7, 1)], [(-0.7, -1), (0.7, -1)]]
+)  # in local y and z
 
 
 def sections_panel(view: View, sections: MemberSections, length_unit: str) -> Panel:
@@ -289,48 +343,73 @@ def sections_panel(view: View, sections: MemberSections, length_unit: str) -> Pa
             members = np.flatnonzero(sections.of_member == section)
             pen.lines(view.segments[members], colours[section], view.weight, layer=3.5)
             if not is_uniform:
-                _name(pen, view.segments[members], sections.names[section], colours[section], is_sparse, clear)
+                _name(
+                    pen,
+                    view.segments[members],
+                    sections.names[section],
+                    colours[section],
+                    is_sparse,
+                    clear,
+                )
             if view.scene.kind == "space":
                 beams = members[~sections.is_bar[members]]
                 marked = beams if has_marks else _one_of_each_way(sections.axes, beams)
                 _facing(
-                    pen, view, view.segments[marked], sections.axes[marked], colours[section] if is_coloured else RED
+                    pen,
+                    view,
+                    view.segments[marked],
+                    sections.axes[marked],
+                    colours[section] if is_coloured else RED,
                 )
         _tapers(pen, view, sections, length_unit)
         if has_marks and not is_sparse:
             tips = 0.18 * view.segments[:, 0] + 0.82 * view.segments[:, 1]
-            pen.arrows(tips - 6 * unit(view.segments[:, 1] - view.segments[:, 0]), tips, INK, 0.1, 6)
+            pen.arrows(
+                tips - 6 * unit(view.segments[:, 1] - view.segments[:, 0]), tips, INK, 0.1, 6
+            )
 
     keys = {
         f"Every member has the section '{sections.names[used[0]]}'.": is_uniform,
         "Each section has a colour.": is_coloured,
         "The colours repeat.": len(used) > len(SERIES),
         "Arrowheads point along local x.": has_marks and not is_sparse,
-        "An I shows the way a section of any shape faces: its web is local z, the depth.": view.scene.kind == "space",
-        "Of like members that face alike, one has it.": view.scene.kind == "space" and not has_marks,
+        "An I shows the way a section of any shape faces: its web is local z, the depth.": view.scene.kind
+        == "space",
+        "Of like members that face alike, one has it.": view.scene.kind == "space"
+        and not has_marks,
         "Tapered members are shaded, with depths not to scale.": len(sections.tapers) > 0,
     }
     note = sentences(keys)
-    return view.panel("Sections", note, draw, "one member stands for its section", report_part="Model")
+    return view.panel(
+        "Sections", note, draw, "one member stands for its section", report_part="Model"
+    )
 
 
-def _name(pen: Pen, segments: Floats, name: str, colour: str, is_sparse: bool, clear: float) -> None:
+def _name(
+    pen: Pen, segments: Floats, name: str, colour: str, is_sparse: bool, clear: float
+) -> None:
     """Along each member that has room. Failing that, with a leader to the one that is furthest left."""
     if is_sparse or not [ends for ends in segments if pen.label_along(ends, name, colour, clear)]:
         middles = segments.mean(axis=1)
         point = middles[middles[:, 0].argmin()]
-        pen.label(point, name, colour, np.array([-1.0, 0]), size=7.5, is_pinned=True, gaps=(8, 15, 24))
+        pen.label(
+            point, name, colour, np.array([-1.0, 0]), size=7.5, is_pinned=True, gaps=(8, 15, 24)
+        )
         pen.is_thinned |= len(segments) > 1
 
 
 def _one_of_each_way(axes: Floats, members: Ints) -> Ints:
-    return np.asarray(members[np.unique(np.abs(axes[members]).round(2), axis=0, return_index=True)[1]])
+    return np.asarray(
+        members[np.unique(np.abs(axes[members]).round(2), axis=0, return_index=True)[1]]
+    )
 
 
 def _facing(pen: Pen, view: View, segments: Floats, axes: Floats, colour: str) -> None:
     centres = 0.72 * segments[:, 0] + 0.28 * segments[:, 1]
     strokes = _I_SECTION @ view.turned(axes[:, 1:])[:, None] * 7 * view.symbol
-    pen.lines((centres[:, None, None] + strokes).reshape(-1, 2, 2), colour, 0.9 * view.symbol, layer=4)
+    pen.lines(
+        (centres[:, None, None] + strokes).reshape(-1, 2, 2), colour, 0.9 * view.symbol, layer=4
+    )
 
 
 def _tapers(pen: Pen, view: View, sections: MemberSections, length_unit: str) -> None:
@@ -340,11 +419,21 @@ def _tapers(pen: Pen, view: View, sections: MemberSections, length_unit: str) ->
     for taper in sections.tapers[:_MOST_TAPERS]:
         ends, length = view.at(taper.ends), float(np.linalg.norm(taper.ends[1] - taper.ends[0]))
         for point, section in zip(ends, taper.sections, strict=True):
-            if section != sections.of_member[taper.member] and (key := (*point.round(), section)) not in said:
+            if (
+                section != sections.of_member[taper.member]
+                and (key := (*point.round(), section)) not in said
+            ):
                 said.add(key)
                 depth = sections.depths[section]
                 deep = f", {length_text(depth, length_unit)} deep" if depth > 0 else ""
-                pen.label(point, sections.names[section] + deep, INK, size=7.5, is_pinned=True, gaps=(8, 15, 24))
+                pen.label(
+                    point,
+                    sections.names[section] + deep,
+                    INK,
+                    size=7.5,
+                    is_pinned=True,
+                    gaps=(8, 15, 24),
+                )
         if taper.sections[0] != taper.sections[1]:
             text = f"taper {length_text(length, length_unit)}"
             pen.label(ends.mean(axis=0), text, INK, size=7, gaps=(8, 15, 24))

@@ -18,9 +18,22 @@ _AT_ONCE = 500  # lines in one path: one each is slow, and all in one overflows 
 _MOST_LABELS, _BESIDE = 400, 2
 
 _ALONG_SIZES = (7.5, 6.0)  # the smaller for short lines
-_ALONG_PLACES = (0.5, 0.27, 0.73, 0.36, 0.64, 0.2, 0.8)  # fractions of the line: braces cross at the first
+_ALONG_PLACES = (
+    0.5,
+    0.27,
+    0.73,
+    0.36,
+    0.64,
+    0.2,
+    0.8,
+)  # fractions of the line: braces cross at the first
 _CLEAR_OF_ENDS = 4
-_BACKING = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.85}  # behind a label that lies over lines
+_BACKING = {
+    "fc": "white",
+    "ec": "none",
+    "pad": 0.6,
+    "alpha": 0.85,
+}  # behind a label that lies over lines
 
 
 class Label(NamedTuple):
@@ -74,34 +87,60 @@ class Pen:
         self.is_thinned = False  # some label was left out
         self._ink = np.zeros((int(size[0]) + 1, int(size[1]) + 1), bool)
         self._taken, self._near = self._ink.copy(), self._ink.copy()
-        self._strokes: dict[tuple[Any, float, str, float], list[tuple[Floats, Ints]]] = defaultdict(list)
+        self._strokes: dict[tuple[Any, float, str, float], list[tuple[Floats, Ints]]] = defaultdict(
+            list
+        )
         self._labels: list[Label] = []
         self._along: list[_Along] = []
 
     def lines(
-        self, lines: Sequence[Floats] | Floats, colour: Any, width: float, dash: str = "-", layer: float = 2
+        self,
+        lines: Sequence[Floats] | Floats,
+        colour: Any,
+        width: float,
+        dash: str = "-",
+        layer: float = 2,
     ) -> None:
         if isinstance(lines, np.ndarray):
             points, counts = lines.reshape(-1, 2), np.full(len(lines), lines.shape[1])
         else:
-            points, counts = np.concatenate([np.zeros((0, 2)), *lines]), np.array([len(each) for each in lines], int)
+            points, counts = (
+                np.concatenate([np.zeros((0, 2)), *lines]),
+                np.array([len(each) for each in lines], int),
+            )
         self.runs(points, np.cumsum(counts) - counts, colour, width, dash, layer)
 
-    def runs(self, points: Floats, starts: Ints, colour: Any, width: float, dash: str = "-", layer: float = 2) -> None:
+    def runs(
+        self,
+        points: Floats,
+        starts: Ints,
+        colour: Any,
+        width: float,
+        dash: str = "-",
+        layer: float = 2,
+    ) -> None:
         """Lines laid end to end in one array."""
         if len(points):
             codes = np.full(len(points), Path.LINETO)
             codes[starts] = Path.MOVETO
             self._strokes[colour, width, dash, layer].append((points, codes))
 
-    def fill(self, outlines: Sequence[Floats] | Floats, colour: str, alpha: float = 1, layer: float = 1) -> None:
+    def fill(
+        self, outlines: Sequence[Floats] | Floats, colour: str, alpha: float = 1, layer: float = 1
+    ) -> None:
         given: Any = outlines
         shapes = PolyCollection(given, facecolors=colour, linewidths=0, alpha=alpha, zorder=layer)
         shapes.set(rasterized=len(outlines) > MANY, snap=False)
         self.axes.add_collection(shapes, autolim=False)
 
     def dots(self, points: Floats, size: float, face: str, edge: str, marker: str = "o") -> None:
-        style: dict[str, Any] = {"ms": size, "mfc": face, "mec": edge, "mew": min(0.9, size / 4), "zorder": 5}
+        style: dict[str, Any] = {
+            "ms": size,
+            "mfc": face,
+            "mec": edge,
+            "mew": min(0.9, size / 4),
+            "zorder": 5,
+        }
         self.axes.plot(*points.T, ls="", marker=marker, rasterized=len(points) > MANY, **style)
 
     def arrows(self, tails: Floats, tips: Floats, colour: str, width: float, head: float) -> None:
@@ -111,7 +150,9 @@ class Pen:
         self.lines(np.stack([tails, tips + 0.7 * back], axis=1), colour, width, layer=4)
         self.fill(np.stack([tips, tips + back + side, tips + back - side], axis=1), colour, layer=4)
 
-    def label(self, point: Floats, text: str, colour: str, towards: Floats | None = None, **options: Any) -> None:
+    def label(
+        self, point: Floats, text: str, colour: str, towards: Floats | None = None, **options: Any
+    ) -> None:
         """Earlier labels get the better places. The options are the other fields of `Label`."""
         self.is_thinned |= len(self._labels) >= _MOST_LABELS
         if len(self._labels) < _MOST_LABELS:
@@ -119,21 +160,34 @@ class Pen:
 
     def label_along(self, ends: Floats, text: str, colour: str, clear: float = _BESIDE) -> bool:
         """Write beside a line and parallel to it, so that it is plain which line is meant. False if it is too short."""
-        sizes = [size for size in _ALONG_SIZES if room_along(text, size) <= np.hypot(*(ends[1] - ends[0]))]
+        sizes = [
+            size
+            for size in _ALONG_SIZES
+            if room_along(text, size) <= np.hypot(*(ends[1] - ends[0]))
+        ]
         if not sizes or len(self._along) >= _MOST_LABELS:
             return False
         self._along.append(_Along(ends, text, colour, sizes[0], clear))
         return True
 
     def finish(self) -> None:
-        is_heavy = sum(len(points) for parts in self._strokes.values() for points, _ in parts) > 20 * MANY
+        is_heavy = (
+            sum(len(points) for parts in self._strokes.values() for points, _ in parts) > 20 * MANY
+        )
         for (colour, width, dash, layer), parts in self._strokes.items():
             points, codes = map(np.concatenate, zip(*parts, strict=True))
             starts = np.flatnonzero(codes == Path.MOVETO)
             cuts = starts[_AT_ONCE::_AT_ONCE]
-            paths = [Path(*piece) for piece in zip(np.split(points, cuts), np.split(codes, cuts), strict=True)]
-            drawn = PathCollection(paths, facecolors="none", edgecolors=[colour], linewidths=width, linestyles=dash)
-            drawn.set(capstyle="round", joinstyle="round", snap=False, zorder=layer, rasterized=is_heavy)
+            paths = [
+                Path(*piece)
+                for piece in zip(np.split(points, cuts), np.split(codes, cuts), strict=True)
+            ]
+            drawn = PathCollection(
+                paths, facecolors="none", edgecolors=[colour], linewidths=width, linestyles=dash
+            )
+            drawn.set(
+                capstyle="round", joinstyle="round", snap=False, zorder=layer, rasterized=is_heavy
+            )
             self.axes.add_collection(drawn, autolim=False)
             self._reserve(points, codes[1:] == Path.LINETO)
         for along in self._along:
@@ -149,7 +203,9 @@ class Pen:
         self._ink[tuple(np.clip(cells, 0, np.array(self._ink.shape) - 1).T)] = True
 
     def _best_along(self, label: _Along) -> _Place | None:
-        start, end = sorted(label.ends, key=lambda point: (round(point[0], 3), point[1]))  # never upside down
+        start, end = sorted(
+            label.ends, key=lambda point: (round(point[0], 3), point[1])
+        )  # never upside down
         length = np.hypot(*(end - start))
         way = (end - start) / length
         across = np.array([-way[1], way[0]])
@@ -160,10 +216,16 @@ class Pen:
         for fraction, side in product(_ALONG_PLACES, (1, -1)):
             centre = start + way * np.clip(fraction * length, margin, length - margin)
             centre = centre + side * across * (half_height + label.clear)
-            cells = tuple(np.clip((centre + covered).astype(int), 0, np.array(self._ink.shape) - 1).T)
+            cells = tuple(
+                np.clip((centre + covered).astype(int), 0, np.array(self._ink.shape) - 1).T
+            )
             if not self._taken[cells].any():
                 hidden = float(self._ink[cells].mean())
-                options.append(_Place(hidden, centre, cells, np.degrees(np.arctan2(way[1], way[0])), label.size))
+                options.append(
+                    _Place(
+                        hidden, centre, cells, np.degrees(np.arctan2(way[1], way[0])), label.size
+                    )
+                )
                 if not hidden:
                     break
         return min(options, key=lambda option: option.hidden, default=None)
@@ -185,19 +247,32 @@ class Pen:
 
     def _place(self, label: Label) -> None:
         more_lines = label.text.count("\n")
-        half = np.array([_half_width(label.text, label.size), 5 + 0.6 * label.size * more_lines]) + 1.5 * label.is_boxed
+        half = (
+            np.array([_half_width(label.text, label.size), 5 + 0.6 * label.size * more_lines])
+            + 1.5 * label.is_boxed
+        )
         ways = _AROUND / np.hypot(*_AROUND.T)[:, None]
         liking = ways @ label.towards if label.towards is not None else np.zeros(len(ways))
-        tries = [(way, gap, liked) for gap in label.gaps for way, liked in zip(_AROUND, liking, strict=True)]
-        tries = [(way, gap, liked) for way, gap, liked in tries if liked > 0.5 or not label.keeps_side]
+        tries = [
+            (way, gap, liked)
+            for gap in label.gaps
+            for way, liked in zip(_AROUND, liking, strict=True)
+        ]
+        tries = [
+            (way, gap, liked) for way, gap, liked in tries if liked > 0.5 or not label.keeps_side
+        ]
         if label.is_centred:
             tries.insert(0, (np.zeros(2), 0, 100.0))
-        centres = label.point + np.array([way * (half + gap) for way, gap, _ in tries]).reshape(-1, 2)
+        centres = label.point + np.array([way * (half + gap) for way, gap, _ in tries]).reshape(
+            -1, 2
+        )
         lows, highs = (centres - half).astype(int), (centres + half).astype(int) + 1
         options = []
         for row in np.flatnonzero(((lows >= 0) & (highs <= self._ink.shape)).all(axis=1)).tolist():
             box = np.s_[lows[row, 0] : highs[row, 0], lows[row, 1] : highs[row, 1]]
-            if np.count_nonzero(self._taken[box]) or (label.room and np.count_nonzero(self._near[box])):
+            if np.count_nonzero(self._taken[box]) or (
+                label.room and np.count_nonzero(self._near[box])
+            ):
                 continue
             if (hidden := np.count_nonzero(self._ink[box]) / self._ink[box].size) <= label.may_hide:
                 _, gap, liked = tries[row]
@@ -213,14 +288,29 @@ class Pen:
         if label.is_pinned:
             self.dots(label.point[None], 2.4, label.colour, label.colour)
         if gap > _BESIDE and label.has_leader:
-            self.axes.plot(*np.array([label.point, label.point + way * (gap + 1)]).T, c=label.colour, lw=0.4, zorder=5)
-        style: dict[str, Any] = {"size": label.size, "ha": "center", "va": "center_baseline", "zorder": 6}
+            self.axes.plot(
+                *np.array([label.point, label.point + way * (gap + 1)]).T,
+                c=label.colour,
+                lw=0.4,
+                zorder=5,
+            )
+        style: dict[str, Any] = {
+            "size": label.size,
+            "ha": "center",
+            "va": "center_baseline",
+            "zorder": 6,
+        }
         if more_lines:
             style |= {"va": "center", "multialignment": "left"}
         if label.is_boxed:
             style |= {
                 "style": "italic",
-                "bbox": {"boxstyle": "round,pad=0.18", "fc": "white", "ec": label.colour, "lw": 0.4},
+                "bbox": {
+                    "boxstyle": "round,pad=0.18",
+                    "fc": "white",
+                    "ec": label.colour,
+                    "lw": 0.4,
+                },
             }
         elif hidden:
             style["bbox"] = _BACKING

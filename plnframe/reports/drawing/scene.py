@@ -66,7 +66,9 @@ class Scene:
     pins: Floats
     note: str = ""
     remarks: list[tuple[Floats, str]] = field(default_factory=list)
-    arms: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))  # the two ends of each rigid link or offset
+    arms: Floats = field(
+        default_factory=lambda: np.zeros((0, 2, 3))
+    )  # the two ends of each rigid link or offset
     releases: Mask | None = None  # the ends of members that slide or twist freely
     chains: list[Chain] = field(default_factory=list)
     haunches: "Trace | None" = None  # the depths of tapered members
@@ -104,7 +106,10 @@ def firsts(member: Ints) -> Ints:
 
 _MARGIN = 62
 _SLENDER = 4.0  # a plane frame taller than this many widths is drawn wider than it is
-_FEW, _CROWDED = 30, 4.0  # members; and the length in points below which a member has no room for a diagram
+_FEW, _CROWDED = (
+    30,
+    4.0,
+)  # members; and the length in points below which a member has no room for a diagram
 
 
 def _projection(scene: Scene) -> Floats:
@@ -118,20 +123,28 @@ def _projection(scene: Scene) -> Floats:
         """How many members would be drawn upright, and so hide their own diagrams."""
         return int((np.abs(np.cos(bearings - np.radians(degrees))) < 0.24).sum())
 
-    turn, tilt = np.radians([min((27, 21, 35, 15, 41, 53, 63), key=edge_on), 36 if scene.kind == "grid" else 28])
+    turn, tilt = np.radians(
+        [min((27, 21, 35, 15, 41, 53, 63), key=edge_on), 36 if scene.kind == "grid" else 28]
+    )
     right = [np.cos(turn), np.sin(turn), 0]
-    return np.array([right, [-np.sin(turn) * np.sin(tilt), np.cos(turn) * np.sin(tilt), np.cos(tilt)]])
+    return np.array(
+        [right, [-np.sin(turn) * np.sin(tilt), np.cos(turn) * np.sin(tilt), np.cos(tilt)]]
+    )
 
 
 def unit(vectors: Floats) -> Floats:
-    return np.asarray(vectors / np.maximum(np.hypot.reduce(vectors, axis=-1, keepdims=True), 1e-300))
+    return np.asarray(
+        vectors / np.maximum(np.hypot.reduce(vectors, axis=-1, keepdims=True), 1e-300)
+    )
 
 
 class View:
     def __init__(self, scene: Scene) -> None:
         self.scene, self._matrix = scene, _projection(scene)
         corners = [chain.at(chain.stations[[0, -1]]) for chain in scene.chains]
-        flat = self.turned(np.concatenate([scene.segments.reshape(-1, 3), scene.nodes.points, *corners]))
+        flat = self.turned(
+            np.concatenate([scene.segments.reshape(-1, 3), scene.nodes.points, *corners])
+        )
         self._low, span = flat.min(axis=0), np.ptp(flat, axis=0)
         span = np.maximum(span, 1e-9 * (span.max() or 1))
         is_large = len(scene.segments) > _FEW
@@ -183,12 +196,25 @@ class View:
             pen = Pen(axes, self.size)
             if self.scene.kind != "plane":
                 for name, way in zip("xyz", self.turned(np.eye(3)), strict=True):
-                    pen.arrows(np.array([[16.0, 18]]), np.array([[16.0, 18]]) + 20 * way, "#777777", 0.6, 3.5)
+                    pen.arrows(
+                        np.array([[16.0, 18]]),
+                        np.array([[16.0, 18]]) + 20 * way,
+                        "#777777",
+                        0.6,
+                        3.5,
+                    )
                     pen.label(np.array([16, 18]) + 20 * way, name, "#777777", way, has_leader=False)
             draw(pen)
             pen.finish()
             if pen.is_thinned:
-                axes.text(self.size[0] / 2, 1, f"Labels are thinned: {rule}.", size=6.5, color="#555555", ha="center")
+                axes.text(
+                    self.size[0] / 2,
+                    1,
+                    f"Labels are thinned: {rule}.",
+                    size=6.5,
+                    color="#555555",
+                    ha="center",
+                )
 
         if self.widening > 1:
             note += f" Widths are drawn {self.widening} times their size."

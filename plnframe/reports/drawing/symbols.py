@@ -18,7 +18,9 @@ _DOWN = np.array([0.0, -1.0])
 
 def _ground(depth: float, half: float = 10) -> list[Floats]:
     """Symbols are given as (away from the node, across)."""
-    hatches = [np.array([(depth, at), (depth + 4, at - 3.5)]) for at in np.linspace(-half + 3.5, half, 6)]
+    hatches = [
+        np.array([(depth, at), (depth + 4, at - 3.5)]) for at in np.linspace(-half + 3.5, half, 6)
+    ]
     return [np.array([(depth, -half), (depth, half)]), *hatches]
 
 
@@ -33,7 +35,9 @@ _ROLLER = [
     *(_WHEEL + np.array([10.8, s]) for s in (-3, 3)),
     *_ground(12.6),
 ]
-_COIL = np.array([(0, 0), (5, 0), *((6.2 + 2.3 * n, 3.4 * (-1) ** n) for n in range(6)), (19, 0), (22, 0)])
+_COIL = np.array(
+    [(0, 0), (5, 0), *((6.2 + 2.3 * n, 3.4 * (-1) ** n) for n in range(6)), (19, 0), (22, 0)]
+)
 _SPRING = [_COIL, *_ground(22, 7)]
 _SPIRAL = _arc(np.linspace(1, 9, 50), np.linspace(-3.25 * np.pi, 0.75 * np.pi, 50))
 
@@ -61,14 +65,24 @@ def draw_frame(pen: Pen, view: View, *, faint: bool = False, valued: bool = Fals
     inward = unit(view.segments[:, ::-1] - view.segments) * 4.5 * view.symbol
     ends, size = view.segments + inward, 4.2 * view.symbol
     pen.dots(np.concatenate([ends[scene.springs == 0], view.at(scene.pins)]), size, "white", colour)
-    pen.dots(ends[(scene.springs > 0) & (scene.springs < inf)], size, "white" if faint else GREEN, colour, "D")
+    pen.dots(
+        ends[(scene.springs > 0) & (scene.springs < inf)],
+        size,
+        "white" if faint else GREEN,
+        colour,
+        "D",
+    )
     if scene.releases is not None:  # further in, to leave room for a hinge
         pen.dots((ends + 1.3 * inward)[scene.releases], size, "white", colour, "s")
 
 
 def _support(pen: Pen, view: View, support: Support, colour: str, said: set[str] | None) -> None:
     point, size = view.at(support.point), view.symbol
-    lines = np.concatenate([view.segments, view.at(view.scene.arms)]) if len(view.scene.arms) else view.segments
+    lines = (
+        np.concatenate([view.segments, view.at(view.scene.arms)])
+        if len(view.scene.arms)
+        else view.segments
+    )
     touching = np.abs(lines - point).sum(axis=2) < 1e-3 if not view.is_crowded else None
     members = unit(lines[:, ::-1][touching] - point) if touching is not None else -_DOWN[None]
 
@@ -76,10 +90,27 @@ def _support(pen: Pen, view: View, support: Support, colour: str, said: set[str]
         """The first way that no member takes, or else the least taken."""
         return min(ways, key=lambda way: max(float((members @ way).max(initial=-1)), 0.8))
 
-    def draw(symbol: list[Floats], away: Floats, restraint: Restraint = inf, reach: float = 0, name: str = "k") -> None:
-        pen.lines(_turned(symbol, point, away, size), colour if restraint == inf else GREEN, 0.8 * size**0.5, layer=3)
-        text = plain(restraint) if isinstance(restraint, str) else f"{name} = {figure_text(restraint)}"
-        if said is not None and restraint != inf and (text not in said or len(view.scene.supports) <= 12):
+    def draw(
+        symbol: list[Floats],
+        away: Floats,
+        restraint: Restraint = inf,
+        reach: float = 0,
+        name: str = "k",
+    ) -> None:
+        pen.lines(
+            _turned(symbol, point, away, size),
+            colour if restraint == inf else GREEN,
+            0.8 * size**0.5,
+            layer=3,
+        )
+        text = (
+            plain(restraint) if isinstance(restraint, str) else f"{name} = {figure_text(restraint)}"
+        )
+        if (
+            said is not None
+            and restraint != inf
+            and (text not in said or len(view.scene.supports) <= 12)
+        ):
             said.add(text)
             pen.label(point + away * reach * size, text, GREEN, away, size=7)
 
@@ -117,7 +148,11 @@ def draw_foundations(pen: Pen, view: View) -> None:
     along = beds[:, 1] - beds[:, 0]
     counts = np.maximum(np.hypot(*along.T) / (13 * view.symbol), 1).astype(int)
     bed, rank = ragged(counts)
-    away = unit(along)[:, ::-1] * [1, -1] if view.scene.kind == "plane" else np.tile(_DOWN, (len(beds), 1))
+    away = (
+        unit(along)[:, ::-1] * [1, -1]
+        if view.scene.kind == "plane"
+        else np.tile(_DOWN, (len(beds), 1))
+    )
     away = np.where((away @ [-0.5, 1] > 0)[:, None], -away, away) * 0.55 * view.symbol
     points = beds[bed, 0] + along[bed] * ((rank + 0.5) / counts[bed])[:, None]
     across = away[bed, None, ::-1] * [-1, 1]
@@ -130,7 +165,10 @@ def draw_haunches(pen: Pen, view: View) -> None:
     if (depths := view.scene.haunches) is None:
         return
     base, deepest = view.at(depths.points), _DEEPEST * view.symbol
-    half = unit(view.turned(depths.towards)) * (deepest / 2 * depths.values / depths.values.max())[:, None]
+    half = (
+        unit(view.turned(depths.towards))
+        * (deepest / 2 * depths.values / depths.values.max())[:, None]
+    )
     starts = firsts(depths.member)[1:]
     sides = zip(np.split(base + half, starts), np.split(base - half, starts), strict=True)
     outlines = [np.concatenate([top, bottom[::-1], top[:1]]) for top, bottom in sides]
@@ -141,17 +179,29 @@ def draw_haunches(pen: Pen, view: View) -> None:
 def draw_names(pen: Pen, view: View) -> None:
     if not view.is_crowded:
         pen.dots(view.at(view.scene.nodes.points), 2.6 * view.symbol, INK, INK)
-    is_thinned = max(len(view.scene.nodes.texts), len(view.scene.members.texts)) > _ALL_NAMED and view.typical < 45
+    is_thinned = (
+        max(len(view.scene.nodes.texts), len(view.scene.members.texts)) > _ALL_NAMED
+        and view.typical < 45
+    )
     room = 12 if is_thinned else 0
     points = view.at(view.scene.nodes.points)
     for row in _some(view.scene.nodes, points, is_thinned):
-        outward = unit(points[row] - np.array(view.size) / 2) if is_thinned else unit(np.array([-1.0, 1]))
+        outward = (
+            unit(points[row] - np.array(view.size) / 2) if is_thinned else unit(np.array([-1.0, 1]))
+        )
         pen.label(points[row], plain(view.scene.nodes.texts[row]), INK, outward, room=room)
     points, names = view.at(view.scene.members.points), view.scene.members.texts
-    if len(names) > _ALL_NAMED / 2 and 5 * np.median([len(name) for name in names[:999]]) + 10 > view.typical:
+    if (
+        len(names) > _ALL_NAMED / 2
+        and 5 * np.median([len(name) for name in names[:999]]) + 10 > view.typical
+    ):
         is_thinned, room = True, 8
     pen.is_thinned |= is_thinned or view.is_crowded
-    rows = np.arange(len(names)) if not is_thinned else np.random.default_rng(0).permutation(len(names))[:120]
+    rows = (
+        np.arange(len(names))
+        if not is_thinned
+        else np.random.default_rng(0).permutation(len(names))[:120]
+    )
     for row in rows if not view.is_crowded else ():
         text = plain(names[row])
         fits = is_thinned or 5 * len(text) + 14 < view.typical
@@ -209,7 +259,9 @@ def dimensions(stations: Floats, weights: Ints, scale: float, length_unit: str) 
         return Dimension(stations[first], stations[last], count + text)
 
     def fits(first: int, last: int) -> bool:
-        return bool(room_along(between(first, last).text) <= scale * (stations[last] - stations[first]))
+        return bool(
+            room_along(between(first, last).text) <= scale * (stations[last] - stations[first])
+        )
 
     bays, cuts = np.diff(stations), [0]
     for last in range(1, len(stations)):
@@ -226,7 +278,10 @@ def dimensions(stations: Floats, weights: Ints, scale: float, length_unit: str) 
 def draw_dimensions(pen: Pen, view: View, length_unit: str) -> None:
     for chain in view.scene.chains:
         first, last = chain.stations[[0, -1]]
-        scale = float(np.hypot(*np.diff(view.at(chain.at(np.array([first, last]))), axis=0)[0]) / (last - first))
+        scale = float(
+            np.hypot(*np.diff(view.at(chain.at(np.array([first, last]))), axis=0)[0])
+            / (last - first)
+        )
         bays = dimensions(chain.stations, chain.weights, scale, length_unit)
         overall = [Dimension(first, last, length_text(last - first, length_unit))]
         _draw_row(pen, view, chain, bays, view.margin - _FROM_EDGE[0])
@@ -239,9 +294,13 @@ def _draw_row(pen: Pen, view: View, chain: Chain, row: list[Dimension], distance
     for start, end, text in row:
         ends = view.at(chain.at(np.array([start, end]))) + distance * away
         slash = 2 * (unit(ends[1] - ends[0]) + away)
-        pen.lines([ends, *(np.array([end - 6 * away, end + 3 * away]) for end in ends)], _COLOUR, 0.4)
+        pen.lines(
+            [ends, *(np.array([end - 6 * away, end + 3 * away]) for end in ends)], _COLOUR, 0.4
+        )
         pen.lines([np.array([end - slash, end + slash]) for end in ends], _COLOUR, 0.8)
-        if view.scene.kind != "plane":  # in a projection, the eye cannot square across to the structure
+        if (
+            view.scene.kind != "plane"
+        ):  # in a projection, the eye cannot square across to the structure
             pen.lines([np.array([end - distance * away, end]) for end in ends], _COLOUR, 0.3, ":")
         if not pen.label_along(ends, text, _COLOUR):
             pen.label(ends.mean(axis=0), text, _COLOUR, away, size=7)

@@ -22,7 +22,18 @@ from plnframe.reports.frame.columns import (
     repeated,
 )
 from plnframe.reports.frame.greatest import covered_cases, greatest_blocks
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, json_rows, of_case, out_of_balance
+from plnframe.reports.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    json_rows,
+    of_case,
+    out_of_balance,
+)
 
 
 def connection_table(case: CaseResult) -> Table:
@@ -43,25 +54,35 @@ def connection_table(case: CaseResult) -> Table:
         Column("Connection", Kind.NAME, [end.connection or "spring" for end in ends]),
         Column("Moment", Kind.MOMENT, [end.moment for end in ends], printed=moments),
         Column("Rotation", Kind.ROTATION, [end.rotation for end in ends], printed=rotations),
-        Column("Secant stiffness", Kind.ROTATIONAL_STIFFNESS, [end.secant_stiffness for end in ends]),
+        Column(
+            "Secant stiffness", Kind.ROTATIONAL_STIFFNESS, [end.secant_stiffness for end in ends]
+        ),
     ]
     return Table("connection", "Connections", columns, json={"connections/[]": ends})
 
 
 def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Table]:
     """The factors, the effective lengths and the shapes, if the case has any."""
-    yield facts({"buckling_factors": case.buckling_factors, "effective_lengths": {}, "buckling_shapes": []})
+    yield facts(
+        {"buckling_factors": case.buckling_factors, "effective_lengths": {}, "buckling_shapes": []}
+    )
     if not (case.buckling and case.buckling_factors):
         return
     from plnframe.frames.modes.buckling import where_it_moves
 
     modes = Column("Mode", Kind.COUNT, range(1, len(case.buckling_factors) + 1))
     shapes = Column("Shape", Kind.NAME, [where_it_moves(shape) for shape in case.buckling.shapes])
-    yield Table("buckling", "Buckling", [modes, Column("Factor", Kind.RATIO, case.buckling_factors), shapes])
+    yield Table(
+        "buckling", "Buckling", [modes, Column("Factor", Kind.RATIO, case.buckling_factors), shapes]
+    )
     lengths = case.effective_lengths
     columns = [Column("Member", Kind.MEMBER, list(lengths))]
     for name in next(iter(lengths.values())):
-        columns.append(Column(name, kind_of(name), [of_member[name] for of_member in lengths.values()], key=name))
+        columns.append(
+            Column(
+                name, kind_of(name), [of_member[name] for of_member in lengths.values()], key=name
+            )
+        )
     json = {"effective_lengths/{member}": lengths.values()}
     yield Table("effective_length", "Effective lengths in the first mode", columns, json=json)
     for mode, shape in enumerate(case.buckling.shapes):
@@ -81,8 +102,13 @@ def least_buckling_factor(cases: Sequence[CaseResult]) -> Iterator[Line]:
 
         case = min(buckled, key=lambda case: float(f"{case.buckling_factors[0]:.8g}"))
         assert case.buckling
-        factor, shape = four_digits(case.buckling_factors[0]), where_it_moves(case.buckling.shapes[0])
-        yield Line(f"Least buckling factor: {factor:g}, in {shortened(case.name, 80)} ({shortened(shape, 80)}).")
+        factor, shape = (
+            four_digits(case.buckling_factors[0]),
+            where_it_moves(case.buckling.shapes[0]),
+        )
+        yield Line(
+            f"Least buckling factor: {factor:g}, in {shortened(case.name, 80)} ({shortened(shape, 80)})."
+        )
     elif any(case.buckling for case in cases):
         yield Line("No multiple of these loads buckles the frame.")
 
@@ -90,7 +116,9 @@ def least_buckling_factor(cases: Sequence[CaseResult]) -> Iterator[Line]:
 def blocks(result: FrameResult, options: Options, path: str = "cases") -> Iterator[Block]:
     yield facts({path: []})
     for case in result.cases.values():
-        yield from of_case(case.name, _case(result, case, options), case.status, under=f"{path}/[case]")
+        yield from of_case(
+            case.name, _case(result, case, options), case.status, under=f"{path}/[case]"
+        )
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
@@ -113,14 +141,21 @@ def _case(result: FrameResult, case: CaseResult, options: Options) -> Iterator[B
         }
     )
     factors = result.problem.combinations.get(case.name, {})
-    parts = " + ".join(f"{factor:g} {name}" for name, factor in factors.items()).replace("+ -", "- ")
+    parts = " + ".join(f"{factor:g} {name}" for name, factor in factors.items()).replace(
+        "+ -", "- "
+    )
     heading = f"{'Combination' if factors else 'Case'} {case.name}"
     yield Line(heading if parts in case.name else f"{heading}: {parts}", "heading")
     if case.name in result.problem.patterns:
         yield Line("Every span is loaded here. The design envelope has the worst patterns.", "note")
     if case.history and result.method.startswith("published"):
         cycles = Column("Cycle", Kind.COUNT, range(1, len(case.history) + 1))
-        changes = Column("Relative change", Kind.RATIO, case.history, printed=[float(f"{c:.2g}") for c in case.history])
+        changes = Column(
+            "Relative change",
+            Kind.RATIO,
+            case.history,
+            printed=[float(f"{c:.2g}") for c in case.history],
+        )
         yield Table("history", f"History of the {result.method}", [cycles, changes], entries=())
     elif case.history:
         yield Line(f"{len(case.history)} sweeps of {result.method}.")
@@ -140,7 +175,10 @@ def _case(result: FrameResult, case: CaseResult, options: Options) -> Iterator[B
 def _solved(case: CaseResult, options: Options) -> Iterator[Block]:
     response, structure = case.solved, case.solved.structure
     forces, scale = force_names(structure), structure.length_scale
-    force_round_off, movement_round_off = response.force_round_off * scale, _round_off_of_movement(response) / scale
+    force_round_off, movement_round_off = (
+        response.force_round_off * scale,
+        _round_off_of_movement(response) / scale,
+    )
 
     def numbers(names: Sequence[str], values: Floats, round_off: Floats) -> list[Column]:
         """JSON takes the arrays as they are, and columns would slow a large frame's by a third."""
@@ -148,7 +186,12 @@ def _solved(case: CaseResult, options: Options) -> Iterator[Block]:
 
     columns = [Column("Node", Kind.NODE, structure.node_names)]
     columns += numbers(structure.directions, response.displacements, movement_round_off)
-    yield Table("displacement", "Displacements", columns, json={"displacements/{node}": response.displacements})
+    yield Table(
+        "displacement",
+        "Displacements",
+        columns,
+        json={"displacements/{node}": response.displacements},
+    )
 
     reactions = response.reactions[structure.supports.nodes]
     columns = [Column("Node", Kind.NODE, list(case.reactions))]
@@ -157,19 +200,33 @@ def _solved(case: CaseResult, options: Options) -> Iterator[Block]:
 
     columns = [
         Column("Member", Kind.MEMBER, repeated(structure.member_names, 2)),
-        Column("Node", Kind.NODE, np.array(structure.node_names, object)[structure.ends.ravel()].tolist()),
+        Column(
+            "Node",
+            Kind.NODE,
+            np.array(structure.node_names, object)[structure.ends.ravel()].tolist(),
+        ),
         Column("End", Kind.COUNT, [1, 2] * len(structure.ends), data_only=True),
         *numbers(forces, response.end_forces.reshape(-1, len(forces)), force_round_off),
     ]
     entries = [Entry(force, force + "{end}") for force in forces]
-    yield Table("end_force", "End forces", columns, entries, json={"end_forces/{member}": response.end_forces + 0.0})
+    yield Table(
+        "end_force",
+        "End forces",
+        columns,
+        entries,
+        json={"end_forces/{member}": response.end_forces + 0.0},
+    )
 
-    if options.points or options.output_format != "json":  # the search is slow, and programs seldom need it
+    if (
+        options.points or options.output_format != "json"
+    ):  # the search is slow, and programs seldom need it
         yield _maxima(case)
     yield connection_table(case)
     if case.slack:
         yield Line(f"Slack members: {', '.join(case.slack)}.")
-    yield Table("slack", None, [Column("Member", Kind.MEMBER, case.slack)], json={"slack/[]": case.slack})
+    yield Table(
+        "slack", None, [Column("Member", Kind.MEMBER, case.slack)], json={"slack/[]": case.slack}
+    )
     if options.points:
         diagrams = even_diagrams(response, options.points)
         round_off = {name: _round_off(response, name, values) for name, values in diagrams.items()}
@@ -202,19 +259,37 @@ def _maxima(case: CaseResult) -> Table:
     limits = [_round_off(response, name, values[..., index]) for index, name in enumerate(names)]
     least, greatest = np.where(np.abs(values) > limits, values, 0.0)
     # A level diagram has no place of its own, so it is shown at 0.
-    place_round_off = np.where(least == greatest, np.inf, _round_off(response, "x", places)).ravel().tolist()
+    place_round_off = (
+        np.where(least == greatest, np.inf, _round_off(response, "x", places)).ravel().tolist()
+    )
     kinds = [kind_of(name) for name in names] * len(members)
     columns = [
         Column("Member", Kind.MEMBER, repeated(members, len(names))),
         Column("Diagram", Kind.QUANTITY, names * len(members)),
     ]
     for index, (heading, key) in enumerate((("Least", "min"), ("Greatest", "max"))):
-        columns.append(Column(heading, kinds, values[index].ravel().tolist(), limits * len(members), key=key))
-        columns.append(Column("at x", Kind.POSITION, places[index].ravel().tolist(), place_round_off, key=f"x_{key}"))
+        columns.append(
+            Column(heading, kinds, values[index].ravel().tolist(), limits * len(members), key=key)
+        )
+        columns.append(
+            Column(
+                "at x",
+                Kind.POSITION,
+                places[index].ravel().tolist(),
+                place_round_off,
+                key=f"x_{key}",
+            )
+        )
     entries = [Entry(key, "{diagram}", table=key, x=f"x_{key}") for key in ("min", "max")]
     by_row = zip(*(column.cells for column in columns[2:]), strict=True)
     records = (dict(zip(Extremes._fields, row, strict=True)) for row in by_row)
-    return Table("maxima", "Maxima along members", columns, entries, json={"maxima/{member}/{diagram}": records})
+    return Table(
+        "maxima",
+        "Maxima along members",
+        columns,
+        entries,
+        json={"maxima/{member}/{diagram}": records},
+    )
 
 
 def _statics(statics: Statics, response: Response) -> Iterator[Block]:
@@ -222,7 +297,14 @@ def _statics(statics: Statics, response: Response) -> Iterator[Block]:
     terms = np.array(list(statics.terms.values()))
     reach = np.where(structure.is_rotation, largest(structure.coordinates), 1.0)
     round_off = reach * max(response.force_round_off * 10, 1e-9 * largest(terms / reach))
-    totals = quantity_columns(force_names(structure), np.vstack([terms, terms.sum(axis=0)]), round_off)
+    totals = quantity_columns(
+        force_names(structure), np.vstack([terms, terms.sum(axis=0)]), round_off
+    )
     names = Column("", Kind.NAME, [*statics.terms, "sum"], key="term")
-    yield Table("statics_terms", "Statics check, with moments about the origin", [names, *totals], entries=())
+    yield Table(
+        "statics_terms",
+        "Statics check, with moments about the origin",
+        [names, *totals],
+        entries=(),
+    )
     yield Line(out_of_balance(statics.error).capitalize())

@@ -12,7 +12,9 @@ from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
 from plnframe.reports.table import Block, Column, Kind, Line, Table, series_table
 
 _KINDS = {"x": Kind.POSITION, "deflection": Kind.DEFLECTION, "soil": Kind.LINE_LOAD}
-_KINDS |= dict.fromkeys(DIRECTIONS[:3], Kind.DEFLECTION) | dict.fromkeys(DIRECTIONS[3:], Kind.ROTATION)
+_KINDS |= dict.fromkeys(DIRECTIONS[:3], Kind.DEFLECTION) | dict.fromkeys(
+    DIRECTIONS[3:], Kind.ROTATION
+)
 _KINDS |= dict.fromkeys((*FORCES[:3], "axial", "shear", "compression", "tension"), Kind.FORCE)
 _KINDS |= dict.fromkeys((*FORCES[3:], "moment", "torsion"), Kind.MOMENT)
 _KINDS |= {"length": Kind.LENGTH, "K": Kind.RATIO}
@@ -30,12 +32,18 @@ def force_names(structure: Structure) -> list[str]:
 
 def quantity_columns(names: Iterable[str], values: Floats, round_off: Floats) -> list[Column]:
     """A column for each name. `values` is (rows, names), and `round_off` is (names,)."""
-    columns = zip(names, (values + 0.0).T.tolist(), round_off.tolist(), strict=True)  # adding zero turns -0.0 into 0.0
+    columns = zip(
+        names, (values + 0.0).T.tolist(), round_off.tolist(), strict=True
+    )  # adding zero turns -0.0 into 0.0
     return [Column(name, kind_of(name), cells, limit) for name, cells, limit in columns]
 
 
 def diagram_table(
-    key: str, title: str, members: list[str], diagrams: dict[str, Floats], round_off: dict[str, float]
+    key: str,
+    title: str,
+    members: list[str],
+    diagrams: dict[str, Floats],
+    round_off: dict[str, float],
 ) -> Table:
     """A row for each point of each member. Each diagram is (members, points)."""
     columns = [Column("Member", Kind.MEMBER, repeated(members, diagrams["x"].shape[1]))]
@@ -60,4 +68,7 @@ def repeated(names: list[str], times: int) -> list[str]:
 
 def no_results(status: Status) -> list[Block]:
     """What stands for a case that failed. The one blank row gives the CSV its status."""
-    return [Line(f"No results: {status.value}.", "error"), Table("", None, [Column("", Kind.RATIO, [None])])]
+    return [
+        Line(f"No results: {status.value}.", "error"),
+        Table("", None, [Column("", Kind.RATIO, [None])]),
+    ]

@@ -27,13 +27,18 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     if result.problem.model.analysis.join_nodes:
         yield Line(JOINED, "note")
     if kind == "space" and any(member.local_z for member in result.problem.model.members.values()):
-        yield Line("A member with a local_z has its local z towards that direction, before any roll.", "note")
+        yield Line(
+            "A member with a local_z has its local z towards that direction, before any roll.",
+            "note",
+        )
     if units is None:
         yield Line("Units are the model's own, with rotations in radians.", "note")
     else:
         named = f"forces in {units.force}, lengths in {units.length}, moments in {units.force}-{units.length}"
         if units.deflection:
-            named += f", deflections in {'inches' if units.deflection == 'in' else units.deflection}"
+            named += (
+                f", deflections in {'inches' if units.deflection == 'in' else units.deflection}"
+            )
         yield Line(f"Units: {named}, rotations in radians.", "note")
     if result.problem.order == 2:
         yield Line("Second order: forces are in the members' axes before they move.", "note")

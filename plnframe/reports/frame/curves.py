@@ -35,23 +35,38 @@ class Working(NamedTuple):
 def used_curves(structure: Structure) -> list[str]:
     """Rigid contact has no curve to draw."""
     curves = {name: structure.curves[name] for name in structure.acting_curves}
-    return [name for name, curve in curves.items() if not (isinstance(curve, Contact) and np.isinf(curve.stiffness))]
+    return [
+        name
+        for name, curve in curves.items()
+        if not (isinstance(curve, Contact) and np.isinf(curve.stiffness))
+    ]
 
 
 def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
     response = case.solved
     curve, number = response.structure.curves[name], list(response.structure.curves).index(name)
-    found = [*_at_ends(response, number), *_at_supports(response, number), *_in_soil(response, number, curve)]
+    found = [
+        *_at_ends(response, number),
+        *_at_supports(response, number),
+        *_in_soil(response, number, curve),
+    ]
     found += _in_bending(response, number, curve)
-    level = case.analysed_at  # the curve was followed to that load, and not to the one whose results are shown
-    found = [each._replace(deformation=level * each.deformation, force=level * each.force) for each in found]
+    level = (
+        case.analysed_at
+    )  # the curve was followed to that load, and not to the one whose results are shown
+    found = [
+        each._replace(deformation=level * each.deformation, force=level * each.force)
+        for each in found
+    ]
 
     def draw(axes: Axes) -> None:
         everywhere = np.concatenate([each.deformation for each in found])
         reach = _reach(curve, everywhere, found[0].where)
         low = -reach if everywhere.min() < -1e-6 * reach else 0.0
         high = reach if everywhere.max() > 1e-6 * reach or not low else 0.0
-        x = np.unique(np.clip([*np.linspace(low, high, 401), *everywhere[:200]], -curve.limit, curve.limit))
+        x = np.unique(
+            np.clip([*np.linspace(low, high, 401), *everywhere[:200]], -curve.limit, curve.limit)
+        )
         for each, colour in zip(found, cycle(SERIES)):
             forces = each.multiplier * curve.resist(x, np.full(len(x), each.where))[0]
             axes.plot(x, forces, color=colour, label=each.label)
@@ -59,7 +74,11 @@ def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
             for row, place in enumerate(each.names if is_named else ()):
                 point = each.deformation[row], each.force[row]
                 axes.plot(
-                    *point, _MARKERS[row], color=SERIES[row + 1], ms=5.5, label=f"{place}: {figure_text(point[1])}"
+                    *point,
+                    _MARKERS[row],
+                    color=SERIES[row + 1],
+                    ms=5.5,
+                    label=f"{place}: {figure_text(point[1])}",
                 )
             if not is_named:
                 axes.plot(each.deformation, each.force, "o", color=colour, mfc="white", ms=5)
@@ -67,7 +86,10 @@ def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
         axes.axvline(0, color=INK, lw=0.5)
         axes.grid(color="#e6e6e6", lw=0.5)
         axes.locator_params(nbins=6)
-        labels = (text.format(f=force, l=length) if force else text.split(" (")[0] for text in found[0].axes)
+        labels = (
+            text.format(f=force, l=length) if force else text.split(" (")[0]
+            for text in found[0].axes
+        )
         axes.set(**dict(zip(("xlabel", "ylabel"), labels, strict=True)))
         if axes.get_legend_handles_labels()[0]:
             axes.legend(loc="best")
@@ -94,16 +116,26 @@ def _at_ends(response: Response, number: int) -> Iterator[Working]:
             for member, node in zip(ends[0], structure.ends[ends], strict=True)
         ]
         moments = response.of_action("major")[1][:, 1::2][ends]
-        yield Working(("Rotation (rad)", "Moment ({f}·{l})"), names, response.end_spring_rotations[ends], moments)
+        yield Working(
+            ("Rotation (rad)", "Moment ({f}·{l})"),
+            names,
+            response.end_spring_rotations[ends],
+            moments,
+        )
 
 
 def _at_supports(response: Response, number: int) -> Iterator[Working]:
     structure = response.structure
-    for turns, axes in enumerate((("Displacement ({l})", "Force ({f})"), ("Rotation (rad)", "Moment ({f}·{l})"))):
+    for turns, axes in enumerate(
+        (("Displacement ({l})", "Force ({f})"), ("Rotation (rad)", "Moment ({f}·{l})"))
+    ):
         held = np.nonzero((structure.supports.curves == number) & (structure.is_rotation == turns))
         if len(held[0]):
             pairs = zip(*held, strict=True)
-            names = [f"node {plain(structure.node_names[n])}, {structure.directions[way]}" for n, way in pairs]
+            names = [
+                f"node {plain(structure.node_names[n])}, {structure.directions[way]}"
+                for n, way in pairs
+            ]
             moves = (response.dof_displacements - response.loading.settlement)[held]
             yield Working(axes, names, moves, -response.unbalanced[held])
 
@@ -120,19 +152,27 @@ def _in_soil(response: Response, number: int, curve: Curve) -> Iterator[Working]
         rows = np.flatnonzero((members == members[sizes.argmax()]) & (sizes >= 0))
         if not len(rows):
             continue
-        forces, moves = (each * bed.sense[members] for each in (bed.resistance(members, x, moves), moves))
+        forces, moves = (
+            each * bed.sense[members] for each in (bed.resistance(members, x, moves), moves)
+        )
         axes = ("Deflection ({l})" if action.is_beam else "Slip ({l})", "Resistance ({f}/{l})")
         member = f"member {plain(structure.member_names[members[rows[0]]])}"
         multiplier = float(bed.multiplier[members[rows[0]]])
         member += f" (p-multiplier {multiplier:g})" * (multiplier != 1)
         if curve.surface is None:
-            yield Working(axes, [member], moves[rows], forces[rows], 0.0, f"along {member}", multiplier)
+            yield Working(
+                axes, [member], moves[rows], forces[rows], 0.0, f"along {member}", multiplier
+            )
             continue
         down = rows[np.argsort(depths[rows])]
-        count = min(len(down), max(_FAMILY, np.flatnonzero(sizes[down] >= 0.05 * sizes.max())[-1] + 1))
+        count = min(
+            len(down), max(_FAMILY, np.flatnonzero(sizes[down] >= 0.05 * sizes.max())[-1] + 1)
+        )
         for row in down[np.unique(np.linspace(0, count - 1, _FAMILY).round().astype(int))]:
             label = f"depth {depths[row]:.3g}"
-            yield Working(axes, [member], moves[row, None], forces[row, None], depths[row], label, multiplier)
+            yield Working(
+                axes, [member], moves[row, None], forces[row, None], depths[row], label, multiplier
+            )
 
 
 def _in_bending(response: Response, number: int, curve: Curve) -> Iterator[Working]:
@@ -145,15 +185,30 @@ def _in_bending(response: Response, number: int, curve: Curve) -> Iterator[Worki
     state = response.field("major")(members, x, after)
     moments = state.value[:, MOMENT]
     curvatures = (
-        state.rate[:, ROTATION] - response.loading.member_loads["major"].strain(len(structure.lengths))[members]
+        state.rate[:, ROTATION]
+        - response.loading.member_loads["major"].strain(len(structure.lengths))[members]
     )
     order = np.argsort(-np.abs(moments), kind="stable")
     rows = order[np.sort(np.unique(members[order], return_index=True)[1])]
     axes, names = ("Curvature (1/{l})", "Moment ({f}·{l})"), structure.member_names
     if not curve.breaks:
-        yield Working(axes, [f"member {plain(names[m])}" for m in members[rows]], curvatures[rows], moments[rows])
+        yield Working(
+            axes,
+            [f"member {plain(names[m])}" for m in members[rows]],
+            curvatures[rows],
+            moments[rows],
+        )
         return
     rows = rows[:_FAMILY]
-    for row, axial in zip(rows, diagrams.values_at(response, members[rows], x[rows])["axial"], strict=True):
+    for row, axial in zip(
+        rows, diagrams.values_at(response, members[rows], x[rows])["axial"], strict=True
+    ):
         label = f"member {plain(names[members[row]])}, axial force {figure_text(axial)}"
-        yield Working(axes, ["the members that bend most"], curvatures[row, None], moments[row, None], axial, label)
+        yield Working(
+            axes,
+            ["the members that bend most"],
+            curvatures[row, None],
+            moments[row, None],
+            axial,
+            label,
+        )

@@ -15,10 +15,14 @@ _Row = tuple[str, str, str, Extreme]  # a member or a node, a quantity, a side, 
 
 def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     problem = result.problem
-    is_wanted = problem.every_combination if options.output_format == "json" else len(problem.covered) > 1
+    is_wanted = (
+        problem.every_combination if options.output_format == "json" else len(problem.covered) > 1
+    )
     if not is_wanted or options.output_format == "csv":  # whose rows are each of one case
         return
-    yield Line(f"Envelope of the {'combinations' if problem.every_combination else 'cases'}", "heading")
+    yield Line(
+        f"Envelope of the {'combinations' if problem.every_combination else 'cases'}", "heading"
+    )
     if not (envelope := result.envelopes):
         yield Line("No envelope, because not all of them are solved.", "error")
         return
@@ -42,7 +46,9 @@ def _member_envelope(envelope: Envelope, structure: Structure) -> Table:
 def reaction_envelope(envelope: Envelope, structure: Structure) -> Table:
     """The least and the greatest of each reaction, with the others that act along with it."""
     found, names = envelope.reactions, reaction_names(structure)
-    rows = [row for row in _rows(found) if any(worst.value for worst in found[row[0]][row[1]].values())]
+    rows = [
+        row for row in _rows(found) if any(worst.value for worst in found[row[0]][row[1]].values())
+    ]
     columns = _labels(rows, Column("Node", Kind.NODE)) + _coincident(envelope, rows, names)
     directions = dict(zip(names, structure.directions, strict=True))
     records = (
@@ -56,7 +62,10 @@ def reaction_envelope(envelope: Envelope, structure: Structure) -> Table:
         for node, force, side, worst in rows
     )
     return Table(
-        "reaction_envelope", "Reactions, with the coincident forces", columns, json={"envelope/reactions/[]": records}
+        "reaction_envelope",
+        "Reactions, with the coincident forces",
+        columns,
+        json={"envelope/reactions/[]": records},
     )
 
 
@@ -71,11 +80,21 @@ def _rows(found: Extremes) -> list[_Row]:
 
 def _labels(rows: list[_Row], names: Column) -> list[Column]:
     labels = [(name, f"{side} {quantity}", worst.case) for name, quantity, side, worst in rows]
-    return filled(labels, names, Column("Extreme", Kind.QUANTITY), Column("Governed by", Kind.CASE, key="case"))
+    return filled(
+        labels,
+        names,
+        Column("Extreme", Kind.QUANTITY),
+        Column("Governed by", Kind.CASE, key="case"),
+    )
 
 
 def _coincident(envelope: Envelope, rows: list[_Row], names: Sequence[str]) -> list[Column]:
     return [
-        Column(name, kind_of(name), [worst.coincident[name] for *_, worst in rows], envelope.noise(name))
+        Column(
+            name,
+            kind_of(name),
+            [worst.coincident[name] for *_, worst in rows],
+            envelope.noise(name),
+        )
         for name in names
     ]

@@ -11,7 +11,15 @@ from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.envelopes import SIDES, Effects, Envelope, reaction_names
 from plnframe.frames.structure.frame import FORCES, Structure
 from plnframe.reports.drawing.arrows import draw_reactions
-from plnframe.reports.drawing.page import INK, Panel, UnitNames, figure_text, plain, range_text, with_unit_names
+from plnframe.reports.drawing.page import (
+    INK,
+    Panel,
+    UnitNames,
+    figure_text,
+    plain,
+    range_text,
+    with_unit_names,
+)
 from plnframe.reports.drawing.panels import diagram_panel
 from plnframe.reports.drawing.pen import Pen
 from plnframe.reports.drawing.scene import Trace, View
@@ -32,7 +40,9 @@ def _points(envelope: Envelope, quantity: str, per_stretch: int) -> diagrams.Poi
     places.append((np.tile(everyone, 2), envelope.peaks(quantity).x))
     for members, x in places:
         inside = (x > 0) & (x < structure.lengths[members])
-        parts += [(members[inside], x[inside], np.full(inside.sum(), after)) for after in (False, True)]
+        parts += [
+            (members[inside], x[inside], np.full(inside.sum(), after)) for after in (False, True)
+        ]
     members, x, after = map(np.concatenate, zip(*parts, strict=True))
     order = np.lexsort((after, x, members))
     members, x, after = members[order], x[order], after[order]
@@ -49,7 +59,11 @@ def envelope_traces(envelope: Envelope, quantity: str, per_stretch: int) -> list
 
 
 def envelope_panels(
-    view: View, envelope: Envelope, quantities: Sequence[str], per_stretch: int, notes: Sequence[str] = ()
+    view: View,
+    envelope: Envelope,
+    quantities: Sequence[str],
+    per_stretch: int,
+    notes: Sequence[str] = (),
 ) -> Iterator[tuple[str, Panel]]:
     """Each with the name of its quantity. One that is zero everywhere is left out.
 
@@ -69,7 +83,9 @@ def envelope_panels(
         traces = envelope_traces(envelope, quantity, per_stretch)
         yield (
             quantity,
-            diagram_panel(view, "", note, *traces, kind=quantity.split("_")[0], by_member=quantity == "axial"),
+            diagram_panel(
+                view, "", note, *traces, kind=quantity.split("_")[0], by_member=quantity == "axial"
+            ),
         )
 
 
@@ -83,7 +99,9 @@ def _reactions(response: Response) -> Floats:
     return np.where(np.abs(values) > response.force_round_off * structure.length_scale, values, 0.0)
 
 
-def reactions_panel(view: View, name: str, responses: Sequence[Response], units: UnitNames) -> Panel:
+def reactions_panel(
+    view: View, name: str, responses: Sequence[Response], units: UnitNames
+) -> Panel:
     values = np.stack([_reactions(response) for response in responses])
     return _panel(view, name, responses[0].structure, values, responses[0].force_round_off, units)
 
@@ -91,14 +109,22 @@ def reactions_panel(view: View, name: str, responses: Sequence[Response], units:
 def reaction_range_panel(view: View, name: str, envelope: Envelope, units: UnitNames) -> Panel:
     """Over an envelope, which may cover moving loads and patterned cases."""
     structure, forces = envelope.structure, reaction_names(envelope.structure)
-    found = [[[node[force][side].value for force in forces] for node in envelope.reactions.values()] for side in SIDES]
+    found = [
+        [[node[force][side].value for force in forces] for node in envelope.reactions.values()]
+        for side in SIDES
+    ]
     values = np.where(np.abs(found) > [envelope.noise(force) for force in forces], found, 0.0)
     return _panel(view, name, structure, values, 0.0, units)
 
 
-def _panel(view: View, name: str, structure: Structure, values: Floats, round_off: float, units: UnitNames) -> Panel:
+def _panel(
+    view: View, name: str, structure: Structure, values: Floats, round_off: float, units: UnitNames
+) -> Panel:
     """`values` is (loading, support, direction)."""
-    nodes, forces = structure.supports.nodes, [FORCES[component] for component in structure.components]
+    nodes, forces = (
+        structure.supports.nodes,
+        [FORCES[component] for component in structure.components],
+    )
     least, greatest, sizes = values.min(axis=0), values.max(axis=0), np.abs(values).max(axis=0)
     is_shown = (sizes > 0) | (structure.supports.holds[nodes] & (structure.kind == "plane"))
     worst = sizes.argmax(axis=0)[sizes.any(axis=0)].tolist()
@@ -115,16 +141,34 @@ def _panel(view: View, name: str, structure: Structure, values: Floats, round_of
         pen.is_thinned |= len(nodes) > _MOST_VALUED
         for row in list(dict.fromkeys(worst + by_size))[:_MOST_VALUED]:
             ways = np.flatnonzero(is_shown[row])
-            lines = [f"{forces[way]} {range_text(least[row, way], greatest[row, way])}" for way in ways]
-            text = "\n".join([plain(structure.node_names[nodes[row]], 12) + (":" if lines else ": 0"), *lines])
-            below, is_plane = np.array([0.0, -1]), structure.kind == "plane"  # beside it would be another support
-            pen.label(view.at(points[row]), text, INK, below, size=7, gaps=(21, 30, 45), keeps_side=is_plane)
+            lines = [
+                f"{forces[way]} {range_text(least[row, way], greatest[row, way])}" for way in ways
+            ]
+            text = "\n".join(
+                [plain(structure.node_names[nodes[row]], 12) + (":" if lines else ": 0"), *lines]
+            )
+            below, is_plane = (
+                np.array([0.0, -1]),
+                structure.kind == "plane",
+            )  # beside it would be another support
+            pen.label(
+                view.at(points[row]),
+                text,
+                INK,
+                below,
+                size=7,
+                gaps=(21, 30, 45),
+                keeps_side=is_plane,
+            )
 
     note = "Forces on the structure, in global axes."
     if len(values) == 1:
         totals = values[0].sum(axis=0)
         totals[np.abs(totals) <= len(nodes) * round_off] = 0
-        sums = [f"{forces[way]} {figure_text(totals[way])}" for way in np.flatnonzero(~structure.is_rotation)]
+        sums = [
+            f"{forces[way]} {figure_text(totals[way])}"
+            for way in np.flatnonzero(~structure.is_rotation)
+        ]
         note += f" They add up to {', '.join(sums)}."
     else:
         note += " The least and the greatest of each, which need not act together."

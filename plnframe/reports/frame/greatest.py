@@ -26,11 +26,17 @@ def _covered(result: FrameResult, selection: Selection) -> list[str]:
 
 def covered_cases(result: FrameResult, selection: Selection) -> list[CaseResult]:
     """Those of them whose loads stay in one place."""
-    return [result.cases[name] for name in _covered(result, selection) if name not in result.problem.enveloped]
+    return [
+        result.cases[name]
+        for name in _covered(result, selection)
+        if name not in result.problem.enveloped
+    ]
 
 
 def greatest_blocks(
-    result: FrameResult, selection: Selection, of_envelopes: Mapping[str, Callable[[bool], Iterable[Greatest]]] = {}
+    result: FrameResult,
+    selection: Selection,
+    of_envelopes: Mapping[str, Callable[[bool], Iterable[Greatest]]] = {},
 ) -> Iterator[Block]:
     """The table, what it leaves out, and the worst of the statics checks.
 
@@ -87,41 +93,66 @@ def _at_nodes(cases: Sequence[CaseResult], selection: Selection) -> Iterator[Gre
     structure, scale = cases[0].solved.structure, cases[0].solved.structure.length_scale
     rows = [row for row, name in enumerate(structure.node_names) if selection.has_node(name)]
 
-    def effects(group: Group, names: Sequence[str], by_case: list[Floats], round_off: Floats) -> Iterator[Greatest]:
+    def effects(
+        group: Group, names: Sequence[str], by_case: list[Floats], round_off: Floats
+    ) -> Iterator[Greatest]:
         values = np.stack(by_case)[:, rows]  # (case, node, direction)
         for axis, name in enumerate(names):
             for case, row in _extremes(values[..., axis], round_off[axis]):
                 place = f"node {structure.node_names[rows[row]]}"
                 yield Greatest(
-                    group, name, kind_of(name), float(values[case, row, axis]), place, None, cases[case].name
+                    group,
+                    name,
+                    kind_of(name),
+                    float(values[case, row, axis]),
+                    place,
+                    None,
+                    cases[case].name,
                 )
 
-    moved, reactions = [case.solved.displacements for case in cases], [case.solved.reactions for case in cases]
+    moved, reactions = (
+        [case.solved.displacements for case in cases],
+        [case.solved.reactions for case in cases],
+    )
     yield from effects("Movement", structure.directions, moved, _movement_round_off(cases) / scale)
-    yield from effects("Reaction", force_names(structure), reactions, _force_round_off(cases) * scale)
+    yield from effects(
+        "Reaction", force_names(structure), reactions, _force_round_off(cases) * scale
+    )
 
 
 def _force_round_off(cases: Sequence[CaseResult]) -> float:
     return max(case.solved.force_round_off for case in cases)
 
 
-def _in_members(cases: Sequence[CaseResult], selection: Selection, is_designed: bool) -> Iterator[Greatest]:
+def _in_members(
+    cases: Sequence[CaseResult], selection: Selection, is_designed: bool
+) -> Iterator[Greatest]:
     """The extreme deflections and forces along the chosen members."""
     structure = cases[0].solved.structure
     rows = [row for row, name in enumerate(structure.member_names) if selection.has_member(name)]
     for name in cases[0].peaks if rows else ():
         peaks: list[Sequence[Peaks]] = [case.peaks[name] for case in cases]
-        if is_designed and name == "shear":  # across the deflected member, as in its required strengths
+        if (
+            is_designed and name == "shear"
+        ):  # across the deflected member, as in its required strengths
             peaks = [[greatest_section_shear(case.solved)] for case in cases]
-        values = np.array([[side.value for side in sides] for sides in peaks]).swapaxes(1, 2)  # (case, member, side)
+        values = np.array([[side.value for side in sides] for sides in peaks]).swapaxes(
+            1, 2
+        )  # (case, member, side)
         group: Group = "Force"
         if (power := QUANTITIES[name].length_power) is None:
-            group, round_off = "Movement", max(_movement_round_off(cases), _MOVEMENT_ROUND_OFF * largest(values))
+            group, round_off = (
+                "Movement",
+                max(_movement_round_off(cases), _MOVEMENT_ROUND_OFF * largest(values)),
+            )
         else:
             round_off = _force_round_off(cases) * float(structure.lengths.mean()) ** power
         for case, row, side in _extremes(values[:, rows], round_off):
             member = rows[row]
             x = float(peaks[case][side].x[member])
             x = x if x > SAME_VALUE * structure.lengths[member] else 0.0
-            value, place = float(values[case, member, side]), f"member {structure.member_names[member]}"
+            value, place = (
+                float(values[case, member, side]),
+                f"member {structure.member_names[member]}",
+            )
             yield Greatest(group, name, kind_of(name), value, place, x, cases[case].name)

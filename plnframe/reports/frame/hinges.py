@@ -9,7 +9,11 @@ from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts
 
 _ROUND_OFF = 1e-10  # of the largest rotation, as in the table of displacements
-_ROTATIONS = {"member_rotation": "Member's end", "node_rotation": "Node itself", "rotation": "Node less member"}
+_ROTATIONS = {
+    "member_rotation": "Member's end",
+    "node_rotation": "Node itself",
+    "rotation": "Node less member",
+}
 
 
 def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
@@ -17,7 +21,10 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield facts({"hinges": {}})
     yield Line("Rotations at hinges", "heading")
     if any(case.hinges for case in solved):
-        yield Line("They are about the member's local axes. A node has none if every member is pinned to it.", "note")
+        yield Line(
+            "They are about the member's local axes. A node has none if every member is pinned to it.",
+            "note",
+        )
     else:
         yield Line("No beam has a pinned end." if solved else "No case is solved.")
     yield from map(_table, solved)
@@ -39,4 +46,11 @@ def _table(case: CaseResult) -> Table:
         printed = [cell and (cell if abs(cell) > round_off else 0.0) for cell in cells]
         columns.append(Column(heading, Kind.ROTATION, cells, key=key, printed=printed))
     entries = [Entry(key, key + "_{about}") for key in _ROTATIONS]
-    return Table("hinge", f"Hinges in {case.name}", columns, entries, case=case.name, json={"hinges/{case}/[]": hinges})
+    return Table(
+        "hinge",
+        f"Hinges in {case.name}",
+        columns,
+        entries,
+        case=case.name,
+        json={"hinges/{case}/[]": hinges},
+    )

@@ -33,12 +33,16 @@ def chains(structure: Structure, beds: Floats) -> list[Chain]:
     """Along each global axis, through the supports, free ends, corners, junctions and the ends of foundations."""
     topology = Topology(structure)
     main_nodes = np.unique(topology.node[~topology.is_splice])
-    points = np.concatenate([structure.coordinates[main_nodes], structure.coordinates[structure.supports.nodes]])
+    points = np.concatenate(
+        [structure.coordinates[main_nodes], structure.coordinates[structure.supports.nodes]]
+    )
     points = np.concatenate([points, beds.reshape(-1, 3)])
     low, high = structure.coordinates.min(axis=0), structure.coordinates.max(axis=0)
     x, y, z = np.eye(3)
     edges = [(x, low, -y), (y, low, -x)]
-    if structure.kind != "plane":  # the two nearest edges of the plan, and the upright one furthest left
+    if (
+        structure.kind != "plane"
+    ):  # the two nearest edges of the plan, and the upright one furthest left
         edges = [(x, low, -y), (y, np.array([high[0], *low[1:]]), x), (z, low, -y)]
     found = []
     for along, corner, away in edges:
@@ -53,7 +57,9 @@ def chains(structure: Structure, beds: Floats) -> list[Chain]:
 def _taper_ends(structure: Structure) -> Floats:
     tapers = structure.sections.tapers
     x = np.stack([tapers.start, tapers.end], axis=1)[..., None]
-    return np.asarray(structure.end_points[tapers.member, :1] + structure.axes[tapers.member, :1] * x)
+    return np.asarray(
+        structure.end_points[tapers.member, :1] + structure.axes[tapers.member, :1] * x
+    )
 
 
 def haunches(structure: Structure) -> Trace | None:
@@ -62,8 +68,15 @@ def haunches(structure: Structure) -> Trace | None:
     if not len(tapers.member):
         return None
     rows, members = tapers.sections.ravel(), tapers.member.repeat(2)
-    given = np.fmax(*(table.dimensions[rows, DIMENSION_NAMES.index(name)] for name in ("depth", "diameter")))
-    choices = (given, np.cbrt(table.properties[rows, INERTIA]), table.properties[rows, AREA], np.ones(len(rows)))
+    given = np.fmax(
+        *(table.dimensions[rows, DIMENSION_NAMES.index(name)] for name in ("depth", "diameter"))
+    )
+    choices = (
+        given,
+        np.cbrt(table.properties[rows, INERTIA]),
+        table.properties[rows, AREA],
+        np.ones(len(rows)),
+    )
     depths = next(each for each in choices if np.isfinite(each).all())
     towards = structure.axes[members, structure.actions["major"].components[0]]
     return Trace(members, _taper_ends(structure).reshape(-1, 3), towards, depths)
@@ -78,7 +91,9 @@ def member_sections(problem: FrameProblem) -> MemberSections:
     stretches = map(Taper, tapers.member.tolist(), _taper_ends(structure), tapers.sections.tolist())
     depths = structure.sections.table.dimensions[:, DIMENSION_NAMES.index("depth")]
     of_member = structure.sections.of_member
-    return MemberSections(names, of_member, structure.axes, structure.is_bar, list(stretches), depths)
+    return MemberSections(
+        names, of_member, structure.axes, structure.is_bar, list(stretches), depths
+    )
 
 
 _MOST_REMARKS = 40
@@ -98,12 +113,19 @@ def scene_of(structure: Structure) -> Scene:
         curve = structure.end_curves[member, side]
         text = curves[curve] if curve >= 0 else f"kθ = {figure_text(springs[member, side])}"
         remarks.setdefault(text, 0.92 * segments[member, side] + 0.08 * segments[member, 1 - side])
-    keys = {"Circles are hinges.": (springs == 0).any(), "Diamonds are flexible connections.": bool(remarks)}
+    keys = {
+        "Circles are hinges.": (springs == 0).any(),
+        "Diamonds are flexible connections.": bool(remarks),
+    }
     keys["Dashed members can go slack."] = structure.one_way.any()
     keys["Heavy lines are rigid."] = structure.has_arms
-    released = [action.releases for action in structure.actions.values() if action.releases is not None]
+    released = [
+        action.releases for action in structure.actions.values() if action.releases is not None
+    ]
     keys["Open squares are releases."] = bool(released)
-    keys["Tapered members are shaded, with depths not to scale."] = structure.sections.is_tapered.any()
+    keys["Tapered members are shaded, with depths not to scale."] = (
+        structure.sections.is_tapered.any()
+    )
     beds = _beds(structure)
     return Scene(
         kind=structure.kind,
@@ -133,10 +155,19 @@ def _arms(structure: Structure) -> Floats:
 def _support(structure: Structure, node: int, curves: list[str]) -> Support:
     supports = structure.supports
     cos, sin = np.cos(supports.angle[node]), np.sin(supports.angle[node])
-    axes, support = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]), Support(structure.coordinates[node], [], [])
+    axes, support = (
+        np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]),
+        Support(structure.coordinates[node], [], []),
+    )
     for column, component in enumerate(structure.components):
-        restraint: Restraint = inf if supports.fixed[node, column] else float(supports.springs[node, column])
-        restraint = curves[supports.curves[node, column]] if supports.curves[node, column] >= 0 else restraint
+        restraint: Restraint = (
+            inf if supports.fixed[node, column] else float(supports.springs[node, column])
+        )
+        restraint = (
+            curves[supports.curves[node, column]]
+            if supports.curves[node, column] >= 0
+            else restraint
+        )
         if component < 3:
             support.translations.append((axes[component], restraint))
         else:
@@ -146,14 +177,26 @@ def _support(structure: Structure, node: int, curves: list[str]) -> Support:
 
 def _beds(structure: Structure) -> Floats:
     """A soil starts at its surface."""
-    everyone, stretches = np.arange(len(structure.lengths)), np.tile([1.0, 0.0], (len(structure.lengths), 1))
+    everyone, stretches = (
+        np.arange(len(structure.lengths)),
+        np.tile([1.0, 0.0], (len(structure.lengths), 1)),
+    )
     for action in structure.actions.values():
         if bed := action.foundation:
-            first, last = (bed.depths(everyone, x) for x in (0 * structure.lengths, structure.lengths))
-            has_surface = np.array([curve.surface is not None for curve in bed.curves] + [False])[bed.curve]
+            first, last = (
+                bed.depths(everyone, x) for x in (0 * structure.lengths, structure.lengths)
+            )
+            has_surface = np.array([curve.surface is not None for curve in bed.curves] + [False])[
+                bed.curve
+            ]
             ground = np.divide(first, first - last, out=0 * first, where=first != last)
-            start, end = np.where(has_surface & (first < 0), ground, 0), np.where(has_surface & (last < 0), ground, 1)
-            widest = np.stack([np.minimum(stretches[:, 0], start), np.maximum(stretches[:, 1], end)], axis=1)
+            start, end = (
+                np.where(has_surface & (first < 0), ground, 0),
+                np.where(has_surface & (last < 0), ground, 1),
+            )
+            widest = np.stack(
+                [np.minimum(stretches[:, 0], start), np.maximum(stretches[:, 1], end)], axis=1
+            )
             stretches[bed.supports] = widest[bed.supports]
     members = np.flatnonzero(stretches[:, 0] < stretches[:, 1])
     x = stretches[members] * structure.lengths[members, None]
@@ -161,7 +204,10 @@ def _beds(structure: Structure) -> Floats:
 
 
 def loads_of(
-    structure: Structure, loading: Loading, length_unit: str = "", strain: str = "temperature change"
+    structure: Structure,
+    loading: Loading,
+    length_unit: str = "",
+    strain: str = "temperature change",
 ) -> Loads:
     """A loading does not say whether a member's strain comes from heat, so `strain` names it."""
     nodal = np.zeros((len(loading.nodal), 6))
@@ -169,15 +215,21 @@ def loads_of(
     keys, vectors, remarks = [], [], []
     for name, terms in loading.member_loads.items():
         action = structure.actions[name]
-        for order, component, sign in zip((FORCE, COUPLE), action.components, action.signs, strict=False):
+        for order, component, sign in zip(
+            (FORCE, COUPLE), action.components, action.signs, strict=False
+        ):
             found = terms.where(terms.order == order)
             vector = np.zeros((len(found.size), 2, 3))
-            vector[:, component // 3] = structure.axes[found.member, component % 3] * (sign * found.size)[:, None]
+            vector[:, component // 3] = (
+                structure.axes[found.member, component % 3] * (sign * found.size)[:, None]
+            )
             keys.append((found.member, found.position))
             vectors.append(vector.reshape(-1, 6))
         heated = np.unique(terms.member[terms.order == STRAIN])[:_MOST_REMARKS]
         text = "temperature gradient" if action.is_beam else strain
-        remarks += [(point, text) for point in points_on(structure, heated, structure.lengths[heated] / 2)]
+        remarks += [
+            (point, text) for point in points_on(structure, heated, structure.lengths[heated] / 2)
+        ]
     for node, column in np.argwhere(loading.settlement)[:_MOST_REMARKS]:
         text = f"{structure.directions[column]} = {figure_text(loading.settlement[node, column])}"
         in_unit = "rad" if structure.is_rotation[column] else length_unit
@@ -185,21 +237,29 @@ def loads_of(
     members, x, group = unique_points(*map(np.concatenate, zip(*keys, strict=True)))
     points = np.concatenate([structure.coordinates, points_on(structure, members, x)])
     sizes = np.concatenate([nodal, sum_by(group, np.concatenate(vectors), len(x))])
-    forces, couples = (np.stack([points, part], axis=1)[part.any(axis=1)] for part in np.split(sizes, 2, axis=1))
+    forces, couples = (
+        np.stack([points, part], axis=1)[part.any(axis=1)] for part in np.split(sizes, 2, axis=1)
+    )
     return Loads(forces, couples, _spread(structure, loading), remarks)
 
 
 def _spread(structure: Structure, loading: Loading) -> Floats:
-    spread = {name: terms.where(terms.order >= UNIFORM) for name, terms in loading.member_loads.items()}
+    spread = {
+        name: terms.where(terms.order >= UNIFORM) for name, terms in loading.member_loads.items()
+    }
     members, start, _ = unique_points(*merged(spread.values())[:2])
     if not len(members):
         return np.zeros((0, 4, 3))
-    end = np.where(np.append(np.diff(members) != 0, True), structure.lengths[members], np.roll(start, -1))
+    end = np.where(
+        np.append(np.diff(members) != 0, True), structure.lengths[members], np.roll(start, -1)
+    )
     intensities = np.zeros((len(members), 2, 3))
     for name, terms in spread.items():
         way = structure.axes[members, structure.actions[name].components[0] % 3]
         for side, x in enumerate((start, end)):
-            intensities[:, side] += way * terms.seen_from(members, x, np.full(len(x), side == 0)).statics(2)[:, None]
+            intensities[:, side] += (
+                way * terms.seen_from(members, x, np.full(len(x), side == 0)).statics(2)[:, None]
+            )
     ends = np.stack([points_on(structure, members, x) for x in (start, end)], axis=1)
     sizes = np.abs(intensities).max(axis=(1, 2))
     return np.asarray(np.concatenate([ends, intensities], axis=1)[sizes > 1e-10 * sizes.max()])
@@ -207,7 +267,9 @@ def _spread(structure: Structure, loading: Loading) -> Floats:
 
 def shape_of(response: Response, per_stretch: int) -> Shape:
     structure = response.structure
-    members, x, after = diagrams.samples(response, "major", np.arange(len(structure.lengths)), per_stretch)
+    members, x, after = diagrams.samples(
+        response, "major", np.arange(len(structure.lengths)), per_stretch
+    )
     nodal = np.zeros((len(structure.coordinates), 6))
     nodal[:, structure.components] = response.displacements
     along, share = structure.axes[members, 0], (x / structure.lengths[members])[:, None]
@@ -216,12 +278,16 @@ def shape_of(response: Response, per_stretch: int) -> Shape:
         at_ends += np.cross(nodal[structure.ends, 3:], structure.offsets)
     chord = at_ends[members, 0] * (1 - share) + at_ends[members, 1] * share
     moves = along * (chord * along).sum(axis=1, keepdims=True)
-    if "axial" in structure.actions and (slides := structure.actions["axial"].is_released[members]).any():
+    if (
+        "axial" in structure.actions
+        and (slides := structure.actions["axial"].is_released[members]).any()
+    ):
         moves[slides] = (along * response.field("axial")(members, x, after).value[:, :1])[slides]
     for name, action in structure.actions.items():
         if action.is_beam:
             moves += (
-                structure.axes[members, action.components[0]] * response.field(name)(members, x, after).value[:, :1]
+                structure.axes[members, action.components[0]]
+                * response.field(name)(members, x, after).value[:, :1]
             )
     return with_arms(structure, Shape(members, points_on(structure, members, x), moves), nodal)
 
@@ -229,7 +295,9 @@ def shape_of(response: Response, per_stretch: int) -> Shape:
 def with_arms(structure: Structure, shape: Shape, nodal: Floats) -> Shape:
     """Each rigid link and offset is drawn as one more member. `nodal` is the nodes' movement in all six directions."""
     nodes, arms = structure.arms
-    of_arms = np.stack([nodal[nodes, :3], nodal[nodes, :3] + np.cross(nodal[nodes, 3:], arms)], axis=1)
+    of_arms = np.stack(
+        [nodal[nodes, :3], nodal[nodes, :3] + np.cross(nodal[nodes, 3:], arms)], axis=1
+    )
     return Shape(
         np.append(shape.member, len(structure.lengths) + np.arange(len(nodes)).repeat(2)),
         np.concatenate([shape.points, _arms(structure).reshape(-1, 3)]),
@@ -237,10 +305,14 @@ def with_arms(structure: Structure, shape: Shape, nodal: Floats) -> Shape:
     )
 
 
-def trace_along(structure: Structure, quantity: str, members: Ints, x: Floats, values: Floats) -> Trace:
+def trace_along(
+    structure: Structure, quantity: str, members: Ints, x: Floats, values: Floats
+) -> Trace:
     """Moments go on the tension side, and a soil's reaction on the side that pushes."""
     plane = "minor" if quantity.endswith("_minor") else "major"
-    sign = -1 if quantity.startswith(("moment", "soil")) and quantity != "soil_reaction_axial" else 1
+    sign = (
+        -1 if quantity.startswith(("moment", "soil")) and quantity != "soil_reaction_axial" else 1
+    )
     towards = sign * structure.axes[members, structure.actions[plane].components[0]]
     return Trace(members, points_on(structure, members, x), towards, values)
 
@@ -249,9 +321,17 @@ def trace_of(response: Response, quantity: str, per_stretch: int) -> Trace:
     """Even samples, and each member's true extremes among them."""
     structure, everyone = response.structure, np.arange(len(response.structure.lengths))
     if quantity not in diagrams.QUANTITIES:
-        action = next(action for action, name in diagrams.SOIL_REACTIONS.items() if name == quantity)
+        action = next(
+            action for action, name in diagrams.SOIL_REACTIONS.items() if name == quantity
+        )
         members, x, after = diagrams.samples(response, action, everyone, per_stretch)
-        return trace_along(structure, quantity, members, x, diagrams.values_at(response, members, x, after)[quantity])
+        return trace_along(
+            structure,
+            quantity,
+            members,
+            x,
+            diagrams.values_at(response, members, x, after)[quantity],
+        )
     action, entry, sign, length_power = diagrams.QUANTITIES[quantity]
     members, x, after = diagrams.samples(response, action, everyone, per_stretch)
     parts = [(members, x, after, sign * response.field(action)(members, x, after).value[:, entry])]
@@ -259,6 +339,9 @@ def trace_of(response: Response, quantity: str, per_stretch: int) -> Trace:
         inside = (peaks.x > 0) & (peaks.x < structure.lengths)
         parts.append((everyone[inside], peaks.x[inside], peaks.after[inside], peaks.value[inside]))
     members, x, after, values = map(np.concatenate, zip(*parts, strict=True))
-    values[np.abs(values) <= response.force_round_off * structure.length_scale.max() ** (length_power or 0)] = 0
+    values[
+        np.abs(values)
+        <= response.force_round_off * structure.length_scale.max() ** (length_power or 0)
+    ] = 0
     order = np.lexsort((after, x, members))
     return trace_along(structure, quantity, members[order], x[order], values[order])

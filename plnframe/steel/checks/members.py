@@ -13,15 +13,27 @@ from plnframe.frames.recovery.search import Peak
 from plnframe.frames.result import FrameResult
 from plnframe.model.schema import Member
 from plnframe.steel.checks.lengths import FLANGES, LB_TOP, LCX, LCY, UnbracedLengths
-from plnframe.steel.checks.peaks import force_diagrams, greatest_samples, interaction_peaks, of_members, shear_peaks
+from plnframe.steel.checks.peaks import (
+    force_diagrams,
+    greatest_samples,
+    interaction_peaks,
+    of_members,
+    shear_peaks,
+)
 from plnframe.steel.checks.records import Available, Forces, MemberCheck
 from plnframe.steel.checks.strengths import GrossSection, Part, Strengths, available, parts_of
 from plnframe.steel.shapes.sections import shapes_of
 from plnframe.steel.specification.f_flexure import moment_gradient_steps
-from plnframe.steel.specification.h_combined import LARGE_AXIAL_RATIO, interaction_equation, interaction_steps
+from plnframe.steel.specification.h_combined import (
+    LARGE_AXIAL_RATIO,
+    interaction_equation,
+    interaction_steps,
+)
 from plnframe.steel.specification.sheet import Basis, Sheet, Step, Strength
 
-_NEGLIGIBLE = 1e-7  # of a ratio: a smaller share of it is what the iterations leave of a force that is zero
+_NEGLIGIBLE = (
+    1e-7  # of a ratio: a smaller share of it is what the iterations leave of a force that is zero
+)
 _OF_GROSS_SECTION = ("D2", "E1", "E3")  # the clauses that need no shape
 
 
@@ -45,7 +57,11 @@ class Governing(NamedTuple):
     @property
     def point(self) -> Point:
         """The greater peak."""
-        return self.shear if self.shear.ratio > self.combined.ratio * (1 + _NEGLIGIBLE) else self.combined
+        return (
+            self.shear
+            if self.shear.ratio > self.combined.ratio * (1 + _NEGLIGIBLE)
+            else self.combined
+        )
 
     @property
     def sense(self) -> str:
@@ -56,8 +72,16 @@ class Governing(NamedTuple):
     def terms(self) -> dict[str, float]:
         """The size of each force that takes part in the interaction, under the name of its strength."""
         forces, least = self.combined.forces, _NEGLIGIBLE * self.combined.ratio
-        sizes = {self.sense: abs(forces.axial), "moment": abs(forces.moment), "moment_minor": abs(forces.moment_minor)}
-        return {force: size for force, size in sizes.items() if size / available(self.strengths[force]) > least}
+        sizes = {
+            self.sense: abs(forces.axial),
+            "moment": abs(forces.moment),
+            "moment_minor": abs(forces.moment_minor),
+        }
+        return {
+            force: size
+            for force, size in sizes.items()
+            if size / available(self.strengths[force]) > least
+        }
 
     @property
     def is_axial_alone(self) -> bool:
@@ -69,7 +93,8 @@ class Governing(NamedTuple):
     def shear_axis(self) -> str:
         """The shear that has the greater ratio at its peak: "shear" or "shear_minor"."""
         ratios = {
-            f: abs(getattr(self.shear.forces, f)) / available(self.strengths[f]) for f in ("shear", "shear_minor")
+            f: abs(getattr(self.shear.forces, f)) / available(self.strengths[f])
+            for f in ("shear", "shear_minor")
         }
         return "shear" if self.is_round else max(ratios, key=ratios.__getitem__)
 
@@ -81,11 +106,17 @@ class Governing(NamedTuple):
             alone = [self.shear_axis]
         if len(alone) == 1 and (strength := self.strengths[alone[0]]):
             return strength.equation
-        return interaction_equation(self.combined.forces.axial, available(self.strengths[self.sense]))
+        return interaction_equation(
+            self.combined.forces.axial, available(self.strengths[self.sense])
+        )
 
 
 def write_out(
-    found: Governing, segment: Sequence[float] | None, place_of: Callable[[Point], str], *, is_gross: bool
+    found: Governing,
+    segment: Sequence[float] | None,
+    place_of: Callable[[Point], str],
+    *,
+    is_gross: bool,
 ) -> list[Step]:
     """Each strength that takes part, the interaction, and then the shear. `segment` has the moments that gave Cb."""
     steps: list[Step] = []
@@ -94,12 +125,19 @@ def write_out(
         assert strength is not None  # or it would not be a term
         if force == "moment" and segment and "Mn_LTB" in strength.sheet:
             steps += moment_gradient_steps(*segment)
-        steps += [step for step in strength.steps() if not is_gross or step.clause.startswith(_OF_GROSS_SECTION)]
+        steps += [
+            step
+            for step in strength.steps()
+            if not is_gross or step.clause.startswith(_OF_GROSS_SECTION)
+        ]
     for lines, point in ((_interaction(found), found.combined), (list(_shear(found)), found.shear)):
         if lines:
             *before, last = lines
             place = place_of(point)
-            steps += [*before, last._replace(remark=f"{last.remark}, {place}" if last.remark else place)]
+            steps += [
+                *before,
+                last._replace(remark=f"{last.remark}, {place}" if last.remark else place),
+            ]
     return steps
 
 
@@ -109,7 +147,11 @@ def _interaction(found: Governing) -> list[Step]:
     if not found.is_axial_alone:
         return interaction_steps(*(figure for pair in pairs for figure in pair)) if terms else []
     sheet = Sheet(Pr=pairs[0][0], Pc=pairs[0][1])
-    remark = f"below {LARGE_AXIAL_RATIO}, and more than H1-1b gives" if len(terms) > 1 else "there is no moment"
+    remark = (
+        f"below {LARGE_AXIAL_RATIO}, and more than H1-1b gives"
+        if len(terms) > 1
+        else "there is no moment"
+    )
     sheet.find("E1" if found.sense == "compression" else "D2", "ratio = Pr / Pc", remark=remark)
     return sheet.steps()
 
@@ -120,10 +162,14 @@ def _shear(found: Governing) -> Iterator[Step]:
     if strength is None or found.shear.ratio <= _NEGLIGIBLE * found.combined.ratio:
         return
     yield from strength.steps()
-    sheet = Sheet(Vrx=abs(forces.shear), Vry=abs(forces.shear_minor), **{f"Vc{axis}": strength.available})
+    sheet = Sheet(
+        Vrx=abs(forces.shear), Vry=abs(forces.shear_minor), **{f"Vc{axis}": strength.available}
+    )
     required = f"Vr{axis}"
     if found.is_round and forces.shear_minor:
-        sheet.find("G5", f"{(required := 'Vr')} = sqrt(Vrx^2 + Vry^2)", FORCE, "the resultant shear")
+        sheet.find(
+            "G5", f"{(required := 'Vr')} = sqrt(Vrx^2 + Vry^2)", FORCE, "the resultant shear"
+        )
     sheet.find("G1", f"ratio = {required} / Vc{axis}", remark="in shear")
     yield from sheet.steps()
 
@@ -133,7 +179,10 @@ _WORDS = {
     "moment_minor": "minor-axis bending", "shear_minor": "minor-axis shear",
 }  # fmt: skip
 _PLUMB = np.cos(np.radians(1))  # a strut that leans less is not bent by its weight
-_MOST_SLENDER = {"compression": (200, "E2"), "tension": (300, "D1")}  # the L/r that the user notes advise
+_MOST_SLENDER = {
+    "compression": (200, "E2"),
+    "tension": (300, "D1"),
+}  # the L/r that the user notes advise
 
 
 class MemberChecks:
@@ -155,15 +204,21 @@ class MemberChecks:
         self.greatest = self._greatest_forces()
         parts = {member: part for member, part in enumerate(self.parts) if isinstance(part, Part)}
         self.points = dict(zip(parts, self.governing_points(list(parts.items())), strict=True))
-        self.checks = [self._check(member, *entry) for member, entry in enumerate(self.problem.model.members.items())]
+        self.checks = [
+            self._check(member, *entry)
+            for member, entry in enumerate(self.problem.model.members.items())
+        ]
 
     def _greatest_forces(self) -> dict[str, Floats]:
         diagrams = self.diagrams
         axial = diagrams.sampled("axial")
         sizes = {"tension": axial, "compression": -axial}
-        greatest = {force: np.maximum(greatest_samples(diagrams, size), 0) for force, size in sizes.items()}
+        greatest = {
+            force: np.maximum(greatest_samples(diagrams, size), 0) for force, size in sizes.items()
+        }
         return greatest | {
-            force: greatest_samples(diagrams, np.abs(diagrams.sampled(force))) for force in Forces._fields[1:]
+            force: greatest_samples(diagrams, np.abs(diagrams.sampled(force)))
+            for force in Forces._fields[1:]
         }
 
     def governing_points(self, trials: list[tuple[int, Part]]) -> list[tuple[Point, Point]]:
@@ -177,9 +232,24 @@ class MemberChecks:
         )
 
         def points(peak: Peak) -> list[Point]:
-            forces = np.hstack([diagrams.at(force, peak.stretch, peak.t[:, None]) + 0.0 for force in Forces._fields])
-            columns = peak.value, diagrams.loading[peak.stretch], diagrams.points(peak.stretch, peak.t)[1]
-            return list(map(Point, *(column.tolist() for column in columns), map(Forces._make, forces.tolist())))
+            forces = np.hstack(
+                [
+                    diagrams.at(force, peak.stretch, peak.t[:, None]) + 0.0
+                    for force in Forces._fields
+                ]
+            )
+            columns = (
+                peak.value,
+                diagrams.loading[peak.stretch],
+                diagrams.points(peak.stretch, peak.t)[1],
+            )
+            return list(
+                map(
+                    Point,
+                    *(column.tolist() for column in columns),
+                    map(Forces._make, forces.tolist()),
+                )
+            )
 
         peaks = interaction_peaks(diagrams, capacities), shear_peaks(diagrams, capacities)
         return list(zip(*map(points, peaks), strict=True))
@@ -194,7 +264,9 @@ class MemberChecks:
         if not isinstance(part, GrossSection):
             gaps = tuple(dict.fromkeys(self.gaps(member, part)))
             return replace(blank if gaps and not check.ratio else check, not_checked=gaps)
-        is_tie = self.greatest["tension"][member] > 0 and not any(self.greatest[force][member] for force in _WORDS)
+        is_tie = self.greatest["tension"][member] > 0 and not any(
+            self.greatest[force][member] for force in _WORDS
+        )
         if not (is_tie or check.fails):  # a bound that is met proves nothing
             return replace(blank, not_checked=(part.reason,))
         done = "tension yielding" if is_tie else "axial force on the gross area"
@@ -202,8 +274,12 @@ class MemberChecks:
 
     def _with_ratios(self, blank: MemberCheck, member: int, part: Part) -> MemberCheck:
         combined, shear = self.points[member]
-        is_bent = abs(combined.forces.moment) > self._moment_round_off  # at a pin, its sign would be an accident
-        flange = self.strengths.flange_in_compression(member, combined.forces.moment if is_bent else 0.0)
+        is_bent = (
+            abs(combined.forces.moment) > self._moment_round_off
+        )  # at a pin, its sign would be an accident
+        flange = self.strengths.flange_in_compression(
+            member, combined.forces.moment if is_bent else 0.0
+        )
         compression, in_compression = self.strengths.compression(member, part)
         flexure, in_flexure = self.strengths.flexure(member, part, flange, combined.combination)
         strengths = {"compression": compression, "moment": flexure, **part.others}
@@ -213,7 +289,9 @@ class MemberChecks:
             strengths["compression"] = None
         found = Governing(combined, shear, strengths, part.shape.form == "tube")
         point, weakest = found.point, {"compression": in_compression, "moment": in_flexure}
-        notes = self._notes(member, part, flange, {force for force, weaker in weakest.items() if weaker is not part})
+        notes = self._notes(
+            member, part, flange, {force for force, weaker in weakest.items() if weaker is not part}
+        )
         segment = self.lengths.segment(combined.combination, member, flange)
         return replace(
             blank,
@@ -222,7 +300,9 @@ class MemberChecks:
             combination=self.combinations[point.combination],
             x=point.x,
             forces=point.forces,
-            available=Available(**{force: strength.available for force, strength in strengths.items() if strength}),
+            available=Available(
+                **{force: strength.available for force, strength in strengths.items() if strength}
+            ),
             interaction_ratio=combined.ratio,
             shear_ratio=shear.ratio if strengths["shear"] else None,
             lengths=self.lengths.of(member),
@@ -230,7 +310,9 @@ class MemberChecks:
             Cb=float(self.lengths.cb[combined.combination, member, flange]),
             is_Cb_given=not np.isnan(self.lengths.given_cb[member]),
             notes=tuple(notes),
-            write_out=partial(write_out, found, segment, self._place, is_gross=isinstance(part, GrossSection)),
+            write_out=partial(
+                write_out, found, segment, self._place, is_gross=isinstance(part, GrossSection)
+            ),
         )
 
     def _place(self, point: Point) -> str:
@@ -245,8 +327,12 @@ class MemberChecks:
             if self.greatest[force][member] > 0:
                 if force in part.gaps:
                     yield f"{words}: {part.gaps[force]}"
-                elif force == "compression" or (force == "moment" and part.shape.Ix > part.shape.Iy):
-                    yield from (f"buckling: {doubt}" for doubt in self.strengths.doubts(member, force))
+                elif force == "compression" or (
+                    force == "moment" and part.shape.Ix > part.shape.Iy
+                ):
+                    yield from (
+                        f"buckling: {doubt}" for doubt in self.strengths.doubts(member, force)
+                    )
         yield from self._hinges(member, part)
         if self.greatest["compression"][member] > 0 and self._sags_unseen(member):
             yield "bending: a one-way member is analysed as straight, and this one sags under its own weight"
@@ -259,9 +345,16 @@ class MemberChecks:
         if not has_hinge.any():
             return
         strength = available(self.strengths.compression(member, part)[0])
-        if has_hinge[:LB_TOP].any() and self.greatest["compression"][member] > LARGE_AXIAL_RATIO * strength:
+        if (
+            has_hinge[:LB_TOP].any()
+            and self.greatest["compression"][member] > LARGE_AXIAL_RATIO * strength
+        ):
             yield "buckling: there is a hinge within its unbraced length: give Lcx and Lcy"
-        if has_hinge[LB_TOP:].any() and self.greatest["moment"][member] > 0 and part.shape.Ix > part.shape.Iy:
+        if (
+            has_hinge[LB_TOP:].any()
+            and self.greatest["moment"][member] > 0
+            and part.shape.Ix > part.shape.Iy
+        ):
             yield "buckling: there is a hinge within its unbraced length: give Lb"
 
     def _sags_unseen(self, member: int) -> bool:
@@ -275,17 +368,32 @@ class MemberChecks:
         """`borrowed` has the forces whose strength is that of another section in the run."""
         acts = {force for force, sizes in self.greatest.items() if sizes[member] > 0}
         lengths = self.lengths.values[member]
-        can_tip = "moment" in acts and part.moment_curve(float(lengths[LB_TOP + flange])).buckling < np.inf
-        yield from self.lengths.notes(member, flange, is_compressed="compression" in acts, can_tip=can_tip)
+        can_tip = (
+            "moment" in acts
+            and part.moment_curve(float(lengths[LB_TOP + flange])).buckling < np.inf
+        )
+        yield from self.lengths.notes(
+            member, flange, is_compressed="compression" in acts, can_tip=can_tip
+        )
         for force in sorted(borrowed & acts):
             yield f"In {_WORDS[force]}, the weakest section in its unbraced length is taken for the whole length."
-        is_on_soil = any(a.foundation.supports[member] for a in self.problem.structure.actions.values() if a.foundation)
+        is_on_soil = any(
+            a.foundation.supports[member]
+            for a in self.problem.structure.actions.values()
+            if a.foundation
+        )
         if is_on_soil and self.lengths.is_assumed[member].any():
             yield "Its foundation is not counted as a brace. Give its unbraced lengths if it is one."
         sense = "compression" if "compression" in acts else "tension"
         most, clause = _MOST_SLENDER[sense]
         slenderness = max(lengths[LCX] / part.shape.rx, lengths[LCY] / part.shape.ry)
-        strength = self.strengths.compression(member, part)[0] if sense == "compression" else part.others["tension"]
-        is_axial = self.greatest[sense][member] / available(strength) > self.points[member][0].ratio / 2  # not a beam
+        strength = (
+            self.strengths.compression(member, part)[0]
+            if sense == "compression"
+            else part.others["tension"]
+        )
+        is_axial = (
+            self.greatest[sense][member] / available(strength) > self.points[member][0].ratio / 2
+        )  # not a beam
         if is_axial and slenderness > most and not isinstance(part, GrossSection):
             yield f"Its slenderness is {slenderness:.0f}, and {clause} advises at most {most} in {sense}."

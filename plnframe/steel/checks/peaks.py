@@ -26,10 +26,16 @@ from plnframe.frames.recovery.search import (
 from plnframe.steel.checks.records import Forces
 from plnframe.steel.specification.h_combined import LARGE_AXIAL_RATIO, interaction
 
-_BRANCHES = ((1.0, 8 / 9), (0.5, 1.0), (1.0, 0.0))  # the factors on p and m in H1-1a, in H1-1b, and for p alone
+_BRANCHES = (
+    (1.0, 8 / 9),
+    (0.5, 1.0),
+    (1.0, 0.0),
+)  # the factors on p and m in H1-1a, in H1-1b, and for p alone
 _HALVINGS = 36  # place the jump to 1e-12 of a stretch
 # The diagram that gives each of the `Forces`.
-_DIAGRAM_OF = {force: f"section_{force}" if force.startswith("shear") else force for force in Forces._fields}
+_DIAGRAM_OF = {
+    force: f"section_{force}" if force.startswith("shear") else force for force in Forces._fields
+}
 
 
 class Capacities(NamedTuple):
@@ -37,7 +43,9 @@ class Capacities(NamedTuple):
 
     compression: Floats
     tension: Floats
-    moment: Floats  # (combination, member, 2): against a positive moment, and against a negative one
+    moment: (
+        Floats  # (combination, member, 2): against a positive moment, and against a negative one
+    )
     shear: Floats
     moment_minor: Floats
     shear_minor: Floats
@@ -47,7 +55,11 @@ class Capacities(NamedTuple):
 def force_diagrams(responses: Sequence[Response]) -> Diagrams:
     """The `Forces` along every member in every combination. One that is only round-off is zero."""
     structure, kinds = responses[0].structure, QUANTITIES | SECTION_SHEARS
-    names = {force: name for force, name in _DIAGRAM_OF.items() if kinds[name].action in structure.actions}
+    names = {
+        force: name
+        for force, name in _DIAGRAM_OF.items()
+        if kinds[name].action in structure.actions
+    }
     count, parts = len(structure.lengths), []
     for whole in dict.fromkeys(response.whole for response in responses):
         part = diagrams_of(whole, [*names.values()], np.arange(len(whole.structure.lengths)))
@@ -55,9 +67,12 @@ def force_diagrams(responses: Sequence[Response]) -> Diagrams:
         for number, response in enumerate(responses):
             if response.whole is whole:
                 combinations[response.copy] = number
-        parts.append(replace(part, member=part.member % count, loading=combinations[part.member // count]))
+        parts.append(
+            replace(part, member=part.member % count, loading=combinations[part.member // count])
+        )
     member, start, end, combination = (
-        np.concatenate([getattr(part, column) for part in parts]) for column in ("member", "start", "end", "loading")
+        np.concatenate([getattr(part, column) for part in parts])
+        for column in ("member", "start", "end", "loading")
     )
     round_off = np.array([response.force_round_off for response in responses])[combination]
     bends = ~(structure.is_bar | (structure.one_way != 0))[member, None]
@@ -102,7 +117,9 @@ def interaction_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
             p, m = terms_at(rows, t)
             return on_p * p + on_m * m
 
-        return summits(branch, on_p * p + on_m * m, highest[diagrams.member], tie[diagrams.member])[:2]
+        return summits(branch, on_p * p + on_m * m, highest[diagrams.member], tie[diagrams.member])[
+            :2
+        ]
 
     stretches = np.arange(len(diagrams.member))
     p, m = terms(diagrams.sampled, stretches)
@@ -110,9 +127,13 @@ def interaction_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
     highest = greatest_samples(diagrams, samples)
     tie = SAME_VALUE * highest
     places = [branch_summits(*factors) for factors in _BRANCHES]
-    places += _beside_jumps(lambda rows, t: terms_at(rows, t)[0] >= LARGE_AXIAL_RATIO, p >= LARGE_AXIAL_RATIO)
+    places += _beside_jumps(
+        lambda rows, t: terms_at(rows, t)[0] >= LARGE_AXIAL_RATIO, p >= LARGE_AXIAL_RATIO
+    )
     found = [(rows, t, combined_ratio(*terms_at(rows, t[:, None]))[:, 0]) for rows, t in places]
-    found += [(stretches, np.full(len(stretches), fractions()[end]), samples[:, end]) for end in (0, -1)]
+    found += [
+        (stretches, np.full(len(stretches), fractions()[end]), samples[:, end]) for end in (0, -1)
+    ]
     return first_greatest(found, diagrams.member, tie)
 
 
@@ -127,15 +148,21 @@ def shear_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
     def ratio(force: Callable[[str], Floats], member: Ints) -> Floats:
         major = np.abs(force("shear")) / capacities.shear[member]
         minor = np.abs(force("shear_minor")) / capacities.shear_minor[member]
-        return np.where(capacities.is_round[member], np.hypot(major, minor), np.maximum(major, minor))
+        return np.where(
+            capacities.is_round[member], np.hypot(major, minor), np.maximum(major, minor)
+        )
 
     def ratio_at(rows: Ints, t: Floats) -> Floats:
         return ratio(lambda force: diagrams.at(force, rows, t), diagrams.member[rows, None])
 
-    return greatest(ratio_at, diagrams.member, samples=ratio(diagrams.sampled, diagrams.member[:, None]))
+    return greatest(
+        ratio_at, diagrams.member, samples=ratio(diagrams.sampled, diagrams.member[:, None])
+    )
 
 
-def _beside_jumps(is_past: Callable[[Ints, Floats], Mask], at_samples: Mask) -> list[tuple[Ints, Floats]]:
+def _beside_jumps(
+    is_past: Callable[[Ints, Floats], Mask], at_samples: Mask
+) -> list[tuple[Ints, Floats]]:
     """The places just before and just after each one where p passes 0.2, by bisection between two samples."""
     rows, place = np.nonzero(at_samples[:, 1:] != at_samples[:, :-1])
     before, after, at_start = fractions()[place], fractions()[place + 1], at_samples[rows, place]

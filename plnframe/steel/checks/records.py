@@ -82,9 +82,13 @@ class MemberCheck:
 
     member: str
     section: str
-    shape: str = ""  # its name in the tables, or "" if the section is given by dimensions or properties
+    shape: str = (
+        ""  # its name in the tables, or "" if the section is given by dimensions or properties
+    )
     ratio: float | None = None
-    equation: str | None = None  # H1-1a or H1-1b, or that of the one strength that governs, such as F2-2 or G2-1
+    equation: str | None = (
+        None  # H1-1a or H1-1b, or that of the one strength that governs, such as F2-2 or G2-1
+    )
     combination: str | None = None
     x: float | None = None  # from the member's first node
     forces: Forces | None = None
@@ -92,7 +96,9 @@ class MemberCheck:
     interaction_ratio: float | None = None  # the greatest from axial force and bending, anywhere
     shear_ratio: float | None = None  # and from shear. `ratio` is the greater of the two
     lengths: Lengths | None = None
-    flange: str | None = None  # "top" or "bottom": the one in compression where `interaction_ratio` is found
+    flange: str | None = (
+        None  # "top" or "bottom": the one in compression where `interaction_ratio` is found
+    )
     Cb: float | None = None  # of that segment and flange
     is_Cb_given: bool = False
     not_checked: tuple[str, ...] = ()  # each thing left out of this member's check, with the reason
@@ -108,7 +114,13 @@ class MemberCheck:
     @property
     def verdict(self) -> Verdict:
         """A member that fails does so whatever else was not checked."""
-        return Verdict.FAILS if self.fails else Verdict.INCOMPLETE if self.not_checked else Verdict.PASSES
+        return (
+            Verdict.FAILS
+            if self.fails
+            else Verdict.INCOMPLETE
+            if self.not_checked
+            else Verdict.PASSES
+        )
 
     def steps(self) -> tuple[Step, ...]:
         """The whole check line by line, for a calculation sheet. Empty if nothing was checked."""
@@ -170,7 +182,9 @@ class Deflection(Movement):
     x: float  # from the first node of `member`
     combination: str
     limit: float | None  # the n of L/n, if one is given
-    is_cantilever: bool = False  # then `span` is twice its length, and the deflection is from its root
+    is_cantilever: bool = (
+        False  # then `span` is twice its length, and the deflection is from its root
+    )
     symbol = "L"
 
     @property
@@ -186,7 +200,9 @@ class SectionWeight(NamedTuple):
     members: int
     length: float
     weight: float | None
-    suggestion: Suggestion | None = None  # one shape for all these members, if any fails or all are wasteful
+    suggestion: Suggestion | None = (
+        None  # one shape for all these members, if any fails or all are wasteful
+    )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -198,9 +214,13 @@ class Design:
     checks: Mapping[str, MemberCheck]  # every member, in the order of the file
     drifts: tuple[Drift, ...] = ()
     deflections: tuple[Deflection, ...] = ()
-    unchecked_limits: tuple[str, ...] = ()  # whole sentences: limits on movement that are given and cannot be checked
+    unchecked_limits: tuple[
+        str, ...
+    ] = ()  # whole sentences: limits on movement that are given and cannot be checked
     weights: tuple[SectionWeight, ...] = ()
-    notes: tuple[str, ...] = ()  # whole sentences: what is assumed of the frame, and what is checked in no member
+    notes: tuple[
+        str, ...
+    ] = ()  # whole sentences: what is assumed of the frame, and what is checked in no member
 
     def __repr__(self) -> str:
         return f"<Design: {self.verdict.value}, {len(self.failing)} of {len(self.checks)} members fail>"
@@ -208,7 +228,10 @@ class Design:
     @property
     def worst_first(self) -> list[MemberCheck]:
         """By falling ratio, with those that have none last. Round-off breaks no tie."""
-        return sorted(self.checks.values(), key=lambda check: 1 if check.ratio is None else -round(check.ratio, 7))
+        return sorted(
+            self.checks.values(),
+            key=lambda check: 1 if check.ratio is None else -round(check.ratio, 7),
+        )
 
     @property
     def failing(self) -> list[MemberCheck]:
@@ -223,7 +246,11 @@ class Design:
     @property
     def verdict(self) -> Verdict:
         """Of strength, drift and deflection together."""
-        if any(found.fails for group in (self.checks.values(), self.drifts, self.deflections) for found in group):
+        if any(
+            found.fails
+            for group in (self.checks.values(), self.drifts, self.deflections)
+            for found in group
+        ):
             return Verdict.FAILS
         return Verdict.INCOMPLETE if self.not_checked or self.unchecked_limits else Verdict.PASSES
 
@@ -235,7 +262,9 @@ class Design:
 
 def ratio_text(ratio: float, decimals: int = 3) -> str:
     """A ratio that fails never reads as 1."""
-    rounded = round(float(f"{ratio:.9e}"), decimals)  # twice, so that round-off cannot tip it either way
+    rounded = round(
+        float(f"{ratio:.9e}"), decimals
+    )  # twice, so that round-off cannot tip it either way
     return f"{rounded if ratio <= GREATEST_RATIO else max(rounded, 1 + 10**-decimals):.{decimals}f}"
 
 
@@ -249,13 +278,17 @@ def failures(design: Design) -> str:
     parts = []
     if failing := design.failing:
         worst = f"{failing[0].member} at {ratio_text(failing[0].ratio or 0)}"
-        parts.append(f"the strength of {len(failing):,} of {counted(len(design.checks), 'member')} (worst: {worst})")
+        parts.append(
+            f"the strength of {len(failing):,} of {counted(len(design.checks), 'member')} (worst: {worst})"
+        )
     if drifts := [drift for drift in design.drifts if drift.fails]:
         storeys = counted(len({(drift.bottom, drift.top) for drift in drifts}), "storey")
         parts.append(f"the drift of {storeys} (worst: {fraction_text(max(drifts, key=_ratio))})")
     if deflections := [span for span in design.deflections if span.fails]:
         spans = counted(len({frozenset(span.members) for span in deflections}), "span")
-        parts.append(f"the deflection of {spans} (worst: {fraction_text(max(deflections, key=_ratio))})")
+        parts.append(
+            f"the deflection of {spans} (worst: {fraction_text(max(deflections, key=_ratio))})"
+        )
     return "; ".join(parts)
 
 
@@ -268,9 +301,15 @@ def headline(design: Design) -> str:
         gaps.append("the limits on movement")
     unchecked = f"Not checked in full: {' and '.join(gaps)}."
     if design.verdict is Verdict.FAILS:
-        return f"Verdict: FAILS ({basis}) in {failures(design)}." + (f" {unchecked}" if gaps else "")
+        return f"Verdict: FAILS ({basis}) in {failures(design)}." + (
+            f" {unchecked}" if gaps else ""
+        )
     worst = design.worst_first[0]
-    greatest = "" if worst.ratio is None else f" Greatest strength ratio: {ratio_text(worst.ratio)}, in {worst.member}."
+    greatest = (
+        ""
+        if worst.ratio is None
+        else f" Greatest strength ratio: {ratio_text(worst.ratio)}, in {worst.member}."
+    )
     if design.verdict is Verdict.INCOMPLETE:
         return f"Verdict: INCOMPLETE ({basis}). {unchecked}{greatest}"
     return f"Verdict: passes ({basis}).{greatest}"

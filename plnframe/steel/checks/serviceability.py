@@ -39,7 +39,9 @@ class Span(NamedTuple):
 
 def is_beam(topology: Topology) -> Mask:
     """The members that span. Columns, one-way members and beams on soil do not."""
-    return np.asarray(~topology.is_column & ~topology.is_on_soil & (topology.structure.one_way == 0))
+    return np.asarray(
+        ~topology.is_column & ~topology.is_on_soil & (topology.structure.one_way == 0)
+    )
 
 
 def find_spans(bracing: Bracing) -> list[Span]:
@@ -65,7 +67,9 @@ def _whole_spans(topology: Topology, is_hinged: Mask) -> Iterator[Span]:
         found = [Span(run) for run in pieces if is_carried[run.first] and is_carried[run.last]]
         if not found:
             # A cantilever that is pinned at its root waits: it may rest on the tip of another.
-            rooted = [way for run in pieces for way in (run, run.reversed()) if is_carried[way.first]]
+            rooted = [
+                way for run in pieces for way in (run, run.reversed()) if is_carried[way.first]
+            ]
             fixed = [run for run in rooted if not is_hinged[run.first]]
             found = [Span(run, is_cantilever=True) for run in fixed or rooted]
         if not found:
@@ -95,13 +99,15 @@ def _over_ridges(topology: Topology) -> Runs:
 
 
 CANTILEVER = 2  # its L is twice its length (IBC Table 1604.3)
-_DEFLECTION_NOTE = (
-    "Deflection is checked in the vertical plane and without camber, and not in one-way members or beams on soil."
-)
+_DEFLECTION_NOTE = "Deflection is checked in the vertical plane and without camber, and not in one-way members or beams on soil."
 
 
 def with_serviceability(
-    design: Design, service: FrameResult | None, plan: ServicePlan, table: DesignTable, bracing: Bracing
+    design: Design,
+    service: FrameResult | None,
+    plan: ServicePlan,
+    table: DesignTable,
+    bracing: Bracing,
 ) -> Design:
     """The design with its drifts and deflections, the plan's notes, and any limit that cannot be checked."""
     design = replace(design, unchecked_limits=plan.unchecked, notes=(*design.notes, *plan.notes))
@@ -115,19 +121,27 @@ def with_serviceability(
             f"Drift is not checked in {listed(piles)}: split each pile at the ground, with no soil above that."
         )
     elif table.drift and plan.drift and not drifts:
-        unchecked.append("The limit on drift is not checked: the frame has no column steeper than 60 degrees.")
+        unchecked.append(
+            "The limit on drift is not checked: the frame has no column steeper than 60 degrees."
+        )
 
     deflections: list[Deflection] = []
     has_limit = bool(limits.live or limits.total)
     spans = find_spans(bracing) if has_limit or plan.live or plan.total else []
     for load in ("live", "total"):
         if spans and (combinations := getattr(plan, load)):
-            deflections += _beam_deflections(service, combinations, load, getattr(limits, load), spans)
+            deflections += _beam_deflections(
+                service, combinations, load, getattr(limits, load), spans
+            )
     if has_limit:
         unchecked += _beams_left_out(topology, spans)
     notes = (*design.notes, _DEFLECTION_NOTE) if has_limit or deflections else design.notes
     return replace(
-        design, drifts=drifts, deflections=tuple(deflections), unchecked_limits=tuple(unchecked), notes=notes
+        design,
+        drifts=drifts,
+        deflections=tuple(deflections),
+        unchecked_limits=tuple(unchecked),
+        notes=notes,
     )
 
 
@@ -136,7 +150,9 @@ def _piles_above_ground(topology: Topology) -> list[int]:
     structure = topology.structure
     if (soil := structure.actions["major"].foundation) is None:
         return []
-    surfaces = np.array([np.inf if curve.surface is None else curve.surface for curve in soil.curves] + [np.inf])
+    surfaces = np.array(
+        [np.inf if curve.surface is None else curve.surface for curve in soil.curves] + [np.inf]
+    )
     rises = soil.levels.max(axis=1) > surfaces[soil.curve] + SAME_PLACE * structure.extent
     return np.flatnonzero(soil.supports & topology.is_column & rises).tolist()
 
@@ -148,7 +164,9 @@ def _beams_left_out(topology: Topology, spans: list[Span]) -> Iterator[str]:
     if not spans:
         yield "The limit on deflection is not checked: the frame has no beam that spans between supports."
     elif is_left_out.any():
-        names = listed([topology.structure.member_names[member] for member in np.flatnonzero(is_left_out)])
+        names = listed(
+            [topology.structure.member_names[member] for member in np.flatnonzero(is_left_out)]
+        )
         yield f"Deflection is not checked in {names}: no support, column or girder marks the ends of the span."
 
 
@@ -175,7 +193,11 @@ def _storey_drifts(
 
 
 def _beam_deflections(
-    service: FrameResult, combinations: Sequence[str], load: str, limit: float | None, spans: list[Span]
+    service: FrameResult,
+    combinations: Sequence[str],
+    load: str,
+    limit: float | None,
+    spans: list[Span],
 ) -> list[Deflection]:
     """For each span that bends, its greatest deflection in any of these combinations. Worst first.
 
@@ -187,7 +209,10 @@ def _beam_deflections(
     sizes, members, places = map(np.array, zip(*peaks, strict=True))  # (combination, span)
     found: dict[frozenset[int], Deflection] = {}
     for row, span in enumerate(spans):
-        case, length = first_greatest(sizes[:, row]), chords.length[row] * (CANTILEVER if span.is_cantilever else 1)
+        case, length = (
+            first_greatest(sizes[:, row]),
+            chords.length[row] * (CANTILEVER if span.is_cantilever else 1),
+        )
         deflection = Deflection(
             member=names[members[case, row]],
             members=tuple(names[member] for member in span.run.members),
@@ -232,17 +257,23 @@ class _Chords:
         structure = self.structure
         outer, side = np.divmod(self.ends.ravel(), 2)
         ends = (outer, side * structure.lengths[outer], side == 0)
-        first, last = self._movement(response, np.arange(len(self.ends)).repeat(2), ends).reshape(-1, 2).T
+        first, last = (
+            self._movement(response, np.arange(len(self.ends)).repeat(2), ends).reshape(-1, 2).T
+        )
         tilt = (last - first) / self.length * self.follows_far_end
 
         # Each span has the smooth stretches of its members, and a member may lie in two spans.
         members, starts, finishes = stretches(response, ["major"], np.unique(self.member_of_part))
-        low, high = (np.searchsorted(members, self.member_of_part, side) for side in ("left", "right"))
+        low, high = (
+            np.searchsorted(members, self.member_of_part, side) for side in ("left", "right")
+        )
         part, rank = ragged(high - low)
         stretch, span_of_row = low[part] + rank, self.span_of_part[part]
 
         def points(rows: Ints, t: Floats) -> Points:
-            return points_in((members[stretch[rows]], starts[stretch[rows]], finishes[stretch[rows]]), t)
+            return points_in(
+                (members[stretch[rows]], starts[stretch[rows]], finishes[stretch[rows]]), t
+            )
 
         def from_chord(rows: Ints, t: Floats) -> Floats:
             span, (member, x, after) = span_of_row[rows].repeat(t.shape[1]), points(rows, t)

@@ -26,7 +26,9 @@ from plnframe.steel.specification.h_combined import negligible_torque
 from plnframe.steel.specification.sheet import Basis, NotCovered, Steel, Strength
 
 _STEEL_MODULI = (180e9, 220e9)  # Pa: outside these a material is not structural steel
-_GREATEST_YIELD_STRAIN = 105 / 29_000  # Fy / E: the 100 ksi of A514, with room for a grade of 700 MPa
+_GREATEST_YIELD_STRAIN = (
+    105 / 29_000
+)  # Fy / E: the 100 ksi of A514, with room for a grade of 700 MPa
 _SHEAR_AREAS = ("As", "As_minor")  # a section's own change its stiffness, and no strength
 _NO_CURVE = MomentCurve(inf, inf)
 
@@ -40,7 +42,9 @@ class Part:
     def __init__(self, shape: Shape, steel: Steel, basis: Basis) -> None:
         self.shape, self.steel, self.basis = shape, steel, basis
         self.gaps: dict[str, str] = {}
-        self.compression: Callable[[float, float, float], Strength | None] = cache(self._compression)
+        self.compression: Callable[[float, float, float], Strength | None] = cache(
+            self._compression
+        )
         self.moment_curve: Callable[[float], MomentCurve] = cache(self._moment_curve)
 
     def _found(self, force: str, chapter: Callable[..., Any], *arguments: object) -> Any:
@@ -82,26 +86,46 @@ class GrossSection(Part):
     fails by these fails in fact. A stocky tube stands in for the shape, since it has no other limit state.
     """
 
-    def __init__(self, reason: str, area: float, inertias: tuple[float, float], steel: Steel, basis: Basis) -> None:
+    def __init__(
+        self, reason: str, area: float, inertias: tuple[float, float], steel: Steel, basis: Basis
+    ) -> None:
         rx, ry = (sqrt(inertia / area) for inertia in inertias)
-        unused: dict[str, Any] = dict.fromkeys(("weight", "Ix", "Iy", "Sx", "Sy", "Zx", "Zy", "J"), 0.0)
+        unused: dict[str, Any] = dict.fromkeys(
+            ("weight", "Ix", "Iy", "Sx", "Sy", "Zx", "Zy", "J"), 0.0
+        )
         outline: dict[str, Any] = dict.fromkeys(("d", "bf", "tf", "tw"), 1.0)
-        tube = Shape(name="", family="", form="tube", is_rolled=True, A=area, rx=rx, ry=ry, **unused, **outline)
+        tube = Shape(
+            name="",
+            family="",
+            form="tube",
+            is_rolled=True,
+            A=area,
+            rx=rx,
+            ry=ry,
+            **unused,
+            **outline,
+        )
         super().__init__(tube, steel, basis)
         self.reason = reason
 
     def _compression(self, lcx: float, lcy: float, lcz: float) -> Any:
-        return super()._compression(0.0 if isnan(self.shape.rx) else lcx, 0.0 if isnan(self.shape.ry) else lcy, 0.0)
+        return super()._compression(
+            0.0 if isnan(self.shape.rx) else lcx, 0.0 if isnan(self.shape.ry) else lcy, 0.0
+        )
 
     def _moment_curve(self, lb: float) -> MomentCurve:
         return _NO_CURVE
 
     @cached_property
     def others(self) -> dict[str, Strength | None]:
-        return dict.fromkeys(("shear", "moment_minor", "shear_minor")) | {"tension": self._found("tension", tension)}
+        return dict.fromkeys(("shear", "moment_minor", "shear_minor")) | {
+            "tension": self._found("tension", tension)
+        }
 
 
-def parts_of(problem: FrameProblem, shapes: dict[str, Shape | None], basis: Basis) -> list[Part | str]:
+def parts_of(
+    problem: FrameProblem, shapes: dict[str, Shape | None], basis: Basis
+) -> list[Part | str]:
     """Each member's Part, or the reason why nothing can be said of its strength. Like members share one."""
     model, structure = problem.model, problem.structure
 
@@ -112,10 +136,18 @@ def parts_of(problem: FrameProblem, shapes: dict[str, Shape | None], basis: Basi
             return reason
         steel = Steel(material.Fy or 0.0, material.E, material.G or STEEL_G_OVER_E * material.E)
         if shape is None:
-            reason = "its section has properties but no shape: give a shape, or a type and dimensions"
-        elif given := [key for key in overridden(model.sections[section]) if key not in _SHEAR_AREAS]:
+            reason = (
+                "its section has properties but no shape: give a shape, or a type and dimensions"
+            )
+        elif given := [
+            key for key in overridden(model.sections[section]) if key not in _SHEAR_AREAS
+        ]:
             reason = f"its section gives its own {' and '.join(given)}, so it is not the shape that it describes"
-        elif shape.form == "box" and shape.Iy > shape.Ix * (1 + ROUND_OFF) and structure.kind == "space":
+        elif (
+            shape.form == "box"
+            and shape.Iy > shape.Ix * (1 + ROUND_OFF)
+            and structure.kind == "space"
+        ):
             reason = "its box is wider than it is deep: give it upright, with roll = 90"
         elif (whole := alike(shape, steel)).others["tension"]:
             return whole
@@ -123,7 +155,9 @@ def parts_of(problem: FrameProblem, shapes: dict[str, Shape | None], basis: Basi
             reason = whole.gaps["tension"]
         properties = structure.sections.table.properties[list(model.sections).index(section)]
         area, major, minor = properties[[AREA, INERTIA, MINOR_INERTIA]].tolist()
-        return GrossSection(reason, area, (major, shape.Iz if shape and shape.Iz else minor), steel, basis)
+        return GrossSection(
+            reason, area, (major, shape.Iz if shape and shape.Iz else minor), steel, basis
+        )
 
     @cache
     def alike(shape: Shape, steel: Steel) -> Part:
@@ -153,7 +187,10 @@ def _unlike_steel(material: Material, units: Units | None) -> str:
 # would have over the whole length. That is safe, since more steel anywhere cannot lower a buckling load.
 
 
-_BUCKLING = {"compression": (LCX, LCY, LCZ), "moment": (LB_TOP, LB_BOTTOM)}  # the lengths that count for each force
+_BUCKLING = {
+    "compression": (LCX, LCY, LCZ),
+    "moment": (LB_TOP, LB_BOTTOM),
+}  # the lengths that count for each force
 
 
 def available(strength: Strength | None) -> float:
@@ -177,7 +214,11 @@ class Strengths:
         for member, (run, part) in enumerate(zip(numbers, self.parts, strict=True)):
             in_run.setdefault(run, {}).setdefault(part, member)
         assumed = np.flatnonzero(self.lengths.is_assumed[:, length]).tolist()
-        return {member: in_run[numbers[member]] for member in assumed if len(in_run[numbers[member]]) > 1}
+        return {
+            member: in_run[numbers[member]]
+            for member in assumed
+            if len(in_run[numbers[member]]) > 1
+        }
 
     def _turned_in_run(self, length: int) -> Mask:
         """The members whose assumed length has sections whose rolls differ by more than a KINK."""
@@ -189,7 +230,11 @@ class Strengths:
         """The other parts in the run whose strength is known."""
         if type(own := self.parts[member]) is not Part:
             return []
-        return [part for part in self._unlike[length].get(member, ()) if type(part) is Part and part is not own]
+        return [
+            part
+            for part in self._unlike[length].get(member, ())
+            if type(part) is Part and part is not own
+        ]
 
     def has_unlike_run(self, member: int) -> bool:
         """Whether any of its assumed lengths takes in another section or steel."""
@@ -200,9 +245,15 @@ class Strengths:
         part, names = self.parts[member], self.lengths.structure.member_names
         for length in _BUCKLING[force]:
             for other, example in self._unlike[length].get(member, {}).items():
-                if isinstance(other, str | GrossSection) or (force in other.gaps and other is not part):
+                if isinstance(other, str | GrossSection) or (
+                    force in other.gaps and other is not part
+                ):
                     yield f"its unbraced length takes in '{names[example]}', which is not checked"
-            if self._is_turned[length][member] and isinstance(part, Part) and part.shape.Ix != part.shape.Iy:
+            if (
+                self._is_turned[length][member]
+                and isinstance(part, Part)
+                and part.shape.Ix != part.shape.Iy
+            ):
                 yield "the members in its unbraced length are rolled to different angles"
 
     def compression(self, member: int, part: Part) -> tuple[Strength | None, Part]:
@@ -211,7 +262,9 @@ class Strengths:
         options = [(part.compression(*lengths), part)]
         for length in _BUCKLING["compression"]:
             alone = [value * (column == length) for column, value in enumerate(lengths)]
-            options += [(other.compression(*alone), other) for other in self._neighbours(member, length)]
+            options += [
+                (other.compression(*alone), other) for other in self._neighbours(member, length)
+            ]
         return min(options, key=lambda option: available(option[0]))
 
     def moments(self, member: int, part: Part, flange: int) -> Floats:
@@ -223,13 +276,19 @@ class Strengths:
                 moments = np.minimum(moments, curve.available(cb))
         return moments
 
-    def flexure(self, member: int, part: Part, flange: int, combination: int) -> tuple[Strength | None, Part]:
+    def flexure(
+        self, member: int, part: Part, flange: int, combination: int
+    ) -> tuple[Strength | None, Part]:
         """What `moments` gives in one combination, with its calculation, and the part that has it."""
         lb, cb = self._values[member][LB_TOP + flange], float(self.cb[combination, member, flange])
         tipping = [
-            other for other in self._neighbours(member, LB_TOP + flange) if other.moment_curve(lb).buckling < inf
+            other
+            for other in self._neighbours(member, LB_TOP + flange)
+            if other.moment_curve(lb).buckling < inf
         ]
-        weakest = min([part, *tipping], key=lambda other: float(other.moment_curve(lb).available(cb)))
+        weakest = min(
+            [part, *tipping], key=lambda other: float(other.moment_curve(lb).available(cb))
+        )
         return None if isinstance(weakest, GrossSection) else weakest.flexure(lb, cb), weakest
 
     def flange_in_compression(self, member: int, moment: float) -> int:
@@ -241,11 +300,16 @@ class Strengths:
     def capacities(self, members: Ints, parts: Sequence[Part]) -> Capacities:
         """As arrays, with a row for each of these members."""
         pairs = list(zip(members.tolist(), parts, strict=True))
-        moments = np.array([[self.moments(*pair, flange) for flange in (0, 1)] for pair in pairs]).transpose(2, 0, 1)
+        moments = np.array(
+            [[self.moments(*pair, flange) for flange in (0, 1)] for pair in pairs]
+        ).transpose(2, 0, 1)
         is_upright = self.lengths.bracing.top_side[members, None] > 0
         return Capacities(
             compression=np.array([available(self.compression(*pair)[0]) for pair in pairs]),
             moment=np.where(is_upright, moments, moments[..., ::-1]),
             is_round=np.array([part.shape.form == "tube" for part in parts]),
-            **{force: np.array([available(part.others[force]) for part in parts]) for force in parts[0].others},
+            **{
+                force: np.array([available(part.others[force]) for part in parts])
+                for force in parts[0].others
+            },
         )

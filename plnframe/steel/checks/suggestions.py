@@ -26,19 +26,32 @@ class Stiffness:
     No one member can cure a drift that fails, so then each is only kept from getting more flexible.
     """
 
-    def __init__(self, checked: MemberChecks, drifts: Sequence[Drift], deflections: Sequence[Deflection]) -> None:
+    def __init__(
+        self, checked: MemberChecks, drifts: Sequence[Drift], deflections: Sequence[Deflection]
+    ) -> None:
         self._checked, structure = checked, checked.problem.structure
         self._topology = checked.lengths.bracing.topology
-        self._ratios = {limit: np.zeros(len(structure.lengths)) for limit in ("deflection", "drift")}
+        self._ratios = {
+            limit: np.zeros(len(structure.lengths)) for limit in ("deflection", "drift")
+        }
         for deflection in deflections:
             members = [structure.member_index[name] for name in deflection.members]
             np.maximum.at(self._ratios["deflection"], members, deflection.ratio or 0.0)
-        heights, slack = structure.coordinates[structure.ends, structure.up], _ROUND_OFF * structure.extent
+        heights, slack = (
+            structure.coordinates[structure.ends, structure.up],
+            _ROUND_OFF * structure.extent,
+        )
         for drift in drifts:
-            touches = (heights.max(axis=1) >= drift.bottom - slack) & (heights.min(axis=1) <= drift.top + slack)
-            np.maximum.at(self._ratios["drift"], np.flatnonzero(touches), min(drift.ratio or 0.0, 1.0))
+            touches = (heights.max(axis=1) >= drift.bottom - slack) & (
+                heights.min(axis=1) <= drift.top + slack
+            )
+            np.maximum.at(
+                self._ratios["drift"], np.flatnonzero(touches), min(drift.ratio or 0.0, 1.0)
+            )
         spans = checked.lengths.bracing.spans
-        rigid_ends = sum((a.springs > 0).sum(axis=1) for a in structure.actions.values() if a.is_beam)
+        rigid_ends = sum(
+            (a.springs > 0).sum(axis=1) for a in structure.actions.values() if a.is_beam
+        )
         planes = sum(action.is_beam for action in structure.actions.values())
         inner_ends = 2 * planes * (spans.total(np.ones(len(heights))) - 1)
         self._is_pin_ended = spans.total(1.0 * np.asarray(rigid_ends)) <= inner_ends
@@ -55,7 +68,9 @@ class Stiffness:
             assert isinstance(part, Part)
             for limit, ratios in self._ratios.items():
                 for figure in self._resisting(member, part.shape, limit) if ratios[member] else ():
-                    needs[figure] = max(float(ratios[member]) * getattr(part.shape, figure), needs.get(figure, 0.0))
+                    needs[figure] = max(
+                        float(ratios[member]) * getattr(part.shape, figure), needs.get(figure, 0.0)
+                    )
         return needs
 
     def _resisting(self, member: int, shape: Shape, limit: str) -> tuple[str, ...]:
@@ -65,7 +80,9 @@ class Stiffness:
         vertical = "Iy" if structure.kind == "space" and sideways > upwards else "Ix"
         if limit == "deflection":
             axial = max(greatest["tension"][member], greatest["compression"][member]) / shape.A
-            bending = greatest["moment"][member] / shape.Sx + greatest["moment_minor"][member] / shape.Sy
+            bending = (
+                greatest["moment"][member] / shape.Sx + greatest["moment_minor"][member] / shape.Sy
+            )
             return ("A",) if axial > bending else (vertical,)  # a truss's chord, or a beam
         diagonal = ("A",) if KINK < self._topology.slope[member] < np.pi / 2 - KINK else ()
         if self._is_pin_ended[member]:
@@ -78,7 +95,9 @@ class Stiffness:
         """What the new shape does to the movements. One that is more flexible is never offered without a word."""
         members = list(group)
         bends = self._checked.greatest["moment"][members].any()
-        deflection, drift = (self._ratios[limit][members].max() for limit in ("deflection", "drift"))
+        deflection, drift = (
+            self._ratios[limit][members].max() for limit in ("deflection", "drift")
+        )
         resists_drift = drift and any(self._resisting(member, own, "drift") for member in members)
         figure = "Ix" if bends else "A"
         if (share := getattr(new, figure) / getattr(own, figure)) < 1:
@@ -87,14 +106,27 @@ class Stiffness:
             elif not deflection and bends and not self._topology.is_column[members].all():
                 yield f"It has {share:.0%} of the {figure}, and no limit on deflection was checked."
         if deflection:
-            figures = ((member, figure) for member in members for figure in self._resisting(member, own, "deflection"))
-            ratio = max(self._ratios["deflection"][m] * getattr(own, f) / getattr(new, f) for m, f in figures)
+            figures = (
+                (member, figure)
+                for member in members
+                for figure in self._resisting(member, own, "deflection")
+            )
+            ratio = max(
+                self._ratios["deflection"][m] * getattr(own, f) / getattr(new, f)
+                for m, f in figures
+            )
             if ratio >= _WORTH_A_WORD or not resists_drift:
                 yield (
-                    f"Deflection would be about {ratio:.2f} of its limit." if round(ratio, 2) else "It hardly deflects."
+                    f"Deflection would be about {ratio:.2f} of its limit."
+                    if round(ratio, 2)
+                    else "It hardly deflects."
                 )
         if resists_drift:
-            yield "It is kept stiff enough for drift." if drift < 1 else "It is as stiff, but drift may still fail."
+            yield (
+                "It is kept stiff enough for drift."
+                if drift < 1
+                else "It is as stiff, but drift may still fail."
+            )
 
 
 # The lightest shape of the same family that passes under today's forces, for members that fail or are wasteful.
@@ -104,8 +136,18 @@ class Stiffness:
 
 
 WASTEFUL = 0.7  # a member whose ratio is lower is offered a lighter shape
-_SERIES = ("W", "HP")  # the families in which columns keep their nominal depth, so that they can be spliced
-_POWERS = {"A": 2, "Zx": 3, "Zy": 3, "Ix": 4, "Iy": 4, "weight": 0}  # of length, in the figures that sift a family
+_SERIES = (
+    "W",
+    "HP",
+)  # the families in which columns keep their nominal depth, so that they can be spliced
+_POWERS = {
+    "A": 2,
+    "Zx": 3,
+    "Zy": 3,
+    "Ix": 4,
+    "Iy": 4,
+    "weight": 0,
+}  # of length, in the figures that sift a family
 Group = tuple[int, ...]  # members of one section that are to have one shape
 
 
@@ -120,7 +162,9 @@ class _Search(NamedTuple):
 class Suggestions:
     """`of_members` goes by the member's number, and `of_sections` by the section's name."""
 
-    def __init__(self, checked: MemberChecks, drifts: Sequence[Drift], deflections: Sequence[Deflection]) -> None:
+    def __init__(
+        self, checked: MemberChecks, drifts: Sequence[Drift], deflections: Sequence[Deflection]
+    ) -> None:
         self.checked, self.stiffness = checked, Stiffness(checked, drifts, deflections)
         self._tried: dict[tuple[str, Steel], Part] = {}
         spans: dict[tuple[int, str], list[int]] = {}
@@ -130,9 +174,16 @@ class Suggestions:
             sections.setdefault(checked.checks[member].section, []).append(member)
         found = self._choose({tuple(group) for group in (*spans.values(), *sections.values())})
         self.of_members = {
-            member: found[key] for span in spans.values() if (key := tuple(span)) in found for member in span
+            member: found[key]
+            for span in spans.values()
+            if (key := tuple(span)) in found
+            for member in span
         }
-        self.of_sections = {name: found[key] for name, members in sections.items() if (key := tuple(members)) in found}
+        self.of_sections = {
+            name: found[key]
+            for name, members in sections.items()
+            if (key := tuple(members)) in found
+        }
 
     def _own(self, member: int) -> Part:
         part = self.checked.parts[member]
@@ -149,10 +200,14 @@ class Suggestions:
             if not any(map(self.checked.strengths.has_unlike_run, group)):
                 searches[group] = search
             elif search.is_failing:
-                found[group] = Suggestion(None, None, "Its unbraced length has unlike sections: change them together.")
+                found[group] = Suggestion(
+                    None, None, "Its unbraced length has unlike sections: change them together."
+                )
         while searches:
             trials = {group: next(self._likely(search), None) for group, search in searches.items()}
-            pairs = [(m, self._part(shape, m)) for group, shape in trials.items() if shape for m in group]
+            pairs = [
+                (m, self._part(shape, m)) for group, shape in trials.items() if shape for m in group
+            ]
             points = iter(self.checked.governing_points(pairs))
             for group, shape in trials.items():
                 if shape is None:
@@ -165,28 +220,41 @@ class Suggestions:
                 if ratio > GREATEST_RATIO:
                     worst = max(group, key=lambda member: peaks[member][0].ratio)
                     searches[group].hard_points.insert(0, (worst, peaks[worst][0]))
-                elif not any(gap for member in group for gap in self.checked.gaps(member, self._part(shape, member))):
-                    found[group] = Suggestion(shape.name, ratio, " ".join(self._notes(group, shape)))
+                elif not any(
+                    gap
+                    for member in group
+                    for gap in self.checked.gaps(member, self._part(shape, member))
+                ):
+                    found[group] = Suggestion(
+                        shape.name, ratio, " ".join(self._notes(group, shape))
+                    )
                     del searches[group]
         return found
 
     def _search(self, group: Group) -> _Search | None:
         """None if the group is sound as it is, has no family, or was not checked in full."""
         checks = [self.checked.checks[member] for member in group]
-        if any(check.not_checked for check in checks) or not (own := self._own(group[0]).shape).family:
+        if (
+            any(check.not_checked for check in checks)
+            or not (own := self._own(group[0]).shape).family
+        ):
             return None
         is_failing = any(check.fails for check in checks) or self.stiffness.deflects_too_much(group)
         if not is_failing and not 0 < max(check.ratio or 0.0 for check in checks) < WASTEFUL:
             return None
         worst = max(group, key=lambda member: self.checked.points[member][0].ratio)
         point, figures = self.checked.points[worst][0], _figures(own.family, own.unit)
-        may_pass = self._within_yield(worst, point, figures) & (is_failing | (figures["weight"] < own.weight))
+        may_pass = self._within_yield(worst, point, figures) & (
+            is_failing | (figures["weight"] < own.weight)
+        )
         for figure, least in self.stiffness.least(group).items():
             may_pass &= figures[figure] * GREATEST_RATIO >= least
         shapes = [by_weight(own.family)[row] for row in np.flatnonzero(may_pass)]
         if self._keeps_depth(group):  # another depth only if none of this one will do
             shapes.sort(key=lambda shape: _series(shape.name) != _series(own.name))
-            shapes = [shape for shape in shapes if is_failing or _series(shape.name) == _series(own.name)]
+            shapes = [
+                shape for shape in shapes if is_failing or _series(shape.name) == _series(own.name)
+            ]
         return _Search(iter(shapes), [(worst, point)], is_failing)
 
     def _keeps_depth(self, group: Group) -> bool:
@@ -198,7 +266,10 @@ class Suggestions:
         own, forces = self._own(member), point.forces
         stress = available(own.others["tension"]) / own.shape.A
         bending = abs(forces.moment) / figures["Zx"] + abs(forces.moment_minor) / figures["Zy"]
-        return combined_ratio(abs(forces.axial) / figures["A"] / stress, bending / stress) <= GREATEST_RATIO
+        return (
+            combined_ratio(abs(forces.axial) / figures["A"] / stress, bending / stress)
+            <= GREATEST_RATIO
+        )
 
     def _part(self, shape: Shape, member: int) -> Part:
         own = self._own(member)
@@ -209,17 +280,27 @@ class Suggestions:
     def _likely(self, search: _Search) -> Iterator[Shape]:
         """The remaining shapes that pass at the hard points, which is quick to see."""
         for shape in search.shapes:
-            if all(self._passes_at(member, point, self._part(shape, member)) for member, point in search.hard_points):
+            if all(
+                self._passes_at(member, point, self._part(shape, member))
+                for member, point in search.hard_points
+            ):
                 yield shape
 
     def _passes_at(self, member: int, point: Point, part: Part) -> bool:
         strengths, forces = self.checked.strengths, point.forces
-        axial = strengths.compression(member, part)[0] if forces.axial < 0 else part.others["tension"]
-        moments = strengths.moments(member, part, strengths.flange_in_compression(member, forces.moment))
+        axial = (
+            strengths.compression(member, part)[0] if forces.axial < 0 else part.others["tension"]
+        )
+        moments = strengths.moments(
+            member, part, strengths.flange_in_compression(member, forces.moment)
+        )
         bending = abs(forces.moment) / moments[point.combination]
         if forces.moment_minor:
             bending += abs(forces.moment_minor) / available(part.others["moment_minor"])
-        return bool(combined_ratio(np.array(abs(forces.axial) / available(axial)), bending) <= GREATEST_RATIO)
+        return bool(
+            combined_ratio(np.array(abs(forces.axial) / available(axial)), bending)
+            <= GREATEST_RATIO
+        )
 
     def _notes(self, group: Group, shape: Shape) -> Iterator[str]:
         own, new = self._own(group[0]).shape, self._part(shape, group[0]).shape
@@ -235,7 +316,8 @@ class Suggestions:
 def _figures(family: str, unit: str) -> dict[str, Floats]:
     """Some figures of every shape of a family, lightest first."""
     return {
-        figure: np.array([getattr(shape, figure) for shape in by_weight(family)]) / INCHES[unit] ** power
+        figure: np.array([getattr(shape, figure) for shape in by_weight(family)])
+        / INCHES[unit] ** power
         for figure, power in _POWERS.items()
     }
 

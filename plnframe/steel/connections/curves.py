@@ -38,10 +38,15 @@ def described_connection(kind: str, values: Mapping[str, float]) -> Connection:
     known = [*STANDARD, "power"]
     if name not in known:
         others = f"Choose from {', '.join(known)}, or name a model file's connection with --model."
-        raise refuse(f"'{kind}' is not a type that can be given here", suggestion(kind, known, others))
+        raise refuse(
+            f"'{kind}' is not a type that can be given here", suggestion(kind, known, others)
+        )
     keys = list(STANDARD[name].exponents) if name in STANDARD else ["stiffness", "ultimate", "n"]
     if stray := [key for key in values if key not in keys]:
-        raise refuse(f"'{stray[0]}' does not belong to this type", f"The type '{name}' takes {', '.join(keys)}.")
+        raise refuse(
+            f"'{stray[0]}' does not belong to this type",
+            f"The type '{name}' takes {', '.join(keys)}.",
+        )
     try:
         return msgspec.convert({"type": name, **values}, Connection)
     except msgspec.ValidationError:
@@ -78,19 +83,36 @@ def tabulate(curve: Curve, count: int, end: float | None) -> list[CurvePoint]:
     moments, tangents = curve.resist(rotations, rotations)
     secants = np.divide(moments, rotations, out=tangents.copy(), where=rotations > 0)
     rows = np.stack([rotations, moments, secants, tangents], axis=1).tolist()
-    return [CurvePoint(x, moment, secant, slope, x <= trusted * (1 + SAME_VALUE)) for x, moment, secant, slope in rows]
+    return [
+        CurvePoint(x, moment, secant, slope, x <= trusted * (1 + SAME_VALUE))
+        for x, moment, secant, slope in rows
+    ]
 
 
 def write_curve(
-    title: str, units: Units | None, curve: Curve, points: list[CurvePoint], output_format: str | None
+    title: str,
+    units: Units | None,
+    curve: Curve,
+    points: list[CurvePoint],
+    output_format: str | None,
 ) -> str:
     """The output of `plnframe connection` for one curve."""
     trusted, limit = trusted_rotation(curve), curve.limit if curve.limit < inf else None
     if output_format == "json":
         rows = [point._asdict() for point in points]
-        return json_text({"connection": title, "units": units, "trusted_to": trusted, "ends_at": limit, "points": rows})
+        return json_text(
+            {
+                "connection": title,
+                "units": units,
+                "trusted_to": trusted,
+                "ends_at": limit,
+                "points": rows,
+            }
+        )
     cells = [(*point[:-1], "yes" if point.trusted else "no") for point in points]
-    stiffnesses = [Column(f"{which} stiffness", Kind.ROTATIONAL_STIFFNESS) for which in ("Secant", "Tangent")]
+    stiffnesses = [
+        Column(f"{which} stiffness", Kind.ROTATIONAL_STIFFNESS) for which in ("Secant", "Tangent")
+    ]
     columns = Column("Rotation", Kind.ROTATION), Column("Moment", Kind.MOMENT), *stiffnesses
     table = Table("curve", "Curve", filled(cells, *columns, Column("Trusted", Kind.NAME)))
     if output_format == "csv":
@@ -118,10 +140,15 @@ def write_fit(fit: Fit, sizes: dict[str, float], output_format: str | None) -> s
             [
                 ("quantity", "of", "value"),
                 *(("exponent", size, exponent.value) for size, exponent in fit.exponents.items()),
-                *(("coefficient", f"C{number}", value) for number, value in enumerate(fit.coefficients, 1)),
+                *(
+                    ("coefficient", f"C{number}", value)
+                    for number, value in enumerate(fit.coefficients, 1)
+                ),
                 *(
                     (key, "", value)
-                    for key, value in ({"K": factor, "tested_to": fit.tested_rotation} | overall).items()
+                    for key, value in (
+                        {"K": factor, "tested_to": fit.tested_rotation} | overall
+                    ).items()
                 ),
                 *((key, test["test"], test[key]) for test in tests for key in ("K", *overall)),
             ]
@@ -131,16 +158,27 @@ def write_fit(fit: Fit, sizes: dict[str, float], output_format: str | None) -> s
     largest, mean_square = overall.values()
     blocks: list[Block] = [
         Line("Standardised connection", "title"),
-        Line("Rotation = C1 (KM) + C2 (KM)^3 + C3 (KM)^5, where K is the product of each size to its exponent."),
+        Line(
+            "Rotation = C1 (KM) + C2 (KM)^3 + C3 (KM)^5, where K is the product of each size to its exponent."
+        ),
     ]
     if exponents:
         values = [Column(heading, Kind.RATIO) for heading in ("Exponent", "Least", "Greatest")]
-        columns = filled(exponents, Column("Size", Kind.NAME), *values, Column("Pairs of tests", Kind.COUNT))
+        columns = filled(
+            exponents, Column("Size", Kind.NAME), *values, Column("Pairs of tests", Kind.COUNT)
+        )
         blocks.append(Table("exponent", "Exponents", columns))
-    percents = Column("Largest, %", Kind.RATIO, key="largest_percent"), Column("RMS, %", Kind.RATIO, key="rms_percent")
+    percents = (
+        Column("Largest, %", Kind.RATIO, key="largest_percent"),
+        Column("RMS, %", Kind.RATIO, key="rms_percent"),
+    )
     columns = filled(rows, Column("Test", Kind.NAME), Column("K", Kind.RATIO, key="K"), *percents)
     blocks.append(Table("deviation", "Deviation of the fitted moments from the tests", columns))
-    blocks.append(Line(f"The largest deviation is {largest:.2f}%, and the root mean square {mean_square:.2f}%."))
+    blocks.append(
+        Line(
+            f"The largest deviation is {largest:.2f}%, and the root mean square {mean_square:.2f}%."
+        )
+    )
     pasted = [
         "[connections.fitted]" + (printable(f"  # {sizes_text(sizes)}") if sizes else ""),
         f'type = "polynomial"  # in the units of the tests, which reach {fit.tested_rotation:.4g} radians',
@@ -151,4 +189,7 @@ def write_fit(fit: Fit, sizes: dict[str, float], output_format: str | None) -> s
 
 
 def _deviation(percent: np.ndarray[Any, Any]) -> dict[str, Any]:
-    return {"largest_percent": float(np.abs(percent).max()), "rms_percent": float(np.sqrt(np.mean(percent**2)))}
+    return {
+        "largest_percent": float(np.abs(percent).max()),
+        "rms_percent": float(np.sqrt(np.mean(percent**2))),
+    }

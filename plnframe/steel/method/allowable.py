@@ -37,12 +37,20 @@ def solve_for_strength(problem: FrameProblem, solve: Solver) -> FrameResult:
     )
     result = solve(amplified)
     structure = _with_divided_soil(problem.structure)
-    solved = {name: _divided(case.response, structure) for name, case in result.cases.items() if case.response}
+    solved = {
+        name: _divided(case.response, structure)
+        for name, case in result.cases.items()
+        if case.response
+    }
     responses = dict(zip(solved, joined([*solved.values()]), strict=True))
     cases = {name: _divided_case(case, responses.get(name)) for name, case in result.cases.items()}
     fallen = {name for name, case in cases.items() if case.carried is not None}
-    findings = tuple(_of_analysed_load(found) if found.case in fallen else found for found in result.findings)
-    return replace(result, problem=replace(problem, structure=structure), cases=cases, findings=findings)
+    findings = tuple(
+        _of_analysed_load(found) if found.case in fallen else found for found in result.findings
+    )
+    return replace(
+        result, problem=replace(problem, structure=structure), cases=cases, findings=findings
+    )
 
 
 def _of_analysed_load(finding: Fault) -> Fault:
@@ -55,10 +63,16 @@ def _divided_case(case: CaseResult, response: Response | None) -> CaseResult:
         case = replace(case, findings=tuple(map(_of_analysed_load, case.findings)))
     if buckling := case.buckling:
         factors = tuple(ALPHA * factor for factor in buckling.factors)
-        case = replace(case, buckling=replace(buckling, factors=factors, compression=buckling.compression / ALPHA))
+        case = replace(
+            case,
+            buckling=replace(buckling, factors=factors, compression=buckling.compression / ALPHA),
+        )
     if case.response is None or case.statics is None:
         return case
-    terms = {name: tuple(value / ALPHA for value in values) for name, values in case.statics.terms.items()}
+    terms = {
+        name: tuple(value / ALPHA for value in values)
+        for name, values in case.statics.terms.items()
+    }
     return replace(case, response=response, statics=replace(case.statics, terms=terms))
 
 
@@ -79,16 +93,22 @@ def _divided_offsets(tangent: Tangent) -> Tangent:
 
     def along_members(sampled: Sampled) -> Sampled:
         offsets = {
-            key: (at, offset / ALPHA) for key, (at, offset) in sampled.values.items() if key in ("load", "strain")
+            key: (at, offset / ALPHA)
+            for key, (at, offset) in sampled.values.items()
+            if key in ("load", "strain")
         }
         return Sampled(sampled.mesh, sampled.values | offsets)
 
     return replace(
         tangent,
-        end_springs={name: (slope, offset / ALPHA) for name, (slope, offset) in tangent.end_springs.items()},
+        end_springs={
+            name: (slope, offset / ALPHA) for name, (slope, offset) in tangent.end_springs.items()
+        },
         sampled={name: along_members(sampled) for name, sampled in tangent.sampled.items()},
         supports=tangent.supports and (tangent.supports[0], tangent.supports[1] / ALPHA),
-        tension_offsets=None if tangent.tension_offsets is None else tangent.tension_offsets / ALPHA,
+        tension_offsets=None
+        if tangent.tension_offsets is None
+        else tangent.tension_offsets / ALPHA,
     )
 
 
@@ -102,7 +122,10 @@ class _DividedFoundation(Foundation):
 
 def _with_divided_soil(structure: Structure) -> Structure:
     actions = {
-        name: replace(action, foundation=_DividedFoundation(*(getattr(soil, field.name) for field in fields(soil))))
+        name: replace(
+            action,
+            foundation=_DividedFoundation(*(getattr(soil, field.name) for field in fields(soil))),
+        )
         for name, action in structure.actions.items()
         if (soil := action.foundation)
     }

@@ -32,7 +32,11 @@ def with_shear_areas(model: Model) -> dict[str, Section]:
 
     A taper needs a shear area at all of its sections or at none, so a section that tapers to one with none is left.
     """
-    without = {name for name, section in model.sections.items() if not (section.shape or section.type or section.As)}
+    without = {
+        name
+        for name, section in model.sections.items()
+        if not (section.shape or section.type or section.As)
+    }
     tapers = [
         {str(member.section), *(str(point.section) for point in member.taper)}
         for member in model.members.values()
@@ -58,7 +62,10 @@ def with_shear_moduli(model: Model) -> dict[str, Material]:
 
 def sections_without_shear_strain(model: Model, structure: Structure) -> list[str]:
     """Those of the members that bend, and have no shear area for some plane of bending."""
-    lacks = np.any([action.shear_flexibility == 0 for action in structure.actions.values() if action.is_beam], axis=0)
+    lacks = np.any(
+        [action.shear_flexibility == 0 for action in structure.actions.values() if action.is_beam],
+        axis=0,
+    )
     lacks &= ~structure.is_bar & (structure.one_way == 0)
     names = list(model.sections)
     return [names[number] for number in np.unique(structure.sections.of_member[lacks])]
@@ -70,7 +77,13 @@ def cross_section_strengths(model: Model, problem: FrameProblem) -> tuple[Floats
     `model` has its shapes as they were named. A taper has the least along it, and a bar has none.
     """
     structure, shapes = problem.structure, shapes_of(model)
-    areas = dict(zip(problem.model.sections, structure.sections.table.properties[:, AREA].tolist(), strict=True))
+    areas = dict(
+        zip(
+            problem.model.sections,
+            structure.sections.table.properties[:, AREA].tolist(),
+            strict=True,
+        )
+    )
     shares: dict[tuple[str, str], float | None] = {}
     strengths = np.full(len(model.members), np.inf)
     for number, section, name in _sections_in_use(problem.model, structure.sections):
@@ -81,15 +94,22 @@ def cross_section_strengths(model: Model, problem: FrameProblem) -> tuple[Floats
             shares[section, name] = _effective_share(shapes[section], material)
         share = shares[section, name] or 1.0
         strengths[number] = min(strengths[number], (material.Fy or np.inf) * areas[section] * share)
-    return strengths, list(dict.fromkeys(section for (section, _), share in shares.items() if share is None))
+    return strengths, list(
+        dict.fromkeys(section for (section, _), share in shares.items() if share is None)
+    )
 
 
 def _sections_in_use(model: Model, sections: Sections) -> Iterator[tuple[int, str, str]]:
     """The number of each member with the name of each section along it, and of its material."""
-    names, materials = list(model.sections), [str(member.material) for member in model.members.values()]
+    names, materials = (
+        list(model.sections),
+        [str(member.material) for member in model.members.values()],
+    )
     prismatic, tapers = np.flatnonzero(~sections.is_tapered), sections.tapers
     members = np.append(prismatic, tapers.member.repeat(2))
-    for member, row in zip(members.tolist(), np.append(sections.of_member[prismatic], tapers.sections), strict=True):
+    for member, row in zip(
+        members.tolist(), np.append(sections.of_member[prismatic], tapers.sections), strict=True
+    ):
         yield member, names[row], materials[member]
 
 
@@ -97,10 +117,17 @@ def _effective_share(shape: Shape | None, material: Material) -> float | None:
     """Ae / Ag at the yield stress, or None if section E7 is not worked out for such a section."""
     if shape and shape.form in ("rectangle", "circle"):
         return 1.0
-    if shape is None or shape.form not in ("i", "box", "tube") or material.Fy is None or material.G is None:
+    if (
+        shape is None
+        or shape.form not in ("i", "box", "tube")
+        or material.Fy is None
+        or material.G is None
+    ):
         return None
     try:
-        return cross_section_strength(shape, Steel(material.Fy, material.E, material.G)) / (material.Fy * shape.A)
+        return cross_section_strength(shape, Steel(material.Fy, material.E, material.G)) / (
+            material.Fy * shape.A
+        )
     except NotCovered:
         return None
 
@@ -128,20 +155,28 @@ class DesignProblem(FrameProblem):
 def build_for_design(model: Model, plain: Model, number: int, faults: Faults) -> DesignProblem:
     """`model` has its shapes as they were named. `plain` has them spelled out, and every combination."""
     marked = marked_combinations(model, faults)
-    for_strength = {name: factors for name, factors in plain.combinations.items() if name not in marked}
+    for_strength = {
+        name: factors for name, factors in plain.combinations.items() if name not in marked
+    }
     _check_model(model, bool(for_strength), faults)
     second_order = structs.replace(plain.analysis, order=2, combinations_only=True)
     plain = structs.replace(plain, materials=with_shear_moduli(plain), analysis=second_order)
 
     # C2.3: the frame at 0.8 of its stiffness, softened further by tau_b as it nears Pns.
-    strength = build_problem(structs.replace(plain, combinations=for_strength), faults, number, None, STIFFNESS_FACTOR)
+    strength = build_problem(
+        structs.replace(plain, combinations=for_strength), faults, number, None, STIFFNESS_FACTOR
+    )
     structure, index = strength.structure, numbered(model.materials)
     materials = np.array([index[str(member.material)] for member in plain.members.values()])
     material_values(plain, materials, "Fy", ~structure.is_bar, "the direct analysis method", faults)
     faults.raise_errors()
     squash_loads, taken_as_effective = cross_section_strengths(model, strength)
     runs = Topology(structure).physical_members
-    strength = replace(_with_notional_loads(strength, runs), squash_loads=squash_loads, softened_together=runs.number)
+    strength = replace(
+        _with_notional_loads(strength, runs),
+        squash_loads=squash_loads,
+        softened_together=runs.number,
+    )
 
     service, plan = None, ServicePlan()
     if model.design:
@@ -150,7 +185,9 @@ def build_for_design(model: Model, plain: Model, number: int, faults: Faults) ->
             faults.raise_errors()
             no_buckling = structs.replace(second_order, buckling_modes=0)
             service = build_problem(
-                structs.replace(plain, combinations=combinations, analysis=no_buckling), Faults(), number
+                structs.replace(plain, combinations=combinations, analysis=no_buckling),
+                Faults(),
+                number,
             )
             service = replace(service, model=model)
     return DesignProblem(
@@ -172,16 +209,26 @@ def _check_model(model: Model, has_combinations: bool, faults: Faults) -> None:
         faults.error(path, cause, 'Make it a frame of the kind "space", or remove this.')
         faults.raise_errors()
     if model.analysis.order == 1:
-        faults.error(("analysis", "order"), "the direct analysis method is second order", "Remove order, or make it 2.")
+        faults.error(
+            ("analysis", "order"),
+            "the direct analysis method is second order",
+            "Remove order, or make it 2.",
+        )
     if not model.cases:
-        faults.error(path, "the direct analysis method needs load cases", "Add [cases.NAME], each with its kind.")
+        faults.error(
+            path,
+            "the direct analysis method needs load cases",
+            "Add [cases.NAME], each with its kind.",
+        )
 
 
 @np.errstate(all="ignore")  # absurd sizes overflow, and the solution reports that
 def _with_notional_loads(problem: FrameProblem, runs: Runs) -> FrameProblem:
     """C2.2b: each combination once for each direction of the notional load."""
     structure = problem.structure
-    gravity = {name: _gravity_at_nodes(structure, loading, runs) for name, loading in problem.cases.items()}
+    gravity = {
+        name: _gravity_at_nodes(structure, loading, runs) for name, loading in problem.cases.items()
+    }
     combinations, notional = {}, {}
     for name, factors in problem.combinations.items():
         size = NOTIONAL_RATIO * _combined_gravity(problem.model, gravity, factors)
@@ -193,7 +240,9 @@ def _with_notional_loads(problem: FrameProblem, runs: Runs) -> FrameProblem:
     return replace(problem, combinations=combinations, notional=notional)
 
 
-def _combined_gravity(model: Model, gravity: Mapping[str, Floats], factors: Mapping[str, float]) -> Floats:
+def _combined_gravity(
+    model: Model, gravity: Mapping[str, Floats], factors: Mapping[str, float]
+) -> Floats:
     """Yi of Eq C2-1 at each node. A case with no kind counts as gravity if it pushes down on the whole."""
     total = 0 * next(iter(gravity.values()))
     for case, factor in factors.items():
@@ -213,7 +262,9 @@ def _gravity_at_nodes(structure: Structure, loading: Loading, runs: Runs) -> Flo
         first = reach.statics(0, couples=False) / structure.lengths
         rise = structure.axes[:, action.components[0], up, None]
         shares -= np.stack([first, reach.statics(1) - first], axis=1) * rise
-    down: Floats = sum_by(structure.ends.ravel(), shares.ravel(), len(loading.nodal)) - loading.nodal[:, up]
+    down: Floats = (
+        sum_by(structure.ends.ravel(), shares.ravel(), len(loading.nodal)) - loading.nodal[:, up]
+    )
     down = _passed_to_ends(structure, runs, down)
     return np.asarray(down * ~structure.supports.fixed[:, : up + 1].all(axis=1))
 
@@ -229,7 +280,10 @@ def _passed_to_ends(structure: Structure, runs: Runs, loads: Floats) -> Floats:
 
 
 def _basis(
-    model: Model, structure: Structure, combinations: dict[str, Factors], taken_as_effective: list[str]
+    model: Model,
+    structure: Structure,
+    combinations: dict[str, Factors],
+    taken_as_effective: list[str],
 ) -> Iterator[str]:
     design = model.design
     code, method, loads = (design.code, design.method, design.loads) if design else _WITHOUT_DESIGN
@@ -266,5 +320,7 @@ def _basis(
     if taken_as_effective:
         yield f"Pns is taken as Fy Ag for sections whose effective area is not known: {listed(taken_as_effective)}."
     used = {str(member.material) for member in model.members.values()}
-    if assumed := [name for name, material in model.materials.items() if material.G is None and name in used]:
+    if assumed := [
+        name for name, material in model.materials.items() if material.G is None and name in used
+    ]:
         yield f"G is taken as 11,200/29,000 of E for materials that give none: {listed(assumed)}."

@@ -45,7 +45,9 @@ def first_greatest(movements: Floats) -> int:
     return int(np.argmax(movements >= movements.max() - _SAME_MOVEMENT * abs(movements.max())))
 
 
-def _sway(storey: Storey, direction: str, of_columns: Floats, combinations: list[str]) -> StoreySway:
+def _sway(
+    storey: Storey, direction: str, of_columns: Floats, combinations: list[str]
+) -> StoreySway:
     """`of_columns` has the drifts by (second or first order, combination, column)."""
     still = STILL * (storey.top - storey.bottom)
     drifts, linear = of_columns.mean(axis=2)
@@ -69,4 +71,6 @@ def _sway(storey: Storey, direction: str, of_columns: Floats, combinations: list
 def _displacements(result: FrameResult) -> Floats:
     """By (combination, node, direction), and zero for one that has no solution."""
     none = np.zeros(result.problem.structure.supports.fixed.shape)
-    return np.array([case.response.displacements if case.response else none for case in result.cases.values()])
+    return np.array(
+        [case.response.displacements if case.response else none for case in result.cases.values()]
+    )

@@ -68,7 +68,9 @@ class Shape:
         """The same shape in another unit of length."""
         size = INCHES[unit] / INCHES[self.unit]
         figures: dict[str, Any] = {
-            key: getattr(self, key) / size**power for power, keys in _OF_LENGTH_POWER.items() for key in keys
+            key: getattr(self, key) / size**power
+            for power, keys in _OF_LENGTH_POWER.items()
+            for key in keys
         }
         return replace(self, unit=unit, **figures)
 
@@ -86,7 +88,9 @@ class Shape:
 
 
 _WEIGHT_OF_SQUARE_INCH = 490 / 144  # lb/ft, for steel at 490 pcf
-Strip = tuple[float, float, float]  # a rectangle: where it starts and ends across the axis of bending, and its breadth
+Strip = tuple[
+    float, float, float
+]  # a rectangle: where it starts and ends across the axis of bending, and its breadth
 
 
 def from_plates(form: Form, size: Mapping[str, float], unit: str) -> Shape:
@@ -102,7 +106,10 @@ def from_plates(form: Form, size: Mapping[str, float], unit: str) -> Shape:
         d, bf = size["depth"], size["width"]
         tf, tw = size.get("flange", d), size.get("web", bf)
         strips = _strips(form, d, bf, tf, tw)
-        fibres, plastic = [_farthest_fibre(way) for way in strips], [_plastic_modulus(way) for way in strips]
+        fibres, plastic = (
+            [_farthest_fibre(way) for way in strips],
+            [_plastic_modulus(way) for way in strips],
+        )
     has_two_flanges, cw = form in ("i", "channel"), float(twisting.Cw)
     return Shape(
         name="", family="", form=form, is_rolled=False, unit=unit, weight=_weight(area, unit),
@@ -167,14 +174,19 @@ def _weight(area: float, unit: str) -> float:
     return area * INCHES[unit] ** 2 * _WEIGHT_OF_SQUARE_INCH
 
 
-def _strips(form: Form, d: float, bf: float, tf: float, tw: float) -> tuple[list[Strip], list[Strip]]:
+def _strips(
+    form: Form, d: float, bf: float, tf: float, tw: float
+) -> tuple[list[Strip], list[Strip]]:
     """The section as strips in order down its depth, and as strips in order across its width."""
     if form == "rectangle":
         return [(0, d, bf)], [(0, bf, d)]
     if form == "tee":
         down, in_flanges = [(0, tf, bf), (tf, d, tw)], tf
     else:
-        down, in_flanges = [(0, tf, bf), (tf, d - tf, 2 * tw if form == "box" else tw), (d - tf, d, bf)], 2 * tf
+        down, in_flanges = (
+            [(0, tf, bf), (tf, d - tf, 2 * tw if form == "box" else tw), (d - tf, d, bf)],
+            2 * tf,
+        )
     if form == "box":
         return down, [(0, tw, d), (tw, bf - tw, in_flanges), (bf - tw, bf, d)]
     web = 0 if form == "channel" else (bf - tw) / 2
@@ -186,7 +198,9 @@ def _area(strips: list[Strip]) -> float:
 
 
 def _farthest_fibre(strips: list[Strip]) -> float:
-    centroid = sum((end**2 - start**2) / 2 * breadth for start, end, breadth in strips) / _area(strips)
+    centroid = sum((end**2 - start**2) / 2 * breadth for start, end, breadth in strips) / _area(
+        strips
+    )
     return max(centroid, strips[-1][1] - centroid)
 
 
@@ -263,7 +277,12 @@ def find(name: str) -> Shape | None:
 @cache
 def by_weight(family: str) -> tuple[Shape, ...]:
     """Every shape of one of FAMILIES, lightest first. Of two that weigh the same, the shallower comes first."""
-    return tuple(sorted(map(_shape, _rows(family).values()), key=lambda shape: (shape.weight, shape.d, shape.name)))
+    return tuple(
+        sorted(
+            map(_shape, _rows(family).values()),
+            key=lambda shape: (shape.weight, shape.d, shape.name),
+        )
+    )
 
 
 def family_of(name: ShapeName) -> str | None:
@@ -278,7 +297,9 @@ def neighbours(name: ShapeName, family: str) -> list[str]:
     rows = _rows(family)
     names = sorted(rows)
     for shared in (2, 1):
-        if len(name.sizes) > shared and (alike := [n for n in names if n.sizes[:shared] == name.sizes[:shared]]):
+        if len(name.sizes) > shared and (
+            alike := [n for n in names if n.sizes[:shared] == name.sizes[:shared]]
+        ):
             names = alike
             break
     first = max(0, min(bisect(names, name) - _NEIGHBOURS, len(names) - 2 * _NEIGHBOURS))
@@ -295,13 +316,22 @@ def _rows(family: str) -> dict[ShapeName, Row]:
 
 def _shape(row: Row) -> Shape:
     family, name = row["family"], row["name"]
-    figures: dict[str, Any] = {key: float(text) for key, text in row.items() if text and key not in ("family", "name")}
+    figures: dict[str, Any] = {
+        key: float(text) for key, text in row.items() if text and key not in ("family", "name")
+    }
     if family in EUROPEAN:
-        size = {"depth": figures["d"], "width": figures["bf"], "flange": figures["tf"], "web": figures["tw"]}
+        size = {
+            "depth": figures["d"],
+            "width": figures["bf"],
+            "flange": figures["tf"],
+            "web": figures["tw"],
+        }
         rolled = with_fillets(from_plates("i", size, "mm"), figures["radius"])
         return replace(rolled, name=name, family=family).in_unit("in")
     form = FAMILIES[family]
-    x, y, eo = (figures.pop(key, 0.0) for key in ("x", "y", "eo"))  # from the back of the web, or the top of the flange
+    x, y, eo = (
+        figures.pop(key, 0.0) for key in ("x", "y", "eo")
+    )  # from the back of the web, or the top of the flange
     if form in ("i", "channel"):
         figures["h"] = figures["d"] - 2 * figures["kdes"]
     if form == "channel":
@@ -314,5 +344,9 @@ def _shape(row: Row) -> Shape:
     if form == "double_angle":
         sizes = parsed(name).sizes  # the legs, the thickness, and any gap
         single = _shape(_rows("L")[ShapeName("L", sizes[:3])])
-        figures |= {"bf": 2 * figures["bf"] + sum(sizes[3:]), "J": 2 * single.J, "Cw": 2 * single.Cw}
+        figures |= {
+            "bf": 2 * figures["bf"] + sum(sizes[3:]),
+            "J": 2 * single.J,
+            "Cw": 2 * single.Cw,
+        }
     return Shape(name=name, family=family, form=form, is_rolled=True, **figures)

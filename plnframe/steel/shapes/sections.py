@@ -44,7 +44,11 @@ def shape_of(section: Section, unit: str) -> Shape | None:
 
 def shapes_of(model: Model) -> dict[str, Shape | None]:
     """By section. Without known units there are no named shapes, and dimensions are taken as they are."""
-    unit = model.units.length if model.units and are_known(model.units.force, model.units.length) else "in"
+    unit = (
+        model.units.length
+        if model.units and are_known(model.units.force, model.units.length)
+        else "in"
+    )
     return {name: shape_of(section, unit) for name, section in model.sections.items()}
 
 
@@ -57,7 +61,9 @@ def spelled_out(section: Section, unit: str, kind: Kind, path: Path, faults: Fau
     """The section with its shape's properties and dimensions in place of the name."""
     shape = shape_of(section, unit) if _is_sound(section, unit, path, faults) else None
     if shape is None:
-        return Section(type="circle", diameter=1.0)  # stands in, so that the error brings no others after it
+        return Section(
+            type="circle", diameter=1.0
+        )  # stands in, so that the error brings no others after it
     keys: dict[str, Any] = {"A": shape.A, "I": shape.Ix, "I_minor": shape.Iy, "J": shape.J}
     if section.shear:
         # From the table's own figures, so that the last digit does not depend on the order of converting.
@@ -94,11 +100,17 @@ def _is_sound(section: Section, unit: str, path: Path, faults: Faults) -> bool:
     for key in DIMENSION_NAMES:
         if getattr(section, key) is not None and (key, shape.form) != ("depth", "i"):
             remedy = "Only the depth of an I shape can be changed. Otherwise give a type and all its dimensions."
-            faults.error((*path, key), f"'{key}' cannot be given with the shape {shape.name}", remedy)
+            faults.error(
+                (*path, key), f"'{key}' cannot be given with the shape {shape.name}", remedy
+            )
     least, most = 2 * shape.kdes, _DEEPEST * shape.d
     if shape.form == "i" and section.depth and not least < section.depth <= most:
         cause = f"{shape.name} is {shape.d:.4g} {unit} deep, and cannot be made {section.depth:g} {unit} deep"
-        faults.error((*path, "depth"), cause, f"Give the whole depth, between {least:.4g} and {most:.4g} {unit}.")
+        faults.error(
+            (*path, "depth"),
+            cause,
+            f"Give the whole depth, between {least:.4g} and {most:.4g} {unit}.",
+        )
     return len(faults.found) == before
 
 
@@ -110,15 +122,25 @@ def _unknown(name: str) -> tuple[str, str]:
         families = ", ".join(name for name in FAMILIES if name != "round HSS")
         remedy = f"Name one such as W14X48 or IPE400, from the families {families}. Or give a type and dimensions."
         return f"there is no shape '{name}'", remedy
-    if family in _BY_DEPTH_AND_WEIGHT and len(key.sizes) == 2 and key.sizes[0] >= _LEAST_METRIC_DEPTH:
+    if (
+        family in _BY_DEPTH_AND_WEIGHT
+        and len(key.sizes) == 2
+        and key.sizes[0] >= _LEAST_METRIC_DEPTH
+    ):
         return f"there is no {family} shape '{name}'", _us_names(key, family)
     sizes = "" if family in EUROPEAN else ", whose sizes are in US units,"
-    return f"there is no {family} shape '{name}'", f"Its table{sizes} has {', '.join(neighbours(key, family))}."
+    return (
+        f"there is no {family} shape '{name}'",
+        f"Its table{sizes} has {', '.join(neighbours(key, family))}.",
+    )
 
 
 def _us_names(metric: ShapeName, family: str) -> str:
     """The remedy for a metric name such as W310X79, which is W12X53."""
     inches, pounds = metric.sizes[0] / 25.4, metric.sizes[1] / _KG_PER_M
-    depth = min((parsed(shape.name).sizes[0] for shape in by_weight(family)), key=lambda nominal: abs(nominal - inches))
+    depth = min(
+        (parsed(shape.name).sizes[0] for shape in by_weight(family)),
+        key=lambda nominal: abs(nominal - inches),
+    )
     near = ", ".join(neighbours(metric._replace(sizes=(depth, pounds)), family))
     return f"Give its US name. {metric.sizes[1]:g} kg/m is {pounds:.1f} lb/ft, and near that the table has {near}."

@@ -32,13 +32,24 @@ def reading_of(shape: Shape) -> str | None:
 def new_sheet(shape: Shape, steel: Steel) -> Sheet:
     """A sheet that holds the shape's and the steel's figures under the Specification's symbols."""
     if shape.form in _OTHER_FORMS:
-        raise NotCovered(f"it is {_OTHER_FORMS[shape.form]}, and only I shapes, HSS, boxes and pipe are checked")
+        raise NotCovered(
+            f"it is {_OTHER_FORMS[shape.form]}, and only I shapes, HSS, boxes and pipe are checked"
+        )
     sheet = Sheet(
         Fy=steel.Fy, E=steel.E, G=steel.G, Ag=shape.A, J=shape.J, Ix=shape.Ix, Iy=shape.Iy,
         Sx=shape.Sx, Sy=shape.Sy, Zx=shape.Zx, Zy=shape.Zy, rx=shape.rx, ry=shape.ry,
     )  # fmt: skip
     if shape.form == "i":
-        sheet.give(d=shape.d, bf=shape.bf, tf=shape.tf, tw=shape.tw, h=shape.h, Cw=shape.Cw, rts=shape.rts, ho=shape.ho)
+        sheet.give(
+            d=shape.d,
+            bf=shape.bf,
+            tf=shape.tf,
+            tw=shape.tw,
+            h=shape.h,
+            Cw=shape.Cw,
+            rts=shape.rts,
+            ho=shape.ho,
+        )
     elif shape.form == "box":
         sheet.give(H=shape.d, B=shape.bf, tf=shape.tf, tw=shape.tw, h=shape.h, b=shape.b)
     else:
@@ -68,19 +79,32 @@ def box_walls(axis: Axis) -> tuple[tuple[str, str], tuple[str, str]]:
 
 def round_wall_ratio(sheet: Sheet) -> None:
     """λ of a round HSS or a pipe. E7 and F8 stop at 0.45 E/Fy."""
-    ratio, limit = sheet.find("B4.1b", "λ = D / t", remark="slenderness of the wall"), 0.45 * sheet["E"] / sheet["Fy"]
+    ratio, limit = (
+        sheet.find("B4.1b", "λ = D / t", remark="slenderness of the wall"),
+        0.45 * sheet["E"] / sheet["Fy"],
+    )
     if ratio >= limit:
-        raise NotCovered(f"its wall is too thin for E7 and F8: D/t is {ratio:.4g}, and 0.45 E/Fy is {limit:.4g}")
+        raise NotCovered(
+            f"its wall is too thin for E7 and F8: D/t is {ratio:.4g}, and 0.45 E/Fy is {limit:.4g}"
+        )
 
 
 def class_in_flexure(sheet: Sheet, element: str, case: int, compact: str, noncompact: str) -> Class:
     """Compare the ratio of the "flange", "web" or "wall" with the formulas for λp and λr in a case of Table B4.1b."""
     clause, mark = f"Table B4.1b, case {case}", {"flange": "f", "web": "w", "wall": ""}[element]
     sheet.find(clause, f"λp{mark} = {compact}")
-    if sheet.at_most(clause, f"λ{mark}", f"λp{mark}", f"the {element} is compact", f"the {element} is not compact"):
+    if sheet.at_most(
+        clause,
+        f"λ{mark}",
+        f"λp{mark}",
+        f"the {element} is compact",
+        f"the {element} is not compact",
+    ):
         return "compact"
     sheet.find(clause, f"λr{mark} = {noncompact}")
-    if sheet.at_most(clause, f"λ{mark}", f"λr{mark}", f"the {element} is noncompact", f"the {element} is slender"):
+    if sheet.at_most(
+        clause, f"λ{mark}", f"λr{mark}", f"the {element} is noncompact", f"the {element} is slender"
+    ):
         return "noncompact"
     return "slender"
 

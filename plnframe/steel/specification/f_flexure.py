@@ -33,7 +33,9 @@ _NAMES = {
 _CB = "Cb = 12.5 * Mmax / (2.5 * Mmax + 3 * MA + 4 * MB + 3 * MC)"
 
 
-def flexure(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lb: float, Cb: float = 1.0) -> Strength:
+def flexure(
+    shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lb: float, Cb: float = 1.0
+) -> Strength:
     """The least of the limit states in bending about `axis`, over an unbraced length Lb (0 if braced throughout).
 
     Lb and Cb count only about the stronger axis. That is y for a box that is wider than it is deep.
@@ -47,12 +49,25 @@ def flexure(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lb: float, Cb:
     else:
         elements.require_girder_proportions(shape)
         if shape.Iy > shape.Ix:
-            raise NotCovered("it is stiffer across its flanges than along its web, which F2 and F6 do not provide for")
+            raise NotCovered(
+                "it is stiffer across its flanges than along its web, which F2 and F6 do not provide for"
+            )
         states = _i_major(sheet, shape) if axis == "x" else _i_minor(sheet, basis)
     governing = min(states, key=lambda state: sheet[state.symbol])
-    least = f"min({', '.join(state.symbol for state in states)})" if len(states) > 1 else governing.symbol
-    sheet.find(governing.equation.partition("-")[0], f"Mn{axis} = {least}", MOMENT, f"{governing.name} governs")
-    return available_strength(sheet, basis, "F1", f"Mc{axis}", governing._replace(symbol=f"Mn{axis}"), MOMENT)
+    least = (
+        f"min({', '.join(state.symbol for state in states)})"
+        if len(states) > 1
+        else governing.symbol
+    )
+    sheet.find(
+        governing.equation.partition("-")[0],
+        f"Mn{axis} = {least}",
+        MOMENT,
+        f"{governing.name} governs",
+    )
+    return available_strength(
+        sheet, basis, "F1", f"Mc{axis}", governing._replace(symbol=f"Mn{axis}"), MOMENT
+    )
 
 
 class MomentCurve(NamedTuple):
@@ -70,7 +85,9 @@ def moment_curve(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lb: float
     """Work through the chapter once, for a length that will be checked under many diagrams of moment."""
     strength = flexure(shape, steel, basis, axis, Lb)
     factor = strength.available / strength.nominal
-    moments = {symbol: factor * strength.sheet[symbol] for symbol in _NAMES if symbol in strength.sheet}
+    moments = {
+        symbol: factor * strength.sheet[symbol] for symbol in _NAMES if symbol in strength.sheet
+    }
     buckling = moments.pop("Mn_LTB", inf)
     return MomentCurve(min(moments.values()), buckling)
 
@@ -79,13 +96,19 @@ def moment_gradient(Mmax: ArrayLike, MA: ArrayLike, MB: ArrayLike, MC: ArrayLike
     """Cb by F1-1, from a segment's greatest moment and those at its quarter points. It is 1 where there is none."""
     greatest = np.abs(Mmax)
     weighted = 2.5 * greatest + 3 * np.abs(MA) + 4 * np.abs(MB) + 3 * np.abs(MC)
-    return np.asarray(np.divide(12.5 * greatest, weighted, out=np.ones(np.shape(weighted)), where=greatest > 0))
+    return np.asarray(
+        np.divide(12.5 * greatest, weighted, out=np.ones(np.shape(weighted)), where=greatest > 0)
+    )
 
 
 def moment_gradient_steps(Mmax: float, MA: float, MB: float, MC: float) -> list[Step]:
     """The line that gives Cb."""
     sheet = Sheet(Mmax=abs(Mmax), MA=abs(MA), MB=abs(MB), MC=abs(MC))
-    sheet.find("F1-1", _CB if Mmax else "Cb = 1", remark="from the greatest moment and those at the quarter points")
+    sheet.find(
+        "F1-1",
+        _CB if Mmax else "Cb = 1",
+        remark="from the greatest moment and those at the quarter points",
+    )
     return sheet.steps()
 
 
@@ -101,10 +124,14 @@ def _i_major(sheet: Sheet, shape: Shape) -> list[LimitState]:
     web = elements.class_in_flexure(sheet, "web", 15, "3.76 * sqrt(E / Fy)", "5.70 * sqrt(E / Fy)")
     if web != "compact":
         ratios = f"h/tw is {sheet['λw']:.4g}, and the compact limit is {sheet['λpw']:.4g}"
-        raise NotCovered(f"its web is {web} in flexure ({ratios}), which needs {'F5' if web == 'slender' else 'F4'}")
+        raise NotCovered(
+            f"its web is {web} in flexure ({ratios}), which needs {'F5' if web == 'slender' else 'F4'}"
+        )
     elements.flange_ratio(sheet)
     if shape.is_rolled:
-        flange = elements.class_in_flexure(sheet, "flange", 10, "0.38 * sqrt(E / Fy)", "1.0 * sqrt(E / Fy)")
+        flange = elements.class_in_flexure(
+            sheet, "flange", 10, "0.38 * sqrt(E / Fy)", "1.0 * sqrt(E / Fy)"
+        )
     else:
         elements.flange_coefficient(sheet)
         flange = elements.class_in_flexure(
@@ -113,7 +140,9 @@ def _i_major(sheet: Sheet, shape: Shape) -> list[LimitState]:
 
     states = [_moment(sheet, "F2-1", "Mp = Fy * Zx"), *_i_lateral_torsional(sheet)]
     if flange == "noncompact":
-        states.append(_moment(sheet, "F3-1", "Mn_FLB = Mp - (Mp - 0.7 * Fy * Sx) * (λf - λpf) / (λrf - λpf)"))
+        states.append(
+            _moment(sheet, "F3-1", "Mn_FLB = Mp - (Mp - 0.7 * Fy * Sx) * (λf - λpf) / (λrf - λpf)")
+        )
     elif flange == "slender":
         if "kc" not in sheet:
             elements.flange_coefficient(sheet)
@@ -127,22 +156,38 @@ def _i_lateral_torsional(sheet: Sheet) -> list[LimitState]:
     if sheet.at_most("F2.2", "Lb", "Lp", "lateral-torsional buckling does not apply"):
         return []
     sheet.find("F2.2", "j = J / (Sx * ho)", remark="short for Jc/(Sx ho), with c = 1")
-    sheet.find("F2-6", "Lr = 1.95 * rts * E / (0.7 * Fy) * sqrt(j + sqrt(j^2 + 6.76 * (0.7 * Fy / E)^2))", LENGTH)
+    sheet.find(
+        "F2-6",
+        "Lr = 1.95 * rts * E / (0.7 * Fy) * sqrt(j + sqrt(j^2 + 6.76 * (0.7 * Fy / E)^2))",
+        LENGTH,
+    )
     if sheet.at_most("F2.2", "Lb", "Lr", "buckling is inelastic", "buckling is elastic"):
-        return [_moment(sheet, "F2-2", "Mn_LTB = Cb * (Mp - (Mp - 0.7 * Fy * Sx) * (Lb - Lp) / (Lr - Lp))")]
-    sheet.find("F2-4", "Fcr = Cb * π^2 * E / (Lb / rts)^2 * sqrt(1 + 0.078 * j * (Lb / rts)^2)", STRESS)
+        return [
+            _moment(
+                sheet, "F2-2", "Mn_LTB = Cb * (Mp - (Mp - 0.7 * Fy * Sx) * (Lb - Lp) / (Lr - Lp))"
+            )
+        ]
+    sheet.find(
+        "F2-4", "Fcr = Cb * π^2 * E / (Lb / rts)^2 * sqrt(1 + 0.078 * j * (Lb / rts)^2)", STRESS
+    )
     return [_moment(sheet, "F2-3", "Mn_LTB = Fcr * Sx")]
 
 
 def _i_minor(sheet: Sheet, basis: Basis) -> list[LimitState]:
     """F6."""
     elements.flange_ratio(sheet)
-    flange = elements.class_in_flexure(sheet, "flange", 13, "0.38 * sqrt(E / Fy)", "1.0 * sqrt(E / Fy)")
+    flange = elements.class_in_flexure(
+        sheet, "flange", 13, "0.38 * sqrt(E / Fy)", "1.0 * sqrt(E / Fy)"
+    )
     states = [_moment(sheet, "F6-1", "Mp = min(Fy * Zy, 1.6 * Fy * Sy)")]
     if flange == "noncompact":
-        states.append(_moment(sheet, "F6-2", "Mn_FLB = Mp - (Mp - 0.7 * Fy * Sy) * (λf - λpf) / (λrf - λpf)"))
+        states.append(
+            _moment(sheet, "F6-2", "Mn_FLB = Mp - (Mp - 0.7 * Fy * Sy) * (λf - λpf) / (λrf - λpf)")
+        )
     elif flange == "slender":
-        sheet.find("F6-4", "Fcr = 0.69 * E / λf^2" if basis.is_2016 else "Fcr = 0.70 * E / λf^2", STRESS)
+        sheet.find(
+            "F6-4", "Fcr = 0.69 * E / λf^2" if basis.is_2016 else "Fcr = 0.70 * E / λf^2", STRESS
+        )
         states.append(_moment(sheet, "F6-3", "Mn_FLB = Fcr * Sy"))
     return states
 
@@ -150,13 +195,19 @@ def _i_minor(sheet: Sheet, basis: Basis) -> list[LimitState]:
 def _box(sheet: Sheet, basis: Basis, axis: Axis) -> list[LimitState]:
     """F7."""
     (b, tf), (h, tw) = elements.box_walls(axis)
-    sheet.find("B4.1b", f"λf = {b} / {tf}", remark="slenderness of the wall that acts as the flange")
-    flange = elements.class_in_flexure(sheet, "flange", 17, "1.12 * sqrt(E / Fy)", "1.40 * sqrt(E / Fy)")
+    sheet.find(
+        "B4.1b", f"λf = {b} / {tf}", remark="slenderness of the wall that acts as the flange"
+    )
+    flange = elements.class_in_flexure(
+        sheet, "flange", 17, "1.12 * sqrt(E / Fy)", "1.40 * sqrt(E / Fy)"
+    )
     sheet.find("B4.1b", f"λw = {h} / {tw}", remark="slenderness of the walls that act as webs")
     web = elements.class_in_flexure(sheet, "web", 19, "2.42 * sqrt(E / Fy)", "5.70 * sqrt(E / Fy)")
     if web == "slender":
         ratios = f"h/t is {sheet['λw']:.4g}, and the limit is {sheet['λrw']:.4g}"
-        raise NotCovered(f"its webs are slender in flexure about {axis} ({ratios}), which needs F7.3(c)")
+        raise NotCovered(
+            f"its webs are slender in flexure about {axis} ({ratios}), which needs F7.3(c)"
+        )
 
     states = [_moment(sheet, "F7-1", f"Mp = Fy * Z{axis}")]
     if flange == "noncompact":
@@ -166,7 +217,9 @@ def _box(sheet: Sheet, basis: Basis, axis: Axis) -> list[LimitState]:
         _effective_modulus(sheet, axis)
         states.append(_moment(sheet, "F7-3", "Mn_FLB = Fy * Se"))
     if web == "noncompact":
-        share = "(0.305 * λw * sqrt(Fy / E) - 0.738)" if basis.is_2016 else "(λw - λpw) / (λrw - λpw)"
+        share = (
+            "(0.305 * λw * sqrt(Fy / E) - 0.738)" if basis.is_2016 else "(λw - λpw) / (λrw - λpw)"
+        )
         states.append(_moment(sheet, "F7-6", f"Mn_WLB = Mp - (Mp - Fy * S{axis}) * {share}"))
     return states + _box_lateral_torsional(sheet, basis, axis)
 
@@ -188,14 +241,22 @@ def _box_lateral_torsional(sheet: Sheet, basis: Basis, axis: Axis) -> list[Limit
     if sheet[f"I{axis}"] <= sheet[f"I{other}"] * (1 + elements.ROUND_OFF):
         return []
     inelastic, elastic, of_lp, of_lr = (
-        ("F7-10", "F7-11", "F7-12", "F7-13") if basis.is_2016 else ("F7-8", "F7-9", "F7-10", "F7-11")
+        ("F7-10", "F7-11", "F7-12", "F7-13")
+        if basis.is_2016
+        else ("F7-8", "F7-9", "F7-10", "F7-11")
     )
     sheet.find(of_lp, f"Lp = 0.13 * E * r{other} * sqrt(J * Ag) / Mp", LENGTH)
     if sheet.at_most("F7.4", "Lb", "Lp", "lateral-torsional buckling does not apply"):
         return []
     sheet.find(of_lr, f"Lr = 2 * E * r{other} * sqrt(J * Ag) / (0.7 * Fy * S{axis})", LENGTH)
     if sheet.at_most("F7.4", "Lb", "Lr", "buckling is inelastic", "buckling is elastic"):
-        return [_moment(sheet, inelastic, f"Mn_LTB = Cb * (Mp - (Mp - 0.7 * Fy * S{axis}) * (Lb - Lp) / (Lr - Lp))")]
+        return [
+            _moment(
+                sheet,
+                inelastic,
+                f"Mn_LTB = Cb * (Mp - (Mp - 0.7 * Fy * S{axis}) * (Lb - Lp) / (Lr - Lp))",
+            )
+        ]
     return [_moment(sheet, elastic, f"Mn_LTB = 2 * E * Cb * sqrt(J * Ag) / (Lb / r{other})")]
 
 

@@ -33,13 +33,19 @@ def shear(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lv: float = inf)
     elif axis == "y":
         elements.flange_ratio(sheet)
         sheet.find("G6", "kv = 1.2", remark="for each of the two flanges")
-        equation, formula, yields = "G6-1", "2 * 0.6 * Fy * bf * tf * Cv2", _buckling_coefficient(sheet, "λf")
+        equation, formula, yields = (
+            "G6-1",
+            "2 * 0.6 * Fy * bf * tf * Cv2",
+            _buckling_coefficient(sheet, "λf"),
+        )
     else:
         elements.require_girder_proportions(shape)
         sheet.find("G2.1", "Aw = d * tw", AREA)
         elements.web_ratio(sheet)
         equation, formula = "G2-1", "0.6 * Fy * Aw * Cv1"
-        if shape.is_rolled and sheet.at_most("G2.1(a)", "λw", "2.24 * sqrt(E / Fy)", if_not="G2.1(b) applies"):
+        if shape.is_rolled and sheet.at_most(
+            "G2.1(a)", "λw", "2.24 * sqrt(E / Fy)", if_not="G2.1(b) applies"
+        ):
             sheet.find("G2-2", "Cv1 = 1.0")
             factors, yields = ("1.00", "1.50"), True
         else:
@@ -77,7 +83,15 @@ def _box_webs(sheet: Sheet, shape: Shape, axis: Axis) -> bool:
     _, (h, t) = elements.box_walls(axis)
     if shape.is_rolled:
         sheet.find("G4", f"Aw = 2 * {h} * {t}", AREA)
-    elif sheet.find("G4", f"Aw = 2 * ({h} - {t}) * {t}", AREA, "less the rounded corners that an HSS would have") <= 0:
+    elif (
+        sheet.find(
+            "G4",
+            f"Aw = 2 * ({h} - {t}) * {t}",
+            AREA,
+            "less the rounded corners that an HSS would have",
+        )
+        <= 0
+    ):
         raise NotCovered("its walls are so thick that they have no flat width for G4")
     sheet.find("B4.1b", f"λw = {h} / {t}", remark="slenderness of the walls that carry the shear")
     sheet.find("G4", "kv = 5")

@@ -26,7 +26,12 @@ OPEN_TORSION_SHARE = 0.05  # our own screen, since the Specification has none fo
 
 
 def interaction(
-    Pr: ArrayLike, Pc: ArrayLike, Mrx: ArrayLike, Mcx: ArrayLike, Mry: ArrayLike = 0.0, Mcy: ArrayLike = inf
+    Pr: ArrayLike,
+    Pc: ArrayLike,
+    Mrx: ArrayLike,
+    Mcx: ArrayLike,
+    Mry: ArrayLike = 0.0,
+    Mcy: ArrayLike = inf,
 ) -> Floats:
     """The ratio of H1-1, for numbers or arrays. Signs are dropped, so Pc must be that for the sense of Pr."""
     axial = np.abs(Pr) / Pc
@@ -39,7 +44,9 @@ def interaction_equation(Pr: float, Pc: float) -> str:
     return "H1-1a" if abs(Pr) / Pc >= LARGE_AXIAL_RATIO else "H1-1b"
 
 
-def interaction_steps(Pr: float, Pc: float, Mrx: float, Mcx: float, Mry: float = 0.0, Mcy: float = inf) -> list[Step]:
+def interaction_steps(
+    Pr: float, Pc: float, Mrx: float, Mcx: float, Mry: float = 0.0, Mcy: float = inf
+) -> list[Step]:
     """The lines that give the ratio at one place. A force that is zero is left out, so its strength is not needed."""
     sheet = Sheet(Pr=abs(Pr), Pc=Pc, Mrx=abs(Mrx), Mcx=Mcx, Mry=abs(Mry), Mcy=Mcy)
     bending = " + ".join(f"Mr{axis} / Mc{axis}" for axis in "xy" if sheet[f"Mr{axis}"]) or "0"
@@ -70,7 +77,9 @@ def torsion(shape: Shape, steel: Steel, basis: Basis, L: float = inf) -> Strengt
         _round_wall(sheet, L)
     else:
         _box_walls(sheet)
-    name = "torsional buckling of the wall" if sheet["Fcr"] < 0.6 * steel.Fy else "torsional yielding"
+    name = (
+        "torsional buckling of the wall" if sheet["Fcr"] < 0.6 * steel.Fy else "torsional yielding"
+    )
     sheet.find("H3-1", "Tn = Fcr * C", MOMENT, name)
     return available_strength(sheet, basis, "H3.1", "Tc", LimitState("Tn", "H3-1", name), MOMENT)
 
@@ -91,7 +100,12 @@ def _round_wall(sheet: Sheet, L: float) -> None:
 def _box_walls(sheet: Sheet) -> None:
     """Where the walls differ, the thinnest is taken with the most slender."""
     sheet.find("H3.1", "t = min(tf, tw)", LENGTH)
-    sheet.find("H3.1", "C = 2 * (B - tw) * (H - tf) * t - 4.5 * (4 - π) * t^3", SECTION_MODULUS, "torsional constant")
+    sheet.find(
+        "H3.1",
+        "C = 2 * (B - tw) * (H - tf) * t - 4.5 * (4 - π) * t^3",
+        SECTION_MODULUS,
+        "torsional constant",
+    )
     ratio = sheet.find("H3.1", "λ = max(h / tw, b / tf)", remark="slenderness of the longer side")
     if ratio > 260 or sheet["C"] <= 0:
         raise NotCovered(f"its walls, with h/t = {ratio:.4g}, are outside H3.1")
@@ -110,8 +124,17 @@ def _open_section(sheet: Sheet) -> LimitState:
     is less than T a at any length, and the stress at a flange's tip is that times Wno / Cw.
     """
     sheet.find("H3-8", "Tn_v = 0.6 * Fy * J / max(tf, tw)", MOMENT, "shear yielding, free to warp")
-    sheet.find("H3.3", "a = sqrt(E * Cw / (G * J))", LENGTH, "the length over which warping dies away")
+    sheet.find(
+        "H3.3", "a = sqrt(E * Cw / (G * J))", LENGTH, "the length over which warping dies away"
+    )
     sheet.find("H3.3", "Wno = ho * bf / 4", AREA, "the warping function at the tip of a flange")
-    sheet.find("H3-7", "Tn_w = Fy * Cw / (Wno * a)", MOMENT, "yielding of the flange's tips, with warping prevented")
+    sheet.find(
+        "H3-7",
+        "Tn_w = Fy * Cw / (Wno * a)",
+        MOMENT,
+        "yielding of the flange's tips, with warping prevented",
+    )
     sheet.find("H3.3", "Tn = min(Tn_v, Tn_w)", MOMENT)
-    return LimitState("Tn", "H3-8" if sheet["Tn_v"] <= sheet["Tn_w"] else "H3-7", "first yield in torsion")
+    return LimitState(
+        "Tn", "H3-8" if sheet["Tn_v"] <= sheet["Tn_w"] else "H3-7", "first yield in torsion"
+    )

@@ -14,7 +14,9 @@ from typing import Literal, NamedTuple
 
 from plnframe.base.units import RATIO, Dimension
 
-FIGURES = 5  # so that a line worked on a calculator agrees to four, even where it takes a difference
+FIGURES = (
+    5  # so that a line worked on a calculator agrees to four, even where it takes a difference
+)
 _FUNCTIONS = {"__builtins__": {}, "sqrt": math.sqrt, "min": min, "max": max, "π": math.pi}
 _SYMBOL = re.compile(r"[^\W\d]\w*")
 
@@ -50,7 +52,9 @@ class Sheet:
         """Add figures that need no working out."""
         self._figures.update(given)
 
-    def find(self, clause: str, equation: str, dimension: Dimension = RATIO, remark: str = "") -> float:
+    def find(
+        self, clause: str, equation: str, dimension: Dimension = RATIO, remark: str = ""
+    ) -> float:
         """Work out an equation such as "Fe = π^2 * E / (Lc / r)^2", and keep the answer under its symbol."""
         symbol, code = _compiled(equation)
         value: float = eval(code, _FUNCTIONS, self._figures)
@@ -58,10 +62,14 @@ class Sheet:
         self._lines.append((clause, equation, dimension, remark))
         return value
 
-    def at_most(self, clause: str, left: str, right: str, if_so: str = "", if_not: str = "") -> bool:
+    def at_most(
+        self, clause: str, left: str, right: str, if_so: str = "", if_not: str = ""
+    ) -> bool:
         """Whether left ≤ right. The line shows the comparison that is true, with what follows from it."""
         holds: bool = eval(_compiled(f"{left} <= {right}")[1], _FUNCTIONS, self._figures)
-        self._lines.append((clause, f"{left} {'≤' if holds else '>'} {right}", RATIO, if_so if holds else if_not))
+        self._lines.append(
+            (clause, f"{left} {'≤' if holds else '>'} {right}", RATIO, if_so if holds else if_not)
+        )
         return holds
 
     def steps(self) -> list[Step]:
@@ -70,10 +78,16 @@ class Sheet:
         for clause, line, dimension, remark in self._lines:
             symbol, _, formula = line.rpartition(" = ")
             in_symbols = _typeset(formula, " ", str)
-            figures = {name: float(self._figures[name]) for name in _SYMBOL.findall(formula) if name in self._figures}
+            figures = {
+                name: float(self._figures[name])
+                for name in _SYMBOL.findall(formula)
+                if name in self._figures
+            }
             value = float(self._figures[symbol]) if symbol else None
             written = symbol.replace("_", ","), in_symbols, with_numbers(formula, figures)
-            steps.append(Step(clause, *written, value, dimension, remark, formula, tuple(figures.items())))
+            steps.append(
+                Step(clause, *written, value, dimension, remark, formula, tuple(figures.items()))
+            )
         return steps
 
 
@@ -103,12 +117,16 @@ def _compiled(line: str) -> tuple[str, CodeType]:
 def _typeset(formula: str, times: str, shown: Callable[[str], str]) -> str:
     """A formula as a book prints it, with each symbol as `shown` gives it."""
     text = _SYMBOL.sub(lambda symbol: shown(symbol[0]), formula)
-    text = re.sub(r"([\d.]+e-?\d+)\^", r"(\1)^", text)  # or the power would seem to be the exponent's
+    text = re.sub(
+        r"([\d.]+e-?\d+)\^", r"(\1)^", text
+    )  # or the power would seem to be the exponent's
     text = re.sub(r"\^([23])(?![\d.])", lambda power: {"2": "²", "3": "³"}[power[1]], text)
     return text.replace(" * ", times).replace("sqrt", "√").replace("_", ",")
 
 
-Axis = Literal["x", "y"]  # of bending. Shear "x" goes with bending about x, so it acts along the depth
+Axis = Literal[
+    "x", "y"
+]  # of bending. Shear "x" goes with bending about x, so it acts along the depth
 
 
 class Steel(NamedTuple):
@@ -173,8 +191,14 @@ def available_strength(
     """Close a sheet with φRn (B3-1) or Rn/Ω (B3-2). `factors` are φ and Ω, as the clause prints them."""
     phi, omega = factors
     if basis.is_asd:
-        formula, remark = f"{symbol} = {governing.symbol} / {omega}", f"allowable strength, with Ω = {omega}"
+        formula, remark = (
+            f"{symbol} = {governing.symbol} / {omega}",
+            f"allowable strength, with Ω = {omega}",
+        )
     else:
-        formula, remark = f"{symbol} = {phi} * {governing.symbol}", f"design strength, with φ = {phi}"
+        formula, remark = (
+            f"{symbol} = {phi} * {governing.symbol}",
+            f"design strength, with φ = {phi}",
+        )
     available = sheet.find(clause, formula, dimension, remark)
     return Strength(sheet[governing.symbol], available, governing.equation, governing.name, sheet)

@@ -61,12 +61,18 @@ class Working:
     def _line(self, step: Step) -> WorkedLine:
         figures = [(symbol, value, self._dimensions[symbol]) for symbol, value in step.figures]
         is_detail = any(
-            dimension not in _OF_THE_FRAME for dimension in (step.dimension, *(figure[2] for figure in figures))
+            dimension not in _OF_THE_FRAME
+            for dimension in (step.dimension, *(figure[2] for figure in figures))
         )
         for symbol, value, dimension in figures:
             if symbol not in self._found:
-                self.given[f"{symbol} = {self._in_both(symbol, value, dimension, is_detail)}"] = dimension
-        scaled = {symbol: value * self._unit(dimension, is_detail).factor for symbol, value, dimension in figures}
+                self.given[f"{symbol} = {self._in_both(symbol, value, dimension, is_detail)}"] = (
+                    dimension
+                )
+        scaled = {
+            symbol: value * self._unit(dimension, is_detail).factor
+            for symbol, value, dimension in figures
+        }
         numbers = with_numbers(step.source, scaled)
         if step.value is None:
             return WorkedLine(step.clause, "", step.formula, numbers, "", step.remark)
@@ -79,7 +85,9 @@ class Working:
     def _unit(self, dimension: dim.Dimension, is_detail: bool) -> ShownUnit:
         bases = working_units(self._units) if is_detail else None
         return (
-            converted(dimension, self._units, *bases) if bases and self._units else model_unit(dimension, self._units)
+            converted(dimension, self._units, *bases)
+            if bases and self._units
+            else model_unit(dimension, self._units)
         )
 
     def _in_both(self, symbol: str, value: float, dimension: dim.Dimension, is_detail: bool) -> str:
@@ -87,7 +95,10 @@ class Working:
         shown = [self._unit(dimension, is_detail)]
         if dimension in _OF_THE_FRAME or (dimension is dim.LENGTH and symbol.startswith("L")):
             shown.append(self._unit(dimension, is_detail=False))
-        texts = (f"{figure_text(value * factor)}\N{NO-BREAK SPACE}{label}".rstrip() for label, factor in shown)
+        texts = (
+            f"{figure_text(value * factor)}\N{NO-BREAK SPACE}{label}".rstrip()
+            for label, factor in shown
+        )
         return " = ".join(dict.fromkeys(texts))
 
 
@@ -105,12 +116,18 @@ _TITLES = {
     "Vcy": "Shear along the width", "ratio": "Axial force and flexure: required over available",
 }  # fmt: skip
 _EQUALS = "=\N{NO-BREAK SPACE}"
-_COLUMNS = [Column(heading, Kind.NAME) for heading in ("Clause", "Formula", "Numbers", "Result", "Remark")]
+_COLUMNS = [
+    Column(heading, Kind.NAME) for heading in ("Clause", "Formula", "Numbers", "Result", "Remark")
+]
 
 
 def blocks(design: Design, units: Units | None, selection: Selection) -> Iterator[Block]:
     """Worst first. If members are chosen, each of those is written out instead."""
-    chosen = [check for check in design.worst_first if check.ratio is not None and selection.has_member(check.member)]
+    chosen = [
+        check
+        for check in design.worst_first
+        if check.ratio is not None and selection.has_member(check.member)
+    ]
     if not selection.members:
         governing: dict[str, MemberCheck] = {}
         for check in chosen:
@@ -118,17 +135,31 @@ def blocks(design: Design, units: Units | None, selection: Selection) -> Iterato
         chosen = list(governing.values())
     if not chosen:
         return
-    which = "each chosen member" if selection.members else "the member with the greatest ratio in each section"
+    which = (
+        "each chosen member"
+        if selection.members
+        else "the member with the greatest ratio in each section"
+    )
     yield Line(f"By {design.code}, {design.method}, for {which}. {_note_on_units(units)}", "note")
     incomplete = design.not_checked
     for check in chosen[:MAX_WRITTEN_OUT]:
         yield from _written_out(check, units)
-        others = [other.member for other in incomplete if other.section == check.section and other is not check]
+        others = [
+            other.member
+            for other in incomplete
+            if other.section == check.section and other is not check
+        ]
         if others and not selection.members:
-            yield Line(f"Not checked in full, and so perhaps worse in this section: {listed(others)}.", "warning")
+            yield Line(
+                f"Not checked in full, and so perhaps worse in this section: {listed(others)}.",
+                "warning",
+            )
     if len(chosen) > MAX_WRITTEN_OUT:
         more = len(chosen) - MAX_WRITTEN_OUT
-        yield Line(f"{more:,} more are past the limit of {MAX_WRITTEN_OUT}. --member writes out any of them.", "note")
+        yield Line(
+            f"{more:,} more are past the limit of {MAX_WRITTEN_OUT}. --member writes out any of them.",
+            "note",
+        )
 
 
 def _note_on_units(units: Units | None) -> str:
@@ -146,7 +177,13 @@ def _written_out(check: MemberCheck, units: Units | None) -> Iterator[Block]:
     assert check.ratio is not None and check.x is not None
     shape = f", {check.shape}" if check.shape and check.shape != check.section else ""
     yield Line(f"Section {check.section}{shape}: member {check.member}", "heading")
-    outcome = "FAILS" if check.fails else "passes as far as it is checked" if check.not_checked else "passes"
+    outcome = (
+        "FAILS"
+        if check.fails
+        else "passes as far as it is checked"
+        if check.not_checked
+        else "passes"
+    )
     place = f"at x = {with_unit(check.x, Kind.POSITION, units)} under {check.combination}"
     text = f"Ratio {ratio_text(check.ratio)} by {check.equation}, {place}. The member {outcome}."
     yield Line(text, "error" if check.fails else "plain")
@@ -159,7 +196,9 @@ def _written_out(check: MemberCheck, units: Units | None) -> Iterator[Block]:
 
 
 def _given(working: Working, check: MemberCheck) -> Iterator[Line]:
-    forces = [text for text, dimension in working.given.items() if dimension in (dim.FORCE, dim.MOMENT)]
+    forces = [
+        text for text, dimension in working.given.items() if dimension in (dim.FORCE, dim.MOMENT)
+    ]
     lengths = [text for text in working.given if text.startswith(("L", "Cb"))]
     properties = [text for text in working.given if text not in (*forces, *lengths)]
     for title, texts, more in (
@@ -168,15 +207,26 @@ def _given(working: Working, check: MemberCheck) -> Iterator[Line]:
         ("Required, without signs", forces, ""),
     ):
         if texts:
-            yield Line(f"{title}: {'; '.join(texts)}.{more}".replace(" = ", f"\N{NO-BREAK SPACE}{_EQUALS}"), "note")
+            yield Line(
+                f"{title}: {'; '.join(texts)}.{more}".replace(
+                    " = ", f"\N{NO-BREAK SPACE}{_EQUALS}"
+                ),
+                "note",
+            )
 
 
 def _about_lengths(check: MemberCheck, is_bent: bool) -> str:
     if check.lengths is None:
         return ""
-    assumed = [name.replace("_", " ") for name, length in check.lengths._asdict().items() if length.is_assumed]
+    assumed = [
+        name.replace("_", " ")
+        for name, length in check.lengths._asdict().items()
+        if length.is_assumed
+    ]
     text = f" Lb is that of the {check.flange} flange." if check.flange and is_bent else ""
-    return text + (f" Assumed from the frame: {', '.join(assumed)}." if assumed else " All are given.")
+    return text + (
+        f" Assumed from the frame: {', '.join(assumed)}." if assumed else " All are given."
+    )
 
 
 def _runs(lines: Sequence[WorkedLine]) -> list[tuple[str, list[WorkedLine]]]:
@@ -191,7 +241,14 @@ def _runs(lines: Sequence[WorkedLine]) -> list[tuple[str, list[WorkedLine]]]:
         if (line.symbol, chapter) == ("ratio", "G"):
             runs[-1][1].extend(run)
         else:
-            runs.append(("Tension" if (line.symbol, chapter) == ("Pc", "D") else _TITLES.get(line.symbol, ""), run))
+            runs.append(
+                (
+                    "Tension"
+                    if (line.symbol, chapter) == ("Pc", "D")
+                    else _TITLES.get(line.symbol, ""),
+                    run,
+                )
+            )
         run = []
     return runs
 

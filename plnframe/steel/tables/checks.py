@@ -16,9 +16,14 @@ _MOST_MEMBERS = 5  # in a summary
 
 def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     design = _design(result)
-    columns = [Column("Code", Kind.NAME, [design.code]), Column("Verdict", Kind.NAME, [design.verdict.value])]
+    columns = [
+        Column("Code", Kind.NAME, [design.code]),
+        Column("Verdict", Kind.NAME, [design.verdict.value]),
+    ]
     columns.append(Column("Text", Kind.NAME, [headline(design)]))
-    yield Table("verdict", None, columns, [Entry("verdict"), Entry("text")])  # readers have it as the status
+    yield Table(
+        "verdict", None, columns, [Entry("verdict"), Entry("text")]
+    )  # readers have it as the status
     of_design = {
         "verdict": design.verdict.value,
         "code": design.code,
@@ -44,7 +49,9 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
 
 def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
     design = _design(result)
-    chosen = [check for check in design.worst_first if check.fails or selection.has_member(check.member)]
+    chosen = [
+        check for check in design.worst_first if check.fails or selection.has_member(check.member)
+    ]
     if chosen:
         title = "Members, worst first"
         if len(chosen) > _MOST_MEMBERS:
@@ -52,15 +59,25 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
         yield replace(members.ratios(chosen[:_MOST_MEMBERS], title), entries=())
     yield from _worst("storey drift", design.drifts, selection)
     for load in ("live", "total"):
-        yield from _worst(f"{load} deflection", [span for span in design.deflections if span.load == load], selection)
+        yield from _worst(
+            f"{load} deflection",
+            [span for span in design.deflections if span.load == load],
+            selection,
+        )
     yield from _total_weight(result)
-    assumed = sum(any(length.is_assumed for length in check.lengths or ()) for check in design.checks.values())
+    assumed = sum(
+        any(length.is_assumed for length in check.lengths or ()) for check in design.checks.values()
+    )
     rest = f"Unbraced lengths are assumed in {counted(assumed, 'member')}. " if assumed else ""
     rest += "Connections are not checked."
     lists = "lists all that is assumed or left out"
     if members.has_suggestions(design):
         lists += ", and suggests shapes, with which the frame must be run again"
-    yield Line(f"{rest} --format table {lists}.", "note", in_report=f"{rest} The part on design checks {lists}.")
+    yield Line(
+        f"{rest} --format table {lists}.",
+        "note",
+        in_report=f"{rest} The part on design checks {lists}.",
+    )
 
 
 def _design(result: DesignResult) -> Design:
@@ -68,8 +85,12 @@ def _design(result: DesignResult) -> Design:
     return result.design
 
 
-def _worst(name: str, measured: Sequence[Drift | Deflection], selection: Selection) -> Iterator[Line]:
-    chosen = [movement for movement in measured if movement.fails or selection.has_member(movement.member)]
+def _worst(
+    name: str, measured: Sequence[Drift | Deflection], selection: Selection
+) -> Iterator[Line]:
+    chosen = [
+        movement for movement in measured if movement.fails or selection.has_member(movement.member)
+    ]
     for found in movements.worst_first(chosen)[:1]:
         fraction, outcome = movements.brief_fraction(found), "FAILS" if found.fails else "passes"
         limit = f"{outcome} {found.symbol}/{found.limit:g}" if found.limit else "has no limit"
@@ -82,4 +103,6 @@ def _total_weight(result: DesignResult) -> Iterator[Line]:
     unknown = sum(section.members for section in design.weights if section.weight is None)
     if design.weight:
         without = f", without {counted(unknown, 'member')} of unknown weight" if unknown else ""
-        yield Line(f"Steel weight: {with_unit(design.weight, Kind.FORCE, result.problem.model.units)}{without}.")
+        yield Line(
+            f"Steel weight: {with_unit(design.weight, Kind.FORCE, result.problem.model.units)}{without}."
+        )

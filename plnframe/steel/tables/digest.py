@@ -16,4 +16,7 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield Line(f"Statics check of {len(result.cases)} combinations: {out_of_balance(error)}")
     if buckled := [case for case in result.cases.values() if case.buckling_factors]:
         case = min(buckled, key=lambda case: float(f"{case.buckling_factors[0]:.8g}"))
-        yield from of_case(case.name, [Line(f"Nearest to buckling: {case.name}", "heading"), *buckling_tables(case)])
+        yield from of_case(
+            case.name,
+            [Line(f"Nearest to buckling: {case.name}", "heading"), *buckling_tables(case)],
+        )

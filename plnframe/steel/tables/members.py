@@ -33,10 +33,15 @@ def ratios(checks: Sequence[MemberCheck], title: str = "Members, worst first") -
     for name in Available._fields:
         cells, kind = [getattr(check.available, name) for check in checks], kind_of(name)
         if name in Available._fields[:4] or any(cells):
-            columns.append(Column(f"Available {name.replace('_', ' ')}", kind, cells, data_only=True))
+            columns.append(
+                Column(f"Available {name.replace('_', ' ')}", kind, cells, data_only=True)
+            )
             entries.append(Entry(columns[-1].key, case="combination"))
     failing = [row for row, check in enumerate(checks) if check.fails]
-    json = {"design/checks/{member}": map(_check, checks), "design/details/{member}": map(_details, checks)}
+    json = {
+        "design/checks/{member}": map(_check, checks),
+        "design/details/{member}": map(_details, checks),
+    }
     return Table("check", title, columns, entries, failing_rows=failing, json=json)
 
 
@@ -48,7 +53,8 @@ def _check(check: MemberCheck) -> dict[str, Any]:
 
 def _details(check: MemberCheck) -> dict[str, Any]:
     data = {
-        key: getattr(check, key) for key in ("section", "shape", "interaction_ratio", "shear_ratio", "flange", "Cb")
+        key: getattr(check, key)
+        for key in ("section", "shape", "interaction_ratio", "shear_ratio", "flange", "Cb")
     }
     lengths = check.lengths and {
         symbol: {"value": length.value, "assumed": length.is_assumed}
@@ -56,7 +62,10 @@ def _details(check: MemberCheck) -> dict[str, Any]:
     }
     return data | {
         "forces": _named(check.forces),
-        "available_minor": {"moment": check.available.moment_minor, "shear": check.available.shear_minor},
+        "available_minor": {
+            "moment": check.available.moment_minor,
+            "shear": check.available.shear_minor,
+        },
         "lengths": lengths,
         "notes": check.notes,
         "suggestion": _named(check.suggestion),
@@ -80,7 +89,11 @@ def _result(check: MemberCheck) -> str:
 
 def lengths(design: Design) -> Iterator[Block]:
     """The unbraced lengths that were used, and which of them were assumed."""
-    found = [(check, check.lengths) for check in design.checks.values() if check.lengths and check.ratio is not None]
+    found = [
+        (check, check.lengths)
+        for check in design.checks.values()
+        if check.lengths and check.ratio is not None
+    ]
     if not found:
         return
     columns = [Column("Member", Kind.MEMBER, [check.member for check, _ in found])]
@@ -88,11 +101,16 @@ def lengths(design: Design) -> Iterator[Block]:
         cells = [used[row].value for _, used in found]
         columns.append(Column(symbol.replace("_", " "), Kind.LENGTH, cells, key=symbol))
     factors = [check.Cb for check, _ in found]
-    columns.append(Column("Cb", Kind.RATIO, factors, key="Cb", printed=[cb and f"{cb:.2f}" for cb in factors]))
+    columns.append(
+        Column("Cb", Kind.RATIO, factors, key="Cb", printed=[cb and f"{cb:.2f}" for cb in factors])
+    )
     columns.append(_which_column("Given", [used for _, used in found], are_assumed=False))
     columns.append(_which_column("Assumed", [used for _, used in found], are_assumed=True))
     yield Table(
-        "unbraced_length", "Unbraced lengths", for_readers(columns), [Entry(column.key) for column in columns[1:]]
+        "unbraced_length",
+        "Unbraced lengths",
+        for_readers(columns),
+        [Entry(column.key) for column in columns[1:]],
     )
     yield Line(
         "A given length is from your model. An assumed one is read from the frame, so confirm it. 0 means braced "
@@ -104,11 +122,20 @@ def lengths(design: Design) -> Iterator[Block]:
 def _which_column(heading: str, rows: Sequence[Lengths], *, are_assumed: bool) -> Column:
     """The symbols of the lengths that were given, or of those assumed. Readers see Lb for both flanges."""
     cells = [_symbols(used, are_assumed=are_assumed) for used in rows]
-    return Column(heading, Kind.NAME, cells, printed=[symbols.replace("Lb top, Lb bottom", "Lb") for symbols in cells])
+    return Column(
+        heading,
+        Kind.NAME,
+        cells,
+        printed=[symbols.replace("Lb top, Lb bottom", "Lb") for symbols in cells],
+    )
 
 
 def _symbols(used: Lengths, *, are_assumed: bool) -> str:
-    symbols = [name.replace("_", " ") for name, length in used._asdict().items() if length.is_assumed == are_assumed]
+    symbols = [
+        name.replace("_", " ")
+        for name, length in used._asdict().items()
+        if length.is_assumed == are_assumed
+    ]
     return "all" if len(symbols) == len(used) else ", ".join(symbols) or "none"
 
 
@@ -116,12 +143,17 @@ def left_out(design: Design) -> Iterator[Block]:
     """What was not checked and what was assumed. Readers get each sentence once, with the members that share it."""
     yield Line("Not checked, and assumed", "heading")
     for key, start in (("not_checked", "Not checked in"), ("notes", "In")):
-        rows = [(check.member, text) for check in design.checks.values() for text in getattr(check, key)]
+        rows = [
+            (check.member, text) for check in design.checks.values() for text in getattr(check, key)
+        ]
         members: dict[str, list[str]] = {}
         for member, text in rows:
             members.setdefault(text, []).append(member)
         for text, names in members.items():
-            yield Line(f"{start} {listed(names)}: {text.rstrip('.')}.", "warning" if key == "not_checked" else "note")
+            yield Line(
+                f"{start} {listed(names)}: {text.rstrip('.')}.",
+                "warning" if key == "not_checked" else "note",
+            )
         if rows:
             columns = filled(rows, Column("Member", Kind.MEMBER), Column("Text", Kind.NAME))
             yield Table("member_note" if key == "notes" else key, None, columns, [Entry("text")])
@@ -138,11 +170,16 @@ def all_notes(design: Design) -> list[str]:
 
 def has_suggestions(design: Design) -> bool:
     """For any member or section."""
-    return any(row.suggestion for group in (design.checks.values(), design.weights) for row in group)
+    return any(
+        row.suggestion for group in (design.checks.values(), design.weights) for row in group
+    )
 
 
 def _sentences(key: str, texts: Sequence[str]) -> Table:
-    columns = [Column("Number", Kind.COUNT, range(1, len(texts) + 1)), Column("Text", Kind.NAME, texts)]
+    columns = [
+        Column("Number", Kind.COUNT, range(1, len(texts) + 1)),
+        Column("Text", Kind.NAME, texts),
+    ]
     return Table(key, None, columns, [Entry("text")])
 
 
@@ -163,21 +200,37 @@ def weights(design: Design) -> Iterator[Block]:
 
 def suggestions(design: Design) -> Iterator[Block]:
     """For each member by itself, and for all the members of a section together."""
-    by_member = [(check.member, _shape(check), check.suggestion) for check in design.worst_first if check.suggestion]
-    by_section = [(row.section, row.shape, row.suggestion) for row in design.weights if row.suggestion]
+    by_member = [
+        (check.member, _shape(check), check.suggestion)
+        for check in design.worst_first
+        if check.suggestion
+    ]
+    by_section = [
+        (row.section, row.shape, row.suggestion) for row in design.weights if row.suggestion
+    ]
     if by_section:
         yield _suggested(
-            "section_suggestion", "Suggested shapes and their ratios, one to a section", "Section", by_section
+            "section_suggestion",
+            "Suggested shapes and their ratios, one to a section",
+            "Section",
+            by_section,
         )
     if by_member:
-        yield _suggested("suggestion", "Suggested shapes and their ratios, member by member", "Member", by_member)
+        yield _suggested(
+            "suggestion", "Suggested shapes and their ratios, member by member", "Member", by_member
+        )
     if by_member or by_section:
         yield Line(RUN_AGAIN, "plain")
 
 
-def _suggested(key: str, title: str, heading: str, rows: Sequence[tuple[str, str, Suggestion]]) -> Table:
+def _suggested(
+    key: str, title: str, heading: str, rows: Sequence[tuple[str, str, Suggestion]]
+) -> Table:
     names, shapes, found = zip(*rows, strict=True)
-    suggested, has_notes = [suggestion.shape for suggestion in found], any(suggestion.note for suggestion in found)
+    suggested, has_notes = (
+        [suggestion.shape for suggestion in found],
+        any(suggestion.note for suggestion in found),
+    )
     columns = of_records(
         found,
         Column(heading, Kind.MEMBER if heading == "Member" else Kind.NAME, names),

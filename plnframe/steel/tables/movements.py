@@ -15,7 +15,8 @@ from plnframe.steel.service import PURPOSES, ServicePlan
 def of_records(records: Sequence[object], *columns: Column) -> list[Column]:
     """The columns. One with no cells takes them from the field of each record that its key names."""
     return [
-        replace(column, cells=column.cells or [getattr(record, column.key) for record in records]) for column in columns
+        replace(column, cells=column.cells or [getattr(record, column.key) for record in records])
+        for column in columns
     ]
 
 
@@ -38,7 +39,9 @@ def for_readers(columns: Sequence[Column], units: Units | None = None) -> list[C
     ]
 
 
-_NEGLIGIBLE = 10_000  # the n of L/n, far past any limit: readers are not given a greater one in full
+_NEGLIGIBLE = (
+    10_000  # the n of L/n, far past any limit: readers are not given a greater one in full
+)
 _COMPARED = ("limit", "ratio", "result")
 Moved = TypeVar("Moved", bound=Movement)
 
@@ -57,15 +60,28 @@ def drifts(found: Sequence[Drift], units: Units | None) -> Iterator[Block]:
         Column("Along", Kind.NAME, key="direction", data_only=is_plane),
         Column("Drift", Kind.DEFLECTION),
     )
-    entries = [Entry(key, table="drift_{direction}", x="top", case="combination") for key in ("drift", *_COMPARED)]
+    entries = [
+        Entry(key, table="drift_{direction}", x="top", case="combination")
+        for key in ("drift", *_COMPARED)
+    ]
     json = {"design/drifts/[]": map(_record, found)}
-    yield Table("drift", "Storey drift at service loads", columns, entries, failing_rows=_failing(found), json=json)
+    yield Table(
+        "drift",
+        "Storey drift at service loads",
+        columns,
+        entries,
+        failing_rows=_failing(found),
+        json=json,
+    )
 
 
 def deflections(found: Sequence[Deflection], units: Units | None) -> Iterator[Block]:
     """A row for each span and load, worst first. JSON has them in the order of the members."""
     members = Column("Member", Kind.MEMBER, [span.member for span in found])
-    yield replace(json_rows("design/deflections/[]", map(_record, found), members), failing_rows=_failing(found))
+    yield replace(
+        json_rows("design/deflections/[]", map(_record, found), members),
+        failing_rows=_failing(found),
+    )
     if not found:
         return
     found = worst_first(found)
@@ -78,8 +94,17 @@ def deflections(found: Sequence[Deflection], units: Units | None) -> Iterator[Bl
         Column("L", Kind.LENGTH, key="span"),
         Column("Deflection", Kind.DEFLECTION),
     )
-    entries = [Entry(key, table="deflection_{load}", case="combination") for key in ("span", "deflection", *_COMPARED)]
-    yield Table("deflection", "Beam deflection at service loads", columns, entries, failing_rows=_failing(found))
+    entries = [
+        Entry(key, table="deflection_{load}", case="combination")
+        for key in ("span", "deflection", *_COMPARED)
+    ]
+    yield Table(
+        "deflection",
+        "Beam deflection at service loads",
+        columns,
+        entries,
+        failing_rows=_failing(found),
+    )
     note = "Deflection is from the chord of the whole span L, and is greatest in the member named."
     if any(span.is_cantilever for span in found):
         note += " A cantilever's is from its root, and its L is twice its length."
@@ -88,9 +113,18 @@ def deflections(found: Sequence[Deflection], units: Units | None) -> Iterator[Bl
 
 def combinations(plan: ServicePlan) -> Iterator[Block]:
     """Every service combination that was solved, with what it is checked for."""
-    if rows := [(name, words) for purpose, words in PURPOSES.items() for name in getattr(plan, purpose)]:
-        columns = filled(rows, Column("Combination", Kind.CASE), Column("For", Kind.NAME, key="purpose"))
-        yield Table("service_combination", "Service combinations", columns, [Entry("purpose", case="combination")])
+    if rows := [
+        (name, words) for purpose, words in PURPOSES.items() for name in getattr(plan, purpose)
+    ]:
+        columns = filled(
+            rows, Column("Combination", Kind.CASE), Column("For", Kind.NAME, key="purpose")
+        )
+        yield Table(
+            "service_combination",
+            "Service combinations",
+            columns,
+            [Entry("purpose", case="combination")],
+        )
 
 
 def brief_fraction(found: Movement) -> str:
@@ -101,7 +135,9 @@ def brief_fraction(found: Movement) -> str:
 
 def worst_first(found: Sequence[Moved]) -> list[Moved]:
     """By ratio, and then those with no limit by L/n. Round-off breaks no tie."""
-    return sorted(found, key=lambda movement: (-round(movement.ratio or 0, 7), -round(movement.share, 10)))
+    return sorted(
+        found, key=lambda movement: (-round(movement.ratio or 0, 7), -round(movement.share, 10))
+    )
 
 
 def result_of(found: Movement) -> str:

@@ -29,14 +29,29 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
         if any(cell is not None for cell in cells):
             printed = [float(f"{cell:.4g}") if isinstance(cell, float) else cell for cell in cells]
             columns.append(
-                Column(key.capitalize() if kind is Kind.LENGTH else key, kind, cells, key=key, printed=printed)
+                Column(
+                    key.capitalize() if kind is Kind.LENGTH else key,
+                    kind,
+                    cells,
+                    key=key,
+                    printed=printed,
+                )
             )
     yield Table("shape", "Shapes", columns, json={"shapes": rows})
     for name, row in rows.items():
         if row["given"]:
-            yield Line(f"Section '{name}' gives its own {', '.join(row['given'])}, in place of the table's.", "note")
-    if result.problem.model.kind == "plane" and result.problem.structure.sections.asymmetry[:, 0].any():
-        yield Line("A plane frame is taken as held against twisting, which channels and angles need.", "note")
+            yield Line(
+                f"Section '{name}' gives its own {', '.join(row['given'])}, in place of the table's.",
+                "note",
+            )
+    if (
+        result.problem.model.kind == "plane"
+        and result.problem.structure.sections.asymmetry[:, 0].any()
+    ):
+        yield Line(
+            "A plane frame is taken as held against twisting, which channels and angles need.",
+            "note",
+        )
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
@@ -44,9 +59,13 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     model, rows = result.problem.model, _looked_up(result)
     unit, texts = model.units.length if model.units else "", []
     for name, row in list(rows.items())[:_MOST_IN_SUMMARY]:
-        label = row["shape"] + (f" at {row['depth']:.4g} {unit}" if model.sections[name].depth else "")
+        label = row["shape"] + (
+            f" at {row['depth']:.4g} {unit}" if model.sections[name].depth else ""
+        )
         values = (row[key] for key in _USED[model.kind][:2])
-        texts.append(f"{label} ({', '.join(value if value == 'rigid' else f'{value:.4g}' for value in values)})")
+        texts.append(
+            f"{label} ({', '.join(value if value == 'rigid' else f'{value:.4g}' for value in values)})"
+        )
     more = f", and {len(rows) - len(texts)} more" if len(rows) > len(texts) else ""
     heading = f"I and J in {unit}4" if model.kind == "grid" else f"A in {unit}2, I in {unit}4"
     yield Line(f"Shapes ({heading}): {', '.join(texts)}{more}")
@@ -56,7 +75,11 @@ def _looked_up(result: FrameResult) -> dict[str, dict[str, Any]]:
     model, table = result.problem.model, result.problem.structure.sections.table
     rows = {}
     for number, (name, section) in enumerate(model.sections.items()):
-        if section.shape is None or model.units is None or not (shape := shape_of(section, model.units.length)):
+        if (
+            section.shape is None
+            or model.units is None
+            or not (shape := shape_of(section, model.units.length))
+        ):
             continue
         used = dict(zip(Properties._fields, table.properties[number].tolist(), strict=True))
         used["Cw"] = float(table.thin_walled[number, 0])

@@ -31,12 +31,19 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     yield facts({"design/storeys": result.storeys})
     if reduced := [(member, factor) for member, factor in result.least_tau_b.items() if factor < 1]:
         columns = filled(reduced, Column("Member", Kind.MEMBER), Column("Least tau_b", Kind.RATIO))
-        yield Table("tau_b", "Members whose bending stiffness is reduced further", columns, entries=())
+        yield Table(
+            "tau_b", "Members whose bending stiffness is reduced further", columns, entries=()
+        )
     if result.storeys:
         yield _drifts(result.storeys, result.problem.structure.up)
         yield Line(_REDUCED, "note")
     if result.service:
-        yield facts({f"service/purposes/{purpose}": getattr(result.service_plan, purpose) for purpose in PURPOSES})
+        yield facts(
+            {
+                f"service/purposes/{purpose}": getattr(result.service_plan, purpose)
+                for purpose in PURPOSES
+            }
+        )
         yield from combination_facts("service/combinations", result.service.problem.combinations)
         for block in cases.blocks(result.service, options, "service/cases"):
             yield block
@@ -56,17 +63,35 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
     if result.design or selection.cases:  # the rest is the worst of all the combinations
         return
     if storeys := [storey for storey in result.storeys if storey.drift]:
-        worst, units = max(storeys, key=lambda storey: four_digits(abs(storey.drift))), result.problem.model.units
-        drift, top = with_unit(worst.drift, Kind.DEFLECTION, units), with_unit(worst.top, Kind.POSITION, units)
-        yield Line(f"Greatest storey drift: {drift}, below a height of {top}, in {shortened(worst.combination, 100)}.")
+        worst, units = (
+            max(storeys, key=lambda storey: four_digits(abs(storey.drift))),
+            result.problem.model.units,
+        )
+        drift, top = (
+            with_unit(worst.drift, Kind.DEFLECTION, units),
+            with_unit(worst.top, Kind.POSITION, units),
+        )
+        yield Line(
+            f"Greatest storey drift: {drift}, below a height of {top}, in {shortened(worst.combination, 100)}."
+        )
     if ratios := [
-        (four_digits(sway.largest_ratio), sway.ratio_combination) for sway in result.storeys if sway.largest_ratio
+        (four_digits(sway.largest_ratio), sway.ratio_combination)
+        for sway in result.storeys
+        if sway.largest_ratio
     ]:
         ratio, case = max(ratios, key=lambda pair: pair[0])
-        yield Line(f"Greatest ratio of drift to first order: {ratio:g}, in {shortened(case or '', 100)}.")
-    if reduced := {name: tau for name, tau in result.least_tau_b.items() if tau < 1 and selection.has_member(name)}:
+        yield Line(
+            f"Greatest ratio of drift to first order: {ratio:g}, in {shortened(case or '', 100)}."
+        )
+    if reduced := {
+        name: tau
+        for name, tau in result.least_tau_b.items()
+        if tau < 1 and selection.has_member(name)
+    }:
         member = min(reduced, key=lambda name: four_digits(reduced[name]))
-        yield Line(f"Least tau_b: {four_digits(reduced[member]):g}, in member {shortened(member, 60)}.")
+        yield Line(
+            f"Least tau_b: {four_digits(reduced[member]):g}, in member {shortened(member, 60)}."
+        )
 
 
 def _required(result: DesignResult) -> Table:
@@ -78,7 +103,9 @@ def _required(result: DesignResult) -> Table:
         for name, found in forces.items()
     ]
     # A force that is only round-off has no place, and no case governs it.
-    values, places, governing = zip(*(row[2:] if row[2] > round_off else (0, None, "") for row in rows), strict=True)
+    values, places, governing = zip(
+        *(row[2:] if row[2] > round_off else (0, None, "") for row in rows), strict=True
+    )
     columns = filled(
         rows,
         Column("Member", Kind.MEMBER),
@@ -88,15 +115,25 @@ def _required(result: DesignResult) -> Table:
         Column("Governed by", Kind.CASE, key="case", printed=governing),
     )
     json = {"design/required/{member}": result.required.values()}
-    return Table("required", "Required strengths", columns, [Entry("required", "{force}")], json=json)
+    return Table(
+        "required", "Required strengths", columns, [Entry("required", "{force}")], json=json
+    )
 
 
 def _drifts(storeys: tuple[StoreySway, ...], level_axes: int) -> Table:
     """A space frame has its storeys twice: along x, and then along y."""
     count, up = len(storeys) // level_axes, "xyz"[level_axes]
-    columns = [Column("Storey", Kind.COUNT, [row % count + 1 for row in range(len(storeys))], data_only=True)]
+    columns = [
+        Column(
+            "Storey", Kind.COUNT, [row % count + 1 for row in range(len(storeys))], data_only=True
+        )
+    ]
     if level_axes > 1:
-        columns.append(Column("Along", Kind.QUANTITY, [storey.direction for storey in storeys], key="direction"))
+        columns.append(
+            Column(
+                "Along", Kind.QUANTITY, [storey.direction for storey in storeys], key="direction"
+            )
+        )
     columns += of_records(
         storeys,
         Column(f"From {up}", Kind.POSITION, key="bottom"),

@@ -60,7 +60,9 @@ class Comparison(HasFindings):
     findings: tuple[Fault, ...]
     methods: Mapping[str, Method]
     sections: tuple[SectionComparison, ...]
-    distribution_factors: Mapping[str, "VehicleFactors"] = field(default_factory=dict)  # for design traffic
+    distribution_factors: Mapping[str, "VehicleFactors"] = field(
+        default_factory=dict
+    )  # for design traffic
 
 
 def compare(problem: FrameProblem, result: FrameResult | None = None) -> Comparison:
@@ -70,10 +72,15 @@ def compare(problem: FrameProblem, result: FrameResult | None = None) -> Compari
         raise refuse("this is not a bridge file", 'A bridge file has kind = "bridge".')
     has_traffic = any(train.roadway for train in moving_loads(problem).values())
     if not bridge.loads and not has_traffic:
-        raise refuse("there are no loads to compare the methods on", "Add [loads.NAME], or use plnframe run.")
+        raise refuse(
+            "there are no loads to compare the methods on", "Add [loads.NAME], or use plnframe run."
+        )
     places = {name: _sections(bridge, load) for name, load in bridge.loads.items()}
     if sum(map(len, places.values())) * bridge.girder_count > MAX_ROWS:
-        raise refuse(f"loads times sections times girders is more than the limit of {MAX_ROWS:,}", "Use fewer.")
+        raise refuse(
+            f"loads times sections times girders is more than the limit of {MAX_ROWS:,}",
+            "Use fewer.",
+        )
     result = result or analyse(problem)
     factors = {}
     if has_traffic and result.status is Status.OK:
@@ -94,7 +101,11 @@ def compare(problem: FrameProblem, result: FrameResult | None = None) -> Compari
 def _harmonic_doubts(sections: list[SectionComparison]) -> Iterator[Fault]:
     """Its rule for cross-beams takes the girders as rigid in torsion, however little GJ they have."""
     grid, harmonic = (
-        largest(np.array([each.methods[name].cross_beam_moments for each in sections if name in each.methods]))
+        largest(
+            np.array(
+                [each.methods[name].cross_beam_moments for each in sections if name in each.methods]
+            )
+        )
         for name in ("grid", "harmonic")
     )
     if harmonic > _FAR_OFF * grid > 0:
@@ -107,17 +118,30 @@ def _sections(bridge: Bridge, load: Load) -> Floats:
     if bridge.sections:
         return np.minimum(bridge.sections, bridge.length)
     supports = bridge.supports
-    found = np.sort([*(supports[:-1] + supports[1:]) / 2, *supports[1:-1], *(point.at for point in load.point)])
-    return np.asarray(np.minimum(found[np.diff(found, prepend=-np.inf) > SAME_PLACE * bridge.length], bridge.length))
+    found = np.sort(
+        [*(supports[:-1] + supports[1:]) / 2, *supports[1:-1], *(point.at for point in load.point)]
+    )
+    return np.asarray(
+        np.minimum(
+            found[np.diff(found, prepend=-np.inf) > SAME_PLACE * bridge.length], bridge.length
+        )
+    )
 
 
-def _compared(bridge: Bridge, case: CaseResult, x: Floats, solvers: Mapping[str, Solver]) -> list[SectionComparison]:
+def _compared(
+    bridge: Bridge, case: CaseResult, x: Floats, solvers: Mapping[str, Solver]
+) -> list[SectionComparison]:
     load, candidates = bridge.loads[case.name], np.array(bridge.cross_beam_stations)
     distances = np.abs(bridge.stations[candidates] - x[:, None])
-    nearest = candidates[(distances <= distances.min(1, keepdims=True) + SAME_PLACE * bridge.length).argmax(1)]
+    nearest = candidates[
+        (distances <= distances.min(1, keepdims=True) + SAME_PLACE * bridge.length).argmax(1)
+    ]
     cross_x = bridge.stations[nearest]
     found = {
-        "grid": (*(_in_girders(bridge, case, x, side) for side in (-1, 1)), _in_cross_beams(bridge, case, nearest))
+        "grid": (
+            *(_in_girders(bridge, case, x, side) for side in (-1, 1)),
+            _in_cross_beams(bridge, case, nearest),
+        )
     }
     for name, solve in solvers.items():
         along, across = solve(load, x, cross_x)
@@ -129,7 +153,9 @@ def _compared(bridge: Bridge, case: CaseResult, x: Floats, solvers: Mapping[str,
 
     def distribution(beam: float, before: Floats, after: Floats, across: Floats) -> Distribution:
         shares = tuple(moment / beam + 0.0 for moment in plain(before)) if beam else None
-        return Distribution(tuple(plain(before)), tuple(plain(after)), shares, tuple(map(tuple, plain(across))))
+        return Distribution(
+            tuple(plain(before)), tuple(plain(after)), shares, tuple(map(tuple, plain(across)))
+        )
 
     return [
         SectionComparison(
@@ -137,7 +163,10 @@ def _compared(bridge: Bridge, case: CaseResult, x: Floats, solvers: Mapping[str,
             float(x[row]),
             beam,
             float(cross_x[row]),
-            {name: distribution(beam, *(part[row] for part in parts)) for name, parts in found.items()},
+            {
+                name: distribution(beam, *(part[row] for part in parts))
+                for name, parts in found.items()
+            },
         )
         for row, beam in enumerate(plain(beam_moments(bridge, load, x).sum(axis=1)))
     ]
@@ -145,13 +174,23 @@ def _compared(bridge: Bridge, case: CaseResult, x: Floats, solvers: Mapping[str,
 
 def _in_girders(bridge: Bridge, case: CaseResult, x: Floats, side: int) -> Floats:
     stations = bridge.stations
-    bays = np.clip(np.searchsorted(stations, x + side * SAME_PLACE * bridge.length), 1, len(stations) - 1)
-    members = [girder_member(girder + 1, bay) for bay in bays for girder in range(bridge.girder_count)]
-    return _moments(case, members, np.repeat(x - stations[bays - 1], bridge.girder_count)).reshape(len(x), -1)
+    bays = np.clip(
+        np.searchsorted(stations, x + side * SAME_PLACE * bridge.length), 1, len(stations) - 1
+    )
+    members = [
+        girder_member(girder + 1, bay) for bay in bays for girder in range(bridge.girder_count)
+    ]
+    return _moments(case, members, np.repeat(x - stations[bays - 1], bridge.girder_count)).reshape(
+        len(x), -1
+    )
 
 
 def _in_cross_beams(bridge: Bridge, case: CaseResult, stations: np.ndarray) -> Floats:
-    members = [cross_member(station, girder) for station in stations for girder in range(1, bridge.girder_count)]
+    members = [
+        cross_member(station, girder)
+        for station in stations
+        for girder in range(1, bridge.girder_count)
+    ]
     ends = [_moments(case, members, np.full(len(members), at)) for at in (0.0, np.inf)]
     return np.stack(ends, axis=-1).reshape(len(stations), -1, 2)
 

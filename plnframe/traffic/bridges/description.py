@@ -17,7 +17,9 @@ Size = Annotated[float, Meta(ge=SMALLEST, le=LARGEST)]
 Intensity = Annotated[float, Meta(ge=-LARGEST, le=LARGEST)]
 GirderNumber = Annotated[int, Meta(ge=1, le=MAX_GIRDERS)]
 # The bare number has no limits here for the reason given at frames.model.OneOrTwo.
-Lengths = Annotated[float | Annotated[tuple[Size, ...], Meta(min_length=1, max_length=50)], dim.LENGTH]
+Lengths = Annotated[
+    float | Annotated[tuple[Size, ...], Meta(min_length=1, max_length=50)], dim.LENGTH
+]
 
 
 class Rigidity(Table, frozen=True):
@@ -72,7 +74,11 @@ class Bridge(Table, frozen=True, kw_only=True):
 
     @property
     def spacings(self) -> tuple[float, ...]:
-        return self.spacing if isinstance(self.spacing, tuple) else (self.spacing,) * ((self.girders or 2) - 1)
+        return (
+            self.spacing
+            if isinstance(self.spacing, tuple)
+            else (self.spacing,) * ((self.girders or 2) - 1)
+        )
 
     @property
     def girder_count(self) -> int:
@@ -109,4 +115,6 @@ class Bridge(Table, frozen=True, kw_only=True):
 
     @property
     def cross_beam_stations(self) -> list[int]:
-        return [station for station in range(len(self.span_lengths) * self.bays) if station % self.bays]
+        return [
+            station for station in range(len(self.span_lengths) * self.bays) if station % self.bays
+        ]

@@ -68,11 +68,16 @@ def distribution_factors(problem: FrameProblem, bridge: Bridge) -> dict[str, Veh
     """For each vehicle that is design traffic. The grid must be stable."""
     asked = list(_sections(bridge))
     if len(asked) * bridge.girder_count > MAX_FACTORS:
-        raise refuse(f"sections times girders is more than the limit of {MAX_FACTORS:,} factors", "Use fewer.")
+        raise refuse(
+            f"sections times girders is more than the limit of {MAX_FACTORS:,} factors",
+            "Use fewer.",
+        )
     with np.errstate(all="ignore"):
         grid, beam = _factorised(problem.structure), _factorised(_single_beam(bridge))
         trains = {name: train for name, train in moving_loads(problem).items() if train.roadway}
-        return {name: _of_vehicle(bridge, grid, beam, train, asked) for name, train in trains.items()}
+        return {
+            name: _of_vehicle(bridge, grid, beam, train, asked) for name, train in trains.items()
+        }
 
 
 def _sections(bridge: Bridge) -> Iterator[_Asked]:
@@ -80,7 +85,9 @@ def _sections(bridge: Bridge) -> Iterator[_Asked]:
     supports, close = bridge.supports, SAME_PLACE * bridge.length
     middles = (supports[:-1] + supports[1:]) / 2
     for x in np.minimum(bridge.sections or np.sort([*supports, *middles]), bridge.length).tolist():
-        sides = tuple(side for side in (-1, 1) if -close < x + 2 * side * close < bridge.length + close)
+        sides = tuple(
+            side for side in (-1, 1) if -close < x + 2 * side * close < bridge.length + close
+        )
         if len(sides) == 2:
             yield _Asked("moment", x, sides)
         if np.abs(supports - x).min() <= close:
@@ -111,13 +118,17 @@ def _factorised(structure: Structure) -> System:
     return system
 
 
-def _of_vehicle(bridge: Bridge, grid: System, beam: System, train: MovingLoad, asked: list[_Asked]) -> VehicleFactors:
+def _of_vehicle(
+    bridge: Bridge, grid: System, beam: System, train: MovingLoad, asked: list[_Asked]
+) -> VehicleFactors:
     roadway, traffic, spans = train.roadway, train.traffic, len(bridge.span_lengths)
     assert roadway
     tracks = (Track.along(Path(np.arange(spans), np.zeros(spans, bool), bridge.supports)),)
     single = OneLane(UnitLoads(beam, tracks), tracks, np.full(spans, np.inf), traffic)
     several = alone = DeckLanes(grid, roadway, train.smooth_lengths, traffic)
-    if pressures := roadway.rule.pressures:  # LM1's one lane is lane 1, with nothing on the rest of the roadway
+    if (
+        pressures := roadway.rule.pressures
+    ):  # LM1's one lane is lane 1, with nothing on the rest of the roadway
         lane_one = replace(roadway, rule=replace(roadway.rule, pressures=(pressures[0], 0.0)))
         alone = DeckLanes(grid, lane_one, train.smooth_lengths, traffic)
     found = []
@@ -132,7 +143,9 @@ def _of_vehicle(bridge: Bridge, grid: System, beam: System, train: MovingLoad, a
         sagging, hogging = (single.worst(effects, np.full(len(x), sign)) for sign in (1.0, -1.0))
         beam_values = np.where(hogging > sagging * (1 + _TIE), -hogging, sagging)
         one = _in_girders(bridge, alone, quantity, x, sides, beam_values, range(1, 2))
-        more = _in_girders(bridge, several, quantity, x, sides, beam_values, range(2, roadway.most_lanes + 1))
+        more = _in_girders(
+            bridge, several, quantity, x, sides, beam_values, range(2, roadway.most_lanes + 1)
+        )
         found += [
             SectionFactors(quantity, section.x, value, one[row], more[row] if more else None)
             for row, (section, value) in enumerate(zip(sections, beam_values.tolist(), strict=True))
@@ -142,12 +155,22 @@ def _of_vehicle(bridge: Bridge, grid: System, beam: System, train: MovingLoad, a
 
 def _located(bridge: Bridge, stations: Floats, x: Floats, sides: Ints) -> tuple[Ints, Floats]:
     """The step between stations that lies on that side of each distance, from 0, and the distance into it."""
-    step = np.clip(np.searchsorted(stations, x + 2 * sides * SAME_PLACE * bridge.length) - 1, 0, len(stations) - 2)
+    step = np.clip(
+        np.searchsorted(stations, x + 2 * sides * SAME_PLACE * bridge.length) - 1,
+        0,
+        len(stations) - 2,
+    )
     return step, np.clip(x - stations[step], 0, np.diff(stations)[step])
 
 
 def _in_girders(
-    bridge: Bridge, lanes: DeckLanes, quantity: str, x: Floats, sides: Ints, beam: Floats, counts: range
+    bridge: Bridge,
+    lanes: DeckLanes,
+    quantity: str,
+    x: Floats,
+    sides: Ints,
+    beam: Floats,
+    counts: range,
 ) -> list[tuple[Factor, ...]]:
     """By section and girder. A cross-beam steps a girder's forces, so the worse side of each section is taken."""
     if not counts:
@@ -155,18 +178,27 @@ def _in_girders(
     girders, index = range(1, bridge.girder_count + 1), lanes.structure.member_index
     bays, inside = _located(bridge, bridge.stations, x, sides)
     members = np.array(
-        [[[index[girder_member(girder, bay + 1)] for bay in pair] for girder in girders] for pair in bays]
+        [
+            [[index[girder_member(girder, bay + 1)] for bay in pair] for girder in girders]
+            for pair in bays
+        ]
     )
     at, signs = (
-        np.broadcast_to(each, members.shape).ravel() for each in (inside[:, None], np.sign(beam)[:, None, None])
+        np.broadcast_to(each, members.shape).ravel()
+        for each in (inside[:, None], np.sign(beam)[:, None, None])
     )
     layouts = lanes.with_lanes(Effects(quantity, members.ravel(), at), signs, counts)
     before, after = layouts.value.reshape(-1, 2).T
     worse = layouts.taken(2 * np.arange(len(before)) + (after > before * (1 + _TIE)))
     factors = []
-    for whole, value, lane_factor, places, ranks in zip(beam.repeat(len(girders)), *worse, strict=True):
+    for whole, value, lane_factor, places, ranks in zip(
+        beam.repeat(len(girders)), *worse, strict=True
+    ):
         in_order = places[np.argsort(ranks, kind="stable")]
         centres = tuple(lanes.centre(place) for place in in_order if place >= 0 and value)
         signed = float(np.sign(whole) * value) + 0.0
         factors.append(Factor(float(value / abs(whole)), signed, float(lane_factor), centres))
-    return [tuple(factors[start : start + len(girders)]) for start in range(0, len(factors), len(girders))]
+    return [
+        tuple(factors[start : start + len(girders)])
+        for start in range(0, len(factors), len(girders))
+    ]

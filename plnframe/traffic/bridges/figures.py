@@ -7,7 +7,17 @@ from math import ceil
 from matplotlib.axes import Axes
 
 from plnframe.frames.result import FrameResult
-from plnframe.reports.drawing.page import BLUE, GREEN, GREY, INK, RED, Panel, UnitNames, figure_text, plain
+from plnframe.reports.drawing.page import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    RED,
+    Panel,
+    UnitNames,
+    figure_text,
+    plain,
+)
 from plnframe.traffic.bridges.comparison import SectionComparison, compare
 from plnframe.traffic.bridges.description import Bridge
 
@@ -31,7 +41,9 @@ def _draw(bridge: Bridge, section: SectionComparison, axes: Axes) -> None:
     for method, found in section.methods.items():
         colour, style = _STYLES[method]
         face = colour if method == "grid" else "none"
-        axes.plot(offsets, found.shares or (), style, color=colour, mfc=face, ms=5, lw=1, label=method)
+        axes.plot(
+            offsets, found.shares or (), style, color=colour, mfc=face, ms=5, lw=1, label=method
+        )
     axes.axhline(0, color=INK, lw=0.5)
     axes.axhline(1 / count, color=GREY, lw=0.6, ls="-.", label="equal shares")
     step, shares = ceil(count / _MOST_VALUED), section.methods["grid"].shares or ()

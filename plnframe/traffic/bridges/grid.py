@@ -24,7 +24,14 @@ from plnframe.model.schema import (
     Section,
     Support,
 )
-from plnframe.traffic.bridges.description import LARGEST, MAX_GIRDERS, SAME_PLACE, SMALLEST, Bridge, Load
+from plnframe.traffic.bridges.description import (
+    LARGEST,
+    MAX_GIRDERS,
+    SAME_PLACE,
+    SMALLEST,
+    Bridge,
+    Load,
+)
 from plnframe.traffic.building import with_traffic
 
 MAX_JOINTS = 50_000
@@ -40,7 +47,11 @@ def check(bridge: Bridge) -> None:
     faults.raise_errors()
     _check_size(bridge, faults)
     if bridge.edge_girder and bridge.girder_count == 2:
-        faults.error(("edge_girder",), "with two girders, 'girder' would apply to none", "Give their rigidities there.")
+        faults.error(
+            ("edge_girder",),
+            "with two girders, 'girder' would apply to none",
+            "Give their rigidities there.",
+        )
     if not bridge.loads and not bridge.vehicles:
         remedy = "Add [loads.NAME] with, for example, point = [{ girder = 1, at = 10, P = 1 }]."
         faults.error(("loads",), "the bridge has no loads", remedy)
@@ -59,39 +70,64 @@ def _check_plan(bridge: Bridge, faults: Faults) -> None:
     for key, value in (("spans", bridge.spans), ("spacing", bridge.spacing)):
         if not isinstance(value, tuple) and not SMALLEST <= value <= LARGEST:
             faults.error(
-                (key,), f"{value:g} is not allowed here", f"Give a length from {SMALLEST:g} up to {LARGEST:g}."
+                (key,),
+                f"{value:g} is not allowed here",
+                f"Give a length from {SMALLEST:g} up to {LARGEST:g}.",
             )
     count = bridge.girder_count
     if not isinstance(bridge.spacing, tuple):
         if bridge.girders is None:
-            faults.error(("spacing",), "'girders' is missing", "Give their number, or list every spacing.")
+            faults.error(
+                ("spacing",), "'girders' is missing", "Give their number, or list every spacing."
+            )
     elif bridge.girders not in (None, count):
         cause = f"the list of spacings makes {count} girders, not {bridge.girders}"
-        faults.error(("girders",), cause, "List one spacing for each gap, or give one number without brackets.")
+        faults.error(
+            ("girders",),
+            cause,
+            "List one spacing for each gap, or give one number without brackets.",
+        )
     elif count > MAX_GIRDERS:
-        faults.error(("spacing",), f"there are more than the limit of {MAX_GIRDERS} girders", "Use fewer.")
+        faults.error(
+            ("spacing",), f"there are more than the limit of {MAX_GIRDERS} girders", "Use fewer."
+        )
 
 
 def _check_size(bridge: Bridge, faults: Faults) -> None:
     lengths = (*bridge.span_lengths, *bridge.spacings)
     if max(lengths) > _PROPORTION * min(lengths):
         cause = f"the spans and spacings run from {min(lengths):g} to {max(lengths):g}, which is out of proportion"
-        faults.error(("spacing" if min(lengths) in bridge.spacings else "spans",), cause, "Give them in the same unit.")
+        faults.error(
+            ("spacing" if min(lengths) in bridge.spacings else "spans",),
+            cause,
+            "Give them in the same unit.",
+        )
     stations = len(bridge.stations)
     if stations * bridge.girder_count > MAX_JOINTS:
-        faults.error(("cross_beams",), f"the grid has more than the limit of {MAX_JOINTS:,} joints", "Use fewer.")
+        faults.error(
+            ("cross_beams",),
+            f"the grid has more than the limit of {MAX_JOINTS:,} joints",
+            "Use fewer.",
+        )
     if len(bridge.loads) > MAX_LOADS:
-        faults.error(("loads",), f"there are more than the limit of {MAX_LOADS} named loads", "Use fewer.")
+        faults.error(
+            ("loads",), f"there are more than the limit of {MAX_LOADS} named loads", "Use fewer."
+        )
     elif stations * sum(len(load.uniform) for load in bridge.loads.values()) > MAX_MEMBER_LOADS:
         faults.error(
-            ("loads",), f"uniform loads times bays is more than the limit of {MAX_MEMBER_LOADS:,}", "Use fewer."
+            ("loads",),
+            f"uniform loads times bays is more than the limit of {MAX_MEMBER_LOADS:,}",
+            "Use fewer.",
         )
 
 
 def _check_load(bridge: Bridge, load: Load, path: Path, faults: Faults) -> None:
     if not load.point and not load.uniform:
         faults.error(path, "the load is empty", "Give 'point' or 'uniform'.")
-    loaded = {"point": [each.girder for each in load.point], "uniform": [each.girder for each in load.uniform]}
+    loaded = {
+        "point": [each.girder for each in load.point],
+        "uniform": [each.girder for each in load.uniform],
+    }
     for key, girders in loaded.items():
         for index, girder in enumerate(girders):
             if girder > bridge.girder_count:
@@ -109,7 +145,11 @@ def _check_load(bridge: Bridge, load: Load, path: Path, faults: Faults) -> None:
 
 def _check_place(bridge: Bridge, distance: float, path: Path, faults: Faults) -> None:
     if distance > bridge.length * (1 + SAME_PLACE):
-        faults.error(path, f"{distance:.10g} is off the bridge", f"Give a distance from 0 to {bridge.length:.10g}.")
+        faults.error(
+            path,
+            f"{distance:.10g} is off the bridge",
+            f"Give a distance from 0 to {bridge.length:.10g}.",
+        )
 
 
 _KEYS: dict[str | int, str] = {"moving": "vehicles", "cases": "loads"}
@@ -150,7 +190,11 @@ def grid_model(bridge: Bridge) -> Model:
     stations, girders = bridge.stations, range(1, bridge.girder_count + 1)
     lean = math.tan(math.radians(bridge.skew))
     bays = range(1, len(stations))
-    rigidities = {"girder": bridge.girder, "edge_girder": bridge.edge_girder, "cross_beam": bridge.cross_beam}
+    rigidities = {
+        "girder": bridge.girder,
+        "edge_girder": bridge.edge_girder,
+        "cross_beam": bridge.cross_beam,
+    }
     members = {}
     for girder in girders:
         section = "edge_girder" if bridge.edge_girder and girder in (1, girders[-1]) else "girder"
@@ -207,6 +251,11 @@ def _case(load: Load, stations: Floats) -> Case:
         start, end = uniform.extent(length)
         for bay, (first, last) in enumerate(pairwise(places), 1):
             if min(end, last) - max(start, first) > close:
-                near, far = start - first if start > first + close else 0.0, end - first if end < last - close else None
-                distributed.append(DistributedLoad(girder_member(uniform.girder, bay), "z", -uniform.w, near, far))
+                near, far = (
+                    start - first if start > first + close else 0.0,
+                    end - first if end < last - close else None,
+                )
+                distributed.append(
+                    DistributedLoad(girder_member(uniform.girder, bay), "z", -uniform.w, near, far)
+                )
     return Case(nodal=tuple(nodal), point=tuple(points), distributed=tuple(distributed))

@@ -10,7 +10,9 @@ import numpy as np
 from plnframe.base.arrays import Floats
 from plnframe.traffic.bridges.description import Bridge, Load
 
-_GAUSS = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2  # exact for the cubic influence line of an end rotation
+_GAUSS = (
+    1 + np.array([-1, 1]) / np.sqrt(3)
+) / 2  # exact for the cubic influence line of an end rotation
 
 
 def beam_moments(bridge: Bridge, load: Load, sections: Floats) -> Floats:
@@ -19,15 +21,31 @@ def beam_moments(bridge: Bridge, load: Load, sections: Floats) -> Floats:
     girders, at, forces = _as_points(load, np.union1d(supports, sections))
     on_girder = forces[:, None] * (girders[:, None] == np.arange(1, bridge.girder_count + 1))
     span, before, after = _in_span(supports, at)
-    section_span, section_before, section_after = (each[:, None] for each in _in_span(supports, sections))
-    simple = np.minimum(section_before * after, before * section_after) / spans[span] * (section_span == span)
+    section_span, section_before, section_after = (
+        each[:, None] for each in _in_span(supports, sections)
+    )
+    simple = (
+        np.minimum(section_before * after, before * section_after)
+        / spans[span]
+        * (section_span == span)
+    )
 
-    turning = np.zeros((len(supports), bridge.girder_count))  # the right-hand side of the three-moment equation
+    turning = np.zeros(
+        (len(supports), bridge.girder_count)
+    )  # the right-hand side of the three-moment equation
     for support, distance in ((span, after), (span + 1, before)):
-        np.add.at(turning, support, (distance * (distance**2 / spans[span] - spans[span]))[:, None] * on_girder)
+        np.add.at(
+            turning,
+            support,
+            (distance * (distance**2 / spans[span] - spans[span]))[:, None] * on_girder,
+        )
     over = np.zeros_like(turning)
     if len(spans) > 1:
-        flexibility = np.diag(2 * (spans[:-1] + spans[1:])) + np.diag(spans[1:-1], 1) + np.diag(spans[1:-1], -1)
+        flexibility = (
+            np.diag(2 * (spans[:-1] + spans[1:]))
+            + np.diag(spans[1:-1], 1)
+            + np.diag(spans[1:-1], -1)
+        )
         over[1:-1] = np.linalg.solve(flexibility, turning[1:-1])
     continuity = np.stack([np.interp(sections, supports, column) for column in over.T], axis=1)
     return np.asarray(simple @ on_girder + continuity)
@@ -68,7 +86,9 @@ def parameters(bridge: Bridge) -> tuple[float, float]:
     """The flexural parameter alpha and the torsional parameter beta (Eq 85), of the mean girder."""
     slenderness, medium = bridge.length / bridge.spacings[0], bridge.bays * bridge.cross_beam.EI
     bending, torsion = np.mean([(each.EI, each.GJ) for each in bridge.rigidities], axis=0).tolist()
-    return 12 / math.pi**4 * slenderness**3 * medium / bending, math.pi**2 / 2 * torsion / (slenderness * medium)
+    return 12 / math.pi**4 * slenderness**3 * medium / bending, math.pi**2 / 2 * torsion / (
+        slenderness * medium
+    )
 
 
 def shares(rigidities: Sequence[float], alpha: float, beta: float) -> Floats:
@@ -78,15 +98,22 @@ def shares(rigidities: Sequence[float], alpha: float, beta: float) -> Floats:
     relief = coupling @ np.linalg.solve(rotation, coupling.T)
     # A girder twists freely, or turns as a rigid body: the mean of a sine times the first harmonic of a constant.
     free, rigid = (
-        relative @ np.linalg.inv(relative + alpha / 12 * (deflection - part * relief)) for part in (1, 8 / math.pi**2)
+        relative @ np.linalg.inv(relative + alpha / 12 * (deflection - part * relief))
+        for part in (1, 8 / math.pi**2)
     )
     torsion = beta * math.sqrt(alpha)
-    return np.asarray(free + (rigid - free) * (1 if math.isinf(beta) else math.sqrt(torsion / (3 + torsion))))
+    return np.asarray(
+        free + (rigid - free) * (1 if math.isinf(beta) else math.sqrt(torsion / (3 + torsion)))
+    )
 
 
-def transverse(rigidities: Sequence[float], alpha: float, beta: float, span: float, spacing: float) -> Floats:
+def transverse(
+    rigidities: Sequence[float], alpha: float, beta: float, span: float, spacing: float
+) -> Floats:
     """mu[gap, end, j]: the medium's sagging moment per length at midspan, over the simple moment of girder j."""
-    deflections = shares(rigidities, alpha, beta) * np.mean(rigidities) / np.array(rigidities)[:, None]
+    deflections = (
+        shares(rigidities, alpha, beta) * np.mean(rigidities) / np.array(rigidities)[:, None]
+    )
     _, coupling, rotation = _medium(len(rigidities))
     slopes = -(2 / math.pi if beta else 1) * np.linalg.solve(rotation, coupling.T @ deflections)
     ends = np.stack([deflections[:-1], slopes[:-1], deflections[1:], slopes[1:]], axis=1)
@@ -113,7 +140,9 @@ def coefficients(theta: Floats, alpha: float, places: Floats) -> tuple[Floats, F
     """
     scale = np.pi * theta[:, None]
     decay, ripple = math.sqrt((1 + alpha) / 2), (1 - alpha) / 2
-    slope = np.array([[-decay, 1], [-ripple, -decay]])  # differentiates a combination of the two waves
+    slope = np.array(
+        [[-decay, 1], [-ripple, -decay]]
+    )  # differentiates a combination of the two waves
     curvature = slope @ slope
     shear = slope @ curvature - 2 * alpha * slope
     from_load = np.array([1, decay]) / (2 * decay)
@@ -123,14 +152,24 @@ def coefficients(theta: Floats, alpha: float, places: Floats) -> tuple[Floats, F
 
     def at_edge(distance: Floats, outwards: int) -> Floats:
         found = waves(distance)
-        return np.stack([found @ curvature, outwards * found @ shear], axis=1)  # [theta, condition, place, wave]
+        return np.stack(
+            [found @ curvature, outwards * found @ shear], axis=1
+        )  # [theta, condition, place, wave]
 
     own, other = at_edge(np.zeros(1), -1)[:, :, 0], at_edge(np.full(1, 2.0), 1)[:, :, 0]
-    unbalanced = np.concatenate([at_edge(1 + side * places, 1) @ from_load for side in (1, -1)], axis=1)
+    unbalanced = np.concatenate(
+        [at_edge(1 + side * places, 1) @ from_load for side in (1, -1)], axis=1
+    )
     from_edges = np.linalg.solve(np.block([[own, other], [other, own]]), -unbalanced)
-    direct, first, last = waves(np.abs(places[:, None] - places)), waves(1 + places), waves(1 - places)
+    direct, first, last = (
+        waves(np.abs(places[:, None] - places)),
+        waves(1 + places),
+        waves(1 - places),
+    )
     deflection, bending = (
-        direct @ (order @ from_load) + first @ order @ from_edges[:, :2] + last @ order @ from_edges[:, 2:]
+        direct @ (order @ from_load)
+        + first @ order @ from_edges[:, :2]
+        + last @ order @ from_edges[:, 2:]
         for order in (np.eye(2), curvature)
     )
     return deflection * scale[..., None], -bending / (2 * scale[..., None])
@@ -141,7 +180,8 @@ def _waves(s: Floats, decay: float, ripple: float) -> Floats:
     rate = math.sqrt(abs(ripple))
     if ripple >= 0:
         return np.asarray(
-            np.exp(-decay * s)[..., None] * np.stack([np.cos(rate * s), s * np.sinc(rate * s / np.pi)], -1)
+            np.exp(-decay * s)[..., None]
+            * np.stack([np.cos(rate * s), s * np.sinc(rate * s / np.pi)], -1)
         )
     gap = -np.expm1(-2 * rate * s) / 2
     return np.asarray(np.exp(-s / (decay + rate))[..., None] * np.stack([1 - gap, gap / rate], -1))
@@ -157,7 +197,9 @@ class Plate:
     @cached_property
     def widths(self) -> Floats:
         bridge = self.bridge
-        return np.array([each.EI / bridge.girder.EI * bridge.spacings[0] for each in bridge.rigidities])
+        return np.array(
+            [each.EI / bridge.girder.EI * bridge.spacings[0] for each in bridge.rigidities]
+        )
 
     @cached_property
     def parameters(self) -> tuple[float, float]:
@@ -166,7 +208,9 @@ class Plate:
         bay = bridge.length / bridge.bays
         along, across = bridge.girder.EI / bridge.spacings[0], bridge.cross_beam.EI / bay
         torsion = sum(each.GJ for each in bridge.rigidities) / width + bridge.cross_beam.GJ / bay
-        return width / 2 / bridge.length * (along / across) ** 0.25, torsion / (2 * math.sqrt(along * across))
+        return width / 2 / bridge.length * (along / across) ** 0.25, torsion / (
+            2 * math.sqrt(along * across)
+        )
 
     @cached_property
     def _wavenumbers(self) -> Floats:
@@ -181,14 +225,24 @@ class Plate:
     def girder_moments(self, load: Load, sections: Floats, simple: Floats) -> Floats:
         """[section, girder] by Eq 88. A loaded girder's series is slow, so it takes the rest of its `simple` moment."""
         strips = (self.widths / self.widths.sum())[:, None] * (1 - np.eye(len(self.widths)))
-        passed = self._coefficients[0] * strips * (self._harmonics(load) / self._wavenumbers[:, None] ** 2)[:, None]
-        return np.asarray(simple + np.sin(np.outer(sections, self._wavenumbers)) @ (passed.sum(2) - passed.sum(1)))
+        passed = (
+            self._coefficients[0]
+            * strips
+            * (self._harmonics(load) / self._wavenumbers[:, None] ** 2)[:, None]
+        )
+        return np.asarray(
+            simple + np.sin(np.outer(sections, self._wavenumbers)) @ (passed.sum(2) - passed.sum(1))
+        )
 
     def cross_beam_moments(self, load: Load, places: Floats) -> Floats:
         """[cross-beam, girder]: Eq 89 integrated over the cross-beam's bay, since it is infinite under a point load."""
         bay = self.bridge.length / self.bridge.bays
         gathered = 2 * np.sin(self._wavenumbers * bay / 2) / self._wavenumbers
-        per_length = self.widths.sum() / 2 * np.einsum("mij,mj->mi", self._coefficients[1], self._harmonics(load))
+        per_length = (
+            self.widths.sum()
+            / 2
+            * np.einsum("mij,mj->mi", self._coefficients[1], self._harmonics(load))
+        )
         return np.asarray(np.sin(np.outer(places, self._wavenumbers)) * gathered @ per_length)
 
     def _harmonics(self, load: Load) -> Floats:
@@ -199,7 +253,9 @@ class Plate:
             series[:, point.girder - 1] += point.P * np.sin(numbers * point.at)
         for uniform in load.uniform:
             start, end = uniform.extent(span)
-            series[:, uniform.girder - 1] += uniform.w * (np.cos(numbers * start) - np.cos(numbers * end)) / numbers
+            series[:, uniform.girder - 1] += (
+                uniform.w * (np.cos(numbers * start) - np.cos(numbers * end)) / numbers
+            )
         return 2 / span * series
 
 
@@ -222,9 +278,15 @@ def harmonic_method(bridge: Bridge) -> tuple[Method, Solver | None]:
     alpha, beta = parameters(bridge)
     rigidities = [each.EI for each in bridge.rigidities]
     if alpha > MAX_HARMONIC_ALPHA:
-        return Method(False, f"alpha is {alpha:.3g}, above the limit of {MAX_HARMONIC_ALPHA:g}"), None
+        return Method(
+            False, f"alpha is {alpha:.3g}, above the limit of {MAX_HARMONIC_ALPHA:g}"
+        ), None
     rho = shares(rigidities, alpha, beta)
-    mu = transverse(rigidities, alpha, beta, bridge.length, bridge.spacings[0]) * bridge.length / bridge.bays
+    mu = (
+        transverse(rigidities, alpha, beta, bridge.length, bridge.spacings[0])
+        * bridge.length
+        / bridge.bays
+    )
 
     def solve(load: Load, sections: Floats, cross_beams: Floats) -> tuple[Floats, Floats]:
         across = np.einsum("gej,sj->sge", mu, beam_moments(bridge, load, cross_beams))
@@ -242,7 +304,8 @@ def plate_method(bridge: Bridge) -> tuple[Method, Solver | None]:
     edge = bridge.rigidities[0].EI / bridge.girder.EI
     if not 0.5 <= edge <= 1:
         return Method(
-            False, f"the edge girders' EI is {edge:.4g} of the others', and a uniform plate needs 0.5 to 1"
+            False,
+            f"the edge girders' EI is {edge:.4g} of the others', and a uniform plate needs 0.5 to 1",
         ), None
     deck = Plate(bridge)
     theta, alpha = deck.parameters
@@ -260,7 +323,9 @@ def plate_method(bridge: Bridge) -> tuple[Method, Solver | None]:
         "it spreads the girders across the deck, and so misses the step in a cross-beam's moment at each girder, "
         "and bends the cross-beams even when every girder has the same load"
     )
-    return Method(True, note, {"theta": theta, "alpha": alpha, "width": float(deck.widths.sum())}), solve
+    return Method(
+        True, note, {"theta": theta, "alpha": alpha, "width": float(deck.widths.sum())}
+    ), solve
 
 
 def _obstacles(bridge: Bridge) -> str:

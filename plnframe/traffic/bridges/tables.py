@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING
 from plnframe.base.findings import InputError
 from plnframe.frames.result import FrameResult
 from plnframe.reports.json import json_text
-from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text, filled, of_case
+from plnframe.reports.table import (
+    Block,
+    Cell,
+    Column,
+    Kind,
+    Line,
+    Table,
+    cell_text,
+    filled,
+    of_case,
+)
 from plnframe.traffic.bridges.comparison import Comparison, SectionComparison, compare
 
 if TYPE_CHECKING:
@@ -16,14 +26,23 @@ _FACTORS = (
     "A factor is a girder's worst effect, with the lane factor, over that of one lane on the whole bridge as a single "
     "beam. 'Lanes at' gives each vehicle's centre line, from the first girder."
 )
-_NAMES = {"harmonic": "Harmonic analysis (Hendry and Jaeger)", "plate": "Plate theory (Guyon and Massonnet)"}
+_NAMES = {
+    "harmonic": "Harmonic analysis (Hendry and Jaeger)",
+    "plate": "Plate theory (Guyon and Massonnet)",
+}
 
 
 def vehicle_notes(comparison: Comparison) -> list[str]:
     """A note that vehicles of plain axles are left out, if the bridge has any."""
-    plain = [name for name in comparison.bridge.vehicles if name not in comparison.distribution_factors]
+    plain = [
+        name for name in comparison.bridge.vehicles if name not in comparison.distribution_factors
+    ]
     names = ", ".join(f"'{name}'" for name in plain)
-    return [f"vehicles are not compared here; plnframe run prints the envelopes of {names}"] if names else []
+    return (
+        [f"vehicles are not compared here; plnframe run prints the envelopes of {names}"]
+        if names
+        else []
+    )
 
 
 def bridge_blocks(comparison: Comparison) -> Iterator[Block]:
@@ -32,13 +51,17 @@ def bridge_blocks(comparison: Comparison) -> Iterator[Block]:
     yield Line(bridge.title or "Bridge", "title")
     spans = " + ".join(map(cell_text, bridge.span_lengths))
     skew = f", skew {bridge.skew:g} degrees" if bridge.skew else ""
-    yield Line(f"Span {spans}, {bridge.girder_count} girders, cross-beams in each span: {bridge.cross_beams}{skew}.")
+    yield Line(
+        f"Span {spans}, {bridge.girder_count} girders, cross-beams in each span: {bridge.cross_beams}{skew}."
+    )
     units = f"Units: {bridge.units.force}, {bridge.units.length}. " if bridge.units else ""
     yield Line(f"{units}Sagging moments are positive.")
     for key, name in _NAMES.items() if bridge.loads else ():
         method = comparison.methods[key]
         if method.applies:
-            parameters = ", ".join(f"{symbol} = {value:.4g}" for symbol, value in method.parameters.items())
+            parameters = ", ".join(
+                f"{symbol} = {value:.4g}" for symbol, value in method.parameters.items()
+            )
             yield Line(f"{name}: {parameters}. Note that {method.note}.", "note")
         else:
             yield Line(f"{name} does not apply: {method.note}.", "note")
@@ -48,7 +71,9 @@ def bridge_blocks(comparison: Comparison) -> Iterator[Block]:
     for section in comparison.sections:
         heading = Line(f"Load {section.load}, section at {cell_text(section.x)}", "heading")
         moment = Line(f"{beam} moment: {cell_text(section.beam_moment)}")
-        yield from of_case(section.load, [heading, moment, *_girders(section), _cross_beam(section)])
+        yield from of_case(
+            section.load, [heading, moment, *_girders(section), _cross_beam(section)]
+        )
     for name, factors in comparison.distribution_factors.items():
         yield from of_case(name, _factor_blocks(name, factors))
 
@@ -68,37 +93,59 @@ def _factor_blocks(name: str, factors: "VehicleFactors") -> Iterator[Block]:
     for section in factors.sections:
         kind = Kind.MOMENT if section.quantity == "moment" else Kind.FORCE
         columns = [Column("girder", Kind.COUNT, range(1, len(section.one_lane) + 1))]
-        for heading, found in (("one lane", section.one_lane), ("several lanes", section.several_lanes)):
+        for heading, found in (
+            ("one lane", section.one_lane),
+            ("several lanes", section.several_lanes),
+        ):
             if found:
                 columns += [
                     Column(heading, Kind.RATIO, [round(each.factor, 4) for each in found]),
-                    Column(section.quantity, kind, [each.value for each in found], key=f"{heading} value"),
+                    Column(
+                        section.quantity,
+                        kind,
+                        [each.value for each in found],
+                        key=f"{heading} value",
+                    ),
                     Column("lanes at", Kind.NAME, list(map(_lanes, found)), key=f"{heading} at"),
                 ]
         title = f"{section.quantity.capitalize()} at {cell_text(section.x)}"
-        yield Table("factor", f"{title}: one lane on a single beam gives {cell_text(section.beam)}", columns)
+        yield Table(
+            "factor", f"{title}: one lane on a single beam gives {cell_text(section.beam)}", columns
+        )
 
 
 def _lanes(factor: "Factor") -> str:
     centres = ", ".join(f"{centre:.4g}" for centre in factor.lanes)
-    return f"{centres} (x {factor.lane_factor:g})" if centres and factor.lane_factor != 1 else centres
+    return (
+        f"{centres} (x {factor.lane_factor:g})" if centres and factor.lane_factor != 1 else centres
+    )
 
 
 def _girders(section: SectionComparison) -> Iterator[Block]:
     grid = section.methods["grid"]
     columns = [Column("girder", Kind.COUNT, range(1, len(grid.moments) + 1))]
     columns += [Column(name, Kind.MOMENT, each.moments) for name, each in section.methods.items()]
-    columns += [Column(f"{name} share", Kind.RATIO, m.shares) for name, m in section.methods.items() if m.shares]
+    columns += [
+        Column(f"{name} share", Kind.RATIO, m.shares)
+        for name, m in section.methods.items()
+        if m.shares
+    ]
     if steps := list(map(cell_text, grid.moments)) != list(map(cell_text, grid.moments_after)):
         columns.insert(2, Column("grid after", Kind.MOMENT, grid.moments_after))
     yield Table("girder", "Girder moments and shares", columns)
     if steps:
-        yield Line("The moments step at the cross-beam: 'grid' and its share are just before it.", "note")
+        yield Line(
+            "The moments step at the cross-beam: 'grid' and its share are just before it.", "note"
+        )
 
 
 def _cross_beam(section: SectionComparison) -> Table:
     rows: list[list[Cell]] = [
-        [f"{gap + 1}-{gap + 2}", gap + end + 1, *(m.cross_beam_moments[gap][end] for m in section.methods.values())]
+        [
+            f"{gap + 1}-{gap + 2}",
+            gap + end + 1,
+            *(m.cross_beam_moments[gap][end] for m in section.methods.values()),
+        ]
         for gap in range(len(section.methods["grid"].cross_beam_moments))
         for end in (0, 1)
     ]
@@ -125,9 +172,17 @@ def every_moment(comparison: Comparison) -> Table:
 def _factors(comparison: Comparison) -> Iterator[dict[str, Cell]]:
     for name, factors in comparison.distribution_factors.items():
         for section in factors.sections:
-            head: dict[str, Cell] = {"load": name, "section": section.x, "method": "grid", "member": "girder"}
+            head: dict[str, Cell] = {
+                "load": name,
+                "section": section.x,
+                "method": "grid",
+                "member": "girder",
+            }
             head |= {"x": section.x, f"beam_{section.quantity}": section.beam}
-            for loaded, found in (("one_lane", section.one_lane), ("several_lanes", section.several_lanes)):
+            for loaded, found in (
+                ("one_lane", section.one_lane),
+                ("several_lanes", section.several_lanes),
+            ):
                 for girder, each in enumerate(found or (), 1):
                     yield head | {
                         "girder": girder,
@@ -144,12 +199,32 @@ def _moments(comparison: Comparison) -> Iterator[tuple[Cell, ...]]:
         beam = section.beam_moment
         for method, found in section.methods.items():
             head = (section.load, section.x, method)
-            for girder, moments in enumerate(zip(found.moments, found.moments_after, strict=True), 1):
+            for girder, moments in enumerate(
+                zip(found.moments, found.moments_after, strict=True), 1
+            ):
                 for side, moment in zip(("before", "after"), moments, strict=True):
-                    yield *head, "girder", section.x, girder, side, moment, beam, moment / beam + 0.0 if beam else None
+                    yield (
+                        *head,
+                        "girder",
+                        section.x,
+                        girder,
+                        side,
+                        moment,
+                        beam,
+                        moment / beam + 0.0 if beam else None,
+                    )
             for girder, (first, second) in enumerate(found.cross_beam_moments, 1):
                 yield *head, "cross_beam", section.cross_beam_x, girder, "after", first, None, None
-                yield *head, "cross_beam", section.cross_beam_x, girder + 1, "before", second, None, None
+                yield (
+                    *head,
+                    "cross_beam",
+                    section.cross_beam_x,
+                    girder + 1,
+                    "before",
+                    second,
+                    None,
+                    None,
+                )
 
 
 def bridge_json(comparison: Comparison, warnings: list[str]) -> str:
@@ -163,4 +238,10 @@ def bridge_json(comparison: Comparison, warnings: list[str]) -> str:
     }
     if comparison.distribution_factors:
         body["distribution_factors"] = comparison.distribution_factors
-    return json_text({"problems": [head | {"errors": [failure.summary for failure in comparison.failures]} | body]})
+    return json_text(
+        {
+            "problems": [
+                head | {"errors": [failure.summary for failure in comparison.failures]} | body
+            ]
+        }
+    )

@@ -3,10 +3,9 @@
 import json
 import tomllib
 
+import plnframe
 import pytest
 from support import DATA, DECKS, cli
-
-import plnframe
 
 TEXT = (DECKS / "portal.toml").read_text()
 JSON = json.dumps(tomllib.loads(TEXT))

@@ -3,12 +3,11 @@ import random
 import re
 import tomllib
 
-import pytest
-from support import DECKS, cli
-
 import plnframe
+import pytest
 from plnframe.api.jobs import run_job
 from plnframe.base.options import Options
+from support import DECKS, cli
 
 TEXT = (DECKS / "portal.toml").read_text()
 DATA = tomllib.loads(TEXT)

@@ -1,9 +1,8 @@
 """The slips that an engineer makes in turning an example into another job."""
 
+import plnframe
 import pytest
 from support import DECKS, cli
-
-import plnframe
 
 BEAM = """
 kind = "plane"

@@ -6,18 +6,17 @@ import sys
 import zipfile
 
 import openpyxl
+import plnframe
 import pytest
 from batch_support import put, run_in_process, summary
 from openpyxl.styles import Font
-from report_pages import page_of
-from support import DECKS, cli
-
-import plnframe
 from plnframe.model_files.reader import read_placed
 from plnframe.model_files.workbook import sheets as package
 from plnframe.model_files.workbook.reader import model_data
 from plnframe.model_files.workbook.sheets import Cell, Places, Sheet
 from plnframe.model_files.workbook.values import Unreadable, number_in
+from report_pages import page_of
+from support import DECKS, cli
 
 # A cantilever of 120 in, with 2 kip at its tip.
 SHEETS = {

@@ -7,9 +7,8 @@ from pathlib import Path
 
 import msgspec
 import openpyxl
-import pytest
-
 import plnframe
+import pytest
 from plnframe.model.kinds import kind_of
 from plnframe.model.schema import Length, Model, Table
 from plnframe.model_files.workbook.layout import layouts, vocabulary

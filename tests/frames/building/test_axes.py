@@ -1,12 +1,11 @@
 """Which way a section faces in a space frame, against a cantilever's PL^3 / 3EI."""
 
 import numpy as np
+import plnframe
 import pytest
 from models import beam, frame, solved, uniform
 from pytest import approx
 from support import DATA
-
-import plnframe
 
 STRONG, WEAK = (4**3 / (3 * 2e8 * inertia) for inertia in (1e-4, 5e-5))
 

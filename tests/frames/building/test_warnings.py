@@ -1,9 +1,8 @@
 """Models that solve, but are probably not what was meant."""
 
+import plnframe
 import pytest
 from models import beam, frame, regular_space
-
-import plnframe
 
 SPRING = {"type": "table", "points": [[0.01, 50], [0.1, 80]]}
 

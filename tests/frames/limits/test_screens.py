@@ -2,14 +2,13 @@ import re
 from math import pi, sqrt
 
 import numpy as np
+import plnframe
 import pytest
 from models import analysed, frame, regular_space, uniform
-from random_frames import random_frame
-from support import DECKS
-
-import plnframe
 from plnframe.frames.bracing import Bracing
 from plnframe.frames.screens import Twisting
+from random_frames import random_frame
+from support import DECKS
 
 BEAM = {"type": "i", "depth": 0.6, "width": 0.18, "flange": 0.012, "web": 0.009}
 FORK = {"uy": "fixed", "uz": "fixed", "rx": "fixed"}

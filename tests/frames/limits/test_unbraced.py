@@ -1,9 +1,8 @@
+import plnframe
 import pytest
 from models import frame
-from samples.one_way_frames import PINNED, TIE, tower
-
-import plnframe
 from plnframe.frames.bracing import Bracing
+from samples.one_way_frames import PINNED, TIE, tower
 
 FORK = {"ux": "fixed", "uy": "fixed", "uz": "fixed", "rx": "fixed"}
 

@@ -1,10 +1,9 @@
 import numpy as np
+import plnframe
 import pytest
 from models import EA, EI, beam, frame, solved, uniform
 from pytest import approx
 from scipy.integrate import quad
-
-import plnframe
 
 GAS = 8e7 * 2e-4
 SHEAR = {"As": 2e-4}

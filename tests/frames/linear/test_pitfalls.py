@@ -3,11 +3,10 @@
 from itertools import pairwise
 
 import numpy as np
+import plnframe
 import pytest
 from models import EA, EI, SECTION, analysed, beam, frame, solved, uniform
 from pytest import approx
-
-import plnframe
 
 LINE = {"A": [0, 0], "B": [4, 0], "C": [8, 0]}
 HINGES = [

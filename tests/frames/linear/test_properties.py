@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from models import EI, SECTION, analysed, beam, solved
+from plnframe.base.linalg import symmetric
 from random_frames import (
     COMPONENTS,
     FORCES,
@@ -25,8 +26,6 @@ from random_frames import (
     widened,
 )
 from transformations import renumbered, rescaled, reversed_member, rotated, split_member
-
-from plnframe.base.linalg import symmetric
 
 TOLERANCE = 1e-8
 TABLES = ("displacements", "reactions", "end_forces")

@@ -1,12 +1,11 @@
 """Random frames with links, offsets, hinges and releases, against the textbook's matrices with extra unknowns."""
 
 import numpy as np
+import plnframe
 import pytest
 from models import EA, EI, analysed
 from pytest import approx
 from samples.rigid_arms import random_arms
-
-import plnframe
 
 GJ, EI_MINOR = 8e7 * 2e-5, 2e8 * 5e-5
 

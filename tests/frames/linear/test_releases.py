@@ -1,11 +1,10 @@
 """Axial, shear and torsion releases, against closed forms, and the mechanisms that they and pinned bases make."""
 
 import numpy as np
+import plnframe
 import pytest
 from models import EI, analysed, beam, frame, solved, uniform
 from pytest import approx
-
-import plnframe
 
 GUIDED = {"releases": [[], ["shear"]]}
 

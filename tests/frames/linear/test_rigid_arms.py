@@ -1,13 +1,12 @@
 """Rigid links and offsets, against closed forms and against the limit of ever stiffer members."""
 
 import numpy as np
+import plnframe
 import pytest
 from models import EI, SECTION, analysed, beam, frame, solved, uniform
 from pytest import approx
 from samples.rigid_arms import bent, with_stiff_members
 from scipy.optimize import brentq
-
-import plnframe
 
 SECOND_ORDER = {"order": 2, "buckling_modes": 1}
 CURVES = {"joint": {"type": "power", "stiffness": 2e4, "ultimate": 90, "n": 1.5}}

@@ -7,10 +7,9 @@ from math import cos, pi, sin, sqrt, tan
 import numpy as np
 import pytest
 from models import EI, MATERIAL, SECTION, analysed, frame, solved, uniform
+from plnframe.base.linalg import inertia, symmetric
 from pytest import approx
 from scipy.optimize import brentq
-
-from plnframe.base.linalg import inertia, symmetric
 
 EULER = pi**2 * EI / 8**2  # of a cantilever 4 high
 BUCKLING, SECOND_ORDER = {"buckling_modes": 1}, {"order": 2}

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 from models import EI, beam, regular_plane, solved
-from random_frames import random_frame
-
 from plnframe.frames.modes import buckling
 from plnframe.frames.modes.roots import Estimate, Estimates
+from random_frames import random_frame
 
 
 def factors(model, modes):

@@ -2,12 +2,11 @@ import cmath
 import math
 
 import numpy as np
+import plnframe
 import pytest
 from models import EA, EI, analysed, beam, frame, solved, uniform
-from pytest import approx
-
-import plnframe
 from plnframe.piles.soil import Sand
+from pytest import approx
 
 K = 5000.0
 DECAY = (K / (4 * EI)) ** 0.25

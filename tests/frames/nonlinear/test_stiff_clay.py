@@ -1,13 +1,12 @@
 """Stiff clay without free water, and p-multipliers."""
 
 import numpy as np
+import plnframe
 import pytest
 from models import analysed, frame, solved
 from piles import INERTIA, STIFF, pile, site, stiff_clay
 from pytest import approx
 from scipy.linalg import solve_banded
-
-import plnframe
 
 Y50 = 0.0075
 

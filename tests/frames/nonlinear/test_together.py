@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 from models import analysed, combined_plane, frame, uniform
 from piles import pile
+from plnframe.frames.linear import steps as copies
+from plnframe.frames.nonlinear import stepping
+from plnframe.frames.recovery.diagrams import extremes
 from pytest import approx
 from random_frames import random_frame
 from samples.one_way_frames import strut, tower
 from samples.rigid_arms import bent
-
-from plnframe.frames.linear import steps as copies
-from plnframe.frames.nonlinear import stepping
-from plnframe.frames.recovery.diagrams import extremes
 
 # Of the first buckling load. They converge in different numbers of iterations, and the fourth is unstable.
 SHARES = (0.02, 0.6, 0.0, 3.0, 0.3)

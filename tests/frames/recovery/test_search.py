@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from plnframe.frames.recovery.search import greatest
 
 TOPS = np.r_[np.random.default_rng(1).uniform(0, 1, 200), 0, 1, 0.5, 1e-3, 1 - 1e-3]

@@ -4,14 +4,13 @@ import csv
 import io
 import json
 
+import plnframe
 import pytest
 from models import analysed, frame, uniform
 from openpyxl import load_workbook
+from plnframe.outputs.plots import FrameSubject
 from pytest import approx
 from support import DECKS, cli
-
-import plnframe
-from plnframe.outputs.plots import FrameSubject
 
 TRUCK = {"axles": [[0, 50], [3, 80]], "path": ["AB", "BC"]}
 SUPPORTS = {"A": "pinned", "B": "roller", "C": "roller"}

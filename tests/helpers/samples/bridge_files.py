@@ -2,10 +2,9 @@
 
 import tomllib
 
-from support import DECKS
-
 import plnframe
 from plnframe.traffic.bridges.comparison import compare
+from support import DECKS
 
 FIVE_GIRDERS = DECKS / "bridge_five_girders.toml"
 

@@ -4,7 +4,6 @@ import random
 
 from designs import steel_frame
 from models import analysed
-
 from plnframe.steel.shapes.catalogue import find
 from plnframe.steel.specification.sheet import Basis, Steel
 

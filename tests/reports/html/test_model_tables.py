@@ -4,12 +4,9 @@ import re
 import tomllib
 
 import msgspec
+import plnframe
 import pytest
 from models import beam, uniform
-from report_pages import page_of, tables_of, text_of
-from support import BENT, DECKS
-
-import plnframe
 from plnframe.base.options import EVERYTHING
 from plnframe.model import schema
 from plnframe.model.kinds import alternatives, key_types
@@ -17,6 +14,8 @@ from plnframe.outputs import model_tables as frame
 from plnframe.outputs import model_tables as keys
 from plnframe.outputs import model_tables as loads
 from plnframe.reports.table import cell_text
+from report_pages import page_of, tables_of, text_of
+from support import BENT, DECKS
 
 PROJECT = {"name": 'Mill </style><i>"x"', "job": "24-117", "by": "AB", "date": "3 May"}
 

@@ -5,10 +5,9 @@ import re
 import shutil
 import subprocess
 
+import plnframe
 import pytest
 from support import DECKS
-
-import plnframe
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 FLAGS = [

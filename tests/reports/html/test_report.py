@@ -3,13 +3,10 @@ import json
 import sys
 from html.parser import HTMLParser
 
+import plnframe
 import punch
 import pytest
 from models import beam, uniform
-from published_models import venkayya_tower
-from support import BENT, DECKS, cli
-
-import plnframe
 from plnframe.base.options import Options
 from plnframe.outputs import report as html_report
 from plnframe.outputs.subjects import Part, for_readers
@@ -17,6 +14,8 @@ from plnframe.programs.outcomes import outcomes
 from plnframe.programs.plnfram import tables as station_tables
 from plnframe.reports.page import MAX_ROWS, template
 from plnframe.reports.table import Column, Kind, Table, cell_text, filled
+from published_models import venkayya_tower
+from support import BENT, DECKS, cli
 
 PORTAL = DECKS / "portal.toml"
 DRAW = html_report.draw

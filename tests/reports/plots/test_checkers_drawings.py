@@ -3,10 +3,8 @@
 from xml.etree import ElementTree
 
 import numpy as np
-import pytest
-from support import cli
-
 import plnframe
+import pytest
 from plnframe.outputs.plots import sheet, subject_of
 from plnframe.programs.outcomes import Outcome
 from plnframe.reports.drawing.page import Request, render
@@ -15,6 +13,7 @@ from plnframe.reports.drawing.scene import View
 from plnframe.reports.drawing.symbols import dimensions
 from plnframe.reports.frame.figures import envelope_traces
 from plnframe.reports.frame.scene import member_sections, scene_of
+from support import cli
 
 BEAM = """
 kind = "plane"

@@ -2,10 +2,9 @@
 
 import numpy as np
 from models import solved
+from plnframe.reports.frame.scene import scene_of, shape_of
 from pytest import approx
 from samples.rigid_arms import bent
-
-from plnframe.reports.frame.scene import scene_of, shape_of
 
 
 def test_arms_and_releases_are_in_the_scene():

@@ -8,12 +8,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import openpyxl
+import plnframe
 import pytest
 from batch_support import put, run_in_process, summary
 from pytest import approx
 from support import cli
-
-import plnframe
 
 SPAN, INERTIA, PLASTIC_MODULUS = 240, 510, 66.5  # of a W18X35, in inches
 STRENGTH = 0.9 * 50 * PLASTIC_MODULUS

@@ -3,16 +3,15 @@ import io
 import json
 from dataclasses import replace
 
+import plnframe
 import pytest
 from models import frame
-from samples.one_way_frames import tower
-from support import DECKS
-
-import plnframe
 from plnframe.base.findings import error, warning
 from plnframe.base.options import Options
 from plnframe.outputs import report
 from plnframe.outputs.choice import write
+from samples.one_way_frames import tower
+from support import DECKS
 
 
 def warned(name, count=1):

@@ -3,11 +3,10 @@
 import json
 from math import hypot
 
+import plnframe
 import pytest
 from designs import design, post
 from support import cli
-
-import plnframe
 
 DRIFT = "(drift) 1 dead + 0.6 wind"
 MODEL = post({"dead": {"fy": -10}, "wind": {"fx": 1}}, design=design(drift=400))

@@ -2,13 +2,12 @@ import json
 import sys
 from types import SimpleNamespace
 
+import plnframe
 import pytest
 from models import beam, uniform
-from support import DATA, DECKS, cli
-
-import plnframe
 from plnframe.outputs import report, subjects
 from plnframe.reports.table import Column, Kind, Table
+from support import DATA, DECKS, cli
 
 PORTAL = DECKS / "portal.toml"
 

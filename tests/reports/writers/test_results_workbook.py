@@ -7,15 +7,14 @@ import os
 import sys
 import zipfile
 
+import plnframe
 import pytest
 from openpyxl import load_workbook
-from support import BENT, DECKS, cli
-
-import plnframe
 from plnframe.cli import common
 from plnframe.reports import wide as workbook
 from plnframe.reports.table import Column, Kind, Table
 from plnframe.reports.wide import stacked
+from support import BENT, DECKS, cli
 
 PORTAL = DECKS / "portal.toml"
 

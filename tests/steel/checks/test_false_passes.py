@@ -5,10 +5,9 @@ from math import pi
 import pytest
 from designs import design, steel_frame
 from models import uniform
+from plnframe.steel.checks.records import Verdict
 from pytest import approx
 from samples.checked_frames import check_of, design_of, loaded, span
-
-from plnframe.steel.checks.records import Verdict
 
 PINNED = {"ends": ["pinned"] * 2}
 IN_PLANE = {"Lcy": 0, "Lcz": 0}

@@ -9,14 +9,13 @@ import numpy as np
 import pytest
 from designs import design, steel_frame
 from models import analysed, uniform
-from pytest import approx
-from samples.checked_frames import A992, FORK, LRFD, check_of, design_of, loaded, plates, span, strut
-from support import ROOT
-
 from plnframe.steel.checks.records import Verdict
 from plnframe.steel.shapes.catalogue import find
 from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure
+from pytest import approx
+from samples.checked_frames import A992, FORK, LRFD, check_of, design_of, loaded, plates, span, strut
+from support import ROOT
 
 PUBLISHED = 7e-3  # AISC rounds to three digits at every step
 FIXED = {"A": "fixed", "B": {"uy": "fixed", "rz": "fixed"}}

@@ -6,14 +6,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from models import EA, EI, analysed, beam, frame, uniform
-from pytest import approx
-from support import DECKS
-
 from plnframe.frames.bracing import Bracing
 from plnframe.model.schema import DeflectionLimits, DesignTable
 from plnframe.steel.checks.records import Design
 from plnframe.steel.checks.serviceability import with_serviceability
 from plnframe.steel.service import ServicePlan
+from pytest import approx
+from support import DECKS
 
 PINNED = {"ends": ["pinned", "pinned"]}
 ROLLER = {"uy": "fixed"}

@@ -3,13 +3,12 @@
 import pytest
 from designs import design, post
 from models import uniform
-from pytest import approx
-from samples.checked_frames import A992, LRFD, check_of, design_of, loaded, plates, span, strut
-
 from plnframe.steel.checks.records import Verdict
 from plnframe.steel.shapes.catalogue import by_weight, find
 from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure
+from pytest import approx
+from samples.checked_frames import A992, LRFD, check_of, design_of, loaded, plates, span, strut
 
 PINNED = dict.fromkeys("AB", "pinned")
 

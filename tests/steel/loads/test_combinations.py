@@ -4,12 +4,11 @@ import json
 from itertools import product
 
 import numpy as np
+import plnframe
 import pytest
 from models import analysed, beam, frame
 from pytest import approx
 from support import DECKS, cli
-
-import plnframe
 
 STEEL = {"materials": {"m": {"E": 2e8, "Fy": 350e3}}, "sections": {"s": {"A": 0.01, "I": 3e-4}}}
 DEAD = {"kind": "dead", "nodal": [{"node": "C", "fy": -100}, {"node": "D", "fy": -100}]}

@@ -1,12 +1,11 @@
 import json
 import math
 
+import plnframe
 import pytest
 from designs import design, post, problem_of, refusal, steel_frame
 from models import analysed
 from pytest import approx
-
-import plnframe
 
 LOADS = {"dead": {"fy": -100}, "live": {"fy": -40}, "snow": {"fy": -10}, "wind": {"fx": 5}}
 LIMITS = {"drift": 400, "deflection": {"live": 360, "total": 240}}

@@ -4,12 +4,11 @@ import math
 
 import msgspec
 import numpy as np
+import plnframe
 import pytest
 from designs import design, post, problem_of, refusal, steel_frame
 from models import analysed
 from pytest import approx
-
-import plnframe
 
 PINNED = {"ends": ["pinned", "pinned"]}
 

@@ -2,13 +2,12 @@ import json
 import math
 import tomllib
 
+import plnframe
 import pytest
 from designs import design, steel_frame
 from models import analysed, beam, solved
 from pytest import approx
 from support import DECKS, cli
-
-import plnframe
 
 SQUASH = 50 * 14.1
 

@@ -4,9 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from independent.outlines import recomputed
-from pytest import approx
-
 from plnframe.steel.shapes.catalogue import EUROPEAN, FAMILIES, at_depth, by_weight, find, from_plates, with_fillets
+from pytest import approx
 
 # How far a table may lie from the outline: (the rest, about the minor axis, J). Three-digit dimensions explain 2%.
 ROUNDING = (0.021, 0.021, 0.021)

@@ -3,10 +3,9 @@ import json
 import numpy as np
 import pytest
 from models import analysed, beam, frame, solved, uniform
+from plnframe.steel.shapes.catalogue import from_plates, with_fillets
 from pytest import approx
 from support import cli
-
-from plnframe.steel.shapes.catalogue import from_plates, with_fillets
 
 METRIC = {"force": "kN", "length": "m"}
 PLATES = {"depth": 0.3, "width": 0.1, "flange": 0.016, "web": 0.01}

@@ -5,8 +5,6 @@ from math import sqrt
 
 import numpy as np
 import pytest
-from samples.steel_strengths import A992, LRFD, plates, tube
-
 from plnframe.steel.shapes.catalogue import FAMILIES, by_weight, find
 from plnframe.steel.specification.b_elements import reading_of
 from plnframe.steel.specification.e_axial import compression, cross_section_strength, tension
@@ -14,6 +12,7 @@ from plnframe.steel.specification.f_flexure import flexure
 from plnframe.steel.specification.g_shear import shear
 from plnframe.steel.specification.h_combined import negligible_torque, torsion
 from plnframe.steel.specification.sheet import Basis, NotCovered
+from samples.steel_strengths import A992, LRFD, plates, tube
 
 COVERED = [family for family, form in FAMILIES.items() if form in ("i", "box", "tube")]
 STEP = 0.002  # the Specification's constants are rounded, so its curves meet only this closely

@@ -6,14 +6,13 @@ from itertools import product
 
 import numpy as np
 import pytest
-from samples.steel_strengths import A992, LRFD, plates, tube
-
 from plnframe.steel.shapes.catalogue import find
 from plnframe.steel.specification.e_axial import compression, tension
 from plnframe.steel.specification.f_flexure import flexure, moment_curve, moment_gradient, moment_gradient_steps
 from plnframe.steel.specification.g_shear import shear
 from plnframe.steel.specification.h_combined import interaction, interaction_equation, interaction_steps, torsion
 from plnframe.steel.specification.sheet import Basis, Steel
+from samples.steel_strengths import A992, LRFD, plates, tube
 
 CALCULATOR = 5e-4  # the numbers are printed to five figures, and some lines take differences
 KILONEWTONS, METRES = 4.4482216152605, 0.0254  # in a kip and in an inch

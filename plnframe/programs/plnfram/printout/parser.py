@@ -22,7 +22,14 @@ from plnframe.programs.plnfram.printout.tables import (
     Row,
     mend_spelling,
 )
-from plnframe.programs.plnfram.printout.words import BARS, content_of, filled_lines, real, whole, words
+from plnframe.programs.plnfram.printout.words import (
+    BARS,
+    content_of,
+    filled_lines,
+    real,
+    whole,
+    words,
+)
 
 _WORDING = r"(?:PR.GRAM +PLNFRAM|PR.B\b|TABLE +\w\b|NUM +(?:.F|CARDS)\b|ITERATI.N +\d)"
 _AFTER_CONTROL = rf"[01+-] *{_WORDING}"
@@ -119,7 +126,9 @@ def body_lines(lines: list[Line]) -> Iterator[tuple[Line, tuple[str, ...]]]:
 def is_row(line: str) -> bool:
     """Whether the line is a row of some table, and so cannot be passed over as wording."""
     cells = words(line.replace("*", " "))
-    return bool(MONITOR.match(line)) or (len(cells) > 2 and all(real(cell) is not None for cell in cells))
+    return bool(MONITOR.match(line)) or (
+        len(cells) > 2 and all(real(cell) is not None for cell in cells)
+    )
 
 
 def problem_title(text: str) -> str:
@@ -140,7 +149,9 @@ def _card_count(ahead: list[str]) -> int:
     """
     count = 0
     for place, line in enumerate(ahead):
-        if place and PROGRAM.match(line) and LAST_PAGE.match(ahead[place - 1]):  # the next run has begun
+        if (
+            place and PROGRAM.match(line) and LAST_PAGE.match(ahead[place - 1])
+        ):  # the next run has begun
             break
         if _opens_page(line):
             count = place
@@ -152,7 +163,11 @@ def _run_cards(lines: list[Line], program: int, ahead: list[int]) -> tuple[str, 
     head = lines[program]
     texts = [lines[place].text for place in ahead[:-1]]
     second = head.number + 2
-    if ahead and lines[ahead[-1]].number > second and all(lines[place].number <= second for place in ahead[:-1]):
+    if (
+        ahead
+        and lines[ahead[-1]].number > second
+        and all(lines[place].number <= second for place in ahead[:-1])
+    ):
         by_number = {line.number: line.text for line in lines[program + 1 : ahead[-1]]}
         texts = [by_number.get(number, "") for number in (second - 1, second)]
     indent = len(head.text) - len(head.text.lstrip())
@@ -228,7 +243,9 @@ class _Parser:
 
     def _open_problem(self, number: int | None, continued: bool) -> None:
         if not continued or number != self.problem.number:
-            self.problem = PrintedProblem(number, problem_title(self.line.text), self.line.number, self.line.text)
+            self.problem = PrintedProblem(
+                number, problem_title(self.line.text), self.line.number, self.line.text
+            )
             self.problems.append(self.problem)
             self._open_table(None)
         self.problem.headings.append(self.heading)
@@ -247,7 +264,9 @@ class _Parser:
             self.in_doubt = True
         elif self.in_doubt:
             title = wording.table_title(line)
-            self.in_doubt = not (wording.PROBLEM.match(line) or (title and wording.is_control_data(title[1])))
+            self.in_doubt = not (
+                wording.PROBLEM.match(line) or (title and wording.is_control_data(title[1]))
+            )
         return self.in_doubt
 
     def _read_structure(self, line: str) -> bool:
@@ -271,7 +290,11 @@ class _Parser:
                 self._add((UNREADABLE, f"'{line}'"), {})
         elif self.table == 8 and (found := wording.MEMBER.match(line)):
             self.within, self.has_rows = (f"member {int(found[1])}",), False
-        elif self.table == 1 and not wording.has_number(line) and (section := wording.section_title(line)):
+        elif (
+            self.table == 1
+            and not wording.has_number(line)
+            and (section := wording.section_title(line))
+        ):
             self.columns, self.monitors, self.has_rows = _SECTION_COLUMNS[section], 0, False
         else:
             return False
@@ -287,7 +310,9 @@ class _Parser:
             self._set_iteration_aside()
         elif wording.FAILURE.search(line):
             self.problem.failed = True
-            self.problem.tables[None].setdefault((STATUS, f"'{wording.status_text(line)}'"), self._row({}))
+            self.problem.tables[None].setdefault(
+                (STATUS, f"'{wording.status_text(line)}'"), self._row({})
+            )
         elif wording.SUCCESS.search(line) or line.startswith("***"):
             self._add((STATUS, f"'{wording.status_text(line)}'"), {})
         else:
@@ -296,7 +321,9 @@ class _Parser:
 
     def _note_verdict(self, line: str) -> None:
         problem = self.problem
-        problem.verdicts.update(name for name, words in wording.VERDICTS.items() if words.search(line))
+        problem.verdicts.update(
+            name for name, words in wording.VERDICTS.items() if words.search(line)
+        )
         if found := wording.DIRECT_METHOD.search(line):
             problem.method, problem.count = "direct", int(found[1] or 0)
         if wording.DISAGREED.search(line) and not problem.doubts:
@@ -347,11 +374,18 @@ class _Parser:
         found = wording.MONITOR.match(line)
         if not found:
             return False
-        return self._add_row(tables.JOINTS, [*map(str.strip, found.groups()[:6]), *words(found[7])], {})
+        return self._add_row(
+            tables.JOINTS, [*map(str.strip, found.groups()[:6]), *words(found[7])], {}
+        )
 
     def _add_row(self, columns: Columns, cells: list[str], marks: dict[str, str]) -> bool:
-        keys, values = [whole(cell) for cell in cells[: len(columns.keys)]], cells[len(columns.keys) :]
-        fewest = len(columns.values) - (columns is tables.JOINTS)  # only a joint's second half has a rotation error
+        keys, values = (
+            [whole(cell) for cell in cells[: len(columns.keys)]],
+            cells[len(columns.keys) :],
+        )
+        fewest = len(columns.values) - (
+            columns is tables.JOINTS
+        )  # only a joint's second half has a rotation error
         if None in keys or not fewest <= len(values) <= len(columns.values):
             return False
         key = (f"{name} {number}" for name, number in zip(columns.keys, keys, strict=True))

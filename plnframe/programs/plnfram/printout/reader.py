@@ -24,7 +24,8 @@ from plnframe.stations.model import PrintedResults, Problem, ResultPlace, Statio
 _WHOLE = re.compile(r"[-+]?[0-9]{1,9}")
 # Only what E10.3 prints. A looser rule would read 1.000E 1, which has lost its last digit, as ten.
 _PRINTED_REAL = re.compile(
-    r"[-+]?(?:[1-9]\.[0-9]{3}(?:E *[-+]? *[0-9]{2}|(?:E[-+]?|-)[1-3][0-9]{2})|0(?:\.0*|\.000E *\+? *00)?)", re.I
+    r"[-+]?(?:[1-9]\.[0-9]{3}(?:E *[-+]? *[0-9]{2}|(?:E[-+]?|-)[1-3][0-9]{2})|0(?:\.0*|\.000E *\+? *00)?)",
+    re.I,
 )
 _LONE_BAR = re.compile(rf"(?<!\S){BARS.pattern}(?!\S)")
 _BEFORE_EXPONENT = re.compile(r"(?=\S*\d)\S{4,7}E", re.I)
@@ -42,7 +43,9 @@ def words_of(card: Card) -> list[Word]:
     text = re.sub(r"\s", " ", rules.sub(" ", card.text))
     found: list[Word] = []
     for word, (first, last) in located_words(text):
-        if found and _BEFORE_EXPONENT.fullmatch(found[-1][0]):  # a damaged real, which its blank has split in two
+        if found and _BEFORE_EXPONENT.fullmatch(
+            found[-1][0]
+        ):  # a damaged real, which its blank has split in two
             _, (first, _) = found.pop()
             found.append((text[first - 1 : last], (first, last)))
         else:
@@ -57,7 +60,9 @@ def _is_ruled(text: str) -> bool:
     pieces = [located_words(piece) for piece in BARS.split(text)]
     if len(pieces) < 3 or pieces[0] or pieces[-1]:
         return False
-    return bool(pieces[1]) and all(len(cell) == 1 for cell in pieces[2:-1])  # the first cell may be a label
+    return bool(pieces[1]) and all(
+        len(cell) == 1 for cell in pieces[2:-1]
+    )  # the first cell may be a label
 
 
 def read_figures(card: Card, layout: Layout, found: list[Word]) -> Record:
@@ -76,7 +81,11 @@ def read_figures(card: Card, layout: Layout, found: list[Word]) -> Record:
     for field, (word, _) in zip(layout.fields, found, strict=True):
         value = _value(field, word)
         if value is None:
-            wanted = "a whole number" if field.kind == "integer" else "a number as printed, such as 0 or -1.250E 03"
+            wanted = (
+                "a whole number"
+                if field.kind == "integer"
+                else "a number as printed, such as 0 or -1.250E 03"
+            )
             faults.append(blank.fault(field.name, f"'{word[:40]}' is not {wanted}", READ_AGAIN))
         else:
             values[field.name] = value
@@ -87,7 +96,9 @@ def _value(field: Field, word: str) -> float | None:
     if field.kind == "integer":
         return int(word) if _WHOLE.fullmatch(word) else None
     value = real(word) if _PRINTED_REAL.fullmatch(word) else None
-    if value is None or (not value and word.lstrip("+-")[0] != "0"):  # too large or too small for a float
+    if value is None or (
+        not value and word.lstrip("+-")[0] != "0"
+    ):  # too large or too small for a float
         return None
     return value + 0.0
 
@@ -115,7 +126,9 @@ class Echo:
         self.title = Card(source, printed.line, printed.text)
         self.records: list[Record] = []
         self.faults: list[Fault] = []
-        self.controls: dict[str, Record] = {}  # Table 1A is one card, but each of its fields has a printed line
+        self.controls: dict[
+            str, Record
+        ] = {}  # Table 1A is one card, but each of its fields has a printed line
         self.monitors: list[Record] = []
         self.tables: dict[Layout, list[Record]] = {layout: [] for layout in layouts.TABLES}
         for table in ECHO_TABLES:
@@ -128,11 +141,20 @@ class Echo:
         found = words_of(card)
         if not row.cells and not any(character.isdigit() for character in row.text):
             cause = "this line holds no figure, and is skipped"
-            place = {"source": self.source, "line": row.line, "text": row.text, "field": f"Table {table}"}
-            self.faults.append(warning("line_skipped", cause, "Check that it is not a row.", **place))
+            place = {
+                "source": self.source,
+                "line": row.line,
+                "text": row.text,
+                "field": f"Table {table}",
+            }
+            self.faults.append(
+                warning("line_skipped", cause, "Check that it is not a row.", **place)
+            )
         elif row.columns is tables.MONITORS:
             if not self.monitors or self.monitors[-1].card != card:  # a line holds several joints
-                layout = layouts.monitor_layout(min((len(found) + 1) // 2, layouts.MONITORS_PER_CARD))
+                layout = layouts.monitor_layout(
+                    min((len(found) + 1) // 2, layouts.MONITORS_PER_CARD)
+                )
                 self.monitors.append(self._keep(read_figures(card, layout, found)))
         elif row.columns is not None:
             layout = _LAYOUTS[row.columns]
@@ -142,7 +164,9 @@ class Echo:
             if CONTROL.fields.index(field) < len(self.controls) or field.name in self.controls:
                 cause = f"the line for {name.upper()} is repeated or out of its place"
                 self.faults.append(card.fault(cause, READ_AGAIN, field=CONTROL.name))
-            self.controls[field.name] = self._keep(read_figures(card, Layout(CONTROL.name, (field,)), found[-1:]))
+            self.controls[field.name] = self._keep(
+                read_figures(card, Layout(CONTROL.name, (field,)), found[-1:])
+            )
         else:
             cause = "this is not one of the table's labels followed by one value"
             self.faults.append(card.fault(cause, READ_AGAIN, field=CONTROL.name))
@@ -156,11 +180,19 @@ class Echo:
         return any(fault.is_error for fault in self.faults)
 
     def _checked_cards(self) -> ProblemCards | None:
-        missing = [label.upper() for label, field in _CONTROL_FIELDS.items() if field.name not in self.controls]
+        missing = [
+            label.upper()
+            for label, field in _CONTROL_FIELDS.items()
+            if field.name not in self.controls
+        ]
         if missing and not self._has_errors():
             more = f", nor for {len(missing) - 1} more of its values" if missing[1:] else ""
             cause = f"this problem's Table 1 has no line for {missing[0]}{more}"
-            self.faults.append(self.title.fault(cause, "Restore the lost lines from the original.", field=CONTROL.name))
+            self.faults.append(
+                self.title.fault(
+                    cause, "Restore the lost lines from the original.", field=CONTROL.name
+                )
+            )
         if self._has_errors():
             return None
         values = {name: record.values[name] for name, record in self.controls.items()}
@@ -168,7 +200,9 @@ class Echo:
         control = Record(self.title, CONTROL, values, columns, ())
         self.faults += map(self._at_its_line, check_control(control))
         # Zeros name no joint: they echo the blank card of a problem that monitors none.
-        cards = ProblemCards(control, [card for card in self.monitors if any(card.values.values())], self.tables)
+        cards = ProblemCards(
+            control, [card for card in self.monitors if any(card.values.values())], self.tables
+        )
         self._count("the monitor joints", len(cards.monitored()), ("monitored joints",))
         for layout, counts in layouts.TABLES.items():
             self._count(layout.name, len(self.tables[layout]), counts)
@@ -192,8 +226,17 @@ class Echo:
 
 # The error columns are left out: they are what the closure happened to leave.
 _COLUMNS = {
-    7: {"beam deflection": "deflection", "column deflection": "column_deflection", "slope": "slope"},
-    8: {"deflection": "deflection", "moment": "moment", "reaction": "reaction", "axial force": "axial_force"},
+    7: {
+        "beam deflection": "deflection",
+        "column deflection": "column_deflection",
+        "slope": "slope",
+    },
+    8: {
+        "deflection": "deflection",
+        "moment": "moment",
+        "reaction": "reaction",
+        "axial force": "axial_force",
+    },
 }
 
 
@@ -202,7 +245,9 @@ def printed_results(printed: PrintedProblem, deck_limit: int) -> PrintedResults:
     values, lines = {}, {}
     for place, value, line in _values(printed):
         values[place], lines[place] = value, line
-    method = printed.method or ("iterate" if printed.verdicts & {"closed", "limit exceeded"} else "auto")
+    method = printed.method or (
+        "iterate" if printed.verdicts & {"closed", "limit exceeded"} else "auto"
+    )
     limit = _limit(printed, deck_limit)
     return PrintedResults(method, min(limit, MAX_ITERATIONS) if limit else None, values, lines)
 
@@ -231,7 +276,11 @@ def _values(printed: PrintedProblem) -> Iterator[tuple[ResultPlace, float, int]]
                 continue
             for heading, column in columns.items():
                 if (value := real(row.cells[heading])) is not None:
-                    yield ResultPlace(table, int(numbers["member"]), int(numbers["station"]), column), value, row.line
+                    yield (
+                        ResultPlace(table, int(numbers["member"]), int(numbers["station"]), column),
+                        value,
+                        row.line,
+                    )
 
 
 _FOURTH_DIGIT = 1e-3  # of a value, at the most
@@ -245,10 +294,16 @@ def file_findings(outside: PrintedProblem, source: str) -> Iterator[Fault]:
     strays = [row for rows in outside.tables.values() for row in rows.values()]
     if strays:
         first = min(strays, key=lambda row: row.line)
-        cause = f"this line lies outside any problem, and is skipped (such lines in all: {len(strays)})"
-        remedy = "If they belong to a problem, restore its PROB line, with its number on the next line."
+        cause = (
+            f"this line lies outside any problem, and is skipped (such lines in all: {len(strays)})"
+        )
+        remedy = (
+            "If they belong to a problem, restore its PROB line, with its number on the next line."
+        )
         has_tables = any(rows for table, rows in outside.tables.items() if table is not None)
-        finding, code = (doubt, "problem_without_heading") if has_tables else (warning, "stray_lines")
+        finding, code = (
+            (doubt, "problem_without_heading") if has_tables else (warning, "stray_lines")
+        )
         yield finding(code, cause, remedy, source=source, line=first.line, text=first.text)
 
 
@@ -272,7 +327,9 @@ def problem_findings(printed: PrintedProblem, problem: Problem, source: str) -> 
     for mark in printed.doubts[:1]:
         cause = f"problem {problem.number} was printed in doubt, and its echo has the same reading"
         remedy = "Correct the input that it was printed from."
-        yield doubt("printed_in_doubt", cause, remedy, source=source, line=mark.line, text=mark.text)
+        yield doubt(
+            "printed_in_doubt", cause, remedy, source=source, line=mark.line, text=mark.text
+        )
     if _lacks_stations(printed, problem):
         cause = f"Table 8 of this problem gives {_stations(printed)} of its {problem.station_count} stations"
         remedy = "A misread figure of the echo can be caught only by the results that are there."
@@ -302,7 +359,10 @@ def _nearly_cancelled(problem: Problem) -> Iterator[tuple[int, int]]:
     for member in problem.members:
         own = cards.get(member.number, [])
         if negative := [card for card in own if card.stiffness < 0]:
-            totals = zip(*(station_totals(member, chosen, "stiffness") for chosen in (own, negative)), strict=True)
+            totals = zip(
+                *(station_totals(member, chosen, "stiffness") for chosen in (own, negative)),
+                strict=True,
+            )
             for index, (total, taken) in enumerate(totals):
                 if 0 < total <= -_FOURTH_DIGIT * taken:
                     yield member.number, index - OFFSET
@@ -315,12 +375,16 @@ MAX_PRINTOUT_CHARACTERS = 50_000_000
 def read_printout(text: str, source: str) -> tuple[Deck, list[Record]]:
     """The deck that a printout echoes, and each line of the echo as it was read."""
     if len(text) > MAX_PRINTOUT_CHARACTERS:
-        cause = f"the printout is larger than the limit of {MAX_PRINTOUT_CHARACTERS // 1_000_000} MB"
+        cause = (
+            f"the printout is larger than the limit of {MAX_PRINTOUT_CHARACTERS // 1_000_000} MB"
+        )
         raise refuse(cause, "Split it between problems, or keep only Tables 1 to 5.", source=source)
     outside, *printed = read_listing(text)
     if not printed:
         cause = "the file has no problem of a PLNFRAM printout"
-        raise refuse(cause, "Each starts with the line PROB, then its number, then Table 1.", source=source)
+        raise refuse(
+            cause, "Each starts with the line PROB, then its number, then Table 1.", source=source
+        )
     problems: list[Problem | InvalidProblem] = []
     warnings: list[tuple[Fault, ...]] = []
     records: list[Record] = []
@@ -335,7 +399,9 @@ def read_printout(text: str, source: str) -> tuple[Deck, list[Record]]:
         else:
             stations += problem.station_count
         if len(errors) > MAX_ERRORS:
-            stop = Fault(f"more than {MAX_ERRORS} errors: the rest of the file was not read", source=source)
+            stop = Fault(
+                f"more than {MAX_ERRORS} errors: the rest of the file was not read", source=source
+            )
             raise InputError(*errors[:MAX_ERRORS], stop)
         check_station_total(stations, source)
     warnings[0] = (*file_findings(outside, source), *warnings[0])
@@ -346,7 +412,14 @@ def read_printout(text: str, source: str) -> tuple[Deck, list[Record]]:
         for index in range(1, len(printed))
         if _starts_a_run(printed[index], printed[index - 1])
     }
-    deck = Deck(source, "plnfram", printed[0].headings[0], tuple(problems), tuple(warnings), later_headings=later)
+    deck = Deck(
+        source,
+        "plnfram",
+        printed[0].headings[0],
+        tuple(problems),
+        tuple(warnings),
+        later_headings=later,
+    )
     return deck, records
 
 
@@ -361,7 +434,9 @@ def _read_problem(
     records += echo.records
     warnings = tuple(fault for fault in echo.faults if not fault.is_error)
     if echo.cards is None:
-        return InvalidProblem(number, printed.title, tuple(fault for fault in echo.faults if fault.is_error)), warnings
+        return InvalidProblem(
+            number, printed.title, tuple(fault for fault in echo.faults if fault.is_error)
+        ), warnings
     problem = build_problem(number, printed.title, echo.cards)
     problem = replace(problem, printed=printed_results(printed, problem.iteration_limit))
     return problem, (*warnings, *problem_findings(printed, problem, source))
@@ -377,7 +452,10 @@ def _why_no_echo(printed: PrintedProblem, source: str) -> Fault | None:
         cause = f"problem {printed.number} was invalid when it was printed, so the printout does not echo it"
         return title.fault(cause, "Only its deck can give it back.")
     cause = f"the printout lacks Tables 1 to 5 of problem {printed.number}, which echo its deck"
-    return title.fault(cause, "Find its first page. If this page goes on with the problem before, correct its number.")
+    return title.fault(
+        cause,
+        "Find its first page. If this page goes on with the problem before, correct its number.",
+    )
 
 
 def _starts_a_run(problem: PrintedProblem, before: PrintedProblem) -> bool:

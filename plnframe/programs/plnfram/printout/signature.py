@@ -34,4 +34,6 @@ def is_printout(text: str) -> bool:
     titles = [found.start() for found in re.finditer(f"{_TABLE_TITLE}|{_UNSOLVED}", head, re.M)]
     if not titles or re.search(_TABLE_1A_CARD, head[: titles[0]], re.M):
         return False
-    return len(titles) + sum(bool(re.search(_START + line, head, re.M)) for line in _OTHER_LINES) >= 3
+    return (
+        len(titles) + sum(bool(re.search(_START + line, head, re.M)) for line in _OTHER_LINES) >= 3
+    )

@@ -27,11 +27,17 @@ COUNTS = (
     "NUM CARDS IN TABLE 5",
     "ITERATION LIMIT",
 )
-CONTROLS = (*COUNTS, "S-SPRING FACTOR", "TRANSLATIONAL CLOSURE TOLERANCE", "ROTATIONAL CLOSURE TOLERANCE")
+CONTROLS = (
+    *COUNTS,
+    "S-SPRING FACTOR",
+    "TRANSLATIONAL CLOSURE TOLERANCE",
+    "ROTATIONAL CLOSURE TOLERANCE",
+)
 UNCLOSED = ("unclosed beam deflections", "unclosed joint deflections", "unclosed joint rotations")
 MONITORS = Columns((), ("member", "station"))
 INTERSECTIONS = Columns(
-    ("intersection",), ("member", "joint", "station", "with member", "with joint", "with station", "joint type")
+    ("intersection",),
+    ("member", "joint", "station", "with member", "with joint", "with station", "joint type"),
 )
 PARAMETERS = Columns(("closure parameter",), ("xi",))
 JOINTS = Columns(
@@ -40,7 +46,9 @@ JOINTS = Columns(
 )
 COLUMNS = {
     2: Columns(("member",), ("increments", "increment length")),
-    3: Columns(("member", "from station", "to station"), ("stiffness", "load", "spring", "delta P")),
+    3: Columns(
+        ("member", "from station", "to station"), ("stiffness", "load", "spring", "delta P")
+    ),
     4: Columns(("member", "joint"), ("load", "spring", "rotational spring", "couple")),
     5: Columns(("member",), ("column spring",)),
     7: JOINTS,
@@ -70,14 +78,18 @@ class PrintedProblem:
     title: str = ""
     line: int = 0  # of its number and title
     text: str = ""
-    headings: list[tuple[str, ...]] = field(default_factory=list)  # the run cards, from each of its pages
+    headings: list[tuple[str, ...]] = field(
+        default_factory=list
+    )  # the run cards, from each of its pages
     tables: dict[int | None, dict[Key, Row]] = field(default_factory=lambda: {None: {}})
     failed: bool = False
     ends_run: bool = False  # the run's last page follows it
     method: str | None = None  # "auto" if the direct solution stood in for the iteration
     count: int = 0  # of the iterations or passes that its pages give
     verdicts: set[str] = field(default_factory=set)  # the keys of `wording.VERDICTS` that it has
-    doubts: list[Row] = field(default_factory=list)  # the marks of a doubt that stood when it was printed
+    doubts: list[Row] = field(
+        default_factory=list
+    )  # the marks of a doubt that stood when it was printed
 
 
 _VOCABULARY = (
@@ -113,7 +125,11 @@ def _scanned(pattern: str) -> re.Pattern[str]:
 
 def _near(word: str) -> str:
     """A pattern for the word with any one letter misread."""
-    return "(?:" + "|".join(rf"{word[:place]}\w{word[place + 1 :]}" for place in range(len(word))) + ")"
+    return (
+        "(?:"
+        + "|".join(rf"{word[:place]}\w{word[place + 1 :]}" for place in range(len(word)))
+        + ")"
+    )
 
 
 PROGRAM = re.compile(r"1? ?PROGRAM PLNFRAM\b")
@@ -144,7 +160,9 @@ SOLVED_DIRECTLY = _scanned(r"FROM THE DIRECT SOLUTION")
 DOUBT_ACCEPTED = _scanned(r"\W*DOUBT ACCEPTED")
 DISAGREED = _scanned(r"DISAGREE WITH THE PRINTOUT")
 NONE = re.compile(r"\W*NONE\W*$")
-HEADING_WORD = _scanned(r"MEMBER|JOINT|STAS?|NUM|BEAM|DEFL\w*|MOMENT|REACT\w*|AXIAL|FORCE|COLUMN|SPRING|TO|LT|XI")
+HEADING_WORD = _scanned(
+    r"MEMBER|JOINT|STAS?|NUM|BEAM|DEFL\w*|MOMENT|REACT\w*|AXIAL|FORCE|COLUMN|SPRING|TO|LT|XI"
+)
 
 _TWO_LETTERS = re.compile("[A-Z]{2}")
 _WORD = re.compile(r"\b\w{4,12}\b")
@@ -168,7 +186,8 @@ def _mended(word: str) -> str:
     for known in _VOCABULARY.split():
         if len(known) == len(word):
             wrong = sum(
-                ours != read and ours + read not in ("OC", "O0") for ours, read in zip(known, word, strict=True)
+                ours != read and ours + read not in ("OC", "O0")
+                for ours, read in zip(known, word, strict=True)
             )
             if wrong <= 1 + len(known) // 9:
                 return known

@@ -73,5 +73,7 @@ def real(word: str) -> float | None:
     try:
         value = float(word)
     except ValueError:
-        value = float(re.sub(r"(?<=[\d.])(?=[-+])", "E", word.upper().replace(" ", "").replace("D", "E")))
+        value = float(
+            re.sub(r"(?<=[\d.])(?=[-+])", "E", word.upper().replace(" ", "").replace("D", "E"))
+        )
     return value if isfinite(value) else None

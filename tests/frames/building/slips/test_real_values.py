@@ -1,10 +1,9 @@
 """Values left in the wrong units."""
 
+import plnframe
 import pytest
 from models import beam
 from support import DATA, DECKS, cli
-
-import plnframe
 
 STEEL = {"E": 2e8, "G": 7.7e7, "Fy": 3.55e5, "unit_weight": 77, "alpha": 1.2e-5}
 

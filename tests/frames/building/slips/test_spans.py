@@ -1,12 +1,11 @@
 """Nodes on spans, against trying every node on every member in whole numbers."""
 
 import numpy as np
+import plnframe
 import pytest
 from models import frame, regular_plane
-from support import DATA
-
-import plnframe
 from plnframe.frames.building import warnings as spans
+from support import DATA
 
 
 def test_a_node_of_three_members():
