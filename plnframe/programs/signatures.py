@@ -3,7 +3,7 @@
 import re
 
 from plnframe.base.text import filled_cards, plain_words
-from plnframe.programs.kinra.layouts import is_kinra
+from plnframe.programs.kinra.signature import is_kinra
 from plnframe.programs.liebler.lists import liebler_program
 from plnframe.programs.srframe.layouts import is_srframe
 

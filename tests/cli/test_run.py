@@ -113,7 +113,7 @@ def test_long_work_shows_progress_on_a_terminal_only(monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     for stream in (Terminal(), io.StringIO()):
         monkeypatch.setattr(sys, "stderr", stream)
-        plnframe.progress.note("Solving [bold]x")
+        plnframe.base.progress.note("Solving [bold]x")
         with progress.showing_progress():
             deadline = time.monotonic() + 20
             while stream.isatty() and "Solving" not in stream.getvalue() and time.monotonic() < deadline:

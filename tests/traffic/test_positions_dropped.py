@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 from support import cli
 
-FOLDER = Path(__file__).resolve().parents[2] / "data" / "positions"
+FOLDER = Path(__file__).resolve().parents[1] / "data" / "positions"
 
 
 @pytest.mark.parametrize(

@@ -130,16 +130,16 @@ def read_fields(card: Card, layout: Layout, separator: str | None) -> Record:
         pieces[0] = (pieces[0][0].replace("*", " ", 1), pieces[0][1])
     values: dict[str, float | str] = {}
     faults: list[Fault] = []
-    for field, (text, _) in zip(layout.fields, pieces, strict=False):
+    for column, (text, _) in zip(layout.fields, pieces, strict=False):
         try:
-            values[field.name] = value = _value(text, field, separator)
+            values[column.name] = value = _value(text, column, separator)
         except Unreadable as error:
-            faults.append(blank.fault(field.name, error.cause, error.remedy))
+            faults.append(blank.fault(column.name, error.cause, error.remedy))
             continue
-        if field.kind != "text" and _INNER_BLANKS.search(text):
+        if column.kind != "text" and _INNER_BLANKS.search(text):
             cause = f"'{text.strip()}' has blanks inside it: read as {value:g}, but a point or a digit may be lost"
             remedy = "Close the gap, and check that the columns are not shifted."
-            faults.append(blank.fault(field.name, cause, remedy, doubt="blanks_in_number"))
+            faults.append(blank.fault(column.name, cause, remedy, doubt="blanks_in_number"))
     faults += _unused(card, layout, pieces, has_columns=not separator)
     return Record(card, layout, values, columns, tuple(faults))
 

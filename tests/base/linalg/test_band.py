@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from plnframe.base.linalg.symmetric import BandFactors, Blocks, Pattern, narrow_order
+from plnframe.base.linalg.band import BandFactors, Blocks, Pattern, narrow_order
 
 
 def band(size, bandwidth, seed):

@@ -113,5 +113,5 @@ def test_each_example_has_its_dimension_and_each_unit_is_documented():
         if isinstance(each, dim.Dimension) and each not in dim.BY_CONTEXT:
             assert parse(each.example).powers == each.powers
     assert {*UNITS} <= {
-        *re.findall(r"`([^`\s]+)`", (Path(__file__).parents[2] / "docs/reference/model-file.md").read_text("utf-8"))
+        *re.findall(r"`([^`\s]+)`", (Path(__file__).parents[3] / "docs/reference/model-file.md").read_text("utf-8"))
     }

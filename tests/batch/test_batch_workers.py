@@ -23,7 +23,7 @@ LISTING = (GOLDEN / "simple_bent.out").read_bytes()
 FAULTY = """
 import gc, os, struct, time
 from pebble.pool.channel import WorkerChannel
-from plnframe.archive.batch import work
+from plnframe.batch import work
 
 def examine(task):
     if task.data == b"half":
@@ -36,7 +36,7 @@ def examine(task):
         time.sleep(600)
     return work.Report(work.Verdict("ok", 0), os.environ["OPENBLAS_NUM_THREADS"].encode(), None)
 """
-WITH_FAULTY = "import faulty; from plnframe.archive.batch import workers; workers.examine = faulty.examine\n"
+WITH_FAULTY = "import faulty; from plnframe.batch import workers; workers.examine = faulty.examine\n"
 COMMAND = [sys.executable, "-c", WITH_FAULTY + "from plnframe.cli.main import main; main()", "batch", "in", "-o", "out"]
 
 

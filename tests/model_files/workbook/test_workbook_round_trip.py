@@ -118,7 +118,7 @@ def test_combinations_keep_the_order_of_their_factors():
 def test_the_same_model_gives_the_same_bytes():
     written = workbook_bytes({"title": "a"})
     assert written == workbook_bytes({"title": "a"})
-    assert plnframe.formats.workbook.package.unpack(written, "")["docProps/core.xml"].count(b"1980-01-01") == 2
+    assert plnframe.model_files.workbook.sheets.unpack(written, "")["docProps/core.xml"].count(b"1980-01-01") == 2
 
 
 def test_sheets_that_would_read_back_otherwise_are_refused(monkeypatch):

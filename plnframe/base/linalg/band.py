@@ -1,0 +1,86 @@
+"""Elimination of a banded symmetric matrix that need not be positive definite, which counts its negative eigenvalues.
+
+Cut into blocks as wide as its band, the matrix is block tridiagonal. Each diagonal block in turn is written as
+R S Rᵀ, where S holds signs, and is condensed onto the next. By Sylvester's law of inertia, the negative signs number
+the negative eigenvalues. Near a low root nearly every block is positive definite, so that R is Cholesky's factor.
+"""
+
+import numpy as np
+from scipy.linalg.blas import dgemm, dtrmm
+from scipy.linalg.lapack import dpotrf, dtrtri
+
+from plnframe.base.arrays import Floats, Ints, sum_by
+
+_LEAST_WIDTH = 32  # of a block: narrower ones cost more in calls than they save in arithmetic
+_MOST_GROWTH = (
+    1e3  # of the unit diagonal: a block so near to singular would pass on too much round-off
+)
+
+
+class Blocks:
+    """Where the entries of a band's lower triangle lie in its blocks. The last block is filled out with ones."""
+
+    def __init__(self, size: int, bandwidth: int, rows: Ints, columns: Ints) -> None:
+        self.size, self.width = size, max(bandwidth - 1, _LEAST_WIDTH)
+        self.count = -(-size // self.width)
+        (row_block, row), (block, column) = (
+            np.divmod(index.astype(np.intp), self.width) for index in (rows, columns)
+        )
+        self._places = ((block + row_block) * self.width + column) * self.width + row
+
+    def fill(self, entries: Floats) -> tuple[Floats, Floats]:
+        """The diagonal blocks, and the block below each. Each is stored column by column, as LAPACK wants it."""
+        blocks = sum_by(self._places, entries, 2 * self.count * self.width**2)
+        blocks = blocks.reshape(-1, self.width, self.width).swapaxes(1, 2)
+        spare = np.arange(self.size - (self.count - 1) * self.width, self.width)
+        blocks[-2, spare, spare] = 1.0
+        return blocks[::2], blocks[1::2]
+
+
+class BandFactors:
+    """The factors of a matrix with a unit diagonal, give or take its signs, and its count of `negative` eigenvalues.
+
+    Raises LinAlgError if a block is too near to singular.
+    """
+
+    def __init__(self, blocks: Blocks, entries: Floats) -> None:
+        self._blocks, self.negative = blocks, 0
+        self._steps: list[
+            tuple[Floats, Floats, Floats]
+        ] = []  # R⁻¹, S, and the block below times R⁻ᵀ
+        diagonal, below = blocks.fill(entries)
+        positive, condensed = (
+            np.ones((blocks.width, 1)),
+            np.zeros((blocks.width, blocks.width), order="F"),
+        )
+        for block, coupling in zip(diagonal, below, strict=True):
+            block -= condensed
+            factor, has_failed = dpotrf(block, lower=True)
+            if has_failed:
+                values, vectors = np.linalg.eigh(block)
+                if not np.abs(values).min() > 0:
+                    raise np.linalg.LinAlgError("a block is singular")
+                self.negative += int((values < 0).sum())
+                block[:], signs = (vectors / np.sqrt(np.abs(values))).T, np.sign(values)[:, None]
+                coupling[:] = coupling @ block.T
+                condensed = dgemm(1.0, coupling * signs.T, coupling, trans_b=True)
+            else:
+                block[:], signs = dtrtri(factor, lower=True, overwrite_c=True)[0], positive
+                coupling[:] = dtrmm(1.0, block, coupling, side=True, lower=True, trans_a=True)
+                condensed = dgemm(1.0, coupling, coupling, trans_b=True)
+            self._steps.append((block, signs, coupling))
+        if not np.einsum("bij,bij->bi", below, below).max() < _MOST_GROWTH:
+            raise np.linalg.LinAlgError("a block is nearly singular")
+
+    def solve(self, loads: Floats) -> Floats:
+        """Condense the loads forwards, and then substitute backwards."""
+        size, width = self._blocks.size, self._blocks.width
+        solution = np.zeros(((len(self._steps) + 1) * width, loads.shape[1]))
+        solution[:size] = loads
+        x = solution.reshape(-1, width, loads.shape[1])
+        for k, (inverse, signs, coupling) in enumerate(self._steps):
+            x[k] = signs * (inverse @ x[k])
+            x[k + 1] -= coupling @ x[k]
+        for k, (inverse, signs, coupling) in reversed(list(enumerate(self._steps))):
+            x[k] = inverse.T @ (x[k] - signs * (coupling.T @ x[k + 1]))
+        return solution[:size]
