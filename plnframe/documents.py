@@ -49,9 +49,9 @@ class InvalidProblem(HasFindings):
 class Deck:
     """An input file as read. `warnings[i]` are the doubts about the reading of `problems[i]`.
 
-    If the file holds several decks, `later_headings` has the run cards of each after the first, under the index of
-    its first problem. `data` and `options` are the file's bytes and how they were read, which a report states.
-    No output may replace the file at `path`.
+    If the file holds several decks, `later_headings` has the run cards of each after the first,
+    under the index of its first problem. `data` and `options` are the file's bytes and how they
+    were read, which a report states. No output may replace the file at `path`.
     """
 
     source: str
@@ -66,7 +66,8 @@ class Deck:
 
     def __repr__(self) -> str:
         return brief(
-            f"Deck '{self.source}': {counted(len(self.problems), 'problem')}, read as {self.input_format}",
+            f"Deck '{self.source}': {counted(len(self.problems), 'problem')}, read as "
+            f"{self.input_format}",
             f"problems: {listed([problem.number for problem in self.problems])}"
             * (len(self.problems) > 1),
             errors=[fault.summary for fault in self.faults if fault.is_error],
@@ -185,7 +186,8 @@ class Run(Summarised):
 def note_origins(run: Run) -> None:
     """Let each result and each case show its own summary.
 
-    They keep shallow copies, which share their arrays. A circle of references would put off freeing those.
+    They keep shallow copies, which share their arrays. A circle of references would put off freeing
+    those.
     """
     for index, result in enumerate(run.results):
         if isinstance(result, InvalidProblem):

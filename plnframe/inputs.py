@@ -27,7 +27,8 @@ def load(path: str | os.PathLike[str]) -> bytes:
         with open(source, "rb") as stream:
             size = os.fstat(stream.fileno()).st_size  # 0 for a pipe
             _check_size(size, source)
-            # Asking for just its size keeps a batch's memory flat: large buffers cut down to small decks leave holes.
+            # Asking for just its size keeps a batch's memory flat: large buffers cut down to small
+            # decks leave holes.
             return stream.read() if size else load_stream(stream, source)
     except OSError as error:
         if os.path.isdir(source):  # Windows gives "permission denied" for a folder

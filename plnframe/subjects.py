@@ -70,7 +70,10 @@ def _build(
     )
     if model.vibration and model.uses_direct_analysis:
         other = "[design]" if model.design else "direct_analysis"
-        cause = f"[vibration] cannot go with {other}, whose reduced stiffness would lower every frequency"
+        cause = (
+            f"[vibration] cannot go with {other}, whose reduced stiffness would lower every "
+            "frequency"
+        )
         also = ", and without any member's Lb, Lcx, Lcy, Lcz or Cb" if model.design else ""
         faults.error(
             ("vibration",), cause, f"Find the modes in a copy of the model without {other}{also}."

@@ -41,9 +41,10 @@ def format(
 ) -> str:
     """The results as `listing`, `table`, `summary`, `json` or `csv`.
 
-    A deck prints its listing by default, and a model tables. `points` adds a frame's diagrams at that many points along
-    each member, and `hinges` the rotations of pinned ends. `problems`, `cases`, `members` and `nodes` narrow what is
-    shown. Each is a name, a pattern such as "B*", or a list of them.
+    A deck prints its listing by default, and a model tables. `points` adds a frame's diagrams at
+    that many points along each member, and `hinges` the rotations of pinned ends. `problems`,
+    `cases`, `members` and `nodes` narrow what is shown. Each is a name, a pattern such as "B*", or
+    a list of them.
     """
     from plnframe.outputs.choice import write
 
@@ -62,7 +63,8 @@ def write(
     force: bool = False,
     **chosen: Unpack[Narrowing],
 ) -> None:
-    """Write the results to a file. By default a name that ends in .xlsx, .json or .csv gets that format.
+    """Write the results to a file. By default a name that ends in .xlsx, .json or .csv gets that
+    format.
 
     Only with `force` does it replace a deck, a model or a read-only file.
     """
@@ -76,7 +78,9 @@ def write(
 def tables(
     run: Run, *, points: int | None = None, **chosen: Unpack[Narrowing]
 ) -> "dict[str, DataFrame]":
-    """Each kind of table as a pandas data frame, with a row for each item of each case of each problem."""
+    """Each kind of table as a pandas data frame, with a row for each item of each case of each
+    problem.
+    """
     from plnframe.outputs.choice import data_frames
 
     frames = data_frames(_narrowed(_solved(run), **chosen), points)
@@ -84,7 +88,8 @@ def tables(
         _warn(
             [
                 Fault(
-                    f"the run is {run.status.value}, so the tables are not a whole answer: see 'status'"
+                    f"the run is {run.status.value}, so the tables are not a whole answer: see "
+                    "'status'"
                 )
             ]
         )
@@ -102,7 +107,10 @@ def plot(
     mode: int | None = None,
     name: str | None = None,
 ) -> "Figure":
-    """One problem of a run as a matplotlib figure. A deck is not solved, so it shows only its structure."""
+    """One problem of a run as a matplotlib figure.
+
+    A deck is not solved, so it shows only its structure.
+    """
     from plnframe.outputs.figures import require_matplotlib
 
     require_matplotlib()
@@ -165,7 +173,10 @@ def report_text(run: Run) -> tuple[str, list[Fault]]:
 def convert(
     deck: Deck, path: StrPath | None = None, *, problem: int | None = None, force: bool = False
 ) -> str | None:
-    """Write a model file, a workbook or a clean deck, by the suffix of `path`. With none, give the model as TOML."""
+    """Write a model file, a workbook or a clean deck, by the suffix of `path`.
+
+    With none, give the model as TOML.
+    """
     from plnframe.programs.conversion import converted
 
     if not isinstance(deck, Deck):

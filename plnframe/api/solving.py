@@ -70,7 +70,8 @@ def read_named(data: bytes, source: str, options: Options) -> Deck:
 def solve(
     deck: "Deck | Source", *, method: str | None = None, max_iterations: int | None = None
 ) -> Run:
-    """Solve every problem. One that fails raises nothing: look at its result's `status` and `message`.
+    """Solve every problem. One that fails raises nothing: look at its result's `status` and
+    `message`.
 
     It takes a deck, or anything that `read` takes.
     """

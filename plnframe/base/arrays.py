@@ -1,11 +1,12 @@
 """Array types, the order of axes, and small operations on arrays.
 
-Axes always come in this order, leaving out those that do not apply: case, then member or node (or point on a member),
-then direction. So displacements are (case, node, direction), and element matrices are (member, i, j).
+Axes always come in this order, leaving out those that do not apply: case, then member or node (or
+point on a member), then direction. So displacements are (case, node, direction), and element
+matrices are (member, i, j).
 
-How an array lies in memory never changes how it is indexed. Large ones are stored column by column (`order="F"`), so
-that NumPy's inner loops run over thousands of members and not over three directions. `from_entries`, `take_rows` and
-`add_rows` hold the transposes that this takes.
+How an array lies in memory never changes how it is indexed. Large ones are stored column by column
+(`order="F"`), so that NumPy's inner loops run over thousands of members and not over three
+directions. `from_entries`, `take_rows` and `add_rows` hold the transposes that this takes.
 """
 
 from collections.abc import Sequence
@@ -21,7 +22,9 @@ Mask = NDArray[np.bool_]
 
 
 def ragged(counts: Ints) -> tuple[Ints, Ints]:
-    """For groups of the given sizes laid end to end: each item's group, and its rank within the group."""
+    """For groups of the given sizes laid end to end: each item's group, and its rank within the
+    group.
+    """
     groups = np.repeat(np.arange(len(counts)), counts)
     return groups, np.arange(len(groups)) - (np.cumsum(counts) - counts)[groups]
 
@@ -60,7 +63,9 @@ def sum_by(groups: Ints, values: Floats, count: int) -> Floats:
 
 
 def from_entries(entries: Sequence[Floats | Sequence[Floats]]) -> Floats:
-    """A vector or a matrix for each member, (member, i[, j]), written out with an array over members as each entry."""
+    """A vector or a matrix for each member, (member, i[, j]), written out with an array over
+    members as each entry.
+    """
     table = np.array(entries)
     return table.transpose(-1, *range(table.ndim - 1))
 
@@ -71,7 +76,9 @@ def take_rows(values: Floats, rows: Ints) -> Floats:
 
 
 def add_rows(values: Floats, rows: Ints, count: int) -> Floats:
-    """The reverse of `take_rows`: add each row of `values` to its place among `count` rows, stored column by column."""
+    """The reverse of `take_rows`: add each row of `values` to its place among `count` rows, stored
+    column by column.
+    """
     columns = values.swapaxes(-1, -2)
     starts = count * np.arange(prod(columns.shape[:-1]))
     sums = sum_by((starts[:, None] + rows).ravel(), columns.ravel(), len(starts) * count)

@@ -11,7 +11,8 @@ MOST_NAMES, MOST_MESSAGES, WIDTH = 6, 3, 160
 class Summarised:
     """A notebook shows the summary of such an object.
 
-    `api/solving.py` supplies `as_html`, because reports depend on results and not the other way round.
+    `api/solving.py` supplies `as_html`, because reports depend on results and not the other way
+    round.
     """
 
     as_html: ClassVar[Callable[["Summarised"], str] | None] = None
@@ -21,7 +22,10 @@ class Summarised:
 
 
 def note_origin(result: Summarised, run: Any) -> None:
-    """Keep with a result a run that holds just that result. Its summary needs the units and the input's warnings."""
+    """Keep with a result a run that holds just that result.
+
+    Its summary needs the units and the input's warnings.
+    """
     vars(result)["_origin"] = run
 
 
@@ -59,7 +63,9 @@ def brief(
 
 
 def brief_result(result: Any, first: str, *details: str) -> str:
-    """The repr of a result, with its causes of failure and all its warnings, those about its input too."""
+    """The repr of a result, with its causes of failure and all its warnings, those about its input
+    too.
+    """
     run = origin_of(result)
     about_input = [fault.summary for fault in run.deck.warnings[0]] if run else []
     errors = [failure.summary for failure in result.failures]

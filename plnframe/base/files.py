@@ -13,7 +13,10 @@ StrPath = str | os.PathLike[str]
 
 
 def check_destination(path: StrPath, inputs: Iterable[StrPath | int] = ()) -> None:
-    """Refuse, before any work is done, a path that cannot or must not be written. An int is an open file."""
+    """Refuse, before any work is done, a path that cannot or must not be written.
+
+    An int is an open file.
+    """
     name = os.fspath(path)
     if os.path.isdir(name) or not name:
         raise refuse("the output is a folder", "Give the name of a file.", source=name)
@@ -30,7 +33,10 @@ def check_destination(path: StrPath, inputs: Iterable[StrPath | int] = ()) -> No
 
 
 def check_not_locked(path: StrPath) -> None:
-    """Refuse a file that cannot be replaced. Windows holds a file fast while a spreadsheet has it open."""
+    """Refuse a file that cannot be replaced.
+
+    Windows holds a file fast while a spreadsheet has it open.
+    """
     if os.path.isfile(path):
         target = os.path.realpath(path)
         try:
@@ -57,7 +63,10 @@ def write_whole(path: StrPath, data: bytes) -> None:
 
 @contextmanager
 def stream_whole(path: StrPath) -> Iterator[TextIO]:
-    """For text that is never all in memory. It takes the file's place only if the block ends without an error."""
+    """For text that is never all in memory.
+
+    It takes the file's place only if the block ends without an error.
+    """
     with _whole(os.fspath(path)) as stream, io.TextIOWrapper(stream, "utf-8", newline="") as text:
         yield text
 
@@ -77,7 +86,10 @@ def _whole(name: str) -> Iterator[BinaryIO]:
 def _cannot_write(name: str, error: OSError) -> InputError:
     remedy = "Check the folder, its permissions and the free space."
     if isinstance(error, PermissionError) and os.path.isfile(name):
-        remedy = "If it is open in a spreadsheet or another program, close it. Otherwise check its permissions."
+        remedy = (
+            "If it is open in a spreadsheet or another program, close it. Otherwise check its "
+            "permissions."
+        )
     return refuse(f"cannot write the file: {error.strerror}", remedy, source=name)
 
 

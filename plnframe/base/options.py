@@ -24,7 +24,8 @@ def format_of_name(path: str) -> str | None:
 
 @dataclass(frozen=True)
 class Selection:
-    """Which results to show. Each item is a name or a pattern such as "B*", and none at all means everything.
+    """Which results to show. Each item is a name or a pattern such as "B*", and none at all means
+    everything.
 
     `hinges` adds the rotations of members' released ends.
     """
@@ -48,7 +49,10 @@ class Selection:
 
     @property
     def is_of_parts(self) -> bool:
-        """Whether only some members and nodes are shown. Naming members alone shows no node, and vice versa."""
+        """Whether only some members and nodes are shown.
+
+        Naming members alone shows no node, and vice versa.
+        """
         return bool(self.members or self.nodes)
 
     @property
@@ -78,7 +82,10 @@ def patterns(names: Names) -> tuple[str, ...]:
 
 
 def matches(name: object, patterns: tuple[str, ...]) -> bool:
-    """Whether the name is one of the patterns, or fits one. Only * and ? are special, as names may hold brackets."""
+    """Whether the name is one of the patterns, or fits one.
+
+    Only * and ? are special, as names may hold brackets.
+    """
     return name is not None and any(
         fnmatchcase(str(name), pattern.replace("[", "[[]")) for pattern in patterns
     )

@@ -1,4 +1,7 @@
-"""What to say about an unknown word. A user takes a suggestion on trust, so it must mean what they wrote."""
+"""What to say about an unknown word.
+
+A user takes a suggestion on trust, so it must mean what they wrote.
+"""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -18,7 +21,10 @@ Value = TypeVar("Value")
 
 
 class UnknownName(PlnframeError, KeyError):
-    """A result has nothing of this name. The arguments are the name, its noun and the known names."""
+    """A result has nothing of this name.
+
+    The arguments are the name, its noun and the known names.
+    """
 
     def __str__(self) -> str:
         name, noun, known = self.args
@@ -62,13 +68,19 @@ def _parts(name: str) -> list[str]:
 
 
 def _is_restyled(written: list[str], known: list[str]) -> bool:
-    """Whether only capitals and separators differ. A separator between digits counts: 1_12 is not 11_2."""
+    """Whether only capitals and separators differ.
+
+    A separator between digits counts: 1_12 is not 11_2.
+    """
     same_numbers = [*filter(str.isdigit, written)] == [*filter(str.isdigit, known)]
     return same_numbers and "".join(written).lower() == "".join(known).lower()
 
 
 def _is_misspelled(written: list[str], known: list[str]) -> bool:
-    """Whether one word has one slip. A number, a label such as ABC and a symbol such as uy must be exact."""
+    """Whether one word has one slip.
+
+    A number, a label such as ABC and a symbol such as uy must be exact.
+    """
     if len(written) != len(known):
         return False
     differing = [
@@ -90,7 +102,10 @@ def _is_misspelled(written: list[str], known: list[str]) -> bool:
 
 
 def _is_one_slip(written: str, known: str) -> bool:
-    """A letter added, dropped, mistyped or swapped with the next. Two slips can turn major into minor."""
+    """A letter added, dropped, mistyped or swapped with the next.
+
+    Two slips can turn major into minor.
+    """
     same = next(
         (i for i, pair in enumerate(zip(written, known, strict=False)) if pair[0] != pair[1]), None
     )

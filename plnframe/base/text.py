@@ -46,7 +46,9 @@ _TAR_MARK, _TAR_MARK_AT = (b"ustar\x00", b"ustar  \x00"), 257
 
 
 def identify(data: bytes) -> tuple[str, str] | None:
-    """What the file is and what to do about it, or None if it starts like no binary file that is known here."""
+    """What the file is and what to do about it, or None if it starts like no binary file that is
+    known here.
+    """
     if data.startswith(b"PK\x03\x04"):
         for part, kind, remedy in _PARTS:
             if part in data:

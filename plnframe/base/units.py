@@ -24,7 +24,10 @@ def are_known(force: str, length: str) -> bool:
 
 
 def in_si(force: str, length: str, force_power: int, length_power: int) -> float:
-    """The size of a derived unit in newtons and metres. That of a ksi is `in_si("kip", "in", 1, -2)`."""
+    """The size of a derived unit in newtons and metres.
+
+    That of a ksi is `in_si("kip", "in", 1, -2)`.
+    """
     return (KIPS[force] / KIPS["N"]) ** force_power * (INCHES[length] / INCHES["m"]) ** length_power
 
 
@@ -34,9 +37,11 @@ def gravity(length: str) -> float:
 
 
 class Dimension(NamedTuple):
-    """What a number measures, as powers of the base quantities. A mass is a force over an acceleration.
+    """What a number measures, as powers of the base quantities. A mass is a force over an
+    acceleration.
 
-    `example` is a quantity of this dimension, for error messages. An angle is held in radians unless `in_degrees`.
+    `example` is a quantity of this dimension, for error messages. An angle is held in radians
+    unless `in_degrees`.
     """
 
     name: str
@@ -84,7 +89,8 @@ MASS_PER_LENGTH = Dimension("a mass per length", "60 kg/m", force=1, length=-2, 
 DENSITY = Dimension("a mass per volume", "7850 kg/m3", force=1, length=-4, time=2)
 ROTARY_INERTIA = Dimension("a mass times a length squared", "40 kg-m2", force=1, length=1, time=2)
 
-# A curve's numbers take their dimensions from what it is used for: a support, a foundation or bending.
+# A curve's numbers take their dimensions from what it is used for: a support, a foundation or
+# bending.
 CURVE_DEFORMATION = Dimension("a curve's deformation", "")
 CURVE_RESISTANCE = Dimension("a curve's resistance", "")
 CURVE_STIFFNESS = Dimension("a curve's stiffness", "")
@@ -93,14 +99,19 @@ FITTED = Dimension("a fitted constant", "")
 BY_CONTEXT = (CURVE_DEFORMATION, CURVE_RESISTANCE, CURVE_STIFFNESS, FITTED)
 
 
-# Every unit that a quantity may carry, with its exact size in newtons, metres, seconds, kelvins and radians.
+# Every unit that a quantity may carry, with its exact size in newtons, metres, seconds, kelvins and
+# radians.
 #
-# This is a table and not a units library for two reasons. A library takes longer to start than a small frame takes to
-# solve. And it reads the words as a physicist does: lb is a mass, a radian is no dimension, and klf and pcf are unknown.
+# This is a table and not a units library for two reasons. A library takes longer to start than a
+# small frame takes to solve. And it reads the words as a physicist does: lb is a mass, a radian is
+# no dimension, and klf and pcf are unknown.
 
 
 class Measure(NamedTuple):
-    """A unit or a quantity. Its size is a fraction, so that 12 ft 6 in is 150 in with no round-off."""
+    """A unit or a quantity.
+
+    Its size is a fraction, so that 12 ft 6 in is 150 in with no round-off.
+    """
 
     size: Fraction
     powers: tuple[int, ...]  # as in Dimension.powers
@@ -205,7 +216,8 @@ _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _NUMBER_AND_UNIT = re.compile(
     rf"([-+]?)({_FRACTION}|{_DECIMAL}(?:[eE][-+]?[0-9]{{1,3}})?)(?![0-9]) ?(.*)"
 )
-# A dash between feet and inches is the draughtsman's. One that clings only to the inches might be a minus sign.
+# A dash between feet and inches is the draughtsman's. One that clings only to the inches might be a
+# minus sign.
 _FEET_AND_INCHES = re.compile(
     rf"""([-+]?)([0-9]+) ?(?:'|ft|feet|foot)(?: - |-| |)({_FRACTION}|{_DECIMAL}) ?(?:"|''|in|inch|inches)"""
 )
@@ -310,11 +322,17 @@ def _unit_remedy(word: str) -> str:
         return _AMBIGUOUS[word.lower()]
     if same := [name for name in UNITS if name.lower() == word.lower()]:
         return f"Did you mean '{same[0]}'? Capitals matter in a unit."
-    return "Use units such as in, ft, mm, m, lb, kip, kN, klf, psf, ksi, MPa, pcf, kg, deg, rad, degF and degC."
+    return (
+        "Use units such as in, ft, mm, m, lb, kip, kN, klf, psf, ksi, MPa, pcf, kg, deg, rad, "
+        "degF and degC."
+    )
 
 
 def has_dimension(quantity: Measure, dimension: Dimension) -> bool:
-    """Whether the quantity will do for a key of this dimension. A curvature may also be an angle per length."""
+    """Whether the quantity will do for a key of this dimension.
+
+    A curvature may also be an angle per length.
+    """
     if dimension == CURVATURE and quantity.powers == UNITS["rad"].times(UNITS["m"], -1).powers:
         return True
     return quantity.powers == dimension.powers
@@ -335,7 +353,10 @@ def in_model_units(text: str, dimension: Dimension, force: str, length: str) -> 
 
 @lru_cache(maxsize=256)
 def _model_unit(dimension: Dimension, force: str, length: str) -> Fraction:
-    """Time is in seconds. Temperature is in degrees Fahrenheit beside inches or feet, and otherwise Celsius."""
+    """Time is in seconds.
+
+    Temperature is in degrees Fahrenheit beside inches or feet, and otherwise Celsius.
+    """
     bases = (
         force,
         length,

@@ -318,7 +318,10 @@ def compare(
     *,
     tables: Collection[int] | None = None,
 ) -> list[Difference]:
-    """Every difference. `tables` keeps to those tables of a PLNFRAM listing, and to any mark of failure."""
+    """Every difference.
+
+    `tables` keeps to those tables of a PLNFRAM listing, and to any mark of failure.
+    """
     if expected == actual and tables is None:
         return []
     first, second = read_json(expected), read_json(actual)

@@ -52,7 +52,10 @@ class Difference:
 
 
 def round_off(value: float, column_size: float) -> float:
-    """The floor for a column of unknown meaning. It is capped, or one spring of 1e99 would hide the rest."""
+    """The floor for a column of unknown meaning.
+
+    It is capped, or one spring of 1e99 would hide the rest.
+    """
     return max(min(NEGLIGIBLE * column_size, _LARGEST_FLOOR), _LAST_BITS * abs(value))
 
 
@@ -61,7 +64,8 @@ def _short(text: str) -> str:
 
 
 ERROR_FLOOR = 1e-6  # of the problem's largest force or moment
-MEMBER_FLOOR = 1e-7  # of a member's largest value in the column: the 1967 machine's round-off reaches small values
+# Of a member's largest value in the column: the 1967 machine's round-off reaches small values.
+MEMBER_FLOOR = 1e-7
 _RESULT_TABLES = (6, 7, 8)
 _DIRECT = ("direct", "auto")  # the methods of a printout whose Tables 7 and 8 were solved directly
 

@@ -61,7 +61,9 @@ def is_deck_name(name: str) -> bool:
 
 
 def as_meant(path: str) -> str:
-    """A path that names nothing as it stands is tried without the quotes that cmd.exe leaves, and with / for \\."""
+    """A path that names nothing as it stands is tried without the quotes that cmd.exe leaves, and
+    with / for \\.
+    """
     if _names_something(path):
         return path
     unquoted = path[1:-1] if path.startswith("'") and path.endswith("'") else path
@@ -237,7 +239,10 @@ def check_request(request: Request) -> None:
             )
     for path in request.paths:
         if os.path.isdir(path) and identity(path) in (folder, golden):
-            cause = f"this is both an input and the {'output' if identity(path) == folder else 'golden'} folder"
+            cause = (
+                "this is both an input and the "
+                f"{'output' if identity(path) == folder else 'golden'} folder"
+            )
             raise refuse(
                 cause,
                 'Use separate folders, or name the decks with a pattern such as "*.dat".',

@@ -62,7 +62,10 @@ class Entry(NamedTuple):
 
 
 def is_archive(stream: IO[bytes]) -> bool:
-    """Whether this is a zip or a tar, compressed or not, by its content. A workbook or a document is neither."""
+    """Whether this is a zip or a tar, compressed or not, by its content.
+
+    A workbook or a document is neither.
+    """
     head = stream.read(tarfile.BLOCKSIZE)
     if head.startswith(_ZIP_MARKS):
         with (
@@ -118,7 +121,9 @@ class Zip:
                 return _whole_entry(stream.read(size), size)
 
     def _read_bzip2_or_lzma(self, info: zipfile.ZipInfo, size: int) -> bytes:
-        """zipfile sets no bound on what these two methods unpack, so it is asked only for the packed bytes."""
+        """zipfile sets no bound on what these two methods unpack, so it is asked only for the
+        packed bytes.
+        """
         as_stored = copy.copy(info)
         as_stored.compress_type, as_stored.file_size = zipfile.ZIP_STORED, info.compress_size
         del as_stored.CRC
@@ -167,7 +172,10 @@ class Tar:
 
 
 class _Guarded:
-    """zipfile and tarfile read at one go whatever a header asks for. This stream refuses to give them too much."""
+    """zipfile and tarfile read at one go whatever a header asks for.
+
+    This stream refuses to give them too much.
+    """
 
     def __init__(
         self, stream: IO[bytes], longest_read: int, packed_bytes: int | None = None
@@ -202,7 +210,10 @@ def _decompressed(stream: IO[bytes]) -> IO[bytes]:
 
 
 def _check_tar_end(stream: _Guarded, offset: int) -> None:
-    """tarfile takes a damaged header for the end. Reading to the real end also tests a compressor's checksum."""
+    """tarfile takes a damaged header for the end.
+
+    Reading to the real end also tests a compressor's checksum.
+    """
     stream.seek(offset)
     if stream.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
         raise tarfile.ReadError("it is cut short, or an entry's header is unreadable")
@@ -302,7 +313,8 @@ class Source(NamedTuple):
 def decks_in(path: str, name: str) -> tuple[list[Source], int]:
     """The decks of the archive at `path`, and how many entries were skipped.
 
-    They are named as if the archive were a folder called `name`, which is empty when it is the batch's only input.
+    They are named as if the archive were a folder called `name`, which is empty when it is the
+    batch's only input.
     """
     with open_archive(path) as archive:
         entries = archive.entries()
@@ -320,7 +332,10 @@ def decks_in(path: str, name: str) -> tuple[list[Source], int]:
         if inner != safe:
             warning = f"an earlier entry has the name '{safe}' too, so this one is called '{inner}'"
         elif inner != as_packed:
-            warning = f"the entry's name '{entry.name[:200]}' is not safe for a file, so it is called '{inner}'"
+            warning = (
+                f"the entry's name '{entry.name[:200]}' is not safe for a file, so it is called "
+                f"'{inner}'"
+            )
         stem = posixpath.join(folder, posixpath.splitext(inner)[0])
         within = os.path.join(path, *inner.split("/"))
         decks.append(Source(posixpath.join(name, inner), stem, within, path, *entry[1:], warning))

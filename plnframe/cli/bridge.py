@@ -17,9 +17,9 @@ def bridge(
 ) -> None:
     """Share a deck's moments among its girders, three ways.
 
-    FILE is a bridge file, or - for standard input. The exact grid is printed beside Hendry and Jaeger's harmonic
-    analysis and Guyon and Massonnet's plate theory, where they apply. For HL-93, LM1 or other design traffic, it
-    gives each girder's distribution factors.
+    FILE is a bridge file, or - for standard input. The exact grid is printed beside Hendry and
+    Jaeger's harmonic analysis and Guyon and Massonnet's plate theory, where they apply. For HL-93,
+    LM1 or other design traffic, it gives each girder's distribution factors.
 
     \b
     Examples:

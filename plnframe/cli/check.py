@@ -66,7 +66,10 @@ def check(
 
 
 def _matches(file: str) -> list[str]:
-    """The files that a quoted pattern names. One that matches nothing is kept, to be reported as missing."""
+    """The files that a quoted pattern names.
+
+    One that matches nothing is kept, to be reported as missing.
+    """
     if os.path.lexists(file) or not (
         "*" in file or "?" in file
     ):  # brackets alone may be part of a name

@@ -66,7 +66,8 @@ def solving_options(command: Command) -> Command:
         click.option(
             "--method",
             type=click.Choice(METHODS),
-            help="How to solve. 'auto', the default, runs a 1967 deck's iteration, and takes the direct solution "
+            help="How to solve. 'auto', the default, runs a 1967 deck's iteration, and takes the "
+            "direct solution "
             "unless it closes within 1% of that. 'iterate' and 'direct' use one method alone. "
             "'substructure' solves a linear frame part by part.",
         ),
@@ -87,7 +88,8 @@ def run_options(command: Command) -> Command:
             "--format",
             "output_format",
             type=click.Choice(OUTPUT_FORMATS),
-            help="What to print. By default a deck prints its own program's listing, and a model file tables. "
+            help="What to print. By default a deck prints its own program's listing, and a model "
+            "file tables. "
             "A summary fits one screen.",
         ),
         click.option(
@@ -121,7 +123,9 @@ def selection_options(command: Command) -> Command:
 
 
 def with_selection(chosen: dict[str, Any]) -> dict[str, Any]:
-    """A command's arguments, with those of `selection_options` made into the `selection` of `Options`."""
+    """A command's arguments, with those of `selection_options` made into the `selection` of
+    `Options`.
+    """
     names = [each.name for each in fields(Selection)]
     others = {name: value for name, value in chosen.items() if name not in names}
     return others | {"selection": Selection(*(chosen[name] for name in names))}
@@ -214,7 +218,10 @@ def emit(text: str | bytes, target: "Destination | None" = None) -> None:
 
 
 def note_missing_solver(run: "Run") -> None:
-    """Say when the `fast` extra would help. It is no warning: the results are as good without it."""
+    """Say when the `fast` extra would help.
+
+    It is no warning: the results are as good without it.
+    """
     if any(getattr(result, "method", None) == "sparse LU" for result in run.results):
         cause = "the 'fast' extra would solve a frame this large sooner, and in less memory"
         click.echo(f"note: {cause}. docs/install.md shows how to add it.", err=True)

@@ -110,8 +110,8 @@ def fit(
 ) -> None:
     """Fit one standardised curve to the tests in FILE.
 
-    FILE is a CSV with the columns test, rotation (radians), moment, and one for each size. The table printed for a
-    model file is for the sizes given, or else for those of the first test.
+    FILE is a CSV with the columns test, rotation (radians), moment, and one for each size. The
+    table printed for a model file is for the sizes given, or else for those of the first test.
 
     \b
     Examples:
@@ -127,7 +127,10 @@ def fit(
     specimens = read_specimens(data, source)
     sizes = _numbers(values) or dict(specimens[0].sizes)
     if sizes.keys() != specimens[0].sizes.keys():
-        cause = f"the tests' sizes are {', '.join(specimens[0].sizes) or 'none'}, not {', '.join(sizes)}"
+        cause = (
+            f"the tests' sizes are {', '.join(specimens[0].sizes) or 'none'}, not "
+            f"{', '.join(sizes)}"
+        )
         raise refuse(cause, "Give all of the tests' sizes, or none.", source=source)
     try:
         found = standardise(specimens)
@@ -147,7 +150,8 @@ def _doubts(found: Fit, sizes: dict[str, float]) -> Iterator[tuple[str, str]]:
             )
     if found.is_constrained:
         yield (
-            "the best polynomial does not keep rising, so its coefficients were kept from going negative",
+            "the best polynomial does not keep rising, so its coefficients were kept from going "
+            "negative",
             "",
         )
     if (largest := max(abs(found.deviations(each)).max() for each in found.specimens)) > _POOR_FIT:
@@ -156,7 +160,10 @@ def _doubts(found: Fit, sizes: dict[str, float]) -> Iterator[tuple[str, str]]:
             'Look for a missing size, or use type = "table".',
         )
     if found.tested_rotation < (limit := found.curve(sizes).warning_limit) * (1 - 1e-9):
-        cause = f"the tests stop at {found.tested_rotation:.3g} radians, but a frame warns only beyond {limit:.3g}"
+        cause = (
+            f"the tests stop at {found.tested_rotation:.3g} radians, but a frame warns only "
+            f"beyond {limit:.3g}"
+        )
         yield cause, "Check the rotations that it reports."
 
 

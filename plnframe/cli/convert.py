@@ -14,7 +14,10 @@ from plnframe.cli.common import emit, force_option, load_input, output_file, rea
     "-o",
     "--output",
     metavar="PATH",
-    help="Write to this file: a workbook if it ends in .xlsx, JSON if in .json, a PLNFRAM deck if in .dat.",
+    help=(
+        "Write to this file: a workbook if it ends in .xlsx, JSON if in .json, a PLNFRAM deck if "
+        "in .dat."
+    ),
 )
 @click.option(
     "--problem", type=int, metavar="N", help="The number of the problem, if FILE holds several."

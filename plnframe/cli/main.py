@@ -20,8 +20,9 @@ from plnframe.version import __version__
 def expand_arguments(arguments: list[str]) -> list[str]:
     """Expand ~, variables and patterns.
 
-    `batch` keeps its patterns, because they decide the names of its outputs. Brackets alone make no pattern: unlike
-    * and ?, they may be part of a file's name, and `deck[1].dat` must never run `deck1.dat`.
+    `batch` keeps its patterns, because they decide the names of its outputs. Brackets alone make no
+    pattern: unlike * and ?, they may be part of a file's name, and `deck[1].dat` must never run
+    `deck1.dat`.
     """
     expanded = []
     for argument in arguments:

@@ -32,7 +32,10 @@ from plnframe.programs.outcomes import messages
     type=click.Choice(FIGURES),
     metavar="FIGURE",
     multiple=True,
-    help=f"What to draw: {', '.join(FIGURES)}. Repeat it for several. By default, a sheet of the main ones.",
+    help=(
+        f"What to draw: {', '.join(FIGURES)}. Repeat it for several. By default, a sheet of the "
+        "main ones."
+    ),
 )
 @click.option(
     "--case",

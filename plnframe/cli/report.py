@@ -35,8 +35,8 @@ from plnframe.programs.outcomes import has_results, messages
 def report(ctx: click.Context, /, file: str, output: str, force: bool, **chosen: Any) -> None:
     """Solve FILE and write a calculation report.
 
-    The report is one HTML file, with a summary, the model, its loads, the results and any checks. FILE is a card deck
-    or a model file, or - for standard input.
+    The report is one HTML file, with a summary, the model, its loads, the results and any checks.
+    FILE is a card deck or a model file, or - for standard input.
 
     \b
     Examples:

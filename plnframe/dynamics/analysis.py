@@ -61,18 +61,26 @@ def vibration_warnings(
         & (not request.is_lumped)
     )
     for mode, member in _worst(energies * lacks_polar):
-        cause = f"it twists in mode {mode}, and its section has no I_minor, so its inertia in twist is that of I alone"
+        cause = (
+            f"it twists in mode {mode}, and its section has no I_minor, so its inertia in twist "
+            "is that of I alone"
+        )
         yield warning("no_polar_inertia", f"{cause}. Give I_minor", member=names[member])
     if preload is not None and structure.kind == "space":
         for estimate in sorted(
             Twisting(Bracing(structure)).estimates(preload), key=lambda each: each.factor
         )[:1]:
-            cause = f"the preload lowers its frequencies further than is shown: {estimate.finding.with_remedy}"
+            cause = (
+                "the preload lowers its frequencies further than is shown: "
+                f"{estimate.finding.with_remedy}"
+            )
             yield warning("preload_and_twist", cause, member=names[estimate.member])
 
 
 def _worst(shares: Floats) -> Iterator[tuple[int, int]]:
-    """The first mode, from 1, in which the members' shares add up to enough to matter, and its chief member."""
+    """The first mode, from 1, in which the members' shares add up to enough to matter, and its
+    chief member.
+    """
     for mode in np.flatnonzero(shares.sum(axis=1) > _MATTERS)[:1].tolist():
         yield (
             mode + 1,
@@ -81,7 +89,8 @@ def _worst(shares: Floats) -> Iterator[tuple[int, int]]:
 
 
 def _energies(vibration: Vibration, name: str) -> Floats:
-    """About what share of each mode's strain energy each member holds in twist or in bending: (mode, member).
+    """About what share of each mode's strain energy each member holds in twist or in bending:
+    (mode, member).
 
     It is ∫ GJ φ'² dx or ∫ EI θ'² dx, over ω².
     """
@@ -104,14 +113,20 @@ def _warping(structure: Structure, energies: Floats, tangent: Tangent) -> Iterat
     shares = energies / np.where(rigidity > 0, rigidity, np.inf)
     warping = structure.actions["major"].modulus * np.nan_to_num(sections.thin_walled()[:, 0])
     for mode, member in _worst(shares * np.pi**2 * warping / structure.lengths**2):
-        cause = f"it twists in mode {mode}, and the analysis leaves out warping, so that frequency is too low"
+        cause = (
+            f"it twists in mode {mode}, and the analysis leaves out warping, so that frequency is "
+            "too low"
+        )
         yield warning("warping", cause, member=structure.member_names[member])
     if tangent.axial is not None:
         polar_squared = np.nan_to_num(
             (sections.of(INERTIA) + sections.of(MINOR_INERTIA)) / sections.of(AREA)
         )
         for mode, member in _worst(shares * tangent.axial.greatest * polar_squared):
-            cause = f"it twists in mode {mode}, and the analysis leaves out what its axial force does to that frequency"
+            cause = (
+                f"it twists in mode {mode}, and the analysis leaves out what its axial force does "
+                "to that frequency"
+            )
             yield warning("preload_and_twist", cause, member=structure.member_names[member])
 
 
@@ -178,7 +193,10 @@ class Preloaded(NamedTuple):
 
 
 def _stiffness(problem: FrameProblem, name: str | None, limit: int | None) -> Preloaded:
-    """With the axial forces of the case `name`, and each curve at its slope there. Raises NoModes."""
+    """With the axial forces of the case `name`, and each curve at its slope there.
+
+    Raises NoModes.
+    """
     structure = problem.structure
     if name is None and not structure.has_curves:
         return Preloaded(structure, Tangent())
@@ -211,7 +229,9 @@ def _stiffness(problem: FrameProblem, name: str | None, limit: int | None) -> Pr
 
 
 def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
-    """A point on a kink is taken on its stiff side, which a vibration presses for only half of each cycle."""
+    """A point on a kink is taken on its stiff side, which a vibration presses for only half of each
+    cycle.
+    """
     laws, structure = kinks.equilibrium.laws, kinks.equilibrium.equations.structure
     loose = [
         slope < _LOOSE * law.slack_stiffness
@@ -221,7 +241,10 @@ def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
     if opened is not structure and (
         movement := find_mechanism(opened, kinks.equilibrium.equations.free_rotations)
     ):
-        cause = f"with members slack or supports open, node '{movement.node}' has play in {movement.direction}"
+        cause = (
+            f"with members slack or supports open, node '{movement.node}' has play in "
+            f"{movement.direction}"
+        )
         raise NoModes(
             unstable(
                 "free_play",
@@ -236,8 +259,10 @@ def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
             warnings.append(
                 warning(
                     "rests_on_kink",
-                    f"{law.name(int(on_kink.argmax()))}{others} is stiffer one way than the other just where it "
-                    "rests, and is taken to be stiff both ways. So the frequencies are upper bounds",
+                    f"{law.name(int(on_kink.argmax()))}{others} is stiffer one way than the other "
+                    "just where it "
+                    "rests, and is taken to be stiff both ways. So the frequencies are upper "
+                    "bounds",
                     "Give a preload that settles it.",
                 )
             )

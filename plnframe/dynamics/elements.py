@@ -78,11 +78,13 @@ class VibratingRods:
 
 
 class VibratingBeams:
-    """Beams of rigidity EI, shear flexibility f and tension N. `inertia` is m ω² and `rotary` is r ω².
+    """Beams of rigidity EI, shear flexibility f and tension N. `inertia` is m ω² and `rotary` is r
+    ω².
 
-    Lengths are measured from mid-span in half-spans, and forces in units of EI. With p = (v, M) and q = (θ, Q), the
-    equations are p' = B q and q' = C p. So a symmetric shape has p'' = B C p, and an antisymmetric one q'' = C B q.
-    Each kind has two solutions, whose end forces over their end displacements are the stiffness of half the beam.
+    Lengths are measured from mid-span in half-spans, and forces in units of EI. With p = (v, M) and
+    q = (θ, Q), the equations are p' = B q and q' = C p. So a symmetric shape has p'' = B C p, and
+    an antisymmetric one q'' = C B q. Each kind has two solutions, whose end forces over their end
+    displacements are the stiffness of half the beam.
     """
 
     def __init__(
@@ -131,7 +133,9 @@ class VibratingBeams:
         return shapes
 
     def _solutions(self, members: Ints, x: Floats) -> list[tuple[Floats, Floats]]:
-        """(v, θ) and (Q, M) of the symmetric solutions and then of the others, each (point, entry, solution)."""
+        """(v, θ) and (Q, M) of the symmetric solutions and then of the others, each (point, entry,
+        solution).
+        """
         both = self._waves.at(np.append(members, members + len(self._half)), np.append(x, x))
         (p, q), (integral_of_p, integral_of_q) = both.reshape(2, 2, len(x), 2, 2)
         pairs = (
@@ -144,7 +148,8 @@ class VibratingBeams:
         ]
 
     def _clamped_roots(self, single: Floats, double: Floats, past_shear_mode: Floats) -> Ints:
-        """Those of a pinned beam, which are sine waves, less the negative stiffnesses of its ends against turning.
+        """Those of a pinned beam, which are sine waves, less the negative stiffnesses of its ends
+        against turning.
 
         This is the count of Wittrick and Williams run backwards. A pinned beam with rotary
         inertia also has a mode of pure shear, which is antisymmetric, where `past_shear_mode` is 1.
@@ -163,10 +168,12 @@ class VibratingBeams:
 
 
 class _Waves:
-    """The two even solutions of y'' = Z y, for a 2 by 2 matrix Z for each member, whose eigenvalues z are real.
+    """The two even solutions of y'' = Z y, for a 2 by 2 matrix Z for each member, whose eigenvalues
+    z are real.
 
-    For small z they are the columns of the series of cosh(x √Z), so nothing cancels as ω tends to zero. Otherwise each
-    is an eigenvector times its own cosine, or times a cosh that is scaled to stay below 1.
+    For small z they are the columns of the series of cosh(x √Z), so nothing cancels as ω tends to
+    zero. Otherwise each is an eigenvector times its own cosine, or times a cosh that is scaled to
+    stay below 1.
     """
 
     def __init__(self, matrix: Floats) -> None:
@@ -218,7 +225,10 @@ def _product(left: Floats, right: Floats) -> Floats:
 
 
 def _inverse(matrix: Floats) -> Floats:
-    """Of 2 by 2 matrices. Exactly on a clamped beam's root, round-off stands in for the determinant."""
+    """Of 2 by 2 matrices.
+
+    Exactly on a clamped beam's root, round-off stands in for the determinant.
+    """
     (a, b), (c, d) = matrix.transpose(1, 2, 0)
     determinant = a * d - b * c
     determinant = np.where(determinant == 0, np.spacing(a * d), determinant)
@@ -231,7 +241,8 @@ _MESHES_KEPT = 3  # besides the latest: the search stays near a few frequencies 
 class ActionDynamics:
     """What one action of all the members keeps while the trial frequency changes.
 
-    `alike` names, for each member, the first that has the same equations. Those are `prismatic` or `varying`.
+    `alike` names, for each member, the first that has the same equations. Those are `prismatic` or
+    `varying`.
     """
 
     def __init__(self, mass: ActionMass, tangent: Tangent) -> None:
@@ -268,7 +279,8 @@ class ActionDynamics:
     def mesh(self, members: Ints, square: float, *, to_solve: bool = False) -> Mesh:
         """One on which polynomials follow the waves of this frequency.
 
-        A mesh `to_solve` also has segments too short to have a frequency below it, with their concentrated masses.
+        A mesh `to_solve` also has segments too short to have a frequency below it, with their
+        concentrated masses.
         """
         action, points = self.action, self.mass.inner_points
         rigidity = np.where(action.rigidity > 0, action.rigidity * self._softest, np.inf)
@@ -284,7 +296,10 @@ class ActionDynamics:
         for member in members[
             (growth * self.structure.lengths)[members] > MAX_PIECES_IN_MEMBER / 2
         ][:1]:
-            cause = f"member '{self.structure.member_names[member]}' is too flexible for its mass in the highest modes"
+            cause = (
+                f"member '{self.structure.member_names[member]}' is too flexible for its mass in "
+                "the highest modes"
+            )
             raise refuse(cause, "Ask for fewer modes, and check the units of the masses.")
         cuts = ((self._sampled.mesh.member, self._sampled.mesh.start),) if self._sampled else ()
         detail = Detail(cuts=cuts, growth=growth)
@@ -310,7 +325,9 @@ class ActionDynamics:
         )
 
     def solve_varying(self, square: float, factor: Floats) -> VaryingMembers:
-        """Those of `varying`, on a foundation of -m ω². Trials within a factor of 2 share a mesh and its sampling."""
+        """Those of `varying`, on a foundation of -m ω². Trials within a factor of 2 share a mesh
+        and its sampling.
+        """
         ceiling = float(2 ** np.ceil(np.log2(square))) if square else 0.0
         if (key := (ceiling, factor.tobytes())) not in self._on_meshes:
             mesh = self.mesh(self.varying, ceiling, to_solve=True)
@@ -337,7 +354,10 @@ class ActionDynamics:
         )
 
     def _coefficients(self, mesh: Mesh, factor: Floats) -> Coefficients:
-        """Those of statics. The slopes of curves are carried over from the mesh on which they were found."""
+        """Those of statics.
+
+        The slopes of curves are carried over from the mesh on which they were found.
+        """
         values: dict[str, tuple[Ints, Floats]] = {}
         members, x, after = mesh.points
         if self._sampled:
@@ -381,16 +401,21 @@ class ActionDynamics:
 
 
 class VibratingElements(ActionElements):
-    """One action of every member, with no loads. `buckled` counts the frequencies below ω with the nodes held."""
+    """One action of every member, with no loads.
+
+    `buckled` counts the frequencies below ω with the nodes held.
+    """
 
     def __init__(self, dynamics: ActionDynamics, tangent: Tangent, square: float) -> None:
         self._dynamics, self._square = dynamics, square
         super().__init__(dynamics.structure, dynamics.action, tangent, NO_MEMBER_LOADS)
 
     def forces(self, displacements: Floats) -> Floats:
-        """k u as in statics, which takes out each member's movement as a rigid body, and then that movement's inertia.
+        """k u as in statics, which takes out each member's movement as a rigid body, and then that
+        movement's inertia.
 
-        So a short or a stiff member keeps its mass, though that lies below the last digit of its stiffness.
+        So a short or a stiff member keeps its mass, though that lies below the last digit of its
+        stiffness.
         """
         first, last = displacements[..., 0], displacements[..., displacements.shape[-1] // 2]
         movement = np.stack(
@@ -441,9 +466,11 @@ class VibratingElements(ActionElements):
 
     @cached_property
     def _inertia_as_rigid_body(self) -> Floats:
-        """The end forces for a unit translation, and a beam's unit rotation about its start: (member, unknown, 1 or 2).
+        """The end forces for a unit translation, and a beam's unit rotation about its start:
+        (member, unknown, 1 or 2).
 
-        They are the fixed-end forces of that movement's inertia: by Betti's theorem, its work on each unit shape.
+        They are the fixed-end forces of that movement's inertia: by Betti's theorem, its work on
+        each unit shape.
         """
         mass, count, size = self._dynamics.mass, len(self.stiffness), 1 + self.action.is_beam
         members, x, masses = mass.on_mesh(self._dynamics.mesh(np.arange(count), self._square))
@@ -462,7 +489,10 @@ class VibratingElements(ActionElements):
 
 
 class VibratingMembers(Members):
-    """The members at one frequency. The masses at nodes, (node, direction, direction), join the arms' stiffness."""
+    """The members at one frequency.
+
+    The masses at nodes, (node, direction, direction), join the arms' stiffness.
+    """
 
     def __init__(
         self, dynamics: Mapping[str, ActionDynamics], nodal: Floats, tangent: Tangent, square: float

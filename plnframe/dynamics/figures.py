@@ -15,7 +15,8 @@ from plnframe.reports.drawing.symbols import draw_frame
 from plnframe.reports.frame.scene import points_on, with_arms
 
 _MOST_POINTS, _FEWEST_STEPS, _MOST_STEPS = 20_000, 4, 120  # in a drawing, and along one member
-_HIDDEN = 0.1  # a mode whose sideways movement is less than this much of the rest looks like a frame at rest
+# A mode whose sideways movement is less than this much of the rest looks like a frame at rest.
+_HIDDEN = 0.1
 _WORTH_MARKING = 0.05  # of the largest twist or movement
 _WORTH_NAMING = 0.005  # of the total mass
 _TWIST = np.radians(40)  # as the largest is drawn
@@ -47,7 +48,9 @@ def mode_panels(view: View, vibration: Vibration, only: int | None) -> Iterator[
 
 
 def _panel(view: View, title: str, note: str, shape: ModeShape) -> Panel:
-    """Twisting and stretching leave a member on its own line, so a mode that does little else is drawn with marks."""
+    """Twisting and stretching leave a member on its own line, so a mode that does little else is
+    drawn with marks.
+    """
     structure = shape.structure
     steps = int(np.clip(_MOST_POINTS // len(structure.lengths), _FEWEST_STEPS, _MOST_STEPS))
     members, x = _even_points(structure, np.full(len(structure.lengths), steps))
@@ -79,7 +82,9 @@ def _in_six_directions(structure: Structure, vectors: Floats) -> Floats:
 
 
 def _marks(view: View, shape: ModeShape, direction: int) -> tuple[Floats, Floats, Floats]:
-    """Where one local movement is worth a mark: the places on the page, the members' axes, and its relative size."""
+    """Where one local movement is worth a mark: the places on the page, the members' axes, and its
+    relative size.
+    """
     structure = shape.structure
     steps = np.clip(structure.lengths * view.scale // _MARK_SPACING, 3, _MOST_MARKS).astype(int)
     members, x = _even_points(structure, steps)

@@ -28,10 +28,11 @@ _SOFT = 1e-10  # beside a unit spring for each member that cannot stretch
 
 @dataclass(frozen=True, eq=False)
 class ActionMass:
-    """`density` is each member's own mass per volume, and `added` what it carries, as in `VibrationRequest`.
+    """`density` is each member's own mass per volume, and `added` what it carries, as in
+    `VibrationRequest`.
 
-    In torsion the mass per length is the density times I + I_minor. A member that `is_rigid` in this action stays
-    straight between its ends, and has no modes of its own.
+    In torsion the mass per length is the density times I + I_minor. A member that `is_rigid` in
+    this action stays straight between its ends, and has no modes of its own.
     """
 
     structure: Structure
@@ -57,7 +58,9 @@ class ActionMass:
         return own + added, section[:, self.action.column] * (turns & ~self.is_rigid[members])
 
     def on_mesh(self, mesh: Mesh) -> tuple[Ints, Floats, Floats]:
-        """Masses at the Gauss points, and then the concentrated ones: members, x and (point, mass or inertia)."""
+        """Masses at the Gauss points, and then the concentrated ones: members, x and (point, mass
+        or inertia).
+        """
         (members, x, _), points = mesh.points, self.points
         spread = np.stack(self.at(members, x), axis=1) * mesh.weights.reshape(-1, 1)
         masses = np.concatenate([spread, np.outer(points.size, [1.0, 0.0])])[
@@ -91,14 +94,18 @@ class ActionMass:
 
     @cached_property
     def greatest(self) -> Floats:
-        """The most mass and rotary inertia per length that each member's deformation moves: (2, member)."""
+        """The most mass and rotary inertia per length that each member's deformation moves: (2,
+        member).
+        """
         members, x, _ = self.coarse_mesh.points
         firsts = np.searchsorted(members, np.arange(len(self.density)))
         return np.asarray(np.maximum.reduceat(self.at(members, x), firsts, axis=1) * ~self.is_rigid)
 
     @cached_property
     def at_ends(self) -> Floats:
-        """The mass matrix of what moves with the members' own ends alone: (member, unknown, unknown)."""
+        """The mass matrix of what moves with the members' own ends alone: (member, unknown,
+        unknown).
+        """
         members, x, masses = self.on_mesh(self.coarse_mesh)
         is_point = np.arange(len(x)) >= self.coarse_mesh.x.size
         follows = self.is_rigid[members] | (is_point & ~self._is_inner(members, x))
@@ -114,7 +121,9 @@ class ActionMass:
 
 @dataclass(frozen=True, eq=False)
 class FrameMass:
-    """The mass along the members by action, and at the nodes as (node, direction, direction) in global axes."""
+    """The mass along the members by action, and at the nodes as (node, direction, direction) in
+    global axes.
+    """
 
     structure: Structure
     actions: Mapping[str, ActionMass]
@@ -122,7 +131,9 @@ class FrameMass:
 
     @cached_property
     def at_leaders(self) -> Floats:
-        """Hᵀ M H: the nodes' masses in the axes of their supports, with those of followers passed to their leaders."""
+        """Hᵀ M H: the nodes' masses in the axes of their supports, with those of followers passed
+        to their leaders.
+        """
         structure = self.structure
         to_global = structure.to_support.swapaxes(1, 2) @ structure.from_leaders
         return sum_by(
@@ -142,10 +153,12 @@ class FrameMass:
 def place_masses(
     structure: Structure, request: VibrationRequest, tangent: Tangent, spins: Mask
 ) -> FrameMass:
-    """The masses as the request lays them out. A member that `spins` freely has no inertia in twist.
+    """The masses as the request lays them out. A member that `spins` freely has no inertia in
+    twist.
 
-    Nor has one with no J. A bar is rigid across its length. A member that cannot stretch is rigid along it, and so is a
-    slack one, whose trace of stiffness would otherwise give it modes of its own.
+    Nor has one with no J. A bar is rigid across its length. A member that cannot stretch is rigid
+    along it, and so is a slack one, whose trace of stiffness would otherwise give it modes of its
+    own.
     """
     nothing, actions = np.zeros(len(structure.lengths), bool), {}
     is_slack = (structure.one_way != 0) & (tangent.rigidity_factors.get("axial", 1.0) < _SLACK)
@@ -199,7 +212,9 @@ def _lumped(mass: ActionMass) -> Floats:
 
 
 def _of_offsets(structure: Structure, masses: Floats) -> Floats | float:
-    """The mass matrices of the lengths that lie within offsets, which are rigid bars that turn with their nodes."""
+    """The mass matrices of the lengths that lie within offsets, which are rigid bars that turn with
+    their nodes.
+    """
     if structure.offsets is None:
         return 0.0
     inwards = structure.axes[:, None, 0] * (rigid_lengths(structure) * [1, -1])[:, :, None]
@@ -214,8 +229,9 @@ def _of_offsets(structure: Structure, masses: Floats) -> Floats | float:
 def count_modes(equations: Equations, mass: FrameMass, most: int) -> int:
     """How many modes the frame has, up to `most`: one for each way in which its masses can move.
 
-    A member that deforms under spread mass has no end of them. Otherwise the count is the rank of the mass matrix,
-    which is that of its products with random movements. Each mass counts as 1 there, so that none hides another.
+    A member that deforms under spread mass has no end of them. Otherwise the count is the rank of
+    the mass matrix, which is that of its products with random movements. Each mass counts as 1
+    there, so that none hides another.
     """
     if any(action.greatest.any() for action in mass.actions.values()):
         return most
@@ -258,7 +274,9 @@ def _unit_products(movements: Floats, masses: Floats) -> Floats:
 
 
 def _without_stretch(equations: Equations, trials: Floats) -> Floats:
-    """What is left of movements, (equation, trial), once members that cannot stretch have pulled them back."""
+    """What is left of movements, (equation, trial), once members that cannot stretch have pulled
+    them back.
+    """
     structure = equations.structure
     rigid = np.flatnonzero(structure.is_inextensible)
     if not len(rigid) or not len(trials):

@@ -57,7 +57,8 @@ _INSIDE, _TURNING = (
 
 
 class ShapeVectors:
-    """The layout of the vectors, for frequencies up to the root of `square`. Several are stacked as rows.
+    """The layout of the vectors, for frequencies up to the root of `square`. Several are stacked as
+    rows.
 
     `ground` has a row for each translation, in which the whole frame moves by 1.
     """
@@ -88,7 +89,9 @@ class ShapeVectors:
     def of(
         self, members: VibratingMembers, displacements: Floats, misfits: Floats | float = 0.0
     ) -> Floats:
-        """From the nodes' movements, (shape, node, direction), and any gaps between them and the members' ends."""
+        """From the nodes' movements, (shape, node, direction), and any gaps between them and the
+        members' ends.
+        """
         structure, local = self._structure, members.end_displacements(displacements) + misfits
         parts = [structure.in_global_axes(displacements)]
         for name, (on, x, _) in self._points.items():
@@ -114,7 +117,9 @@ class ShapeVectors:
         )
 
     def participation(self, shapes: Floats) -> Floats:
-        """The participation factors of orthonormal shapes, (shape, translation), with round-off set to zero."""
+        """The participation factors of orthonormal shapes, (shape, translation), with round-off set
+        to zero.
+        """
         factors = self.products(shapes, self.ground)
         return np.where(np.abs(factors) > _NOISE * np.sqrt(self._mass.total), factors, 0.0)
 
@@ -125,10 +130,11 @@ class ShapeVectors:
         return np.asarray((mixes[:, -count:] / np.sqrt(sizes[-count:])).T @ shapes)
 
     def aligned(self, shapes: Floats) -> Floats:
-        """The orthonormal shapes of one frequency, mixed so that they do not depend on how they were found.
+        """The orthonormal shapes of one frequency, mixed so that they do not depend on how they
+        were found.
 
-        The first takes all their participation in x, the next all that is left in y, and the next in z. Each of the
-        rest takes all that is left of the largest movement.
+        The first takes all their participation in x, the next all that is left in y, and the next
+        in z. Each of the rest takes all that is left of the largest movement.
         """
         factors = self.products(shapes, self.ground) / np.sqrt(
             np.where(self._mass.total > 0, self._mass.total, 1.0)
@@ -171,10 +177,12 @@ def excite(
     count: int,
     is_badly_scaled: bool,
 ) -> tuple[VibratingMembers, Floats, Floats]:
-    """The members just below a root, and `count` responses to random forcing, which the root's modes swamp.
+    """The members just below a root, and `count` responses to random forcing, which the root's
+    modes swamp.
 
-    There are forces on the nodes, of the size of the inertia of the frame's `mass`. There are also misfits between the
-    nodes and the members' ends, which draw out even a mode that moves no node. Gives the displacements and the misfits.
+    There are forces on the nodes, of the size of the inertia of the frame's `mass`. There are also
+    misfits between the nodes and the members' ends, which draw out even a mode that moves no node.
+    Gives the displacements and the misfits.
     """
     structure, random = equations.structure, np.random.default_rng(0)
     scale, nodes = structure.length_scale, len(structure.coordinates)
@@ -198,7 +206,8 @@ def excite(
 
 
 _MOST_FREE_MOVEMENTS = 200
-_MOST_EXTRA = 60  # modes beyond those asked for that share the last frequency, and are found to align its shapes
+# Modes beyond those asked for that share the last frequency, and are found to align its shapes.
+_MOST_EXTRA = 60
 _NO_MASS = 1e-12  # of the frame's: a free movement with less has none
 _FIRST_GUESS = (
     7.0  # times EI / (M L³) of the softest member under the whole mass M: the order of a sway mode
@@ -217,7 +226,10 @@ class NoModes(Exception):
 
 
 def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tangent) -> Vibration:
-    """The lowest modes of a frame of the given stiffness, which must not have buckled. Raises NoModes."""
+    """The lowest modes of a frame of the given stiffness, which must not have buckled.
+
+    Raises NoModes.
+    """
     spins = spinning_members(structure, find_free_rotations(structure))
     mass = place_masses(structure, request, tangent, spins)
     frame = _Frame(mass, tangent)
@@ -234,7 +246,8 @@ def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tan
     squares = np.array([0.0] * len(free) + [root.value for root in roots])[:count]
     found = np.concatenate([*frame.shapes(vectors, free, roots)])[:count]
 
-    # Modes of different frequencies are orthogonal, which checks them. Gram-Schmidt then clears the round-off.
+    # Modes of different frequencies are orthogonal, which checks them. Gram-Schmidt then clears the
+    # round-off.
     products = vectors.products(found, found)
     gaps = np.abs(squares[:, None] - squares) / (
         np.maximum(squares[:, None], squares) + np.finfo(float).tiny
@@ -303,7 +316,10 @@ class _Frame:
         return np.array(found)
 
     def find_roots(self, zeros: int, count: int) -> list[Root]:
-        """Those after the `zeros`, up to the `count`-th. Keeps the springs that stand in for rigid members."""
+        """Those after the `zeros`, up to the `count`-th.
+
+        Keeps the springs that stand in for rigid members.
+        """
         if count <= zeros:
             return []
         structure = self._structure
@@ -367,7 +383,10 @@ def _refuse_inertia_on_free_rotations(equations: Equations, mass: FrameMass) -> 
         > _ALONG_AN_AXIS * np.einsum("nii->n", turning)[free.nodes]
     )
     for node in free.nodes[is_loose][:1]:
-        cause = f"node '{structure.node_names[node]}' has rotary inertia, but no member's bending turns with it"
+        cause = (
+            f"node '{structure.node_names[node]}' has rotary inertia, but no member's bending "
+            "turns with it"
+        )
         raise refuse(cause, "Make one member's end rigid there, or remove that inertia.")
 
 
@@ -375,12 +394,15 @@ def _of_few_modes(count: int, asked: int) -> Iterator[Fault]:
     if count < asked:
         yield warning(
             "few_modes",
-            f"the frame has only {counted(count, 'mode')} of the {asked} asked for: its masses move in no more ways",
+            f"the frame has only {counted(count, 'mode')} of the {asked} asked for: its masses "
+            "move in no more ways",
         )
 
 
 def _of_free_movements(structure: Structure, free: Floats) -> Iterator[Fault]:
-    """Those beyond the whole frame's as a rigid body, or any in a frame that has supports, may be a slip."""
+    """Those beyond the whole frame's as a rigid body, or any in a frame that has supports, may be a
+    slip.
+    """
     is_held = structure.supports.holds.any() or any(
         action.foundation for action in structure.actions.values()
     )
@@ -399,7 +421,8 @@ def _of_spins(structure: Structure, spins: Mask) -> Iterator[Fault]:
         members = f"member '{first}' and {others} more" if others else f"member '{first}'"
         yield warning(
             "spinning_member",
-            f"{members} can spin between pinned ends, so inertia in twist, and any mode of it, is left out there",
+            f"{members} can spin between pinned ends, so inertia in twist, and any mode of it, is "
+            "left out there",
         )
 
 
@@ -407,10 +430,12 @@ def _of_error(error: float, mixing: float) -> Iterator[Fault]:
     if error > NOTICEABLE:
         yield warning(
             "badly_scaled",
-            f"the frame is badly scaled: about {floor(-log10(error))} digits of its frequencies are good",
+            f"the frame is badly scaled: about {floor(-log10(error))} digits of its frequencies "
+            "are good",
         )
     if mixing > UNUSABLE:
         yield warning(
             "badly_scaled",
-            f"the frame is badly scaled: about {floor(-log10(mixing))} digits of its mode shapes are good",
+            f"the frame is badly scaled: about {floor(-log10(mixing))} digits of its mode shapes "
+            "are good",
         )

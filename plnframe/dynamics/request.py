@@ -1,5 +1,5 @@
-"""[vibration] checked and turned into arrays: the members' own mass, that of gravity loads, and that
-at nodes. A mass is a force over an acceleration, in seconds.
+"""[vibration] checked and turned into arrays: the members' own mass, that of gravity loads, and
+that at nodes. A mass is a force over an acceleration, in seconds.
 """
 
 from dataclasses import dataclass
@@ -30,11 +30,13 @@ _VERTICAL = 1e-6  # of a load: a smaller part across gravity is the rounding of 
 
 @dataclass(frozen=True, eq=False)
 class VibrationRequest:
-    """`density` is each member's own mass per volume, (member,). Where it is not zero, the member has a finite area.
+    """`density` is each member's own mass per volume, (member,). Where it is not zero, the member
+    has a finite area.
 
-    `added` is the mass that members carry, as Macaulay terms: FORCE is a concentrated mass, UNIFORM a mass per length
-    and RAMP its slope. It lies on the member's axis, moves with it in every direction, and has no rotary inertia.
-    `nodal` is (node, direction) in global axes: masses along them, and mass moments of inertia about them.
+    `added` is the mass that members carry, as Macaulay terms: FORCE is a concentrated mass, UNIFORM
+    a mass per length and RAMP its slope. It lies on the member's axis, moves with it in every
+    direction, and has no rotary inertia. `nodal` is (node, direction) in global axes: masses along
+    them, and mass moments of inertia about them.
     """
 
     modes: int
@@ -89,7 +91,10 @@ def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults)
         gravity=g,
     )
     if not (density.any() or len(request.added.size) or request.nodal.any()):
-        remedy = "Give a material a density or a unit_weight, or give masses, member_masses or mass_from here."
+        remedy = (
+            "Give a material a density or a unit_weight, or give masses, member_masses or "
+            "mass_from here."
+        )
         faults.error(("vibration",), "the frame has no mass, so it cannot vibrate", remedy)
     elif asked.rotary_inertia and not density.any():
         cause = "rotary inertia is that of the members' own mass, and they have none"
@@ -161,7 +166,10 @@ def _member_masses(structure: Structure, asked: VibrationTable, faults: Faults) 
     members = faults.look_up(list(names), structure.member_index, "member", path, names, ())
     taken = rigid_lengths(structure).sum(axis=1)[members]
     for row in np.flatnonzero(taken)[:1]:
-        cause = f"the mass leaves out the {taken[row]:g} of its member that lies in rigid offsets, as on any such member"
+        cause = (
+            f"the mass leaves out the {taken[row]:g} of its member that lies in rigid offsets, as "
+            "on any such member"
+        )
         faults.warn(
             "mass_on_offsets",
             (*path, list(names)[row]),
@@ -201,8 +209,8 @@ def densities(
 ) -> Floats:
     """Each member's mass per volume.
 
-    `self_weight` is how many times the loads of mass_from hold the members' weight. That weight and their own mass are
-    one thing, so it scales their mass and is never added to it.
+    `self_weight` is how many times the loads of mass_from hold the members' weight. That weight and
+    their own mass are one thing, so it scales their mass and is never added to it.
     """
     used = {
         name: model.materials[name]
@@ -214,7 +222,10 @@ def densities(
     }
     if any(found.values()):
         for name in (name for name, density in found.items() if density is None):
-            cause = "the material has neither density nor unit_weight, so its members have no mass, though others do"
+            cause = (
+                "the material has neither density nor unit_weight, so its members have no mass, "
+                "though others do"
+            )
             faults.warn(
                 "no_density",
                 ("materials", name),
@@ -226,12 +237,21 @@ def densities(
         cause = "the self-weight in these loads acts upwards, and no mass is negative"
         faults.error(("vibration", "mass_from"), cause, "Leave that case out.")
     elif self_weight and not isclose(self_weight, 1):
-        cause = f"these loads hold the members' weight {self_weight:g} times, so their mass is {self_weight:g} times too"
-        remedy = "If that is not meant, keep self_weight out of these cases: members have their own mass without it."
+        cause = (
+            f"these loads hold the members' weight {self_weight:g} times, so their mass is "
+            f"{self_weight:g} times too"
+        )
+        remedy = (
+            "If that is not meant, keep self_weight out of these cases: members have their own "
+            "mass without it."
+        )
         faults.warn("self_weight_as_mass", ("vibration", "mass_from"), cause, remedy)
     no_area = (density > 0) & ~np.isfinite(structure.sections.least(AREA))
     cause = "the member's section has no area, and its mass needs one"
-    remedy = "Give the section an A. Or give its material density = 0, and the mass under vibration.member_masses."
+    remedy = (
+        "Give the section an A. Or give its material density = 0, and the mass under "
+        "vibration.member_masses."
+    )
     faults.error_each(no_area, ("members",), structure.member_index, ("section",), cause, remedy)
     return np.asarray(density * (self_weight or 1.0))
 
@@ -239,7 +259,9 @@ def densities(
 def _density(
     material: Material, name: str, g: float | None, is_weighed: bool, faults: Faults
 ) -> float | None:
-    """A density of zero is deliberate, and gives way only to self-weight that `is_weighed` in mass_from."""
+    """A density of zero is deliberate, and gives way only to self-weight that `is_weighed` in
+    mass_from.
+    """
     density, weight = material.density, material.unit_weight
     if weight is None or (density == 0 and not is_weighed):
         return density
@@ -251,14 +273,23 @@ def _density(
             )
         return density or 0.0
     if density and weight and not isclose(density * g, weight, rel_tol=_AGREEMENT):
-        cause = f"this density weighs {density * g:.4g} for each unit of volume, but unit_weight is {weight:g}"
-        remedy = f"A density is a mass, unit_weight / g, which is {weight / g:.4g} here. Correct one, or remove density."
+        cause = (
+            f"this density weighs {density * g:.4g} for each unit of volume, but unit_weight is "
+            f"{weight:g}"
+        )
+        remedy = (
+            f"A density is a mass, unit_weight / g, which is {weight / g:.4g} here. Correct one, "
+            "or remove density."
+        )
         faults.error(("materials", name, "density"), cause, remedy)
     return density or weight / g
 
 
 class LoadMasses:
-    """Gathers the masses whose weights the loads of some cases are. Self-weight is the members' own mass, not here."""
+    """Gathers the masses whose weights the loads of some cases are.
+
+    Self-weight is the members' own mass, not here.
+    """
 
     def __init__(self, model: Model, structure: Structure, faults: Faults) -> None:
         self._model, self._structure, self._faults = model, structure, faults
@@ -302,7 +333,10 @@ class LoadMasses:
             )
         elif self._left_out:
             others = f", as do {len(self._left_out) - 1} more" if len(self._left_out) > 1 else ""
-            cause = f"mass_from takes only downward forces, and this load has a part that gives no mass{others}"
+            cause = (
+                "mass_from takes only downward forces, and this load has a part that gives no "
+                f"mass{others}"
+            )
             self._faults.warn(
                 "load_is_no_mass",
                 self._left_out[0],
@@ -353,7 +387,8 @@ class LoadMasses:
             self._faults.error(
                 path,
                 cause,
-                f"A weight acts towards -{'xyz'[self._structure.up]}. Move any uplift to another case.",
+                f"A weight acts towards -{'xyz'[self._structure.up]}. Move any uplift to another "
+                "case.",
             )
         self._has_weight |= any(weights)
         return weights

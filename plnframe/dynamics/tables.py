@@ -37,8 +37,9 @@ _SHAPE_ROUND_OFF = 1e-7  # of a mode's largest movement
 _SHARE_DECIMALS = 4  # for readers: a hundredth of one per cent of the total mass
 _MASS_NAMES = {("N", "m"): "kg", ("kN", "m"): "t", ("N", "mm"): "t", ("lb", "ft"): "slug"}
 _SHARES = (
-    "Share is the part of the total mass that a mode moves when the ground moves in that direction, and Sum is the "
-    "running sum. The total includes mass on the supports, which no mode moves."
+    "Share is the part of the total mass that a mode moves when the ground moves in that "
+    "direction, and Sum is the running sum. The total includes mass on the supports, which no "
+    "mode moves."
 )
 _SHAPES = "Shapes are in global axes, and scaled to a modal mass of 1. Their signs are arbitrary."
 
@@ -110,7 +111,10 @@ def _total_mass(result: FrameResult) -> str:
     first, *others = vibration.total_mass.values()
     if all(isclose(first, other) for other in others):
         return f"Total mass: {text(first)}."
-    return f"Total mass: {', '.join(f'{text(mass)} in {way}' for way, mass in vibration.total_mass.items())}."
+    return (
+        "Total mass: "
+        f"{', '.join(f'{text(mass)} in {way}' for way, mass in vibration.total_mass.items())}."
+    )
 
 
 def _basis(problem: FrameProblem, request: VibrationRequest) -> Iterator[str]:
@@ -118,19 +122,28 @@ def _basis(problem: FrameProblem, request: VibrationRequest) -> Iterator[str]:
     if request.is_lumped:
         yield "The members' mass is lumped at their ends."
     else:
-        yield f"Mass is distributed along the members, with{'' if request.rotary_inertia else 'out'} rotary inertia."
+        yield (
+            "Mass is distributed along the members, "
+            f"with{'' if request.rotary_inertia else 'out'} rotary inertia."
+        )
     if (asked := problem.model.vibration) and asked.mass_from:
         loads = " + ".join(
             name if share == 1 else f"{share:g} {name}" for name, share in asked.mass_from.items()
         )
-        yield f"It includes the loads of {loads}, with any self-weight counted as the members' own mass."
+        yield (
+            f"It includes the loads of {loads}, with any self-weight counted as the members' own "
+            "mass."
+        )
     if request.preload is not None:
         yield f"The axial forces and tangent stiffness are those under {request.preload}."
     elif problem.structure.kind != "grid":
         yield "There is no preload, so axial forces do not change the frequencies."
     if request.preload is None and problem.structure.has_curves:
         yield "Connections, supports and soil have the stiffness that they have at rest."
-    yield "Frequencies are in hertz and periods in seconds, for masses in force times seconds squared per length."
+    yield (
+        "Frequencies are in hertz and periods in seconds, for masses in force times seconds "
+        "squared per length."
+    )
 
 
 def _frequencies(vibration: Vibration, under: str = "") -> Table:
@@ -170,7 +183,10 @@ def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
     size = max(largest(moves * structure.length_scale) for moves in (shape.displacements, inside))
 
     def columns(moves: Floats) -> list[Column]:
-        """`moves` is (direction, row). They have no unit of length, so they are never converted as deflections are."""
+        """`moves` is (direction, row).
+
+        They have no unit of length, so they are never converted as deflections are.
+        """
         found = zip(
             structure.directions,
             (moves + 0.0).tolist(),

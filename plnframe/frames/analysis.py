@@ -46,7 +46,10 @@ class SolvedFrame(NamedTuple):
 def analyse(
     problem: FrameProblem, method: str | None = None, max_iterations: int | None = None
 ) -> FrameResult:
-    """Solve every case and combination. A frame that fails gives a result that says why; a wrong option raises."""
+    """Solve every case and combination.
+
+    A frame that fails gives a result that says why; a wrong option raises.
+    """
     return solve_frame(problem, method, max_iterations).result
 
 
@@ -150,7 +153,9 @@ def _linear_case(name: str, response: Response, equations: Equations, modes: int
 def _screened(
     problem: FrameProblem, equations: Equations, cases: list[CaseResult]
 ) -> list[CaseResult]:
-    """The cases with the warnings of `limits/`, if the model asks about stability, or gives Lb, Lcz or Cw."""
+    """The cases with the warnings of `limits/`, if the model asks about stability, or gives Lb, Lcz
+    or Cw.
+    """
     if not (problem.order == 2 or problem.buckling_modes or problem.gives_twist_data):
         return cases
     from plnframe.frames.screens import screened

@@ -1,8 +1,8 @@
 """What braces a frame's runs, and so their unbraced lengths.
 
-Every member is taken as a pin-ended bar. A joint is free in any direction in which that truss can move it, so two beams
-that are only tied to each other are both free. As in linear/mechanism.py, the truss is a set of constraints C v = 0,
-and no member's stiffness enters.
+Every member is taken as a pin-ended bar. A joint is free in any direction in which that truss can
+move it, so two beams that are only tied to each other are both free. As in linear/mechanism.py, the
+truss is a set of constraints C v = 0, and no member's stiffness enters.
 """
 
 from collections.abc import Callable, Iterator
@@ -16,7 +16,8 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.sections import INERTIA, MINOR_INERTIA
 from plnframe.frames.topology import HUB, KINK, Runs, Topology
 
-_SHIFT = 1e-11  # on the diagonal of CᵀC: above its round-off, and below the softest shape of a truss of 500 panels
+# On the diagonal of CᵀC: above its round-off, and below the softest shape of a truss of 500 panels.
+_SHIFT = 1e-11
 _SAMPLES = 8  # random movements: enough to span the three directions of any joint
 _STEPS = 3  # of inverse iteration
 _STILL = 1e-4  # of a random movement: what is left in a direction that is held
@@ -26,9 +27,11 @@ _ASIDE = (
 
 
 def held_directions(count: int, joints: Ints, directions: Floats, one_way: Ints) -> Floats:
-    """For each of `count` joints, the matrix that projects a vector on the directions that are held: (joint, 3, 3).
+    """For each of `count` joints, the matrix that projects a vector on the directions that are
+    held: (joint, 3, 3).
 
-    Each bar has two `joints` and a direction from the first to the second. One to the ground has -1 as its second.
+    Each bar has two `joints` and a direction from the first to the second. One to the ground has -1
+    as its second.
     """
     is_grounded = joints[:, 1] < 0
     rows = np.concatenate([-directions, directions * ~is_grounded[:, None]], axis=1)
@@ -38,7 +41,8 @@ def held_directions(count: int, joints: Ints, directions: Floats, one_way: Ints)
     acts = joints[:, 0] != joints[:, 1]
     while True:
         solve = _factorised(3 * count, rows[acts], dofs[acts])
-        # One-way members hold both ways only if they can be tightened against each other, as an X brace can.
+        # One-way members hold both ways only if they can be tightened against each other, as an X
+        # brace can.
         tightening = one_way * acts
         pull = sum_by(dofs.ravel(), (rows * tightening[:, None]).ravel(), 3 * count)
         tension = tightening - (rows * solve(pull[:, None])[dofs, 0]).sum(axis=1)
@@ -67,10 +71,11 @@ def _factorised(size: int, rows: Floats, dofs: Ints) -> Callable[[Floats], Float
 
 # Unbraced lengths: for each member, the whole straight run between nodes that something braces.
 #
-# A node where members merely carry on braces nothing, so splitting a member changes no length. A brace is a support, or
-# a member that crosses the run and is itself held: by a support, by triangulation or by a storey of a moment frame
-# (`held_joints.py`). How stiff such a member is, is not examined. A plane frame or a grid is taken as braced sideways and
-# in twist wherever a member that leads to a support crosses it. Ends are numbered as in `topology.py`.
+# A node where members merely carry on braces nothing, so splitting a member changes no length. A
+# brace is a support, or a member that crosses the run and is itself held: by a support, by
+# triangulation or by a storey of a moment frame (`held_joints.py`). How stiff such a member is, is
+# not examined. A plane frame or a grid is taken as braced sideways and in twist wherever a member
+# that leads to a support crosses it. Ends are numbered as in `topology.py`.
 
 
 _LATERAL_SPRING = (
@@ -107,7 +112,9 @@ class Bracing:
 
     @cached_property
     def spans(self) -> Runs:
-        """Runs between supports and members that cross in the plane of major-axis bending, held or not."""
+        """Runs between supports and members that cross in the plane of major-axis bending, held or
+        not.
+        """
         return self._runs(
             self._is_hub | self._is_tied("major") | self._is_propped("major"), self.is_met
         )
@@ -124,7 +131,10 @@ class Bracing:
 
     @cached_property
     def twist(self) -> Runs:
-        """Runs between nodes that are held against twist. A run that ends on any support is taken as held there."""
+        """Runs between nodes that are held against twist.
+
+        A run that ends on any support is taken as held there.
+        """
         return self._runs(
             self._held_in_twist,
             self._is_supported | self._held_sideways | self._is_carried_sideways,
@@ -132,7 +142,9 @@ class Bracing:
 
     @cached_property
     def flanges(self) -> Runs:
-        """Runs between nodes that are held sideways or in twist, either of which stops lateral-torsional buckling."""
+        """Runs between nodes that are held sideways or in twist, either of which stops
+        lateral-torsional buckling.
+        """
         return self._runs(self._held_sideways | self._held_in_twist, self._is_carried_sideways)
 
     @cached_property
@@ -145,9 +157,11 @@ class Bracing:
 
     @cached_property
     def top_side(self) -> Floats:
-        """1 where a positive moment compresses the top flange, and -1 where it compresses the bottom one.
+        """1 where a positive moment compresses the top flange, and -1 where it compresses the
+        bottom one.
 
-        The top flange is the upper one. If neither is, it is that on the positive side of the member's own axis.
+        The top flange is the upper one. If neither is, it is that on the positive side of the
+        member's own axis.
         """
         up = self.structure.up
         rise = np.where(
@@ -156,7 +170,10 @@ class Bracing:
         return np.where(rise < -_LEVEL, -1.0, 1.0)
 
     def flange_lengths(self, cantilever: float = 1.0) -> Floats:
-        """Lb of the top and the bottom flange, (member, 2). A run with a free end is multiplied by `cantilever`."""
+        """Lb of the top and the bottom flange, (member, 2).
+
+        A run with a free end is multiplied by `cantilever`.
+        """
         given = self.structure.sections.given_lengths[:, :2]
         return np.where(np.isnan(given), self.flanges.effective_length(cantilever)[:, None], given)
 
@@ -176,7 +193,8 @@ class Bracing:
     def _held_in_minor(self) -> Mask:
         if self.structure.kind == "space":
             return self._held_across("minor")
-        # Part way along a run, a soft spring or a support that only stops sliding stands for no brace.
+        # Part way along a run, a soft spring or a support that only stops sliding stands for no
+        # brace.
         counts = (self._partner < 0) | self._is_propped("major") | (self.structure.kind == "grid")
         return np.asarray(self.is_met | (self._is_supported & counts))
 
@@ -206,7 +224,10 @@ class Bracing:
         return self._is_hub | is_tied | self._is_propped(bending)
 
     def _is_tied(self, bending: str) -> Mask:
-        """The ends that cannot deflect without pushing or pulling a member. One-way members count only in pairs."""
+        """The ends that cannot deflect without pushing or pulling a member.
+
+        One-way members count only in pairs.
+        """
         structure, direction = self.structure, self._deflection(bending)
         if (
             structure.kind == "grid"
@@ -232,7 +253,10 @@ class Bracing:
         )
 
     def _is_carried(self, bending: str) -> Mask:
-        """The ends that rest on a member which bends to carry them, as a girder does. They are no cantilever's tip."""
+        """The ends that rest on a member which bends to carry them, as a girder does.
+
+        They are no cantilever's tip.
+        """
         if (
             self.structure.kind == "grid"
             or bending not in self.structure.actions
@@ -280,7 +304,10 @@ class Bracing:
         )
 
     def _ground(self) -> Iterator[tuple[Ints, Floats]]:
-        """Joints, each with a direction in which the ground holds it. A spring must be enough for any tied run."""
+        """Joints, each with a direction in which the ground holds it.
+
+        A spring must be enough for any tied run.
+        """
         structure, supports = self.structure, self.structure.supports
         size, planes = (3, ("major", "minor")) if structure.kind == "space" else (2, ("major",))
         is_inside = self._partner >= 0
@@ -306,7 +333,9 @@ class Bracing:
         yield hubs.repeat(3), np.tile(np.eye(3), (len(hubs), 1))
 
     def _knees(self) -> tuple[Ints, Floats]:
-        """Joints where a column and a beam make a moment frame, each with the level direction that it holds."""
+        """Joints where a column and a beam make a moment frame, each with the level direction that
+        it holds.
+        """
         end, other, up = self._crossed, self._crossing, np.eye(3)[self.structure.up]
         is_knee = self.topology.is_column[end // 2] & (self._body[end] == self._body[other])
         is_knee &= np.isin(end, other)  # the column leads to a support too
@@ -318,7 +347,9 @@ class Bracing:
 
     @cached_property
     def _held_in_twist(self) -> Mask:
-        """The ends that a support holds in twist, or the bending of a crossing member that is not pinned there."""
+        """The ends that a support holds in twist, or the bending of a crossing member that is not
+        pinned there.
+        """
         structure, end, other = self.structure, self._crossed, self._crossing
         if structure.kind != "space":
             return self._held_in_minor
@@ -331,7 +362,9 @@ class Bracing:
         )
 
     def _held_by_support(self, direction: Floats, least_spring: Floats, *, rotation: bool) -> Mask:
-        """The ends whose support is fixed, or is a stiff enough spring, along or about a direction, (end, 3)."""
+        """The ends whose support is fixed, or is a stiff enough spring, along or about a direction,
+        (end, 3).
+        """
         structure, is_held = self.structure, np.zeros(len(direction), bool)
         ends = np.flatnonzero(self._is_supported)
         wanted = np.zeros((len(ends), 6))

@@ -39,7 +39,9 @@ if TYPE_CHECKING:
 
 
 class Extremes(NamedTuple):
-    """The least and the greatest value of a diagram, with their distances from the member's first node."""
+    """The least and the greatest value of a diagram, with their distances from the member's first
+    node.
+    """
 
     min: float
     x_min: float
@@ -61,7 +63,10 @@ class ConnectionResult:
 
 @dataclass(frozen=True)
 class PileResult:
-    """One pile in one case. In a space frame, `sway` and the forces are the resultants of two directions."""
+    """One pile in one case.
+
+    In a space frame, `sway` and the forces are the resultants of two directions.
+    """
 
     head: str  # the node at its top
     sway: float  # that node's horizontal movement
@@ -75,7 +80,10 @@ class PileResult:
 
 @dataclass(frozen=True, eq=False)
 class CaseResult(Summarised, HasFindings):
-    """One load case or combination. Unless `status` is ok, asking for a number raises PlnframeError."""
+    """One load case or combination.
+
+    Unless `status` is ok, asking for a number raises PlnframeError.
+    """
 
     name: str
     status: Status
@@ -192,11 +200,14 @@ class CaseResult(Summarised, HasFindings):
 
     @cached_property
     def piles(self) -> Mapping[str, PileResult]:
-        """Each pile's movement at the head and its greatest moment, under the name of its top member."""
+        """Each pile's movement at the head and its greatest moment, under the name of its top
+        member.
+        """
         return Named("pile", {})  # a frame that has piles gives its cases a class of their own
 
     def pile_profile(self, pile: str) -> dict[str, Floats]:
-        """`depth`, `deflection`, `moment`, `shear` and `soil_reaction` from a pile's head to its toe.
+        """`depth`, `deflection`, `moment`, `shear` and `soil_reaction` from a pile's head to its
+        toe.
 
         In a space frame all but the depth have two columns, towards global x and y.
         """
@@ -205,18 +216,25 @@ class CaseResult(Summarised, HasFindings):
 
     @property
     def buckling_factors(self) -> tuple[float, ...]:
-        """The multiples of this load at which the frame buckles, lowest first. Empty unless they were asked for."""
+        """The multiples of this load at which the frame buckles, lowest first.
+
+        Empty unless they were asked for.
+        """
         return self.buckling.factors if self.buckling else ()
 
     @property
     def buckling_shapes(self) -> tuple[NamedRows[Displacement], ...]:
-        """The nodes' displacements, scaled so that the largest movement, which may be inside a member, is 1."""
+        """The nodes' displacements, scaled so that the largest movement, which may be inside a
+        member, is 1.
+        """
         shapes = self.buckling.shapes if self.buckling else ()
         return tuple(map(_displacements, shapes))
 
     @property
     def effective_lengths(self) -> dict[str, dict[str, float]]:
-        """For each member in compression: the length of a pinned strut that buckles at the first factor."""
+        """For each member in compression: the length of a pinned strut that buckles at the first
+        factor.
+        """
         if self.buckling is None or not self.buckling.factors:
             return {}
         structure, columns = (
@@ -259,8 +277,8 @@ _NOUNS = {
 class FrameResult(Summarised, HasFindings):
     """`cases` holds the load cases and then the combinations, in the order of the file.
 
-    A combination that holds a moving load or a patterned case is in `design_envelopes` instead. A patterned case is in
-    both, and in `cases` it has every span loaded.
+    A combination that holds a moving load or a patterned case is in `design_envelopes` instead. A
+    patterned case is in both, and in `cases` it has every span loaded.
     """
 
     problem: FrameProblem
@@ -279,7 +297,10 @@ class FrameResult(Summarised, HasFindings):
 
     def __repr__(self) -> str:
         structure = self.problem.structure
-        size = f"{counted(len(structure.node_names), 'node')}, {counted(len(structure.member_names), 'member')}"
+        size = (
+            f"{counted(len(structure.node_names), 'node')}, "
+            f"{counted(len(structure.member_names), 'member')}"
+        )
         named = {attribute: getattr(self, attribute) for attribute in _NOUNS}
         details = [f"{attribute}: {listed(names)}" for attribute, names in named.items() if names]
         details += (
@@ -302,7 +323,9 @@ class FrameResult(Summarised, HasFindings):
         return replace(self, status=status, findings=(*self.findings, *found))
 
     def envelope(self, member: str) -> dict[str, dict[str, Extreme]]:
-        """For each force in the member, its `min` and `max` over the combinations, or over the cases if none."""
+        """For each force in the member, its `min` and `max` over the combinations, or over the
+        cases if none.
+        """
         if self.envelopes is None:
             raise PlnframeError("there is no envelope unless every combination is solved")
         return self.envelopes.members[member]
@@ -325,7 +348,8 @@ class FrameResult(Summarised, HasFindings):
         return Envelope(names, terms, member_forces(problem.structure)) if terms else None
 
 
-_STRAY_COUPLE = 1e-3  # of the moments at a node: what members slightly out of line may leave on its free rotation
+# Of the moments at a node: what members slightly out of line may leave on its free rotation.
+_STRAY_COUPLE = 1e-3
 SCALING_REMEDY = (
     "Use [rigid_links] or a member's offsets in place of very stiff or very short members."
 )
@@ -346,11 +370,17 @@ _STRETCHES_RIGID = not_converged(
 
 def mechanism_error(movement: Movement) -> Fault:
     """Says which node moves freely, and what would stop it."""
-    cause = f"unstable: the frame is a mechanism, in which node '{movement.node}' moves freely in {movement.direction}"
+    cause = (
+        f"unstable: the frame is a mechanism, in which node '{movement.node}' moves freely in "
+        f"{movement.direction}"
+    )
     remedy = "Add a support or a brace that stops it, or take out a pinned end."
     if movement.spinning is not None:
         cause += f", as member '{movement.spinning}' spins about its own axis"
-        remedy = "Hold one of its ends against twisting: a pinned support does not, nor does a torsion release."
+        remedy = (
+            "Hold one of its ends against twisting: a pinned support does not, nor does a "
+            "torsion release."
+        )
     elif movement.hinge is not None:
         cause += f", at the hinge of member '{movement.hinge}'"
         remedy = "Add a support or a brace, or make an end rigid."
@@ -362,7 +392,9 @@ def failed_case(name: str, failure: Fault) -> CaseResult:
 
 
 def case_result(name: str, response: Response, free_rotations: FreeRotations) -> CaseResult:
-    """The case with its numbers if the response passes every check, and otherwise with the first that it fails."""
+    """The case with its numbers if the response passes every check, and otherwise with the first
+    that it fails.
+    """
     is_finite = (
         np.isfinite(response.end_forces).all() and largest(response.dof_displacements) < OVERFLOW
     )
@@ -391,7 +423,10 @@ def with_buckling_checked(case: CaseResult) -> CaseResult:
     if error <= NOTICEABLE:
         return case
     if error < UNUSABLE:
-        cause = f"the frame is badly scaled: about {floor(-log10(error))} digits of its buckling factors are good"
+        cause = (
+            f"the frame is badly scaled: about {floor(-log10(error))} digits of its buckling "
+            "factors are good"
+        )
         return case.with_findings(warning("badly_scaled", cause))
     if case.status is not Status.OK:
         return replace(case, buckling=None)
@@ -410,8 +445,8 @@ def lost_digits(cases: list[CaseResult]) -> Fault | None:
     lost, kept = min(16, 16 + ceil(log10(first))), floor(-log10(max(1e-10, *errors)))
     return warning(
         "badly_scaled",
-        f"the frame is badly scaled: its factorisation lost about {lost} of 16 digits, and after refinement about "
-        f"{kept} are good",
+        f"the frame is badly scaled: its factorisation lost about {lost} of 16 digits, and after "
+        f"refinement about {kept} are good",
         "Look for a member far stiffer or shorter than the rest, or for a near mechanism.",
     )
 
@@ -437,7 +472,7 @@ def _couple_on_free_rotation(response: Response, free_rotations: FreeRotations) 
     row, direction = np.unravel_index(np.argmax(excess), excess.shape)
     return unstable(
         "couple_on_pin",
-        f"unstable: a couple acts on node '{structure.node_names[free_rotations.nodes[row]]}', which turns freely in "
-        f"{structure.directions[direction]}",
+        f"unstable: a couple acts on node '{structure.node_names[free_rotations.nodes[row]]}', "
+        f"which turns freely in {structure.directions[direction]}",
         "Make one member's end rigid there, or put the couple on a member.",
     )

@@ -37,19 +37,25 @@ class Estimate(NamedTuple):
 
 
 def warning_factor(case: CaseResult) -> float:
-    """1, at which the load is not carried; or more, if the case prints a buckling factor that an estimate undercuts."""
+    """1, at which the load is not carried; or more, if the case prints a buckling factor that an
+    estimate undercuts.
+    """
     if case.buckling is None:
         return 1.0
     return max(1.0, min([_REMOTE, *(MARGIN * factor for factor in case.buckling_factors)]))
 
 
-# Buckling by twist in a space frame, from the closed forms for a run between forks, loaded at its shear centre.
+# Buckling by twist in a space frame, from the closed forms for a run between forks, loaded at its
+# shear centre.
 #
-# With Py = π² E Iy / L², Pz = (GJ + π² E Cw / L²) / r0², and r0 the polar radius about the shear centre:
+# With Py = π² E Iy / L², Pz = (GJ + π² E Cw / L²) / r0², and r0 the polar radius about the shear
+# centre:
 #
-#     lateral-torsional    Mcr = Cb (π / L) √(E Iy (GJ + π² E Cw / L²))       Timoshenko and Gere (1961), chapter 6
+#     lateral-torsional    Mcr = Cb (π / L) √(E Iy (GJ + π² E Cw / L²))       Timoshenko and Gere
+# (1961), chapter 6
 #     with compression     (M / Mcr)² = (1 - P / Py) (1 - P / Pz)             the same, chapter 5
-#     torsional            P = Pz, or less for a channel or a tee             AISC 360-16, E4-2 and E4-3
+#     torsional            P = Pz, or less for a channel or a tee             AISC 360-16, E4-2 and
+# E4-3
 #
 # A run takes the least of each property along it, and its greatest moment and compression.
 
@@ -61,7 +67,10 @@ _SAME = 1e-6  # relative: two lengths or two inertias that differ by less are eq
 
 
 class Twisting:
-    """The critical loads of a frame's members, which are the same for every case. Arrays are (member,)."""
+    """The critical loads of a frame's members, which are the same for every case.
+
+    Arrays are (member,).
+    """
 
     def __init__(self, bracing: Bracing) -> None:
         self.bracing, structure = bracing, bracing.structure
@@ -89,7 +98,8 @@ class Twisting:
             runs = bracing.flanges
             mean = runs.total(foundation.linear.mean(axis=1) * structure.lengths) / runs.length
             self.on_foundation = 2 * np.sqrt(mean * runs.least(self.weak))
-        # J = 0 with no Cw says that torsion is to be left out, and not that the strut has no stiffness in twist.
+        # J = 0 with no Cw says that torsion is to be left out, and not that the strut has no
+        # stiffness in twist.
         self.can_twist = (self.saint_venant + self.warping > 0) & ~structure.is_bar
 
     def estimates(self, case: CaseResult) -> Iterator[Estimate]:
@@ -97,7 +107,8 @@ class Twisting:
         response, limit = case.solved, warning_factor(case)
         least = axial_forces(response).least
         compression = np.where(least < -response.force_round_off, -least, 0.0)
-        # The engine finds flexural buckling exactly, so no pinned length may put it lower than the engine did.
+        # The engine finds flexural buckling exactly, so no pinned length may put it lower than the
+        # engine did.
         flexure = min([MARGIN / limit, *(1 / factor for factor in case.buckling_factors)])
         twists, loads, twist_lengths = self._torsional(compression, flexure)
         tips, moments, lengths = self._lateral_torsional(response, compression, flexure)
@@ -109,7 +120,10 @@ class Twisting:
                 factor, key = twists[member], "Lcz"
                 kind = "flexural-torsional" if self.offset_squared[member] else "torsional"
                 values = f"Pcr = {loads[member]:.3g} over a length of {twist_lengths[member]:.4g}"
-            cause = f"{kind} buckling, which the analysis leaves out, is estimated at {factor:.2g} times this load"
+            cause = (
+                f"{kind} buckling, which the analysis leaves out, is estimated at {factor:.2g} "
+                "times this load"
+            )
             remedy = f"Brace it, or give its {key} if it is braced"
             values += ". Its section has no Cw, so 0 was taken" if self.lacks_cw[member] else ""
             yield Estimate(
@@ -123,7 +137,10 @@ class Twisting:
         return runs.least(self.saint_venant) + np.pi**2 * runs.least(self.warping) / lengths**2
 
     def _torsional(self, compression: Floats, flexure: float) -> tuple[Floats, Floats, Floats]:
-        """The load factor, the critical load and the length. `flexure` is the most that P / Py can be."""
+        """The load factor, the critical load and the length.
+
+        `flexure` is the most that P / Py can be.
+        """
         bracing, structure = self.bracing, self.bracing.structure
         runs, lengths = bracing.twist, bracing.twist_lengths(CANTILEVER)
         force = np.where(
@@ -162,7 +179,8 @@ class Twisting:
         in_run = runs.greatest(own.max(axis=0))
         lengths = bracing.flange_lengths(CANTILEVER).T  # like the arrays below, (flange, member)
         is_given = ~np.isnan(structure.sections.given_lengths[:, 0])
-        # A given length says nothing of where its braces are, so the moment is taken as uniform between them.
+        # A given length says nothing of where its braces are, so the moment is taken as uniform
+        # between them.
         is_whole_run = ~is_given | (np.abs(lengths - runs.length) < _SAME * runs.length).all(axis=0)
         moments = np.where(is_whole_run, in_run, own)
         force = np.where(is_whole_run, runs.greatest(compression), compression)
@@ -184,7 +202,9 @@ class Twisting:
         return factors[flange, every], critical[flange, every], lengths[flange, every]
 
     def _moments(self, response: Response) -> tuple[Floats, Floats]:
-        """About the strong axis: the greatest that compresses each flange, (flange, member), and Cb."""
+        """About the strong axis: the greatest that compresses each flange, (flange, member), and
+        Cb.
+        """
         bracing, count = self.bracing, len(self.can_tip)
         names = ["moment", "moment_minor"] if bracing.is_minor_stronger.any() else ["moment"]
         diagrams = diagrams_of(response, names, np.arange(count))
@@ -232,23 +252,27 @@ def segment_moments(diagrams: Diagrams, runs: Runs) -> list[Floats]:
 
 # Snap-through of a shallow frame, which rests on the chord shortening that the engine leaves out.
 #
-# A member with slope θ is shorter along its old chord by ½ ∫ θ² dx. That is imposed as a strain, and the frame is solved
-# once more. In most frames the slopes hardly change. In a shallow one they grow, by a fraction r.
+# A member with slope θ is shorter along its old chord by ½ ∫ θ² dx. That is imposed as a strain,
+# and the frame is solved once more. In most frames the slopes hardly change. In a shallow one they
+# grow, by a fraction r.
 #
-# The estimate is that of the two-bar truss of rise h and half span L, for which it is exact. With v its deflection over
-# h, and its load in units of 2 EA (h / L)³:
+# The estimate is that of the two-bar truss of rise h and half span L, for which it is exact. With v
+# its deflection over h, and its load in units of 2 EA (h / L)³:
 #
 #     true            load = v (1 - v) (1 - v / 2), which peaks at 1 / √27
 #     first order     load = v,           r = v / 2
 #     second order    load = v (1 - v),   r = v / 2 (1 - v)
 #
-# There v is also the work of the compression on the slopes, ∫ P θ² dx, over twice the strain energy. A frame that
-# carries its load in bending has little of that work, and cannot snap. So v is taken as the lesser of the two.
+# There v is also the work of the compression on the slopes, ∫ P θ² dx, over twice the strain
+# energy. A frame that carries its load in bending has little of that work, and cannot snap. So v is
+# taken as the lesser of the two.
 
 
 _PEAK = 27**-0.5
-_MATTERS = 2.0  # at half the load that snaps it, the truss's second-order deflection is already 6% too small
-_OWN_SHARE = 0.25  # a snap feeds on itself: members that cause less of their own turning are only being pulled along
+# At half the load that snaps it, the truss's second-order deflection is already 6% too small.
+_MATTERS = 2.0
+# A snap feeds on itself: members that cause less of their own turning are only being pulled along.
+_OWN_SHARE = 0.25
 _GAUSS = np.array(
     [0.0694318442, 0.3300094782, 0.6699905218, 0.9305681558]
 )  # exact for a uniform load's θ²
@@ -293,9 +317,10 @@ def snap_through(
     own_growth = growth_from(_change_of_slopes(response, equations, at_risk))
     for member in np.flatnonzero(at_risk & (own_growth > _OWN_SHARE * growth)).tolist():
         cause = (
-            f"snap-through, which the analysis leaves out, is estimated at {factors[member]:.2g} times this load: "
-            f"the frame is so shallow that the shortening of its chords would add {100 * growth[member]:.2g}% or more "
-            "to this member's rotation"
+            f"snap-through, which the analysis leaves out, is estimated at {factors[member]:.2g} "
+            "times this load: "
+            "the frame is so shallow that the shortening of its chords would add "
+            f"{100 * growth[member]:.2g}% or more to this member's rotation"
         )
         remedy = "Give it more rise, or use a large-displacement analysis."
         yield Estimate(member, float(factors[member]), warning("snap_through", cause, remedy))
@@ -344,13 +369,17 @@ def _shortening(response: Response, shortened: Mask) -> Loading:
 
 
 def _change_of_slopes(response: Response, equations: Equations, shortened: Mask) -> Floats:
-    """What the shortening of some members does to the slopes. Nothing, if the frame cannot be solved again."""
+    """What the shortening of some members does to the slopes.
+
+    Nothing, if the frame cannot be solved again.
+    """
     if (system := factorise(equations, response.members, is_stable=True)) is None:
         return 0 * _along_members(response)[0]
     loading = _shortening(response, shortened)
     if not response.structure.has_curves:
         return _along_members(system.solve([loading])[0])[0]
-    # The tangents of curves have offsets, which act even with no load, so that response is taken away.
+    # The tangents of curves have offsets, which act even with no load, so that response is taken
+    # away.
     loaded, unloaded = (
         _along_members(solved)[0] for solved in system.solve([loading, loading.scaled(0.0)])
     )

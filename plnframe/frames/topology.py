@@ -102,7 +102,10 @@ class Runs:
         return np.asarray((fraction * self.length - self.places[:, 0]) * self.sense)
 
     def of(self, wanted: Mask) -> list[Run]:
-        """The runs of the wanted members, as objects. A member that is not wanted breaks its run."""
+        """The runs of the wanted members, as objects.
+
+        A member that is not wanted breaks its run.
+        """
         order = np.lexsort((self.places.sum(axis=1), self.number))
         entered = (2 * order + (self.sense[order] < 0)).tolist()
         labels = np.where(wanted, self.number, -1)[order]
@@ -120,7 +123,9 @@ class Storey(NamedTuple):
     nodes: Ints  # (column, foot or head)
 
     def drifts(self, displacements: Floats) -> Floats:
-        """How far each head moves past its foot: (..., node, direction) to (..., column, direction)."""
+        """How far each head moves past its foot: (..., node, direction) to (..., column,
+        direction).
+        """
         return displacements[..., self.nodes[:, 1], :] - displacements[..., self.nodes[:, 0], :]
 
 
@@ -174,7 +179,10 @@ class Topology:
 
     @cached_property
     def turn(self) -> Floats:
-        """The angle by which a line turns at each end. It is infinite unless it goes on from the node."""
+        """The angle by which a line turns at each end.
+
+        It is infinite unless it goes on from the node.
+        """
         goes_on = (self.partner >= 0) & (self.node[self.partner] == self.node)
         turn = np.linalg.norm(self.outward + self.outward[self.partner], axis=1)
         return np.where(goes_on, turn, np.inf)
@@ -185,7 +193,10 @@ class Topology:
         return np.asarray((self.ends_at_joint == 2) & (self.turn < _STRAIGHT))
 
     def runs(self, stops: Mask, is_free: Mask | None = None) -> Runs:
-        """The lines, cut where both of two partners are `stops`. Nothing holds an end that `is_free`."""
+        """The lines, cut where both of two partners are `stops`.
+
+        Nothing holds an end that `is_free`.
+        """
         partner = np.where(stops & stops[self.partner], -1, self.partner)
         return join_into_runs(self.structure.lengths, partner, is_free)
 
@@ -223,7 +234,9 @@ class Topology:
         return runs.total(self.structure.axes[:, 0] * np.diff(runs.places))
 
     def leads_to_support(self, end: Ints, other: Ints) -> Mask:
-        """For pairs of ends that meet: False if `other` only hangs from the joint, or from the line of `end`."""
+        """For pairs of ends that meet: False if `other` only hangs from the joint, or from the line
+        of `end`.
+        """
         stem, line = self._stems, self.lines.number
         is_bracket = stem[other ^ 1] == other // 2
         hangs_from_line = (stem[end] >= 0) & (line[stem[end]] == line[end // 2])
@@ -289,7 +302,8 @@ class Topology:
         ]
 
     def _columns(self, heights: Floats) -> Iterator[Run]:
-        """Each column from one floor or support to the next. A pile in the soil is none, nor is a rod.
+        """Each column from one floor or support to the next. A pile in the soil is none, nor is a
+        rod.
 
         Posts that do not reach the ground, as in a truss, lean as their beam bends. They count only
         where they hold up a floor above every column that does reach it.

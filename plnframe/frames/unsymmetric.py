@@ -1,8 +1,9 @@
-"""Members whose sections do not bend as the analysis takes them to: about the depth and the width, without twisting.
+"""Members whose sections do not bend as the analysis takes them to: about the depth and the width,
+without twisting.
 
-A channel twists under shear along its depth, and a tee under shear along its width, unless the load passes through the
-shear centre. A single angle twists both ways, and its principal axes lie askew. A plane frame is taken as held against
-twisting, so only angles are warned of there.
+A channel twists under shear along its depth, and a tee under shear along its width, unless the load
+passes through the shear centre. A single angle twists both ways, and its principal axes lie askew.
+A plane frame is taken as held against twisting, so only angles are warned of there.
 """
 
 from collections.abc import Iterator
@@ -17,7 +18,8 @@ from plnframe.frames.recovery.diagrams import extremes
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import INERTIA
 
-_BRACE_SHEAR = 0.02  # of its axial force: a pin-ended member with less, as from its own weight, is only a brace
+# Of its axial force: a pin-ended member with less, as from its own weight, is only a brace.
+_BRACE_SHEAR = 0.02
 _SAME_INERTIA = 1.01  # allows for a figure typed to three digits
 _TWISTS = (
     "it twists unless it is held or loaded through that centre, and the analysis leaves that out"
@@ -59,7 +61,10 @@ def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> It
                 f"its least I is {least_inertia[member]:.4g}, against I = {inertia[member]:.4g}"
             )
             if is_bent[member]:
-                cause = f"a single angle bends about skew axes ({weakest}) and twists, which the analysis leaves out"
+                cause = (
+                    f"a single angle bends about skew axes ({weakest}) and twists, which the "
+                    "analysis leaves out"
+                )
                 yield warning(
                     "skew_axes",
                     cause,
@@ -67,7 +72,10 @@ def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> It
                     member=name,
                 )
             if is_compressed[member]:
-                cause = f"a single angle buckles about a skew axis ({weakest}), and so sooner than the analysis finds"
+                cause = (
+                    f"a single angle buckles about a skew axis ({weakest}), and so sooner than "
+                    "the analysis finds"
+                )
                 yield warning(
                     "skew_axes",
                     cause,
@@ -77,7 +85,10 @@ def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> It
             continue
         for action, offset, along in (("major", in_width, "depth"), ("minor", in_depth, "width")):
             if offset[member] > 0 and is_sheared[action][member]:
-                cause = f"it carries shear along its {along}, and its shear centre is {offset[member]:.3g} off its axis"
+                cause = (
+                    f"it carries shear along its {along}, and its shear centre is "
+                    f"{offset[member]:.3g} off its axis"
+                )
                 yield warning("shear_centre", f"{cause}: {_TWISTS}", member=name)
 
 

@@ -27,7 +27,10 @@ _LINE_NAMES = [*ascii_uppercase, *map("".join, product(ascii_uppercase, repeat=2
 
 
 class Gridlines:
-    """Lines are A, B, ... from the left, and bay AB lies between the first two. Storey 1 is from level 0 to level 1."""
+    """Lines are A, B, ... from the left, and bay AB lies between the first two.
+
+    Storey 1 is from level 0 to level 1.
+    """
 
     def __init__(self, building: Building, faults: Faults) -> None:
         self._faults = faults
@@ -57,7 +60,10 @@ class Gridlines:
         ]  # or 3 x 3.6 would be written 10.800000000000001
 
     def chosen(self, given: Names | None, labels: Sequence[str], path: Path) -> list[int]:
-        """The places among `labels` of one label, a range such as "1-3", or a list of these. None chooses all."""
+        """The places among `labels` of one label, a range such as "1-3", or a list of these.
+
+        None chooses all.
+        """
         if given is None:
             return list(range(len(labels)))
         if given == ():
@@ -70,8 +76,14 @@ class Gridlines:
             ):
                 places.update(range(labels.index(ends[0]), labels.index(ends[-1]) + 1))
             else:
-                remedy = f'Give one such as "{labels[0]}", a range such as "{labels[0]}-{labels[-1]}", or a list.'
-                cause = f"'{item}' is not among the {path[-1]}, which run from {labels[0]} to {labels[-1]}"
+                remedy = (
+                    f'Give one such as "{labels[0]}", a range such as "{labels[0]}-{labels[-1]}", '
+                    "or a list."
+                )
+                cause = (
+                    f"'{item}' is not among the {path[-1]}, which run from {labels[0]} to "
+                    f"{labels[-1]}"
+                )
                 self._faults.error(path, cause, remedy)
         return sorted(places)
 
@@ -97,7 +109,10 @@ class _Slot(NamedTuple):
 
 
 def with_building(model: Model, building: Building, origins: Origins, faults: Faults) -> Model:
-    """The model with the building's nodes, members and supports before its own. Raises InvalidModel."""
+    """The model with the building's nodes, members and supports before its own.
+
+    Raises InvalidModel.
+    """
     if model.kind != "plane":
         faults.error(
             ("building",),
@@ -187,7 +202,9 @@ class _Frame:
     def _groups(
         self, table: str, across: tuple[str, list[str]], up_key: str
     ) -> dict[tuple[int, int], tuple[Group, Path]]:
-        """The entry of a table that covers each line or bay (from 0) in each storey (from 1), and its place."""
+        """The entry of a table that covers each line or bay (from 0) in each storey (from 1), and
+        its place.
+        """
         (across_key, labels), grid = across, self._grid
         covered: dict[tuple[int, int], tuple[Group, Path]] = {}
         for row, group in enumerate(getattr(self._building, table)):
@@ -228,7 +245,10 @@ class _Frame:
         return name
 
     def _check(self, slots: dict[str, _Slot]) -> None:
-        """Every member has a section, and every brace a beam to meet. Each entry is told of one fault."""
+        """Every member has a section, and every brace a beam to meet.
+
+        Each entry is told of one fault.
+        """
         faults: dict[Path, tuple[str, str]] = {}
         for name, (nodes, group, path) in slots.items():
             if group is None:
@@ -260,7 +280,9 @@ class _Frame:
         self._origins.note(("members", name), path, f"member '{name}'")
 
     def _add_leaning_column(self) -> None:
-        """Pin-ended columns to the right of the frame, each tied by a pin-ended link to the last node of its level."""
+        """Pin-ended columns to the right of the frame, each tied by a pin-ended link to the last
+        node of its level.
+        """
         leaning, grid, path = self._building.leaning, self._grid, ("building", "leaning")
         if leaning is None:
             return

@@ -1,4 +1,7 @@
-"""A model's errors and warnings, by their place in the model. A reader turns that into a place in its file."""
+"""A model's errors and warnings, by their place in the model.
+
+A reader turns that into a place in its file.
+"""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -62,7 +65,10 @@ class Faults:
         keys: Iterable[str] | None,
         key: Path,
     ) -> Ints:
-        """The number of each name. An unknown one is an error, placed as in `error_each`, and gets the number 0."""
+        """The number of each name.
+
+        An unknown one is an error, placed as in `error_each`, and gets the number 0.
+        """
         with suppress(KeyError):  # the quick way, unless some name is unknown or is a bare number
             return np.fromiter(map(index.__getitem__, cast("list[str]", names)), int, len(names))
         numbers = np.array([index.get(str(name), -1) for name in names], int)
@@ -80,7 +86,10 @@ class Faults:
         )
 
     def raise_errors(self) -> None:
-        """Raise InvalidModel if there are errors. For where further checks would only report their consequences."""
+        """Raise InvalidModel if there are errors.
+
+        For where further checks would only report their consequences.
+        """
         if any(fault.is_error for fault in self.found):
             raise InvalidModel(self.found)
 
@@ -91,7 +100,9 @@ def numbered(names: Iterable[str]) -> dict[str, int]:
 
 
 def members_with(model: Model, *keys: str) -> list[tuple[int, str, Member]]:
-    """The number, the name and the table of each member that gives any of these keys a value besides its default."""
+    """The number, the name and the table of each member that gives any of these keys a value
+    besides its default.
+    """
     values_of = attrgetter(*keys)
     defaults = values_of(MemberKeys())
     if countOf(map(values_of, model.members.values()), defaults) == len(

@@ -1,7 +1,7 @@
 """A frame as the model file gives it. The classes are the file's schema: each field is a key.
 
-A number's type gives its dimension, by an alias such as `Length` or as `Annotated[Positive, dim.MOMENT]`. That is all
-a key needs to take a quantity such as "12 ft 6 in".
+A number's type gives its dimension, by an alias such as `Length` or as `Annotated[Positive,
+dim.MOMENT]`. That is all a key needs to take a quantity such as "12 ft 6 in".
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,8 @@ from msgspec import Meta
 
 from plnframe.base import units as dim
 
-# The kinds of value that keys take, each with its limits and dimension, and the base of every table.
+# The kinds of value that keys take, each with its limits and dimension, and the base of every
+# table.
 
 # A user may give "29000 ksi" for a number, and a list for a tuple. Reading the model makes them a
 # float and a tuple, which is what msgspec must see, but a type checker must allow both.
@@ -27,7 +28,8 @@ LARGEST = 1e100  # also shuts out NaN and infinity
 Number = Annotated[Real, Meta(ge=-LARGEST, le=LARGEST)]
 Positive = Annotated[Real, Meta(gt=0, le=LARGEST)]
 NotNegative = Annotated[Real, Meta(ge=0, le=LARGEST)]
-# msgspec 0.23 corrupts memory if a number with limits shares a union with a tuple, so the builder checks such numbers.
+# msgspec 0.23 corrupts memory if a number with limits shares a union with a tuple, so the builder
+# checks such numbers.
 OneOrTwo = Real | tuple[Number, Number]
 Name = str | int  # a key is always text, but a numbered node may be referred to by its bare number
 Names = Name | tuple[Name, ...]  # one name or pattern, or a list of them
@@ -161,7 +163,10 @@ class TaperPoint(Table, frozen=True, kw_only=True):
 
 
 class MemberKeys(Table, frozen=True, kw_only=True):
-    """What a member may be given besides its place, section and material. A building passes these on to its members."""
+    """What a member may be given besides its place, section and material.
+
+    A building passes these on to its members.
+    """
 
     ends: tuple[End, End] | None = None
     ends_minor: tuple[End, End] | None = None
@@ -333,7 +338,9 @@ class Influence(Table, frozen=True):
 
 
 class VariableSpacing(Table, frozen=True):
-    """The spacing in front of one axle, counting from 1, may be anything from what `axles` gives up to `up_to`."""
+    """The spacing in front of one axle, counting from 1, may be anything from what `axles` gives up
+    to `up_to`.
+    """
 
     axle: Annotated[int, Meta(ge=2, le=200)]
     up_to: Size
@@ -407,7 +414,10 @@ RotaryMass = Annotated[NotNegative, dim.ROTARY_INERTIA]
 
 
 class NodalMass(Table, frozen=True):
-    """`mass` moves with the node in every direction. The others act along or about one global axis, and add to it."""
+    """`mass` moves with the node in every direction.
+
+    The others act along or about one global axis, and add to it.
+    """
 
     mass: Mass = 0.0
     ux: Mass = 0.0

@@ -34,7 +34,10 @@ class Origins:
         return tuple(entry for group in groups for entry in group)
 
     def as_written(self, found: Iterable[Fault]) -> list[Fault]:
-        """Faults of the output at their places in the input. One that several entries share is told once."""
+        """Faults of the output at their places in the input.
+
+        One that several entries share is told once.
+        """
         if not self._places:
             return list(found)
         labels: dict[Fault, list[str]] = {}
@@ -82,8 +85,9 @@ def with_default_material(model: Model, origins: Origins, faults: Faults) -> Mod
 
 # Lists and patterns of names.
 #
-# In a pattern, * is any text, ? is one character, [A-C] is one of those letters, and [1-12] or [1,3] is a whole number.
-# A shell would take [1-12] for the digit 1 or 2, and so load the wrong floors; that is why fnmatch is not used.
+# In a pattern, * is any text, ? is one character, [A-C] is one of those letters, and [1-12] or
+# [1,3] is a whole number. A shell would take [1-12] for the digit 1 or 2, and so load the wrong
+# floors; that is why fnmatch is not used.
 
 
 _LONGEST_PATTERN = 200
@@ -155,7 +159,10 @@ class Matcher:
         alike = [name for name in self._known if name.lower().startswith(start)] or list(
             self._known
         )
-        return f"It must match a whole name, in the same letter case. Some names are {', '.join(alike[:_NAMES_SHOWN])}."
+        return (
+            "It must match a whole name, in the same letter case. Some names are "
+            f"{', '.join(alike[:_NAMES_SHOWN])}."
+        )
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
@@ -170,7 +177,8 @@ def _compiled(pattern: str) -> re.Pattern[str]:
                 "." if token == "?" else _choice(token) if token[0] == "[" else re.escape(token)
             )
     first, *rest = between_stars
-    # Each middle part takes its earliest place and keeps it, or many stars would take exponential time.
+    # Each middle part takes its earliest place and keeps it, or many stars would take exponential
+    # time.
     middle = "".join(f"(?>.*?{part})" for part in rest[:-1])
     return re.compile(first + middle + (f".*{rest[-1]}" if rest else ""), re.DOTALL)
 
@@ -199,7 +207,9 @@ def _choice(brackets: str) -> str:
 
 
 def _at_most(number: int) -> str:
-    """Matches a whole number up to this one: it is the same, or has fewer digits, or a smaller first unequal digit."""
+    """Matches a whole number up to this one: it is the same, or has fewer digits, or a smaller
+    first unequal digit.
+    """
     digits = str(number)
     options = [digits, *(f"[0-9]{{{count}}}" for count in range(1, len(digits)))]
     for place, digit in enumerate(digits):

@@ -48,7 +48,10 @@ _CURVE_PARTS = {
     dim.CURVE_RESISTANCE: "resistance",
     dim.CURVE_STIFFNESS: "stiffness",
 }
-_GIVE_UNITS = f'Give units = {{ force = "kip", length = "in" }}, or others from {", ".join(KIPS)} and {", ".join(INCHES)}.'
+_GIVE_UNITS = (
+    f'Give units = {{ force = "kip", length = "in" }}, or others from {", ".join(KIPS)} and '
+    f"{', '.join(INCHES)}."
+)
 
 
 def checked_data(data: Any, schema: type, faults: Faults) -> Any:
@@ -132,7 +135,10 @@ class _Walk:
     def _number(self, text: str, dimension: dim.Dimension, path: Path) -> float:
         """The quantity in the model's units. Raises QuantityError."""
         if dimension == dim.FITTED:
-            remedy = "Give plain numbers, such that K times a moment in the model's units gives the rotation."
+            remedy = (
+                "Give plain numbers, such that K times a moment in the model's units gives the "
+                "rotation."
+            )
             raise QuantityError("a polynomial's constants cannot carry units", remedy)
         quantity = parse(text)
         force, length = self._units(text, path)
@@ -171,7 +177,9 @@ class _Walk:
             raise QuantityError(f"{cause}: {used_for}", remedy) from None
 
     def check_temperatures(self) -> None:
-        """A model names no scale of temperature, so a plain number beside "50 degF" could be in either."""
+        """A model names no scale of temperature, so a plain number beside "50 degF" could be in
+        either.
+        """
         for path, dimension in self.plain_temperatures if self.names_a_scale else ():
             cause = "this number has no scale of temperature, though others in the model have"
             self.faults.error(path, cause, f'Give it its unit too, such as "{dimension.example}".')

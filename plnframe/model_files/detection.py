@@ -15,7 +15,9 @@ def is_json(text: str) -> bool:
 
 
 def is_bridge(data: object) -> bool:
-    """Told from the parsed TOML or JSON. A bridge that lacks its `kind` is still reported as a bridge."""
+    """Told from the parsed TOML or JSON. A bridge that lacks its `kind` is still reported as a
+    bridge.
+    """
     return isinstance(data, Mapping) and (
         str(data.get("kind")).lower() == "bridge" or ("spans" in data and "nodes" not in data)
     )

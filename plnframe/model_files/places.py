@@ -138,7 +138,9 @@ _COMMENT_OR_TEXT = (
 
 
 def refuse_long_toml_key(text: str, source: str) -> None:
-    """Raise InputError for a dotted key of more than MAX_KEY_PARTS parts, before the parser meets it."""
+    """Raise InputError for a dotted key of more than MAX_KEY_PARTS parts, before the parser meets
+    it.
+    """
     if not re.search(
         _MANY_MORE_PARTS, text
     ):  # quick, but it also finds dots in comments and titles
@@ -162,9 +164,11 @@ def _check_object(pairs: list[tuple[str, object]]) -> None:
 
 
 def _lost_no_key(text: str, decoded: object) -> bool:
-    """A proof that spares most large files a second parse: written out again, they have all their quotes.
+    """A proof that spares most large files a second parse: written out again, they have all their
+    quotes.
 
-    It fails safe for a key that was given its default value, and does not hold if a quote is written as \\u0022.
+    It fails safe for a key that was given its default value, and does not hold if a quote is
+    written as \\u0022.
     """
     left_out = 2 if isinstance(decoded, Model) and _SCHEMA_FIRST.match(text) else 0
     return "\\u0022" not in text and msgspec.json.encode(decoded).count(
@@ -173,9 +177,11 @@ def _lost_no_key(text: str, decoded: object) -> bool:
 
 
 def refuse_repeated_json_key(text: str, decoded: object, source: str) -> None:
-    """Raise InputError if an object of this valid JSON has a key twice. The fast decoder would keep the last.
+    """Raise InputError if an object of this valid JSON has a key twice. The fast decoder would keep
+    the last.
 
-    The standard parser shows each object's keys. It is given nothing to keep, and `len` spares it reading numbers.
+    The standard parser shows each object's keys. It is given nothing to keep, and `len` spares it
+    reading numbers.
     """
     if _lost_no_key(text, decoded):
         return

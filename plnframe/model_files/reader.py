@@ -37,7 +37,10 @@ POSITIONS_DROPPED = note(
 
 
 def migrated(data: Any) -> tuple[Any, list[Fault]]:
-    """A model's or a bridge's plain data without such keys, and a note of each. `data` is not changed."""
+    """A model's or a bridge's plain data without such keys, and a note of each.
+
+    `data` is not changed.
+    """
     notes = []
     for table in ("moving", "vehicles"):
         loads = data.get(table) if isinstance(data, Mapping) else None
@@ -55,7 +58,9 @@ Schema = TypeVar("Schema")
 
 @contextmanager
 def _without_collection() -> Iterator[None]:
-    """A large model is a million small objects with no cycles, and searching them for garbage doubles the time."""
+    """A large model is a million small objects with no cycles, and searching them for garbage
+    doubles the time.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -135,7 +140,10 @@ def _bridge(data: Any, source: str) -> tuple[FrameProblem, list[Fault]]:
 
 
 def _typed(data: Any, schema: type[Schema], source: str) -> Schema:
-    """The data as the schema's classes, with plain numbers. A file of plain numbers is converted in one quick step."""
+    """The data as the schema's classes, with plain numbers.
+
+    A file of plain numbers is converted in one quick step.
+    """
     try:
         typed = msgspec.convert(data, schema)
     except msgspec.ValidationError:
@@ -152,7 +160,9 @@ def _typed(data: Any, schema: type[Schema], source: str) -> Schema:
 
 
 def _may_hide_quantities(model: object) -> bool:
-    """Whether a key that takes a name or a stiffness holds text that is no name, which the schema lets pass."""
+    """Whether a key that takes a name or a stiffness holds text that is no name, which the schema
+    lets pass.
+    """
     if not isinstance(model, Model):
         return False
     members: list[MemberKeys] = [*model.members.values()]
@@ -231,7 +241,10 @@ def _toml(text: str, source: str) -> Any:
 
 
 def _sound_json(text: str) -> Model | None:
-    """Straight to the model, at a third of the memory. A faulty one takes the longer way, which can say why."""
+    """Straight to the model, at a third of the memory.
+
+    A faulty one takes the longer way, which can say why.
+    """
     try:
         return msgspec.json.decode(text, type=Model)
     except msgspec.DecodeError:
@@ -256,7 +269,10 @@ def _syntax(text: str, offset: int, cause: str, source: str) -> InputError:
     line = text[text.rfind("\n", 0, offset) + 1 : offset + 80].partition("\n")[0]
     remedy = "Check the quotes, commas and brackets here and just before."
     if foreign := re.search("[\u2018\u2019\u201c\u201d\u2013\u2014\u2212\xa0\u200b\ufeff]", line):
-        remedy = f"The line holds the character U+{ord(foreign[0]):04X}, as from a word processor: retype it in ASCII."
+        remedy = (
+            f"The line holds the character U+{ord(foreign[0]):04X}, as from a word processor: "
+            "retype it in ASCII."
+        )
     before = text[max(offset - 200, 0) : offset + 1]
     for pattern, where, advice in (
         (r"^\s*```", line, "Remove the Markdown fence lines around the model."),

@@ -1,4 +1,7 @@
-"""A model as tidy TOML: one line to an entry, and comments where they help. No library writes that layout."""
+"""A model as tidy TOML: one line to an entry, and comments where they help.
+
+No library writes that layout.
+"""
 
 import json
 import re

@@ -161,7 +161,8 @@ def write(run: Run, output_format: str | None, points: int | None) -> str:
         return _summary(run)
     from plnframe.outputs.whole_run import as_csv, as_json, as_text
 
-    # An input with no listing of its own prints tables in its place, so that one batch can take a mixed archive.
+    # An input with no listing of its own prints tables in its place, so that one batch can take a
+    # mixed archive.
     return {"json": as_json, "csv": as_csv}.get(output_format or "", as_text)(run, points)
 
 
@@ -193,7 +194,10 @@ def _summary(run: Run) -> str:
 
 
 def file_bytes(run: Run, output_format: str | None, points: int | None) -> bytes:
-    """The run in any format. Text is UTF-8 with bare line feeds, so that its bytes are the same on every system."""
+    """The run in any format.
+
+    Text is UTF-8 with bare line feeds, so that its bytes are the same on every system.
+    """
     if output_format != "xlsx":
         return write(run, output_format, points).encode(errors="replace")
     from plnframe.outputs.whole_run import as_workbook

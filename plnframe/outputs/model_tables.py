@@ -58,7 +58,8 @@ def tables(
 ) -> Iterator[Table]:
     """A table of the rows, and one more for each key that holds a list of tables, such as a taper.
 
-    `labels` head the cells that name each row. The keys in `without` are those that the caller shows elsewhere.
+    `labels` head the cells that name each row. The keys in `without` are those that the caller
+    shows elsewhere.
     """
     if not rows:
         return
@@ -110,7 +111,9 @@ def named(
 def remaining(
     title: str, top: Struct, units: Units | None, without: Sequence[str]
 ) -> Iterator[Table]:
-    """Whatever a file holds besides the keys in `without`: a row for each setting, and then its tables."""
+    """Whatever a file holds besides the keys in `without`: a row for each setting, and then its
+    tables.
+    """
     rows: list[tuple[Cell, ...]] = []
     others: list[Table] = []
 
@@ -145,7 +148,10 @@ def remaining(
 
 
 def cell_of(value: Any, factor: float = 1.0) -> Cell:
-    """A key's value in one cell. The numbers of a list are set apart by commas, and its lists by semicolons."""
+    """A key's value in one cell.
+
+    The numbers of a list are set apart by commas, and its lists by semicolons.
+    """
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
@@ -201,13 +207,17 @@ _LAID_OUT_HERE: tuple[str, ...] = (
 _LAID_OUT_HERE += ("vibration.masses", "vibration.member_masses")
 _USED = {"plane": ("A", "I", "As"), "grid": ("I", "J", "As"), "space": Properties._fields}
 _THE_GRID = (
-    "The bridge's loads act downwards. The tables below are of the grid that stands for it, in which E and G are 1, so "
-    "that I is EI and J is GJ."
+    "The bridge's loads act downwards. The tables below are of the grid that stands for it, in "
+    "which E and G are 1, so that I is EI and J is GJ."
 )
-_DEFAULTS = "A key with a blank cell or no column has its default, such as rigid ends, or no restraint at a support."
+_DEFAULTS = (
+    "A key with a blank cell or no column has its default, such as rigid ends, or no restraint "
+    "at a support."
+)
 _CURVE_UNITS = (
-    "A curve is in the model's units: movement and force at a support, radians and moment in rotation, deflection and "
-    "force per length under a member, and curvature and moment in bending."
+    "A curve is in the model's units: movement and force at a support, radians and moment in "
+    "rotation, deflection and force per length under a member, and curvature and moment in "
+    "bending."
 )
 
 
@@ -255,7 +265,9 @@ def model_blocks(problem: FrameProblem) -> Iterator[Block]:
 
 
 def _sections_as_used(problem: FrameProblem) -> dict[str, Section]:
-    """Each section, with the dimensions of its shape and the properties that were looked up or worked out."""
+    """Each section, with the dimensions of its shape and the properties that were looked up or
+    worked out.
+    """
     model, table = problem.model, problem.structure.sections.table
     sections = {}
     for row, (name, section) in enumerate(model.sections.items()):
@@ -350,7 +362,10 @@ _ROUND_OFF = 1e-9  # of the greatest notional load
 
 
 def load_blocks(problem: FrameProblem, selection: Selection) -> Iterator[Block]:
-    """The loads on the chosen members and nodes. Every case is listed, since a combination may need any."""
+    """The loads on the chosen members and nodes.
+
+    Every case is listed, since a combination may need any.
+    """
     model, units = problem.model, problem.model.units
     yield from named("Load cases", "Case", model.cases, units, without=list(_LISTS))
     for key, (title, target) in _LISTS.items():
@@ -361,7 +376,8 @@ def load_blocks(problem: FrameProblem, selection: Selection) -> Iterator[Block]:
     if any(case.thermal for case in model.cases.values()):
         scale = "Fahrenheit" if units and is_us(units) else "Celsius"
         yield Line(
-            f"Degrees are those of alpha. If the file names a scale, they have been converted to {scale}.",
+            "Degrees are those of alpha. If the file names a scale, they have been converted to "
+            f"{scale}.",
             "note",
         )
     yield from named("Moving loads", "Name", model.moving, units)
@@ -376,7 +392,10 @@ def load_blocks(problem: FrameProblem, selection: Selection) -> Iterator[Block]:
 
 
 def _alike(model: Model, key: str, target: str, selection: Selection) -> Iterator[Row]:
-    """One row for the loads of a case that differ only in what they act on. A name loaded twice stands twice."""
+    """One row for the loads of a case that differ only in what they act on.
+
+    A name loaded twice stands twice.
+    """
     is_chosen = selection.has_member if target == "member" else selection.has_node
     for name, case in model.cases.items():
         groups: dict[Struct, list[str]] = {}

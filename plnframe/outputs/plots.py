@@ -143,7 +143,9 @@ class FrameSubject(Subject):
         return self.usual()
 
     def _governing(self, kind: str) -> str | None:
-        """The solved combination with the largest value, or the case if there is no such combination."""
+        """The solved combination with the largest value, or the case if there is no such
+        combination.
+        """
         solved = (
             [case for case in self._result.cases.values() if case.status is Status.OK]
             if self._result
@@ -167,7 +169,10 @@ class FrameSubject(Subject):
         return self._governing("moment")
 
     def for_report(self) -> Iterator[Panel]:
-        """The loads are drawn case by case, as they were given. The cases past the first few come last."""
+        """The loads are drawn case by case, as they were given.
+
+        The cases past the first few come last.
+        """
         cases = list(self._problem.cases)
         has_envelope = "combinations" in self.kinds and self._result and self._result.envelopes
         yield structure_panel(self._view, self._units)
@@ -268,7 +273,10 @@ class FrameSubject(Subject):
         """There are none unless every combination is solved."""
         if not self._result or not (envelope := self._result.envelopes):
             return
-        name = f"envelope of {len(envelope.names)} {'combinations' if self._problem.every_combination else 'cases'}"
+        name = (
+            f"envelope of {len(envelope.names)} "
+            f"{'combinations' if self._problem.every_combination else 'cases'}"
+        )
         for quantity, panel in envelope_panels(self._view, envelope, quantities, self._detail):
             yield replace(panel, title=f"{self._title(quantity)}: {name}")
         if "reactions" in self.kinds:
@@ -354,7 +362,10 @@ class Drawing(NamedTuple):
 
 
 def checked_subject(deck: Deck, request: Request) -> Subject:
-    """The deck's one problem, unsolved. Refuses an invalid problem, and a request that does not suit it."""
+    """The deck's one problem, unsolved.
+
+    Refuses an invalid problem, and a request that does not suit it.
+    """
     if (subject := subject_of(deck.problems[0])) is None:
         raise InputError(*deck.faults)
     check(subject, request)
@@ -362,7 +373,10 @@ def checked_subject(deck: Deck, request: Request) -> Subject:
 
 
 def drawing(source: Deck | Run, request: Request) -> Drawing:
-    """The page for a deck of one problem, or for its run. Only a problem that failed may have no panels."""
+    """The page for a deck of one problem, or for its run.
+
+    Only a problem that failed may have no panels.
+    """
     deck, status = (source.deck, source.status) if isinstance(source, Run) else (source, Status.OK)
     subject = checked_subject(deck, request)
     if isinstance(source, Run):
@@ -438,7 +452,8 @@ def sheet(subject: Subject, request: Request) -> tuple[list[Panel], list[str]]:
         panels += found[:MOST_OF_A_KIND]
         if len(found) > MOST_OF_A_KIND:
             remarks.append(
-                f"'{kind}' stops at {MOST_OF_A_KIND} panels: pick others with --case, --mode or --name"
+                f"'{kind}' stops at {MOST_OF_A_KIND} panels: pick others with --case, --mode or "
+                "--name"
             )
         if not found and request.show:
             remarks.append(f"--show {kind} is not drawn, since there is no answer to draw")

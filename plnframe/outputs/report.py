@@ -50,7 +50,10 @@ def write(
     drawn: Sequence[list[Figure]],
     remarks: Sequence[str] = (),
 ) -> str:
-    """Nothing in it depends on today's date or the file's folder. `remarks` are about the report."""
+    """Nothing in it depends on today's date or the file's folder.
+
+    `remarks` are about the report.
+    """
     deck, found = run.deck, outcomes(run)
     name, digest = os.path.basename(deck.source), hashlib.sha256(data).hexdigest()
     project = found[0].frame.problem.model.project if found[0].frame else None
@@ -155,7 +158,10 @@ def _summary(outcome: Outcome) -> Iterator[Block]:
 
 
 def _model_and_loads(outcome: Outcome) -> tuple[Iterable[Block], Iterable[Block]]:
-    """The tables of the model and of its loads. A problem that failed has them too, to show what was read."""
+    """The tables of the model and of its loads.
+
+    A problem that failed has them too, to show what was read.
+    """
     selection = outcome.selection
     if outcome.frame and selection.has_problem(outcome.number):
         from plnframe.outputs import model_tables as frame

@@ -52,7 +52,10 @@ _AT_NODES = {("Movement", Kind.DEFLECTION): "deflection", ("Reaction", Kind.FORC
 
 
 def summary_blocks(run: Run) -> list[Block]:
-    """Each problem's summary if they fit, if need be with less spelt out. Otherwise a row for each."""
+    """Each problem's summary if they fit, if need be with less spelt out.
+
+    Otherwise a row for each.
+    """
     problems = shown_outcomes(run)
     if len(problems) > _MOST_IN_FULL:
         return list(_overview(run, problems))
@@ -107,7 +110,10 @@ def _messages(outcome: Outcome, start: str = "") -> tuple[list[Line], list[Line]
 
 def _signs(outcome: Outcome) -> str:
     if outcome.frame is None:
-        return "Up and right are positive. A positive moment stretches the bottom or the left of a member."
+        return (
+            "Up and right are positive. A positive moment stretches the bottom or the left of a "
+            "member."
+        )
     side = "y" if outcome.frame.problem.model.kind == "plane" else "z"
     return f"x runs from a member's first node. A positive moment stretches its local -{side} side."
 

@@ -73,7 +73,10 @@ def _value_rows(run: Run, points: int | None) -> Iterator[Row]:
 
 
 def _station_rows(run: Run) -> Iterator[Row]:
-    """Each row ends with the codes of its problem's findings. One with no stations has a blank row."""
+    """Each row ends with the codes of its problem's findings.
+
+    One with no stations has a blank row.
+    """
     from plnframe.programs.plnfram.tables import STATION_KINDS
 
     yield "problem", "status", "member", *STATION_KINDS, "findings"
@@ -88,7 +91,9 @@ def _station_rows(run: Run) -> Iterator[Row]:
 
 
 def as_workbook(run: Run, points: int | None) -> bytes:
-    """Deflections are in the unit asked for, round-off is 0, and only a failure has a Status column."""
+    """Deflections are in the unit asked for, round-off is 0, and only a failure has a Status
+    column.
+    """
     from plnframe.reports.wide import workbook_bytes
 
     sheets = []
@@ -103,7 +108,10 @@ def as_workbook(run: Run, points: int | None) -> bytes:
 
 
 def wide_tables(run: Run, points: int | None, *, for_readers: bool = False) -> list[Table]:
-    """The status, the notes, and each kind of table. Unless `for_readers`, numbers are as in JSON."""
+    """The status, the notes, and each kind of table.
+
+    Unless `for_readers`, numbers are as in JSON.
+    """
     status: list[tuple[Cell, ...]] = []
     notes: list[tuple[Cell, ...]] = []
     tables: list[Table] = []

@@ -98,8 +98,10 @@ def _frequencies_in_clay(result: FrameResult) -> Iterator[Fault]:
     structure = result.vibration.shapes[0].structure
     for member, clay in list(with_chords(structure, result.vibration.tangent)[1].items())[:1]:
         cause = (
-            f"the frequencies rest on the first slope of this pile's {curve_name(clay)}, which is arbitrarily steep, "
-            "so they are too high. Give the p-y curve as a table, or the soil as a linear foundation"
+            f"the frequencies rest on the first slope of this pile's {curve_name(clay)}, which is "
+            "arbitrarily steep, "
+            "so they are too high. Give the p-y curve as a table, or the soil as a linear "
+            "foundation"
         )
         yield warning("clay_slope", cause, member=structure.member_names[member])
 
@@ -115,8 +117,12 @@ def clay_curves(structure: Structure) -> dict[int, tuple[LayeredSoil, float]]:
 
 
 def in_clay(case: CaseResult, equations: Equations, order: int) -> Iterator[Estimate]:
-    """An estimate for each pile in clay, if the chord undercuts the case's buckling factor or its verdict."""
-    claims = []  # a state of the frame, the factor on the load that its axial forces have, and the least that will do
+    """An estimate for each pile in clay, if the chord undercuts the case's buckling factor or its
+    verdict.
+    """
+    # A state of the frame, the factor on the load that its axial forces have, and the least that
+    # will do.
+    claims = []
     if case.buckling is not None and case.buckling.factors:
         first = case.buckling.factors[0]
         claims.append(
@@ -139,11 +145,15 @@ def in_clay(case: CaseResult, equations: Equations, order: int) -> Iterator[Esti
         if factors and factors[0] < enough:
             for member, clay in piles.items():
                 cause = (
-                    f"the frame's stability rests on the first slope of this pile's {curve_name(clay)}, which is "
-                    f"arbitrarily steep. With p/pu = {0.5 * 0.1 ** (1 / clay.n):.2f} at y/y50 = 0.1 as that slope, it "
-                    f"buckles at {factors[0]:.3g} times this load"
+                    "the frame's stability rests on the first slope of this pile's "
+                    f"{curve_name(clay)}, which is "
+                    f"arbitrarily steep. With p/pu = {0.5 * 0.1 ** (1 / clay.n):.2f} at y/y50 = "
+                    f"0.1 as that slope, it buckles at {factors[0]:.3g} times this load"
                 )
-                remedy = "Give the pile its real eccentricity in a second-order analysis, or give the p-y curve as a table."
+                remedy = (
+                    "Give the pile its real eccentricity in a second-order analysis, or give the "
+                    "p-y curve as a table."
+                )
                 yield Estimate(member, factors[0], warning("clay_slope", cause, remedy))
             return
 
@@ -154,7 +164,9 @@ def curve_name(clay: type[Clay]) -> str:
 
 
 def with_chords(structure: Structure, tangent: Tangent) -> tuple[Tangent, dict[int, type[Clay]]]:
-    """The tangent with no slope in clay above the chord, and the members in which that changes any, with their clay."""
+    """The tangent with no slope in clay above the chord, and the members in which that changes any,
+    with their clay.
+    """
     foundation, sampled = structure.actions["major"].foundation, tangent.sampled.get("major")
     if foundation is None or sampled is None or "foundation" not in sampled.values:
         return tangent, {}
@@ -199,7 +211,9 @@ class PileRows:
         )
 
     def estimates(self, case: CaseResult) -> Iterator[Estimate]:
-        """One for each axis along which every head moves towards a row with a lower multiplier than the last row's."""
+        """One for each axis along which every head moves towards a row with a lower multiplier than
+        the last row's.
+        """
         for axis, name in enumerate(self.axes):
             sways = case.solved.displacements[self.heads, axis]
             sense = np.sign(sways[0])
@@ -214,9 +228,10 @@ class PileRows:
             trailing = self.multipliers[ahead <= ahead.min() + tie].max()
             if self.multipliers[first] < trailing:
                 cause = (
-                    f"the piles sway towards {'+' if sense > 0 else '-'}{name}, so this pile leads, but its "
-                    f"p-multiplier of {self.multipliers[first]:g} is below the last row's {trailing:g}. Its forces may "
-                    "be too low"
+                    f"the piles sway towards {'+' if sense > 0 else '-'}{name}, so this pile "
+                    "leads, but its "
+                    f"p-multiplier of {self.multipliers[first]:g} is below the last row's "
+                    f"{trailing:g}. Its forces may be too low"
                 )
                 remedy = "Analyse this load in a model with the multipliers reversed."
                 yield Estimate(

@@ -1,4 +1,6 @@
-"""A pile's deflection, moment, shear and soil reaction against depth, with the ground line and the layers."""
+"""A pile's deflection, moment, shear and soil reaction against depth, with the ground line and the
+layers.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -49,7 +51,9 @@ class Stratum(NamedTuple):
 
 
 def pile_names(problem: FrameProblem) -> dict[str, Pile]:
-    """Each pile under its own name, and then under that of any of its members, as given or as cut at nodes."""
+    """Each pile under its own name, and then under that of any of its members, as given or as cut
+    at nodes.
+    """
     structure, piles = problem.structure, find_piles(problem.structure)
     names = {pile.name: pile for pile in piles}
     names |= {structure.member_names[member]: pile for pile in piles for member in pile.members}
@@ -64,7 +68,10 @@ def pile_names(problem: FrameProblem) -> dict[str, Pile]:
 def pile_panels(
     result: FrameResult, request: Request, units: UnitNames, most: int | None = None
 ) -> Iterator[Panel]:
-    """Each pile in the case asked for, or else in that of its greatest moment. `most` keeps the worst so many."""
+    """Each pile in the case asked for, or else in that of its greatest moment.
+
+    `most` keeps the worst so many.
+    """
     cases = (
         covered_cases(result, EVERYTHING) if request.case is None else [result.cases[request.case]]
     )
@@ -129,9 +136,15 @@ def _panel(
     if set(multipliers) != {1.0}:
         note += f"p-multiplier {', '.join(f'{factor:g}' for factor in multipliers)}. "
     if structure.kind == "plane":
-        note += "Values are across the pile and positive to the right. A positive moment stretches its left side."
+        note += (
+            "Values are across the pile and positive to the right. A positive moment stretches "
+            "its left side."
+        )
     else:
-        note += f"Values are across the pile. The greatest resultant moment is {figure_text(figures.moment)}."
+        note += (
+            "Values are across the pile. The greatest resultant moment is "
+            f"{figure_text(figures.moment)}."
+        )
     return Panel(
         f"Pile {plain(pile.name, 60)}: {plain(case.name, 60)}",
         note + remark,
@@ -198,7 +211,10 @@ def _name_strata(axes: Axes, strata: list[Stratum], depths: Floats) -> None:
 
 
 def _curves(axes: Axes, depths: Floats, values: Floats, peak: tuple[float, float] | None) -> None:
-    """`values` is (point, direction). The greatest is marked: `peak` with its depth, or else that of the points."""
+    """`values` is (point, direction).
+
+    The greatest is marked: `peak` with its depth, or else that of the points.
+    """
     axes.plot([0, 0], depths[[0, -1]], color=INK, lw=0.7)
     for curve, colour, label in zip(
         values.T, (BLUE, RED), ("towards x", "towards y"), strict=False
@@ -220,7 +236,10 @@ def _curves(axes: Axes, depths: Floats, values: Floats, peak: tuple[float, float
 
 
 def _mark_reverse_moment(axes: Axes, depths: Floats, moments: Floats, greatest: float) -> None:
-    """Under a fixed head, the peak in the ground has the other sign. Its label goes on the empty side of the pile."""
+    """Under a fixed head, the peak in the ground has the other sign.
+
+    Its label goes on the empty side of the pile.
+    """
     row = np.argmin(moments * greatest)
     if -moments[row] / greatest > _WORTH_MARKING:
         axes.plot(moments[row], depths[row], "o", color=BLUE, mfc="white", ms=4.5)

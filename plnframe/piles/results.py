@@ -1,8 +1,9 @@
 """Which members make up each pile, and its results by depth with the signs of pile programs.
 
-Deflection y and the soil's reaction are across the pile, and positive towards global x (or y, in space). The moment is
-EI y'', and the shear has the sign of its rate down the pile. So a push to the right on a free head makes all but the
-reaction positive near the top. Depth is vertical, and negative above the ground.
+Deflection y and the soil's reaction are across the pile, and positive towards global x (or y, in
+space). The moment is EI y'', and the shear has the sign of its rate down the pile. So a push to the
+right on a free head makes all but the reaction positive near the top. Depth is vertical, and
+negative above the ground.
 """
 
 from collections.abc import Mapping, Sequence
@@ -102,7 +103,10 @@ class CaseWithPiles(CaseResult):
 
 
 def profile(response: Response, pile: Pile) -> dict[str, Floats]:
-    """`depth` is (point,), from the head down. Each of PROFILE is (point, direction), with both sides of any jump."""
+    """`depth` is (point,), from the head down.
+
+    Each of PROFILE is (point, direction), with both sides of any jump.
+    """
     structure = response.structure
     found = diagrams.stretches(response, _PLANES.keys() & structure.actions.keys(), pile.members)
     steps = max(_LEAST_STEPS, _PROFILE_POINTS // len(found[0]))

@@ -1,8 +1,9 @@
 """The p-y curves of layered soil, for static load.
 
-The formulas are those of Matlock (1970) for soft clay and of API RP 2A for sand, as the documentation of OpenPile 1.0
-states them, and of Welch and Reese (1972) for stiff clay, as OpenBrIM's manual states them. Each layer uses its true
-depth and the effective stress from all the layers above it.
+The formulas are those of Matlock (1970) for soft clay and of API RP 2A for sand, as the
+documentation of OpenPile 1.0 states them, and of Welch and Reese (1972) for stiff clay, as
+OpenBrIM's manual states them. Each layer uses its true depth and the effective stress from all the
+layers above it.
 """
 
 from dataclasses import dataclass
@@ -50,7 +51,9 @@ class Clay:
     def resist(
         self, y: Floats, depth: Floats, stress: Floats, within: Floats, diameter: float
     ) -> tuple[Floats, Floats]:
-        """p and its slope. `stress` is the effective one, and `within` the fraction of the way down the layer."""
+        """p and its slope. `stress` is the effective one, and `within` the fraction of the way down
+        the layer.
+        """
         strength = self.strength[0] + within * (self.strength[1] - self.strength[0])
         wedge = self.wedge_strength(strength, within)
         ultimate = np.minimum(
@@ -86,13 +89,17 @@ class StiffClay(Clay):
     strength_above: float  # and the integral of their strength over it
     name = "stiff clay"
     n = 4
-    straight = 1e-6  # where p = 0.016 pu. At soft clay's 1e-4 the line would cut off the curve up to 0.05 pu
+    # Where p = 0.016 pu. At soft clay's 1e-4 the line would cut off the curve up to 0.05 pu.
+    straight = 1e-6
 
     def root(self, ratio: Floats) -> Floats:
         return np.sqrt(np.sqrt(ratio))
 
     def wedge_strength(self, strength: Floats, within: Floats) -> Floats:
-        """The mean of all the clay down to this depth. Sand has no undrained strength, and is left out."""
+        """The mean of all the clay down to this depth.
+
+        Sand has no undrained strength, and is left out.
+        """
         own = within * self.thickness
         integral, clay = (
             self.strength_above + own * (self.strength[0] + strength) / 2,
@@ -164,7 +171,9 @@ class LayeredSoil(Curve):
         )
 
     def clay_chords(self, depths: Floats, kind: type[Clay]) -> Floats:
-        """In this kind of clay, the slope of the curve's chord to a tenth of y50. It is infinite in any other soil."""
+        """In this kind of clay, the slope of the curve's chord to a tenth of y50. It is infinite in
+        any other soil.
+        """
         numbers = self._layer_at(depths)
         chords = np.full(len(depths), np.inf)
         for number, layer in enumerate(self.layers):
@@ -181,7 +190,10 @@ def soil_curves(table: CurveTable, path: Path, faults: Faults) -> BuiltCurve:
 
 
 def _layered(curve: CurveTable, path: Path, faults: Faults) -> Curve:
-    """Layers, with the depth and the overburden at each boundary. A value after `or` stands in for a missing key."""
+    """Layers, with the depth and the overburden at each boundary.
+
+    A value after `or` stands in for a missing key.
+    """
     layers: list[Clay | Sand] = []
     depths, stresses = [0.0], [0.0]
     clay_above = strength_above = 0.0
@@ -196,7 +208,10 @@ def _layered(curve: CurveTable, path: Path, faults: Faults) -> Curve:
             )
         else:
             if layer.type == "stiff_clay" and layer.cyclic:
-                cause = "the cyclic curve of stiff clay, which depends on the number of cycles, is not generated"
+                cause = (
+                    "the cyclic curve of stiff clay, which depends on the number of cycles, is "
+                    "not generated"
+                )
                 faults.error(
                     (*place, "cyclic"),
                     cause,

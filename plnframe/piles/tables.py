@@ -40,7 +40,9 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
-    """A row for each pile, or if there are many, for the one that sways most and those with the greatest moments."""
+    """A row for each pile, or if there are many, for the one that sways most and those with the
+    greatest moments.
+    """
     cases = [case for case in covered_cases(result, selection) if case.status is Status.OK]
     rows: list[tuple[Any, ...]] = []
     for name in cases[0].piles if cases else ():
@@ -68,8 +70,9 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     furthest, most_bent = (max(rows, key=lambda row: _size(row[column])) for column in (2, 4))
     units, title = result.problem.model.units, "Piles"
     in_one_line = (
-        f"Piles: sway {with_unit(furthest[2], Kind.DEFLECTION, units)} in {shortened(furthest[0], 14)}; moment "
-        f"{with_unit(most_bent[4], Kind.MOMENT, units)} in {shortened(most_bent[0], 14)} at depth "
+        f"Piles: sway {with_unit(furthest[2], Kind.DEFLECTION, units)} in "
+        f"{shortened(furthest[0], 14)}; moment {with_unit(most_bent[4], Kind.MOMENT, units)} in "
+        f"{shortened(most_bent[0], 14)} at depth "
         f"{with_unit(most_bent[5], Kind.LENGTH, units)}."
     )
     if len(rows) > _MOST_IN_SUMMARY:

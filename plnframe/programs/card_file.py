@@ -1,4 +1,6 @@
-"""Reading a file of cards: as it stands if it is one sound deck, and otherwise each deck that is wrapped in it."""
+"""Reading a file of cards: as it stands if it is one sound deck, and otherwise each deck that is
+wrapped in it.
+"""
 
 import re
 from collections.abc import Iterator
@@ -22,7 +24,10 @@ _WIDEST_FIELD = (
 
 
 class _Attempt(NamedTuple):
-    """One reading of some cards. `deck` is None if they could not be sorted into problems at all."""
+    """One reading of some cards.
+
+    `deck` is None if they could not be sorted into problems at all.
+    """
 
     deck: Deck | None
     records: list[Record]
@@ -158,7 +163,9 @@ def _without_empty_rows(
 
 
 def _took_job_control_for_a_title(attempt: _Attempt) -> bool:
-    """Any text after SRFRAME's last SOLVE starts one more loading, so the card that ends a job would too."""
+    """Any text after SRFRAME's last SOLVE starts one more loading, so the card that ends a job
+    would too.
+    """
     if attempt.deck is None or attempt.deck.input_format != "srframe":
         return False
     from plnframe.programs.cards.wrapping import is_job_control
@@ -195,7 +202,9 @@ def _at_each_indent(
     *,
     is_quoted: bool,
 ) -> Iterator[_Attempt]:
-    """The deck as it lies, and then moved left by each width that the spaces before all its cards allow."""
+    """The deck as it lies, and then moved left by each width that the spaces before all its cards
+    allow.
+    """
     first = cards[0]
 
     def moved_left(width: int) -> _Attempt:
@@ -209,7 +218,10 @@ def _at_each_indent(
         default=0,
     )
     for width in range(margin, max(margin - _WIDEST_FIELD, 0), -1):
-        cause = f"every card is indented, so its first {f'{width} columns were' if width > 1 else 'column was'} skipped"
+        cause = (
+            "every card is indented, so its first "
+            f"{f'{width} columns were' if width > 1 else 'column was'} skipped"
+        )
         warning = first.fault(cause, "Start each card in column 1.", warning="indented_cards")
         attempt = moved_left(width)
         if attempt.deck and attempt.deck.input_format in CARD_FORMATS:
@@ -222,7 +234,10 @@ def _with_warnings(attempt: _Attempt, warnings: list[Fault]) -> _Attempt:
 
 
 def _joined(attempts: list[_Attempt], cards: list[list[Card]]) -> _Attempt:
-    """Several decks as one. A deck that could not be read keeps its place, as a problem that is invalid."""
+    """Several decks as one.
+
+    A deck that could not be read keeps its place, as a problem that is invalid.
+    """
     faults = tuple(fault for attempt in attempts for fault in attempt.faults)
     read = [
         (attempt.deck, its[0]) for attempt, its in zip(attempts, cards, strict=True) if attempt.deck
@@ -232,7 +247,10 @@ def _joined(attempts: list[_Attempt], cards: list[list[Card]]) -> _Attempt:
     whole = replace(read[0][0], problems=(), warnings=())
     for deck, card in read:
         if deck.input_format != whole.input_format:
-            cause = f"a {deck.input_format} deck starts here, in a file that began with a {whole.input_format} deck"
+            cause = (
+                f"a {deck.input_format} deck starts here, in a file that began with a "
+                f"{whole.input_format} deck"
+            )
             raise InputError(card.fault(cause, "Give each program's decks a file of their own."))
     problems: list[Any] = []
     warnings: list[tuple[Fault, ...]] = []

@@ -23,12 +23,19 @@ from plnframe.stations.model import Problem
 from plnframe.stations.solve import check_printout
 
 _ORIGINS = {
-    "kinra": "Converted from one of Kinra's grid decks. Its nodes come from the code numbers, and z is up.",
-    "srframe": "Converted from an SRFRAME deck. Everything is in kips and inches, and the deck's feet are converted.",
+    "kinra": (
+        "Converted from one of Kinra's grid decks. Its nodes come from the code numbers, and z "
+        "is up."
+    ),
+    "srframe": (
+        "Converted from an SRFRAME deck. Everything is in kips and inches, and the deck's feet "
+        "are converted."
+    ),
     "frstx": "Converted from one of Liebler's frstx files.",
     "frmx": "Converted from one of Liebler's frmx files.",
     "bridge": "The grid of a bridge file. E and G are 1, so I and J are the rigidities, and z is up.\n"
-    "Node G2-3 is on girder 2 at station 3, counted from 0. Member girder2-3 ends there, and cross3-2 starts there.",
+    "Node G2-3 is on girder 2 at station 3, counted from 0. Member girder2-3 ends there, and "
+    "cross3-2 starts there.",
 }
 
 
@@ -87,7 +94,10 @@ def _marked_text(data: dict[str, Any], comments: Comments, doubts: list[str]) ->
 
 
 def model_workbook(deck: Deck, index: int) -> bytes:
-    """The same model as `model_text` gives, as an .xlsx file. The text's opening comment heads its first sheet."""
+    """The same model as `model_text` gives, as an .xlsx file.
+
+    The text's opening comment heads its first sheet.
+    """
     import tomllib
 
     from plnframe.model_files.workbook.writer import workbook_bytes
@@ -109,9 +119,14 @@ _OTHER_INPUTS = {
 
 
 def deck_text(deck: Deck, chosen: Sequence[int]) -> tuple[str, list[Fault]]:
-    """The cards of the problems with those indices, and a warning for whatever the cards could not hold."""
+    """The cards of the problems with those indices, and a warning for whatever the cards could not
+    hold.
+    """
     if deck.input_format != "plnfram":
-        cause = f"{_OTHER_INPUTS.get(deck.input_format, 'a model file')} cannot be written as a PLNFRAM deck"
+        cause = (
+            f"{_OTHER_INPUTS.get(deck.input_format, 'a model file')} cannot be written as a "
+            "PLNFRAM deck"
+        )
         remedy = (
             "Only a PLNFRAM deck or printout can. For a model file, end the output's name in .toml."
         )
@@ -153,7 +168,9 @@ def _punched(deck: Deck, chosen: Sequence[int]) -> Punch:
 
 
 def _check_reads_back(text: str, source: str) -> None:
-    """Rounding can leave a total stiffness negative, and a run card can look like the start of something else."""
+    """Rounding can leave a total stiffness negative, and a run card can look like the start of
+    something else.
+    """
     try:
         again, _ = read_cards(text, "the new deck", "plnfram", None)
         faults = [fault for fault in again.faults if fault.is_error]
@@ -173,7 +190,8 @@ def _check_reads_back(text: str, source: str) -> None:
 def converted(deck: Deck, name: str, problem: int | None, warn: Callable[[Fault], None]) -> bytes:
     """A workbook for .xlsx, a PLNFRAM deck for .dat, JSON for .json, and otherwise TOML.
 
-    `warn` is told of each doubt about the problems that are converted, and of whatever the output cannot hold.
+    `warn` is told of each doubt about the problems that are converted, and of whatever the output
+    cannot hold.
     """
     name = name.lower()
     wants_deck = name.endswith(".dat")

@@ -1,4 +1,7 @@
-"""Each problem of a run with what became of it. Only here do reports ask which engine a result came from."""
+"""Each problem of a run with what became of it.
+
+Only here do reports ask which engine a result came from.
+"""
 
 from __future__ import annotations
 
@@ -41,7 +44,10 @@ class Outcome(HasFindings):
             return
         if isinstance(result, OfStations):
             self.stations = result
-            self.method = f"bar-and-spring model of Haliburton and Matlock (1967), by {_STATION_METHODS[result.method]}"
+            self.method = (
+                "bar-and-spring model of Haliburton and Matlock (1967), by "
+                f"{_STATION_METHODS[result.method]}"
+            )
         else:
             self.frame, self.method = replace(result, findings=self.findings), _frame_method(result)
 
@@ -76,7 +82,10 @@ class Outcome(HasFindings):
 
     @property
     def is_shown(self) -> bool:
-        """Whether it was chosen, or failed. Of a failure that was not chosen, reports give only the cause."""
+        """Whether it was chosen, or failed.
+
+        Of a failure that was not chosen, reports give only the cause.
+        """
         return self.selection.has_problem(self.number) or self.status is not Status.OK
 
 

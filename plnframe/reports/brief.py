@@ -60,9 +60,11 @@ def rounded(table: Table) -> Table:
 
 
 def brief(table: Table, units: Units | None, *, legend: bool = True) -> Iterator[Block]:
-    """The table as readers of a summary see it: in their units, to four digits, and no wider than the screen.
+    """The table as readers of a summary see it: in their units, to four digits, and no wider than
+    the screen.
 
-    Long names of combinations differ in any part, so with `legend` they are lettered and given below, not cut.
+    Long names of combinations differ in any part, so with `legend` they are lettered and given
+    below, not cut.
     """
     (labelled,) = with_units([table], units)
     assert isinstance(labelled, Table)

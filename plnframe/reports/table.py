@@ -48,11 +48,13 @@ LABELS = (Kind.NODE, Kind.MEMBER, Kind.CASE, Kind.NAME, Kind.QUANTITY, Kind.COUN
 
 @dataclass
 class Column:
-    """One column, at full precision. `kind` and `round_off` hold for all rows, or are lists with an item for each.
+    """One column, at full precision. `kind` and `round_off` hold for all rows, or are lists with an
+    item for each.
 
-    Readers see `heading`, and a 0 for any cell no larger than `round_off`, so that text is the same on any machine.
-    Where that is not enough, `printed` has the cells for them. `key` names the column as data, and by default is the
-    heading in snake case. A `data_only` column is left out of text and HTML.
+    Readers see `heading`, and a 0 for any cell no larger than `round_off`, so that text is the same
+    on any machine. Where that is not enough, `printed` has the cells for them. `key` names the
+    column as data, and by default is the heading in snake case. A `data_only` column is left out of
+    text and HTML.
     """
 
     heading: str
@@ -91,8 +93,9 @@ class Column:
 class Entry(NamedTuple):
     """How a column becomes rows of the long CSV.
 
-    `value`, `x` and `case` are keys of columns. `quantity` and `table` are by default the keys of the column and of
-    the table; "{key}" at the end of either stands for the row's cell in that column.
+    `value`, `x` and `case` are keys of columns. `quantity` and `table` are by default the keys of
+    the column and of the table; "{key}" at the end of either stands for the row's cell in that
+    column.
     """
 
     value: str
@@ -177,7 +180,10 @@ def filled(rows: Sequence[Sequence[Cell]], *columns: Column) -> list[Column]:
 
 
 def facts(values: Mapping[str, Any]) -> Table:
-    """What JSON has besides rows, by path. An empty list or dict is there for later tables to fill."""
+    """What JSON has besides rows, by path.
+
+    An empty list or dict is there for later tables to fill.
+    """
     return Table("", None, [], json=values)
 
 

@@ -42,7 +42,9 @@ def cell_len(text: str) -> int:
 
 
 def _grid(table: Table) -> Iterator[str]:
-    """Padded here because rich's own tables take a millisecond a row, and a large frame has 100,000 rows."""
+    """Padded here because rich's own tables take a millisecond a row, and a large frame has 100,000
+    rows.
+    """
     columns = []
     for column in table.shown():
         texts = [printable(column.heading), *map(cell_text, column.cells)]

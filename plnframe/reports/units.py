@@ -28,14 +28,19 @@ _LABELS = {
 
 
 class ShownUnit(NamedTuple):
-    """`label` is "" if the unit is unknown or there is none. A value in the model's units is shown times `factor`."""
+    """`label` is "" if the unit is unknown or there is none.
+
+    A value in the model's units is shown times `factor`.
+    """
 
     label: str
     factor: float = 1.0
 
 
 def shown_unit(kind: Kind, units: "Units | None") -> ShownUnit:
-    """The model's own unit for this kind of column, except that deflections follow `units.deflection`."""
+    """The model's own unit for this kind of column, except that deflections follow
+    `units.deflection`.
+    """
     if units is None:
         return ShownUnit("")
     if kind is Kind.DEFLECTION and units.deflection:
@@ -85,8 +90,8 @@ def common_unit(units: list[str]) -> str | list[str]:
 
 # The units in which an engineer writes a calculation, which are not always those of the model.
 #
-# A frame is laid out in feet or metres, but its sections are measured in inches or millimetres, and its steel in ksi or
-# MPa.
+# A frame is laid out in feet or metres, but its sections are measured in inches or millimetres, and
+# its steel in ksi or MPa.
 
 
 _POWERS = str.maketrans("12346", " ²³⁴⁶")

@@ -64,11 +64,17 @@ def explain(found: Instability) -> Fault:
     """The error, which names the station that moves most."""
     moves = f"member {found.member}, station {found.station} moves {found.direction}ly"
     if found.buckling_factor is None:
-        remedy = "Add a spring that holds it, or look for a station without stiffness or a pinned joint too many."
+        remedy = (
+            "Add a spring that holds it, or look for a station without stiffness or a pinned "
+            "joint too many."
+        )
         return unstable(
             "mechanism", f"unstable: the frame is a mechanism, in which {moves}", remedy
         )
-    cause = f"unstable: the frame buckles at {found.buckling_factor:.3g} times its axial forces, and {moves}"
+    cause = (
+        f"unstable: the frame buckles at {found.buckling_factor:.3g} times its axial forces, and "
+        f"{moves}"
+    )
     return unstable("buckles", cause, "Reduce the load, or stiffen or brace the frame there.")
 
 

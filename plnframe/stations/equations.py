@@ -154,8 +154,9 @@ class CondensedLine:
 
 # The whole frame's equations, with one translation for each line and one rotation for each joint.
 #
-# Fourth differences lose about four digits for each tenfold increase in stations, and a spring of 1e99 loses 99.
-# So the arithmetic is decimal, with as many digits as the problem needs. That also makes a zero pivot certain.
+# Fourth differences lose about four digits for each tenfold increase in stations, and a spring of
+# 1e99 loses 99. So the arithmetic is decimal, with as many digits as the problem needs. That also
+# makes a zero pivot certain.
 
 
 Shape = list[list[Decimal]]  # a deflection for each station of each line

@@ -93,7 +93,10 @@ class Profile:
         """Refuse a line that no continuous beam stands for. It can still be drawn."""
         increments = self.line.member.increments
         if self._stiffness[-1] or self._stiffness[increments + 1]:
-            cause = f"member {self.number} has stiffness at an end station, which ties it to a point beyond its end"
+            cause = (
+                f"member {self.number} has stiffness at an end station, which ties it to a point "
+                "beyond its end"
+            )
             raise refuse(
                 cause, f"Give stiffness to stations 0 to {increments} only, and add a support."
             )
@@ -184,7 +187,10 @@ class _Span(NamedTuple):
 
     def __str__(self) -> str:
         first, second = (self.start, self.end) if self.length > 0 else (self.end, self.start)
-        return f"member {self.member} spans {abs(self.length):g} from member {first} to member {second}"
+        return (
+            f"member {self.member} spans {abs(self.length):g} from member {first} to member "
+            f"{second}"
+        )
 
 
 def span_gaps(
@@ -246,7 +252,9 @@ class Placement:
         return line.h if line.horizontal else -line.h
 
     def _place_group(self, first: int, left: float) -> float:
-        """Place the lines that are joined to one, with their lowest point at y = 0. Returns where the next may go."""
+        """Place the lines that are joined to one, with their lowest point at y = 0. Returns where
+        the next may go.
+        """
         self.across[first] = self._origins[first] = 0.0
         group, waiting = [first], deque([first])
         while waiting:

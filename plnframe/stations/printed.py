@@ -61,7 +61,10 @@ def check_printed(printed: PrintedResults, result: ProblemResult) -> Iterator[Fa
     def describe(place: ResultPlace) -> str:
         where = f"Table {place.table}, member {place.member}, station {place.station}"
         column = place.column.replace("_", " ")
-        return f"{where}: the {column} is printed as {printed.values[place]:.4g}, and the echo gives {ours[place]:.4g}"
+        return (
+            f"{where}: the {column} is printed as {printed.values[place]:.4g}, and the echo gives "
+            f"{ours[place]:.4g}"
+        )
 
     if _are_isolated(differing, len(excess)):
         for place in differing:
@@ -74,8 +77,8 @@ def check_printed(printed: PrintedResults, result: ProblemResult) -> Iterator[Fa
         differing, key=lambda place: excess[place] / (scale[_quantity(place, result)] or 1.0)
     )
     cause = (
-        f"the printed results disagree with the echo, in {len(differing):,} of {len(excess):,} values. "
-        f"The worst is in {describe(worst)}"
+        f"the printed results disagree with the echo, in {len(differing):,} of {len(excess):,} "
+        f"values. The worst is in {describe(worst)}"
     )
     remedy = "A figure of Tables 2 to 5 is likely misread. Read them again from the original."
     yield error(DISAGREES, cause, remedy, line=printed.lines[worst], status=Status.OK)

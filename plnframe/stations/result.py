@@ -160,7 +160,10 @@ class ProblemResult(Summarised, OfStations, HasFindings):
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.members), 'member')}, {counted(len(self.joints), 'joint')}"
-        first = f"ProblemResult {self.problem.number}: {self.status.value}, {size}, method '{self.method}'"
+        first = (
+            f"ProblemResult {self.problem.number}: {self.status.value}, {size}, method "
+            f"'{self.method}'"
+        )
         return brief_result(self, first, self.problem.title.strip())
 
     @property

@@ -126,15 +126,20 @@ def _why_no_answer(iterated: ProblemResult, exact: ProblemResult) -> Fault | Non
     if not iterated.closed:
         last = iterated.history[-1]
         cause = (
-            f"not closed after {iterated.iterations} iterations: {last.beam_deflections} beam deflections, "
-            f"{last.joint_deflections} joint deflections and {last.joint_rotations} joint rotations are still open"
+            f"not closed after {iterated.iterations} iterations: {last.beam_deflections} beam "
+            "deflections, "
+            f"{last.joint_deflections} joint deflections and {last.joint_rotations} joint "
+            "rotations are still open"
         )
         remedy = f"Raise --max-iterations, try other closure parameters in Table 1C, {_OR_DIRECT}"
         return not_converged("not_closed", cause, remedy)
     quantity, gap = max(gaps(iterated, exact).items(), key=lambda item: item[1])
     if gap <= FAR_FROM_EQUILIBRIUM:
         return None
-    cause = f"the iteration closed far from equilibrium, with {quantity}s off by up to {100 * gap:.3g}% of the largest"
+    cause = (
+        f"the iteration closed far from equilibrium, with {quantity}s off by up to "
+        f"{100 * gap:.3g}% of the largest"
+    )
     return not_converged(
         "far_from_equilibrium", cause, f"Tighten the closure tolerances in Table 1A, {_OR_DIRECT}"
     )

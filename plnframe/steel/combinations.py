@@ -23,7 +23,9 @@ class Term(NamedTuple):
 
 
 class Code(NamedTuple):
-    """`resisting_earth` is the factor on permanent earth pressure where it relieves the other loads."""
+    """`resisting_earth` is the factor on permanent earth pressure where it relieves the other
+    loads.
+    """
 
     name: str
     equations: Mapping[str, tuple[Term, ...]]  # by their numbers
@@ -31,7 +33,9 @@ class Code(NamedTuple):
 
 
 class ServiceLevel(NamedTuple):
-    """The factors that bring an edition's wind and snow down from the level of strength to that of service."""
+    """The factors that bring an edition's wind and snow down from the level of strength to that of
+    service.
+    """
 
     wind: float
     snow: float
@@ -68,7 +72,9 @@ def led_by(**factors: float) -> Term:
 
 
 def ibc_2012_lrfd(f1: float | None = None, f2: float | None = None) -> Code:
-    """Section 1605.2, as Liebler (2013) lists it in section 2. Unless given, f1 and f2 have their larger values."""
+    """Section 1605.2, as Liebler (2013) lists it in section 2. Unless given, f1 and f2 have their
+    larger values.
+    """
     f1, f2 = 1.0 if f1 is None else f1, 0.7 if f2 is None else f2
     dead, earth, live = all_of(dead=1.2, fluid=1.2), all_of(earth=1.6), all_of(live=f1)
     some_roof = one_of(roof_live=0.5, snow=0.5, rain=0.5)
@@ -103,7 +109,9 @@ def ibc_2012_asd() -> Code:
 
 
 def asce_7_lrfd(edition: str, f1: float | None = None) -> Code:
-    """Sections 2.3.1 and 2.3.6. `f1` is the factor on L in equations 3, 4 and 6, which exception 1 lets be 0.5."""
+    """Sections 2.3.1 and 2.3.6. `f1` is the factor on L in equations 3, 4 and 6, which exception 1
+    lets be 0.5.
+    """
     f1 = 1.0 if f1 is None else f1
     # The snow of ASCE 7-22 is a strength-level load.
     leading_snow, some_snow, seismic_snow = (
@@ -151,7 +159,9 @@ def asce_7_asd(edition: str) -> Code:
 
 
 def service_code(edition: str, purpose: str) -> Code:
-    """The combinations for "live" or "total" deflection, or for "drift", after appendix CC of ASCE 7."""
+    """The combinations for "live" or "total" deflection, or for "drift", after appendix CC of ASCE
+    7.
+    """
     level = SERVICE_LEVELS[edition]
     lasting = all_of(dead=1.0, fluid=1.0, earth=1.0)
     gravity = {"live": 1.0, "roof_live": 1.0, "snow": level.snow, "rain": 1.0}
@@ -180,7 +190,10 @@ _ADDITIVE_KINDS = (
 
 
 def code_of(model: Model) -> Code | None:
-    """The code whose combinations are generated for the model. There is none if no case has a kind."""
+    """The code whose combinations are generated for the model.
+
+    There is none if no case has a kind.
+    """
     has_kinds, f1, f2 = (
         any(case.kind for case in model.cases.values()),
         model.analysis.f1,
@@ -208,12 +221,18 @@ def cases_with_kinds(model: Model) -> Cases:
 
 
 def expand(code: Code, cases: Cases, faults: Faults) -> dict[str, Factors]:
-    """Every distinct combination, by name. If they would be too many, fewer are given, with a warning."""
+    """Every distinct combination, by name.
+
+    If they would be too many, fewer are given, with a warning.
+    """
     written = (
         _named(_combinations(code, cases, []), MAX_GENERATED) if len(cases) <= MAX_CASES else None
     )
     if written is None:
-        cause = f"combinations are generated for at most {MAX_CASES} cases, up to the limit of {MAX_GENERATED:,}"
+        cause = (
+            f"combinations are generated for at most {MAX_CASES} cases, up to the limit of "
+            f"{MAX_GENERATED:,}"
+        )
         faults.error(("cases",), cause, "Merge some cases.")
         return {}
 
@@ -232,7 +251,10 @@ def expand(code: Code, cases: Cases, faults: Faults) -> dict[str, Factors]:
         return found
     remedy = "Merge some cases, or add your own combinations without those that relieve a member."
     if (found := varied(list(by_kind.values()), MAX_GENERATED)) is None:
-        cause = f"no load is examined as absent or resisting, which would take over {MAX_GENERATED:,} combinations"
+        cause = (
+            f"no load is examined as absent or resisting, which would take over {MAX_GENERATED:,} "
+            "combinations"
+        )
         faults.warn(
             "too_many_combinations", ("cases",), f"{cause}, so forces may be too low", remedy
         )
@@ -256,7 +278,9 @@ def _may_relieve(case: Case) -> bool:
 
 
 def _combinations(code: Code, cases: Cases, groups: Groups) -> Iterator[tuple[str, Factors]]:
-    """Each equation's number and factors, for every choice in its brackets and every set of relieving groups."""
+    """Each equation's number and factors, for every choice in its brackets and every set of
+    relieving groups.
+    """
     for number, terms in code.equations.items():
         for choice in product(*(_alternatives(term, cases) for term in terms)):
             full = {name: factor for part in choice for name, factor in part.items() if factor}
@@ -281,7 +305,10 @@ def _least_factor(code: Code, case: Case) -> float:
 
 
 def _alternatives(term: Term, cases: Cases) -> list[Factors]:
-    """The ways in which one bracket can act. A leading one with no case has none, which leaves its equation out."""
+    """The ways in which one bracket can act.
+
+    A leading one with no case has none, which leaves its equation out.
+    """
     factors = {
         name: term.factors[case.kind]
         for name, case in cases.items()
@@ -364,11 +391,16 @@ def _check_factors(design: DesignTable, analysis: Analysis, faults: Faults) -> N
 
 _NEGLIGIBLE = 0.01  # of all a case's forces: more than wind on a column that is out of plumb gives
 _WEIGHTS = ("dead", "live", "roof_live", "snow", "rain")
-_REMEDY = "Give it reversible = false, and add a case for the other direction. If reversal is meant, give true."
+_REMEDY = (
+    "Give it reversible = false, and add a case for the other direction. If reversal is meant, "
+    "give true."
+)
 
 
 def warn_of_reversed_uplift(problem: FrameProblem, faults: Faults) -> None:
-    """For each wind or earthquake case that has a net vertical load, and does not say whether it is reversible."""
+    """For each wind or earthquake case that has a net vertical load, and does not say whether it is
+    reversible.
+    """
     for name, case in problem.model.cases.items():
         if case.kind not in LATERAL_KINDS or case.reversible is not None:
             continue
@@ -385,14 +417,20 @@ def warn_of_reversed_uplift(problem: FrameProblem, faults: Faults) -> None:
 
 
 def warn_of_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
-    """For each case of weights whose net load is upward. It would relieve the others, and a weak frame could pass."""
+    """For each case of weights whose net load is upward.
+
+    It would relieve the others, and a weak frame could pass.
+    """
     axis = "xyz"[problem.structure.up]
     for name, case in problem.model.cases.items():
         if (
             case.kind in _WEIGHTS
             and (upward := _net_upward(problem.structure, problem.cases[name])) > 0
         ):
-            cause = f"this {case.kind} case acts upwards, with a net load of {upward:.4g}, so forces may be too low"
+            cause = (
+                f"this {case.kind} case acts upwards, with a net load of {upward:.4g}, so forces "
+                "may be too low"
+            )
             faults.warn(
                 "upward_gravity",
                 ("cases", name),
@@ -412,7 +450,9 @@ def _net_upward(structure: Structure, loading: Loading) -> float:
 
 @np.errstate(all="ignore")
 def pushes_sideways(structure: Structure, loading: Loading) -> bool:
-    """Whether a case with no kind is a lateral one: its horizontal forces are not negligible beside the rest."""
+    """Whether a case with no kind is a lateral one: its horizontal forces are not negligible beside
+    the rest.
+    """
     forces = _forces(structure, loading)[:, ~structure.is_rotation]
     return bool(np.abs(forces[:, :-1]).sum() > _NEGLIGIBLE * np.abs(forces).sum())
 

@@ -1,7 +1,7 @@
 """A frame solved by the direct analysis method and checked, or why it cannot carry its load.
 
-The second-order analysis stops short of the full load. A first-order one does not, so its forces show how far each
-member is past what it could carry.
+The second-order analysis stops short of the full load. A first-order one does not, so its forces
+show how far each member is past what it could carry.
 """
 
 from collections.abc import Iterator, Mapping
@@ -30,7 +30,10 @@ from plnframe.steel.service import PURPOSES, ServicePlan
 
 
 def with_failure_explained(result: FrameResult, problem: FrameProblem) -> FrameResult:
-    """The message leads with the verdict and the members at fault. It then gives each way of failing once."""
+    """The message leads with the verdict and the members at fault.
+
+    It then gives each way of failing once.
+    """
     fallen = [
         case
         for case in result.cases.values()
@@ -43,8 +46,8 @@ def with_failure_explained(result: FrameResult, problem: FrameProblem) -> FrameR
     verdict = unstable(
         "design_collapses",
         f"The design FAILS.{cause}",  # the member comes early, since a summary cuts a long line
-        f"The frame cannot carry {len(fallen):,} of its {len(result.cases):,} combinations for strength, so no results "
-        f"are given. {remedy}, and run it again.",
+        f"The frame cannot carry {len(fallen):,} of its {len(result.cases):,} combinations for "
+        f"strength, so no results are given. {remedy}, and run it again.",
     )
     ways: dict[str, Fault] = {}
     for case in (*fallen, *result.cases.values()):
@@ -54,7 +57,10 @@ def with_failure_explained(result: FrameResult, problem: FrameProblem) -> FrameR
 
 
 def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[str, str]:
-    """Sentences on the members past Pns or their Euler load, or else on the nearest to it. And the remedy."""
+    """Sentences on the members past Pns or their Euler load, or else on the nearest to it.
+
+    And the remedy.
+    """
     unknown = (
         " The frame gives way before it carries its load.",
         "Strengthen or brace it where it gives way",
@@ -92,15 +98,19 @@ def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[
     if fallen[0].failures[0].code != "buckles" or not compression[nearest] / euler[nearest] > 0:
         return unknown
     cause = (
-        f" Member '{problem.structure.member_names[nearest]}' is the nearest to buckling by itself, with a compression "
-        f"of {_force(problem, compression[nearest])}, or {compression[nearest] / euler[nearest]:.0%} of its reduced "
-        "Euler load with K = 1."
+        f" Member '{problem.structure.member_names[nearest]}' is the nearest to buckling by "
+        "itself, with a compression "
+        f"of {_force(problem, compression[nearest])}, or "
+        f"{compression[nearest] / euler[nearest]:.0%} of its reduced Euler load with K = 1."
     )
     return cause + level, "Stiffen that member, or brace or stiffen the frame against sway"
 
 
 def _euler_loads(problem: FrameProblem, pns: Floats) -> Floats:
-    """The P at which P = tau_b π² EI / L², for each straight run about its weaker axis. A bar or a taper has none."""
+    """The P at which P = tau_b π² EI / L², for each straight run about its weaker axis.
+
+    A bar or a taper has none.
+    """
     structure, runs = problem.structure, Topology(problem.structure).physical_members
     rigidity = np.min(
         [action.rigidity for action in structure.actions.values() if action.is_beam], axis=0
@@ -120,8 +130,8 @@ def _past(
     ratios, names = (compression / limits).round(9), problem.structure.member_names
     worst, *others = np.argsort(-ratios, kind="stable")[: np.count_nonzero(ratios >= 1)].tolist()
     yield (
-        f" Member '{names[worst]}' has a compression of {_force(problem, compression[worst])}, which is more than "
-        f"{_force(problem, limits[worst])}, {limit_name}."
+        f" Member '{names[worst]}' has a compression of {_force(problem, compression[worst])}, "
+        f"which is more than {_force(problem, limits[worst])}, {limit_name}."
     )
     if others:
         quoted = [f"'{names[member]}'" for member in others]
@@ -227,13 +237,16 @@ def analyse_for_design(problem: FrameProblem, solve: Solver) -> FrameResult:
 
 
 def _without_unsolved(plan: ServicePlan, service: FrameResult) -> ServicePlan:
-    """A combination that cannot be solved, as live load alone may not be, leaves its limit unchecked."""
+    """A combination that cannot be solved, as live load alone may not be, leaves its limit
+    unchecked.
+    """
     solved, unchecked = [], list(plan.unchecked)
     for purpose, words in PURPOSES.items():
         cases = [service.cases[name] for name in getattr(plan, purpose)]
         solved.append(tuple(case.name for case in cases if case.status is Status.OK))
         unchecked += (
-            f"{words.capitalize()} is not checked in '{case.name}', which has no solution ({case.failures[0].cause})."
+            f"{words.capitalize()} is not checked in '{case.name}', which has no solution "
+            f"({case.failures[0].cause})."
             for case in cases
             if case.status is not Status.OK
         )

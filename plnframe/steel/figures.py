@@ -19,7 +19,8 @@ class _Band(NamedTuple):
     width: float  # times that of a plain member
 
 
-# Blues that darken, and Okabe and Ito's vermilion. Width rises too, so that no band rests on its hue alone.
+# Blues that darken, and Okabe and Ito's vermilion. Width rises too, so that no band rests on its
+# hue alone.
 _UNCHECKED = _Band("not checked", "#777777", 1.0)
 _PASSING = (
     _Band("up to 0.5", "#a6d3ee", 1.3),

@@ -1,4 +1,6 @@
-"""Shapes and Frye's constants are tabled in kips and inches, so a model that uses them must say what its units are."""
+"""Shapes and Frye's constants are tabled in kips and inches, so a model that uses them must say
+what its units are.
+"""
 
 from plnframe.base.units import INCHES, KIPS, are_known
 from plnframe.model.faults import Faults, Path

@@ -1,4 +1,6 @@
-"""The combinations in service: those that the model marks, and those that its limits on movement call for."""
+"""The combinations in service: those that the model marks, and those that its limits on movement
+call for.
+"""
 
 from typing import NamedTuple
 
@@ -20,15 +22,19 @@ PURPOSES = {"drift": "drift", "live": "live deflection", "total": "total deflect
 _NOTHING_TO_CHECK = {
     "drift": 'no case has the kind "wind", and no combination in design.service has a lateral load',
     "live": 'no case has the kind "live", "roof_live", "snow" or "rain"',
-    "total": "no case has a kind of gravity load, and no combination in design.service is free of lateral load",
+    "total": (
+        "no case has a kind of gravity load, and no combination in design.service is free of "
+        "lateral load"
+    ),
 }
 
 
 class ServicePlan(NamedTuple):
-    """The names of the service combinations that are for drift, for live deflection and for total deflection.
+    """The names of the service combinations that are for drift, for live deflection and for total
+    deflection.
 
-    `unchecked` has a whole sentence for each limit that is given and cannot be checked, or not in every combination.
-    `notes` say what was generated.
+    `unchecked` has a whole sentence for each limit that is given and cannot be checked, or not in
+    every combination. `notes` say what was generated.
     """
 
     drift: tuple[str, ...] = ()
@@ -93,7 +99,10 @@ def plan_service(
 
 
 def _purpose(model: Model, factors: Factors, lateral: set[str]) -> str:
-    """What one of the model's own is for. An unknown case is refused when the combination is built."""
+    """What one of the model's own is for.
+
+    An unknown case is refused when the combination is built.
+    """
     acting = {name for name, factor in factors.items() if factor and name in model.cases}
     if acting & lateral:
         return "drift"
@@ -133,15 +142,16 @@ def _notes(
     if not combinations:
         return ()
     notes = [
-        "Service combinations are solved to second order, at nominal stiffness and with no notional load."
+        "Service combinations are solved to second order, at nominal stiffness and with no "
+        "notional load."
     ]
     generated = (factors for name, factors in combinations.items() if name not in marked)
     kinds = {model.cases[case].kind for factors in generated for case in factors}
     for kind, factor in SERVICE_LEVELS[edition]._asdict().items():
         if kind in kinds and factor != 1:
             notes.append(
-                f"The {kind} of {edition} is a strength-level load, so {factor:g} of it is taken in service. "
-                "For another share, list a combination of your own in design.service."
+                f"The {kind} of {edition} is a strength-level load, so {factor:g} of it is taken "
+                "in service. For another share, list a combination of your own in design.service."
             )
     held = {case for factors in combinations.values() for case in factors}
     quakes = {name for name, case in model.cases.items() if case.kind == "earthquake"}

@@ -21,12 +21,17 @@ from plnframe.traffic.roadway import Roadway, lever_shares, strip_shares
 from plnframe.traffic.vehicles import Traffic
 
 _SURFACE_PIECES = 50_000  # lines times pieces: arrays of this size stay in the processor's cache
-_STRIPS = 12  # in each bay. Only a strip in which the surface changes sign is inexact, and it errs on the safe side
+# In each bay. Only a strip in which the surface changes sign is inexact, and it errs on the safe
+# side.
+_STRIPS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Surfaces:
-    """The surfaces of `count` effects. Each method takes an effect's number for each line that it gives."""
+    """The surfaces of `count` effects.
+
+    Each method takes an effect's number for each line that it gives.
+    """
 
     roadway: Roadway
     count: int
@@ -68,7 +73,9 @@ class Surfaces:
         return self.girders.taken(girders * self.count + effects)
 
     def _under_wheel(self, effects: Ints, places: Ints, wheel: int) -> Lines:
-        """The lever rule, but for a sliver at each cross-beam, where the wheel stands on that beam alone."""
+        """The lever rule, but for a sliver at each cross-beam, where the wheel stands on that beam
+        alone.
+        """
         bay, share, first, last, crossings, on_beams = (
             column[places, wheel] for column in self.roadway.wheels
         )
@@ -93,7 +100,10 @@ class Surfaces:
 
 
 def _between(lines: Lines, first: Floats, last: Floats) -> Lines:
-    """The lines over just this length. On a skew deck a wheel may be beyond a girder's end, and then loads that end."""
+    """The lines over just this length.
+
+    On a skew deck a wheel may be beyond a girder's end, and then loads that end.
+    """
     ends = lines.breaks[:, [0, -1]]
     if np.abs(ends - np.hstack([first, last])).max() <= SLIVER * (last - first).min():
         return lines
@@ -117,9 +127,11 @@ def _added(parts: list[Lines]) -> Lines:
 
 
 class Pressures:
-    """The effects of the lesser pressure over the whole roadway, and of what lane 1 adds to it at each place.
+    """The effects of the lesser pressure over the whole roadway, and of what lane 1 adds to it at
+    each place.
 
-    The adverse area is found exactly along some lines, and taken as straight from one line to the next.
+    The adverse area is found exactly along some lines, and taken as straight from one line to the
+    next.
     """
 
     def __init__(self, surfaces: Surfaces) -> None:
@@ -163,7 +175,9 @@ class Pressures:
         return surfaces.shared(np.tile(np.arange(surfaces.count), len(across)), shares)
 
     def _weights(self, strips: Floats) -> Floats:
-        """What each line counts for in each strip, (strip, line), from their edges by (strip, side)."""
+        """What each line counts for in each strip, (strip, line), from their edges by (strip,
+        side).
+        """
         start, width = self._across[:-1], np.diff(self._across)
         near, far = (np.clip((strips[:, [side]] - start) / width, 0, 1) for side in (0, 1))
         to_next = width * (far**2 - near**2) / 2
@@ -175,9 +189,10 @@ class Pressures:
 
 # The search across a deck: which lanes are loaded for each effect, and where their vehicles run.
 #
-# Placing a vehicle along the deck is exact but slow, so it is done first at a few key places across it, and the effect
-# at the others is interpolated. The lanes are chosen on those values, and then placed exactly where they were chosen
-# and just beside. That is repeated until the choice rests on exact values alone.
+# Placing a vehicle along the deck is exact but slow, so it is done first at a few key places across
+# it, and the effect at the others is interpolated. The lanes are chosen on those values, and then
+# placed exactly where they were chosen and just beside. That is repeated until the choice rests on
+# exact values alone.
 
 
 _PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
@@ -200,7 +215,10 @@ class Layouts(NamedTuple):
 
 
 class Across:
-    """The traffic on some surfaces, each for its greatest effect. `at_piers` is as for `worst_placings`."""
+    """The traffic on some surfaces, each for its greatest effect.
+
+    `at_piers` is as for `worst_placings`.
+    """
 
     def __init__(self, traffic: Traffic, surfaces: Surfaces, at_piers: Mask) -> None:
         self.surfaces, self._roadway, self._at_piers = surfaces, surfaces.roadway, at_piers
@@ -232,7 +250,10 @@ class Across:
         return total + self.pressures.everywhere if self.pressures else total
 
     def worst(self, counts: range, first_tried: Mask) -> Layouts:
-        """The worst layouts with any of these numbers of lanes. `first_tried` is (effect, place)."""
+        """The worst layouts with any of these numbers of lanes.
+
+        `first_tried` is (effect, place).
+        """
         roadway, count = self._roadway, self.surfaces.count
         known, wanted = np.full(first_tried.shape, np.nan), first_tried
         places, ranks = np.full((2, count, counts[-1]), -1)
@@ -282,7 +303,10 @@ class Across:
 
 
 def _places_in_lanes(roadway: Roadway) -> Ints:
-    """The places that a vehicle may take in a lane at each centre, (centre, choice). The last fills out a row."""
+    """The places that a vehicle may take in a lane at each centre, (centre, choice).
+
+    The last fills out a row.
+    """
     play = (roadway.rule.width - roadway.rule.loaded_width) / 2 + roadway.slack
     first = np.searchsorted(roadway.places, roadway.centres - play)
     last = np.searchsorted(roadway.places, roadway.centres + play, "right") - 1
@@ -304,7 +328,9 @@ def _neighbours(roadway: Roadway) -> Ints:
 
 
 def _interpolated(known: Floats, places: Floats) -> Floats:
-    """Values by (effect, place), with straight lines across those that are NaN. The first and the last are known."""
+    """Values by (effect, place), with straight lines across those that are NaN. The first and the
+    last are known.
+    """
     index, is_known = np.arange(len(places)), ~np.isnan(known)
     before = np.maximum.accumulate(np.where(is_known, index, 0), axis=1)
     after = np.minimum.accumulate(np.where(is_known, index, index[-1])[:, ::-1], axis=1)[:, ::-1]
@@ -324,8 +350,9 @@ class Choice(NamedTuple):
 def best_choice(gains: Floats, centres: Floats, width: float, count: int) -> Choice:
     """Load `count` lanes whose centres are at least `width` apart.
 
-    `gains` is (rank, effect, centre), and the centres ascend. With one rank, every lane has the same load. With
-    several, as in LM1, each of the first `count` ranks is used once, in whichever order is worst.
+    `gains` is (rank, effect, centre), and the centres ascend. With one rank, every lane has the
+    same load. With several, as in LM1, each of the first `count` ranks is used once, in whichever
+    order is worst.
     """
     orders = permutations(range(count)) if len(gains) > 1 else [(0,) * count]
     choices = [_in_order(gains, centres, width, order) for order in orders]
@@ -335,7 +362,9 @@ def best_choice(gains: Floats, centres: Floats, width: float, count: int) -> Cho
 
 
 def _in_order(gains: Floats, centres: Floats, width: float, ranks: Sequence[int]) -> Choice:
-    """Dynamic programming across the deck: each lane adds to the best of the earlier ones that leave it room."""
+    """Dynamic programming across the deck: each lane adds to the best of the earlier ones that
+    leave it room.
+    """
     with_room = np.searchsorted(
         centres, centres - width, "right"
     )  # how many centres lie clear before each

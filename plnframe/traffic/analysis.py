@@ -78,7 +78,10 @@ class MovingEnvelope(Envelope):
 def analyse_with_traffic(
     problem: FrameProblem, method: str | None, max_iterations: int | None
 ) -> FrameResult:
-    """The result of a linear frame with all that its traffic gives. A part that fails adds an error."""
+    """The result of a linear frame with all that its traffic gives.
+
+    A part that fails adds an error.
+    """
     result, system, cases = solve_frame(problem, method, max_iterations)
     if system is None:  # the whole frame has failed, and has said why
         return result

@@ -143,7 +143,8 @@ class PlainAxles(OneLane):
             values = value_of(cubic[..., None], t).ravel()
             best = _first_greatest(line.repeat(3), values, len(live))
             value, line, stretch = values[best], line[best // 3], stretch[best // 3]
-            # An axle at a jump is kept just inside its stretch, so that its place says on which side.
+            # An axle at a jump is kept just inside its stretch, so that its place says on which
+            # side.
             inside = np.clip(t.ravel()[best] * lengths[stretch], margin, lengths[stretch] - margin)
             found[live[line], side] = np.c_[
                 value * (value > floor), ways[stretch], starts[stretch] + inside

@@ -46,7 +46,10 @@ def moving_loads(problem: FrameProblem) -> Mapping[str, MovingLoad]:
 
 
 def with_traffic(problem: FrameProblem, faults: Faults) -> FrameProblem:
-    """The problem with its influence lines, moving loads and patterned cases. Raises InvalidModel."""
+    """The problem with its influence lines, moving loads and patterned cases.
+
+    Raises InvalidModel.
+    """
     model, structure = problem.model, problem.structure
     for key in ("influence", "moving"):
         if getattr(model, key) and not problem.is_linear:
@@ -119,10 +122,16 @@ def _moving_load(
         np.maximum(np.ceil(structure.lengths / smooth), 1)[members].sum() for members in routes
     )
     if is_design and pieces * len(structure.lengths) > MAX_LINE_PIECES:
-        cause = f"the pieces of the route times the frame's members is more than the limit of {MAX_LINE_PIECES:,}"
+        cause = (
+            "the pieces of the route times the frame's members is more than the limit of "
+            f"{MAX_LINE_PIECES:,}"
+        )
         faults.error(place, cause, "Use fewer members, or plain axles.")
     if len(lanes) * pieces * len(traffic.vehicles[0].loads) ** 2 > MAX_WHEEL_PLACES:
-        cause = f"lanes times pieces of the route times axles squared is more than the limit of {MAX_WHEEL_PLACES:,}"
+        cause = (
+            "lanes times pieces of the route times axles squared is more than the limit of "
+            f"{MAX_WHEEL_PLACES:,}"
+        )
         faults.error(place, cause, "Use fewer axles or lanes, or a shorter path.")
     return MovingLoad(traffic, not is_design, lanes, offsets or (None,), smooth, roadway)
 
@@ -130,7 +139,9 @@ def _moving_load(
 def _warn_of_a_span_left_out(
     structure: Structure, girders: Sequence[Path], place: Place, faults: Faults
 ) -> None:
-    """If a member goes straight on from the end of a route, as when a span was added to the frame alone."""
+    """If a member goes straight on from the end of a route, as when a span was added to the frame
+    alone.
+    """
     could_carry = ~structure.is_bar
     could_carry[np.concatenate([path.members for path in girders])] = False
     for path in girders:
@@ -144,7 +155,10 @@ def _warn_of_a_span_left_out(
                 )
             ):
                 name = structure.member_names[beyond[0]]
-                cause = f"the traffic stops at node '{structure.node_names[node]}', and never loads member '{name}'"
+                cause = (
+                    f"the traffic stops at node '{structure.node_names[node]}', and never loads "
+                    f"member '{name}'"
+                )
                 faults.warn(
                     "route_stops_short",
                     place,
@@ -155,7 +169,10 @@ def _warn_of_a_span_left_out(
 
 
 def _smooth_lengths(structure: Structure) -> Floats:
-    """For each member, the length over which a cubic follows its influence lines. A prismatic one has no limit."""
+    """For each member, the length over which a cubic follows its influence lines.
+
+    A prismatic one has no limit.
+    """
     smooth = np.where(structure.sections.is_tapered, structure.lengths / _TAPER_PARTS, np.inf)
     for action in structure.actions.values():
         if action.foundation:
@@ -208,7 +225,10 @@ def _with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
 
 
 def _check_shared_names(model: Model, has_envelopes: bool, faults: Faults) -> None:
-    """A model with plain axles and plain combinations may give both one name. The term then means the case."""
+    """A model with plain axles and plain combinations may give both one name.
+
+    The term then means the case.
+    """
     for name, factors in model.combinations.items():
         for term in factors:
             if (
@@ -225,7 +245,10 @@ def _check_analysis(problem: FrameProblem, enveloped: dict[str, Terms], faults: 
     """Refuse whatever needs one set of loads."""
     model = problem.model
     if problem.buckling_modes:
-        cause = "buckling_modes needs loads that stay in one place, and not a patterned case or a moving term"
+        cause = (
+            "buckling_modes needs loads that stay in one place, and not a patterned case or a "
+            "moving term"
+        )
         faults.error(
             ("analysis", "buckling_modes"),
             cause,
@@ -237,7 +260,10 @@ def _check_analysis(problem: FrameProblem, enveloped: dict[str, Terms], faults: 
     if model.vibration:
         preload = str(model.vibration.preload)
         if preload in enveloped or (preload in model.cases and model.cases[preload].patterned):
-            cause = f"'{preload}' is patterned or holds a moving load, so it has no one set of axial forces"
+            cause = (
+                f"'{preload}' is patterned or holds a moving load, so it has no one set of axial "
+                "forces"
+            )
             faults.error(
                 ("vibration", "preload"),
                 cause,

@@ -35,7 +35,8 @@ from plnframe.traffic.roadway import Roadway, Track
 from plnframe.traffic.routes import Route, UnitLoads
 from plnframe.traffic.vehicles import Traffic
 
-_VALUES_AT_ONCE = 500_000  # effects times the pieces of a surface and the places across it, which bounds the memory
+# Effects times the pieces of a surface and the places across it, which bounds the memory.
+_VALUES_AT_ONCE = 500_000
 _TIE = 1e-6  # of an extreme: wheels stand just beside their places, so values this alike are equal
 _GIRDER_STEPS, _BEAM_STEPS = (
     3,
@@ -47,11 +48,12 @@ WHEELS = (
     "Elsewhere the lever rule gives it to the girders."
 )
 _SEARCHED = (
-    "Across the roadway, lanes were tried at close steps, and with a wheel on each girder and each tenth of a bay. "
-    "A peak between those places may be slightly higher."
+    "Across the roadway, lanes were tried at close steps, and with a wheel on each girder and "
+    "each tenth of a bay. A peak between those places may be slightly higher."
 )
 _LEFT_OUT = {
-    "HL-93": "The movements are under the whole of HL-93, and not the lighter load of AASHTO LRFD 3.6.1.3.2. "
+    "HL-93": "The movements are under the whole of HL-93, and not the lighter load of AASHTO LRFD "
+    "3.6.1.3.2. "
     "The fatigue truck, and wheels 1 ft from a barrier for the overhang, are not included.",
     "LM1": "LM1 has no adjustment factors here, and each tandem runs along the middle of its lane. "
     "The other load models are not included.",
@@ -92,7 +94,9 @@ class DeckLanes(Term):
         return Layouts(*map(np.concatenate, zip(*parts, strict=True)))
 
     def under(self, effects: Effects, signs: Floats, layouts: Layouts) -> Floats:
-        """The greatest of each effect times its sign, with the lanes held where these layouts have them."""
+        """The greatest of each effect times its sign, with the lanes held where these layouts have
+        them.
+        """
         rows = np.arange(len(signs))
         return np.concatenate(
             [
@@ -139,7 +143,9 @@ class DeckLanes(Term):
         )
 
     def _first_tried(self, effects: Effects) -> Mask:
-        """The key places, and for a section in a cross-beam those with a wheel beside it: (effect, place)."""
+        """The key places, and for a section in a cross-beam those with a wheel beside it: (effect,
+        place).
+        """
         roadway = self.roadway
         tried = np.tile(roadway.is_key, (len(effects.x), 1))
         if effects.name in QUANTITIES:
@@ -230,7 +236,10 @@ class DeckLanes(Term):
     def _concurrent(
         self, effects: Effects, name: str, across: Across, layouts: Layouts, placings: Placings
     ) -> Floats:
-        """Another quantity under each layout. Under an axle the shear has two values, and the larger is given."""
+        """Another quantity under each layout.
+
+        Under an axle the shear has two values, and the larger is given.
+        """
         others = self._surfaces(effects._replace(name=name), np.ones(len(effects.x)))
         rows, lane = np.nonzero(layouts.places >= 0)
         places = layouts.places[rows, lane]
@@ -319,7 +328,8 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
 
 
 def _beside_cross_beams(lanes: DeckLanes, members: Ints, held: Layouts) -> tuple[Ints, Floats]:
-    """The sections of girders that are under one axle while another is on a cross-beam, where a sharp peak may lie.
+    """The sections of girders that are under one axle while another is on a cross-beam, where a
+    sharp peak may lie.
 
     Each is a row of `members`, and a fraction of its length.
     """
@@ -343,7 +353,9 @@ def _beside_cross_beams(lanes: DeckLanes, members: Ints, held: Layouts) -> tuple
 
 
 def _peaks_inside(lanes: DeckLanes, name: str, members: Ints, signs: Floats) -> tuple[Mask, Mask]:
-    """Whether the force times each sign may peak inside each member: at a hump, and under a wheel on a cross-beam."""
+    """Whether the force times each sign may peak inside each member: at a hump, and under a wheel
+    on a cross-beam.
+    """
     structure, roadway = lanes.structure, lanes.roadway
     action = structure.actions[QUANTITIES[name].action]
     upwards = structure.axes[
@@ -371,12 +383,21 @@ def _notes(roadway: Roadway, traffic: Traffic, *, has_others_at_piers: bool) -> 
     """How the lanes were loaded, and what was left out."""
     rule, most = roadway.rule, roadway.most_lanes
     if rule.pressures:
-        lanes = f"Up to {most} of the lanes, each {rule.width:.4g} wide, have a tandem, in whichever order is worst."
+        lanes = (
+            f"Up to {most} of the lanes, each {rule.width:.4g} wide, have a tandem, in whichever "
+            "order is worst."
+        )
     elif most == 1:
-        lanes = f"One lane is loaded at a time, with a factor of {rule.factor(1):g}, which the results include."
+        lanes = (
+            f"One lane is loaded at a time, with a factor of {rule.factor(1):g}, which the "
+            "results include."
+        )
     else:
         factors = ", ".join(f"{rule.factor(count):g}" for count in range(1, most + 1))
-        lanes = f"From 1 to {most} lanes are loaded together, with factors of {factors}, which the results include."
+        lanes = (
+            f"From 1 to {most} lanes are loaded together, with factors of {factors}, which the "
+            "results include."
+        )
     notes = [
         note("lanes_loaded", lanes),
         note("wheels_on_deck", WHEELS + " They also take all the lane load."),

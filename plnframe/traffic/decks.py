@@ -27,7 +27,8 @@ _PARALLEL = 1e-4  # of a girder's length: how far rounded coordinates may stray 
 _ON_GIRDER = 1e-9  # of the spacing: a wheel this close to a girder is on it, and on no cross-beam
 MAX_LANES = 20
 MAX_WORK = 2_000_000  # members times joints in a girder times girders: some minutes
-_PARTS = 10  # of each bay: a wheel is tried on both sides of each division, where a cross-beam's shear jumps
+# Of each bay: a wheel is tried on both sides of each division, where a cross-beam's shear jumps.
+_PARTS = 10
 _LANE_STEPS = 24  # in a lane's width: the lanes are also moved across in these even steps
 _BESIDE = (
     4e-9  # of the length of all the members: how far to the side. It clears a section's own sliver
@@ -47,7 +48,9 @@ class WheelLine(NamedTuple):
 
 @dataclass(frozen=True)
 class Deck:
-    """The girders side by side, with distances along them from the start of the first, and what may cross them."""
+    """The girders side by side, with distances along them from the start of the first, and what may
+    cross them.
+    """
 
     structure: Structure
     girders: list[Path]
@@ -103,7 +106,8 @@ def deck_of(structure: Structure, girders: list[Path], place: Place, faults: Fau
     may_cross = ~structure.is_bar
     may_cross[np.concatenate([girder.members for girder in girders])] = False
     others = np.flatnonzero(may_cross)
-    # An offset moves a member in plan, but the deck rests on it however far it is raised or lowered.
+    # An offset moves a member in plan, but the deck rests on it however far it is raised or
+    # lowered.
     plan, heights = (
         structure.end_points[others, :, :2] - origin,
         structure.coordinates[structure.ends[others], 2],
@@ -115,7 +119,9 @@ def deck_of(structure: Structure, girders: list[Path], place: Place, faults: Fau
 def deck_lanes(
     deck: Deck, centres: Sequence[float], gauge: float | None, place: Place, faults: Faults
 ) -> tuple[tuple[Track, ...], ...]:
-    """Each wheel is shared between the girders on either side of it by the lever rule, or stands on a cross-beam."""
+    """Each wheel is shared between the girders on either side of it by the lever rule, or stands on
+    a cross-beam.
+    """
     lanes = []
     for number, lane in enumerate(centres):
         tracks = []
@@ -123,7 +129,10 @@ def deck_lanes(
         for wheel in wheels:
             bay, share, first, last, crossings = deck.wheel_line(wheel)
             if not -1 <= share <= 2:
-                remedy = f"The girders lie from 0 to {deck.offsets[-1]:g}, and a wheel may overhang by one spacing."
+                remedy = (
+                    f"The girders lie from 0 to {deck.offsets[-1]:g}, and a wheel may overhang by "
+                    "one spacing."
+                )
                 faults.error(
                     (*place, "lanes", number), f"a wheel at {wheel:g} is off the deck", remedy
                 )
@@ -139,7 +148,8 @@ def _crossings(
 ) -> Crossings:
     """Where a wheel runs over any of these members, between the distances `first` and `last`.
 
-    `ends` is (member, end, 3): the distance along the deck, to the side of the wheel's line, and above it.
+    `ends` is (member, end, 3): the distance along the deck, to the side of the wheel's line, and
+    above it.
     """
     close = _PARALLEL * (last - first)
     side, rise = ends[..., 1], np.abs(ends[:, 1, 2] - ends[:, 0, 2])
@@ -177,7 +187,10 @@ def roadway_of(
     together = bool(asked.vehicle or asked.lane_factors)
     lengths = deck.structure.lengths
     if len(lengths) * sum(len(girder.stations) for girder in deck.girders) > MAX_WORK:
-        cause = f"members times joints in the girders is more than the limit of {MAX_WORK:,} for design traffic"
+        cause = (
+            f"members times joints in the girders is more than the limit of {MAX_WORK:,} for "
+            "design traffic"
+        )
         faults.error((*place, "deck"), cause, "Use fewer members, or plain axles.")
     faults.raise_errors()
     if asked.roadway:
@@ -242,7 +255,10 @@ def _check_edges(
 ) -> None:
     (left, right), slack = edges, _SAME_WIDTH * rule.width
     if right - left < rule.loaded_width - slack:
-        cause = f"a roadway from {left:g} to {right:g} has no room for a lane, which takes {rule.loaded_width:g}"
+        cause = (
+            f"a roadway from {left:g} to {right:g} has no room for a lane, which takes "
+            f"{rule.loaded_width:g}"
+        )
         faults.error(
             place,
             cause,
@@ -293,11 +309,13 @@ def _design_lanes(rule: LaneRule, roadway: float) -> tuple[LaneRule, int]:
 def _trial_places(
     offsets: Floats, edges: tuple[float, float], rule: LaneRule, count: int, beside: float
 ) -> tuple[Floats, Floats, Mask]:
-    """The centre lines to try for the lanes and for the vehicles, and which of the latter are key places.
+    """The centre lines to try for the lanes and for the vehicles, and which of the latter are key
+    places.
 
-    By the lever rule, a vehicle's effect on a girder turns only where a wheel passes over a girder. So at the worst,
-    each row of touching lanes has a wheel on a girder or lies against an edge. The lane load and the cross-beams can
-    peak in between, so the lanes also move in even steps, and a wheel is tried at each tenth of each bay.
+    By the lever rule, a vehicle's effect on a girder turns only where a wheel passes over a girder.
+    So at the worst, each row of touching lanes has a wheel on a girder or lies against an edge. The
+    lane load and the cross-beams can peak in between, so the lanes also move in even steps, and a
+    wheel is tried at each tenth of each bay.
     """
     play, wheels = (rule.width - rule.loaded_width) / 2, np.array([-0.5, 0.5]) * rule.gauge
     low, high = edges[0] + rule.width / 2, edges[1] - rule.width / 2
@@ -335,7 +353,9 @@ def _trial_places(
 
 
 def _wheel_lines(deck: Deck, places: Floats, gauge: float) -> tuple[Path | None, WheelLines]:
-    """The cross-beams that any wheel runs over, and the lines of the wheels of a vehicle at each place."""
+    """The cross-beams that any wheel runs over, and the lines of the wheels of a vehicle at each
+    place.
+    """
     sides = (-gauge / 2, gauge / 2) if gauge else (0.0,)
     lines = [deck.wheel_line(centre + side) for centre in places for side in sides]
     members = np.unique(np.concatenate([line.crossings.member for line in lines]))

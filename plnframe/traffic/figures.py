@@ -91,7 +91,8 @@ def traffic_panels(
     *,
     is_asked_for: bool,
 ) -> Iterator[tuple[str, str, Panel]]:
-    """The named design envelopes and moving loads: each quantity, the end of its title, and its panel.
+    """The named design envelopes and moving loads: each quantity, the end of its title, and its
+    panel.
 
     A moving load in a combination is drawn alone only if it `is_asked_for`.
     """

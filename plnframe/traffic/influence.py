@@ -1,4 +1,6 @@
-"""Influence lines and surfaces, as the deflected shapes that they are (the Müller-Breslau principle)."""
+"""Influence lines and surfaces, as the deflected shapes that they are (the Müller-Breslau
+principle).
+"""
 
 import numpy as np
 
@@ -27,7 +29,8 @@ def downwards(structure: Structure) -> Floats:
 def unit_break(structure: Structure, name: str, member: int, x: float) -> Loading:
     """The loading whose deflected shape is the influence line of a diagram at one section.
 
-    It is a unit kink for a moment, a unit slip for any other force, and a unit load for a deflection.
+    It is a unit kink for a moment, a unit slip for any other force, and a unit load for a
+    deflection.
     """
     quantity, rest = QUANTITIES[name], np.zeros(structure.supports.fixed.shape)
     order = FORCE if is_movement(name) else KINK if name.startswith("moment") else SLIP

@@ -11,7 +11,8 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.traffic.vehicles import Traffic, Vehicle
 
-SLIVER = 1e-9  # of the route's length: a piece that stands for one point, such as the very tip of a cantilever
+# Of the route's length: a piece that stands for one point, such as the very tip of a cantilever.
+SLIVER = 1e-9
 SAME_PLACE = SLIVER / 100  # of that length: closer places differ only by round-off
 KNOTS = (
     1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)
@@ -51,7 +52,10 @@ def fitted(values: Floats, lengths: Floats) -> Floats:
 
 
 def turning_points(cubic: Floats, lengths: Floats) -> tuple[Floats, Floats]:
-    """Where each cubic has its summit and its trough. One that is absent or off the piece is put at an end."""
+    """Where each cubic has its summit and its trough.
+
+    One that is absent or off the piece is put at an end.
+    """
     a, b, c = 3 * cubic[3], cubic[2], cubic[1]
     with np.errstate(all="ignore"):
         q = -(
@@ -67,14 +71,19 @@ def _area(cubic: Floats, t: Floats) -> Floats:
 
 
 def along(values: Floats, index: Ints) -> Floats:
-    """From values by (..., line, column), each line's own columns. It is a quicker `take_along_axis`."""
+    """From values by (..., line, column), each line's own columns.
+
+    It is a quicker `take_along_axis`.
+    """
     rows, columns = values.shape[-2:]
     flat = index + (columns * np.arange(rows)).reshape(-1, *[1] * (index.ndim - 1))
     return np.asarray(np.take(values.reshape(*values.shape[:-2], -1), flat, axis=-1))
 
 
 def marked_first(marked: Mask) -> tuple[Ints, Mask]:
-    """Each row's marked columns in order, filled out to the longest row, and which of those are truly marked."""
+    """Each row's marked columns in order, filled out to the longest row, and which of those are
+    truly marked.
+    """
     counts = marked.sum(axis=1)
     width = max(int(counts.max(initial=0)), 1)
     return np.argsort(~marked, axis=1, kind="stable")[:, :width], np.arange(width) < counts[:, None]
@@ -112,7 +121,9 @@ class Lines:
         return Lines(self.breaks, self.cubics * np.reshape(factors, (-1, 1)))
 
     def piece_at(self, distance: Floats) -> tuple[Ints, Mask]:
-        """For distances by (line, place): the piece that each lies in, and whether it is on the line at all."""
+        """For distances by (line, place): the piece that each lies in, and whether it is on the
+        line at all.
+        """
         last = self.breaks.shape[1] - 2
         if len(self.breaks) == 1:
             piece = np.searchsorted(self.breaks[0, 1:-1], distance, "right")
@@ -129,7 +140,10 @@ class Lines:
         return piece, (distance >= self.breaks[:, :1]) & (distance <= self.breaks[:, -1:])
 
     def cubics_from(self, origin: Floats, inside: Floats) -> Floats:
-        """The cubics that hold at the distances `inside`, about new origins. Both are (line, place)."""
+        """The cubics that hold at the distances `inside`, about new origins.
+
+        Both are (line, place).
+        """
         piece, is_on = self.piece_at(inside)
         return shifted(along(self.cubics, piece) * is_on, origin - along(self.breaks, piece))
 
@@ -162,7 +176,9 @@ class Lines:
         return Lines(breaks, self.cubics_from(breaks[:, :-1], (breaks[:, :-1] + breaks[:, 1:]) / 2))
 
     def simplified(self) -> "Lines":
-        """The same lines without the breaks at which nothing changes, as at the nodes within a prismatic span."""
+        """The same lines without the breaks at which nothing changes, as at the nodes within a
+        prismatic span.
+        """
         lines = self.starting_at(self.lengths > SAME_PLACE * self.reach)
         lengths = lines.lengths
         change = np.abs(shifted(lines.cubics[..., :-1], lengths[:, :-1]) - lines.cubics[..., 1:])
@@ -184,7 +200,10 @@ class Lines:
         return Lines(np.hstack([starts, end]), along(self.cubics, piece) * is_real)
 
     def adverse(self) -> "Lines":
-        """The lines where they are positive, and zero elsewhere. Their areas are the effects of a unit lane load."""
+        """The lines where they are positive, and zero elsewhere.
+
+        Their areas are the effects of a unit lane load.
+        """
         zero = _ZERO * self.sizes()
         cut = self.cut_at(self._crossings(zero))
         is_adverse = value_of(cut.cubics, cut.lengths * KNOTS[:, None, None]).mean(axis=0) > zero
@@ -196,7 +215,10 @@ class Lines:
         return cut.starting_at(is_loaded | follows_load)
 
     def _crossings(self, zero: Floats) -> Floats:
-        """Where each line passes through zero inside a piece, (line, place). Spare places lie at its end."""
+        """Where each line passes through zero inside a piece, (line, place).
+
+        Spare places lie at its end.
+        """
         lengths = self.lengths
         one, other = turning_points(self.cubics, lengths)
         t = np.stack(
@@ -207,7 +229,8 @@ class Lines:
         )  # between these places a cubic only rises or only falls
         is_above, is_clear = values > 0, np.abs(values) > zero[..., None]
         crosses = (is_above[..., :-1] != is_above[..., 1:]) & is_clear[..., :-1] & is_clear[..., 1:]
-        # A cubic that is level where it crosses has its turning points there, so they serve as the break.
+        # A cubic that is level where it crosses has its turning points there, so they serve as the
+        # break.
         found = np.where(
             ~is_clear[..., :-1] & (t[..., :-1] > _LEAST_REACH * lengths[..., None]),
             t[..., :-1],
@@ -225,7 +248,10 @@ class Lines:
         return np.minimum(along(found, marked_first(np.isfinite(found))[0]), self.breaks[:, -1:])
 
     def loaded_lengths(self) -> Floats:
-        """Where `adverse` lines are not zero, as (line, length, start or end). Spare lengths are empty."""
+        """Where `adverse` lines are not zero, as (line, length, start or end).
+
+        Spare lengths are empty.
+        """
         is_loaded = np.pad(self.cubics.any(axis=0), ((0, 0), (1, 1)))
         starts, is_real = marked_first(is_loaded[:, 1:] & ~is_loaded[:, :-1])
         ends, _ = marked_first(~is_loaded[:, 1:] & is_loaded[:, :-1])
@@ -257,9 +283,10 @@ def summed(parts: list[Lines]) -> Lines:
 
 # Where design traffic must stand for the greatest effect on each influence line.
 #
-# While no axle passes a break in a line, a vehicle's effect is a cubic in its position, whose peak has a closed form.
-# A spacing that may vary is either at one of its limits, or else the axles before it and those behind it each stand at
-# a peak of their own. Trying all of those is exact, with no steps in position or spacing.
+# While no axle passes a break in a line, a vehicle's effect is a cubic in its position, whose peak
+# has a closed form. A spacing that may vary is either at one of its limits, or else the axles
+# before it and those behind it each stand at a peak of their own. Trying all of those is exact,
+# with no steps in position or spacing.
 
 
 _TIE = 1e-9  # of the effect: among equals the first governs, so that round-off does not choose
@@ -275,14 +302,17 @@ class Placings(NamedTuple):
     vehicle: Ints  # its number in the traffic
     way: Ints  # 1 along the route, and -1 against it
     axles: Floats  # (line, axle): distances along the route, from the first axle to the last
-    loads: Floats  # (line, axle): with impact and the vehicle's factor. Zero if left out, off the route or spare
+    # (line, axle): with impact and the vehicle's factor. Zero if left out, off the route or spare.
+    loads: Floats
     lane_load: Floats  # per length, with the vehicle's factor
     loaded: (
         Floats  # (line, length, start or end): where the lane load lies. Spare lengths are empty
     )
 
     def effect_on(self, lines: Lines, lane_lines: Lines | None = None) -> Floats:
-        """What each arrangement does to another line, such as that of the shear that acts with a moment."""
+        """What each arrangement does to another line, such as that of the shear that acts with a
+        moment.
+        """
         areas = (lines if lane_lines is None else lane_lines).area_to(
             self.loaded.reshape(len(lines), -1)
         )
@@ -295,8 +325,9 @@ def worst_placings(
 ) -> Placings:
     """The greatest effect on each line. For the least, give `lines.times(-1)`.
 
-    `lines` are for a unit axle, and `at_piers` says on which of them the vehicles for piers count. On a deck, where
-    the lane load is spread otherwise than the wheels, `lane_lines` are for a unit of it.
+    `lines` are for a unit axle, and `at_piers` says on which of them the vehicles for piers count.
+    On a deck, where the lane load is spread otherwise than the wheels, `lane_lines` are for a unit
+    of it.
     """
     lines = lines.simplified()
     adverse = lines.adverse()
@@ -346,7 +377,9 @@ def _is_symmetric(vehicle: Vehicle) -> bool:
 
 
 def _worst_of_vehicle(lines: Lines, vehicle: Vehicle, way: int) -> tuple[Floats, Floats]:
-    """The greatest effect of a vehicle that goes one way, (line,), and the places of its axles, (line, axle)."""
+    """The greatest effect of a vehicle that goes one way, (line,), and the places of its axles,
+    (line, axle).
+    """
     is_rear = np.arange(len(vehicle.loads)) >= vehicle.varies
     offsets, found = -way * vehicle.behind, []
     for extra in (0.0, vehicle.extra) if 0 < vehicle.extra < np.inf else (0.0,):
@@ -379,9 +412,11 @@ def _worst_of_vehicle(lines: Lines, vehicle: Vehicle, way: int) -> tuple[Floats,
 
 
 def _travel(lines: Lines, offsets: Floats, loads: Floats) -> tuple[Floats, Floats]:
-    """The effect of axles at fixed offsets, and their position, wherever it may peak. Both are (line, place).
+    """The effect of axles at fixed offsets, and their position, wherever it may peak. Both are
+    (line, place).
 
-    Those places are the start, the summit and the end of each stretch in which no axle passes a break, in order.
+    Those places are the start, the summit and the end of each stretch in which no axle passes a
+    break, in order.
     """
     passes = (lines.breaks[:, :, None] - offsets).reshape(
         len(lines), -1
@@ -411,7 +446,8 @@ def _summits(effect: Floats, position: Floats) -> tuple[Floats, Floats]:
     beside = np.pad(effect, ((0, 0), (1, 1)), constant_values=-np.inf)
     tie = _TIE * np.abs(effect.max(axis=1, keepdims=True))
     is_summit = (effect + tie >= np.maximum(beside[:, :-2], beside[:, 2:])) & np.isfinite(effect)
-    # On a level stretch the axles can move to its end, or until the spacing meets a limit, so only the ends count.
+    # On a level stretch the axles can move to its end, or until the spacing meets a limit, so only
+    # the ends count.
     kept, is_real = marked_first(
         is_summit & (effect - tie > np.minimum(beside[:, :-2], beside[:, 2:]))
     )

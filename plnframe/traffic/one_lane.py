@@ -35,7 +35,8 @@ Found = TypeVar("Found")
 _FAR_FROM_ENDS = (
     0.25  # of a path's length: a support this far in is a pier, even with no other beyond it
 )
-_AT_CONTRAFLEXURE = 1e-7  # of a line's greatest ordinate times its length: the point itself counts, despite round-off
+# Of a line's greatest ordinate times its length: the point itself counts, despite round-off.
+_AT_CONTRAFLEXURE = 1e-7
 _PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
 _PAST_A_SECTION = (
     2 * SLIVER
@@ -50,7 +51,8 @@ _STEPS_IN_SPACING = 2  # the humps of an envelope lie about half of an axle spac
 
 _LEFT_OUT = {
     "HL-93": (
-        "HL-93 is one whole lane here, with no multiple presence factor (1.2 for one lane) and no distribution factor.",
+        "HL-93 is one whole lane here, with no multiple presence factor (1.2 for one lane) and "
+        "no distribution factor.",
         "Its movements are under the whole load, and not the lighter one of AASHTO LRFD 3.6.1.3.2. "
         "The fatigue truck is not included.",
     ),
@@ -60,8 +62,9 @@ _LEFT_OUT = {
     ),
 }
 _OFF_THE_PATH = (
-    "Two trucks count only for hogging in the path's own members, and for the columns and reactions of piers. "
-    "Any other member near a pier, such as the chord of a truss, may be too low."
+    "Two trucks count only for hogging in the path's own members, and for the columns and "
+    "reactions of piers. Any other member near a pier, such as the chord of a truss, may be too "
+    "low."
 )
 
 
@@ -108,7 +111,10 @@ def remembered(
     signs: Floats,
     find: Callable[[Effects, Floats], Iterable[Found]],
 ) -> list[Found]:
-    """What `find` gives for each effect and sign. Envelopes ask about many sections more than once."""
+    """What `find` gives for each effect and sign.
+
+    Envelopes ask about many sections more than once.
+    """
     keys = [
         (effects.name, *key)
         for key in zip(effects.items.tolist(), effects.x.tolist(), signs.tolist(), strict=True)
@@ -122,8 +128,8 @@ def remembered(
 class Piers:
     """The inner supports of one path, or of the girders of a deck.
 
-    Every node belongs to the node of a path that is nearest in plan. One with a vertical support is a pier, unless it
-    is the first or the last such, and lies near an end of its path.
+    Every node belongs to the node of a path that is nearest in plan. One with a vertical support is
+    a pier, unless it is the first or the last such, and lies near an end of its path.
     """
 
     def __init__(self, structure: Structure, paths: Sequence[Path]) -> None:
@@ -158,11 +164,16 @@ class Piers:
 
     @property
     def leave_members_out(self) -> bool:
-        """Whether a member off the paths may carry hogging over a pier, as the chord of a truss does."""
+        """Whether a member off the paths may carry hogging over a pier, as the chord of a truss
+        does.
+        """
         return bool(self._in_pier.any() and not (self._on_path | self._is_column).all())
 
     def count_for(self, effects: Effects, signs: Floats, uniform: Lines) -> Mask:
-        """Whether two trucks count for each effect times its sign. `uniform` has their lines, without the signs."""
+        """Whether two trucks count for each effect times its sign.
+
+        `uniform` has their lines, without the signs.
+        """
         structure, (name, items, *_) = self._structure, effects
         if name in structure.directions:
             return np.zeros(len(items), bool)
@@ -321,7 +332,10 @@ class OneLane(Term):
     def _concurrent(
         self, effects: Effects, placings: Placings, moves: list[tuple[Placings, Mask]]
     ) -> Floats:
-        """Another quantity under each placing. Of the two shears under an axle, it is the larger."""
+        """Another quantity under each placing.
+
+        Of the two shears under an axle, it is the larger.
+        """
         effect_of = self._effect_of(effects)
         values, is_settled = effect_of(placings), moves[0][1]
         for move, is_as_bad in moves[1:]:

@@ -1,6 +1,7 @@
 """A live load case, patterned span by span.
 
-The frame is linear, so the worst of all 2^n patterns loads just those spans that make the quantity worse on their own.
+The frame is linear, so the worst of all 2^n patterns loads just those spans that make the quantity
+worse on their own.
 """
 
 from typing import NamedTuple
@@ -55,7 +56,8 @@ class PatternedCase(Term):
         self._noise: dict[str, float] = {}
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
-        # A search asks about both signs at the same places, and one pass over the spans serves both.
+        # A search asks about both signs at the same places, and one pass over the spans serves
+        # both.
         keys = np.column_stack([column for column in effects[1:] if column is not None])
         _, first, row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         at_once = max(1, _VALUES_AT_ONCE // max(len(self.names), 1))
@@ -163,14 +165,20 @@ def check_patterned(problem: FrameProblem, name: str, faults: Faults) -> None:
         faults.error(place, cause, "Remove the key, or make the case live, roof_live or snow.")
     for key in ("self_weight", "thermal", "initial", "settlement"):
         if getattr(case, key):
-            cause = f"a patterned case takes only nodal, point and distributed loads, and this has '{key}'"
+            cause = (
+                "a patterned case takes only nodal, point and distributed loads, and this has "
+                f"'{key}'"
+            )
             faults.error(("cases", name, key), cause, "Move it to another case.")
 
 
 def loads_by_span(
     structure: Structure, loading: Loading, case: str, faults: Faults
 ) -> dict[str, Loading]:
-    """The case's loads on each span. A load on a node where spans meet comes and goes on its own."""
+    """The case's loads on each span.
+
+    A load on a node where spans meet comes and goes on its own.
+    """
     spans, count = Bracing(structure).spans, len(structure.lengths)
     loaded_nodes = np.flatnonzero(loading.nodal.any(axis=1))
     of_node = np.full(len(loading.nodal), -1)
@@ -208,7 +216,9 @@ def loads_by_span(
 
 
 def _span_of_node(structure: Structure, spans: Runs, node: int) -> int:
-    """The one span that runs through the node, or else the one that ends there, as at a cantilever's tip, or -1."""
+    """The one span that runs through the node, or else the one that ends there, as at a
+    cantilever's tip, or -1.
+    """
     joints = structure.leaders[structure.ends]
     numbers, ends = np.unique(
         spans.number[np.nonzero(joints == structure.leaders[node])[0]], return_counts=True

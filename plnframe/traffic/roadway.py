@@ -20,7 +20,9 @@ ROUND_OFF = 1e-11  # of a path's length: closer places are one
 
 
 def path_of(structure: Structure, names: Sequence[Name], place: Place, faults: Faults) -> Path:
-    """Members that follow on from each other, with the way that each is crossed and the distance to each node."""
+    """Members that follow on from each other, with the way that each is crossed and the distance to
+    each node.
+    """
     members = listed_members(structure, names, place, faults)
     follows = np.arange(len(structure.coordinates))
     follows[structure.pins[:, 1]] = structure.pins[:, 0]
@@ -86,7 +88,9 @@ class Track(NamedTuple):
         return self.share * ((distance >= self.first - slack) & (distance <= self.last + slack))
 
     def locate(self, distance: Floats) -> tuple[Ints, Floats]:
-        """The member that takes this share, and the place on it: a cross-beam under the wheel, or else the path."""
+        """The member that takes this share, and the place on it: a cross-beam under the wheel, or
+        else the path.
+        """
         member, x = self.path.locate(distance)
         if len(self.crossings.distance):
             slack = ROUND_OFF * (self.last - self.first)
@@ -124,7 +128,9 @@ class LaneRule:
 
 
 def code_rule(code: str, length: str, force: str) -> LaneRule:
-    """HL-93: AASHTO LRFD 3.6.1.1 to 3.6.1.3. LM1: EN 1991-2, tables 4.1 and 4.2, with no adjustment factors."""
+    """HL-93: AASHTO LRFD 3.6.1.1 to 3.6.1.3. LM1: EN 1991-2, tables 4.1 and 4.2, with no adjustment
+    factors.
+    """
     metre = 1 / in_si(force, length, 0, 1)
     if code == "HL-93":
         foot = 0.3048 * metre
@@ -145,8 +151,10 @@ class WheelLines(NamedTuple):
     share: Floats  # of the girder after it, by the lever rule
     first: Floats  # the distances between which it is on the deck
     last: Floats
-    crossings: Floats  # (place, wheel, crossing): the distance along the deck to each cross-beam, or NaN if spare
-    on_beams: Floats  # likewise: where it stands on that cross-beam, as a distance along `Roadway.cross_beams`
+    # (place, wheel, crossing): the distance along the deck to each cross-beam, or NaN if spare.
+    crossings: Floats
+    # likewise: where it stands on that cross-beam, as a distance along `Roadway.cross_beams`.
+    on_beams: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +179,10 @@ class Roadway:
 
 
 def lever_shares(offsets: Floats, at: Floats) -> Floats:
-    """Each girder's share of a load at each distance across the deck, (load, girder). It may overhang."""
+    """Each girder's share of a load at each distance across the deck, (load, girder).
+
+    It may overhang.
+    """
     bay = np.clip(np.searchsorted(offsets, at) - 1, 0, len(offsets) - 2)
     shares, rows = np.zeros((len(at), len(offsets))), np.arange(len(at))
     shares[rows, bay + 1] = (at - offsets[bay]) / np.diff(offsets)[bay]
@@ -180,7 +191,10 @@ def lever_shares(offsets: Floats, at: Floats) -> Floats:
 
 
 def strip_shares(offsets: Floats, centres: Floats, width: float) -> Floats:
-    """The same for loads that are spread evenly over a width. Between girders a share is straight."""
+    """The same for loads that are spread evenly over a width.
+
+    Between girders a share is straight.
+    """
     if not width:
         return lever_shares(offsets, centres)
     cuts = np.clip(

@@ -75,7 +75,8 @@ def _fixed_end_forces(system: System, members: Ints, x: Floats) -> tuple[Floats,
 class UnitLoads:
     """The frame under a unit load on each degree of freedom that some tracks can load.
 
-    `start_forces`, `reactions` and `displacements` are by (member, support or node, direction, load).
+    `start_forces`, `reactions` and `displacements` are by (member, support or node, direction,
+    load).
     """
 
     def __init__(self, system: System, tracks: Iterable[Track]) -> None:
@@ -142,7 +143,8 @@ class Route:
         self.members, self.shares = members[..., 0], shares[..., 0]
         self._ways = np.sign(x[..., -1] - x[..., 0])  # 0 while it stands on a cross-beam
         self._starts = x[..., 0] - self._ways * KNOTS[0] * np.diff(self.breaks)[:, None]
-        # On a skew deck a wheel beyond a girder's end loads that end, and counts in the shear there.
+        # On a skew deck a wheel beyond a girder's end loads that end, and counts in the shear
+        # there.
         is_beyond = (self._ways == 0) & np.isin(
             self.members, np.concatenate([track.path.members for track in tracks])
         )
@@ -209,7 +211,10 @@ class Route:
         return members, x, shares
 
     def _fitted(self, values: Floats, breaks: Floats) -> Floats:
-        """The cubics through values at the knots. A sliver is level: its slope would be round-off."""
+        """The cubics through values at the knots.
+
+        A sliver is level: its slope would be round-off.
+        """
         cubics = fitted(values, np.diff(breaks))
         cubics[1:] *= np.diff(breaks) > 4 * SLIVER * self.length
         return cubics
@@ -313,7 +318,10 @@ class Route:
         return at
 
     def sections(self, effects: Effects) -> tuple[Floats, Floats]:
-        """Each section's x, and where the route passes it, (line, pass). A spare pass is at the start."""
+        """Each section's x, and where the route passes it, (line, pass).
+
+        A spare pass is at the start.
+        """
         if effects.name not in QUANTITIES:
             return effects.x, np.zeros((len(effects.x), 0))
         x, paths = self._inside(effects), [track.path for track in self.tracks]
@@ -376,9 +384,11 @@ class Route:
     def _on_own_member(
         self, effects: Effects, distance: Floats, piece: Ints
     ) -> tuple[Ints, Ints, Floats, Floats]:
-        """What the load itself adds, at those distances where it is on the member before the section.
+        """What the load itself adds, at those distances where it is on the member before the
+        section.
 
-        Distances and their pieces are by (line, place). The result is lines, places, values and their slopes.
+        Distances and their pieces are by (line, place). The result is lines, places, values and
+        their slopes.
         """
         name, members, x, _ = effects
         is_on = self.members.take(piece, axis=0) == members[:, None, None]

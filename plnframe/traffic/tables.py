@@ -35,7 +35,10 @@ _ARRANGEMENTS = (
     "'Spacing' is the one that varies: a truck's rear spacing, or the gap between two trucks. "
     "The other forces act with the extreme, and under an axle the larger shear is given."
 )
-_LEADING_LANE = "Of several loaded lanes, the position shown is in the one that adds the most. JSON has them all."
+_LEADING_LANE = (
+    "Of several loaded lanes, the position shown is in the one that adds the most. JSON has them "
+    "all."
+)
 _MOST_LENGTHS, _MOST_SPANS = 4, 8  # that are named for a reader. The data have them all
 _MOST_SPANS_IN_SUMMARY = 3  # more are only counted
 _CAUSE_WIDTH = 32  # keeps the summary's table within its width
@@ -129,7 +132,8 @@ def _influence(
 def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iterator[Block]:
     problem, terms = result.problem, result.problem.enveloped[name]
     yield Line(
-        f"Design envelope {name}: {'patterned span by span' if name in problem.cases else terms.formula}",
+        f"Design envelope {name}: "
+        f"{'patterned span by span' if name in problem.cases else terms.formula}",
         "heading",
     )
     how = [_FRONT] if terms.moving else []
@@ -263,7 +267,9 @@ def _places(heading: str, cells: list[float | None], reach: float, digits: int =
 
 
 def _arrangement_columns(extremes: list[Extreme], reach: float) -> list[Column]:
-    """Where a moving load stands for each extreme, which vehicle it is, and where its lane load lies."""
+    """Where a moving load stands for each extreme, which vehicle it is, and where its lane load
+    lies.
+    """
     found = cast(list[Arrangement], extremes)
     in_full, brief = (
         [

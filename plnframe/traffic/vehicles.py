@@ -22,7 +22,9 @@ DESIGN_KEYS = (
 
 
 class Vehicle(NamedTuple):
-    """A set of axles. One spacing may vary: that in front of the axle numbered `varies`, counting from 0."""
+    """A set of axles. One spacing may vary: that in front of the axle numbered `varies`, counting
+    from 0.
+    """
 
     name: str
     behind: Floats  # each axle's distance behind the first, at the least spacing
@@ -37,7 +39,10 @@ class Vehicle(NamedTuple):
 
 @dataclass(frozen=True)
 class Traffic:
-    """The worst of some vehicles, with a lane load wherever it adds. All is in the model's units."""
+    """The worst of some vehicles, with a lane load wherever it adds.
+
+    All is in the model's units.
+    """
 
     code: str | None  # None for a user's own axles
     vehicles: tuple[Vehicle, ...]
@@ -47,7 +52,9 @@ class Traffic:
 
 
 def hl93(force: str, length: str) -> Traffic:
-    """AASHTO LRFD: the loads of 3.6.1.2, applied as in 3.6.1.3.1, with the dynamic allowance of 3.6.2.1."""
+    """AASHTO LRFD: the loads of 3.6.1.2, applied as in 3.6.1.3.1, with the dynamic allowance of
+    3.6.2.1.
+    """
     kip, foot = _sizes("kip", "ft", force, length)
     truck, axles = np.array([0, 14, 28]) * foot, np.array([8, 32, 32]) * kip
     pair = np.append(
@@ -70,7 +77,10 @@ def hl93(force: str, length: str) -> Traffic:
 
 
 def lm1(force: str, length: str) -> Traffic:
-    """EN 1991-2, 4.3.2: lane 1, which is 3 m wide and carries 9 kPa. The loads include impact, and are unadjusted."""
+    """EN 1991-2, 4.3.2: lane 1, which is 3 m wide and carries 9 kPa.
+
+    The loads include impact, and are unadjusted.
+    """
     kilonewton, metre = _sizes("kN", "m", force, length)
     tandem = Vehicle("tandem", np.array([0, 1.2]) * metre, np.array([300, 300]) * kilonewton)
     return Traffic("LM1", (tandem,), 9 * 3 * kilonewton / metre)

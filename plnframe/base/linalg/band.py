@@ -1,8 +1,10 @@
-"""Elimination of a banded symmetric matrix that need not be positive definite, which counts its negative eigenvalues.
+"""Elimination of a banded symmetric matrix that need not be positive definite, which counts its
+negative eigenvalues.
 
-Cut into blocks as wide as its band, the matrix is block tridiagonal. Each diagonal block in turn is written as
-R S Rᵀ, where S holds signs, and is condensed onto the next. By Sylvester's law of inertia, the negative signs number
-the negative eigenvalues. Near a low root nearly every block is positive definite, so that R is Cholesky's factor.
+Cut into blocks as wide as its band, the matrix is block tridiagonal. Each diagonal block in turn is
+written as R S Rᵀ, where S holds signs, and is condensed onto the next. By Sylvester's law of
+inertia, the negative signs number the negative eigenvalues. Near a low root nearly every block is
+positive definite, so that R is Cholesky's factor.
 """
 
 import numpy as np
@@ -18,7 +20,10 @@ _MOST_GROWTH = (
 
 
 class Blocks:
-    """Where the entries of a band's lower triangle lie in its blocks. The last block is filled out with ones."""
+    """Where the entries of a band's lower triangle lie in its blocks.
+
+    The last block is filled out with ones.
+    """
 
     def __init__(self, size: int, bandwidth: int, rows: Ints, columns: Ints) -> None:
         self.size, self.width = size, max(bandwidth - 1, _LEAST_WIDTH)
@@ -29,7 +34,10 @@ class Blocks:
         self._places = ((block + row_block) * self.width + column) * self.width + row
 
     def fill(self, entries: Floats) -> tuple[Floats, Floats]:
-        """The diagonal blocks, and the block below each. Each is stored column by column, as LAPACK wants it."""
+        """The diagonal blocks, and the block below each.
+
+        Each is stored column by column, as LAPACK wants it.
+        """
         blocks = sum_by(self._places, entries, 2 * self.count * self.width**2)
         blocks = blocks.reshape(-1, self.width, self.width).swapaxes(1, 2)
         spare = np.arange(self.size - (self.count - 1) * self.width, self.width)
@@ -38,7 +46,8 @@ class Blocks:
 
 
 class BandFactors:
-    """The factors of a matrix with a unit diagonal, give or take its signs, and its count of `negative` eigenvalues.
+    """The factors of a matrix with a unit diagonal, give or take its signs, and its count of
+    `negative` eigenvalues.
 
     Raises LinAlgError if a block is too near to singular.
     """

@@ -82,7 +82,10 @@ class Equations:
 def _refined_float_solution(
     rows: Rows, loads: list[Decimal], tiny: Decimal
 ) -> list[Decimal] | None:
-    """Factorise in floats and refine in decimals. None unless the matrix is clearly positive definite."""
+    """Factorise in floats and refine in decimals.
+
+    None unless the matrix is clearly positive definite.
+    """
     import numpy as np
     from scipy.sparse import csc_matrix
 
@@ -125,13 +128,14 @@ def _refined_float_solution(
         ]
 
 
-# The signs of a symmetric matrix's eigenvalues, where round-off in its entries has made some of them doubtful.
+# The signs of a symmetric matrix's eigenvalues, where round-off in its entries has made some of
+# them doubtful.
 #
-# Rounding changes K by less than ±δD, where D is a diagonal of the sizes of the terms that were added up. So only the
-# eigenvalues of K v = θ D v that lie within δ of zero can have changed sign. Their vectors are found from the rounded
-# matrix by subspace iteration. The eigenvalues are then found again by the Rayleigh-Ritz method,
-# from a product K v that is free of that round-off. An error r in a vector leaves only r² / gap in its eigenvalue,
-# which nearly doubles the digits.
+# Rounding changes K by less than ±δD, where D is a diagonal of the sizes of the terms that were
+# added up. So only the eigenvalues of K v = θ D v that lie within δ of zero can have changed sign.
+# Their vectors are found from the rounded matrix by subspace iteration. The eigenvalues are then
+# found again by the Rayleigh-Ritz method, from a product K v that is free of that round-off. An
+# error r in a vector leaves only r² / gap in its eigenvalue, which nearly doubles the digits.
 
 
 ROUND_OFF = 1e-15  # δ: a few roundings, each of 1.1e-16
@@ -160,7 +164,8 @@ class Count(NamedTuple):
 
 @dataclass(frozen=True)
 class RoundedMatrix:
-    """K as its rounded `entries`, and as a `product` with columns that does not suffer from their rounding.
+    """K as its rounded `entries`, and as a `product` with columns that does not suffer from their
+    rounding.
 
     `sizes` is D, and `shared_sizes` is the part of D whose round-off is in the product too.
     """
@@ -180,16 +185,20 @@ class RoundedMatrix:
         return self.pattern.negative_eigenvalues(self.shifted(-ROUND_OFF if upper else ROUND_OFF))
 
     def least_eigenvalue(self, solver: Solver) -> float:
-        """An estimate from above for a positive definite K, by two steps of inverse iteration with its solver."""
+        """An estimate from above for a positive definite K, by two steps of inverse iteration with
+        its solver.
+        """
         root = np.sqrt(self.sizes)[:, None]
         first = root * solver(root * random_columns(self.pattern.size, 1))
         return float(np.linalg.norm(first) / np.linalg.norm(root * solver(root * first)))
 
 
 class SmallEigenvalues:
-    """The eigenvalues nearest to zero as `values`, with bounds on their `errors`, and the count of `negative` ones.
+    """The eigenvalues nearest to zero as `values`, with bounds on their `errors`, and the count of
+    `negative` ones.
 
-    `shared_error` is the greatest relative error that the round-off of the product itself may leave in any of them.
+    `shared_error` is the greatest relative error that the round-off of the product itself may leave
+    in any of them.
     """
 
     def __init__(self, matrix: RoundedMatrix) -> None:
@@ -215,7 +224,9 @@ class SmallEigenvalues:
             self.negative = Count(least, (least + most) // 2, most)
 
     def solve(self, loads: Floats) -> Floats:
-        """K⁻¹ f: by the small eigenvalues along their vectors, and by the rounded matrix across them."""
+        """K⁻¹ f: by the small eigenvalues along their vectors, and by the rounded matrix across
+        them.
+        """
         scaled, vectors = loads / self._root, self._vectors
         along = vectors.T @ scaled
         across = self._inverse(scaled - vectors @ along)
@@ -228,7 +239,9 @@ class SmallEigenvalues:
         return self._root * self._shifted_solver(self._root * vectors)
 
     def _subspace(self, shift: float) -> tuple[Floats, float]:
-        """Orthonormal vectors for the small eigenvalues, and the gap from zero to those that are left out."""
+        """Orthonormal vectors for the small eigenvalues, and the gap from zero to those that are
+        left out.
+        """
         size = self._matrix.pattern.size
         most = min(size, _MOST_VECTORS, max(_FIRST_VECTORS, _MOST_VALUES // size))
         count = min(most, _FIRST_VECTORS)
@@ -238,7 +251,8 @@ class SmallEigenvalues:
                 vectors = np.linalg.qr(self._inverse(vectors))[0]
             inverses, mixes = np.linalg.eigh(vectors.T @ self._inverse(vectors))
             is_small = np.abs(inverses) * _SMALL > 1
-            # The nearest eigenvalue that is left out: among these if some are not small, and otherwise beyond them.
+            # The nearest eigenvalue that is left out: among these if some are not small, and
+            # otherwise beyond them.
             nearest = (
                 largest(inverses[~is_small])
                 if not is_small.all()

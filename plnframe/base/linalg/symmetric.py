@@ -17,7 +17,8 @@ from plnframe.base.arrays import Floats, Ints, sum_by
 
 # SuperLU and CHOLMOD, called so that no broken install, host program or full memory misleads.
 
-# SuperLU aborts with the name of the allocation. Past 2 GB its count of bytes overflows, and reads as a bad argument.
+# SuperLU aborts with the name of the allocation. Past 2 GB its count of bytes overflows, and reads
+# as a bad argument.
 _SUPERLU_IS_FULL = re.compile("alloc|memory|gstrf was called with invalid arguments", re.IGNORECASE)
 _CHOLMOD_IS_FULL = "factorization failed"  # all that cvxopt says of a factor too large to address
 _CHOLMOD_PACKAGES = (
@@ -29,7 +30,9 @@ _OPTIONS_IN_USE = threading.Lock()
 
 @cache
 def cholmod_package() -> Any:
-    """The first package with CHOLMOD, the optional sparse Cholesky factorisation, that is installed and loads."""
+    """The first package with CHOLMOD, the optional sparse Cholesky factorisation, that is installed
+    and loads.
+    """
     for name in _CHOLMOD_PACKAGES:
         with suppress(
             Exception
@@ -45,7 +48,10 @@ def has_cholmod() -> bool:
 
 @contextmanager
 def default_cholmod() -> Iterator[Any]:
-    """CHOLMOD with its default options. A host program's may let it factorise a matrix that has buckled."""
+    """CHOLMOD with its default options.
+
+    A host program's may let it factorise a matrix that has buckled.
+    """
     cholmod = cholmod_package().cholmod
     with _OPTIONS_IN_USE:
         of_host, cholmod.options = cholmod.options, {}
@@ -129,8 +135,8 @@ def to_unit_diagonal(diagonal: Floats) -> Floats:
 class Pattern:
     """Where a symmetric matrix has entries, and the `method` that suits it.
 
-    Each pair of `first` and `second` stands for itself and its mirror image, and repeated pairs add up. The methods
-    take the values of the entries, in the same order.
+    Each pair of `first` and `second` stands for itself and its mirror image, and repeated pairs add
+    up. The methods take the values of the entries, in the same order.
     """
 
     def __init__(self, size: int, first: Ints, second: Ints) -> None:
@@ -157,7 +163,9 @@ class Pattern:
         return sum_by(self.rows[self.diagonal_entries], entries[self.diagonal_entries], self.size)
 
     def with_diagonal_added(self, entries: Floats, added: Floats) -> Floats:
-        """The entries with a value added to each row's diagonal: to its last entry there, which it must have."""
+        """The entries with a value added to each row's diagonal: to its last entry there, which it
+        must have.
+        """
         last = np.zeros(self.size, int)
         last[self.rows[self.diagonal_entries]] = self.diagonal_entries
         entries = entries.copy()
@@ -183,7 +191,8 @@ class Pattern:
         return self.factorise_and_count(entries)[0]
 
     def factorise_and_count(self, entries: Floats) -> tuple[int, Solver]:
-        """The count of negative eigenvalues, by the quickest method, and a solver that is good enough to iterate with.
+        """The count of negative eigenvalues, by the quickest method, and a solver that is good
+        enough to iterate with.
 
         Raises LinAlgError if too near singular to tell.
         """
@@ -285,7 +294,8 @@ class Pattern:
         with default_cholmod() as cholmod:
             factor = cholmod.symbolic(sparse)
             cholmod.numeric(sparse, factor)
-            # kvxopt says that a matrix is not positive definite only when asked to solve, if only for no loads.
+            # kvxopt says that a matrix is not positive definite only when asked to solve, if only
+            # for no loads.
             cholmod.solve(factor, matrix(0.0, (self.size, 0)))
 
         def solve(loads: Floats) -> Floats:

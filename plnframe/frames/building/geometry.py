@@ -19,7 +19,8 @@ from plnframe.model.schema import LARGEST, Model, Support
 
 PLUMB = 1e-3  # a member that leans less than this takes the axes of a vertical one
 ROUNDED_LEAN = 1e-4  # and less than this is surely the rounding of its coordinates
-_ALONG = 1e-3  # the sine of the least angle between a member and its local_z; rounding would steer a smaller one
+# The sine of the least angle between a member and its local_z; rounding would steer a smaller one.
+_ALONG = 1e-3
 _SHORTEST, _LONGEST = 1e-30, 1e30  # powers of a length must not overflow
 _SAME_PLACE = 1e-12  # of the frame's size: the round-off of its coordinates
 
@@ -55,7 +56,10 @@ def lengths_and_axes(
 ) -> tuple[Floats, Floats]:
     """Each member's length, and its local x, y and z as the rows of a matrix: (member, 3, 3)."""
     stray = np.bincount(np.append(ends, links), minlength=len(coordinates)) == 0
-    remedy = "Connect it, or remove it. If it lies on a member's span, analysis.join_nodes = true joins it."
+    remedy = (
+        "Connect it, or remove it. If it lies on a member's span, analysis.join_nodes = true "
+        "joins it."
+    )
     faults.error_each(stray, ("nodes",), model.nodes, (), "no member meets this node", remedy)
     chords = coordinates[ends[:, 1]] - coordinates[ends[:, 0]]
     if offsets is not None:
@@ -90,7 +94,9 @@ def level_y(x: Floats) -> Floats:
 
 
 def _local_y(model: Model, x: Floats, faults: Faults) -> Floats:
-    """Before any roll, local y is square to a member's `local_z`, or else level, or global y if the member is plumb."""
+    """Before any roll, local y is square to a member's `local_z`, or else level, or global y if the
+    member is plumb.
+    """
     plumb = np.hypot(x[:, 0], x[:, 1]) < PLUMB
     y: Floats = np.empty(x.shape)
     y[~plumb] = level_y(x[~plumb])
@@ -131,7 +137,10 @@ def _rolled(x: Floats, y: Floats, roll: Floats) -> Floats:
 
 
 def build_links(model: Model, node_index: Mapping[str, int], faults: Faults) -> Ints:
-    """The leader and the follower of each link, (link, 2). A link comes after the one that its leader follows."""
+    """The leader and the follower of each link, (link, 2).
+
+    A link comes after the one that its leader follows.
+    """
     place, given = (("rigid_links",), model.rigid_links), model.rigid_links.values()
     leaders, followers = (
         faults.look_up([link[i] for link in given], node_index, "node", *place, (i,))
@@ -173,7 +182,10 @@ def build_links(model: Model, node_index: Mapping[str, int], faults: Faults) -> 
 
 
 def build_offsets(model: Model, coordinates: Floats, ends: Ints, faults: Faults) -> Floats | None:
-    """The vector from each node to its member's own end, (member, end, 3). None if no member has one."""
+    """The vector from each node to its member's own end, (member, end, 3).
+
+    None if no member has one.
+    """
     given = [
         (row, name, member.offsets)
         for row, name, member in members_with(model, "offsets")
@@ -192,7 +204,10 @@ def build_offsets(model: Model, coordinates: Floats, ends: Ints, faults: Faults)
             if isinstance(offset, tuple) and len(offset) == count:
                 offsets[member, side, :count] = offset
             elif isinstance(offset, tuple) or not 0 <= offset <= LARGEST:
-                remedy = f"Give a length of zero or more along the member, or [{', '.join('xyz'[:count])}]."
+                remedy = (
+                    "Give a length of zero or more along the member, or "
+                    f"[{', '.join('xyz'[:count])}]."
+                )
                 faults.error(
                     (*path, side),
                     "the offset is neither a length nor a vector of this frame",
@@ -214,7 +229,9 @@ def build_offsets(model: Model, coordinates: Floats, ends: Ints, faults: Faults)
 
 
 def breaks_a_path(structure: Structure) -> Mask:
-    """The members that do not lie straight above or below their nodes, so that a wheel would jump to reach them."""
+    """The members that do not lie straight above or below their nodes, so that a wheel would jump
+    to reach them.
+    """
     if structure.offsets is None:
         return np.zeros(len(structure.lengths), bool)
     in_plan = np.delete(structure.offsets, structure.up, axis=2)
@@ -286,7 +303,10 @@ def build_pins(
     supports: Supports,
     faults: Faults,
 ) -> Ints:
-    """The two nodes of each pin, (pin, 2). Also gives the second node the support axes of the first."""
+    """The two nodes of each pin, (pin, 2).
+
+    Also gives the second node the support axes of the first.
+    """
     place = (("pins",), model.pins)
     sides = [
         faults.look_up([pin[i] for pin in model.pins.values()], node_index, "node", *place, (i,))

@@ -18,7 +18,8 @@ from plnframe.model.schema import LARGEST, Case, Direction, Model
 
 _DIRECTION_INDEX = numbered(get_args(Direction))
 _GLOBAL, _LOCAL, _PROJECTED = range(3)  # the directions come in threes, in this order
-_SHORT_STRETCH = 2e-4  # of the length: a shorter taper's terms would cancel digits, and its mean area does as well
+# Of the length: a shorter taper's terms would cancel digits, and its mean area does as well.
+_SHORT_STRETCH = 2e-4
 _ROUND_OFF = 1e-14  # of a vector's largest component: what turning it leaves in place of a zero
 _LARGE_STRAIN = (
     0.01  # beyond what prestressing strand takes elastically, so probably a slip of units
@@ -65,7 +66,10 @@ class CaseBuilder:
         return Loading(self.nodal, self._settlement(case), member_loads)
 
     def _look_up(self, entries: Sequence[object], table: str, key: str) -> Ints:
-        """The node or member of each entry. Notes in `names_known` whether the checks that follow can be trusted."""
+        """The node or member of each entry.
+
+        Notes in `names_known` whether the checks that follow can be trusted.
+        """
         index = self.structure.node_index if key == "node" else self.structure.member_index
         before = len(self.faults.found)
         names = [getattr(entry, key) for entry in entries]
@@ -81,7 +85,10 @@ class CaseBuilder:
             )
 
     def _vectors(self, entries: Sequence[object], table: str, keys: tuple[str, ...]) -> Floats:
-        """The six components of each entry, (entry, 6). Those that this kind of frame lacks must be zero."""
+        """The six components of each entry, (entry, 6).
+
+        Those that this kind of frame lacks must be zero.
+        """
         vectors = np.array(list(map(attrgetter(*keys), entries)), float)
         remedy = f"Use {', '.join(keys[component] for component in self.structure.components)}."
         for component, key in enumerate(keys):
@@ -108,8 +115,9 @@ class CaseBuilder:
                 self._add_to(name, members, x, order, local[:, action.components[0]])
 
     def _add_to(self, action: str, members: Ints, x: Floats, order: int, size: Floats) -> None:
-        """Add terms of one order to one action. A spread load that starts at the far end does nothing, and is left
-        out.
+        """Add terms of one order to one action.
+
+        A spread load that starts at the far end does nothing, and is left out.
         """
         if not size.any():
             return
@@ -167,7 +175,8 @@ class CaseBuilder:
                 self._add_to(name, members, x, loads.FORCE, local[:, 3])
 
     def _distributed(self, case: Case) -> None:
-        """A trapezoid is a uniform load and a ramp from its start onwards, less the same from its end onwards.
+        """A trapezoid is a uniform load and a ramp from its start onwards, less the same from its
+        end onwards.
 
         The elements turn those terms into fixed-end forces.
         """
@@ -228,14 +237,23 @@ class CaseBuilder:
                 self._add(members, x, loads.RAMP, unit * (sign * slope)[:, None])
 
     def _warn_of_unloaded_offsets(self, case: Case, members: Ints) -> None:
-        """A load with no stated end might be meant to run from node to node. One warning serves the case."""
+        """A load with no stated end might be meant to run from node to node.
+
+        One warning serves the case.
+        """
         taken = rigid_lengths(self.structure).sum(axis=1)[members] * self.names_known
         if rows := [
             row for row in np.flatnonzero(taken).tolist() if case.distributed[row].end is None
         ]:
             others = f", and so do {len(rows) - 1} more" if len(rows) > 1 else ""
-            cause = f"the load leaves out the {taken[rows[0]]:g} of its member that lies in rigid offsets{others}"
-            remedy = "Put any load on the offsets at the nodes, and give 'to' to show that this is meant."
+            cause = (
+                f"the load leaves out the {taken[rows[0]]:g} of its member that lies in rigid "
+                f"offsets{others}"
+            )
+            remedy = (
+                "Put any load on the offsets at the nodes, and give 'to' to show that this is "
+                "meant."
+            )
             self.faults.warn(
                 "load_skips_offsets", (*self.path, "distributed", rows[0]), cause, remedy
             )
@@ -301,14 +319,20 @@ class CaseBuilder:
             "Give it an area.",
         )
         for row in np.flatnonzero((np.abs(strain) > _LARGE_STRAIN) & self.names_known).tolist():
-            cause = f"the initial strain is {abs(strain[row]):.1%}, and the analysis is for small strains"
+            cause = (
+                f"the initial strain is {abs(strain[row]):.1%}, and the analysis is for small "
+                "strains"
+            )
             self.faults.warn(
                 "large_strain", (*self.path, "initial", row), cause, "Check the value and its unit."
             )
         self._add_to("axial", members, 0 * strain, loads.STRAIN, strain)
 
     def _self_weight(self, case: Case) -> None:
-        """A uniform load on each prismatic member. Bars and one-way members put half of their weight on each node."""
+        """A uniform load on each prismatic member.
+
+        Bars and one-way members put half of their weight on each node.
+        """
         structure, sections, faults = self.structure, self.structure.sections, self.faults
         everyone = np.ones(len(self.materials), bool)
         density = material_values(
@@ -340,7 +364,9 @@ class CaseBuilder:
             self._weight_on_offsets(structure.offsets, density, halves, up)
 
     def _weight_on_offsets(self, offsets: Floats, density: Floats, halves: Floats, up: int) -> None:
-        """The nodes take the weight of the length within offsets, its moment, and that of a bar's lumped `halves`."""
+        """The nodes take the weight of the length within offsets, its moment, and that of a bar's
+        lumped `halves`.
+        """
         structure, members = self.structure, np.arange(len(density))
         for side, inwards in enumerate((structure.axes[:, 0], -structure.axes[:, 0])):
             taken, nodes = rigid_lengths(structure)[:, side], structure.ends[:, side]

@@ -73,7 +73,10 @@ def _tabulated(points: Sequence[tuple[float, float]], path: Path, faults: Faults
         [negative if len(negative) else -positive[::-1], [0, 0], positive]
     ).T
     if (np.diff(forces) < 0).any():
-        remedy = "Give forces the sign of their deformations, and level off at the strength that you rely on."
+        remedy = (
+            "Give forces the sign of their deformations, and level off at the strength that you "
+            "rely on."
+        )
         faults.error(
             path, "the force falls as the deformation grows, and softening is not analysed", remedy
         )
@@ -81,7 +84,10 @@ def _tabulated(points: Sequence[tuple[float, float]], path: Path, faults: Faults
 
 
 def connection_curve(connection: Connection, path: Path, faults: Faults) -> Curve:
-    """A connection's moment against its rotation. After an error, the curve is only a placeholder."""
+    """A connection's moment against its rotation.
+
+    After an error, the curve is only a placeholder.
+    """
     if not has_keys(connection, connection.type, _CONNECTION_KEYS[connection.type], path, faults):
         return Curve()
     if connection.stiffness and connection.ultimate and connection.n:
@@ -151,15 +157,20 @@ _COLUMNS = {  # each action's section property and shear area
     "major": (columns.INERTIA, columns.SHEAR_AREA),
     "minor": (columns.MINOR_INERTIA, columns.MINOR_SHEAR_AREA),
 }
-_BAR_INERTIA = 1e-4  # times A L²: a bar's bending stiffness drops out with its pins, so any sound value will do
-_STRUT_INERTIA = 1.0  # in its place where compression acts on bending: so stiff that the bar itself never buckles
+# Times A L²: a bar's bending stiffness drops out with its pins, so any sound value will do.
+_BAR_INERTIA = 1e-4
+# In its place where compression acts on bending: so stiff that the bar itself never buckles.
+_STRUT_INERTIA = 1.0
 END_WORDS = {"rigid": np.inf, "pinned": 0.0}
 
 
 def material_values(
     model: Model, materials: Ints, key: str, needed: Mask, why: str, faults: Faults
 ) -> Floats:
-    """A property of each member's material, (member,). A missing one is 0, and an error where it is `needed`."""
+    """A property of each member's material, (member,).
+
+    A missing one is 0, and an error where it is `needed`.
+    """
     values = np.array([getattr(material, key) for material in model.materials.values()], float)
     missing = np.isnan(values) & (np.bincount(materials[needed], minlength=len(values)) > 0)
     cause = f"'{key}' is missing, and {why} needs it"
@@ -176,7 +187,8 @@ def build_actions(
     factor: float,
     faults: Faults,
 ) -> tuple[dict[str, Action], Mask, Ints]:
-    """The actions by name; which members are bars, (member,); and each end's connection or -1, (member, end).
+    """The actions by name; which members are bars, (member,); and each end's connection or -1,
+    (member, end).
 
     `factor` scales every stiffness.
     """
@@ -232,7 +244,10 @@ def build_actions(
             ends,
         )
     if "axial" in actions and (inextensible := np.isinf(sections.of(columns.AREA))).any():
-        cause = 'A = "rigid" is not for a member with no I, one that can go slack, or the direct analysis method'
+        cause = (
+            'A = "rigid" is not for a member with no I, one that can go slack, or the direct '
+            "analysis method"
+        )
         wrong = inextensible & (is_bar | (one_way != 0) | model.uses_direct_analysis)
         faults.error_each(wrong, ("members",), model.members, ("section",), cause, "Give an area.")
         actions["axial"] = with_stand_in_springs(actions, inextensible, lengths)
@@ -250,7 +265,9 @@ def _require(model: Model, sections: Sections, column: int, needed: Mask, faults
 
 
 def _end_springs(model: Model, faults: Faults) -> tuple[dict[str, Floats], Ints]:
-    """An end with a connection gets a stiffness of 1, which only marks it as neither rigid nor pinned."""
+    """An end with a connection gets a stiffness of 1, which only marks it as neither rigid nor
+    pinned.
+    """
     major = np.full((len(model.members), 2), np.inf)
     minor, curves = major.copy(), np.full(major.shape, -1)
     connections = numbered(model.connections)
@@ -321,7 +338,9 @@ def with_releases(model: Model, structure: Structure, faults: Faults) -> Structu
 def _release_conflicts(
     model: Model, structure: Structure, member: int, force: str, at_ends: Mask
 ) -> Iterator[tuple[str, str]]:
-    """The cause and remedy of each reason why a member cannot be released from this force at these ends."""
+    """The cause and remedy of each reason why a member cannot be released from this force at these
+    ends.
+    """
     action = structure.actions.get(_ACTIONS[force])
     if action is None:
         known = [name for name, carried_by in _ACTIONS.items() if carried_by in structure.actions]
@@ -347,7 +366,10 @@ def _release_conflicts(
     is_preloaded = model.vibration and model.vibration.preload is not None
     feels_axial_force = model.analysis.order == 2 or model.analysis.buckling_modes or is_preloaded
     if feels_axial_force and np.isfinite(action.springs[member, at_ends]).any():
-        cause = f"in second order, buckling or a preload, an end with '{force}' released must be rigid in rotation"
+        cause = (
+            f"in second order, buckling or a preload, an end with '{force}' released must be "
+            "rigid in rotation"
+        )
         yield cause, "Make that end rigid, or put the hinge on the next member."
 
 
@@ -363,7 +385,10 @@ _SLOPE_MARGIN = (
 def with_foundations(
     model: Model, structure: Structure, factor: float, faults: Faults
 ) -> Structure:
-    """The structure with its foundations and moment-curvature curves. `factor` scales the linear foundations."""
+    """The structure with its foundations and moment-curvature curves.
+
+    `factor` scales the linear foundations.
+    """
     special = members_with(model, "foundation", "axial_foundation", "bending", "p_multiplier")
     if not special:
         return structure
@@ -420,7 +445,10 @@ def _conflicts(
     if curve is None:
         return
     if model.kind == "space" and not is_axial:
-        cause = f"a curve for '{key}' is not analysed in a space frame, where its two planes would interact"
+        cause = (
+            f"a curve for '{key}' is not analysed in a space frame, where its two planes would "
+            "interact"
+        )
         yield cause, "Use a plane frame or a grid, or a linear foundation."
     if is_bending and structure.sections.is_tapered[number]:
         yield "a tapered member cannot follow a moment-curvature curve", "Use several members."
@@ -444,7 +472,10 @@ def _foundation(
     multipliers: Floats,
     faults: Faults,
 ) -> Foundation:
-    """One action's foundation. A curve's positive sense is upwards, or along global x where it acts sideways."""
+    """One action's foundation.
+
+    A curve's positive sense is upwards, or along global x where it acts sideways.
+    """
     up = structure.up
     along = structure.axes[:, action.components[0]]
     sideways = np.where(along[:, 0] != 0, along[:, 0], along[:, 1])
@@ -467,7 +498,10 @@ def _foundation(
             multipliers[member] * curve.stiffest(depths).max() if is_in_ground else 0.0
         )
         if curve.surface is not None and depths.max() > curve.breaks[-1] + ON_MEMBER * length:
-            cause = f"the member reaches a depth of {depths.max():g}, but its curve ends at {curve.breaks[-1]:g}"
+            cause = (
+                f"the member reaches a depth of {depths.max():g}, but its curve ends at "
+                f"{curve.breaks[-1]:g}"
+            )
             path = ("members", structure.member_names[member], key)
             faults.error(path, cause, "Check its surface, or carry it deeper.")
     numbers[~foundation.supports] = -1
@@ -491,7 +525,10 @@ def _with_bending_curves(
                 "Give it some.",
             )
         elif not (1 - _SLOPE_MARGIN) * slopes.min() <= own <= (1 + _SLOPE_MARGIN) * slopes.max():
-            cause = f"the curve starts with a slope of {slopes.max():g} and is used in place of EI = {own:g}"
+            cause = (
+                f"the curve starts with a slope of {slopes.max():g} and is used in place of EI = "
+                f"{own:g}"
+            )
             faults.warn(
                 "bending_curve_slope",
                 path,

@@ -95,8 +95,8 @@ def build_problem(
 ) -> FrameProblem:
     """The problem, for a model with no steel shorthand in it. Raises InvalidModel with its errors.
 
-    Warnings are added to `faults`. `stiffness_factor` scales every stiffness, as the direct analysis
-    method asks.
+    Warnings are added to `faults`. `stiffness_factor` scales every stiffness, as the direct
+    analysis method asks.
     """
     _check_size(model, faults)
     structure, materials = _structure(model, stiffness_factor, faults)
@@ -122,7 +122,10 @@ def build_problem(
 
 
 def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, Ints]:
-    """The structure, and the number of each member's material. Each step needs the one before to have no errors."""
+    """The structure, and the number of each member's material.
+
+    Each step needs the one before to have no errors.
+    """
     # 1. Names become numbers.
     node_index, members = numbered(model.nodes), model.members.values()
 
@@ -250,7 +253,10 @@ def _check_size(model: Model, faults: Faults) -> None:
         2 * per_node * len(model.members) * (len(model.cases) + len(model.combinations))
         > MAX_RESULT_VALUES
     ):
-        cause = f"the cases and combinations would give more than the limit of {MAX_RESULT_VALUES:,} end forces"
+        cause = (
+            f"the cases and combinations would give more than the limit of {MAX_RESULT_VALUES:,} "
+            "end forces"
+        )
         faults.error(("cases",), cause, "Split them between several files.")
     faults.raise_errors()
 

@@ -1,6 +1,8 @@
-"""Warnings of values that no real material or soil has, which are probably in other units than the model's.
+"""Warnings of values that no real material or soil has, which are probably in other units than the
+model's.
 
-The bounds are not from a code. They lie well outside what is built with or on, and inside a slip of 144 or 1000.
+The bounds are not from a code. They lie well outside what is built with or on, and inside a slip of
+144 or 1000.
 """
 
 import re
@@ -13,7 +15,9 @@ from plnframe.model.schema import Layer, Material, Model, Units
 
 
 class Bounds(NamedTuple):
-    """The least and the most that is believable, in newtons and metres, for a force times a power of length."""
+    """The least and the most that is believable, in newtons and metres, for a force times a power
+    of length.
+    """
 
     what: str
     least: float
@@ -50,7 +54,8 @@ _SHEAR_RATIOS = (0.01, 1.0)  # G / E, which is 0.39 for steel and near 0.06 for 
 _EXPANSIONS = (1e-7, 3e-4)  # per degree of either scale: from Invar to plastics
 _RIGID_RATIO = 1000.0  # times the modulus of a real material in the same model
 _BEYOND_A_SLIP = 1e16  # Pa: no likely mistake of units makes a modulus so large
-_WIDTH_RATIO = 5.0  # between a soil's diameter and its pile's: more than a grouted hole, less than inches for feet
+# Between a soil's diameter and its pile's: more than a grouted hole, less than inches for feet.
+_WIDTH_RATIO = 5.0
 _MADE_UP = re.compile(
     "rigid|stiff|link|dummy|soft(?!wood)|rubber|elastomer|neoprene", re.IGNORECASE
 )
@@ -98,7 +103,9 @@ def warn_of_unreal_values(model: Model, faults: Faults) -> None:
 
 
 def _is_rigid(material: Material, real_moduli: set[float], units: Units) -> bool:
-    """Whether a modulus beyond any real one looks chosen: a round figure, or a real one of the model scaled up."""
+    """Whether a modulus beyond any real one looks chosen: a round figure, or a real one of the
+    model scaled up.
+    """
     if _MODULUS.in_units(units)[1] >= material.E:
         return False
     if _is_power_of_ten(material.E) or any(
@@ -176,7 +183,9 @@ def _check_layer(layer: Layer, units: Units, path: Path, faults: Faults) -> None
 def _check_diameter(
     model: Model, soil: str, diameter: float, depth: float, units: Units, faults: Faults
 ) -> None:
-    """Hold a soil's diameter against its round piles or, if it has none, against the depth of its layers."""
+    """Hold a soil's diameter against its round piles or, if it has none, against the depth of its
+    layers.
+    """
     sections = (
         model.sections.get(str(member.section))
         for member in model.members.values()
@@ -209,6 +218,9 @@ def _check(value: float | None, bounds: Bounds, units: Units, path: Path, faults
         f"Check that it is in {unit}, in which real values lie within {least:.2g} to {most:.2g}."
     )
     if bounds.time:
-        remedy += ' A density is a mass, not a weight: give its unit, as in "7850 kg/m3", or give unit_weight.'
+        remedy += (
+            ' A density is a mass, not a weight: give its unit, as in "7850 kg/m3", or give '
+            "unit_weight."
+        )
     faults.warn("unlikely_value", path, cause, remedy)
     return False

@@ -41,11 +41,16 @@ class TabledSection(Section, frozen=True):
 
 
 class ResizedSection(Section, frozen=True):
-    """A named I shape at another depth. A taper to it follows its plates, although its properties are given."""
+    """A named I shape at another depth.
+
+    A taper to it follows its plates, although its properties are given.
+    """
 
 
 def build_sections(model: Model, of_member: Ints, lengths: Floats, faults: Faults) -> Sections:
-    """The table of section properties, with each member's row in it (`of_member`) and the stretches that taper."""
+    """The table of section properties, with each member's row in it (`of_member`) and the stretches
+    that taper.
+    """
     rows = [_row(section, ("sections", name), faults) for name, section in model.sections.items()]
     table = SectionTable(*(np.array(column) for column in zip(*rows, strict=True)))
     index = numbered(model.sections)

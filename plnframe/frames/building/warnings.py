@@ -1,4 +1,6 @@
-"""Warnings of a model that is probably not the one that was meant, and the search for nodes on spans."""
+"""Warnings of a model that is probably not the one that was meant, and the search for nodes on
+spans.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,7 +13,8 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.model.faults import Faults
 from plnframe.model.schema import Model
 
-ON_SPAN = 2e-4  # of the member's length: about what rounding to a millimetre leaves on a span of a few metres
+# Of the member's length: about what rounding to a millimetre leaves on a span of a few metres.
+ON_SPAN = 2e-4
 MOST_FOUND = 500_000  # pairs of a node and a member, after which the search stops
 _EXACTLY_ON = (
     1e-6  # of the member's length: this near is on it, however short the node's own members are
@@ -20,7 +23,8 @@ _OF_OWN_MEMBER = (
     0.01  # of the shortest member at the node: a gap that shows beside that member is meant
 )
 _FEW_PAIRS = 100_000  # of a node and a member: so few are all tried, and need no SciPy
-_ALONG_AXIS = 0.9  # a cosine. Within 45 degrees of an axis, a node on the span lies between the ends on that axis
+# A cosine. Within 45 degrees of an axis, a node on the span lies between the ends on that axis.
+_ALONG_AXIS = 0.9
 _NEIGHBOURS = 4  # a stretch of a member with this many nodes around it is halved
 _BATCH = 50_000  # stretches at a time, to bound the memory
 Pairs = tuple[Ints, Ints]  # nodes, and the member that each may lie on
@@ -36,7 +40,10 @@ class NodesOnSpans(NamedTuple):
 
 
 def nodes_on_spans(coordinates: Floats, ends: Ints, tolerance: float = ON_SPAN) -> NodesOnSpans:
-    """The nodes within `tolerance` times a member's length of its span. Past MOST_FOUND, some are left out."""
+    """The nodes within `tolerance` times a member's length of its span.
+
+    Past MOST_FOUND, some are left out.
+    """
     first, chords = coordinates[ends[:, 0]], coordinates[ends[:, 1]] - coordinates[ends[:, 0]]
     lengths = np.linalg.norm(chords, axis=1)
     shortest = np.full(len(coordinates), np.inf)
@@ -71,8 +78,10 @@ def _without_repeats(found: list[NodesOnSpans], coordinates: Floats) -> NodesOnS
 
 
 def _reach_past_a_node(coordinates: Floats, ends: Ints, chords: Floats, lengths: Floats) -> Ints:
-    """The members that need a search. One that runs nearly along an axis needs none unless some node's coordinate on
-    that axis lies between those of its ends, and that spares the beams and columns of a regular frame.
+    """The members that need a search.
+
+    One that runs nearly along an axis needs none unless some node's coordinate on that axis lies
+    between those of its ends, and that spares the beams and columns of a regular frame.
     """
     is_clear = np.zeros(len(ends), bool)
     for axis in range(coordinates.shape[1]):
@@ -86,7 +95,8 @@ def _reach_past_a_node(coordinates: Floats, ends: Ints, chords: Floats, lengths:
 def _candidates(
     coordinates: Floats, middles: Floats, chords: Floats, reach: Floats
 ) -> Iterator[Pairs]:
-    """A node on a stretch of a member lies in the sphere around that stretch, which a k-d tree searches in log time.
+    """A node on a stretch of a member lies in the sphere around that stretch, which a k-d tree
+    searches in log time.
 
     Most members have no node in their sphere. One with many is halved until each half has few.
     """
@@ -129,13 +139,16 @@ def _candidates(
 
 
 _MOST_NAMED = 5  # of one kind of mistake, which is enough to show it
-_NEAR_MISS = 5e-3  # of the member's length: with join_nodes, a node this near was probably meant to be joined
+# Of the member's length: with join_nodes, a node this near was probably meant to be joined.
+_NEAR_MISS = 5e-3
 _RAKED = 0.05  # a lean of about 3 degrees, beyond which nobody takes a member for plumb
 _SAME_AXIS = np.cos(np.radians(2.0))  # a section turned by less is as stiff as it was meant to be
 
 
 def warn_of_likely_mistakes(model: Model, structure: Structure, faults: Faults) -> None:
-    """Warn of nodes that look joined and are not, doubtful axes, unused curves, and cases in no combination."""
+    """Warn of nodes that look joined and are not, doubtful axes, unused curves, and cases in no
+    combination.
+    """
     _coincident_nodes(structure, faults)
     _nodes_on_spans(model, structure, faults)
     if model.kind == "space":
@@ -155,7 +168,10 @@ def _coincident_nodes(structure: Structure, faults: Faults) -> None:
     same = same[~np.isin(order[same], structure.pins) | ~np.isin(order[same + 1], structure.pins)]
     same = same[structure.leaders[order[same]] != structure.leaders[order[same + 1]]]
     for index in same[:_MOST_NAMED]:
-        cause = f"node '{structure.node_names[order[index]]}' lies at the same place, and the two are not joined"
+        cause = (
+            f"node '{structure.node_names[order[index]]}' lies at the same place, and the two are "
+            "not joined"
+        )
         faults.warn(
             "coincident_nodes",
             ("nodes", structure.node_names[order[index + 1]]),
@@ -174,7 +190,10 @@ def _nodes_on_spans(model: Model, structure: Structure, faults: Faults) -> None:
         cause = f"the node lies on member '{member}', and the two are not joined"
         remedy = "Split the member there if they should be."
         if is_joining:
-            cause = f"the node lies {found.gap[rank]:.2g} from member '{member}', which is too far for them to be joined"
+            cause = (
+                f"the node lies {found.gap[rank]:.2g} from member '{member}', which is too far "
+                "for them to be joined"
+            )
             remedy = "Move it onto the member if they should be."
         faults.warn(
             "unjoined_node",
@@ -192,7 +211,10 @@ def _nodes_on_spans(model: Model, structure: Structure, faults: Faults) -> None:
 
 
 def _columns_off_plumb(model: Model, structure: Structure, faults: Faults) -> None:
-    """A plumb member and a raked one take their axes by different rules. Warn between the two, where it matters."""
+    """A plumb member and a raked one take their axes by different rules.
+
+    Warn between the two, where it matters.
+    """
     x = structure.axes[:, 0]
     lean = np.hypot(x[:, 0], x[:, 1])
     doubtful = np.flatnonzero((lean > ROUNDED_LEAN) & (lean < _RAKED))

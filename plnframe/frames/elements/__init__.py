@@ -8,8 +8,9 @@ Read in this order:
     action.py       chooses between these for one action of every member, and frees their ends
     members.py      puts the actions together, and turns them between members' and nodes' axes
 
-A distributed load becomes end forces in four steps. building/loads.py writes it as Macaulay terms, which
-structure/loads.py defines. `fixed_end_forces` of `Rods` or `Beams` gives the forces at clamped ends (`VaryingMembers`
-does so if the member varies). `EndConditions.condense` releases the ends that are not rigid. `Members.fixed_end_forces`
-lays the actions side by side. The solver takes these from the nodal loads, and adds them to k u at the end.
+A distributed load becomes end forces in four steps. building/loads.py writes it as Macaulay terms,
+which structure/loads.py defines. `fixed_end_forces` of `Rods` or `Beams` gives the forces at
+clamped ends (`VaryingMembers` does so if the member varies). `EndConditions.condense` releases the
+ends that are not rigid. `Members.fixed_end_forces` lays the actions side by side. The solver takes
+these from the nodal loads, and adds them to k u at the end.
 """

@@ -131,7 +131,9 @@ class EndConditions:
 
 
 class Sampled(NamedTuple):
-    """Values that replace `Coefficients` on a fixed mesh: by the coefficient's name, Gauss points and their values."""
+    """Values that replace `Coefficients` on a fixed mesh: by the coefficient's name, Gauss points
+    and their values.
+    """
 
     mesh: Mesh
     values: dict[str, tuple[Ints, Floats]]
@@ -139,9 +141,11 @@ class Sampled(NamedTuple):
 
 @dataclass
 class Tangent:
-    """How the frame departs from its first-order, linear self at one stage of a solution. `Tangent()` does not.
+    """How the frame departs from its first-order, linear self at one stage of a solution.
+    `Tangent()` does not.
 
-    A nonlinear spring is replaced by its tangent: force = stiffness * deformation + offset. The dicts go by action.
+    A nonlinear spring is replaced by its tangent: force = stiffness * deformation + offset. The
+    dicts go by action.
 
         axial               the axial forces that act on bending
         rigidity_factors    a factor on each member's EA, GJ or EI
@@ -162,8 +166,9 @@ class Tangent:
 class ActionElements:
     """The element stiffness, fixed-end forces and inner state of one action, for every member.
 
-    `stiffness` is (member, unknown, unknown), with the unknowns of prismatic.py. It and all end values are those
-    at the nodes, beyond any end springs. `buckled` counts the buckling loads passed with the nodes held.
+    `stiffness` is (member, unknown, unknown), with the unknowns of prismatic.py. It and all end
+    values are those at the nodes, beyond any end springs. `buckled` counts the buckling loads
+    passed with the nodes held.
     """
 
     _solved: tuple[MemberLoads, list[VaryingMembers]]
@@ -205,8 +210,9 @@ class ActionElements:
     def forces(self, displacements: Floats) -> Floats:
         """k u: the end forces that end displacements cause, both ([case,] member, unknown).
 
-        Where a member can move freely as a rigid body, that motion is taken out first, or it would cost the forces
-        digits. Its only effect, the shear of the axial force on the turned chord (P-Δ), is then put back.
+        Where a member can move freely as a rigid body, that motion is taken out first, or it would
+        cost the forces digits. Its only effect, the shear of the axial force on the turned chord
+        (P-Δ), is then put back.
         """
         second_end = displacements.shape[-1] // 2
         first, last = (
@@ -230,7 +236,9 @@ class ActionElements:
         return forces
 
     def p_delta_couples(self, loads: MemberLoads, displacements: Floats, tension: Floats) -> Floats:
-        """The P-Δ couple on each beam: that of its axial force acting through its deflection, minus ∫ N v' dx."""
+        """The P-Δ couple on each beam: that of its axial force acting through its deflection, minus
+        ∫ N v' dx.
+        """
         couples = tension * (displacements[:, 0] - displacements[:, 2])
         for group in self.varying(loads):
             ends = self.member_end_displacements(loads, displacements)
@@ -245,11 +253,15 @@ class ActionElements:
         return couples
 
     def member_end_displacements(self, loads: MemberLoads, displacements: Floats) -> Floats:
-        """The displacements of the members' own ends, inside any springs and releases, from those of their nodes."""
+        """The displacements of the members' own ends, inside any springs and releases, from those
+        of their nodes.
+        """
         return self._ends.member_ends(displacements, self._clamped_end_forces(loads))
 
     def field(self, loads: MemberLoads, displacements: Floats, forces: Floats) -> Field:
-        """The state along the members, from their end displacements and end forces, each (member, unknown)."""
+        """The state along the members, from their end displacements and end forces, each (member,
+        unknown).
+        """
         ends = self.member_end_displacements(loads, displacements)
         if self.action.releases is not None:
             forces = forces - self._ends.slip_couples(displacements, ends)
@@ -273,7 +285,10 @@ class ActionElements:
         return prismatic if is_prismatic.all() else at
 
     def varying(self, loads: MemberLoads) -> list[VaryingMembers]:
-        """The members that vary, solved for these loads: a group for each mesh. The latest solution is kept."""
+        """The members that vary, solved for these loads: a group for each mesh.
+
+        The latest solution is kept.
+        """
         solved = self._solved
         if loads is not solved[0]:
             solved = self._solved = (loads, self._solve_varying(loads))
@@ -292,7 +307,10 @@ class ActionElements:
         return stiffness, buckled
 
     def _prismatic_elements(self) -> Beams | Rods:
-        """Every member as if it were prismatic. The rows of those that vary are replaced afterwards."""
+        """Every member as if it were prismatic.
+
+        The rows of those that vary are replaced afterwards.
+        """
         lengths, rigidity = self.structure.lengths, self.action.rigidity * self._factor
         if not self.action.is_beam:
             return Rods(lengths, rigidity)
@@ -337,7 +355,9 @@ class ActionElements:
 def varying_members(
     structure: Structure, action: Action, axial: AxialForces | None
 ) -> tuple[Mask, Mask]:
-    """The members whose section varies, and those that have a foundation or an axial force that varies."""
+    """The members whose section varies, and those that have a foundation or an axial force that
+    varies.
+    """
     is_tied = (
         action.foundation.supports if action.foundation else np.zeros(len(structure.lengths), bool)
     )
@@ -376,13 +396,15 @@ def coefficients_on(
 
 # Whole members, as the nodes see them: element stiffness, fixed-end forces and end forces.
 #
-# A member's end values are in its own axes: the frame's directions at its first end, and then at its second. Nodal values
-# are in the axes of each node's support. T is `Structure.end_transformations`, which turns the second into the first.
-# It reaches across any rigid offset.
+# A member's end values are in its own axes: the frame's directions at its first end, and then at
+# its second. Nodal values are in the axes of each node's support. T is
+# `Structure.end_transformations`, which turns the second into the first. It reaches across any
+# rigid offset.
 
 
 class Members:
-    """All the actions of all the members, and the springs of the supports, with the stiffness that `tangent` gives.
+    """All the actions of all the members, and the springs of the supports, with the stiffness that
+    `tangent` gives.
 
     `support_springs` and `support_offsets` are (node, direction). `loading` saves work: varying
     members are solved for their stiffness and for it at once. If the structure is copies of a
@@ -432,7 +454,9 @@ class Members:
         return ActionElements(structure, action, self.tangent, loads)
 
     def stiffness(self, part: slice) -> Floats:
-        """Tᵀ k T for some of the members, ready to assemble at their nodes' leaders: (member, end value, end value)."""
+        """Tᵀ k T for some of the members, ready to assemble at their nodes' leaders: (member, end
+        value, end value).
+        """
         # The members go last, where NumPy's loops are fastest.
         at_ends = np.moveaxis(self.structure.leader_transformations[part], 0, -1).copy()
         _, n, _, count = at_ends.shape
@@ -466,7 +490,9 @@ class Members:
         return np.concatenate(sides, axis=-1)
 
     def end_forces(self, displacements: Floats) -> Floats:
-        """k T u, with no fixed-end forces, from ([case,] node, direction) to ([case,] member, end value)."""
+        """k T u, with no fixed-end forces, from ([case,] node, direction) to ([case,] member, end
+        value).
+        """
         local = self.end_displacements(displacements)
         forces = np.zeros_like(local)
         for elements in self.actions.values():
@@ -475,11 +501,15 @@ class Members:
         return forces
 
     def arm_couples(self, displacements: Floats) -> Floats | float:
-        """The second-order couples with which rigid links and offsets resist turning: ([case,] node, direction)."""
+        """The second-order couples with which rigid links and offsets resist turning: ([case,]
+        node, direction).
+        """
         return 0.0 if self.arm_stiffness is None else times(self.arm_stiffness, displacements)
 
     def sum_at_nodes(self, end_forces: Floats) -> Floats:
-        """The sum of Tᵀ f, the forces that each node puts on its members: ([case,] node, direction)."""
+        """The sum of Tᵀ f, the forces that each node puts on its members: ([case,] node,
+        direction).
+        """
         structure, at_ends = self.structure, np.split(end_forces, 2, axis=-1)
         sides = [
             times_transposed(structure.end_transformations[:, side], at_ends[side])

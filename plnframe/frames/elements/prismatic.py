@@ -23,7 +23,10 @@ from plnframe.frames.structure.loads import COUPLE, LoadsAtPoints, MemberLoads
 
 
 class Rods:
-    """Every member as a rod of rigidity EA or GJ. `stiffness` is (member, 2, 2). A rod never buckles."""
+    """Every member as a rod of rigidity EA or GJ. `stiffness` is (member, 2, 2).
+
+    A rod never buckles.
+    """
 
     def __init__(self, lengths: Floats, rigidity: Floats) -> None:
         self.lengths, self.rigidity = lengths, rigidity
@@ -34,7 +37,8 @@ class Rods:
     def fixed_end_forces(self, loads: MemberLoads) -> Floats:
         """The forces that fixed ends put on the loaded rods, (member, 2).
 
-        The force at the start is the one that leaves the rod's length unchanged. Statics gives the other.
+        The force at the start is the one that leaves the rod's length unchanged. Statics gives the
+        other.
         """
         count = len(self.lengths)
         at_end = loads.seen_from_ends(self.lengths)
@@ -45,7 +49,10 @@ class Rods:
         return np.stack([-start_force, start_force - at_end.shear()], axis=1)
 
     def field(self, loads: MemberLoads, displacements: Floats, forces: Floats) -> Field:
-        """The state along the rods, integrated from the first end. Both end values are (member, 2)."""
+        """The state along the rods, integrated from the first end.
+
+        Both end values are (member, 2).
+        """
         strain = loads.strain(len(self.lengths))
         flexibility = np.divide(
             1, self.rigidity, out=np.zeros(len(strain)), where=self.rigidity > 0
@@ -101,9 +108,11 @@ def series(z: Floats) -> Floats:
 
 
 def end_ratios(z: Floats) -> tuple[Floats, Floats]:
-    """g = t coth t and h = (g - 1) / z, where t² = z is taken over half the length. Without force they are 1 and 1/3.
+    """g = t coth t and h = (g - 1) / z, where t² = z is taken over half the length. Without force
+    they are 1 and 1/3.
 
-    Without shear strain, the classical stability functions s and c are s (1 - c) = 2 g and s (1 + c) = 2 / h.
+    Without shear strain, the classical stability functions s and c are s (1 - c) = 2 g and s (1 +
+    c) = 2 / h.
     """
     high_tension = z > SERIES_RANGE / 4
     c = series(np.where(high_tension, 0.0, z))
@@ -115,10 +124,12 @@ def end_ratios(z: Floats) -> tuple[Floats, Floats]:
 
 
 def macaulay_functions(x: Floats, passed: Mask, mu: Floats, high_tension: Mask) -> Floats:
-    """F_0 to F_5, one row each, at a distance x from a load: what <x>^n / n! becomes under axial force.
+    """F_0 to F_5, one row each, at a distance x from a load: what <x>^n / n! becomes under axial
+    force.
 
-    F_n solves F'' - μ F = <x>^(n-2) / (n-2)!, and is the integral of F_(n-1). It is x^n c_n(μ x²) once the load is
-    `passed`, and zero before. In high tension the solution that decays on both sides of the load is taken instead.
+    F_n solves F'' - μ F = <x>^(n-2) / (n-2)!, and is the integral of F_(n-1). It is x^n c_n(μ x²)
+    once the load is `passed`, and zero before. In high tension the solution that decays on both
+    sides of the load is taken instead.
     """
     beyond = np.where(passed & ~high_tension, x, 0.0)
     f = series(mu * beyond * beyond)
@@ -152,9 +163,10 @@ def macaulay_functions(x: Floats, passed: Mask, mu: Floats, high_tension: Mask) 
 class Beams:
     """Every member as a beam of rigidity EI, shear flexibility f = 1 / (G As) and tension N.
 
-    `stiffness` is (member, 4, 4). With no N and no f, its terms `near`, `far`, `cross` and `sway` are the familiar
-    4EI/L, 2EI/L, 6EI/L² and 12EI/L³. `buckled` counts the buckling loads that each member has passed with both its
-    ends clamped, which the count of Wittrick and Williams (1971) needs.
+    `stiffness` is (member, 4, 4). With no N and no f, its terms `near`, `far`, `cross` and `sway`
+    are the familiar 4EI/L, 2EI/L, 6EI/L² and 12EI/L³. `buckled` counts the buckling loads that each
+    member has passed with both its ends clamped, which the count of Wittrick and Williams (1971)
+    needs.
     """
 
     def __init__(
@@ -168,7 +180,8 @@ class Beams:
         z = self.mu * lengths**2 / 4
         self.high_tension = z > SERIES_RANGE / 4
         g, h = end_ratios(z) if tension.any() else (1.0, 1 / 3)
-        # The end moment for unit end rotations that bend the member in single curvature, and in double.
+        # The end moment for unit end rotations that bend the member in single curvature, and in
+        # double.
         single = 2 * rigidity / lengths * g
         double = 1 / (lengths * h / (2 * rigidity) + 2 * shear_flexibility / lengths)
         near, far, cross = (double + single) / 2, (double - single) / 2, double / lengths
@@ -186,7 +199,8 @@ class Beams:
     def fixed_end_forces(self, loads: MemberLoads) -> Floats:
         """The forces that clamped ends put on the loaded beams, (member, 4).
 
-        The particular solution has end forces f and end displacements u. Pushing its ends back leaves f - k u.
+        The particular solution has end forces f and end displacements u. Pushing its ends back
+        leaves f - k u.
         """
         first, last = self._particular_at_ends(loads)
         displacements = from_entries(
@@ -224,7 +238,8 @@ class Beams:
         return at
 
     def _particular_at_ends(self, loads: MemberLoads) -> tuple[Floats, Floats]:
-        """The particular solution just outside each end, so that a load at an end lies on the member.
+        """The particular solution just outside each end, so that a load at an end lies on the
+        member.
 
         Only in high tension is a load felt before its position, and so at the start.
         """
@@ -243,8 +258,8 @@ class Beams:
     ) -> Floats:
         """The particular solution, (point, 4), at the points from which the loads are `seen`.
 
-        This is Macaulay's method. A term of order n adds its size times F_n to the moment, F_(n+1) to EI θ and
-        F_(n+2) to EI v. With no axial force, F_n is <x - a>^n / n!.
+        This is Macaulay's method. A term of order n adds its size times F_n to the moment, F_(n+1)
+        to EI θ and F_(n+2) to EI v. With no axial force, F_n is <x - a>^n / n!.
         """
         terms, pairs = seen.loads, np.arange(len(seen.point))
         f = macaulay_functions(
@@ -271,8 +286,8 @@ class Beams:
     def _homogeneous(self, members: Ints, x: Floats, start: Floats, far_moment: Floats) -> Floats:
         """The state of unloaded beams, (point, 4), from their state at the start.
 
-        In high tension that would lose every digit. There the two end moments each die away along the member, and
-        statics gives the rest.
+        In high tension that would lose every digit. There the two end moments each die away along
+        the member, and statics gives the rest.
         """
         deflection, rotation, minus_shear, moment = start.T
         rigidity, shear_factor = self.rigidity[members], self.shear_factor[members]

@@ -1,17 +1,21 @@
-"""The equations of a member, and the state that they govern. Primes are derivatives along the member.
+"""The equations of a member, and the state that they govern. Primes are derivatives along the
+member.
 
-A rod's state at a point is (u, N): displacement and tension, or twist and torque. A beam's is (v, θ, Q, M): deflection,
-rotation of the section, minus the shear, and moment. So the second half is always the force on the face that looks
-along +x, and at the far end it is the end force. With a load w, a foundation k and an imposed strain ε or curvature κ:
+A rod's state at a point is (u, N): displacement and tension, or twist and torque. A beam's is (v,
+θ, Q, M): deflection, rotation of the section, minus the shear, and moment. So the second half is
+always the force on the face that looks along +x, and at the far end it is the end force. With a
+load w, a foundation k and an imposed strain ε or curvature κ:
 
     rod     u' = N / EA + ε         N' = k u - w
     beam    v' = (θ + f Q) / e      θ' = M / EI + κ      Q' = k v - w      M' = N v' - Q
 
-Here f = 1 / (G As) is the shear flexibility, and e = 1 + N f is the shear factor. It follows from Engesser's theory, in
-which the force that shears a section is M', normal to the deflected axis. A member buckles in shear when e reaches 0.
+Here f = 1 / (G As) is the shear flexibility, and e = 1 + N f is the shear factor. It follows from
+Engesser's theory, in which the force that shears a section is M', normal to the deflected axis. A
+member buckles in shear when e reaches 0.
 
-A `Field` gives the state anywhere. It takes three arrays over points: the member, the distance x from its first end,
-and `after`, which says whether the point lies after a load that acts exactly there.
+A `Field` gives the state anywhere. It takes three arrays over points: the member, the distance x
+from its first end, and `after`, which says whether the point lies after a load that acts exactly
+there.
 """
 
 from collections.abc import Callable
@@ -38,7 +42,10 @@ Field = Callable[[Ints, Floats, Mask], State]
 
 
 def rows_of_copy(values: Any, copy: int, count: int) -> Any:
-    """One copy's part of an array by node or by member, in a structure of `count` copies. None stays None."""
+    """One copy's part of an array by node or by member, in a structure of `count` copies.
+
+    None stays None.
+    """
     return (
         None
         if values is None
@@ -48,7 +55,8 @@ def rows_of_copy(values: Any, copy: int, count: int) -> Any:
 
 @dataclass(frozen=True)
 class AxialForces:
-    """The axial forces that act on bending in a second-order analysis, for each member, tension positive.
+    """The axial forces that act on bending in a second-order analysis, for each member, tension
+    positive.
 
     `mean` is the force of a member in which it is constant. Where it `varies`, `along` gives it.
     """

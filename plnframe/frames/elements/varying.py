@@ -73,12 +73,16 @@ def interpolation(fractions: Floats) -> Floats:
 
 
 def integration(fractions: Floats) -> Floats:
-    """The weights that give the integral from its start to each fraction, for a piece of unit length."""
+    """The weights that give the integral from its start to each fraction, for a piece of unit
+    length.
+    """
     return np.asarray(legendre.legvander(2 * fractions - 1, POINTS) @ _INTEGRALS)
 
 
 class Detail(NamedTuple):
-    """A finer mesh, for members that follow curves, whose kinks no polynomial fits, or that vibrate."""
+    """A finer mesh, for members that follow curves, whose kinks no polynomial fits, or that
+    vibrate.
+    """
 
     pieces: int = 1  # and segments, at the least, in a member
     refinement: int = 0  # each step halves every piece
@@ -95,10 +99,12 @@ _NO_DETAIL = Detail()
 
 @dataclass(frozen=True)
 class Mesh:
-    """Pieces in order of member and position. `member`, `start`, `length` and `segment` have an entry for each.
+    """Pieces in order of member and position. `member`, `start`, `length` and `segment` have an
+    entry for each.
 
-    A member's pieces are grouped into equal segments. A state is carried across a segment, which any number of tiny
-    pieces cannot upset, and segments are joined by their stiffnesses, which no growth along the member can upset.
+    A member's pieces are grouped into equal segments. A state is carried across a segment, which
+    any number of tiny pieces cannot upset, and segments are joined by their stiffnesses, which no
+    growth along the member can upset.
     """
 
     members: Ints  # those that are meshed, ascending
@@ -141,8 +147,9 @@ def mesh_for(
 ) -> Mesh:
     """A mesh of these members for one action. `factor` multiplies their rigidity.
 
-    Pieces start at every load and wherever a coefficient steps or kinks. Solutions grow as exp(λx), with λ = √(N/eEI)
-    under axial force and (k/EI)^¼ or √(k/EA) on a foundation, and no piece is longer than 1/λ.
+    Pieces start at every load and wherever a coefficient steps or kinks. Solutions grow as exp(λx),
+    with λ = √(N/eEI) under axial force and (k/EI)^¼ or √(k/EA) on a foundation, and no piece is
+    longer than 1/λ.
     """
     sections, lengths, rigidity = structure.sections, structure.lengths, action.rigidity * factor
     cuts = [
@@ -177,7 +184,8 @@ def _make_mesh(
     cuts: tuple[Ints, Floats],
     copy_count: int,
 ) -> Mesh:
-    """`growth` is the rate per length at which each member's state can grow, and `fineness` its pieces per length.
+    """`growth` is the rate per length at which each member's state can grow, and `fineness` its
+    pieces per length.
 
     Both, like `lengths`, are given for every member of the frame.
     """
@@ -185,8 +193,9 @@ def _make_mesh(
     wanted = (density * lengths)[members]
     if not wanted.max() <= MAX_PIECES_IN_MEMBER or wanted.sum() > MAX_PIECES * copy_count:
         raise refuse(
-            "a member is too flexible for its foundation or for its varying axial force: it would need more than the "
-            f"limit of {MAX_PIECES_IN_MEMBER:,} pieces, or the frame {MAX_PIECES:,}",
+            "a member is too flexible for its foundation or for its varying axial force: it "
+            f"would need more than the limit of {MAX_PIECES_IN_MEMBER:,} pieces, or the frame "
+            f"{MAX_PIECES:,}",
             "Check the units, and give each member a realistic I.",
         )
     counts = np.maximum(np.ceil((growth * lengths)[members] / _SEGMENT_GROWTH), 1).astype(int)
@@ -212,7 +221,8 @@ _PIECES_AT_ONCE = 512  # so that their equations stay in the processor's cache
 
 
 class Coefficients(NamedTuple):
-    """The terms 1/EI (or 1/EA, 1/GJ), f, N, k, w and κ (or ε) of the member equations, each (piece, Gauss point).
+    """The terms 1/EI (or 1/EA, 1/GJ), f, N, k, w and κ (or ε) of the member equations, each (piece,
+    Gauss point).
 
     The load and the strain are in addition to those of the case.
     """
@@ -228,11 +238,11 @@ class Coefficients(NamedTuple):
 class VaryingMembers:
     """The members of one mesh as elements, with the unknowns of prismatic.py.
 
-    `stiffness`, `fixed_end` (the forces at clamped ends) and `buckled` have a row for each member of the mesh.
-    `end_dofs` is the number of unknowns at one end. Inside, states are dimensionless.
+    `stiffness`, `fixed_end` (the forces at clamped ends) and `buckled` have a row for each member
+    of the mesh. `end_dofs` is the number of unknowns at one end. Inside, states are dimensionless.
 
-    Inertia needs two more terms: `turning`, a foundation against the rotation θ, and `springs` at points between the
-    ends, whose sizes are their stiffnesses.
+    Inertia needs two more terms: `turning`, a foundation against the rotation θ, and `springs` at
+    points between the ends, whose sizes are their stiffnesses.
     """
 
     def __init__(
@@ -267,7 +277,9 @@ class VaryingMembers:
         )
 
     def _choose_units(self, lengths: Floats, coefficients: Coefficients) -> Floats:
-        """The unit of each entry of each member's state, from its segments' length and its mean flexibility."""
+        """The unit of each entry of each member's state, from its segments' length and its mean
+        flexibility.
+        """
         mesh, span = self.mesh, self._segment_length
         total = sum_by(self._row, (coefficients.flexibility * mesh.weights).sum(axis=1), len(span))
         rigidity = lengths[mesh.members] / total
@@ -309,11 +321,12 @@ class VaryingMembers:
         return scaled
 
     def _solve_pieces(self, matrix: Floats) -> Floats:
-        """The matrices that give the derivative at each Gauss point from the state y0 at the piece's start.
+        """The matrices that give the derivative at each Gauss point from the state y0 at the
+        piece's start.
 
-        They solve y'_i = A_i (y0 + sum of a_ij y'_j), where a_ij are the weights that integrate up to point i.
-        The state falls into two halves, p = (v, M) and q = (θ, Q), or u and N, and each drives only the
-        other. So q' is eliminated, which leaves half as many equations.
+        They solve y'_i = A_i (y0 + sum of a_ij y'_j), where a_ij are the weights that integrate up
+        to point i. The state falls into two halves, p = (v, M) and q = (θ, Q), or u and N, and each
+        drives only the other. So q' is eliminated, which leaves half as many equations.
         """
         p, q = ([DEFLECTION, MOMENT], [ROTATION, MINUS_SHEAR]) if self.end_dofs == 2 else ([0], [1])
         unknowns, rates = POINTS * self.end_dofs, np.zeros(matrix.shape)
@@ -346,7 +359,10 @@ class VaryingMembers:
     def _carry_across_segments(
         self, loads: MemberLoads, lengths: Floats, springs: MemberLoads
     ) -> Floats:
-        """Each segment's transfer matrix. Keeps those from its start to just inside each of its pieces."""
+        """Each segment's transfer matrix.
+
+        Keeps those from its start to just inside each of its pieces.
+        """
         mesh, identity = self.mesh, np.eye(2 * self.end_dofs + 1)
         across = identity + np.einsum("j,pjab->pab", WEIGHTS, self._rates)
         inside = loads.where(self._is_point_load(loads) & (loads.position < lengths[loads.member]))
@@ -375,9 +391,11 @@ class VaryingMembers:
         return carried
 
     def _segment_stiffness(self, transfer: Floats) -> Floats:
-        """Each segment's end forces from its near displacements, its far ones and 1: [k | fixed-end forces].
+        """Each segment's end forces from its near displacements, its far ones and 1: [k | fixed-end
+        forces].
 
-        The forces at its start are those that close the gap between the far displacements and the transferred ones.
+        The forces at its start are those that close the gap between the far displacements and the
+        transferred ones.
         """
         n = self.end_dofs
         identity = np.tile(np.eye(n), (len(transfer), 1, 1))
@@ -389,9 +407,11 @@ class VaryingMembers:
         return np.concatenate([-self._start_forces, far], axis=1)
 
     def _join_segments(self, segments: Floats) -> None:
-        """Condense out the joints between segments, from first to last. Each negative pivot is a buckling load passed.
+        """Condense out the joints between segments, from first to last. Each negative pivot is a
+        buckling load passed.
 
-        `_inner` keeps the displacements of each segment's start, from those of the member's start and its own end.
+        `_inner` keeps the displacements of each segment's start, from those of the member's start
+        and its own end.
         """
         n, counts = self.end_dofs, self.mesh.segment_counts
         self._firsts = np.cumsum(counts) - counts

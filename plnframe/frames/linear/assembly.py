@@ -1,6 +1,7 @@
 """Steps 1 and 2: numbering the degrees of freedom, holding free rotations, and assembling K.
 
-They would make K singular, though the frame stands. So each is held by a spring, which must end up carrying nothing.
+They would make K singular, though the frame stands. So each is held by a spring, which must end up
+carrying nothing.
 """
 
 from typing import NamedTuple
@@ -17,7 +18,9 @@ _LIGHT_HOLD = 1e-11  # of GJ/L: enough to factorise K, and too little to show in
 
 
 class FreeRotations(NamedTuple):
-    """The nodes that no monolithic member meets, and the springs that hold whichever of their rotations are free."""
+    """The nodes that no monolithic member meets, and the springs that hold whichever of their
+    rotations are free.
+    """
 
     nodes: Ints
     unresisted: (
@@ -41,11 +44,13 @@ def is_monolithic(structure: Structure) -> Mask:
 
 
 def find_free_rotations(structure: Structure) -> FreeRotations:
-    """At each node, sum a aᵀ over the axes a about which it is resisted. The null space of the sum is free.
+    """At each node, sum a aᵀ over the axes a about which it is resisted. The null space of the sum
+    is free.
 
-    The springs are as stiff as the node's stiffest member, to keep K well scaled. Members that are pinned at a node
-    still twist it, but a set of such nodes can turn together, so those are held lightly about every axis.
-    A rotation that swings a rigid arm is never free: if nothing resists it, it is a mechanism.
+    The springs are as stiff as the node's stiffest member, to keep K well scaled. Members that are
+    pinned at a node still twist it, but a set of such nodes can turn together, so those are held
+    lightly about every axis. A rotation that swings a rigid arm is never free: if nothing resists
+    it, it is a mechanism.
     """
     count, size = len(structure.coordinates), len(structure.components)
     joints = structure.leaders[structure.ends]
@@ -89,7 +94,9 @@ def find_free_rotations(structure: Structure) -> FreeRotations:
 
 
 def _swinging_axes(structure: Structure) -> Floats:
-    """For each node, the sum of a aᵀ over the axes a that lie across its rigid arms: (node, direction, direction)."""
+    """For each node, the sum of a aᵀ over the axes a that lie across its rigid arms: (node,
+    direction, direction).
+    """
     nodes, arms = structure.arms
     leaders = structure.leaders[nodes]
     motion = structure.rigid_motion(arms / np.linalg.norm(arms, axis=1, keepdims=True))
@@ -108,11 +115,13 @@ def _swinging_axes(structure: Structure) -> Floats:
 
 
 def number_dofs(structure: Structure) -> tuple[Ints, Ints]:
-    """Give each free degree of freedom an equation, in an order of nodes that keeps the band of K narrow.
+    """Give each free degree of freedom an equation, in an order of nodes that keeps the band of K
+    narrow.
 
-    Returns the degree of freedom of each equation, as an index into a flattened (node, direction) array, and the
-    equation of each (node, direction), which is -1 if it is fixed. Nodes that are pinned together share the equations
-    of their translations. The follower of a rigid link has none: it moves with its leader.
+    Returns the degree of freedom of each equation, as an index into a flattened (node, direction)
+    array, and the equation of each (node, direction), which is -1 if it is fixed. Nodes that are
+    pinned together share the equations of their translations. The follower of a rigid link has
+    none: it moves with its leader.
     """
     is_free = ~structure.supports.fixed
     is_free[structure.pins[:, 1]] &= structure.is_rotation
@@ -132,11 +141,12 @@ _MEMBERS_AT_ONCE = 2048  # so that their matrices stay in the processor's cache
 
 
 class Equations:
-    """What a frame's equations keep while its stiffness changes: their numbers, and where K has entries.
+    """What a frame's equations keep while its stiffness changes: their numbers, and where K has
+    entries.
 
-    `numbers` is the equation of each (node, direction) and `member_numbers` that of each (member, end direction), or -1
-    if it is fixed. `pattern` has the row and the column of each entry of K. The inertia of the nodes `with_masses` is
-    assembled with the stiffness of the arms.
+    `numbers` is the equation of each (node, direction) and `member_numbers` that of each (member,
+    end direction), or -1 if it is fixed. `pattern` has the row and the column of each entry of K.
+    The inertia of the nodes `with_masses` is assembled with the stiffness of the arms.
     """
 
     def __init__(self, structure: Structure, with_masses: Ints | None = None) -> None:
@@ -160,14 +170,18 @@ class Equations:
         self._twice = self._mirrored_onto_diagonal() if len(structure.links) else np.zeros(0, int)
 
     def _mirrored_onto_diagonal(self) -> Ints:
-        """Where both ends of a member share a leader, some entries meet their mirror images on the diagonal of K."""
+        """Where both ends of a member share a leader, some entries meet their mirror images on the
+        diagonal of K.
+        """
         rows, columns = self._member_triangle
         return np.flatnonzero(
             (self.member_numbers[:, rows] == self.member_numbers[:, columns]) & (rows != columns)
         )
 
     def _equations_of_entries(self, in_member: Ints, in_node: Ints) -> Ints:
-        """Turn the entries' rows, or their columns, from those of their own small matrices into those of K."""
+        """Turn the entries' rows, or their columns, from those of their own small matrices into
+        those of K.
+        """
         at_nodes = self.numbers[np.append(self.free_rotations.nodes, self._with_arms)][:, in_node]
         return np.concatenate(
             [self.member_numbers[:, in_member].ravel(), at_nodes, self.numbers], axis=None
@@ -216,7 +230,10 @@ class Equations:
         return self.structure.move_followers(at_nodes)
 
     def solve(self, solver: Solver, forces: Floats) -> Floats:
-        """The displacements u = K⁻¹ f, by the factorisation alone. Both are by (case, node, direction)."""
+        """The displacements u = K⁻¹ f, by the factorisation alone.
+
+        Both are by (case, node, direction).
+        """
         return (
             self.to_nodes(solver(self.to_equations(forces)))
             if self.pattern.size
@@ -225,5 +242,7 @@ class Equations:
 
 
 def fast_layout(values: Floats) -> Floats:
-    """The same array, with its nodes or members next to each other in memory, where NumPy's loops are fastest."""
+    """The same array, with its nodes or members next to each other in memory, where NumPy's loops
+    are fastest.
+    """
     return np.ascontiguousarray(values.swapaxes(-1, -2)).swapaxes(-1, -2)

@@ -1,7 +1,9 @@
-"""Finding a mechanism from geometry alone, so that no stiffness, however large or small, can hide or fake one.
+"""Finding a mechanism from geometry alone, so that no stiffness, however large or small, can hide
+or fake one.
 
-Nodes joined by monolithic members or rigid links make one rigid body. The other members and the supports are
-constraints C v = 0 on the bodies' movements v, and a mechanism is a movement that meets them all.
+Nodes joined by monolithic members or rigid links make one rigid body. The other members and the
+supports are constraints C v = 0 on the bodies' movements v, and a mechanism is a movement that
+meets them all.
 """
 
 from collections.abc import Iterator
@@ -15,7 +17,8 @@ from plnframe.base.linalg.symmetric import Pattern
 from plnframe.frames.linear.assembly import FreeRotations, is_monolithic
 from plnframe.frames.structure.frame import Action, Structure
 
-_FREE = 1e-8  # a movement that strains the constraints by less than this fraction of itself is a mechanism
+# A movement that strains the constraints by less than this fraction of itself is a mechanism.
+_FREE = 1e-8
 _SHIFT = 1e-13  # of the diagonal of CᵀC, so that it can be factorised even if it is singular
 _MOST_STEPS, _STALLED = (
     30,
@@ -38,13 +41,18 @@ class Movement(NamedTuple):
 
 
 def find_mechanism(structure: Structure, free_rotations: FreeRotations) -> Movement | None:
-    """Where a mechanism moves most, or None if the frame has none. Free rotations are not mechanisms."""
+    """Where a mechanism moves most, or None if the frame has none.
+
+    Free rotations are not mechanisms.
+    """
     shape = next(free_movements(structure, free_rotations), None)
     return None if shape is None else named_movement(structure, free_rotations, shape)
 
 
 def free_movements(structure: Structure, free_rotations: FreeRotations) -> Iterator[Floats]:
-    """Independent mechanisms, until there are no more: each (node, direction), in the axes of the supports."""
+    """Independent mechanisms, until there are no more: each (node, direction), in the axes of the
+    supports.
+    """
     frame = _as_bodies(structure, free_rotations)
     if frame is not None:
         for movement in _free_movements(frame.rows, frame.dofs, frame.matters):
@@ -52,7 +60,9 @@ def free_movements(structure: Structure, free_rotations: FreeRotations) -> Itera
 
 
 def spinning_members(structure: Structure, free_rotations: FreeRotations) -> Mask:
-    """The members that can spin about their own axes with nothing but free rotations, as between two ball joints."""
+    """The members that can spin about their own axes with nothing but free rotations, as between
+    two ball joints.
+    """
     torsion = structure.actions.get("torsion")
     if torsion is None or not len(free_rotations.nodes):
         return np.zeros(len(structure.lengths), bool)
@@ -77,7 +87,9 @@ def spinning_members(structure: Structure, free_rotations: FreeRotations) -> Mas
 
 
 class _Bodies(NamedTuple):
-    """The body of each node, the rows of C with their columns, and which of the bodies' movements can be seen."""
+    """The body of each node, the rows of C with their columns, and which of the bodies' movements
+    can be seen.
+    """
 
     of_node: Ints
     body_to_node: Floats
@@ -124,7 +136,8 @@ def named_movement(structure: Structure, free_rotations: FreeRotations, shape: F
 def _spinning_member(structure: Structure, shape: Floats) -> str | None:
     """A member that stays in place and turns about its own axis, as a column does on a pinned base.
 
-    One that is pinned at both ends only follows its nodes, and is not the cause. One on a support is named first.
+    One that is pinned at both ends only follows its nodes, and is not the cause. One on a support
+    is named first.
     """
     if "torsion" not in structure.actions:
         return None
@@ -154,7 +167,10 @@ def first_peak(values: Floats) -> int:
 
 
 def largest_movement(structure: Structure, shape: Floats) -> Movement:
-    """Where a (node, direction) shape moves most. A translation is named if there is one: it is what one would see."""
+    """Where a (node, direction) shape moves most.
+
+    A translation is named if there is one: it is what one would see.
+    """
     sizes = np.abs(shape * structure.length_scale)
     if largest(sizes[:, ~structure.is_rotation]) > _VISIBLE * largest(sizes):
         sizes[:, structure.is_rotation] = 0
@@ -179,7 +195,9 @@ def _rigid_bodies(count: int, links: Ints) -> Ints:
 
 
 def _body_to_node(structure: Structure, bodies: Ints, count: int) -> Floats:
-    """For each node, the matrix that gives its movement from its body's, whose rotations are times its radius."""
+    """For each node, the matrix that gives its movement from its body's, whose rotations are times
+    its radius.
+    """
     population = np.bincount(bodies)
     offsets = (
         structure.coordinates
@@ -197,10 +215,11 @@ def _body_to_node(structure: Structure, bodies: Ints, count: int) -> Floats:
 def _constraints(
     structure: Structure, free_rotations: FreeRotations, released: Mask
 ) -> Iterator[tuple[Ints, Floats]]:
-    """Batches of constraints: nodes by (constraint, 2), and weights on their movements by (constraint, 2, direction).
+    """Batches of constraints: nodes by (constraint, 2), and weights on their movements by
+    (constraint, 2, direction).
 
-    The weighted movements must add up to zero. They come from supports, the springs on free rotations, pins between
-    nodes, foundations, and whatever the members with releases still resist.
+    The weighted movements must add up to zero. They come from supports, the springs on free
+    rotations, pins between nodes, foundations, and whatever the members with releases still resist.
     """
     size = len(structure.components)
     nodes, direction = np.nonzero(structure.supports.holds)
@@ -239,7 +258,10 @@ def _constraints(
 def _held_by_foundation(
     structure: Structure, action: Action, is_bedded: Mask
 ) -> Iterator[tuple[Ints, Floats]]:
-    """A member on a foundation holds its nodes, except across a release. One that slides still stops them turning."""
+    """A member on a foundation holds its nodes, except across a release.
+
+    One that slides still stops them turning.
+    """
     dofs, _ = structure.action_dofs(action)
     for end in (0, 1):
         holds = {
@@ -259,7 +281,10 @@ def _to_ground(nodes: Ints, weights: Floats) -> tuple[Ints, Floats]:
 
 
 def _constraint_matrix(weights: Floats, bodies: Ints) -> tuple[Floats, Ints]:
-    """The rows of C, scaled to unit size, and the column of each entry. Both ends on one body share their entries."""
+    """The rows of C, scaled to unit size, and the column of each entry.
+
+    Both ends on one body share their entries.
+    """
     count, _, size = weights.shape
     norms = np.linalg.norm(weights.reshape(count, 2 * size), axis=1)
     within = bodies[:, 0] == bodies[:, 1]
@@ -270,7 +295,9 @@ def _constraint_matrix(weights: Floats, bodies: Ints) -> tuple[Floats, Ints]:
 
 
 def _free_movements(rows: Floats, dofs: Ints, matters: Mask) -> Iterator[Floats]:
-    """Orthonormal v with C v = 0, by inverse iteration on CᵀC. Each must move some degree of freedom that `matters`."""
+    """Orthonormal v with C v = 0, by inverse iteration on CᵀC. Each must move some degree of
+    freedom that `matters`.
+    """
     first, second = np.tril_indices(rows.shape[1])
     every_dof = np.arange(len(matters))
     diagonal = sum_by(dofs.ravel(), rows.ravel() ** 2, len(matters))

@@ -1,10 +1,13 @@
-"""Step 4: correcting a solution until the nodes balance and rigid members keep their length, and what round-off does to K.
+"""Step 4: correcting a solution until the nodes balance and rigid members keep their length, and
+what round-off does to K.
 
-The method is conjugate gradients (Hestenes and Stiefel 1952), with the factorisation of K as the preconditioner. The
-first step is the ordinary solution of K u = f, and is nearly always enough. Later ones win back what round-off cost it.
+The method is conjugate gradients (Hestenes and Stiefel 1952), with the factorisation of K as the
+preconditioner. The first step is the ordinary solution of K u = f, and is nearly always enough.
+Later ones win back what round-off cost it.
 
-End forces are added up step by step, not worked out from the final displacements. So a member that is far stiffer than
-its neighbours gets its force from equilibrium, and not from the difference of two nearly equal displacements.
+End forces are added up step by step, not worked out from the final displacements. So a member that
+is far stiffer than its neighbours gets its force from equilibrium, and not from the difference of
+two nearly equal displacements.
 
 If the members are those of several copies of the frame (copies.py), the cases go to the copies in
 turn. Each case stops where it would if it were alone.
@@ -32,7 +35,10 @@ _MOST_STEPS = 100
 
 
 class Trial(NamedTuple):
-    """Several load cases on their way to equilibrium. The end forces always belong to the displacements."""
+    """Several load cases on their way to equilibrium.
+
+    The end forces always belong to the displacements.
+    """
 
     loads: Floats  # (case, node, direction)
     displacements: Floats  # (case, node, direction)
@@ -43,7 +49,8 @@ class Trial(NamedTuple):
 def refine(
     equations: Equations, members: Members, solver: Solver, trial: Trial
 ) -> tuple[Trial, list[Floats]]:
-    """The trial in equilibrium, and each case's relative error at the start and after each step. A step finds:
+    """The trial in equilibrium, and each case's relative error at the start and after each step. A
+    step finds:
 
     1. the correction z = K⁻¹ r that the residual r = f - K u asks for, which also measures the error;
     2. the search direction p = z + β p, where β is the ratio of the energy r·z to its last value;
@@ -79,7 +86,9 @@ def refine(
 def resisting_forces(
     equations: Equations, members: Members, displacements: Floats, end_forces: Floats
 ) -> Floats:
-    """The forces with which members and springs resist at each (case, node, direction): K u, found without K."""
+    """The forces with which members and springs resist at each (case, node, direction): K u, found
+    without K.
+    """
     moved = _on_copies(members, displacements)
     forces = members.sum_at_nodes(_on_copies(members, end_forces)) + members.support_springs * moved
     in_cases = regrouped(forces + members.arm_couples(moved), len(displacements))
@@ -101,10 +110,11 @@ def largest_by_case(values: Floats) -> Floats:
 def _relative_error(
     equations: Equations, members: Members, trial: Trial, residual: Floats, change: Floats
 ) -> Floats:
-    """For each case, the greater of the correction over the displacements and the residual over the forces.
+    """For each case, the greater of the correction over the displacements and the residual over the
+    forces.
 
-    The rotation of a node where every member is pinned means nothing, and is left out. So is the residual at a spring,
-    which may be the round-off of a very stiff spring times its settlement.
+    The rotation of a node where every member is pinned means nothing, and is left out. So is the
+    residual at a spring, which may be the round-off of a very stiff spring times its settlement.
     """
     structure, scale = equations.structure, equations.structure.length_scale
     weights = np.asfortranarray(
@@ -135,11 +145,13 @@ def _dot(first: Floats, second: Floats) -> Floats:
 
 # Members that keep their length (A = "rigid").
 #
-# Each is assembled with a stiff axial spring. Tensions are then added to the members until no spring is stretched. They
-# are the Lagrange multipliers of the constraints, and are found by conjugate gradients (Hestenes and Stiefel 1952).
+# Each is assembled with a stiff axial spring. Tensions are then added to the members until no
+# spring is stretched. They are the Lagrange multipliers of the constraints, and are found by
+# conjugate gradients (Hestenes and Stiefel 1952).
 #
-# Where such members are redundant, statics does not settle their forces. Every tension that is added is a spring's
-# stiffness times a stretch, so they share load as the springs do. The springs are therefore those of one large area.
+# Where such members are redundant, statics does not settle their forces. Every tension that is
+# added is a spring's stiffness times a stretch, so they share load as the springs do. The springs
+# are therefore those of one large area.
 
 
 _NO_STRETCH, _ACCEPTED = (
@@ -165,7 +177,10 @@ def with_stand_in_springs(
 
 
 def with_stiffer_springs(tangent: Tangent, inextensible: Mask, factor: float) -> Tangent:
-    """Stability is judged on K, in which the springs still stretch. Stiffer ones bring it nearer to the truth."""
+    """Stability is judged on K, in which the springs still stretch.
+
+    Stiffer ones bring it nearer to the truth.
+    """
     axial = tangent.rigidity_factors.get("axial", 1.0) * np.where(inextensible, factor, 1.0)
     return replace(tangent, rigidity_factors=tangent.rigidity_factors | {"axial": axial})
 
@@ -219,8 +234,9 @@ def restore_lengths(
 
 # What round-off does to the stiffness matrix.
 #
-# Where a very stiff member meets an ordinary one, adding their terms in K loses the digits of the smaller. The members'
-# own end forces keep them, since each member's movement as a rigid body is taken out first. linalg/inertia.py uses both.
+# Where a very stiff member meets an ordinary one, adding their terms in K loses the digits of the
+# smaller. The members' own end forces keep them, since each member's movement as a rigid body is
+# taken out first. linalg/inertia.py uses both.
 
 
 OVERFLOW = 1e150  # a displacement whose square is about to overflow
@@ -263,9 +279,9 @@ def is_clearly_stable(stiffness: RoundedMatrix, solver: Solver) -> bool:
 def _hidden_sizes(members: Members) -> tuple[Floats, Floats]:
     """Two diagonals, (member, end value), of terms whose round-off is not just that of adding up K.
 
-    The first is the 12EI/L³ of beams with pins or end springs: it cancels, but leaves its round-off in K. The second is
-    the stiffness of members whose movement as a rigid body cannot be taken out, as they have a foundation or a varying
-    axial force. Their end forces are no better than K.
+    The first is the 12EI/L³ of beams with pins or end springs: it cancels, but leaves its round-off
+    in K. The second is the stiffness of members whose movement as a rigid body cannot be taken out,
+    as they have a foundation or a varying axial force. Their end forces are no better than K.
     """
     structure, tangent = members.structure, members.tangent
     condensed, shared = np.zeros((2, len(structure.lengths), 2 * len(structure.components)))

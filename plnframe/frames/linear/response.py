@@ -1,4 +1,6 @@
-"""Step 5: a frame in equilibrium under one loading, and what is recovered from its displacements and end forces."""
+"""Step 5: a frame in equilibrium under one loading, and what is recovered from its displacements
+and end forces.
+"""
 
 import dataclasses
 from collections.abc import Callable
@@ -15,7 +17,8 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined
 
 _FORCE_ROUND_OFF = 1e-10  # of the largest end force: ten times what refinement leaves
-_LOAD_ROUND_OFF = 1e-13  # of the largest load: what remains when fixed-end forces cancel, as under a free expansion
+# Of the largest load: what remains when fixed-end forces cancel, as under a free expansion.
+_LOAD_ROUND_OFF = 1e-13
 NOISE_MARGIN = 1e7  # times round-off: no error is measured against less, so that noise can converge
 Found = TypeVar("Found")
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,7 +26,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Response:
-    """The solution for one loading, as arrays. `result.CaseResult` gives it to users under their own names.
+    """The solution for one loading, as arrays. `result.CaseResult` gives it to users under their
+    own names.
 
     A response may be one copy in a batch (copies.py). It then knows the `whole` response of all the
     copies, so that what is recovered for one of them is recovered for all in one pass.
@@ -59,7 +63,9 @@ class Response:
 
     @property
     def whole(self) -> "Response":
-        """The response of all the copies that were solved with this one, or itself if it was solved alone."""
+        """The response of all the copies that were solved with this one, or itself if it was solved
+        alone.
+        """
         return self._place[0][0] if self._place else self
 
     @property
@@ -73,11 +79,15 @@ class Response:
         return self.structure.copy_count
 
     def largest_by_copy(self, values: Floats) -> Floats:
-        """For each copy that this response holds, the largest size among values that go by its members or nodes."""
+        """For each copy that this response holds, the largest size among values that go by its
+        members or nodes.
+        """
         return np.asarray(np.abs(values).reshape(self.copy_count, -1).max(axis=1, initial=0.0))
 
     def share(self, found: Found) -> Found:
-        """This copy's rows of arrays that go by the members or nodes of `whole`, however they are nested."""
+        """This copy's rows of arrays that go by the members or nodes of `whole`, however they are
+        nested.
+        """
         if isinstance(found, dict):
             return cast(Found, {key: self.share(value) for key, value in found.items()})
         if isinstance(found, AxialForces):
@@ -88,12 +98,17 @@ class Response:
 
     @cached_property
     def displacements(self) -> Floats:
-        """By (node, direction), in global axes. Here and elsewhere, adding 0.0 turns -0.0 into 0.0."""
+        """By (node, direction), in global axes.
+
+        Here and elsewhere, adding 0.0 turns -0.0 into 0.0.
+        """
         return self.structure.in_global_axes(self.dof_displacements) + 0.0
 
     @cached_property
     def unbalanced(self) -> Floats:
-        """What each (node, direction) needs from outside, besides its load, in the axes of its support."""
+        """What each (node, direction) needs from outside, besides its load, in the axes of its
+        support.
+        """
         resisted = self.members.sum_at_nodes(self.end_forces) + self.members.arm_couples(
             self.dof_displacements
         )
@@ -106,7 +121,10 @@ class Response:
 
     @cached_property
     def force_round_off(self) -> float:
-        """A force below this is round-off. For a moment, multiply by the structure's `length_scale`."""
+        """A force below this is round-off.
+
+        For a moment, multiply by the structure's `length_scale`.
+        """
         return float(self.round_offs.max())
 
     @cached_property
@@ -125,7 +143,9 @@ class Response:
         return self.round_offs.repeat(len(self.end_forces) // self.copy_count)
 
     def of_action(self, name: str) -> tuple[Floats, Floats]:
-        """One action's end displacements and end forces, each (member, 2) for a rod and (member, 4) for a beam."""
+        """One action's end displacements and end forces, each (member, 2) for a rod and (member, 4)
+        for a beam.
+        """
         dofs, signs = self.structure.action_dofs(self.structure.actions[name])
         return self.members.end_displacements(self.dof_displacements)[
             :, dofs
@@ -137,7 +157,9 @@ class Response:
         return self.of_action("major")[0][:, 1::2] - end_rotations(self, "major")
 
     def field(self, action: str) -> Field:
-        """The function that gives one action's displacements and forces at any points inside the members."""
+        """The function that gives one action's displacements and forces at any points inside the
+        members.
+        """
         if self._place:
             along, first = self.whole.field(action), self.copy * len(self.end_forces)
             return lambda members, x, after: along(members + first, x, after)
@@ -150,7 +172,9 @@ class Response:
 
 
 def once_for_all_copies(function: Function) -> Function:
-    """For a function of a response that gives arrays by member: it runs once on the whole, and each copy shares it."""
+    """For a function of a response that gives arrays by member: it runs once on the whole, and each
+    copy shares it.
+    """
 
     @wraps(function)
     def shared(response: Response, *arguments: Any) -> Any:
@@ -172,7 +196,10 @@ def end_rotations(response: Response, action: str) -> Floats:
 
 
 def superposed(parts: list[tuple[Response, float]]) -> Response:
-    """The sum of responses of one frame, each times its factor. It has the errors of the worst of them."""
+    """The sum of responses of one frame, each times its factor.
+
+    It has the errors of the worst of them.
+    """
     first = parts[0][0]
     return Response(
         first.members,

@@ -1,8 +1,8 @@
 """The linear steps of many loadings, solved at once on unconnected copies of the frame.
 
-On a small frame NumPy spends its time in starting each operation, and not in arithmetic. The copies go through the
-elements and the search for maxima in one pass, as a single larger frame would. Copy c has the nodes and the members of
-the original in the same order, after those of copy c - 1.
+On a small frame NumPy spends its time in starting each operation, and not in arithmetic. The copies
+go through the elements and the search for maxima in one pass, as a single larger frame would. Copy
+c has the nodes and the members of the original in the same order, after those of copy c - 1.
 """
 
 from collections.abc import Generator, Iterator, Sequence

@@ -41,7 +41,10 @@ def _definite(block: Any) -> Solver:
 
 
 class Sweeps:
-    """Venkayya's (1968) iteration. Each block is corrected by the stiffness of its own members alone, `own`."""
+    """Venkayya's (1968) iteration.
+
+    Each block is corrected by the stiffness of its own members alone, `own`.
+    """
 
     def __init__(self, matrix: Any, own: Any, blocks: Sequence[Ints]) -> None:
         self.matrix = matrix = matrix.tocsr()
@@ -58,7 +61,9 @@ class Sweeps:
             self._steps.append((block, rows, _definite(alone)))
 
     def sweep(self, x: Floats, loads: Floats, count: int | None = None) -> Floats:
-        """Correct the first `count` blocks of x in turn, each for its own residual: x += K_own⁻¹ (f - K x)."""
+        """Correct the first `count` blocks of x in turn, each for its own residual: x += K_own⁻¹ (f
+        - K x).
+        """
         x = x.copy()
         for block, rows, solve in self._steps[:count]:
             x[block] += solve((loads[block] - rows @ x)[:, None])[:, 0]
@@ -76,7 +81,8 @@ class Sweeps:
     def accelerated(
         self, loads: Floats, tolerance: float, limit: int
     ) -> tuple[Floats, list[float]]:
-        """GMRES with a sweep as its right preconditioner, so that what it minimises is the true residual.
+        """GMRES with a sweep as its right preconditioner, so that what it minimises is the true
+        residual.
 
         Returns the solution, and the residual after each sweep as a fraction of the first.
         """
@@ -93,10 +99,12 @@ class Sweeps:
 
 
 def eliminate(matrix: Any, blocks: Sequence[Ints]) -> Solver:
-    """Kinra's (1964) block elimination, chapter 5: static condensation of each block onto those after it.
+    """Kinra's (1964) block elimination, chapter 5: static condensation of each block onto those
+    after it.
 
-    Only `front` is ever dense. It is what the blocks done so far add to the stiffness of the later `unknowns` that they
-    touch. The solver condenses the loads forwards, and then substitutes backwards.
+    Only `front` is ever dense. It is what the blocks done so far add to the stiffness of the later
+    `unknowns` that they touch. The solver condenses the loads forwards, and then substitutes
+    backwards.
     """
     matrix = matrix.tocsr()
     done = np.zeros(matrix.shape[0], bool)
@@ -131,8 +139,8 @@ def eliminate(matrix: Any, blocks: Sequence[Ints]) -> Solver:
 
 # A linear frame solved part by part. A node belongs to the last part that meets it.
 #
-# The schemes are Kinra's (1964) block elimination, Venkayya's (1968) iteration as published, and that iteration
-# accelerated by GMRES. Their algebra is in `linalg/blocks.py`.
+# The schemes are Kinra's (1964) block elimination, Venkayya's (1968) iteration as published, and
+# that iteration accelerated by GMRES. Their algebra is in `linalg/blocks.py`.
 
 
 DEFAULT_SWEEPS = 1000
@@ -146,7 +154,10 @@ _BASIS_VALUES = 2.5e8  # GMRES keeps a vector for each sweep, and restarts when 
 
 
 def automatic_parts(structure: Structure, count: int | None) -> Ints:
-    """Layers by distance from the supports, the furthest first. A member goes with its further end."""
+    """Layers by distance from the supports, the furthest first.
+
+    A member goes with its further end.
+    """
     size, links = (
         len(structure.coordinates),
         np.concatenate([structure.ends, structure.pins, structure.links]),
@@ -167,7 +178,10 @@ def automatic_parts(structure: Structure, count: int | None) -> Ints:
 def by_substructures(
     problem: FrameProblem, equations: Equations, members: Members, scheme: str, limit: int | None
 ) -> tuple["System | IteratedSystem", str]:
-    """The frame ready to be solved by the scheme, and the name of the method. `limit` is the most sweeps."""
+    """The frame ready to be solved by the scheme, and the name of the method.
+
+    `limit` is the most sweeps.
+    """
     structure, pattern, options = problem.structure, equations.pattern, problem.model.substructures
     if scheme != "elimination" and (
         problem.model.influence or problem.model.moving or structure.is_inextensible.any()
@@ -201,7 +215,10 @@ def by_substructures(
     if scheme == "published" and sweeps.loose:
         part = int(owner[blocks[sweeps.loose[0]][0]])
         name = list(options.parts)[part] if options and options.parts else part + 1
-        cause = f"part '{name}' is not held by its own supports and the parts after it, as the published scheme needs"
+        cause = (
+            f"part '{name}' is not held by its own supports and the parts after it, as the "
+            "published scheme needs"
+        )
         raise refuse(cause, "Order the parts towards the supports, or use the accelerated scheme.")
     return IteratedSystem(
         equations, members, sweeps, scheme == "published", limit or DEFAULT_SWEEPS
@@ -210,7 +227,9 @@ def by_substructures(
 
 @dataclass(frozen=True)
 class IteratedSystem:
-    """Stands in for a `System`, with sweeps over the parts in place of a factorisation and its refinement."""
+    """Stands in for a `System`, with sweeps over the parts in place of a factorisation and its
+    refinement.
+    """
 
     equations: Equations
     members: Members
@@ -219,11 +238,16 @@ class IteratedSystem:
     limit: int
 
     def solve(self, loadings: list[Loading]) -> list[Response]:
-        """The frame under each loading, with the history of its iteration, and the reason if that failed."""
+        """The frame under each loading, with the history of its iteration, and the reason if that
+        failed.
+        """
         return [self._iterate(loading) for loading in loadings]
 
     def _iterate(self, loading: Loading) -> Response:
-        """The published scheme runs once. GMRES is restarted from the true residual until that is small enough."""
+        """The published scheme runs once.
+
+        GMRES is restarted from the true residual until that is small enough.
+        """
         equations, members = self.equations, self.members
         trial, first_size, history = restrained(members, [loading]), 0.0, list[float]()
         while True:
@@ -265,7 +289,10 @@ class IteratedSystem:
     def _accelerated(
         self, residual: Floats, error: float, sweeps_left: int
     ) -> tuple[Floats, list[float]]:
-        """One run of GMRES, and the error after each sweep. It aims below the tolerance, since it only estimates."""
+        """One run of GMRES, and the error after each sweep.
+
+        It aims below the tolerance, since it only estimates.
+        """
         limit = min(sweeps_left, max(20, int(_BASIS_VALUES / len(residual))))
         solution, reductions = self.sweeps.accelerated(residual, 0.3 * _CONVERGED / error, limit)
         return solution, [float(reduction) * error for reduction in reductions] or [error]
@@ -273,7 +300,8 @@ class IteratedSystem:
     def _published(self, residual: Floats) -> tuple[Floats, list[float]]:
         """The last cycle's displacements, and each cycle's change.
 
-        Changes are measured against the early cycles, since a diverging one would make any change look modest.
+        Changes are measured against the early cycles, since a diverging one would make any change
+        look modest.
         """
         last, size, changes = 0 * residual, 0.0, list[float]()
         for solution in self.sweeps.cycles(residual):
@@ -295,7 +323,7 @@ class IteratedSystem:
         verb = "had not converged" if last <= 2 * least else "diverges"
         return not_converged(
             "iteration_limit",
-            f"the published iteration {verb}: cycle {count} changed the displacements by {last:.1e} of their first "
-            f"size, and the least change was {least:.1e}",
+            f"the published iteration {verb}: cycle {count} changed the displacements by "
+            f"{last:.1e} of their first size, and the least change was {least:.1e}",
             "Use the accelerated scheme or --method direct.",
         )

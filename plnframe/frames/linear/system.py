@@ -1,7 +1,8 @@
 """Step 3: solving K u = f.
 
-The frame is first restrained: its nodes are held still, or at their settlements, and its members carry their fixed-end
-forces. What the restraints take is f. Letting them go gives the displacements u, and adds k u to the end forces.
+The frame is first restrained: its nodes are held still, or at their settlements, and its members
+carry their fixed-end forces. What the restraints take is f. Letting them go gives the displacements
+u, and adds k u to the end forces.
 """
 
 from dataclasses import dataclass, replace
@@ -121,7 +122,9 @@ class System:
         )
 
     def end_forces_under(self, loads: Floats) -> tuple[Floats, Floats]:
-        """The displacements and end forces for nodal loads by (case, node, direction), with no `Response` for each."""
+        """The displacements and end forces for nodal loads by (case, node, direction), with no
+        `Response` for each.
+        """
         no_forces = fast_layout(np.zeros((len(loads), *self.equations.member_numbers.shape)))
         load_size = largest_by_case(loads / self.members.structure.length_scale)
         solved, _ = self._balance(Trial(loads, 0 * loads, no_forces, load_size))
@@ -204,7 +207,10 @@ def _is_about_to_buckle(equations: Equations, members: Members) -> bool:
 
 
 def restrained(members: Members, loadings: list[Loading]) -> Trial:
-    """The frame under each loading with every node held. A spring's settlement acts as a load on its node."""
+    """The frame under each loading with every node held.
+
+    A spring's settlement acts as a load on its node.
+    """
     structure = members.structure
     settlement = fast_layout(np.array([loading.settlement for loading in loadings]))
     nodal = fast_layout(np.array([structure.nodal_loads(loading) for loading in loadings]))

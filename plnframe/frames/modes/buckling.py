@@ -30,7 +30,9 @@ _BOWS = 1.2  # times the furthest node: a member is named only if it clearly mov
 def mode_shapes(
     equations: Equations, members_at: Callable[[float], Members], roots: list[Root]
 ) -> tuple[Response, ...]:
-    """The shape at each of the ascending roots, with a peak of +1. Those of a repeated root are made orthogonal."""
+    """The shape at each of the ascending roots, with a peak of +1. Those of a repeated root are
+    made orthogonal.
+    """
     shapes: list[Response] = []
     for mode, (root, _, is_badly_scaled) in enumerate(roots):
         earlier = zip(shapes, roots, strict=False)
@@ -87,8 +89,8 @@ def _translations(shape: Response) -> Floats:
 def random_loading(structure: Structure, seed: int, *, along_members: bool = True) -> Loading:
     """Loads with no pattern, so that every mode takes some part in the response.
 
-    There are forces at the nodes, and either a force off the middle of each member, which draws out even a mode that
-    moves no node, or couples at the nodes that can take them.
+    There are forces at the nodes, and either a force off the middle of each member, which draws out
+    even a mode that moves no node, or couples at the nodes that can take them.
     """
     random, count = np.random.default_rng(seed), len(structure.lengths)
     nodal = random.uniform(-1, 1, structure.supports.fixed.shape) * ~structure.is_rotation
@@ -116,7 +118,9 @@ def random_loading(structure: Structure, seed: int, *, along_members: bool = Tru
 
 
 def where_it_moves(response: Response) -> str:
-    """The member that bows the most or else the node that moves the most, as a clause for a message."""
+    """The member that bows the most or else the node that moves the most, as a clause for a
+    message.
+    """
     structure = response.structure
     furthest, place = _BOWS * largest(response.dof_displacements[:, ~structure.is_rotation]), ""
     for name, action in structure.actions.items():
@@ -142,9 +146,11 @@ _OUT_OF_REACH = (
 def find_buckling(
     equations: Equations, tangent: Tangent, axial: AxialForces, modes: int, noise: float
 ) -> Buckling:
-    """The lowest `modes` factors on `axial` at which a frame of the given stiffness buckles, and their shapes.
+    """The lowest `modes` factors on `axial` at which a frame of the given stiffness buckles, and
+    their shapes.
 
-    Compression below `noise` is round-off. Euler's formula gives the effective lengths: Le² = π² EI / (factor P).
+    Compression below `noise` is round-off. Euler's formula gives the effective lengths: Le² = π² EI
+    / (factor P).
     """
     structure = equations.structure
     compression = np.where(axial.least < -noise, -axial.least, 0.0)

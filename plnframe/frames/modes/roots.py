@@ -83,8 +83,10 @@ _ITERATIONS, _ITERATIONS_AFRESH = (
 )  # few are needed, since a trial starts from the vectors of one nearby
 _FAR = 0.3  # relative: the vectors of a trial this far off are little help
 _LEAST_SPAN = 1e-5  # relative: a slope between closer trials would be mostly round-off
-_SETTLED = 1e-12  # relative: the error that a step may leave, which is about the step times the span of its slope
-_NARROW = 1e-2  # relative: a root in so narrow a range, with no θ so small, is a member's own and moves no node
+# relative: the error that a step may leave, which is about the step times the span of its slope.
+_SETTLED = 1e-12
+# relative: a root in so narrow a range, with no θ so small, is a member's own and moves no node.
+_NARROW = 1e-2
 _MOST_TRIALS = 30  # for one root. Three or four are usual
 
 
@@ -239,7 +241,8 @@ _PLAIN_ERROR = (
     4e-7  # relative: a root that the assembled matrix proves this closely needs no more work
 )
 _ERRORS = (1e-8, 1e-7, 1e-6, 1e-5, 5e-5)  # relative: the ranges that are tried for any other root
-_USUAL_MISS = 1e-5  # relative: a root that is not proved is still often this close, which shortens the second search
+# relative: a root that is not proved is still often this close, which shortens the second search.
+_USUAL_MISS = 1e-5
 _STIFFER = 100.0  # each time, for the springs that stand in for members that cannot stretch
 _MOST_STIFFENINGS = 4
 _Counted = TypeVar("_Counted")
@@ -260,11 +263,12 @@ def lowest_roots(
     count: int,
     guess: float,
 ) -> tuple[list[Root], Callable[[float], Members]]:
-    """The lowest roots of a frame, and the function that gives its members at a trial value, for their shapes.
+    """The lowest roots of a frame, and the function that gives its members at a trial value, for
+    their shapes.
 
-    `members_with` gives the members at a trial value, from `tangent` or a stiffer one: members that cannot stretch
-    stand in K as springs, which are stiffened until the roots settle. What is then left falls as their flexibility.
-    `guess` is that of `Roots`.
+    `members_with` gives the members at a trial value, from `tangent` or a stiffer one: members that
+    cannot stretch stand in K as springs, which are stiffened until the roots settle. What is then
+    left falls as their flexibility. `guess` is that of `Roots`.
     """
     is_rigid = equations.structure.is_inextensible
 

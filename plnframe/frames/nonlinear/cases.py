@@ -134,7 +134,10 @@ def _discrete_laws(structure: Structure) -> list[Law]:
 def _solve_on_finer_mesh(
     equilibrium: Equilibrium, loading: Loading, coarse: Solution, refinement: int
 ) -> Solving[tuple[Equilibrium, Solution | Collapse, float]]:
-    """Solve again from the coarse solution. Gives the finer frame, its outcome and the relative change."""
+    """Solve again from the coarse solution.
+
+    Gives the finer frame, its outcome and the relative change.
+    """
     structure, axial = equilibrium.equations.structure, coarse.state.axial
     along = distributed_laws(
         structure, loading, axial if equilibrium.second_order else None, refinement
@@ -197,7 +200,10 @@ def _with_slack_members_unloaded(
 def _buckling(
     problem: FrameProblem, equilibrium: Equilibrium, loading: Loading, outcome: Solution | Collapse
 ) -> Solving[tuple[Buckling | None, list[Fault]]]:
-    """On the first-order axial forces, with each curve at its slope under the first-order load. With any warnings."""
+    """On the first-order axial forces, with each curve at its slope under the first-order load.
+
+    With any warnings.
+    """
     if not problem.buckling_modes:
         return None, []
     first_order = replace(equilibrium, second_order=False, leans=False)
@@ -229,7 +235,10 @@ def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:
             )
             if outside.max() > _OUTSIDE_FAMILY * solution.response.force_round_off:
                 point = points[outside.argmax()]
-                cause = f"{law.name(point)} has an axial force of {force[point]:.4g}, outside its family of curves"
+                cause = (
+                    f"{law.name(point)} has an axial force of {force[point]:.4g}, outside its "
+                    "family of curves"
+                )
                 return not_converged(
                     "past_curve", cause, "Add a table for that force. Tension is positive."
                 )
@@ -251,12 +260,17 @@ def large_rotations(response: Response, equations: Equations) -> Iterator[Fault]
         if action.is_beam:
             rotation = max(rotation, largest(end_rotations(response, name)))
     if rotation > _LARGE_ROTATION:
-        cause = f"a rotation of {rotation:.2g} radians is too large for the theory of small displacements"
+        cause = (
+            f"a rotation of {rotation:.2g} radians is too large for the theory of small "
+            "displacements"
+        )
         yield warning("large_rotation", cause)
 
 
 def _points_beyond(equilibrium: Equilibrium, solution: Solution, bound: str) -> Iterator[str]:
-    """For each law, the point that is furthest past its curve's `bound`, which is 'limit' or 'warning_limit'."""
+    """For each law, the point that is furthest past its curve's `bound`, which is 'limit' or
+    'warning_limit'.
+    """
     for law, deformation in zip(equilibrium.laws, solution.state.deformations, strict=True):
         excess = np.zeros(len(deformation))
         for curve, points in law.curve_points:
@@ -277,13 +291,16 @@ def _free_play(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
     ):
         yield warning(
             "free_play",
-            f"with members slack or supports open, node '{movement.node}' has play in {movement.direction}: "
-            "the displacements are one of many that balance the load",
+            f"with members slack or supports open, node '{movement.node}' has play in "
+            f"{movement.direction}: the displacements are one of many that balance the load",
         )
 
 
 def without_loose_points(equilibrium: Equilibrium, of_laws: list[Mask]) -> Structure:
-    """The frame without the one-way members and the supports that are marked. The same object if there are none."""
+    """The frame without the one-way members and the supports that are marked.
+
+    The same object if there are none.
+    """
     structure = equilibrium.equations.structure
     for law, loose in zip(equilibrium.laws, of_laws, strict=True):
         if isinstance(law, OneWayMembers) and loose.any():

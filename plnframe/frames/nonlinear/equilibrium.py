@@ -38,13 +38,16 @@ from plnframe.frames.structure.loads import Loading, no_loads
 # too. Only the curves are not yet met, so the slope of the energy along a step needs nothing but
 # the curves.
 
-_SLOPE_KEPT = 0.3  # of the energy's first slope: the line search need only be rough, as Newton's method follows
+# Of the energy's first slope: the line search need only be rough, as Newton's method follows.
+_SLOPE_KEPT = 0.3
 _MOST_BISECTIONS = 80  # more than the digits of a float
 
 
 @dataclass(frozen=True)
 class State:
-    """The deformations and forces of the laws, as one (point,) array for each, and the members' axial forces."""
+    """The deformations and forces of the laws, as one (point,) array for each, and the members'
+    axial forces.
+    """
 
     deformations: list[Floats]
     forces: list[Floats]
@@ -65,7 +68,10 @@ def blend(start: State, end: State, fraction: float) -> State:
 
 
 def line_search(laws: list[Law], start: State, end: State, longest: float = 1.0) -> float:
-    """The fraction of the step, up to `longest`, at which the energy is about least. It is found by bisection."""
+    """The fraction of the step, up to `longest`, at which the energy is about least.
+
+    It is found by bisection.
+    """
 
     def energy_slope(fraction: float) -> float:
         here, total = blend(start, end, fraction), 0.0
@@ -123,8 +129,8 @@ class Solution(NamedTuple):
 class Failure(NamedTuple):
     """Why the iteration stopped, and its last state.
 
-    buckled: K is not positive definite. runaway: the movement grows without bound. squashed: a member has reached its
-    squash load. unsettled: the iterations ran out or overflowed.
+    buckled: K is not positive definite. runaway: the movement grows without bound. squashed: a
+    member has reached its squash load. unsettled: the iterations ran out or overflowed.
     """
 
     reason: Literal["buckled", "runaway", "squashed", "unsettled"]
@@ -134,7 +140,10 @@ class Failure(NamedTuple):
 
 
 class Linearised(NamedTuple):
-    """Straight lines that stand in for a law's curves: force = slope * deformation + offset. Each is (point,)."""
+    """Straight lines that stand in for a law's curves: force = slope * deformation + offset.
+
+    Each is (point,).
+    """
 
     slope: Floats
     offset: Floats
@@ -147,7 +156,10 @@ class _NewtonStep(NamedTuple):
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """A nonlinear frame, ready to be solved for any load. `squash_loads`, (member,), lets compression soften EI."""
+    """A nonlinear frame, ready to be solved for any load.
+
+    `squash_loads`, (member,), lets compression soften EI.
+    """
 
     equations: Equations
     laws: list[Law]
@@ -164,7 +176,8 @@ class Equilibrium:
     def solve(self, loading: Loading, state: State) -> Solving[Solution | Failure]:
         """Iterate from `state`, by the steps at the head of this file.
 
-        `is_balanced` says that `state` is in equilibrium with this load and its own axial forces, as step 3 needs.
+        `is_balanced` says that `state` is in equilibrium with this load and its own axial forces,
+        as step 3 needs.
         """
         errors: list[float] = []
         curve_errors: list[float] = []
@@ -174,7 +187,8 @@ class Equilibrium:
             if self._is_squashed(state):
                 return Failure("squashed", state, response, iteration)
 
-            # 1. Newton step. Far from the answer the tangents may be too soft to stand, so try the secants then.
+            # 1. Newton step. Far from the answer the tangents may be too soft to stand, so try the
+            # secants then.
             least_slope = max(_TRACE, 0.1 ** (iteration + 2))
             step = yield from self._newton_step(loading, state, least_slope)
             secant_steps = 0 if step else secant_steps + 1
@@ -221,8 +235,9 @@ class Equilibrium:
                 )
             state, is_balanced = blend(state, trial, fraction), True
 
-            # 4. New axial forces, once they are the larger part of the error. A frame that leans must first come to
-            # rest, or the side to which it falls would be an accident of the iteration.
+            # 4. New axial forces, once they are the larger part of the error. A frame that leans
+            # must first come to rest, or the side to which it falls would be an accident of the
+            # iteration.
             if self.leans and (secant_steps or not (state.axial or _has_converged(curve_errors))):
                 continue
             if (
@@ -238,7 +253,9 @@ class Equilibrium:
         return Failure("unsettled", state, response, self.max_iterations)
 
     def tangent(self, state: State, slopes: list[Floats] | None = None) -> Tangent:
-        """The stiffness for small movements about a state, with the curves at their own slopes or at those given."""
+        """The stiffness for small movements about a state, with the curves at their own slopes or
+        at those given.
+        """
         return self._tangent(
             state, [Linearised(slope, 0 * slope) for slope in slopes or self.slopes(state)]
         )
@@ -255,7 +272,9 @@ class Equilibrium:
     def _softest_step(
         self, loading: Loading, state: State, least_slope: float
     ) -> Solving[_NewtonStep | None]:
-        """A step with slack points given just enough stiffness to stand, so that it goes the way the frame falls."""
+        """A step with slack points given just enough stiffness to stand, so that it goes the way
+        the frame falls.
+        """
         step = yield from self._newton_step(loading, state, 1.0)
         too_soft, enough = least_slope, 1.0
         while step and enough > 3 * too_soft:
@@ -277,7 +296,10 @@ class Equilibrium:
     def _newton_step(
         self, loading: Loading, state: State, least_slope: float
     ) -> Solving[_NewtonStep | None]:
-        """Solve K u = f with the curves linearised about `state`. None if K is not positive definite."""
+        """Solve K u = f with the curves linearised about `state`.
+
+        None if K is not positive definite.
+        """
         linearised = self._linearise(state, least_slope)
         response = yield Step(self._tangent(state, linearised), loading)
         return _NewtonStep(response, linearised) if response else None
@@ -285,10 +307,12 @@ class Equilibrium:
     def _linearise(
         self, state: State, least_slope: float, *, allow_secants: bool = True
     ) -> list[Linearised]:
-        """The tangent of each curve at the state's deformation, but no flatter than `least_slope` times its secant.
+        """The tangent of each curve at the state's deformation, but no flatter than `least_slope`
+        times its secant.
 
-        A point with no force has no secant, and takes that fraction of its slack stiffness. A point that must shed
-        over half of its force would be thrown far past zero by its tangent, so it takes its secant if allowed.
+        A point with no force has no secant, and takes that fraction of its slack stiffness. A point
+        that must shed over half of its force would be thrown far past zero by its tangent, so it
+        takes its secant if allowed.
         """
         linearised = []
         for law, deformation, needed in zip(
@@ -314,7 +338,9 @@ class Equilibrium:
     def _trial_state(
         self, response: Response, linearised: list[Linearised], axial: AxialForces | None
     ) -> State:
-        """Where a Newton step ends: on the straight lines, and so in equilibrium, but not yet on the curves."""
+        """Where a Newton step ends: on the straight lines, and so in equilibrium, but not yet on
+        the curves.
+        """
         deformations = [law.deformation(response) for law in self.laws]
         forces: list[Floats] = [
             slope * d + offset for d, (slope, offset) in zip(deformations, linearised, strict=True)
@@ -322,7 +348,9 @@ class Equilibrium:
         return State(deformations, forces, axial)
 
     def _curve_error(self, state: State, response: Response) -> float:
-        """How far the forces lie from their curves, as a fraction of the largest force of the same law."""
+        """How far the forces lie from their curves, as a fraction of the largest force of the same
+        law.
+        """
         error, noise = 0.0, NOISE_MARGIN * response.force_round_off
         for law, deformation, force in zip(
             self.laws, state.deformations, state.forces, strict=True
@@ -366,6 +394,8 @@ def _nodal_movement(response: Response) -> float:
 
 
 def _has_converged(errors: list[float]) -> bool:
-    """The last error is negligible, or is mere round-off and has not fallen by a tenth in three iterations."""
+    """The last error is negligible, or is mere round-off and has not fallen by a tenth in three
+    iterations.
+    """
     has_stalled = len(errors) > 4 and 0.9 * min(errors[:-3]) < errors[-1] < _ROUND_OFF
     return errors[-1] < _CONVERGED or has_stalled

@@ -35,7 +35,10 @@ _STILL = 1e-6  # of a shape's largest movement or force: a point with less takes
 
 @dataclass(frozen=True)
 class Kinks:
-    """The two slopes of every point in one state. `sense` is the sign of a movement to the stiff side, or 0 if none."""
+    """The two slopes of every point in one state.
+
+    `sense` is the sign of a movement to the stiff side, or 0 if none.
+    """
 
     equilibrium: Equilibrium
     state: State
@@ -49,7 +52,9 @@ class Kinks:
         return np.asarray(self.stiff > self.soft)
 
     def tangent(self, holds: Mask) -> Tangent:
-        """The frame's stiffness, when the points marked in `holds` are on their stiff side and the rest are not."""
+        """The frame's stiffness, when the points marked in `holds` are on their stiff side and the
+        rest are not.
+        """
         return self.equilibrium.tangent(
             self.state, self.by_law(np.where(holds, self.stiff, self.soft))
         )
@@ -65,9 +70,11 @@ class Kinks:
         )
 
     def holding_in(self, shape: Response, sign: float, holds: Mask) -> Mask:
-        """The points that a shape of size 1, times `sign`, presses. Those that are still stay as in `holds`.
+        """The points that a shape of size 1, times `sign`, presses. Those that are still stay as in
+        `holds`.
 
-        A point that holds may be rigid, so it is judged by its force. One that does not is judged by its movement.
+        A point that holds may be rigid, so it is judged by its force. One that does not is judged
+        by its movement.
         """
         laws, scale = self.equilibrium.laws, shape.structure.length_scale
         pressed = sign * self.pressed_by(shape)
@@ -84,7 +91,10 @@ class Kinks:
 def find_kinks(
     equilibrium: Equilibrium, solution: Solution, *, takes_up_slack: bool = False
 ) -> Kinks:
-    """Compare the slopes just either side of each point. `takes_up_slack` counts every open gap as about to close."""
+    """Compare the slopes just either side of each point.
+
+    `takes_up_slack` counts every open gap as about to close.
+    """
     state, force = solution.state, _ON_KINK * solution.response.force_round_off
     slopes, reaches = equilibrium.slopes(state), []
     for law, deformation, slope in zip(equilibrium.laws, state.deformations, slopes, strict=True):
@@ -161,7 +171,10 @@ class _Mode(NamedTuple):
 
 
 class _Guess(NamedTuple):
-    """The points that hold. In a search, also a shape that presses no others: how its nodes and points move."""
+    """The points that hold.
+
+    In a search, also a shape that presses no others: how its nodes and points move.
+    """
 
     holds: Mask
     movements: Floats | None = None
@@ -173,7 +186,8 @@ def buckling_of(
 ) -> tuple[Buckling, list[Fault]]:
     """The lowest buckling factors of a first-order solution, and any warnings about them.
 
-    A frame that cannot stand with its slack parts open moves until they hold, so its factors are those it has then.
+    A frame that cannot stand with its slack parts open moves until they hold, so its factors are
+    those it has then.
     """
     response = solution.response
     if not equilibrium.laws:
@@ -191,9 +205,10 @@ def buckling_of(
                 warnings.append(
                     warning(
                         "slack_taken_up",
-                        "the frame cannot stand with its slack members and open gaps as they are, so the buckling "
-                        "factors are those after it has moved to take them up. Only second-order results include that "
-                        "movement",
+                        "the frame cannot stand with its slack members and open gaps as they "
+                        "are, so the buckling "
+                        "factors are those after it has moved to take them up. Only second-order "
+                        "results include that movement",
                     )
                 )
                 kinks, buckling = closed, held
@@ -206,8 +221,8 @@ def buckling_of(
         warnings.append(
             warning(
                 "buckling_searched",
-                f"{count} one-way points may each hold or let go as the frame buckles: the factors are the least that "
-                "a search found, which did not try every combination",
+                f"{count} one-way points may each hold or let go as the frame buckles: the "
+                "factors are the least that a search found, which did not try every combination",
             )
         )
     return buckling, warnings
@@ -280,7 +295,10 @@ def _stands_below(kinks: Kinks, holds: Mask, response: Response, factor: float) 
 
 
 def _first_guesses(kinks: Kinks) -> Iterator[_Guess]:
-    """Every combination, if they are few. Otherwise shapes with no pattern, and then the frame with nothing holding."""
+    """Every combination, if they are few.
+
+    Otherwise shapes with no pattern, and then the frame with nothing holding.
+    """
     equations, count = kinks.equilibrium.equations, int(kinks.points.sum())
     if count <= _ALL_TRIED:
         for combination in product((True, False), repeat=count):
@@ -301,8 +319,8 @@ def _first_guesses(kinks: Kinks) -> Iterator[_Guess]:
 def _next_guess(kinks: Kinks, guess: _Guess, mode: Response) -> Iterator[_Guess]:
     """Move from the guess's shape towards its mode, as far as the first open point that closes.
 
-    If none does, the mode is reached, and the points that it pulls on let go. Either step lowers the factor. A guess
-    with no shape starts from the mode itself, taken each way.
+    If none does, the mode is reached, and the points that it pulls on let go. Either step lowers
+    the factor. A guess with no shape starts from the mode itself, taken each way.
     """
     movements, pressed = (
         (mode.dof_displacements * mode.structure.length_scale).ravel(),
@@ -335,7 +353,9 @@ def _next_guess(kinks: Kinks, guess: _Guess, mode: Response) -> Iterator[_Guess]
 
 
 def _merged(known: list[_Mode], new: list[_Mode]) -> list[_Mode]:
-    """In rising order. A mode that leaves some points still is found under several guesses, and is counted once."""
+    """In rising order. A mode that leaves some points still is found under several guesses, and is
+    counted once.
+    """
     unmatched, merged = [mode.factor for mode in known], list(known)
     for mode in new:
         same = [factor for factor in unmatched if abs(factor - mode.factor) < SAME_ROOT * factor]

@@ -14,18 +14,22 @@ from plnframe.frames.structure.curves import Curve
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads
 
-_RIGID = 1e7  # times the stiffness of the members at a node: a rigid contact, which still leaves K enough digits
+# Times the stiffness of the members at a node: a rigid contact, which still leaves K enough digits.
+_RIGID = 1e7
 _OUTLIER = (
     30  # times a frame's usual stiffness: even a trace of a stiffer part could hold the frame up
 )
-_SLENDER = 1e3  # EA/L over 12EI/L³ at L/r = 110: a member with more, as with a rigid area, counts as having this
+# EA/L over 12EI/L³ at L/r = 110: a member with more, as with a rigid area, counts as having this.
+_SLENDER = 1e3
 
 
 class Law:
-    """One kind of nonlinear part, as a set of points that each follow a curve of force against deformation.
+    """One kind of nonlinear part, as a set of points that each follow a curve of force against
+    deformation.
 
-    A point is a connection, a direction of a support, a one-way member, or a Gauss point on a member. Its force
-    may be a moment, and its deformation a rotation or a curvature. Every array here is (point,).
+    A point is a connection, a direction of a support, a one-way member, or a Gauss point on a
+    member. Its force may be a moment, and its deformation a rotation or a curvature. Every array
+    here is (point,).
 
         weights              force times deformation times weight is work: 1, or a Gauss point's share of length
         force_unit           a point's force divided by this is comparable with an end force
@@ -50,7 +54,9 @@ class Law:
 
     @cached_property
     def slack_stiffness(self) -> Floats:
-        """What a slack point keeps a trace of: its reference stiffness, or the frame's if that is far less."""
+        """What a slack point keeps a trace of: its reference stiffness, or the frame's if that is
+        far less.
+        """
         usual = _usual_stiffness(self.structure) * self.force_unit**2 * self.spread_over
         return np.where(
             self.reference_stiffness > _OUTLIER * usual, usual, self.reference_stiffness
@@ -85,7 +91,9 @@ class Law:
 
 
 def _usual_stiffness(structure: Structure) -> float:
-    """A force per movement: the median, by length, of the members that act both ways, if there are any."""
+    """A force per movement: the median, by length, of the members that act both ways, if there are
+    any.
+    """
     lengths, both_ways = structure.lengths, structure.one_way == 0
     stiffness = _SLENDER * 12 * structure.actions["major"].rigidity / lengths**3
     if axial := structure.actions.get("axial"):
@@ -126,7 +134,9 @@ class Connections(Law):
 
 
 class SupportCurves(Law):
-    """Supports that yield or lift off: the force in one direction against the displacement, less any settlement."""
+    """Supports that yield or lift off: the force in one direction against the displacement, less
+    any settlement.
+    """
 
     def __init__(self, structure: Structure) -> None:
         self.places = np.nonzero(structure.supports.curves >= 0)
@@ -160,11 +170,16 @@ class SupportCurves(Law):
 
     def name(self, point: int) -> str:
         node, direction = (index[point] for index in self.places)
-        return f"the support of node '{self.structure.node_names[node]}' in {self.structure.directions[direction]}"
+        return (
+            f"the support of node '{self.structure.node_names[node]}' in "
+            f"{self.structure.directions[direction]}"
+        )
 
 
 class OneWayMembers(Law):
-    """Members that take only tension or only compression: axial force against elongation, at EA/L or slack."""
+    """Members that take only tension or only compression: axial force against elongation, at EA/L
+    or slack.
+    """
 
     force_unit = 1.0
 
@@ -210,7 +225,10 @@ _NEAR_HINGE = np.array(
 
 
 class DistributedLaw(Law):
-    """A law whose points are the Gauss points of those members that have a curve. `curves` is (member,), or -1."""
+    """A law whose points are the Gauss points of those members that have a curve.
+
+    `curves` is (member,), or -1.
+    """
 
     def __init__(self, structure: Structure, action: Action, mesh: Mesh, curves: Ints) -> None:
         self.action, self.mesh = action, mesh
@@ -237,7 +255,9 @@ class DistributedLaw(Law):
 
 
 class Soil(DistributedLaw):
-    """A nonlinear foundation, such as p-y or t-z curves: force per length against displacement, by depth."""
+    """A nonlinear foundation, such as p-y or t-z curves: force per length against displacement, by
+    depth.
+    """
 
     def __init__(self, structure: Structure, action: Action, mesh: Mesh) -> None:
         assert action.foundation is not None
@@ -305,7 +325,10 @@ class Bending(DistributedLaw):
 def distributed_laws(
     structure: Structure, loading: Loading, axial: AxialForces | None, refinement: int
 ) -> list[Law]:
-    """The laws along members, on a new mesh. `axial` need only be an estimate. Each `refinement` halves the pieces."""
+    """The laws along members, on a new mesh.
+
+    `axial` need only be an estimate. Each `refinement` halves the pieces.
+    """
     laws: list[Law] = []
     for name, action in structure.actions.items():
         on_soil = (
@@ -338,7 +361,10 @@ def distributed_laws(
 def _cuts_near_hinges(
     structure: Structure, yields: Mask, loads: MemberLoads
 ) -> tuple[Ints, Floats]:
-    """Members and distances. A plastic hinge forms at an end or under a load, so Gauss points must lie close by."""
+    """Members and distances.
+
+    A plastic hinge forms at an end or under a load, so Gauss points must lie close by.
+    """
     yielding, point_loads = (
         np.flatnonzero(yields),
         loads.where(yields[loads.member] & (loads.order <= FORCE)),

@@ -41,10 +41,11 @@ class Collapse(NamedTuple):
 def apply_load(
     equilibrium: Equilibrium, loading: Loading, start: State | None = None
 ) -> Solving[Solution | Collapse]:
-    """Try the whole load at once, and halve the step after each failure, until all is carried or the step vanishes.
+    """Try the whole load at once, and halve the step after each failure, until all is carried or
+    the step vanishes.
 
-    The curves are elastic, so the steps do not alter the answer. They only help the iteration, and bracket the
-    limit.
+    The curves are elastic, so the steps do not alter the answer. They only help the iteration, and
+    bracket the limit.
     """
     state = start or equilibrium.at_rest()
     carried, step, iterations = 0.0, 1.0, 0
@@ -70,7 +71,8 @@ def apply_load(
             state, carried, last_stable = outcome.state, target, outcome.response
         if iterations > _MOST_SOLVES * max(equilibrium.max_iterations, _LEAST_ITERATIONS):
             break
-    # Close to the limit the iteration only slows down, so a failure a little further on tells the cause.
+    # Close to the limit the iteration only slows down, so a failure a little further on tells the
+    # cause.
     failure = next(
         (failed for failed in reversed(failures) if failed.reason != "unsettled"), failures[-1]
     )
@@ -84,7 +86,10 @@ def _explained(equilibrium: Equilibrium, last: State, carried: float, failure: F
     structure = equilibrium.equations.structure
     share = _share(carried)
     if failure.reason == "unsettled":
-        cause = f"no equilibrium was found within {equilibrium.max_iterations} iterations beyond {share}"
+        cause = (
+            f"no equilibrium was found within {equilibrium.max_iterations} iterations beyond "
+            f"{share}"
+        )
         cause += _softest_point(equilibrium, last)
         remedy = "Raise --max-iterations, or reduce the load."
         return Collapse(not_converged("iteration_limit", cause, remedy), carried)
@@ -104,12 +109,17 @@ def _explained(equilibrium: Equilibrium, last: State, carried: float, failure: F
         return collapse_by(
             "gives_way", carried, f"it gives way: {where_it_moves(failure.response)}{softest}"
         )
-    how = f"it buckles{_buckled_place(equilibrium, last, failure.state)}{_softest_point(equilibrium, last)}"
+    how = (
+        "it "
+        f"buckles{_buckled_place(equilibrium, last, failure.state)}{_softest_point(equilibrium, last)}"
+    )
     return collapse_by("buckles", carried, how)
 
 
 def collapse_by(code: str, carried: float, how: str) -> Collapse:
-    """The collapse of a frame that carries a fraction of its load, and then fails as the clause `how` says."""
+    """The collapse of a frame that carries a fraction of its load, and then fails as the clause
+    `how` says.
+    """
     cause = f"unstable: the frame carries {_share(carried)}, and then {how}"
     return Collapse(
         unstable(code, cause, "Reduce the load, or strengthen or brace it there."), carried
@@ -178,7 +188,9 @@ _SAME_LIMIT = (
 
 
 class Settled(NamedTuple):
-    """How a load ended, the frame that got there, and the warning if it might have leaned another way."""
+    """How a load ended, the frame that got there, and the warning if it might have leaned another
+    way.
+    """
 
     equilibrium: Equilibrium
     outcome: Solution | Collapse
@@ -186,7 +198,9 @@ class Settled(NamedTuple):
 
 
 def settle(equilibrium: Equilibrium, loading: Loading) -> Solving[Settled]:
-    """Apply the load, and nudge the frame only if it does not stand with every doubtful point on its soft side."""
+    """Apply the load, and nudge the frame only if it does not stand with every doubtful point on
+    its soft side.
+    """
     if not (equilibrium.second_order and equilibrium.laws):
         return Settled(equilibrium, (yield from apply_load(equilibrium, loading)))
     if not any(is_one_way(law).any() for law in equilibrium.laws):
@@ -225,7 +239,9 @@ def _first_order(equilibrium: Equilibrium, loading: Loading) -> Solving[Solution
 
 
 def _stands_open(equilibrium: Equilibrium, solution: Solution) -> bool:
-    """Whether the frame is stable under a solution's axial forces, with every point on a kink at its lesser slope."""
+    """Whether the frame is stable under a solution's axial forces, with every point on a kink at
+    its lesser slope.
+    """
     kinks = find_kinks(equilibrium, solution)
     return equilibrium.stands(
         replace(kinks.tangent(~kinks.points), axial=axial_forces(solution.response))
@@ -233,7 +249,9 @@ def _stands_open(equilibrium: Equilibrium, solution: Solution) -> bool:
 
 
 def _tested_at_kinks(settled: Settled) -> Settled:
-    """Refuse a state from which the frame can buckle by letting go of several points, as no nudge may have done."""
+    """Refuse a state from which the frame can buckle by letting go of several points, as no nudge
+    may have done.
+    """
     equilibrium, solution, _ = settled
     if isinstance(solution, Collapse):
         return settled
@@ -252,7 +270,10 @@ def _tested_at_kinks(settled: Settled) -> Settled:
 
 
 def _nudged(equilibrium: Equilibrium, loading: Loading, first_order: Response) -> Solving[Settled]:
-    """The earliest collapse under any nudge. Failing that, the state of the greater sway under the first two."""
+    """The earliest collapse under any nudge.
+
+    Failing that, the state of the greater sway under the first two.
+    """
     equilibrium = replace(equilibrium, leans=True)
     size, collapse, at_rest = _NUDGE * first_order.force_round_off, None, []
     for nudge, sign in product(_nudges(equilibrium), (1, -1)):
@@ -286,7 +307,9 @@ def _nudged(equilibrium: Equilibrium, loading: Loading, first_order: Response) -
 
 
 def _nudges(equilibrium: Equilibrium) -> Iterator[Loading]:
-    """Forces of about 1 at the nodes and on members that have foundations: first all one way, and then mixed."""
+    """Forces of about 1 at the nodes and on members that have foundations: first all one way, and
+    then mixed.
+    """
     structure = equilibrium.equations.structure
     mixed = random_loading(structure, 0)
     along = dict.fromkeys(structure.actions, NO_MEMBER_LOADS)
@@ -323,6 +346,8 @@ def _leaning_warning(taken: Response, other: Response) -> Fault:
     here, there = taken.displacements[place], other.displacements[place]
     return warning(
         "leans_either_way",
-        f"the frame leans until a slack member or a gap takes hold: node '{node}' moves {here:+.3g} in {direction}. "
-        f"The other way is as likely: it then moves {there:+.3g}, with forces that these results do not cover",
+        f"the frame leans until a slack member or a gap takes hold: node '{node}' moves "
+        f"{here:+.3g} in {direction}. "
+        f"The other way is as likely: it then moves {there:+.3g}, with forces that these results "
+        "do not cover",
     )

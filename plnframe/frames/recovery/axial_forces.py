@@ -1,4 +1,6 @@
-"""The axial forces of one solution, ready to act on bending, and the record of the buckling that they cause."""
+"""The axial forces of one solution, ready to act on bending, and the record of the buckling that
+they cause.
+"""
 
 from dataclasses import dataclass
 
@@ -21,7 +23,8 @@ _LEAST_FACTOR, _GREATEST_FACTOR = (
 
 @once_for_all_copies
 def axial_forces(response: Response) -> AxialForces:
-    """Each member's tension. It varies along a member that has an axial load or an axial foundation.
+    """Each member's tension. It varies along a member that has an axial load or an axial
+    foundation.
 
     A one-way member that is slack has none.
     """
@@ -76,7 +79,8 @@ def stiffness_reduction(
 ) -> Floats:
     """The factor tau_b of AISC 360, Eq C2-2. It is not positive once a member yields right through.
 
-    Members with the same number in `together` all take the factor of the one that is nearest to yielding.
+    Members with the same number in `together` all take the factor of the one that is nearest to
+    yielding.
     """
     ratio = -axial.least / squash_loads
     if together is not None:
@@ -87,11 +91,12 @@ def stiffness_reduction(
 
 
 class Relaxation:
-    """Aitken's relaxation (Irons and Tuck 1969), for axial forces that creep or swing, as they do close to buckling.
+    """Aitken's relaxation (Irons and Tuck 1969), for axial forces that creep or swing, as they do
+    close to buckling.
 
-    With d the change that an iteration asks for and Δd its difference from the last, the factor on d becomes
-    -factor (d_last · Δd) / (Δd · Δd). A negative one would lead to an equilibrium that the frame cannot stay in, so 2
-    is used instead. `applies` marks the members that are relaxed.
+    With d the change that an iteration asks for and Δd its difference from the last, the factor on
+    d becomes -factor (d_last · Δd) / (Δd · Δd). A negative one would lead to an equilibrium that
+    the frame cannot stay in, so 2 is used instead. `applies` marks the members that are relaxed.
     """
 
     def __init__(self, applies: Mask) -> None:
@@ -99,7 +104,9 @@ class Relaxation:
         self._changes: list[Floats] = []
 
     def next(self, used: AxialForces | None, found: AxialForces) -> AxialForces:
-        """The axial forces for the next iteration, from those that the last one used and those that it found."""
+        """The axial forces for the next iteration, from those that the last one used and those that
+        it found.
+        """
         if used is None:
             return found
         self._changes = [*self._changes[-_PLAIN_STEPS:], (found.mean - used.mean) * self._applies]
@@ -130,7 +137,9 @@ class Relaxation:
 
 @once_for_all_copies
 def arm_stiffness(response: Response) -> Floats | None:
-    """That of all the arms that turn with each leader: (node, direction, direction), in the axes of its support."""
+    """That of all the arms that turn with each leader: (node, direction, direction), in the axes of
+    its support.
+    """
     structure = response.structure
     if not structure.has_arms:
         return None

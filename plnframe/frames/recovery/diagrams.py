@@ -23,7 +23,10 @@ from plnframe.frames.structure.frame import Structure
 
 
 class Quantity(NamedTuple):
-    """Where a diagram is found in the state of an action. `length_power` is None for a deflection."""
+    """Where a diagram is found in the state of an action.
+
+    `length_power` is None for a deflection.
+    """
 
     action: str
     entry: int  # of that action's state
@@ -84,7 +87,10 @@ def quantities(structure: Structure) -> list[str]:
 def points_on(
     structure: Structure, member: str, x: float | Sequence[float] | Floats
 ) -> tuple[Ints, Floats]:
-    """A user's distances along a named member as flat arrays of members and x. One off the member is refused."""
+    """A user's distances along a named member as flat arrays of members and x.
+
+    One off the member is refused.
+    """
     number, distances = structure.member_index[str(member)], np.asarray(x, float).ravel()
     length = structure.lengths[number]
     if not ((distances >= 0) & (distances <= length * (1 + SAME_VALUE))).all():
@@ -99,7 +105,8 @@ def values_at(
 ) -> dict[str, Floats]:
     """Every diagram's value at each point, by name.
 
-    At a point load the value just after it is given, except at the far end, unless `after` says otherwise.
+    At a point load the value just after it is given, except at the far end, unless `after` says
+    otherwise.
     """
     structure = response.structure
     after = x < structure.lengths[members] if after is None else after
@@ -229,7 +236,10 @@ def _in_short_waves(response: Response, actions: Iterable[str], found: Stretches
 
 
 def extremes(response: Response, wanted: list[str] | None = None) -> dict[str, Bounds]:
-    """For each quantity, its least and its greatest value in every member. Each is searched for only once."""
+    """For each quantity, its least and its greatest value in every member.
+
+    Each is searched for only once.
+    """
     whole, wanted = response.whole, wanted or quantities(response.structure)
     members = np.arange(len(whole.structure.lengths))
     for action in whole.structure.actions:

@@ -280,7 +280,10 @@ class Envelope(Term):
         self._peaks: dict[str, tuple[Ints, Peaks]] = {}
 
     def __repr__(self) -> str:
-        return f"Envelope of {counted(len(set(self.names)), 'load')}, {counted(len(self.structure.lengths), 'member')}"
+        return (
+            f"Envelope of {counted(len(set(self.names)), 'load')}, "
+            f"{counted(len(self.structure.lengths), 'member')}"
+        )
 
     @cached_property
     def members(self) -> Extremes:

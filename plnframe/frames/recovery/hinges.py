@@ -16,9 +16,11 @@ _PART_OF_A_FREE_AXIS = (
 
 @dataclass(frozen=True)
 class Hinge:
-    """A pinned end of a beam. Rotations are about its local axis `about`, and `rotation` is the node's less its own.
+    """A pinned end of a beam. Rotations are about its local axis `about`, and `rotation` is the
+    node's less its own.
 
-    If nothing fixes the node's rotation, as when every member is pinned to it, only `member_rotation` has a value.
+    If nothing fixes the node's rotation, as when every member is pinned to it, only
+    `member_rotation` has a value.
     """
 
     member: str
@@ -31,7 +33,10 @@ class Hinge:
 
 
 def find_hinges(response: Response) -> tuple[Hinge, ...]:
-    """By member, end and axis. Bars and members that can go slack do not bend, so they have none."""
+    """By member, end and axis.
+
+    Bars and members that can go slack do not bend, so they have none.
+    """
     structure = response.structure
     beams = {name: action for name, action in structure.actions.items() if action.is_beam}
     bends = ~structure.is_bar & (structure.one_way == 0)

@@ -17,10 +17,11 @@ from plnframe.frames.structure.frame import DIRECTIONS, Structure
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ModeShape(Mapping[str, Displacement]):
-    """One mode, scaled to a modal mass of 1. Looked up by a node's name, it gives that node's movement.
+    """One mode, scaled to a modal mass of 1. Looked up by a node's name, it gives that node's
+    movement.
 
-    `inside` has, for each action, the displacement (and a beam's rotation) at the Gauss points of its mesh, whose
-    pieces are so short that the polynomial through those points is the shape.
+    `inside` has, for each action, the displacement (and a beam's rotation) at the Gauss points of
+    its mesh, whose pieces are so short that the polynomial through those points is the shape.
     """
 
     structure: Structure
@@ -42,7 +43,9 @@ class ModeShape(Mapping[str, Displacement]):
         return repr(dict(self))
 
     def along(self, member: str, x: float | Sequence[float] | Floats) -> dict[str, Floats]:
-        """The movement in each global direction at a distance, or at several, from the member's first node."""
+        """The movement in each global direction at a distance, or at several, from the member's
+        first node.
+        """
         columns = zip(
             self.structure.directions, self.at(*points_on(self.structure, member, x)).T, strict=True
         )
@@ -72,7 +75,10 @@ class ModeShape(Mapping[str, Displacement]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Vibration(HasFindings):
-    """The lowest natural modes, in ascending order. Each mapping goes by a global translation: ux, uy or uz."""
+    """The lowest natural modes, in ascending order.
+
+    Each mapping goes by a global translation: ux, uy or uz.
+    """
 
     frequencies: tuple[
         float, ...

@@ -16,7 +16,10 @@ _Resultant = tuple[
 
 @dataclass(frozen=True)
 class Statics:
-    """Resultants in the frame's directions, with moments about the origin. Together they should make zero."""
+    """Resultants in the frame's directions, with moments about the origin.
+
+    Together they should make zero.
+    """
 
     terms: dict[str, tuple[float, ...]]
     error: float  # what is left over, as a fraction of the forces involved
@@ -60,7 +63,9 @@ def check_statics(response: Response) -> Statics:
 def _at_far_ends(
     response: Response, resultant: Callable[[Response, str], _Resultant]
 ) -> tuple[Floats, Floats]:
-    """The members' far ends, and there the resultants of all their actions by (member, direction), in global axes."""
+    """The members' far ends, and there the resultants of all their actions by (member, direction),
+    in global axes.
+    """
     structure = response.structure
     local = np.zeros((len(structure.lengths), len(structure.components)))
     for name, action in structure.actions.items():
@@ -77,7 +82,9 @@ def _member_loads(response: Response, action: str) -> _Resultant:
 
 
 def _second_order_couples(response: Response, action: str) -> _Resultant:
-    """What the loads' moments gain because the frame has moved: the axial force times the sway of each beam."""
+    """What the loads' moments gain because the frame has moved: the axial force times the sway of
+    each beam.
+    """
     if not response.structure.actions[action].is_beam:
         return 0.0, 0.0
     loads, tension = response.loading.member_loads[action], response.of_action("axial")[1][:, 1]
@@ -87,7 +94,9 @@ def _second_order_couples(response: Response, action: str) -> _Resultant:
 
 
 def _foundation_forces(response: Response, action: str) -> _Resultant:
-    """The foundations' resistance, taken from their own curves and integrated over the members' Gauss points."""
+    """The foundations' resistance, taken from their own curves and integrated over the members'
+    Gauss points.
+    """
     lengths = response.structure.lengths
     force, moment = np.zeros((2, len(lengths)))
     if foundation := response.structure.actions[action].foundation:

@@ -1,4 +1,6 @@
-"""`join_nodes`: a member with nodes on its span becomes pieces, and whatever names the member follows them."""
+"""`join_nodes`: a member with nodes on its span becomes pieces, and whatever names the member
+follows them.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
@@ -194,7 +196,10 @@ class Joining:
         return [cut.pieces if cut else [name] for name, cut in zip(names, cuts, strict=True)]
 
     def _route(self, names: Sequence[Name], path: Path) -> tuple[Name, ...]:
-        """The pieces of a path in the order that they are crossed. Building checks that they follow on."""
+        """The pieces of a path in the order that they are crossed.
+
+        Building checks that they follow on.
+        """
         groups = self._pieces(names, path)
         self._faults.raise_errors()
         nodes = ([str(node) for node in self._given.members[str(name)].nodes] for name in names)

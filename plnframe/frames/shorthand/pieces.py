@@ -25,7 +25,10 @@ _SHORTEST_PIECE = (
 
 @dataclass(frozen=True)
 class Cut:
-    """A member and its pieces. `nodes`, `stations` and `offsets` have one more entry than there are pieces."""
+    """A member and its pieces.
+
+    `nodes`, `stations` and `offsets` have one more entry than there are pieces.
+    """
 
     pieces: list[str]
     nodes: list[str]
@@ -48,13 +51,19 @@ class Cut:
         return min(max((x - start) / (end - start), 0.0), 1.0) * self.lengths[piece]
 
     def locate(self, x: float) -> tuple[int, float]:
-        """The piece that holds a point, and the distance along it. A point at a cut starts the piece after it."""
+        """The piece that holds a point, and the distance along it.
+
+        A point at a cut starts the piece after it.
+        """
         piece = min(bisect_right(self.stations, x + _ROUND_OFF * self.length), len(self.pieces)) - 1
         return piece, self.along_piece(piece, x)
 
 
 def find_cuts(model: Model, faults: Faults) -> dict[str, Cut]:
-    """The members that have nodes on their spans. None are found if the nodes have errors, which building reports."""
+    """The members that have nodes on their spans.
+
+    None are found if the nodes have errors, which building reports.
+    """
     node_index, names = numbered(model.nodes), list(model.members)
     ends = np.array(
         [[node_index.get(str(node), -1) for node in each.nodes] for each in model.members.values()],
@@ -139,7 +148,10 @@ def _check(name: str, cut: Cut, gaps: list[float], model: Model, faults: Faults)
         if cut.stations[rank + 1] - cut.stations[rank] <= max(
             least, _SHORTEST_PIECE * (gaps[rank - 1] + gaps[rank])
         ):
-            cause = f"nodes '{cut.nodes[rank]}' and '{cut.nodes[rank + 1]}' lie at one place on the member's span"
+            cause = (
+                f"nodes '{cut.nodes[rank]}' and '{cut.nodes[rank + 1]}' lie at one place on the "
+                "member's span"
+            )
             remedy = "Use one node, or split the member yourself at the one that it meets."
             faults.error((*path, "nodes"), f"{cause}, so it is not clear which to join", remedy)
     for piece in cut.pieces:
@@ -155,7 +167,9 @@ Value = TypeVar("Value")
 
 
 def pieces_of(member: Member, cut: Cut, model: Model) -> dict[str, Member]:
-    """The pieces are continuous through each cut, except that those of a bar, which has no I, are bars."""
+    """The pieces are continuous through each cut, except that those of a bar, which has no I, are
+    bars.
+    """
     between = "pinned" if _is_bar(member, model) else "rigid"
     pieces = {}
     for rank, name in enumerate(cut.pieces):
@@ -184,7 +198,10 @@ def pieces_of(member: Member, cut: Cut, model: Model) -> dict[str, Member]:
 def share_of(
     value: Value | tuple[float, float], fractions: tuple[float, float]
 ) -> Value | tuple[float, float]:
-    """A pair varies linearly, and gives its values at these fractions of the way. Anything else is uniform."""
+    """A pair varies linearly, and gives its values at these fractions of the way.
+
+    Anything else is uniform.
+    """
     if not isinstance(value, tuple):
         return value
     first, second = (value[0] * (1 - fraction) + value[1] * fraction for fraction in fractions)
@@ -212,7 +229,8 @@ def _is_bar(member: Member, model: Model) -> bool:
 
 
 class TaperCutter:
-    """Shares out the tapers of cut members. `added` gathers the sections that it works out at the cuts.
+    """Shares out the tapers of cut members. `added` gathers the sections that it works out at the
+    cuts.
 
     `sections` are the model's, with any named shape spelled out.
     """
@@ -257,7 +275,10 @@ class TaperCutter:
         )
 
     def _section(self, stretch: int, fraction: float, name: str) -> str:
-        """The name of the section this far along a stretch. A new one tapers to either end by the same rule."""
+        """The name of the section this far along a stretch.
+
+        A new one tapers to either end by the same rule.
+        """
         rows, table = self.built.tapers.sections[stretch], self.built.table
         if rows[0] == rows[1] or fraction in (0, 1):
             return str(self.names[rows[int(fraction)]])

@@ -157,7 +157,8 @@ class _Ruler:
 class SpellingOut:
     """Takes the steps, and remembers them so that a fault can be traced to what the user wrote.
 
-    A step raises InvalidModel with places in its own input, which is the output of the steps that have finished.
+    A step raises InvalidModel with places in its own input, which is the output of the steps that
+    have finished.
     """
 
     def __init__(self, faults: Faults) -> None:
@@ -165,7 +166,9 @@ class SpellingOut:
         self._finished: list[Origins] = []
 
     def written_in_full(self, model: Model) -> Model:
-        """Every member is listed with its material, and each load names one member and measures from its start."""
+        """Every member is listed with its material, and each load names one member and measures
+        from its start.
+        """
         if model.building:
             from plnframe.model.building import with_building
 
@@ -184,7 +187,10 @@ class SpellingOut:
         return model
 
     def joined(self, model: Model, sections: Mapping[str, Section]) -> Model:
-        """With `join_nodes` carried out, if it is asked for. `sections` have any named shape spelled out."""
+        """With `join_nodes` carried out, if it is asked for.
+
+        `sections` have any named shape spelled out.
+        """
         if not model.analysis.join_nodes:
             return model
         from plnframe.frames.shorthand.joining import Joining

@@ -19,7 +19,9 @@ _LEAST_FLEXIBILITY = (
 
 
 class Curve:
-    """A nonlinear spring: a connection, a support, the soil, or a section's moment against curvature."""
+    """A nonlinear spring: a connection, a support, the soil, or a section's moment against
+    curvature.
+    """
 
     warning_limit = inf  # a deformation beyond this is warned of
     limit = inf  # and one beyond this is refused
@@ -35,7 +37,10 @@ class Curve:
         return self.resist(0 * where, where)[1]
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
-        """The force and its slope. `where` picks from a family of curves: it is a depth or an axial force."""
+        """The force and its slope.
+
+        `where` picks from a family of curves: it is a depth or an axial force.
+        """
         raise NotImplementedError
 
 
@@ -62,7 +67,9 @@ class Tabulated(Curve):
 
 @dataclass(frozen=True)
 class Power(Curve):
-    """The power model of Liebler (2013), section 4.3, solved for the moment: M = kθ / (1 + (kθ/Mu)^n)^(1/n)."""
+    """The power model of Liebler (2013), section 4.3, solved for the moment: M = kθ / (1 +
+    (kθ/Mu)^n)^(1/n).
+    """
 
     stiffness: float
     ultimate: float
@@ -80,7 +87,10 @@ class Power(Curve):
 
 @dataclass(frozen=True)
 class Polynomial(Curve):
-    """Rotation = C1 (KM) + C2 (KM)³ + C3 (KM)⁵ (Frye 1971). Past any peak it goes on straight, only to be refused."""
+    """Rotation = C1 (KM) + C2 (KM)³ + C3 (KM)⁵ (Frye 1971).
+
+    Past any peak it goes on straight, only to be refused.
+    """
 
     coefficients: tuple[float, float, float]
     size_factor: float
@@ -164,7 +174,10 @@ class Softened(Curve):
 
 @dataclass(frozen=True)
 class Contact(Curve):
-    """Nothing between the two ends of a gap, and a spring beyond either. An end may be infinitely far."""
+    """Nothing between the two ends of a gap, and a spring beyond either.
+
+    An end may be infinitely far.
+    """
 
     stiffness: (
         float  # infinite for rigid contact, which a support's law replaces by a very stiff spring
@@ -212,12 +225,17 @@ class Family(Curve):
 
 @dataclass(frozen=True)
 class Foundation:
-    """Springs all along members (a Winkler foundation), for each member in one action. Stiffness is per length."""
+    """Springs all along members (a Winkler foundation), for each member in one action.
+
+    Stiffness is per length.
+    """
 
     linear: Floats  # at each end
     curve: Ints  # its place in `curves`, or -1
     curves: Sequence[Curve]
-    sense: Floats  # -1 where the member's own axis runs against that of its curve, which is up or else to the right
+    # -1 where the member's own axis runs against that of its curve, which is up or else to the
+    # right.
+    sense: Floats
     levels: Floats  # the height of each end
     lengths: Floats
     stiffest: Floats
@@ -254,7 +272,9 @@ class Foundation:
         return force
 
     def cuts(self) -> tuple[Ints, Floats]:
-        """Where members pass the ground surface, a boundary between layers, or the depth of a table."""
+        """Where members pass the ground surface, a boundary between layers, or the depth of a
+        table.
+        """
         members, places = [np.zeros(0, int)], [np.zeros(0)]
         for number, curve in enumerate(self.curves):
             on = np.flatnonzero((self.curve == number) & (self.levels[:, 0] != self.levels[:, 1]))

@@ -25,10 +25,12 @@ ZERO_COSINE = 1e-15  # less is round-off, and axes at a right angle must not cou
 
 @dataclass(frozen=True, eq=False)
 class Action:
-    """One of the uncoupled ways in which members carry load: axial force, torsion, or bending about one axis.
+    """One of the uncoupled ways in which members carry load: axial force, torsion, or bending about
+    one axis.
 
-    A member's stiffness matrix falls into one block for each. The first two are rods, with one displacement at each
-    end, and bending is a beam, with two. The arrays have an entry for each member.
+    A member's stiffness matrix falls into one block for each. The first two are rods, with one
+    displacement at each end, and bending is a beam, with two. The arrays have an entry for each
+    member.
     """
 
     name: str  # axial, torsion, major or minor
@@ -81,7 +83,10 @@ class Supports:
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """The nodes, members and supports of a frame, without its loads. Nodes and members are numbered as given."""
+    """The nodes, members and supports of a frame, without its loads.
+
+    Nodes and members are numbered as given.
+    """
 
     kind: Kind
     node_index: Mapping[str, int]
@@ -157,7 +162,9 @@ class Structure:
 
     @cached_property
     def leaders(self) -> Ints:
-        """For each node, the one whose equations move it: the top of its chain of rigid links, or else itself."""
+        """For each node, the one whose equations move it: the top of its chain of rigid links, or
+        else itself.
+        """
         leaders = np.arange(len(self.coordinates))
         for leader, follower in self.links.tolist():
             leaders[follower] = leaders[leader]
@@ -175,7 +182,9 @@ class Structure:
 
     @cached_property
     def arms(self) -> tuple[Ints, Floats]:
-        """The node that each rigid link or offset starts from, (arm,), and the vector to its tip, (arm, 3)."""
+        """The node that each rigid link or offset starts from, (arm,), and the vector to its tip,
+        (arm, 3).
+        """
         return np.append(self.links[:, 0], self.ends)[self.is_arm], self._reaches[self.is_arm]
 
     @cached_property
@@ -217,12 +226,16 @@ class Structure:
 
     @cached_property
     def to_local(self) -> Floats:
-        """The matrices that turn one end's vector from global axes to its member's: (member, direction, direction)."""
+        """The matrices that turn one end's vector from global axes to its member's: (member,
+        direction, direction).
+        """
         return self._transformations(self.axes)
 
     @cached_property
     def to_support(self) -> Floats:
-        """The matrices that turn a vector from global axes to a support's: (node, direction, direction)."""
+        """The matrices that turn a vector from global axes to a support's: (node, direction,
+        direction).
+        """
         cos, sin = np.cos(self.supports.angle), np.sin(self.supports.angle)
         zero, one = np.zeros(len(cos)), np.ones(len(cos))
         axes = from_entries([[cos, sin, zero], [-sin, cos, zero], [zero, zero, one]])
@@ -230,7 +243,9 @@ class Structure:
 
     @cached_property
     def end_transformations(self) -> Floats:
-        """T, from a node in its support's axes to the member's end in its own: (member, end, direction, direction)."""
+        """T, from a node in its support's axes to the member's end in its own: (member, end,
+        direction, direction).
+        """
         if self.offsets is not None:
             along_offsets = self.rigid_motion(self.offsets.reshape(-1, 3)).reshape(
                 -1, 2, *self.to_local.shape[1:]
@@ -246,16 +261,20 @@ class Structure:
 
     @cached_property
     def from_leaders(self) -> Floats:
-        """H, which gives a node's movement from its leader's, u = H u_leader: (node, direction, direction).
+        """H, which gives a node's movement from its leader's, u = H u_leader: (node, direction,
+        direction).
 
-        It is all that rigid links are. Forces pass back by Hᵀ, and any matrix of a node, K or a mass, by Hᵀ K H.
+        It is all that rigid links are. Forces pass back by Hᵀ, and any matrix of a node, K or a
+        mass, by Hᵀ K H.
         """
         along_links = self.rigid_motion(self.coordinates - self.coordinates[self.leaders])
         return self.to_support @ along_links @ self.to_support[self.leaders].swapaxes(1, 2)
 
     @cached_property
     def leader_transformations(self) -> Floats:
-        """T H, from the leader of a member's node to the member's end: (member, end, direction, direction)."""
+        """T H, from the leader of a member's node to the member's end: (member, end, direction,
+        direction).
+        """
         return (
             self.end_transformations @ self.from_leaders[self.ends]
             if len(self.links)
@@ -263,7 +282,9 @@ class Structure:
         )
 
     def move_followers(self, displacements: Floats) -> Floats:
-        """Give the followers of rigid links their displacements, in place, from those of their leaders."""
+        """Give the followers of rigid links their displacements, in place, from those of their
+        leaders.
+        """
         if len(followers := self.links[:, 1]):
             of_leaders = displacements[..., self.leaders[followers], :]
             displacements[..., followers, :] = times(self.from_leaders[followers], of_leaders)
@@ -288,7 +309,9 @@ class Structure:
         return np.asarray(displacements)
 
     def gather_at_pins(self, forces: Floats) -> Floats:
-        """Forces at nodes, with those on linked and on pinned nodes passed to the nodes that they follow."""
+        """Forces at nodes, with those on linked and on pinned nodes passed to the nodes that they
+        follow.
+        """
         if len(followers := self.links[:, 1]):
             passed = times_transposed(self.from_leaders[followers], forces[..., followers, :])
             forces = forces + add_rows(passed, self.leaders[followers], len(self.leaders))
@@ -311,7 +334,9 @@ class Structure:
         return self.gather_at_pins(self.in_support_axes(loading.nodal))
 
     def _transformations(self, axes: Floats) -> Floats:
-        """From sets of three axes, (n, 3, 3), the matrices that turn translations and rotations alike into them."""
+        """From sets of three axes, (n, 3, 3), the matrices that turn translations and rotations
+        alike into them.
+        """
         components = np.array(self.components)
         alike = self.is_rotation[:, None] == self.is_rotation
         return np.asfortranarray(axes[:, components[:, None] % 3, components % 3] * alike)
@@ -322,7 +347,10 @@ class Structure:
         return first + [dof + len(self.components) for dof in first], np.array(action.signs * 2)
 
     def about_origin(self, offsets: Floats, forces: Floats) -> Floats:
-        """Forces and couples that act at these offsets, as they are felt at the origin. A row for each direction."""
+        """Forces and couples that act at these offsets, as they are felt at the origin.
+
+        A row for each direction.
+        """
         full = np.zeros((6, len(forces)))
         full[self.components] = forces.T
         (x, y, z), (fx, fy, fz) = offsets.T, full[:3]
@@ -330,7 +358,9 @@ class Structure:
         return full[self.components]
 
     def rigid_motion(self, offsets: Floats) -> Floats:
-        """The matrices that give the movement of points at these offsets from that of a rigid body's origin."""
+        """The matrices that give the movement of points at these offsets from that of a rigid
+        body's origin.
+        """
         full = np.tile(np.eye(6), (len(offsets), 1, 1))
         x, y, z = offsets.T
         full[:, 0, 4], full[:, 0, 5], full[:, 1, 3] = z, -y, -z
@@ -344,7 +374,9 @@ LEAST_SPAN = (
 
 
 def rigid_lengths(structure: Structure) -> Floats:
-    """How much of the distance between a member's nodes each offset takes up, along the member: (member, end)."""
+    """How much of the distance between a member's nodes each offset takes up, along the member:
+    (member, end).
+    """
     if structure.offsets is None:
         return np.zeros(structure.ends.shape)
     taken = (structure.offsets * structure.axes[:, None, 0]).sum(axis=2) * [1, -1]

@@ -1,8 +1,9 @@
 """The loads of one case, as arrays.
 
-Loads along members are sums of terms in the form of Macaulay (1919). A term of order n at position a adds
-size * <x - a>^n / n! to the bending moment, where the bracket is zero before a. So each term acts from its position to
-the member's end, and a load that stops sooner is cancelled there by terms of the opposite sign.
+Loads along members are sums of terms in the form of Macaulay (1919). A term of order n at position
+a adds size * <x - a>^n / n! to the bending moment, where the bracket is zero before a. So each term
+acts from its position to the member's end, and a load that stops sooner is cancelled there by terms
+of the opposite sign.
 
     order           size
     0  COUPLE       a couple, in the sense of the rotation θ; it alone is subtracted from the moment
@@ -11,9 +12,10 @@ the member's end, and a load that stops sooner is cancelled there by terms of th
     3  RAMP         its slope, w'
     4  PARABOLA     w'', which only the weight of a tapered member has
 
-For example, a load that runs from w1 at a to w2 at b, with slope s, is UNIFORM w1 and RAMP s at a, and UNIFORM -w2 and
-RAMP -s at b. Negative orders are imposed deformations. STRAIN is a strain or a curvature along the whole member. SLIP
-and KINK break the member, by a step in its displacement or its slope: they draw influence lines.
+For example, a load that runs from w1 at a to w2 at b, with slope s, is UNIFORM w1 and RAMP s at a,
+and UNIFORM -w2 and RAMP -s at b. Negative orders are imposed deformations. STRAIN is a strain or a
+curvature along the whole member. SLIP and KINK break the member, by a step in its displacement or
+its slope: they draw influence lines.
 """
 
 from collections.abc import Iterable, Mapping
@@ -56,7 +58,8 @@ class MemberLoads(NamedTuple):
     ) -> tuple[Floats | float, Floats | float]:
         """The displacement and the slope that slips and kinks add at each point.
 
-        They add up along a member just as forces and uniform loads add up to its shear and its load intensity.
+        They add up along a member just as forces and uniform loads add up to its shear and its load
+        intensity.
         """
         if self.order.min(initial=STRAIN) >= STRAIN:
             return 0.0, 0.0
@@ -67,7 +70,9 @@ class MemberLoads(NamedTuple):
         return seen.shear(), seen.intensity()
 
     def seen_from_ends(self, lengths: Floats) -> "LoadsAtPoints":
-        """The loads as seen from just past the far end of every member, which gives their resultants."""
+        """The loads as seen from just past the far end of every member, which gives their
+        resultants.
+        """
         loads = self.where(self.order >= COUPLE)
         distance = lengths[loads.member] - loads.position
         return LoadsAtPoints(
@@ -75,7 +80,10 @@ class MemberLoads(NamedTuple):
         )
 
     def seen_from(self, members: Ints, x: Floats, after: Mask) -> "LoadsAtPoints":
-        """Pair each point with each load on its member. `after` says on which side of a load at x it lies."""
+        """Pair each point with each load on its member.
+
+        `after` says on which side of a load at x it lies.
+        """
         loads = self.where(self.order >= COUPLE)
         first = np.searchsorted(loads.member, members, "left")
         point, rank = ragged(np.searchsorted(loads.member, members, "right") - first)
@@ -89,8 +97,9 @@ class MemberLoads(NamedTuple):
 class LoadsAtPoints(NamedTuple):
     """Macaulay terms, ready to be added up at some points. Imposed deformations are left out.
 
-    The arrays have an entry for each pair of a point and a term on its member: the number of the `point`, the term
-    (`loads`), the `distance` x - a, and whether the point has `passed` the term, so that its bracket is not zero.
+    The arrays have an entry for each pair of a point and a term on its member: the number of the
+    `point`, the term (`loads`), the `distance` x - a, and whether the point has `passed` the term,
+    so that its bracket is not zero.
     """
 
     point_count: int
@@ -104,7 +113,10 @@ class LoadsAtPoints(NamedTuple):
         return sum_by(self.point, values, self.point_count)
 
     def moment(self, *, couples: bool = True) -> Floats:
-        """The moment about each point of the loads before it. In a rod it is the integral of `shear`."""
+        """The moment about each point of the loads before it.
+
+        In a rod it is the integral of `shear`.
+        """
         return self.statics(0, couples=couples)
 
     def shear(self) -> Floats:
@@ -116,7 +128,9 @@ class LoadsAtPoints(NamedTuple):
         return self.statics(2)
 
     def statics(self, derivative: int, *, couples: bool = True) -> Floats:
-        """A derivative of the sum of size * <x - a>^n / n!: the moment (0), the shear (1) or the intensity (2)."""
+        """A derivative of the sum of size * <x - a>^n / n!: the moment (0), the shear (1) or the
+        intensity (2).
+        """
         order = self.loads.order
         power = np.maximum(order - derivative, 0)
         sign = np.where(order == COUPLE, -float(couples), 1.0) * (
@@ -144,8 +158,8 @@ def merged(parts: Iterable[MemberLoads]) -> MemberLoads:
 class Loading:
     """The loads of one case or combination.
 
-    `nodal` is (node, direction) in global axes, and `settlement` likewise in the axes of each node's support.
-    `member_loads` goes by the name of the action.
+    `nodal` is (node, direction) in global axes, and `settlement` likewise in the axes of each
+    node's support. `member_loads` goes by the name of the action.
     """
 
     nodal: Floats

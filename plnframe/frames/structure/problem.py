@@ -28,7 +28,10 @@ class Terms(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FrameProblem:
-    """A checked model, ready to solve. `origin` is what a legacy format's listing needs of its cards."""
+    """A checked model, ready to solve.
+
+    `origin` is what a legacy format's listing needs of its cards.
+    """
 
     number: int
     model: Model
@@ -75,7 +78,9 @@ class FrameProblem:
 
     @property
     def every_combination(self) -> Mapping[str, Mapping[str, float]]:
-        """The factors of `combinations`, and then of those that hold a moving load or a patterned case."""
+        """The factors of `combinations`, and then of those that hold a moving load or a patterned
+        case.
+        """
         others = {
             name: terms.factors for name, terms in self.enveloped.items() if name not in self.cases
         }

@@ -117,7 +117,9 @@ class ThinWalled(NamedTuple):
 
 
 def thin_walled(shape: str, dimensions: Floats) -> ThinWalled:
-    """From one row of DIMENSION_NAMES, by the plates' centre lines (Timoshenko and Gere 1961, Table A-3)."""
+    """From one row of DIMENSION_NAMES, by the plates' centre lines (Timoshenko and Gere 1961, Table
+    A-3).
+    """
     depth, width, _, _, flange, web = dimensions
     if shape == "i":
         return ThinWalled(flange * width**3 * (depth - flange) ** 2 / 24)
@@ -153,7 +155,8 @@ def too_thick(shape: str, size: Mapping[str, float]) -> str | None:
 AREA, INERTIA, MINOR_INERTIA, TORSION, SHEAR_AREA, MINOR_SHEAR_AREA = range(
     6
 )  # the columns of a section's properties
-_STEP_IN_PIECE = 0.15  # the most that the logarithm of a section's size changes in a piece, so that polynomials fit it
+# The most that the logarithm of a section's size changes in a piece, so that polynomials fit it.
+_STEP_IN_PIECE = 0.15
 _UNIFORM = (
     1e-6  # a taper whose ends differ by less is cut evenly, as the geometric series would be 0 / 0
 )
@@ -183,12 +186,16 @@ class Tapers:
 
 @dataclass(frozen=True)
 class Sections:
-    """The sections of all the members. `of_member` is each one's row of the table, which its tapers override."""
+    """The sections of all the members.
+
+    `of_member` is each one's row of the table, which its tapers override.
+    """
 
     table: SectionTable
     of_member: Ints
     tapers: Tapers
-    given_lengths: Floats  # (member, 3): Lb of the top and the bottom flange, and Lcz. NaN unless the model gives it
+    # (member, 3): Lb of the top and the bottom flange, and Lcz. NaN unless the model gives it.
+    given_lengths: Floats
 
     @cached_property
     def is_tapered(self) -> Mask:
@@ -210,9 +217,11 @@ class Sections:
         return values
 
     def between(self, pairs: Ints, fraction: Floats) -> Floats:
-        """The properties at a fraction of the way from the first to the second of each pair of sections.
+        """The properties at a fraction of the way from the first to the second of each pair of
+        sections.
 
-        Dimensions vary linearly. Without them, I varies as a rectangle's with its depth, and the rest linearly.
+        Dimensions vary linearly. Without them, I varies as a rectangle's with its depth, and the
+        rest linearly.
         """
         table, (first, second) = self.table, pairs.T
 
@@ -231,7 +240,9 @@ class Sections:
         return values
 
     def _along_haunch(self, shape: str, pairs: Ints, fraction: Floats) -> Floats:
-        """The properties of the plates, and what the fillets add: a share of I, and an amount of each of the others."""
+        """The properties of the plates, and what the fillets add: a share of I, and an amount of
+        each of the others.
+        """
         given, dimensions = self.table.properties, self.table.dimensions
         plates, at_ends = (
             from_dimensions(shape, _blend(dimensions[pairs], fraction)),
@@ -244,7 +255,9 @@ class Sections:
         return np.where(np.arange(plates.shape[1]) == INERTIA, plates * share, plates + amount)
 
     def cuts(self, column: int) -> tuple[Ints, Floats]:
-        """Points that cut each taper into pieces over which the section changes by no more than a fifth or so."""
+        """Points that cut each taper into pieces over which the section changes by no more than a
+        fifth or so.
+        """
         first, last = self.table.properties[self.tapers.sections, column].T
         ratio = np.nan_to_num(last / np.where(first > 0, first, np.nan), nan=1.0) ** (
             1 / 3 if column == INERTIA else 1
@@ -272,7 +285,9 @@ class Sections:
 
     @cached_property
     def asymmetry(self) -> Floats:
-        """The shear centre's offsets in width and depth, and an angle's least I: (member, 3), each at its most."""
+        """The shear centre's offsets in width and depth, and an angle's least I: (member, 3), each
+        at its most.
+        """
         columns = [
             ThinWalled._fields.index(name)
             for name in ("offset_in_width", "offset_in_depth", "least_inertia")

@@ -1,8 +1,9 @@
 """The sheets and columns that follow from the schema, and the headings by which they are known.
 
-A table of names, such as `members`, is a sheet with a row for each name. So is a list of tables or of pairs, such as
-a case's nodal loads, whose rows start with the name of their owner. A table of fixed keys at the top of the model,
-such as `analysis`, is a sheet with a row for each key. Anything else is a column.
+A table of names, such as `members`, is a sheet with a row for each name. So is a list of tables or
+of pairs, such as a case's nodal loads, whose rows start with the name of their owner. A table of
+fixed keys at the top of the model, such as `analysis`, is a sheet with a row for each key. Anything
+else is a column.
 """
 
 import re
@@ -57,7 +58,9 @@ _PART_HEADINGS = {
 
 
 class Column(NamedTuple):
-    """`path` leads from a row to the column's value, and is empty for the column that holds a whole row."""
+    """`path` leads from a row to the column's value, and is empty for the column that holds a whole
+    row.
+    """
 
     heading: str
     path: Path
@@ -66,7 +69,9 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """One sheet. `pattern` leads from the top of the model to a row, as in ("cases", NAME, "nodal", ROW)."""
+    """One sheet. `pattern` leads from the top of the model to a row, as in ("cases", NAME, "nodal",
+    ROW).
+    """
 
     pattern: tuple[str, ...]
     kind: Kind
@@ -202,7 +207,10 @@ def _usual_case(word: str) -> str:
 
 
 class Vocabulary:
-    """The headings that a sheet may have. Letter case counts only where two of them differ in nothing else."""
+    """The headings that a sheet may have.
+
+    Letter case counts only where two of them differ in nothing else.
+    """
 
     def __init__(
         self,
@@ -257,7 +265,10 @@ def known_count(row: Row, words: Vocabulary) -> int:
 
 
 def find_header(sheet: Sheet, words: Vocabulary, users_names: Collection[str] = ()) -> int | None:
-    """The number of the first row that has the most known headings. The rows above it are a title."""
+    """The number of the first row that has the most known headings.
+
+    The rows above it are a title.
+    """
     names = {folded(name) for name in users_names}
 
     def rank(number: int) -> tuple[int, bool]:

@@ -45,7 +45,10 @@ _ROWS_SEARCHED = (
 
 
 def model_data(sheets: list[Sheet], places: Places, schema: type = Model) -> dict[str, Any]:
-    """Raises InputError if the sheets cannot be read. Whether they make a sound model is not checked here."""
+    """Raises InputError if the sheets cannot be read.
+
+    Whether they make a sound model is not checked here.
+    """
     chosen = _choose_sheets(sheets, list(layouts(schema).values()), places)
     texts = (
         cell.value
@@ -79,7 +82,10 @@ def _choose_sheets(sheets: list[Sheet], known: list[Layout], places: Places) -> 
     }
     titles = [layout.title for layout in known]
     if not any(_stem(sheet.title) in by_title for sheet in sheets):
-        remedy = "A model has the sheets model, materials, sections, nodes and members: plnframe convert writes one."
+        remedy = (
+            "A model has the sheets model, materials, sections, nodes and members: plnframe "
+            "convert writes one."
+        )
         raise refuse(
             "this is an Excel workbook, but none of its sheets is a model's",
             remedy,
@@ -93,7 +99,10 @@ def _choose_sheets(sheets: list[Sheet], known: list[Layout], places: Places) -> 
         ):
             continue
         if layout is None:
-            remedy = f"{suggestion(sheet.title, titles)} If it is no part of the model, start its name with #."
+            remedy = (
+                f"{suggestion(sheet.title, titles)} If it is no part of the model, start its name "
+                "with #."
+            )
             if meant(sheet.title, titles) or _looks_like_a_table(sheet, known):
                 places.error(
                     place, "the sheet looks like part of the model, but its name is unknown", remedy
@@ -165,7 +174,10 @@ class _Assembly:
                 owner[path[-1]] = value
 
     def _owner(self, record: Record, layout: Layout) -> tuple[Any, Path] | None:
-        """The table or list that a record goes in, and the record's own path. None after an error."""
+        """The table or list that a record goes in, and the record's own path.
+
+        None after an error.
+        """
         owner: Any = self.data
         path: Path = ()
         names = iter(record.names)
@@ -210,7 +222,10 @@ class _Assembly:
             value, place = cells[column]
             self.places.of[(*row, *column)] = place
             if others := [each for path, (_, each) in cells.items() if path != column]:
-                cause = f"'{layout.columns[column].heading}' is given too, and says the same thing another way"
+                cause = (
+                    f"'{layout.columns[column].heading}' is given too, and says the same thing "
+                    "another way"
+                )
                 self.places.error(others[0], cause, "Fill in one or the other.")
             return value
         groups: defaultdict[str | int, dict[Path, tuple[Any, Place]]] = defaultdict(dict)
@@ -258,7 +273,10 @@ def read_workbook(data: bytes, source: str) -> Deck:
 
 
 def workbook_text(data: bytes) -> str:
-    """Every sheet as lines of text, for a report. Each row starts with the address of its first cell."""
+    """Every sheet as lines of text, for a report.
+
+    Each row starts with the address of its first cell.
+    """
     lines = []
     for sheet in load_sheets(data, ""):
         lines += ["", f"Sheet '{sheet.title}'"]

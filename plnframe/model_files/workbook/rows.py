@@ -212,7 +212,9 @@ class SheetReader:
             tell(self.at(min(filled), column), cause, "Give it one, such as 'remarks'.")
 
     def _check_title(self, header: int, headings: dict[int, Heading] | None) -> None:
-        """A title is not read, so it must not hold data, or units that the numbers below would be taken to have."""
+        """A title is not read, so it must not hold data, or units that the numbers below would be
+        taken to have.
+        """
         units = self.context.units.values()
         says_units = any(heading.unit for heading in (headings or {}).values())
         for number, row in self.rows.items():
@@ -244,7 +246,9 @@ class SheetReader:
                 )
 
     def _take_units_row(self, body: dict[int, Row], headings: dict[int, Heading]) -> None:
-        """The first row holds units if it has only text, and that only under headings of numbers that have none."""
+        """The first row holds units if it has only text, and that only under headings of numbers
+        that have none.
+        """
         number = next(iter(body), 0)
         units = {at: cell.value for at, cell in body.get(number, {}).items() if at in headings}
         units = {
@@ -270,7 +274,9 @@ class SheetReader:
             del body[number]
 
     def _warn_of_the_unseen(self, body: dict[int, Row], columns: Collection[int]) -> None:
-        """What is hidden or struck out is read like the rest, since a filter hides rows that still belong."""
+        """What is hidden or struck out is read like the rest, since a filter hides rows that still
+        belong.
+        """
         hidden = [number for number in body if number in self.sheet.hidden_rows]
         struck = [
             n
@@ -404,7 +410,10 @@ def _reformatted(cell: Cell) -> tuple[str, str] | None:
 
 
 def _unit_of(cell: Cell, in_heading: str) -> str:
-    """A number's format may show a unit, as 0.0 "kN" does. A percentage is stored as a fraction already."""
+    """A number's format may show a unit, as 0.0 "kN" does.
+
+    A percentage is stored as a fraction already.
+    """
     if isinstance(cell.value, str) or cell.number_format == "General":
         return in_heading
     shown = re.search(r'[0#l](?:\\? )?"\s*([^\W\d][^"]*)"', cell.number_format)

@@ -37,7 +37,10 @@ _SMALLER = "Keep only the model's sheets in it, or write so large a model as JSO
 
 
 def has_workbook_part(data: bytes) -> bool:
-    """False for a zip that only holds a workbook. A zip that cannot be listed is taken at its word."""
+    """False for a zip that only holds a workbook.
+
+    A zip that cannot be listed is taken at its word.
+    """
     if data.count(b"PK\x01\x02") <= MAX_PARTS:
         with suppress(*_DAMAGE), zipfile.ZipFile(io.BytesIO(data)) as archive:
             return WORKBOOK_PART in archive.namelist()
@@ -45,7 +48,9 @@ def has_workbook_part(data: bytes) -> bool:
 
 
 def holds_results(stream: IO[bytes]) -> bool:
-    """Whether plnframe wrote this workbook as a run's results, and nobody has put a model in it since."""
+    """Whether plnframe wrote this workbook as a run's results, and nobody has put a model in it
+    since.
+    """
     with suppress(*_DAMAGE), zipfile.ZipFile(stream) as archive:
         names = ("docProps/core.xml", WORKBOOK_PART)
         if all(archive.getinfo(name).compress_type == zipfile.ZIP_DEFLATED for name in names):
@@ -155,7 +160,9 @@ Row = dict[int, Cell]  # by column number, without the blank cells
 
 @dataclass
 class Sheet:
-    """Rows and columns are numbered from 1. A cell that is merged downwards stands in each of its rows."""
+    """Rows and columns are numbered from 1. A cell that is merged downwards stands in each of its
+    rows.
+    """
 
     title: str
     rows: dict[int, Row]
@@ -200,7 +207,8 @@ def load_sheets(data: bytes, source: str) -> list[Sheet]:
         title: {place for place in cells if cells[place]} for title, cells in written.items()
     }
     settings = parts.get(WORKBOOK_PART, b"")
-    # A script that writes formulas cannot calculate them. Some save 0 for each, and ask for a calculation on opening.
+    # A script that writes formulas cannot calculate them. Some save 0 for each, and ask for a
+    # calculation on opening.
     is_uncalculated = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings)) and not any(
         book[title].cell(*place).value for title, places in formulas.items() for place in places
     )
@@ -268,7 +276,10 @@ def _cell(saved: Any) -> Cell | None:
         return Cell(value, (f"the cell holds the error {value}", "Correct its formula."))
     if not isinstance(value, str | int | float):
         shown = str(value).removesuffix(" 00:00:00")
-        remedy = "A spreadsheet makes a date of a name such as 1-2 or MAR1. Format the cell as Text, and type it again."
+        remedy = (
+            "A spreadsheet makes a date of a name such as 1-2 or MAR1. Format the cell as Text, "
+            "and type it again."
+        )
         return Cell(shown, (f"the cell holds a date or a time, {shown}", remedy))
     if not saved.has_style:
         return Cell(value)
@@ -281,7 +292,9 @@ def _cell(saved: Any) -> Cell | None:
 # By code, for the few faults whose usual remedy shows how to write TOML.
 _REMEDIES = {
     "missing_table": "Add a sheet of that name, with a row for each.",
-    "no_units": "Give the sheet 'model' the rows 'units force' and 'units length', such as kip and in.",
+    "no_units": (
+        "Give the sheet 'model' the rows 'units force' and 'units length', such as kip and in."
+    ),
 }
 
 

@@ -43,14 +43,20 @@ def has_decimal_comma(text: str) -> bool:
 
 
 def number_in(text: str, *, has_decimal_commas: bool) -> float | None:
-    """None if the text is no bare number. `has_decimal_commas` says that other cells of the workbook have them."""
+    """None if the text is no bare number.
+
+    `has_decimal_commas` says that other cells of the workbook have them.
+    """
     text = text.translate(_FULL_WIDTH).translate(_TYPOGRAPHY).removeprefix("'")
     text = re.sub(
         r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2", text
     )  # two ways in which accountants write a minus
     doubtful = _THREE_DECIMALS.fullmatch(text)
     if doubtful and (doubtful[1] == "," or has_decimal_commas):
-        cause = f"the text '{text}' may mean {text.replace(',', '.')} or {text.replace(doubtful[1], '')}"
+        cause = (
+            f"the text '{text}' may mean {text.replace(',', '.')} or "
+            f"{text.replace(doubtful[1], '')}"
+        )
         raise Unreadable(cause, "Enter it as a number, not as text.")
     if _GROUPED_BY_SPACES.fullmatch(text):
         text = re.sub("[ '\u2019]", "", text).replace(",", ".")
@@ -86,7 +92,9 @@ class Context:
     has_decimal_commas: bool = False
 
     def own_unit(self, dimension: Dimension | None) -> str:
-        """The unit that a bare number has, such as kip/in2. It is empty where there is none, or it is not known."""
+        """The unit that a bare number has, such as kip/in2. It is empty where there is none, or it
+        is not known.
+        """
         if dimension is None or dimension in BY_CONTEXT or dimension.temperature:
             return ""
         powers = [
@@ -109,7 +117,10 @@ class Context:
 
 
 def read_value(cell: Single, kind: Kind, context: Context, unit: str = "") -> Any:
-    """Raises Unreadable. A value of the wrong kind is passed on as it is, for the schema to refuse."""
+    """Raises Unreadable.
+
+    A value of the wrong kind is passed on as it is, for the schema to refuse.
+    """
     return _with_unit(_bare(cell, kind, context), kind, context, unit)
 
 
@@ -202,7 +213,9 @@ def _plain(word: str) -> str:
 
 
 def _with_unit(value: Any, kind: Kind, context: Context, unit: str) -> Any:
-    """Each bare number as a quantity such as "29000 ksi", unless `unit` is the one that it has anyway."""
+    """Each bare number as a quantity such as "29000 ksi", unless `unit` is the one that it has
+    anyway.
+    """
     if not unit:
         return value
     if isinstance(value, list):
@@ -223,7 +236,10 @@ def _with_unit(value: Any, kind: Kind, context: Context, unit: str) -> Any:
 
 
 def write_value(value: Any, kind: Kind, context: Context) -> Single:
-    """The plainest cell that reads back as `value`. Failing that, it is spelled as in a model file."""
+    """The plainest cell that reads back as `value`.
+
+    Failing that, it is spelled as in a model file.
+    """
     is_flat_list = isinstance(value, list) and not any(
         isinstance(item, list | dict) for item in value
     )

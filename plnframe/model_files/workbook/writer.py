@@ -35,7 +35,10 @@ def workbook_bytes(model: Mapping[str, Any], note: str = "", schema: type = Mode
 
 
 def model_grids(model: Mapping[str, Any], schema: type = Model) -> dict[str, Grid]:
-    """Each sheet's rows by its title, header first. Raises InputError unless they read back as the same model."""
+    """Each sheet's rows by its title, header first.
+
+    Raises InputError unless they read back as the same model.
+    """
     data = json.loads(
         json.dumps({"schema": 1, **model})
     )  # with lists for tuples, as it will read back
@@ -132,7 +135,10 @@ def _table(layout: Layout, rows: list[tuple[tuple[str, ...], Values]], context: 
 
 
 def _matrix_columns(layout: Layout, rows: list[Values]) -> list[Column]:
-    """Gives each case a column, in an order that keeps every combination's own. One that cannot stays in one cell."""
+    """Gives each case a column, in an order that keeps every combination's own.
+
+    One that cannot stays in one cell.
+    """
     earlier: dict[str, set[str]] = {}
     for values in rows:
         factors = values.get(())
@@ -163,7 +169,10 @@ def _check(grids: dict[str, Grid], data: dict[str, Any], schema: type) -> None:
         for number, row in rows.items():
             for column, cell in row.items():
                 if isinstance(cell.value, str) and len(cell.value) > MAX_TEXT_LENGTH:
-                    cause = f"the cell would have more than Excel's limit of {MAX_TEXT_LENGTH:,} characters"
+                    cause = (
+                        f"the cell would have more than Excel's limit of {MAX_TEXT_LENGTH:,} "
+                        "characters"
+                    )
                     raise refuse(cause, _OTHERWISE, field=str(Place(title, number, column)))
     if sum(len(row) for sheet in sheets for row in sheet.rows.values()) > package.MAX_CELLS:
         raise refuse(

@@ -1,7 +1,8 @@
 """Cards that read without a fault, but look as if a number had slipped a column or lost its end.
 
-One card seldom shows this: ` 1.000` is a fair number. It is the stump of ` 1.000E-06` only in a deck that punches all
-its other numbers so. Each card is therefore held against the habits of the rest.
+One card seldom shows this: ` 1.000` is a fair number. It is the stump of ` 1.000E-06` only in a
+deck that punches all its other numbers so. Each card is therefore held against the habits of the
+rest.
 """
 
 from collections import Counter
@@ -59,7 +60,10 @@ def is_in_columns(record: Record) -> bool:
 
 
 def entries(record: Record) -> list[Entry]:
-    """The fields that are not blank. A card that has errors, or that a spreadsheet saved, gives none."""
+    """The fields that are not blank.
+
+    A card that has errors, or that a spreadsheet saved, gives none.
+    """
     fields = record.layout.fields
     if not fields or not record.is_readable or not is_in_columns(record):
         return []
@@ -81,7 +85,10 @@ def find_damage(records: Iterable[Record]) -> Iterator[Fault]:
 
 
 def repeated_cards(records: Iterable[Record], effect: str) -> Iterator[Fault]:
-    """A warning at each card that says just what the one before it says. `effect` tells what comes of that."""
+    """A warning at each card that says just what the one before it says.
+
+    `effect` tells what comes of that.
+    """
     for first, second in pairwise(records):
         if second.is_readable and (first.layout, first.values) == (second.layout, second.values):
             cause = f"this card repeats the one on line {first.card.line}{effect}"
@@ -111,7 +118,10 @@ def slipped_characters(alike: Sequence[Entry], related: Sequence[Entry]) -> Iter
             )
             is_idle = entry.text == "0" and entry.ends_card
             if home and not is_idle and entry.record.card.line not in punched_so:
-                cause = f"'{entry.text}' is read as the {entry.field.name}, but may have slipped one column from the "
+                cause = (
+                    f"'{entry.text}' is read as the {entry.field.name}, but may have slipped one "
+                    "column from the "
+                )
                 cause += (
                     f"blank {home}: the other cards are {'right' if is_right else 'left'}-justified"
                 )
@@ -176,7 +186,9 @@ def _touch(left: Entry, right: Entry) -> bool:
 
 
 def _are_one_number(left: Entry, right: Entry, *, left_justifies: bool) -> bool:
-    """True fields touch where one is full, or where a right-justified integer meets a left-justified real."""
+    """True fields touch where one is full, or where a right-justified integer meets a
+    left-justified real.
+    """
     if left.starts_field or right.ends_field:
         return False
     if left_justifies and (left.field.kind, right.field.kind) == ("integer", "real"):
@@ -205,7 +217,9 @@ def _lost_last_character(
 
 
 def _form(text: str) -> str:
-    """What numbers punched alike have in common: the pattern of one with an exponent, or else the very digits."""
+    """What numbers punched alike have in common: the pattern of one with an exponent, or else the
+    very digits.
+    """
     shape = text.translate(_SHAPES).lstrip()
     return shape if "E" in shape else text
 
@@ -235,8 +249,14 @@ def _numbers_cut_short(numbers: Sequence[Entry]) -> Iterator[Fault]:
     for number in stumps:
         place = number.record.columns[number.field.name]
         if not any(fault.columns == place for fault in number.record.faults):
-            cause = f"the card may be cut short: it ends at column {_last_column(number)}, inside a field that others "
-            cause += f"fill to the end, and '{number.text}' is read as {number.record.real(number.field.name):g}"
+            cause = (
+                f"the card may be cut short: it ends at column {_last_column(number)}, inside a "
+                "field that others "
+            )
+            cause += (
+                f"fill to the end, and '{number.text}' is read as "
+                f"{number.record.real(number.field.name):g}"
+            )
             yield number.doubt(
                 "cut_short",
                 cause,

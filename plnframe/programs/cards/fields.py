@@ -64,7 +64,9 @@ def _read(card: Card, layout: Layout, blanks: Blanks) -> Record:
 
 
 def _outside_fields(card: Card, text: str, layout: Layout) -> Iterator[Fault]:
-    """The old programs skipped these columns in silence, and with them any digit that had strayed there."""
+    """The old programs skipped these columns in silence, and with them any digit that had strayed
+    there.
+    """
     only_labels = all(field.is_label or field.kind == "text" for field in layout.fields)
 
     def stray(first: int, last: int, *, harmless: bool) -> Iterator[Fault]:
@@ -125,7 +127,10 @@ def _damage(record: Record) -> Fault | None:
         return card.fault(cause, remedy, columns=columns, field=", ".join([layout.name, *names]))
 
     if 0 <= (tab := text.find("\t")) < max(numeric[-1].last, layout.fields[-1].first - 1):
-        remedy = "Replace the tabs by the spaces they stand for, and check each field against its columns."
+        remedy = (
+            "Replace the tabs by the spaces they stand for, and check each field against its "
+            "columns."
+        )
         return damage("a tab from an editor hides the columns", remedy, (tab + 1, tab + 1))
     if record.is_readable and not _all_displaced(text, numeric):
         return None
@@ -133,7 +138,10 @@ def _damage(record: Record) -> Fault | None:
     field = next((field for field in reversed(numeric) if field.first <= first), numeric[0])
     words = text.split()
     if len(words) > 1 and "  " not in text and is_number(words[0]) and not record.is_readable:
-        remedy = "Restore the columns from the original: blank fields are lost, so they cannot be guessed."
+        remedy = (
+            "Restore the columns from the original: blank fields are lost, so they cannot be "
+            "guessed."
+        )
         return damage(
             "the spaces between the fields have been collapsed", remedy, (field.first, field.last)
         )
@@ -141,20 +149,27 @@ def _damage(record: Record) -> Fault | None:
         start, count = shift
         side, mend = ("right", "Remove") if count > 0 else ("left", "Insert")
         cause = f"the columns are shifted {abs(count)} to the {side}"
-        remedy = f"{mend} {abs(count)} space{'s' * (abs(count) > 1)} at column {start}, then check each field."
+        remedy = (
+            f"{mend} {abs(count)} space{'s' * (abs(count) > 1)} at column {start}, then check "
+            "each field."
+        )
         return damage(cause, remedy, (field.first, field.last))
     return None
 
 
 def _all_displaced(text: str, fields: list[Field]) -> bool:
-    """Whether every number stops equally short of its field's end, as no left-justifying would leave them."""
+    """Whether every number stops equally short of its field's end, as no left-justifying would
+    leave them.
+    """
     cuts = [cut for field in fields if (cut := field.cut(text)).strip()]
     gaps = {len(cut) - len(cut.rstrip()) for cut in cuts}
     return len(cuts) > 1 and len(gaps) == 1 and gaps != {0} and cuts[0].startswith(" ")
 
 
 def _shift(record: Record, first_bad_column: int) -> tuple[int, int] | None:
-    """The column and the number of spaces, too many or too few, that alone keep a card from reading cleanly."""
+    """The column and the number of spaces, too many or too few, that alone keep a card from reading
+    cleanly.
+    """
     text = record.card.text[: 2 * CARD_WIDTH]
     gaps = [
         match.start() for match in re.finditer(" +", text) if match.start() <= first_bad_column + 10
@@ -200,7 +215,10 @@ def separator_of(text: str, least: int, most: int) -> str | None:
 
 
 def split_cells(text: str, separator: str) -> list[tuple[str, tuple[int, int]]]:
-    """Each cell with the columns it fills. The csv module cannot say where a cell lay, and errors must."""
+    """Each cell with the columns it fills.
+
+    The csv module cannot say where a cell lay, and errors must.
+    """
     cell = re.compile(f' *"(?:[^"]|"")*" *(?={separator}|$)|[^{separator}]*')
     text = text[:_LONGEST_ROW]
     cells, start = [], 0
@@ -243,7 +261,10 @@ def read_cells(card: Card, layout: Layout, separator: str) -> Record:
             faults.append(blank.fault(field.name, cause, remedy))
     for cell, place in surplus:
         if unquoted(cell):
-            cause = f"'{cell.strip()[:40]}' is one cell more than the card's {len(layout.fields)} fields"
+            cause = (
+                f"'{cell.strip()[:40]}' is one cell more than the card's {len(layout.fields)} "
+                "fields"
+            )
             remedy = "Give each field one cell, with none for the unused columns between fields."
             faults.append(card.fault(cause, remedy, columns=place, field=layout.name))
             break

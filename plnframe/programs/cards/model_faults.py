@@ -19,7 +19,8 @@ def build_from_cards(
 ) -> FrameProblem | None:
     """The problem, or None if the model is invalid. Errors and warnings are reported to the stack.
 
-    A fault lands on the place given for the longest start of its path. The empty path catches the rest.
+    A fault lands on the place given for the longest start of its path. The empty path catches the
+    rest.
     """
     try:
         problem, warnings = spell_out_and_build(model, number, origin)

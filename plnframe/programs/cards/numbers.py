@@ -63,7 +63,10 @@ def read_real(field: str, blanks: Blanks, implied_decimals: int) -> Reading:
             f"'{text}' is out of range{rule}", "Check the exponent, and right-justify it."
         )
     if implied_decimals and value and "." not in text and value == plain:
-        cause = f"'{text}' has no decimal point: it is read as {value:.9g}, with {implied_decimals} decimals "
+        cause = (
+            f"'{text}' has no decimal point: it is read as {value:.9g}, with {implied_decimals} "
+            "decimals "
+        )
         cause += f"implied as in 1967, but may mean {value * 10**implied_decimals:.9g}"
         return Reading(value, cause, "Punch the point where you mean it.", "no_decimal_point")
     if zeroed is None or (
@@ -82,7 +85,10 @@ def _by_rule(field: str, plain: float | None, zeroed: float, blanks: Blanks, cod
     if blanks == "zero" or plain is None:
         cause = f"'{field}' has blanks that count as zeros: read as {zeroed:.10g}"
         return Reading(zeroed, cause, warning="blanks_as_zeros")
-    cause = f"'{field}' is left-justified: read as {plain:.10g}, where the 1967 rule gives {zeroed:.10g}"
+    cause = (
+        f"'{field}' is left-justified: read as {plain:.10g}, where the 1967 rule gives "
+        f"{zeroed:.10g}"
+    )
     if blanks == "ignore":
         return Reading(plain, cause, _RIGHT_JUSTIFY, warning=code)
     return Reading(plain, cause, _RIGHT_JUSTIFY, doubt=code)

@@ -94,7 +94,10 @@ class CardStack:
         return self.keep(self._read(card, layout, diagnose=True))
 
     def keep(self, record: Record) -> Record:
-        """Note a record and its faults. A format with its own rules for fields reads them itself."""
+        """Note a record and its faults.
+
+        A format with its own rules for fields reads them itself.
+        """
         self.records.append(record)
         self.report(*record.faults)
         if self.separator and self._may_mark_thousands:

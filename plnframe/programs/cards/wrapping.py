@@ -1,4 +1,6 @@
-"""Finding the decks in a file that holds more than one deck's cards: job control, Fortran source or a mail."""
+"""Finding the decks in a file that holds more than one deck's cards: job control, Fortran source or
+a mail.
+"""
 
 import re
 from collections.abc import Iterator
@@ -65,7 +67,9 @@ def is_job_control(text: str) -> bool:
 
 
 def unwrap(cards: list[Card]) -> Unwrapped:
-    """Text before or after a deck is skipped only in a file that shows itself to be a job or a mail."""
+    """Text before or after a deck is skipped only in a file that shows itself to be a job or a
+    mail.
+    """
     cards, quoted = _unquote(cards)
     kinds = _job_cards(cards)
     if quoted:
@@ -94,14 +98,18 @@ def unwrap(cards: list[Card]) -> Unwrapped:
 
 
 def _unquote(cards: list[Card]) -> tuple[list[Card], set[int]]:
-    """The cards without their quotation marks, and the lines that had them. The space after a mark is an indent."""
+    """The cards without their quotation marks, and the lines that had them.
+
+    The space after a mark is an indent.
+    """
     marks = {card.line: match.end() for card in cards if (match := _QUOTE.match(card.text))}
     bare = [Card(card.source, card.line, card.text[marks.get(card.line, 0) :]) for card in cards]
     data = [card.line for card in bare if _is_data(card.text)]
     quoted_data = [line for line in data if line in marks]
     if not quoted_data:
         return cards, set()
-    # A card that lost its mark, between two that have theirs, is still one of the deck's, and is not to be skipped.
+    # A card that lost its mark, between two that have theirs, is still one of the deck's, and is
+    # not to be skipped.
     return bare, {
         *marks,
         *(line for line in data if line not in marks and _is_card_of_deck(cards[line - 1].text)),
@@ -114,7 +122,10 @@ def _is_card_of_deck(text: str) -> bool:
 
 
 def _job_cards(cards: list[Card]) -> dict[int, str]:
-    """The lines that are job control or Fortran source. A program runs from its first statement to its END."""
+    """The lines that are job control or Fortran source.
+
+    A program runs from its first statement to its END.
+    """
     kinds: dict[int, str] = {}
     start = None  # of the program unit being passed
     for index, card in enumerate(cards):
@@ -134,7 +145,10 @@ def _job_cards(cards: list[Card]) -> dict[int, str]:
 
 
 def _split(section: list[Card]) -> list[list[Card]]:
-    """Decks that follow each other with nothing between. SRFRAME's reader takes several jobs by itself."""
+    """Decks that follow each other with nothing between.
+
+    SRFRAME's reader takes several jobs by itself.
+    """
     words = [_words(card.text) for card in section]
     starts, last_data = [0], None
     for index, card in enumerate(section):
@@ -180,7 +194,9 @@ def _trim(part: list[Card], *, always: bool) -> list[Card]:
 
 
 def _first_title(part: list[Card], data: list[int]) -> int:
-    """PLNFRAM has three cards before its first card of counts, SRFRAME one or two, and the others none."""
+    """PLNFRAM has three cards before its first card of counts, SRFRAME one or two, and the others
+    none.
+    """
     for index in data[:4]:
         if _TABLE_1A.fullmatch(_words(part[index].text)):
             return max(index - 3, 0)
@@ -194,7 +210,10 @@ def _first_title(part: list[Card], data: list[int]) -> int:
 
 
 def _is_data(text: str) -> bool:
-    """Whether a card is mostly numbers. A damaged number counts, so that its card is read and not skipped."""
+    """Whether a card is mostly numbers.
+
+    A damaged number counts, so that its card is read and not skipped.
+    """
     words = _words(text).split()
     numbers = sum(_NUMERIC_WORD.fullmatch(word) is not None for word in words)
     return (

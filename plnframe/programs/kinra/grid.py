@@ -1,7 +1,7 @@
 """Recovering a grid's joints and plan from its code numbers, as an ordinary model.
 
-Code numbers have no signs, so they mean a grid whose members all run towards +x or +y. A rotation is then the
-slope along the member, and a twist the slope across it.
+Code numbers have no signs, so they mean a grid whose members all run towards +x or +y. A rotation
+is then the slope along the member, and a twist the slope across it.
 """
 
 from collections import Counter, defaultdict
@@ -135,7 +135,10 @@ def _disagreements(joint: list[End], members: Sequence[PunchedMember]) -> Iterat
             remedy = "Give the ends at a joint one deflection, and use no number at two joints."
             yield member.fault(f"deflection {other.side}", cause, remedy)
         elif not _angles(one, other):
-            cause = f"{_NO_GRID}: {other} meets {one}, which has rotation {one.rotation} and twist {one.twist or 0}"
+            cause = (
+                f"{_NO_GRID}: {other} meets {one}, which has rotation {one.rotation} and twist "
+                f"{one.twist or 0}"
+            )
             remedy = (
                 "Repeat the two in line, and swap them at right angles. A hinge needs a model file."
             )
@@ -163,15 +166,23 @@ def _axes(
                 if end.member not in axes:
                     group.append(end.member)
                 if axes.setdefault(end.member, axes[member] ^ angle) != axes[member] ^ angle:
-                    cause = f"{_NO_GRID}: member {end.member + 1} would lie both along and across member {member + 1}"
-                    remedy = "Check for a rotation and a twist that are swapped. A hinge needs a model file."
+                    cause = (
+                        f"{_NO_GRID}: member {end.member + 1} would lie both along and across "
+                        f"member {member + 1}"
+                    )
+                    remedy = (
+                        "Check for a rotation and a twist that are swapped. A hinge needs a "
+                        "model file."
+                    )
                     faults.append(members[end.member].fault(f"rotation {end.side}", cause, remedy))
                     return [], []
     return [axes[member] for member in range(len(members))], groups
 
 
 def _turnings(joints: list[list[End]], axes: list[int], groups: list[int]) -> Iterator[list[int]]:
-    """A joint with both slopes held does not tell the angle between its members: only a loop through it can."""
+    """A joint with both slopes held does not tell the angle between its members: only a loop
+    through it can.
+    """
     meetings = ({groups[end.member] for end in joint} for joint in joints)
     links = Counter(group for meeting in meetings if len(meeting) > 1 for group in meeting)
     in_loops = [group for group, count in links.items() if count > 1]
@@ -203,8 +214,14 @@ def _points(
                     group.append(far)
                 found = points.setdefault(far, (x, y))
                 if (gap := max(abs(found[0] - x), abs(found[1] - y))) > tolerance:
-                    cause = f"{_NO_GRID}: a loop through member {end.member + 1} fails to close by {gap:g}"
-                    remedy = "Check the lengths round the loop, and that parallel members all run the same way."
+                    cause = (
+                        f"{_NO_GRID}: a loop through member {end.member + 1} fails to close by "
+                        f"{gap:g}"
+                    )
+                    remedy = (
+                        "Check the lengths round the loop, and that parallel members all run the "
+                        "same way."
+                    )
                     faults.append(members[end.member].fault("length", cause, remedy))
         low_x, low_y = (min(points[joint][axis] for joint in group) for axis in (0, 1))
         for joint in group:
@@ -220,7 +237,10 @@ def _doubts(joint: list[End], members: Sequence[PunchedMember]) -> Iterator[Faul
     }
     for end in joint:
         if end.rotation and (other := leaving.setdefault((end.rotation, end.side), end)) != end:
-            cause = f"{other} has this rotation too, so the two members are read as lying on the same side of the joint"
+            cause = (
+                f"{other} has this rotation too, so the two members are read as lying on the same "
+                "side of the joint"
+            )
             remedy = (
                 "If one continues the other, swap its ends: code numbers cannot reverse a member."
             )

@@ -48,7 +48,10 @@ class Freedom(NamedTuple):
 
 @dataclass(frozen=True)
 class Origin:
-    """`axes` is 0 for a member along x and 1 for one along y. `freedoms` is in the order of the code numbers."""
+    """`axes` is 0 for a member along x and 1 for one along y.
+
+    `freedoms` is in the order of the code numbers.
+    """
 
     members: tuple[PunchedMember, ...]
     axes: tuple[int, ...]
@@ -68,7 +71,10 @@ COUNTS = Layout(
 
 
 def list_layout(name: str, first: int, last: int, *, has_columns: bool) -> Layout:
-    """For members `first` onward. Unless member `last` or an earlier one needs them, columns 73-80 stay free."""
+    """For members `first` onward.
+
+    Unless member `last` or an earlier one needs them, columns 73-80 stay free.
+    """
     count = VALUES_PER_CARD - (has_columns and last - first + 1 < VALUES_PER_CARD)
     is_required = name in ("length", "EI")
     fields = (

@@ -1,4 +1,6 @@
-"""The printout of the grid program in Kinra (1964), Appendix A: downward and clockwise are positive."""
+"""The printout of the grid program in Kinra (1964), Appendix A: downward and clockwise are
+positive.
+"""
 
 from collections.abc import Iterator
 

@@ -51,11 +51,17 @@ def check_codes(members: Sequence[PunchedMember], counts: Record) -> Iterator[Fa
             elif code:
                 other, use = first_use.setdefault(code, (member.number, name))
                 if use.startswith("deflection") != name.startswith("deflection"):
-                    cause = f"code number {code} is also {use} of member {other}: a deflection cannot be a rotation"
+                    cause = (
+                        f"code number {code} is also {use} of member {other}: a deflection cannot "
+                        "be a rotation"
+                    )
                     yield member.fault(name, cause, f"Keep the order {', '.join(CODES)}.")
     unused = [str(code) for code in range(1, count + 1) if code not in first_use]
     if unused and all(member.was_read(*CODES) for member in members):
-        cause = f"no member has the code number {', '.join(unused[:10])}{' and more' * (len(unused) > 10)}"
+        cause = (
+            "no member has the code number "
+            f"{', '.join(unused[:10])}{' and more' * (len(unused) > 10)}"
+        )
         yield counts.fault(
             "deformations", cause, "Correct the count, or number the deformations without gaps."
         )
@@ -106,7 +112,10 @@ def _list_ends_early(members: Sequence[PunchedMember], names: Sequence[str]) -> 
     record, field = blanks[0]
     end = len(record.card.text.rstrip())
     if any(other is not record for other in with_zeros) and 0 < end < record.columns[field][0]:
-        cause = f"the card may be cut short: it ends at column {end}, and its other members are read as zero"
+        cause = (
+            f"the card may be cut short: it ends at column {end}, and its other members are read "
+            "as zero"
+        )
         yield record.fault(
             field,
             cause,
@@ -158,7 +167,10 @@ def _read_counts(stack: CardStack) -> Record | None:
         return None
     wrong = [name for name in counts.values if not 1 <= counts.integer(name) <= layouts.MAX_COUNT]
     for name in wrong:
-        remedy = f"Give 1 to {layouts.MAX_COUNT}: members in columns 1-3 and deformations in columns 4-6."
+        remedy = (
+            f"Give 1 to {layouts.MAX_COUNT}: members in columns 1-3 and deformations in columns "
+            "4-6."
+        )
         stack.report(
             counts.fault(name, f"a grid cannot have {counts.integer(name)} {name}", remedy)
         )
@@ -204,13 +216,18 @@ def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember] | Non
 
 
 def _has_its_cards(stack: CardStack, counts: Record, expected: list[Layout]) -> bool:
-    """Only its position tells what a card holds, so with one too many or too few none can be trusted."""
+    """Only its position tells what a card holds, so with one too many or too few none can be
+    trusted.
+    """
     present = stack.remaining
     while present > len(expected) and stack.is_blank(present - 1):
         present -= 1
     if present == len(expected):
         return True
-    cause = f"the card count disagrees: {counts.integer('members')} members need {len(expected)} more cards, "
+    cause = (
+        f"the card count disagrees: {counts.integer('members')} members need {len(expected)} more "
+        "cards, "
+    )
     cause += f"but the deck has {present}"
     for ahead, layout in enumerate(expected[:present]):
         if not stack.fits(layout, ahead):
@@ -222,6 +239,9 @@ def _has_its_cards(stack: CardStack, counts: Record, expected: list[Layout]) -> 
             "Correct the count, or add the missing card. A list of zeros still needs its cards."
         )
     else:
-        remedy = "Correct the count, or remove the extra card. A blank card counts, and a deck holds one problem."
+        remedy = (
+            "Correct the count, or remove the extra card. A blank card counts, and a deck holds "
+            "one problem."
+        )
     stack.report(counts.fault("members", cause, remedy))
     return False

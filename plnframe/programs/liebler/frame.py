@@ -39,7 +39,10 @@ class Beam(NamedTuple):
 
 
 class Loads(NamedTuple):
-    """In the beam's own axes. `sway` is how far the second end moves across the beam, less the first."""
+    """In the beam's own axes.
+
+    `sway` is how far the second end moves across the beam, less the first.
+    """
 
     across: tuple[float, float] = (0.0, 0.0)
     point: float = 0.0
@@ -136,7 +139,10 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
     if "total loads" in counts.values and counts.number("total loads") < (
         least := loads.free_freedoms()
     ):
-        cause = f"the loads act on {least} free freedoms, which is more than this count: all of them are applied"
+        cause = (
+            f"the loads act on {least} free freedoms, which is more than this count: all of them "
+            "are applied"
+        )
         stack.report(
             counts.fault(
                 "total loads",
@@ -300,7 +306,10 @@ class _Loads:
         beam = Beam(length, p["E"] * p["A"], p["E"] * p["I"], shear_ratio)
         loads, misfit = recover(beam, [row.values[name] for name in FORCES])
         if not misfit <= _HAND_ROUNDING:
-            cause = f"the fixed-end forces of beam {number} are not those of one uniform, linear or point load, "
+            cause = (
+                f"the fixed-end forces of beam {number} are not those of one uniform, linear or "
+                "point load, "
+            )
             cause += "of a temperature or of a support moving across it"
             remedy = (
                 "Check their signs and digits. For several loads, add nodes or write a model file."
@@ -308,7 +317,10 @@ class _Loads:
             self.report(row.fault("V0", cause, remedy))
             return
         if misfit > ROUNDING:
-            cause = f"the fixed-end forces are taken as rounded: the load used differs from them by {misfit:.4%}"
+            cause = (
+                "the fixed-end forces are taken as rounded: the load used differs from them by "
+                f"{misfit:.4%}"
+            )
             self.report(
                 row.fault("V0", cause, "Give them to seven digits.", warning="rounded_forces")
             )
@@ -342,7 +354,10 @@ class _Loads:
         if len(able) == 1:
             self.settlement += able
         else:
-            cause = f"the fixed-end forces move one end of beam {beam} across it, but do not tell which support moves"
+            cause = (
+                f"the fixed-end forces move one end of beam {beam} across it, but do not tell "
+                "which support moves"
+            )
             self.report(
                 row.fault("V0", cause, "Write a model file, and give the settlement there.")
             )

@@ -74,7 +74,10 @@ def liebler_program(text: str, source: str) -> str | None:
 
 
 def _either(source: str) -> Exception:
-    cause = "the content does not tell whether this file is for frstx (first order) or frmx (second order)"
+    cause = (
+        "the content does not tell whether this file is for frstx (first order) or frmx (second "
+        "order)"
+    )
     return refuse(cause, "Give --input-format frstx or --input-format frmx.", source=source)
 
 
@@ -92,7 +95,9 @@ def _are_counts(words: list[str]) -> bool:
 
 
 def _fits(program: str, words: list[str]) -> bool:
-    """Whether the file has just the numbers that its counts call for, and its beams join two of its nodes."""
+    """Whether the file has just the numbers that its counts call for, and its beams join two of its
+    nodes.
+    """
     names = COUNTS[program]
     if len(words) < len(names) or not all(map(_COUNT.fullmatch, words[: len(names)])):
         return False

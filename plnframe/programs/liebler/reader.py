@@ -31,7 +31,9 @@ def read_file(stack: CardStack, program: str) -> Deck:
 
 
 def _words(stack: CardStack) -> Iterator[_Word]:
-    """Commas separate numbers only if they separate the counts: otherwise one may be a decimal comma."""
+    """Commas separate numbers only if they separate the counts: otherwise one may be a decimal
+    comma.
+    """
     first = next((card.text for card in stack.cards if card.text.strip()), "")
     has_commas = re.search(r'\d"? *, *"?\d', first.replace("sep=,", "0,0"))
     pattern = re.compile(r'[^\s,;"]+' if has_commas else r'[^\s;"]+')
@@ -91,7 +93,9 @@ def _read_problem(stack: CardStack, program: str) -> FrameProblem | None:
 def _has_its_numbers(
     stack: CardStack, program: str, head: Row, counts: dict[str, int], words: list[_Word]
 ) -> bool:
-    """Only its position tells what a number is, so with one too many or too few none can be trusted."""
+    """Only its position tells what a number is, so with one too many or too few none can be
+    trusted.
+    """
     needed = numbers_needed(program, counts)
     if needed == len(words):
         return True
@@ -106,7 +110,10 @@ def _has_its_numbers(
         ):
             cause += f", and the {name} list ends in the middle of line {words[at].card.line}"
             break
-    remedy = "Correct the counts, or add or remove numbers. --input-format chooses between frstx and frmx."
+    remedy = (
+        "Correct the counts, or add or remove numbers. --input-format chooses between frstx and "
+        "frmx."
+    )
     stack.report(
         head.fault("nodes", cause, remedy), *_first_line_out_of_step(program, counts, words)
     )
@@ -122,7 +129,10 @@ def _has_its_numbers(
 def _first_line_out_of_step(
     program: str, counts: dict[str, int], words: list[_Word]
 ) -> Iterator[Fault]:
-    """Most files start each list on a new line, and break lines only between entries. That shows where to look."""
+    """Most files start each list on a new line, and break lines only between entries.
+
+    That shows where to look.
+    """
     line_ends = {at for at in range(1, len(words)) if words[at].card is not words[at - 1].card} | {
         len(words)
     }
@@ -134,7 +144,10 @@ def _first_line_out_of_step(
         broken = [at for at in line_ends if start < at < end and (at - start) % len(fields)]
         if end not in line_ends or broken:
             card = words[min(broken) - 1 if broken else start].card
-            cause = f"the {name} list, of {end - start} numbers, is the first that is out of step with the lines"
+            cause = (
+                f"the {name} list, of {end - start} numbers, is the first that is out of step "
+                "with the lines"
+            )
             remedy = "Look here for a number that is lost, doubled or joined to the next."
             yield card.fault(
                 cause,

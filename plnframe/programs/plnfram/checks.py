@@ -91,14 +91,20 @@ def _closure_parameters(cards: ProblemCards) -> Iterator[Fault]:
     for record in cards.readable(layouts.CLOSURE):
         number = record.integer("number")
         if number in seen or (cards.is_whole(layouts.CLOSURE) and not 1 <= number <= count):
-            cause = f"closure parameter {number} is {'given twice' if number in seen else 'out of range'}"
+            cause = (
+                f"closure parameter {number} is "
+                f"{'given twice' if number in seen else 'out of range'}"
+            )
             yield record.fault("number", cause, f"Number the parameters 1 to {count}, once each.")
         seen.add(number)
         yield from _not_negative(record, "rho")
 
 
 class _Frame:
-    """What the cards checked so far have defined. A doubt about one card is not held against another."""
+    """What the cards checked so far have defined.
+
+    A doubt about one card is not held against another.
+    """
 
     def __init__(self, cards: ProblemCards) -> None:
         self.cards = cards
@@ -189,7 +195,10 @@ class _Frame:
             faults = list(self._member(record, member_field))
             if not faults and self.all_joints_known and (member, station) not in self.bars:
                 stations = ", ".join(str(at) for on, at in sorted(self.bars) if on == member)
-                cause = f"station {station} of member {member} is monitored, but is not the left side of a joint"
+                cause = (
+                    f"station {station} of member {member} is monitored, but is not the left side "
+                    "of a joint"
+                )
                 remedy = (
                     f"Its joints are at stations {stations}."
                     if stations
@@ -267,12 +276,18 @@ class _Frame:
                 given = [record for record in records if record.real(name)]
                 is_restrained |= bool(given)
                 if given and joint.second and joint.pinned:
-                    cause = f"the joint is pinned, so {given[0].real(name):g} acts in full on each of its members"
+                    cause = (
+                        f"the joint is pinned, so {given[0].real(name):g} acts in full on each of "
+                        "its members"
+                    )
                     remedy = "To act on one member, put it on a dummy joint of that member."
                     yield given[0].fault(name, cause, remedy, doubt="data_doubled")
                 elif len(given) > 1:
                     total = sum(record.real(name) for record in given)
-                    cause = f"line {given[0].card.line} gives one to this joint too, so it takes {total:g} in all"
+                    cause = (
+                        f"line {given[0].card.line} gives one to this joint too, so it takes "
+                        f"{total:g} in all"
+                    )
                     remedy = "Give it to either half of the joint, but not to both."
                     yield given[1].fault(name, cause, remedy, doubt="data_doubled")
             if (
@@ -341,7 +356,10 @@ class _Frame:
                 "Number each member's joints from 1.",
             )
         elif first := self.joints.get((member, joint)):
-            cause = f"joint {joint} of member {member} is a duplicate of the one on line {first.card.line}"
+            cause = (
+                f"joint {joint} of member {member} is a duplicate of the one on line "
+                f"{first.card.line}"
+            )
             yield record.fault(
                 joint_field,
                 cause,
@@ -350,7 +368,10 @@ class _Frame:
         for near in (station - 1, station, station + 1):
             if first := self.bars.get((member, near)):
                 verb = "is a duplicate of" if near == station else "overlaps"
-                cause = f"the joint at station {station} of member {member} {verb} the one on line {first.card.line}"
+                cause = (
+                    f"the joint at station {station} of member {member} {verb} the one on line "
+                    f"{first.card.line}"
+                )
                 yield record.fault(
                     station_field,
                     cause,
@@ -364,7 +385,10 @@ class _Frame:
 def _replaces(record: Record, earlier: Record, name: str, what: str) -> Fault:
     reals = [field.name for field in record.layout.fields if field.kind == "real"]
     used = ", ".join(f"{real} = {record.real(real):g}" for real in reals)
-    cause = f"this card replaces the one on line {earlier.card.line} for {what}; the values used are {used}"
+    cause = (
+        f"this card replaces the one on line {earlier.card.line} for {what}; the values used are "
+        f"{used}"
+    )
     return record.fault(
         name,
         cause,
@@ -394,7 +418,10 @@ def _end_stations(member: Member, cards: list[tuple[Record, StationData]]) -> It
             "change in axial force", cause, "Start at station 0.", doubt="data_dropped"
         )
     for record in giving("stiffness", -1) or giving("stiffness", member.increments + 1):
-        cause = "stiffness at an end station ties the member to a fixed point one increment beyond, as in 1967"
+        cause = (
+            "stiffness at an end station ties the member to a fixed point one increment beyond, "
+            "as in 1967"
+        )
         remedy = f"For a free end, give stiffness to stations 0 to {member.increments} only."
         yield record.fault("stiffness F", cause, remedy, doubt="stiffness_beyond_end")
 

@@ -126,7 +126,8 @@ class ProblemCards:
     def joints(self) -> list[tuple[Record, Intersection, Record | None]]:
         """Each card of Table 1B with its joint, and any earlier card that says just the same.
 
-        Appendix 1 asks that a joint be defined "at least once", so it may be given from both members.
+        Appendix 1 asks that a joint be defined "at least once", so it may be given from both
+        members.
         """
         joints = []
         seen: dict[object, Record] = {}

@@ -226,16 +226,20 @@ def _monitor_table(result: ProblemResult) -> Iterator[str]:
 
 def _counts(iteration: Iteration) -> str:
     return (
-        f"     ITERATION {iteration.number:3d} NOT CLOSED -- BEAM DEFLS {iteration.beam_deflections:4d}"
-        f" JOINT DEFLS {iteration.joint_deflections:3d} JOINT ROTATIONS {iteration.joint_rotations:3d}"
+        f"     ITERATION {iteration.number:3d} NOT CLOSED -- BEAM DEFLS "
+        f"{iteration.beam_deflections:4d}"
+        f" JOINT DEFLS {iteration.joint_deflections:3d} JOINT ROTATIONS "
+        f"{iteration.joint_rotations:3d}"
     )
 
 
 def _monitor_lines(joint: JointResult) -> list[str]:
     def line(half: HalfResult) -> str:
         return (
-            f" BM{half.member:2d} JT{half.joint:2d} STA LT{half.station:3d} WJ{e10(half.deflection)}"
-            f" WC{e10(half.column_deflection)} SLP{e10(half.slope)} TERR{e10(half.translation_error)}"
+            f" BM{half.member:2d} JT{half.joint:2d} STA LT{half.station:3d} "
+            f"WJ{e10(half.deflection)}"
+            f" WC{e10(half.column_deflection)} SLP{e10(half.slope)} "
+            f"TERR{e10(half.translation_error)}"
         )
 
     if len(joint.halves) == 1:

@@ -49,7 +49,10 @@ def _require_two_run_cards(stack: CardStack) -> None:
     if not _at_problem(stack, 2):
         for ahead in (0, 1, *range(3, 10)):
             if _at_problem(stack, ahead) and (card := stack.card(ahead)):
-                cause = f"the first problem card has {ahead} cards before it, where two run cards should be"
+                cause = (
+                    f"the first problem card has {ahead} cards before it, where two run cards "
+                    "should be"
+                )
                 remedy = "Start the deck with exactly two lines of free text, which may be blank."
                 raise InputError(
                     card.fault(cause, remedy, columns=(1, 5), field="problem, problem number")
@@ -74,7 +77,9 @@ def _at_end_card(stack: CardStack, ahead: int = 0) -> bool:
 
 
 def _at_problem(stack: CardStack, ahead: int = 0) -> bool:
-    """A problem card is known by the Table 1A card after it: no other is punched so far to the right."""
+    """A problem card is known by the Table 1A card after it: no other is punched so far to the
+    right.
+    """
     record = stack.peek(CONTROL, ahead + 1)
     if record is None or not record.is_readable:
         return False
@@ -162,7 +167,10 @@ def _control_is_sound(stack: CardStack, control: Record) -> bool:
 
 
 def _read_monitors(stack: CardStack, cards: ProblemCards) -> None:
-    """The first card is there even when no joint is monitored. More than eight go on further cards."""
+    """The first card is there even when no joint is monitored.
+
+    More than eight go on further cards.
+    """
     count = cards.control.integer("monitored joints")
     if stack.separator and not count and not stack.is_blank():
         return  # a spreadsheet's empty rows are easily lost
@@ -218,7 +226,9 @@ def _read_table(
 
 
 def _ends_here(stack: CardStack) -> bool:
-    """Whether only an end card is left, as opposed to a blank or damaged card with more data after it."""
+    """Whether only an end card is left, as opposed to a blank or damaged card with more data after
+    it.
+    """
     following = any(stack.fits(table, ahead) for table in TABLES for ahead in (1, 2))
     return _at_end_card(stack) and not following
 

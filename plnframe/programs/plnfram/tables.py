@@ -23,8 +23,9 @@ from plnframe.stations.model import Problem
 from plnframe.stations.result import MemberResult, ProblemResult
 
 SIGNS = (
-    "Deflections and forces are positive up and to the right, reaction couples clockwise, and tension is positive. "
-    "A positive moment stretches the bottom of an x-member or the left of a y-member. "
+    "Deflections and forces are positive up and to the right, reaction couples clockwise, and "
+    "tension is positive. A positive moment stretches the bottom of an x-member or the left of a "
+    "y-member. "
     "Shear is positive where the moment rises from station to station. Units are the deck's."
 )
 STATION_KINDS = {

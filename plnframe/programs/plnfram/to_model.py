@@ -1,4 +1,6 @@
-"""A 1967 problem as a model: lines become members, and values at stations become loads and foundations."""
+"""A 1967 problem as a model: lines become members, and values at stations become loads and
+foundations.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -29,7 +31,9 @@ def _tidy(value: float) -> float:
 
 
 class Conversion:
-    """`data` is shaped like a model file, `comments` explains its entries, and `spans` maps stations to members."""
+    """`data` is shaped like a model file, `comments` explains its entries, and `spans` maps
+    stations to members.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.profiles = {line.member.number: Profile(line) for line in build_lines(problem, float)}
@@ -73,14 +77,17 @@ class Conversion:
         }
         misfit = self.placement.largest_misfit
         self.comments |= {
-            (): f"Converted from problem {problem.number} of a PLNFRAM 4 deck, in the deck's own units.\n"
-            "Joints are points here, and bars one increment wide in the deck, so the results differ a little."
+            (): f"Converted from problem {problem.number} of a PLNFRAM 4 deck, in the deck's own "
+            "units.\n"
+            "Joints are points here, and bars one increment wide in the deck, so the results "
+            "differ a little."
             + f"\nSpans were changed by up to {100 * misfit:.2g}% to make the lines meet."
             * (misfit > 1e-9),
             ("materials",): "The deck gives only F = EI, so E is 1 and I is F.",
-            (
-                "sections",
-            ): 'Lines do not stretch, as in 1967. To let them, replace "rigid" by EA, or give a true E, I and A.',
+            ("sections",): (
+                'Lines do not stretch, as in 1967. To let them, replace "rigid" by EA, or give a '
+                "true E, I and A."
+            ),
             ("pins",): "Both lines are continuous here, and are pinned to each other.",
             ("analysis",): "As in 1967, axial force acts on bending.",
         }

@@ -51,7 +51,8 @@ def _by_stations(problem: Problem, method: str, limit: int | None) -> Answer:
     }
     if result.status is Status.OK:
         return Answer(
-            f"{'closed in iteration' if method == 'iterate' else 'settled in pass'} {result.iterations}",
+            f"{'closed in iteration' if method == 'iterate' else 'settled in pass'} "
+            f"{result.iterations}",
             values,
         )
     return Answer(
@@ -133,5 +134,6 @@ def verification_sheet(problem: Problem, max_iterations: int | None) -> Iterator
             columns,
         )
         yield Line(
-            "The iteration differs by its closure tolerances, and the stiffness engine by the deck's increments."
+            "The iteration differs by its closure tolerances, and the stiffness engine by the "
+            "deck's increments."
         )

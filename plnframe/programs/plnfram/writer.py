@@ -1,4 +1,6 @@
-"""Punching problems as a clean deck: each value in its own columns, right-justified, and every real with its point."""
+"""Punching problems as a clean deck: each value in its own columns, right-justified, and every real
+with its point.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
@@ -17,7 +19,9 @@ Values = Sequence[float | str]
 
 
 class Punch:
-    """`cards` holds the deck so far, and `losses` a warning for each value or title that did not fit its columns."""
+    """`cards` holds the deck so far, and `losses` a warning for each value or title that did not
+    fit its columns.
+    """
 
     def __init__(self, source: str) -> None:
         self.source = source
@@ -72,7 +76,10 @@ class Punch:
 
 
 def _real_text(value: float, width: int) -> str:
-    """The form of Appendix 4 if that is exact, or else the form that keeps the most digits. A zero is blank."""
+    """The form of Appendix 4 if that is exact, or else the form that keeps the most digits.
+
+    A zero is blank.
+    """
     if not value:
         return ""
     usual = f"{value:.3E}"
@@ -94,7 +101,8 @@ def _forms(number: str) -> Iterator[str]:
     yield f"{_with_point(exact.scaleb(-power))}E{power:+03d}"
     for moved in (power, power + 1, *range(power - 1, power - _MOST_DIGITS, -1)):
         yield f"{_with_point(exact.scaleb(-moved))}E{moved}"
-    yield f"{_with_point(exact.scaleb(-power))}{power:+d}"  # Fortran lets a signed exponent go without its E
+    # Fortran lets a signed exponent go without its E.
+    yield f"{_with_point(exact.scaleb(-power))}{power:+d}"
 
 
 def _with_point(number: Decimal) -> str:

@@ -75,7 +75,10 @@ def read_case(loading: Loading, always: Case, frame: Geometry, stack: CardStack)
             continue
         elif kind == "joint":
             if name in loaded:
-                cause = f"joint {name} is loaded twice: the loads are added, where the 1971 program kept the last"
+                cause = (
+                    f"joint {name} is loaded twice: the loads are added, where the 1971 program "
+                    "kept the last"
+                )
                 stack.report(
                     record.fault(kind, cause, "Give each joint one card.", warning="loads_added")
                 )
@@ -100,7 +103,10 @@ def _joint_load(record: Record, joint: str, frame: Geometry, stack: CardStack) -
     for direction, field in (("ux", "PX"), ("uy", "PY"), ("rz", "M")):
         if value(record, field) and direction in frame.held.get(joint, ()):
             cause = "the joint is held this way, so the load goes straight to the reaction"
-            remedy = "The 1971 program took it as a displacement. If that is meant, give it on the joint card."
+            remedy = (
+                "The 1971 program took it as a displacement. If that is meant, give it on the "
+                "joint card."
+            )
             stack.report(record.fault(field, cause, remedy, warning="load_on_support"))
     return NodalLoad(
         joint, fx=value(record, "PX"), fy=value(record, "PY"), mz=value(record, "M") * FOOT
@@ -197,7 +203,10 @@ def _replaced_coefficients(joints: list[Record], used: float) -> Iterator[Fault]
     field = "expansion coefficient"
     for joint in joints:
         if value(joint, field) not in (0, used):
-            cause = f"{value(joint, field):g} is dropped: the last coefficient, {used:g}, holds for the whole frame"
+            cause = (
+                f"{value(joint, field):g} is dropped: the last coefficient, {used:g}, holds for "
+                "the whole frame"
+            )
             yield joint.fault(
                 field, cause, "Give one, and scale the temperatures to suit.", doubt="data_dropped"
             )
@@ -375,7 +384,10 @@ class _Frame:
 
     def _has_sizes(self, continuation: Record, side: str, keys: list[str]) -> bool:
         faults = []
-        remedy = f"This end takes {', '.join(keys) or 'no sizes'}. Start sizes begin in column 2, end sizes in 41."
+        remedy = (
+            f"This end takes {', '.join(keys) or 'no sizes'}. Start sizes begin in column 2, end "
+            "sizes in 41."
+        )
         for n, key in enumerate([*keys, "", "", "", ""][:4], 1):
             field = f"{side} size {n}"
             size = value(continuation, field)

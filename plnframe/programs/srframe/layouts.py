@@ -137,7 +137,10 @@ def read_fields(card: Card, layout: Layout, separator: str | None) -> Record:
             faults.append(blank.fault(column.name, error.cause, error.remedy))
             continue
         if column.kind != "text" and _INNER_BLANKS.search(text):
-            cause = f"'{text.strip()}' has blanks inside it: read as {value:g}, but a point or a digit may be lost"
+            cause = (
+                f"'{text.strip()}' has blanks inside it: read as {value:g}, but a point or a "
+                "digit may be lost"
+            )
             remedy = "Close the gap, and check that the columns are not shifted."
             faults.append(blank.fault(column.name, cause, remedy, doubt="blanks_in_number"))
     faults += _unused(card, layout, pieces, has_columns=not separator)
@@ -165,7 +168,10 @@ def _unused(card: Card, layout: Layout, pieces: list[Cut], *, has_columns: bool)
         runs_on = text[:1].isdigit() and bool(pieces[index - 1][0][WIDTH - 1 :].strip())
         if not found.strip("0."):  # zeros may fill the fields that a card does not use
             if runs_on and has_columns and " " in text and " " in pieces[index - 1][0]:
-                cause = f"'{pieces[index - 1][0].split()[-1]}{found}' lies across two fields, and its end is not read"
+                cause = (
+                    f"'{pieces[index - 1][0].split()[-1]}{found}' lies across two fields, and its "
+                    "end is not read"
+                )
                 yield card.fault(
                     cause,
                     "Move it into one field.",

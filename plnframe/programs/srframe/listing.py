@@ -1,4 +1,6 @@
-"""The printout of SRFRAME, after Frye (1971), Appendix E: feet and kip-feet, with displacements in inches."""
+"""The printout of SRFRAME, after Frye (1971), Appendix E: feet and kip-feet, with displacements in
+inches.
+"""
 
 from collections.abc import Iterable, Iterator
 

@@ -45,7 +45,9 @@ def job_damage(job: Job) -> Iterator[Fault]:
 
 
 def repeats_in_lists(job: Job) -> Iterator[Fault]:
-    """For a job whose cards disagree with its counts: a joint or a member that is punched twice would explain it."""
+    """For a job whose cards disagree with its counts: a joint or a member that is punched twice
+    would explain it.
+    """
     yield from repeated_cards(job.joints, "")
     yield from repeated_cards((member for member, _ in job.members), "")
 
@@ -53,7 +55,10 @@ def repeats_in_lists(job: Job) -> Iterator[Fault]:
 def _two_codes_in_one_field(codes: Sequence[Entry]) -> Iterator[Fault]:
     for code in codes:
         if _TWO_CODES.search(code.columns):
-            cause = f"'{code.text}' is two codes in one field, and only the first is read: the columns may be shifted"
+            cause = (
+                f"'{code.text}' is two codes in one field, and only the first is read: the "
+                "columns may be shifted"
+            )
             yield code.doubt(
                 "slipped_column",
                 cause,
@@ -162,7 +167,10 @@ def _read_job(stack: CardStack, title: str) -> Job | None:
     if not re.match(
         r'[ \t\xa0"]*[-+\dOlI][^A-Za-z]', card.text + " " if (card := stack.card()) else ""
     ):
-        remedy = "A job starts with one title card, and then the counts. A blank card ends the job before it."
+        remedy = (
+            "A job starts with one title card, and then the counts. A blank card ends the job "
+            "before it."
+        )
         _misplaced(
             stack, layouts.STRUCTURE, "the counts of joints and members should be here", remedy
         )
@@ -211,7 +219,10 @@ def _read_loadings(stack: CardStack, job: Job) -> None:
     while not stack.is_blank() and not _starts_job(stack):
         if _says(stack, "SOLVE"):
             title = _take(stack, layouts.LOADING_TITLE)
-            cause = "SOLVE stands where a title should be, and is read as a loading that has no load cards"
+            cause = (
+                "SOLVE stands where a title should be, and is read as a loading that has no load "
+                "cards"
+            )
             stack.report(
                 title.fault(
                     "text",
@@ -223,7 +234,10 @@ def _read_loadings(stack: CardStack, job: Job) -> None:
             job.loadings.append(Loading(title, []))
             continue
         if _is_data(stack):
-            remedy = "Add the title, remove a blank card before it, or correct the counts of joints and members."
+            remedy = (
+                "Add the title, remove a blank card before it, or correct the counts of joints "
+                "and members."
+            )
             _misplaced(
                 stack,
                 layouts.LOADING_TITLE,
@@ -261,7 +275,10 @@ def _read_loads(stack: CardStack, loading: Loading) -> None:
         if layout and (len(words[0]) <= 1 or _is_data(stack) or "\t" in words[0]):
             loading.loads.append(_take(stack, layout))
         else:
-            remedy = "Start a load card with U, P or ten blanks. End each loading with SOLVE before the next title."
+            remedy = (
+                "Start a load card with U, P or ten blanks. End each loading with SOLVE before "
+                "the next title."
+            )
             _misplaced(stack, layouts.SOLVE, "this is neither a load card nor SOLVE", remedy)
             stack.position += 1
     if not stack.card():

@@ -27,7 +27,10 @@ def draw_loads(pen: Pen, view: View, loads: Loads, units: UnitNames) -> None:
 
 
 def draw_reactions(pen: Pen, view: View, points: Floats, reactions: Floats) -> None:
-    """Arrows that show only which way the six components act. Couples are left to the labels, except in a plane."""
+    """Arrows that show only which way the six components act.
+
+    Couples are left to the labels, except in a plane.
+    """
     at, directions, _ = _components(np.stack([points, reactions[:, :3]], axis=1))
     at, ways = view.at(at), unit(view.turned(directions))
     length = 19 * view.symbol

@@ -1,4 +1,7 @@
-"""A problem as something to draw, its panels set on a page, and the page as bytes. Sizes are in points."""
+"""A problem as something to draw, its panels set on a page, and the page as bytes.
+
+Sizes are in points.
+"""
 
 import io
 import re
@@ -122,7 +125,8 @@ def as_figure(panels: Sequence[Panel], heading: str) -> Figure:
     """The page as a figure that its caller may change and save."""
     with _house_style():
         figure = _compose(panels, heading, True)
-        figure.draw_without_rendering()  # ticks are made on the first drawing, and take the style of that moment
+        # Ticks are made on the first drawing, and take the style of that moment.
+        figure.draw_without_rendering()
     return figure
 
 

@@ -84,7 +84,10 @@ def shape_panel(
     to_unit: float = 1,
     note: str = "",
 ) -> Panel:
-    """A shape with no unit has no size either. `to_unit` turns the model's lengths into that unit."""
+    """A shape with no unit has no size either.
+
+    `to_unit` turns the model's lengths into that unit.
+    """
     sizes = np.hypot.reduce(shape.moves, axis=1)
     peak = int(np.argmax(sizes))
     factor = (
@@ -97,7 +100,10 @@ def shape_panel(
     if factor and length_unit is not None:
         times = float(f"{factor / view.scale:.1g}")
         factor = times * view.scale
-        note = f"The largest movement is {size}. Movements are drawn {figure_text(times)} times their size."
+        note = (
+            f"The largest movement is {size}. Movements are drawn {figure_text(times)} times "
+            "their size."
+        )
 
     def draw(pen: Pen) -> None:
         draw_frame(pen, view, faint=True)
@@ -115,7 +121,8 @@ def diagram_panel(
 ) -> Panel:
     """Two traces are the least and the greatest of an envelope. `kind` is a key of DIAGRAMS.
 
-    With `by_member`, each member that has room is labelled with its largest value or its range, however small that is.
+    With `by_member`, each member that has room is labelled with its largest value or its range,
+    however small that is.
     """
     values = np.concatenate([trace.values for trace in traces])
     peak = largest(values)
@@ -190,7 +197,10 @@ def _by_size(member: Ints, values: Floats) -> list[slice]:
 
 
 def _label_members(pen: Pen, trace: Trace, base: Floats, peak: float) -> Mask:
-    """Write its largest value along each member whose diagram is nearly level. Marks the points of those members."""
+    """Write its largest value along each member whose diagram is nearly level.
+
+    Marks the points of those members.
+    """
     written = np.zeros(len(base), bool)
     for rows in _by_size(trace.member, trace.values):
         values, line = trace.values[rows], base[rows][[0, -1]]
@@ -210,7 +220,10 @@ def _label_members(pen: Pen, trace: Trace, base: Floats, peak: float) -> Mask:
 
 
 def _label_ranges(pen: Pen, view: View, least: Trace, greatest: Trace) -> Mask:
-    """Write its least and its greatest value along each member. Marks the points of those that have room."""
+    """Write its least and its greatest value along each member.
+
+    Marks the points of those that have room.
+    """
     base = view.at(least.points)
     written = np.zeros(len(base), bool)
     for rows in _by_size(least.member, np.maximum(-least.values, greatest.values)):
@@ -226,7 +239,10 @@ def _label_ranges(pen: Pen, view: View, least: Trace, greatest: Trace) -> Mask:
 
 
 def _peaks(trace: Trace, base: Floats, offsets: Floats, peak: float) -> list[tuple[int, Floats]]:
-    """Each member's ends and extremes, with the way in which a label should stand off. A level diagram has one."""
+    """Each member's ends and extremes, with the way in which a label should stand off.
+
+    A level diagram has one.
+    """
     found, bounds = [], (trace.values.min(), trace.values.max())
     for rows in _by_size(trace.member, trace.values)[:_MOST_SEARCHED]:
         values, middle = trace.values[rows], base[rows][[0, -1]].mean(axis=0)
@@ -388,7 +404,10 @@ def sections_panel(view: View, sections: MemberSections, length_unit: str) -> Pa
 def _name(
     pen: Pen, segments: Floats, name: str, colour: str, is_sparse: bool, clear: float
 ) -> None:
-    """Along each member that has room. Failing that, with a leader to the one that is furthest left."""
+    """Along each member that has room.
+
+    Failing that, with a leader to the one that is furthest left.
+    """
     if is_sparse or not [ends for ends in segments if pen.label_along(ends, name, colour, clear)]:
         middles = segments.mean(axis=1)
         point = middles[middles[:, 0].argmin()]
@@ -413,7 +432,9 @@ def _facing(pen: Pen, view: View, segments: Floats, axes: Floats, colour: str) -
 
 
 def _tapers(pen: Pen, view: View, sections: MemberSections, length_unit: str) -> None:
-    """The length of each stretch that tapers, and the section at any end where it is not the member's own."""
+    """The length of each stretch that tapers, and the section at any end where it is not the
+    member's own.
+    """
     said = set()
     pen.is_thinned |= len(sections.tapers) > _MOST_TAPERS
     for taper in sections.tapers[:_MOST_TAPERS]:

@@ -159,7 +159,10 @@ class Pen:
             self._labels.append(Label(point, text, colour, towards, **options))
 
     def label_along(self, ends: Floats, text: str, colour: str, clear: float = _BESIDE) -> bool:
-        """Write beside a line and parallel to it, so that it is plain which line is meant. False if it is too short."""
+        """Write beside a line and parallel to it, so that it is plain which line is meant.
+
+        False if it is too short.
+        """
         sizes = [
             size
             for size in _ALONG_SIZES

@@ -82,7 +82,10 @@ class Loads(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """A quantity along members, in order. `towards` is the side on which a positive value is drawn."""
+    """A quantity along members, in order.
+
+    `towards` is the side on which a positive value is drawn.
+    """
 
     member: Ints
     points: Floats

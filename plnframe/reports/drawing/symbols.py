@@ -220,7 +220,9 @@ def draw_names(pen: Pen, view: View) -> None:
 
 
 def _some(names: Names, points: Floats, is_thinned: bool) -> list[int]:
-    """On a large frame, the leftmost and the rightmost in each band of its height, which have room beside them."""
+    """On a large frame, the leftmost and the rightmost in each band of its height, which have room
+    beside them.
+    """
     if not is_thinned:
         return list(range(len(names.texts)))
     chosen: list[int] = []
@@ -249,7 +251,10 @@ def length_text(length: float, length_unit: str) -> str:
 
 
 def dimensions(stations: Floats, weights: Ints, scale: float, length_unit: str) -> list[Dimension]:
-    """One for each bay that has room at `scale` points to the unit. Tight bays are counted if equal, or else added."""
+    """One for each bay that has room at `scale` points to the unit.
+
+    Tight bays are counted if equal, or else added.
+    """
 
     def between(first: int, last: int) -> Dimension:
         bays = np.diff(stations[first : last + 1])

@@ -1,4 +1,6 @@
-"""Each load case and combination: displacements, reactions, forces, connections, buckling and statics."""
+"""Each load case and combination: displacements, reactions, forces, connections, buckling and
+statics.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -37,7 +39,10 @@ from plnframe.reports.table import (
 
 
 def connection_table(case: CaseResult) -> Table:
-    """A row for each flexible end. One whose moment is round-off is shown with no rotation either."""
+    """A row for each flexible end.
+
+    One whose moment is round-off is shown with no rotation either.
+    """
     structure, ends = case.solved.structure, case.connections
     round_off = case.solved.force_round_off * float(structure.lengths.mean())
     places = []
@@ -107,7 +112,8 @@ def least_buckling_factor(cases: Sequence[CaseResult]) -> Iterator[Line]:
             where_it_moves(case.buckling.shapes[0]),
         )
         yield Line(
-            f"Least buckling factor: {factor:g}, in {shortened(case.name, 80)} ({shortened(shape, 80)})."
+            f"Least buckling factor: {factor:g}, in {shortened(case.name, 80)} "
+            f"({shortened(shape, 80)})."
         )
     elif any(case.buckling for case in cases):
         yield Line("No multiple of these loads buckles the frame.")

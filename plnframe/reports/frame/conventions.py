@@ -7,18 +7,28 @@ from plnframe.frames.result import FrameResult
 from plnframe.reports.table import Block, Line, facts, of_case
 
 AXES = {
-    "plane": "Plane frame: x to the right, y up, rotations and moments positive counter-clockwise. A member's local x "
-    "runs from its first node to its second, and its local y is 90 degrees counter-clockwise from that.",
-    "grid": "Grid: x and y in plan, z up, rotations and moments by the right-hand rule. A member's local x runs from "
+    "plane": "Plane frame: x to the right, y up, rotations and moments positive counter-clockwise. A "
+    "member's local x "
+    "runs from its first node to its second, and its local y is 90 degrees counter-clockwise "
+    "from that.",
+    "grid": "Grid: x and y in plan, z up, rotations and moments by the right-hand rule. A member's "
+    "local x runs from "
     "its first node to its second, and its local z is up.",
-    "space": "Space frame: z up, rotations and moments by the right-hand rule. A member's local x runs from its first "
-    "node to its second, its local y is horizontal before any roll, and I resists bending in its local x-z plane.",
+    "space": "Space frame: z up, rotations and moments by the right-hand rule. A member's local x "
+    "runs from its first "
+    "node to its second, its local y is horizontal before any roll, and I resists bending in its "
+    "local x-z plane.",
 }
 SIGNS = (
-    "Displacements and reactions are in global axes. End forces act on the member, in its local axes. Along a member, "
-    "x is the distance from its first node, tension is positive, and a positive moment stretches its local -{} side."
+    "Displacements and reactions are in global axes. End forces act on the member, in its local "
+    "axes. Along a member, "
+    "x is the distance from its first node, tension is positive, and a positive moment stretches "
+    "its local -{} side."
 )
-JOINED = "A member with nodes on its span is cut there, into pieces NAME.1, NAME.2 and so on from its first node."
+JOINED = (
+    "A member with nodes on its span is cut there, into pieces NAME.1, NAME.2 and so on from its "
+    "first node."
+)
 
 
 def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
@@ -34,7 +44,10 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     if units is None:
         yield Line("Units are the model's own, with rotations in radians.", "note")
     else:
-        named = f"forces in {units.force}, lengths in {units.length}, moments in {units.force}-{units.length}"
+        named = (
+            f"forces in {units.force}, lengths in {units.length}, moments in "
+            f"{units.force}-{units.length}"
+        )
         if units.deflection:
             named += (
                 f", deflections in {'inches' if units.deflection == 'in' else units.deflection}"

@@ -1,4 +1,6 @@
-"""A frame's greatest movements, forces and reactions, each with its place and the case that governs it."""
+"""A frame's greatest movements, forces and reactions, each with its place and the case that governs
+it.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
@@ -18,7 +20,9 @@ _MOVEMENT_ROUND_OFF = 1e-10  # of the largest, as in the full tables
 
 
 def _covered(result: FrameResult, selection: Selection) -> list[str]:
-    """Those that were chosen, or else those of the envelope: the combinations, or the cases if there are none."""
+    """Those that were chosen, or else those of the envelope: the combinations, or the cases if
+    there are none.
+    """
     everything = dict.fromkeys([*result.cases, *result.problem.enveloped])
     names = filter(selection.has_case, everything) if selection.cases else result.problem.covered
     return [name for name in names if name in everything]
@@ -51,7 +55,10 @@ def greatest_blocks(
     noun = "combination" if set(covered) <= set(result.problem.every_combination) else "case"
     scope = f"in {noun} {names[0]}" if len(names) == 1 else f"over {len(names):,} {noun}s"
     if failed := len(covered) - len(names):
-        text = f"No results for {failed:,} of {len(covered):,} {noun}s, so the values below may be too low."
+        text = (
+            f"No results for {failed:,} of {len(covered):,} {noun}s, so the values below may be "
+            "too low."
+        )
         yield Line(text, "error")
     effects: list[Greatest] = []
     if solved:

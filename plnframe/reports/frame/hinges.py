@@ -22,7 +22,8 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield Line("Rotations at hinges", "heading")
     if any(case.hinges for case in solved):
         yield Line(
-            "They are about the member's local axes. A node has none if every member is pinned to it.",
+            "They are about the member's local axes. A node has none if every member is pinned "
+            "to it.",
             "note",
         )
     else:

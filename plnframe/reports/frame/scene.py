@@ -30,7 +30,9 @@ _SAME_LINE = 1e-5  # of the frame's extent: coordinates closer than this are one
 
 
 def chains(structure: Structure, beds: Floats) -> list[Chain]:
-    """Along each global axis, through the supports, free ends, corners, junctions and the ends of foundations."""
+    """Along each global axis, through the supports, free ends, corners, junctions and the ends of
+    foundations.
+    """
     topology = Topology(structure)
     main_nodes = np.unique(topology.node[~topology.is_splice])
     points = np.concatenate(
@@ -63,7 +65,10 @@ def _taper_ends(structure: Structure) -> Floats:
 
 
 def haunches(structure: Structure) -> Trace | None:
-    """The depth along tapered members. Where one is not known, all are those of rectangles of equal width."""
+    """The depth along tapered members.
+
+    Where one is not known, all are those of rectangles of equal width.
+    """
     tapers, table = structure.sections.tapers, structure.sections.table
     if not len(tapers.member):
         return None
@@ -293,7 +298,10 @@ def shape_of(response: Response, per_stretch: int) -> Shape:
 
 
 def with_arms(structure: Structure, shape: Shape, nodal: Floats) -> Shape:
-    """Each rigid link and offset is drawn as one more member. `nodal` is the nodes' movement in all six directions."""
+    """Each rigid link and offset is drawn as one more member.
+
+    `nodal` is the nodes' movement in all six directions.
+    """
     nodes, arms = structure.arms
     of_arms = np.stack(
         [nodal[nodes, :3], nodal[nodes, :3] + np.cross(nodal[nodes, 3:], arms)], axis=1

@@ -29,7 +29,10 @@ _SIMPSON = (
 
 
 def section_weights(problem: FrameProblem, shapes: dict[str, Shape | None]) -> list[SectionWeight]:
-    """A named shape weighs what its table says. A section with no shape may stand for anything, and has no weight."""
+    """A named shape weighs what its table says.
+
+    A section with no shape may stand for anything, and has no weight.
+    """
     model, structure, units = problem.model, problem.structure, problem.model.units
     pound, foot = np.nan, np.nan  # in the model's units
     if units and are_known(units.force, units.length):
@@ -85,7 +88,10 @@ def _mean_areas(problem: FrameProblem) -> Floats:
 def check_design(
     strength: FrameResult, service: FrameResult | None, plan: ServicePlan, basis: tuple[str, ...]
 ) -> Design:
-    """`strength` has every combination for strength, solved. `plan` says what those of `service` are for."""
+    """`strength` has every combination for strength, solved.
+
+    `plan` says what those of `service` are for.
+    """
     table = strength.problem.model.design
     assert table is not None
     checked = MemberChecks(strength, Basis(table.code, table.method))
@@ -113,13 +119,24 @@ def check_design(
 
 
 def _notes(design: Design, kind: str) -> Iterator[str]:
-    yield "Tension rupture, connections, and webs under concentrated forces are not checked in any member."
+    yield (
+        "Tension rupture, connections, and webs under concentrated forces are not checked in any "
+        "member."
+    )
     if any(length.is_assumed for check in design.checks.values() for length in check.lengths or ()):
         yield (
-            "An assumed length is the whole straight run between nodes that something braces. A slab or a purlin that "
-            "is not in the model braces nothing, and the strength and stiffness of braces are not checked."
+            "An assumed length is the whole straight run between nodes that something braces. A "
+            "slab or a purlin that "
+            "is not in the model braces nothing, and the strength and stiffness of braces are "
+            "not checked."
         )
     if kind == "plane":
-        yield "A plane frame is taken as braced out of plane, at both flanges, at its joints and supports."
+        yield (
+            "A plane frame is taken as braced out of plane, at both flanges, at its joints and "
+            "supports."
+        )
     else:
-        yield "Beams are taken as held against twist at their supports, as F1 requires, even where the model frees it."
+        yield (
+            "Beams are taken as held against twist at their supports, as F1 requires, even where "
+            "the model frees it."
+        )

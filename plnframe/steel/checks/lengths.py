@@ -1,4 +1,6 @@
-"""Each member's unbraced lengths and Cb: those that the model gives, and otherwise those of its runs between braces."""
+"""Each member's unbraced lengths and Cb: those that the model gives, and otherwise those of its
+runs between braces.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -20,7 +22,9 @@ _SAME_LENGTH = 1e-3  # a given Lb this close to its run's length is that length,
 
 
 class UnbracedLengths:
-    """`values` and `is_assumed` are (member, length), and `runs` has the runs of each of the five lengths."""
+    """`values` and `is_assumed` are (member, length), and `runs` has the runs of each of the five
+    lengths.
+    """
 
     def __init__(self, problem: FrameProblem, diagrams: Diagrams) -> None:
         self.structure, self.bracing = problem.structure, Bracing(problem.structure)
@@ -38,8 +42,8 @@ class UnbracedLengths:
         rigid = _rigid_lengths(bracing.topology)
         self._whole = np.stack([runs.length + runs.total(rigid) for runs in self.runs], axis=1)
 
-        # C3 takes K = 1 because the analysis has the sway. It has no twist, and in a plane frame no sway out of plane.
-        # Notional loads are level, so they put only an upright run out of line.
+        # C3 takes K = 1 because the analysis has the sway. It has no twist, and in a plane frame no
+        # sway out of plane. Notional loads are level, so they put only an upright run out of line.
         is_plane = self.structure.kind == "plane"
         juts_out = (
             ~bracing.topology.is_column & bracing.spans.has_free_end
@@ -63,7 +67,9 @@ class UnbracedLengths:
 
     @cached_property
     def has_hinge(self) -> Mask:
-        """Where an assumed length has a hinge inside it, so that it is not one member: (member, length)."""
+        """Where an assumed length has a hinge inside it, so that it is not one member: (member,
+        length).
+        """
         actions = self.structure.actions
         sideways = (
             "minor" if "minor" in actions else "major"
@@ -96,7 +102,9 @@ class UnbracedLengths:
 
     @cached_property
     def _has_own_cb(self) -> Mask:
-        """Where Cb comes from the diagram: not where it is given, or for a cantilever (F1). (member, flange)."""
+        """Where Cb comes from the diagram: not where it is given, or for a cantilever (F1).
+        (member, flange).
+        """
         return np.asarray(
             self.spans_its_run
             & (np.isnan(self.given_cb) & ~self.bracing.flanges.has_free_end)[:, None]
@@ -104,7 +112,10 @@ class UnbracedLengths:
 
     @cached_property
     def cb(self) -> Floats:
-        """Cb as (combination, member, flange). It is 1 where neither the model nor the diagram gives it."""
+        """Cb as (combination, member, flange).
+
+        It is 1 where neither the model nor the diagram gives it.
+        """
         otherwise = np.nan_to_num(self.given_cb, nan=1.0)[:, None]
         return np.where(self._has_own_cb, moment_gradient(*self._moments)[..., None], otherwise)
 
@@ -119,7 +130,10 @@ class UnbracedLengths:
     def notes(
         self, member: int, flange: int, *, is_compressed: bool, can_tip: bool
     ) -> Iterator[str]:
-        """What was taken on the safe side for one member. `can_tip` if its Lb lowers its strength in bending."""
+        """What was taken on the safe side for one member.
+
+        `can_tip` if its Lb lowers its strength in bending.
+        """
         doubled = [
             Lengths._fields[column]
             for column in np.flatnonzero((self._is_doubled & self.is_assumed)[member])
@@ -130,13 +144,21 @@ class UnbracedLengths:
             yield f"One end is free, so {names} {verb} twice the length, as for a fixed root."
         if can_tip and np.isnan(self.given_cb[member]):
             if self.bracing.flanges.has_free_end[member]:
-                yield "One end is free, so Cb = 1, and the root is taken as held against twist and warping."
+                yield (
+                    "One end is free, so Cb = 1, and the root is taken as held against twist and "
+                    "warping."
+                )
             elif not self.spans_its_run[member, flange]:
-                yield "Cb = 1, since Lb is given and the places of its braces are not. Give Cb if it is known."
+                yield (
+                    "Cb = 1, since Lb is given and the places of its braces are not. Give Cb if "
+                    "it is known."
+                )
 
 
 def _rigid_lengths(topology: Topology) -> Floats:
-    """What offsets, and rigid links in line with it, add to each member: a brace acts at a joint, not at its face."""
+    """What offsets, and rigid links in line with it, add to each member: a brace acts at a joint,
+    not at its face.
+    """
     structure, inward, nodes = topology.structure, topology.outward, topology.node
     places = structure.coordinates
     added = np.maximum(

@@ -38,7 +38,9 @@ _OF_GROSS_SECTION = ("D2", "E1", "E3")  # the clauses that need no shape
 
 
 class Point(NamedTuple):
-    """Where a ratio is greatest: the number of the combination, the distance along the member and the forces there."""
+    """Where a ratio is greatest: the number of the combination, the distance along the member and
+    the forces there.
+    """
 
     ratio: float
     combination: int
@@ -47,7 +49,9 @@ class Point(NamedTuple):
 
 
 class Governing(NamedTuple):
-    """The peaks of a member's interaction and of its shear, with its strengths under the names of `Available`."""
+    """The peaks of a member's interaction and of its shear, with its strengths under the names of
+    `Available`.
+    """
 
     combined: Point
     shear: Point
@@ -70,7 +74,9 @@ class Governing(NamedTuple):
 
     @property
     def terms(self) -> dict[str, float]:
-        """The size of each force that takes part in the interaction, under the name of its strength."""
+        """The size of each force that takes part in the interaction, under the name of its
+        strength.
+        """
         forces, least = self.combined.forces, _NEGLIGIBLE * self.combined.ratio
         sizes = {
             self.sense: abs(forces.axial),
@@ -85,7 +91,9 @@ class Governing(NamedTuple):
 
     @property
     def is_axial_alone(self) -> bool:
-        """Whether Pr / Pc is itself the ratio, as it is with no moment, or with too little for H1-1b to exceed it."""
+        """Whether Pr / Pc is itself the ratio, as it is with no moment, or with too little for
+        H1-1b to exceed it.
+        """
         axial = abs(self.combined.forces.axial) / available(self.strengths[self.sense])
         return self.sense in self.terms and axial >= self.combined.ratio * (1 - _NEGLIGIBLE)
 
@@ -118,7 +126,10 @@ def write_out(
     *,
     is_gross: bool,
 ) -> list[Step]:
-    """Each strength that takes part, the interaction, and then the shear. `segment` has the moments that gave Cb."""
+    """Each strength that takes part, the interaction, and then the shear.
+
+    `segment` has the moments that gave Cb.
+    """
     steps: list[Step] = []
     for force in found.terms:
         strength = found.strengths[force]
@@ -188,8 +199,8 @@ _MOST_SLENDER = {
 class MemberChecks:
     """The checks of a frame whose cases are all solved, and are all for strength.
 
-    `checks` has a record for each member. `points` has the governing place of each member that has a Part, and
-    `greatest` the greatest size of each force in each member, (member,).
+    `checks` has a record for each member. `points` has the governing place of each member that has
+    a Part, and `greatest` the greatest size of each force in each member, (member,).
     """
 
     def __init__(self, result: FrameResult, basis: Basis) -> None:
@@ -222,7 +233,9 @@ class MemberChecks:
         }
 
     def governing_points(self, trials: list[tuple[int, Part]]) -> list[tuple[Point, Point]]:
-        """For each member, if it were made of the part beside it: the peak of its interaction, and of its shear."""
+        """For each member, if it were made of the part beside it: the peak of its interaction, and
+        of its shear.
+        """
         if not trials:
             return []
         members = np.array([member for member, _ in trials])
@@ -322,7 +335,10 @@ class MemberChecks:
         return f"at x = {x} under '{self.combinations[point.combination]}'"
 
     def gaps(self, member: int, part: Part) -> Iterator[str]:
-        """What is left out for a member of this part, after its strengths are found. An absent force needs no check."""
+        """What is left out for a member of this part, after its strengths are found.
+
+        An absent force needs no check.
+        """
         for force, words in _WORDS.items():
             if self.greatest[force][member] > 0:
                 if force in part.gaps:
@@ -335,12 +351,21 @@ class MemberChecks:
                     )
         yield from self._hinges(member, part)
         if self.greatest["compression"][member] > 0 and self._sags_unseen(member):
-            yield "bending: a one-way member is analysed as straight, and this one sags under its own weight"
+            yield (
+                "bending: a one-way member is analysed as straight, and this one sags under its "
+                "own weight"
+            )
         if (torque := self.greatest["torsion"][member]) > 0 and torque > part.negligible_torque:
-            yield f"torsion: it reaches {torque:.3g}, and only {part.negligible_torque:.3g} can be neglected"
+            yield (
+                f"torsion: it reaches {torque:.3g}, and only {part.negligible_torque:.3g} can be "
+                "neglected"
+            )
 
     def _hinges(self, member: int, part: Part) -> Iterator[str]:
-        """Chapters E and F are for a length that is continuous. The analysis itself finds elastic buckling in sway."""
+        """Chapters E and F are for a length that is continuous.
+
+        The analysis itself finds elastic buckling in sway.
+        """
         has_hinge = self.lengths.has_hinge[member]
         if not has_hinge.any():
             return
@@ -358,7 +383,9 @@ class MemberChecks:
             yield "buckling: there is a hinge within its unbraced length: give Lb"
 
     def _sags_unseen(self, member: int) -> bool:
-        """Whether it is a compression-only strut, not plumb, whose weight the analysis puts at its nodes."""
+        """Whether it is a compression-only strut, not plumb, whose weight the analysis puts at its
+        nodes.
+        """
         structure, model = self.problem.structure, self.problem.model
         if structure.one_way[member] >= 0 or abs(structure.axes[member, 0, structure.up]) > _PLUMB:
             return False
@@ -376,14 +403,19 @@ class MemberChecks:
             member, flange, is_compressed="compression" in acts, can_tip=can_tip
         )
         for force in sorted(borrowed & acts):
-            yield f"In {_WORDS[force]}, the weakest section in its unbraced length is taken for the whole length."
+            yield (
+                f"In {_WORDS[force]}, the weakest section in its unbraced length is taken for the "
+                "whole length."
+            )
         is_on_soil = any(
             a.foundation.supports[member]
             for a in self.problem.structure.actions.values()
             if a.foundation
         )
         if is_on_soil and self.lengths.is_assumed[member].any():
-            yield "Its foundation is not counted as a brace. Give its unbraced lengths if it is one."
+            yield (
+                "Its foundation is not counted as a brace. Give its unbraced lengths if it is one."
+            )
         sense = "compression" if "compression" in acts else "tension"
         most, clause = _MOST_SLENDER[sense]
         slenderness = max(lengths[LCX] / part.shape.rx, lengths[LCY] / part.shape.ry)
@@ -396,4 +428,7 @@ class MemberChecks:
             self.greatest[sense][member] / available(strength) > self.points[member][0].ratio / 2
         )  # not a beam
         if is_axial and slenderness > most and not isinstance(part, GrossSection):
-            yield f"Its slenderness is {slenderness:.0f}, and {clause} advises at most {most} in {sense}."
+            yield (
+                f"Its slenderness is {slenderness:.0f}, and {clause} advises at most {most} in "
+                f"{sense}."
+            )

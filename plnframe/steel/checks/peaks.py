@@ -1,8 +1,10 @@
-"""The place and the combination in which each member's ratio of required to available strength is greatest.
+"""The place and the combination in which each member's ratio of required to available strength is
+greatest.
 
-With p = Pr / Pc and m = Mrx / Mcx + Mry / Mcy, the ratio is that of H1, but not less than p: below p = 0.2, Eq H1-1b
-would halve a strut's ratio. The ratio jumps at p = 0.2, so its peak is either there or at a peak of one of its smooth
-branches. All those places are found, and so splitting a member changes nothing.
+With p = Pr / Pc and m = Mrx / Mcx + Mry / Mcy, the ratio is that of H1, but not less than p: below
+p = 0.2, Eq H1-1b would halve a strut's ratio. The ratio jumps at p = 0.2, so its peak is either
+there or at a peak of one of its smooth branches. All those places are found, and so splitting a
+member changes nothing.
 """
 
 from collections.abc import Callable, Sequence
@@ -39,7 +41,10 @@ _DIAGRAM_OF = {
 
 
 class Capacities(NamedTuple):
-    """Available strengths, (member,). One that is not known is infinite, so that it adds nothing to a ratio."""
+    """Available strengths, (member,).
+
+    One that is not known is infinite, so that it adds nothing to a ratio.
+    """
 
     compression: Floats
     tension: Floats
@@ -163,7 +168,9 @@ def shear_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
 def _beside_jumps(
     is_past: Callable[[Ints, Floats], Mask], at_samples: Mask
 ) -> list[tuple[Ints, Floats]]:
-    """The places just before and just after each one where p passes 0.2, by bisection between two samples."""
+    """The places just before and just after each one where p passes 0.2, by bisection between two
+    samples.
+    """
     rows, place = np.nonzero(at_samples[:, 1:] != at_samples[:, :-1])
     before, after, at_start = fractions()[place], fractions()[place + 1], at_samples[rows, place]
     for _ in range(_HALVINGS if len(place) else 0):

@@ -16,7 +16,9 @@ GREATEST_RATIO = 1 + SAME_VALUE  # a ratio of 1 passes, whichever way it was rou
 
 
 class Verdict(Enum):
-    """INCOMPLETE means that all that was checked passes, and that some member or limit was not checked in full."""
+    """INCOMPLETE means that all that was checked passes, and that some member or limit was not
+    checked in full.
+    """
 
     PASSES = "passes"
     INCOMPLETE = "incomplete"
@@ -38,7 +40,10 @@ class Forces(NamedTuple):
 
 
 class Available(NamedTuple):
-    """φRn or Rn/Ω. The moment is that of the governing segment and flange. None if unknown or not needed."""
+    """φRn or Rn/Ω. The moment is that of the governing segment and flange.
+
+    None if unknown or not needed.
+    """
 
     compression: float | None = None
     tension: float | None = None
@@ -49,7 +54,10 @@ class Available(NamedTuple):
 
 
 class Length(NamedTuple):
-    """An unbraced length. It is assumed if it was read from the frame, and not given. 0 means braced throughout."""
+    """An unbraced length.
+
+    It is assumed if it was read from the frame, and not given. 0 means braced throughout.
+    """
 
     value: float
     is_assumed: bool
@@ -75,9 +83,11 @@ class Suggestion(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class MemberCheck:
-    """One member, at the place and in the combination where its ratio of required to available strength is greatest.
+    """One member, at the place and in the combination where its ratio of required to available
+    strength is greatest.
 
-    If nothing could be checked, `ratio` and all that follows from it are None, and `not_checked` says why.
+    If nothing could be checked, `ratio` and all that follows from it are None, and `not_checked`
+    says why.
     """
 
     member: str
@@ -193,7 +203,10 @@ class Deflection(Movement):
 
 
 class SectionWeight(NamedTuple):
-    """The steel in the members of one section. The weight is a force, and is None if it cannot be known."""
+    """The steel in the members of one section.
+
+    The weight is a force, and is None if it cannot be known.
+    """
 
     section: str
     shape: str
@@ -223,7 +236,10 @@ class Design:
     ] = ()  # whole sentences: what is assumed of the frame, and what is checked in no member
 
     def __repr__(self) -> str:
-        return f"<Design: {self.verdict.value}, {len(self.failing)} of {len(self.checks)} members fail>"
+        return (
+            f"<Design: {self.verdict.value}, {len(self.failing)} of {len(self.checks)} members "
+            "fail>"
+        )
 
     @property
     def worst_first(self) -> list[MemberCheck]:
@@ -279,7 +295,8 @@ def failures(design: Design) -> str:
     if failing := design.failing:
         worst = f"{failing[0].member} at {ratio_text(failing[0].ratio or 0)}"
         parts.append(
-            f"the strength of {len(failing):,} of {counted(len(design.checks), 'member')} (worst: {worst})"
+            f"the strength of {len(failing):,} of {counted(len(design.checks), 'member')} (worst: "
+            f"{worst})"
         )
     if drifts := [drift for drift in design.drifts if drift.fails]:
         storeys = counted(len({(drift.bottom, drift.top) for drift in drifts}), "storey")

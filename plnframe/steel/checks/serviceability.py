@@ -99,7 +99,10 @@ def _over_ridges(topology: Topology) -> Runs:
 
 
 CANTILEVER = 2  # its L is twice its length (IBC Table 1604.3)
-_DEFLECTION_NOTE = "Deflection is checked in the vertical plane and without camber, and not in one-way members or beams on soil."
+_DEFLECTION_NOTE = (
+    "Deflection is checked in the vertical plane and without camber, and not in one-way members "
+    "or beams on soil."
+)
 
 
 def with_serviceability(
@@ -109,7 +112,9 @@ def with_serviceability(
     table: DesignTable,
     bracing: Bracing,
 ) -> Design:
-    """The design with its drifts and deflections, the plan's notes, and any limit that cannot be checked."""
+    """The design with its drifts and deflections, the plan's notes, and any limit that cannot be
+    checked.
+    """
     design = replace(design, unchecked_limits=plan.unchecked, notes=(*design.notes, *plan.notes))
     if service is None:
         return design
@@ -118,7 +123,8 @@ def with_serviceability(
     drifts = tuple(_storey_drifts(service, plan.drift, table.drift, topology)) if plan.drift else ()
     if table.drift and (piles := [names[member] for member in _piles_above_ground(topology)]):
         unchecked.append(
-            f"Drift is not checked in {listed(piles)}: split each pile at the ground, with no soil above that."
+            f"Drift is not checked in {listed(piles)}: split each pile at the ground, with no "
+            "soil above that."
         )
     elif table.drift and plan.drift and not drifts:
         unchecked.append(
@@ -162,12 +168,18 @@ def _beams_left_out(topology: Topology, spans: list[Span]) -> Iterator[str]:
     is_left_out = is_beam(topology)
     is_left_out[[member for span in spans for member in span.run.members]] = False
     if not spans:
-        yield "The limit on deflection is not checked: the frame has no beam that spans between supports."
+        yield (
+            "The limit on deflection is not checked: the frame has no beam that spans between "
+            "supports."
+        )
     elif is_left_out.any():
         names = listed(
             [topology.structure.member_names[member] for member in np.flatnonzero(is_left_out)]
         )
-        yield f"Deflection is not checked in {names}: no support, column or girder marks the ends of the span."
+        yield (
+            f"Deflection is not checked in {names}: no support, column or girder marks the ends "
+            "of the span."
+        )
 
 
 def _storey_drifts(
@@ -232,10 +244,11 @@ def _beam_deflections(
 
 
 class _Chords:
-    """The straight line between the ends of each span, from which deflection is measured in the vertical plane.
+    """The straight line between the ends of each span, from which deflection is measured in the
+    vertical plane.
 
-    A cantilever's line moves with its root and keeps its direction, so the turning of the root counts as deflection.
-    A part is one member of one span.
+    A cantilever's line moves with its root and keeps its direction, so the turning of the root
+    counts as deflection. A part is one member of one span.
     """
 
     def __init__(self, structure: Structure, spans: list[Span]) -> None:
@@ -253,7 +266,9 @@ class _Chords:
         self.member_of_part = np.concatenate([span.run.members for span in spans])
 
     def peaks(self, response: Response) -> tuple[Floats, Ints, Floats]:
-        """For each span: the size of its greatest deflection, the member, and the distance along that member."""
+        """For each span: the size of its greatest deflection, the member, and the distance along
+        that member.
+        """
         structure = self.structure
         outer, side = np.divmod(self.ends.ravel(), 2)
         ends = (outer, side * structure.lengths[outer], side == 0)

@@ -36,7 +36,8 @@ _NO_CURVE = MomentCurve(inf, inf)
 class Part:
     """A shape in a steel. Each strength is worked out once, for all the members that share it.
 
-    A strength that the chapters do not give is None, and `gaps` then has the reason under the name of the force.
+    A strength that the chapters do not give is None, and `gaps` then has the reason under the name
+    of the force.
     """
 
     def __init__(self, shape: Shape, steel: Steel, basis: Basis) -> None:
@@ -80,10 +81,12 @@ class Part:
 
 
 class GrossSection(Part):
-    """Only the area and the radii of gyration of a section that is not covered, for which `reason` says why.
+    """Only the area and the radii of gyration of a section that is not covered, for which `reason`
+    says why.
 
-    No shape is stronger in tension than D2-1 gives, or in compression than E3 gives with all its area. So a member that
-    fails by these fails in fact. A stocky tube stands in for the shape, since it has no other limit state.
+    No shape is stronger in tension than D2-1 gives, or in compression than E3 gives with all its
+    area. So a member that fails by these fails in fact. A stocky tube stands in for the shape,
+    since it has no other limit state.
     """
 
     def __init__(
@@ -126,7 +129,10 @@ class GrossSection(Part):
 def parts_of(
     problem: FrameProblem, shapes: dict[str, Shape | None], basis: Basis
 ) -> list[Part | str]:
-    """Each member's Part, or the reason why nothing can be said of its strength. Like members share one."""
+    """Each member's Part, or the reason why nothing can be said of its strength.
+
+    Like members share one.
+    """
     model, structure = problem.model, problem.structure
 
     @cache
@@ -142,7 +148,10 @@ def parts_of(
         elif given := [
             key for key in overridden(model.sections[section]) if key not in _SHEAR_AREAS
         ]:
-            reason = f"its section gives its own {' and '.join(given)}, so it is not the shape that it describes"
+            reason = (
+                f"its section gives its own {' and '.join(given)}, so it is not the shape that it "
+                "describes"
+            )
         elif (
             shape.form == "box"
             and shape.Iy > shape.Ix * (1 + ROUND_OFF)
@@ -177,14 +186,18 @@ def _unlike_steel(material: Material, units: Units | None) -> str:
         if not least <= material.E * in_si(units.force, units.length, 1, -2) <= most:
             return "its material's E is not that of steel"
     if material.Fy > _GREATEST_YIELD_STRAIN * material.E:
-        return "its material's Fy is above that of structural steels, 100 ksi or 700 MPa: check its units"
+        return (
+            "its material's Fy is above that of structural steels, 100 ksi or 700 MPa: check its "
+            "units"
+        )
     return ""
 
 
 # The available strengths of members, from their parts, their unbraced lengths and Cb.
 #
-# Where an assumed length runs through unlike sections, each member takes the least buckling strength that any of them
-# would have over the whole length. That is safe, since more steel anywhere cannot lower a buckling load.
+# Where an assumed length runs through unlike sections, each member takes the least buckling
+# strength that any of them would have over the whole length. That is safe, since more steel
+# anywhere cannot lower a buckling load.
 
 
 _BUCKLING = {
@@ -199,7 +212,10 @@ def available(strength: Strength | None) -> float:
 
 
 class Strengths:
-    """Those of a frame's members. Each method takes the member's own part, or one that is tried in its place."""
+    """Those of a frame's members.
+
+    Each method takes the member's own part, or one that is tried in its place.
+    """
 
     def __init__(self, parts: Sequence[Part | str], lengths: UnbracedLengths) -> None:
         self.parts, self.lengths, self.cb = parts, lengths, lengths.cb
@@ -208,7 +224,9 @@ class Strengths:
         self._is_turned = [self._turned_in_run(length) for length in range(len(lengths.runs))]
 
     def _unlike_parts(self, length: int) -> dict[int, dict[Part | str, int]]:
-        """For each member whose run for this length has several parts: those parts, each with one of its members."""
+        """For each member whose run for this length has several parts: those parts, each with one
+        of its members.
+        """
         numbers = self.lengths.runs[length].number.tolist()
         in_run: dict[int, dict[Part | str, int]] = {}
         for member, (run, part) in enumerate(zip(numbers, self.parts, strict=True)):
@@ -241,7 +259,9 @@ class Strengths:
         return any(member in unlike for unlike in self._unlike)
 
     def doubts(self, member: int, force: str) -> Iterator[str]:
-        """Why buckling under this force, "compression" or "moment", cannot be checked over the member's runs."""
+        """Why buckling under this force, "compression" or "moment", cannot be checked over the
+        member's runs.
+        """
         part, names = self.parts[member], self.lengths.structure.member_names
         for length in _BUCKLING[force]:
             for other, example in self._unlike[length].get(member, {}).items():
@@ -292,7 +312,10 @@ class Strengths:
         return None if isinstance(weakest, GrossSection) else weakest.flexure(lb, cb), weakest
 
     def flange_in_compression(self, member: int, moment: float) -> int:
-        """0 for the top flange and 1 for the bottom one. With no moment, that whose Lb is longer."""
+        """0 for the top flange and 1 for the bottom one.
+
+        With no moment, that whose Lb is longer.
+        """
         if moment == 0:
             return int(self._values[member][LB_BOTTOM] > self._values[member][LB_TOP])
         return int(moment * self.lengths.bracing.top_side[member] < 0)

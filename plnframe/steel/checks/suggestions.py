@@ -92,7 +92,10 @@ class Stiffness:
         return (vertical, *diagonal)
 
     def notes(self, group: Sequence[int], own: Shape, new: Shape) -> Iterator[str]:
-        """What the new shape does to the movements. One that is more flexible is never offered without a word."""
+        """What the new shape does to the movements.
+
+        One that is more flexible is never offered without a word.
+        """
         members = list(group)
         bends = self._checked.greatest["moment"][members].any()
         deflection, drift = (
@@ -129,10 +132,12 @@ class Stiffness:
             )
 
 
-# The lightest shape of the same family that passes under today's forces, for members that fail or are wasteful.
+# The lightest shape of the same family that passes under today's forces, for members that fail or
+# are wasteful.
 #
-# One shape is chosen for all the pieces of a span, and another for all the members that share a section. A shape must
-# also be stiff enough: deflection and drift are taken to vary inversely as I, or as A where axial force governs.
+# One shape is chosen for all the pieces of a span, and another for all the members that share a
+# section. A shape must also be stiff enough: deflection and drift are taken to vary inversely as I,
+# or as A where axial force governs.
 
 
 WASTEFUL = 0.7  # a member whose ratio is lower is offered a lighter shape
@@ -212,7 +217,10 @@ class Suggestions:
             for group, shape in trials.items():
                 if shape is None:
                     if searches.pop(group).is_failing:
-                        note = f"No {self._own(group[0]).shape.family} shape passes. Brace it, or change the frame."
+                        note = (
+                            f"No {self._own(group[0]).shape.family} shape passes. Brace it, or "
+                            "change the frame."
+                        )
                         found[group] = Suggestion(None, None, note)
                     continue
                 peaks = {member: next(points) for member in group}

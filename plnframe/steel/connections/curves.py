@@ -119,7 +119,10 @@ def write_curve(
         return wide_csv(table)
     moments = f", and moments in {units.force}-{units.length}" if units else ""
     ending = f" It ends at {limit:.4g}, and a frame that needs more is refused." if limit else ""
-    note = f"Rotations are in radians{moments}. The curve is trusted up to {trusted:.4g} radians.{ending}"
+    note = (
+        f"Rotations are in radians{moments}. The curve is trusted up to {trusted:.4g} "
+        f"radians.{ending}"
+    )
     return render([Line(title, "title"), Line(note), table])
 
 
@@ -159,7 +162,8 @@ def write_fit(fit: Fit, sizes: dict[str, float], output_format: str | None) -> s
     blocks: list[Block] = [
         Line("Standardised connection", "title"),
         Line(
-            "Rotation = C1 (KM) + C2 (KM)^3 + C3 (KM)^5, where K is the product of each size to its exponent."
+            "Rotation = C1 (KM) + C2 (KM)^3 + C3 (KM)^5, where K is the product of each size to "
+            "its exponent."
         ),
     ]
     if exponents:
@@ -181,7 +185,8 @@ def write_fit(fit: Fit, sizes: dict[str, float], output_format: str | None) -> s
     )
     pasted = [
         "[connections.fitted]" + (printable(f"  # {sizes_text(sizes)}") if sizes else ""),
-        f'type = "polynomial"  # in the units of the tests, which reach {fit.tested_rotation:.4g} radians',
+        f'type = "polynomial"  # in the units of the tests, which reach {fit.tested_rotation:.4g} '
+        "radians",
         f"coefficients = [{', '.join(f'{value:.6e}' for value in fit.coefficients)}]",
         f"K = {factor:.6e}",
     ]

@@ -118,12 +118,18 @@ def _pair_exponents(specimens: Sequence[Specimen], size: str) -> list[float]:
 
 def _why_unusable(size: str, estimates: Sequence[float]) -> Fault | None:
     if not estimates:
-        remedy = f"Add two tests that overlap in rotation and differ only in {size}, by 2% or more; or drop the column."
+        remedy = (
+            f"Add two tests that overlap in rotation and differ only in {size}, by 2% or more; or "
+            "drop the column."
+        )
         return Fault(
             f"the tests do not vary '{size}' independently, so its exponent cannot be found", remedy
         )
     if abs(worst := max(estimates, key=abs)) > _LARGEST_EXPONENT:
-        cause = f"a pair of tests gives '{size}' an exponent of {worst:.3g}, which no real connection has"
+        cause = (
+            f"a pair of tests gives '{size}' an exponent of {worst:.3g}, which no real connection "
+            "has"
+        )
         return Fault(cause, "Check that every test is in the same units.")
     return None
 
@@ -131,7 +137,9 @@ def _why_unusable(size: str, estimates: Sequence[float]) -> Fault | None:
 def _coefficients(
     scaled_moments: Floats, rotations: Floats
 ) -> tuple[tuple[float, float, float], bool]:
-    """Eq 3.1 by least squares on the relative error, so that the initial stiffness counts as much as the knee."""
+    """Eq 3.1 by least squares on the relative error, so that the initial stiffness counts as much
+    as the knee.
+    """
     top, powers = scaled_moments.max(), np.array([1, 3, 5])
     terms, ones = (
         (scaled_moments[:, None] / top) ** powers / rotations[:, None],
@@ -188,7 +196,10 @@ class _Sheet:
             cause = f"'{cell[:40]}' is not a number" if cell else "the cell is empty"
             remedy = f"Give a number with a decimal {mark}, and no thousands mark or unit."
             if name not in ("rotation", "moment"):
-                remedy += f" If '{name}' is not a size, remove its column, or call it test if it names the tests."
+                remedy += (
+                    f" If '{name}' is not a size, remove its column, or call it test if it names "
+                    "the tests."
+                )
             raise self.error(line, name, cause, remedy)
         if not (1e-15 <= (value := float(text)) <= 1e15 or (may_be_zero and value == 0)):
             raise self.error(
@@ -241,7 +252,10 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _table(text: str, source: str) -> tuple[_Sheet, list[Row]]:
-    """Titles above the header are passed over. The rotations, all below 1, show which decimal mark is in use."""
+    """Titles above the header are passed over.
+
+    The rotations, all below 1, show which decimal mark is in use.
+    """
     for separator in ",;\t|":
         rows = _rows(text, separator)
         try:

@@ -1,8 +1,10 @@
-"""ASD by section C2.1(d): the frame is analysed at 1.6 times each combination, and the results are divided by 1.6.
+"""ASD by section C2.1(d): the frame is analysed at 1.6 times each combination, and the results are
+divided by 1.6.
 
-Everything in the combination is multiplied: forces, notional loads, settlements and imposed strains. A solution is
-linear once its tangent stiffness is fixed. So the divided one keeps that stiffness, with the axial forces and the
-slopes of curves that were found at 1.6 times the load, and its diagrams are exactly those found there, divided.
+Everything in the combination is multiplied: forces, notional loads, settlements and imposed
+strains. A solution is linear once its tangent stiffness is fixed. So the divided one keeps that
+stiffness, with the axial forces and the slopes of curves that were found at 1.6 times the load, and
+its diagrams are exactly those found there, divided.
 """
 
 from collections.abc import Callable
@@ -24,7 +26,10 @@ _LOAD_MEANT = f"For ASD, the load that is analysed is {ALPHA} times the combinat
 
 
 def solve_for_strength(problem: FrameProblem, solve: Solver) -> FrameResult:
-    """The results at the level of the problem's own combinations. Messages speak of the load that was analysed."""
+    """The results at the level of the problem's own combinations.
+
+    Messages speak of the load that was analysed.
+    """
     if problem.model.design is None or problem.model.design.method == "LRFD":
         return solve(problem)
     amplified = replace(

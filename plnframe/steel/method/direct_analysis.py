@@ -30,7 +30,8 @@ STEEL_G_OVER_E = 11_200 / 29_000  # the Specification's two moduli
 def with_shear_areas(model: Model) -> dict[str, Section]:
     """The sections, with `shear` set on each that has a shape or a type.
 
-    A taper needs a shear area at all of its sections or at none, so a section that tapers to one with none is left.
+    A taper needs a shear area at all of its sections or at none, so a section that tapers to one
+    with none is left.
     """
     without = {
         name
@@ -72,7 +73,8 @@ def sections_without_shear_strain(model: Model, structure: Structure) -> list[st
 
 
 def cross_section_strengths(model: Model, problem: FrameProblem) -> tuple[Floats, list[str]]:
-    """Pns of each member, and the sections that are taken as fully effective because their Ae is not known.
+    """Pns of each member, and the sections that are taken as fully effective because their Ae is
+    not known.
 
     `model` has its shapes as they were named. A taper has the least along it, and a bar has none.
     """
@@ -153,7 +155,10 @@ class DesignProblem(FrameProblem):
 
 
 def build_for_design(model: Model, plain: Model, number: int, faults: Faults) -> DesignProblem:
-    """`model` has its shapes as they were named. `plain` has them spelled out, and every combination."""
+    """`model` has its shapes as they were named.
+
+    `plain` has them spelled out, and every combination.
+    """
     marked = marked_combinations(model, faults)
     for_strength = {
         name: factors for name, factors in plain.combinations.items() if name not in marked
@@ -243,7 +248,10 @@ def _with_notional_loads(problem: FrameProblem, runs: Runs) -> FrameProblem:
 def _combined_gravity(
     model: Model, gravity: Mapping[str, Floats], factors: Mapping[str, float]
 ) -> Floats:
-    """Yi of Eq C2-1 at each node. A case with no kind counts as gravity if it pushes down on the whole."""
+    """Yi of Eq C2-1 at each node.
+
+    A case with no kind counts as gravity if it pushes down on the whole.
+    """
     total = 0 * next(iter(gravity.values()))
     for case, factor in factors.items():
         kind, down = model.cases[case].kind, gravity[case] * factor
@@ -253,7 +261,10 @@ def _combined_gravity(
 
 
 def _gravity_at_nodes(structure: Structure, loading: Loading, runs: Runs) -> Floats:
-    """Physical members pass their loads to their ends as simple beams would. A footing takes none."""
+    """Physical members pass their loads to their ends as simple beams would.
+
+    A footing takes none.
+    """
     up, shares = structure.up, np.zeros((len(structure.lengths), 2))
     for name, action in structure.actions.items():
         if name == "torsion":
@@ -289,19 +300,21 @@ def _basis(
     code, method, loads = (design.code, design.method, design.loads) if design else _WITHOUT_DESIGN
     ways = "each way along x and along y" if model.kind == "space" else "each way"
     yield (
-        f"Required strengths are by the direct analysis method of {code}, for {method}: second order, at "
-        f"0.8 of the stiffness, with tau_b from Pns, and with notional loads of 0.002 of the gravity load {ways}."
+        f"Required strengths are by the direct analysis method of {code}, for {method}: second "
+        "order, at "
+        "0.8 of the stiffness, with tau_b from Pns, and with notional loads of 0.002 of the "
+        f"gravity load {ways}."
     )
     if method == "ASD":
         yield (
-            "Each combination for strength is analysed at 1.6 times its load, and the forces and movements are divided "
-            "by 1.6. A warning speaks of the load that was analysed."
+            "Each combination for strength is analysed at 1.6 times its load, and the forces and "
+            "movements are divided by 1.6. A warning speaks of the load that was analysed."
         )
     kinds = {case.kind for case in model.cases.values()}
     if kinds == {None}:
         yield (
-            f"No case has a kind, so no combination of {loads} is generated. The model's own are taken as "
-            f"those for {method}, and as complete."
+            f"No case has a kind, so no combination of {loads} is generated. The model's own are "
+            f"taken as those for {method}, and as complete."
         )
     elif kindless := [name for name, case in model.cases.items() if case.kind is None]:
         yield f"Cases with no kind act only in the model's own combinations: {listed(kindless)}."
@@ -309,16 +322,22 @@ def _basis(
     if idle := [name for name in model.cases if name not in held]:
         yield f"Cases that are in no combination for strength: {listed(idle)}."
     if "snow" in kinds and loads == "ASCE 7-22":
-        yield "Snow is taken as a strength-level load, as ASCE 7-22 gives it. That of an earlier edition is too low."
+        yield (
+            "Snow is taken as a strength-level load, as ASCE 7-22 gives it. That of an earlier "
+            "edition is too low."
+        )
     if "earthquake" in kinds:
         yield (
-            "An earthquake case is taken as given. Its vertical effect Ev, the redundancy factor rho and overstrength "
-            "are yours to include, and nothing of AISC 341 is checked."
+            "An earthquake case is taken as given. Its vertical effect Ev, the redundancy factor "
+            "rho and overstrength are yours to include, and nothing of AISC 341 is checked."
         )
     if lacking := sections_without_shear_strain(model, structure):
         yield f"Shear strain is left out for sections with no shear area: {listed(lacking)}."
     if taken_as_effective:
-        yield f"Pns is taken as Fy Ag for sections whose effective area is not known: {listed(taken_as_effective)}."
+        yield (
+            "Pns is taken as Fy Ag for sections whose effective area is not known: "
+            f"{listed(taken_as_effective)}."
+        )
     used = {str(member.material) for member in model.members.values()}
     if assumed := [
         name for name, material in model.materials.items() if material.G is None and name in used

@@ -1,4 +1,5 @@
 """Steel shapes, by name or by dimensions, as one kind of record.
 
-`record.py` has the record, `catalogue.py` finds a name or lists a family, and `sections.py` reads a model's section.
+`record.py` has the record, `catalogue.py` finds a name or lists a family, and `sections.py` reads a
+model's section.
 """

@@ -28,7 +28,8 @@ _OF_LENGTH_POWER = {
 
 @dataclass(frozen=True, kw_only=True)
 class Shape:
-    """Lengths are in `unit`. The x axis lies across the depth, so Ix is a model's I, and Iy its I_minor.
+    """Lengths are in `unit`. The x axis lies across the depth, so Ix is a model's I, and Iy its
+    I_minor.
 
     A figure that a form does not have is 0.
     """
@@ -76,7 +77,9 @@ class Shape:
 
     @property
     def shear_areas(self) -> tuple[float, float]:
-        """For shear strain along the depth and along the width, by the rules for sections given by dimensions."""
+        """For shear strain along the depth and along the width, by the rules for sections given by
+        dimensions.
+        """
         if self.form in ("tube", "rectangle", "circle"):
             area = self.A * {"tube": 0.5, "rectangle": 5 / 6, "circle": 0.9}[self.form]
             return area, area
@@ -94,7 +97,10 @@ Strip = tuple[
 
 
 def from_plates(form: Form, size: Mapping[str, float], unit: str) -> Shape:
-    """A section of one of a model's types, with square corners. `size` has its dimensions under the model's keys."""
+    """A section of one of a model's types, with square corners.
+
+    `size` has its dimensions under the model's keys.
+    """
     dimensions = np.array([size.get(name, np.nan) for name in DIMENSION_NAMES])
     area, major, minor, torsion = from_dimensions(form, dimensions)[:4].tolist()
     twisting = thin_walled(form, dimensions)
@@ -119,7 +125,8 @@ def from_plates(form: Form, size: Mapping[str, float], unit: str) -> Shape:
         kdes=tf if has_two_flanges or form == "tee" else 0.0,
         A=area, Ix=major, Iy=minor, Sx=major / fibres[0], Sy=minor / fibres[1], Zx=plastic[0], Zy=plastic[1],
         rx=sqrt(major / area), ry=sqrt(minor / area), J=torsion, Cw=cw,
-        rts=sqrt(sqrt(minor * cw) * fibres[0] / major) if has_two_flanges else 0.0,  # AISC 360, F2-7
+        # AISC 360, F2-7.
+        rts=sqrt(sqrt(minor * cw) * fibres[0] / major) if has_two_flanges else 0.0,
         ho=d - tf if has_two_flanges else 0.0,
         xo=float(twisting.offset_in_width), yo=float(twisting.offset_in_depth),
     )  # fmt: skip
@@ -132,7 +139,8 @@ def with_fillets(plates: Shape, radius: float) -> Shape:
     from_corner = radius * (10 - 3 * pi) / (12 - 3 * pi)  # to a fillet's centroid
     own_inertia = (4 - 5 * pi / 4) * radius**4 - area * from_corner**2
     y, x = d / 2 - tf - from_corner, tw / 2 + from_corner
-    # The junctions stiffen it in twist, by the circle that fits in each (El Darwish and Johnston 1965).
+    # The junctions stiffen it in twist, by the circle that fits in each (El Darwish and Johnston
+    # 1965).
     circle = ((tf + radius) ** 2 + tw * (radius + tw / 4)) / (2 * radius + tf)
     junctions = 2 * tw / tf * (0.145 + 0.1 * radius / tf) * circle**4
     rolled = replace(
@@ -145,9 +153,11 @@ def with_fillets(plates: Shape, radius: float) -> Shape:
 
 
 def at_depth(shape: Shape, depth: float) -> Shape:
-    """An I shape cut along the middle of its web, with web added or taken out. Its flanges and fillets stay.
+    """An I shape cut along the middle of its web, with web added or taken out. Its flanges and
+    fillets stay.
 
-    Each half, whose first moment is Zx / 2, moves out by half of what is added. The result counts as welded.
+    Each half, whose first moment is Zx / 2, moves out by half of what is added. The result counts
+    as welded.
     """
     added, tw = depth - shape.d, shape.tw
     deeper = replace(
@@ -253,7 +263,8 @@ def _size(text: str) -> float:
 
 # The tables of shapes: finding one by name, and listing a family. Shapes come back in inches.
 #
-# The tables are kept in `data/`, since each package that has them brings pins or libraries that we do not need.
+# The tables are kept in `data/`, since each package that has them brings pins or libraries that we
+# do not need.
 
 
 FAMILIES: dict[str, Form] = {
@@ -276,7 +287,10 @@ def find(name: str) -> Shape | None:
 
 @cache
 def by_weight(family: str) -> tuple[Shape, ...]:
-    """Every shape of one of FAMILIES, lightest first. Of two that weigh the same, the shallower comes first."""
+    """Every shape of one of FAMILIES, lightest first.
+
+    Of two that weigh the same, the shallower comes first.
+    """
     return tuple(
         sorted(
             map(_shape, _rows(family).values()),
@@ -293,7 +307,9 @@ def family_of(name: ShapeName) -> str | None:
 
 
 def neighbours(name: ShapeName, family: str) -> list[str]:
-    """The names on either side of the place where this one would stand, of the same depth if there are any."""
+    """The names on either side of the place where this one would stand, of the same depth if there
+    are any.
+    """
     rows = _rows(family)
     names = sorted(rows)
     for shared in (2, 1):

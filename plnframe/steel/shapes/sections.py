@@ -1,4 +1,6 @@
-"""A model's section as a shape, and a section that names a shape as the plain one that the analysis takes."""
+"""A model's section as a shape, and a section that names a shape as the plain one that the analysis
+takes.
+"""
 
 from typing import Any
 
@@ -28,9 +30,11 @@ _KG_PER_M = 0.45359237 / 0.3048  # in one lb/ft
 
 
 def shape_of(section: Section, unit: str) -> Shape | None:
-    """The shape of a checked model's section, in the model's `unit` of length. None if it has only properties.
+    """The shape of a checked model's section, in the model's `unit` of length. None if it has only
+    properties.
 
-    A property that the section gives beside its shape or its dimensions is not taken in: see `overridden`.
+    A property that the section gives beside its shape or its dimensions is not taken in: see
+    `overridden`.
     """
     if section.shape is not None:
         tabled = find(section.shape)
@@ -43,7 +47,9 @@ def shape_of(section: Section, unit: str) -> Shape | None:
 
 
 def shapes_of(model: Model) -> dict[str, Shape | None]:
-    """By section. Without known units there are no named shapes, and dimensions are taken as they are."""
+    """By section. Without known units there are no named shapes, and dimensions are taken as they
+    are.
+    """
     unit = (
         model.units.length
         if model.units and are_known(model.units.force, model.units.length)
@@ -66,7 +72,8 @@ def spelled_out(section: Section, unit: str, kind: Kind, path: Path, faults: Fau
         )  # stands in, so that the error brings no others after it
     keys: dict[str, Any] = {"A": shape.A, "I": shape.Ix, "I_minor": shape.Iy, "J": shape.J}
     if section.shear:
-        # From the table's own figures, so that the last digit does not depend on the order of converting.
+        # From the table's own figures, so that the last digit does not depend on the order of
+        # converting.
         source = shape if section.depth else find(shape.name) or shape
         size = INCHES[unit] / INCHES[source.unit]
         keys["As"], keys["As_minor"] = (area / size**2 for area in source.shear_areas)
@@ -99,13 +106,19 @@ def _is_sound(section: Section, unit: str, path: Path, faults: Faults) -> bool:
     shape = tabled.in_unit(unit)
     for key in DIMENSION_NAMES:
         if getattr(section, key) is not None and (key, shape.form) != ("depth", "i"):
-            remedy = "Only the depth of an I shape can be changed. Otherwise give a type and all its dimensions."
+            remedy = (
+                "Only the depth of an I shape can be changed. Otherwise give a type and all its "
+                "dimensions."
+            )
             faults.error(
                 (*path, key), f"'{key}' cannot be given with the shape {shape.name}", remedy
             )
     least, most = 2 * shape.kdes, _DEEPEST * shape.d
     if shape.form == "i" and section.depth and not least < section.depth <= most:
-        cause = f"{shape.name} is {shape.d:.4g} {unit} deep, and cannot be made {section.depth:g} {unit} deep"
+        cause = (
+            f"{shape.name} is {shape.d:.4g} {unit} deep, and cannot be made {section.depth:g} "
+            f"{unit} deep"
+        )
         faults.error(
             (*path, "depth"),
             cause,
@@ -115,12 +128,18 @@ def _is_sound(section: Section, unit: str, path: Path, faults: Faults) -> bool:
 
 
 def _unknown(name: str) -> tuple[str, str]:
-    """The cause and the remedy. No one shape is offered, since a name that is nearly right is another size."""
+    """The cause and the remedy.
+
+    No one shape is offered, since a name that is nearly right is another size.
+    """
     key = parsed(name)
     family = family_of(key)
     if family is None:
         families = ", ".join(name for name in FAMILIES if name != "round HSS")
-        remedy = f"Name one such as W14X48 or IPE400, from the families {families}. Or give a type and dimensions."
+        remedy = (
+            f"Name one such as W14X48 or IPE400, from the families {families}. Or give a type and "
+            "dimensions."
+        )
         return f"there is no shape '{name}'", remedy
     if (
         family in _BY_DEPTH_AND_WEIGHT
@@ -143,4 +162,7 @@ def _us_names(metric: ShapeName, family: str) -> str:
         key=lambda nominal: abs(nominal - inches),
     )
     near = ", ".join(neighbours(metric._replace(sizes=(depth, pounds)), family))
-    return f"Give its US name. {metric.sizes[1]:g} kg/m is {pounds:.1f} lb/ft, and near that the table has {near}."
+    return (
+        f"Give its US name. {metric.sizes[1]:g} kg/m is {pounds:.1f} lb/ft, and near that the "
+        f"table has {near}."
+    )

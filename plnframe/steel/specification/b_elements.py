@@ -1,7 +1,7 @@
 """Chapter B: which shapes are covered, and the width-to-thickness ratios of their elements (B4.1).
 
-A box given by its dimensions may be an HSS or may be welded. It takes the clear widths of a welded box and the limits
-of an HSS, each of which is the more severe.
+A box given by its dimensions may be an HSS or may be welded. It takes the clear widths of a welded
+box and the limits of an HSS, each of which is the more severe.
 """
 
 from typing import Literal
@@ -18,14 +18,19 @@ _OTHER_FORMS = {
 
 
 def reading_of(shape: Shape) -> str | None:
-    """What the checks assume of a hollow section that is given by its dimensions, for the notes of a run."""
+    """What the checks assume of a hollow section that is given by its dimensions, for the notes of
+    a run.
+    """
     if shape.is_rolled or shape.form not in ("box", "tube"):
         return None
     if shape.form == "tube":
-        return "A tube given by its dimensions is checked with its wall as the design wall, with no factor of 0.93."
+        return (
+            "A tube given by its dimensions is checked with its wall as the design wall, with no "
+            "factor of 0.93."
+        )
     return (
-        "A box given by its dimensions is checked with square corners and with its walls as design walls. "
-        "A cold-formed HSS of the same size is weaker, so name its shape."
+        "A box given by its dimensions is checked with square corners and with its walls as "
+        "design walls. A cold-formed HSS of the same size is weaker, so name its shape."
     )
 
 
@@ -73,7 +78,10 @@ def flange_coefficient(sheet: Sheet) -> None:
 
 
 def box_walls(axis: Axis) -> tuple[tuple[str, str], tuple[str, str]]:
-    """The symbols of the flat width and thickness of a box's flanges, then its webs. About y they change places."""
+    """The symbols of the flat width and thickness of a box's flanges, then its webs.
+
+    About y they change places.
+    """
     return (("b", "tf"), ("h", "tw")) if axis == "x" else (("h", "tw"), ("b", "tf"))
 
 
@@ -90,7 +98,9 @@ def round_wall_ratio(sheet: Sheet) -> None:
 
 
 def class_in_flexure(sheet: Sheet, element: str, case: int, compact: str, noncompact: str) -> Class:
-    """Compare the ratio of the "flange", "web" or "wall" with the formulas for λp and λr in a case of Table B4.1b."""
+    """Compare the ratio of the "flange", "web" or "wall" with the formulas for λp and λr in a case
+    of Table B4.1b.
+    """
     clause, mark = f"Table B4.1b, case {case}", {"flange": "f", "web": "w", "wall": ""}[element]
     sheet.find(clause, f"λp{mark} = {compact}")
     if sheet.at_most(

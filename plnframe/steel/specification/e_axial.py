@@ -58,7 +58,10 @@ _BOX_WEB = _Element("web", "w", 2, "h", "tw", 6, "1.40 * sqrt(E / Fy)", 0.20, 1.
 def compression(
     shape: Shape, steel: Steel, basis: Basis, Lcx: float, Lcy: float, Lcz: float
 ) -> Strength:
-    """The strength for effective lengths about x, about y and in twist. A length of 0 means braced throughout."""
+    """The strength for effective lengths about x, about y and in twist.
+
+    A length of 0 means braced throughout.
+    """
     sheet = elements.new_sheet(shape, steel)
     sheet.give(Lcx=Lcx, Lcy=Lcy, Lcz=Lcz)
     mode = _elastic_buckling(sheet, shape)
@@ -89,7 +92,8 @@ def _elastic_buckling(sheet: Sheet, shape: Shape) -> str | None:
                 STRESS,
                 _BUCKLING[f"Fe{axis}"],
             )
-    # E4 applies to a rolled I only where it is freer to twist than to move sideways. A closed section is too stiff.
+    # E4 applies to a rolled I only where it is freer to twist than to move sideways. A closed
+    # section is too stiff.
     lateral = sheet["Lcy"] * (1 + elements.ROUND_OFF) if shape.is_rolled else 0.0
     if shape.form == "i" and sheet["Lcz"] > lateral:
         if not shape.is_rolled:
@@ -107,7 +111,10 @@ def _elastic_buckling(sheet: Sheet, shape: Shape) -> str | None:
 
 
 def effective_area(sheet: Sheet, shape: Shape, stress: str) -> str:
-    """E7, at the stress whose symbol is given. Gives the symbol of the area that acts: "Ag", or "Ae" if it is less."""
+    """E7, at the stress whose symbol is given.
+
+    Gives the symbol of the area that acts: "Ag", or "Ae" if it is less.
+    """
     if shape.form == "tube":
         return _effective_round_area(sheet)
     if shape.form == "box":
@@ -172,6 +179,8 @@ def _effective_round_area(sheet: Sheet) -> str:
 
 
 def cross_section_strength(shape: Shape, steel: Steel) -> float:
-    """Pns of C2.3(b): Fy Ag, or Fy Ae if an element is slender, with Ae from E7 at the yield stress."""
+    """Pns of C2.3(b): Fy Ag, or Fy Ae if an element is slender, with Ae from E7 at the yield
+    stress.
+    """
     sheet = new_sheet(shape, steel)
     return steel.Fy * sheet[effective_area(sheet, shape, stress="Fy")]

@@ -36,7 +36,8 @@ _CB = "Cb = 12.5 * Mmax / (2.5 * Mmax + 3 * MA + 4 * MB + 3 * MC)"
 def flexure(
     shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lb: float, Cb: float = 1.0
 ) -> Strength:
-    """The least of the limit states in bending about `axis`, over an unbraced length Lb (0 if braced throughout).
+    """The least of the limit states in bending about `axis`, over an unbraced length Lb (0 if
+    braced throughout).
 
     Lb and Cb count only about the stronger axis. That is y for a box that is wider than it is deep.
     """
@@ -50,7 +51,8 @@ def flexure(
         elements.require_girder_proportions(shape)
         if shape.Iy > shape.Ix:
             raise NotCovered(
-                "it is stiffer across its flanges than along its web, which F2 and F6 do not provide for"
+                "it is stiffer across its flanges than along its web, which F2 and F6 do not "
+                "provide for"
             )
         states = _i_major(sheet, shape) if axis == "x" else _i_minor(sheet, basis)
     governing = min(states, key=lambda state: sheet[state.symbol])
@@ -82,7 +84,9 @@ class MomentCurve(NamedTuple):
 
 
 def moment_curve(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lb: float) -> MomentCurve:
-    """Work through the chapter once, for a length that will be checked under many diagrams of moment."""
+    """Work through the chapter once, for a length that will be checked under many diagrams of
+    moment.
+    """
     strength = flexure(shape, steel, basis, axis, Lb)
     factor = strength.available / strength.nominal
     moments = {
@@ -93,7 +97,10 @@ def moment_curve(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lb: float
 
 
 def moment_gradient(Mmax: ArrayLike, MA: ArrayLike, MB: ArrayLike, MC: ArrayLike) -> Floats:
-    """Cb by F1-1, from a segment's greatest moment and those at its quarter points. It is 1 where there is none."""
+    """Cb by F1-1, from a segment's greatest moment and those at its quarter points.
+
+    It is 1 where there is none.
+    """
     greatest = np.abs(Mmax)
     weighted = 2.5 * greatest + 3 * np.abs(MA) + 4 * np.abs(MB) + 3 * np.abs(MC)
     return np.asarray(
@@ -125,7 +132,8 @@ def _i_major(sheet: Sheet, shape: Shape) -> list[LimitState]:
     if web != "compact":
         ratios = f"h/tw is {sheet['λw']:.4g}, and the compact limit is {sheet['λpw']:.4g}"
         raise NotCovered(
-            f"its web is {web} in flexure ({ratios}), which needs {'F5' if web == 'slender' else 'F4'}"
+            f"its web is {web} in flexure ({ratios}), which needs "
+            f"{'F5' if web == 'slender' else 'F4'}"
         )
     elements.flange_ratio(sheet)
     if shape.is_rolled:
@@ -225,7 +233,9 @@ def _box(sheet: Sheet, basis: Basis, axis: Axis) -> list[LimitState]:
 
 
 def _effective_modulus(sheet: Sheet, axis: Axis) -> None:
-    """Se. The lost width is taken off both flanges, as in AISC's Design Example F.8B, which is on the safe side."""
+    """Se. The lost width is taken off both flanges, as in AISC's Design Example F.8B, which is on
+    the safe side.
+    """
     (b, t), _ = elements.box_walls(axis)
     depth = "H" if axis == "x" else "B"
     width = f"be = min(1.92 * {t} * sqrt(E / Fy) * (1 - 0.38 / λf * sqrt(E / Fy)), {b})"

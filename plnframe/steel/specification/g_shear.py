@@ -20,7 +20,8 @@ _YIELDING, _BUCKLING = "shear yielding", "shear buckling"
 
 
 def shear(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lv: float = inf) -> Strength:
-    """The strength against the shear that goes with bending about `axis`: for "x", the shear in the web.
+    """The strength against the shear that goes with bending about `axis`: for "x", the shear in the
+    web.
 
     Lv, from the greatest shear to none, counts only for a round tube. To leave it out is safe.
     """
@@ -67,7 +68,10 @@ def _web_coefficient(sheet: Sheet) -> bool:
 
 
 def _buckling_coefficient(sheet: Sheet, ratio: str) -> bool:
-    """Cv2 by G2.2, for the slenderness whose symbol is given. True if the plate yields before it buckles."""
+    """Cv2 by G2.2, for the slenderness whose symbol is given.
+
+    True if the plate yields before it buckles.
+    """
     if sheet.at_most("G2.2", ratio, "1.10 * sqrt(kv * E / Fy)"):
         sheet.find("G2-9", "Cv2 = 1.0")
         return True

@@ -33,7 +33,10 @@ def interaction(
     Mry: ArrayLike = 0.0,
     Mcy: ArrayLike = inf,
 ) -> Floats:
-    """The ratio of H1-1, for numbers or arrays. Signs are dropped, so Pc must be that for the sense of Pr."""
+    """The ratio of H1-1, for numbers or arrays.
+
+    Signs are dropped, so Pc must be that for the sense of Pr.
+    """
     axial = np.abs(Pr) / Pc
     bending = np.abs(Mrx) / Mcx + np.abs(Mry) / Mcy
     return np.where(axial >= LARGE_AXIAL_RATIO, axial + 8 / 9 * bending, axial / 2 + bending)
@@ -47,7 +50,10 @@ def interaction_equation(Pr: float, Pc: float) -> str:
 def interaction_steps(
     Pr: float, Pc: float, Mrx: float, Mcx: float, Mry: float = 0.0, Mcy: float = inf
 ) -> list[Step]:
-    """The lines that give the ratio at one place. A force that is zero is left out, so its strength is not needed."""
+    """The lines that give the ratio at one place.
+
+    A force that is zero is left out, so its strength is not needed.
+    """
     sheet = Sheet(Pr=abs(Pr), Pc=Pc, Mrx=abs(Mrx), Mcx=Mcx, Mry=abs(Mry), Mcy=Mcy)
     bending = " + ".join(f"Mr{axis} / Mc{axis}" for axis in "xy" if sheet[f"Mr{axis}"]) or "0"
     if not Pr:
@@ -60,13 +66,17 @@ def interaction_steps(
 
 
 def negligible_torque(shape: Shape, steel: Steel, basis: Basis) -> float:
-    """The greatest required torque under which H1 alone decides. Beyond it, torsion is significant."""
+    """The greatest required torque under which H1 alone decides.
+
+    Beyond it, torsion is significant.
+    """
     share = OPEN_TORSION_SHARE if shape.form == "i" else CLOSED_TORSION_SHARE
     return share * torsion(shape, steel, basis).available
 
 
 def torsion(shape: Shape, steel: Steel, basis: Basis, L: float = inf) -> Strength:
-    """The torsional strength: by H3.1 for a closed section, and a lower bound at first yield for an I shape.
+    """The torsional strength: by H3.1 for a closed section, and a lower bound at first yield for an
+    I shape.
 
     The member's length L counts only for a round tube. To leave it out is safe.
     """
@@ -118,10 +128,12 @@ def _box_walls(sheet: Sheet) -> None:
 
 
 def _open_section(sheet: Sheet) -> LimitState:
-    """The lesser torque that brings a stress to the limits of H3.3, whether or not the ends are free to warp.
+    """The lesser torque that brings a stress to the limits of H3.3, whether or not the ends are
+    free to warp.
 
-    If they are free, St Venant's shear stress is T t / J. If one is held, the bimoment there is T a tanh(L / a), which
-    is less than T a at any length, and the stress at a flange's tip is that times Wno / Cw.
+    If they are free, St Venant's shear stress is T t / J. If one is held, the bimoment there is T a
+    tanh(L / a), which is less than T a at any length, and the stress at a flange's tip is that
+    times Wno / Cw.
     """
     sheet.find("H3-8", "Tn_v = 0.6 * Fy * J / max(tf, tw)", MOMENT, "shear yielding, free to warp")
     sheet.find(

@@ -1,7 +1,9 @@
-"""The calculation sheet on which each formula is evaluated and printed, and the strength that closes it.
+"""The calculation sheet on which each formula is evaluated and printed, and the strength that
+closes it.
 
-So a printed line cannot disagree with the number that was used. A formula is compiled once, and nothing is formatted
-until the steps are asked for. Formulas are this package's own constants, and never come from a user.
+So a printed line cannot disagree with the number that was used. A formula is compiled once, and
+nothing is formatted until the steps are asked for. Formulas are this package's own constants, and
+never come from a user.
 """
 
 import math
@@ -22,7 +24,10 @@ _SYMBOL = re.compile(r"[^\W\d]\w*")
 
 
 class Step(NamedTuple):
-    """One line: symbol = formula = numbers = value. A comparison has no symbol and no value, and is true as written."""
+    """One line: symbol = formula = numbers = value.
+
+    A comparison has no symbol and no value, and is true as written.
+    """
 
     clause: str  # "E3-4", or "Table B4.1b"
     symbol: str  # "Fe"
@@ -31,12 +36,16 @@ class Step(NamedTuple):
     value: float | None
     dimension: Dimension
     remark: str = ""  # what the figure is, or what follows from the comparison
-    source: str = ""  # the formula as it was evaluated, and its figures: with these it can be set in other units
+    # The formula as it was evaluated, and its figures: with these it can be set in other units.
+    source: str = ""
     figures: tuple[tuple[str, float], ...] = ()
 
 
 class Sheet:
-    """Figures under their symbols, and the lines that found them. A symbol that a line has used must not change."""
+    """Figures under their symbols, and the lines that found them.
+
+    A symbol that a line has used must not change.
+    """
 
     def __init__(self, **given: float) -> None:
         self._figures = given
@@ -55,7 +64,9 @@ class Sheet:
     def find(
         self, clause: str, equation: str, dimension: Dimension = RATIO, remark: str = ""
     ) -> float:
-        """Work out an equation such as "Fe = π^2 * E / (Lc / r)^2", and keep the answer under its symbol."""
+        """Work out an equation such as "Fe = π^2 * E / (Lc / r)^2", and keep the answer under its
+        symbol.
+        """
         symbol, code = _compiled(equation)
         value: float = eval(code, _FUNCTIONS, self._figures)
         self._figures[symbol] = value
@@ -65,7 +76,10 @@ class Sheet:
     def at_most(
         self, clause: str, left: str, right: str, if_so: str = "", if_not: str = ""
     ) -> bool:
-        """Whether left ≤ right. The line shows the comparison that is true, with what follows from it."""
+        """Whether left ≤ right.
+
+        The line shows the comparison that is true, with what follows from it.
+        """
         holds: bool = eval(_compiled(f"{left} <= {right}")[1], _FUNCTIONS, self._figures)
         self._lines.append(
             (clause, f"{left} {'≤' if holds else '>'} {right}", RATIO, if_so if holds else if_not)
@@ -153,7 +167,10 @@ class Basis(NamedTuple):
 
 
 class NotCovered(Exception):
-    """The chapters here give no strength for this shape. The text says why, as a clause with no full stop."""
+    """The chapters here give no strength for this shape.
+
+    The text says why, as a clause with no full stop.
+    """
 
 
 @dataclass(frozen=True)
@@ -188,7 +205,10 @@ def available_strength(
     dimension: Dimension,
     factors: tuple[str, str] = ("0.90", "1.67"),
 ) -> Strength:
-    """Close a sheet with φRn (B3-1) or Rn/Ω (B3-2). `factors` are φ and Ω, as the clause prints them."""
+    """Close a sheet with φRn (B3-1) or Rn/Ω (B3-2).
+
+    `factors` are φ and Ω, as the clause prints them.
+    """
     phi, omega = factors
     if basis.is_asd:
         formula, remark = (

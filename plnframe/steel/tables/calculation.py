@@ -1,7 +1,8 @@
 """The governing member of each section, with its check written out in working units.
 
-A line that holds a property of the section or the steel is worked in kips and inches, or in newtons and millimetres.
-A line of forces and moments alone is worked in the model's units, which are those of the tables of results.
+A line that holds a property of the section or the steel is worked in kips and inches, or in newtons
+and millimetres. A line of forces and moments alone is worked in the model's units, which are those
+of the tables of results.
 """
 
 from collections.abc import Iterator, Sequence
@@ -49,7 +50,10 @@ class WorkedLine(NamedTuple):
 
 
 class Working:
-    """The steps of one check as `lines`. `given` has each figure that no line found, as text with its unit."""
+    """The steps of one check as `lines`.
+
+    `given` has each figure that no line found, as text with its unit.
+    """
 
     def __init__(self, steps: Sequence[Step], units: Units | None) -> None:
         self._units = units
@@ -91,7 +95,10 @@ class Working:
         )
 
     def _in_both(self, symbol: str, value: float, dimension: dim.Dimension, is_detail: bool) -> str:
-        """In the line's unit. A force, a moment or a length along the member follows in the model's too."""
+        """In the line's unit.
+
+        A force, a moment or a length along the member follows in the model's too.
+        """
         shown = [self._unit(dimension, is_detail)]
         if dimension in _OF_THE_FRAME or (dimension is dim.LENGTH and symbol.startswith("L")):
             shown.append(self._unit(dimension, is_detail=False))
@@ -103,7 +110,10 @@ class Working:
 
 
 def working_units(units: Units | None) -> tuple[str, str] | None:
-    """The force and the length for lines that hold properties. None if the model's units cannot be converted."""
+    """The force and the length for lines that hold properties.
+
+    None if the model's units cannot be converted.
+    """
     if units is None or not are_known(units.force, units.length):
         return None
     return ("lb" if units.force == "lb" else "kip", "in") if is_us(units) else ("N", "mm")
@@ -157,7 +167,8 @@ def blocks(design: Design, units: Units | None, selection: Selection) -> Iterato
     if len(chosen) > MAX_WRITTEN_OUT:
         more = len(chosen) - MAX_WRITTEN_OUT
         yield Line(
-            f"{more:,} more are past the limit of {MAX_WRITTEN_OUT}. --member writes out any of them.",
+            f"{more:,} more are past the limit of {MAX_WRITTEN_OUT}. --member writes out any of "
+            "them.",
             "note",
         )
 
@@ -167,9 +178,10 @@ def _note_on_units(units: Units | None) -> str:
     if units is None or bases is None:
         return "Every line is in the model's units."
     return (
-        f"A line that holds a property of the section or the steel is worked in {bases[0]}, {bases[1]} and "
-        f"{converted(dim.STRESS, units, *bases).label}. A line of forces and moments alone is in {units.force} and "
-        f"{model_unit(dim.MOMENT, units).label}."
+        f"A line that holds a property of the section or the steel is worked in {bases[0]}, "
+        f"{bases[1]} and "
+        f"{converted(dim.STRESS, units, *bases).label}. A line of forces and moments alone is in "
+        f"{units.force} and {model_unit(dim.MOMENT, units).label}."
     )
 
 
@@ -230,7 +242,10 @@ def _about_lengths(check: MemberCheck, is_bent: bool) -> str:
 
 
 def _runs(lines: Sequence[WorkedLine]) -> list[tuple[str, list[WorkedLine]]]:
-    """The lines of each strength, and those of the interaction. The ratio in shear stays with its strength."""
+    """The lines of each strength, and those of the interaction.
+
+    The ratio in shear stays with its strength.
+    """
     runs: list[tuple[str, list[WorkedLine]]] = []
     run: list[WorkedLine] = []
     for line in lines:

@@ -94,7 +94,10 @@ def _worst(
     for found in movements.worst_first(chosen)[:1]:
         fraction, outcome = movements.brief_fraction(found), "FAILS" if found.fails else "passes"
         limit = f"{outcome} {found.symbol}/{found.limit:g}" if found.limit else "has no limit"
-        text = f"Worst {name}: {fraction} {limit}, in {shortened(found.member, 24)} under {found.combination}."
+        text = (
+            f"Worst {name}: {fraction} {limit}, in {shortened(found.member, 24)} under "
+            f"{found.combination}."
+        )
         yield Line(shortened(text, COLUMNS), "error" if found.fails else "plain")
 
 
@@ -104,5 +107,6 @@ def _total_weight(result: DesignResult) -> Iterator[Line]:
     if design.weight:
         without = f", without {counted(unknown, 'member')} of unknown weight" if unknown else ""
         yield Line(
-            f"Steel weight: {with_unit(design.weight, Kind.FORCE, result.problem.model.units)}{without}."
+            "Steel weight: "
+            f"{with_unit(design.weight, Kind.FORCE, result.problem.model.units)}{without}."
         )

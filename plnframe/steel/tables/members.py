@@ -1,4 +1,6 @@
-"""Each member's ratio, the lengths behind it, what was left out of it, and what shape would do instead."""
+"""Each member's ratio, the lengths behind it, what was left out of it, and what shape would do
+instead.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,8 +12,8 @@ from plnframe.steel.checks.records import Available, Design, Lengths, MemberChec
 from plnframe.steel.tables.movements import for_readers, of_records
 
 RUN_AGAIN = (
-    "A suggested shape is the lightest of its family that passes under today's forces. A new shape changes those "
-    "forces, so the frame must be run again."
+    "A suggested shape is the lightest of its family that passes under today's forces. A new "
+    "shape changes those forces, so the frame must be run again."
 )
 
 
@@ -113,14 +115,17 @@ def lengths(design: Design) -> Iterator[Block]:
         [Entry(column.key) for column in columns[1:]],
     )
     yield Line(
-        "A given length is from your model. An assumed one is read from the frame, so confirm it. 0 means braced "
-        "throughout. Cb is that of the segment that governs.",
+        "A given length is from your model. An assumed one is read from the frame, so confirm "
+        "it. 0 means braced throughout. Cb is that of the segment that governs.",
         "note",
     )
 
 
 def _which_column(heading: str, rows: Sequence[Lengths], *, are_assumed: bool) -> Column:
-    """The symbols of the lengths that were given, or of those assumed. Readers see Lb for both flanges."""
+    """The symbols of the lengths that were given, or of those assumed.
+
+    Readers see Lb for both flanges.
+    """
     cells = [_symbols(used, are_assumed=are_assumed) for used in rows]
     return Column(
         heading,
@@ -140,7 +145,10 @@ def _symbols(used: Lengths, *, are_assumed: bool) -> str:
 
 
 def left_out(design: Design) -> Iterator[Block]:
-    """What was not checked and what was assumed. Readers get each sentence once, with the members that share it."""
+    """What was not checked and what was assumed.
+
+    Readers get each sentence once, with the members that share it.
+    """
     yield Line("Not checked, and assumed", "heading")
     for key, start in (("not_checked", "Not checked in"), ("notes", "In")):
         rows = [

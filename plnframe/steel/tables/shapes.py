@@ -41,7 +41,8 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     for name, row in rows.items():
         if row["given"]:
             yield Line(
-                f"Section '{name}' gives its own {', '.join(row['given'])}, in place of the table's.",
+                f"Section '{name}' gives its own {', '.join(row['given'])}, in place of the "
+                "table's.",
                 "note",
             )
     if (
@@ -64,7 +65,8 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
         )
         values = (row[key] for key in _USED[model.kind][:2])
         texts.append(
-            f"{label} ({', '.join(value if value == 'rigid' else f'{value:.4g}' for value in values)})"
+            f"{label} "
+            f"({', '.join(value if value == 'rigid' else f'{value:.4g}' for value in values)})"
         )
     more = f", and {len(rows) - len(texts)} more" if len(rows) > len(texts) else ""
     heading = f"I and J in {unit}4" if model.kind == "grid" else f"A in {unit}2, I in {unit}4"

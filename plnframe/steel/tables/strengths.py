@@ -1,4 +1,6 @@
-"""What the direct analysis method gives: required strengths, storey drifts, and the frame in service."""
+"""What the direct analysis method gives: required strengths, storey drifts, and the frame in
+service.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,9 +16,15 @@ from plnframe.steel.method.storeys import StoreySway
 from plnframe.steel.service import PURPOSES
 from plnframe.steel.tables.movements import of_records
 
-NOTICE = "These are required strengths by the direct analysis method of AISC 360. Member capacities are not checked."
+NOTICE = (
+    "These are required strengths by the direct analysis method of AISC 360. Member capacities "
+    "are not checked."
+)
 _REDUCED = "Movements for strength are at reduced stiffness, so they are not for serviceability."
-_NOMINAL = "This is a service combination, at nominal stiffness and with no notional load. It governs no strength."
+_NOMINAL = (
+    "This is a service combination, at nominal stiffness and with no notional load. It governs "
+    "no strength."
+)
 
 
 def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
@@ -72,7 +80,8 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
             with_unit(worst.top, Kind.POSITION, units),
         )
         yield Line(
-            f"Greatest storey drift: {drift}, below a height of {top}, in {shortened(worst.combination, 100)}."
+            f"Greatest storey drift: {drift}, below a height of {top}, in "
+            f"{shortened(worst.combination, 100)}."
         )
     if ratios := [
         (four_digits(sway.largest_ratio), sway.ratio_combination)

@@ -34,7 +34,10 @@ _NOISE = 1e-11  # of the total load times the longest span
 
 @dataclass(frozen=True)
 class Distribution:
-    """One method at one section. Where a cross-beam's torque steps a girder's moment, `moments` is the one before."""
+    """One method at one section.
+
+    Where a cross-beam's torque steps a girder's moment, `moments` is the one before.
+    """
 
     moments: tuple[float, ...]  # in each girder
     moments_after: tuple[float, ...]
@@ -109,7 +112,10 @@ def _harmonic_doubts(sections: list[SectionComparison]) -> Iterator[Fault]:
         for name in ("grid", "harmonic")
     )
     if harmonic > _FAR_OFF * grid > 0:
-        cause = f"the harmonic cross-beam moments reach {harmonic / grid:.3g} times the grid's: do not design to them"
+        cause = (
+            f"the harmonic cross-beam moments reach {harmonic / grid:.3g} times the grid's: do "
+            "not design to them"
+        )
         yield warning("harmonic_cross_beams", cause)
 
 

@@ -1,4 +1,7 @@
-"""A girder deck as the bridge file gives it. The classes are the file's schema: each field is a key."""
+"""A girder deck as the bridge file gives it.
+
+The classes are the file's schema: each field is a key.
+"""
 
 from typing import Annotated, Literal
 

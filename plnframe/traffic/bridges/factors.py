@@ -1,4 +1,6 @@
-"""Distribution factors: a girder's worst effect in the grid, over that of one lane on the bridge as a single beam."""
+"""Distribution factors: a girder's worst effect in the grid, over that of one lane on the bridge as
+a single beam.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -57,7 +59,9 @@ class VehicleFactors:
 
 
 class _Asked(NamedTuple):
-    """A force at a section, and the sides of it on which it is found: -1 just before, and 1 just after."""
+    """A force at a section, and the sides of it on which it is found: -1 just before, and 1 just
+    after.
+    """
 
     quantity: str
     x: float
@@ -81,7 +85,9 @@ def distribution_factors(problem: FrameProblem, bridge: Bridge) -> dict[str, Veh
 
 
 def _sections(bridge: Bridge) -> Iterator[_Asked]:
-    """By default, the moment at each midspan and inner support, and the shear at each end of each span."""
+    """By default, the moment at each midspan and inner support, and the shear at each end of each
+    span.
+    """
     supports, close = bridge.supports, SAME_PLACE * bridge.length
     middles = (supports[:-1] + supports[1:]) / 2
     for x in np.minimum(bridge.sections or np.sort([*supports, *middles]), bridge.length).tolist():
@@ -154,7 +160,9 @@ def _of_vehicle(
 
 
 def _located(bridge: Bridge, stations: Floats, x: Floats, sides: Ints) -> tuple[Ints, Floats]:
-    """The step between stations that lies on that side of each distance, from 0, and the distance into it."""
+    """The step between stations that lies on that side of each distance, from 0, and the distance
+    into it.
+    """
     step = np.clip(
         np.searchsorted(stations, x + 2 * sides * SAME_PLACE * bridge.length) - 1,
         0,
@@ -172,7 +180,10 @@ def _in_girders(
     beam: Floats,
     counts: range,
 ) -> list[tuple[Factor, ...]]:
-    """By section and girder. A cross-beam steps a girder's forces, so the worse side of each section is taken."""
+    """By section and girder.
+
+    A cross-beam steps a girder's forces, so the worse side of each section is taken.
+    """
     if not counts:
         return []
     girders, index = range(1, bridge.girder_count + 1), lanes.structure.member_index

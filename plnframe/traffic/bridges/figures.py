@@ -30,7 +30,10 @@ def share_panels(result: FrameResult, case: str | None, units: UnitNames) -> Ite
     comparison = compare(result.problem, result)
     for section in comparison.sections:
         if case in (None, section.load) and section.beam_moment:
-            title = f"Girder shares: {plain(section.load, 60)}, at x = {figure_text(section.x)} {units.length}".strip()
+            title = (
+                f"Girder shares: {plain(section.load, 60)}, at x = {figure_text(section.x)} "
+                f"{units.length}"
+            ).strip()
             moment = f"{figure_text(section.beam_moment)} {units.moment}".strip()
             note = f"Fractions of the moment in the whole deck as one beam, {moment}."
             yield Panel(title, note, partial(_draw, comparison.bridge, section))

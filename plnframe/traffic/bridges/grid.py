@@ -59,7 +59,10 @@ def check(bridge: Bridge) -> None:
         _check_place(bridge, section, ("sections", index), faults)
     for name, vehicle in bridge.vehicles.items():
         if vehicle.lanes is None and vehicle.roadway is None:
-            remedy = "Give 'roadway', as the distances of its edges from the first girder, or give 'lanes'."
+            remedy = (
+                "Give 'roadway', as the distances of its edges from the first girder, or give "
+                "'lanes'."
+            )
             faults.error(("vehicles", name), "the vehicle has nowhere to run", remedy)
     for name, load in bridge.loads.items():
         _check_load(bridge, load, ("loads", name), faults)
@@ -96,7 +99,10 @@ def _check_plan(bridge: Bridge, faults: Faults) -> None:
 def _check_size(bridge: Bridge, faults: Faults) -> None:
     lengths = (*bridge.span_lengths, *bridge.spacings)
     if max(lengths) > _PROPORTION * min(lengths):
-        cause = f"the spans and spacings run from {min(lengths):g} to {max(lengths):g}, which is out of proportion"
+        cause = (
+            f"the spans and spacings run from {min(lengths):g} to {max(lengths):g}, which is out "
+            "of proportion"
+        )
         faults.error(
             ("spacing" if min(lengths) in bridge.spacings else "spans",),
             cause,

@@ -62,7 +62,10 @@ def _in_span(supports: Floats, x: Floats) -> tuple[np.ndarray, Floats, Floats]:
 
 
 def _as_points(load: Load, cuts: Floats) -> Floats:
-    """Rows of girder, place and force. Between cuts, two points stand exactly for a uniform load."""
+    """Rows of girder, place and force.
+
+    Between cuts, two points stand exactly for a uniform load.
+    """
     length = float(cuts[-1])
     rows = [(float(point.girder), min(point.at, length), point.P) for point in load.point]
     for uniform in load.uniform:
@@ -72,7 +75,8 @@ def _as_points(load: Load, cuts: Floats) -> Floats:
     return np.array(rows).T
 
 
-# Hendry and Jaeger's harmonic analysis, as chapter 6 of Kinra (1964) applies it, for any number of girders.
+# Hendry and Jaeger's harmonic analysis, as chapter 6 of Kinra (1964) applies it, for any number of
+# girders.
 #
 # The cross-beams are spread into a continuous medium, and the load is its first harmonic.
 
@@ -92,11 +96,15 @@ def parameters(bridge: Bridge) -> tuple[float, float]:
 
 
 def shares(rigidities: Sequence[float], alpha: float, beta: float) -> Floats:
-    """rho[i, j]: the share of girder i in a load on girder j. Only the ratios of the girders' EI matter."""
+    """rho[i, j]: the share of girder i in a load on girder j.
+
+    Only the ratios of the girders' EI matter.
+    """
     relative = np.diag(rigidities) / np.mean(rigidities)
     deflection, coupling, rotation = _medium(len(rigidities))
     relief = coupling @ np.linalg.solve(rotation, coupling.T)
-    # A girder twists freely, or turns as a rigid body: the mean of a sine times the first harmonic of a constant.
+    # A girder twists freely, or turns as a rigid body: the mean of a sine times the first harmonic
+    # of a constant.
     free, rigid = (
         relative @ np.linalg.inv(relative + alpha / 12 * (deflection - part * relief))
         for part in (1, 8 / math.pi**2)
@@ -110,7 +118,9 @@ def shares(rigidities: Sequence[float], alpha: float, beta: float) -> Floats:
 def transverse(
     rigidities: Sequence[float], alpha: float, beta: float, span: float, spacing: float
 ) -> Floats:
-    """mu[gap, end, j]: the medium's sagging moment per length at midspan, over the simple moment of girder j."""
+    """mu[gap, end, j]: the medium's sagging moment per length at midspan, over the simple moment of
+    girder j.
+    """
     deflections = (
         shares(rigidities, alpha, beta) * np.mean(rigidities) / np.array(rigidities)[:, None]
     )
@@ -122,7 +132,9 @@ def transverse(
 
 
 def _medium(girders: int) -> tuple[Floats, Floats, Floats]:
-    """A continuous beam across the girders, split into its deflection, coupling and rotation blocks."""
+    """A continuous beam across the girders, split into its deflection, coupling and rotation
+    blocks.
+    """
     stiffness = np.zeros((2 * girders, 2 * girders))
     for first in range(0, 2 * girders - 2, 2):
         stiffness[first : first + 4, first : first + 4] += _UNIT_BEAM
@@ -134,9 +146,11 @@ MIN_THETA, MAX_ALPHA = 0.02, 100.0  # past these the four solutions are too much
 
 
 def coefficients(theta: Floats, alpha: float, places: Floats) -> tuple[Floats, Floats]:
-    """K and mu as [theta, section, load], for sections and line loads at `places`, from -1 to 1 across the plate.
+    """K and mu as [theta, section, load], for sections and line loads at `places`, from -1 to 1
+    across the plate.
 
-    K is the endless plate's wave from the load, plus the waves from each edge that set that edge free.
+    K is the endless plate's wave from the load, plus the waves from each edge that set that edge
+    free.
     """
     scale = np.pi * theta[:, None]
     decay, ripple = math.sqrt((1 + alpha) / 2), (1 - alpha) / 2
@@ -176,7 +190,9 @@ def coefficients(theta: Floats, alpha: float, places: Floats) -> tuple[Floats, F
 
 
 def _waves(s: Floats, decay: float, ripple: float) -> Floats:
-    """exp(-a s) times cos(b s) and sin(b s) / b, where b squared is `ripple` and may be of either sign."""
+    """exp(-a s) times cos(b s) and sin(b s) / b, where b squared is `ripple` and may be of either
+    sign.
+    """
     rate = math.sqrt(abs(ripple))
     if ripple >= 0:
         return np.asarray(
@@ -189,7 +205,9 @@ def _waves(s: Floats, decay: float, ripple: float) -> Floats:
 
 @dataclass(frozen=True)
 class Plate:
-    """Each girder stands for a strip as wide as its EI warrants, so a full edge girder adds half a spacing outside."""
+    """Each girder stands for a strip as wide as its EI warrants, so a full edge girder adds half a
+    spacing outside.
+    """
 
     bridge: Bridge
     terms: int = TERMS
@@ -223,7 +241,9 @@ class Plate:
         return coefficients(theta * np.arange(1, self.terms + 1), alpha, places)
 
     def girder_moments(self, load: Load, sections: Floats, simple: Floats) -> Floats:
-        """[section, girder] by Eq 88. A loaded girder's series is slow, so it takes the rest of its `simple` moment."""
+        """[section, girder] by Eq 88. A loaded girder's series is slow, so it takes the rest of its
+        `simple` moment.
+        """
         strips = (self.widths / self.widths.sum())[:, None] * (1 - np.eye(len(self.widths)))
         passed = (
             self._coefficients[0]
@@ -235,7 +255,9 @@ class Plate:
         )
 
     def cross_beam_moments(self, load: Load, places: Floats) -> Floats:
-        """[cross-beam, girder]: Eq 89 integrated over the cross-beam's bay, since it is infinite under a point load."""
+        """[cross-beam, girder]: Eq 89 integrated over the cross-beam's bay, since it is infinite
+        under a point load.
+        """
         bay = self.bridge.length / self.bridge.bays
         gathered = 2 * np.sin(self._wavenumbers * bay / 2) / self._wavenumbers
         per_length = (
@@ -259,7 +281,8 @@ class Plate:
         return 2 / span * series
 
 
-# From a load, its sections and their cross-beams' places, to moments as [section, girder] and [section, gap, end].
+# From a load, its sections and their cross-beams' places, to moments as [section, girder] and
+# [section, gap, end].
 Solver = Callable[[Load, Floats, Floats], tuple[Floats, Floats]]
 
 
@@ -292,9 +315,15 @@ def harmonic_method(bridge: Bridge) -> tuple[Method, Solver | None]:
         across = np.einsum("gej,sj->sge", mu, beam_moments(bridge, load, cross_beams))
         return beam_moments(bridge, load, sections) @ rho.T, across
 
-    note = "it shares every moment as the first harmonic, and so understates a girder's moment under a point load"
+    note = (
+        "it shares every moment as the first harmonic, and so understates a girder's moment "
+        "under a point load"
+    )
     if beta:
-        note += "; its cross-beam moments take the girders as rigid in torsion, and can be many times the grid's"
+        note += (
+            "; its cross-beam moments take the girders as rigid in torsion, and can be many "
+            "times the grid's"
+        )
     return Method(True, note, {"alpha": alpha, "beta": beta}), solve
 
 
@@ -305,7 +334,8 @@ def plate_method(bridge: Bridge) -> tuple[Method, Solver | None]:
     if not 0.5 <= edge <= 1:
         return Method(
             False,
-            f"the edge girders' EI is {edge:.4g} of the others', and a uniform plate needs 0.5 to 1",
+            f"the edge girders' EI is {edge:.4g} of the others', and a uniform plate needs 0.5 to "
+            "1",
         ), None
     deck = Plate(bridge)
     theta, alpha = deck.parameters
@@ -320,8 +350,8 @@ def plate_method(bridge: Bridge) -> tuple[Method, Solver | None]:
         return along, np.stack([across[:, :-1], across[:, 1:]], axis=-1)
 
     note = (
-        "it spreads the girders across the deck, and so misses the step in a cross-beam's moment at each girder, "
-        "and bends the cross-beams even when every girder has the same load"
+        "it spreads the girders across the deck, and so misses the step in a cross-beam's moment "
+        "at each girder, and bends the cross-beams even when every girder has the same load"
     )
     return Method(
         True, note, {"theta": theta, "alpha": alpha, "width": float(deck.widths.sum())}

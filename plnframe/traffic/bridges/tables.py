@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from plnframe.traffic.bridges.factors import Factor, VehicleFactors
 
 _FACTORS = (
-    "A factor is a girder's worst effect, with the lane factor, over that of one lane on the whole bridge as a single "
-    "beam. 'Lanes at' gives each vehicle's centre line, from the first girder."
+    "A factor is a girder's worst effect, with the lane factor, over that of one lane on the "
+    "whole bridge as a single beam. 'Lanes at' gives each vehicle's centre line, from the first "
+    "girder."
 )
 _NAMES = {
     "harmonic": "Harmonic analysis (Hendry and Jaeger)",
@@ -52,7 +53,8 @@ def bridge_blocks(comparison: Comparison) -> Iterator[Block]:
     spans = " + ".join(map(cell_text, bridge.span_lengths))
     skew = f", skew {bridge.skew:g} degrees" if bridge.skew else ""
     yield Line(
-        f"Span {spans}, {bridge.girder_count} girders, cross-beams in each span: {bridge.cross_beams}{skew}."
+        f"Span {spans}, {bridge.girder_count} girders, cross-beams in each span: "
+        f"{bridge.cross_beams}{skew}."
     )
     units = f"Units: {bridge.units.force}, {bridge.units.length}. " if bridge.units else ""
     yield Line(f"{units}Sagging moments are positive.")

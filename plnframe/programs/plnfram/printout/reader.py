@@ -71,7 +71,10 @@ def read_figures(card: Card, layout: Layout, found: list[Word]) -> Record:
     """
     if len(found) != len(layout.fields):
         cause = f"the line has {len(found)} values, where {len(layout.fields)} are printed"
-        remedy = "Restore the row, with 0 for each zero: which column is lost or split cannot be guessed."
+        remedy = (
+            "Restore the row, with 0 for each zero: which column is lost or split cannot be "
+            "guessed."
+        )
         columns = dict.fromkeys((field.name for field in layout.fields), (1, len(card.text)))
         return Record(card, layout, {}, columns, (card.fault(cause, remedy, field=layout.name),))
     columns = {field.name: place for field, (_, place) in zip(layout.fields, found, strict=True)}
@@ -116,7 +119,8 @@ ECHO_TABLES = (1, 2, 3, 4, 5)
 
 
 class Echo:
-    """`records` holds each line as it was read, and `faults` all that is wrong, at the printout's own lines.
+    """`records` holds each line as it was read, and `faults` all that is wrong, at the printout's
+    own lines.
 
     `cards` is None unless the echo gives the whole problem.
     """
@@ -216,7 +220,10 @@ class Echo:
             cause = f"Table 1 gives a count of {expected} for {table}, but the printout has {found}"
             remedy = "Remove the extra rows, or correct the count."
             if found < expected:
-                remedy = "The printout may be cut short. Restore the lost rows or their heading, or correct the count."
+                remedy = (
+                    "The printout may be cut short. Restore the lost rows or their heading, or "
+                    "correct the count."
+                )
             self.faults.append(self.controls[counts[0]].fault(counts[0], cause, remedy))
 
     def _at_its_line(self, fault: Fault) -> Fault:
@@ -331,11 +338,17 @@ def problem_findings(printed: PrintedProblem, problem: Problem, source: str) -> 
             "printed_in_doubt", cause, remedy, source=source, line=mark.line, text=mark.text
         )
     if _lacks_stations(printed, problem):
-        cause = f"Table 8 of this problem gives {_stations(printed)} of its {problem.station_count} stations"
+        cause = (
+            f"Table 8 of this problem gives {_stations(printed)} of its {problem.station_count} "
+            "stations"
+        )
         remedy = "A misread figure of the echo can be caught only by the results that are there."
         yield warning("results_missing", cause, remedy, **title)
     for member, station in _nearly_cancelled(problem):
-        cause = f"the stiffnesses at station {station} of member {member} cancel to within the echo's fourth digit"
+        cause = (
+            f"the stiffnesses at station {station} of member {member} cancel to within the echo's "
+            "fourth digit"
+        )
         remedy = "The deck may have had a hinge there. If so, correct Table 3."
         yield doubt("hinge_lost_in_echo", cause, remedy, **title)
 
@@ -449,7 +462,10 @@ def _why_no_echo(printed: PrintedProblem, source: str) -> Fault | None:
     if any(table in printed.tables for table in ECHO_TABLES):
         return None
     if "invalid" in printed.verdicts:
-        cause = f"problem {printed.number} was invalid when it was printed, so the printout does not echo it"
+        cause = (
+            f"problem {printed.number} was invalid when it was printed, so the printout does not "
+            "echo it"
+        )
         return title.fault(cause, "Only its deck can give it back.")
     cause = f"the printout lacks Tables 1 to 5 of problem {printed.number}, which echo its deck"
     return title.fault(

@@ -25,8 +25,9 @@ _TABLE_1A_CARD = r"^[ \d]{45} {5}[ \d+-]{0,9}\.[ \d.DE+-]{10,40}$"
 def is_printout(text: str) -> bool:
     """True for a printout, ours or a transcription.
 
-    A deck's two run cards may say anything, so it takes three printed lines, one of them a table's title or the mark
-    of an invalid problem. A deck with its printout filed after it is still a deck.
+    A deck's two run cards may say anything, so it takes three printed lines, one of them a table's
+    title or the mark of an invalid problem. A deck with its printout filed after it is still a
+    deck.
     """
     head = text[:_HEAD].upper().replace("\xa0", " ").replace("\t", " ")
     if not any(word in head for word in ("INPUT", "DATA", "RESULTS")):
