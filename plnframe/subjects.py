@@ -22,8 +22,7 @@ from plnframe.steel.combinations import (
     warn_of_reversed_uplift,
     warn_of_upward_gravity,
 )
-from plnframe.steel.connections.standard import plain_connection
-from plnframe.steel.known_units import known_units
+from plnframe.steel.connections import known_units, plain_connection
 
 
 def spell_out_and_build(
@@ -38,7 +37,7 @@ def spell_out_and_build(
             warn_of_unreal_values(model, faults)
         given = model.sections
         if model.uses_direct_analysis:
-            from plnframe.steel.method.direct_analysis import with_shear_areas
+            from plnframe.steel.direct_analysis import with_shear_areas
 
             given = with_shear_areas(model)
         sections = {
@@ -87,7 +86,7 @@ def _build(
             )
             faults.error(("moving",), cause, "Remove one or the other.")
             faults.raise_errors()
-        from plnframe.steel.method.direct_analysis import build_for_design
+        from plnframe.steel.direct_analysis import build_for_design
 
         problem = build_for_design(model, plain, number, faults)
         warn_of_upward_gravity(problem, faults)
@@ -114,7 +113,7 @@ def _section(section: Section, model: Model, path: Path, faults: Faults) -> Sect
         units := known_units(model.units, (*path, "shape"), "a shape", faults)
     ):
         return section
-    from plnframe.steel.shapes.sections import spelled_out
+    from plnframe.steel.sections import spelled_out
 
     return spelled_out(section, units.length, model.kind, path, faults)
 

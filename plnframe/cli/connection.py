@@ -14,7 +14,7 @@ from plnframe.cli.common import emit, load_input, output_file, table_options, te
 
 if TYPE_CHECKING:  # so that --help does not load NumPy
     from plnframe.model.schema import Connection, Units
-    from plnframe.steel.connections.fitting import Fit
+    from plnframe.steel.fitting import Fit
 
 _POOR_FIT = 0.12  # the largest deviation in Table 3-1 of Frye (1971)
 
@@ -69,13 +69,13 @@ def curve(
       plnframe connection curve power stiffness=60000 ultimate=220 n=1.5
       plnframe connection curve eave --model decks/sway_portal.toml
     """
-    from plnframe.steel.connections.curves import (
+    from plnframe.steel.fitting import sizes_text
+    from plnframe.steel.tables.connections import (
         checked_curve,
         described_connection,
         tabulate,
         write_curve,
     )
-    from plnframe.steel.connections.fitting import sizes_text
 
     output_format = text_format_for(output, output_format)
     target = output_file(output, output_format, model or "", force)
@@ -118,8 +118,8 @@ def fit(
       plnframe connection fit tests.csv
       plnframe connection fit tests.csv d=15 t=0.5
     """
-    from plnframe.steel.connections.curves import write_fit
-    from plnframe.steel.connections.fitting import read_specimens, standardise
+    from plnframe.steel.fitting import read_specimens, standardise
+    from plnframe.steel.tables.connections import write_fit
 
     output_format = text_format_for(output, output_format)
     target = output_file(output, output_format, file, force)

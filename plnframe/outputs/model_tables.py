@@ -17,7 +17,7 @@ from plnframe.model.schema import Model, NodalMass, Section, Support, Units, Vib
 from plnframe.reports.brief import four_digits
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text, filled
 from plnframe.reports.units import ShownUnit, detail_unit, is_us, model_unit
-from plnframe.steel.shapes.sections import overridden, shape_of
+from plnframe.steel.sections import overridden, shape_of
 from plnframe.traffic.bridges.description import Bridge
 
 _LEADING = ("shape", "type", "section", "material")

@@ -2,7 +2,7 @@
 
 import plnframe
 import pytest
-from plnframe.steel.connections.standard import STANDARD, size_factor
+from plnframe.steel.connections import STANDARD, size_factor
 from pytest import approx
 from srframe_cards import deck, solved
 from support import DECKS, cli, table

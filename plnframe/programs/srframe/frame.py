@@ -33,7 +33,7 @@ from plnframe.programs.cards.model_faults import Place, build_from_cards
 from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.srframe import layouts
 from plnframe.programs.srframe.layouts import FOOT, SIDES, STEEL_WEIGHT, Job, Loading, Origin, value
-from plnframe.steel.connections.standard import STANDARD
+from plnframe.steel.connections import STANDARD
 
 
 class Geometry(NamedTuple):

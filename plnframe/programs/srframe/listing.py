@@ -19,7 +19,7 @@ from plnframe.programs.srframe.layouts import (
     Origin,
     value,
 )
-from plnframe.steel.connections.standard import STANDARD, size_factor
+from plnframe.steel.connections import STANDARD, size_factor
 
 _MARKS = {
     Status.INVALID: " ***** INVALID INPUT -- NOT SOLVED *****",

@@ -12,7 +12,6 @@ from plnframe.base.units import FORCE
 from plnframe.frames.recovery.search import Peak
 from plnframe.frames.result import FrameResult
 from plnframe.model.schema import Member
-from plnframe.steel.checks.lengths import FLANGES, LB_TOP, LCX, LCY, UnbracedLengths
 from plnframe.steel.checks.peaks import (
     force_diagrams,
     greatest_samples,
@@ -21,10 +20,21 @@ from plnframe.steel.checks.peaks import (
     shear_peaks,
 )
 from plnframe.steel.checks.records import Available, Forces, MemberCheck
-from plnframe.steel.checks.strengths import GrossSection, Part, Strengths, available, parts_of
-from plnframe.steel.shapes.sections import shapes_of
+from plnframe.steel.checks.strengths import (
+    FLANGES,
+    LB_TOP,
+    LCX,
+    LCY,
+    GrossSection,
+    Part,
+    Strengths,
+    UnbracedLengths,
+    available,
+    parts_of,
+)
+from plnframe.steel.sections import shapes_of
 from plnframe.steel.specification.f_flexure import moment_gradient_steps
-from plnframe.steel.specification.h_combined import (
+from plnframe.steel.specification.gh_shear_combined import (
     LARGE_AXIAL_RATIO,
     interaction_equation,
     interaction_steps,

@@ -26,7 +26,7 @@ from plnframe.frames.recovery.search import (
     summits,
 )
 from plnframe.steel.checks.records import Forces
-from plnframe.steel.specification.h_combined import LARGE_AXIAL_RATIO, interaction
+from plnframe.steel.specification.gh_shear_combined import LARGE_AXIAL_RATIO, interaction
 
 _BRANCHES = (
     (1.0, 8 / 9),

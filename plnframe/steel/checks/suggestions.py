@@ -9,11 +9,11 @@ import numpy as np
 from plnframe.base.arrays import Floats, Mask
 from plnframe.base.units import INCHES
 from plnframe.frames.topology import KINK
+from plnframe.steel.catalogue import Shape, by_weight, parsed
 from plnframe.steel.checks.members import MemberChecks, Point
 from plnframe.steel.checks.peaks import combined_ratio
 from plnframe.steel.checks.records import GREATEST_RATIO, Deflection, Drift, Suggestion
 from plnframe.steel.checks.strengths import Part, available
-from plnframe.steel.shapes.catalogue import Shape, by_weight, parsed
 from plnframe.steel.specification.sheet import Steel
 
 _WORTH_A_WORD = 0.5  # of its limit: a smaller deflection is not mentioned beside drift

@@ -6,7 +6,7 @@ box and the limits of an HSS, each of which is the more severe.
 
 from typing import Literal
 
-from plnframe.steel.shapes.catalogue import Shape
+from plnframe.steel.catalogue import Shape
 from plnframe.steel.specification.sheet import Axis, NotCovered, Sheet, Steel
 
 Class = Literal["compact", "noncompact", "slender"]

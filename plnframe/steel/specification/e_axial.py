@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from plnframe.base.units import AREA, FORCE, LENGTH, STRESS, WARPING
-from plnframe.steel.shapes.catalogue import Shape
+from plnframe.steel.catalogue import Shape
 from plnframe.steel.specification import b_elements as elements
 from plnframe.steel.specification.b_elements import new_sheet
 from plnframe.steel.specification.sheet import (

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from plnframe.base.arrays import Floats
 from plnframe.base.units import INERTIA, LENGTH, MOMENT, SECTION_MODULUS, STRESS
-from plnframe.steel.shapes.catalogue import Shape
+from plnframe.steel.catalogue import Shape
 from plnframe.steel.specification import b_elements as elements
 from plnframe.steel.specification.sheet import (
     Axis,

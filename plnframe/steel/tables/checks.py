@@ -1,15 +1,27 @@
-"""The checks in the order in which they are read, and their gist for a summary."""
+"""The verdict of a design, and each member's ratio, lengths, gaps and suggested shape."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
-from plnframe.base.display import counted
+from plnframe.base.display import counted, listed
 from plnframe.base.options import Options, Selection
 from plnframe.reports.brief import COLUMNS, shortened, with_unit
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts
-from plnframe.steel.checks.records import Deflection, Design, Drift, headline
+from plnframe.reports.frame.columns import kind_of
+from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled
+from plnframe.steel.checks.records import (
+    Available,
+    Deflection,
+    Design,
+    Drift,
+    Lengths,
+    MemberCheck,
+    Suggestion,
+    headline,
+)
 from plnframe.steel.design import DesignResult
-from plnframe.steel.tables import members, movements
+from plnframe.steel.tables import movements
+from plnframe.steel.tables.movements import for_readers, of_records
 
 _MOST_MEMBERS = 5  # in a summary
 
@@ -32,19 +44,19 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
         "not_checked": {check.member: check.not_checked for check in design.not_checked},
         "unchecked_limits": design.unchecked_limits,
         "weight": design.weight,
-        "notes": members.all_notes(design),
+        "notes": all_notes(design),
         "drifts": [],
     }
     yield facts({"verdict": design.verdict.value, "design": of_design})
-    yield members.ratios(design.worst_first)
+    yield ratios(design.worst_first)
     yield from movements.drifts(design.drifts, result.problem.model.units)
     yield from movements.deflections(design.deflections, result.problem.model.units)
     yield from movements.combinations(result.service_plan)
-    yield from members.weights(design)
+    yield from weights(design)
     yield from _total_weight(result)
-    yield from members.lengths(design)
-    yield from members.left_out(design)
-    yield from members.suggestions(design)
+    yield from lengths(design)
+    yield from left_out(design)
+    yield from suggestions(design)
 
 
 def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
@@ -56,7 +68,7 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
         title = "Members, worst first"
         if len(chosen) > _MOST_MEMBERS:
             title += f": {_MOST_MEMBERS} of {len(chosen):,}"
-        yield replace(members.ratios(chosen[:_MOST_MEMBERS], title), entries=())
+        yield replace(ratios(chosen[:_MOST_MEMBERS], title), entries=())
     yield from _worst("storey drift", design.drifts, selection)
     for load in ("live", "total"):
         yield from _worst(
@@ -71,7 +83,7 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
     rest = f"Unbraced lengths are assumed in {counted(assumed, 'member')}. " if assumed else ""
     rest += "Connections are not checked."
     lists = "lists all that is assumed or left out"
-    if members.has_suggestions(design):
+    if has_suggestions(design):
         lists += ", and suggests shapes, with which the frame must be run again"
     yield Line(
         f"{rest} --format table {lists}.",
@@ -110,3 +122,243 @@ def _total_weight(result: DesignResult) -> Iterator[Line]:
             "Steel weight: "
             f"{with_unit(design.weight, Kind.FORCE, result.problem.model.units)}{without}."
         )
+
+
+RUN_AGAIN = (
+    "A suggested shape is the lightest of its family that passes under today's forces. A new "
+    "shape changes those forces, so the frame must be run again."
+)
+
+
+def ratios(checks: Sequence[MemberCheck], title: str = "Members, worst first") -> Table:
+    """One row for each, in the order given. The available strengths are for data alone."""
+    columns = of_records(
+        checks,
+        Column("Member", Kind.MEMBER),
+        Column("Section", Kind.NAME, data_only=True),
+        Column("Shape", Kind.NAME, printed=[*map(_shape, checks)]),
+        Column("Ratio", Kind.RATIO),
+        Column("Result", Kind.NAME, [*map(_result, checks)]),
+        Column("Equation", Kind.NAME),
+        Column("Combination", Kind.CASE),
+        Column("at x", Kind.POSITION, key="x"),
+    )
+    columns = for_readers(columns)
+    entries = [Entry(key, case="combination") for key in ("ratio", "result", "equation")]
+    for name in Available._fields:
+        cells, kind = [getattr(check.available, name) for check in checks], kind_of(name)
+        if name in Available._fields[:4] or any(cells):
+            columns.append(
+                Column(f"Available {name.replace('_', ' ')}", kind, cells, data_only=True)
+            )
+            entries.append(Entry(columns[-1].key, case="combination"))
+    failing = [row for row, check in enumerate(checks) if check.fails]
+    json = {
+        "design/checks/{member}": map(_check, checks),
+        "design/details/{member}": map(_details, checks),
+    }
+    return Table("check", title, columns, entries, failing_rows=failing, json=json)
+
+
+def _check(check: MemberCheck) -> dict[str, Any]:
+    data = {key: getattr(check, key) for key in ("ratio", "equation", "combination", "x")}
+    available = {key: getattr(check.available, key) for key in Available._fields[:4]}
+    return data | {"available": available}
+
+
+def _details(check: MemberCheck) -> dict[str, Any]:
+    data = {
+        key: getattr(check, key)
+        for key in ("section", "shape", "interaction_ratio", "shear_ratio", "flange", "Cb")
+    }
+    lengths = check.lengths and {
+        symbol: {"value": length.value, "assumed": length.is_assumed}
+        for symbol, length in check.lengths._asdict().items()
+    }
+    return data | {
+        "forces": _named(check.forces),
+        "available_minor": {
+            "moment": check.available.moment_minor,
+            "shear": check.available.shear_minor,
+        },
+        "lengths": lengths,
+        "notes": check.notes,
+        "suggestion": _named(check.suggestion),
+    }
+
+
+def _named(record: Any) -> dict[str, Any] | None:
+    """A named tuple would otherwise be written as a list."""
+    return None if record is None else dict(record._asdict())
+
+
+def _shape(check: MemberCheck) -> str:
+    return check.shape or check.section
+
+
+def _result(check: MemberCheck) -> str:
+    if check.fails or not check.not_checked:
+        return check.verdict.value
+    return "not checked" if check.ratio is None else "part checked"
+
+
+def lengths(design: Design) -> Iterator[Block]:
+    """The unbraced lengths that were used, and which of them were assumed."""
+    found = [
+        (check, check.lengths)
+        for check in design.checks.values()
+        if check.lengths and check.ratio is not None
+    ]
+    if not found:
+        return
+    columns = [Column("Member", Kind.MEMBER, [check.member for check, _ in found])]
+    for row, symbol in enumerate(Lengths._fields):
+        cells = [used[row].value for _, used in found]
+        columns.append(Column(symbol.replace("_", " "), Kind.LENGTH, cells, key=symbol))
+    factors = [check.Cb for check, _ in found]
+    columns.append(
+        Column("Cb", Kind.RATIO, factors, key="Cb", printed=[cb and f"{cb:.2f}" for cb in factors])
+    )
+    columns.append(_which_column("Given", [used for _, used in found], are_assumed=False))
+    columns.append(_which_column("Assumed", [used for _, used in found], are_assumed=True))
+    yield Table(
+        "unbraced_length",
+        "Unbraced lengths",
+        for_readers(columns),
+        [Entry(column.key) for column in columns[1:]],
+    )
+    yield Line(
+        "A given length is from your model. An assumed one is read from the frame, so confirm "
+        "it. 0 means braced throughout. Cb is that of the segment that governs.",
+        "note",
+    )
+
+
+def _which_column(heading: str, rows: Sequence[Lengths], *, are_assumed: bool) -> Column:
+    """The symbols of the lengths that were given, or of those assumed.
+
+    Readers see Lb for both flanges.
+    """
+    cells = [_symbols(used, are_assumed=are_assumed) for used in rows]
+    return Column(
+        heading,
+        Kind.NAME,
+        cells,
+        printed=[symbols.replace("Lb top, Lb bottom", "Lb") for symbols in cells],
+    )
+
+
+def _symbols(used: Lengths, *, are_assumed: bool) -> str:
+    symbols = [
+        name.replace("_", " ")
+        for name, length in used._asdict().items()
+        if length.is_assumed == are_assumed
+    ]
+    return "all" if len(symbols) == len(used) else ", ".join(symbols) or "none"
+
+
+def left_out(design: Design) -> Iterator[Block]:
+    """What was not checked and what was assumed.
+
+    Readers get each sentence once, with the members that share it.
+    """
+    yield Line("Not checked, and assumed", "heading")
+    for key, start in (("not_checked", "Not checked in"), ("notes", "In")):
+        rows = [
+            (check.member, text) for check in design.checks.values() for text in getattr(check, key)
+        ]
+        members: dict[str, list[str]] = {}
+        for member, text in rows:
+            members.setdefault(text, []).append(member)
+        for text, names in members.items():
+            yield Line(
+                f"{start} {listed(names)}: {text.rstrip('.')}.",
+                "warning" if key == "not_checked" else "note",
+            )
+        if rows:
+            columns = filled(rows, Column("Member", Kind.MEMBER), Column("Text", Kind.NAME))
+            yield Table("member_note" if key == "notes" else key, None, columns, [Entry("text")])
+    if design.unchecked_limits:  # readers have them among the warnings
+        yield _sentences("unchecked_limit", design.unchecked_limits)
+    yield from (Line(note, "note") for note in design.notes)
+    yield _sentences("design_note", all_notes(design))
+
+
+def all_notes(design: Design) -> list[str]:
+    """For data, which has no line under the suggestions."""
+    return [*design.notes, RUN_AGAIN] if has_suggestions(design) else list(design.notes)
+
+
+def has_suggestions(design: Design) -> bool:
+    """For any member or section."""
+    return any(
+        row.suggestion for group in (design.checks.values(), design.weights) for row in group
+    )
+
+
+def _sentences(key: str, texts: Sequence[str]) -> Table:
+    columns = [
+        Column("Number", Kind.COUNT, range(1, len(texts) + 1)),
+        Column("Text", Kind.NAME, texts),
+    ]
+    return Table(key, None, columns, [Entry("text")])
+
+
+def weights(design: Design) -> Iterator[Block]:
+    """The steel in each section."""
+    rows = design.weights
+    columns = of_records(
+        rows,
+        Column("Section", Kind.NAME),
+        Column("Shape", Kind.NAME, data_only=not any(row.shape for row in rows)),
+        Column("Members", Kind.COUNT),
+        Column("Length", Kind.LENGTH),
+        Column("Weight", Kind.FORCE),
+    )
+    records = [row._asdict() | {"suggestion": _named(row.suggestion)} for row in rows]
+    yield Table("weight", "Steel weight", for_readers(columns), json={"design/weights": records})
+
+
+def suggestions(design: Design) -> Iterator[Block]:
+    """For each member by itself, and for all the members of a section together."""
+    by_member = [
+        (check.member, _shape(check), check.suggestion)
+        for check in design.worst_first
+        if check.suggestion
+    ]
+    by_section = [
+        (row.section, row.shape, row.suggestion) for row in design.weights if row.suggestion
+    ]
+    if by_section:
+        yield _suggested(
+            "section_suggestion",
+            "Suggested shapes and their ratios, one to a section",
+            "Section",
+            by_section,
+        )
+    if by_member:
+        yield _suggested(
+            "suggestion", "Suggested shapes and their ratios, member by member", "Member", by_member
+        )
+    if by_member or by_section:
+        yield Line(RUN_AGAIN, "plain")
+
+
+def _suggested(
+    key: str, title: str, heading: str, rows: Sequence[tuple[str, str, Suggestion]]
+) -> Table:
+    names, shapes, found = zip(*rows, strict=True)
+    suggested, has_notes = (
+        [suggestion.shape for suggestion in found],
+        any(suggestion.note for suggestion in found),
+    )
+    columns = of_records(
+        found,
+        Column(heading, Kind.MEMBER if heading == "Member" else Kind.NAME, names),
+        Column("Shape", Kind.NAME, shapes),
+        Column("Suggested", Kind.NAME, suggested, printed=[shape or "none" for shape in suggested]),
+        Column("Ratio", Kind.RATIO),
+        Column("Note", Kind.NAME, data_only=not has_notes),
+    )
+    keys = ("suggested", "ratio", "note") if has_notes else ("suggested", "ratio")
+    return Table(key, title, for_readers(columns), [*map(Entry, keys)])

@@ -8,7 +8,7 @@ from plnframe.base.options import Options, Selection
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.sections import Properties
 from plnframe.reports.table import Block, Column, Kind, Line, Table
-from plnframe.steel.shapes.sections import overridden, shape_of
+from plnframe.steel.sections import overridden, shape_of
 
 _KINDS = dict.fromkeys(("depth", "width", "flange", "web"), Kind.LENGTH) | {
     "A": Kind.AREA, "I": Kind.INERTIA, "I_minor": Kind.INERTIA, "J": Kind.INERTIA, "Cw": Kind.WARPING,

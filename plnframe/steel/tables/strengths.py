@@ -11,8 +11,8 @@ from plnframe.reports.frame import cases
 from plnframe.reports.frame.columns import kind_of
 from plnframe.reports.frame.conventions import combination_facts
 from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled, json_rows
+from plnframe.steel.checks.serviceability import StoreySway
 from plnframe.steel.design import DesignResult
-from plnframe.steel.method.storeys import StoreySway
 from plnframe.steel.service import PURPOSES
 from plnframe.steel.tables.movements import of_records
 

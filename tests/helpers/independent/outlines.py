@@ -1,7 +1,7 @@
 """A shape's properties found again from its outline, as a polygon, by Green's theorem."""
 
 import numpy as np
-from plnframe.steel.shapes.catalogue import parsed
+from plnframe.steel.catalogue import parsed
 
 _TURN = np.linspace(0, np.pi / 2, 17)
 

@@ -4,7 +4,7 @@ import random
 
 from designs import steel_frame
 from models import analysed
-from plnframe.steel.shapes.catalogue import find
+from plnframe.steel.catalogue import find
 from plnframe.steel.specification.sheet import Basis, Steel
 
 A992, LRFD = Steel(50.0, 29000.0, 11200.0), Basis("AISC 360-22", "LRFD")

@@ -1,7 +1,7 @@
 """The steel, the basis and the shapes by dimensions that the tests of the Specification share."""
 
 from plnframe.model.schema import Section
-from plnframe.steel.shapes.sections import shape_of
+from plnframe.steel.sections import shape_of
 from plnframe.steel.specification.sheet import Basis, Steel
 
 A992 = Steel(Fy=50.0, E=29000.0, G=11200.0)

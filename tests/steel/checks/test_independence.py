@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from designs import problem_of
 from models import analysed
-from plnframe.steel.shapes.sections import shape_of
+from plnframe.steel.sections import shape_of
 from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure
-from plnframe.steel.specification.g_shear import shear
+from plnframe.steel.specification.gh_shear_combined import shear
 from pytest import approx
 from random_frames import length_of
 from samples.checked_frames import A992, LRFD, design_of, random_portal

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from designs import design, steel_frame
 from models import analysed, uniform
+from plnframe.steel.catalogue import find
 from plnframe.steel.checks.records import Verdict
-from plnframe.steel.shapes.catalogue import find
 from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure
 from pytest import approx

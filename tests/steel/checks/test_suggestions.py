@@ -3,8 +3,8 @@
 import pytest
 from designs import design, post
 from models import uniform
+from plnframe.steel.catalogue import by_weight, find
 from plnframe.steel.checks.records import Verdict
-from plnframe.steel.shapes.catalogue import by_weight, find
 from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure
 from pytest import approx

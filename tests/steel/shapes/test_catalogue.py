@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from independent.outlines import recomputed
-from plnframe.steel.shapes.catalogue import EUROPEAN, FAMILIES, at_depth, by_weight, find, from_plates, with_fillets
+from plnframe.steel.catalogue import EUROPEAN, FAMILIES, at_depth, by_weight, find, from_plates, with_fillets
 from pytest import approx
 
 # How far a table may lie from the outline: (the rest, about the minor axis, J). Three-digit dimensions explain 2%.

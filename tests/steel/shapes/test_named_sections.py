@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 from models import analysed, beam, frame, solved, uniform
-from plnframe.steel.shapes.catalogue import from_plates, with_fillets
+from plnframe.steel.catalogue import from_plates, with_fillets
 from pytest import approx
 from support import cli
 

@@ -5,11 +5,16 @@ from math import inf
 from pathlib import Path
 
 import pytest
-from plnframe.steel.shapes.catalogue import by_weight, find
+from plnframe.steel.catalogue import by_weight, find
 from plnframe.steel.specification.e_axial import compression, cross_section_strength, tension
 from plnframe.steel.specification.f_flexure import flexure, moment_gradient
-from plnframe.steel.specification.g_shear import shear
-from plnframe.steel.specification.h_combined import interaction, interaction_equation, negligible_torque, torsion
+from plnframe.steel.specification.gh_shear_combined import (
+    interaction,
+    interaction_equation,
+    negligible_torque,
+    shear,
+    torsion,
+)
 from plnframe.steel.specification.sheet import Basis
 from samples.steel_strengths import A992, LRFD, plates
 

@@ -5,12 +5,11 @@ from math import sqrt
 
 import numpy as np
 import pytest
-from plnframe.steel.shapes.catalogue import FAMILIES, by_weight, find
+from plnframe.steel.catalogue import FAMILIES, by_weight, find
 from plnframe.steel.specification.b_elements import reading_of
 from plnframe.steel.specification.e_axial import compression, cross_section_strength, tension
 from plnframe.steel.specification.f_flexure import flexure
-from plnframe.steel.specification.g_shear import shear
-from plnframe.steel.specification.h_combined import negligible_torque, torsion
+from plnframe.steel.specification.gh_shear_combined import negligible_torque, shear, torsion
 from plnframe.steel.specification.sheet import Basis, NotCovered
 from samples.steel_strengths import A992, LRFD, plates, tube
 

@@ -6,11 +6,16 @@ from itertools import product
 
 import numpy as np
 import pytest
-from plnframe.steel.shapes.catalogue import find
+from plnframe.steel.catalogue import find
 from plnframe.steel.specification.e_axial import compression, tension
 from plnframe.steel.specification.f_flexure import flexure, moment_curve, moment_gradient, moment_gradient_steps
-from plnframe.steel.specification.g_shear import shear
-from plnframe.steel.specification.h_combined import interaction, interaction_equation, interaction_steps, torsion
+from plnframe.steel.specification.gh_shear_combined import (
+    interaction,
+    interaction_equation,
+    interaction_steps,
+    shear,
+    torsion,
+)
 from plnframe.steel.specification.sheet import Basis, Steel
 from samples.steel_strengths import A992, LRFD, plates, tube
 

@@ -9,7 +9,7 @@ from plnframe.frames.building.sections import ResizedSection, TabledSection
 from plnframe.frames.structure.sections import DIMENSION_NAMES, Properties
 from plnframe.model.faults import Faults, Path
 from plnframe.model.schema import Kind, Model, Section
-from plnframe.steel.shapes.catalogue import (
+from plnframe.steel.catalogue import (
     EUROPEAN,
     FAMILIES,
     Shape,

@@ -17,8 +17,8 @@ from plnframe.model.schema import Connection, Units
 from plnframe.reports.json import json_text
 from plnframe.reports.table import Block, Column, Kind, Line, Table, filled
 from plnframe.reports.text import csv_text, render, wide_csv
-from plnframe.steel.connections.fitting import Fit, sizes_text
-from plnframe.steel.connections.standard import STANDARD, plain_connection
+from plnframe.steel.connections import STANDARD, plain_connection
+from plnframe.steel.fitting import Fit, sizes_text
 
 _CODES = {standard.code: name for name, standard in STANDARD.items()}
 _USUAL_END = 0.03  # radians

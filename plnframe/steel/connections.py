@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from math import prod
 from typing import NamedTuple
 
-from plnframe.base.units import INCHES, KIPS
+from plnframe.base.units import INCHES, KIPS, are_known
 from plnframe.frames.building.members import has_keys
 from plnframe.model.faults import Faults, Path
 from plnframe.model.schema import Connection, Units
-from plnframe.steel.known_units import known_units
 
 
 class StandardConnection(NamedTuple):
@@ -93,3 +92,16 @@ def plain_connection(
         coefficients=standard.coefficients,
         K=size_factor(connection.type, sizes, units),
     )
+
+
+def known_units(units: Units | None, path: Path, what: str, faults: Faults) -> Units | None:
+    """The units, or None with an error, if `what` cannot be converted to them."""
+    if units and are_known(units.force, units.length):
+        return units
+    remedy = (
+        f"Give units, with force one of {', '.join(KIPS)} and length one of {', '.join(INCHES)}."
+    )
+    faults.error(
+        path, f"{what} must be converted to the model's units, which are missing or unknown", remedy
+    )
+    return None

@@ -1,1 +1,0 @@
-"""Semi-rigid connections: Frye's curves, their tables, and curves fitted to tests."""
