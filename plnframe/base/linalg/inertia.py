@@ -1,9 +1,15 @@
-"""The signs of a symmetric matrix's eigenvalues, in long decimals where round-off hides them."""
+"""The signs of a symmetric matrix's eigenvalues, where round-off in its entries has made some of
+them doubtful.
 
-import heapq
+Rounding changes K by less than ±δD, where D is a diagonal of the sizes of the terms that were added
+up. So only the eigenvalues of K v = θ D v that lie within δ of zero can have changed sign. Their
+vectors are found from the rounded matrix by subspace iteration. The eigenvalues are then found
+again by the Rayleigh-Ritz method, from a product K v that is free of that round-off. An error r in
+a vector leaves only r² / gap in its eigenvalue, which nearly doubles the digits.
+"""
+
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal, getcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -11,145 +17,12 @@ import numpy as np
 from plnframe.base.arrays import Floats, largest
 from plnframe.base.linalg.symmetric import Pattern, Solver
 
-Rows = list[dict[int, Decimal]]
-ZERO = Decimal(0)
-
-# Below this many unknowns, elimination in decimals is quick, and an ordinary deck needs no SciPy.
-_LARGE = 300
-# Of a matrix with a unit diagonal. Above it, a pivot's sign in floats can be trusted.
-_CLEAR_PIVOT = 1e-7
-
-
-class Equations:
-    """Solves `rows` x = `loads`. An unknown whose pivot is not above `tiny` is held at zero.
-
-    `weak` is the first such unknown: there is one exactly when the matrix is not positive definite.
-    """
-
-    def __init__(self, rows: Rows, loads: list[Decimal], tiny: Decimal) -> None:
-        self.weak: int | None = None
-        self._steps: list[tuple[int, dict[int, Decimal], Decimal]] = []
-        solution = _refined_float_solution(rows, loads, tiny) if len(rows) > _LARGE else None
-        if solution is None:
-            self._eliminate(rows, loads, tiny)
-            solution = self._substitute_back(None)
-        self.solution = solution
-
-    def weak_shape(self) -> list[Decimal]:
-        """A movement that the matrix does not resist."""
-        return self._substitute_back(self.weak)
-
-    def _eliminate(self, rows: Rows, loads: list[Decimal], tiny: Decimal) -> None:
-        """In the order of fewest neighbours first, which keeps the rows short."""
-        queue = [(len(row), unknown) for unknown, row in enumerate(rows)]
-        heapq.heapify(queue)
-        done = set()
-        while queue:
-            size, unknown = heapq.heappop(queue)
-            row = rows[unknown]
-            if unknown in done or size != len(row):
-                continue
-            done.add(unknown)
-            pivot = row.pop(unknown, ZERO)
-            if pivot > tiny:
-                self._steps.append(
-                    (
-                        unknown,
-                        {j: value / pivot for j, value in row.items()},
-                        loads[unknown] / pivot,
-                    )
-                )
-            else:
-                self._steps.append((unknown, {}, ZERO))
-                self.weak = unknown if self.weak is None else self.weak
-            _, ratios, share = self._steps[-1]
-            for i, coupling in row.items():
-                other = rows[i]
-                del other[unknown]
-                for j, ratio in ratios.items():
-                    other[j] = other.get(j, ZERO) - coupling * ratio
-                loads[i] -= coupling * share
-                heapq.heappush(queue, (len(other), i))
-
-    def _substitute_back(self, pushed: int | None) -> list[Decimal]:
-        x = [ZERO] * len(self._steps)
-        for unknown, ratios, share in reversed(self._steps):
-            start = share if pushed is None else Decimal(unknown == pushed)
-            x[unknown] = start - sum((ratio * x[j] for j, ratio in ratios.items()), ZERO)
-        return x
-
-
-def _refined_float_solution(
-    rows: Rows, loads: list[Decimal], tiny: Decimal
-) -> list[Decimal] | None:
-    """Factorise in floats and refine in decimals.
-
-    None unless the matrix is clearly positive definite.
-    """
-    import numpy as np
-    from scipy.sparse import csc_matrix
-
-    from plnframe.base.linalg.symmetric import SparseLU
-
-    if any(row.get(i, ZERO) * Decimal(_CLEAR_PIVOT) <= tiny for i, row in enumerate(rows)):
-        return None
-    scales = [1 / row[i].sqrt() for i, row in enumerate(rows)]
-    values = [
-        float(value * scales[i] * scales[j])
-        for i, row in enumerate(rows)
-        for j, value in row.items()
-    ]
-    starts = np.cumsum([0, *map(len, rows)])
-    matrix = csc_matrix(
-        (values, [j for row in rows for j in row], starts), shape=(len(rows), len(rows))
-    )
-    try:
-        factors = SparseLU(matrix, pivoting=False)
-    except np.linalg.LinAlgError:
-        return None
-    if not (factors.pivots() > _CLEAR_PIVOT).all():
-        return None
-    x, sizes = [ZERO] * len(rows), list[Decimal]()
-    while True:
-        residual = [
-            (load - sum((value * x[j] for j, value in row.items()), ZERO)) * scale
-            for row, load, scale in zip(rows, loads, scales, strict=True)
-        ]
-        size = max(map(abs, residual))
-        sizes.append(size)
-        if size <= sizes[0].scaleb(14 - getcontext().prec):
-            return x
-        if len(sizes) > 2 and size > sizes[-2] / 100:
-            return None
-        steps = factors.solve(np.array([float(value / size) for value in residual])).tolist()
-        x = [
-            value + Decimal(step) * size * scale
-            for value, step, scale in zip(x, steps, scales, strict=True)
-        ]
-
-
-# The signs of a symmetric matrix's eigenvalues, where round-off in its entries has made some of
-# them doubtful.
-#
-# Rounding changes K by less than ±δD, where D is a diagonal of the sizes of the terms that were
-# added up. So only the eigenvalues of K v = θ D v that lie within δ of zero can have changed sign.
-# Their vectors are found from the rounded matrix by subspace iteration. The eigenvalues are then
-# found again by the Rayleigh-Ritz method, from a product K v that is free of that round-off. An
-# error r in a vector leaves only r² / gap in its eigenvalue, which nearly doubles the digits.
-
-
 ROUND_OFF = 1e-15  # δ: a few roundings, each of 1.1e-16
-_SHIFTS = (
-    1e-13,
-    1.7e-13,
-    2.9e-13,
-)  # of D: clear of round-off. A later one serves if an eigenvalue lies on the first
+# Of D: clear of round-off. A later one serves if an eigenvalue lies on the first.
+_SHIFTS = (1e-13, 1.7e-13, 2.9e-13)
 _SMALL = 1e-8  # √δ: to take in larger eigenvalues would add more round-off than it removes
-_FIRST_VECTORS, _MOST_VECTORS, _MOST_VALUES = (
-    12,
-    200,
-    1_500_000,
-)  # the last, vectors times equations, bounds memory
+# The last, vectors times equations, bounds memory.
+_FIRST_VECTORS, _MOST_VECTORS, _MOST_VALUES = 12, 200, 1_500_000
 _WIDE_GAP = 1e-10  # eigenvalues left out beyond this cost too little to be worth more vectors
 _ITERATIONS = 4
 
@@ -214,9 +87,8 @@ class SmallEigenvalues:
         self.negative = Count(
             *(below_shift + int((rest & is_negative).sum()) for is_negative in signs)
         )
-        if (
-            self._gap < 2 * shift
-        ):  # there are more doubtful eigenvalues than vectors, so only the plain bounds hold
+        # There are more doubtful eigenvalues than vectors, so only the plain bounds hold.
+        if self._gap < 2 * shift:
             least, most = (
                 matrix.bound_on_negative(upper=False),
                 matrix.bound_on_negative(upper=True),
@@ -259,9 +131,8 @@ class SmallEigenvalues:
                 else np.abs(inverses).min() * (count < size)
             )
             gap = 1 / max(nearest, 1.0) - shift
-            if (
-                gap > _WIDE_GAP or count == most
-            ):  # one more step clears what mixing has let in of the large ones
+            # One more step clears what mixing has let in of the large ones.
+            if gap > _WIDE_GAP or count == most:
                 return np.linalg.qr(self._inverse(vectors @ mixes[:, is_small]))[0], float(gap)
             count = min(most, 4 * count)
 
