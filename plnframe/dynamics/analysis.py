@@ -11,12 +11,12 @@ from plnframe.base.findings import Fault, unstable, warning
 from plnframe.dynamics.modes import NoModes, find_vibration
 from plnframe.dynamics.request import VibrationRequest, vibration_request
 from plnframe.frames.bracing import Bracing
+from plnframe.frames.buckling import find_buckling
 from plnframe.frames.elements.members import Tangent
 from plnframe.frames.elements.varying import FRACTIONS
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.steps import run_together
-from plnframe.frames.modes.buckling import find_buckling
 from plnframe.frames.nonlinear.cases import (
     equilibrium_for,
     find_equilibrium,

@@ -30,10 +30,10 @@ from plnframe.frames.linear.mechanism import (
     named_movement,
     spinning_members,
 )
-from plnframe.frames.linear.refinement import NOTICEABLE, UNUSABLE
-from plnframe.frames.modes.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_near_root
+from plnframe.frames.linear.round_off import NOTICEABLE, UNUSABLE
 from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
 from plnframe.frames.result import SCALING_REMEDY, mechanism_error
+from plnframe.frames.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_near_root
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS
 

@@ -141,7 +141,7 @@ def _linear_case(name: str, response: Response, equations: Equations, modes: int
     case = case_result(name, response, equations.free_rotations)
     if not modes or case.response is None:
         return case
-    from plnframe.frames.modes.buckling import find_buckling
+    from plnframe.frames.buckling import find_buckling
     from plnframe.frames.recovery.axial_forces import axial_forces
 
     buckling = find_buckling(

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, sum_by
-from plnframe.base.linalg.symmetric import Pattern
+from plnframe.base.linalg import Pattern
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.sections import INERTIA, MINOR_INERTIA
 from plnframe.frames.topology import HUB, KINK, Runs, Topology

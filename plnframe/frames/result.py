@@ -23,8 +23,8 @@ from plnframe.base.findings import (
 from plnframe.base.spelling import Named
 from plnframe.frames.linear.assembly import FreeRotations
 from plnframe.frames.linear.mechanism import Movement
-from plnframe.frames.linear.refinement import NOTICEABLE, OVERFLOW, UNUSABLE
 from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.round_off import NOTICEABLE, OVERFLOW, UNUSABLE
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.envelopes import Envelope, Extreme, FixedCase, member_forces
 from plnframe.frames.recovery.named_rows import Components, Displacement, NamedRows, Reaction

@@ -15,9 +15,9 @@ import numpy as np
 from plnframe.base.arrays import Floats, largest
 from plnframe.base.findings import Fault, Status, warning
 from plnframe.frames.analysis import analyse
+from plnframe.frames.buckling import find_buckling
 from plnframe.frames.elements.members import Sampled, Tangent
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.modes.buckling import find_buckling
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.screens import MARGIN, Estimate, with_warnings, worst_estimates
 from plnframe.frames.structure.curves import Softened

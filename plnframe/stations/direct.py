@@ -4,8 +4,8 @@ from dataclasses import replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 
 from plnframe.base import progress
+from plnframe.base.decimals import ZERO
 from plnframe.base.findings import Fault, Status, not_converged, unstable, warning
-from plnframe.base.linalg.decimals import ZERO
 from plnframe.stations.equations import Factorisation, Frame, measure
 from plnframe.stations.lines import FIRST, OFFSET, Line, build_lines
 from plnframe.stations.model import Problem

@@ -4,7 +4,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from plnframe.base.linalg.decimals import ZERO, Equations, Rows
+from plnframe.base.decimals import ZERO, Equations, Rows
 from plnframe.stations.lines import FIRST, Half, Line, Real
 
 Step = tuple[int, int, Decimal, Decimal, Decimal, Decimal, Decimal]

@@ -2,7 +2,7 @@ import random
 
 import plnframe
 import pytest
-from plnframe.base.linalg import inertia as decimals
+from plnframe.base import decimals
 from punch import building, problem, solved
 from support import DECKS
 

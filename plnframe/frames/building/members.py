@@ -7,7 +7,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.building.sections import ON_MEMBER
-from plnframe.frames.linear.refinement import with_stand_in_springs
+from plnframe.frames.linear.system import with_stand_in_springs
 from plnframe.frames.structure import sections as columns
 from plnframe.frames.structure.curves import (
     JUST_OFF,

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, sum_by
-from plnframe.base.linalg.symmetric import DENSE_SIZE, Pattern, Solver, narrow_order
+from plnframe.base.arrays import Floats, Ints, Mask, regrouped, sum_by, times
+from plnframe.base.linalg import DENSE_SIZE, Pattern, Solver, narrow_order
 from plnframe.frames.elements.members import Members
 from plnframe.frames.structure.frame import Structure
 
@@ -246,3 +246,22 @@ def fast_layout(values: Floats) -> Floats:
     are fastest.
     """
     return np.ascontiguousarray(values.swapaxes(-1, -2)).swapaxes(-1, -2)
+
+
+def resisting_forces(
+    equations: Equations, members: Members, displacements: Floats, end_forces: Floats
+) -> Floats:
+    """The forces with which members and springs resist at each (case, node, direction): K u, found
+    without K.
+    """
+    moved = on_copies(members, displacements)
+    forces = members.sum_at_nodes(on_copies(members, end_forces)) + members.support_springs * moved
+    in_cases = regrouped(forces + members.arm_couples(moved), len(displacements))
+    nodes = equations.free_rotations.nodes
+    in_cases[:, nodes] += times(equations.free_rotations.stiffness, displacements[:, nodes])
+    return in_cases
+
+
+def on_copies(members: Members, values: Floats) -> Floats:
+    """From cases of the frame to cases of all its copies."""
+    return regrouped(values, len(values) // members.structure.copy_count)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, largest, sum_by, times
-from plnframe.base.linalg.symmetric import Pattern
+from plnframe.base.linalg import Pattern
 from plnframe.frames.linear.assembly import FreeRotations, is_monolithic
 from plnframe.frames.structure.frame import Action, Structure
 

@@ -17,9 +17,8 @@ from plnframe.frames.elements.members import Members, Sampled, Tangent, varying_
 from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.refinement import with_stiffer_springs
 from plnframe.frames.linear.response import Response
-from plnframe.frames.linear.system import Balanced, factorise
+from plnframe.frames.linear.system import Balanced, factorise, with_stiffer_springs
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
 

@@ -11,10 +11,9 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 from plnframe.base.arrays import Floats, Ints, largest
 from plnframe.base.findings import Fault, not_converged, refuse
-from plnframe.base.linalg.symmetric import Pattern, Solver
+from plnframe.base.linalg import Pattern, Solver
 from plnframe.frames.elements.members import Members
-from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.refinement import resisting_forces
+from plnframe.frames.linear.assembly import Equations, resisting_forces
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.system import System, restrained
 from plnframe.frames.structure.frame import Structure

@@ -1,31 +1,31 @@
-"""Step 3: solving K u = f.
+"""Steps 3 and 4: solving K u = f, and refining the solution until the nodes balance.
 
 The frame is first restrained: its nodes are held still, or at their settlements, and its members
 carry their fixed-end forces. What the restraints take is f. Letting them go gives the displacements
 u, and adds k u to the end forces.
 """
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Mask, ratio, regrouped
-from plnframe.base.linalg.inertia import ROUND_OFF, RoundedMatrix, SmallEigenvalues
-from plnframe.base.linalg.symmetric import Pattern, Solver
+from plnframe.base.arrays import Floats, Mask, median_by_weight, ratio, regrouped
+from plnframe.base.linalg import Pattern, Solver
 from plnframe.frames.elements.members import Members, Tangent
-from plnframe.frames.linear.assembly import Equations, fast_layout
-from plnframe.frames.linear.refinement import (
+from plnframe.frames.linear.assembly import Equations, fast_layout, on_copies, resisting_forces
+from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.round_off import (
+    ROUND_OFF,
     UNUSABLE,
-    Trial,
+    RoundedMatrix,
+    SmallEigenvalues,
     is_clearly_stable,
-    largest_by_case,
-    refine,
-    restore_lengths,
     rounded_copies,
     rounded_stiffness,
 )
-from plnframe.frames.linear.response import Response
+from plnframe.frames.structure.frame import Action
 from plnframe.frames.structure.loads import Loading
 
 _VALUES_AT_ONCE = (
@@ -40,6 +40,18 @@ _WORTH_CHECKING = (
     1e-8  # a first error below this leaves too little round-off in the forces to matter
 )
 _OTHER_SCALE = 0.7310585786300049  # any factor on the loads that changes all their digits
+
+
+class Trial(NamedTuple):
+    """Several load cases on their way to equilibrium.
+
+    The end forces always belong to the displacements.
+    """
+
+    loads: Floats  # (case, node, direction)
+    displacements: Floats  # (case, node, direction)
+    end_forces: Floats  # (case, member, end direction)
+    load_size: Floats  # (case): the largest load or fixed-end force
 
 
 class Balanced(NamedTuple):
@@ -230,3 +242,192 @@ def restrained(members: Members, loadings: list[Loading]) -> Trial:
         largest_by_case(end_forces / np.tile(scale, 2)), largest_by_case(nodal / scale)
     )
     return Trial(loads, displacements, end_forces, load_size)
+
+
+# Step 4: correcting a solution until the nodes balance and rigid members keep their length, and
+# what round-off does to K.
+#
+# The method is conjugate gradients (Hestenes and Stiefel 1952), with the factorisation of K as the
+# preconditioner. The first step is the ordinary solution of K u = f, and is nearly always enough.
+# Later ones win back what round-off cost it.
+#
+# End forces are added up step by step, not worked out from the final displacements. So a member that
+# is far stiffer than its neighbours gets its force from equilibrium, and not from the difference of
+# two nearly equal displacements.
+#
+# If the members are those of several copies of the frame (copies.py), the cases go to the copies in
+# turn. Each case stops where it would if it were alone.
+
+
+_CONVERGED = 1e-11  # a relative error beyond any digit that is printed
+_MAY_STALL = (
+    1e-8  # an error below this that has stopped falling is the round-off of the loads themselves
+)
+_MOST_STEPS = 100
+
+
+def refine(
+    equations: Equations, members: Members, solver: Solver, trial: Trial
+) -> tuple[Trial, list[Floats]]:
+    """The trial in equilibrium, and each case's relative error at the start and after each step. A
+    step finds:
+
+    1. the correction z = K⁻¹ r that the residual r = f - K u asks for, which also measures the error;
+    2. the search direction p = z + β p, where β is the ratio of the energy r·z to its last value;
+    3. the step r·p / p·Kp along it, which makes the potential energy least.
+    """
+    loads, displacements, end_forces, load_size = trial
+    is_free = np.asfortranarray(~equations.structure.supports.fixed)  # laid out as by `fast_layout`
+    residual = (loads - resisting_forces(equations, members, displacements, end_forces)) * is_free
+    search, energy, errors = 0 * displacements, np.ones_like(load_size)[:, None, None], []
+    is_active = np.ones(len(loads), bool)
+    for _ in range(_MOST_STEPS):
+        correction = equations.solve(solver, residual)
+        errors.append(_relative_error(equations, members, trial, residual, correction))
+        is_active &= (errors[-1] > _CONVERGED) & ~_has_stalled(errors)
+        if not is_active.any():
+            break
+        last_energy, energy = energy, _dot(residual, correction)
+        search = correction + ratio(energy, last_energy) * search
+        search_forces = regrouped(members.end_forces(on_copies(members, search)), len(search))
+        resisted = resisting_forces(equations, members, search, search_forces) * is_free
+        step = ratio(_dot(residual, search), _dot(search, resisted))
+        step[~is_active] = 0
+        trial = Trial(
+            loads,
+            trial.displacements + step * search,
+            trial.end_forces + step * search_forces,
+            load_size,
+        )
+        residual = residual - step * resisted
+    return trial, errors
+
+
+def largest_by_case(values: Floats) -> Floats:
+    """The largest magnitude in each case of a (case, node or member, direction) array."""
+    return np.asarray(np.abs(values).max(axis=(1, 2)))
+
+
+def _relative_error(
+    equations: Equations, members: Members, trial: Trial, residual: Floats, change: Floats
+) -> Floats:
+    """For each case, the greater of the correction over the displacements and the residual over the
+    forces.
+
+    The rotation of a node where every member is pinned means nothing, and is left out. So is the
+    residual at a spring, which may be the round-off of a very stiff spring times its settlement.
+    """
+    structure, scale = equations.structure, equations.structure.length_scale
+    weights = np.asfortranarray(
+        scale * ~np.outer(equations.free_rotations.all_pinned, structure.is_rotation)
+    )
+    force_size = np.maximum(trial.load_size, largest_by_case(trial.end_forces / np.tile(scale, 2)))
+    moving = ratio(
+        largest_by_case(change * weights), largest_by_case((trial.displacements + change) * weights)
+    )
+    unbalanced = ratio(
+        largest_by_case(residual * (members.copies[0].support_springs == 0) / scale), force_size
+    )
+    # The correction for a residual of round-off is noise, however large.
+    is_round_off = largest_by_case(residual / scale) <= ROUND_OFF * force_size
+    return np.maximum(moving * ~is_round_off, unbalanced)
+
+
+def _has_stalled(errors: list[Floats]) -> Mask:
+    """The cases in which two steps have failed to halve an error that is already small."""
+    earlier = errors[-3] if len(errors) > 3 else np.inf
+    return np.asarray((earlier < _MAY_STALL) & (errors[-1] > earlier / 2))
+
+
+def _dot(first: Floats, second: Floats) -> Floats:
+    """The scalar product within each case, shaped (case, 1, 1) to multiply that case's vectors."""
+    return np.asarray(np.einsum("cni,cni->c", first, second)[:, None, None])
+
+
+# Members that keep their length (A = "rigid").
+#
+# Each is assembled with a stiff axial spring. Tensions are then added to the members until no
+# spring is stretched. They are the Lagrange multipliers of the constraints, and are found by
+# conjugate gradients (Hestenes and Stiefel 1952).
+#
+# Where such members are redundant, statics does not settle their forces. Every tension that is
+# added is a spring's stiffness times a stretch, so they share load as the springs do. The springs
+# are therefore those of one large area.
+
+
+_NO_STRETCH, _ACCEPTED = (
+    1e-14,
+    1e-9,
+)  # stretch over the largest displacement: round-off, and too little to print
+_HELD = (
+    1e-13  # tensions that shorten their members by only this fraction are pulling against supports
+)
+_MOST_PULLS = 60
+_STAND_IN = 1e5  # times the stiffest bending: the least spring that a rigid member starts from
+_OUTLIER = 100  # times the usual bending stiffness: to outdo a stiffer stub would only cost digits
+
+
+def with_stand_in_springs(
+    actions: Mapping[str, Action], inextensible: Mask, lengths: Floats
+) -> Action:
+    """The axial action, with one finite area for all the members that cannot stretch."""
+    axial, bending = actions["axial"], 12 * actions["major"].rigidity / lengths**3
+    spring = _STAND_IN * min(bending.max(), _OUTLIER * median_by_weight(bending, lengths))
+    area = spring * (lengths / axial.modulus)[inextensible].max()
+    return replace(axial, rigidity=np.where(inextensible, axial.modulus * area, axial.rigidity))
+
+
+def with_stiffer_springs(tangent: Tangent, inextensible: Mask, factor: float) -> Tangent:
+    """Stability is judged on K, in which the springs still stretch.
+
+    Stiffer ones bring it nearer to the truth.
+    """
+    axial = tangent.rigidity_factors.get("axial", 1.0) * np.where(inextensible, factor, 1.0)
+    return replace(tangent, rigidity_factors=tangent.rigidity_factors | {"axial": axial})
+
+
+def restore_lengths(
+    members: Members, solved: Trial, balance: Callable[[Trial], tuple[Trial, list[Floats]]]
+) -> tuple[Trial, Mask]:
+    """The solution with the stretch taken out, and the cases in which that could be done.
+
+    `balance` brings a restrained frame to equilibrium.
+    """
+    frame, (_, displacements, end_forces, _) = members.copies[0], solved
+    structure, cases = frame.structure, len(displacements)
+    rigid, (near, far) = (
+        np.flatnonzero(structure.is_inextensible),
+        structure.action_dofs(structure.actions["axial"])[0],
+    )
+    stiffness = np.resize(members.actions["axial"].stiffness[:, 0, 0], end_forces.shape[:2])[
+        :, rigid
+    ]
+
+    def stretch_under(displacements: Floats) -> Floats:
+        local = frame.end_displacements(displacements)
+        return np.asarray(local[:, rigid, far] - local[:, rigid, near])
+
+    size, at_rest = (
+        largest_by_case(displacements * structure.length_scale),
+        np.zeros(displacements.shape),
+    )
+    tensions, energy, is_active = 0 * stiffness, np.ones(cases), np.ones(cases, bool)
+    for _ in range(_MOST_PULLS):
+        stretch = stretch_under(displacements)
+        is_active &= np.abs(stretch).max(axis=1) > _NO_STRETCH * size
+        if not is_active.any():
+            break
+        last_energy, energy = energy, (stiffness * stretch**2).sum(axis=1)
+        tensions = (
+            stiffness * stretch + ratio(energy, last_energy)[:, None] * tensions
+        ) * is_active[:, None]
+        fixed_end = np.zeros(end_forces.shape)
+        fixed_end[:, rigid, near], fixed_end[:, rigid, far] = -tensions, tensions
+        change, _errors = balance(Trial(at_rest, at_rest, fixed_end, largest_by_case(fixed_end)))
+        work = -(tensions * stretch_under(change.displacements)).sum(axis=1)
+        is_active &= work > _HELD * energy
+        step = ratio(energy, work * is_active)[:, None, None]
+        displacements = displacements + step * change.displacements
+        end_forces = end_forces + step * change.end_forces
+    is_kept = np.abs(stretch_under(displacements)).max(axis=1) <= _ACCEPTED * size
+    return solved._replace(displacements=displacements, end_forces=end_forces), is_kept

@@ -20,8 +20,8 @@ from plnframe.base.arrays import Floats, Ints, largest
 from plnframe.frames.elements.members import Tangent
 from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.refinement import OVERFLOW
 from plnframe.frames.linear.response import NOISE_MARGIN, Response
+from plnframe.frames.linear.round_off import OVERFLOW
 from plnframe.frames.linear.steps import Solving, Step, solve_steps
 from plnframe.frames.nonlinear.laws import Law
 from plnframe.frames.recovery.axial_forces import (

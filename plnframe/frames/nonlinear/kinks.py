@@ -14,14 +14,14 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Mask, largest
 from plnframe.base.findings import Fault, warning
+from plnframe.frames.buckling import find_buckling, random_loading
 from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import factorise
-from plnframe.frames.modes.buckling import find_buckling, random_loading
-from plnframe.frames.modes.roots import SAME_ROOT
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution, State
 from plnframe.frames.nonlinear.laws import Law
 from plnframe.frames.recovery.axial_forces import Buckling, axial_forces
+from plnframe.frames.roots import SAME_ROOT
 from plnframe.frames.structure.curves import JUST_OFF
 
 _ON_KINK = (

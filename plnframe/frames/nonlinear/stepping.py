@@ -10,12 +10,12 @@ import numpy as np
 
 from plnframe.base.arrays import largest
 from plnframe.base.findings import Fault, not_converged, unstable, warning
+from plnframe.frames.buckling import random_loading, where_it_moves
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.mechanism import largest_movement
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.steps import Solving
 from plnframe.frames.linear.system import factorise
-from plnframe.frames.modes.buckling import random_loading, where_it_moves
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Failure, Solution, State
 from plnframe.frames.nonlinear.kinks import find_kinks, is_one_way, lowest_modes
 from plnframe.frames.recovery.axial_forces import axial_forces

@@ -73,7 +73,7 @@ def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Tab
     )
     if not (case.buckling and case.buckling_factors):
         return
-    from plnframe.frames.modes.buckling import where_it_moves
+    from plnframe.frames.buckling import where_it_moves
 
     modes = Column("Mode", Kind.COUNT, range(1, len(case.buckling_factors) + 1))
     shapes = Column("Shape", Kind.NAME, [where_it_moves(shape) for shape in case.buckling.shapes])
@@ -103,7 +103,7 @@ def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Tab
 def least_buckling_factor(cases: Sequence[CaseResult]) -> Iterator[Line]:
     """For the summary, if buckling was asked for."""
     if buckled := [case for case in cases if case.buckling_factors]:
-        from plnframe.frames.modes.buckling import where_it_moves
+        from plnframe.frames.buckling import where_it_moves
 
         case = min(buckled, key=lambda case: float(f"{case.buckling_factors[0]:.8g}"))
         assert case.buckling

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from plnframe.base.linalg.band import BandFactors, Blocks, Pattern, narrow_order
+from plnframe.base.band import BandFactors, Blocks
+from plnframe.base.linalg import Pattern, narrow_order
 
 
 def band(size, bandwidth, seed):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.sparse.linalg
 from models import analysed, beam, uniform
-from plnframe.base.linalg import symmetric
+from plnframe.base import linalg as symmetric
 from pytest import approx
 from support import DECKS, cli
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from models import EI, SECTION, analysed, beam, solved
-from plnframe.base.linalg import symmetric
+from plnframe.base import linalg as symmetric
 from random_frames import (
     COMPONENTS,
     FORCES,

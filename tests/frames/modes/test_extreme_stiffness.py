@@ -7,7 +7,8 @@ from math import cos, pi, sin, sqrt, tan
 import numpy as np
 import pytest
 from models import EI, MATERIAL, SECTION, analysed, frame, solved, uniform
-from plnframe.base.linalg import inertia, symmetric
+from plnframe.base import linalg as symmetric
+from plnframe.frames.linear import round_off as inertia
 from pytest import approx
 from scipy.optimize import brentq
 

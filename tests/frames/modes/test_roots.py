@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from models import EI, beam, regular_plane, solved
-from plnframe.frames.modes import buckling
-from plnframe.frames.modes.roots import Estimate, Estimates
+from plnframe.frames import buckling
+from plnframe.frames.roots import Estimate, Estimates
 from random_frames import random_frame
 
 

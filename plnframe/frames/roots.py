@@ -25,11 +25,17 @@ import numpy as np
 
 from plnframe.base import progress
 from plnframe.base.arrays import Floats
-from plnframe.base.linalg.inertia import ROUND_OFF, Count, SmallEigenvalues, random_columns
-from plnframe.base.linalg.symmetric import DENSE_SIZE, Solver, to_unit_diagonal
+from plnframe.base.linalg import DENSE_SIZE, Solver, to_unit_diagonal
 from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.refinement import rounded_stiffness, with_stiffer_springs
+from plnframe.frames.linear.round_off import (
+    ROUND_OFF,
+    Count,
+    SmallEigenvalues,
+    random_columns,
+    rounded_stiffness,
+)
+from plnframe.frames.linear.system import with_stiffer_springs
 
 # Bisection on a count of roots: slow, but sure.
 

@@ -102,7 +102,7 @@ class SparseLU:
 
 
 if TYPE_CHECKING:
-    from plnframe.base.linalg.band import Blocks
+    from plnframe.base.band import Blocks
 
 Solver = Callable[[Floats], Floats]  # takes and gives one column for each right-hand side
 
@@ -235,12 +235,12 @@ class Pattern:
 
     @cached_property
     def _blocks(self) -> "Blocks":
-        from plnframe.base.linalg.band import Blocks
+        from plnframe.base.band import Blocks
 
         return Blocks(self.size, self.bandwidth, self.rows, self.columns)
 
     def _banded_and_count(self, entries: Floats) -> tuple[int, Solver]:
-        from plnframe.base.linalg.band import BandFactors
+        from plnframe.base.band import BandFactors
 
         scale = to_unit_diagonal(self.diagonal(np.abs(entries)))
         factors = BandFactors(self._blocks, entries * scale[self.rows] * scale[self.columns])

@@ -11,9 +11,9 @@ from plnframe.frames.elements.state import AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import first_peak, largest_movement
 from plnframe.frames.linear.response import Response, superposed
-from plnframe.frames.modes.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_near_root
 from plnframe.frames.recovery.axial_forces import Buckling
 from plnframe.frames.recovery.diagrams import samples
+from plnframe.frames.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_near_root
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, Loading, MemberLoads
 

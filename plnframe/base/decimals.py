@@ -81,7 +81,7 @@ def _refined_float_solution(
     import numpy as np
     from scipy.sparse import csc_matrix
 
-    from plnframe.base.linalg.symmetric import SparseLU
+    from plnframe.base.linalg import SparseLU
 
     if any(row.get(i, ZERO) * Decimal(_CLEAR_PIVOT) <= tiny for i, row in enumerate(rows)):
         return None

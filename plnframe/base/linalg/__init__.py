@@ -1,1 +1,0 @@
-"""Factorisation, and the stability of a matrix."""
