@@ -1,4 +1,8 @@
-"""Steel shapes: what is known of one, from its plates or from the tables."""
+"""Steel shapes: what is known of one, from its plates or from the tables.
+
+The tables are kept in `data/`, since each package that has them brings pins or libraries that we
+do not need. Their shapes come back in inches.
+"""
 
 import csv
 import re
@@ -24,6 +28,28 @@ _OF_LENGTH_POWER = {
     4: ("Ix", "Iy", "Iz", "J"),
     6: ("Cw",),
 }
+_WEIGHT_OF_SQUARE_INCH = 490 / 144  # lb/ft, for steel at 490 pcf
+# a rectangle: where it starts and ends across the axis of bending, and its breadth
+Strip = tuple[float, float, float]
+_LONGEST = 40  # characters: no real name has half as many
+_NAME = re.compile(
+    r"""
+    (2L|[A-Z]+) -?                  # the family
+    ([\d./-]+ (?:X[\d./-]+)*)       # the sizes
+    ([A-Z]*)                        # a suffix, such as LLBB
+    """,
+    re.ASCII | re.VERBOSE,
+)
+_FRACTION = re.compile(r"(?:(\d+)-)?(\d+)/([1-9]\d*)")
+FAMILIES: dict[str, Form] = {
+    "W": "i", "M": "i", "S": "i", "HP": "i", "C": "channel", "MC": "channel",
+    "L": "angle", "2L": "double_angle", "WT": "tee", "MT": "tee", "ST": "tee",
+    "HSS": "box", "round HSS": "tube", "Pipe": "tube",
+    "IPE": "i", "HEA": "i", "HEB": "i", "HEM": "i",
+}  # fmt: skip
+EUROPEAN = ("IPE", "HEA", "HEB", "HEM")
+_NEIGHBOURS = 4  # on each side of a name that is not in its table
+Row = dict[str, str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +61,7 @@ class Shape:
     """
 
     name: str  # as its table prints it, or "" if it is given by dimensions
-    family: str  # one of catalogue.FAMILIES, or "" if it is in no table
+    family: str  # one of FAMILIES, or "" if it is in no table
     form: Form
     is_rolled: bool  # as a mill makes it, and not welded from plates
     unit: str = "in"
@@ -90,12 +116,6 @@ class Shape:
         return webs * self.d * self.tw, 5 * flanges / 6 * self.bf * self.tf
 
 
-_WEIGHT_OF_SQUARE_INCH = 490 / 144  # lb/ft, for steel at 490 pcf
-Strip = tuple[
-    float, float, float
-]  # a rectangle: where it starts and ends across the axis of bending, and its breadth
-
-
 def from_plates(form: Form, size: Mapping[str, float], unit: str) -> Shape:
     """A section of one of a model's types, with square corners.
 
@@ -107,15 +127,14 @@ def from_plates(form: Form, size: Mapping[str, float], unit: str) -> Shape:
     if form in ("tube", "circle"):
         d = bf = size["diameter"]
         tf = tw = size.get("wall", d / 2)
-        fibres, plastic = [d / 2] * 2, [(d**3 - (d - 2 * tw) ** 3) / 6] * 2
+        fibres = [d / 2] * 2
+        plastic = [(d**3 - (d - 2 * tw) ** 3) / 6] * 2
     else:
         d, bf = size["depth"], size["width"]
         tf, tw = size.get("flange", d), size.get("web", bf)
         strips = _strips(form, d, bf, tf, tw)
-        fibres, plastic = (
-            [_farthest_fibre(way) for way in strips],
-            [_plastic_modulus(way) for way in strips],
-        )
+        fibres = [_farthest_fibre(way) for way in strips]
+        plastic = [_plastic_modulus(way) for way in strips]
     has_two_flanges, cw = form in ("i", "channel"), float(twisting.Cw)
     return Shape(
         name="", family="", form=form, is_rolled=False, unit=unit, weight=_weight(area, unit),
@@ -123,7 +142,8 @@ def from_plates(form: Form, size: Mapping[str, float], unit: str) -> Shape:
         h=d - 2 * tf if has_two_flanges or form == "box" else 0.0,
         b=bf - 2 * tw if form == "box" else 0.0,
         kdes=tf if has_two_flanges or form == "tee" else 0.0,
-        A=area, Ix=major, Iy=minor, Sx=major / fibres[0], Sy=minor / fibres[1], Zx=plastic[0], Zy=plastic[1],
+        A=area, Ix=major, Iy=minor, Sx=major / fibres[0], Sy=minor / fibres[1],
+        Zx=plastic[0], Zy=plastic[1],
         rx=sqrt(major / area), ry=sqrt(minor / area), J=torsion, Cw=cw,
         # AISC 360, F2-7.
         rts=sqrt(sqrt(minor * cw) * fibres[0] / major) if has_two_flanges else 0.0,
@@ -176,7 +196,8 @@ def _completed(shape: Shape, weight: float) -> Shape:
     elastic = 2 * shape.Ix / shape.d
     return replace(
         shape, weight=weight, Sx=elastic, Sy=2 * shape.Iy / shape.bf,
-        rx=sqrt(shape.Ix / shape.A), ry=sqrt(shape.Iy / shape.A), rts=sqrt(sqrt(shape.Iy * shape.Cw) / elastic),
+        rx=sqrt(shape.Ix / shape.A), ry=sqrt(shape.Iy / shape.A),
+        rts=sqrt(sqrt(shape.Iy * shape.Cw) / elastic),
     )  # fmt: skip
 
 
@@ -193,10 +214,8 @@ def _strips(
     if form == "tee":
         down, in_flanges = [(0, tf, bf), (tf, d, tw)], tf
     else:
-        down, in_flanges = (
-            [(0, tf, bf), (tf, d - tf, 2 * tw if form == "box" else tw), (d - tf, d, bf)],
-            2 * tf,
-        )
+        down = [(0, tf, bf), (tf, d - tf, 2 * tw if form == "box" else tw), (d - tf, d, bf)]
+        in_flanges = 2 * tf
     if form == "box":
         return down, [(0, tw, d), (tw, bf - tw, in_flanges), (bf - tw, bf, d)]
     web = 0 if form == "channel" else (bf - tw) / 2
@@ -224,11 +243,6 @@ def _plastic_modulus(strips: list[Strip]) -> float:
         breadth * ((end - axis) * abs(end - axis) - (start - axis) * abs(start - axis)) / 2
         for start, end, breadth in strips
     )
-
-
-_LONGEST = 40  # characters: no real name has half as many
-_NAME = re.compile(r"(2L|[A-Z]+)-?([\d./-]+(?:X[\d./-]+)*)([A-Z]*)", re.ASCII)
-_FRACTION = re.compile(r"(?:(\d+)-)?(\d+)/([1-9]\d*)")
 
 
 class ShapeName(NamedTuple):
@@ -259,22 +273,6 @@ def parsed(name: str) -> ShapeName:
 def _size(text: str) -> float:
     fraction = _FRACTION.fullmatch(text)
     return int(fraction[1] or 0) + int(fraction[2]) / int(fraction[3]) if fraction else float(text)
-
-
-# The tables of shapes: finding one by name, and listing a family. Shapes come back in inches.
-#
-# The tables are kept in `data/`, since each package that has them brings pins or libraries that we
-# do not need.
-
-
-FAMILIES: dict[str, Form] = {
-    "W": "i", "M": "i", "S": "i", "HP": "i", "C": "channel", "MC": "channel", "L": "angle", "2L": "double_angle",
-    "WT": "tee", "MT": "tee", "ST": "tee", "HSS": "box", "round HSS": "tube", "Pipe": "tube",
-    "IPE": "i", "HEA": "i", "HEB": "i", "HEM": "i",
-}  # fmt: skip
-EUROPEAN = ("IPE", "HEA", "HEB", "HEM")
-_NEIGHBOURS = 4  # on each side of a name that is not in its table
-Row = dict[str, str]
 
 
 def find(name: str) -> Shape | None:
@@ -345,9 +343,8 @@ def _shape(row: Row) -> Shape:
         rolled = with_fillets(from_plates("i", size, "mm"), figures["radius"])
         return replace(rolled, name=name, family=family).in_unit("in")
     form = FAMILIES[family]
-    x, y, eo = (
-        figures.pop(key, 0.0) for key in ("x", "y", "eo")
-    )  # from the back of the web, or the top of the flange
+    # from the back of the web, or the top of the flange
+    x, y, eo = (figures.pop(key, 0.0) for key in ("x", "y", "eo"))
     if form in ("i", "channel"):
         figures["h"] = figures["d"] - 2 * figures["kdes"]
     if form == "channel":

@@ -13,6 +13,22 @@ from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.faults import Faults
 from plnframe.model.schema import Analysis, Case, DesignTable, Model
 
+Factors = dict[str, float]  # by case
+Cases = Mapping[str, Case]
+Groups = list[list[str]]  # the cases of one group are present or absent together
+MAX_CASES, MAX_GENERATED = 60, 2000
+# each further case doubles the combinations, and each is an analysis of its own
+MAX_CASE_BY_CASE = 500
+LATERAL_KINDS = ("wind", "earthquake")
+# several cases of any other kind are alternatives
+_ADDITIVE_KINDS = ("dead", "fluid", "earth", "live")
+_NEGLIGIBLE = 0.01  # of all a case's forces: more than wind on a column that is out of plumb gives
+_WEIGHTS = ("dead", "live", "roof_live", "snow", "rain")
+_REMEDY = (
+    "Give it reversible = false, and add a case for the other direction. If reversal is meant, "
+    "give true."
+)
+
 
 class Term(NamedTuple):
     """One bracket of an equation: a factor for each kind of load in it."""
@@ -49,13 +65,6 @@ SERVICE_LEVELS = {
 }
 
 
-def named_code(edition: str, method: str, f1: float | None = None, f2: float | None = None) -> Code:
-    """The combinations for strength of one of the editions in SERVICE_LEVELS, by LRFD or by ASD."""
-    if edition == "IBC 2012":
-        return ibc_2012_lrfd(f1, f2) if method == "LRFD" else ibc_2012_asd()
-    return asce_7_lrfd(edition, f1) if method == "LRFD" else asce_7_asd(edition)
-
-
 def all_of(**factors: float) -> Term:
     """Loads that act together."""
     return Term(factors, is_choice=False)
@@ -71,29 +80,26 @@ def led_by(**factors: float) -> Term:
     return Term(factors, is_choice=True, is_leading=True)
 
 
-def ibc_2012_lrfd(f1: float | None = None, f2: float | None = None) -> Code:
-    """Section 1605.2, as Liebler (2013) lists it in section 2. Unless given, f1 and f2 have their
-    larger values.
+def ibc_2012_lrfd(f1: float | None, f2: float | None) -> Code:
+    """Section 1605.2, as Liebler (2013) lists it in section 2.
+
+    Unless given, f1 and f2 have their larger values. All but three are those of ASCE 7-16.
     """
-    f1, f2 = 1.0 if f1 is None else f1, 0.7 if f2 is None else f2
-    dead, earth, live = all_of(dead=1.2, fluid=1.2), all_of(earth=1.6), all_of(live=f1)
-    some_roof = one_of(roof_live=0.5, snow=0.5, rain=0.5)
+    asce = asce_7_lrfd("ASCE 7-16", f1).equations
+    *seismic, _snow = asce["6"]
     equations = {
+        **asce,
         "1": (all_of(dead=1.4, fluid=1.4),),
-        "2": (dead, all_of(live=1.6, earth=1.6), some_roof),
-        "3": (dead, led_by(roof_live=1.6, snow=1.6, rain=1.6), earth, one_of(live=f1, wind=0.5)),
-        "4": (dead, led_by(wind=1.0), live, earth, some_roof),
-        "5": (dead, led_by(earthquake=1.0), live, earth, one_of(snow=f2)),
-        # These two have no leading load, because no other equation has the least dead load.
-        "6": (all_of(dead=0.9), one_of(wind=1.0), earth),
-        "7": (all_of(dead=0.9, fluid=0.9), one_of(earthquake=1.0), earth),
+        "5": (*seismic, one_of(snow=0.7 if f2 is None else f2)),
+        "6": asce["5"],
     }
     return Code("IBC 2012, section 1605.2 (LRFD)", equations, resisting_earth=0.9)
 
 
 def ibc_2012_asd() -> Code:
-    """Section 1605.3.1, Equations 16-8 to 16-16. Most are those of ASCE 7-16, under other numbers."""
-    asce, dead = asce_7_asd("ASCE 7-16").equations, all_of(dead=1.0, fluid=1.0)
+    """Section 1605.3.1, Equations 16-8 to 16-16. Most are those of ASCE 7-16, renumbered."""
+    asce = asce_7_asd("ASCE 7-16").equations
+    dead = all_of(dead=1.0, fluid=1.0)
     equations = {
         "16-8": (dead,),
         "16-9": asce["2"],
@@ -117,7 +123,9 @@ def asce_7_lrfd(edition: str, f1: float | None = None) -> Code:
     leading_snow, some_snow, seismic_snow = (
         (1.0, 0.3, 0.15) if edition == "ASCE 7-22" else (1.6, 0.5, 0.2)
     )
-    dead, earth, live = all_of(dead=1.2, fluid=1.2), all_of(earth=1.6), all_of(live=f1)
+    dead = all_of(dead=1.2, fluid=1.2)
+    earth = all_of(earth=1.6)
+    live = all_of(live=f1)
     some_roof = one_of(roof_live=0.5, snow=some_snow, rain=0.5)
     equations = {
         "1": (all_of(dead=1.4, fluid=1.4), earth),
@@ -129,6 +137,7 @@ def asce_7_lrfd(edition: str, f1: float | None = None) -> Code:
             one_of(live=f1, wind=0.5),
         ),
         "4": (dead, led_by(wind=1.0), live, earth, some_roof),
+        # 5 and 7 have no leading load, because no other equation has the least dead load.
         "5": (all_of(dead=0.9), one_of(wind=1.0), earth),
         "6": (dead, led_by(earthquake=1.0), live, earth, one_of(snow=seismic_snow)),
         "7": (all_of(dead=0.9, fluid=0.9), one_of(earthquake=1.0), earth),
@@ -141,7 +150,9 @@ def asce_7_asd(edition: str) -> Code:
     snow, some_snow, seismic_snow = (
         (0.7, 0.525, 0.1) if edition == "ASCE 7-22" else (1.0, 0.75, 0.75)
     )
-    dead, earth, live = all_of(dead=1.0, fluid=1.0), all_of(earth=1.0), all_of(live=0.75)
+    dead = all_of(dead=1.0, fluid=1.0)
+    earth = all_of(earth=1.0)
+    live = all_of(live=0.75)
     some_roof = {"roof_live": 0.75, "snow": some_snow, "rain": 0.75}
     equations = {
         "1": (dead, earth),
@@ -173,39 +184,19 @@ def service_code(edition: str, purpose: str) -> Code:
     return Code(edition, {purpose: terms[purpose]}, resisting_earth=1.0)
 
 
-Factors = dict[str, float]  # by case
-Cases = Mapping[str, Case]
-Groups = list[list[str]]  # the cases of one group are present or absent together
-MAX_CASES, MAX_GENERATED = 60, 2000
-MAX_CASE_BY_CASE = (
-    500  # each further case doubles the combinations, and each is an analysis of its own
-)
-LATERAL_KINDS = ("wind", "earthquake")
-_ADDITIVE_KINDS = (
-    "dead",
-    "fluid",
-    "earth",
-    "live",
-)  # several cases of any other kind are alternatives
-
-
 def code_of(model: Model) -> Code | None:
     """The code whose combinations are generated for the model.
 
     There is none if no case has a kind.
     """
-    has_kinds, f1, f2 = (
-        any(case.kind for case in model.cases.values()),
-        model.analysis.f1,
-        model.analysis.f2,
-    )
-    if not has_kinds:
+    if not cases_with_kinds(model):
         return None
-    return (
-        named_code(model.design.loads, model.design.method, f1, f2)
-        if model.design
-        else ibc_2012_lrfd(f1, f2)
-    )
+    design, f1, f2 = model.design, model.analysis.f1, model.analysis.f2
+    if design is None:
+        return ibc_2012_lrfd(f1, f2)
+    if design.loads == "IBC 2012":
+        return ibc_2012_lrfd(f1, f2) if design.method == "LRFD" else ibc_2012_asd()
+    return asce_7_lrfd(design.loads, f1) if design.method == "LRFD" else asce_7_asd(design.loads)
 
 
 def generated_combinations(model: Model, faults: Faults) -> dict[str, Factors]:
@@ -356,11 +347,11 @@ def _check_keys(model: Model, is_generated: bool, faults: Faults) -> None:
     combined = {name for factors in model.combinations.values() for name in factors}
     for name, case in model.cases.items():
         cause = "'kind' is missing, so no combination would hold this case"
-        if model.uses_direct_analysis and case.kind is None and name not in combined:
-            faults.error(
-                ("cases", name), cause, "Give it one, or put it in a combination of your own."
-            )
-        elif is_generated and case.kind is None and not model.uses_direct_analysis:
+        if case.kind is None and model.uses_direct_analysis:
+            if name not in combined:
+                remedy = "Give it one, or put it in a combination of your own."
+                faults.error(("cases", name), cause, remedy)
+        elif case.kind is None and is_generated:
             faults.error(("cases", name), cause, "Give each case one.")
         for key, kinds in (("reversible", LATERAL_KINDS), ("permanent", ("earth", "fluid"))):
             if getattr(case, key) is not None and case.kind not in kinds:
@@ -387,14 +378,6 @@ def _check_factors(design: DesignTable, analysis: Analysis, faults: Faults) -> N
                 f"{design.loads} allows no {key} below {least}",
                 "Raise it, or remove it.",
             )
-
-
-_NEGLIGIBLE = 0.01  # of all a case's forces: more than wind on a column that is out of plumb gives
-_WEIGHTS = ("dead", "live", "roof_live", "snow", "rain")
-_REMEDY = (
-    "Give it reversible = false, and add a case for the other direction. If reversal is meant, "
-    "give true."
-)
 
 
 def warn_of_reversed_uplift(problem: FrameProblem, faults: Faults) -> None:
@@ -458,7 +441,7 @@ def pushes_sideways(structure: Structure, loading: Loading) -> bool:
 
 
 def _forces(structure: Structure, loading: Loading) -> Floats:
-    """The load on each node, and then the total force on each member, by direction in global axes."""
+    """The load on each node, and then the total force on each member, in global axes."""
     local = np.zeros((len(structure.lengths), len(structure.components)))
     for name, action in structure.actions.items():
         dofs, _ = structure.action_dofs(action)

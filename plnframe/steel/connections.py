@@ -9,6 +9,16 @@ from plnframe.frames.building.members import has_keys
 from plnframe.model.faults import Faults, Path
 from plnframe.model.schema import Connection, Units
 
+# Wide bounds, in inches, whose purpose is to catch sizes given in the wrong unit.
+USUAL_SIZES = {
+    "d": (2, 60),
+    "g": (0.75, 20),
+    "t": (0.1, 4),
+    "w": (0.1, 3),
+    "f": (0.25, 2.5),
+    "l": (2, 40),
+}
+
 
 class StandardConnection(NamedTuple):
     """In kips and inches. The sizes are in the order of an SRFRAME card."""
@@ -41,15 +51,6 @@ STANDARD = {
         "G", {"d": -1.5, "t": -0.5, "f": -1.1, "l": -0.7}, (2.11e-4, 6.2e-6, -7.6e-9)
     ),
 }
-# Wide bounds, in inches, whose purpose is to catch sizes given in the wrong unit.
-USUAL_SIZES = {
-    "d": (2, 60),
-    "g": (0.75, 20),
-    "t": (0.1, 4),
-    "w": (0.1, 3),
-    "f": (0.25, 2.5),
-    "l": (2, 40),
-}
 
 
 def size_factor(kind: str, sizes: Mapping[str, float], units: Units) -> float:
@@ -76,12 +77,11 @@ def plain_connection(
         return Connection("polynomial", coefficients=standard.coefficients, K=1.0)
     sizes = {name: float(getattr(connection, name)) for name in standard.exponents}
     for name, size in sizes.items():
-        inches, (least, most) = size * INCHES[units.length], USUAL_SIZES[name]
+        inches = size * INCHES[units.length]
+        (least, most) = USUAL_SIZES[name]
         if not least <= inches <= most:
-            cause, remedy = (
-                f"{inches:.3g} in is far from any real connection",
-                f"Give sizes in {units.length}.",
-            )
+            cause = f"{inches:.3g} in is far from any real connection"
+            remedy = f"Give sizes in {units.length}."
             if is_usable := least / 100 <= inches <= most * 100:
                 faults.warn("unlikely_value", (*path, name), cause, remedy)
             else:

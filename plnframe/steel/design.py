@@ -13,7 +13,7 @@ from msgspec import structs
 
 from plnframe.base.arrays import Floats, sum_by
 from plnframe.base.display import brief_result, listed
-from plnframe.base.findings import Fault, Status, unstable, warning
+from plnframe.base.findings import Fault, Status, note, unstable, warning
 from plnframe.base.spelling import Named
 from plnframe.base.units import INCHES, KIPS, are_known
 from plnframe.frames.analysis import analyse
@@ -30,9 +30,13 @@ from plnframe.steel.checks.records import Design, SectionWeight, headline, unche
 from plnframe.steel.checks.serviceability import StoreySway, storey_sways, with_serviceability
 from plnframe.steel.checks.suggestions import Suggestions
 from plnframe.steel.direct_analysis import DesignProblem, Solver, solve_for_strength
-from plnframe.steel.service import PURPOSES, ServicePlan
+from plnframe.steel.service import PURPOSES, ServicePlan, unchecked_limit
 from plnframe.steel.specification.b_elements import reading_of
 from plnframe.steel.specification.sheet import Basis
+
+_DENSITY = 490.0  # lb/ft³, for a material that gives no unit weight
+# Places and weights. The area along a taper is a parabola, so these are exact.
+_SIMPSON = ((0.0, 1 / 6), (0.5, 4 / 6), (1.0, 1 / 6))
 
 
 def with_failure_explained(result: FrameResult, problem: FrameProblem) -> FrameResult:
@@ -86,18 +90,17 @@ def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[
     ]
     if not solved or (pns := problem.squash_loads) is None:
         return unknown
-    compression, at = np.max([-forces.least for forces in solved], axis=0), fallen[0].analysed_at
+    compression = np.max([-forces.least for forces in solved], axis=0)
+    at = fallen[0].analysed_at
     level = "" if at == 1 else f" Compression is at {at:g} times the ASD load."
     if (compression >= pns).any():
-        named = "".join(_past(problem, compression, pns, "the strength of its cross-section, Pns"))
+        named = _past(problem, compression, pns, "the strength of its cross-section, Pns")
         return named + level, "Use a section with more area there"
 
     euler = _euler_loads(problem, pns)
     if (compression >= euler).any():
-        named = "".join(
-            _past(
-                problem, compression, euler, "its Euler load at the reduced stiffness, with K = 1"
-            )
+        named = _past(
+            problem, compression, euler, "its Euler load at the reduced stiffness, with K = 1"
         )
         return named + level, "Use a section with a greater I there, or brace it"
     nearest = int(np.argmax((compression / euler).round(9)))
@@ -105,8 +108,7 @@ def _members_at_fault(problem: FrameProblem, fallen: list[CaseResult]) -> tuple[
         return unknown
     cause = (
         f" Member '{problem.structure.member_names[nearest]}' is the nearest to buckling by "
-        "itself, with a compression "
-        f"of {_force(problem, compression[nearest])}, or "
+        f"itself, with a compression of {_force(problem, compression[nearest])}, or "
         f"{compression[nearest] / euler[nearest]:.0%} of its reduced Euler load with K = 1."
     )
     return cause + level, "Stiffen that member, or brace or stiffen the frame against sway"
@@ -117,31 +119,32 @@ def _euler_loads(problem: FrameProblem, pns: Floats) -> Floats:
 
     A bar or a taper has none.
     """
-    structure, runs = problem.structure, Topology(problem.structure).physical_members
+    structure = problem.structure
+    runs = Topology(problem.structure).physical_members
     rigidity = np.min(
         [action.rigidity for action in structure.actions.values() if action.is_beam], axis=0
     )
     rigidity = np.where(structure.is_bar | structure.sections.is_tapered, np.inf, rigidity)
     elastic = np.pi**2 * runs.greatest(rigidity) / runs.length**2
     softens = np.isfinite(elastic) & (elastic > pns / 2)
-    elastic[softens] = pns[softens] * (
-        1 - pns[softens] / (4 * elastic[softens])
-    )  # with tau_b of Eq C2-2b
+    # With tau_b of Eq C2-2b.
+    elastic[softens] = pns[softens] * (1 - pns[softens] / (4 * elastic[softens]))
     return np.asarray(elastic)
 
 
-def _past(
-    problem: FrameProblem, compression: Floats, limits: Floats, limit_name: str
-) -> Iterator[str]:
-    ratios, names = (compression / limits).round(9), problem.structure.member_names
+def _past(problem: FrameProblem, compression: Floats, limits: Floats, limit_name: str) -> str:
+    """Sentences on the members whose compression is past their limit."""
+    ratios = (compression / limits).round(9)
+    names = problem.structure.member_names
     worst, *others = np.argsort(-ratios, kind="stable")[: np.count_nonzero(ratios >= 1)].tolist()
-    yield (
+    text = (
         f" Member '{names[worst]}' has a compression of {_force(problem, compression[worst])}, "
         f"which is more than {_force(problem, limits[worst])}, {limit_name}."
     )
     if others:
         quoted = [f"'{names[member]}'" for member in others]
-        yield f" Also past that limit: {listed(quoted)}."
+        text += f" Also past that limit: {listed(quoted)}."
+    return text
 
 
 def _force(problem: FrameProblem, value: float) -> str:
@@ -153,13 +156,11 @@ def _force(problem: FrameProblem, value: float) -> str:
 class DesignResult(FrameResult):
     """`cases` are the combinations for strength. For ASD they are at the level of the ASD load.
 
-    The fields after `basis` are filled only by `[design]`.
+    The fields after `notes` are filled only by `[design]`.
     """
 
     storeys: tuple[StoreySway, ...]
-    basis: tuple[
-        str, ...
-    ]  # sentences: how the frame was analysed, and what is left to the engineer
+    notes: tuple[Fault, ...]  # how the frame was analysed, and what is left to the engineer
     service: FrameResult | None = None  # at nominal stiffness, with no notional load and no tau_b
     service_plan: ServicePlan = field(default_factory=ServicePlan)  # names only those solved
     design: Design | None = None
@@ -205,18 +206,18 @@ def analyse_for_design(problem: FrameProblem, solve: Solver) -> FrameResult:
     result = DesignResult(
         **{given.name: getattr(strength, given.name) for given in fields(strength)},
         storeys=storey_sways(strength, first_order),
-        basis=problem.basis,
+        notes=problem.notes,
     )
     if problem.model.design is None:
         return result.with_findings(*_struts_with_no_inertia(result))
 
     service = solve(problem.service) if problem.service else None
     plan = _without_unsolved(problem.service_plan, service) if service else problem.service_plan
-    design = check_design(result, service, plan, problem.basis)
+    design = check_design(result, service, plan)
     unchecked = {check.member for check in design.not_checked}
 
     def not_superseded(findings: tuple[Fault, ...]) -> tuple[Fault, ...]:
-        """A check of strength replaces an elastic estimate of buckling by twist, at the same loads."""
+        """A check of strength replaces the elastic estimate of buckling by twist."""
         return tuple(
             found
             for found in findings
@@ -246,18 +247,19 @@ def _without_unsolved(plan: ServicePlan, service: FrameResult) -> ServicePlan:
     """A combination that cannot be solved, as live load alone may not be, leaves its limit
     unchecked.
     """
-    solved, unchecked = [], list(plan.unchecked)
+    solved, unchecked = {}, []
     for purpose, words in PURPOSES.items():
         cases = [service.cases[name] for name in getattr(plan, purpose)]
-        solved.append(tuple(case.name for case in cases if case.status is Status.OK))
+        solved[purpose] = tuple(case.name for case in cases if case.status is Status.OK)
         unchecked += (
-            f"{words.capitalize()} is not checked in '{case.name}', which has no solution "
-            f"({case.failures[0].cause})."
+            unchecked_limit(
+                f"{words} is not checked in '{case.name}', which has no solution "
+                f"({case.failures[0].cause})"
+            )
             for case in cases
             if case.status is not Status.OK
         )
-    drift, live, total = solved
-    return ServicePlan(drift, live, total, tuple(unchecked), plan.notes)
+    return ServicePlan(**solved, findings=(*plan.findings, *unchecked))
 
 
 def _struts_with_no_inertia(result: DesignResult) -> list[Fault]:
@@ -301,23 +303,18 @@ def _required(
     return required
 
 
-_DENSITY = 490.0  # lb/ft³, for a material that gives no unit weight
-_SIMPSON = (
-    (0.0, 1 / 6),
-    (0.5, 4 / 6),
-    (1.0, 1 / 6),
-)  # exact for the area along a taper, which is a parabola
-
-
 def section_weights(problem: FrameProblem, shapes: dict[str, Shape | None]) -> list[SectionWeight]:
     """A named shape weighs what its table says.
 
     A section with no shape may stand for anything, and has no weight.
     """
-    model, structure, units = problem.model, problem.structure, problem.model.units
+    model = problem.model
+    structure = problem.structure
+    units = problem.model.units
     pound, foot = np.nan, np.nan  # in the model's units
     if units and are_known(units.force, units.length):
-        pound, foot = KIPS["lb"] / KIPS[units.force], INCHES["ft"] / INCHES[units.length]
+        pound = KIPS["lb"] / KIPS[units.force]
+        foot = INCHES["ft"] / INCHES[units.length]
     materials = [model.materials[str(member.material)] for member in model.members.values()]
     density = np.array(
         [material.unit_weight or _DENSITY * pound / foot**3 for material in materials]
@@ -328,35 +325,26 @@ def section_weights(problem: FrameProblem, shapes: dict[str, Shape | None]) -> l
             for shape in shapes.values()
         ]
     )
-    section, count = structure.sections.of_member, len(shapes)
+    section = structure.sections.of_member
     is_tabled = ~np.isnan(tabled[section]) & ~structure.sections.is_tapered
     between_nodes = np.linalg.norm(
         np.diff(structure.coordinates[structure.ends], axis=1)[:, 0], axis=1
     )
     lengths = np.maximum(between_nodes, structure.lengths)
     weights = np.where(is_tabled, tabled[section], density * _mean_areas(problem)) * lengths
-    totals = zip(
-        *(
-            sum_by(section, column, count).tolist()
-            for column in (np.ones(len(section)), lengths, weights)
-        ),
-        strict=True,
-    )
-    return [
-        SectionWeight(
-            name,
-            shape.name if shape else "",
-            round(n),
-            length,
-            weight if shape and weight >= 0 else None,
-        )
-        for (name, shape), (n, length, weight) in zip(shapes.items(), totals, strict=True)
-        if n
-    ]
+    rows = []
+    for number, (name, shape) in enumerate(shapes.items()):
+        if (has_it := section == number).any():
+            weight = float(weights[has_it].sum())
+            known = weight if shape and weight >= 0 else None
+            totals = int(has_it.sum()), float(lengths[has_it].sum()), known
+            rows.append(SectionWeight(name, shape.name if shape else "", *totals))
+    return rows
 
 
 def _mean_areas(problem: FrameProblem) -> Floats:
-    sections, lengths = problem.structure.sections, problem.structure.lengths
+    sections = problem.structure.sections
+    lengths = problem.structure.lengths
     tapers = sections.tapers
     means = sum(
         share * sections.between(tapers.sections, 0 * tapers.start + at)[:, AREA]
@@ -366,9 +354,7 @@ def _mean_areas(problem: FrameProblem) -> Floats:
     return np.where(sections.is_tapered, volumes / lengths, sections.of(AREA))
 
 
-def check_design(
-    strength: FrameResult, service: FrameResult | None, plan: ServicePlan, basis: tuple[str, ...]
-) -> Design:
+def check_design(strength: DesignResult, service: FrameResult | None, plan: ServicePlan) -> Design:
     """`strength` has every combination for strength, solved.
 
     `plan` says what those of `service` are for.
@@ -376,48 +362,54 @@ def check_design(
     table = strength.problem.model.design
     assert table is not None
     checked = MemberChecks(strength, Basis(table.code, table.method))
-    checks = {check.member: check for check in checked.checks}
-    design = Design(code=table.code, method=table.method, checks=checks)
-    design = with_serviceability(design, service, plan, table, checked.lengths.bracing)
+    design = with_serviceability(
+        Design(code=table.code, method=table.method, checks={}),
+        service,
+        plan,
+        table,
+        checked.lengths.bracing,
+    )
     better = Suggestions(checked, design.drifts, design.deflections)
     weights = section_weights(strength.problem, checked.shapes)
-    design = replace(
+    checks = {
+        check.member: replace(check, suggestion=better.of_members.get(member))
+        for member, check in enumerate(checked.checks)
+    }
+    return replace(
         design,
-        checks=Named(
-            "checked member",
-            {
-                c.member: replace(c, suggestion=better.of_members.get(m))
-                for m, c in enumerate(checked.checks)
-            },
-        ),
+        checks=Named("checked member", checks),
         weights=tuple(
             row._replace(suggestion=better.of_sections.get(row.section)) for row in weights
         ),
+        findings=(*_notes(checked), *design.findings, *strength.notes),
     )
-    readings = dict.fromkeys(reading_of(shape) for shape in checked.shapes.values() if shape)
-    notes = _notes(design, strength.problem.structure.kind)
-    return replace(design, notes=(*notes, *filter(None, readings), *design.notes, *basis))
 
 
-def _notes(design: Design, kind: str) -> Iterator[str]:
-    yield (
+def _notes(checked: MemberChecks) -> Iterator[Fault]:
+    yield note(
+        "never_checked",
         "Tension rupture, connections, and webs under concentrated forces are not checked in any "
-        "member."
+        "member.",
     )
-    if any(length.is_assumed for check in design.checks.values() for length in check.lengths or ()):
-        yield (
+    if any(length.is_assumed for check in checked.checks for length in check.lengths or ()):
+        yield note(
+            "assumed_lengths",
             "An assumed length is the whole straight run between nodes that something braces. A "
-            "slab or a purlin that "
-            "is not in the model braces nothing, and the strength and stiffness of braces are "
-            "not checked."
+            "slab or a purlin that is not in the model braces nothing, and the strength and "
+            "stiffness of braces are not checked.",
         )
-    if kind == "plane":
-        yield (
+    if checked.problem.structure.kind == "plane":
+        yield note(
+            "braced_at_joints",
             "A plane frame is taken as braced out of plane, at both flanges, at its joints and "
-            "supports."
+            "supports.",
         )
     else:
-        yield (
+        yield note(
+            "held_against_twist",
             "Beams are taken as held against twist at their supports, as F1 requires, even where "
-            "the model frees it."
+            "the model frees it.",
         )
+    readings = (reading_of(shape) for shape in checked.shapes.values() if shape)
+    for reading in dict.fromkeys(filter(None, readings)):
+        yield note("hollow_by_dimensions", reading)

@@ -1,14 +1,18 @@
-"""The direct analysis method of AISC 360, chapter C: the frame and the loads that it analyses."""
+"""The direct analysis method of AISC 360, chapter C: the frame and the loads that it analyses.
+
+`direct_analysis = true` and `[design]` share all of it. A design also has the frame in service.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cache
 
 import numpy as np
 from msgspec import structs
 
 from plnframe.base.arrays import Floats, Ints, sum_by
 from plnframe.base.display import listed
-from plnframe.base.findings import Fault
+from plnframe.base.findings import Fault, note
 from plnframe.frames.building.members import material_values
 from plnframe.frames.building.problem import build_problem
 from plnframe.frames.elements.members import Members, Sampled, Tangent
@@ -19,10 +23,10 @@ from plnframe.frames.structure.curves import Foundation
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.frames.structure.sections import AREA, Sections
+from plnframe.frames.structure.sections import AREA
 from plnframe.frames.topology import Runs, Topology
 from plnframe.model.faults import Faults, numbered
-from plnframe.model.schema import Material, Model, Section
+from plnframe.model.schema import Material, Member, Model, Section
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.combinations import LATERAL_KINDS, Factors
 from plnframe.steel.sections import shapes_of
@@ -31,6 +35,13 @@ from plnframe.steel.specification.e_axial import cross_section_strength
 from plnframe.steel.specification.sheet import NotCovered, Steel
 
 STEEL_G_OVER_E = 11_200 / 29_000  # the Specification's two moduli
+STIFFNESS_FACTOR = 0.8  # C2.3
+NOTIONAL_RATIO = 0.002  # Eq C2-1
+_WITHOUT_DESIGN = ("AISC 360", "LRFD", "IBC 2012")  # the code, the method and the loads
+_NOTIONAL_LABELS = {"plane": ("N",), "space": ("Nx", "Ny")}  # for each horizontal axis
+Solver = Callable[[FrameProblem], FrameResult]
+ALPHA = 1.6
+_LOAD_MEANT = f"For ASD, the load that is analysed is {ALPHA} times the combination."
 
 
 def with_shear_areas(model: Model) -> dict[str, Section]:
@@ -44,11 +55,7 @@ def with_shear_areas(model: Model) -> dict[str, Section]:
         for name, section in model.sections.items()
         if not (section.shape or section.type or section.As)
     }
-    tapers = [
-        {str(member.section), *(str(point.section) for point in member.taper)}
-        for member in model.members.values()
-        if member.taper
-    ]
+    tapers = [set(_sections_along(member)) for member in model.members.values() if member.taper]
     while spread := {name for taper in tapers if taper & without for name in taper - without}:
         without |= spread
     return {
@@ -85,70 +92,33 @@ def cross_section_strengths(model: Model, problem: FrameProblem) -> tuple[Floats
     `model` has its shapes as they were named. A taper has the least along it, and a bar has none.
     """
     structure, shapes = problem.structure, shapes_of(model)
-    areas = dict(
-        zip(
-            problem.model.sections,
-            structure.sections.table.properties[:, AREA].tolist(),
-            strict=True,
-        )
-    )
-    shares: dict[tuple[str, str], float | None] = {}
-    strengths = np.full(len(model.members), np.inf)
-    for number, section, name in _sections_in_use(problem.model, structure.sections):
+    areas = dict(zip(model.sections, structure.sections.table.properties[:, AREA], strict=True))
+    share_of = cache(_effective_share)
+    strengths, unknown = np.full(len(model.members), np.inf), {}
+    for number, member in enumerate(problem.model.members.values()):
         if structure.is_bar[number]:
             continue
-        material = problem.model.materials[name]
-        if (section, name) not in shares:
-            shares[section, name] = _effective_share(shapes[section], material)
-        share = shares[section, name] or 1.0
-        strengths[number] = min(strengths[number], (material.Fy or np.inf) * areas[section] * share)
-    return strengths, list(
-        dict.fromkeys(section for (section, _), share in shares.items() if share is None)
-    )
+        material = problem.model.materials[str(member.material)]
+        steel = Steel(material.Fy or np.inf, material.E, material.G or 0.0)
+        for section in _sections_along(member):
+            if (share := share_of(shapes[section], steel)) is None:
+                unknown[section] = share = 1.0
+            strengths[number] = min(strengths[number], steel.Fy * areas[section] * share)
+    return strengths, list(unknown)
 
 
-def _sections_in_use(model: Model, sections: Sections) -> Iterator[tuple[int, str, str]]:
-    """The number of each member with the name of each section along it, and of its material."""
-    names, materials = (
-        list(model.sections),
-        [str(member.material) for member in model.members.values()],
-    )
-    prismatic, tapers = np.flatnonzero(~sections.is_tapered), sections.tapers
-    members = np.append(prismatic, tapers.member.repeat(2))
-    for member, row in zip(
-        members.tolist(), np.append(sections.of_member[prismatic], tapers.sections), strict=True
-    ):
-        yield member, names[row], materials[member]
+def _sections_along(member: Member) -> list[str]:
+    return [str(place.section) for place in (member, *member.taper)]
 
 
-def _effective_share(shape: Shape | None, material: Material) -> float | None:
+def _effective_share(shape: Shape | None, steel: Steel) -> float | None:
     """Ae / Ag at the yield stress, or None if section E7 is not worked out for such a section."""
     if shape and shape.form in ("rectangle", "circle"):
         return 1.0
-    if (
-        shape is None
-        or shape.form not in ("i", "box", "tube")
-        or material.Fy is None
-        or material.G is None
-    ):
-        return None
     try:
-        return cross_section_strength(shape, Steel(material.Fy, material.E, material.G)) / (
-            material.Fy * shape.A
-        )
+        return shape and cross_section_strength(shape, steel) / (steel.Fy * shape.A)
     except NotCovered:
         return None
-
-
-# What the direct analysis method of AISC 360 analyses: chapter C's frame and loads for strength.
-#
-# `direct_analysis = true` and `[design]` share all of it. A design also has the frame in service.
-
-
-STIFFNESS_FACTOR = 0.8  # C2.3
-NOTIONAL_RATIO = 0.002  # Eq C2-1
-_WITHOUT_DESIGN = ("AISC 360", "LRFD", "IBC 2012")  # the code, the method and the loads
-_NOTIONAL_LABELS = {"plane": ("N",), "space": ("Nx", "Ny")}  # for each horizontal axis
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -157,7 +127,7 @@ class DesignProblem(FrameProblem):
 
     service: FrameProblem | None
     service_plan: ServicePlan
-    basis: tuple[str, ...]  # sentences: how the frame is analysed, and what is left to the engineer
+    notes: tuple[Fault, ...]  # how the frame is analysed, and what is left to the engineer
 
 
 def build_for_design(model: Model, plain: Model, number: int, faults: Faults) -> DesignProblem:
@@ -205,7 +175,7 @@ def build_for_design(model: Model, plain: Model, number: int, faults: Faults) ->
         **{field.name: getattr(strength, field.name) for field in fields(strength)},
         service=service,
         service_plan=plan,
-        basis=tuple(_basis(model, structure, for_strength, taken_as_effective)),
+        notes=tuple(_notes(model, structure, for_strength, taken_as_effective)),
     )
 
 
@@ -296,79 +266,85 @@ def _passed_to_ends(structure: Structure, runs: Runs, loads: Floats) -> Floats:
     return np.asarray(loads + sum_by(structure.ends.ravel(), (taken - inner).ravel(), len(loads)))
 
 
-def _basis(
+def _notes(
     model: Model,
     structure: Structure,
     combinations: dict[str, Factors],
     taken_as_effective: list[str],
-) -> Iterator[str]:
+) -> Iterator[Fault]:
     design = model.design
     code, method, loads = (design.code, design.method, design.loads) if design else _WITHOUT_DESIGN
     ways = "each way along x and along y" if model.kind == "space" else "each way"
-    yield (
+    yield note(
+        "design_method",
         f"Required strengths are by the direct analysis method of {code}, for {method}: second "
-        "order, at "
-        "0.8 of the stiffness, with tau_b from Pns, and with notional loads of 0.002 of the "
-        f"gravity load {ways}."
+        "order, at 0.8 of the stiffness, with tau_b from Pns, and with notional loads of 0.002 "
+        f"of the gravity load {ways}.",
     )
     if method == "ASD":
-        yield (
+        yield note(
+            "allowable_stress",
             "Each combination for strength is analysed at 1.6 times its load, and the forces and "
-            "movements are divided by 1.6. A warning speaks of the load that was analysed."
+            "movements are divided by 1.6. A warning speaks of the load that was analysed.",
         )
     kinds = {case.kind for case in model.cases.values()}
     if kinds == {None}:
-        yield (
+        yield note(
+            "own_combinations",
             f"No case has a kind, so no combination of {loads} is generated. The model's own are "
-            f"taken as those for {method}, and as complete."
+            f"taken as those for {method}, and as complete.",
         )
     elif kindless := [name for name, case in model.cases.items() if case.kind is None]:
-        yield f"Cases with no kind act only in the model's own combinations: {listed(kindless)}."
+        yield note(
+            "cases_without_kind",
+            f"Cases with no kind act only in the model's own combinations: {listed(kindless)}.",
+        )
     held = {case for factors in combinations.values() for case, factor in factors.items() if factor}
     if idle := [name for name in model.cases if name not in held]:
-        yield f"Cases that are in no combination for strength: {listed(idle)}."
+        yield note(
+            "cases_not_for_strength",
+            f"Cases that are in no combination for strength: {listed(idle)}.",
+        )
     if "snow" in kinds and loads == "ASCE 7-22":
-        yield (
+        yield note(
+            "snow_level",
             "Snow is taken as a strength-level load, as ASCE 7-22 gives it. That of an earlier "
-            "edition is too low."
+            "edition is too low.",
         )
     if "earthquake" in kinds:
-        yield (
+        yield note(
+            "earthquake_as_given",
             "An earthquake case is taken as given. Its vertical effect Ev, the redundancy factor "
-            "rho and overstrength are yours to include, and nothing of AISC 341 is checked."
+            "rho and overstrength are yours to include, and nothing of AISC 341 is checked.",
         )
     if lacking := sections_without_shear_strain(model, structure):
-        yield f"Shear strain is left out for sections with no shear area: {listed(lacking)}."
+        yield note(
+            "no_shear_area",
+            f"Shear strain is left out for sections with no shear area: {listed(lacking)}.",
+        )
     if taken_as_effective:
-        yield (
+        yield note(
+            "fully_effective",
             "Pns is taken as Fy Ag for sections whose effective area is not known: "
-            f"{listed(taken_as_effective)}."
+            f"{listed(taken_as_effective)}.",
         )
     used = {str(member.material) for member in model.members.values()}
     if assumed := [
         name for name, material in model.materials.items() if material.G is None and name in used
     ]:
-        yield f"G is taken as 11,200/29,000 of E for materials that give none: {listed(assumed)}."
-
-
-# ASD by section C2.1(d): the frame is analysed at 1.6 times each combination, and the results are
-# divided by 1.6.
-#
-# Everything in the combination is multiplied: forces, notional loads, settlements and imposed
-# strains. A solution is linear once its tangent stiffness is fixed. So the divided one keeps that
-# stiffness, with the axial forces and the slopes of curves that were found at 1.6 times the load, and
-# its diagrams are exactly those found there, divided.
-
-
-Solver = Callable[[FrameProblem], FrameResult]
-ALPHA = 1.6
-_LOAD_MEANT = f"For ASD, the load that is analysed is {ALPHA} times the combination."
+        yield note(
+            "assumed_shear_modulus",
+            f"G is taken as 11,200/29,000 of E for materials that give none: {listed(assumed)}.",
+        )
 
 
 def solve_for_strength(problem: FrameProblem, solve: Solver) -> FrameResult:
     """The results at the level of the problem's own combinations.
 
-    Messages speak of the load that was analysed.
+    ASD (C2.1(d)) analyses 1.6 times everything in each combination, and divides the results by
+    1.6. A solution is linear once its tangent stiffness is fixed. So the divided one keeps the
+    axial forces and the slopes of curves that were found at 1.6 times the load, and its diagrams
+    are exactly those found there, divided. Messages speak of the load that was analysed.
     """
     if problem.model.design is None or problem.model.design.method == "LRFD":
         return solve(problem)

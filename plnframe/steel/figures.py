@@ -12,6 +12,11 @@ from plnframe.reports.drawing.scene import View
 from plnframe.reports.drawing.symbols import draw_frame
 from plnframe.steel.checks.records import Design, MemberCheck, headline, ratio_text
 
+_EDGES = (0.5, 0.8)
+_MOST_LABELS = {"plane": 150, "space": 40}  # those of a projection overlap sooner
+_MOST_LEADERS = 5  # failing members that are labelled even if they are too short to write along
+_THINNEST = 0.5  # points
+
 
 class _Band(NamedTuple):
     label: str
@@ -28,16 +33,13 @@ _PASSING = (
     _Band("0.8 to 1", "#0b2f5e", 2.1),
 )
 _FAILING = _Band("over 1: fails", "#d55e00", 3.2)
-_EDGES = (0.5, 0.8)
-_MOST_LABELS = {"plane": 150, "space": 40}  # those of a projection overlap sooner
-_MOST_LEADERS = 5  # failing members that are labelled even if they are too short to write along
-_THINNEST = 0.5  # points
 
 
 def ratios_panel(view: View, design: Design) -> Panel:
     """The checks are in the order of the view's members."""
     checks = list(design.checks.values())
-    bands, weight = [_band(check) for check in checks], max(view.weight, _THINNEST)
+    bands = [_band(check) for check in checks]
+    weight = max(view.weight, _THINNEST)
     is_whole = np.array([not check.not_checked for check in checks])
     is_partly_checked = any(check.not_checked and check.ratio is not None for check in checks)
 
@@ -46,33 +48,26 @@ def ratios_panel(view: View, design: Design) -> Panel:
         for layer, band in enumerate((*_PASSING, _UNCHECKED, _FAILING)):
             is_in = np.array([own is band for own in bands])
             width, order = band.width * weight, 3.1 + layer / 10
-            pen.lines(
-                view.segments[is_in & ~is_whole], "white", width, layer=3.05
-            )  # so that the gaps show
-            pen.lines(view.segments[is_in & ~is_whole], band.colour, width, ":", layer=order)
+            dotted = view.segments[is_in & ~is_whole]
+            pen.lines(dotted, "white", width, layer=3.05)  # so that the gaps show
+            pen.lines(dotted, band.colour, width, ":", layer=order)
             pen.lines(view.segments[is_in & is_whole], band.colour, width, layer=order)
         _label(pen, view, design, weight)
-        keys = [
-            Line2D([], [], color=band.colour, lw=1.5 * band.width, label=band.label)
-            for band in _PASSING
-        ]
-        keys.append(
-            Line2D([], [], color=_FAILING.colour, lw=1.5 * _FAILING.width, label=_FAILING.label)
-        )
+        keys = [_key(band, "-") for band in (*_PASSING, _FAILING)]
         if _UNCHECKED in bands:
-            keys.append(
-                Line2D([], [], color=_UNCHECKED.colour, lw=1.5, ls=":", label=_UNCHECKED.label)
-            )
+            keys.append(_key(_UNCHECKED, ":"))
         if is_partly_checked:
-            keys.append(
-                Line2D([], [], color=_PASSING[1].colour, lw=2.5, ls=":", label="part checked")
-            )
+            keys.append(_key(_PASSING[1]._replace(label="part checked"), ":"))
         columns = max(2, int(view.size[0] // 90))
         pen.axes.legend(
             handles=keys, loc="upper center", ncols=columns, columnspacing=1.2, frameon=False
         )
 
     return view.panel("Strength ratios", headline(design), draw, report_part="Summary")
+
+
+def _key(band: _Band, style: str) -> Line2D:
+    return Line2D([], [], color=band.colour, lw=1.5 * band.width, ls=style, label=band.label)
 
 
 def _band(check: MemberCheck) -> _Band:
@@ -84,13 +79,12 @@ def _band(check: MemberCheck) -> _Band:
 def _label(pen: Pen, view: View, design: Design, weight: float) -> None:
     """Worst first, so that those keep their labels where there is little room."""
     segments = dict(zip(design.checks, view.segments, strict=True))
-    ranked, most = (
-        [check for check in design.worst_first if check.ratio is not None],
-        _MOST_LABELS[view.scene.kind],
-    )
+    ranked = [check for check in design.worst_first if check.ratio is not None]
+    most = _MOST_LABELS[view.scene.kind]
     pen.is_thinned |= len(ranked) > most
     for rank, check in enumerate(ranked[:most]):
-        ends, text = segments[check.member], ratio_text(check.ratio or 0, 2)
+        ends = segments[check.member]
+        text = ratio_text(check.ratio or 0, 2)
         colour = "#a84300" if check.fails else INK
         if pen.label_along(ends, text, colour, 1.5 + _band(check).width * weight / 2):
             continue

@@ -15,12 +15,19 @@ from plnframe.base.findings import Fault, InputError, refuse
 from plnframe.base.text import decode
 from plnframe.frames.structure.curves import Polynomial
 
-_LEAST_CHANGE = log(
-    1.02
-)  # Eq 3.4 divides by this, so a smaller change of size would only magnify scatter
+# Eq 3.4 divides by this, so a smaller change of size would only magnify scatter
+_LEAST_CHANGE = log(1.02)
 _LARGEST_EXPONENT = 10
 _SINGULAR = 1e-10  # of the greatest singular value: less leaves a coefficient to round-off
 _ROUND_OFF = 1e-12  # of the greatest coefficient
+MAX_BYTES, MAX_POINTS, MAX_TESTS, MAX_SIZES = 5_000_000, 20_000, 200, 10
+_LARGEST_ROTATION = 0.5  # radians: anything more is in another unit
+_SCATTER = 0.05  # a moment that falls further than this is unloading or failure
+_LAYOUT = "Give a header with rotation, moment, a column for each size and, if you like, test."
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_UNIT = re.compile(r"[(\[]([^()\[\]]{0,40})[)\]]$")
+Row = tuple[int, list[str]]
+Point = tuple[float, float, int]  # rotation, moment and line
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +61,7 @@ class Fit:
     specimens: Sequence[Specimen]
     exponents: Mapping[str, Exponent]
     coefficients: tuple[float, float, float]
-    is_constrained: (
-        bool  # the free fit fell somewhere, so no coefficient was allowed to be negative
-    )
+    is_constrained: bool  # the free fit fell somewhere, so no coefficient may be negative
 
     @property
     def tested_rotation(self) -> float:
@@ -141,10 +146,8 @@ def _coefficients(
     as the knee.
     """
     top, powers = scaled_moments.max(), np.array([1, 3, 5])
-    terms, ones = (
-        (scaled_moments[:, None] / top) ** powers / rotations[:, None],
-        np.ones(len(rotations)),
-    )
+    terms = (scaled_moments[:, None] / top) ** powers / rotations[:, None]
+    ones = np.ones(len(rotations))
     found, _, rank, _ = np.linalg.lstsq(terms, ones, rcond=_SINGULAR)
     if rank < 3:
         raise refuse(
@@ -161,22 +164,10 @@ def _coefficients(
             "no polynomial with a finite initial stiffness fits these tests",
             'Use type = "table" instead.',
         )
-    found[np.abs(found) < _ROUND_OFF * np.abs(found).max()] = (
-        0  # a negative round-off would give the curve a peak
-    )
+    # a negative round-off would give the curve a peak
+    found[np.abs(found) < _ROUND_OFF * np.abs(found).max()] = 0
     first, third, fifth = (found / top**powers).tolist()
     return (first, third, fifth), is_constrained
-
-
-MAX_BYTES, MAX_POINTS, MAX_TESTS, MAX_SIZES = 5_000_000, 20_000, 200, 10
-_LARGEST_ROTATION = 0.5  # radians: anything more is in another unit
-_SCATTER = 0.05  # a moment that falls further than this is unloading or failure
-_LAYOUT = "Give a header with rotation, moment, a column for each size and, if you like, test."
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_UNIT = re.compile(r"[(\[]([^()\[\]]{0,40})[)\]]$")
-
-Row = tuple[int, list[str]]
-Point = tuple[float, float, int]  # rotation, moment and line
 
 
 @dataclass(frozen=True)
@@ -219,7 +210,8 @@ def read_specimens(data: bytes, source: str) -> list[Specimen]:
     size_names = sorted(set(sheet.names) - {"test", "rotation", "moment", ""})
     tests: dict[str, tuple[dict[str, float], list[Point]]] = {}
     for row in rows:
-        line, sizes = row[0], {name: sheet.number(row, name) for name in size_names}
+        line = row[0]
+        sizes = {name: sheet.number(row, name) for name in size_names}
         name = (
             row[1][sheet.names.index("test")] if "test" in sheet.names else sizes_text(sizes) or "1"
         )
@@ -271,7 +263,8 @@ def _table(text: str, source: str) -> tuple[_Sheet, list[Row]]:
         raise refuse(
             "there is no header row that names rotation and moment", _LAYOUT, source=source
         )
-    (line, titles), names = header, [_name(title) for title in header[1]]
+    (line, titles) = header
+    names = [_name(title) for title in header[1]]
     if not 0 < len(body) <= MAX_POINTS:
         raise refuse(
             f"there are {len(body):,} points",

@@ -4,7 +4,7 @@ takes.
 
 from typing import Any
 
-from plnframe.base.units import INCHES, are_known
+from plnframe.base.units import are_known
 from plnframe.frames.building.sections import ResizedSection, TabledSection
 from plnframe.frames.structure.sections import DIMENSION_NAMES, Properties
 from plnframe.model.faults import Faults, Path
@@ -67,16 +67,11 @@ def spelled_out(section: Section, unit: str, kind: Kind, path: Path, faults: Fau
     """The section with its shape's properties and dimensions in place of the name."""
     shape = shape_of(section, unit) if _is_sound(section, unit, path, faults) else None
     if shape is None:
-        return Section(
-            type="circle", diameter=1.0
-        )  # stands in, so that the error brings no others after it
+        # This stands in, so that the error brings no others after it.
+        return Section(type="circle", diameter=1.0)
     keys: dict[str, Any] = {"A": shape.A, "I": shape.Ix, "I_minor": shape.Iy, "J": shape.J}
     if section.shear:
-        # From the table's own figures, so that the last digit does not depend on the order of
-        # converting.
-        source = shape if section.depth else find(shape.name) or shape
-        size = INCHES[unit] / INCHES[source.unit]
-        keys["As"], keys["As_minor"] = (area / size**2 for area in source.shear_areas)
+        keys["As"], keys["As_minor"] = shape.shear_areas
     if kind == "space":  # elsewhere Cw would be refused
         keys["Cw"] = shape.Cw
     keys |= {key: getattr(section, key) for key in overridden(section)} | _outline(shape)

@@ -2,8 +2,10 @@
 call for.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from plnframe.base.findings import Fault, note, warning
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.faults import Faults
 from plnframe.model.schema import Model
@@ -30,18 +32,21 @@ _NOTHING_TO_CHECK = {
 
 
 class ServicePlan(NamedTuple):
-    """The names of the service combinations that are for drift, for live deflection and for total
-    deflection.
+    """The names of the service combinations for drift, live deflection and total deflection.
 
-    `unchecked` has a whole sentence for each limit that is given and cannot be checked, or not in
-    every combination. `notes` say what was generated.
+    `findings` has a warning for each limit that is given and cannot be checked, or not in every
+    combination, and notes on what was generated.
     """
 
     drift: tuple[str, ...] = ()
     live: tuple[str, ...] = ()
     total: tuple[str, ...] = ()
-    unchecked: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    findings: tuple[Fault, ...] = ()
+
+
+def unchecked_limit(cause: str) -> Fault:
+    """The warning for a limit on movement, which leaves the design incomplete."""
+    return warning("unchecked_limit", cause)
 
 
 def marked_combinations(model: Model, faults: Faults) -> dict[str, Factors]:
@@ -89,13 +94,10 @@ def plan_service(
         combinations |= generated
         names[purpose] = (*own, *generated)
         if limit and not names[purpose]:
-            unchecked.append(
-                f"The limit on {PURPOSES[purpose]} is not checked: {_NOTHING_TO_CHECK[purpose]}."
-            )
+            cause = f"the limit on {PURPOSES[purpose]} is not checked"
+            unchecked.append(unchecked_limit(f"{cause}: {_NOTHING_TO_CHECK[purpose]}"))
     notes = _notes(model, design.loads, combinations, marked)
-    return combinations, ServicePlan(
-        names["drift"], names["live"], names["total"], tuple(unchecked), notes
-    )
+    return combinations, ServicePlan(**names, findings=(*unchecked, *notes))
 
 
 def _purpose(model: Model, factors: Factors, lateral: set[str]) -> str:
@@ -128,9 +130,7 @@ def _generated(
     left_out = {name for name, case in model.cases.items() if case.kind in leading} - covered
     own_faults = Faults()
     found = expand(service_code(edition, purpose), cases_with_kinds(model), own_faults)
-    faults.found += [
-        fault for fault in own_faults.found if fault not in faults.found
-    ]  # each is said once
+    faults.found += [fault for fault in own_faults.found if fault not in faults.found]
     return {
         name: factors for name, factors in found.items() if not own or factors.keys() & left_out
     }
@@ -138,25 +138,27 @@ def _generated(
 
 def _notes(
     model: Model, edition: str, combinations: dict[str, Factors], marked: dict[str, Factors]
-) -> tuple[str, ...]:
+) -> Iterator[Fault]:
     if not combinations:
-        return ()
-    notes = [
+        return
+    yield note(
+        "service_analysis",
         "Service combinations are solved to second order, at nominal stiffness and with no "
-        "notional load."
-    ]
+        "notional load.",
+    )
     generated = (factors for name, factors in combinations.items() if name not in marked)
     kinds = {model.cases[case].kind for factors in generated for case in factors}
     for kind, factor in SERVICE_LEVELS[edition]._asdict().items():
         if kind in kinds and factor != 1:
-            notes.append(
+            yield note(
+                "service_level",
                 f"The {kind} of {edition} is a strength-level load, so {factor:g} of it is taken "
-                "in service. For another share, list a combination of your own in design.service."
+                "in service. For another share, list a combination of your own in design.service.",
             )
     held = {case for factors in combinations.values() for case in factors}
     quakes = {name for name, case in model.cases.items() if case.kind == "earthquake"}
     if quakes - held and model.design and model.design.drift:
-        notes.append(
-            "Drift under earthquake, which has its own limits and the factor Cd, is not checked."
+        yield note(
+            "seismic_drift",
+            "Drift under earthquake, which has its own limits and the factor Cd, is not checked.",
         )
-    return tuple(notes)

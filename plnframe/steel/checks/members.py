@@ -41,10 +41,16 @@ from plnframe.steel.specification.gh_shear_combined import (
 )
 from plnframe.steel.specification.sheet import Basis, Sheet, Step, Strength
 
-_NEGLIGIBLE = (
-    1e-7  # of a ratio: a smaller share of it is what the iterations leave of a force that is zero
-)
+# of a ratio: a smaller share of it is what the iterations leave of a force that is zero
+_NEGLIGIBLE = 1e-7
 _OF_GROSS_SECTION = ("D2", "E1", "E3")  # the clauses that need no shape
+_WORDS = {
+    "compression": "compression", "moment": "bending", "shear": "shear",
+    "moment_minor": "minor-axis bending", "shear_minor": "minor-axis shear",
+}  # fmt: skip
+_PLUMB = np.cos(np.radians(1))  # a strut that leans less is not bent by its weight
+# the L/r that the user notes advise
+_MOST_SLENDER = {"compression": (200, "E2"), "tension": (300, "D1")}
 
 
 class Point(NamedTuple):
@@ -87,7 +93,8 @@ class Governing(NamedTuple):
         """The size of each force that takes part in the interaction, under the name of its
         strength.
         """
-        forces, least = self.combined.forces, _NEGLIGIBLE * self.combined.ratio
+        forces = self.combined.forces
+        least = _NEGLIGIBLE * self.combined.ratio
         sizes = {
             self.sense: abs(forces.axial),
             "moment": abs(forces.moment),
@@ -179,7 +186,8 @@ def _interaction(found: Governing) -> list[Step]:
 
 def _shear(found: Governing) -> Iterator[Step]:
     force, forces = found.shear_axis, found.shear.forces
-    strength, axis = found.strengths[force], "x" if force == "shear" else "y"
+    strength = found.strengths[force]
+    axis = "x" if force == "shear" else "y"
     if strength is None or found.shear.ratio <= _NEGLIGIBLE * found.combined.ratio:
         return
     yield from strength.steps()
@@ -188,22 +196,10 @@ def _shear(found: Governing) -> Iterator[Step]:
     )
     required = f"Vr{axis}"
     if found.is_round and forces.shear_minor:
-        sheet.find(
-            "G5", f"{(required := 'Vr')} = sqrt(Vrx^2 + Vry^2)", FORCE, "the resultant shear"
-        )
+        required = "Vr"
+        sheet.find("G5", "Vr = sqrt(Vrx^2 + Vry^2)", FORCE, "the resultant shear")
     sheet.find("G1", f"ratio = {required} / Vc{axis}", remark="in shear")
     yield from sheet.steps()
-
-
-_WORDS = {
-    "compression": "compression", "moment": "bending", "shear": "shear",
-    "moment_minor": "minor-axis bending", "shear_minor": "minor-axis shear",
-}  # fmt: skip
-_PLUMB = np.cos(np.radians(1))  # a strut that leans less is not bent by its weight
-_MOST_SLENDER = {
-    "compression": (200, "E2"),
-    "tension": (300, "D1"),
-}  # the L/r that the user notes advise
 
 
 class MemberChecks:
@@ -214,7 +210,8 @@ class MemberChecks:
     """
 
     def __init__(self, result: FrameResult, basis: Basis) -> None:
-        self.problem, self.combinations = result.problem, list(result.cases)
+        self.problem = result.problem
+        self.combinations = list(result.cases)
         self.shapes = shapes_of(self.problem.model)
         self.parts = parts_of(self.problem, self.shapes, basis)
         self.diagrams = force_diagrams([case.solved for case in result.cases.values()])
@@ -249,30 +246,24 @@ class MemberChecks:
         if not trials:
             return []
         members = np.array([member for member, _ in trials])
-        diagrams, capacities = (
-            of_members(self.diagrams, members),
-            self.strengths.capacities(members, [p for _, p in trials]),
-        )
+        diagrams = of_members(self.diagrams, members)
+        capacities = self.strengths.capacities(members, [p for _, p in trials])
 
         def points(peak: Peak) -> list[Point]:
-            forces = np.hstack(
-                [
-                    diagrams.at(force, peak.stretch, peak.t[:, None]) + 0.0
-                    for force in Forces._fields
-                ]
-            )
+            at = peak.stretch, peak.t[:, None]
+            forces = np.hstack([diagrams.at(force, *at) + 0.0 for force in Forces._fields])
             columns = (
                 peak.value,
                 diagrams.loading[peak.stretch],
                 diagrams.points(peak.stretch, peak.t)[1],
+                forces,
             )
-            return list(
-                map(
-                    Point,
-                    *(column.tolist() for column in columns),
-                    map(Forces._make, forces.tolist()),
+            return [
+                Point(ratio, combination, x, Forces(*there))
+                for ratio, combination, x, there in zip(
+                    *map(np.ndarray.tolist, columns), strict=True
                 )
-            )
+            ]
 
         peaks = interaction_peaks(diagrams, capacities), shear_peaks(diagrams, capacities)
         return list(zip(*map(points, peaks), strict=True))
@@ -297,9 +288,8 @@ class MemberChecks:
 
     def _with_ratios(self, blank: MemberCheck, member: int, part: Part) -> MemberCheck:
         combined, shear = self.points[member]
-        is_bent = (
-            abs(combined.forces.moment) > self._moment_round_off
-        )  # at a pin, its sign would be an accident
+        # at a pin, its sign would be an accident
+        is_bent = abs(combined.forces.moment) > self._moment_round_off
         flange = self.strengths.flange_in_compression(
             member, combined.forces.moment if is_bent else 0.0
         )
@@ -311,7 +301,8 @@ class MemberChecks:
         if self.problem.structure.one_way[member] > 0:
             strengths["compression"] = None
         found = Governing(combined, shear, strengths, part.shape.form == "tube")
-        point, weakest = found.point, {"compression": in_compression, "moment": in_flexure}
+        point = found.point
+        weakest = {"compression": in_compression, "moment": in_flexure}
         notes = self._notes(
             member, part, flange, {force for force, weaker in weakest.items() if weaker is not part}
         )
@@ -333,13 +324,13 @@ class MemberChecks:
             Cb=float(self.lengths.cb[combined.combination, member, flange]),
             is_Cb_given=not np.isnan(self.lengths.given_cb[member]),
             notes=tuple(notes),
-            write_out=partial(
+            steps=partial(
                 write_out, found, segment, self._place, is_gross=isinstance(part, GrossSection)
             ),
         )
 
     def _place(self, point: Point) -> str:
-        """Among lines that are worked in inches, a place must say that it is in the model's unit."""
+        """Among lines that are worked in inches, a place must give the model's unit."""
         units = self.problem.model.units
         x = f"{point.x:.5g} {units.length}" if units else f"{point.x:.5g}"
         return f"at x = {x} under '{self.combinations[point.combination]}'"
@@ -434,9 +425,8 @@ class MemberChecks:
             if sense == "compression"
             else part.others["tension"]
         )
-        is_axial = (
-            self.greatest[sense][member] / available(strength) > self.points[member][0].ratio / 2
-        )  # not a beam
+        axial_ratio = self.greatest[sense][member] / available(strength)
+        is_axial = axial_ratio > self.points[member][0].ratio / 2  # and so not a beam
         if is_axial and slenderness > most and not isinstance(part, GrossSection):
             yield (
                 f"Its slenderness is {slenderness:.0f}, and {clause} advises at most {most} in "

@@ -28,11 +28,8 @@ from plnframe.frames.recovery.search import (
 from plnframe.steel.checks.records import Forces
 from plnframe.steel.specification.gh_shear_combined import LARGE_AXIAL_RATIO, interaction
 
-_BRANCHES = (
-    (1.0, 8 / 9),
-    (0.5, 1.0),
-    (1.0, 0.0),
-)  # the factors on p and m in H1-1a, in H1-1b, and for p alone
+# The factors on p and m in H1-1a, in H1-1b, and for p alone.
+_BRANCHES = ((1.0, 8 / 9), (0.5, 1.0), (1.0, 0.0))
 _HALVINGS = 36  # place the jump to 1e-12 of a stretch
 # The diagram that gives each of the `Forces`.
 _DIAGRAM_OF = {
@@ -48,9 +45,7 @@ class Capacities(NamedTuple):
 
     compression: Floats
     tension: Floats
-    moment: (
-        Floats  # (combination, member, 2): against a positive moment, and against a negative one
-    )
+    moment: Floats  # (combination, member, 2): against a positive moment, and a negative one
     shear: Floats
     moment_minor: Floats
     shear_minor: Floats
@@ -59,7 +54,8 @@ class Capacities(NamedTuple):
 
 def force_diagrams(responses: Sequence[Response]) -> Diagrams:
     """The `Forces` along every member in every combination. One that is only round-off is zero."""
-    structure, kinds = responses[0].structure, QUANTITIES | SECTION_SHEARS
+    structure = responses[0].structure
+    kinds = QUANTITIES | SECTION_SHEARS
     names = {
         force: name
         for force, name in _DIAGRAM_OF.items()
@@ -108,7 +104,9 @@ def interaction_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
     """Of axial force and bending together."""
 
     def terms(force: Callable[[str], Floats], rows: Ints) -> tuple[Floats, Floats]:
-        member, axial, moment = diagrams.member[rows, None], force("axial"), force("moment")
+        member = diagrams.member[rows, None]
+        axial = force("axial")
+        moment = force("moment")
         of_segment = capacities.moment[diagrams.loading[rows, None], member]
         p = np.maximum(axial / capacities.tension[member], -axial / capacities.compression[member])
         m = np.maximum(moment / of_segment[..., 0], -moment / of_segment[..., 1])
@@ -122,9 +120,8 @@ def interaction_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
             p, m = terms_at(rows, t)
             return on_p * p + on_m * m
 
-        return summits(branch, on_p * p + on_m * m, highest[diagrams.member], tie[diagrams.member])[
-            :2
-        ]
+        samples = on_p * p + on_m * m
+        return summits(branch, samples, highest[diagrams.member], tie[diagrams.member])[:2]
 
     stretches = np.arange(len(diagrams.member))
     p, m = terms(diagrams.sampled, stretches)
@@ -172,9 +169,12 @@ def _beside_jumps(
     samples.
     """
     rows, place = np.nonzero(at_samples[:, 1:] != at_samples[:, :-1])
-    before, after, at_start = fractions()[place], fractions()[place + 1], at_samples[rows, place]
+    before = fractions()[place]
+    after = fractions()[place + 1]
+    at_start = at_samples[rows, place]
     for _ in range(_HALVINGS if len(place) else 0):
         middle = (before + after) / 2
         is_before = is_past(rows, middle[:, None])[:, 0] == at_start
-        before, after = np.where(is_before, middle, before), np.where(is_before, after, middle)
+        before = np.where(is_before, middle, before)
+        after = np.where(is_before, after, middle)
     return [(rows, before), (rows, after)]

@@ -92,13 +92,11 @@ class MemberCheck:
 
     member: str
     section: str
-    shape: str = (
-        ""  # its name in the tables, or "" if the section is given by dimensions or properties
-    )
+    # its name in the tables, or "" if the section is given by dimensions or properties
+    shape: str = ""
     ratio: float | None = None
-    equation: str | None = (
-        None  # H1-1a or H1-1b, or that of the one strength that governs, such as F2-2 or G2-1
-    )
+    # H1-1a or H1-1b, or that of the one strength that governs, such as F2-2 or G2-1
+    equation: str | None = None
     combination: str | None = None
     x: float | None = None  # from the member's first node
     forces: Forces | None = None
@@ -106,15 +104,15 @@ class MemberCheck:
     interaction_ratio: float | None = None  # the greatest from axial force and bending, anywhere
     shear_ratio: float | None = None  # and from shear. `ratio` is the greater of the two
     lengths: Lengths | None = None
-    flange: str | None = (
-        None  # "top" or "bottom": the one in compression where `interaction_ratio` is found
-    )
+    # "top" or "bottom": the one in compression where `interaction_ratio` is found
+    flange: str | None = None
     Cb: float | None = None  # of that segment and flange
     is_Cb_given: bool = False
     not_checked: tuple[str, ...] = ()  # each thing left out of this member's check, with the reason
     notes: tuple[str, ...] = ()  # what was assumed on the safe side, and the Specification's advice
     suggestion: Suggestion | None = None  # only for a member that fails or is wasteful
-    write_out: Callable[[], Sequence[Step]] = field(default=tuple, repr=False, compare=False)
+    # The whole check line by line, for a calculation sheet. Empty if nothing was checked.
+    steps: Callable[[], Sequence[Step]] = field(default=tuple, repr=False, compare=False)
 
     @property
     def fails(self) -> bool:
@@ -124,17 +122,9 @@ class MemberCheck:
     @property
     def verdict(self) -> Verdict:
         """A member that fails does so whatever else was not checked."""
-        return (
-            Verdict.FAILS
-            if self.fails
-            else Verdict.INCOMPLETE
-            if self.not_checked
-            else Verdict.PASSES
-        )
-
-    def steps(self) -> tuple[Step, ...]:
-        """The whole check line by line, for a calculation sheet. Empty if nothing was checked."""
-        return tuple(self.write_out())
+        if self.fails:
+            return Verdict.FAILS
+        return Verdict.INCOMPLETE if self.not_checked else Verdict.PASSES
 
 
 class Movement(ABC):
@@ -192,9 +182,8 @@ class Deflection(Movement):
     x: float  # from the first node of `member`
     combination: str
     limit: float | None  # the n of L/n, if one is given
-    is_cantilever: bool = (
-        False  # then `span` is twice its length, and the deflection is from its root
-    )
+    # then `span` is twice its length, and the deflection is from its root
+    is_cantilever: bool = False
     symbol = "L"
 
     @property
@@ -213,9 +202,8 @@ class SectionWeight(NamedTuple):
     members: int
     length: float
     weight: float | None
-    suggestion: Suggestion | None = (
-        None  # one shape for all these members, if any fails or all are wasteful
-    )
+    # one shape for all these members, if any fails or all are wasteful
+    suggestion: Suggestion | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -227,13 +215,20 @@ class Design:
     checks: Mapping[str, MemberCheck]  # every member, in the order of the file
     drifts: tuple[Drift, ...] = ()
     deflections: tuple[Deflection, ...] = ()
-    unchecked_limits: tuple[
-        str, ...
-    ] = ()  # whole sentences: limits on movement that are given and cannot be checked
     weights: tuple[SectionWeight, ...] = ()
-    notes: tuple[
-        str, ...
-    ] = ()  # whole sentences: what is assumed of the frame, and what is checked in no member
+    # Notes on what is assumed or left out, and a warning for each limit that cannot be checked.
+    findings: tuple[Fault, ...] = ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What is assumed of the frame, and what is checked in no member, as sentences."""
+        return tuple(found.cause for found in self.findings if found.severity == "note")
+
+    @property
+    def unchecked_limits(self) -> tuple[str, ...]:
+        """Why a limit on movement that is given cannot be checked, as sentences."""
+        causes = (found.cause for found in self.findings if found.code == "unchecked_limit")
+        return tuple(f"{cause[0].upper()}{cause[1:]}." for cause in causes)
 
     def __repr__(self) -> str:
         return (
@@ -262,11 +257,7 @@ class Design:
     @property
     def verdict(self) -> Verdict:
         """Of strength, drift and deflection together."""
-        if any(
-            found.fails
-            for group in (self.checks.values(), self.drifts, self.deflections)
-            for found in group
-        ):
+        if self.failing or any(moved.fails for moved in (*self.drifts, *self.deflections)):
             return Verdict.FAILS
         return Verdict.INCOMPLETE if self.not_checked or self.unchecked_limits else Verdict.PASSES
 
@@ -278,14 +269,13 @@ class Design:
 
 def ratio_text(ratio: float, decimals: int = 3) -> str:
     """A ratio that fails never reads as 1."""
-    rounded = round(
-        float(f"{ratio:.9e}"), decimals
-    )  # twice, so that round-off cannot tip it either way
+    # Rounded twice, so that round-off cannot tip it either way.
+    rounded = round(float(f"{ratio:.9e}"), decimals)
     return f"{rounded if ratio <= GREATEST_RATIO else max(rounded, 1 + 10**-decimals):.{decimals}f}"
 
 
 def fraction_text(found: Movement) -> str:
-    """Such as h/412 or L/360. It is rounded down, so that one which fails never reads as its limit."""
+    """Such as h/412 or L/360, rounded down so that one which fails never reads as its limit."""
     return f"{found.symbol}/{floor(GREATEST_RATIO / found.share)}" if found.share else "0"
 
 
@@ -318,9 +308,8 @@ def headline(design: Design) -> str:
         gaps.append("the limits on movement")
     unchecked = f"Not checked in full: {' and '.join(gaps)}."
     if design.verdict is Verdict.FAILS:
-        return f"Verdict: FAILS ({basis}) in {failures(design)}." + (
-            f" {unchecked}" if gaps else ""
-        )
+        verdict = f"Verdict: FAILS ({basis}) in {failures(design)}."
+        return f"{verdict} {unchecked}" if gaps else verdict
     worst = design.worst_first[0]
     greatest = (
         ""
@@ -338,8 +327,7 @@ def unchecked_warnings(design: Design) -> Iterator[Fault]:
         verb = "is" if len(names) == 1 else "are"
         cause = f"{counted(len(names), 'member')} {verb} not checked in full: {listed(names)}"
         yield warning("unchecked", cause)
-    for text in design.unchecked_limits:
-        yield warning("unchecked_limit", text[0].lower() + text[1:].rstrip("."))
+    yield from (found for found in design.findings if found.severity == "warning")
 
 
 def _ratio(found: Movement) -> float:

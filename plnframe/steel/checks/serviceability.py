@@ -16,6 +16,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, largest, ragged
 from plnframe.base.display import listed
+from plnframe.base.findings import note
 from plnframe.frames.bracing import Bracing
 from plnframe.frames.elements.state import DEFLECTION
 from plnframe.frames.linear.response import Response
@@ -26,7 +27,16 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.topology import KINK, SAME_PLACE, Run, Runs, Storey, Topology, join_into_runs
 from plnframe.model.schema import DeflectionLimits, DesignTable
 from plnframe.steel.checks.records import Deflection, Design, Drift
-from plnframe.steel.service import ServicePlan
+from plnframe.steel.service import ServicePlan, unchecked_limit
+
+_CANTILEVER_SPAN = 2  # a cantilever's L is twice its length (IBC Table 1604.3)
+_DEFLECTION_NOTE = (
+    "Deflection is checked in the vertical plane and without camber, and not in one-way members "
+    "or beams on soil."
+)
+STILL = 1e-10  # of a height or a span: a smaller movement is round-off
+_SAME_MOVEMENT = 1e-7  # second order is iterated, so movements within this fraction are a tie
+_SWAYS = 1e-6  # of a storey's greatest drift: a smaller one has too few digits for a ratio
 
 
 class Span(NamedTuple):
@@ -56,7 +66,7 @@ def find_spans(bracing: Bracing) -> list[Span]:
 
 
 def _whole_spans(topology: Topology, is_hinged: Mask) -> Iterator[Span]:
-    """From the ground up: columns, the girders on them, the beams on those, and then cantilevers."""
+    """From the ground up: columns, the girders on them, the beams on those, then cantilevers."""
     beams = _over_ridges(topology).of(is_beam(topology))
     through_columns = topology.carried_through(topology.is_column)
     is_spanned = np.zeros(len(topology.is_column), bool)
@@ -97,13 +107,6 @@ def _over_ridges(topology: Topology) -> Runs:
     return join_into_runs(structure.lengths, partner)
 
 
-CANTILEVER = 2  # its L is twice its length (IBC Table 1604.3)
-_DEFLECTION_NOTE = (
-    "Deflection is checked in the vertical plane and without camber, and not in one-way members "
-    "or beams on soil."
-)
-
-
 def with_serviceability(
     design: Design,
     service: FrameResult | None,
@@ -114,20 +117,21 @@ def with_serviceability(
     """The design with its drifts and deflections, the plan's notes, and any limit that cannot be
     checked.
     """
-    design = replace(design, unchecked_limits=plan.unchecked, notes=(*design.notes, *plan.notes))
     if service is None:
-        return design
-    limits, topology = table.deflection or DeflectionLimits(), bracing.topology
-    unchecked, names = list(plan.unchecked), topology.structure.member_names
+        return replace(design, findings=plan.findings)
+    limits = table.deflection or DeflectionLimits()
+    topology = bracing.topology
+    names = topology.structure.member_names
+    unchecked: list[str] = []
     drifts = tuple(_storey_drifts(service, plan.drift, table.drift, topology)) if plan.drift else ()
     if table.drift and (piles := [names[member] for member in _piles_above_ground(topology)]):
         unchecked.append(
-            f"Drift is not checked in {listed(piles)}: split each pile at the ground, with no "
-            "soil above that."
+            f"drift is not checked in {listed(piles)}: split each pile at the ground, with no "
+            "soil above that"
         )
     elif table.drift and plan.drift and not drifts:
         unchecked.append(
-            "The limit on drift is not checked: the frame has no column steeper than 60 degrees."
+            "the limit on drift is not checked: the frame has no column steeper than 60 degrees"
         )
 
     deflections: list[Deflection] = []
@@ -140,14 +144,10 @@ def with_serviceability(
             )
     if has_limit:
         unchecked += _beams_left_out(topology, spans)
-    notes = (*design.notes, _DEFLECTION_NOTE) if has_limit or deflections else design.notes
-    return replace(
-        design,
-        drifts=drifts,
-        deflections=tuple(deflections),
-        unchecked_limits=tuple(unchecked),
-        notes=notes,
-    )
+    findings = [*plan.findings, *map(unchecked_limit, unchecked)]
+    if has_limit or deflections:
+        findings.append(note("deflection_basis", _DEFLECTION_NOTE))
+    return replace(design, drifts=drifts, deflections=tuple(deflections), findings=tuple(findings))
 
 
 def _piles_above_ground(topology: Topology) -> list[int]:
@@ -168,23 +168,23 @@ def _beams_left_out(topology: Topology, spans: list[Span]) -> Iterator[str]:
     is_left_out[[member for span in spans for member in span.run.members]] = False
     if not spans:
         yield (
-            "The limit on deflection is not checked: the frame has no beam that spans between "
-            "supports."
+            "the limit on deflection is not checked: the frame has no beam that spans between "
+            "supports"
         )
     elif is_left_out.any():
         names = listed(
             [topology.structure.member_names[member] for member in np.flatnonzero(is_left_out)]
         )
         yield (
-            f"Deflection is not checked in {names}: no support, column or girder marks the ends "
-            "of the span."
+            f"deflection is not checked in {names}: no support, column or girder marks the ends "
+            "of the span"
         )
 
 
 def _storey_drifts(
     service: FrameResult, combinations: Sequence[str], limit: float | None, topology: Topology
 ) -> Iterator[Drift]:
-    """For each storey and each level axis, the column that leans most in any of these combinations."""
+    """For each storey and level axis, the column that leans most in any of these combinations."""
     structure = topology.structure
     displacements = np.array([service.cases[name].solved.displacements for name in combinations])
     for storey in topology.storeys:
@@ -220,10 +220,8 @@ def _beam_deflections(
     sizes, members, places = map(np.array, zip(*peaks, strict=True))  # (combination, span)
     found: dict[frozenset[int], Deflection] = {}
     for row, span in enumerate(spans):
-        case, length = (
-            first_greatest(sizes[:, row]),
-            chords.length[row] * (CANTILEVER if span.is_cantilever else 1),
-        )
+        case = first_greatest(sizes[:, row])
+        length = chords.length[row] * (_CANTILEVER_SPAN if span.is_cantilever else 1)
         deflection = Deflection(
             member=names[members[case, row]],
             members=tuple(names[member] for member in span.run.members),
@@ -283,14 +281,16 @@ class _Chords:
         )
         part, rank = ragged(high - low)
         stretch, span_of_row = low[part] + rank, self.span_of_part[part]
+        members = members[stretch]
+        starts = starts[stretch]
+        finishes = finishes[stretch]
 
         def points(rows: Ints, t: Floats) -> Points:
-            return points_in(
-                (members[stretch[rows]], starts[stretch[rows]], finishes[stretch[rows]]), t
-            )
+            return points_in((members[rows], starts[rows], finishes[rows]), t)
 
         def from_chord(rows: Ints, t: Floats) -> Floats:
-            span, (member, x, after) = span_of_row[rows].repeat(t.shape[1]), points(rows, t)
+            span = span_of_row[rows].repeat(t.shape[1])
+            (member, x, after) = points(rows, t)
             places = structure.end_points[member, 0] + x[:, None] * structure.axes[member, 0]
             ahead = np.einsum("pi,pi->p", places - self.start[span], self.along[span])
             movement = self._movement(response, span, (member, x, after))
@@ -309,11 +309,6 @@ class _Chords:
             if name != "torsion" and largest(share) > STILL:
                 movement += share * response.field(name)(*points).value[:, DEFLECTION]
         return movement
-
-
-STILL = 1e-10  # of a height or a span: a smaller movement is round-off
-_SAME_MOVEMENT = 1e-7  # second order is iterated, so movements within this fraction are a tie
-_SWAYS = 1e-6  # of a storey's greatest drift: a smaller one has too few digits for a ratio
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -356,7 +351,8 @@ def _sway(
     drifts, linear = of_columns.mean(axis=2)
     sways = np.abs(linear) > max(_SWAYS * np.abs(drifts).max(), still)
     ratios = np.divide(drifts, linear, out=np.zeros(len(drifts)), where=sways)
-    worst, most_amplified = first_greatest(np.abs(drifts)), first_greatest(ratios)
+    worst = first_greatest(np.abs(drifts))
+    most_amplified = first_greatest(ratios)
     column_drift = float(np.abs(of_columns[0]).max())
     return StoreySway(
         bottom=storey.bottom,

@@ -1,6 +1,7 @@
 """What each member is made of, its unbraced lengths and Cb, and its available strengths."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, cached_property
 from math import inf, isnan, sqrt
 from typing import Any
@@ -16,7 +17,7 @@ from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
 from plnframe.frames.topology import KINK, Topology
 from plnframe.model.schema import Material, Units
-from plnframe.steel.catalogue import Shape
+from plnframe.steel.catalogue import Shape, from_plates
 from plnframe.steel.checks.peaks import Capacities
 from plnframe.steel.checks.records import Length, Lengths
 from plnframe.steel.direct_analysis import STEEL_G_OVER_E
@@ -35,6 +36,13 @@ from plnframe.steel.specification.sheet import Basis, NotCovered, Steel, Strengt
 LCX, LCY, LCZ, LB_TOP, LB_BOTTOM = range(5)  # the columns of the lengths
 FLANGES = ("top", "bottom")
 _SAME_LENGTH = 1e-3  # a given Lb this close to its run's length is that length, rounded
+_STEEL_MODULI = (180e9, 220e9)  # Pa: outside these a material is not structural steel
+# Fy / E: the 100 ksi of A514, with room for a grade of 700 MPa
+_GREATEST_YIELD_STRAIN = 105 / 29_000
+_SHEAR_AREAS = ("As", "As_minor")  # a section's own change its stiffness, and no strength
+_NO_CURVE = MomentCurve(inf, inf)
+# the lengths that count for each force
+_BUCKLING = {"compression": (LCX, LCY, LCZ), "moment": (LB_TOP, LB_BOTTOM)}
 
 
 class UnbracedLengths:
@@ -43,7 +51,8 @@ class UnbracedLengths:
     """
 
     def __init__(self, problem: FrameProblem, diagrams: Diagrams) -> None:
-        self.structure, self.bracing = problem.structure, Bracing(problem.structure)
+        self.structure = problem.structure
+        self.bracing = Bracing(problem.structure)
         bracing, members = self.bracing, problem.model.members.values()
         self.runs = (bracing.major, bracing.minor, bracing.twist, bracing.flanges, bracing.flanges)
         self.given_cb = np.array([member.Cb for member in members], float)
@@ -61,9 +70,8 @@ class UnbracedLengths:
         # C3 takes K = 1 because the analysis has the sway. It has no twist, and in a plane frame no
         # sway out of plane. Notional loads are level, so they put only an upright run out of line.
         is_plane = self.structure.kind == "plane"
-        juts_out = (
-            ~bracing.topology.is_column & bracing.spans.has_free_end
-        )  # no rod or column meets its tip
+        # no rod or column meets its tip
+        juts_out = ~bracing.topology.is_column & bracing.spans.has_free_end
         self._is_doubled = np.zeros(given.shape, bool)
         self._is_doubled[:, LCX] = bracing.major.has_free_end & (
             bracing.major.total(1.0 * juts_out) > 0
@@ -87,9 +95,8 @@ class UnbracedLengths:
         length).
         """
         actions = self.structure.actions
-        sideways = (
-            "minor" if "minor" in actions else "major"
-        )  # a plane frame's hinge may well turn both ways
+        # a plane frame's hinge may well turn both ways
+        sideways = "minor" if "minor" in actions else "major"
         found = np.zeros(self.values.shape, bool)
         for length, bending in (
             (LCX, "major"),
@@ -99,9 +106,8 @@ class UnbracedLengths:
         ):
             runs = self.runs[length]
             is_inside = runs.is_inside
-            if (
-                length < LB_TOP
-            ):  # a leaning column's hinges are at floors, whose notional loads put them out of line
+            # A leaning column's hinges are at floors, whose notional loads put them out of line.
+            if length < LB_TOP:
                 is_inside &= ~self.bracing.is_met.reshape(-1, 2)
             found[:, length] = (
                 runs.total(1.0 * (is_inside & (actions[bending].springs == 0)).any(axis=1)) > 0
@@ -110,8 +116,9 @@ class UnbracedLengths:
 
     @cached_property
     def spans_its_run(self) -> Mask:
-        """Where Lb is the whole run, so that the places of its braces are known: (member, flange)."""
-        lb, clear = self.values[:, LB_TOP:], self.bracing.flanges.length[:, None]
+        """Where Lb is the whole run, so that its braces' places are known: (member, flange)."""
+        lb = self.values[:, LB_TOP:]
+        clear = self.bracing.flanges.length[:, None]
         return (lb >= clear * (1 - _SAME_LENGTH)) & (
             lb <= self._whole[:, LB_TOP:] * (1 + _SAME_LENGTH)
         )
@@ -175,7 +182,9 @@ def _rigid_lengths(topology: Topology) -> Floats:
     """What offsets, and rigid links in line with it, add to each member: a brace acts at a joint,
     not at its face.
     """
-    structure, inward, nodes = topology.structure, topology.outward, topology.node
+    structure = topology.structure
+    inward = topology.outward
+    nodes = topology.node
     places = structure.coordinates
     added = np.maximum(
         ((structure.end_points.reshape(-1, 3) - places[nodes]) * inward).sum(axis=1), 0
@@ -193,18 +202,9 @@ def _rigid_lengths(topology: Topology) -> Floats:
                 and is_alone[beyond[0]]
                 and inward[beyond[0]] @ inward[end] < -np.cos(KINK)
             )
-            added[end] += along[nearest] / (
-                2 if is_shared else 1
-            )  # the member beyond adds the other half
+            # The member beyond adds the other half.
+            added[end] += along[nearest] / (2 if is_shared else 1)
     return np.asarray(added.reshape(-1, 2).sum(axis=1))
-
-
-_STEEL_MODULI = (180e9, 220e9)  # Pa: outside these a material is not structural steel
-_GREATEST_YIELD_STRAIN = (
-    105 / 29_000
-)  # Fy / E: the 100 ksi of A514, with room for a grade of 700 MPa
-_SHEAR_AREAS = ("As", "As_minor")  # a section's own change its stiffness, and no strength
-_NO_CURVE = MomentCurve(inf, inf)
 
 
 class Part:
@@ -267,22 +267,8 @@ class GrossSection(Part):
         self, reason: str, area: float, inertias: tuple[float, float], steel: Steel, basis: Basis
     ) -> None:
         rx, ry = (sqrt(inertia / area) for inertia in inertias)
-        unused: dict[str, Any] = dict.fromkeys(
-            ("weight", "Ix", "Iy", "Sx", "Sy", "Zx", "Zy", "J"), 0.0
-        )
-        outline: dict[str, Any] = dict.fromkeys(("d", "bf", "tf", "tw"), 1.0)
-        tube = Shape(
-            name="",
-            family="",
-            form="tube",
-            is_rolled=True,
-            A=area,
-            rx=rx,
-            ry=ry,
-            **unused,
-            **outline,
-        )
-        super().__init__(tube, steel, basis)
+        tube = from_plates("tube", {"diameter": 1.0, "wall": 0.25}, "in")
+        super().__init__(replace(tube, A=area, rx=rx, ry=ry), steel, basis)
         self.reason = reason
 
     def _compression(self, lcx: float, lcy: float, lcz: float) -> Any:
@@ -311,7 +297,8 @@ def parts_of(
 
     @cache
     def part(section: str, material_name: str) -> Part | str:
-        material, shape = model.materials[material_name], shapes[section]
+        material = model.materials[material_name]
+        shape = shapes[section]
         if reason := _unlike_steel(material, model.units):
             return reason
         steel = Steel(material.Fy or 0.0, material.E, material.G or STEEL_G_OVER_E * material.E)
@@ -367,26 +354,17 @@ def _unlike_steel(material: Material, units: Units | None) -> str:
     return ""
 
 
-# The available strengths of members, from their parts, their unbraced lengths and Cb.
-#
-# Where an assumed length runs through unlike sections, each member takes the least buckling
-# strength that any of them would have over the whole length. That is safe, since more steel
-# anywhere cannot lower a buckling load.
-
-
-_BUCKLING = {
-    "compression": (LCX, LCY, LCZ),
-    "moment": (LB_TOP, LB_BOTTOM),
-}  # the lengths that count for each force
-
-
 def available(strength: Strength | None) -> float:
     """Infinite if it is not known, so that it adds nothing to a ratio."""
     return strength.available if strength else inf
 
 
 class Strengths:
-    """Those of a frame's members.
+    """The available strengths of a frame's members.
+
+    Where an assumed length runs through unlike sections, each member takes the least buckling
+    strength that any of them would have over the whole length. That is safe, since more steel
+    anywhere cannot lower a buckling load.
 
     Each method takes the member's own part, or one that is tried in its place.
     """
@@ -414,7 +392,8 @@ class Strengths:
 
     def _turned_in_run(self, length: int) -> Mask:
         """The members whose assumed length has sections whose rolls differ by more than a KINK."""
-        runs, axes = self.lengths.runs[length], self.lengths.structure.axes
+        runs = self.lengths.runs[length]
+        axes = self.lengths.structure.axes
         cosines = np.abs((axes * axes[runs.number // 2])[:, 1:].sum(axis=2)).max(axis=1)
         return np.asarray((runs.least(cosines) < np.cos(KINK)) & self.lengths.is_assumed[:, length])
 
@@ -436,7 +415,8 @@ class Strengths:
         """Why buckling under this force, "compression" or "moment", cannot be checked over the
         member's runs.
         """
-        part, names = self.parts[member], self.lengths.structure.member_names
+        part = self.parts[member]
+        names = self.lengths.structure.member_names
         for length in _BUCKLING[force]:
             for other, example in self._unlike[length].get(member, {}).items():
                 if isinstance(other, str | GrossSection) or (
@@ -463,7 +443,8 @@ class Strengths:
 
     def moments(self, member: int, part: Part, flange: int) -> Floats:
         """The available moment that compresses one flange, in each combination."""
-        lb, cb = self._values[member][LB_TOP + flange], self.cb[:, member, flange]
+        lb = self._values[member][LB_TOP + flange]
+        cb = self.cb[:, member, flange]
         moments = part.moment_curve(lb).available(cb)
         for other in self._neighbours(member, LB_TOP + flange):
             if (curve := other.moment_curve(lb)).buckling < inf:
@@ -473,8 +454,9 @@ class Strengths:
     def flexure(
         self, member: int, part: Part, flange: int, combination: int
     ) -> tuple[Strength | None, Part]:
-        """What `moments` gives in one combination, with its calculation, and the part that has it."""
-        lb, cb = self._values[member][LB_TOP + flange], float(self.cb[combination, member, flange])
+        """What `moments` gives in one combination, with its steps, and the part that has it."""
+        lb = self._values[member][LB_TOP + flange]
+        cb = float(self.cb[combination, member, flange])
         tipping = [
             other
             for other in self._neighbours(member, LB_TOP + flange)

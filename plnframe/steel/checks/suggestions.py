@@ -1,4 +1,9 @@
-"""The lightest shape of a family that is strong enough and stiff enough."""
+"""The lightest shape of the same family that passes, for members that fail or are wasteful.
+
+One shape is chosen for all the pieces of a span, and another for all the members that share a
+section, under today's forces. A shape must also be stiff enough: deflection and drift are taken to
+vary inversely as I, or as A where axial force governs.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -18,6 +23,12 @@ from plnframe.steel.specification.sheet import Steel
 
 _WORTH_A_WORD = 0.5  # of its limit: a smaller deflection is not mentioned beside drift
 _ROUND_OFF = 1e-8  # of the frame's size: a storey's levels are rounded to nine figures
+WASTEFUL = 0.7  # a member whose ratio is lower is offered a lighter shape
+# the families in which columns keep their nominal depth, so that they can be spliced
+_SERIES = ("W", "HP")
+# of length, in the figures that sift a family
+_POWERS = {"A": 2, "Zx": 3, "Zy": 3, "Ix": 4, "Iy": 4, "weight": 0}
+Group = tuple[int, ...]  # members of one section that are to have one shape
 
 
 class Stiffness:
@@ -37,10 +48,8 @@ class Stiffness:
         for deflection in deflections:
             members = [structure.member_index[name] for name in deflection.members]
             np.maximum.at(self._ratios["deflection"], members, deflection.ratio or 0.0)
-        heights, slack = (
-            structure.coordinates[structure.ends, structure.up],
-            _ROUND_OFF * structure.extent,
-        )
+        heights = structure.coordinates[structure.ends, structure.up]
+        slack = _ROUND_OFF * structure.extent
         for drift in drifts:
             touches = (heights.max(axis=1) >= drift.bottom - slack) & (
                 heights.min(axis=1) <= drift.top + slack
@@ -75,7 +84,8 @@ class Stiffness:
 
     def _resisting(self, member: int, shape: Shape, limit: str) -> tuple[str, ...]:
         """The figures of a member's section on which a deflection, or a drift, depends."""
-        structure, greatest = self._checked.problem.structure, self._checked.greatest
+        structure = self._checked.problem.structure
+        greatest = self._checked.greatest
         _, sideways, upwards = np.abs(structure.axes[member, :, structure.up])
         vertical = "Iy" if structure.kind == "space" and sideways > upwards else "Ix"
         if limit == "deflection":
@@ -132,32 +142,8 @@ class Stiffness:
             )
 
 
-# The lightest shape of the same family that passes under today's forces, for members that fail or
-# are wasteful.
-#
-# One shape is chosen for all the pieces of a span, and another for all the members that share a
-# section. A shape must also be stiff enough: deflection and drift are taken to vary inversely as I,
-# or as A where axial force governs.
-
-
-WASTEFUL = 0.7  # a member whose ratio is lower is offered a lighter shape
-_SERIES = (
-    "W",
-    "HP",
-)  # the families in which columns keep their nominal depth, so that they can be spliced
-_POWERS = {
-    "A": 2,
-    "Zx": 3,
-    "Zy": 3,
-    "Ix": 4,
-    "Iy": 4,
-    "weight": 0,
-}  # of length, in the figures that sift a family
-Group = tuple[int, ...]  # members of one section that are to have one shape
-
-
 class _Search(NamedTuple):
-    """The shapes still to be tried for a group, and the places at which one is likeliest to fail."""
+    """The shapes still to be tried for a group, and the places where one is likeliest to fail."""
 
     shapes: Iterator[Shape]
     hard_points: list[tuple[int, Point]]
@@ -170,7 +156,8 @@ class Suggestions:
     def __init__(
         self, checked: MemberChecks, drifts: Sequence[Drift], deflections: Sequence[Deflection]
     ) -> None:
-        self.checked, self.stiffness = checked, Stiffness(checked, drifts, deflections)
+        self.checked = checked
+        self.stiffness = Stiffness(checked, drifts, deflections)
         self._tried: dict[tuple[str, Steel], Part] = {}
         spans: dict[tuple[int, str], list[int]] = {}
         sections: dict[str, list[int]] = {}
@@ -251,7 +238,8 @@ class Suggestions:
         if not is_failing and not 0 < max(check.ratio or 0.0 for check in checks) < WASTEFUL:
             return None
         worst = max(group, key=lambda member: self.checked.points[member][0].ratio)
-        point, figures = self.checked.points[worst][0], _figures(own.family, own.unit)
+        point = self.checked.points[worst][0]
+        figures = _figures(own.family, own.unit)
         may_pass = self._within_yield(worst, point, figures) & (
             is_failing | (figures["weight"] < own.weight)
         )
@@ -311,7 +299,8 @@ class Suggestions:
         )
 
     def _notes(self, group: Group, shape: Shape) -> Iterator[str]:
-        own, new = self._own(group[0]).shape, self._part(shape, group[0]).shape
+        own = self._own(group[0]).shape
+        new = self._part(shape, group[0]).shape
         if own.family in _SERIES and _series(new.name) != _series(own.name):
             if self._keeps_depth(group):
                 yield f"No {own.family}{_series(own.name):g} passes."

@@ -12,8 +12,8 @@ from plnframe.steel.specification.sheet import Axis, NotCovered, Sheet, Steel
 Class = Literal["compact", "noncompact", "slender"]
 ROUND_OFF = 1e-9  # two figures this close, relatively, were equal before their units were changed
 _OTHER_FORMS = {
-    "channel": "a channel", "tee": "a tee", "angle": "a single angle", "double_angle": "a double angle",
-    "rectangle": "a solid bar", "circle": "a solid rod",
+    "channel": "a channel", "tee": "a tee", "angle": "a single angle",
+    "double_angle": "a double angle", "rectangle": "a solid bar", "circle": "a solid rod",
 }  # fmt: skip
 
 
@@ -40,24 +40,10 @@ def new_sheet(shape: Shape, steel: Steel) -> Sheet:
         raise NotCovered(
             f"it is {_OTHER_FORMS[shape.form]}, and only I shapes, HSS, boxes and pipe are checked"
         )
-    sheet = Sheet(
-        Fy=steel.Fy, E=steel.E, G=steel.G, Ag=shape.A, J=shape.J, Ix=shape.Ix, Iy=shape.Iy,
-        Sx=shape.Sx, Sy=shape.Sy, Zx=shape.Zx, Zy=shape.Zy, rx=shape.rx, ry=shape.ry,
-    )  # fmt: skip
-    if shape.form == "i":
-        sheet.give(
-            d=shape.d,
-            bf=shape.bf,
-            tf=shape.tf,
-            tw=shape.tw,
-            h=shape.h,
-            Cw=shape.Cw,
-            rts=shape.rts,
-            ho=shape.ho,
-        )
-    elif shape.form == "box":
-        sheet.give(H=shape.d, B=shape.bf, tf=shape.tf, tw=shape.tw, h=shape.h, b=shape.b)
-    else:
+    sheet = Sheet(**steel._asdict(), Ag=shape.A, **vars(shape))
+    if shape.form == "box":
+        sheet.give(H=shape.d, B=shape.bf)
+    elif shape.form == "tube":
         sheet.give(D=shape.d, t=shape.tw)
     return sheet
 
@@ -87,10 +73,8 @@ def box_walls(axis: Axis) -> tuple[tuple[str, str], tuple[str, str]]:
 
 def round_wall_ratio(sheet: Sheet) -> None:
     """λ of a round HSS or a pipe. E7 and F8 stop at 0.45 E/Fy."""
-    ratio, limit = (
-        sheet.find("B4.1b", "λ = D / t", remark="slenderness of the wall"),
-        0.45 * sheet["E"] / sheet["Fy"],
-    )
+    ratio = sheet.find("B4.1b", "λ = D / t", remark="slenderness of the wall")
+    limit = 0.45 * sheet["E"] / sheet["Fy"]
     if ratio >= limit:
         raise NotCovered(
             f"its wall is too thin for E7 and F8: D/t is {ratio:.4g}, and 0.45 E/Fy is {limit:.4g}"
@@ -101,7 +85,8 @@ def class_in_flexure(sheet: Sheet, element: str, case: int, compact: str, noncom
     """Compare the ratio of the "flange", "web" or "wall" with the formulas for λp and λr in a case
     of Table B4.1b.
     """
-    clause, mark = f"Table B4.1b, case {case}", {"flange": "f", "web": "w", "wall": ""}[element]
+    clause = f"Table B4.1b, case {case}"
+    mark = {"flange": "f", "web": "w", "wall": ""}[element]
     sheet.find(clause, f"λp{mark} = {compact}")
     if sheet.at_most(
         clause,

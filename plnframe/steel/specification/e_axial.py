@@ -15,6 +15,12 @@ from plnframe.steel.specification.sheet import (
     available_strength,
 )
 
+_BUCKLING = {
+    "Fex": "flexural buckling about x",
+    "Fey": "flexural buckling about y",
+    "Fez": "torsional buckling",
+}
+
 
 def tension(shape: Shape, steel: Steel, basis: Basis) -> Strength:
     """Yielding of the gross section."""
@@ -23,13 +29,6 @@ def tension(shape: Shape, steel: Steel, basis: Basis) -> Strength:
     return available_strength(
         sheet, basis, "D2", "Pc", LimitState("Pn", "D2-1", "tensile yielding"), FORCE
     )
-
-
-_BUCKLING = {
-    "Fex": "flexural buckling about x",
-    "Fey": "flexural buckling about y",
-    "Fez": "torsional buckling",
-}
 
 
 class _Element(NamedTuple):
@@ -75,9 +74,11 @@ def compression(
         sheet.find("E3-3", f"{stress} = 0.877 * Fe", STRESS)
 
     area = effective_area(sheet, shape, stress)
-    equation, name = "E4-1" if mode == "Fez" else "E3-1", _BUCKLING[mode] if mode else "yielding"
+    equation = "E4-1" if mode == "Fez" else "E3-1"
+    name = _BUCKLING[mode] if mode else "yielding"
     if area == "Ae":
-        equation, name = "E7-1", f"{name}, with local buckling" if mode else "local buckling"
+        equation = "E7-1"
+        name = f"{name}, with local buckling" if mode else "local buckling"
     sheet.find(equation, f"Pn = {stress} * {area}", FORCE, name)
     return available_strength(sheet, basis, "E1", "Pc", LimitState("Pn", equation, name), FORCE)
 
@@ -140,8 +141,11 @@ def effective_area(sheet: Sheet, shape: Shape, stress: str) -> str:
 
 def _effective_width(sheet: Sheet, plate: _Element, stress: str) -> str | None:
     """The symbol of the effective width, or None if the whole width acts."""
-    table, the_plate = f"Table B4.1a, case {plate.case}", f"the {plate.name}"
-    ratio, limit, local = f"λ{plate.mark}", f"λr{plate.mark}", f"Fel_{plate.mark}"
+    table = f"Table B4.1a, case {plate.case}"
+    the_plate = f"the {plate.name}"
+    ratio = f"λ{plate.mark}"
+    limit = f"λr{plate.mark}"
+    local = f"Fel_{plate.mark}"
     sheet.find(table, f"{limit} = {plate.limit}")
     if sheet.at_most(table, ratio, limit, f"{the_plate} is not slender", f"{the_plate} is slender"):
         return None
@@ -157,7 +161,8 @@ def _effective_width(sheet: Sheet, plate: _Element, stress: str) -> str | None:
         f"local buckling, {factors}",
     )
     # Since c2 is rounded, E7-3 gives a little more than the whole width just past its limit.
-    root, symbol = f"sqrt({local} / {stress})", "be" if plate.mark == "f" else "he"
+    root = f"sqrt({local} / {stress})"
+    symbol = "be" if plate.mark == "f" else "he"
     width = f"({plate.width})" if " " in plate.width else plate.width
     formula = f"{symbol} = {width} * min((1 - {plate.c1:.2f} * {root}) * {root}, 1)"
     sheet.find("E7-3", formula, LENGTH, f"effective width of {the_plate}")

@@ -1,4 +1,4 @@
-"""Chapter F: flexure of I shapes with compact webs (F2, F3, F6), boxes (F7) and round tubes (F8)."""
+"""Chapter F: flexure of I shapes with compact webs (F2, F3, F6), boxes (F7) and tubes (F8)."""
 
 from math import inf
 from typing import NamedTuple

@@ -22,6 +22,9 @@ from plnframe.steel.specification.sheet import (
 )
 
 _YIELDING, _BUCKLING = "shear yielding", "shear buckling"
+LARGE_AXIAL_RATIO = 0.2  # from this Pr/Pc upwards, H1-1a applies
+CLOSED_TORSION_SHARE = 0.20  # H3.2: up to this share of its strength, an HSS's torsion is neglected
+OPEN_TORSION_SHARE = 0.05  # our own screen, since the Specification has none for an I shape
 
 
 def shear(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lv: float = inf) -> Strength:
@@ -33,17 +36,19 @@ def shear(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lv: float = inf)
     sheet = elements.new_sheet(shape, steel)
     factors = "0.90", "1.67"
     if shape.form == "tube":
-        equation, formula, yields = "G5-1", "Fcr * Ag / 2", _round_wall_in_shear(sheet, Lv)
+        equation = "G5-1"
+        formula = "Fcr * Ag / 2"
+        yields = _round_wall_in_shear(sheet, Lv)
     elif shape.form == "box":
-        equation, formula, yields = "G4-1", "0.6 * Fy * Aw * Cv2", _box_webs(sheet, shape, axis)
+        equation = "G4-1"
+        formula = "0.6 * Fy * Aw * Cv2"
+        yields = _box_webs(sheet, shape, axis)
     elif axis == "y":
         elements.flange_ratio(sheet)
         sheet.find("G6", "kv = 1.2", remark="for each of the two flanges")
-        equation, formula, yields = (
-            "G6-1",
-            "2 * 0.6 * Fy * bf * tf * Cv2",
-            _buckling_coefficient(sheet, "λf"),
-        )
+        equation = "G6-1"
+        formula = "2 * 0.6 * Fy * bf * tf * Cv2"
+        yields = _buckling_coefficient(sheet, "λf")
     else:
         elements.require_girder_proportions(shape)
         sheet.find("G2.1", "Aw = d * tw", AREA)
@@ -117,11 +122,6 @@ def _round_wall_in_shear(sheet: Sheet, Lv: float) -> bool:
         buckling = "max(Fcr_a, Fcr_b)"
     sheet.find("G5-2b", "Fcr_b = 0.78 * E / λ^1.5", STRESS)
     return sheet.find("G5", f"Fcr = min({buckling}, 0.6 * Fy)", STRESS) == 0.6 * sheet["Fy"]
-
-
-LARGE_AXIAL_RATIO = 0.2  # from this Pr/Pc upwards, H1-1a applies
-CLOSED_TORSION_SHARE = 0.20  # H3.2: up to this share of its strength, an HSS's torsion is neglected
-OPEN_TORSION_SHARE = 0.05  # our own screen, since the Specification has none for an I shape
 
 
 def interaction(

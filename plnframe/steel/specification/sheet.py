@@ -16,11 +16,12 @@ from typing import Literal, NamedTuple
 
 from plnframe.base.units import RATIO, Dimension
 
-FIGURES = (
-    5  # so that a line worked on a calculator agrees to four, even where it takes a difference
-)
+# so that a line worked on a calculator agrees to four, even where it takes a difference
+FIGURES = 5
 _FUNCTIONS = {"__builtins__": {}, "sqrt": math.sqrt, "min": min, "max": max, "π": math.pi}
 _SYMBOL = re.compile(r"[^\W\d]\w*")
+# of bending. Shear "x" goes with bending about x, so it acts along the depth
+Axis = Literal["x", "y"]
 
 
 class Step(NamedTuple):
@@ -131,16 +132,10 @@ def _compiled(line: str) -> tuple[str, CodeType]:
 def _typeset(formula: str, times: str, shown: Callable[[str], str]) -> str:
     """A formula as a book prints it, with each symbol as `shown` gives it."""
     text = _SYMBOL.sub(lambda symbol: shown(symbol[0]), formula)
-    text = re.sub(
-        r"([\d.]+e-?\d+)\^", r"(\1)^", text
-    )  # or the power would seem to be the exponent's
+    # or the power would seem to be the exponent's
+    text = re.sub(r"([\d.]+e-?\d+)\^", r"(\1)^", text)
     text = re.sub(r"\^([23])(?![\d.])", lambda power: {"2": "²", "3": "³"}[power[1]], text)
     return text.replace(" * ", times).replace("sqrt", "√").replace("_", ",")
-
-
-Axis = Literal[
-    "x", "y"
-]  # of bending. Shear "x" goes with bending about x, so it acts along the depth
 
 
 class Steel(NamedTuple):
@@ -159,11 +154,7 @@ class Basis(NamedTuple):
 
     @property
     def is_2016(self) -> bool:
-        return {"AISC 360-16": True, "AISC 360-22": False}[self.code]
-
-    @property
-    def is_asd(self) -> bool:
-        return {"ASD": True, "LRFD": False}[self.method]
+        return self.code == "AISC 360-16"
 
 
 class NotCovered(Exception):
@@ -189,7 +180,7 @@ class Strength:
 
 
 class LimitState(NamedTuple):
-    """One way to fail: the symbol of its nominal strength on the sheet, its equation and its name."""
+    """One way to fail: the symbol of its nominal strength, its equation and its name."""
 
     symbol: str
     equation: str
@@ -210,15 +201,11 @@ def available_strength(
     `factors` are φ and Ω, as the clause prints them.
     """
     phi, omega = factors
-    if basis.is_asd:
-        formula, remark = (
-            f"{symbol} = {governing.symbol} / {omega}",
-            f"allowable strength, with Ω = {omega}",
-        )
+    if basis.method == "ASD":
+        formula = f"{symbol} = {governing.symbol} / {omega}"
+        remark = f"allowable strength, with Ω = {omega}"
     else:
-        formula, remark = (
-            f"{symbol} = {phi} * {governing.symbol}",
-            f"design strength, with φ = {phi}",
-        )
+        formula = f"{symbol} = {phi} * {governing.symbol}"
+        remark = f"design strength, with φ = {phi}"
     available = sheet.find(clause, formula, dimension, remark)
     return Strength(sheet[governing.symbol], available, governing.equation, governing.name, sheet)

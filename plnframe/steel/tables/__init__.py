@@ -1,1 +1,1 @@
-"""The checks of a `[design]` run: its verdict, members, drift, deflection, weight and suggestions."""
+"""What a design, a named shape or a connection gives to every format, as tables."""

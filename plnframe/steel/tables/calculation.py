@@ -36,6 +36,18 @@ _GIVEN = {
     for symbol in symbols.split()
 }
 _OF_THE_FRAME = (dim.FORCE, dim.MOMENT, dim.RATIO)
+MAX_WRITTEN_OUT = 60
+_OUTCOMES = {"fails": "FAILS", "incomplete": "passes as far as it is checked", "passes": "passes"}
+# What a run of lines is about, by the symbol that ends it.
+_TITLES = {
+    "Pc": "Compression", "Mcx": "Flexure about x", "Mcy": "Flexure about y",
+    "Vcx": "Shear along the depth", "Vcy": "Shear along the width",
+    "ratio": "Axial force and flexure: required over available",
+}  # fmt: skip
+_EQUALS = "=\N{NO-BREAK SPACE}"
+_COLUMNS = [
+    Column(heading, Kind.NAME) for heading in ("Clause", "Formula", "Numbers", "Result", "Remark")
+]
 
 
 class WorkedLine(NamedTuple):
@@ -119,18 +131,6 @@ def working_units(units: Units | None) -> tuple[str, str] | None:
     return ("lb" if units.force == "lb" else "kip", "in") if is_us(units) else ("N", "mm")
 
 
-MAX_WRITTEN_OUT = 60
-# What a run of lines is about, by the symbol that ends it.
-_TITLES = {
-    "Pc": "Compression", "Mcx": "Flexure about x", "Mcy": "Flexure about y", "Vcx": "Shear along the depth",
-    "Vcy": "Shear along the width", "ratio": "Axial force and flexure: required over available",
-}  # fmt: skip
-_EQUALS = "=\N{NO-BREAK SPACE}"
-_COLUMNS = [
-    Column(heading, Kind.NAME) for heading in ("Clause", "Formula", "Numbers", "Result", "Remark")
-]
-
-
 def blocks(design: Design, units: Units | None, selection: Selection) -> Iterator[Block]:
     """Worst first. If members are chosen, each of those is written out instead."""
     chosen = [
@@ -179,9 +179,8 @@ def _note_on_units(units: Units | None) -> str:
         return "Every line is in the model's units."
     return (
         f"A line that holds a property of the section or the steel is worked in {bases[0]}, "
-        f"{bases[1]} and "
-        f"{converted(dim.STRESS, units, *bases).label}. A line of forces and moments alone is in "
-        f"{units.force} and {model_unit(dim.MOMENT, units).label}."
+        f"{bases[1]} and {converted(dim.STRESS, units, *bases).label}. A line of forces and "
+        f"moments alone is in {units.force} and {model_unit(dim.MOMENT, units).label}."
     )
 
 
@@ -189,13 +188,7 @@ def _written_out(check: MemberCheck, units: Units | None) -> Iterator[Block]:
     assert check.ratio is not None and check.x is not None
     shape = f", {check.shape}" if check.shape and check.shape != check.section else ""
     yield Line(f"Section {check.section}{shape}: member {check.member}", "heading")
-    outcome = (
-        "FAILS"
-        if check.fails
-        else "passes as far as it is checked"
-        if check.not_checked
-        else "passes"
-    )
+    outcome = _OUTCOMES[check.verdict.value]
     place = f"at x = {with_unit(check.x, Kind.POSITION, units)} under {check.combination}"
     text = f"Ratio {ratio_text(check.ratio)} by {check.equation}, {place}. The member {outcome}."
     yield Line(text, "error" if check.fails else "plain")
@@ -252,18 +245,11 @@ def _runs(lines: Sequence[WorkedLine]) -> list[tuple[str, list[WorkedLine]]]:
         run.append(line)
         if line.symbol not in _TITLES and line is not lines[-1]:
             continue
-        chapter = line.clause[0]
-        if (line.symbol, chapter) == ("ratio", "G"):
+        ending = line.symbol, line.clause[0]
+        if ending == ("ratio", "G"):
             runs[-1][1].extend(run)
         else:
-            runs.append(
-                (
-                    "Tension"
-                    if (line.symbol, chapter) == ("Pc", "D")
-                    else _TITLES.get(line.symbol, ""),
-                    run,
-                )
-            )
+            runs.append(("Tension" if ending == ("Pc", "D") else _TITLES.get(line.symbol, ""), run))
         run = []
     return runs
 

@@ -24,6 +24,10 @@ from plnframe.steel.tables import movements
 from plnframe.steel.tables.movements import for_readers, of_records
 
 _MOST_MEMBERS = 5  # in a summary
+RUN_AGAIN = (
+    "A suggested shape is the lightest of its family that passes under today's forces. A new "
+    "shape changes those forces, so the frame must be run again."
+)
 
 
 def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
@@ -31,16 +35,15 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     columns = [
         Column("Code", Kind.NAME, [design.code]),
         Column("Verdict", Kind.NAME, [design.verdict.value]),
+        Column("Text", Kind.NAME, [headline(design)]),
     ]
-    columns.append(Column("Text", Kind.NAME, [headline(design)]))
-    yield Table(
-        "verdict", None, columns, [Entry("verdict"), Entry("text")]
-    )  # readers have it as the status
+    # It has no title, since readers have it as the status.
+    yield Table("verdict", None, columns, [Entry("verdict"), Entry("text")])
     of_design = {
         "verdict": design.verdict.value,
         "code": design.code,
         "method": design.method,
-        "failing": [check.member for check in design.worst_first if check.fails],
+        "failing": [check.member for check in design.failing],
         "not_checked": {check.member: check.not_checked for check in design.not_checked},
         "unchecked_limits": design.unchecked_limits,
         "weight": design.weight,
@@ -104,7 +107,8 @@ def _worst(
         movement for movement in measured if movement.fails or selection.has_member(movement.member)
     ]
     for found in movements.worst_first(chosen)[:1]:
-        fraction, outcome = movements.brief_fraction(found), "FAILS" if found.fails else "passes"
+        fraction = movements.brief_fraction(found)
+        outcome = "FAILS" if found.fails else "passes"
         limit = f"{outcome} {found.symbol}/{found.limit:g}" if found.limit else "has no limit"
         text = (
             f"Worst {name}: {fraction} {limit}, in {shortened(found.member, 24)} under "
@@ -124,12 +128,6 @@ def _total_weight(result: DesignResult) -> Iterator[Line]:
         )
 
 
-RUN_AGAIN = (
-    "A suggested shape is the lightest of its family that passes under today's forces. A new "
-    "shape changes those forces, so the frame must be run again."
-)
-
-
 def ratios(checks: Sequence[MemberCheck], title: str = "Members, worst first") -> Table:
     """One row for each, in the order given. The available strengths are for data alone."""
     columns = of_records(
@@ -146,7 +144,8 @@ def ratios(checks: Sequence[MemberCheck], title: str = "Members, worst first") -
     columns = for_readers(columns)
     entries = [Entry(key, case="combination") for key in ("ratio", "result", "equation")]
     for name in Available._fields:
-        cells, kind = [getattr(check.available, name) for check in checks], kind_of(name)
+        cells = [getattr(check.available, name) for check in checks]
+        kind = kind_of(name)
         if name in Available._fields[:4] or any(cells):
             columns.append(
                 Column(f"Available {name.replace('_', ' ')}", kind, cells, data_only=True)
@@ -348,10 +347,8 @@ def _suggested(
     key: str, title: str, heading: str, rows: Sequence[tuple[str, str, Suggestion]]
 ) -> Table:
     names, shapes, found = zip(*rows, strict=True)
-    suggested, has_notes = (
-        [suggestion.shape for suggestion in found],
-        any(suggestion.note for suggestion in found),
-    )
+    suggested = [suggestion.shape for suggestion in found]
+    has_notes = any(suggestion.note for suggestion in found)
     columns = of_records(
         found,
         Column(heading, Kind.MEMBER if heading == "Member" else Kind.NAME, names),

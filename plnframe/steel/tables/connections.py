@@ -97,7 +97,8 @@ def write_curve(
     output_format: str | None,
 ) -> str:
     """The output of `plnframe connection` for one curve."""
-    trusted, limit = trusted_rotation(curve), curve.limit if curve.limit < inf else None
+    trusted = trusted_rotation(curve)
+    limit = curve.limit if curve.limit < inf else None
     if output_format == "json":
         rows = [point._asdict() for point in points]
         return json_text(
@@ -133,7 +134,8 @@ def write_fit(fit: Fit, sizes: dict[str, float], output_format: str | None) -> s
         {"test": test.name, "K": fit.curve(test.sizes).size_factor} | _deviation(percent)
         for test, percent in zip(fit.specimens, deviations, strict=True)
     ]
-    overall, factor = _deviation(np.concatenate(deviations)), fit.curve(sizes).size_factor
+    overall = _deviation(np.concatenate(deviations))
+    factor = fit.curve(sizes).size_factor
     if output_format == "json":
         connection = {"type": "polynomial", "coefficients": fit.coefficients, "K": factor}
         found = {"exponents": fit.exponents, "tests": tests, "tested_to": fit.tested_rotation}

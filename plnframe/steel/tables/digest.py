@@ -1,4 +1,4 @@
-"""The gist of a design's many combinations, which in full would bury the answer."""
+"""A digest of a design's many combinations, which in full would bury the answer."""
 
 from collections.abc import Iterator
 

@@ -11,6 +11,11 @@ from plnframe.reports.units import shown_unit
 from plnframe.steel.checks.records import Deflection, Drift, Movement, fraction_text, ratio_text
 from plnframe.steel.service import PURPOSES, ServicePlan
 
+# the n of L/n, far past any limit: readers are not given a greater one in full
+_NEGLIGIBLE = 10_000
+_COMPARED = ("limit", "ratio", "result")
+Moved = TypeVar("Moved", bound=Movement)
+
 
 def of_records(records: Sequence[object], *columns: Column) -> list[Column]:
     """The columns. One with no cells takes them from the field of each record that its key names."""
@@ -21,7 +26,7 @@ def of_records(records: Sequence[object], *columns: Column) -> list[Column]:
 
 
 def for_readers(columns: Sequence[Column], units: Units | None = None) -> list[Column]:
-    """Readers see a ratio to three decimals, a failure in capitals, and a quantity to four digits."""
+    """Readers see a ratio to three decimals, FAILS in capitals, and a quantity to 4 digits."""
     factor = shown_unit(Kind.DEFLECTION, units).factor
 
     def printed(column: Column, cell: Any) -> Any:
@@ -37,13 +42,6 @@ def for_readers(columns: Sequence[Column], units: Units | None = None) -> list[C
         replace(column, printed=column.printed or [printed(column, cell) for cell in column.cells])
         for column in columns
     ]
-
-
-_NEGLIGIBLE = (
-    10_000  # the n of L/n, far past any limit: readers are not given a greater one in full
-)
-_COMPARED = ("limit", "ratio", "result")
-Moved = TypeVar("Moved", bound=Movement)
 
 
 def drifts(found: Sequence[Drift], units: Units | None) -> Iterator[Block]:
@@ -149,7 +147,8 @@ def _against_limit(found: Sequence[Movement], units: Units | None, *first: Colum
     """The first columns, and then those that compare each movement with its limit."""
     symbol = found[0].symbol
     limits = [f"{symbol}/{movement.limit:g}" if movement.limit else "" for movement in found]
-    fractions, brief = [*map(fraction_text, found)], [*map(brief_fraction, found)]
+    fractions = [*map(fraction_text, found)]
+    brief = [*map(brief_fraction, found)]
     columns = of_records(
         found,
         *first,

@@ -11,8 +11,8 @@ from plnframe.reports.table import Block, Column, Kind, Line, Table
 from plnframe.steel.sections import overridden, shape_of
 
 _KINDS = dict.fromkeys(("depth", "width", "flange", "web"), Kind.LENGTH) | {
-    "A": Kind.AREA, "I": Kind.INERTIA, "I_minor": Kind.INERTIA, "J": Kind.INERTIA, "Cw": Kind.WARPING,
-    "As": Kind.AREA, "As_minor": Kind.AREA,
+    "A": Kind.AREA, "I": Kind.INERTIA, "I_minor": Kind.INERTIA, "J": Kind.INERTIA,
+    "Cw": Kind.WARPING, "As": Kind.AREA, "As_minor": Kind.AREA,
 }  # fmt: skip
 _USED = {"plane": ("A", "I", "As"), "grid": ("I", "J", "As"), "space": (*Properties._fields, "Cw")}
 _MOST_IN_SUMMARY = 3
@@ -28,15 +28,8 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
         cells = [row.get(key) for row in rows.values()]
         if any(cell is not None for cell in cells):
             printed = [float(f"{cell:.4g}") if isinstance(cell, float) else cell for cell in cells]
-            columns.append(
-                Column(
-                    key.capitalize() if kind is Kind.LENGTH else key,
-                    kind,
-                    cells,
-                    key=key,
-                    printed=printed,
-                )
-            )
+            heading = key.capitalize() if kind is Kind.LENGTH else key
+            columns.append(Column(heading, kind, cells, key=key, printed=printed))
     yield Table("shape", "Shapes", columns, json={"shapes": rows})
     for name, row in rows.items():
         if row["given"]:
@@ -64,17 +57,16 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
             f" at {row['depth']:.4g} {unit}" if model.sections[name].depth else ""
         )
         values = (row[key] for key in _USED[model.kind][:2])
-        texts.append(
-            f"{label} "
-            f"({', '.join(value if value == 'rigid' else f'{value:.4g}' for value in values)})"
-        )
+        figures = ", ".join(value if value == "rigid" else f"{value:.4g}" for value in values)
+        texts.append(f"{label} ({figures})")
     more = f", and {len(rows) - len(texts)} more" if len(rows) > len(texts) else ""
     heading = f"I and J in {unit}4" if model.kind == "grid" else f"A in {unit}2, I in {unit}4"
     yield Line(f"Shapes ({heading}): {', '.join(texts)}{more}")
 
 
 def _looked_up(result: FrameResult) -> dict[str, dict[str, Any]]:
-    model, table = result.problem.model, result.problem.structure.sections.table
+    model = result.problem.model
+    table = result.problem.structure.sections.table
     rows = {}
     for number, (name, section) in enumerate(model.sections.items()):
         if (

@@ -30,8 +30,9 @@ _NOMINAL = (
 def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     if result.design is None:
         yield Line(NOTICE, "note")
-        yield from (Line(sentence, "note") for sentence in result.basis[1:])
-        yield facts({"design/notice": NOTICE, "design/notes": result.basis})
+        notes = [note.cause for note in result.notes]
+        yield from (Line(sentence, "note") for sentence in notes[1:])  # the first is the method
+        yield facts({"design/notice": NOTICE, "design/notes": notes})
     yield Line("Required shear is across the deflected member.", "note")
     yield _required(result)
     members = Column("Member", Kind.MEMBER, list(result.least_tau_b))
@@ -47,10 +48,7 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
         yield Line(_REDUCED, "note")
     if result.service:
         yield facts(
-            {
-                f"service/purposes/{purpose}": getattr(result.service_plan, purpose)
-                for purpose in PURPOSES
-            }
+            {"service/purposes": {key: getattr(result.service_plan, key) for key in PURPOSES}}
         )
         yield from combination_facts("service/combinations", result.service.problem.combinations)
         for block in cases.blocks(result.service, options, "service/cases"):
@@ -71,14 +69,10 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
     if result.design or selection.cases:  # the rest is the worst of all the combinations
         return
     if storeys := [storey for storey in result.storeys if storey.drift]:
-        worst, units = (
-            max(storeys, key=lambda storey: four_digits(abs(storey.drift))),
-            result.problem.model.units,
-        )
-        drift, top = (
-            with_unit(worst.drift, Kind.DEFLECTION, units),
-            with_unit(worst.top, Kind.POSITION, units),
-        )
+        worst = max(storeys, key=lambda storey: four_digits(abs(storey.drift)))
+        units = result.problem.model.units
+        drift = with_unit(worst.drift, Kind.DEFLECTION, units)
+        top = with_unit(worst.top, Kind.POSITION, units)
         yield Line(
             f"Greatest storey drift: {drift}, below a height of {top}, in "
             f"{shortened(worst.combination, 100)}."

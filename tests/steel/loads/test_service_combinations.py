@@ -30,8 +30,8 @@ def test_what_the_limits_generate(loads, snow):
     assert plan.live == ("(live) 1 live", f"(live) {snow} snow")
     assert plan.total == ("(total) 1 dead + 1 live", f"(total) 1 dead + {snow} snow", "(total) 1 dead")
     assert set(plan.drift) == {f"(drift) 1 dead{live} {way} 0.6 wind" for live in ("", " + 0.5 live") for way in "+-"}
-    assert not plan.unchecked
-    assert any("0.6 of it" in note for note in plan.notes)
+    assert {found.severity for found in plan.findings} == {"note"}
+    assert any("0.6 of it" in note.cause for note in plan.findings)
     assert problem_of(post(LOADS, design=design(loads=loads))).service is None
 
 
@@ -47,11 +47,12 @@ def test_only_the_loads_that_the_marked_combinations_leave_out_are_generated():
 
 def test_a_limit_with_nothing_to_check_is_said():
     result = analysed(post({"dead": {"fy": -1}, "earthquake": {"fx": 1}}, design=design(**LIMITS)))
-    assert [each.partition(" is not checked")[0] for each in result.service_plan.unchecked] == [
+    assert [each.partition(" is not checked")[0] for each in result.design.unchecked_limits] == [
         "The limit on drift",
         "The limit on live deflection",
+        "The limit on deflection",
     ]
-    assert any("Ev" in each and "rho" in each for each in result.basis)
+    assert any("Ev" in each and "rho" in each for each in result.design.notes)
 
 
 @pytest.mark.usefixtures("rough_collapse_load")
@@ -65,7 +66,7 @@ def test_a_service_combination_with_no_solution_is_said():
     model = steel_frame(nodes, {"AB": {}, "BC": {}}, supports, cases, design=design(deflection={"live": 360}))
     result = analysed(model)
     assert (result.status, result.service_plan.live) == ("ok", ())
-    assert result.service_plan.unchecked[0].startswith("Live deflection is not checked in '(live) 1 L'")
+    assert result.design.unchecked_limits[0].startswith("Live deflection is not checked in '(live) 1 L'")
 
 
 def test_a_model_with_no_kinds_is_designed_for_its_own_combinations():
@@ -75,8 +76,8 @@ def test_a_model_with_no_kinds_is_designed_for_its_own_combinations():
     assert list(result.cases) == ["U +N", "U -N"]
     assert result.cases["U +N"].reactions["A"][0] == approx(-5 - 0.002 * 120)  # uplift takes nothing off Yi
     assert result.service_plan[:3] == (("sway",), (), ("sag",))
-    assert "live deflection" in result.service_plan.unchecked[0]
-    assert any("no combination of ASCE 7-22 is generated" in each for each in result.basis)
+    assert "live deflection" in result.design.unchecked_limits[0]
+    assert any("no combination of ASCE 7-22 is generated" in each for each in result.design.notes)
 
 
 def test_a_case_with_no_kind_may_be_the_service_wind():

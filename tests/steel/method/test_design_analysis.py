@@ -55,13 +55,13 @@ def test_shear_strain_is_on_with_the_g_of_steel():
     result = analysed(model)
     sway = 10 * 40**3 / (3 * 29000 * 484) + 10 * 40 / (11200 * 13.8 * 0.34)
     assert result.cases["(4) 1 wind +N"].displacements["B"][0] == approx(sway / 0.8)
-    assert [each[:10] for each in result.basis[1:]] == ["G is taken"]
+    assert [note.code for note in result.notes] == ["design_method", "assumed_shear_modulus"]
 
 
 def test_a_section_with_no_shear_area_is_named_and_so_is_one_that_tapers_to_it():
     model = post({"dead": {"fy": -1}}, sections={"plain": {"A": 20, "I": 900}})
     model["members"]["AB"]["taper"] = [{"at": 0, "section": "plain"}]
-    basis = problem_of(model).basis
+    basis = [note.cause for note in problem_of(model).notes]
     assert "Shear strain is left out for sections with no shear area: s." in basis
     assert "Pns is taken as Fy Ag for sections whose effective area is not known: plain." in basis
 
