@@ -11,7 +11,7 @@ from plnframe.base.options import INPUT_FORMATS, Options
 from plnframe.base.text import WESTERN_CODE_PAGES, text_and_encoding
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.model_files.detection import detect_model_file
-from plnframe.programs.plnfram.printout.signature import is_printout
+from plnframe.programs.signatures import is_printout
 
 if TYPE_CHECKING:
     from plnframe.programs.cards.layout import Record

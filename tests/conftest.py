@@ -14,7 +14,7 @@ gc.set_threshold(100_000)  # as the command sets it
 @pytest.fixture
 def cards_read_once(monkeypatch):
     """For tests that read one deck hundreds of times, with a few cards changed. A card's reading is never altered."""
-    from plnframe.programs.cards import fields as columns
+    from plnframe.programs.cards import layout as columns
 
     monkeypatch.setattr(columns, "_read", cache(columns._read))
 

@@ -15,8 +15,7 @@ from plnframe.base.findings import InputError, error
 from plnframe.base.text import card_images, decode
 from plnframe.inputs import load
 from plnframe.model_files.detection import detect_model_file
-from plnframe.programs.plnfram.printout.signature import is_printout
-from plnframe.programs.signatures import detect
+from plnframe.programs.signatures import detect, is_printout
 
 # What a suffix promises, and how to get such a file. Others, such as .out, promise nothing.
 _PROMISES = {

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from plnframe.base.findings import refuse
 from plnframe.batch.diff_listing import Difference, Tolerance, compare_listings, round_off
 from plnframe.programs.plnfram.printout.parser import is_listing
-from plnframe.programs.plnfram.printout.words import BARS, printed_lines, real, whole, words
+from plnframe.programs.plnfram.printout.tables import BARS, printed_lines, real, whole, words
 
 Path = tuple[str | int, ...]
 

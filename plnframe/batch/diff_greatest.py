@@ -13,7 +13,7 @@ from itertools import groupby
 from plnframe.base.findings import printable
 from plnframe.batch.diff import JsonDocument, read_json, ruled_tables
 from plnframe.programs.plnfram.printout.parser import is_listing, read_listing
-from plnframe.programs.plnfram.printout.words import real
+from plnframe.programs.plnfram.printout.tables import real
 
 Value = tuple[str, str | None, object]  # its problem or deck, its quantity if it counts, its cell
 

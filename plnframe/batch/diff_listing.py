@@ -7,8 +7,7 @@ from math import isfinite
 
 from plnframe.base.findings import printable, refuse
 from plnframe.programs.plnfram.printout.parser import read_listing
-from plnframe.programs.plnfram.printout.tables import WHOLE_COLUMNS, Key, PrintedProblem, Row
-from plnframe.programs.plnfram.printout.words import real
+from plnframe.programs.plnfram.printout.tables import WHOLE_COLUMNS, Key, PrintedProblem, Row, real
 
 NEGLIGIBLE = 1e-9  # of a column's largest value
 _LAST_BITS = 1e-12

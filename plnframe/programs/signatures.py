@@ -1,9 +1,9 @@
-"""Telling from its content which old program a deck was punched for, if any."""
+"""Telling from its content which old program a file is for, even if it is damaged."""
 
 import re
+from itertools import pairwise
 
 from plnframe.base.text import filled_cards, plain_words
-from plnframe.programs.kinra.signature import is_kinra
 from plnframe.programs.liebler.lists import liebler_program
 from plnframe.programs.srframe.layouts import is_srframe
 
@@ -37,3 +37,86 @@ def is_known_format(text: str) -> bool:
     # Under their titles, these decks have bare numbers that start at the left of the card.
     foreign = sum(_FOREIGN_CARD.search(card) is not None for card in cards[3:])
     return any(re.match(r"\W*\d", card) for card in cards) and foreign <= len(cards[3:]) / 5
+
+
+_KINRA_COUNTS = re.compile(r"[-+]?[\dOLI]{1,3}\.? [-+]?[\dOLI]{1,3}\.?(?: [A-Z]*\d{3,8})?|\d{4,6}")
+_NUMBERS = re.compile(r"[-+\dOLIE. ]+")
+_KINRA_CODES = re.compile(r"[-\dOLI ]+")
+# Table 1A of PLNFRAM 4, in its columns and as mere words: counts, and then factors and tolerances.
+_CONTROL_COLUMNS = re.compile(r"(?: {4}[ \d]| {3}\d\d| {2}\d{3}| \d{4}){9} {5}.*[.E].*")
+_CONTROL_WORDS = re.compile(r"(?:\d+ ){4,9}\S*[.E]\S*(?: \S+){1,5}")
+_PROBLEM = re.compile(r"\d+(?: .*[A-Z].*)?")
+
+
+def is_kinra(text: str) -> bool:
+    lines = filled_cards(text)
+    if any(line[:45].strip() and _CONTROL_COLUMNS.fullmatch(line) for line in lines[:12]):
+        return False
+    head = [plain_words(line) for line in lines[:12]]
+    if any(
+        _PROBLEM.fullmatch(card) and _CONTROL_WORDS.fullmatch(after)
+        for card, after in pairwise(head[:5])
+    ):
+        return False
+    start = next((i for i, card in enumerate(head[:3]) if _KINRA_COUNTS.fullmatch(card)), None)
+    ends_in_codes = any(
+        _KINRA_CODES.fullmatch(card) and card.count(" ") >= 5
+        for card in map(plain_words, lines[-2:])
+    )
+    body = head[1 if start is None else start + 1 :]
+    is_numeric = [bool(_NUMBERS.fullmatch(card)) for card in body]
+    if (
+        start is not None
+        and ends_in_codes
+        and len(lines) > 2
+        and sum(is_numeric[:6]) >= min(5, len(body))
+    ):
+        return True
+    lists = sum(
+        numeric and "." in card for numeric, card in zip(is_numeric[:3], body, strict=False)
+    )
+    return not _has_control(head) and (
+        (lists >= 1 and start == 0) or (lists >= 2 and (ends_in_codes or bool(start)))
+    )
+
+
+def _has_control(cards: list[str]) -> bool:
+    return any(_CONTROL_WORDS.fullmatch(card) for card in cards)
+
+
+# A printed line may follow carriage control, a page break, Markdown or a mail's quoting. A FORMAT's
+# text may not.
+_LINE_START = r"(?:^|\f)(?:> ?){0,9}+[01+-]?(?:[ #|│]|\*\*++){0,80}+"
+_TABLE_TITLE = _LINE_START + (
+    r"T\w{3,4} *+\w{1,2}[^\w\n]{1,20}+"
+    r"(?:C.NTR.L +DATA|NUM +.F +INCREMENTS|\w+ +FIXED +INPUT|M.NIT.R +J.INT|RESULTS +F.R +EACH|MEMBER +RESULTS)"
+)
+_UNSOLVED = _LINE_START + r"INVALID INPUT\W{1,4}NOT SOLVED"
+_OTHER_LINES = (
+    r"PR.GRAM +PLNFRAM\b",
+    r"PR.B(?: *\([^)\n]{0,9}\))?[ *|]*+$",
+    r"NUM +.F +[XY]-MEMBERS",
+    r"NUM +CARDS +IN +TABLE",
+    r"ITERATI.N +\d+ +N.T +CL.SED",
+    r"RETURN +THIS +PAGE +T. +TIME",
+)
+_TABLE_1A_CARD = r"^[ \d]{45} {5}[ \d+-]{0,9}\.[ \d.DE+-]{10,40}$"
+
+
+def is_printout(text: str) -> bool:
+    """True for a printout, ours or a transcription.
+
+    A deck's two run cards may say anything, so it takes three printed lines, one of them a table's
+    title or the mark of an invalid problem. A deck with its printout filed after it is still a
+    deck.
+    """
+    head = text[:_HEAD].upper().replace("\xa0", " ").replace("\t", " ")
+    if not any(word in head for word in ("INPUT", "DATA", "RESULTS")):
+        return False
+    titles = [found.start() for found in re.finditer(f"{_TABLE_TITLE}|{_UNSOLVED}", head, re.M)]
+    if not titles or re.search(_TABLE_1A_CARD, head[: titles[0]], re.M):
+        return False
+    return (
+        len(titles) + sum(bool(re.search(_LINE_START + line, head, re.M)) for line in _OTHER_LINES)
+        >= 3
+    )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from plnframe.base.findings import Fault, InputError, Status, error, not_converged, refuse, warning
 from plnframe.base.options import MAX_ITERATIONS
-from plnframe.stations.closure import FAR_FROM_EQUILIBRIUM, gaps
+from plnframe.stations.comparison import FAR_FROM_EQUILIBRIUM, gaps
 from plnframe.stations.direct import DEFAULT_PASSES, solve_directly
 from plnframe.stations.iteration import Clock, iterate
 from plnframe.stations.model import Problem
@@ -47,7 +47,7 @@ def _solve_printout(
 
 def check_printout(problem: Problem, repeated: ProblemResult | None = None) -> list[Fault]:
     """Hold any printed results against the run that gave them, `repeated` from the echo."""
-    from plnframe.stations.printed import check_printed
+    from plnframe.stations.comparison import check_printed
 
     printed = problem.printed
     if printed is None or not printed.values:

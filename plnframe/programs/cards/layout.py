@@ -1,11 +1,24 @@
-"""Card layouts as data, and cards as read by them."""
+"""Card layouts as data, and reading a card by one: by its columns, or by a spreadsheet's cells."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
-from plnframe.base.findings import Fault
+from plnframe.base.findings import Fault, printable
+from plnframe.base.options import Blanks
+from plnframe.base.text import CARD_WIDTH
+from plnframe.programs.cards.numbers import (
+    BLANKS_IN_NUMBER,
+    LEFT_JUSTIFIED,
+    Unreadable,
+    is_number,
+    read_cell,
+    read_integer,
+    read_real,
+)
 
 
 @dataclass(frozen=True)
@@ -100,3 +113,284 @@ class Record:
     def fault(self, name: str, cause: str, remedy: str = "", **code: str) -> Fault:
         field = f"{self.layout.name}, {name}"
         return self.card.fault(cause, remedy, columns=self.columns[name], field=field, **code)
+
+
+LAST_STATEMENT_COLUMN = 72  # the eight after it are the customary place of a sequence number
+_LARGEST_SHIFT = 8
+
+
+def read_columns(card: Card, layout: Layout, blanks: Blanks, *, diagnose: bool = True) -> Record:
+    record = _read(card, layout, blanks)
+    if diagnose and record.faults and (damage := _damage(record)):
+        return replace(record, values={}, faults=(damage,))
+    return record
+
+
+def _read(card: Card, layout: Layout, blanks: Blanks) -> Record:
+    values: dict[str, float | str] = {}
+    faults: list[Fault] = []
+    columns = {field.name: (field.first, field.last) for field in layout.fields}
+    blank = Record(card, layout, {}, columns, ())
+    text = card.text.replace("\xa0", " ")
+    for field in layout.fields:
+        cut = field.cut(text)
+        if field.kind == "text":
+            values[field.name] = printable(cut).rstrip()
+            continue
+        try:
+            if field.kind == "integer":
+                reading = read_integer(cut, blanks)
+            else:
+                reading = read_real(cut, blanks, field.implied_decimals)
+        except Unreadable as error:
+            faults.append(blank.fault(field.name, error.cause, error.remedy))
+            continue
+        values[field.name] = reading.value
+        if reading.cause:
+            _, cause, remedy, doubt, warning = reading
+            if doubt == LEFT_JUSTIFIED and cut[0] == " " and not text[field.last :].strip():
+                doubt = BLANKS_IN_NUMBER  # the card may have been cut here
+            if field.is_label or (
+                field.kind == "integer" and read_integer(cut, "zero").value > field.most_in_1967
+            ):
+                doubt, warning = "", doubt or warning
+            faults.append(blank.fault(field.name, cause, remedy, doubt=doubt, warning=warning))
+    faults += _outside_fields(card, text, layout)
+    return Record(card, layout, values, columns, tuple(faults))
+
+
+def _outside_fields(card: Card, text: str, layout: Layout) -> Iterator[Fault]:
+    """The old programs skipped these columns in silence, and with them any digit that had strayed
+    there.
+    """
+    only_labels = all(field.is_label or field.kind == "text" for field in layout.fields)
+
+    def stray(first: int, last: int, *, harmless: bool) -> Iterator[Fault]:
+        piece = text[first - 1 : last]
+        if found := piece.strip():
+            start = first + piece.index(found)
+            place = (start, start + len(found) - 1)
+            may_be_data = first <= CARD_WIDTH and is_number(found.split()[0]) and not only_labels
+            yield stray_text(
+                card, layout, found, place, is_shifted=not harmless, may_be_data=may_be_data
+            )
+
+    end = 0
+    for field in layout.fields:
+        if field.first > end + 1:
+            early_title = field.kind == "text" and not text[end : end + 1].isdigit()
+            yield from stray(end + 1, field.first - 1, harmless=early_title)
+        end = field.last
+    in_title = bool(layout.fields) and layout.fields[-1].kind == "text"
+    spills = not in_title and end > 0 and is_number(text[end : end + 1]) and text[end - 1] != " "
+    if end < LAST_STATEMENT_COLUMN:
+        words = text[end:LAST_STATEMENT_COLUMN].split()
+        is_data = bool(words) and "." in words[0] and all(is_number(word) for word in words)
+        yield from stray(end + 1, LAST_STATEMENT_COLUMN, harmless=not (spills or is_data))
+    yield from stray(CARD_WIDTH + 1, len(text), harmless=not (spills and end == CARD_WIDTH))
+
+
+def stray_text(
+    card: Card,
+    layout: Layout,
+    text: str,
+    place: tuple[int, int],
+    *,
+    is_shifted: bool,
+    may_be_data: bool,
+) -> Fault:
+    """An error for part of a shifted number, a doubt for other data, and a warning for a remark."""
+    cause = f"'{text[:40]}' lies outside the card's fields"
+    cause += ": the columns may be shifted" if is_shifted else " and is not read"
+    fault = partial(
+        card.fault, cause, "Move it into its field, or remove it.", columns=place, field=layout.name
+    )
+    if is_shifted:
+        return fault()
+    return fault(doubt="data_not_read") if may_be_data else fault(warning="text_not_read")
+
+
+def _damage(record: Record) -> Fault | None:
+    """One cause that explains a card's faults better than they do field by field."""
+    card, layout = record.card, record.layout
+    numeric = [field for field in layout.fields if field.kind != "text"]
+    if not numeric:
+        return None
+    text = card.text.rstrip()
+
+    def damage(cause: str, remedy: str, columns: tuple[int, int]) -> Fault:
+        names = [field.name for field in numeric if field.last >= columns[0]][:1]
+        return card.fault(cause, remedy, columns=columns, field=", ".join([layout.name, *names]))
+
+    if 0 <= (tab := text.find("\t")) < max(numeric[-1].last, layout.fields[-1].first - 1):
+        remedy = (
+            "Replace the tabs by the spaces they stand for, and check each field against its "
+            "columns."
+        )
+        return damage("a tab from an editor hides the columns", remedy, (tab + 1, tab + 1))
+    if record.is_readable and not _all_displaced(text, numeric):
+        return None
+    first = min(fault.columns[0] for fault in record.faults if fault.columns)
+    field = next((field for field in reversed(numeric) if field.first <= first), numeric[0])
+    words = text.split()
+    if len(words) > 1 and "  " not in text and is_number(words[0]) and not record.is_readable:
+        remedy = (
+            "Restore the columns from the original: blank fields are lost, so they cannot be "
+            "guessed."
+        )
+        return damage(
+            "the spaces between the fields have been collapsed", remedy, (field.first, field.last)
+        )
+    if shift := _shift(record, first):
+        start, count = shift
+        side, mend = ("right", "Remove") if count > 0 else ("left", "Insert")
+        cause = f"the columns are shifted {abs(count)} to the {side}"
+        remedy = (
+            f"{mend} {abs(count)} space{'s' * (abs(count) > 1)} at column {start}, then check "
+            "each field."
+        )
+        return damage(cause, remedy, (field.first, field.last))
+    return None
+
+
+def _all_displaced(text: str, fields: list[Field]) -> bool:
+    """Whether every number stops equally short of its field's end, as no left-justifying would
+    leave them.
+    """
+    cuts = [cut for field in fields if (cut := field.cut(text)).strip()]
+    gaps = {len(cut) - len(cut.rstrip()) for cut in cuts}
+    return len(cuts) > 1 and len(gaps) == 1 and gaps != {0} and cuts[0].startswith(" ")
+
+
+def _shift(record: Record, first_bad_column: int) -> tuple[int, int] | None:
+    """The column and the number of spaces, too many or too few, that alone keep a card from reading
+    cleanly.
+    """
+    text = record.card.text[: 2 * CARD_WIDTH]
+    gaps = [
+        match.start() for match in re.finditer(" +", text) if match.start() <= first_bad_column + 10
+    ]
+    for size in range(1, _LARGEST_SHIFT + 1):
+        for start in sorted({0, *gaps}):
+            mended = {-size: text[:start] + " " * size + text[start:]}
+            if not text[start : start + size].strip():
+                mended[size] = text[:start] + text[start + size :]
+            for count, candidate in mended.items():
+                mended_record = _read(replace(record.card, text=candidate), record.layout, "ignore")
+                # A title takes in anything, so a shift that leaves no number explains nothing.
+                has_numbers = any(
+                    value for value in mended_record.values.values() if not isinstance(value, str)
+                )
+                if mended_record.is_clean and has_numbers:
+                    return start + 1, count
+    return None
+
+
+SEPARATORS = ("\t", ";", ",")
+_LONGEST_ROW = 4000
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
+
+
+def separator_of(text: str, least: int, most: int) -> str | None:
+    """The separator of a row of `least` to `most` numbers, or None if the card is not such a row."""
+    for separator in SEPARATORS:
+        cells = [unquoted(cell) for cell, _ in split_cells(text, separator)]
+        while cells and not cells[-1]:
+            cells.pop()
+        worded = sum(
+            " " in cell and not is_number(cell) for cell in cells
+        )  # a long row may have one bad cell
+        if (
+            separator in text
+            and least <= len(cells) <= most
+            and worded <= len(cells) // 9
+            and cells[0]
+        ):
+            return separator
+    return None
+
+
+def split_cells(text: str, separator: str) -> list[tuple[str, tuple[int, int]]]:
+    """Each cell with the columns it fills.
+
+    The csv module cannot say where a cell lay, and errors must.
+    """
+    cell = re.compile(f' *"(?:[^"]|"")*" *(?={separator}|$)|[^{separator}]*')
+    text = text[:_LONGEST_ROW]
+    cells, start = [], 0
+    while start <= len(text) and (match := cell.match(text, start)):
+        cells.append((match[0], (start + 1, max(match.end(), start + 1))))
+        start = match.end() + 1
+    return cells
+
+
+def read_cells(card: Card, layout: Layout, separator: str) -> Record:
+    cells = split_cells(card.text, separator)
+    past_the_end = ("", (len(card.text) + 1, len(card.text) + 1))
+    cells += [past_the_end] * (len(layout.fields) - len(cells))
+    columns = {field.name: place for field, (_, place) in zip(layout.fields, cells, strict=False)}
+    blank = Record(card, layout, {}, columns, ())
+    values: dict[str, float | str] = {}
+    faults: list[Fault] = []
+    surplus = cells[len(layout.fields) :]
+    for field, (cell, (first, _)) in zip(layout.fields, cells, strict=False):
+        if field.kind == "text":  # a title ends its card, and may hold the separator unquoted
+            title = card.text[first - 1 :].rstrip(separator + " ")
+            if any(rest.startswith('"') for rest, _ in [(cell, None), *surplus]):
+                title = separator.join(
+                    unquoted(rest) for rest, _ in [(cell, None), *surplus]
+                ).rstrip(separator)
+            values[field.name], surplus = printable(title).rstrip(), []
+            continue
+        try:
+            whole = field.kind == "integer"
+            values[field.name] = read_cell(
+                unquoted(cell), whole=whole, decimal_comma=separator != ","
+            )
+        except Unreadable as error:
+            cause, remedy = error.cause, error.remedy
+            if separator not in card.text and len(cell.split()) > 1:
+                cause, remedy = (
+                    "this card has no separators, but the deck's others do",
+                    "Save all cards alike.",
+                )
+            faults.append(blank.fault(field.name, cause, remedy))
+    for cell, place in surplus:
+        if unquoted(cell):
+            cause = (
+                f"'{cell.strip()[:40]}' is one cell more than the card's {len(layout.fields)} "
+                "fields"
+            )
+            remedy = "Give each field one cell, with none for the unused columns between fields."
+            faults.append(card.fault(cause, remedy, columns=place, field=layout.name))
+            break
+    return Record(card, layout, values, columns, tuple(faults))
+
+
+def may_mark_thousands(cards: Iterable[Card], separator: str) -> bool:
+    """Whether a point in these rows may part thousands, as it does where a comma marks decimals."""
+    cells = {unquoted(cell) for card in cards for cell in card.text.split(separator)}
+    if any("," in cell and is_number(cell.replace(",", ".")) for cell in cells):
+        return True
+    # Spreadsheets use semicolons where the comma is taken.
+    has_decimal_points = any(
+        "." in cell and is_number(cell) and not _THOUSANDS.fullmatch(cell) for cell in cells
+    )
+    return separator == ";" and not has_decimal_points
+
+
+def thousands_doubts(record: Record) -> Iterator[Fault]:
+    for field in record.layout.fields:
+        if field.kind != "text" and _THOUSANDS.fullmatch(cell := record.punched(field.name)):
+            cause = f"'{cell}' is read as {float(cell):g}, but where commas mark decimals it means "
+            cause += cell.replace(".", "")
+            remedy = (
+                "Save the cells with no thousands separator, and with one kind of decimal mark."
+            )
+            yield record.fault(field.name, cause, remedy, doubt="thousands_point")
+
+
+def unquoted(cell: str) -> str:
+    text = cell.strip()
+    quoted = len(text) > 1 and text[0] == text[-1] == '"'
+    return text[1:-1].replace('""', '"').strip() if quoted else text

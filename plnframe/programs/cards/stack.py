@@ -6,13 +6,15 @@ from typing import Any
 from plnframe.base.findings import Fault, InputError, refuse
 from plnframe.base.options import Blanks
 from plnframe.documents import Deck, InvalidProblem
-from plnframe.programs.cards.fields import (
+from plnframe.programs.cards.layout import (
+    Card,
+    Layout,
+    Record,
     may_mark_thousands,
     read_cells,
     read_columns,
     thousands_doubts,
 )
-from plnframe.programs.cards.layout import Card, Layout, Record
 
 MAX_DECK_CHARACTERS = 20_000_000
 MAX_ERRORS = 200  # a file with more is hardly a deck, and diagnosing each card of it is slow

@@ -8,7 +8,7 @@ from plnframe.base.findings import Status
 from plnframe.documents import Run
 from plnframe.frames.result import CaseResult
 from plnframe.programs.cards.listing import doubt_lines, fixed, warning_lines
-from plnframe.programs.kinra.layouts import CASE, CODES, LISTS, Origin
+from plnframe.programs.kinra.grid import CASE, CODES, LISTS, Origin
 from plnframe.programs.outcomes import outcomes
 
 _MARKS = {

@@ -7,13 +7,11 @@ from plnframe.documents import Deck
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.schema import LARGEST
 from plnframe.programs.cards.damage import find_damage, is_in_columns
-from plnframe.programs.cards.fields import LAST_STATEMENT_COLUMN, separator_of
-from plnframe.programs.cards.layout import Layout, Record
+from plnframe.programs.cards.layout import LAST_STATEMENT_COLUMN, Layout, Record, separator_of
 from plnframe.programs.cards.model_faults import Place, build_from_cards
 from plnframe.programs.cards.stack import CardStack
-from plnframe.programs.kinra import layouts
-from plnframe.programs.kinra.grid import grid_model, recover_plan
-from plnframe.programs.kinra.layouts import CODES, LISTS, PunchedMember
+from plnframe.programs.kinra import grid
+from plnframe.programs.kinra.grid import CODES, LISTS, PunchedMember, grid_model, recover_plan
 
 
 def check_values(member: PunchedMember) -> Iterator[Fault]:
@@ -154,7 +152,7 @@ def _read_counts(stack: CardStack) -> Record | None:
         stack.position += 1
     if card:
         stack.separator = separator_of(card.text, 2, 2)
-        if not stack.fits(layouts.COUNTS) and stack.fits(layouts.COUNTS, 1):
+        if not stack.fits(grid.COUNTS) and stack.fits(grid.COUNTS, 1):
             cause = "a card comes before the counts of members and deformations"
             stack.report(
                 card.fault(
@@ -162,14 +160,13 @@ def _read_counts(stack: CardStack) -> Record | None:
                 )
             )
             stack.position += 1
-    counts = stack.take(layouts.COUNTS)
+    counts = stack.take(grid.COUNTS)
     if counts is None or not counts.is_readable:
         return None
-    wrong = [name for name in counts.values if not 1 <= counts.integer(name) <= layouts.MAX_COUNT]
+    wrong = [name for name in counts.values if not 1 <= counts.integer(name) <= grid.MAX_COUNT]
     for name in wrong:
         remedy = (
-            f"Give 1 to {layouts.MAX_COUNT}: members in columns 1-3 and deformations in columns "
-            "4-6."
+            f"Give 1 to {grid.MAX_COUNT}: members in columns 1-3 and deformations in columns 4-6."
         )
         stack.report(
             counts.fault(name, f"a grid cannot have {counts.integer(name)} {name}", remedy)
@@ -179,12 +176,12 @@ def _read_counts(stack: CardStack) -> Record | None:
 
 def _cards(count: int, *, has_columns: bool) -> Iterator[tuple[Layout, Slots]]:
     for name in LISTS:
-        for first in range(1, count + 1, layouts.VALUES_PER_CARD):
-            layout = layouts.list_layout(name, first, count, has_columns=has_columns)
+        for first in range(1, count + 1, grid.VALUES_PER_CARD):
+            layout = grid.list_layout(name, first, count, has_columns=has_columns)
             yield layout, [(first + i, name) for i in range(len(layout.fields))]
-    for first in range(1, count + 1, layouts.MEMBERS_PER_CODE_CARD):
-        slots = [(first + i, code) for i in range(layouts.MEMBERS_PER_CODE_CARD) for code in CODES]
-        yield layouts.code_layout(first), slots
+    for first in range(1, count + 1, grid.MEMBERS_PER_CODE_CARD):
+        slots = [(first + i, code) for i in range(grid.MEMBERS_PER_CODE_CARD) for code in CODES]
+        yield grid.code_layout(first), slots
 
 
 def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember] | None:

@@ -5,8 +5,7 @@ from itertools import chain, islice
 
 from plnframe.base.findings import Fault
 from plnframe.programs.cards.damage import find_damage, is_in_columns, repeated_cards
-from plnframe.programs.cards.fields import read_columns
-from plnframe.programs.cards.layout import Record
+from plnframe.programs.cards.layout import Record, read_columns
 from plnframe.programs.plnfram import layouts
 from plnframe.programs.plnfram.layouts import STATION_DATA, TABLES, ProblemCards
 from plnframe.stations.geometry import span_gaps

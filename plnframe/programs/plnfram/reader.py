@@ -7,8 +7,7 @@ from typing import Any
 from plnframe.base.display import counted
 from plnframe.base.findings import InputError, refuse
 from plnframe.documents import Deck
-from plnframe.programs.cards.fields import separator_of
-from plnframe.programs.cards.layout import Layout, Record
+from plnframe.programs.cards.layout import Layout, Record, separator_of
 from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.plnfram import layouts
 from plnframe.programs.plnfram.checks import check_control, check_problem

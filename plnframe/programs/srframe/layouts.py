@@ -7,8 +7,15 @@ from typing import Literal, NamedTuple
 
 from plnframe.base.findings import Fault, printable
 from plnframe.base.text import filled_cards, plain_words
-from plnframe.programs.cards.fields import split_cells, stray_text, unquoted
-from plnframe.programs.cards.layout import Card, Field, Layout, Record
+from plnframe.programs.cards.layout import (
+    Card,
+    Field,
+    Layout,
+    Record,
+    split_cells,
+    stray_text,
+    unquoted,
+)
 from plnframe.programs.cards.numbers import Unreadable, is_number, read_cell
 
 WIDTH, FIELDS = 10, 8

@@ -12,8 +12,7 @@ from plnframe.programs.cards.damage import (
     repeated_cards,
     slipped_characters,
 )
-from plnframe.programs.cards.fields import separator_of
-from plnframe.programs.cards.layout import Layout, Record
+from plnframe.programs.cards.layout import Layout, Record, separator_of
 from plnframe.programs.cards.numbers import is_number
 from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.srframe import layouts

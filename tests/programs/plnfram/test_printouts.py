@@ -7,7 +7,7 @@ from dataclasses import replace
 import plnframe
 import pytest
 from plnframe.base.findings import InputError
-from plnframe.programs.plnfram.printout.signature import is_printout
+from plnframe.programs.signatures import is_printout
 from printouts import FORMS, collapsed
 from punch import building, deck, pinned_column, problem
 from support import BENT, DATA, DECKS, GOLDEN, cli

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from plnframe.base.findings import printable
 from plnframe.programs.plnfram.printout import tables
 from plnframe.programs.plnfram.printout import tables as wording
-from plnframe.programs.plnfram.printout.signature import is_printout
 from plnframe.programs.plnfram.printout.tables import (
+    BARS,
     LAST_PAGE,
     MONITOR,
     PROBLEM,
@@ -20,16 +20,14 @@ from plnframe.programs.plnfram.printout.tables import (
     Key,
     PrintedProblem,
     Row,
-    mend_spelling,
-)
-from plnframe.programs.plnfram.printout.words import (
-    BARS,
     content_of,
     filled_lines,
+    mend_spelling,
     real,
     whole,
     words,
 )
+from plnframe.programs.signatures import is_printout
 
 _WORDING = r"(?:PR.GRAM +PLNFRAM|PR.B\b|TABLE +\w\b|NUM +(?:.F|CARDS)\b|ITERATI.N +\d)"
 _AFTER_CONTROL = rf"[01+-] *{_WORDING}"

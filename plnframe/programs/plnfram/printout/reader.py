@@ -14,8 +14,7 @@ from plnframe.programs.plnfram.checks import check_control, check_problem
 from plnframe.programs.plnfram.layouts import CONTROL, ProblemCards
 from plnframe.programs.plnfram.printout import tables
 from plnframe.programs.plnfram.printout.parser import read_listing
-from plnframe.programs.plnfram.printout.tables import PrintedProblem, Row
-from plnframe.programs.plnfram.printout.words import BARS, located_words, real
+from plnframe.programs.plnfram.printout.tables import BARS, PrintedProblem, Row, located_words, real
 from plnframe.programs.plnfram.reader import build_problem, check_station_total
 from plnframe.stations.direct import DEFAULT_PASSES
 from plnframe.stations.lines import OFFSET, station_totals
