@@ -1,19 +1,20 @@
-"""Each problem of a run with what became of it.
+"""Each problem of a run with what became of it, and how the old programs' listings tell of that.
 
 Only here do reports ask which engine a result came from.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from plnframe.base.findings import Fault, HasFindings, Status, error
+from plnframe.base.findings import Fault, HasFindings, Status, error, printable
 from plnframe.documents import InvalidProblem, Run
 from plnframe.stations import OfStations
 
-if TYPE_CHECKING:  # a 1967 deck runs without NumPy
+if TYPE_CHECKING:
     from plnframe.frames.result import FrameResult
     from plnframe.model.schema import Units
     from plnframe.stations.result import ProblemResult
@@ -130,3 +131,31 @@ def messages(run: Run) -> Iterator[Fault]:
         if cause := outcome.failed_checks:
             remedy = "Strengthen, stiffen or brace what fails, and run again."
             yield error("design_fails", cause, remedy, source=source, field=field, status=Status.OK)
+
+
+def fixed(number: float, width: int = 12, decimals: int = 3) -> str:
+    """Rounded twice, so that round-off cannot tip a tie. A long number widens its field."""
+    return f" {round(float(f'{number:.10g}'), decimals + 4):z.{decimals}f}".rjust(width)
+
+
+_WIDTH = 80
+
+
+def doubt_lines(findings: Iterable[Fault], margin: str = "") -> Iterator[str]:
+    """Each accepted doubt after a blank line, so that a saved listing shows how it was got."""
+    for finding in findings:
+        if finding.accepted:
+            yield from ("", f"{margin}***** DOUBT ACCEPTED -- SOLVED AS PUNCHED *****")
+            yield from textwrap.wrap(
+                finding.summary, _WIDTH, initial_indent=margin, subsequent_indent=margin
+            )
+
+
+def warning_lines(result: "FrameResult", margin: str = "") -> Iterator[str]:
+    """Each warning after a blank line. Nothing if there are none."""
+    for warning in result.member_warnings:
+        case = "" if warning.case is None else f", LOADING {warning.case}"
+        yield from ("", printable(f"{margin}***** WARNING -- MEMBER {warning.member}{case} *****"))
+        yield from textwrap.wrap(
+            printable(warning.cause), _WIDTH, initial_indent=margin, subsequent_indent=margin
+        )

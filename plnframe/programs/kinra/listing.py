@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from plnframe.base.findings import Status
 from plnframe.documents import Run
 from plnframe.frames.result import CaseResult
-from plnframe.programs.cards.listing import doubt_lines, fixed, warning_lines
 from plnframe.programs.kinra.grid import CASE, CODES, LISTS, Origin
-from plnframe.programs.outcomes import outcomes
+from plnframe.programs.outcomes import doubt_lines, fixed, outcomes, warning_lines
 
 _MARKS = {
     Status.INVALID: "***** INVALID INPUT -- NOT SOLVED *****",

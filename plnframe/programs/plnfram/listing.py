@@ -6,8 +6,7 @@ from itertools import pairwise
 from math import isfinite
 
 from plnframe.documents import Run
-from plnframe.programs.cards.listing import doubt_lines
-from plnframe.programs.outcomes import Outcome
+from plnframe.programs.outcomes import Outcome, doubt_lines
 from plnframe.stations.model import JointHalf, Problem
 from plnframe.stations.result import (
     DISAGREES,

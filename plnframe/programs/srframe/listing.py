@@ -8,8 +8,7 @@ from plnframe.base.findings import Fault, Status, printable
 from plnframe.documents import Run
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.model.schema import Case, End, Model, Support
-from plnframe.programs.cards.listing import doubt_lines, fixed, warning_lines
-from plnframe.programs.outcomes import outcomes
+from plnframe.programs.outcomes import doubt_lines, fixed, outcomes, warning_lines
 from plnframe.programs.srframe.layouts import (
     FOOT,
     JOINT_LOAD,
