@@ -123,8 +123,7 @@ def read_placed(
 
 
 def _bridge(data: Any, source: str) -> tuple[FrameProblem, list[Fault]]:
-    from plnframe.traffic.bridges.description import Bridge
-    from plnframe.traffic.bridges.grid import bridge_problem
+    from plnframe.traffic.bridges.description import Bridge, bridge_problem
 
     if not is_bridge(data) and isinstance(data, dict) and "nodes" in data:
         raise InvalidModel(

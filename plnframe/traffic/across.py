@@ -17,13 +17,14 @@ from plnframe.traffic.lines import (
     summed,
     worst_placings,
 )
-from plnframe.traffic.roadway import Roadway, lever_shares, strip_shares
-from plnframe.traffic.vehicles import Traffic
+from plnframe.traffic.vehicles import Roadway, Traffic, lever_shares, strip_shares
 
 _SURFACE_PIECES = 50_000  # lines times pieces: arrays of this size stay in the processor's cache
 # In each bay. Only a strip in which the surface changes sign is inexact, and it errs on the safe
 # side.
 _STRIPS = 12
+_PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
+_TIE = 1e-9  # of the effect: among equals, the fewest lanes govern
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,10 +196,6 @@ class Pressures:
 # exact values alone.
 
 
-_PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
-_TIE = 1e-9  # of the effect: among equals, the fewest lanes govern
-
-
 class Layouts(NamedTuple):
     """The loaded lanes for each effect, in order across the deck."""
 
@@ -209,9 +206,7 @@ class Layouts(NamedTuple):
 
     def taken(self, chosen: Ints) -> "Layouts":
         """Those of some of the effects."""
-        return Layouts(
-            self.value[chosen], self.factor[chosen], self.places[chosen], self.ranks[chosen]
-        )
+        return Layouts._make(column[chosen] for column in self)
 
 
 class Across:
@@ -226,7 +221,7 @@ class Across:
         self._traffic = replace(traffic, lane_load=0.0) if self.pressures else traffic
 
     def placed(self, effects: Ints, places: Ints) -> Placings:
-        """The worst of one lane's traffic, for each pair of an effect and a place across the deck."""
+        """The worst of one lane's traffic, for each pair of an effect and a place across."""
         lane = self.surfaces.under_lane(effects, places) if self._traffic.lane_load else None
         return worst_placings(
             self._traffic, self.surfaces.under_axle(effects, places), self._at_piers[effects], lane
@@ -272,7 +267,7 @@ class Across:
         return found
 
     def _chosen(self, effects: Ints, values: Floats, counts: range) -> Layouts:
-        """The best layouts, given the effect of one lane's traffic at each place, (effect, place)."""
+        """The best layouts, given what one lane's traffic does by (effect, place)."""
         roadway, rule, rows = self._roadway, self._roadway.rule, np.arange(len(effects))[:, None]
         gains = np.array(rule.ranks)[:, None, None] * values
         if self.pressures:
@@ -339,12 +334,7 @@ def _interpolated(known: Floats, places: Floats) -> Floats:
     return np.asarray(low + (high - low) * (places - places[before]) / gap)
 
 
-class Choice(NamedTuple):
-    """The best way to load some number of lanes. The lanes are in order from the first girder."""
-
-    total: Floats  # (effect,): minus infinity if so many lanes do not fit
-    places: Ints  # (effect, lane): an index of the centres
-    ranks: Ints  # (effect, lane): a row of the gains
+Choice = tuple[Floats, Ints, Ints]
 
 
 def best_choice(gains: Floats, centres: Floats, width: float, count: int) -> Choice:
@@ -352,22 +342,21 @@ def best_choice(gains: Floats, centres: Floats, width: float, count: int) -> Cho
 
     `gains` is (rank, effect, centre), and the centres ascend. With one rank, every lane has the
     same load. With several, as in LM1, each of the first `count` ranks is used once, in whichever
-    order is worst.
+    order is worst. The result is the total, (effect,), which is minus infinity if they do not fit,
+    and each lane's centre and rank, (effect, lane), in order from the first girder.
     """
     orders = permutations(range(count)) if len(gains) > 1 else [(0,) * count]
     choices = [_in_order(gains, centres, width, order) for order in orders]
     totals, places, ranks = map(np.array, zip(*choices, strict=True))
     best, effects = totals.argmax(axis=0), np.arange(gains.shape[1])
-    return Choice(totals[best, effects], places[best, effects], ranks[best, effects])
+    return totals[best, effects], places[best, effects], ranks[best, effects]
 
 
 def _in_order(gains: Floats, centres: Floats, width: float, ranks: Sequence[int]) -> Choice:
     """Dynamic programming across the deck: each lane adds to the best of the earlier ones that
     leave it room.
     """
-    with_room = np.searchsorted(
-        centres, centres - width, "right"
-    )  # how many centres lie clear before each
+    with_room = np.searchsorted(centres, centres - width, "right")  # centres clear before each
     sums = [gains[ranks[0]]]
     for rank in ranks[1:]:
         best_before = np.maximum.accumulate(np.insert(sums[-1], 0, -np.inf, axis=1), axis=1)
@@ -376,6 +365,8 @@ def _in_order(gains: Floats, centres: Floats, width: float, ranks: Sequence[int]
     for earlier in reversed(sums[:-1]):
         is_clear = np.arange(len(centres)) < with_room[places[-1], None]
         places.append(np.where(is_clear, earlier, -np.inf).argmax(axis=1))
-    return Choice(
-        sums[-1].max(axis=1), np.stack(places[::-1], axis=1), np.tile(ranks, (gains.shape[1], 1))
+    return (
+        sums[-1].max(axis=1),
+        np.stack(places[::-1], axis=1),
+        np.tile(ranks, (gains.shape[1], 1)),
     )

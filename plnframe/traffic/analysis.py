@@ -35,9 +35,7 @@ from plnframe.traffic.one_lane import OneLane, remembered
 from plnframe.traffic.patterns import PatternedCase
 from plnframe.traffic.routes import UnitLoads, wheel_loads
 
-_TRACE = (
-    1e-7  # of the largest value: wheels stand just off the supports, which leaves less than this
-)
+_TRACE = 1e-7  # of the largest value: wheels stand just off the supports, which leaves less
 _TRIAL_PLACE = 0.4  # of each loaded member: off its middle, so that symmetry hides nothing
 _INDEPENDENT = "Each moving load stands at its own worst place, even if two of them then overlap."
 _NOT_SCREENED = "A design envelope is not screened for buckling by twist, as the cases are."
@@ -60,7 +58,7 @@ class MovingEnvelope(Envelope):
 
     @cached_property
     def _sizes(self) -> list[float]:
-        """The largest force and the largest rotation, or their like among moments and translations."""
+        """The largest force and rotation, or their like among moments and translations."""
         sizes = [0.0, 0.0]
         for table in (self.members, self.reactions, self.displacements):
             for name in next(iter(table.values()), ()):

@@ -1,4 +1,4 @@
-"""The traffic of a model, checked and added to its built frame."""
+"""The traffic and the influence lines of a model, checked and added to its built frame."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,22 +6,30 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from plnframe.base.arrays import Floats
-from plnframe.frames.recovery.influence import Path
+from plnframe.frames.building.sections import ON_MEMBER
+from plnframe.frames.recovery.diagrams import quantities
+from plnframe.frames.recovery.envelopes import reaction_names
+from plnframe.frames.recovery.influence import INSIDE, InfluenceRequest, Path, unit_break
 from plnframe.frames.structure.frame import Structure
+from plnframe.frames.structure.loads import no_loads
 from plnframe.frames.structure.problem import FrameProblem, Terms
-from plnframe.model.faults import Faults
+from plnframe.model.faults import Faults, suggestion
 from plnframe.model.faults import Path as Place
-from plnframe.model.schema import Model, Moving, Units
+from plnframe.model.schema import Influence, Model, Moving, Units
 from plnframe.traffic.decks import deck_lanes, deck_of, roadway_of
-from plnframe.traffic.influence import influence_request
 from plnframe.traffic.patterns import check_patterned, loads_by_span
-from plnframe.traffic.roadway import Roadway, Track, path_of
-from plnframe.traffic.vehicles import LANE_KEYS, Traffic, is_design_traffic, traffic_of
+from plnframe.traffic.vehicles import (
+    LANE_KEYS,
+    Roadway,
+    Track,
+    Traffic,
+    is_design_traffic,
+    path_of,
+    traffic_of,
+)
 
 MAX_WHEEL_PLACES = 5_000_000  # stretches of a train's travel one way, times its axles
-MAX_LINE_PIECES = (
-    1_000_000  # of design traffic's influence lines, each of which is searched in full
-)
+MAX_LINE_PIECES = 1_000_000  # of design traffic's influence lines, which are searched in full
 _TAPER_PARTS = 16  # cubics then follow a member whose depth varies fourfold to four digits
 _DECAY = 0.5  # of the length in which a foundation damps a deflection: likewise
 _FOUNDED_PARTS = 4  # even a short member on a foundation has peaks that move along it
@@ -56,7 +64,7 @@ def with_traffic(problem: FrameProblem, faults: Faults) -> FrameProblem:
             cause = f"[{key}] is for linear frames, and this one is second order or follows a curve"
             faults.error((key,), cause, "Remove one or the other.")
     influences = {
-        name: influence_request(structure, asked, ("influence", name), faults)
+        name: _influence_request(structure, asked, ("influence", name), faults)
         for name, asked in model.influence.items()
     }
     trains = {
@@ -64,9 +72,8 @@ def with_traffic(problem: FrameProblem, faults: Faults) -> FrameProblem:
         for name, asked in model.moving.items()
     }
     faults.raise_errors()
-    return _with_terms(
-        problem.with_request("influence", influences).with_request("moving", trains), faults
-    )
+    problem = problem.with_request("influence", influences).with_request("moving", trains)
+    return _with_terms(problem, faults)
 
 
 def _moving_load(
@@ -277,3 +284,63 @@ def _check_analysis(problem: FrameProblem, enveloped: dict[str, Terms], faults: 
                     cause,
                     "Name its cases, which count on every span.",
                 )
+
+
+def _influence_request(
+    structure: Structure, asked: Influence, place: Place, faults: Faults
+) -> InfluenceRequest:
+    """A displacement is drawn by a unit load, and a reaction by a unit settlement."""
+    sign, axis = asked.direction or ("-y" if structure.kind == "plane" else "-z")
+    if "xyz".index(axis) not in structure.components:
+        cause = f"the kind '{structure.kind}' takes no load in this direction"
+        faults.error((*place, "direction"), cause, "Give another.")
+    if (asked.node is None) == (asked.member is None) or (asked.member is None) != (
+        asked.at is None
+    ):
+        faults.error(
+            place, "the quantity has no one place", "Give either a node, or a member and 'at'."
+        )
+    forces = reaction_names(structure)
+    known = quantities(structure) if asked.node is None else [*structure.directions, *forces]
+    if asked.quantity not in known:
+        remedy = suggestion(asked.quantity, known)
+        faults.error((*place, "quantity"), f"there is no quantity '{asked.quantity}' here", remedy)
+    key, name, index = "node", asked.node, structure.node_index
+    if asked.node is None:
+        key, name, index = "member", asked.member, structure.member_index
+    if str(name) not in index:
+        faults.unknown((*place, key), key, name, index)
+    faults.raise_errors()
+    number, section, where = index[str(name)], None, f"{key} '{name}'"
+    loading = no_loads(structure.supports.fixed.shape, structure.actions)
+    if asked.at is not None:
+        length, where = structure.lengths[number], f"{where}, x = {asked.at:g}"
+        if asked.at > length * (1 + ON_MEMBER):
+            faults.error(
+                (*place, "at"),
+                f"{asked.at:g} lies beyond the member's end",
+                f"Give 0 to {length:.9g}.",
+            )
+        if structure.is_bar[number] and asked.quantity != "axial":
+            faults.error(
+                (*place, "quantity"), "a member with no I has only axial force", "Give it an I."
+            )
+        if structure.is_inextensible[number] and asked.quantity == "axial":
+            cause = 'the axial force of A = "rigid" has no influence line'
+            faults.error((*place, "quantity"), cause, "Give it an area.")
+        section = (number, min(asked.at, length * (1 - INSIDE)))
+        loading = unit_break(structure, asked.quantity, *section)
+    elif asked.quantity in forces:
+        reaction = structure.to_support[number, :, forces.index(asked.quantity)]
+        loading.settlement[number] = -reaction * structure.supports.holds[number]
+        if not loading.settlement.any():
+            cause = "the node has no support in that direction"
+            faults.error((*place, "quantity"), cause, "Name a reaction that it has.")
+    else:
+        loading.nodal[number, structure.directions.index(asked.quantity)] = 1
+    direction = np.eye(3)["xyz".index(axis)] * float(f"{sign}1")
+    path = path_of(structure, asked.path, (*place, "path"), faults) if asked.path else None
+    way = f"in {asked.direction}" if asked.direction else "downwards"
+    return InfluenceRequest(
+        f"{asked.quantity} at {where}, for a unit load {way}", loading, direction, path, section
+    )

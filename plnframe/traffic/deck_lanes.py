@@ -31,17 +31,13 @@ from plnframe.traffic.one_lane import (
     digits_of,
     remembered,
 )
-from plnframe.traffic.roadway import Roadway, Track
 from plnframe.traffic.routes import Route, UnitLoads
-from plnframe.traffic.vehicles import Traffic
+from plnframe.traffic.vehicles import Roadway, Track, Traffic
 
 # Effects times the pieces of a surface and the places across it, which bounds the memory.
 _VALUES_AT_ONCE = 500_000
 _TIE = 1e-6  # of an extreme: wheels stand just beside their places, so values this alike are equal
-_GIRDER_STEPS, _BEAM_STEPS = (
-    3,
-    10,
-)  # along a member: the sections at which the lanes are chosen afresh
+_GIRDER_STEPS, _BEAM_STEPS = 3, 10  # along a member: where the lanes are chosen afresh
 _HUMP_STEPS = 8  # the first sections in the search for a hump
 WHEELS = (
     "A wheel loads a cross-beam at deck level only while it stands on it. "
@@ -219,7 +215,7 @@ class DeckLanes(Term):
         return placings._replace(value=value, loads=loads, lane_load=lane_load)
 
     def centre(self, place: int) -> float:
-        """A vehicle's centre line, without the margin by which a wheel is tried beside its place."""
+        """A vehicle's centre line, without the margin by which a wheel is tried beside it."""
         centre = float(self.roadway.places[place])
         return (
             round(centre, int(-np.log10(4 * self.roadway.slack))) + 0.0

@@ -12,7 +12,7 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.model.faults import Faults
 from plnframe.model.faults import Path as Place
 from plnframe.model.schema import Moving, Units
-from plnframe.traffic.roadway import (
+from plnframe.traffic.vehicles import (
     NO_CROSSINGS,
     ROUND_OFF,
     Crossings,

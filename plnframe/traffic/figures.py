@@ -18,10 +18,7 @@ from plnframe.traffic.tables import notes_on
 
 _NOISE = 1e-7  # of the largest value
 _MOST_NODES_NAMED = 16
-_FEW_MEMBERS, _FEWER_STEPS = (
-    10,
-    8,
-)  # each point of a moving load's envelope takes a search of its own
+_FEW_MEMBERS, _FEWER_STEPS = 10, 8  # each point of a moving load's envelope takes a search
 
 
 def influence_panel(

@@ -14,17 +14,14 @@ from plnframe.traffic.vehicles import Traffic, Vehicle
 # Of the route's length: a piece that stands for one point, such as the very tip of a cantilever.
 SLIVER = 1e-9
 SAME_PLACE = SLIVER / 100  # of that length: closer places differ only by round-off
-KNOTS = (
-    1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)
-) / 2  # Chebyshev's points: none is at a jump, and they fit best
-_TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
+# Chebyshev's points: none is at a jump, and they fit best.
+KNOTS = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
+TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
 _ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
-_HALVINGS = (
-    30  # place a zero to a billionth of its piece. The error in an area is the square of that
-)
-_LEAST_REACH = (
-    0.01  # of the route's length: two cubics are one if they agree over at least this much
-)
+_HALVINGS = 30  # place a zero to a billionth of its piece. An area's error is the square of that
+_LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over this much
+_TIE = 1e-9  # of the effect: among equals the first governs, so that round-off does not choose
+_VALUES_AT_ONCE = 30_000  # lines times stretches of travel: so many stay in the processor's cache
 
 
 def value_of(cubic: Floats, t: Floats) -> Floats:
@@ -45,8 +42,8 @@ def shifted(cubic: Floats, t: Floats) -> Floats:
 
 
 def fitted(values: Floats, lengths: Floats) -> Floats:
-    """The cubics through values by (..., piece, knot), at the `KNOTS` of pieces of these lengths."""
-    cubic = np.moveaxis(values @ _TO_POWERS.T, -1, 0)
+    """The cubics through values by (..., piece, knot), at the `KNOTS` of pieces so long."""
+    cubic = np.moveaxis(values @ TO_POWERS.T, -1, 0)
     lengths = np.where(lengths > 0, lengths, np.inf)
     return np.stack([cubic[power] / lengths**power for power in range(4)])
 
@@ -58,9 +55,8 @@ def turning_points(cubic: Floats, lengths: Floats) -> tuple[Floats, Floats]:
     """
     a, b, c = 3 * cubic[3], cubic[2], cubic[1]
     with np.errstate(all="ignore"):
-        q = -(
-            b + np.copysign(np.sqrt(b * b - a * c), b)
-        )  # this form of the roots loses no digits when a is small
+        # This form of the roots loses no digits when a is small.
+        q = -(b + np.copysign(np.sqrt(b * b - a * c), b))
         one, other = q / a, c / q
     summit, trough = np.where(np.signbit(b), other, one), np.where(np.signbit(b), one, other)
     return np.fmin(np.fmax(summit, 0), lengths), np.fmin(np.fmax(trough, 0), lengths)
@@ -224,9 +220,7 @@ class Lines:
         t = np.stack(
             [0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths], axis=-1
         )
-        values = value_of(
-            self.cubics[..., None], t
-        )  # between these places a cubic only rises or only falls
+        values = value_of(self.cubics[..., None], t)  # between these it only rises or only falls
         is_above, is_clear = values > 0, np.abs(values) > zero[..., None]
         crosses = (is_above[..., :-1] != is_above[..., 1:]) & is_clear[..., :-1] & is_clear[..., 1:]
         # A cubic that is level where it crosses has its turning points there, so they serve as the
@@ -289,12 +283,6 @@ def summed(parts: list[Lines]) -> Lines:
 # with no steps in position or spacing.
 
 
-_TIE = 1e-9  # of the effect: among equals the first governs, so that round-off does not choose
-_VALUES_AT_ONCE = (
-    30_000  # lines times stretches of travel: arrays of this size stay in the processor's cache
-)
-
-
 class Placings(NamedTuple):
     """The worst arrangement of the traffic on each line. The arrays are by line."""
 
@@ -305,9 +293,7 @@ class Placings(NamedTuple):
     # (line, axle): with impact and the vehicle's factor. Zero if left out, off the route or spare.
     loads: Floats
     lane_load: Floats  # per length, with the vehicle's factor
-    loaded: (
-        Floats  # (line, length, start or end): where the lane load lies. Spare lengths are empty
-    )
+    loaded: Floats  # (line, length, start or end): where the lane load lies. Spare ones are empty
 
     def effect_on(self, lines: Lines, lane_lines: Lines | None = None) -> Floats:
         """What each arrangement does to another line, such as that of the shear that acts with a
@@ -348,12 +334,8 @@ def worst_placings(
                 total = heavier * np.maximum(effect, 0) + vehicle.factor * lane[some]
                 is_worse = total * (1 - _TIE) > value[some]
                 worse = some[is_worse]
-                value[worse], governs[worse], ways[worse], loads[worse] = (
-                    total[is_worse],
-                    number,
-                    way,
-                    0,
-                )
+                value[worse], governs[worse], ways[worse] = total[is_worse], number, way
+                loads[worse] = 0
                 axles[worse, :size] = places[is_worse]
                 loads[worse, :size] = heavier * vehicle.loads * (effect[is_worse, None] > 0)
     loads *= for_axles.at(axles) > 0 if traffic.drops_relieving_axles else lines.piece_at(axles)[1]
@@ -403,10 +385,7 @@ def _worst_of_vehicle(lines: Lines, vehicle: Vehicle, way: int) -> tuple[Floats,
             np.where(is_rear, along(rear, other)[:, None], along(front, one)[:, None]) + offsets
         )
         found.append((along(effect, best), places))
-    effects, options = (
-        np.stack([each[0] for each in found], axis=1),
-        np.stack([each[1] for each in found], axis=1),
-    )
+    effects, options = (np.stack(column, axis=1) for column in zip(*found, strict=True))
     best = _first_greatest(effects)
     return along(effects, best), options[np.arange(len(lines)), best]
 
@@ -418,9 +397,8 @@ def _travel(lines: Lines, offsets: Floats, loads: Floats) -> tuple[Floats, Float
     Those places are the start, the summit and the end of each stretch in which no axle passes a
     break, in order.
     """
-    passes = (lines.breaks[:, :, None] - offsets).reshape(
-        len(lines), -1
-    )  # of each break by each axle
+    # The front's place as each axle passes each break.
+    passes = (lines.breaks[:, :, None] - offsets).reshape(len(lines), -1)
     order = np.argsort(passes, axis=1)
     cuts, passing_axle = along(passes, order), order % len(offsets)
     margin = SAME_PLACE * lines.reach

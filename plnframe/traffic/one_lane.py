@@ -25,9 +25,8 @@ from plnframe.frames.recovery.envelopes import (
 from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
 from plnframe.traffic.lines import SLIVER, Lines, Placings, worst_placings
-from plnframe.traffic.roadway import Track
 from plnframe.traffic.routes import Route, UnitLoads
-from plnframe.traffic.vehicles import Traffic
+from plnframe.traffic.vehicles import Track, Traffic
 
 EffectOf = Callable[[Placings], Floats]  # what each placing does to its own effect
 Found = TypeVar("Found")
@@ -350,7 +349,7 @@ class OneLane(Term):
 
 
 def digits_of(length: float) -> int:
-    """The decimals to which distances are rounded, to hide the slivers of a route of this length."""
+    """The decimals to which distances are rounded, to hide the slivers of so long a route."""
     return int(-np.log10(20 * SLIVER * length))
 
 

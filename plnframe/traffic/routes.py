@@ -18,10 +18,9 @@ from plnframe.base.arrays import Floats, Ints, Mask, largest, ragged, times_tran
 from plnframe.frames.linear.system import System
 from plnframe.frames.recovery.diagrams import QUANTITIES
 from plnframe.frames.recovery.envelopes import Effects, companions, is_movement, lever
-from plnframe.frames.recovery.influence import ordinates_of
+from plnframe.frames.recovery.influence import downwards, ordinates_of, unit_break
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading
-from plnframe.traffic.influence import downwards, unit_break
 from plnframe.traffic.lines import (
     KNOTS,
     SAME_PLACE,
@@ -32,17 +31,14 @@ from plnframe.traffic.lines import (
     shifted,
     value_of,
 )
-from plnframe.traffic.roadway import Track
+from plnframe.traffic.vehicles import Track
 
-Ordinates = Callable[
-    [Ints, Floats, Floats], Floats
-]  # from lines and x, (row,), and distances, (row, place)
+# From lines and x, (row,), and distances, (row, place).
+Ordinates = Callable[[Ints, Floats, Floats], Floats]
 
 _ROUND_OFF = 1e-10  # of the unit load, its moment over the route, or the largest displacement
 _VALUES_AT_ONCE = 500_000  # unit loads times end forces, which bounds the memory of solving
-_PROBES = np.array(
-    [0, 1e-3, 0.3, 1 - 1e-3, 1]
-)  # of a member: no shape function is zero at them all
+_PROBES = np.array([0, 1e-3, 0.3, 1 - 1e-3, 1])  # of a member: no shape function is zero at all
 
 
 def wheel_loads(structure: Structure, members: Ints, action: str) -> Floats:
@@ -113,7 +109,7 @@ class UnitLoads:
             self.displacements[..., part] = structure.in_global_axes(moved).transpose(1, 2, 0)
 
     def _solved(self, loads: Floats) -> tuple[Floats, Floats]:
-        """The displacements and end forces for loads by (case, node, direction), in support axes."""
+        """Displacements and end forces for loads by (case, node, direction), in support axes."""
         structure = self.structure
         if not structure.is_inextensible.any():
             return self.system.end_forces_under(structure.gather_at_pins(loads))
@@ -406,7 +402,7 @@ class Route:
         return line, place, -QUANTITIES[name].sign * load, 0 * load
 
     def _by_unit_breaks(self, effects: Effects, breaks: Floats) -> Floats:
-        """The cubics between breaks by (line, break), from the frame's shape under each unit break."""
+        """The cubics between breaks by (line, break), from the shape under each unit break."""
         sections = zip(effects.items, self._inside(effects), strict=True)
         shapes = self.solved.system.solve(
             [unit_break(self.structure, effects.name, *section) for section in sections]

@@ -51,9 +51,7 @@ class Extreme(Struct, frozen=True, kw_only=True):
     x: float | None  # along the member
     coincident: dict[str, float]  # every force at that section, or every reaction at that support
     case: str | None = None  # the case or combination that governs
-    governed_by: dict[
-        str, "Extreme"
-    ] = {}  # what each term of a combination adds, before its factor
+    governed_by: dict[str, "Extreme"] = {}  # what each term adds, before its factor
 
 
 Extremes = Mapping[str, dict[str, dict[str, Extreme]]]  # by member or node, quantity and side
@@ -209,9 +207,8 @@ class FixedCase(Term):
         return size * lever(structure, name)
 
     def peaks(self, name: str) -> Peaks:
-        wanted = (
-            [name] if is_movement(name) else member_forces(self.structure)
-        )  # one pass finds them all
+        # One pass finds the peaks of all the forces.
+        wanted = [name] if is_movement(name) else member_forces(self.structure)
         low, high = extremes(self.response, wanted)[name]
         return Peaks(
             np.append(-low.value, high.value),
@@ -226,7 +223,7 @@ class Combination(Term):
     def __init__(
         self, fixed: FixedCase, terms: Mapping[str, tuple[float, Term]], all_loads: Response
     ) -> None:
-        """`all_loads` has the fixed loads, and any that a term puts on or leaves off in one place."""
+        """`all_loads` has the fixed loads, and any that a term puts on or off in one place."""
         self.structure, self.fixed, self.corners = fixed.structure, fixed, [all_loads]
         self.terms = {name: (factor, term) for name, (factor, term) in terms.items() if factor}
         known = [term.quantities for _, term in self.terms.values()]

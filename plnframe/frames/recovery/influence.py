@@ -7,9 +7,12 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.linear.response import Response
-from plnframe.frames.recovery.diagrams import SAME_VALUE, Points, points_on
+from plnframe.frames.recovery.diagrams import QUANTITIES, SAME_VALUE, Points, points_on
+from plnframe.frames.recovery.envelopes import is_movement
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import Loading
+from plnframe.frames.structure.loads import FORCE, KINK, NO_MEMBER_LOADS, SLIP, Loading, MemberLoads
+
+INSIDE = 1e-13  # of the length: a section at the far end is moved this far in, to stay on it
 
 
 @dataclass(frozen=True)
@@ -103,3 +106,25 @@ def ordinates_of(shape: Response, direction: Floats, points: Points) -> Floats:
         ):
             total += share * shape.field(name)(*points).value[:, 0]
     return total + 0.0
+
+
+def downwards(structure: Structure) -> Floats:
+    """The direction of a weight, in global axes."""
+    return np.asarray(-np.eye(3)[structure.up])
+
+
+def unit_break(structure: Structure, name: str, member: int, x: float) -> Loading:
+    """The loading whose deflected shape is the influence line of a diagram at one section.
+
+    It is a unit kink for a moment, a unit slip for any other force, and a unit load for a
+    deflection.
+    """
+    quantity, rest = QUANTITIES[name], np.zeros(structure.supports.fixed.shape)
+    order = FORCE if is_movement(name) else KINK if name.startswith("moment") else SLIP
+    at = min(x, structure.lengths[member] * (1 - INSIDE))
+    unit = MemberLoads(
+        np.array([member]), np.array([at]), np.array([order]), np.array([float(quantity.sign)])
+    )
+    return Loading(
+        rest, rest, dict.fromkeys(structure.actions, NO_MEMBER_LOADS) | {quantity.action: unit}
+    )

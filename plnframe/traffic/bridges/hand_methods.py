@@ -10,9 +10,13 @@ import numpy as np
 from plnframe.base.arrays import Floats
 from plnframe.traffic.bridges.description import Bridge, Load
 
-_GAUSS = (
-    1 + np.array([-1, 1]) / np.sqrt(3)
-) / 2  # exact for the cubic influence line of an end rotation
+MAX_HARMONIC_ALPHA = 1e9  # beyond it the girders' stiffness is lost in round-off
+# A beam of unit length and rigidity: deflection and slope at each end.
+_UNIT_BEAM = np.array([[12.0, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]])
+TERMS = 1000
+MIN_THETA, MAX_ALPHA = 0.02, 100.0  # past these the four solutions are too much alike to tell apart
+# Two points, which are exact for the cubic influence line of an end rotation.
+_GAUSS = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2
 
 
 def beam_moments(bridge: Bridge, load: Load, sections: Floats) -> Floats:
@@ -22,7 +26,7 @@ def beam_moments(bridge: Bridge, load: Load, sections: Floats) -> Floats:
     on_girder = forces[:, None] * (girders[:, None] == np.arange(1, bridge.girder_count + 1))
     span, before, after = _in_span(supports, at)
     section_span, section_before, section_after = (
-        each[:, None] for each in _in_span(supports, sections)
+        column[:, None] for column in _in_span(supports, sections)
     )
     simple = (
         np.minimum(section_before * after, before * section_after)
@@ -30,9 +34,8 @@ def beam_moments(bridge: Bridge, load: Load, sections: Floats) -> Floats:
         * (section_span == span)
     )
 
-    turning = np.zeros(
-        (len(supports), bridge.girder_count)
-    )  # the right-hand side of the three-moment equation
+    # The right-hand side of the three-moment equation.
+    turning = np.zeros((len(supports), bridge.girder_count))
     for support, distance in ((span, after), (span + 1, before)):
         np.add.at(
             turning,
@@ -81,15 +84,12 @@ def _as_points(load: Load, cuts: Floats) -> Floats:
 # The cross-beams are spread into a continuous medium, and the load is its first harmonic.
 
 
-MAX_HARMONIC_ALPHA = 1e9  # beyond it the girders' stiffness is lost in round-off
-# A beam of unit length and rigidity: deflection and slope at each end.
-_UNIT_BEAM = np.array([[12.0, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]])
-
-
 def parameters(bridge: Bridge) -> tuple[float, float]:
     """The flexural parameter alpha and the torsional parameter beta (Eq 85), of the mean girder."""
     slenderness, medium = bridge.length / bridge.spacings[0], bridge.bays * bridge.cross_beam.EI
-    bending, torsion = np.mean([(each.EI, each.GJ) for each in bridge.rigidities], axis=0).tolist()
+    bending, torsion = np.mean(
+        [(girder.EI, girder.GJ) for girder in bridge.rigidities], axis=0
+    ).tolist()
     return 12 / math.pi**4 * slenderness**3 * medium / bending, math.pi**2 / 2 * torsion / (
         slenderness * medium
     )
@@ -141,10 +141,6 @@ def _medium(girders: int) -> tuple[Floats, Floats, Floats]:
     return stiffness[::2, ::2], stiffness[::2, 1::2], stiffness[1::2, 1::2]
 
 
-TERMS = 1000
-MIN_THETA, MAX_ALPHA = 0.02, 100.0  # past these the four solutions are too much alike to tell apart
-
-
 def coefficients(theta: Floats, alpha: float, places: Floats) -> tuple[Floats, Floats]:
     """K and mu as [theta, section, load], for sections and line loads at `places`, from -1 to 1
     across the plate.
@@ -154,9 +150,7 @@ def coefficients(theta: Floats, alpha: float, places: Floats) -> tuple[Floats, F
     """
     scale = np.pi * theta[:, None]
     decay, ripple = math.sqrt((1 + alpha) / 2), (1 - alpha) / 2
-    slope = np.array(
-        [[-decay, 1], [-ripple, -decay]]
-    )  # differentiates a combination of the two waves
+    slope = np.array([[-decay, 1], [-ripple, -decay]])  # differentiates a sum of the two waves
     curvature = slope @ slope
     shear = slope @ curvature - 2 * alpha * slope
     from_load = np.array([1, decay]) / (2 * decay)
@@ -216,7 +210,7 @@ class Plate:
     def widths(self) -> Floats:
         bridge = self.bridge
         return np.array(
-            [each.EI / bridge.girder.EI * bridge.spacings[0] for each in bridge.rigidities]
+            [girder.EI / bridge.girder.EI * bridge.spacings[0] for girder in bridge.rigidities]
         )
 
     @cached_property
@@ -225,7 +219,9 @@ class Plate:
         bridge, width = self.bridge, float(self.widths.sum())
         bay = bridge.length / bridge.bays
         along, across = bridge.girder.EI / bridge.spacings[0], bridge.cross_beam.EI / bay
-        torsion = sum(each.GJ for each in bridge.rigidities) / width + bridge.cross_beam.GJ / bay
+        torsion = (
+            sum(girder.GJ for girder in bridge.rigidities) / width + bridge.cross_beam.GJ / bay
+        )
         return width / 2 / bridge.length * (along / across) ** 0.25, torsion / (
             2 * math.sqrt(along * across)
         )
@@ -299,7 +295,7 @@ def harmonic_method(bridge: Bridge) -> tuple[Method, Solver | None]:
     if obstacles := _obstacles(bridge):
         return Method(False, obstacles), None
     alpha, beta = parameters(bridge)
-    rigidities = [each.EI for each in bridge.rigidities]
+    rigidities = [girder.EI for girder in bridge.rigidities]
     if alpha > MAX_HARMONIC_ALPHA:
         return Method(
             False, f"alpha is {alpha:.3g}, above the limit of {MAX_HARMONIC_ALPHA:g}"

@@ -1,7 +1,6 @@
 """The tables of a bridge's shares and distribution factors."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from plnframe.base.findings import InputError
 from plnframe.frames.result import FrameResult
@@ -17,10 +16,13 @@ from plnframe.reports.table import (
     filled,
     of_case,
 )
-from plnframe.traffic.bridges.comparison import Comparison, SectionComparison, compare
-
-if TYPE_CHECKING:
-    from plnframe.traffic.bridges.factors import Factor, VehicleFactors
+from plnframe.traffic.bridges.comparison import (
+    Comparison,
+    Factor,
+    SectionComparison,
+    VehicleFactors,
+    compare,
+)
 
 _FACTORS = (
     "A factor is a girder's worst effect, with the lane factor, over that of one lane on the "
@@ -89,7 +91,7 @@ def beside_hand_methods(result: FrameResult) -> Iterator[Block]:
         yield Line(f"There is no comparison: {error.faults[0].cause}.", "note")
 
 
-def _factor_blocks(name: str, factors: "VehicleFactors") -> Iterator[Block]:
+def _factor_blocks(name: str, factors: VehicleFactors) -> Iterator[Block]:
     yield Line(f"Distribution factors for {name}", "heading")
     yield from (Line(note, "note") for note in (_FACTORS, *factors.notes))
     for section in factors.sections:
@@ -101,11 +103,11 @@ def _factor_blocks(name: str, factors: "VehicleFactors") -> Iterator[Block]:
         ):
             if found:
                 columns += [
-                    Column(heading, Kind.RATIO, [round(each.factor, 4) for each in found]),
+                    Column(heading, Kind.RATIO, [round(girder.factor, 4) for girder in found]),
                     Column(
                         section.quantity,
                         kind,
-                        [each.value for each in found],
+                        [girder.value for girder in found],
                         key=f"{heading} value",
                     ),
                     Column("lanes at", Kind.NAME, list(map(_lanes, found)), key=f"{heading} at"),
@@ -116,7 +118,7 @@ def _factor_blocks(name: str, factors: "VehicleFactors") -> Iterator[Block]:
         )
 
 
-def _lanes(factor: "Factor") -> str:
+def _lanes(factor: Factor) -> str:
     centres = ", ".join(f"{centre:.4g}" for centre in factor.lanes)
     return (
         f"{centres} (x {factor.lane_factor:g})" if centres and factor.lane_factor != 1 else centres
@@ -126,7 +128,9 @@ def _lanes(factor: "Factor") -> str:
 def _girders(section: SectionComparison) -> Iterator[Block]:
     grid = section.methods["grid"]
     columns = [Column("girder", Kind.COUNT, range(1, len(grid.moments) + 1))]
-    columns += [Column(name, Kind.MOMENT, each.moments) for name, each in section.methods.items()]
+    columns += [
+        Column(name, Kind.MOMENT, method.moments) for name, method in section.methods.items()
+    ]
     columns += [
         Column(f"{name} share", Kind.RATIO, m.shares)
         for name, m in section.methods.items()
@@ -166,67 +170,37 @@ def every_moment(comparison: Comparison) -> Table:
     if comparison.distribution_factors:
         kinds |= {"shear": Kind.FORCE, "beam_shear": Kind.FORCE, "loaded": Kind.NAME}
         kinds |= {"distribution_factor": Kind.RATIO, "lane_factor": Kind.RATIO, "lanes": Kind.NAME}
-        rows = [(*row, *[None] * (len(kinds) - len(row))) for row in rows]
-        rows += [tuple(row.get(key) for key in kinds) for row in _factors(comparison)]
-    return Table("moment", None, filled(rows, *map(Column, kinds, kinds.values())))
+        rows += _factors(comparison)
+    padded = [(*row, *[None] * (len(kinds) - len(row))) for row in rows]
+    return Table("moment", None, filled(padded, *map(Column, kinds, kinds.values())))
 
 
-def _factors(comparison: Comparison) -> Iterator[dict[str, Cell]]:
+def _factors(comparison: Comparison) -> Iterator[tuple[Cell, ...]]:
     for name, factors in comparison.distribution_factors.items():
         for section in factors.sections:
-            head: dict[str, Cell] = {
-                "load": name,
-                "section": section.x,
-                "method": "grid",
-                "member": "girder",
-            }
-            head |= {"x": section.x, f"beam_{section.quantity}": section.beam}
-            for loaded, found in (
-                ("one_lane", section.one_lane),
-                ("several_lanes", section.several_lanes),
-            ):
-                for girder, each in enumerate(found or (), 1):
-                    yield head | {
-                        "girder": girder,
-                        section.quantity: each.value,
-                        "loaded": loaded,
-                        "distribution_factor": each.factor,
-                        "lane_factor": each.lane_factor,
-                        "lanes": " ".join(f"{centre:.9g}" for centre in each.lanes),
-                    }
+            for loaded in ("one_lane", "several_lanes"):
+                for girder, found in enumerate(getattr(section, loaded) or (), 1):
+                    place = name, section.x, "grid", "girder", section.x, girder, None
+                    moments, shears = (found.value, section.beam), (None, None)
+                    if section.quantity == "shear":
+                        moments, shears = shears, moments  # type: ignore[assignment]
+                    lanes = " ".join(f"{centre:.9g}" for centre in found.lanes)
+                    factor = loaded, found.factor, found.lane_factor, lanes
+                    yield *place, *moments, None, *shears, *factor
 
 
 def _moments(comparison: Comparison) -> Iterator[tuple[Cell, ...]]:
     for section in comparison.sections:
         beam = section.beam_moment
         for method, found in section.methods.items():
-            head = (section.load, section.x, method)
-            for girder, moments in enumerate(
-                zip(found.moments, found.moments_after, strict=True), 1
-            ):
-                for side, moment in zip(("before", "after"), moments, strict=True):
-                    yield (
-                        *head,
-                        "girder",
-                        section.x,
-                        girder,
-                        side,
-                        moment,
-                        beam,
-                        moment / beam + 0.0 if beam else None,
-                    )
+            head = section.load, section.x, method
+            for row, before in enumerate(found.moments):
+                for side, moment in (("before", before), ("after", found.moments_after[row])):
+                    share = moment / beam + 0.0 if beam else None
+                    yield *head, "girder", section.x, row + 1, side, moment, beam, share
             for girder, (first, second) in enumerate(found.cross_beam_moments, 1):
-                yield *head, "cross_beam", section.cross_beam_x, girder, "after", first, None, None
-                yield (
-                    *head,
-                    "cross_beam",
-                    section.cross_beam_x,
-                    girder + 1,
-                    "before",
-                    second,
-                    None,
-                    None,
-                )
+                yield *head, "cross_beam", section.cross_beam_x, girder, "after", first
+                yield *head, "cross_beam", section.cross_beam_x, girder + 1, "before", second
 
 
 def bridge_json(comparison: Comparison, warnings: list[str]) -> str:
