@@ -11,9 +11,9 @@ from msgspec import structs
 from plnframe.base.findings import Fault
 from plnframe.frames.analysis import analyse
 from plnframe.frames.building.problem import build_problem
-from plnframe.frames.building.real_values import warn_of_unreal_values
+from plnframe.frames.building.slips import warn_of_unreal_values
+from plnframe.frames.building.spelling_out import SpellingOut
 from plnframe.frames.result import FrameResult
-from plnframe.frames.shorthand.spelling_out import SpellingOut
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.faults import Faults, InvalidModel, Path
 from plnframe.model.schema import CurveTable, Model, Section

@@ -28,7 +28,7 @@ from plnframe.frames.building.members import (
     with_releases,
 )
 from plnframe.frames.building.sections import build_sections
-from plnframe.frames.building.warnings import warn_of_likely_mistakes
+from plnframe.frames.building.slips import warn_of_likely_mistakes
 from plnframe.frames.structure.curves import Contact, Curve
 from plnframe.frames.structure.frame import COMPONENTS, Structure
 from plnframe.frames.structure.problem import FrameProblem

@@ -193,7 +193,7 @@ class SpellingOut:
         """
         if not model.analysis.join_nodes:
             return model
-        from plnframe.frames.shorthand.joining import Joining
+        from plnframe.frames.building.joining import Joining
 
         origins = Origins()
         model = Joining(model, sections, origins, self._faults).model

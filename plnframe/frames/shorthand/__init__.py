@@ -1,1 +1,0 @@
-"""Shorthand that any model may use, spelled out before the model is built."""
