@@ -247,11 +247,11 @@ def _without_unsolved(plan: ServicePlan, service: FrameResult) -> ServicePlan:
     """A combination that cannot be solved, as live load alone may not be, leaves its limit
     unchecked.
     """
-    solved, unchecked = {}, []
+    solved, findings = {}, list(plan.findings)
     for purpose, words in PURPOSES.items():
         cases = [service.cases[name] for name in getattr(plan, purpose)]
         solved[purpose] = tuple(case.name for case in cases if case.status is Status.OK)
-        unchecked += (
+        findings += (
             unchecked_limit(
                 f"{words} is not checked in '{case.name}', which has no solution "
                 f"({case.failures[0].cause})"
@@ -259,7 +259,7 @@ def _without_unsolved(plan: ServicePlan, service: FrameResult) -> ServicePlan:
             for case in cases
             if case.status is not Status.OK
         )
-    return ServicePlan(**solved, findings=(*plan.findings, *unchecked))
+    return ServicePlan(**solved, findings=tuple(findings))
 
 
 def _struts_with_no_inertia(result: DesignResult) -> list[Fault]:

@@ -108,7 +108,7 @@ def cross_section_strengths(model: Model, problem: FrameProblem) -> tuple[Floats
 
 
 def _sections_along(member: Member) -> list[str]:
-    return [str(place.section) for place in (member, *member.taper)]
+    return [str(member.section), *(str(point.section) for point in member.taper)]
 
 
 def _effective_share(shape: Shape | None, steel: Steel) -> float | None:
@@ -116,7 +116,7 @@ def _effective_share(shape: Shape | None, steel: Steel) -> float | None:
     if shape and shape.form in ("rectangle", "circle"):
         return 1.0
     try:
-        return shape and cross_section_strength(shape, steel) / (steel.Fy * shape.A)
+        return cross_section_strength(shape, steel) / (steel.Fy * shape.A) if shape else None
     except NotCovered:
         return None
 
