@@ -4,5 +4,5 @@
     analysis.with_modes       adds the modes to that frame's result
 
 `modes` finds the frequencies and shapes, from `masses` and the dynamic stiffness of `elements`.
-`screens` warns of modes that lie beyond the theory, and `result` holds what is found.
+What is found is held by frames/recovery/mode_shapes.py, and shown by `tables` and `figures`.
 """

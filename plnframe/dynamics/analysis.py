@@ -1,4 +1,4 @@
-"""The natural modes of a solved frame, at rest or under a preload, and where they leave the theory."""
+"""A solved frame's natural modes, at rest or under a preload, and where they leave the theory."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -42,6 +42,10 @@ from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
 
 _MATTERS = 0.02  # of a mode's energy, which is 1% of its frequency
+# A frame that cannot take this multiple of its preload has a frequency of round-off.
+_AT_BUCKLING = 1 + 1e-7
+# Of a point's `slack_stiffness`: with less, it has only the trace that keeps K regular.
+_LOOSE = 1e-8
 
 
 def vibration_warnings(
@@ -68,7 +72,7 @@ def vibration_warnings(
         yield warning("no_polar_inertia", f"{cause}. Give I_minor", member=names[member])
     if preload is not None and structure.kind == "space":
         for estimate in sorted(
-            Twisting(Bracing(structure)).estimates(preload), key=lambda each: each.factor
+            Twisting(Bracing(structure)).estimates(preload), key=lambda found: found.factor
         )[:1]:
             cause = (
                 "the preload lowers its frequencies further than is shown: "
@@ -82,10 +86,8 @@ def _worst(shares: Floats) -> Iterator[tuple[int, int]]:
     chief member.
     """
     for mode in np.flatnonzero(shares.sum(axis=1) > _MATTERS)[:1].tolist():
-        yield (
-            mode + 1,
-            int(np.argmax(shares[mode] > 0.9999 * shares[mode].max())),
-        )  # round-off breaks no tie
+        # Round-off breaks no tie.
+        yield (mode + 1, int(np.argmax(shares[mode] > 0.9999 * shares[mode].max())))
 
 
 def _energies(vibration: Vibration, name: str) -> Floats:
@@ -155,15 +157,6 @@ def _unsymmetric(structure: Structure, vibration: Vibration) -> Iterator[Fault]:
         )
 
 
-_AT_BUCKLING = (
-    1 + 1e-7
-)  # a frame that cannot take this multiple of its preload has a frequency of round-off
-_LOOSE = (
-    1e-8  # of a point's `slack_stiffness`: with less, it has only the trace that keeps K regular
-)
-
-
-@np.errstate(all="ignore")  # an overflow is found in the results, and reported
 @np.errstate(all="ignore")  # as in the engine, which reports an overflow
 def with_modes(result: FrameResult, max_iterations: int | None = None) -> FrameResult:
     """The result with the natural modes that its problem asks for, or with why there are none."""
@@ -273,7 +266,7 @@ def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
 
 
 def _with_stiff_bars(structure: Structure) -> Structure:
-    """A bar has no I, and what stands in for one must not buckle: EI = EA L² is far too stiff to."""
+    """A bar has no I. What stands in for one must not buckle, and EI = EA L² never does."""
     if not structure.is_bar.any():
         return structure
     stiff = structure.actions["axial"].rigidity * structure.lengths**2

@@ -47,12 +47,11 @@ from plnframe.frames.structure.loads import NO_MEMBER_LOADS, MemberLoads
 _SERIES_RANGE = 4.0  # of z: within it, these 13 terms of cosh and of sinh reach round-off
 _SERIES = np.array([1 / factorial(n) for n in range(26)]).reshape(-1, 2, 1)
 _TINY = 1e-150  # stands in for a zero that is about to divide
-_ON_ROOT = (
-    1e-9  # of a wave: so near a pinned beam's root, round-off decides the sign of its stiffness
-)
-_MIRROR = np.array(
-    [1.0, -1.0]
-)  # in a symmetric shape, the two ends deflect alike and turn opposite ways
+# Of a wave: so near a pinned beam's root, round-off decides the sign of its stiffness.
+_ON_ROOT = 1e-9
+# In a symmetric shape, the two ends deflect alike and turn opposite ways.
+_MIRROR = np.array([1.0, -1.0])
+_MESHES_KEPT = 3  # besides the latest: the search stays near a few frequencies at a time
 
 
 class VibratingRods:
@@ -60,15 +59,13 @@ class VibratingRods:
 
     def __init__(self, lengths: Floats, rigidity: Floats, inertia: Floats) -> None:
         self._lengths = lengths
-        self._waves = (
-            lengths * np.sqrt(inertia / np.where(inertia > 0, rigidity, 1.0)) / np.pi
-        )  # half-waves
+        # How many half-waves each rod holds.
+        self._waves = lengths * np.sqrt(inertia / np.where(inertia > 0, rigidity, 1.0)) / np.pi
         far = rigidity / lengths / np.sinc(self._waves)
         near = far * np.cos(np.pi * self._waves)
         self.stiffness = from_entries([[near, -far], [-far, near]])
-        nearest = np.rint(self._waves).astype(
-            int
-        )  # the sign of the stiffness says on which side of it ω lies
+        # The sign of the stiffness says on which side of the nearest root ω lies.
+        nearest = np.rint(self._waves).astype(int)
         self.buckled = nearest - (far * (-1.0) ** nearest < 0)
 
     def unit_shapes(self, members: Ints, x: Floats) -> Floats:
@@ -98,21 +95,17 @@ class VibratingBeams:
     ) -> None:
         self._half = half = lengths / 2
         f, e, zero = shear * rigidity / half**2, 1 + tension * shear, 0 * half
-        k, n, r = (
-            -inertia * half**4 / rigidity,
-            tension * half**2 / rigidity,
-            rotary * half**2 / rigidity,
-        )
+        k = -inertia * half**4 / rigidity
+        n = tension * half**2 / rigidity
+        r = rotary * half**2 / rigidity
         self._b = from_entries([[1 / e, f / e], [n / e - r, -1 / e]])
         self._c = from_entries([[zero, zero + 1], [k, zero]])
-        self._waves = _Waves(
-            np.concatenate([_product(self._b, self._c), _product(self._c, self._b)])
-        )  # of p, then q
+        # The waves of p, and then those of q.
+        self._waves = _Waves(np.concatenate([self._b @ self._c, self._c @ self._b]))
         at_ends = self._solutions(np.arange(len(half)), zero + 1)
         self._amplitudes = [_inverse(displacements) for displacements, _ in at_ends]
         single, double = (
-            _product(forces, sizes)
-            for (_, forces), sizes in zip(at_ends, self._amplitudes, strict=True)
+            forces @ sizes for (_, forces), sizes in zip(at_ends, self._amplitudes, strict=True)
         )
         self.buckled = self._clamped_roots(single[:, 1, 1], double[:, 1, 1], f * r)
         near, far = (single + double) / 2, (single - double) / 2 * _MIRROR
@@ -125,7 +118,7 @@ class VibratingBeams:
         half = self._half[members]
         solutions = zip(self._solutions(members, x / half - 1), self._amplitudes, strict=True)
         single, double = (
-            _product(displacements, sizes[members]) / 2 for (displacements, _), sizes in solutions
+            displacements @ sizes[members] / 2 for (displacements, _), sizes in solutions
         )
         shapes = np.concatenate([(single - double) * _MIRROR, single + double], axis=2)
         shapes[:, 0, 1::2] *= half[:, None]
@@ -139,8 +132,8 @@ class VibratingBeams:
         both = self._waves.at(np.append(members, members + len(self._half)), np.append(x, x))
         (p, q), (integral_of_p, integral_of_q) = both.reshape(2, 2, len(x), 2, 2)
         pairs = (
-            (p, _product(self._c[members], integral_of_p)),
-            (_product(self._b[members], integral_of_q), q),
+            (p, self._c[members] @ integral_of_p),
+            (self._b[members] @ integral_of_q, q),
         )
         return [
             (np.stack([p[:, 0], q[:, 0]], axis=1), np.stack([q[:, 1], p[:, 1]], axis=1))
@@ -182,10 +175,8 @@ class _Waves:
         gap = gap + np.copysign(np.sqrt(gap**2 + b * c), gap)
         shift = b * c / np.where(gap == 0, 1.0, gap)
         self._matrix, self._trace, self._determinant = matrix, a + d, a * d - b * c
-        self.eigenvalues, self._vectors = (
-            np.stack([a + shift, d - shift], axis=1),
-            from_entries([[gap, -b], [c, gap]]),
-        )
+        self.eigenvalues = np.stack([a + shift, d - shift], axis=1)
+        self._vectors = from_entries([[gap, -b], [c, gap]])
         self._is_large = np.abs(self.eigenvalues).max(axis=1) > _SERIES_RANGE
 
     def at(self, members: Ints, x: Floats) -> Floats:
@@ -219,11 +210,6 @@ class _Waves:
         return np.asarray(np.stack([even, odd])[:, :, None, :] * self._vectors[members])
 
 
-def _product(left: Floats, right: Floats) -> Floats:
-    """Of 2 by 2 matrices, for which this is quicker than `@`."""
-    return left[:, :, :1] * right[:, :1] + left[:, :, 1:] * right[:, 1:]
-
-
 def _inverse(matrix: Floats) -> Floats:
     """Of 2 by 2 matrices.
 
@@ -233,9 +219,6 @@ def _inverse(matrix: Floats) -> Floats:
     determinant = a * d - b * c
     determinant = np.where(determinant == 0, np.spacing(a * d), determinant)
     return from_entries([[d / determinant, -b / determinant], [-c / determinant, a / determinant]])
-
-
-_MESHES_KEPT = 3  # besides the latest: the search stays near a few frequencies at a time
 
 
 class ActionDynamics:
@@ -249,30 +232,24 @@ class ActionDynamics:
         self.mass, self.structure, self.action = mass, mass.structure, mass.action
         name, count = self.action.name, len(mass.density)
         self._factor = tangent.rigidity_factors.get(name, np.ones(count))
-        self._axial, self._sampled = (
-            tangent.axial if self.action.is_beam else None,
-            tangent.sampled.get(name),
-        )
-        self._varies = (
-            np.logical_or(*varying_members(self.structure, self.action, self._axial)) | mass.varies
-        )
-        self._softest = (
-            self._factor.copy()
-        )  # the least factor on the rigidity, where a section has yielded
+        self._axial = tangent.axial if self.action.is_beam else None
+        self._sampled = tangent.sampled.get(name)
+        is_tapered, is_tied = varying_members(self.structure, self.action, self._axial)
+        self._varies = is_tapered | is_tied | mass.varies
+        # The least factor on the rigidity, where a section has yielded.
+        self._softest = self._factor.copy()
         if self._sampled:
             self._varies[self._sampled.mesh.members] = True
-            points, flexibility = self._sampled.values.get(
-                "flexibility", (np.zeros(0, int), np.zeros(0))
-            )
-            members = self._sampled.mesh.points[0][points]
-            np.minimum.at(self._softest, members, 1 / (flexibility * self.action.rigidity[members]))
+            if "flexibility" in self._sampled.values:
+                points, flexibility = self._sampled.values["flexibility"]
+                members = self._sampled.mesh.points[0][points]
+                factors = 1 / (flexibility * self.action.rigidity[members])
+                np.minimum.at(self._softest, members, factors)
         self.tension = self._axial.mean if self._axial else np.zeros(count)
         self.alike = self._first_alike()
         is_first = self.alike == np.arange(count)
-        self.prismatic, self.varying = (
-            np.flatnonzero(is_first & ~self._varies),
-            np.flatnonzero(is_first & self._varies),
-        )
+        self.prismatic = np.flatnonzero(is_first & ~self._varies)
+        self.varying = np.flatnonzero(is_first & self._varies)
         self._points = mass.inner_points.where(is_first[mass.inner_points.member])
         self._on_meshes: dict[tuple[float, bytes], tuple[Mesh, Coefficients, Floats]] = {}
 
@@ -282,10 +259,10 @@ class ActionDynamics:
         A mesh `to_solve` also has segments too short to have a frequency below it, with their
         concentrated masses.
         """
-        action, points = self.action, self.mass.inner_points
+        structure, action, points = self.structure, self.action, self.mass.inner_points
         rigidity = np.where(action.rigidity > 0, action.rigidity * self._softest, np.inf)
         inertia, rotary = square * self.mass.greatest
-        of_points = square * to_solve * sum_by(points.member, points.size, len(rigidity))
+        of_points = square * sum_by(points.member, points.size, len(rigidity)) if to_solve else 0.0
         if action.is_beam:
             shear = action.shear_flexibility
             shear = shear / (1 + np.minimum(self._axial.least, 0) * shear) if self._axial else shear
@@ -293,24 +270,16 @@ class ActionDynamics:
             growth += np.cbrt(of_points / rigidity) + of_points * shear
         else:
             growth = np.sqrt(inertia / rigidity) + of_points / rigidity
-        for member in members[
-            (growth * self.structure.lengths)[members] > MAX_PIECES_IN_MEMBER / 2
-        ][:1]:
-            cause = (
-                f"member '{self.structure.member_names[member]}' is too flexible for its mass in "
-                "the highest modes"
-            )
+        too_fine = (growth * structure.lengths)[members] > MAX_PIECES_IN_MEMBER / 2
+        if too_fine.any():
+            name = structure.member_names[members[too_fine.argmax()]]
+            cause = f"member '{name}' is too flexible for its mass in the highest modes"
             raise refuse(cause, "Ask for fewer modes, and check the units of the masses.")
         cuts = ((self._sampled.mesh.member, self._sampled.mesh.start),) if self._sampled else ()
         detail = Detail(cuts=cuts, growth=growth)
+        added = self.mass.added
         return mesh_for(
-            self.structure,
-            action,
-            members,
-            self.mass.added,
-            self._axial,
-            self._softest,
-            detail=detail,
+            structure, action, members, added, self._axial, self._softest, detail=detail
         )
 
     def solve_prismatic(self, square: float, factor: Floats) -> VibratingBeams | VibratingRods:
@@ -338,10 +307,8 @@ class ActionDynamics:
                 self._deforming_mass(mesh),
             )
         mesh, static, (mass, rotary) = self._on_meshes[key]
-        dynamic, springs = (
-            static._replace(foundation=static.foundation - square * mass),
-            self._points.scaled(-square),
-        )
+        dynamic = static._replace(foundation=static.foundation - square * mass)
+        springs = self._points.scaled(-square)
         lengths, is_beam = self.structure.lengths, self.action.is_beam
         return VaryingMembers(
             mesh, lengths, is_beam, dynamic, NO_MEMBER_LOADS, -square * rotary, springs
@@ -349,9 +316,8 @@ class ActionDynamics:
 
     def _deforming_mass(self, mesh: Mesh) -> Floats:
         members, x, _ = mesh.points
-        return (np.array(self.mass.at(members, x)) * ~self.mass.is_rigid[members]).reshape(
-            2, *mesh.x.shape
-        )
+        masses = np.array(self.mass.at(members, x)) * ~self.mass.is_rigid[members]
+        return masses.reshape(2, *mesh.x.shape)
 
     def _coefficients(self, mesh: Mesh, factor: Floats) -> Coefficients:
         """Those of statics.
@@ -417,48 +383,38 @@ class VibratingElements(ActionElements):
         So a short or a stiff member keeps its mass, though that lies below the last digit of its
         stiffness.
         """
-        first, last = displacements[..., 0], displacements[..., displacements.shape[-1] // 2]
-        movement = np.stack(
-            [first, (last - first) / self.structure.lengths][: 1 + self.action.is_beam], axis=-1
-        )
-        return super().forces(displacements) + times(
-            self._inertia_as_rigid_body, movement * self.moves_freely[:, None]
-        )
+        movement = displacements[..., :1]
+        if self.action.is_beam:
+            chord_rotation = (displacements[..., 2:3] - movement) / self.structure.lengths[:, None]
+            movement = np.concatenate([movement, chord_rotation], axis=-1)
+        inertia = times(self._inertia_as_rigid_body, movement * self.moves_freely[:, None])
+        return super().forces(displacements) + inertia
 
     def unit_shapes(self, members: Ints, x: Floats) -> Floats:
-        """The shapes along members, for a unit value of each of the members' own end displacements."""
+        """The shapes along members, for a unit value of each displacement of their own ends."""
         dynamics, unknowns = self._dynamics, self.stiffness.shape[1]
         members, x, back = unique_points(dynamics.alike[members], x)
-        shapes, varies = (
-            np.zeros((len(x), unknowns // 2, unknowns)),
-            np.isin(members, dynamics.varying),
-        )
-        if self._waves is not None:
-            shapes[~varies] = self._waves.unit_shapes(
-                np.searchsorted(dynamics.prismatic, members[~varies]), x[~varies]
-            )
-        if self._meshed is not None:
+        shapes = np.zeros((len(x), unknowns // 2, unknowns))
+        varies = np.isin(members, dynamics.varying)
+        rows = np.searchsorted(dynamics.prismatic, members[~varies])
+        shapes[~varies] = self._waves.unit_shapes(rows, x[~varies])
+        if varies.any():
             for column, unit in enumerate(np.eye(unknowns)):
                 along = self._meshed.field(np.tile(unit, (len(self.stiffness), 1)))
-                shapes[varies, :, column] = along(members[varies], x[varies], x[varies] >= 0).value[
-                    :, : unknowns // 2
-                ]
+                state = along(members[varies], x[varies], x[varies] >= 0)
+                shapes[varies, :, column] = state.value[:, : unknowns // 2]
         return shapes[back]
 
     def _clamped_elements(self, loads: MemberLoads) -> tuple[Floats, Ints]:
         dynamics, at_ends = self._dynamics, self._dynamics.mass.at_ends
         stiffness, buckled = np.zeros(at_ends.shape), np.zeros(len(at_ends), int)
-        self._waves = (
-            dynamics.solve_prismatic(self._square, self._factor)
-            if len(dynamics.prismatic)
-            else None
-        )
-        self._meshed = (
-            dynamics.solve_varying(self._square, self._factor) if len(dynamics.varying) else None
-        )
-        for rows, solved in ((dynamics.prismatic, self._waves), (dynamics.varying, self._meshed)):
-            if solved is not None:
-                stiffness[rows], buckled[rows] = solved.stiffness, solved.buckled
+        self._waves = dynamics.solve_prismatic(self._square, self._factor)
+        stiffness[dynamics.prismatic] = self._waves.stiffness
+        buckled[dynamics.prismatic] = self._waves.buckled
+        if len(dynamics.varying):
+            self._meshed = dynamics.solve_varying(self._square, self._factor)
+            stiffness[dynamics.varying] = self._meshed.stiffness
+            buckled[dynamics.varying] = self._meshed.buckled
         return stiffness[dynamics.alike] - self._square * at_ends, buckled[dynamics.alike]
 
     def _clamped_end_forces(self, loads: MemberLoads) -> Floats:
@@ -501,9 +457,8 @@ class VibratingMembers(Members):
             name: VibratingElements(action, tangent, square) for name, action in dynamics.items()
         }
         super().__init__(dynamics["major"].structure, tangent)
-        self.arm_stiffness = (
-            0.0 if self.arm_stiffness is None else self.arm_stiffness
-        ) - square * nodal
+        of_arms = 0.0 if self.arm_stiffness is None else self.arm_stiffness
+        self.arm_stiffness = of_arms - square * nodal
 
     def arm_couples(self, displacements: Floats) -> Floats:
         """With the inertia of the nodes, which a node that is pinned to another passes on."""

@@ -20,11 +20,10 @@ _HIDDEN = 0.1
 _WORTH_MARKING = 0.05  # of the largest twist or movement
 _WORTH_NAMING = 0.005  # of the total mass
 _TWIST = np.radians(40)  # as the largest is drawn
-_MARK, _MARK_SPACING, _BESIDE = (
-    20.0,
-    24.0,
-    6.0,
-)  # in points: a mark's length, and an arrow's distance from its member
+# In points: a mark's length, and an arrow's distance from its member.
+_MARK = 20.0
+_MARK_SPACING = 24.0
+_BESIDE = 6.0
 _MOST_MARKS = 16  # along one member
 
 

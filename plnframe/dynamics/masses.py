@@ -16,12 +16,10 @@ from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, RAMP, Member
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
 
 _SLACK = 0.5  # of its EA: a one-way member has all of it, or a mere trace
-_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(
-    3
-)  # two masses here have the inertia of a uniform bar
-_SPARE_VECTORS = (
-    5  # random vectors beyond the rank that is sought, which keep it clear of round-off
-)
+# Two masses here have the inertia of a uniform bar.
+_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+# Random vectors beyond the rank that is sought, which keep it clear of round-off.
+_SPARE_VECTORS = 5
 _NO_MASS = 1e-13  # of the greatest: less is round-off
 _SOFT = 1e-10  # beside a unit spring for each member that cannot stretch
 
@@ -165,26 +163,19 @@ def place_masses(
     for name, action in structure.actions.items():
         density, added, is_rigid = request.density, request.added, structure.is_bar
         if name == "torsion":
-            density, added, is_rigid = (
-                density * (action.rigidity > 0) * ~spins,
-                NO_MEMBER_LOADS,
-                nothing,
-            )
+            density = density * (action.rigidity > 0) * ~spins
+            added = NO_MEMBER_LOADS
+            is_rigid = nothing
         elif name == "axial":
             is_rigid = structure.is_inextensible | is_slack
         actions[name] = ActionMass(
             structure, action, density, added, request.rotary_inertia, is_rigid
         )
     nodal = request.nodal[:, :, None] * np.eye(len(structure.components))
-    at_ends = np.stack(
-        [structure.sections.at(np.arange(len(nothing)), x * structure.lengths) for x in (0, 1)],
-        axis=1,
-    )
-    in_offsets = (
-        request.density[:, None]
-        * np.nan_to_num(at_ends[..., AREA], posinf=0.0)
-        * rigid_lengths(structure)
-    )
+    members = np.arange(len(nothing))
+    areas = [structure.sections.at(members, end * structure.lengths)[:, AREA] for end in (0, 1)]
+    per_length = request.density * np.nan_to_num(areas, posinf=0.0)
+    in_offsets = per_length.T * rigid_lengths(structure)
     if not request.is_lumped:
         return FrameMass(structure, actions, nodal + _of_offsets(structure, in_offsets))
     lumps = sum_by(

@@ -5,7 +5,8 @@ frames/modes/roots.py finds them, and skips none.
 2. Each movement that strains nothing is a mode of zero frequency. Geometry finds those, with no
    search.
 3. Find the other roots.
-4. Find the shapes of each frequency together, and make them orthonormal in the mass.
+4. Draw out the shapes of each frequency together by inverse iteration, and make them orthonormal
+   in the mass.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -15,7 +16,7 @@ from math import floor, log10
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Mask, largest, times
+from plnframe.base.arrays import Floats, Mask, largest, ratio, times
 from plnframe.base.display import counted
 from plnframe.base.findings import Fault, not_converged, refuse, warning
 from plnframe.dynamics.elements import ActionDynamics, VibratingMembers
@@ -24,7 +25,6 @@ from plnframe.dynamics.request import VibrationRequest
 from plnframe.frames.elements.members import Tangent
 from plnframe.frames.linear.assembly import Equations, find_free_rotations
 from plnframe.frames.linear.mechanism import (
-    Movement,
     first_peak,
     free_movements,
     named_movement,
@@ -37,29 +37,29 @@ from plnframe.frames.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_n
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS
 
-# The shapes of natural modes: drawn out by inverse iteration, and then made orthonormal in the
-# mass.
-#
-# A shape is handled as one vector. It holds the movements of the nodes, and then each action's
-# displacements at the Gauss points of a mesh and under its concentrated masses. So a product in the
-# mass is a weighted sum.
-
 # Relative: so near a root, its mode swamps the others. Later ones serve if K is singular.
 _BELOW_ROOT = (1e-9, 3e-9, 1e-7)
-_TAKES_PART = (
-    1e-4  # of the root of the total mass: a smaller participation factor does not choose an axis
-)
+# Of the root of the total mass: a smaller participation factor does not choose an axis.
+_TAKES_PART = 1e-4
 _NOISE = 1e-7  # of the same: what a shape keeps of other modes
-_INSIDE, _TURNING = (
-    0.5,
-    1e-3,
-)  # the weights of a point on a member and of a rotation, beside a node's translation
+# The weights of a point on a member and of a rotation, beside a node's translation.
+_INSIDE = 0.5
+_TURNING = 1e-3
+_MOST_FREE_MOVEMENTS = 200
+# Modes beyond those asked for that share the last frequency, and are found to align its shapes.
+_MOST_EXTRA = 60
+_NO_MASS = 1e-12  # of the frame's: a free movement with less has none
+# Times EI / (M L³) of the softest member under the whole mass M: the order of a sway mode.
+_FIRST_GUESS = 7.0
+# Of a node's rotary inertia: what arms slightly out of line leave on a free rotation.
+_ALONG_AN_AXIS = 1e-7
 
 
 class ShapeVectors:
-    """The layout of the vectors, for frequencies up to the root of `square`. Several are stacked as
-    rows.
+    """Mode shapes as vectors, for frequencies up to the root of `square`. Several stack as rows.
 
+    A vector holds the movements of the nodes, and then each action's displacements at the Gauss
+    points of a mesh and under its concentrated masses. So a product in the mass is a weighted sum.
     `ground` has a row for each translation, in which the whole frame moves by 1.
     """
 
@@ -78,10 +78,8 @@ class ShapeVectors:
         size = np.where(structure.is_rotation, _TURNING * structure.length_scale, 1.0)
         ground, sizes = [np.tile(units, len(mass.nodal))], [np.tile(size, len(mass.nodal))]
         for name, (members, _, _) in self._points.items():
-            dofs = [
-                structure.components.index(component)
-                for component in structure.actions[name].components
-            ]
+            at_both_ends, _ = structure.action_dofs(structure.actions[name])
+            dofs = at_both_ends[: len(at_both_ends) // 2]
             ground.append(units @ structure.to_local[:, dofs][members].reshape(-1, len(size)).T)
             sizes.append(np.tile(_INSIDE * size[dofs], len(members)))
         self.ground, self._sizes = np.hstack(ground), np.concatenate(sizes)
@@ -95,10 +93,8 @@ class ShapeVectors:
         structure, local = self._structure, members.end_displacements(displacements) + misfits
         parts = [structure.in_global_axes(displacements)]
         for name, (on, x, _) in self._points.items():
-            elements, (dofs, signs) = (
-                members.vibrating[name],
-                structure.action_dofs(structure.actions[name]),
-            )
+            elements = members.vibrating[name]
+            dofs, signs = structure.action_dofs(elements.action)
             ends = np.array(
                 [
                     elements.member_end_displacements(NO_MEMBER_LOADS, at[:, dofs] * signs)
@@ -136,9 +132,7 @@ class ShapeVectors:
         The first takes all their participation in x, the next all that is left in y, and the next
         in z. Each of the rest takes all that is left of the largest movement.
         """
-        factors = self.products(shapes, self.ground) / np.sqrt(
-            np.where(self._mass.total > 0, self._mass.total, 1.0)
-        )
+        factors = ratio(self.products(shapes, self.ground), np.sqrt(self._mass.total))
         rest, chosen = np.eye(len(shapes)), list[Floats]()
         while len(rest):
             left = rest @ factors
@@ -205,18 +199,6 @@ def excite(
     raise np.linalg.LinAlgError("the shape cannot be found")
 
 
-_MOST_FREE_MOVEMENTS = 200
-# Modes beyond those asked for that share the last frequency, and are found to align its shapes.
-_MOST_EXTRA = 60
-_NO_MASS = 1e-12  # of the frame's: a free movement with less has none
-_FIRST_GUESS = (
-    7.0  # times EI / (M L³) of the softest member under the whole mass M: the order of a sway mode
-)
-_ALONG_AN_AXIS = (
-    1e-7  # of a node's rotary inertia: what arms slightly out of line leave on a free rotation
-)
-
-
 class NoModes(Exception):
     """The frame has no natural modes that can be shown."""
 
@@ -260,21 +242,18 @@ def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tan
         raise NoModes(not_converged("lost_digits", cause, SCALING_REMEDY))
     shapes = vectors.signed(np.linalg.solve(np.linalg.cholesky(products), found))
     names = [name for name in structure.directions if name.startswith("u")]
-    warnings = [
-        *_of_few_modes(count, request.modes),
-        *_of_free_movements(structure, free),
-        *_of_error(error, mixing),
-    ]
-    warnings += _of_spins(structure, spins & (request.density > 0) & (not request.is_lumped))
+    findings = [*_of_few_modes(count, request.modes), *_of_free_movements(structure, free)]
+    findings += _of_error(error, mixing)
+    if not request.is_lumped:
+        findings += _of_spins(structure, spins & (request.density > 0))
+    factors = map(tuple, vectors.participation(shapes).T.tolist())
     return Vibration(
         frequencies=tuple((np.sqrt(squares) / (2 * np.pi)).tolist()),
         shapes=tuple(vectors.unpacked(shape) for shape in shapes),
-        participation_factors=dict(
-            zip(names, map(tuple, vectors.participation(shapes).T.tolist()), strict=True)
-        ),
+        participation_factors=dict(zip(names, factors, strict=True)),
         total_mass=dict(zip(names, mass.total.tolist(), strict=True)),
         tangent=tangent,
-        findings=tuple(warnings),
+        findings=tuple(findings),
         error=error,
     )
 
@@ -285,7 +264,7 @@ class _Frame:
     def __init__(self, mass: FrameMass, tangent: Tangent) -> None:
         self._mass, self._structure, self._tangent = mass, mass.structure, tangent
         self.equations = Equations(mass.structure, np.flatnonzero(mass.at_leaders.any(axis=(1, 2))))
-        self.dynamics = {name: ActionDynamics(each, tangent) for name, each in mass.actions.items()}
+        self.dynamics = {name: ActionDynamics(own, tangent) for name, own in mass.actions.items()}
 
     def members(self, square: float, tangent: Tangent | None = None) -> VibratingMembers:
         """At ω² = `square`."""
@@ -295,25 +274,20 @@ class _Frame:
 
     def free_movements(self) -> Floats:
         """Those that strain nothing, (movement, node, direction). Each must move some mass."""
-        structure = self._structure
-        found = [
-            *islice(
-                free_movements(structure, self.equations.free_rotations), _MOST_FREE_MOVEMENTS + 1
-            )
-        ]
-        if not found:
-            return np.zeros((0, *self.equations.numbers.shape))
+        movements = free_movements(self._structure, self.equations.free_rotations)
+        found = np.array([*islice(movements, _MOST_FREE_MOVEMENTS + 1)])
+        if not len(found):
+            return found
         if len(found) > _MOST_FREE_MOVEMENTS:
-            raise NoModes(mechanism_error(self._named(found[0])))
+            raise NoModes(self._mechanism(found[0]))
         vectors = ShapeVectors(self._mass, self.dynamics, 0.0)
-        shapes = vectors.of(self.members(0.0), np.array(found))
+        shapes = vectors.of(self.members(0.0), found)
         masses, mixes = np.linalg.eigh(vectors.products(shapes, shapes))
-        if masses[0] <= _NO_MASS * max(
-            masses[-1], self._mass.total.max() * largest(np.array(found)) ** 2 / 100
-        ):
-            failure = mechanism_error(self._named(np.tensordot(mixes[:, 0], found, 1)))
+        of_frame = self._mass.total.max() * largest(found) ** 2 / 100
+        if masses[0] <= _NO_MASS * max(masses[-1], of_frame):
+            failure = self._mechanism(np.tensordot(mixes[:, 0], found, 1))
             raise NoModes(replace(failure, cause=f"{failure.cause}, and that moves no mass"))
-        return np.array(found)
+        return found
 
     def find_roots(self, zeros: int, count: int) -> list[Root]:
         """Those after the `zeros`, up to the `count`-th.
@@ -329,9 +303,8 @@ class _Frame:
 
         def without_zeros(square: float, tangent: Tangent) -> VibratingMembers:
             members = self.members(square, tangent)
-            members.buckled[0] -= (
-                zeros  # they lie below every trial, and the search is not to count them
-            )
+            # They lie below every trial, and the search is not to count them.
+            members.buckled[0] -= zeros
             return members
 
         roots, members_at = lowest_roots(
@@ -355,9 +328,8 @@ class _Frame:
                 count += min(
                     max(self._count_below(top, is_badly_scaled) - len(free) - first, 0), _MOST_EXTRA
                 )
-            square = (
-                2 * lowest.value - group[-1].value
-            )  # so that no root of the group is far nearer than the others
+            # So that no root of the group is far nearer than the others.
+            square = 2 * lowest.value - group[-1].value
             mass = self._mass.total.max()
             responses = vectors.of(
                 *excite(self.equations, self.members, square, mass, count + 1, is_badly_scaled)
@@ -368,8 +340,10 @@ class _Frame:
         roots = Roots(self.equations, self.members, square)
         return (roots.careful if is_badly_scaled else roots.plain).count_below(square)
 
-    def _named(self, movement: Floats) -> Movement:
-        return named_movement(self._structure, self.equations.free_rotations, movement)
+    def _mechanism(self, movement: Floats) -> Fault:
+        return mechanism_error(
+            named_movement(self._structure, self.equations.free_rotations, movement)
+        )
 
 
 def _refuse_inertia_on_free_rotations(equations: Equations, mass: FrameMass) -> None:
@@ -427,15 +401,11 @@ def _of_spins(structure: Structure, spins: Mask) -> Iterator[Fault]:
 
 
 def _of_error(error: float, mixing: float) -> Iterator[Fault]:
-    if error > NOTICEABLE:
-        yield warning(
-            "badly_scaled",
-            f"the frame is badly scaled: about {floor(-log10(error))} digits of its frequencies "
-            "are good",
-        )
-    if mixing > UNUSABLE:
-        yield warning(
-            "badly_scaled",
-            f"the frame is badly scaled: about {floor(-log10(mixing))} digits of its mode shapes "
-            "are good",
-        )
+    for what, size, limit in (
+        ("frequencies", error, NOTICEABLE),
+        ("mode shapes", mixing, UNUSABLE),
+    ):
+        if size > limit:
+            digits = floor(-log10(size))
+            cause = f"the frame is badly scaled: about {digits} digits of its {what} are good"
+            yield warning("badly_scaled", cause)

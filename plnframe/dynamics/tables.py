@@ -1,4 +1,4 @@
-"""The natural modes: the total mass, the frequencies with their participating mass, and the shapes."""
+"""Tables of the total mass, the frequencies with their participating mass, and the shapes."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -49,7 +49,7 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield Line("Vibration", "heading")
     yield facts({f"vibration/{key}": getattr(vibration, key) for key in _IN_JSON})
     yield facts(
-        {"vibration/periods": finite_periods(vibration), "vibration/preload": request.preload}
+        {"vibration/periods": _finite_periods(vibration), "vibration/preload": request.preload}
     )
     yield Line(_total_mass(result))
     yield Line(" ".join(_basis(result.problem, request)), "note")
@@ -111,10 +111,8 @@ def _total_mass(result: FrameResult) -> str:
     first, *others = vibration.total_mass.values()
     if all(isclose(first, other) for other in others):
         return f"Total mass: {text(first)}."
-    return (
-        "Total mass: "
-        f"{', '.join(f'{text(mass)} in {way}' for way, mass in vibration.total_mass.items())}."
-    )
+    by_direction = (f"{text(mass)} in {way}" for way, mass in vibration.total_mass.items())
+    return f"Total mass: {', '.join(by_direction)}."
 
 
 def _basis(problem: FrameProblem, request: VibrationRequest) -> Iterator[str]:
@@ -122,10 +120,8 @@ def _basis(problem: FrameProblem, request: VibrationRequest) -> Iterator[str]:
     if request.is_lumped:
         yield "The members' mass is lumped at their ends."
     else:
-        yield (
-            "Mass is distributed along the members, "
-            f"with{'' if request.rotary_inertia else 'out'} rotary inertia."
-        )
+        word = "with" if request.rotary_inertia else "without"
+        yield f"Mass is distributed along the members, {word} rotary inertia."
     if (asked := problem.model.vibration) and asked.mass_from:
         loads = " + ".join(
             name if share == 1 else f"{share:g} {name}" for name, share in asked.mass_from.items()
@@ -150,7 +146,7 @@ def _frequencies(vibration: Vibration, under: str = "") -> Table:
     columns = [
         Column("Mode", Kind.COUNT, range(1, len(vibration.frequencies) + 1)),
         Column("Frequency", Kind.FREQUENCY, vibration.frequencies),
-        Column("Period", Kind.PERIOD, finite_periods(vibration)),
+        Column("Period", Kind.PERIOD, _finite_periods(vibration)),
     ]
     for name, shares in vibration.mass_participation.items():
         for heading, cells in (
@@ -179,7 +175,7 @@ def _at_rest(vibration: Vibration) -> Iterator[Line]:
 def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
     structure = shape.structure
     # The nodes may stand still while a member vibrates between them.
-    inside = np.stack([*along_members(shape, 8).values()][1:], axis=-1)
+    inside = np.stack([*_along_members(shape, 8).values()][1:], axis=-1)
     size = max(largest(moves * structure.length_scale) for moves in (shape.displacements, inside))
 
     def columns(moves: Floats) -> list[Column]:
@@ -207,7 +203,7 @@ def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
     json = {path + "/displacements/{node}": shape.displacements + 0.0}
     yield Table("mode_shape", f"Shape of mode {mode}", at_nodes, entries("mode_shape"), json=json)
     if points:
-        x, *moves = (values.ravel() for values in along_members(shape, points).values())
+        x, *moves = (values.ravel() for values in _along_members(shape, points).values())
         members = Column(
             "Member", Kind.MEMBER, [name for name in structure.member_names for _ in range(points)]
         )
@@ -219,14 +215,14 @@ def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
         yield replace(table, entries=entries("mode_diagram"))
 
 
-def along_members(shape: ModeShape, points: int) -> dict[str, Floats]:
-    """x and the movement in each global direction at even points, each with a row for each member."""
+def _along_members(shape: ModeShape, points: int) -> dict[str, Floats]:
+    """x and the movement in each global direction at even points, with a row for each member."""
     lengths = shape.structure.lengths
     x = lengths[:, None] * np.linspace(0, 1, points)
     moves = shape.at(np.arange(len(lengths)).repeat(points), x.ravel()).T.reshape(-1, *x.shape)
     return {"x": x} | dict(zip(shape.structure.directions, moves, strict=True))
 
 
-def finite_periods(vibration: Vibration) -> list[float | None]:
+def _finite_periods(vibration: Vibration) -> list[float | None]:
     """None stands for that of a mode at zero frequency, since JSON has no infinity."""
     return [period if np.isfinite(period) else None for period in vibration.periods]

@@ -5,8 +5,8 @@ Read in this order:
     state.py        the equations of a member, and the symbols that the other files use
     prismatic.py    rods and beams in closed form, with the stability functions
     varying.py      members whose section, foundation or axial force varies, by collocation
-    action.py       chooses between these for one action of every member, and frees their ends
-    members.py      puts the actions together, and turns them between members' and nodes' axes
+    members.py      chooses between these for each action, frees the members' ends, puts the actions
+                    together, and turns them between members' and nodes' axes
 
 A distributed load becomes end forces in four steps. building/loads.py writes it as Macaulay terms,
 which structure/loads.py defines. `fixed_end_forces` of `Rods` or `Beams` gives the forces at

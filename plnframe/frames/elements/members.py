@@ -1,6 +1,10 @@
 """Whole members as the nodes see them, put together from the elements of each action.
 
 An action is axial force, torsion, or bending in one plane: see `Action` in structure/frame.py.
+
+A member's end values are in its own axes: the frame's directions at its first end, and then at its
+second. Nodal values are in the axes of each node's support. T is `Structure.end_transformations`,
+which turns the second into the first. It reaches across any rigid offset.
 """
 
 from collections.abc import Sequence
@@ -16,16 +20,6 @@ from plnframe.frames.elements.state import COUNTLESS, AxialForces, Field, State
 from plnframe.frames.elements.varying import Coefficients, Mesh, VaryingMembers, mesh_for
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
-
-# Springs, pins and releases between members and their nodes, by static condensation.
-#
-# The member's own end displacement r is eliminated. With a spring S and the pivot p = k_rr + S, the
-# other terms become k_ij - k_ir k_rj / p, and those of the node's displacement become k_ir S / p. A
-# pin has S = 0 in rotation, and a release has S = 0 in translation or twist.
-#
-# A beam's end slides on a guide that turns with the node. With a slip s and a rotation θ, a tension
-# N then stores the energy N s θ at the first end, and -N s θ at the second. So the node feels the
-# couple N s, and the shear N θ.
 
 _NEARLY_ZERO = 1e-16  # of the stiffest term: stands in for a zero pivot, exactly at a buckling load
 
@@ -43,8 +37,17 @@ class _Condensed(NamedTuple):
 
 
 class EndConditions:
-    """Condenses `stiffness` in place, and adds to `buckled` the modes in which only the ends move.
+    """Springs, pins and releases between members and their nodes, by static condensation.
 
+    The member's own end displacement r is eliminated. With a spring S and the pivot p = k_rr + S,
+    the other terms become k_ij - k_ir k_rj / p, and those of the node's displacement become
+    k_ir S / p. A pin has S = 0 in rotation, and a release has S = 0 in translation or twist.
+
+    A beam's end slides on a guide that turns with the node. With a slip s and a rotation θ, a
+    tension N then stores the energy N s θ at the first end, and -N s θ at the second. So the node
+    feels the couple N s, and the shear N θ.
+
+    `stiffness` is condensed in place, and `buckled` gains the modes in which only the ends move.
     Springs are added first, and then releases. No member is released at both ends.
     """
 
@@ -171,6 +174,7 @@ class ActionElements:
     passed with the nodes held.
     """
 
+    _prismatic: Beams | Rods
     _solved: tuple[MemberLoads, list[VaryingMembers]]
 
     def __init__(
@@ -215,10 +219,8 @@ class ActionElements:
         (P-Δ), is then put back.
         """
         second_end = displacements.shape[-1] // 2
-        first, last = (
-            displacements[..., 0] * self.moves_freely,
-            displacements[..., second_end] * self.moves_freely,
-        )
+        first = displacements[..., 0] * self.moves_freely
+        last = displacements[..., second_end] * self.moves_freely
         deformations = displacements.copy("K")
         deformations[..., 0] -= first
         if not self.action.is_beam:
@@ -244,12 +246,9 @@ class ActionElements:
             ends = self.member_end_displacements(loads, displacements)
             slopes = group.at_points(ends).rate[..., 0]
             integrals = (group.tension * slopes * group.mesh.weights).sum(axis=1)
-            couples[group.mesh.members] = -np.bincount(group.mesh.member, integrals)[
-                group.mesh.members
-            ]
-            couples[group.mesh.members] -= self._ends.slip_couples(displacements, ends)[
-                group.mesh.members
-            ].sum(1)
+            members, slips = group.mesh.members, self._ends.slip_couples(displacements, ends)
+            couples[members] = -np.bincount(group.mesh.member, integrals)[members]
+            couples[members] -= slips[members].sum(axis=1)
         return couples
 
     def member_end_displacements(self, loads: MemberLoads, displacements: Floats) -> Floats:
@@ -289,33 +288,25 @@ class ActionElements:
 
         The latest solution is kept.
         """
-        solved = self._solved
-        if loads is not solved[0]:
-            solved = self._solved = (loads, self._solve_varying(loads))
-        return solved[1]
+        if loads is not self._solved[0]:
+            self._solved = (loads, self._solve_varying(loads))
+        return self._solved[1]
 
     def _clamped_elements(self, loads: MemberLoads) -> tuple[Floats, Ints]:
         """`stiffness` and `buckled` before any end is released."""
-        self._prismatic = self._prismatic_elements()
+        lengths, rigidity = self.structure.lengths, self.action.rigidity * self._factor
+        # Every member is taken as prismatic, and the rows of those that vary are then replaced.
+        if self.action.is_beam:
+            tension = self._axial.mean * ~self._varies if self._axial else np.zeros(len(lengths))
+            self._prismatic = Beams(lengths, rigidity, self.action.shear_flexibility, tension)
+        else:
+            self._prismatic = Rods(lengths, rigidity)
         self._solved = (loads, self._solve_varying(loads))
         stiffness, buckled = self._prismatic.stiffness.copy("K"), self._prismatic.buckled.copy()
         for group in self.varying(loads):
-            stiffness[group.mesh.members], buckled[group.mesh.members] = (
-                group.stiffness,
-                group.buckled,
-            )
+            stiffness[group.mesh.members] = group.stiffness
+            buckled[group.mesh.members] = group.buckled
         return stiffness, buckled
-
-    def _prismatic_elements(self) -> Beams | Rods:
-        """Every member as if it were prismatic.
-
-        The rows of those that vary are replaced afterwards.
-        """
-        lengths, rigidity = self.structure.lengths, self.action.rigidity * self._factor
-        if not self.action.is_beam:
-            return Rods(lengths, rigidity)
-        tension = self._axial.mean * ~self._varies if self._axial else np.zeros(len(lengths))
-        return Beams(lengths, rigidity, self.action.shear_flexibility, tension)
 
     def _clamped_end_forces(self, loads: MemberLoads) -> Floats:
         """The fixed-end forces before any end is released."""
@@ -327,29 +318,21 @@ class ActionElements:
         return forces
 
     def _solve_varying(self, loads: MemberLoads) -> list[VaryingMembers]:
+        structure, action, factor, axial = self.structure, self.action, self._factor, self._axial
         groups, varies = [], self._varies.copy()
         if self._sampled:
             groups.append(self._sampled)
             varies[self._sampled.mesh.members] = False
         if varies.any():
-            members = np.flatnonzero(varies)
-            groups.append(
-                Sampled(
-                    mesh_for(
-                        self.structure, self.action, members, loads, self._axial, self._factor
-                    ),
-                    {},
-                )
+            mesh = mesh_for(structure, action, np.flatnonzero(varies), loads, axial, factor)
+            groups.append(Sampled(mesh, {}))
+        solved = []
+        for group in groups:
+            terms = coefficients_on(structure, action, factor, axial, group)
+            solved.append(
+                VaryingMembers(group.mesh, structure.lengths, action.is_beam, terms, loads)
             )
-        structure, action = self.structure, self.action
-        terms = [
-            (group.mesh, coefficients_on(structure, action, self._factor, self._axial, group))
-            for group in groups
-        ]
-        return [
-            VaryingMembers(mesh, structure.lengths, action.is_beam, coefficients, loads)
-            for mesh, coefficients in terms
-        ]
+        return solved
 
 
 def varying_members(
@@ -358,12 +341,12 @@ def varying_members(
     """The members whose section varies, and those that have a foundation or an axial force that
     varies.
     """
-    is_tied = (
-        action.foundation.supports if action.foundation else np.zeros(len(structure.lengths), bool)
-    )
-    return structure.sections.is_tapered & (
-        action.rigidity > 0
-    ), is_tied | axial.varies if axial else is_tied
+    is_tied = np.zeros(len(structure.lengths), bool)
+    if action.foundation:
+        is_tied |= action.foundation.supports
+    if axial:
+        is_tied |= axial.varies
+    return structure.sections.is_tapered & (action.rigidity > 0), is_tied
 
 
 def coefficients_on(
@@ -394,14 +377,6 @@ def coefficients_on(
     return Coefficients(*(column.reshape(sampled.mesh.x.shape) for column in values.values()))
 
 
-# Whole members, as the nodes see them: element stiffness, fixed-end forces and end forces.
-#
-# A member's end values are in its own axes: the frame's directions at its first end, and then at
-# its second. Nodal values are in the axes of each node's support. T is
-# `Structure.end_transformations`, which turns the second into the first. It reaches across any
-# rigid offset.
-
-
 class Members:
     """All the actions of all the members, and the springs of the supports, with the stiffness that
     `tangent` gives.
@@ -418,12 +393,10 @@ class Members:
         loading: Loading | None = None,
         copies: Sequence["Members"] = (),
     ) -> None:
-        self.structure, self.tangent, self._loading, self._copies = (
-            structure,
-            tangent,
-            loading,
-            copies,
-        )
+        self.structure = structure
+        self.tangent = tangent
+        self._loading = loading
+        self._copies = copies
         springs = np.asfortranarray(structure.supports.springs)
         self.support_springs, self.support_offsets = tangent.supports or (springs, 0 * springs)
         self.arm_stiffness = tangent.axial.arm_stiffness if tangent.axial else None

@@ -4,7 +4,7 @@ from math import factorial
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, from_entries, largest, times
+from plnframe.base.arrays import Floats, Ints, Mask, from_entries, largest, ratio, times
 from plnframe.frames.elements.state import (
     COUNTLESS,
     DEFLECTION,
@@ -16,16 +16,19 @@ from plnframe.frames.elements.state import (
 )
 from plnframe.frames.structure.loads import COUPLE, LoadsAtPoints, MemberLoads
 
-# The prismatic rod, which carries axial force or torsion.
-#
-# Its unknowns are (u1, u2): the displacement along the member, or the twist about it, at the first
-# and the second end.
+# Of z = μ x²: beyond it, cancellation costs the series digits, and closed forms take over.
+SERIES_RANGE = 16.0
+ORDERS = 6
+_COEFFICIENTS = np.array(
+    [[[1 / factorial(n + 2 * k)] for n in (ORDERS - 2, ORDERS - 1)] for k in range(18)]
+)
 
 
 class Rods:
-    """Every member as a rod of rigidity EA or GJ. `stiffness` is (member, 2, 2).
+    """Every member as a rod of rigidity EA or GJ, which never buckles.
 
-    A rod never buckles.
+    `stiffness` is (member, 2, 2). Its unknowns are (u1, u2): the displacement along the member, or
+    the twist about it, at the first and the second end.
     """
 
     def __init__(self, lengths: Floats, rigidity: Floats) -> None:
@@ -54,9 +57,7 @@ class Rods:
         Both end values are (member, 2).
         """
         strain = loads.strain(len(self.lengths))
-        flexibility = np.divide(
-            1, self.rigidity, out=np.zeros(len(strain)), where=self.rigidity > 0
-        )
+        flexibility = ratio(np.ones(len(strain)), self.rigidity)
 
         def at(members: Ints, x: Floats, after: Mask) -> State:
             seen, start_force = loads.seen_from(members, x, after), -forces[members, 0]
@@ -77,14 +78,6 @@ class Rods:
 # = sin t / t. One series covers compression, tension and no force at all, so nothing cancels as the
 # force passes through zero. A member is in "high tension" when z over its length exceeds
 # SERIES_RANGE.
-
-SERIES_RANGE = (
-    16.0  # of z: beyond it, cancellation costs the series digits, and closed forms take over
-)
-ORDERS = 6
-_COEFFICIENTS = np.array(
-    [[[1 / factorial(n + 2 * k)] for n in (ORDERS - 2, ORDERS - 1)] for k in range(18)]
-)
 
 
 def series(z: Floats) -> Floats:
@@ -140,10 +133,8 @@ def macaulay_functions(x: Floats, passed: Mask, mu: Floats, high_tension: Mask) 
     if high_tension.any():
         mu, x, passed = mu[high_tension], x[high_tension], passed[high_tension]
         decay = np.exp(-np.sqrt(mu) * np.abs(x)) / 2
-        f[0, high_tension], f[1, high_tension] = (
-            np.where(passed, decay, -decay),
-            -decay / np.sqrt(mu),
-        )
+        f[0, high_tension] = np.where(passed, decay, -decay)
+        f[1, high_tension] = -decay / np.sqrt(mu)
         for n in range(2, ORDERS):
             f[n, high_tension] = (
                 f[n - 2, high_tension] - passed * x ** (n - 2) / factorial(n - 2)
@@ -212,7 +203,7 @@ class Beams:
         return forces - times(self.stiffness, displacements)
 
     def field(self, loads: MemberLoads, displacements: Floats, forces: Floats) -> Field:
-        """The state along the beams, from their end displacements and end forces, each (member, 4)."""
+        """The state along the beams, from their end displacements and forces, each (member, 4)."""
         first, last = self._particular_at_ends(loads)
         start = np.hstack([displacements[:, :2], -forces[:, :2]]) - first
         far_moment = forces[:, 3] - last[:, MOMENT]
@@ -268,9 +259,8 @@ class Beams:
         size = np.where(
             terms.order == COUPLE, -terms.size, terms.size / self.shear_factor[terms.member]
         )
-        order = np.minimum(
-            terms.order, ORDERS - 3
-        )  # a higher one is a taper's weight, which varying.py solves
+        # A higher one is a taper's weight, which varying.py solves.
+        order = np.minimum(terms.order, ORDERS - 3)
         moment, ei_rotation, ei_deflection = (
             seen.total(size * f[order + n, pairs]) for n in range(3)
         )

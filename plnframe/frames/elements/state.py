@@ -46,11 +46,10 @@ def rows_of_copy(values: Any, copy: int, count: int) -> Any:
 
     None stays None.
     """
-    return (
-        None
-        if values is None
-        else values[len(values) // count * copy : len(values) // count * (copy + 1)]
-    )
+    if values is None:
+        return None
+    size = len(values) // count
+    return values[size * copy : size * (copy + 1)]
 
 
 @dataclass(frozen=True)

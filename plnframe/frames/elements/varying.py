@@ -49,17 +49,14 @@ from plnframe.frames.structure.loads import (
     MemberLoads,
 )
 
-# Cutting members whose properties vary into pieces, each short and smooth enough to solve to
-# round-off.
-
 POINTS = 8  # Gauss points in a piece
 CURVE_PIECES = 8  # in a member that follows a curve, at the least, before any refinement
 MAX_PIECES_IN_MEMBER, MAX_PIECES = 20_000, 2_000_000
-_SEGMENT_GROWTH = (
-    2  # a state grows by at most exp(2) across a segment, so its transfer matrix keeps its digits
-)
+# A state grows by at most exp(2) across a segment, so its transfer matrix keeps its digits.
+_SEGMENT_GROWTH = 2
 _LEAST_SHEAR_FACTOR = 0.05  # keeps the mesh finite as a member nears buckling in shear
 _SLACK = 1e-9  # of a piece, so that round-off in a length adds no piece
+_PIECES_AT_ONCE = 512  # so that their equations stay in the processor's cache
 
 _NODES, _WEIGHTS = legendre.leggauss(POINTS)
 FRACTIONS, WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
@@ -79,6 +76,9 @@ def integration(fractions: Floats) -> Floats:
     return np.asarray(legendre.legvander(2 * fractions - 1, POINTS) @ _INTEGRALS)
 
 
+_TO_POINTS = integration(FRACTIONS)
+
+
 class Detail(NamedTuple):
     """A finer mesh, for members that follow curves, whose kinks no polynomial fits, or that
     vibrate.
@@ -86,12 +86,10 @@ class Detail(NamedTuple):
 
     pieces: int = 1  # and segments, at the least, in a member
     refinement: int = 0  # each step halves every piece
-    cuts: tuple[
-        tuple[Ints, Floats], ...
-    ] = ()  # members, and places on them where a piece must start
-    growth: Floats | float = (
-        0.0  # what inertia adds to the rate at which each member's state can grow
-    )
+    # Members, and places on them where a piece must start.
+    cuts: tuple[tuple[Ints, Floats], ...] = ()
+    # What inertia adds to the rate at which each member's state can grow.
+    growth: Floats | float = 0.0
 
 
 _NO_DETAIL = Detail()
@@ -216,10 +214,6 @@ def _make_mesh(
     )
 
 
-_TO_POINTS = integration(FRACTIONS)
-_PIECES_AT_ONCE = 512  # so that their equations stay in the processor's cache
-
-
 class Coefficients(NamedTuple):
     """The terms 1/EI (or 1/EA, 1/GJ), f, N, k, w and κ (or ε) of the member equations, each (piece,
     Gauss point).
@@ -304,16 +298,12 @@ class VaryingMembers:
             matrix[..., 1, 0], matrix[..., 1, -1] = c.foundation, -load  # N' = k u - w
         else:
             e = 1 + c.tension * c.shear_flexibility
-            matrix[..., DEFLECTION, ROTATION], matrix[..., DEFLECTION, MINUS_SHEAR] = (
-                1 / e,
-                c.shear_flexibility / e,
-            )
+            matrix[..., DEFLECTION, ROTATION] = 1 / e
+            matrix[..., DEFLECTION, MINUS_SHEAR] = c.shear_flexibility / e
             matrix[..., ROTATION, MOMENT], matrix[..., ROTATION, -1] = c.flexibility, strain
             matrix[..., MINUS_SHEAR, DEFLECTION], matrix[..., MINUS_SHEAR, -1] = c.foundation, -load
-            matrix[..., MOMENT, ROTATION], matrix[..., MOMENT, MINUS_SHEAR] = (
-                c.tension / e + turning,
-                -1 / e,
-            )
+            matrix[..., MOMENT, ROTATION] = c.tension / e + turning
+            matrix[..., MOMENT, MINUS_SHEAR] = -1 / e
         units = self._units[self._row]
         scaled: Floats = (
             matrix * (mesh.length[:, None, None] * units[:, None, :] / units[:, :, None])[:, None]
@@ -338,10 +328,8 @@ class VaryingMembers:
 
         for first in range(0, len(matrix), _PIECES_AT_ONCE):
             pieces = slice(first, first + _PIECES_AT_ONCE)
-            (p_start, p_from_q), (q_start, q_from_p) = (
-                equations(matrix[pieces], p, q),
-                equations(matrix[pieces], q, p),
-            )
+            p_start, p_from_q = equations(matrix[pieces], p, q)
+            q_start, q_from_p = equations(matrix[pieces], q, p)
             p_rates = np.linalg.solve(
                 np.eye(unknowns) - p_from_q @ q_from_p, p_start + p_from_q @ q_start
             )
@@ -432,10 +420,8 @@ class VaryingMembers:
             joined[:, :n, -1] += left[:, :n, -1]
             joined[:, n:, n:] += right[:, n:, n:]
             whole[rows] = joined
-        displacement_units, force_units = (
-            np.tile(self._units[:, :n], 2),
-            np.tile(self._units[:, n:-1], 2),
-        )
+        displacement_units = np.tile(self._units[:, :n], 2)
+        force_units = np.tile(self._units[:, n:-1], 2)
         stiffness = whole[:, :, :-1] * force_units[:, :, None] / displacement_units[:, None, :]
         self.stiffness = (stiffness + stiffness.transpose(0, 2, 1)) / 2
         self.fixed_end = whole[:, :, -1] * force_units
@@ -457,22 +443,20 @@ class VaryingMembers:
         return states, times(self._rates, states[:, None])
 
     def at_points(self, displacements: Floats) -> State:
-        """The state at every Gauss point, given the end displacements of all the frame's members."""
+        """The state at every Gauss point, from the end displacements of all the members."""
         states, rates = self._piece_states(displacements)
         units = self._units[self._row, None, :-1]
         values = (states[:, None] + _TO_POINTS @ rates)[..., :-1] * units
         return State(values, rates[..., :-1] * units / self.mesh.length[:, None, None])
 
     def field(self, displacements: Floats) -> Field:
-        """The state anywhere on the mesh, given the end displacements of all the frame's members."""
+        """The state anywhere on the mesh, from the end displacements of all the members."""
         mesh, (states, rates) = self.mesh, self._piece_states(displacements)
 
         def at(members: Ints, x: Floats, after: Mask) -> State:
             piece = mesh.piece_at(members, x, after)
-            fraction, units = (
-                (x - mesh.start[piece]) / mesh.length[piece],
-                self._units[self._row[piece]],
-            )
+            fraction = (x - mesh.start[piece]) / mesh.length[piece]
+            units = self._units[self._row[piece]]
             value = (
                 states[piece] + np.einsum("qj,qja->qa", integration(fraction), rates[piece])
             ) * units

@@ -9,10 +9,8 @@ from plnframe.reports.drawing.scene import Loads, View, unit
 
 _ALL_VALUED, _MOST_VALUES = 24, 40
 _SLIGHT = 0.1  # of the largest line load
-_ALL_VALUED_WITH_ROOM, _ROOMY = (
-    48,
-    45,
-)  # loads of a kind, in a plane frame whose typical member has this many points
+_ALL_VALUED_WITH_ROOM = 48  # loads of a kind, in a roomy plane frame
+_ROOMY = 45  # points of a typical member
 
 
 def draw_loads(pen: Pen, view: View, loads: Loads, units: UnitNames) -> None:
@@ -34,9 +32,8 @@ def draw_reactions(pen: Pen, view: View, points: Floats, reactions: Floats) -> N
     at, directions, _ = _components(np.stack([points, reactions[:, :3]], axis=1))
     at, ways = view.at(at), unit(view.turned(directions))
     length = 19 * view.symbol
-    tails = np.where(
-        ways[:, 1:] < -0.1, at, at - length * ways
-    )  # below the support, clear of the member above
+    # Below the support, clear of the member above.
+    tails = np.where(ways[:, 1:] < -0.1, at, at - length * ways)
     pen.arrows(tails, tails + length * ways, GREEN, 1.3 * view.symbol, 7 * view.symbol)
     if view.scene.kind == "plane":
         _couples(pen, view, np.stack([points, reactions[:, 3:]], axis=1), GREEN)
@@ -64,18 +61,10 @@ def _values(
             :_MOST_VALUES
         ]
     pen.is_thinned |= len(rows) < len(sizes)
-    is_sparse = len(rows) > most
+    sparsely = {"room": 8, "gaps": (2,), "may_hide": 0.02} if len(rows) > most else {}
     for row in rows:
-        pen.label(
-            points[row],
-            f"{figure_text(sizes[row])} {in_unit}".strip(),
-            colour,
-            ways[row],
-            size=7 if in_unit else 8,
-            room=8 * is_sparse,
-            gaps=(2,) if is_sparse else (2, 8, 15),
-            may_hide=0.02 if is_sparse else 1,
-        )
+        text = f"{figure_text(sizes[row])} {in_unit}".strip()
+        pen.label(points[row], text, colour, ways[row], size=7 if in_unit else 8, **sparsely)
 
 
 def _forces(pen: Pen, view: View, forces: Floats, clearance: float, in_unit: str) -> None:
@@ -88,9 +77,8 @@ def _forces(pen: Pen, view: View, forces: Floats, clearance: float, in_unit: str
     )
     lengths = (longest * (0.6 + 0.4 * sizes / sizes.max()))[:, None]
     pulls = hidden = np.zeros((len(at), 1), bool)
-    if (
-        len(at) * len(view.segments) < 1e6
-    ):  # an arrow that would lie on a member goes on the other side
+    # An arrow that would lie on a member goes on the other side.
+    if len(at) * len(view.segments) < 1e6:
         behind, ahead = (_on_members(view, at + step * ways)[:, None] for step in (-8, 8))
         pulls, hidden = behind & ~ahead, behind & ahead
     beside = ways[:, ::-1] * [1, -1]  # or, with members on both sides, below it or to its right
@@ -143,9 +131,8 @@ def _spread(pen: Pen, view: View, spread: Floats, height: float, in_unit: str) -
         return
     ends, sizes = view.at(spread[:, :2]), np.hypot.reduce(spread[:, 2:], axis=2)
     peak = sizes.max(axis=1, keepdims=True)
-    heights = (
-        height * sizes / peak * np.maximum(peak / peak.max(), 0.4)
-    )  # a small load must still be seen
+    # A small load must still be seen.
+    heights = height * sizes / peak * np.maximum(peak / peak.max(), 0.4)
     vectors = unit(view.turned(spread[:, 2:])) * heights[..., None]
     along = ends[:, 1] - ends[:, 0]
     across = unit(along)[:, ::-1] * [-1, 1]
@@ -163,22 +150,20 @@ def _spread(pen: Pen, view: View, spread: Floats, height: float, in_unit: str) -
         counts = np.maximum(np.hypot(*along.T) / (13 * view.symbol), 1).astype(int) + 1
         row, rank = ragged(counts)
         share = (rank / (counts[row] - 1))[:, None]
-        tails, tips = (each[row, 0] * (1 - share) + each[row, 1] * share for each in (tops, ends))
+        tails, tips = (line[row, 0] * (1 - share) + line[row, 1] * share for line in (tops, ends))
         pen.arrows(tails, tips, RED, 0.6 * view.symbol, 4.5 * view.symbol)
     is_even = np.ptp(sizes, axis=1) <= 1e-6 * peak[:, 0]
     valued = ~is_even[:, None] & (sizes > 1e-9 * peak)
-    if (
-        len(spread) > _ALL_VALUED
-    ):  # slight loads, such as the weight of braces, get one label for each size
+    # Slight loads, such as the weight of braces, get one label for each size.
+    if len(spread) > _ALL_VALUED:
         slight = np.flatnonzero(is_even & (peak[:, 0] < _SLIGHT * peak.max()))
         repeats = np.delete(
             slight, np.unique(np.round(peak[slight, 0] / peak.max(), 6), return_index=True)[1]
         )
         is_even[repeats] = False
         pen.is_thinned |= len(repeats) > 0
-    if (
-        len(spread) <= _ALL_VALUED_WITH_ROOM
-    ):  # a load along its member, such as a column's weight, is labelled along it
+    # A load along its member, such as a column's weight, is labelled along it.
+    if len(spread) <= _ALL_VALUED_WITH_ROOM:
         for load in np.flatnonzero(is_even & is_along):
             is_even[load] = not pen.label_along(
                 ends[load], f"{figure_text(sizes[load, 0])} {in_unit}".strip(), RED, 3

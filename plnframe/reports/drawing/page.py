@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 from plnframe.base.findings import printable
 
 INK, GREY, BLUE, RED, GREEN = "#1a1a1a", "#8c8c8c", "#1f5a96", "#b5382a", "#2f7045"
-PURPLE = "#6d4b94"
+PURPLE, DARK_GREY = "#6d4b94", "#555555"
 SERIES = (BLUE, RED, GREEN, "#b07a12", PURPLE, "#22868c", INK)
 _PAGE_WIDTH, _EDGE, _LINE, _DPI = 1480, 10, 12.5, 130
 _LONG_AND_LOW = 3  # a panel's width over its height, as for a girder
@@ -143,11 +143,8 @@ def render(
         _compose(panels, heading, titled).savefig(
             stream, format=file_type, dpi=_DPI, metadata=_UNDATED[file_type]
         )
-    return (
-        _with_own_ids(stream.getvalue(), id_prefix.encode())
-        if file_type == "svg"
-        else stream.getvalue()
-    )
+    drawn = stream.getvalue()
+    return _with_own_ids(drawn, id_prefix.encode()) if file_type == "svg" else drawn
 
 
 def _with_own_ids(svg: bytes, prefix: bytes) -> bytes:
@@ -176,7 +173,7 @@ def _wrapped(text: str, width: float, size: float) -> list[str]:
 def _captions(panel: Panel, rank: int | None) -> list[tuple[str, float, str]]:
     title = panel.title if rank is None else f"({chr(ord('a') + rank % 26)}) {panel.title}"
     lines = [(line, 10.0, INK) for line in _wrapped(title, panel.size[0], 10)]
-    return lines + [(line, 8.0, "#555555") for line in _wrapped(panel.note, panel.size[0], 8)]
+    return lines + [(line, 8.0, DARK_GREY) for line in _wrapped(panel.note, panel.size[0], 8)]
 
 
 def _compose(panels: Sequence[Panel], heading: str, titled: bool) -> Figure:
@@ -188,16 +185,14 @@ def _compose(panels: Sequence[Panel], heading: str, titled: bool) -> Figure:
     ]
     top, placed = _EDGE + 16.0 * len(texts), list[tuple[Panel, float, float]]()
     for row in rows:
-        left, tallest, lines = (
-            (width - sum(p.size[0] for p in row)) / 2,
-            max(p.size[1] for p in row),
-            0,
-        )
+        left = (width - sum(panel.size[0] for panel in row)) / 2
+        tallest = max(panel.size[1] for panel in row)
+        lines = 0
         for panel in row:
             captions = _captions(panel, len(placed) if len(panels) > 1 else None) if titled else []
             middle, lines = left + panel.size[0] / 2, max(lines, len(captions))
             texts += [
-                (*each, middle, top + tallest + 2 + _LINE * n) for n, each in enumerate(captions)
+                (*line, middle, top + tallest + 2 + _LINE * n) for n, line in enumerate(captions)
             ]
             placed.append((panel, left, top + (tallest + panel.size[1]) / 2))
             left += panel.size[0]

@@ -1,5 +1,6 @@
 """Panels that show something on the structure: its sections, loads, shapes and diagrams."""
 
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -34,15 +35,21 @@ from plnframe.reports.drawing.symbols import (
     length_text,
 )
 
-_WORTH_A_LABEL = (
-    0.05  # of the largest value: how far from zero, and from the other labels of its member
-)
+# Of the largest value: how far from zero, and from the other labels of its member.
+_WORTH_A_LABEL = 0.05
 _ROOM_FOR_ORDINATES = 12  # points of a typical member
 _ASKEW = 0.05  # a direction cosine: more than a column that is out of plumb has
 _MOST_PEAKS, _MOST_SEARCHED = 150, 300  # labels, and members
 _SHADES = 32  # of each sign
 _SIZED = LinearSegmentedColormap.from_list("sized", ["#ececec", "#e0b040", RED, "#3a1010"])
 _SIGNED = LinearSegmentedColormap.from_list("signed", [RED, "#dcdcdc", BLUE])
+# The most members that are all named. Those of a projection overlap sooner.
+_ALL_NAMED = {"plane": 120, "grid": 40, "space": 40}
+_MOST_TAPERS = 24
+_FACING = "An I shows the way a section of any shape faces: its web is local z, the depth."
+_ROOM_FOR_MARKS = 18  # points of a typical member
+# The strokes of an I, in local y and z.
+_I_SECTION = np.array([[(0, -1), (0, 1)], [(-0.7, 1), (0.7, 1)], [(-0.7, -1), (0.7, -1)]])
 
 
 def structure_panel(view: View, units: UnitNames) -> Panel:
@@ -108,7 +115,7 @@ def shape_panel(
     def draw(pen: Pen) -> None:
         draw_frame(pen, view, faint=True)
         points = view.at(shape.points) + factor * view.turned(shape.moves)
-        pen.runs(points, firsts(shape.member), BLUE, view.weight, layer=4)
+        pen.lines(np.split(points, firsts(shape.member)[1:]), BLUE, view.weight, layer=4)
         if factor and length_unit is not None:
             pen.dots(points[peak, None], 3.5, BLUE, BLUE)
             pen.label(points[peak], size, BLUE, unit(view.turned(shape.moves[peak])))
@@ -136,17 +143,15 @@ def diagram_panel(
         draw_frame(pen, view)
         marks = []
         written = _label_ranges(pen, view, *traces) if by_member and len(traces) == 2 else None
-        for trace, inner_sign in zip(
-            traces if peak else (), (1, -1) if len(traces) == 2 else (0,), strict=False
-        ):
+        inner_signs = (1, -1) if len(traces) == 2 else (0,)
+        for trace, inner_sign in zip(traces if peak else (), inner_signs, strict=False):
             base = view.at(trace.points)
             offsets = unit(view.turned(trace.towards)) * (height * (trace.values / peak))[:, None]
-            ordinates(pen, view, trace, base, offsets)
+            _ordinates(pen, view, trace, base, offsets)
             if by_member and len(traces) == 1:
                 written = _label_members(pen, trace, base, peak)
-            outer = np.where(
-                inner_sign * trace.values > 0, 0.0, trace.values
-            )  # an envelope's inner edge has no labels
+            # An envelope's inner edge has no labels.
+            outer = np.where(inner_sign * trace.values > 0, 0.0, trace.values)
             peaks = _peaks(trace._replace(values=outer), base, offsets, peak)
             peaks = [(i, way) for i, way in peaks if written is None or not written[i]]
             marks += [(trace.values[i], base[i] + offsets[i], way) for i, way in peaks]
@@ -166,7 +171,7 @@ def diagram_panel(
     return view.panel(title, legend if peak else "Zero everywhere.", draw)
 
 
-def ordinates(pen: Pen, view: View, trace: Trace, base: Floats, offsets: Floats) -> None:
+def _ordinates(pen: Pen, view: View, trace: Trace, base: Floats, offsets: Floats) -> None:
     values, member = trace.values, trace.member
     # A point is added wherever the sign changes, so that each colour stops on the member.
     cross = np.flatnonzero(
@@ -205,13 +210,10 @@ def _label_members(pen: Pen, trace: Trace, base: Floats, peak: float) -> Mask:
     for rows in _by_size(trace.member, trace.values):
         values, line = trace.values[rows], base[rows][[0, -1]]
         value = values[np.abs(values).argmax()]
-        is_diagonal = (
-            np.count_nonzero(np.abs(unit(trace.points[rows][-1] - trace.points[rows][0])) > _ASKEW)
-            > 1
-        )
-        if np.ptp(values) < _WORTH_A_LABEL * peak and (
-            value or is_diagonal
-        ):  # a slack brace is worth its zero
+        cosines = unit(trace.points[rows][-1] - trace.points[rows][0])
+        is_diagonal = np.count_nonzero(np.abs(cosines) > _ASKEW) > 1
+        # A slack brace is worth its zero.
+        if np.ptp(values) < _WORTH_A_LABEL * peak and (value or is_diagonal):
             written[rows] = pen.label_along(
                 line, figure_text(value + 0.0), BLUE if value > 0 else RED if value else INK
             )
@@ -230,10 +232,11 @@ def _label_ranges(pen: Pen, view: View, least: Trace, greatest: Trace) -> Mask:
         low, high = least.values[rows].min(), greatest.values[rows].max()
         colour = BLUE if low >= 0 and high > 0 else RED if high <= 0 and low < 0 else INK
         line = base[rows][[0, -1]]
+        # A short member has one figure on each side.
         written[rows] = pen.label_along(line, range_text(low, high), colour) or all(
             pen.label_along(line, text, colour)
             for text in (f"{figure_text(low)} to", figure_text(high))
-        )  # on a short member, one on each side
+        )
     pen.is_thinned |= not written.all()
     return written
 
@@ -282,19 +285,13 @@ def _label_peaks(pen: Pen, view: View, marks: list[tuple[float, Floats, Floats]]
         if any(text == other and np.abs(point - place).max() < 26 for other, place in said):
             continue
         said.append((text, point))
+        label = partial(pen.label, point, text, colour, way, is_pinned=True)
         if row in extremes:
-            pen.label(point, text, colour, way, is_pinned=True, gaps=(2, 8, 15, 24))
+            label(gaps=(2, 8, 15, 24))
+        elif is_tight:
+            label(room=10, may_hide=0, gaps=(2, 8))
         else:
-            pen.label(
-                point,
-                text,
-                colour,
-                way,
-                is_pinned=True,
-                room=10 * is_tight,
-                may_hide=0 if is_tight else 0.03,
-                gaps=(2, 8) if is_tight else (2, 8, 15),
-            )
+            label(may_hide=0.03)
 
 
 def _coloured(pen: Pen, view: View, traces: tuple[Trace, ...], peak: float) -> None:
@@ -332,51 +329,28 @@ def _coloured(pen: Pen, view: View, traces: tuple[Trace, ...], peak: float) -> N
         )
 
 
-_ALL_NAMED = {
-    "plane": 120,
-    "grid": 40,
-    "space": 40,
-}  # members. Those of a projection overlap sooner
-_MOST_TAPERS = 24
-_ROOM_FOR_MARKS = 18  # points of a typical member
-_I_SECTION = np.array(
-    [[(0, -1), (0, 1)], [(-0.7, 1), (0.7, 1)], [(-0.7, -1), (0.7, -1)]]
-)  # in local y and z
-
-
 def sections_panel(view: View, sections: MemberSections, length_unit: str) -> Panel:
     used = np.unique(sections.of_member).tolist()
     is_coloured = len(used) > 1
     colours = dict(zip(used, cycle(SERIES if is_coloured else [INK])))
     is_sparse = len(view.segments) > _ALL_NAMED[view.scene.kind]
     is_uniform, clear = len(used) == 1 and not sections.tapers, 6 if sections.tapers else 3
-    has_marks = view.typical >= _ROOM_FOR_MARKS
+    has_marks, in_space = view.typical >= _ROOM_FOR_MARKS, view.scene.kind == "space"
 
     def draw(pen: Pen) -> None:
         draw_frame(pen, view, faint=True)
         draw_haunches(pen, view)
         for section in used:
             members = np.flatnonzero(sections.of_member == section)
-            pen.lines(view.segments[members], colours[section], view.weight, layer=3.5)
+            segments, colour = view.segments[members], colours[section]
+            pen.lines(segments, colour, view.weight, layer=3.5)
             if not is_uniform:
-                _name(
-                    pen,
-                    view.segments[members],
-                    sections.names[section],
-                    colours[section],
-                    is_sparse,
-                    clear,
-                )
-            if view.scene.kind == "space":
+                _name(pen, segments, sections.names[section], colour, is_sparse, clear)
+            if in_space:
                 beams = members[~sections.is_bar[members]]
                 marked = beams if has_marks else _one_of_each_way(sections.axes, beams)
-                _facing(
-                    pen,
-                    view,
-                    view.segments[marked],
-                    sections.axes[marked],
-                    colours[section] if is_coloured else RED,
-                )
+                colour = colour if is_coloured else RED
+                _facing(pen, view, view.segments[marked], sections.axes[marked], colour)
         _tapers(pen, view, sections, length_unit)
         if has_marks and not is_sparse:
             tips = 0.18 * view.segments[:, 0] + 0.82 * view.segments[:, 1]
@@ -389,10 +363,8 @@ def sections_panel(view: View, sections: MemberSections, length_unit: str) -> Pa
         "Each section has a colour.": is_coloured,
         "The colours repeat.": len(used) > len(SERIES),
         "Arrowheads point along local x.": has_marks and not is_sparse,
-        "An I shows the way a section of any shape faces: its web is local z, the depth.": view.scene.kind
-        == "space",
-        "Of like members that face alike, one has it.": view.scene.kind == "space"
-        and not has_marks,
+        _FACING: in_space,
+        "Of like members that face alike, one has it.": in_space and not has_marks,
         "Tapered members are shaded, with depths not to scale.": len(sections.tapers) > 0,
     }
     note = sentences(keys)

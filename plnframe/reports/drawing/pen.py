@@ -18,22 +18,11 @@ _AT_ONCE = 500  # lines in one path: one each is slow, and all in one overflows 
 _MOST_LABELS, _BESIDE = 400, 2
 
 _ALONG_SIZES = (7.5, 6.0)  # the smaller for short lines
-_ALONG_PLACES = (
-    0.5,
-    0.27,
-    0.73,
-    0.36,
-    0.64,
-    0.2,
-    0.8,
-)  # fractions of the line: braces cross at the first
+# Fractions of the line: braces cross at the first.
+_ALONG_PLACES = (0.5, 0.27, 0.73, 0.36, 0.64, 0.2, 0.8)
 _CLEAR_OF_ENDS = 4
-_BACKING = {
-    "fc": "white",
-    "ec": "none",
-    "pad": 0.6,
-    "alpha": 0.85,
-}  # behind a label that lies over lines
+# Behind a label that lies over lines.
+_BACKING = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.85}
 
 
 class Label(NamedTuple):
@@ -87,9 +76,7 @@ class Pen:
         self.is_thinned = False  # some label was left out
         self._ink = np.zeros((int(size[0]) + 1, int(size[1]) + 1), bool)
         self._taken, self._near = self._ink.copy(), self._ink.copy()
-        self._strokes: dict[tuple[Any, float, str, float], list[tuple[Floats, Ints]]] = defaultdict(
-            list
-        )
+        self._strokes: dict[tuple[Any, float, str, float], list[Floats]] = defaultdict(list)
         self._labels: list[Label] = []
         self._along: list[_Along] = []
 
@@ -101,29 +88,8 @@ class Pen:
         dash: str = "-",
         layer: float = 2,
     ) -> None:
-        if isinstance(lines, np.ndarray):
-            points, counts = lines.reshape(-1, 2), np.full(len(lines), lines.shape[1])
-        else:
-            points, counts = (
-                np.concatenate([np.zeros((0, 2)), *lines]),
-                np.array([len(each) for each in lines], int),
-            )
-        self.runs(points, np.cumsum(counts) - counts, colour, width, dash, layer)
-
-    def runs(
-        self,
-        points: Floats,
-        starts: Ints,
-        colour: Any,
-        width: float,
-        dash: str = "-",
-        layer: float = 2,
-    ) -> None:
-        """Lines laid end to end in one array."""
-        if len(points):
-            codes = np.full(len(points), Path.LINETO)
-            codes[starts] = Path.MOVETO
-            self._strokes[colour, width, dash, layer].append((points, codes))
+        """Each line is (point, 2). They are kept, and drawn together by `finish`."""
+        self._strokes[colour, width, dash, layer].extend(lines)
 
     def fill(
         self, outlines: Sequence[Floats] | Floats, colour: str, alpha: float = 1, layer: float = 1
@@ -134,14 +100,17 @@ class Pen:
         self.axes.add_collection(shapes, autolim=False)
 
     def dots(self, points: Floats, size: float, face: str, edge: str, marker: str = "o") -> None:
-        style: dict[str, Any] = {
-            "ms": size,
-            "mfc": face,
-            "mec": edge,
-            "mew": min(0.9, size / 4),
-            "zorder": 5,
-        }
-        self.axes.plot(*points.T, ls="", marker=marker, rasterized=len(points) > MANY, **style)
+        self.axes.plot(
+            *points.T,
+            ls="",
+            marker=marker,
+            ms=size,
+            mfc=face,
+            mec=edge,
+            mew=min(0.9, size / 4),
+            zorder=5,
+            rasterized=len(points) > MANY,
+        )
 
     def arrows(self, tails: Floats, tips: Floats, colour: str, width: float, head: float) -> None:
         length = np.hypot(*(tips - tails).T)[:, None]
@@ -154,9 +123,10 @@ class Pen:
         self, point: Floats, text: str, colour: str, towards: Floats | None = None, **options: Any
     ) -> None:
         """Earlier labels get the better places. The options are the other fields of `Label`."""
-        self.is_thinned |= len(self._labels) >= _MOST_LABELS
         if len(self._labels) < _MOST_LABELS:
             self._labels.append(Label(point, text, colour, towards, **options))
+        else:
+            self.is_thinned = True
 
     def label_along(self, ends: Floats, text: str, colour: str, clear: float = _BESIDE) -> bool:
         """Write beside a line and parallel to it, so that it is plain which line is meant.
@@ -174,17 +144,15 @@ class Pen:
         return True
 
     def finish(self) -> None:
-        is_heavy = (
-            sum(len(points) for parts in self._strokes.values() for points, _ in parts) > 20 * MANY
-        )
-        for (colour, width, dash, layer), parts in self._strokes.items():
-            points, codes = map(np.concatenate, zip(*parts, strict=True))
-            starts = np.flatnonzero(codes == Path.MOVETO)
+        is_heavy = sum(len(line) for lines in self._strokes.values() for line in lines) > 20 * MANY
+        for (colour, width, dash, layer), lines in self._strokes.items():
+            if not lines:
+                continue
+            points, starts = np.concatenate(lines), np.cumsum([0, *map(len, lines[:-1])])
+            codes = np.full(len(points), Path.LINETO)
+            codes[starts] = Path.MOVETO
             cuts = starts[_AT_ONCE::_AT_ONCE]
-            paths = [
-                Path(*piece)
-                for piece in zip(np.split(points, cuts), np.split(codes, cuts), strict=True)
-            ]
+            paths = list(map(Path, np.split(points, cuts), np.split(codes, cuts)))
             drawn = PathCollection(
                 paths, facecolors="none", edgecolors=[colour], linewidths=width, linestyles=dash
             )
@@ -202,16 +170,18 @@ class Pen:
         starts, steps = points[:-1][is_joined], np.diff(points, axis=0)[is_joined]
         counts = np.clip(np.hypot(*steps.T), 1, 2000).astype(int) + 1
         step, rank = ragged(counts)
-        cells = (starts[step] + steps[step] * (rank / counts[step])[:, None]).astype(int)
-        self._ink[tuple(np.clip(cells, 0, np.array(self._ink.shape) - 1).T)] = True
+        along = starts[step] + steps[step] * (rank / counts[step])[:, None]
+        self._ink[self._cells(along)] = True
+
+    def _cells(self, points: Floats) -> tuple[Ints, ...]:
+        return tuple(np.clip(points.astype(int), 0, np.array(self._ink.shape) - 1).T)
 
     def _best_along(self, label: _Along) -> _Place | None:
-        start, end = sorted(
-            label.ends, key=lambda point: (round(point[0], 3), point[1])
-        )  # never upside down
+        # Never upside down.
+        start, end = sorted(label.ends, key=lambda point: (round(point[0], 3), point[1]))
         length = np.hypot(*(end - start))
         way = (end - start) / length
-        across = np.array([-way[1], way[0]])
+        across, degrees = np.array([-way[1], way[0]]), np.degrees(np.arctan2(way[1], way[0]))
         half_width, half_height = _half_width(label.text, label.size), 0.5 * label.size
         steps = np.mgrid[-half_width:half_width:0.7, -half_height:half_height:0.7].reshape(2, -1).T
         covered, margin = steps @ np.array([way, across]), half_width + _CLEAR_OF_ENDS
@@ -219,16 +189,10 @@ class Pen:
         for fraction, side in product(_ALONG_PLACES, (1, -1)):
             centre = start + way * np.clip(fraction * length, margin, length - margin)
             centre = centre + side * across * (half_height + label.clear)
-            cells = tuple(
-                np.clip((centre + covered).astype(int), 0, np.array(self._ink.shape) - 1).T
-            )
+            cells = self._cells(centre + covered)
             if not self._taken[cells].any():
                 hidden = float(self._ink[cells].mean())
-                options.append(
-                    _Place(
-                        hidden, centre, cells, np.degrees(np.arctan2(way[1], way[0])), label.size
-                    )
-                )
+                options.append(_Place(hidden, centre, cells, degrees, label.size))
                 if not hidden:
                     break
         return min(options, key=lambda option: option.hidden, default=None)
@@ -241,12 +205,32 @@ class Pen:
         if best is None:
             self.is_thinned = True
             return
-        hidden, centre, cells, degrees, size = best
-        self._taken[cells] = True
-        style: dict[str, Any] = {"size": size, "ha": "center", "va": "center_baseline", "zorder": 6}
-        style |= {"rotation": degrees, "rotation_mode": "anchor"}
-        style["bbox"] = _BACKING if hidden else None
-        self.axes.text(centre[0], centre[1], label.text, color=label.colour, **style)
+        self._taken[best.cells] = True
+        backing = _BACKING if best.hidden else None
+        self._write(
+            best.centre,
+            label.text,
+            label.colour,
+            best.size,
+            rotation=best.degrees,
+            rotation_mode="anchor",
+            bbox=backing,
+        )
+
+    def _write(self, centre: Floats, text: str, colour: str, size: float, **style: Any) -> None:
+        upright = "center" if "\n" in text else "center_baseline"
+        self.axes.text(
+            centre[0],
+            centre[1],
+            text,
+            color=colour,
+            size=size,
+            ha="center",
+            va=upright,
+            multialignment="left",
+            zorder=6,
+            **style,
+        )
 
     def _place(self, label: Label) -> None:
         more_lines = label.text.count("\n")
@@ -260,9 +244,7 @@ class Pen:
             (way, gap, liked)
             for gap in label.gaps
             for way, liked in zip(_AROUND, liking, strict=True)
-        ]
-        tries = [
-            (way, gap, liked) for way, gap, liked in tries if liked > 0.5 or not label.keeps_side
+            if liked > 0.5 or not label.keeps_side
         ]
         if label.is_centred:
             tries.insert(0, (np.zeros(2), 0, 100.0))
@@ -291,30 +273,11 @@ class Pen:
         if label.is_pinned:
             self.dots(label.point[None], 2.4, label.colour, label.colour)
         if gap > _BESIDE and label.has_leader:
-            self.axes.plot(
-                *np.array([label.point, label.point + way * (gap + 1)]).T,
-                c=label.colour,
-                lw=0.4,
-                zorder=5,
-            )
-        style: dict[str, Any] = {
-            "size": label.size,
-            "ha": "center",
-            "va": "center_baseline",
-            "zorder": 6,
-        }
-        if more_lines:
-            style |= {"va": "center", "multialignment": "left"}
+            leader = np.array([label.point, label.point + way * (gap + 1)])
+            self.axes.plot(*leader.T, c=label.colour, lw=0.4, zorder=5)
         if label.is_boxed:
-            style |= {
-                "style": "italic",
-                "bbox": {
-                    "boxstyle": "round,pad=0.18",
-                    "fc": "white",
-                    "ec": label.colour,
-                    "lw": 0.4,
-                },
-            }
-        elif hidden:
-            style["bbox"] = _BACKING
-        self.axes.text(centre[0], centre[1], label.text, color=label.colour, **style)
+            frame = {"boxstyle": "round,pad=0.18", "fc": "white", "ec": label.colour, "lw": 0.4}
+            self._write(centre, label.text, label.colour, label.size, style="italic", bbox=frame)
+        else:
+            backing = _BACKING if hidden else None
+            self._write(centre, label.text, label.colour, label.size, bbox=backing)

@@ -8,10 +8,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from plnframe.base.arrays import Floats, Ints, Mask
-from plnframe.reports.drawing.page import Panel
+from plnframe.reports.drawing.page import DARK_GREY, Panel
 from plnframe.reports.drawing.pen import Pen
 
 Restraint = float | str  # a stiffness, infinite if fixed and zero if free, or the name of a curve
+
+_MARGIN = 62
+_SLENDER = 4.0  # a plane frame taller than this many widths is drawn wider than it is
+_FEW = 30  # members
+_CROWDED = 4.0  # points: a shorter member has no room for a diagram
+_ORIGIN = np.array([[16.0, 18.0]])  # of the axes that a projection shows
 
 
 class Support(NamedTuple):
@@ -66,9 +72,8 @@ class Scene:
     pins: Floats
     note: str = ""
     remarks: list[tuple[Floats, str]] = field(default_factory=list)
-    arms: Floats = field(
-        default_factory=lambda: np.zeros((0, 2, 3))
-    )  # the two ends of each rigid link or offset
+    # The two ends of each rigid link or offset.
+    arms: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
     releases: Mask | None = None  # the ends of members that slide or twist freely
     chains: list[Chain] = field(default_factory=list)
     haunches: "Trace | None" = None  # the depths of tapered members
@@ -105,14 +110,6 @@ def stacked(rows: Sequence[object], *shape: int) -> Floats:
 
 def firsts(member: Ints) -> Ints:
     return np.flatnonzero(np.diff(member, prepend=-1))
-
-
-_MARGIN = 62
-_SLENDER = 4.0  # a plane frame taller than this many widths is drawn wider than it is
-_FEW, _CROWDED = (
-    30,
-    4.0,
-)  # members; and the length in points below which a member has no room for a diagram
 
 
 def _projection(scene: Scene) -> Floats:
@@ -199,25 +196,14 @@ class View:
             pen = Pen(axes, self.size)
             if self.scene.kind != "plane":
                 for name, way in zip("xyz", self.turned(np.eye(3)), strict=True):
-                    pen.arrows(
-                        np.array([[16.0, 18]]),
-                        np.array([[16.0, 18]]) + 20 * way,
-                        "#777777",
-                        0.6,
-                        3.5,
-                    )
-                    pen.label(np.array([16, 18]) + 20 * way, name, "#777777", way, has_leader=False)
+                    tip = _ORIGIN + 20 * way
+                    pen.arrows(_ORIGIN, tip, "#777777", 0.6, 3.5)
+                    pen.label(tip[0], name, "#777777", way, has_leader=False)
             draw(pen)
             pen.finish()
             if pen.is_thinned:
-                axes.text(
-                    self.size[0] / 2,
-                    1,
-                    f"Labels are thinned: {rule}.",
-                    size=6.5,
-                    color="#555555",
-                    ha="center",
-                )
+                foot = f"Labels are thinned: {rule}."
+                axes.text(self.size[0] / 2, 1, foot, size=6.5, color=DARK_GREY, ha="center")
 
         if self.widening > 1:
             note += f" Widths are drawn {self.widening} times their size."

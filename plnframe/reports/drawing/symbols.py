@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, ragged
-from plnframe.reports.drawing.page import BLUE, GREEN, GREY, INK, figure_text, plain
+from plnframe.reports.drawing.page import BLUE, DARK_GREY, GREEN, GREY, INK, figure_text, plain
 from plnframe.reports.drawing.pen import Pen, room_along
-from plnframe.reports.drawing.scene import Chain, Names, Restraint, Support, View, firsts, unit
+from plnframe.reports.drawing.scene import Chain, Restraint, Support, View, firsts, unit
 
 _MOST_SYMBOLS, _ALL_NAMED = 700, 60
 _DEEPEST = 15  # points: the greatest depth of a tapered member
 _DOWN = np.array([0.0, -1.0])
+_FROM_EDGE = (27, 13)  # of the panel, in points: the chain, and the overall dimension
+_EQUAL_BAYS = 1e-5  # bays that differ by less than this fraction have the same five digits
 
 
 def _ground(depth: float, half: float = 10) -> list[Floats]:
@@ -52,10 +54,11 @@ def draw_frame(pen: Pen, view: View, *, faint: bool = False, valued: bool = Fals
     weight = view.weight * (0.5 if faint else 1)
     pen.lines(view.segments[~scene.is_dashed], colour, weight, layer=3)
     pen.lines(view.segments[scene.is_dashed], colour, 0.6 * weight, "--", layer=3)
-    if len(scene.arms):
-        pen.lines(view.at(scene.arms), colour, 2.6 * weight, layer=3)
+    pen.lines(view.at(scene.arms), colour, 2.6 * weight, layer=3)
     if len(scene.supports) > _MOST_SYMBOLS:
-        pen.dots(view.at(np.array([each.point for each in scene.supports])), 2, colour, colour, "^")
+        pen.dots(
+            view.at(np.array([support.point for support in scene.supports])), 2, colour, colour, "^"
+        )
     else:
         said: set[str] = set()
         for support in scene.supports:
@@ -78,13 +81,11 @@ def draw_frame(pen: Pen, view: View, *, faint: bool = False, valued: bool = Fals
 
 def _support(pen: Pen, view: View, support: Support, colour: str, said: set[str] | None) -> None:
     point, size = view.at(support.point), view.symbol
-    lines = (
-        np.concatenate([view.segments, view.at(view.scene.arms)])
-        if len(view.scene.arms)
-        else view.segments
-    )
-    touching = np.abs(lines - point).sum(axis=2) < 1e-3 if not view.is_crowded else None
-    members = unit(lines[:, ::-1][touching] - point) if touching is not None else -_DOWN[None]
+    members = -_DOWN[None]  # the way in which each one leaves the node
+    if not view.is_crowded:
+        lines = np.concatenate([view.segments, view.at(view.scene.arms)])
+        touching = np.abs(lines - point).sum(axis=2) < 1e-3
+        members = unit(lines[:, ::-1][touching] - point)
 
     def clear(*ways: Floats) -> Floats:
         """The first way that no member takes, or else the least taken."""
@@ -185,7 +186,7 @@ def draw_names(pen: Pen, view: View) -> None:
     )
     room = 12 if is_thinned else 0
     points = view.at(view.scene.nodes.points)
-    for row in _some(view.scene.nodes, points, is_thinned):
+    for row in _named_nodes(points, is_thinned):
         outward = (
             unit(points[row] - np.array(view.size) / 2) if is_thinned else unit(np.array([-1.0, 1]))
         )
@@ -219,12 +220,12 @@ def draw_names(pen: Pen, view: View) -> None:
         pen.label(view.at(point), plain(text, 40), GREEN, size=7, may_hide=0.1)
 
 
-def _some(names: Names, points: Floats, is_thinned: bool) -> list[int]:
+def _named_nodes(points: Floats, is_thinned: bool) -> list[int]:
     """On a large frame, the leftmost and the rightmost in each band of its height, which have room
     beside them.
     """
     if not is_thinned:
-        return list(range(len(names.texts)))
+        return list(range(len(points)))
     chosen: list[int] = []
     for axis, pitch in ((1, 38), (0, 70)):
         band = ((points[:, axis] - points[:, axis].min()) // pitch).astype(int)
@@ -232,11 +233,6 @@ def _some(names: Names, points: Floats, is_thinned: bool) -> list[int]:
             order = np.lexsort((points[:, axis], np.round(sign * points[:, 1 - axis], 3), band))
             chosen += order[firsts(band[order])].tolist()
     return list(dict.fromkeys(chosen))
-
-
-_COLOUR = "#555555"
-_FROM_EDGE = (27, 13)  # of the panel, in points: the chain, and the overall dimension
-_EQUAL_BAYS = 1e-5  # bays that differ by less than this fraction have the same five digits
 
 
 class Dimension(NamedTuple):
@@ -300,12 +296,12 @@ def _draw_row(pen: Pen, view: View, chain: Chain, row: list[Dimension], distance
         ends = view.at(chain.at(np.array([start, end]))) + distance * away
         slash = 2 * (unit(ends[1] - ends[0]) + away)
         pen.lines(
-            [ends, *(np.array([end - 6 * away, end + 3 * away]) for end in ends)], _COLOUR, 0.4
+            [ends, *(np.array([end - 6 * away, end + 3 * away]) for end in ends)], DARK_GREY, 0.4
         )
-        pen.lines([np.array([end - slash, end + slash]) for end in ends], _COLOUR, 0.8)
+        pen.lines([np.array([end - slash, end + slash]) for end in ends], DARK_GREY, 0.8)
         if (
             view.scene.kind != "plane"
         ):  # in a projection, the eye cannot square across to the structure
-            pen.lines([np.array([end - distance * away, end]) for end in ends], _COLOUR, 0.3, ":")
-        if not pen.label_along(ends, text, _COLOUR):
-            pen.label(ends.mean(axis=0), text, _COLOUR, away, size=7)
+            pen.lines([np.array([end - distance * away, end]) for end in ends], DARK_GREY, 0.3, ":")
+        if not pen.label_along(ends, text, DARK_GREY):
+            pen.label(ends.mean(axis=0), text, DARK_GREY, away, size=7)
