@@ -72,6 +72,11 @@ class Lengths(NamedTuple):
     Lb_top: Length
     Lb_bottom: Length
 
+    def symbols(self, *, are_assumed: bool) -> list[str]:
+        """Those of the lengths that were assumed, or of those given."""
+        named = self._asdict().items()
+        return [name.replace("_", " ") for name, used in named if used.is_assumed == are_assumed]
+
 
 class Suggestion(NamedTuple):
     """The lightest shape that passes under today's forces. The frame must be run again with it."""

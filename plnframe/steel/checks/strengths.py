@@ -56,13 +56,8 @@ class UnbracedLengths:
         bracing, members = self.bracing, problem.model.members.values()
         self.runs = (bracing.major, bracing.minor, bracing.twist, bracing.flanges, bracing.flanges)
         self.given_cb = np.array([member.Cb for member in members], float)
-        flanges = [
-            member.Lb if isinstance(member.Lb, tuple) else (member.Lb, member.Lb)
-            for member in members
-        ]
-        given = np.array(
-            [(m.Lcx, m.Lcy, m.Lcz, *lb) for m, lb in zip(members, flanges, strict=True)], float
-        )
+        given = np.array([(m.Lcx, m.Lcy) for m in members], float)
+        given = np.hstack([given, self.structure.sections.given_lengths[:, [2, 0, 1]]])
         self.is_assumed = np.isnan(given)
         rigid = _rigid_lengths(bracing.topology)
         self._whole = np.stack([runs.length + runs.total(rigid) for runs in self.runs], axis=1)

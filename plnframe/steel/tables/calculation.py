@@ -223,11 +223,7 @@ def _given(working: Working, check: MemberCheck) -> Iterator[Line]:
 def _about_lengths(check: MemberCheck, is_bent: bool) -> str:
     if check.lengths is None:
         return ""
-    assumed = [
-        name.replace("_", " ")
-        for name, length in check.lengths._asdict().items()
-        if length.is_assumed
-    ]
+    assumed = check.lengths.symbols(are_assumed=True)
     text = f" Lb is that of the {check.flange} flange." if check.flange and is_bent else ""
     return text + (
         f" Assumed from the frame: {', '.join(assumed)}." if assumed else " All are given."

@@ -218,8 +218,14 @@ def lengths(design: Design) -> Iterator[Block]:
     columns.append(
         Column("Cb", Kind.RATIO, factors, key="Cb", printed=[cb and f"{cb:.2f}" for cb in factors])
     )
-    columns.append(_which_column("Given", [used for _, used in found], are_assumed=False))
-    columns.append(_which_column("Assumed", [used for _, used in found], are_assumed=True))
+    for heading, are_assumed in (("Given", False), ("Assumed", True)):
+        symbols = (used.symbols(are_assumed=are_assumed) for _, used in found)
+        texts = [
+            "all" if len(names) == len(Lengths._fields) else ", ".join(names) or "none"
+            for names in symbols
+        ]
+        printed = [text.replace("Lb top, Lb bottom", "Lb") for text in texts]
+        columns.append(Column(heading, Kind.NAME, texts, printed=printed))
     yield Table(
         "unbraced_length",
         "Unbraced lengths",
@@ -231,29 +237,6 @@ def lengths(design: Design) -> Iterator[Block]:
         "it. 0 means braced throughout. Cb is that of the segment that governs.",
         "note",
     )
-
-
-def _which_column(heading: str, rows: Sequence[Lengths], *, are_assumed: bool) -> Column:
-    """The symbols of the lengths that were given, or of those assumed.
-
-    Readers see Lb for both flanges.
-    """
-    cells = [_symbols(used, are_assumed=are_assumed) for used in rows]
-    return Column(
-        heading,
-        Kind.NAME,
-        cells,
-        printed=[symbols.replace("Lb top, Lb bottom", "Lb") for symbols in cells],
-    )
-
-
-def _symbols(used: Lengths, *, are_assumed: bool) -> str:
-    symbols = [
-        name.replace("_", " ")
-        for name, length in used._asdict().items()
-        if length.is_assumed == are_assumed
-    ]
-    return "all" if len(symbols) == len(used) else ", ".join(symbols) or "none"
 
 
 def left_out(design: Design) -> Iterator[Block]:
@@ -328,17 +311,11 @@ def suggestions(design: Design) -> Iterator[Block]:
     by_section = [
         (row.section, row.shape, row.suggestion) for row in design.weights if row.suggestion
     ]
+    title = "Suggested shapes and their ratios"
     if by_section:
-        yield _suggested(
-            "section_suggestion",
-            "Suggested shapes and their ratios, one to a section",
-            "Section",
-            by_section,
-        )
+        yield _suggested("section_suggestion", f"{title}, one to a section", "Section", by_section)
     if by_member:
-        yield _suggested(
-            "suggestion", "Suggested shapes and their ratios, member by member", "Member", by_member
-        )
+        yield _suggested("suggestion", f"{title}, member by member", "Member", by_member)
     if by_member or by_section:
         yield Line(RUN_AGAIN, "plain")
 

@@ -18,7 +18,7 @@ Moved = TypeVar("Moved", bound=Movement)
 
 
 def of_records(records: Sequence[object], *columns: Column) -> list[Column]:
-    """The columns. One with no cells takes them from the field of each record that its key names."""
+    """The columns. One with no cells takes them from the records' field that its key names."""
     return [
         replace(column, cells=column.cells or [getattr(record, column.key) for record in records])
         for column in columns
