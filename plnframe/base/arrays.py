@@ -45,11 +45,13 @@ def piece_holding(pieces: tuple[Ints, Floats], members: Ints, x: Floats) -> Ints
     `pieces` are the member and the start of each, in order of both.
     """
     owners, starts = pieces
-    low, high = np.searchsorted(owners, members), np.searchsorted(owners, members, "right")
+    low = np.searchsorted(owners, members)
+    high = np.searchsorted(owners, members, "right")
     while (high - low > 1).any():
         middle = (low + high) // 2
         is_passed = starts[middle] <= x
-        low, high = np.where(is_passed, middle, low), np.where(is_passed, high, middle)
+        low = np.where(is_passed, middle, low)
+        high = np.where(is_passed, high, middle)
     return np.asarray(low)
 
 

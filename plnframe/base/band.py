@@ -14,9 +14,8 @@ from scipy.linalg.lapack import dpotrf, dtrtri
 from plnframe.base.arrays import Floats, Ints, sum_by
 
 _LEAST_WIDTH = 32  # of a block: narrower ones cost more in calls than they save in arithmetic
-_MOST_GROWTH = (
-    1e3  # of the unit diagonal: a block so near to singular would pass on too much round-off
-)
+# Of the unit diagonal: a block so near to singular would pass on too much round-off.
+_MOST_GROWTH = 1e3
 
 
 class Blocks:
@@ -26,7 +25,8 @@ class Blocks:
     """
 
     def __init__(self, size: int, bandwidth: int, rows: Ints, columns: Ints) -> None:
-        self.size, self.width = size, max(bandwidth - 1, _LEAST_WIDTH)
+        self.size = size
+        self.width = max(bandwidth - 1, _LEAST_WIDTH)
         self.count = -(-size // self.width)
         (row_block, row), (block, column) = (
             np.divmod(index.astype(np.intp), self.width) for index in (rows, columns)
@@ -54,14 +54,11 @@ class BandFactors:
 
     def __init__(self, blocks: Blocks, entries: Floats) -> None:
         self._blocks, self.negative = blocks, 0
-        self._steps: list[
-            tuple[Floats, Floats, Floats]
-        ] = []  # R⁻¹, S, and the block below times R⁻ᵀ
+        # R⁻¹, S, and the block below times R⁻ᵀ.
+        self._steps: list[tuple[Floats, Floats, Floats]] = []
         diagonal, below = blocks.fill(entries)
-        positive, condensed = (
-            np.ones((blocks.width, 1)),
-            np.zeros((blocks.width, blocks.width), order="F"),
-        )
+        positive = np.ones((blocks.width, 1))
+        condensed = np.zeros((blocks.width, blocks.width), order="F")
         for block, coupling in zip(diagonal, below, strict=True):
             block -= condensed
             factor, has_failed = dpotrf(block, lower=True)
@@ -70,11 +67,13 @@ class BandFactors:
                 if not np.abs(values).min() > 0:
                     raise np.linalg.LinAlgError("a block is singular")
                 self.negative += int((values < 0).sum())
-                block[:], signs = (vectors / np.sqrt(np.abs(values))).T, np.sign(values)[:, None]
+                block[:] = (vectors / np.sqrt(np.abs(values))).T
+                signs = np.sign(values)[:, None]
                 coupling[:] = coupling @ block.T
                 condensed = dgemm(1.0, coupling * signs.T, coupling, trans_b=True)
             else:
-                block[:], signs = dtrtri(factor, lower=True, overwrite_c=True)[0], positive
+                block[:] = dtrtri(factor, lower=True, overwrite_c=True)[0]
+                signs = positive
                 coupling[:] = dtrmm(1.0, block, coupling, side=True, lower=True, trans_a=True)
                 condensed = dgemm(1.0, coupling, coupling, trans_b=True)
             self._steps.append((block, signs, coupling))
@@ -83,7 +82,8 @@ class BandFactors:
 
     def solve(self, loads: Floats) -> Floats:
         """Condense the loads forwards, and then substitute backwards."""
-        size, width = self._blocks.size, self._blocks.width
+        size = self._blocks.size
+        width = self._blocks.width
         solution = np.zeros(((len(self._steps) + 1) * width, loads.shape[1]))
         solution[:size] = loads
         x = solution.reshape(-1, width, loads.shape[1])

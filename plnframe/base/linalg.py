@@ -1,5 +1,7 @@
-"""Factorising symmetric matrices that share a pattern, by whichever method suits their size and
-shape.
+"""Factorising symmetric matrices that share a pattern, by the method that suits their size.
+
+SuperLU and CHOLMOD are called so that no broken install, host program or full memory misleads.
+SciPy is imported only for a matrix that needs it.
 """
 
 import re
@@ -15,17 +17,27 @@ from numpy.linalg import LinAlgError
 
 from plnframe.base.arrays import Floats, Ints, sum_by
 
-# SuperLU and CHOLMOD, called so that no broken install, host program or full memory misleads.
+if TYPE_CHECKING:
+    from plnframe.base.band import Blocks
+
+Solver = Callable[[Floats], Floats]  # takes and gives one column for each right-hand side
 
 # SuperLU aborts with the name of the allocation. Past 2 GB its count of bytes overflows, and reads
 # as a bad argument.
 _SUPERLU_IS_FULL = re.compile("alloc|memory|gstrf was called with invalid arguments", re.IGNORECASE)
 _CHOLMOD_IS_FULL = "factorization failed"  # all that cvxopt says of a factor too large to address
+# The second is a fork of the first, with wheels for other systems.
 _CHOLMOD_PACKAGES = (
     "cvxopt",
     "kvxopt",
-)  # the second is a fork of the first, with wheels for other systems
+)
 _OPTIONS_IN_USE = threading.Lock()
+
+DENSE_SIZE = 300  # up to here, a dense factorisation is quick, and the frame needs no SciPy
+_BAND_BYTES = 400e6  # the most memory that a band may take
+# Size times bandwidth squared, with CHOLMOD as the alternative and without.
+_BAND_WORK = 1e9
+_BAND_WORK_ALONE = 6e10
 
 
 @cache
@@ -34,9 +46,7 @@ def cholmod_package() -> Any:
     and loads.
     """
     for name in _CHOLMOD_PACKAGES:
-        with suppress(
-            Exception
-        ):  # a compiled library that does not suit the machine can raise anything
+        with suppress(Exception):  # a library that does not suit the machine can raise anything
             import_module(f"{name}.cholmod")
             return import_module(name)
     return None
@@ -101,19 +111,6 @@ class SparseLU:
             return self._factors.solve(loads)
 
 
-if TYPE_CHECKING:
-    from plnframe.base.band import Blocks
-
-Solver = Callable[[Floats], Floats]  # takes and gives one column for each right-hand side
-
-DENSE_SIZE = 300  # up to here, a dense factorisation is quick, and the frame needs no SciPy
-_BAND_BYTES = 400e6  # the most memory that a band may take
-_BAND_WORK, _BAND_WORK_ALONE = (
-    1e9,
-    6e10,
-)  # size times bandwidth squared, with CHOLMOD as the alternative and without
-
-
 def narrow_order(count: int, pairs: Ints) -> Ints:
     """An order of a graph's vertices that keeps joined ones close, and so a band narrow.
 
@@ -141,9 +138,11 @@ class Pattern:
 
     def __init__(self, size: int, first: Ints, second: Ints) -> None:
         self.size = size
-        self.rows, self.columns = np.maximum(first, second), np.minimum(first, second)
+        self.rows = np.maximum(first, second)
+        self.columns = np.minimum(first, second)
         self.bandwidth = int((self.rows - self.columns).max(initial=0)) + 1
-        work, memory = size * self.bandwidth**2, 8 * size * self.bandwidth
+        work = size * self.bandwidth**2
+        memory = 8 * size * self.bandwidth
         if size <= DENSE_SIZE:
             self.method = "dense Cholesky"
         elif memory <= _BAND_BYTES and (
@@ -183,12 +182,8 @@ class Pattern:
         }
         try:
             return methods.get(self.method, self._sparse)(entries)
-        except (np.linalg.LinAlgError, ArithmeticError):
+        except (LinAlgError, ArithmeticError):
             return None
-
-    def negative_eigenvalues(self, entries: Floats) -> int:
-        """Their count. Raises LinAlgError if the matrix is too near singular to tell."""
-        return self.factorise_and_count(entries)[0]
 
     def factorise_and_count(self, entries: Floats) -> tuple[int, Solver]:
         """The count of negative eigenvalues, by the quickest method, and a solver that is good
@@ -199,16 +194,15 @@ class Pattern:
         if self.size <= DENSE_SIZE:
             eigenvalues = np.linalg.eigvalsh(self._scaled(entries)[0])
             return int((eigenvalues < 0).sum()), self.factorise_indefinite(entries)
-        if (
-            self.method == "banded Cholesky" and self.size * self.bandwidth**2 <= _BAND_WORK
-        ):  # blocks take two bands
-            with suppress(np.linalg.LinAlgError):  # another order of elimination may still serve
+        # Blocks take the memory of two bands.
+        if self.method == "banded Cholesky" and self.size * self.bandwidth**2 <= _BAND_WORK:
+            with suppress(LinAlgError):  # another order of elimination may still serve
                 return self._banded_and_count(entries)
         factors = SparseLU(self.matrix(entries), pivoting=False)
         return int((factors.pivots() < 0).sum()), factors.solve
 
     def factorise_indefinite(self, entries: Floats) -> Solver:
-        """The solver of a matrix that need not be positive definite, by elimination with pivoting."""
+        """The solver of a matrix that need not be positive definite, by pivoting."""
         if self.size <= DENSE_SIZE:
             matrix, scale = self._scaled(entries)
             return lambda loads: scale * np.linalg.solve(matrix, scale * loads)
@@ -226,12 +220,9 @@ class Pattern:
         if self.size <= DENSE_SIZE:
             matrix, scale = self._scaled(entries)
             return lambda columns: matrix @ (columns / scale) / scale
-        lower, diagonal = self._lower(entries), self.diagonal(entries)[:, None]
+        lower = self._lower(entries)
+        diagonal = self.diagonal(entries)[:, None]
         return lambda columns: np.asarray(lower @ columns + lower.T @ columns - diagonal * columns)
-
-    @cached_property
-    def _in_band(self) -> Ints:
-        return self.columns.astype(np.intp) * (self.bandwidth - 1) + self.rows
 
     @cached_property
     def _blocks(self) -> "Blocks":
@@ -270,10 +261,9 @@ class Pattern:
     def _banded(self, entries: Floats) -> Solver | None:
         from scipy.linalg.lapack import dpbtrf, dpbtrs
 
+        places = self.columns.astype(np.intp) * (self.bandwidth - 1) + self.rows
         band = (
-            np.bincount(self._in_band, entries, self.size * self.bandwidth)
-            .reshape(self.size, self.bandwidth)
-            .T
+            np.bincount(places, entries, self.size * self.bandwidth).reshape(-1, self.bandwidth).T
         )
         factor, has_failed = dpbtrf(band, lower=True, overwrite_ab=True)
         if has_failed:
@@ -285,7 +275,8 @@ class Pattern:
         return factors.solve if (factors.pivots() > 0).all() else None
 
     def _cholmod(self, entries: Floats) -> Solver:
-        matrix, spmatrix = cholmod_package().matrix, cholmod_package().spmatrix
+        matrix = cholmod_package().matrix
+        spmatrix = cholmod_package().spmatrix
         lower = self._lower(entries).tocoo()
         parts = [matrix(lower.data), matrix(lower.row.astype(int)), matrix(lower.col.astype(int))]
         del lower  # neither copy may sit beside the factor, at the peak of memory

@@ -2,8 +2,8 @@
 
 The equations are numbered, and the frame is checked for mechanisms. A linear frame is then
 factorised once for all its cases, and its combinations are superposed (`linear/`). Any other frame
-has each case and combination brought to its own equilibrium (`nonlinear/`). `status.py` decides
-whether each solution may be shown, and `limits/` looks for what the theory leaves out.
+has each case and combination brought to its own equilibrium (`nonlinear/`). `result.py` decides
+whether each solution may be shown, and `screens.py` looks for what the theory leaves out.
 
 The engine knows no subject. Traffic, vibration, piles and steel call it, and add to its result.
 """
@@ -120,7 +120,8 @@ def _analyse_linear(
 
         system, method = by_substructures(problem, equations, members, scheme, limit)
     elif factorised := factorise(equations, members, is_stable=True):
-        system, method = factorised, equations.pattern.method
+        system = factorised
+        method = equations.pattern.method
     else:
         return _failed(problem, LOST_ALL_DIGITS)
     responses = dict(zip(problem.cases, system.solve([*problem.cases.values()]), strict=True))
@@ -153,8 +154,8 @@ def _linear_case(name: str, response: Response, equations: Equations, modes: int
 def _screened(
     problem: FrameProblem, equations: Equations, cases: list[CaseResult]
 ) -> list[CaseResult]:
-    """The cases with the warnings of `limits/`, if the model asks about stability, or gives Lb, Lcz
-    or Cw.
+    """The cases with the warnings of screens.py, if the model asks about stability, or gives Lb,
+    Lcz or Cw.
     """
     if not (problem.order == 2 or problem.buckling_modes or problem.gives_twist_data):
         return cases

@@ -17,14 +17,17 @@ from plnframe.frames.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_n
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, Loading, MemberLoads
 
-_BELOW_ROOT = (
-    1e-8  # relative: so near a root, its mode swamps the others and K can still be factorised
-)
-_FURTHER_BELOW = (
-    1e-7  # if it cannot: where a member's own root lies on the frame's, K has half its digits
-)
+# Relative: so near a root, its mode swamps the others and K can still be factorised.
+_BELOW_ROOT = 1e-8
+# If it cannot: where a member's own root lies on the frame's, K has half its digits.
+_FURTHER_BELOW = 1e-7
 _DIVISIONS = 24  # of a member, for scaling a shape: it takes in the halves, thirds and quarters
 _BOWS = 1.2  # times the furthest node: a member is named only if it clearly moves more
+
+# Of the weakest member's Euler load: near the first root, and not on one of a member's own.
+_FIRST_GUESS = 0.7
+# A factor beyond which no root is sought where only rigid arms are in compression.
+_OUT_OF_REACH = 1e6
 
 
 def mode_shapes(
@@ -48,7 +51,8 @@ def mode_shapes(
                 equations, members_at(root * (1 - _FURTHER_BELOW)), loading, is_badly_scaled
             )
         for other in repeated:  # Gram-Schmidt
-            ours, theirs = _translations(shape), _translations(other)
+            ours = _translations(shape)
+            theirs = _translations(other)
             shape = superposed([(shape, 1.0), (other, -float(ours @ theirs / (theirs @ theirs)))])
         values = _translations(shape)
         shapes.append(
@@ -65,15 +69,7 @@ def _response(
     solver = solver_near_root(equations, members, is_badly_scaled)
     loads = equations.structure.nodal_loads(loading) - members.sum_at_nodes(fixed_end)
     displacements = equations.solve(solver, loads[None])[0]
-    return Response(
-        members,
-        loading,
-        displacements,
-        fixed_end + members.end_forces(displacements),
-        0.0,
-        0.0,
-        0.0,
-    )
+    return Response(members, loading, displacements, fixed_end + members.end_forces(displacements))
 
 
 def _translations(shape: Response) -> Floats:
@@ -92,12 +88,12 @@ def random_loading(structure: Structure, seed: int, *, along_members: bool = Tru
     There are forces at the nodes, and either a force off the middle of each member, which draws out
     even a mode that moves no node, or couples at the nodes that can take them.
     """
-    random, count = np.random.default_rng(seed), len(structure.lengths)
+    random = np.random.default_rng(seed)
+    count = len(structure.lengths)
     nodal = random.uniform(-1, 1, structure.supports.fixed.shape) * ~structure.is_rotation
     if not along_members:
-        is_held = np.all(
-            [action.springs > 0 for action in structure.actions.values()], axis=0
-        )  # (member, end)
+        # (member, end).
+        is_held = np.all([action.springs > 0 for action in structure.actions.values()], axis=0)
         takes_couples = np.bincount(structure.ends[is_held], minlength=len(nodal))[:, None] > 0
         nodal += (
             random.uniform(-1, 1, nodal.shape)
@@ -107,10 +103,8 @@ def random_loading(structure: Structure, seed: int, *, along_members: bool = Tru
     loads = dict.fromkeys(structure.actions, NO_MEMBER_LOADS)
     for name, action in structure.actions.items():
         if action.is_beam and along_members:
-            x, size = (
-                structure.lengths * random.uniform(0.2, 0.45, count),
-                random.uniform(0.5, 1, count),
-            )
+            x = structure.lengths * random.uniform(0.2, 0.45, count)
+            size = random.uniform(0.5, 1, count)
             loads[name] = MemberLoads(
                 np.arange(count), x, np.full(count, FORCE), size * random.choice([-1, 1], count)
             )
@@ -122,7 +116,8 @@ def where_it_moves(response: Response) -> str:
     message.
     """
     structure = response.structure
-    furthest, place = _BOWS * largest(response.dof_displacements[:, ~structure.is_rotation]), ""
+    furthest = _BOWS * largest(response.dof_displacements[:, ~structure.is_rotation])
+    place = ""
     for name, action in structure.actions.items():
         if action.is_beam:
             members, x, after = samples(response, name, np.arange(len(structure.lengths)), 8)
@@ -133,14 +128,6 @@ def where_it_moves(response: Response) -> str:
                 place = f"member '{structure.member_names[members[peak]]}' bows between its ends"
     movement = largest_movement(structure, response.displacements)
     return place or f"node '{movement.node}' moves in {movement.direction}"
-
-
-_FIRST_GUESS = (
-    0.7  # of the weakest member's Euler load: near the first root, and not on one of a member's own
-)
-_OUT_OF_REACH = (
-    1e6  # a factor beyond which no root is sought where only rigid arms are in compression
-)
 
 
 def find_buckling(
@@ -182,7 +169,8 @@ def find_buckling(
         if not modes:
             return Buckling((), (), compression, {})
     roots, members_at = lowest_roots(equations, members_with, tangent, modes, guess)
-    factors, error = tuple(root.value for root in roots), max(root.error for root in roots)
+    factors = tuple(root.value for root in roots)
+    error = max(root.error for root in roots)
     effective_lengths = {name: np.sqrt(squares / factors[0]) for name, squares in euler.items()}
     return Buckling(
         factors, mode_shapes(equations, members_at, roots), compression, effective_lengths, error

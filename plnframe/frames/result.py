@@ -37,6 +37,33 @@ if TYPE_CHECKING:
     from plnframe.frames.recovery.influence import InfluenceLine
     from plnframe.frames.recovery.mode_shapes import Vibration
 
+# What a frame's result holds under the user's names, and the noun for one of them.
+_NOUNS = {
+    "cases": "case or combination",
+    "influence": "influence line",
+    "moving": "moving load",
+    "design_envelopes": "design envelope",
+}
+
+# Of the moments at a node: what members slightly out of line may leave on its free rotation.
+_STRAY_COUPLE = 1e-3
+SCALING_REMEDY = (
+    "Use [rigid_links] or a member's offsets in place of very stiff or very short members."
+)
+LOST_ALL_DIGITS = not_converged(
+    "lost_digits",
+    "the frame is no mechanism, but its stiffnesses are too far apart to be solved in 16 digits",
+    SCALING_REMEDY,
+)
+_OVERFLOWS = not_converged(
+    "overflow", "the results overflow", "Check the units of the loads and stiffnesses."
+)
+_STRETCHES_RIGID = not_converged(
+    "rigid_member_stretched",
+    'the supports would stretch a member with A = "rigid"',
+    "Give it an area, or free a support.",
+)
+
 
 class Extremes(NamedTuple):
     """The least and the greatest value of a diagram, with their distances from the member's first
@@ -92,23 +119,18 @@ class CaseResult(Summarised, HasFindings):
     response: Response | None = field(default=None, repr=False)
     iterations: int = 0  # of the equilibrium loop
     slack: tuple[str, ...] = ()  # the one-way members that carry nothing
-    history: tuple[
-        float, ...
-    ] = ()  # of an iteration by substructures: its relative change or residual at each sweep
+    # Of an iteration by substructures: its relative change or residual at each sweep.
+    history: tuple[float, ...] = ()
     last_cycle: Response | None = field(default=None, repr=False)  # of one that did not converge
     carried: float | None = None  # the fraction of the load that stood, if not all of it did
     buckling: "Buckling | None" = field(default=None, repr=False)
-    analysed_at: float = (
-        1.0  # the multiple of its load that was solved for. The results are divided by it
-    )
+    # The multiple of its load that was solved for. The results are divided by it.
+    analysed_at: float = 1.0
 
     def __repr__(self) -> str:
-        buckling = (
-            f"buckling factors: {listed([f'{factor:.4g}' for factor in self.buckling_factors])}"
-        )
-        return brief_result(
-            self, f"CaseResult '{self.name}': {self.status.value}", buckling * bool(self.buckling)
-        )
+        factors = [f"{factor:.4g}" for factor in self.buckling_factors]
+        details = [f"buckling factors: {listed(factors)}"] if self.buckling else []
+        return brief_result(self, f"CaseResult '{self.name}': {self.status.value}", *details)
 
     def with_findings(self, *found: Fault) -> "CaseResult":
         """The case with more warnings."""
@@ -149,7 +171,7 @@ class CaseResult(Summarised, HasFindings):
             self.solved, *diagrams.points_on(self.solved.structure, member, x)
         )
         return {"x": np.asarray(x, float)[()]} | {
-            name: each.reshape(np.shape(x))[()] for name, each in values.items()
+            name: value.reshape(np.shape(x))[()] for name, value in values.items()
         }
 
     def maxima(self, member: str) -> dict[str, Extremes]:
@@ -165,12 +187,15 @@ class CaseResult(Summarised, HasFindings):
     @cached_property
     def connections(self) -> tuple[ConnectionResult, ...]:
         """Every member end that is neither rigid nor pinned in major-axis bending."""
-        response, structure = self.solved, self.solved.structure
-        action, names = structure.actions["major"], [*structure.curves, None]
+        response = self.solved
+        structure = self.solved.structure
+        action = structure.actions["major"]
+        names = [*structure.curves, None]
         ends = np.nonzero(np.isfinite(action.springs) & (action.springs > 0))
         if not len(ends[0]):
             return ()
-        moments, curves = response.of_action("major")[1][:, 1::2][ends], structure.end_curves[ends]
+        moments = response.of_action("major")[1][:, 1::2][ends]
+        curves = structure.end_curves[ends]
         rotations = np.where(
             curves < 0, moments / action.springs[ends], response.end_spring_rotations[ends]
         )
@@ -237,10 +262,8 @@ class CaseResult(Summarised, HasFindings):
         """
         if self.buckling is None or not self.buckling.factors:
             return {}
-        structure, columns = (
-            self.buckling.shapes[0].structure,
-            {"compression": self.buckling.compression},
-        )
+        structure = self.buckling.shapes[0].structure
+        columns = {"compression": self.buckling.compression}
         for plane, lengths in self.buckling.effective_lengths.items():
             suffix = "_minor" if plane == "minor" else ""
             columns |= {f"length{suffix}": lengths, f"K{suffix}": lengths / structure.lengths}
@@ -262,15 +285,6 @@ def _displacements(response: Response) -> NamedRows[Displacement]:
     return NamedRows(
         structure.node_index, response.displacements, Displacement, structure.directions
     )
-
-
-# What a frame's result holds under the user's names, and the noun for one of them.
-_NOUNS = {
-    "cases": "case or combination",
-    "influence": "influence line",
-    "moving": "moving load",
-    "design_envelopes": "design envelope",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -303,11 +317,8 @@ class FrameResult(Summarised, HasFindings):
         )
         named = {attribute: getattr(self, attribute) for attribute in _NOUNS}
         details = [f"{attribute}: {listed(names)}" for attribute, names in named.items() if names]
-        details += (
-            [f"vibration: {counted(len(self.vibration.frequencies), 'mode')}"]
-            if self.vibration
-            else []
-        )
+        if self.vibration:
+            details.append(f"vibration: {counted(len(self.vibration.frequencies), 'mode')}")
         return brief_result(
             self, f"FrameResult: {self.status.value}, {size}", self.problem.title, *details
         )
@@ -346,26 +357,6 @@ class FrameResult(Summarised, HasFindings):
         ]
         names = [*(case.name for case in cases), *designs]
         return Envelope(names, terms, member_forces(problem.structure)) if terms else None
-
-
-# Of the moments at a node: what members slightly out of line may leave on its free rotation.
-_STRAY_COUPLE = 1e-3
-SCALING_REMEDY = (
-    "Use [rigid_links] or a member's offsets in place of very stiff or very short members."
-)
-LOST_ALL_DIGITS = not_converged(
-    "lost_digits",
-    "the frame is no mechanism, but its stiffnesses are too far apart to be solved in 16 digits",
-    SCALING_REMEDY,
-)
-_OVERFLOWS = not_converged(
-    "overflow", "the results overflow", "Check the units of the loads and stiffnesses."
-)
-_STRETCHES_RIGID = not_converged(
-    "rigid_member_stretched",
-    'the supports would stretch a member with A = "rigid"',
-    "Give it an area, or free a support.",
-)
 
 
 def mechanism_error(movement: Movement) -> Fault:
@@ -442,7 +433,8 @@ def lost_digits(cases: list[CaseResult]) -> Fault | None:
         return None
     errors = [case.solved.error for case in solved]
     errors += [part.error for case in solved for part in (case.statics, case.buckling) if part]
-    lost, kept = min(16, 16 + ceil(log10(first))), floor(-log10(max(1e-10, *errors)))
+    lost = min(16, 16 + ceil(log10(first)))
+    kept = floor(-log10(max(1e-10, *errors)))
     return warning(
         "badly_scaled",
         f"the frame is badly scaled: its factorisation lost about {lost} of 16 digits, and after "

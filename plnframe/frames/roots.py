@@ -12,7 +12,7 @@ Bisection on the count finds the rest.
 
 Round-off in K can move a root far, if some members are very stiff. So each root is proved: with
 round-off taken at its worst, the count must still be short just below the root, and complete
-just above it. A root that fails is found again with the slower count of linalg/inertia.py, and
+just above it. A root that fails is found again with the slower count of linear/round_off.py, and
 the narrowest range that this can prove is its error.
 """
 
@@ -37,17 +37,41 @@ from plnframe.frames.linear.round_off import (
 )
 from plnframe.frames.linear.system import with_stiffer_springs
 
-# Bisection on a count of roots: slow, but sure.
-
 GROWTH = 2.7  # of the upper bound; not a round number, since roots often stand in simple ratios
 _ZERO = 1e-200  # a root below this is zero, which no relative tolerance would reach
+
+_VECTORS = 8
+# Few are needed, since a trial starts from the vectors of one nearby.
+_ITERATIONS = 2
+_ITERATIONS_AFRESH = 4
+_FAR = 0.3  # relative: the vectors of a trial this far off are little help
+_LEAST_SPAN = 1e-5  # relative: a slope between closer trials would be mostly round-off
+# Relative: the error that a step may leave, which is about the step times the span of its slope.
+_SETTLED = 1e-12
+# Relative: a root in so narrow a range, with no θ so small, is a member's own and moves no node.
+_NARROW = 1e-2
+_MOST_TRIALS = 30  # for one root. Three or four are usual
+
+SAME_ROOT = 1e-6  # relative: closer roots are one repeated root
+_TOLERANCE = 1e-11  # of the root: near the round-off of the count itself
+# Relative; right on a root K is singular, so count just beside it.
+_NUDGES = (0, 1e-14, -1e-13, 1e-12, 1e-10)
+# Relative: a root that the assembled matrix proves this closely needs no more work.
+_PLAIN_ERROR = 4e-7
+_ERRORS = (1e-8, 1e-7, 1e-6, 1e-5, 5e-5)  # relative: the ranges that are tried for any other root
+# Relative: a root that is not proved is still often this close, which shortens the second search.
+_USUAL_MISS = 1e-5
+_STIFFER = 100.0  # each time, for the springs that stand in for members that cannot stretch
+_MOST_STIFFENINGS = 4
 
 
 class Bisection:
     """The roots, to a relative `tolerance`, from a `count` of those below a trial value."""
 
     def __init__(self, count: Callable[[float], int], guess: float, tolerance: float) -> None:
-        self._count, self._ceiling, self._tolerance = count, guess, tolerance
+        self._count = count
+        self._ceiling = guess
+        self._tolerance = tolerance
         self._counts = {0.0: 0}  # every count so far, which bracket the later roots
 
     def nth(self, n: int, near: tuple[float, ...] = ()) -> float:
@@ -73,29 +97,6 @@ class Bisection:
         return self._counts[trial]
 
 
-# Estimates of the roots of K(λ), by the method of successive linear problems (Ruhe 1973). `Roots`
-# proves them.
-#
-# Near a trial value t, K(t + θ) ≈ K(t) - θ B, where B is minus the slope of K between the last two
-# trials. So the eigenvalues θ of K(t) x = θ B x are the distances to the roots nearby, and subspace
-# iteration finds them. The factorisation that this takes also gives the count of roots below t,
-# which says which θ belongs to the root that is sought. That root is the next trial. A step that
-# would leave the range set by the counts is replaced by bisection.
-
-_VECTORS = 8
-_ITERATIONS, _ITERATIONS_AFRESH = (
-    2,
-    4,
-)  # few are needed, since a trial starts from the vectors of one nearby
-_FAR = 0.3  # relative: the vectors of a trial this far off are little help
-_LEAST_SPAN = 1e-5  # relative: a slope between closer trials would be mostly round-off
-# relative: the error that a step may leave, which is about the step times the span of its slope.
-_SETTLED = 1e-12
-# relative: a root in so narrow a range, with no θ so small, is a member's own and moves no node.
-_NARROW = 1e-2
-_MOST_TRIALS = 30  # for one root. Three or four are usual
-
-
 class Estimate(NamedTuple):
     """A root lay between `low` and `high` by the counts. `value` is None if no step settled."""
 
@@ -111,20 +112,29 @@ class _Trial(NamedTuple):
 
 
 class Estimates:
-    """The search keeps its last linear problem, which points to the next root too."""
+    """Estimates of the roots, by the method of successive linear problems (Ruhe 1973).
+
+    Near a trial value t, K(t + θ) ≈ K(t) - θ B, where B is minus the slope of K between the last
+    two trials. So the eigenvalues θ of K(t) x = θ B x are the distances to the roots nearby, and
+    subspace iteration finds them. The factorisation that this takes also counts the roots below t,
+    which says which θ belongs to the root that is sought. That root is the next trial. A step that
+    would leave the range set by the counts is replaced by bisection. The last linear problem is
+    kept, since it points to the next root too.
+    """
 
     def __init__(
         self, equations: Equations, members_at: Callable[[float], Members], guess: float
     ) -> None:
-        self._equations, self._members_at, self._guess = equations, members_at, guess
+        self._equations = equations
+        self._members_at = members_at
+        self._guess = guess
         self._counts = {0.0: 0}
         self._vectors = random_columns(
             equations.pattern.size, min(_VECTORS, equations.pattern.size)
         )
         self._last: _Trial | None = None
-        self._distances = self._round_offs = np.zeros(
-            0
-        )  # θ, ascending, and how far rounding could move each
+        # θ, ascending, and how far rounding could move each.
+        self._distances = self._round_offs = np.zeros(0)
         self._span = np.inf
         self._in_members = Bisection(
             lambda trial: int(members_at(trial).buckled.sum()), guess, _SETTLED
@@ -153,9 +163,7 @@ class Estimates:
 
     def _members_own(self, n: int, low: float, high: float) -> float | None:
         """The n-th root if J0 alone accounts for it, which is found with no factorisation."""
-        if (
-            self._equations.pattern.size <= DENSE_SIZE
-        ):  # J costs little more than J0, so nothing would be saved
+        if self._equations.pattern.size <= DENSE_SIZE:  # where J costs little more than J0
             return None
         try:
             place = self._in_members.count_below(low) + n - self._counts[low]
@@ -181,14 +189,16 @@ class Estimates:
         if self._last is None or not len(self._distances):
             return np.nan, False
         trial = self._last.value
-        steps, round_offs = self._distances / trial, self._round_offs / trial
+        steps = self._distances / trial
+        round_offs = self._round_offs / trial
         place = int((steps < 0).sum()) + n - self._counts[trial] - 1
         nearest = int(np.abs(steps).argmin())
         if is_aimed and abs(steps[nearest]) < round_offs[nearest] + _SETTLED:
             place = nearest  # the trial is on the root, where the count may fall on either side
         if not 0 <= place < len(steps):
             return np.nan, False
-        step, round_off = float(steps[place]), float(round_offs[place])
+        step = float(steps[place])
+        round_off = float(round_offs[place])
         is_settled = abs(step) < max(_SETTLED / self._span, min(round_off, _LEAST_SPAN))
         # A slope from far below can put the root among the members' own, where it tells nothing.
         return trial * min(1 + step, GROWTH**2), is_settled
@@ -199,7 +209,9 @@ class Estimates:
 
     def _linearise(self, value: float) -> None:
         """Count the roots below a trial value, and find the distances to those nearby."""
-        pattern, trial, other = self._equations.pattern, self._trial(value), self._last
+        pattern = self._equations.pattern
+        trial = self._trial(value)
+        other = self._last
         negative, solver = pattern.factorise_and_count(trial.entries)
         # K is infinite at a member's own root, so no slope is taken across one.
         if (
@@ -216,41 +228,25 @@ class Estimates:
         is_near = self._last is not None and abs(self._last.value - value) < _FAR * value
         for _ in range(_ITERATIONS if is_near else _ITERATIONS_AFRESH):
             vectors = np.linalg.qr(solver(softening(vectors)) / scale)[0] * scale
-        small_k, small_b = (
-            vectors.T @ stiffness(vectors),
-            vectors.T @ softening(vectors),
-        )  # Rayleigh-Ritz
+        # Rayleigh-Ritz.
+        small_k = vectors.T @ stiffness(vectors)
+        small_b = vectors.T @ softening(vectors)
         inverses, mixes = np.linalg.eig(np.linalg.solve(small_k, small_b))
         mixes = mixes.real
         slopes = np.abs(np.einsum("im,ij,jm->m", mixes, small_b, mixes))
-        is_root = (slopes > 0) & (
-            np.abs(inverses.real) * value > ROUND_OFF
-        )  # the rest have no mass or no force
+        # The rest have no mass or no force.
+        is_root = (slopes > 0) & (np.abs(inverses.real) * value > ROUND_OFF)
         distances = 1 / inverses.real[is_root]
         order = np.argsort(distances)
 
-        self._distances, self._round_offs = distances[order], ROUND_OFF / slopes[is_root][order]
-        self._vectors, self._last, self._span = vectors, trial, abs(1 - other.value / value)
+        self._distances = distances[order]
+        self._round_offs = ROUND_OFF / slopes[is_root][order]
+        self._vectors = vectors
+        self._last = trial
+        self._span = abs(1 - other.value / value)
         self._counts[value] = trial.in_members + negative
 
 
-SAME_ROOT = 1e-6  # relative: closer roots are one repeated root
-_TOLERANCE = 1e-11  # of the root: near the round-off of the count itself
-_NUDGES = (
-    0,
-    1e-14,
-    -1e-13,
-    1e-12,
-    1e-10,
-)  # relative; right on a root K is singular, so count just beside it
-_PLAIN_ERROR = (
-    4e-7  # relative: a root that the assembled matrix proves this closely needs no more work
-)
-_ERRORS = (1e-8, 1e-7, 1e-6, 1e-5, 5e-5)  # relative: the ranges that are tried for any other root
-# relative: a root that is not proved is still often this close, which shortens the second search.
-_USUAL_MISS = 1e-5
-_STIFFER = 100.0  # each time, for the springs that stand in for members that cannot stretch
-_MOST_STIFFENINGS = 4
 _Counted = TypeVar("_Counted")
 
 
@@ -290,7 +286,8 @@ def lowest_roots(
     if not is_rigid.any():
         return roots, members_at
     for step in range(1, _MOST_STIFFENINGS + 1):
-        softer, (roots, members_at) = roots, with_springs(_STIFFER**step)
+        softer = roots
+        (roots, members_at) = with_springs(_STIFFER**step)
         left = max(
             abs(1 - old.value / new.value) for old, new in zip(softer, roots, strict=True)
         ) / (_STIFFER - 1)
@@ -306,15 +303,18 @@ class Roots:
         self, equations: Equations, members_at: Callable[[float], Members], guess: float
     ) -> None:
         """`guess` is any positive value. The nearer to the first root, the shorter the search."""
-        self._equations, self._members_at, self._guess = equations, members_at, guess
-        self.plain = Bisection(lambda trial: self._at(trial, self._plain_count), guess, _TOLERANCE)
+        self._equations = equations
+        self._members_at = members_at
+        self._guess = guess
+        self.plain = Bisection(self._count, guess, _TOLERANCE)
         self.careful = Bisection(
             lambda trial: self._at(trial, self._careful_count).likely, guess, _ERRORS[0] / 10
         )
 
     def lowest(self, count: int) -> list[Root]:
         """The lowest `count` roots."""
-        estimates, roots = Estimates(self._equations, self._members_at, self._guess), []
+        estimates = Estimates(self._equations, self._members_at, self._guess)
+        roots = []
         for n in range(1, count + 1):
             progress.note(f"Finding mode {n} of {count}")
             low, high, value = estimates.nth(n)
@@ -323,11 +323,8 @@ class Roots:
 
     def _proved(self, n: int, root: float) -> Root:
         """The n-th root as given, if the assembled matrix proves it, or by the careful count."""
-        if (
-            self._bound(root * (1 - _PLAIN_ERROR), upper=True)
-            < n
-            <= self._bound(root * (1 + _PLAIN_ERROR), upper=False)
-        ):
+        most_below = self._count(root * (1 - _PLAIN_ERROR), -ROUND_OFF)
+        if most_below < n <= self._count(root * (1 + _PLAIN_ERROR), ROUND_OFF):
             return Root(root, _PLAIN_ERROR)
         root = self.careful.nth(n, (root * (1 - _USUAL_MISS), root * (1 + _USUAL_MISS)))
         for error in _ERRORS:
@@ -345,17 +342,12 @@ class Roots:
                 return count(self._members_at(trial * (1 + nudge)))
         raise np.linalg.LinAlgError("the roots cannot be counted")
 
-    def _plain_count(self, members: Members) -> int:
-        """J from the assembled matrix."""
-        negative = self._equations.pattern.negative_eigenvalues(self._equations.assemble(members))
-        return int(members.buckled.sum()) + negative
-
-    def _bound(self, trial: float, *, upper: bool) -> int:
-        """The most or the least that J can be, with round-off at its worst."""
+    def _count(self, trial: float, shift: float = 0.0) -> int:
+        """J from the assembled matrix, with its diagonal raised by the fraction `shift`."""
 
         def count(members: Members) -> int:
             stiffness = rounded_stiffness(self._equations, members)
-            return int(members.buckled.sum()) + stiffness.bound_on_negative(upper=upper)
+            return int(members.buckled.sum()) + stiffness.negative_eigenvalues(shift)
 
         return self._at(trial, count)
 

@@ -23,9 +23,21 @@ from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TOR
 from plnframe.frames.topology import SAME_PLACE, Runs
 
 MARGIN = 0.9  # an estimate this close to a printed factor tells nothing new
-_REMOTE = (
-    10.0  # a buckling factor above which stability does not affect design (EN 1993-1-1, 5.2.1)
-)
+# A buckling factor above which stability does not affect design (EN 1993-1-1, 5.2.1).
+_REMOTE = 10.0
+
+CANTILEVER = 2.0  # the effective length of a run with a free end, over its length
+_GREATEST_CB = 3.0
+_POISSON = 0.3  # gives G to a member that carries no torque, whose material need not have one
+_SAME = 1e-6  # relative: two lengths or two inertias that differ by less are equal
+
+_PEAK = 27**-0.5
+# At half the load that snaps it, the truss's second-order deflection is already 6% too small.
+_MATTERS = 2.0
+# A snap feeds on itself: members that cause less of their own turning are only being pulled along.
+_OWN_SHARE = 0.25
+# Exact for a uniform load's θ².
+_GAUSS, _WEIGHTS = np.polynomial.legendre.leggauss(4)  # exact for a uniform load's θ²
 
 
 class Estimate(NamedTuple):
@@ -45,55 +57,44 @@ def warning_factor(case: CaseResult) -> float:
     return max(1.0, min([_REMOTE, *(MARGIN * factor for factor in case.buckling_factors)]))
 
 
-# Buckling by twist in a space frame, from the closed forms for a run between forks, loaded at its
-# shear centre.
-#
-# With Py = π² E Iy / L², Pz = (GJ + π² E Cw / L²) / r0², and r0 the polar radius about the shear
-# centre:
-#
-#     lateral-torsional    Mcr = Cb (π / L) √(E Iy (GJ + π² E Cw / L²))       Timoshenko and Gere
-# (1961), chapter 6
-#     with compression     (M / Mcr)² = (1 - P / Py) (1 - P / Pz)             the same, chapter 5
-#     torsional            P = Pz, or less for a channel or a tee             AISC 360-16, E4-2 and
-# E4-3
-#
-# A run takes the least of each property along it, and its greatest moment and compression.
-
-
-CANTILEVER = 2.0  # the effective length of a run with a free end, over its length
-_GREATEST_CB = 3.0
-_POISSON = 0.3  # gives G to a member that carries no torque, whose material need not have one
-_SAME = 1e-6  # relative: two lengths or two inertias that differ by less are equal
-
-
 class Twisting:
-    """The critical loads of a frame's members, which are the same for every case.
+    """Buckling by twist in a space frame, from the closed forms for a run between forks, loaded at
+    its shear centre. Arrays are (member,), and are the same for every case.
 
-    Arrays are (member,).
+    With Py = π² E Iy / L², Pz = (GJ + π² E Cw / L²) / r0², and r0 the polar radius about the shear
+    centre (Timoshenko and Gere 1961, chapters 5 and 6; AISC 360-16, E4-2 and E4-3):
+
+        lateral-torsional    Mcr = Cb (π / L) √(E Iy (GJ + π² E Cw / L²))
+        with compression     (M / Mcr)² = (1 - P / Py) (1 - P / Pz)
+        torsional            P = Pz, or less for a channel or a tee
+
+    A run takes the least of each property along it, and its greatest moment and compression.
     """
 
     def __init__(self, bracing: Bracing) -> None:
-        self.bracing, structure = bracing, bracing.structure
-        sections, self.modulus = structure.sections, structure.actions["major"].modulus
+        self.bracing = bracing
+        structure = bracing.structure
+        sections = structure.sections
+        self.modulus = structure.actions["major"].modulus
         given = structure.actions["torsion"].modulus
         shear_modulus = np.where(given > 0, given, self.modulus / (2 + 2 * _POISSON))
         self.saint_venant = shear_modulus * np.nan_to_num(sections.least(TORSION))
         warping, offset_in_width, offset_in_depth, depth_of_tee, _ = sections.thin_walled().T
-        self.lacks_cw, self.warping = np.isnan(warping), self.modulus * np.nan_to_num(warping)
-        self.offset_squared, self.is_tee = offset_in_width**2 + offset_in_depth**2, depth_of_tee > 0
+        self.lacks_cw = np.isnan(warping)
+        self.warping = self.modulus * np.nan_to_num(warping)
+        self.offset_squared = offset_in_width**2 + offset_in_depth**2
+        self.is_tee = depth_of_tee > 0
         inertias = np.stack([sections.of(INERTIA), sections.of(MINOR_INERTIA)])
         self.polar_squared = inertias.sum(axis=0) / sections.of(AREA) + self.offset_squared
         self.weak = self.modulus * np.minimum(
             sections.least(INERTIA), sections.least(MINOR_INERTIA)
         )
-        self.wagner = (
-            2.3 * depth_of_tee * np.sqrt(inertias[1] / sections.of(TORSION))
-        )  # B L of AISC 360-16, F9-12
+        # B L of AISC 360-16, F9-12.
+        self.wagner = 2.3 * depth_of_tee * np.sqrt(inertias[1] / sections.of(TORSION))
         # A section that is as stiff both ways has no weaker plane to fall into.
         self.can_tip = np.ptp(inertias, axis=0) > _SAME * inertias.max(axis=0)
-        self.on_foundation = np.zeros(
-            len(self.weak)
-        )  # the least that Py can be: 2 √(k E Iy), with the run's mean k
+        # The least that Py can be: 2 √(k E Iy), with the run's mean k.
+        self.on_foundation = np.zeros(len(self.weak))
         if foundation := structure.actions["minor"].foundation:
             runs = bracing.flanges
             mean = runs.total(foundation.linear.mean(axis=1) * structure.lengths) / runs.length
@@ -103,8 +104,9 @@ class Twisting:
         self.can_twist = (self.saint_venant + self.warping > 0) & ~structure.is_bar
 
     def estimates(self, case: CaseResult) -> Iterator[Estimate]:
-        """At most one for each member: the lower of its torsional and its lateral-torsional factor."""
-        response, limit = case.solved, warning_factor(case)
+        """At most one for each member: its torsional or its lateral-torsional factor."""
+        response = case.solved
+        limit = warning_factor(case)
         least = axial_forces(response).least
         compression = np.where(least < -response.force_round_off, -least, 0.0)
         # The engine finds flexural buckling exactly, so no pinned length may put it lower than the
@@ -114,7 +116,9 @@ class Twisting:
         tips, moments, lengths = self._lateral_torsional(response, compression, flexure)
         for member in np.flatnonzero(np.minimum(tips, twists) < limit).tolist():
             if tips[member] < twists[member]:
-                factor, key, kind = tips[member], "Lb", "lateral-torsional"
+                factor = tips[member]
+                key = "Lb"
+                kind = "lateral-torsional"
                 values = f"Mcr = {moments[member]:.3g} over a length of {lengths[member]:.4g}"
             else:
                 factor, key = twists[member], "Lcz"
@@ -141,8 +145,10 @@ class Twisting:
 
         `flexure` is the most that P / Py can be.
         """
-        bracing, structure = self.bracing, self.bracing.structure
-        runs, lengths = bracing.twist, bracing.twist_lengths(CANTILEVER)
+        bracing = self.bracing
+        structure = self.bracing.structure
+        runs = bracing.twist
+        lengths = bracing.twist_lengths(CANTILEVER)
         force = np.where(
             np.isnan(structure.sections.given_lengths[:, 2]),
             runs.greatest(compression),
@@ -151,9 +157,8 @@ class Twisting:
         twist = (
             force * runs.greatest(np.nan_to_num(self.polar_squared)) / self._in_twist(runs, lengths)
         )
-        bend = np.zeros(
-            len(force)
-        )  # P / Py about the axis of symmetry, with which the twist is coupled
+        # P / Py about the axis of symmetry, with which the twist is coupled.
+        bend = np.zeros(len(force))
         for name, couples in (
             ("minor", self.is_tee),
             ("major", (self.offset_squared > 0) & ~self.is_tee),
@@ -173,8 +178,10 @@ class Twisting:
         self, response: Response, compression: Floats, flexure: float
     ) -> tuple[Floats, ...]:
         """The load factor, the critical moment and the length, for whichever flange governs."""
-        bracing, structure = self.bracing, self.bracing.structure
-        runs, every = bracing.flanges, np.arange(len(compression))
+        bracing = self.bracing
+        structure = self.bracing.structure
+        runs = bracing.flanges
+        every = np.arange(len(compression))
         own, gradient = self._moments(response)
         in_run = runs.greatest(own.max(axis=0))
         lengths = bracing.flange_lengths(CANTILEVER).T  # like the arrays below, (flange, member)
@@ -188,9 +195,8 @@ class Twisting:
         in_twist = self._in_twist(runs, lengths)
         critical = np.where(is_whole_run & ~self.is_tee, gradient, 1.0) * np.sqrt(euler * in_twist)
         wagner = np.where(self.is_tee & ~bracing.is_minor_stronger, self.wagner / lengths, 0.0)
-        critical *= (
-            np.sqrt(1 + wagner**2) - wagner
-        )  # F9-10, with the stem in compression: a tee may lie either way up
+        # F9-10, with the stem in compression: a tee may lie either way up.
+        critical *= np.sqrt(1 + wagner**2) - wagner
         bend = np.minimum(force / euler, flexure)
         twist = np.where(in_twist > 0, force * self.polar_squared / in_twist, 0.0)
         factors = 2 / (bend + twist + np.hypot(bend - twist, 2 * moments / critical))
@@ -213,7 +219,8 @@ class Twisting:
             bracing.is_minor_stronger[member], diagrams.values[names[-1]], diagrams.values["moment"]
         )
         diagrams = replace(diagrams, values={"moment": strong * bracing.top_side[member]})
-        sagging, on_flanges = diagrams.sampled("moment"), np.zeros((2, count))
+        sagging = diagrams.sampled("moment")
+        on_flanges = np.zeros((2, count))
         np.maximum.at(on_flanges[0], diagrams.member, sagging.max(axis=1))
         np.maximum.at(on_flanges[1], diagrams.member, -sagging.min(axis=1))
         peak, a, b, c = (moments[0] for moments in segment_moments(diagrams, bracing.flanges))
@@ -250,40 +257,29 @@ def segment_moments(diagrams: Diagrams, runs: Runs) -> list[Floats]:
     return [of_runs[:, runs.number] for of_runs in moments]
 
 
-# Snap-through of a shallow frame, which rests on the chord shortening that the engine leaves out.
-#
-# A member with slope θ is shorter along its old chord by ½ ∫ θ² dx. That is imposed as a strain,
-# and the frame is solved once more. In most frames the slopes hardly change. In a shallow one they
-# grow, by a fraction r.
-#
-# The estimate is that of the two-bar truss of rise h and half span L, for which it is exact. With v
-# its deflection over h, and its load in units of 2 EA (h / L)³:
-#
-#     true            load = v (1 - v) (1 - v / 2), which peaks at 1 / √27
-#     first order     load = v,           r = v / 2
-#     second order    load = v (1 - v),   r = v / 2 (1 - v)
-#
-# There v is also the work of the compression on the slopes, ∫ P θ² dx, over twice the strain
-# energy. A frame that carries its load in bending has little of that work, and cannot snap. So v is
-# taken as the lesser of the two.
-
-
-_PEAK = 27**-0.5
-# At half the load that snaps it, the truss's second-order deflection is already 6% too small.
-_MATTERS = 2.0
-# A snap feeds on itself: members that cause less of their own turning are only being pulled along.
-_OWN_SHARE = 0.25
-_GAUSS = np.array(
-    [0.0694318442, 0.3300094782, 0.6699905218, 0.9305681558]
-)  # exact for a uniform load's θ²
-_WEIGHTS = np.array([0.1739274226, 0.3260725774, 0.3260725774, 0.1739274226])
-
-
 def snap_through(
     case: CaseResult, equations: Equations, bracing: Bracing, order: int
 ) -> Iterator[Estimate]:
-    """An estimate for each member of a compressed run that is near snapping through."""
-    response, limit = case.solved, max(_MATTERS, warning_factor(case))
+    """Snap-through of a shallow frame, which rests on the chord shortening that the engine leaves
+    out.
+
+    A member with slope θ is shorter along its old chord by ½ ∫ θ² dx. That is imposed as a strain,
+    and the frame is solved once more. In most frames the slopes hardly change. In a shallow one
+    they grow, by a fraction r.
+
+    The estimate is that of the two-bar truss of rise h and half span L, for which it is exact. With
+    v its deflection over h, and its load in units of 2 EA (h / L)³:
+
+        true            load = v (1 - v) (1 - v / 2), which peaks at 1 / √27
+        first order     load = v,           r = v / 2
+        second order    load = v (1 - v),   r = v / 2 (1 - v)
+
+    There v is also the work of the compression on the slopes, ∫ P θ² dx, over twice the strain
+    energy. A frame that carries its load in bending has little of that work, and cannot snap. So v
+    is taken as the lesser of the two.
+    """
+    response = case.solved
+    limit = max(_MATTERS, warning_factor(case))
     structure = response.structure
     slopes, moments, tension = _along_members(response)
     slope_squared = _integral(response, (slopes**2).sum(axis=2))
@@ -332,14 +328,14 @@ def _rigidity(response: Response, action: str) -> Floats:
 
 def _integral(response: Response, values: Floats) -> Floats:
     """Along each member, of values at its Gauss points, (member, point)."""
-    return np.asarray(values @ _WEIGHTS * response.structure.lengths)
+    return np.asarray(values @ _WEIGHTS / 2 * response.structure.lengths)
 
 
 @once_for_all_copies
 def _along_members(response: Response) -> tuple[Floats, dict[str, Floats], Floats]:
     """At the Gauss points: slopes by (member, point, plane), moments by plane, and the tension."""
     structure = response.structure
-    x = structure.lengths[:, None] * _GAUSS
+    x = structure.lengths[:, None] * (1 + _GAUSS) / 2
     points = (np.arange(len(x)).repeat(len(_GAUSS)), x.ravel(), np.ones(x.size, bool))
     states = {
         name: response.field(name)(*points)
@@ -361,7 +357,8 @@ def _shortening(response: Response, shortened: Mask) -> Loading:
         * _integral(response, (_along_members(response)[0] ** 2).sum(axis=2))
         / (2 * structure.lengths)
     )
-    count, nothing = len(strain), np.zeros(structure.supports.fixed.shape)
+    count = len(strain)
+    nothing = np.zeros(structure.supports.fixed.shape)
     strains = MemberLoads(np.arange(count), np.zeros(count), np.full(count, STRAIN), -strain)
     return Loading(
         nothing, nothing, dict.fromkeys(structure.actions, NO_MEMBER_LOADS) | {"axial": strains}
@@ -395,7 +392,8 @@ def screened(
     problem: FrameProblem, equations: Equations, cases: list[CaseResult]
 ) -> list[CaseResult]:
     """The cases, with a warning at each member whose stability lies beyond the theory."""
-    structure, bracing = problem.structure, Bracing(problem.structure)
+    structure = problem.structure
+    bracing = Bracing(problem.structure)
     solved = [case for case in cases if case.status is Status.OK]
     found: list[Fault] = []
     if structure.kind == "space":
@@ -429,10 +427,10 @@ def worst_estimates(
             by_member.setdefault(estimate.member, []).append((estimate, case.name))
     warnings = []
     for member, estimates in sorted(by_member.items()):
-        worst, name = min(
-            estimates, key=lambda pair: float(f"{pair[0].factor:.6g}")
-        )  # round-off breaks no tie
+        # Round-off breaks no tie.
+        worst, name = min(estimates, key=lambda pair: float(f"{pair[0].factor:.6g}"))
         others = f". This is the worst of {len(estimates)} such cases" if len(estimates) > 1 else ""
-        cause, member_name = worst.finding.cause + others, problem.structure.member_names[member]
+        cause = worst.finding.cause + others
+        member_name = problem.structure.member_names[member]
         warnings.append(replace(worst.finding, cause=cause, member=member_name, case=name))
     return warnings

@@ -1,7 +1,12 @@
-"""Steps 1 and 2: numbering the degrees of freedom, holding free rotations, and assembling K.
+"""Steps 1 and 2: numbering the degrees of freedom, and assembling the stiffness matrix K.
 
-They would make K singular, though the frame stands. So each is held by a spring, which must end up
-carrying nothing.
+K is the sum of the members' matrices, the springs that hold free rotations, the geometric stiffness
+of rigid arms, and the supports' springs. It is kept as a list of the entries of their lower
+triangles, in that order. Entries that fall in the same place add up. A member on the follower of a
+rigid link is assembled at the leader.
+
+A rotation that no member follows would make K singular, though the frame stands. So each is held by
+a spring, which must end up carrying nothing.
 """
 
 from typing import NamedTuple
@@ -16,6 +21,8 @@ from plnframe.frames.structure.frame import Structure
 _IN_LINE = 1e-8  # the squared sine of the angle within which members count as in line
 _LIGHT_HOLD = 1e-11  # of GJ/L: enough to factorise K, and too little to show in the results
 
+_MEMBERS_AT_ONCE = 2048  # so that their matrices stay in the processor's cache
+
 
 class FreeRotations(NamedTuple):
     """The nodes that no monolithic member meets, and the springs that hold whichever of their
@@ -23,9 +30,8 @@ class FreeRotations(NamedTuple):
     """
 
     nodes: Ints
-    unresisted: (
-        Floats  # (one of `nodes`, direction, direction): the projection onto its free rotations
-    )
+    # (one of `nodes`, direction, direction): the projection onto its free rotations.
+    unresisted: Floats
     stiffness: Floats  # likewise: the springs
     all_pinned: Mask  # for every node of the frame: whether no member's bending holds it
 
@@ -52,7 +58,8 @@ def find_free_rotations(structure: Structure) -> FreeRotations:
     lightly about every axis. A rotation that swings a rigid arm is never free: if nothing resists
     it, it is a mechanism.
     """
-    count, size = len(structure.coordinates), len(structure.components)
+    count = len(structure.coordinates)
+    size = len(structure.components)
     joints = structure.leaders[structure.ends]
     is_candidate = np.bincount(joints[is_monolithic(structure)].ravel(), minlength=count) == 0
     is_candidate[structure.links[:, 1]] = False
@@ -60,11 +67,8 @@ def find_free_rotations(structure: Structure) -> FreeRotations:
     member, end = np.nonzero(is_candidate[joints])
     row = np.searchsorted(nodes, joints[member, end])
     resisted = np.eye(size) * (structure.supports.holds[nodes] | ~structure.is_rotation)[:, None, :]
-    bends, torsional, flexural = (
-        np.zeros(len(nodes), bool),
-        np.zeros(len(nodes)),
-        np.zeros(len(nodes)),
-    )
+    bends = np.zeros(len(nodes), bool)
+    torsional, flexural = np.zeros((2, len(nodes)))
     for action in structure.actions.values():
         if action.name == "axial":
             continue
@@ -79,7 +83,8 @@ def find_free_rotations(structure: Structure) -> FreeRotations:
         bends[row[resists & action.is_beam]] = True
     if structure.has_arms:
         swings = _swinging_axes(structure)[nodes]
-        resisted, bends = resisted + swings, bends | swings.any(axis=(1, 2))
+        resisted = resisted + swings
+        bends = bends | swings.any(axis=(1, 2))
     if len(structure.links):  # a leader may have no member to take a stiffness from
         flexural[flexural == 0] = (structure.actions["major"].rigidity / structure.lengths).max()
     eigenvalues, eigenvectors = np.linalg.eigh(resisted)
@@ -106,14 +111,6 @@ def _swinging_axes(structure: Structure) -> Floats:
     return sum_by(leaders, across.swapaxes(1, 2) @ across, len(structure.coordinates))
 
 
-# Steps 1 and 2: numbering the degrees of freedom, and assembling the stiffness matrix.
-#
-# K is the sum of the members' matrices, the springs that hold free rotations, the geometric
-# stiffness of rigid arms, and the supports' springs. It is kept as a list of the entries of their
-# lower triangles, in that order. Entries that fall in the same place add up. A member on the
-# follower of a rigid link is assembled at the leader.
-
-
 def number_dofs(structure: Structure) -> tuple[Ints, Ints]:
     """Give each free degree of freedom an equation, in an order of nodes that keeps the band of K
     narrow.
@@ -137,9 +134,6 @@ def number_dofs(structure: Structure) -> tuple[Ints, Ints]:
     return free_dofs, numbers
 
 
-_MEMBERS_AT_ONCE = 2048  # so that their matrices stay in the processor's cache
-
-
 class Equations:
     """What a frame's equations keep while its stiffness changes: their numbers, and where K has
     entries.
@@ -150,7 +144,8 @@ class Equations:
     """
 
     def __init__(self, structure: Structure, with_masses: Ints | None = None) -> None:
-        self.structure, self.free_rotations = structure, find_free_rotations(structure)
+        self.structure = structure
+        self.free_rotations = find_free_rotations(structure)
         self.free_dofs, self.numbers = number_dofs(structure)
         self.member_numbers = self.numbers[structure.leaders[structure.ends]].reshape(
             len(structure.ends), -1
@@ -193,7 +188,8 @@ class Equations:
 
     def assemble_copies(self, members: Members) -> list[Floats]:
         """Those of each copy of the frame that `members` holds."""
-        count, size = members.structure.copy_count, self.numbers.shape[1]
+        count = members.structure.copy_count
+        size = self.numbers.shape[1]
         starts = range(0, len(members.structure.ends), _MEMBERS_AT_ONCE)
         batches = (members.stiffness(slice(start, start + _MEMBERS_AT_ONCE)) for start in starts)
         of_members = np.concatenate(
@@ -221,12 +217,10 @@ class Equations:
 
     def to_nodes(self, solutions: Floats) -> Floats:
         """Solutions by (equation, case) as displacements, by (case, node, direction)."""
-        with_fixed = np.vstack(
-            [solutions, np.zeros(solutions.shape[1])]
-        )  # equation -1 reads the last row
-        at_nodes = np.take(with_fixed.T, self.numbers.T, axis=1).swapaxes(
-            1, 2
-        )  # laid out as by `fast_layout`
+        # Equation -1 reads the last row.
+        with_fixed = np.vstack([solutions, np.zeros(solutions.shape[1])])
+        # Laid out as by `fast_layout`.
+        at_nodes = np.take(with_fixed.T, self.numbers.T, axis=1).swapaxes(1, 2)
         return self.structure.move_followers(at_nodes)
 
     def solve(self, solver: Solver, forces: Floats) -> Floats:

@@ -20,10 +20,9 @@ from plnframe.frames.structure.frame import Action, Structure
 # A movement that strains the constraints by less than this fraction of itself is a mechanism.
 _FREE = 1e-8
 _SHIFT = 1e-13  # of the diagonal of CᵀC, so that it can be factorised even if it is singular
-_MOST_STEPS, _STALLED = (
-    30,
-    0.95,
-)  # a step that leaves this much of the strain has found the least there is
+# A step that leaves this much of the strain has found the least there is.
+_STALLED = 0.95
+_MOST_STEPS = 30
 _SPINS = 1e-7  # of the largest free rotation: a smaller twist is round-off
 _VISIBLE = 1e-6  # of the largest movement: less is round-off
 _SAME_PEAK = 1e-4  # relative: of peaks this close the first is taken, whatever the round-off
@@ -35,9 +34,8 @@ class Movement(NamedTuple):
     node: str
     direction: str
     hinge: str | None = None  # a member that is pinned there
-    spinning: str | None = (
-        None  # a member that turns about its own axis, and so causes the movement
-    )
+    # A member that turns about its own axis, and so causes the movement.
+    spinning: str | None = None
 
 
 def find_mechanism(structure: Structure, free_rotations: FreeRotations) -> Movement | None:
@@ -66,17 +64,14 @@ def spinning_members(structure: Structure, free_rotations: FreeRotations) -> Mas
     torsion = structure.actions.get("torsion")
     if torsion is None or not len(free_rotations.nodes):
         return np.zeros(len(structure.lengths), bool)
-    axes, joints = (
-        structure.leader_transformations[:, :, structure.components.index(3)],
-        structure.leaders[structure.ends],
-    )
+    axes = structure.leader_transformations[:, :, structure.components.index(3)]
+    joints = structure.leaders[structure.ends]
     unresisted = np.zeros((len(structure.coordinates), axes.shape[-1], axes.shape[-1]))
     unresisted[free_rotations.nodes] = free_rotations.unresisted
     twists = torsion.is_released[:, None] * np.linalg.norm(times(unresisted[joints], axes), axis=2)
     frame = _as_bodies(structure, free_rotations)
-    if (
-        frame is not None and not frame.matters.all()
-    ):  # one such movement, with no pattern, has some of every other
+    if frame is not None and not frame.matters.all():
+        # One such movement, with no pattern, has some of every other.
         for movement in islice(
             _free_movements(frame.rows * ~frame.matters[frame.dofs], frame.dofs, ~frame.matters), 1
         ):
@@ -109,7 +104,8 @@ def _as_bodies(structure: Structure, free_rotations: FreeRotations) -> _Bodies |
     bodies = _rigid_bodies(
         len(structure.coordinates), np.concatenate([structure.ends[monolithic], structure.links])
     )
-    count, size = bodies.max() + 1, len(structure.components)
+    count = bodies.max() + 1
+    size = len(structure.components)
     if np.bincount(bodies[structure.supports.holds.all(axis=1)], minlength=count).all():
         return None
     body_to_node = _body_to_node(structure, bodies, count)
@@ -144,10 +140,8 @@ def _spinning_member(structure: Structure, shape: Floats) -> str | None:
     local = np.abs(
         times(structure.end_transformations, shape[structure.ends]) * structure.length_scale
     )
-    twist, visible = (
-        structure.components.index(3),
-        _VISIBLE * largest(shape * structure.length_scale),
-    )
+    twist = structure.components.index(3)
+    visible = _VISIBLE * largest(shape * structure.length_scale)
     spins = (local[:, :, twist].max(axis=1) > visible) & (
         np.delete(local, twist, axis=2).max(axis=(1, 2)) <= visible
     )
@@ -224,9 +218,8 @@ def _constraints(
     size = len(structure.components)
     nodes, direction = np.nonzero(structure.supports.holds)
     yield _to_ground(nodes, np.eye(size)[direction])
-    row, axis = np.nonzero(
-        np.abs(free_rotations.unresisted).max(axis=1) > 0.1
-    )  # the rest add nothing to these
+    # The rest add nothing to these.
+    row, axis = np.nonzero(np.abs(free_rotations.unresisted).max(axis=1) > 0.1)
     yield _to_ground(free_rotations.nodes[row], free_rotations.unresisted[row, axis])
     for translation in np.eye(size)[~structure.is_rotation]:
         yield structure.pins, np.tile([translation, -translation], (len(structure.pins), 1, 1))
@@ -234,9 +227,7 @@ def _constraints(
         dofs, signs = structure.action_dofs(action)
         if action.foundation:
             yield from _held_by_foundation(structure, action, action.foundation.supports)
-        if (
-            action.is_beam and action.releases is not None
-        ):  # a beam that slides keeps its ends parallel
+        if action.is_beam and action.releases is not None:  # a sliding beam's ends stay parallel
             members = np.flatnonzero(action.is_released & action.springs.all(axis=1))
             yield (
                 structure.ends[members],
@@ -246,7 +237,8 @@ def _constraints(
             resists = (action.springs[:, end] if action.is_beam else action.rigidity) != 0
             members = np.flatnonzero(released & resists & ~action.is_released)
             local = np.zeros((len(members), 2 * size))
-            local[:, dofs[0]], local[:, dofs[len(dofs) // 2]] = 1, -1
+            local[:, dofs[0]] = 1
+            local[:, dofs[len(dofs) // 2]] = -1
             if action.is_beam:  # this end turns with the chord
                 local[:, dofs[1 + 2 * end]] = signs[1] * structure.lengths[members]
             weights = np.einsum(
@@ -307,24 +299,22 @@ def _free_movements(rows: Floats, dofs: Ints, matters: Mask) -> Iterator[Floats]
     )
     solve = pattern.factorise(entries) or pattern.factorise_indefinite(entries)
     found = np.zeros((0, len(matters)))
+
+    def without_found(movement: Floats) -> Floats:
+        return movement - (found @ (movement * matters)) @ found
+
     while len(found) < matters.sum():
         # Any start will do that has no symmetry, and is not the last one.
-        movement, strain = (
-            np.sin((1 + len(found)) * (1 + every_dof * (every_dof + np.sqrt(2)))),
-            np.inf,
-        )
+        movement = np.sin((1 + len(found)) * (1 + every_dof * (every_dof + np.sqrt(2))))
+        strain = np.inf
         for _ in range(_MOST_STEPS):
-            movement = solve((_without(found, movement, matters) * matters)[:, None])[:, 0]
-            movement = _without(found, movement, matters)
+            movement = without_found(solve((without_found(movement) * matters)[:, None])[:, 0])
             movement /= np.linalg.norm(movement * matters)
-            last_strain, strain = strain, float(np.linalg.norm((rows * movement[dofs]).sum(axis=1)))
+            last_strain = strain
+            strain = float(np.linalg.norm((rows * movement[dofs]).sum(axis=1)))
             if strain < _FREE or strain > _STALLED * last_strain:
                 break
         if not strain < _FREE:
             return
         found = np.vstack([found, movement])
         yield movement
-
-
-def _without(found: Floats, movement: Floats, matters: Mask) -> Floats:
-    return movement - (found @ (movement * matters)) @ found

@@ -29,7 +29,7 @@ class Response:
     """The solution for one loading, as arrays. `result.CaseResult` gives it to users under their
     own names.
 
-    A response may be one copy in a batch (copies.py). It then knows the `whole` response of all the
+    A response may be one copy in a batch (steps.py). It then knows the `whole` response of all the
     copies, so that what is recovered for one of them is recovered for all in one pass.
     """
 
@@ -37,19 +37,17 @@ class Response:
     loading: Loading
     dof_displacements: Floats  # (node, direction), in the axes of each node's support
     end_forces: Floats  # (member, end direction), in each member's axes
-    load_size: Floats | float  # for each copy: its largest load or fixed-end force
-    first_error: float  # relative, as the factorisation left it
-    error: float  # after refinement
+    load_size: Floats | float = 0.0  # for each copy: its largest load or fixed-end force
+    first_error: float = 0.0  # relative, as the factorisation left it
+    error: float = 0.0  # after refinement
     keeps_lengths: bool = True  # of the members that cannot stretch
     history: tuple[float, ...] = ()  # of an iteration by substructures
     unconverged: Fault | None = None  # why that iteration gave no answer
     _place: "list[tuple[Response, int]]" = dataclasses.field(
         default_factory=list, init=False, repr=False
     )
-    found: dict[Any, Any] = dataclasses.field(
-        default_factory=dict, init=False, repr=False
-    )  # what is kept for reuse
-    _fields: dict[str, Field] = dataclasses.field(default_factory=dict, init=False, repr=False)
+    # What is kept for reuse.
+    found: dict[Any, Any] = dataclasses.field(default_factory=dict, init=False, repr=False)
 
     @property
     def structure(self) -> Structure:
@@ -161,14 +159,14 @@ class Response:
         members.
         """
         if self._place:
-            along, first = self.whole.field(action), self.copy * len(self.end_forces)
+            along = self.whole.field(action)
+            first = self.copy * len(self.end_forces)
             return lambda members, x, after: along(members + first, x, after)
-        if action not in self._fields:
+        key = ("field", action)
+        if key not in self.found:
             loads = self.loading.member_loads[action]
-            self._fields[action] = self.members.actions[action].field(
-                loads, *self.of_action(action)
-            )
-        return self._fields[action]
+            self.found[key] = self.members.actions[action].field(loads, *self.of_action(action))
+        return cast(Field, self.found[key])
 
 
 def once_for_all_copies(function: Function) -> Function:
@@ -178,7 +176,8 @@ def once_for_all_copies(function: Function) -> Function:
 
     @wraps(function)
     def shared(response: Response, *arguments: Any) -> Any:
-        whole, key = response.whole, (function, *arguments)
+        whole = response.whole
+        key = (function, *arguments)
         if whole is response:
             return function(response, *arguments)
         if key not in whole.found:
@@ -191,7 +190,8 @@ def once_for_all_copies(function: Function) -> Function:
 @once_for_all_copies
 def end_rotations(response: Response, action: str) -> Floats:
     """Those of the beams' own ends, inside any pins and springs: (member, end)."""
-    loads, at_nodes = response.loading.member_loads[action], response.of_action(action)[0]
+    loads = response.loading.member_loads[action]
+    at_nodes = response.of_action(action)[0]
     return response.members.actions[action].member_end_displacements(loads, at_nodes)[:, 1::2]
 
 
@@ -200,7 +200,8 @@ def superposed(parts: list[tuple[Response, float]]) -> Response:
 
     It has the errors of the worst of them.
     """
-    first = parts[0][0]
+    responses = [response for response, _ in parts]
+    first = responses[0]
     return Response(
         first.members,
         combined([(part.loading, factor) for part, factor in parts]),
@@ -209,8 +210,8 @@ def superposed(parts: list[tuple[Response, float]]) -> Response:
         ),
         sum((part.end_forces * factor for part, factor in parts), 0 * first.end_forces),
         max(float(np.max(part.load_size)) * abs(factor) for part, factor in parts),
-        max(part.first_error for part, _ in parts),
-        max(part.error for part, _ in parts),
-        all(part.keeps_lengths for part, _ in parts),
-        unconverged=next((part.unconverged for part, _ in parts if part.unconverged), None),
+        max(part.first_error for part in responses),
+        max(part.error for part in responses),
+        all(part.keeps_lengths for part in responses),
+        unconverged=next((part.unconverged for part in responses if part.unconverged), None),
     )

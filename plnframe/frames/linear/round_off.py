@@ -1,5 +1,8 @@
-"""The signs of a symmetric matrix's eigenvalues, where round-off in its entries has made some of
-them doubtful.
+"""What round-off does to the stiffness matrix, and to the signs of its eigenvalues.
+
+Where a very stiff member meets an ordinary one, adding their terms in K loses the digits of the
+smaller. The members' own end forces keep them, since each member's movement as a rigid body is
+taken out first.
 
 Rounding changes K by less than ±δD, where D is a diagonal of the sizes of the terms that were added
 up. So only the eigenvalues of K v = θ D v that lie within δ of zero can have changed sign. Their
@@ -25,9 +28,15 @@ ROUND_OFF = 1e-15  # δ: a few roundings, each of 1.1e-16
 _SHIFTS = (1e-13, 1.7e-13, 2.9e-13)
 _SMALL = 1e-8  # √δ: to take in larger eigenvalues would add more round-off than it removes
 # The last, vectors times equations, bounds memory.
-_FIRST_VECTORS, _MOST_VECTORS, _MOST_VALUES = 12, 200, 1_500_000
+_FIRST_VECTORS = 12
+_MOST_VECTORS = 200
+_MOST_VALUES = 1_500_000
 _WIDE_GAP = 1e-10  # eigenvalues left out beyond this cost too little to be worth more vectors
 _ITERATIONS = 4
+
+OVERFLOW = 1e150  # a displacement whose square is about to overflow
+UNUSABLE = 1e-4  # a relative error that would show in four figures, so no results are given
+NOTICEABLE = 1e-6  # ten of 16 digits are lost, which earns a warning
 
 
 class Count(NamedTuple):
@@ -56,17 +65,19 @@ class RoundedMatrix:
         """The entries of K + shift D."""
         return self.pattern.with_diagonal_added(self.entries, shift * self.sizes)
 
-    def bound_on_negative(self, *, upper: bool) -> int:
-        """The most or the least negative eigenvalues that round-off in the entries allows."""
-        return self.pattern.negative_eigenvalues(self.shifted(-ROUND_OFF if upper else ROUND_OFF))
+    def negative_eigenvalues(self, shift: float) -> int:
+        """Their count in K + shift D. A shift of ±δ bounds what round-off allows."""
+        return self.pattern.factorise_and_count(self.shifted(shift))[0]
 
-    def least_eigenvalue(self, solver: Solver) -> float:
-        """An estimate from above for a positive definite K, by two steps of inverse iteration with
-        its solver.
+    def is_clearly_stable(self, solver: Solver) -> bool:
+        """Whether round-off is far too small to have let Cholesky's factorisation succeed.
+
+        Two steps of inverse iteration with its solver estimate the least eigenvalue.
         """
         root = np.sqrt(self.sizes)[:, None]
         first = root * solver(root * random_columns(self.pattern.size, 1))
-        return float(np.linalg.norm(first) / np.linalg.norm(root * solver(root * first)))
+        least = np.linalg.norm(first) / np.linalg.norm(root * solver(root * first))
+        return bool(least > ROUND_OFF / UNUSABLE)
 
 
 class SmallEigenvalues:
@@ -78,31 +89,31 @@ class SmallEigenvalues:
     """
 
     def __init__(self, matrix: RoundedMatrix) -> None:
-        self._matrix, self._root = matrix, np.sqrt(matrix.sizes)[:, None]
+        self._matrix = matrix
+        self._root = np.sqrt(matrix.sizes)[:, None]
         for shift in _SHIFTS:
-            entries = matrix.shifted(shift)
-            self._shifted_solver = matrix.pattern.factorise_indefinite(entries)
+            self._shifted_solver = matrix.pattern.factorise_indefinite(matrix.shifted(shift))
             self._rayleigh_ritz(*self._subspace(shift))
             if not (np.abs(self.values + shift) < 2 * ROUND_OFF).any():
                 break
-        below_shift, rest = matrix.pattern.negative_eigenvalues(entries), self.values > -shift
+        below_shift = matrix.negative_eigenvalues(shift)
+        rest = self.values > -shift
         signs = (self.values + side * self.errors < 0 for side in (1, 0, -1))
         self.negative = Count(
             *(below_shift + int((rest & is_negative).sum()) for is_negative in signs)
         )
         # There are more doubtful eigenvalues than vectors, so only the plain bounds hold.
         if self._gap < 2 * shift:
-            least, most = (
-                matrix.bound_on_negative(upper=False),
-                matrix.bound_on_negative(upper=True),
-            )
+            least = matrix.negative_eigenvalues(ROUND_OFF)
+            most = matrix.negative_eigenvalues(-ROUND_OFF)
             self.negative = Count(least, (least + most) // 2, most)
 
     def solve(self, loads: Floats) -> Floats:
         """K⁻¹ f: by the small eigenvalues along their vectors, and by the rounded matrix across
         them.
         """
-        scaled, vectors = loads / self._root, self._vectors
+        scaled = loads / self._root
+        vectors = self._vectors
         along = vectors.T @ scaled
         across = self._inverse(scaled - vectors @ along)
         return np.asarray(
@@ -156,18 +167,6 @@ def random_columns(size: int, count: int) -> Floats:
     return np.random.default_rng(0).standard_normal((size, count))
 
 
-# What round-off does to the stiffness matrix.
-#
-# Where a very stiff member meets an ordinary one, adding their terms in K loses the digits of the
-# smaller. The members' own end forces keep them, since each member's movement as a rigid body is
-# taken out first. linalg/inertia.py uses both.
-
-
-OVERFLOW = 1e150  # a displacement whose square is about to overflow
-UNUSABLE = 1e-4  # a relative error that would show in four figures, so no results are given
-NOTICEABLE = 1e-6  # ten of 16 digits are lost, which earns a warning
-
-
 def rounded_stiffness(equations: Equations, members: Members) -> RoundedMatrix:
     """K, with the sizes of the terms that make up its diagonal."""
     return next(rounded_copies(equations, members))
@@ -181,7 +180,8 @@ def rounded_copies(equations: Equations, members: Members) -> Iterator[RoundedMa
         forces = resisting_forces(equations, own, displacements, own.end_forces(displacements))
         return equations.to_equations(forces)
 
-    pattern, entries = equations.pattern, equations.assemble_copies(members)
+    pattern = equations.pattern
+    entries = equations.assemble_copies(members)
     condensed, shared = (np.split(sizes, len(entries)) for sizes in _hidden_sizes(members))
     for copy, own in enumerate(members.copies):
         sizes = pattern.diagonal(np.abs(entries[copy])) + _by_equation(equations, condensed[copy])
@@ -195,11 +195,6 @@ def rounded_copies(equations: Equations, members: Members) -> Iterator[RoundedMa
         )
 
 
-def is_clearly_stable(stiffness: RoundedMatrix, solver: Solver) -> bool:
-    """Whether round-off is far too small to have let Cholesky's factorisation succeed."""
-    return stiffness.least_eigenvalue(solver) > ROUND_OFF / UNUSABLE
-
-
 def _hidden_sizes(members: Members) -> tuple[Floats, Floats]:
     """Two diagonals, (member, end value), of terms whose round-off is not just that of adding up K.
 
@@ -207,10 +202,12 @@ def _hidden_sizes(members: Members) -> tuple[Floats, Floats]:
     in K. The second is the stiffness of members whose movement as a rigid body cannot be taken out,
     as they have a foundation or a varying axial force. Their end forces are no better than K.
     """
-    structure, tangent = members.structure, members.tangent
+    structure = members.structure
+    tangent = members.tangent
     condensed, shared = np.zeros((2, len(structure.lengths), 2 * len(structure.components)))
     for name, elements in members.actions.items():
-        action, dofs = elements.action, structure.action_dofs(elements.action)[0]
+        action = elements.action
+        dofs = structure.action_dofs(elements.action)[0]
         if action.is_beam:
             has_springs = np.isfinite(tangent.end_springs.get(name, (action.springs,))[0]).any(
                 axis=1

@@ -1,11 +1,19 @@
-"""The linear steps of many loadings, solved at once on unconnected copies of the frame.
+"""The one path for many loadings: each is iterated by itself, and their linear steps are shared.
+
+A nonlinear solution is a series of linear steps. The code for it (nonlinear/) is written for one
+loading, as a generator that yields each `Step` and is sent the answer:
+
+    response = yield Step(tangent, loading)  # or None, if the frame does not stand
+
+`run_together` takes the next step of every loading, and solves them all at once on unconnected
+copies of the frame. So each has its own iterations, load steps and verdict.
 
 On a small frame NumPy spends its time in starting each operation, and not in arithmetic. The copies
 go through the elements and the search for maxima in one pass, as a single larger frame would. Copy
 c has the nodes and the members of the original in the same order, after those of copy c - 1.
 """
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import fields, replace
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
@@ -26,6 +34,64 @@ _MEMBERS_AT_ONCE = 16_000  # over all the copies. It bounds the memory, and more
 _PIECE = 4  # members: about the memory that one piece of a mesh takes
 _LATEST: WeakKeyDictionary[Structure, Structure] = WeakKeyDictionary()  # the copies of each frame
 Item = TypeVar("Item")
+
+_STIFFER = 1e3  # for the springs of rigid members, in case only their stretching buckled it
+
+
+class Step(NamedTuple):
+    """One linear solution: K u = f for a frame of this stiffness under this loading."""
+
+    tangent: Tangent
+    loading: Loading
+
+
+Outcome = TypeVar("Outcome")
+Solving = Generator[Step, Response | None, Outcome]  # a calculation that waits for linear steps
+
+
+def run_together(equations: Equations, calculations: Sequence[Solving[Outcome]]) -> list[Outcome]:
+    """The outcome of each calculation. `in_batches` says how many may run at once."""
+    outcomes: dict[int, Outcome] = {}
+    answers: dict[int, Response | None] = dict.fromkeys(range(len(calculations)))
+    while answers:
+        steps = {}
+        for number in list(answers):
+            try:
+                steps[number] = calculations[number].send(answers.pop(number))
+            except StopIteration as finished:
+                outcomes[number] = finished.value
+        answers = dict(zip(steps, solve_steps(equations, [*steps.values()]), strict=True))
+    return [outcomes[number] for number in range(len(calculations))]
+
+
+def solve_steps(equations: Equations, steps: list[Step]) -> list[Response | None]:
+    """The response to each step, or None where K is not positive definite."""
+    responses = _responses(equations, dict(enumerate(steps)))
+    is_rigid = equations.structure.is_inextensible
+    if is_rigid.any():
+        again = {
+            number: Step(with_stiffer_springs(tangent, is_rigid, _STIFFER), loading)
+            for number, (tangent, loading) in enumerate(steps)
+            if number not in responses and tangent.axial
+        }
+        responses |= _responses(equations, again)
+    return [responses.get(number) for number in range(len(steps))]
+
+
+def _responses(equations: Equations, steps: dict[int, Step]) -> dict[int, Response]:
+    responses, numbers = {}, list(steps)
+    for group in _alike([step.tangent for step in steps.values()]):
+        tangents, loadings = zip(*(steps[numbers[place]] for place in group), strict=True)
+        members, loading = side_by_side(equations.structure, tangents, loadings)
+        if system := factorise(equations, members, is_stable=members.tangent.axial is None):
+            balanced = system.balanced([loading])
+            (whole,) = balanced.responses(members, [loading])
+            for copy, place in enumerate(group):
+                if system.solvers[copy]:
+                    own = Balanced._make(values[copy, None] for values in balanced)
+                    (response,) = own.responses(members.copies[copy], [loadings[copy]])
+                    responses[numbers[place]] = response.as_copy_in(whole, copy)
+    return responses
 
 
 def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item]]:
@@ -48,14 +114,13 @@ def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item
     ]
 
 
-def alike(tangents: Sequence[Tangent]) -> Iterator[list[int]]:
+def _alike(tangents: Sequence[Tangent]) -> list[list[int]]:
     """The numbers of the tangents, in groups that have the same parts and can lie side by side."""
     groups: dict[object, list[int]] = {}
     for number, tangent in enumerate(tangents):
-        groups.setdefault((tangent.axial is None, frozenset(tangent.rigidity_factors)), []).append(
-            number
-        )
-    yield from groups.values()
+        parts = (tangent.axial is None, frozenset(tangent.rigidity_factors))
+        groups.setdefault(parts, []).append(number)
+    return list(groups.values())
 
 
 def side_by_side(
@@ -67,17 +132,15 @@ def side_by_side(
         return copies[0], loadings[0]
     if _LATEST.get(frame, frame).copy_count != len(copies):
         _LATEST[frame] = _copied(frame, len(copies))
-    tangent, loading = (
-        _end_to_end(tangents, len(frame.lengths)),
-        _end_to_end(loadings, len(frame.lengths)),
-    )
+    tangent = _end_to_end(tangents, len(frame.lengths))
+    loading = _end_to_end(loadings, len(frame.lengths))
     return Members(_LATEST[frame], tangent, loading, copies), loading
 
 
 def joined(responses: Sequence[Response]) -> list[Response]:
     """The same responses of one frame, as copies in wholes, so that each recovery serves many."""
     copies = list(responses)
-    for group in alike([response.members.tangent for response in responses]):
+    for group in _alike([response.members.tangent for response in responses]):
         frame = responses[0].structure
         for batch in (batch for batch in in_batches(group, frame) if len(batch) > 1):
             own = [responses[number] for number in batch]
@@ -89,7 +152,7 @@ def joined(responses: Sequence[Response]) -> list[Response]:
             )
             end_forces = np.asfortranarray(np.concatenate([part.end_forces for part in own]))
             load_size = np.hstack([part.load_size for part in own])
-            whole = Response(members, loading, displacements, end_forces, load_size, 0.0, 0.0)
+            whole = Response(members, loading, displacements, end_forces, load_size)
             for copy, number in enumerate(batch):
                 copies[number] = replace(own[copy], members=members.copies[copy]).as_copy_in(
                     whole, copy
@@ -97,7 +160,7 @@ def joined(responses: Sequence[Response]) -> list[Response]:
     return copies
 
 
-def renumbered(numbers: Ints, step: int, count: int) -> Ints:
+def _renumbered(numbers: Ints, step: int, count: int) -> Ints:
     """Numbers of nodes or members, for each copy in turn. The original has `step` of them."""
     return _shifted([numbers] * count, [step] * count)
 
@@ -111,7 +174,8 @@ def _shifted(numbers: Sequence[Ints], sizes: Sequence[int]) -> Ints:
 
 def _copied(frame: Structure, count: int) -> Structure:
     """The copies' nodes and members have no names, since messages come from the original."""
-    nodes, members = len(frame.coordinates), len(frame.lengths)
+    nodes = len(frame.coordinates)
+    members = len(frame.lengths)
 
     def repeated(record: Any, **others: Any) -> Any:
         given = ((field.name, getattr(record, field.name)) for field in fields(record))
@@ -123,7 +187,7 @@ def _copied(frame: Structure, count: int) -> Structure:
         return replace(record, **arrays | others)
 
     tapers = repeated(
-        frame.sections.tapers, member=renumbered(frame.sections.tapers.member, members, count)
+        frame.sections.tapers, member=_renumbered(frame.sections.tapers.member, members, count)
     )
     copies: Structure = repeated(
         frame,
@@ -131,13 +195,13 @@ def _copied(frame: Structure, count: int) -> Structure:
         node_index={},
         member_index={},
         sections=repeated(frame.sections, tapers=tapers),
-        supports=repeated(frame.supports, nodes=renumbered(frame.supports.nodes, nodes, count)),
+        supports=repeated(frame.supports, nodes=_renumbered(frame.supports.nodes, nodes, count)),
         actions={
             name: repeated(action, foundation=action.foundation and repeated(action.foundation))
             for name, action in frame.actions.items()
         },
         **{
-            name: renumbered(getattr(frame, name), nodes, count)
+            name: _renumbered(getattr(frame, name), nodes, count)
             for name in ("ends", "pins", "links")
         },
     )
@@ -184,7 +248,8 @@ def _end_to_end(parts: Sequence[Any], members: int) -> Any:
         case AxialForces():
 
             def along(on: Ints, x: Floats) -> Floats:
-                force, (copies, own) = np.empty(len(x)), np.divmod(on, members)
+                force = np.empty(len(x))
+                (copies, own) = np.divmod(on, members)
                 for copy, part in enumerate(parts):
                     if (inside := copies == copy).any():
                         force[inside] = part.along(own[inside], x[inside])
@@ -198,75 +263,3 @@ def _end_to_end(parts: Sequence[Any], members: int) -> Any:
         case tuple():
             return tuple(_end_to_end(column, members) for column in zip(*parts, strict=True))
     return np.concatenate(parts)
-
-
-# The one path for many loadings: each is iterated by itself, and their linear steps are shared.
-#
-# A nonlinear solution is a series of linear steps. The code for it (nonlinear/) is written for one
-# loading, as a generator that yields each `Step` and is sent the answer:
-#
-#     response = yield Step(tangent, loading)  # or None, if the frame does not stand
-#
-# `run_together` takes the next step of every loading, and solves them all at once on copies of the
-# frame. So each loading has its own iterations, load steps and verdict, and leaves when it is done.
-
-
-_STIFFER = 1e3  # for the springs of rigid members, in case only their stretching buckled it
-
-
-class Step(NamedTuple):
-    """One linear solution: K u = f for a frame of this stiffness under this loading."""
-
-    tangent: Tangent
-    loading: Loading
-
-
-Outcome = TypeVar("Outcome")
-Solving = Generator[Step, Response | None, Outcome]  # a calculation that waits for linear steps
-
-
-def run_together(equations: Equations, calculations: Sequence[Solving[Outcome]]) -> list[Outcome]:
-    """The outcome of each calculation. `in_batches` says how many may run at once."""
-    outcomes: dict[int, Outcome] = {}
-    answers: dict[int, Response | None] = dict.fromkeys(range(len(calculations)))
-    while answers:
-        steps = {}
-        for number in list(answers):
-            try:
-                steps[number] = calculations[number].send(answers.pop(number))
-            except StopIteration as finished:
-                outcomes[number] = finished.value
-        answers = dict(zip(steps, solve_steps(equations, [*steps.values()]), strict=True))
-    return [outcomes[number] for number in range(len(calculations))]
-
-
-def solve_steps(equations: Equations, steps: list[Step]) -> list[Response | None]:
-    """The response to each step, or None where K is not positive definite."""
-    responses, is_rigid = (
-        _responses(equations, dict(enumerate(steps))),
-        equations.structure.is_inextensible,
-    )
-    if is_rigid.any():
-        again = {
-            number: Step(with_stiffer_springs(tangent, is_rigid, _STIFFER), loading)
-            for number, (tangent, loading) in enumerate(steps)
-            if number not in responses and tangent.axial
-        }
-        responses |= _responses(equations, again)
-    return [responses.get(number) for number in range(len(steps))]
-
-
-def _responses(equations: Equations, steps: dict[int, Step]) -> dict[int, Response]:
-    responses, numbers = {}, list(steps)
-    for group in alike([step.tangent for step in steps.values()]):
-        tangents, loadings = zip(*(steps[numbers[place]] for place in group), strict=True)
-        members, loading = side_by_side(equations.structure, tangents, loadings)
-        if system := factorise(equations, members, is_stable=members.tangent.axial is None):
-            balanced = system.balanced([loading])
-            (whole,) = balanced.responses(members, [loading])
-            for copy, place in enumerate(group):
-                if system.solvers[copy]:
-                    own = Balanced._make(values[copy, None] for values in balanced)
-                    (response,) = own.responses(members.copies[copy], [loadings[copy]])
-                    responses[numbers[place]] = response.as_copy_in(whole, copy)
-    return responses

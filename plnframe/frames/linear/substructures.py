@@ -1,7 +1,11 @@
-"""A linear frame solved part by part."""
+"""A linear frame solved part by part. A node belongs to the last part that meets it.
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+The schemes are Kinra's (1964) block elimination, Venkayya's (1968) iteration as published, and that
+iteration accelerated by GMRES.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,10 +24,16 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 
-TRUNCATED_CYCLE = (
-    4  # it sweeps all the blocks, then all but the last, and so on down to the first alone
-)
+# It sweeps all the blocks, then all but the last, and so on down to the first alone.
+TRUNCATED_CYCLE = 4
 _SINGULAR = 1e-12  # of the diagonal: a block that cannot lose this much is held only by round-off
+
+DEFAULT_SWEEPS = 1000
+# The change in a cycle, or the residual, as a fraction of the whole: too little to print.
+_CONVERGED = 1e-9
+# Times the least change since the truncated cycle: far more than a converging run swings.
+_DIVERGED = 1e3
+_BASIS_VALUES = 2.5e8  # GMRES keeps a vector for each sweep, and restarts when they fill 2 GB
 
 
 def _factorise(block: Any, shrink: float = 0.0) -> Solver | None:
@@ -40,50 +50,54 @@ def _definite(block: Any) -> Solver:
 
 
 class Sweeps:
-    """Venkayya's (1968) iteration.
-
-    Each block is corrected by the stiffness of its own members alone, `own`.
-    """
+    """Venkayya's (1968) iteration: each block is corrected by its `own` members' stiffness."""
 
     def __init__(self, matrix: Any, own: Any, blocks: Sequence[Ints]) -> None:
-        self.matrix = matrix = matrix.tocsr()
-        own = own.tocsr()
-        self.loose: list[
-            int
-        ] = []  # blocks that their own members do not hold. They use the whole stiffness
+        self.matrix = matrix.tocsr()
+        # Blocks that their own members do not hold. They use the whole stiffness.
+        self.loose: list[Ints] = []
         self._steps = []
-        for number, block in enumerate(blocks):
-            rows, alone = matrix[block], own[block][:, block]
+        for block in blocks:
+            rows, alone = self.matrix[block], own[:, block][block]
             if _factorise(alone, _SINGULAR) is None:
-                self.loose.append(number)
+                self.loose.append(block)
                 alone = rows[:, block]
             self._steps.append((block, rows, _definite(alone)))
 
     def sweep(self, x: Floats, loads: Floats, count: int | None = None) -> Floats:
-        """Correct the first `count` blocks of x in turn, each for its own residual: x += K_own⁻¹ (f
-        - K x).
-        """
+        """Correct the first `count` blocks in turn: x += K_own⁻¹ (f - K x)."""
         x = x.copy()
         for block, rows, solve in self._steps[:count]:
             x[block] += solve((loads[block] - rows @ x)[:, None])[:, 0]
         return x
 
-    def cycles(self, loads: Floats) -> Iterator[Floats]:
-        """As published: three full cycles, one truncated, and then full ones."""
-        x, number = 0 * loads, 0
-        while True:
-            number += 1
-            for count in range(len(self._steps), 0, -1) if number == TRUNCATED_CYCLE else [None]:
+    def published(self, loads: Floats, limit: int) -> tuple[Floats, list[float]]:
+        """Three full cycles, one truncated, and then full ones. Gives the last cycle's solution,
+        and each cycle's change.
+
+        Changes are measured against the early cycles, since a diverging one would make any change
+        look modest.
+        """
+        x, size = 0 * loads, 0.0
+        changes: list[float] = []
+        for cycle in range(1, limit + 1):
+            last = x
+            for count in range(len(self._steps), 0, -1) if cycle == TRUNCATED_CYCLE else [None]:
                 x = self.sweep(x, loads, count)
-            yield x
+            if cycle <= TRUNCATED_CYCLE:
+                size = max(size, largest(x))
+            change = largest(x - last) / size
+            changes.append(change if np.isfinite(change) else 1e300)
+            least = min(changes[TRUNCATED_CYCLE:], default=np.inf)
+            if not _CONVERGED < change < min(1e100, _DIVERGED * least):
+                break
+        return x, changes
 
-    def accelerated(
-        self, loads: Floats, tolerance: float, limit: int
-    ) -> tuple[Floats, list[float]]:
-        """GMRES with a sweep as its right preconditioner, so that what it minimises is the true
-        residual.
+    def accelerated(self, loads: Floats, error: float, limit: int) -> tuple[Floats, list[float]]:
+        """One run of GMRES, with a sweep as its right preconditioner, so that what it minimises is
+        the true residual. Gives the solution, and what is left of `error` after each sweep.
 
-        Returns the solution, and the residual after each sweep as a fraction of the first.
+        It aims below the tolerance, since it only estimates.
         """
         scale, rest = 1 / np.sqrt(self.matrix.diagonal()), 0 * loads
         operator = LinearOperator(
@@ -91,10 +105,17 @@ class Sweeps:
             lambda y: scale * (self.matrix @ self.sweep(rest, y / scale)),
             dtype=float,
         )
-        history: list[float] = []
-        options = {"rtol": tolerance, "restart": limit, "maxiter": 1, "callback_type": "pr_norm"}
-        scaled_solution, _ = gmres(operator, scale * loads, callback=history.append, **options)
-        return self.sweep(rest, scaled_solution / scale), history
+        errors: list[float] = []
+        scaled_solution, _ = gmres(
+            operator,
+            scale * loads,
+            rtol=0.3 * _CONVERGED / error,
+            restart=min(limit, max(20, int(_BASIS_VALUES / len(loads)))),
+            maxiter=1,
+            callback=lambda reduction: errors.append(float(reduction) * error),
+            callback_type="pr_norm",
+        )
+        return self.sweep(rest, scaled_solution / scale), errors or [error]
 
 
 def eliminate(matrix: Any, blocks: Sequence[Ints]) -> Solver:
@@ -136,31 +157,13 @@ def eliminate(matrix: Any, blocks: Sequence[Ints]) -> Solver:
     return solver
 
 
-# A linear frame solved part by part. A node belongs to the last part that meets it.
-#
-# The schemes are Kinra's (1964) block elimination, Venkayya's (1968) iteration as published, and
-# that iteration accelerated by GMRES. Their algebra is in `linalg/blocks.py`.
-
-
-DEFAULT_SWEEPS = 1000
-_CONVERGED = (
-    1e-9  # the change in a cycle, or the residual, as a fraction of the whole: too little to print
-)
-_DIVERGED = (
-    1e3  # times the least change since the truncated cycle: far more than a converging run swings
-)
-_BASIS_VALUES = 2.5e8  # GMRES keeps a vector for each sweep, and restarts when they fill 2 GB
-
-
 def automatic_parts(structure: Structure, count: int | None) -> Ints:
     """Layers by distance from the supports, the furthest first.
 
     A member goes with its further end.
     """
-    size, links = (
-        len(structure.coordinates),
-        np.concatenate([structure.ends, structure.pins, structure.links]),
-    )
+    size = len(structure.coordinates)
+    links = np.concatenate([structure.ends, structure.pins, structure.links])
     graph = csr_matrix((np.ones(len(links)), tuple(links.T)), shape=(size, size))
     supported = structure.supports.nodes if len(structure.supports.nodes) else [0]
     distance = dijkstra(graph, directed=False, indices=supported, unweighted=True, min_only=True)
@@ -181,7 +184,9 @@ def by_substructures(
 
     `limit` is the most sweeps.
     """
-    structure, pattern, options = problem.structure, equations.pattern, problem.model.substructures
+    structure = problem.structure
+    pattern = equations.pattern
+    options = problem.model.substructures
     if scheme != "elimination" and (
         problem.model.influence or problem.model.moving or structure.is_inextensible.any()
     ):
@@ -194,17 +199,14 @@ def by_substructures(
         if problem.parts is None
         else problem.parts
     )
-    owner = np.zeros(
-        pattern.size + 1, int
-    )  # the part of each equation, and a last entry for the fixed directions
+    # The part of each equation, and a last entry for the fixed directions.
+    owner = np.zeros(pattern.size + 1, int)
     np.maximum.at(owner, equations.member_numbers, parts[:, None])
     order = np.argsort(owner[:-1], kind="stable")
     blocks = np.split(order, np.flatnonzero(np.diff(owner[order])) + 1) if pattern.size else []
-    entries, method = (
-        equations.assemble(members),
-        f"{scheme} substructures, {parts.max() + 1} parts",
-    )
-    if scheme == "elimination" or not blocks:
+    entries = equations.assemble(members)
+    method = f"{scheme} substructures, {parts.max() + 1} parts"
+    if scheme == "elimination" or not pattern.size:
         return System(
             equations, members, [eliminate(pattern.matrix(entries), blocks)], [0.0]
         ), method
@@ -212,7 +214,7 @@ def by_substructures(
     own = pattern.matrix(entries * ((entry_parts < 0) | (entry_parts == owner[pattern.rows])))
     sweeps = Sweeps(pattern.matrix(entries), own, blocks)
     if scheme == "published" and sweeps.loose:
-        part = int(owner[blocks[sweeps.loose[0]][0]])
+        part = int(owner[sweeps.loose[0][0]])
         name = list(options.parts)[part] if options and options.parts else part + 1
         cause = (
             f"part '{name}' is not held by its own supports and the parts after it, as the "
@@ -247,75 +249,49 @@ class IteratedSystem:
 
         GMRES is restarted from the true residual until that is small enough.
         """
-        equations, members = self.equations, self.members
-        trial, first_size, history = restrained(members, [loading]), 0.0, list[float]()
+        equations = self.equations
+        members = self.members
+        trial = restrained(members, [loading])
+        first_size = 0.0
+        history = list[float]()
         while True:
-            loads, displacements, end_forces, _ = trial
-            residual = equations.to_equations(
-                loads - resisting_forces(equations, members, displacements, end_forces)
-            )
-            size = float(np.linalg.norm(residual[:, 0] / np.sqrt(self.sweeps.matrix.diagonal())))
+            loads, displacements, end_forces, load_size = trial
+            unbalanced = loads - resisting_forces(equations, members, displacements, end_forces)
+            residual = equations.to_equations(unbalanced)[:, 0]
+            size = float(np.linalg.norm(residual / np.sqrt(self.sweeps.matrix.diagonal())))
             first_size = first_size or size
-            if self.is_published:
-                error = history[-1] if history else float(size > 0)
-            else:
-                error = size / first_size if size else 0.0
-            if error <= _CONVERGED or len(history) >= self.limit or (history and self.is_published):
+            error = size / first_size if size else 0.0
+            if history and self.is_published:
+                error = history[-1]
+                break
+            if error <= _CONVERGED or len(history) >= self.limit:
                 break
             if self.is_published:
-                solution, history = self._published(residual[:, 0])
+                solution, errors = self.sweeps.published(residual, self.limit)
             else:
-                solution, errors = self._accelerated(
-                    residual[:, 0], error, self.limit - len(history)
+                solution, errors = self.sweeps.accelerated(
+                    residual, error, self.limit - len(history)
                 )
-                history += errors
+            history += errors
             step = equations.to_nodes(solution[:, None])
             trial = trial._replace(
                 displacements=displacements + step, end_forces=end_forces + members.end_forces(step)
             )
-        response = Response(
+        return Response(
             members,
             loading,
-            trial.displacements[0],
-            trial.end_forces[0],
-            trial.load_size,
-            0.0,
-            error,
+            displacements[0],
+            end_forces[0],
+            load_size,
+            error=error,
+            history=tuple(history),
+            unconverged=None if error <= _CONVERGED else self._why_not_converged(history),
         )
-        reason = None if error <= _CONVERGED else self._why_not_converged(history)
-        return replace(response, history=tuple(history), unconverged=reason)
-
-    def _accelerated(
-        self, residual: Floats, error: float, sweeps_left: int
-    ) -> tuple[Floats, list[float]]:
-        """One run of GMRES, and the error after each sweep.
-
-        It aims below the tolerance, since it only estimates.
-        """
-        limit = min(sweeps_left, max(20, int(_BASIS_VALUES / len(residual))))
-        solution, reductions = self.sweeps.accelerated(residual, 0.3 * _CONVERGED / error, limit)
-        return solution, [float(reduction) * error for reduction in reductions] or [error]
-
-    def _published(self, residual: Floats) -> tuple[Floats, list[float]]:
-        """The last cycle's displacements, and each cycle's change.
-
-        Changes are measured against the early cycles, since a diverging one would make any change
-        look modest.
-        """
-        last, size, changes = 0 * residual, 0.0, list[float]()
-        for solution in self.sweeps.cycles(residual):
-            size = max(size, largest(solution)) if len(changes) < TRUNCATED_CYCLE else size
-            change, last = largest(solution - last) / size, solution
-            changes.append(change if np.isfinite(change) else 1e300)
-            has_diverged = not change < 1e100 or change > _DIVERGED * min(
-                changes[TRUNCATED_CYCLE:], default=np.inf
-            )
-            if change <= _CONVERGED or has_diverged or len(changes) >= self.limit:
-                break
-        return last, changes
 
     def _why_not_converged(self, history: list[float]) -> Fault:
-        count, last, least = len(history), history[-1], min(history)
+        count = len(history)
+        last = history[-1]
+        least = min(history)
         if not self.is_published:
             cause = f"the iteration by substructures had not converged after {count} sweeps"
             return not_converged("iteration_limit", cause, "Raise --max-iterations.")

@@ -3,6 +3,15 @@
 The frame is first restrained: its nodes are held still, or at their settlements, and its members
 carry their fixed-end forces. What the restraints take is f. Letting them go gives the displacements
 u, and adds k u to the end forces.
+
+Refinement is by conjugate gradients (Hestenes and Stiefel 1952), with the factorisation of K as the
+preconditioner. The first step is the ordinary solution, and is nearly always enough. Later ones win
+back what round-off cost it. End forces are added up step by step, so a member that is far stiffer
+than its neighbours gets its force from equilibrium, and not from the difference of two nearly equal
+displacements.
+
+If the members are those of several copies of the frame (steps.py), the cases go to the copies in
+turn. Each case stops where it would if it were alone.
 """
 
 from collections.abc import Callable, Mapping
@@ -21,25 +30,33 @@ from plnframe.frames.linear.round_off import (
     UNUSABLE,
     RoundedMatrix,
     SmallEigenvalues,
-    is_clearly_stable,
     rounded_copies,
     rounded_stiffness,
 )
 from plnframe.frames.structure.frame import Action
 from plnframe.frames.structure.loads import Loading
 
-_VALUES_AT_ONCE = (
-    5_000_000  # end forces, over the cases that are solved together: it bounds the memory
-)
-_DIAGONAL_SHIFTS = (
-    1e-15,
-    1e-14,
-    1e-12,
-)  # fractions of the diagonal, small enough for refinement to undo
-_WORTH_CHECKING = (
-    1e-8  # a first error below this leaves too little round-off in the forces to matter
-)
+# End forces, over the cases that are solved together: it bounds the memory.
+_VALUES_AT_ONCE = 5_000_000
+# Fractions of the diagonal, small enough for refinement to undo.
+_DIAGONAL_SHIFTS = (1e-15, 1e-14, 1e-12)
+# A first error below this leaves too little round-off in the forces to matter.
+_WORTH_CHECKING = 1e-8
 _OTHER_SCALE = 0.7310585786300049  # any factor on the loads that changes all their digits
+
+_CONVERGED = 1e-11  # a relative error beyond any digit that is printed
+# An error below this that has stopped falling is the round-off of the loads themselves.
+_MAY_STALL = 1e-8
+_MOST_STEPS = 100
+
+# Stretch over the largest displacement: round-off, and too little to print.
+_NO_STRETCH = 1e-14
+_ACCEPTED = 1e-9
+# Tensions that shorten their members by only this fraction are pulling against supports.
+_HELD = 1e-13
+_MOST_PULLS = 60
+_STAND_IN = 1e5  # times the stiffest bending: the least spring that a rigid member starts from
+_OUTLIER = 100  # times the usual bending stiffness: to outdo a stiffer stub would only cost digits
 
 
 class Trial(NamedTuple):
@@ -67,10 +84,8 @@ class Balanced(NamedTuple):
     def responses(self, members: Members, loadings: list[Loading]) -> list[Response]:
         """One for each loading. That of several copies has the errors of the worst of them."""
         count = len(loadings)
-        displacements, end_forces = (
-            regrouped(self.displacements, count),
-            regrouped(self.end_forces, count),
-        )
+        displacements = regrouped(self.displacements, count)
+        end_forces = regrouped(self.end_forces, count)
         figures = (values.reshape(count, -1) for values in self[2:])
         return [
             Response(
@@ -97,7 +112,8 @@ class System:
 
     def solve(self, loadings: list[Loading]) -> list[Response]:
         """The frame in equilibrium under each loading."""
-        at_once, solved = max(1, _VALUES_AT_ONCE // self.equations.member_numbers.size), []
+        at_once = max(1, _VALUES_AT_ONCE // self.equations.member_numbers.size)
+        solved = []
         for start in range(0, len(loadings), at_once):
             batch = loadings[start : start + at_once]
             solved += self.balanced(batch).responses(self.members, batch)
@@ -109,14 +125,13 @@ class System:
         Balance is not enough in a badly scaled frame: a ring of stiff members can lock in forces
         of pure round-off. So it is solved again with other round-off, and the difference is error.
         """
-        structure, trial = self.equations.structure, restrained(self.members, loadings)
+        structure = self.equations.structure
+        trial = restrained(self.members, loadings)
         for values in trial:
             values[[solver is None for solver in self.solvers] * len(loadings)] = 0
         solved, errors = self._balance(trial)
-        first, last = (
-            errors[min(1, len(errors) - 1)],
-            np.maximum(errors[-1], self.errors * len(loadings)),
-        )
+        first = errors[min(1, len(errors) - 1)]
+        last = np.maximum(errors[-1], self.errors * len(loadings))
         if (first >= _WORTH_CHECKING).any():
             again, _ = self._balance(Trial(*(_OTHER_SCALE * values for values in trial)))
             scale = np.tile(structure.length_scale, 2)
@@ -147,7 +162,8 @@ class System:
         return refine(self.equations, self.members, self._solver, trial)
 
     def _solver(self, columns: Floats) -> Floats:
-        solutions, count = np.zeros_like(columns), len(self.solvers)
+        solutions = np.zeros_like(columns)
+        count = len(self.solvers)
         for copy, solver in enumerate(self.solvers):
             if solver:
                 solutions[:, copy::count] = solver(columns[:, copy::count])
@@ -161,7 +177,8 @@ def factorise(equations: Equations, members: Members, *, is_stable: bool) -> Sys
     is raised a little. Otherwise the answer is a verdict on buckling. Raises LinAlgError if
     round-off leaves that in doubt.
     """
-    pattern, count = equations.pattern, len(members.copies)
+    pattern = equations.pattern
+    count = len(members.copies)
     errors = [0.0] * count
     if members.tangent == Tangent():  # as at the first step, when every copy has the same K
         solvers = [_stable_solver(pattern, equations.assemble(members.copies[0]))] * count
@@ -170,7 +187,8 @@ def factorise(equations: Equations, members: Members, *, is_stable: bool) -> Sys
             _stable_solver(pattern, entries) for entries in equations.assemble_copies(members)
         ]
     else:
-        solvers, bowed = [None] * count, members.buckled.reshape(count, -1)
+        solvers = [None] * count
+        bowed = members.buckled.reshape(count, -1)
         for copy, stiffness in enumerate(rounded_copies(equations, members)):
             if not bowed[copy].any():
                 solvers[copy], errors[copy] = _solver_if_stable(
@@ -195,7 +213,7 @@ def _solver_if_stable(
     """
     pattern = equations.pattern
     solver = pattern.factorise(stiffness.entries)
-    if solver and (not pattern.size or is_clearly_stable(stiffness, solver)):
+    if solver and (not pattern.size or stiffness.is_clearly_stable(solver)):
         return solver, 0.0
     if solver := solver or pattern.factorise(stiffness.shifted(4 * ROUND_OFF)):
         small = SmallEigenvalues(stiffness)
@@ -234,7 +252,8 @@ def restrained(members: Members, loadings: list[Loading]) -> Trial:
     if displacements.any():
         end_forces += members.end_forces(displacements)
     loads: Floats = nodal + members.support_springs * settlement - members.support_offsets
-    cases, scale = len(loadings) * structure.copy_count, structure.length_scale
+    cases = len(loadings) * structure.copy_count
+    scale = structure.length_scale
     loads, displacements, end_forces, nodal = (
         regrouped(values, cases) for values in (loads, displacements, end_forces, nodal)
     )
@@ -244,42 +263,23 @@ def restrained(members: Members, loadings: list[Loading]) -> Trial:
     return Trial(loads, displacements, end_forces, load_size)
 
 
-# Step 4: correcting a solution until the nodes balance and rigid members keep their length, and
-# what round-off does to K.
-#
-# The method is conjugate gradients (Hestenes and Stiefel 1952), with the factorisation of K as the
-# preconditioner. The first step is the ordinary solution of K u = f, and is nearly always enough.
-# Later ones win back what round-off cost it.
-#
-# End forces are added up step by step, not worked out from the final displacements. So a member that
-# is far stiffer than its neighbours gets its force from equilibrium, and not from the difference of
-# two nearly equal displacements.
-#
-# If the members are those of several copies of the frame (copies.py), the cases go to the copies in
-# turn. Each case stops where it would if it were alone.
-
-
-_CONVERGED = 1e-11  # a relative error beyond any digit that is printed
-_MAY_STALL = (
-    1e-8  # an error below this that has stopped falling is the round-off of the loads themselves
-)
-_MOST_STEPS = 100
-
-
 def refine(
     equations: Equations, members: Members, solver: Solver, trial: Trial
 ) -> tuple[Trial, list[Floats]]:
-    """The trial in equilibrium, and each case's relative error at the start and after each step. A
-    step finds:
+    """The trial in equilibrium, and each case's relative error at the start and after each step.
 
-    1. the correction z = K⁻¹ r that the residual r = f - K u asks for, which also measures the error;
-    2. the search direction p = z + β p, where β is the ratio of the energy r·z to its last value;
+    A step finds:
+
+    1. the correction z = K⁻¹ r for the residual r = f - K u, which also measures the error;
+    2. the direction p = z + β p, where β is the ratio of the energy r·z to its last value;
     3. the step r·p / p·Kp along it, which makes the potential energy least.
     """
     loads, displacements, end_forces, load_size = trial
     is_free = np.asfortranarray(~equations.structure.supports.fixed)  # laid out as by `fast_layout`
     residual = (loads - resisting_forces(equations, members, displacements, end_forces)) * is_free
-    search, energy, errors = 0 * displacements, np.ones_like(load_size)[:, None, None], []
+    search = 0 * displacements
+    energy = np.ones_like(load_size)[:, None, None]
+    errors = []
     is_active = np.ones(len(loads), bool)
     for _ in range(_MOST_STEPS):
         correction = equations.solve(solver, residual)
@@ -287,7 +287,8 @@ def refine(
         is_active &= (errors[-1] > _CONVERGED) & ~_has_stalled(errors)
         if not is_active.any():
             break
-        last_energy, energy = energy, _dot(residual, correction)
+        last_energy = energy
+        energy = _dot(residual, correction)
         search = correction + ratio(energy, last_energy) * search
         search_forces = regrouped(members.end_forces(on_copies(members, search)), len(search))
         resisted = resisting_forces(equations, members, search, search_forces) * is_free
@@ -317,7 +318,8 @@ def _relative_error(
     The rotation of a node where every member is pinned means nothing, and is left out. So is the
     residual at a spring, which may be the round-off of a very stiff spring times its settlement.
     """
-    structure, scale = equations.structure, equations.structure.length_scale
+    structure = equations.structure
+    scale = equations.structure.length_scale
     weights = np.asfortranarray(
         scale * ~np.outer(equations.free_rotations.all_pinned, structure.is_rotation)
     )
@@ -344,34 +346,16 @@ def _dot(first: Floats, second: Floats) -> Floats:
     return np.asarray(np.einsum("cni,cni->c", first, second)[:, None, None])
 
 
-# Members that keep their length (A = "rigid").
-#
-# Each is assembled with a stiff axial spring. Tensions are then added to the members until no
-# spring is stretched. They are the Lagrange multipliers of the constraints, and are found by
-# conjugate gradients (Hestenes and Stiefel 1952).
-#
-# Where such members are redundant, statics does not settle their forces. Every tension that is
-# added is a spring's stiffness times a stretch, so they share load as the springs do. The springs
-# are therefore those of one large area.
-
-
-_NO_STRETCH, _ACCEPTED = (
-    1e-14,
-    1e-9,
-)  # stretch over the largest displacement: round-off, and too little to print
-_HELD = (
-    1e-13  # tensions that shorten their members by only this fraction are pulling against supports
-)
-_MOST_PULLS = 60
-_STAND_IN = 1e5  # times the stiffest bending: the least spring that a rigid member starts from
-_OUTLIER = 100  # times the usual bending stiffness: to outdo a stiffer stub would only cost digits
-
-
 def with_stand_in_springs(
     actions: Mapping[str, Action], inextensible: Mask, lengths: Floats
 ) -> Action:
-    """The axial action, with one finite area for all the members that cannot stretch."""
-    axial, bending = actions["axial"], 12 * actions["major"].rigidity / lengths**3
+    """The axial action, with one finite area for all the members that cannot stretch.
+
+    Where such members are redundant, statics does not settle their forces, and they share load as
+    their springs do. The springs are therefore those of one large area.
+    """
+    axial = actions["axial"]
+    bending = 12 * actions["major"].rigidity / lengths**3
     spring = _STAND_IN * min(bending.max(), _OUTLIER * median_by_weight(bending, lengths))
     area = spring * (lengths / axial.modulus)[inextensible].max()
     return replace(axial, rigidity=np.where(inextensible, axial.modulus * area, axial.rigidity))
@@ -391,14 +375,16 @@ def restore_lengths(
 ) -> tuple[Trial, Mask]:
     """The solution with the stretch taken out, and the cases in which that could be done.
 
-    `balance` brings a restrained frame to equilibrium.
+    A member with A = "rigid" is assembled as a stiff spring, and tensions are added until no spring
+    is stretched. They are the Lagrange multipliers of the constraints, and are found by conjugate
+    gradients. `balance` brings a restrained frame to equilibrium.
     """
-    frame, (_, displacements, end_forces, _) = members.copies[0], solved
-    structure, cases = frame.structure, len(displacements)
-    rigid, (near, far) = (
-        np.flatnonzero(structure.is_inextensible),
-        structure.action_dofs(structure.actions["axial"])[0],
-    )
+    frame = members.copies[0]
+    (_, displacements, end_forces, _) = solved
+    structure = frame.structure
+    cases = len(displacements)
+    rigid = np.flatnonzero(structure.is_inextensible)
+    (near, far) = structure.action_dofs(structure.actions["axial"])[0]
     stiffness = np.resize(members.actions["axial"].stiffness[:, 0, 0], end_forces.shape[:2])[
         :, rigid
     ]
@@ -407,23 +393,25 @@ def restore_lengths(
         local = frame.end_displacements(displacements)
         return np.asarray(local[:, rigid, far] - local[:, rigid, near])
 
-    size, at_rest = (
-        largest_by_case(displacements * structure.length_scale),
-        np.zeros(displacements.shape),
-    )
-    tensions, energy, is_active = 0 * stiffness, np.ones(cases), np.ones(cases, bool)
+    size = largest_by_case(displacements * structure.length_scale)
+    at_rest = np.zeros(displacements.shape)
+    tensions = 0 * stiffness
+    energy = np.ones(cases)
+    is_active = np.ones(cases, bool)
     for _ in range(_MOST_PULLS):
         stretch = stretch_under(displacements)
         is_active &= np.abs(stretch).max(axis=1) > _NO_STRETCH * size
         if not is_active.any():
             break
-        last_energy, energy = energy, (stiffness * stretch**2).sum(axis=1)
+        last_energy = energy
+        energy = (stiffness * stretch**2).sum(axis=1)
         tensions = (
             stiffness * stretch + ratio(energy, last_energy)[:, None] * tensions
         ) * is_active[:, None]
         fixed_end = np.zeros(end_forces.shape)
-        fixed_end[:, rigid, near], fixed_end[:, rigid, far] = -tensions, tensions
-        change, _errors = balance(Trial(at_rest, at_rest, fixed_end, largest_by_case(fixed_end)))
+        fixed_end[:, rigid, near] = -tensions
+        fixed_end[:, rigid, far] = tensions
+        change, _ = balance(Trial(at_rest, at_rest, fixed_end, largest_by_case(fixed_end)))
         work = -(tensions * stretch_under(change.displacements)).sum(axis=1)
         is_active &= work > _HELD * energy
         step = ratio(energy, work * is_active)[:, None, None]

@@ -30,13 +30,16 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 
-MESH_ACCURACY = (
-    5e-4  # the most that halving every piece may change a result, as a fraction of the largest
-)
+# The most that halving every piece may change a result, as a fraction of the largest.
+MESH_ACCURACY = 5e-4
 _MOST_REFINEMENTS = 5  # each doubles the work; past them, a warning gives the change that remains
 _SECTIONS = 9  # of each member, at which two meshes are compared
 _LEAST_DEFLECTION = 1e-3  # of the nodes' movement: smaller deflections are judged against this
 _LEAST_FORCE = 1e6  # likewise for forces, in units of their round-off
+
+_LARGE_ROTATION = 0.2  # radians, where small-displacement theory is 2% out
+_SAME = 1e-9  # relative: values that differ by round-off count as equal
+_OUTSIDE_FAMILY = 1e3  # times round-off: how far an axial force may lie outside its curves
 
 
 def solve_cases(
@@ -95,10 +98,14 @@ def equilibrium_for(
         *_discrete_laws(problem.structure),
         *distributed_laws(problem.structure, loading, None, 0),
     ]
-    equilibrium = Equilibrium(
-        equations, laws, problem.order == 2, problem.squash_loads, limit or DEFAULT_ITERATIONS
+    return Equilibrium(
+        equations,
+        laws,
+        problem.order == 2,
+        problem.squash_loads,
+        limit or DEFAULT_ITERATIONS,
+        softened_together=problem.softened_together,
     )
-    return replace(equilibrium, softened_together=problem.softened_together)
 
 
 def find_equilibrium(
@@ -106,7 +113,8 @@ def find_equilibrium(
 ) -> Solving[Settled]:
     """The frame on its finest mesh, its outcome, and any warnings of leaning or of the mesh."""
     settled = yield from settle(equilibrium_for(problem, loading, equations, limit), loading)
-    (equilibrium, outcome, warnings), change = settled, 0.0
+    (equilibrium, outcome, warnings) = settled
+    change = 0.0
     if not any(isinstance(law, DistributedLaw) for law in equilibrium.laws):
         return settled
     for refinement in range(1, _MOST_REFINEMENTS + 1):
@@ -138,7 +146,8 @@ def _solve_on_finer_mesh(
 
     Gives the finer frame, its outcome and the relative change.
     """
-    structure, axial = equilibrium.equations.structure, coarse.state.axial
+    structure = equilibrium.equations.structure
+    axial = coarse.state.axial
     along = distributed_laws(
         structure, loading, axial if equilibrium.second_order else None, refinement
     )
@@ -156,11 +165,10 @@ def _relative_change(coarse: Response, fine: Response) -> float:
     structure = fine.structure
     members = np.arange(len(structure.lengths)).repeat(_SECTIONS)
     x = (structure.lengths[:, None] * np.linspace(0, 1, _SECTIONS)).ravel()
-    before, after = values_at(coarse, members, x), values_at(fine, members, x)
-    moved, noise = (
-        largest(fine.dof_displacements * structure.length_scale),
-        _LEAST_FORCE * fine.force_round_off,
-    )
+    before = values_at(coarse, members, x)
+    after = values_at(fine, members, x)
+    moved = largest(fine.dof_displacements * structure.length_scale)
+    noise = _LEAST_FORCE * fine.force_round_off
     moment_noise = noise * structure.length_scale.max()
     least_sizes = {
         "deflection": _LEAST_DEFLECTION * moved,
@@ -182,14 +190,13 @@ def _relative_change(coarse: Response, fine: Response) -> float:
 def _with_slack_members_unloaded(
     equilibrium: Equilibrium, solution: Solution
 ) -> tuple[Response, tuple[str, ...]]:
-    """What they still hold is the round-off of the trace of stiffness that the iteration left them."""
-    response, structure = solution.response, solution.response.structure
+    """What they still hold comes from the trace of stiffness that the iteration left them."""
+    response = solution.response
+    structure = solution.response.structure
     for law, deformation in zip(equilibrium.laws, solution.state.deformations, strict=True):
         if isinstance(law, OneWayMembers):
-            slack, forces = (
-                law.members[law.resist(deformation, None)[1] == 0],
-                response.end_forces.copy(),
-            )
+            slack = law.members[law.resist(deformation, None)[1] == 0]
+            forces = response.end_forces.copy()
             forces[slack] = 0
             return replace(response, end_forces=forces), tuple(
                 structure.member_names[member] for member in slack
@@ -211,13 +218,6 @@ def _buckling(
     if isinstance(outcome, Collapse):
         return None, []
     return buckling_of(first_order, outcome, problem.buckling_modes)
-
-
-# Errors and warnings for a solution that has converged.
-
-_LARGE_ROTATION = 0.2  # radians, where small-displacement theory is 2% out
-_SAME = 1e-9  # relative: values that differ by round-off count as equal
-_OUTSIDE_FAMILY = 1e3  # times round-off: how far an axial force may lie outside its curves
 
 
 def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:
@@ -282,10 +282,11 @@ def _points_beyond(equilibrium: Equilibrium, solution: Solution, bound: str) -> 
 
 
 def _free_play(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
-    """With members slack and gaps open, a frame may be free to move until one of them takes hold."""
+    """With members slack and gaps open, a frame may be free to move until one takes hold."""
     points = zip(equilibrium.laws, solution.state.deformations, strict=True)
     loose = [law.resist(deformation, solution.state.axial)[1] == 0 for law, deformation in points]
-    whole, structure = equilibrium.equations.structure, without_loose_points(equilibrium, loose)
+    whole = equilibrium.equations.structure
+    structure = without_loose_points(equilibrium, loose)
     if structure is not whole and (
         movement := find_mechanism(structure, equilibrium.equations.free_rotations)
     ):

@@ -1,6 +1,6 @@
 """Equilibrium under one load, by Newton's method with a line search. Each iteration has four steps.
 
-    1. Newton step: replace each curve r(d) by its tangent, hold the axial forces, and solve K u = f.
+    1. Newton step: replace each curve by its tangent, hold the axial forces, and solve K u = f.
     2. Stop if the forces lie on their curves and the axial forces are those that were assumed.
     3. Line search: take only as much of the step as lowers the energy.
     4. Once the curves are nearly met, revise the axial forces.
@@ -32,15 +32,25 @@ from plnframe.frames.recovery.axial_forces import (
 )
 from plnframe.frames.structure.loads import Loading, no_loads
 
-# How much of a step to take: as much as lowers the energy.
-#
-# While the axial forces are held, any blend of two states that are in equilibrium is in equilibrium
-# too. Only the curves are not yet met, so the slope of the energy along a step needs nothing but
-# the curves.
-
 # Of the energy's first slope: the line search need only be rough, as Newton's method follows.
 _SLOPE_KEPT = 0.3
 _MOST_BISECTIONS = 80  # more than the digits of a float
+
+DEFAULT_ITERATIONS = 100
+_CONVERGED = 1e-10  # relative error, far below the digits that are printed
+_ROUND_OFF = 1e-7  # accepted instead, once the error has stopped falling
+_NEARLY_MET = 0.02  # the curves are met this closely before the axial forces are revised
+# Of slope times deformation: a stiff contact's force is a small difference past its gap.
+_GAP_ROUND_OFF = 1e-14
+# Of the secant: the least slope of a tangent, which keeps K regular on a flat curve.
+_PLATEAU = 1e-5
+_TRACE = 1e-9  # of its `slack_stiffness`: what a slack point keeps in the end, for the same reason
+# In a row; a tangent stiffness that is still not positive definite has buckled.
+_MOST_SECANT_STEPS = 7
+# Times the first movement and the frame's size: past both, it gives way.
+_RUNAWAY_GROWTH = 1e3
+_RUNAWAY_EXTENTS = 10
+_LONGEST_STEP = 1e12  # in Newton steps: a movement that needs more to matter is round-off
 
 
 @dataclass(frozen=True)
@@ -70,7 +80,8 @@ def blend(start: State, end: State, fraction: float) -> State:
 def line_search(laws: list[Law], start: State, end: State, longest: float = 1.0) -> float:
     """The fraction of the step, up to `longest`, at which the energy is about least.
 
-    It is found by bisection.
+    It is found by bisection. While the axial forces are held, any blend of two states that are in
+    equilibrium is in equilibrium too. So the slope of the energy needs nothing but the curves.
     """
 
     def energy_slope(fraction: float) -> float:
@@ -97,29 +108,8 @@ def line_search(laws: list[Law], start: State, end: State, longest: float = 1.0)
     return high
 
 
-DEFAULT_ITERATIONS = 100
-_CONVERGED = 1e-10  # relative error, far below the digits that are printed
-_ROUND_OFF = 1e-7  # accepted instead, once the error has stopped falling
-_NEARLY_MET = 0.02  # the curves are met this closely before the axial forces are revised
-_GAP_ROUND_OFF = (
-    1e-14  # of slope times deformation: a stiff contact's force is a small difference past its gap
-)
-_PLATEAU = (
-    1e-5  # of the secant: the least slope of a tangent, which keeps K regular on a flat curve
-)
-_TRACE = 1e-9  # of its `slack_stiffness`: what a slack point keeps in the end, for the same reason
-_MOST_SECANT_STEPS = (
-    7  # in a row; a tangent stiffness that is still not positive definite has buckled
-)
-_RUNAWAY_GROWTH, _RUNAWAY_EXTENTS = (
-    1e3,
-    10,
-)  # times the first movement and the frame's size: past both, it gives way
-_LONGEST_STEP = 1e12  # in Newton steps: a movement that needs more to matter is round-off
-
-
 class Solution(NamedTuple):
-    """A state that is in equilibrium and lies on its curves, with the linear solution that gave it."""
+    """A state in equilibrium and on its curves, with the linear solution that gave it."""
 
     state: State
     response: Response
@@ -149,9 +139,7 @@ class Linearised(NamedTuple):
     offset: Floats
 
 
-class _NewtonStep(NamedTuple):
-    response: Response
-    linearised: list[Linearised]
+_NewtonStep = tuple[Response, list[Linearised]]
 
 
 @dataclass(frozen=True)
@@ -182,7 +170,10 @@ class Equilibrium:
         errors: list[float] = []
         curve_errors: list[float] = []
         relaxation = Relaxation(self.equations.structure.one_way == 0)
-        response, first_movement, is_balanced, secant_steps = None, 0.0, False, 0
+        response = None
+        first_movement = 0.0
+        is_balanced = False
+        secant_steps = 0
         for iteration in range(1, self.max_iterations + 1):
             if self._is_squashed(state):
                 return Failure("squashed", state, response, iteration)
@@ -198,9 +189,10 @@ class Equilibrium:
                 step = yield from self._newton_step(loading, state, least_slope=1.0)
             if step is None:
                 return Failure("buckled", state, response, iteration)
-            trial = self._trial_state(*step, state.axial)
-            axial = axial_forces(step.response) if self._follows_axial_force() else None
-            response = replace(step.response)  # without its batch, whose memory is then let go
+            response, linearised = step
+            trial = self._trial_state(response, linearised, state.axial)
+            axial = axial_forces(response) if self._follows_axial_force() else None
+            response = replace(response)  # without its batch, whose memory is then let go
             del step
             if not _nodal_movement(response) < OVERFLOW:
                 return Failure("unsettled", state, None, iteration)
@@ -233,7 +225,8 @@ class Equilibrium:
                     response,
                     iteration,
                 )
-            state, is_balanced = blend(state, trial, fraction), True
+            state = blend(state, trial, fraction)
+            is_balanced = True
 
             # 4. New axial forces, once they are the larger part of the error. A frame that leans
             # must first come to rest, or the side to which it falls would be an accident of the
@@ -246,10 +239,8 @@ class Equilibrium:
                 and curve_error < _NEARLY_MET
                 and curve_error < errors[-1]
             ):
-                state, is_balanced = (
-                    replace(state, axial=relaxation.next(state.axial, axial)),
-                    False,
-                )
+                state = replace(state, axial=relaxation.next(state.axial, axial))
+                is_balanced = False
         return Failure("unsettled", state, response, self.max_iterations)
 
     def tangent(self, state: State, slopes: list[Floats] | None = None) -> Tangent:
@@ -302,7 +293,7 @@ class Equilibrium:
         """
         linearised = self._linearise(state, least_slope)
         response = yield Step(self._tangent(state, linearised), loading)
-        return _NewtonStep(response, linearised) if response else None
+        return (response, linearised) if response else None
 
     def _linearise(
         self, state: State, least_slope: float, *, allow_secants: bool = True
@@ -351,7 +342,8 @@ class Equilibrium:
         """How far the forces lie from their curves, as a fraction of the largest force of the same
         law.
         """
-        error, noise = 0.0, NOISE_MARGIN * response.force_round_off
+        error = 0.0
+        noise = NOISE_MARGIN * response.force_round_off
         for law, deformation, force in zip(
             self.laws, state.deformations, state.forces, strict=True
         ):

@@ -2,6 +2,11 @@
 a curve's corner.
 
 The arrays here run over the points of all the laws, one law after another.
+
+As a frame buckles, such a point holds only if the shape presses it. Which points hold is guessed,
+and the frame's modes are found. A mode is real if, taken one way or the other, it presses just
+those points. The least real factor is the answer. With few kinks every guess is made. With many,
+each of several shapes is led downhill to a real mode, by the active-set method (`_next_guess`).
 """
 
 from collections import deque
@@ -24,13 +29,20 @@ from plnframe.frames.recovery.axial_forces import Buckling, axial_forces
 from plnframe.frames.roots import SAME_ROOT
 from plnframe.frames.structure.curves import JUST_OFF
 
-_ON_KINK = (
-    10  # times the round-off of a force: a point that so little would carry past a kink is on it
-)
+# Times the round-off of a force: a point that so little would carry past a kink is on it.
+_ON_KINK = 10
 _RESOLUTION = 1e-12  # of a deformation: the least change that its digits can show
 _SAME_SLOPE = 0.999  # slopes in a closer ratio belong to a smooth curve
 _FAR = 1e30  # a deformation that is past any gap
 _STILL = 1e-6  # of a shape's largest movement or force: a point with less takes no part in it
+
+_ALL_TRIED = 6  # kinks: up to so many, every one of their 2^n combinations is a guess
+# Guesses for which modes are found; one that cannot lower the factor costs far less.
+_MOST_SOLVED = 2**_ALL_TRIED
+# Of either kind, in case round-off sends a search round in a circle.
+_MOST_STEPS = 10 * _MOST_SOLVED
+_TOGETHER = 1e-3  # of the way to a mode: points that close within this of each other close as one
+_RANDOM_SHAPES = 4  # each is taken both ways, to give first guesses when there are more kinks
 
 
 @dataclass(frozen=True)
@@ -76,10 +88,12 @@ class Kinks:
         A point that holds may be rigid, so it is judged by its force. One that does not is judged
         by its movement.
         """
-        laws, scale = self.equilibrium.laws, shape.structure.length_scale
+        laws = self.equilibrium.laws
+        scale = shape.structure.length_scale
         pressed = sign * self.pressed_by(shape)
         unit = np.concatenate([law.force_unit + 0 * law.weights for law in laws])
-        force, axial = largest(shape.end_forces / np.tile(scale, 2)), shape.members.tangent.axial
+        force = largest(shape.end_forces / np.tile(scale, 2))
+        axial = shape.members.tangent.axial
         if axial:  # a member that bows between pins leaves no end force to judge by
             force = max(force, largest(axial.greatest) / shape.structure.extent)
         lets_go = pressed * self.stiff / unit < -_STILL * force
@@ -95,7 +109,8 @@ def find_kinks(
 
     `takes_up_slack` counts every open gap as about to close.
     """
-    state, force = solution.state, _ON_KINK * solution.response.force_round_off
+    state = solution.state
+    force = _ON_KINK * solution.response.force_round_off
     slopes, reaches = equilibrium.slopes(state), []
     for law, deformation, slope in zip(equilibrium.laws, state.deformations, slopes, strict=True):
         stiffness = np.maximum(slope, law.reference_stiffness)
@@ -107,13 +122,25 @@ def find_kinks(
             ] = _FAR
         reaches.append(reach)
 
+    return _kinks(equilibrium, state, reaches)
+
+
+def kinks_at_rest(equilibrium: Equilibrium) -> Kinks:
+    """Those of the unloaded frame."""
+    state = equilibrium.at_rest()
+    return _kinks(equilibrium, state, [at + JUST_OFF for at in state.deformations])
+
+
+def _kinks(equilibrium: Equilibrium, state: State, reaches: list[Floats]) -> Kinks:
+    """From the slopes at each point's `reach` on either side."""
+
     def slopes_beside(sign: float) -> Floats:
         moved: list[Floats] = [
             at + sign * reach for at, reach in zip(state.deformations, reaches, strict=True)
         ]
         return np.concatenate(equilibrium.slopes(replace(state, deformations=moved)))
 
-    own, below, above = np.concatenate(slopes), slopes_beside(-1), slopes_beside(1)
+    below, own, above = map(slopes_beside, (-1, 0, 1))
     soft, stiff = np.minimum(below, above), np.maximum(below, above)
     is_kink = soft < _SAME_SLOPE * stiff
     smooth = np.where(np.concatenate(reaches) == _FAR, soft, own)
@@ -121,47 +148,14 @@ def find_kinks(
     return Kinks(equilibrium, state, soft, stiff, np.sign(above - below) * is_kink)
 
 
-def kinks_at_rest(equilibrium: Equilibrium) -> Kinks:
-    """Those of the unloaded frame."""
-    state = equilibrium.at_rest()
-    moved = (
-        replace(state, deformations=[at + side for at in state.deformations])
-        for side in (-JUST_OFF, JUST_OFF)
-    )
-    below, above = (np.concatenate(equilibrium.slopes(beside)) for beside in moved)
-    soft, stiff = np.minimum(below, above), np.maximum(below, above)
-    is_kink = soft < _SAME_SLOPE * stiff
-    return Kinks(
-        equilibrium, state, np.where(is_kink, soft, stiff), stiff, np.sign(above - below) * is_kink
-    )
-
-
 def is_one_way(law: Law) -> Mask:
     """The points that, when unloaded, have a gap or are stiffer one way than the other."""
     below, above = (
         law.resist(np.full(len(law.weights), side), None)[1] for side in (-JUST_OFF, JUST_OFF)
     )
-    soft, stiff = np.minimum(below, above), np.maximum(below, above)
+    soft = np.minimum(below, above)
+    stiff = np.maximum(below, above)
     return np.asarray((soft < _SAME_SLOPE * stiff) | ((stiff == 0) & (law.reference_stiffness > 0)))
-
-
-# Buckling of a frame with points on kinks, each of which holds only if the buckled shape presses
-# it.
-#
-# Which points hold is guessed, and the frame's modes are found. A mode is real if, taken one way or
-# the other, it presses just those points. The least real factor is the answer. With few kinks every
-# guess is made. With many, each of several shapes is led downhill to a real mode, by the active-set
-# method (see `_next_guess`).
-
-_ALL_TRIED = 6  # kinks: up to so many, every one of their 2^n combinations is a guess
-_MOST_SOLVED = (
-    2**_ALL_TRIED
-)  # guesses for which modes are found; one that cannot lower the factor costs far less
-_MOST_STEPS = (
-    10 * _MOST_SOLVED
-)  # of either kind, in case round-off sends a search round in a circle
-_TOGETHER = 1e-3  # of the way to a mode: points that close within this of each other close as one
-_RANDOM_SHAPES = 4  # each is taken both ways, to give first guesses when there are more kinks
 
 
 class _Mode(NamedTuple):
@@ -191,11 +185,13 @@ def buckling_of(
     """
     response = solution.response
     if not equilibrium.laws:
-        tangent, axial = equilibrium.tangent(solution.state), axial_forces(response)
+        tangent = equilibrium.tangent(solution.state)
+        axial = axial_forces(response)
         return find_buckling(
             equilibrium.equations, tangent, axial, modes, response.force_round_off
         ), []
-    kinks, warnings = find_kinks(equilibrium, solution), []
+    kinks = find_kinks(equilibrium, solution)
+    warnings = []
     buckling = lowest_modes(kinks, response, modes)
     if buckling.factors and buckling.factors[0] < 1:
         closed = find_kinks(equilibrium, solution, takes_up_slack=True)
@@ -206,9 +202,8 @@ def buckling_of(
                     warning(
                         "slack_taken_up",
                         "the frame cannot stand with its slack members and open gaps as they "
-                        "are, so the buckling "
-                        "factors are those after it has moved to take them up. Only second-order "
-                        "results include that movement",
+                        "are, so the buckling factors are those after it has moved to take them "
+                        "up. Only second-order results include that movement",
                     )
                 )
                 kinks, buckling = closed, held
@@ -229,8 +224,11 @@ def buckling_of(
 
 
 def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
-    """The lowest real modes under the axial forces of `response`, by the search described above."""
-    equilibrium, axial = kinks.equilibrium, axial_forces(response)
+    """The lowest real modes under the axial forces of `response`, by the search described at the
+    top.
+    """
+    equilibrium = kinks.equilibrium
+    axial = axial_forces(response)
 
     def modes_with(holds: Mask) -> Buckling:
         return find_buckling(
@@ -241,10 +239,8 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
     if not (kinks.points.any() and all_held.factors):
         return all_held
     real: list[_Mode] = []
-    guesses, solved = (
-        deque([_Guess(kinks.points), *_first_guesses(kinks)]),
-        {kinks.points.tobytes(): all_held},
-    )
+    guesses = deque([_Guess(kinks.points), *_first_guesses(kinks)])
+    solved = {kinks.points.tobytes(): all_held}
     for _ in range(_MOST_STEPS):
         if not guesses or len(solved) > _MOST_SOLVED:
             break
@@ -271,9 +267,8 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
         real = _merged(real, fitting)[:modes]
     if guesses and not real:  # the search was cut short, so err on the safe side
         return min(solved.values(), key=lambda buckling: buckling.factors[0])
-    if (
-        not real or all_held.factors[0] < (1 - SAME_ROOT) * real[0].factor
-    ):  # letting go can only lower it
+    # Letting go can only lower the factor.
+    if not real or all_held.factors[0] < (1 - SAME_ROOT) * real[0].factor:
         real = [_Mode(all_held.factors[0], all_held.shapes[0], all_held), *real][:modes]
     first = real[0]
     shortening = np.sqrt(first.found_in.factors[0] / first.factor)
@@ -299,7 +294,8 @@ def _first_guesses(kinks: Kinks) -> Iterator[_Guess]:
 
     Otherwise shapes with no pattern, and then the frame with nothing holding.
     """
-    equations, count = kinks.equilibrium.equations, int(kinks.points.sum())
+    equations = kinks.equilibrium.equations
+    count = int(kinks.points.sum())
     if count <= _ALL_TRIED:
         for combination in product((True, False), repeat=count):
             holds = kinks.points.copy()
@@ -322,10 +318,8 @@ def _next_guess(kinks: Kinks, guess: _Guess, mode: Response) -> Iterator[_Guess]
     If none does, the mode is reached, and the points that it pulls on let go. Either step lowers
     the factor. A guess with no shape starts from the mode itself, taken each way.
     """
-    movements, pressed = (
-        (mode.dof_displacements * mode.structure.length_scale).ravel(),
-        kinks.pressed_by(mode),
-    )
+    movements = (mode.dof_displacements * mode.structure.length_scale).ravel()
+    pressed = kinks.pressed_by(mode)
     if guess.movements is None or guess.pressed is None:
         for sign in (1.0, -1.0):
             yield _Guess(
@@ -333,11 +327,9 @@ def _next_guess(kinks: Kinks, guess: _Guess, mode: Response) -> Iterator[_Guess]
             )
         return
     sign = 1.0 if guess.movements @ movements >= 0 else -1.0
-    holding, movements, pressed = (
-        kinks.holding_in(mode, sign, guess.holds),
-        sign * movements,
-        sign * pressed,
-    )
+    holding = kinks.holding_in(mode, sign, guess.holds)
+    movements = sign * movements
+    pressed = sign * pressed
     closes = holding & ~guess.holds
     if not closes.any():
         yield _Guess(holding, movements, pressed)
@@ -356,7 +348,8 @@ def _merged(known: list[_Mode], new: list[_Mode]) -> list[_Mode]:
     """In rising order. A mode that leaves some points still is found under several guesses, and is
     counted once.
     """
-    unmatched, merged = [mode.factor for mode in known], list(known)
+    unmatched = [mode.factor for mode in known]
+    merged = list(known)
     for mode in new:
         same = [factor for factor in unmatched if abs(factor - mode.factor) < SAME_ROOT * factor]
         if same:

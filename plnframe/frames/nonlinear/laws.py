@@ -1,6 +1,5 @@
 """Force-deformation laws: the parts of a frame that follow a curve, at points or along members."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,17 +9,18 @@ from plnframe.frames.elements.members import Sampled, Tangent
 from plnframe.frames.elements.state import ROTATION, AxialForces, State
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.linear.response import Response
-from plnframe.frames.structure.curves import Curve
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads
 
 # Times the stiffness of the members at a node: a rigid contact, which still leaves K enough digits.
 _RIGID = 1e7
-_OUTLIER = (
-    30  # times a frame's usual stiffness: even a trace of a stiffer part could hold the frame up
-)
+# Times a frame's usual stiffness: even a trace of a stiffer part could hold the frame up.
+_OUTLIER = 30
 # EA/L over 12EI/L³ at L/r = 110: a member with more, as with a rigid area, counts as having this.
 _SLENDER = 1e3
+
+# Of the length: extra cuts either side of a likely plastic hinge.
+_NEAR_HINGE = np.array([-1e-2, -1e-3, 1e-3, 1e-2])
 
 
 class Law:
@@ -31,7 +31,7 @@ class Law:
     member. Its force may be a moment, and its deformation a rotation or a curvature. Every array
     here is (point,).
 
-        weights              force times deformation times weight is work: 1, or a Gauss point's share of length
+        weights              force times deformation times weight is work: 1, or a share of length
         force_unit           a point's force divided by this is comparable with an end force
         reference_stiffness  typical of the point, for when its curve has none
         spread_over          the length of a Gauss point's member, or 1
@@ -44,8 +44,9 @@ class Law:
     spread_over: Floats | float = 1.0
     follows_axial_force = False
 
-    def __init__(self, structure: Structure, curves: Sequence[Curve], curve_numbers: Ints) -> None:
+    def __init__(self, structure: Structure, curve_numbers: Ints) -> None:
         self.structure = structure
+        curves = list(structure.curves.values())
         self.curve_points = [
             (curves[number], np.flatnonzero(curve_numbers == number))
             for number in np.unique(curve_numbers)
@@ -64,17 +65,14 @@ class Law:
 
     def resist(self, deformation: Floats, axial: AxialForces | None) -> tuple[Floats, Floats]:
         """The force and the slope of each point's curve at these deformations."""
-        force, slope, parameter = (
-            np.zeros(len(deformation)),
-            np.zeros(len(deformation)),
-            self.curve_parameter(axial),
-        )
+        force, slope = np.zeros((2, len(deformation)))
+        parameter = self.curve_parameter(axial)
         for curve, points in self.curve_points:
             force[points], slope[points] = curve.resist(deformation[points], parameter[points])
         return force, slope
 
     def curve_parameter(self, axial: AxialForces | None) -> Floats:
-        """What each curve depends on besides the deformation, such as the depth or the axial force."""
+        """What a curve depends on besides the deformation: the depth, or the axial force."""
         return np.zeros(len(self.weights))
 
     def deformation(self, response: Response) -> Floats:
@@ -94,7 +92,8 @@ def _usual_stiffness(structure: Structure) -> float:
     """A force per movement: the median, by length, of the members that act both ways, if there are
     any.
     """
-    lengths, both_ways = structure.lengths, structure.one_way == 0
+    lengths = structure.lengths
+    both_ways = structure.one_way == 0
     stiffness = _SLENDER * 12 * structure.actions["major"].rigidity / lengths**3
     if axial := structure.actions.get("axial"):
         stiffness = np.minimum(
@@ -110,7 +109,6 @@ class Connections(Law):
         self.members, self.sides = np.nonzero(structure.end_curves >= 0)
         super().__init__(
             structure,
-            list(structure.curves.values()),
             structure.end_curves[self.members, self.sides],
         )
         self.force_unit = float(structure.lengths.mean())
@@ -124,11 +122,13 @@ class Connections(Law):
     def set_tangent(self, tangent: Tangent, slope: Floats, offset: Floats) -> None:
         springs = self.structure.actions["major"].springs.copy()
         offsets = np.zeros(springs.shape)
-        springs[self.members, self.sides], offsets[self.members, self.sides] = slope, offset
+        springs[self.members, self.sides] = slope
+        offsets[self.members, self.sides] = offset
         tangent.end_springs["major"] = (springs, offsets)
 
     def name(self, point: int) -> str:
-        structure, member = self.structure, self.members[point]
+        structure = self.structure
+        member = self.members[point]
         node = structure.node_names[structure.ends[member, self.sides[point]]]
         return f"the connection of member '{structure.member_names[member]}' at node '{node}'"
 
@@ -140,9 +140,7 @@ class SupportCurves(Law):
 
     def __init__(self, structure: Structure) -> None:
         self.places = np.nonzero(structure.supports.curves >= 0)
-        super().__init__(
-            structure, list(structure.curves.values()), structure.supports.curves[self.places]
-        )
+        super().__init__(structure, structure.supports.curves[self.places])
         self.force_unit = structure.length_scale[self.places[1]]
         of_members = np.zeros(len(structure.coordinates))
         for action in structure.actions.values():
@@ -165,7 +163,8 @@ class SupportCurves(Law):
     def set_tangent(self, tangent: Tangent, slope: Floats, offset: Floats) -> None:
         springs = self.structure.supports.springs.copy()
         offsets = np.zeros(springs.shape)
-        springs[self.places], offsets[self.places] = slope, offset
+        springs[self.places] = slope
+        offsets[self.places] = offset
         tangent.supports = (springs, offsets)
 
     def name(self, point: int) -> str:
@@ -184,11 +183,9 @@ class OneWayMembers(Law):
     force_unit = 1.0
 
     def __init__(self, structure: Structure) -> None:
-        self.structure, self.members, self.curve_points = (
-            structure,
-            np.flatnonzero(structure.one_way),
-            [],
-        )
+        self.structure = structure
+        self.members = np.flatnonzero(structure.one_way)
+        self.curve_points = []
         self.weights = np.ones(len(self.members))
         self.reference_stiffness = (structure.actions["axial"].rigidity / structure.lengths)[
             self.members
@@ -206,22 +203,15 @@ class OneWayMembers(Law):
         return np.asarray((last - first - unstressed)[self.members])
 
     def set_tangent(self, tangent: Tangent, slope: Floats, offset: Floats) -> None:
-        factors, offsets = (
-            np.ones(len(self.structure.lengths)),
-            np.zeros(len(self.structure.lengths)),
-        )
-        factors[self.members], offsets[self.members] = slope / self.reference_stiffness, offset
-        tangent.rigidity_factors["axial"], tangent.tension_offsets = factors, offsets
+        factors = np.ones(len(self.structure.lengths))
+        offsets = np.zeros(len(self.structure.lengths))
+        factors[self.members] = slope / self.reference_stiffness
+        offsets[self.members] = offset
+        tangent.rigidity_factors["axial"] = factors
+        tangent.tension_offsets = offsets
 
     def name(self, point: int) -> str:
         return f"member '{self.structure.member_names[self.members[point]]}'"
-
-
-# Curves that act all along a member, followed at the Gauss points of a mesh.
-
-_NEAR_HINGE = np.array(
-    [-1e-2, -1e-3, 1e-3, 1e-2]
-)  # of the length: extra cuts either side of a likely plastic hinge
 
 
 class DistributedLaw(Law):
@@ -233,8 +223,9 @@ class DistributedLaw(Law):
     def __init__(self, structure: Structure, action: Action, mesh: Mesh, curves: Ints) -> None:
         self.action, self.mesh = action, mesh
         self.points = np.flatnonzero(curves[mesh.points[0]] >= 0)
-        self.members, self.x = mesh.points[0][self.points], mesh.points[1][self.points]
-        super().__init__(structure, list(structure.curves.values()), curves[self.members])
+        self.members = mesh.points[0][self.points]
+        self.x = mesh.points[1][self.points]
+        super().__init__(structure, curves[self.members])
         self.weights = mesh.weights.ravel()[self.points]
 
     def _state(self, response: Response) -> State:
@@ -262,14 +253,10 @@ class Soil(DistributedLaw):
     def __init__(self, structure: Structure, action: Action, mesh: Mesh) -> None:
         assert action.foundation is not None
         super().__init__(structure, action, mesh, action.foundation.curve)
-        self.depths, self.sense = (
-            action.foundation.depths(self.members, self.x),
-            action.foundation.sense[self.members],
-        )
-        self.force_unit, self.spread_over = (
-            1 / structure.lengths[self.members],
-            structure.lengths[self.members],
-        )
+        self.depths = action.foundation.depths(self.members, self.x)
+        self.sense = action.foundation.sense[self.members]
+        self.force_unit = 1 / structure.lengths[self.members]
+        self.spread_over = structure.lengths[self.members]
         self.reference_stiffness = np.zeros(len(self.x))
         for curve, points in self.curve_points:
             self.reference_stiffness[points] = curve.stiffest(self.depths[points])
@@ -298,10 +285,8 @@ class Bending(DistributedLaw):
 
     def __init__(self, structure: Structure, mesh: Mesh) -> None:
         super().__init__(structure, structure.actions["major"], mesh, structure.bending_curves)
-        self.force_unit, self.spread_over = (
-            float(structure.lengths.mean()),
-            structure.lengths[self.members],
-        )
+        self.force_unit = float(structure.lengths.mean())
+        self.spread_over = structure.lengths[self.members]
         self.reference_stiffness = self.action.rigidity[self.members]
         self.follows_axial_force = any(curve.breaks for curve, _ in self.curve_points)
         self._last_axial: tuple[AxialForces | None, Floats] = (None, 0 * self.x)
@@ -337,7 +322,8 @@ def distributed_laws(
             else np.zeros(len(structure.lengths), bool)
         )
         yields = (structure.bending_curves >= 0) & (name == "major")
-        members, member_loads = np.flatnonzero(on_soil | yields), loading.member_loads[name]
+        members = np.flatnonzero(on_soil | yields)
+        member_loads = loading.member_loads[name]
         if not len(members):
             continue
         detail = Detail(
@@ -365,10 +351,8 @@ def _cuts_near_hinges(
 
     A plastic hinge forms at an end or under a load, so Gauss points must lie close by.
     """
-    yielding, point_loads = (
-        np.flatnonzero(yields),
-        loads.where(yields[loads.member] & (loads.order <= FORCE)),
-    )
+    yielding = np.flatnonzero(yields)
+    point_loads = loads.where(yields[loads.member] & (loads.order <= FORCE))
     members = np.concatenate([yielding, yielding, point_loads.member])
     hinges = np.concatenate([0.0 * yielding, structure.lengths[yielding], point_loads.position])
     cuts = np.maximum(hinges[:, None] + structure.lengths[members, None] * _NEAR_HINGE, 0)

@@ -1,4 +1,10 @@
-"""Applying a load in steps when it must be, and saying how far it got when it cannot be carried."""
+"""Applying a load in steps when it must be, and saying how far it got when it cannot be carried.
+
+With its braces slack or its props barely touching, a frame may be balanced like a pencil on its
+point. No real frame stays there. So in second order it is given a vanishing nudge, followed until
+it comes to rest, and relieved of the nudge again. It is stable only if it comes to rest whichever
+way it is nudged.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -24,11 +30,16 @@ from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, combined
 _SMALLEST_STEP = 5e-4  # of the load carried so far, which is reported to three digits
 _NO_LOAD = 1e-6  # of the whole load: a frame that fails under this carries none
 _FAILURES_KEPT = 6  # the latest, which lie close enough to the limit to tell its cause
-_MOST_SOLVES, _LEAST_ITERATIONS = (
-    40,
-    50,
-)  # all the steps together may cost so many solves of at least this length
+# All the steps together may cost so many solves of at least this length.
+_MOST_SOLVES = 40
+_LEAST_ITERATIONS = 50
 _SOFTENED = 0.9  # of its first stiffness: a point that keeps more is not worth naming
+
+_NUDGE = 1e3  # times the round-off of a force, so 1e-7 of the largest: far below any real load
+_SAME_STATE = 1e-5  # of the largest movement
+_NO_MOVEMENT = 1e-12  # of the frame's size: round-off, in a frame that does not move at all
+# Two fractions of the load in a closer ratio are one, to the accuracy of the load steps.
+_SAME_LIMIT = 0.998
 
 
 class Collapse(NamedTuple):
@@ -63,12 +74,15 @@ def apply_load(
         )
         iterations += outcome.iterations
         if isinstance(outcome, Failure):
-            failures, step = [*failures, outcome][-_FAILURES_KEPT:], (target - carried) / 2
+            failures = [*failures, outcome][-_FAILURES_KEPT:]
+            step = (target - carried) / 2
             state = state if carried else equilibrium.at_rest()
         elif target == 1:
             return outcome._replace(iterations=iterations)
         else:
-            state, carried, last_stable = outcome.state, target, outcome.response
+            state = outcome.state
+            carried = target
+            last_stable = outcome.response
         if iterations > _MOST_SOLVES * max(equilibrium.max_iterations, _LEAST_ITERATIONS):
             break
     # Close to the limit the iteration only slows down, so a failure a little further on tells the
@@ -109,11 +123,8 @@ def _explained(equilibrium: Equilibrium, last: State, carried: float, failure: F
         return collapse_by(
             "gives_way", carried, f"it gives way: {where_it_moves(failure.response)}{softest}"
         )
-    how = (
-        "it "
-        f"buckles{_buckled_place(equilibrium, last, failure.state)}{_softest_point(equilibrium, last)}"
-    )
-    return collapse_by("buckles", carried, how)
+    place = _buckled_place(equilibrium, last, failure.state)
+    return collapse_by("buckles", carried, f"it buckles{place}{_softest_point(equilibrium, last)}")
 
 
 def collapse_by(code: str, carried: float, how: str) -> Collapse:
@@ -157,10 +168,8 @@ def _softest_point(equilibrium: Equilibrium, state: State) -> str:
     """The point that has lost the most of its first stiffness while it still resists."""
     found = []
     for law, deformation in zip(equilibrium.laws, state.deformations, strict=True):
-        force, initial = (
-            law.resist(deformation, state.axial)[0],
-            law.resist(0 * deformation, state.axial)[1],
-        )
+        force = law.resist(deformation, state.axial)[0]
+        initial = law.resist(0 * deformation, state.axial)[1]
         ratio = np.divide(
             force,
             initial * deformation,
@@ -170,21 +179,6 @@ def _softest_point(equilibrium: Equilibrium, state: State) -> str:
         found.append((float(ratio.min()), law.name(int(ratio.argmin()))))
     least, name = min(found, default=(1.0, ""))
     return f", with {name} furthest along its curve" if least < _SOFTENED else ""
-
-
-# The state that a frame with one-way parts really takes in second order.
-#
-# With its braces slack or its props barely touching, a frame may be balanced like a pencil on its
-# point. No real frame stays there. So it is given a vanishing nudge, followed until it comes to
-# rest, and relieved of the nudge again. It is stable only if it comes to rest whichever way it is
-# nudged.
-
-_NUDGE = 1e3  # times the round-off of a force, so 1e-7 of the largest: far below any real load
-_SAME_STATE = 1e-5  # of the largest movement
-_NO_MOVEMENT = 1e-12  # of the frame's size: round-off, in a frame that does not move at all
-_SAME_LIMIT = (
-    0.998  # two fractions of the load in a closer ratio are one, to the accuracy of the load steps
-)
 
 
 class Settled(NamedTuple):
@@ -275,7 +269,9 @@ def _nudged(equilibrium: Equilibrium, loading: Loading, first_order: Response) -
     Failing that, the state of the greater sway under the first two.
     """
     equilibrium = replace(equilibrium, leans=True)
-    size, collapse, at_rest = _NUDGE * first_order.force_round_off, None, []
+    size = _NUDGE * first_order.force_round_off
+    collapse = None
+    at_rest = []
     for nudge, sign in product(_nudges(equilibrium), (1, -1)):
         pushed = combined([(loading, 1.0), (nudge, sign * size)])
         if collapse:  # only an earlier collapse would be news
@@ -343,7 +339,8 @@ def _leaning_warning(taken: Response, other: Response) -> Fault:
     structure = taken.structure
     node, direction, *_ = largest_movement(structure, taken.displacements - other.displacements)
     place = structure.node_index[node], structure.directions.index(direction)
-    here, there = taken.displacements[place], other.displacements[place]
+    here = taken.displacements[place]
+    there = other.displacements[place]
     return warning(
         "leans_either_way",
         f"the frame leans until a slack member or a gap takes hold: node '{node}' moves "

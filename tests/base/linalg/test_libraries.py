@@ -71,7 +71,7 @@ def test_superlu_out_of_memory_is_no_verdict_on_the_matrix(error, sparse, monkey
     monkeypatch.setattr(symmetric, "has_cholmod", lambda: False)
     assert sparse().factorise(np.ones(3)) is None
     monkeypatch.setattr(scipy.sparse.linalg, "splu", raising(error))
-    for use in (sparse().factorise, sparse().negative_eigenvalues, sparse().factorise_indefinite):
+    for use in (sparse().factorise, sparse().factorise_and_count, sparse().factorise_indefinite):
         with pytest.raises(MemoryError):
             use(SPRINGS)
     with pytest.raises(MemoryError):
