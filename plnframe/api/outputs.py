@@ -111,7 +111,7 @@ def plot(
 
     A deck is not solved, so it shows only its structure.
     """
-    from plnframe.outputs.figures import require_matplotlib
+    from plnframe.outputs.choice import require_matplotlib
 
     require_matplotlib()
     from plnframe.outputs.plots import drawing

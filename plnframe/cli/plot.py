@@ -18,7 +18,7 @@ from plnframe.cli.common import (
     tell,
 )
 from plnframe.inputs import parse
-from plnframe.outputs.figures import FIGURES, require_matplotlib
+from plnframe.outputs.choice import FIGURES, require_matplotlib
 from plnframe.programs.outcomes import messages
 
 

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from plnframe.base import progress
-from plnframe.base.findings import InputError, refuse
+from plnframe.base.findings import InputError, missing_extra, refuse
 from plnframe.base.options import (
     CARD_FORMATS,
     EVERYTHING,
@@ -21,7 +21,20 @@ from plnframe.programs.outcomes import Outcome, outcomes
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+FIGURES = (
+    "structure", "sections", "deflection", "moment", "shear", "axial", "torsion", "soil", "reactions",
+    "combinations", "closure", "buckling", "curves", "influence", "envelope", "shares", "ratios",
+    "modes", "piles",
+)  # fmt: skip
 _MOST_LISTED = 30  # names, in a message
+
+
+def require_matplotlib() -> None:
+    """Refuse to go on without the `plot` extra."""
+    try:
+        import_module("matplotlib.figure")
+    except ImportError:
+        raise missing_extra("drawing", "plot") from None
 
 
 def narrowed(run: Run, selection: Selection) -> Run:

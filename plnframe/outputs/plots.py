@@ -35,9 +35,14 @@ from plnframe.reports.drawing.panels import (
     structure_panel,
 )
 from plnframe.reports.drawing.scene import View
-from plnframe.reports.frame.columns import kind_of
-from plnframe.reports.frame.curves import curve_panel, used_curves
-from plnframe.reports.frame.figures import envelope_panels, reaction_range_panel, reactions_panel
+from plnframe.reports.frame.conventions import kind_of
+from plnframe.reports.frame.figures import (
+    curve_panel,
+    envelope_panels,
+    reaction_range_panel,
+    reactions_panel,
+    used_curves,
+)
 from plnframe.reports.frame.scene import loads_of, member_sections, scene_of, shape_of, trace_of
 from plnframe.reports.table import Kind
 from plnframe.reports.units import ShownUnit, shown_unit

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import textwrap
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,12 +15,18 @@ from plnframe.base.findings import Fault, Status
 from plnframe.base.options import CARD_FORMATS, Options
 from plnframe.base.text import card_images, decode
 from plnframe.documents import Run
-from plnframe.outputs.figures import Figure, figures
-from plnframe.outputs.subjects import Part, for_readers, narrowing, status_line, summaries
+from plnframe.outputs.choice import require_matplotlib
+from plnframe.outputs.subjects import (
+    Part,
+    finding_lines,
+    for_readers,
+    narrowing,
+    status_line,
+    summaries,
+)
 from plnframe.outputs.summary import summary_blocks
 from plnframe.programs.outcomes import Outcome, outcomes
 from plnframe.reports.brief import rounded, shortened
-from plnframe.reports.findings import finding_lines
 from plnframe.reports.page import MAX_CHARACTERS, provenance, template
 from plnframe.reports.table import Block, Line, Table, selected
 from plnframe.reports.units import with_units
@@ -31,6 +38,21 @@ FIRST_LINES, LAST_LINES = 400, 100  # of the input. Loads and combinations tend 
 _INPUT_WIDTH = 100
 _FIELDS = {"Project": "name", "Job": "job", "By": "by", "Checked": "checked", "Date": "date"}
 _LONGEST_NAME, _LONGEST_FIELD = 60, 32  # in the running header, which has room for two lines
+_TALL = 1.25  # height over width
+
+
+class Figure(NamedTuple):
+    """A picture for a report, and the part of the report in which it stands."""
+
+    caption: str
+    svg: bytes
+    report_part: str
+
+    @property
+    def is_tall(self) -> bool:
+        """Whether two such figures can stand side by side."""
+        size = re.search(rb'viewBox="0 0 ([\d.]+) ([\d.]+)"', self.svg)
+        return size is not None and float(size[2]) > _TALL * float(size[1])
 
 
 def draw(run: Run) -> list[list[Figure]]:
@@ -247,3 +269,18 @@ def summary_html(shown: Summarised) -> str:
     if run is None:  # it did not come from `solve`
         return template("notebook.html").render(text=repr(shown))
     return template("notebook.html").render(blocks=summary_blocks(run))
+
+
+def figures(run: Run, index: int, *, limit: int) -> Iterator[Figure]:
+    """The figures that suit one problem: the structure first, then what governs."""
+    outcome = Outcome(run, index)
+    if not (outcome.stations or outcome.frame):
+        return
+    require_matplotlib()
+    from plnframe.outputs.plots import subject_of
+    from plnframe.reports.drawing.page import render
+
+    subject = subject_of(run.deck.problems[index], outcome)
+    for number, panel in enumerate(islice(subject.for_report() if subject else (), limit), 1):
+        svg = render([panel], "svg", titled=False, id_prefix=f"p{index}f{number}-")
+        yield Figure(panel.caption, svg, panel.report_part)

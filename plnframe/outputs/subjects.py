@@ -8,18 +8,29 @@ Blocks are narrowed to the run's `Selection` afterwards, so a subject looks at t
 a greatest value.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from enum import Enum
 from importlib import import_module
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from plnframe.base.findings import Status
+from plnframe.base.findings import Fault, HasFindings, Status
 from plnframe.base.options import Options
 from plnframe.programs.outcomes import Outcome
 from plnframe.reports.brief import COLUMNS, shortened
-from plnframe.reports.findings import finding_table, warning_tables
-from plnframe.reports.table import Block, Line, Role, facts, selected
+from plnframe.reports.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Role,
+    Table,
+    facts,
+    filled,
+    selected,
+)
 from plnframe.reports.units import with_units
 
 if TYPE_CHECKING:
@@ -91,6 +102,12 @@ def _end_of_checks(result: "FrameResult", options: Options) -> Iterator[Block]:
     yield Line("Analysis", "heading")
 
 
+def _hinges(result: "FrameResult", options: Options) -> Iterator[Block]:
+    from plnframe.reports.frame.cases import hinge_blocks
+
+    return hinge_blocks(result, options)
+
+
 def _code_of_combinations(result: "FrameResult", options: Options) -> Iterator[Block]:
     from plnframe.steel.combinations import code_of
 
@@ -121,9 +138,7 @@ SUBJECTS = [
     ),
     Subject("plnframe.dynamics.tables", _has_modes, Part.DETAILS),
     Subject("plnframe.steel.tables.strengths", lambda outcome: outcome.design, Part.DETAILS),
-    Subject(
-        "plnframe.reports.frame.hinges", lambda outcome: outcome.frame and outcome.selection.hinges
-    ),
+    Subject(_hinges, lambda outcome: outcome.frame and outcome.selection.hinges),
     Subject("plnframe.piles.tables", _has_piles),
 ]
 _ROLES: dict[str, Role] = {"passes": "plain", "incomplete": "warning", "fails": "error"}
@@ -189,3 +204,81 @@ def narrowing(outcome: Outcome) -> Iterator[Line]:
         yield Line("This problem was not chosen, and is here because it failed.", "note")
     elif selection.is_within_problems:
         yield Line(shortened(f"Narrowed by {' '.join(selection.flags)}.", COLUMNS), "note")
+
+
+_JSON_KEYS = (
+    "code",
+    "severity",
+    "accepted",
+    "line",
+    "columns",
+    "field",
+    "case",
+    "member",
+    "cause",
+    "remedy",
+)
+
+
+def finding_lines(findings: Sequence[Fault]) -> Iterator[Line]:
+    """Each with its code and its remedy. Those that stop the problem or a case come first."""
+    for finding in sorted(findings, key=lambda finding: not finding.stops):
+        if finding.stops:
+            yield Line(f"{finding.summary} [{finding.code}]", "error")
+            if finding.remedy:
+                yield Line(finding.remedy, "error")
+        else:
+            text = f"{finding.label.capitalize()}: {finding.with_remedy} [{finding.code}]"
+            yield Line(text, "note" if finding.severity == "note" else "warning")
+
+
+def finding_table(outcome: HasFindings, status: Status) -> Table:
+    """A numbered row for each. Readers have the lines in its place."""
+    findings = outcome.findings
+    columns = [
+        Column("Number", Kind.COUNT, range(1, len(findings) + 1)),
+        Column("Case", Kind.CASE, [finding.case for finding in findings]),
+        Column("Member", Kind.MEMBER, [finding.member for finding in findings]),
+    ]
+    texts = {
+        "code": "code",
+        "severity": "label",
+        "place": "place",
+        "cause": "cause",
+        "remedy": "remedy",
+    }
+    for key, attribute in texts.items():
+        columns.append(
+            Column(
+                key.capitalize(), Kind.NAME, [getattr(finding, attribute) for finding in findings]
+            )
+        )
+    by_member: dict[str | None, list[object]] = {}
+    for warning in outcome.member_warnings:
+        by_member.setdefault(warning.member, []).append(
+            {"case": warning.case, "cause": warning.cause}
+        )
+    json = {
+        "warnings": outcome.warnings,
+        "errors": [failure.summary for failure in outcome.failures],
+        "member_warnings": by_member,
+        "findings/[]": [{key: getattr(finding, key) for key in _JSON_KEYS} for finding in findings],
+    }
+    return Table("finding", None, columns, list(map(Entry, texts)), status=status, json=json)
+
+
+def warning_table(rows: list[tuple[str, str]]) -> Table:
+    """Rows of a member, which is empty for a whole case, and a cause. Readers are not shown it."""
+    columns = filled(rows, Column("Member", Kind.MEMBER), Column("Cause", Kind.NAME))
+    return Table("warning", None, columns, [Entry("cause")])
+
+
+def warning_tables(outcome: HasFindings, status: Status) -> Iterator[Table]:
+    """The warnings by case and member. Those of no case have the problem's `status`."""
+    by_case: dict[str | None, list[tuple[str, str]]] = {}
+    for warning in outcome.cautions:
+        text = replace(warning, case=None, member=None, line=None, columns=None).summary
+        by_case.setdefault(warning.case, []).append((warning.member or "", text))
+    statuses = {failure.case: failure.status for failure in outcome.failures} | {None: status}
+    for case, rows in by_case.items():
+        yield replace(warning_table(rows), case=case, status=statuses.get(case, Status.OK))

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from plnframe.base.findings import Status
 from plnframe.documents import Run
-from plnframe.outputs.subjects import Part, narrowing, status_line, summaries
+from plnframe.outputs.subjects import Part, finding_lines, narrowing, status_line, summaries
 from plnframe.programs.outcomes import Outcome, shown_outcomes
 from plnframe.reports.brief import COLUMNS, brief, counted, four_digits, shortened
-from plnframe.reports.findings import finding_lines
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, filled
 from plnframe.reports.text import render
 

@@ -6,9 +6,15 @@ from dataclasses import replace
 from plnframe.base.findings import Status
 from plnframe.base.options import Options
 from plnframe.documents import Run
-from plnframe.outputs.subjects import Part, for_data, for_readers, narrowing, status_line
+from plnframe.outputs.subjects import (
+    Part,
+    finding_lines,
+    for_data,
+    for_readers,
+    narrowing,
+    status_line,
+)
 from plnframe.programs.outcomes import Outcome, shown_outcomes
-from plnframe.reports.findings import finding_lines
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, filled, selected
 from plnframe.reports.text import LONG_HEADER, Row, csv_text, long_rows, render, wide_rows
 from plnframe.reports.units import with_units
@@ -41,7 +47,7 @@ def as_text(run: Run, points: int | None) -> str:
 
 def as_json(run: Run, points: int | None) -> str:
     """One document, with an entry for each problem."""
-    from plnframe.reports.json import json_text, nested
+    from plnframe.reports.text import json_text, nested
 
     options, selection = Options("json", points=points), run.selection
     narrowed_by = {"narrowed_by": selection.flags} if selection.flags else {}

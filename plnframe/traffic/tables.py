@@ -11,7 +11,7 @@ from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import FORCES
 from plnframe.reports.brief import Greatest, Group, greatest_table, shortened, worst_of
-from plnframe.reports.frame.columns import diagram_table, kind_of, no_results
+from plnframe.reports.frame.conventions import diagram_table, kind_of, no_results
 from plnframe.reports.frame.greatest import greatest_blocks
 from plnframe.reports.table import (
     Block,

@@ -7,7 +7,7 @@ from plnframe.frames.recovery.diagrams import SAME_VALUE
 from plnframe.frames.recovery.envelopes import Envelope, Extreme, Extremes, reaction_names
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import Structure
-from plnframe.reports.frame.columns import kind_of
+from plnframe.reports.frame.conventions import kind_of
 from plnframe.reports.table import Block, Column, Kind, Line, Table, filled, json_rows
 
 _Row = tuple[str, str, str, Extreme]  # a member or a node, a quantity, a side, and its extreme

@@ -1,18 +1,25 @@
-"""Figures of a frame's reactions, and of its forces over all the combinations."""
+"""Figures of a frame's envelope, its reactions, and the working points on its curves."""
 
 from collections.abc import Iterator, Sequence
+from itertools import cycle
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from plnframe.base.arrays import Floats
+from plnframe.frames.elements.state import MOMENT, ROTATION
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.envelopes import SIDES, Effects, Envelope, reaction_names
+from plnframe.frames.result import CaseResult
+from plnframe.frames.structure.curves import Contact, Curve
 from plnframe.frames.structure.frame import FORCES, Structure
 from plnframe.reports.drawing.arrows import draw_reactions
 from plnframe.reports.drawing.page import (
     INK,
+    SERIES,
     Panel,
     UnitNames,
     figure_text,
@@ -176,3 +183,201 @@ def _panel(
         note += " What the foundations carry is not included."
     title = with_unit_names("Reactions", units.force, units.moment)
     return view.panel(f"{title}: {name}", note, draw, "the largest reactions come first")
+
+
+_MARKERS = "osD^vP"  # for the working points, if they are few enough to be named
+_FAMILY = 5
+
+
+class Working(NamedTuple):
+    """Points on one curve, or on one member of a family."""
+
+    axes: tuple[str, str]
+    names: list[str]
+    deformation: Floats
+    force: Floats
+    where: float = 0.0
+    label: str = ""
+    multiplier: float = 1.0  # a pile's p-multiplier
+
+
+def used_curves(structure: Structure) -> list[str]:
+    """Rigid contact has no curve to draw."""
+    curves = {name: structure.curves[name] for name in structure.acting_curves}
+    return [
+        name
+        for name, curve in curves.items()
+        if not (isinstance(curve, Contact) and np.isinf(curve.stiffness))
+    ]
+
+
+def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
+    response = case.solved
+    curve, number = response.structure.curves[name], list(response.structure.curves).index(name)
+    found = [
+        *_at_ends(response, number),
+        *_at_supports(response, number),
+        *_in_soil(response, number, curve),
+    ]
+    found += _in_bending(response, number, curve)
+    level = (
+        case.analysed_at
+    )  # the curve was followed to that load, and not to the one whose results are shown
+    found = [
+        each._replace(deformation=level * each.deformation, force=level * each.force)
+        for each in found
+    ]
+
+    def draw(axes: Axes) -> None:
+        everywhere = np.concatenate([each.deformation for each in found])
+        reach = _reach(curve, everywhere, found[0].where)
+        low = -reach if everywhere.min() < -1e-6 * reach else 0.0
+        high = reach if everywhere.max() > 1e-6 * reach or not low else 0.0
+        x = np.unique(
+            np.clip([*np.linspace(low, high, 401), *everywhere[:200]], -curve.limit, curve.limit)
+        )
+        for each, colour in zip(found, cycle(SERIES)):
+            forces = each.multiplier * curve.resist(x, np.full(len(x), each.where))[0]
+            axes.plot(x, forces, color=colour, label=each.label)
+            is_named = not each.label and len(each.names) <= len(_MARKERS)
+            for row, place in enumerate(each.names if is_named else ()):
+                point = each.deformation[row], each.force[row]
+                axes.plot(
+                    *point,
+                    _MARKERS[row],
+                    color=SERIES[row + 1],
+                    ms=5.5,
+                    label=f"{place}: {figure_text(point[1])}",
+                )
+            if not is_named:
+                axes.plot(each.deformation, each.force, "o", color=colour, mfc="white", ms=5)
+        axes.axhline(0, color=INK, lw=0.5)
+        axes.axvline(0, color=INK, lw=0.5)
+        axes.grid(color="#e6e6e6", lw=0.5)
+        axes.locator_params(nbins=6)
+        labels = (
+            text.format(f=force, l=length) if force else text.split(" (")[0]
+            for text in found[0].axes
+        )
+        axes.set(**dict(zip(("xlabel", "ylabel"), labels, strict=True)))
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(loc="best")
+
+    load = plain(case.name, 60) if level == 1 else f"{level:g} times {plain(case.name, 60)}"
+    places = f"of {found[0].names[0]}, under {load}" if found[0].label else f"under {load}"
+    return Panel(f"Curve {plain(name, 60)}", f"The marks are the working points {places}.", draw)
+
+
+def _reach(curve: Curve, working: Floats, where: float) -> float:
+    """Past the furthest working point, and on to where the curve levels off, if that is near."""
+    tries = working[np.abs(working).argmax()] * np.array([1.5, 2.5, 4, 8])
+    forces, slopes = curve.resist(tries, np.full(len(tries), where))
+    levels_off = np.abs(slopes * tries[0]) < 0.5 * abs(forces[0])
+    return float(abs(tries[levels_off.argmax()])) or min(curve.warning_limit, 0.02)
+
+
+def _at_ends(response: Response, number: int) -> Iterator[Working]:
+    structure = response.structure
+    ends = np.nonzero(structure.end_curves == number)
+    if len(ends[0]):
+        names = [
+            f"member {plain(structure.member_names[member])} at {plain(structure.node_names[node])}"
+            for member, node in zip(ends[0], structure.ends[ends], strict=True)
+        ]
+        moments = response.of_action("major")[1][:, 1::2][ends]
+        yield Working(
+            ("Rotation (rad)", "Moment ({f}·{l})"),
+            names,
+            response.end_spring_rotations[ends],
+            moments,
+        )
+
+
+def _at_supports(response: Response, number: int) -> Iterator[Working]:
+    structure = response.structure
+    for turns, axes in enumerate(
+        (("Displacement ({l})", "Force ({f})"), ("Rotation (rad)", "Moment ({f}·{l})"))
+    ):
+        held = np.nonzero((structure.supports.curves == number) & (structure.is_rotation == turns))
+        if len(held[0]):
+            pairs = zip(*held, strict=True)
+            names = [
+                f"node {plain(structure.node_names[n])}, {structure.directions[way]}"
+                for n, way in pairs
+            ]
+            moves = (response.dof_displacements - response.loading.settlement)[held]
+            yield Working(axes, names, moves, -response.unbalanced[held])
+
+
+def _in_soil(response: Response, number: int, curve: Curve) -> Iterator[Working]:
+    """Along the member that moves most in it."""
+    structure = response.structure
+    for name, action in structure.actions.items():
+        if not (bed := action.foundation) or not (bed.curve == number).any():
+            continue
+        members, x, after = diagrams.samples(response, name, np.flatnonzero(bed.curve == number), 6)
+        moves, depths = response.field(name)(members, x, after).value[:, 0], bed.depths(members, x)
+        sizes = np.where((depths >= 0) | (curve.surface is None), np.abs(moves), -1)
+        rows = np.flatnonzero((members == members[sizes.argmax()]) & (sizes >= 0))
+        if not len(rows):
+            continue
+        forces, moves = (
+            each * bed.sense[members] for each in (bed.resistance(members, x, moves), moves)
+        )
+        axes = ("Deflection ({l})" if action.is_beam else "Slip ({l})", "Resistance ({f}/{l})")
+        member = f"member {plain(structure.member_names[members[rows[0]]])}"
+        multiplier = float(bed.multiplier[members[rows[0]]])
+        member += f" (p-multiplier {multiplier:g})" * (multiplier != 1)
+        if curve.surface is None:
+            yield Working(
+                axes, [member], moves[rows], forces[rows], 0.0, f"along {member}", multiplier
+            )
+            continue
+        down = rows[np.argsort(depths[rows])]
+        count = min(
+            len(down), max(_FAMILY, np.flatnonzero(sizes[down] >= 0.05 * sizes.max())[-1] + 1)
+        )
+        for row in down[np.unique(np.linspace(0, count - 1, _FAMILY).round().astype(int))]:
+            label = f"depth {depths[row]:.3g}"
+            yield Working(
+                axes, [member], moves[row, None], forces[row, None], depths[row], label, multiplier
+            )
+
+
+def _in_bending(response: Response, number: int, curve: Curve) -> Iterator[Working]:
+    """At the largest moment of each member."""
+    structure = response.structure
+    following = np.flatnonzero(structure.bending_curves == number)
+    if not len(following):
+        return
+    members, x, after = diagrams.samples(response, "major", following)
+    state = response.field("major")(members, x, after)
+    moments = state.value[:, MOMENT]
+    curvatures = (
+        state.rate[:, ROTATION]
+        - response.loading.member_loads["major"].strain(len(structure.lengths))[members]
+    )
+    order = np.argsort(-np.abs(moments), kind="stable")
+    rows = order[np.sort(np.unique(members[order], return_index=True)[1])]
+    axes, names = ("Curvature (1/{l})", "Moment ({f}·{l})"), structure.member_names
+    if not curve.breaks:
+        yield Working(
+            axes,
+            [f"member {plain(names[m])}" for m in members[rows]],
+            curvatures[rows],
+            moments[rows],
+        )
+        return
+    rows = rows[:_FAMILY]
+    for row, axial in zip(
+        rows, diagrams.values_at(response, members[rows], x[rows])["axial"], strict=True
+    ):
+        label = f"member {plain(names[members[row]])}, axial force {figure_text(axial)}"
+        yield Working(
+            axes,
+            ["the members that bend most"],
+            curvatures[row, None],
+            moments[row, None],
+            axial,
+            label,
+        )

@@ -13,7 +13,7 @@ from plnframe.frames.recovery.diagrams import QUANTITIES, SAME_VALUE, Peaks, gre
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.reports.brief import Greatest, Group, greatest_table, worst_of
-from plnframe.reports.frame.columns import force_names, kind_of
+from plnframe.reports.frame.conventions import force_names, kind_of
 from plnframe.reports.table import Block, Line, out_of_balance
 
 _MOVEMENT_ROUND_OFF = 1e-10  # of the largest, as in the full tables

@@ -14,9 +14,8 @@ from plnframe.frames.recovery.search import SAME_VALUE
 from plnframe.frames.structure.curves import Curve
 from plnframe.model.faults import Faults, InvalidModel, suggestion
 from plnframe.model.schema import Connection, Units
-from plnframe.reports.json import json_text
 from plnframe.reports.table import Block, Column, Kind, Line, Table, filled
-from plnframe.reports.text import csv_text, render, wide_csv
+from plnframe.reports.text import csv_text, json_text, render, wide_csv
 from plnframe.steel.connections import STANDARD, plain_connection
 from plnframe.steel.fitting import Fit, sizes_text
 

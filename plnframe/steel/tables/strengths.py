@@ -8,8 +8,7 @@ from dataclasses import replace
 from plnframe.base.options import Options, Selection
 from plnframe.reports.brief import four_digits, shortened, with_unit
 from plnframe.reports.frame import cases
-from plnframe.reports.frame.columns import kind_of
-from plnframe.reports.frame.conventions import combination_facts
+from plnframe.reports.frame.conventions import combination_facts, kind_of
 from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled, json_rows
 from plnframe.steel.checks.serviceability import StoreySway
 from plnframe.steel.design import DesignResult

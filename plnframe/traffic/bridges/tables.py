@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from plnframe.base.findings import InputError
 from plnframe.frames.result import FrameResult
-from plnframe.reports.json import json_text
 from plnframe.reports.table import (
     Block,
     Cell,
@@ -16,6 +15,7 @@ from plnframe.reports.table import (
     filled,
     of_case,
 )
+from plnframe.reports.text import json_text
 from plnframe.traffic.bridges.comparison import (
     Comparison,
     Factor,

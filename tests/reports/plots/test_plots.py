@@ -10,10 +10,10 @@ from xml.etree import ElementTree
 import numpy as np
 import plnframe
 import pytest
-from plnframe.outputs.figures import figures
+from plnframe.outputs.report import figures
 from plnframe.programs.plnfram.figures import StationFrame, _closure
 from plnframe.reports.drawing.page import Panel, as_figure, render
-from plnframe.reports.frame.curves import _at_ends, _at_supports, _in_bending, _in_soil
+from plnframe.reports.frame.figures import _at_ends, _at_supports, _in_bending, _in_soil
 from plnframe.reports.frame.scene import loads_of, scene_of, shape_of, trace_of
 from published_models import venkayya_tower
 from support import BENT, DECKS, cli
