@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from importlib import import_module
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from plnframe.base import progress
@@ -22,11 +23,13 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 FIGURES = (
-    "structure", "sections", "deflection", "moment", "shear", "axial", "torsion", "soil", "reactions",
-    "combinations", "closure", "buckling", "curves", "influence", "envelope", "shares", "ratios",
-    "modes", "piles",
+    "structure", "sections", "deflection", "moment", "shear", "axial", "torsion", "soil",
+    "reactions", "combinations", "closure", "buckling", "curves", "influence", "envelope",
+    "shares", "ratios", "modes", "piles",
 )  # fmt: skip
 _MOST_LISTED = 30  # names, in a message
+MAX_DIAGRAM_POINTS = 20_000_000
+_LOADINGS_IN_AN_ENVELOPE = 1000  # what a moving load's diagram costs, beside that of one case
 
 
 def require_matplotlib() -> None:
@@ -42,69 +45,50 @@ def narrowed(run: Run, selection: Selection) -> Run:
     if selection == EVERYTHING:
         return run
     source, problems = run.deck.source, outcomes(run)
-    _check(source, "problem", selection.problems, (each.number for each in problems))
-    chosen = [
-        each
-        for each in problems
-        if selection.has_problem(each.number) and (each.stations or each.frame)
-    ]
-    if not chosen:  # they could not be read, and so have no names. Their faults are the answer
+    _check(source, "problem", selection.problems, [outcome.number for outcome in problems])
+    chosen = [outcome for outcome in problems if selection.has_problem(outcome.number)]
+    frames = [outcome.frame.problem for outcome in chosen if outcome.frame]
+    if any(outcome.stations for outcome in chosen):
+        if flag := _first_given(selection, "case", "node", "hinges"):
+            cause = f"--{flag} is not for PLNFRAM 4 decks, which have no {flag.removesuffix('s')}s"
+            raise refuse(cause, "Choose with --problem and --member.", source=source)
+    elif not frames:  # they could not be read, and so have no names. Their faults are the answer
         return replace(run, selection=selection)
-    if any(each.stations for each in chosen):
-        for flag, is_given in {
-            "case": selection.cases,
-            "node": selection.nodes,
-            "hinges": selection.hinges,
-        }.items():
-            if is_given:
-                cause = (
-                    f"--{flag} is not for PLNFRAM 4 decks, which have no {flag.removesuffix('s')}s"
-                )
-                raise refuse(cause, "Choose with --problem and --member.", source=source)
-    frames = [each.frame.problem for each in chosen if each.frame]
-    cases = (
-        name
-        for each in frames
-        for name in (*each.reported, *each.enveloped, *each.model.influence, *each.model.moving)
-    )
-    in_service = [name for each in chosen if each.service for name in each.service.cases]
-    _check(source, "case", selection.cases, (*cases, *in_service))
-    _check(
-        source,
-        "node",
-        selection.nodes,
-        (name for each in frames for name in each.structure.node_names),
-    )
-    members = [name for each in chosen for name in _member_names(each)]
-    if any(each.model.analysis.join_nodes for each in frames):
-        selection = replace(
-            selection, members=tuple(_or_its_pieces(each, members) for each in selection.members)
-        )
+    cases: list[str] = []
+    nodes: list[str] = []
+    for frame in frames:
+        cases += [*frame.reported, *frame.enveloped, *frame.model.influence, *frame.model.moving]
+        nodes += frame.structure.node_names
+    cases += [name for outcome in chosen if outcome.service for name in outcome.service.cases]
+    _check(source, "case", selection.cases, cases)
+    _check(source, "node", selection.nodes, nodes)
+    members = [name for outcome in chosen for name in _member_names(outcome)]
+    if any(frame.model.analysis.join_nodes for frame in frames):
+        pieces = tuple(_or_its_pieces(pattern, members) for pattern in selection.members)
+        selection = replace(selection, members=pieces)
     _check(source, "member", selection.members, members)
     return replace(run, selection=selection)
 
 
-def only_chosen_problems(run: Run) -> Run:
+def _first_given(selection: Selection, *flags: str) -> str | None:
+    """The first of these flags that the selection uses."""
+    given = (flag for flag in flags if getattr(selection, flag.removesuffix("s") + "s"))
+    return next(given, None)
+
+
+def _only_chosen_problems(run: Run) -> Run:
     """The run as if its file held only the chosen problems and those that failed, for a listing."""
     deck = run.deck
-    kept = [row for row, each in enumerate(outcomes(run)) if each.is_shown]
-    decks = [
-        max((start for start in deck.later_headings if start <= row), default=0) for row in kept
-    ]
+    kept = [row for row, outcome in enumerate(outcomes(run)) if outcome.is_shown]
     later = {
         new: deck.heading_of(row)
-        for new, row in enumerate(kept)
-        if new and decks[new] != decks[new - 1]
+        for new, (before, row) in enumerate(pairwise(kept), 1)
+        if any(before < start <= row for start in deck.later_headings)
     }
-    problems, warnings = (
-        tuple(deck.problems[row] for row in kept),
-        tuple(deck.warnings[row] for row in kept),
-    )
     deck = replace(
-        deck,
-        heading=deck.heading_of(kept[0]),
-        problems=problems,
-        warnings=warnings,
+        deck.only(kept[0]),
+        problems=tuple(deck.problems[row] for row in kept),
+        warnings=tuple(deck.warnings[row] for row in kept),
         later_headings=later,
     )
     return Run(deck, tuple(run.results[row] for row in kept))
@@ -119,10 +103,9 @@ def _member_names(outcome: Outcome) -> Sequence[object]:
 def _or_its_pieces(pattern: str, members: Sequence[object]) -> str:
     """A member that was cut at the nodes on its span is still known by its own name."""
     pieces = f"{pattern}.*"
-    is_cut = not any(matches(name, (pattern,)) for name in members) and any(
-        matches(name, (pieces,)) for name in members
-    )
-    return pieces if is_cut else pattern
+    if any(matches(name, (pattern,)) for name in members):
+        return pattern
+    return pieces if any(matches(name, (pieces,)) for name in members) else pattern
 
 
 def _check(source: str, noun: str, patterns: tuple[str, ...], names: Iterable[object]) -> None:
@@ -145,18 +128,11 @@ def _unknown(source: str, noun: str, pattern: str, known: list[str]) -> InputErr
     return refuse(f"--{noun} '{pattern}' matches no {noun}", remedy, source=source)
 
 
-MAX_DIAGRAM_POINTS = 20_000_000
-_LOADINGS_IN_AN_ENVELOPE = 1000  # what a moving load's diagram costs, beside that of one case
-
-
 def write(run: Run, output_format: str | None, points: int | None) -> str:
     """The run as a listing, text tables, a summary, JSON or CSV."""
     progress.note("Writing")
     # Each deck prints in the layout of the program it was punched for.
-    is_listing, source = (
-        run.deck.input_format in CARD_FORMATS and output_format in (None, "listing"),
-        run.deck.source,
-    )
+    is_listing = run.deck.input_format in CARD_FORMATS and output_format in (None, "listing")
     if output_format not in (None, *OUTPUT_FORMATS):
         raise refuse(
             f"there is no output format '{output_format}'",
@@ -167,7 +143,9 @@ def write(run: Run, output_format: str | None, points: int | None) -> str:
     _check_points(run, points)
     if points is not None and (is_listing or output_format == "summary"):
         cause = f"a {output_format or 'listing'} has no diagrams"
-        raise refuse(cause, "With --points, give --format table, json or csv.", source=source)
+        raise refuse(
+            cause, "With --points, give --format table, json or csv.", source=run.deck.source
+        )
     if is_listing:
         return _listing(run)
     if output_format == "summary":
@@ -181,17 +159,11 @@ def write(run: Run, output_format: str | None, points: int | None) -> str:
 
 def _listing(run: Run) -> str:
     selection = run.selection
-    given = {
-        "case": selection.cases,
-        "member": selection.members,
-        "node": selection.nodes,
-        "hinges": selection.hinges,
-    }
-    if flag := next(filter(given.get, given), None):
+    if flag := _first_given(selection, "case", "member", "node", "hinges"):
         cause = f"--{flag} is not for a listing, which keeps its own program's layout"
         raise refuse(cause, "Give --format table, summary, json or csv.", source=run.deck.source)
     if selection.problems:
-        run = only_chosen_problems(run)
+        run = _only_chosen_problems(run)
     return str(import_module(f"plnframe.programs.{run.deck.input_format}.listing").write(run))
 
 

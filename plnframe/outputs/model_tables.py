@@ -22,6 +22,38 @@ from plnframe.traffic.bridges.description import Bridge
 
 _LEADING = ("shape", "type", "section", "material")
 _MOST_COLUMNS = 12  # that fit across a sheet
+_IN_THE_HEAD = ("schema", "title", "project")
+_WITH_THE_LOADS = ("cases", "combinations", "moving")
+_LAID_OUT_HERE = (
+    "materials", "sections", "connections", "nodes", "members", "pins", "rigid_links", "supports",
+    "vibration.masses", "vibration.member_masses",
+)  # fmt: skip
+_USED = {"plane": ("A", "I", "As"), "grid": ("I", "J", "As"), "space": Properties._fields}
+_THE_GRID = (
+    "The bridge's loads act downwards. The tables below are of the grid that stands for it, in "
+    "which E and G are 1, so that I is EI and J is GJ."
+)
+_DEFAULTS = (
+    "A key with a blank cell or no column has its default, such as rigid ends, or no restraint "
+    "at a support."
+)
+_CURVE_UNITS = (
+    "A curve is in the model's units: movement and force at a support, radians and moment in "
+    "rotation, deflection and force per length under a member, and curvature and moment in "
+    "bending."
+)
+# Each list of a case: its title, and the key that says what is loaded.
+_LISTS = {
+    "nodal": ("Nodal loads", "node"),
+    "point": ("Point loads", "member"),
+    "distributed": ("Distributed loads", "member"),
+    "thermal": ("Thermal loads", "member"),
+    "initial": ("Initial strains", "member"),
+    "settlement": ("Settlements", "node"),
+}
+_NAMES_IN_A_ROW = 24
+_MOST_FACTOR_COLUMNS = 10
+_ROUND_OFF = 1e-9  # of the greatest notional load
 
 UnitRule = Callable[[Dimension, Units | None], ShownUnit]
 Row = tuple[Sequence[Cell], Struct]  # the cells that name it, and its keys
@@ -71,9 +103,9 @@ def tables(
             continue
         if any(_is_list_of_tables(value) for value in values):
             parts = [
-                (names, each)
+                (names, part)
                 for (names, _), value in zip(rows, values, strict=True)
-                for each in value or ()
+                for part in value or ()
             ]
             inner += tables(f"{title}: {key.name}", labels, parts, units, rule=rule)
             continue
@@ -102,7 +134,7 @@ def named(
     return tables(
         title,
         [Column(label, Kind.NAME)],
-        [((name,), each) for name, each in entries.items()],
+        [((name,), entry) for name, entry in entries.items()],
         units,
         **how,
     )
@@ -125,17 +157,17 @@ def remaining(
             if isinstance(value, Struct):
                 visit(value, f"{name}.")
             elif isinstance(value, dict) and all(
-                isinstance(each, Struct) for each in value.values()
+                isinstance(item, Struct) for item in value.values()
             ):
                 others.extend(named(name.capitalize(), "Name", value, units))
             else:
                 label, factor = _unit(type(entry), key.name, units, model_unit)
-                for suffix, each in value.items() if isinstance(value, dict) else [("", value)]:
-                    text = cell_text(cell_of(each, factor))
+                for suffix, item in value.items() if isinstance(value, dict) else [("", value)]:
+                    text = cell_text(cell_of(item, factor))
                     rows.append(
                         (
                             f"{name}.{suffix}" if suffix else name,
-                            f"{text} {label}".strip() if _has_number(each) else text,
+                            f"{text} {label}".strip() if _has_number(item) else text,
                         )
                     )
 
@@ -158,14 +190,14 @@ def cell_of(value: Any, factor: float = 1.0) -> Cell:
         return value * factor
     if isinstance(value, dict):
         return "; ".join(
-            f"{name}: {cell_text(cell_of(each, factor))}" for name, each in value.items()
+            f"{name}: {cell_text(cell_of(item, factor))}" for name, item in value.items()
         )
     if isinstance(value, tuple):
-        texts = [cell_text(cell_of(each, factor)) or "none" for each in value]
-        if any(isinstance(each, tuple) for each in value):
+        texts = [cell_text(cell_of(item, factor)) or "none" for item in value]
+        if any(isinstance(item, tuple) for item in value):
             return "; ".join(
-                f"({text})" if _is_nested(each) else text
-                for text, each in zip(texts, value, strict=True)
+                f"({text})" if _is_nested(item) else text
+                for text, item in zip(texts, value, strict=True)
             )
         return ", ".join(texts)
     return None if value is None else str(value)  # a whole number may be a name
@@ -173,10 +205,10 @@ def cell_of(value: Any, factor: float = 1.0) -> Cell:
 
 def _unit(schema: type[Struct], key: str, units: Units | None, rule: UnitRule) -> ShownUnit:
     """A list of pairs, such as axles, has a unit for each half, and stays in the model's units."""
-    dimensions = [each for each in dimensions_of(schema, key) if each]
+    dimensions = [dimension for dimension in dimensions_of(schema, key) if dimension]
     if len(dimensions) == 1:
         return rule(dimensions[0], units)
-    labels = [model_unit(each, units).label for each in dimensions]
+    labels = [model_unit(dimension, units).label for dimension in dimensions]
     return ShownUnit(", ".join(labels) if all(labels) else "")
 
 
@@ -185,40 +217,11 @@ def _is_list_of_tables(value: Any) -> bool:
 
 
 def _is_nested(value: Any) -> bool:
-    return isinstance(value, tuple) and any(isinstance(each, tuple) for each in value)
+    return isinstance(value, tuple) and any(isinstance(item, tuple) for item in value)
 
 
 def _has_number(value: Any) -> bool:
     return any(map(_has_number, value)) if isinstance(value, tuple) else isinstance(value, float)
-
-
-_IN_THE_HEAD = ("schema", "title", "project")
-_WITH_THE_LOADS = ("cases", "combinations", "moving")
-_LAID_OUT_HERE: tuple[str, ...] = (
-    "materials",
-    "sections",
-    "connections",
-    "nodes",
-    "members",
-    "pins",
-    "rigid_links",
-    "supports",
-)
-_LAID_OUT_HERE += ("vibration.masses", "vibration.member_masses")
-_USED = {"plane": ("A", "I", "As"), "grid": ("I", "J", "As"), "space": Properties._fields}
-_THE_GRID = (
-    "The bridge's loads act downwards. The tables below are of the grid that stands for it, in "
-    "which E and G are 1, so that I is EI and J is GJ."
-)
-_DEFAULTS = (
-    "A key with a blank cell or no column has its default, such as rigid ends, or no restraint "
-    "at a support."
-)
-_CURVE_UNITS = (
-    "A curve is in the model's units: movement and force at a support, radians and moment in "
-    "rotation, deflection and force per length under a member, and curvature and moment in "
-    "bending."
-)
 
 
 def model_blocks(problem: FrameProblem) -> Iterator[Block]:
@@ -311,15 +314,16 @@ def _members(problem: FrameProblem) -> Iterator[Table]:
     labels = [Column("Member", Kind.MEMBER), Column("From", Kind.NAME), Column("To", Kind.NAME)]
     labels.append(Column("Length", Kind.LENGTH))
     rows = [
-        ((name, *map(str, each.nodes), lengths[name]), each) for name, each in model.members.items()
+        ((name, *map(str, member.nodes), lengths[name]), member)
+        for name, member in model.members.items()
     ]
     return tables("Members", labels, rows, model.units, without=["nodes"])
 
 
 def _masses(asked: VibrationTable, model: Model) -> Iterator[Table]:
     rows = [
-        ((node,), each if isinstance(each, NodalMass) else NodalMass(each))
-        for node, each in asked.masses.items()
+        ((node,), mass if isinstance(mass, NodalMass) else NodalMass(mass))
+        for node, mass in asked.masses.items()
     ]
     yield from tables("Masses at nodes", [Column("Node", Kind.NODE)], rows, model.units)
     if asked.member_masses:
@@ -345,20 +349,6 @@ def _supports(problem: FrameProblem) -> Iterator[Table]:
             support = Support(**held)
         rows.append(((node,), support))
     return tables("Supports", [Column("Node", Kind.NODE)], rows, model.units)
-
-
-# Each list of a case: its title, and the key that says what is loaded.
-_LISTS = {
-    "nodal": ("Nodal loads", "node"),
-    "point": ("Point loads", "member"),
-    "distributed": ("Distributed loads", "member"),
-    "thermal": ("Thermal loads", "member"),
-    "initial": ("Initial strains", "member"),
-    "settlement": ("Settlements", "node"),
-}
-_NAMES_IN_A_ROW = 24
-_MOST_FACTOR_COLUMNS = 10
-_ROUND_OFF = 1e-9  # of the greatest notional load
 
 
 def load_blocks(problem: FrameProblem, selection: Selection) -> Iterator[Block]:
@@ -417,13 +407,13 @@ def _combinations(problem: FrameProblem, title: str) -> Table:
     cases = [case for case in terms if any(case in factors for factors in combinations.values())]
     if len(cases) <= _MOST_FACTOR_COLUMNS:
         columns += [
-            Column(case, Kind.RATIO, [each.get(case) for each in combinations.values()])
+            Column(case, Kind.RATIO, [given.get(case) for given in combinations.values()])
             for case in cases
         ]
     else:
         sums = [
-            " + ".join(f"{factor:g} {case}" for case, factor in each.items())
-            for each in combinations.values()
+            " + ".join(f"{factor:g} {case}" for case, factor in given.items())
+            for given in combinations.values()
         ]
         columns.append(Column("Factors", Kind.NAME, [text.replace("+ -", "- ") for text in sums]))
     return Table("combinations", title, [*columns, *_notional_loads(problem)])
@@ -432,10 +422,10 @@ def _combinations(problem: FrameProblem, title: str) -> Table:
 def _notional_loads(problem: FrameProblem) -> Iterator[Column]:
     totals = {name: loads.sum(axis=0).tolist() for name, loads in problem.notional.items()}
     round_off = _ROUND_OFF * max(
-        (abs(each) for total in totals.values() for each in total), default=0.0
+        (abs(load) for total in totals.values() for load in total), default=0.0
     )
     for index, component in enumerate(problem.structure.components):
         sums = [totals[name][index] if name in totals else 0.0 for name in problem.combinations]
-        if component < 2 and any(abs(each) > round_off for each in sums):
-            cells = [four_digits(each) if abs(each) > round_off else None for each in sums]
+        if component < 2 and any(abs(load) > round_off for load in sums):
+            cells = [four_digits(load) if abs(load) > round_off else None for load in sums]
             yield Column(f"Notional {FORCES[component]}", Kind.FORCE, cells)

@@ -11,6 +11,7 @@ import numpy as np
 from plnframe.base.arrays import largest
 from plnframe.base.findings import Fault, InputError, Status, refuse
 from plnframe.documents import Deck, InvalidProblem, Run
+from plnframe.dynamics.figures import mode_panels
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
@@ -47,14 +48,21 @@ from plnframe.reports.frame.scene import loads_of, member_sections, scene_of, sh
 from plnframe.reports.table import Kind
 from plnframe.reports.units import ShownUnit, shown_unit
 from plnframe.stations.model import Problem
+from plnframe.steel.figures import ratios_panel
 from plnframe.traffic.bridges.description import Bridge
+from plnframe.traffic.bridges.figures import share_panels
+from plnframe.traffic.figures import influence_panel, traffic_panels
 
 _PLANES = {"_minor": ", minor axis", "_axial": " along members"}
 _ON_REQUEST = ("piles", "sections", "reactions", "combinations")  # not on the default sheet
+_BESIDE_CASES = ("buckling", "curves", "influence", "envelope", "modes")  # nor these, with loads
 _FIRST_LOADS = 4  # so that a limit on figures does not cut the results
 WITHOUT_A_CASE = ("sections", "ratios", "combinations", "influence", "envelope", "modes")
 _MODES_IN_REPORT = 6
 _PILES_IN_REPORT = 6
+MOST_OF_A_KIND = 9
+_MODES_ASKED_BY = {"buckling": ("buckling_modes", "analysis"), "modes": ("modes", "vibration")}
+_FAILURES = {Status.NOT_CONVERGED: " (did not converge)", Status.UNSTABLE: " (unstable)"}
 
 
 class FrameSubject(Subject):
@@ -94,13 +102,10 @@ class FrameSubject(Subject):
             if does and (problem.cases or kind in without_loads)
         ]
         units = problem.model.units
-        self._force, self._length = (plain(units.force), plain(units.length)) if units else ("", "")
-        force, length = self._force, self._length
-        self._units = (
-            UnitNames(force, length, f"{force}·{length}", f"{force}/{length}")
-            if units
-            else UnitNames()
-        )
+        self._units = UnitNames()
+        if units:
+            force, length = plain(units.force), plain(units.length)
+            self._units = UnitNames(force, length, f"{force}·{length}", f"{force}/{length}")
 
     @cached_property
     def _view(self) -> View:
@@ -131,34 +136,24 @@ class FrameSubject(Subject):
         return list(self._problem.model.influence if kind == "influence" else ())
 
     def usual(self) -> list[str]:
-        left_out = (
-            ("buckling", "curves", "influence", "envelope", "modes") if self._problem.cases else ()
-        )
-        return [kind for kind in self.kinds if kind not in (*left_out, *_ON_REQUEST)]
+        left_out = _ON_REQUEST + (_BESIDE_CASES if self._problem.cases else ())
+        return [kind for kind in self.kinds if kind not in left_out]
 
     def default_kinds(self, request: Request) -> list[str]:
-        if (
-            self._problem.enveloped and request.case is None
-        ):  # one case's diagrams would hide what governs
+        if self._problem.enveloped and request.case is None:
+            # One case's diagrams would hide what governs.
             return [
-                "structure",
-                "envelope",
-                *(["combinations"] if "combinations" in self.kinds else []),
+                kind for kind in ("structure", "envelope", "combinations") if kind in self.kinds
             ]
         return self.usual()
 
     def _governing(self, kind: str) -> str | None:
-        """The solved combination with the largest value, or the case if there is no such
-        combination.
-        """
-        solved = (
-            [case for case in self._result.cases.values() if case.status is Status.OK]
-            if self._result
-            else []
-        )
-        if kind == "buckling" and self._result:
-            buckled = [case for case in self._result.cases.values() if case.buckling_factors]
+        """The solved combination with the largest value, or else the case."""
+        cases = self._result.cases.values() if self._result else ()
+        if kind == "buckling":
+            buckled = [case for case in cases if case.buckling_factors]
             return min(buckled, key=lambda case: case.buckling_factors[0]).name if buckled else None
+        solved = [case for case in cases if case.status is Status.OK]
         solved = [case for case in solved if case.name in self._problem.combinations] or solved
 
         def size(case: CaseResult) -> float:
@@ -182,9 +177,8 @@ class FrameSubject(Subject):
         has_envelope = "combinations" in self.kinds and self._result and self._result.envelopes
         yield structure_panel(self._view, self._units)
         yield from map(self._loads, cases[:_FIRST_LOADS])
-        leading = (
-            ("sections", "envelope") if self._problem.enveloped else ()
-        )  # a design envelope is what governs
+        # A design envelope is what governs.
+        leading = ("sections", "envelope") if self._problem.enveloped else ()
         for kind in sorted(self.kinds[1:], key=lambda kind: kind not in leading):
             if kind == "combinations":  # the tables have every force, and each picture takes time
                 yield from self._envelopes(["moment"])
@@ -215,37 +209,27 @@ class FrameSubject(Subject):
                 "buckling"
             }
             name = self._governing("buckling") if only_buckling else self._usual_case
-            if (
-                kind == "structure" and self._problem.enveloped
-            ):  # an envelope has no one set of loads
-                name = None
+            if kind == "structure" and self._problem.enveloped:
+                name = None  # an envelope has no one set of loads
         if kind == "structure":
             yield structure_panel(self._view, self._units)
             yield from map(self._loads, self._problem.cases if name is None else [name])
         elif kind == "sections":
-            yield sections_panel(self._view, member_sections(self._problem), self._length)
+            yield sections_panel(self._view, member_sections(self._problem), self._units.length)
         elif kind == "ratios":
             if design := getattr(result, "design", None):
-                from plnframe.steel.figures import ratios_panel
-
                 yield ratios_panel(self._view, design)
         elif kind == "combinations":
             yield from self._envelopes(self._forces)
         elif kind == "modes":
             if result and result.vibration:
-                from plnframe.dynamics.figures import mode_panels
-
                 yield from mode_panels(self._view, result.vibration, request.mode)
         elif result and kind == "influence":
-            for each in filter(result.influence.__contains__, names):
-                from plnframe.traffic.figures import influence_panel
-
+            for line in filter(result.influence.__contains__, names):
                 yield influence_panel(
-                    self._view, each, result.influence[each], self._length, self._effect(each)
+                    self._view, line, result.influence[line], self._units.length, self._effect(line)
                 )
         elif result and kind == "envelope":
-            from plnframe.traffic.figures import traffic_panels
-
             drawn = traffic_panels(
                 self._view,
                 result,
@@ -259,8 +243,6 @@ class FrameSubject(Subject):
         elif result and kind == "piles":
             yield from pile_panels(result, request, self._units)
         elif result and kind == "shares":
-            from plnframe.traffic.bridges.figures import share_panels
-
             yield from share_panels(result, request.case if request.show else name, self._units)
         elif result and name is not None:
             yield from self._of_case(kind, result.cases[name], request, names)
@@ -310,9 +292,11 @@ class FrameSubject(Subject):
                 view, f"{title}: {name}", shape_of(case.solved, detail), plain(label), factor
             )
         elif kind == "reactions":
-            yield reactions_panel(view, name, [case.solved], self._units)
+            yield reactions_panel(view, name, case.solved, self._units)
         elif kind == "curves":
-            yield from (curve_panel(case, curve, self._force, self._length) for curve in curves)
+            yield from (
+                curve_panel(case, curve, self._units.force, self._units.length) for curve in curves
+            )
         else:
             for quantity in self._quantities[kind]:
                 trace = trace_of(case.solved, quantity, detail)
@@ -331,12 +315,12 @@ class FrameSubject(Subject):
         kind = kind_of(model.influence[influence].quantity)
         label, factor = shown_unit(kind, model.units)
         return ShownUnit(
-            f"{self._units.moment if kind is Kind.MOMENT else plain(label)} per {self._force}",
+            f"{self._units.moment if kind is Kind.MOMENT else plain(label)} per {self._units.force}",
             factor,
         )
 
     def _title(self, quantity: str) -> str:
-        kind, force = quantity.split("_")[0], self._force
+        kind, force = quantity.split("_")[0], self._units.force
         units = {
             "moment": self._units.moment,
             "torsion": self._units.moment,
@@ -349,13 +333,10 @@ class FrameSubject(Subject):
         cases, strain = self._problem.model.cases.values(), "temperature change"
         if any(case.initial for case in cases):
             strain = "imposed strain" if any(case.thermal for case in cases) else "initial strain"
-        loads = loads_of(self._problem.structure, self._problem.loading(name), self._length, strain)
+        loads = loads_of(
+            self._problem.structure, self._problem.loading(name), self._units.length, strain
+        )
         return loads_panel(self._view, f"Loads: {plain(name, 60)}", loads, self._units)
-
-
-MOST_OF_A_KIND = 9
-_MODES_ASKED_BY = {"buckling": ("buckling_modes", "analysis"), "modes": ("modes", "vibration")}
-_FAILURES = {Status.NOT_CONVERGED: " (did not converge)", Status.UNSTABLE: " (unstable)"}
 
 
 class Drawing(NamedTuple):

@@ -26,6 +26,7 @@ from plnframe.outputs.subjects import (
 )
 from plnframe.outputs.summary import summary_blocks
 from plnframe.programs.outcomes import Outcome, outcomes
+from plnframe.programs.plnfram import input_tables
 from plnframe.reports.brief import rounded, shortened
 from plnframe.reports.page import MAX_CHARACTERS, provenance, template
 from plnframe.reports.table import Block, Line, Table, selected
@@ -36,9 +37,9 @@ MAX_FIGURES = 24  # for each problem
 MAX_MESSAGES = 100  # of each kind, for each problem
 FIRST_LINES, LAST_LINES = 400, 100  # of the input. Loads and combinations tend to come last
 _INPUT_WIDTH = 100
+_TALL = 1.25  # height over width
 _FIELDS = {"Project": "name", "Job": "job", "By": "by", "Checked": "checked", "Date": "date"}
 _LONGEST_NAME, _LONGEST_FIELD = 60, 32  # in the running header, which has room for two lines
-_TALL = 1.25  # height over width
 
 
 class Figure(NamedTuple):
@@ -186,20 +187,15 @@ def _model_and_loads(outcome: Outcome) -> tuple[Iterable[Block], Iterable[Block]
     """
     selection = outcome.selection
     if outcome.frame and selection.has_problem(outcome.number):
-        from plnframe.outputs import model_tables as frame
-        from plnframe.outputs import model_tables as loads
+        from plnframe.outputs import model_tables
 
         problem = outcome.frame.problem
-        return selected(frame.model_blocks(problem), selection), loads.load_blocks(
-            problem, selection
-        )
+        model = model_tables.model_blocks(problem)
+        return selected(model, selection), model_tables.load_blocks(problem, selection)
     if outcome.stations and selection.has_problem(outcome.number):
-        from plnframe.programs.plnfram import input_tables as stations
-
         cards = outcome.stations.problem
-        return selected(stations.blocks(cards), selection), selected(
-            stations.load_blocks(cards), selection
-        )
+        model, loads = input_tables.blocks(cards), input_tables.load_blocks(cards)
+        return selected(model, selection), selected(loads, selection)
     return (), ()
 
 

@@ -12,8 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from enum import Enum
 from importlib import import_module
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from plnframe.base.findings import Fault, HasFindings, Status
 from plnframe.base.options import Options
@@ -37,6 +36,12 @@ if TYPE_CHECKING:
     from plnframe.frames.result import FrameResult
 
 
+_JSON_KEYS = (
+    "code", "severity", "accepted", "line", "columns", "field", "case",
+    "member", "cause", "remedy",
+)  # fmt: skip
+
+
 class Part(Enum):
     """What a subject is to a reader."""
 
@@ -48,17 +53,12 @@ class Part(Enum):
 
 
 class Subject(NamedTuple):
-    source: (
-        str | Callable[[Any, Options], Iterator[Block]]
-    )  # its module, or `blocks` itself if that is short
+    """`function` is its module's `blocks`. Only a subject of that name has a `summary`."""
+
+    module: str
     applies: Callable[[Outcome], object]
     part: Part = Part.RESULTS
-
-    @property
-    def module(self) -> Any:
-        if isinstance(self.source, str):
-            return import_module(self.source)
-        return SimpleNamespace(blocks=self.source)
+    function: str = "blocks"
 
 
 def _is_designed(outcome: Outcome) -> object:
@@ -102,12 +102,6 @@ def _end_of_checks(result: "FrameResult", options: Options) -> Iterator[Block]:
     yield Line("Analysis", "heading")
 
 
-def _hinges(result: "FrameResult", options: Options) -> Iterator[Block]:
-    from plnframe.reports.frame.cases import hinge_blocks
-
-    return hinge_blocks(result, options)
-
-
 def _code_of_combinations(result: "FrameResult", options: Options) -> Iterator[Block]:
     from plnframe.steel.combinations import code_of
 
@@ -120,9 +114,9 @@ def _code_of_combinations(result: "FrameResult", options: Options) -> Iterator[B
 SUBJECTS = [
     Subject("plnframe.programs.plnfram.tables", lambda outcome: outcome.stations),
     Subject("plnframe.steel.tables.checks", lambda outcome: outcome.design, Part.VERDICT),
-    Subject(_end_of_checks, lambda outcome: outcome.design),
+    Subject(__name__, lambda outcome: outcome.design, function="_end_of_checks"),
     Subject("plnframe.reports.frame.conventions", lambda outcome: outcome.frame),
-    Subject(_code_of_combinations, lambda outcome: outcome.frame),
+    Subject(__name__, lambda outcome: outcome.frame, function="_code_of_combinations"),
     Subject(
         "plnframe.steel.tables.strengths",
         lambda outcome: _is_designed(outcome) and not outcome.design,
@@ -138,7 +132,11 @@ SUBJECTS = [
     ),
     Subject("plnframe.dynamics.tables", _has_modes, Part.DETAILS),
     Subject("plnframe.steel.tables.strengths", lambda outcome: outcome.design, Part.DETAILS),
-    Subject(_hinges, lambda outcome: outcome.frame and outcome.selection.hinges),
+    Subject(
+        "plnframe.reports.frame.cases",
+        lambda outcome: outcome.frame and outcome.selection.hinges,
+        function="hinge_blocks",
+    ),
     Subject("plnframe.piles.tables", _has_piles),
 ]
 _ROLES: dict[str, Role] = {"passes": "plain", "incomplete": "warning", "fails": "error"}
@@ -153,7 +151,8 @@ def _subjects(outcome: Outcome, parts: set[Part]) -> list[Subject]:
 
 def _blocks(outcome: Outcome, parts: set[Part], options: Options) -> Iterator[Block]:
     for subject in _subjects(outcome, parts):
-        yield from subject.module.blocks(outcome.stations or outcome.frame, options)
+        blocks = getattr(import_module(subject.module), subject.function)
+        yield from blocks(outcome.stations or outcome.frame, options)
 
 
 def for_data(outcome: Outcome, options: Options) -> Iterator[Block]:
@@ -181,8 +180,9 @@ def summaries(outcome: Outcome, parts: set[Part]) -> list[Block]:
     for subject in sorted(
         _subjects(outcome, parts), key=lambda subject: subject.part is not Part.DETAILS
     ):
-        if hasattr(subject.module, "summary"):
-            blocks += subject.module.summary(outcome.stations or outcome.frame, outcome.selection)
+        module = import_module(subject.module)
+        if subject.function == "blocks" and hasattr(module, "summary"):
+            blocks += module.summary(outcome.stations or outcome.frame, outcome.selection)
     return list(selected(blocks, outcome.selection))
 
 
@@ -204,20 +204,6 @@ def narrowing(outcome: Outcome) -> Iterator[Line]:
         yield Line("This problem was not chosen, and is here because it failed.", "note")
     elif selection.is_within_problems:
         yield Line(shortened(f"Narrowed by {' '.join(selection.flags)}.", COLUMNS), "note")
-
-
-_JSON_KEYS = (
-    "code",
-    "severity",
-    "accepted",
-    "line",
-    "columns",
-    "field",
-    "case",
-    "member",
-    "cause",
-    "remedy",
-)
 
 
 def finding_lines(findings: Sequence[Fault]) -> Iterator[Line]:
@@ -267,12 +253,6 @@ def finding_table(outcome: HasFindings, status: Status) -> Table:
     return Table("finding", None, columns, list(map(Entry, texts)), status=status, json=json)
 
 
-def warning_table(rows: list[tuple[str, str]]) -> Table:
-    """Rows of a member, which is empty for a whole case, and a cause. Readers are not shown it."""
-    columns = filled(rows, Column("Member", Kind.MEMBER), Column("Cause", Kind.NAME))
-    return Table("warning", None, columns, [Entry("cause")])
-
-
 def warning_tables(outcome: HasFindings, status: Status) -> Iterator[Table]:
     """The warnings by case and member. Those of no case have the problem's `status`."""
     by_case: dict[str | None, list[tuple[str, str]]] = {}
@@ -281,4 +261,6 @@ def warning_tables(outcome: HasFindings, status: Status) -> Iterator[Table]:
         by_case.setdefault(warning.case, []).append((warning.member or "", text))
     statuses = {failure.case: failure.status for failure in outcome.failures} | {None: status}
     for case, rows in by_case.items():
-        yield replace(warning_table(rows), case=case, status=statuses.get(case, Status.OK))
+        columns = filled(rows, Column("Member", Kind.MEMBER), Column("Cause", Kind.NAME))
+        of_case = statuses.get(case, Status.OK)
+        yield Table("warning", None, columns, [Entry("cause")], case=case, status=of_case)

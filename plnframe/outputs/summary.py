@@ -118,7 +118,7 @@ def _signs(outcome: Outcome) -> str:
 
 
 def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
-    failed = [each for each in problems if each.status is not Status.OK]
+    failed = [outcome for outcome in problems if outcome.status is not Status.OK]
     yield Line(f"{len(problems):,} problems", "title")
     solved = f"Solved in full: {len(problems) - len(failed):,} of {len(problems):,}."
     yield Line(f"Status: {run.status.value}. {solved}", "error" if failed else "plain")
@@ -128,7 +128,9 @@ def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
     )
     yield from counted([line for _, warnings in messages for line in warnings], 3, "warnings")
     # If there is no room for all, those that need attention are listed.
-    by_urgency = sorted(problems, key=lambda each: (each.status is Status.OK, not each.warnings))
+    by_urgency = sorted(
+        problems, key=lambda outcome: (outcome.status is Status.OK, not outcome.warnings)
+    )
     listed = sorted(by_urgency[:_MOST_ROWS], key=problems.index)
     columns = [
         Column("Problem", Kind.COUNT),
@@ -138,20 +140,20 @@ def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
     columns += [Column("Warnings", Kind.COUNT), *_HEADLINES.values()]
     rows = [
         (
-            each.number,
-            shortened(each.title, 28),
-            each.status.value,
-            len(each.warnings),
-            *_headlines(each),
+            outcome.number,
+            shortened(outcome.title, 28),
+            outcome.status.value,
+            len(outcome.warnings),
+            *_headlines(outcome),
         )
-        for each in listed
+        for outcome in listed
     ]
     yield Table("problems", "Greatest values, in each problem's own units", filled(rows, *columns))
     if len(listed) < len(problems):
         yield Line(f"{len(problems) - len(listed):,} more problems are not listed.")
     if run.selection.flags:
         yield Line(shortened(f"Narrowed by {' '.join(run.selection.flags)}.", 100), "note")
-    yield Line("--problem N gives one problem's summary, with what governs each value.", "note")
+    yield Line("--problem N gives one problem's summary, with what governs outcome value.", "note")
 
 
 def _headlines(outcome: Outcome) -> list[Cell]:

@@ -16,9 +16,17 @@ from plnframe.outputs.subjects import (
 )
 from plnframe.programs.outcomes import Outcome, shown_outcomes
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, filled, selected
-from plnframe.reports.text import LONG_HEADER, Row, csv_text, long_rows, render, wide_rows
+from plnframe.reports.text import (
+    LONG_HEADER,
+    Row,
+    csv_text,
+    json_text,
+    long_rows,
+    nested,
+    render,
+    wide_rows,
+)
 from plnframe.reports.units import with_units
-from plnframe.reports.wide import stacked
 from plnframe.version import __version__
 
 _OF_A_LINE = (
@@ -47,8 +55,6 @@ def as_text(run: Run, points: int | None) -> str:
 
 def as_json(run: Run, points: int | None) -> str:
     """One document, with an entry for each problem."""
-    from plnframe.reports.text import json_text, nested
-
     options, selection = Options("json", points=points), run.selection
     narrowed_by = {"narrowed_by": selection.flags} if selection.flags else {}
     problems = [
@@ -97,10 +103,8 @@ def _station_rows(run: Run) -> Iterator[Row]:
 
 
 def as_workbook(run: Run, points: int | None) -> bytes:
-    """Deflections are in the unit asked for, round-off is 0, and only a failure has a Status
-    column.
-    """
-    from plnframe.reports.wide import workbook_bytes
+    """Deflections are in the unit asked for, round-off is 0, and only a failure has a Status."""
+    from plnframe.reports.wide import workbook_bytes  # only a workbook needs XlsxWriter
 
     sheets = []
     for table in wide_tables(run, points, for_readers=True):
@@ -118,6 +122,8 @@ def wide_tables(run: Run, points: int | None, *, for_readers: bool = False) -> l
 
     Unless `for_readers`, numbers are as in JSON.
     """
+    from plnframe.reports.wide import stacked
+
     status: list[tuple[Cell, ...]] = []
     notes: list[tuple[Cell, ...]] = []
     tables: list[Table] = []

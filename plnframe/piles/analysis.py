@@ -78,7 +78,7 @@ def with_piles(result: FrameResult) -> FrameResult:
 def _stability_in_clay(
     problem: FrameProblem, equations: Equations, case: CaseResult
 ) -> Iterable[Estimate]:
-    """A case that collapsed says what share of its load stood, and that may rest on the slope too."""
+    """The share of its load that a collapsed case carried may rest on the slope too."""
     if case.carried is None or case.buckling is not None:
         return in_clay(case, equations, problem.order)
     alone = {case.name: problem.loading(case.name)}

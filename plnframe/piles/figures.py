@@ -1,6 +1,4 @@
-"""A pile's deflection, moment, shear and soil reaction against depth, with the ground line and the
-layers.
-"""
+"""A pile's deflection, moment, shear and soil reaction against depth, among the soil's layers."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -28,7 +26,9 @@ from plnframe.reports.drawing.page import (
     UnitNames,
     figure_text,
     plain,
+    with_unit_names,
 )
+from plnframe.reports.frame.conventions import kind_of, round_off
 from plnframe.reports.frame.greatest import covered_cases
 from plnframe.reports.table import Kind
 from plnframe.reports.units import shown_unit
@@ -39,7 +39,7 @@ _SHADES = {"soft clay": "#e3ead9", "stiff clay": "#e2d8cb", "sand": "#f7efd2"}
 _OTHER_SOIL, _GROUND = "#eeeeee", "#6b4f2a"
 _THINNEST_NAMED = 0.035  # of the pile's height: a thinner layer has no room for its name
 _WORTH_MARKING = 0.1  # of the greatest moment
-_NOISE = 1e-9  # of the frame's largest movement or force: less is drawn as zero
+_NOISE = 1e-9  # of the largest: values closer than this are equal
 
 
 class Stratum(NamedTuple):
@@ -98,12 +98,9 @@ def _panel(
     response, figures = case.solved, case.piles[pile.name]
     structure, values = response.structure, profile(response, pile)
     depths, strata = values["depth"], _strata(structure, pile)
-    noise = dict.fromkeys(PROFILE, response.force_round_off)
-    noise["moment"] *= structure.length_scale.max()
-    noise["deflection"] = _NOISE * largest(response.displacements * structure.length_scale)
-    values = {
-        name: np.where(np.abs(values[name]) > noise[name], values[name], 0.0) for name in PROFILE
-    }
+    for name in PROFILE:
+        limit = round_off(kind_of(name), response, values=values[name])
+        values[name] = np.where(np.abs(values[name]) > limit, values[name], 0.0)
     movement, factor = shown_unit(Kind.DEFLECTION, problem.model.units)
     values["deflection"] *= factor
     labels = dict(
@@ -121,10 +118,10 @@ def _panel(
             )
             if is_exact:
                 _mark_reverse_moment(axes, depths, values[name][:, 0], figures.moment)
-            axes.set_xlabel(_with_unit(name.replace("_", " ").capitalize(), labels[name]))
+            axes.set_xlabel(with_unit_names(name.replace("_", " ").capitalize(), labels[name]))
             axes.tick_params(labelleft=column == 0, labelsize=8)
             if column == 0:
-                axes.set_ylabel(_with_unit("Depth", units.length))
+                axes.set_ylabel(with_unit_names("Depth", units.length))
                 if structure.kind == "space":
                     axes.legend(loc="lower right")
         _name_strata(axes, strata, depths)
@@ -154,10 +151,6 @@ def _panel(
     )
 
 
-def _with_unit(label: str, unit: str) -> str:
-    return f"{label} ({unit})" if unit else label
-
-
 def _strata(structure: Structure, pile: Pile) -> list[Stratum]:
     """From the top down, as far as the pile passes through them."""
     soil, strata = structure.actions["major"].foundation, list[Stratum]()
@@ -178,14 +171,11 @@ def _strata(structure: Structure, pile: Pile) -> list[Stratum]:
                     for depths, layer in zip(bounds, curve.layers, strict=True)
                 ]
         for rank, layer in enumerate(layers):
-            start = (
-                layer.top if member == pile.members[0] else max(layer.top, top)
-            )  # soil may cover the head
+            # Soil may cover the head.
+            start = layer.top if member == pile.members[0] else max(layer.top, top)
             if start < (end := min(layer.bottom, bottom)):
-                if last == (number, rank) and np.isclose(
-                    strata[-1].bottom, start
-                ):  # only the pile is split here
-                    start = strata.pop().top
+                if last == (number, rank) and np.isclose(strata[-1].bottom, start):
+                    start = strata.pop().top  # only the pile is split here
                 strata.append(Stratum(start, end, layer.name))
                 last = (number, rank)
     return strata

@@ -45,7 +45,7 @@ class Clay:
         raise NotImplementedError
 
     def wedge_strength(self, strength: Floats, within: Floats) -> Floats:
-        """The strength with which a wedge of soil resists being pushed up, given that at its foot."""
+        """With which a wedge of soil resists being pushed up, given the strength at its foot."""
         return strength
 
     def resist(

@@ -4,18 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from plnframe.base.arrays import largest
 from plnframe.base.findings import Status
 from plnframe.base.options import Options, Selection
-from plnframe.frames.recovery.diagrams import SAME_VALUE
 from plnframe.frames.result import CaseResult, FrameResult
-from plnframe.reports.brief import shortened, with_unit
+from plnframe.reports.brief import shortened, with_unit, without_ties
+from plnframe.reports.frame.conventions import round_off
 from plnframe.reports.frame.greatest import covered_cases
 from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled
 
 _MOST_IN_SUMMARY = 5
 WITHOUT_ENVELOPES = "Design envelopes are left out of the piles' figures, so those may be too low."
-_ROUND_OFF = 1e-10  # of the largest movement, as in the table of displacements
 _FIGURES = {
     "sway": Kind.DEFLECTION,
     "settlement": Kind.DEFLECTION,
@@ -28,7 +26,7 @@ _FIGURES = {
 
 def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield facts({"piles": {}})
-    if solved := _solved(result):
+    if solved := [case for case in result.every_case.values() if case.status is Status.OK]:
         yield Line("Piles", "heading")
         yield Line(
             f"Each pile's greatest moment, with its depth below the ground. {_signs(result)}.",
@@ -104,8 +102,7 @@ def governing(cases: Sequence[CaseResult], pile: str, figure: str) -> CaseResult
 
 
 def _size(value: float) -> float:
-    """Rounded, so that round-off breaks no tie."""
-    return float(f"{abs(value):.7g}")
+    return without_ties(abs(value))
 
 
 def _signs(result: FrameResult) -> str:
@@ -114,20 +111,9 @@ def _signs(result: FrameResult) -> str:
     return "Sways and forces are resultants"
 
 
-def _solved(result: FrameResult) -> list[CaseResult]:
-    return [case for case in result.every_case.values() if case.status is Status.OK]
-
-
 def _round_off(cases: Sequence[CaseResult]) -> dict[Kind, float]:
-    structure = cases[0].solved.structure
-    force = max(case.solved.force_round_off for case in cases)
-    movement = max(largest(case.solved.displacements * structure.length_scale) for case in cases)
-    return {
-        Kind.DEFLECTION: _ROUND_OFF * movement,
-        Kind.FORCE: force,
-        Kind.MOMENT: force * float(structure.length_scale.max()),
-        Kind.LENGTH: SAME_VALUE * structure.extent,
-    }
+    responses = [case.solved for case in cases]
+    return {kind: round_off(kind, *responses) for kind in _FIGURES.values()}
 
 
 def _table(case: CaseResult) -> Table:

@@ -1,27 +1,37 @@
 """What a summary has room for: short lines, four digits, and the table of greatest values."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
+from plnframe.model.schema import Units
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text
 from plnframe.reports.units import shown_unit, with_units
-
-if TYPE_CHECKING:
-    from plnframe.model.schema import Units
 
 COLUMNS = 100
 DIGITS = 4
 _SHORTEST_NAME = 12
 _ELLIPSIS = "..."
+Group = Literal["Movement", "Force", "Reaction"]
+
+_SIGNED = {"axial": ("tension", "compression"), "moment": ("positive moment", "negative moment")}
+_ORDER = (
+    "ux", "uy", "uz", "rotation", "deflection", "deflection_minor",
+    "axial", "shear", "moment", "torsion", "shear_minor", "moment_minor",
+    "fx", "fy", "fz", "mx", "my", "mz",
+)  # fmt: skip
+_TIE = 1e-8  # of the value: far below the four digits that are shown, and above round-off
 
 
 def four_digits(value: float) -> float:
     """Rounded twice, so that round-off cannot tip a value such as 1.0625 either way."""
     return float(f"{float(f'{value:.9e}'):.{DIGITS}g}") + 0.0
+
+
+def without_ties(value: float) -> float:
+    """A key for finding the least or the greatest, so that round-off does not choose the winner."""
+    return float(f"{value:.7g}")
 
 
 def with_unit(value: float, kind: Kind, units: Units | None) -> str:
@@ -72,16 +82,16 @@ def brief(table: Table, units: Units | None, *, legend: bool = True) -> Iterator
     letters: dict[Cell, str] = {}
     if legend and _width(columns) > COLUMNS:
         names = dict.fromkeys(
-            cell for each in columns if each.kind is Kind.CASE for cell in each.cells if cell
+            cell for column in columns if column.kind is Kind.CASE for cell in column.cells if cell
         )
         letters = {
             name: f"[{letter}]" for name, letter in zip(names, ascii_lowercase, strict=False)
         }
         columns = [
-            replace(each, cells=[letters.get(cell, cell) for cell in each.cells])
-            if each.kind is Kind.CASE
-            else each
-            for each in columns
+            replace(column, cells=[letters.get(cell, cell) for cell in column.cells])
+            if column.kind is Kind.CASE
+            else column
+            for column in columns
         ]
     title = table.title and shortened(table.title, COLUMNS)
     yield replace(table, title=title, columns=_narrowed(columns), shown_rows=None)
@@ -91,11 +101,11 @@ def brief(table: Table, units: Units | None, *, legend: bool = True) -> Iterator
 
 def _width(columns: list[Column], longest: int = COLUMNS) -> int:
     """Of the printed table, if no cell is longer than `longest`."""
-    widths = (
-        [len(each.heading), *(min(len(cell_text(cell)), longest) for cell in each.cells)]
-        for each in columns
-    )
-    return sum(2 + max(each) for each in widths)
+    width = 0
+    for column in columns:
+        cells = (min(len(cell_text(cell)), longest) for cell in column.cells)
+        width += 2 + max([len(column.heading), *cells])
+    return width
 
 
 def _narrowed(columns: list[Column]) -> list[Column]:
@@ -113,17 +123,6 @@ def _narrowed(columns: list[Column]) -> list[Column]:
         )
         for column in columns
     ]
-
-
-Group = Literal["Movement", "Force", "Reaction"]
-
-_SIGNED = {"axial": ("tension", "compression"), "moment": ("positive moment", "negative moment")}
-_ORDER = (
-    "ux", "uy", "uz", "rotation", "deflection", "deflection_minor",
-    "axial", "shear", "moment", "torsion", "shear_minor", "moment_minor",
-    "fx", "fy", "fz", "mx", "my", "mz",
-)  # fmt: skip
-_TIE = 1e-8  # of the value: far below the four digits that are shown, and above round-off
 
 
 class Greatest(NamedTuple):
@@ -160,19 +159,15 @@ def worst_of(effects: Iterable[Greatest], vertical: str) -> list[Greatest]:
 
 def greatest_table(key: str, title: str, found: Sequence[Greatest]) -> Table:
     """A row for each, without the columns that none of them needs."""
-    groups = [each.group for each in found]
-    first_of_each = [
-        group if row == groups.index(group) else "" for row, group in enumerate(groups)
-    ]
+    groups = [effect.group for effect in found]
+    headed = [group if row == groups.index(group) else "" for row, group in enumerate(groups)]
     columns = [
-        Column("", Kind.QUANTITY, groups, key="group", printed=first_of_each),
-        Column("Quantity", Kind.QUANTITY, [each.quantity for each in found]),
-        Column("Value", [each.kind for each in found], [each.value for each in found]),
-        Column("Where", Kind.NAME, [each.place for each in found]),
-        Column("at x", Kind.POSITION, [each.x for each in found], key="x"),
-        Column("Governed by", Kind.CASE, [each.case or None for each in found], key="case"),
-        Column("Front", Kind.POSITION, [each.front for each in found]),
+        Column("", Kind.QUANTITY, groups, key="group", printed=headed),
+        Column("Quantity", Kind.QUANTITY, [effect.quantity for effect in found]),
+        Column("Value", [effect.kind for effect in found], [effect.value for effect in found]),
+        Column("Where", Kind.NAME, [effect.place for effect in found]),
+        Column("at x", Kind.POSITION, [effect.x for effect in found], key="x"),
+        Column("Governed by", Kind.CASE, [effect.case or None for effect in found], key="case"),
+        Column("Front", Kind.POSITION, [effect.front for effect in found]),
     ]
-    return Table(
-        key, title, [each for each in columns if any(cell is not None for cell in each.cells)]
-    )
+    return Table(key, title, [column for column in columns if set(column.cells) - {None}])

@@ -88,12 +88,13 @@ def _governing_cells(
     kinds = [index for index, column in enumerate(columns) if column.kind is Kind.QUANTITY]
     groups: dict[tuple[Cell, ...], list[int]] = defaultdict(list)
     for index, row in enumerate(rows):
-        if (
-            row[0] is not None
-        ):  # a total has no name, and must not stand in for the largest of its parts
+        # A total has no name, and must not stand in for the largest of its parts.
+        if row[0] is not None:
             groups[tuple([row[column] for column in kinds])].append(index)
     cells = set()
-    for column in (index for index, each in enumerate(columns) if each.kind is not Kind.POSITION):
+    for column in (
+        index for index, column in enumerate(columns) if column.kind is not Kind.POSITION
+    ):
         for group in groups.values():
             values = {
                 index: value for index in group if isinstance(value := rows[index][column], float)

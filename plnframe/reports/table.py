@@ -44,12 +44,14 @@ class Kind(Enum):
 
 
 LABELS = (Kind.NODE, Kind.MEMBER, Kind.CASE, Kind.NAME, Kind.QUANTITY, Kind.COUNT, Kind.POSITION)
+_NEVER_NARROWED = ("finding", "warning", "not_checked")  # keys of tables
 
 
 @dataclass
 class Column:
-    """One column, at full precision. `kind` and `round_off` hold for all rows, or are lists with an
-    item for each.
+    """One column, at full precision.
+
+    `kind` and `round_off` hold for all rows, or are lists with an item for each.
 
     Readers see `heading`, and a 0 for any cell no larger than `round_off`, so that text is the same
     on any machine. Where that is not enough, `printed` has the cells for them. `key` names the
@@ -249,9 +251,6 @@ def out_of_balance(error: float) -> str:
     return (
         f"out of balance by {'less than 1e-09' if error < 1e-9 else f'{error:.0e}'} of the forces."
     )
-
-
-_NEVER_NARROWED = ("finding", "warning", "not_checked")  # keys of tables
 
 
 def selected(blocks: Iterable[Block], selection: Selection) -> Iterator[Block]:

@@ -5,7 +5,7 @@ import io
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import chain, compress, pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import msgspec
@@ -25,6 +25,9 @@ from plnframe.reports.table import (
 )
 
 WIDTH = 100
+SCHEMA = 1
+LONG_HEADER = ("problem", "status", "case", "table", "name", "x", "quantity", "value")
+Row = Sequence[Cell]
 
 
 def render(blocks: Iterable[Block]) -> str:
@@ -48,6 +51,7 @@ def render(blocks: Iterable[Block]) -> str:
 
 
 def cell_len(text: str) -> int:
+    """The columns that the text takes in a terminal."""
     if text.isascii():
         return len(text)
     from rich import cells
@@ -56,9 +60,7 @@ def cell_len(text: str) -> int:
 
 
 def _grid(table: Table) -> Iterator[str]:
-    """Padded here because rich's own tables take a millisecond a row, and a large frame has 100,000
-    rows.
-    """
+    """Padded here, since rich's tables take a millisecond a row, and a frame may have 100,000."""
     columns = []
     for column in table.shown():
         texts = [printable(column.heading), *map(cell_text, column.cells)]
@@ -71,10 +73,6 @@ def _grid(table: Table) -> Iterator[str]:
             texts = [text.rjust(width) for text in texts]
         columns.append([texts[0], "-" * width, *texts[1:]])
     return (("  " + "  ".join(row)).rstrip() for row in zip(*columns, strict=True))
-
-
-LONG_HEADER = ("problem", "status", "case", "table", "name", "x", "quantity", "value")
-Row = Sequence[Cell]
 
 
 @lru_cache(maxsize=1024)
@@ -141,9 +139,6 @@ def _entry_rows(table: Table, entry: Entry) -> Iterator[Row]:
     )
 
 
-SCHEMA = 1
-
-
 def json_text(data: dict[str, Any]) -> str:
     """The data after the schema's number, at full precision. NumPy's arrays become lists."""
     document = {"schema": SCHEMA} | data
@@ -176,24 +171,17 @@ class _Document:
         if not columns and steps[-1] != "[]":
             self._reach(steps, table.case)[_key(steps[-1], table.case)] = values
             return
-        values = (
-            values.tolist() if hasattr(values, "tolist") else list(values)
-        )  # an array goes at once
-        is_one_a_row = len(values) == table.row_count
-        is_kept = (
-            None if rows is None else list(map(set(rows).__contains__, range(table.row_count)))
-        )
+        values = values.tolist() if hasattr(values, "tolist") else list(values)
         if not columns:
-            self._reach(steps, table.case).extend(
-                values if is_kept is None else compress(values, is_kept)
-            )
+            chosen = values if rows is None else map(values.__getitem__, rows)
+            self._reach(steps, table.case).extend(chosen)
             return
         keys = columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
+        is_one_a_row = len(values) == table.row_count
         by_key = dict(zip(keys if is_one_a_row else dict.fromkeys(keys), values, strict=True))
-        if is_kept is not None:  # a value that stands for several rows needs them all
-            for key, kept in zip(keys, is_kept, strict=True):
-                if not kept:
-                    by_key.pop(key, None)
+        if rows is not None:  # a value that stands for several rows needs them all
+            for row in set(range(table.row_count)) - set(rows):
+                by_key.pop(keys[row], None)
         holder = self._reach([*steps, ""], table.case)
         if len(columns) == 1:
             holder.update(by_key)

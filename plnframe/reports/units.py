@@ -25,6 +25,8 @@ _LABELS = {
     Kind.FREQUENCY: "Hz",
     Kind.PERIOD: "s",
 }
+_POWERS = str.maketrans("12346", " ²³⁴⁶")
+_STRESS_NAMES = {"kip/in²": "ksi", "lb/in²": "psi", "N/mm²": "MPa", "lb/ft³": "pcf"}
 
 
 class ShownUnit(NamedTuple):
@@ -37,10 +39,8 @@ class ShownUnit(NamedTuple):
     factor: float = 1.0
 
 
-def shown_unit(kind: Kind, units: "Units | None") -> ShownUnit:
-    """The model's own unit for this kind of column, except that deflections follow
-    `units.deflection`.
-    """
+def shown_unit(kind: Kind, units: Units | None) -> ShownUnit:
+    """The model's own unit for this kind of column, but for `units.deflection`."""
     if units is None:
         return ShownUnit("")
     if kind is Kind.DEFLECTION and units.deflection:
@@ -48,7 +48,7 @@ def shown_unit(kind: Kind, units: "Units | None") -> ShownUnit:
     return ShownUnit(_LABELS.get(kind, "").format(force=units.force, length=units.length))
 
 
-def with_units(blocks: Iterable[Block], units: "Units | None") -> Iterator[Block]:
+def with_units(blocks: Iterable[Block], units: Units | None) -> Iterator[Block]:
     """The blocks, with the unit of each column set and any deflections converted."""
     for block in blocks:
         if units is not None and isinstance(block, Table):
@@ -56,14 +56,12 @@ def with_units(blocks: Iterable[Block], units: "Units | None") -> Iterator[Block
         yield block
 
 
-def _in_units(column: Column, units: "Units") -> Column:
+def _in_units(column: Column, units: Units) -> Column:
     if isinstance(column.kind, list):
         of_kind = {kind: shown_unit(kind, units) for kind in set(column.kind)}
         by_row = [of_kind[kind] for kind in column.kind]
-        unit, factors = (
-            common_unit([label for label, _ in by_row]),
-            [factor for _, factor in by_row],
-        )
+        unit = common_unit([label for label, _ in by_row])
+        factors = [factor for _, factor in by_row]
     else:
         unit, factor = shown_unit(column.effect or column.kind, units)
         factors = [factor] * len(column.cells)
@@ -88,16 +86,6 @@ def common_unit(units: list[str]) -> str | list[str]:
     return units if len(set(units)) > 1 else "".join(units[:1])
 
 
-# The units in which an engineer writes a calculation, which are not always those of the model.
-#
-# A frame is laid out in feet or metres, but its sections are measured in inches or millimetres, and
-# its steel in ksi or MPa.
-
-
-_POWERS = str.maketrans("12346", " ²³⁴⁶")
-_STRESS_NAMES = {"kip/in²": "ksi", "lb/in²": "psi", "N/mm²": "MPa", "lb/ft³": "pcf"}
-
-
 def is_us(units: Units) -> bool:
     """Whether lengths are in feet or inches."""
     return units.length in ("in", "ft")
@@ -113,7 +101,11 @@ def model_unit(dimension: dim.Dimension, units: Units | None) -> ShownUnit:
 
 
 def detail_unit(dimension: dim.Dimension, units: Units | None) -> ShownUnit:
-    """The unit for a property of a material or a section, if the model's units can be converted."""
+    """The unit for a property of a material or a section, if the model's units can be converted.
+
+    A frame is laid out in feet or metres, but its sections are measured in inches or millimetres,
+    and its steel in ksi or MPa.
+    """
     if units is None or not are_known(units.force, units.length) or dimension.time:
         return model_unit(dimension, units)
     if dimension.powers == dim.FORCE_PER_VOLUME.powers:

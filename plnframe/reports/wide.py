@@ -1,6 +1,5 @@
 """Tables of one kind from every problem and case, stacked for a workbook or a data frame."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -13,6 +12,15 @@ from plnframe.reports.units import common_unit
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+MAX_ROWS = 1_048_576  # of a sheet, in Excel
+MAX_CELLS = 20_000_000  # ours: more would take many minutes to write and to open
+_FORBIDDEN_IN_XML = str.maketrans("\ufffe\uffff", "  ")
+_RED, _AMBER = "#B5382A", "#9A6700"
+_COLOURS = {  # by the key of a column, and then by its text
+    "kind": {"error": _RED, "warning": _AMBER},
+    "status": {status.value: _RED for status in Status if status is not Status.OK},
+}
 
 
 def stacked(tables: Iterable[Table], *, without_round_off: bool = False) -> list[Table]:
@@ -88,15 +96,6 @@ def data_frame(table: Table) -> "DataFrame":
     return frame
 
 
-MAX_ROWS = 1_048_576  # of a sheet, in Excel
-MAX_CELLS = 20_000_000  # ours: more would take many minutes to write and to open
-_RED, _AMBER = "#B5382A", "#9A6700"
-_COLOURS = {  # by the key of a column, and then by its text
-    "kind": {"error": _RED, "warning": _AMBER},
-    "status": {status.value: _RED for status in Status if status is not Status.OK},
-}
-
-
 def workbook_bytes(tables: Sequence[Table]) -> bytes:
     """A table that is too long for a sheet goes on in the next."""
     if (cells := sum(table.row_count * len(table.columns) for table in tables)) > MAX_CELLS:
@@ -127,9 +126,7 @@ def _sheets(table: Table) -> Iterator[Worksheet]:
 def _as_excel_holds_it(cell: Cell) -> Cell:
     if not isinstance(cell, str):
         return cell
-    text = (
-        cell if cell.isprintable() else re.sub("[\ufffe\uffff]", " ", printable(cell))
-    )  # XML forbids these
+    text = printable(cell).translate(_FORBIDDEN_IN_XML)
     if len(text) <= MAX_TEXT_LENGTH:
         return text
     ending = f" [cut from {len(text):,} characters]"

@@ -7,11 +7,11 @@ import numpy as np
 from plnframe.base.arrays import Floats, largest
 from plnframe.base.findings import Status
 from plnframe.base.options import Options, Selection
+from plnframe.frames.buckling import where_it_moves
 from plnframe.frames.linear.response import Response
-from plnframe.frames.recovery.diagrams import QUANTITIES
 from plnframe.frames.recovery.statics import Statics
 from plnframe.frames.result import CaseResult, Extremes, FrameResult
-from plnframe.reports.brief import four_digits, shortened
+from plnframe.reports.brief import four_digits, shortened, without_ties
 from plnframe.reports.frame.conventions import (
     diagram_table,
     even_diagrams,
@@ -20,6 +20,7 @@ from plnframe.reports.frame.conventions import (
     no_results,
     quantity_columns,
     repeated,
+    round_off,
 )
 from plnframe.reports.frame.greatest import covered_cases, greatest_blocks
 from plnframe.reports.table import (
@@ -35,27 +36,29 @@ from plnframe.reports.table import (
     out_of_balance,
 )
 
+_ROTATIONS = {
+    "member_rotation": "Member's end",
+    "node_rotation": "Node itself",
+    "rotation": "Node less member",
+}
+
 
 def connection_table(case: CaseResult) -> Table:
-    """A row for each flexible end.
-
-    One whose moment is round-off is shown with no rotation either.
-    """
+    """A row for each flexible end. One whose moment is round-off is shown with no rotation."""
     structure, ends = case.solved.structure, case.connections
-    round_off = case.solved.force_round_off * float(structure.lengths.mean())
+    limit = round_off(Kind.MOMENT, case.solved)
     places = []
     for end in ends:
         member = structure.member_index[end.member]
         is_far_end = structure.node_names[structure.ends[member, 1]] == end.node
         places.append(float(structure.lengths[member]) if is_far_end else 0.0)
-    shown = [(end.moment, end.rotation) if abs(end.moment) > round_off else (0, 0) for end in ends]
-    moments, rotations = [moment for moment, _ in shown], [rotation for _, rotation in shown]
+    rotations = [end.rotation if abs(end.moment) > limit else 0 for end in ends]
     columns = [
         Column("Member", Kind.MEMBER, [end.member for end in ends]),
         Column("Node", Kind.NODE, [end.node for end in ends]),
         Column("x", Kind.POSITION, places, data_only=True),
         Column("Connection", Kind.NAME, [end.connection or "spring" for end in ends]),
-        Column("Moment", Kind.MOMENT, [end.moment for end in ends], printed=moments),
+        Column("Moment", Kind.MOMENT, [end.moment for end in ends], limit),
         Column("Rotation", Kind.ROTATION, [end.rotation for end in ends], printed=rotations),
         Column(
             "Secant stiffness", Kind.ROTATIONAL_STIFFNESS, [end.secant_stiffness for end in ends]
@@ -71,7 +74,6 @@ def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Tab
     )
     if not (case.buckling and case.buckling_factors):
         return
-    from plnframe.frames.buckling import where_it_moves
 
     modes = Column("Mode", Kind.COUNT, range(1, len(case.buckling_factors) + 1))
     shapes = Column("Shape", Kind.NAME, [where_it_moves(shape) for shape in case.buckling.shapes])
@@ -98,25 +100,6 @@ def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Tab
                 yield json_rows(path + name + "/{member}", values, members)
 
 
-def least_buckling_factor(cases: Sequence[CaseResult]) -> Iterator[Line]:
-    """For the summary, if buckling was asked for."""
-    if buckled := [case for case in cases if case.buckling_factors]:
-        from plnframe.frames.buckling import where_it_moves
-
-        case = min(buckled, key=lambda case: float(f"{case.buckling_factors[0]:.8g}"))
-        assert case.buckling
-        factor, shape = (
-            four_digits(case.buckling_factors[0]),
-            where_it_moves(case.buckling.shapes[0]),
-        )
-        yield Line(
-            f"Least buckling factor: {factor:g}, in {shortened(case.name, 80)} "
-            f"({shortened(shape, 80)})."
-        )
-    elif any(case.buckling for case in cases):
-        yield Line("No multiple of these loads buckles the frame.")
-
-
 def blocks(result: FrameResult, options: Options, path: str = "cases") -> Iterator[Block]:
     yield facts({path: []})
     for case in result.cases.values():
@@ -126,9 +109,21 @@ def blocks(result: FrameResult, options: Options, path: str = "cases") -> Iterat
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
+    """The greatest values, and the least buckling factor if that was asked for."""
     if not result.problem.enveloped:  # or else their subject makes the table, with them in it
         yield from greatest_blocks(result, selection)
-    yield from least_buckling_factor(covered_cases(result, selection))
+    cases = covered_cases(result, selection)
+    if buckled := [case for case in cases if case.buckling_factors]:
+        case = min(buckled, key=lambda case: without_ties(case.buckling_factors[0]))
+        assert case.buckling
+        factor = four_digits(case.buckling_factors[0])
+        name, shape = (
+            shortened(case.name, 80),
+            shortened(where_it_moves(case.buckling.shapes[0]), 80),
+        )
+        yield Line(f"Least buckling factor: {factor:g}, in {name} ({shape}).")
+    elif any(case.buckling for case in cases):
+        yield Line("No multiple of these loads buckles the frame.")
 
 
 def _case(result: FrameResult, case: CaseResult, options: Options) -> Iterator[Block]:
@@ -178,29 +173,22 @@ def _case(result: FrameResult, case: CaseResult, options: Options) -> Iterator[B
 
 def _solved(case: CaseResult, options: Options) -> Iterator[Block]:
     response, structure = case.solved, case.solved.structure
-    forces, scale = force_names(structure), structure.length_scale
-    force_round_off, movement_round_off = (
-        response.force_round_off * scale,
-        _round_off_of_movement(response) / scale,
-    )
+    forces, is_json = force_names(structure), options.output_format == "json"
 
-    def numbers(names: Sequence[str], values: Floats, round_off: Floats) -> list[Column]:
+    def numbers(names: Sequence[str], values: Floats) -> list[Column]:
         """JSON takes the arrays as they are, and columns would slow a large frame's by a third."""
-        return [] if options.output_format == "json" else quantity_columns(names, values, round_off)
-
-    columns = [Column("Node", Kind.NODE, structure.node_names)]
-    columns += numbers(structure.directions, response.displacements, movement_round_off)
-    yield Table(
-        "displacement",
-        "Displacements",
-        columns,
-        json={"displacements/{node}": response.displacements},
-    )
+        if is_json:
+            return []
+        limits = [round_off(kind_of(name), response) for name in names]
+        return quantity_columns(names, values.reshape(-1, len(names)), limits)
 
     reactions = response.reactions[structure.supports.nodes]
-    columns = [Column("Node", Kind.NODE, list(case.reactions))]
-    columns += numbers(forces, reactions, force_round_off)
-    yield Table("reaction", "Reactions", columns, json={"reactions/{node}": reactions})
+    for key, nodes, names, values in (
+        ("displacement", structure.node_names, structure.directions, response.displacements),
+        ("reaction", list(case.reactions), forces, reactions),
+    ):
+        columns = [Column("Node", Kind.NODE, nodes), *numbers(names, values)]
+        yield Table(key, f"{key.capitalize()}s", columns, json={key + "s/{node}": values})
 
     columns = [
         Column("Member", Kind.MEMBER, repeated(structure.member_names, 2)),
@@ -210,20 +198,12 @@ def _solved(case: CaseResult, options: Options) -> Iterator[Block]:
             np.array(structure.node_names, object)[structure.ends.ravel()].tolist(),
         ),
         Column("End", Kind.COUNT, [1, 2] * len(structure.ends), data_only=True),
-        *numbers(forces, response.end_forces.reshape(-1, len(forces)), force_round_off),
+        *numbers(forces, response.end_forces),
     ]
     entries = [Entry(force, force + "{end}") for force in forces]
-    yield Table(
-        "end_force",
-        "End forces",
-        columns,
-        entries,
-        json={"end_forces/{member}": response.end_forces + 0.0},
-    )
-
-    if (
-        options.points or options.output_format != "json"
-    ):  # the search is slow, and programs seldom need it
+    json = {"end_forces/{member}": response.end_forces + 0.0}
+    yield Table("end_force", "End forces", columns, entries, json=json)
+    if options.points or not is_json:  # the search is slow, and programs seldom need it
         yield _maxima(case)
     yield connection_table(case)
     if case.slack:
@@ -233,26 +213,15 @@ def _solved(case: CaseResult, options: Options) -> Iterator[Block]:
     )
     if options.points:
         diagrams = even_diagrams(response, options.points)
-        round_off = {name: _round_off(response, name, values) for name, values in diagrams.items()}
-        yield diagram_table("diagram", "Diagrams", structure.member_names, diagrams, round_off)
+        limits = {
+            name: round_off(kind_of(name), response, values=values)
+            for name, values in diagrams.items()
+        }
+        yield diagram_table("diagram", "Diagrams", structure.member_names, diagrams, limits)
     if case.statics:
         yield from _statics(case.statics, response)
     error = Column("Error", Kind.RATIO, [case.statics.error if case.statics else None])
     yield Table("statics", None, [error], json={"statics": case.statics})
-
-
-def _round_off_of_movement(response: Response) -> float:
-    return 1e-10 * largest(response.displacements * response.structure.length_scale)
-
-
-def _round_off(response: Response, quantity: str, values: Floats) -> float:
-    if quantity == "x":
-        return 1e-9 * float(response.structure.lengths.min())
-    if quantity not in QUANTITIES:
-        return 1e-8 * largest(values)
-    if (power := QUANTITIES[quantity].length_power) is None:
-        return max(1e-10 * largest(values), _round_off_of_movement(response))
-    return response.force_round_off * float(response.structure.lengths.mean()) ** power
 
 
 def _maxima(case: CaseResult) -> Table:
@@ -260,11 +229,14 @@ def _maxima(case: CaseResult) -> Table:
     # Both are (least or greatest, members, diagrams).
     values = np.stack([[low.value, high.value] for low, high in case.peaks.values()], axis=-1)
     places = np.stack([[low.x, high.x] for low, high in case.peaks.values()], axis=-1)
-    limits = [_round_off(response, name, values[..., index]) for index, name in enumerate(names)]
+    limits = [
+        round_off(kind_of(name), response, values=values[..., index])
+        for index, name in enumerate(names)
+    ]
     least, greatest = np.where(np.abs(values) > limits, values, 0.0)
     # A level diagram has no place of its own, so it is shown at 0.
     place_round_off = (
-        np.where(least == greatest, np.inf, _round_off(response, "x", places)).ravel().tolist()
+        np.where(least == greatest, np.inf, round_off(Kind.POSITION, response)).ravel().tolist()
     )
     kinds = [kind_of(name) for name in names] * len(members)
     columns = [
@@ -300,9 +272,9 @@ def _statics(statics: Statics, response: Response) -> Iterator[Block]:
     structure = response.structure
     terms = np.array(list(statics.terms.values()))
     reach = np.where(structure.is_rotation, largest(structure.coordinates), 1.0)
-    round_off = reach * max(response.force_round_off * 10, 1e-9 * largest(terms / reach))
+    limits = reach * max(response.force_round_off * 10, 1e-9 * largest(terms / reach))
     totals = quantity_columns(
-        force_names(structure), np.vstack([terms, terms.sum(axis=0)]), round_off
+        force_names(structure), np.vstack([terms, terms.sum(axis=0)]), limits.tolist()
     )
     names = Column("", Kind.NAME, [*statics.terms, "sum"], key="term")
     yield Table(
@@ -314,15 +286,8 @@ def _statics(statics: Statics, response: Response) -> Iterator[Block]:
     yield Line(out_of_balance(statics.error).capitalize())
 
 
-_ROUND_OFF = 1e-10  # of the largest rotation, as in the table of displacements
-_ROTATIONS = {
-    "member_rotation": "Member's end",
-    "node_rotation": "Node itself",
-    "rotation": "Node less member",
-}
-
-
 def hinge_blocks(result: FrameResult, options: Options) -> Iterator[Block]:
+    """The rotations of members' ends at hinges, in each solved case."""
     solved = [case for case in result.every_case.values() if case.status is Status.OK]
     yield facts({"hinges": {}})
     yield Line("Rotations at hinges", "heading")
@@ -345,12 +310,11 @@ def _hinge_table(case: CaseResult) -> Table:
         Column("x", Kind.POSITION, [hinge.x for hinge in hinges], data_only=True),
         Column("About", Kind.QUANTITY, [hinge.about for hinge in hinges]),
     ]
-    scale = response.structure.length_scale
-    of_frame = largest(response.displacements * scale) / scale.max()
-    round_off = _ROUND_OFF * max([of_frame, *(abs(hinge.member_rotation) for hinge in hinges)])
+    turned = np.array([hinge.member_rotation for hinge in hinges])
+    limit = round_off(Kind.ROTATION, response, values=turned)
     for key, heading in _ROTATIONS.items():
         cells = [getattr(hinge, key) for hinge in hinges]
-        printed = [cell and (cell if abs(cell) > round_off else 0.0) for cell in cells]
+        printed = [cell and (cell if abs(cell) > limit else 0.0) for cell in cells]
         columns.append(Column(heading, Kind.ROTATION, cells, key=key, printed=printed))
     entries = [Entry(key, key + "_{about}") for key in _ROTATIONS]
     return Table(

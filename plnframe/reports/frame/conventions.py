@@ -1,67 +1,79 @@
 """What all of a frame's tables share: axes, signs, units, round-off and common columns."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from plnframe.base.arrays import Floats
+from plnframe.base.arrays import Floats, largest
 from plnframe.base.findings import Status
 from plnframe.base.options import Options
 from plnframe.frames.linear.response import Response
-from plnframe.frames.recovery.diagrams import values_at
+from plnframe.frames.recovery.diagrams import SAME_VALUE, values_at
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
 from plnframe.reports.table import Block, Column, Kind, Line, Table, facts, of_case, series_table
 
-AXES = {
-    "plane": "Plane frame: x to the right, y up, rotations and moments positive counter-clockwise. A "
-    "member's local x "
-    "runs from its first node to its second, and its local y is 90 degrees counter-clockwise "
-    "from that.",
-    "grid": "Grid: x and y in plan, z up, rotations and moments by the right-hand rule. A member's "
-    "local x runs from "
-    "its first node to its second, and its local z is up.",
-    "space": "Space frame: z up, rotations and moments by the right-hand rule. A member's local x "
-    "runs from its first "
-    "node to its second, its local y is horizontal before any roll, and I resists bending in its "
-    "local x-z plane.",
+_AXES = {
+    "plane": (
+        "Plane frame: x to the right, y up, rotations and moments positive counter-clockwise. A "
+        "member's local x runs from its first node to its second, and its local y is 90 degrees "
+        "counter-clockwise from that."
+    ),
+    "grid": (
+        "Grid: x and y in plan, z up, rotations and moments by the right-hand rule. A member's "
+        "local x runs from its first node to its second, and its local z is up."
+    ),
+    "space": (
+        "Space frame: z up, rotations and moments by the right-hand rule. A member's local x runs "
+        "from its first node to its second, its local y is horizontal before any roll, and I "
+        "resists bending in its local x-z plane."
+    ),
 }
-SIGNS = (
+_SIGNS = (
     "Displacements and reactions are in global axes. End forces act on the member, in its local "
-    "axes. Along a member, "
-    "x is the distance from its first node, tension is positive, and a positive moment stretches "
-    "its local -{} side."
+    "axes. Along a member, x is the distance from its first node, tension is positive, and a "
+    "positive moment stretches its local -{} side."
 )
-JOINED = (
+_JOINED = (
     "A member with nodes on its span is cut there, into pieces NAME.1, NAME.2 and so on from its "
     "first node."
 )
+_LOCAL_Z = "A member with a local_z has its local z towards that direction, before any roll."
+_QUANTITIES = {
+    Kind.POSITION: ("x",),
+    Kind.LENGTH: ("length",),
+    Kind.DEFLECTION: (*DIRECTIONS[:3], "deflection"),
+    Kind.ROTATION: DIRECTIONS[3:],
+    Kind.FORCE: (*FORCES[:3], "axial", "shear", "compression", "tension"),
+    Kind.MOMENT: (*FORCES[3:], "moment", "torsion"),
+    Kind.LINE_LOAD: ("soil",),
+    Kind.RATIO: ("K",),
+}
+_KINDS = {name: kind for kind, names in _QUANTITIES.items() for name in names}
+_MOVEMENT_ROUND_OFF = 1e-10  # of the largest movement: solving loses about six digits of sixteen
+_LINE_LOAD_ROUND_OFF = 1e-8  # of the largest, since it is a movement times a steep curve
 
 
 def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
-    kind, units = result.problem.model.kind, result.problem.model.units
-    yield Line(f"{AXES[kind]} {SIGNS.format('y' if kind == 'plane' else 'z')}", "note")
-    if result.problem.model.analysis.join_nodes:
-        yield Line(JOINED, "note")
-    if kind == "space" and any(member.local_z for member in result.problem.model.members.values()):
-        yield Line(
-            "A member with a local_z has its local z towards that direction, before any roll.",
-            "note",
-        )
+    """What a reader must know before any of the numbers."""
+    model = result.problem.model
+    kind, units = model.kind, model.units
+    notes = [f"{_AXES[kind]} {_SIGNS.format('y' if kind == 'plane' else 'z')}"]
+    if model.analysis.join_nodes:
+        notes.append(_JOINED)
+    if kind == "space" and any(member.local_z for member in model.members.values()):
+        notes.append(_LOCAL_Z)
     if units is None:
-        yield Line("Units are the model's own, with rotations in radians.", "note")
+        notes.append("Units are the model's own, with rotations in radians.")
     else:
-        named = (
-            f"forces in {units.force}, lengths in {units.length}, moments in "
-            f"{units.force}-{units.length}"
-        )
-        if units.deflection:
-            named += (
-                f", deflections in {'inches' if units.deflection == 'in' else units.deflection}"
-            )
-        yield Line(f"Units: {named}, rotations in radians.", "note")
+        force, length, moved = units.force, units.length, units.deflection
+        named = f"forces in {force}, lengths in {length}, moments in {force}-{length}"
+        if moved:
+            named += f", deflections in {'inches' if moved == 'in' else moved}"
+        notes.append(f"Units: {named}, rotations in radians.")
     if result.problem.order == 2:
-        yield Line("Second order: forces are in the members' axes before they move.", "note")
+        notes.append("Second order: forces are in the members' axes before they move.")
+    yield from (Line(text, "note") for text in notes)
     yield facts(
         {
             "kind": kind,
@@ -82,17 +94,8 @@ def combination_facts(path: str, combinations: Mapping[str, object]) -> Iterator
         yield from of_case(name, [facts({path + "/{case}": factors})])
 
 
-_KINDS = {"x": Kind.POSITION, "deflection": Kind.DEFLECTION, "soil": Kind.LINE_LOAD}
-_KINDS |= dict.fromkeys(DIRECTIONS[:3], Kind.DEFLECTION) | dict.fromkeys(
-    DIRECTIONS[3:], Kind.ROTATION
-)
-_KINDS |= dict.fromkeys((*FORCES[:3], "axial", "shear", "compression", "tension"), Kind.FORCE)
-_KINDS |= dict.fromkeys((*FORCES[3:], "moment", "torsion"), Kind.MOMENT)
-_KINDS |= {"length": Kind.LENGTH, "K": Kind.RATIO}
-
-
 def kind_of(quantity: str) -> Kind:
-    """The kind of a direction, a force or a diagram, such as "rz", "shear_minor" or "max_moment"."""
+    """The kind of a direction, a force or a diagram, such as "rz" or "max_shear_minor"."""
     return _KINDS[quantity.removeprefix("min_").removeprefix("max_").partition("_")[0]]
 
 
@@ -101,12 +104,32 @@ def force_names(structure: Structure) -> list[str]:
     return [FORCES[component] for component in structure.components]
 
 
-def quantity_columns(names: Iterable[str], values: Floats, round_off: Floats) -> list[Column]:
-    """A column for each name. `values` is (rows, names), and `round_off` is (names,)."""
-    columns = zip(
-        names, (values + 0.0).T.tolist(), round_off.tolist(), strict=True
-    )  # adding zero turns -0.0 into 0.0
-    return [Column(name, kind_of(name), cells, limit) for name, cells, limit in columns]
+def round_off(kind: Kind, *responses: Response, values: Floats | float = 0.0) -> float:
+    """The size below which a quantity of these responses is shown as 0.
+
+    `values` are those to be shown, which between the nodes may outweigh any at a node.
+    """
+    structure = responses[0].structure
+    length = float(structure.lengths.mean())
+    if kind in (Kind.FORCE, Kind.MOMENT):
+        force = max(response.force_round_off for response in responses)
+        return force if kind is Kind.FORCE else force * length
+    if kind in (Kind.POSITION, Kind.LENGTH):
+        return SAME_VALUE * float(structure.lengths.min())
+    size = largest(np.asarray(values))
+    if kind is Kind.LINE_LOAD:
+        return _LINE_LOAD_ROUND_OFF * size
+    moved = max(largest(response.displacements * structure.length_scale) for response in responses)
+    return _MOVEMENT_ROUND_OFF * max(size, moved / length if kind is Kind.ROTATION else moved)
+
+
+def quantity_columns(names: Sequence[str], values: Floats, limits: Sequence[float]) -> list[Column]:
+    """A column for each name. `values` is (rows, names), and `limits` are of round-off."""
+    by_name = (values + 0.0).T.tolist()  # adding zero turns -0.0 into 0.0
+    return [
+        Column(name, kind_of(name), cells, limit)
+        for name, cells, limit in zip(names, by_name, limits, strict=True)
+    ]
 
 
 def diagram_table(
@@ -114,12 +137,12 @@ def diagram_table(
     title: str,
     members: list[str],
     diagrams: dict[str, Floats],
-    round_off: dict[str, float],
+    limits: dict[str, float],
 ) -> Table:
     """A row for each point of each member. Each diagram is (members, points)."""
     columns = [Column("Member", Kind.MEMBER, repeated(members, diagrams["x"].shape[1]))]
     for name, values in diagrams.items():
-        columns.append(Column(name, kind_of(name), values.ravel().tolist(), round_off[name]))
+        columns.append(Column(name, kind_of(name), values.ravel().tolist(), limits[name]))
     return series_table(key, title, columns, "diagrams")
 
 

@@ -15,7 +15,7 @@ from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.envelopes import SIDES, Effects, Envelope, reaction_names
 from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.curves import Contact, Curve
-from plnframe.frames.structure.frame import FORCES, Structure
+from plnframe.frames.structure.frame import Structure
 from plnframe.reports.drawing.arrows import draw_reactions
 from plnframe.reports.drawing.page import (
     INK,
@@ -31,7 +31,14 @@ from plnframe.reports.drawing.panels import diagram_panel
 from plnframe.reports.drawing.pen import Pen
 from plnframe.reports.drawing.scene import Trace, View
 from plnframe.reports.drawing.symbols import draw_foundations, draw_frame
-from plnframe.reports.frame.scene import trace_along
+from plnframe.reports.frame.conventions import force_names
+from plnframe.reports.frame.scene import in_order, trace_along
+
+_MOST_VALUED = 60  # supports that are labelled with their reactions
+_MARKERS = "osD^vP"  # for the working points, if they are few enough to be named
+_FAMILY = 5  # curves drawn, of those that vary with depth or axial force
+_ALONG = ("Displacement ({l})", "Force ({f})")
+_ABOUT = ("Rotation (rad)", "Moment ({f}·{l})")
 
 
 def _points(envelope: Envelope, quantity: str, per_stretch: int) -> diagrams.Points:
@@ -50,11 +57,7 @@ def _points(envelope: Envelope, quantity: str, per_stretch: int) -> diagrams.Poi
         parts += [
             (members[inside], x[inside], np.full(inside.sum(), after)) for after in (False, True)
         ]
-    members, x, after = map(np.concatenate, zip(*parts, strict=True))
-    order = np.lexsort((after, x, members))
-    members, x, after = members[order], x[order], after[order]
-    is_new = np.append(True, (np.diff(members) != 0) | (np.diff(x) != 0) | np.diff(after))
-    return members[is_new], x[is_new], after[is_new]
+    return in_order(parts)
 
 
 def envelope_traces(envelope: Envelope, quantity: str, per_stretch: int) -> list[Trace]:
@@ -96,21 +99,11 @@ def envelope_panels(
         )
 
 
-_MOST_VALUED = 60
-
-
-def _reactions(response: Response) -> Floats:
-    """By (support, direction), without round-off."""
-    structure = response.structure
-    values = response.reactions[structure.supports.nodes]
-    return np.where(np.abs(values) > response.force_round_off * structure.length_scale, values, 0.0)
-
-
-def reactions_panel(
-    view: View, name: str, responses: Sequence[Response], units: UnitNames
-) -> Panel:
-    values = np.stack([_reactions(response) for response in responses])
-    return _panel(view, name, responses[0].structure, values, responses[0].force_round_off, units)
+def reactions_panel(view: View, name: str, response: Response, units: UnitNames) -> Panel:
+    structure, noise = response.structure, response.force_round_off
+    values = response.reactions[None, structure.supports.nodes]
+    values = np.where(np.abs(values) > noise * structure.length_scale, values, 0.0)
+    return _reactions_panel(view, name, structure, values, noise, units)
 
 
 def reaction_range_panel(view: View, name: str, envelope: Envelope, units: UnitNames) -> Panel:
@@ -121,17 +114,14 @@ def reaction_range_panel(view: View, name: str, envelope: Envelope, units: UnitN
         for side in SIDES
     ]
     values = np.where(np.abs(found) > [envelope.noise(force) for force in forces], found, 0.0)
-    return _panel(view, name, structure, values, 0.0, units)
+    return _reactions_panel(view, name, structure, values, 0.0, units)
 
 
-def _panel(
+def _reactions_panel(
     view: View, name: str, structure: Structure, values: Floats, round_off: float, units: UnitNames
 ) -> Panel:
     """`values` is (loading, support, direction)."""
-    nodes, forces = (
-        structure.supports.nodes,
-        [FORCES[component] for component in structure.components],
-    )
+    nodes, forces = structure.supports.nodes, force_names(structure)
     least, greatest, sizes = values.min(axis=0), values.max(axis=0), np.abs(values).max(axis=0)
     is_shown = (sizes > 0) | (structure.supports.holds[nodes] & (structure.kind == "plane"))
     worst = sizes.argmax(axis=0)[sizes.any(axis=0)].tolist()
@@ -154,10 +144,8 @@ def _panel(
             text = "\n".join(
                 [plain(structure.node_names[nodes[row]], 12) + (":" if lines else ": 0"), *lines]
             )
-            below, is_plane = (
-                np.array([0.0, -1]),
-                structure.kind == "plane",
-            )  # beside it would be another support
+            below = np.array([0.0, -1])  # beside it would be another support
+            is_plane = structure.kind == "plane"
             pen.label(
                 view.at(points[row]),
                 text,
@@ -183,10 +171,6 @@ def _panel(
         note += " What the foundations carry is not included."
     title = with_unit_names("Reactions", units.force, units.moment)
     return view.panel(f"{title}: {name}", note, draw, "the largest reactions come first")
-
-
-_MARKERS = "osD^vP"  # for the working points, if they are few enough to be named
-_FAMILY = 5
 
 
 class Working(NamedTuple):
@@ -220,28 +204,27 @@ def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
         *_in_soil(response, number, curve),
     ]
     found += _in_bending(response, number, curve)
-    level = (
-        case.analysed_at
-    )  # the curve was followed to that load, and not to the one whose results are shown
+    # The curve was followed to that load, and not to the one whose results are shown.
+    level = case.analysed_at
     found = [
-        each._replace(deformation=level * each.deformation, force=level * each.force)
-        for each in found
+        working._replace(deformation=level * working.deformation, force=level * working.force)
+        for working in found
     ]
 
     def draw(axes: Axes) -> None:
-        everywhere = np.concatenate([each.deformation for each in found])
+        everywhere = np.concatenate([working.deformation for working in found])
         reach = _reach(curve, everywhere, found[0].where)
         low = -reach if everywhere.min() < -1e-6 * reach else 0.0
         high = reach if everywhere.max() > 1e-6 * reach or not low else 0.0
         x = np.unique(
             np.clip([*np.linspace(low, high, 401), *everywhere[:200]], -curve.limit, curve.limit)
         )
-        for each, colour in zip(found, cycle(SERIES)):
-            forces = each.multiplier * curve.resist(x, np.full(len(x), each.where))[0]
-            axes.plot(x, forces, color=colour, label=each.label)
-            is_named = not each.label and len(each.names) <= len(_MARKERS)
-            for row, place in enumerate(each.names if is_named else ()):
-                point = each.deformation[row], each.force[row]
+        for working, colour in zip(found, cycle(SERIES)):
+            forces = working.multiplier * curve.resist(x, np.full(len(x), working.where))[0]
+            axes.plot(x, forces, color=colour, label=working.label)
+            is_named = not working.label and len(working.names) <= len(_MARKERS)
+            for row, place in enumerate(working.names if is_named else ()):
+                point = working.deformation[row], working.force[row]
                 axes.plot(
                     *point,
                     _MARKERS[row],
@@ -250,7 +233,7 @@ def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
                     label=f"{place}: {figure_text(point[1])}",
                 )
             if not is_named:
-                axes.plot(each.deformation, each.force, "o", color=colour, mfc="white", ms=5)
+                axes.plot(working.deformation, working.force, "o", color=colour, mfc="white", ms=5)
         axes.axhline(0, color=INK, lw=0.5)
         axes.axvline(0, color=INK, lw=0.5)
         axes.grid(color="#e6e6e6", lw=0.5)
@@ -285,19 +268,12 @@ def _at_ends(response: Response, number: int) -> Iterator[Working]:
             for member, node in zip(ends[0], structure.ends[ends], strict=True)
         ]
         moments = response.of_action("major")[1][:, 1::2][ends]
-        yield Working(
-            ("Rotation (rad)", "Moment ({f}·{l})"),
-            names,
-            response.end_spring_rotations[ends],
-            moments,
-        )
+        yield Working(_ABOUT, names, response.end_spring_rotations[ends], moments)
 
 
 def _at_supports(response: Response, number: int) -> Iterator[Working]:
     structure = response.structure
-    for turns, axes in enumerate(
-        (("Displacement ({l})", "Force ({f})"), ("Rotation (rad)", "Moment ({f}·{l})"))
-    ):
+    for turns, axes in enumerate((_ALONG, _ABOUT)):
         held = np.nonzero((structure.supports.curves == number) & (structure.is_rotation == turns))
         if len(held[0]):
             pairs = zip(*held, strict=True)
@@ -321,13 +297,13 @@ def _in_soil(response: Response, number: int, curve: Curve) -> Iterator[Working]
         rows = np.flatnonzero((members == members[sizes.argmax()]) & (sizes >= 0))
         if not len(rows):
             continue
-        forces, moves = (
-            each * bed.sense[members] for each in (bed.resistance(members, x, moves), moves)
-        )
+        forces = bed.sense[members] * bed.resistance(members, x, moves)
+        moves = bed.sense[members] * moves
         axes = ("Deflection ({l})" if action.is_beam else "Slip ({l})", "Resistance ({f}/{l})")
         member = f"member {plain(structure.member_names[members[rows[0]]])}"
         multiplier = float(bed.multiplier[members[rows[0]]])
-        member += f" (p-multiplier {multiplier:g})" * (multiplier != 1)
+        if multiplier != 1:
+            member += f" (p-multiplier {multiplier:g})"
         if curve.surface is None:
             yield Working(
                 axes, [member], moves[rows], forces[rows], 0.0, f"along {member}", multiplier

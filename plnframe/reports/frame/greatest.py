@@ -1,22 +1,18 @@
-"""A frame's greatest movements, forces and reactions, each with its place and the case that governs
-it.
-"""
+"""A frame's greatest movements, forces and reactions, with their places and governing cases."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, largest
+from plnframe.base.arrays import Floats
 from plnframe.base.findings import Status
 from plnframe.base.options import Selection
-from plnframe.frames.recovery.diagrams import QUANTITIES, SAME_VALUE, Peaks, greatest_section_shear
+from plnframe.frames.recovery.diagrams import SAME_VALUE, Peaks, greatest_section_shear
 from plnframe.frames.result import CaseResult, FrameResult
-from plnframe.frames.structure.frame import Structure
+from plnframe.frames.structure.frame import FORCES
 from plnframe.reports.brief import Greatest, Group, greatest_table, worst_of
-from plnframe.reports.frame.conventions import force_names, kind_of
-from plnframe.reports.table import Block, Line, out_of_balance
-
-_MOVEMENT_ROUND_OFF = 1e-10  # of the largest, as in the full tables
+from plnframe.reports.frame.conventions import force_names, kind_of, round_off
+from plnframe.reports.table import Block, Kind, Line, out_of_balance
 
 
 def _covered(result: FrameResult, selection: Selection) -> list[str]:
@@ -68,7 +64,7 @@ def greatest_blocks(
         effects = [effect._replace(case="") for effect in effects]
     for name in enveloped:
         effects += of_envelopes[name](len(names) == 1)
-    if found := worst_of(effects, vertical_force(result.problem.structure)):
+    if found := worst_of(effects, FORCES[result.problem.structure.up]):
         yield greatest_table("greatest", f"Greatest values {scope}", found)
     else:
         yield Line(f"Every movement, force and reaction is zero {scope}.")
@@ -76,90 +72,55 @@ def greatest_blocks(
         yield Line(f"Statics check: {out_of_balance(max(errors))}")
 
 
-def vertical_force(structure: Structure) -> str:
-    return "fy" if structure.kind == "plane" else "fz"
-
-
-def _extremes(values: Floats, round_off: float) -> list[tuple[int, ...]]:
+def _extremes(values: Floats, limit: float) -> list[tuple[int, ...]]:
     """The first index of the greatest value and that of the least, unless it is only round-off."""
     found = []
     for signed in (values, -values):
-        if (size := signed.max(initial=0)) > round_off:
+        if (size := signed.max(initial=0)) > limit:
             first = np.argmax(signed >= size * (1 - SAME_VALUE))
             found.append(tuple(map(int, np.unravel_index(first, values.shape))))
     return sorted(found)
 
 
-def _movement_round_off(cases: Sequence[CaseResult]) -> float:
-    scale = cases[0].solved.structure.length_scale
-    return _MOVEMENT_ROUND_OFF * max(largest(case.solved.displacements * scale) for case in cases)
-
-
 def _at_nodes(cases: Sequence[CaseResult], selection: Selection) -> Iterator[Greatest]:
     """The extreme movements and reactions of the chosen nodes."""
-    structure, scale = cases[0].solved.structure, cases[0].solved.structure.length_scale
+    responses = [case.solved for case in cases]
+    structure = responses[0].structure
     rows = [row for row, name in enumerate(structure.node_names) if selection.has_node(name)]
-
-    def effects(
-        group: Group, names: Sequence[str], by_case: list[Floats], round_off: Floats
-    ) -> Iterator[Greatest]:
-        values = np.stack(by_case)[:, rows]  # (case, node, direction)
-        for axis, name in enumerate(names):
-            for case, row in _extremes(values[..., axis], round_off[axis]):
-                place = f"node {structure.node_names[rows[row]]}"
-                yield Greatest(
-                    group,
-                    name,
-                    kind_of(name),
-                    float(values[case, row, axis]),
-                    place,
-                    None,
-                    cases[case].name,
-                )
-
-    moved, reactions = (
-        [case.solved.displacements for case in cases],
-        [case.solved.reactions for case in cases],
-    )
-    yield from effects("Movement", structure.directions, moved, _movement_round_off(cases) / scale)
-    yield from effects(
-        "Reaction", force_names(structure), reactions, _force_round_off(cases) * scale
-    )
-
-
-def _force_round_off(cases: Sequence[CaseResult]) -> float:
-    return max(case.solved.force_round_off for case in cases)
+    groups: dict[Group, tuple[Sequence[str], list[Floats]]] = {
+        "Movement": (structure.directions, [response.displacements for response in responses]),
+        "Reaction": (force_names(structure), [response.reactions for response in responses]),
+    }
+    for group, (names, by_case) in groups.items():
+        for name, values in zip(names, np.moveaxis(np.stack(by_case)[:, rows], 2, 0), strict=True):
+            kind = kind_of(name)
+            for case, row in _extremes(values, round_off(kind, *responses)):
+                value, place = float(values[case, row]), f"node {structure.node_names[rows[row]]}"
+                yield Greatest(group, name, kind, value, place, None, cases[case].name)
 
 
 def _in_members(
     cases: Sequence[CaseResult], selection: Selection, is_designed: bool
 ) -> Iterator[Greatest]:
     """The extreme deflections and forces along the chosen members."""
-    structure = cases[0].solved.structure
+    responses = [case.solved for case in cases]
+    structure = responses[0].structure
     rows = [row for row, name in enumerate(structure.member_names) if selection.has_member(name)]
     for name in cases[0].peaks if rows else ():
         peaks: list[Sequence[Peaks]] = [case.peaks[name] for case in cases]
-        if (
-            is_designed and name == "shear"
-        ):  # across the deflected member, as in its required strengths
-            peaks = [[greatest_section_shear(case.solved)] for case in cases]
-        values = np.array([[side.value for side in sides] for sides in peaks]).swapaxes(
-            1, 2
-        )  # (case, member, side)
-        group: Group = "Force"
-        if (power := QUANTITIES[name].length_power) is None:
-            group, round_off = (
-                "Movement",
-                max(_movement_round_off(cases), _MOVEMENT_ROUND_OFF * largest(values)),
-            )
-        else:
-            round_off = _force_round_off(cases) * float(structure.lengths.mean()) ** power
-        for case, row, side in _extremes(values[:, rows], round_off):
+        if is_designed and name == "shear":  # across the deflected member, as it is checked
+            peaks = [[greatest_section_shear(response)] for response in responses]
+        by_side = np.array([[side.value for side in sides] for sides in peaks])
+        values = by_side.swapaxes(1, 2)  # (case, member, side)
+        kind = kind_of(name)
+        group: Group = "Movement" if kind is Kind.DEFLECTION else "Force"
+        for case, row, side in _extremes(
+            values[:, rows], round_off(kind, *responses, values=values)
+        ):
             member = rows[row]
             x = float(peaks[case][side].x[member])
             x = x if x > SAME_VALUE * structure.lengths[member] else 0.0
-            value, place = (
-                float(values[case, member, side]),
-                f"member {structure.member_names[member]}",
+            place = f"member {structure.member_names[member]}"
+            yield Greatest(
+                group, name, kind, float(values[case, member, side]), place, x, cases[case].name
             )
-            yield Greatest(group, name, kind_of(name), value, place, x, cases[case].name)

@@ -1,5 +1,6 @@
 """A frame, its dimensions, its loads and its response, as a scene to draw."""
 
+from collections.abc import Iterable, Sequence
 from math import inf
 
 import numpy as np
@@ -25,8 +26,10 @@ from plnframe.reports.drawing.scene import (
     Taper,
     Trace,
 )
+from plnframe.reports.frame.conventions import kind_of, round_off
 
 _SAME_LINE = 1e-5  # of the frame's extent: coordinates closer than this are one grid line
+_MOST_REMARKS = 40
 
 
 def chains(structure: Structure, beds: Floats) -> list[Chain]:
@@ -42,9 +45,8 @@ def chains(structure: Structure, beds: Floats) -> list[Chain]:
     low, high = structure.coordinates.min(axis=0), structure.coordinates.max(axis=0)
     x, y, z = np.eye(3)
     edges = [(x, low, -y), (y, low, -x)]
-    if (
-        structure.kind != "plane"
-    ):  # the two nearest edges of the plan, and the upright one furthest left
+    if structure.kind != "plane":
+        # The two nearest edges of the plan, and the upright one furthest left.
         edges = [(x, low, -y), (y, np.array([high[0], *low[1:]]), x), (z, low, -y)]
     found = []
     for along, corner, away in edges:
@@ -82,7 +84,7 @@ def haunches(structure: Structure) -> Trace | None:
         table.properties[rows, AREA],
         np.ones(len(rows)),
     )
-    depths = next(each for each in choices if np.isfinite(each).all())
+    depths = next(choice for choice in choices if np.isfinite(choice).all())
     towards = structure.axes[members, structure.actions["major"].components[0]]
     return Trace(members, _taper_ends(structure).reshape(-1, 3), towards, depths)
 
@@ -101,9 +103,6 @@ def member_sections(problem: FrameProblem) -> MemberSections:
     )
 
 
-_MOST_REMARKS = 40
-
-
 def points_on(structure: Structure, members: Ints, x: Floats) -> Floats:
     return np.asarray(structure.end_points[members, 0] + structure.axes[members, 0] * x[:, None])
 
@@ -118,19 +117,19 @@ def scene_of(structure: Structure) -> Scene:
         curve = structure.end_curves[member, side]
         text = curves[curve] if curve >= 0 else f"kθ = {figure_text(springs[member, side])}"
         remarks.setdefault(text, 0.92 * segments[member, side] + 0.08 * segments[member, 1 - side])
-    keys = {
-        "Circles are hinges.": (springs == 0).any(),
-        "Diamonds are flexible connections.": bool(remarks),
-    }
-    keys["Dashed members can go slack."] = structure.one_way.any()
-    keys["Heavy lines are rigid."] = structure.has_arms
     released = [
         action.releases for action in structure.actions.values() if action.releases is not None
     ]
-    keys["Open squares are releases."] = bool(released)
-    keys["Tapered members are shaded, with depths not to scale."] = (
-        structure.sections.is_tapered.any()
-    )
+    keys = {
+        "Circles are hinges.": (springs == 0).any(),
+        "Diamonds are flexible connections.": remarks,
+        "Dashed members can go slack.": structure.one_way.any(),
+        "Heavy lines are rigid.": structure.has_arms,
+        "Open squares are releases.": released,
+        "Tapered members are shaded, with depths not to scale.": len(
+            structure.sections.tapers.member
+        ),
+    }
     beds = _beds(structure)
     return Scene(
         kind=structure.kind,
@@ -160,19 +159,14 @@ def _arms(structure: Structure) -> Floats:
 def _support(structure: Structure, node: int, curves: list[str]) -> Support:
     supports = structure.supports
     cos, sin = np.cos(supports.angle[node]), np.sin(supports.angle[node])
-    axes, support = (
-        np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]),
-        Support(structure.coordinates[node], [], []),
-    )
+    axes = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+    support = Support(structure.coordinates[node], [], [])
     for column, component in enumerate(structure.components):
-        restraint: Restraint = (
-            inf if supports.fixed[node, column] else float(supports.springs[node, column])
-        )
-        restraint = (
-            curves[supports.curves[node, column]]
-            if supports.curves[node, column] >= 0
-            else restraint
-        )
+        restraint: Restraint = float(supports.springs[node, column])
+        if (curve := supports.curves[node, column]) >= 0:
+            restraint = curves[curve]
+        elif supports.fixed[node, column]:
+            restraint = inf
         if component < 3:
             support.translations.append((axes[component], restraint))
         else:
@@ -181,31 +175,22 @@ def _support(structure: Structure, node: int, curves: list[str]) -> Support:
 
 
 def _beds(structure: Structure) -> Floats:
-    """A soil starts at its surface."""
-    everyone, stretches = (
-        np.arange(len(structure.lengths)),
-        np.tile([1.0, 0.0], (len(structure.lengths), 1)),
-    )
+    """The two ends of each member's stretch on a foundation. A soil starts at its surface."""
+    lengths = structure.lengths
+    everyone = np.arange(len(lengths))
+    start, end = np.ones(len(lengths)), np.zeros(len(lengths))  # as fractions of the length
     for action in structure.actions.values():
         if bed := action.foundation:
-            first, last = (
-                bed.depths(everyone, x) for x in (0 * structure.lengths, structure.lengths)
-            )
-            has_surface = np.array([curve.surface is not None for curve in bed.curves] + [False])[
-                bed.curve
-            ]
+            first, last = bed.depths(everyone, 0 * lengths), bed.depths(everyone, lengths)
+            has_surface = np.array([curve.surface is not None for curve in bed.curves] + [False])
             ground = np.divide(first, first - last, out=0 * first, where=first != last)
-            start, end = (
-                np.where(has_surface & (first < 0), ground, 0),
-                np.where(has_surface & (last < 0), ground, 1),
-            )
-            widest = np.stack(
-                [np.minimum(stretches[:, 0], start), np.maximum(stretches[:, 1], end)], axis=1
-            )
-            stretches[bed.supports] = widest[bed.supports]
-    members = np.flatnonzero(stretches[:, 0] < stretches[:, 1])
-    x = stretches[members] * structure.lengths[members, None]
-    return points_on(structure, members.repeat(2), x.ravel()).reshape(-1, 2, 3)
+            starts_above, ends_above = has_surface[bed.curve] & (np.array([first, last]) < 0)
+            np.minimum(start, np.where(starts_above, ground, 0), out=start, where=bed.supports)
+            np.maximum(end, np.where(ends_above, ground, 1), out=end, where=bed.supports)
+    members = np.flatnonzero(start < end)
+    return np.stack(
+        [points_on(structure, members, (at * lengths)[members]) for at in (start, end)], axis=1
+    )
 
 
 def loads_of(
@@ -328,28 +313,28 @@ def trace_along(
 def trace_of(response: Response, quantity: str, per_stretch: int) -> Trace:
     """Even samples, and each member's true extremes among them."""
     structure, everyone = response.structure, np.arange(len(response.structure.lengths))
-    if quantity not in diagrams.QUANTITIES:
-        action = next(
-            action for action, name in diagrams.SOIL_REACTIONS.items() if name == quantity
-        )
-        members, x, after = diagrams.samples(response, action, everyone, per_stretch)
-        return trace_along(
-            structure,
-            quantity,
-            members,
-            x,
-            diagrams.values_at(response, members, x, after)[quantity],
-        )
-    action, entry, sign, length_power = diagrams.QUANTITIES[quantity]
-    members, x, after = diagrams.samples(response, action, everyone, per_stretch)
-    parts = [(members, x, after, sign * response.field(action)(members, x, after).value[:, entry])]
-    for peaks in diagrams.extremes(response, [quantity])[quantity]:
+    if quantity in diagrams.QUANTITIES:
+        action = diagrams.QUANTITIES[quantity].action
+        extremes: Sequence[diagrams.Peaks] = diagrams.extremes(response, [quantity])[quantity]
+    else:
+        action = {name: action for action, name in diagrams.SOIL_REACTIONS.items()}[quantity]
+        extremes = ()
+    parts = [diagrams.samples(response, action, everyone, per_stretch)]
+    for peaks in extremes:
         inside = (peaks.x > 0) & (peaks.x < structure.lengths)
-        parts.append((everyone[inside], peaks.x[inside], peaks.after[inside], peaks.value[inside]))
-    members, x, after, values = map(np.concatenate, zip(*parts, strict=True))
-    values[
-        np.abs(values)
-        <= response.force_round_off * structure.length_scale.max() ** (length_power or 0)
-    ] = 0
+        parts.append((everyone[inside], peaks.x[inside], peaks.after[inside]))
+    members, x, after = in_order(parts)
+    values = diagrams.values_at(response, members, x, after)[quantity]
+    values = np.where(
+        np.abs(values) > round_off(kind_of(quantity), response, values=values), values, 0.0
+    )
+    return trace_along(structure, quantity, members, x, values)
+
+
+def in_order(parts: Iterable[diagrams.Points]) -> diagrams.Points:
+    """The points of all the parts, member by member from the first node, and each only once."""
+    members, x, after = map(np.concatenate, zip(*parts, strict=True))
     order = np.lexsort((after, x, members))
-    return trace_along(structure, quantity, members[order], x[order], values[order])
+    members, x, after = members[order], x[order], after[order]
+    is_new = np.append(True, (np.diff(members) != 0) | (np.diff(x) != 0) | np.diff(after))
+    return members[is_new], x[is_new], after[is_new]
