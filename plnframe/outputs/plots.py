@@ -69,7 +69,8 @@ class FrameSubject(Subject):
     def __init__(self, problem: FrameProblem, result: FrameResult | None) -> None:
         self.title, self._problem, self._result = problem.title, problem, result
         self._in_service: FrameProblem | None = getattr(problem, "service", None)
-        structure = problem.structure
+        self._service_names = self._in_service.reported if self._in_service else []
+        structure, self._model = problem.structure, problem.model
         soils = [
             diagrams.SOIL_REACTIONS[name]
             for name, action in structure.actions.items()
@@ -114,16 +115,12 @@ class FrameSubject(Subject):
     def cases(self) -> list[str]:
         return [*self._problem.cases, *self._problem.combinations, *self._service_names]
 
-    @property
-    def _service_names(self) -> list[str]:
-        return self._in_service.reported if self._in_service else []
-
     def solved_cases(self) -> list[str]:
         return [*self._problem.reported, *self._service_names]
 
     def modes(self, kind: str) -> int:
         if kind == "modes":
-            return self._problem.model.vibration.modes if self._problem.model.vibration else 0
+            return self._model.vibration.modes if self._model.vibration else 0
         return self._problem.buckling_modes
 
     def names(self, kind: str) -> list[str]:
@@ -132,8 +129,8 @@ class FrameSubject(Subject):
         if kind == "curves":
             return used_curves(self._problem.structure)
         if kind == "envelope":
-            return list(dict.fromkeys([*self._problem.enveloped, *self._problem.model.moving]))
-        return list(self._problem.model.influence if kind == "influence" else ())
+            return list(dict.fromkeys([*self._problem.enveloped, *self._model.moving]))
+        return list(self._model.influence if kind == "influence" else ())
 
     def usual(self) -> list[str]:
         left_out = _ON_REQUEST + (_BESIDE_CASES if self._problem.cases else ())
@@ -182,12 +179,8 @@ class FrameSubject(Subject):
         for kind in sorted(self.kinds[1:], key=lambda kind: kind not in leading):
             if kind == "combinations":  # the tables have every force, and each picture takes time
                 yield from self._envelopes(["moment"])
-            elif kind == "piles":
-                yield from (
-                    pile_panels(self._result, Request(), self._units, _PILES_IN_REPORT)
-                    if self._result
-                    else ()
-                )
+            elif kind == "piles" and self._result:
+                yield from pile_panels(self._result, Request(), self._units, _PILES_IN_REPORT)
             elif kind == "modes":
                 yield from islice(self.panels(kind, Request()), _MODES_IN_REPORT)
             elif kind != "reactions" or not has_envelope:  # which draws the reactions too
@@ -286,7 +279,7 @@ class FrameSubject(Subject):
         elif case.status is not Status.OK:
             return
         elif kind == "deflection":
-            label, factor = shown_unit(Kind.DEFLECTION, self._problem.model.units)
+            label, factor = shown_unit(Kind.DEFLECTION, self._model.units)
             title = with_unit_names("Deflected shape", plain(label))
             yield shape_panel(
                 view, f"{title}: {name}", shape_of(case.solved, detail), plain(label), factor
@@ -309,28 +302,24 @@ class FrameSubject(Subject):
 
     def _effect(self, influence: str) -> ShownUnit:
         """The unit of an influence line's ordinates."""
-        model = self._problem.model
+        model = self._model
         if not model.units or influence not in model.influence:
             return ShownUnit("")
         kind = kind_of(model.influence[influence].quantity)
         label, factor = shown_unit(kind, model.units)
-        return ShownUnit(
-            f"{self._units.moment if kind is Kind.MOMENT else plain(label)} per {self._units.force}",
-            factor,
-        )
+        effect = self._units.moment if kind is Kind.MOMENT else plain(label)
+        return ShownUnit(f"{effect} per {self._units.force}", factor)
 
     def _title(self, quantity: str) -> str:
-        kind, force = quantity.split("_")[0], self._units.force
-        units = {
-            "moment": self._units.moment,
-            "torsion": self._units.moment,
-            "soil": self._units.line_load,
-        }
+        kind, units = quantity.split("_")[0], self._units
+        unit = {Kind.MOMENT: units.moment, Kind.LINE_LOAD: units.line_load}.get(
+            kind_of(kind), units.force
+        )
         plane = "".join(words for ending, words in _PLANES.items() if quantity.endswith(ending))
-        return with_unit_names(DIAGRAMS[kind].title + plane, units.get(kind, force))
+        return with_unit_names(DIAGRAMS[kind].title + plane, unit)
 
     def _loads(self, name: str) -> Panel:
-        cases, strain = self._problem.model.cases.values(), "temperature change"
+        cases, strain = self._model.cases.values(), "temperature change"
         if any(case.initial for case in cases):
             strain = "imposed strain" if any(case.thermal for case in cases) else "initial strain"
         loads = loads_of(

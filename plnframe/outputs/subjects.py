@@ -234,11 +234,8 @@ def finding_table(outcome: HasFindings, status: Status) -> Table:
         "remedy": "remedy",
     }
     for key, attribute in texts.items():
-        columns.append(
-            Column(
-                key.capitalize(), Kind.NAME, [getattr(finding, attribute) for finding in findings]
-            )
-        )
+        cells = [getattr(finding, attribute) for finding in findings]
+        columns.append(Column(key.capitalize(), Kind.NAME, cells))
     by_member: dict[str | None, list[object]] = {}
     for warning in outcome.member_warnings:
         by_member.setdefault(warning.member, []).append(

@@ -42,11 +42,9 @@ def as_text(run: Run, points: int | None) -> str:
 
     def blocks() -> Iterator[Block]:
         for outcome in shown_outcomes(run):
-            yield from (
-                Line(outcome.heading, "title"),
-                status_line(outcome),
-                *finding_lines(outcome.findings),
-            )
+            yield Line(outcome.heading, "title")
+            yield status_line(outcome)
+            yield from finding_lines(outcome.findings)
             yield from narrowing(outcome)
             yield from for_readers(outcome, set(Part), points)
 
@@ -128,21 +126,15 @@ def wide_tables(run: Run, points: int | None, *, for_readers: bool = False) -> l
     notes: list[tuple[Cell, ...]] = []
     tables: list[Table] = []
     for outcome in shown_outcomes(run):
-        units = outcome.units
+        number, units = outcome.number, outcome.units
         if units and not for_readers:
             units = type(units)(units.force, units.length)
         verdict = status_line(outcome)
-        status.append((outcome.number, None, "title", outcome.heading))
-        status.append(
-            (
-                outcome.number,
-                None,
-                "status" if verdict.role == "plain" else verdict.role,
-                verdict.text,
-            )
-        )
+        status.append((number, None, "title", outcome.heading))
+        kind = "status" if verdict.role == "plain" else verdict.role
+        status.append((number, None, kind, verdict.text))
         if outcome.method:
-            status.append((outcome.number, None, "method", f"Method: {outcome.method}."))
+            status.append((number, None, "method", f"Method: {outcome.method}."))
         titles = set()
         for block in (
             *finding_lines(outcome.findings),
@@ -152,11 +144,11 @@ def wide_tables(run: Run, points: int | None, *, for_readers: bool = False) -> l
                 tables.append(block)
                 if (title := _title_note(block)) and title not in titles:
                     titles.add(title)
-                    notes.append((outcome.number, block.case, "table", title))
+                    notes.append((number, block.case, "table", title))
             elif block.role in ("warning", "error"):
-                status.append((outcome.number, block.case, block.role, block.text))
+                status.append((number, block.case, block.role, block.text))
             else:
-                notes.append((outcome.number, block.case, "note", block.text))
+                notes.append((number, block.case, "note", block.text))
     if chosen := run.selection.flags:
         status.append(
             (None, None, "warning", f"Only part of the results is here: {' '.join(chosen)}")

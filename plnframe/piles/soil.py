@@ -40,10 +40,6 @@ class Clay:
         """The deflection at half the ultimate resistance."""
         return 2.5 * self.strain50 * diameter
 
-    def root(self, ratio: Floats) -> Floats:
-        """The nth root."""
-        raise NotImplementedError
-
     def wedge_strength(self, strength: Floats, within: Floats) -> Floats:
         """With which a wedge of soil resists being pushed up, given the strength at its foot."""
         return strength
@@ -62,7 +58,7 @@ class Clay:
         y50 = self.y50(diameter)
         ratio = np.abs(y) / y50
         on_curve = np.maximum(ratio, self.straight)
-        secant = ultimate / y50 * np.minimum(0.5 * self.root(on_curve), 1) / on_curve
+        secant = ultimate / y50 * np.minimum(0.5 * on_curve ** (1 / self.n), 1) / on_curve
         return secant * y, secant * np.select(
             [ratio <= self.straight, ratio < 2**self.n], [1, 1 / self.n], 0
         )
@@ -75,9 +71,6 @@ class SoftClay(Clay):
     name = "soft clay"
     n = 3
     straight = 1e-4  # where p = 0.023 pu
-
-    def root(self, ratio: Floats) -> Floats:
-        return np.cbrt(ratio)
 
 
 @dataclass(frozen=True)
@@ -92,19 +85,14 @@ class StiffClay(Clay):
     # Where p = 0.016 pu. At soft clay's 1e-4 the line would cut off the curve up to 0.05 pu.
     straight = 1e-6
 
-    def root(self, ratio: Floats) -> Floats:
-        return np.sqrt(np.sqrt(ratio))
-
     def wedge_strength(self, strength: Floats, within: Floats) -> Floats:
         """The mean of all the clay down to this depth.
 
         Sand has no undrained strength, and is left out.
         """
         own = within * self.thickness
-        integral, clay = (
-            self.strength_above + own * (self.strength[0] + strength) / 2,
-            self.clay_above + own,
-        )
+        integral = self.strength_above + own * (self.strength[0] + strength) / 2
+        clay = self.clay_above + own
         return np.asarray(np.divide(integral, clay, out=strength.copy(), where=clay > 0))
 
 
@@ -207,25 +195,16 @@ def _layered(curve: CurveTable, path: Path, faults: Faults) -> Curve:
                 Sand(layer.friction_angle or 30.0, layer.modulus or 0.0, bool(layer.cyclic))
             )
         else:
-            if layer.type == "stiff_clay" and layer.cyclic:
+            is_soft = layer.type == "soft_clay"
+            optional = ("J",) if is_soft else ("J", "cyclic")
+            has_keys(layer, layer.type, (*common, "strength", "strain50"), place, faults, optional)
+            if layer.cyclic and not is_soft:
                 cause = (
                     "the cyclic curve of stiff clay, which depends on the number of cycles, is "
                     "not generated"
                 )
-                faults.error(
-                    (*place, "cyclic"),
-                    cause,
-                    "Remove this for static load, or give tables by depth.",
-                )
-            else:
-                optional = (
-                    ("J", "cyclic")
-                    if layer.type == "stiff_clay" and layer.cyclic is False
-                    else ("J",)
-                )
-                has_keys(
-                    layer, layer.type, (*common, "strength", "strain50"), place, faults, optional
-                )
+                remedy = "Remove this for static load, or give tables by depth."
+                faults.error((*place, "cyclic"), cause, remedy)
             strength = (
                 layer.strength
                 if isinstance(layer.strength, tuple)
@@ -238,7 +217,6 @@ def _layered(curve: CurveTable, path: Path, faults: Faults) -> Curve:
                     "Give zero or more.",
                 )
             clay = strength, layer.strain50 or 0.01, 0.5 if layer.J is None else layer.J
-            is_soft = layer.type == "soft_clay"
             layers.append(
                 SoftClay(*clay)
                 if is_soft

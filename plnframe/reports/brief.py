@@ -1,13 +1,14 @@
 """What a summary has room for: short lines, four digits, and the table of greatest values."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from string import ascii_lowercase
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from plnframe.model.schema import Units
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text
-from plnframe.reports.units import shown_unit, with_units
+from plnframe.reports.units import in_units, shown_unit
 
 COLUMNS = 100
 DIGITS = 4
@@ -57,15 +58,22 @@ def counted(lines: Sequence[Line], most: int, noun: str) -> Iterator[Line]:
         yield replace(lines[-1], text=f"{count}. --format table lists them.")
 
 
-def rounded(table: Table) -> Table:
-    """What readers see of the table, to four digits."""
-    columns = [
+def _mapped(
+    columns: Iterable[Column], of_type: type, change: Callable[[Any], Cell]
+) -> list[Column]:
+    """The columns, with every cell of that type changed."""
+    return [
         replace(
             column,
-            cells=[four_digits(cell) if isinstance(cell, float) else cell for cell in column.cells],
+            cells=[change(cell) if isinstance(cell, of_type) else cell for cell in column.cells],
         )
-        for column in table.shown()
+        for column in columns
     ]
+
+
+def rounded(table: Table) -> Table:
+    """What readers see of the table, to four digits."""
+    columns = _mapped(table.shown(), float, four_digits)
     return replace(table, columns=columns, shown_rows=None)
 
 
@@ -76,9 +84,7 @@ def brief(table: Table, units: Units | None, *, legend: bool = True) -> Iterator
     Long names of combinations differ in any part, so with `legend` they are lettered and given
     below, not cut.
     """
-    (labelled,) = with_units([table], units)
-    assert isinstance(labelled, Table)
-    columns = list(rounded(labelled).columns)
+    columns = list(rounded(in_units(table, units)).columns)
     letters: dict[Cell, str] = {}
     if legend and _width(columns) > COLUMNS:
         names = dict.fromkeys(
@@ -114,15 +120,7 @@ def _narrowed(columns: list[Column]) -> list[Column]:
         (n for n in range(COLUMNS, _SHORTEST_NAME, -1) if _width(columns, n) <= COLUMNS),
         _SHORTEST_NAME,
     )
-    return [
-        replace(
-            column,
-            cells=[
-                shortened(cell, longest) if isinstance(cell, str) else cell for cell in column.cells
-            ],
-        )
-        for column in columns
-    ]
+    return _mapped(columns, str, partial(shortened, width=longest))
 
 
 class Greatest(NamedTuple):

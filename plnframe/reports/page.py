@@ -27,15 +27,11 @@ def template(name: str) -> Template:
 
 def provenance(options: Options) -> dict[str, str]:
     """The program and the options that made a page."""
-    given = {
-        name: value for name, value in vars(options).items() if value != getattr(Options, name)
-    }
-    given.pop("selection", None)
     flags = [
-        f"--{name.removeprefix('output_').replace('_', '-')} {value}"
-        for name, value in given.items()
+        f"--{name.removeprefix('output_').replace('_', '-')} {value}".removesuffix(" True")
+        for name, value in vars(options).items()
+        if name != "selection" and value != getattr(Options, name)
     ]
-    flags = [flag.removesuffix(" True") for flag in flags]  # a switch has no value
     flags += [*options.selection.flags, *(["--hinges"] if options.selection.hinges else [])]
     return {"Program": f"plnframe {__version__}", "Options": " ".join(flags) or "none"}
 

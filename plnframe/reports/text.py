@@ -171,7 +171,8 @@ class _Document:
         if not columns and steps[-1] != "[]":
             self._reach(steps, table.case)[_key(steps[-1], table.case)] = values
             return
-        values = values.tolist() if hasattr(values, "tolist") else list(values)
+        is_array = hasattr(values, "tolist")
+        values = values.tolist() if is_array else list(values)
         if not columns:
             chosen = values if rows is None else map(values.__getitem__, rows)
             self._reach(steps, table.case).extend(chosen)
@@ -182,6 +183,12 @@ class _Document:
         if rows is not None:  # a value that stands for several rows needs them all
             for row in set(range(table.row_count)) - set(rows):
                 by_key.pop(keys[row], None)
+        if is_array and len(columns) == 1:
+            # Encoded at once: the garbage collector would otherwise search its rows many times.
+            self._reach(steps, table.case)[_key(steps[-1], table.case)] = msgspec.Raw(
+                msgspec.json.encode(by_key)
+            )
+            return
         holder = self._reach([*steps, ""], table.case)
         if len(columns) == 1:
             holder.update(by_key)

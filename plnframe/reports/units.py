@@ -50,10 +50,13 @@ def shown_unit(kind: Kind, units: Units | None) -> ShownUnit:
 
 def with_units(blocks: Iterable[Block], units: Units | None) -> Iterator[Block]:
     """The blocks, with the unit of each column set and any deflections converted."""
-    for block in blocks:
-        if units is not None and isinstance(block, Table):
-            block = replace(block, columns=[_in_units(column, units) for column in block.columns])
-        yield block
+    return (in_units(block, units) if isinstance(block, Table) else block for block in blocks)
+
+
+def in_units(table: Table, units: Units | None) -> Table:
+    if units is None:
+        return table
+    return replace(table, columns=[_in_units(column, units) for column in table.columns])
 
 
 def _in_units(column: Column, units: Units) -> Column:

@@ -133,11 +133,7 @@ def quantity_columns(names: Sequence[str], values: Floats, limits: Sequence[floa
 
 
 def diagram_table(
-    key: str,
-    title: str,
-    members: list[str],
-    diagrams: dict[str, Floats],
-    limits: dict[str, float],
+    key: str, title: str, members: list[str], diagrams: dict[str, Floats], limits: dict[str, float]
 ) -> Table:
     """A row for each point of each member. Each diagram is (members, points)."""
     columns = [Column("Member", Kind.MEMBER, repeated(members, diagrams["x"].shape[1]))]
