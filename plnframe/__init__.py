@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING
 from plnframe.version import __version__
 
 if TYPE_CHECKING:
-    from plnframe.api import convert, format, plot, read, report, solve, tables, write
+    from plnframe.api.outputs import convert, format, plot, report, tables, write
+    from plnframe.api.solving import read, solve
     from plnframe.base.findings import Fault, InputError, PlnframeError, Status
     from plnframe.documents import Deck, InvalidProblem, Run
     from plnframe.frames.result import CaseResult, FrameResult
@@ -115,7 +116,8 @@ __all__ = [
 _HOMES = (
     "base.findings",
     "documents",
-    "api",
+    "api.solving",
+    "api.outputs",
     "model.schema",
     "stations.model",
     "stations.result",

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from command_reference import reference
 from manual import Reader, blocks
-from plnframe import api
+
 from plnframe.api import solving
 from plnframe.batch.work import examine
 from support import BENT, DECKS, ROOT, cli
@@ -49,8 +49,7 @@ def workspace(tmp_path, monkeypatch):
     def run_here(tasks, stopped, workers):  # tests/archive starts real workers
         return ((task, examine(task)) for task in tasks)
 
-    for module in (api, solving):
-        monkeypatch.setattr(module, "solve_with_clock", solve_once)
+    monkeypatch.setattr(solving, "solve_with_clock", solve_once)
     monkeypatch.setattr("plnframe.batch.run.run_tasks", run_here)
     monkeypatch.chdir(tmp_path)
 

@@ -1,21 +1,22 @@
-"""From a deck or a run to whatever the commands write. Each function imports only what it needs."""
+"""From a deck or a run to whatever the commands write."""
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
+from plnframe.api.destinations import Destination, destination
 from plnframe.base.files import StrPath
 from plnframe.base.findings import Fault, InputError, Status, refuse
 from plnframe.base.options import Names, Selection, format_of_name, patterns
 from plnframe.documents import Deck, Run
+from plnframe.outputs import choice
+from plnframe.programs.outcomes import has_results, messages
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
-
-    from plnframe.api.destinations import Destination
 
 
 class Narrowing(TypedDict, total=False):
@@ -33,11 +34,7 @@ def format(
     output_format: str | None = None,
     *,
     points: int | None = None,
-    problems: Names = (),
-    cases: Names = (),
-    members: Names = (),
-    nodes: Names = (),
-    hinges: bool = False,
+    **chosen: Unpack[Narrowing],
 ) -> str:
     """The results as `listing`, `table`, `summary`, `json` or `csv`.
 
@@ -46,12 +43,7 @@ def format(
     `cases`, `members` and `nodes` narrow what is shown. Each is a name, a pattern such as "B*", or
     a list of them.
     """
-    from plnframe.outputs.choice import write
-
-    run = _narrowed(
-        run, problems=problems, cases=cases, members=members, nodes=nodes, hinges=hinges
-    )
-    return write(run, output_format, points)
+    return choice.write(_narrowed(run, chosen), output_format, points)
 
 
 def write(
@@ -63,36 +55,23 @@ def write(
     force: bool = False,
     **chosen: Unpack[Narrowing],
 ) -> None:
-    """Write the results to a file. By default a name that ends in .xlsx, .json or .csv gets that
-    format.
+    """Write the results to a file, by default in the format that its suffix names.
 
     Only with `force` does it replace a deck, a model or a read-only file.
     """
-    from plnframe.outputs.choice import file_bytes
-
     output_format = output_format or format_of_name(os.fspath(path))
     target = _destination(path, output_format, _as_run(run).deck, force)
-    target.write(file_bytes(_narrowed(_solved(run), **chosen), output_format, points))
+    target.write(choice.file_bytes(_narrowed(_solved(run), chosen), output_format, points))
 
 
 def tables(
     run: Run, *, points: int | None = None, **chosen: Unpack[Narrowing]
 ) -> "dict[str, DataFrame]":
-    """Each kind of table as a pandas data frame, with a row for each item of each case of each
-    problem.
-    """
-    from plnframe.outputs.choice import data_frames
-
-    frames = data_frames(_narrowed(_solved(run), **chosen), points)
+    """Each kind of table as a pandas data frame, with every problem and case in it."""
+    frames = choice.data_frames(_narrowed(_solved(run), chosen), points)
     if run.status is not Status.OK:  # or the greatest of a column might pass for that of every case
-        _warn(
-            [
-                Fault(
-                    f"the run is {run.status.value}, so the tables are not a whole answer: see "
-                    "'status'"
-                )
-            ]
-        )
+        cause = f"the run is {run.status.value}, so the tables are not a whole answer: see 'status'"
+        _warn([Fault(cause)])
     elif run.verdict == "fails":
         _warn([Fault("the design fails: see 'verdict'")])
     return frames
@@ -111,12 +90,10 @@ def plot(
 
     A deck is not solved, so it shows only its structure.
     """
-    from plnframe.outputs.choice import require_matplotlib
 
-    require_matplotlib()
+    choice.require_matplotlib()
     from plnframe.outputs.plots import drawing
     from plnframe.programs.conversion import choose_problem
-    from plnframe.programs.outcomes import messages
     from plnframe.reports.drawing.page import Request, as_figure
 
     kinds = (show,) if isinstance(show, str) else tuple(dict.fromkeys(show))
@@ -140,7 +117,7 @@ def report(
 ) -> str | None:
     """Write the calculation report to an HTML file, or give its text if there is no `path`."""
     target = None if path is None else _destination(path, "report", _as_run(run).deck, force)
-    text, remarks = report_text(_narrowed(_solved(run), **chosen))
+    text, remarks = report_text(_narrowed(_solved(run), chosen))
     _warn(remarks)
     if target is None:
         return text
@@ -161,12 +138,9 @@ def report_text(run: Run) -> tuple[str, list[Fault]]:
         drawn = html_report.draw(run)
     except InputError as error:
         fault = error.faults[0]
-        text = html_report.write(
-            run, data, options, [], [f"This report has no figures: {fault.cause}"]
-        )
-        return text, [
-            replace(fault, cause=f"the report has no figures: {fault.cause}", severity="warning")
-        ]
+        remark = f"This report has no figures: {fault.cause}"
+        told = replace(fault, cause=f"the report has no figures: {fault.cause}", severity="warning")
+        return html_report.write(run, data, options, [], [remark]), [told]
     return html_report.write(run, data, options, drawn), []
 
 
@@ -191,21 +165,9 @@ def convert(
     return None
 
 
-def _narrowed(
-    run: Run,
-    *,
-    problems: Names = (),
-    cases: Names = (),
-    members: Names = (),
-    nodes: Names = (),
-    hinges: bool = False,
-) -> Run:
-    from plnframe.outputs.choice import narrowed
-
-    return narrowed(
-        run,
-        Selection(patterns(problems), patterns(cases), patterns(members), patterns(nodes), hinges),
-    )
+def _narrowed(run: Run, chosen: Mapping[str, Any]) -> Run:
+    fields = {key: value if key == "hinges" else patterns(value) for key, value in chosen.items()}
+    return choice.narrowed(run, Selection(**fields))
 
 
 def _as_run(run: object) -> Run:
@@ -216,15 +178,13 @@ def _as_run(run: object) -> Run:
 
 def _solved(run: Run) -> Run:
     """Refuse a run with no valid problem, for which the commands write nothing."""
-    from plnframe.programs.outcomes import has_results, messages
 
     if not has_results(_as_run(run)):
         raise InputError(*messages(run))
     return run
 
 
-def _destination(path: StrPath, writes: str | None, deck: Deck, force: bool) -> "Destination":
-    from plnframe.api.destinations import destination
+def _destination(path: StrPath, writes: str | None, deck: Deck, force: bool) -> Destination:
 
     return destination(path, writes, [deck.path] if deck.path else [], force)
 

@@ -3,18 +3,21 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from plnframe.base.display import Summarised
-from plnframe.base.findings import Fault, InputError, refuse
+from plnframe.base.findings import Fault, InputError, Status, refuse, worst
 from plnframe.base.options import MAX_ITERATIONS, METHODS, Blanks, Options
 from plnframe.documents import Deck, InvalidProblem, Run, note_origins
 from plnframe.inputs import load, parse
+from plnframe.outputs.choice import file_bytes, narrowed
+from plnframe.programs.outcomes import has_results, messages
 from plnframe.stations import OfStations
 
 if TYPE_CHECKING:
     from plnframe.model.schema import Model
 
+Clock = Callable[[], float] | None
 Source: TypeAlias = "str | os.PathLike[str] | bytes | Mapping[str, Any] | Model"
 
 
@@ -43,9 +46,9 @@ def read(
     """
     options = Options(input_format=input_format, blanks=blanks, as_punched=as_punched)
     if isinstance(source, bytes):
-        deck = read_named(source, "<bytes>", options)
+        deck = _read_named(source, "<bytes>", options)
     elif isinstance(source, str | os.PathLike):
-        deck = read_named(load(source), os.fspath(source), options)
+        deck = _read_named(load(source), os.fspath(source), options)
         deck = replace(deck, path=os.path.abspath(source))
     else:
         from plnframe.model_files.reader import read_data
@@ -58,13 +61,10 @@ def read(
     return deck
 
 
-def read_named(data: bytes, source: str, options: Options) -> Deck:
+def _read_named(data: bytes, source: str, options: Options) -> Deck:
     """The deck, with what a report must state about its file."""
-    reading = Options(
-        input_format=options.input_format, blanks=options.blanks, as_punched=options.as_punched
-    )
-    deck, _ = parse(data, source, reading)
-    return replace(deck, data=data, options=reading)
+    deck, _ = parse(data, source, options)
+    return replace(deck, data=data, options=options)
 
 
 def solve(
@@ -83,7 +83,7 @@ def solve(
 
 
 def solve_with_clock(
-    deck: Deck, method: str | None, max_iterations: int | None, clock: Callable[[], float] | None
+    deck: Deck, method: str | None, max_iterations: int | None, clock: Clock
 ) -> Run:
     if method not in (None, *METHODS):
         raise refuse(f"there is no method '{method}'", f"Choose from {', '.join(METHODS)}.")
@@ -109,7 +109,8 @@ def solve_with_clock(
         except InputError as error:
             field = f"problem {problem.number}"
             faults = (
-                Fault(f.cause, f.remedy, source=deck.source, field=field) for f in error.faults
+                Fault(fault.cause, fault.remedy, source=deck.source, field=field)
+                for fault in error.faults
             )
             results.append(InvalidProblem(problem.number, problem.title, tuple(faults)))
     return Run(
@@ -117,3 +118,45 @@ def solve_with_clock(
         tuple(results),
         options=replace(deck.options, method=method, max_iterations=max_iterations),
     )
+
+
+class Job(NamedTuple):
+    """One input taken from its bytes to its output, as `run` and `batch` both do it.
+
+    `output` is None when no problem could be read, and then nothing should be written.
+    """
+
+    status: Status
+    messages: tuple[Fault, ...]
+    run: Run | None = None
+    output: bytes | None = None
+
+    @property
+    def exit_code(self) -> int:
+        """That of its status, or of a failed design check."""
+        return max(self.status.exit_code, self.run.exit_code if self.run else 0)
+
+    @property
+    def text(self) -> str:
+        """The output in any format but a workbook."""
+        return (self.output or b"").decode()
+
+
+def solve_job(data: bytes, source: str, options: Options, clock: Clock = None) -> Job:
+    """Without its output. Raises InputError for a file that cannot be read."""
+    deck = _read_named(data, source, options)
+    run = solve_with_clock(deck, options.method, options.max_iterations, clock)
+    try:
+        return Job(run.status, tuple(messages(run)), narrowed(run, options.selection))
+    except InputError as error:  # a wrong name must not hide what became of the run
+        return Job(worst([Status.INVALID, run.status]), (*messages(run), *error.faults))
+
+
+def run_job(data: bytes, source: str, options: Options, clock: Clock = None) -> Job:
+    try:
+        job = solve_job(data, source, options, clock)
+        if job.run and has_results(job.run):
+            return job._replace(output=file_bytes(job.run, options.output_format, options.points))
+    except InputError as error:
+        return Job(Status.INVALID, error.faults)
+    return job

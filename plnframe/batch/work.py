@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from plnframe.api.jobs import Outcome, run_job
+from plnframe.api.solving import Job, run_job
 from plnframe.base.findings import (
     CHECK_FAILED,
     Fault,
@@ -114,35 +114,35 @@ def examine(task: Task) -> Report:
 
 def _examine(task: Task) -> Report:
     start = time.perf_counter()
-    outcome = run_job(task.data, task.name, task.options)
-    findings = list(outcome.messages)
+    job = run_job(task.data, task.name, task.options)
+    findings = list(job.messages)
     if task.warning:
         remedy = "Rename it in the archive."
         findings.insert(0, warning("entry_renamed", task.warning, remedy, source=task.name))
-    golden, differences = _against_golden(task.golden, outcome)
+    golden, differences = _against_golden(task.golden, job)
     verdict = Verdict(
-        status=FAILS_CHECK if outcome.exit_code == CHECK_FAILED else outcome.status.value,
-        exit_code=outcome.exit_code,
-        cause=_cause(outcome) if outcome.exit_code else "",
+        status=FAILS_CHECK if job.exit_code == CHECK_FAILED else job.status.value,
+        exit_code=job.exit_code,
+        cause=_cause(job) if job.exit_code else "",
         warnings=sum(not finding.stops for finding in findings),
         golden=golden,
         difference=_first_of(differences),
-        greatest=_greatest(outcome.run) if outcome.run and outcome.status is Status.OK else None,
+        greatest=_greatest(job.run) if job.run and job.status is Status.OK else None,
     )
     lines = [*findings, *differences[:LOGGED_DIFFERENCES]]
     if differences[LOGGED_DIFFERENCES:]:
         lines.append(f"{len(differences):,} differences in all: plnframe diff compares the files")
-    return Report(verdict, outcome.output, _log(lines), time.perf_counter() - start)
+    return Report(verdict, job.output, _log(lines), time.perf_counter() - start)
 
 
-def _against_golden(golden: Golden | None, outcome: Outcome) -> tuple[str, list[str]]:
+def _against_golden(golden: Golden | None, job: Job) -> tuple[str, list[str]]:
     """The entry of the `golden` column, and the differences."""
-    if golden is None or (golden.trouble and outcome.output is None):
+    if golden is None or (golden.trouble and job.output is None):
         return "", []  # a deck that prints nothing needs no golden file
     differences = []
     if golden.data is not None:
         try:
-            found = compare(decode(golden.data, golden.name), outcome.text or "")
+            found = compare(decode(golden.data, golden.name), job.text)
             differences = [printable(f"{golden.name}: {difference}") for difference in found]
         except InputError as refusal:
             differences = [f"cannot compare with the golden file: {refusal.faults[0].summary}"]
@@ -151,11 +151,11 @@ def _against_golden(golden: Golden | None, outcome: Outcome) -> tuple[str, list[
     return (MISSING, [printable(golden.trouble)]) if golden.trouble else (DIFFERS, differences)
 
 
-def _cause(outcome: Outcome) -> str:
+def _cause(job: Job) -> str:
     """The findings that gave the deck its status. One of a solution names its problem."""
-    failures = [finding for finding in outcome.messages if finding.stops]
-    decisive = [finding for finding in failures if finding.status is outcome.status]
-    return _first_of([finding.summary for finding in decisive or failures or outcome.messages])
+    failures = [finding for finding in job.messages if finding.stops]
+    decisive = [finding for finding in failures if finding.status is job.status]
+    return _first_of([finding.summary for finding in decisive or failures or job.messages])
 
 
 def _greatest(run: Run) -> dict[str, Any] | None:

@@ -3,16 +3,14 @@
 import errno
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields
 from threading import Event, Thread
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from plnframe.base import progress
-from plnframe.base.files import is_terminal
 from plnframe.base.findings import Fault, printable, refuse
 from plnframe.base.options import (
     INPUT_FORMATS,
@@ -20,19 +18,28 @@ from plnframe.base.options import (
     MAX_POINTS,
     METHODS,
     OUTPUT_FORMATS,
+    Options,
     Selection,
     format_of_name,
 )
 
 if TYPE_CHECKING:
     from plnframe.api.destinations import Destination
-    from plnframe.documents import Run
-
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 
-def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    def decorate(command: Command) -> Command:
+Decorator = Callable[[Any], Any]
+
+_QUIET_SECONDS = 1.0  # before a line of progress is shown
+_SELECTIONS = {
+    "problem": "Show only this problem. This and the next three can be repeated, and take * and ?.",
+    "case": "Show only this case, combination, influence line or moving load.",
+    "member": "Show only this member's results.",
+    "node": "Show only this node's results.",
+}
+
+
+def _together(*options: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
         for option in reversed(options):
             command = option(command)
         return command
@@ -40,122 +47,97 @@ def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Com
     return decorate
 
 
-def reading_options(command: Command) -> Command:
-    return _together(
+def flag(name: str, text: str) -> Decorator:
+    return click.option(name, is_flag=True, help=text)
+
+
+def output_option(text: str, metavar: str = "PATH", required: bool = False) -> Decorator:
+    return click.option("-o", "--output", metavar=metavar, required=required, help=text)
+
+
+def _choice(name: str, choices: Sequence[str], text: str) -> Decorator:
+    return click.option(*name.split(), type=click.Choice(choices), help=text)
+
+
+def count_option(name: str, least: int, most: int | None, text: str, **more: Any) -> Decorator:
+    return click.option(name, type=click.IntRange(least, most), metavar="N", help=text, **more)
+
+
+file_argument = click.argument("file")
+file_or_terminal = output_option("Write to this file instead of standard output.")
+strict_option = flag("--strict", "Exit with status 2 if there is any warning.")
+force_option = flag("--force", "Replace an output file even if it is a deck, a model or read-only.")
+reading_options = _together(
+    _choice(
+        "--input-format",
+        INPUT_FORMATS,
+        "Read the input as this format. By default its content decides.",
+    ),
+    _choice(
+        "--blanks",
+        ["ignore", "zero"],
+        "What a blank inside a card's field means. 'zero' is the 1967 rule. "
+        "By default, a deck that is valid by both rules stops.",
+    ),
+    flag(
+        "--as-punched",
+        "Solve a deck's doubtful cards as they are read, instead of stopping at them.",
+    ),
+)
+solving_options = _together(
+    _choice(
+        "--method",
+        METHODS,
+        "How to solve. 'auto', the default, runs a 1967 deck's iteration, and takes the direct "
+        "solution unless it closes within 1% of that. 'iterate' and 'direct' use one method alone. "
+        "'substructure' solves a linear frame part by part.",
+    ),
+    count_option(
+        "--max-iterations",
+        1,
+        MAX_ITERATIONS,
+        "Use this iteration limit instead of the input's own.",
+    ),
+    reading_options,
+)
+# One option for each field of `Options` but its `selection`, under the field's name.
+run_options = _together(
+    _choice(
+        "--format output_format",
+        OUTPUT_FORMATS,
+        "What to print. By default a deck prints its own program's listing, and a model file "
+        "tables. A summary fits one screen.",
+    ),
+    count_option(
+        "--points",
+        2,
+        MAX_POINTS,
+        "Add a frame's diagrams at N evenly spaced points of each member.",
+    ),
+    solving_options,
+)
+# One option for each field of `Selection`. `with_selection` gathers them.
+selection_options = _together(
+    *(
         click.option(
-            "--input-format",
-            type=click.Choice(INPUT_FORMATS),
-            help="Read the input as this format. By default its content decides.",
-        ),
-        click.option(
-            "--blanks",
-            type=click.Choice(["ignore", "zero"]),
-            help="What a blank inside a card's field means. 'zero' is the 1967 rule. "
-            "By default, a deck that is valid by both rules stops.",
-        ),
-        click.option(
-            "--as-punched",
-            is_flag=True,
-            help="Solve a deck's doubtful cards as they are read, instead of stopping at them.",
-        ),
-    )(command)
+            f"--{noun}", multiple=True, metavar="N" if noun == "problem" else "NAME", help=text
+        )
+        for noun, text in _SELECTIONS.items()
+    ),
+    flag("--hinges", "Add the rotations of members' pinned ends."),
+)
+# For a command that prints a table, unless it is asked for JSON or CSV.
+table_options = _together(
+    file_or_terminal,
+    _choice("--format output_format", ["table", "json", "csv"], "What to print."),
+    force_option,
+)
 
 
-def solving_options(command: Command) -> Command:
-    return _together(
-        click.option(
-            "--method",
-            type=click.Choice(METHODS),
-            help="How to solve. 'auto', the default, runs a 1967 deck's iteration, and takes the "
-            "direct solution "
-            "unless it closes within 1% of that. 'iterate' and 'direct' use one method alone. "
-            "'substructure' solves a linear frame part by part.",
-        ),
-        click.option(
-            "--max-iterations",
-            type=click.IntRange(1, MAX_ITERATIONS),
-            metavar="N",
-            help="Use this iteration limit instead of the input's own.",
-        ),
-        reading_options,
-    )(command)
-
-
-def run_options(command: Command) -> Command:
-    """One option for each field of `Options` but its `selection`, under the field's name."""
-    return _together(
-        click.option(
-            "--format",
-            "output_format",
-            type=click.Choice(OUTPUT_FORMATS),
-            help="What to print. By default a deck prints its own program's listing, and a model "
-            "file tables. "
-            "A summary fits one screen.",
-        ),
-        click.option(
-            "--points",
-            type=click.IntRange(2, MAX_POINTS),
-            metavar="N",
-            help="Add a frame's diagrams at N evenly spaced points of each member.",
-        ),
-        solving_options,
-    )(command)
-
-
-def selection_options(command: Command) -> Command:
-    """One option for each field of `Selection`. `with_selection` gathers them."""
-    helps = {
-        "problem": (
-            "N",
-            "Show only this problem. This and the next three can be repeated, and take * and ?.",
-        ),
-        "case": ("NAME", "Show only this case, combination, influence line or moving load."),
-        "member": ("NAME", "Show only this member's results."),
-        "node": ("NAME", "Show only this node's results."),
-    }
-    return _together(
-        *(
-            click.option(f"--{flag}", f"{flag}s", multiple=True, metavar=what, help=text)
-            for flag, (what, text) in helps.items()
-        ),
-        click.option("--hinges", is_flag=True, help="Add the rotations of members' pinned ends."),
-    )(command)
-
-
-def with_selection(chosen: dict[str, Any]) -> dict[str, Any]:
-    """A command's arguments, with those of `selection_options` made into the `selection` of
-    `Options`.
-    """
-    names = [each.name for each in fields(Selection)]
-    others = {name: value for name, value in chosen.items() if name not in names}
-    return others | {"selection": Selection(*(chosen[name] for name in names))}
-
-
-def strict_option(command: Command) -> Command:
-    return click.option(
-        "--strict", is_flag=True, help="Exit with status 2 if there is any warning."
-    )(command)
-
-
-def force_option(command: Command) -> Command:
-    text = "Replace an output file even if it is a deck, a model or read-only."
-    return click.option("--force", is_flag=True, help=text)(command)
-
-
-def table_options(command: Command) -> Command:
-    """For a command that prints a table, unless it is asked for JSON or CSV."""
-    return _together(
-        click.option(
-            "-o", "--output", metavar="PATH", help="Write to this file instead of standard output."
-        ),
-        click.option(
-            "--format",
-            "output_format",
-            type=click.Choice(["table", "json", "csv"]),
-            help="What to print.",
-        ),
-        force_option,
-    )(command)
+def with_selection(chosen: dict[str, Any]) -> Options:
+    """The options of a command that has `selection_options`."""
+    selection = Selection(*map(chosen.pop, (*_SELECTIONS, "hinges")))
+    return Options(**chosen, selection=selection)
 
 
 def load_input(file: str) -> tuple[bytes, str]:
@@ -173,31 +155,20 @@ def output_file(
     output: str | None, writes: str | None, file: str, force: bool
 ) -> "Destination | None":
     """The checked file that -o names, or None for standard output. `file` is the input."""
-    if output is None or output == "-":
+    if output is None or (output == "-" and writes != "picture"):  # its name gives its type
         return None
     from plnframe.api.destinations import destination
 
     return destination(output, writes, [0 if file == "-" else file], force)
 
 
-def format_for(output: str | None, chosen: str | None) -> str | None:
-    """Without --format, a file named .json, .csv or .xlsx gets that format."""
-    return chosen or format_of_name(output or "")
-
-
-def text_format_for(output: str | None, chosen: str | None) -> str:
-    """Likewise for a command that writes no workbook."""
-    found = format_for(output, chosen)
-    return found if found in ("json", "csv") else "table"
-
-
-def check_workbook_output(output: str | None) -> None:
-    """Refuse, before any work is done, a workbook that would go to a terminal."""
-    if sys.stdout.isatty() if output is None or output == "-" else is_terminal(output):
-        raise refuse(
-            "a workbook cannot be shown on a terminal",
-            "Name a file for it, such as -o results.xlsx.",
-        )
+def table_output(
+    file: str, output: str | None, output_format: str | None, force: bool
+) -> "tuple[str, Destination | None]":
+    """The format and the file that `table_options` ask for. A name in .json or .csv sets both."""
+    found = output_format or format_of_name(output or "")
+    found = found if found in ("json", "csv") else "table"
+    return found, output_file(output, found, file, force)
 
 
 def emit(text: str | bytes, target: "Destination | None" = None) -> None:
@@ -217,14 +188,9 @@ def emit(text: str | bytes, target: "Destination | None" = None) -> None:
         raise
 
 
-def note_missing_solver(run: "Run") -> None:
-    """Say when the `fast` extra would help.
-
-    It is no warning: the results are as good without it.
-    """
-    if any(getattr(result, "method", None) == "sparse LU" for result in run.results):
-        cause = "the 'fast' extra would solve a frame this large sooner, and in less memory"
-        click.echo(f"note: {cause}. docs/install.md shows how to add it.", err=True)
+def say(line: str) -> None:
+    """A line on standard error that is no finding."""
+    click.echo(printable(line), err=True)
 
 
 def tell(*faults: Fault) -> None:
@@ -232,9 +198,6 @@ def tell(*faults: Fault) -> None:
         label = f"{fault.label}:"
         coloured = click.style(label, fg="red" if fault.stops else "yellow", bold=True)
         click.echo(str(fault).replace(label, coloured, 1), err=True)
-
-
-_QUIET_SECONDS = 1.0
 
 
 @contextmanager
@@ -259,9 +222,8 @@ def _show(done: Event, start: float) -> None:
     from rich.text import Text
 
     def line() -> Text:
-        return Text(
-            f"{printable(progress.current())} ({time.monotonic() - start:.0f} s)", no_wrap=True
-        )
+        seconds = time.monotonic() - start
+        return Text(f"{printable(progress.current())} ({seconds:.0f} s)", no_wrap=True)
 
     with Console(stderr=True).status(line()) as status:
         while not done.wait(0.2):

@@ -12,9 +12,24 @@ from typing import Any
 
 import click
 
-from plnframe.base.findings import InputError, Status, refuse
-from plnframe.cli.common import tell
+from plnframe.base.findings import InputError, Status, error
+from plnframe.cli.common import say, tell
 from plnframe.version import __version__
+
+# Each command, and the module that holds it.
+COMMANDS = {
+    "run": "outputs",
+    "check": "inputs",
+    "diff": "archives",
+    "batch": "archives",
+    "plot": "outputs",
+    "report": "outputs",
+    "convert": "outputs",
+    "bridge": "calculators",
+    "connection": "calculators",
+    "examples": "inputs",
+}
+INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports these signals
 
 
 def expand_arguments(arguments: list[str]) -> list[str]:
@@ -33,30 +48,13 @@ def expand_arguments(arguments: list[str]) -> list[str]:
     return expanded
 
 
-COMMANDS = (
-    "run",
-    "check",
-    "diff",
-    "batch",
-    "plot",
-    "report",
-    "convert",
-    "bridge",
-    "connection",
-    "examples",
-)
-INTERRUPTED, BROKEN_PIPE = 130, 141  # as a shell reports these signals
-
-
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        command: click.Command = getattr(import_module(f"plnframe.cli.{cmd_name}"), cmd_name)
-        return command
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
+        module = COMMANDS.get(cmd_name)
+        return module and getattr(import_module(f"plnframe.cli.{module}"), cmd_name)
 
     def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
         if args is None:  # Python's last search for garbage would add an eighth to a deck's run
@@ -66,41 +64,32 @@ class _Commands(click.Group):
         settings["windows_expand_args"] = False
         try:
             return super().main(args, *rest, **settings)
-        except (
-            OSError
-        ) as error:  # files have messages of their own, so it is nearly always a stream
-            place = error.filename or "standard output"
+        except OSError as failure:  # files have messages of their own, so nearly always a stream
+            cause = f"cannot write to {failure.filename or 'standard output'}: {failure.strerror}"
             with suppress(OSError):  # standard error may be full too
-                tell(
-                    *refuse(
-                        f"cannot write to {place}: {error.strerror}", "Check the free space."
-                    ).faults
-                )
+                tell(error("not_written", cause, "Check the free space."))
             _drop_unwritten_output()
-            sys.exit(Status.INVALID.exit_code)
+        sys.exit(Status.INVALID.exit_code)
 
-    def invoke(self, ctx: click.Context) -> Any:
-        gc.set_threshold(
-            100_000
-        )  # a large model is a million objects, and searching them often doubles the time
+    def invoke(self, ctx: click.Context) -> None:
+        """A command returns its exit status, or None for 0."""
+        # A large model is a million objects, and searching them for garbage doubles the time.
+        gc.set_threshold(100_000)
+        status = Status.INVALID.exit_code
         try:
-            return super().invoke(ctx)
-        except InputError as error:
-            tell(*error.faults)
-            ctx.exit(Status.INVALID.exit_code)
+            status = super().invoke(ctx) or 0
+        except InputError as refusal:
+            tell(*refusal.faults)
         except MemoryError:
-            tell(
-                *refuse(
-                    "there is not enough memory", "Use a smaller model or a larger machine."
-                ).faults
-            )
-            ctx.exit(Status.INVALID.exit_code)
+            remedy = "Use a smaller model or a larger machine."
+            tell(error("no_memory", "there is not enough memory", remedy))
         except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            ctx.exit(INTERRUPTED)
+            say("Interrupted.")
+            status = INTERRUPTED
         except BrokenPipeError:
             _drop_unwritten_output()
-            ctx.exit(BROKEN_PIPE)
+            status = BROKEN_PIPE
+        ctx.exit(status)
 
 
 def _drop_unwritten_output() -> None:

@@ -149,7 +149,7 @@ def test_pandas_is_optional(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(InputError, match="'pandas' extra"):
         plnframe.tables(solved(BENT))
-    code = "import sys, plnframe.api; sys.exit(bool({'pandas', 'matplotlib', 'openpyxl', 'numpy'} & set(sys.modules)))"
+    code = "import sys, plnframe.api.outputs; sys.exit(bool({'pandas', 'matplotlib', 'openpyxl', 'numpy'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

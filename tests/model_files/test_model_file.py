@@ -5,7 +5,7 @@ import tomllib
 
 import plnframe
 import pytest
-from plnframe.api.jobs import run_job
+from plnframe.api.solving import run_job
 from plnframe.base.options import Options
 from support import DECKS, cli
 

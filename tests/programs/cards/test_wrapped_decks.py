@@ -10,7 +10,7 @@ import zipfile
 
 import plnframe
 import pytest
-from plnframe.api.jobs import run_job
+from plnframe.api.solving import run_job
 from plnframe.base.options import Options
 from support import BENT, DECKS, GOLDEN, cli
 

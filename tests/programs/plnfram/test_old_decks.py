@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import plnframe
 import pytest
-from plnframe.api.jobs import run_job
+from plnframe.api.solving import run_job
 from plnframe.base.options import Options
 from plnframe.inputs import parse
 from support import BENT, cli

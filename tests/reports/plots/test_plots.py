@@ -228,7 +228,7 @@ def test_the_output_must_be_a_picture_and_not_the_input(tmp_path):
 
 
 def test_matplotlib_is_optional(monkeypatch, plot):
-    code = "import sys, plnframe.cli.plot; sys.exit('matplotlib' in sys.modules)"
+    code = "import sys, plnframe.cli.outputs; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     assert "needs the 'plot' extra" in plot(BENT, status=2)[1]

@@ -10,7 +10,7 @@ import zipfile
 import plnframe
 import pytest
 from openpyxl import load_workbook
-from plnframe.cli import common
+from plnframe.cli.main import main
 from plnframe.reports import wide as workbook
 from plnframe.reports.table import Column, Kind, Table
 from plnframe.reports.wide import stacked
@@ -143,9 +143,9 @@ def test_never_to_a_terminal(monkeypatch):
     with open(master), open(slave, "w") as terminal:
         result = cli("run", PORTAL, "--format", "xlsx", "-o", os.ttyname(slave))
         assert result.exit_code == 2 and "cannot be shown on a terminal" in result.stderr
-        with monkeypatch.context() as patch, pytest.raises(plnframe.InputError, match="terminal"):
+        with monkeypatch.context() as patch, pytest.raises(SystemExit, match="2"):
             patch.setattr(sys, "stdout", terminal)
-            common.check_workbook_output(None)
+            main(["run", str(PORTAL), "--format", "xlsx"])
 
 
 def test_writing_needs_no_extra(monkeypatch, tmp_path):

@@ -1,6 +1,7 @@
-"""`plnframe batch`"""
+"""The commands that keep an archive: `batch` and `diff`."""
 
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -10,63 +11,48 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from plnframe.base.findings import error, printable, refuse
+from plnframe.base.findings import CHECK_FAILED, error, printable, refuse
 from plnframe.base.options import Options
-from plnframe.cli.common import emit, force_option, run_options, strict_option, tell
+from plnframe.base.text import decode
+from plnframe.cli.common import (
+    count_option,
+    emit,
+    flag,
+    force_option,
+    load_input,
+    output_option,
+    run_options,
+    say,
+    strict_option,
+    tell,
+)
 
 if TYPE_CHECKING:
     from plnframe.batch.run import Batch
     from plnframe.batch.summary import Totals
 
 MAX_JOBS = 1024
+MOST_SHOWN = 50  # differences
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
-@click.option(
-    "-o", "--output", metavar="DIR", required=True, help="Write the outputs and summary.csv here."
-)
-@click.option(
-    "--jobs",
-    type=click.IntRange(1, MAX_JOBS),
-    metavar="N",
-    help="Use N processes instead of every core.",
-)
-@click.option(
-    "--resume", is_flag=True, help="Skip decks whose content, options and outputs are unchanged."
-)
+@output_option("Write the outputs and summary.csv here.", "DIR", required=True)
+@count_option("--jobs", 1, MAX_JOBS, "Use N processes instead of every core.")
+@flag("--resume", "Skip decks whose content, options and outputs are unchanged.")
 @click.option(
     "--golden", metavar="DIR", help="Compare each listing with the file of the same name in DIR."
 )
 @click.option("--junit", metavar="FILE", help="Also write a JUnit XML report.")
-@click.option(
-    "--html",
-    is_flag=True,
-    help="Also write index.html, with each deck's status and links to its files.",
-)
+@flag("--html", "Also write index.html, with each deck's status and links to its files.")
 @strict_option
 @force_option
 @click.option(
     "--cluster", metavar="ADDRESS", help="Send the decks to this dask.distributed scheduler."
 )
 @run_options
-@click.pass_context
-def batch(
-    ctx: click.Context,
-    /,
-    paths: tuple[str, ...],
-    output: str,
-    jobs: int | None,
-    resume: bool,
-    golden: str | None,
-    junit: str | None,
-    html: bool,
-    strict: bool,
-    force: bool,
-    cluster: str | None,
-    **chosen: Any,
-) -> None:
+def batch(output: str, jobs: int | None, cluster: str | None, **chosen: Any) -> int:
     """Run every deck in an archive.
 
     Each PATH is a file, a folder, a zip or tar archive, or a pattern. The outputs mirror the
@@ -87,11 +73,12 @@ def batch(
             "--jobs does not apply to a cluster",
             "Leave it out: the cluster's workers set the number.",
         )
-    request = Request(paths, output, Options(**chosen), golden, junit, resume, html, strict, force)
+    options = Options(**{name: chosen.pop(name) for name in [*chosen] if hasattr(Options, name)})
+    request = Request(folder=output, options=options, **chosen)
     received: list[int] = []
     with (
         _on_stop_signal(signal.default_int_handler),
-        prepare(request, jobs, cluster, _note) as ready,
+        prepare(request, jobs, cluster, say) as ready,
     ):
         # From here a signal only asks for a stop, so it never falls between a file and its record.
         with (
@@ -101,9 +88,9 @@ def batch(
             totals = ready.run(lambda: bool(received), advance)
         _show(ready, totals)
     if received:
-        click.echo("Finished decks are kept. Run again with --resume for the rest.", err=True)
+        say("Finished decks are kept. Run again with --resume for the rest.")
         raise KeyboardInterrupt
-    ctx.exit(totals.exit_code)
+    return totals.exit_code
 
 
 @contextmanager
@@ -115,10 +102,6 @@ def _on_stop_signal(handler: Callable[[int, Any], Any]) -> Iterator[None]:
     finally:
         for number, earlier in before.items():
             signal.signal(number, earlier)
-
-
-def _note(line: str) -> None:
-    click.echo(printable(line), err=True)
 
 
 @contextmanager
@@ -167,3 +150,67 @@ def _show(ready: "Batch", totals: "Totals") -> None:
     if request.html:
         lines.append(f"Index: {request.reports['index.html']}")
     emit("".join(f"{printable(line)}\n" for line in lines))
+
+
+@click.command()
+@click.argument("expected", metavar="A")
+@click.argument("actual", metavar="B")
+@click.option(
+    "--rtol",
+    type=float,
+    default=0.0,
+    metavar="X",
+    help="Allow reals to differ by this part of the larger.",
+)
+@click.option(
+    "--atol", type=float, default=0.0, metavar="X", help="Allow reals to differ by this much more."
+)
+@click.option("--tables", metavar="N,N", help="Compare only these tables of a 1967 listing.")
+def diff(expected: str, actual: str, rtol: float, atol: float, tables: str | None) -> int:
+    """Compare two printouts by value.
+
+    A holds what is expected and B what was found; either may be - for standard input. Clock
+    lines, spacing, page breaks and round-off are ignored. If they differ, it first says how the
+    greatest values moved. Exits 0 if they are the same, 1 if they differ, 2 if one cannot be read.
+
+    \b
+    Examples:
+      plnframe run decks/simple_bent.dat -o bent.out
+      plnframe run decks/simple_bent.dat | plnframe diff bent.out -
+      plnframe run decks/simple_bent.dat --method direct -o direct.out
+      plnframe diff bent.out direct.out --tables 7,8 --rtol 1e-3
+    """
+    from plnframe.batch.diff import compare
+    from plnframe.batch.diff_greatest import movements
+    from plnframe.batch.diff_listing import Tolerance
+
+    if tables is not None and not re.fullmatch(r"[1-8](,[1-8])*", tables.replace(" ", "")):
+        remedy = "Give table numbers from 1 to 8 with commas between them, as in 7,8."
+        raise refuse(f"'{tables}' is not a list of tables", remedy, field="--tables")
+    numbers = [*map(int, tables.split(","))] if tables else None
+    tolerance = Tolerance(rtol, atol)
+    if expected == actual == "-":
+        raise refuse(
+            "standard input can be only one of the two printouts", "Name a file for the other."
+        )
+    texts = _printout(expected), _printout(actual)
+    differences = compare(*texts, tolerance, tables=numbers)
+    lead = list(islice(movements(*texts), MOST_SHOWN)) if differences else []
+    if lead:
+        lead.append("")
+    total = len(differences)
+    verdict = f"{total or 'No'} {'difference' if total == 1 else 'differences'}"
+    if total > MOST_SHOWN:
+        verdict += f"; the first {MOST_SHOWN} are shown"
+    emit("".join(f"{line}\n" for line in (*lead, *differences[:MOST_SHOWN], f"{verdict}.")))
+    return CHECK_FAILED if differences else 0
+
+
+def _printout(file: str) -> str:
+    data, source = load_input(file)
+    text = decode(data, source)
+    if not text.strip():
+        raise refuse(
+            "the file is empty", "Give a printout, such as plnframe run writes.", source=source
+        )
+    return text

@@ -1,22 +1,100 @@
-"""`plnframe connection`"""
+"""The commands with tables of their own: `bridge` and `connection`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from plnframe.base.findings import Fault, InputError, refuse
-from plnframe.base.options import MAX_POINTS
-from plnframe.cli.common import emit, load_input, output_file, table_options, tell, text_format_for
+from plnframe.base.findings import Fault, InputError, Status, refuse, warning
+from plnframe.base.options import MAX_POINTS, Options
+from plnframe.base.spelling import suggestion
+from plnframe.base.units import INCHES, KIPS, are_known
+from plnframe.cli.common import (
+    count_option,
+    emit,
+    file_argument,
+    load_input,
+    table_options,
+    table_output,
+    tell,
+)
+from plnframe.documents import InvalidProblem
+from plnframe.inputs import parse
+from plnframe.stations import OfStations
 
 if TYPE_CHECKING:  # so that --help does not load NumPy
     from plnframe.model.schema import Connection, Units
     from plnframe.steel.fitting import Fit
 
 _POOR_FIT = 0.12  # the largest deviation in Table 3-1 of Frye (1971)
+
+
+def _in_file(source: str, faults: Iterable[Fault]) -> list[Fault]:
+    return [replace(fault, source=source) for fault in faults]
+
+
+@click.command()
+@file_argument
+@table_options
+def bridge(file: str, **where: Any) -> int:
+    """Share a deck's moments among its girders, three ways.
+
+    FILE is a bridge file, or - for standard input. The exact grid is printed beside Hendry and
+    Jaeger's harmonic analysis and Guyon and Massonnet's plate theory, where they apply. For HL-93,
+    LM1 or other design traffic, it gives each girder's distribution factors.
+
+    \b
+    Examples:
+      plnframe bridge decks/bridge_five_girders.toml
+      plnframe bridge decks/bridge_five_girders.toml --format csv -o shares.csv
+    """
+    from plnframe.reports.text import render, wide_csv
+    from plnframe.traffic.bridges.comparison import compare
+    from plnframe.traffic.bridges.tables import (
+        bridge_blocks,
+        bridge_json,
+        every_moment,
+        vehicle_notes,
+    )
+
+    output_format, target = table_output(file, **where)
+    deck, _ = parse(*load_input(file), Options(input_format="bridge"))
+    (problem,) = deck.problems
+    if isinstance(problem, InvalidProblem | OfStations):
+        raise InputError(*deck.faults)
+    try:
+        comparison = compare(problem)
+    except InputError as error:
+        raise InputError(*_in_file(deck.source, error.faults)) from None
+    notes = [*vehicle_notes(comparison)]
+    if output_format == "csv":  # it has no other place for them
+        notes += [
+            f"the {name} method does not apply: {method.note}"
+            for name, method in comparison.methods.items()
+            if not method.applies and comparison.bridge.loads
+        ]
+        notes += [
+            f"'{name}': {note}"
+            for name, factors in comparison.distribution_factors.items()
+            for note in factors.notes
+        ]
+    warnings = [*comparison.cautions, *(warning("bridge_method", note) for note in notes)]
+    warnings = [*deck.faults, *_in_file(deck.source, warnings)]
+    tell(*warnings)
+    if output_format == "json":
+        emit(bridge_json(comparison, [found.summary for found in warnings]), target)
+    elif comparison.status is Status.OK:
+        text = (
+            wide_csv(every_moment(comparison))
+            if output_format == "csv"
+            else render(bridge_blocks(comparison))
+        )
+        emit(text, target)
+    tell(*_in_file(deck.source, comparison.failures))
+    return comparison.status.exit_code
 
 
 @click.group()
@@ -35,13 +113,7 @@ def connection() -> None:
 )
 @click.option("--model", metavar="FILE", help="NAME is a connection of this model file.")
 @click.option("--to", "end", type=float, metavar="RADIANS", help="The last rotation.")
-@click.option(
-    "--points",
-    type=click.IntRange(2, MAX_POINTS),
-    default=16,
-    metavar="N",
-    help="The number of rows.",
-)
+@count_option("--points", 2, MAX_POINTS, "The number of rows.", default=16)
 @table_options
 def curve(
     name: str,
@@ -50,9 +122,7 @@ def curve(
     model: str | None,
     end: float | None,
     points: int,
-    output_format: str | None,
-    output: str | None,
-    force: bool,
+    **where: Any,
 ) -> None:
     """Tabulate moment against rotation.
 
@@ -77,17 +147,14 @@ def curve(
         write_curve,
     )
 
-    output_format = text_format_for(output, output_format)
-    target = output_file(output, output_format, model or "", force)
+    output_format, target = table_output(model or "", **where)
     if end is not None and not 1e-9 <= end <= 1:
         raise refuse(f"cannot tabulate up to {end:g} radians", "Give --to between 1e-9 and 1.")
     if model is None:
         numbers = _numbers(values)
         chosen = described_connection(name, numbers)
-        title, units = (
-            f"{chosen.type} {sizes_text(numbers)}",
-            _units(unit_names, is_needed=chosen.type != "power"),
-        )
+        title = f"{chosen.type} {sizes_text(numbers)}"
+        units = None if chosen.type == "power" and unit_names is None else _units(unit_names)
     elif values or unit_names is not None:
         raise refuse(
             "the model file gives the sizes and the units",
@@ -102,12 +169,10 @@ def curve(
 
 
 @connection.command()
-@click.argument("file")
+@file_argument
 @click.argument("values", nargs=-1, metavar="[SIZE=VALUE]...")
 @table_options
-def fit(
-    file: str, values: Sequence[str], output_format: str | None, output: str | None, force: bool
-) -> None:
+def fit(file: str, values: Sequence[str], **where: Any) -> None:
     """Fit one standardised curve to the tests in FILE.
 
     FILE is a CSV with the columns test, rotation (radians), moment, and one for each size. The
@@ -121,8 +186,7 @@ def fit(
     from plnframe.steel.fitting import read_specimens, standardise
     from plnframe.steel.tables.connections import write_fit
 
-    output_format = text_format_for(output, output_format)
-    target = output_file(output, output_format, file, force)
+    output_format, target = table_output(file, **where)
     data, source = load_input(file)
     specimens = read_specimens(data, source)
     sizes = _numbers(values) or dict(specimens[0].sizes)
@@ -135,36 +199,33 @@ def fit(
     try:
         found = standardise(specimens)
     except InputError as error:
-        raise InputError(*(replace(fault, source=source) for fault in error.faults)) from None
+        raise InputError(*_in_file(source, error.faults)) from None
     emit(write_fit(found, sizes, output_format), target)
-    tell(*(Fault(cause, remedy, "warning", source) for cause, remedy in _doubts(found, sizes)))
+    tell(*_in_file(source, _warnings(found, sizes)))
 
 
-def _doubts(found: Fit, sizes: dict[str, float]) -> Iterator[tuple[str, str]]:
+def _warnings(found: Fit, sizes: dict[str, float]) -> Iterator[Fault]:
     for size, value in sizes.items():
-        tested = [each.sizes[size] for each in found.specimens]
+        tested = [specimen.sizes[size] for specimen in found.specimens]
         if not min(tested) <= value <= max(tested):
-            yield (
-                f"{size} = {value:g} is outside the tested {min(tested):g} to {max(tested):g}",
-                "Check it by a test.",
-            )
+            cause = f"{size} = {value:g} is outside the tested {min(tested):g} to {max(tested):g}"
+            yield warning("untested_size", cause, "Check it by a test.")
     if found.is_constrained:
-        yield (
+        yield warning(
+            "constrained_fit",
             "the best polynomial does not keep rising, so its coefficients were kept from going "
             "negative",
-            "",
         )
-    if (largest := max(abs(found.deviations(each)).max() for each in found.specimens)) > _POOR_FIT:
-        yield (
-            f"the fit is up to {largest:.0%} off the tests",
-            'Look for a missing size, or use type = "table".',
-        )
+    largest = max(abs(found.deviations(specimen)).max() for specimen in found.specimens)
+    if largest > _POOR_FIT:
+        remedy = 'Look for a missing size, or use type = "table".'
+        yield warning("poor_fit", f"the fit is up to {largest:.0%} off the tests", remedy)
     if found.tested_rotation < (limit := found.curve(sizes).warning_limit) * (1 - 1e-9):
         cause = (
             f"the tests stop at {found.tested_rotation:.3g} radians, but a frame warns only "
             f"beyond {limit:.3g}"
         )
-        yield cause, "Check the rotations that it reports."
+        yield warning("short_tests", cause, "Check the rotations that it reports.")
 
 
 def _numbers(values: Sequence[str]) -> dict[str, float]:
@@ -182,14 +243,11 @@ def _numbers(values: Sequence[str]) -> dict[str, float]:
     return numbers
 
 
-def _units(text: str | None, *, is_needed: bool) -> Units | None:
-    from plnframe.base.units import INCHES, KIPS
+def _units(text: str | None) -> Units:
     from plnframe.model.schema import Units
 
-    if text is None and not is_needed:
-        return None
     force, _, length = (part.strip() for part in (text or "").partition(","))
-    if force not in KIPS or length not in INCHES:
+    if not are_known(force, length):
         cause = (
             "Frye's constants depend on the units"
             if text is None
@@ -202,15 +260,13 @@ def _units(text: str | None, *, is_needed: bool) -> Units | None:
 
 
 def _from_model(name: str, file: str) -> tuple[Connection, Units | None]:
-    from plnframe.frames.structure.problem import FrameProblem
-    from plnframe.inputs import parse
-    from plnframe.model.faults import suggestion
-
     deck, _ = parse(*load_input(file))
     if errors := [fault for fault in deck.faults if fault.stops]:
         raise InputError(*errors)
     problem = deck.problems[0]
-    if deck.input_format not in ("toml", "json") or not isinstance(problem, FrameProblem):
+    if deck.input_format not in ("toml", "json", "xlsx") or isinstance(
+        problem, InvalidProblem | OfStations
+    ):
         raise refuse(
             "this is a deck, not a model file",
             "Give the connection's type and sizes.",
