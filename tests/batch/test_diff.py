@@ -9,7 +9,6 @@ import pytest
 from plnframe.batch import diff_listing as listing
 from plnframe.batch.diff import compare
 from plnframe.batch.diff_listing import Tolerance
-from plnframe.cli import main
 from printouts import FORMS, misread, with_carriage_control
 from support import DECKS, GOLDEN, cli, table
 
@@ -155,9 +154,7 @@ def test_json_is_compared_by_path():
 
 
 @pytest.fixture
-def diff(monkeypatch, tmp_path):
-    monkeypatch.setattr(main, "COMMANDS", (*main.COMMANDS, "diff"))
-
+def diff(tmp_path):
     def run(text, *options, encoding="utf-8"):
         (tmp_path / "a.txt").write_bytes(text.encode(encoding))
         return cli("diff", tmp_path / "a.txt", "-", *options, stdin=OURS)
