@@ -65,11 +65,11 @@ class Deck:
     path: str | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
+        numbers = listed([problem.number for problem in self.problems])
         return brief(
             f"Deck '{self.source}': {counted(len(self.problems), 'problem')}, read as "
             f"{self.input_format}",
-            f"problems: {listed([problem.number for problem in self.problems])}"
-            * (len(self.problems) > 1),
+            f"problems: {numbers}" if self.problems[1:] else "",
             errors=[fault.summary for fault in self.faults if fault.is_error],
             warnings=[fault.summary for fault in self.faults if not fault.is_error],
         )
@@ -119,7 +119,7 @@ class Run(Summarised):
     options: Options = field(default_factory=Options, compare=False)
 
     def __repr__(self) -> str:
-        errors, warnings = [], [fault.summary for each in self.deck.warnings for fault in each]
+        errors, warnings = [], [fault.summary for found in self.deck.warnings for fault in found]
         for result in self.results:
             errors += [failure.summary for failure in result.failures]
             warnings += result.warnings
@@ -132,7 +132,7 @@ class Run(Summarised):
         )
         return brief(
             f"Run of '{self.deck.source}': {ending}, {counted(len(self.results), 'problem')}",
-            f"problems: {statuses}" * (len(self.results) > 1),
+            f"problems: {statuses}" if self.results[1:] else "",
             errors=errors,
             warnings=warnings,
         )
@@ -168,13 +168,10 @@ class Run(Summarised):
 
     @property
     def verdict(self) -> str | None:
-        """The worst of its designs: "passes", "incomplete" or "fails". None if nothing was checked."""
-        found = {
-            design.verdict.value
-            for each in self.results
-            if (design := getattr(each, "design", None))
-        }
-        return next((each for each in ("fails", "incomplete", "passes") if each in found), None)
+        """The worst of its designs: "passes", "incomplete" or "fails". None if it has none."""
+        designs = (getattr(result, "design", None) for result in self.results)
+        found = {design.verdict.value for design in designs if design}
+        return next((word for word in ("fails", "incomplete", "passes") if word in found), None)
 
     @property
     def exit_code(self) -> int:

@@ -1,6 +1,7 @@
 """How decks and results show themselves at Python's prompt and in a notebook."""
 
 from collections.abc import Callable, Collection, Sequence
+from itertools import islice
 from typing import Any, ClassVar
 
 from plnframe.base.findings import printable
@@ -41,10 +42,9 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Collection[object]) -> str:
     """The first few names."""
-    first = [str(name) for name, _ in zip(names, range(MOST_NAMES), strict=False)]
-    return ", ".join(first) + (
-        f" and {len(names) - len(first):,} more" if len(names) > len(first) else ""
-    )
+    first = ", ".join(map(str, islice(names, MOST_NAMES)))
+    more = len(names) - MOST_NAMES
+    return f"{first} and {more:,} more" if more > 0 else first
 
 
 def brief(
@@ -55,17 +55,12 @@ def brief(
     if len(messages) > MOST_MESSAGES:
         messages[MOST_MESSAGES:] = [f"and {len(messages) - MOST_MESSAGES:,} more"]
     lines = (printable(line) for line in (first, *details, *messages) if line)
-    return (
-        "<"
-        + "\n  ".join(line if len(line) <= WIDTH else f"{line[: WIDTH - 3]}..." for line in lines)
-        + ">"
-    )
+    shown = (line if len(line) <= WIDTH else f"{line[: WIDTH - 3]}..." for line in lines)
+    return "<" + "\n  ".join(shown) + ">"
 
 
 def brief_result(result: Any, first: str, *details: str) -> str:
-    """The repr of a result, with its causes of failure and all its warnings, those about its input
-    too.
-    """
+    """The repr of a result, with its failures and its warnings, those about its input too."""
     run = origin_of(result)
     about_input = [fault.summary for fault in run.deck.warnings[0]] if run else []
     errors = [failure.summary for failure in result.failures]

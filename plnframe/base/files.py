@@ -1,11 +1,10 @@
 """Writing an output whole or not at all, and never over an input."""
 
-import io
 import os
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO, TextIO
+from typing import BinaryIO
 
 from plnframe.base.findings import InputError, refuse
 
@@ -40,11 +39,9 @@ def check_not_locked(path: StrPath) -> None:
     if os.path.isfile(path):
         target = os.path.realpath(path)
         try:
-            os.replace(
-                target, target
-            )  # needs the same rights as a real replacement, and changes nothing
+            os.replace(target, target)  # needs the rights of a replacement, and changes nothing
         except OSError as error:
-            raise _cannot_write(os.fspath(path), error) from None
+            raise _cannot_write(path, error) from None
 
 
 def is_terminal(path: StrPath) -> bool:
@@ -57,40 +54,30 @@ def is_terminal(path: StrPath) -> bool:
 
 
 def write_whole(path: StrPath, data: bytes) -> None:
-    with _whole(os.fspath(path)) as stream:
+    with open_whole(path) as stream:
         stream.write(data)
 
 
 @contextmanager
-def stream_whole(path: StrPath) -> Iterator[TextIO]:
-    """For text that is never all in memory.
-
-    It takes the file's place only if the block ends without an error.
-    """
-    with _whole(os.fspath(path)) as stream, io.TextIOWrapper(stream, "utf-8", newline="") as text:
-        yield text
-
-
-@contextmanager
-def _whole(name: str) -> Iterator[BinaryIO]:
+def open_whole(path: StrPath) -> Iterator[BinaryIO]:
+    """What is written takes the file's place only if the block ends without an error."""
+    # A device or a pipe cannot be replaced.
+    is_special = os.path.exists(path) and not os.path.isfile(path)
     try:
-        is_special = os.path.exists(name) and not os.path.isfile(
-            name
-        )  # a device or a pipe cannot be replaced
-        with open(name, "wb") if is_special else _replacement(os.path.realpath(name)) as stream:
+        with open(path, "wb") if is_special else _replacement(os.path.realpath(path)) as stream:
             yield stream
     except OSError as error:
-        raise _cannot_write(name, error) from None
+        raise _cannot_write(path, error) from None
 
 
-def _cannot_write(name: str, error: OSError) -> InputError:
+def _cannot_write(name: StrPath, error: OSError) -> InputError:
     remedy = "Check the folder, its permissions and the free space."
     if isinstance(error, PermissionError) and os.path.isfile(name):
         remedy = (
             "If it is open in a spreadsheet or another program, close it. Otherwise check its "
             "permissions."
         )
-    return refuse(f"cannot write the file: {error.strerror}", remedy, source=name)
+    return refuse(f"cannot write the file: {error.strerror}", remedy, source=os.fspath(name))
 
 
 @contextmanager

@@ -24,8 +24,7 @@ def format_of_name(path: str) -> str | None:
 
 @dataclass(frozen=True)
 class Selection:
-    """Which results to show. Each item is a name or a pattern such as "B*", and none at all means
-    everything.
+    """Which results to show: names, or patterns such as "B*". None at all means everything.
 
     `hinges` adds the rotations of members' released ends.
     """
@@ -102,6 +101,4 @@ class Options:
     blanks: Blanks = None
     points: int | None = None
     as_punched: bool = False  # accepts the doubts of a deck
-    selection: Selection = field(
-        default=EVERYTHING, repr=False
-    )  # not in a batch, whose records hold this repr
+    selection: Selection = field(default=EVERYTHING, repr=False)  # a batch's record holds the repr

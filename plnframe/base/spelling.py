@@ -5,6 +5,7 @@ A user takes a suggestion on trust, so it must mean what they wrote.
 
 import re
 from collections.abc import Collection, Iterable, Mapping
+from os.path import commonprefix
 from typing import TypeVar
 
 from plnframe.base.display import listed
@@ -13,9 +14,8 @@ from plnframe.base.findings import PlnframeError
 _MOST_TO_SEARCH = 2000  # names; more would delay the error
 _LONGEST = 100  # characters of a name that is worth comparing
 _SEPARATOR = re.compile(r"[\s_]|(?<=[A-Za-z])[-.](?=[A-Za-z]{2})")
-_PART = re.compile(
-    r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|\S"
-)  # a word, a label in capitals, a number or a sign
+# A word, a label in capitals, a number or a sign.
+_PART = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|\S")
 _DIRECTIONS = (set("xyz"), set("nsew"))
 Value = TypeVar("Value")
 
@@ -106,14 +106,10 @@ def _is_one_slip(written: str, known: str) -> bool:
 
     Two slips can turn major into minor.
     """
-    same = next(
-        (i for i, pair in enumerate(zip(written, known, strict=False)) if pair[0] != pair[1]), None
-    )
-    if (
-        same == 0
-    ):  # another first letter makes another word: fixed and mixed, symmetric and asymmetric
+    same = len(commonprefix([written, known]))  # noqa: RUF071, since letters are meant
+    if same == 0:  # that makes another word: fixed and mixed, symmetric and asymmetric
         return False
-    if same is None:  # a letter at the end may be a direction, as in momenty
+    if same == min(len(written), len(known)):  # a last letter may be a direction, as in momenty
         shorter, longer = sorted((written, known), key=len)
         return len(longer) == len(shorter) + 1 and longer[-1] not in "xyz"
     ours, theirs = written[same:], known[same:]

@@ -38,7 +38,7 @@ class Worksheet(NamedTuple):
 
 
 class _EveryDigit(float):
-    """XlsxWriter formats a number to 16 digits, and a float needs up to 17 to read back the same."""
+    """XlsxWriter formats a number to 16 digits, and a float needs up to 17 to read back."""
 
     def __format__(self, _: str) -> str:
         return repr(self).removesuffix(".0")
@@ -48,9 +48,8 @@ def spreadsheet_bytes(sheets: Iterable[Worksheet]) -> bytes:
     """The same sheets give the same bytes, so that a batch can tell that nothing has changed."""
     stream = io.BytesIO()
     try:
-        with tempfile.TemporaryDirectory(
-            ignore_cleanup_errors=True
-        ) as folder:  # rows wait there, not in memory
+        # Rows wait in this folder, and not in memory.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             book = Workbook(stream, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
             book.set_properties({"author": "plnframe", "created": _UNDATED})
             style = cache(lambda **properties: book.add_format(properties))
@@ -72,9 +71,7 @@ def _fill(page: Any, sheet: Worksheet, style: Any) -> None:
         # Excel shows a long text in its text format as a row of hashes.
         properties |= {"text_wrap": True} if len(text) > _WIDEST else {"num_format": _TEXT_FORMAT}
         look = style(quote_prefix=text.lstrip().startswith(("=", "+", "-", "@", "#")), **properties)
-        if text.startswith(
-            "<r>"
-        ):  # which XlsxWriter would take for its own markup, unless it comes in two parts
+        if text.startswith("<r>"):  # in one part, XlsxWriter would take it for its own markup
             page.write_rich_string(row, column, text[0], style(), text[1:], look)
         else:
             page.write_string(row, column, text, look)
@@ -85,9 +82,8 @@ def _fill(page: Any, sheet: Worksheet, style: Any) -> None:
     for index, (heading, cells, _) in enumerate(sheet.columns):
         measured = [cell for cell in cells[:_ROWS_MEASURED] if cell is not None]
         widths = [_NUMBER_WIDTH if isinstance(cell, float) else len(str(cell)) for cell in measured]
-        width = (
-            max(_NARROWEST, len(heading) + 2, *widths) + 2
-        )  # a filter's button takes room in the heading
+        # A filter's button takes room in the heading.
+        width = max(_NARROWEST, len(heading) + 2, *widths) + 2
         is_text = all(isinstance(cell, str) for cell in measured)
         page.set_column(
             index, index, min(width, _WIDEST), style(num_format=_TEXT_FORMAT) if is_text else None
@@ -98,9 +94,8 @@ def _fill(page: Any, sheet: Worksheet, style: Any) -> None:
     if sheet.has_filter:
         page.autofilter(top, 0, top + len(sheet.columns[0].cells), len(sheet.columns) - 1)
 
-    for row, cells in enumerate(
-        zip(*(column.cells for column in sheet.columns), strict=True), top + 1
-    ):
+    rows = zip(*(column.cells for column in sheet.columns), strict=True)
+    for row, cells in enumerate(rows, top + 1):
         for index, cell in enumerate(cells):
             if isinstance(cell, bool):
                 page.write_boolean(row, index, cell, plain)

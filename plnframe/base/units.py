@@ -37,8 +37,7 @@ def gravity(length: str) -> float:
 
 
 class Dimension(NamedTuple):
-    """What a number measures, as powers of the base quantities. A mass is a force over an
-    acceleration.
+    """What a number measures, as powers of the base quantities. Mass is force over acceleration.
 
     `example` is a quantity of this dimension, for error messages. An angle is held in radians
     unless `in_degrees`.
@@ -177,10 +176,8 @@ _SIZES: dict[Dimension, dict[str, Fraction | int]] = {
         "mrad": Fraction(1, 1000),
         "deg degree degrees °": Fraction(pi) / 180,
     },
-    TEMPERATURE: {
-        "degC °C C K": 1,
-        "degF °F F": Fraction(5, 9),
-    },  # changes of temperature, so with no offset
+    # These are changes of temperature, so they have no offset.
+    TEMPERATURE: {"degC °C C K": 1, "degF °F F": Fraction(5, 9)},
     RATIO: {"%": Fraction(1, 100)},
 }
 UNITS = {
@@ -192,25 +189,14 @@ UNITS = {
 
 
 MAX_CHARACTERS = 80  # with three digits to an exponent, this keeps exact arithmetic quick
-_LARGEST, _SMALLEST = (
-    Fraction(10) ** 100,
-    Fraction(10) ** -300,
-)  # the schema's limit, and nearly a float's
+_LARGEST = Fraction("1e100")  # the schema's limit
+_SMALLEST = Fraction("1e-300")  # nearly a float's
 _ONE = Measure(Fraction(1), RATIO.powers)
 
 # What a word processor makes of signs, marks and spaces, and the raised digits.
 _PLAIN = str.maketrans(
-    {
-        "\u2212": "-",
-        "\u2032": "'",
-        "\u2019": "'",
-        "\u2033": '"',
-        "\u201d": '"',
-        "\xa0": " ",
-        "\u202f": " ",
-    }
-    | {"²": "^2", "³": "^3", "⁴": "^4", "⁶": "^6", "·": "*", "\u22c5": "*"}
-)
+    "\u2212\u2032\u2019\u2033\u201d\xa0\u202f·\u22c5", "-''\"\"  **"
+) | str.maketrans({"²": "^2", "³": "^3", "⁴": "^4", "⁶": "^6"})
 _FRACTION = r"(?:[0-9]+[ -])?[0-9]+/[0-9]+"  # 3/8, 1 1/2 or 1-1/2
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _NUMBER_AND_UNIT = re.compile(
@@ -219,15 +205,14 @@ _NUMBER_AND_UNIT = re.compile(
 # A dash between feet and inches is the draughtsman's. One that clings only to the inches might be a
 # minus sign.
 _FEET_AND_INCHES = re.compile(
-    rf"""([-+]?)([0-9]+) ?(?:'|ft|feet|foot)(?: - |-| |)({_FRACTION}|{_DECIMAL}) ?(?:"|''|in|inch|inches)"""
+    r"([-+]?)([0-9]+) ?(?:'|ft|feet|foot)"
+    r"(?: - |-| |)"
+    rf"""({_FRACTION}|{_DECIMAL}) ?(?:"|''|in|inch|inches)"""
 )
 _FACTOR = re.compile(r"( ?[-*./] ?| |)([A-Za-z°%]+)(?:\^(-?[1-9])|([1-9]))?")
 _RUN_TOGETHER = re.compile(r"\b([kM]?N)([cm]?m)(?![A-Za-z])")  # kNm, Nmm
 _MARKS = {"'": "ft", '"': "in", "''": "in"}
 _FORM = 'Write a number and then its unit, such as "-1.2 kip/ft", "500 in4" or "12 ft 6 in".'
-_AMBIGUOUS = dict.fromkeys(
-    ("ton", "tons"), "Tons differ: use kip or tf for a force, or t for a mass."
-)
 _HINTS = {
     (MOMENT.powers, ROTATIONAL_STIFFNESS): "Say per what angle, with /rad or /deg.",
     (FORCE.powers, MASS): "A pound of mass is lbm. A weight counts as mass through mass_from.",
@@ -310,16 +295,14 @@ def _unit(given: str) -> Measure:
         if found[2] not in UNITS:
             raise QuantityError(f"there is no unit '{found[2]}'", _unit_remedy(found[2]))
         is_dividing, exponent = "/" in found[1], int(found[3] or found[4] or 1)
-        unit, place = (
-            unit.times(UNITS[found[2]], -exponent if is_dividing else exponent),
-            found.end(),
-        )
+        unit = unit.times(UNITS[found[2]], -exponent if is_dividing else exponent)
+        place = found.end()
     return unit
 
 
 def _unit_remedy(word: str) -> str:
-    if word.lower() in _AMBIGUOUS:
-        return _AMBIGUOUS[word.lower()]
+    if word.lower() in ("ton", "tons"):
+        return "Tons differ: use kip or tf for a force, or t for a mass."
     if same := [name for name in UNITS if name.lower() == word.lower()]:
         return f"Did you mean '{same[0]}'? Capitals matter in a unit."
     return (
@@ -370,8 +353,8 @@ def _model_unit(dimension: Dimension, force: str, length: str) -> Fraction:
 
 
 def _wrong_dimension(text: str, quantity: Measure, wanted: Dimension) -> QuantityError:
-    known = (each for each in globals().values() if isinstance(each, Dimension))
-    given = next((each.name for each in known if each.powers == quantity.powers), None)
+    known = (value for value in globals().values() if isinstance(value, Dimension))
+    given = next((other.name for other in known if other.powers == quantity.powers), None)
     cause = (
         f"'{text}' is {given}, but {wanted.name} is needed"
         if given

@@ -9,21 +9,16 @@ from itertools import zip_longest
 from math import isfinite
 from typing import Any, NamedTuple
 
-from plnframe.base.findings import refuse
+from plnframe.base.findings import Path, refuse
 from plnframe.batch.diff_listing import Difference, Tolerance, compare_listings, round_off
 from plnframe.programs.plnfram.printout.parser import is_listing
 from plnframe.programs.plnfram.printout.tables import BARS, printed_lines, real, whole, words
 
-Path = tuple[str | int, ...]
-
 _ABSENT = object()
 _DEEPEST = 100
 _BALANCED = 1e-9
-_ARRAYS_BY_NAME = (
-    "displacements",
-    "reactions",
-    "end_forces",
-)  # one quantity, in an array for each node or member
+# These hold one quantity, in an array for each node or member.
+_ARRAYS_BY_NAME = ("displacements", "reactions", "end_forces")
 # Results stored by releases up to 0.3 lack these keys, and still compare.
 _ADDED_TO_DECKS = ("shear", "joint_centres")
 _ADDED_TO_PROBLEMS = ("piles", "shapes")
@@ -37,18 +32,28 @@ _ONCE_ABSENT_WHEN_EMPTY = re.compile(
 )
 
 
+_TABLE = re.compile(
+    r"""^(?P<title>.*)\n
+    (?P<headings>[ ].*)\n
+    (?P<rule>(?:[ ]{2}-+)+)\n
+    (?P<rows>(?:[ ].*\n)*)""",
+    re.MULTILINE | re.VERBOSE,
+)
+_UNIT = re.compile(r" \([\w/-]+\)$")
+_MOST_ROWS_TO_ALIGN = 5000  # aligning costs the square of the rows; past this they pair off
+_PRINTED_DIGITS = Tolerance()
+_LISTING = "a PLNFRAM listing"
+
+
 class JsonDocument:
     """`sizes` holds the largest value of each quantity."""
 
     def __init__(self, root: Any) -> None:
         self.root = root
         self.sizes: dict[Path, float] = defaultdict(float)
-        for path, value in self.reals():
+        for path, value in reals(root):
             column = _column(path)
             self.sizes[column] = max(self.sizes[column], abs(value))
-
-    def reals(self) -> Iterator[tuple[Path, float]]:
-        return _reals(self.root, ())
 
 
 def read_json(text: str) -> JsonDocument | None:
@@ -60,14 +65,14 @@ def read_json(text: str) -> JsonDocument | None:
         return None
 
 
-def _reals(value: Any, path: Path) -> Iterator[tuple[Path, float]]:
+def reals(value: Any, path: Path = ()) -> Iterator[tuple[Path, float]]:
     if len(path) > _DEEPEST:
         raise ValueError("nested too deeply")
     for step, item in value.items() if isinstance(value, dict) else enumerate(value):
         if isinstance(item, float):
             yield (*path, step), item
         elif isinstance(item, dict | list):
-            yield from _reals(item, (*path, step))
+            yield from reals(item, (*path, step))
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -85,16 +90,11 @@ def _column(path: Path) -> Path:
     """The path that the values of one quantity share."""
     if path[2:4] == ("envelope", "members"):
         return (*path[:4], path[-1])
-    if path[4:6] == (
-        "statics",
-        "terms",
-    ):  # all may be round-off, when the reactions balance each other
+    if path[4:6] == ("statics", "terms"):  # all may be round-off, if the reactions balance
         return (*path[:4], "reactions")
     if path[2:4] == ("design", "details"):  # a quantity of every member
         return (*path[:4], *path[5:])
-    if (
-        len(path) > 6 and path[2] == "cases" and isinstance(path[6], str)
-    ):  # a quantity of every member
+    if len(path) > 6 and path[2] == "cases" and isinstance(path[6], str):  # likewise
         return (*path[:5], path[6])
     if len(path) > 2 and path[-3] in _ARRAYS_BY_NAME:
         return path[:-2]
@@ -158,16 +158,6 @@ def _shown(value: Any) -> str:
     return "nothing" if value is _ABSENT else json.dumps(value, ensure_ascii=False)
 
 
-_TABLE = re.compile(
-    r"""^(?P<title>.*)\n
-    (?P<headings>[ ].*)\n
-    (?P<rule>(?:[ ]{2}-+)+)\n
-    (?P<rows>(?:[ ].*\n)*)""",
-    re.MULTILINE | re.VERBOSE,
-)
-_UNIT = re.compile(r" \([\w/-]+\)$")
-
-
 class RuledTable(NamedTuple):
     """`headings` are without their units, and `has_units` says whether they had any."""
 
@@ -177,7 +167,7 @@ class RuledTable(NamedTuple):
     has_units: bool
 
 
-def _read(found: re.Match[str]) -> RuledTable:
+def _ruled_table(found: re.Match[str]) -> RuledTable:
     spans = [slice(*dashes.span()) for dashes in re.finditer("-+", found["rule"])]
     lines = [found["headings"], *found["rows"].splitlines()]
     printed, *rows = ([line[span].strip() for span in spans] for line in lines)
@@ -186,14 +176,14 @@ def _read(found: re.Match[str]) -> RuledTable:
 
 
 def ruled_tables(text: str) -> Iterator[RuledTable]:
-    return map(_read, _TABLE.finditer(text))
+    return map(_ruled_table, _TABLE.finditer(text))
 
 
 def without_units(text: str) -> str:
     """The text as releases up to 0.3 printed it, with no units in its tables, line for line."""
 
     def plain(found: re.Match[str]) -> str:
-        table = _read(found)
+        table = _ruled_table(found)
         kept = [index for index, heading in enumerate(table.headings) if heading != "Unit"]
         headings, *rows = (
             " ".join(row[index] for index in kept) for row in (table.headings, *table.rows)
@@ -201,12 +191,6 @@ def without_units(text: str) -> str:
         return "\n".join([table.title, headings, found["rule"], *rows, ""])
 
     return _TABLE.sub(plain, text)
-
-
-_BLANK = "(blank)"
-_MOST_ROWS_TO_ALIGN = (
-    5000  # aligning costs the square of the rows; past this they pair off in order
-)
 
 
 class _Row(NamedTuple):
@@ -251,11 +235,13 @@ def _in_the_older_form(*texts: str) -> list[str]:
 
 
 def _cells(line: str) -> list[str]:
-    """An empty cell between bars or commas keeps its place, so a value cannot change column unseen."""
+    """An empty cell between bars or commas keeps its place, so no value changes column unseen."""
     fields = BARS.split(line)
     if len(fields) > 2 and not fields[0] and not fields[-1]:
         fields = fields[1:-1]
-    return [word for text in fields for part in text.split(",") for word in words(part) or [_BLANK]]
+    return [
+        word for text in fields for part in text.split(",") for word in words(part) or ["(blank)"]
+    ]
 
 
 def _rows(text: str) -> list[_Row]:
@@ -307,10 +293,6 @@ def _quoted(row: _Row | None) -> str:
     return f"'{' '.join(row.cells)}'" if row else "nothing"
 
 
-_PRINTED_DIGITS = Tolerance()
-_JSON, _LISTING, _TEXT = "JSON", "a PLNFRAM listing", "some other text"
-
-
 def compare(
     expected: str,
     actual: str,
@@ -339,5 +321,5 @@ def compare(
 
 def _kind(text: str, document: JsonDocument | None) -> str:
     if document:
-        return _JSON
-    return _LISTING if is_listing(text) else _TEXT
+        return "JSON"
+    return _LISTING if is_listing(text) else "some other text"

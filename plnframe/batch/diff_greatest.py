@@ -11,7 +11,7 @@ from contextlib import suppress
 from itertools import groupby
 
 from plnframe.base.findings import printable
-from plnframe.batch.diff import JsonDocument, read_json, ruled_tables
+from plnframe.batch.diff import JsonDocument, read_json, reals, ruled_tables
 from plnframe.programs.plnfram.printout.parser import is_listing, read_listing
 from plnframe.programs.plnfram.printout.tables import real
 
@@ -100,7 +100,7 @@ def _of_csv(text: str) -> Iterator[Value]:
 
 
 def _of_json(document: JsonDocument) -> Iterator[Value]:
-    for path, value in document.reals():
+    for path, value in reals(document.root):
         problem = document.root["problems"][path[1]]
         match path[2:]:
             case ("cases", _, "displacements" | "reactions" as group, _, axis):

@@ -1,4 +1,4 @@
-"""When two printed values agree, and two 1967 listings compared by problem, table, row and column."""
+"""When two printed values agree, and two 1967 listings compared cell by cell."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
@@ -10,9 +10,14 @@ from plnframe.programs.plnfram.printout.parser import read_listing
 from plnframe.programs.plnfram.printout.tables import WHOLE_COLUMNS, Key, PrintedProblem, Row, real
 
 NEGLIGIBLE = 1e-9  # of a column's largest value
-_LAST_BITS = 1e-12
+_LAST_BITS = 1e-12  # of a value itself
 _LARGEST_FLOOR = 1e-6
 _LONGEST_TEXT = 160
+ERROR_FLOOR = 1e-6  # of the problem's largest force or moment
+# Of a member's largest value in the column: the 1967 machine's round-off reaches small values.
+MEMBER_FLOOR = 1e-7
+_RESULT_TABLES = (6, 7, 8)
+_DIRECT = ("direct", "auto")  # the methods of a printout whose Tables 7 and 8 were solved directly
 
 
 @dataclass(frozen=True)
@@ -33,9 +38,8 @@ class Tolerance:
 
     def allows(self, expected: float, actual: float, floor: float = 0.0) -> bool:
         allowed = max(floor, self.atol + self.rtol * max(abs(expected), abs(actual)))
-        return abs(expected - actual) <= allowed * (
-            1 + 1e-9
-        )  # in binary, 1.304 - 1.303 exceeds 0.001
+        # In binary, 1.304 - 1.303 exceeds 0.001.
+        return abs(expected - actual) <= allowed * (1 + 1e-9)
 
 
 @dataclass(frozen=True)
@@ -60,13 +64,6 @@ def round_off(value: float, column_size: float) -> float:
 
 def _short(text: str) -> str:
     return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}..."
-
-
-ERROR_FLOOR = 1e-6  # of the problem's largest force or moment
-# Of a member's largest value in the column: the 1967 machine's round-off reaches small values.
-MEMBER_FLOOR = 1e-7
-_RESULT_TABLES = (6, 7, 8)
-_DIRECT = ("direct", "auto")  # the methods of a printout whose Tables 7 and 8 were solved directly
 
 
 def compare_listings(
@@ -124,10 +121,8 @@ def _compare_problems(
                 yield _lone_row(place, key, row, in_expected=key in expected)
                 continue
             for column in expected[key].cells | row.cells:
-                old, new = (
-                    expected[key].cells.get(column, "nothing"),
-                    row.cells.get(column, "nothing"),
-                )
+                old = expected[key].cells.get(column, "nothing")
+                new = row.cells.get(column, "nothing")
                 if old != new and not judge.agree(table, key, column, old, new):
                     yield Difference(", ".join(dict.fromkeys((place, *key, column))), old, new)
 
@@ -171,17 +166,15 @@ class _Judge:
             floor = self.tolerance.atol + self.tolerance.rtol * self._size(*like)
             if self.tolerance.allows(expected, actual, floor):
                 return True
-        negligible = max(abs(expected), abs(actual)) <= NEGLIGIBLE * self._size(
-            *_column(table, key, column)
-        )
+        column_size = self._size(*_column(table, key, column))
+        negligible = max(abs(expected), abs(actual)) <= NEGLIGIBLE * column_size
         floor = MEMBER_FLOOR * self._size(table, key[0], column) if table == 8 else 0.0
         return negligible or self.tolerance.allows(expected, actual, floor)
 
     def _error_scale(self, column: str) -> float:
         forces, moments = [(3, "load"), (4, "load")], [(4, "couple")]
-        if not any(
-            problem.failed for problem in self.problems
-        ):  # a failed run's results may be any size
+        # A failed run's results may be any size.
+        if not any(problem.failed for problem in self.problems):
             forces += [(8, "reaction"), (8, "axial force")]
             moments += [(8, "moment")]
         columns = forces + moments if column == "rotation error" else forces

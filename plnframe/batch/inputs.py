@@ -12,19 +12,11 @@ from plnframe.base.findings import refuse
 from plnframe.base.options import NAMED_BY_SUFFIX, Options
 
 OUR_PREFIX = ".plnframe-"  # of the record, the kept copies and half-written files
-_SYSTEM_NAMES = frozenset(
-    (
-        *(
-            "thumbs.db",
-            "ehthumbs.db",
-            "ehthumbs_vista.db",
-            "desktop.ini",
-            "$recycle.bin",
-            "system volume information",
-        ),
-        *("__macosx", "icon\r", "@eadir", "lost+found"),
-    )
-)
+SUMMARY, INDEX = "summary.csv", "index.html"
+_SYSTEM_NAMES = (
+    "thumbs.db", "ehthumbs.db", "ehthumbs_vista.db", "desktop.ini", "$recycle.bin",
+    "system volume information", "__macosx", "icon\r", "@eadir", "lost+found",
+)  # fmt: skip
 
 
 class Found(NamedTuple):
@@ -61,9 +53,7 @@ def is_deck_name(name: str) -> bool:
 
 
 def as_meant(path: str) -> str:
-    """A path that names nothing as it stands is tried without the quotes that cmd.exe leaves, and
-    with / for \\.
-    """
+    """A path that names nothing is tried without cmd.exe's quotes, and with / for \\."""
     if _names_something(path):
         return path
     unquoted = path[1:-1] if path.startswith("'") and path.endswith("'") else path
@@ -78,15 +68,12 @@ def _names_something(path: str) -> bool:
 def common_root(paths: Sequence[str]) -> str:
     """The folder that the outputs mirror. A path that names nothing is refused."""
     for path in paths:
-        if not os.path.lexists(path):
-            if not _names_something(path):
-                cause = (
-                    "no file matches this pattern"
-                    if glob.escape(path) != path
-                    else "there is no such file or folder"
-                )
-                raise refuse(cause, "Check the spelling and the current folder.", source=path)
-        elif os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
+        if not _names_something(path):
+            cause = "there is no such file or folder"
+            if glob.escape(path) != path:
+                cause = "no file matches this pattern"
+            raise refuse(cause, "Check the spelling and the current folder.", source=path)
+        if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
             raise refuse(
                 "this is not a file or a folder",
                 "Give a pipe to plnframe run instead.",
@@ -176,9 +163,6 @@ def _folder(
         yield Found(path, True)  # reading it fails, so the summary names it
 
 
-SUMMARY, INDEX = "summary.csv", "index.html"
-
-
 @dataclass(frozen=True)
 class Request:
     paths: tuple[str, ...]
@@ -193,11 +177,8 @@ class Request:
 
     @property
     def suffix(self) -> str:
-        return (
-            f".{self.options.output_format}"
-            if self.options.output_format in NAMED_BY_SUFFIX
-            else ".out"
-        )
+        chosen = self.options.output_format
+        return f".{chosen}" if chosen in NAMED_BY_SUFFIX else ".out"
 
     @property
     def reports(self) -> dict[str, str]:
@@ -239,14 +220,8 @@ def check_request(request: Request) -> None:
             )
     for path in request.paths:
         if os.path.isdir(path) and identity(path) in (folder, golden):
-            cause = (
-                "this is both an input and the "
-                f"{'output' if identity(path) == folder else 'golden'} folder"
-            )
-            raise refuse(
-                cause,
-                'Use separate folders, or name the decks with a pattern such as "*.dat".',
-                source=path,
-            )
+            other = "output" if identity(path) == folder else "golden"
+            remedy = 'Use separate folders, or name the decks with a pattern such as "*.dat".'
+            raise refuse(f"this is both an input and the {other} folder", remedy, source=path)
     for path in request.reports.values():
         check_not_locked(path)

@@ -27,10 +27,8 @@ MB = 1_000_000
 MAX_ENTRIES = 100_000
 MAX_ENTRY_BYTES = 32 * MB
 MAX_UNPACKED_BYTES = 1_000 * MB
-MAX_EXPANSION, ANY_EXPANSION_BYTES = (
-    200,
-    100 * MB,
-)  # a small archive of like decks may expand much further
+MAX_EXPANSION = 200
+ANY_EXPANSION_BYTES = 100 * MB  # a small archive of like decks may expand much further
 MAX_ZIP_DIRECTORY_BYTES, MAX_TAR_HEADER_BYTES = 16 * MB, 64_000
 
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
@@ -52,6 +50,14 @@ _DAMAGE = (
 )
 
 
+# What a file's name cannot be, on one system or another.
+MAX_PART_BYTES, MAX_NAME_LENGTH = 200, 500
+_ROOT = re.compile(r"^([A-Za-z]:)?/*")
+_FORBIDDEN = re.compile('[<>:"|?*\x00-\x1f\x7f\ud800-\udfff]|[. ]$')
+_DEVICE = re.compile(r"(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³])(?= *(\.|$))")
+_ARCHIVE_SUFFIX = re.compile(r"(?i)(?<=[^/])(\.tar)?\.[^./]+$")
+
+
 class Entry(NamedTuple):
     """A file in an archive. `position` finds it again, and `refusal` says why it cannot be read."""
 
@@ -70,7 +76,7 @@ def is_archive(stream: IO[bytes]) -> bool:
     if head.startswith(_ZIP_MARKS):
         with (
             suppress(InputError, *_DAMAGE),
-            zipfile.ZipFile(_Guarded(stream, MAX_ZIP_DIRECTORY_BYTES).file) as archive,
+            zipfile.ZipFile(cast(IO[bytes], _Guarded(stream, MAX_ZIP_DIRECTORY_BYTES))) as archive,
         ):
             return not any(name in _DOCUMENT_PARTS for name in archive.namelist())
         return True  # listing it names the damage
@@ -95,17 +101,18 @@ def open_archive(path: str) -> Iterator["Zip | Tar"]:
 class Zip:
     def __init__(self, stream: IO[bytes]) -> None:
         self._packed_bytes = os.fstat(stream.fileno()).st_size
-        guarded = _Guarded(stream, MAX_ZIP_DIRECTORY_BYTES)
-        self._zip = zipfile.ZipFile(guarded.file)
+        guarded: Any = _Guarded(stream, MAX_ZIP_DIRECTORY_BYTES)
+        self._zip = zipfile.ZipFile(guarded)
         guarded.longest_read = 2 * MAX_ENTRY_BYTES  # the directory is read, and entries come next
 
     def entries(self) -> list[Entry]:
         """The files and links, from the archive's directory alone."""
         _check_count(len(self._zip.infolist()))
-        entries = []
-        for position, info in enumerate(self._zip.infolist()):
-            if not info.filename.endswith(("/", "\\")):
-                entries.append(Entry(info.filename, position, info.file_size, _zip_refusal(info)))
+        entries = [
+            Entry(info.filename, position, info.file_size, _zip_refusal(info))
+            for position, info in enumerate(self._zip.infolist())
+            if not info.filename.endswith(("/", "\\"))
+        ]
         _check_unpacked(
             sum(entry.size for entry in entries if not entry.refusal), self._packed_bytes
         )
@@ -121,9 +128,7 @@ class Zip:
                 return _whole_entry(stream.read(size), size)
 
     def _read_bzip2_or_lzma(self, info: zipfile.ZipInfo, size: int) -> bytes:
-        """zipfile sets no bound on what these two methods unpack, so it is asked only for the
-        packed bytes.
-        """
+        """zipfile sets no bound on what these unpack, so it is asked only for the packed bytes."""
         as_stored = copy.copy(info)
         as_stored.compress_type, as_stored.file_size = zipfile.ZIP_STORED, info.compress_size
         del as_stored.CRC
@@ -150,8 +155,8 @@ class Tar:
     def entries(self) -> list[Entry]:
         """The files and links. Each size is checked before the entry's bytes are passed over."""
         entries = []
-        guarded = _Guarded(self._stream, MAX_TAR_HEADER_BYTES, self._packed_bytes)
-        with _naming_damage(), tarfile.TarFile(fileobj=guarded.file, encoding="utf-8") as archive:
+        guarded: Any = _Guarded(self._stream, MAX_TAR_HEADER_BYTES, self._packed_bytes)
+        with _naming_damage(), tarfile.TarFile(fileobj=guarded, encoding="utf-8") as archive:
             for count, info in enumerate(archive, 1):
                 _check_count(count)
                 _check_unpacked(archive.offset, self._packed_bytes)
@@ -183,10 +188,6 @@ class _Guarded:
         self._stream, self._packed_bytes = stream, packed_bytes
         self.seek, self.tell, self.seekable = stream.seek, stream.tell, stream.seekable
         self.longest_read = longest_read
-
-    @property
-    def file(self) -> IO[bytes]:
-        return cast(IO[bytes], self)
 
     def read(self, size: int = -1) -> bytes:
         data = self._stream.read(size if 0 <= size <= self.longest_read else self.longest_read + 1)
@@ -242,11 +243,8 @@ def _tar_refusal(info: tarfile.TarInfo) -> str:
 
 
 def _size_refusal(size: int) -> str:
-    return (
-        f"this entry is larger than the limit of {MAX_ENTRY_BYTES // MB} MB"
-        if size > MAX_ENTRY_BYTES
-        else ""
-    )
+    too_large = f"this entry is larger than the limit of {MAX_ENTRY_BYTES // MB} MB"
+    return too_large if size > MAX_ENTRY_BYTES else ""
 
 
 def _whole_entry(data: bytes, size: int) -> bytes:
@@ -284,13 +282,6 @@ def _naming_damage() -> Iterator[None]:
         raise refuse(
             cause[:300], "Copy it again, or unpack what is left and run that folder."
         ) from None
-
-
-MAX_PART_BYTES, MAX_NAME_LENGTH = 200, 500
-_ROOT = re.compile(r"^([A-Za-z]:)?/*")
-_FORBIDDEN = re.compile('[<>:"|?*\x00-\x1f\x7f\ud800-\udfff]|[. ]$')
-_DEVICE = re.compile(r"(?i)^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³])(?= *(\.|$))")
-_ARCHIVE_SUFFIX = re.compile(r"(?i)(?<=[^/])(\.tar)?\.[^./]+$")
 
 
 class Source(NamedTuple):
@@ -345,10 +336,7 @@ def decks_in(path: str, name: str) -> tuple[list[Source], int]:
 
 
 def _safe_name(parts: list[str]) -> str:
-    if len(parts) > 1 and parts[0].casefold() in (
-        SUMMARY,
-        INDEX,
-    ):  # a folder would stand in that file's way
+    if len(parts) > 1 and parts[0].casefold() in (SUMMARY, INDEX):  # it would be in their way
         parts = [parts[0] + "_", *parts[1:]]
     name = "/".join(map(_safe_part, parts))
     return name if len(name) <= MAX_NAME_LENGTH else posixpath.basename(name)

@@ -1,4 +1,8 @@
-"""The output folder and its record, in which a file is the batch's own only if its digest is held."""
+"""The output folder and its record.
+
+There is one rule of ownership: a file is the batch's own if the record holds its digest under its
+name. Only such a file is ever removed outright. Of any other, a copy is kept first.
+"""
 
 import hashlib
 import json
@@ -14,11 +18,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from plnframe.api.destinations import check_replaceable
-from plnframe.base.files import stream_whole, write_whole
+from plnframe.base.files import open_whole, write_whole
 from plnframe.base.findings import refuse
 from plnframe.batch.inputs import OUR_PREFIX, Request
 
 RECORD = OUR_PREFIX + "batch.sqlite"
+KEPT = OUR_PREFIX + "kept"
 
 # Names are bytes, because a file's name need not be valid text. Releases up to 0.3 kept their
 # results in `finished`. Their rules differed, so only the names of their decks are taken over.
@@ -142,15 +147,6 @@ def open_record(folder: str) -> Iterator[Record]:
         raise refuse(cause, remedy, source=path) from None
 
 
-# Writing and removing a batch's files, so that nothing of the user's is lost.
-#
-# There is one rule of ownership: a file is the batch's own if the record holds its digest under its
-# name. Only such a file is ever removed outright. Of any other, a copy is kept first.
-
-
-KEPT = OUR_PREFIX + "kept"
-
-
 def digest_of(path: str) -> str | None:
     """None where there is no file that can be read."""
     if os.path.isfile(path):
@@ -186,7 +182,7 @@ class OutputFolder:
         if digest_of(path) != digest:  # or else a file of the user's stays the user's
             self._make_way(file)
             self.record.will_write(file, digest)  # first, so that it is known even after a kill
-            with _refusing("cannot make the output's folder", path):
+            with refusing("cannot make the output's folder", path):
                 os.makedirs(os.path.dirname(path), exist_ok=True)
             write_whole(path, data)
             self.record.forget(file, but=digest)
@@ -195,15 +191,15 @@ class OutputFolder:
     def withdraw(self, file: str) -> None:
         """Remove a file, so that not even a kill can leave it to pass for this run's."""
         if self._make_way(file):
-            with _refusing("cannot remove the earlier file", self.path(file)):
+            with refusing("cannot remove the earlier file", self.path(file)):
                 os.unlink(os.path.realpath(self.path(file)))
             self.record.forget(file)
 
     def put_report(self, file: str, text: Iterable[str]) -> None:
         """Write a report of the whole run, in the place of one that was withdrawn."""
         path = self.path(file)
-        with stream_whole(path) as stream:
-            stream.writelines(text)
+        with open_whole(path) as stream:
+            stream.writelines(map(str.encode, text))
         digest = digest_of(path)
         self.record.will_write(file, digest)
         _, copy = self.copies.get(path, ("", ""))
@@ -228,7 +224,7 @@ class OutputFolder:
             copy = os.path.join(self.copies_folder, name)
             while os.path.lexists(copy):
                 copy += "~"
-            with _refusing("no batch wrote this file, and a copy of it cannot be kept", path):
+            with refusing("no batch wrote this file, and a copy of it cannot be kept", path):
                 os.makedirs(os.path.dirname(copy), exist_ok=True)
                 shutil.copyfile(path, copy)
             with suppress(OSError):  # some network drives take no dates
@@ -238,7 +234,7 @@ class OutputFolder:
 
 
 @contextmanager
-def _refusing(cause: str, path: str) -> Iterator[None]:
+def refusing(cause: str, path: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:

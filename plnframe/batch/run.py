@@ -6,11 +6,11 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
 
-from plnframe.base.findings import InputError, refuse
+from plnframe.base.findings import InputError
 from plnframe.batch.inputs import INDEX, SUMMARY, Request, as_meant, check_request, common_root
 from plnframe.batch.packed import EntryReader, Source
 from plnframe.batch.plan import Plan
-from plnframe.batch.record import OutputFolder, Result, digest_of, open_record
+from plnframe.batch.record import OutputFolder, Result, digest_of, open_record, refusing
 from plnframe.batch.summary import (
     LISTED,
     Row,
@@ -169,11 +169,8 @@ def prepare(
 @contextmanager
 def _hold_folder(request: Request, tell: Callable[[str], None]) -> Iterator[OutputFolder]:
     """Make and lock the output folder, and withdraw an earlier run's reports."""
-    try:
+    with refusing("cannot make the output folder", request.folder):
         os.makedirs(request.folder, exist_ok=True)
-    except OSError as error:
-        cause = f"cannot make the output folder: {error.strerror}"
-        raise refuse(cause, "Check the path and its permissions.", source=request.folder) from None
     with open_record(request.folder) as record:
         folder = OutputFolder(request, record)
         try:

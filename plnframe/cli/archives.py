@@ -19,6 +19,7 @@ from plnframe.cli.common import (
     emit,
     flag,
     force_option,
+    has_terminal,
     load_input,
     output_option,
     run_options,
@@ -83,9 +84,15 @@ def batch(output: str, jobs: int | None, cluster: str | None, **chosen: Any) -> 
         # From here a signal only asks for a stop, so it never falls between a file and its record.
         with (
             _on_stop_signal(lambda number, _: received.append(number)),
-            _progress(ready.plan.count) as advance,
+            click.progressbar(
+                length=ready.plan.count,
+                label="Running",
+                show_pos=True,
+                file=sys.stderr,
+                hidden=not has_terminal(),
+            ) as bar,
         ):
-            totals = ready.run(lambda: bool(received), advance)
+            totals = ready.run(lambda: bool(received), lambda: bar.update(1))
         _show(ready, totals)
     if received:
         say("Finished decks are kept. Run again with --resume for the rest.")
@@ -102,20 +109,6 @@ def _on_stop_signal(handler: Callable[[int, Any], Any]) -> Iterator[None]:
     finally:
         for number, earlier in before.items():
             signal.signal(number, earlier)
-
-
-@contextmanager
-def _progress(total: int) -> Iterator[Callable[[], None]]:
-    if sys.stderr is None or not sys.stderr.isatty():
-        yield lambda: None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
-    columns = ("Running", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
-        bar = progress.add_task("", total=total)
-        yield lambda: progress.advance(bar)
 
 
 def _show(ready: "Batch", totals: "Totals") -> None:

@@ -200,9 +200,14 @@ def tell(*faults: Fault) -> None:
         click.echo(str(fault).replace(label, coloured, 1), err=True)
 
 
+def has_terminal() -> bool:
+    """Whether someone is watching standard error."""
+    return bool(sys.stderr and sys.stderr.isatty())
+
+
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    if sys.stderr is None or not sys.stderr.isatty():
+    if not has_terminal():
         yield
         return
     done = Event()

@@ -177,9 +177,7 @@ class _Walk:
             raise QuantityError(f"{cause}: {used_for}", remedy) from None
 
     def check_temperatures(self) -> None:
-        """A model names no scale of temperature, so a plain number beside "50 degF" could be in
-        either.
-        """
+        """A model names no scale, so a plain number beside "50 degF" could be in either."""
         for path, dimension in self.plain_temperatures if self.names_a_scale else ():
             cause = "this number has no scale of temperature, though others in the model have"
             self.faults.error(path, cause, f'Give it its unit too, such as "{dimension.example}".')
@@ -198,10 +196,11 @@ def _fits(value: Any, kind: Kind) -> bool:
             limits.max_length or inf
         )
     if (kind.number and form is float) or (form is int and (kind.number or kind.whole_number)):
-        is_low = (limits.ge is not None and value < limits.ge) or (
-            limits.gt is not None and value <= limits.gt
+        return (
+            (limits.ge is None or value >= limits.ge)
+            and (limits.gt is None or value > limits.gt)
+            and (limits.le is None or value <= limits.le)
         )
-        return not is_low and (limits.le is None or value <= limits.le)
     if form is bool:
         return kind.truth
     if form is float:

@@ -5,8 +5,11 @@ from collections.abc import Mapping
 
 _HEAD = 200_000
 _TOML_LINE = re.compile(
-    r"""^[ \t]*(?:\[+ *(?:materials|sections|nodes|members)\b|["']?(?:schema|kind|spans)["']? *=)""",
-    re.M,
+    r"""^[ \t]*(?:
+        \[+[ ]*(?:materials|sections|nodes|members)\b  # the header of a table
+      | ["']?(?:schema|kind|spans)["']?[ ]*=           # or a key at the top
+    )""",
+    re.MULTILINE | re.VERBOSE,
 )
 
 
@@ -15,9 +18,7 @@ def is_json(text: str) -> bool:
 
 
 def is_bridge(data: object) -> bool:
-    """Told from the parsed TOML or JSON. A bridge that lacks its `kind` is still reported as a
-    bridge.
-    """
+    """Told from the parsed TOML or JSON, even if it lacks its `kind`."""
     return isinstance(data, Mapping) and (
         str(data.get("kind")).lower() == "bridge" or ("spans" in data and "nodes" not in data)
     )

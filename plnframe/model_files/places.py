@@ -2,31 +2,47 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import TypeVar
 
 import msgspec
 
-from plnframe.base.findings import Fault, InputError
-from plnframe.model.faults import Path
+from plnframe.base.findings import Fault, InputError, Path
 from plnframe.model.schema import Model
 
 _TOKEN = re.compile(
-    r'''#[^\n]*|"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^'\n]*'|[][{}=:,\n]|[^][{}=:,\s#"']+''',
+    r"#[^\n]*"  # a comment
+    r'|"""(?:\\.|[^\\])*?"{3,5}'
+    r"|'''.*?'{3,5}"  # a text of several lines
+    r'|"(?:\\.|[^"\\])*"'
+    r"|'[^'\n]*'"  # a text
+    r"|[][{}=:,\n]"  # a mark
+    r"""|[^][{}=:,\s#"']+""",  # a bare key or value
     re.DOTALL,
 )
 _WIDEST = 120
 Span = tuple[int, int]
+Place = TypeVar("Place")
+
+# A model's keys need three parts. The TOML parser's memory grows with the square of their number.
+MAX_KEY_PARTS = 8
+_SCHEMA_FIRST = re.compile(r'\s*\{\s*"schema"\s*:')  # a default, but one that most files give
+_PART = r"""(?:[\w-]++|"(?:\\.|[^"\\\n])*+"|'[^'\n]*+')"""
+_MANY_MORE_PARTS = rf"\.[ \t]*+{_PART}(?:[ \t]*+\.[ \t]*+{_PART}){{{MAX_KEY_PARTS - 1}}}"
+_COMMENT_OR_TEXT = (
+    r'#[^\n]*+|"""(?:\\[\s\S]|[^\\"]|"(?!""))*+"{0,5}|"(?:\\.|[^"\\\n])*+"?'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?"
+)
 
 
 def walk(text: str, *, is_json: bool) -> Iterator[tuple[Path, Span]]:
     """Every path with the place of its key or item, for text that has been parsed without error."""
     table: Path = ()
     rows: dict[Path, int] = {}  # the last row of each array of tables
-    open_: list[
-        tuple[Path, int | None]
-    ] = []  # brackets still open: their path, and for a list its next index
+    # The brackets that are still open: the path of each, and for a list its next index.
+    open_: list[tuple[Path, int | None]] = []
     keys: list[tuple[str, Span]] = []
     pending: Path | None = () if is_json else None  # the path whose value comes next
     header = 0
@@ -78,13 +94,12 @@ def _keys(token: str) -> list[str]:
 
 def dotted(path: Path) -> str:
     """A path as a TOML key, with list items counted from 1."""
-    names = (
-        f"[{p + 1}]"
-        if isinstance(p, int)
-        else "." + (p if re.fullmatch(r"[\w-]+", p) else f'"{p}"')
-        for p in path
-    )
+    names = (f"[{step + 1}]" if isinstance(step, int) else f".{_quoted(step)}" for step in path)
     return "".join(names).removeprefix(".")[:200]
+
+
+def _quoted(key: str) -> str:
+    return key if re.fullmatch(r"[\w-]+", key) else f'"{key}"'
 
 
 def located(
@@ -99,21 +114,26 @@ def located(
             spans.setdefault(path, span)
             if len(spans) == len(wanted):
                 break
-    located = []
-    for fault in faults:
-        path = fault.path
-        place = next(
-            (spans[path[:depth]] for depth in range(len(path), 0, -1) if path[:depth] in spans),
-            None,
+    return [
+        _at(
+            replace(fault, source=source, field=dotted(fault.path)),
+            text,
+            nearest(spans, fault.path),
         )
-        located.append(_at(replace(fault, source=source, field=dotted(path)), text, place))
-    return located
+        for fault in faults
+    ]
 
 
-def fault_at(
+def nearest(places: Mapping[Path, Place], path: Path) -> Place | None:
+    """The place of a key, or else of the nearest table around it."""
+    around = (path[:depth] for depth in range(len(path), -1, -1))
+    return next((places[outer] for outer in around if outer in places), None)
+
+
+def refusal_at(
     text: str, span: Span | None, cause: str, remedy: str, source: str, field: str = ""
-) -> Fault:
-    return _at(Fault(cause, remedy, source=source, field=field), text, span)
+) -> InputError:
+    return InputError(_at(Fault(cause, remedy, source=source, field=field), text, span))
 
 
 def _at(fault: Fault, text: str, span: Span | None) -> Fault:
@@ -125,33 +145,15 @@ def _at(fault: Fault, text: str, span: Span | None) -> Fault:
     return replace(fault, line=text.count("\n", 0, start) + 1, columns=columns, text=line)
 
 
-MAX_KEY_PARTS = (
-    8  # a model needs three. The TOML parser's memory grows with the square of their number
-)
-_SCHEMA_FIRST = re.compile(r'\s*\{\s*"schema"\s*:')  # a default, but one that most files give
-_PART = r"""(?:[\w-]++|"(?:\\.|[^"\\\n])*+"|'[^'\n]*+')"""
-_MANY_MORE_PARTS = rf"\.[ \t]*+{_PART}(?:[ \t]*+\.[ \t]*+{_PART}){{{MAX_KEY_PARTS - 1}}}"
-_COMMENT_OR_TEXT = (
-    r'#[^\n]*+|"""(?:\\[\s\S]|[^\\"]|"(?!""))*+"{0,5}|"(?:\\.|[^"\\\n])*+"?'
-    r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?"
-)
-
-
 def refuse_long_toml_key(text: str, source: str) -> None:
-    """Raise InputError for a dotted key of more than MAX_KEY_PARTS parts, before the parser meets
-    it.
-    """
-    if not re.search(
-        _MANY_MORE_PARTS, text
-    ):  # quick, but it also finds dots in comments and titles
+    """Raise InputError for a dotted key of too many parts, before the parser meets it."""
+    if not re.search(_MANY_MORE_PARTS, text):  # quick, but it also finds dots in comments
         return
     for match in re.finditer(f"{_COMMENT_OR_TEXT}|({_MANY_MORE_PARTS})", text):
         if match[1]:
             cause = f"a dotted key has more than the limit of {MAX_KEY_PARTS} parts"
             span = (match.start(), match.start() + 1)
-            raise InputError(
-                fault_at(text, span, cause, "Put a name that holds points in quotes.", source)
-            )
+            raise refusal_at(text, span, cause, "Put a name that holds points in quotes.", source)
 
 
 class _RepeatedKey(Exception):
@@ -164,21 +166,18 @@ def _check_object(pairs: list[tuple[str, object]]) -> None:
 
 
 def _lost_no_key(text: str, decoded: object) -> bool:
-    """A proof that spares most large files a second parse: written out again, they have all their
-    quotes.
+    """Whether it has all its quotes when written out again, which spares a second parse.
 
     It fails safe for a key that was given its default value, and does not hold if a quote is
     written as \\u0022.
     """
     left_out = 2 if isinstance(decoded, Model) and _SCHEMA_FIRST.match(text) else 0
-    return "\\u0022" not in text and msgspec.json.encode(decoded).count(
-        b'"'
-    ) + left_out == text.count('"')
+    quotes = msgspec.json.encode(decoded).count(b'"') + left_out
+    return "\\u0022" not in text and quotes == text.count('"')
 
 
 def refuse_repeated_json_key(text: str, decoded: object, source: str) -> None:
-    """Raise InputError if an object of this valid JSON has a key twice. The fast decoder would keep
-    the last.
+    """Raise InputError if this valid JSON has a key twice. The fast decoder keeps the last.
 
     The standard parser shows each object's keys. It is given nothing to keep, and `len` spares it
     reading numbers.
@@ -194,6 +193,6 @@ def refuse_repeated_json_key(text: str, decoded: object, source: str) -> None:
                 place, field = span, dotted(path)
                 break
             seen.add(path)
-        raise InputError(
-            fault_at(text, place, "the key is given twice", "Keep one.", source, field)
+        raise refusal_at(
+            text, place, "the key is given twice", "Keep one.", source, field
         ) from None

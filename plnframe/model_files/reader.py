@@ -22,13 +22,15 @@ from plnframe.model.schema import MemberKeys, Model, Support
 from plnframe.model_files.checking import checked_data
 from plnframe.model_files.detection import is_bridge, is_json
 from plnframe.model_files.places import (
-    fault_at,
     located,
+    refusal_at,
     refuse_long_toml_key,
     refuse_repeated_json_key,
 )
 from plnframe.subjects import spell_out_and_build
 
+MAX_TOML_CHARACTERS = 50_000_000  # its parser takes about a second for each two million
+Schema = TypeVar("Schema")
 POSITIONS_DROPPED = note(
     "positions_dropped",
     "'positions' is dropped, since every peak is now found exactly",
@@ -37,7 +39,7 @@ POSITIONS_DROPPED = note(
 
 
 def migrated(data: Any) -> tuple[Any, list[Fault]]:
-    """A model's or a bridge's plain data without such keys, and a note of each.
+    """A model's or a bridge's plain data without the keys that are dropped, and a note of each.
 
     `data` is not changed.
     """
@@ -52,15 +54,9 @@ def migrated(data: Any) -> tuple[Any, list[Fault]]:
     return data, notes
 
 
-MAX_TOML_CHARACTERS = 50_000_000  # its parser takes about a second for each two million
-Schema = TypeVar("Schema")
-
-
 @contextmanager
 def _without_collection() -> Iterator[None]:
-    """A large model is a million small objects with no cycles, and searching them for garbage
-    doubles the time.
-    """
+    """Searching a large model's million objects for garbage would double the time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -74,21 +70,18 @@ def read_text(text: str, source: str, input_format: str) -> Deck:
     in_json = is_json(text) if input_format == "bridge" else input_format == "json"
     with _without_collection():
         try:
-            data = (input_format == "json" and _sound_json(text)) or (_json if in_json else _toml)(
-                text, source
-            )
             if in_json:
+                data = _sound_json(text) if input_format == "json" else None
+                data = data or _json(text, source)
                 refuse_repeated_json_key(text, data, source)
+            else:
+                data = _toml(text, source)
         except RecursionError:
             raise refuse(
                 "brackets are nested too deeply", "Check that this is a model file.", source=source
             ) from None
-        return read_placed(
-            data,
-            source,
-            input_format,
-            lambda faults: located(faults, source, text, is_json=in_json),
-        )
+        place = partial(located, source=source, text=text, is_json=in_json)
+        return read_placed(data, source, input_format, place)
 
 
 def read_data(data: Mapping[str, Any] | Model) -> Deck:
@@ -126,15 +119,8 @@ def _bridge(data: Any, source: str) -> tuple[FrameProblem, list[Fault]]:
     from plnframe.traffic.bridges.description import Bridge, bridge_problem
 
     if not is_bridge(data) and isinstance(data, dict) and "nodes" in data:
-        raise InvalidModel(
-            [
-                Fault(
-                    "this is a model file, not a bridge file",
-                    "Solve it with plnframe run.",
-                    path=("kind",),
-                )
-            ]
-        )
+        cause = "this is a model file, not a bridge file"
+        raise InvalidModel([Fault(cause, "Solve it with plnframe run.", path=("kind",))])
     return bridge_problem(_typed(data, Bridge, source))
 
 
@@ -159,9 +145,7 @@ def _typed(data: Any, schema: type[Schema], source: str) -> Schema:
 
 
 def _may_hide_quantities(model: object) -> bool:
-    """Whether a key that takes a name or a stiffness holds text that is no name, which the schema
-    lets pass.
-    """
+    """Whether a key that takes a name or a stiffness holds a text that is no name."""
     if not isinstance(model, Model):
         return False
     members: list[MemberKeys] = [*model.members.values()]
@@ -169,10 +153,10 @@ def _may_hide_quantities(model: object) -> bool:
     if building := model.building:
         members += [*building.columns, *building.beams, *building.braces]
         supports.add(building.bases)
-    pairs = {each.ends for each in members} | {each.ends_minor for each in members}
+    pairs = {pair for member in members for pair in (member.ends, member.ends_minor)}
     ends = {end for pair in pairs for end in pair or ()}
-    held = {each.foundation for each in members} | {each.axial_foundation for each in members}
-    held |= {value for each in supports if isinstance(each, Support) for value in astuple(each)}
+    held = {soil for member in members for soil in (member.foundation, member.axial_foundation)}
+    held |= {value for keys in supports if isinstance(keys, Support) for value in astuple(keys)}
     unknown = (ends - {*END_WORDS, *model.connections}) | (held - {*RESTRAINT_WORDS, *model.curves})
     return any(isinstance(value, str) for value in unknown)
 
@@ -180,16 +164,13 @@ def _may_hide_quantities(model: object) -> bool:
 def _typed_with_care(data: Any, schema: type[Schema], source: str) -> Schema:
     """For data with quantities or errors."""
     faults = Faults()
-    if isinstance(data, dict) and "problems" in data:
-        faults.error(
-            ("problems",),
-            "this is a file of results, not a model",
-            "Give the model that it came from.",
-        )
-    elif isinstance(data, dict) and isinstance(data.get("schema"), int) and data["schema"] > 1:
-        faults.error(
-            ("schema",), f"schema {data['schema']} is newer than this plnframe", "Upgrade plnframe."
-        )
+    top = data if isinstance(data, dict) else {}
+    if "problems" in top:
+        cause = "this is a file of results, not a model"
+        faults.error(("problems",), cause, "Give the model that it came from.")
+    elif isinstance(version := top.get("schema"), int) and version > 1:
+        cause = f"schema {version} is newer than this plnframe"
+        faults.error(("schema",), cause, "Upgrade plnframe.")
     faults.raise_errors()
     try:
         return msgspec.convert(checked_data(_plain_data(data, source), schema, faults), schema)
@@ -227,11 +208,8 @@ def _toml(text: str, source: str) -> Any:
         cause, _, place = str(error).partition(" (at ")
         offset = len(text.rstrip())
         if found := re.match(r"line (\d+), column (\d+)", place):
-            offset = (
-                sum(len(line) + 1 for line in text.split("\n", int(found[1]))[: int(found[1]) - 1])
-                + int(found[2])
-                - 1
-            )
+            above = text.split("\n", int(found[1]))[: int(found[1]) - 1]
+            offset = sum(len(line) + 1 for line in above) + int(found[2]) - 1
         if "overwrite" in cause or "twice" in cause:
             cause = "a key or a table is given twice"
         raise _syntax(
@@ -280,4 +258,4 @@ def _syntax(text: str, offset: int, cause: str, source: str) -> InputError:
         (r",\s*[]}]$", before, "Remove the comma before the closing bracket."),
     ):
         remedy = advice if re.search(pattern, where) else remedy
-    return InputError(fault_at(text, (offset, offset + 1), cause, remedy, source))
+    return refusal_at(text, (offset, offset + 1), cause, remedy, source)

@@ -11,12 +11,8 @@ from typing import Any
 from plnframe.base.findings import printable
 
 Comments = Mapping[tuple[str, ...], str]
-_HEADED = (
-    "materials",
-    "connections",
-    "curves",
-    "cases",
-)  # each of their entries gets a table of its own
+_HEADED = ("materials", "connections", "curves", "cases")  # each entry gets a table of its own
+_BARE_KEY = re.compile(r"(?:(?!_x[0-9A-Fa-f]{4}_)[\w-])+", re.ASCII)  # Excel reads _x0041_ as A
 
 
 def toml_text(data: Mapping[str, Any], comments: Comments) -> str:
@@ -25,7 +21,7 @@ def toml_text(data: Mapping[str, Any], comments: Comments) -> str:
         key: value for key, value in data.items() if isinstance(value, Mapping) and key != "units"
     }
     lines += [
-        f"{key} = {_value(value)}"
+        f"{key} = {toml_value(value)}"
         for key, value in data.items()
         if key not in (*tables, "schema") and value
     ]
@@ -47,23 +43,27 @@ def _comment(text: str) -> list[str]:
 def _entries(table: Mapping[str, Any], comments: Comments, name: str) -> Iterator[str]:
     for key, value in table.items():
         if isinstance(value, list | tuple) and len(value) > 1 and isinstance(value[0], Mapping):
-            yield from (f"{_key(key)} = [", *(f"  {_value(item)}," for item in value), "]")
+            yield from (f"{_key(key)} = [", *(f"  {toml_value(item)}," for item in value), "]")
         elif value or not isinstance(value, list | tuple):
             remark = comments.get((name, key))
-            yield f"{_key(key)} = {_value(value)}" + (f"  # {printable(remark)}" if remark else "")
+            yield f"{_key(key)} = {toml_value(value)}" + (
+                f"  # {printable(remark)}" if remark else ""
+            )
 
 
 def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+    return key if _BARE_KEY.fullmatch(key) else toml_value(key)
 
 
-def _value(value: Any) -> str:
+def toml_value(value: Any) -> str:
     if isinstance(value, Mapping):
         return (
-            "{ " + ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items()) + " }"
+            "{ "
+            + ", ".join(f"{_key(key)} = {toml_value(item)}" for key, item in value.items())
+            + " }"
         )
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_value, value))}]"
+        return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, float):
         short = (
             f"{value + 0.0:.15g}"

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 from batch_support import DECK, LISTING, put, run_in_process, summary
-from plnframe.base.files import stream_whole
+from plnframe.base.files import open_whole
 from plnframe.base.options import Options
 from plnframe.batch import work
 from plnframe.batch.record import open_record
@@ -211,8 +211,8 @@ def test_a_stale_index_is_removed_unless_someone_changed_it(edited):
 
 def test_a_streamed_file_is_whole_or_untouched(tmp_path):
     put("page", data=b"before")
-    with pytest.raises(KeyboardInterrupt), stream_whole("page") as stream:
-        stream.write("half")
+    with pytest.raises(KeyboardInterrupt), open_whole("page") as stream:
+        stream.write(b"half")
         raise KeyboardInterrupt
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"before"]
 

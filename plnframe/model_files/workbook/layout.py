@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from plnframe.base.findings import Path
 from plnframe.base.units import INCHES, KIPS, UNITS
-from plnframe.model.faults import Path
 from plnframe.model.kinds import Kind, kind_of
 from plnframe.model.schema import Model
-from plnframe.model_files.workbook.sheets import Row, Sheet
+from plnframe.model_files.workbook.sheets import Sheet
 from plnframe.model_files.workbook.values import DASHES
 
 NAME, ROW = "*", "#"  # in a sheet's pattern: any of the user's names, and any row of a list
@@ -26,13 +26,21 @@ WHOLE = "value"
 
 # Only where the schema's own words would read badly.
 _TITLES = {
-    "cases nodal": "nodal loads", "cases point": "point loads", "cases distributed": "distributed loads",
-    "cases thermal": "thermal loads", "cases settlement": "settlements", "cases initial": "initial strains",
+    "cases nodal": "nodal loads",
+    "cases point": "point loads",
+    "cases distributed": "distributed loads",
+    "cases thermal": "thermal loads",
+    "cases settlement": "settlements",
+    "cases initial": "initial strains",
     "members taper": "tapers",
-    "curves layers": "soil layers", "curves points": "curve points", "connections points": "connection points",
-    "moving axles": "axles", "vibration masses": "masses", "vibration member_masses": "member masses",
+    "curves layers": "soil layers",
+    "curves points": "curve points",
+    "connections points": "connection points",
+    "moving axles": "axles",
+    "vibration masses": "masses",
+    "vibration member_masses": "member masses",
     "vibration mass_from": "mass from",
-}  # fmt: skip
+}
 _NAME_HEADINGS = {
     "supports": "node",
     "masses": "node",
@@ -40,27 +48,46 @@ _NAME_HEADINGS = {
     "mass_from": "case",
     "moving": "vehicle",
 }
-_KEY_HEADINGS: dict[Path, str] = {
-    ("moving", "vehicle"): "code"
-}  # "vehicle" heads the names of the moving loads
 _WHOLE_HEADINGS = {
     "supports": "type",
     "nodes": "coordinates",
     "combinations": "all factors",
     "parts": "members",
+    "member_masses": "mass",
+    "mass_from": "factor",
 }
-_WHOLE_HEADINGS |= {"member_masses": "mass", "mass_from": "factor"}
 _PART_HEADINGS = {
-    "nodes": ("x", "y", "z"), "members nodes": ("start node", "end node"), "pins": ("node 1", "node 2"),
-    "rigid_links": ("node 1", "node 2"), "connections points": ("rotation", "moment"),
-    "curves points": ("deformation", "resistance"), "moving axles": ("distance", "load"),
-}  # fmt: skip
+    "nodes": ("x", "y", "z"),
+    "members nodes": ("start node", "end node"),
+    "pins": ("node 1", "node 2"),
+    "rigid_links": ("node 1", "node 2"),
+    "connections points": ("rotation", "moment"),
+    "curves points": ("deformation", "resistance"),
+    "moving axles": ("distance", "load"),
+}
+
+
+FORM_HEADINGS = ("key", "value", "unit")
+_MOST_TITLE_ROWS = 50
+_REMARKS = re.compile(r"(?i)#.*|(remarks?|notes?|comments?|descriptions?)\b.*", re.DOTALL)
+_WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|(?:,| /| in )\s*(\S.*))", re.DOTALL)
+_LONGEST_HEADING = 200
+_ANY_NAME = ("name", "id", "label", "no", "number", "mark")
+_SYNONYMS = {
+    "node": ("joint",),
+    "case": ("load case",),
+    "combination": ("load combination", "combo"),
+    "start node": ("node 1", "node i", "i", "start", "from", "from node"),
+    "end node": ("node 2", "node j", "j", "end", "to", "to node"),
+    "units force": ("force", "force unit"),
+    "units length": ("length", "length unit"),
+    "key": ("setting", "item", "parameter", "name"),
+    "unit": ("units",),
+}
 
 
 class Column(NamedTuple):
-    """`path` leads from a row to the column's value, and is empty for the column that holds a whole
-    row.
-    """
+    """`path` leads from a row to the value. It is empty for a column that holds a whole row."""
 
     heading: str
     path: Path
@@ -69,9 +96,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """One sheet. `pattern` leads from the top of the model to a row, as in ("cases", NAME, "nodal",
-    ROW).
-    """
+    """One sheet. `pattern` leads from the model to a row, as ("cases", NAME, "nodal", ROW)."""
 
     pattern: tuple[str, ...]
     kind: Kind
@@ -92,7 +117,7 @@ class Layout:
 
     @property
     def is_matrix(self) -> bool:
-        """Whether its headings are the user's names, as the cases are on the sheet of combinations."""
+        """Whether its headings are the user's names, as the cases are among combinations."""
         return self.pattern[-1:] == (NAME,) and self.kind.entry is not None and not self.kind.keys
 
     @cached_property
@@ -133,8 +158,8 @@ class Layout:
             return _WHOLE_HEADINGS.get(
                 self.keys[-1], "whole row" if WHOLE in (self.kind.keys or ()) else WHOLE
             )
-        if renamed := _KEY_HEADINGS.get((*self.keys, *path)):
-            return renamed
+        if (*self.keys, *path) == ("moving", "vehicle"):  # that word heads the loads' names
+            return "code"
         *before, last = path
         if isinstance(last, str):
             return f"{self._heading(tuple(before))} {last}" if before else last
@@ -143,9 +168,9 @@ class Layout:
 
 
 @cache
-def layouts(schema: type = Model) -> dict[tuple[str, ...], Layout]:
+def layouts() -> dict[tuple[str, ...], Layout]:
     """Every sheet by its pattern, each before those whose rows belong to its own."""
-    top = kind_of(schema)
+    top = kind_of(Model)
     units = top.inside("units")  # any text is a label, but only these spellings have a size
     units.inside("force").words, units.inside("length").words = tuple(KIPS), tuple(INCHES)
     return {layout.pattern: layout for layout in (Layout((), top), *_sheets_within(top, ()))}
@@ -163,23 +188,8 @@ def _sheets_within(kind: Kind, pattern: tuple[str, ...]) -> Iterator[Layout]:
         yield Layout((*pattern, ROW), kind.item)
 
 
-FORM_HEADINGS = ("key", "value", "unit")
-_MOST_TITLE_ROWS = 50
-_REMARKS = re.compile(r"(?i)#.*|(remarks?|notes?|comments?|descriptions?)\b.*", re.DOTALL)
-_WITH_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|(?:,| /| in )\s*(\S.*))", re.DOTALL)
-_LONGEST_HEADING = 200
-_ANY_NAME = ("name", "id", "label", "no", "number", "mark")
-_SYNONYMS = {
-    "node": ("joint",), "case": ("load case",), "combination": ("load combination", "combo"),
-    "start node": ("node 1", "node i", "i", "start", "from", "from node"),
-    "end node": ("node 2", "node j", "j", "end", "to", "to node"),
-    "units force": ("force", "force unit"), "units length": ("length", "length unit"),
-    "key": ("setting", "item", "parameter", "name"), "unit": ("units",),
-}  # fmt: skip
-
-
 class Heading(NamedTuple):
-    """A column of values, or else the place of a column of names among a sheet's `name_headings`."""
+    """A column of values, or else the place of a column of names in `name_headings`."""
 
     meaning: Column | int
     unit: str = ""
@@ -258,10 +268,6 @@ def vocabulary(layout: Layout) -> Vocabulary:
         others += [(word, len(names) - 1) for word in _ANY_NAME]
     meanings: list[tuple[str, Column | int]] = [(heading, place) for place, heading in names]
     return Vocabulary([*meanings, *((column.heading, column) for column in columns)], others)
-
-
-def known_count(row: Row, words: Vocabulary) -> int:
-    return sum(words.look_up(cell.value) is not None for cell in row.values())
 
 
 def find_header(sheet: Sheet, words: Vocabulary, users_names: Collection[str] = ()) -> int | None:

@@ -9,7 +9,6 @@ from plnframe.base.spelling import meant
 from plnframe.documents import Deck
 from plnframe.model.faults import Path, suggestion
 from plnframe.model.kinds import Kind
-from plnframe.model.schema import Model
 from plnframe.model_files.reader import read_placed
 from plnframe.model_files.workbook.layout import (
     NAME,
@@ -17,7 +16,6 @@ from plnframe.model_files.workbook.layout import (
     Layout,
     folded,
     is_remark,
-    known_count,
     layouts,
     vocabulary,
 )
@@ -39,17 +37,15 @@ _OTHER_TITLES = {
     "jointload": "nodal loads",
 }
 _PROSE_TITLES = ("readme", "cover", "about", "instruction", "revision")
-_ROWS_SEARCHED = (
-    20  # of a sheet with an unknown name, for headings that would make it part of the model
-)
+_ROWS_SEARCHED = 20  # of a sheet with an unknown name, for the headings of a table
 
 
-def model_data(sheets: list[Sheet], places: Places, schema: type = Model) -> dict[str, Any]:
+def model_data(sheets: list[Sheet], places: Places) -> dict[str, Any]:
     """Raises InputError if the sheets cannot be read.
 
     Whether they make a sound model is not checked here.
     """
-    chosen = _choose_sheets(sheets, list(layouts(schema).values()), places)
+    chosen = _choose_sheets(sheets, list(layouts().values()), places)
     texts = (
         cell.value
         for sheet in chosen.values()
@@ -147,9 +143,12 @@ def _stem(title: str) -> str:
 
 
 def _looks_like_a_table(sheet: Sheet, known: list[Layout]) -> bool:
-    rows = list(sheet.rows.values())[:_ROWS_SEARCHED]
-    counts = ((known_count(row, vocabulary(layout)), len(row)) for row in rows for layout in known)
-    return any(count >= 2 and count > filled / 2 for count, filled in counts)
+    for row in list(sheet.rows.values())[:_ROWS_SEARCHED]:
+        for words in map(vocabulary, known):
+            count = sum(words.look_up(cell.value) is not None for cell in row.values())
+            if count > max(1, len(row) / 2):
+                return True
+    return False
 
 
 class _Assembly:
@@ -221,7 +220,7 @@ class _Assembly:
         if column in cells:
             value, place = cells[column]
             self.places.of[(*row, *column)] = place
-            if others := [each for path, (_, each) in cells.items() if path != column]:
+            if others := [other for path, (_, other) in cells.items() if path != column]:
                 cause = (
                     f"'{layout.columns[column].heading}' is given too, and says the same thing "
                     "another way"

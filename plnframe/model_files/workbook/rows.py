@@ -46,6 +46,9 @@ class SheetReader:
     def at(self, row: int = 0, column: int = 0) -> Place:
         return Place(self.sheet.title, row, column)
 
+    def error(self, row: int, column: int, cause: str, remedy: str) -> None:
+        self.places.error(self.at(row, column), cause, remedy)
+
     def table(self, cases: Collection[str]) -> Iterator[Record]:
         """A record for each row. On the sheet of combinations the headings are `cases`."""
         header = find_header(self.sheet, self.words, cases if self.layout.is_matrix else ())
@@ -81,11 +84,12 @@ class SheetReader:
             found.meaning: at for at, cell in titles.items() if (found := FORM.look_up(cell.value))
         }
         if header is None or not {_KEY, _VALUE} <= columns.keys():
-            starts = ((number, min(row)) for number, row in self.rows.items() if len(row) > 1)
-            known = (
-                each for each in starts if self.words.look_up(self.rows[each[0]][each[1]].value)
+            keyed = (
+                (number, min(row))
+                for number, row in self.rows.items()
+                if len(row) > 1 and self.words.look_up(row[min(row)].value)
             )
-            first, column = next(known, (1, 1))
+            first, column = next(keyed, (1, 1))
             header, titles, columns = first - 1, {}, {_KEY: column, _VALUE: column + 1}
         body = self._below(header)
         self._check_title(
@@ -95,24 +99,20 @@ class SheetReader:
         for column in sorted(
             {column for row in body.values() for column in row} - {*columns.values()}
         ):
-            self._other_column(
-                header, column, body, ("key", "value", "unit"), has_heading=column in titles
-            )
+            self._other_column(header, column, body, FORM.exact, titles.get(column))
         self._warn_of_the_unseen(body, columns.values())
         record = Record(self.at(), [], {})
         for number, row in body.items():
-            key, cell, unit = (row.get(columns.get(each, 0)) for each in (_KEY, _VALUE, _UNIT))
+            key, cell, unit = (row.get(columns.get(part, 0)) for part in (_KEY, _VALUE, _UNIT))
             if cell is None or cell.value in DASHES:
                 continue
             heading = self.words.look_up(key.value) if key else None
             if heading is None or isinstance(heading.meaning, int):
                 cause = f"unknown key '{key.value}'" if key else "the value has no key"
                 remedy = suggestion(str(key.value if key else ""), self.words.exact)
-                self.places.error(self.at(number, columns[_KEY]), cause, remedy)
+                self.error(number, columns[_KEY], cause, remedy)
             elif heading.meaning.path in record.values:
-                self.places.error(
-                    self.at(number, columns[_KEY]), "the key is given twice", "Keep one."
-                )
+                self.error(number, columns[_KEY], "the key is given twice", "Keep one.")
             else:
                 place = self.at(number, columns[_VALUE])
                 self._read(
@@ -149,13 +149,9 @@ class SheetReader:
             if self.layout.is_matrix and column in titles and (headings or not heading):
                 heading = self._case_heading(titles[column], heading, cases)
             if heading is None:
-                self._other_column(
-                    header, column, body, self.words.exact, has_heading=column in titles
-                )
+                self._other_column(header, column, body, self.words.exact, titles.get(column))
             elif any(heading.meaning == other.meaning for other in headings.values()):
-                self.places.error(
-                    self.at(header, column), "an earlier column holds the same thing", "Keep one."
-                )
+                self.error(header, column, "an earlier column holds the same thing", "Keep one.")
             else:
                 headings[column] = heading
         given = [heading.meaning for heading in headings.values()]
@@ -188,23 +184,20 @@ class SheetReader:
         column: int,
         body: dict[int, Row],
         known: Collection[str],
-        *,
-        has_heading: bool,
+        heading: Cell | None,
     ) -> None:
         filled = {number: row[column] for number, row in body.items() if column in row}
-        title = self.sheet.rows[header][column].value if has_heading else ""
+        title = str(heading.value) if heading else ""
         if not filled or is_remark(title):
             return
-        if self.layout.keys == ["moving"] and folded(str(title)) == "positions":
+        if self.layout.keys == ["moving"] and folded(title) == "positions":
             place = str(self.at(header, column))
             self.places.faults.append(
                 replace(POSITIONS_DROPPED, source=self.places.source, field=place)
             )
-        elif has_heading:
-            remedy = f"{suggestion(str(title), known)} {_AS_REMARK}"
-            self.places.error(
-                self.at(header, column), f"unknown column '{str(title)[:60]}'", remedy
-            )
+        elif heading:
+            remedy = f"{suggestion(title, known)} {_AS_REMARK}"
+            self.error(header, column, f"unknown column '{title[:60]}'", remedy)
         elif not all(str(cell.value).startswith("#") for cell in filled.values()):
             has_numbers = any(not isinstance(cell.value, str) for cell in filled.values())
             tell = self.places.error if has_numbers else partial(self.places.warn, "unread_column")
@@ -302,7 +295,7 @@ class SheetReader:
                 )
         for column in columns:
             first = next((number for number, row in body.items() if column in row), None)
-            if first and any(column in each for each in self.sheet.hidden_columns):
+            if first and any(column in hidden for hidden in self.sheet.hidden_columns):
                 cause = f"column {column_letters(column)} is hidden, but still part of the model"
                 self.places.warn(
                     "hidden_column",
@@ -343,16 +336,11 @@ class SheetReader:
         if not filled:
             return None
         for column in row:
-            if (
-                sum(each in headings for each in self.sheet.merged_across.get((number, column), ()))
-                > 1
-            ):
+            if sum(at in headings for at in self.sheet.merged_across.get((number, column), ())) > 1:
                 remedy = (
                     "Give each column a cell of its own. If the row is a remark, start it with #."
                 )
-                self.places.error(
-                    self.at(number, column), "the cell is merged across several columns", remedy
-                )
+                self.error(number, column, "the cell is merged across several columns", remedy)
                 return None
         record, names = Record(self.at(number), [], {}), {}
         for column, (meaning, unit) in headings.items():

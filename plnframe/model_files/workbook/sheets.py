@@ -15,7 +15,7 @@ from typing import IO, Any, NamedTuple
 
 from plnframe.base.findings import Fault, InputError, refuse, require_openpyxl, warning
 from plnframe.model.faults import MAX_FAULTS, Path
-from plnframe.model_files.places import located
+from plnframe.model_files.places import located, nearest
 from plnframe.model_files.workbook.values import Single
 
 MB = 1_000_000
@@ -36,6 +36,18 @@ _HEAD = 100_000  # bytes of a small part that are enough to know it by
 _SMALLER = "Keep only the model's sheets in it, or write so large a model as JSON."
 
 
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
+_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")  # even as text
+_RECALCULATE = "Open the workbook in a spreadsheet program, let it calculate, and save it."
+# By code, for the few faults whose usual remedy shows how to write TOML.
+_REMEDIES = {
+    "missing_table": "Add a sheet of that name, with a row for each.",
+    "no_units": (
+        "Give the sheet 'model' the rows 'units force' and 'units length', such as kip and in."
+    ),
+}
+
+
 def has_workbook_part(data: bytes) -> bool:
     """False for a zip that only holds a workbook.
 
@@ -48,9 +60,7 @@ def has_workbook_part(data: bytes) -> bool:
 
 
 def holds_results(stream: IO[bytes]) -> bool:
-    """Whether plnframe wrote this workbook as a run's results, and nobody has put a model in it
-    since.
-    """
+    """Whether plnframe wrote this workbook of results, and nobody has put a model in it."""
     with suppress(*_DAMAGE), zipfile.ZipFile(stream) as archive:
         names = ("docProps/core.xml", WORKBOOK_PART)
         if all(archive.getinfo(name).compress_type == zipfile.ZIP_DEFLATED for name in names):
@@ -74,15 +84,12 @@ def unpack(data: bytes, source: str) -> dict[str, bytes]:
             parts = {}
             for part in archive.infolist():
                 with archive.open(part) as stream:
-                    parts[part.filename] = stream.read(
-                        part.file_size
-                    )  # no more than was declared and checked
+                    parts[part.filename] = stream.read(part.file_size)  # no more than was checked
     except _DAMAGE:
         raise damaged(source) from None
     markup = [part for name, part in parts.items() if name.lower().endswith((".xml", ".rels"))]
-    if any(
-        b"<!DOCTYPE" in part or b"\0" in part for part in markup
-    ):  # which no spreadsheet program writes
+    # No spreadsheet program writes these.
+    if any(b"<!DOCTYPE" in part or b"\0" in part for part in markup):
         raise damaged(source)
     if sum(map(_cell_count, markup)) > MAX_CELLS:
         raise refuse(
@@ -120,7 +127,7 @@ def _check_sizes(parts: list[zipfile.ZipInfo], packed: int, source: str) -> None
 def _cell_count(part: bytes) -> int:
     count = sum(1 for _ in _CELL.finditer(part))
     for match in _RANGE.finditer(part):
-        left, top, right, bottom = (each.replace(b"$", b"")[:8] for each in match.groups())
+        left, top, right, bottom = (edge.replace(b"$", b"")[:8] for edge in match.groups())
         columns = abs((_column_number(right) or _LAST_COLUMN) - (_column_number(left) or 1)) + 1
         count += columns * (abs(int(bottom or _LAST_ROW) - int(top or 1)) + 1)
     return count
@@ -131,19 +138,6 @@ def _column_number(letters: bytes) -> int:
         (letter - ord("A") + 1) * 26**place
         for place, letter in enumerate(reversed(letters.upper()))
     )
-
-
-_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
-_ERRORS = (
-    "#N/A",
-    "#REF!",
-    "#VALUE!",
-    "#DIV/0!",
-    "#NAME?",
-    "#NUM!",
-    "#NULL!",
-)  # also when pasted as text
-_RECALCULATE = "Open the workbook in a spreadsheet program, let it calculate, and save it."
 
 
 class Cell(NamedTuple):
@@ -160,18 +154,15 @@ Row = dict[int, Cell]  # by column number, without the blank cells
 
 @dataclass
 class Sheet:
-    """Rows and columns are numbered from 1. A cell that is merged downwards stands in each of its
-    rows.
-    """
+    """Rows and columns count from 1. A cell that is merged downwards stands in each row."""
 
     title: str
     rows: dict[int, Row]
     is_hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
-    merged_across: dict[tuple[int, int], range] = field(
-        default_factory=dict
-    )  # the columns, by row and first column
+    # The columns of each such cell, by its row and first column.
+    merged_across: dict[tuple[int, int], range] = field(default_factory=dict)
     may_be_stale: bool = False
 
 
@@ -186,9 +177,7 @@ def load_sheets(data: bytes, source: str) -> list[Sheet]:
     checked = repacked(parts)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore"
-            )  # about drawings and styles that it would not keep on saving
+            warnings.simplefilter("ignore")  # about drawings and styles that it would not save
             book = load(io.BytesIO(checked), data_only=True)
             # Going through a sheet makes a cell for every place up to its last row and column.
             is_sparse = (
@@ -238,9 +227,7 @@ def _sheet(
     rows: dict[int, Row] = {}
     for saved in cells:
         row, column = saved.row, saved.column
-        has_no_value = (
-            saved.value is None and saved.data_type != "str"
-        )  # "str" marks a formula that gave ""
+        has_no_value = saved.value is None and saved.data_type != "str"  # a formula that gave ""
         if (row, column) in formulas and (has_no_value or is_uncalculated):
             rows.setdefault(row, {})[column] = Cell(
                 "=", ("the formula has no saved value", _RECALCULATE)
@@ -257,9 +244,10 @@ def _sheet(
                         merged.min_col, merged.max_col + 1
                     )
     sheet.rows = {number: dict(sorted(row.items())) for number, row in sorted(rows.items())}
-    sheet.hidden_rows = {number for number, each in worksheet.row_dimensions.items() if each.hidden}
-    hidden = (each for each in worksheet.column_dimensions.values() if each.hidden and each.min)
-    sheet.hidden_columns = [range(each.min, (each.max or each.min) + 1) for each in hidden]
+    sheet.hidden_rows = {number for number, row in worksheet.row_dimensions.items() if row.hidden}
+    for columns in worksheet.column_dimensions.values():
+        if columns.hidden and columns.min:
+            sheet.hidden_columns.append(range(columns.min, (columns.max or columns.min) + 1))
     return sheet
 
 
@@ -267,9 +255,7 @@ def _cell(saved: Any) -> Cell | None:
     value = saved.value
     if isinstance(value, str):
         value = re.sub("[\u200b\ufeff]", "", value.replace("_x000D_", "")).strip()
-        value = unicodedata.normalize(
-            "NFC", value
-        )  # an accent is one character or two, by where it was typed
+        value = unicodedata.normalize("NFC", value)  # an accent may be one character or two
     if value is None or value == "":
         return None
     if saved.data_type == "e" or value in _ERRORS:
@@ -287,15 +273,6 @@ def _cell(saved: Any) -> Cell | None:
         return Cell(value, None, saved.number_format, bool(saved.font.strike))
     except IndexError:  # a style that the workbook does not define
         return Cell(value)
-
-
-# By code, for the few faults whose usual remedy shows how to write TOML.
-_REMEDIES = {
-    "missing_table": "Add a sheet of that name, with a row for each.",
-    "no_units": (
-        "Give the sheet 'model' the rows 'units force' and 'units length', such as kip and in."
-    ),
-}
 
 
 class Place(NamedTuple):
@@ -339,8 +316,7 @@ class Places:
         """Each fault of the model at its cell, or else at the nearest row or sheet around it."""
         placed = []
         for fault in located(faults, self.source):
-            around = (fault.path[:depth] for depth in range(len(fault.path), -1, -1))
-            place = next((self.of[path] for path in around if path in self.of), "")
+            place = nearest(self.of, fault.path) or ""
             field = ", ".join(filter(None, (str(place), fault.field)))
             placed.append(
                 replace(fault, field=field, remedy=_REMEDIES.get(fault.code, fault.remedy))

@@ -1,7 +1,5 @@
 """One cell as a value of the model, and back."""
 
-import json
-import math
 import re
 import tomllib
 import unicodedata
@@ -14,6 +12,7 @@ from plnframe.frames.building.geometry import RESTRAINT_WORDS
 from plnframe.frames.building.members import END_WORDS
 from plnframe.model.kinds import Kind
 from plnframe.model_files.places import MAX_KEY_PARTS
+from plnframe.model_files.toml_text import toml_value
 
 _EXPONENT = r"(?:[eE][-+]?\d{1,3})?"
 _PLAIN = re.compile(rf"[-+]?(?:\d+\.?\d*|\.\d+){_EXPONENT}", re.ASCII)
@@ -23,12 +22,16 @@ _GROUPED_BY_SPACES = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '\u2019]\d{3})+(?:[.,]\d
 _DECIMAL_COMMA = re.compile(
     rf"[-+]?(?:\d+,\d+{_EXPONENT}|[1-9]\d{{0,2}}(?:\.\d{{3}})+(?:,\d+)?)", re.ASCII
 )
-_TYPOGRAPHY = str.maketrans(
-    {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "}
-)
-_FULL_WIDTH = {
-    code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)
-}  # as East Asian keyboards type
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\xa0\u202f\u2009", "--   ")
+# As East Asian keyboards type.
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+
+Single = str | float | bool
+DASHES = ("-", "\u2013", "\u2014")  # what people put in a cell that has no value
+_YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "0")
+_RESTRAINT_WORDS = (*END_WORDS, *RESTRAINT_WORDS)  # free text, since a name may stand there
+# Excel loses these characters, and reads _x0041_ as A.
+_NEEDS_ESCAPE = re.compile("[\x00-\x1f\x7f-\x9f\u200b\ufeff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 class Unreadable(Exception):
@@ -48,9 +51,7 @@ def number_in(text: str, *, has_decimal_commas: bool) -> float | None:
     `has_decimal_commas` says that other cells of the workbook have them.
     """
     text = text.translate(_FULL_WIDTH).translate(_TYPOGRAPHY).removeprefix("'")
-    text = re.sub(
-        r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2", text
-    )  # two ways in which accountants write a minus
+    text = re.sub(r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2", text)  # accountants' two minuses
     doubtful = _THREE_DECIMALS.fullmatch(text)
     if doubtful and (doubtful[1] == "," or has_decimal_commas):
         cause = (
@@ -67,53 +68,30 @@ def number_in(text: str, *, has_decimal_commas: bool) -> float | None:
     return float(text) if _PLAIN.fullmatch(text) else None
 
 
-Single = str | float | bool
-DASHES = ("-", "\u2013", "\u2014")  # what people put in a cell that has no value
-_TRUTHS = dict.fromkeys(("true", "yes", "y", "x", "1"), True) | dict.fromkeys(
-    ("false", "no", "n", "0"), False
-)
-_RESTRAINT_WORDS = (
-    *END_WORDS,
-    *RESTRAINT_WORDS,
-)  # typed as free text, since a name may stand there
-_NEEDS_ESCAPE = re.compile(
-    "[\x00-\x1f\x7f-\x9f\u200b\ufeff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)"
-)  # Excel reads _x0041_ as A
-
-
 @dataclass
 class Context:
     """What the rest of the workbook says about how a cell is to be read."""
 
     units: Mapping[str, Any] = field(default_factory=dict)
-    curve_names: Collection[
-        str
-    ] = ()  # of connections and curves, which may stand in place of a stiffness
+    curve_names: Collection[str] = ()  # and connections', which may stand for a stiffness
     has_decimal_commas: bool = False
 
     def own_unit(self, dimension: Dimension | None) -> str:
-        """The unit that a bare number has, such as kip/in2. It is empty where there is none, or it
-        is not known.
-        """
-        if dimension is None or dimension in BY_CONTEXT or dimension.temperature:
+        """The unit that a bare number has, such as kip/in2, or "" if none is known."""
+        if dimension is None or dimension in BY_CONTEXT:
             return ""
-        powers = [
-            (self.units.get("force"), dimension.force),
-            (self.units.get("length"), dimension.length),
-        ]
-        powers += [
-            ("s", dimension.time),
-            ("deg" if dimension.in_degrees else "rad", dimension.angle),
-        ]
-        powers = [each for each in powers if each[1]]
-        if not all(isinstance(unit, str) and unit.isalpha() for unit, _ in powers):
-            return ""
-        above = "-".join(
-            f"{unit}{power if power > 1 else ''}" for unit, power in powers if power > 0
-        )
-        return above + "".join(
-            f"/{unit}{-power if power < -1 else ''}" for unit, power in powers if power < 0
-        )
+        angle = "deg" if dimension.in_degrees else "rad"
+        bases = self.units.get("force"), self.units.get("length"), "s", None, angle
+        above, below = [], []
+        for unit, power in zip(bases, dimension.powers, strict=True):
+            if not power:
+                continue
+            if not (isinstance(unit, str) and unit.isalpha()):
+                return ""
+            (above if power > 0 else below).append(
+                unit if abs(power) == 1 else f"{unit}{abs(power)}"
+            )
+        return "/".join(["-".join(above), *below])
 
 
 def read_value(cell: Single, kind: Kind, context: Context, unit: str = "") -> Any:
@@ -172,11 +150,7 @@ def _items(text: str, kind: Kind) -> list[str]:
 
 
 def _number(number: float, kind: Kind, context: Context) -> Any:
-    whole = (
-        int(number)
-        if math.isfinite(number) and number == int(number) and abs(number) < 1e15
-        else None
-    )
+    whole = int(number) if abs(number) < 1e15 and number % 1 == 0 else None
     if kind.number:
         if kind.text and str(whole) in context.curve_names:
             cause = f"{whole} may be a stiffness or the name of a connection or a curve"
@@ -201,8 +175,8 @@ def _text(text: str, kind: Kind, context: Context) -> Any:
         number = number_in(text, has_decimal_commas=context.has_decimal_commas)
         if number is not None:
             return number if kind.number else _number(number, kind, context)
-    if kind.truth and text.lower() in _TRUTHS:
-        return _TRUTHS[text.lower()]
+    if kind.truth and text.lower() in _YES + _NO:
+        return text.lower() in _YES
     return next(
         (word for word in _RESTRAINT_WORDS if kind.text and _plain(word) == _plain(text)), text
     )
@@ -213,9 +187,7 @@ def _plain(word: str) -> str:
 
 
 def _with_unit(value: Any, kind: Kind, context: Context, unit: str) -> Any:
-    """Each bare number as a quantity such as "29000 ksi", unless `unit` is the one that it has
-    anyway.
-    """
+    """Each bare number as a quantity such as "29000 ksi", unless that is its unit anyway."""
     if not unit:
         return value
     if isinstance(value, list):
@@ -272,19 +244,7 @@ def _survives(text: str) -> bool:
 
 
 def _spelled(value: Any) -> str:
-    if isinstance(value, dict):
-        return (
-            "{"
-            + ", ".join(f"{_spelled(key)} = {_spelled(item)}" for key, item in value.items())
-            + "}"
-        )
-    if isinstance(value, list):
-        return f"[{', '.join(map(_spelled, value))}]"
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0")
-    text = _NEEDS_ESCAPE.sub(
-        lambda match: f"\\u{ord(match[0]):04x}", json.dumps(value, ensure_ascii=False)
-    )
+    text = _NEEDS_ESCAPE.sub(lambda match: f"\\u{ord(match[0]):04x}", toml_value(value))
     if unicodedata.is_normalized("NFC", text):
         return text
     return "".join(letter if letter.isascii() else f"\\U{ord(letter):08x}" for letter in text)

@@ -11,7 +11,6 @@ from plnframe.base.findings import InputError, refuse
 from plnframe.base.spreadsheet import MAX_TEXT_LENGTH, SheetColumn, Worksheet, spreadsheet_bytes
 from plnframe.model.faults import Path
 from plnframe.model.kinds import Kind
-from plnframe.model.schema import Model
 from plnframe.model_files.workbook import sheets as package
 from plnframe.model_files.workbook.layout import FORM_HEADINGS, NAME, ROW, Column, Layout, layouts
 from plnframe.model_files.workbook.reader import model_data
@@ -24,36 +23,34 @@ Values = dict[Path, Any]
 Grid = list[list[Single | None]]
 
 
-def workbook_bytes(model: Mapping[str, Any], note: str = "", schema: type = Model) -> bytes:
+def workbook_bytes(model: Mapping[str, Any], note: str = "") -> bytes:
     """`model` is the plain data of a model file. `note` stands above the first sheet's header."""
     sheets = []
-    for title, grid in model_grids(model, schema).items():
+    for title, grid in model_grids(model).items():
         columns = [SheetColumn(str(heading), cells) for heading, *cells in zip(*grid, strict=True)]
         notes = [f"# {line}" for line in note.splitlines() if title == "model"]
         sheets.append(Worksheet(title, columns, notes))
     return spreadsheet_bytes(sheets)
 
 
-def model_grids(model: Mapping[str, Any], schema: type = Model) -> dict[str, Grid]:
+def model_grids(model: Mapping[str, Any]) -> dict[str, Grid]:
     """Each sheet's rows by its title, header first.
 
     Raises InputError unless they read back as the same model.
     """
-    data = json.loads(
-        json.dumps({"schema": 1, **model})
-    )  # with lists for tuples, as it will read back
+    data = json.loads(json.dumps({"schema": 1, **model}))  # with lists for tuples, as when read
     curves = {*data.get("connections", ()), *data.get("curves", ())}
     context = Context(data.get("units", {}), curves)
-    spread = _Spread(layouts(schema))
+    spread = _Spread(layouts())
     spread.add_row(data, (), ())
     grids = {
         layout.title: _form(layout, rows[0][1], context)
         if layout.is_form
         else _table(layout, rows, context)
-        for layout in layouts(schema).values()
+        for layout in layouts().values()
         if (rows := spread.rows[layout.pattern]) and (rows[0][1] or not layout.is_form)
     }
-    _check(grids, data, schema)
+    _check(grids, data)
     return grids
 
 
@@ -77,10 +74,8 @@ class _Spread:
     ) -> None:
         here: Any = (*layout.pattern, *path)
         kind = layout.columns[path].kind if path else layout.kind
-        is_table, is_list = (
-            isinstance(value, dict) and bool(value),
-            isinstance(value, list) and bool(value),
-        )
+        is_table = isinstance(value, dict) and bool(value)
+        is_list = isinstance(value, list) and bool(value)
         if is_table and (*here, NAME) in self.sheets:
             for name, entry in value.items():
                 self.add_row(entry, (*here, NAME), (*names, name))
@@ -112,8 +107,8 @@ def _heading(column: Column, context: Context) -> str:
 def _form(layout: Layout, values: Values, context: Context) -> Grid:
     columns = (column for path, column in layout.columns.items() if path in values)
     rows: Grid = [
-        [_heading(each, context), write_value(values[each.path], each.kind, context)]
-        for each in columns
+        [_heading(column, context), write_value(values[column.path], column.kind, context)]
+        for column in columns
     ]
     return [list(FORM_HEADINGS[:2]), *rows]
 
@@ -127,8 +122,8 @@ def _table(layout: Layout, rows: list[tuple[tuple[str, ...], Values]], context: 
     grid: Grid = [[*layout.name_headings, *(_heading(column, context) for column in columns)]]
     for names, values in rows:
         cells = (
-            write_value(values[c.path], c.kind, context) if c.path in values else None
-            for c in columns
+            write_value(values[path], kind, context) if path in values else None
+            for _, path, kind in columns
         )
         grid.append([*map(write_name, names), *cells])
     return grid
@@ -158,12 +153,12 @@ def _matrix_columns(layout: Layout, rows: list[Values]) -> list[Column]:
     return [Column(write_name(name), (name,), layout.kind.entry or Kind()) for name in order]
 
 
-def _check(grids: dict[str, Grid], data: dict[str, Any], schema: type) -> None:
+def _check(grids: dict[str, Grid], data: dict[str, Any]) -> None:
     sheets = []
     for title, grid in grids.items():
         rows = {
-            n: {at: Cell(v) for at, v in enumerate(row, 1) if v is not None}
-            for n, row in enumerate(grid, 1)
+            number: {at: Cell(value) for at, value in enumerate(row, 1) if value is not None}
+            for number, row in enumerate(grid, 1)
         }
         sheets.append(Sheet(title, rows))
         for number, row in rows.items():
@@ -180,7 +175,7 @@ def _check(grids: dict[str, Grid], data: dict[str, Any], schema: type) -> None:
             _OTHERWISE,
         )
     try:
-        read_back = model_data(sheets, Places(""), schema)
+        read_back = model_data(sheets, Places(""))
     except InputError as error:
         raise refuse(
             f"a workbook cannot hold this model: {error.faults[0].summary}", _OTHERWISE

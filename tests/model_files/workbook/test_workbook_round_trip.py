@@ -22,9 +22,9 @@ AWKWARD = ["=1+1", "-2", "@A", "007", "1e3", "1-2", "TRUE", " a ", "#1", "#N/A",
            "_x0041_", "\x07", "Stütze", "1,200", "remarks", "Fixed", "12 ft"]  # fmt: skip
 
 
-def there_and_back(data, schema=Model):
+def there_and_back(data):
     places = Places("")
-    read = model_data(load_sheets(workbook_bytes(data, schema=schema), ""), places, schema)
+    read = model_data(load_sheets(workbook_bytes(data), ""), places)
     assert places.faults == []
     return read
 
@@ -88,7 +88,7 @@ def test_names_stay_text():
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
 
 
-def test_a_new_table_needs_no_work():
+def test_a_new_table_needs_no_work(monkeypatch, request):
     class Shaking(Table, frozen=True):
         modes: int = 3
         masses: dict[str, float] = {}  # noqa: RUF012
@@ -97,14 +97,17 @@ def test_a_new_table_needs_no_work():
     class Later(Model, frozen=True):
         shaking: Shaking | None = None
 
+    monkeypatch.setattr("plnframe.model_files.workbook.layout.Model", Later)
+    layouts.cache_clear()
+    request.addfinalizer(layouts.cache_clear)
     data = {"schema": 1, "shaking": {"modes": 6, "masses": {"B": 2.0}, "limits": [[1.0, 2.0], [3.0, 4.0]]}}
-    titles = [sheet.title for sheet in load_sheets(workbook_bytes(data, schema=Later), "")]
+    titles = [sheet.title for sheet in load_sheets(workbook_bytes(data), "")]
     assert titles == ["model", "shaking", "shaking masses", "shaking limits"]
-    assert there_and_back(data, Later) == data
+    assert there_and_back(data) == data
 
 
 def test_no_two_sheets_or_columns_share_a_name():
-    sheets = layouts(Model).values()
+    sheets = layouts().values()
     assert len({sheet.title.lower() for sheet in sheets}) == len(sheets)
     for sheet in sheets:
         assert len(vocabulary(sheet).exact) == len(sheet.columns) + len(sheet.name_headings), sheet.title
