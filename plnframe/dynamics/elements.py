@@ -39,7 +39,7 @@ from plnframe.frames.structure.loads import NO_MEMBER_LOADS, MemberLoads
 # Prismatic rods and beams that vibrate: their exact dynamic stiffness, in closed form.
 #
 # Moving as sin ωt, a mass m per length acts as a foundation k = -m ω², and a rotary inertia r adds
-# -r ω² θ to M' (frames/elements/state.py). Each class has the `stiffness` of prismatic.py.
+# -r ω² θ to M' (frames/elements/theory.py). Each class has the `stiffness` of theory.py.
 # `buckled` counts the natural frequencies that a member has below ω with its ends clamped.
 # `unit_shapes` gives the displacement, and a beam's rotation, that a unit value of each unknown
 # causes: (point, 1 or 2, unknown).

@@ -9,8 +9,7 @@ from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
 from plnframe.frames.structure.frame import Structure
 from plnframe.reports.drawing.page import BLUE, GREY, RED, Panel, figure_text
 from plnframe.reports.drawing.panels import shape_panel
-from plnframe.reports.drawing.pen import Pen
-from plnframe.reports.drawing.scene import Shape, View, unit
+from plnframe.reports.drawing.scene import Pen, Shape, View, unit
 from plnframe.reports.drawing.symbols import draw_frame
 from plnframe.reports.frame.scene import points_on, with_arms
 

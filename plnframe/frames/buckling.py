@@ -7,7 +7,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, largest
 from plnframe.frames.elements.members import Members, Tangent
-from plnframe.frames.elements.state import AxialForces
+from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import first_peak, largest_movement
 from plnframe.frames.linear.response import Response, superposed

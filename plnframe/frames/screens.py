@@ -9,7 +9,7 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.base.findings import Fault, Status, warning
 from plnframe.frames.bracing import Bracing
-from plnframe.frames.elements.state import DEFLECTION, MOMENT
+from plnframe.frames.elements.theory import DEFLECTION, MOMENT
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response, once_for_all_copies
 from plnframe.frames.linear.system import factorise

@@ -7,8 +7,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from plnframe.reports.drawing.page import INK, Panel
-from plnframe.reports.drawing.pen import Pen
-from plnframe.reports.drawing.scene import View
+from plnframe.reports.drawing.scene import Pen, View
 from plnframe.reports.drawing.symbols import draw_frame
 from plnframe.steel.checks.records import Design, MemberCheck, headline, ratio_text
 

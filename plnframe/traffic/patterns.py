@@ -10,7 +10,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints
 from plnframe.frames.bracing import Bracing
-from plnframe.frames.elements.state import Field
+from plnframe.frames.elements.theory import Field
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import QUANTITIES, quantities
 from plnframe.frames.recovery.envelopes import (

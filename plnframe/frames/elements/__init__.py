@@ -2,8 +2,7 @@
 
 Read in this order:
 
-    state.py        the equations of a member, and the symbols that the other files use
-    prismatic.py    rods and beams in closed form, with the stability functions
+    theory.py       the equations of a member, their symbols, and prismatic members in closed form
     varying.py      members whose section, foundation or axial force varies, by collocation
     members.py      chooses between these for each action, frees the members' ends, puts the actions
                     together, and turns them between members' and nodes' axes

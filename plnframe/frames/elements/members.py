@@ -15,8 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, add_rows, take_rows, times, times_transposed
-from plnframe.frames.elements.prismatic import Beams, Rods
-from plnframe.frames.elements.state import COUNTLESS, AxialForces, Field, State
+from plnframe.frames.elements.theory import COUNTLESS, AxialForces, Beams, Field, Rods, State
 from plnframe.frames.elements.varying import Coefficients, Mesh, VaryingMembers, mesh_for
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
@@ -169,7 +168,7 @@ class Tangent:
 class ActionElements:
     """The element stiffness, fixed-end forces and inner state of one action, for every member.
 
-    `stiffness` is (member, unknown, unknown), with the unknowns of prismatic.py. It and all end
+    `stiffness` is (member, unknown, unknown), with the unknowns of theory.py. It and all end
     values are those at the nodes, beyond any end springs. `buckled` counts the buckling loads
     passed with the nodes held.
     """

@@ -1,4 +1,4 @@
-"""Members whose section, foundation or axial force varies: their equations (state.py) solved by
+"""Members whose section, foundation or axial force varies: their equations (theory.py) solved by
 collocation.
 
 The equations are y' = A(x) y, where the state y has a last entry of 1 so that the loads are one
@@ -29,7 +29,7 @@ from plnframe.base.arrays import (
     unique_points,
 )
 from plnframe.base.findings import refuse
-from plnframe.frames.elements.state import (
+from plnframe.frames.elements.theory import (
     COUNTLESS,
     DEFLECTION,
     MINUS_SHEAR,
@@ -230,7 +230,7 @@ class Coefficients(NamedTuple):
 
 
 class VaryingMembers:
-    """The members of one mesh as elements, with the unknowns of prismatic.py.
+    """The members of one mesh as elements, with the unknowns of theory.py.
 
     `stiffness`, `fixed_end` (the forces at clamped ends) and `buckled` have a row for each member
     of the mesh. `end_dofs` is the number of unknowns at one end. Inside, states are dimensionless.

@@ -22,7 +22,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints
 from plnframe.frames.elements.members import Members, Sampled, Tangent, varying_members
-from plnframe.frames.elements.state import AxialForces
+from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response

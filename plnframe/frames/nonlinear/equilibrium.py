@@ -18,7 +18,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, largest
 from plnframe.frames.elements.members import Tangent
-from plnframe.frames.elements.state import AxialForces
+from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import NOISE_MARGIN, Response
 from plnframe.frames.linear.round_off import OVERFLOW

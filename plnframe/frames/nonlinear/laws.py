@@ -6,7 +6,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, median_by_weight
 from plnframe.frames.elements.members import Sampled, Tangent
-from plnframe.frames.elements.state import ROTATION, AxialForces, State
+from plnframe.frames.elements.theory import ROTATION, AxialForces, State
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.linear.response import Response
 from plnframe.frames.structure.frame import Action, Structure

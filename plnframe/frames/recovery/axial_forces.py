@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, largest, sum_by, times_transposed
-from plnframe.frames.elements.state import AxialForces
+from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.linear.response import NOISE_MARGIN, Response, once_for_all_copies
 from plnframe.frames.recovery.diagrams import samples
 from plnframe.frames.structure.loads import FORCE

@@ -15,7 +15,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, ragged, unique_points
 from plnframe.base.findings import refuse
-from plnframe.frames.elements.state import DEFLECTION, MINUS_SHEAR, MOMENT
+from plnframe.frames.elements.theory import DEFLECTION, MINUS_SHEAR, MOMENT
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.search import SAME_VALUE as SAME_VALUE
 from plnframe.frames.recovery.search import STEPS, fractions, greatest

@@ -9,7 +9,6 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.ticker import MaxNLocator
 
 from plnframe.base.arrays import Floats, Ints, Mask, largest
-from plnframe.reports.drawing.arrows import draw_loads
 from plnframe.reports.drawing.page import (
     BLUE,
     DIAGRAMS,
@@ -24,13 +23,22 @@ from plnframe.reports.drawing.page import (
     sentences,
     with_unit_names,
 )
-from plnframe.reports.drawing.pen import Pen
-from plnframe.reports.drawing.scene import Loads, MemberSections, Shape, Trace, View, firsts, unit
+from plnframe.reports.drawing.scene import (
+    Loads,
+    MemberSections,
+    Pen,
+    Shape,
+    Trace,
+    View,
+    firsts,
+    unit,
+)
 from plnframe.reports.drawing.symbols import (
     draw_dimensions,
     draw_foundations,
     draw_frame,
     draw_haunches,
+    draw_loads,
     draw_names,
     length_text,
 )

@@ -9,14 +9,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from plnframe.base.arrays import Floats
-from plnframe.frames.elements.state import MOMENT, ROTATION
+from plnframe.frames.elements.theory import MOMENT, ROTATION
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.envelopes import SIDES, Effects, Envelope, reaction_names
 from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.curves import Contact, Curve
 from plnframe.frames.structure.frame import Structure
-from plnframe.reports.drawing.arrows import draw_reactions
 from plnframe.reports.drawing.page import (
     INK,
     SERIES,
@@ -28,9 +27,8 @@ from plnframe.reports.drawing.page import (
     with_unit_names,
 )
 from plnframe.reports.drawing.panels import diagram_panel
-from plnframe.reports.drawing.pen import Pen
-from plnframe.reports.drawing.scene import Trace, View
-from plnframe.reports.drawing.symbols import draw_foundations, draw_frame
+from plnframe.reports.drawing.scene import Pen, Trace, View
+from plnframe.reports.drawing.symbols import draw_foundations, draw_frame, draw_reactions
 from plnframe.reports.frame.conventions import force_names
 from plnframe.reports.frame.scene import in_order, trace_along
 

@@ -18,7 +18,7 @@ from plnframe.base.arrays import Floats, Ints, Mask, largest, ragged
 from plnframe.base.display import listed
 from plnframe.base.findings import note
 from plnframe.frames.bracing import Bracing
-from plnframe.frames.elements.state import DEFLECTION
+from plnframe.frames.elements.theory import DEFLECTION
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import Points, points_in, stretches
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
