@@ -166,7 +166,9 @@ def convert(
 
 
 def _narrowed(run: Run, chosen: Mapping[str, Any]) -> Run:
-    fields = {key: value if key == "hinges" else patterns(value) for key, value in chosen.items()}
+    fields: Any = {
+        key: value if key == "hinges" else patterns(value) for key, value in chosen.items()
+    }
     return choice.narrowed(run, Selection(**fields))
 
 

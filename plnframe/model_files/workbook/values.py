@@ -82,7 +82,7 @@ class Context:
             return ""
         angle = "deg" if dimension.in_degrees else "rad"
         bases = self.units.get("force"), self.units.get("length"), "s", None, angle
-        above, below = [], []
+        above, below = list[str](), list[str]()
         for unit, power in zip(bases, dimension.powers, strict=True):
             if not power:
                 continue
