@@ -153,7 +153,7 @@ def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
         yield Line(f"{len(problems) - len(listed):,} more problems are not listed.")
     if run.selection.flags:
         yield Line(shortened(f"Narrowed by {' '.join(run.selection.flags)}.", 100), "note")
-    yield Line("--problem N gives one problem's summary, with what governs outcome value.", "note")
+    yield Line("--problem N gives one problem's summary, with what governs each value.", "note")
 
 
 def _headlines(outcome: Outcome) -> list[Cell]:

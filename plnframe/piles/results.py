@@ -129,10 +129,8 @@ def pile_results(response: Response, piles: Sequence[Pile]) -> dict[str, PileRes
     tops = np.array([pile.members[0] for pile in piles])
     top_x = np.where(_sense(structure, tops) > 0, 0.0, structure.lengths[tops])
     members, x, after = _places_of_greatest_moment(response, piles)
-    at_head, at_peak = (
-        _across(response, across, tops, top_x),
-        _across(response, across, members, x, after),
-    )
+    at_head = _across(response, across, tops, top_x)
+    at_peak = _across(response, across, members, x, after)
     heights_of_peaks = _height(structure, members, x)
 
     def one_figure(components: Floats) -> float:

@@ -158,6 +158,10 @@ class LayeredSoil(Curve):
             np.clip(np.searchsorted(self.breaks, depths, "right"), 0, len(self.layers)) - 1
         )
 
+    def steepest(self, parameter: Floats) -> Floats:
+        """At these depths, the most slope on which stability or vibration may rest."""
+        return self.clay_chords(parameter, Clay)
+
     def clay_chords(self, depths: Floats, kind: type[Clay]) -> Floats:
         """In this kind of clay, the slope of the curve's chord to a tenth of y50. It is infinite in
         any other soil.

@@ -117,10 +117,8 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
         case = min(buckled, key=lambda case: without_ties(case.buckling_factors[0]))
         assert case.buckling
         factor = four_digits(case.buckling_factors[0])
-        name, shape = (
-            shortened(case.name, 80),
-            shortened(where_it_moves(case.buckling.shapes[0]), 80),
-        )
+        name = shortened(case.name, 80)
+        shape = shortened(where_it_moves(case.buckling.shapes[0]), 80)
         yield Line(f"Least buckling factor: {factor:g}, in {name} ({shape}).")
     elif any(case.buckling for case in cases):
         yield Line("No multiple of these loads buckles the frame.")
