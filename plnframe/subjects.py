@@ -10,9 +10,8 @@ from msgspec import structs
 
 from plnframe.base.findings import Fault
 from plnframe.frames.analysis import analyse
-from plnframe.frames.building.problem import build_problem
+from plnframe.frames.building.problem import SpellingOut, build_problem
 from plnframe.frames.building.slips import warn_of_unreal_values
-from plnframe.frames.building.spelling_out import SpellingOut
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.faults import Faults, InvalidModel, Path

@@ -1,8 +1,14 @@
 """What braces a frame's runs, and so their unbraced lengths.
 
-Every member is taken as a pin-ended bar. A joint is free in any direction in which that truss can
-move it, so two beams that are only tied to each other are both free. As in linear/mechanism.py, the
-truss is a set of constraints C v = 0, and no member's stiffness enters.
+A member's unbraced length is the whole straight run between nodes that something braces, so
+splitting a member changes no length. A brace is a support, or a member that crosses the run and is
+itself held: by a support, by triangulation or by a storey of a moment frame. How stiff such a
+member is, is not examined. A plane frame or a grid is taken as braced sideways and in twist
+wherever a member that leads to a support crosses it. Ends are numbered as in topology.py.
+
+To find what is held, every member is taken as a pin-ended bar. A joint is free in any direction in
+which that truss can move it, so two beams that are only tied to each other are both free. As in
+linear/mechanism.py, the truss is a set of constraints C v = 0, and no member's stiffness enters.
 """
 
 from collections.abc import Callable, Iterator
@@ -21,14 +27,18 @@ _SHIFT = 1e-11
 _SAMPLES = 8  # random movements: enough to span the three directions of any joint
 _STEPS = 3  # of inverse iteration
 _STILL = 1e-4  # of a random movement: what is left in a direction that is held
-_ASIDE = (
-    1e-2  # of a joint's greatest movement: less comes from members that are slightly out of line
-)
+# Of a joint's greatest movement: less comes from members that are slightly out of line.
+_ASIDE = 1e-2
+# Times EI / L³: the spring at midspan that forces two half-waves (Winter 1958).
+_LATERAL_SPRING = 16 * np.pi**2
+_TWIST_SPRING = 16.0  # times GJ / L: four times the run's own stiffness at midspan
+# Cosines: a direction lies along another above the first, and has a share in it above the second.
+_ALONG, _ACROSS = np.cos(KINK), np.sin(KINK)
+_LEVEL = 1e-6  # a direction that rises less has no upper side
 
 
-def held_directions(count: int, joints: Ints, directions: Floats, one_way: Ints) -> Floats:
-    """For each of `count` joints, the matrix that projects a vector on the directions that are
-    held: (joint, 3, 3).
+def _held_directions(count: int, joints: Ints, directions: Floats, one_way: Ints) -> Floats:
+    """For each of `count` joints, the projection on the directions that are held: (joint, 3, 3).
 
     Each bar has two `joints` and a direction from the first to the second. One to the ground has -1
     as its second.
@@ -69,22 +79,6 @@ def _factorised(size: int, rows: Floats, dofs: Ints) -> Callable[[Floats], Float
     return pattern.factorise(entries) or pattern.factorise_indefinite(entries)
 
 
-# Unbraced lengths: for each member, the whole straight run between nodes that something braces.
-#
-# A node where members merely carry on braces nothing, so splitting a member changes no length. A
-# brace is a support, or a member that crosses the run and is itself held: by a support, by
-# triangulation or by a storey of a moment frame (`held_joints.py`). How stiff such a member is, is
-# not examined. A plane frame or a grid is taken as braced sideways and in twist wherever a member
-# that leads to a support crosses it. Ends are numbered as in `topology.py`.
-
-
-_LATERAL_SPRING = (
-    16 * np.pi**2
-)  # times EI / L³: the spring at midspan that forces two half-waves (Winter 1958)
-_TWIST_SPRING = 16.0  # times GJ / L: four times the run's own stiffness at midspan
-_LEVEL = 1e-6  # a direction that rises less has no upper side
-
-
 class Bracing:
     """A frame's runs for each way of buckling: `major`, `minor`, `twist` and `flanges`.
 
@@ -95,26 +89,21 @@ class Bracing:
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
         self.topology = topology = Topology(structure)
-        self._joint, self._outward, self._partner = (
-            topology.joint,
-            topology.outward,
-            topology.partner,
-        )
+        self._joint = topology.joint
+        self._outward = topology.outward
+        self._partner = topology.partner
         self._is_supported = topology.is_supported
-        self._body = structure.leaders[
-            topology.node
-        ]  # nodes on rigid links turn together, and pinned ones do not
+        # Nodes on rigid links turn together, and pinned ones do not.
+        self._body = structure.leaders[topology.node]
         self._is_hub = topology.ends_at_joint > HUB  # such a joint is braced every way
         end, other, cosine = topology.meetings
-        crosses = (np.abs(cosine) < np.cos(KINK)) & topology.leads_to_support(end, other)
+        crosses = (np.abs(cosine) < _ALONG) & topology.leads_to_support(end, other)
         self._crossed, self._crossing = end[crosses], other[crosses]
         self.is_met = self._is_hub | (np.bincount(self._crossed, minlength=len(self._joint)) > 0)
 
     @cached_property
     def spans(self) -> Runs:
-        """Runs between supports and members that cross in the plane of major-axis bending, held or
-        not.
-        """
+        """Runs between supports and crossing members, held or not, in major-axis bending."""
         return self._runs(
             self._is_hub | self._is_tied("major") | self._is_propped("major"), self.is_met
         )
@@ -142,14 +131,12 @@ class Bracing:
 
     @cached_property
     def flanges(self) -> Runs:
-        """Runs between nodes that are held sideways or in twist, either of which stops
-        lateral-torsional buckling.
-        """
+        """Runs for lateral-torsional buckling, between nodes held sideways or in twist."""
         return self._runs(self._held_sideways | self._held_in_twist, self._is_carried_sideways)
 
     @cached_property
     def is_minor_stronger(self) -> Mask:
-        """The members of a space frame whose section lies on its side, with I_minor greater than I."""
+        """The members of a space frame that lie on their side, with I_minor greater than I."""
         sections = self.structure.sections
         return (sections.of(MINOR_INERTIA) > sections.of(INERTIA)) & (
             self.structure.kind == "space"
@@ -157,8 +144,7 @@ class Bracing:
 
     @cached_property
     def top_side(self) -> Floats:
-        """1 where a positive moment compresses the top flange, and -1 where it compresses the
-        bottom one.
+        """1 where a positive moment compresses the top flange, and otherwise -1.
 
         The top flange is the upper one. If neither is, it is that on the positive side of the
         member's own axis.
@@ -218,9 +204,7 @@ class Bracing:
         """The ends that cannot deflect in one plane of bending."""
         is_tied = self._is_tied(bending)
         if is_tied.any():
-            is_tied &= (
-                _share(self._held[self._joint], self._deflection(bending)) > np.cos(KINK) ** 2
-            )
+            is_tied &= _share(self._held[self._joint], self._deflection(bending)) > _ALONG**2
         return self._is_hub | is_tied | self._is_propped(bending)
 
     def _is_tied(self, bending: str) -> Mask:
@@ -229,13 +213,11 @@ class Bracing:
         One-way members count only in pairs.
         """
         structure, direction = self.structure, self._deflection(bending)
-        if (
-            structure.kind == "grid"
-        ):  # its members cross at right angles to their deflection, and only share it
+        if structure.kind == "grid":  # its members cross square to their deflection, and share it
             return np.zeros(len(direction), bool)
         slant = np.einsum("pi,pi->p", self._outward[self._crossing], direction[self._crossed])
         shares = np.where(structure.one_way[self._crossing // 2] == 0, 1.0, 0.5) * (
-            np.abs(slant) > np.sin(KINK)
+            np.abs(slant) > _ACROSS
         )
         shares *= ~structure.actions["axial"].is_released[self._crossing // 2]
         return np.asarray(sum_by(self._crossed, shares, len(direction)) >= 1)
@@ -271,7 +253,7 @@ class Bracing:
         bends = self._is_rigid_about(other, np.cross(self._outward[other], direction)) | (
             self._partner[other] >= 0
         )
-        carries = bends & (_share(held_on_line[line[other]], direction) > np.cos(KINK) ** 2)
+        carries = bends & (_share(held_on_line[line[other]], direction) > _ALONG**2)
         return self._is_hub | (np.bincount(self._crossed[carries], minlength=len(line)) > 0)
 
     def _is_rigid_about(self, ends: Ints, axis: Floats) -> Mask:
@@ -280,7 +262,7 @@ class Bracing:
         for bending, about in (("major", 1 if self.structure.kind == "space" else 2), ("minor", 2)):
             if action := self.structure.actions.get(bending):
                 slant = np.einsum("pi,pi->p", self.structure.axes[ends // 2, about], axis)
-                is_rigid |= (np.abs(slant) > np.sin(KINK)) & (action.springs.ravel()[ends] > 0)
+                is_rigid |= (np.abs(slant) > _ACROSS) & (action.springs.ravel()[ends] > 0)
         return is_rigid
 
     @cached_property
@@ -289,9 +271,8 @@ class Bracing:
         structure, lines = self.structure, self.topology.lines
         along, chord = structure.axes[:, 0] * lines.sense[:, None], self.topology.chords(lines)
         size = np.linalg.norm(chord, axis=1, keepdims=True)
-        is_straight = (along * chord).sum(axis=1, keepdims=True) > np.cos(
-            KINK
-        ) * size  # a camber makes no truss
+        # A camber makes no truss.
+        is_straight = (along * chord).sum(axis=1, keepdims=True) > _ALONG * size
         along = np.divide(chord, size, out=along, where=is_straight) * lines.sense[:, None]
         bars = ~structure.actions["axial"].is_released
         grounded, directions = map(np.concatenate, zip(*self._ground(), self._knees(), strict=True))
@@ -299,7 +280,7 @@ class Bracing:
             [self._joint.reshape(-1, 2)[bars], np.stack([grounded, 0 * grounded - 1], axis=1)]
         )
         one_way = np.append(structure.one_way[bars], 0 * grounded)
-        return held_directions(
+        return _held_directions(
             len(structure.coordinates), joints, np.concatenate([along[bars], directions]), one_way
         )
 
@@ -333,9 +314,7 @@ class Bracing:
         yield hubs.repeat(3), np.tile(np.eye(3), (len(hubs), 1))
 
     def _knees(self) -> tuple[Ints, Floats]:
-        """Joints where a column and a beam make a moment frame, each with the level direction that
-        it holds.
-        """
+        """Joints where a column and a beam make a moment frame, and the direction each holds."""
         end, other, up = self._crossed, self._crossing, np.eye(3)[self.structure.up]
         is_knee = self.topology.is_column[end // 2] & (self._body[end] == self._body[other])
         is_knee &= np.isin(end, other)  # the column leads to a support too
@@ -362,9 +341,7 @@ class Bracing:
         )
 
     def _held_by_support(self, direction: Floats, least_spring: Floats, *, rotation: bool) -> Mask:
-        """The ends whose support is fixed, or is a stiff enough spring, along or about a direction,
-        (end, 3).
-        """
+        """The ends whose support is fixed, or stiff enough, along or about a direction."""
         structure, is_held = self.structure, np.zeros(len(direction), bool)
         ends = np.flatnonzero(self._is_supported)
         wanted = np.zeros((len(ends), 6))
@@ -373,11 +350,9 @@ class Bracing:
             cosines = np.einsum(
                 "pij,pj->pi", structure.to_support[nodes], wanted[:, structure.components]
             )
-            is_fixed = (structure.supports.fixed[nodes] * cosines**2).sum(axis=1) > np.sin(
-                KINK
-            ) ** 2
+            fixed_share = (structure.supports.fixed[nodes] * cosines**2).sum(axis=1)
             stiffness = (structure.supports.springs[nodes] * cosines**2).sum(axis=1)
-            is_held[ends] |= is_fixed | (stiffness > least_spring[ends // 2])
+            is_held[ends] |= (fixed_share > _ACROSS**2) | (stiffness > least_spring[ends // 2])
         return is_held
 
 

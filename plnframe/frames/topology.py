@@ -123,9 +123,7 @@ class Storey(NamedTuple):
     nodes: Ints  # (column, foot or head)
 
     def drifts(self, displacements: Floats) -> Floats:
-        """How far each head moves past its foot: (..., node, direction) to (..., column,
-        direction).
-        """
+        """How far each head moves past its foot, (..., column, direction)."""
         return displacements[..., self.nodes[:, 1], :] - displacements[..., self.nodes[:, 0], :]
 
 
@@ -189,7 +187,7 @@ class Topology:
 
     @cached_property
     def is_splice(self) -> Mask:
-        """The ends at which a member carries straight on into another, and nothing else meets it."""
+        """The ends at which a member carries straight on into another, and meets no third."""
         return np.asarray((self.ends_at_joint == 2) & (self.turn < _STRAIGHT))
 
     def runs(self, stops: Mask, is_free: Mask | None = None) -> Runs:
@@ -234,9 +232,7 @@ class Topology:
         return runs.total(self.structure.axes[:, 0] * np.diff(runs.places))
 
     def leads_to_support(self, end: Ints, other: Ints) -> Mask:
-        """For pairs of ends that meet: False if `other` only hangs from the joint, or from the line
-        of `end`.
-        """
+        """For ends that meet: False if `other` only hangs from the joint, or from its line."""
         stem, line = self._stems, self.lines.number
         is_bracket = stem[other ^ 1] == other // 2
         hangs_from_line = (stem[end] >= 0) & (line[stem[end]] == line[end // 2])
@@ -302,8 +298,7 @@ class Topology:
         ]
 
     def _columns(self, heights: Floats) -> Iterator[Run]:
-        """Each column from one floor or support to the next. A pile in the soil is none, nor is a
-        rod.
+        """Each column from one floor or support to the next. Piles and rods are none.
 
         Posts that do not reach the ground, as in a truss, lean as their beam bends. They count only
         where they hold up a floor above every column that does reach it.

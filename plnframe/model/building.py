@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from plnframe.model.faults import Faults, Path
+from plnframe.model.faults import Faults, Path, numbered
 from plnframe.model.schema import (
     Braces,
     Building,
@@ -24,6 +24,16 @@ from plnframe.model.shorthand import Matcher, Origins
 
 MAX_BAYS, MAX_STOREYS = 100, 200  # beyond any building, and spelled out within a second or two
 _LINE_NAMES = [*ascii_uppercase, *map("".join, product(ascii_uppercase, repeat=2))]
+_PINNED = ("pinned", "pinned")
+_LEFT, _MIDDLE, _RIGHT = range(3)
+# Where each brace starts on the level below and ends on the level above. "up" rises to the right.
+_BRACES = {
+    "up": {"up": (_LEFT, _RIGHT)},
+    "down": {"down": (_RIGHT, _LEFT)},
+    "x": {"up": (_LEFT, _RIGHT), "down": (_RIGHT, _LEFT)},
+    "chevron": {"up": (_LEFT, _MIDDLE), "down": (_RIGHT, _MIDDLE)},
+    "v": {"up": (_MIDDLE, _RIGHT), "down": (_MIDDLE, _LEFT)},
+}
 
 
 class Gridlines:
@@ -45,19 +55,16 @@ class Gridlines:
         return f"{self.lines[line]}{level}"
 
     def _positions(self, spacings: Sequence[float | Repeat], key: str, limit: int) -> list[float]:
-        runs = [
-            (each.count, each.each) if isinstance(each, Repeat) else (1, each) for each in spacings
-        ]
-        if sum(count for count, _ in runs) > limit:
+        runs = [given if isinstance(given, Repeat) else Repeat(1, given) for given in spacings]
+        if sum(run.count for run in runs) > limit:
             cause = f"the building has more than the limit of {limit} {key}"
             self._faults.error(
                 ("building", key), cause, "Write so large a frame as nodes and members."
             )
             self._faults.raise_errors()
-        sums = accumulate((size for count, size in runs for _ in range(count)), initial=0.0)
-        return [
-            float(f"{position:.14g}") for position in sums
-        ]  # or 3 x 3.6 would be written 10.800000000000001
+        sums = accumulate((run.each for run in runs for _ in range(run.count)), initial=0.0)
+        # Rounded, or 3 x 3.6 would be written 10.800000000000001.
+        return [float(f"{position:.14g}") for position in sums]
 
     def chosen(self, given: Names | None, labels: Sequence[str], path: Path) -> list[int]:
         """The places among `labels` of one label, a range such as "1-3", or a list of these.
@@ -69,12 +76,11 @@ class Gridlines:
         if given == ():
             self._faults.error(path, "the list is empty", "Leave the key out to choose all.")
         places: set[int] = set()
+        index = numbered(labels)
         for item in given if isinstance(given, tuple) else (given,):
-            ends = [end.strip() for end in str(item).split("-", 1)]
-            if all(end in labels for end in ends) and labels.index(ends[0]) <= labels.index(
-                ends[-1]
-            ):
-                places.update(range(labels.index(ends[0]), labels.index(ends[-1]) + 1))
+            ends = [index.get(end.strip(), -1) for end in str(item).split("-", 1)]
+            if 0 <= ends[0] <= ends[-1]:
+                places.update(range(ends[0], ends[-1] + 1))
             else:
                 remedy = (
                     f'Give one such as "{labels[0]}", a range such as "{labels[0]}-{labels[-1]}", '
@@ -88,18 +94,6 @@ class Gridlines:
         return sorted(places)
 
 
-_PINNED = ("pinned", "pinned")
-_LEFT, _MIDDLE, _RIGHT = range(3)
-# Where each brace starts on the level below and ends on the level above. "up" rises to the right.
-_BRACES = {
-    "up": {"up": (_LEFT, _RIGHT)},
-    "down": {"down": (_RIGHT, _LEFT)},
-    "x": {"up": (_LEFT, _RIGHT), "down": (_RIGHT, _LEFT)},
-    "chevron": {"up": (_LEFT, _MIDDLE), "down": (_RIGHT, _MIDDLE)},
-    "v": {"up": (_MIDDLE, _RIGHT), "down": (_MIDDLE, _LEFT)},
-}
-
-
 class _Slot(NamedTuple):
     """A member's nodes, and the group that describes it with the place where that is written."""
 
@@ -108,30 +102,23 @@ class _Slot(NamedTuple):
     path: Path
 
 
-def with_building(model: Model, building: Building, origins: Origins, faults: Faults) -> Model:
+def with_building(model: Model, origins: Origins, faults: Faults) -> Model:
     """The model with the building's nodes, members and supports before its own.
 
     Raises InvalidModel.
     """
+    if not (building := model.building):
+        return model
     if model.kind != "plane":
-        faults.error(
-            ("building",),
-            "a building is a plane frame",
-            'Give kind = "plane", or write nodes and members.',
-        )
+        remedy = 'Give kind = "plane", or write nodes and members.'
+        faults.error(("building",), "a building is a plane frame", remedy)
         faults.raise_errors()
     frame = _Frame(model, building, origins, faults)
-    for table, made in (("nodes", frame.nodes), ("members", frame.members)):
-        for name in getattr(model, table):
-            if name in made:
-                remedy = (
-                    "Rename it."
-                    if table == "nodes"
-                    else "Rename it, or put the building's member in 'omit'."
-                )
-                faults.error(
-                    (table, name), f"the building already has a {table[:-1]} '{name}'", remedy
-                )
+    for name in sorted(frame.nodes.keys() & model.nodes):
+        faults.error(("nodes", name), f"the building already has a node '{name}'", "Rename it.")
+    for name in sorted(frame.members.keys() & model.members):
+        remedy = "Rename it, or put the building's member in 'omit'."
+        faults.error(("members", name), f"the building already has a member '{name}'", remedy)
     for name in frame.supports.keys() - model.supports.keys():
         origins.note(("supports", name), ("building", "bases"))
     return structs.replace(
@@ -185,8 +172,8 @@ class _Frame:
     def _columns_and_beams(self) -> dict[str, _Slot]:
         """Storey by storey from the ground, and from the left."""
         grid, slots = self._grid, {}
-        columns = self._groups("columns", ("lines", grid.lines), "storeys")
-        beams = self._groups("beams", ("bays", grid.bays), "levels")
+        columns = self._groups("columns", "lines", grid.lines, "storeys")
+        beams = self._groups("beams", "bays", grid.bays, "levels")
         for level in range(1, len(grid.y)):
             for line, label in enumerate(grid.lines):
                 group, path = columns.get((line, level), (None, ("building", "columns")))
@@ -200,21 +187,17 @@ class _Frame:
         return slots
 
     def _groups(
-        self, table: str, across: tuple[str, list[str]], up_key: str
+        self, table: str, across_key: str, labels: list[str], up_key: str
     ) -> dict[tuple[int, int], tuple[Group, Path]]:
-        """The entry of a table that covers each line or bay (from 0) in each storey (from 1), and
-        its place.
-        """
-        (across_key, labels), grid = across, self._grid
+        """The entry that covers each line or bay (from 0) in each storey (from 1), and its path."""
+        grid = self._grid
         covered: dict[tuple[int, int], tuple[Group, Path]] = {}
         for row, group in enumerate(getattr(self._building, table)):
             path = ("building", table, row)
             along = grid.chosen(getattr(group, across_key), labels, (*path, across_key))
-            storeys = [
-                place + 1
-                for place in grid.chosen(getattr(group, up_key), grid.storeys, (*path, up_key))
-            ]
-            for place, storey in product(along, storeys):
+            upwards = grid.chosen(getattr(group, up_key), grid.storeys, (*path, up_key))
+            for place, below in product(along, upwards):
+                storey = below + 1
                 if (place, storey) in covered:
                     where = f"{across_key[:-1]} {labels[place]}, {up_key[:-1]} {storey}"
                     remedy = f"Narrow one of them with '{across_key}' or '{up_key}'."
@@ -224,7 +207,7 @@ class _Frame:
         return covered
 
     def _braces(self) -> Iterator[tuple[str, _Slot]]:
-        panels = self._groups("braces", ("bays", self._grid.bays), "storeys")
+        panels = self._groups("braces", "bays", self._grid.bays, "storeys")
         for bay, storey in sorted(panels, key=lambda panel: panel[::-1]):
             group, path = panels[bay, storey]
             assert isinstance(group, Braces)
@@ -280,9 +263,7 @@ class _Frame:
         self._origins.note(("members", name), path, f"member '{name}'")
 
     def _add_leaning_column(self) -> None:
-        """Pin-ended columns to the right of the frame, each tied by a pin-ended link to the last
-        node of its level.
-        """
+        """Pin-ended columns on the right, each linked to the last node of its level."""
         leaning, grid, path = self._building.leaning, self._grid, ("building", "leaning")
         if leaning is None:
             return
@@ -297,11 +278,8 @@ class _Frame:
                 if (node := grid.node(line, level)) in self.nodes
             ]
             if not floor:
-                self._faults.error(
-                    path,
-                    f"level {level} has no node to hold the leaning column",
-                    "Omit less of it.",
-                )
+                cause = f"level {level} has no node to hold the leaning column"
+                self._faults.error(path, cause, "Omit less of it.")
                 return
             self._add_member(
                 f"leaning-{level}", _Slot((f"lean{level - 1}", f"lean{level}"), group, path)

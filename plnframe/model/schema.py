@@ -12,9 +12,6 @@ from msgspec import Meta
 
 from plnframe.base import units as dim
 
-# The kinds of value that keys take, each with its limits and dimension, and the base of every
-# table.
-
 # A user may give "29000 ksi" for a number, and a list for a tuple. Reading the model makes them a
 # float and a tuple, which is what msgspec must see, but a type checker must allow both.
 Item = TypeVar("Item")
@@ -24,6 +21,7 @@ if TYPE_CHECKING:
 else:
     Real, ListOf = float, tuple[Item, ...]
 
+ON_MEMBER = 1e-6  # of a member's length: how far past its end a rounded position may lie
 LARGEST = 1e100  # also shuts out NaN and infinity
 Number = Annotated[Real, Meta(ge=-LARGEST, le=LARGEST)]
 Positive = Annotated[Real, Meta(gt=0, le=LARGEST)]
@@ -51,15 +49,13 @@ Fraction = Annotated[Real, Meta(ge=0, le=1), dim.RATIO]
 End = str | Annotated[NotNegative, dim.ROTATIONAL_STIFFNESS]
 Restraint = str | Annotated[NotNegative, dim.FORCE_PER_LENGTH]
 RotationalRestraint = str | Annotated[NotNegative, dim.ROTATIONAL_STIFFNESS]
-Foundation = Annotated[
-    str | Real | tuple[NotNegative, NotNegative], dim.STRESS
-]  # force per length, per deflection
+# A force per length, per deflection.
+Foundation = Annotated[str | Real | tuple[NotNegative, NotNegative], dim.STRESS]
 Axles = Annotated[
     ListOf[tuple[Distance, Annotated[Positive, dim.FORCE]]], Meta(min_length=1, max_length=200)
 ]
-Offset = Annotated[
-    Real | tuple[Number, ...], dim.LENGTH
-]  # a length along the member, or a vector in global axes
+# A length along the member, or a vector in global axes.
+Offset = Annotated[Real | tuple[Number, ...], dim.LENGTH]
 Releases = tuple[Literal["axial", "shear", "shear_minor", "torsion"], ...]
 Direction = Literal[
     "x", "y", "z", "local_x", "local_y", "local_z", "projected_x", "projected_y", "projected_z"
@@ -102,8 +98,8 @@ class Section(Table, frozen=True):
 
 
 ConnectionType = Literal[
-    "double_web_angle", "single_web_angle", "header_plate", "top_and_seat_angle", "end_plate", "stiffened_end_plate",
-    "t_stub", "power", "table", "polynomial",
+    "double_web_angle", "single_web_angle", "header_plate", "top_and_seat_angle", "end_plate",
+    "stiffened_end_plate", "t_stub", "power", "table", "polynomial",
 ]  # fmt: skip
 CurvePoint = tuple[
     Annotated[Number, dim.CURVE_DEFORMATION], Annotated[Number, dim.CURVE_RESISTANCE]
@@ -181,14 +177,11 @@ class MemberKeys(Table, frozen=True, kw_only=True):
     Lcx: Distance | None = None
     Lcy: Distance | None = None
     Lcz: Distance | None = None
-    Cb: Annotated[Real, Meta(ge=1, le=5), dim.RATIO] | None = (
-        None  # Eq F1-1 gives nothing outside these
-    )
+    Cb: Annotated[Real, Meta(ge=1, le=5), dim.RATIO] | None = None  # the range of Eq F1-1
     offsets: tuple[Offset, Offset] | None = None
     releases: tuple[Releases, Releases] | None = None
-    p_multiplier: Annotated[Real, Meta(gt=0, le=20), dim.RATIO] | None = (
-        None  # above 1 for a row taken as one pile
-    )
+    # Above 1 for a row that is taken as one pile.
+    p_multiplier: Annotated[Real, Meta(gt=0, le=20), dim.RATIO] | None = None
 
 
 class Member(MemberKeys, frozen=True):
@@ -338,9 +331,7 @@ class Influence(Table, frozen=True):
 
 
 class VariableSpacing(Table, frozen=True):
-    """The spacing in front of one axle, counting from 1, may be anything from what `axles` gives up
-    to `up_to`.
-    """
+    """The spacing in front of one axle, counting from 1, runs from that in `axles` to `up_to`."""
 
     axle: Annotated[int, Meta(ge=2, le=200)]
     up_to: Size
@@ -390,9 +381,8 @@ class Analysis(Table, frozen=True):
     f2: Fraction | None = None
 
 
-Divisor = Annotated[
-    Real, Meta(ge=20, le=100_000), dim.RATIO
-]  # the n of h/n or L/n; less is a percentage by mistake
+# The n of h/n or L/n. Less than 20 is a percentage by mistake.
+Divisor = Annotated[Real, Meta(ge=20, le=100_000), dim.RATIO]
 
 
 class DeflectionLimits(Table, frozen=True):
@@ -444,9 +434,8 @@ class VibrationTable(Table, frozen=True):
 class Units(Table, frozen=True):
     force: str
     length: str
-    deflection: Literal["in", "ft", "mm", "cm", "m"] | None = (
-        None  # what people read; data stay in `length`
-    )
+    # What people read. Data stay in `length`.
+    deflection: Literal["in", "ft", "mm", "cm", "m"] | None = None
 
     def of_data(self) -> "Units":
         """The units that JSON results are in."""

@@ -1,18 +1,53 @@
-"""Default materials, lists and patterns written out in full, and where the user wrote each entry."""
+"""Shorthand written out in full: default materials, lists, patterns and distances from far ends.
+
+In a pattern, * is any text, ? is one character, [A-C] is one of those letters, and [1-12] or [1,3]
+is a whole number. A shell would take [1-12] for the digit 1 or 2, and so load the wrong floors.
+That is why fnmatch is not used.
+"""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from operator import attrgetter
+from functools import cache
+from operator import add, attrgetter
 from typing import Any, TypeVar
 
 from msgspec import structs
 
 from plnframe.base.findings import Fault
-from plnframe.model.faults import Faults, InvalidModel, Path
-from plnframe.model.schema import Case, Model, Name, Names, NodalMass
+from plnframe.model.faults import Faults, Path, members_with
+from plnframe.model.schema import (
+    ON_MEMBER,
+    Case,
+    DistributedLoad,
+    Influence,
+    Model,
+    Name,
+    Names,
+    NodalMass,
+    PointLoad,
+    TaperPoint,
+)
 
 Entry = TypeVar("Entry")
+Placed = TypeVar("Placed", PointLoad, TaperPoint, Influence)
+
+MAX_LOADS = 1_000_000  # made from lists and patterns: each takes some 500 bytes
+_LOADED = {  # what the loads of each of a case's lists name
+    "nodal": "node",
+    "point": "member",
+    "distributed": "member",
+    "thermal": "member",
+    "settlement": "node",
+    "initial": "member",
+}
+_LONGEST_PATTERN = 200
+_NAMES_SHOWN = 4
+_WILD = re.compile(r"[*?\[]")
+_TOKEN = re.compile(r"\[[^\]]*\]?|.", re.DOTALL)  # a pair of brackets, or any one character
+_NUMBERS = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")  # 3, or 1-12
+_LETTERS = re.compile(r"(?:[A-Z]-[A-Z]|[a-z]-[a-z]|[A-Za-z])+")  # A-C, or AD
+_BRACKETS = "Write numbers as [1-12] or [1,3], and letters as [A-C] or [A,D]."
 
 
 class Origins:
@@ -44,7 +79,7 @@ class Origins:
         for fault in found:
             path, label = self._origin(fault.path)
             labels.setdefault(replace(fault, path=path), []).append(label)
-        return [_labelled(fault, each) for fault, each in labels.items()]
+        return [_labelled(fault, own) for fault, own in labels.items()]
 
     def _origin(self, path: Path) -> tuple[Path, str]:
         for depth in range(len(path), 0, -1):
@@ -61,6 +96,13 @@ def _labelled(fault: Fault, labels: list[str]) -> Fault:
     return replace(fault, cause=f"{fault.cause} (for {labels[0]}{others})")
 
 
+def converted(
+    table: Mapping[str, Entry], convert: Callable[[Entry, Path], Entry], *path: str
+) -> dict[str, Entry]:
+    """The table at this path, with each entry converted."""
+    return {name: convert(entry, (*path, name)) for name, entry in table.items()}
+
+
 def with_default_material(model: Model, origins: Origins, faults: Faults) -> Model:
     """The default is `default_material`, or else the model's only material."""
     default = model.default_material
@@ -72,31 +114,10 @@ def with_default_material(model: Model, origins: Origins, faults: Faults) -> Mod
     if default is None and model.materials:
         for name in bare:
             cause = "'material' is missing, and the model has several"
-            faults.error(
-                ("members", name),
-                cause,
-                "Give it, or give default_material at the top of the file.",
-            )
+            remedy = "Give it, or give default_material at the top of the file."
+            faults.error(("members", name), cause, remedy)
     filled = {name: structs.replace(member, material=default) for name, member in bare.items()}
-    return structs.replace(
-        model, default_material=None, members=model.members | filled if filled else model.members
-    )
-
-
-# Lists and patterns of names.
-#
-# In a pattern, * is any text, ? is one character, [A-C] is one of those letters, and [1-12] or
-# [1,3] is a whole number. A shell would take [1-12] for the digit 1 or 2, and so load the wrong
-# floors; that is why fnmatch is not used.
-
-
-_LONGEST_PATTERN = 200
-_WILD = re.compile(r"[*?\[]")
-_TOKEN = re.compile(r"\[[^\]]*\]?|.", re.DOTALL)
-_NUMBERS = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
-_LETTERS = re.compile(r"(?:[A-Z]-[A-Z]|[a-z]-[a-z]|[A-Za-z])+")
-_BRACKETS = "Write numbers as [1-12] or [1,3], and letters as [A-C] or [A,D]."
-_NAMES_SHOWN = 4
+    return structs.replace(model, default_material=None, members=model.members | filled)
 
 
 class _BadPattern(Exception):
@@ -115,12 +136,6 @@ class Matcher:
         return not isinstance(given, tuple) and (
             str(given) in self._known or not _WILD.search(str(given))
         )
-
-    def are_single_names(self, givens: list[Names]) -> bool:
-        """Whether each `is_one_name`. One search of them all settles it for most large models."""
-        if set(map(type, givens)) == {str} and not _WILD.search("".join(map(str, givens))):
-            return True
-        return all(map(self.is_one_name, givens))
 
     def names(self, given: Names, path: Path) -> list[str]:
         """Each name once, however many of the patterns match it."""
@@ -156,13 +171,9 @@ class Matcher:
 
     def _examples(self, pattern: str) -> str:
         start = _WILD.split(pattern)[0].lower()
-        alike = [name for name in self._known if name.lower().startswith(start)] or list(
-            self._known
-        )
-        return (
-            "It must match a whole name, in the same letter case. Some names are "
-            f"{', '.join(alike[:_NAMES_SHOWN])}."
-        )
+        alike = [name for name in self._known if name.lower().startswith(start)]
+        shown = ", ".join((alike or list(self._known))[:_NAMES_SHOWN])
+        return f"It must match a whole name, in the same letter case. Some names are {shown}."
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:
@@ -172,10 +183,10 @@ def _compiled(pattern: str) -> re.Pattern[str]:
     for token in _TOKEN.findall(pattern):
         if token == "*":
             between_stars.append("")
+        elif token[0] == "[":
+            between_stars[-1] += _choice(token)
         else:
-            between_stars[-1] += (
-                "." if token == "?" else _choice(token) if token[0] == "[" else re.escape(token)
-            )
+            between_stars[-1] += "." if token == "?" else re.escape(token)
     first, *rest = between_stars
     # Each middle part takes its earliest place and keeps it, or many stars would take exponential
     # time.
@@ -207,8 +218,9 @@ def _choice(brackets: str) -> str:
 
 
 def _at_most(number: int) -> str:
-    """Matches a whole number up to this one: it is the same, or has fewer digits, or a smaller
-    first unequal digit.
+    """Matches a whole number up to this one.
+
+    Such a number is the same, or has fewer digits, or its first unequal digit is smaller.
     """
     digits = str(number)
     options = [digits, *(f"[0-9]{{{count}}}" for count in range(1, len(digits)))]
@@ -220,62 +232,42 @@ def _at_most(number: int) -> str:
     return f"(?:{'|'.join(options)})(?![0-9])"
 
 
-MAX_LOADS = 1_000_000  # made from lists and patterns: each takes some 500 bytes
-_LOADED = {
-    "nodal": "node",
-    "point": "member",
-    "distributed": "member",
-    "thermal": "member",
-    "settlement": "node",
-    "initial": "member",
-}
-
-
 def with_single_loads(model: Model, origins: Origins, faults: Faults) -> Model:
     """The model with each load on one node or member."""
-    lists = _LoadLists(model, origins, faults)
-    return structs.replace(
-        model, cases={name: lists.case(each, ("cases", name)) for name, each in model.cases.items()}
-    )
+    matchers = {
+        "node": Matcher(model.nodes, "node", faults),
+        "member": Matcher(model.members, "member", faults),
+    }
+    count = 0
 
-
-class _LoadLists:
-    def __init__(self, model: Model, origins: Origins, faults: Faults) -> None:
-        self._origins, self._faults, self._count = origins, faults, 0
-        self._matchers = {"node": Matcher(model.nodes, "node", faults)}
-        self._matchers["member"] = Matcher(model.members, "member", faults)
-
-    def case(self, case: Case, path: Path) -> Case:
-        tables = {
-            table: self._loads(getattr(case, table), key, (*path, table))
-            for table, key in _LOADED.items()
-        }
-        return structs.replace(case, **tables)
-
-    def _loads(self, loads: tuple[Any, ...], key: str, path: Path) -> tuple[Any, ...]:
-        """`key` is "node" or "member", whichever these loads name."""
-        matcher = self._matchers[key]
-        if matcher.are_single_names([*map(attrgetter(key), loads)]):
+    def singles_of(loads: Sequence[Any], key: str, path: Path) -> Sequence[Any]:
+        nonlocal count
+        matcher = matchers[key]
+        if all(map(matcher.is_one_name, map(attrgetter(key), loads))):
             return loads
         singles: list[Any] = []
         for row, load in enumerate(loads):
             given = getattr(load, key)
             names = matcher.names(given, (*path, row, key))
-            self._check_count(len(names), (*path, row, key))
-            is_shared = not matcher.is_one_name(given)
+            count += len(names)
+            if count > MAX_LOADS:
+                cause = f"the lists and patterns give more than the limit of {MAX_LOADS:,} loads"
+                faults.error((*path, row, key), cause, "Split the cases between several files.")
+                faults.raise_errors()
             for name in names:
-                self._origins.note(
-                    (*path, len(singles)), (*path, row), f"{key} '{name}'" if is_shared else ""
-                )
+                label = "" if matcher.is_one_name(given) else f"{key} '{name}'"
+                origins.note((*path, len(singles)), (*path, row), label)
                 singles.append(structs.replace(load, **{key: name}))
         return tuple(singles)
 
-    def _check_count(self, added: int, path: Path) -> None:
-        self._count += added
-        if self._count > MAX_LOADS:
-            cause = f"the lists and patterns give more than the limit of {MAX_LOADS:,} loads"
-            self._faults.error(path, cause, "Split the cases between several files.")
-            raise InvalidModel(self._faults.found)
+    cases = {}
+    for name, case in model.cases.items():
+        lists = {
+            table: singles_of(getattr(case, table), key, ("cases", name, table))
+            for table, key in _LOADED.items()
+        }
+        cases[name] = structs.replace(case, **lists)
+    return structs.replace(model, cases=cases)
 
 
 def with_single_masses(model: Model, origins: Origins, faults: Faults) -> Model:
@@ -285,27 +277,118 @@ def with_single_masses(model: Model, origins: Origins, faults: Faults) -> Model:
     at_nodes: dict[str, NodalMass] = {}
     nodes = Matcher(model.nodes, "node", faults)
     for pattern, given in asked.masses.items():
-        mass, path = (
-            given if isinstance(given, NodalMass) else NodalMass(mass=given),
-            ("vibration", "masses", pattern),
-        )
+        mass = given if isinstance(given, NodalMass) else NodalMass(mass=given)
+        path = ("vibration", "masses", pattern)
         for name in nodes.names(pattern, path):
             before = at_nodes.get(name, NodalMass())
-            sums = {
-                key: getattr(before, key) + added
-                for key, added in structs.asdict(mass).items()
-                if added
-            }
-            at_nodes[name] = structs.replace(before, **sums)
+            at_nodes[name] = NodalMass(*map(add, structs.astuple(before), structs.astuple(mass)))
             origins.note(("vibration", "masses", name), path)
     on_members: dict[str, float] = {}
     members = Matcher(model.members, "member", faults)
     for pattern, per_length in asked.member_masses.items():
-        for name in members.names(pattern, ("vibration", "member_masses", pattern)):
+        path = ("vibration", "member_masses", pattern)
+        for name in members.names(pattern, path):
             on_members[name] = on_members.get(name, 0.0) + per_length
-            origins.note(
-                ("vibration", "member_masses", name), ("vibration", "member_masses", pattern)
-            )
+            origins.note(("vibration", "member_masses", name), path)
     return structs.replace(
         model, vibration=structs.replace(asked, masses=at_nodes, member_masses=on_members)
     )
+
+
+class FarEnds:
+    """Turns `from_end` and `to_end` into `at`, `from` and `to`.
+
+    `lengths` gives those of the members, between their own ends. It is called only if needed.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        lengths: Callable[[], dict[str, float]],
+        origins: Origins,
+        faults: Faults,
+    ) -> None:
+        self._lengths, self._origins, self._faults = cache(lengths), origins, faults
+        tapered = {
+            name: structs.replace(
+                member, taper=self._all_placed(member.taper, ("members", name, "taper"), name)
+            )
+            for _, name, member in members_with(model, "taper")
+        }
+        self.model = structs.replace(
+            model,
+            members=model.members | tapered,
+            cases=converted(model.cases, self._case, "cases"),
+            influence=converted(model.influence, self._influence, "influence"),
+        )
+
+    def _case(self, case: Case, path: Path) -> Case:
+        distributed = (
+            load
+            if load.from_end is None and load.to_end is None
+            else self._spread(load, (*path, "distributed", row))
+            for row, load in enumerate(case.distributed)
+        )
+        point = self._all_placed(case.point, (*path, "point"))
+        return structs.replace(case, point=point, distributed=tuple(distributed))
+
+    def _influence(self, asked: Influence, path: Path) -> Influence:
+        if asked.from_end is None:
+            return asked
+        if asked.member is None:
+            remedy = "Name the member, or remove this."
+            self._faults.error((*path, "from_end"), "'from_end' needs a member", remedy)
+            return asked
+        return self._placed(asked, asked.member, path)
+
+    def _all_placed(
+        self, entries: Sequence[Placed], path: Path, owner: str = ""
+    ) -> tuple[Placed, ...]:
+        """Point loads, which name their members, or the points of the taper of member `owner`."""
+        return tuple(
+            self._placed(entry, getattr(entry, "member", owner), (*path, row))
+            for row, entry in enumerate(entries)
+        )
+
+    def _placed(self, entry: Placed, member: Names, path: Path) -> Placed:
+        if entry.from_end is not None:
+            at = self._distance(member, path, "at", entry.at, "from_end", entry.from_end)
+            return structs.replace(entry, at=at, from_end=None)
+        if entry.at is None:
+            remedy = "Give it, or give 'from_end' to measure from the far end."
+            self._faults.error(path, "'at' is missing", remedy)
+        return entry
+
+    def _spread(self, load: DistributedLoad, path: Path) -> DistributedLoad:
+        start = self._distance(load.member, path, "from", load.start, "from_end", load.from_end)
+        end = self._distance(load.member, path, "to", load.end, "to_end", load.to_end)
+        if end == 0:
+            cause = "the load ends where the member starts"
+            self._faults.error((*path, "to_end"), cause, "Give a shorter distance.")
+        return structs.replace(load, start=start, end=end, from_end=None, to_end=None)
+
+    def _distance(
+        self,
+        member: Names,
+        path: Path,
+        near_key: str,
+        from_start: float | None,
+        far_key: str,
+        from_end: float | None,
+    ) -> float | None:
+        """The distance from the first end, given the key and the value of each way to state it."""
+        if from_end is None:
+            return from_start
+        faults, far = self._faults, (*path, far_key)
+        if from_start is not None:
+            faults.error(far, f"'{near_key}' and '{far_key}' both give the same point", "Keep one.")
+        length = self._lengths().get(str(member))
+        if length is None:
+            faults.unknown((*path, "member"), "member", str(member), self._lengths())
+        elif from_end > length * (1 + ON_MEMBER):
+            remedy = f"Give a distance from its second node, from 0 to {length:.9g}."
+            faults.error(far, f"{from_end:g} lies beyond the member's start", remedy)
+        else:
+            self._origins.note((*path, near_key), far)
+            return length - from_end if length - from_end > ON_MEMBER * length else 0.0
+        return None

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from plnframe.base.arrays import Floats
-from plnframe.frames.building.sections import ON_MEMBER
 from plnframe.frames.recovery.diagrams import quantities
 from plnframe.frames.recovery.envelopes import reaction_names
 from plnframe.frames.recovery.influence import INSIDE, InfluenceRequest, Path, unit_break
@@ -15,7 +14,7 @@ from plnframe.frames.structure.loads import no_loads
 from plnframe.frames.structure.problem import FrameProblem, Terms
 from plnframe.model.faults import Faults, suggestion
 from plnframe.model.faults import Path as Place
-from plnframe.model.schema import Influence, Model, Moving, Units
+from plnframe.model.schema import ON_MEMBER, Influence, Model, Moving, Units
 from plnframe.traffic.decks import deck_lanes, deck_of, roadway_of
 from plnframe.traffic.patterns import check_patterned, loads_by_span
 from plnframe.traffic.vehicles import (

@@ -3,19 +3,19 @@
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from math import isnan
+from itertools import compress
 from typing import Any, TypeVar
 
 import numpy as np
 from msgspec import structs
 
 from plnframe.base.arrays import Floats
-from plnframe.frames.building.geometry import ROUNDED_LEAN, build_offsets, coordinates_of
-from plnframe.frames.building.sections import ON_MEMBER, ResizedSection, build_sections
-from plnframe.frames.building.slips import MOST_FOUND, nodes_on_spans
+from plnframe.frames.building.geometry import MOST_FOUND, ROUNDED_LEAN, lay_out, nodes_on_spans
+from plnframe.frames.building.sections import ResizedSection, build_sections
 from plnframe.frames.structure.sections import DIMENSION_NAMES, Properties, Sections
-from plnframe.model.faults import Faults, InvalidModel, Path, numbered
+from plnframe.model.faults import Faults, Path, numbered
 from plnframe.model.schema import (
+    ON_MEMBER,
     Case,
     DistributedLoad,
     Influence,
@@ -31,12 +31,14 @@ from plnframe.model.schema import (
     ThermalLoad,
     VibrationTable,
 )
-from plnframe.model.shorthand import Origins
+from plnframe.model.shorthand import Origins, converted
 
 _ROUND_OFF = 1e-9  # of the member's length: a smaller kink or eccentricity is none
-_SHORTEST_PIECE = (
-    10.0  # times the gaps at its two nodes: a shorter piece would not follow the member's line
-)
+# Times the gaps at its two nodes: a shorter piece would not follow the member's line.
+_SHORTEST_PIECE = 10.0
+_SLIVER = 1e-12  # of a load's length: less of it on a piece is the round-off of a cut's place
+Value = TypeVar("Value")
+Load = TypeVar("Load", PointLoad, DistributedLoad, ThermalLoad, InitialStrain)
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,10 @@ class Cut:
     pieces: list[str]
     nodes: list[str]
     stations: list[float]  # distances along the whole member, from 0 to its length
-    lengths: list[
-        float
-    ]  # of the pieces, which a node slightly off the line makes longer than the stations say
+    lengths: list[float]  # of the pieces: longer than the stations say, if a node is off the line
     offsets: Floats | None  # from each node to the member's axis, (node, 3)
-    local_z: (
-        tuple[float, float, float] | None
-    )  # for a plumb member whose pieces lean, and would face other ways
+    # For a plumb member whose pieces lean, and would otherwise face other ways.
+    local_z: tuple[float, float, float] | None
 
     @property
     def length(self) -> float:
@@ -75,76 +74,48 @@ class Cut:
         return piece, self.along_piece(piece, x)
 
 
-def find_cuts(model: Model, faults: Faults) -> dict[str, Cut]:
-    """The members that have nodes on their spans.
-
-    None are found if the nodes have errors, which building reports.
-    """
-    node_index, names = numbered(model.nodes), list(model.members)
-    ends = np.array(
-        [[node_index.get(str(node), -1) for node in each.nodes] for each in model.members.values()],
-        int,
-    )
-    if not names or (ends < 0).any():
-        return {}
-    coordinates = coordinates_of(model, faults)
-    faults.raise_errors()
+def _find_cuts(model: Model, faults: Faults) -> dict[str, Cut]:
+    """The members that have nodes on their spans. Raises InvalidModel."""
+    coordinates, ends, offsets = lay_out(model, faults)
     found = nodes_on_spans(coordinates, ends)
     if len(found.node) > MOST_FOUND:
         cause = f"the members would be cut at more than the limit of {MOST_FOUND:,} places"
         faults.error(("analysis", "join_nodes"), cause, "Look for members that overlap.")
-        raise InvalidModel(faults.found)
-    offsets, node_names, cuts = (
-        build_offsets(model, coordinates, ends, faults),
-        list(model.nodes),
-        {},
-    )
-    order = np.lexsort((found.fraction, found.member))
-    members, starts = np.unique(found.member[order], return_index=True)
-    for member, rows in zip(members.tolist(), np.split(order, starts[1:]), strict=False):
-        name, nodes = names[member], [ends[member, 0], *found.node[rows], ends[member, 1]]
-        own = offsets[member] if offsets is not None and offsets[member].any() else None
-        cut = _cut(
-            name,
-            [node_names[node] for node in nodes],
-            coordinates[nodes],
-            own,
-            model.kind == "space",
+        faults.raise_errors()
+    names, node_names = list(model.members), list(model.nodes)
+    cuts = {}
+    for member in np.unique(found.member):
+        rows = slice(*np.searchsorted(found.member, [member, member + 1]))
+        name, nodes = names[member], np.insert(ends[member], 1, found.node[rows])
+        cuts[name] = _cut(
+            name, [node_names[node] for node in nodes], coordinates[nodes], offsets[member], model
         )
-        _check(name, cut, found.gap[rows].tolist(), model, faults)
-        cuts[name] = cut
+        _check(name, cuts[name], found.gap[rows].tolist(), model, faults)
     faults.raise_errors()
     return cuts
 
 
-def _cut(
-    name: str, nodes: list[str], places: Floats, end_offsets: Floats | None, is_space: bool
-) -> Cut:
+def _cut(name: str, nodes: list[str], places: Floats, end_offsets: Floats, model: Model) -> Cut:
     """`places` are those of the nodes in order, with the member's own two at the ends."""
     points = places.copy()  # on the member's axis
-    if end_offsets is not None:
-        points[[0, -1]] += end_offsets
-        if (end_offsets[0] == end_offsets[1]).all():
-            points = places + end_offsets[0]
+    points[[0, -1]] += end_offsets
+    if (end_offsets[0] == end_offsets[1]).all():
+        points = places + end_offsets[0]
     length = np.linalg.norm(points[-1] - points[0])
     x = (points[-1] - points[0]) / length
     stations = (points - points[0]) @ x
     on_axis = points[0] + stations[:, None] * x
-    if (
-        end_offsets is not None
-        and np.abs(np.cross(end_offsets, places[-1] - places[0])).max() > _ROUND_OFF * length**2
-    ):
-        points[1:-1] = on_axis[
-            1:-1
-        ]  # an eccentric member stays straight, and each node reaches it by an offset
+    if np.abs(np.cross(end_offsets, places[-1] - places[0])).max() > _ROUND_OFF * length**2:
+        # An eccentric member stays straight, and each node reaches it by an offset.
+        points[1:-1] = on_axis[1:-1]
     is_kinked = np.abs(points - on_axis).max() > _ROUND_OFF * length
-    is_plumb = is_space and np.hypot(x[0], x[1]) <= ROUNDED_LEAN
+    is_plumb = model.kind == "space" and np.hypot(x[0], x[1]) <= ROUNDED_LEAN
     return Cut(
         pieces=[f"{name}.{rank}" for rank in range(1, len(nodes))],
         nodes=nodes,
         stations=stations.tolist(),
         lengths=np.linalg.norm(np.diff(points, axis=0), axis=1).tolist(),
-        offsets=None if end_offsets is None else points - places,
+        offsets=points - places if end_offsets.any() else None,
         local_z=(-float(np.sign(x[2])), 0.0, 0.0) if is_plumb and is_kinked else None,
     )
 
@@ -161,9 +132,8 @@ def _check(name: str, cut: Cut, gaps: list[float], model: Model, faults: Faults)
             cause = f"node '{node}' lies within the member's offset, where it cannot be joined"
             faults.error((*path, "offsets"), cause, "Shorten the offset.")
     for rank in range(1, len(gaps)):
-        if cut.stations[rank + 1] - cut.stations[rank] <= max(
-            least, _SHORTEST_PIECE * (gaps[rank - 1] + gaps[rank])
-        ):
+        shortest = max(least, _SHORTEST_PIECE * (gaps[rank - 1] + gaps[rank]))
+        if cut.stations[rank + 1] - cut.stations[rank] <= shortest:
             cause = (
                 f"nodes '{cut.nodes[rank]}' and '{cut.nodes[rank + 1]}' lie at one place on the "
                 "member's span"
@@ -172,20 +142,12 @@ def _check(name: str, cut: Cut, gaps: list[float], model: Model, faults: Faults)
             faults.error((*path, "nodes"), f"{cause}, so it is not clear which to join", remedy)
     for piece in cut.pieces:
         if piece in model.members:
-            faults.error(
-                ("members", piece),
-                f"this name is needed for a piece of member '{name}'",
-                "Rename one.",
-            )
+            cause = f"this name is needed for a piece of member '{name}'"
+            faults.error(("members", piece), cause, "Rename one.")
 
 
-Value = TypeVar("Value")
-
-
-def pieces_of(member: Member, cut: Cut, model: Model) -> dict[str, Member]:
-    """The pieces are continuous through each cut, except that those of a bar, which has no I, are
-    bars.
-    """
+def _pieces_of(member: Member, cut: Cut, model: Model) -> dict[str, Member]:
+    """The pieces are continuous through each cut, but those of a bar, with no I, are bars."""
     between = "pinned" if _is_bar(member, model) else "rigid"
     pieces = {}
     for rank, name in enumerate(cut.pieces):
@@ -193,9 +155,8 @@ def pieces_of(member: Member, cut: Cut, model: Model) -> dict[str, Member]:
         fractions = (cut.stations[rank] / cut.length, cut.stations[rank + 1] / cut.length)
         offsets = None
         if cut.offsets is not None:
-            first, second = cut.offsets[
-                rank : rank + 2, : 3 if model.kind == "space" else 2
-            ].tolist()
+            count = 3 if model.kind == "space" else 2
+            first, second = cut.offsets[rank : rank + 2, :count].tolist()
             offsets = (tuple(first), tuple(second))
         pieces[name] = structs.replace(
             member,
@@ -205,13 +166,13 @@ def pieces_of(member: Member, cut: Cut, model: Model) -> dict[str, Member]:
             releases=_at_ends(member.releases, has_ends, ()),
             offsets=offsets,
             local_z=member.local_z or cut.local_z,
-            foundation=share_of(member.foundation, fractions),
-            axial_foundation=share_of(member.axial_foundation, fractions),
+            foundation=_share_of(member.foundation, fractions),
+            axial_foundation=_share_of(member.axial_foundation, fractions),
         )
     return pieces
 
 
-def share_of(
+def _share_of(
     value: Value | tuple[float, float], fractions: tuple[float, float]
 ) -> Value | tuple[float, float]:
     """A pair varies linearly, and gives its values at these fractions of the way.
@@ -244,9 +205,8 @@ def _is_bar(member: Member, model: Model) -> bool:
     return all(end in ("pinned", 0) for end in (*member.ends, *(member.ends_minor or ())))
 
 
-class TaperCutter:
-    """Shares out the tapers of cut members. `added` gathers the sections that it works out at the
-    cuts.
+class _TaperCutter:
+    """Shares out the tapers of cut members. `added` gathers the new sections at the cuts.
 
     `sections` are the model's, with any named shape spelled out.
     """
@@ -302,20 +262,12 @@ class TaperCutter:
         values = self.built.between(rows[None], np.array([fraction]))[0].tolist()
         keys: dict[str, Any] = dict(zip(Properties._fields, values, strict=True))
         if first.type and first.type == second.type:
-            computed = table.computed[rows].all(axis=0)
-            keys = {
-                key: value
-                for (key, value), skip in zip(keys.items(), computed, strict=True)
-                if not skip
-            }
-            keys |= zip(
-                DIMENSION_NAMES,
-                ([1 - fraction, fraction] @ table.dimensions[rows]).tolist(),
-                strict=True,
-            )
-        keys = {key: value for key, value in keys.items() if not isnan(value)}
-        if first.type and first.type == second.type:
+            for key in compress(Properties._fields, table.computed[rows].all(axis=0)):
+                del keys[key]
+            dimensions = [1 - fraction, fraction] @ table.dimensions[rows]
+            keys |= zip(DIMENSION_NAMES, dimensions.tolist(), strict=True)
             keys |= {"type": first.type, "shear": first.shear and second.shear}
+        keys = {key: value for key, value in keys.items() if value == value}  # drops NaN
         if first.Cw is not None and second.Cw is not None:
             keys["Cw"] = min(first.Cw, second.Cw)
         while name in self.given:
@@ -324,74 +276,54 @@ class TaperCutter:
         return name
 
 
-_SLIVER = 1e-12  # of a load's length: less of it on a piece is the round-off of a cut's place
-Load = TypeVar("Load", PointLoad, DistributedLoad, ThermalLoad, InitialStrain)
-
-
 class Joining:
     """`model` is the given one with its nodes joined. Raises InvalidModel.
 
     `sections` are the model's, with any named shape spelled out, for the tapers that are cut.
     """
 
+    @np.errstate(all="ignore")  # absurd sizes overflow, and building reports them
     def __init__(
-        self, given: Model, sections: Mapping[str, Section], origins: Origins, faults: Faults
+        self, sections: Mapping[str, Section], given: Model, origins: Origins, faults: Faults
     ) -> None:
         self._given, self._origins, self._faults = given, origins, faults
         self._leaders = {str(second): str(first) for first, second in given.pins.values()}
-        with np.errstate(all="ignore"):  # absurd sizes overflow, and building reports them
-            self._cuts = find_cuts(given, faults)
-            self.model = (
-                self._joined(TaperCutter(given, sections, self._cuts, faults))
-                if self._cuts
-                else given
-            )
-        faults.raise_errors()
-
-    def _joined(self, tapers: TaperCutter) -> Model:
-        given, substructures = self._given, self._given.substructures
-        members = self._members(tapers)
+        self._cuts = _find_cuts(given, faults)
+        self.model = given
+        if not self._cuts:
+            return
+        tapers = _TaperCutter(given, sections, self._cuts, faults)
+        substructures = given.substructures
         if substructures and substructures.parts:
-            parts = {
-                name: self._part(each, ("substructures", "parts", name))
-                for name, each in substructures.parts.items()
-            }
+            parts = converted(substructures.parts, self._part, "substructures", "parts")
             substructures = structs.replace(substructures, parts=parts)
-        return structs.replace(
+        self.model = structs.replace(
             given,
-            members=members,
+            members=self._members(tapers),
             sections=given.sections | tapers.added,
-            cases={name: self._case(each, ("cases", name)) for name, each in given.cases.items()},
-            influence={
-                name: self._influence(each, ("influence", name))
-                for name, each in given.influence.items()
-            },
-            moving={
-                name: self._moving(each, ("moving", name)) for name, each in given.moving.items()
-            },
+            cases=converted(given.cases, self._case, "cases"),
+            influence=converted(given.influence, self._influence, "influence"),
+            moving=converted(given.moving, self._moving, "moving"),
             substructures=substructures,
             vibration=given.vibration and self._vibration(given.vibration),
         )
 
     def _vibration(self, asked: VibrationTable) -> VibrationTable:
-        masses = {}
+        masses, path = {}, ("vibration", "member_masses")
         for name, per_length in asked.member_masses.items():
             for piece in self._cuts[name].pieces if name in self._cuts else [name]:
                 masses[piece] = per_length
-                self._origins.note(
-                    ("vibration", "member_masses", piece), ("vibration", "member_masses", name)
-                )
+                self._origins.note((*path, piece), (*path, name))
         return structs.replace(asked, member_masses=masses)
 
-    def _members(self, tapers: TaperCutter) -> dict[str, Member]:
+    def _members(self, tapers: _TaperCutter) -> dict[str, Member]:
         members = {}
         for name, member in self._given.members.items():
             if name not in self._cuts:
                 members[name] = member
                 continue
-            for rank, (piece_name, piece) in enumerate(
-                pieces_of(member, self._cuts[name], self._given).items()
-            ):
+            pieces = _pieces_of(member, self._cuts[name], self._given)
+            for rank, (piece_name, piece) in enumerate(pieces.items()):
                 members[piece_name] = piece = tapers.tapered(name, rank, piece)
                 self._origins.note(("members", piece_name), ("members", name))
                 for point in piece.taper:
@@ -444,7 +376,7 @@ class Joining:
         for rank, piece in enumerate(cut.pieces):
             low, high = max(start, cut.stations[rank]), min(end, cut.stations[rank + 1])
             if high - low > _SLIVER * (end - start):
-                w = share_of(
+                w = _share_of(
                     load.w, ((low - start) / (end - start), (high - start) / (end - start))
                 )
                 stop = cut.along_piece(rank, high) if high < cut.stations[rank + 1] else None
@@ -460,12 +392,11 @@ class Joining:
 
     def _initial(self, load: InitialStrain, cut: Cut, path: Path) -> list[InitialStrain]:
         """The pieces all have the one strain, so they share a lack of fit by their lengths."""
-        shares = (
-            load.lack_of_fit and load.lack_of_fit * length / sum(cut.lengths)
-            for length in cut.lengths
-        )
-        pairs = zip(cut.pieces, shares, strict=True)
-        return [structs.replace(load, member=piece, lack_of_fit=share) for piece, share in pairs]
+        excess, total = load.lack_of_fit, sum(cut.lengths)
+        return [
+            structs.replace(load, member=piece, lack_of_fit=excess and excess * length / total)
+            for piece, length in zip(cut.pieces, cut.lengths, strict=True)
+        ]
 
     def _influence(self, asked: Influence, path: Path) -> Influence:
         if asked.member is not None and (cut := self._cut_of(asked.member, (*path, "member"))):

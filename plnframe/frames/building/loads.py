@@ -1,29 +1,26 @@
 """The loads of a case, turned into members' axes."""
 
-from collections.abc import Sequence
 from operator import attrgetter
 from typing import get_args
 
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times
+from plnframe.frames.building.geometry import refuse_members
 from plnframe.frames.building.members import material_values
-from plnframe.frames.building.sections import ON_MEMBER
 from plnframe.frames.structure import loads
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure, rigid_lengths
 from plnframe.frames.structure.loads import Loading, MemberLoads, merged
 from plnframe.frames.structure.sections import AREA
 from plnframe.model.faults import Faults, numbered
-from plnframe.model.schema import LARGEST, Case, Direction, Model
+from plnframe.model.schema import LARGEST, ON_MEMBER, Direction, Model
 
 _DIRECTION_INDEX = numbered(get_args(Direction))
 _GLOBAL, _LOCAL, _PROJECTED = range(3)  # the directions come in threes, in this order
 # Of the length: a shorter taper's terms would cancel digits, and its mean area does as well.
 _SHORT_STRETCH = 2e-4
 _ROUND_OFF = 1e-14  # of a vector's largest component: what turning it leaves in place of a zero
-_LARGE_STRAIN = (
-    0.01  # beyond what prestressing strand takes elastically, so probably a slip of units
-)
+_LARGE_STRAIN = 0.01  # beyond what prestressing strand takes elastically
 
 
 class CaseBuilder:
@@ -35,78 +32,65 @@ class CaseBuilder:
     def __init__(
         self, model: Model, structure: Structure, materials: Ints, name: str, faults: Faults
     ) -> None:
-        self.model, self.structure, self.materials, self.faults = (
-            model,
-            structure,
-            materials,
-            faults,
-        )
-        self.case, self.path = model.cases[name], ("cases", name)
+        self.model, self.structure, self.faults = model, structure, faults
+        self.materials, self.name = materials, name
         self.member_loads: dict[str, list[MemberLoads]] = {name: [] for name in structure.actions}
         self.nodal = np.zeros((len(structure.node_index), len(structure.components)))
+        self.settlement = np.zeros(self.nodal.shape)
 
     def build(self) -> Loading:
         """The case as arrays. Its errors go to `faults`."""
-        case = self.case
-        if case.nodal:
-            nodes = self._look_up(case.nodal, "nodal", "node")
-            forces = self._vectors(case.nodal, "nodal", FORCES)[:, self.structure.components]
-            self.nodal += sum_by(nodes, forces, len(self.nodal))
-        if case.point:
-            self._point(case)
-        if case.distributed:
-            self._distributed(case)
-        if case.thermal:
-            self._thermal(case)
-        if case.initial:
-            self._initial_strain(case)
+        case, structure, faults = self.model.cases[self.name], self.structure, self.faults
+        for table, key, add in (
+            ("nodal", "node", self._nodal),
+            ("point", "member", self._point),
+            ("distributed", "member", self._distributed),
+            ("thermal", "member", self._thermal),
+            ("initial", "member", self._initial_strain),
+            ("settlement", "node", self._settlement),
+        ):
+            self.entries, self.path = getattr(case, table), ("cases", self.name, table)
+            if not self.entries:
+                continue
+            index = structure.node_index if key == "node" else structure.member_index
+            before = len(faults.found)
+            names = list(map(attrgetter(key), self.entries))
+            numbers = faults.look_up(names, index, key, self.path, None, (key,))
+            if len(faults.found) == before:  # or entries would be held against the wrong member
+                add(numbers)
         if case.self_weight:
-            self._self_weight(case)
+            self._self_weight(float(case.self_weight))
         member_loads = {name: merged(parts) for name, parts in self.member_loads.items()}
-        return Loading(self.nodal, self._settlement(case), member_loads)
+        return Loading(self.nodal, self.settlement, member_loads)
 
-    def _look_up(self, entries: Sequence[object], table: str, key: str) -> Ints:
-        """The node or member of each entry.
+    # Each list of the case is taken in turn: `entries` is that list, and `path` is its place.
 
-        Notes in `names_known` whether the checks that follow can be trusted.
-        """
-        index = self.structure.node_index if key == "node" else self.structure.member_index
-        before = len(self.faults.found)
-        names = [getattr(entry, key) for entry in entries]
-        numbers = self.faults.look_up(names, index, key, (*self.path, table), None, (key,))
-        self.names_known = len(self.faults.found) == before
-        return numbers
+    def _values(self, *keys: str) -> Floats:
+        """Some keys of each entry, (entry, key), with NaN for what is not given."""
+        return np.array(list(map(attrgetter(*keys), self.entries)), float)
 
-    def _refuse(self, bad: Mask, table: str, key: str, cause: str, remedy: str) -> None:
-        """An error for each marked entry of one of the case's tables."""
-        if self.names_known:  # or the entry was measured against the wrong member
-            self.faults.error_each(
-                bad, (*self.path, table), None, (key,) if key else (), cause, remedy
-            )
+    def _refuse(self, bad: Mask, key: str, cause: str, remedy: str) -> None:
+        """An error for each marked entry."""
+        self.faults.error_each(bad, self.path, None, (key,) if key else (), cause, remedy)
 
-    def _vectors(self, entries: Sequence[object], table: str, keys: tuple[str, ...]) -> Floats:
-        """The six components of each entry, (entry, 6).
-
-        Those that this kind of frame lacks must be zero.
-        """
-        vectors = np.array(list(map(attrgetter(*keys), entries)), float)
-        remedy = f"Use {', '.join(keys[component] for component in self.structure.components)}."
+    def _vectors(self, keys: tuple[str, ...]) -> Floats:
+        """The six components of each entry. Those that this kind of frame lacks must be zero."""
+        vectors, components = self._values(*keys), self.structure.components
+        remedy = f"Use {', '.join(keys[component] for component in components)}."
         for component, key in enumerate(keys):
-            if component not in self.structure.components:
+            if component not in components:
                 cause = f"the kind '{self.structure.kind}' has no '{key}'"
-                self._refuse(vectors[:, component] != 0, table, key, cause, remedy)
+                self._refuse(vectors[:, component] != 0, key, cause, remedy)
         return vectors
 
-    def _on_member(self, members: Ints, x: Floats, table: str, key: str) -> Floats:
+    def _on_member(self, members: Ints, x: Floats, key: str) -> Floats:
+        """The distances, checked. One that is not given is the member's length."""
         lengths = self.structure.lengths[members]
-        for row in np.flatnonzero((x > lengths * (1 + ON_MEMBER)) & self.names_known):
+        for row in np.flatnonzero(x > lengths * (1 + ON_MEMBER)).tolist():
+            cause = f"{x[row]:g} lies beyond the member's end"
             remedy = f"Give a distance from its first node, from 0 to {lengths[row]:.9g}."
-            self.faults.error(
-                (*self.path, table, int(row), key),
-                f"{x[row]:g} lies beyond the member's end",
-                remedy,
-            )
-        return np.minimum(x, lengths)
+            self.faults.error((*self.path, row, key), cause, remedy)
+        return np.fmin(x, lengths)
 
     def _add(self, members: Ints, x: Floats, order: int, local: Floats) -> None:
         """Add forces given by their three local components."""
@@ -126,125 +110,85 @@ class CaseBuilder:
             added.where((x < self.structure.lengths[members]) | (order <= loads.FORCE))
         )
 
-    def _refuse_on_bars(self, members: Ints, across: Floats, table: str) -> None:
-        bad = (self.structure.one_way[members] != 0) & (across != 0 if table == "thermal" else True)
-        self._refuse(
-            bad,
-            table,
-            "member",
-            "a member that can go slack takes no such load",
-            "Load its nodes instead.",
-        )
+    def _refuse_on_bars(
+        self, members: Ints, across: Floats, needs_span: Mask | bool = True
+    ) -> None:
+        """`needs_span` is False for loads that a member which can go slack may take."""
+        can_go_slack = self.structure.one_way[members] != 0
+        cause = "a member that can go slack takes no such load"
+        self._refuse(can_go_slack & needs_span, "member", cause, "Load its nodes instead.")
         cause = "the member has no I, so it can take only loads along its axis"
-        bad = self.structure.is_bar[members] & np.asarray(
-            across.reshape(len(members), -1).any(axis=1)
-        )
-        self._refuse(
-            bad, table, "member", cause, "Load its nodes instead, or give it bending stiffness."
-        )
+        remedy = "Load its nodes instead, or give it bending stiffness."
+        self._refuse(self.structure.is_bar[members] & across.any(axis=1), "member", cause, remedy)
 
-    def _point(self, case: Case) -> None:
-        structure, members = self.structure, self._look_up(case.point, "point", "member")
-        x = self._on_member(
-            members, np.array([load.at for load in case.point], float), "point", "at"
-        )
-        given = self._vectors(case.point, "point", FORCES).reshape(-1, 2, 3)
-        is_local = np.array([load.axes == "local" for load in case.point])[:, None, None]
+    def _nodal(self, nodes: Ints) -> None:
+        forces = self._vectors(FORCES)[:, self.structure.components]
+        self.nodal += sum_by(nodes, forces, len(self.nodal))
+
+    def _point(self, members: Ints) -> None:
+        structure = self.structure
+        x = self._on_member(members, self._values("at"), "at")
+        given = self._vectors(FORCES).reshape(-1, 2, 3)
+        is_local = np.array([load.axes == "local" for load in self.entries])[:, None, None]
         turned = times(structure.axes[members, None], given)
         local = _without_round_off(np.where(is_local, given, turned)).reshape(-1, 6)
-        self._refuse_on_bars(members, local[:, 1:], "point")
+        self._refuse_on_bars(members, local[:, 1:])
         self._add(members, x, loads.FORCE, local)
         for name, action in structure.actions.items():
             if action.is_beam:
-                self._add_to(
-                    name, members, x, loads.COUPLE, local[:, action.components[1]] * action.signs[1]
-                )
+                couples = local[:, action.components[1]] * action.signs[1]
+                self._add_to(name, members, x, loads.COUPLE, couples)
             elif name == "torsion":
-                bad = (
-                    (action.rigidity[members] == 0)
-                    & (local[:, 3] != 0)
-                    & ~structure.is_bar[members]
-                )
-                self._refuse(
-                    bad,
-                    "point",
-                    "member",
-                    "the couple twists a member whose J is zero",
-                    "Give it a J.",
-                )
+                has_no_j = (action.rigidity[members] == 0) & ~structure.is_bar[members]
+                cause = "the couple twists a member whose J is zero"
+                self._refuse(has_no_j & (local[:, 3] != 0), "member", cause, "Give it a J.")
                 self._add_to(name, members, x, loads.FORCE, local[:, 3])
 
-    def _distributed(self, case: Case) -> None:
-        """A trapezoid is a uniform load and a ramp from its start onwards, less the same from its
-        end onwards.
+    def _distributed(self, members: Ints) -> None:
+        """A trapezoid is a uniform load and a ramp from its start, less the same from its end.
 
         The elements turn those terms into fixed-end forces.
         """
-        structure, entries = self.structure, case.distributed
-        members = self._look_up(entries, "distributed", "member")
-        start = np.array([load.start or 0.0 for load in entries], float)
-        end = np.array([load.end or np.nan for load in entries])
-        end = self._on_member(
-            members, np.where(np.isnan(end), structure.lengths[members], end), "distributed", "to"
-        )
-        cause = "the load does not start before it ends"
-        self._refuse(
-            start >= end,
-            "distributed",
-            "from",
-            cause,
-            "Give 'from' less than 'to' and the member's length.",
-        )
-        kind_of_axes, axis = np.divmod([_DIRECTION_INDEX[load.direction] for load in entries], 3)
+        start = np.nan_to_num(self._values("start"))
+        end = self._on_member(members, self._values("end"), "to")
+        remedy = "Give 'from' less than 'to' and the member's length."
+        self._refuse(start >= end, "from", "the load does not start before it ends", remedy)
+        unit = self._unit_loads(members)
+        self._refuse_on_bars(members, unit[:, 1:])
+        pairs = [load.w if isinstance(load.w, tuple) else (load.w, load.w) for load in self.entries]
+        first, last = np.array(pairs, float).T
+        too_large = ~(np.abs(first) <= LARGEST)
+        self._refuse(too_large, "w", "the load is out of range", "Give a finite number.")
+        self._warn_of_unloaded_offsets(members)
+        slope = (last - first) / (end - start)
+        for x, value, sign in ((start, first, 1), (end, last, -1)):
+            self._add(members, x, loads.UNIFORM, unit * (sign * value)[:, None])
+            self._add(members, x, loads.RAMP, unit * (sign * slope)[:, None])
+
+    def _unit_loads(self, members: Ints) -> Floats:
+        """A unit of each distributed load, per length of its member and in its axes: (load, 3)."""
+        structure = self.structure
+        directions = [_DIRECTION_INDEX[load.direction] for load in self.entries]
+        kind_of_axes, axis = np.divmod(directions, 3)
         cause = f"the kind '{structure.kind}' takes no load in this direction"
-        remedy = (
-            "Use "
-            + " or ".join("xyz"[component] for component in structure.components if component < 3)
-            + "."
-        )
-        self._refuse(
-            ~np.isin(axis, structure.components), "distributed", "direction", cause, remedy
-        )
+        allowed = " or ".join("xyz"[axis] for axis in structure.components if axis < 3)
+        self._refuse(~np.isin(axis, structure.components), "direction", cause, f"Use {allowed}.")
         global_axis = _without_round_off(structure.axes[members, :, axis])
-        unit = np.where(
-            (kind_of_axes == _LOCAL)[:, None], np.eye(3)[axis], global_axis
-        )  # (load, 3), local
+        unit = np.where((kind_of_axes == _LOCAL)[:, None], np.eye(3)[axis], global_axis)
         unit *= np.where(kind_of_axes == _PROJECTED, np.hypot(unit[:, 1], unit[:, 2]), 1)[:, None]
         cause = "the member lies along the load, so it has no projected length"
         self._refuse(
             np.abs(unit).sum(axis=1) == 0,
-            "distributed",
             "direction",
             cause,
             "For a load per length, use x, y or z.",
         )
-        self._refuse_on_bars(members, unit[:, 1:], "distributed")
-        first = np.array(
-            [load.w[0] if isinstance(load.w, tuple) else load.w for load in entries], float
-        )
-        last = np.array(
-            [load.w[1] if isinstance(load.w, tuple) else load.w for load in entries], float
-        )
-        too_large = ~(np.abs(first) <= LARGEST)
-        self._refuse(
-            too_large, "distributed", "w", "the load is out of range", "Give a finite number."
-        )
-        self._warn_of_unloaded_offsets(case, members)
-        slope = (last - first) / np.where(end > start, end - start, 1)
-        for x, value, sign in ((start, first, 1), (end, last, -1)):
-            if (x < structure.lengths[members]).any():
-                self._add(members, x, loads.UNIFORM, unit * (sign * value)[:, None])
-                self._add(members, x, loads.RAMP, unit * (sign * slope)[:, None])
+        return unit
 
-    def _warn_of_unloaded_offsets(self, case: Case, members: Ints) -> None:
-        """A load with no stated end might be meant to run from node to node.
-
-        One warning serves the case.
-        """
-        taken = rigid_lengths(self.structure).sum(axis=1)[members] * self.names_known
-        if rows := [
-            row for row in np.flatnonzero(taken).tolist() if case.distributed[row].end is None
-        ]:
+    def _warn_of_unloaded_offsets(self, members: Ints) -> None:
+        """A load with no stated end might be meant to run from node to node."""
+        taken = rigid_lengths(self.structure).sum(axis=1)[members]
+        if rows := np.flatnonzero(taken * np.isnan(self._values("end"))).tolist():
             others = f", and so do {len(rows) - 1} more" if len(rows) > 1 else ""
             cause = (
                 f"the load leaves out the {taken[rows[0]]:g} of its member that lies in rigid "
@@ -254,134 +198,97 @@ class CaseBuilder:
                 "Put any load on the offsets at the nodes, and give 'to' to show that this is "
                 "meant."
             )
-            self.faults.warn(
-                "load_skips_offsets", (*self.path, "distributed", rows[0]), cause, remedy
-            )
+            self.faults.warn("load_skips_offsets", (*self.path, rows[0]), cause, remedy)
 
-    def _thermal(self, case: Case) -> None:
-        members = self._look_up(case.thermal, "thermal", "member")
-        heated = np.bincount(members, minlength=len(self.materials)) * self.names_known > 0
-        alpha = material_values(
-            self.model, self.materials, "alpha", heated, "a thermal load", self.faults
-        )[members]
-        change, gradient = np.array(
-            [(load.change, load.gradient) for load in case.thermal], float
-        ).T
-        self._refuse_on_bars(members, gradient, "thermal")
-        self._add_to(
-            "major", members, 0 * alpha, loads.STRAIN, -alpha * gradient
-        )  # a warmer top hogs
+    def _thermal(self, members: Ints) -> None:
+        heated = np.bincount(members, minlength=len(self.materials)) > 0
+        alpha = self._material_values("alpha", heated, "a thermal load")[members]
+        change, gradient = self._values("change", "gradient").T
+        self._refuse_on_bars(members, gradient[:, None], gradient != 0)
+        # A warmer top hogs.
+        self._add_to("major", members, 0 * alpha, loads.STRAIN, -alpha * gradient)
         if "axial" in self.member_loads:
             rigid = self.structure.is_inextensible[members] & (change != 0)
-            self._refuse(
-                rigid,
-                "thermal",
-                "change",
-                'a member with A = "rigid" cannot expand',
-                "Give it an area.",
-            )
+            cause = 'a member with A = "rigid" cannot expand'
+            self._refuse(rigid, "change", cause, "Give it an area.")
             self._add_to("axial", members, 0 * alpha, loads.STRAIN, alpha * change)
         else:
             cause = (
                 "a grid has no axial force, so a uniform change of temperature does nothing to it"
             )
-            self._refuse(
-                change != 0, "thermal", "change", cause, "Remove it, or use a space frame."
-            )
+            self._refuse(change != 0, "change", cause, "Remove it, or use a space frame.")
 
-    def _initial_strain(self, case: Case) -> None:
+    def _initial_strain(self, members: Ints) -> None:
         """A member that is too long by e acts as one that is warmed until it would stretch by e."""
-        members = self._look_up(case.initial, "initial", "member")
-        unclear = np.array(
-            [(load.strain is None) == (load.lack_of_fit is None) for load in case.initial]
-        )
-        self._refuse(
-            unclear,
-            "initial",
-            "",
-            "the entry needs either 'strain' or 'lack_of_fit'",
-            "Give one of them.",
-        )
+        given, excess = self._values("strain", "lack_of_fit").T
+        cause = "the entry needs either 'strain' or 'lack_of_fit'"
+        self._refuse(np.isnan(given) == np.isnan(excess), "", cause, "Give one of them.")
         if "axial" not in self.member_loads:
             cause = "a grid has no axial force, so an initial strain does nothing to it"
-            self.faults.error((*self.path, "initial"), cause, "Remove it, or use a space frame.")
+            self.faults.error(self.path, cause, "Remove it, or use a space frame.")
             return
-        given, excess = np.array(
-            [(load.strain or 0.0, load.lack_of_fit or 0.0) for load in case.initial]
-        ).T
-        strain = given + excess / self.structure.lengths[members]
+        strain = np.nan_to_num(given) + np.nan_to_num(excess) / self.structure.lengths[members]
         rigid = self.structure.is_inextensible[members] & (strain != 0)
-        self._refuse(
-            rigid,
-            "initial",
-            "member",
-            'a member with A = "rigid" cannot be made to fit',
-            "Give it an area.",
-        )
-        for row in np.flatnonzero((np.abs(strain) > _LARGE_STRAIN) & self.names_known).tolist():
+        cause = 'a member with A = "rigid" cannot be made to fit'
+        self._refuse(rigid, "member", cause, "Give it an area.")
+        for row in np.flatnonzero(np.abs(strain) > _LARGE_STRAIN).tolist():
             cause = (
                 f"the initial strain is {abs(strain[row]):.1%}, and the analysis is for small "
                 "strains"
             )
-            self.faults.warn(
-                "large_strain", (*self.path, "initial", row), cause, "Check the value and its unit."
-            )
+            remedy = "Check the value and its unit."
+            self.faults.warn("large_strain", (*self.path, row), cause, remedy)
         self._add_to("axial", members, 0 * strain, loads.STRAIN, strain)
 
-    def _self_weight(self, case: Case) -> None:
+    def _settlement(self, nodes: Ints) -> None:
+        structure = self.structure
+        displacements = self._vectors(DIRECTIONS)[:, structure.components]
+        loose = (displacements != 0) & ~structure.supports.holds[nodes]
+        for is_loose, direction in zip(loose.T, structure.directions, strict=True):
+            cause = f"the node has no support in {direction}, so it cannot settle that way"
+            self._refuse(is_loose, direction, cause, "Support it in that direction.")
+        self.settlement += sum_by(nodes, displacements, len(self.nodal))
+
+    def _material_values(self, key: str, needed: Mask, why: str) -> Floats:
+        return material_values(self.model, self.materials, key, needed, why, self.faults)
+
+    def _self_weight(self, factor: float) -> None:
         """A uniform load on each prismatic member.
 
         Bars and one-way members put half of their weight on each node.
         """
-        structure, sections, faults = self.structure, self.structure.sections, self.faults
+        structure, sections = self.structure, self.structure.sections
         everyone = np.ones(len(self.materials), bool)
-        density = material_values(
-            self.model, self.materials, "unit_weight", everyone, "self-weight", faults
-        )
-        density = density * float(case.self_weight)
+        density = factor * self._material_values("unit_weight", everyone, "self-weight")
         no_area = ~np.isfinite(sections.least(AREA))
         cause = "the member's section has no area, and self-weight needs it"
-        faults.error_each(
-            no_area,
-            ("members",),
-            structure.member_index,
-            ("section",),
-            cause,
-            "Give the section an A.",
-        )
+        refuse_members(self.model, self.faults, no_area, "section", cause, "Give the section an A.")
         up = structure.up
         per_area = -structure.axes[:, :, up] * density[:, None]
         lumped = structure.is_bar | (structure.one_way != 0)
         plain = np.flatnonzero(~sections.is_tapered & ~lumped)
-        self._add(
-            plain, 0.0 * plain, loads.UNIFORM, per_area[plain] * sections.of(AREA)[plain, None]
-        )
+        per_length = per_area[plain] * sections.of(AREA)[plain, None]
+        self._add(plain, 0.0 * plain, loads.UNIFORM, per_length)
         halves = lumped * density * sections.of(AREA) * structure.lengths / 2
         at_nodes = sum_by(structure.ends.ravel(), halves.repeat(2), len(self.nodal))
         self.nodal[:, structure.components.index(up)] -= at_nodes
         self._tapered_weight(per_area)
         if structure.offsets is not None:
-            self._weight_on_offsets(structure.offsets, density, halves, up)
+            self._weight_on_offsets(structure.offsets, density, halves)
 
-    def _weight_on_offsets(self, offsets: Floats, density: Floats, halves: Floats, up: int) -> None:
-        """The nodes take the weight of the length within offsets, its moment, and that of a bar's
-        lumped `halves`.
-        """
+    def _weight_on_offsets(self, offsets: Floats, density: Floats, halves: Floats) -> None:
+        """The nodes take the weight within offsets, its moment, and that of a bar's `halves`."""
         structure, members = self.structure, np.arange(len(density))
+        down = -np.eye(6)[structure.up, structure.components]
         for side, inwards in enumerate((structure.axes[:, 0], -structure.axes[:, 0])):
-            taken, nodes = rigid_lengths(structure)[:, side], structure.ends[:, side]
-            weight = (
-                density * structure.sections.at(members, side * structure.lengths)[:, AREA] * taken
-            )
-            down = -np.eye(6)[up, structure.components]
-            on_offset = structure.about_origin(
-                offsets[:, side] - inwards * taken[:, None] / 2, np.outer(weight, down)
-            )
+            taken, offset = rigid_lengths(structure)[:, side], offsets[:, side]
+            area = structure.sections.at(members, side * structure.lengths)[:, AREA]
+            middle = offset - inwards * taken[:, None] / 2
+            on_offset = structure.about_origin(middle, np.outer(density * area * taken, down)).T
             of_bar = (
-                structure.about_origin(offsets[:, side], np.outer(halves, down)).T
-                * structure.is_rotation
+                structure.about_origin(offset, np.outer(halves, down)).T * structure.is_rotation
             )
-            self.nodal += sum_by(nodes, on_offset.T + of_bar, len(self.nodal))
+            self.nodal += sum_by(structure.ends[:, side], on_offset + of_bar, len(self.nodal))
 
     def _tapered_weight(self, per_area: Floats) -> None:
         """With dimensions that vary linearly, the area is a parabola on each stretch."""
@@ -390,10 +297,8 @@ class CaseBuilder:
         first, middle, last = (
             sections.between(tapers.sections, 0 * span + at)[:, AREA] for at in (0, 0.5, 1)
         )
-        short, mean = (
-            span < _SHORT_STRETCH * self.structure.lengths[tapers.member],
-            (first + 4 * middle + last) / 6,
-        )
+        short = span < _SHORT_STRETCH * self.structure.lengths[tapers.member]
+        mean = (first + 4 * middle + last) / 6
         first, middle, last = (np.where(short, mean, area) for area in (first, middle, last))
         quadratic, mean_slope = 4 * (first - 2 * middle + last) / span**2, (last - first) / span
         for x, area, sign in ((tapers.start, first, 1), (tapers.end, last, -1)):
@@ -404,22 +309,6 @@ class CaseBuilder:
             }
             for order, size in sizes.items():
                 self._add(tapers.member, x, order, per_area[tapers.member] * (sign * size)[:, None])
-
-    def _settlement(self, case: Case) -> Floats:
-        structure = self.structure
-        if not case.settlement:
-            return np.zeros(self.nodal.shape)
-        nodes = self._look_up(case.settlement, "settlement", "node")
-        displacements = self._vectors(case.settlement, "settlement", DIRECTIONS)[
-            :, structure.components
-        ]
-        loose = (displacements != 0) & ~structure.supports.holds[nodes]
-        for column, direction in enumerate(structure.directions):
-            cause = f"the node has no support in {direction}, so it cannot settle that way"
-            self._refuse(
-                loose[:, column], "settlement", direction, cause, "Support it in that direction."
-            )
-        return sum_by(nodes, displacements, len(self.nodal))
 
 
 def _without_round_off(vectors: Floats) -> Floats:

@@ -1,12 +1,13 @@
 """Each member's rigidities, end conditions and foundations, and the curves that they follow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
-from plnframe.frames.building.sections import ON_MEMBER
+from plnframe.frames.building.geometry import refuse_members
 from plnframe.frames.linear.system import with_stand_in_springs
 from plnframe.frames.structure import sections as columns
 from plnframe.frames.structure.curves import (
@@ -22,13 +23,37 @@ from plnframe.frames.structure.curves import (
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.sections import Properties, Sections
 from plnframe.model.faults import Faults, Path, members_with, numbered, suggestion
-from plnframe.model.schema import LARGEST, Connection, CurveTable, End, Model, Table
+from plnframe.model.schema import LARGEST, ON_MEMBER, Connection, CurveTable, End, Model, Table
 
 _CONNECTION_KEYS = {
     "power": ("stiffness", "ultimate", "n"),
     "table": ("points",),
     "polynomial": ("coefficients", "K"),
 }
+_ABOUT_Z, _ABOUT_Y = ((1, 5), (1.0, 1.0)), ((2, 4), (1.0, -1.0))
+_AXIAL, _TORSION = ((0,), (1.0,)), ((3,), (1.0,))
+_LAYOUTS = {  # each action's local directions, and their signs
+    "plane": {"axial": _AXIAL, "major": _ABOUT_Z},
+    "grid": {"torsion": _TORSION, "major": _ABOUT_Y},
+    "space": {"axial": _AXIAL, "torsion": _TORSION, "major": _ABOUT_Y, "minor": _ABOUT_Z},
+}
+_COLUMNS = {  # each action's section property and shear area
+    "axial": (columns.AREA, columns.SHEAR_AREA),
+    "torsion": (columns.TORSION, columns.SHEAR_AREA),
+    "major": (columns.INERTIA, columns.SHEAR_AREA),
+    "minor": (columns.MINOR_INERTIA, columns.MINOR_SHEAR_AREA),
+}
+# Times A L²: a bar's bending stiffness drops out with its pins, so any sound value will do.
+_BAR_INERTIA = 1e-4
+# In its place where compression acts on bending: so stiff that the bar itself never buckles.
+_STRUT_INERTIA = 1.0
+END_WORDS = {"rigid": np.inf, "pinned": 0.0}
+# The action that carries each force that may be released.
+_ACTIONS = {"axial": "axial", "torsion": "torsion", "shear": "major", "shear_minor": "minor"}
+# Of a member's length: where its foundation's greatest stiffness is sought.
+_SAMPLES = np.linspace(0, 1, 65)
+_BESIDE = 1e-9  # of the length: and just either side of each change of layer
+_SLOPE_MARGIN = 0.1  # a moment-curvature curve that starts further from EI is in the wrong units
 
 
 class BuiltCurve(CurveTable, frozen=True, kw_only=True):
@@ -122,13 +147,8 @@ def named_curve(curve: CurveTable, path: Path, faults: Faults) -> Curve:
     if not (curve.tables or curve.depths or curve.axial_forces):
         is_sound = has_keys(curve, "table", ("points",), path, faults)
         return _tabulated(curve.points or (), (*path, "points"), faults) if is_sound else Curve()
-    if not has_keys(
-        curve,
-        "table",
-        (key, "tables", "surface") if key == "depths" else (key, "tables"),
-        path,
-        faults,
-    ):
+    needed = (key, "tables", "surface") if key == "depths" else (key, "tables")
+    if not has_keys(curve, "table", needed, path, faults):
         return Curve()
     breaks, tables = getattr(curve, key), curve.tables or ()
     if (
@@ -142,26 +162,6 @@ def named_curve(curve: CurveTable, path: Path, faults: Faults) -> Curve:
         _tabulated(points, (*path, "tables", i), faults) for i, points in enumerate(tables)
     )
     return Family(curves, breaks, curve.surface)
-
-
-_ABOUT_Z, _ABOUT_Y = ((1, 5), (1.0, 1.0)), ((2, 4), (1.0, -1.0))
-_AXIAL, _TORSION = ((0,), (1.0,)), ((3,), (1.0,))
-_LAYOUTS = {  # each action's local directions, and their signs
-    "plane": {"axial": _AXIAL, "major": _ABOUT_Z},
-    "grid": {"torsion": _TORSION, "major": _ABOUT_Y},
-    "space": {"axial": _AXIAL, "torsion": _TORSION, "major": _ABOUT_Y, "minor": _ABOUT_Z},
-}
-_COLUMNS = {  # each action's section property and shear area
-    "axial": (columns.AREA, columns.SHEAR_AREA),
-    "torsion": (columns.TORSION, columns.SHEAR_AREA),
-    "major": (columns.INERTIA, columns.SHEAR_AREA),
-    "minor": (columns.MINOR_INERTIA, columns.MINOR_SHEAR_AREA),
-}
-# Times A L²: a bar's bending stiffness drops out with its pins, so any sound value will do.
-_BAR_INERTIA = 1e-4
-# In its place where compression acts on bending: so stiff that the bar itself never buckles.
-_STRUT_INERTIA = 1.0
-END_WORDS = {"rigid": np.inf, "pinned": 0.0}
 
 
 def material_values(
@@ -187,8 +187,7 @@ def build_actions(
     factor: float,
     faults: Faults,
 ) -> tuple[dict[str, Action], Mask, Ints]:
-    """The actions by name; which members are bars, (member,); and each end's connection or -1,
-    (member, end).
+    """The actions by name, the members that are bars, and each end's connection or -1.
 
     `factor` scales every stiffness.
     """
@@ -205,43 +204,36 @@ def build_actions(
         np.array([material.E for material in model.materials.values()])[materials] * factor
     )
     stand_in = np.where(model.uses_direct_analysis & (one_way <= 0), _STRUT_INERTIA, _BAR_INERTIA)
+
+    def shear_moduli(section_value: Floats, why: str) -> Floats:
+        return material_values(model, materials, "G", section_value > 0, why, faults) * factor
+
     actions = {}
     for name, (components, signs) in _LAYOUTS[model.kind].items():
         column, shear_column = _COLUMNS[name]
         is_beam = len(components) == 2
         _require(model, sections, column, ~is_bar | (name == "axial"), faults)
-        shear_area = np.fmax(sections.least(shear_column), 0) * (
-            is_beam & ~is_bar
-        )  # fmax turns NaN into 0
-        section_value = np.fmax(sections.least(column), 0)
+        section_value = np.fmax(sections.least(column), 0)  # fmax turns NaN into 0
+        shear_area = np.fmax(sections.least(shear_column), 0) * (is_beam & ~is_bar)
         if name == "torsion":
-            section_value *= ~is_bar & (one_way == 0)
-        needs_g, why = (
-            (section_value > 0, "torsion")
-            if name == "torsion"
-            else (shear_area > 0, "shear strain")
-        )
-        shear_modulus = material_values(model, materials, "G", needs_g, why, faults) * factor
-        modulus = shear_modulus if name == "torsion" else youngs_modulus
+            section_value[is_bar | (one_way != 0)] = 0
+            modulus = shear_modulus = shear_moduli(section_value, "torsion")
+        else:
+            modulus, shear_modulus = youngs_modulus, shear_moduli(shear_area, "shear strain")
         if is_beam:
-            section_value = np.where(
-                is_bar, stand_in * sections.of(columns.AREA) * lengths**2, section_value
-            )
-        stiffness = shear_modulus * shear_area
-        flexibility = np.divide(1, stiffness, out=np.zeros_like(stiffness), where=stiffness > 0)
-        ends = springs[name if is_beam else "major"] * factor
-        rigidity = modulus * section_value
+            section_value[is_bar] = (stand_in * sections.of(columns.AREA) * lengths**2)[is_bar]
+        shear_rigidity = shear_modulus * shear_area
         actions[name] = Action(
-            name,
-            components,
-            signs,
-            modulus,
-            column,
-            rigidity,
-            shear_column,
-            shear_modulus,
-            flexibility,
-            ends,
+            name=name,
+            components=components,
+            signs=signs,
+            modulus=modulus,
+            column=column,
+            rigidity=modulus * section_value,
+            shear_column=shear_column,
+            shear_modulus=shear_modulus,
+            shear_flexibility=np.where(shear_rigidity > 0, 1 / shear_rigidity, 0.0),
+            springs=springs[name if is_beam else "major"] * factor,
         )
     if "axial" in actions and (inextensible := np.isinf(sections.of(columns.AREA))).any():
         cause = (
@@ -249,7 +241,7 @@ def build_actions(
             "analysis method"
         )
         wrong = inextensible & (is_bar | (one_way != 0) | model.uses_direct_analysis)
-        faults.error_each(wrong, ("members",), model.members, ("section",), cause, "Give an area.")
+        refuse_members(model, faults, wrong, "section", cause, "Give an area.")
         actions["axial"] = with_stand_in_springs(actions, inextensible, lengths)
     return actions, is_bar, end_curves
 
@@ -265,12 +257,10 @@ def _require(model: Model, sections: Sections, column: int, needed: Mask, faults
 
 
 def _end_springs(model: Model, faults: Faults) -> tuple[dict[str, Floats], Ints]:
-    """An end with a connection gets a stiffness of 1, which only marks it as neither rigid nor
-    pinned.
-    """
+    """An end with a connection gets a stiffness of 1, which marks it as not rigid or pinned."""
     major = np.full((len(model.members), 2), np.inf)
     minor, curves = major.copy(), np.full(major.shape, -1)
-    connections = numbered(model.connections)
+    connections: Mapping[Any, int] = numbered(model.connections)
     words = dict.fromkeys(connections, 1.0) | END_WORDS
 
     def stiffness(ends: tuple[End, End], name: str, key: str) -> list[float]:
@@ -289,44 +279,24 @@ def _end_springs(model: Model, faults: Faults) -> tuple[dict[str, Floats], Ints]
     for number, name, member in members_with(model, "ends", "ends_minor"):
         if member.ends is not None:
             major[number] = minor[number] = stiffness(member.ends, name, "ends")
-            curves[number] = [
-                connections.get(end, -1) if isinstance(end, str) else -1 for end in member.ends
-            ]
+            curves[number] = [connections.get(end, -1) for end in member.ends]
         if member.ends_minor is not None:
             minor[number] = stiffness(member.ends_minor, name, "ends_minor")
-            if model.kind != "space":
-                faults.error(
-                    ("members", name, "ends_minor"),
-                    "ends_minor is for space frames only",
-                    "Use ends.",
-                )
     return {"major": major, "minor": minor}, curves
-
-
-_ACTIONS = {"axial": "axial", "torsion": "torsion", "shear": "major", "shear_minor": "minor"}
 
 
 def with_releases(model: Model, structure: Structure, faults: Faults) -> Structure:
     """The structure with the releases of its members."""
-    given = [
-        (row, name, member.releases)
-        for row, name, member in members_with(model, "releases")
-        if member.releases
-    ]
-    if not given:
-        return structure
     released = {name: np.zeros(structure.ends.shape, bool) for name in structure.actions}
-    for member, name, pair in given:
+    for number, name, member in members_with(model, "releases"):
         for force, action in _ACTIONS.items():
-            at_ends = np.array([force in forces for forces in pair])
+            at_ends = np.array([force in forces for forces in member.releases or ()])
             if not at_ends.any():
                 continue
-            if conflict := next(_release_conflicts(model, structure, member, force, at_ends), None):
+            if conflict := next(_release_conflicts(model, structure, number, force, at_ends), None):
                 faults.error(("members", name, "releases"), *conflict)
-            elif (
-                structure.actions[action].rigidity[member] > 0
-            ):  # with no J, there is no torsion to release
-                released[action][member] = at_ends
+            elif structure.actions[action].rigidity[number] > 0:  # with no J there is no torsion
+                released[action][number] = at_ends
     faults.raise_errors()
     actions = {
         name: replace(action, releases=released[name]) if released[name].any() else action
@@ -338,9 +308,7 @@ def with_releases(model: Model, structure: Structure, faults: Faults) -> Structu
 def _release_conflicts(
     model: Model, structure: Structure, member: int, force: str, at_ends: Mask
 ) -> Iterator[tuple[str, str]]:
-    """The cause and remedy of each reason why a member cannot be released from this force at these
-    ends.
-    """
+    """The cause and remedy of each reason why this force cannot be released at these ends."""
     action = structure.actions.get(_ACTIONS[force])
     if action is None:
         known = [name for name, carried_by in _ACTIONS.items() if carried_by in structure.actions]
@@ -371,15 +339,6 @@ def _release_conflicts(
             "rigid in rotation"
         )
         yield cause, "Make that end rigid, or put the hinge on the next member."
-
-
-_SAMPLES = np.linspace(
-    0, 1, 65
-)  # of a member's length: where its foundation's greatest stiffness is sought
-_BESIDE = 1e-9  # of the length: and just either side of each change of layer
-_SLOPE_MARGIN = (
-    0.1  # a moment-curvature curve that starts further from EI probably has the wrong units
-)
 
 
 def with_foundations(
@@ -513,11 +472,8 @@ def _with_bending_curves(
 ) -> Action:
     rigidity, curves = action.rigidity.copy(), list(structure.curves.values())
     for member in np.flatnonzero(numbers >= 0):
-        curve, path = (
-            curves[numbers[member]],
-            ("members", structure.member_names[member], "bending"),
-        )
-        slopes, own = _first_slopes(curve), rigidity[member]
+        path = ("members", structure.member_names[member], "bending")
+        slopes, own = _first_slopes(curves[numbers[member]]), rigidity[member]
         if slopes.min() <= 0:
             faults.error(
                 path,

@@ -1,22 +1,25 @@
 """A whole model checked and turned into arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
 from plnframe.base.arrays import Ints, Mask
+from plnframe.base.findings import Fault
 from plnframe.base.spelling import Named
 from plnframe.frames.building.geometry import (
     LIFT_OFF,
     RESTRAINT_WORDS,
     build_links,
-    build_offsets,
     build_pins,
     build_supports,
-    coordinates_of,
+    lay_out,
     lengths_and_axes,
+    refuse_members,
 )
+from plnframe.frames.building.joining import Joining
 from plnframe.frames.building.loads import CaseBuilder
 from plnframe.frames.building.members import (
     END_WORDS,
@@ -32,13 +35,75 @@ from plnframe.frames.building.slips import warn_of_likely_mistakes
 from plnframe.frames.structure.curves import Contact, Curve
 from plnframe.frames.structure.frame import COMPONENTS, Structure
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.model.faults import Faults, numbered
-from plnframe.model.faults import Path as Place
-from plnframe.model.schema import Model, Name, Substructures
+from plnframe.model.building import with_building
+from plnframe.model.faults import Faults, Path, numbered
+from plnframe.model.schema import Model, Name, Section, Substructures
+from plnframe.model.shorthand import (
+    FarEnds,
+    Origins,
+    with_default_material,
+    with_single_loads,
+    with_single_masses,
+)
+
+MAX_UNKNOWNS = 3_000_000
+MAX_RESULT_VALUES = 200_000_000  # end forces, over all cases and combinations
+
+
+class SpellingOut:
+    """Writes out shorthand step by step, so that a fault can be traced to what the user wrote.
+
+    A step raises InvalidModel with places in its own input, which is the output of the steps that
+    have finished.
+    """
+
+    def __init__(self, faults: Faults) -> None:
+        self._faults = faults
+        self._finished: list[Origins] = []
+
+    def written_in_full(self, model: Model) -> Model:
+        """Each member has its material, and each load has one member and a near distance."""
+        for step in (
+            with_building,
+            with_default_material,
+            with_single_loads,
+            with_single_masses,
+            _with_near_distances,
+        ):
+            model = self._take(step, model)
+        return model
+
+    def joined(self, model: Model, sections: Mapping[str, Section]) -> Model:
+        """With `join_nodes` carried out. `sections` have any named shape spelled out."""
+        if not (model.analysis.join_nodes and model.members):
+            return model
+        return self._take(lambda *given: Joining(sections, *given).model, model)
+
+    def as_written(self, found: Iterable[Fault]) -> list[Fault]:
+        """The faults at their places in the model that the user wrote."""
+        for origins in reversed(self._finished):
+            found = origins.as_written(found)
+        return list(found)
+
+    def _take(self, step: Callable[[Model, Origins, Faults], Model], model: Model) -> Model:
+        origins = Origins()
+        model = step(model, origins, self._faults)
+        self._faults.raise_errors()
+        self._finished.append(origins)
+        return model
+
+
+def _with_near_distances(model: Model, origins: Origins, faults: Faults) -> Model:
+    @np.errstate(all="ignore")  # absurd sizes overflow, and building reports them
+    def lengths() -> dict[str, float]:
+        chords = lay_out(model, faults).chords
+        return dict(zip(model.members, np.linalg.norm(chords, axis=1).tolist(), strict=True))
+
+    return FarEnds(model, lengths, origins, faults).model
 
 
 def listed_members(
-    structure: Structure, names: Sequence[Name], place: Place, faults: Faults
+    structure: Structure, names: Sequence[Name], place: Path, faults: Faults
 ) -> Ints:
     """The numbers of members that are each named in full. Raises InvalidModel."""
     for rank, name in enumerate(map(str, names)):
@@ -62,9 +127,8 @@ def named_parts(problem: FrameProblem, asked: Substructures, faults: Faults) -> 
     if asked.parts is None:
         return None
     if asked.count is not None:
-        faults.error(
-            ("substructures", "count"), "the parts are both counted and named", "Keep one."
-        )
+        cause = "the parts are both counted and named"
+        faults.error(("substructures", "count"), cause, "Keep one.")
     parts = np.full(len(structure.lengths), -1)
     for number, (name, listed) in enumerate(asked.parts.items()):
         place = ("substructures", "parts", name)
@@ -79,10 +143,6 @@ def named_parts(problem: FrameProblem, asked: Substructures, faults: Faults) -> 
         cause = f"member '{structure.member_names[left[0]]}' is in no part{others}"
         faults.error(("substructures", "parts"), cause, "Put every member in one.")
     return parts
-
-
-MAX_UNKNOWNS = 3_000_000
-MAX_RESULT_VALUES = 200_000_000  # end forces, over all cases and combinations
 
 
 @np.errstate(all="ignore")  # absurd sizes overflow, and the solution reports that
@@ -127,31 +187,24 @@ def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, 
     Each step needs the one before to have no errors.
     """
     # 1. Names become numbers.
-    node_index, members = numbered(model.nodes), model.members.values()
+    members = model.members
 
-    def look_up(names: list[Name], index: dict[str, int], what: str, *key: str | int) -> Ints:
-        return faults.look_up(names, index, what, ("members",), model.members, key)
+    def numbers_of(key: str, defined: Iterable[str]) -> Ints:
+        names = list(map(attrgetter(key), members.values()))
+        return faults.look_up(names, numbered(defined), key, ("members",), members, (key,))
 
-    coordinates = coordinates_of(model, faults)
-    ends = np.column_stack(
-        [look_up([m.nodes[i] for m in members], node_index, "node", "nodes", i) for i in (0, 1)]
-    )
-    section_numbers = look_up(
-        [m.section for m in members], numbered(model.sections), "section", "section"
-    )
-    materials = look_up(
-        [str(m.material) for m in members], numbered(model.materials), "material", "material"
-    )
+    node_index = numbered(model.nodes)
+    section_numbers = numbers_of("section", model.sections)
+    materials = numbers_of("material", model.materials)
     curves = _curves(model, factor, faults)
     supports = build_supports(model, node_index, numbered(curves), factor, faults)
     _check_combinations(model, faults)
-    faults.raise_errors()
 
     # 2. Geometry and sections.
-    links = build_links(model, node_index, faults) if model.rigid_links else np.zeros((0, 2), int)
-    offsets = build_offsets(model, coordinates, ends, faults)
-    lengths, axes = lengths_and_axes(model, coordinates, ends, faults, links, offsets)
-    pins = build_pins(model, node_index, coordinates, supports, faults)
+    coordinates, ends, offsets = layout = lay_out(model, faults)
+    links = build_links(model, faults)
+    lengths, axes = lengths_and_axes(model, layout, links, faults)
+    pins = build_pins(model, coordinates, supports, faults)
     sections = build_sections(model, section_numbers, lengths, faults)
     faults.raise_errors()
 
@@ -179,63 +232,46 @@ def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, 
         one_way=one_way,
         pins=pins,
         links=links,
-        offsets=offsets,
+        offsets=offsets if offsets.any() else None,
     )
     structure = with_releases(model, structure, faults)
     return with_foundations(model, structure, factor, faults), materials
 
 
 def _curves(model: Model, factor: float, faults: Faults) -> dict[str, Curve]:
-    curves = {
-        name: connection_curve(each, ("connections", name), faults)
-        for name, each in model.connections.items()
-    }
-    for name in curves:
+    curves = {}
+    for name, connection in model.connections.items():
+        path = ("connections", name)
+        curves[name] = connection_curve(connection, path, faults)
         if model.kind != "plane":
             faults.error(
-                ("connections", name),
-                "connections are for plane frames only",
-                "Use a rotational stiffness.",
+                path, "connections are for plane frames only", "Use a rotational stiffness."
             )
         if name in (*END_WORDS, LIFT_OFF):
-            faults.error(
-                ("connections", name),
-                f"'{name}' already means an end condition",
-                "Rename the connection.",
-            )
-    for name, each in model.curves.items():
+            faults.error(path, f"'{name}' already means an end condition", "Rename the connection.")
+    for name, table in model.curves.items():
+        path = ("curves", name)
         if name in curves or name in RESTRAINT_WORDS:
-            faults.error(
-                ("curves", name),
-                f"'{name}' already names a connection or a restraint",
-                "Rename the curve.",
-            )
-        curves[name] = named_curve(each, ("curves", name), faults)
+            cause = f"'{name}' already names a connection or a restraint"
+            faults.error(path, cause, "Rename the curve.")
+        curves[name] = named_curve(table, path, faults)
     curves.setdefault(LIFT_OFF, Contact(np.inf, (0.0, np.inf)))
     return {name: curve.softened(factor) for name, curve in curves.items()}
 
 
 def _check_analysis(model: Model, is_bar: Mask, faults: Faults) -> None:
     analysis = model.analysis
-    for key, is_on in (
-        ("order", analysis.order == 2),
-        ("buckling_modes", analysis.buckling_modes > 0),
-    ):
+    for key, is_on in (("order", analysis.order == 2), ("buckling_modes", analysis.buckling_modes)):
         if is_on and model.kind == "grid":
             cause = "a grid has no axial force, so it has no second-order effects and cannot buckle"
             faults.error(("analysis", key), cause, "Use a space frame.")
     # The direct analysis method leaves a strut's own buckling to the check of its strength.
     if (analysis.order == 2 and not model.uses_direct_analysis) or analysis.buckling_modes:
         cause = "the member's section has no I, so its own buckling cannot be checked"
-        faults.error_each(
-            is_bar, ("members",), model.members, ("section",), cause, "Give the section an I."
-        )
+        refuse_members(model, faults, is_bar, "section", cause, "Give the section an I.")
     if analysis.combinations_only and not model.combinations:
-        faults.error(
-            ("analysis", "combinations_only"),
-            "there are no combinations",
-            "Add some, or remove this.",
-        )
+        path = ("analysis", "combinations_only")
+        faults.error(path, "there are no combinations", "Add some, or remove this.")
 
 
 def _check_size(model: Model, faults: Faults) -> None:
@@ -244,15 +280,10 @@ def _check_size(model: Model, faults: Faults) -> None:
         if not getattr(model, table):
             faults.error((table,), f"the model has no {table}", "Give at least one.")
     if len(model.nodes) * per_node > MAX_UNKNOWNS:
-        faults.error(
-            ("nodes",),
-            f"the model has more than the limit of {MAX_UNKNOWNS:,} unknowns",
-            "Use fewer nodes.",
-        )
-    if (
-        2 * per_node * len(model.members) * (len(model.cases) + len(model.combinations))
-        > MAX_RESULT_VALUES
-    ):
+        cause = f"the model has more than the limit of {MAX_UNKNOWNS:,} unknowns"
+        faults.error(("nodes",), cause, "Use fewer nodes.")
+    loadings = len(model.cases) + len(model.combinations)
+    if 2 * per_node * len(model.members) * loadings > MAX_RESULT_VALUES:
         cause = (
             f"the cases and combinations would give more than the limit of {MAX_RESULT_VALUES:,} "
             "end forces"
@@ -262,19 +293,13 @@ def _check_size(model: Model, faults: Faults) -> None:
 
 
 def _check_combinations(model: Model, faults: Faults) -> None:
+    known = model.cases | model.moving
     for name, factors in model.combinations.items():
+        path = ("combinations", name)
         if name in model.cases:
-            faults.error(
-                ("combinations", name), f"a case is already called '{name}'", "Rename one of them."
-            )
+            faults.error(path, f"a case is already called '{name}'", "Rename one of them.")
         if not factors:
-            faults.error(
-                ("combinations", name),
-                "the combination is empty",
-                "Give a factor for each of its cases.",
-            )
+            faults.error(path, "the combination is empty", "Give a factor for each of its cases.")
         for case in factors:
-            if case not in model.cases and case not in model.moving:
-                faults.unknown(
-                    ("combinations", name, case), "case", case, [*model.cases, *model.moving]
-                )
+            if case not in known:
+                faults.unknown((*path, case), "case", case, known)

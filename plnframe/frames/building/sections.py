@@ -21,11 +21,8 @@ from plnframe.frames.structure.sections import (
     too_thick,
 )
 from plnframe.model.faults import Faults, Path, members_with, numbered
-from plnframe.model.schema import LARGEST, Member, Model, Section
+from plnframe.model.schema import LARGEST, ON_MEMBER, Member, Model, Section
 
-ON_MEMBER = (
-    1e-6  # how far past a member's end, as a fraction of its length, a rounded position may lie
-)
 _SPACE_ONLY = "does nothing here: only a space frame is screened for buckling by twist"
 _SPACE_REMEDY = "Remove it, or use a space frame or [design]."
 
@@ -33,10 +30,8 @@ _SPACE_REMEDY = "Remove it, or use a space frame or [design]."
 class TabledSection(Section, frozen=True):
     """A named shape, spelled out, with what its table knows and a model's keys cannot say."""
 
-    shear_centre: tuple[float, float] = (
-        0.0,
-        0.0,
-    )  # from the centroid, along the width and along the depth
+    # From the centroid, along the width and along the depth.
+    shear_centre: tuple[float, float] = (0.0, 0.0)
     least_inertia: float = 0.0  # of a single angle
 
 
@@ -48,41 +43,34 @@ class ResizedSection(Section, frozen=True):
 
 
 def build_sections(model: Model, of_member: Ints, lengths: Floats, faults: Faults) -> Sections:
-    """The table of section properties, with each member's row in it (`of_member`) and the stretches
-    that taper.
-    """
+    """The table of properties, each member's row in it, and the stretches that taper."""
     rows = [_row(section, ("sections", name), faults) for name, section in model.sections.items()]
     table = SectionTable(*(np.array(column) for column in zip(*rows, strict=True)))
     index = numbered(model.sections)
+    has_shear, is_rigid = (
+        ~np.isnan(table.properties[:, SHEAR_AREA:]),
+        np.isinf(table.properties[:, AREA]),
+    )
     stretches = []
     for number, name, member in members_with(model, "taper"):
-        own = _stretches(member, float(lengths[number]), index, ("members", name, "taper"), faults)
+        path = ("members", name, "taper")
+        own = _stretches(member, float(lengths[number]), index, path, faults)
         stretches += [(number, *stretch) for stretch in own]
+        pairs = np.array([stretch[2:] for stretch in own], int).reshape(-1, 2)
+        if np.diff(has_shear[pairs], axis=1).any():
+            cause = "only some of the taper's sections have a shear area"
+            faults.error(path, cause, "Give it to all of them, or to none.")
+        if is_rigid[pairs].any():
+            faults.error(path, 'A = "rigid" cannot taper', "Give areas.")
     columns = np.array(stretches, float).reshape(-1, 5)
     tapers = Tapers(
         columns[:, 0].astype(int), columns[:, 1], columns[:, 2], columns[:, 3:].astype(int)
     )
-    has_shear = ~np.isnan(table.properties[tapers.sections, SHEAR_AREA:])
-    is_rigid, numbers = np.isinf(table.properties[tapers.sections, AREA]), np.arange(len(lengths))
-    mixed = np.isin(numbers, tapers.member[(has_shear[:, 0] != has_shear[:, 1]).any(axis=1)])
-    cause, remedy = (
-        "only some of the taper's sections have a shear area",
-        "Give it to all of them, or to none.",
-    )
-    faults.error_each(mixed, ("members",), model.members, ("taper",), cause, remedy)
-    rigid = np.isin(numbers, tapers.member[is_rigid.any(axis=1)])
-    faults.error_each(
-        rigid, ("members",), model.members, ("taper",), 'A = "rigid" cannot taper', "Give areas."
-    )
     for name, section in model.sections.items():
         if section.Cw is not None and model.kind != "space" and model.design is None:
             faults.error(("sections", name, "Cw"), f"Cw {_SPACE_ONLY}", _SPACE_REMEDY)
-    return Sections(
-        table,
-        of_member,
-        tapers,
-        _given_lengths(model, table.properties[of_member, INERTIA], faults),
-    )
+    given_lengths = _given_lengths(model, table.properties[of_member, INERTIA], faults)
+    return Sections(table, of_member, tapers, given_lengths)
 
 
 def _given_lengths(model: Model, inertias: Floats, faults: Faults) -> Floats:
@@ -97,29 +85,19 @@ def _given_lengths(model: Model, inertias: Floats, faults: Faults) -> Floats:
         if value is None:
             continue
         if model.design is None and key not in columns:
-            faults.error(
-                path,
-                f"{key} does nothing here: no member is checked",
-                "Remove it, or add [design].",
-            )
+            cause = f"{key} does nothing here: no member is checked"
+            faults.error(path, cause, "Remove it, or add [design].")
         elif model.design is None and model.kind != "space":
             faults.error(path, f"{key} {_SPACE_ONLY}", _SPACE_REMEDY)
         elif not model.cases:
-            faults.error(
-                path, f"{key} does nothing without a load case", "Remove it, or add [cases.NAME]."
-            )
+            cause = f"{key} does nothing without a load case"
+            faults.error(path, cause, "Remove it, or add [cases.NAME].")
         elif np.isnan(inertias[number]):
-            faults.error(
-                path,
-                f"{key} does nothing for a member with no I",
-                "Remove it, or give the section an I.",
-            )
+            cause = f"{key} does nothing for a member with no I"
+            faults.error(path, cause, "Remove it, or give the section an I.")
         elif isinstance(value, float) and not 0 <= value <= LARGEST:
-            faults.error(
-                path,
-                "the length is negative or out of range",
-                "Give 0 for a member braced throughout.",
-            )
+            cause = "the length is negative or out of range"
+            faults.error(path, cause, "Give 0 for a member braced throughout.")
         elif key in columns:
             lengths[number, columns[key]] = value
     return lengths

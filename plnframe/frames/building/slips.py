@@ -1,149 +1,77 @@
 """A model that can be solved, but is probably not the one that was meant."""
 
 import re
-from collections.abc import Iterator
 from math import isclose, log10
 from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints
 from plnframe.base.units import are_known, in_si
-from plnframe.frames.building.geometry import PLUMB, ROUNDED_LEAN, level_y
+from plnframe.frames.building.geometry import (
+    MOST_FOUND,
+    ON_SPAN,
+    PLUMB,
+    ROUNDED_LEAN,
+    level_y,
+    nodes_on_spans,
+)
 from plnframe.frames.structure.frame import Structure
-from plnframe.model.faults import Faults, Path
+from plnframe.model.faults import Faults, Path, members_with
 from plnframe.model.schema import Layer, Material, Model, Units
-
-# Of the member's length: about what rounding to a millimetre leaves on a span of a few metres.
-ON_SPAN = 2e-4
-MOST_FOUND = 500_000  # pairs of a node and a member, after which the search stops
-_EXACTLY_ON = (
-    1e-6  # of the member's length: this near is on it, however short the node's own members are
-)
-_OF_OWN_MEMBER = (
-    0.01  # of the shortest member at the node: a gap that shows beside that member is meant
-)
-_FEW_PAIRS = 100_000  # of a node and a member: so few are all tried, and need no SciPy
-# A cosine. Within 45 degrees of an axis, a node on the span lies between the ends on that axis.
-_ALONG_AXIS = 0.9
-_NEIGHBOURS = 4  # a stretch of a member with this many nodes around it is halved
-_BATCH = 50_000  # stretches at a time, to bound the memory
-Pairs = tuple[Ints, Ints]  # nodes, and the member that each may lie on
-
-
-class NodesOnSpans(NamedTuple):
-    """An entry for each node on each member, in the order of the members."""
-
-    node: Ints
-    member: Ints
-    fraction: Floats  # of the way from the member's first node to its second
-    gap: Floats  # from the node to the line between those two
-
-
-def nodes_on_spans(coordinates: Floats, ends: Ints, tolerance: float = ON_SPAN) -> NodesOnSpans:
-    """The nodes within `tolerance` times a member's length of its span.
-
-    Past MOST_FOUND, some are left out.
-    """
-    first, chords = coordinates[ends[:, 0]], coordinates[ends[:, 1]] - coordinates[ends[:, 0]]
-    lengths = np.linalg.norm(chords, axis=1)
-    shortest = np.full(len(coordinates), np.inf)
-    np.minimum.at(shortest, ends.ravel(), lengths.repeat(2))
-    found = [NodesOnSpans(np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0))]
-    count = 0
-    tried = _reach_past_a_node(coordinates, ends, chords, lengths)
-    for node, row in _candidates(
-        coordinates, (first + chords / 2)[tried], chords[tried], tolerance * lengths[tried]
-    ):
-        member = tried[row]
-        is_other = (node != ends[member, 0]) & (node != ends[member, 1]) & (lengths[member] > 0)
-        node, member = node[is_other], member[is_other]
-        offset, chord, length = coordinates[node] - first[member], chords[member], lengths[member]
-        fraction = np.einsum("pi,pi->p", offset, chord) / length**2
-        gap = np.linalg.norm(offset - fraction[:, None] * chord, axis=1)
-        allowed = np.clip(_OF_OWN_MEMBER * shortest[node], _EXACTLY_ON * length, tolerance * length)
-        from_end = (0.5 - np.abs(fraction - 0.5)) * length
-        is_on = (gap < allowed) & (from_end > np.maximum(gap, _EXACTLY_ON * length))
-        found.append(NodesOnSpans(node[is_on], member[is_on], fraction[is_on], gap[is_on]))
-        count += int(is_on.sum())
-        if count > 2 * MOST_FOUND and len(_without_repeats(found, coordinates).node) > MOST_FOUND:
-            break
-    return _without_repeats(found, coordinates)
-
-
-def _without_repeats(found: list[NodesOnSpans], coordinates: Floats) -> NodesOnSpans:
-    node, member, fraction, gap = (np.concatenate(column) for column in zip(*found, strict=True))
-    kept = np.unique(member * len(coordinates) + node, return_index=True)[1]
-    kept = kept[np.lexsort((fraction[kept], member[kept]))]
-    return NodesOnSpans(node[kept], member[kept], fraction[kept], gap[kept])
-
-
-def _reach_past_a_node(coordinates: Floats, ends: Ints, chords: Floats, lengths: Floats) -> Ints:
-    """The members that need a search.
-
-    One that runs nearly along an axis needs none unless some node's coordinate on that axis lies
-    between those of its ends, and that spares the beams and columns of a regular frame.
-    """
-    is_clear = np.zeros(len(ends), bool)
-    for axis in range(coordinates.shape[1]):
-        first, last = np.unique(coordinates[:, axis], return_inverse=True)[1][
-            ends
-        ].T  # ranks among the coordinates
-        is_clear |= (np.abs(chords[:, axis]) > _ALONG_AXIS * lengths) & (np.abs(last - first) == 1)
-    return np.flatnonzero(~is_clear)
-
-
-def _candidates(
-    coordinates: Floats, middles: Floats, chords: Floats, reach: Floats
-) -> Iterator[Pairs]:
-    """A node on a stretch of a member lies in the sphere around that stretch, which a k-d tree
-    searches in log time.
-
-    Most members have no node in their sphere. One with many is halved until each half has few.
-    """
-    if len(coordinates) * len(middles) <= _FEW_PAIRS:
-        yield np.divmod(np.arange(len(coordinates) * len(middles)), len(middles))
-        return
-    from scipy.spatial import KDTree
-
-    tree = KDTree(coordinates, balanced_tree=False)
-    halves = chords * (0.5 - _EXACTLY_ON)  # from the middle of a stretch to its end
-    crowded = np.flatnonzero(
-        tree.query(middles)[0] <= np.hypot(np.linalg.norm(halves, axis=1), reach)
-    )
-    waiting = [(crowded, middles[crowded], halves[crowded])]
-    while waiting:
-        member, middle, half = waiting.pop()
-        if len(member) > _BATCH:
-            waiting.append((member[_BATCH:], middle[_BATCH:], half[_BATCH:]))
-            member, middle, half = member[:_BATCH], middle[:_BATCH], half[:_BATCH]
-        half_length = np.linalg.norm(half, axis=1)
-        radius = np.hypot(half_length, reach[member])
-        distance, node = tree.query(middle, _NEIGHBOURS)
-        inside = distance <= radius[:, None]
-        has_more = inside[:, -1]
-        row, rank = np.nonzero(inside & ~has_more[:, None])
-        yield node[row, rank], member[row]
-        is_least = half_length <= reach[member]  # halving it would not shrink its sphere
-        for least in np.flatnonzero(has_more & is_least):
-            near = np.array(tree.query_ball_point(middle[least], radius[least]), int)
-            yield near, np.full(len(near), member[least])
-        if (halved := has_more & ~is_least).any():
-            member, middle, half = member[halved], middle[halved], half[halved] / 2
-            waiting.append(
-                (
-                    np.tile(member, 2),
-                    np.vstack([middle - half, middle + half]),
-                    np.vstack([half, half]),
-                )
-            )
-
 
 _MOST_NAMED = 5  # of one kind of mistake, which is enough to show it
 # Of the member's length: with join_nodes, a node this near was probably meant to be joined.
 _NEAR_MISS = 5e-3
 _RAKED = 0.05  # a lean of about 3 degrees, beyond which nobody takes a member for plumb
 _SAME_AXIS = np.cos(np.radians(2.0))  # a section turned by less is as stiff as it was meant to be
+
+
+class Bounds(NamedTuple):
+    """The least and the most that is believable, in newtons and metres, for a force times a power
+    of length.
+    """
+
+    what: str
+    least: float
+    most: float
+    length_power: int
+    time: str = ""  # what the unit has after its force, if it is that of a mass
+
+    def in_units(self, units: Units) -> tuple[float, float]:
+        size = in_si(units.force, units.length, 1, self.length_power)
+        return self.least / size, self.most / size
+
+
+# From polyethylene to diamond.
+_MODULUS = Bounds("the modulus of a structural material", 0.5e9, 1.2e12, -2)  # plastic to diamond
+_MATERIAL = {
+    "E": _MODULUS,
+    "Fy": Bounds("a yield stress", 5e6, 3e9, -2),
+    # From balsa to beyond lead.
+    "unit_weight": Bounds("the unit weight of a structural material", 500.0, 250e3, -3),
+    # Short of concrete's weight, 24e3.
+    "density": Bounds("the density of a structural material", 50.0, 20e3, -4, "-s^2"),
+}
+_STEEL = _MATERIAL | {
+    "E": Bounds("the modulus of steel", 20e9, 1.2e12, -2),  # with room for a reduced stiffness
+    "unit_weight": Bounds("the unit weight of steel", 20e3, 250e3, -3),
+    "density": Bounds("the density of steel", 2e3, 20e3, -4, "-s^2"),
+}
+_SOIL = {
+    # From peat under water to rock.
+    "unit_weight": Bounds("the effective unit weight of soil", 500.0, 30e3, -3),
+    "modulus": Bounds("the modulus of sand", 0.5e6, 300e6, -3),
+    "strength": Bounds("the strength of clay", 500.0, 1e6, -2),
+}
+_SHEAR_RATIOS = (0.01, 1.0)  # G / E, which is 0.39 for steel and near 0.06 for timber
+_EXPANSIONS = (1e-7, 3e-4)  # per degree of either scale: from Invar to plastics
+_RIGID_RATIO = 1000.0  # times the modulus of a real material in the same model
+_BEYOND_A_SLIP = 1e16  # Pa: no likely mistake of units makes a modulus so large
+# Between a soil's diameter and its pile's: more than a grouted hole, less than inches for feet.
+_WIDTH_RATIO = 5.0
+_MADE_UP = re.compile(
+    "rigid|stiff|link|dummy|soft(?!wood)|rubber|elastomer|neoprene", re.IGNORECASE
+)
 
 
 def warn_of_likely_mistakes(model: Model, structure: Structure, faults: Faults) -> None:
@@ -154,8 +82,7 @@ def warn_of_likely_mistakes(model: Model, structure: Structure, faults: Faults) 
     _nodes_on_spans(model, structure, faults)
     if model.kind == "space":
         _columns_off_plumb(model, structure, faults)
-    if model.curves or model.connections:
-        _unused_curves(model, structure, faults)
+    _unused_curves(model, structure, faults)
     combined = {case for factors in model.combinations.values() for case in factors}
     for name in model.cases:
         if combined and name not in combined:
@@ -219,8 +146,6 @@ def _columns_off_plumb(model: Model, structure: Structure, faults: Faults) -> No
     x = structure.axes[:, 0]
     lean = np.hypot(x[:, 0], x[:, 1])
     doubtful = np.flatnonzero((lean > ROUNDED_LEAN) & (lean < _RAKED))
-    if not len(doubtful):
-        return
     major, minor = structure.actions["major"], structure.actions["minor"]
     unlike = (major.rigidity != minor.rigidity) | (
         major.shear_flexibility != minor.shear_flexibility
@@ -269,93 +194,25 @@ def _loaded_in_local_axes(model: Model) -> set[str]:
 def _unused_curves(model: Model, structure: Structure, faults: Faults) -> None:
     acting = set(structure.acting_curves)
     named = {
-        each
-        for member in model.members.values()
-        for each in (member.foundation, member.axial_foundation)
+        curve
+        for _, _, member in members_with(model, "foundation", "axial_foundation")
+        for curve in (member.foundation, member.axial_foundation)
     }
-    for name in structure.curves:
-        if name in acting:
-            continue
+    for name in (name for name in model.connections | model.curves if name not in acting):
         if name in model.connections:
-            faults.warn(
-                "unused_connection",
-                ("connections", name),
-                "no member uses this connection",
-                "Name it in a member's ends.",
-            )
-        elif name in model.curves and name in named:
+            cause, remedy = "no member uses this connection", "Name it in a member's ends."
+            faults.warn("unused_connection", ("connections", name), cause, remedy)
+        elif name in named:
+            remedy = "Check that they reach below its surface: coordinates run upwards."
             cause = "the curve supports none of its members"
-            faults.warn(
-                "unused_curve",
-                ("curves", name),
-                cause,
-                "Check that they reach below its surface: coordinates run upwards.",
-            )
-        elif name in model.curves:
-            faults.warn(
-                "unused_curve",
-                ("curves", name),
-                "nothing uses this curve",
-                "Name it in a member or a support.",
-            )
-
-
-# Warnings of values that no real material or soil has, which are probably in other units than the
-# model's.
-#
-# The bounds are not from a code. They lie well outside what is built with or on, and inside a slip of
-# 144 or 1000.
-
-
-class Bounds(NamedTuple):
-    """The least and the most that is believable, in newtons and metres, for a force times a power
-    of length.
-    """
-
-    what: str
-    least: float
-    most: float
-    length_power: int
-    time: str = ""  # what the unit has after its force, if it is that of a mass
-
-    def in_units(self, units: Units) -> tuple[float, float]:
-        size = in_si(units.force, units.length, 1, self.length_power)
-        return self.least / size, self.most / size
-
-
-_MODULUS = Bounds(
-    "the modulus of a structural material", 0.5e9, 1.2e12, -2
-)  # from polyethylene to diamond
-_STEEL_MODULUS = Bounds(
-    "the modulus of steel", 20e9, 1.2e12, -2
-)  # leaves room for a reduced stiffness
-_YIELD_STRESS = Bounds("a yield stress", 5e6, 3e9, -2)
-_WEIGHT = Bounds(
-    "the unit weight of a structural material", 500.0, 250e3, -3
-)  # from balsa to beyond lead
-_STEEL_WEIGHT = Bounds("the unit weight of steel", 20e3, 250e3, -3)
-_DENSITY = Bounds(
-    "the density of a structural material", 50.0, 20e3, -4, "-s^2"
-)  # short of concrete's weight, 24e3
-_STEEL_DENSITY = Bounds("the density of steel", 2e3, 20e3, -4, "-s^2")
-_SOIL_WEIGHT = Bounds(
-    "the effective unit weight of soil", 500.0, 30e3, -3
-)  # from peat under water to rock
-_CLAY_STRENGTH = Bounds("the strength of clay", 500.0, 1e6, -2)
-_SAND_MODULUS = Bounds("the modulus of sand", 0.5e6, 300e6, -3)
-_SHEAR_RATIOS = (0.01, 1.0)  # G / E, which is 0.39 for steel and near 0.06 for timber
-_EXPANSIONS = (1e-7, 3e-4)  # per degree of either scale: from Invar to plastics
-_RIGID_RATIO = 1000.0  # times the modulus of a real material in the same model
-_BEYOND_A_SLIP = 1e16  # Pa: no likely mistake of units makes a modulus so large
-# Between a soil's diameter and its pile's: more than a grouted hole, less than inches for feet.
-_WIDTH_RATIO = 5.0
-_MADE_UP = re.compile(
-    "rigid|stiff|link|dummy|soft(?!wood)|rubber|elastomer|neoprene", re.IGNORECASE
-)
+            faults.warn("unused_curve", ("curves", name), cause, remedy)
+        else:
+            remedy = "Name it in a member or a support."
+            faults.warn("unused_curve", ("curves", name), "nothing uses this curve", remedy)
 
 
 def warn_of_unreal_values(model: Model, faults: Faults) -> None:
-    """Hold the materials and the layers of soil against real ones, if the model's units are known."""
+    """Hold materials and soils against real ones, if the model's units are known."""
     units = model.units
     if units is None or not are_known(units.force, units.length):
         return
@@ -364,35 +221,21 @@ def warn_of_unreal_values(model: Model, faults: Faults) -> None:
         material.E for material in model.materials.values() if least <= material.E <= most
     }
     shapes = {name for name, section in model.sections.items() if section.shape}
-    steels = (
-        {str(member.material) for member in model.members.values() if str(member.section) in shapes}
-        if shapes
-        else ()
-    )
+    members = model.members.values()
+    steels = {str(member.material) for member in members if str(member.section) in shapes}
     for name, material in model.materials.items():
         # With E = 1 the sections hold the rigidities.
-        if not (
-            material.E == 1 or _MADE_UP.search(name) or _is_rigid(material, real_moduli, units)
-        ):
-            _check_material(
-                material,
-                name in steels or "steel" in name.lower(),
-                units,
-                ("materials", name),
-                faults,
-            )
+        if material.E == 1 or _MADE_UP.search(name) or _is_rigid(material, real_moduli, units):
+            continue
+        path, is_steel = ("materials", name), name in steels or "steel" in name.lower()
+        _check(material, _STEEL if is_steel else _MATERIAL, units, path, faults)
+        _check_ratios(material, material.E in real_moduli, units, path, faults)
     for name, curve in model.curves.items():
         for rank, layer in enumerate(curve.layers or ()):
-            _check_layer(layer, units, ("curves", name, "layers", rank), faults)
+            _check(layer, _SOIL, units, ("curves", name, "layers", rank), faults)
         if curve.layers and curve.diameter:
-            _check_diameter(
-                model,
-                name,
-                curve.diameter,
-                sum(layer.thickness for layer in curve.layers),
-                units,
-                faults,
-            )
+            depth = sum(layer.thickness for layer in curve.layers)
+            _check_diameter(model, name, curve.diameter, depth, units, faults)
 
 
 def _is_rigid(material: Material, real_moduli: set[float], units: Units) -> bool:
@@ -415,62 +258,22 @@ def _is_power_of_ten(value: float) -> bool:
     return isclose(log10(value), round(log10(value)), abs_tol=1e-9)
 
 
-def _check_material(
-    material: Material, is_steel: bool, units: Units, path: Path, faults: Faults
+def _check_ratios(
+    material: Material, has_real_modulus: bool, units: Units, path: Path, faults: Faults
 ) -> None:
-    has_real_modulus = _check(
-        material.E, _STEEL_MODULUS if is_steel else _MODULUS, units, (*path, "E"), faults
-    )
-    _check(material.Fy, _YIELD_STRESS, units, (*path, "Fy"), faults)
-    _check(
-        material.unit_weight,
-        _STEEL_WEIGHT if is_steel else _WEIGHT,
-        units,
-        (*path, "unit_weight"),
-        faults,
-    )
-    _check(
-        material.density,
-        _STEEL_DENSITY if is_steel else _DENSITY,
-        units,
-        (*path, "density"),
-        faults,
-    )
-    if (
-        has_real_modulus and material.G and not _is_power_of_ten(material.G)
-    ):  # a round G turns an effect on or off
+    # A round G turns an effect on or off.
+    if has_real_modulus and material.G and not _is_power_of_ten(material.G):
         ratio = material.G / material.E
         if not _SHEAR_RATIOS[0] <= ratio <= _SHEAR_RATIOS[1]:
             cause = f"G is {ratio:.3g} times E, where steel's is 0.39 times and timber's about 0.06"
-            faults.warn(
-                "unlikely_value",
-                (*path, "G"),
-                cause,
-                f"Give both in {units.force}/{units.length}^2.",
-            )
+            remedy = f"Give both in {units.force}/{units.length}^2."
+            faults.warn("unlikely_value", (*path, "G"), cause, remedy)
     # With alpha = 1 a change of temperature stands for a strain.
-    if (
-        material.alpha
-        and material.alpha != 1
-        and not _EXPANSIONS[0] <= abs(material.alpha) <= _EXPANSIONS[1]
-    ):
-        cause = (
-            f"no structural material expands by {material.alpha:g} of its length for each degree"
-        )
-        faults.warn(
-            "unlikely_value",
-            (*path, "alpha"),
-            cause,
-            "Steel's alpha is 1.2e-5 for a degree Celsius, or 6.5e-6 for Fahrenheit.",
-        )
-
-
-def _check_layer(layer: Layer, units: Units, path: Path, faults: Faults) -> None:
-    _check(layer.unit_weight, _SOIL_WEIGHT, units, (*path, "unit_weight"), faults)
-    _check(layer.modulus, _SAND_MODULUS, units, (*path, "modulus"), faults)
-    # Clay may have next to no strength at the top of a layer.
-    strength = max(layer.strength) if isinstance(layer.strength, tuple) else layer.strength
-    _check(strength, _CLAY_STRENGTH, units, (*path, "strength"), faults)
+    alpha = material.alpha
+    if alpha and alpha != 1 and not _EXPANSIONS[0] <= abs(alpha) <= _EXPANSIONS[1]:
+        cause = f"no structural material expands by {alpha:g} of its length for each degree"
+        remedy = "Steel's alpha is 1.2e-5 for a degree Celsius, or 6.5e-6 for Fahrenheit."
+        faults.warn("unlikely_value", (*path, "alpha"), cause, remedy)
 
 
 def _check_diameter(
@@ -500,20 +303,22 @@ def _check_diameter(
     )
 
 
-def _check(value: float | None, bounds: Bounds, units: Units, path: Path, faults: Faults) -> bool:
-    """Whether the value is believable, with a warning if not. Zero and absence are deliberate."""
-    least, most = bounds.in_units(units)
-    if not value or least <= value <= most:
-        return True
-    unit = f"{units.force}{bounds.time}/{units.length}^{-bounds.length_power}"
-    cause = f"{value:g} {unit} is too {'small' if value < least else 'large'} for {bounds.what}"
-    remedy = (
-        f"Check that it is in {unit}, in which real values lie within {least:.2g} to {most:.2g}."
-    )
-    if bounds.time:
-        remedy += (
-            ' A density is a mass, not a weight: give its unit, as in "7850 kg/m3", or give '
-            "unit_weight."
-        )
-    faults.warn("unlikely_value", path, cause, remedy)
-    return False
+def _check(
+    table: Material | Layer, real: dict[str, Bounds], units: Units, path: Path, faults: Faults
+) -> None:
+    """Warn of each value that is beyond belief. Zero and absence are deliberate."""
+    for key, bounds in real.items():
+        value = np.max(getattr(table, key) or 0)  # clay may be weak at the top of a layer
+        least, most = bounds.in_units(units)
+        if not value or least <= value <= most:
+            continue
+        unit = f"{units.force}{bounds.time}/{units.length}^{-bounds.length_power}"
+        cause = f"{value:g} {unit} is too {'small' if value < least else 'large'} for {bounds.what}"
+        real_range = f"{least:.2g} to {most:.2g}"
+        remedy = f"Check that it is in {unit}, in which real values lie within {real_range}."
+        if bounds.time:
+            remedy += (
+                ' A density is a mass, not a weight: give its unit, as in "7850 kg/m3", or give '
+                "unit_weight."
+            )
+        faults.warn("unlikely_value", (*path, key), cause, remedy)

@@ -1,4 +1,4 @@
-"""Curves of force against deformation, and the foundations that support members along their length."""
+"""Curves of force against deformation, and foundations along members."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,15 +13,12 @@ TINY = 1e-300  # stands in for zero under a logarithm or as a divisor
 JUST_OFF = 1e-30  # a deformation that picks one side of the origin, and is short of any gap
 _MOST_STEPS = 100  # of Newton's method: enough for bisection alone to reach round-off
 _SOLVED = 1e-15  # of the rotation: round-off
-_LEAST_FLEXIBILITY = (
-    1e-6  # of the initial one, so that the slope stays finite at a polynomial's peak
-)
+# Of the initial one, so that the slope stays finite at a polynomial's peak.
+_LEAST_FLEXIBILITY = 1e-6
 
 
 class Curve:
-    """A nonlinear spring: a connection, a support, the soil, or a section's moment against
-    curvature.
-    """
+    """A nonlinear spring: a connection, a support, soil, or moment against curvature."""
 
     warning_limit = inf  # a deformation beyond this is warned of
     limit = inf  # and one beyond this is refused
@@ -57,9 +54,8 @@ class Tabulated(Curve):
         before, after = (
             np.searchsorted(self.deformations, deformation, side) for side in ("left", "right")
         )
-        return np.interp(deformation, self.deformations, self.forces), np.maximum(
-            slopes[before], slopes[after]
-        )
+        force = np.interp(deformation, self.deformations, self.forces)
+        return force, np.maximum(slopes[before], slopes[after])
 
     def stiffest(self, where: Floats) -> Floats:
         return np.full(len(where), (np.diff(self.forces) / np.diff(self.deformations)).max())
@@ -67,8 +63,9 @@ class Tabulated(Curve):
 
 @dataclass(frozen=True)
 class Power(Curve):
-    """The power model of Liebler (2013), section 4.3, solved for the moment: M = kθ / (1 +
-    (kθ/Mu)^n)^(1/n).
+    """The power model of Liebler (2013), section 4.3, solved for the moment.
+
+    M = kθ / (1 + (kθ/Mu)^n)^(1/n)
     """
 
     stiffness: float
@@ -78,9 +75,8 @@ class Power(Curve):
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
         ratio = np.maximum(np.abs(deformation) * self.stiffness / self.ultimate, TINY)
-        log_softening = np.logaddexp(
-            0, self.n * np.log(ratio)
-        )  # of 1 + ratio^n, which may overflow
+        # Of 1 + ratio^n, which may overflow.
+        log_softening = np.logaddexp(0, self.n * np.log(ratio))
         secant = self.stiffness * np.exp(-log_softening / self.n)
         return secant * deformation, secant * np.exp(-log_softening)
 
@@ -179,17 +175,15 @@ class Contact(Curve):
     An end may be infinitely far.
     """
 
-    stiffness: (
-        float  # infinite for rigid contact, which a support's law replaces by a very stiff spring
-    )
+    # Infinite for rigid contact, which a support's law replaces by a very stiff spring.
+    stiffness: float
     gap: tuple[float, float]
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
         touches = (deformation <= self.gap[0]) | (deformation >= self.gap[1])
         stiffness = self.stiffness if self.stiffness < inf else where
-        return stiffness * (
-            deformation - np.clip(deformation, *self.gap)
-        ), stiffness * touches * 1.0
+        closure = deformation - np.clip(deformation, *self.gap)
+        return stiffness * closure, np.where(touches, stiffness, 0.0)
 
     def stiffest(self, where: Floats) -> Floats:
         return np.full(len(where), self.stiffness)
@@ -239,9 +233,8 @@ class Foundation:
     levels: Floats  # the height of each end
     lengths: Floats
     stiffest: Floats
-    multiplier: (
-        Floats  # on the force of each member's curve. `linear` and `stiffest` include it already
-    )
+    # On the force of each member's curve. `linear` and `stiffest` include it already.
+    multiplier: Floats
     is_given: Mask  # the member names a foundation, even if it lies above the ground
 
     @property
@@ -272,16 +265,15 @@ class Foundation:
         return force
 
     def cuts(self) -> tuple[Ints, Floats]:
-        """Where members pass the ground surface, a boundary between layers, or the depth of a
-        table.
-        """
+        """Where members pass the surface, a boundary between layers, or the depth of a table."""
         members, places = [np.zeros(0, int)], [np.zeros(0)]
+        first, second = self.levels.T
         for number, curve in enumerate(self.curves):
-            on = np.flatnonzero((self.curve == number) & (self.levels[:, 0] != self.levels[:, 1]))
-            for depth in (0.0, *curve.breaks) if curve.surface is not None else ():
-                fraction = ((curve.surface or 0.0) - depth - self.levels[on, 0]) / np.diff(
-                    self.levels[on]
-                )[:, 0]
+            if curve.surface is None:
+                continue
+            on = np.flatnonzero((self.curve == number) & (first != second))
+            for depth in (0.0, *curve.breaks):
+                fraction = (curve.surface - depth - first[on]) / (second - first)[on]
                 inside = (fraction > 0) & (fraction < 1)
                 members.append(on[inside])
                 places.append((fraction * self.lengths[on])[inside])

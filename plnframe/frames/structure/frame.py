@@ -1,7 +1,7 @@
 """A frame as arrays. Plane frames and grids are space frames with some directions left out."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -21,12 +21,12 @@ COMPONENTS: dict[Kind, list[int]] = {
     "space": [0, 1, 2, 3, 4, 5],
 }
 ZERO_COSINE = 1e-15  # less is round-off, and axes at a right angle must not couple directions
+LEAST_SPAN = 1e-9  # of the distance between nodes: offsets that leave less have used up the member
 
 
 @dataclass(frozen=True, eq=False)
 class Action:
-    """One of the uncoupled ways in which members carry load: axial force, torsion, or bending about
-    one axis.
+    """One uncoupled way of carrying load: axial force, torsion, or bending about one axis.
 
     A member's stiffness matrix falls into one block for each. The first two are rods, with one
     displacement at each end, and bending is a beam, with two. The arrays have an entry for each
@@ -35,9 +35,8 @@ class Action:
 
     name: str  # axial, torsion, major or minor
     components: tuple[int, ...]  # which of the six local directions it uses
-    signs: tuple[
-        float, ...
-    ]  # a beam's rotation is its slope, which about local y has the opposite sign
+    # A beam's rotation is its slope, which about local y has the opposite sign.
+    signs: tuple[float, ...]
     modulus: Floats  # E, or G in torsion
     column: int  # of the section's properties
     rigidity: Floats  # EA, GJ or EI: the least along a tapered member
@@ -46,9 +45,8 @@ class Action:
     shear_flexibility: Floats  # 1 / (G As), or 0 for no shear strain
     springs: Floats  # a beam's rotational stiffness at each end: infinite if rigid
     foundation: Foundation | None = None
-    releases: Mask | None = (
-        None  # (member, end): where a rod's force or a beam's shear is released, if anywhere
-    )
+    # (member, end): where a rod's force or a beam's shear is released, if anywhere.
+    releases: Mask | None = None
 
     @property
     def is_released(self) -> Mask:
@@ -102,19 +100,15 @@ class Structure:
     curves: Mapping[str, Curve]
     end_curves: Ints  # for each end of each member, its place in `curves` or -1
     bending_curves: Ints  # likewise for each member's moment-curvature curve
-    one_way: (
-        Ints  # 1 for a member that carries only tension, -1 for only compression, and otherwise 0
-    )
+    # 1 for a member that carries only tension, -1 for only compression, and otherwise 0.
+    one_way: Ints
     pins: Ints  # pairs of nodes, the second of which takes its translations from the first
-    links: Ints = field(
-        default_factory=lambda: np.zeros((0, 2), int)
-    )  # leader and follower, from the top of a chain
-    offsets: Floats | None = (
-        None  # (member, end, 3): from a node to the member's own end, if any member has one
-    )
-    copy_count: int = (
-        1  # above 1, it is so many unconnected copies of one frame: see linear/copies.py
-    )
+    # Leader and follower, from the top of a chain.
+    links: Ints
+    # (member, end, 3): from a node to the member's own end, if any member has one.
+    offsets: Floats | None = None
+    # Above 1, it is so many unconnected copies of one frame: see linear/copies.py.
+    copy_count: int = 1
 
     @property
     def components(self) -> list[int]:
@@ -162,9 +156,7 @@ class Structure:
 
     @cached_property
     def leaders(self) -> Ints:
-        """For each node, the one whose equations move it: the top of its chain of rigid links, or
-        else itself.
-        """
+        """The node whose equations move each: the top of its chain of rigid links, or itself."""
         leaders = np.arange(len(self.coordinates))
         for leader, follower in self.links.tolist():
             leaders[follower] = leaders[leader]
@@ -182,9 +174,7 @@ class Structure:
 
     @cached_property
     def arms(self) -> tuple[Ints, Floats]:
-        """The node that each rigid link or offset starts from, (arm,), and the vector to its tip,
-        (arm, 3).
-        """
+        """The node that each rigid link or offset starts from, and the vector to its tip."""
         return np.append(self.links[:, 0], self.ends)[self.is_arm], self._reaches[self.is_arm]
 
     @cached_property
@@ -226,16 +216,12 @@ class Structure:
 
     @cached_property
     def to_local(self) -> Floats:
-        """The matrices that turn one end's vector from global axes to its member's: (member,
-        direction, direction).
-        """
+        """From global axes to each member's, for one end: (member, direction, direction)."""
         return self._transformations(self.axes)
 
     @cached_property
     def to_support(self) -> Floats:
-        """The matrices that turn a vector from global axes to a support's: (node, direction,
-        direction).
-        """
+        """From global axes to each support's: (node, direction, direction)."""
         cos, sin = np.cos(self.supports.angle), np.sin(self.supports.angle)
         zero, one = np.zeros(len(cos)), np.ones(len(cos))
         axes = from_entries([[cos, sin, zero], [-sin, cos, zero], [zero, zero, one]])
@@ -243,26 +229,21 @@ class Structure:
 
     @cached_property
     def end_transformations(self) -> Floats:
-        """T, from a node in its support's axes to the member's end in its own: (member, end,
-        direction, direction).
+        """T, from a node in its support's axes to the member's end in its own.
+
+        Its shape is (member, end, direction, direction).
         """
+        shape = (*self.ends.shape, *self.to_local.shape[1:])
+        matrices = np.broadcast_to(self.to_local[:, None], shape)
         if self.offsets is not None:
-            along_offsets = self.rigid_motion(self.offsets.reshape(-1, 3)).reshape(
-                -1, 2, *self.to_local.shape[1:]
-            )
-            return (
-                self.to_local[:, None] @ along_offsets @ self.to_support[self.ends].swapaxes(2, 3)
-            )
+            matrices = matrices @ self.rigid_motion(self.offsets.reshape(-1, 3)).reshape(shape)
         if self.supports.angle.any():
-            return self.to_local[:, None] @ self.to_support[self.ends].swapaxes(2, 3)
-        return np.broadcast_to(
-            self.to_local[:, None], (len(self.ends), 2, *self.to_local.shape[1:])
-        )
+            matrices = matrices @ self.to_support[self.ends].swapaxes(2, 3)
+        return matrices
 
     @cached_property
     def from_leaders(self) -> Floats:
-        """H, which gives a node's movement from its leader's, u = H u_leader: (node, direction,
-        direction).
+        """H, which gives a node's movement from its leader's: (node, direction, direction).
 
         It is all that rigid links are. Forces pass back by Hᵀ, and any matrix of a node, K or a
         mass, by Hᵀ K H.
@@ -272,9 +253,7 @@ class Structure:
 
     @cached_property
     def leader_transformations(self) -> Floats:
-        """T H, from the leader of a member's node to the member's end: (member, end, direction,
-        direction).
-        """
+        """T H, from the leader of a member's node to the member's end."""
         return (
             self.end_transformations @ self.from_leaders[self.ends]
             if len(self.links)
@@ -282,9 +261,7 @@ class Structure:
         )
 
     def move_followers(self, displacements: Floats) -> Floats:
-        """Give the followers of rigid links their displacements, in place, from those of their
-        leaders.
-        """
+        """Give the followers of rigid links their displacements, in place."""
         if len(followers := self.links[:, 1]):
             of_leaders = displacements[..., self.leaders[followers], :]
             displacements[..., followers, :] = times(self.from_leaders[followers], of_leaders)
@@ -294,49 +271,40 @@ class Structure:
         """Nodal vectors, ([case,] node, direction), turned from the axes of the supports."""
         return times_transposed(self.to_support, vectors) if self.supports.angle.any() else vectors
 
-    def in_support_axes(self, vectors: Floats) -> Floats:
-        """Nodal vectors, ([case,] node, direction), turned from global axes."""
-        return times(self.to_support, vectors) if self.supports.angle.any() else vectors
-
     def copy_to_pinned_nodes(self, displacements: Floats | Ints) -> Floats:
         """Copy translations, in place, to the nodes that are pinned to others."""
-        first, second, translations = (
-            self.pins[:, :1],
-            self.pins[:, 1:],
-            np.flatnonzero(~self.is_rotation),
-        )
-        displacements[..., second, translations] = displacements[..., first, translations]
+        first, second = self._pinned_translations
+        displacements[second] = displacements[first]
         return np.asarray(displacements)
 
     def gather_at_pins(self, forces: Floats) -> Floats:
-        """Forces at nodes, with those on linked and on pinned nodes passed to the nodes that they
-        follow.
-        """
+        """Forces at nodes, with those on linked and pinned nodes passed to their leaders."""
         if len(followers := self.links[:, 1]):
             passed = times_transposed(self.from_leaders[followers], forces[..., followers, :])
             forces = forces + add_rows(passed, self.leaders[followers], len(self.leaders))
             forces[..., followers, :] = 0
         if not len(self.pins):
             return forces
-        first, second, translations = (
-            self.pins[:, :1],
-            self.pins[:, 1:],
-            np.flatnonzero(~self.is_rotation),
-        )
+        first, second = self._pinned_translations
         forces = forces.copy()
-        place: Any = (..., first, translations)
-        np.add.at(forces, place, forces[..., second, translations])
-        forces[..., second, translations] = 0
+        np.add.at(forces, first, forces[second])
+        forces[second] = 0
         return forces
+
+    @cached_property
+    def _pinned_translations(self) -> list[Any]:
+        """The places, in a nodal array, of the translations of the pins' first and second nodes."""
+        translations = np.flatnonzero(~self.is_rotation)
+        return [(..., nodes[:, None], translations) for nodes in self.pins.T]
 
     def nodal_loads(self, loading: Loading) -> Floats:
         """The loads on the degrees of freedom: (node, direction), in the axes of the supports."""
-        return self.gather_at_pins(self.in_support_axes(loading.nodal))
+        is_turned = self.supports.angle.any()
+        forces = times(self.to_support, loading.nodal) if is_turned else loading.nodal
+        return self.gather_at_pins(forces)
 
     def _transformations(self, axes: Floats) -> Floats:
-        """From sets of three axes, (n, 3, 3), the matrices that turn translations and rotations
-        alike into them.
-        """
+        """The matrices that turn translations and rotations alike into these axes, (n, 3, 3)."""
         components = np.array(self.components)
         alike = self.is_rotation[:, None] == self.is_rotation
         return np.asfortranarray(axes[:, components[:, None] % 3, components % 3] * alike)
@@ -358,9 +326,7 @@ class Structure:
         return full[self.components]
 
     def rigid_motion(self, offsets: Floats) -> Floats:
-        """The matrices that give the movement of points at these offsets from that of a rigid
-        body's origin.
-        """
+        """The matrices that give the movement at these offsets from a rigid body's origin."""
         full = np.tile(np.eye(6), (len(offsets), 1, 1))
         x, y, z = offsets.T
         full[:, 0, 4], full[:, 0, 5], full[:, 1, 3] = z, -y, -z
@@ -368,21 +334,13 @@ class Structure:
         return full[:, self.components][:, :, self.components]
 
 
-LEAST_SPAN = (
-    1e-9  # of the distance between the nodes: offsets that leave less have used up the member
-)
-
-
 def rigid_lengths(structure: Structure) -> Floats:
-    """How much of the distance between a member's nodes each offset takes up, along the member:
-    (member, end).
-    """
+    """How much of the distance between its nodes each offset takes up, (member, end)."""
     if structure.offsets is None:
         return np.zeros(structure.ends.shape)
     taken = (structure.offsets * structure.axes[:, None, 0]).sum(axis=2) * [1, -1]
-    is_shorter = (
-        taken.sum(axis=1) > LEAST_SPAN * structure.lengths
-    )  # a sloping member that is only raised is not
+    # A sloping member that is only raised is not.
+    is_shorter = taken.sum(axis=1) > LEAST_SPAN * structure.lengths
     inwards = np.maximum(taken, 0) * is_shorter[:, None]
     return np.asarray(
         inwards * (taken.sum(axis=1) / np.where(is_shorter, inwards.sum(axis=1), 1))[:, None]

@@ -70,9 +70,7 @@ class MemberLoads(NamedTuple):
         return seen.shear(), seen.intensity()
 
     def seen_from_ends(self, lengths: Floats) -> "LoadsAtPoints":
-        """The loads as seen from just past the far end of every member, which gives their
-        resultants.
-        """
+        """The loads as seen from just past every member's far end: their resultants."""
         loads = self.where(self.order >= COUPLE)
         distance = lengths[loads.member] - loads.position
         return LoadsAtPoints(
@@ -128,9 +126,7 @@ class LoadsAtPoints(NamedTuple):
         return self.statics(2)
 
     def statics(self, derivative: int, *, couples: bool = True) -> Floats:
-        """A derivative of the sum of size * <x - a>^n / n!: the moment (0), the shear (1) or the
-        intensity (2).
-        """
+        """A derivative of the sum of the terms: the moment (0), shear (1) or intensity (2)."""
         order = self.loads.order
         power = np.maximum(order - derivative, 0)
         sign = np.where(order == COUPLE, -float(couples), 1.0) * (
@@ -178,14 +174,10 @@ def no_loads(shape: tuple[int, ...], actions: Iterable[str]) -> Loading:
 
 def combined(parts: list[tuple[Loading, float]]) -> Loading:
     """The sum of loadings, each times its factor."""
-    first = parts[0][0]
-    nodal = sum((loading.nodal * factor for loading, factor in parts), 0 * first.nodal)
-    settlement = sum(
-        (loading.settlement * factor for loading, factor in parts), 0 * first.settlement
-    )
-    member_loads = {}
-    for name in first.member_loads:
-        member_loads[name] = merged(
-            loading.member_loads[name].scaled(factor) for loading, factor in parts
-        )
-    return Loading(nodal, settlement, member_loads)
+    nodal = sum(loading.nodal * factor for loading, factor in parts)
+    settlement = sum(loading.settlement * factor for loading, factor in parts)
+    member_loads = {
+        name: merged(loading.member_loads[name].scaled(factor) for loading, factor in parts)
+        for name in parts[0][0].member_loads
+    }
+    return Loading(np.asarray(nodal), np.asarray(settlement), member_loads)

@@ -13,7 +13,7 @@ from plnframe.model.schema import Model
 
 
 class Terms(NamedTuple):
-    """A combination that holds a moving load or a patterned case, and so gives a design envelope."""
+    """A combination that holds a moving load or a patterned case, and so gives an envelope."""
 
     factors: Mapping[str, float]  # in the order of the file
     moving: tuple[str, ...] = ()  # those of its terms that are moving loads
@@ -21,9 +21,8 @@ class Terms(NamedTuple):
     @property
     def formula(self) -> str:
         """The combination as a sum."""
-        return " + ".join(f"{factor:g} {name}" for name, factor in self.factors.items()).replace(
-            "+ -", "- "
-        )
+        terms = (f"{factor:g} {name}" for name, factor in self.factors.items())
+        return " + ".join(terms).replace("+ -", "- ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +41,17 @@ class FrameProblem:
     order: int = 1  # 2 for a second-order analysis
     buckling_modes: int = 0
     combinations_only: bool = False
-    notional: Mapping[str, Floats] = field(
-        default_factory=dict
-    )  # nodal loads added to a combination
+    # Nodal loads added to a combination.
+    notional: Mapping[str, Floats] = field(default_factory=dict)
     squash_loads: Floats | None = None  # given when compression is to soften the members
     parts: Ints | None = None  # the substructure of each member, if the model names them
-    softened_together: Ints | None = (
-        None  # a number for each member: those that share one share their least tau_b
-    )
+    # A number for each member: those that share one share their least tau_b.
+    softened_together: Ints | None = None
     requests: Mapping[str, Any] = field(default_factory=dict)  # what each subject built for itself
-    enveloped: Mapping[str, Terms] = field(
-        default_factory=dict
-    )  # what has a design envelope. Not in `combinations`
-    patterns: Mapping[str, Mapping[str, Loading]] = field(
-        default_factory=dict
-    )  # by patterned case and span
+    # What has a design envelope. Not in `combinations`.
+    enveloped: Mapping[str, Terms] = field(default_factory=dict)
+    # By patterned case and span.
+    patterns: Mapping[str, Mapping[str, Loading]] = field(default_factory=dict)
 
     def with_request(self, key: str, request: object) -> "FrameProblem":
         return replace(self, requests={**self.requests, key: request})
@@ -78,9 +73,7 @@ class FrameProblem:
 
     @property
     def every_combination(self) -> Mapping[str, Mapping[str, float]]:
-        """The factors of `combinations`, and then of those that hold a moving load or a patterned
-        case.
-        """
+        """The factors of `combinations`, and then of those that give envelopes."""
         others = {
             name: terms.factors for name, terms in self.enveloped.items() if name not in self.cases
         }
@@ -93,7 +86,7 @@ class FrameProblem:
 
     @property
     def gives_twist_data(self) -> bool:
-        """Whether the model gives Lb, Lcz or Cw, which are of use only against buckling by twist."""
+        """Whether the model gives Lb, Lcz or Cw, which serve only against buckling by twist."""
         gives_lengths = not np.isnan(self.structure.sections.given_lengths).all()
         return gives_lengths or any(
             section.Cw is not None for section in self.model.sections.values()

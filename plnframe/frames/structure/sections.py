@@ -10,6 +10,12 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, Mask, piece_holding, ragged
 
 DIMENSION_NAMES = ("depth", "width", "diameter", "wall", "flange", "web")
+# The columns of a section's properties.
+AREA, INERTIA, MINOR_INERTIA, TORSION, SHEAR_AREA, MINOR_SHEAR_AREA = range(6)
+# The most that the logarithm of a section's size changes in a piece, so that polynomials fit it.
+_STEP_IN_PIECE = 0.15
+# A taper whose ends differ by less is cut evenly, as the geometric series would be 0 / 0.
+_UNIFORM = 1e-6
 
 
 class Properties(NamedTuple):
@@ -25,9 +31,8 @@ class Properties(NamedTuple):
 
 def _rectangle(depth: Floats, width: Floats) -> Properties:
     long, short = np.maximum(depth, width), np.minimum(depth, width)
-    series = sum(
-        np.tanh(n * np.pi * long / (2 * short)) / n**5 for n in range(1, 200, 2)
-    )  # Saint-Venant's
+    # Saint-Venant's.
+    series = sum(np.tanh(n * np.pi * long / (2 * short)) / n**5 for n in range(1, 200, 2))
     torsion = long * short**3 / 3 * (1 - 192 / np.pi**5 * short / long * series)
     area = depth * width
     return Properties(
@@ -97,7 +102,7 @@ SHAPES: dict[str, tuple[tuple[str, ...], Callable[..., Properties]]] = {
 
 
 def from_dimensions(shape: str, dimensions: Floats) -> Floats:
-    """The properties of sections of one shape: from rows of DIMENSION_NAMES to rows of Properties."""
+    """For sections of one shape: from rows of DIMENSION_NAMES to rows of Properties."""
     names, formulas = SHAPES[shape]
     return np.stack(
         formulas(*(dimensions[..., DIMENSION_NAMES.index(name)] for name in names)), axis=-1
@@ -111,15 +116,12 @@ class ThinWalled(NamedTuple):
     offset_in_width: float = 0.0  # of the shear centre from the centroid
     offset_in_depth: float = 0.0
     depth_of_tee: float = 0.0
-    least_inertia: float = (
-        0.0  # given only where the principal axes lie askew, as a single angle's do
-    )
+    # Given only where the principal axes lie askew, as a single angle's do.
+    least_inertia: float = 0.0
 
 
 def thin_walled(shape: str, dimensions: Floats) -> ThinWalled:
-    """From one row of DIMENSION_NAMES, by the plates' centre lines (Timoshenko and Gere 1961, Table
-    A-3).
-    """
+    """By the plates' centre lines (Timoshenko and Gere 1961, Table A-3)."""
     depth, width, _, _, flange, web = dimensions
     if shape == "i":
         return ThinWalled(flange * width**3 * (depth - flange) ** 2 / 24)
@@ -129,10 +131,8 @@ def thin_walled(shape: str, dimensions: Floats) -> ThinWalled:
         warping = (
             in_flange * (b * h) ** 2 / 12 * (3 * in_flange + 2 * in_web) / (6 * in_flange + in_web)
         )
-        behind_web, centroid = (
-            3 * b * in_flange / (6 * in_flange + in_web),
-            b * in_flange / (2 * in_flange + in_web),
-        )
+        behind_web = 3 * b * in_flange / (6 * in_flange + in_web)
+        centroid = b * in_flange / (2 * in_flange + in_web)
         return ThinWalled(warping, offset_in_width=behind_web + centroid)
     if shape == "tee":
         in_stem = (depth - flange) * web
@@ -150,16 +150,6 @@ def too_thick(shape: str, size: Mapping[str, float]) -> str | None:
     if "web" in size and size["web"] * (2 if shape == "box" else 1) >= size["width"]:
         return "web"
     return None
-
-
-AREA, INERTIA, MINOR_INERTIA, TORSION, SHEAR_AREA, MINOR_SHEAR_AREA = range(
-    6
-)  # the columns of a section's properties
-# The most that the logarithm of a section's size changes in a piece, so that polynomials fit it.
-_STEP_IN_PIECE = 0.15
-_UNIFORM = (
-    1e-6  # a taper whose ends differ by less is cut evenly, as the geometric series would be 0 / 0
-)
 
 
 @dataclass(frozen=True)
@@ -217,8 +207,7 @@ class Sections:
         return values
 
     def between(self, pairs: Ints, fraction: Floats) -> Floats:
-        """The properties at a fraction of the way from the first to the second of each pair of
-        sections.
+        """The properties at a fraction of the way between each pair of sections.
 
         Dimensions vary linearly. Without them, I varies as a rectangle's with its depth, and the
         rest linearly.
@@ -240,24 +229,16 @@ class Sections:
         return values
 
     def _along_haunch(self, shape: str, pairs: Ints, fraction: Floats) -> Floats:
-        """The properties of the plates, and what the fillets add: a share of I, and an amount of
-        each of the others.
-        """
+        """The plates, and what the fillets add: a share of I, and an amount of the others."""
         given, dimensions = self.table.properties, self.table.dimensions
-        plates, at_ends = (
-            from_dimensions(shape, _blend(dimensions[pairs], fraction)),
-            from_dimensions(shape, dimensions),
-        )
-        share, amount = (
-            _blend((given / at_ends)[pairs], fraction),
-            _blend((given - at_ends)[pairs], fraction),
-        )
+        plates = from_dimensions(shape, _blend(dimensions[pairs], fraction))
+        at_ends = from_dimensions(shape, dimensions)
+        share = _blend((given / at_ends)[pairs], fraction)
+        amount = _blend((given - at_ends)[pairs], fraction)
         return np.where(np.arange(plates.shape[1]) == INERTIA, plates * share, plates + amount)
 
     def cuts(self, column: int) -> tuple[Ints, Floats]:
-        """Points that cut each taper into pieces over which the section changes by no more than a
-        fifth or so.
-        """
+        """Points that cut each taper into pieces whose sections change by a fifth or so."""
         first, last = self.table.properties[self.tapers.sections, column].T
         ratio = np.nan_to_num(last / np.where(first > 0, first, np.nan), nan=1.0) ** (
             1 / 3 if column == INERTIA else 1
@@ -274,37 +255,27 @@ class Sections:
 
     def thin_walled(self) -> Floats:
         """Each member's row of ThinWalled, with the least Cw along any taper."""
-        values = self.table.thin_walled[self.of_member]
-        values[self.is_tapered, 0] = np.inf
-        np.minimum.at(
-            values[:, 0],
-            self.tapers.member,
-            self.table.thin_walled[self.tapers.sections, 0].min(axis=1),
-        )
-        return np.asarray(values)
+        values: Floats = self.table.thin_walled[self.of_member]
+        values[:, 0] = self._least(self.table.thin_walled[:, 0])
+        return values
 
     @cached_property
     def asymmetry(self) -> Floats:
-        """The shear centre's offsets in width and depth, and an angle's least I: (member, 3), each
-        at its most.
-        """
+        """The most of the shear centre's two offsets, and of an angle's least I: (member, 3)."""
         columns = [
             ThinWalled._fields.index(name)
             for name in ("offset_in_width", "offset_in_depth", "least_inertia")
         ]
-        of_section = self.table.thin_walled[:, columns]
-        values = np.where(self.is_tapered[:, None], 0.0, of_section[self.of_member])
-        np.maximum.at(values, self.tapers.member, of_section[self.tapers.sections].max(axis=1))
-        return values
+        return -self._least(-self.table.thin_walled[:, columns])
 
     def least(self, column: int) -> Floats:
         """The least value of a property along each member."""
-        values = np.where(self.is_tapered, np.inf, self.of(column))
-        np.minimum.at(
-            values,
-            self.tapers.member,
-            self.table.properties[self.tapers.sections, column].min(axis=1),
-        )
+        return self._least(self.table.properties[:, column])
+
+    def _least(self, of_section: Floats) -> Floats:
+        values: Floats = of_section[self.of_member]
+        values[self.is_tapered] = np.inf
+        np.minimum.at(values, self.tapers.member, of_section[self.tapers.sections].min(axis=1))
         return values
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from msgspec import structs
 
 from plnframe.base.findings import Fault
-from plnframe.frames.building.sections import ON_MEMBER
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.faults import Path
 from plnframe.model.schema import (
+    ON_MEMBER,
     Case,
     Connection,
     DistributedLoad,

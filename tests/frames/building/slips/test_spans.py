@@ -4,7 +4,7 @@ import numpy as np
 import plnframe
 import pytest
 from models import frame, regular_plane
-from plnframe.frames.building import slips as spans
+from plnframe.frames.building import geometry as spans
 from support import DATA
 
 
