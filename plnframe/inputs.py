@@ -11,13 +11,14 @@ from plnframe.base.options import INPUT_FORMATS, Options
 from plnframe.base.text import WESTERN_CODE_PAGES, text_and_encoding
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.model_files.detection import detect_model_file
-from plnframe.programs.signatures import is_printout
 
 if TYPE_CHECKING:
     from plnframe.programs.cards.layout import Record
 
 MAX_FILE_BYTES = 256_000_000
 _DEFAULTS = Options()
+_MODEL_FORMATS = ("toml", "json", "bridge")
+_TOML_KEY = re.compile(r"(?m)^ *\w+ *=")
 _HOW_TO_ACCEPT = "To solve it as it is read, give --as-punched."
 
 
@@ -57,62 +58,56 @@ def parse(data: bytes, source: str, options: Options = _DEFAULTS) -> "tuple[Deck
     """The deck, and its cards as they were read. Every command reads its input through here."""
     input_format, blanks = options.input_format, options.blanks
     if input_format not in (None, *INPUT_FORMATS):
-        raise refuse(
-            f"there is no input format '{input_format}'", f"Choose from {', '.join(INPUT_FORMATS)}."
-        )
+        cause = f"there is no input format '{input_format}'"
+        raise refuse(cause, f"Choose from {', '.join(INPUT_FORMATS)}.")
     if blanks not in (None, "ignore", "zero"):
         raise refuse(f"there is no rule '{blanks}' for blanks", "Choose ignore or zero.")
     progress.note("Reading")
     if _is_workbook(data):
         from plnframe.model_files.workbook.reader import read_workbook
 
-        if input_format is not None or blanks == "zero":
-            option = "--blanks zero" if input_format is None else f"--input-format {input_format}"
-            raise refuse(
-                f"this is an Excel workbook, so {option} does not apply",
-                "Leave it out.",
-                source=source,
-            )
+        if input_format or blanks == "zero":
+            option = f"--input-format {input_format}" if input_format else "--blanks zero"
+            cause = f"this is an Excel workbook, so {option} does not apply"
+            raise refuse(cause, "Leave it out.", source=source)
         return read_workbook(data, source), []
     text, encoding = text_and_encoding(data, source)
-    if not text or text.isspace():
-        raise refuse(
-            "the file is empty", "Run plnframe examples to see some inputs.", source=source
-        )
-    if (
-        input_format == "bridge"
-        and not detect_model_file(text)
-        and not re.search(r"(?m)^ *\w+ *=", text)
-    ):
-        raise refuse(
-            "this is not a bridge file",
-            'A bridge file is TOML or JSON with kind = "bridge".',
-            source=source,
-        )
-    chosen = input_format or detect_model_file(text)
-    if chosen is None and is_printout(text):
-        chosen = "printout"
-    if chosen not in ("toml", "json", "bridge", "printout"):
-        from plnframe.programs.card_file import read_cards
+    chosen = _format_of(text, source, input_format)
+    if blanks == "zero" and chosen in (*_MODEL_FORMATS, "printout"):
+        cause = "--blanks zero is for cards with fixed columns"
+        raise refuse(cause, "Leave it out.", source=source)
+    if chosen in _MODEL_FORMATS:
+        from plnframe.model_files.reader import read_text
 
-        deck, records = read_cards(text, source, input_format, blanks)
-        deck = _with_doubts_settled(deck, options.as_punched)
-        # In a Western title, accented letters come one or two at a time.
-        return _with_encoding_warning(deck, text, encoding, letters=3), records
-    if blanks == "zero":
-        raise refuse(
-            "--blanks zero is for cards with fixed columns", "Leave it out.", source=source
-        )
+        return _with_encoding_warning(read_text(text, source, chosen), text, encoding, 1), []
     if chosen == "printout":
         from plnframe.programs.plnfram.printout.reader import read_printout
 
         deck, records = read_printout(text, source)
-        return _with_encoding_warning(
-            _with_doubts_settled(deck, options.as_punched), text, encoding
-        ), records
-    from plnframe.model_files.reader import read_text
+    else:
+        from plnframe.programs.card_file import read_cards
 
-    return _with_encoding_warning(read_text(text, source, chosen), text, encoding), []
+        deck, records = read_cards(text, source, input_format, blanks)
+    # In a Western title, accented letters come one or two at a time.
+    letters = 1 if chosen == "printout" else 3
+    deck = _with_doubts_settled(deck, options.as_punched)
+    return _with_encoding_warning(deck, text, encoding, letters), records
+
+
+def _format_of(text: str, source: str, input_format: str | None) -> str | None:
+    """None for cards, whose own reader tells which program they are for."""
+    if not text or text.isspace():
+        raise refuse(
+            "the file is empty", "Run plnframe examples to see some inputs.", source=source
+        )
+    if input_format == "bridge" and not (detect_model_file(text) or _TOML_KEY.search(text)):
+        remedy = 'A bridge file is TOML or JSON with kind = "bridge".'
+        raise refuse("this is not a bridge file", remedy, source=source)
+    if chosen := input_format or detect_model_file(text):
+        return chosen
+    from plnframe.programs.signatures import is_printout
+
+    return "printout" if is_printout(text) else None
 
 
 def _with_doubts_settled(deck: Deck, as_punched: bool) -> Deck:
@@ -139,7 +134,7 @@ def _with_doubts_settled(deck: Deck, as_punched: bool) -> Deck:
     return replace(deck, problems=tuple(problems), warnings=tuple(warnings))
 
 
-def _with_encoding_warning(deck: Deck, text: str, encoding: str, letters: int = 1) -> Deck:
+def _with_encoding_warning(deck: Deck, text: str, encoding: str, letters: int) -> Deck:
     """One code page cannot be told from another, so that many letters together may be misread."""
     found = encoding in WESTERN_CODE_PAGES and re.search(f"[^\0-\x7f\xa0]{{{letters}}}", text)
     if not found:

@@ -44,6 +44,24 @@ _PARTS = (
 )
 _TAR_MARK, _TAR_MARK_AT = (b"ustar\x00", b"ustar  \x00"), 257
 
+CARD_WIDTH = 80
+WESTERN_CODE_PAGES = ("cp1252", "latin_1")
+
+_EBCDIC = "cp037"
+_ENCODINGS = [
+    "ascii",
+    "utf_8",
+    "utf_16",
+    "utf_16_le",
+    "utf_16_be",
+    "utf_32",
+    *WESTERN_CODE_PAGES,
+    _EBCDIC,
+]
+_TERMINAL_COLOURS = re.compile("\x1b\\[[0-9;]*m")  # in a deck that was copied off a screen
+_END_OF_FILE = "\x1a\x00"
+_PRINTER_RECORDS = (133, 132, 121)  # 132 or 120 columns, with or without one for carriage control
+
 
 def identify(data: bytes) -> tuple[str, str] | None:
     """What the file is and what to do about it, or None if it starts like no binary file that is
@@ -60,29 +78,6 @@ def identify(data: bytes) -> tuple[str, str] | None:
     return next(
         ((kind, remedy) for starts, kind, remedy in _STARTS if data.startswith(starts)), None
     )
-
-
-def kind_of(data: bytes) -> str | None:
-    found = identify(data)
-    return found[0] if found else None
-
-
-CARD_WIDTH = 80
-WESTERN_CODE_PAGES = ("cp1252", "latin_1")
-
-_EBCDIC = "cp037"
-_ENCODINGS = [
-    "ascii",
-    "utf_8",
-    "utf_16",
-    "utf_16_le",
-    "utf_16_be",
-    "utf_32",
-    *WESTERN_CODE_PAGES,
-    _EBCDIC,
-]
-_END_OF_FILE = "\x1a\x00"
-_PRINTER_RECORDS = (133, 132, 121)  # 132 or 120 columns, with or without one for carriage control
 
 
 def decode(data: bytes, source: str) -> str:
@@ -105,14 +100,12 @@ def text_and_encoding(data: bytes, source: str) -> tuple[str, str]:
     if reading.encoding == _EBCDIC:
         text = text.replace("\x85", "\n")
     text = re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
-    text = re.sub(
-        "\x1b\\[[0-9;]*m", "", text
-    )  # colours, from a deck that was copied off a terminal
+    text = _TERMINAL_COLOURS.sub("", text)
     body = text.rstrip(_END_OF_FILE + "\n")
     text = body + "\n" * text.count("\n", len(body))
     if "\x00" in text or (data and not data.strip(b"\0")):
         cause = "this is a binary file, not plain text: it has NUL characters in it"
-        raise refuse(cause, "Give a card deck or a model file, saved as plain text.", source=source)
+        raise refuse(cause, _NO_INPUT, source=source)
     return text if "\n" in body else _printed_lines(body) or text, reading.encoding
 
 
@@ -130,9 +123,8 @@ def card_images(text: str) -> list[str]:
     if "\n" in body or len(body) <= CARD_WIDTH:
         return text.removesuffix("\n").split("\n")
     encoded = body.encode()
-    if (
-        len(body) % CARD_WIDTH and not len(encoded) % CARD_WIDTH
-    ):  # the records were counted in bytes
+    if len(body) % CARD_WIDTH and not len(encoded) % CARD_WIDTH:
+        # The records were counted in bytes.
         starts = range(0, len(encoded), CARD_WIDTH)
         return [encoded[start : start + CARD_WIDTH].decode(errors="replace") for start in starts]
     return _records(body, CARD_WIDTH)

@@ -12,15 +12,17 @@ from plnframe.base.findings import Fault, InputError, refuse
 from plnframe.base.options import CARD_FORMATS, Blanks
 from plnframe.base.text import card_images, filled_cards
 from plnframe.documents import Deck, InvalidProblem
-from plnframe.programs.cards.layout import Card, Record
+from plnframe.programs.cards.layout import Card, Record, errors_in
 from plnframe.programs.cards.numbers import BLANKS_IN_NUMBER, LEFT_JUSTIFIED
-from plnframe.programs.cards.stack import MAX_ERRORS, CardStack, check_deck_size, too_many_errors
-from plnframe.programs.signatures import detect, is_known_format
-from plnframe.stations.model import Problem
-
-_WIDEST_FIELD = (
-    10  # of the spaces before every card, at most this many can belong to its first field
+from plnframe.programs.cards.stack import (
+    MAX_DECK_CHARACTERS,
+    MAX_ERRORS,
+    CardStack,
+    too_many_errors,
 )
+from plnframe.programs.signatures import detect, is_known_format
+
+_WIDEST_FIELD = 10  # at most this many of the spaces before every card can be its first field's
 
 
 class _Attempt(NamedTuple):
@@ -36,7 +38,10 @@ class _Attempt(NamedTuple):
 
     @property
     def errors(self) -> int:
-        return sum(fault.is_error for fault in self.faults)
+        return len(errors_in(self.faults))
+
+    def has(self, code: str) -> bool:
+        return any(fault.code == code for fault in self.faults)
 
     @property
     def has_sound_cards(self) -> bool:
@@ -54,7 +59,9 @@ def read_cards(
     text: str, source: str, input_format: str | None, blanks: Blanks
 ) -> tuple[Deck, list[Record]]:
     """The problems of every deck in the text, and the cards as they were read."""
-    check_deck_size(text, source)
+    if len(text) > MAX_DECK_CHARACTERS:
+        cause = f"the deck is larger than the limit of {MAX_DECK_CHARACTERS // 1_000_000} MB"
+        raise refuse(cause, "Split it into several decks.", source=source)
     # A stream of numbers may be one long line, which is no run of 80-column records.
     is_stream = (
         "\n" not in text.rstrip("\n") and (input_format or detect(text, source)) not in CARD_FORMATS
@@ -72,8 +79,8 @@ def read_cards(
     ):
         remedy = (
             "It reads PLNFRAM 4, Kinra, SRFRAME, frstx and frmx inputs, and its own model files. "
+            "If it is one of those, --input-format shows what is wrong with it."
         )
-        remedy += "If it is one of those, --input-format shows what is wrong with it."
         raise refuse("this is not a format that plnframe reads", remedy, source=source)
     if attempt.deck is None:
         raise InputError(*attempt.faults)
@@ -83,12 +90,9 @@ def read_cards(
 def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:
     """The cards as one deck. Unless the user chose a rule for blanks, the valid one is used."""
     attempt = _read(cards, input_format, blanks)
-    if attempt.has_cells and (
-        attempt.errors or any(fault.code == "read_as_title" for fault in attempt.faults)
-    ):
+    if attempt.has_cells and (attempt.errors or attempt.has("read_as_title")):
         attempt = _without_empty_rows(cards, input_format, blanks) or attempt
-    codes = {fault.code for fault in attempt.faults}
-    if blanks or LEFT_JUSTIFIED not in codes or attempt.deck is None:
+    if blanks or not attempt.has(LEFT_JUSTIFIED) or attempt.deck is None:
         return attempt
     as_in_1967 = _read(cards, input_format, "zero")
     if as_in_1967.errors > attempt.errors:
@@ -101,7 +105,7 @@ def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _At
         )
         deck = replace(attempt.deck, warnings=warnings)
         return attempt._replace(deck=deck, faults=deck.faults)
-    is_undamaged = BLANKS_IN_NUMBER not in codes and all(
+    is_undamaged = not attempt.has(BLANKS_IN_NUMBER) and all(
         record.is_readable for record in attempt.records
     )
     return as_in_1967 if attempt.errors and is_undamaged and not as_in_1967.errors else attempt
@@ -144,16 +148,13 @@ def _without_empty_rows(
         return None  # a doubled row could take the place of an empty one that stands for zeros
     filled: list[Card] = []
     for card in cards:
-        if (
-            filled and filled[-1].text.count('"') % 2 and card.text.count('"') % 2
-        ):  # a cell of two lines
+        if filled and filled[-1].text.count('"') % 2 and card.text.count('"') % 2:
+            # A cell of two lines leaves a quote open on both.
             filled[-1] = replace(filled[-1], text=f"{filled[-1].text} {card.text}")
         elif filled_cards(card.text):
             filled.append(card)
-    with_run_cards = [
-        *cards[:2],
-        *(card for card in filled if card.line > cards[:2][-1].line),
-    ]  # which may be blank
+    run_cards = cards[:2]  # which may be blank
+    with_run_cards = run_cards + [card for card in filled if card.line > run_cards[-1].line]
     attempts = (
         _read(rows, input_format, blanks)
         for rows in (filled, with_run_cards)
@@ -218,10 +219,8 @@ def _at_each_indent(
         default=0,
     )
     for width in range(margin, max(margin - _WIDEST_FIELD, 0), -1):
-        cause = (
-            "every card is indented, so its first "
-            f"{f'{width} columns were' if width > 1 else 'column was'} skipped"
-        )
+        columns = f"{width} columns were" if width > 1 else "column was"
+        cause = f"every card is indented, so its first {columns} skipped"
         warning = first.fault(cause, "Start each card in column 1.", warning="indented_cards")
         attempt = moved_left(width)
         if attempt.deck and attempt.deck.input_format in CARD_FORMATS:
@@ -239,52 +238,42 @@ def _joined(attempts: list[_Attempt], cards: list[list[Card]]) -> _Attempt:
     A deck that could not be read keeps its place, as a problem that is invalid.
     """
     faults = tuple(fault for attempt in attempts for fault in attempt.faults)
-    read = [
-        (attempt.deck, its[0]) for attempt, its in zip(attempts, cards, strict=True) if attempt.deck
-    ]
-    if len(attempts) == 1 or not read:
+    first = next((attempt.deck for attempt in attempts if attempt.deck), None)
+    if len(attempts) == 1 or first is None:
         return attempts[0]._replace(faults=faults)
-    whole = replace(read[0][0], problems=(), warnings=())
-    for deck, card in read:
-        if deck.input_format != whole.input_format:
-            cause = (
-                f"a {deck.input_format} deck starts here, in a file that began with a "
-                f"{whole.input_format} deck"
-            )
-            raise InputError(card.fault(cause, "Give each program's decks a file of their own."))
     problems: list[Any] = []
     warnings: list[tuple[Fault, ...]] = []
     headings = {}
-    for attempt in attempts:
-        deck = attempt.deck or _unread(whole, attempt.faults)
-        headings[len(problems)] = deck.heading
-        for problem in deck.problems:  # only PLNFRAM's cards number their problems
-            problems.append(
-                problem
-                if whole.input_format == "plnfram"
-                else replace(problem, number=len(problems) + 1)
+    for attempt, (top_card, *_) in zip(attempts, cards, strict=True):
+        deck = attempt.deck or _unread(first, attempt.faults)
+        if deck.input_format != first.input_format:
+            cause = (
+                f"a {deck.input_format} deck starts here, in a file that began with a "
+                f"{first.input_format} deck"
             )
+            raise InputError(
+                top_card.fault(cause, "Give each program's decks a file of their own.")
+            )
+        headings[len(problems)] = deck.heading
+        problems += deck.problems
         warnings += deck.warnings
-    if whole.input_format == "plnfram":
+    if first.input_format == "plnfram":
         from plnframe.programs.plnfram.reader import check_station_total
 
-        check_station_total(
-            sum(each.station_count for each in problems if isinstance(each, Problem)), whole.source
-        )
+        stations = sum(getattr(problem, "station_count", 0) for problem in problems)
+        check_station_total(stations, first.source)
+    else:  # only PLNFRAM's cards number their problems
+        problems = [replace(problem, number=number) for number, problem in enumerate(problems, 1)]
     heading = headings.pop(0)
-    whole = replace(
-        whole,
-        heading=heading,
-        problems=tuple(problems),
-        warnings=tuple(warnings),
-        later_headings=headings,
+    whole = Deck(
+        first.source, first.input_format, heading, tuple(problems), tuple(warnings), headings
     )
     return _Attempt(whole, [record for attempt in attempts for record in attempt.records], faults)
 
 
 def _unread(whole: Deck, faults: tuple[Fault, ...]) -> Deck:
-    problem = InvalidProblem(0, "", tuple(fault for fault in faults if fault.is_error))
+    problem = InvalidProblem(0, "", errors_in(faults))
     warnings = tuple(fault for fault in faults if not fault.is_error)
     return replace(
-        whole, heading=tuple("" for _ in whole.heading), problems=(problem,), warnings=(warnings,)
+        whole, heading=("",) * len(whole.heading), problems=(problem,), warnings=(warnings,)
     )

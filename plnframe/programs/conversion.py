@@ -17,26 +17,28 @@ from plnframe.documents import Deck, InvalidProblem
 from plnframe.model_files.reader import read_text
 from plnframe.model_files.toml_text import Comments, toml_text
 from plnframe.programs.card_file import read_cards
+from plnframe.programs.cards.layout import errors_in
 from plnframe.programs.plnfram.to_model import Conversion
 from plnframe.programs.plnfram.writer import Punch
 from plnframe.stations.model import Problem
 from plnframe.stations.solve import check_printout
 
-_ORIGINS = {
-    "kinra": (
-        "Converted from one of Kinra's grid decks. Its nodes come from the code numbers, and z "
-        "is up."
-    ),
-    "srframe": (
-        "Converted from an SRFRAME deck. Everything is in kips and inches, and the deck's feet "
-        "are converted."
-    ),
-    "frstx": "Converted from one of Liebler's frstx files.",
-    "frmx": "Converted from one of Liebler's frmx files.",
-    "bridge": "The grid of a bridge file. E and G are 1, so I and J are the rigidities, and z is up.\n"
-    "Node G2-3 is on girder 2 at station 3, counted from 0. Member girder2-3 ends there, and "
-    "cross3-2 starts there.",
+_OTHER_INPUTS = {
+    "kinra": "one of Kinra's grid decks",
+    "srframe": "an SRFRAME deck",
+    "frstx": "one of Liebler's frstx files",
+    "frmx": "one of Liebler's frmx files",
+    "bridge": "a bridge file",
 }
+# The comment that opens a converted model.
+_ORIGINS = {name: f"Converted from {words}." for name, words in _OTHER_INPUTS.items()}
+_ORIGINS["kinra"] += " Its nodes come from the code numbers, and z is up."
+_ORIGINS["srframe"] += " Everything is in kips and inches, and the deck's feet are converted."
+_ORIGINS["bridge"] = (
+    "The grid of a bridge file. E and G are 1, so I and J are the rigidities, and z is up.\n"
+    "Node G2-3 is on girder 2 at station 3, counted from 0. Member girder2-3 ends there, and "
+    "cross3-2 starts there."
+)
 
 
 def choose_problem(deck: Deck, number: int | None) -> int:
@@ -65,7 +67,7 @@ def model_text(deck: Deck, index: int) -> str:
     try:
         conversion = Conversion(problem)
         text = _marked_text(conversion.data, conversion.comments, doubts)
-        if errors := [fault for fault in read_text(text, "", "toml").faults if fault.is_error]:
+        if errors := errors_in(read_text(text, "", "toml").faults):
             raise InputError(
                 *(Fault(f"{fault.field}: {fault.cause}", fault.remedy) for fault in errors)
             )
@@ -98,8 +100,6 @@ def model_workbook(deck: Deck, index: int) -> bytes:
 
     The text's opening comment heads its first sheet.
     """
-    import tomllib
-
     from plnframe.model_files.workbook.writer import workbook_bytes
 
     text = model_text(deck, index)
@@ -107,15 +107,6 @@ def model_workbook(deck: Deck, index: int) -> bytes:
     return workbook_bytes(
         tomllib.loads(text), "\n".join(line.removeprefix("# ") for line in comment)
     )
-
-
-_OTHER_INPUTS = {
-    "kinra": "one of Kinra's grid decks",
-    "srframe": "an SRFRAME deck",
-    "frstx": "one of Liebler's frstx files",
-    "frmx": "one of Liebler's frmx files",
-    "bridge": "a bridge file",
-}
 
 
 def deck_text(deck: Deck, chosen: Sequence[int]) -> tuple[str, list[Fault]]:
@@ -173,14 +164,14 @@ def _check_reads_back(text: str, source: str) -> None:
     """
     try:
         again, _ = read_cards(text, "the new deck", "plnfram", None)
-        faults = [fault for fault in again.faults if fault.is_error]
+        faults = errors_in(again.faults)
         if (
             not faults
             and _punched(again, range(len(again.problems))).cards == text.split("\n")[:-1]
         ):
             return
     except InputError as error:
-        faults = list(error.faults)
+        faults = error.faults
     cause = "no deck is written, since its cards would not read back as the same problems"
     raise InputError(
         *faults, Fault(cause, "Check the run cards, and shorten the longest values.", source=source)
@@ -201,14 +192,10 @@ def converted(deck: Deck, name: str, problem: int | None, warn: Callable[[Fault]
         else [choose_problem(deck, problem)]
     )
     # The first problem carries the warnings about the whole file.
-    about_file = (
-        [warning for warning in deck.warnings[0] if warning.line is None] if 0 not in chosen else []
-    )
-    for warning in (
-        *about_file,
-        *(warning for index in chosen for warning in deck.warnings[index]),
-    ):
-        warn(warning)
+    for index, warnings in enumerate(deck.warnings):
+        for warning in warnings:
+            if index in chosen or (index == 0 and warning.line is None):
+                warn(warning)
     for index in chosen:
         _check_echo(deck, index, warn)
     if name.endswith(".xlsx"):

@@ -25,6 +25,8 @@ _STATION_METHODS = {
     "direct": "direct solution of the 1967 equations",
 }
 
+_WIDTH = 80
+
 
 class Outcome(HasFindings):
     """What became of one problem.
@@ -106,7 +108,7 @@ def outcomes(run: Run) -> list[Outcome]:
 
 def shown_outcomes(run: Run) -> list[Outcome]:
     """The problems that were chosen, and any other that failed."""
-    return [each for each in outcomes(run) if each.is_shown]
+    return [outcome for outcome in outcomes(run) if outcome.is_shown]
 
 
 def has_results(run: Run) -> bool:
@@ -121,9 +123,7 @@ def messages(run: Run) -> Iterator[Fault]:
     for problem, result, outcome in zip(run.deck.problems, run.results, outcomes(run), strict=True):
         field = f"problem {outcome.number}"
         if isinstance(result, InvalidProblem):
-            if (
-                result is not problem
-            ):  # otherwise it could not be read, and its faults are among the input's
+            if result is not problem:  # or else its faults are among the input's
                 yield from result.faults
             continue
         for finding in (*result.cautions, *result.failures):
@@ -138,24 +138,20 @@ def fixed(number: float, width: int = 12, decimals: int = 3) -> str:
     return f" {round(float(f'{number:.10g}'), decimals + 4):z.{decimals}f}".rjust(width)
 
 
-_WIDTH = 80
-
-
 def doubt_lines(findings: Iterable[Fault], margin: str = "") -> Iterator[str]:
     """Each accepted doubt after a blank line, so that a saved listing shows how it was got."""
     for finding in findings:
         if finding.accepted:
-            yield from ("", f"{margin}***** DOUBT ACCEPTED -- SOLVED AS PUNCHED *****")
-            yield from textwrap.wrap(
-                finding.summary, _WIDTH, initial_indent=margin, subsequent_indent=margin
-            )
+            yield from _notice("DOUBT ACCEPTED -- SOLVED AS PUNCHED", finding.summary, margin)
 
 
-def warning_lines(result: "FrameResult", margin: str = "") -> Iterator[str]:
+def _notice(heading: str, text: str, margin: str) -> list[str]:
+    lines = textwrap.wrap(printable(text), _WIDTH, initial_indent=margin, subsequent_indent=margin)
+    return ["", printable(f"{margin}***** {heading} *****"), *lines]
+
+
+def warning_lines(result: FrameResult, margin: str = "") -> Iterator[str]:
     """Each warning after a blank line. Nothing if there are none."""
     for warning in result.member_warnings:
         case = "" if warning.case is None else f", LOADING {warning.case}"
-        yield from ("", printable(f"{margin}***** WARNING -- MEMBER {warning.member}{case} *****"))
-        yield from textwrap.wrap(
-            printable(warning.cause), _WIDTH, initial_indent=margin, subsequent_indent=margin
-        )
+        yield from _notice(f"WARNING -- MEMBER {warning.member}{case}", warning.cause, margin)

@@ -5,7 +5,6 @@ from itertools import pairwise
 
 from plnframe.base.text import filled_cards, plain_words
 from plnframe.programs.liebler.lists import liebler_program
-from plnframe.programs.srframe.layouts import is_srframe
 
 _HEAD = 200_000
 _FOREIGN_CARD = re.compile("[A-Za-z]{3}|[$#]|^ {12}")
@@ -14,6 +13,39 @@ _TELLING_CARD = re.compile(
     |(?:SOLVE|SRFRAME)(?:\ \w*\d+)?""",
     re.VERBOSE,
 )
+
+_KINRA_COUNTS = re.compile(r"[-+]?[\dOLI]{1,3}\.? [-+]?[\dOLI]{1,3}\.?(?: [A-Z]*\d{3,8})?|\d{4,6}")
+_NUMBERS = re.compile(r"[-+\dOLIE. ]+")
+_KINRA_CODES = re.compile(r"[-\dOLI ]+")
+# Table 1A of PLNFRAM 4, in its columns and as mere words: counts, and then factors and tolerances.
+_CONTROL_COLUMNS = re.compile(r"(?: {4}[ \d]| {3}\d\d| {2}\d{3}| \d{4}){9} {5}.*[.E].*")
+_CONTROL_WORDS = re.compile(r"(?:\d+ ){4,9}\S*[.E]\S*(?: \S+){1,5}")
+_PROBLEM = re.compile(r"\d+(?: .*[A-Z].*)?")
+
+# A printed line may follow carriage control, a page break, Markdown or a mail's quoting. A FORMAT's
+# text may not.
+_LINE_START = r"(?:^|\f)(?:> ?){0,9}+[01+-]?(?:[ #|│]|\*\*++){0,80}+"
+_TABLE_TITLE = _LINE_START + (
+    r"T\w{3,4} *+\w{1,2}[^\w\n]{1,20}+"
+    r"(?:C.NTR.L +DATA|NUM +.F +INCREMENTS|\w+ +FIXED +INPUT"
+    r"|M.NIT.R +J.INT|RESULTS +F.R +EACH|MEMBER +RESULTS)"
+)
+_UNSOLVED = _LINE_START + r"INVALID INPUT\W{1,4}NOT SOLVED"
+_OTHER_LINES = (
+    r"PR.GRAM +PLNFRAM\b",
+    r"PR.B(?: *\([^)\n]{0,9}\))?[ *|]*+$",
+    r"NUM +.F +[XY]-MEMBERS",
+    r"NUM +CARDS +IN +TABLE",
+    r"ITERATI.N +\d+ +N.T +CL.SED",
+    r"RETURN +THIS +PAGE +T. +TIME",
+)
+_TABLE_1A_CARD = r"^[ \d]{45} {5}[ \d+-]{0,9}\.[ \d.DE+-]{10,40}$"
+
+_SRFRAME_COUNTS = re.compile(r"[\dOlI]+\.?0* [\dOlI]+\.?0*(?: \S+){0,2}")
+_SRFRAME_SUPPORT = re.compile(
+    r"(?:(?:[HVRFD]{1,3}|FIXED|HORIZ|VERT|ROTATION) )+[-+.\d]+(?: [-+.\dE]+){1,6}"
+)
+_SOLVE = re.compile(r'^[ \t\xa0"]*SOLVE[ \t\xa0",;]*(?:[A-Z]*\d{3,8} *)?$', re.I | re.M)
 
 
 def detect(text: str, source: str = "") -> str:
@@ -39,16 +71,8 @@ def is_known_format(text: str) -> bool:
     return any(re.match(r"\W*\d", card) for card in cards) and foreign <= len(cards[3:]) / 5
 
 
-_KINRA_COUNTS = re.compile(r"[-+]?[\dOLI]{1,3}\.? [-+]?[\dOLI]{1,3}\.?(?: [A-Z]*\d{3,8})?|\d{4,6}")
-_NUMBERS = re.compile(r"[-+\dOLIE. ]+")
-_KINRA_CODES = re.compile(r"[-\dOLI ]+")
-# Table 1A of PLNFRAM 4, in its columns and as mere words: counts, and then factors and tolerances.
-_CONTROL_COLUMNS = re.compile(r"(?: {4}[ \d]| {3}\d\d| {2}\d{3}| \d{4}){9} {5}.*[.E].*")
-_CONTROL_WORDS = re.compile(r"(?:\d+ ){4,9}\S*[.E]\S*(?: \S+){1,5}")
-_PROBLEM = re.compile(r"\d+(?: .*[A-Z].*)?")
-
-
 def is_kinra(text: str) -> bool:
+    """By its first and last cards: two counts, lists of reals, and then code numbers."""
     lines = filled_cards(text)
     if any(line[:45].strip() and _CONTROL_COLUMNS.fullmatch(line) for line in lines[:12]):
         return False
@@ -75,32 +99,9 @@ def is_kinra(text: str) -> bool:
     lists = sum(
         numeric and "." in card for numeric, card in zip(is_numeric[:3], body, strict=False)
     )
-    return not _has_control(head) and (
+    return not any(map(_CONTROL_WORDS.fullmatch, head)) and (
         (lists >= 1 and start == 0) or (lists >= 2 and (ends_in_codes or bool(start)))
     )
-
-
-def _has_control(cards: list[str]) -> bool:
-    return any(_CONTROL_WORDS.fullmatch(card) for card in cards)
-
-
-# A printed line may follow carriage control, a page break, Markdown or a mail's quoting. A FORMAT's
-# text may not.
-_LINE_START = r"(?:^|\f)(?:> ?){0,9}+[01+-]?(?:[ #|│]|\*\*++){0,80}+"
-_TABLE_TITLE = _LINE_START + (
-    r"T\w{3,4} *+\w{1,2}[^\w\n]{1,20}+"
-    r"(?:C.NTR.L +DATA|NUM +.F +INCREMENTS|\w+ +FIXED +INPUT|M.NIT.R +J.INT|RESULTS +F.R +EACH|MEMBER +RESULTS)"
-)
-_UNSOLVED = _LINE_START + r"INVALID INPUT\W{1,4}NOT SOLVED"
-_OTHER_LINES = (
-    r"PR.GRAM +PLNFRAM\b",
-    r"PR.B(?: *\([^)\n]{0,9}\))?[ *|]*+$",
-    r"NUM +.F +[XY]-MEMBERS",
-    r"NUM +CARDS +IN +TABLE",
-    r"ITERATI.N +\d+ +N.T +CL.SED",
-    r"RETURN +THIS +PAGE +T. +TIME",
-)
-_TABLE_1A_CARD = r"^[ \d]{45} {5}[ \d+-]{0,9}\.[ \d.DE+-]{10,40}$"
 
 
 def is_printout(text: str) -> bool:
@@ -120,3 +121,14 @@ def is_printout(text: str) -> bool:
         len(titles) + sum(bool(re.search(_LINE_START + line, head, re.M)) for line in _OTHER_LINES)
         >= 3
     )
+
+
+def is_srframe(text: str) -> bool:
+    lines = filled_cards(text)
+    if _SOLVE.search("\n".join(lines[3:])):  # higher up it may be another program's title
+        return True
+    cards = [plain_words(line) for line in lines[:2000]]
+    has_structure = any(_SRFRAME_COUNTS.fullmatch(card) for card in cards[:4])
+    if cards[:1] == ["SRFRAME"] and (has_structure or len(cards) < 4):
+        return True
+    return any(map(_SRFRAME_SUPPORT.fullmatch, cards[1:] if has_structure else cards[2:6]))

@@ -1,4 +1,9 @@
-"""Holding results against the direct solution: those of the iteration, and those of a printout."""
+"""Holding results against the direct solution: those of the iteration, and those of a printout.
+
+In a printout, one digit misread as another still makes a good number, so only the results can
+show it. They may differ by what the echo's four digits leave open, which is found by moving each
+of the deck's values by half a unit of its fourth digit and solving again.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -18,12 +23,25 @@ _AS_GOOD_AS_ZERO = 1e-5
 
 Values = dict[str, list[float]]
 
+# The reals of Tables 2 to 5, by the field of `Problem` that holds their cards.
+_ECHOED_REALS = {
+    "members": ("increment_length",),
+    "station_data": ("stiffness", "load", "spring", "axial_change"),
+    "joint_data": ("load", "spring", "rotational_spring", "couple"),
+    "axial_springs": ("spring",),
+}
+_MOST_TRIALS = 8  # for each kind of value. With more cards than this, several move in one trial
+_MARGIN = 2  # for what a first-order estimate leaves out
+_ROUND_OFF = 1e-6  # of a quantity's scale: the machine of 1967 had a mantissa of 36 bits
+_FEW_SLIPS, _SHARE_OF_SLIPS = 2, 0.03  # a scan may have the greater of these
+_CLUSTER = 3  # rows that differ within a station of one another are no coincidence
 
-def values_by_quantity(result: ProblemResult) -> Values:
+
+def _values_by_quantity(result: ProblemResult) -> Values:
     """Every number of Tables 7 and 8, with the shears and the values at joints' centres."""
     values: Values = defaultdict(list)
     for number, member in result.members.items():
-        values[deflection_name(result, number)] += member.deflection
+        values[_deflection_name(result, number)] += member.deflection
         values["moment"] += member.moment
         values["reaction"] += member.reaction
         values["axial force"] += member.axial_force
@@ -34,18 +52,18 @@ def values_by_quantity(result: ProblemResult) -> Values:
     for joint in result.joints:
         for half, crossing in zip(joint.halves, reversed(joint.halves), strict=True):
             values["slope"].append(half.slope)
-            values[deflection_name(result, crossing.member)].append(half.column_deflection or 0.0)
+            values[_deflection_name(result, crossing.member)].append(half.column_deflection or 0.0)
     for support in result.reactions:
         values["support reaction"] += (support.horizontal, support.vertical)
     return values
 
 
-def deflection_name(result: ProblemResult, member: int) -> str:
+def _deflection_name(result: ProblemResult, member: int) -> str:
     """A sway is measured against sways, and not against the sag of the beams."""
     return "vertical deflection" if member <= result.problem.x_members else "horizontal deflection"
 
 
-def scales(values: Values, result: ProblemResult) -> dict[str, float]:
+def _scales(values: Values, result: ProblemResult) -> dict[str, float]:
     """The size against which each quantity of a solution is measured: as a rule, its largest."""
     largest = defaultdict(float, {name: max(map(abs, numbers)) for name, numbers in values.items()})
     members = result.problem.members
@@ -73,9 +91,9 @@ def scales(values: Values, result: ProblemResult) -> dict[str, float]:
 
 def gaps(iterated: ProblemResult, exact: ProblemResult) -> dict[str, float]:
     """The largest difference in each quantity, as a share of its scale."""
-    ours, true = values_by_quantity(iterated), values_by_quantity(exact)
+    ours, true = _values_by_quantity(iterated), _values_by_quantity(exact)
     found = {}
-    for name, scale in scales(true, exact).items():
+    for name, scale in _scales(true, exact).items():
         pairs = zip(ours[name], true[name], strict=True)
         # A station that is not part of the frame has no true deflection, and may drift.
         may_drift = name.endswith("deflection")
@@ -84,33 +102,12 @@ def gaps(iterated: ProblemResult, exact: ProblemResult) -> dict[str, float]:
     return found
 
 
-# Checking the echo of a printout against the results that are printed with it.
-#
-# One digit misread as another still makes a good number, so only the results can show it. They
-# are allowed to differ by what the echo's four digits leave open, which is found by moving each
-# of the deck's values by half a unit of its fourth digit and solving again.
-
-
-# The reals of Tables 2 to 5, by the field of `Problem` that holds their cards.
-_ECHOED_REALS = {
-    "members": ("increment_length",),
-    "station_data": ("stiffness", "load", "spring", "axial_change"),
-    "joint_data": ("load", "spring", "rotational_spring", "couple"),
-    "axial_springs": ("spring",),
-}
-_MOST_TRIALS = 8  # for each kind of value. With more cards than this, several move in one trial
-_MARGIN = 2  # for what a first-order estimate leaves out
-_ROUND_OFF = 1e-6  # of a quantity's scale: the machine of 1967 had a mantissa of 36 bits
-_FEW_SLIPS, _SHARE_OF_SLIPS = 2, 0.03  # a scan may have the greater of these
-_CLUSTER = 3  # rows that differ within a station of one another are no coincidence
-
-
 def check_printed(printed: PrintedResults, result: ProblemResult) -> Iterator[Fault]:
     """`result` is the echo solved by the method that the pages name."""
     if not result.members or result.status is Status.UNSTABLE:
         return
     ours = _tables_7_and_8(result)
-    scale = scales(values_by_quantity(result), result)
+    scale = _scales(_values_by_quantity(result), result)
     # What each printed value differs by, less the allowances that have been worked out so far.
     excess = {
         place: abs(value - ours[place])
@@ -243,5 +240,5 @@ def _tables_7_and_8(result: ProblemResult) -> dict[ResultPlace, float]:
 def _quantity(place: ResultPlace, result: ProblemResult) -> str:
     """Its name among the scales."""
     if place.column.endswith("deflection"):
-        return deflection_name(result, place.member)
+        return _deflection_name(result, place.member)
     return place.column.replace("_", " ")

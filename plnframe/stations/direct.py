@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from typing import Any
 
 from plnframe.base import progress
 from plnframe.base.decimals import ZERO
@@ -13,16 +14,19 @@ from plnframe.stations.result import (
     NOT_SETTLED,
     Instability,
     ProblemResult,
-    crossing_joints,
-    is_finite,
-    joint_result,
-    member_result,
-    support_reactions,
+    result_of_lines,
 )
 
 # A frame that cannot stand under this fraction of its axial forces is a mechanism.
 _NEGLIGIBLE = Decimal("1e-6")
 _CLOSE = Decimal("1.0002")
+
+DEFAULT_PASSES = 100
+_SETTLED = Decimal("1e-10")  # of the largest axial force
+_NOISE = 1e-18  # of the largest value of its kind
+_HELD_BY_TENSION = warning(
+    "held_by_tension", "the frame is a mechanism held only by tension: check that this is meant"
+)
 
 
 def find_instability(frame: Frame) -> Instability:
@@ -78,14 +82,6 @@ def explain(found: Instability) -> Fault:
     return unstable("buckles", cause, "Reduce the load, or stiffen or brace the frame there.")
 
 
-DEFAULT_PASSES = 100
-_SETTLED = Decimal("1e-10")  # of the largest axial force
-_NOISE = 1e-18  # of the largest value of its kind
-_HELD_BY_TENSION = warning(
-    "held_by_tension", "the frame is a mechanism held only by tension: check that this is meant"
-)
-
-
 def solve_directly(problem: Problem, passes: int = DEFAULT_PASSES) -> ProblemResult:
     with localcontext(Context(prec=30, Emin=MIN_EMIN, Emax=MAX_EMAX)) as context:
         lines = build_lines(problem, lambda value: Decimal(repr(value)))
@@ -95,36 +91,32 @@ def solve_directly(problem: Problem, passes: int = DEFAULT_PASSES) -> ProblemRes
 
 
 def _settle(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
-    stands_unloaded = True
+    cautions: tuple[Fault, ...] = ()
     for number in range(1, passes + 1):
         progress.note(f"Problem {problem.number}, direct solution, pass {number}")
         factorisation = Factorisation(frame)
         stable = factorisation.is_stable
         factorisation.deflect()
         del factorisation  # two at once would double the memory
-        if (
-            number == 1
-        ):  # what is loose without axial force may yet be held by tension, like a cable
-            stands_unloaded = stable
+        if number == 1 and not stable:
+            # What is loose without axial force may yet be held by tension, like a cable.
+            cautions = (_HELD_BY_TENSION,)
         settled = (stable or number == 1) and _update_axial_forces(frame)
         if not stable and (settled or number > 1):
             found = find_instability(frame)
-            result = ProblemResult(problem, "direct", Status.UNSTABLE, number, False)
-            return replace(result, instability=found, findings=(explain(found),))
+            return replace(_failed(problem, number, explain(found)), instability=found)
         if settled:
             result = _result(problem, frame, number)
-            return (
-                result
-                if stands_unloaded
-                else replace(result, findings=(*result.findings, _HELD_BY_TENSION))
-            )
+            return replace(result, findings=result.findings + cautions)
     cause = (
         f"the axial forces had not settled after {passes} passes: the load may be close to buckling"
     )
-    failure = not_converged(NOT_SETTLED, cause, "Raise --max-iterations, or reduce the load.")
-    return ProblemResult(
-        problem, "direct", Status.NOT_CONVERGED, passes, False, findings=(failure,)
-    )
+    remedy = "Raise --max-iterations, or reduce the load."
+    return _failed(problem, passes, not_converged(NOT_SETTLED, cause, remedy))
+
+
+def _failed(problem: Problem, passes: int, failure: Fault) -> ProblemResult:
+    return ProblemResult(problem, "direct", failure.status, passes, False, findings=(failure,))
 
 
 def _update_axial_forces(frame: Frame) -> bool:
@@ -148,74 +140,36 @@ def _out_of_balance(column: Line[Decimal]) -> Decimal:
 
 
 def _result(problem: Problem, frame: Frame, passes: int) -> ProblemResult:
-    lines = frame.lines
-    errors = {line: _out_of_balance(line) for line in lines}
-    result = ProblemResult(
-        problem,
-        "direct",
-        Status.OK,
-        passes,
-        True,
-        joints=tuple(
-            joint_result(half, lambda _, column: errors[column]) for half in crossing_joints(lines)
-        ),
-        members={line.member.number: member_result(line) for line in lines},
-        reactions=support_reactions(lines),
-    )
-    if is_finite(result):
+    errors = {line: _out_of_balance(line) for line in frame.lines}
+    ending = ProblemResult(problem, "direct", Status.OK, passes, True)
+    if result := result_of_lines(ending, frame.lines, lambda _, column: errors[column]):
         return _without_noise(result, float(frame.scales.force), float(frame.scales.length))
     cause = "the results overflow: they are larger than 1e308"
     failure = not_converged("overflow", cause, "Check the units of the loads and stiffnesses.")
-    return ProblemResult(
-        problem, "direct", Status.NOT_CONVERGED, passes, False, overflowed=True, findings=(failure,)
-    )
+    return replace(_failed(problem, passes, failure), overflowed=True)
 
 
 def _without_noise(result: ProblemResult, force: float, length: float) -> ProblemResult:
-    """A sway that symmetry makes zero should print as 0, not as the round-off of the
-    fiftieth digit.
-    """
+    """A sway that symmetry makes zero should print as 0, not as the fiftieth digit's round-off."""
     deflection = max(max(map(abs, member.deflection)) for member in result.members.values())
-
-    def clean(value: float | None, scale: float) -> float:
-        return value if value and abs(value) > _NOISE * scale else 0.0
-
-    members = {
-        number: replace(
-            member,
-            deflection=tuple(clean(value, deflection) for value in member.deflection),
-            moment=tuple(clean(value, force * length) for value in member.moment),
-            reaction=tuple(clean(value, force) for value in member.reaction),
-            shear=tuple(clean(value, force) for value in member.shear),
-            joint_centres=tuple(
-                replace(
-                    centre,
-                    deflection=clean(centre.deflection, deflection),
-                    moment_before=clean(centre.moment_before, force * length),
-                    moment_after=clean(centre.moment_after, force * length),
-                    shear_before=clean(centre.shear_before, force),
-                    shear_after=clean(centre.shear_after, force),
-                )
-                for centre in member.joint_centres
-            ),
-        )
-        for number, member in result.members.items()
-    }
-    joints = tuple(
-        replace(
-            joint,
-            rotation_error=clean(joint.rotation_error, force * length),
-            halves=tuple(
-                replace(
-                    half,
-                    deflection=clean(half.deflection, deflection),
-                    column_deflection=clean(half.column_deflection, deflection),
-                    slope=clean(half.slope, deflection / length),
-                    translation_error=clean(half.translation_error, force),
-                )
-                for half in joint.halves
-            ),
-        )
-        for joint in result.joints
+    fields_by_scale = (
+        (deflection, ("deflection", "column_deflection")),
+        (deflection / length, ("slope",)),
+        (force, ("reaction", "shear", "shear_before", "shear_after", "translation_error")),
+        (force * length, ("moment", "moment_before", "moment_after", "rotation_error")),
     )
-    return replace(result, members=members, joints=joints)
+    noise = {name: _NOISE * scale for scale, names in fields_by_scale for name in names}
+
+    def cleaned(record: Any) -> Any:
+        changes: dict[str, Any] = {}
+        for name, value in vars(record).items():
+            if name in ("joint_centres", "halves"):
+                changes[name] = tuple(map(cleaned, value))
+            elif name in noise and isinstance(value, tuple):
+                changes[name] = tuple(at if abs(at) > noise[name] else 0.0 for at in value)
+            elif name in noise and abs(value) <= noise[name]:
+                changes[name] = 0.0
+        return replace(record, **changes)
+
+    members = {number: cleaned(member) for number, member in result.members.items()}
+    return replace(result, members=members, joints=tuple(map(cleaned, result.joints)))

@@ -1,4 +1,11 @@
-"""The frame's equations in long decimals: each line reduced to its joints, then assembled."""
+"""The frame's equations in long decimals: each line reduced to its joints, then assembled.
+
+The whole frame has one translation for each line and one rotation for each joint.
+
+Fourth differences lose about four digits for each tenfold increase in stations, and a spring of
+1e99 loses 99. So the arithmetic is decimal, with as many digits as the problem needs. That also
+makes a zero pivot certain.
+"""
 
 from decimal import Decimal
 from itertools import pairwise
@@ -8,6 +15,8 @@ from plnframe.base.decimals import ZERO, Equations, Rows
 from plnframe.stations.lines import FIRST, Half, Line, Real
 
 Step = tuple[int, int, Decimal, Decimal, Decimal, Decimal, Decimal]
+
+Shape = list[list[Decimal]]  # a deflection for each station of each line
 
 
 def extent(line: Line[Real]) -> range:
@@ -41,11 +50,8 @@ class LineEquations:
         self.load = list(line.load)
         for half in line.halves:
             if half.other is None:
-                i, translation, rotation = (
-                    half.index,
-                    half.spring / 4,
-                    half.rotational_spring / (h * h),
-                )
+                i = half.index
+                translation, rotation = half.spring / 4, half.rotational_spring / (h * h)
                 self.main[i] += translation + rotation
                 self.main[i + 1] += translation + rotation
                 self.next[i] += translation - rotation
@@ -65,11 +71,9 @@ class CondensedLine:
         self.terms: list[tuple[int, int, Decimal]] = []  # one triangle
         self._steps: list[Step] = []
         self._tiny, self._extent = tiny, equations.extent
-        c, d, f = self._main, self._next, self.loads = (
-            list(equations.main),
-            list(equations.next),
-            list(equations.load),
-        )
+        c = self._main = list(equations.main)
+        d = self._next = list(equations.next)
+        f = self.loads = list(equations.load)
         self._second = equations.second
         if axial_factor and any(line.tension):
             per_bar = axial_factor / (2 * line.h)
@@ -152,16 +156,6 @@ class CondensedLine:
             w[i] = w[i + 1] if tension[i] + tension[i + 1] else ZERO
 
 
-# The whole frame's equations, with one translation for each line and one rotation for each joint.
-#
-# Fourth differences lose about four digits for each tenfold increase in stations, and a spring of
-# 1e99 loses 99. So the arithmetic is decimal, with as many digits as the problem needs. That also
-# makes a zero pivot certain.
-
-
-Shape = list[list[Decimal]]  # a deflection for each station of each line
-
-
 class Scales(NamedTuple):
     force: Decimal  # the largest load
     length: Decimal  # the shortest increment
@@ -172,10 +166,8 @@ class Scales(NamedTuple):
 def measure(lines: list[Line[Decimal]]) -> Scales:
     stiffnesses, forces = set(), {ZERO}
     for line in lines:
-        stiffnesses |= {value / line.h**3 for value in set(line.stiffness)} | {
-            *line.spring,
-            line.axial_spring,
-        }
+        stiffnesses |= {value / line.h**3 for value in set(line.stiffness)}
+        stiffnesses |= {*line.spring, line.axial_spring}
         forces |= {*line.load, *line.axial_change}
         for half in line.halves:
             stiffnesses |= {half.spring, half.rotational_spring / line.h**2}
@@ -251,9 +243,7 @@ class Factorisation:
                     loads[i] += weight * line.loads[station]
                     if station not in line.absent:
                         present.add(i)
-        for i in (
-            set(range(len(rows))) - present
-        ):  # nothing acts on it, so it is not part of the frame
+        for i in set(range(len(rows))) - present:  # with nothing on it, it is no part of the frame
             rows[i][i] = Decimal(1) + frame.scales.tiny * 2
         self._joints = Equations(rows, loads, frame.scales.tiny)
 

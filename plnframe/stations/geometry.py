@@ -6,9 +6,8 @@ Positions are counted in stations, and may end in a half.
 from bisect import bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from itertools import groupby, pairwise
-from math import floor, log10
+from math import ceil, floor, log10
 from typing import NamedTuple
 
 from plnframe.base.findings import refuse
@@ -17,6 +16,8 @@ from plnframe.stations.model import Intersection, Member
 
 _SHORTEST_RUN = 3  # equal values at fewer stations stay point values
 
+MISFIT = 0.005  # of a span: increments such as 13.33 need not add up exactly
+
 
 class Stretch(NamedTuple):
     start: float
@@ -24,12 +25,11 @@ class Stretch(NamedTuple):
     value: float  # per length
 
 
-@dataclass
-class Spread:
+class Spread(NamedTuple):
     """A column of Table 3 as stretches of constant intensity, and what is left over at points."""
 
-    stretches: list[Stretch] = field(default_factory=list)
-    points: dict[float, float] = field(default_factory=dict)
+    stretches: list[Stretch]
+    points: dict[float, float]
 
     def at(self, position: float) -> float:
         return next((value for start, end, value in self.stretches if start < position < end), 0.0)
@@ -40,53 +40,42 @@ class Profile:
 
     def __init__(self, line: Line[float]) -> None:
         self.line, self.number = line, line.member.number
-        self.joints = {half.place.station + 0.5: half for half in line.halves}
+        self.joints = {half.centre: half for half in line.halves}
         stations = range(-1, line.member.increments + 2)
         self._stiffness = dict(zip(stations, line.stiffness[FIRST:], strict=False))
-        used = [
-            i
-            for i in stations
-            if self._stiffness[i] or line.load[i + OFFSET] or line.spring[i + OFFSET]
-        ]
+        acted_on = {i for i in stations if line.load[i + OFFSET] or line.spring[i + OFFSET]}
+        used = {i for i in stations if self._stiffness[i] or i in acted_on}
         self._has_length = len({*used, *self.joints}) > 1
         reach = [*used, *self.joints, *(() if self._has_length else (0, stations[-1]))]
         self.start, self.end = min(reach), max(reach)
-        if (
-            len(used) > 2
-        ):  # half an increment that overhangs a joint, with nothing on it, is no part of the frame
-            bare = {i for i in used if not (line.load[i + OFFSET] or line.spring[i + OFFSET])}
-            self.start += 0.5 * (self.start in bare and self.start + 0.5 in self.joints)
-            self.end -= 0.5 * (self.end in bare and self.end - 0.5 in self.joints)
-        self.loads, self.springs = (
-            self._spread(values[FIRST:], -1) for values in (line.load, line.spring)
-        )
+        if len(used) > 2:
+            # Half an increment that overhangs a joint, with nothing on it, is no part of the frame.
+            if self.start in used - acted_on and self.start + 0.5 in self.joints:
+                self.start += 0.5
+            if self.end in used - acted_on and self.end - 0.5 in self.joints:
+                self.end -= 0.5
+        self.loads = self._spread(line.load[FIRST:], -1)
+        self.springs = self._spread(line.spring[FIRST:], -1)
         # A change in axial force acts on the bar before its station, and against the direction of
         # the stations.
         self.axial_loads = self._spread([-change for change in line.axial_change[OFFSET:]], -0.5)
-        inside = range(int(self.start // 1) + 1, -int(-self.end // 1))
-        limp = {i for i in inside if not self._stiffness[i]}
-        acted_on = {*self.loads.points, *self.springs.points}
+        inside = range(floor(self.start) + 1, ceil(self.end))
+        self._limp = limp = {i for i in inside if not self._stiffness[i]}
+        points = {*self.loads.points, *self.springs.points}
         self.hinges = {
             i
             for i in limp
-            if not {i - 1, i + 1} <= limp or i in acted_on or self.loads.at(i) or self.springs.at(i)
+            if not {i - 1, i + 1} <= limp or i in points or self.loads.at(i) or self.springs.at(i)
         }
-        self._limp = limp
         steps = (
             i + 0.5
             for i in stations[:-1]
             if self.stiffness_at(i + 0.25) != self.stiffness_at(i + 0.75)
         )
         beds = (position for stretch in self.springs.stretches for position in stretch[:2])
-        cuts = {
-            self.start,
-            self.end,
-            *self.joints,
-            *self.hinges,
-            *self.springs.points,
-            *steps,
-            *beds,
-        }
+        cuts = {self.start, self.end}.union(
+            self.joints, self.hinges, self.springs.points, steps, beds
+        )
         self.nodes = sorted(position for position in cuts if self.start <= position <= self.end)
 
     def check(self) -> None:
@@ -161,7 +150,7 @@ class Profile:
             value if self.start <= at < self.end else 0.0
             for at, value in zip(starts, halves, strict=True)
         ]
-        spread = Spread()
+        spread = Spread([], {})
         for value, cells in groupby(zip(starts, halves, strict=True), key=lambda cell: cell[1]):
             covered = [at for at, _ in cells]
             if value:
@@ -172,9 +161,6 @@ class Profile:
                 position = min(max(first_position + index, self.start), self.end)
                 spread.points[position] = spread.points.get(position, 0.0) + left_over
         return spread
-
-
-MISFIT = 0.005  # of a span: increments such as 13.33 need not add up exactly
 
 
 class _Span(NamedTuple):
@@ -214,10 +200,8 @@ def span_gaps(
                 others = " and ".join(map(str, opposite)) or "two lines cross only once"
                 yield member.number, f"the spans round a panel disagree: {span}, but {others}"
             elif end not in known[start]:
-                known[start][end], known[end][start] = (
-                    span,
-                    _Span(member.number, end, start, -span.length),
-                )
+                known[start][end] = span
+                known[end][start] = _Span(member.number, end, start, -span.length)
 
 
 def _fewest_spans(known: dict[int, dict[int, _Span]], start: int, end: int) -> list[_Span] | None:
@@ -256,19 +240,14 @@ class Placement:
         the next may go.
         """
         self.across[first] = self._origins[first] = 0.0
-        group, waiting = [first], deque([first])
-        while waiting:
-            number = waiting.popleft()
+        group = [first]
+        for number in group:  # which grows meanwhile
             for half, other in self.profiles[number].line.crossings():
                 if (crossing := other.place.member) not in self.across:
-                    self.across[crossing] = self._origins[number] + (
-                        half.place.station + 0.5
-                    ) * self._step(number)
-                    self._origins[crossing] = self.across[number] - (
-                        other.place.station + 0.5
-                    ) * self._step(crossing)
+                    self.across[crossing] = self._origins[number] + half.centre * self._step(number)
+                    to_joint = other.centre * self._step(crossing)
+                    self._origins[crossing] = self.across[number] - to_joint
                     group.append(crossing)
-                    waiting.append(crossing)
         ends = [
             self._as_point(number, self._origins[number] + position * self._step(number))
             for number in group
@@ -276,9 +255,9 @@ class Placement:
         ]
         xs, ys = zip(*ends, strict=True)
         for number in group:
-            along, across = (left - min(xs), -min(ys))[
-                :: 1 if self.profiles[number].line.horizontal else -1
-            ]
+            along, across = left - min(xs), -min(ys)
+            if not self.profiles[number].line.horizontal:
+                along, across = across, along
             self._origins[number] += along
             self.across[number] += across
         return float(left + 1.2 * (max(xs) - min(xs)) + 0.2 * (max(ys) - min(ys)))
@@ -286,8 +265,7 @@ class Placement:
     def _crossings(self, number: int) -> list[tuple[float, float]]:
         line = self.profiles[number].line
         anchors = [
-            (half.place.station + 0.5, self.across[other.place.member])
-            for half, other in line.crossings()
+            (half.centre, self.across[other.place.member]) for half, other in line.crossings()
         ]
         for (start, here), (end, there) in pairwise(anchors):
             punched = (end - start) * self._step(number)

@@ -14,11 +14,8 @@ from plnframe.stations.model import Problem
 from plnframe.stations.result import (
     Iteration,
     ProblemResult,
-    crossing_joints,
-    is_finite,
     joint_result,
-    member_result,
-    support_reactions,
+    result_of_lines,
 )
 
 Clock = Callable[[], float]
@@ -52,20 +49,10 @@ def iterate(problem: Problem, limit: int, clock: Clock | None = None) -> Problem
         history.append(Iteration(number, *counts, monitors, clock() if clock else None))
         if closed:
             break
-    result = ProblemResult(
-        problem,
-        "iterate",
-        Status.OK if closed else Status.NOT_CONVERGED,
-        len(history),
-        closed,
-        tuple(history),
-        joints=tuple(
-            joint_result(half, frame.out_of_balance) for half in crossing_joints(frame.lines)
-        ),
-        members={line.member.number: member_result(line) for line in frame.lines},
-        reactions=support_reactions(frame.lines),
-    )
-    return result if is_finite(result) else _overflow(problem, len(history), history[:-1])
+    status = Status.OK if closed else Status.NOT_CONVERGED
+    ending = ProblemResult(problem, "iterate", status, len(history), closed, tuple(history))
+    result = result_of_lines(ending, frame.lines, frame.out_of_balance)
+    return result or _overflow(problem, len(history), history[:-1])
 
 
 def _overflow(problem: Problem, number: int, history: list[Iteration]) -> ProblemResult:
@@ -153,18 +140,13 @@ class _Frame:
         """The spring, load, rotational restraint and couple on a half, the rest of the
         frame included.
         """
-        spring, load, restraint, couple = (
-            half.spring,
-            half.load,
-            half.rotational_spring,
-            half.couple,
-        )
+        spring, load = half.spring, half.load
+        restraint, couple = half.rotational_spring, half.couple
         other = half.other
         if other is not None:
-            spring += (
-                self.column_restraint[other.line] - self.beam_restraint[half] - half.spring
-            )  # Eq 4.10
-            load += self.column_load[other.line] - self.beam_load[half] - half.load  # Eq 4.9
+            # Eqs 4.10 and 4.9
+            spring += self.column_restraint[other.line] - self.beam_restraint[half] - half.spring
+            load += self.column_load[other.line] - self.beam_load[half] - half.load
             if not half.pinned:
                 closure = rho * 0.5 * _joint_stiffness(other) / other.line.h  # Eqs 6.1, 6.2
                 closure = min(closure, RESTRAINT_CEILING * _joint_stiffness(half))
@@ -231,9 +213,7 @@ def _beam_column_equations(
 def _eliminate(
     stiffness: list[float], b: list[float], c: list[float], d: list[float], f: list[float]
 ) -> list[float]:
-    """Solve the five-diagonal equations by the recursion w[i] = A + B w[i+1] + C w[i+2] (Eq
-    3.18).
-    """
+    """Solve the five-diagonal equations by Eq 3.18: w[i] = A + B w[i+1] + C w[i+2]."""
     recursion = []
     a1 = b1 = c1 = a2 = b2 = c2 = 0.0  # A, B and C one and two stations back
     rows = zip(

@@ -33,6 +33,16 @@ class Half(Generic[Real]):
     other: "Half[Real] | None" = None
 
     @property
+    def centre(self) -> float:
+        """The middle of its bar, counted in stations."""
+        return self.place.station + 0.5
+
+    @property
+    def has_couple(self) -> bool:
+        """A rigid joint has one couple and one rotational spring, which go with its x-half."""
+        return self.other is None or self.pinned or self.line.horizontal
+
+    @property
     def deflection(self) -> Real:
         w = self.line.deflection
         return (w[self.index] + w[self.index + 1]) / 2  # Eq 4.19
@@ -93,9 +103,8 @@ class Line(Generic[Real]):
     def applied_axial_load(self) -> Real:
         """The resultant of the changes in axial force, positive right or up (Eqs 4.6, 4.11)."""
         total = self.axial_change[0]
-        for change in self.axial_change[
-            OFFSET:
-        ]:  # not sum(), whose rounding depends on Python's version
+        # Not sum(), whose rounding depends on Python's version.
+        for change in self.axial_change[OFFSET:]:
             total += change
         return -total if self.horizontal else total
 
@@ -160,7 +169,7 @@ def build_lines(problem: Problem, real: Callable[[float], Real]) -> list[Line[Re
 def _attach_joints(
     problem: Problem, lines: dict[int, Line[Real]], real: Callable[[float], Real]
 ) -> None:
-    joint_data = {(card.member, card.joint): card for card in problem.joint_data}
+    joint_data = problem.joint_data_in_force
     for joint in problem.intersections:
         places = [place for place in (joint.first, joint.second) if place is not None]
         cards = [joint_data.get((place.member, place.joint), JointData(0, 0)) for place in places]

@@ -88,8 +88,7 @@ class ResultPlace(NamedTuple):
     column: str
 
 
-@dataclass(frozen=True)
-class PrintedResults:
+class PrintedResults(NamedTuple):
     """What a printout says of a problem's solution: the method, its limit, and Tables 7 and 8."""
 
     method: str
@@ -125,3 +124,8 @@ class Problem(OfStations):
     @property
     def station_count(self) -> int:
         return sum(member.increments + 3 for member in self.members)
+
+    @property
+    def joint_data_in_force(self) -> dict[tuple[int, int], JointData]:
+        """The last card of Table 4 for each member and joint."""
+        return {(card.member, card.joint): card for card in self.joint_data}

@@ -1,7 +1,7 @@
 """What the solution of a 1967 problem gives, and how it is found from the lines."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from math import isfinite
 from typing import Literal, NamedTuple
@@ -185,20 +185,30 @@ class ProblemResult(Summarised, OfStations, HasFindings):
         return GreatestValues(*(max(values, key=abs, default=0.0) for values in kinds))
 
 
-def is_finite(result: ProblemResult) -> bool:
-    values = [
-        value
-        for member in result.members.values()
-        for value in member.deflection
-        + member.moment
-        + member.reaction
-        + member.axial_force
-        + member.shear
-    ]
-    values += [joint.rotation_error or 0.0 for joint in result.joints]
-    values += [half.translation_error or 0.0 for joint in result.joints for half in joint.halves]
-    values += [value for reaction in result.reactions for value in astuple(reaction)[2:]]
-    return all(map(isfinite, values))
+def result_of_lines(
+    result: ProblemResult,
+    lines: list[Line[Real]],
+    translation_error: Callable[[Half[Real], Line[Real]], Real],
+) -> ProblemResult | None:
+    """The result with Tables 7 and 8 and the reactions filled in. None if a number overflows."""
+    joints = tuple(
+        joint_result(half, translation_error)
+        for line in lines
+        if line.horizontal
+        for half, _ in line.crossings()
+    )
+    members = {line.member.number: _member_result(line) for line in lines}
+    reactions = tuple(reaction for line in lines for reaction in _reactions_on(line))
+    values = [joint.rotation_error or 0.0 for joint in joints]
+    values += [half.translation_error or 0.0 for joint in joints for half in joint.halves]
+    for member in members.values():
+        values += member.deflection + member.moment + member.reaction
+        values += member.axial_force + member.shear
+    for reaction in reactions:
+        values += reaction.horizontal, reaction.vertical, reaction.couple
+    if not all(map(isfinite, values)):
+        return None
+    return replace(result, joints=joints, members=members, reactions=reactions)
 
 
 def joint_result(
@@ -226,20 +236,15 @@ def joint_result(
     return JointResult((describe(half), describe(other)), float(error))
 
 
-def crossing_joints(lines: list[Line[Real]]) -> list[Half[Real]]:
-    """The x-halves of the joints of Table 7, in its order."""
-    return [half for line in lines if line.horizontal for half, _ in line.crossings()]
-
-
-def member_result(line: Line[Real]) -> MemberResult:
+def _member_result(line: Line[Real]) -> MemberResult:
     h, w, stiffness, tension = line.h, line.deflection, line.stiffness, line.tension
     zero, h2 = stiffness[0], h * h
     # Table 8 starts from no moment at station -1, whatever stiffness was punched there.
     moments = [zero] * (FIRST + 1)
-    moments += [
+    moments += [  # Eq 3.5
         stiffness[i] * (w[i - 1] - 2 * w[i] + w[i + 1]) / h2
         for i in range(FIRST + 1, line.last + 2)
-    ]  # Eq 3.5
+    ]
     indices = range(FIRST, line.last + 1)
     reactions = [(moments[i - 1] - 2 * moments[i] + moments[i + 1]) / h for i in indices]
     # Moments about one end of a bar: its shear carries what its axial force does not.
@@ -250,9 +255,8 @@ def member_result(line: Line[Real]) -> MemberResult:
     ]
     centres = tuple(_joint_centre(half, moments, shears) for half in line.halves)
     for half, centre in zip(line.halves, centres, strict=True):
-        shears[half.index] = type(h)(
-            centre.shear_before
-        )  # not the pair of forces that stands for the couple
+        # Not the pair of forces that stands for the joint's couple.
+        shears[half.index] = type(h)(centre.shear_before)
     stations = tuple(range(-1, line.member.increments + 2))
     table_8 = slice(FIRST, line.last + 1)
     return MemberResult(
@@ -276,7 +280,7 @@ def _joint_centre(half: Half[Real], moments: list[Real], shears: list[Real]) -> 
     moment_before = moments[left] + arm * (shear_before + line.tension[left] * slope)
     moment_after = moments[right] - arm * (shear_after + line.tension[right] * slope)
     place = half.place
-    x = (place.station + 0.5) * line.member.increment_length
+    x = half.centre * line.member.increment_length
     values = _floats([half.deflection, moment_before, moment_after, shear_before, shear_after])
     return JointCentre(place.joint, place.station, x, *values)
 
@@ -285,11 +289,7 @@ def _floats(values: list[Real]) -> tuple[float, ...]:
     return tuple(float(value) + 0.0 for value in values)  # adding zero turns -0.0 into 0.0
 
 
-def support_reactions(lines: list[Line[Real]]) -> tuple[SupportReaction, ...]:
-    return tuple(reaction for line in lines for reaction in _on_line(line))
-
-
-def _on_line(line: Line[Real]) -> Iterator[SupportReaction]:
+def _reactions_on(line: Line[Real]) -> Iterator[SupportReaction]:
     def reaction(
         place: str, *, across: float = 0.0, along: float = 0.0, couple: float = 0.0
     ) -> SupportReaction:
@@ -301,7 +301,7 @@ def _on_line(line: Line[Real]) -> Iterator[SupportReaction]:
     w, h = line.deflection, line.h
     for half in line.halves:
         force, couple = _at_joint(half)
-        if half.spring or (half.rotational_spring and _has_couple(half)):
+        if half.spring or (half.rotational_spring and half.has_couple):
             yield reaction(f"joint {half.place.joint}", across=force, couple=couple)
     if any(line.spring):
         total = line.spring[0]
@@ -337,13 +337,8 @@ def _at_joint(half: Half[Real]) -> tuple[float, float]:
     force, couple = half.absorbed()
     other = half.other
     force = force - half.load if other is None else -half.spring * half.deflection
-    if not (half.rotational_spring and _has_couple(half)):
+    if not (half.rotational_spring and half.has_couple):
         return float(force), 0.0
     if other is not None and not half.pinned:
         couple += other.absorbed()[1]
     return float(force), float(couple - half.couple)
-
-
-def _has_couple(half: Half[Real]) -> bool:
-    """A rigid joint has one couple, which is listed with its x-half."""
-    return half.other is None or half.pinned or half.line.horizontal

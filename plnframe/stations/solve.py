@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from plnframe.base.findings import Fault, InputError, Status, error, not_converged, refuse, warning
 from plnframe.base.options import MAX_ITERATIONS
-from plnframe.stations.comparison import FAR_FROM_EQUILIBRIUM, gaps
+from plnframe.stations.comparison import FAR_FROM_EQUILIBRIUM, check_printed, gaps
 from plnframe.stations.direct import DEFAULT_PASSES, solve_directly
 from plnframe.stations.iteration import Clock, iterate
 from plnframe.stations.model import Problem
@@ -26,28 +26,20 @@ def solve_problem(
             "--method substructure is for linear frames, not PLNFRAM 4 decks", "Leave it out."
         )
     start = clock() if clock else 0.0
-    if problem.printed:
-        result = _solve_printout(problem, method or "auto", max_iterations, clock)
+    method = method or "auto"
+    if printed := problem.printed:
+        method = printed.method if method == "auto" else method
+        is_as_printed = method == printed.method and max_iterations is None
+        result = _solve(problem, method, printed.limit if is_as_printed else max_iterations, clock)
+        findings = check_printout(problem, result if is_as_printed else None)
+        result = replace(result, findings=(*result.findings, *findings))
     else:
-        result = _solve(problem, method or "auto", max_iterations, clock)
+        result = _solve(problem, method, max_iterations, clock)
     return replace(result, seconds=(start, clock())) if clock else result
-
-
-def _solve_printout(
-    problem: Problem, method: str, limit: int | None, clock: Clock | None
-) -> ProblemResult:
-    printed = problem.printed
-    assert printed is not None
-    method = printed.method if method == "auto" else method
-    is_as_printed = method == printed.method and limit is None
-    result = _solve(problem, method, printed.limit if is_as_printed else limit, clock)
-    findings = check_printout(problem, result if is_as_printed else None)
-    return replace(result, findings=(*result.findings, *findings))
 
 
 def check_printout(problem: Problem, repeated: ProblemResult | None = None) -> list[Fault]:
     """Hold any printed results against the run that gave them, `repeated` from the echo."""
-    from plnframe.stations.comparison import check_printed
 
     printed = problem.printed
     if printed is None or not printed.values:
@@ -127,9 +119,8 @@ def _why_no_answer(iterated: ProblemResult, exact: ProblemResult) -> Fault | Non
         last = iterated.history[-1]
         cause = (
             f"not closed after {iterated.iterations} iterations: {last.beam_deflections} beam "
-            "deflections, "
-            f"{last.joint_deflections} joint deflections and {last.joint_rotations} joint "
-            "rotations are still open"
+            f"deflections, {last.joint_deflections} joint deflections and {last.joint_rotations} "
+            "joint rotations are still open"
         )
         remedy = f"Raise --max-iterations, try other closure parameters in Table 1C, {_OR_DIRECT}"
         return not_converged("not_closed", cause, remedy)

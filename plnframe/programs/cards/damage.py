@@ -93,9 +93,12 @@ def repeated_cards(records: Iterable[Record], effect: str) -> Iterator[Fault]:
         if second.is_readable and (first.layout, first.values) == (second.layout, second.values):
             cause = f"this card repeats the one on line {first.card.line}{effect}"
             remedy = "Remove one of them. If both are meant, merge them into one."
-            place = (1, max(len(second.card.text.rstrip()), 1))
             yield second.card.fault(
-                cause, remedy, columns=place, field=second.layout.name, warning="repeated_card"
+                cause,
+                remedy,
+                columns=second.card.span,
+                field=second.layout.name,
+                warning="repeated_card",
             )
 
 
@@ -120,10 +123,8 @@ def slipped_characters(alike: Sequence[Entry], related: Sequence[Entry]) -> Iter
             if home and not is_idle and entry.record.card.line not in punched_so:
                 cause = (
                     f"'{entry.text}' is read as the {entry.field.name}, but may have slipped one "
-                    "column from the "
-                )
-                cause += (
-                    f"blank {home}: the other cards are {'right' if is_right else 'left'}-justified"
+                    f"column from the blank {home}: the other cards are "
+                    f"{'right' if is_right else 'left'}-justified"
                 )
                 yield entry.doubt(
                     "slipped_column", cause, "Move it back, or justify it as the others are."
@@ -242,19 +243,15 @@ def _numbers_cut_short(numbers: Sequence[Entry]) -> Iterator[Fault]:
     if others:  # this deck left-justifies some
         stumps = [number for number in stumps if not number.starts_field]
     widest = max(_last_column(number) for number in numbers)
-    if len(stumps) > max(
-        1, _STUMP_SHARE * len(numbers)
-    ):  # unless the whole file was trimmed to one width
+    if len(stumps) > max(1, _STUMP_SHARE * len(numbers)):
+        # So many are a habit, unless the whole file was trimmed to one width.
         stumps = [number for number in stumps if _last_column(number) == widest]
     for number in stumps:
         place = number.record.columns[number.field.name]
         if not any(fault.columns == place for fault in number.record.faults):
             cause = (
                 f"the card may be cut short: it ends at column {_last_column(number)}, inside a "
-                "field that others "
-            )
-            cause += (
-                f"fill to the end, and '{number.text}' is read as "
+                f"field that others fill to the end, and '{number.text}' is read as "
                 f"{number.record.real(number.field.name):g}"
             )
             yield number.doubt(

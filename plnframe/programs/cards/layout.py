@@ -2,23 +2,33 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
+from plnframe.base.display import counted
 from plnframe.base.findings import Fault, printable
 from plnframe.base.options import Blanks
 from plnframe.base.text import CARD_WIDTH
 from plnframe.programs.cards.numbers import (
     BLANKS_IN_NUMBER,
     LEFT_JUSTIFIED,
+    Reading,
     Unreadable,
     is_number,
     read_cell,
     read_integer,
     read_real,
 )
+
+Piece = tuple[str, tuple[int, int]]  # some text of a card, with its first and last column
+LAST_STATEMENT_COLUMN = 72  # the eight after it are the customary place of a sequence number
+_LARGEST_SHIFT = 8
+
+SEPARATORS = ("\t", ";", ",")
+_LONGEST_ROW = 4000
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,11 @@ class Card:
     line: int
     text: str
 
+    @property
+    def span(self) -> tuple[int, int]:
+        """The columns from the first to the last that is punched."""
+        return 1, max(len(self.text.rstrip()), 1)
+
     def fault(
         self,
         cause: str,
@@ -83,7 +98,7 @@ class Record:
 
     @property
     def is_readable(self) -> bool:
-        return not any(fault.is_error for fault in self.faults)
+        return not errors_in(self.faults)
 
     @property
     def is_possible(self) -> bool:
@@ -115,8 +130,34 @@ class Record:
         return self.card.fault(cause, remedy, columns=self.columns[name], field=field, **code)
 
 
-LAST_STATEMENT_COLUMN = 72  # the eight after it are the customary place of a sequence number
-_LARGEST_SHIFT = 8
+def errors_in(faults: Iterable[Fault]) -> tuple[Fault, ...]:
+    return tuple(fault for fault in faults if fault.is_error)
+
+
+def read_pieces(
+    card: Card,
+    layout: Layout,
+    pieces: Iterable[Piece],
+    read: Callable[[Field, str], Reading],
+    outside: Iterable[Fault] = (),
+) -> Record:
+    """The record of a card that has been cut into one piece for each field.
+
+    `read` holds the format's rules for one field. `outside` is what is wrong beyond the fields.
+    """
+    values, columns, faults = {}, {}, []
+    for field, (text, place) in zip(layout.fields, pieces, strict=False):
+        columns[field.name] = place
+        try:
+            values[field.name], cause, remedy, doubt, warning = read(field, text)
+        except Unreadable as error:
+            cause, remedy, doubt, warning = *error.args, "", ""
+        if cause:
+            name = f"{layout.name}, {field.name}"
+            faults.append(
+                card.fault(cause, remedy, columns=place, field=name, doubt=doubt, warning=warning)
+            )
+    return Record(card, layout, values, columns, (*faults, *outside))
 
 
 def read_columns(card: Card, layout: Layout, blanks: Blanks, *, diagnose: bool = True) -> Record:
@@ -127,36 +168,26 @@ def read_columns(card: Card, layout: Layout, blanks: Blanks, *, diagnose: bool =
 
 
 def _read(card: Card, layout: Layout, blanks: Blanks) -> Record:
-    values: dict[str, float | str] = {}
-    faults: list[Fault] = []
-    columns = {field.name: (field.first, field.last) for field in layout.fields}
-    blank = Record(card, layout, {}, columns, ())
     text = card.text.replace("\xa0", " ")
-    for field in layout.fields:
-        cut = field.cut(text)
+
+    def read(field: Field, cut: str) -> Reading:
         if field.kind == "text":
-            values[field.name] = printable(cut).rstrip()
-            continue
-        try:
-            if field.kind == "integer":
-                reading = read_integer(cut, blanks)
-            else:
-                reading = read_real(cut, blanks, field.implied_decimals)
-        except Unreadable as error:
-            faults.append(blank.fault(field.name, error.cause, error.remedy))
-            continue
-        values[field.name] = reading.value
-        if reading.cause:
-            _, cause, remedy, doubt, warning = reading
-            if doubt == LEFT_JUSTIFIED and cut[0] == " " and not text[field.last :].strip():
-                doubt = BLANKS_IN_NUMBER  # the card may have been cut here
-            if field.is_label or (
-                field.kind == "integer" and read_integer(cut, "zero").value > field.most_in_1967
-            ):
-                doubt, warning = "", doubt or warning
-            faults.append(blank.fault(field.name, cause, remedy, doubt=doubt, warning=warning))
-    faults += _outside_fields(card, text, layout)
-    return Record(card, layout, values, columns, tuple(faults))
+            return Reading(printable(cut).rstrip())
+        if field.kind == "real":
+            reading = read_real(cut, blanks, field.implied_decimals)
+        else:
+            reading = read_integer(cut, blanks)
+        if reading.doubt == LEFT_JUSTIFIED and cut[0] == " " and not text[field.last :].strip():
+            reading = reading._replace(doubt=BLANKS_IN_NUMBER)  # the card may have been cut here
+        if reading.doubt and (
+            field.is_label
+            or (field.kind == "integer" and read_integer(cut, "zero").value > field.most_in_1967)
+        ):
+            return reading._replace(doubt="", warning=reading.doubt)
+        return reading
+
+    pieces = ((field.cut(text), (field.first, field.last)) for field in layout.fields)
+    return read_pieces(card, layout, pieces, read, _outside_fields(card, text, layout))
 
 
 def _outside_fields(card: Card, text: str, layout: Layout) -> Iterator[Fault]:
@@ -245,10 +276,7 @@ def _damage(record: Record) -> Fault | None:
         start, count = shift
         side, mend = ("right", "Remove") if count > 0 else ("left", "Insert")
         cause = f"the columns are shifted {abs(count)} to the {side}"
-        remedy = (
-            f"{mend} {abs(count)} space{'s' * (abs(count) > 1)} at column {start}, then check "
-            "each field."
-        )
+        remedy = f"{mend} {counted(abs(count), 'space')} at column {start}, then check each field."
         return damage(cause, remedy, (field.first, field.last))
     return None
 
@@ -286,32 +314,21 @@ def _shift(record: Record, first_bad_column: int) -> tuple[int, int] | None:
     return None
 
 
-SEPARATORS = ("\t", ";", ",")
-_LONGEST_ROW = 4000
-_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
-
-
 def separator_of(text: str, least: int, most: int) -> str | None:
-    """The separator of a row of `least` to `most` numbers, or None if the card is not such a row."""
+    """The separator of a row of `least` to `most` numbers. None if the card is no such row."""
     for separator in SEPARATORS:
         cells = [unquoted(cell) for cell, _ in split_cells(text, separator)]
         while cells and not cells[-1]:
             cells.pop()
-        worded = sum(
-            " " in cell and not is_number(cell) for cell in cells
-        )  # a long row may have one bad cell
-        if (
-            separator in text
-            and least <= len(cells) <= most
-            and worded <= len(cells) // 9
-            and cells[0]
-        ):
+        worded = sum(" " in cell and not is_number(cell) for cell in cells)
+        is_numeric = worded <= len(cells) // 9  # a long row may have one bad cell
+        if separator in text and least <= len(cells) <= most and is_numeric and cells[0]:
             return separator
     return None
 
 
-def split_cells(text: str, separator: str) -> list[tuple[str, tuple[int, int]]]:
-    """Each cell with the columns it fills.
+def split_cells(text: str, separator: str, least: int = 0) -> list[Piece]:
+    """Each cell with the columns it fills, and empty ones to make up `least`.
 
     The csv module cannot say where a cell lay, and errors must.
     """
@@ -321,50 +338,45 @@ def split_cells(text: str, separator: str) -> list[tuple[str, tuple[int, int]]]:
     while start <= len(text) and (match := cell.match(text, start)):
         cells.append((match[0], (start + 1, max(match.end(), start + 1))))
         start = match.end() + 1
-    return cells
+    past_the_end = len(text) + 1
+    return cells + [("", (past_the_end, past_the_end))] * (least - len(cells))
 
 
 def read_cells(card: Card, layout: Layout, separator: str) -> Record:
-    cells = split_cells(card.text, separator)
-    past_the_end = ("", (len(card.text) + 1, len(card.text) + 1))
-    cells += [past_the_end] * (len(layout.fields) - len(cells))
-    columns = {field.name: place for field, (_, place) in zip(layout.fields, cells, strict=False)}
-    blank = Record(card, layout, {}, columns, ())
-    values: dict[str, float | str] = {}
-    faults: list[Fault] = []
-    surplus = cells[len(layout.fields) :]
-    for field, (cell, (first, _)) in zip(layout.fields, cells, strict=False):
+    count = len(layout.fields)
+    cells = split_cells(card.text, separator, count)
+    has_title = any(field.kind == "text" for field in layout.fields)
+
+    def read(field: Field, cell: str) -> Reading:
         if field.kind == "text":  # a title ends its card, and may hold the separator unquoted
-            title = card.text[first - 1 :].rstrip(separator + " ")
-            if any(rest.startswith('"') for rest, _ in [(cell, None), *surplus]):
-                title = separator.join(
-                    unquoted(rest) for rest, _ in [(cell, None), *surplus]
-                ).rstrip(separator)
-            values[field.name], surplus = printable(title).rstrip(), []
-            continue
+            return Reading(_title([cell for cell, _ in cells[count - 1 :]], separator))
         try:
             whole = field.kind == "integer"
-            values[field.name] = read_cell(
-                unquoted(cell), whole=whole, decimal_comma=separator != ","
-            )
-        except Unreadable as error:
-            cause, remedy = error.cause, error.remedy
-            if separator not in card.text and len(cell.split()) > 1:
-                cause, remedy = (
-                    "this card has no separators, but the deck's others do",
-                    "Save all cards alike.",
+            return Reading(read_cell(unquoted(cell), whole=whole, decimal_comma=separator != ","))
+        except Unreadable:
+            if separator in card.text or len(cell.split()) < 2:
+                raise
+        raise Unreadable(
+            "this card has no separators, but the deck's others do", "Save all cards alike."
+        )
+
+    def extra_cell() -> Iterator[Fault]:
+        for cell, place in cells[count:]:
+            if unquoted(cell) and not has_title:
+                cause = f"'{cell.strip()[:40]}' is one cell more than the card's {count} fields"
+                remedy = (
+                    "Give each field one cell, with none for the unused columns between fields."
                 )
-            faults.append(blank.fault(field.name, cause, remedy))
-    for cell, place in surplus:
-        if unquoted(cell):
-            cause = (
-                f"'{cell.strip()[:40]}' is one cell more than the card's {len(layout.fields)} "
-                "fields"
-            )
-            remedy = "Give each field one cell, with none for the unused columns between fields."
-            faults.append(card.fault(cause, remedy, columns=place, field=layout.name))
-            break
-    return Record(card, layout, values, columns, tuple(faults))
+                yield card.fault(cause, remedy, columns=place, field=layout.name)
+                return
+
+    return read_pieces(card, layout, cells, read, extra_cell())
+
+
+def _title(cells: list[str], separator: str) -> str:
+    if any(cell.startswith('"') for cell in cells):
+        cells = list(map(unquoted, cells))
+    return printable(separator.join(cells).rstrip(separator + " ")).rstrip()
 
 
 def may_mark_thousands(cards: Iterable[Card], separator: str) -> bool:
@@ -382,8 +394,11 @@ def may_mark_thousands(cards: Iterable[Card], separator: str) -> bool:
 def thousands_doubts(record: Record) -> Iterator[Fault]:
     for field in record.layout.fields:
         if field.kind != "text" and _THOUSANDS.fullmatch(cell := record.punched(field.name)):
-            cause = f"'{cell}' is read as {float(cell):g}, but where commas mark decimals it means "
-            cause += cell.replace(".", "")
+            meant = cell.replace(".", "")
+            cause = (
+                f"'{cell}' is read as {float(cell):g}, "
+                f"but where commas mark decimals it means {meant}"
+            )
             remedy = (
                 "Save the cells with no thousands separator, and with one kind of decimal mark."
             )

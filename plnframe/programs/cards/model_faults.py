@@ -1,12 +1,12 @@
 """Building a frame that was read from cards, with each fault of the model put back on its card."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from plnframe.base.findings import Fault
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.faults import InvalidModel, Path
-from plnframe.model.schema import Model
+from plnframe.model.schema import Model, Support
 from plnframe.programs.cards.layout import Record
 from plnframe.programs.cards.stack import CardStack
 from plnframe.subjects import spell_out_and_build
@@ -29,6 +29,11 @@ def build_from_cards(
         return None
     stack.report(*(_fault(fault, places) for fault in warnings))
     return problem
+
+
+def fixed_in(directions: Iterable[str]) -> Support:
+    """A support that holds those directions, such as "ux" and "rz"."""
+    return Support(**dict.fromkeys(directions, "fixed"))  # type: ignore[arg-type]
 
 
 def _fault(fault: Fault, places: Mapping[Path, Place]) -> Fault:

@@ -2,7 +2,7 @@
 
 import re
 from math import isfinite
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from plnframe.base.options import Blanks
 
@@ -24,15 +24,13 @@ _RIGHT_JUSTIFY = (
 
 
 class Unreadable(ValueError):
-    def __init__(self, cause: str, remedy: str) -> None:
-        super().__init__(cause, remedy)
-        self.cause, self.remedy = cause, remedy
+    """Its two arguments are the cause and the remedy."""
 
 
 class Reading(NamedTuple):
     """A value. If the field could mean something else, the rest is what `Card.fault` takes."""
 
-    value: float
+    value: Any
     cause: str = ""
     remedy: str = ""
     doubt: str = ""
@@ -65,17 +63,14 @@ def read_real(field: str, blanks: Blanks, implied_decimals: int) -> Reading:
     if implied_decimals and value and "." not in text and value == plain:
         cause = (
             f"'{text}' has no decimal point: it is read as {value:.9g}, with {implied_decimals} "
-            "decimals "
+            f"decimals implied as in 1967, but may mean {value * 10**implied_decimals:.9g}"
         )
-        cause += f"implied as in 1967, but may mean {value * 10**implied_decimals:.9g}"
         return Reading(value, cause, "Punch the point where you mean it.", "no_decimal_point")
-    if zeroed is None or (
-        blanks != "zero" and not 1e-99 <= abs(zeroed) < 1e100
-    ):  # exponents had two digits
+    # In 1967 an exponent had two digits, so blanks that would lengthen it were no zeros.
+    if zeroed is None or (blanks != "zero" and not 1e-99 <= abs(zeroed) < 1e100):
         return Reading(value)
-    return _by_rule(
-        field, plain, zeroed, blanks, LEFT_JUSTIFIED if field[0] != " " else BLANKS_IN_NUMBER
-    )
+    code = BLANKS_IN_NUMBER if field[0] == " " else LEFT_JUSTIFIED
+    return _by_rule(field, plain, zeroed, blanks, code)
 
 
 def _by_rule(field: str, plain: float | None, zeroed: float, blanks: Blanks, code: str) -> Reading:
@@ -95,7 +90,7 @@ def _by_rule(field: str, plain: float | None, zeroed: float, blanks: Blanks, cod
 
 
 def read_cell(cell: str, *, whole: bool, decimal_comma: bool) -> float:
-    """A spreadsheet's cell has no width, so it has no implied decimals and no significant blanks."""
+    """A spreadsheet's cell has no width, so no decimals are implied and no blanks count."""
     text = cell.strip()
     if decimal_comma and "," in text and "." not in text:
         if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text):
@@ -122,9 +117,8 @@ def _with_plain_signs(text: str) -> str:
 
 def _blanks_as_zeros(field: str) -> str:
     # Fortran's BZ. Only the blanks between an E and its sign are no digits.
-    return re.sub(r"(?<=[EDQedq]) +(?=[+-])", "", _with_plain_signs(field).lstrip(" ")).replace(
-        " ", "0"
-    )
+    text = _with_plain_signs(field).lstrip(" ")
+    return re.sub(r"(?<=[EDQedq]) +(?=[+-])", "", text).replace(" ", "0")
 
 
 def _real(text: str, implied_decimals: int) -> float | None:
@@ -140,7 +134,7 @@ def _real(text: str, implied_decimals: int) -> float | None:
 
 
 def _why_not(text: str, pattern: re.Pattern[str], wanted: str) -> Unreadable:
-    mended = "".join(_LOOKALIKES.get(character, character) for character in text)
+    mended = text.translate(str.maketrans(_LOOKALIKES))
     if pattern.fullmatch(mended):
         letter = next(character for character in text if character in _LOOKALIKES)
         digit = "zero" if _LOOKALIKES[letter] == "0" else "one"

@@ -3,13 +3,14 @@
 from functools import cached_property
 from typing import Any
 
-from plnframe.base.findings import Fault, InputError, refuse
+from plnframe.base.findings import Fault, InputError
 from plnframe.base.options import Blanks
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.programs.cards.layout import (
     Card,
     Layout,
     Record,
+    errors_in,
     may_mark_thousands,
     read_cells,
     read_columns,
@@ -18,12 +19,6 @@ from plnframe.programs.cards.layout import (
 
 MAX_DECK_CHARACTERS = 20_000_000
 MAX_ERRORS = 200  # a file with more is hardly a deck, and diagnosing each card of it is slow
-
-
-def check_deck_size(text: str, source: str) -> None:
-    if len(text) > MAX_DECK_CHARACTERS:
-        cause = f"the deck is larger than the limit of {MAX_DECK_CHARACTERS // 1_000_000} MB"
-        raise refuse(cause, "Split it into several decks.", source=source)
 
 
 def too_many_errors(source: str) -> Fault:
@@ -41,9 +36,8 @@ class CardStack:
         self.source = cards[0].source
         self.blanks = blanks
         self.separator: str | None = None
-        self.position = (
-            1 if cards[0].text.rstrip() in ("sep=,", "sep=;") else 0
-        )  # a spreadsheet's hint
+        has_hint = cards[0].text.rstrip() in ("sep=,", "sep=;")  # which a spreadsheet may write
+        self.position = int(has_hint)
         self.records: list[Record] = []
         self.faults: list[Fault] = []
         self.problems: list[Any] = []
@@ -56,7 +50,7 @@ class CardStack:
 
     @property
     def has_errors(self) -> bool:
-        return any(fault.is_error for fault in self.faults)
+        return bool(errors_in(self.faults))
 
     def card(self, ahead: int = 0) -> Card | None:
         return self.cards[self.position + ahead] if ahead < self.remaining else None
@@ -113,13 +107,13 @@ class CardStack:
 
     def report(self, *faults: Fault) -> None:
         self.faults += faults
-        self._errors += (fault for fault in faults if fault.is_error)
+        self._errors += errors_in(faults)
         if len(self._errors) > MAX_ERRORS:
             raise InputError(*self._errors, too_many_errors(self.source))
 
     def end_problem(self, problem: object | None, number: int = 1, title: str = "") -> None:
         """File the problem with its faults. One that has errors keeps its place, as invalid."""
-        errors = tuple(fault for fault in self.faults if fault.is_error)
+        errors = errors_in(self.faults)
         self.problems.append(
             problem if problem and not errors else InvalidProblem(number, title, errors)
         )

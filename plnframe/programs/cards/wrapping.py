@@ -4,31 +4,39 @@ a mail.
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from plnframe.base.findings import Fault
 from plnframe.base.text import plain_words
 from plnframe.programs.cards.layout import Card
 
-JOB_CONTROL, SOURCE, MAIL, BLANK, OTHER = (
-    "job control",
-    "Fortran source",
-    "mail",
-    "blank lines",
-    "other text",
-)
+# What a line that is no card of a deck may be.
+JOB_CONTROL = "job control"
+SOURCE = "Fortran source"
+MAIL = "mail"
+BLANK = "blank lines"
+OTHER = "other text"
 
 # Cards that part one section of a job from the next, in each maker's language.
 _SEPARATOR = re.compile(
-    r"""//|/\*|/&|\*\ \$\$                                               # IBM OS/360 and DOS
-    |\$(JOB|ID|IB[A-Z]+|EXECUTE|DATA|ENTRY|STOP|EO[FJ]|END|COMPILE)\b    # IBM 7090 and WATFIV
-    |\*\ +(XEQ|DATA|FORTRAN|LIST8?|LABEL)\b\s*\S{0,8}\s*$                # IBM's Fortran Monitor System
-    |[-'](COOP|FTN|FORTRAN|EXECUTE)\s*[,.]                               # CDC 1604
-    |\s*[(<]?(6[-/]?)?7[-/]8[-/]9\b|6?789\s*$                            # CDC 6000: ends of record and of file
+    r"""
+    # IBM OS/360 and DOS
+    //|/\*|/&|\*\ \$\$
+    # IBM 7090 and WATFIV
+    |\$(JOB|ID|IB[A-Z]+|EXECUTE|DATA|ENTRY|STOP|EO[FJ]|END|COMPILE)\b
+    # IBM's Fortran Monitor System
+    |\*\ +(XEQ|DATA|FORTRAN|LIST8?|LABEL)\b\s*\S{0,8}\s*$
+    # CDC 1604
+    |[-'](COOP|FTN|FORTRAN|EXECUTE)\s*[,.]
+    # CDC 6000: ends of record and of file
+    |\s*[(<]?(6[-/]?)?7[-/]8[-/]9\b|6?789\s*$
     |\s*[-*/~#.(<]*W?EO[RFI]\b[-*.)>]*\s*\S{0,8}\s*$|\s*END.OF.(RECORD|FILE|INFORMATION)\s*$
-    |@(RUN|FOR|FTN|MAP|XQT|ASG|EOF|FIN)\b                                # UNIVAC
-    |\s*(```|~~~)                                                        # a code block in a message""",
+    # UNIVAC
+    |@(RUN|FOR|FTN|MAP|XQT|ASG|EOF|FIN)\b
+    # a code block in a message
+    |\s*(```|~~~)
+    """,
     re.VERBOSE | re.IGNORECASE,
 )
 _CDC_STATEMENT = re.compile(r"[A-Z][A-Z0-9]{1,6}(,\S*\.|\(\S*\)\.?|\.)(\s|$)")
@@ -53,9 +61,8 @@ _KINRA_CODES = re.compile(r"\d+(?: \d+){2,}")
 _SRFRAME_COUNTS = re.compile(r"\d+\.?0* \d+\.?0*(?: \S+){0,2}")
 
 
-@dataclass(frozen=True)
-class Unwrapped:
-    """Each deck's cards under their lines in the file, and a warning for all that was passed over."""
+class Unwrapped(NamedTuple):
+    """Each deck's cards under their lines in the file, and warnings of all that was skipped."""
 
     decks: list[list[Card]]
     warnings: list[Fault]
@@ -109,16 +116,8 @@ def _unquote(cards: list[Card]) -> tuple[list[Card], set[int]]:
     if not quoted_data:
         return cards, set()
     # A card that lost its mark, between two that have theirs, is still one of the deck's, and is
-    # not to be skipped.
-    return bare, {
-        *marks,
-        *(line for line in data if line not in marks and _is_card_of_deck(cards[line - 1].text)),
-    }
-
-
-def _is_card_of_deck(text: str) -> bool:
-    """Stricter than `_is_data`, which a telephone number under a mail would pass."""
-    return "   " in text
+    # not to be skipped. Its wide gaps tell it from a telephone number under the mail.
+    return bare, {*marks, *(line for line in data if "   " in cards[line - 1].text)}
 
 
 def _job_cards(cards: list[Card]) -> dict[int, str]:
@@ -130,7 +129,8 @@ def _job_cards(cards: list[Card]) -> dict[int, str]:
     start = None  # of the program unit being passed
     for index, card in enumerate(cards):
         if is_job_control(card.text):
-            kinds[card.line], start = OTHER if card.text.lstrip()[:1] in "`~" else JOB_CONTROL, None
+            kinds[card.line] = OTHER if card.text.lstrip()[:1] in "`~" else JOB_CONTROL
+            start = None
         elif _END.match(card.text) and (start is not None or kinds.get(card.line - 1) == SOURCE):
             kinds |= {
                 passed.line: SOURCE
@@ -149,10 +149,10 @@ def _split(section: list[Card]) -> list[list[Card]]:
 
     SRFRAME's reader takes several jobs by itself.
     """
-    words = [_words(card.text) for card in section]
+    words = [_words(card.text) for card in section] + [""]
     starts, last_data = [0], None
     for index, card in enumerate(section):
-        if not _is_data(card.text) or _TABLE_1A.fullmatch("".join(words[index + 1 : index + 2])):
+        if not _is_data(card.text) or _TABLE_1A.fullmatch(words[index + 1]):
             continue  # a title, or a problem card, which may hold its number alone
         if last_data is not None:
             has_run_cards = index - last_data > 3 and _TABLE_1A.fullmatch(words[index])
@@ -161,9 +161,7 @@ def _split(section: list[Card]) -> list[list[Card]]:
             )
             if has_run_cards:
                 starts.append(index - 3)
-            elif (
-                follows_codes and "." in "".join(words[index + 1 : index + 2]) and _is_kinra(words)
-            ):
+            elif follows_codes and "." in words[index + 1] and _is_kinra(words):
                 starts.append(index)
         last_data = index
     return [section[start:end] for start, end in pairwise([*starts, len(section)])]

@@ -2,8 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import chain, combinations, islice
+from itertools import chain, combinations, compress, islice
 from typing import NamedTuple
 
 from plnframe.base.findings import Fault
@@ -18,17 +17,25 @@ from plnframe.model.schema import (
     Section,
     Support,
 )
-from plnframe.programs.cards.layout import Field, Layout
-from plnframe.programs.cards.model_faults import Place
+from plnframe.programs.cards.model_faults import Place, fixed_in
 from plnframe.programs.cards.stack import CardStack
 
 LISTS = ("length", "EI", "GJ", "uniform load", "point load", "distance")
 CODES = ("rotation 1", "rotation 2", "deflection 1", "deflection 2", "twist 1", "twist 2")
 CASE = "loads"
 
+Point = tuple[float, float]
+_NO_GRID = "the code numbers describe no rectangular grid"
+_ROUND_OFF = 1e-12
+_MOST_TRIALS = 256
 
-@dataclass(frozen=True)
-class PunchedMember:
+_DIRECTIONS = ("uz", "rx", "ry")
+_UZ, _RX, _RY = range(3)
+_SIGNS = (-1.0, -1.0, 1.0)  # deflection is downward, and its slopes along y and x are -rx and +ry
+_MATERIAL = "unit"  # with E = G = 1, the sections hold the rigidities
+
+
+class PunchedMember(NamedTuple):
     """`places` holds the card and field of each name in LISTS and CODES."""
 
     number: int
@@ -53,75 +60,28 @@ class PunchedMember:
 
 
 class Freedom(NamedTuple):
-    """Where a code number's deformation is among the displacements: `direction` counts uz, rx, ry."""
+    """Where a code number's deformation is: `direction` counts uz, rx and ry."""
 
     node: str
     direction: int
     sign: float
 
 
-@dataclass(frozen=True)
-class Origin:
+class Origin(NamedTuple):
     """`axes` is 0 for a member along x and 1 for one along y.
 
     `freedoms` is in the order of the code numbers.
     """
 
-    members: tuple[PunchedMember, ...]
-    axes: tuple[int, ...]
-    freedoms: tuple[Freedom, ...]
-
-
-VALUES_PER_CARD, MEMBERS_PER_CODE_CARD = 13, 4
-MAX_COUNT = 999  # three columns
-
-COUNTS = Layout(
-    "counts",
-    (
-        Field("members", 1, 3, "integer", required=True),
-        Field("deformations", 4, 6, "integer", required=True),
-    ),
-)
-
-
-def list_layout(name: str, first: int, last: int, *, has_columns: bool) -> Layout:
-    """For members `first` onward.
-
-    Unless member `last` or an earlier one needs them, columns 73-80 stay free.
-    """
-    count = VALUES_PER_CARD - (has_columns and last - first + 1 < VALUES_PER_CARD)
-    is_required = name in ("length", "EI")
-    fields = (
-        Field(
-            f"member {first + i}",
-            6 * i + 1,
-            6 * i + 6,
-            "real",
-            required=is_required and first + i <= last,
-        )
-        for i in range(count)
-    )
-    return Layout(name, tuple(fields))
-
-
-def code_layout(first: int) -> Layout:
-    names = [f"member {first + i} {code}" for i in range(MEMBERS_PER_CODE_CARD) for code in CODES]
-    return Layout(
-        "code numbers",
-        tuple(Field(name, 3 * i + 1, 3 * i + 3, "integer") for i, name in enumerate(names)),
-    )
+    members: Sequence[PunchedMember]
+    axes: list[int]
+    freedoms: list[Freedom]
 
 
 # Recovering a grid's joints and plan from its code numbers, as an ordinary model.
 #
 # Code numbers have no signs, so they mean a grid whose members all run towards +x or +y. A rotation
 # is then the slope along the member, and a twist the slope across it.
-
-
-Point = tuple[float, float]
-_NO_GRID = "the code numbers describe no rectangular grid"
-_ROUND_OFF = 1e-12
-_MOST_TRIALS = 256
 
 
 class End(NamedTuple):
@@ -188,15 +148,10 @@ def _joints(ends: list[End]) -> list[list[End]]:
         if first not in seen:
             joint = [first]
             seen.add(first)
-            for end in joint:
-                for other in (
-                    other
-                    for code in end.codes
-                    for other in users.pop(code, ())
-                    if other not in seen
-                ):
-                    seen.add(other)
-                    joint.append(other)
+            for code in (code for end in joint for code in end.codes):  # `joint` grows meanwhile
+                met = [end for end in dict.fromkeys(users.pop(code, ())) if end not in seen]
+                seen.update(met)
+                joint += met
             joints.append(joint)
     return joints
 
@@ -207,7 +162,8 @@ def _angles(one: End, other: End) -> list[int]:
         one.twist == other.twist or None in (one.twist, other.twist)
     )
     crossing = one.twist in (None, other.rotation) and other.twist in (None, one.rotation)
-    return [0] * in_line + [1] * (crossing and not one.rotation == other.rotation != 0)
+    shares_rotation = one.rotation == other.rotation != 0
+    return list(compress((0, 1), (in_line, crossing and not shares_rotation)))
 
 
 def _disagreements(joint: list[End], members: Sequence[PunchedMember]) -> Iterator[Fault]:
@@ -360,11 +316,6 @@ def _with_shared_clamps(plan: Plan) -> Plan:
     )
 
 
-_UZ, _RX, _RY = range(3)
-_SIGNS = (-1.0, -1.0, 1.0)  # deflection is downward, and its slopes along y and x are -rx and +ry
-_MATERIAL = "unit"  # with E = G = 1, the sections hold the rigidities
-
-
 def grid_model(
     members: Sequence[PunchedMember], plan: Plan
 ) -> tuple[Model, Origin, dict[Path, Place]]:
@@ -388,8 +339,7 @@ def grid_model(
                 elif code == 0:
                     held.add(direction)
         if held:
-            uz, rx, ry = ("fixed" if direction in held else None for direction in (_UZ, _RX, _RY))
-            supports[node] = Support(uz=uz, rx=rx, ry=ry)
+            supports[node] = fixed_in(_DIRECTIONS[direction] for direction in held)
     for member in members:
         places["members", str(member.number)] = member.places["length"]
         places["sections", str(member.number)] = member.places["EI"]
@@ -407,13 +357,7 @@ def grid_model(
         supports={**supports},
         cases={CASE: _loads(members, places)},
     )
-    return (
-        model,
-        Origin(
-            tuple(members), tuple(plan.axes), tuple(freedoms[code] for code in sorted(freedoms))
-        ),
-        places,
-    )
+    return model, Origin(members, plan.axes, [freedoms[code] for code in sorted(freedoms)]), places
 
 
 def _loads(members: Sequence[PunchedMember], places: dict[Path, Place]) -> Case:

@@ -7,11 +7,56 @@ from plnframe.documents import Deck
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.schema import LARGEST
 from plnframe.programs.cards.damage import find_damage, is_in_columns
-from plnframe.programs.cards.layout import LAST_STATEMENT_COLUMN, Layout, Record, separator_of
+from plnframe.programs.cards.layout import (
+    LAST_STATEMENT_COLUMN,
+    Field,
+    Layout,
+    Record,
+    separator_of,
+)
 from plnframe.programs.cards.model_faults import Place, build_from_cards
 from plnframe.programs.cards.stack import CardStack
-from plnframe.programs.kinra import grid
 from plnframe.programs.kinra.grid import CODES, LISTS, PunchedMember, grid_model, recover_plan
+
+VALUES_PER_CARD, MEMBERS_PER_CODE_CARD = 13, 4
+MAX_COUNT = 999  # three columns
+COUNTS = Layout(
+    "counts",
+    (
+        Field("members", 1, 3, "integer", required=True),
+        Field("deformations", 4, 6, "integer", required=True),
+    ),
+)
+
+Slots = list[tuple[int, str]]  # the member and the quantity that each field of a card holds
+
+
+def list_layout(name: str, first: int, last: int, *, has_columns: bool) -> Layout:
+    """For members `first` onward.
+
+    Unless member `last` or an earlier one needs them, columns 73-80 stay free.
+    """
+    count = VALUES_PER_CARD - (has_columns and last - first + 1 < VALUES_PER_CARD)
+    is_required = name in ("length", "EI")
+    fields = (
+        Field(
+            f"member {first + i}",
+            6 * i + 1,
+            6 * i + 6,
+            "real",
+            required=is_required and first + i <= last,
+        )
+        for i in range(count)
+    )
+    return Layout(name, tuple(fields))
+
+
+def code_layout(first: int) -> Layout:
+    names = [f"member {first + i} {code}" for i in range(MEMBERS_PER_CODE_CARD) for code in CODES]
+    return Layout(
+        "code numbers",
+        tuple(Field(name, 3 * i + 1, 3 * i + 3, "integer") for i, name in enumerate(names)),
+    )
 
 
 def check_values(member: PunchedMember) -> Iterator[Fault]:
@@ -56,10 +101,8 @@ def check_codes(members: Sequence[PunchedMember], counts: Record) -> Iterator[Fa
                     yield member.fault(name, cause, f"Keep the order {', '.join(CODES)}.")
     unused = [str(code) for code in range(1, count + 1) if code not in first_use]
     if unused and all(member.was_read(*CODES) for member in members):
-        cause = (
-            "no member has the code number "
-            f"{', '.join(unused[:10])}{' and more' * (len(unused) > 10)}"
-        )
+        more = " and more" if len(unused) > 10 else ""
+        cause = f"no member has the code number {', '.join(unused[:10])}{more}"
         yield counts.fault(
             "deformations", cause, "Correct the count, or number the deformations without gaps."
         )
@@ -82,11 +125,8 @@ def _slipped_into_column_73(records: Sequence[Record]) -> Iterator[Fault]:
         for record in records
         if record.layout.fields[-1].last <= end < len(record.card.text.rstrip())
     ]
-    if (
-        len(marked) == 1
-        and len(text := marked[0].card.text.rstrip()) == end + 1
-        and text[-1] in "0123456789."
-    ):
+    text = marked[0].card.text.rstrip() if len(marked) == 1 else ""
+    if len(text) == end + 1 and text[-1] in "0123456789.":
         cause = f"'{text[-1]}' in column {end + 1} is not read: the columns may be shifted"
         yield marked[0].fault(
             marked[0].layout.fields[-1].name,
@@ -97,7 +137,7 @@ def _slipped_into_column_73(records: Sequence[Record]) -> Iterator[Fault]:
 
 
 def _list_ends_early(members: Sequence[PunchedMember], names: Sequence[str]) -> Iterator[Fault]:
-    """One card that stops before its last member, in a deck whose other cards spell out every zero."""
+    """One card that stops before its last member, where the others spell out every zero."""
     places = [member.places[name] for member in members for name in names]
     blanks = [(record, field) for record, field in places if not record.punched(field)]
     with_zeros = [
@@ -120,9 +160,6 @@ def _list_ends_early(members: Sequence[PunchedMember], names: Sequence[str]) -> 
             "Restore the rest, or punch the zeros as on the other cards.",
             doubt="cut_short",
         )
-
-
-Slots = list[tuple[int, str]]  # the member and the quantity that each field of a card holds
 
 
 def read_deck(stack: CardStack) -> Deck:
@@ -152,7 +189,7 @@ def _read_counts(stack: CardStack) -> Record | None:
         stack.position += 1
     if card:
         stack.separator = separator_of(card.text, 2, 2)
-        if not stack.fits(grid.COUNTS) and stack.fits(grid.COUNTS, 1):
+        if not stack.fits(COUNTS) and stack.fits(COUNTS, 1):
             cause = "a card comes before the counts of members and deformations"
             stack.report(
                 card.fault(
@@ -160,14 +197,12 @@ def _read_counts(stack: CardStack) -> Record | None:
                 )
             )
             stack.position += 1
-    counts = stack.take(grid.COUNTS)
+    counts = stack.take(COUNTS)
     if counts is None or not counts.is_readable:
         return None
-    wrong = [name for name in counts.values if not 1 <= counts.integer(name) <= grid.MAX_COUNT]
+    wrong = [name for name in counts.values if not 1 <= counts.integer(name) <= MAX_COUNT]
     for name in wrong:
-        remedy = (
-            f"Give 1 to {grid.MAX_COUNT}: members in columns 1-3 and deformations in columns 4-6."
-        )
+        remedy = f"Give 1 to {MAX_COUNT}: members in columns 1-3 and deformations in columns 4-6."
         stack.report(
             counts.fault(name, f"a grid cannot have {counts.integer(name)} {name}", remedy)
         )
@@ -176,12 +211,12 @@ def _read_counts(stack: CardStack) -> Record | None:
 
 def _cards(count: int, *, has_columns: bool) -> Iterator[tuple[Layout, Slots]]:
     for name in LISTS:
-        for first in range(1, count + 1, grid.VALUES_PER_CARD):
-            layout = grid.list_layout(name, first, count, has_columns=has_columns)
+        for first in range(1, count + 1, VALUES_PER_CARD):
+            layout = list_layout(name, first, count, has_columns=has_columns)
             yield layout, [(first + i, name) for i in range(len(layout.fields))]
-    for first in range(1, count + 1, grid.MEMBERS_PER_CODE_CARD):
-        slots = [(first + i, code) for i in range(grid.MEMBERS_PER_CODE_CARD) for code in CODES]
-        yield grid.code_layout(first), slots
+    for first in range(1, count + 1, MEMBERS_PER_CODE_CARD):
+        slots = [(first + i, code) for i in range(MEMBERS_PER_CODE_CARD) for code in CODES]
+        yield code_layout(first), slots
 
 
 def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember] | None:
@@ -223,9 +258,8 @@ def _has_its_cards(stack: CardStack, counts: Record, expected: list[Layout]) -> 
         return True
     cause = (
         f"the card count disagrees: {counts.integer('members')} members need {len(expected)} more "
-        "cards, "
+        f"cards, but the deck has {present}"
     )
-    cause += f"but the deck has {present}"
     for ahead, layout in enumerate(expected[:present]):
         if not stack.fits(layout, ahead):
             line = stack.cards[stack.position + ahead].line

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from math import hypot
 from typing import NamedTuple
 
@@ -20,15 +21,17 @@ from plnframe.model.schema import (
     PointLoad,
     Section,
     Settlement,
-    Support,
     ThermalLoad,
 )
 from plnframe.programs.cards.layout import Record
-from plnframe.programs.cards.model_faults import Place, build_from_cards
+from plnframe.programs.cards.model_faults import Place, build_from_cards, fixed_in
 from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.liebler.lists import FORCES
 
 ROUNDING = 2e-6  # of the largest force: what seven printed digits can hide
+
+CASE = "loads"
+_HAND_ROUNDING = 5e-4  # what four digits can hide
 
 
 class Beam(NamedTuple):
@@ -107,10 +110,6 @@ def _bending_forces(beam: Beam, loads: Loads) -> tuple[float, float, float, floa
     return -(first + last) * length / 2 - loads.point - v1, m0 / length, v1, m1 / length
 
 
-CASE = "loads"
-_HAND_ROUNDING = 5e-4  # what four digits can hide
-
-
 class Row(NamedTuple):
     """One entry of a list. It may run over several lines, so each field has its own record."""
 
@@ -136,9 +135,8 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
     fixed = {row.number("freedom") for row in rows["fixed freedom"]}
     loads = _Loads(rows, fixed, stack)
     case = loads.case()
-    if "total loads" in counts.values and counts.number("total loads") < (
-        least := loads.free_freedoms()
-    ):
+    least = loads.free_freedoms()
+    if counts.values.get("total loads", least) < least:
         cause = (
             f"the loads act on {least} free freedoms, which is more than this count: all of them "
             "are applied"
@@ -155,9 +153,8 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
         return None
     order = "second" if counts.values.get("sets", 1) > 1 else "first"
     title = f"{program} file, {order} order"
-    title += ". Loads between nodes are inferred from the fixed-end forces" * bool(
-        rows["loaded beam"]
-    )
+    if rows["loaded beam"]:
+        title += ". Loads between nodes are inferred from the fixed-end forces"
     properties = [row.values for row in rows["property"]]
     alpha = 1.0 if case.thermal else None  # so that a change of temperature is a strain
     materials = [Material(p["E"], p["G"] if p["shear"] else None, alpha) for p in properties]
@@ -178,7 +175,8 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
             for i, row in enumerate(rows["beam"])
         },
         supports={
-            str(node): _support(node, fixed) for node in sorted({freedom // 3 for freedom in fixed})
+            str(node): fixed_in(("ux", "uy", "rz")[freedom % 3] for freedom in held)
+            for node, held in groupby(sorted(fixed), lambda freedom: freedom // 3)
         },
         cases={CASE: case},
         analysis=Analysis(order=2) if order == "second" else Analysis(),
@@ -242,18 +240,10 @@ def _member(row: Row, properties: Mapping[str, float], material: str) -> Member:
     def end(compliance: float) -> End:
         return float(f"{1 / compliance:.15g}") if compliance else "rigid"
 
-    ends = (
-        (end(properties["c0"]), end(properties["c1"]))
-        if properties["c0"] or properties["c1"]
-        else None
-    )
+    first, second = end(properties["c0"]), end(properties["c1"])
+    ends = None if first == second == "rigid" else (first, second)
     nodes = (str(row.number("first node")), str(row.number("second node")))
     return Member(nodes, f"property_{row.number('property')}", material, ends=ends)
-
-
-def _support(node: int, fixed: set[int]) -> Support:
-    ux, uy, rz = ("fixed" if 3 * node + i in fixed else None for i in range(3))
-    return Support(ux=ux, uy=uy, rz=rz)
 
 
 class _Loads:
@@ -308,9 +298,8 @@ class _Loads:
         if not misfit <= _HAND_ROUNDING:
             cause = (
                 f"the fixed-end forces of beam {number} are not those of one uniform, linear or "
-                "point load, "
+                "point load, of a temperature or of a support moving across it"
             )
-            cause += "of a temperature or of a support moving across it"
             remedy = (
                 "Check their signs and digits. For several loads, add nodes or write a model file."
             )

@@ -17,6 +17,9 @@ FORCES = ("N0", "V0", "M0", "N1", "V1", "M1")
 WHOLE = {*COUNTS["frstx"], "sets", "first node", "second node", "property", "freedom", "beam"}
 _PROPERTY = ("A", "Ashr", "I", "E", "G", "shear", "c0", "c1")
 
+_WORD = re.compile(r'[^\s,;"]+')
+_COUNT = re.compile(r"[0-9]{1,9}")
+
 
 class List(NamedTuple):
     name: str
@@ -41,11 +44,7 @@ def lists(program: str, counts: Mapping[str, int]) -> list[List]:
 
 
 def numbers_needed(program: str, counts: Mapping[str, int]) -> int:
-    return len(counts) + sum(each.rows * len(each.fields) for each in lists(program, counts))
-
-
-_WORD = re.compile(r'[^\s,;"]+')
-_COUNT = re.compile(r"[0-9]{1,9}")
+    return len(counts) + sum(rows * len(fields) for _, rows, fields in lists(program, counts))
 
 
 def liebler_program(text: str, source: str) -> str | None:
@@ -66,9 +65,8 @@ def liebler_program(text: str, source: str) -> str | None:
     by_length = [program for program, names in COUNTS.items() if len(names) == len(first)]
     if by_length:
         return by_length[0]
-    if len(lines) == 1 or (
-        len(first) == 5 and first is lines[0]
-    ):  # under titles, it is another deck's card cut short
+    # Under titles, five counts are another deck's card cut short.
+    if len(lines) == 1 or (len(first) == 5 and first is lines[0]):
         raise _either(source)
     return None
 
@@ -113,7 +111,8 @@ def _fits(program: str, words: list[str]) -> bool:
     table = words[start : start + 3 * beams.rows]
     if not all(map(_COUNT.fullmatch, table)):
         return False
-    rows = zip(*[map(int, table)] * 3, strict=True)
+    numbers = list(map(int, table))
+    rows = zip(numbers[::3], numbers[1::3], numbers[2::3], strict=True)
     return all(
         a != b and max(a, b) < nodes.rows and kind < counts["properties"] for a, b, kind in rows
     )

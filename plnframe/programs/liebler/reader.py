@@ -8,8 +8,8 @@ from typing import NamedTuple
 from plnframe.base.findings import Fault
 from plnframe.documents import Deck
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.programs.cards.layout import Card, Field, Layout, Record
-from plnframe.programs.cards.numbers import Unreadable, is_number, read_cell
+from plnframe.programs.cards.layout import Card, Field, Layout, read_pieces
+from plnframe.programs.cards.numbers import Reading, Unreadable, is_number, read_cell
 from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.liebler.frame import Row, build_frame
 from plnframe.programs.liebler.lists import COUNTS, WHOLE, lists, numbers_needed
@@ -62,7 +62,8 @@ def _read_problem(stack: CardStack, program: str) -> FrameProblem | None:
             stack.missing(Layout("counts", ()), f"the file ends before its {len(names)} counts do")
         )
         return None
-    head = _row(stack, "counts", names, words[: len(names)])
+    unread = iter(words)
+    head = _row(stack, "counts", names, unread)
     counts = {name: int(number) for name, number in head.values.items()}
     wrong = [name for name, count in counts.items() if count < _LEAST.get(name, 0)]
     for name in wrong:
@@ -80,13 +81,8 @@ def _read_problem(stack: CardStack, program: str) -> FrameProblem | None:
     ):
         return None
     rows: dict[str, list[Row]] = {}
-    at = len(names)
     for name, count, fields in lists(program, counts):
-        starts = range(at, at := at + count * len(fields), len(fields))
-        rows[name] = [
-            _row(stack, f"{name} {i}", fields, words[s : s + len(fields)])
-            for i, s in enumerate(starts)
-        ]
+        rows[name] = [_row(stack, f"{name} {number}", fields, unread) for number in range(count)]
     return build_frame(program, head, rows, stack)
 
 
@@ -133,9 +129,8 @@ def _first_line_out_of_step(
 
     That shows where to look.
     """
-    line_ends = {at for at in range(1, len(words)) if words[at].card is not words[at - 1].card} | {
-        len(words)
-    }
+    line_ends = {at for at in range(1, len(words)) if words[at].card is not words[at - 1].card}
+    line_ends.add(len(words))
     start = len(counts)
     for name, count, fields in lists(program, counts):
         end = start + count * len(fields)
@@ -152,7 +147,7 @@ def _first_line_out_of_step(
             yield card.fault(
                 cause,
                 remedy,
-                columns=(1, len(card.text.rstrip())),
+                columns=card.span,
                 field=name,
                 warning="list_out_of_step",
             )
@@ -160,26 +155,27 @@ def _first_line_out_of_step(
         start = end
 
 
-def _row(stack: CardStack, name: str, fields: Sequence[str], words: Sequence[_Word]) -> Row:
+def _row(stack: CardStack, name: str, fields: Sequence[str], words: Iterator[_Word]) -> Row:
+    """Takes one word for each field."""
     row = Row({}, {})
-    for card, group in groupby(zip(fields, words, strict=True), lambda pair: pair[1].card):
-        pairs = list(group)
+    for card, group in groupby(zip(fields, words, strict=False), lambda pair: pair[1].card):
+        on_card = dict(group)
         layout = Layout(
-            name, tuple(Field(f, *w.columns, "integer" if f in WHOLE else "real") for f, w in pairs)
+            name,
+            tuple(
+                Field(field, *word.columns, "integer" if field in WHOLE else "real")
+                for field, word in on_card.items()
+            ),
         )
-        values: dict[str, float] = {}
-        record = Record(card, layout, values, {field: word.columns for field, word in pairs}, ())
-        for field, word in pairs:
-            row.records[field] = record
-            try:
-                row.values[field] = values[field] = _number(word.text, whole=field in WHOLE)
-            except Unreadable as error:
-                stack.report(record.fault(field, error.cause, error.remedy))
-        stack.keep(record)
+        pieces = ((word.text, word.columns) for word in on_card.values())
+        record = stack.keep(read_pieces(card, layout, pieces, _number))
+        row.values.update(record.values)  # type: ignore[arg-type]
+        row.records.update(dict.fromkeys(on_card, record))
     return row
 
 
-def _number(text: str, *, whole: bool) -> float:
+def _number(field: Field, text: str) -> Reading:
+    whole = field.kind == "integer"
     if re.search(r"[\d.][-+]", text):  # an exponent to Fortran, but two numbers to C
         raise Unreadable(f"'{text[:40]}' is two numbers run together", "Put a space between them.")
     number = read_cell(text, whole=whole, decimal_comma=False)
@@ -189,4 +185,4 @@ def _number(text: str, *, whole: bool) -> float:
         )
     if number and not _SMALLEST <= abs(number) <= _LARGEST:
         raise Unreadable(f"'{text[:40]}' is out of range", "Check its exponent.")
-    return number
+    return Reading(number)

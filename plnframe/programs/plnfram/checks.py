@@ -12,6 +12,12 @@ from plnframe.stations.geometry import span_gaps
 from plnframe.stations.lines import OFFSET, station_totals
 from plnframe.stations.model import Member, StationData
 
+SPAN_TOLERANCE = 0.02  # increments are often rounded, and a joint may sit half of one off its place
+MAX_STATIONS = 500_000
+MAX_STATION_ENTRIES = 20_000_000  # the stations that a problem's Table 3 cards cover, added up
+# Cubes of lengths must stay far inside the range of a float.
+SHORTEST_INCREMENT, LONGEST_INCREMENT = 1e-30, 1e30
+
 
 def problem_damage(cards: ProblemCards) -> Iterator[Fault]:
     """The cards that look shifted or cut short, and those that would explain a wrong count."""
@@ -42,18 +48,6 @@ def _card_in_the_wrong_table(cards: ProblemCards) -> Iterator[Fault]:
             cause = f"this card has no {lacking[0]}, so it is read as one of {suspect.layout.name}"
             remedy = f"If it belongs to {own.name}, check whether it is shifted or cut short."
             yield record.fault(lacking[0], cause, remedy, warning="wrong_table")
-
-
-SPAN_TOLERANCE = 0.02  # increments are often rounded, and a joint may sit half of one off its place
-MAX_STATIONS = 500_000
-MAX_STATION_ENTRIES = 20_000_000  # the stations that a problem's Table 3 cards cover, added up
-# Cubes of lengths must stay far inside the range of a float.
-SHORTEST_INCREMENT, LONGEST_INCREMENT = 1e-30, 1e30
-
-_HALVES = (
-    ("member", "joint", "station"),
-    ("crossing member", "crossing joint", "crossing station"),
-)
 
 
 def check_control(control: Record) -> Iterator[Fault]:
@@ -99,6 +93,20 @@ def _closure_parameters(cards: ProblemCards) -> Iterator[Fault]:
         yield from _not_negative(record, "rho")
 
 
+def _member_faults(record: Record, member: Member, seen: set[int]) -> Iterator[Fault]:
+    if member.number in seen:
+        yield record.fault(
+            "member", f"member {member.number} is given twice", "Give each one card."
+        )
+    if member.increments < 1:
+        cause = f"a member cannot have {member.increments} increments"
+        yield record.fault("increments", cause, "Give 1 or more.")
+    if not SHORTEST_INCREMENT <= member.increment_length <= LONGEST_INCREMENT:
+        cause = f"an increment cannot be {member.increment_length:g} long"
+        remedy = f"Give a length from {SHORTEST_INCREMENT:g} to {LONGEST_INCREMENT:g}."
+        yield record.fault("increment length", cause, remedy)
+
+
 class _Frame:
     """What the cards checked so far have defined.
 
@@ -118,39 +126,20 @@ class _Frame:
         self.all_joints_known = cards.is_whole(layouts.INTERSECTION)
 
     def members_exist(self) -> Iterator[Fault]:
-        seen, stations = set(), 0
+        seen: set[int] = set()
+        stations = 0
         for record in self.cards.readable(layouts.MEMBER):
-            number, increments = record.integer("member"), record.integer("increments")
-            length = record.real("increment length")
-            faults = list(self._member(record, "member"))
-            if number in seen:
-                faults.append(
-                    record.fault("member", f"member {number} is given twice", "Give each one card.")
-                )
-            seen.add(number)
-            if increments < 1:
-                faults.append(
-                    record.fault(
-                        "increments",
-                        f"a member cannot have {increments} increments",
-                        "Give 1 or more.",
-                    )
-                )
-            if not SHORTEST_INCREMENT <= length <= LONGEST_INCREMENT:
-                remedy = f"Give a length from {SHORTEST_INCREMENT:g} to {LONGEST_INCREMENT:g}."
-                faults.append(
-                    record.fault(
-                        "increment length", f"an increment cannot be {length:g} long", remedy
-                    )
-                )
-            stations += max(increments, 0) + 3
+            member = Member(*record.values.values())  # type: ignore[arg-type]
+            stations += max(member.increments, 0) + 3
             if stations > MAX_STATIONS:
                 cause = f"the problem has more than the limit of {MAX_STATIONS:,} stations"
                 yield record.fault("increments", cause, "Use fewer, longer increments.")
                 return
+            faults = [*self._member(record, "member"), *_member_faults(record, member, seen)]
             yield from faults
+            seen.add(member.number)
             if not faults:
-                self.members[number] = Member(number, increments, length)
+                self.members[member.number] = member
 
     def joints_fit(self) -> Iterator[Fault]:
         for record, _, earlier in self.table_1b:
@@ -159,11 +148,9 @@ class _Frame:
                 yield record.fault("joint", cause, "One card is enough.", warning="repeated_card")
                 continue
             member, crossing = record.integer("member"), record.integer("crossing member")
-            faults = [
-                fault
-                for names in _HALVES[: 1 + bool(crossing)]
-                for fault in self._half(record, *names)
-            ]
+            faults = list(self._half(record, ""))
+            if crossing:
+                faults += self._half(record, "crossing ")
             self.all_joints_known &= not faults
             yield from faults
             exist = all(1 <= number <= self.member_count for number in (member, crossing))
@@ -191,8 +178,9 @@ class _Frame:
     def monitors_are_joints(self) -> Iterator[Fault]:
         for record, member_field, station_field in self.cards.monitored():
             member, station = record.integer(member_field), record.integer(station_field)
-            faults = list(self._member(record, member_field))
-            if not faults and self.all_joints_known and (member, station) not in self.bars:
+            if faults := list(self._member(record, member_field)):
+                yield from faults
+            elif self.all_joints_known and (member, station) not in self.bars:
                 stations = ", ".join(str(at) for on, at in sorted(self.bars) if on == member)
                 cause = (
                     f"station {station} of member {member} is monitored, but is not the left side "
@@ -203,14 +191,14 @@ class _Frame:
                     if stations
                     else "That member has no joints."
                 )
-                faults.append(record.fault(station_field, cause, remedy))
-            yield from faults
+                yield record.fault(station_field, cause, remedy)
 
     def station_data_fit(self) -> Iterator[Fault]:
         by_member: dict[int, list[tuple[Record, StationData]]] = {}
         entries = 0
         for record in self.cards.readable(layouts.STATION_DATA):
-            number, first, last = (record.integer(field.name) for field in record.layout.fields[:3])
+            data = StationData(*record.values.values())  # type: ignore[arg-type]
+            number, first, last = data.member, data.first, data.last
             faults = [*self._member(record, "member")]
             for name in ("from station", "through station"):
                 faults += self._station(record, number, name, beyond=1)
@@ -234,9 +222,6 @@ class _Frame:
                     "through station", cause, "Merge cards that cover the same stations."
                 )
                 return
-            data = StationData(
-                number, first, last, *(record.real(f.name) for f in record.layout.fields[3:])
-            )
             by_member.setdefault(number, []).append((record, data))
         for number, cards in by_member.items():
             yield from _end_stations(self.members[number], cards)
@@ -246,13 +231,11 @@ class _Frame:
         earlier: dict[tuple[int, int], Record] = {}
         for record in self.cards.readable(layouts.JOINT_DATA):
             member, joint = place = record.integer("member"), record.integer("joint")
-            faults = list(self._member(record, "member"))
-            if not faults and self.all_joints_known and place not in self.joints:
+            if faults := list(self._member(record, "member")):
+                yield from faults
+            elif self.all_joints_known and place not in self.joints:
                 cause = f"joint {joint} of member {member} does not exist"
-                faults.append(
-                    record.fault("joint", cause, "Define it in Table 1B, or correct the number.")
-                )
-            yield from faults
+                yield record.fault("joint", cause, "Define it in Table 1B, or correct the number.")
             yield from _not_negative(record, "spring S", "rotational spring R")
             if place in earlier:
                 yield _replaces(
@@ -264,11 +247,9 @@ class _Frame:
     def _couples_act_once(self, joint_data: dict[tuple[int, int], Record]) -> Iterator[Fault]:
         """The 1967 program gives a joint's couple and rotational spring to both of its members."""
         for card, joint, earlier in self.table_1b:
-            halves = [
-                (half.member, half.joint)
-                for half in (joint.first, joint.second)
-                if half and not earlier
-            ]
+            if earlier:
+                continue
+            halves = [(half.member, half.joint) for half in (joint.first, joint.second) if half]
             records = [joint_data[half] for half in halves if half in joint_data]
             is_restrained = False
             for name in ("rotational spring R", "couple C"):
@@ -289,12 +270,8 @@ class _Frame:
                     )
                     remedy = "Give it to either half of the joint, but not to both."
                     yield given[1].fault(name, cause, remedy, doubt="data_doubled")
-            if (
-                halves
-                and joint.pinned
-                and not joint.second
-                and (member := self.members.get(joint.first.member))
-            ):
+            member = self.members.get(joint.first.member)
+            if member and joint.pinned and not joint.second:
                 cause = "a joint with no crossing member cannot be pinned, so it is read as rigid"
                 remedy = "Give type 0. For a hinge, give a station no stiffness."
                 is_hinge_anyway = (
@@ -340,12 +317,11 @@ class _Frame:
                     name, cause, f"Give a station from -1 to {last}, or lengthen it in Table 2."
                 )
 
-    def _half(
-        self, record: Record, member_field: str, joint_field: str, station_field: str
-    ) -> Iterator[Fault]:
-        member, joint, station = (
-            record.integer(name) for name in (member_field, joint_field, station_field)
-        )
+    def _half(self, record: Record, prefix: str) -> Iterator[Fault]:
+        """One half of a card of Table 1B, whose fields' names start with `prefix`."""
+        fields = [prefix + name for name in ("member", "joint", "station")]
+        member_field, joint_field, station_field = fields
+        member, joint, station = map(record.integer, fields)
         yield from self._member(record, member_field)
         yield from self._station(record, member, station_field, beyond=0)
         if joint < 1:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import cycle, pairwise
 from math import ceil, floor, inf
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -47,6 +48,8 @@ _PLOTS = (
     ("Vertical translation", _TRANSLATION.format("x", "y")),
     ("Rotation", "Solid: the x-half of the joint. Dashed: its y-half."),
 )
+
+_X, _Y, _Z = np.eye(3)
 
 
 def closure_panels(result: ProblemResult) -> Iterator[Panel]:
@@ -95,29 +98,25 @@ def _closure(numbers: Floats, values: Floats, names: list[str], title: str, axes
         axes.yaxis.set_major_formatter(
             FuncFormatter(lambda value, _: "" if 0 < abs(value) <= early else figure_text(value))
         )
-    marker = "o" if len(numbers) <= 40 else ""
     for joint, (name, colour) in enumerate(zip(names, cycle(SERIES))):
-        axes.plot(numbers, values[:, joint, 0], color=colour, marker=marker, ms=3, lw=1, label=name)
-        axes.plot(
-            numbers, values[:, joint, 1], "--", color=colour, marker=marker, ms=3, lw=1, mfc="white"
-        )
+        _plot(axes, numbers, values[:, joint, 0], color=colour, label=name)
+        _plot(axes, numbers, values[:, joint, 1], color=colour, ls="--", mfc="white")
     _finish(axes, title)
 
 
 def _counts(result: ProblemResult, axes: Axes) -> None:
-    numbers, marker = (
-        [step.number for step in result.history],
-        "o" if len(result.history) <= 40 else "",
-    )
+    numbers = [step.number for step in result.history]
     for key, colour in zip(
         ("beam_deflections", "joint_deflections", "joint_rotations"), SERIES, strict=False
     ):
         counts = [getattr(step, key) for step in result.history]
-        axes.plot(
-            numbers, counts, color=colour, marker=marker, ms=3, lw=1, label=key.replace("_", " ")
-        )
+        _plot(axes, numbers, counts, color=colour, label=key.replace("_", " "))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     _finish(axes, "Number open")
+
+
+def _plot(axes: Axes, numbers: Any, values: Any, **style: Any) -> None:
+    axes.plot(numbers, values, marker="o" if len(numbers) <= 40 else "", ms=3, lw=1, **style)
 
 
 def _finish(axes: Axes, quantity: str) -> None:
@@ -135,9 +134,6 @@ def _finish(axes: Axes, quantity: str) -> None:
         labelspacing=0.2,
         fontsize=7,
     )
-
-
-_X, _Y, _Z = np.eye(3)
 
 
 def _across(profile: Profile) -> Floats:
@@ -165,9 +161,15 @@ class StationFrame:
     def _at(self, profile: Profile, position: float) -> Floats:
         return np.array([*self.placement.point(profile.number, position), 0.0])
 
-    def _between(self, profile: Profile, start: float, end: float, positions: Floats) -> Floats:
-        first, last = self._at(profile, start), self._at(profile, end)
-        return np.asarray(first + np.outer((positions - start) / (end - start), last - first))
+    def _along_span(self, rank: int, positions: Floats) -> tuple[Floats, Floats]:
+        """The span's number and the point, for each of some positions on it."""
+        profile, start, end = self.spans[rank]
+        first, last = self._ends(profile, start, end)
+        points = first + np.outer((positions - start) / (end - start), last - first)
+        return np.full(len(positions), rank), points
+
+    def _ends(self, profile: Profile, start: float, end: float) -> list[Floats]:
+        return [self._at(profile, start), self._at(profile, end)]
 
     def scene(self) -> Scene:
         profiles, joints = self.profiles.values(), self.problem.intersections
@@ -190,13 +192,7 @@ class StationFrame:
             note += f" Not to scale, since {gap[1]}."
         return Scene(
             "plane",
-            stacked(
-                [
-                    [self._at(profile, start), self._at(profile, end)]
-                    for profile, start, end in self.spans
-                ],
-                2,
-            ),
+            stacked([self._ends(*span) for span in self.spans], 2),
             Names(places, [str(joint.number) for joint in joints]),
             Names(
                 stacked([self._label_point(profile) for profile in profiles]),
@@ -204,13 +200,7 @@ class StationFrame:
             ),
             self._supports(),
             np.full((len(self.spans), 2), inf),
-            stacked(
-                [
-                    [self._at(profile, bed.start), self._at(profile, bed.end)]
-                    for profile, bed in beds
-                ],
-                2,
-            ),
+            stacked([self._ends(profile, bed.start, bed.end) for profile, bed in beds], 2),
             np.zeros(len(self.spans), bool),
             stacked(pins),
             note,
@@ -265,8 +255,7 @@ class StationFrame:
                     for position, size in loads.points.items()
                 ]
                 spread += [
-                    [self._at(profile, a), self._at(profile, b), w * way, w * way]
-                    for a, b, w in loads.stretches
+                    [*self._ends(profile, a, b), w * way, w * way] for a, b, w in loads.stretches
                 ]
             for position, half in profile.joints.items():
                 if half.load:
@@ -287,23 +276,14 @@ class StationFrame:
         for rank, (profile, start, end) in enumerate(self.spans):
             positions = np.unique([start, *range(ceil(start), floor(end) + 1), end]).astype(float)
             moves = np.outer(deflection(profile.number, positions), _across(profile))
-            for _, other in profile.line.crossings()[
-                :1
-            ]:  # a line does not stretch, so any joint gives its movement
-                moves += deflection(other.place.member, other.place.station + 0.5) * np.abs(
-                    _along(profile)
-                )
-            parts.append(
-                (
-                    np.full(len(positions), rank),
-                    self._between(profile, start, end, positions),
-                    moves,
-                )
-            )
+            # A line does not stretch, so any joint gives its movement.
+            for _, other in profile.line.crossings()[:1]:
+                moves += deflection(other.place.member, other.centre) * np.abs(_along(profile))
+            parts.append((*self._along_span(rank, positions), moves))
         return Shape(*map(np.concatenate, zip(*parts, strict=True)))
 
     def trace(self, result: ProblemResult, kind: str) -> Trace:
-        """Each span runs from one joint's centre, or a free end, through its stations to the next."""
+        """A span runs from one joint's centre, or a free end, through its stations to the next."""
         parts = []
         for rank, (profile, start, end) in enumerate(self.spans):
             points = _diagram(profile, result.members[profile.number], kind, start, end)
@@ -311,14 +291,7 @@ class StationFrame:
             towards = np.tile(
                 _across(profile) * (-1 if kind in ("moment", "soil") else 1), (len(values), 1)
             )
-            parts.append(
-                (
-                    np.full(len(values), rank),
-                    self._between(profile, start, end, positions),
-                    towards,
-                    values,
-                )
-            )
+            parts.append((*self._along_span(rank, positions), towards, values))
         return Trace(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -342,7 +315,7 @@ def _diagram(
         points: list[tuple[float, float]] = [
             (station, member.moment[station + 1]) for station in stations
         ]
-    else:  # shear is constant over profile increment
+    else:  # shear is constant over an increment
         points = [
             (station + side, member.shear[station + 1])
             for station in stations[:-1]

@@ -72,10 +72,7 @@ def load_blocks(problem: Problem) -> Iterator[Block]:
     )
     yield from _table(
         "At joints (Table 4)",
-        [
-            astuple(card)
-            for card in {(card.member, card.joint): card for card in problem.joint_data}.values()
-        ],
+        [astuple(card) for card in problem.joint_data_in_force.values()],
         _MEMBER,
         *_counts("Joint"),
         *_values("Load Q", "Spring S", "Rotational spring R", "Couple C"),

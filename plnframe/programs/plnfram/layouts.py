@@ -1,12 +1,23 @@
 """The card forms of Appendix 1."""
 
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from functools import cache
+from typing import Any
 
 from plnframe.programs.cards.layout import Field, Layout, Record
-from plnframe.stations.model import Intersection, JointHalf
+from plnframe.stations.model import (
+    AxialSpring,
+    ClosureParameter,
+    Intersection,
+    JointData,
+    JointHalf,
+    Member,
+    Problem,
+    StationData,
+)
 
 MONITORS_PER_CARD = 8
+_NO_HALF = JointHalf(0, 0, 0)  # as a dummy joint is punched
 
 
 def _i5(name: str, first: int, *, required: bool = False) -> Field:
@@ -42,6 +53,22 @@ CONTROL = Layout(
         _e10("deflection tolerance", 61),
         _e10("rotation tolerance", 71),
     ),
+)
+
+# What the printout calls each field of Table 1A.
+CONTROL_LABELS = (
+    "NUM OF X-MEMBERS IN THE FRAME",
+    "NUM OF Y-MEMBERS IN THE FRAME",
+    "NUM OF INTERSECTIONS IN THE FRAME",
+    "NUM OF JOINTS TO BE MONITORED",
+    "NUM OF ROTATIONAL PARAMETERS",
+    "NUM CARDS IN TABLE 3",
+    "NUM CARDS IN TABLE 4",
+    "NUM CARDS IN TABLE 5",
+    "ITERATION LIMIT",
+    "S-SPRING FACTOR",
+    "TRANSLATIONAL CLOSURE TOLERANCE",
+    "ROTATIONAL CLOSURE TOLERANCE",
 )
 INTERSECTION = Layout(
     "Table 1B",
@@ -93,6 +120,15 @@ TABLES = {
     AXIAL_SPRING: ("cards in Table 5",),
 }
 
+# The tables whose cards are kept field for field: their place in a `Problem`, and their class.
+PLAIN_TABLES = {
+    CLOSURE: ("closure_parameters", ClosureParameter),
+    MEMBER: ("members", Member),
+    STATION_DATA: ("station_data", StationData),
+    JOINT_DATA: ("joint_data", JointData),
+    AXIAL_SPRING: ("axial_springs", AxialSpring),
+}
+
 
 @cache
 def monitor_layout(pairs: int) -> Layout:
@@ -119,9 +155,7 @@ class ProblemCards:
 
     def is_whole(self, layout: Layout) -> bool:
         """Whether a thing missing from this table is truly missing, and not just unread."""
-        return layout not in self.miscounted and len(self.readable(layout)) == len(
-            self.tables[layout]
-        )
+        return layout not in self.miscounted and self.readable(layout) == self.tables[layout]
 
     def joints(self) -> list[tuple[Record, Intersection, Record | None]]:
         """Each card of Table 1B with its joint, and any earlier card that says just the same.
@@ -141,9 +175,6 @@ class ProblemCards:
             joints.append((record, joint, None if first is record else first))
         return joints
 
-    def intersections(self) -> tuple[Intersection, ...]:
-        return tuple(joint for _, joint, earlier in self.joints() if earlier is None)
-
     def monitored(self) -> list[tuple[Record, str, str]]:
         """Each monitored joint as its card and the names of its two fields."""
         return [
@@ -154,3 +185,43 @@ class ProblemCards:
                 record.layout.fields[::2], record.layout.fields[1::2], strict=True
             )
         ]
+
+    def problem(self, number: int, title: str) -> Problem:
+        """From cards that have passed their checks."""
+        control: list[Any] = list(self.control.values.values())
+        monitors = tuple(
+            (card.integer(member), card.integer(at)) for card, member, at in self.monitored()
+        )
+        joints = tuple(joint for _, joint, earlier in self.joints() if earlier is None)
+        tables = {
+            name: tuple(kind(*record.values.values()) for record in self.tables[layout])
+            for layout, (name, kind) in PLAIN_TABLES.items()
+        }
+        # Table 1A starts with the two counts of members, and ends with the iteration's settings.
+        return Problem(number, title, *control[:2], *control[-4:], monitors, joints, **tables)
+
+
+def card_values(problem: Problem, layout: Layout) -> list[list[Any]]:
+    """The values on each card of Table 1A, or of one of `TABLES`, in the order of its fields."""
+    rows: list[tuple[Any, ...]]
+    if layout is CONTROL:
+        counted = (
+            problem.intersections,
+            problem.monitors,
+            problem.closure_parameters,
+            problem.station_data,
+            problem.joint_data,
+            problem.axial_springs,
+        )
+        tolerances = problem.deflection_tolerance, problem.rotation_tolerance
+        settings = problem.iteration_limit, problem.spring_factor, *tolerances
+        rows = [(problem.x_members, problem.y_members, *map(len, counted), *settings)]
+    elif layout is INTERSECTION:
+        rows = [
+            (joint.number, *astuple(joint.first), *astuple(joint.second or _NO_HALF), joint.pinned)
+            for joint in problem.intersections
+        ]
+    else:
+        rows = list(map(astuple, getattr(problem, PLAIN_TABLES[layout][0])))
+    kinds = [float if field.kind == "real" else int for field in layout.fields]
+    return [[kind(value) for kind, value in zip(kinds, row, strict=True)] for row in rows]

@@ -6,8 +6,11 @@ from itertools import pairwise
 from math import isfinite
 
 from plnframe.documents import Run
+from plnframe.programs.cards.layout import Layout
 from plnframe.programs.outcomes import Outcome, doubt_lines
-from plnframe.stations.model import JointHalf, Problem
+from plnframe.programs.plnfram import layouts
+from plnframe.programs.plnfram.layouts import card_values
+from plnframe.stations.model import Problem
 from plnframe.stations.result import (
     DISAGREES,
     NOT_SETTLED,
@@ -15,12 +18,14 @@ from plnframe.stations.result import (
     HalfResult,
     Iteration,
     JointResult,
+    MemberResult,
     ProblemResult,
 )
 
 PROGRAM_LINE = (
     "     PROGRAM PLNFRAM 4 - MASTER DECK - T A HALIBURTON         REVISION DATE 18 AUG 65"
 )
+_NONE = ("", "          ***** NONE *****")
 _MARKS = {
     SOLVED_DIRECTLY: "TABLES 7 AND 8 ARE FROM THE DIRECT SOLUTION",
     NOT_SETTLED: "STABILITY IS IN DOUBT -- RESULTS ARE NOT VALID",
@@ -41,9 +46,8 @@ def e10(value: float | None) -> str:
     text = f"{value:10.3E}"
     if text[-4] == "E":
         return text.replace("E+", "E ")
-    return (
-        text.replace("E+", "E").replace("E-", "-").rjust(10)
-    )  # three digits leave room for E or for minus
+    # An exponent of three digits leaves room for the E or for the minus.
+    return text.replace("E+", "E").replace("E-", "-").rjust(10)
 
 
 def write(run: Run) -> str:
@@ -55,7 +59,7 @@ def write(run: Run) -> str:
 def _one_run(run: Run, first: int, last: int) -> str:
     heading = [
         PROGRAM_LINE,
-        *(f"     {card}" for card in run.deck.later_headings.get(first, run.deck.heading)),
+        *(f"     {card}" for card in run.deck.heading_of(first)),
     ]
     pages: list[Iterable[str]] = []
     end = None
@@ -100,70 +104,35 @@ def _row(widths: tuple[int, ...], *values: int | float | None) -> str:
     return "".join(cell.rjust(width) for cell, width in zip(cells, widths, strict=True))
 
 
-def _rows(heading: str, rows: list[str]) -> list[str]:
-    return [heading, *(rows or ["", "          ***** NONE *****"])]
-
-
 def _input_tables(problem: Problem) -> Iterator[str]:
-    yield from _control_data(problem)
-    yield from _table(2, "NUM OF INCREMENTS AND INCREMENT LENGTH")
-    yield "     MEMBER  NUM INC  INCREMENT LENGTH"
-    for member in problem.members:
-        yield _row((9, 9, 16), member.number, member.increments, float(member.increment_length))
-    yield from _table(3, "MEMBER FIXED INPUT DATA")
-    yield from _rows(
-        "     MEMBER FROM STA TO STA STIFFNESS F     LOAD Q    SPRING S    DELTA P",
-        [
-            _row((9, 8, 8, 14, 11, 12, 11), card.member, card.first, card.last, *map(float, values))
-            for card in problem.station_data
-            for values in [(card.stiffness, card.load, card.spring, card.axial_change)]
-        ],
-    )
-    yield from _table(4, "JOINT FIXED INPUT DATA")
-    yield from _rows(
-        "     MEMBER  JOINT    Q - LOAD  S - SPRING  R - SPRING      COUPLE",
-        [
-            _row((9, 7, 14, 12, 12, 12), card.member, card.joint, *map(float, values))
-            for card in problem.joint_data
-            for values in [(card.load, card.spring, card.rotational_spring, card.couple)]
-        ],
-    )
-    yield from _table(5, "COLUMN FIXED INPUT DATA")
-    rows = [_row((9, 18), card.member, float(card.spring)) for card in problem.axial_springs]
-    yield from _rows("     MEMBER     COLUMN SPRING", rows)
+    def rows(layout: Layout, *widths: int) -> list[str]:
+        return [_row(widths, *values) for values in card_values(problem, layout)]
 
-
-def _control_data(problem: Problem) -> Iterator[str]:
     yield from _table(1, "CONTROL DATA")
-    for label, value in (
-        ("NUM OF X-MEMBERS IN THE FRAME", problem.x_members),
-        ("NUM OF Y-MEMBERS IN THE FRAME", problem.y_members),
-        ("NUM OF INTERSECTIONS IN THE FRAME", len(problem.intersections)),
-        ("NUM OF JOINTS TO BE MONITORED", len(problem.monitors)),
-        ("NUM OF ROTATIONAL PARAMETERS", len(problem.closure_parameters)),
-        ("NUM CARDS IN TABLE 3", len(problem.station_data)),
-        ("NUM CARDS IN TABLE 4", len(problem.joint_data)),
-        ("NUM CARDS IN TABLE 5", len(problem.axial_springs)),
-        ("ITERATION LIMIT", problem.iteration_limit),
-        ("S-SPRING FACTOR", float(problem.spring_factor)),
-        ("TRANSLATIONAL CLOSURE TOLERANCE", float(problem.deflection_tolerance)),
-        ("ROTATIONAL CLOSURE TOLERANCE", float(problem.rotation_tolerance)),
-    ):
+    (control,) = card_values(problem, layouts.CONTROL)
+    for label, value in zip(layouts.CONTROL_LABELS, control, strict=True):
         yield f"{'':15}{label:35}{_row((11,), value)}"
     yield from ("", "       MONITOR JOINTS -- MEMBER AND STA TO THE LEFT OF JOINT")
     for start in range(0, len(problem.monitors), 4):
-        yield " " * 10 + "".join(
-            _row((6, 6), *pair) for pair in problem.monitors[start : start + 4]
-        )
+        pairs = problem.monitors[start : start + 4]
+        yield " " * 10 + "".join(_row((6, 6), *pair) for pair in pairs)
     yield from ("", "             JOINT - MEMBER INTERSECTION DATA", "")
     yield "     INTERSECTION  MEMBER  JOINT  STA TO LT  WITH MEMBER  JOINT  STA TO LT JOINT TYPE"
-    for joint in problem.intersections:
-        halves = (joint.first, joint.second or JointHalf(0, 0, 0))
-        places = (value for half in halves for value in (half.member, half.joint, half.station))
-        yield _row((12, 11, 7, 9, 13, 10, 9, 10), joint.number, *places, int(joint.pinned))
+    yield from rows(layouts.INTERSECTION, 12, 11, 7, 9, 13, 10, 9, 10)
     yield from ("", "      ROTATIONAL CLOSURE PARAMETERS", "", "       NUM        XI")
-    for parameter in problem.closure_parameters:
-        yield _row((9, 15), parameter.number, float(parameter.rho))
+    yield from rows(layouts.CLOSURE, 9, 15)
+    yield from _table(2, "NUM OF INCREMENTS AND INCREMENT LENGTH")
+    yield "     MEMBER  NUM INC  INCREMENT LENGTH"
+    yield from rows(layouts.MEMBER, 9, 9, 16)
+    yield from _table(3, "MEMBER FIXED INPUT DATA")
+    yield "     MEMBER FROM STA TO STA STIFFNESS F     LOAD Q    SPRING S    DELTA P"
+    yield from rows(layouts.STATION_DATA, 9, 8, 8, 14, 11, 12, 11) or _NONE
+    yield from _table(4, "JOINT FIXED INPUT DATA")
+    yield "     MEMBER  JOINT    Q - LOAD  S - SPRING  R - SPRING      COUPLE"
+    yield from rows(layouts.JOINT_DATA, 9, 7, 14, 12, 12, 12) or _NONE
+    yield from _table(5, "COLUMN FIXED INPUT DATA")
+    yield "     MEMBER     COLUMN SPRING"
+    yield from rows(layouts.AXIAL_SPRING, 9, 18) or _NONE
 
 
 def _instability_mark(result: ProblemResult) -> list[str]:
@@ -196,14 +165,8 @@ def _table_6(result: ProblemResult) -> Iterator[str]:
 def _result_pages(result: ProblemResult) -> Iterator[Iterable[str]]:
     if result.members:
         yield _joint_table(result)
-        starred = {
-            (half.member, half.station + side)
-            for joint in result.problem.intersections
-            for half in (joint.first, joint.second)
-            if half is not None
-            for side in (0, 1)
-        }
-        yield from (_member_table(result, number, starred) for number in result.members)
+    for number, member in result.members.items():
+        yield _member_table(number, member)
 
 
 def _monitor_table(result: ProblemResult) -> Iterator[str]:
@@ -267,21 +230,10 @@ def _joint_table(result: ProblemResult) -> Iterator[str]:
     for joint in result.joints:
         yield ""
         for half, error in zip(joint.halves, (None, joint.rotation_error), strict=True):
-            values = (
-                half.deflection,
-                half.column_deflection,
-                half.slope,
-                half.translation_error,
-                error,
-            )
-            yield _row(
-                (5, 5, 7, 14, 12, 12, 13, 12), half.member, half.joint, half.station, *values
-            )
+            yield _row((5, 5, 7, 14, 12, 12, 13, 12), *vars(half).values(), error)
 
 
-def _member_table(
-    result: ProblemResult, number: int, starred: set[tuple[int, int]]
-) -> Iterator[str]:
+def _member_table(number: int, member: MemberResult) -> Iterator[str]:
     yield from _table(8, "MEMBER RESULTS -")
     yield from (
         f"     MEMBER{f' {number}':>3}",
@@ -290,8 +242,8 @@ def _member_table(
         "",
     )
     yield "       STA          X             DEFL          MOMENT          REACT     AXIAL FORCE"
-    member = result.members[number]
+    starred = {centre.station + side for centre in member.joint_centres for side in (0, 1)}
     columns = (member.x, member.deflection, member.moment, member.reaction, member.axial_force)
     for station, x, *values in zip(member.station, *columns, strict=True):
-        star = "*" if (number, station) in starred else " "
+        star = "*" if station in starred else " "
         yield f"{station:9d}{star}     {e10(x)}     " + "     ".join(map(e10, values))

@@ -7,20 +7,20 @@ from typing import Any
 from plnframe.base.display import counted
 from plnframe.base.findings import InputError, refuse
 from plnframe.documents import Deck
-from plnframe.programs.cards.layout import Layout, Record, separator_of
+from plnframe.programs.cards.layout import Layout, Record, errors_in, separator_of
 from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.plnfram import layouts
 from plnframe.programs.plnfram.checks import check_control, check_problem
 from plnframe.programs.plnfram.layouts import CONTROL, PROBLEM, RUN, TABLES, ProblemCards
-from plnframe.stations import model
+from plnframe.stations.model import Problem
 
 MAX_DECK_STATIONS = 5_000_000
+_AT_NUMBER: dict[str, Any] = {"columns": (1, 5), "field": "problem, problem number"}
 
 
 def read_deck(stack: CardStack) -> Deck:
-    for ahead in range(
-        1, 10
-    ):  # Table 1A is the fourth card, unless cards are missing or rows empty
+    # Table 1A is the fourth card, unless cards are missing or rows empty.
+    for ahead in range(1, 10):
         if card := stack.card(ahead):
             stack.separator = stack.separator or separator_of(card.text, 9, len(CONTROL.fields))
     _require_two_run_cards(stack)
@@ -53,19 +53,15 @@ def _require_two_run_cards(stack: CardStack) -> None:
                     "should be"
                 )
                 remedy = "Start the deck with exactly two lines of free text, which may be blank."
-                raise InputError(
-                    card.fault(cause, remedy, columns=(1, 5), field="problem, problem number")
-                )
+                raise InputError(card.fault(cause, remedy, **_AT_NUMBER))
     if stack.card(2) is None:
         raise InputError(stack.missing(PROBLEM, "the deck ends before its first problem card"))
     if _at_end_card(stack, 2) and (card := stack.card(2)):
         cause = "the deck has no problem: a problem number that is zero or blank ends it"
         remedy = "Put the first problem's number in columns 1-5 of the third card."
         record = stack.peek(PROBLEM, 2)
-        if record is not None and record.is_readable:
-            raise InputError(
-                card.fault(cause, remedy, columns=(1, 5), field="problem, problem number")
-            )
+        if record and record.is_readable:
+            raise InputError(card.fault(cause, remedy, **_AT_NUMBER))
 
 
 def _at_end_card(stack: CardStack, ahead: int = 0) -> bool:
@@ -117,21 +113,17 @@ def _check_end(stack: CardStack) -> None:
             stack.report(card.fault(cause, remedy, warning="text_not_read"))
 
 
-def _read_problem(stack: CardStack) -> tuple[int, str, model.Problem | None]:
+def _read_problem(stack: CardStack) -> tuple[int, str, Problem | None]:
     first_record = len(stack.records)
     heading = stack.take(PROBLEM)
     number = int(heading.values.get("problem number", 0)) if heading else 0
     title = str(heading.values.get("description", "")) if heading else ""
-    if stack.is_blank() and (card := stack.card()):
-        stack.report(
-            card.fault(f"a blank card lies before {CONTROL.name}", "Remove it.", field=CONTROL.name)
-        )
+    if _reports_blank(stack, "before", CONTROL):
         stack.skip_blanks()
     control = stack.take(CONTROL)
     if control is None or not control.is_readable or not _control_is_sound(stack, control):
-        while stack.card() is not None and not _at_problem(
-            stack
-        ):  # without its counts the tables are lost
+        # Without its counts the tables are lost.
+        while stack.card() and not _at_problem(stack):
             stack.position += 1
         return number, title, None
     cards = ProblemCards(control)
@@ -145,7 +137,16 @@ def _read_problem(stack: CardStack) -> tuple[int, str, model.Problem | None]:
         _read_table(stack, cards, layout, stack.fits if counts_add_up else stack.may_fit)
     _note_bare_cells(stack, stack.records[first_record:])
     stack.report(*check_problem(cards))
-    return number, title, None if stack.has_errors else build_problem(number, title, cards)
+    return number, title, None if stack.has_errors else cards.problem(number, title)
+
+
+def _reports_blank(stack: CardStack, where: str, layout: Layout) -> bool:
+    """Report the top card if it is blank, and say whether it was."""
+    card = stack.card() if stack.is_blank() else None
+    if card:
+        cause = f"a blank card lies {where} {layout.name}"
+        stack.report(card.fault(cause, "Remove it.", field=layout.name))
+    return bool(card)
 
 
 def _control_is_sound(stack: CardStack, control: Record) -> bool:
@@ -162,7 +163,7 @@ def _control_is_sound(stack: CardStack, control: Record) -> bool:
             control.fault("rotation tolerance", cause, "Punch the tolerance again in its place.")
         )
     stack.report(*faults)
-    return not any(fault.is_error for fault in faults)
+    return not errors_in(faults)
 
 
 def _read_monitors(stack: CardStack, cards: ProblemCards) -> None:
@@ -208,12 +209,7 @@ def _read_table(
         if len(records) < expected:
             if not fits(layout) and belongs_further_on(later):
                 break
-            if stack.is_blank() and (card := stack.card()):
-                stack.report(
-                    card.fault(
-                        f"a blank card lies in {layout.name}", "Remove it.", field=layout.name
-                    )
-                )
+            if _reports_blank(stack, "in", layout):
                 stack.position += 1
                 continue
         elif not fits(layout) or belongs_further_on(later[:1]):
@@ -260,34 +256,3 @@ def _note_bare_cells(stack: CardStack, records: list[Record]) -> None:
                 remedy = "Cells have no implied decimals, unlike the columns of a card."
                 stack.report(record.fault(field.name, cause, remedy, warning="cell_without_point"))
                 return
-
-
-def build_problem(number: int, title: str, cards: ProblemCards) -> model.Problem:
-    """From cards that have passed their checks."""
-
-    def rows(layout: Layout) -> list[list[Any]]:
-        return [
-            [record.values[field.name] for field in layout.fields]
-            for record in cards.tables[layout]
-        ]
-
-    control = cards.control
-    return model.Problem(
-        number=number,
-        title=title,
-        x_members=control.integer("x-members"),
-        y_members=control.integer("y-members"),
-        iteration_limit=control.integer("iteration limit"),
-        spring_factor=control.real("spring factor"),
-        deflection_tolerance=control.real("deflection tolerance"),
-        rotation_tolerance=control.real("rotation tolerance"),
-        monitors=tuple(
-            (card.integer(member), card.integer(at)) for card, member, at in cards.monitored()
-        ),
-        intersections=cards.intersections(),
-        closure_parameters=tuple(model.ClosureParameter(*row) for row in rows(layouts.CLOSURE)),
-        members=tuple(model.Member(*row) for row in rows(layouts.MEMBER)),
-        station_data=tuple(model.StationData(*row) for row in rows(layouts.STATION_DATA)),
-        joint_data=tuple(model.JointData(*row) for row in rows(layouts.JOINT_DATA)),
-        axial_springs=tuple(model.AxialSpring(*row) for row in rows(layouts.AXIAL_SPRING)),
-    )

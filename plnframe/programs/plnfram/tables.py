@@ -25,17 +25,22 @@ from plnframe.stations.result import MemberResult, ProblemResult
 SIGNS = (
     "Deflections and forces are positive up and to the right, reaction couples clockwise, and "
     "tension is positive. A positive moment stretches the bottom of an x-member or the left of a "
-    "y-member. "
-    "Shear is positive where the moment rises from station to station. Units are the deck's."
+    "y-member. Shear is positive where the moment rises from station to station. "
+    "Units are the deck's."
 )
 STATION_KINDS = {
     "station": Kind.COUNT,
     "x": Kind.POSITION,
     "deflection": Kind.DEFLECTION,
     "moment": Kind.MOMENT,
+    "reaction": Kind.FORCE,
+    "axial_force": Kind.FORCE,
+    "shear": Kind.FORCE,
+    "joint_moment": Kind.MOMENT,
+    "joint_shear": Kind.FORCE,
+    "method": Kind.NAME,
 }
-STATION_KINDS |= {"reaction": Kind.FORCE, "axial_force": Kind.FORCE, "shear": Kind.FORCE}
-STATION_KINDS |= {"joint_moment": Kind.MOMENT, "joint_shear": Kind.FORCE, "method": Kind.NAME}
+_MEMBER = Column("Member", Kind.MEMBER)
 _PEAKS = ("deflection", "moment", "shear", "axial_force")
 _Value = tuple[float, int, float | str]  # with its member, and its position or its support
 _ROUND_OFF = 1e-9  # of the largest value of the same kind
@@ -110,9 +115,8 @@ def _greatest(result: ProblemResult, selection: Selection) -> Iterator[Greatest]
         return [(getattr(support, key), support.member, support.place) for support in chosen]
 
     moments, axial_forces = along("moment", members), along("axial_force", members)
-    rows: list[
-        tuple[Group, str, Kind, list[_Value], int]
-    ] = [  # the last is the sign, or 0 for either
+    # The last of each row is the sign, or 0 for either.
+    rows: list[tuple[Group, str, Kind, list[_Value], int]] = [
         ("Movement", "horizontal", Kind.DEFLECTION, along("deflection", columns), 0),
         ("Movement", "vertical", Kind.DEFLECTION, along("deflection", beams), 0),
         ("Force", "tension", Kind.FORCE, axial_forces, 1),
@@ -157,19 +161,12 @@ def _every_station(result: ProblemResult) -> Table:
         for centre in member.joint_centres:
             sides[centre.station] = centre.moment_before, centre.shear_before
             sides[centre.station + 1] = centre.moment_after, centre.shear_after
-        table_8 = (
-            member.station,
-            member.x,
-            member.deflection,
-            member.moment,
-            member.reaction,
-            member.axial_force,
-        )
-        for row in zip(*table_8, member.shear, strict=True):
+        *at_stations, _ = vars(member).values()  # all but its joints' centres
+        for row in zip(*at_stations, strict=True):
             rows.append((number, *row, *sides.get(row[0], (None, None)), result.method))
     columns = filled(
         rows,
-        Column("Member", Kind.MEMBER),
+        _MEMBER,
         *(Column(key, kind) for key, kind in STATION_KINDS.items()),
     )
     return Table(
@@ -183,7 +180,7 @@ def _every_station(result: ProblemResult) -> Table:
 
 def _joint_centres(result: ProblemResult) -> Table:
     columns = [
-        Column("Member", Kind.MEMBER),
+        _MEMBER,
         Column("Joint", Kind.COUNT),
         Column("Station to left", Kind.COUNT),
     ]
@@ -207,7 +204,7 @@ def _joint_centres(result: ProblemResult) -> Table:
 
 
 def _largest_values(result: ProblemResult) -> Table:
-    columns = [Column("Member", Kind.MEMBER)]
+    columns = [_MEMBER]
     for key in _PEAKS:
         columns.append(Column(key.replace("_", " ").capitalize(), STATION_KINDS[key]))
         columns.append(Column("at station", Kind.COUNT, key=f"{key}_station"))
@@ -230,7 +227,7 @@ def _reactions(result: ProblemResult) -> Table:
             None,
         )
     )
-    labels = Column("Member", Kind.MEMBER), Column("Support", Kind.NAME)
+    labels = _MEMBER, Column("Support", Kind.NAME)
     return Table(
         "reaction",
         "Reactions",
@@ -267,11 +264,10 @@ def _card_loads(problem: Problem) -> Iterator[tuple[float, float]]:
     """
     for card in problem.station_data:
         across = card.load * (card.last - card.first + 1)
-        along = card.axial_change * (
-            card.last - max(card.first, 0) + 1
-        )  # axial force starts from 0 at station -1
+        # Axial force starts from 0 at station -1.
+        along = card.axial_change * (card.last - max(card.first, 0) + 1)
         yield (-along, across) if card.member <= problem.x_members else (across, along)
-    for joint in {(card.member, card.joint): card for card in problem.joint_data}.values():
+    for joint in problem.joint_data_in_force.values():
         yield (0.0, joint.load) if joint.member <= problem.x_members else (joint.load, 0.0)
 
 

@@ -76,13 +76,15 @@ class Conversion:
             if (given := _nonzero(springs))
         }
         misfit = self.placement.largest_misfit
+        origin = (
+            f"Converted from problem {problem.number} of a PLNFRAM 4 deck, in the deck's own "
+            "units.\nJoints are points here, and bars one increment wide in the deck, so the "
+            "results differ a little."
+        )
+        if misfit > 1e-9:
+            origin += f"\nSpans were changed by up to {100 * misfit:.2g}% to make the lines meet."
         self.comments |= {
-            (): f"Converted from problem {problem.number} of a PLNFRAM 4 deck, in the deck's own "
-            "units.\n"
-            "Joints are points here, and bars one increment wide in the deck, so the results "
-            "differ a little."
-            + f"\nSpans were changed by up to {100 * misfit:.2g}% to make the lines meet."
-            * (misfit > 1e-9),
+            (): origin,
             ("materials",): "The deck gives only F = EI, so E is 1 and I is F.",
             ("sections",): (
                 'Lines do not stretch, as in 1967. To let them, replace "rigid" by EA, or give a '
@@ -108,19 +110,17 @@ class Conversion:
             position: self._node(profile, position, rank)
             for rank, position in enumerate(profile.nodes, 1)
         }
-        self.spans[number] = [
-            self._member(profile, start, end, names, f"m{number}" + f"_{rank}" * (len(names) > 2))
-            for rank, (start, end) in enumerate(pairwise(profile.nodes), 1)
-        ]
+        self.spans[number] = []
+        for rank, (start, end) in enumerate(pairwise(profile.nodes), 1):
+            name = f"m{number}_{rank}" if len(names) > 2 else f"m{number}"
+            self.spans[number].append(self._member(profile, start, end, names, name))
         holders = {position: self._holder(name) for position, name in names.items()}
         for position, spring in profile.springs.points.items():
             self._springs[holders[position]][f"u{across}"] += spring
         for position, half in profile.joints.items():
             self._springs[holders[position]][f"u{across}"] += half.spring
             self._nodal[holders[position]][f"f{across}"] += half.load
-            if (
-                half.other is None or half.pinned or line.horizontal
-            ):  # a rigid joint has one of each, not two
+            if half.has_couple:
                 self._springs[names[position]]["rz"] += half.rotational_spring
                 self._nodal[names[position]]["mz"] -= half.couple
         held = line.axial_spring or (0.0 if line.crossings() else _AS_GOOD_AS_FIXED)
@@ -137,10 +137,8 @@ class Conversion:
     def _node(self, profile: Profile, position: float, rank: int) -> str:
         half = profile.joints.get(position)
         if half is None:
-            name, remark = (
-                f"n{profile.number}_{rank}",
-                f"member {profile.number}, station {position:g}",
-            )
+            name = f"n{profile.number}_{rank}"
+            remark = f"member {profile.number}, station {position:g}"
         else:
             name = self._joint_names[profile.number, half.place.joint]
             remark = f"member {profile.number}, joint {half.place.joint}"
@@ -153,7 +151,7 @@ class Conversion:
 
     def _ends_at(self, half: Half[float]) -> bool:
         profile = self.profiles[half.place.member]
-        return half.place.station + 0.5 in (profile.start, profile.end)
+        return half.centre in (profile.start, profile.end)
 
     def _needs_two_nodes(self, half: Half[float]) -> bool:
         if half.other is None or not half.pinned:

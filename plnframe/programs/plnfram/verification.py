@@ -1,7 +1,9 @@
 """One 1967 problem solved three ways, and how far apart the answers are."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from math import ceil, floor
+from typing import NamedTuple
 
 from plnframe.base.findings import InputError, Status
 from plnframe.frames.analysis import analyse
@@ -17,14 +19,12 @@ QUANTITIES = ("deflection", "moment", "axial_force")
 Values = dict[tuple[int, int], tuple[float, ...]]  # by member and station
 
 
-@dataclass(frozen=True)
-class Answer:
+class Answer(NamedTuple):
     verdict: str
     values: Values | None = None
 
 
-@dataclass(frozen=True)
-class Gap:
+class Gap(NamedTuple):
     largest: float  # of the direct solution's values
     fraction: float  # the largest difference, over that
     member: int
@@ -75,7 +75,7 @@ def _by_stiffness(problem: Problem) -> Answer:
     values: Values = {}
     for number, spans in conversion.spans.items():
         for span in spans:
-            stations = range(-int(-span.start // 1), int(span.end // 1) + 1)
+            stations = range(ceil(span.start), floor(span.end) + 1)
             diagram = result.cases["load"].diagram(
                 span.member, [min(span.distance(i), span.length) for i in stations]
             )

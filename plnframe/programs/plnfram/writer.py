@@ -3,14 +3,14 @@ with its point.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple
 from decimal import Decimal
 
 from plnframe.base.findings import Fault, InputError, warning
 from plnframe.programs.cards.layout import Field, Layout
 from plnframe.programs.cards.numbers import read_real
 from plnframe.programs.plnfram import layouts
-from plnframe.stations.model import JointHalf, Problem
+from plnframe.programs.plnfram.layouts import card_values
+from plnframe.stations.model import Problem
 
 END_CARD = "    0"
 _MOST_DIGITS = 9  # ten columns, less the point
@@ -112,38 +112,11 @@ def _with_point(number: Decimal) -> str:
 
 def _cards_of(problem: Problem) -> Iterator[tuple[Layout, Values]]:
     yield layouts.PROBLEM, (problem.number, problem.title)
-    counted = (
-        problem.intersections,
-        problem.monitors,
-        problem.closure_parameters,
-        problem.station_data,
-        problem.joint_data,
-        problem.axial_springs,
-    )
-    closure = (
-        problem.iteration_limit,
-        problem.spring_factor,
-        problem.deflection_tolerance,
-        problem.rotation_tolerance,
-    )
-    yield layouts.CONTROL, (problem.x_members, problem.y_members, *map(len, counted), *closure)
-    for start in range(
-        0, max(len(problem.monitors), 1), layouts.MONITORS_PER_CARD
-    ):  # a blank card if there are none
+    yield layouts.CONTROL, card_values(problem, layouts.CONTROL)[0]
+    # The first card of monitors is there even if it is blank.
+    for start in range(0, max(len(problem.monitors), 1), layouts.MONITORS_PER_CARD):
         pairs = problem.monitors[start : start + layouts.MONITORS_PER_CARD]
-        yield layouts.monitor_layout(len(pairs)), [number for pair in pairs for number in pair]
-    for joint in problem.intersections:
-        crossing = joint.second or JointHalf(0, 0, 0)
-        yield (
-            layouts.INTERSECTION,
-            (joint.number, *astuple(joint.first), *astuple(crossing), int(joint.pinned)),
-        )
-    for layout, rows in (
-        (layouts.CLOSURE, problem.closure_parameters),
-        (layouts.MEMBER, problem.members),
-        (layouts.STATION_DATA, problem.station_data),
-        (layouts.JOINT_DATA, problem.joint_data),
-        (layouts.AXIAL_SPRING, problem.axial_springs),
-    ):
-        for row in rows:
-            yield layout, astuple(row)
+        yield layouts.monitor_layout(len(pairs)), sum(pairs, ())
+    for layout in layouts.TABLES:
+        for values in card_values(problem, layout):
+            yield layout, values

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from math import hypot
-from typing import NamedTuple
+from typing import Literal
 
 from msgspec import structs
 
@@ -29,17 +29,20 @@ from plnframe.model.schema import (
     Units,
 )
 from plnframe.programs.cards.layout import Record
-from plnframe.programs.cards.model_faults import Place, build_from_cards
+from plnframe.programs.cards.model_faults import Place, build_from_cards, fixed_in
 from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.srframe import layouts
 from plnframe.programs.srframe.layouts import FOOT, SIDES, STEEL_WEIGHT, Job, Loading, Origin, value
 from plnframe.steel.connections import STANDARD
 
-
-class Geometry(NamedTuple):
-    nodes: Mapping[str, tuple[float, float]]
-    members: Mapping[str, Member]
-    held: Mapping[str, Sequence[str]]
+_DEFAULT_E, _DEFAULT_AREA, _DEFAULT_INERTIA, _DEFAULT_ALPHA = 30000.0, 5.0, 100.0, 6.5e-6
+_LARGEST_ALPHA = 1e-3
+_TYPES = {standard.code: name for name, standard in STANDARD.items()}
+_SIZES = {standard.code: list(standard.exponents) for standard in STANDARD.values()}
+_SIZES["S"] = ["flexibility"]
+_DIRECTIONS = {"H": ("ux", "dX"), "V": ("uy", "dY"), "R": ("rz", "rotation")}
+_RELEASE = re.compile(r"HORIZ(?:ONTAL)?|VERT(?:ICAL)?|ROT(?:ATION)?|[HVR]")
+_CODE_WORDS = {"FIXED", "FIX", "DWEB", "SWEB", "EPLT"}  # their first letters name something else
 
 
 def case_names(loadings: Sequence[Loading]) -> list[str]:
@@ -55,109 +58,6 @@ def case_names(loadings: Sequence[Loading]) -> list[str]:
     return list(names)
 
 
-def read_case(loading: Loading, always: Case, frame: Geometry, stack: CardStack) -> Case:
-    nodal: list[NodalLoad] = []
-    point: list[PointLoad] = []
-    distributed: list[DistributedLoad] = []
-    loaded: set[str] = set()
-    for record in loading.loads:
-        kind = record.layout.fields[1].name
-        name = str(record.values.get(kind))
-        if kind in record.values and name not in (
-            frame.nodes if kind == "joint" else frame.members
-        ):
-            stack.report(
-                record.fault(
-                    kind, f"there is no {kind} {name}", f"Give a {kind}'s number in columns 11-20."
-                )
-            )
-        elif not record.is_readable:
-            continue
-        elif kind == "joint":
-            if name in loaded:
-                cause = (
-                    f"joint {name} is loaded twice: the loads are added, where the 1971 program "
-                    "kept the last"
-                )
-                stack.report(
-                    record.fault(kind, cause, "Give each joint one card.", warning="loads_added")
-                )
-            loaded.add(name)
-            nodal.append(_joint_load(record, name, frame, stack))
-        elif chord := _chord(frame, name):
-            if record.layout is layouts.POINT_LOAD:
-                point.append(_point_load(record, name, hypot(*chord), stack))
-            else:
-                distributed += _uniform_loads(record, name, chord, stack)
-    return structs.replace(
-        always, nodal=tuple(nodal), point=tuple(point), distributed=tuple(distributed)
-    )
-
-
-def _chord(frame: Geometry, member: str) -> tuple[float, float] | None:
-    start, end = (frame.nodes.get(str(node)) for node in frame.members[member].nodes)
-    return (end[0] - start[0], end[1] - start[1]) if start and end and start != end else None
-
-
-def _joint_load(record: Record, joint: str, frame: Geometry, stack: CardStack) -> NodalLoad:
-    for direction, field in (("ux", "PX"), ("uy", "PY"), ("rz", "M")):
-        if value(record, field) and direction in frame.held.get(joint, ()):
-            cause = "the joint is held this way, so the load goes straight to the reaction"
-            remedy = (
-                "The 1971 program took it as a displacement. If that is meant, give it on the "
-                "joint card."
-            )
-            stack.report(record.fault(field, cause, remedy, warning="load_on_support"))
-    return NodalLoad(
-        joint, fx=value(record, "PX"), fy=value(record, "PY"), mz=value(record, "M") * FOOT
-    )
-
-
-def _point_load(record: Record, member: str, length: float, stack: CardStack) -> PointLoad:
-    at = value(record, "distance") * FOOT
-    if not 0 <= at <= length * (1 + ON_MEMBER):
-        remedy = f"Give a distance from 0 to {length / FOOT:.9g} ft."
-        stack.report(record.fault("distance", f"the load lies off member {member}", remedy))
-    return PointLoad(member, at, fx=value(record, "PX"), fy=value(record, "PY"))
-
-
-def _uniform_loads(
-    record: Record, member: str, chord: tuple[float, float], stack: CardStack
-) -> Iterator[DistributedLoad]:
-    length = hypot(*chord)
-    start, gap = value(record, "start gap") * FOOT, value(record, "end gap") * FOOT
-    if min(start, gap) < 0 or start >= length - gap:
-        cause = (
-            "a gap is negative"
-            if min(start, gap) < 0
-            else f"the gaps leave none of member {member} loaded"
-        )
-        remedy = (
-            f"Measure each gap inwards from its own end. The member is {length / FOOT:.9g} ft long."
-        )
-        stack.report(record.fault("end gap" if gap and start >= 0 else "start gap", cause, remedy))
-    end = length - gap if gap else None
-    if (across := value(record, "wX")) and chord[1]:
-        yield DistributedLoad(member, "projected_x", across / FOOT, start, end)
-    elif across:
-        cause = f"wX acts per foot of height, and member {member} is level, so it gives no load"
-        stack.report(
-            record.fault(
-                "wX", cause, "Use a point load for a force along the member.", doubt="data_dropped"
-            )
-        )
-    if upward := value(record, "wY"):
-        yield DistributedLoad(member, "projected_y" if chord[0] else "y", upward / FOOT, start, end)
-
-
-_DEFAULT_E, _DEFAULT_AREA, _DEFAULT_INERTIA, _DEFAULT_ALPHA = 30000.0, 5.0, 100.0, 6.5e-6
-_LARGEST_ALPHA = 1e-3
-_TYPES = {standard.code: name for name, standard in STANDARD.items()}
-_DIRECTIONS = {"H": ("ux", "dX"), "V": ("uy", "dY"), "R": ("rz", "rotation")}
-_RELEASE = re.compile(r"HORIZ(?:ONTAL)?|VERT(?:ICAL)?|ROT(?:ATION)?|[HVR]")
-_CODE_WORDS = {"FIXED", "FIX", "DWEB", "SWEB", "EPLT"}  # their first letters name something else
-
-
 def build_job(job: Job, stack: CardStack, number: int) -> FrameProblem | None:
     frame = _Frame(stack)
     for position, joint in enumerate(job.joints, 1):
@@ -169,8 +69,7 @@ def build_job(job: Job, stack: CardStack, number: int) -> FrameProblem | None:
     modulus = frame.positive(job.structure, "E", _DEFAULT_E)
     loadings = dict(zip(case_names(job.loadings), job.loadings, strict=True))
     always = Case(thermal=tuple(frame.thermal), settlement=tuple(frame.settlements))
-    geometry = Geometry(frame.nodes, frame.members, frame.held)
-    cases = {name: read_case(each, always, geometry, stack) for name, each in loadings.items()}
+    cases = {name: read_case(loading, always, frame) for name, loading in loadings.items()}
     if stack.has_errors:
         return None
     model = Model(
@@ -182,18 +81,11 @@ def build_job(job: Job, stack: CardStack, number: int) -> FrameProblem | None:
         connections={name: connection for connection, name in frame.connections.items()},
         nodes=dict(frame.nodes),
         members=frame.members,
-        supports={
-            name: "fixed"
-            if len(held) == 3
-            else "pinned"
-            if held == ["ux", "uy"]
-            else _support(held)
-            for name, held in frame.held.items()
-        },
+        supports={name: _support(held) for name, held in frame.held.items()},
         cases=cases,
     )
     places: dict[Path, Place] = {
-        ("cases", name): (each.title, "text") for name, each in loadings.items()
+        ("cases", name): (loading.title, "text") for name, loading in loadings.items()
     }
     places |= {(): (job.structure, "joints"), **frame.places}
     return build_from_cards(stack, model, places, number, Origin(loadings, frame.codes))
@@ -212,9 +104,10 @@ def _replaced_coefficients(joints: list[Record], used: float) -> Iterator[Fault]
             )
 
 
-def _support(held: list[str]) -> Support:
-    ux, uy, rz = ("fixed" if direction in held else None for direction in ("ux", "uy", "rz"))
-    return Support(ux=ux, uy=uy, rz=rz)
+def _support(held: list[str]) -> Support | Literal["fixed", "pinned"]:
+    if len(held) == 3:
+        return "fixed"
+    return "pinned" if held == ["ux", "uy"] else fixed_in(held)
 
 
 class _Frame:
@@ -229,12 +122,9 @@ class _Frame:
         self.settlements: list[Settlement] = []
         self.thermal: list[ThermalLoad] = []
         self.places: dict[Path, Place] = {}
-        self.alpha, self.area, self.inertia, self.last_member = (
-            _DEFAULT_ALPHA,
-            _DEFAULT_AREA,
-            _DEFAULT_INERTIA,
-            0,
-        )
+        # What a blank field takes from the cards before it.
+        self.alpha, self.area, self.inertia = _DEFAULT_ALPHA, _DEFAULT_AREA, _DEFAULT_INERTIA
+        self.last_member = 0
 
     def positive(self, record: Record, name: str, default: float) -> float:
         if value(record, name) < 0:
@@ -314,10 +204,8 @@ class _Frame:
                     "end joint", "the member has zero length", "Join two joints that lie apart."
                 )
             )
-        self.area, self.inertia = (
-            self.positive(record, "A", self.area),
-            self.positive(record, "I", self.inertia),
-        )
+        self.area = self.positive(record, "A", self.area)
+        self.inertia = self.positive(record, "I", self.inertia)
         section = self.sections.setdefault(
             Section(A=self.area, I=self.inertia), f"section_{len(self.sections) + 1}"
         )
@@ -359,11 +247,7 @@ class _Frame:
                     doubt="code_is_a_word",
                 )
             )
-        keys = (
-            list(STANDARD[_TYPES[code]].exponents)
-            if code in _TYPES
-            else ["flexibility"] * (code == "S")
-        )
+        keys = _SIZES.get(code, [])
         if keys and continuation is None:
             remedy = (
                 f"Follow this card with one that has * in column 1 and gives {', '.join(keys)}."
@@ -396,9 +280,8 @@ class _Frame:
                     continuation.fault(field, "the connection at this end has no such size", remedy)
                 )
             elif key == "flexibility" and size == 0:
-                severity = (
-                    "warning" if continuation.punched(field).strip("* ") else "doubt"
-                )  # a blank may be a loss
+                # A zero is meant, but a blank may be a loss.
+                severity = "warning" if continuation.punched(field).strip("* ") else "doubt"
                 cause = "a spring with no flexibility is rigid"
                 faults.append(
                     continuation.fault(field, cause, remedy, **{severity: "rigid_spring"})
@@ -411,3 +294,99 @@ class _Frame:
                 )
         self.report(*faults)
         return not faults
+
+
+def read_case(loading: Loading, always: Case, frame: _Frame) -> Case:
+    nodal: list[NodalLoad] = []
+    point: list[PointLoad] = []
+    distributed: list[DistributedLoad] = []
+    loaded: set[str] = set()
+    for record in loading.loads:
+        kind = record.layout.fields[1].name
+        name = str(record.values.get(kind))
+        if kind in record.values and name not in (
+            frame.nodes if kind == "joint" else frame.members
+        ):
+            frame.report(
+                record.fault(
+                    kind, f"there is no {kind} {name}", f"Give a {kind}'s number in columns 11-20."
+                )
+            )
+        elif not record.is_readable:
+            continue
+        elif kind == "joint":
+            if name in loaded:
+                cause = (
+                    f"joint {name} is loaded twice: the loads are added, where the 1971 program "
+                    "kept the last"
+                )
+                frame.report(
+                    record.fault(kind, cause, "Give each joint one card.", warning="loads_added")
+                )
+            loaded.add(name)
+            nodal.append(_joint_load(record, name, frame))
+        elif chord := _chord(frame, name):
+            if record.layout is layouts.POINT_LOAD:
+                point.append(_point_load(record, name, hypot(*chord), frame))
+            else:
+                distributed += _uniform_loads(record, name, chord, frame)
+    return structs.replace(
+        always, nodal=tuple(nodal), point=tuple(point), distributed=tuple(distributed)
+    )
+
+
+def _chord(frame: _Frame, member: str) -> tuple[float, float] | None:
+    """From its start to its end. None for a member whose joints are already reported as wrong."""
+    start, end = (frame.nodes.get(str(node)) for node in frame.members[member].nodes)
+    return (end[0] - start[0], end[1] - start[1]) if start and end and start != end else None
+
+
+def _joint_load(record: Record, joint: str, frame: _Frame) -> NodalLoad:
+    for direction, field in (("ux", "PX"), ("uy", "PY"), ("rz", "M")):
+        if value(record, field) and direction in frame.held.get(joint, ()):
+            cause = "the joint is held this way, so the load goes straight to the reaction"
+            remedy = (
+                "The 1971 program took it as a displacement. If that is meant, give it on the "
+                "joint card."
+            )
+            frame.report(record.fault(field, cause, remedy, warning="load_on_support"))
+    return NodalLoad(
+        joint, fx=value(record, "PX"), fy=value(record, "PY"), mz=value(record, "M") * FOOT
+    )
+
+
+def _point_load(record: Record, member: str, length: float, frame: _Frame) -> PointLoad:
+    at = value(record, "distance") * FOOT
+    if not 0 <= at <= length * (1 + ON_MEMBER):
+        remedy = f"Give a distance from 0 to {length / FOOT:.9g} ft."
+        frame.report(record.fault("distance", f"the load lies off member {member}", remedy))
+    return PointLoad(member, at, fx=value(record, "PX"), fy=value(record, "PY"))
+
+
+def _uniform_loads(
+    record: Record, member: str, chord: tuple[float, float], frame: _Frame
+) -> Iterator[DistributedLoad]:
+    length = hypot(*chord)
+    start, gap = value(record, "start gap") * FOOT, value(record, "end gap") * FOOT
+    if min(start, gap) < 0 or start >= length - gap:
+        cause = (
+            "a gap is negative"
+            if min(start, gap) < 0
+            else f"the gaps leave none of member {member} loaded"
+        )
+        remedy = (
+            f"Measure each gap inwards from its own end. The member is {length / FOOT:.9g} ft long."
+        )
+        frame.report(record.fault("end gap" if gap and start >= 0 else "start gap", cause, remedy))
+    end = length - gap if gap else None
+    if (across := value(record, "wX")) and chord[1]:
+        yield DistributedLoad(member, "projected_x", across / FOOT, start, end)
+    elif across:
+        cause = f"wX acts per foot of height, and member {member} is level, so it gives no load"
+        frame.report(
+            record.fault(
+                "wX", cause, "Use a point load for a force along the member.", doubt="data_dropped"
+            )
+        )
+    if upward := value(record, "wY"):
+        yield DistributedLoad(member, "projected_y" if chord[0] else "y", upward / FOOT, start, end)

@@ -1,27 +1,34 @@
-"""The card forms, a job as they give it, and how an SRFRAME deck is known."""
+"""The card forms, how each is read, and a job as they give it."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from plnframe.base.findings import Fault, printable
-from plnframe.base.text import filled_cards, plain_words
 from plnframe.programs.cards.layout import (
     Card,
     Field,
     Layout,
+    Piece,
     Record,
+    read_pieces,
     split_cells,
     stray_text,
     unquoted,
 )
-from plnframe.programs.cards.numbers import Unreadable, is_number, read_cell
+from plnframe.programs.cards.numbers import Reading, Unreadable, is_number, read_cell
 
 WIDTH, FIELDS = 10, 8
 _WHOLE = {"joints", "members", "joint", "member", "start joint", "end joint"}
 _WORDS = {"status", "start code", "end code", "type"}
 SIDES = ("start", "end")
+
+FOOT = 12.0
+STEEL_WEIGHT = 3.4 / 12000  # kip per cubic inch
+
+_SMALLEST, _LARGEST = 1e-30, 1e30
+_INNER_BLANKS = re.compile(r"[\d.] +\S")  # one after a sign or an E changes nothing
 
 
 def _kind(name: str) -> Literal["integer", "real", "text"]:
@@ -66,10 +73,6 @@ POINT_LOAD = _layout("point load", "type", "member", "PX", "PY", "distance")
 LOADS = {"": JOINT_LOAD, "U": UNIFORM_LOAD, "P": POINT_LOAD}
 
 
-FOOT = 12.0
-STEEL_WEIGHT = 3.4 / 12000  # kip per cubic inch
-
-
 class Loading(NamedTuple):
     title: Record
     loads: list[Record]
@@ -80,9 +83,8 @@ class Job:
     title: str
     structure: Record
     joints: list[Record] = field(default_factory=list)
-    members: list[tuple[Record, Record | None]] = field(
-        default_factory=list
-    )  # each with its continuation
+    # Each with its continuation.
+    members: list[tuple[Record, Record | None]] = field(default_factory=list)
     loadings: list[Loading] = field(default_factory=list)
 
 
@@ -98,17 +100,11 @@ def value(record: Record, name: str) -> float:
     return float(record.values.get(name, 0.0))
 
 
-Cut = tuple[str, tuple[int, int]]
-_SMALLEST, _LARGEST = 1e-30, 1e30
-_INNER_BLANKS = re.compile(r"[\d.] +\S")  # one after a sign or an E changes nothing
-
-
-def cuts(card: Card, separator: str | None) -> list[Cut]:
+def cuts(card: Card, separator: str | None) -> list[Piece]:
     """The text and the columns of the eight fields, and of whatever follows them."""
     text = card.text.replace("\xa0", " ")
     if separator:
-        cells = [(unquoted(cell), place) for cell, place in split_cells(text, separator)]
-        return cells + [("", (len(text) + 1, len(text) + 1))] * (FIELDS - len(cells))
+        return [(unquoted(cell), place) for cell, place in split_cells(text, separator, FIELDS)]
     end = WIDTH * FIELDS
     fields = [
         (text[at : at + WIDTH].ljust(WIDTH), (at + 1, at + WIDTH)) for at in range(0, end, WIDTH)
@@ -124,51 +120,44 @@ def read_text(card: Card, layout: Layout, separator: str | None) -> Record:
 
 
 def read_fields(card: Card, layout: Layout, separator: str | None) -> Record:
+    def read(field: Field, text: str) -> Reading:
+        if field.kind == "text":
+            return Reading(printable(text).strip().upper())
+        return _number(text, whole=field.kind == "integer", decimal_comma=separator in (";", "\t"))
+
     pieces = cuts(card, separator)
-    columns = {field.name: place for field, (_, place) in zip(layout.fields, pieces, strict=False)}
-    blank = Record(card, layout, {}, columns, ())
-    if not separator and "\t" in card.text.rstrip():
-        at, remedy = card.text.index("\t") + 1, "Replace the tabs by the spaces they stand for."
-        tab = card.fault(
-            "a tab from an editor hides the columns", remedy, columns=(at, at), field=layout.name
-        )
-        return Record(card, layout, {}, columns, (tab,))
     if layout is CONTINUATION:
         pieces[0] = (pieces[0][0].replace("*", " ", 1), pieces[0][1])
-    values: dict[str, float | str] = {}
-    faults: list[Fault] = []
-    for column, (text, _) in zip(layout.fields, pieces, strict=False):
-        try:
-            values[column.name] = value = _value(text, column, separator)
-        except Unreadable as error:
-            faults.append(blank.fault(column.name, error.cause, error.remedy))
-            continue
-        if column.kind != "text" and _INNER_BLANKS.search(text):
-            cause = (
-                f"'{text.strip()}' has blanks inside it: read as {value:g}, but a point or a "
-                "digit may be lost"
-            )
-            remedy = "Close the gap, and check that the columns are not shifted."
-            faults.append(blank.fault(column.name, cause, remedy, doubt="blanks_in_number"))
-    faults += _unused(card, layout, pieces, has_columns=not separator)
-    return Record(card, layout, values, columns, tuple(faults))
+    unused = _unused(card, layout, pieces, has_columns=not separator)
+    record = read_pieces(card, layout, pieces, read, unused)
+    if separator or "\t" not in card.text.rstrip():
+        return record
+    at, remedy = card.text.index("\t") + 1, "Replace the tabs by the spaces they stand for."
+    tab = card.fault(
+        "a tab from an editor hides the columns", remedy, columns=(at, at), field=layout.name
+    )
+    return replace(record, values={}, faults=(tab,))
 
 
-def _value(text: str, field: Field, separator: str | None) -> float | str:
-    if field.kind == "text":
-        return printable(text).strip().upper()
-    whole, decimal_comma = field.kind == "integer", separator in (";", "\t")
-    value = read_cell(text.replace(" ", ""), whole=False, decimal_comma=decimal_comma)
-    if value and not _SMALLEST <= abs(value) <= (1e9 if whole else _LARGEST):
-        raise Unreadable(f"'{text.strip()}' is out of range", "Check its digits and its exponent.")
-    if whole and value != int(value):
-        raise Unreadable(
-            f"'{text.strip()}' is not a whole number", "Check that it lies in its columns."
-        )
-    return int(value) if whole else value
+def _number(text: str, *, whole: bool, decimal_comma: bool) -> Reading:
+    number = read_cell(text.replace(" ", ""), whole=False, decimal_comma=decimal_comma)
+    shown = f"'{text.strip()}'"
+    if number and not _SMALLEST <= abs(number) <= (1e9 if whole else _LARGEST):
+        raise Unreadable(f"{shown} is out of range", "Check its digits and its exponent.")
+    if whole:
+        if number != int(number):
+            raise Unreadable(f"{shown} is not a whole number", "Check that it lies in its columns.")
+        number = int(number)
+    if not _INNER_BLANKS.search(text):
+        return Reading(number)
+    cause = f"{shown} has blanks inside it: read as {number:g}, but a point or a digit may be lost"
+    remedy = "Close the gap, and check that the columns are not shifted."
+    return Reading(number, cause, remedy, doubt="blanks_in_number")
 
 
-def _unused(card: Card, layout: Layout, pieces: list[Cut], *, has_columns: bool) -> Iterator[Fault]:
+def _unused(
+    card: Card, layout: Layout, pieces: list[Piece], *, has_columns: bool
+) -> Iterator[Fault]:
     for index in range(len(layout.fields), len(pieces)):
         text, place = pieces[index]
         found = text.strip()
@@ -194,24 +183,3 @@ def _unused(card: Card, layout: Layout, pieces: list[Cut], *, has_columns: bool)
             is_numeric and ("." in found or not has_columns)
         )
         yield stray_text(card, layout, found, place, is_shifted=is_shifted, may_be_data=may_be_data)
-
-
-_STRUCTURE = re.compile(r"[\dOlI]+\.?0* [\dOlI]+\.?0*(?: \S+){0,2}")
-_SUPPORT = re.compile(
-    r"(?:(?:[HVRFD]{1,3}|FIXED|HORIZ|VERT|ROTATION) )+[-+.\d]+(?: [-+.\dE]+){1,6}"
-)
-_SOLVE = re.compile(r'^[ \t\xa0"]*SOLVE[ \t\xa0",;]*(?:[A-Z]*\d{3,8} *)?$', re.I | re.M)
-
-
-def is_srframe(text: str) -> bool:
-    lines = filled_cards(text)
-    if _SOLVE.search("\n".join(lines[3:])):  # higher up it may be another program's title
-        return True
-    cards = [plain_words(line) for line in lines[:2000]]
-    has_structure = any(_STRUCTURE.fullmatch(card) for card in cards[:4])
-    if cards[:1] == ["SRFRAME"] and (has_structure or len(cards) < 4):
-        return True
-    return any(
-        _SUPPORT.fullmatch(card)
-        for card in cards[1 if has_structure else 2 : None if has_structure else 6]
-    )

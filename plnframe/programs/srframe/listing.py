@@ -3,6 +3,7 @@ inches.
 """
 
 from collections.abc import Iterable, Iterator
+from operator import mul
 
 from plnframe.base.findings import Fault, Status, printable
 from plnframe.documents import Run
@@ -25,8 +26,18 @@ _MARKS = {
     Status.UNSTABLE: " ***** UNSTABLE -- NO RESULTS *****",
     Status.NOT_CONVERGED: " ***** NO CONVERGED SOLUTION -- NO RESULTS *****",
 }
-_PRINTED = {"": "RIGD", "P": "PIN", "S": "SPEC", "A": "DWEB", "B": "SWEB", "C": "HPLT", "D": "T&SE"}
-_PRINTED |= {"E": "EPLT", "F": "EPLT", "G": "TSTB"}
+_PRINTED = {
+    "": "RIGD",
+    "P": "PIN",
+    "S": "SPEC",
+    "A": "DWEB",
+    "B": "SWEB",
+    "C": "HPLT",
+    "D": "T&SE",
+    "E": "EPLT",
+    "F": "EPLT",
+    "G": "TSTB",
+}
 _UNITS = (
     " UNITS: DISTANCES = FT, DISPLACEMENTS = IN, ROTATIONS = RADIANS, FORCES = KIPS,",
     " MOMENTS = FT K, CROSS SECTIONAL DIMENSIONS = IN, FLEXIBILITIES = RADIANS PER IN K",
@@ -38,7 +49,8 @@ def write(run: Run) -> str:
     """The listing of every job in the run."""
     lines: list[str] = []
     for outcome in outcomes(run):
-        lines += ["", ""] * bool(lines)
+        if lines:
+            lines += ["", ""]
         if (result := outcome.frame) and isinstance(origin := result.problem.origin, Origin):
             lines += _job(result, origin, outcome.findings)
         else:
@@ -70,22 +82,17 @@ def _job(result: FrameResult, origin: Origin, findings: Iterable[Fault]) -> Iter
         yield from ("", "", f" LOADING: {name}", *_loads(origin.loadings[name]))
         yield from _results(model, case) if case.status is Status.OK else ("", _MARKS[case.status])
     areas = (float(model.sections[str(member.section)].A or 0) for member in model.members.values())
-    volume = float(
-        sum(
-            area * length
-            for area, length in zip(areas, result.problem.structure.lengths, strict=True)
-        )
-    )
+    volume = float(sum(map(mul, areas, result.problem.structure.lengths)))
     yield from ("", "", f" TOTAL VOLUME OF MEMBERS IN FRAME IS{fixed(volume, 15, 1)} CUBIC IN")
     yield from (f" WEIGHT IF FRAME IS STEEL{fixed(volume * STEEL_WEIGHT)} KIPS", "", *_UNITS)
 
 
 def _joints(model: Model, always: Case) -> Iterator[str]:
-    moves = {each.node: (each.ux, each.uy, each.rz) for each in always.settlement}
+    moves = {move.node: (move.ux, move.uy, move.rz) for move in always.settlement}
     columns = ("X COORD", "Y COORD", "STATUS", "RELEASES", "SPEC DX", "SPEC DY", "SPEC ROT")
     yield from _heading("JOINT COORDINATES (FT)", "JOINT", *columns)
     for name, place in model.nodes.items():
-        line, support = _row(name, (each / FOOT for each in place)), model.supports.get(name)
+        line, support = _row(name, (inches / FOOT for inches in place)), model.supports.get(name)
         if support is not None:
             releases = "R" if support == "pinned" else "NONE"
             if isinstance(support, Support):
@@ -96,7 +103,7 @@ def _joints(model: Model, always: Case) -> Iterator[str]:
 
 
 def _members(model: Model, always: Case, origin: Origin) -> Iterator[str]:
-    heat = {each.member: each.change for each in always.thermal}
+    heat = {load.member: load.change for load in always.thermal}
     columns = ("START", "END", "AREA", "IXX", "A END", "B END", "TEMPERATURE")
     yield from _heading("MEMBER INFORMATION", "MEMBER", *columns)
     for name, member in model.members.items():
@@ -122,11 +129,8 @@ def _initial_flexibility(model: Model, end: End) -> float:
 
 
 def _flexibilities(title: str, model: Model, case: CaseResult | None) -> Iterator[str]:
-    secants = (
-        {(each.member, each.node): 1 / each.secant_stiffness for each in case.connections}
-        if case
-        else {}
-    )
+    solved = case.connections if case else ()
+    secants = {(end.member, end.node): 1 / end.secant_stiffness for end in solved}
     rows = []
     for name, member in model.members.items():
         if member.ends and set(member.ends) - {"rigid", "pinned"}:
@@ -162,7 +166,8 @@ def _loads(loading: Loading) -> Iterator[str]:
             "FROM END",
         )
     for record in on_members:
-        line = f"{record.integer('member'):8}{'UNIFORM' if record.layout is UNIFORM_LOAD else 'POINT':>12}"
+        kind = "UNIFORM" if record.layout is UNIFORM_LOAD else "POINT"
+        line = f"{record.integer('member'):8}{kind:>12}"
         yield line + "".join(fixed(value(record, field.name)) for field in record.layout.fields[2:])
 
 

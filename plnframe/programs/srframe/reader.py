@@ -1,24 +1,24 @@
 """Sorting a deck's cards into jobs, and each job into joints, members and loadings."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from plnframe.base.findings import Fault
 from plnframe.documents import Deck
 from plnframe.programs.cards.damage import (
-    Entry,
     entries,
     find_damage,
     repeated_cards,
     slipped_characters,
 )
-from plnframe.programs.cards.layout import Layout, Record, separator_of
+from plnframe.programs.cards.layout import Layout, Record, errors_in, separator_of
 from plnframe.programs.cards.numbers import is_number
 from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.srframe import layouts
 from plnframe.programs.srframe.frame import build_job
 from plnframe.programs.srframe.layouts import Job, Loading, cuts, read_fields, read_text
 
+_STARTS_WITH_NUMBER = re.compile(r'[ \t\xa0"]*[-+\dOlI](?![A-Za-z])')
 _TWO_CODES = re.compile(r"^[A-Z]  +[A-Z]|[A-Z]  +[A-Z]$", re.IGNORECASE)
 
 
@@ -34,12 +34,18 @@ def job_damage(job: Job) -> Iterator[Fault]:
         for entry in entries(record)
         if entry.field.name.endswith("code")
     ]
-    yield from _two_codes_in_one_field(codes)
+    for code in codes:
+        if _TWO_CODES.search(code.columns):
+            cause = (
+                f"'{code.text}' is two codes in one field, and only the first is read: the "
+                "columns may be shifted"
+            )
+            remedy = "Put the start code in columns 61-70 and the end code in columns 71-80."
+            yield code.doubt("slipped_column", cause, remedy)
     yield from slipped_characters(codes, codes)
     for loading in job.loadings:
-        on_members = [
-            load for load in loading.loads if "member" in load.values
-        ]  # a joint loaded twice is told anyway
+        # A joint that is loaded twice is told anyway.
+        on_members = [load for load in loading.loads if "member" in load.values]
         yield from repeated_cards(on_members, ", so its load is applied twice")
 
 
@@ -49,20 +55,6 @@ def repeats_in_lists(job: Job) -> Iterator[Fault]:
     """
     yield from repeated_cards(job.joints, "")
     yield from repeated_cards((member for member, _ in job.members), "")
-
-
-def _two_codes_in_one_field(codes: Sequence[Entry]) -> Iterator[Fault]:
-    for code in codes:
-        if _TWO_CODES.search(code.columns):
-            cause = (
-                f"'{code.text}' is two codes in one field, and only the first is read: the "
-                "columns may be shifted"
-            )
-            yield code.doubt(
-                "slipped_column",
-                cause,
-                "Put the start code in columns 61-70 and the end code in columns 71-80.",
-            )
 
 
 def read_deck(stack: CardStack) -> Deck:
@@ -144,11 +136,7 @@ def _take(stack: CardStack, layout: Layout) -> Record:
 
 def _misplaced(stack: CardStack, layout: Layout, cause: str, remedy: str) -> None:
     if card := stack.card():
-        stack.report(
-            card.fault(
-                cause, remedy, columns=(1, max(len(card.text.rstrip()), 1)), field=layout.name
-            )
-        )
+        stack.report(card.fault(cause, remedy, columns=card.span, field=layout.name))
     else:
         stack.report(stack.missing(layout, f"the deck ends where a {layout.name} card should be"))
 
@@ -163,9 +151,8 @@ def _read_title(stack: CardStack) -> str:
 
 def _read_job(stack: CardStack, title: str) -> Job | None:
     """None if the cards are so far out of order that their kinds cannot be told."""
-    if not re.match(
-        r'[ \t\xa0"]*[-+\dOlI][^A-Za-z]', card.text + " " if (card := stack.card()) else ""
-    ):
+    card = stack.card()
+    if not (card and _STARTS_WITH_NUMBER.match(card.text)):
         remedy = (
             "A job starts with one title card, and then the counts. A blank card ends the job "
             "before it."
@@ -245,11 +232,12 @@ def _read_loadings(stack: CardStack, job: Job) -> None:
             )
             if not job.loadings:
                 stack.report(*repeats_in_lists(job))
-        is_counts, first = _is_structure(stack, 0) and not _is_data(stack), len(stack.faults)
+        is_counts = _is_structure(stack, 0) and not _is_data(stack)
+        first = len(stack.faults)
         title = _take(stack, layouts.LOADING_TITLE)
         job.loadings.append(Loading(title, []))
         _read_loads(stack, job.loadings[-1])
-        if is_counts and any(fault.is_error for fault in stack.faults[first:]):
+        if is_counts and errors_in(stack.faults[first:]):
             cause = "this card looks like the counts of a new job, but is read as a loading's title"
             stack.report(
                 title.fault(

@@ -1,4 +1,8 @@
-"""A printout's text to lines, pages, and rows of values under their keys."""
+"""A printout's text to lines, pages, and rows of values under their keys.
+
+It may be ours or a transcription. A line that is neither wording nor a row is kept whole, so that
+damage cannot pass for agreement.
+"""
 
 import re
 from collections import Counter
@@ -7,7 +11,6 @@ from typing import NamedTuple
 
 from plnframe.base.findings import printable
 from plnframe.programs.plnfram.printout import tables
-from plnframe.programs.plnfram.printout import tables as wording
 from plnframe.programs.plnfram.printout.tables import (
     BARS,
     LAST_PAGE,
@@ -34,6 +37,12 @@ _AFTER_CONTROL = rf"[01+-] *{_WORDING}"
 _IN_COLUMN_1 = rf"(?:{_WORDING}|[2-9|].*\d\.\d\d\dE)"
 _QUOTED = re.compile(rf"^((?:> ?)*>)[ 01+#*-]*{_WORDING}", re.M | re.I)
 _BOLD = re.compile(r"(?<!\*)\*\*(?!\*)")
+
+_TITLE_IN_COLUMNS = re.compile(r" {5}[ \d-]{4}\d {5}(.*)")
+_TITLE = re.compile(r"\D*+(?:0B\D*+)?\d++[\s|]*+(.*)")
+
+_STAR = re.compile(r"([-+]?\d++) ?\*(?!\*)")
+_FIGURE = re.compile(r"\d\.\d++ ?E ?[-+]?\d")
 
 
 class Line(NamedTuple):
@@ -94,10 +103,6 @@ def _plain(line: str) -> str:
     return mend_spelling(" ".join(content.upper().split()))
 
 
-_TITLE_IN_COLUMNS = re.compile(r" {5}[ \d-]{4}\d {5}(.*)")
-_TITLE = re.compile(r"\D*+(?:0B\D*+)?\d++[\s|]*+(.*)")
-
-
 def body_lines(lines: list[Line]) -> Iterator[tuple[Line, tuple[str, ...]]]:
     """Each line below a page's head, with the run cards of its page."""
     filled = [index for index, line in enumerate(lines) if line.plain]
@@ -136,10 +141,6 @@ def problem_title(text: str) -> str:
     return title.rstrip("| ") if text.lstrip().startswith("|") else title
 
 
-def _opens_page(line: str) -> bool:
-    return bool(PROBLEM.match(line) or LAST_PAGE.match(line))
-
-
 def _card_count(ahead: list[str]) -> int:
     """Blank cards are not counted.
 
@@ -147,11 +148,9 @@ def _card_count(ahead: list[str]) -> int:
     """
     count = 0
     for place, line in enumerate(ahead):
-        if (
-            place and PROGRAM.match(line) and LAST_PAGE.match(ahead[place - 1])
-        ):  # the next run has begun
-            break
-        if _opens_page(line):
+        if place and PROGRAM.match(line) and LAST_PAGE.match(ahead[place - 1]):
+            break  # the next run has begun
+        if PROBLEM.match(line) or LAST_PAGE.match(line):
             count = place
     return count
 
@@ -175,29 +174,15 @@ def _run_cards(lines: list[Line], program: int, ahead: list[int]) -> tuple[str, 
     return (*cards, "", "")[:2]
 
 
-# A PLNFRAM 4 printout, ours or a transcription, to rows of values under their keys.
-#
-# A line that is neither wording nor a row is kept whole, so that damage cannot pass for agreement.
-
-
-_STAR = re.compile(r"([-+]?\d++) ?\*(?!\*)")
-_FIGURE = re.compile(r"\d\.\d++ ?E ?[-+]?\d")
-_SECTION_COLUMNS = {
-    wording.MONITOR_SECTION: tables.MONITORS,
-    wording.INTERSECTION_SECTION: tables.INTERSECTIONS,
-    wording.PARAMETER_SECTION: tables.PARAMETERS,
-}
-
-
 def is_listing(text: str) -> bool:
     """Whether a text that is known not to be a deck holds any page of a printout."""
     if is_printout(text):
         return True
     named = has_problem = False
     for line in listing_lines(text):
-        named = named or bool(wording.PROGRAM.match(line.plain))
-        has_problem = has_problem or bool(wording.PROBLEM.match(line.plain))
-        if (named and has_problem) or wording.OWN_TABLE.match(line.plain):
+        named = named or bool(PROGRAM.match(line.plain))
+        has_problem = has_problem or bool(PROBLEM.match(line.plain))
+        if (named and has_problem) or tables.OWN_TABLE.match(line.plain):
             return True
     return False
 
@@ -257,62 +242,62 @@ class _Parser:
         self.has_rows = False
 
     def _read_doubt(self, line: str) -> bool:
-        if wording.DOUBT_ACCEPTED.match(line):
+        if tables.DOUBT_ACCEPTED.match(line):
             self.problem.doubts.append(self._row({}))
             self.in_doubt = True
         elif self.in_doubt:
-            title = wording.table_title(line)
+            title = tables.table_title(line)
             self.in_doubt = not (
-                wording.PROBLEM.match(line) or (title and wording.is_control_data(title[1]))
+                PROBLEM.match(line) or (title and tables.is_control_data(title[1]))
             )
         return self.in_doubt
 
     def _read_structure(self, line: str) -> bool:
-        if found := wording.PROBLEM.match(line):
+        if found := PROBLEM.match(line):
             if found[2]:
                 self._open_problem(int(found[2]), continued=bool(found[1]))
             else:
                 self.announced = found
-        elif wording.LAST_PAGE.match(line):
+        elif LAST_PAGE.match(line):
             self.problem.ends_run = True
             self.problem = self.problems[0]
             self._open_table(None)
-        elif title := wording.table_title(line):
+        elif title := tables.table_title(line):
             table, name = title
             if table != self.table:  # a title repeated after a page break changes nothing
                 self._open_table(table)
             self.has_rows = False
-            if member := wording.MEMBER.search(name):
+            if member := tables.MEMBER.search(name):
                 self.within = (f"member {int(member[1])}",)
-            elif wording.has_number(name):
+            elif tables.has_number(name):
                 self._add((UNREADABLE, f"'{line}'"), {})
-        elif self.table == 8 and (found := wording.MEMBER.match(line)):
+        elif self.table == 8 and (found := tables.MEMBER.match(line)):
             self.within, self.has_rows = (f"member {int(found[1])}",), False
         elif (
             self.table == 1
-            and not wording.has_number(line)
-            and (section := wording.section_title(line))
+            and not tables.has_number(line)
+            and (columns := tables.section_columns(line))
         ):
-            self.columns, self.monitors, self.has_rows = _SECTION_COLUMNS[section], 0, False
+            self.columns, self.monitors, self.has_rows = columns, 0, False
         else:
             return False
         return True
 
     def _read_status(self, line: str) -> bool:
-        if wording.NONE.match(line):
+        if tables.NONE.match(line):
             return True
-        if not (wording.has_words(line) or line.startswith("***")):
+        if not (tables.has_words(line) or line.startswith("***")):
             return False
         self._note_verdict(line)
-        if wording.SOLVED_DIRECTLY.search(line):
+        if tables.SOLVED_DIRECTLY.search(line):
             self._set_iteration_aside()
-        elif wording.FAILURE.search(line):
+        elif tables.FAILURE.search(line):
             self.problem.failed = True
             self.problem.tables[None].setdefault(
-                (STATUS, f"'{wording.status_text(line)}'"), self._row({})
+                (STATUS, f"'{tables.status_text(line)}'"), self._row({})
             )
-        elif wording.SUCCESS.search(line) or line.startswith("***"):
-            self._add((STATUS, f"'{wording.status_text(line)}'"), {})
+        elif tables.SUCCESS.search(line) or line.startswith("***"):
+            self._add((STATUS, f"'{tables.status_text(line)}'"), {})
         else:
             return False
         return True
@@ -320,11 +305,11 @@ class _Parser:
     def _note_verdict(self, line: str) -> None:
         problem = self.problem
         problem.verdicts.update(
-            name for name, words in wording.VERDICTS.items() if words.search(line)
+            name for name, words in tables.VERDICTS.items() if words.search(line)
         )
-        if found := wording.DIRECT_METHOD.search(line):
+        if found := tables.DIRECT_METHOD.search(line):
             problem.method, problem.count = "direct", int(found[1] or 0)
-        if wording.DISAGREED.search(line) and not problem.doubts:
+        if tables.DISAGREED.search(line) and not problem.doubts:
             problem.doubts.append(self._row({}))
 
     def _set_iteration_aside(self) -> None:
@@ -350,7 +335,7 @@ class _Parser:
         return self.table == 1 and self._read_control(words(line))
 
     def _read_control(self, cells: list[str]) -> bool:
-        label = wording.control_label(" ".join(cells[:-1]))
+        label = tables.control_label(" ".join(cells[:-1]))
         if label:
             self._add((label.lower(),), {label.lower(): cells[-1]})
         return bool(label)
@@ -364,12 +349,12 @@ class _Parser:
         return True
 
     def _read_iteration(self, line: str) -> bool:
-        if found := wording.ITERATION.match(line):
+        if found := tables.ITERATION.match(line):
             self.problem.method, self.problem.count = "iterate", int(found[1])
             self.within = (f"iteration {int(found[1])}",)
             self._add(self.within, dict(zip(tables.UNCLOSED, found.groups()[1:], strict=True)))
             return True
-        found = wording.MONITOR.match(line)
+        found = MONITOR.match(line)
         if not found:
             return False
         return self._add_row(
@@ -377,13 +362,10 @@ class _Parser:
         )
 
     def _add_row(self, columns: Columns, cells: list[str], marks: dict[str, str]) -> bool:
-        keys, values = (
-            [whole(cell) for cell in cells[: len(columns.keys)]],
-            cells[len(columns.keys) :],
-        )
-        fewest = len(columns.values) - (
-            columns is tables.JOINTS
-        )  # only a joint's second half has a rotation error
+        keys = [whole(cell) for cell in cells[: len(columns.keys)]]
+        values = cells[len(columns.keys) :]
+        # Only a joint's second half has a rotation error.
+        fewest = len(columns.values) - (columns is tables.JOINTS)
         if None in keys or not fewest <= len(values) <= len(columns.values):
             return False
         key = (f"{name} {number}" for name, number in zip(columns.keys, keys, strict=True))
@@ -405,12 +387,12 @@ class _Parser:
     def _is_wording(self, line: str) -> bool:
         if is_row(line):
             return False
-        run_cards = [wording.mend_spelling(" ".join(card.upper().split())) for card in self.heading]
-        if line in run_cards or wording.END_OF_JOB.match(line):
+        run_cards = [mend_spelling(" ".join(card.upper().split())) for card in self.heading]
+        if line in run_cards or tables.END_OF_JOB.match(line):
             return True
         if self.table is None and self.problem is self.problems[0]:  # a cover page
             return not _FIGURE.search(line)
-        if wording.has_number(line):
+        if tables.has_number(line):
             return False
-        heading_words = sum(bool(wording.HEADING_WORD.fullmatch(word)) for word in line.split())
+        heading_words = sum(bool(tables.HEADING_WORD.fullmatch(word)) for word in line.split())
         return not self.has_rows or 2 * heading_words >= len(line.split())

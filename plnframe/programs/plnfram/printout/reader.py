@@ -4,18 +4,19 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from plnframe.base.findings import Fault, InputError, doubt, refuse, warning
+from plnframe.base.findings import Fault, doubt, refuse, warning
 from plnframe.base.options import MAX_ITERATIONS
-from plnframe.documents import Deck, InvalidProblem
-from plnframe.programs.cards.layout import Card, Field, Layout, Record
-from plnframe.programs.cards.stack import MAX_ERRORS
+from plnframe.documents import Deck
+from plnframe.programs.cards.layout import Card, Field, Layout, Piece, Record, read_pieces
+from plnframe.programs.cards.numbers import Reading, Unreadable
+from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.plnfram import layouts
 from plnframe.programs.plnfram.checks import check_control, check_problem
 from plnframe.programs.plnfram.layouts import CONTROL, ProblemCards
 from plnframe.programs.plnfram.printout import tables
 from plnframe.programs.plnfram.printout.parser import read_listing
 from plnframe.programs.plnfram.printout.tables import BARS, PrintedProblem, Row, located_words, real
-from plnframe.programs.plnfram.reader import build_problem, check_station_total
+from plnframe.programs.plnfram.reader import check_station_total
 from plnframe.stations.direct import DEFAULT_PASSES
 from plnframe.stations.lines import OFFSET, station_totals
 from plnframe.stations.model import PrintedResults, Problem, ResultPlace, StationData
@@ -23,28 +24,49 @@ from plnframe.stations.model import PrintedResults, Problem, ResultPlace, Statio
 _WHOLE = re.compile(r"[-+]?[0-9]{1,9}")
 # Only what E10.3 prints. A looser rule would read 1.000E 1, which has lost its last digit, as ten.
 _PRINTED_REAL = re.compile(
-    r"[-+]?(?:[1-9]\.[0-9]{3}(?:E *[-+]? *[0-9]{2}|(?:E[-+]?|-)[1-3][0-9]{2})|0(?:\.0*|\.000E *\+? *00)?)",
-    re.I,
+    r"""[-+]?(?:
+        [1-9]\.[0-9]{3} (?:E\ *[-+]?\ *[0-9]{2} | (?:E[-+]?|-)[1-3][0-9]{2})
+        | 0 (?:\.0* | \.000E\ *\+?\ *00)?
+    )""",
+    re.IGNORECASE | re.VERBOSE,
 )
 _LONE_BAR = re.compile(rf"(?<!\S){BARS.pattern}(?!\S)")
 _BEFORE_EXPONENT = re.compile(r"(?=\S*\d)\S{4,7}E", re.I)
 READ_AGAIN = "Read it again from the original, and correct the line."
 
-Word = tuple[str, tuple[int, int]]
+_LAYOUTS = {
+    tables.INTERSECTIONS: layouts.INTERSECTION,
+    tables.PARAMETERS: layouts.CLOSURE,
+    tables.COLUMNS[2]: layouts.MEMBER,
+    tables.COLUMNS[3]: layouts.STATION_DATA,
+    tables.COLUMNS[4]: layouts.JOINT_DATA,
+    tables.COLUMNS[5]: layouts.AXIAL_SPRING,
+}
+_CONTROL_FIELDS = dict(zip(map(str.lower, layouts.CONTROL_LABELS), CONTROL.fields, strict=True))
+ECHO_TABLES = (1, 2, 3, 4, 5)
+
+# The error columns are left out: they are what the closure happened to leave.
+_COLUMNS = {
+    7: ("beam deflection", "column deflection", "slope"),
+    8: ("deflection", "moment", "reaction", "axial force"),
+}
+
+_FOURTH_DIGIT = 1e-3  # of a value, at the most
+
+MAX_PRINTOUT_CHARACTERS = 50_000_000
 
 
-def words_of(card: Card) -> list[Word]:
+def words_of(card: Card) -> list[Piece]:
     """The words with their columns.
 
     A bar is a rule only in a ruled line: elsewhere it may be a misread 1.
     """
     rules = BARS if _is_ruled(card.text) else _LONE_BAR
     text = re.sub(r"\s", " ", rules.sub(" ", card.text))
-    found: list[Word] = []
+    found: list[Piece] = []
     for word, (first, last) in located_words(text):
-        if found and _BEFORE_EXPONENT.fullmatch(
-            found[-1][0]
-        ):  # a damaged real, which its blank has split in two
+        if found and _BEFORE_EXPONENT.fullmatch(found[-1][0]):
+            # A damaged real, which its blank has split in two.
             _, (first, _) = found.pop()
             found.append((text[first - 1 : last], (first, last)))
         else:
@@ -59,12 +81,11 @@ def _is_ruled(text: str) -> bool:
     pieces = [located_words(piece) for piece in BARS.split(text)]
     if len(pieces) < 3 or pieces[0] or pieces[-1]:
         return False
-    return bool(pieces[1]) and all(
-        len(cell) == 1 for cell in pieces[2:-1]
-    )  # the first cell may be a label
+    # The first cell may be a label.
+    return bool(pieces[1]) and all(len(cell) == 1 for cell in pieces[2:-1])
 
 
-def read_figures(card: Card, layout: Layout, found: list[Word]) -> Record:
+def read_figures(card: Card, layout: Layout, found: list[Piece]) -> Record:
     """The record of a line whose words are `found`: one for each field, since even a zero
     is printed.
     """
@@ -76,142 +97,86 @@ def read_figures(card: Card, layout: Layout, found: list[Word]) -> Record:
         )
         columns = dict.fromkeys((field.name for field in layout.fields), (1, len(card.text)))
         return Record(card, layout, {}, columns, (card.fault(cause, remedy, field=layout.name),))
-    columns = {field.name: place for field, (_, place) in zip(layout.fields, found, strict=True)}
-    blank = Record(card, layout, {}, columns, ())
-    values: dict[str, float | str] = {}
-    faults: list[Fault] = []
-    for field, (word, _) in zip(layout.fields, found, strict=True):
-        value = _value(field, word)
-        if value is None:
-            wanted = (
-                "a whole number"
-                if field.kind == "integer"
-                else "a number as printed, such as 0 or -1.250E 03"
-            )
-            faults.append(blank.fault(field.name, f"'{word[:40]}' is not {wanted}", READ_AGAIN))
-        else:
-            values[field.name] = value
-    return Record(card, layout, values, columns, tuple(faults))
+    return read_pieces(card, layout, found, _figure)
 
 
-def _value(field: Field, word: str) -> float | None:
+def _figure(field: Field, word: str) -> Reading:
     if field.kind == "integer":
-        return int(word) if _WHOLE.fullmatch(word) else None
+        if _WHOLE.fullmatch(word):
+            return Reading(int(word))
+        raise Unreadable(f"'{word[:40]}' is not a whole number", READ_AGAIN)
     value = real(word) if _PRINTED_REAL.fullmatch(word) else None
-    if value is None or (
-        not value and word.lstrip("+-")[0] != "0"
-    ):  # too large or too small for a float
-        return None
-    return value + 0.0
-
-
-_LAYOUTS = {
-    tables.INTERSECTIONS: layouts.INTERSECTION,
-    tables.PARAMETERS: layouts.CLOSURE,
-    tables.COLUMNS[2]: layouts.MEMBER,
-    tables.COLUMNS[3]: layouts.STATION_DATA,
-    tables.COLUMNS[4]: layouts.JOINT_DATA,
-    tables.COLUMNS[5]: layouts.AXIAL_SPRING,
-}
-_CONTROL_FIELDS = dict(zip(map(str.lower, tables.CONTROLS), CONTROL.fields, strict=True))
-ECHO_TABLES = (1, 2, 3, 4, 5)
+    if value or (value == 0 and word.lstrip("+-")[0] == "0"):  # and not too small for a float
+        return Reading(value + 0.0)
+    cause = f"'{word[:40]}' is not a number as printed, such as 0 or -1.250E 03"
+    raise Unreadable(cause, READ_AGAIN)
 
 
 class Echo:
-    """`records` holds each line as it was read, and `faults` all that is wrong, at the printout's
-    own lines.
+    """Tables 1 to 5 of one problem. Faults go to the stack, at the printout's own lines."""
 
-    `cards` is None unless the echo gives the whole problem.
-    """
-
-    def __init__(self, printed: PrintedProblem, source: str) -> None:
-        self.source = source
-        self.title = Card(source, printed.line, printed.text)
-        self.records: list[Record] = []
-        self.faults: list[Fault] = []
-        self.controls: dict[
-            str, Record
-        ] = {}  # Table 1A is one card, but each of its fields has a printed line
+    def __init__(self, printed: PrintedProblem, title: Card, stack: CardStack) -> None:
+        self.title, self.stack = title, stack
+        # Table 1A is one card, but each of its fields has a printed line.
+        self.controls: dict[str, Record] = {}
         self.monitors: list[Record] = []
         self.tables: dict[Layout, list[Record]] = {layout: [] for layout in layouts.TABLES}
         for table in ECHO_TABLES:
             for key, row in printed.tables.get(table, {}).items():
                 self._read(table, key[0], row)
-        self.cards = self._checked_cards()
 
     def _read(self, table: int, name: str, row: Row) -> None:
-        card = Card(self.source, row.line, row.text)
-        found = words_of(card)
-        if not row.cells and not any(character.isdigit() for character in row.text):
-            cause = "this line holds no figure, and is skipped"
-            place = {
-                "source": self.source,
-                "line": row.line,
-                "text": row.text,
-                "field": f"Table {table}",
-            }
-            self.faults.append(
-                warning("line_skipped", cause, "Check that it is not a row.", **place)
+        card = Card(self.title.source, row.line, row.text)
+        found, keep, report = words_of(card), self.stack.keep, self.stack.report
+        if not row.cells and not any(map(str.isdigit, row.text)):
+            cause, remedy = (
+                "this line holds no figure, and is skipped",
+                "Check that it is not a row.",
             )
+            report(card.fault(cause, remedy, field=f"Table {table}", warning="line_skipped"))
         elif row.columns is tables.MONITORS:
             if not self.monitors or self.monitors[-1].card != card:  # a line holds several joints
-                layout = layouts.monitor_layout(
-                    min((len(found) + 1) // 2, layouts.MONITORS_PER_CARD)
-                )
-                self.monitors.append(self._keep(read_figures(card, layout, found)))
-        elif row.columns is not None:
+                pairs = min((len(found) + 1) // 2, layouts.MONITORS_PER_CARD)
+                self.monitors.append(keep(read_figures(card, layouts.monitor_layout(pairs), found)))
+        elif row.columns:
             layout = _LAYOUTS[row.columns]
-            self.tables[layout].append(self._keep(read_figures(card, layout, found)))
-        elif name in _CONTROL_FIELDS:
-            field = _CONTROL_FIELDS[name]
+            self.tables[layout].append(keep(read_figures(card, layout, found)))
+        elif field := _CONTROL_FIELDS.get(name):
             if CONTROL.fields.index(field) < len(self.controls) or field.name in self.controls:
                 cause = f"the line for {name.upper()} is repeated or out of its place"
-                self.faults.append(card.fault(cause, READ_AGAIN, field=CONTROL.name))
-            self.controls[field.name] = self._keep(
-                read_figures(card, Layout(CONTROL.name, (field,)), found[-1:])
-            )
+                report(card.fault(cause, READ_AGAIN, field=CONTROL.name))
+            layout = Layout(CONTROL.name, (field,))
+            self.controls[field.name] = keep(read_figures(card, layout, found[-1:]))
         else:
             cause = "this is not one of the table's labels followed by one value"
-            self.faults.append(card.fault(cause, READ_AGAIN, field=CONTROL.name))
+            report(card.fault(cause, READ_AGAIN, field=CONTROL.name))
 
-    def _keep(self, record: Record) -> Record:
-        self.records.append(record)
-        self.faults += record.faults
-        return record
-
-    def _has_errors(self) -> bool:
-        return any(fault.is_error for fault in self.faults)
-
-    def _checked_cards(self) -> ProblemCards | None:
+    def checked_cards(self) -> ProblemCards | None:
+        """None unless the echo gives the whole problem."""
+        stack = self.stack
         missing = [
-            label.upper()
-            for label, field in _CONTROL_FIELDS.items()
-            if field.name not in self.controls
+            label for label, field in _CONTROL_FIELDS.items() if field.name not in self.controls
         ]
-        if missing and not self._has_errors():
+        if missing and not stack.has_errors:
             more = f", nor for {len(missing) - 1} more of its values" if missing[1:] else ""
-            cause = f"this problem's Table 1 has no line for {missing[0]}{more}"
-            self.faults.append(
-                self.title.fault(
-                    cause, "Restore the lost lines from the original.", field=CONTROL.name
-                )
-            )
-        if self._has_errors():
+            cause = f"this problem's Table 1 has no line for {missing[0].upper()}{more}"
+            remedy = "Restore the lost lines from the original."
+            stack.report(self.title.fault(cause, remedy, field=CONTROL.name))
+        if stack.has_errors:
             return None
         values = {name: record.values[name] for name, record in self.controls.items()}
         columns = {name: record.columns[name] for name, record in self.controls.items()}
         control = Record(self.title, CONTROL, values, columns, ())
-        self.faults += map(self._at_its_line, check_control(control))
+        stack.report(*map(self._at_its_line, check_control(control)))
         # Zeros name no joint: they echo the blank card of a problem that monitors none.
-        cards = ProblemCards(
-            control, [card for card in self.monitors if any(card.values.values())], self.tables
-        )
+        monitors = [card for card in self.monitors if any(card.values.values())]
+        cards = ProblemCards(control, monitors, self.tables)
         self._count("the monitor joints", len(cards.monitored()), ("monitored joints",))
         for layout, counts in layouts.TABLES.items():
             self._count(layout.name, len(self.tables[layout]), counts)
-        if not self._has_errors():
-            self.faults += map(self._at_its_line, check_problem(cards))
-        return None if self._has_errors() else cards
+        if not stack.has_errors:
+            stack.report(*map(self._at_its_line, check_problem(cards)))
+        return None if stack.has_errors else cards
 
     def _count(self, table: str, found: int, counts: tuple[str, ...]) -> None:
         expected = sum(self.controls[name].integer(name) for name in counts)
@@ -223,34 +188,26 @@ class Echo:
                     "The printout may be cut short. Restore the lost rows or their heading, or "
                     "correct the count."
                 )
-            self.faults.append(self.controls[counts[0]].fault(counts[0], cause, remedy))
+            self.stack.report(self.controls[counts[0]].fault(counts[0], cause, remedy))
 
     def _at_its_line(self, fault: Fault) -> Fault:
         record = self.controls.get(fault.field.removeprefix(f"{CONTROL.name}, "))
         return replace(fault, line=record.card.line, text=record.card.text) if record else fault
 
 
-# The error columns are left out: they are what the closure happened to leave.
-_COLUMNS = {
-    7: {
-        "beam deflection": "deflection",
-        "column deflection": "column_deflection",
-        "slope": "slope",
-    },
-    8: {
-        "deflection": "deflection",
-        "moment": "moment",
-        "reaction": "reaction",
-        "axial force": "axial_force",
-    },
-}
-
-
 def printed_results(printed: PrintedProblem, deck_limit: int) -> PrintedResults:
     """Pages that name no method leave the choice to the default."""
     values, lines = {}, {}
-    for place, value, line in _values(printed):
-        values[place], lines[place] = value, line
+    for table, columns in _COLUMNS.items():
+        for key, row in printed.tables.get(table, {}).items():
+            numbers = dict(part.split() for part in key) if row.cells else {}
+            if "member" not in numbers or "repeat" in numbers:
+                continue  # a row without its member, or printed twice, has no place
+            for heading in columns:
+                column = heading.removeprefix("beam ").replace(" ", "_")
+                place = ResultPlace(table, int(numbers["member"]), int(numbers["station"]), column)
+                if (value := real(row.cells[heading])) is not None:
+                    values[place], lines[place] = value, row.line
     method = printed.method or (
         "iterate" if printed.verdicts & {"closed", "limit exceeded"} else "auto"
     )
@@ -270,28 +227,6 @@ def _limit(printed: PrintedProblem, deck_limit: int) -> int:
     return max(deck_limit, 2 * printed.count)
 
 
-def _values(printed: PrintedProblem) -> Iterator[tuple[ResultPlace, float, int]]:
-    """Each legible value with its line.
-
-    A row without its member, or printed twice, has no place.
-    """
-    for table, columns in _COLUMNS.items():
-        for key, row in printed.tables.get(table, {}).items():
-            numbers = dict(part.split() for part in key) if row.cells else {}
-            if "member" not in numbers or "repeat" in numbers:
-                continue
-            for heading, column in columns.items():
-                if (value := real(row.cells[heading])) is not None:
-                    yield (
-                        ResultPlace(table, int(numbers["member"]), int(numbers["station"]), column),
-                        value,
-                        row.line,
-                    )
-
-
-_FOURTH_DIGIT = 1e-3  # of a value, at the most
-
-
 def file_findings(outside: PrintedProblem, source: str) -> Iterator[Fault]:
     """What holds for the whole printout. `outside` has the lines that lie in no problem."""
     cause = "this is a printout, whose echo holds only four digits of each of the deck's values"
@@ -306,35 +241,34 @@ def file_findings(outside: PrintedProblem, source: str) -> Iterator[Fault]:
         remedy = (
             "If they belong to a problem, restore its PROB line, with its number on the next line."
         )
-        has_tables = any(rows for table, rows in outside.tables.items() if table is not None)
-        finding, code = (
-            (doubt, "problem_without_heading") if has_tables else (warning, "stray_lines")
-        )
-        yield finding(code, cause, remedy, source=source, line=first.line, text=first.text)
+        card = Card(source, first.line, first.text)
+        if any(rows for table, rows in outside.tables.items() if table is not None):
+            yield card.fault(cause, remedy, doubt="problem_without_heading")
+        else:
+            yield card.fault(cause, remedy, warning="stray_lines")
 
 
-def cut_short(printed: list[PrintedProblem], last: Problem | InvalidProblem, source: str) -> Fault:
+def cut_short(printed: list[PrintedProblem], last: Problem | None, source: str) -> Fault:
     """For a printout without its last page.
 
     Echoes alone, or whole results, may be all that was meant.
     """
     remedy = "Look for the pages up to RETURN THIS PAGE TO TIME RECORD FILE."
     has_results = any(table in pages.tables for pages in printed for table in (6, 7, 8))
-    if has_results and isinstance(last, Problem) and _lacks_stations(printed[-1], last):
+    if has_results and last and _lacks_stations(printed[-1], last):
         cause = f"the results of problem {last.number} break off, so any later problems are lost"
         return doubt("printout_cut_short", cause, remedy, source=source)
     cause = "the printout stops before its last page, so any later problems are lost"
     return warning("no_last_page", cause, remedy, source=source)
 
 
-def problem_findings(printed: PrintedProblem, problem: Problem, source: str) -> Iterator[Fault]:
+def problem_findings(printed: PrintedProblem, problem: Problem, title: Card) -> Iterator[Fault]:
     """Why the echo may not be the deck that was meant, or cannot be checked in full."""
-    title = {"source": source, "line": printed.line, "text": printed.text}
     for mark in printed.doubts[:1]:
         cause = f"problem {problem.number} was printed in doubt, and its echo has the same reading"
         remedy = "Correct the input that it was printed from."
-        yield doubt(
-            "printed_in_doubt", cause, remedy, source=source, line=mark.line, text=mark.text
+        yield Card(title.source, mark.line, mark.text).fault(
+            cause, remedy, doubt="printed_in_doubt"
         )
     if _lacks_stations(printed, problem):
         cause = (
@@ -342,14 +276,14 @@ def problem_findings(printed: PrintedProblem, problem: Problem, source: str) -> 
             "stations"
         )
         remedy = "A misread figure of the echo can be caught only by the results that are there."
-        yield warning("results_missing", cause, remedy, **title)
+        yield title.fault(cause, remedy, warning="results_missing")
     for member, station in _nearly_cancelled(problem):
         cause = (
             f"the stiffnesses at station {station} of member {member} cancel to within the echo's "
             "fourth digit"
         )
         remedy = "The deck may have had a hinge there. If so, correct Table 3."
-        yield doubt("hinge_lost_in_echo", cause, remedy, **title)
+        yield title.fault(cause, remedy, doubt="hinge_lost_in_echo")
 
 
 def _stations(printed: PrintedProblem) -> int:
@@ -381,9 +315,6 @@ def _nearly_cancelled(problem: Problem) -> Iterator[tuple[int, int]]:
                     break
 
 
-MAX_PRINTOUT_CHARACTERS = 50_000_000
-
-
 def read_printout(text: str, source: str) -> tuple[Deck, list[Record]]:
     """The deck that a printout echoes, and each line of the echo as it was read."""
     if len(text) > MAX_PRINTOUT_CHARACTERS:
@@ -397,65 +328,39 @@ def read_printout(text: str, source: str) -> tuple[Deck, list[Record]]:
         raise refuse(
             cause, "Each starts with the line PROB, then its number, then Table 1.", source=source
         )
-    problems: list[Problem | InvalidProblem] = []
-    warnings: list[tuple[Fault, ...]] = []
-    records: list[Record] = []
-    errors: list[Fault] = []
+    titles = [Card(source, pages.line, pages.text) for pages in printed]
+    stack = CardStack(titles, None)
+    stack.report(*file_findings(outside, source))
     stations = 0
-    for pages in printed:
-        problem, findings = _read_problem(pages, source, records)
-        problems.append(problem)
-        warnings.append(findings)
-        if isinstance(problem, InvalidProblem):
-            errors += problem.faults
-        else:
-            stations += problem.station_count
-        if len(errors) > MAX_ERRORS:
-            stop = Fault(
-                f"more than {MAX_ERRORS} errors: the rest of the file was not read", source=source
-            )
-            raise InputError(*errors[:MAX_ERRORS], stop)
+    for pages, title in zip(printed, titles, strict=True):
+        problem = _read_problem(pages, title, stack)
+        if pages is printed[-1] and not pages.ends_run:
+            stack.report(cut_short(printed, problem, source))
+        stack.end_problem(problem, pages.number or 0, pages.title)
+        stations += problem.station_count if problem else 0
         check_station_total(stations, source)
-    warnings[0] = (*file_findings(outside, source), *warnings[0])
-    if not printed[-1].ends_run:
-        warnings[-1] += (cut_short(printed, problems[-1], source),)
     later = {
         index: printed[index].headings[0]
         for index in range(1, len(printed))
         if _starts_a_run(printed[index], printed[index - 1])
     }
-    deck = Deck(
-        source,
-        "plnfram",
-        printed[0].headings[0],
-        tuple(problems),
-        tuple(warnings),
-        later_headings=later,
-    )
-    return deck, records
+    deck = stack.deck("plnfram", printed[0].headings[0])
+    return replace(deck, later_headings=later), stack.records
 
 
-def _read_problem(
-    printed: PrintedProblem, source: str, records: list[Record]
-) -> tuple[Problem | InvalidProblem, tuple[Fault, ...]]:
-    """The problem and its warnings. The lines that were read are added to `records`."""
-    number = printed.number or 0
-    if fault := _why_no_echo(printed, source):
-        return InvalidProblem(number, printed.title, (fault,)), ()
-    echo = Echo(printed, source)
-    records += echo.records
-    warnings = tuple(fault for fault in echo.faults if not fault.is_error)
-    if echo.cards is None:
-        return InvalidProblem(
-            number, printed.title, tuple(fault for fault in echo.faults if fault.is_error)
-        ), warnings
-    problem = build_problem(number, printed.title, echo.cards)
-    problem = replace(problem, printed=printed_results(printed, problem.iteration_limit))
-    return problem, (*warnings, *problem_findings(printed, problem, source))
+def _read_problem(printed: PrintedProblem, title: Card, stack: CardStack) -> Problem | None:
+    if fault := _why_no_echo(printed, title):
+        stack.report(fault)
+        return None
+    cards = Echo(printed, title, stack).checked_cards()
+    if cards is None:
+        return None
+    problem = cards.problem(printed.number or 0, printed.title)
+    stack.report(*problem_findings(printed, problem, title))
+    return replace(problem, printed=printed_results(printed, problem.iteration_limit))
 
 
-def _why_no_echo(printed: PrintedProblem, source: str) -> Fault | None:
-    title = Card(source, printed.line, printed.text)
+def _why_no_echo(printed: PrintedProblem, title: Card) -> Fault | None:
     if not printed.number:
         return title.fault("the line after PROB does not start with a problem's number", READ_AGAIN)
     if any(table in printed.tables for table in ECHO_TABLES):

@@ -1,12 +1,14 @@
 """The printout's words, numbers and headings, known in spite of a scanner's or a typist's slips."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import lru_cache
 from math import isfinite
 from typing import NamedTuple
+
+from plnframe.programs.plnfram.layouts import CONTROL_LABELS
 
 BARS = re.compile("[|│┃║┆┊]")
 
@@ -25,6 +27,49 @@ _CLOCK = re.compile(
     r"|PAGE ++\d++$)",
     re.IGNORECASE,
 )
+
+Key = tuple[str, ...]
+
+UNCLOSED = ("unclosed beam deflections", "unclosed joint deflections", "unclosed joint rotations")
+
+_COUNTS = map(str.lower, CONTROL_LABELS[:-3])  # the last three are reals
+
+STATUS, UNREADABLE = "status", "unreadable line"
+
+_VOCABULARY = (
+    "PROGRAM PLNFRAM MEMBER MONITOR JOINT JOINTS INTERSECTION PARAMETERS ITERATION CLOSED CLOSURE "
+    "BEAM DEFLS ROTATIONS ACHIEVED LIMIT EXCEEDED NONE RETURN THIS PAGE OVERFLOW SOLUTION SOLVED "
+    "FORCES LOAD MOVES HORIZONTALLY"
+)
+_TABLE_NAMES = {
+    "CONTROL DATA": 1,
+    "NUM OF INCREMENTS AND INCREMENT LENGTH": 2,
+    "MEMBER FIXED INPUT DATA": 3,
+    "JOINT FIXED INPUT DATA": 4,
+    "COLUMN FIXED INPUT DATA": 5,
+    "MONITOR JOINT OUTPUT AT SELECTED JOINTS": 6,
+    "DIRECT SOLUTION": 6,
+    "RESULTS FOR EACH JOINT": 7,
+    "MEMBER RESULTS": 8,
+}
+
+_LIKENESS = 0.8
+
+PROGRAM = re.compile(r"1? ?PROGRAM PLNFRAM\b")
+
+LAST_PAGE = re.compile(r"RETURN THIS PAGE(?:\D|\B\d|\d[A-Z])*+$")
+
+MEMBER = re.compile(r"MEMBER ?(\d{1,9})$")
+
+SUCCESS = re.compile(r"CLOSURE ACHIEVED|AXIAL FORCES SETTLED")
+
+NONE = re.compile(r"\W*NONE\W*$")
+
+_TWO_LETTERS = re.compile("[A-Z]{2}")
+_LONG_WORD = re.compile(r"\b\w{4,12}\b")
+_TABLE = re.compile(r"TABLE (\d{1,3})\b(.*)")
+
+_MISREAD_LETTER = re.compile(r"(?<=[A-Z])0|0(?=[A-Z])|\b[A-Z]++\d[A-Z]*+\b|\b\d[A-Z]++\b")
 
 
 def filled_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -83,9 +128,6 @@ def real(word: str) -> float | None:
     return value if isfinite(value) else None
 
 
-Key = tuple[str, ...]
-
-
 class Columns(NamedTuple):
     """The whole numbers that tell one row from another, and the values after them."""
 
@@ -93,24 +135,6 @@ class Columns(NamedTuple):
     values: tuple[str, ...]
 
 
-COUNTS = (
-    "NUM OF X-MEMBERS IN THE FRAME",
-    "NUM OF Y-MEMBERS IN THE FRAME",
-    "NUM OF INTERSECTIONS IN THE FRAME",
-    "NUM OF JOINTS TO BE MONITORED",
-    "NUM OF ROTATIONAL PARAMETERS",
-    "NUM CARDS IN TABLE 3",
-    "NUM CARDS IN TABLE 4",
-    "NUM CARDS IN TABLE 5",
-    "ITERATION LIMIT",
-)
-CONTROLS = (
-    *COUNTS,
-    "S-SPRING FACTOR",
-    "TRANSLATIONAL CLOSURE TOLERANCE",
-    "ROTATIONAL CLOSURE TOLERANCE",
-)
-UNCLOSED = ("unclosed beam deflections", "unclosed joint deflections", "unclosed joint rotations")
 MONITORS = Columns((), ("member", "station"))
 INTERSECTIONS = Columns(
     ("intersection",),
@@ -131,8 +155,7 @@ COLUMNS = {
     7: JOINTS,
     8: Columns(("station",), ("x", "deflection", "moment", "reaction", "axial force")),
 }
-WHOLE_COLUMNS = frozenset({*map(str.lower, COUNTS), *UNCLOSED, *INTERSECTIONS.values, "increments"})
-STATUS, UNREADABLE = "status", "unreadable line"
+WHOLE_COLUMNS = {*_COUNTS, *UNCLOSED, *INTERSECTIONS.values, "increments"}
 
 
 class Row(NamedTuple):
@@ -155,46 +178,22 @@ class PrintedProblem:
     title: str = ""
     line: int = 0  # of its number and title
     text: str = ""
-    headings: list[tuple[str, ...]] = field(
-        default_factory=list
-    )  # the run cards, from each of its pages
+    headings: list[tuple[str, ...]] = field(default_factory=list)  # each page's run cards
     tables: dict[int | None, dict[Key, Row]] = field(default_factory=lambda: {None: {}})
     failed: bool = False
     ends_run: bool = False  # the run's last page follows it
     method: str | None = None  # "auto" if the direct solution stood in for the iteration
     count: int = 0  # of the iterations or passes that its pages give
-    verdicts: set[str] = field(default_factory=set)  # the keys of `wording.VERDICTS` that it has
-    doubts: list[Row] = field(
-        default_factory=list
-    )  # the marks of a doubt that stood when it was printed
+    verdicts: set[str] = field(default_factory=set)  # the keys of `VERDICTS` that it has
+    doubts: list[Row] = field(default_factory=list)  # that stood when it was printed
 
 
-_VOCABULARY = (
-    "PROGRAM PLNFRAM MEMBER MONITOR JOINT JOINTS INTERSECTION PARAMETERS ITERATION CLOSED "
-    "CLOSURE BEAM DEFLS "
-    "ROTATIONS ACHIEVED LIMIT EXCEEDED NONE RETURN THIS PAGE OVERFLOW SOLUTION SOLVED FORCES "
-    "LOAD MOVES HORIZONTALLY"
-)
-_TABLE_NAMES = {
-    "CONTROL DATA": 1,
-    "NUM OF INCREMENTS AND INCREMENT LENGTH": 2,
-    "MEMBER FIXED INPUT DATA": 3,
-    "JOINT FIXED INPUT DATA": 4,
-    "COLUMN FIXED INPUT DATA": 5,
-    "MONITOR JOINT OUTPUT AT SELECTED JOINTS": 6,
-    "DIRECT SOLUTION": 6,
-    "RESULTS FOR EACH JOINT": 7,
-    "MEMBER RESULTS": 8,
-}
-MONITOR_SECTION = "MONITOR JOINTS -- MEMBER AND STA TO THE LEFT OF JOINT"
-INTERSECTION_SECTION = "JOINT - MEMBER INTERSECTION DATA"
-PARAMETER_SECTION = "ROTATIONAL CLOSURE PARAMETERS"
+# The parts of Table 1: each title, with the words that are enough to know it by, and its columns.
 _SECTIONS = {
-    MONITOR_SECTION: "^MONITOR JOINTS",
-    INTERSECTION_SECTION: "INTERSECTION DATA",
-    PARAMETER_SECTION: "CLOSURE PARAMETERS",
+    "MONITOR JOINTS -- MEMBER AND STA TO THE LEFT OF JOINT": ("^MONITOR JOINTS", MONITORS),
+    "JOINT - MEMBER INTERSECTION DATA": ("INTERSECTION DATA", INTERSECTIONS),
+    "ROTATIONAL CLOSURE PARAMETERS": ("CLOSURE PARAMETERS", PARAMETERS),
 }
-_LIKENESS = 0.8
 
 
 def _scanned(pattern: str) -> re.Pattern[str]:
@@ -204,29 +203,26 @@ def _scanned(pattern: str) -> re.Pattern[str]:
 
 def _near(word: str) -> str:
     """A pattern for the word with any one letter misread."""
-    return (
-        "(?:"
-        + "|".join(rf"{word[:place]}\w{word[place + 1 :]}" for place in range(len(word)))
-        + ")"
-    )
+    misread = (rf"{word[:place]}\w{word[place + 1 :]}" for place in range(len(word)))
+    return f"(?:{'|'.join(misread)})"
 
 
-PROGRAM = re.compile(r"1? ?PROGRAM PLNFRAM\b")
 PROBLEM = re.compile(
-    rf"(?:PR[OC0]B|{_near('PROB')}(?= ?\(|$))(?: ?(\([^)]{{0,9}}\)))?(?: ([-+]?\d{{1,9}})(?: .*)?)?$",
+    rf"(?:PR[OC0]B|{_near('PROB')}(?= ?\(|$))"
+    r"(?: ?(\([^)]{0,9}\)))?"  # (CONTD)
+    r"(?: ([-+]?\d{1,9})(?: .*)?)?$"  # the number and the title, if they are on this line
 )
-LAST_PAGE = re.compile(r"RETURN THIS PAGE(?:\D|\B\d|\d[A-Z])*+$")
 END_OF_JOB = _scanned(r"END JOB[\d. ]*$|TOTAL NUMBER OF PAGES \d+$")
 OWN_TABLE = _scanned(r"TABLE [678]\W+(MONITOR JOINT|RESULTS FOR EACH JOINT|MEMBER RESULTS -)")
-MEMBER = re.compile(r"MEMBER ?(\d{1,9})$")
 ITERATION = re.compile(
-    rf"ITERATION ?(\d{{1,9}}) {_near('NOT')} CLOSED\W+BEAM DEFLS ?(\S+) JOINT DEFLS ?(\S+) JOINT ROTATIONS ?(\S+)$"
+    rf"ITERATION ?(\d{{1,9}}) {_near('NOT')} CLOSED\W+"
+    r"BEAM DEFLS ?(\S+) JOINT DEFLS ?(\S+) JOINT ROTATIONS ?(\S+)$"
 )
 MONITOR = re.compile(
-    rf"{_near('BM')} ?(\d+) {_near('JT')} ?(\d+) {_near('STA')} {_near('LT')} ?(-?\d+) {_near('WJ')}(.{{1,30}})"
-    rf"{_near('WC')}(.{{1,30}}){_near('SLP')}(.{{1,30}}){_near('TERR')}(.{{1,60}}?)(?:{_near('RERR')})?$"
+    rf"{_near('BM')} ?(\d+) {_near('JT')} ?(\d+) {_near('STA')} {_near('LT')} ?(-?\d+) "
+    rf"{_near('WJ')}(.{{1,30}}){_near('WC')}(.{{1,30}}){_near('SLP')}(.{{1,30}})"
+    rf"{_near('TERR')}(.{{1,60}}?)(?:{_near('RERR')})?$"
 )
-SUCCESS = re.compile(r"CLOSURE ACHIEVED|AXIAL FORCES SETTLED")
 FAILURE = _scanned(r"EXCEEDED|UNSTABLE|INVALID|NOT VALID|OVERFLOW|NO SOLUTION|NOT SOLVED")
 VERDICTS = {
     "closed": re.compile(r"CLOSURE ACHIEVED"),
@@ -238,16 +234,11 @@ DIRECT_METHOD = _scanned(r"AXIAL FORCES SETTLED(?: IN PASS ?(\d{1,5}))?|NO SOLUT
 SOLVED_DIRECTLY = _scanned(r"FROM THE DIRECT SOLUTION")
 DOUBT_ACCEPTED = _scanned(r"\W*DOUBT ACCEPTED")
 DISAGREED = _scanned(r"DISAGREE WITH THE PRINTOUT")
-NONE = re.compile(r"\W*NONE\W*$")
 HEADING_WORD = _scanned(
     r"MEMBER|JOINT|STAS?|NUM|BEAM|DEFL\w*|MOMENT|REACT\w*|AXIAL|FORCE|COLUMN|SPRING|TO|LT|XI"
 )
 
-_TWO_LETTERS = re.compile("[A-Z]{2}")
-_LONG_WORD = re.compile(r"\b\w{4,12}\b")
-_TABLE = re.compile(r"TABLE (\d{1,3})\b(.*)")
 _MISREAD_TABLE = re.compile(rf"{_near('TABLE')} ?(\w|[^\w\s])(\W.*)")
-_MISREAD_LETTER = re.compile(r"(?<=[A-Z])0|0(?=[A-Z])|\b[A-Z]++\d[A-Z]*+\b|\b\d[A-Z]++\b")
 
 
 def mend_spelling(line: str) -> str:
@@ -280,23 +271,28 @@ def table_title(line: str) -> tuple[int, str] | None:
     """
     if (found := _MISREAD_TABLE.match(line)) and found[1] != "9":
         name = MEMBER.sub("", found[2]).strip(" .-")
-        if close := get_close_matches(name[:80], _TABLE_NAMES, 1, _LIKENESS):
-            return _TABLE_NAMES[close[0]], found[2]
+        if close := _closest(name, _TABLE_NAMES):
+            return _TABLE_NAMES[close], found[2]
     found = _TABLE.match(line)
     return (int(found[1]), found[2]) if found else None
 
 
 def is_control_data(name: str) -> bool:
     """Whether this is the rest of Table 1's title."""
-    return bool(get_close_matches(name.strip(" .-")[:80], ["CONTROL DATA"], 1, _LIKENESS))
+    return bool(_closest(name.strip(" .-"), ["CONTROL DATA"]))
 
 
-def section_title(line: str) -> str | None:
-    """The part of Table 1 that this line opens, if it opens one."""
-    for title, pattern in _SECTIONS.items():
+def section_columns(line: str) -> Columns | None:
+    """The columns of the part of Table 1 that this line opens, if it opens one."""
+    for pattern, columns in _SECTIONS.values():
         if re.search(pattern, line):
-            return title
-    return next(iter(get_close_matches(line[:80], _SECTIONS, 1, _LIKENESS)), None)
+            return columns
+    title = _closest(line, _SECTIONS)
+    return _SECTIONS[title][1] if title else None
+
+
+def _closest(text: str, choices: Iterable[str]) -> str | None:
+    return next(iter(get_close_matches(text[:80], choices, 1, _LIKENESS)), None)
 
 
 def control_label(label: str) -> str | None:
@@ -305,10 +301,10 @@ def control_label(label: str) -> str | None:
     A label that may have taken in a piece of its value is none.
     """
     label = re.sub(r"(?<=TABLE )S$", "5", label)
-    close = [label] if label in CONTROLS else get_close_matches(label[:80], CONTROLS, 1, _LIKENESS)
-    if not close or re.findall(r"\b\d+\b", label) != re.findall(r"\d+", close[0]):
+    close = label if label in CONTROL_LABELS else _closest(label, CONTROL_LABELS)
+    if not close or re.findall(r"\b\d+\b", label) != re.findall(r"\d+", close):
         return None
-    return close[0] if len(label.split()[-1]) >= min(len(close[0].split()[-1]), 3) else None
+    return close if len(label.split()[-1]) >= min(len(close.split()[-1]), 3) else None
 
 
 def status_text(line: str) -> str:
