@@ -8,12 +8,13 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from plnframe.base.findings import Fault
+from plnframe.base.findings import Fault, InputError, Status, as_punched_or_not
 from plnframe.frames.analysis import analyse
 from plnframe.frames.building.problem import SpellingOut, build_problem
 from plnframe.frames.building.slips import warn_of_unreal_values
-from plnframe.frames.result import FrameResult
+from plnframe.frames.result import CaseResult, FrameResult, failed_case
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.model.doubts import settled
 from plnframe.model.faults import Faults, InvalidModel, Path
 from plnframe.model.schema import CurveTable, Model, Section
 from plnframe.steel.combinations import (
@@ -28,7 +29,7 @@ def spell_out_and_build(
     model: Model, number: int = 1, origin: object = None
 ) -> tuple[FrameProblem, list[Fault]]:
     """The problem and its warnings. Raises InvalidModel."""
-    faults = Faults()
+    faults = Faults(model.accept)
     spelling = SpellingOut(faults)
     try:
         model = spelling.written_in_full(model)
@@ -47,7 +48,8 @@ def spell_out_and_build(
         problem, warnings = _build(model, model.sections | sections, number, origin, faults)
     except InvalidModel as error:
         raise InvalidModel(spelling.as_written(error.faults)) from None
-    return problem, spelling.as_written(warnings)
+    warnings = spelling.as_written(warnings)
+    return problem, settled(warnings, model.accept) if origin is None else warnings
 
 
 def _build(
@@ -126,9 +128,15 @@ def _curve(table: CurveTable, path: Path, faults: Faults) -> CurveTable:
 
 
 def solve_model(
-    problem: FrameProblem, method: str | None, max_iterations: int | None
+    problem: FrameProblem,
+    method: str | None,
+    max_iterations: int | None,
+    as_punched: bool | None = None,
 ) -> FrameResult:
-    """The engine's result, with what each subject adds. A design solves several problems so."""
+    """The engine's result, with what each subject adds. A design solves several problems so.
+
+    A deck of cards accepts doubts by `as_punched`. For a model that is None.
+    """
 
     def solve(problem: FrameProblem) -> FrameResult:
         if "moving" in problem.requests:
@@ -148,7 +156,41 @@ def solve_model(
         return result
 
     if not problem.model.uses_direct_analysis:
-        return solve(problem)
+        return _with_doubts_settled(solve(problem), as_punched)
     from plnframe.steel.design import analyse_for_design
 
-    return analyse_for_design(problem, solve)
+    return _with_doubts_settled(analyse_for_design(problem, solve), as_punched)
+
+
+def _with_doubts_settled(result: FrameResult, as_punched: bool | None) -> FrameResult:
+    """The result, if every doubt that solving raised is accepted. Otherwise it has no numbers."""
+    of_cases = (
+        replace(finding, case=name)
+        for name, case in result.every_case.items()
+        for finding in case.findings
+        if finding.is_open_doubt
+    )
+    found = tuple(dict.fromkeys([*result.findings, *of_cases]))
+    if not any(finding.is_open_doubt for finding in found):
+        return result
+    accept = result.problem.model.accept
+    if as_punched is None:
+        found = tuple(settled(found, accept))
+    else:
+        found = tuple(as_punched_or_not(finding, as_punched) for finding in found)
+    if not any(finding.is_open_doubt for finding in found):
+        cases = {name: _accepted(case) for name, case in result.cases.items()}
+        return replace(result, cases=cases, findings=found)
+    if result.status is Status.OK:
+        raise InputError(*(finding for finding in found if finding.severity != "note"))
+    doubt = next(finding for finding in found if finding.is_open_doubt)
+    cases = {
+        name: failed_case(name, doubt) if case.status is Status.OK else case
+        for name, case in result.cases.items()
+    }
+    return FrameResult(result.problem, result.method, result.status, cases, found)
+
+
+def _accepted(case: CaseResult) -> CaseResult:
+    findings = (replace(found, accepted=found.severity == "doubt") for found in case.findings)
+    return replace(case, findings=tuple(findings)) if case.failures else case

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from plnframe.base.display import Summarised
 from plnframe.base.findings import Fault, InputError, Status, refuse, worst
-from plnframe.base.options import MAX_ITERATIONS, METHODS, Blanks, Options
+from plnframe.base.options import MAX_ITERATIONS, METHODS, MODEL_FORMATS, Blanks, Options
 from plnframe.documents import Deck, InvalidProblem, Run, note_origins
 from plnframe.inputs import load, parse
 from plnframe.outputs.choice import file_bytes, narrowed
@@ -42,7 +42,8 @@ def read(
 
     Raises InputError with every fault found. With `strict=False` a faulty problem becomes an
     InvalidProblem instead, so that the others can be solved. Warnings are in `Deck.faults`.
-    A doubtful card is such a fault, unless `as_punched=True` accepts it as it is read.
+    A doubtful card is such a fault, unless `as_punched=True` accepts it as it is read. A model
+    that holds a doubt is read, but is not solved until its `accept` names that doubt.
     """
     options = Options(input_format=input_format, blanks=blanks, as_punched=as_punched)
     if isinstance(source, bytes):
@@ -56,7 +57,7 @@ def read(
         if input_format is not None:
             raise refuse("a dict has no input format", "Leave out input_format.")
         deck = read_data(source)
-    if strict and any(fault.stops for fault in deck.faults):
+    if strict and any(isinstance(problem, InvalidProblem) for problem in deck.problems):
         raise InputError(*deck.faults)
     return deck
 
@@ -91,9 +92,13 @@ def solve_with_clock(
         raise refuse(f"cannot run {max_iterations} iterations", f"Give 1 to {MAX_ITERATIONS:,}.")
     method = None if method == "auto" else method  # it is the default of every input
     results: list[Any] = []
-    for problem in deck.problems:
+    as_punched = None if deck.input_format in MODEL_FORMATS else deck.options.as_punched
+    for problem, found in zip(deck.problems, deck.warnings, strict=True):
         if isinstance(problem, InvalidProblem):
             results.append(problem)
+            continue
+        if doubts := tuple(finding for finding in found if finding.is_open_doubt):
+            results.append(InvalidProblem(problem.number, problem.title, doubts))
             continue
         try:
             if isinstance(problem, OfStations):
@@ -105,13 +110,10 @@ def solve_with_clock(
                 raise refuse("--timing is for the listing of PLNFRAM 4 decks", "Leave it out.")
             from plnframe.subjects import solve_model
 
-            results.append(solve_model(problem, method, max_iterations))
+            results.append(solve_model(problem, method, max_iterations, as_punched))
         except InputError as error:
             field = f"problem {problem.number}"
-            faults = (
-                Fault(fault.cause, fault.remedy, source=deck.source, field=field)
-                for fault in error.faults
-            )
+            faults = (replace(fault.under(field), source=deck.source) for fault in error.faults)
             results.append(InvalidProblem(problem.number, problem.title, tuple(faults)))
     return Run(
         deck,

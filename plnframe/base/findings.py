@@ -55,6 +55,7 @@ class Fault:
     case: str | None = None
     code: str = "bad_input"
     accepted: bool = False
+    name: str | None = None  # by which a model accepts this doubt, such as that of a node
     path: Path = ()  # its place in a model, which a reader turns into a place in the file
     status: Status = Status.INVALID  # how it ends its problem, if it stops it
 
@@ -63,9 +64,13 @@ class Fault:
         return self.severity == "error"
 
     @property
+    def is_open_doubt(self) -> bool:
+        return self.severity == "doubt" and not self.accepted
+
+    @property
     def stops(self) -> bool:
         """Whether it leaves its problem, or its case, without numbers."""
-        return self.is_error or (self.severity == "doubt" and not self.accepted)
+        return self.is_error or self.is_open_doubt
 
     @property
     def label(self) -> str:
@@ -139,6 +144,16 @@ def unstable(code: str, cause: str, remedy: str) -> Fault:
 def not_converged(code: str, cause: str, remedy: str) -> Fault:
     """The error of a solution that did not settle, or that lost too many digits."""
     return error(code, cause, remedy, status=Status.NOT_CONVERGED)
+
+
+def as_punched_or_not(finding: Fault, as_punched: bool) -> Fault:
+    """A deck's doubt, either accepted or with the flag that would accept it."""
+    if not finding.is_open_doubt:
+        return finding
+    if as_punched:
+        return replace(finding, accepted=True)
+    how = "To solve it as it is read, give --as-punched."
+    return replace(finding, remedy=f"{finding.remedy} {how}".lstrip())
 
 
 class HasFindings:

@@ -7,6 +7,7 @@ from typing import Literal
 
 CARD_FORMATS = ("plnfram", "kinra", "srframe")  # in fixed columns
 INPUT_FORMATS = (*CARD_FORMATS, "printout", "frstx", "frmx", "toml", "json", "bridge")
+MODEL_FORMATS = ("toml", "json", "bridge", "xlsx")
 METHODS = ("auto", "iterate", "direct", "substructure")
 OUTPUT_FORMATS = ("listing", "table", "summary", "json", "csv", "xlsx")
 NAMED_BY_SUFFIX = ("json", "csv", "xlsx")

@@ -330,7 +330,7 @@ class FrameResult(Summarised, HasFindings):
 
     def with_findings(self, *found: Fault) -> "FrameResult":
         """The result with more findings, and with the status of any that is a failure."""
-        status = worst([self.status, *(finding.status for finding in found if finding.stops)])
+        status = worst([self.status, *(finding.status for finding in found if finding.is_error)])
         return replace(self, status=status, findings=(*self.findings, *found))
 
     def envelope(self, member: str) -> dict[str, dict[str, Extreme]]:

@@ -3,8 +3,10 @@
 A reader turns that into a place in its file.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count
 from operator import attrgetter, countOf
 from typing import cast
@@ -12,12 +14,13 @@ from typing import cast
 import numpy as np
 
 from plnframe.base.arrays import Ints, Mask
-from plnframe.base.findings import Fault, warning
+from plnframe.base.findings import Fault, doubt, warning
 from plnframe.base.findings import Path as Path
 from plnframe.base.spelling import suggestion as suggestion
+from plnframe.model.doubts import DOUBTS, Accept, marked, name_of
 from plnframe.model.schema import Member, MemberKeys, Model, Name
 
-MAX_FAULTS = 100  # nobody reads more; warnings may fill only half, to leave room for errors
+MAX_FAULTS = 100  # nobody reads more of one severity
 
 
 class InvalidModel(Exception):
@@ -31,21 +34,51 @@ class InvalidModel(Exception):
 class Faults:
     """Collects errors and warnings, so that a user sees many in one run."""
 
-    def __init__(self) -> None:
+    def __init__(self, accept: Accept | None = None) -> None:
         self.found: list[Fault] = []
+        self.accept = accept or {}
+        self._counts: Counter[tuple[str, bool]] = Counter()  # by severity and acceptance
+        for code in self.accept:
+            if code not in DOUBTS:
+                remedy = suggestion(code, DOUBTS, "Copy the line that the doubt's message gives.")
+                self.error(("accept", code), f"there is no doubt '{code}'", remedy)
+
+    def _add(self, finding: Fault) -> bool:
+        """Whether there was room for it. Each kind has its own, so that none hides another."""
+        kind = finding.severity, finding.accepted
+        self._counts[kind] += 1
+        if has_room := self._counts[kind] <= MAX_FAULTS:
+            self.found.append(finding)
+        return has_room
 
     def error(self, path: Path, cause: str, remedy: str, code: str = "bad_input") -> None:
         """Record an error, and carry on unless there are too many."""
-        self.found.append(Fault(cause, remedy, code=code, path=path))
-        if len(self.found) >= MAX_FAULTS:
+        if not self._add(Fault(cause, remedy, code=code, path=path)):
             self.raise_errors()
 
     def warn(
         self, code: str, path: Path, cause: str, remedy: str, member: str | None = None
     ) -> None:
         """Record a warning, with the member whose results it bears on, if there is one."""
-        if len(self.found) < MAX_FAULTS // 2:
-            self.found.append(warning(code, cause, remedy, path=path, member=member))
+        self._add(warning(code, cause, remedy, path=path, member=member))
+
+    def doubt(
+        self,
+        code: str,
+        path: Path,
+        cause: str,
+        remedy: str,
+        name: str | None = None,
+        member: str | None = None,
+    ) -> bool:
+        """Record a doubt, and say whether it is still open.
+
+        `name` is what `accept` calls it, if that is not the member or the entry in `path`.
+        """
+        found = doubt(code, cause, remedy, path=path, name=name, member=member)
+        found = marked(replace(found, name=name_of(found)), self.accept)
+        self._add(found)
+        return found.is_open_doubt
 
     def error_each(
         self, bad: Mask, table: Path, keys: Iterable[str] | None, key: Path, cause: str, remedy: str

@@ -457,6 +457,7 @@ class Model(Table, frozen=True, kw_only=True):
     kind: Kind
     title: str = ""
     project: Project | None = None
+    accept: dict[str, Name | tuple[Name, ...]] = {}
     units: Units | None = None
     default_material: Name | None = None
     materials: dict[str, Material]

@@ -39,7 +39,7 @@ class Outcome(HasFindings):
         problem, result = run.deck.problems[index], run.results[index]
         self.number, self.title, self.status = problem.number, problem.title, result.status
         self.selection = run.selection
-        self.findings = (*run.deck.warnings[index], *result.findings)
+        self.findings = tuple(dict.fromkeys([*run.deck.warnings[index], *result.findings]))
         self.stations: ProblemResult | None = None
         self.frame: FrameResult | None = None
         self.method = ""
@@ -120,11 +120,11 @@ def messages(run: Run) -> Iterator[Fault]:
     """The faults of the input in the order of the file, then what each solution found."""
     source = run.deck.source
     yield from run.deck.faults
-    for problem, result, outcome in zip(run.deck.problems, run.results, outcomes(run), strict=True):
+    of_input = set(run.deck.faults)
+    for result, outcome in zip(run.results, outcomes(run), strict=True):
         field = f"problem {outcome.number}"
         if isinstance(result, InvalidProblem):
-            if result is not problem:  # or else its faults are among the input's
-                yield from result.faults
+            yield from (fault for fault in result.faults if fault not in of_input)
             continue
         for finding in (*result.cautions, *result.failures):
             yield replace(finding.under(field), source=source)

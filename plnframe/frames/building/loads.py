@@ -237,7 +237,7 @@ class CaseBuilder:
                 "strains"
             )
             remedy = "Check the value and its unit."
-            self.faults.warn("large_strain", (*self.path, row), cause, remedy)
+            self.faults.doubt("large_strain", (*self.path, row), cause, remedy)
         self._add_to("axial", members, 0 * strain, loads.STRAIN, strain)
 
     def _settlement(self, nodes: Ints) -> None:
