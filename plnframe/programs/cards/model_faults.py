@@ -33,7 +33,7 @@ def build_from_cards(
 
 def fixed_in(directions: Iterable[str]) -> Support:
     """A support that holds those directions, such as "ux" and "rz"."""
-    return Support(**dict.fromkeys(directions, "fixed"))  # type: ignore[arg-type]
+    return Support(**dict.fromkeys(directions, "fixed"))
 
 
 def _fault(fault: Fault, places: Mapping[Path, Place]) -> Fault:

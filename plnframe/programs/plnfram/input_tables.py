@@ -9,7 +9,7 @@ from plnframe.stations.model import Problem
 _MEMBER = Column("Member", Kind.MEMBER)
 
 
-def blocks(problem: Problem) -> Iterator[Block]:
+def input_blocks(problem: Problem) -> Iterator[Block]:
     """Tables 1 and 2: the frame, and how it is to be solved."""
     settings = {
         "x-members": problem.x_members,

@@ -193,12 +193,13 @@ class ProblemCards:
             (card.integer(member), card.integer(at)) for card, member, at in self.monitored()
         )
         joints = tuple(joint for _, joint, earlier in self.joints() if earlier is None)
-        tables = {
+        tables: dict[str, Any] = {
             name: tuple(kind(*record.values.values()) for record in self.tables[layout])
             for layout, (name, kind) in PLAIN_TABLES.items()
         }
         # Table 1A starts with the two counts of members, and ends with the iteration's settings.
-        return Problem(number, title, *control[:2], *control[-4:], monitors, joints, **tables)
+        values = [number, title, *control[:2], *control[-4:], monitors, joints]
+        return Problem(*values, **tables)
 
 
 def card_values(problem: Problem, layout: Layout) -> list[list[Any]]:
