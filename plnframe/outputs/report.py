@@ -26,7 +26,7 @@ from plnframe.outputs.subjects import (
 )
 from plnframe.outputs.summary import summary_blocks
 from plnframe.programs.outcomes import Outcome, outcomes
-from plnframe.programs.plnfram import input_tables
+from plnframe.programs.plnfram.tables import control_blocks, loading_blocks
 from plnframe.reports.brief import rounded, shortened
 from plnframe.reports.page import MAX_CHARACTERS, provenance, template
 from plnframe.reports.table import Block, Line, Table, selected
@@ -194,7 +194,7 @@ def _model_and_loads(outcome: Outcome) -> tuple[Iterable[Block], Iterable[Block]
         return selected(model, selection), model_tables.load_blocks(problem, selection)
     if outcome.stations and selection.has_problem(outcome.number):
         cards = outcome.stations.problem
-        model, loads = input_tables.blocks(cards), input_tables.load_blocks(cards)
+        model, loads = control_blocks(cards), loading_blocks(cards)
         return selected(model, selection), selected(loads, selection)
     return (), ()
 
