@@ -424,7 +424,7 @@ class VibrationTable(Table, frozen=True):
     rotary_inertia: bool = False
     masses: dict[str, Mass | NodalMass] = {}
     member_masses: dict[str, Annotated[NotNegative, dim.MASS_PER_LENGTH]] = {}
-    mass_from: dict[str, Annotated[Positive, dim.RATIO]] = {}
+    mass_from: dict[str, Annotated[NotNegative, dim.RATIO]] = {}
     preload: Name | None = None
 
 
