@@ -76,6 +76,7 @@ class Vibration(HasFindings):
     total_mass: Mapping[str, float]  # with what sits on the supports
     tangent: Tangent  # the stiffness about which the frame vibrates
     findings: tuple[Fault, ...] = ()  # also among those of the whole result
+    preload: str | None = None  # the load that it stands under
     error: float = 0.0  # a bound on the relative error of the frequencies
 
     def __repr__(self) -> str:
