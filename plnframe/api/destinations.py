@@ -41,9 +41,12 @@ _OWN_SUFFIXES = {
     "xlsx": (".xlsx",),
     "model": (".toml", ".json", ".xlsx", ".dat"),
     "report": (".html", ".htm"),
+    "junit": (".xml",),
     "picture": (".png", ".svg", ".pdf"),
 }
 
+_INPUT_SUFFIXES = (".dat", ".toml", ".csv")  # whatever such a file holds, someone typed it
+_NOT_OURS = "a file that plnframe did not write"
 _HEAD = 200_000  # bytes that are enough to know a file by
 _NOT_ASCII = bytes(range(128, 256))
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
@@ -51,7 +54,8 @@ _RESULTS = re.compile(
     r"""
       \A<(?:!DOCTYPE\ html|!doctype\ html|\?xml)  # a report, which quotes its input, or a picture
     | \A\{\s*"schema":\s*\d+,\s*"problems"        # JSON
-    | \A[a-z]\w*(?:,\w+){3,}$                     # the header of a CSV file
+    | \A(?:problem,status|deck,status|load,section,method|quantity,of,value  # our CSV files
+         |rotation,moment,secant_stiffness)\b
     | \A.+\n=+\n(?s:.*?)^(?:Status:|\ \ -+\ \ -)  # tables, under their title
     | ^NO\.\ LENGTH\ +EI\ +GJ\ +UDL               # Kinra's listing
     | JOINTS\.\ MODULUS\ OF\ ELASTICITY\ =        # SRFRAME's listing
@@ -88,7 +92,7 @@ def destination(
     """
     name = os.fspath(path)
     check_destination(name, inputs)
-    _check_suffix(name, writes or "")
+    check_suffix(name, writes or "")
     if force or not os.path.isfile(name):
         return Destination(name, None)
     held = _input_held(name)
@@ -98,13 +102,18 @@ def destination(
 
 
 def check_replaceable(path: StrPath) -> None:
-    """Refuse to replace a deck, a printout, a model, a model's workbook or a read-only file."""
+    """Refuse to replace a deck, a printout, a model, a workbook of one's own or a read-only file.
+
+    This is for a batch, which keeps a copy of anything else.
+    """
     name = os.fspath(path)
-    if os.path.isfile(name) and (precious := _input_held(name) or _read_only(name)):
-        raise _refusal(name, precious)
+    for precious in (_input_held(name), _read_only(name)):
+        if precious not in (None, _NOT_OURS):
+            raise _refusal(name, str(precious))
 
 
-def _check_suffix(name: str, writes: str) -> None:
+def check_suffix(name: str, writes: str) -> None:
+    """Refuse a name that promises something other than `writes`."""
     suffix = os.path.splitext(name)[1].lower()
     own = _OWN_SUFFIXES.get(writes, (".out", ".txt"))
     if suffix in own:
@@ -137,9 +146,11 @@ def _input_held(name: str) -> str | None:
         with open(name, "rb") as stream:
             head = stream.read(_HEAD)
             if head.startswith(b"PK\x03\x04"):
-                from plnframe.model_files.workbook.sheets import holds_results
+                from plnframe.model_files.workbook.sheets import is_untouched_results
 
-                return None if holds_results(stream) else "a workbook or an archive of your own"
+                return (
+                    None if is_untouched_results(stream) else "a workbook or an archive of your own"
+                )
         if not head or head.startswith((b"%PDF-", b"\x89PNG")):
             return None
         if b"\0" not in head:  # the head may end within a letter of UTF-8
@@ -159,8 +170,9 @@ def _text_held(text: str, name: str) -> str | None:
             return "a model" if _JSON_MODEL_KEY.search(decode(load(name), name)) else None
     if is_printout(text):
         return None if _is_own_listing(text) else "a printout that plnframe did not write"
-    is_deck = _has_cards(text) or detect(text, name) != "plnfram"
-    return "what looks like a deck" if is_deck else None
+    if _has_cards(text) or detect(text, name) != "plnfram":
+        return "what looks like a deck"
+    return _NOT_OURS if name.lower().endswith(_INPUT_SUFFIXES) else None
 
 
 def _has_cards(text: str) -> bool:

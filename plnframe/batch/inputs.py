@@ -7,9 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from plnframe.api.destinations import check_suffix
 from plnframe.base.files import check_not_locked
 from plnframe.base.findings import refuse
-from plnframe.base.options import NAMED_BY_SUFFIX, Options
+from plnframe.base.options import NAMED_BY_SUFFIX, Options, format_of_name
 
 OUR_PREFIX = ".plnframe-"  # of the record, the kept copies and half-written files
 SUMMARY, INDEX = "summary.csv", "index.html"
@@ -203,6 +204,11 @@ def check_request(request: Request) -> None:
         raise refuse(
             "the output is not a folder", "Give -o the name of a folder.", source=request.folder
         )
+    if not folder and format_of_name(request.folder):
+        cause = "the name promises one file, but a batch writes a folder"
+        remedy = f"Name a folder, which will hold {SUMMARY}. --format chooses its other files."
+        raise refuse(cause, remedy, source=request.folder)
+    check_suffix(request.junit or "", "junit")
     if request.golden is not None:
         if request.options.output_format not in (None, "listing"):
             raise refuse(

@@ -7,13 +7,15 @@ from functools import partial
 
 from plnframe.base.files import check_destination
 from plnframe.base.findings import Fault, InputError, refuse
+from plnframe.base.options import Options
 from plnframe.batch.inputs import INDEX, SUMMARY, Request, base_of, identity, relative_name, walk
 from plnframe.batch.packed import EntryReader, Source, decks_in, is_archive
 from plnframe.batch.record import RECORD, Record, another_batch_wrote, digest_of
 from plnframe.batch.settings import SETTINGS, Settings
 from plnframe.batch.summary import is_report
 from plnframe.batch.work import Golden
-from plnframe.inputs import load
+from plnframe.documents import InvalidProblem
+from plnframe.inputs import load, parse
 from plnframe.model_files.workbook.sheets import holds_results
 
 _OUTPUT_SUFFIXES = (".out", ".json", ".csv", ".log", ".html")
@@ -215,7 +217,7 @@ class Plan:
             self._inputs.add(_key(os.path.join(folder, self._golden_name(deck))))
         suffix = self._request.suffix
         for path, is_file in walk(folder, lambda path: identity(path) == self._output_folder):
-            if is_file and path.endswith(suffix) and self._inputs.add(_key(path)):
+            if is_file and path.lower().endswith(suffix) and self._inputs.add(_key(path)):
                 self.orphans.add(relative_name(path, folder))
 
         def has_no_golden_files(path: str) -> bool:
@@ -225,9 +227,14 @@ class Plan:
         if any(self.orphans) and not self._is_the_only_argument(next(iter(self.decks)).archive):
             # A deck that lies beside those that were asked for is not lost, and keeps its file.
             for deck in self._decks_under(self._root, has_no_golden_files):
-                if not self._by_name.get(deck.name.casefold()):
-                    self.orphans.discard(deck.short_stem + suffix)
-                    self.orphans.discard(deck.name + suffix)
+                names = [
+                    name
+                    for stem in (deck.short_stem, deck.name)
+                    if self.orphans.get(name := stem + suffix)
+                ]
+                if names and not self._by_name.get(deck.name.casefold()) and _is_readable(deck):
+                    for name in names:
+                        self.orphans.discard(name)
 
     def _claim(self, path: str) -> None:
         if self._inputs.get(_key(path)):
@@ -235,6 +242,14 @@ class Plan:
             raise refuse("an output would overwrite this input", remedy, source=path)
         if not self._destinations.add(os.path.realpath(path)):
             raise refuse("two outputs would have this name", "Rename one of them.", source=path)
+
+
+def _is_readable(deck: Source) -> bool:
+    """Whether it is a deck indeed, and not a scan or a note that has outlived one."""
+    with closing(EntryReader()) as reader, suppress(InputError):
+        problems = parse(reader.read(deck), deck.name, Options(as_punched=True))[0].problems
+        return not all(isinstance(problem, InvalidProblem) for problem in problems)
+    return False
 
 
 def _key(path: str) -> str:

@@ -103,11 +103,12 @@ class SettingsFile:
     def _entry_faults(self, name: str, keys: dict[str, Any]) -> Iterator[Fault]:
         for key, value in keys.items():
             choices = _CHOICES.get(key)
+            items = value if key == "expect" and value and isinstance(value, list) else [value]
             if isinstance(value, dict):
                 cause, remedy = "a name with a dot needs quotes", f'Write decks."{name}.{key}".'
             elif choices is None:
                 cause, remedy = f"unknown key '{key}'", suggestion(key, _CHOICES)
-            elif type(value) is type(choices[0]) and value in choices:
+            elif all(type(item) is type(choices[0]) and item in choices for item in items):
                 continue
             else:
                 cause = f"{key} cannot be {json.dumps(value, default=str)}"
@@ -150,6 +151,8 @@ class Settings:
         for file in self._of_folder(os.path.dirname(path)):
             for entry in file.matching(file.entries, path):
                 keys |= entry.keys or {}
+        if isinstance(expected := keys.get("expect"), list):
+            keys["expect"] = " ".join(expected)
         return keys
 
     def _find(self, folder: str) -> tuple[SettingsFile, ...]:

@@ -45,14 +45,19 @@ class Row(NamedTuple):
 
 
 def judged(row: Row, strict: bool) -> Row:
-    """A deck passes if it has the status expected of it, and matches any golden file."""
+    """A deck passes if it has just the statuses expected of it, and matches any golden file."""
     verdict = row.verdict
     exit_code, failure, cause = 0, "", verdict.cause
-    if verdict.status != row.expected:
+    expected, others = row.expected.split(), verdict.others or {}
+    if verdict.status not in expected:
         exit_code = verdict.exit_code or CHECK_FAILED
         failure = "unexpected_ok" if verdict.status == OK else verdict.status
         if row.expected != OK:
             cause = f"expected {row.expected}, but {cause or 'it is solved'}"
+    elif unmatched := sorted({verdict.status, *others} ^ {*expected}):
+        exit_code, failure = CHECK_FAILED, "unexpected"
+        found = others.get(unmatched[0], f"no problem is {unmatched[0]}")
+        cause = f"expected {row.expected}, but {found}"
     elif verdict.difference:
         exit_code, failure, cause = CHECK_FAILED, verdict.golden, verdict.difference
     if strict and verdict.warnings and exit_code < BAD_INPUT:
@@ -77,7 +82,7 @@ class Totals:
             self.seconds += row.seconds
             self.kinds[fails, status, row.verdict.golden] += 1
             self.counts[row.group] += 1
-            self.counts["as expected failures"] += not fails and OK != status == row.expected
+            self.counts["as expected failures"] += not fails and status not in (OK, NOT_RUN)
             self.counts["with warnings"] += row.verdict.warnings > 0
             self.counts["unchanged"] += row.is_resumed
             self.counts["errors"] += row.exit_code == BAD_INPUT

@@ -46,7 +46,7 @@ class Golden:
 
 @dataclass(frozen=True)
 class Task:
-    """One deck to run. `stem` names its outputs, and `expected` is the status it should have."""
+    """One deck to run. `stem` names its outputs, and `expected` has the statuses due to it."""
 
     name: str
     stem: str
@@ -70,6 +70,7 @@ class Verdict(NamedTuple):
 
     `golden` is MATCH, DIFFERS or MISSING, and `difference` is the first reason for the last two.
     `greatest` holds the deck's greatest values by name, with their "units".
+    `others` holds any milder failures of its other problems: the cause of each, by status.
     """
 
     status: str
@@ -79,6 +80,7 @@ class Verdict(NamedTuple):
     golden: str = ""
     difference: str = ""
     greatest: dict[str, Any] | None = None
+    others: dict[str, str] | None = None
 
 
 class Report(NamedTuple):
@@ -120,19 +122,34 @@ def _examine(task: Task) -> Report:
         remedy = "Rename it in the archive."
         findings.insert(0, warning("entry_renamed", task.warning, remedy, source=task.name))
     golden, differences = _against_golden(task.golden, job)
+    status = _status(job)
     verdict = Verdict(
-        status=FAILS_CHECK if job.exit_code == CHECK_FAILED else job.status.value,
+        status=status,
         exit_code=job.exit_code,
         cause=_cause(job) if job.exit_code else "",
-        warnings=sum(not finding.stops for finding in findings),
+        warnings=sum(not finding.stops and finding.severity != "note" for finding in findings),
         golden=golden,
         difference=_first_of(differences),
         greatest=_greatest(job.run) if job.run and job.status is Status.OK else None,
+        others=_other_failures(job.run, status) if job.run else None,
     )
     lines = [*findings, *differences[:LOGGED_DIFFERENCES]]
     if differences[LOGGED_DIFFERENCES:]:
         lines.append(f"{len(differences):,} differences in all: plnframe diff compares the files")
     return Report(verdict, job.output, _log(lines), time.perf_counter() - start)
+
+
+def _status(ended: Job | Run) -> str:
+    return FAILS_CHECK if ended.exit_code == CHECK_FAILED else ended.status.value
+
+
+def _other_failures(run: Run, status: str) -> dict[str, str]:
+    """So that an expected failure of one problem does not hide a new one of another."""
+    failures: dict[str, str] = {}
+    for index, problem in enumerate(run.deck.problems):
+        if (found := _status(run.only(index))) not in (OK, status):
+            failures.setdefault(found, f"problem {problem.number} is {found}")
+    return failures
 
 
 def _against_golden(golden: Golden | None, job: Job) -> tuple[str, list[str]]:

@@ -3,8 +3,10 @@
 import json
 from pathlib import Path
 
+import plnframe
 import pytest
 from batch_support import put, run_in_process, summary
+from plnframe.batch.diff_greatest import greatest_sizes
 from support import BENT, DECKS, cli
 
 QUANTITIES = ("deflection", "moment", "shear", "reaction")
@@ -64,7 +66,7 @@ def test_a_moving_load_counts():
     assert float(summary("moment")["moving_load.toml"]) == pytest.approx(1198, abs=0.5)
 
 
-@pytest.mark.parametrize("options", ["", "--format summary", "--format json --points 2"])
+@pytest.mark.parametrize("options", ["", "--format summary", "--format json --points 2", "--format csv"])
 def test_diff_leads_with_how_a_model_s_moved(options):
     for load in (1, 3):
         put("beam.json", data=simple_beam(load))
@@ -92,6 +94,42 @@ def test_diff_leads_with_how_a_deck_s_moved(output_format):
     for deck, output in ((BENT, "a.out"), ("soft.dat", "b.out")):
         cli("run", deck, "--format", output_format, "-o", output)
     lead = cli("diff", "a.out", "b.out").stdout.split("\n\n")[0]
-    assert f"problem 1, greatest printed deflection: {1.34 if output_format == 'csv' else 1.3}" in lead
+    deflection = "deflection at a station: 1.295" if output_format == "csv" else "deflection: 1.30"
+    assert f"problem 1, greatest printed {deflection}" in lead
     assert f"greatest printed moment: {'5.855' if output_format == 'listing' else '6.44'}" in lead
     assert ("printed reaction: 1.18" in lead) == (output_format not in ("listing", "csv"))
+
+
+def test_a_printout_with_values_only_at_the_ends_says_so():
+    for load in (1, 3):
+        put("beam.json", data=simple_beam(load))
+        cli("run", "beam.json", "-o", f"{load}.json")
+    lead = cli("diff", "1.json", "3.json").stdout.split("\n\n")[0]
+    assert "greatest printed deflection at a node: 0, unchanged" in lead
+    assert "greatest printed end shear: 5 to 15" in lead
+
+
+@pytest.mark.parametrize("deck", ["kinra_cross.dat", "kinra_two_girders.dat", "srframe_gable.dat"])
+def test_the_old_programs_listings_lead_as_their_json_does(deck):
+    run = plnframe.solve(DECKS / deck)
+    listed = greatest_sizes(plnframe.format(run))
+    exact = greatest_sizes(plnframe.format(run, "json"))
+    assert len(listed) == (8 if "srframe" in deck else 3)
+    for key, size in listed.items():
+        feet = 12 if "srframe" in deck and key[1] == "end moment" else 1
+        assert size == pytest.approx(exact[key] / feet, abs=6e-4), key
+
+
+def test_a_summary_of_several_problems_gives_each_its_own():
+    run = plnframe.solve(DECKS / "srframe_gable.dat")
+    sizes = greatest_sizes(plnframe.format(run, "summary"))
+    assert (sizes["problem 1", "moment"], sizes["problem 2", "moment"]) == (1656, 216)
+
+
+def test_a_deck_that_has_come_to_fail_is_not_said_to_be_unmoved():
+    put("in/a.json", "in/b.json", data=simple_beam(1))
+    cli("batch", "in", "-o", "before")
+    put("in/b.json", data=b"{")
+    cli("batch", "in", "-o", "after")
+    lead = cli("diff", "before/summary.csv", "after/summary.csv").stdout.split("\n\n")[0]
+    assert lead == "b.json has results only in the first printout"

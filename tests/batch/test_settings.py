@@ -192,3 +192,28 @@ def test_a_golden_file_fails_only_if_its_deck_is_gone_or_excluded():
     for path in ("in", "in/a.dat"):
         result = batch("--golden", "gold", path=path)
         assert (result.exit_code, result.stderr.count("has no deck")) == (1, 2)
+
+
+def test_an_expected_failure_hides_no_other_in_the_same_deck():
+    cards = DECK.splitlines(keepends=True)
+    problem = b"".join(cards[2:-1])
+    damaged = problem.replace(b"3.000E+02", b"3.0X0E+02")
+    options = ("--method", "iterate", "--max-iterations", 2)
+    put("in/a.dat", data=b"".join([*cards[:2], problem, damaged, cards[-1]]))
+    settings('decks."a.dat" = { expect = "not_converged" }')
+    assert batch(*options).exit_code == 1
+    assert summary("cause")["a.dat"] == "expected not_converged, but problem 1 is invalid"
+    settings('decks."a.dat" = { expect = ["invalid", "not_converged"] }')
+    assert batch(*options).exit_code == 0
+    put("in/a.dat")
+    assert batch(*options).exit_code == 1
+    assert "no problem is invalid" in summary("cause")["a.dat"]
+
+
+def test_a_scan_does_not_stand_in_for_a_lost_deck():
+    put("in/a.dat", "in/b.txt")
+    put("gold/a.out", "gold/b.out", data=LISTING)
+    assert batch("--golden", "gold", path="in/*.dat").exit_code == 0
+    put("in/b.txt", data=b"Bent 7 was punched in 1966.\n")
+    result = batch("--golden", "gold", path="in/*.dat")
+    assert (result.exit_code, "b.out: error: the golden file has no deck" in result.stderr) == (1, True)

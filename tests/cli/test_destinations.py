@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import openpyxl
 import plnframe
 import pytest
 from printouts import FORMS
@@ -177,3 +178,36 @@ def test_a_long_file_is_known_wherever_its_letters_fall(shift, tmp_path):
     assert is_refused(cli(*CURVE, "-o", "model"), "a model")
     (tmp_path / "results").write_text(f"Problem 1\n=========\nStatus: ok\n{padding}\n", "utf-8")
     assert cli(*CURVE, "-o", "results").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "command"),
+    [
+        ("tests.csv", "test,rotation,moment,d\nT1,0.01,100,12\n", ("run", PORTAL)),
+        ("cards", "bent,one,two,three\n" + "1,2,3.0\n" * 5, ("run", PORTAL)),
+        ("plnframe.toml", 'exclude = ["scans"]\n', ("convert", PORTAL)),
+        ("begun.dat", "BENT 7, NOT YET PUNCHED\n", ("run", BENT)),
+    ],
+)
+def test_what_someone_typed_is_not_taken_for_a_result(name, text, command, tmp_path):
+    (tmp_path / name).write_text(text)
+    assert is_refused(cli(*command, "-o", name))
+    assert (tmp_path / name).read_text() == text
+
+
+def test_a_workbook_of_results_that_was_worked_on_is_kept():
+    assert cli("run", PORTAL, "-o", "results.xlsx").exit_code == 0
+    book = openpyxl.load_workbook("results.xlsx")
+    book.create_sheet("Base plates")["A1"] = "=Reaction!F2/2"
+    book.save("results.xlsx")
+    assert is_refused(cli("run", PORTAL, "-o", "results.xlsx"))
+
+
+@pytest.mark.parametrize("title", ["Models", " model", "General"])
+def test_a_model_s_workbook_is_kept_whatever_its_first_sheet_is_called(title):
+    cli("convert", PORTAL, "-o", "model.xlsx")
+    book = openpyxl.load_workbook("model.xlsx")
+    book["model"].title = title
+    book.save("model.xlsx")
+    assert is_refused(cli("run", BENT, "-o", "model.xlsx"))
+    assert "workbook of results" not in cli("check", "model.xlsx").stderr

@@ -24,7 +24,7 @@ MAX_EXPANSION, ANY_EXPANSION_BYTES = 100, 5 * MB  # a real sheet packs to about 
 MAX_PARTS = 2_000
 MAX_CELLS = 1_000_000  # each takes about half a kilobyte while it is read
 
-WORKBOOK_PART = "xl/workbook.xml"
+WORKBOOK_PART, _PROPERTIES_PART = "xl/workbook.xml", "docProps/core.xml"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, KeyError, RuntimeError)
 _CELL = re.compile(rb"<(?:\w+:)?c[\s/>]")
 # openpyxl makes a cell for every place in these ranges.
@@ -61,15 +61,24 @@ def has_workbook_part(data: bytes) -> bool:
 
 def holds_results(stream: IO[bytes]) -> bool:
     """Whether plnframe wrote this workbook of results, and nobody has put a model in it."""
+    is_ours = re.search(rb"creator[^<>]*>plnframe<", _head(stream, _PROPERTIES_PART))
+    titles = re.findall(rb'sheet [^<>]*?name="\W*([^"]*)"', _head(stream, WORKBOOK_PART).lower())
+    return bool(is_ours) and b"status" in titles and not {b"model", b"models"} & {*titles}
+
+
+def is_untouched_results(stream: IO[bytes]) -> bool:
+    """plnframe gives a workbook no real date. One that was saved since may hold someone's work."""
+    is_undated = re.search(rb"modified[^<>]*>1980-01-01", _head(stream, _PROPERTIES_PART))
+    return bool(is_undated) and holds_results(stream)
+
+
+def _head(stream: IO[bytes], name: str) -> bytes:
+    """The start of a small part, or nothing if it cannot be read."""
     with suppress(*_DAMAGE), zipfile.ZipFile(stream) as archive:
-        names = ("docProps/core.xml", WORKBOOK_PART)
-        if all(archive.getinfo(name).compress_type == zipfile.ZIP_DEFLATED for name in names):
-            with archive.open(names[0]) as properties, archive.open(names[1]) as sheets:
-                is_ours = re.search(rb"creator[^<>]*>plnframe<", properties.read(_HEAD))
-                return bool(is_ours) and not re.search(
-                    rb'(?i)sheet [^<>]*name="model"', sheets.read(_HEAD)
-                )
-    return False
+        if archive.getinfo(name).compress_type == zipfile.ZIP_DEFLATED:
+            with archive.open(name) as part:
+                return part.read(_HEAD)
+    return b""
 
 
 def unpack(data: bytes, source: str) -> dict[str, bytes]:
