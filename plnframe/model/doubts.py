@@ -12,6 +12,8 @@ Accept = Mapping[str, Names]  # for each code, the names or patterns at which th
 # Each code, and what `accept` names for it. Keep them in the order of the alphabet.
 DOUBTS: dict[str, str] = {
     "large_strain": "case",
+    "pile_rows": "pile",
+    "soil_diameter": "curve",
 }
 
 
