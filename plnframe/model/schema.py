@@ -342,6 +342,9 @@ LaneFactors = Annotated[
 ]
 
 
+DeckSpans = Literal["girders", "cross_beams"]  # what a deck's slab spans between
+
+
 class Vehicle(Table, frozen=True):
     """The keys of a moving load, but for its route. A bridge file has just these."""
 
@@ -355,6 +358,7 @@ class Vehicle(Table, frozen=True):
     roadway: tuple[Length, Length] | None = None
     lane_width: Size | None = None
     lane_factors: LaneFactors | None = None
+    deck_spans: DeckSpans | None = None
 
 
 class Moving(Vehicle, frozen=True):
