@@ -11,8 +11,10 @@ Accept = Mapping[str, Names]  # for each code, the names or patterns at which th
 
 # Each code, and what `accept` names for it. Keep them in the order of the alphabet.
 DOUBTS: dict[str, str] = {
+    "in_no_combination": "case or moving load",
     "large_strain": "case",
     "pile_rows": "pile",
+    "route_stops_short": "moving load",
     "soil_diameter": "curve",
 }
 

@@ -1,13 +1,16 @@
 """A deck's influence surfaces, and the search across it for the lanes to load."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.traffic.decks import lever_shares, strip_shares
 from plnframe.traffic.lines import (
     SAME_PLACE,
     SLIVER,
@@ -17,44 +20,80 @@ from plnframe.traffic.lines import (
     summed,
     worst_placings,
 )
-from plnframe.traffic.vehicles import Roadway, Traffic, lever_shares, strip_shares
+from plnframe.traffic.roadway import FloorLoads, Roadway
+from plnframe.traffic.vehicles import Traffic
 
 _SURFACE_PIECES = 50_000  # lines times pieces: arrays of this size stay in the processor's cache
-# In each bay. Only a strip in which the surface changes sign is inexact, and it errs on the safe
-# side.
-_STRIPS = 12
 _PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
 _TIE = 1e-9  # of the effect: among equals, the fewest lanes govern
 
 
-@dataclass(frozen=True, eq=False)
-class Surfaces:
-    """The surfaces of `count` effects.
+class Surfaces(ABC):
+    """The surfaces of `count` effects, for one way in which the deck spans.
 
     Each method takes an effect's number for each line that it gives.
     """
 
     roadway: Roadway
     count: int
-    girders: Lines  # by girder, and then by effect
-    cross_beams: Lines | None  # by effect
+    pieces: int  # about as many as one of its lines has
 
-    @staticmethod
-    def of(roadway: Roadway, girders: list[Lines], cross_beams: Lines | None) -> "Surfaces":
-        """From the lines along each girder, and along the roadway's cross-beams."""
-        return Surfaces(roadway, len(girders[0]), stacked(girders), cross_beams)
-
+    @abstractmethod
     def under_axle(self, effects: Ints, places: Ints) -> Lines:
         """The lines of a unit axle, on a vehicle at one of the roadway's places."""
+
+    @abstractmethod
+    def under_lane(self, effects: Ints, places: Ints) -> Lines:
+        """The lines of a unit lane load, which is spread about the vehicle's centre line."""
+
+    @abstractmethod
+    def under_strip(self, effects: Ints, strips: Ints) -> Lines:
+        """The lines of a unit load on one of the `strips` of a pressure."""
+
+    @abstractmethod
+    def strips(self, edges: Floats) -> tuple[Floats, Floats, Floats]:
+        """The centre line and the width of each strip of a pressure, and what it counts for.
+
+        The last is (load, strip), for unit pressures between edges by (load, side).
+        """
+
+    @abstractmethod
+    def on_girders(self) -> Lines:
+        """The line of each effect for a unit load on every girder."""
+
+
+class GirderSurfaces(Surfaces):
+    """Those of a deck that spans between its girders."""
+
+    def __init__(self, roadway: Roadway, girders: list[Lines], cross_beams: Lines | None) -> None:
+        """From the lines along each girder, and along the deck's `beam_chain`."""
+        self.roadway, self.count, self._offsets = roadway, len(girders[0]), roadway.deck.offsets
+        self.girders, self.cross_beams = stacked(girders), cross_beams
+        self.pieces = self.girders.breaks.shape[1]
+
+    def on_girders(self) -> Lines:
+        return self.shared(np.arange(self.count), np.ones((self.count, len(self._offsets))))
+
+    def under_strip(self, effects: Ints, strips: Ints) -> Lines:
+        return self.shared(effects, lever_shares(self._offsets, self.roadway.strip_edges[strips]))
+
+    def strips(self, edges: Floats) -> tuple[Floats, Floats, Floats]:
+        """They are lines. From one to the next the adverse area is taken as straight: safely so."""
+        across = self.roadway.strip_edges
+        width, near, far = _overlaps(across, edges)
+        to_next = width * (far**2 - near**2) / 2
+        weights = np.pad(width * (far - near) - to_next, ((0, 0), (0, 1)))
+        return across, 0 * across, weights + np.pad(to_next, ((0, 0), (1, 0)))
+
+    def under_axle(self, effects: Ints, places: Ints) -> Lines:
         count = self.roadway.wheels.bay.shape[1]
         return summed([self._under_wheel(effects, places, wheel) for wheel in range(count)]).times(
             1 / count
         )
 
     def under_lane(self, effects: Ints, places: Ints) -> Lines:
-        """The lines of a unit lane load, which is spread about the vehicle's centre line."""
         roadway = self.roadway
-        shares = strip_shares(roadway.offsets, roadway.places, roadway.rule.loaded_width)
+        shares = strip_shares(self._offsets, roadway.places, roadway.rule.loaded_width)
         return self.shared(effects, shares[places])
 
     def shared(self, effects: Ints, shares: Floats) -> Lines:
@@ -85,7 +124,7 @@ class Surfaces:
             self._along(bay, effects).times(1 - share),
             self._along(bay + 1, effects).times(share),
         ]
-        lines = _added([_between(each, first, last) for each in pair])
+        lines = _added([_between(lines, first, last) for lines in pair])
         if self.cross_beams is None:
             return lines
         sliver = SLIVER * (last - first)
@@ -100,6 +139,60 @@ class Surfaces:
         return lines
 
 
+class FloorSurfaces(Surfaces):
+    """Those of a deck that spans between its cross-beams, whose lines are straight between."""
+
+    def __init__(self, roadway: Roadway, chain: Lines) -> None:
+        """From the lines along the deck's `chain`."""
+        self.roadway, self.count, self._chain = roadway, len(chain), chain
+        self.pieces = chain.breaks.shape[1] // 2
+
+    def under_axle(self, effects: Ints, places: Ints) -> Lines:
+        return self._under(self.roadway.floor_axles, effects, places)
+
+    def under_lane(self, effects: Ints, places: Ints) -> Lines:
+        return self._under(self.roadway.floor_lanes, effects, places)
+
+    def under_strip(self, effects: Ints, strips: Ints) -> Lines:
+        return self._under(self.roadway.floor_strips, effects, strips)
+
+    def strips(self, edges: Floats) -> tuple[Floats, Floats, Floats]:
+        width, near, far = _overlaps(self.roadway.strip_edges, edges)
+        return self.roadway.strip_edges[1:] - width / 2, width, width * (far - near)
+
+    def on_girders(self) -> Lines:
+        deck = self.roadway.deck
+        end = deck.chain.stations[-1 - len(deck.cross_beams)]
+        return Lines(np.minimum(self._chain.breaks, end), self._chain.cubics)
+
+    def _under(self, loads: FloorLoads, effects: Ints, rows: Ints) -> Lines:
+        distance, spread, on_chain, shares = (column[rows] for column in loads)
+        chain, shape = self._chain.taken(effects), (len(effects), -1)
+        ordinates = (shares * chain.at(on_chain.reshape(shape)).reshape(shares.shape)).sum(axis=-1)
+        if spread.any():
+            edges = on_chain[..., :1] + spread[..., None] * [-1, 1]
+            areas = np.diff(chain.area_to(edges.reshape(shape)).reshape(edges.shape))[..., 0]
+            np.divide(shares.sum(axis=-1) * areas, 2 * spread, ordinates, where=spread > 0)
+        if np.ptp(distance, axis=1).max() < SAME_PLACE * np.ptp(distance):  # as on a square deck
+            distance, ordinates = distance[:, :1], ordinates.sum(axis=1, keepdims=True)
+        return _added([*map(_straight, distance.swapaxes(0, 1), ordinates.swapaxes(0, 1))])
+
+
+def _straight(breaks: Floats, ordinates: Floats) -> Lines:
+    """The lines that join some ordinates. Both are (line, break)."""
+    cubics = np.zeros((4, *np.diff(breaks).shape))
+    cubics[0] = ordinates[:, :-1]
+    np.divide(np.diff(ordinates), np.diff(breaks), cubics[1], where=np.diff(breaks) > 0)
+    return Lines(breaks, cubics)
+
+
+def _overlaps(across: Floats, edges: Floats) -> tuple[Floats, Floats, Floats]:
+    """The width of each gap across, and the fractions of it at which each load starts and ends."""
+    width = np.diff(across)
+    near, far = (np.clip((edges[:, [side]] - across[:-1]) / width, 0, 1) for side in (0, 1))
+    return width, near, far
+
+
 def _between(lines: Lines, first: Floats, last: Floats) -> Lines:
     """The lines over just this length.
 
@@ -109,9 +202,7 @@ def _between(lines: Lines, first: Floats, last: Floats) -> Lines:
     if np.abs(ends - np.hstack([first, last])).max() <= SLIVER * (last - first).min():
         return lines
     cubics = np.pad(lines.cubics, ((0, 0), (0, 0), (1, 1)))
-    inside = (
-        ends + np.array([2, -2]) * SLIVER * lines.reach
-    )  # so that the wheel counts in the shear at that end
+    inside = ends + np.array([2, -2]) * SLIVER * lines.reach  # so that it counts in the shear there
     cubics[0, :, 0], cubics[0, :, -1] = lines.at(inside).T
     longer = Lines(
         np.hstack([np.minimum(first, ends[:, :1]), lines.breaks, np.maximum(last, ends[:, 1:])]),
@@ -131,61 +222,53 @@ class Pressures:
     """The effects of the lesser pressure over the whole roadway, and of what lane 1 adds to it at
     each place.
 
-    The adverse area is found exactly along some lines, and taken as straight from one line to the
-    next.
+    The adverse area is found exactly along each of many narrow strips.
     """
 
     def __init__(self, surfaces: Surfaces) -> None:
-        roadway, offsets = surfaces.roadway, surfaces.roadway.offsets
+        roadway = surfaces.roadway
         assert roadway.rule.pressures is not None
-        self.heavy, self.light = roadway.rule.pressures
-        lanes = roadway.places[:, None] + np.array([-0.5, 0.5]) * roadway.rule.width
-        spread = np.array([roadway.edges]) if roadway.edges else lanes
-        bounds = np.concatenate([[-offsets[1]], offsets, [2 * offsets[-1] - offsets[-2]]])
-        lines = np.linspace(bounds[:-1], bounds[1:], _STRIPS + 1).ravel()
-        self._across = np.unique(np.clip(lines, spread.min(), spread.max()))
-        self._in_lanes, self._in_all = self._weights(lanes), self._weights(spread).sum(axis=0)
-        step = max(1, _SURFACE_PIECES // (surfaces.count * surfaces.girders.breaks.shape[1]))
-        self._parts = [
-            self._across[start : start + step] for start in range(0, len(self._across), step)
-        ]
+        heavy, light = roadway.rule.pressures
+        self.centres, self.widths, in_lanes = surfaces.strips(roadway.lane_edges)
+        in_all = surfaces.strips(np.array([roadway.edges]))[2] if roadway.edges else in_lanes
+        self._light, self._more = light * in_all.sum(axis=0), (heavy - light) * in_lanes
+        step = max(1, _SURFACE_PIECES // (surfaces.count * surfaces.pieces))
+        strips = np.arange(len(self.centres))
+        self._parts = np.split(strips, strips[step::step])
         self._adverse = [self._along(surfaces, part).adverse() for part in self._parts]
-        areas = (
-            np.concatenate([each.areas() for each in self._adverse]).reshape(-1, surfaces.count).T
-        )
-        self.everywhere: Floats = self.light * areas @ self._in_all  # (effect,)
-        self.more_in_lane_one: Floats = (
-            (self.heavy - self.light) * areas @ self._in_lanes.T
-        )  # (effect, place)
+        areas = np.concatenate([lines.areas() for lines in self._adverse])
+        areas = areas.reshape(-1, surfaces.count).T
+        self.everywhere: Floats = areas @ self._light  # (effect,)
+        self.more_in_lane_one: Floats = areas @ self._more.T  # (effect, place)
+
+    def intensities(self, lane_one: Ints) -> Floats:
+        """The load per length on each strip, with lane 1 at these places: (place, strip)."""
+        return np.asarray(self._light + self._more[lane_one])
+
+    @cached_property
+    def loaded(self) -> list[Floats]:
+        """For each strip, where it is loaded: (effect, length, start or end)."""
+        return [
+            lengths
+            for part, adverse in zip(self._parts, self._adverse, strict=True)
+            for lengths in np.split(adverse.loaded_lengths(), len(part))
+        ]
 
     def effect_on(self, others: Surfaces, lane_one: Ints) -> Floats:
         """What the same pressures do to other effects, with lane 1 at these places."""
-        weights = self.light * self._in_all + (self.heavy - self.light) * self._in_lanes[lane_one]
         areas = []
         for part, adverse in zip(self._parts, self._adverse, strict=True):
-            to_ends = self._along(others, part).area_to(
-                adverse.loaded_lengths().reshape(len(adverse), -1)
-            )
+            ends = adverse.loaded_lengths().reshape(len(adverse), -1)
+            to_ends = self._along(others, part).area_to(ends)
             areas.append((to_ends[:, 1::2] - to_ends[:, ::2]).sum(axis=1))
-        return np.asarray((weights * np.concatenate(areas).reshape(-1, others.count).T).sum(axis=1))
+        by_strip = np.concatenate(areas).reshape(-1, others.count).T
+        return np.asarray((self.intensities(lane_one) * by_strip).sum(axis=1))
 
     @staticmethod
-    def _along(surfaces: Surfaces, across: Floats) -> Lines:
-        """The lines at these distances across the deck, by distance and then by effect."""
-        shares = lever_shares(surfaces.roadway.offsets, across.repeat(surfaces.count))
-        return surfaces.shared(np.tile(np.arange(surfaces.count), len(across)), shares)
-
-    def _weights(self, strips: Floats) -> Floats:
-        """What each line counts for in each strip, (strip, line), from their edges by (strip,
-        side).
-        """
-        start, width = self._across[:-1], np.diff(self._across)
-        near, far = (np.clip((strips[:, [side]] - start) / width, 0, 1) for side in (0, 1))
-        to_next = width * (far**2 - near**2) / 2
-        return np.asarray(
-            np.pad(width * (far - near) - to_next, ((0, 0), (0, 1)))
-            + np.pad(to_next, ((0, 0), (1, 0)))
-        )
+    def _along(surfaces: Surfaces, strips: Ints) -> Lines:
+        """The lines along some strips, by strip and then by effect."""
+        effects = np.tile(np.arange(surfaces.count), len(strips))
+        return surfaces.under_strip(effects, strips.repeat(surfaces.count))
 
 
 # The search across a deck: which lanes are loaded for each effect, and where their vehicles run.
@@ -228,7 +311,7 @@ class Across:
         )
 
     def _values(self, effects: Ints, places: Ints) -> Floats:
-        step = max(1, _PIECES_AT_ONCE // (3 * self.surfaces.girders.breaks.shape[1]))
+        step = max(1, _PIECES_AT_ONCE // (3 * self.surfaces.pieces))
         parts = [slice(start, start + step) for start in range(0, len(effects), step)]
         return np.concatenate(
             [np.zeros(0), *(self.placed(effects[part], places[part]).value for part in parts)]

@@ -26,20 +26,28 @@ from plnframe.frames.recovery.envelopes import (
 from plnframe.frames.recovery.influence import InfluenceLine, InfluenceRequest
 from plnframe.frames.result import FrameResult, case_result
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads, merged, no_loads
+from plnframe.frames.structure.loads import FORCE, Loading, no_loads
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.traffic.axles import PlainAxles
 from plnframe.traffic.building import MovingLoad, moving_loads
-from plnframe.traffic.deck_lanes import WHEELS, DeckLanes
+from plnframe.traffic.deck_lanes import DeckLanes, notes_on_lanes
 from plnframe.traffic.one_lane import OneLane, remembered
 from plnframe.traffic.patterns import PatternedCase
-from plnframe.traffic.routes import UnitLoads, wheel_loads
+from plnframe.traffic.tracks import loading_of
+from plnframe.traffic.unit_loads import UnitLoads
 
 _TRACE = 1e-7  # of the largest value: wheels stand just off the supports, which leaves less
 _TRIAL_PLACE = 0.4  # of each loaded member: off its middle, so that symmetry hides nothing
 _INDEPENDENT = "Each moving load stands at its own worst place, even if two of them then overlap."
 _NOT_SCREENED = "A design envelope is not screened for buckling by twist, as the cases are."
-_AT_NODES = "Under a moving load, movements are found at nodes only."
+_DECK_SPANS: dict[tuple[str, ...], str] = {
+    (
+        "girders",
+    ): "The deck spans between the girders. A wheel loads a cross-beam only while on it.",
+    ("cross_beams",): "The deck spans between the cross-beams.",
+    ("girders", "cross_beams"): "The deck may span between the girders or between the "
+    "cross-beams, and the worse counts. 'deck_spans' can say which.",
+}
 
 
 class MovingEnvelope(Envelope):
@@ -113,31 +121,29 @@ def _failures(system: System, subject: str, responses: Sequence[Response]) -> li
 
 def _trial_loading(structure: Structure, load: MovingLoad) -> Loading:
     """A weight on every member of the route, which shows whether the frame can be solved for it."""
-    members = np.unique(
-        np.concatenate([track.members for tracks in load.lanes for track in tracks])
-    )
-    places = members, _TRIAL_PLACE * structure.lengths[members], np.full(len(members), FORCE)
-    along = {
-        name: merged([MemberLoads(*places, wheel_loads(structure, members, name))])
-        for name in structure.actions
-    }
-    rest = np.zeros(structure.supports.fixed.shape)
-    return Loading(rest, rest, along)
+    members = np.unique(np.concatenate([track.members for track in load.tracks])).tolist()
+    lengths = structure.lengths
+    return loading_of(structure, [(on, _TRIAL_PLACE * lengths[on], FORCE, 1.0) for on in members])
+
+
+def notes_on_deck(load: MovingLoad) -> list[Fault]:
+    """How the lanes of a deck are loaded, and how their loads reach its members."""
+    lanes = notes_on_lanes(load.roadway, load.traffic) if load.roadway else []
+    return [
+        *lanes,
+        note("deck_spans", _DECK_SPANS[load.deck_spans] + " Loads follow the lever rule."),
+    ]
 
 
 def _lanes(system: System, load: MovingLoad) -> tuple[Sequence[Term], list[Fault]]:
     """The terms of which the worst governs, and what a reader must know of them."""
+    solved = UnitLoads.along(system, load.tracks)
     if load.roadway:
-        deck = DeckLanes(system, load.roadway, load.smooth_lengths, load.traffic)
-        return [deck], deck.notes
-    solved = UnitLoads(system, (track for tracks in load.lanes for track in tracks))
-    lanes = [
-        (PlainAxles if load.is_plain else OneLane)(
-            solved, tracks, load.smooth_lengths, load.traffic, offset
-        )
-        for tracks, offset in zip(load.lanes, load.offsets, strict=True)
-    ]
-    return lanes, lanes[0].notes if load.offsets[0] is None else [note("wheels_on_deck", WHEELS)]
+        ways = [DeckLanes(solved, load.roadway, load.traffic, way) for way in load.deck_spans]
+        return ways, notes_on_deck(load)
+    kind = PlainAxles if load.is_plain else OneLane
+    lanes = [kind(solved, tracks, load.traffic, centre) for centre, tracks in load.lanes]
+    return lanes, notes_on_deck(load) if load.deck_spans else lanes[0].notes
 
 
 def _found_now(envelope: Envelope) -> Envelope:
@@ -151,12 +157,7 @@ def _with_design_envelopes(
 ) -> FrameResult:
     problem, structure = result.problem, result.problem.structure
     (unloaded,) = system.solve([no_loads(structure.supports.fixed.shape, structure.actions)])
-    patterned = {
-        name: PatternedCase(
-            structure, dict(zip(spans, system.solve([*spans.values()]), strict=True))
-        )
-        for name, spans in problem.patterns.items()
-    }
+    patterned = {name: PatternedCase(system, cases[name]) for name in problem.patterns}
     envelopes, findings = {}, []
     for name, (factors, loads) in problem.enveloped.items():
         progress.note(f"Design envelope {name}")
@@ -167,8 +168,8 @@ def _with_design_envelopes(
         fixed = superposed(
             [(unloaded, 1.0), *(part for case, part in parts.items() if case not in patterned)]
         )
-        spans = [span for case in parts if case in patterned for span in patterned[case].responses]
-        if failures := _failures(system, subject, [fixed, *spans]):
+        in_full = [cases[case] for case in parts if case in patterned]
+        if failures := _failures(system, subject, [fixed, *in_full]):
             findings += failures
         elif missing := [load for load in loads if load not in result.moving]:
             cause = f"moving load '{missing[0]}' has no results"
@@ -192,7 +193,5 @@ def _notes_on_combination(problem: FrameProblem, name: str) -> Iterator[Fault]:
     loads = problem.enveloped[name].moving
     if len(loads) > 1:
         yield note("loads_may_overlap", _INDEPENDENT, case=name)
-    if loads:
-        yield note("movements_at_nodes", _AT_NODES, case=name)
     if problem.structure.kind == "space" and problem.gives_twist_data:
         yield note("envelope_not_screened", _NOT_SCREENED, case=name)

@@ -14,7 +14,8 @@ from plnframe.frames.recovery.envelopes import Effects, both_sides
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
 from plnframe.traffic.lines import SAME_PLACE, SLIVER, Lines, Placings, turning_points, value_of
 from plnframe.traffic.one_lane import EffectOf, OneLane, remembered
-from plnframe.traffic.routes import wheel_loads
+from plnframe.traffic.routes import has_jump
+from plnframe.traffic.tracks import wheel_loads
 
 _VALUES_AT_ONCE = 1_000_000  # lines times stretches of travel, which bounds the memory
 _SECTIONS_AT_ONCE = 40  # inside members: each adds a break to all the lines of its chunk
@@ -67,7 +68,7 @@ class PlainAxles(OneLane):
             yield part, Placings(value, np.zeros(len(value), int), way, axles, loads, *no_lane_load)
 
     def _effect_of(self, effects: Effects) -> EffectOf:
-        if self.route.is_founded(effects).any():
+        if self.route.solved.is_beyond_statics(effects).any():
             return super()._effect_of(effects)
         ordinates, rows = (
             self.route.ordinates(effects.name, effects.items),
@@ -102,7 +103,7 @@ class PlainAxles(OneLane):
         if effects.name not in QUANTITIES:
             return np.zeros(cuts.shape, bool)
         is_inside = ((effects.x > 0) & (effects.x < self.structure.lengths[effects.items]))[:, None]
-        if effects.name.startswith("moment"):
+        if not has_jump(effects.name):
             return is_inside
         ends = np.array([(track.first, track.last) for track in self.route.tracks]).ravel()
         is_at_end = np.abs(cuts[..., None] - ends).min(axis=-1) < 2 * SLIVER * self.route.length
@@ -152,14 +153,14 @@ class PlainAxles(OneLane):
         return found
 
     def _peaks_inside(self, name: str, peaks: Peaks) -> None:
-        """A moment may peak under a wheel, and any force anywhere in a member on a foundation."""
+        """A moment may peak under a wheel, and what is beyond statics anywhere in its member."""
         count, (members, signs) = (
             len(self.structure.lengths),
             both_sides(len(self.structure.lengths)),
         )
-        is_searched = is_founded = self.route.is_founded(Effects(name, members, peaks.x))
+        is_searched = self.route.solved.is_beyond_statics(Effects(name, members, peaks.x))
         if name.startswith("moment"):
-            for rows, x, stands in self._under_wheels(name, is_founded):
+            for rows, x, stands in self._under_wheels(name, is_searched):
                 for row, at, stand in zip(rows.tolist(), x.tolist(), stands, strict=True):
                     if stand[0] > peaks.value[row] * (1 + self.TIE):
                         peaks.value[row], peaks.x[row] = stand[0], at
@@ -169,7 +170,7 @@ class PlainAxles(OneLane):
             lifted = [
                 member
                 for track in self.route.tracks
-                if track.share < 0
+                if track.share < 0 and track.IS_ON_PATH
                 for member in track.path.members
             ]
             is_searched = is_searched | np.isin(members, lifted)
@@ -184,9 +185,9 @@ class PlainAxles(OneLane):
                 effects, signs = Effects(name, members, x).on_both_sides()
                 yield effects.items + count * (signs > 0), effects.x, self._stands(effects, signs)
         # A wheel makes a peak of the moment on the side that it pushes towards.
-        for path, sense in {
-            (id(t.path), t.share > 0): (t.path, np.sign(t.share)) for t in self.route.tracks
-        }.values():
+        tracks = [track for track in self.route.tracks if track.IS_ON_PATH]
+        paths = {(id(track.path), np.sign(track.share)): track.path for track in tracks}
+        for (_, sense), path in paths.items():
             signs = -sense * np.sign(wheel_loads(self.structure, path.members, action))
             steps = np.flatnonzero((signs != 0) & ~is_founded[path.members])
             for part in self.route.chunks(

@@ -2,36 +2,29 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
-from plnframe.base.arrays import Floats
-from plnframe.frames.recovery.diagrams import quantities
+from plnframe.frames.recovery.diagrams import QUANTITIES, quantities
 from plnframe.frames.recovery.envelopes import reaction_names
-from plnframe.frames.recovery.influence import INSIDE, InfluenceRequest, Path, unit_break
+from plnframe.frames.recovery.influence import INSIDE, InfluenceRequest, Path, unit_breaks
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import no_loads
 from plnframe.frames.structure.problem import FrameProblem, Terms
 from plnframe.model.faults import Faults, suggestion
 from plnframe.model.faults import Path as Place
-from plnframe.model.schema import ON_MEMBER, Influence, Model, Moving, Units
-from plnframe.traffic.decks import deck_lanes, deck_of, roadway_of
-from plnframe.traffic.patterns import check_patterned, loads_by_span
-from plnframe.traffic.vehicles import (
-    LANE_KEYS,
-    Roadway,
-    Track,
-    Traffic,
-    is_design_traffic,
-    path_of,
-    traffic_of,
-)
+from plnframe.model.schema import ON_MEMBER, DeckSpans, Influence, Model, Moving, Units
+from plnframe.traffic.decks import check_wheels, deck_of, ways_to_span
+from plnframe.traffic.roadway import Roadway, roadway_of
+from plnframe.traffic.tracks import Track, path_of
+from plnframe.traffic.unit_loads import smooth_lengths
+from plnframe.traffic.vehicles import LANE_KEYS, Traffic, is_design_traffic, traffic_of
 
 MAX_WHEEL_PLACES = 5_000_000  # stretches of a train's travel one way, times its axles
 MAX_LINE_PIECES = 1_000_000  # of design traffic's influence lines, which are searched in full
-_TAPER_PARTS = 16  # cubics then follow a member whose depth varies fourfold to four digits
-_DECAY = 0.5  # of the length in which a foundation damps a deflection: likewise
-_FOUNDED_PARTS = 4  # even a short member on a foundation has peaks that move along it
+MAX_PATTERNED = 4_000_000  # likewise for the lines of a patterned case
+_ONE_BY_ONE = "Write each arrangement of the load that matters as a case of its own."
 _IN_LINE = 0.99  # the cosine of 8 degrees: more than a girder turns at a joint
 
 
@@ -41,10 +34,18 @@ class MovingLoad:
 
     traffic: Traffic
     is_plain: bool  # axles alone, which take each lane in turn
-    lanes: tuple[tuple[Track, ...], ...]
-    offsets: tuple[float | None, ...]  # of each lane from a deck's first girder
-    smooth_lengths: Floats  # (member,): how far a cubic can follow an influence line along it
+    lanes: tuple[tuple[float | None, tuple[Track, ...]], ...]  # each with its place across a deck
     roadway: Roadway | None  # for design traffic on a deck. The lanes are then some of its places
+    deck_spans: tuple[
+        DeckSpans, ...
+    ]  # the ways in which a deck may span, of which the worse counts
+
+    @property
+    def tracks(self) -> list[Track]:
+        """Between them, these load every member that the traffic can."""
+        if self.roadway:
+            return [Track.along(self.roadway.deck.chain)]
+        return [track for _, tracks in self.lanes for track in tracks]
 
 
 def moving_loads(problem: FrameProblem) -> Mapping[str, MovingLoad]:
@@ -90,7 +91,7 @@ def _moving_load(
         )
     if on_deck and structure.kind == "plane":
         faults.error((*place, "deck"), "a plane frame has no deck", "Give a path.")
-    for key in LANE_KEYS:
+    for key in (*LANE_KEYS, "deck_spans"):
         if not on_deck and getattr(asked, key) is not None:
             faults.error(
                 (*place, key), f"'{key}' is for a deck, and a path is one lane", "Leave it out."
@@ -100,49 +101,48 @@ def _moving_load(
             (*place, "path"), "design traffic cannot cross a member twice", "List each member once."
         )
     faults.raise_errors()
-    roadway, offsets = None, asked.lanes
+    roadway, ways = None, cast(tuple[DeckSpans, ...], ())
+    lanes: list[tuple[float | None, tuple[Track, ...]]]
     if asked.deck:
         girders = [
-            path_of(structure, names, (*place, "deck", i), faults)
-            for i, names in enumerate(asked.deck)
+            path_of(structure, names, (*place, "deck", number), faults)
+            for number, names in enumerate(asked.deck)
         ]
-        deck, gauge = deck_of(structure, girders, place, faults), asked.gauge
+        deck = deck_of(structure, girders, place, faults)
+        centres, gauge = asked.lanes or (), asked.gauge or 0.0
+        ways = ways_to_span(deck, asked.deck_spans, place, faults)
         if is_design:
             roadway = roadway_of(deck, asked, units, place, faults)
-            offsets, gauge = (
-                offsets or tuple(roadway.places[roadway.is_key].tolist()),
-                roadway.rule.gauge,
-            )
-        lanes = deck_lanes(deck, offsets or (), gauge, place, faults)
+            centres = centres or tuple(roadway.places[roadway.is_key].tolist())
+            gauge = roadway.rule.gauge
+        check_wheels(deck, centres, gauge, place, faults)
+        lanes = [(at, tuple(deck.axle_tracks(at, gauge, way))) for way in ways for at in centres]
     else:
-        path = path_of(structure, asked.path or (), (*place, "path"), faults)
-        lanes = ((Track.along(path),),)
-        girders = [path]
+        girders = [path_of(structure, asked.path or (), (*place, "path"), faults)]
+        lanes = [(None, (Track.along(girders[0]),))]
     if asked.vehicle:  # a code's traffic runs over the whole bridge
-        _warn_of_a_span_left_out(
-            structure, girders, (*place, "deck" if on_deck else "path"), faults
-        )
-    smooth = _smooth_lengths(structure)
-    routes = [track.path.members for tracks in lanes for track in tracks]
-    pieces = max(
-        np.maximum(np.ceil(structure.lengths / smooth), 1)[members].sum() for members in routes
-    )
+        _doubt_a_span_left_out(structure, girders, (*place, "deck" if on_deck else "path"), faults)
+    parts = np.maximum(np.ceil(structure.lengths / smooth_lengths(structure)), 1)
+    pieces = max(parts[track.path.members].sum() for _, tracks in lanes for track in tracks)
     if is_design and pieces * len(structure.lengths) > MAX_LINE_PIECES:
         cause = (
             "the pieces of the route times the frame's members is more than the limit of "
             f"{MAX_LINE_PIECES:,}"
         )
         faults.error(place, cause, "Use fewer members, or plain axles.")
-    if len(lanes) * pieces * len(traffic.vehicles[0].loads) ** 2 > MAX_WHEEL_PLACES:
+    if (
+        len({centre for centre, _ in lanes}) * pieces * len(traffic.vehicles[0].loads) ** 2
+        > MAX_WHEEL_PLACES
+    ):
         cause = (
             "lanes times pieces of the route times axles squared is more than the limit of "
             f"{MAX_WHEEL_PLACES:,}"
         )
         faults.error(place, cause, "Use fewer axles or lanes, or a shorter path.")
-    return MovingLoad(traffic, not is_design, lanes, offsets or (None,), smooth, roadway)
+    return MovingLoad(traffic, not is_design, tuple(lanes), roadway, ways)
 
 
-def _warn_of_a_span_left_out(
+def _doubt_a_span_left_out(
     structure: Structure, girders: Sequence[Path], place: Place, faults: Faults
 ) -> None:
     """If a member goes straight on from the end of a route, as when a span was added to the frame
@@ -165,7 +165,7 @@ def _warn_of_a_span_left_out(
                     f"the traffic stops at node '{structure.node_names[node]}', and never loads "
                     f"member '{name}'"
                 )
-                faults.warn(
+                faults.doubt(
                     "route_stops_short",
                     place,
                     cause,
@@ -174,27 +174,8 @@ def _warn_of_a_span_left_out(
                 return
 
 
-def _smooth_lengths(structure: Structure) -> Floats:
-    """For each member, the length over which a cubic follows its influence lines.
-
-    A prismatic one has no limit.
-    """
-    smooth = np.where(structure.sections.is_tapered, structure.lengths / _TAPER_PARTS, np.inf)
-    for action in structure.actions.values():
-        if action.foundation:
-            on = action.foundation.supports & (action.rigidity > 0)
-            soil = action.foundation.stiffest[on]
-            decay = np.sqrt(soil / action.rigidity[on])
-            if action.is_beam:
-                decay = np.maximum(np.sqrt(decay), np.sqrt(soil * action.shear_flexibility[on]))
-            smooth[on] = np.minimum(
-                smooth[on], 1 / np.maximum(decay / _DECAY, _FOUNDED_PARTS / structure.lengths[on])
-            )
-    return smooth
-
-
 def _with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
-    """The problem with its `Terms` set apart, and each patterned case split by span."""
+    """The problem with its `Terms` set apart."""
     model = problem.model
     patterned = [name for name, case in model.cases.items() if case.patterned]
     # A patterned case has an envelope of its own, as any case has results of its own.
@@ -206,28 +187,25 @@ def _with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
         if moving or any(term in patterned for term in factors):
             enveloped[name] = Terms(factors, moving)
     _check_shared_names(model, bool(enveloped), faults)
+    used = {load for terms in enveloped.values() for load in terms.moving}
+    for name in model.moving:
+        if model.combinations and name not in used:
+            cause = "the moving load is in no combination, so their envelope leaves it out"
+            faults.doubt("in_no_combination", ("moving", name), cause, "Add it to one.")
     if not (enveloped or patterned):
         return problem
     for name in patterned:
-        check_patterned(problem, name, faults)
+        _check_patterned(problem, name, faults)
     _check_analysis(problem, enveloped, faults)
-    used = {load for terms in enveloped.values() for load in terms.moving}
     for name, load in model.moving.items():
         if name in used and load.path and len({*map(str, load.path)}) < len(load.path):
             cause = "a moving load in a combination cannot cross a member twice"
             faults.error(("moving", name, "path"), cause, "List each member once.")
-        if used and name not in used:
-            cause = "the moving load is in no combination, so the envelope leaves it out"
-            faults.warn("in_no_combination", ("moving", name), cause, "Add it to one.")
     faults.raise_errors()
-    patterns = {
-        name: loads_by_span(problem.structure, problem.cases[name], name, faults)
-        for name in patterned
-    }
     fixed = {
         name: factors for name, factors in problem.combinations.items() if name not in enveloped
     }
-    return replace(problem, combinations=fixed, enveloped=enveloped, patterns=patterns)
+    return replace(problem, combinations=fixed, enveloped=enveloped, patterns=tuple(patterned))
 
 
 def _check_shared_names(model: Model, has_envelopes: bool, faults: Faults) -> None:
@@ -328,7 +306,9 @@ def _influence_request(
             cause = 'the axial force of A = "rigid" has no influence line'
             faults.error((*place, "quantity"), cause, "Give it an area.")
         section = (number, min(asked.at, length * (1 - INSIDE)))
-        loading = unit_break(structure, asked.quantity, *section)
+        unit = unit_breaks(structure, asked.quantity, np.array([number]), np.array([asked.at]))
+        along = {**loading.member_loads, QUANTITIES[asked.quantity].action: unit}
+        loading = replace(loading, member_loads=along)
     elif asked.quantity in forces:
         reaction = structure.to_support[number, :, forces.index(asked.quantity)]
         loading.settlement[number] = -reaction * structure.supports.holds[number]
@@ -343,3 +323,35 @@ def _influence_request(
     return InfluenceRequest(
         f"{asked.quantity} at {where}, for a unit load {way}", loading, direction, path, section
     )
+
+
+def _check_patterned(problem: FrameProblem, name: str, faults: Faults) -> None:
+    case, place = problem.model.cases[name], ("cases", name, "patterned")
+    if problem.model.uses_direct_analysis:
+        other = "[design]" if problem.model.design else "direct_analysis"
+        faults.error(
+            place,
+            f"a patterned case cannot go with {other}, where spans cannot be added up",
+            _ONE_BY_ONE,
+        )
+    elif not problem.is_linear:
+        cause = (
+            "a patterned case is for linear frames, and this one is second order or follows a curve"
+        )
+        faults.error(place, cause, _ONE_BY_ONE)
+    if case.kind not in (None, "live", "roof_live", "snow"):
+        cause = f"a {case.kind} case cannot be patterned, which would let all of it be absent"
+        faults.error(place, cause, "Remove the key, or make the case live, roof_live or snow.")
+    for key in ("self_weight", "thermal", "initial", "settlement"):
+        if getattr(case, key):
+            cause = (
+                "a patterned case takes only nodal, point and distributed loads, and this has "
+                f"'{key}'"
+            )
+            faults.error(("cases", name, key), cause, "Move it to another case.")
+    loading = problem.cases[name]
+    members = np.concatenate([loads.member for loads in loading.member_loads.values()])
+    loaded = len(np.unique(members)) + loading.nodal.any(axis=1).sum()
+    if loaded * len(problem.structure.lengths) > MAX_PATTERNED:
+        cause = f"loaded members and nodes times all members is over the limit of {MAX_PATTERNED:,}"
+        faults.error(place, cause, "Pattern a few floors, and put the rest in another case.")

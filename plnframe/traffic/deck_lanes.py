@@ -1,6 +1,7 @@
 """Design traffic in several lanes of a deck at once, as a term of an envelope."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,40 +10,43 @@ from msgspec import structs
 from plnframe.base import progress
 from plnframe.base.arrays import Floats, Ints, Mask, ragged
 from plnframe.base.findings import Fault, note
-from plnframe.frames.linear.system import System
-from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks
+from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks, quantities
 from plnframe.frames.recovery.envelopes import (
     Effects,
     Extreme,
     Term,
     both_sides,
     companions,
-    member_forces,
+    is_movement,
     peaks_along,
     rows_of,
 )
-from plnframe.traffic.across import Across, Layouts, Surfaces
+from plnframe.frames.structure.loads import Loading
+from plnframe.model.schema import DeckSpans
+from plnframe.traffic.across import Across, FloorSurfaces, GirderSurfaces, Layouts, Surfaces
 from plnframe.traffic.lines import SLIVER, Placings
 from plnframe.traffic.one_lane import (
+    DEFLECTION_STEPS,
     Arrangement,
     LoadedLane,
     Piers,
-    arrangements,
+    described,
     digits_of,
     remembered,
+    sections_of,
 )
-from plnframe.traffic.routes import Route, UnitLoads
-from plnframe.traffic.vehicles import Roadway, Track, Traffic
+from plnframe.traffic.roadway import Roadway
+from plnframe.traffic.routes import Route
+from plnframe.traffic.tracks import Track, Weight, loading_of, tidied
+from plnframe.traffic.unit_loads import UnitLoads, smooth_lengths
+from plnframe.traffic.vehicles import Traffic
 
 # Effects times the pieces of a surface and the places across it, which bounds the memory.
 _VALUES_AT_ONCE = 500_000
 _TIE = 1e-6  # of an extreme: wheels stand just beside their places, so values this alike are equal
 _GIRDER_STEPS, _BEAM_STEPS = 3, 10  # along a member: where the lanes are chosen afresh
+_DEFLECTION_SECTIONS = 2  # likewise for a deflection, whose envelope is smooth
 _HUMP_STEPS = 8  # the first sections in the search for a hump
-WHEELS = (
-    "A wheel loads a cross-beam at deck level only while it stands on it. "
-    "Elsewhere the lever rule gives it to the girders."
-)
 _SEARCHED = (
     "Across the roadway, lanes were tried at close steps, and with a wheel on each girder and "
     "each tenth of a bay. A peak between those places may be slightly higher."
@@ -54,28 +58,29 @@ _LEFT_OUT = {
     "LM1": "LM1 has no adjustment factors here, and each tandem runs along the middle of its lane. "
     "The other load models are not included.",
 }
-_TWO_TRUCKS = (
-    "Two trucks count only for hogging in the girders, and for the columns and reactions of piers. "
-    "Any other member at a pier, such as its cap, may be too low."
-)
 _NO_REMAINING_AREA = (
     "Only the lanes that were given are loaded. Give 'roadway' to load the remaining area too."
 )
 
 
 class DeckLanes(Term):
-    """Traffic in several lanes at once."""
+    """Traffic in several lanes at once, on a deck that spans one way."""
 
     def __init__(
-        self, system: System, roadway: Roadway, smooth_lengths: Floats, traffic: Traffic
+        self, solved: UnitLoads, roadway: Roadway, traffic: Traffic, spans: DeckSpans
     ) -> None:
-        self.structure, self.roadway, self.traffic = system.members.structure, roadway, traffic
-        self.quantities, self.smooth_lengths = member_forces(self.structure), smooth_lengths
-        tracks = [Track.along(path) for path in (*roadway.girders, roadway.cross_beams) if path]
-        solved = UnitLoads(system, tracks)
-        self._routes = [Route(solved, (track,), smooth_lengths) for track in tracks]
-        self._piers, self._length = Piers(self.structure, roadway.girders), self._routes[0].length
-        self.notes = _notes(roadway, traffic, has_others_at_piers=self._piers.leave_members_out)
+        """`solved` is for the deck's `chain`."""
+        self.structure, self.roadway, self.traffic = solved.structure, roadway, traffic
+        self.quantities, self.spans, deck = quantities(self.structure), spans, roadway.deck
+        self.smooth_lengths = smooth_lengths(self.structure)
+        beams = deck.beam_chain if spans == "girders" else deck.chain
+        routes = [
+            Route(solved, (Track.along(path),), self.smooth_lengths)
+            for path in (*deck.girders, beams)
+            if len(path.members)
+        ]
+        self._girders, self._beams = routes[: len(deck.girders)], routes[len(deck.girders) :]
+        self._piers, self._length = Piers(self._girders), self._girders[0].length
         self._known: dict[Any, tuple[Floats, ...]] = {}  # each row of `Layouts` so far
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
@@ -117,26 +122,24 @@ class DeckLanes(Term):
         return _peaks(self, name)
 
     def _in_parts(self, effects: Effects, signs: Floats) -> Iterator[tuple[slice, Across]]:
-        size = sum(len(route.breaks) for route in self._routes) + len(self.roadway.places)
+        size = sum(len(route.breaks) for route in self._girders + self._beams) + len(
+            self.roadway.places
+        )
         step = max(1, _VALUES_AT_ONCE // size)
         for start in range(0, len(signs), step):
             part = slice(start, start + step)
             some = effects.taken(part)
             surfaces = self._surfaces(some, signs[part])
-            on_all = surfaces.shared(
-                np.arange(surfaces.count), np.ones((surfaces.count, len(self.roadway.girders)))
-            )
+            on_all = surfaces.on_girders()
             at_piers = self._piers.count_for(some, signs[part], on_all.times(signs[part]))
             yield part, Across(self.traffic, surfaces, at_piers)
 
     def _surfaces(self, effects: Effects, signs: Floats) -> Surfaces:
-        lines, count = (
-            [route.lines(effects).times(signs) for route in self._routes],
-            len(self.roadway.girders),
-        )
-        return Surfaces.of(
-            self.roadway, lines[:count], lines[count] if self.roadway.cross_beams else None
-        )
+        beams = self._beams[0].lines(effects).times(signs) if self._beams else None
+        if beams and self.spans == "cross_beams":
+            return FloorSurfaces(self.roadway, beams)
+        girders = [route.lines(effects).times(signs) for route in self._girders]
+        return GirderSurfaces(self.roadway, girders, beams)
 
     def _first_tried(self, effects: Effects) -> Mask:
         """The key places, and for a section in a cross-beam those with a wheel beside it: (effect,
@@ -145,8 +148,8 @@ class DeckLanes(Term):
         roadway = self.roadway
         tried = np.tile(roadway.is_key, (len(effects.x), 1))
         if effects.name in QUANTITIES:
-            rows = np.flatnonzero(~np.isnan(roadway.beam_offsets[effects.items, 0]))
-            start, end = roadway.beam_offsets[effects.items[rows]].T
+            rows = np.flatnonzero(~np.isnan(roadway.deck.beam_offsets[effects.items, 0]))
+            start, end = roadway.deck.beam_offsets[effects.items[rows]].T
             section = (
                 start
                 + (end - start) * effects.x[rows] / self.structure.lengths[effects.items[rows]]
@@ -173,17 +176,21 @@ class DeckLanes(Term):
                 name: self._concurrent(some, name, across, layouts, placings) for name in others
             }
             values[effects.name] = signs[part] * layouts.value
-            singly = arrangements(
+            singly = described(
                 self.traffic,
                 some.taken(rows),
                 signs[part][rows],
                 placings,
                 {},
+                (),
                 digits_of(self._length),
             )
             starts = np.searchsorted(rows, np.arange(len(some.x) + 1))
             for row, forces in enumerate(rows_of(values, names)):
-                own, value = slice(starts[row], starts[row + 1]), forces[effects.name]
+                own, value = (
+                    slice(starts[row], starts[row + 1]),
+                    float(values[effects.name][row]) + 0.0,
+                )
                 lanes = list(map(self._lane, singly[own], places[own], ranks[own]))
                 leading = int(
                     np.argmax([float(f"{abs(alone.value):.6g}") for alone in singly[own]])
@@ -194,6 +201,7 @@ class DeckLanes(Term):
                     coincident=forces,
                     concurrent={name: forces[name] for name in others},
                     lane=lanes[leading].centre,
+                    deck_spans=self.spans,
                     factor=float(layouts.factor[row]),
                     lanes=tuple(
                         lane for lane in lanes if value and (lane.governs or lane.number == 1)
@@ -201,6 +209,37 @@ class DeckLanes(Term):
                 )
                 found.append(whole)
         return found
+
+    def arrangements(self, effects: Effects, signs: Floats) -> list[tuple[Weight, ...]]:
+        deck, rule, found = self.roadway.deck, self.roadway.rule, []
+        axle_tracks, lane_tracks = cache(deck.axle_tracks), cache(deck.lane_tracks)
+        for part, across in self._in_parts(effects, signs):
+            layouts = self.layouts(effects.taken(part), signs[part])
+            placings, is_loaded = self._placed(across, layouts), layouts.places >= 0
+            weights: list[list[Weight]] = [[] for _ in layouts.value]
+            centres = self.roadway.places[layouts.places[is_loaded]]
+            for lane, (row, centre) in enumerate(zip(is_loaded.nonzero()[0], centres, strict=True)):
+                axles = placings.axles[lane], placings.loads[lane]
+                for track in axle_tracks(centre, rule.gauge, self.spans):
+                    weights[row] += track.point_weights(*axles, track.last - track.first)
+                for track in lane_tracks(centre, rule.loaded_width, self.spans):
+                    weights[row] += track.lane_weights(
+                        placings.loaded[lane], placings.lane_load[lane]
+                    )
+            if pressures := across.pressures:
+                intensities = pressures.intensities(layouts.places[layouts.ranks == 0])
+                for row, strip in np.argwhere(intensities):
+                    loaded = pressures.loaded[strip][row], intensities[row, strip]
+                    for track in lane_tracks(
+                        pressures.centres[strip], pressures.widths[strip], self.spans
+                    ):
+                        weights[row] += track.lane_weights(*loaded)
+            sections = sections_of(effects.taken(part))
+            found += map(partial(tidied, digits=digits_of(self._length)), weights, sections)
+        return found
+
+    def loading(self, arrangement: tuple[Weight, ...]) -> Loading:
+        return loading_of(self.structure, arrangement)
 
     def _placed(self, across: Across, layouts: Layouts) -> Placings:
         """The traffic in each loaded lane of each layout, with its factors."""
@@ -259,7 +298,7 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
     """Choosing the lanes is slow, so few sections are tried.
 
     Under loads that all act down, only a sagging moment can peak inside a member: in a girder at a
-    smooth hump, and in a cross-beam under a wheel.
+    smooth hump, and in a cross-beam under a wheel. A deflection may have a hump anywhere.
     """
     progress.note(f"Moving load, {name}")
     structure, roadway = lanes.structure, lanes.roadway
@@ -281,7 +320,9 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
 
     in_humps, under_wheels = _peaks_inside(lanes, name, members, signs)
     steps = np.where(
-        in_humps, _GIRDER_STEPS, np.where(under_wheels & roadway.is_searched, _BEAM_STEPS, 1)
+        in_humps,
+        _DEFLECTION_SECTIONS if is_movement(name) else _GIRDER_STEPS,
+        np.where(under_wheels & roadway.is_searched, _BEAM_STEPS, 1),
     )
     rows, rank = ragged(steps + (name != "torsion"))  # no load twists a member along its length
     try_sections(rows, lengths[rows] * (rank / steps[rows]))
@@ -292,7 +333,7 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
             else roadway.places[None]
         )
         wheels = np.hstack([centres + side * roadway.rule.gauge for side in (-0.5, 0.5)])
-        start, end = roadway.beam_offsets[members[beams]].T[..., None]
+        start, end = roadway.deck.beam_offsets[members[beams]].T[..., None]
         fractions = (wheels - start) / (end - start)
         row, wheel = np.nonzero((fractions > _TIE) & (fractions < 1 - _TIE))
         try_sections(beams[row], lengths[beams[row]] * fractions[row, wheel])
@@ -312,10 +353,15 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
             2 * lengths[curved] / lanes.smooth_lengths[members[curved]]
         )  # on a foundation or a taper
         whole = np.arange(len(curved)), np.zeros(len(curved)), lengths[curved]
-        hump_steps = int(max(waves.max(), _HUMP_STEPS))
-        try_sections(curved, peaks_along(envelope, whole, hump_steps, _TIE * greatest[curved]).x)
+        hump_steps = int(max(waves.max(), DEFLECTION_STEPS if is_movement(name) else _HUMP_STEPS))
+        try_sections(
+            curved,
+            peaks_along(
+                envelope, whole, hump_steps, _TIE * greatest[curved], is_rough=not is_movement(name)
+            ).x,
+        )
         near, fractions = _beside_cross_beams(lanes, members[curved], held)
-        if len(near):
+        if len(near) and lanes.spans == "girders" and not is_movement(name):
             values, best = envelope(near, lengths[curved[near]] * fractions), np.zeros(len(curved))
             np.maximum.at(best, near, values)
             peaks = np.flatnonzero((values == best[near]) & (values > greatest[curved[near]]))
@@ -332,7 +378,7 @@ def _beside_cross_beams(lanes: DeckLanes, members: Ints, held: Layouts) -> tuple
     roadway, rows, fractions = lanes.roadway, [], []
     vehicles = [vehicle for vehicle in lanes.traffic.vehicles if not vehicle.only_at_piers]
     apart = np.unique(np.concatenate([(v.behind - v.behind[:, None]).ravel() for v in vehicles]))
-    for girder in roadway.girders:
+    for girder in roadway.deck.girders:
         for step, member in enumerate(girder.members):
             for row in np.flatnonzero(members == member):
                 places = (
@@ -354,28 +400,26 @@ def _peaks_inside(lanes: DeckLanes, name: str, members: Ints, signs: Floats) -> 
     """
     structure, roadway = lanes.structure, lanes.roadway
     action = structure.actions[QUANTITIES[name].action]
-    upwards = structure.axes[
-        members, action.components[0] % 3, 2
-    ]  # a positive moment sags if this is positive
+    upwards = structure.axes[members, action.components[0] % 3, 2]  # a positive moment sags if so
     sags = (signs * upwards > 0) & name.startswith("moment")
-    is_beam = ~np.isnan(roadway.beam_offsets[members, 0])
+    is_beam = ~np.isnan(roadway.deck.beam_offsets[members, 0])
     in_humps = sags & np.isin(
-        members, np.concatenate([girder.members for girder in roadway.girders])
+        members, np.concatenate([girder.members for girder in roadway.deck.girders])
     )
     half = max(roadway.rule.gauge, roadway.rule.loaded_width) / 2
     left, right = roadway.edges or (roadway.places[0] - half, roadway.places[-1] + half)
-    for girder, is_lifted in (
-        (1, left < 0),
-        (-2, right > roadway.offsets[-1]),
-    ):  # by a load on the overhang
+    # A load on an overhang lifts the second girder.
+    for girder, is_lifted in ((1, left < 0), (-2, right > roadway.deck.offsets[-1])):
         if is_lifted and name != "torsion":
-            in_humps |= np.isin(members, roadway.girders[girder].members) & (upwards != 0)
+            in_humps |= np.isin(members, roadway.deck.girders[girder].members) & (upwards != 0)
+    in_humps &= lanes.spans == "girders"  # or else the girders are loaded only at their nodes
+    in_humps |= is_movement(name)
     if action.foundation:
         in_humps |= action.foundation.supports[members]
     return in_humps, sags & is_beam
 
 
-def _notes(roadway: Roadway, traffic: Traffic, *, has_others_at_piers: bool) -> list[Fault]:
+def notes_on_lanes(roadway: Roadway, traffic: Traffic) -> list[Fault]:
     """How the lanes were loaded, and what was left out."""
     rule, most = roadway.rule, roadway.most_lanes
     if rule.pressures:
@@ -394,16 +438,11 @@ def _notes(roadway: Roadway, traffic: Traffic, *, has_others_at_piers: bool) -> 
             f"From 1 to {most} lanes are loaded together, with factors of {factors}, which the "
             "results include."
         )
-    notes = [
-        note("lanes_loaded", lanes),
-        note("wheels_on_deck", WHEELS + " They also take all the lane load."),
-    ]
+    notes = [note("lanes_loaded", lanes)]
     if roadway.is_searched:
         notes.append(note("lanes_in_steps", _SEARCHED))
     if rule.pressures and not roadway.edges:
         notes.append(note("no_remaining_area", _NO_REMAINING_AREA))
     if traffic.code:
         notes.append(note("traffic_left_out", _LEFT_OUT[traffic.code]))
-    if has_others_at_piers and any(vehicle.only_at_piers for vehicle in traffic.vehicles):
-        notes.append(note("two_trucks", _TWO_TRUCKS))
     return notes

@@ -1,7 +1,14 @@
-"""A deck checked and laid out: how wheels reach its girders and cross-beams, and its lanes."""
+"""A deck of girders side by side, and how a load on it reaches them and its cross-beams.
+
+A slab spans between the girders, or between the cross-beams. Either way it passes each load to the
+two that are nearest by the lever rule. Distances along the deck follow the girders, over any grade
+or camber, from the start of the first. Those across it are level, and from that girder too.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,29 +18,13 @@ from plnframe.frames.recovery.influence import Path
 from plnframe.frames.structure.frame import Structure
 from plnframe.model.faults import Faults
 from plnframe.model.faults import Path as Place
-from plnframe.model.schema import Moving, Units
-from plnframe.traffic.vehicles import (
-    NO_CROSSINGS,
-    ROUND_OFF,
-    Crossings,
-    LaneRule,
-    Roadway,
-    Track,
-    WheelLines,
-    code_rule,
-)
+from plnframe.model.schema import DeckSpans
+from plnframe.traffic.lines import SAME_PLACE
+from plnframe.traffic.tracks import NO_CROSSINGS, Crossings, FloorTrack, Track
 
 _PARALLEL = 1e-4  # of a girder's length: how far rounded coordinates may stray from a straight line
 _ON_GIRDER = 1e-9  # of the spacing: a wheel this close to a girder is on it, and on no cross-beam
-MAX_LANES = 20
-MAX_WORK = 2_000_000  # members times joints in a girder times girders: some minutes
-# Of each bay: a wheel is tried on both sides of each division, where a cross-beam's shear jumps.
-_PARTS = 10
-_LANE_STEPS = 24  # in a lane's width: the lanes are also moved across in these even steps
-_BESIDE = (
-    4e-9  # of the length of all the members: how far to the side. It clears a section's own sliver
-)
-_SAME_WIDTH = 1e-9  # of a lane's width: what converting units may lose
+_STEEPEST = 0.25  # no road leans so much: a steeper member is a leg or a brace, and takes no wheel
 
 
 class WheelLine(NamedTuple):
@@ -43,342 +34,348 @@ class WheelLine(NamedTuple):
     share: float  # of the girder after it, by the lever rule
     first: float  # the distances between which it is on the deck
     last: float
-    crossings: Crossings
 
 
-@dataclass(frozen=True)
-class Deck:
-    """The girders side by side, with distances along them from the start of the first, and what may
-    cross them.
+class Bearers(NamedTuple):
+    """What a slab that spans along the deck rests on, under one line of load.
+
+    Where there is no cross-beam, as at an abutment, it is the girders on either side. So each
+    bearer is two points, and `members` and `x` are (bearer, 2).
     """
 
+    line: WheelLine
+    distance: Floats
+    members: Ints
+    x: Floats
+    spread: Floats  # how far to either side of x a cross-beam takes a load that has a width
+
+
+@dataclass(frozen=True, eq=False)
+class Deck:
     structure: Structure
     girders: list[Path]
     offsets: Floats  # of each girder from the first
-    levels: Floats
-    others: Ints  # the members that may be cross-beams
-    other_ends: Floats  # (member, end, 3): the distance along the deck, across it, and the height
+    plans: list[Floats]  # for each girder, the level distance along the deck to each of its nodes
+    cross_beams: Ints
+    beam_ends: Floats  # (cross-beam, end, 3): the level distance along, that across, and the height
 
     @property
-    def edges(self) -> tuple[float, float]:
-        """How far a load may lie to either side: it may overhang by one spacing."""
-        return float(-self.offsets[1]), float(2 * self.offsets[-1] - self.offsets[-2])
-
-    def wheel_line(self, wheel: float) -> WheelLine:
-        """The line of a wheel at this distance from the first girder."""
+    def bounds(self) -> Floats:
+        """The girders, and how far a load may lie to either side: it may overhang by a spacing."""
         offsets = self.offsets
-        bay = int(np.clip(np.searchsorted(offsets, wheel) - 1, 0, len(offsets) - 2))
-        share = (wheel - offsets[bay]) / (offsets[bay + 1] - offsets[bay])
-        pair = self.girders[bay : bay + 2]
-        first, last = (1 - share) * pair[0].stations[[0, -1]] + share * pair[1].stations[[0, -1]]
-        crossings = NO_CROSSINGS
-        if min(abs(share), abs(1 - share)) > _ON_GIRDER:
-            level = (1 - share) * self.levels[bay] + share * self.levels[bay + 1]
-            crossings = _crossings(
-                self.structure, self.others, self.other_ends - [0, wheel, level], first, last
+        return np.array([-offsets[1], *offsets, 2 * offsets[-1] - offsets[-2]])
+
+    @cached_property
+    def chain(self) -> Path:
+        """The girders and then the cross-beams, one after another, though they do not join."""
+        return _chain(self.structure, [*(path.members for path in self.girders), self.cross_beams])
+
+    @cached_property
+    def beam_chain(self) -> Path:
+        """The same for the cross-beams alone."""
+        return _chain(self.structure, [self.cross_beams])
+
+    @cached_property
+    def beam_offsets(self) -> Floats:
+        """(member, end): the distances across of a cross-beam's ends. NaN for any other member."""
+        offsets = np.full(self.structure.ends.shape, np.nan)
+        offsets[self.cross_beams] = self.beam_ends[..., 1]
+        return offsets
+
+    @cached_property
+    def _is_floor_beam(self) -> Mask:
+        """Which cross-beams are not bracing in plan, which has a squarer one beside each end."""
+        run = np.diff(self.beam_ends, axis=1)[:, 0]
+        lean, ends = np.abs(run[:, :1] / run[:, 1:2]), self.structure.ends[self.cross_beams]
+        towards = ends, ((run[:, 1:2] > 0) != [False, True]).astype(int)
+        squarest = np.full((len(self.structure.node_names), 2), np.inf)
+        np.minimum.at(squarest, towards, lean)
+        is_brace = (lean > squarest[towards] + _STEEPEST) & ~self._is_supported[ends]
+        return np.asarray(~is_brace.all(axis=1))
+
+    @cached_property
+    def _is_supported(self) -> Mask:
+        """Whether a support holds up each node, or one that is linked to it."""
+        structure = self.structure
+        is_held = structure.supports.holds[:, list(structure.components).index(structure.up)]
+        return np.isin(structure.leaders, structure.leaders[is_held])
+
+    @property
+    def has_floor_beams(self) -> bool:
+        """Whether every bay between girders has a cross-beam that a slab could rest on."""
+        middles = (self.offsets[:-1] + self.offsets[1:]) / 2
+        return all(len(self.crossings(middle, self._is_floor_beam).x) for middle in middles)
+
+    def wheel_line(self, across: float) -> WheelLine:
+        offsets = self.offsets
+        bay = int(np.clip(np.searchsorted(offsets, across) - 1, 0, len(offsets) - 2))
+        share = float((across - offsets[bay]) / (offsets[bay + 1] - offsets[bay]))
+        near, far = (girder.stations[[0, -1]] for girder in self.girders[bay : bay + 2])
+        return WheelLine(bay, share, *((1 - share) * near + share * far).tolist())
+
+    def crossings(self, across: float, among: Mask | bool = True) -> Crossings:
+        """The cross-beams under a line along the deck. Of two in one place, it is the higher."""
+        bay, share, first, last = self.wheel_line(across)
+        side = self.beam_ends[..., 1] - across
+        fraction = side[:, 0] / (side[:, 0] - side[:, 1])
+        beams = np.flatnonzero(among & (np.abs(fraction - 0.5) <= 0.5 + _ON_GIRDER))
+        fraction, (start, end) = (
+            np.clip(fraction[beams], 0, 1),
+            self.beam_ends[beams].swapaxes(0, 1),
+        )
+        level, _, height = (start + fraction[:, None] * (end - start)).T
+        near, far = (
+            np.interp(level, self.plans[girder], self.girders[girder].stations - self.plans[girder])
+            for girder in (bay, bay + 1)
+        )
+        distance, close = level + (1 - share) * near + share * far, _PARALLEL * (last - first)
+        order = np.argsort(distance, kind="stable")
+        order = order[(distance[order] >= first - close) & (distance[order] <= last + close)]
+        place = np.cumsum(np.diff(distance[order], prepend=-np.inf) > SAME_PLACE * (last - first))
+        order = order[np.lexsort((-np.round(height[order] / close), place))]
+        under = order[np.diff(place, prepend=0) > 0]
+        members = self.cross_beams[beams[under]]
+        x = fraction[under] * self.structure.lengths[members]
+        return Crossings(np.clip(distance[under], first, last), members, x)
+
+    def under_wheel(self, across: float) -> Crossings:
+        """The cross-beams that a wheel runs over. One on a girder stays on that girder."""
+        share = self.wheel_line(across).share
+        return (
+            self.crossings(across) if min(abs(share), abs(1 - share)) > _ON_GIRDER else NO_CROSSINGS
+        )
+
+    def bearers(self, across: float, width: float = 0.0) -> Bearers:
+        """Those under a wheel, or under a strip that passes no node of a cross-beam."""
+        line, real = self.wheel_line(across), self.crossings(across, self._is_floor_beam)
+        pair = self.girders[line.bay : line.bay + 2]
+        # The slab also rests on the ends of the girders, and over their supports.
+        piers = [
+            girder.stations[1:-1][self._is_supported[girder.nodes(self.structure)[1:-1]]]
+            for girder in pair
+        ]
+        stations = np.array([girder.stations[[0, -1]] for girder in pair])
+        if len(piers[0]) == len(piers[1]):
+            stations = np.hstack([stations, piers])
+        if not len(real.x):  # an overhang with no brackets hangs from the outer bay's cross-beams
+            left, right = self.offsets[line.bay : line.bay + 2]
+            inset = 4 * _ON_GIRDER * (right - left)
+            near, far = (
+                self.crossings(edge, self._is_floor_beam).distance
+                for edge in (left + inset, right - inset)
             )
-        return WheelLine(bay, share, first, last, crossings)
+            outer = far if line.share > 1 else near
+            stations = np.hstack([stations, [near, far] if len(near) == len(far) else [outer] * 2])
+        distance = np.clip(np.array([1 - line.share, line.share]) @ stations, line.first, line.last)
+        members, x = np.moveaxis(
+            [girder.locate(at) for girder, at in zip(pair, stations, strict=True)], 0, -1
+        )
+        close = _PARALLEL * (line.last - line.first)
+        is_new = (np.abs(distance[:, None] - real.distance) > close).all(axis=1)
+        is_new &= ~np.tril(np.abs(distance[:, None] - distance) <= close, -1).any(axis=1)
+        slant = self.structure.lengths[real.member] / np.ptp(self.beam_offsets[real.member], axis=1)
+        columns = (
+            np.append(real.distance, distance[is_new]),
+            np.vstack([np.c_[real.member, real.member], members[is_new].astype(int)]),
+            np.vstack([np.c_[real.x, real.x], x[is_new]]),
+            np.append(slant * width / 2, np.zeros(is_new.sum())),
+        )
+        return Bearers(line, *(column[np.argsort(columns[0])] for column in columns))
+
+    def strips(self, centre: float, width: float) -> list[tuple[float, float, float]]:
+        """A load of some width, cut at the girders and the nodes of cross-beams.
+
+        Each strip has its centre line, its width, and its part of the load.
+        """
+        if not width:
+            return [(centre, 0.0, 1.0)]
+        cuts = np.sort(np.append(self.offsets, self.beam_ends[..., 1]))
+        cuts = cuts[np.diff(cuts, prepend=-np.inf) > _PARALLEL * width]
+        inside = cuts[np.abs(cuts - centre) < width * (0.5 - _ON_GIRDER)]
+        edges = pairwise([centre - width / 2, *inside.tolist(), centre + width / 2])
+        return [((left + right) / 2, right - left, (right - left) / width) for left, right in edges]
+
+    def axle_tracks(self, centre: float, gauge: float, spans: DeckSpans) -> list[Track]:
+        """Those of an axle whose wheels are `gauge` apart."""
+        tracks, wheels = [], wheels_of(centre, gauge)
+        for wheel in wheels:
+            if spans == "cross_beams":
+                tracks += self._floor_tracks(self.bearers(wheel), 1 / len(wheels))
+                continue
+            bay, share, first, last = self.wheel_line(wheel)
+            tracks += [
+                Track(girder, part / len(wheels), first, last, self.under_wheel(wheel))
+                for girder, part in zip(
+                    self.girders[bay : bay + 2], (1 - share, share), strict=True
+                )
+                if part
+            ]
+        return tracks
+
+    def lane_tracks(self, centre: float, width: float, spans: DeckSpans) -> list[Track]:
+        """Those of a load that is spread evenly over a width."""
+        if spans == "girders":
+            (shares,) = strip_shares(self.offsets, np.array([centre]), width)
+            return [
+                Track.along(self.girders[girder], shares[girder])
+                for girder in np.flatnonzero(shares)
+            ]
+        return [
+            track
+            for across, own_width, part in self.strips(centre, width)
+            for track in self._floor_tracks(self.bearers(across, own_width), part)
+        ]
+
+    def _floor_tracks(self, bearers: Bearers, part: float) -> list[Track]:
+        bay, share, first, last = bearers.line
+        return [
+            FloorTrack(
+                self.girders[bay + side],
+                part * own,
+                first,
+                last,
+                Crossings(bearers.distance, bearers.members[:, side], bearers.x[:, side]),
+                is_ahead=is_ahead,
+                spread=bearers.spread,
+            )
+            for side, own in enumerate((1 - share, share))
+            for is_ahead in (False, True)
+            if own
+        ]
+
+
+def wheels_of(centre: float, gauge: float) -> list[float]:
+    """The distances across the deck to an axle's wheels. With no gauge it has one."""
+    return [centre - gauge / 2, centre + gauge / 2] if gauge else [centre]
+
+
+def _chain(structure: Structure, parts: Sequence[Ints]) -> Path:
+    members = np.concatenate(parts)
+    stations = np.append(0, np.cumsum(structure.lengths[members]))
+    return Path(members, np.zeros(len(members), bool), stations)
+
+
+def along_chain(chain: Path, members: Ints, x: Floats) -> Floats:
+    """The distance along a chain to each point. A member's very end would start the next."""
+    order = np.argsort(chain.members)
+    step = order[np.searchsorted(chain.members, members, sorter=order)]
+    return np.minimum(chain.stations[step] + x, np.nextafter(chain.stations[step + 1], 0))
 
 
 def deck_of(structure: Structure, girders: list[Path], place: Place, faults: Faults) -> Deck:
     """Raises InvalidModel unless the girders make a deck."""
-    plans = [structure.coordinates[girder.nodes(structure), :2] for girder in girders]
-    origin, chord = plans[0][0], plans[0][-1] - plans[0][0]
+    points = [structure.coordinates[girder.nodes(structure), :2] for girder in girders]
+    origin, chord = points[0][0], points[0][-1] - points[0][0]
     along = chord / np.linalg.norm(chord)
-    across = np.array([-along[1], along[0]]) * np.sign(
-        (plans[1][0] - origin) @ [-along[1], along[0]]
-    )
-    offsets = np.array([(plan[0] - origin) @ across for plan in plans])
-    for index, (plan, girder) in enumerate(zip(plans, girders, strict=True)):
-        straight = plan[0] + girder.stations[:, None] * along
-        is_straight = np.abs(plan - straight).max() <= _PARALLEL * girder.stations[-1]
+    across = np.array([-along[1], along[0]])
+    across *= np.sign((points[1][0] - origin) @ across)
+    plans = [(nodes - origin) @ along for nodes in points]
+    offsets = np.array([(nodes[0] - origin) @ across for nodes in points])
+    for index, girder in enumerate(girders):
+        stray = np.abs((points[index] - origin) @ across - offsets[index]).max()
+        is_straight = stray <= _PARALLEL * girder.stations[-1] and (np.diff(plans[index]) > 0).all()
         if not is_straight or (index and offsets[index] <= offsets[index - 1]):
-            cause = "the girders are not straight, level, parallel and side by side in order"
+            cause = "the girders are not straight in plan, parallel and side by side in order"
             remedy = "List each girder's members the same way, from one edge to the other."
             faults.error((*place, "deck", index), cause, remedy)
     faults.raise_errors()
-    starts = [(plan[0] - origin) @ along for plan in plans]
     girders = [
-        replace(girder, stations=girder.stations + start)
-        for girder, start in zip(girders, starts, strict=True)
+        replace(girder, stations=girder.stations + plan[0])
+        for girder, plan in zip(girders, plans, strict=True)
     ]
-    levels = [structure.coordinates[structure.ends[girder.members[0], 0], 2] for girder in girders]
-    may_cross = ~structure.is_bar
-    may_cross[np.concatenate([girder.members for girder in girders])] = False
-    others = np.flatnonzero(may_cross)
-    # An offset moves a member in plan, but the deck rests on it however far it is raised or
-    # lowered.
-    plan, heights = (
-        structure.end_points[others, :, :2] - origin,
-        structure.coordinates[structure.ends[others], 2],
-    )
-    on_deck = np.dstack([plan @ along, plan @ across, heights])
-    return Deck(structure, girders, offsets, np.array(levels), others, on_deck)
+    beams = np.flatnonzero(_cross_beams(structure, girders, across))
+    # An offset moves a member in plan, but the deck rests on it however far it is lowered.
+    in_plan = structure.end_points[beams, :, :2] - origin
+    heights = structure.coordinates[structure.ends[beams], 2]
+    ends = np.dstack([in_plan @ along, in_plan @ across, heights])
+    return Deck(structure, girders, offsets, plans, beams, ends)
 
 
-def deck_lanes(
-    deck: Deck, centres: Sequence[float], gauge: float | None, place: Place, faults: Faults
-) -> tuple[tuple[Track, ...], ...]:
-    """Each wheel is shared between the girders on either side of it by the lever rule, or stands on
-    a cross-beam.
+def _cross_beams(structure: Structure, girders: list[Path], across: Floats) -> Mask:
+    """The members that run across the deck from the girders' nodes, or from others that do.
+
+    One that rigid links hold above or below a girder counts too, unless it stands on a support or
+    a column, as a pier's cap does.
     """
-    lanes = []
-    for number, lane in enumerate(centres):
-        tracks = []
-        wheels = [lane - gauge / 2, lane + gauge / 2] if gauge else [lane]
-        for wheel in wheels:
-            bay, share, first, last, crossings = deck.wheel_line(wheel)
-            if not -1 <= share <= 2:
-                remedy = (
-                    f"The girders lie from 0 to {deck.offsets[-1]:g}, and a wheel may overhang by "
-                    "one spacing."
-                )
-                faults.error(
-                    (*place, "lanes", number), f"a wheel at {wheel:g} is off the deck", remedy
-                )
-            for girder, part in zip(deck.girders[bay : bay + 2], (1 - share, share), strict=True):
-                if part:
-                    tracks.append(Track(girder, part / len(wheels), first, last, crossings))
-        lanes.append(tuple(tracks))
-    return tuple(lanes)
+    is_other = ~structure.is_bar
+    is_other[np.concatenate([girder.members for girder in girders])] = False
+    is_steep = np.abs(structure.axes[:, 0, 2]) > _STEEPEST
+    may_cross = is_other & ~is_steep & (np.abs(structure.axes[:, 0, :2] @ across) > _PARALLEL)
+
+    def joined_to(nodes: Ints, joints: Ints) -> Mask:
+        ends, found = joints[structure.ends], np.zeros(len(may_cross), bool)
+        while (more := may_cross & ~found & np.isin(ends, joints[nodes]).any(axis=1)).any():
+            found |= more
+            nodes = structure.ends[more]
+        return found
+
+    own, heights = np.arange(len(structure.node_names)), structure.coordinates[:, 2]
+    linked = structure.leaders.copy()
+    linked[structure.pins[:, 1]] = linked[structure.pins[:, 0]]
+    level = np.where(heights == heights[linked], linked, own)
+    on_girders = np.concatenate([girder.nodes(structure) for girder in girders])
+    grounded = np.append(structure.supports.nodes, structure.ends[is_other & is_steep])
+    hanging = joined_to(on_girders, linked) & ~joined_to(grounded, own)
+    return joined_to(on_girders, level) | hanging
 
 
-def _crossings(
-    structure: Structure, members: Ints, ends: Floats, first: float, last: float
-) -> Crossings:
-    """Where a wheel runs over any of these members, between the distances `first` and `last`.
-
-    `ends` is (member, end, 3): the distance along the deck, to the side of the wheel's line, and
-    above it.
-    """
-    close = _PARALLEL * (last - first)
-    side, rise = ends[..., 1], np.abs(ends[:, 1, 2] - ends[:, 0, 2])
-    width = np.abs(side[:, 1] - side[:, 0])
-    reaches = (side.min(axis=1) <= _ON_GIRDER * width) & (side.max(axis=1) >= -_ON_GIRDER * width)
-    crosses = np.flatnonzero(
-        reaches & (width > np.maximum(rise, _PARALLEL * structure.lengths[members]))
-    )
-    fraction = np.clip(side[crosses, 0] / (side[crosses, 0] - side[crosses, 1]), 0, 1)
-    distance, _, height = (
-        ends[crosses, 0] + fraction[:, None] * (ends[crosses, 1] - ends[crosses, 0])
-    ).T
-    under = np.flatnonzero(
-        (np.abs(height) <= close) & (distance >= first - close) & (distance <= last + close)
-    )
-    under = under[np.argsort(distance[under], kind="stable")]
-    under = under[
-        np.diff(distance[under], prepend=-np.inf) > ROUND_OFF * (last - first)
-    ]  # one member at a node
-    member = members[crosses[under]]
-    return Crossings(
-        np.clip(distance[under], first, last), member, fraction[under] * structure.lengths[member]
-    )
+def ways_to_span(
+    deck: Deck, asked: DeckSpans | None, place: Place, faults: Faults
+) -> tuple[DeckSpans, ...]:
+    """The way that was given, or else every way that the slab could span."""
+    if asked == "cross_beams" and not deck.has_floor_beams:
+        cause = "the deck cannot span between cross-beams, since two of its girders have none"
+        faults.error((*place, "deck_spans"), cause, 'Add them, or give "girders".')
+        faults.raise_errors()
+    if asked:
+        return (asked,)
+    return ("girders", "cross_beams") if deck.has_floor_beams else ("girders",)
 
 
-def roadway_of(
-    deck: Deck, asked: Moving, units: Units | None, place: Place, faults: Faults
-) -> Roadway:
-    """Raises InvalidModel if lanes overlap or leave the deck."""
-    rule = (
-        _code_rule(asked, units, place, faults)
-        if asked.vehicle
-        else _own_rule(asked, place, faults)
-    )
-    together = bool(asked.vehicle or asked.lane_factors)
-    lengths = deck.structure.lengths
-    if len(lengths) * sum(len(girder.stations) for girder in deck.girders) > MAX_WORK:
-        cause = (
-            f"members times joints in the girders is more than the limit of {MAX_WORK:,} for "
-            "design traffic"
-        )
-        faults.error((*place, "deck"), cause, "Use fewer members, or plain axles.")
-    faults.raise_errors()
-    if asked.roadway:
-        _check_edges(deck, asked.roadway, rule, (*place, "roadway"), faults)
-    if asked.lanes:
-        _check_lanes(deck, asked, rule, together, (*place, "lanes"), faults)
-        centres = places = np.unique(np.array(asked.lanes, float))
-        count, is_key, slack = len(places), np.ones(len(places), bool), _SAME_WIDTH * rule.width
-        rule = replace(rule, width=rule.loaded_width)  # the vehicles stay where they were put
-    else:
-        assert asked.roadway is not None
-        rule, count = _design_lanes(rule, asked.roadway[1] - asked.roadway[0])
-        slack = 2 * _BESIDE * float(lengths.sum())
-    if together and count > MAX_LANES:
-        faults.error(
-            place,
-            f"there are {count} lanes, and the limit is {MAX_LANES}",
-            "Check the units, or use fewer.",
-        )
-    faults.raise_errors()
-    most = 1 if not together else min(count, len(rule.ranks)) if rule.pressures else count
-    if asked.roadway and not asked.lanes:
-        centres, places, is_key = _trial_places(deck.offsets, asked.roadway, rule, most, slack / 2)
-    cross_beams, wheels = _wheel_lines(deck, places, rule.gauge)
-    beam_offsets = np.full((len(lengths), 2), np.nan)
-    if cross_beams:
-        beam_offsets[cross_beams.members] = deck.other_ends[
-            np.searchsorted(deck.others, cross_beams.members), :, 1
-        ]
-    across = (tuple(deck.girders), deck.offsets, cross_beams, beam_offsets, asked.roadway)
-    return Roadway(rule, *across, most, not asked.lanes, centres, places, is_key, wheels, slack)
-
-
-def _code_rule(asked: Moving, units: Units | None, place: Place, faults: Faults) -> LaneRule:
-    assert units is not None and asked.vehicle is not None  # the traffic has been checked
-    rule = code_rule(asked.vehicle, units.length, units.force)
-    for key in ("gauge", "lane_width", *(("lane_factors", "lane_load") if rule.pressures else ())):
-        if getattr(asked, key) is not None:
-            cause = f"on a deck {asked.vehicle} has its own '{key}'"
-            faults.error((*place, key), cause, "Leave it out, or give your own 'axles'.")
-    return replace(rule, factors=asked.lane_factors or rule.factors)
-
-
-def _own_rule(asked: Moving, place: Place, faults: Faults) -> LaneRule:
-    width, gauge = asked.lane_width or 0.0, asked.gauge or 0.0
-    needs_width = [key for key in ("roadway", "lane_factors", "lane_load") if getattr(asked, key)]
-    if needs_width and not width:
-        cause = f"on a deck '{needs_width[0]}' needs 'lane_width'"
-        faults.error(
-            (*place, needs_width[0]),
-            cause,
-            "Give the width that one vehicle and its lane load take.",
-        )
-    elif 0 < width < gauge:
-        cause = f"wheels {gauge:g} apart do not fit in a lane {width:g} wide"
-        faults.error((*place, "lane_width"), cause, "Give a wider lane.")
-    return LaneRule(width, width, gauge, asked.lane_factors or (1.0,))
-
-
-def _check_edges(
-    deck: Deck, edges: tuple[float, float], rule: LaneRule, place: Place, faults: Faults
+def check_wheels(
+    deck: Deck, centres: Sequence[float], gauge: float, place: Place, faults: Faults
 ) -> None:
-    (left, right), slack = edges, _SAME_WIDTH * rule.width
-    if right - left < rule.loaded_width - slack:
-        cause = (
-            f"a roadway from {left:g} to {right:g} has no room for a lane, which takes "
-            f"{rule.loaded_width:g}"
-        )
-        faults.error(
-            place,
-            cause,
-            "Give the distances of its two edges from the first girder, the lesser first.",
-        )
-    elif left < deck.edges[0] - slack or right > deck.edges[1] + slack:
-        faults.error(place, f"a roadway from {left:g} to {right:g} leaves the deck", _extent(deck))
+    for number, centre in enumerate(centres):
+        for wheel in wheels_of(centre, gauge):
+            if not -1 <= deck.wheel_line(wheel).share <= 2:
+                cause = f"a wheel at {wheel:g} is off the deck"
+                faults.error((*place, "lanes", number), cause, extent(deck))
     faults.raise_errors()
 
 
-def _check_lanes(
-    deck: Deck, asked: Moving, rule: LaneRule, together: bool, place: Place, faults: Faults
-) -> None:
-    lanes, width = asked.lanes or (), max(rule.loaded_width, rule.gauge)
-    (left, right), slack = asked.roadway or deck.edges, _SAME_WIDTH * width
-    remedy = f"The roadway lies from {left:g} to {right:g}." if asked.roadway else _extent(deck)
-    for number, lane in enumerate(lanes):
-        if lane - width / 2 < left - slack or lane + width / 2 > right + slack:
-            cause = f"the lane from {lane - width / 2:g} to {lane + width / 2:g} leaves the"
-            faults.error(
-                (*place, number), f"{cause} {'roadway' if asked.roadway else 'deck'}", remedy
-            )
-        elif together and (
-            near := [other for other in lanes[:number] if abs(lane - other) < width - slack]
-        ):
-            cause = f"the lanes at {near[0]:g} and {lane:g} overlap"
-            faults.error(
-                (*place, number),
-                cause,
-                f"Keep them at least {width:g} apart, or give 'roadway' alone.",
-            )
-
-
-def _extent(deck: Deck) -> str:
+def extent(deck: Deck) -> str:
     return (
         f"The girders lie from 0 to {deck.offsets[-1]:g}, and the deck may overhang by one spacing."
     )
 
 
-def _design_lanes(rule: LaneRule, roadway: float) -> tuple[LaneRule, int]:
-    """The rule with the width that the lanes have on this roadway, and their number."""
-    generous = roadway * (1 + _SAME_WIDTH)
-    count = max(int(generous / rule.width), 2 if generous >= rule.two_lanes_from else 1)
-    width = min(rule.width, roadway / count)
-    return replace(rule, width=width, loaded_width=min(rule.loaded_width, width)), count
+def lever_shares(offsets: Floats, at: Floats) -> Floats:
+    """Each girder's share of a load at each distance across the deck, (load, girder).
 
-
-def _trial_places(
-    offsets: Floats, edges: tuple[float, float], rule: LaneRule, count: int, beside: float
-) -> tuple[Floats, Floats, Mask]:
-    """The centre lines to try for the lanes and for the vehicles, and which of the latter are key
-    places.
-
-    By the lever rule, a vehicle's effect on a girder turns only where a wheel passes over a girder.
-    So at the worst, each row of touching lanes has a wheel on a girder or lies against an edge. The
-    lane load and the cross-beams can peak in between, so the lanes also move in even steps, and a
-    wheel is tried at each tenth of each bay.
+    It may overhang.
     """
-    play, wheels = (rule.width - rule.loaded_width) / 2, np.array([-0.5, 0.5]) * rule.gauge
-    low, high = edges[0] + rule.width / 2, edges[1] - rule.width / 2
-
-    def sums(*terms: Floats) -> Floats:
-        return np.asarray(np.sum(np.meshgrid(*terms), axis=0).ravel())
-
-    def within(values: Floats, margin: float) -> Floats:
-        kept = np.unique(np.clip(values, low - margin, high + margin))
-        return kept[np.diff(kept, prepend=-np.inf) > beside / 2]
-
-    sides, on_girders = np.array([-play, play]), sums(offsets, wheels)
-    rows = within(
-        sums(
-            np.append(sums(on_girders, sides), [low, high]),
-            rule.width * np.arange(1 - count, count),
-        ),
-        0,
-    )
-    rows = within(
-        np.append(
-            rows, np.arange(low, high, max(rule.width, (high - low) / MAX_LANES) / _LANE_STEPS)
-        ),
-        0,
-    )
-    bounds = np.concatenate([[-offsets[1]], offsets, [2 * offsets[-1] - offsets[-2]]])
-    tenths = sums(np.linspace(bounds[:-1], bounds[1:], _PARTS + 1).ravel(), wheels)
-    keys = within(np.concatenate([on_girders, offsets, [-np.inf, np.inf]]), play)
-    places = within(
-        np.concatenate([keys, sums(rows, sides), sums(tenths, np.array([-beside, beside]))]), play
-    )
-    is_key = np.zeros(len(places), bool)
-    is_key[np.abs(places[:, None] - keys).argmin(axis=0)] = True
-    return within(np.concatenate([rows, sums(np.append(tenths, keys), sides)]), 0), places, is_key
+    bay = np.clip(np.searchsorted(offsets, at) - 1, 0, len(offsets) - 2)
+    shares, rows = np.zeros((len(at), len(offsets))), np.arange(len(at))
+    shares[rows, bay + 1] = (at - offsets[bay]) / np.diff(offsets)[bay]
+    shares[rows, bay] = 1 - shares[rows, bay + 1]
+    return shares
 
 
-def _wheel_lines(deck: Deck, places: Floats, gauge: float) -> tuple[Path | None, WheelLines]:
-    """The cross-beams that any wheel runs over, and the lines of the wheels of a vehicle at each
-    place.
+def strip_shares(offsets: Floats, centres: Floats, width: float) -> Floats:
+    """The same for loads that are spread evenly over a width.
+
+    Between girders a share is straight.
     """
-    sides = (-gauge / 2, gauge / 2) if gauge else (0.0,)
-    lines = [deck.wheel_line(centre + side) for centre in places for side in sides]
-    members = np.unique(np.concatenate([line.crossings.member for line in lines]))
-    stations = np.append(0, np.cumsum(deck.structure.lengths[members]))
-    crossings, on_beams = np.full(
-        (2, len(lines), max(len(line.crossings.x) for line in lines)), np.nan
+    if not width:
+        return lever_shares(offsets, centres)
+    cuts = np.clip(
+        [-np.inf, *offsets[1:-1], np.inf],
+        centres[:, None] - width / 2,
+        centres[:, None] + width / 2,
     )
-    for row, line in enumerate(lines):
-        distance, member, x = line.crossings
-        beam = np.searchsorted(members, member)
-        just_inside = np.nextafter(
-            stations[beam + 1], 0
-        )  # the very end is the start of the next member
-        crossings[row, : len(x)], on_beams[row, : len(x)] = (
-            distance,
-            np.minimum(stations[beam] + x, just_inside),
+    at_middles = lever_shares(offsets, ((cuts[:, :-1] + cuts[:, 1:]) / 2).ravel())
+    return np.asarray(
+        np.einsum(
+            "lb,lbg->lg", np.diff(cuts) / width, at_middles.reshape(len(cuts), -1, len(offsets))
         )
-    columns = [
-        *(np.array([line[field] for line in lines]) for field in range(4)),
-        crossings,
-        on_beams,
-    ]
-    wheels = WheelLines(
-        *(column.reshape(len(places), len(sides), *column.shape[1:]) for column in columns)
     )
-    return Path(members, np.zeros(len(members), bool), stations) if len(members) else None, wheels

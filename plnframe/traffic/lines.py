@@ -18,7 +18,7 @@ SAME_PLACE = SLIVER / 100  # of that length: closer places differ only by round-
 KNOTS = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
 TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
 _ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
-_HALVINGS = 30  # place a zero to a billionth of its piece. An area's error is the square of that
+_HALVINGS = 20  # and then a chord place a zero. An area's error is the square of the zero's
 _LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over this much
 _TIE = 1e-9  # of the effect: among equals the first governs, so that round-off does not choose
 _VALUES_AT_ONCE = 30_000  # lines times stretches of travel: so many stay in the processor's cache
@@ -60,6 +60,23 @@ def turning_points(cubic: Floats, lengths: Floats) -> tuple[Floats, Floats]:
         one, other = q / a, c / q
     summit, trough = np.where(np.signbit(b), other, one), np.where(np.signbit(b), one, other)
     return np.fmin(np.fmax(summit, 0), lengths), np.fmin(np.fmax(trough, 0), lengths)
+
+
+def monotone_parts(cubic: Floats, lengths: Floats) -> Floats:
+    """Four places on each cubic, on the last axis, between which it only rises or only falls."""
+    one, other = turning_points(cubic, lengths)
+    return np.stack([0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths], axis=-1)
+
+
+def zero_between(cubic: Floats, low: Floats, high: Floats, halvings: int = _HALVINGS) -> Floats:
+    """Where each cubic passes through zero, which it does once between these places."""
+    rising, step = cubic * np.where(value_of(cubic, low) > 0, -1, 1), high - low
+    for _ in range(halvings if len(low) else 0):
+        step = step / 2
+        low = low + step * (value_of(rising, low + step) < 0)
+    below, above = value_of(rising, low), value_of(rising, low + step)
+    share = np.divide(below, below - above, out=np.zeros(len(low)), where=below < above)
+    return np.asarray(low + step * np.clip(share, 0, 1))
 
 
 def _area(cubic: Floats, t: Floats) -> Floats:
@@ -216,11 +233,8 @@ class Lines:
         Spare places lie at its end.
         """
         lengths = self.lengths
-        one, other = turning_points(self.cubics, lengths)
-        t = np.stack(
-            [0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths], axis=-1
-        )
-        values = value_of(self.cubics[..., None], t)  # between these it only rises or only falls
+        t = monotone_parts(self.cubics, lengths)
+        values = value_of(self.cubics[..., None], t)
         is_above, is_clear = values > 0, np.abs(values) > zero[..., None]
         crosses = (is_above[..., :-1] != is_above[..., 1:]) & is_clear[..., :-1] & is_clear[..., 1:]
         # A cubic that is level where it crosses has its turning points there, so they serve as the
@@ -232,12 +246,8 @@ class Lines:
         )
         found[found > (1 - _LEAST_REACH) * lengths[..., None]] = np.inf
         line, piece, part = np.nonzero(crosses)
-        cubic = self.cubics[:, line, piece] * np.where(is_above[line, piece, part], -1, 1)
-        low, step = t[line, piece, part], np.diff(t)[line, piece, part]
-        for _ in range(_HALVINGS if len(line) else 0):
-            step = step / 2
-            low = low + step * (value_of(cubic, low + step) < 0)
-        found[line, piece, part] = low + step / 2
+        between = t[line, piece, part], t[line, piece, part + 1]
+        found[line, piece, part] = zero_between(self.cubics[:, line, piece], *between)
         found = (found + self.breaks[:, :-1, None]).reshape(len(self), -1)
         return np.minimum(along(found, marked_first(np.isfinite(found))[0]), self.breaks[:, -1:])
 

@@ -5,47 +5,46 @@ from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from plnframe.base import progress
 from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.base.findings import Fault, note
-from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks
+from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks, quantities
 from plnframe.frames.recovery.envelopes import (
     Effects,
     Extreme,
     Term,
     both_sides,
     companions,
-    member_forces,
+    is_movement,
     peaks_along,
     places_of,
     rows_of,
 )
-from plnframe.frames.recovery.influence import Path
-from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
-from plnframe.traffic.lines import SLIVER, Lines, Placings, worst_placings
-from plnframe.traffic.routes import Route, UnitLoads
-from plnframe.traffic.vehicles import Track, Traffic
+from plnframe.frames.structure.frame import DIRECTIONS, FORCES
+from plnframe.frames.structure.loads import Loading
+from plnframe.traffic.lines import SLIVER, Lines, Placings, turning_points, value_of, worst_placings
+from plnframe.traffic.routes import Route, has_jump
+from plnframe.traffic.tracks import Track, Weight, loading_of, tidied
+from plnframe.traffic.unit_loads import UnitLoads, smooth_lengths
+from plnframe.traffic.vehicles import Traffic
 
 EffectOf = Callable[[Placings], Floats]  # what each placing does to its own effect
 Found = TypeVar("Found")
 
-_FAR_FROM_ENDS = (
-    0.25  # of a path's length: a support this far in is a pier, even with no other beyond it
+_AT_AN_END = (
+    0.9  # of its peak: a support's line that is so high at an end of the road holds that end
 )
+_LONG_OVERHANG = 4 / 3  # the line at the tip of an overhang that is a third of the span behind it
 # Of a line's greatest ordinate times its length: the point itself counts, despite round-off.
 _AT_CONTRAFLEXURE = 1e-7
 _PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
-_PAST_A_SECTION = (
-    2 * SLIVER
-)  # of the route's length: takes an axle that stands on a section to either side of it
-_SAME_EFFECT = (
-    1e-6  # of an extreme: so small a move changes it by less, unless its own line jumps there
-)
+_PAST_A_SECTION = 2 * SLIVER  # of the route's length: takes an axle to either side of a section
+_SAME_EFFECT = 1e-6  # of an extreme: so small a move changes it by less, unless its line jumps
 _TRACE = 100  # times round-off: what the slivers leave of a force that is zero
-_QUANTITIES = (*QUANTITIES, *FORCES, *DIRECTIONS)  # in the order in which they are listed
 _LEAST_STEPS, _MOST_STEPS = 6, 24  # along a member, in the first search for its peak
+DEFLECTION_STEPS = 4  # likewise for a deflection, whose envelope is smooth
 _STEPS_IN_SPACING = 2  # the humps of an envelope lie about half of an axle spacing apart
 
 _LEFT_OUT = {
@@ -60,11 +59,6 @@ _LEFT_OUT = {
         "The other lanes, the remaining area and the fatigue models are not included.",
     ),
 }
-_OFF_THE_PATH = (
-    "Two trucks count only for hogging in the path's own members, and for the columns and "
-    "reactions of piers. Any other member near a pier, such as the chord of a truss, may be too "
-    "low."
-)
 
 
 class LoadedLane(Struct, frozen=True):
@@ -91,17 +85,14 @@ class Arrangement(Extreme, frozen=True, kw_only=True):
     way: str  # forward or backward
     lane: float | None
     governs: str | None  # truck, tandem, two trucks, or axles for a user's own
-    spacing: (
-        float | None
-    )  # the one that varies: a truck's rear spacing, or the gap between two trucks
-    axles: tuple[
-        tuple[float, float], ...
-    ]  # the distance and the load of each, with impact and factors
+    spacing: float | None  # that varies: a truck's rear spacing, or the gap between two trucks
+    axles: tuple[tuple[float, float], ...]  # the distance and load of each, with impact and factors
     lane_load: float  # per length, with any factor
     loaded: tuple[tuple[float, float], ...]  # where each length of lane load starts and ends
     concurrent: dict[str, float]  # the `coincident` quantities but for this one
     factor: float = 1.0  # for the number of loaded lanes
     lanes: tuple[LoadedLane, ...] = ()  # those of design traffic on a deck
+    deck_spans: str | None = None  # on a deck: between "girders" or "cross_beams"
 
 
 def remembered(
@@ -125,48 +116,30 @@ def remembered(
 
 
 class Piers:
-    """The inner supports of one path, or of the girders of a deck.
+    """Where two trucks count, on one path or on the girders of a deck.
 
-    Every node belongs to the node of a path that is nearest in plan. One with a vertical support is
-    a pier, unless it is the first or the last such, and lies near an end of its path.
+    Influence lines tell the inner supports, however the piers are modelled. What holds up an end
+    of the road feels a load most at that end, and a pier feels it most somewhere between.
     """
 
-    def __init__(self, structure: Structure, paths: Sequence[Path]) -> None:
-        self._structure, self._up = structure, structure.up
+    def __init__(self, girders: Sequence[Route]) -> None:
+        self._structure = structure = girders[0].structure
+        self._up, supports = structure.up, structure.supports.nodes
         self._on_path = np.zeros(len(structure.lengths), bool)
-        nodes = []
-        for path in paths:
-            self._on_path[path.members] = True
-            nodes.append(path.nodes(structure))
-        plan = structure.coordinates[:, : self._up]
-        nearest, least = np.zeros(len(plan), int), np.full(len(plan), np.inf)
-        for number, node in enumerate(np.concatenate(nodes)):
-            distance = np.linalg.norm(plan - plan[node], axis=1)
-            nearest[distance < least], least = number, np.minimum(distance, least)
-        vertical = np.abs(structure.to_support[:, :, list(structure.components).index(self._up)])
-        is_held = np.zeros(sum(map(len, nodes)), bool)
-        is_held[nearest[(vertical * structure.supports.holds).any(axis=1)]] = True
-        is_pier = []
-        for path, held in zip(
-            paths, np.split(is_held, np.cumsum([*map(len, nodes)])[:-1]), strict=True
-        ):
-            fraction = (path.stations - path.stations[0]) / np.ptp(path.stations)
-            is_between = (np.cumsum(held) > 1) & (np.cumsum(held) < held.sum())
-            is_pier.append(
-                held & (is_between | (np.minimum(fraction, 1 - fraction) > _FAR_FROM_ENDS))
-            )
-        self._in_pier: Mask = np.concatenate(is_pier)[nearest]  # (node,)
-        # A pier that is modelled carries the reaction in its own members.
-        self._is_column = self._in_pier[structure.ends].all(axis=1) & ~self._on_path
-        is_upright = np.abs(structure.axes[:, 0, self._up]) > np.sqrt(0.5)
-        self._is_column &= (np.diff(nearest[structure.ends])[:, 0] == 0) & is_upright
-
-    @property
-    def leave_members_out(self) -> bool:
-        """Whether a member off the paths may carry hogging over a pier, as the chord of a truss
-        does.
-        """
-        return bool(self._in_pier.any() and not (self._on_path | self._is_column).all())
+        for girder in girders:
+            self._on_path[girder.members] = True
+        first, last, peak = _ends_and_peak(girders, FORCES[self._up], supports, 1.0)
+        is_inner = (first < _AT_AN_END * peak) == (last < _AT_AN_END * peak)
+        is_inner |= np.maximum(first, last) > _LONG_OVERHANG
+        self._has_piers = bool((is_inner & (peak > 0)).any())
+        # Soil takes a load as its members settle.
+        soils = [action.foundation for action in structure.actions.values() if action.foundation]
+        in_soil = np.any([soil.supports for soil in soils], axis=0) & ~self._on_path
+        if len(buried := np.unique(structure.ends[in_soil])):
+            *ends, most = _ends_and_peak(girders, DIRECTIONS[self._up], buried, -1.0)
+            self._has_piers |= bool((np.maximum(*ends) < _AT_AN_END * most).any())
+        self._in_pier = np.zeros(len(structure.node_names), bool)
+        self._in_pier[supports] = is_inner & self._has_piers
 
     def count_for(self, effects: Effects, signs: Floats, uniform: Lines) -> Mask:
         """Whether two trucks count for each effect times its sign.
@@ -174,18 +147,32 @@ class Piers:
         `uniform` has their lines, without the signs.
         """
         structure, (name, items, *_) = self._structure, effects
-        if name in structure.directions:
+        if is_movement(name):
             return np.zeros(len(items), bool)
         if name not in QUANTITIES:
             return self._in_pier[items]
+        # The axial force of a path is that of a truss's chord, or of a frame's.
+        counts = self._has_piers & (~self._on_path[items] | (name == "axial"))
         if not name.startswith("moment"):
-            return self._is_column[items]
+            return np.asarray(counts)
         # A positive moment sags if the member's own axis points up.
         across = structure.actions[QUANTITIES[name].action].components[0] % 3
         hogs = signs * structure.axes[items, across, self._up] < 0
         slack = _AT_CONTRAFLEXURE * (uniform.sizes() * uniform.reach)[:, 0]
-        near_pier: Mask = self._on_path[items] & hogs & (signs * uniform.areas() >= -slack)
-        return self._is_column[items] | near_pier
+        return np.asarray(
+            counts | self._on_path[items] & hogs & (signs * uniform.areas() >= -slack)
+        )
+
+
+def _ends_and_peak(girders: Sequence[Route], name: str, nodes: Ints, sign: float) -> Floats:
+    """The highest ordinates at the first end of the road, at its last, and anywhere: (3, node)."""
+    found = []
+    for girder in girders:
+        lines = girder.lines(Effects(name, nodes, 0.0 * nodes)).times(sign)
+        summits = value_of(lines.cubics, turning_points(lines.cubics, lines.lengths)[0])
+        starts, ends = lines.cubics[0], value_of(lines.cubics, lines.lengths)
+        found.append([starts[:, 0], ends[:, -1], np.hstack([starts, summits, ends]).max(axis=1)])
+    return np.asarray(np.max(found, axis=0))
 
 
 class OneLane(Term):
@@ -198,22 +185,18 @@ class OneLane(Term):
         self,
         solved: UnitLoads,
         tracks: tuple[Track, ...],
-        smooth_lengths: Floats,
         traffic: Traffic,
         offset: float | None = None,
     ) -> None:
-        self.structure, self.quantities = solved.structure, member_forces(solved.structure)
-        self.route, self.traffic, self._offset = (
-            Route(solved, tracks, smooth_lengths / self.PARTS),
-            traffic,
-            offset,
-        )
-        self._smooth_lengths = smooth_lengths
+        self.structure, self.quantities = solved.structure, quantities(solved.structure)
+        self._smooth_lengths = smooth_lengths(self.structure)
+        self.route = Route(solved, tracks, self._smooth_lengths / self.PARTS)
+        self.traffic, self._offset = traffic, offset
         self._known: dict[Any, Any] = {}
 
     @cached_property
     def _piers(self) -> Piers:
-        return Piers(self.structure, [track.path for track in self.route.tracks])
+        return Piers([self.route])
 
     @property
     def digits(self) -> int:
@@ -222,15 +205,9 @@ class OneLane(Term):
     @property
     def notes(self) -> list[Fault]:
         """What the load holds, and what it leaves out."""
-        found = [
+        return [
             note("traffic_left_out", words) for words in _LEFT_OUT.get(self.traffic.code or "", ())
         ]
-        if (
-            any(vehicle.only_at_piers for vehicle in self.traffic.vehicles)
-            and self._piers.leave_members_out
-        ):
-            found.append(note("two_trucks", _OFF_THE_PATH))
-        return found
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
         def find(effects: Effects, signs: Floats) -> Floats:
@@ -240,16 +217,38 @@ class OneLane(Term):
 
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
         found: list[Extreme] = []
+        names = companions(self.structure, effects.name)
         for part, placings in self._placed(effects, signs):
             some, others = effects.taken(part), {}
             moves = self._moves(some, signs[part], placings)
-            for name in companions(self.structure, effects.name):
+            for name in names:
                 if name != effects.name:
                     others[name] = self._concurrent(some._replace(name=name), placings, moves)
-            found += arrangements(
-                self.traffic, some, signs[part], placings, others, self.digits, self._offset
+            found += described(
+                self.traffic, some, signs[part], placings, others, names, self.digits
             )
+        if self._offset is None:
+            return found
+        spans = "girders" if self.route.tracks[0].IS_ON_PATH else "cross_beams"
+        return [structs.replace(stand, lane=self._offset, deck_spans=spans) for stand in found]
+
+    def arrangements(self, effects: Effects, signs: Floats) -> list[tuple[Weight, ...]]:
+        found, length = [], self.route.length
+        for part, placings in self._placed(effects, signs):
+            some, axles = effects.taken(part), placings.axles
+            if has_jump(effects.name):  # an axle on the section is moved clear of it, if it can be
+                for move, is_as_bad in self._moves(some, signs[part], placings)[1:]:
+                    axles = np.where(is_as_bad[:, None], move.axles, axles)
+            for row, section in enumerate(sections_of(some)):
+                weights: list[Weight] = []
+                for track in self.route.tracks:
+                    weights += track.point_weights(axles[row], placings.loads[row], length)
+                    weights += track.lane_weights(placings.loaded[row], placings.lane_load[row])
+                found.append(tidied(weights, section, digits_of(length)))
         return found
+
+    def loading(self, arrangement: tuple[Weight, ...]) -> Loading:
+        return loading_of(self.structure, arrangement)
 
     def peaks(self, name: str) -> Peaks:
         progress.note(f"Moving load, {name}")
@@ -266,11 +265,11 @@ class OneLane(Term):
         """Raise the peaks at the ends to any that lie between.
 
         Under one arrangement a diagram only rises or only falls, unless it is a loaded member's
-        moment, or a foundation bends it.
+        moment or a deflection, or a foundation bends it.
         """
         members = both_sides(len(self.structure.lengths))[0]
         is_curved = np.isin(members, self.route.members) & name.startswith("moment")
-        is_curved |= self.route.is_founded(Effects(name, members, peaks.x))
+        is_curved |= self.route.solved.is_beyond_statics(Effects(name, members, peaks.x))
         self._search(name, np.flatnonzero(is_curved), peaks)
 
     def _search(self, name: str, rows: Ints, peaks: Peaks) -> None:
@@ -287,7 +286,11 @@ class OneLane(Term):
             else _MOST_STEPS + 0 * lengths
         )
         steps = np.clip(steps, _LEAST_STEPS, _MOST_STEPS)
-        is_founded = self.route.is_founded(Effects(name, members, lengths))  # which makes waves
+        if is_movement(name):
+            steps = np.full(len(rows), DEFLECTION_STEPS)
+        is_founded = self.route.solved.held.is_founded(
+            Effects(name, members, lengths)
+        )  # it has waves
         steps = np.ceil(
             np.maximum(steps, is_founded * 2 * lengths / self._smooth_lengths[members])
             * (1 - self.TIE)
@@ -300,13 +303,15 @@ class OneLane(Term):
             chosen = np.flatnonzero(steps == count)
             whole = np.arange(len(chosen)), np.zeros(len(chosen)), lengths[chosen]
             peaks.value[rows[chosen]], peaks.x[rows[chosen]], _ = peaks_along(
-                partial(envelope, chosen), whole, int(count)
+                partial(envelope, chosen), whole, int(count), is_rough=not is_movement(name)
             )
 
     def _placed(self, effects: Effects, signs: Floats) -> Iterator[tuple[slice, Placings]]:
         for part in self.route.chunks(len(signs), _PIECES_AT_ONCE):
             lines = self.route.lines(effects.taken(part))
-            at_piers = self._piers.count_for(effects.taken(part), signs[part], lines)
+            at_piers = np.zeros(len(lines), bool)
+            if any(vehicle.only_at_piers for vehicle in self.traffic.vehicles):
+                at_piers = self._piers.count_for(effects.taken(part), signs[part], lines)
             yield part, worst_placings(self.traffic, lines.times(signs[part]), at_piers)
 
     def _effect_of(self, effects: Effects) -> EffectOf:
@@ -348,54 +353,61 @@ class OneLane(Term):
         )
 
 
+def sections_of(effects: Effects) -> Sequence[tuple[int, float] | None]:
+    """The member and the x of each effect whose line jumps there."""
+    if has_jump(effects.name):
+        return list(zip(effects.items.tolist(), effects.x.tolist(), strict=True))
+    return [None] * len(effects.x)
+
+
 def digits_of(length: float) -> int:
     """The decimals to which distances are rounded, to hide the slivers of so long a route."""
     return int(-np.log10(20 * SLIVER * length))
 
 
-def arrangements(
+def described(
     traffic: Traffic,
     effects: Effects,
     signs: Floats,
     placings: Placings,
     others: dict[str, Floats],
+    names: Sequence[str],
     digits: int,
-    lane: float | None = None,
 ) -> list[Arrangement]:
-    """Each placing in the words of a result, with the `others` that act along with its effect."""
+    """Each placing in the words of a result, with the `others` that act along with its effect.
+
+    `names` are those of the coincident quantities.
+    """
     axles, loaded = (
         (np.round(distances, digits) + 0.0).tolist()
         for distances in (placings.axles, placings.loaded)
     )
     columns = others | {effects.name: signs * placings.value}
-    coincident = rows_of(columns, sorted(columns, key=_QUANTITIES.index))
+    coincident = rows_of(columns, names) if names else [{} for _ in signs]
+    values = (columns[effects.name] + 0.0).tolist()
     numbers, ways, loads, lane_loads = (
         column.tolist()
         for column in (placings.vehicle, placings.way, placings.loads, placings.lane_load)
     )
     found = []
     for row, (x, at, forces) in enumerate(zip(places_of(effects), axles, coincident, strict=True)):
-        vehicle, lengths, concurrent = (
-            traffic.vehicles[numbers[row]],
-            _joined(loaded[row]),
-            forces.copy(),
-        )
+        vehicle, lengths = traffic.vehicles[numbers[row]], _joined(loaded[row])
         acting = tuple(axle for axle in zip(at, loads[row], strict=True) if axle[1])
         varies = vehicle.varies if acting else 0
         found.append(
             Arrangement(
-                value=concurrent.pop(effects.name),
+                value=values[row],
                 x=x,
                 coincident=forces,
                 front=at[0],
                 way="forward" if ways[row] > 0 else "backward",
-                lane=lane,
+                lane=None,
                 governs=vehicle.name if acting else "lane load" if lengths else None,
                 spacing=round(abs(at[varies] - at[varies - 1]), digits) if varies else None,
                 axles=acting,
                 lane_load=lane_loads[row] if lengths else 0.0,
                 loaded=lengths,
-                concurrent=concurrent,
+                concurrent={name: forces[name] for name in others},
             )
         )
     return found

@@ -1,18 +1,18 @@
-"""A live load case, patterned span by span.
+"""A patterned case: each part of its load lies only where it makes an effect worse.
 
-The frame is linear, so the worst of all 2^n patterns loads just those spans that make the quantity
-worse on their own.
+The influence line decides, so nothing needs to know what a span is. A point load, or the load on a
+node, comes and goes whole. A distributed load stops wherever the line changes sign.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints
-from plnframe.frames.bracing import Bracing
-from plnframe.frames.elements.theory import Field
+from plnframe.base.arrays import Floats, Ints, Mask, largest, ragged, sum_by, times, unique_points
 from plnframe.frames.linear.response import Response
-from plnframe.frames.recovery.diagrams import QUANTITIES, quantities
+from plnframe.frames.linear.system import System
+from plnframe.frames.recovery.diagrams import NOISE, QUANTITIES, quantities
 from plnframe.frames.recovery.envelopes import (
     Effects,
     Extreme,
@@ -21,215 +21,412 @@ from plnframe.frames.recovery.envelopes import (
     companions,
     places_of,
     rows_of,
-    values_of,
 )
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, merged
-from plnframe.frames.structure.problem import FrameProblem
-from plnframe.frames.topology import Runs
-from plnframe.model.faults import Faults
-
-_VALUES_AT_ONCE = 500_000  # spans times points, which bounds the memory
-MAX_SPANS_TIMES_MEMBERS = (
-    500_000  # every span is a load case, whose diagrams are searched in every member
+from plnframe.frames.structure.loads import (
+    COUPLE,
+    FORCE,
+    RAMP,
+    UNIFORM,
+    Loading,
+    MemberLoads,
+    merged,
 )
-_ONE_BY_ONE = "Write each arrangement of the load that matters as a case of its own."
+from plnframe.traffic.lines import KNOTS, TO_POWERS, monotone_parts, value_of, zero_between
+from plnframe.traffic.one_lane import remembered
+from plnframe.traffic.unit_loads import Components, HeldMembers, UnitLoads, smooth_lengths
+
+_VALUES_AT_ONCE = 150_000  # parts times effects, which bounds the memory
+_FINER = 4  # parts of each smooth length, on a taper or a foundation, which gives six digits
+_ROUND_OFF = 1e-12  # of the largest load: what is left beyond the end of a distributed one
+_SLIGHT = 1e-4  # of a line's size on a part: a change of sign so slight adds only its square
+_FAINT = 1e-9  # of an effect's largest part: one so far away need not be cut at its zeros
+_SPARES = 2  # a section lies in no more parts than the two triangles of one load
+_DIGITS = 7  # to which the ends of a loaded length are rounded, as fractions of its part
+# A cubic lies between the least and the greatest of its Bernstein coefficients.
+_TO_BERNSTEIN = np.array([[3, 0, 0, 0], [3, 1, 0, 0], [3, 2, 1, 0], [3, 3, 3, 3]]) / 3
+
+Pattern = tuple[tuple[int, float, float], ...]  # each part that is loaded, from one t to another
 
 
 class LoadedSpans(Extreme, frozen=True, kw_only=True):
-    """An extreme under a patterned case, with the spans that are loaded for it."""
+    """An extreme under a patterned case, with what is loaded for it.
+
+    Each of `spans` is a member, as "AB", a length of one, as "AB (0 to 4)", a point load, as
+    "AB (at 3)", or a node, as "node B".
+    """
 
     spans: tuple[str, ...]
 
 
-class PatternedCase(Term):
-    """A term, from the frame's response to the case's loads on each span."""
+class _Parts(NamedTuple):
+    """The loads on members, in order of members. A place in a part is t, from 0 to 1."""
 
-    def __init__(self, structure: Structure, spans: dict[str, Response]) -> None:
-        self.structure, self.names, self.responses = (
-            structure,
-            np.array([*spans], object),
-            [*spans.values()],
+    member: Ints
+    start: Floats
+    length: Floats  # zero for a point load
+    sizes: Floats  # (part, kind of load): a force or a couple, or a load per length
+    shape: Floats  # (part, 2): a factor on those sizes at its start, and its rise to the end
+
+
+class _Columns(NamedTuple):
+    """What the whole of each part's load would do to each effect, as cubics in t.
+
+    The rows are the parts, then the loaded nodes, and last the spares. A part that a section lies
+    in is cut there, and what is beyond the section goes in a spare row.
+    """
+
+    cubics: Floats  # (power, row, effect)
+    shape: Floats  # (2, row, effect): the load per unit of t at the start, and its rise
+    cut_part: Ints  # (spare, effect): or -1
+    cut_at: Floats  # likewise: the t of the section in that part
+
+
+class _Loaded(NamedTuple):
+    """Lengths that are loaded, from one t to another of a row of `_Columns`."""
+
+    row: Ints
+    effect: Ints
+    start: Floats
+    end: Floats
+
+
+def _kinds(structure: Structure) -> list[tuple[str, int]]:
+    """Forces in each action, and couples in those that bend, as in `Components`."""
+    actions = structure.actions.items()
+    return [(name, entry) for name, action in actions for entry in range(1 + action.is_beam)]
+
+
+def _point_parts(structure: Structure, loading: Loading) -> _Parts:
+    kinds = _kinds(structure)
+    loads = [loading.member_loads[action] for action, _ in kinds]
+    loads = [
+        own.where(own.order == FORCE - entry) for own, (_, entry) in zip(loads, kinds, strict=True)
+    ]
+    members, positions, _, values = map(np.concatenate, zip(*loads, strict=True))
+    member, x, point = unique_points(members, positions)
+    sizes = np.zeros((len(x), len(kinds)))
+    np.add.at(sizes, (point, ragged(np.array([len(own.size) for own in loads]))[0]), values)
+    return _Parts(member, x, 0 * x, sizes, np.tile([1.0, 0.0], (len(x), 1)))
+
+
+def _distributed_parts(structure: Structure, loading: Loading) -> _Parts:
+    """On each part the load keeps one direction, and its line is a cubic."""
+    loads = {name: own.where(own.order >= UNIFORM) for name, own in loading.member_loads.items()}
+    member, start, _ = unique_points(*merged(loads.values())[:2])
+    end = np.where(np.diff(member, append=-1) == 0, np.roll(start, -1), structure.lengths[member])
+
+    def at(x: Floats, *, after: bool) -> Floats:
+        seen = member, x, np.full(len(x), after)
+        sizes = np.column_stack(
+            [
+                0 * x if entry else loads[name].seen_from(*seen).intensity()
+                for name, entry in _kinds(structure)
+            ]
         )
-        self.quantities = quantities(structure)
-        self._shapes: dict[str, _Shapes] = {}
-        self._noise: dict[str, float] = {}
+        return np.asarray(sizes * (np.abs(sizes) > _ROUND_OFF * largest(sizes)))
 
-    def worst(self, effects: Effects, signs: Floats) -> Floats:
-        # A search asks about both signs at the same places, and one pass over the spans serves
-        # both.
-        keys = np.column_stack([column for column in effects[1:] if column is not None])
-        _, first, row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        at_once = max(1, _VALUES_AT_ONCE // max(len(self.names), 1))
-        adverse = np.zeros((2, len(first)))
-        for start in range(0, len(first), at_once):
-            part = slice(start, start + at_once)
-            by_span = self._by_span(effects.taken(first[part]))
-            adverse[:, part] = (
-                -np.minimum(by_span, 0).sum(axis=0),
-                np.maximum(by_span, 0).sum(axis=0),
-            )
-        return np.asarray(adverse[(signs > 0).astype(int), row.ravel()])
+    counts = np.maximum(np.ceil(_FINER * (end - start) / smooth_lengths(structure)[member]), 1)
+    piece, rank = ragged(counts.astype(int) * (end > start))
+    step = ((end - start) / counts)[piece]
+    member, start, end = (
+        member[piece],
+        start[piece] + rank * step,
+        end[piece] - (counts[piece] - 1 - rank) * step,
+    )
+    first, last = at(start, after=True), at(end, after=False)
+    near, far = np.linalg.norm(first, axis=1), np.linalg.norm(last, axis=1)
+    product, length = (first * last).sum(axis=1), end - start
+    # A load that turns or reverses is two triangles, which meet at its zero if it has one.
+    is_one = product >= (1 - _ROUND_OFF) * near * far
+    is_reversed = ~is_one & (-product >= (1 - _ROUND_OFF) * near * far)
+    zero = np.divide(near, near + far, out=0 * near, where=near > 0)
+    falls, rises = np.where(is_reversed, [zero, 1 - zero], 1) * length
+    ones = np.ones(len(member))
+    shapes = (
+        (is_one & (near + far > 0), start, length, first + last, np.c_[zero, 1 - 2 * zero]),
+        (~is_one, start, falls, first, np.c_[ones, -ones]),
+        (~is_one, end - rises, rises, last, np.c_[0 * ones, ones]),
+    )
+    found = [[column[kept] for column in (member, *columns)] for kept, *columns in shapes]
+    return _Parts._make(map(np.concatenate, zip(*found, strict=True)))
 
-    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
-        names = companions(self.structure, effects.name)
-        by_span = {
-            name: self._by_span(effects._replace(name=name)) for name in {effects.name, *names}
-        }
-        is_loaded = signs * by_span[effects.name] > self.noise(effects.name)
-        forces = {
-            name: np.einsum("se,se->e", values, is_loaded) + 0.0 for name, values in by_span.items()
-        }
-        values = forces[effects.name].tolist()
-        return [
-            LoadedSpans(value=value, x=x, coincident=coincident, spans=tuple(self.names[spans]))
-            for value, x, coincident, spans in zip(
-                values, places_of(effects), rows_of(forces, names), is_loaded.T, strict=True
-            )
-        ]
+
+class PatternedCase(Term):
+    """A term, from the frame's response to the `whole` of a case."""
+
+    def __init__(self, system: System, whole: Response) -> None:
+        self.structure = structure = whole.structure
+        self.quantities, self._whole = quantities(structure), whole
+        self._known: dict[Any, Floats] = {}
+        self._known_at_nodes: dict[Any, Extreme] = {}
+        self._kinds, loading = _kinds(structure), whole.loading
+        both = zip(
+            _distributed_parts(structure, loading), _point_parts(structure, loading), strict=True
+        )
+        parts = _Parts._make(map(np.concatenate, both))
+        order = np.lexsort((parts.start, parts.length == 0, parts.member))
+        self._parts = parts = _Parts._make(column[order] for column in parts)
+        self._nodes = nodes = np.flatnonzero(loading.nodal.any(axis=1))
+        # The loads that each row puts on two nodes, by (row, power, end, direction).
+        part = np.arange(len(order)).repeat(len(KNOTS))
+        x = parts.start[:, None] + parts.length[:, None] * KNOTS
+        held, members = HeldMembers(system), parts.member[part]
+        at_knots = held.on_nodes(members, held.end_forces(members, x.ravel(), self._loads_of(part)))
+        on_nodes = np.zeros((len(order) + len(nodes) + _SPARES, len(KNOTS), *at_knots.shape[1:]))
+        on_nodes[: len(order)] = np.einsum(
+            "pk,rked->rped", TO_POWERS, at_knots.reshape(-1, *on_nodes.shape[1:])
+        )
+        on_nodes[len(order) : -_SPARES, 0, 0] = times(
+            structure.to_support[nodes], loading.nodal[nodes]
+        )
+        ends = np.vstack([structure.ends[parts.member], np.c_[nodes, nodes], [[0, 0]] * _SPARES])
+        is_reached = np.zeros(loading.nodal.shape, bool)
+        np.logical_or.at(is_reached, ends, on_nodes.any(axis=1))
+        self._solved, is_used = UnitLoads(held, is_reached), on_nodes.any(axis=(0, 1))
+        self._on_nodes, self._numbers = (
+            on_nodes[:, :, is_used],
+            self._solved.number[ends][:, is_used],
+        )
+        shape = parts.shape * np.where(parts.length > 0, parts.length, 1)[:, None]
+        self._shape = np.vstack([shape, np.tile([1.0, 0.0], (len(nodes) + _SPARES, 1))]).T
 
     def noise(self, name: str) -> float:
-        if name not in self._noise:
-            self._noise[name] = max(
-                (FixedCase(span).noise(name) for span in self.responses), default=0.0
-            )
-        return self._noise[name]
+        return FixedCase(self._whole).noise(name)
 
-    def _by_span(self, effects: Effects) -> Floats:
-        """What each span's load does to each effect, (span, effect).
+    def worst(self, effects: Effects, signs: Floats) -> Floats:
+        if effects.name in QUANTITIES:
+            effects = self._plainest(effects)
+        # One pass serves both signs, and the side of a point load stands in for the sign.
+        sides = 0 * signs if effects.after is None else effects.after
+        both = remembered(self._known, effects, sides, lambda some, _: self._adverse(some))
+        return np.reshape(both, (-1, 2))[np.arange(len(signs)), (signs > 0).astype(int)]
 
-        A span loads few members. In the others a diagram is a sum over the values at the ends.
-        """
+    def _plainest(self, effects: Effects) -> Effects:
+        """The same effects, such that those which must be equal are asked about once."""
         name, members, x, after = effects
-        if name not in QUANTITIES or not self.responses:
-            values = [values_of(response, effects)[name] for response in self.responses]
-            return np.reshape(values, (len(values), len(x)))
-        action, entry, sign, _ = QUANTITIES[name]
         after = x < self.structure.lengths[members] if after is None else after
-        if action not in self._shapes:
-            self._shapes[action] = _shapes(self.responses, action)
-        fields, ends, span, loaded = self._shapes[action]
-        shapes = np.stack([field(members, x, after).value[:, entry] for field in fields], axis=1)
-        by_span = np.einsum("pe,pes->sp", shapes, ends[members])
-        on = np.flatnonzero(span[members] >= 0)
-        by_span[span[members[on]], on] = loaded(members[on], x[on], after[on]).value[:, entry]
-        return np.asarray(sign * by_span)
+        if not name.startswith(("moment", "deflection")):
+            x = x * (np.isin(members, self._parts.member) | self._solved.held.is_founded(effects))
+        has_points = np.isin(members, self._parts.member[self._parts.length == 0])
+        return Effects(name, members, x, after & has_points)
 
+    def _adverse(self, effects: Effects) -> Floats:
+        """The size of the least and of the greatest of each effect, (effect, side)."""
+        found = np.zeros((len(effects.x), 2))
+        for rows in self._chunks(len(found)):
+            columns = self._columns(effects.taken(rows))
+            whole, pieces = _cut_at_zeros(columns)
+            areas = _areas(columns, pieces)
+            for side, sign in enumerate((-1, 1)):
+                of_pieces = sum_by(pieces.effect, np.maximum(sign * areas, 0), whole.shape[1])
+                found[rows, side] = np.maximum(sign * whole, 0).sum(axis=0) + of_pieces
+        return found
 
-class _Shapes(NamedTuple):
-    """One action in every member, under the load on any span."""
+    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        if effects.name in QUANTITIES:
+            return self._explained(effects, signs)
+        # Every combination asks again about the same nodes.
+        return remembered(self._known_at_nodes, effects, signs, self._explained)
 
-    fields: list[Field]  # for a unit value of each end displacement, and then of each end force
-    ends: Floats  # those values, (member, end value, span)
-    span: Ints  # (member,): the one span that loads it, or -1
-    loaded: Field  # each such member under its own span's load
+    def _explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        names, found = companions(self.structure, effects.name), []
+        for rows in self._chunks(len(signs)):
+            some, forces = effects.taken(rows), {}
+            columns, is_whole, pieces = self._loaded(some, signs[rows])
+            for name in {effects.name, *names}:
+                own = columns if name == effects.name else self._columns(some._replace(name=name))
+                of_pieces = sum_by(pieces.effect, _areas(own, pieces), len(some.x))
+                forces[name] = (_whole_areas(own) * is_whole).sum(axis=0) + of_pieces + 0.0
+            spans = self._spans(self._in_parts(columns, is_whole, pieces), len(some.x))
+            records = forces[effects.name].tolist(), places_of(some), rows_of(forces, names), spans
+            found += [
+                LoadedSpans(value=value, x=x, coincident=coincident, spans=own)
+                for value, x, coincident, own in zip(*records, strict=True)
+            ]
+        return list(found)
 
+    def arrangements(self, effects: Effects, signs: Floats) -> list[Pattern]:
+        found = []
+        for rows in self._chunks(len(signs)):
+            loaded = self._in_parts(*self._loaded(effects.taken(rows), signs[rows]))
+            ends = (np.round(t, _DIGITS).tolist() for t in (loaded.start, loaded.end))
+            lengths = list(zip(loaded.row.tolist(), *ends, strict=True))
+            found += _by_effect(lengths, loaded.effect, len(signs[rows]))
+        return found
 
-def _shapes(responses: list[Response], action: str) -> _Shapes:
-    ends = np.stack([np.hstack(response.of_action(action)) for response in responses], axis=-1)
-    (count, size, _), elements = ends.shape, responses[0].members.actions[action]
-    fields = [
-        elements.field(NO_MEMBER_LOADS, *np.hsplit(np.tile(unit, (count, 1)), 2))
-        for unit in np.eye(size)
-    ]
-    loads, span = (
-        [response.loading.member_loads[action] for response in responses],
-        np.full(count, -1),
-    )
-    for number, on_span in enumerate(loads):
-        span[on_span.member] = number
-    return _Shapes(
-        fields,
-        ends,
-        span,
-        elements.field(merged(loads), *np.hsplit(ends[np.arange(count), :, span], 2)),
-    )
+    def loading(self, arrangement: Pattern) -> Loading:
+        parts, whole = self._parts, self._whole.loading
+        rows, start, end = np.reshape(arrangement, (-1, 3)).T
+        rows, is_part = rows.astype(int), rows < len(parts.member)
+        nodal, nodes = np.zeros(whole.nodal.shape), self._nodes[rows[~is_part] - len(parts.member)]
+        nodal[nodes] = whole.nodal[nodes]
+        member, origin, length, sizes, shape = (column[rows[is_part]] for column in parts)
+        slope = np.divide(shape[:, 1], length, out=0 * length, where=length > 0)
+        terms: dict[str, list[MemberLoads]] = {name: [] for name in whole.member_loads}
+        for (action, entry), size in zip(self._kinds, sizes.T, strict=True):
+            found = [(origin, COUPLE if entry else FORCE, size * (length == 0))]
+            for t, sign in ((start[is_part], 1), (end[is_part], -1)):
+                x = np.minimum(origin + t * length, self.structure.lengths[member])
+                intensity = (shape[:, 0] + t * shape[:, 1]) * (length > 0)
+                found += [(x, UNIFORM, sign * size * intensity), (x, RAMP, sign * size * slope)]
+            terms[action] += [
+                MemberLoads(member, x, np.full(len(x), order), value) for x, order, value in found
+            ]
+        return Loading(nodal, whole.settlement, {name: merged(own) for name, own in terms.items()})
 
+    def _chunks(self, count: int) -> Iterator[slice]:
+        at_once = max(_VALUES_AT_ONCE // len(self._on_nodes), 64)
+        return (slice(start, start + at_once) for start in range(0, count, at_once))
 
-def check_patterned(problem: FrameProblem, name: str, faults: Faults) -> None:
-    case, place = problem.model.cases[name], ("cases", name, "patterned")
-    if problem.model.uses_direct_analysis:
-        other = "[design]" if problem.model.design else "direct_analysis"
-        faults.error(
-            place,
-            f"a patterned case cannot go with {other}, where spans cannot be added up",
-            _ONE_BY_ONE,
+    def _loads_of(self, parts: Ints) -> Components:
+        return dict(zip(self._kinds, self._parts.sizes[parts].T, strict=True))
+
+    def _columns(self, effects: Effects) -> _Columns:
+        unit_effects, count = np.ascontiguousarray(self._solved.effects(effects).T), len(effects.x)
+        cubics = np.empty((len(KNOTS), len(self._on_nodes), count))
+        np.matmul(self._on_nodes, unit_effects[self._numbers], out=cubics.swapaxes(0, 1))
+        columns = _Columns(
+            cubics,
+            self._shape[..., None].repeat(count, axis=2),
+            np.full((_SPARES, count), -1),
+            np.zeros((_SPARES, count)),
         )
-    elif not problem.is_linear:
-        cause = (
-            "a patterned case is for linear frames, and this one is second order or follows a curve"
+        if effects.name in QUANTITIES:
+            self._add_own_members(columns, effects)
+        return columns
+
+    def _add_own_members(self, columns: _Columns, effects: Effects) -> None:
+        """Add what the loads on each effect's own member do between its ends."""
+        parts, (_, members, x, after) = self._parts, effects
+        after = x < self.structure.lengths[members] if after is None else after
+        first = np.searchsorted(parts.member, members)
+        effect, rank = ragged(np.searchsorted(parts.member, members, "right") - first)
+        part = first[effect] + rank
+        gone, length = x[effect] - parts.start[part], parts.length[part]
+        is_before = (gone > 0) | ((gone == 0) & (length == 0) & after[effect])
+        is_cut = (gone > 0) & (gone < length)
+        cut, t = effect[is_cut], gone[is_cut] / length[is_cut]
+        start, end, row = np.zeros(len(part)), np.ones(len(part)), part
+        end[is_cut] = t
+        spare = np.arange(len(cut)) - np.searchsorted(cut, cut) - _SPARES  # counted from the end
+        columns.cut_part[spare, cut], columns.cut_at[spare, cut] = part[is_cut], t
+        effect, part, row = np.r_[effect, cut], np.r_[part, part[is_cut]], np.r_[row, spare]
+        start, end, is_before = np.r_[start, t], np.r_[end, 0 * t + 1], np.r_[is_before, t < 0]
+        knots = start + (end - start) * KNOTS[:, None]
+        point = np.tile(np.arange(len(part)), len(KNOTS))
+        at = (parts.start[part] + parts.length[part] * knots).ravel()
+        own = self._solved.held.effects(
+            effects.taken(effect[point]), at, is_before[point], self._loads_of(part[point])
         )
-        faults.error(place, cause, _ONE_BY_ONE)
-    if case.kind not in (None, "live", "roof_live", "snow"):
-        cause = f"a {case.kind} case cannot be patterned, which would let all of it be absent"
-        faults.error(place, cause, "Remove the key, or make the case live, roof_live or snow.")
-    for key in ("self_weight", "thermal", "initial", "settlement"):
-        if getattr(case, key):
-            cause = (
-                "a patterned case takes only nodal, point and distributed loads, and this has "
-                f"'{key}'"
-            )
-            faults.error(("cases", name, key), cause, "Move it to another case.")
+        values = value_of(columns.cubics[:, part, effect], knots) + own.reshape(knots.shape)
+        columns.cubics[:, row, effect] = TO_POWERS @ values
+        (intensity, rise), width = self._shape[:, part], end - start
+        columns.shape[:, row, effect] = width * (intensity + rise * start), width**2 * rise
 
+    def _loaded(self, effects: Effects, signs: Floats) -> tuple[_Columns, Mask, _Loaded]:
+        """The whole rows and the pieces that add more than round-off to each effect."""
+        columns, noise = self._columns(effects), NOISE * self.noise(effects.name)
+        whole, pieces = _cut_at_zeros(columns)
+        adds = signs[pieces.effect] * _areas(columns, pieces) > noise
+        return columns, signs * whole > noise, _Loaded._make(column[adds] for column in pieces)
 
-def loads_by_span(
-    structure: Structure, loading: Loading, case: str, faults: Faults
-) -> dict[str, Loading]:
-    """The case's loads on each span.
+    def _in_parts(self, columns: _Columns, is_whole: Mask, pieces: _Loaded) -> _Loaded:
+        """The same as lengths of the parts themselves, in order of effects, and joined up."""
+        row, effect = np.nonzero(is_whole)
+        whole = row, effect, np.zeros(len(row)), np.ones(len(row))
+        row, effect, start, end = map(np.append, whole, pieces)
+        for spare in range(-_SPARES, 0):
+            part, at = columns.cut_part[spare, effect], columns.cut_at[spare, effect]
+            is_spare = row == len(self._on_nodes) + spare
+            width = np.select([is_spare, row == part], [1 - at, at], 1)
+            start, end = (at * is_spare + width * t for t in (start, end))
+            row = np.where(is_spare, part, row)
+        return _joined(_Loaded(row, effect, start, end))
 
-    A load on a node where spans meet comes and goes on its own.
-    """
-    spans, count = Bracing(structure).spans, len(structure.lengths)
-    loaded_nodes = np.flatnonzero(loading.nodal.any(axis=1))
-    of_node = np.full(len(loading.nodal), -1)
-    of_node[loaded_nodes] = [
-        _span_of_node(structure, spans, node) for node in loaded_nodes.tolist()
-    ]
-    members = np.concatenate([loads.member for loads in loading.member_loads.values()])
-    loaded = np.unique(np.append(spans.number[members], of_node[of_node >= 0]))
-    alone = loaded_nodes[of_node[loaded_nodes] < 0]
-    if (len(loaded) + len(alone)) * count > MAX_SPANS_TIMES_MEMBERS:
-        cause = f"loaded spans times members is more than the limit of {MAX_SPANS_TIMES_MEMBERS:,}"
-        faults.error(
-            ("cases", case, "patterned"),
-            cause,
-            "Pattern a few floors, and put the rest in another case.",
+    def _spans(self, loaded: _Loaded, count: int) -> list[tuple[str, ...]]:
+        """What is loaded for each effect, in words."""
+        structure, parts, nodes = self.structure, self._parts, self._nodes
+        names = [structure.member_names[member] for member in parts.member]
+        names = [
+            name if length else f"{name} (at {x:.4g})"
+            for name, x, length in zip(names, parts.start, parts.length, strict=True)
+        ]
+        names += [f"node {structure.node_names[node]}" for node in nodes]
+        # Along each member as fractions of it, where its first distributed part stands for all.
+        lengths = np.append(structure.lengths[parts.member], np.ones(len(nodes)))
+        is_spread = np.append(parts.length > 0, nodes < 0)
+        origin = np.pad(parts.start, (0, len(nodes))) / lengths * is_spread
+        width = np.where(is_spread, np.pad(parts.length, (0, len(nodes))) / lengths, 1)
+        leader = np.where(
+            is_spread,
+            np.pad(np.searchsorted(parts.member, parts.member), (0, len(nodes))),
+            np.arange(len(names)),
         )
-        faults.raise_errors()
-
-    def part(span: int, nodes: Ints) -> Loading:
-        nodal = np.zeros(loading.nodal.shape)
-        nodal[nodes] = loading.nodal[nodes]
-        along = {
-            name: loads.where(spans.number[loads.member] == span)
-            for name, loads in loading.member_loads.items()
-        }
-        return Loading(nodal, loading.settlement, along)
-
-    found = {
-        _span_name(structure, spans, span): part(span, np.flatnonzero(of_node == span))
-        for span in loaded
-    }
-    return found | {
-        f"node {structure.node_names[node]}": part(-1, np.array([node])) for node in alone
-    }
+        row, effect, *ends = loaded
+        row, effect, start, end = _joined(
+            _Loaded(leader[row], effect, *(origin[row] + width[row] * t for t in ends))
+        )
+        words = np.array(names, object)[row]
+        short = np.flatnonzero(end - start < 1 - _SLIGHT)
+        ends = ((t[short] * lengths[row[short]]).tolist() for t in (start, end))
+        words[short] = list(map("{} ({:.4g} to {:.4g})".format, words[short], *ends))
+        return _by_effect(words.tolist(), effect, count)
 
 
-def _span_of_node(structure: Structure, spans: Runs, node: int) -> int:
-    """The one span that runs through the node, or else the one that ends there, as at a
-    cantilever's tip, or -1.
-    """
-    joints = structure.leaders[structure.ends]
-    numbers, ends = np.unique(
-        spans.number[np.nonzero(joints == structure.leaders[node])[0]], return_counts=True
-    )
-    candidates = numbers[ends > 1] if (ends > 1).any() else numbers
-    return int(candidates[0]) if len(candidates) == 1 else -1
+def _cut_at_zeros(columns: _Columns) -> tuple[Floats, _Loaded]:
+    """The effect of each row whose line keeps its sign, (row, effect), and the rest in pieces."""
+    bernstein = np.tensordot(_TO_BERNSTEIN, columns.cubics, 1)
+    above, below = bernstein.max(axis=0), -bernstein.min(axis=0)
+    whole = _whole_areas(columns)
+    size = np.maximum(above, below)
+    least = np.maximum(_SLIGHT * size, _FAINT * size.max(axis=0))
+    row, effect = np.nonzero(np.minimum(above, below) > least)
+    whole[row, effect] = 0
+    cubic = columns.cubics[:, row, effect]
+    t = monotone_parts(cubic, np.ones(len(row)))
+    is_above = value_of(cubic[..., None], t) > 0
+    line, part = np.nonzero(is_above[:, :-1] != is_above[:, 1:])
+    zeros = zero_between(cubic[:, line], t[line, part], t[line, part + 1], halvings=10)
+    # Each line has a piece up to each of its zeros, and one from its last zero on.
+    is_first = np.diff(line, prepend=-1) > 0
+    last = np.zeros(len(row))
+    last[line] = zeros
+    line = np.append(line, np.arange(len(row)))
+    start, end = np.append(np.roll(zeros, 1) * ~is_first, last), np.append(zeros, 0 * last + 1)
+    return whole, _Loaded(row[line], effect[line], start, end)
 
 
-def _span_name(structure: Structure, spans: Runs, span: int) -> str:
-    """Its member, or its first and its last, as in "a1..a4"."""
-    members = np.flatnonzero(spans.number == span)
-    middles = spans.places[members].mean(axis=1)
-    ends = sorted({int(members[middles.argmin()]), int(members[middles.argmax()])})
-    return "..".join(structure.member_names[member] for member in ends)
+def _whole_areas(columns: _Columns) -> Floats:
+    """The effect of the whole load of each row, (row, effect)."""
+    (intensity, rise), powers = columns.shape, np.arange(1, 5)
+    areas = intensity * np.tensordot(1 / powers, columns.cubics, 1)
+    if rise.any():
+        areas += rise * np.tensordot(1 / (powers + 1), columns.cubics, 1)
+    return np.asarray(areas)
+
+
+def _areas(columns: _Columns, loaded: _Loaded) -> Floats:
+    """The effect of each loaded length."""
+    cubic = columns.cubics[:, loaded.row, loaded.effect]
+    intensity, rise = columns.shape[:, loaded.row, loaded.effect]
+    t, powers = np.array([loaded.start, loaded.end]), np.arange(1.0, 5)[:, None]
+    areas = intensity * t * value_of(cubic / powers, t)
+    if rise.any():
+        areas += rise * t**2 * value_of(cubic / (powers + 1), t)
+    return np.asarray(areas[1] - areas[0])
+
+
+def _joined(loaded: _Loaded) -> _Loaded:
+    """The lengths in order of effects and rows, with those that meet made one."""
+    order = np.lexsort((loaded.start, loaded.row, loaded.effect))
+    row, effect, start, end = (column[order] for column in loaded)
+    is_new: Mask = (np.diff(row, prepend=-1) != 0) | (np.diff(effect, prepend=-1) != 0)
+    is_new |= start - np.roll(end, 1) > _FAINT
+    ends = np.maximum.reduceat(end, np.flatnonzero(is_new))
+    return _Loaded(row[is_new], effect[is_new], start[is_new], ends)
+
+
+def _by_effect(items: list[Any], effect: Ints, count: int) -> list[tuple[Any, ...]]:
+    bounds = np.searchsorted(effect, np.arange(count + 1)).tolist()
+    return [tuple(items[bounds[row] : bounds[row + 1]]) for row in range(count)]

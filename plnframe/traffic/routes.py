@@ -1,26 +1,16 @@
 """The influence line of any effect along a route: a path, or the wheels of one lane on a deck.
 
-The frame is solved once for a unit load on each degree of freedom that the route reaches. A wheel
-acts on those through the shape functions of its member, so on each piece of the route any end
-force, reaction or displacement is a cubic. A force inside a member follows by statics. In a member
-on a foundation it does not, so its line is the frame's shape under a unit break at the section
-(Müller-Breslau).
-
-Lines are made only for the effects that are asked about, so that they can be used in chunks.
+On each piece of the route a line is a cubic, which comes from the frame's `UnitLoads`. Lines are
+made only for the effects that are asked about, so that they can be used in chunks.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from plnframe.base import progress
-from plnframe.base.arrays import Floats, Ints, Mask, largest, ragged, times_transposed
-from plnframe.frames.linear.system import System
+from plnframe.base.arrays import Floats, Ints, largest, ragged
 from plnframe.frames.recovery.diagrams import QUANTITIES
-from plnframe.frames.recovery.envelopes import Effects, companions, is_movement, lever
-from plnframe.frames.recovery.influence import downwards, ordinates_of, unit_break
-from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading
+from plnframe.frames.recovery.envelopes import Effects, is_movement, lever
 from plnframe.traffic.lines import (
     KNOTS,
     SAME_PLACE,
@@ -31,95 +21,19 @@ from plnframe.traffic.lines import (
     shifted,
     value_of,
 )
-from plnframe.traffic.vehicles import Track
+from plnframe.traffic.tracks import Track, wheel_loads
+from plnframe.traffic.unit_loads import UnitLoads, from_start, unit_weights
 
 # From lines and x, (row,), and distances, (row, place).
 Ordinates = Callable[[Ints, Floats, Floats], Floats]
+_Wheels = tuple[Ints, Ints]  # the piece and the track of each
 
 _ROUND_OFF = 1e-10  # of the unit load, its moment over the route, or the largest displacement
-_VALUES_AT_ONCE = 500_000  # unit loads times end forces, which bounds the memory of solving
-_PROBES = np.array([0, 1e-3, 0.3, 1 - 1e-3, 1])  # of a member: no shape function is zero at all
 
 
-def wheel_loads(structure: Structure, members: Ints, action: str) -> Floats:
-    """The part of a unit weight on each member that acts along one of its actions."""
-    axis = structure.axes[members, structure.actions[action].components[0] % 3]
-    return np.asarray(axis @ downwards(structure) * (action != "torsion"))
-
-
-def _fixed_end_forces(system: System, members: Ints, x: Floats) -> tuple[Floats, Floats]:
-    """For a unit weight at each point: the fixed-end forces, and the loads that they put on nodes.
-
-    Both are (point, end, direction), and the loads are in the axes of the supports. By reciprocity,
-    each force is minus the weight times the shape function of its end displacement.
-    """
-    structure = system.members.structure
-    forces = np.zeros((len(x), 2 * len(structure.components)))
-    for name, elements in system.members.actions.items():
-        if (load := wheel_loads(structure, members, name)).any():
-            for dof, (slot, sign) in enumerate(
-                zip(*structure.action_dofs(elements.action), strict=True)
-            ):
-                unit = np.zeros(elements.stiffness.shape[:2])
-                unit[:, dof] = 1
-                shape = elements.field(NO_MEMBER_LOADS, unit, elements.forces(unit))
-                forces[:, slot] = -sign * load * shape(members, x, x > 0).value[:, 0]
-    by_end = forces.reshape(len(x), 2, -1)
-    return by_end, -times_transposed(structure.end_transformations[members], by_end)
-
-
-class UnitLoads:
-    """The frame under a unit load on each degree of freedom that some tracks can load.
-
-    `start_forces`, `reactions` and `displacements` are by (member, support or node, direction,
-    load).
-    """
-
-    def __init__(self, system: System, tracks: Iterable[Track]) -> None:
-        self.system, self.structure = system, system.members.structure
-        structure, shape = self.structure, self.structure.supports.fixed.shape
-        members = np.unique(np.concatenate([track.members for track in tracks])).repeat(
-            len(_PROBES)
-        )
-        x = structure.lengths[members] * np.resize(_PROBES, len(members))
-        is_reached = np.zeros(shape, bool)
-        np.logical_or.at(
-            is_reached, structure.ends[members], _fixed_end_forces(system, members, x)[1] != 0
-        )
-        self.number = np.maximum(np.cumsum(is_reached) - 1, 0).reshape(shape)  # of each dof's load
-        dofs, supports = np.flatnonzero(is_reached), structure.supports.nodes
-        self.start_forces, self.reactions, self.displacements = (
-            np.zeros((count, shape[1], len(dofs)))
-            for count in (len(structure.lengths), len(supports), shape[0])
-        )
-        at_once = max(1, _VALUES_AT_ONCE // system.equations.member_numbers.size)
-        for start in range(0, len(dofs), at_once):
-            progress.note(f"Moving load, unit load {start + 1:,} of {len(dofs):,}")
-            part = slice(start, start + at_once)
-            loads = (
-                np.equal.outer(dofs[part], np.arange(is_reached.size))
-                .reshape(-1, *shape)
-                .astype(float)
-            )
-            moved, forces = self._solved(loads)
-            unbalanced = system.members.sum_at_nodes(forces) - structure.gather_at_pins(loads)
-            reactions = structure.in_global_axes(unbalanced * structure.supports.holds)
-            self.start_forces[..., part] = forces[..., : shape[1]].transpose(1, 2, 0)
-            self.reactions[..., part] = reactions[:, supports].transpose(1, 2, 0)
-            self.displacements[..., part] = structure.in_global_axes(moved).transpose(1, 2, 0)
-
-    def _solved(self, loads: Floats) -> tuple[Floats, Floats]:
-        """Displacements and end forces for loads by (case, node, direction), in support axes."""
-        structure = self.structure
-        if not structure.is_inextensible.any():
-            return self.system.end_forces_under(structure.gather_at_pins(loads))
-        along = dict.fromkeys(structure.actions, NO_MEMBER_LOADS)
-        solved = self.system.solve(
-            [Loading(nodal, 0 * nodal, along) for nodal in structure.in_global_axes(loads)]
-        )
-        return np.array([case.dof_displacements for case in solved]), np.array(
-            [case.end_forces for case in solved]
-        )
+def has_jump(name: str) -> bool:
+    """Whether the line of a quantity jumps as the load passes its section."""
+    return name in QUANTITIES and not name.startswith(("moment", "deflection"))
 
 
 class Route:
@@ -136,18 +50,21 @@ class Route:
         self.length = max(track.last for track in tracks) - min(track.first for track in tracks)
         self.breaks = self._breaks(smooth_lengths)
         members, x, shares = self._wheels(self.breaks)
-        self.members, self.shares = members[..., 0], shares[..., 0]
+        self.members = members[..., 0]
+        # The share at the start of each piece, and its slope.
+        self._shares = self._fitted(shares.swapaxes(0, 1), self.breaks)[:2].swapaxes(1, 2)
         self._ways = np.sign(x[..., -1] - x[..., 0])  # 0 while it stands on a cross-beam
         self._starts = x[..., 0] - self._ways * KNOTS[0] * np.diff(self.breaks)[:, None]
         # On a skew deck a wheel beyond a girder's end loads that end, and counts in the shear
         # there.
-        is_beyond = (self._ways == 0) & np.isin(
-            self.members, np.concatenate([track.path.members for track in tracks])
-        )
+        on_paths = np.isin(self.members, np.concatenate([track.path.members for track in tracks]))
+        is_beyond = (self._ways == 0) & on_paths & [track.IS_ON_PATH for track in tracks]
         self._insets = is_beyond * np.where(self._starts > 0, -2, 2) * SLIVER * self.length
         # Under a wheel on a cross-beam, the shear is that just after it, as under any point load.
         self._insets[(self._ways == 0) & ~is_beyond] = -SLIVER * self.length / 2
-        fixed_end, at_nodes = _fixed_end_forces(solved.system, members.ravel(), x.ravel())
+        weights = unit_weights(self.structure, members.ravel())
+        fixed_end = solved.held.end_forces(members.ravel(), x.ravel(), weights)
+        at_nodes = solved.held.on_nodes(members.ravel(), fixed_end)
 
         def cubics(values: Floats) -> Floats:
             """From values at the knots to (piece, power, track, direction)."""
@@ -199,9 +116,7 @@ class Route:
         """The member, the x and the share of each track's load, each (piece, track, knot)."""
         distance = breaks[:-1, None] + np.diff(breaks)[:, None] * KNOTS
         beam, gap = self._nearest_beam(distance)
-        distance = np.where(
-            gap < SLIVER * self.length, beam, distance
-        )  # in a sliver, it is on the beam
+        distance = np.where(gap < SLIVER * self.length, beam, distance)  # in a sliver, it is on it
         found = [(*track.locate(distance), track.share_at(distance)) for track in self.tracks]
         members, x, shares = (np.stack(column, axis=1) for column in zip(*found, strict=True))
         return members, x, shares
@@ -217,13 +132,12 @@ class Route:
 
     def _largest_rotation(self) -> float:
         """That of a loaded node, or its translation over a member's length, under the unit load."""
-        nodes, directions = (
-            np.unique(self.structure.ends[self.members].ravel()),
-            self.structure.directions,
-        )
+        nodes = np.unique(self.structure.ends[self.members].ravel())
         some = nodes[:: len(nodes) // 50 + 1]  # it only sets the size of round-off
         sizes = [
-            self._at_nodes(name, some).sizes() / lever(self.structure, name) for name in directions
+            self._through_nodes(Effects(name, some, 0.0 * some)).sizes()
+            / lever(self.structure, name)
+            for name in self.structure.directions
         ]
         return largest(np.array(sizes))
 
@@ -237,14 +151,6 @@ class Route:
         """Parts of so many lines, each with about that many pieces in all."""
         at_once = max(1, pieces_at_once // len(self.breaks))
         return (slice(start, start + at_once) for start in range(0, count, at_once))
-
-    def is_founded(self, effects: Effects) -> Mask:
-        """Whether each effect is a force in a member that a foundation holds."""
-        if effects.name in QUANTITIES and (
-            soil := self.structure.actions[QUANTITIES[effects.name].action].foundation
-        ):
-            return soil.supports[effects.items]
-        return np.zeros(len(effects.x), bool)
 
     def lines(self, effects: Effects) -> Lines:
         """The influence line of each effect, with breaks of its own and without round-off."""
@@ -260,34 +166,33 @@ class Route:
 
         With one row of `cuts`, all the lines share their breaks.
         """
+        lines = self._through_nodes(effects)
         if effects.name not in QUANTITIES:
-            return self._at_nodes(effects.name, effects.items)
-        lines = self._from_start(effects.name, effects.items, effects.x)
+            return lines
         lines = lines.cut_at(cuts) if cuts.size else lines
         breaks = np.broadcast_to(lines.breaks, (len(lines), lines.breaks.shape[1]))
         middles = lines.breaks[:, :-1] + lines.lengths / 2
-        line, piece, value, slope = self._on_own_member(effects, middles, self._piece_at(middles))
-        starts = breaks[line, piece] - (breaks[line, piece] + breaks[line, piece + 1]) / 2
-        added = shifted(np.pad([value, slope], ((0, 2), (0, 0))), starts)
-        np.add.at(lines.cubics.transpose(1, 2, 0), (line, piece), added.T)
-        if len(founded := np.flatnonzero(self.is_founded(effects))):
-            lines.cubics[:, founded] = self._by_unit_breaks(effects.taken(founded), breaks[founded])
+        pieces = np.broadcast_to(self._piece_at(middles), lines.cubics.shape[1:])
+        line, place, track = self._on_own_member(effects.items, pieces)
+        own, start, end = effects.taken(line), breaks[line, place], breaks[line, place + 1]
+        wheels = pieces[line, place], track
+        value, slope = self._by_statics(own, (start + end) / 2, wheels)
+        added = shifted(np.pad([value, slope], ((0, 2), (0, 0))), (start - end) / 2)
+        if (rows := self.solved.is_beyond_statics(own)).any():
+            some = wheels[0][rows], track[rows]
+            added[:, rows] = self._by_unit_breaks(own.taken(rows), start[rows], end[rows], some)
+        np.add.at(lines.cubics.transpose(1, 2, 0), (line, place), added.T)
         return lines
 
     def ordinates(self, name: str, items: Ints) -> Ordinates:
         """Single ordinates of a quantity at these nodes, or anywhere in these members.
 
-        It costs nothing to move the section, but the members must have no foundation.
+        It costs nothing to move the section, but the quantity must follow by statics.
         """
-        is_in_member, at_start = name in QUANTITIES, np.zeros(len(items))
-        lines = (
-            self._from_start(name, items, at_start) if is_in_member else self._at_nodes(name, items)
-        )
-        shears = (
-            self._from_start(_shear_of(name), items, at_start)
-            if name.startswith("moment")
-            else None
-        )
+        at_start = Effects(name, items, np.zeros(len(items)))
+        lines, shears = self._through_nodes(at_start), None
+        if name.startswith("moment"):
+            shears = self._through_nodes(at_start._replace(name=name.replace("moment", "shear")))
 
         # By power, and then by piece and line together, where single values are quickest to pick.
         tables = [
@@ -302,11 +207,12 @@ class Route:
             values = value_of(tables[0].take(cells, axis=1), t)
             if shears:
                 values += x[:, None] * value_of(tables[1].take(cells, axis=1), t)
-            if is_in_member:
-                row, place, value, _ = self._on_own_member(
-                    Effects(name, items[rows], x), distance, piece
+            if name in QUANTITIES:
+                row, place, track = self._on_own_member(items[rows], piece)
+                own, wheels = Effects(name, items[rows[row]], x[row]), (piece[row, place], track)
+                np.add.at(
+                    values, (row, place), self._by_statics(own, distance[row, place], wheels)[0]
                 )
-                np.add.at(values, (row, place), value)
             return np.where(
                 (distance >= self.breaks[0]) & (distance <= self.breaks[-1]), values, 0.0
             )
@@ -333,99 +239,64 @@ class Route:
     def _inside(self, effects: Effects) -> Floats:
         """A section at a member's end is moved a sliver in, so that a wheel can stand beyond it.
 
-        A moment has no need of that, since its line does not jump.
+        There is no need of that if the line does not jump.
         """
         lengths = self.structure.lengths[effects.items]
-        sliver = (
-            0.0
-            if effects.name.startswith("moment")
-            else np.minimum(SLIVER * self.length, lengths / 2)
-        )
+        sliver = np.minimum(SLIVER * self.length, lengths / 2) if has_jump(effects.name) else 0.0
         return np.clip(effects.x, sliver, lengths - sliver)
 
     def _piece_at(self, distance: Floats) -> Ints:
         return np.asarray(np.searchsorted(self.breaks[1:-1], distance, "right"))
 
-    def _through(self, unit_effects: Floats) -> Lines:
-        """The lines of effects that are known by (line, unit load)."""
-        cubics = self._weights @ np.ascontiguousarray(unit_effects.T)[self._loads]
-        return Lines(self.breaks[None], cubics.transpose(1, 2, 0))
+    def _through_nodes(self, effects: Effects) -> Lines:
+        """The lines, but for what the load itself does between a member's ends."""
+        unit_effects = np.ascontiguousarray(self.solved.effects(effects).T)
+        cubics = (self._weights @ unit_effects[self._loads]).transpose(1, 2, 0)
+        if effects.name in QUANTITIES and not is_movement(effects.name):
+            # A load on the member itself adds its fixed-end forces.
+            members = np.where(self.solved.held.is_founded(effects), -1, effects.items)
+            is_on = self.members == members[:, None, None]
+            line, piece, track = np.unravel_index(np.flatnonzero(is_on), is_on.shape)
+            for slot, arm in from_start(self.structure, effects.name, effects.x):
+                fixed = arm[line, None] * self._fixed_start[piece, :, track, slot]
+                np.add.at(cubics.transpose(1, 2, 0), (line, piece), fixed)
+        return Lines(self.breaks[None], cubics)
 
-    def _at_nodes(self, name: str, nodes: Ints) -> Lines:
-        direction = companions(self.structure, name).index(name)
-        if is_movement(name):
-            return self._through(self.solved.displacements[nodes, direction])
-        support = np.zeros(len(self.structure.node_names), int)
-        support[self.structure.supports.nodes] = np.arange(len(self.structure.supports.nodes))
-        return self._through(self.solved.reactions[support[nodes], direction])
+    def _on_own_member(self, members: Ints, pieces: Ints) -> tuple[Ints, ...]:
+        """Among pieces by (line, place): each line, place and track that loads its member."""
+        is_on = self.members.take(pieces, axis=0) == members[:, None, None]
+        return np.unravel_index(np.flatnonzero(is_on), is_on.shape)
 
-    def _from_start(self, name: str, members: Ints, x: Floats) -> Lines:
-        """What the forces on each member's first end add to its diagram at x."""
-        parts: list[tuple[str, Floats]] = [(name, np.ones(len(x)))]
-        if name.startswith("moment") and x.any():
-            parts.append((_shear_of(name), x))
-        slots = [(*_start_slot(self.structure, part), arm) for part, arm in parts]
-        forces = [
-            sign * arm[:, None] * self.solved.start_forces[members, slot]
-            for slot, sign, arm in slots
-        ]
-        lines = self._through(sum(forces[1:], forces[0]))
-        is_on = self.members == members[:, None, None]
-        line, piece, track = np.unravel_index(np.flatnonzero(is_on), is_on.shape)
-        for slot, sign, arm in slots:  # a load on the member itself adds its fixed-end forces
-            fixed = sign * arm[line, None] * self._fixed_start[piece, :, track, slot]
-            np.add.at(lines.cubics.transpose(1, 2, 0), (line, piece), fixed)
-        return lines
+    def _standing(self, distance: Floats, wheels: _Wheels) -> tuple[Floats, Floats]:
+        """The x and the share of each wheel, at a distance in its piece."""
+        gone, (share, slope) = distance - self.breaks[wheels[0]], self._shares
+        return self._starts[wheels] + self._ways[wheels] * gone, share[wheels] + slope[
+            wheels
+        ] * gone
 
-    def _on_own_member(
-        self, effects: Effects, distance: Floats, piece: Ints
-    ) -> tuple[Ints, Ints, Floats, Floats]:
-        """What the load itself adds, at those distances where it is on the member before the
-        section.
+    def _by_statics(
+        self, effects: Effects, distance: Floats, wheels: _Wheels
+    ) -> tuple[Floats, Floats]:
+        """What each wheel adds to an effect by standing before its section, and its slope."""
+        quantity, (at, share) = QUANTITIES[effects.name], self._standing(distance, wheels)
+        load = wheel_loads(self.structure, effects.items, quantity.action)
+        load *= at + self._insets[wheels] < self._inside(effects)
+        growth = self._shares[1][wheels]
+        if effects.name.startswith("moment"):
+            arm = effects.x - at
+            return load * share * arm, load * (growth * arm - share * self._ways[wheels])
+        return -quantity.sign * load * share, -quantity.sign * load * growth
 
-        Distances and their pieces are by (line, place). The result is lines, places, values and
-        their slopes.
-        """
-        name, members, x, _ = effects
-        is_on = self.members.take(piece, axis=0) == members[:, None, None]
-        line, place, track = np.unravel_index(np.flatnonzero(is_on), is_on.shape)
-        piece = np.broadcast_to(piece, is_on.shape[:2])[line, place]
-        distance = np.broadcast_to(distance, is_on.shape[:2])[line, place]
-        way = self._ways[piece, track]
-        at = self._starts[piece, track] + way * (distance - self.breaks[piece])
-        load = self.shares[piece, track] * wheel_loads(
-            self.structure, members[line], QUANTITIES[name].action
-        )
-        load *= at + self._insets[piece, track] < self._inside(effects)[line]
-        if name.startswith("moment"):
-            return line, place, load * (x[line] - at), -load * way
-        return line, place, -QUANTITIES[name].sign * load, 0 * load
-
-    def _by_unit_breaks(self, effects: Effects, breaks: Floats) -> Floats:
-        """The cubics between breaks by (line, break), from the shape under each unit break."""
-        sections = zip(effects.items, self._inside(effects), strict=True)
-        shapes = self.solved.system.solve(
-            [unit_break(self.structure, effects.name, *section) for section in sections]
-        )
-        values = []
-        for row, shape in zip(breaks, shapes, strict=True):
-            members, x, shares = self._wheels(row)
-            points = members.ravel(), x.ravel(), np.ones(x.size, bool)
-            values.append(
-                (
-                    shares * ordinates_of(shape, downwards(self.structure), points).reshape(x.shape)
-                ).sum(axis=1)
-            )
-        return self._fitted(np.array(values), breaks)
-
-
-def _shear_of(moment: str) -> str:
-    return moment.replace("moment", "shear")
-
-
-def _start_slot(structure: Structure, name: str) -> tuple[int, float]:
-    """Which of the forces on a member's first end a diagram shows there, and with what sign."""
-    quantity = QUANTITIES[name]
-    slots, signs = structure.action_dofs(structure.actions[quantity.action])
-    near = quantity.entry - len(slots) // 2
-    return slots[near], -float(quantity.sign * signs[near])
+    def _by_unit_breaks(
+        self, effects: Effects, start: Floats, end: Floats, wheels: _Wheels
+    ) -> Floats:
+        """The cubic of what each wheel does between two distances, with its member's nodes held."""
+        at, share = self._standing(start + (end - start) * KNOTS[:, None], wheels)
+        sections = effects._replace(x=self._inside(effects))
+        is_before = at.mean(axis=0) + self._insets[wheels] < sections.x
+        rows = np.tile(np.arange(len(start)), len(KNOTS))
+        at = np.clip(at, 0, self.structure.lengths[effects.items]).ravel()
+        weights = unit_weights(self.structure, effects.items[rows])
+        values = self.solved.held.effects(sections.taken(rows), at, is_before[rows], weights)
+        values = (share * values.reshape(share.shape)).T[:, None]
+        return self._fitted(values, np.c_[start, end])[..., 0]

@@ -87,7 +87,7 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     if found := worst_of(effects, FORCES[problem.structure.up]):
         yield greatest_table(
             "greatest_moving",
-            "Greatest values under a moving load alone (movements at nodes only)",
+            "Greatest values under a moving load alone",
             found,
         )
     chosen = filter(selection.has_case, [*result.design_envelopes, *result.moving])
@@ -132,13 +132,12 @@ def _influence(
 def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iterator[Block]:
     problem, terms = result.problem, result.problem.enveloped[name]
     yield Line(
-        f"Design envelope {name}: "
-        f"{'patterned span by span' if name in problem.cases else terms.formula}",
+        f"Design envelope {name}: {'patterned' if name in problem.cases else terms.formula}",
         "heading",
     )
     how = [_FRONT] if terms.moving else []
     if any(case in problem.patterns for case in terms.factors):
-        how.append("A patterned case loads the spans that are named.")
+        how.append("A patterned case loads what is named, and any length in brackets.")
     yield Line(" ".join([*how, "A load that would only relieve is left off."]), "note")
     yield facts({"factors": terms.factors, "notes": notes_on(result, name)})
     yield from _envelope_tables("design", result.design_envelopes[name], points)
@@ -278,11 +277,13 @@ def _arrangement_columns(extremes: list[Extreme], reach: float) -> list[Column]:
         ]
         for digits, most in ((9, None), (4, _MOST_LENGTHS))
     )
+    spans = _cells(found, "deck_spans")
     has_rivals = any(map(_vehicle, found))
     return [
         _places("Front", _cells(found, "front"), reach),
         Column("Way", Kind.NAME, _cells(found, "way")),
         Column("Lane", Kind.LENGTH, _cells(found, "lane")),
+        Column("Deck spans", Kind.NAME, spans if len({*spans}) > 1 else [None] * len(spans)),
         Column("Loaded lanes", Kind.NAME, list(map(_loaded_lanes, found))),
         Column(
             "Governs", Kind.NAME, _cells(found, "governs") if has_rivals else [None] * len(found)
@@ -340,7 +341,7 @@ def _brief_causes(extreme: Extreme) -> Iterator[str]:
             yield (
                 " ".join(cause.spans)
                 if len(cause.spans) <= _MOST_SPANS_IN_SUMMARY
-                else f"{len(cause.spans):,} spans"
+                else f"{len(cause.spans):,} parts"
             )
 
 

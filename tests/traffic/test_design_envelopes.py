@@ -15,6 +15,7 @@ MEMBERS = ["AM", "MB", "CB", "CT", "FB"]
 SUPPORTS = {"A": "roller", "C": "roller", "F": "fixed"}
 PATH = ["AM", "MB", "CB", "CT"]
 DEAD = uniform(-7, *PATH) | {"point": [{"member": "CB", "at": 5, "fy": -30, "mz": 25}]}
+SLICES = 40
 SPANS = {
     "AM..MB": uniform(-11, "AM", "MB") | {"nodal": [{"node": "M", "fy": -20}]},
     "CB": uniform([-4, -15], "CB") | {"point": [{"member": "CB", "at": 8, "fy": -45}]},
@@ -48,29 +49,44 @@ def static_extreme(case, table, name, quantity, number, side):
 @pytest.mark.parametrize(
     ("factor", "keys"),
     [
-        (1.6, {"taper": [{"at": 0, "section": "s"}, {"from_end": 0, "section": "deep"}], "offsets": [0.3, 0]}),
+        (1.6, {"taper": [{"at": 0, "section": "s"}, {"from_end": 0, "section": "deep"}]}),
         (-0.8, {"ends": [5e4, "pinned"], "foundation": 300.0}),
     ],
 )
-def test_a_patterned_case_agrees_with_every_pattern(factor, keys):
+def test_a_patterned_case_agrees_with_its_load_cut_into_slices(factor, keys):
+    """Each slice is a static case, and counts where it adds. A slice that holds a zero adds less."""
     members = {name: keys if name == "CB" else {} for name in MEMBERS}
     cases = {"D": DEAD, "L": LIVE | {"patterned": True}}
     result = analysed(bent(members, cases=cases, combinations={"U": {"D": 1.2, "L": factor}}))
-    patterns = [tuple(s for s, on in zip(SPANS, each, strict=True) if on) for each in product((0, 1), repeat=4)]
-    combinations = {repr(each): {"D": 1.2} | dict.fromkeys(each, factor) for each in patterns}
-    brute = analysed(bent(members, cases={"D": DEAD} | SPANS, combinations=combinations)).cases
     assert "U" not in result.cases
-    for table, name, quantity, number, side, extreme in extremes(result.design_envelopes["U"]):
-        values = [static_extreme(brute[each], table, name, quantity, number, side) for each in combinations]
-        assert extreme.value == approx(SIDES[side](values), rel=1e-8, abs=1e-9)
-        loaded = extreme.governed_by["L"].spans if extreme.governed_by else ()
-        named = brute[repr(tuple(span for span in SPANS if span in loaded))]
-        assert static_extreme(named, table, name, quantity, number, side) == approx(extreme.value, rel=1e-8, abs=1e-9)
-        if table == "reactions":
-            assert [*extreme.coincident.values()] == approx(named.reactions[name], abs=1e-7)
-        elif quantity == "deflection":
-            there = named.diagram(name, extreme.x)
-            assert extreme.coincident["moment"] == approx(there["moment"], abs=1e-6)
+    envelope = result.design_envelopes["U"]
+    lengths = dict(zip(MEMBERS, envelope.structure.lengths.tolist(), strict=True))
+    slices = [{key: [load]} for key in ("nodal", "point") for load in LIVE[key]]
+    for load in LIVE["distributed"]:
+        x = np.linspace(0, lengths[load["member"]], SLICES + 1).tolist()
+        w = np.linspace(*np.resize(load["w"], 2), SLICES + 1).tolist()
+        slices += [{"distributed": [load | {"from": x[i], "to": x[i + 1], "w": w[i : i + 2]}]} for i in range(SLICES)]
+    cases = {"D": DEAD} | {str(number): case for number, case in enumerate(slices)}
+    dead, *parts = analysed(bent(members, cases=cases)).cases.values()
+
+    def assert_agrees(least, greatest, fixed, by_slice):
+        adverse = factor * np.array(by_slice)
+        size = np.abs(adverse).sum(axis=0).max() + 1e-6
+        for sign, found in ((-1, least), (1, greatest)):
+            beyond = sign * (found - 1.2 * fixed) - np.maximum(sign * adverse, 0).sum(axis=0)
+            assert -1e-6 * size < np.min(beyond) <= np.max(beyond) < 2e-3 * size
+
+    for name, length in lengths.items():
+        x = length * np.array([0, 0.25, 0.6, 1])
+        found, diagrams = envelope.diagram(name, x), [part.diagram(name, x) for part in parts]
+        for quantity in envelope.quantities:
+            bounds = found[f"min_{quantity}"], found[f"max_{quantity}"]
+            assert_agrees(*bounds, dead.diagram(name, x)[quantity], [part[quantity] for part in diagrams])
+    for table in ("reactions", "displacements"):
+        for name, quantities in getattr(envelope, table).items():
+            bounds = (np.array([sides[side].value for sides in quantities.values()]) for side in SIDES)
+            by_slice = [getattr(part, table)[name] for part in parts]
+            assert_agrees(*bounds, np.array(getattr(dead, table)[name]), by_slice)
 
 
 def test_two_equal_spans_meet_the_closed_form():
@@ -109,10 +125,8 @@ def test_axles_agree_with_positions_as_load_cases():
     options = {"combinations_only": True}
     brute = analysed(bent(cases=cases | {"D": DEAD}, combinations=combinations, analysis=options))
     for table, name, quantity, number, side, extreme in found:
-        if table == "members":
-            worst = brute.envelope(name)[quantity][side].value
-        else:
-            worst = SIDES[side]([getattr(case, table)[name][number] for case in brute.cases.values()])
+        place = table, name, quantity, number, side
+        worst = SIDES[side]([static_extreme(case, *place) for case in brute.cases.values()])
         assert extreme.value == approx(worst, rel=1e-5, abs=1e-9 if table == "displacements" else 1e-3)
 
 

@@ -259,11 +259,17 @@ def test_two_trucks_count_in_the_column_of_a_pier_but_not_at_an_abutment():
     assert envelope_of(girder([400])).reactions["n0"]["fy"]["max"].governs == "truck"
 
 
-def test_it_says_when_two_trucks_pass_over_a_member_that_may_need_them():
+def test_two_trucks_count_in_every_member_off_the_path_but_only_with_a_pier():
     model = on_columns()
-    assert not any(finding.code == "two_trucks" for finding in analysed(model).findings)
-    model["members"]["strut"] = {"nodes": ["foot", "n2"], "section": "g"}
-    assert any(finding.code == "two_trucks" for finding in analysed(model).findings)
+    model["nodes"]["toe"] = [100, -20]
+    model["members"]["footing"] = {"nodes": ["foot", "toe"], "section": "g"}
+    model["supports"] = {"n0": "roller", "n2": "roller", "toe": "fixed"}
+    assert envelope_of(model).members["footing"]["shear"]["min"].governs == "two trucks"
+    portal = girder([400])
+    portal["nodes"] |= {"foot": [0, -20]}
+    portal["members"]["leg"] = {"nodes": ["foot", "n0"], "section": "g"}
+    portal["supports"] = {"foot": "fixed", "n1": "roller"}
+    assert envelope_of(portal).members["leg"]["axial"]["min"].governs == "truck"
 
 
 @pytest.mark.parametrize("load", [HL93, {"vehicle": "LM1"}])
@@ -271,7 +277,7 @@ def test_units_change_nothing(load):
     spans = np.array([80, 110])
     us, si = envelope_of(girder(spans, load)), envelope_of(girder(spans * FOOT, load, ("kN", "m")))
     for (table, _, quantity, _, one), (*_, other) in zip(extremes_of(us), extremes_of(si), strict=True):
-        if table != "displacements":
+        if table != "displacements" and quantity != "deflection":  # E is in the model's units
             assert other.value == approx(one.value * KIP * (FOOT if quantity == "moment" else 1), rel=1e-8)
             assert (other.governs, other.way, other.front) == (one.governs, one.way, approx(one.front * FOOT, abs=1e-3))
 

@@ -16,7 +16,7 @@ FOOT = 0.3048
 def bridge(vehicle, **changes):
     keys = {"kind": "bridge", "units": {"force": "kip", "length": "ft"}, "spans": [60], "spacing": [8, 10, 9]}
     keys |= {"cross_beams": 1, "girder": {"EI": 1e7, "GJ": 4e5}, "cross_beam": {"EI": 6e5, "GJ": 1e5}}
-    return keys | {"vehicles": {"LL": vehicle}} | changes
+    return keys | {"vehicles": {"LL": {"deck_spans": "girders"} | vehicle}} | changes
 
 
 def grid_of(described):
@@ -151,10 +151,10 @@ def test_lm1_meets_brute_force_over_every_numbering_of_its_lanes():
         assert sorted(lane.number for lane in found.lanes) == list(range(1, len(found.lanes) + 1))
 
 
-@pytest.mark.parametrize("skew", [0, 35])
-def test_one_lane_of_plain_axles_is_the_released_moving_load(skew):
+@pytest.mark.parametrize(("skew", "spans"), [(0, "girders"), (35, "girders"), (35, "cross_beams")])
+def test_one_lane_of_plain_axles_is_the_released_moving_load(skew, spans):
     """That load runs on the lines of its own wheels, with no influence surface."""
-    plain = {"axles": [[0, 8], [14, 32], [25, 20]], "lanes": [1, 12.5, 21], "gauge": 6}
+    plain = {"axles": [[0, 8], [14, 32], [25, 20]], "lanes": [1, 12.5, 21], "gauge": 6, "deck_spans": spans}
     old, new = (solved(bridge(each, skew=skew, cross_beams=2)).moving["LL"] for each in (plain, plain | {"impact": 0}))
     for table in ("members", "reactions", "displacements"):
         expected, found = (

@@ -7,7 +7,7 @@ import pytest
 from models import EI, analysed, beam, frame
 from plnframe.frames.linear.system import System
 from plnframe.traffic import axles as plain_axles
-from plnframe.traffic import routes
+from plnframe.traffic import unit_loads
 from pytest import approx
 from random_frames import KINDS, length_of, random_frame
 from support import cli
@@ -113,7 +113,7 @@ def test_batches_change_nothing_even_with_no_axle_on_the_frame(monkeypatch):
     whole = envelope_of(TWO_SPANS, **route).members["BC"]["moment"]
     monkeypatch.setattr(plain_axles, "_VALUES_AT_ONCE", 1)
     monkeypatch.setattr(plain_axles, "_STRETCHES_AT_ONCE", 1)
-    monkeypatch.setattr(routes, "_VALUES_AT_ONCE", 1)
+    monkeypatch.setattr(unit_loads, "_VALUES_AT_ONCE", 1)
     for side, worst in envelope_of(TWO_SPANS, **route).members["BC"]["moment"].items():
         assert (worst.value, worst.front) == approx((whole[side].value, whole[side].front), rel=1e-9)
 
@@ -206,7 +206,7 @@ def test_a_wheel_on_a_cross_beam(skew):
 
 
 def test_both_wheels_of_the_heavier_axle_on_a_cross_beam():
-    truck = {"axles": [[0, 40], [3, 120]], "lanes": [2.5], "gauge": 2}
+    truck = {"axles": [[0, 40], [3, 120]], "lanes": [2.5], "gauge": 2, "deck_spans": "girders"}
     found = analysed(bridge(vehicles={"t": truck})).moving["t"].members["cross1-1"]
     assert (found["moment"]["max"].value, found["moment"]["max"].x) == approx((50 * 2.5, 3.5))
     assert (found["shear"]["max"].value, found["shear"]["min"].value) == approx((70, -50))

@@ -60,13 +60,19 @@ def test_refusals(model, words):
 
 
 def test_a_name_shared_with_plain_axles_still_means_the_case():
-    result = analysed(MOVING | {"moving": {"D": TRUCK}, "combinations": {"U": {"D": 2}}})
+    result = analysed(
+        MOVING | {"moving": {"D": TRUCK}, "combinations": {"U": {"D": 2}}, "accept": {"in_no_combination": ["D"]}}
+    )
     assert not result.design_envelopes
     assert result.cases["U"].reactions["B"] == approx(2 * result.cases["D"].reactions["B"])
 
 
-def test_a_moving_load_that_the_combinations_leave_out_is_warned_of():
-    assert "the moving load is in no combination" in run(MOVING | {"moving": {"V": TRUCK, "W": TRUCK}}).output
+def test_a_moving_load_that_the_combinations_leave_out_stops_until_it_is_accepted():
+    model = MOVING | {"moving": {"V": TRUCK, "W": TRUCK}}
+    stopped = run(model)
+    assert stopped.exit_code == 2
+    assert 'accept = { in_no_combination = ["W"] }' in " ".join(stopped.stderr.split())
+    assert run(model | {"accept": {"in_no_combination": ["W"]}}).exit_code == 0
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_the_envelope_at_a_free_end_has_the_heaviest_axle(held, path):
 @pytest.mark.parametrize("kind", KINDS)
 def test_plain_axles_agree_with_the_same_axles_as_design_traffic(kind):
     """The first share one matrix and peak under a wheel. The second are placed and searched line by line."""
-    model = random_frame(kind, 5, without=["tapers"])
+    model = random_frame(kind, 5, without=["tapers"]) | {"combinations": {}}
     first, *others = model["members"]
     second = next(
         name for name in others if len({*model["members"][name]["nodes"]} & {*model["members"][first]["nodes"]}) == 1

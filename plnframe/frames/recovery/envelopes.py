@@ -8,9 +8,9 @@ A term is asked for the greatest of an effect times a sign, which is -1 for the 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from msgspec import Struct, structs
@@ -34,6 +34,7 @@ from plnframe.frames.recovery.diagrams import (
 )
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
+from plnframe.frames.structure.loads import Loading, combined
 
 SIDES = ("min", "max")
 _MOVEMENT_ROUND_OFF = 1e-10  # of the largest displacement
@@ -142,6 +143,14 @@ class Term(ABC):
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
         """The same extremes, each with its cause and its coincident forces."""
 
+    @abstractmethod
+    def arrangements(self, effects: Effects, signs: Floats) -> Sequence[Hashable]:
+        """The arrangement that gives each of those extremes. Equal ones have the same loads."""
+
+    @abstractmethod
+    def loading(self, arrangement: Any) -> Loading:
+        """The loads of one of its `arrangements`, which can be solved as any others."""
+
     def noise(self, name: str) -> float:
         """The size below which a quantity is only round-off."""
         return 0.0
@@ -154,11 +163,13 @@ class Term(ABC):
         count, (loading,) = len(self.structure.lengths), self.corners
         members, signs = both_sides(count)
         member, start, end = stretches(loading, [QUANTITIES[name].action], np.arange(count))
+        steps = _STEPS if count < _MANY_MEMBERS else _FEWER_STEPS
         return peaks_along(
             lambda rows, x, after: self.worst(Effects(name, members[rows], x, after), signs[rows]),
             (np.append(member, member + count), np.tile(start, 2), np.tile(end, 2)),
-            _STEPS if count < _MANY_MEMBERS else _FEWER_STEPS,
+            steps // 2 if is_movement(name) else steps,
             NOISE * self.noise(name),
+            is_rough=not is_movement(name),
         )
 
 
@@ -167,10 +178,13 @@ def peaks_along(
     lengths: Stretches,
     steps: int,
     noise: Floats | float = 0.0,
+    *,
+    is_rough: bool,
 ) -> Peaks:
     """The peak of each of many envelopes, which are numbered from 0 as if they were members.
 
-    `envelope` takes points, and `lengths` are those in which it has no step.
+    `envelope` takes points, and `lengths` are those in which it has no step. That of a force
+    `is_rough`, since one arrangement takes over from another. That of a deflection hardly is.
     """
 
     def points(rows: Ints, t: Floats) -> tuple[Ints, Floats, Mask]:
@@ -179,7 +193,7 @@ def peaks_along(
     def along(rows: Ints, t: Floats) -> Floats:
         return envelope(*points(rows, t)).reshape(t.shape)
 
-    peak = greatest(along, lengths[0], steps=steps, noise=noise, is_rough=True)
+    peak = greatest(along, lengths[0], steps=steps, noise=noise, is_rough=is_rough)
     return Peaks(peak.value, *points(peak.stretch, peak.t[:, None])[1:])
 
 
@@ -198,6 +212,12 @@ class FixedCase(Term):
         coincident = rows_of(values, companions(self.structure, effects.name))
         rows = zip(values[effects.name].tolist(), places_of(effects), coincident, strict=True)
         return [Extreme(value=value, x=x, coincident=forces) for value, x, forces in rows]
+
+    def arrangements(self, effects: Effects, signs: Floats) -> Sequence[Hashable]:
+        return [()] * len(signs)
+
+    def loading(self, arrangement: tuple[()]) -> Loading:
+        return self.response.loading
 
     def noise(self, name: str) -> float:
         structure, size = self.structure, self.response.force_round_off
@@ -226,10 +246,7 @@ class Combination(Term):
         """`all_loads` has the fixed loads, and any that a term puts on or off in one place."""
         self.structure, self.fixed, self.corners = fixed.structure, fixed, [all_loads]
         self.terms = {name: (factor, term) for name, (factor, term) in terms.items() if factor}
-        known = [term.quantities for _, term in self.terms.values()]
-        self.quantities = [
-            name for name in fixed.quantities if all(name in names for names in known)
-        ]
+        self.quantities = fixed.quantities
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
         total = self.fixed.worst(effects, signs)
@@ -245,6 +262,21 @@ class Combination(Term):
                 if abs(cause.value) > noise:  # or else the load is absent
                     found[row] = _with_term(found[row], name, factor, cause)
         return found
+
+    def arrangements(self, effects: Effects, signs: Floats) -> Sequence[Hashable]:
+        """Each is a tuple, with that of each term."""
+        by_term = [
+            term.arrangements(effects, np.sign(factor) * signs)
+            for factor, term in self.terms.values()
+        ]
+        return [tuple(found[row] for found in by_term) for row in range(len(signs))]
+
+    def loading(self, arrangement: tuple[Hashable, ...]) -> Loading:
+        parts = [
+            (term.loading(own), factor)
+            for (factor, term), own in zip(self.terms.values(), arrangement, strict=True)
+        ]
+        return combined([(self.fixed.loading(()), 1.0), *parts])
 
     def noise(self, name: str) -> float:
         return self.fixed.noise(name) + sum(
@@ -339,18 +371,33 @@ class Envelope(Term):
         return values
 
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
-        chosen = np.zeros(len(signs), int)
-        if len(self.terms) > 1:
-            chosen = self._governing(
-                effects.name, np.stack([term.worst(effects, signs) for term in self.terms])
-            )
-        return self._explained_by(chosen, effects, signs)
+        return self._explained_by(self._chosen(effects, signs), effects, signs)
+
+    def arrangements(self, effects: Effects, signs: Floats) -> Sequence[Hashable]:
+        """Each is the number of the term that governs, and that term's own arrangement."""
+        chosen, found = self._chosen(effects, signs), np.empty(len(signs), object)
+        for number in np.unique(chosen).tolist():
+            rows = np.flatnonzero(chosen == number)
+            own = self.terms[number].arrangements(effects.taken(rows), signs[rows])
+            for row, arrangement in zip(rows, own, strict=True):
+                found[row] = number, arrangement
+        return list(found)
+
+    def loading(self, arrangement: tuple[int, Hashable]) -> Loading:
+        return self.terms[arrangement[0]].loading(arrangement[1])
 
     def peaks(self, name: str) -> Peaks:
         return self._governing_peaks(name)[1]
 
     def noise(self, name: str) -> float:
         return max(term.noise(name) for term in self.terms)
+
+    def _chosen(self, effects: Effects, signs: Floats) -> Ints:
+        """The term that governs each effect."""
+        if len(self.terms) == 1:
+            return np.zeros(len(signs), int)
+        values = np.stack([term.worst(effects, signs) for term in self.terms])
+        return self._governing(effects.name, values)
 
     def _governing(self, name: str, values: Floats) -> Ints:
         """The first term that ties with the greatest of values by (term, place)."""

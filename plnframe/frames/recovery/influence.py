@@ -10,7 +10,7 @@ from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import QUANTITIES, SAME_VALUE, Points, points_on
 from plnframe.frames.recovery.envelopes import is_movement
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import FORCE, KINK, NO_MEMBER_LOADS, SLIP, Loading, MemberLoads
+from plnframe.frames.structure.loads import FORCE, KINK, SLIP, Loading, MemberLoads
 
 INSIDE = 1e-13  # of the length: a section at the far end is moved this far in, to stay on it
 
@@ -113,18 +113,12 @@ def downwards(structure: Structure) -> Floats:
     return np.asarray(-np.eye(3)[structure.up])
 
 
-def unit_break(structure: Structure, name: str, member: int, x: float) -> Loading:
-    """The loading whose deflected shape is the influence line of a diagram at one section.
+def unit_breaks(structure: Structure, name: str, members: Ints, x: Floats) -> MemberLoads:
+    """The loads whose deflected shape is the influence line of a diagram at each section.
 
-    It is a unit kink for a moment, a unit slip for any other force, and a unit load for a
+    That is a unit kink for a moment, a unit slip for any other force, and a unit load for a
     deflection.
     """
-    quantity, rest = QUANTITIES[name], np.zeros(structure.supports.fixed.shape)
     order = FORCE if is_movement(name) else KINK if name.startswith("moment") else SLIP
-    at = min(x, structure.lengths[member] * (1 - INSIDE))
-    unit = MemberLoads(
-        np.array([member]), np.array([at]), np.array([order]), np.array([float(quantity.sign)])
-    )
-    return Loading(
-        rest, rest, dict.fromkeys(structure.actions, NO_MEMBER_LOADS) | {quantity.action: unit}
-    )
+    at, sign = np.minimum(x, structure.lengths[members] * (1 - INSIDE)), QUANTITIES[name].sign
+    return MemberLoads(members, at, np.full(len(x), order), np.full(len(x), float(sign)))

@@ -51,7 +51,7 @@ class FrameProblem:
     # What has a design envelope. Not in `combinations`.
     enveloped: Mapping[str, Terms] = field(default_factory=dict)
     # By patterned case and span.
-    patterns: Mapping[str, Mapping[str, Loading]] = field(default_factory=dict)
+    patterns: tuple[str, ...] = ()  # the names of the patterned cases
 
     def with_request(self, key: str, request: object) -> "FrameProblem":
         return replace(self, requests={**self.requests, key: request})

@@ -22,6 +22,8 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.faults import Faults
 from plnframe.model.schema import Case, Material, Member, Model, Section, Support
+from plnframe.traffic.across import Layouts
+from plnframe.traffic.analysis import notes_on_deck
 from plnframe.traffic.bridges.description import (
     SAME_PLACE,
     Bridge,
@@ -40,8 +42,8 @@ from plnframe.traffic.bridges.hand_methods import (
 from plnframe.traffic.building import MovingLoad, moving_loads
 from plnframe.traffic.deck_lanes import DeckLanes
 from plnframe.traffic.one_lane import OneLane
-from plnframe.traffic.routes import UnitLoads
-from plnframe.traffic.vehicles import Track
+from plnframe.traffic.tracks import Track
+from plnframe.traffic.unit_loads import UnitLoads
 
 MAX_ROWS = 200_000  # girders times sections, over all loads
 _FAR_OFF = 3  # times the grid's: a cross-beam moment by harmonic analysis that is useless
@@ -147,11 +149,14 @@ def _of_vehicle(
     roadway, traffic, spans = train.roadway, train.traffic, len(bridge.span_lengths)
     assert roadway
     tracks = (Track.along(Path(np.arange(spans), np.zeros(spans, bool), bridge.supports)),)
-    single = OneLane(UnitLoads(beam, tracks), tracks, np.full(spans, np.inf), traffic)
-    several = alone = DeckLanes(grid, roadway, train.smooth_lengths, traffic)
+    single = OneLane(UnitLoads.along(beam, tracks), tracks, traffic)
+    solved, lane_one = UnitLoads.along(grid, train.tracks), roadway
     if pressures := roadway.rule.pressures:  # LM1's one lane has nothing beside it
         lane_one = replace(roadway, rule=replace(roadway.rule, pressures=(pressures[0], 0.0)))
-        alone = DeckLanes(grid, lane_one, train.smooth_lengths, traffic)
+    alone, several = (
+        [DeckLanes(solved, lanes, traffic, way) for way in train.deck_spans]
+        for lanes in (lane_one, roadway)
+    )
     found = []
     for quantity in ("moment", "shear"):
         sections = [section for section in asked if section.quantity == quantity]
@@ -171,7 +176,7 @@ def _of_vehicle(
             SectionFactors(quantity, section.x, value, one[row], more[row] if more else None)
             for row, (section, value) in enumerate(zip(sections, beam_values.tolist(), strict=True))
         ]
-    return VehicleFactors(tuple(note.cause for note in several.notes), tuple(found))
+    return VehicleFactors(tuple(note.cause for note in notes_on_deck(train)), tuple(found))
 
 
 def _located(bridge: Bridge, stations: Floats, x: Floats, sides: Ints | int) -> tuple[Ints, Floats]:
@@ -188,7 +193,7 @@ def _located(bridge: Bridge, stations: Floats, x: Floats, sides: Ints | int) -> 
 
 def _girder_factors(
     bridge: Bridge,
-    lanes: DeckLanes,
+    ways: list[DeckLanes],
     quantity: str,
     x: Floats,
     sides: Ints,
@@ -197,11 +202,12 @@ def _girder_factors(
 ) -> list[tuple[Factor, ...]]:
     """By section and girder.
 
-    A cross-beam steps a girder's forces, so the worse side of each section is taken.
+    A cross-beam steps a girder's forces, so the worse side of each section is taken. So is the
+    worse way for the deck to span.
     """
     if not counts:
         return []
-    girders, index = range(1, bridge.girder_count + 1), lanes.structure.member_index
+    girders, index = range(1, bridge.girder_count + 1), ways[0].structure.member_index
     bays, inside = _located(bridge, bridge.stations, x[:, None], sides)
     members = np.array(
         [
@@ -213,15 +219,24 @@ def _girder_factors(
         np.broadcast_to(column, members.shape).ravel()
         for column in (inside[:, None], np.sign(beam)[:, None, None])
     )
-    layouts = lanes.with_lanes(Effects(quantity, members.ravel(), at), signs, counts)
-    before, after = layouts.value.reshape(-1, 2).T
-    worse = layouts.taken(2 * np.arange(len(before)) + (after > before * (1 + _TIE)))
+    effects = Effects(quantity, members.ravel(), at)
+    by_way = zip(*(way.with_lanes(effects, signs, counts) for way in ways), strict=True)
+    layouts = Layouts._make(map(np.concatenate, by_way))
+    rivals = (
+        np.arange(len(layouts.value))
+        .reshape(len(ways), -1, 2)
+        .swapaxes(0, 1)
+        .reshape(-1, 2 * len(ways))
+    )
+    values = layouts.value[rivals]
+    first = (values * (1 + _TIE) >= values.max(axis=1, keepdims=True)).argmax(axis=1)
+    worse = layouts.taken(rivals[np.arange(len(rivals)), first])
     factors = []
     for whole, value, lane_factor, places, ranks in zip(
         beam.repeat(len(girders)), *worse, strict=True
     ):
         in_order = places[np.argsort(ranks, kind="stable")]
-        centres = tuple(lanes.centre(place) for place in in_order if place >= 0 and value)
+        centres = tuple(ways[0].centre(place) for place in in_order if place >= 0 and value)
         signed = float(np.sign(whole) * value) + 0.0
         factors.append(Factor(float(value / abs(whole)), signed, float(lane_factor), centres))
     return [

@@ -51,7 +51,10 @@ def test_rigid_cross_beams_give_courbons_shares():
 def test_the_factors_of_one_lane_add_up_to_its_lane_factor(vehicle, gauge, total):
     """By statics, if every girder is at its worst under the same load. The wheels run on two girders."""
     for section in sections(
-        {"vehicle": vehicle, "lanes": [1.5 * gauge]}, spacing=gauge, cross_beam=LIMP, sections=[40]
+        {"vehicle": vehicle, "lanes": [1.5 * gauge], "deck_spans": "girders"},
+        spacing=gauge,
+        cross_beam=LIMP,
+        sections=[40],
     ):
         assert sum(factors(section.one_lane)) == pytest.approx(total, rel=1e-5)
         assert section.several_lanes is None

@@ -1,0 +1,287 @@
+"""The lanes of a deck under design traffic, checked and laid out with the places to try."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.model.faults import Faults
+from plnframe.model.faults import Path as Place
+from plnframe.model.schema import Moving, Units
+from plnframe.traffic.decks import Deck, along_chain, extent, wheels_of
+from plnframe.traffic.vehicles import LaneRule, code_rule
+
+MAX_LANES = 20
+MAX_WORK = 2_000_000  # members times joints in a girder times girders: some minutes
+# Of each bay: a wheel is tried on both sides of each division, where a cross-beam's shear jumps.
+_PARTS = 10
+_STRIPS = 12  # in each bay, under a pressure. Only one in which a surface changes sign is inexact
+_LANE_STEPS = 24  # in a lane's width: the lanes are also moved across in these even steps
+_BESIDE = 4e-9  # of the length of all the members: how far to the side, to clear a section's sliver
+_SAME_WIDTH = 1e-9  # of a lane's width: what converting units may lose
+
+
+class WheelLines(NamedTuple):
+    """The line that each wheel runs on. The arrays are by (place of the vehicle, wheel)."""
+
+    bay: Ints  # the girder before it
+    share: Floats  # of the girder after it, by the lever rule
+    first: Floats  # the distances between which it is on the deck
+    last: Floats
+    crossings: Floats  # (place, wheel, crossing): the distance to each cross-beam, or NaN if spare
+    on_beams: Floats  # likewise: where it stands on that beam, along the deck's `beam_chain`
+
+
+class FloorLoads(NamedTuple):
+    """Loads on a deck that spans between its cross-beams, each as wheels or strips side by side.
+
+    The arrays are by (load, wheel or strip, bearer), and then by the bearer's two points.
+    """
+
+    distance: Floats
+    spread: Floats
+    on_chain: Floats  # distances along the deck's `chain`
+    shares: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Roadway:
+    """Distances across the deck are from the first girder."""
+
+    rule: LaneRule
+    deck: Deck
+    edges: tuple[float, float] | None
+    most_lanes: int  # that may be loaded at once
+    is_searched: bool  # or else the lanes were given
+    centres: Floats  # where a lane's centre line may lie, ascending
+    places: Floats  # where a vehicle's may, ascending
+    is_key: Mask  # (place,): those that are tried for every effect
+    slack: float  # lanes may overlap by this much, which is round-off
+
+    @cached_property
+    def wheels(self) -> WheelLines:
+        deck = self.deck
+        across = np.array([wheels_of(centre, self.rule.gauge) for centre in self.places])
+        under = [deck.under_wheel(wheel) for wheel in across.flat]
+        crossings, on_beams = np.full((2, across.size, max(len(row.x) for row in under)), np.nan)
+        for row, (distance, members, x) in enumerate(under):
+            crossings[row, : len(x)] = distance
+            on_beams[row, : len(x)] = along_chain(deck.beam_chain, members, x)
+        lines = map(np.array, zip(*map(deck.wheel_line, across.flat), strict=True))
+        columns = *lines, crossings, on_beams
+        return WheelLines._make(
+            column.reshape(*across.shape, *column.shape[1:]) for column in columns
+        )
+
+    @cached_property
+    def lane_edges(self) -> Floats:
+        """Those of the lane at each place, (place, side)."""
+        return self.places[:, None] + np.array([-0.5, 0.5]) * self.rule.width
+
+    @cached_property
+    def strip_edges(self) -> Floats:
+        """Those of the narrow strips into which a pressure is cut."""
+        bounds, loaded = self.deck.bounds, self.edges or self.lane_edges
+        edges = np.linspace(bounds[:-1], bounds[1:], _STRIPS + 1).ravel()
+        return np.unique(np.clip(edges, np.min(loaded), np.max(loaded)))
+
+    @cached_property
+    def floor_axles(self) -> FloorLoads:
+        """A unit axle at each place."""
+        axles = [wheels_of(centre, self.rule.gauge) for centre in self.places]
+        return self._on_floor([[(wheel, 0.0, 1 / len(axle)) for wheel in axle] for axle in axles])
+
+    @cached_property
+    def floor_lanes(self) -> FloorLoads:
+        """A unit lane load at each place."""
+        return self._on_floor(
+            [self.deck.strips(centre, self.rule.loaded_width) for centre in self.places]
+        )
+
+    @cached_property
+    def floor_strips(self) -> FloorLoads:
+        """A unit load on each of the narrow strips."""
+        widths = np.diff(self.strip_edges)
+        return self._on_floor([*map(self.deck.strips, self.strip_edges[1:] - widths / 2, widths)])
+
+    def _on_floor(self, loads: Sequence[Sequence[tuple[float, float, float]]]) -> FloorLoads:
+        """From each load's strips. The last strip and the last bearer fill out the arrays."""
+        count, rows = max(map(len, loads)), []
+        for strips in loads:
+            for across, width, part in [*strips, *[(*strips[-1][:2], 0.0)] * (count - len(strips))]:
+                line, distance, members, x, spread = self.deck.bearers(across, width)
+                shares = np.tile([part * (1 - line.share), part * line.share], (len(x), 1))
+                rows.append(
+                    np.c_[distance, spread, along_chain(self.deck.chain, members, x), shares]
+                )
+        bearers = np.arange(max(map(len, rows)))
+        table = np.array([row[np.minimum(bearers, len(row) - 1)] for row in rows])
+        table = table.reshape(len(loads), count, *table.shape[1:])
+        return FloorLoads(table[..., 0], table[..., 1], table[..., 2:4], table[..., 4:])
+
+
+def roadway_of(
+    deck: Deck, asked: Moving, units: Units | None, place: Place, faults: Faults
+) -> Roadway:
+    """Raises InvalidModel if lanes overlap or leave the deck."""
+    rule = (
+        _code_rule(asked, units, place, faults)
+        if asked.vehicle
+        else _own_rule(asked, place, faults)
+    )
+    together = bool(asked.vehicle or asked.lane_factors)
+    lengths = deck.structure.lengths
+    if len(lengths) * sum(len(girder.stations) for girder in deck.girders) > MAX_WORK:
+        cause = (
+            f"members times joints in the girders is more than the limit of {MAX_WORK:,} for "
+            "design traffic"
+        )
+        faults.error((*place, "deck"), cause, "Use fewer members, or plain axles.")
+    faults.raise_errors()
+    if asked.roadway:
+        _check_edges(deck, asked.roadway, rule, (*place, "roadway"), faults)
+    if asked.lanes:
+        _check_lanes(deck, asked, rule, together, (*place, "lanes"), faults)
+        centres = places = np.unique(np.array(asked.lanes, float))
+        count, is_key, slack = len(places), np.ones(len(places), bool), _SAME_WIDTH * rule.width
+        rule = replace(rule, width=rule.loaded_width)  # the vehicles stay where they were put
+    else:
+        assert asked.roadway is not None
+        rule, count = _design_lanes(rule, asked.roadway[1] - asked.roadway[0])
+        slack = 2 * _BESIDE * float(lengths.sum())
+    if together and count > MAX_LANES:
+        faults.error(
+            place,
+            f"there are {count} lanes, and the limit is {MAX_LANES}",
+            "Check the units, or use fewer.",
+        )
+    faults.raise_errors()
+    most = 1 if not together else min(count, len(rule.ranks)) if rule.pressures else count
+    if asked.roadway and not asked.lanes:
+        centres, places, is_key = _trial_places(deck, asked.roadway, rule, most, slack / 2)
+    return Roadway(rule, deck, asked.roadway, most, not asked.lanes, centres, places, is_key, slack)
+
+
+def _code_rule(asked: Moving, units: Units | None, place: Place, faults: Faults) -> LaneRule:
+    assert units is not None and asked.vehicle is not None  # the traffic has been checked
+    rule = code_rule(asked.vehicle, units.length, units.force)
+    for key in ("gauge", "lane_width", *(("lane_factors", "lane_load") if rule.pressures else ())):
+        if getattr(asked, key) is not None:
+            cause = f"on a deck {asked.vehicle} has its own '{key}'"
+            faults.error((*place, key), cause, "Leave it out, or give your own 'axles'.")
+    return replace(rule, factors=asked.lane_factors or rule.factors)
+
+
+def _own_rule(asked: Moving, place: Place, faults: Faults) -> LaneRule:
+    width, gauge = asked.lane_width or 0.0, asked.gauge or 0.0
+    needs_width = [key for key in ("roadway", "lane_factors", "lane_load") if getattr(asked, key)]
+    if needs_width and not width:
+        cause = f"on a deck '{needs_width[0]}' needs 'lane_width'"
+        faults.error(
+            (*place, needs_width[0]),
+            cause,
+            "Give the width that one vehicle and its lane load take.",
+        )
+    elif 0 < width < gauge:
+        cause = f"wheels {gauge:g} apart do not fit in a lane {width:g} wide"
+        faults.error((*place, "lane_width"), cause, "Give a wider lane.")
+    return LaneRule(width, width, gauge, asked.lane_factors or (1.0,))
+
+
+def _check_edges(
+    deck: Deck, edges: tuple[float, float], rule: LaneRule, place: Place, faults: Faults
+) -> None:
+    (left, right), slack = edges, _SAME_WIDTH * rule.width
+    if right - left < rule.loaded_width - slack:
+        cause = (
+            f"a roadway from {left:g} to {right:g} has no room for a lane, which takes "
+            f"{rule.loaded_width:g}"
+        )
+        faults.error(
+            place,
+            cause,
+            "Give the distances of its two edges from the first girder, the lesser first.",
+        )
+    elif left < deck.bounds[0] - slack or right > deck.bounds[-1] + slack:
+        faults.error(place, f"a roadway from {left:g} to {right:g} leaves the deck", extent(deck))
+    faults.raise_errors()
+
+
+def _check_lanes(
+    deck: Deck, asked: Moving, rule: LaneRule, together: bool, place: Place, faults: Faults
+) -> None:
+    lanes, width = asked.lanes or (), max(rule.loaded_width, rule.gauge)
+    (left, right), slack = asked.roadway or deck.bounds[[0, -1]], _SAME_WIDTH * width
+    remedy = f"The roadway lies from {left:g} to {right:g}." if asked.roadway else extent(deck)
+    for number, lane in enumerate(lanes):
+        if lane - width / 2 < left - slack or lane + width / 2 > right + slack:
+            cause = f"the lane from {lane - width / 2:g} to {lane + width / 2:g} leaves the"
+            faults.error(
+                (*place, number), f"{cause} {'roadway' if asked.roadway else 'deck'}", remedy
+            )
+        elif together and (
+            near := [other for other in lanes[:number] if abs(lane - other) < width - slack]
+        ):
+            cause = f"the lanes at {near[0]:g} and {lane:g} overlap"
+            faults.error(
+                (*place, number),
+                cause,
+                f"Keep them at least {width:g} apart, or give 'roadway' alone.",
+            )
+
+
+def _design_lanes(rule: LaneRule, roadway: float) -> tuple[LaneRule, int]:
+    """The rule with the width that the lanes have on this roadway, and their number."""
+    generous = roadway * (1 + _SAME_WIDTH)
+    count = max(int(generous / rule.width), 2 if generous >= rule.two_lanes_from else 1)
+    width = min(rule.width, roadway / count)
+    return replace(rule, width=width, loaded_width=min(rule.loaded_width, width)), count
+
+
+def _trial_places(
+    deck: Deck, edges: tuple[float, float], rule: LaneRule, count: int, beside: float
+) -> tuple[Floats, Floats, Mask]:
+    """The centre lines to try for the lanes and for the vehicles, and which of the latter are key
+    places.
+
+    By the lever rule, a vehicle's effect on a girder turns only where a wheel passes over a girder.
+    So at the worst, each row of touching lanes has a wheel on a girder or lies against an edge. The
+    lane load and the cross-beams can peak in between, so the lanes also move in even steps, and a
+    wheel is tried at each tenth of each bay.
+    """
+    offsets, bounds = deck.offsets, deck.bounds
+    play, wheels = (rule.width - rule.loaded_width) / 2, np.array([-0.5, 0.5]) * rule.gauge
+    low, high = edges[0] + rule.width / 2, edges[1] - rule.width / 2
+
+    def sums(*terms: Floats) -> Floats:
+        return np.asarray(np.sum(np.meshgrid(*terms), axis=0).ravel())
+
+    def within(values: Floats, margin: float) -> Floats:
+        kept = np.unique(np.clip(values, low - margin, high + margin))
+        return kept[np.diff(kept, prepend=-np.inf) > beside / 2]
+
+    sides, on_girders = np.array([-play, play]), sums(offsets, wheels)
+    rows = within(
+        sums(
+            np.append(sums(on_girders, sides), [low, high]),
+            rule.width * np.arange(1 - count, count),
+        ),
+        0,
+    )
+    rows = within(
+        np.append(
+            rows, np.arange(low, high, max(rule.width, (high - low) / MAX_LANES) / _LANE_STEPS)
+        ),
+        0,
+    )
+    tenths = sums(np.linspace(bounds[:-1], bounds[1:], _PARTS + 1).ravel(), wheels)
+    keys = within(np.concatenate([on_girders, offsets, [-np.inf, np.inf]]), play)
+    places = within(
+        np.concatenate([keys, sums(rows, sides), sums(tenths, np.array([-beside, beside]))]), play
+    )
+    is_key = np.zeros(len(places), bool)
+    is_key[np.abs(places[:, None] - keys).argmin(axis=0)] = True
+    return within(np.concatenate([rows, sums(np.append(tenths, keys), sides)]), 0), places, is_key
