@@ -1,6 +1,7 @@
 """The doubts that a model may raise, and the one way to accept them: its `accept` table."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -16,6 +17,21 @@ DOUBTS: dict[str, str] = {
     "pile_rows": "pile",
     "route_stops_short": "moving load",
     "soil_diameter": "curve",
+}
+# Those of a workbook's sheets.
+DOUBTS |= {
+    "empty_row": "sheet!row",
+    "hidden_column": "sheet!column",
+    "hidden_row": "sheet!row",
+    "hidden_sheet": "sheet",
+    "number_format": "sheet!column",
+    "row_above_table": "sheet!row",
+    "row_of_totals": "sheet!row",
+    "stale_formula": "sheet",
+    "struck_row": "sheet!row",
+    "unit_in_title": "sheet!row",
+    "unread_column": "sheet!column",
+    "unread_sheet": "sheet",
 }
 
 
@@ -33,7 +49,7 @@ def name_of(doubt: Fault) -> str:
     return next((name for name in (doubt.name, doubt.member, entry, doubt.case) if name), "*")
 
 
-def settled(findings: Iterable[Fault], accept: Accept) -> list[Fault]:
+def settled(findings: Iterable[Fault], accept: Accept, in_workbook: bool = False) -> list[Fault]:
     """The findings, with each doubt either accepted or given the line that would accept it.
 
     That line holds what is accepted already and every doubt that remains, so that one is enough.
@@ -49,8 +65,25 @@ def settled(findings: Iterable[Fault], accept: Accept) -> list[Fault]:
     )
     how = f"If it is meant, put this at the top of the model: accept = {{ {', '.join(entries)} }}"
     return [
-        replace(finding, remedy=f"{finding.remedy} {how}".lstrip())
+        replace(
+            finding,
+            remedy=f"{finding.remedy} {_as_a_row(finding) if in_workbook else how}".lstrip(),
+        )
         if finding.is_open_doubt
         else finding
         for finding in findings
     ]
+
+
+def _as_a_row(doubt: Fault) -> str:
+    """A name is quoted if a sheet might take it for a list, a number or a date."""
+    name = name_of(doubt)
+    cell = (
+        name
+        if re.fullmatch(r"[A-Za-z*][\w !:*.+()-]*", name)
+        else json.dumps(name, ensure_ascii=False)
+    )
+    return (
+        "If it is meant, add this row to a sheet 'accept' with the headings 'doubt' and 'names': "
+        f"{doubt.code} | {cell}"
+    )

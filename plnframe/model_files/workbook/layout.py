@@ -47,12 +47,15 @@ _NAME_HEADINGS = {
     "member_masses": "member",
     "mass_from": "case",
     "moving": "vehicle",
+    "accept": "doubt",
+    NAME: "case",  # of combinations that have a row for each factor
 }
 _WHOLE_HEADINGS = {
     "supports": "type",
     "nodes": "coordinates",
     "combinations": "all factors",
     "parts": "members",
+    "accept": "names",
     "member_masses": "mass",
     "mass_from": "factor",
 }
@@ -83,6 +86,8 @@ _SYNONYMS = {
     "units length": ("length", "length unit"),
     "key": ("setting", "item", "parameter", "name"),
     "unit": ("units",),
+    "factor": ("load factor", "scale factor"),
+    "doubt": ("code",),
 }
 
 
@@ -154,6 +159,8 @@ class Layout:
             yield from self._paths(kind.inside(index), (*path, index))
 
     def _heading(self, path: Path) -> str:
+        if self.pattern[-2:] == (NAME, NAME):
+            return "factor"
         if not path:
             return _WHOLE_HEADINGS.get(
                 self.keys[-1], "whole row" if WHOLE in (self.kind.keys or ()) else WHOLE
@@ -265,9 +272,22 @@ def vocabulary(layout: Layout) -> Vocabulary:
     ]
     others += [(f"{heading} {word}", place) for place, heading in names for word in _ANY_NAME]
     if layout.pattern[-1:] == (NAME,):
-        others += [(word, len(names) - 1) for word in _ANY_NAME]
+        place = 0 if layout.pattern[-2] == NAME else len(names) - 1
+        others += [(word, place) for word in _ANY_NAME]
     meanings: list[tuple[str, Column | int]] = [(heading, place) for place, heading in names]
     return Vocabulary([*meanings, *((column.heading, column) for column in columns)], others)
+
+
+def as_kept(layout: Layout, sheet: Sheet, cases: Collection[str]) -> Layout:
+    """Combinations may have a row for each factor, as other programs export them."""
+    if layout.is_matrix:
+        long = Layout((*layout.pattern, NAME), layout.kind.inside(NAME))
+        words = vocabulary(long)
+        titles = sheet.rows.get(find_header(sheet, words) or 0, {}).values()
+        found = {words.look_up(cell.value) for cell in titles if cell.value not in cases}
+        if len(found - {None}) == len(words.exact):
+            return long
+    return layout
 
 
 def find_header(sheet: Sheet, words: Vocabulary, users_names: Collection[str] = ()) -> int | None:

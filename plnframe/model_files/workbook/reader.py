@@ -2,18 +2,22 @@
 
 import io
 from collections import defaultdict
+from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
-from plnframe.base.findings import refuse
+from plnframe.base.findings import InputError, refuse
 from plnframe.base.spelling import meant
-from plnframe.documents import Deck
-from plnframe.model.faults import Path, suggestion
+from plnframe.documents import Deck, InvalidProblem
+from plnframe.model.doubts import marked, settled
+from plnframe.model.faults import MAX_FAULTS, Path, suggestion
 from plnframe.model.kinds import Kind
 from plnframe.model_files.reader import read_placed
 from plnframe.model_files.workbook.layout import (
     NAME,
     ROW,
     Layout,
+    as_kept,
     folded,
     is_remark,
     layouts,
@@ -56,15 +60,27 @@ def model_data(sheets: list[Sheet], places: Places) -> dict[str, Any]:
         has_decimal_commas=any(isinstance(text, str) and has_decimal_comma(text) for text in texts)
     )
     model = _Assembly(places)
-    for layout, sheet in chosen.items():
+    for usual, sheet in chosen.items():
+        layout = as_kept(usual, sheet, model.table("cases"))
         reader = SheetReader(sheet, layout, context, places)
         places.of.setdefault(tuple(layout.keys[:1]), Place(sheet.title))
         for record in [reader.form()] if layout.is_form else reader.table(model.table("cases")):
             model.add(record, layout)
         context.units = model.table("units")
         context.curve_names = {*model.table("connections"), *model.table("curves")}
-    places.raise_errors()
+    accept = {code: _listed(names) for code, names in model.table("accept").items()}
+    # Those that stop come first, so that the limit can hide none of them behind the accepted.
+    doubts = sorted(
+        (marked(doubt, accept) for doubt in places.doubts.values()), key=attrgetter("accepted")
+    )
+    places.faults += settled(doubts[:MAX_FAULTS], accept, in_workbook=True)
+    if any(fault.is_error for fault in places.faults):
+        raise InputError(*places.faults)
     return model.data
+
+
+def _listed(names: Any) -> list[Any]:
+    return names if isinstance(names, list) else [names]
 
 
 def _choose_sheets(sheets: list[Sheet], known: list[Layout], places: Places) -> dict[Layout, Sheet]:
@@ -103,13 +119,9 @@ def _choose_sheets(sheets: list[Sheet], known: list[Layout], places: Places) -> 
                 places.error(
                     place, "the sheet looks like part of the model, but its name is unknown", remedy
                 )
-            else:
-                places.warn(
-                    "unread_sheet",
-                    place,
-                    "the sheet is not read",
-                    "If it is no part of the model, start its name with #.",
-                )
+            elif not (sheet.feeds_formulas or _is_prose(sheet)):
+                remedy = "If it is no part of the model, start its name with #."
+                places.doubt("unread_sheet", place, "the sheet is not read", remedy)
         elif layout in chosen:
             places.error(
                 place,
@@ -119,23 +131,15 @@ def _choose_sheets(sheets: list[Sheet], known: list[Layout], places: Places) -> 
         else:
             chosen[layout] = sheet
             if sheet.is_hidden:
-                places.warn(
-                    "hidden_sheet",
-                    place,
-                    "the sheet is hidden, but still part of the model",
-                    "Show it, or delete it.",
-                )
-            if sheet.may_be_stale:
-                cause = (
-                    "calculation is set to manual, so the formulas' saved values may be out of date"
-                )
-                places.warn(
-                    "manual_calculation",
-                    place,
-                    cause,
-                    "Set it to automatic, and save the workbook.",
-                )
+                cause = "the sheet is hidden, but would be read as part of the model"
+                places.doubt("hidden_sheet", place, cause, "Show it, or delete it.")
     return {layout: chosen[layout] for layout in known if layout in chosen}
+
+
+def _is_prose(sheet: Sheet) -> bool:
+    """Whether each row is one text, so that it can be no table."""
+    rows = sheet.rows.values()
+    return all(len(row) == 1 and isinstance(row[min(row)].value, str) for row in rows)
 
 
 def _stem(title: str) -> str:
@@ -161,6 +165,10 @@ class _Assembly:
         return self.data[key] if isinstance(self.data.get(key), dict) else {}
 
     def add(self, record: Record, layout: Layout) -> None:
+        if layout.keys == ["accept"] and () in record.values:  # a doubt may have several rows
+            (code, _), (names, place) = record.names[0], record.values[()]
+            if earlier := self.table("accept").pop(code, None):
+                record.values[()] = _listed(earlier) + _listed(names), place
         if not layout.pattern:
             self.data = self._value(record.values, layout.kind, (), (), layout, record.place)
         elif (record.values or not layout.is_form) and (found := self._owner(record, layout)):
@@ -268,7 +276,17 @@ def read_workbook(data: bytes, source: str) -> Deck:
         )
     places = Places(source)
     model = model_data(load_sheets(data, source), places)
-    return read_placed(model, source, "xlsx", places.located).with_warnings(*places.faults)
+    return checked_deck(model, places)
+
+
+def checked_deck(model: dict[str, Any], places: Places) -> Deck:
+    """A doubt about the sheets stops `convert` too, since its copy would not show the doubt."""
+    deck = read_placed(model, places.source, "xlsx", places.located)
+    if doubts := [fault for fault in places.faults if fault.stops]:
+        (problem,) = deck.problems
+        errors = problem.faults if isinstance(problem, InvalidProblem) else ()
+        deck = replace(deck, problems=(InvalidProblem(1, problem.title, (*doubts, *errors)),))
+    return deck.with_warnings(*(fault for fault in places.faults if not fault.stops))
 
 
 def workbook_text(data: bytes) -> str:

@@ -1,17 +1,24 @@
 """A sheet's rows as records: the names that each starts with, and its values by column."""
 
-import math
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
-from plnframe.base.units import INCHES, KIPS
+from plnframe.base.units import Measure, QuantityError, parse
 from plnframe.model.faults import Path, suggestion
 from plnframe.model_files.reader import POSITIONS_DROPPED
+from plnframe.model_files.workbook.doubts import (
+    doubt_the_unseen,
+    is_total,
+    looks_like_data,
+    shown_text,
+    stray_unit,
+)
 from plnframe.model_files.workbook.layout import (
     FORM,
+    ROW,
     Column,
     Heading,
     Layout,
@@ -25,10 +32,9 @@ from plnframe.model_files.workbook.sheets import Cell, Place, Places, Row, Sheet
 from plnframe.model_files.workbook.values import DASHES, Context, Unreadable, read_name, read_value
 
 _AS_REMARK = "If it is only a remark, start its heading with #."
-_TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum)\b")
-_ROUNDED_SUM = 1e-3  # a total may have been typed in
 _KEY, _VALUE, _UNIT = range(3)
-_UNIT_IN_TITLE = re.compile(r"(?:\bin |[(\[:,] ?)(?=([A-Za-z]+)\b(?! ?[/^-]| [a-z]))")
+# The keys that say where a load is, and not what it is.
+WHERE = {"node", "member", "at", "from_end", "axes"}
 
 
 class Record(NamedTuple):
@@ -53,25 +59,33 @@ class SheetReader:
         """A record for each row. On the sheet of combinations the headings are `cases`."""
         header = find_header(self.sheet, self.words, cases if self.layout.is_matrix else ())
         if header is None:
-            if self.rows:
-                tell = (
-                    self.places.error
-                    if any(len(row) > 1 for row in self.rows.values())
-                    else partial(self.places.warn, "no_headings")
-                )
-                usual = ", ".join(list(self.words.exact)[:8])
-                tell(
-                    self.at(), "the sheet has no row of headings", f"Head its columns with {usual}."
-                )
+            remedy = f"Head its columns with {', '.join(list(self.words.exact)[:8])}."
+            if any(len(row) > 1 for row in self.rows.values()):
+                self.error(0, 0, "the sheet has no row of headings", remedy)
+            elif self.rows:
+                cause = "the sheet has no row of headings, so it is not read"
+                self.places.doubt("unread_sheet", self.at(), cause, remedy)
             return
         body = self._below(header)
         headings = self._headings(header, body, cases)
-        self._check_title(header, headings)
         if headings is None:
             return
         self._take_units_row(body, headings)
-        self._warn_of_the_unseen(body, headings)
-        self._warn_of_totals(body)
+        for number, row in self._above(header).items():
+            if looks_like_data(row, body.values(), headings):
+                self._doubt_row_above(number)
+            elif unit := stray_unit(row, body.values(), headings, self.context):
+                cause = f"the title names the unit {unit}, but the numbers would be read in another"
+                remedy = f"Put units in the headings, as in 'x ({unit})', or correct the title."
+                self.places.doubt("unit_in_title", self.at(number), cause, remedy)
+        doubt_the_unseen(
+            self.sheet, {header: self.sheet.rows[header], **body}, headings, self.places
+        )
+        rows = list(body.values())
+        if rows and is_total(rows[-1], rows[:-1]):
+            cause = "the row looks like the totals of those above, but would be read as they are"
+            remedy = "Start it with #, or give it another name."
+            self.places.doubt("row_of_totals", self.at(max(body)), cause, remedy)
         for number, row in body.items():
             if record := self._record(number, row, headings):
                 yield record
@@ -92,15 +106,19 @@ class SheetReader:
             first, column = next(keyed, (1, 1))
             header, titles, columns = first - 1, {}, {_KEY: column, _VALUE: column + 1}
         body = self._below(header)
-        self._check_title(
-            header if titles else header + 1,
-            None if titles else dict.fromkeys(columns.values(), Heading(0)),
-        )
+        for number, row in self._above(header if titles else header + 1).items():
+            key = row.get(columns[_KEY])
+            known = key and self.words.look_up(key.value)
+            is_key = known and folded(str(key and key.value)) not in ("title", "project")
+            if columns[_VALUE] in row and (
+                is_key or (not titles and looks_like_data(row, body.values(), columns.values()))
+            ):
+                self._doubt_row_above(number)
         for column in sorted(
             {column for row in body.values() for column in row} - {*columns.values()}
         ):
             self._other_column(header, column, body, FORM.exact, titles.get(column))
-        self._warn_of_the_unseen(body, columns.values())
+        doubt_the_unseen(self.sheet, body, columns.values(), self.places)
         record = Record(self.at(), [], {})
         for number, row in body.items():
             key, cell, unit = (row.get(columns.get(part, 0)) for part in (_KEY, _VALUE, _UNIT))
@@ -123,6 +141,15 @@ class SheetReader:
                     record,
                 )
         return record
+
+    def _above(self, header: int) -> dict[int, Row]:
+        """The rows of the title, which is not read."""
+        return {number: row for number, row in self.rows.items() if number < header}
+
+    def _doubt_row_above(self, number: int) -> None:
+        cause = "the row lies above the table, so it would be taken for a title and not read"
+        remedy = "Move it into the table, or start it with #."
+        self.places.doubt("row_above_table", self.at(number), cause, remedy)
 
     def _below(self, header: int) -> dict[int, Row]:
         """The rows under the header, without any that repeat it."""
@@ -199,49 +226,15 @@ class SheetReader:
             remedy = f"{suggestion(title, known)} {_AS_REMARK}"
             self.error(header, column, f"unknown column '{title[:60]}'", remedy)
         elif not all(str(cell.value).startswith("#") for cell in filled.values()):
-            has_numbers = any(not isinstance(cell.value, str) for cell in filled.values())
-            tell = self.places.error if has_numbers else partial(self.places.warn, "unread_column")
             cause = f"column {column_letters(column)} has no heading, so it is not read"
-            tell(self.at(min(filled), column), cause, "Give it one, such as 'remarks'.")
-
-    def _check_title(self, header: int, headings: dict[int, Heading] | None) -> None:
-        """A title is not read, so it must not hold data, or units that the numbers below would be
-        taken to have.
-        """
-        units = self.context.units.values()
-        says_units = any(heading.unit for heading in (headings or {}).values())
-        for number, row in self.rows.items():
-            if number >= header:
-                break
-            named = {
-                unit for cell in row.values() for unit in _UNIT_IN_TITLE.findall(str(cell.value))
-            }
-            others = sorted(named & {*INCHES, *KIPS} - {*map(str, units)})
-            if (
-                headings
-                and min(headings) in row
-                and len(row.keys() & headings.keys()) >= min(3, len(headings))
-            ):
-                cause = "the row lies above the table, so it is taken for a title and not read"
-                self.places.warn(
-                    "row_above_table",
-                    self.at(number),
-                    cause,
-                    "Move it into the table, or start it with #.",
-                )
-            elif others and units and not says_units and self.layout.pattern:
-                cause = f"the title names the unit {others[0]}, but a title is not read"
-                self.places.warn(
-                    "unit_in_title",
-                    self.at(number),
-                    cause,
-                    f"Put units in the headings, as in 'x ({others[0]})'.",
-                )
+            remedy = "Give it one, such as 'remarks'."
+            if all(isinstance(cell.value, str) for cell in filled.values()):
+                self.places.doubt("unread_column", self.at(min(filled), column), cause, remedy)
+            else:
+                self.error(min(filled), column, cause, remedy)
 
     def _take_units_row(self, body: dict[int, Row], headings: dict[int, Heading]) -> None:
-        """The first row holds units if it has only text, and that only under headings of numbers
-        that have none.
-        """
+        """The first row holds units if it has only text, under headings of numbers with no unit."""
         number = next(iter(body), 0)
         units = {at: cell.value for at, cell in body.get(number, {}).items() if at in headings}
         units = {
@@ -256,78 +249,13 @@ class SheetReader:
                 or not re.match(r"[(\[]?(?:1?/)?[^\W\d]|[(\[]?[%°]", text)
             ):
                 return
-            if (
-                isinstance(meaning, Column) and meaning.kind.text and "/" not in text
-            ):  # a word such as fixed
-                return
+            if isinstance(meaning, Column) and meaning.kind.text and "/" not in text:
+                return  # a word such as fixed
         if units:
             headings |= {
                 at: headings[at]._replace(unit=bare_unit(str(text))) for at, text in units.items()
             }
             del body[number]
-
-    def _warn_of_the_unseen(self, body: dict[int, Row], columns: Collection[int]) -> None:
-        """What is hidden or struck out is read like the rest, since a filter hides rows that still
-        belong.
-        """
-        hidden = [number for number in body if number in self.sheet.hidden_rows]
-        struck = [
-            n
-            for n, row in body.items()
-            if any(row[at].is_struck_out for at in columns if at in row)
-        ]
-        for code, numbers, state in (
-            ("hidden_row", hidden, "hidden"),
-            ("struck_row", struck, "struck out"),
-        ):
-            if numbers:
-                subject = (
-                    "the row is"
-                    if len(numbers) == 1
-                    else f"this row and {len(numbers) - 1:,} more are"
-                )
-                cause = f"{subject} {state}, but still part of the model"
-                self.places.warn(
-                    code,
-                    self.at(numbers[0]),
-                    cause,
-                    "To leave a row out, delete it or start it with #.",
-                )
-        for column in columns:
-            first = next((number for number, row in body.items() if column in row), None)
-            if first and any(column in hidden for hidden in self.sheet.hidden_columns):
-                cause = f"column {column_letters(column)} is hidden, but still part of the model"
-                self.places.warn(
-                    "hidden_column",
-                    self.at(first, column),
-                    cause,
-                    "Show it, or start its heading with # to leave it out.",
-                )
-
-    def _warn_of_totals(self, body: dict[int, Row]) -> None:
-        """Total is a fair name for a combination, so the row is known by its sums."""
-        if len(body) < 3:
-            return
-        *above, last = body.values()
-        sums = {at: cell.value for at, cell in last.items() if not isinstance(cell.value, str)}
-        if sums and _TOTAL.match(str(last[min(last)].value)):
-            for at, given in sums.items():
-                numbers = (
-                    value
-                    for row in above
-                    if at in row and not isinstance(value := row[at].value, str)
-                )
-                if not math.isclose(sum(numbers), given, rel_tol=_ROUNDED_SUM):
-                    return
-            cause = (
-                "the row looks like the totals of the rows above, but is read as part of the model"
-            )
-            self.places.warn(
-                "row_of_totals",
-                self.at(max(body)),
-                cause,
-                "Start it with #, or give it another name.",
-            )
 
     def _record(self, number: int, row: Row, headings: dict[int, Heading]) -> Record | None:
         filled = {
@@ -357,6 +285,16 @@ class SheetReader:
                 self.places.error(
                     place, cause, "Name it in every row. If the row is a remark, start it with #."
                 )
+        is_load = self.layout.keys[0] == "cases" and self.layout.pattern[-1] == ROW
+        given = {path[0] if path else None for path in record.values}
+        if (
+            (is_load or self.layout.keys == ["supports"])
+            and given <= WHERE
+            and len(filled) == len(names) + len(given)
+        ):
+            cause = f"the row says where, but gives no {'load' if is_load else 'restraint'}"
+            remedy = "Fill it in, with 0 or free if that is meant, or start the row with #."
+            self.places.doubt("empty_row", self.at(number), cause, remedy)
         record.names.extend(names[place] for place in sorted(names))
         return record if len(names) == len(self.layout.name_headings) else None
 
@@ -371,10 +309,33 @@ class SheetReader:
                 raise Unreadable(
                     f"'{column.heading}' is a count, and has no unit", f"Take '{unit}' out."
                 )
-            unit = _unit_of(cell, unit) if kind.holds_numbers else ""
+            unit = self._unit_of(cell, unit, place) if kind.holds_numbers else ""
             record.values[column.path] = (read_value(cell.value, kind, self.context, unit), place)
         except Unreadable as error:
             self.places.error(place, *error.args)
+
+    def _unit_of(self, cell: Cell, in_heading: str, place: Place) -> str:
+        """A number's format may show a unit, as 0.0 "kN" does."""
+        shown = shown_text(cell)
+        if not shown:  # a percentage is stored as a fraction already
+            is_fraction = "%" in cell.number_format and not isinstance(cell.value, str)
+            return "" if is_fraction and in_heading == "%" else in_heading
+        if not _size(shown):
+            cause = f"the cell's format, {cell.number_format}, shows more than a number and a unit"
+            remedy = "Format the cells as plain numbers, and put the unit in the heading."
+            self.places.doubt("number_format", place, cause, remedy)
+            return in_heading
+        if in_heading and _size(shown) != _size(in_heading):
+            cause = f"the cell shows {shown}, but its heading says {in_heading}"
+            raise Unreadable(cause, "Make them agree.")
+        return shown
+
+
+def _size(unit: str) -> Measure | None:
+    """None for a text that is no unit."""
+    with suppress(QuantityError):
+        return None if unit[0].isdigit() and "/" not in unit else parse(f"1 {unit}")
+    return None
 
 
 def _is_remark_row(row: Row) -> bool:
@@ -395,24 +356,3 @@ def _reformatted(cell: Cell) -> tuple[str, str] | None:
         )
         return cause, "Format the cell as Text, and type it again."
     return None
-
-
-def _unit_of(cell: Cell, in_heading: str) -> str:
-    """A number's format may show a unit, as 0.0 "kN" does.
-
-    A percentage is stored as a fraction already.
-    """
-    if isinstance(cell.value, str) or cell.number_format == "General":
-        return in_heading
-    shown = re.search(r'[0#l](?:\\? )?"\s*([^\W\d][^"]*)"', cell.number_format)
-    if shown and in_heading and shown[1].strip() != in_heading:
-        raise Unreadable(
-            f"the cell shows {shown[1]}, but its heading says {in_heading}", "Make them agree."
-        )
-    return (
-        shown[1].strip()
-        if shown
-        else ""
-        if "%" in cell.number_format and in_heading == "%"
-        else in_heading
-    )

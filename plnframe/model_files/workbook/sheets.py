@@ -6,6 +6,7 @@ import unicodedata
 import warnings
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -13,7 +14,7 @@ from functools import partial
 from itertools import chain, starmap
 from typing import IO, Any, NamedTuple
 
-from plnframe.base.findings import Fault, InputError, refuse, require_openpyxl, warning
+from plnframe.base.findings import Fault, InputError, doubt, refuse, require_openpyxl
 from plnframe.model.faults import MAX_FAULTS, Path
 from plnframe.model_files.places import located, nearest
 from plnframe.model_files.workbook.values import Single
@@ -37,6 +38,8 @@ _SMALLER = "Keep only the model's sheets in it, or write so large a model as JSO
 
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
+_SHEET = re.compile(rb"<(?:\w+:)?sheet\s")
+_EMPTY_ROW = re.compile(rb'<row r="[^<>]*+(?:(?<=/)>|></row>)')
 _ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")  # even as text
 _RECALCULATE = "Open the workbook in a spreadsheet program, let it calculate, and save it."
 # By code, for the few faults whose usual remedy shows how to write TOML.
@@ -92,6 +95,8 @@ def unpack(data: bytes, source: str) -> dict[str, bytes]:
             _check_sizes(archive.infolist(), len(data), source)
             parts = {}
             for part in archive.infolist():
+                if part.filename.startswith("customXml/"):  # Power Query's, in UTF-16. No cells
+                    continue
                 with archive.open(part) as stream:
                     parts[part.filename] = stream.read(part.file_size)  # no more than was checked
     except _DAMAGE:
@@ -156,6 +161,7 @@ class Cell(NamedTuple):
     trouble: tuple[str, str] | None = None
     number_format: str = "General"
     is_struck_out: bool = False
+    staleness: str = ""  # why a formula's saved value may be out of date
 
 
 Row = dict[int, Cell]  # by column number, without the blank cells
@@ -172,7 +178,7 @@ class Sheet:
     hidden_columns: list[range] = field(default_factory=list)
     # The columns of each such cell, by its row and first column.
     merged_across: dict[tuple[int, int], range] = field(default_factory=dict)
-    may_be_stale: bool = False
+    feeds_formulas: bool = False  # of another sheet
 
 
 def column_letters(column: int) -> str:
@@ -183,7 +189,9 @@ def column_letters(column: int) -> str:
 def load_sheets(data: bytes, source: str) -> list[Sheet]:
     parts = unpack(data, source)
     load = partial(require_openpyxl().load_workbook, keep_links=False)
-    checked = repacked(parts)
+    # openpyxl would keep a record of each empty row that has a height.
+    checked = repacked({name: _EMPTY_ROW.sub(b"", part) for name, part in parts.items()})
+    settings = parts.get(WORKBOOK_PART, b"")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about drawings and styles that it would not save
@@ -192,68 +200,84 @@ def load_sheets(data: bytes, source: str) -> list[Sheet]:
             is_sparse = (
                 sum(sheet.max_row * sheet.max_column for sheet in book.worksheets) > MAX_CELLS
             )
-            written: dict[str, dict[tuple[int, int], bool]] = {}
+            written: dict[str, dict[tuple[int, int], str]] = defaultdict(dict)
             if is_sparse or any(_FORMULA.search(part) for part in parts.values()):
                 # openpyxl gives formulas or their values, never both.
                 for sheet in load(io.BytesIO(checked), read_only=True).worksheets:
                     written[sheet.title] = _written_cells(sheet)
     except MemoryError:
         raise
-    except Exception:  # openpyxl has no error of its own for a part that is missing or malformed
+    except Exception:  # openpyxl has no error of its own for a part that is malformed
         raise damaged(source) from None
-    formulas = {
-        title: {place for place in cells if cells[place]} for title, cells in written.items()
-    }
-    settings = parts.get(WORKBOOK_PART, b"")
-    # A script that writes formulas cannot calculate them. Some save 0 for each, and ask for a
-    # calculation on opening.
-    is_uncalculated = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings)) and not any(
-        book[title].cell(*place).value for title, places in formulas.items() for place in places
-    )
+    if len(book.sheetnames) < len(_SHEET.findall(settings)):  # it passes over one that is lost
+        raise damaged(source)
+    results = [
+        book[title].cell(*place).value
+        for title, cells in written.items()
+        for place, formula in cells.items()
+        if formula
+    ]
+    staleness = _staleness(settings, results)
+    named = " ".join(name.attr_text for name in book.defined_names.values())
+    formulas = {title: " ".join(filter(None, cells.values())) for title, cells in written.items()}
     sheets = []
     for worksheet in book.worksheets:
-        own_formulas = formulas.get(worksheet.title, set())
-        cells = (
-            starmap(worksheet.cell, written[worksheet.title])
-            if is_sparse
-            else chain(*worksheet.rows)
-        )
-        sheets.append(_sheet(worksheet, cells, own_formulas, is_uncalculated))
-        sheets[-1].may_be_stale = bool(own_formulas) and b'calcMode="manual"' in settings
+        title, own = worksheet.title, written[worksheet.title]
+        cells = starmap(worksheet.cell, own) if is_sparse else chain(*worksheet.rows)
+        sheets.append(_sheet(worksheet, cells, own, staleness))
+        others = " ".join([named, *(text for other, text in formulas.items() if other != title)])
+        sheets[-1].feeds_formulas = bool(re.search(rf"(?<!\w){re.escape(title)}'?!", others))
     return sheets
 
 
-def _written_cells(streamed: Any) -> dict[tuple[int, int], bool]:
-    """The row and column of each cell that is filled in, and whether it holds a formula."""
+def _written_cells(streamed: Any) -> dict[tuple[int, int], str]:
+    """The row and column of each cell that is filled in, and its formula if it has one."""
     streamed.reset_dimensions()  # those that a file declares may be wrong
     filled = (cell for row in streamed.rows for cell in row if cell.value is not None)
-    return {(cell.row, cell.column): cell.data_type == "f" for cell in filled}
+    return {
+        (cell.row, cell.column): str(cell.value) if cell.data_type == "f" else "" for cell in filled
+    }
+
+
+def _staleness(settings: bytes, results: list[object]) -> str:
+    """Why the saved results of a workbook's formulas cannot be trusted, or "" if they can.
+
+    A script cannot calculate formulas. It saves 0 for each, and asks for a calculation on opening.
+    LibreOffice may then drop the request and keep the zeros.
+    """
+    is_set = {*re.findall(rb'(\w+)="(?:1|true)"', settings)}
+    if b'calcMode="manual"' in settings:
+        return "calculation is set to manual"
+    if b"fullCalcOnLoad" in is_set and b"forceFullCalc" not in is_set:
+        return "the program that saved them did not calculate them"
+    if re.search(rb'calcCompleted="(?:0|false)"', settings):
+        return "the last calculation was interrupted"
+    return "every one of them is 0" if results[1:] and {*results} == {0} else ""
 
 
 def _sheet(
-    worksheet: Any, cells: Iterable[Any], formulas: set[tuple[int, int]], is_uncalculated: bool
+    worksheet: Any, cells: Iterable[Any], formulas: dict[tuple[int, int], str], staleness: str
 ) -> Sheet:
-    rows: dict[int, Row] = {}
+    rows: dict[int, Row] = defaultdict(dict)
     for saved in cells:
-        row, column = saved.row, saved.column
-        has_no_value = saved.value is None and saved.data_type != "str"  # a formula that gave ""
-        if (row, column) in formulas and (has_no_value or is_uncalculated):
-            rows.setdefault(row, {})[column] = Cell(
-                "=", ("the formula has no saved value", _RECALCULATE)
-            )
-        elif cell := _cell(saved):
-            rows.setdefault(row, {})[column] = cell
-    sheet = Sheet(worksheet.title, rows, worksheet.sheet_state != "visible")
+        cell = _cell(saved)
+        if formulas.get((saved.row, saved.column)):
+            if saved.value is None and saved.data_type != "str":  # "str" if it gave ""
+                cell = Cell("=", ("the formula has no saved value", _RECALCULATE))
+            cell = cell and cell._replace(staleness=staleness)
+        if cell:
+            rows[saved.row][saved.column] = cell
+    sheet = Sheet(worksheet.title, {}, worksheet.sheet_state != "visible")
     for merged in worksheet.merged_cells.ranges:
         if cell := rows.get(merged.min_row, {}).get(merged.min_col):
+            across = range(merged.min_col, merged.max_col + 1)
             for row in range(merged.min_row, merged.max_row + 1):
-                rows.setdefault(row, {})[merged.min_col] = cell
-                if merged.max_col > merged.min_col:
-                    sheet.merged_across[row, merged.min_col] = range(
-                        merged.min_col, merged.max_col + 1
-                    )
+                rows[row][merged.min_col] = cell
+                sheet.merged_across[row, merged.min_col] = across
     sheet.rows = {number: dict(sorted(row.items())) for number, row in sorted(rows.items())}
-    sheet.hidden_rows = {number for number, row in worksheet.row_dimensions.items() if row.hidden}
+    for number, row in worksheet.row_dimensions.items():
+        if row.hidden or row.height == 0:
+            sheet.hidden_rows.add(number)
     for columns in worksheet.column_dimensions.values():
         if columns.hidden and columns.min:
             sheet.hidden_columns.append(range(columns.min, (columns.max or columns.min) + 1))
@@ -307,19 +331,19 @@ class Places:
         self.source = source
         self.of: dict[Path, Place] = {}
         self.faults: list[Fault] = []
+        self.doubts: dict[tuple[str, str], Fault] = {}  # by code and name
 
     def error(self, place: Place, cause: str, remedy: str) -> None:
         self.faults.append(Fault(cause, remedy, source=self.source, field=str(place)))
         if len(self.faults) >= MAX_FAULTS:
-            self.raise_errors()
-
-    def warn(self, code: str, place: Place, cause: str, remedy: str) -> None:
-        if len(self.faults) < MAX_FAULTS // 2:
-            self.faults.append(warning(code, cause, remedy, source=self.source, field=str(place)))
-
-    def raise_errors(self) -> None:
-        if any(fault.is_error for fault in self.faults):
             raise InputError(*self.faults)
+
+    def doubt(self, code: str, place: Place, cause: str, remedy: str, within: str = "") -> None:
+        """`accept` names it as a formula would: by its sheet, and its column or else its row."""
+        within = within or (column_letters(place.column) if place.column else str(place.row or ""))
+        name = f"{place.sheet}!{within}" if within else place.sheet
+        found = doubt(code, cause, remedy, source=self.source, field=str(place), name=name)
+        self.doubts.setdefault((code, name), found)
 
     def located(self, faults: Iterable[Fault]) -> list[Fault]:
         """Each fault of the model at its cell, or else at the nearest row or sheet around it."""

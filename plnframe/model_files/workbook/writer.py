@@ -7,16 +7,19 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
-from plnframe.base.findings import InputError, refuse
+from plnframe.base.findings import Fault, InputError, refuse
+from plnframe.base.options import patterns
 from plnframe.base.spreadsheet import MAX_TEXT_LENGTH, SheetColumn, Worksheet, spreadsheet_bytes
 from plnframe.model.faults import Path
 from plnframe.model.kinds import Kind
 from plnframe.model_files.workbook import sheets as package
 from plnframe.model_files.workbook.layout import FORM_HEADINGS, NAME, ROW, Column, Layout, layouts
 from plnframe.model_files.workbook.reader import model_data
+from plnframe.model_files.workbook.rows import WHERE
 from plnframe.model_files.workbook.sheets import Cell, Place, Places, Sheet
 from plnframe.model_files.workbook.values import Context, Single, write_name, write_value
 
+_ZEROS = {"nodal": "fx", "point": "fx", "thermal": "change", "settlement": "ux"}
 _OTHERWISE = "Write the model as TOML."
 
 Values = dict[Path, Any]
@@ -39,6 +42,12 @@ def model_grids(model: Mapping[str, Any]) -> dict[str, Grid]:
     Raises InputError unless they read back as the same model.
     """
     data = json.loads(json.dumps({"schema": 1, **model}))  # with lists for tuples, as when read
+    # A load with no value at all would look like a cell that was left blank by mistake.
+    for case in data.get("cases", {}).values():
+        for table, key in _ZEROS.items():
+            for load in case.get(table, ()):
+                if load.keys() <= WHERE:
+                    load[key] = 0
     curves = {*data.get("connections", ()), *data.get("curves", ())}
     context = Context(data.get("units", {}), curves)
     spread = _Spread(layouts())
@@ -50,8 +59,14 @@ def model_grids(model: Mapping[str, Any]) -> dict[str, Grid]:
         for layout in layouts().values()
         if (rows := spread.rows[layout.pattern]) and (rows[0][1] or not layout.is_form)
     }
-    _check(grids, data)
-    return grids
+    doubts = _read_back(grids, data)
+    if not doubts:
+        return grids
+    # What looks like a slip on a sheet, such as a combination named Total, was meant in the model.
+    accept = {code: [*patterns(names)] for code, names in data.get("accept", {}).items()}
+    for doubt in doubts:
+        accept.setdefault(doubt.code, []).append(str(doubt.name))
+    return model_grids(data | {"accept": accept})
 
 
 class _Spread:
@@ -153,7 +168,8 @@ def _matrix_columns(layout: Layout, rows: list[Values]) -> list[Column]:
     return [Column(write_name(name), (name,), layout.kind.entry or Kind()) for name in order]
 
 
-def _check(grids: dict[str, Grid], data: dict[str, Any]) -> None:
+def _read_back(grids: dict[str, Grid], data: dict[str, Any]) -> list[Fault]:
+    """The doubts that the sheets would raise. Raises InputError unless they give the same model."""
     sheets = []
     for title, grid in grids.items():
         rows = {
@@ -175,10 +191,11 @@ def _check(grids: dict[str, Grid], data: dict[str, Any]) -> None:
             _OTHERWISE,
         )
     try:
-        read_back = model_data(sheets, Places(""))
+        read_back = model_data(sheets, places := Places(""))
     except InputError as error:
         raise refuse(
             f"a workbook cannot hold this model: {error.faults[0].summary}", _OTHERWISE
         ) from None
     if changed := [key for key in data if read_back.get(key) != data[key]]:
         raise refuse(f"a workbook cannot hold this model's {changed[0]} without change", _OTHERWISE)
+    return [fault for fault in places.faults if fault.stops]

@@ -79,7 +79,7 @@ def test_names_stay_text():
         "title": "=A1",
         "connections": {name: {"type": "power"} for name in AWKWARD},
         "members": {name: {"nodes": [name, 7], "ends": [name, 0.1 + 0.2]} for name in AWKWARD},
-        "cases": {name: {"nodal": [{"node": name}]} for name in AWKWARD},
+        "cases": {name: {"nodal": [{"node": name, "fy": 1}]} for name in AWKWARD},
         "combinations": {name: {name: 1.2} for name in AWKWARD},
     }
     written = workbook_bytes(data)
