@@ -74,13 +74,13 @@ class Totals:
         self.orphans, self.seconds = orphans, 0.0
         self.exit_code = CHECK_FAILED if orphans else 0
         self.first_failures: list[Row] = []
-        self.kinds: Counter[tuple[bool, str, str]] = Counter()  # by failure, status and golden
+        self.kinds: Counter[tuple[str, str]] = Counter()  # by status and golden
         self.counts: Counter[str] = Counter()
         for row in rows:
             status, fails = row.verdict.status, bool(row.exit_code)
             self.exit_code = max(self.exit_code, row.exit_code)
             self.seconds += row.seconds
-            self.kinds[fails, status, row.verdict.golden] += 1
+            self.kinds[status, row.verdict.golden] += 1
             self.counts[row.group] += 1
             self.counts["as expected failures"] += not fails and status not in (OK, NOT_RUN)
             self.counts["with warnings"] += row.verdict.warnings > 0

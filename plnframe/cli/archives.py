@@ -127,7 +127,7 @@ def _show(ready: "Batch", totals: "Totals") -> None:
     lines = [f"{row.name}: {row.failure}: {row.cause}" for row in totals.first_failures]
     if more := totals.counts["failed"] - len(lines):
         lines.append(f"and {more:,} more")
-    rows = [(status, golden, count) for (_, status, golden), count in sorted(totals.kinds.items())]
+    rows = [(*kind, count) for kind, count in sorted(totals.kinds.items())]
     golden = Column("Golden file", Kind.NAME, data_only=request.golden is None)
     columns = filled(rows, Column("Status", Kind.NAME), golden, Column("Decks", Kind.COUNT))
     lines += [

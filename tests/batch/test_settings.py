@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 from batch_support import DECK, LISTING, put, run_in_process, summary
-from support import DECKS, cli
+from support import DECKS, ROOT, cli
 
 FIVE_BAYS = (DECKS / "five_bay_frame.dat").read_bytes()  # the iteration does not close
 SLIPPED = DECK.replace(b"E+03 1.000E+10", b"E+03  1.000E+10", 1)  # a doubt
@@ -217,3 +217,10 @@ def test_a_scan_does_not_stand_in_for_a_lost_deck():
     put("in/b.txt", data=b"Bent 7 was punched in 1966.\n")
     result = batch("--golden", "gold", path="in/*.dat")
     assert (result.exit_code, "b.out: error: the golden file has no deck" in result.stderr) == (1, True)
+
+
+def test_a_note_fails_neither_a_strict_run_nor_a_strict_batch():
+    put("in/beam.toml", data=(ROOT / "tests/data/positions/beam.toml").read_bytes())
+    result = cli("run", "in/beam.toml", "--strict")
+    assert (result.exit_code, "note:" in result.stderr) == (0, True)
+    assert batch("--strict").exit_code == 0
