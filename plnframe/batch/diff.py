@@ -25,6 +25,7 @@ _ADDED_TO_PROBLEMS = ("piles", "shapes")
 _TRAFFIC = (("moving",), ("design_envelopes",))
 _CHANGED_IN_TRAFFIC = re.compile(
     "positions|x|case|coincident|governs|spacing|axles|lane_load|loaded|concurrent|factor|lanes"
+    "|deck_spans|(min_|max_)?deflection(_minor)?"
 )
 _ONCE_ABSENT_WHEN_EMPTY = re.compile(
     "iterations|history|carried|connections|slack|buckling_factors|effective_lengths"
@@ -188,6 +189,8 @@ def without_units(text: str) -> str:
         headings, *rows = (
             " ".join(row[index] for index in kept) for row in (table.headings, *table.rows)
         )
+        if table.title == "Members, where not zero":  # a moving load had no deflections in them
+            rows = ["" if re.search(" (min|max) deflection", row) else row for row in rows]
         return "\n".join([table.title, headings, found["rule"], *rows, ""])
 
     return _TABLE.sub(plain, text)

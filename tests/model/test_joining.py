@@ -147,7 +147,7 @@ def test_a_deck_of_whole_girders():
     nodes = {"A": [0, 0], "B": [8, 0], "C": [0, 2], "D": [8, 2], "E": [4, 0], "F": [4, 2]}
     moving = {"truck": {"axles": [[0, 100]], "deck": [["AB"], ["CD"]], "lanes": [1]}}
     model = frame(nodes, ["AB", "CD", "EF"], dict.fromkeys("ABCD", "fixed"), kind="grid", moving=moving)
-    tracks = analysed(joined(model)).problem.requests["moving"]["truck"].lanes[0]
+    _, tracks = analysed(joined(model)).problem.requests["moving"]["truck"].lanes[0]
     assert [track.path.stations.tolist() for track in tracks] == [[0, 4, 8]] * 2
 
 

@@ -16,6 +16,7 @@ from plnframe.base.arrays import Floats
 from plnframe.base.findings import Fault
 from plnframe.frames.building.problem import build_problem
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.model.doubts import settled
 from plnframe.model.faults import Faults, InvalidModel, Path
 from plnframe.model.schema import (
     Case,
@@ -25,6 +26,7 @@ from plnframe.model.schema import (
     Member,
     Model,
     Moving,
+    Name,
     NodalLoad,
     PointLoad,
     Positive,
@@ -87,6 +89,7 @@ class Bridge(Table, frozen=True, kw_only=True):
     schema: Literal[1] = 1
     kind: Literal["bridge"]
     title: str = ""
+    accept: dict[str, Name | tuple[Name, ...]] = field(default_factory=dict)
     project: Project | None = None
     units: Units | None = None
     spans: Lengths
@@ -285,13 +288,13 @@ def cross_member(station: int, girder: int) -> str:
 def bridge_problem(bridge: Bridge) -> tuple[FrameProblem, list[Fault]]:
     """The grid, with the bridge as its origin, and its warnings. Raises InvalidModel."""
     _check(bridge)
-    faults = Faults()
+    faults = Faults(bridge.accept)
     try:
         problem = build_problem(grid_model(bridge), faults, origin=bridge)
         problem = with_traffic(problem, faults)
     except InvalidModel as error:
         raise InvalidModel([_in_the_bridge_file(fault) for fault in error.faults]) from None
-    return problem, [_in_the_bridge_file(fault) for fault in faults.found]
+    return problem, settled(map(_in_the_bridge_file, faults.found), bridge.accept)
 
 
 def _in_the_bridge_file(fault: Fault) -> Fault:
@@ -320,6 +323,7 @@ def grid_model(bridge: Bridge) -> Model:
     return Model(
         kind="grid",
         title=bridge.title,
+        accept=bridge.accept,
         project=bridge.project,
         units=bridge.units,
         materials={"unit": Material(E=1.0, G=1.0)},
