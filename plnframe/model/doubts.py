@@ -14,9 +14,16 @@ Accept = Mapping[str, Names]  # for each code, the names or patterns at which th
 DOUBTS: dict[str, str] = {
     "in_no_combination": "case or moving load",
     "large_strain": "case",
+    "not_held": "section",
+    "only_in_service": "case",
     "pile_rows": "pile",
+    "reversed_uplift": "case",
     "route_stops_short": "moving load",
     "soil_diameter": "curve",
+    "strut_without_inertia": "member",
+    "twist_left_out": "section",
+    "unlikely_connection": "connection",
+    "upward_gravity": "case",
 }
 # Those of a workbook's sheets.
 DOUBTS |= {

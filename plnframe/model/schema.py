@@ -95,6 +95,7 @@ class Section(Table, frozen=True):
     web: Size | None = None
     shape: str | None = None
     shear: bool = False
+    held: bool = False  # sideways and against twist, all along its members
 
 
 ConnectionType = Literal[

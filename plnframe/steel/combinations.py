@@ -394,7 +394,7 @@ def warn_of_reversed_uplift(problem: FrameProblem, faults: Faults) -> None:
                 else "downward pressure of {:.4g} into uplift"
             )
             cause = f"reversing this {case.kind} case turns its {change.format(abs(upward))}"
-            faults.warn(
+            faults.doubt(
                 "reversed_uplift", ("cases", name), f"{cause}, so forces may be too low", _REMEDY
             )
 
@@ -414,7 +414,7 @@ def warn_of_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
                 f"this {case.kind} case acts upwards, with a net load of {upward:.4g}, so forces "
                 "may be too low"
             )
-            faults.warn(
+            faults.doubt(
                 "upward_gravity",
                 ("cases", name),
                 cause,

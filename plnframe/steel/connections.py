@@ -83,7 +83,7 @@ def plain_connection(
             cause = f"{inches:.3g} in is far from any real connection"
             remedy = f"Give sizes in {units.length}."
             if is_usable := least / 100 <= inches <= most * 100:
-                faults.warn("unlikely_value", (*path, name), cause, remedy)
+                faults.doubt("unlikely_connection", (*path, name), cause, remedy)
             else:
                 faults.error((*path, name), cause, remedy)
             sizes[name] = size if is_usable else 1.0

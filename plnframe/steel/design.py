@@ -13,7 +13,7 @@ from msgspec import structs
 
 from plnframe.base.arrays import Floats, sum_by
 from plnframe.base.display import brief_result, listed
-from plnframe.base.findings import Fault, Status, note, unstable, warning
+from plnframe.base.findings import Fault, Status, doubt, note, unstable
 from plnframe.base.spelling import Named
 from plnframe.base.units import INCHES, KIPS, are_known
 from plnframe.frames.analysis import analyse
@@ -272,7 +272,7 @@ def _struts_with_no_inertia(result: DesignResult) -> list[Fault]:
         for member in np.flatnonzero(structure.is_bar & (structure.one_way <= 0))
     )
     return [
-        warning("strut_without_inertia", cause, member=name)
+        doubt("strut_without_inertia", cause, "Give its section an I.", member=name)
         for name in bars
         if result.required[name]["compression"].value > round_off
     ]

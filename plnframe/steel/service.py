@@ -2,7 +2,7 @@
 call for.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from plnframe.base.findings import Fault, note, warning
@@ -80,6 +80,7 @@ def plan_service(
         if case.kind in LATERAL_KINDS
         or (not case.kind and pushes_sideways(problem.structure, problem.cases[name]))
     }
+    _doubt_cases_only_in_service(problem, marked, lateral, faults)
     combinations, names, unchecked = dict(marked), {}, []
     for purpose, limit in limits.items():
         own = {
@@ -98,6 +99,26 @@ def plan_service(
             unchecked.append(unchecked_limit(f"{cause}: {_NOTHING_TO_CHECK[purpose]}"))
     notes = _notes(model, design.loads, combinations, marked)
     return combinations, ServicePlan(**names, findings=(*unchecked, *notes))
+
+
+def _doubt_cases_only_in_service(
+    strength: FrameProblem, marked: dict[str, Factors], lateral: set[str], faults: Faults
+) -> None:
+    """No check of strength would see such a load.
+
+    A service wind is meant to be one, so long as some other lateral case is there for strength.
+    """
+    for_strength = _acting(strength.combinations)
+    unseen = _acting(marked) - for_strength - (lateral if for_strength & lateral else set())
+    cause = "the case is in no combination for strength, so no member is checked for it"
+    remedy = "Give it a kind, or put it in a combination that design.service does not list."
+    for name in strength.cases:
+        if name in unseen:
+            faults.doubt("only_in_service", ("cases", name), cause, remedy)
+
+
+def _acting(combinations: Mapping[str, Mapping[str, float]]) -> set[str]:
+    return {case for factors in combinations.values() for case in factors if factors[case]}
 
 
 def _purpose(model: Model, factors: Factors, lateral: set[str]) -> str:
@@ -123,7 +144,7 @@ def _generated(
 
     A lateral case with no kind, in one of the model's own, is taken as its service wind.
     """
-    covered = {name for factors in own.values() for name, factor in factors.items() if factor}
+    covered = _acting(own)
     if any(model.cases[name].kind is None for name in covered & lateral):
         return {}
     leading = ("wind",) if purpose == "drift" else _LIVE_KINDS

@@ -47,4 +47,4 @@ def test_a_slip_gets_one_message_that_says_what_to_do(slip):
     assert not plnframe.read(model.encode()).faults
     result = cli("check", "-", "--strict", stdin=model.replace(right, wrong))
     assert message in result.stderr
-    assert result.stdout.endswith(("1 error, 0 warnings)\n", "0 errors, 1 warning)\n"))
+    assert result.stdout.endswith(("1 error, 0 warnings)\n", "0 errors, 1 warning)\n", "0 warnings, 1 doubt)\n"))

@@ -266,7 +266,11 @@ class _TaperCutter:
                 del keys[key]
             dimensions = [1 - fraction, fraction] @ table.dimensions[rows]
             keys |= zip(DIMENSION_NAMES, dimensions.tolist(), strict=True)
-            keys |= {"type": first.type, "shear": first.shear and second.shear}
+            keys |= {
+                "type": first.type,
+                "held": first.held and second.held,
+                "shear": first.shear and second.shear,
+            }
         keys = {key: value for key, value in keys.items() if value == value}  # drops NaN
         if first.Cw is not None and second.Cw is not None:
             keys["Cw"] = min(first.Cw, second.Cw)

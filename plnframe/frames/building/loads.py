@@ -97,6 +97,9 @@ class CaseBuilder:
         for name, action in self.structure.actions.items():
             if name != "torsion":
                 self._add_to(name, members, x, order, local[:, action.components[0]])
+            else:  # the force is on the centroid, and so has an arm about the shear centre
+                y, z = self.structure.shear_centres[members].T
+                self._add_to(name, members, x, order, z * local[:, 1] - y * local[:, 2])
 
     def _add_to(self, action: str, members: Ints, x: Floats, order: int, size: Floats) -> None:
         """Add terms of one order to one action.
@@ -131,7 +134,8 @@ class CaseBuilder:
         given = self._vectors(FORCES).reshape(-1, 2, 3)
         is_local = np.array([load.axes == "local" for load in self.entries])[:, None, None]
         turned = times(structure.axes[members, None], given)
-        local = _without_round_off(np.where(is_local, given, turned)).reshape(-1, 6)
+        stated = times(structure.from_stated_axes(members)[:, None], given)
+        local = _without_round_off(np.where(is_local, stated, turned)).reshape(-1, 6)
         self._refuse_on_bars(members, local[:, 1:])
         self._add(members, x, loads.FORCE, local)
         for name, action in structure.actions.items():
@@ -174,7 +178,8 @@ class CaseBuilder:
         allowed = " or ".join("xyz"[axis] for axis in structure.components if axis < 3)
         self._refuse(~np.isin(axis, structure.components), "direction", cause, f"Use {allowed}.")
         global_axis = _without_round_off(structure.axes[members, :, axis])
-        unit = np.where((kind_of_axes == _LOCAL)[:, None], np.eye(3)[axis], global_axis)
+        local_axis = structure.from_stated_axes(members)[np.arange(len(axis)), :, axis]
+        unit = np.where((kind_of_axes == _LOCAL)[:, None], local_axis, global_axis)
         unit *= np.where(kind_of_axes == _PROJECTED, np.hypot(unit[:, 1], unit[:, 2]), 1)[:, None]
         cause = "the member lies along the load, so it has no projected length"
         self._refuse(
@@ -205,8 +210,10 @@ class CaseBuilder:
         alpha = self._material_values("alpha", heated, "a thermal load")[members]
         change, gradient = self._values("change", "gradient").T
         self._refuse_on_bars(members, gradient[:, None], gradient != 0)
-        # A warmer top hogs.
-        self._add_to("major", members, 0 * alpha, loads.STRAIN, -alpha * gradient)
+        # A warmer top hogs. An angle's depth lies askew, so it curves about both of its axes.
+        across, upright = self.structure.from_stated_axes(members)[:, 1:, 2].T
+        self._add_to("major", members, 0 * alpha, loads.STRAIN, -alpha * gradient * upright)
+        self._add_to("minor", members, 0 * alpha, loads.STRAIN, -alpha * gradient * across)
         if "axial" in self.member_loads:
             rigid = self.structure.is_inextensible[members] & (change != 0)
             cause = 'a member with A = "rigid" cannot expand'

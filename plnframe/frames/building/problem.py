@@ -35,6 +35,7 @@ from plnframe.frames.building.slips import warn_of_likely_mistakes
 from plnframe.frames.structure.curves import Contact, Curve
 from plnframe.frames.structure.frame import COMPONENTS, Structure
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.unsymmetric import about_principal_axes
 from plnframe.model.building import with_building
 from plnframe.model.faults import Faults, Path, numbered
 from plnframe.model.schema import Model, Name, Section, Substructures
@@ -234,7 +235,7 @@ def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, 
         links=links,
         offsets=offsets if offsets.any() else None,
     )
-    structure = with_releases(model, structure, faults)
+    structure = about_principal_axes(with_releases(model, structure, faults))
     return with_foundations(model, structure, factor, faults), materials
 
 

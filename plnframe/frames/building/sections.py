@@ -20,6 +20,7 @@ from plnframe.frames.structure.sections import (
     thin_walled,
     too_thick,
 )
+from plnframe.frames.unsymmetric import with_principal_axes
 from plnframe.model.faults import Faults, Path, members_with, numbered
 from plnframe.model.schema import LARGEST, ON_MEMBER, Member, Model, Section
 
@@ -46,6 +47,7 @@ def build_sections(model: Model, of_member: Ints, lengths: Floats, faults: Fault
     """The table of properties, each member's row in it, and the stretches that taper."""
     rows = [_row(section, ("sections", name), faults) for name, section in model.sections.items()]
     table = SectionTable(*(np.array(column) for column in zip(*rows, strict=True)))
+    table = with_principal_axes(table, model, faults)
     index = numbered(model.sections)
     has_shear, is_rigid = (
         ~np.isnan(table.properties[:, SHEAR_AREA:]),

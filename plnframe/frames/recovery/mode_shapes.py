@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, times_transposed
+from plnframe.base.arrays import Floats, Ints, times
 from plnframe.base.display import listed
 from plnframe.base.findings import Fault, HasFindings
 from plnframe.frames.elements.members import Tangent
@@ -46,7 +46,7 @@ class ModeShape(NamedRows[Displacement]):
 
     def at(self, members: Ints, x: Floats) -> Floats:
         """The movement of points on members: (point, direction), in global axes."""
-        return times_transposed(self.structure.to_local[members], self.local_at(members, x)) + 0.0
+        return times(self.structure.from_local[members], self.local_at(members, x)) + 0.0
 
     def local_at(self, members: Ints, x: Floats) -> Floats:
         """The movement of points on members: (point, direction), in the axes of each member."""

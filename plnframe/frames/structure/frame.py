@@ -215,9 +215,44 @@ class Structure:
         return np.where(self.is_rotation, float(self.lengths.mean()), 1.0)
 
     @cached_property
+    def shear_centres(self) -> Floats:
+        """From each member's centroid to the line that it twists about, along local y and z.
+
+        It is 0 in a member that has a taper, or that passes no torque from end to end.
+        """
+        if (torsion := self.actions.get("torsion")) is None:
+            return np.zeros((len(self.lengths), 2))
+        twists = (torsion.rigidity > 0) & ~torsion.is_released & ~self.sections.is_tapered
+        return self.sections.table.shear_centres[self.sections.of_member] * twists[:, None]
+
+    def from_stated_axes(self, members: Ints) -> Floats:
+        """The matrices that turn a vector from the local axes of a model's loads, which follow the
+        depth and the width, to the members' own, which are principal: (member, 3, 3).
+        """
+        skews = self.sections.table.skews[self.sections.of_member[members]]
+        cos, sin, zero = np.cos(skews), np.sin(skews), 0 * skews
+        return from_entries([[zero + 1, zero, zero], [zero, cos, sin], [zero, -sin, cos]])
+
+    @cached_property
     def to_local(self) -> Floats:
-        """From global axes to each member's, for one end: (member, direction, direction)."""
-        return self._transformations(self.axes)
+        """The matrices that give a member's end movement in its own axes from that of its centroid
+        in global axes: (member, direction, direction). Forces pass back by their transposes.
+
+        A member deflects as its shear centre does, and stretches as its centroid does.
+        """
+        turned = self._transformations(self.axes)
+        if not self.shear_centres.any():
+            return turned
+        to_centre = np.tile(np.eye(6), (len(self.lengths), 1, 1))
+        to_centre[:, 1, 3], to_centre[:, 2, 3] = -self.shear_centres[:, 1], self.shear_centres[:, 0]
+        return np.asarray(to_centre[:, self.components][:, :, self.components] @ turned)
+
+    @cached_property
+    def from_local(self) -> Floats:
+        """The inverse of `to_local`."""
+        if self.shear_centres.any():
+            return np.asarray(np.linalg.inv(self.to_local), float)
+        return self.to_local.swapaxes(1, 2)
 
     @cached_property
     def to_support(self) -> Floats:

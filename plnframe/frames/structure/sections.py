@@ -1,7 +1,7 @@
 """Section properties from dimensions, and the section at any point of any member."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -162,6 +162,10 @@ class SectionTable:
     computed: Mask  # which properties come from the dimensions
     thin_walled: Floats  # the columns of ThinWalled
     is_resized: Mask  # a named shape at another depth
+    # These two come from unsymmetric.py. A skew is the roll to the principal axes, in radians. A
+    # shear centre is from the centroid, along principal y and z. Both are 0 in a held section.
+    skews: Floats = field(default_factory=lambda: np.zeros(0))
+    shear_centres: Floats = field(default_factory=lambda: np.zeros((0, 2)))
 
 
 @dataclass(frozen=True)
@@ -266,7 +270,8 @@ class Sections:
             ThinWalled._fields.index(name)
             for name in ("offset_in_width", "offset_in_depth", "least_inertia")
         ]
-        return -self._least(-self.table.thin_walled[:, columns])
+        is_free = self.table.shear_centres.any(axis=1, keepdims=True)  # a held section has none
+        return -self._least(-self.table.thin_walled[:, columns] * is_free)
 
     def least(self, column: int) -> Floats:
         """The least value of a property along each member."""

@@ -60,7 +60,8 @@ def checked_curve(connection: Connection, units: Units | None) -> tuple[Curve, l
         faults.raise_errors()
     except InvalidModel:
         raise InputError(*_faults(faults)) from None
-    return curve, _faults(faults)
+    # The table is right for the sizes at its head, so a doubt of them need not stop it.
+    return curve, [replace(fault, severity="warning") for fault in _faults(faults)]
 
 
 def _faults(faults: Faults) -> list[Fault]:

@@ -38,14 +38,6 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
                 "table's.",
                 "note",
             )
-    if (
-        result.problem.model.kind == "plane"
-        and result.problem.structure.sections.asymmetry[:, 0].any()
-    ):
-        yield Line(
-            "A plane frame is taken as held against twisting, which channels and angles need.",
-            "note",
-        )
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:

@@ -110,7 +110,8 @@ def test_sections_of_plates(section, plates, torsion):
     area = width * depth
     second = [area @ (side**2 / 12 + (at - area @ at / area.sum()) ** 2) for at, side in ((z, depth), (y, width))]
     size = {"depth": 20, "width": 10, "flange": 2, "web": 1}
-    assert properties(section | size) == approx([area.sum(), *second, torsion])
+    held = {"held": section["type"] in ("channel", "tee")}  # or the support would hold its warping
+    assert properties(section | size | held) == approx([area.sum(), *second, torsion])
 
 
 def test_round_sections():

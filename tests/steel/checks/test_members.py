@@ -221,7 +221,7 @@ def test_tension_only_braces_are_checked_in_tension_alone():
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
-        ({"shape": "C15X50"}, "a channel"),
+        ({"section": {"shape": "C15X50", "held": True}}, "a channel"),
         ({"section": {"A": 14.7, "I": 800}}, "no shape"),
         ({"section": {"shape": "W18X50", "I": 1600}}, "its own I"),
         ({"section": plates("W18X50") | {"depth": 40, "web": 0.25}}, "slender"),

@@ -113,9 +113,9 @@ def test_an_earthquake_case_may_be_one_way():
 
 
 @pytest.mark.parametrize("output_format", ["table", "json"])
-def test_reversed_uplift_is_warned_of(output_format):
+def test_reversed_uplift_is_a_doubt(output_format):
     run = cli("run", "-", "--format", output_format, stdin=json.dumps(portal(w=FROM_LEFT) | {"analysis": {}}))
-    assert "turns its uplift of 120 into pressure" in " ".join(run.stdout.split())
+    assert "turns its uplift of 120 into pressure" in " ".join(run.stderr.split())
 
 
 def test_wind_that_is_level_or_meant_to_reverse_has_no_warning():

@@ -131,9 +131,9 @@ def test_a_leaning_bar_needs_no_inertia(tables):
         members = {"AB": {}, "CD": {"section": "bar", **PINNED}, "BD": {"section": "bar", **PINNED}}
         cases = {"D": {"kind": "dead", "nodal": [{"node": "D", "fy": -120}]}}
         cases["D"]["point"] = [{"member": "CD", "at": 40, "fy": -50}]  # so that its force varies
-        return analysed(
-            steel_frame(nodes, members, {"A": "fixed", "C": "pinned"}, cases, sections={"bar": section}, **tables)
-        )
+        supports = {"A": "fixed", "C": "pinned"}
+        model = steel_frame(nodes, members, supports, cases, sections={"bar": section}, **tables)
+        return analysed(model | {"accept": {"strut_without_inertia": ["CD", "BD"]}})
 
     bar, stiff = leaning({"A": 5}), leaning({"A": 5, "I": 1e7})  # at 48 ksi
     assert bar.required["AB"]["moment"].value == approx(stiff.required["AB"]["moment"].value)

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from models import analysed, beam, frame, solved, uniform
+from models import frame, solved
 from plnframe.steel.catalogue import from_plates, with_fillets
 from pytest import approx
 from support import cli
@@ -63,47 +63,6 @@ def test_a_wrong_shape_is_one_error_and_no_other_size_is_offered(section, expect
     assert expected in errors
     assert errors.count("error:") == 1
     assert "Did you mean" not in errors
-
-
-@pytest.mark.parametrize(
-    ("section", "kind", "load", "order", "expected"),
-    [
-        ({"shape": "C10X20"}, "space", {"fz": -1}, 1, "shear along its depth, and its shear centre is 0.0315"),
-        ({"shape": "C10X20"}, "grid", {"fz": -1}, 1, "shear along its depth"),
-        ({"type": "channel"} | PLATES, "space", {"fz": -1}, 1, "shear along its depth"),
-        ({"shape": "C10X20"}, "space", {"fy": -1, "my": 1, "fx": -9}, 1, None),
-        ({"shape": "C10X20"}, "plane", {"fy": -1}, 1, None),
-        ({"shape": "WT7X24"}, "space", {"fy": -1}, 1, "shear along its width"),
-        ({"shape": "2L4X4X1/4"}, "space", {"fy": -1}, 1, "shear along its width"),
-        ({"type": "tee"} | PLATES, "space", {"fy": -1}, 1, "shear along its width"),
-        ({"shape": "WT7X24"}, "space", {"fz": -1}, 1, None),
-        ({"shape": "WT7X24"}, "grid", {"fz": -1}, 1, None),
-        ({"shape": "L4X4X1/4"}, "plane", {"mz": 0.1}, 1, "bends about skew axes"),
-        ({"shape": "L4X4X1/4"}, "plane", {"fx": -1}, 1, None),
-        ({"shape": "L4X4X1/4"}, "plane", {"fx": 1}, 2, None),
-        ({"shape": "L4X4X1/4"}, "plane", {"fx": -1}, 2, "its least I is 4.953e-07"),
-        ({"shape": "L4X4X1/4", "I": 4.96e-7}, "plane", {"fx": -1}, 2, None),
-        ({"shape": "HSS6X4X1/4"}, "space", {"fy": 1, "fz": 1}, 1, None),
-    ],
-)
-def test_an_unsymmetric_section_is_warned_of_where_it_matters(section, kind, load, order, expected):
-    result = analysed(cantilever(section, load, kind, analysis={"order": order}))
-    assert result.status == "ok"
-    assert [(each.member, expected in each.cause) for each in result.member_warnings] == [("AB", True)] * bool(expected)
-
-
-@pytest.mark.parametrize(("tension", "warnings"), [(100, 0), (1, 1)])
-def test_an_angle_under_its_own_weight_is_a_brace_only_while_it_carries_a_real_force(tension, warnings):
-    case = uniform(-0.1) | {"nodal": [{"node": "B", "fx": tension}]}
-    model = beam(4, "pinned", "roller", case, member={"ends": ["pinned", "pinned"]}, units=METRIC)
-    model["sections"]["s"] = {"shape": "L4X4X1/4"}
-    assert len(analysed(model).member_warnings) == warnings
-
-
-def test_a_channel_under_a_moving_load_alone_is_warned_of():
-    model = cantilever({"shape": "C10X20"}, kind="grid", moving={"hoist": {"path": ["AB"], "axles": [[0, 10]]}})
-    del model["cases"]
-    assert [each.member for each in analysed(model).member_warnings] == ["AB"]
 
 
 def test_the_properties_are_shown_as_they_were_used():
