@@ -1,296 +1,214 @@
-"""A solved frame's natural modes, at rest or under a preload, and where they leave the theory."""
+"""A solved frame's natural modes, and the doubts about those that lie beyond the theory."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, sum_by
-from plnframe.base.findings import Fault, unstable, warning
+from plnframe.base.arrays import Floats, ratio, sum_by
+from plnframe.base.findings import Fault, doubt
+from plnframe.dynamics.elements import held_against_warping, warping_rigidity
+from plnframe.dynamics.masses import FrameMass, place_masses
 from plnframe.dynamics.modes import NoModes, find_vibration
-from plnframe.dynamics.request import VibrationRequest, vibration_request
+from plnframe.dynamics.preload import Preloads, Stiffness
+from plnframe.dynamics.request import vibration_request
 from plnframe.frames.bracing import Bracing
-from plnframe.frames.buckling import find_buckling
-from plnframe.frames.elements.members import Tangent
 from plnframe.frames.elements.varying import FRACTIONS
-from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.mechanism import find_mechanism
-from plnframe.frames.linear.steps import run_together
-from plnframe.frames.nonlinear.cases import (
-    equilibrium_for,
-    find_equilibrium,
-    out_of_range,
-    without_loose_points,
-)
-from plnframe.frames.nonlinear.equilibrium import Equilibrium
-from plnframe.frames.nonlinear.kinks import Kinks, find_kinks, kinks_at_rest
-from plnframe.frames.nonlinear.stepping import Collapse
-from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.recovery.mode_shapes import Vibration
-from plnframe.frames.result import (
-    LOST_ALL_DIGITS,
-    CaseResult,
-    FrameResult,
-    case_result,
-    mechanism_error,
-)
-from plnframe.frames.screens import Twisting
-from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import no_loads
-from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.result import LOST_ALL_DIGITS, FrameResult
+from plnframe.frames.screens import CANTILEVER, Twisting
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
+from plnframe.frames.topology import Topology
+from plnframe.model.doubts import marked
 
-_MATTERS = 0.02  # of a mode's energy, which is 1% of its frequency
-# A frame that cannot take this multiple of its preload has a frequency of round-off.
-_AT_BUCKLING = 1 + 1e-7
-# Of a point's `slack_stiffness`: with less, it has only the trace that keeps K regular.
-_LOOSE = 1e-8
-
-
-def vibration_warnings(
-    request: VibrationRequest, vibration: Vibration, tangent: Tangent, preload: CaseResult | None
-) -> Iterator[Fault]:
-    """At most one of each kind, at the member that it affects most."""
-    structure = vibration.shapes[0].structure
-    names = structure.member_names
-    yield from _unsymmetric(structure, vibration)
-    if "torsion" not in structure.actions:
-        return
-    energies = _energies(vibration, "torsion")
-    yield from _warping(structure, energies, tangent)
-    lacks_polar = (
-        np.isnan(structure.sections.of(MINOR_INERTIA))
-        & (request.density > 0)
-        & (not request.is_lumped)
-    )
-    for mode, member in _worst(energies * lacks_polar):
-        cause = (
-            f"it twists in mode {mode}, and its section has no I_minor, so its inertia in twist "
-            "is that of I alone"
-        )
-        yield warning("no_polar_inertia", f"{cause}. Give I_minor", member=names[member])
-    if preload is not None and structure.kind == "space":
-        for estimate in sorted(
-            Twisting(Bracing(structure)).estimates(preload), key=lambda found: found.factor
-        )[:1]:
-            cause = (
-                "the preload lowers its frequencies further than is shown: "
-                f"{estimate.finding.with_remedy}"
-            )
-            yield warning("preload_and_twist", cause, member=names[estimate.member])
-
-
-def _worst(shares: Floats) -> Iterator[tuple[int, int]]:
-    """The first mode, from 1, in which the members' shares add up to enough to matter, and its
-    chief member.
-    """
-    for mode in np.flatnonzero(shares.sum(axis=1) > _MATTERS)[:1].tolist():
-        # Round-off breaks no tie.
-        yield (mode + 1, int(np.argmax(shares[mode] > 0.9999 * shares[mode].max())))
-
-
-def _energies(vibration: Vibration, name: str) -> Floats:
-    """About what share of each mode's strain energy each member holds in twist or in bending:
-    (mode, member).
-
-    It is ∫ GJ φ'² dx or ∫ EI θ'² dx, over ω².
-    """
-    first = vibration.shapes[0]
-    mesh, rigidity = first.meshes[name], first.structure.actions[name].rigidity
-    shares = np.zeros((len(vibration.shapes), len(rigidity)))
-    for mode, (shape, frequency) in enumerate(
-        zip(vibration.shapes, vibration.frequencies, strict=True)
-    ):
-        if frequency:
-            turns = np.diff(shape.inside[name][..., -1]) / np.diff(FRACTIONS)
-            integrals = sum_by(mesh.member, (turns**2).mean(axis=1) / mesh.length, len(rigidity))
-            shares[mode] = rigidity * integrals / (2 * np.pi * frequency) ** 2
-    return shares
-
-
-def _warping(structure: Structure, energies: Floats, tangent: Tangent) -> Iterator[Fault]:
-    """In a half-wave of length L, warping adds π² E Cw / L² to GJ, and a tension adds N r0²."""
-    sections, rigidity = structure.sections, structure.actions["torsion"].rigidity
-    shares = energies / np.where(rigidity > 0, rigidity, np.inf)
-    warping = structure.actions["major"].modulus * np.nan_to_num(sections.thin_walled()[:, 0])
-    for mode, member in _worst(shares * np.pi**2 * warping / structure.lengths**2):
-        cause = (
-            f"it twists in mode {mode}, and the analysis leaves out warping, so that frequency is "
-            "too low"
-        )
-        yield warning("warping", cause, member=structure.member_names[member])
-    if tangent.axial is not None:
-        polar_squared = np.nan_to_num(
-            (sections.of(INERTIA) + sections.of(MINOR_INERTIA)) / sections.of(AREA)
-        )
-        for mode, member in _worst(shares * tangent.axial.greatest * polar_squared):
-            cause = (
-                f"it twists in mode {mode}, and the analysis leaves out what its axial force does "
-                "to that frequency"
-            )
-            yield warning("preload_and_twist", cause, member=structure.member_names[member])
-
-
-def _unsymmetric(structure: Structure, vibration: Vibration) -> Iterator[Fault]:
-    """Angles bend about skew axes. Out of a plane frame, channels and tees twist as they bend."""
-    in_width, in_depth, least_inertia = structure.sections.asymmetry.T
-    is_askew = (
-        (least_inertia > 0) | ((structure.kind != "plane") & (in_width + in_depth > 0))
-    ) & ~structure.is_bar
-    if not is_askew.any():
-        return
-    shares = np.sum(
-        [
-            _energies(vibration, name)
-            for name, action in structure.actions.items()
-            if action.is_beam
-        ],
-        axis=0,
-    )
-    for mode, member in _worst(shares * is_askew):
-        cause = f"it bends in mode {mode}, and its section is not symmetric, so it would twist too"
-        yield warning(
-            "skew_axes",
-            f"{cause}. The analysis leaves that out",
-            member=structure.member_names[member],
-        )
+_MATTERS = 0.04  # of a mode's energy, which is 2% of its frequency
+# Where other members frame in, ends are free to warp, as in statics. Whether they are depends on
+# the joint's details, so it is doubted only at five times the usual share.
+_AT_A_JOINT = 0.2
+_STEP = 1e-4  # of a member's length, over which the rate of twist at its end is taken
 
 
 @np.errstate(all="ignore")  # as in the engine, which reports an overflow
 def with_modes(result: FrameResult, max_iterations: int | None = None) -> FrameResult:
     """The result with the natural modes that its problem asks for, or with why there are none."""
-    request = vibration_request(result.problem)
+    problem, request = result.problem, vibration_request(result.problem)
     if result.method == "none":  # the whole frame has failed, and has said why
         return result
+    doubts = []
     try:
-        frame = _stiffness(result.problem, request.preload, max_iterations)
-        vibration = find_vibration(frame.structure, request, frame.tangent)
-        of_members = [*vibration_warnings(request, vibration, frame.tangent, frame.case)]
+        preloads = Preloads(problem, request, max_iterations)
+        if too_heavy := preloads.too_heavy():
+            doubts.append(too_heavy)
+            if not marked(too_heavy, problem.model.accept).accepted:  # before that weight fells it
+                return result.with_findings(too_heavy.under("vibration"))
+        stiffness = preloads.stiffness()
+        mass = place_masses(stiffness.structure, request, stiffness.tangent)
+        vibration = find_vibration(mass, request, stiffness.tangent)
     except NoModes as no_modes:
-        return result.with_findings(no_modes.failure.under("vibration"))
+        return result.with_findings(*doubts, no_modes.failure.under("vibration"))
     except np.linalg.LinAlgError:
-        return result.with_findings(LOST_ALL_DIGITS.under("vibration"))
-    vibration = replace(vibration, findings=(*frame.findings, *vibration.findings))
-    of_frame = (finding.under("vibration") for finding in vibration.findings)
+        return result.with_findings(*doubts, LOST_ALL_DIGITS.under("vibration"))
+    doubts += preloads.lacks_preload(result.cases.values())
+    findings = (*doubts, *stiffness.findings, *vibration.findings)
+    warnings = tuple(finding for finding in findings if not finding.stops)
+    vibration = replace(vibration, findings=warnings, preload=stiffness.preload)
+    of_members = [*Limits(vibration, mass, stiffness).doubts()]
+    if request.preload is not None:
+        of_members += _buckling_by_twist(stiffness)
+    of_frame = (finding.under("vibration") for finding in findings)
     return replace(result, vibration=vibration).with_findings(*of_frame, *of_members)
 
 
-class Preloaded(NamedTuple):
-    """The frame's stiffness, with any warnings about it, and the solved preload if there is one."""
-
-    structure: Structure
-    tangent: Tangent
-    findings: tuple[Fault, ...] = ()
-    case: CaseResult | None = None
-
-
-def _stiffness(problem: FrameProblem, name: str | None, limit: int | None) -> Preloaded:
-    """With the axial forces of the case `name`, and each curve at its slope there.
-
-    Raises NoModes.
-    """
-    structure = problem.structure
-    if name is None and not structure.has_curves:
-        return Preloaded(structure, Tangent())
-    equations = Equations(structure)
-    if name is None:
-        unloaded = no_loads(equations.numbers.shape, structure.actions)
-        return _with_slopes(
-            kinks_at_rest(equilibrium_for(problem, unloaded, equations, limit)), at_rest=True
-        )
-    if movement := find_mechanism(structure, equations.free_rotations):
-        raise NoModes(mechanism_error(movement))
-    solving = find_equilibrium(problem, problem.loading(name), equations, limit)
-    equilibrium, outcome, _ = run_together(equations, [solving])[0]
-    if isinstance(outcome, Collapse):
-        raise NoModes(outcome.failure.under(f"the frame does not stand under the preload '{name}'"))
-    case = case_result(name, outcome.response, equations.free_rotations)
-    if failure := next(iter(case.failures), None) or out_of_range(equilibrium, outcome):
-        raise NoModes(failure.under(f"the preload '{name}' has no solution"))
-    found = (
-        _with_slopes(find_kinks(equilibrium, outcome))
-        if equilibrium.laws
-        else Preloaded(structure, Tangent())
-    )
-    if "axial" not in structure.actions:
-        return found._replace(case=case)
-    tangent = replace(found.tangent, axial=axial_forces(outcome.response))
-    structure = _with_stiff_bars(structure)
-    _check_buckling(replace(equilibrium, equations=Equations(structure)), tangent, case)
-    return Preloaded(structure, tangent, found.findings, case)
-
-
-def _with_slopes(kinks: Kinks, *, at_rest: bool = False) -> Preloaded:
-    """A point on a kink is taken on its stiff side, which a vibration presses for only half of each
-    cycle.
-    """
-    laws, structure = kinks.equilibrium.laws, kinks.equilibrium.equations.structure
-    loose = [
-        slope < _LOOSE * law.slack_stiffness
-        for law, slope in zip(laws, kinks.by_law(kinks.stiff), strict=True)
-    ]
-    opened = without_loose_points(kinks.equilibrium, loose)
-    if opened is not structure and (
-        movement := find_mechanism(opened, kinks.equilibrium.equations.free_rotations)
-    ):
-        cause = (
-            f"with members slack or supports open, node '{movement.node}' has play in "
-            f"{movement.direction}"
-        )
-        raise NoModes(
-            unstable(
-                "free_play",
-                f"{cause}, so it has no natural frequency",
-                "Give a preload that takes up the play.",
-            )
-        )
-    warnings = []
-    for law, on_kink in zip(laws, kinks.by_law(kinks.points), strict=True):
-        if count := int(on_kink.sum()):
-            others = " (and others like it)" if count > 1 else ""
-            warnings.append(
-                warning(
-                    "rests_on_kink",
-                    f"{law.name(int(on_kink.argmax()))}{others} is stiffer one way than the other "
-                    "just where it "
-                    "rests, and is taken to be stiff both ways. So the frequencies are upper "
-                    "bounds",
-                    "Give a preload that settles it.",
-                )
-            )
-    if at_rest and any(points.any() for points in loose):
-        cause = "with no preload, every gap is taken to stay open"
-        warnings.append(warning("gaps_open", cause, "Give a preload if the load closes any."))
-    return Preloaded(structure, kinks.tangent(kinks.points), tuple(warnings))
-
-
-def _with_stiff_bars(structure: Structure) -> Structure:
-    """A bar has no I. What stands in for one must not buckle, and EI = EA L² never does."""
-    if not structure.is_bar.any():
-        return structure
-    stiff = structure.actions["axial"].rigidity * structure.lengths**2
-    actions = {
-        name: replace(action, rigidity=np.where(structure.is_bar, stiff, action.rigidity))
-        if action.is_beam
-        else action
-        for name, action in structure.actions.items()
-    }
-    return replace(structure, actions=actions)
-
-
-def _check_buckling(equilibrium: Equilibrium, tangent: Tangent, case: CaseResult) -> None:
-    assert tangent.axial is not None
-    if equilibrium.stands(replace(tangent, axial=tangent.axial.scaled(_AT_BUCKLING))):
+def _buckling_by_twist(stiffness: Stiffness) -> Iterator[Fault]:
+    structure = stiffness.structure
+    if structure.kind != "space" or stiffness.case is None:
         return
-    factors = find_buckling(
-        equilibrium.equations, tangent, tangent.axial, 1, case.solved.force_round_off
-    ).factors
-    cause = f"the frame buckles at {min(factors, default=1.0):.4g} times the preload '{case.name}'"
-    raise NoModes(
-        unstable(
-            "buckles",
-            f"{cause}, so it has no natural frequency",
-            "Lighten the preload, or stiffen the frame.",
+    if estimates := [*Twisting(Bracing(structure)).estimates(stiffness.case)]:
+        worst = min(estimates, key=lambda estimate: estimate.factor)
+        name = structure.member_names[worst.member]
+        cause = f"the preload would lower its frequencies further: {worst.finding.cause}"
+        yield doubt("preload_and_twist", cause, worst.finding.remedy, name=name, member=name)
+
+
+class Limits:
+    """Estimates of what the theory leaves out, each as a share of a mode's energy: (mode, member).
+
+    Shapes have a modal mass of 1, so a strain energy is divided by ω², and a kinetic one is not.
+    """
+
+    def __init__(self, vibration: Vibration, mass: FrameMass, stiffness: Stiffness) -> None:
+        self._shapes, self._mass, self._stiffness = vibration.shapes, mass, stiffness
+        self._structure = stiffness.structure
+        self._squares = (2 * np.pi * np.array(vibration.frequencies))[:, None] ** 2
+
+    def doubts(self) -> Iterator[Fault]:
+        """At most one of each kind, at the member that it affects most."""
+        structure = self._structure
+        yield from self._doubt(
+            self._one_sided_bracing(),
+            "one_sided_bracing",
+            "it acts one way only, and no other brace takes its turn, so the frame is stiffer in "
+            "one half of each cycle",
+            "Name a preload that settles it, or let it act both ways.",
         )
-    )
+        if "torsion" not in structure.actions:
+            return
+        lacks_polar = np.isnan(structure.sections.of(MINOR_INERTIA))
+        yield from self._doubt(
+            self._kinetic("torsion") * lacks_polar,
+            "no_polar_inertia",
+            "it twists, and its section has no I_minor for its inertia in twist",
+            "Give I_minor.",
+        )
+        yield from self._doubt(
+            self._warping(),
+            "warping",
+            "it twists, and its warping is left out along a taper or across a node, so the "
+            "frequency would be too low",
+            "Give it as one prismatic member, or ask for fewer modes.",
+        )
+        yield from self._doubt(
+            self._off_shear_centre(),
+            "mass_off_shear_centre",
+            "its mass lies off its shear centre, which joins its bending to its twist and would "
+            "change the frequency",
+            "Give its section held = true if it cannot twist, or ask for fewer modes.",
+        )
+        if axial := self._stiffness.tangent.axial:  # a tension adds N r0² to GJ
+            added = axial.greatest * self._polar_squared() * ~structure.is_bar
+            yield from self._doubt(
+                ratio(added * self._twisting(), self._squares),
+                "preload_and_twist",
+                "it twists, and what its axial force does to that frequency is left out",
+                "Ask for fewer modes.",
+            )
+
+    def _doubt(self, shares: Floats, code: str, cause: str, remedy: str) -> Iterator[Fault]:
+        """For the first mode in which the shares add up to enough to matter."""
+        for mode in np.flatnonzero(shares.sum(axis=1) > _MATTERS)[:1].tolist():
+            chief = np.argmax(shares[mode] > 0.9999 * shares[mode].max())  # round-off breaks no tie
+            name = self._structure.member_names[chief]
+            yield doubt(code, f"in mode {mode + 1} {cause}", remedy, name=name, member=name)
+
+    def _local(self, fraction: float, direction: str) -> Floats:
+        """One movement at a fraction of each member's length, in its own axes."""
+        lengths, column = self._structure.lengths, self._structure.directions.index(direction)
+        at = np.arange(len(lengths)), fraction * lengths
+        return np.array([shape.local_at(*at)[:, column] for shape in self._shapes])
+
+    def _kinetic(self, action: str) -> Floats:
+        """∫ m v² dx, of one action."""
+        mesh, count = self._shapes[0].meshes[action], len(self._structure.lengths)
+        masses = self._mass.actions[action].at(*mesh.points[:2])[0] * mesh.weights.ravel()
+        moves = (shape.inside[action][..., 0].ravel() for shape in self._shapes)
+        return np.array([sum_by(mesh.points[0], masses * move**2, count) for move in moves])
+
+    def _twisting(self) -> Floats:
+        """∫ φ'² dx."""
+        mesh, count = self._shapes[0].meshes["torsion"], len(self._structure.lengths)
+        twists = np.array([shape.inside["torsion"][..., 0] for shape in self._shapes])
+        in_pieces = ((np.diff(twists) / np.diff(FRACTIONS)) ** 2).mean(axis=2) / mesh.length
+        return sum_by(mesh.member, in_pieces.T, count).T
+
+    def _polar_squared(self) -> Floats:
+        sections = self._structure.sections
+        return np.nan_to_num(
+            (sections.of(INERTIA) + sections.of(MINOR_INERTIA)) / sections.of(AREA)
+        )
+
+    def _one_sided_bracing(self) -> Floats:
+        """Half cycles at ω²(1 + a) and ω²(1 - a) take as long as a whole at ω²(1 - 3a²/4)."""
+        structure, bracing = self._structure, self._stiffness.bracing
+        shares = np.zeros((len(self._shapes), len(structure.lengths)))
+        if bracing is not None and len(bracing):
+            stretch = (self._local(1, "ux") - self._local(0, "ux")) * structure.one_way
+            stiffness = structure.actions["axial"].rigidity / structure.lengths
+            energies = ratio((stiffness * stretch * np.abs(stretch))[:, bracing], self._squares)
+            a = energies.sum(axis=1, keepdims=True) / 2
+            shares[:, bracing] = 0.75 * a * energies / 2
+        return shares
+
+    def _warping(self) -> Floats:
+        """What joining the flanges of members in line would add, and all that of a taper.
+
+        An end resists a change in its rate of twist by about the root of GJ ECw + (3 ECw / L)².
+        """
+        structure = self._structure
+        lengths, warping = structure.lengths, warping_rigidity(structure)
+        shares = np.pi**2 * warping / lengths**2 * structure.sections.is_tapered * self._twisting()
+        if warping.any():
+            first = self._local(_STEP, "rx") - self._local(0, "rx")
+            last = self._local(1, "rx") - self._local(1 - _STEP, "rx")
+            rates = np.stack([first, last], axis=2).reshape(len(first), -1)
+            rates /= _STEP * lengths.repeat(2)
+            of_end = np.sqrt(
+                structure.actions["torsion"].rigidity * warping + (3 * warping / lengths) ** 2
+            )
+            of_end = of_end.repeat(2) * np.isinf(structure.actions["major"].springs).ravel()
+            topology = Topology(structure)
+            other = topology.partner
+            is_joined = (other >= 0) & ~held_against_warping(structure).ravel()
+            in_series = ratio(of_end * of_end[other], of_end + of_end[other]) * is_joined
+            in_series *= np.where(topology.ends_at_joint > 2, _AT_A_JOINT, 1.0)
+            at_ends = in_series * (rates - rates[:, other]) ** 2 / 2
+            shares += at_ends.reshape(len(first), -1, 2).sum(axis=2)
+        return ratio(shares, self._squares)
+
+    def _off_shear_centre(self) -> Floats:
+        """With the mass e off the shear centre, bending at ω gives a torque of ω² m e v per length.
+
+        In a half-wave of length L that twists the member against π² (GJ + π² E Cw / L²) / L².
+        """
+        structure, torsion = self._structure, self._structure.actions["torsion"]
+        offsets = structure.sections.asymmetry[:, :2] * ~structure.is_bar[:, None]
+        shares = ratio(self._kinetic("torsion") * (offsets**2).sum(axis=1), self._polar_squared())
+        if not offsets.any():
+            return shares
+        squared = (Bracing(structure).twist_lengths(CANTILEVER) / np.pi) ** 2
+        flexibility = ratio(squared**2, torsion.rigidity * squared + warping_rigidity(structure))
+        per_length = self._mass.actions["major"].greatest[0] * (torsion.rigidity > 0)
+        for action, offset in zip(("major", "minor"), offsets.T, strict=True):
+            if action in structure.actions:
+                torques = self._squares * per_length * offset**2 * self._kinetic(action)
+                shares += torques * flexibility
+        return shares

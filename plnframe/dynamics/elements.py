@@ -12,11 +12,21 @@ from math import factorial
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, from_entries, sum_by, times, unique_points
+from plnframe.base.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    from_entries,
+    ratio,
+    sum_by,
+    times,
+    unique_points,
+)
 from plnframe.base.findings import refuse
 from plnframe.dynamics.masses import ActionMass
 from plnframe.frames.elements.members import (
     ActionElements,
+    EndConditions,
     Members,
     Sampled,
     Tangent,
@@ -51,6 +61,8 @@ _TINY = 1e-150  # stands in for a zero that is about to divide
 _ON_ROOT = 1e-9
 # In a symmetric shape, the two ends deflect alike and turn opposite ways.
 _MIRROR = np.array([1.0, -1.0])
+# Of GJ, in a half-wave as long as the member. More would leave GJ too few digits.
+_LEAST_WARPING, _MOST_WARPING = 1e-3, 1e7
 _MESHES_KEPT = 3  # besides the latest: the search stays near a few frequencies at a time
 
 
@@ -72,6 +84,56 @@ class VibratingRods:
         waves, along = self._waves[members, None], x / self._lengths[members]
         fractions = np.stack([1 - along, along], axis=1)
         return np.asarray(fractions * np.sinc(waves * fractions) / np.sinc(waves))[:, None]
+
+
+class WarpingRods:
+    """Rods in torsion, of which some resist warping: E Cw φ'''' - GJ φ'' = m ω² φ.
+
+    That is the equation of a beam of rigidity E Cw under a tension GJ. Its slope is the rate of
+    twist, so an end that is free to warp is pinned, and one that `is_held` is clamped.
+    """
+
+    def __init__(
+        self, lengths: Floats, rigidity: Floats, inertia: Floats, warping: Floats, is_held: Mask
+    ) -> None:
+        self._rods = VibratingRods(lengths, rigidity, inertia)
+        self._rows = rows = np.flatnonzero(warping)
+        zero = np.zeros(len(rows))
+        self._beams = beams = VibratingBeams(
+            lengths[rows], warping[rows], zero, rigidity[rows], inertia[rows], zero
+        )
+        self._ends = EndConditions(beams.stiffness, beams.buckled)
+        self._ends.add_springs(np.where(is_held[rows], np.inf, 0.0), None)
+        self.stiffness, self.buckled = self._rods.stiffness, self._rods.buckled
+        self.stiffness[rows], self.buckled[rows] = beams.stiffness[:, ::2, ::2], beams.buckled
+
+    def unit_shapes(self, members: Ints, x: Floats) -> Floats:
+        shapes, warps = self._rods.unit_shapes(members, x), np.isin(members, self._rows)
+        beams = np.searchsorted(self._rows, members[warps])
+        of_beams = self._beams.unit_shapes(beams, x[warps])[:, 0]
+        for column, unit in enumerate(np.eye(4)[::2]):
+            twists = np.tile(unit, (len(self._rows), 1))
+            ends = self._ends.member_ends(twists, 0 * twists)
+            shapes[warps, 0, column] = (of_beams * ends[beams]).sum(axis=1)
+        return shapes
+
+
+def warping_rigidity(structure: Structure) -> Floats:
+    """E Cw, or 0 where it hardly adds to GJ, or the member is a mere stub or carries no torque."""
+    warping = structure.actions["major"].modulus * np.nan_to_num(
+        structure.sections.thin_walled()[:, 0]
+    )
+    share = ratio(np.pi**2 * warping / structure.lengths**2, structure.actions["torsion"].rigidity)
+    return np.where((share > _LEAST_WARPING) & (share < _MOST_WARPING), warping, 0.0)
+
+
+def held_against_warping(structure: Structure) -> Mask:
+    """The ends that are rigidly built into a support that cannot turn: (member, end)."""
+    is_fixed = np.asarray(structure.supports.fixed[:, structure.is_rotation].all(axis=1))
+    is_rigid = np.isinf(structure.actions["major"].springs)
+    if (releases := structure.actions["torsion"].releases) is not None:
+        is_rigid &= ~releases
+    return np.asarray(is_fixed[structure.ends] & is_rigid)
 
 
 class VibratingBeams:
@@ -246,6 +308,13 @@ class ActionDynamics:
                 factors = 1 / (flexibility * self.action.rigidity[members])
                 np.minimum.at(self._softest, members, factors)
         self.tension = self._axial.mean if self._axial else np.zeros(count)
+        self._warping: Floats = np.zeros(count)
+        self._is_held = np.zeros((count, 2), bool)
+        if name == "torsion":
+            self._warping = warping_rigidity(self.structure) * ~self._varies
+            # The rigidity of a channel, a tee or an angle already allows for a held end.
+            is_i_shape = (self._warping > 0) & ~self.structure.sections.asymmetry.any(axis=1)
+            self._is_held = held_against_warping(self.structure) & is_i_shape[:, None]
         self.alike = self._first_alike()
         is_first = self.alike == np.arange(count)
         self.prismatic = np.flatnonzero(is_first & ~self._varies)
@@ -270,6 +339,7 @@ class ActionDynamics:
             growth += np.cbrt(of_points / rigidity) + of_points * shear
         else:
             growth = np.sqrt(inertia / rigidity) + of_points / rigidity
+            growth += np.sqrt(ratio(rigidity, self._warping)) / 4  # warping dies away from an end
         too_fine = (growth * structure.lengths)[members] > MAX_PIECES_IN_MEMBER / 2
         if too_fine.any():
             name = structure.member_names[members[too_fine.argmax()]]
@@ -282,11 +352,15 @@ class ActionDynamics:
             structure, action, members, added, self._axial, self._softest, detail=detail
         )
 
-    def solve_prismatic(self, square: float, factor: Floats) -> VibratingBeams | VibratingRods:
+    def solve_prismatic(
+        self, square: float, factor: Floats
+    ) -> VibratingBeams | VibratingRods | WarpingRods:
         """Those of `prismatic`, in that order. `factor` multiplies each member's rigidity."""
         action, rows = self.action, self.prismatic
         lengths, rigidity = self.structure.lengths[rows], (action.rigidity * factor)[rows]
         inertia, rotary = square * self.mass.greatest[:, rows]
+        if self._warping.any():
+            return WarpingRods(lengths, rigidity, inertia, self._warping[rows], self._is_held[rows])
         if not action.is_beam:
             return VibratingRods(lengths, rigidity, inertia)
         return VibratingBeams(
@@ -360,6 +434,8 @@ class ActionDynamics:
             action.shear_flexibility,
             self.tension,
             kinds,
+            self._warping,
+            *self._is_held.T,
         ]
         table = np.stack([*columns, structure.is_inextensible, *self.mass.greatest], axis=1)
         _, firsts, kind = np.unique(table, axis=0, return_index=True, return_inverse=True)

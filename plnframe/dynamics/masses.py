@@ -7,17 +7,24 @@ from functools import cached_property
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times, unique_points
-from plnframe.dynamics.request import VibrationRequest
+from plnframe.dynamics.request import ON_OFFSET, VibrationRequest
 from plnframe.frames.elements.members import Tangent
-from plnframe.frames.elements.varying import Mesh, mesh_for
-from plnframe.frames.linear.assembly import Equations
+from plnframe.frames.elements.varying import FRACTIONS, WEIGHTS, Mesh, mesh_for
+from plnframe.frames.linear.assembly import Equations, find_free_rotations
+from plnframe.frames.linear.mechanism import spinning_members
 from plnframe.frames.structure.frame import Action, Structure, rigid_lengths
-from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, RAMP, MemberLoads
+from plnframe.frames.structure.loads import (
+    FORCE,
+    NO_MEMBER_LOADS,
+    RAMP,
+    UNIFORM,
+    Loading,
+    MemberLoads,
+    merged,
+)
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
 
-_SLACK = 0.5  # of its EA: a one-way member has all of it, or a mere trace
-# Two masses here have the inertia of a uniform bar.
-_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+_TAUT = 0.999  # of its EA, which a one-way member that is at work has in full
 # Random vectors beyond the rank that is sought, which keep it clear of round-off.
 _SPARE_VECTORS = 5
 _NO_MASS = 1e-13  # of the greatest: less is round-off
@@ -65,6 +72,22 @@ class ActionMass:
             :, : 1 + self.action.is_beam
         ]
         return np.append(members, points.member), np.append(x, points.position), masses
+
+    def as_ramps(self) -> MemberLoads:
+        """The spread mass as Macaulay terms: in each piece, a line with the same centre."""
+        mesh = self.coarse_mesh
+        spread = self.at(*mesh.points[:2])[0].reshape(mesh.x.shape)
+        rise = 12 * (spread - spread[:, :1]) @ (WEIGHTS * (FRACTIONS - 0.5))
+        first, slope = spread @ WEIGHTS - rise / 2, rise / mesh.length
+        follows = mesh.start > 0  # a piece takes over from the one before it
+        steps = {
+            UNIFORM: first - follows * np.roll(first + rise, 1),
+            RAMP: slope - follows * np.roll(slope, 1),
+        }
+        return merged(
+            MemberLoads(mesh.member, mesh.start, np.full(len(size), order), size)
+            for order, size in steps.items()
+        )
 
     @cached_property
     def coarse_mesh(self) -> Mesh:
@@ -126,6 +149,7 @@ class FrameMass:
     structure: Structure
     actions: Mapping[str, ActionMass]
     nodal: Floats
+    spins: Mask  # the members that turn freely about their own axes
 
     @cached_property
     def at_leaders(self) -> Floats:
@@ -148,18 +172,16 @@ class FrameMass:
         )
 
 
-def place_masses(
-    structure: Structure, request: VibrationRequest, tangent: Tangent, spins: Mask
-) -> FrameMass:
-    """The masses as the request lays them out. A member that `spins` freely has no inertia in
+def place_masses(structure: Structure, request: VibrationRequest, tangent: Tangent) -> FrameMass:
+    """The masses as the request lays them out. A member that spins freely has no inertia in
     twist.
 
     Nor has one with no J. A bar is rigid across its length. A member that cannot stretch is rigid
-    along it, and so is a slack one, whose trace of stiffness would otherwise give it modes of its
-    own.
+    along it, and so is an idle brace, whose lesser stiffness would give it false modes of its own.
     """
     nothing, actions = np.zeros(len(structure.lengths), bool), {}
-    is_slack = (structure.one_way != 0) & (tangent.rigidity_factors.get("axial", 1.0) < _SLACK)
+    is_slack = (structure.one_way != 0) & (tangent.rigidity_factors.get("axial", 1.0) < _TAUT)
+    spins = spinning_members(structure, find_free_rotations(structure))
     for name, action in structure.actions.items():
         density, added, is_rigid = request.density, request.added, structure.is_bar
         if name == "torsion":
@@ -171,23 +193,36 @@ def place_masses(
         actions[name] = ActionMass(
             structure, action, density, added, request.rotary_inertia, is_rigid
         )
-    nodal = request.nodal[:, :, None] * np.eye(len(structure.components))
-    members = np.arange(len(nothing))
-    areas = [structure.sections.at(members, end * structure.lengths)[:, AREA] for end in (0, 1)]
-    per_length = request.density * np.nan_to_num(areas, posinf=0.0)
-    in_offsets = per_length.T * rigid_lengths(structure)
     if not request.is_lumped:
-        return FrameMass(structure, actions, nodal + _of_offsets(structure, in_offsets))
-    lumps = sum_by(
-        structure.ends.ravel(), (_lumped(actions["major"]) + in_offsets).ravel(), len(nodal)
-    )
+        return FrameMass(structure, actions, _at_nodes(structure, request), spins)
     massless = {
         name: replace(mass, density=0 * mass.density, added=NO_MEMBER_LOADS)
         for name, mass in actions.items()
     }
-    return FrameMass(
-        structure, massless, nodal + lumps[:, None, None] * np.diag(~structure.is_rotation)
-    )
+    nodal = _at_nodes(structure, request, _lumped(actions["major"]))
+    return FrameMass(structure, massless, nodal, spins)
+
+
+def weight_of(structure: Structure, request: VibrationRequest, axis: int) -> Loading:
+    """The masses times g, acting against a global axis.
+
+    As with self-weight, bars and one-way members put theirs on their ends.
+    """
+    assert request.gravity is not None
+    is_lumped = structure.is_bar | (structure.one_way != 0)
+    beams = structure.actions["major"]
+    mass = ActionMass(structure, beams, request.density, request.added, False, is_lumped)
+    terms = merged([mass.points, mass.as_ramps()])
+    terms = terms.where(~is_lumped[terms.member])
+    member_loads = {}
+    for name, action in structure.actions.items():
+        member_loads[name] = NO_MEMBER_LOADS
+        if name != "torsion":
+            pull = -request.gravity * structure.axes[terms.member, action.components[0], axis]
+            member_loads[name] = merged([terms._replace(size=pull * terms.size)])
+    nodal = _at_nodes(structure, request, _lumped(mass) * is_lumped[:, None])
+    forces = -request.gravity * nodal[:, :, structure.components.index(axis)]
+    return Loading(forces, 0 * forces, member_loads)
 
 
 def _lumped(mass: ActionMass) -> Floats:
@@ -197,24 +232,33 @@ def _lumped(mass: ActionMass) -> Floats:
     halves = sum_by(members, own[:, 0], len(lengths)) / 2
     seen = mass.added.seen_from_ends(lengths)
     at_first = seen.moment() / lengths
-    return np.asarray(
-        halves[:, None] + np.maximum(np.stack([at_first, seen.shear() - at_first], axis=1), 0.0)
-    )
+    carried = np.maximum(np.stack([at_first, seen.shear() - at_first], axis=1), 0.0)
+    return np.asarray(halves[:, None] + carried)
 
 
-def _of_offsets(structure: Structure, masses: Floats) -> Floats | float:
-    """The mass matrices of the lengths that lie within offsets, which are rigid bars that turn with
-    their nodes.
+def _at_nodes(
+    structure: Structure, request: VibrationRequest, lumps: Floats | float = 0.0
+) -> Floats:
+    """The mass matrix of each node, with the rigid offsets that turn with it.
+
+    `lumps`, (member, end), lie at the members' own ends, and so at the tips of any offsets.
     """
-    if structure.offsets is None:
-        return 0.0
-    inwards = structure.axes[:, None, 0] * (rigid_lengths(structure) * [1, -1])[:, :, None]
-    arms = np.concatenate(
-        [(structure.offsets - fraction * inwards).reshape(-1, 3) for fraction in _GAUSS]
-    )
-    moves = structure.rigid_motion(arms)[:, ~structure.is_rotation]
-    matrices = moves.swapaxes(1, 2) @ moves * np.tile(masses.ravel() / 2, 2)[:, None, None]
-    return sum_by(np.tile(structure.ends.ravel(), 2), matrices, len(structure.coordinates))
+    ends, count = structure.ends, len(structure.coordinates)
+    offsets = np.zeros((*ends.shape, 3)) if structure.offsets is None else structure.offsets
+    members, taken = np.arange(len(ends)), rigid_lengths(structure)
+    areas = [structure.sections.at(members, end * structure.lengths)[:, AREA] for end in (0, 1)]
+    own = (request.density * np.nan_to_num(areas, posinf=0.0)).T
+    inwards = structure.axes[:, None, 0] * (taken * [1, -1])[:, :, None]
+    points = [(offsets, lumps + 0 * taken)]
+    for fraction, added in zip(ON_OFFSET, request.on_offsets, strict=True):
+        points.append((offsets - fraction * inwards, (own + added) * taken / 2))
+    nodal = request.nodal[:, :, None] * np.eye(len(structure.components))
+    for arms, masses in points:
+        has_mass = masses > 0
+        moves = structure.rigid_motion(arms[has_mass])[:, ~structure.is_rotation]
+        matrices = moves.swapaxes(1, 2) @ moves * masses[has_mass, None, None]
+        nodal = nodal + sum_by(ends[has_mass], matrices, count)
+    return np.asarray(nodal)
 
 
 def count_modes(equations: Equations, mass: FrameMass, most: int) -> int:

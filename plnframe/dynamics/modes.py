@@ -20,15 +20,14 @@ from plnframe.base.arrays import Floats, Mask, largest, ratio, times
 from plnframe.base.display import counted
 from plnframe.base.findings import Fault, not_converged, refuse, warning
 from plnframe.dynamics.elements import ActionDynamics, VibratingMembers
-from plnframe.dynamics.masses import FrameMass, count_modes, place_masses
+from plnframe.dynamics.masses import FrameMass, count_modes
 from plnframe.dynamics.request import VibrationRequest
 from plnframe.frames.elements.members import Tangent
-from plnframe.frames.linear.assembly import Equations, find_free_rotations
+from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import (
     first_peak,
     free_movements,
     named_movement,
-    spinning_members,
 )
 from plnframe.frames.linear.round_off import NOTICEABLE, UNUSABLE
 from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
@@ -207,14 +206,12 @@ class NoModes(Exception):
         self.failure = failure
 
 
-def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tangent) -> Vibration:
+def find_vibration(mass: FrameMass, request: VibrationRequest, tangent: Tangent) -> Vibration:
     """The lowest modes of a frame of the given stiffness, which must not have buckled.
 
     Raises NoModes.
     """
-    spins = spinning_members(structure, find_free_rotations(structure))
-    mass = place_masses(structure, request, tangent, spins)
-    frame = _Frame(mass, tangent)
+    structure, frame = mass.structure, _Frame(mass, tangent)
     _refuse_inertia_on_free_rotations(frame.equations, mass)
     count = count_modes(frame.equations, mass, request.modes)
     free = frame.free_movements()
@@ -245,7 +242,7 @@ def find_vibration(structure: Structure, request: VibrationRequest, tangent: Tan
     findings = [*_of_few_modes(count, request.modes), *_of_free_movements(structure, free)]
     findings += _of_error(error, mixing)
     if not request.is_lumped:
-        findings += _of_spins(structure, spins & (request.density > 0))
+        findings += _of_spins(structure, mass.spins & (request.density > 0))
     factors = map(tuple, vectors.participation(shapes).T.tolist())
     return Vibration(
         frequencies=tuple((np.sqrt(squares) / (2 * np.pi)).tolist()),

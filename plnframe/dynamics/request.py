@@ -2,18 +2,19 @@
 that at nodes. A mass is a force over an acceleration, in seconds.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from math import isclose
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints
+from plnframe.base.arrays import Floats, sum_by
 from plnframe.base.units import INCHES, gravity
 from plnframe.frames.structure.frame import DIRECTIONS, Structure, rigid_lengths
 from plnframe.frames.structure.loads import FORCE, RAMP, UNIFORM, MemberLoads, merged
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA
-from plnframe.model.faults import Faults, Path, numbered, suggestion
+from plnframe.model.faults import Faults, Path, suggestion
 from plnframe.model.schema import (
     DistributedLoad,
     Forces,
@@ -24,6 +25,9 @@ from plnframe.model.schema import (
 )
 
 NEEDS_GRAVITY = f"Give units, with length one of {', '.join(INCHES)}."
+# From a member's end towards its node: two masses here have the inertia of a rigid offset.
+ON_OFFSET = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+_ALLOWANCE = 0.5  # a smaller factor on self-weight stands for connections, and not for the members
 _AGREEMENT = 0.05  # tables take g as 10 m/s², and pair 2400 kg/m³ with 24 or 24.5 kN/m³
 _VERTICAL = 1e-6  # of a load: a smaller part across gravity is the rounding of coordinates
 
@@ -36,7 +40,8 @@ class VibrationRequest:
     `added` is the mass that members carry, as Macaulay terms: FORCE is a concentrated mass, UNIFORM
     a mass per length and RAMP its slope. It lies on the member's axis, moves with it in every
     direction, and has no rotary inertia. `nodal` is (node, direction) in global axes: masses along
-    them, and mass moments of inertia about them.
+    them, and mass moments of inertia about them. `on_offsets` is the mass per length that rigid
+    offsets carry: (point of ON_OFFSET, member, end).
     """
 
     modes: int
@@ -44,7 +49,10 @@ class VibrationRequest:
     rotary_inertia: bool
     density: Floats
     added: MemberLoads
+    on_offsets: Floats
     nodal: Floats
+    cases: Mapping[str, float]  # those whose loads are mass, with their factors
+    given: "VibrationRequest | None" = None  # only `masses` and `member_masses`, if there are any
     preload: str | None = None  # a case or a combination
     gravity: float | None = None  # if the unit of length is known
 
@@ -61,7 +69,7 @@ def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults)
     g = gravity(model.units.length) if model.units and model.units.length in INCHES else None
     _refuse_what_does_not_combine(problem, asked, faults)
     factors = _factors_of_cases(problem, asked, faults)
-    if asked.mass_from and g is None:
+    if factors and g is None:
         faults.error(
             ("vibration", "mass_from"),
             "a load becomes a mass through g, which is unknown",
@@ -70,25 +78,37 @@ def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults)
     nodal = _nodal_masses(structure, asked, faults)
     faults.raise_errors()
 
+    if not asked.mass_from:
+        factors = _dead_cases(model, asked, g, faults)
     from_loads = LoadMasses(model, structure, faults)
     for case, factor in factors.items():
-        from_loads.add(case, factor / (g or np.nan))
-    self_weight = sum(
-        factor * float(model.cases[case].self_weight) for case, factor in factors.items()
-    )
-    numbers = numbered(model.materials)
-    materials = np.array([numbers[str(member.material)] for member in model.members.values()])
-    density = densities(model, structure, materials, g, self_weight, faults)
+        has_weight = from_loads.add(case, factor / (g or np.nan))
+        if asked.mass_from and not has_weight:
+            cause = f"case '{case}' has no downward load to count as mass"
+            faults.error(("vibration", "mass_from"), cause, "Name only cases of gravity loads.")
+    per_length = _member_masses(structure, asked, faults)
+    density = _densities(model, structure, factors, per_length, g, faults)
     faults.raise_errors()
-    request = VibrationRequest(
+    members = np.arange(len(per_length))
+    given = VibrationRequest(
         modes=asked.modes,
         is_lumped=asked.mass == "lumped",
         rotary_inertia=asked.rotary_inertia,
-        density=density,
-        added=merged([from_loads.along_members(), _member_masses(structure, asked, faults)]),
-        nodal=nodal + from_loads.nodal,
+        density=0 * density,
+        added=merged([MemberLoads(members, 0.0 * members, UNIFORM + 0 * members, per_length)]),
+        on_offsets=per_length[:, None] + 0 * from_loads.on_offsets,
+        nodal=nodal,
+        cases=factors,
         preload=None if asked.preload is None else str(asked.preload),
         gravity=g,
+    )
+    request = replace(
+        given,
+        density=density,
+        added=merged([from_loads.along_members(), given.added]),
+        on_offsets=given.on_offsets + from_loads.on_offsets,
+        nodal=nodal + from_loads.nodal,
+        given=given if asked.masses or asked.member_masses else None,
     )
     if not (density.any() or len(request.added.size) or request.nodal.any()):
         remedy = (
@@ -155,30 +175,35 @@ def _factors_of_cases(
                     f"case '{case}' has a negative factor, and no mass is negative",
                     "Name the cases.",
                 )
-            elif factor > 0:
+            elif share * factor > 0:
                 factors[case] = share * factor
     return factors
 
 
-def _member_masses(structure: Structure, asked: VibrationTable, faults: Faults) -> MemberLoads:
-    """The masses given per length. As with a load, they lie between a member's own ends."""
+def _dead_cases(
+    model: Model, asked: VibrationTable, g: float | None, faults: Faults
+) -> dict[str, float]:
+    """With no `mass_from`, the dead cases are mass, unless other masses may already hold them."""
+    dead = {name: case for name, case in model.cases.items() if case.kind == "dead"}
+    if asked.masses or asked.member_masses:
+        why = "may or may not be among the given masses"
+    elif g is None:
+        why = "becomes a mass through g, which is unknown without units"
+    else:
+        return dict.fromkeys(dead, 1.0)
+    loaded = [name for name, case in dead.items() if case.nodal or case.point or case.distributed]
+    for name in loaded:
+        cause = f"the dead load of case '{name}' {why}"
+        remedy = "Give the case a factor in mass_from: 1 to count it, or 0 to leave it out."
+        faults.doubt("dead_load_not_mass", ("vibration",), cause, remedy, name=name)
+    return {name: 1.0 for name in dead if name not in loaded}
+
+
+def _member_masses(structure: Structure, asked: VibrationTable, faults: Faults) -> Floats:
+    """The masses given per length, (member,). As with a load, they run from node to node."""
     names, path = asked.member_masses, ("vibration", "member_masses")
     members = faults.look_up(list(names), structure.member_index, "member", path, names, ())
-    taken = rigid_lengths(structure).sum(axis=1)[members]
-    for row in np.flatnonzero(taken)[:1]:
-        cause = (
-            f"the mass leaves out the {taken[row]:g} of its member that lies in rigid offsets, as "
-            "on any such member"
-        )
-        faults.warn(
-            "mass_on_offsets",
-            (*path, list(names)[row]),
-            cause,
-            "Put any mass on the offsets at the nodes.",
-        )
-    return MemberLoads(
-        members, 0.0 * members, np.full(len(members), UNIFORM), np.array([*names.values()], float)
-    )
+    return sum_by(members, np.array([*names.values()], float), len(structure.lengths))
 
 
 def _nodal_masses(structure: Structure, asked: VibrationTable, faults: Faults) -> Floats:
@@ -199,53 +224,44 @@ def _nodal_masses(structure: Structure, asked: VibrationTable, faults: Faults) -
     return nodal[:, structure.components]
 
 
-def densities(
+def _densities(
     model: Model,
     structure: Structure,
-    materials: Ints,
+    cases: Mapping[str, float],
+    per_length: Floats,
     g: float | None,
-    self_weight: float,
     faults: Faults,
 ) -> Floats:
-    """Each member's mass per volume.
+    """Each member's mass per volume, when `cases` count as mass and `per_length` is given.
 
-    `self_weight` is how many times the loads of mass_from hold the members' weight. That weight and
-    their own mass are one thing, so it scales their mass and is never added to it.
+    The members' weight in those cases and their own mass are one thing, so it is counted once. A
+    factor on it may raise their mass, as for connections, but never lowers it.
     """
-    used = {
-        name: model.materials[name]
-        for name in np.array(list(model.materials), object)[np.unique(materials)]
-    }
-    found = {
-        name: _density(material, name, g, self_weight != 0, faults)
-        for name, material in used.items()
-    }
-    if any(found.values()):
-        for name in (name for name, density in found.items() if density is None):
-            cause = (
-                "the material has neither density nor unit_weight, so its members have no mass, "
-                "though others do"
-            )
-            faults.warn(
-                "no_density",
-                ("materials", name),
-                cause,
-                "Give one, or give density = 0 if that is meant.",
-            )
-    density = np.array([found.get(name) or 0.0 for name in model.materials])[materials]
-    if self_weight < 0:
+    stated = {name: float(model.cases[name].self_weight) for name in cases}
+    if min(stated.values(), default=0) < 0:
         cause = "the self-weight in these loads acts upwards, and no mass is negative"
         faults.error(("vibration", "mass_from"), cause, "Leave that case out.")
-    elif self_weight and not isclose(self_weight, 1):
-        cause = (
-            f"these loads hold the members' weight {self_weight:g} times, so their mass is "
-            f"{self_weight:g} times too"
-        )
-        remedy = (
-            "If that is not meant, keep self_weight out of these cases: members have their own "
-            "mass without it."
-        )
+    weighed = sum(cases[name] * factor for name, factor in stated.items())
+    scale = 1 + weighed if sum(stated.values()) < _ALLOWANCE else max(1.0, weighed)
+    if not isclose(scale, 1):
+        cause = f"the factors on self-weight make the members' mass {scale:g} times their own"
+        remedy = "If that is not meant, keep self_weight out of the cases that count as mass."
         faults.warn("self_weight_as_mass", ("vibration", "mass_from"), cause, remedy)
+    materials = np.array([str(member.material) for member in model.members.values()], object)
+    density, lacking = np.zeros(len(materials)), []
+    for name in dict.fromkeys(materials):
+        material, members = model.materials[name], materials == name
+        own = _density(material, name, g, weighed != 0, faults)
+        density[members] = (own or 0.0) * (weighed if material.density == 0 else scale)
+        if own is None and not per_length[members].all():
+            lacking.append(name)
+    for name in lacking if density.any() else ():
+        cause = (
+            "the material has neither density nor unit_weight, so its members have no mass of "
+            "their own, though others do"
+        )
+        remedy = "Give one, or give density = 0 if that is meant."
+        faults.doubt("no_density", ("materials", name), cause, remedy, name=name)
     no_area = (density > 0) & ~np.isfinite(structure.sections.least(AREA))
     cause = "the member's section has no area, and its mass needs one"
     remedy = (
@@ -253,7 +269,7 @@ def densities(
         "vibration.member_masses."
     )
     faults.error_each(no_area, ("members",), structure.member_index, ("section",), cause, remedy)
-    return np.asarray(density * (self_weight or 1.0))
+    return density
 
 
 def _density(
@@ -297,9 +313,11 @@ class LoadMasses:
         self._left_out: list[Path] = []
         self._has_weight = False
         self.nodal = np.zeros((len(structure.node_index), len(structure.components)))
+        self.on_offsets = np.zeros((len(ON_OFFSET), *structure.ends.shape))
+        self._taken = rigid_lengths(structure)
 
-    def add(self, name: str, per_weight: float) -> None:
-        """Add a case, with this much mass for each unit of its weight."""
+    def add(self, name: str, per_weight: float) -> bool:
+        """Add a case, with this much mass for each unit of its weight. False if it has none."""
         case, structure = self._model.cases[name], self._structure
         self._has_weight = bool(case.self_weight)
         self._left_out = [
@@ -326,15 +344,10 @@ class LoadMasses:
             )
         for row, spread in enumerate(case.distributed):
             self._add_distributed(spread, per_weight, ("cases", name, "distributed", row))
-        if not self._has_weight:
-            cause = f"case '{name}' has no downward load to count as mass"
-            self._faults.error(
-                ("vibration", "mass_from"), cause, "Name only cases of gravity loads."
-            )
-        elif self._left_out:
+        if self._has_weight and self._left_out:
             others = f", as do {len(self._left_out) - 1} more" if len(self._left_out) > 1 else ""
             cause = (
-                "mass_from takes only downward forces, and this load has a part that gives no "
+                "only downward forces count as mass, and this load has a part that gives no "
                 f"mass{others}"
             )
             self._faults.warn(
@@ -343,6 +356,7 @@ class LoadMasses:
                 cause,
                 "Move what is not a weight to another case.",
             )
+        return self._has_weight
 
     def along_members(self) -> MemberLoads:
         """The masses on members, as Macaulay terms."""
@@ -366,7 +380,14 @@ class LoadMasses:
             unit, load.w if isinstance(load.w, tuple) else (load.w, load.w), path
         )
         start, end = load.start or 0.0, min(load.end or length, length)
-        slope = (last - first) / (end - start)
+        # With neither `from` nor `to`, it runs from node to node, over any rigid offsets.
+        is_whole = load.start is None and load.end is None
+        before, beyond = self._taken[member] if is_whole else (0.0, 0.0)
+        slope = (last - first) / (before + end - start + beyond)
+        first, last = first + slope * before, last - slope * beyond
+        if is_whole:
+            rises = np.outer(ON_OFFSET, [-before, beyond]) * slope
+            self.on_offsets[:, member] += np.add([first, last], rises) * per_weight
         for x, value, scale in ((start, first, per_weight), (end, last, -per_weight)):
             if x < length:
                 self._terms += [
@@ -383,13 +404,14 @@ class LoadMasses:
             self._leave_out(path)
         weights = [size * down * (abs(down) > least) for size in sizes]
         if min(weights) < 0:
-            cause = "the load acts upwards, so mass_from would make it a negative mass"
-            self._faults.error(
-                path,
-                cause,
+            cause = "the load acts upwards in a case that counts as mass, so it would give none"
+            remedy = (
                 f"A weight acts towards -{'xyz'[self._structure.up]}. Move any uplift to another "
-                "case.",
+                "case."
             )
+            self._faults.doubt("upward_weight", path, cause, remedy, name=str(path[1]))
+            self._has_weight = True
+            return [0.0 for _ in weights]
         self._has_weight |= any(weights)
         return weights
 

@@ -49,10 +49,10 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield Line("Vibration", "heading")
     yield facts({f"vibration/{key}": getattr(vibration, key) for key in _IN_JSON})
     yield facts(
-        {"vibration/periods": _finite_periods(vibration), "vibration/preload": request.preload}
+        {"vibration/periods": _finite_periods(vibration), "vibration/preload": vibration.preload}
     )
     yield Line(_total_mass(result))
-    yield Line(" ".join(_basis(result.problem, request)), "note")
+    yield Line(" ".join(_basis(result.problem, request, vibration)), "note")
     totals = [Column("Direction", Kind.NAME, list(vibration.total_mass))]
     totals.append(Column("Mass", Kind.MASS, list(vibration.total_mass.values())))
     if request.gravity:
@@ -72,12 +72,10 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
-    vibration, request = _parts(result)
+    vibration, _ = _parts(result)
     count = len(vibration.frequencies)
     yield Line(_total_mass(result))
-    under = (
-        "with no preload" if request.preload is None else f"under {shortened(request.preload, 40)}"
-    )
+    under = f"under {shortened(vibration.preload, 40)}" if vibration.preload else "with no preload"
     yield with_rows(_frequencies(vibration, under), range(min(count, _MODES_IN_SUMMARY)))
     yield from _at_rest(vibration)
     if count > _MODES_IN_SUMMARY:
@@ -115,27 +113,32 @@ def _total_mass(result: FrameResult) -> str:
     return f"Total mass: {', '.join(by_direction)}."
 
 
-def _basis(problem: FrameProblem, request: VibrationRequest) -> Iterator[str]:
+def _basis(problem: FrameProblem, request: VibrationRequest, vibration: Vibration) -> Iterator[str]:
     """What the frequencies rest on, in whole sentences."""
     if request.is_lumped:
         yield "The members' mass is lumped at their ends."
     else:
         word = "with" if request.rotary_inertia else "without"
         yield f"Mass is distributed along the members, {word} rotary inertia."
-    if (asked := problem.model.vibration) and asked.mass_from:
+    if request.cases:
         loads = " + ".join(
-            name if share == 1 else f"{share:g} {name}" for name, share in asked.mass_from.items()
+            name if share == 1 else f"{share:g} {name}" for name, share in request.cases.items()
         )
         yield (
             f"It includes the loads of {loads}, with any self-weight counted as the members' own "
             "mass."
         )
-    if request.preload is not None:
-        yield f"The axial forces and tangent stiffness are those under {request.preload}."
+    elif problem.cases:
+        yield "It includes no loads."
+    if vibration.tangent.axial:
+        yield f"The axial forces and tangent stiffness are those under {vibration.preload}."
     elif problem.structure.kind != "grid":
-        yield "There is no preload, so axial forces do not change the frequencies."
-    if request.preload is None and problem.structure.has_curves:
-        yield "Connections, supports and soil have the stiffness that they have at rest."
+        yield "Axial forces are left out of the frequencies."
+    if problem.structure.has_curves and not vibration.tangent.axial:
+        state = f"under {vibration.preload}" if vibration.preload else "at rest"
+        yield f"Connections, supports and soil have the stiffness that they have {state}."
+    if problem.structure.one_way.any():
+        yield "Of the one-way braces in a storey, at least half are at work."
     yield (
         "Frequencies are in hertz and periods in seconds, for masses in force times seconds "
         "squared per length."

@@ -13,6 +13,7 @@ Accept = Mapping[str, Names]  # for each code, the names or patterns at which th
 # Each code, and what `accept` names for it. Keep them in the order of the alphabet.
 DOUBTS: dict[str, str] = {
     "in_no_combination": "case or moving load",
+    "dead_load_not_mass": "case",
     "large_strain": "case",
     "not_held": "section",
     "only_in_service": "case",
@@ -39,6 +40,16 @@ DOUBTS |= {
     "unit_in_title": "sheet!row",
     "unread_column": "sheet!column",
     "unread_sheet": "sheet",
+    "mass_off_shear_centre": "member",
+    "no_density": "material",
+    "no_polar_inertia": "member",
+    "no_preload": "vibration",
+    "one_sided_bracing": "member",
+    "preload_and_twist": "member",
+    "rests_on_kink": "vibration",
+    "upward_weight": "case",
+    "warping": "member",
+    "weight_as_mass": "node or member",
 }
 
 

@@ -118,7 +118,7 @@ TWO_MATERIALS |= {"materials": {"m": STEEL, "n": {"E": 2e8}}, "vibration": {}}
         (model(material=STEEL | {"unit_weight": 25}), "error", "materials.m.density", "unit_weight is 25"),
         (model(material={"E": 2e8, "unit_weight": 77}, units=None), "error", "materials.m.unit_weight", "through g"),
         (model(FROM_LOAD, uniform(-1), units=None), "error", "vibration.mass_from", "through g"),
-        (model(FROM_LOAD, uniform([-2, 1])), "error", "cases.load.distributed[1]", "upwards"),
+        (model(FROM_LOAD, uniform([-2, 1])), "doubt", "cases.load.distributed[1]", "upwards"),
         (model(FROM_LOAD, uniform(1, direction="x")), "error", "vibration.mass_from", "no downward load"),
         (model(FROM_LOAD, {"nodal": [{"node": "B", "fx": 1, "fy": -1}]}), "warning", "cases.load.nodal[1]", "no mass"),
         (model({"mass_from": {"lod": 1}}), "error", "vibration.mass_from.lod", "'load'"),
@@ -128,7 +128,7 @@ TWO_MATERIALS |= {"materials": {"m": STEEL, "n": {"E": 2e8}}, "vibration": {}}
         (model(section={"A": "rigid"}), "error", "members.AB.section", "member_masses"),
         (model({"mass": "lumped", "rotary_inertia": True}), "error", "vibration.rotary_inertia", "translation only"),
         (model(case={"kind": "dead"}, analysis={"direct_analysis": True}), "error", "vibration", "direct_analysis"),
-        (TWO_MATERIALS, "warning", "materials.n", "density = 0"),
+        (TWO_MATERIALS, "doubt", "materials.n", "density = 0"),
     ],
 )
 def test_a_doubtful_mass_is_named(data, severity, field, words):

@@ -196,11 +196,8 @@ def braced(ties, case=None, beam_ends=None, **asked):
     return with_mass(model, modes=1, **asked)
 
 
-def test_a_slack_tie_adds_only_mass_and_an_unstressed_one_is_warned_of():
+def test_a_slack_tie_adds_only_mass():
     ties, wind = {name: {"only": "tension"} for name in ("AC", "DB")}, {"nodal": [{"node": "B", "fx": 1e-3}]}
-    at_rest = vibration_of(braced(ties))
-    same(braced({"AC": PINS, "DB": PINS}), 2 * np.pi * np.array(at_rest.frequencies))
-    assert "member 'AC' (and others like it) is stiffer one way" in at_rest.warnings[0]
 
     def massless_ties(model):
         model["materials"]["light"] = {"E": 2e8, "density": 0.0}
@@ -217,8 +214,8 @@ def test_a_slack_tie_adds_only_mass_and_an_unstressed_one_is_warned_of():
 
 def test_a_frame_with_play_has_no_frequency():
     ties = {name: {"only": "tension"} for name in ("AC", "DB")}
-    gravity = {"nodal": [{"node": node, "fy": -100.0} for node in "BC"]}
-    result = analysed(braced(ties, gravity, PINS, preload="load"))
+    too_long = {"initial": [{"member": name, "lack_of_fit": 0.02} for name in ties]}
+    result = analysed(braced(ties, too_long, PINS, preload="load"))
     assert result.status == "unstable"
     assert "vibration: with members slack or supports open, node 'B' has play in ux" in result.message
 
@@ -250,19 +247,6 @@ def test_a_preload_is_refused_on_an_end_that_both_slides_and_turns():
     member = {"ends": ["rigid", 5.0], "releases": [[], ["shear"]]}
     with pytest.raises(InputError, match="a preload, an end with 'shear' released must be rigid in rotation"):
         analysed(unit_beam("fixed", "fixed", member=member, preload="load"))
-
-
-def test_limits_of_the_theory_are_warned_of():
-    def causes(section, kind="space"):
-        model = beam(3, "fixed", None, kind=kind) | {"sections": {"s": section}}
-        model["nodes"] = {name: [*at, 0] if kind == "space" else at for name, at in model["nodes"].items()}
-        return " ".join(each.cause for each in analysed(with_mass(model, modes=3)).member_warnings)
-
-    plates = {"depth": 0.3, "width": 0.15, "flange": 0.012, "web": 0.008}
-    assert "leaves out warping" in causes(plates | {"type": "i"})
-    assert "not symmetric" in causes(plates | {"type": "channel"})
-    assert "no I_minor" in causes({"A": 0.01, "I": 1e-4, "J": 1e-6}, "grid")
-    assert not causes(plates | {"type": "box"})
 
 
 def test_soft_clay_at_rest_is_warned_of():
