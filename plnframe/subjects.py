@@ -4,6 +4,7 @@ A subject checks its own keys on the built frame, and adds its own part to the e
 Each is imported only for a model that uses it.
 """
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from msgspec import structs
@@ -11,7 +12,9 @@ from msgspec import structs
 from plnframe.base.findings import Fault, InputError, Status, as_punched_or_not
 from plnframe.frames.analysis import analyse
 from plnframe.frames.building.problem import SpellingOut, build_problem
-from plnframe.frames.building.slips import warn_of_unreal_values
+from plnframe.frames.building.real_values import RealValues
+from plnframe.frames.building.sections import with_shear_strain
+from plnframe.frames.building.slips import doubt_slips
 from plnframe.frames.result import CaseResult, FrameResult, failed_case
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.doubts import settled
@@ -26,29 +29,31 @@ from plnframe.steel.connections import known_units, plain_connection
 
 
 def spell_out_and_build(
-    model: Model, number: int = 1, origin: object = None
+    model: Model, number: int = 1, origin: object = None, with_units: Collection[Path] = ()
 ) -> tuple[FrameProblem, list[Fault]]:
-    """The problem and its warnings. Raises InvalidModel."""
+    """The problem and its warnings. Raises InvalidModel.
+
+    `with_units` has the place of each value that was written with its unit.
+    """
     faults = Faults(model.accept)
     spelling = SpellingOut(faults)
     try:
         model = spelling.written_in_full(model)
+        values = RealValues(model, with_units, faults)
         if origin is None:  # a deck's units are fixed by its cards
-            warn_of_unreal_values(model, faults)
-        given = model.sections
-        if model.uses_direct_analysis:
-            from plnframe.steel.direct_analysis import with_shear_areas
-
-            given = with_shear_areas(model)
+            values.check_materials_and_soils()
         sections = {
             name: _section(section, model, ("sections", name), faults)
-            for name, section in given.items()
+            for name, section in with_shear_strain(model, faults).items()
         }
         model = spelling.joined(model, sections)
         problem, warnings = _build(model, model.sections | sections, number, origin, faults)
+        if origin is None:
+            values.check_members(problem.structure)
     except InvalidModel as error:
         raise InvalidModel(spelling.as_written(error.faults)) from None
     warnings = spelling.as_written(warnings)
+    problem = replace(problem, model=values.with_confirmations(problem.model))
     return problem, settled(warnings, model.accept) if origin is None else warnings
 
 
@@ -93,6 +98,7 @@ def _build(
         warn_of_upward_gravity(problem, faults)
     else:
         problem = build_problem(plain, faults, number, origin)
+    doubt_slips(plain, problem.structure, faults)
     if model.influence or model.moving or any(case.patterned for case in model.cases.values()):
         from plnframe.traffic.building import with_traffic
 

@@ -133,9 +133,7 @@ class Topology:
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
         self.node = structure.ends.ravel()
-        joints = np.arange(len(structure.coordinates))
-        joints[structure.pins[:, 1]] = structure.leaders[structure.pins[:, 0]]
-        self.joint_of_node: Ints = joints[structure.leaders]
+        self.joint_of_node = joints = structure.joint_of_node
         self.joint = self.joint_of_node[self.node]
         self.ends_at_joint = np.bincount(self.joint)[self.joint]
         self.is_supported = np.isin(self.joint, joints[structure.supports.holds.any(axis=1)])

@@ -94,7 +94,7 @@ class Section(Table, frozen=True):
     flange: Size | None = None
     web: Size | None = None
     shape: str | None = None
-    shear: bool = False
+    shear: bool | None = None
     held: bool = False  # sideways and against twist, all along its members
 
 

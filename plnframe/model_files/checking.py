@@ -54,13 +54,16 @@ _GIVE_UNITS = (
 )
 
 
-def checked_data(data: Any, schema: type, faults: Faults) -> Any:
-    """A copy of the data with plain numbers. Raises InvalidModel if it does not fit the schema."""
+def checked_data(data: Any, schema: type, faults: Faults) -> tuple[Any, list[Path]]:
+    """A copy of the data with plain numbers, and the places of those that had units.
+
+    Raises InvalidModel if it does not fit the schema.
+    """
     walk = _Walk(data, faults)
     checked = walk.checked(data, kind_of(schema), ())
     walk.check_temperatures()
     faults.raise_errors()
-    return checked
+    return checked, walk.with_units
 
 
 class _Walk:
@@ -71,6 +74,7 @@ class _Walk:
         self.curve_uses: dict[str | int, set[CurveUse]] = defaultdict(set)
         self.plain_temperatures: list[tuple[Path, dim.Dimension]] = []
         self.names_a_scale = False
+        self.with_units: list[Path] = []
 
     def checked(self, value: Any, kind: Kind, path: Path) -> Any:
         if kind.text and type(value) is str and not kind.number:  # a name, as most values are
@@ -81,6 +85,7 @@ class _Walk:
             if isinstance(value, str) and self._is_quantity(value, kind, path):
                 try:
                     value = self._number(value, dimension, path)
+                    self.with_units.append(path)
                 except QuantityError as error:
                     self.faults.error(path, *error.args)
                     return value

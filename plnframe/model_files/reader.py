@@ -17,7 +17,7 @@ from plnframe.documents import Deck, InvalidProblem
 from plnframe.frames.building.geometry import RESTRAINT_WORDS
 from plnframe.frames.building.members import END_WORDS
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.model.faults import Faults, InvalidModel
+from plnframe.model.faults import Faults, InvalidModel, Path
 from plnframe.model.schema import MemberKeys, Model, Support
 from plnframe.model_files.checking import checked_data
 from plnframe.model_files.detection import is_bridge, is_json
@@ -107,7 +107,8 @@ def read_placed(
             input_format = "bridge"
             problem, found = _bridge(data, source)
         else:
-            problem, found = spell_out_and_build(_typed(data, Model, source))
+            model, with_units = _typed(data, Model, source)
+            problem, found = spell_out_and_build(model, with_units=with_units)
     except InvalidModel as error:
         found = list(error.faults)
         problem = InvalidProblem(1, "", tuple(place(fault for fault in found if fault.is_error)))
@@ -121,27 +122,28 @@ def _bridge(data: Any, source: str) -> tuple[FrameProblem, list[Fault]]:
     if not is_bridge(data) and isinstance(data, dict) and "nodes" in data:
         cause = "this is a model file, not a bridge file"
         raise InvalidModel([Fault(cause, "Solve it with plnframe run.", path=("kind",))])
-    return bridge_problem(_typed(data, Bridge, source))
+    return bridge_problem(_typed(data, Bridge, source)[0])
 
 
-def _typed(data: Any, schema: type[Schema], source: str) -> Schema:
-    """The data as the schema's classes, with plain numbers.
+def _typed(data: Any, schema: type[Schema], source: str) -> tuple[Schema, list[Path]]:
+    """The data as the schema's classes, with plain numbers, and the places that had units.
 
     A file of plain numbers is converted in one quick step.
     """
+    with_units: list[Path] = []
     try:
         typed = msgspec.convert(data, schema)
     except msgspec.ValidationError:
         typed = None
     if typed is None or _may_hide_quantities(typed):
-        typed = _typed_with_care(data, schema, source)
+        typed, with_units = _typed_with_care(data, schema, source)
     units = getattr(typed, "units", None)
     if units and units.deflection and units.length not in INCHES:
         cause = f"deflections cannot be converted from the length '{units.length}'"
         raise InvalidModel(
             [Fault(cause, f"Give a length from {', '.join(INCHES)}.", path=("units", "deflection"))]
         )
-    return typed
+    return typed, with_units
 
 
 def _may_hide_quantities(model: object) -> bool:
@@ -161,7 +163,7 @@ def _may_hide_quantities(model: object) -> bool:
     return any(isinstance(value, str) for value in unknown)
 
 
-def _typed_with_care(data: Any, schema: type[Schema], source: str) -> Schema:
+def _typed_with_care(data: Any, schema: type[Schema], source: str) -> tuple[Schema, list[Path]]:
     """For data with quantities or errors."""
     faults = Faults()
     top = data if isinstance(data, dict) else {}
@@ -172,8 +174,9 @@ def _typed_with_care(data: Any, schema: type[Schema], source: str) -> Schema:
         cause = f"schema {version} is newer than this plnframe"
         faults.error(("schema",), cause, "Upgrade plnframe.")
     faults.raise_errors()
+    checked, with_units = checked_data(_plain_data(data, source), schema, faults)
     try:
-        return msgspec.convert(checked_data(_plain_data(data, source), schema, faults), schema)
+        return msgspec.convert(checked, schema), with_units
     except msgspec.ValidationError as error:
         raise refuse(str(error), "Correct the model.", source=source) from None
 

@@ -214,7 +214,7 @@ def cases_with_kinds(model: Model) -> Cases:
 def expand(code: Code, cases: Cases, faults: Faults) -> dict[str, Factors]:
     """Every distinct combination, by name.
 
-    If they would be too many, fewer are given, with a warning.
+    If they would be too many, fewer are given, with a doubt.
     """
     written = (
         _named(_combinations(code, cases, []), MAX_GENERATED) if len(cases) <= MAX_CASES else None
@@ -246,20 +246,15 @@ def expand(code: Code, cases: Cases, faults: Faults) -> dict[str, Factors]:
             f"no load is examined as absent or resisting, which would take over {MAX_GENERATED:,} "
             "combinations"
         )
-        faults.warn(
-            "too_many_combinations", ("cases",), f"{cause}, so forces may be too low", remedy
-        )
+        cause += ", so forces may be too low"
+        faults.doubt("too_many_combinations", ("cases",), cause, remedy, "all")
         return written
     for kind in shared:
         cause = (
             f"the {len(by_kind[kind])} {kind} cases are examined all together and not one by one"
         )
-        faults.warn(
-            "too_many_combinations",
-            ("cases",),
-            f"{cause}, which would take over {MAX_CASE_BY_CASE} combinations",
-            remedy,
-        )
+        cause += f", which would take over {MAX_CASE_BY_CASE} combinations"
+        faults.doubt("too_many_combinations", ("cases",), cause, remedy, kind)
     return found
 
 

@@ -26,7 +26,7 @@ from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA
 from plnframe.frames.topology import Runs, Topology
 from plnframe.model.faults import Faults, numbered
-from plnframe.model.schema import Material, Member, Model, Section
+from plnframe.model.schema import Material, Member, Model
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.combinations import LATERAL_KINDS, Factors
 from plnframe.steel.sections import shapes_of
@@ -42,28 +42,6 @@ _NOTIONAL_LABELS = {"plane": ("N",), "space": ("Nx", "Ny")}  # for each horizont
 Solver = Callable[[FrameProblem], FrameResult]
 ALPHA = 1.6
 _LOAD_MEANT = f"For ASD, the load that is analysed is {ALPHA} times the combination."
-
-
-def with_shear_areas(model: Model) -> dict[str, Section]:
-    """The sections, with `shear` set on each that has a shape or a type.
-
-    A taper needs a shear area at all of its sections or at none, so a section that tapers to one
-    with none is left.
-    """
-    without = {
-        name
-        for name, section in model.sections.items()
-        if not (section.shape or section.type or section.As)
-    }
-    tapers = [set(_sections_along(member)) for member in model.members.values() if member.taper]
-    while spread := {name for taper in tapers if taper & without for name in taper - without}:
-        without |= spread
-    return {
-        name: structs.replace(section, shear=True)
-        if (section.shape or section.type) and name not in without
-        else section
-        for name, section in model.sections.items()
-    }
 
 
 def with_shear_moduli(model: Model) -> dict[str, Material]:

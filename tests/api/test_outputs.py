@@ -171,7 +171,9 @@ def test_reprs_are_a_few_lines_and_notebooks_get_a_table(source):
 
 def test_a_case_shows_its_own_numbers_and_the_inputs_warnings():
     cases = {name: {"nodal": [{"node": "B", "fy": load}]} for name, load in (("light", -10), ("heavy", -20))}
-    run = solved(cantilever(cases=cases, materials={"steel": {"E": 2e8, "unit_weight": 7850}}))
+    run = solved(
+        cantilever(cases=cases, materials={"steel": {"E": 2e8, "unit_weight": 7850}}, accept={"unlikely_value": "*"})
+    )
     (warning,) = run.deck.faults
     light = run.results[0].cases["light"]
     assert "<td>-4.5</td>" in light._repr_html_() and "<td>-9</td>" not in light._repr_html_()

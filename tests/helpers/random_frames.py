@@ -44,6 +44,8 @@ class _Generator:
         model["supports"] = {"n0": self.support(["fixed"])}
         for node in draw.sample(list(model["nodes"])[1:], 2):
             model["supports"][node] = self.support(["fixed", "free"])
+        # Members pass nodes of the lattice, and tests combine the cases as they please.
+        model["accept"] = dict.fromkeys(("unjoined_node", "in_no_combination", "off_plumb"), "*")
         model["cases"] = {"first": self.case(), "second": self.case()}
         model["combinations"] = {
             name: {case: draw.uniform(-1.5, 1.5) for case in model["cases"]} for name in ("c1", "c2", "c3")
@@ -55,6 +57,7 @@ class _Generator:
         section = {"A": between(0.005, 0.02), "I": between(1e-4, 8e-4), "I_minor": between(5e-5, 2e-4)}
         if is_rectangle:
             section = {"type": "rectangle", "depth": between(0.15, 0.35), "width": between(0.1, 0.2)}
+            section["shear"] = False
         section["J"] = between(3e-5, 2e-4)
         if has_shear:
             section |= {"As": between(5e-4, 4e-3), "As_minor": between(5e-4, 4e-3)}
@@ -152,6 +155,7 @@ def random_linkage(kind, seed):
         "members": members,
         "supports": {node: held | {"angle": draw.choice([0, 0, 45, 90])} for node, held in supports.items()},
         "cases": {"none": {}},
+        "accept": {"unjoined_node": "*"},
     }
 
 
@@ -216,7 +220,9 @@ def section_at(model, name, x):
             first, last = (model["sections"][point["section"]] for point in (start, end))
             t, powers = (x - start["at"]) / (end["at"] - start["at"]), {key: 3 if key == "I" else 1 for key in first}
             return {
-                key: first[key] if key == "type" else ((1 - t) * first[key] ** (1 / n) + t * last[key] ** (1 / n)) ** n
+                key: first[key]
+                if key in ("type", "shear")
+                else ((1 - t) * first[key] ** (1 / n) + t * last[key] ** (1 / n)) ** n
                 for key, n in powers.items()
             }
     return model["sections"][member["section"]]

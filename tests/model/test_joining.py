@@ -83,6 +83,7 @@ def test_bare_nodes_change_nothing(keys, order):
     whole = frame(
         {"A": [0, 0], "B": [8, 6]}, {"AB": keys}, supports, LOADS, sections=SECTIONS, analysis={"order": order}
     )
+    whole["accept"] = {"offset_loaded_twice": "B"}
     expected, found = solved(whole), solved(joined(whole, D=[4, 3], C=[1.6, 1.2]))
     assert list(found.end_forces) == ["AB.1", "AB.2", "AB.3"]
     # In second order the axial force steps and varies along the member, which the cuts divide in other places.
@@ -184,10 +185,10 @@ def test_what_is_not_clear_is_refused():
 def test_a_near_miss_is_named():
     model = frame({"A": [0, 0], "B": [6, 0], "C": [3, -3], "D": [3, -0.01]}, ["AB", "CD"], dict.fromkeys("AC", "fixed"))
     (fault,) = plnframe.read(joined(model)).faults
-    assert "lies 0.01 from member 'AB'" in fault.cause
+    assert "lies only 0.01 from member 'AB'" in fault.cause
 
 
-def test_a_warning_at_a_cut_member_is_in_the_results_of_each_piece():
+def test_a_doubt_at_a_cut_member_names_each_piece():
     model = frame({"A": [0, 0, 0], "B": [0, 0.04, 8]}, ["AB"], {"A": "fixed"}, kind="space")
-    rows = cli("run", "-", "--format", "csv", stdin=json.dumps(joined(model, C=[0, 0.02, 4]))).stdout.splitlines()
-    assert [row.split(",")[4] for row in rows if ",warning," in row and "leans by" in row] == ["AB.1", "AB.2"]
+    faults = plnframe.read(joined(model, C=[0, 0.02, 4])).faults
+    assert [(fault.field, fault.name) for fault in faults] == [("members.AB.nodes", f"AB.{n}") for n in (1, 2)]

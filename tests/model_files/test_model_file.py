@@ -93,7 +93,7 @@ def test_any_change_to_an_example_gives_a_result_or_a_clear_error(example):
             place = place[key]
         place[last] = chance.choice(VALUES)
         outcome = run_job(json.dumps(model).encode(), "fuzz", Options(chance.choice(["table", "csv"])))
-        assert any(fault.is_error for fault in outcome.messages) == (outcome.exit_code != 0), model
+        assert any(fault.stops for fault in outcome.messages) == (outcome.exit_code != 0), model
         assert not re.search(r"\b(nan|inf)\b", outcome.text or ""), model
 
 

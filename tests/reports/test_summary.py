@@ -80,6 +80,7 @@ def test_many_warnings_and_long_names_in_a_space_frame_still_fit():
     model = frame(nodes, ["AB", "BC", "CD"], {"A": "fixed"}, loads, kind="space", title="long " * 40)
     model["cases"] |= {f"forgotten {n}": loads for n in range(30)}
     model["combinations"] = {f"{'a long name ' * 9}{n}": {"load": n - 2.5} for n in range(6)}
+    model["accept"] = {"in_no_combination": "forgotten *"}
     count = len(plnframe.read(model).faults)
     assert count >= 30 and f"{count} warnings" in summary(model)
 

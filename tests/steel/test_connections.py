@@ -42,7 +42,8 @@ def test_a_table_is_followed_and_refused_past_its_end():
 def cantilever(connection, moment, units):
     load = {"nodal": [{"node": "B", "mz": moment}]}
     member, section = {"ends": ["c", "rigid"]}, {"I": 1e3}
-    return beam(6, "fixed", None, load, member=member, section=section, connections={"c": connection}, units=units)
+    model = beam(6, "fixed", None, load, member=member, section=section, connections={"c": connection}, units=units)
+    return model | {"accept": {"unlikely_value": "*"}}  # the beam is in kN and m whatever the units
 
 
 def test_fryes_constants_are_converted_from_the_models_units():

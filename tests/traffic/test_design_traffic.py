@@ -87,6 +87,7 @@ def test_hl93_leaves_out_an_axle_that_relieves_but_lm1_is_never_parted():
 
     def midspan(load):
         model = girder([2, 1, 2], load, ("kN", "m")) | {"supports": {"n1": "pinned", "n2": "roller"}}
+        model["sections"] = {"g": {"A": 0.1, "I": 0.01}}
         return envelope_of(model).diagrams(3)["max_moment"][1, 1]
 
     assert midspan({"vehicle": "LM1"}) == approx(27 / 8)

@@ -45,7 +45,9 @@ def test_fv4_cantilever_with_off_centre_masses():
     """Mode 4 is 9.9715, which NAFEMS prints as 9.972 and Ansys as 9.971."""
     nodes = {"A": [0, 0, 0], "B": [10, 0, 0], "C": [10, 2, 0], "D": [10, -2, 0]}
     model = frame(nodes, ["AB"], {"A": "fixed"}, kind="space", rigid_links={"c": ["B", "C"], "d": ["B", "D"]})
-    found = frequencies(model, {"type": "circle", "diameter": 0.5}, masses={"C": 1e4, "D": 1e3}, rotary_inertia=True)
+    found = frequencies(
+        model, {"type": "circle", "diameter": 0.5, "shear": False}, masses={"C": 1e4, "D": 1e3}, rotary_inertia=True
+    )
     assert found == pytest.approx(RECOMPUTED["FV4"], rel=1e-6)
     assert np.delete(found, 3) == pytest.approx(np.delete(PUBLISHED["FV4"], 3), abs=5e-4)
     assert found[3] == pytest.approx(PUBLISHED["FV4"][3], abs=1e-3)

@@ -307,7 +307,7 @@ def nodes_on_spans(coordinates: Floats, ends: Ints, tolerance: float = ON_SPAN) 
     for values, along in zip(coordinates.T, chords.T, strict=True):
         ranks = np.unique(values, return_inverse=True)[1][ends]
         is_clear |= (np.abs(along) > _ALONG_AXIS * lengths) & (np.ptp(ranks, axis=1) == 1)
-    radii = lengths * np.hypot(0.5 - ON_MEMBER, tolerance)
+    radii = lengths * np.hypot(0.5, tolerance)
 
     found = [NodesOnSpans(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
     count = 0
@@ -338,7 +338,8 @@ def _nodes_near(
     from scipy.spatial import KDTree
 
     tree = KDTree(coordinates, balanced_tree=False)
-    crowded = members[tree.query(middles[members])[0] <= radii[members]]
+    third_nearest = tree.query(middles[members], [3])[0][:, 0]  # two are its own
+    crowded = members[third_nearest <= radii[members]]
     for start in range(0, len(crowded), _BATCH):
         batch = crowded[start : start + _BATCH]
         near = tree.query_ball_point(middles[batch], radii[batch])

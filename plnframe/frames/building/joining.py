@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -45,13 +45,14 @@ Load = TypeVar("Load", PointLoad, DistributedLoad, ThermalLoad, InitialStrain)
 class Cut:
     """A member and its pieces.
 
-    `nodes`, `stations` and `offsets` have one more entry than there are pieces.
+    `nodes`, `stations`, `fractions` and `offsets` have one more entry than there are pieces.
     """
 
     pieces: list[str]
     nodes: list[str]
     stations: list[float]  # distances along the whole member, from 0 to its length
     lengths: list[float]  # of the pieces: longer than the stations say, if a node is off the line
+    fractions: list[float]  # of the way from its first node to its last
     offsets: Floats | None  # from each node to the member's axis, (node, 3)
     # For a plumb member whose pieces lean, and would otherwise face other ways.
     local_z: tuple[float, float, float] | None
@@ -108,12 +109,14 @@ def _cut(name: str, nodes: list[str], places: Floats, end_offsets: Floats, model
     if np.abs(np.cross(end_offsets, places[-1] - places[0])).max() > _ROUND_OFF * length**2:
         # An eccentric member stays straight, and each node reaches it by an offset.
         points[1:-1] = on_axis[1:-1]
+    from_first_node = (places - places[0]) @ x
     is_kinked = np.abs(points - on_axis).max() > _ROUND_OFF * length
     is_plumb = model.kind == "space" and np.hypot(x[0], x[1]) <= ROUNDED_LEAN
     return Cut(
         pieces=[f"{name}.{rank}" for rank in range(1, len(nodes))],
         nodes=nodes,
         stations=stations.tolist(),
+        fractions=(from_first_node / from_first_node[-1]).tolist(),
         lengths=np.linalg.norm(np.diff(points, axis=0), axis=1).tolist(),
         offsets=points - places if end_offsets.any() else None,
         local_z=(-float(np.sign(x[2])), 0.0, 0.0) if is_plumb and is_kinked else None,
@@ -376,6 +379,11 @@ class Joining:
             remedy = "Give 'from' less than 'to' and the member's length."
             self._faults.error((*path, "from"), "the load does not start before it ends", remedy)
             return []
+        if load.start is None and load.end is None:  # from node to node, over any offsets
+            return [
+                structs.replace(load, member=piece, w=_share_of(load.w, fractions))
+                for piece, fractions in zip(cut.pieces, pairwise(cut.fractions), strict=True)
+            ]
         shares = []
         for rank, piece in enumerate(cut.pieces):
             low, high = max(start, cut.stations[rank]), min(end, cut.stations[rank + 1])

@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times
+from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times, times_transposed
 from plnframe.frames.building.geometry import refuse_members
 from plnframe.frames.building.members import material_values
 from plnframe.frames.structure import loads
@@ -20,6 +20,7 @@ _GLOBAL, _LOCAL, _PROJECTED = range(3)  # the directions come in threes, in this
 # Of the length: a shorter taper's terms would cancel digits, and its mean area does as well.
 _SHORT_STRETCH = 2e-4
 _ROUND_OFF = 1e-14  # of a vector's largest component: what turning it leaves in place of a zero
+_MAIN_COMPONENT = 0.1  # of the largest: less is only the slope of a member
 _LARGE_STRAIN = 0.01  # beyond what prestressing strand takes elastically
 
 
@@ -37,6 +38,8 @@ class CaseBuilder:
         self.member_loads: dict[str, list[MemberLoads]] = {name: [] for name in structure.actions}
         self.nodal = np.zeros((len(structure.node_index), len(structure.components)))
         self.settlement = np.zeros(self.nodal.shape)
+        self.given_nodal = np.zeros(self.nodal.shape)  # without what members pass to the nodes
+        self.doubted_nodes: set[str] = set()
 
     def build(self) -> Loading:
         """The case as arrays. Its errors go to `faults`."""
@@ -126,7 +129,8 @@ class CaseBuilder:
 
     def _nodal(self, nodes: Ints) -> None:
         forces = self._vectors(FORCES)[:, self.structure.components]
-        self.nodal += sum_by(nodes, forces, len(self.nodal))
+        self.given_nodal = sum_by(nodes, forces, len(self.nodal))
+        self.nodal += self.given_nodal
 
     def _point(self, members: Ints) -> None:
         structure = self.structure
@@ -163,7 +167,8 @@ class CaseBuilder:
         first, last = np.array(pairs, float).T
         too_large = ~(np.abs(first) <= LARGEST)
         self._refuse(too_large, "w", "the load is out of range", "Give a finite number.")
-        self._warn_of_unloaded_offsets(members)
+        if self.structure.offsets is not None:
+            first, last = self._load_offsets(members, unit, first, last)
         slope = (last - first) / (end - start)
         for x, value, sign in ((start, first, 1), (end, last, -1)):
             self._add(members, x, loads.UNIFORM, unit * (sign * value)[:, None])
@@ -190,20 +195,49 @@ class CaseBuilder:
         )
         return unit
 
-    def _warn_of_unloaded_offsets(self, members: Ints) -> None:
-        """A load with no stated end might be meant to run from node to node."""
-        taken = rigid_lengths(self.structure).sum(axis=1)[members]
-        if rows := np.flatnonzero(taken * np.isnan(self._values("end"))).tolist():
-            others = f", and so do {len(rows) - 1} more" if len(rows) > 1 else ""
-            cause = (
-                f"the load leaves out the {taken[rows[0]]:g} of its member that lies in rigid "
-                f"offsets{others}"
-            )
-            remedy = (
-                "Put any load on the offsets at the nodes, and give 'to' to show that this is "
-                "meant."
-            )
-            self.faults.warn("load_skips_offsets", (*self.path, rows[0]), cause, remedy)
+    def _load_offsets(
+        self, members: Ints, unit: Floats, first: Floats, last: Floats
+    ) -> tuple[Floats, Floats]:
+        """A load with neither `from` nor `to` runs from node to node.
+
+        The nodes take what lies on the offsets. Returns the load at each member's own two ends.
+        """
+        structure = self.structure
+        is_whole = np.isnan(self._values("start", "end")).all(axis=1)
+        taken = rigid_lengths(structure)[members] * is_whole[:, None]
+        slope = (last - first) / (structure.lengths[members] + taken.sum(axis=1))
+        at_ends = first + slope * taken[:, 0], last - slope * taken[:, 1]
+        direction = times_transposed(structure.axes[members], unit)  # in global axes
+        along = structure.axes[members, 0]
+        for side, (at_node, outwards) in enumerate(((first, -along), (last, along))):
+            nodes, length = structure.ends[members, side], taken[:, side, None]
+            own_end = structure.end_points[members, side] - structure.coordinates[nodes]
+            # A trapezoid is two triangles, each with its resultant at a third from its thick end.
+            for w, thirds in ((at_ends[side], 1), (at_node, 2)):
+                forces = np.pad(direction * w[:, None] * length / 2, ((0, 0), (0, 3)))
+                forces = forces[:, structure.components]
+                arms = own_end + outwards * length * thirds / 3
+                self.nodal += sum_by(nodes, structure.about_origin(arms, forces).T, len(self.nodal))
+                self._doubt_double_loads(nodes, forces)
+        return at_ends
+
+    def _doubt_double_loads(self, nodes: Ints, forces: Floats) -> None:
+        """A force on an offset's node, in the same sense, may be the offset's share by hand."""
+        is_main = np.abs(forces) > _MAIN_COMPONENT * np.abs(forces).max(axis=1, keepdims=True)
+        is_repeated = is_main & (forces * self.given_nodal[nodes] > 0)
+        for row in np.flatnonzero(is_repeated.any(axis=1)).tolist():
+            node = self.structure.node_names[nodes[row]]
+            if node not in self.doubted_nodes:
+                self.doubted_nodes.add(node)
+                cause = (
+                    f"the load runs over the offset to node '{node}', which the case also loads "
+                    "in that direction, so that part may be counted twice"
+                )
+                remedy = (
+                    "If the nodal load stands for that part, remove it, or give from = 0 to keep "
+                    "the load off the offsets."
+                )
+                self.faults.doubt("offset_loaded_twice", (*self.path, row), cause, remedy, node)
 
     def _thermal(self, members: Ints) -> None:
         heated = np.bincount(members, minlength=len(self.materials)) > 0

@@ -53,7 +53,6 @@ _ACTIONS = {"axial": "axial", "torsion": "torsion", "shear": "major", "shear_min
 # Of a member's length: where its foundation's greatest stiffness is sought.
 _SAMPLES = np.linspace(0, 1, 65)
 _BESIDE = 1e-9  # of the length: and just either side of each change of layer
-_SLOPE_MARGIN = 0.1  # a moment-curvature curve that starts further from EI is in the wrong units
 
 
 class BuiltCurve(CurveTable, frozen=True, kw_only=True):
@@ -204,10 +203,6 @@ def build_actions(
         np.array([material.E for material in model.materials.values()])[materials] * factor
     )
     stand_in = np.where(model.uses_direct_analysis & (one_way <= 0), _STRUT_INERTIA, _BAR_INERTIA)
-
-    def shear_moduli(section_value: Floats, why: str) -> Floats:
-        return material_values(model, materials, "G", section_value > 0, why, faults) * factor
-
     actions = {}
     for name, (components, signs) in _LAYOUTS[model.kind].items():
         column, shear_column = _COLUMNS[name]
@@ -217,9 +212,10 @@ def build_actions(
         shear_area = np.fmax(sections.least(shear_column), 0) * (is_beam & ~is_bar)
         if name == "torsion":
             section_value[is_bar | (one_way != 0)] = 0
-            modulus = shear_modulus = shear_moduli(section_value, "torsion")
-        else:
-            modulus, shear_modulus = youngs_modulus, shear_moduli(shear_area, "shear strain")
+        is_twisted = (section_value > 0) & (name == "torsion")
+        # Without G there is no shear strain.
+        shear_modulus = material_values(model, materials, "G", is_twisted, name, faults) * factor
+        modulus = shear_modulus if name == "torsion" else youngs_modulus
         if is_beam:
             section_value[is_bar] = (stand_in * sections.of(columns.AREA) * lengths**2)[is_bar]
         shear_rigidity = shear_modulus * shear_area
@@ -473,24 +469,10 @@ def _with_bending_curves(
     rigidity, curves = action.rigidity.copy(), list(structure.curves.values())
     for member in np.flatnonzero(numbers >= 0):
         path = ("members", structure.member_names[member], "bending")
-        slopes, own = _first_slopes(curves[numbers[member]]), rigidity[member]
+        slopes = _first_slopes(curves[numbers[member]])
         if slopes.min() <= 0:
-            faults.error(
-                path,
-                "the curve has no stiffness at first, in sagging or in hogging",
-                "Give it some.",
-            )
-        elif not (1 - _SLOPE_MARGIN) * slopes.min() <= own <= (1 + _SLOPE_MARGIN) * slopes.max():
-            cause = (
-                f"the curve starts with a slope of {slopes.max():g} and is used in place of EI = "
-                f"{own:g}"
-            )
-            faults.warn(
-                "bending_curve_slope",
-                path,
-                cause,
-                "Check its units, and give [curvature, moment] pairs.",
-            )
+            cause = "the curve has no stiffness at first, in sagging or in hogging"
+            faults.error(path, cause, "Give it some.")
         rigidity[member] = slopes.min()
     return replace(action, rigidity=rigidity)
 

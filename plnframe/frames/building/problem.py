@@ -31,7 +31,6 @@ from plnframe.frames.building.members import (
     with_releases,
 )
 from plnframe.frames.building.sections import build_sections
-from plnframe.frames.building.slips import warn_of_likely_mistakes
 from plnframe.frames.structure.curves import Contact, Curve
 from plnframe.frames.structure.frame import COMPONENTS, Structure
 from plnframe.frames.structure.problem import FrameProblem
@@ -172,7 +171,6 @@ def build_problem(
             "Add [cases.NAME].",
         )
     faults.raise_errors()
-    warn_of_likely_mistakes(model, structure, faults)
     analysis = model.analysis
     options = (analysis.order or 1, analysis.buckling_modes, analysis.combinations_only)
     problem = FrameProblem(number, model, structure, cases, model.combinations, origin, *options)

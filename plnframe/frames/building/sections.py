@@ -3,6 +3,7 @@
 from itertools import pairwise, product
 
 import numpy as np
+from msgspec import structs
 
 from plnframe.base.arrays import Floats, Ints
 from plnframe.frames.structure.sections import (
@@ -43,25 +44,55 @@ class ResizedSection(Section, frozen=True):
     """
 
 
+def with_shear_strain(model: Model, faults: Faults) -> dict[str, Section]:
+    """The sections, with `shear` on wherever the form is known and the model does not say no.
+
+    A member does without shear strain if its material has no G, or if it tapers to a section with
+    no shear area. Either is an error if its sections ask for shear strain.
+    """
+    # The direct analysis method takes steel's G where none is given.
+    without_g = {name for name, material in model.materials.items() if material.G is None}
+    without_g = set() if model.uses_direct_analysis else without_g
+    sections = dict(model.sections)
+    asking = {name for name, section in sections.items() if any(_shear_areas(section, model))}
+    if len(without_g) < len(model.materials):
+        for name, section in sections.items():
+            if section.shear is None and (section.type or section.shape):
+                sections[name] = structs.replace(section, shear=True)
+    lacking = set()
+    for name, member in model.members.items() if asking else ():
+        own = {str(member.section), *(str(point.section) for point in member.taper)}
+        if own.isdisjoint(asking):
+            continue
+        if str(member.material) in without_g and not member.only:
+            lacking.add(str(member.material))
+        if len({_shear_areas(sections[section], model) for section in own & sections.keys()}) > 1:
+            cause = "only some of the taper's sections have a shear area"
+            faults.error(("members", name, "taper"), cause, "Give it to all of them, or to none.")
+    for name in sorted(lacking):
+        faults.error(("materials", name), "'G' is missing, and shear strain needs it", "Give it.")
+    return sections
+
+
+def _shear_areas(section: Section, model: Model) -> tuple[bool, bool]:
+    """Whether it has one for major-axis bending, and for the minor axis of a space frame."""
+    is_space = model.kind == "space"
+    return bool(section.shear or section.As), is_space and bool(section.shear or section.As_minor)
+
+
 def build_sections(model: Model, of_member: Ints, lengths: Floats, faults: Faults) -> Sections:
     """The table of properties, each member's row in it, and the stretches that taper."""
     rows = [_row(section, ("sections", name), faults) for name, section in model.sections.items()]
     table = SectionTable(*(np.array(column) for column in zip(*rows, strict=True)))
     table = with_principal_axes(table, model, faults)
     index = numbered(model.sections)
-    has_shear, is_rigid = (
-        ~np.isnan(table.properties[:, SHEAR_AREA:]),
-        np.isinf(table.properties[:, AREA]),
-    )
+    is_rigid = np.isinf(table.properties[:, AREA])
     stretches = []
     for number, name, member in members_with(model, "taper"):
         path = ("members", name, "taper")
         own = _stretches(member, float(lengths[number]), index, path, faults)
         stretches += [(number, *stretch) for stretch in own]
         pairs = np.array([stretch[2:] for stretch in own], int).reshape(-1, 2)
-        if np.diff(has_shear[pairs], axis=1).any():
-            cause = "only some of the taper's sections have a shear area"
-            faults.error(path, cause, "Give it to all of them, or to none.")
         if is_rigid[pairs].any():
             faults.error(path, 'A = "rigid" cannot taper', "Give areas.")
     columns = np.array(stretches, float).reshape(-1, 5)
@@ -115,7 +146,7 @@ def _row(
     shape, computed, twisting = -1, np.zeros(len(properties), bool), ThinWalled(np.nan)
     if _has_sound_dimensions(section, path, faults) and section.type is not None:
         shape, computed = list(SHAPES).index(section.type), np.isnan(properties)
-        computed[SHEAR_AREA:] &= section.shear
+        computed[SHEAR_AREA:] &= bool(section.shear)
         properties = np.where(computed, from_dimensions(section.type, dimensions), properties)
         twisting = thin_walled(section.type, dimensions)
     if section.Cw is not None:

@@ -162,6 +162,13 @@ class Structure:
             leaders[follower] = leaders[leader]
         return leaders
 
+    @cached_property
+    def joint_of_node(self) -> Ints:
+        """A number that is shared by the nodes which are linked or pinned together."""
+        joints = np.arange(len(self.coordinates))
+        joints[self.pins[:, 1]] = self.leaders[self.pins[:, 0]]
+        return joints[self.leaders]
+
     @property
     def has_arms(self) -> bool:
         """Whether there is any rigid link or offset that has a length."""

@@ -12,6 +12,8 @@ from plnframe.programs.cards.stack import CardStack
 from plnframe.subjects import spell_out_and_build
 
 Place = tuple[Record, str]  # a card, and the name of one of its fields
+# Cards say outright what is joined and what is combined, and a listing has no envelope to mislead.
+_STATED_BY_CARDS = ("unjoined_node", "in_no_combination")
 
 
 def build_from_cards(
@@ -41,6 +43,7 @@ def _fault(fault: Fault, places: Mapping[Path, Place]) -> Fault:
     while path and path not in places:
         path = path[:-1]
     record, field = places[path]
+    severity = "warning" if fault.code in _STATED_BY_CARDS else fault.severity
     return replace(
-        record.fault(field, fault.cause, fault.remedy), severity=fault.severity, code=fault.code
+        record.fault(field, fault.cause, fault.remedy), severity=severity, code=fault.code
     )

@@ -150,7 +150,7 @@ def on_curve(**uses):
         ({"materials": {"steel": {"E": "200 Gpa"}}}, "Did you mean 'GPa'?"),
         ({"materials": {"steel": {"E": "-1 ksi"}}}, "materials.steel.E: -144.0 is not allowed"),
         ({"materials": {"steel": {"E": "29000"}}}, "Leave out the quotes"),
-        ({"materials": {"steel": {"E": "29000 psi"}}}, "too small for the modulus of steel"),
+        ({"materials": {"steel": {"E": 29000}}}, "too small for the modulus of"),
         ({"units": None}, "materials.steel.E: '29000 ksi' has a unit, but the file has no 'units'"),
         ({"units": {"force": "tons", "length": "ft"}}, "cannot be converted to the units 'tons' and 'ft'"),
         ({"supports": {"A": {"rz": "5 kip/in"}}}, "supports.A.rz: '5 kip/in' is a force per length, but a moment per"),
@@ -178,11 +178,11 @@ def test_a_slip_gets_one_message_at_its_key(changes, message):
     assert message in found
 
 
-def test_a_soil_in_the_wrong_unit_is_warned_of_at_its_line():
-    lines = (DECKS / "pile_bent_us.toml").read_text().replace('"45 pcf"', '"45 pci"')
+def test_a_soil_in_the_wrong_unit_is_doubted_at_its_line():
+    lines = (DECKS / "pile_bent_us.toml").read_text().replace('"45 pcf"', "45")
     [fault] = plnframe.read(lines.encode()).faults
     assert "too large for the effective unit weight" in fault.cause
-    assert "45 pci" in lines.splitlines()[fault.line - 1]
+    assert "unit_weight = 45" in lines.splitlines()[fault.line - 1]
 
 
 def test_a_bridge_file_takes_quantities():

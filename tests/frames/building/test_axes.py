@@ -27,16 +27,18 @@ def test_a_hair_out_of_plumb_is_plumb():
     assert warnings(path) == []
 
 
-@pytest.mark.parametrize(
-    ("y", "sway", "words"),
-    [(0.002, STRONG, "2000 and takes the axes of a plumb"), (0.02, WEAK, "200 and takes the axes of a raked")],
-)
-def test_a_doubtful_lean_is_named_until_the_orientation_is_stated(y, sway, words):
-    (warning,) = warnings(column(0, y))
-    assert words in warning
-    assert "90 degrees" in warning
-    assert solved(column(0, y)).displacements["B"][0] == approx(sway, rel=1e-4)
-    stated = column(0, y, local_z=[1, 0, 0])
+def test_a_lean_of_less_than_1_in_1000_is_plumb():
+    assert warnings(column(0, 0.002)) == []
+    assert solved(column(0, 0.002)).displacements["B"][0] == approx(STRONG, rel=1e-4)
+
+
+def test_a_doubtful_lean_stops_the_run_until_the_orientation_is_stated():
+    (cause,) = warnings(column(0, 0.02))
+    assert "200 and takes the axes of a raked" in cause
+    assert "90 degrees" in cause
+    accepted = column(0, 0.02) | {"accept": {"off_plumb": ["AB"]}}
+    assert solved(accepted).displacements["B"][0] == approx(WEAK, rel=1e-4)
+    stated = column(0, 0.02, local_z=[1, 0, 0])
     assert warnings(stated) == []
     assert solved(stated).displacements["B"][0] == approx(STRONG, rel=1e-4)
 

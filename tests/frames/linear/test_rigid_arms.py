@@ -3,11 +3,12 @@
 import numpy as np
 import plnframe
 import pytest
-from models import EI, SECTION, analysed, beam, frame, solved, uniform
+from models import EI, SECTION, analysed, beam, frame, solved
 from pytest import approx
 from samples.rigid_arms import bent, with_stiff_members
 from scipy.optimize import brentq
 
+UNJOINED = {"accept": {"unjoined_node": "*"}}  # a stiff member may run along another
 SECOND_ORDER = {"order": 2, "buckling_modes": 1}
 CURVES = {"joint": {"type": "power", "stiffness": 2e4, "ultimate": 90, "n": 1.5}}
 SECTIONS = {
@@ -52,7 +53,7 @@ def assert_same(first, second, tolerance):
 )
 def test_arms_are_the_limit_of_stiff_members(model):
     """The stiff members' error goes as 1 / ratio, so two ratios give the limit (Richardson's extrapolation)."""
-    soft, stiff = (numbers(solved(with_stiff_members(model, ratio)), model) for ratio in (1e3, 2e3))
+    soft, stiff = (numbers(solved(with_stiff_members(model, ratio) | UNJOINED), model) for ratio in (1e3, 2e3))
     case = solved(model)
     assert_same(numbers(case, model), [2 * b - a for a, b in zip(soft, stiff, strict=True)], 1e-6)
     assert case.statics.error < 1e-9
@@ -177,11 +178,6 @@ def test_moving_loads_and_influence_lines_agree_with_load_cases(member):
 def test_self_weight_runs_from_node_to_node(offsets):
     case = solved(beam(6, "fixed", None, {"self_weight": True}, member={"offsets": offsets}))
     assert case.reactions["A"] == approx(77 * SECTION["A"] * np.array([0, 6, 18]))
-
-
-def test_a_load_that_leaves_out_the_offsets_is_warned_of():
-    model = beam(6, "fixed", None, uniform(-1), member={"offsets": [0.5, 1]})
-    assert "leaves out the 1.5 of its member" in str(plnframe.read(model).warnings)
 
 
 def test_a_link_that_nothing_stops_turning_is_a_mechanism():

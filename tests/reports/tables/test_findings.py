@@ -77,7 +77,7 @@ def test_the_report_names_every_member_even_past_its_limit():
 def test_a_joint_on_a_span_reaches_csv(feet, count):
     nodes = {"A": [0, 0], "B": [6, 0], "C": [3, 0]} | {name: [x, -3] for x, name in enumerate(feet)}
     model = frame(nodes, ["AB", *(f"C{name}" for name in feet)], dict.fromkeys(f"AB{feet}", "fixed"))
-    run = plnframe.solve(plnframe.read(model))
+    run = plnframe.solve(plnframe.read(model | {"accept": {"unjoined_node": "C"}}))
     assert "not joined" in write(run, "table", None)
     assert write(run, "csv", None).count("warning,AB,,cause,\"nodes.C: the node lies on member 'AB'") == count
 
@@ -89,7 +89,9 @@ def warning_rows(model):
 
 def test_a_column_out_of_plumb_reaches_csv():
     nodes, section = {"A": [0, 0, 0], "B": [0, 0.04, 4]}, {"I": 2e-4, "I_minor": 1e-5}
-    ((case, member, cause),) = warning_rows(frame(nodes, ["AB"], {"A": "fixed"}, kind="space", section=section))
+    ((case, member, cause),) = warning_rows(
+        frame(nodes, ["AB"], {"A": "fixed"}, kind="space", section=section, accept={"off_plumb": "AB"})
+    )
     assert (case, member) == ("", "AB") and "the member leans by 1 in 100" in cause
 
 

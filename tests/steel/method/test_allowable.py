@@ -22,7 +22,7 @@ def bent(method, factor):
     load = {
         "self_weight": True,
         "nodal": [{"node": "B", "fx": 12, "fy": -40}, {"node": "C", "fy": -230}, {"node": "E", "fy": -60}],
-        "distributed": [{"member": ["BC", "CE"], "direction": "y", "w": -0.08}],
+        "distributed": [{"member": ["BC", "CE"], "direction": "y", "w": -0.08, "from": 0}],
         "point": [{"member": "DC", "at": 50, "fx": 3}],
         "thermal": [{"member": "BC", "change": 60, "gradient": 1}],
         "settlement": [{"node": "D", "uy": -0.1}],

@@ -64,6 +64,8 @@ def test_a_peak_between_the_ends_against_the_closed_form():
 def test_it_is_the_greatest_slope_of_the_moment_diagram(member, section):
     dead = {"nodal": [{"node": "B", "fx": 20, "fy": -2000}], "point": [{"member": "AB", "at": 2.5, "fx": -45}]}
     dead["distributed"] = [{"member": "AB", "direction": "y", "w": -100}, {"member": "AB", "direction": "x", "w": 6}]
+    for load in dead["distributed"]:
+        load["from"] = 0  # and so not over any offsets
     result = designed({"A": [0, 0], "B": [0, HEIGHT]}, {"AB": member}, {"A": "fixed"}, dead, section)
     x = np.linspace(0, result.problem.structure.lengths[0], 2001)
     slopes = [np.abs(np.diff(case.diagram("AB", x)["moment"]) / np.diff(x)).max() for case in result.cases.values()]

@@ -26,7 +26,9 @@ def run(model, *options):
 @pytest.mark.parametrize("is_cut", [False, True])
 def test_a_haunch_meets_virtual_work_on_the_rolled_section_at_every_depth(is_cut):
     taper = [{"at": 0, "section": "deep"}, {"at": 4, "section": "s"}]
-    model = cantilever({"shape": "IPE400"}, member={"taper": taper}, sections={"deep": {"shape": "IPE400", "depth": 1}})
+    model = cantilever(
+        {"shape": "IPE400", "shear": False}, member={"taper": taper}, sections={"deep": {"shape": "IPE400", "depth": 1}}
+    )
     if is_cut:
         model["nodes"] |= {"C": [1.5, 0], "D": [2.5, 0]}
         model["analysis"] = {"join_nodes": True}
@@ -38,7 +40,7 @@ def test_a_haunch_meets_virtual_work_on_the_rolled_section_at_every_depth(is_cut
 
 def test_a_taper_between_two_plain_shapes_keeps_the_cube_root_of_i_linear():
     member = {"taper": [{"at": 0, "section": "deep"}]}
-    named = cantilever({"shape": "W14X48"}, member=member, sections={"deep": {"shape": "W24X55"}})
+    named = cantilever({"shape": "W14X48", "shear": False}, member=member, sections={"deep": {"shape": "W24X55"}})
     given = [{"A": area * 0.0254**2, "I": inertia * 0.0254**4} for area, inertia in ((14.1, 484), (16.2, 1350))]
     plain = cantilever(given[0], member=member, sections={"deep": given[1]})
     assert solved(named).displacements["B"] == approx(solved(plain).displacements["B"], rel=1e-12)

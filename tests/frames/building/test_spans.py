@@ -32,8 +32,7 @@ def test_the_last_member_of_a_large_frame_is_searched():
     model = regular_plane(70, 70)
     model["members"]["tie"] = {"nodes": ["0_70", "70_0"], "section": "beam", "material": "m"}
     causes = [fault.cause for fault in plnframe.read(model).faults]
-    assert causes[:5] == ["the node lies on member 'tie', and the two are not joined"] * 5
-    assert "in all, 69 places" in causes[5]
+    assert causes == ["the node lies on member 'tie', and the two are not joined"] * 69
 
 
 @pytest.mark.parametrize(("foot", "count"), [(-3, 1), (0.99, 0)])

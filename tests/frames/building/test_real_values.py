@@ -2,7 +2,7 @@
 
 import plnframe
 import pytest
-from models import beam
+from models import beam, frame
 from support import DATA, DECKS, cli
 
 STEEL = {"E": 2e8, "G": 7.7e7, "Fy": 3.55e5, "unit_weight": 77, "alpha": 1.2e-5}
@@ -48,10 +48,53 @@ def test_one_value_in_other_units(key, value):
     assert doubted(None, m=STEEL | {key: value}) == doubted("tonf m", m=STEEL | {key: value}) == []
 
 
-def test_steel_is_held_to_more():
-    assert doubted("kip ft", steel={"E": 29000}) == ["steel.E"]
-    assert doubted("kN m", steel=STEEL | {"unit_weight": 7.85}) == ["steel.unit_weight"]
+@pytest.mark.parametrize("name", ["steel", "m", "rigid_link", "rubber"])
+def test_a_materials_name_decides_nothing(name):
+    assert doubted("kip ft", **{name: {"E": 29000}}) == [f"{name}.E"]
+    assert doubted("kN m", **{name: {"E": 2e11}}) == [f"{name}.E"]
+    assert doubted("kN m", **{name: STEEL | {"unit_weight": 7.85}}) == [f"{name}.unit_weight"]
+    assert doubted("kN m", **{name: {"E": 1.1e7, "unit_weight": 5}}) == []
+
+
+def test_a_second_material_in_other_units():
     assert doubted("kN m", steel=STEEL, deck={"E": 3e10}) == ["deck.E"]
+    assert doubted("kN m", steel=STEEL, bolts={"E": 2e11}) == ["bolts.E"]
+    assert doubted("kN m", steel=STEEL, timber={"E": 1e10}) == ["timber.E"]
+
+
+def test_a_written_unit_confirms_that_value_and_no_other():
+    assert doubted("kN m", m={"E": "5 MPa"}) == []
+    assert doubted("kN m", m={"E": "5 MPa", "Fy": 20}) == ["m.Fy"]
+
+
+@pytest.mark.parametrize(
+    ("name", "plain", "written"),
+    [
+        ("E_wrong_units", "2e11", '"2e11 kPa"'),
+        ("I_wrong_units", "510", '"510 ft4"'),
+        ("soil_wrong_units", "20000", '"20000 kPa"'),
+        ("bending_curve_units", "[0.00001, 200]", '["0.00001 /m", "200 kN-m"]'),
+    ],
+)
+def test_a_confirmed_value_stays_so_in_a_copy_of_plain_numbers(name, plain, written, tmp_path):
+    model, copy = tmp_path / "model.toml", tmp_path / "copy.json"
+    model.write_text((DATA / "faults" / "frames" / f"{name}.toml").read_text().replace(plain, written))
+    assert not plnframe.read(model).faults
+    assert cli("convert", model, "-o", copy).exit_code == 0
+    assert cli("run", copy).exit_code == 0
+
+
+def test_a_round_inertia_beside_ordinary_sections_is_meant_to_be_rigid():
+    nodes = {"A": [0, 0], "B": [0, 4], "C": [6, 4], "D": [6, 0]}
+    for inertia, fields in ((1000, []), (8356, ["sections.girder.I"])):
+        model = frame(
+            nodes,
+            {"AB": {}, "BC": {"section": "girder"}, "CD": {}},
+            {"A": "fixed", "D": "fixed"},
+            sections={"girder": {"A": 0.01, "I": inertia}},
+            units={"force": "kN", "length": "m"},
+        )
+        assert [fault.field for fault in plnframe.read(model).faults] == fields
 
 
 def test_real_and_deliberate_materials_pass():
@@ -59,16 +102,11 @@ def test_real_and_deliberate_materials_pass():
     aluminium = {"E": 70000, "G": 26000, "Fy": 110, "unit_weight": 2.7e-5, "alpha": 2.3e-5}
     assert doubted("N mm", a=timber, b=aluminium, c={"E": 30000, "G": 12500, "unit_weight": 2.5e-5}) == []
     assert doubted("lb in", steel={"E": 29e6, "G": 11.2e6, "Fy": 50000, "unit_weight": 0.284, "alpha": 6.5e-6}) == []
-    assert doubted("kN m", m=STEEL, a=STEEL | {"E": 2e11}, b={"E": 5e12}, c={"E": 2e8, "unit_weight": 0}) == []
-    for alone in ({"m": {"E": 1e12}}, {"m": {"E": 2e14}}, {"rigid": {"E": 2e11}}, {"m": {"E": 1, "G": 1}}):
+    assert doubted("kN m", m=STEEL, a=STEEL | {"E": 1e12}, b={"E": 5e12}, c={"E": 2e8, "unit_weight": 0}) == []
+    for alone in ({"m": {"E": 1e12}}, {"m": {"E": 2e14}}, {"m": {"E": 1, "G": 1}}):
         assert doubted("kN m", **alone) == []
 
 
 def test_the_examples_pass():
     for path in DECKS.glob("*.toml"):
         assert not [fault for fault in plnframe.read(path).faults if fault.field.startswith(("materials", "curves"))]
-
-
-def test_someone_who_reads_only_the_csv_is_told():
-    rows = cli("run", DATA / "faults" / "soil_in_wrong_units.toml", "--format", "csv").stdout.splitlines()
-    assert sum(",warning," in row and "too large" in row for row in rows) == 2
