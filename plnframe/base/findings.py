@@ -18,16 +18,17 @@ def printable(text: str) -> str:
 
 
 class Status(StrEnum):
-    """How a problem ended."""
+    """How a problem ended, in the order of the exit statuses 0 to 4."""
 
     OK = "ok"
+    CHECK_FAILED = "check_failed"  # a printout is solved, but disagrees with its printed results
     INVALID = "invalid"
     NOT_CONVERGED = "not_converged"
     UNSTABLE = "unstable"
 
     @property
     def exit_code(self) -> int:
-        return {"ok": 0, "invalid": 2, "not_converged": 3, "unstable": 4}[self.value]
+        return list(Status).index(self)
 
 
 def worst(statuses: Iterable[Status]) -> Status:

@@ -13,13 +13,13 @@ from plnframe.base.findings import Fault, InputError, Status, error, note, refus
 from plnframe.base.options import INPUT_FORMATS, MAX_ITERATIONS, MAX_POINTS, METHODS
 from plnframe.base.spelling import suggestion
 from plnframe.base.text import decode
-from plnframe.batch.work import CRASHED, FAILS_CHECK, NOT_WRITTEN
+from plnframe.batch.work import CRASHED, NOT_WRITTEN
 from plnframe.inputs import load
 
 SETTINGS = "plnframe.toml"
 # The keys of a deck's entry, with their values. All but the first are fields of `Options`.
 _CHOICES: dict[str, Any] = {
-    "expect": (*(status.value for status in Status), FAILS_CHECK, CRASHED, NOT_WRITTEN),
+    "expect": (*(status.value for status in Status), CRASHED, NOT_WRITTEN),
     "as_punched": (True, False),
     "blanks": ("ignore", "zero"),
     "input_format": INPUT_FORMATS,

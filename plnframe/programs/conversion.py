@@ -41,6 +41,13 @@ _ORIGINS["bridge"] = (
 )
 
 
+Warn = Callable[[Fault], None]
+
+
+def _ignore(finding: Fault) -> None:
+    """For a caller that has the same words in the model's opening comment."""
+
+
 def choose_problem(deck: Deck, number: int | None) -> int:
     """The index of the problem with that number, or of the only one."""
     numbers = [problem.number for problem in deck.problems]
@@ -55,7 +62,7 @@ def choose_problem(deck: Deck, number: int | None) -> int:
     return 0 if number is None else numbers.index(number)
 
 
-def model_text(deck: Deck, index: int) -> str:
+def model_text(deck: Deck, index: int, warn: Warn = _ignore) -> str:
     problem = deck.problems[index]
     if isinstance(problem, InvalidProblem):
         raise InputError(*problem.faults)
@@ -74,6 +81,8 @@ def model_text(deck: Deck, index: int) -> str:
     except InputError as error:
         place = {"source": deck.source, "field": f"problem {problem.number} cannot be converted"}
         raise InputError(*(replace(fault, **place) for fault in error.faults)) from None  # type: ignore[arg-type]
+    for finding in conversion.findings:
+        warn(replace(finding.under(f"problem {problem.number}"), source=deck.source))
     return text
 
 
@@ -95,14 +104,14 @@ def _marked_text(data: dict[str, Any], comments: Comments, doubts: list[str]) ->
     return toml_text(data, {**comments, (): "\n".join([comments[()], *doubts])})
 
 
-def model_workbook(deck: Deck, index: int) -> bytes:
+def model_workbook(deck: Deck, index: int, warn: Warn = _ignore) -> bytes:
     """The same model as `model_text` gives, as an .xlsx file.
 
     The text's opening comment heads its first sheet.
     """
     from plnframe.model_files.workbook.writer import workbook_bytes
 
-    text = model_text(deck, index)
+    text = model_text(deck, index, warn)
     comment = takewhile(lambda line: line.startswith("# "), text.split("\n"))
     return workbook_bytes(
         tomllib.loads(text), "\n".join(line.removeprefix("# ") for line in comment)
@@ -178,7 +187,7 @@ def _check_reads_back(text: str, source: str) -> None:
     )
 
 
-def converted(deck: Deck, name: str, problem: int | None, warn: Callable[[Fault], None]) -> bytes:
+def converted(deck: Deck, name: str, problem: int | None, warn: Warn) -> bytes:
     """A workbook for .xlsx, a PLNFRAM deck for .dat, JSON for .json, and otherwise TOML.
 
     `warn` is told of each doubt about the problems that are converted, and of whatever the output
@@ -199,8 +208,10 @@ def converted(deck: Deck, name: str, problem: int | None, warn: Callable[[Fault]
     for index in chosen:
         _check_echo(deck, index, warn)
     if name.endswith(".xlsx"):
-        return model_workbook(deck, chosen[0])
-    text, losses = deck_text(deck, chosen) if wants_deck else (model_text(deck, chosen[0]), [])
+        return model_workbook(deck, chosen[0], warn)
+    text, losses = (
+        deck_text(deck, chosen) if wants_deck else (model_text(deck, chosen[0], warn), [])
+    )
     for loss in losses:
         warn(loss)
     if name.endswith(".json"):
@@ -208,7 +219,7 @@ def converted(deck: Deck, name: str, problem: int | None, warn: Callable[[Fault]
     return text.encode(errors="replace")
 
 
-def _check_echo(deck: Deck, index: int, warn: Callable[[Fault], None]) -> None:
+def _check_echo(deck: Deck, index: int, warn: Warn) -> None:
     """A clean copy would lose a printout's results, which alone show a misread digit."""
     problem = deck.problems[index]
     for finding in check_printout(problem) if isinstance(problem, Problem) else ():

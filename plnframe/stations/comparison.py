@@ -146,7 +146,7 @@ def check_printed(printed: PrintedResults, result: ProblemResult) -> Iterator[Fa
         f"values. The worst is in {describe(worst)}"
     )
     remedy = "A figure of Tables 2 to 5 is likely misread. Read them again from the original."
-    yield error(DISAGREES, cause, remedy, line=printed.lines[worst], status=Status.OK)
+    yield error(DISAGREES, cause, remedy, line=printed.lines[worst], status=Status.CHECK_FAILED)
 
 
 def _are_isolated(differing: list[ResultPlace], compared: int) -> bool:

@@ -16,7 +16,8 @@ from plnframe.stations.model import Intersection, Member
 
 _SHORTEST_RUN = 3  # equal values at fewer stations stay point values
 
-MISFIT = 0.005  # of a span: increments such as 13.33 need not add up exactly
+# Of a span. Increments are often rounded, and a joint may sit half of one off its place.
+SPAN_TOLERANCE = 0.02
 
 
 class Stretch(NamedTuple):
@@ -180,7 +181,7 @@ class _Span(NamedTuple):
 
 
 def span_gaps(
-    members: Iterable[Member], joints: Iterable[Intersection], tolerance: float
+    members: Iterable[Member], joints: Iterable[Intersection]
 ) -> Iterator[tuple[int, str]]:
     """Each member whose span the other side of its panel does not match, with the cause."""
     crossings = defaultdict(list)
@@ -194,9 +195,8 @@ def span_gaps(
             span = _Span(member.number, start, end, (last - first) * member.increment_length)
             opposite = _fewest_spans(known, start, end)
             length = sum(other.length for other in opposite or ())
-            if opposite is not None and abs(span.length - length) > tolerance * max(
-                span.length, length
-            ):
+            allowed = SPAN_TOLERANCE * max(span.length, length)
+            if opposite is not None and abs(span.length - length) > allowed:
                 others = " and ".join(map(str, opposite)) or "two lines cross only once"
                 yield member.number, f"the spans round a panel disagree: {span}, but {others}"
             elif end not in known[start]:

@@ -9,13 +9,15 @@ from typing import Literal, NamedTuple
 from plnframe.base.display import Summarised, brief_result, counted
 from plnframe.base.findings import Fault, HasFindings, Status
 from plnframe.stations import OfStations
-from plnframe.stations.lines import FIRST, Half, Line, Real
+from plnframe.stations.lines import FIRST, OFFSET, Half, Line, Real
 from plnframe.stations.model import Problem
 
 # The codes of the findings that the listing marks on its pages.
 SOLVED_DIRECTLY = "solved_directly"
 NOT_SETTLED = "not_settled"
 DISAGREES = "printout_disagrees"
+
+_PROP = 10  # a spring this many times stiffer than both its neighbours is a support of its own
 
 
 @dataclass(frozen=True)
@@ -166,13 +168,31 @@ class ProblemResult(Summarised, OfStations, HasFindings):
         )
         return brief_result(self, first, self.problem.title.strip())
 
+    def along(self, member: int, quantity: str) -> list[tuple[float, float]]:
+        """As `MemberResult.along`, less the deflections of stations that are not in use.
+
+        A member may end short of its last station, and the one beyond then moves with it.
+        """
+        values = self.members[member].along(quantity)
+        if quantity != "deflection":
+            return values
+        used: set[float] = {
+            station
+            for card in self.problem.station_data
+            if card.member == member and (card.stiffness or card.load or card.spring)
+            for station in range(card.first, card.last + 1)
+        }
+        hinges = {station + 1 for station in used if station + 2 in used}
+        used |= hinges | {centre.station + 0.5 for centre in self.members[member].joint_centres}
+        return [(position, value) for position, value in values if position in used] or values
+
     @property
     def greatest(self) -> GreatestValues | None:
         """Over the stations, the joints' centres and the supports. None if there is no answer."""
         if self.failures:
             return None
         kinds = [
-            [value for member in self.members.values() for _, value in member.along(quantity)]
+            [value for member in self.members for _, value in self.along(member, quantity)]
             for quantity in ("deflection", "moment", "shear")
         ]
         kinds.append(
@@ -303,11 +323,14 @@ def _reactions_on(line: Line[Real]) -> Iterator[SupportReaction]:
         force, couple = _at_joint(half)
         if half.spring or (half.rotational_spring and half.has_couple):
             yield reaction(f"joint {half.place.joint}", across=force, couple=couple)
-    if any(line.spring):
+    supports = _spring_supports(line.spring)
+    for indices in supports:
         total = line.spring[0]
-        for spring, deflection in zip(line.spring, w, strict=True):
-            total -= spring * deflection
-        yield reaction("station springs", across=float(total))
+        for i in indices:
+            total -= line.spring[i] * w[i]
+        first, last = indices[0] - OFFSET, indices[-1] - OFFSET
+        place = f"station {first}" if first == last else f"stations {first} to {last}"
+        yield reaction(place if len(supports) > 1 else "station springs", across=float(total))
     for i in (FIRST, line.last):
         if line.stiffness[i]:  # it bends against a station beyond the end, which never moves
             moment = line.stiffness[i] * (w[i - 1] - 2 * w[i] + w[i + 1]) / (h * h)
@@ -316,6 +339,20 @@ def _reactions_on(line: Line[Real]) -> Iterator[SupportReaction]:
         yield reaction("axial spring", along=_in_axial_spring(line))
     elif not line.crossings() and line.applied_axial_load():
         yield reaction("far end", along=float(-line.applied_axial_load()))
+
+
+def _spring_supports(springs: list[Real]) -> list[list[int]]:
+    """The indices of each separate support: a bed of springs, or a prop that stands out of one."""
+    supports: list[list[int]] = []
+    in_bed = False
+    for i in range(FIRST, len(springs) - 1):
+        is_prop = springs[i] > _PROP * max(springs[i - 1], springs[i + 1])
+        if springs[i] and in_bed and not is_prop:
+            supports[-1].append(i)
+        elif springs[i]:
+            supports.append([i])
+        in_bed = bool(springs[i]) and not is_prop
+    return supports
 
 
 def _in_axial_spring(line: Line[Real]) -> float:

@@ -2,7 +2,16 @@
 
 from dataclasses import replace
 
-from plnframe.base.findings import Fault, InputError, Status, error, not_converged, refuse, warning
+from plnframe.base.findings import (
+    Fault,
+    InputError,
+    Status,
+    error,
+    not_converged,
+    refuse,
+    warning,
+    worst,
+)
 from plnframe.base.options import MAX_ITERATIONS
 from plnframe.stations.comparison import FAR_FROM_EQUILIBRIUM, check_printed, gaps
 from plnframe.stations.direct import DEFAULT_PASSES, solve_directly
@@ -32,7 +41,8 @@ def solve_problem(
         is_as_printed = method == printed.method and max_iterations is None
         result = _solve(problem, method, printed.limit if is_as_printed else max_iterations, clock)
         findings = check_printout(problem, result if is_as_printed else None)
-        result = replace(result, findings=(*result.findings, *findings))
+        status = worst([result.status, *(finding.status for finding in findings if finding.stops)])
+        result = replace(result, status=status, findings=(*result.findings, *findings))
     else:
         result = _solve(problem, method, max_iterations, clock)
     return replace(result, seconds=(start, clock())) if clock else result

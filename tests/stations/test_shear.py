@@ -69,3 +69,36 @@ def test_every_joint_of_a_random_frame_is_in_balance(seed):
         axial = result.members[joint.second.member].axial_force
         gained = axial[column.station + 2] - axial[column.station + 1]
         assert beam.shear_after - beam.shear_before == pytest.approx(-gained, abs=1e-8)
+
+
+@pytest.mark.parametrize("method", ["iterate", "direct"])
+def test_each_support_in_table_3_has_its_own_reaction(method):
+    """A lever: 6 at the tip of an overhang of 4, on supports 6 apart."""
+    stations = [(1, 0, 10, 300), (1, 10, 10, 0, -6), (1, 0, 0, 0, 0, 1e9), (1, 6, 6, 0, 0, 1e9)]
+    result = solved(problem([(10, 1.0)], stations), method=method)
+    reactions = {support.place: support.vertical for support in result.reactions}
+    assert reactions == pytest.approx({"station 0": -4, "station 6": 10})
+    assert result.greatest.reaction == pytest.approx(10)
+
+
+def test_a_prop_is_not_lost_in_a_bed_of_springs():
+    bed = [(1, 0, 10, 300, -1, 1e-3)]
+    assert [support.place for support in solved(problem([(10, 1.0)], bed)).reactions] == ["station springs"]
+    propped = solved(problem([(10, 1.0)], [*bed, (1, 5, 5, 0, 0, 1e9)])).reactions
+    assert [support.place for support in propped] == ["stations 0 to 4", "station 5", "stations 6 to 10"]
+    assert propped[1].vertical == pytest.approx(11, rel=1e-3)
+
+
+@pytest.mark.parametrize("increments", [10, 18])
+def test_spare_stations_do_not_count_in_the_greatest_deflection(increments):
+    """A cantilever of 11, whose tip is the centre of a joint."""
+    joints, joint_data = [(1, 1, -1), (1, 2, 10)], [(1, 1, 0, 1e10, 1e10), (1, 2, -10)]
+    result = solved(problem([(increments, 1.0)], [(1, 0, 10, 1e4)], joints, joint_data))
+    assert result.greatest.deflection == pytest.approx(-10 * 11**3 / 3e4, rel=0.003)
+
+
+def test_a_hinge_counts_in_the_greatest_deflection():
+    stations = [(1, 0, 4, 300), (1, 6, 10, 300), (1, 4, 4, 0, -1), (1, 6, 6, 0, -1)]
+    clamps = [(1, joint, 0, 1e10, 1e10) for joint in (1, 2)]
+    result = solved(problem([(10, 1.0)], stations, [(1, 1, -1), (1, 2, 10)], clamps))
+    assert result.greatest.deflection == result.members[1].deflection[6]

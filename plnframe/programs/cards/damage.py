@@ -17,6 +17,7 @@ from plnframe.programs.cards.numbers import is_number
 
 _SHAPES = str.maketrans("012345678+-&eDd", "999999999   EEE")
 _LEAST_HABIT = 3  # fewer numbers than this show no habit
+_MOST_DECIMALS = 4  # that people punch, as for sixteenths of an inch
 _HABIT_SHARE = 0.75
 _STUMP_SHARE = 0.1  # when more of the numbers stop short, that is the deck's habit
 
@@ -232,9 +233,12 @@ def _numbers_cut_short(numbers: Sequence[Entry]) -> Iterator[Fault]:
     shapes = Counter(number.columns.translate(_SHAPES) for number in numbers if number.ends_field)
     with_exponent = sum(count for shape, count in shapes.items() if "E" in shape)
     has_exponents = 2 * with_exponent > shapes.total()
+    is_padded = len({len(number.record.card.text) for number in numbers}) == 1
     stumps, others = [], []
     for number in short:
-        if number.ends_card and _could_be_stump(number, shapes, has_exponents=has_exponents):
+        # A cut leaves no blank after it, unless every card was padded afterwards.
+        is_last = number.ends_card and (is_padded or not number.record.card.text[-1].isspace())
+        if is_last and _could_be_stump(number, shapes, has_exponents=has_exponents):
             stumps.append(number)
         else:
             others.append(number)
@@ -264,8 +268,18 @@ def _numbers_cut_short(numbers: Sequence[Entry]) -> Iterator[Fault]:
 def _could_be_stump(number: Entry, shapes: Iterable[str], *, has_exponents: bool) -> bool:
     start = number.columns.rstrip().translate(_SHAPES)
     if not has_exponents and not number.starts_field and "E" not in start:
-        return True  # plain numbers come in any length
+        return not _has_all_its_decimals(number, shapes)  # plain numbers come in any length
     return any(shape.startswith(start) for shape in shapes)
+
+
+def _has_all_its_decimals(number: Entry, shapes: Iterable[str]) -> bool:
+    """Whether it has its point, and would need more decimals to fill its field than are punched."""
+    _, point, to_the_end = number.columns.partition(".")
+    most = max(_MOST_DECIMALS, *(len(shape.partition(".")[2]) for shape in shapes))
+    # Leading zeros are no digits of a small number, such as .0000065.
+    return (
+        bool(point) and abs(number.record.real(number.field.name)) >= 0.1 and len(to_the_end) > most
+    )
 
 
 def _last_column(number: Entry) -> int:

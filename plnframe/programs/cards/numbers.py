@@ -17,6 +17,7 @@ _REAL = re.compile(
     re.IGNORECASE,
 )
 _LOOKALIKES = {"O": "0", "o": "0", "l": "1", "I": "1"}
+_FULL_EXPONENT = re.compile(r"\..*[-+EDQ] *[0-9]{2}$", re.IGNORECASE)
 _SPLIT_DIGITS = re.compile(r"[0-9.] +[0-9.]")
 _RIGHT_JUSTIFY = (
     "Move it to the right of its field, or choose with --blanks ignore or --blanks zero."
@@ -67,7 +68,8 @@ def read_real(field: str, blanks: Blanks, implied_decimals: int) -> Reading:
         )
         return Reading(value, cause, "Punch the point where you mean it.", "no_decimal_point")
     # In 1967 an exponent had two digits, so blanks that would lengthen it were no zeros.
-    if zeroed is None or (blanks != "zero" and not 1e-99 <= abs(zeroed) < 1e100):
+    is_complete = _FULL_EXPONENT.search(text) or not 1e-99 <= abs(zeroed or 0) < 1e100
+    if zeroed is None or (is_complete and blanks != "zero"):
         return Reading(value)
     code = BLANKS_IN_NUMBER if field[0] == " " else LEFT_JUSTIFIED
     return _by_rule(field, plain, zeroed, blanks, code)

@@ -160,7 +160,7 @@ def _split(section: list[Card]) -> list[list[Card]]:
                 words[index]
             )
             if has_run_cards:
-                starts.append(index - 3)
+                starts.append(max(_first_run_card(section, index), last_data + 1))
             elif follows_codes and "." in words[index + 1] and _is_kinra(words):
                 starts.append(index)
         last_data = index
@@ -197,7 +197,7 @@ def _first_title(part: list[Card], data: list[int]) -> int:
     """
     for index in data[:4]:
         if _TABLE_1A.fullmatch(_words(part[index].text)):
-            return max(index - 3, 0)
+            return _first_run_card(part, index)
     first = data[0]
     if _SRFRAME_COUNTS.fullmatch(_words(part[first].text)) and any(
         _words(card.text) == "SOLVE" for card in part
@@ -223,7 +223,17 @@ def _is_data(text: str) -> bool:
 
 def _words(text: str) -> str:
     """A card's plain words, without its sequence number."""
+    if ";" in text or "\t" in text:  # between such cells, a comma marks decimals
+        text = text.replace(",", ".")
     return plain_words(re.sub(r"\s[A-Z]+\d{3,}\s*$", "", text[:200].upper()))
+
+
+def _first_run_card(cards: list[Card], table_1a: int) -> int:
+    """Two run cards, which may be blank, come before the problem card, which is not."""
+    problem_card = table_1a - 1
+    while problem_card > 0 and not _words(cards[problem_card].text):
+        problem_card -= 1
+    return max(problem_card - 2, 0)
 
 
 def _kind_of_text(card: Card, is_mail: bool) -> str:

@@ -12,7 +12,6 @@ from plnframe.stations.geometry import span_gaps
 from plnframe.stations.lines import OFFSET, station_totals
 from plnframe.stations.model import Member, StationData
 
-SPAN_TOLERANCE = 0.02  # increments are often rounded, and a joint may sit half of one off its place
 MAX_STATIONS = 500_000
 MAX_STATION_ENTRIES = 20_000_000  # the stations that a problem's Table 3 cards cover, added up
 # Cubes of lengths must stay far inside the range of a float.
@@ -287,9 +286,7 @@ class _Frame:
             cards = {
                 record.integer("member"): record for record in self.cards.readable(layouts.MEMBER)
             }
-            for member, cause in islice(
-                span_gaps(self.members.values(), joints, SPAN_TOLERANCE), 20
-            ):
+            for member, cause in islice(span_gaps(self.members.values(), joints), 20):
                 remedy = "Check the increments of these members, and their joints in Table 1B."
                 yield cards[member].fault("increment length", cause, remedy, doubt="spans_disagree")
 

@@ -33,7 +33,7 @@ from plnframe.reports.drawing.scene import (
     View,
     stacked,
 )
-from plnframe.stations.geometry import MISFIT, Placement, Profile, span_gaps
+from plnframe.stations.geometry import Placement, Profile, span_gaps
 from plnframe.stations.lines import build_lines
 from plnframe.stations.model import Problem
 from plnframe.stations.result import JointResult, MemberResult, ProblemResult
@@ -188,7 +188,7 @@ class StationFrame:
         ]
         beds = [(profile, stretch) for profile in profiles for stretch in profile.springs.stretches]
         note = "Members are boxed, and intersections have their numbers in Table 1B."
-        if gap := next(span_gaps(self.problem.members, joints, MISFIT), None):
+        if gap := next(span_gaps(self.problem.members, joints), None):
             note += f" Not to scale, since {gap[1]}."
         return Scene(
             "plane",
@@ -310,7 +310,9 @@ def _diagram(
             for station, bed in zip(stations, beds, strict=True)
         ]
     if kind == "axial":
-        return [(station, member.axial_force[station + 1]) for station in stations]
+        forces = [member.axial_force[station + 1] for station in stations]
+        # Each half of a joint's bar has the force of its own station.
+        return [(start, forces[0]), *zip(stations, forces, strict=True), (end, forces[-1])]
     if kind == "moment":
         points: list[tuple[float, float]] = [
             (station, member.moment[station + 1]) for station in stations

@@ -105,11 +105,7 @@ def _greatest(result: ProblemResult, selection: Selection) -> Iterator[Greatest]
     columns = [number for number in members if number > result.problem.x_members]
 
     def along(key: str, numbers: list[int]) -> list[_Value]:
-        return [
-            (value, n, position)
-            for n in numbers
-            for position, value in result.members[n].along(key)
-        ]
+        return [(value, n, position) for n in numbers for position, value in result.along(n, key)]
 
     def at_supports(key: str) -> list[_Value]:
         chosen = (support for support in result.reactions if selection.has_member(support.member))
@@ -209,7 +205,7 @@ def _largest_values(result: ProblemResult) -> Table:
     for key in _PEAKS:
         columns.append(Column(key.replace("_", " ").capitalize(), STATION_KINDS[key]))
         columns.append(Column("at station", Kind.COUNT, key=f"{key}_station"))
-    rows = [(number, *_peaks(member)) for number, member in result.members.items()]
+    rows = [(number, *_peaks(result, number)) for number in result.members]
     return Table("largest", "Largest values", filled(rows, *columns))
 
 
@@ -272,9 +268,9 @@ def _card_loads(problem: Problem) -> Iterator[tuple[float, float]]:
         yield (0.0, joint.load) if joint.member <= problem.x_members else (joint.load, 0.0)
 
 
-def _peaks(member: MemberResult) -> Iterator[Cell]:
+def _peaks(result: ProblemResult, member: int) -> Iterator[Cell]:
     for key in _PEAKS:
-        values = member.along(key)
+        values = result.along(member, key)
         largest = max(abs(value) for _, value in values)
         yield from next(
             (value, position)
@@ -330,7 +326,7 @@ def control_blocks(problem: Problem) -> Iterator[Block]:
         _MEMBER,
         Column("Along", Kind.NAME),
         *_counts("Increments"),
-        *_values("Increment length", "Length"),
+        *_values("Increment length", "Length from station 0"),
     )
     yield from _table("Members (Table 2)", members, *columns)
 

@@ -8,12 +8,13 @@ from itertools import pairwise
 from math import dist
 from typing import Any, NamedTuple
 
-from plnframe.base.findings import refuse
-from plnframe.stations.geometry import MISFIT, Placement, Profile, Spread, span_gaps
+from plnframe.base.findings import Fault, refuse, warning
+from plnframe.stations.geometry import Placement, Profile, Spread, span_gaps
 from plnframe.stations.lines import Half, build_lines
 from plnframe.stations.model import Problem
 
 _AS_GOOD_AS_FIXED = 1e50
+_ROUNDING_OF_SPANS = 0.005  # increments such as 13.33 need not add up exactly
 
 
 class Span(NamedTuple):
@@ -40,8 +41,9 @@ class Conversion:
         for profile in self.profiles.values():
             profile.check()
         self.placement = Placement(self.profiles)
-        if gap := next(span_gaps(problem.members, problem.intersections, MISFIT), None):
+        if gap := next(span_gaps(problem.members, problem.intersections), None):
             raise refuse(gap[1], "Check the increments and the stations of the joints.")
+        self.findings: list[Fault] = []
         self.spans: dict[int, list[Span]] = {}
         self.comments: dict[tuple[str, ...], str] = {}
         self._tables: dict[str, dict[str, Any]] = {
@@ -81,8 +83,12 @@ class Conversion:
             "units.\nJoints are points here, and bars one increment wide in the deck, so the "
             "results differ a little."
         )
+        changed = f"spans were changed by up to {100 * misfit:.2g}% to make the lines meet"
         if misfit > 1e-9:
-            origin += f"\nSpans were changed by up to {100 * misfit:.2g}% to make the lines meet."
+            origin += f"\n{changed.capitalize()}."
+        if misfit > _ROUNDING_OF_SPANS:
+            remedy = "A model's nodes have one place each. Hold them against the drawings."
+            self.findings.append(warning("spans_changed", changed, remedy))
         self.comments |= {
             (): origin,
             ("materials",): "The deck gives only F = EI, so E is 1 and I is F.",

@@ -1,6 +1,7 @@
 """Sorting a deck's cards into jobs, and each job into joints, members and loadings."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from plnframe.base.findings import Fault
@@ -268,9 +269,17 @@ def _read_loads(stack: CardStack, loading: Loading) -> None:
             )
             _misplaced(stack, layouts.SOLVE, "this is neither a load card nor SOLVE", remedy)
             stack.position += 1
-    if not stack.card():
+    # One blank line at the end of a file is no card, unless other loadings end with one too.
+    is_stray_blank = stack.remaining == 1 and _all_end_with_solve(stack.records)
+    if not stack.card() or is_stray_blank:
         cause = "the file ends inside this loading, so some of its loads may be lost"
         stack.report(
             loading.title.fault("text", cause, "End the loading with SOLVE.", doubt="cut_short")
         )
     stack.position += 1
+
+
+def _all_end_with_solve(records: list[Record]) -> bool:
+    """Whether every loading before the present one has its SOLVE."""
+    cards = Counter(record.layout.name for record in records)
+    return cards[layouts.SOLVE.name] == cards[layouts.LOADING_TITLE.name] - 1

@@ -350,3 +350,52 @@ def test_no_well_formed_deck_is_stopped(seed):
         for place in (str.ljust, str.center):
             assert inputs(replaced(text, width, start, place)) == clean
         assert not stops(as_cells(text, chance.choice(",;\t")))
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text + "\n",
+        lambda text: f"From: a\nSubject: the deck\n\n{text}\nRegards\n",
+        lambda text: as_cells(text) + ",,,,\n",
+    ],
+    ids=["blank line", "mail", "empty row"],
+)
+def test_a_blank_line_does_not_hide_a_loading_that_is_cut(saved):
+    gable = (DECKS / "srframe_gable.dat").read_text()
+    for cut in (BEAM.removesuffix("SOLVE\n"), gable[: gable.index("SOLVE\nWIND")]):
+        assert stops(saved(cut)) == {"cut_short"}
+        assert not stops(saved(cut + "SOLVE\n"))
+
+
+def test_blank_cards_may_still_end_the_loadings():
+    gable = (DECKS / "srframe_gable.dat").read_text().rstrip() + "\n"
+    assert inputs(BEAM.replace("SOLVE", "\n")) == inputs(BEAM)
+    assert inputs(gable.replace("SOLVE\nWIND", "\nWIND").removesuffix("SOLVE\n") + "\n") == inputs(gable)
+
+
+@pytest.mark.parametrize("typed", ["3.000E+02", " 3.0E+02", "  3.0E 02", " 300.", "  3.E2", " 3.00E+02"])
+def test_a_last_number_that_is_plainly_whole_is_not_stopped(typed):
+    assert inputs(edited(TEXT, " 3.000E+02", typed)) == inputs(TEXT)
+
+
+def test_a_number_that_a_cut_could_have_left_is_stopped_unless_a_blank_follows_it():
+    assert stops(edited(TEXT, " 1.500E+00", " 1.5")) == {"cut_short"}
+    assert inputs(edited(TEXT, " 1.500E+00", " 1.5      ")) == inputs(TEXT)
+    padded = "".join(f"{card:80}\n" for card in edited(TEXT, " 1.500E+00", " 1.5").splitlines())
+    assert stops(padded) == {"cut_short"}
+
+
+def test_a_plain_number_with_room_for_more_decimals_than_anyone_punches_is_whole():
+    beams = (DECKS / "srframe_beams.dat").read_text()
+    assert inputs(edited(beams, "      -2.5\n", "  -2.5\n")) == inputs(beams)
+    assert stops(edited(beams, "      -2.5\n", "     -2.5\n")) == {"cut_short"}
+
+
+@pytest.mark.parametrize("wrapped", ["//GO.SYSIN DD *\n{}/*\n", "Subject: bent\n\n{}\nRegards\n", "{0}{0}"])
+def test_a_wrapped_spreadsheet_may_have_empty_rows_and_decimal_commas(wrapped):
+    sheet = (FAULTS / "empty_row.csv").read_text()
+    commas = sheet.replace(",", ";").replace(".", ",")
+    for text in (sheet, commas):
+        assert set(inputs(wrapped.format(text))) == set(inputs(sheet))
+    assert stops(wrapped.format((FAULTS / "thousands_point.csv").read_text())) == {"thousands_point"}

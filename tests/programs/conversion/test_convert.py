@@ -100,3 +100,12 @@ def test_verify_leaves_the_listing_alone():
     buckled = cli("run", "-", "--verify", stdin=deck(pinned_column(10)))
     assert "The stiffness engine: unstable" in buckled.stderr
     assert cli("run", DECKS / "portal.toml", "--verify").exit_code == 2
+
+
+@pytest.mark.parametrize(("length", "status", "is_told"), [(2.004, 0, False), (2.03, 0, True), (2.05, 2, False)])
+def test_convert_takes_the_spans_that_run_takes_and_tells_of_a_change(length, status, is_told):
+    cards = building(random.Random(1), storeys=2, bays=1, per_bay=10)
+    cards[next(i for i, line in enumerate(cards) if line.startswith("    1    9"))] = f"    1    9{length:10}"
+    converted = cli("convert", "-", stdin=deck(cards))
+    assert converted.exit_code == cli("run", "-", stdin=deck(cards)).exit_code == status
+    assert ("spans were changed by up to 1.5%" in converted.stderr) == is_told

@@ -1,5 +1,7 @@
 """A printout is solved by the method that its pages name, and held against its own results."""
 
+import csv
+import json
 import random
 import re
 import tracemalloc
@@ -70,6 +72,20 @@ def test_a_misread_stiffness_disagrees_and_its_listing_cannot_pass_for_an_answer
     assert "the printed results disagree with the echo" in result.stderr
     assert result.stdout.count("RESULTS ARE NOT VALID") == 4
     assert again(result.stdout) == (2, ["printed_in_doubt"])
+
+
+def test_no_output_of_a_printout_that_disagrees_has_the_status_ok(tmp_path):
+    misread = FAULTS / "printout_misread.txt"
+    text = {form: cli("run", misread, "--format", form).stdout for form in ("json", "csv", "summary", "table")}
+    assert json.loads(text["json"])["problems"][0]["status"] == "check_failed"
+    assert {row["status"] for row in csv.DictReader(text["csv"].splitlines())} == {"check_failed"}
+    for form in ("summary", "table"):
+        assert "Status: check_failed" in text[form]
+        assert "1.111" not in text[form]  # the sway of the misread frame
+    assert plnframe.solve(misread).status == "check_failed"
+    assert cli("run", misread, "--strict").exit_code == cli("batch", misread, "-o", tmp_path).exit_code == 1
+    (row,) = csv.DictReader((tmp_path / "summary.csv").read_text().splitlines())
+    assert (row["status"], row["moment"]) == ("check_failed", "")
 
 
 @pytest.mark.parametrize("method", ["iterate", "direct"])
