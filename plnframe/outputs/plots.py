@@ -62,7 +62,11 @@ _MODES_IN_REPORT = 6
 _PILES_IN_REPORT = 6
 MOST_OF_A_KIND = 9
 _MODES_ASKED_BY = {"buckling": ("buckling_modes", "analysis"), "modes": ("modes", "vibration")}
-_FAILURES = {Status.NOT_CONVERGED: " (did not converge)", Status.UNSTABLE: " (unstable)"}
+_FAILURES = {
+    Status.CHECK_FAILED: " (disagrees with its printout)",
+    Status.NOT_CONVERGED: " (did not converge)",
+    Status.UNSTABLE: " (unstable)",
+}
 
 
 class FrameSubject(Subject):
