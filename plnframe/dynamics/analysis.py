@@ -200,7 +200,8 @@ class Limits:
         In a half-wave of length L that twists the member against π² (GJ + π² E Cw / L²) / L².
         """
         structure, torsion = self._structure, self._structure.actions["torsion"]
-        offsets = structure.sections.asymmetry[:, :2] * ~structure.is_bar[:, None]
+        sections = structure.sections
+        offsets = sections.table.shear_centres[sections.of_member] * ~structure.is_bar[:, None]
         shares = ratio(self._kinetic("torsion") * (offsets**2).sum(axis=1), self._polar_squared())
         if not offsets.any():
             return shares

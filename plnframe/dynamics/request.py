@@ -315,6 +315,9 @@ class LoadMasses:
         self.nodal = np.zeros((len(structure.node_index), len(structure.components)))
         self.on_offsets = np.zeros((len(ON_OFFSET), *structure.ends.shape))
         self._taken = rigid_lengths(structure)
+        # Local loads follow an angle's depth and width, and not its principal axes.
+        rolls = structure.from_stated_axes(np.arange(len(structure.lengths)))
+        self._axes = rolls.swapaxes(1, 2) @ structure.axes
 
     def add(self, name: str, per_weight: float) -> bool:
         """Add a case, with this much mass for each unit of its weight. False if it has none."""
@@ -332,7 +335,7 @@ class LoadMasses:
             )
         for row, point in enumerate(case.point):
             member = structure.member_index[str(point.member)]
-            axes = structure.axes[member] if point.axes == "local" else np.eye(3)
+            axes = self._axes[member] if point.axes == "local" else np.eye(3)
             weight = self._weight_of_forces(point, axes, ("cases", name, "point", row))
             self._terms.append(
                 (
@@ -371,7 +374,7 @@ class LoadMasses:
 
     def _add_distributed(self, load: DistributedLoad, per_weight: float, path: Path) -> None:
         member = self._structure.member_index[str(load.member)]
-        axes, length = self._structure.axes[member], float(self._structure.lengths[member])
+        axes, length = self._axes[member], float(self._structure.lengths[member])
         axis = "xyz".index(load.direction[-1])
         unit = axes[axis] if load.direction.startswith("local") else np.eye(3)[axis]
         if load.direction.startswith("projected"):

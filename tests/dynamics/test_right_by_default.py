@@ -58,6 +58,20 @@ def test_faults_that_stop(name, code):
     assert doubts(FAULTS / name) == [code]
 
 
+def test_an_angle_vibrates_first_about_its_weakest_axis():
+    """That mode moves along the line to the shear centre, so it alone does not twist."""
+    first_only = (FAULTS / "angle.toml").read_bytes().replace(b"modes = 3", b"modes = 1")
+    assert vibration_of(first_only).frequencies == pytest.approx([17.0], rel=5e-3)
+
+
+def test_a_local_load_on_an_angle_is_all_weight():
+    model = girder({"shape": "L4X4X1/4"}, modes=1) | {"units": UNITS}
+    model["cases"] = {"D": uniform(-0.1 * G, direction="local_z") | {"kind": "dead"}}
+    model["materials"]["m"]["density"] = 0.0
+    model["accept"] = {"mass_off_shear_centre": "*"}
+    assert vibration_of(model).total_mass["uz"] == pytest.approx(0.3)
+
+
 def dead_beam(**asked):
     model = beam(8, "pinned", "roller", uniform(-G) | {"kind": "dead"}, units=UNITS)
     model["cases"]["L"] = uniform(-5) | {"kind": "live"}
