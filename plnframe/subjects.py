@@ -18,8 +18,8 @@ from plnframe.frames.building.slips import doubt_slips
 from plnframe.frames.result import CaseResult, FrameResult, failed_case
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.doubts import settled
-from plnframe.model.faults import Faults, InvalidModel, Path
-from plnframe.model.schema import CurveTable, Model, Section
+from plnframe.model.faults import Faults, InvalidModel, Path, members_with
+from plnframe.model.schema import Model, Section
 from plnframe.steel.combinations import (
     generated_combinations,
     warn_of_reversed_uplift,
@@ -68,11 +68,12 @@ def _build(
             n: plain_connection(c, model.units, ("connections", n), faults)
             for n, c in model.connections.items()
         },
-        curves={
-            name: _curve(table, ("curves", name), faults) for name, table in model.curves.items()
-        },
         combinations=generated_combinations(model, faults) | model.combinations,
     )
+    if any(table.type == "soil" for table in model.curves.values()):
+        from plnframe.piles.soil import with_soil
+
+        plain = with_soil(plain, faults)
     if model.vibration and model.uses_direct_analysis:
         other = "[design]" if model.design else "direct_analysis"
         cause = (
@@ -107,10 +108,10 @@ def _build(
         from plnframe.dynamics.request import with_vibration
 
         problem = with_vibration(problem, model.vibration, faults)
-    if any(member.p_multiplier for member in model.members.values()):
-        from plnframe.piles.analysis import check_multipliers
+    if members_with(model, "foundation", "p_multiplier"):
+        from plnframe.piles.groups import with_groups
 
-        check_multipliers(problem, faults)
+        problem = with_groups(problem, faults)
     warn_of_reversed_uplift(problem, faults)
     return replace(problem, model=model), faults.found
 
@@ -123,14 +124,6 @@ def _section(section: Section, model: Model, path: Path, faults: Faults) -> Sect
     from plnframe.steel.sections import spelled_out
 
     return spelled_out(section, units.length, model.kind, path, faults)
-
-
-def _curve(table: CurveTable, path: Path, faults: Faults) -> CurveTable:
-    if table.type != "soil":
-        return table
-    from plnframe.piles.soil import soil_curves
-
-    return soil_curves(table, path, faults)
 
 
 def solve_model(
@@ -149,6 +142,10 @@ def solve_model(
             from plnframe.traffic.analysis import analyse_with_traffic
 
             result = analyse_with_traffic(problem, method, max_iterations)
+        elif problem.structure.actions["major"].foundation:
+            from plnframe.piles.groups import analyse_with_groups
+
+            result = analyse_with_groups(problem, lambda one: analyse(one, method, max_iterations))
         else:
             result = analyse(problem, method, max_iterations)
         if "vibration" in problem.requests:

@@ -103,6 +103,7 @@ class PileResult:
     moment: float  # the greatest in size, anywhere from head to toe
     depth: float  # of that moment
     member: str  # in which it lies
+    p_multiplier: float | None  # at the ground. An envelope has no one value
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from plnframe.dynamics.figures import mode_panels
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.outputs.subjects import accepted_codes
 from plnframe.piles.figures import pile_names, pile_panels
 from plnframe.programs.outcomes import Outcome
 from plnframe.programs.plnfram.figures import StationSubject
@@ -367,7 +368,10 @@ def drawing(source: Deck | Run, request: Request) -> Drawing:
             "there is nothing to draw", "Choose another figure or another case.", source=deck.source
         )
         raise InputError(*warnings, nothing)
-    return Drawing(panels, subject.title[:200].strip() + _FAILURES.get(status, ""), warnings)
+    heading = subject.title[:200].strip() + _FAILURES.get(status, "")
+    if isinstance(source, Run) and (codes := accepted_codes([Outcome(source, 0)])):
+        heading = f"{heading} (accepted doubts: {codes})".lstrip()
+    return Drawing(panels, heading, warnings)
 
 
 def subject_of(

@@ -18,6 +18,7 @@ from plnframe.documents import Run
 from plnframe.outputs.choice import require_matplotlib
 from plnframe.outputs.subjects import (
     Part,
+    by_urgency,
     finding_lines,
     for_readers,
     narrowing,
@@ -147,7 +148,7 @@ def _parts(outcome: Outcome, drawn: list[Figure], is_bridge: bool) -> list[dict[
 def _messages(outcome: Outcome) -> list[Line]:
     """The causes of failure, and then the other findings."""
     return _at_most(outcome.failures) + _at_most(
-        [finding for finding in outcome.findings if not finding.stops]
+        [finding for finding in by_urgency(outcome.findings) if not finding.stops]
     )
 
 

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from enum import Enum
 from importlib import import_module
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from plnframe.base.findings import Fault, HasFindings, Status
@@ -158,9 +159,10 @@ def _blocks(outcome: Outcome, parts: set[Part], options: Options) -> Iterator[Bl
 def for_data(outcome: Outcome, options: Options) -> Iterator[Block]:
     """Every block of a problem, not yet narrowed: for JSON, CSV, workbooks and data frames."""
     yield facts({"id": outcome.number, "title": outcome.title, "status": outcome.status.value})
-    yield from _blocks(outcome, set(Part) - {Part.DIGEST}, options)
-    yield from warning_tables(outcome, outcome.status)
-    yield finding_table(outcome, outcome.status)
+    results = _blocks(outcome, set(Part) - {Part.DIGEST}, options)
+    findings = [*warning_tables(outcome, outcome.status), finding_table(outcome, outcome.status)]
+    is_doubted = any(finding.accepted for finding in outcome.findings)
+    yield from chain(findings, results) if is_doubted else chain(results, findings)
 
 
 def for_readers(outcome: Outcome, parts: set[Part], points: int | None = None) -> Iterator[Block]:
@@ -206,9 +208,20 @@ def narrowing(outcome: Outcome) -> Iterator[Line]:
         yield Line(shortened(f"Narrowed by {' '.join(selection.flags)}.", COLUMNS), "note")
 
 
+def by_urgency(findings: Sequence[Fault]) -> list[Fault]:
+    """Those that stop the problem or a case, then the accepted doubts, and then the rest."""
+    return sorted(findings, key=lambda finding: (not finding.stops, not finding.accepted))
+
+
+def accepted_codes(outcomes: Sequence[Outcome]) -> str:
+    """Those of the accepted doubts, for where there is no room for more."""
+    findings = (finding for outcome in outcomes for finding in outcome.findings)
+    return ", ".join(dict.fromkeys(finding.code for finding in findings if finding.accepted))
+
+
 def finding_lines(findings: Sequence[Fault]) -> Iterator[Line]:
-    """Each with its code and its remedy. Those that stop the problem or a case come first."""
-    for finding in sorted(findings, key=lambda finding: not finding.stops):
+    """Each with its code and its remedy."""
+    for finding in by_urgency(findings):
         if finding.stops:
             yield Line(f"{finding.summary} [{finding.code}]", "error")
             if finding.remedy:
@@ -220,7 +233,7 @@ def finding_lines(findings: Sequence[Fault]) -> Iterator[Line]:
 
 def finding_table(outcome: HasFindings, status: Status) -> Table:
     """A numbered row for each. Readers have the lines in its place."""
-    findings = outcome.findings
+    findings = by_urgency(outcome.findings)
     columns = [
         Column("Number", Kind.COUNT, range(1, len(findings) + 1)),
         Column("Case", Kind.CASE, [finding.case for finding in findings]),
@@ -253,7 +266,7 @@ def finding_table(outcome: HasFindings, status: Status) -> Table:
 def warning_tables(outcome: HasFindings, status: Status) -> Iterator[Table]:
     """The warnings by case and member. Those of no case have the problem's `status`."""
     by_case: dict[str | None, list[tuple[str, str]]] = {}
-    for warning in outcome.cautions:
+    for warning in by_urgency(outcome.cautions):
         text = replace(warning, case=None, member=None, line=None, columns=None).summary
         by_case.setdefault(warning.case, []).append((warning.member or "", text))
     statuses = {failure.case: failure.status for failure in outcome.failures} | {None: status}

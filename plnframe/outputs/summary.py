@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 from plnframe.base.findings import Status
 from plnframe.documents import Run
-from plnframe.outputs.subjects import Part, finding_lines, narrowing, status_line, summaries
+from plnframe.outputs.subjects import (
+    Part,
+    accepted_codes,
+    by_urgency,
+    finding_lines,
+    narrowing,
+    status_line,
+    summaries,
+)
 from plnframe.programs.outcomes import Outcome, shown_outcomes
 from plnframe.reports.brief import COLUMNS, brief, counted, four_digits, shortened
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, filled
@@ -86,7 +94,8 @@ def _one_problem(
         *counted(warnings, detail.most_messages, "warnings"),
     ]
     yield Line(shortened(outcome.heading, COLUMNS), "title")
-    for block in (status_line(outcome), *verdicts, *messages, *narrowing(outcome), *results):
+    head = [status_line(outcome), *_accepted([outcome])]
+    for block in (*head, *verdicts, *messages, *narrowing(outcome), *results):
         yield from (
             brief(block, outcome.units, legend=detail.has_legend)
             if isinstance(block, Table)
@@ -102,9 +111,16 @@ def _messages(outcome: Outcome, start: str = "") -> tuple[list[Line], list[Line]
     """The lines about its failures, and those of its warnings."""
     errors = [Line(start + line.text, "error") for line in finding_lines(outcome.failures)]
     cautions = (
-        f"{start}{caution.label.capitalize()}: {caution.summary}" for caution in outcome.cautions
+        f"{start}{caution.label.capitalize()}: {caution.summary}"
+        for caution in by_urgency(outcome.cautions)
     )
     return errors, [Line(text, "warning") for text in cautions]
+
+
+def _accepted(problems: list[Outcome]) -> Iterator[Line]:
+    """One line, which no lack of room takes away."""
+    if codes := accepted_codes(problems):
+        yield Line(shortened(f"Solved with accepted doubts: {codes}.", COLUMNS), "warning")
 
 
 def _signs(outcome: Outcome) -> str:
@@ -122,16 +138,17 @@ def _overview(run: Run, problems: list[Outcome]) -> Iterator[Block]:
     yield Line(f"{len(problems):,} problems", "title")
     solved = f"Solved in full: {len(problems) - len(failed):,} of {len(problems):,}."
     yield Line(f"Status: {run.status.value}. {solved}", "error" if failed else "plain")
+    yield from _accepted(problems)
     messages = [_messages(outcome, f"Problem {outcome.number}: ") for outcome in problems]
     yield from counted(
         [line for errors, _ in messages for line in errors], 3, "lines about failures"
     )
     yield from counted([line for _, warnings in messages for line in warnings], 3, "warnings")
     # If there is no room for all, those that need attention are listed.
-    by_urgency = sorted(
+    urgent_first = sorted(
         problems, key=lambda outcome: (outcome.status is Status.OK, not outcome.warnings)
     )
-    listed = sorted(by_urgency[:_MOST_ROWS], key=problems.index)
+    listed = sorted(urgent_first[:_MOST_ROWS], key=problems.index)
     columns = [
         Column("Problem", Kind.COUNT),
         Column("Title", Kind.NAME),

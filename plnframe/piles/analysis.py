@@ -3,17 +3,15 @@
 Clay's p-y curves start infinitely steep. Where a pile has hardly moved, the slope is set by
 `Clay.straight` and not by the soil. So its buckling load is found again with no slope steeper than
 the curve's chord to a tenth of y50, as tables of that curve begin.
-
-A group's p-multipliers are chosen for one direction of load, and it may be pushed the other way.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, largest
-from plnframe.base.findings import Fault, Status, warning
+from plnframe.base.arrays import Floats
+from plnframe.base.findings import Fault, warning
 from plnframe.frames.analysis import analyse
 from plnframe.frames.buckling import find_buckling
 from plnframe.frames.elements.members import Sampled, Tangent
@@ -23,31 +21,10 @@ from plnframe.frames.screens import MARGIN, Estimate, with_warnings, worst_estim
 from plnframe.frames.structure.curves import Softened
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.frames.topology import SAME_PLACE
-from plnframe.model.faults import Faults, members_with
 from plnframe.piles.results import CaseWithPiles, find_piles
 from plnframe.piles.soil import Clay, LayeredSoil, SoftClay, StiffClay
 
-_MATTERS = 0.25  # of the greatest sway in any case: less, as under gravity alone, governs no pile
 _ROUND_OFF = 1e-10  # of the greatest axial force or movement: less is none
-
-
-def check_multipliers(problem: FrameProblem, faults: Faults) -> None:
-    """A piece above the ground may share its pile's keys, as it does when nodes are joined."""
-    structure = problem.structure
-    soil = structure.actions["major"].foundation
-    in_piles = {member for pile in find_piles(structure) for member in pile.members.tolist()}
-    for member, name, _ in members_with(problem.model, "p_multiplier"):
-        path = ("members", name, "p_multiplier")
-        if soil is None or not soil.is_given[member]:
-            cause = "the member has no 'foundation' for the p-multiplier to scale"
-            faults.error(
-                path, cause, "Give it one, or remove this. It does not scale an axial foundation."
-            )
-        elif not soil.supports[member] and member not in in_piles:
-            cause = "the member is not in the ground, so the p-multiplier would do nothing"
-            faults.error(path, cause, "Check the curve's surface, or remove this.")
-    faults.raise_errors()
 
 
 @np.errstate(all="ignore")  # as in the engine, which reports an overflow
@@ -65,8 +42,6 @@ def with_piles(result: FrameResult) -> FrameResult:
             problem, cases, lambda case: _stability_in_clay(problem, equations, case)
         )
     if find_piles(structure):
-        solved = [case for case in cases if case.status is Status.OK]
-        found += worst_estimates(problem, solved, PileRows(structure, solved).estimates)
         cases = [
             CaseWithPiles(**{field.name: getattr(case, field.name) for field in fields(case)})
             for case in cases
@@ -184,58 +159,3 @@ def with_chords(structure: Structure, tangent: Tangent) -> tuple[Tangent, dict[i
     values = sampled.values | {"foundation": (points, np.minimum(slopes, chords))}
     softer = replace(tangent, sampled=tangent.sampled | {"major": Sampled(sampled.mesh, values)})
     return softer, dict(sorted(changed.items()))
-
-
-class PileRows:
-    """The piles of a frame with their multipliers. In each direction the outermost row leads."""
-
-    def __init__(self, structure: Structure, cases: Sequence[CaseResult]) -> None:
-        soil, self.structure, self.piles = (
-            structure.actions["major"].foundation,
-            structure,
-            find_piles(structure),
-        )
-        assert soil
-        self.multipliers = np.array(
-            [soil.multiplier[p.members[soil.supports[p.members]][0]] for p in self.piles]
-        )
-        self.heads = [pile.head for pile in self.piles]
-        self.axes = "xy"[: structure.up]
-        moved = [case.solved.displacements for case in cases]
-        sways = [largest(movements[self.heads, : len(self.axes)]) for movements in moved]
-        self.least_sway = max(
-            [
-                _MATTERS * max(sways, default=0.0),
-                *(_ROUND_OFF * largest(movements) for movements in moved),
-            ]
-        )
-
-    def estimates(self, case: CaseResult) -> Iterator[Estimate]:
-        """One for each axis along which every head moves towards a row with a lower multiplier than
-        the last row's.
-        """
-        for axis, name in enumerate(self.axes):
-            sways = case.solved.displacements[self.heads, axis]
-            sense = np.sign(sways[0])
-            if (sense * sways).min() <= 0 or largest(sways) <= self.least_sway:
-                continue
-            ahead, tie = (
-                sense * self.structure.coordinates[self.heads, axis],
-                SAME_PLACE * self.structure.extent,
-            )
-            leading = np.flatnonzero(ahead >= ahead.max() - tie)
-            first = leading[self.multipliers[leading].argmax()]
-            trailing = self.multipliers[ahead <= ahead.min() + tie].max()
-            if self.multipliers[first] < trailing:
-                cause = (
-                    f"the piles sway towards {'+' if sense > 0 else '-'}{name}, so this pile "
-                    "leads, but its "
-                    f"p-multiplier of {self.multipliers[first]:g} is below the last row's "
-                    f"{trailing:g}. Its forces may be too low"
-                )
-                remedy = "Analyse this load in a model with the multipliers reversed."
-                yield Estimate(
-                    int(self.piles[first].members[0]),
-                    1 / largest(sways),
-                    warning("pile_rows", cause, remedy),
-                )

@@ -11,12 +11,11 @@ from plnframe.base.arrays import Floats, largest
 from plnframe.base.findings import Status
 from plnframe.base.options import EVERYTHING
 from plnframe.frames.result import CaseResult, FrameResult
-from plnframe.frames.structure.curves import Softened
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.piles.results import PROFILE, Pile, find_piles, heights, profile
+from plnframe.piles.results import PROFILE, Pile, find_piles, heights, profile, soil_of
 from plnframe.piles.soil import LayeredSoil
-from plnframe.piles.tables import WITHOUT_ENVELOPES, governing
+from plnframe.piles.tables import covered_figures, governing
 from plnframe.reports.drawing.page import (
     BLUE,
     INK,
@@ -79,16 +78,17 @@ def pile_panels(
         return
     names = pile_names(result.problem)
     piles = list(dict.fromkeys(names.values())) if request.name is None else [names[request.name]]
-    worst = {pile: governing(cases, pile.name, "moment") for pile in piles}
+    by_case = {case.name: case.piles for case in cases}
+    worst = {pile: result.cases[governing(by_case, pile.name, "moment")] for pile in piles}
     kept = sorted(piles, key=lambda pile: -abs(worst[pile].piles[pile.name].moment))[:most]
-    remark = ""
-    if len(kept) < len(piles):
-        remark += (
-            f" It is one of the {len(kept)} of {len(piles):,} piles with the greatest moments."
-        )
-    if result.design_envelopes and request.case is None:
-        remark += f" {WITHOUT_ENVELOPES}"
+    with_envelopes = covered_figures(result) if request.case is None else by_case
     for pile in filter(set(kept).__contains__, piles):
+        remark = ""
+        if len(kept) < len(piles):
+            remark = f" It is one of the {len(kept)} of {len(piles):,} piles that bend most."
+        if (name := governing(with_envelopes, pile.name, "moment")) not in by_case:
+            moment = figure_text(with_envelopes[name][pile.name].moment)
+            remark += f" The envelope of {plain(name, 60)} has a greater moment, {moment}."
         yield _panel(result.problem, worst[pile], pile, units, remark)
 
 
@@ -128,10 +128,10 @@ def _panel(
 
     soil = structure.actions["major"].foundation
     assert soil
-    multipliers = dict.fromkeys(soil.multiplier[pile.members[soil.supports[pile.members]]].tolist())
+    multipliers = dict.fromkeys(soil.multiplier[pile.embedded].tolist())
     note = f"Head at node {plain(figures.head)}. "
     if set(multipliers) != {1.0}:
-        note += f"p-multiplier {', '.join(f'{factor:g}' for factor in multipliers)}. "
+        note += f"p-multiplier {', '.join(f'{factor:.3g}' for factor in multipliers)}. "
     if structure.kind == "plane":
         note += (
             "Values are across the pile and positive to the right. A positive moment stretches "
@@ -156,12 +156,10 @@ def _strata(structure: Structure, pile: Pile) -> list[Stratum]:
     soil, strata = structure.actions["major"].foundation, list[Stratum]()
     assert soil
     last = None
-    for member in pile.members[soil.supports[pile.members]]:
+    for member in pile.embedded:
         top, bottom = sorted(pile.ground - heights(structure)[member])
         number, layers = soil.curve[member], [Stratum(top, bottom, "linear")]
-        if number >= 0:
-            curve = soil.curves[number]
-            curve = curve.curve if isinstance(curve, Softened) else curve
+        if curve := soil_of(structure, member):
             surface = top if curve.surface is None else pile.ground - curve.surface
             layers = [Stratum(surface, bottom, plain(list(structure.curves)[number], 10))]
             if isinstance(curve, LayeredSoil):

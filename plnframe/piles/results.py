@@ -16,8 +16,10 @@ from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.base.spelling import Named
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
-from plnframe.frames.recovery.search import greatest
+from plnframe.frames.recovery.envelopes import Effects, Envelope
+from plnframe.frames.recovery.search import SAME_VALUE, greatest
 from plnframe.frames.result import CaseResult, PileResult
+from plnframe.frames.structure.curves import Curve, Softened
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.topology import KINK, Topology
 
@@ -34,7 +36,9 @@ class Pile:
 
     name: str
     members: Ints
+    embedded: Ints  # those of its members that have soil
     head: int  # a node
+    place: Floats  # along the level axes, where it enters the ground
     ground: float  # the height of depth 0: its curve's surface, or else the top of its foundation
     across: Floats  # (direction, 3): unit vectors square to the pile, towards x and, in space, y
 
@@ -42,6 +46,15 @@ class Pile:
 def heights(structure: Structure) -> Floats:
     """Of each member's two ends, (member, 2)."""
     return structure.end_points[:, :, structure.up]
+
+
+def soil_of(structure: Structure, member: int) -> Curve | None:
+    """The curve that a member's foundation follows, before any softening for a design."""
+    soil = structure.actions["major"].foundation
+    if soil is None or soil.curve[member] < 0:
+        return None
+    curve = soil.curves[soil.curve[member]]
+    return curve.curve if isinstance(curve, Softened) else curve
 
 
 def find_piles(structure: Structure) -> list[Pile]:
@@ -67,13 +80,18 @@ def find_piles(structure: Structure) -> list[Pile]:
         while start > 0 and not is_capped[ends[start]]:
             start -= 1
         top, members = ends[start], np.array(ends[start:]) // 2
-        embedded = members[soil.supports[members]][0]
-        surface = soil.curves[soil.curve[embedded]].surface if soil.curve[embedded] >= 0 else None
+        embedded = members[soil.supports[members]]
+        curve, highest = soil_of(structure, embedded[0]), float(levels[embedded[0]].max())
+        ground = highest if curve is None or curve.surface is None else curve.surface
+        x = _x_at_height(structure, embedded[0], ground)
+        entry = structure.end_points[embedded[0], 0] + x * structure.axes[embedded[0], 0]
         pile = Pile(
             name=structure.member_names[members[0]],
             members=members,
+            embedded=embedded,
             head=int(topology.node[top]),
-            ground=float(levels[embedded].max()) if surface is None else surface,
+            place=entry[: structure.up],
+            ground=ground,
             across=_square_to(topology.outward[top], structure.kind),
         )
         piles.append(pile)
@@ -126,29 +144,97 @@ def profile(response: Response, pile: Pile) -> dict[str, Floats]:
 def pile_results(response: Response, piles: Sequence[Pile]) -> dict[str, PileResult]:
     """By name."""
     structure, across = response.structure, np.array([pile.across for pile in piles])
-    tops = np.array([pile.members[0] for pile in piles])
-    top_x = np.where(_sense(structure, tops) > 0, 0.0, structure.lengths[tops])
+    tops, top_x = _tops(structure, piles)
+    soil = structure.actions["major"].foundation
+    assert soil
     members, x, after = _places_of_greatest_moment(response, piles)
     at_head = _across(response, across, tops, top_x)
     at_peak = _across(response, across, members, x, after)
     heights_of_peaks = _height(structure, members, x)
-
-    def one_figure(components: Floats) -> float:
-        return float(components[0] if structure.kind == "plane" else np.hypot(*components)) + 0.0
-
     return {
         pile.name: PileResult(
             head=structure.node_names[pile.head],
-            sway=one_figure(response.displacements[pile.head, :2]),
+            sway=_one_figure(response.displacements[pile.head, : structure.up]),
             settlement=0.0 - float(response.displacements[pile.head, structure.up]),
-            head_shear=one_figure(at_head["shear"][row]),
-            head_moment=one_figure(at_head["moment"][row]),
-            moment=one_figure(at_peak["moment"][row]),
+            head_shear=_one_figure(at_head["shear"][row]),
+            head_moment=_one_figure(at_head["moment"][row]),
+            moment=_one_figure(at_peak["moment"][row]),
             depth=pile.ground - float(heights_of_peaks[row]),
             member=structure.member_names[members[row]],
+            p_multiplier=float(soil.multiplier[pile.embedded[0]]),
         )
         for row, pile in enumerate(piles)
     }
+
+
+def at_ground(response: Response, piles: Sequence[Pile]) -> dict[str, Floats]:
+    """Where the piles enter the ground: PROFILE as (pile, direction), and `axial` as (pile,)."""
+    members = np.array([pile.embedded[0] for pile in piles])
+    x = np.array(
+        [_x_at_height(response.structure, pile.embedded[0], pile.ground) for pile in piles]
+    )
+    return _across(response, np.array([pile.across for pile in piles]), members, x)
+
+
+def envelope_results(envelope: Envelope, piles: Sequence[Pile]) -> dict[str, PileResult]:
+    """By name. Each figure is its own greatest in size, so they need not act together.
+
+    In space that of each plane is taken, which puts their resultant on the safe side.
+    """
+    structure = envelope.structure
+    planes = [suffix for plane, suffix in _PLANES.items() if plane in structure.actions]
+    heads = np.array([pile.head for pile in piles])
+    tops, top_x = _tops(structure, piles)
+
+    def sizes(names: Sequence[str], items: Ints, x: Floats) -> Floats:
+        """(pile, name), with their signs."""
+        least, most = np.stack([envelope.bounds(Effects(name, items, x)) for name in names], -1)
+        return np.asarray(np.where(-least >= (1 - SAME_VALUE) * most, least, most))
+
+    moves = sizes(structure.directions[: structure.up + 1], heads, 0.0 * heads)
+    shears = sizes([f"shear{plane}" for plane in planes], tops, top_x)
+    moments = sizes([f"moment{plane}" for plane in planes], tops, top_x)
+    found = {}
+    for row, pile in enumerate(piles):
+        # The sign that turns each member's moment into the pile's.
+        signs = np.sign(structure.axes[:, 1] @ pile.across[0])
+        signs = signs if structure.kind == "plane" else np.ones(len(signs))
+        peaks = [_peak_in(envelope, f"moment{plane}", pile.members) for plane in planes]
+        _, member, x = max(peaks, key=lambda peak: abs(peak[0]))
+        top_sign = signs[tops[row]]
+        found[pile.name] = PileResult(
+            head=structure.node_names[pile.head],
+            sway=_one_figure(moves[row, :-1]),
+            settlement=0.0 - float(moves[row, -1]),
+            head_shear=_one_figure(top_sign * _sense(structure, tops)[row] * shears[row]),
+            head_moment=_one_figure(top_sign * moments[row]),
+            moment=_one_figure(signs[member] * np.array([peak[0] for peak in peaks])),
+            depth=pile.ground - float(_height(structure, np.array([member]), np.array([x]))[0]),
+            member=structure.member_names[member],
+            p_multiplier=None,
+        )
+    return found
+
+
+def _peak_in(envelope: Envelope, name: str, members: Ints) -> tuple[float, int, float]:
+    """A diagram's greatest value in size among some members, with its member and x."""
+    peaks = envelope.peaks(name)
+    count = len(envelope.structure.lengths)
+    rows = np.column_stack([members, members + count]).ravel()  # the least, and the greatest
+    row = rows[np.argmax(peaks.value[rows] >= (1 - SAME_VALUE) * peaks.value[rows].max())]
+    sign = -1 if row < count else 1
+    return sign * float(peaks.value[row]), int(row % count), float(peaks.x[row])
+
+
+def _one_figure(components: Floats) -> float:
+    """The one component of a plane frame, or the resultant of two in space."""
+    return float(components[0] if len(components) == 1 else np.hypot(*components)) + 0.0
+
+
+def _tops(structure: Structure, piles: Sequence[Pile]) -> tuple[Ints, Floats]:
+    """The member and the x of each pile's head."""
+    tops = np.array([pile.members[0] for pile in piles])
+    return tops, np.where(_sense(structure, tops) > 0, 0.0, structure.lengths[tops])
 
 
 def _places_of_greatest_moment(response: Response, piles: Sequence[Pile]) -> diagrams.Points:
@@ -187,6 +273,12 @@ def _height(structure: Structure, members: Ints, x: Floats) -> Floats:
     return np.asarray(first + (second - first) * (x / structure.lengths[members]))
 
 
+def _x_at_height(structure: Structure, member: int, height: float) -> float:
+    """Or the nearer end, if the member does not reach it."""
+    first, second = heights(structure)[member]
+    return float(np.clip((height - first) / (second - first), 0, 1) * structure.lengths[member])
+
+
 def _across(
     response: Response, directions: Floats, members: Ints, x: Floats, after: Mask | None = None
 ) -> dict[str, Floats]:
@@ -201,4 +293,4 @@ def _across(
             for name in PROFILE:
                 values[name] += own[name + suffix][:, None] * shares
     values["shear"] *= _sense(structure, members)[:, None]
-    return values
+    return values | {"axial": own["axial"]}

@@ -6,19 +6,21 @@ OpenBrIM's manual states them. Each layer uses its true depth and the effective 
 layers above it.
 """
 
-from dataclasses import dataclass
-from math import cos, radians, sin, tan
+from dataclasses import dataclass, replace
+from math import cos, hypot, radians, sin, tan
 from typing import ClassVar
 
 import numpy as np
+from msgspec import structs
 
 from plnframe.base.arrays import Floats, Ints
 from plnframe.frames.building.members import BuiltCurve, has_keys
 from plnframe.frames.structure.curves import TINY, Curve
 from plnframe.model.faults import Faults, Path
-from plnframe.model.schema import LARGEST, CurveTable
+from plnframe.model.schema import LARGEST, CurveTable, Model, Section
 
 _FIRST_CHORD = 0.1  # of y50: where a table of a clay's curve has its first point
+_SAME_DIAMETER = 1.05  # a ratio: 0.6 m may stand for 24 in, and 12 in for an HP12
 _AT_REST = 0.4  # the coefficient of earth pressure in sand
 
 
@@ -175,13 +177,64 @@ class LayeredSoil(Curve):
         return chords
 
 
-def soil_curves(table: CurveTable, path: Path, faults: Faults) -> BuiltCurve:
-    """An entry of [curves] whose type is soil. After an error, the curve is only a placeholder."""
-    is_sound = has_keys(table, "soil", ("surface", "diameter", "layers"), path, faults)
-    return BuiltCurve(type="soil", curve=_layered(table, path, faults) if is_sound else Curve())
+def with_soil(model: Model, faults: Faults) -> Model:
+    """The model with the p-y curves of each soil worked out. Its sections must be spelled out.
+
+    Piles of different diameters may share a soil that gives none, and then each gets a curve.
+    """
+    curves, members = dict(model.curves), dict(model.members)
+    for name, table in model.curves.items():
+        if table.type != "soil":
+            continue
+        path = ("curves", name)
+        curves[name] = BuiltCurve(type="soil", curve=Curve())  # a placeholder, after an error
+        if not has_keys(table, "soil", ("surface", "layers"), path, faults, ("diameter",)):
+            continue
+        soil = _layered(table, path, faults)
+        piles = {pile: member for pile, member in members.items() if member.foundation == name}
+        diameters = {pile: _diameter(model, pile, name, faults) for pile in piles}
+        for rank, diameter in enumerate(dict.fromkeys(diameters.values()) or [soil.diameter]):
+            own = f"{name} (diameter {diameter:.10g})" if rank else name
+            curves[own] = BuiltCurve(type="soil", curve=replace(soil, diameter=diameter))
+            for pile, member in piles.items():
+                if diameters[pile] == diameter:
+                    members[pile] = structs.replace(member, foundation=own)
+    return structs.replace(model, curves=curves, members=members)
 
 
-def _layered(curve: CurveTable, path: Path, faults: Faults) -> Curve:
+def _diameter(model: Model, pile: str, soil: str, faults: Faults) -> float:
+    """That of the pile's section, or its width. One that the soil states must agree with it."""
+    member, table, path = model.members[pile], model.curves[soil], ("curves", soil)
+    names = [member.section, *(point.section for point in member.taper)]
+    sections = [model.sections.get(str(name), Section()) for name in names]
+    widths = {section.diameter or section.width for section in sections}
+    if table.diameter is None:
+        if len(widths) == 1 and (width := widths.pop()):
+            return width
+        if all(str(name) in model.sections for name in names):  # or else that is the error
+            cause = f"'diameter' is missing, and pile '{pile}' has no one diameter or width"
+            faults.error(path, cause, "Give the soil one, or give the section its dimensions.")
+        return 1.0
+    # A pile that is not round may face the soil with either side, or count by its diagonal.
+    sides = [(part.diameter or part.width or 0.0, part.depth or 0.0) for part in sections]
+    least = min(min(filter(None, pair), default=0.0) for pair in sides)
+    most = max(hypot(*pair) for pair in sides)
+    depth = sum(layer.thickness for layer in table.layers or ())
+    unit = f" {model.units.length}" if model.units else ""
+    if least and not least / _SAME_DIAMETER <= table.diameter <= most * _SAME_DIAMETER:
+        against = f"its pile's section has {sides[0][0]:g}{unit}, in member '{pile}'"
+        remedy = "Leave it out, and each pile takes its own."
+    elif not least and table.diameter > depth:
+        against, remedy = f"its layers are only {depth:g}{unit} deep", "Check the units of both."
+    else:
+        return table.diameter
+    cause = f"this soil is for a diameter of {table.diameter:g}{unit}, but {against}"
+    if not any(found.code == "soil_diameter" and found.name == soil for found in faults.found):
+        faults.doubt("soil_diameter", (*path, "diameter"), cause, remedy, name=soil)
+    return table.diameter
+
+
+def _layered(curve: CurveTable, path: Path, faults: Faults) -> LayeredSoil:
     """Layers, with the depth and the overburden at each boundary.
 
     A value after `or` stands in for a missing key.

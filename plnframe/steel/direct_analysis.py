@@ -335,13 +335,15 @@ def solve_for_strength(problem: FrameProblem, solve: Solver) -> FrameResult:
         notional={name: ALPHA * loads for name, loads in problem.notional.items()},
     )
     result = solve(amplified)
+    solved = {name: case.response for name, case in result.cases.items() if case.response}
+    responses: dict[str, Response] = {}
+    # Piles in a group have a structure for each way that they move.
+    for structure in dict.fromkeys(response.structure for response in solved.values()):
+        names = [name for name in solved if solved[name].structure is structure]
+        divided = _with_divided_soil(structure)
+        alike = joined([_divided(solved[name], divided) for name in names])
+        responses.update(zip(names, alike, strict=True))
     structure = _with_divided_soil(problem.structure)
-    solved = {
-        name: _divided(case.response, structure)
-        for name, case in result.cases.items()
-        if case.response
-    }
-    responses = dict(zip(solved, joined([*solved.values()]), strict=True))
     cases = {name: _divided_case(case, responses.get(name)) for name, case in result.cases.items()}
     fallen = {name for name, case in cases.items() if case.carried is not None}
     findings = tuple(

@@ -7,9 +7,10 @@ import numpy as np
 import plnframe
 import pytest
 from models import EI, frame, solved
-from piles import STIFF, pile, site
 from pytest import approx
 from support import DECKS
+
+from piles import STIFF, pile, site
 
 K = 5000.0
 DECAY = (K / (4 * EI)) ** 0.25
@@ -73,7 +74,7 @@ def row_of_piles():
     nodes, members, loads = {}, {}, []
     for n in range(30):
         nodes |= {f"h{n}": [n, 0], f"t{n}": [n, -50]}
-        members[f"p{n}"] = {"nodes": [f"h{n}", f"t{n}"], "p_multiplier": 1 if n else 0.05} | SOIL
+        members[f"p{n}"] = {"nodes": [f"h{n}", f"t{n}"], "foundation": K if n else K / 20}
         loads.append({"node": f"h{n}", "fx": 20 + n})
     model = frame(nodes, members, {f"t{n}": "pinned" for n in range(30)}, {"nodal": loads})
     model["combinations"] = {"less": {"load": 0.5}, "more": {"load": -2}}
@@ -109,19 +110,6 @@ def test_data_have_the_same_figures_and_are_narrowed(row_of_piles):
     data = json.loads(plnframe.format(row_of_piles, "json", **chosen))["problems"][0]["piles"]
     assert data == {"more": [{"pile": "p7", **vars(expected)}]}
     assert f"pile,p7,,moment,{expected.moment!r}" in plnframe.format(row_of_piles, "csv", **chosen)
-
-
-def test_the_summary_says_that_design_envelopes_are_left_out():
-    model = frame(
-        {"A": [0, 0], "B": [0, -9], "C": [5, 0]}, {"AB": SOIL, "AC": {}}, {"B": "pinned", "C": "roller"}, PUSH
-    )
-    model["cases"]["live"] = {"patterned": True, "distributed": [{"member": "AC", "direction": "y", "w": -10}]}
-    model["combinations"] = {"still": {"load": 1}, "patterned": {"load": 1, "live": 1}}
-    run = plnframe.solve(plnframe.read(model))
-    assert "left out of the piles' figures" in plnframe.format(run, "summary")
-    assert "left out of the piles' figures" not in plnframe.format(run, "summary", cases="still")
-    with pytest.raises(plnframe.InputError, match="patterned"):
-        plnframe.plot(run, show="piles", case="patterned")
 
 
 def test_every_format_has_the_table_of_piles():

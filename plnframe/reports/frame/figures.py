@@ -301,7 +301,7 @@ def _in_soil(response: Response, number: int, curve: Curve) -> Iterator[Working]
         member = f"member {plain(structure.member_names[members[rows[0]]])}"
         multiplier = float(bed.multiplier[members[rows[0]]])
         if multiplier != 1:
-            member += f" (p-multiplier {multiplier:g})"
+            member += f" (p-multiplier {multiplier:.3g})"
         if curve.surface is None:
             yield Working(
                 axes, [member], moves[rows], forces[rows], 0.0, f"along {member}", multiplier

@@ -3,10 +3,11 @@
 import numpy as np
 import plnframe
 import pytest
-from models import analysed, frame, solved
-from piles import INERTIA, STIFF, pile, site, stiff_clay
+from models import analysed, solved
 from pytest import approx
 from scipy.linalg import solve_banded
+
+from piles import INERTIA, STIFF, pile, site, stiff_clay
 
 Y50 = 0.0075
 
@@ -118,16 +119,6 @@ def test_a_multiplier_survives_joined_nodes_and_a_workbook(tmp_path):
 def test_what_would_do_nothing_is_refused(model, words):
     with pytest.raises(plnframe.InputError, match=words):
         plnframe.read(model)
-
-
-def test_a_load_against_the_leading_row_is_warned_of():
-    nodes = {"A": [0, 0], "B": [0, -9], "C": [2, 0], "D": [2, -9]}
-    members = {"AC": {}, "AB": {"foundation": 5e3, "p_multiplier": 0.4}, "CD": {"foundation": 5e3, "p_multiplier": 0.8}}
-    model = frame(nodes, members, {"B": "pinned", "D": "pinned"}, {"nodal": [{"node": "A", "fx": 100}]})
-    assert not analysed(model | {"combinations": {"slight": {"load": -0.1}}}).warnings
-    (warning,) = analysed(model | {"combinations": {"reversed": {"load": -1}}}).member_warnings
-    assert (warning.member, warning.case) == ("AB", "reversed")
-    assert "towards -x, so this pile leads, but its p-multiplier of 0.4 is below the last row's 0.8" in warning.cause
 
 
 def test_a_strength_in_the_wrong_units_is_doubted():

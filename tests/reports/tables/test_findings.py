@@ -18,9 +18,8 @@ def warned(name, count=1):
     run = plnframe.solve(plnframe.read(DECKS / name))
     first, *rest = run.results
     member, case = first.problem.structure.member_names[0], next(iter(first.cases))
-    found = [warning("twists", "it <twists>", member=member, case=case)] * count + [
-        warning("leans", "=leans", member="last")
-    ]
+    found = [warning(f"twists_{n}", "it <twists>", member=member, case=case) for n in range(count)]
+    found.append(warning("leans", "=leans", member="last"))
     return run, replace(run, results=(first.with_findings(*found), *rest)), member, case
 
 

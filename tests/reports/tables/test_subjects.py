@@ -55,6 +55,8 @@ def test_round_off_is_hidden_from_readers_only(round_off, shown):
 
 @pytest.mark.parametrize("name", ["portal.toml", "pile_bent.toml", "srframe_gable.dat"])
 def test_json_that_an_earlier_release_stored_still_compares_equal(name):
-    fresh = cli("run", DECKS / name, "--format", "json").stdout
+    # That release gave piles in a group no p-multipliers of its own accord.
+    text = (DECKS / name).read_text().replace(' foundation = "site"', ' foundation = "site", p_multiplier = 1')
+    fresh = cli("run", "-", "--format", "json", stdin=text).stdout
     compared = cli("diff", DATA / "stored_results" / f"{name}.json", "-", stdin=fresh)
     assert compared.exit_code == 0, compared.stdout
