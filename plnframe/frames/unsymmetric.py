@@ -78,12 +78,13 @@ def _with_warping_held(structure: Structure) -> Structure:
     """
     twists = structure.shear_centres.any(axis=1)
     torsion, runs = structure.actions["torsion"], Topology(structure).physical_members
-    is_held = structure.supports.fixed[:, structure.is_rotation].all(axis=1)[structure.ends]
+    is_held = structure.supports.fixed[structure.ends][..., structure.is_rotation].all(axis=2)
     for action in structure.actions.values():
         is_held &= np.isinf(action.springs)
     is_finish = runs.places > runs.length[:, None] / 2
     at_start, at_finish = (
-        runs.total(1.0 * (is_held & side).any(axis=1)) > 0 for side in (~is_finish, is_finish)
+        runs.total(np.sum(is_held & side, axis=1, dtype=float)) > 0
+        for side in (~is_finish, is_finish)
     )
     warping = structure.actions["major"].modulus * structure.sections.thin_walled()[:, 0]
     decay = runs.least(np.sqrt(np.where(twists, warping / torsion.rigidity, 0.0)))  # a
@@ -190,7 +191,8 @@ def _may_carry_wheels(problem: FrameProblem) -> Mask:
     """The members that a moving load may bend: those on its way, and any with a rigid end."""
     structure, model = problem.structure, problem.model
     ways = [line.path for line in model.influence.values()]
-    ways += [way for load in model.moving.values() for way in load.deck or [load.path]]
+    for load in model.moving.values():
+        ways += [load.path, *(load.deck or ())]
     on_way = [str(name) for way in ways for name in way or ()]
     return (np.isin(structure.member_names, on_way) | ~_is_pin_ended(structure)) & bool(ways)
 
@@ -214,10 +216,10 @@ def _is_bent(problem: FrameProblem, responses: list[Response], action: str) -> M
     np.maximum.at(at_nodes, structure.ends, (forces * sections.asymmetry.any(axis=1))[:, None])
     radius = np.nan_to_num(np.sqrt(sections.of(INERTIA) / sections.of(AREA)))
     is_beam = moments > _TRUSS_MOMENT * radius * at_nodes[structure.ends].max(axis=1)
-    loads = (
-        load for case in problem.model.cases.values() for load in (*case.point, *case.distributed)
-    )
-    is_loaded = np.isin(structure.member_names, [str(load.member) for load in loads])
+    cases = problem.model.cases.values()
+    loaded = [str(load.member) for case in cases for load in case.point]
+    loaded += [str(load.member) for case in cases for load in case.distributed]
+    is_loaded = np.isin(structure.member_names, loaded)
     return np.asarray(is_beam & (is_loaded | ~_is_pin_ended(structure)))
 
 

@@ -54,6 +54,8 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     more = f", and {len(rows) - len(texts)} more" if len(rows) > len(texts) else ""
     heading = f"I and J in {unit}4" if model.kind == "grid" else f"A in {unit}2, I in {unit}4"
     yield Line(f"Shapes ({heading}): {', '.join(texts)}{more}")
+    if result.problem.structure.sections.table.skews.any():
+        yield Line("A single angle's I, forces and deflections are in its principal axes.", "note")
 
 
 def _looked_up(result: FrameResult) -> dict[str, dict[str, Any]]:
