@@ -200,10 +200,11 @@ def code_of(model: Model) -> Code | None:
 
 
 def generated_combinations(model: Model, faults: Faults) -> dict[str, Factors]:
-    """The combinations that the kinds of the cases call for."""
+    """The combinations that the kinds of the cases call for. A moving load is a live load."""
     code = code_of(model)
     _check_keys(model, code is not None, faults)
-    return {} if code is None else expand(code, cases_with_kinds(model), faults)
+    moving = {name: Case(kind="live") for name in model.moving if name not in model.cases}
+    return {} if code is None else expand(code, {**cases_with_kinds(model), **moving}, faults)
 
 
 def cases_with_kinds(model: Model) -> Cases:

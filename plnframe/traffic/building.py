@@ -286,7 +286,7 @@ def _influence_request(
     if asked.node is None:
         key, name, index = "member", asked.member, structure.member_index
     if str(name) not in index:
-        faults.unknown((*place, key), key, name, index)
+        faults.unknown((*place, key), key, str(name), index)
     faults.raise_errors()
     number, section, where = index[str(name)], None, f"{key} '{name}'"
     loading = no_loads(structure.supports.fixed.shape, structure.actions)

@@ -211,7 +211,8 @@ class DeckLanes(Term):
         return found
 
     def arrangements(self, effects: Effects, signs: Floats) -> list[tuple[Weight, ...]]:
-        deck, rule, found = self.roadway.deck, self.roadway.rule, []
+        deck, rule = self.roadway.deck, self.roadway.rule
+        found: list[tuple[Weight, ...]] = []
         axle_tracks, lane_tracks = cache(deck.axle_tracks), cache(deck.lane_tracks)
         for part, across in self._in_parts(effects, signs):
             layouts = self.layouts(effects.taken(part), signs[part])

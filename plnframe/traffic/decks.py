@@ -167,20 +167,19 @@ class Deck:
             outer = far if line.share > 1 else near
             stations = np.hstack([stations, [near, far] if len(near) == len(far) else [outer] * 2])
         distance = np.clip(np.array([1 - line.share, line.share]) @ stations, line.first, line.last)
-        members, x = np.moveaxis(
-            [girder.locate(at) for girder, at in zip(pair, stations, strict=True)], 0, -1
-        )
+        points = [girder.locate(at) for girder, at in zip(pair, stations, strict=True)]
+        members, x = map(np.column_stack, zip(*points, strict=True))
         close = _PARALLEL * (line.last - line.first)
         is_new = (np.abs(distance[:, None] - real.distance) > close).all(axis=1)
         is_new &= ~np.tril(np.abs(distance[:, None] - distance) <= close, -1).any(axis=1)
         slant = self.structure.lengths[real.member] / np.ptp(self.beam_offsets[real.member], axis=1)
         columns = (
             np.append(real.distance, distance[is_new]),
-            np.vstack([np.c_[real.member, real.member], members[is_new].astype(int)]),
+            np.vstack([np.c_[real.member, real.member], members[is_new]]),
             np.vstack([np.c_[real.x, real.x], x[is_new]]),
             np.append(slant * width / 2, np.zeros(is_new.sum())),
         )
-        return Bearers(line, *(column[np.argsort(columns[0])] for column in columns))
+        return Bearers._make([line, *(column[np.argsort(columns[0])] for column in columns)])
 
     def strips(self, centre: float, width: float) -> list[tuple[float, float, float]]:
         """A load of some width, cut at the girders and the nodes of cross-beams.

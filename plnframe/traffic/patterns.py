@@ -5,6 +5,7 @@ node, comes and goes whole. A distributed load stops wherever the line changes s
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ from plnframe.traffic.unit_loads import Components, HeldMembers, UnitLoads, smoo
 
 _VALUES_AT_ONCE = 150_000  # parts times effects, which bounds the memory
 _FINER = 4  # parts of each smooth length, on a taper or a foundation, which gives six digits
-_ROUND_OFF = 1e-12  # of the largest load: what is left beyond the end of a distributed one
+_ROUND_OFF = 1e-12  # of the largest load, or of a part's length
 _SLIGHT = 1e-4  # of a line's size on a part: a change of sign so slight adds only its square
 _FAINT = 1e-9  # of an effect's largest part: one so far away need not be cut at its zeros
 _SPARES = 2  # a section lies in no more parts than the two triangles of one load
@@ -152,6 +153,14 @@ def _distributed_parts(structure: Structure, loading: Loading) -> _Parts:
     return _Parts._make(map(np.concatenate, zip(*found, strict=True)))
 
 
+def _parts_of(structure: Structure, loading: Loading) -> _Parts:
+    """In each member the distributed parts come first."""
+    both = _distributed_parts(structure, loading), _point_parts(structure, loading)
+    parts = _Parts._make(map(np.concatenate, zip(*both, strict=True)))
+    order = np.lexsort((parts.start, parts.length == 0, parts.member))
+    return _Parts._make(column[order] for column in parts)
+
+
 class PatternedCase(Term):
     """A term, from the frame's response to the `whole` of a case."""
 
@@ -160,36 +169,24 @@ class PatternedCase(Term):
         self.quantities, self._whole = quantities(structure), whole
         self._known: dict[Any, Floats] = {}
         self._known_at_nodes: dict[Any, Extreme] = {}
-        self._kinds, loading = _kinds(structure), whole.loading
-        both = zip(
-            _distributed_parts(structure, loading), _point_parts(structure, loading), strict=True
-        )
-        parts = _Parts._make(map(np.concatenate, both))
-        order = np.lexsort((parts.start, parts.length == 0, parts.member))
-        self._parts = parts = _Parts._make(column[order] for column in parts)
-        self._nodes = nodes = np.flatnonzero(loading.nodal.any(axis=1))
-        # The loads that each row puts on two nodes, by (row, power, end, direction).
-        part = np.arange(len(order)).repeat(len(KNOTS))
-        x = parts.start[:, None] + parts.length[:, None] * KNOTS
-        held, members = HeldMembers(system), parts.member[part]
+        self._kinds, self._parts = _kinds(structure), _parts_of(structure, whole.loading)
+        parts, nodal, held = self._parts, whole.loading.nodal, HeldMembers(system)
+        self._nodes = nodes = np.flatnonzero(nodal.any(axis=1))
+        # The loads that each row puts on two nodes, as cubics by (row, power, end, direction).
+        part = np.arange(len(parts.member)).repeat(len(KNOTS))
+        members, x = parts.member[part], parts.start[:, None] + parts.length[:, None] * KNOTS
         at_knots = held.on_nodes(members, held.end_forces(members, x.ravel(), self._loads_of(part)))
-        on_nodes = np.zeros((len(order) + len(nodes) + _SPARES, len(KNOTS), *at_knots.shape[1:]))
-        on_nodes[: len(order)] = np.einsum(
-            "pk,rked->rped", TO_POWERS, at_knots.reshape(-1, *on_nodes.shape[1:])
-        )
-        on_nodes[len(order) : -_SPARES, 0, 0] = times(
-            structure.to_support[nodes], loading.nodal[nodes]
-        )
+        at_knots = at_knots.reshape(-1, len(KNOTS), 2, nodal.shape[1])
+        direct = np.zeros((len(nodes) + _SPARES, *at_knots.shape[1:]))
+        direct[:-_SPARES, 0, 0] = times(structure.to_support[nodes], nodal[nodes])
+        on_nodes = np.vstack([np.einsum("pk,rked->rped", TO_POWERS, at_knots), direct])
         ends = np.vstack([structure.ends[parts.member], np.c_[nodes, nodes], [[0, 0]] * _SPARES])
-        is_reached = np.zeros(loading.nodal.shape, bool)
+        is_reached, is_used = np.zeros(nodal.shape, bool), on_nodes.any(axis=(0, 1))
         np.logical_or.at(is_reached, ends, on_nodes.any(axis=1))
-        self._solved, is_used = UnitLoads(held, is_reached), on_nodes.any(axis=(0, 1))
-        self._on_nodes, self._numbers = (
-            on_nodes[:, :, is_used],
-            self._solved.number[ends][:, is_used],
-        )
+        self._solved, self._on_nodes = UnitLoads(held, is_reached), on_nodes[:, :, is_used]
+        self._numbers = self._solved.number[ends][:, is_used]
         shape = parts.shape * np.where(parts.length > 0, parts.length, 1)[:, None]
-        self._shape = np.vstack([shape, np.tile([1.0, 0.0], (len(nodes) + _SPARES, 1))]).T
+        self._shape = np.vstack([shape, np.tile([1.0, 0.0], (len(direct), 1))]).T
 
     def noise(self, name: str) -> float:
         return FixedCase(self._whole).noise(name)
@@ -198,9 +195,10 @@ class PatternedCase(Term):
         if effects.name in QUANTITIES:
             effects = self._plainest(effects)
         # One pass serves both signs, and the side of a point load stands in for the sign.
-        sides = 0 * signs if effects.after is None else effects.after
+        sides = np.zeros(len(signs)) if effects.after is None else effects.after.astype(float)
         both = remembered(self._known, effects, sides, lambda some, _: self._adverse(some))
-        return np.reshape(both, (-1, 2))[np.arange(len(signs)), (signs > 0).astype(int)]
+        least, greatest = np.reshape(both, (-1, 2)).T
+        return np.where(signs > 0, greatest, least)
 
     def _plainest(self, effects: Effects) -> Effects:
         """The same effects, such that those which must be equal are asked about once."""
@@ -304,15 +302,17 @@ class PatternedCase(Term):
         effect, rank = ragged(np.searchsorted(parts.member, members, "right") - first)
         part = first[effect] + rank
         gone, length = x[effect] - parts.start[part], parts.length[part]
-        is_before = (gone > 0) | ((gone == 0) & (length == 0) & after[effect])
-        is_cut = (gone > 0) & (gone < length)
-        cut, t = effect[is_cut], gone[is_cut] / length[is_cut]
-        start, end, row = np.zeros(len(part)), np.ones(len(part)), part
-        end[is_cut] = t
-        spare = np.arange(len(cut)) - np.searchsorted(cut, cut) - _SPARES  # counted from the end
-        columns.cut_part[spare, cut], columns.cut_at[spare, cut] = part[is_cut], t
-        effect, part, row = np.r_[effect, cut], np.r_[part, part[is_cut]], np.r_[row, spare]
-        start, end, is_before = np.r_[start, t], np.r_[end, 0 * t + 1], np.r_[is_before, t < 0]
+        has_begun = gone > _ROUND_OFF * length
+        is_before = has_begun | ((gone == 0) & (length == 0) & after[effect])
+        # A part that holds the section ends there, and the rest of it is added in a spare row.
+        cut = np.flatnonzero(has_begun & (gone < (1 - _ROUND_OFF) * length))
+        t, spare = gone[cut] / length[cut], np.arange(len(cut)) - _SPARES
+        spare -= np.searchsorted(effect[cut], effect[cut])
+        columns.cut_part[spare, effect[cut]], columns.cut_at[spare, effect[cut]] = part[cut], t
+        row, start = np.append(part, spare), np.append(np.zeros(len(part)), t)
+        effect, part = np.append(effect, effect[cut]), np.append(part, part[cut])
+        is_before, end = np.pad(is_before, (0, len(cut))), np.ones(len(part))
+        end[cut] = t
         knots = start + (end - start) * KNOTS[:, None]
         point = np.tile(np.arange(len(part)), len(KNOTS))
         at = (parts.start[part] + parts.length[part] * knots).ravel()
@@ -335,7 +335,7 @@ class PatternedCase(Term):
         """The same as lengths of the parts themselves, in order of effects, and joined up."""
         row, effect = np.nonzero(is_whole)
         whole = row, effect, np.zeros(len(row)), np.ones(len(row))
-        row, effect, start, end = map(np.append, whole, pieces)
+        row, effect, start, end = _Loaded._make(map(np.append, whole, pieces))
         for spare in range(-_SPARES, 0):
             part, at = columns.cut_part[spare, effect], columns.cut_at[spare, effect]
             is_spare = row == len(self._on_nodes) + spare
@@ -344,33 +344,31 @@ class PatternedCase(Term):
             row = np.where(is_spare, part, row)
         return _joined(_Loaded(row, effect, start, end))
 
+    @cached_property
+    def _names(self) -> list[str]:
+        """Those of the rows."""
+        structure, names = self.structure, []
+        for member, x, length, _, _ in zip(*self._parts, strict=True):
+            name = structure.member_names[member]
+            names.append(name if length else f"{name} (at {x:.4g})")
+        return names + [f"node {structure.node_names[node]}" for node in self._nodes]
+
     def _spans(self, loaded: _Loaded, count: int) -> list[tuple[str, ...]]:
         """What is loaded for each effect, in words."""
-        structure, parts, nodes = self.structure, self._parts, self._nodes
-        names = [structure.member_names[member] for member in parts.member]
-        names = [
-            name if length else f"{name} (at {x:.4g})"
-            for name, x, length in zip(names, parts.start, parts.length, strict=True)
-        ]
-        names += [f"node {structure.node_names[node]}" for node in nodes]
-        # Along each member as fractions of it, where its first distributed part stands for all.
-        lengths = np.append(structure.lengths[parts.member], np.ones(len(nodes)))
-        is_spread = np.append(parts.length > 0, nodes < 0)
-        origin = np.pad(parts.start, (0, len(nodes))) / lengths * is_spread
-        width = np.where(is_spread, np.pad(parts.length, (0, len(nodes))) / lengths, 1)
-        leader = np.where(
-            is_spread,
-            np.pad(np.searchsorted(parts.member, parts.member), (0, len(nodes))),
-            np.arange(len(names)),
-        )
-        row, effect, *ends = loaded
-        row, effect, start, end = _joined(
-            _Loaded(leader[row], effect, *(origin[row] + width[row] * t for t in ends))
-        )
-        words = np.array(names, object)[row]
-        short = np.flatnonzero(end - start < 1 - _SLIGHT)
-        ends = ((t[short] * lengths[row[short]]).tolist() for t in (start, end))
-        words[short] = list(map("{} ({:.4g} to {:.4g})".format, words[short], *ends))
+        parts, (row, effect, start, end) = self._parts, loaded
+        names = np.array(self._names, object)
+        # The distributed parts of a member are joined up as fractions of it, under its first.
+        spread = np.flatnonzero(np.isin(row, np.flatnonzero(parts.length)))
+        member, origin, length, _, _ = (column[row[spread]] for column in parts)
+        row, start, end = row.copy(), start.copy(), end.copy()
+        row[spread] = np.searchsorted(parts.member, member)
+        for t in (start, end):
+            t[spread] = (origin + length * t[spread]) / self.structure.lengths[member]
+        row, effect, start, end = _joined(_Loaded(row, effect, start, end))
+        words, short = names[row], np.flatnonzero(end - start < 1 - _SLIGHT)
+        lengths = self.structure.lengths[parts.member[row[short]]]
+        places = ((t[short] * lengths).tolist() for t in (start, end))
+        words[short] = list(map("{} ({:.4g} to {:.4g})".format, words[short], *places))
         return _by_effect(words.tolist(), effect, count)
 
 
@@ -393,7 +391,8 @@ def _cut_at_zeros(columns: _Columns) -> tuple[Floats, _Loaded]:
     last = np.zeros(len(row))
     last[line] = zeros
     line = np.append(line, np.arange(len(row)))
-    start, end = np.append(np.roll(zeros, 1) * ~is_first, last), np.append(zeros, 0 * last + 1)
+    start = np.append(np.where(is_first, 0.0, np.roll(zeros, 1)), last)
+    end = np.append(zeros, np.ones(len(last)))
     return whole, _Loaded(row[line], effect[line], start, end)
 
 
@@ -420,7 +419,7 @@ def _areas(columns: _Columns, loaded: _Loaded) -> Floats:
 def _joined(loaded: _Loaded) -> _Loaded:
     """The lengths in order of effects and rows, with those that meet made one."""
     order = np.lexsort((loaded.start, loaded.row, loaded.effect))
-    row, effect, start, end = (column[order] for column in loaded)
+    row, effect, start, end = _Loaded._make(column[order] for column in loaded)
     is_new: Mask = (np.diff(row, prepend=-1) != 0) | (np.diff(effect, prepend=-1) != 0)
     is_new |= start - np.roll(end, 1) > _FAINT
     ends = np.maximum.reduceat(end, np.flatnonzero(is_new))

@@ -79,7 +79,7 @@ class Roadway:
     @cached_property
     def lane_edges(self) -> Floats:
         """Those of the lane at each place, (place, side)."""
-        return self.places[:, None] + np.array([-0.5, 0.5]) * self.rule.width
+        return np.add.outer(self.places, [-self.rule.width / 2, self.rule.width / 2])
 
     @cached_property
     def strip_edges(self) -> Floats:

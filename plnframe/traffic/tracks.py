@@ -148,7 +148,8 @@ class FloorTrack(Track):
         """By the lever rule."""
         places = self.crossings.distance
         bays_along = np.interp(distance, places, np.arange(len(places)))
-        return super().share_at(distance) * (1 - np.abs(bays_along - self._crossing(distance)))
+        lever: Floats = 1 - np.abs(bays_along - self._crossing(distance))
+        return super().share_at(distance) * lever
 
     def locate(self, distance: Floats) -> tuple[Ints, Floats]:
         crossing = self._crossing(distance)

@@ -56,7 +56,7 @@ def unit_weights(structure: Structure, members: Ints) -> Components:
 
 def from_start(structure: Structure, name: str, x: Floats) -> list[tuple[int, Floats]]:
     """Which of the forces on a member's first end add to a diagram at each x, and by how much."""
-    parts = [(name, np.ones(len(x)))]
+    parts: list[tuple[str, Floats]] = [(name, np.ones(len(x)))]
     if name.startswith("moment") and x.any():
         parts.append((name.replace("moment", "shear"), x))
     found = []
@@ -240,10 +240,10 @@ class UnitLoads:
         if name not in QUANTITIES:
             direction = companions(structure, name).index(name)
             if is_movement(name):
-                return self._displacements[items, direction]
+                return np.asarray(self._displacements[items, direction])
             support = np.zeros(len(structure.node_names), int)
             support[structure.supports.nodes] = np.arange(len(structure.supports.nodes))
-            return self._reactions[support[items], direction]
+            return np.asarray(self._reactions[support[items], direction])
         found = np.zeros((len(x), self._start_forces.shape[2]))
         for slot, arm in () if is_movement(name) else from_start(structure, name, x):
             found += arm[:, None] * self._start_forces[items, slot]

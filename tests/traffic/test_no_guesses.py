@@ -150,6 +150,29 @@ def test_a_slip_stops_until_it_is_accepted(name, code, load):
     assert analysed(model_in(name) | {"accept": {code: [load]}}).status == "ok"
 
 
+def test_a_crane_is_a_live_load_in_generated_combinations():
+    """Under a wheel at x, the moment is 1.6 * 2 x (25 - x) + 0.4 x (30 - x) / 2."""
+    worst = analysed(model_in("crane_left_out.toml")).envelope("AB")["moment"]["max"]
+    assert worst.value == approx(86**2 / (4 * 3.4))
+    assert worst.case.endswith("1.2 D + 1.6 L + 1.6 crane")
+
+
+@pytest.mark.parametrize(
+    ("loads", "least", "spans"),
+    [
+        ({}, 0, None),
+        ({"nodal": [{"node": "A", "mz": 16}, {"node": "B", "mz": 8}]}, -16, ("node A",)),
+        ({"point": [{"member": "b", "at": 2, "fy": 8}, {"member": "b", "at": 6, "fy": -8}]}, -12, ("b (at 2)",)),
+        ({"distributed": [{"member": "b", "direction": "y", "w": [0, 3], "to": 4}]}, -8.71, ("b (0 to 4)",)),
+    ],
+)
+def test_each_kind_of_load_is_patterned_alone(loads, least, spans):
+    model = model_in("patterned_shear.toml") | {"cases": {"L": {"patterned": True} | loads}}
+    worst = analysed(model).design_envelopes["S"].members["b"]["moment"]["min"]
+    assert worst.value == approx(least, abs=0.05)
+    assert (worst.governed_by["L"].spans if worst.governed_by else None) == spans
+
+
 def test_deflection_between_nodes_is_in_every_greatest_value(tmp_path):
     """P L³ / 48 EI + 5 w L⁴ / 384 EI."""
     file = FAULTS / "moving_deflection.toml"
