@@ -51,8 +51,7 @@ from plnframe.reports.units import ShownUnit, shown_unit
 from plnframe.stations.model import Problem
 from plnframe.steel.figures import ratios_panel
 from plnframe.traffic.bridges.description import Bridge
-from plnframe.traffic.bridges.figures import share_panels
-from plnframe.traffic.figures import influence_panel, traffic_panels
+from plnframe.traffic.figures import influence_panel, share_panels, traffic_panels
 
 _PLANES = {"_minor": ", minor axis", "_axial": " along members"}
 _ON_REQUEST = ("piles", "sections", "reactions", "combinations")  # not on the default sheet

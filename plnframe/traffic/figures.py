@@ -1,6 +1,8 @@
-"""Influence lines and surfaces, and the envelopes of moving loads."""
+"""Influence lines and surfaces, the envelopes of moving loads, and the shares of girders."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
+from math import ceil
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,16 +10,30 @@ from matplotlib.axes import Axes
 from plnframe.base.arrays import largest
 from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import FrameResult
-from plnframe.reports.drawing.page import BLUE, INK, RED, Panel, figure_text, plain
+from plnframe.reports.drawing.page import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    RED,
+    Panel,
+    UnitNames,
+    figure_text,
+    plain,
+)
 from plnframe.reports.drawing.panels import diagram_panel
 from plnframe.reports.drawing.scene import Trace, View, firsts
 from plnframe.reports.frame.figures import envelope_panels
 from plnframe.reports.frame.scene import points_on
 from plnframe.reports.units import ShownUnit
+from plnframe.traffic.bridges.comparison import SectionComparison, compare
+from plnframe.traffic.bridges.description import Bridge
 from plnframe.traffic.tables import notes_on
 
 _NOISE = 1e-7  # of the largest value
 _MOST_NODES_NAMED = 16
+_STYLES = {"grid": (BLUE, "o-"), "harmonic": (RED, "s--"), "plate": (GREEN, "^:")}
+_MOST_VALUED = 9
 _FEW_MEMBERS, _FEWER_STEPS = 10, 8  # each point of a moving load's envelope takes a search
 
 
@@ -111,3 +127,35 @@ def traffic_panels(
             notes = ["The moving load alone.", *notes_on(result, name)]
             for quantity, panel in envelope_panels(view, result.moving[name], forces, steps, notes):
                 yield quantity, f"envelope of {plain(name, 60)}", panel
+
+
+def share_panels(result: FrameResult, case: str | None, units: UnitNames) -> Iterator[Panel]:
+    """A section where the whole deck has no moment has no shares."""
+    comparison = compare(result.problem, result)
+    for section in comparison.sections:
+        if case in (None, section.load) and section.beam_moment:
+            title = (
+                f"Girder shares: {plain(section.load, 60)}, at x = {figure_text(section.x)} "
+                f"{units.length}"
+            ).strip()
+            moment = f"{figure_text(section.beam_moment)} {units.moment}".strip()
+            note = f"Fractions of the moment in the whole deck as one beam, {moment}."
+            yield Panel(title, note, partial(_draw_shares, comparison.bridge, section))
+
+
+def _draw_shares(bridge: Bridge, section: SectionComparison, axes: Axes) -> None:
+    offsets, count = bridge.offsets, bridge.girder_count
+    for method, found in section.methods.items():
+        colour, style = _STYLES[method]
+        face = colour if method == "grid" else "none"
+        axes.plot(
+            offsets, found.shares or (), style, color=colour, mfc=face, ms=5, lw=1, label=method
+        )
+    axes.axhline(0, color=INK, lw=0.5)
+    axes.axhline(1 / count, color=GREY, lw=0.6, ls="-.", label="equal shares")
+    step, shares = ceil(count / _MOST_VALUED), section.methods["grid"].shares or ()
+    ticks = [f"{girder}\n{round(share, 3) + 0.0:.3f}" for girder, share in enumerate(shares, 1)]
+    axes.set_xticks(offsets[::step], ticks[::step], size=8)
+    axes.set(xlabel="Girder, and its share by the grid", ylabel="Share of the moment")
+    axes.margins(0.08, 0.15)
+    axes.legend(loc="best")
