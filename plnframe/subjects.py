@@ -29,7 +29,11 @@ from plnframe.steel.connections import known_units, plain_connection
 
 
 def spell_out_and_build(
-    model: Model, number: int = 1, origin: object = None, with_units: Collection[Path] = ()
+    model: Model,
+    number: int = 1,
+    origin: object = None,
+    with_units: Collection[Path] = (),
+    in_workbook: bool = False,
 ) -> tuple[FrameProblem, list[Fault]]:
     """The problem and its warnings. Raises InvalidModel.
 
@@ -54,7 +58,7 @@ def spell_out_and_build(
         raise InvalidModel(spelling.as_written(error.faults)) from None
     warnings = spelling.as_written(warnings)
     problem = replace(problem, model=values.with_confirmations(problem.model))
-    return problem, settled(warnings, model.accept) if origin is None else warnings
+    return problem, settled(warnings, model.accept, in_workbook) if origin is None else warnings
 
 
 def _build(
@@ -131,6 +135,7 @@ def solve_model(
     method: str | None,
     max_iterations: int | None,
     as_punched: bool | None = None,
+    in_workbook: bool = False,
 ) -> FrameResult:
     """The engine's result, with what each subject adds. A design solves several problems so.
 
@@ -159,13 +164,15 @@ def solve_model(
         return result
 
     if not problem.model.uses_direct_analysis:
-        return _with_doubts_settled(solve(problem), as_punched)
+        return _with_doubts_settled(solve(problem), as_punched, in_workbook)
     from plnframe.steel.design import analyse_for_design
 
-    return _with_doubts_settled(analyse_for_design(problem, solve), as_punched)
+    return _with_doubts_settled(analyse_for_design(problem, solve), as_punched, in_workbook)
 
 
-def _with_doubts_settled(result: FrameResult, as_punched: bool | None) -> FrameResult:
+def _with_doubts_settled(
+    result: FrameResult, as_punched: bool | None, in_workbook: bool
+) -> FrameResult:
     """The result, if every doubt that solving raised is accepted. Otherwise it has no numbers."""
     of_cases = (
         replace(finding, case=name)
@@ -178,7 +185,7 @@ def _with_doubts_settled(result: FrameResult, as_punched: bool | None) -> FrameR
         return result
     accept = result.problem.model.accept
     if as_punched is None:
-        found = tuple(settled(found, accept))
+        found = tuple(settled(found, accept, in_workbook))
     else:
         found = tuple(as_punched_or_not(finding, as_punched) for finding in found)
     if not any(finding.is_open_doubt for finding in found):

@@ -93,6 +93,7 @@ def solve_with_clock(
     method = None if method == "auto" else method  # it is the default of every input
     results: list[Any] = []
     as_punched = None if deck.input_format in MODEL_FORMATS else deck.options.as_punched
+    in_workbook = deck.input_format == "xlsx"
     for problem, found in zip(deck.problems, deck.warnings, strict=True):
         if isinstance(problem, InvalidProblem):
             results.append(problem)
@@ -110,7 +111,7 @@ def solve_with_clock(
                 raise refuse("--timing is for the listing of PLNFRAM 4 decks", "Leave it out.")
             from plnframe.subjects import solve_model
 
-            results.append(solve_model(problem, method, max_iterations, as_punched))
+            results.append(solve_model(problem, method, max_iterations, as_punched, in_workbook))
         except InputError as error:
             field = f"problem {problem.number}"
             faults = (replace(fault.under(field), source=deck.source) for fault in error.faults)

@@ -108,7 +108,9 @@ def read_placed(
             problem, found = _bridge(data, source)
         else:
             model, with_units = _typed(data, Model, source)
-            problem, found = spell_out_and_build(model, with_units=with_units)
+            problem, found = spell_out_and_build(
+                model, with_units=with_units, in_workbook=input_format == "xlsx"
+            )
     except InvalidModel as error:
         found = list(error.faults)
         problem = InvalidProblem(1, "", tuple(place(fault for fault in found if fault.is_error)))

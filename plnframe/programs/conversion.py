@@ -12,6 +12,7 @@ import msgspec
 
 from plnframe.base.display import counted
 from plnframe.base.findings import Fault, InputError, refuse
+from plnframe.base.options import MODEL_FORMATS
 from plnframe.base.text import CARD_WIDTH
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.model_files.reader import read_text
@@ -87,12 +88,15 @@ def model_text(deck: Deck, index: int, warn: Warn = _ignore) -> str:
 
 
 def accepted_doubts(deck: Deck, chosen: Iterable[int]) -> list[str]:
-    """A clean copy no longer shows what was doubtful in the cards, so it must say so in words."""
+    """A clean copy no longer shows what was doubtful in the cards, so it must say so in words.
+
+    A model's own `accept` says it already.
+    """
     return [
         f"Accepted doubt: {fault.summary}"
         for index in chosen
         for fault in deck.warnings[index]
-        if fault.accepted
+        if fault.accepted and deck.input_format not in MODEL_FORMATS
     ]
 
 

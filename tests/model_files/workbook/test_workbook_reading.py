@@ -4,6 +4,7 @@ import datetime
 import io
 import re
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -423,3 +424,27 @@ def test_what_a_model_plainly_says_is_not_doubted_in_its_workbook(tmp_path):
     model["combinations"] = {"a": {"live": 1}, "b": {"live": 2}, "Total": {"live": 3}}
     plnframe.convert(plnframe.read(model), tmp_path / "model.xlsx")
     assert plnframe.solve(tmp_path / "model.xlsx").frame.cases["Total"].reactions["A"].fy == pytest.approx(6)
+
+
+def test_an_accepted_doubt_survives_conversion_both_ways(tmp_path, monkeypatch):
+    def change(book):
+        book["nodal loads"]["C2"].font = book["nodes"]["B3"].font = Font(strike=True)
+
+    monkeypatch.chdir(tmp_path)
+    Path("a.xlsx").write_bytes(with_rows_shown(saved(change)))
+    assert "Accepted doubt" in cli("run", "a.xlsx").stdout
+    for old, new in (("a.xlsx", "b.toml"), ("b.toml", "c.xlsx"), ("c.xlsx", "d.toml")):
+        assert cli("convert", old, "-o", new).exit_code == 0
+    first, last = (tomllib.loads(Path(name).read_text()) for name in ("b.toml", "d.toml"))
+    assert first == last
+    assert (last["accept"], last.get("title")) == ({"struck_row": ["nodes!3", "nodal loads!2"]}, None)
+
+
+def test_a_doubt_of_the_frame_shows_a_workbook_s_row_too():
+    def change(book):
+        strains = book.create_sheet("initial strains")
+        for row in (["case", "member", "strain"], ["live", "AB", 0.5]):
+            strains.append(row)
+
+    assert "'names': large_strain | live" in cli("run", "-", stdin=saved(change)).stderr
+    assert "[large_strain]" in cli("run", "-", stdin=with_rows_shown(saved(change))).stdout
