@@ -21,9 +21,9 @@ from plnframe.model.doubts import settled
 from plnframe.model.faults import Faults, InvalidModel, Path, members_with
 from plnframe.model.schema import Model, Section
 from plnframe.steel.combinations import (
+    doubt_reversed_uplift,
+    doubt_upward_gravity,
     generated_combinations,
-    warn_of_reversed_uplift,
-    warn_of_upward_gravity,
 )
 from plnframe.steel.connections import known_units, plain_connection
 
@@ -100,7 +100,7 @@ def _build(
         from plnframe.steel.direct_analysis import build_for_design
 
         problem = build_for_design(model, plain, number, faults)
-        warn_of_upward_gravity(problem, faults)
+        doubt_upward_gravity(problem, faults)
     else:
         problem = build_problem(plain, faults, number, origin)
     doubt_slips(plain, problem.structure, faults)
@@ -116,7 +116,7 @@ def _build(
         from plnframe.piles.groups import with_groups
 
         problem = with_groups(problem, faults)
-    warn_of_reversed_uplift(problem, faults)
+    doubt_reversed_uplift(problem, faults)
     return replace(problem, model=model), faults.found
 
 

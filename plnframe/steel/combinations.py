@@ -376,7 +376,7 @@ def _check_factors(design: DesignTable, analysis: Analysis, faults: Faults) -> N
             )
 
 
-def warn_of_reversed_uplift(problem: FrameProblem, faults: Faults) -> None:
+def doubt_reversed_uplift(problem: FrameProblem, faults: Faults) -> None:
     """For each wind or earthquake case that has a net vertical load, and does not say whether it is
     reversible.
     """
@@ -395,7 +395,7 @@ def warn_of_reversed_uplift(problem: FrameProblem, faults: Faults) -> None:
             )
 
 
-def warn_of_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
+def doubt_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
     """For each case of weights whose net load is upward.
 
     It would relieve the others, and a weak frame could pass.
