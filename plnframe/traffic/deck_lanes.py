@@ -45,7 +45,6 @@ from plnframe.traffic.vehicles import Traffic
 _VALUES_AT_ONCE = 500_000
 _TIE = 1e-6  # of an extreme: wheels stand just beside their places, so values this alike are equal
 _GIRDER_STEPS, _BEAM_STEPS = 3, 10  # along a member: where the lanes are chosen afresh
-_DEFLECTION_SECTIONS = 2  # likewise for a deflection, whose envelope is smooth
 _HUMP_STEPS = 8  # the first sections in the search for a hump
 _SEARCHED = (
     "Across the roadway, lanes were tried at close steps, and with a wheel on each girder and "
@@ -322,7 +321,7 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
     in_humps, under_wheels = _peaks_inside(lanes, name, members, signs)
     steps = np.where(
         in_humps,
-        _DEFLECTION_SECTIONS if is_movement(name) else _GIRDER_STEPS,
+        _GIRDER_STEPS,
         np.where(under_wheels & roadway.is_searched, _BEAM_STEPS, 1),
     )
     rows, rank = ragged(steps + (name != "torsion"))  # no load twists a member along its length
