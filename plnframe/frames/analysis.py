@@ -5,6 +5,9 @@ factorised once for all its cases, and its combinations are superposed (`linear/
 has each case and combination brought to its own equilibrium (`nonlinear/`). `result.py` decides
 whether each solution may be shown, and `screens.py` looks for what the theory leaves out.
 
+A model that gives no order is solved in first order, and again in second if `stability.py` finds
+that it must be.
+
 The engine knows no subject. Traffic, vibration, piles and steel call it, and add to its result.
 """
 
@@ -15,28 +18,41 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base import progress
-from plnframe.base.findings import Fault, Status, refuse, warning, worst
+from plnframe.base.findings import Fault, Status, note, refuse, unstable, warning, worst
+from plnframe.frames.buckling import find_buckling, how_it_buckles
 from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import System, factorise
+from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import (
     LOST_ALL_DIGITS,
     CaseResult,
     FrameResult,
     case_result,
     failed_case,
+    large_rotations,
     lost_digits,
     mechanism_error,
+    past_buckling,
     with_buckling_checked,
+)
+from plnframe.frames.stability import (
+    FALLS_SHORT,
+    in_second_order,
+    obstacle_to_second_order,
+    responses_stand,
 )
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.schema import Substructures
 
 
 class SolvedFrame(NamedTuple):
-    """A result and, if the frame is linear, its factorised stiffness and each case's response."""
+    """A result and, if the frame is linear, its factorised stiffness and each case's response.
+
+    Those two are of first order, even if second order was then chosen for the result.
+    """
 
     result: FrameResult
     system: System | None = None
@@ -58,17 +74,19 @@ def solve_frame(
 ) -> SolvedFrame:
     """The same, for a caller who has more loads to put on the frame."""
     scheme = _substructure_scheme(problem, method)
-    if max_iterations is not None and problem.is_linear and scheme in (None, "elimination"):
+    progress.note("Solving")
+    try:
+        with np.errstate(all="ignore"):  # an overflow is found in the results, and reported
+            solved = _analyse_loads(problem, Equations(problem.structure), scheme, max_iterations)
+    except np.linalg.LinAlgError:
+        return _failed(problem, LOST_ALL_DIGITS)
+    is_direct = solved.result.problem.is_linear and scheme in (None, "elimination")
+    if max_iterations is not None and is_direct:
         raise refuse(
             "--max-iterations does nothing for a linear frame that is solved directly",
             "Leave it out.",
         )
-    progress.note("Solving")
-    try:
-        with np.errstate(all="ignore"):  # an overflow is found in the results, and reported
-            return _analyse_loads(problem, Equations(problem.structure), scheme, max_iterations)
-    except np.linalg.LinAlgError:
-        return _failed(problem, LOST_ALL_DIGITS)
+    return solved
 
 
 def _analyse_loads(
@@ -81,12 +99,27 @@ def _analyse_loads(
         return _failed(problem, mechanism_error(movement))
     if problem.is_linear:
         return _analyse_linear(problem, equations, scheme, limit)
+    return _analyse_nonlinear(problem, equations, limit)
+
+
+def _analyse_nonlinear(
+    problem: FrameProblem, equations: Equations, limit: int | None
+) -> SolvedFrame:
     from plnframe.frames.nonlinear.cases import solve_cases
 
     cases = solve_cases(problem, problem.reported, equations, limit)
-    return SolvedFrame(
-        _frame_result(problem, equations.pattern.method, _screened(problem, equations, cases))
-    )
+    if cases is None:
+        return _again_in_second_order(problem, None, limit)
+    return SolvedFrame(_frame_result(problem, equations, equations.pattern.method, cases))
+
+
+def _again_in_second_order(
+    problem: FrameProblem, scheme: str | None, limit: int | None
+) -> SolvedFrame:
+    if obstacle := obstacle_to_second_order(problem.structure, scheme is not None):
+        return _failed(problem, obstacle)
+    problem = in_second_order(problem)
+    return _analyse_nonlinear(problem, Equations(problem.structure), limit)
 
 
 def _substructure_scheme(problem: FrameProblem, method: str | None) -> str | None:
@@ -130,45 +163,40 @@ def _analyse_linear(
             [(responses[case], factor) for case, factor in factors.items()]
         )
     cases = [
-        _linear_case(name, responses[name], equations, problem.buckling_modes)
-        for name in problem.reported
+        case_result(name, responses[name], equations.free_rotations) for name in problem.reported
     ]
-    result = _frame_result(problem, method, _screened(problem, equations, cases))
-    return SolvedFrame(result, system if isinstance(system, System) else None, responses)
+    direct = system if isinstance(system, System) else None
+    solved = [case.response for case in cases if case.response]
+    if problem.chooses_order and not responses_stand(equations, solved):
+        second = _again_in_second_order(problem, scheme, limit)
+        return second if scheme else SolvedFrame(second.result, direct, responses)
+    if problem.buckling_modes:
+        cases = [_with_buckling(case, equations, problem.buckling_modes) for case in cases]
+    return SolvedFrame(_frame_result(problem, equations, method, cases), direct, responses)
 
 
-def _linear_case(name: str, response: Response, equations: Equations, modes: int) -> CaseResult:
-    """The checked result of one loading, with as many buckling modes as were asked for."""
-    case = case_result(name, response, equations.free_rotations)
-    if not modes or case.response is None:
+def _with_buckling(case: CaseResult, equations: Equations, modes: int) -> CaseResult:
+    """A linear case, with as many buckling modes as were asked for."""
+    if case.response is None:
         return case
-    from plnframe.frames.buckling import find_buckling
-    from plnframe.frames.recovery.axial_forces import axial_forces
-
-    buckling = find_buckling(
-        equations, Tangent(), axial_forces(response), modes, response.force_round_off
-    )
-    return replace(case, buckling=buckling)
+    axial, noise = axial_forces(case.response), case.response.force_round_off
+    return replace(case, buckling=find_buckling(equations, Tangent(), axial, modes, noise))
 
 
-def _screened(
-    problem: FrameProblem, equations: Equations, cases: list[CaseResult]
-) -> list[CaseResult]:
-    """The cases with the warnings of screens.py, if the model asks about stability, or gives Lb,
-    Lcz or Cw.
-    """
-    if not (problem.order == 2 or problem.buckling_modes or problem.gives_twist_data):
-        return cases
-    from plnframe.frames.screens import screened
+def _frame_result(
+    problem: FrameProblem, equations: Equations, method: str, cases: list[CaseResult]
+) -> FrameResult:
+    """The cases together, with all their findings and the worst status."""
+    cases = [_judged_by_factors(with_buckling_checked(case)) for case in cases]
+    if problem.order == 2 or problem.buckling_modes or problem.gives_twist_data:
+        from plnframe.frames.screens import screened
 
-    return screened(problem, equations, cases)
-
-
-def _frame_result(problem: FrameProblem, method: str, cases: list[CaseResult]) -> FrameResult:
-    """The cases together, with all their errors and warnings and the worst status."""
-    cases = [with_buckling_checked(case) for case in cases]
-    cases = [case.with_findings(*_buckling_warnings(case)) for case in cases]
+        cases = screened(problem, equations, cases)
+    cases = [case.with_findings(*_cautions(problem, equations, case)) for case in cases]
     found = [replace(finding, case=case.name) for case in cases for finding in case.findings]
+    if problem.chooses_order and problem.order == 2:
+        cause = f"second order was chosen, because {FALLS_SHORT}"
+        found.insert(0, note("second_order_chosen", cause))
     if badly_scaled := lost_digits(cases):
         found.append(badly_scaled)
     if problem.structure.sections.asymmetry.any():
@@ -181,16 +209,29 @@ def _frame_result(problem: FrameProblem, method: str, cases: list[CaseResult]) -
     return FrameResult(problem, method, status, {case.name: case for case in cases}, tuple(found))
 
 
-def _buckling_warnings(case: CaseResult) -> Iterator[Fault]:
-    if case.buckling is None or case.status is not Status.OK:
+def _judged_by_factors(case: CaseResult) -> CaseResult:
+    """A first-order solution goes past buckling without noticing, and so fails here."""
+    if case.status is not Status.OK or min(case.buckling_factors, default=1.0) >= 1:
+        return case
+    assert case.buckling
+    cause = (
+        f"unstable: the frame buckles at {case.buckling_factors[0]:.3g} times this load: "
+        f"{how_it_buckles(case.buckling)[0]}"
+    )
+    remedy = "Reduce the load, or strengthen or brace it there."
+    return past_buckling(case, unstable("past_buckling", cause, remedy))
+
+
+def _cautions(problem: FrameProblem, equations: Equations, case: CaseResult) -> Iterator[Fault]:
+    if case.response is None:
         return
-    if not case.buckling_factors:
-        yield warning(
-            "no_compression", "no member is in compression, so there are no buckling factors"
-        )
-    elif (first := case.buckling_factors[0]) < 1:
-        cause = f"the load is past buckling, at a factor of {first:.3g}: the frame cannot carry it"
-        yield warning("past_buckling", cause)
+    if problem.chooses_order or (problem.order == 2 and problem.has_real_moduli):
+        for found in large_rotations(case.response, equations.free_rotations):
+            # A member that turns so far is one that a design is there to fail, and to replace.
+            yield replace(found, severity="warning") if problem.model.design else found
+    if case.buckling and not case.buckling_factors:
+        cause = "no member is in compression, so there are no buckling factors"
+        yield warning("no_compression", cause)
 
 
 def _failed(problem: FrameProblem, failure: Fault) -> SolvedFrame:

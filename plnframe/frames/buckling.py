@@ -11,11 +11,15 @@ from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import first_peak, largest_movement
 from plnframe.frames.linear.response import Response, superposed
+from plnframe.frames.linear.steps import STIFFER_SPRINGS
+from plnframe.frames.linear.system import factorise, with_stiffer_springs
 from plnframe.frames.recovery.axial_forces import Buckling
 from plnframe.frames.recovery.diagrams import samples
 from plnframe.frames.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_near_root
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, Loading, MemberLoads
+
+REMOTE = 10.0  # a buckling factor from which stability does not affect design (EN 1993-1-1, 5.2.1)
 
 # Relative: so near a root, its mode swamps the others and K can still be factorised.
 _BELOW_ROOT = 1e-8
@@ -28,6 +32,32 @@ _BOWS = 1.2  # times the furthest node: a member is named only if it clearly mov
 _FIRST_GUESS = 0.7
 # A factor beyond which no root is sought where only rigid arms are in compression.
 _OUT_OF_REACH = 1e6
+
+
+def with_stiff_bars(structure: Structure) -> Structure:
+    """A bar has no I, and what stands in for one must not buckle, so it takes EI = EA L²."""
+    is_strut = structure.is_bar & (structure.one_way <= 0)
+    if not is_strut.any():
+        return structure
+    stiff = structure.actions["axial"].rigidity * structure.lengths**2
+    beams = {
+        name: replace(action, rigidity=np.where(is_strut, stiff, action.rigidity))
+        for name, action in structure.actions.items()
+        if action.is_beam
+    }
+    return replace(structure, actions={**structure.actions, **beams})
+
+
+def stands(equations: Equations, tangent: Tangent) -> bool:
+    """Whether the frame is stable with this stiffness: one test of K, with no search.
+
+    Raises LinAlgError if round-off hides the answer.
+    """
+    structure = with_stiff_bars(equations.structure)
+    tangents = [tangent]
+    if structure.is_inextensible.any():
+        tangents.append(with_stiffer_springs(tangent, structure.is_inextensible, STIFFER_SPRINGS))
+    return any(factorise(equations, Members(structure, own), is_stable=False) for own in tangents)
 
 
 def mode_shapes(
@@ -128,6 +158,12 @@ def where_it_moves(response: Response) -> str:
                 place = f"member '{structure.member_names[members[peak]]}' bows between its ends"
     movement = largest_movement(structure, response.displacements)
     return place or f"node '{movement.node}' moves in {movement.direction}"
+
+
+def how_it_buckles(buckling: Buckling) -> list[str]:
+    """A clause for each of its `every_factor`."""
+    estimated = [buckling.estimated.words] if buckling.estimated else []
+    return [*estimated, *map(where_it_moves, buckling.shapes)]
 
 
 def find_buckling(

@@ -1,6 +1,6 @@
 """What the analysis of a frame gives, and whether a solution may be shown."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import ceil, floor, log10
@@ -8,21 +8,23 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, largest, sum_by, times
+from plnframe.base.arrays import Floats, Mask, largest, sum_by, times
 from plnframe.base.display import Summarised, brief_result, counted, listed
 from plnframe.base.findings import (
     Fault,
     HasFindings,
     PlnframeError,
     Status,
+    doubt,
     not_converged,
     unstable,
     warning,
     worst,
 )
 from plnframe.base.spelling import Named
+from plnframe.frames.elements.theory import ROTATION
 from plnframe.frames.linear.assembly import FreeRotations
-from plnframe.frames.linear.mechanism import Movement
+from plnframe.frames.linear.mechanism import Movement, first_peak
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.round_off import NOTICEABLE, OVERFLOW, UNUSABLE
 from plnframe.frames.recovery import diagrams
@@ -47,6 +49,8 @@ _NOUNS = {
 
 # Of the moments at a node: what members slightly out of line may leave on its free rotation.
 _STRAY_COUPLE = 1e-3
+_LARGE_ROTATION = 0.2  # radians, where small-displacement theory is 2% out
+_SECTIONS = np.linspace(0, 1, 5)  # of a member's length: where its rotation is looked at
 SCALING_REMEDY = (
     "Use [rigid_links] or a member's offsets in place of very stiff or very short members."
 )
@@ -127,6 +131,8 @@ class CaseResult(Summarised, HasFindings):
     buckling: "Buckling | None" = field(default=None, repr=False)
     # The multiple of its load that was solved for. The results are divided by it.
     analysed_at: float = 1.0
+    # The other states in which a frame that leans may come to rest. `peaks` covers them too.
+    other_ways: tuple[Response, ...] = field(default=(), repr=False)
 
     def __repr__(self) -> str:
         factors = [f"{factor:.4g}" for factor in self.buckling_factors]
@@ -244,16 +250,17 @@ class CaseResult(Summarised, HasFindings):
     def buckling_factors(self) -> tuple[float, ...]:
         """The multiples of this load at which the frame buckles, lowest first.
 
-        Empty unless they were asked for.
+        Empty unless they were asked for. An estimate for twist or snap-through leads, if it is less
+        than all of those.
         """
-        return self.buckling.factors if self.buckling else ()
+        return self.buckling.every_factor if self.buckling else ()
 
     @property
     def buckling_shapes(self) -> tuple[NamedRows[Displacement], ...]:
         """The nodes' displacements, scaled so that the largest movement, which may be inside a
         member, is 1.
         """
-        shapes = self.buckling.shapes if self.buckling else ()
+        shapes = self.buckling.every_shape if self.buckling else ()
         return tuple(map(_displacements, shapes))
 
     @property
@@ -278,7 +285,21 @@ class CaseResult(Summarised, HasFindings):
     @cached_property
     def peaks(self) -> dict[str, diagrams.Bounds]:
         """For each diagram, its least and its greatest value in every member, as arrays."""
-        return diagrams.extremes(self.solved)
+        peaks = dict(diagrams.extremes(self.solved))
+        for way in self.other_ways:
+            for name, (low, high) in diagrams.extremes(way).items():
+                least, greatest = peaks[name]
+                peaks[name] = (
+                    _either(low.value < least.value, low, least),
+                    _either(high.value > greatest.value, high, greatest),
+                )
+        return peaks
+
+
+def _either(takes_first: Mask, first: diagrams.Peaks, second: diagrams.Peaks) -> diagrams.Peaks:
+    return diagrams.Peaks(
+        *(np.where(takes_first, a, b) for a, b in zip(first, second, strict=True))
+    )
 
 
 def _displacements(response: Response) -> NamedRows[Displacement]:
@@ -352,11 +373,12 @@ class FrameResult(Summarised, HasFindings):
             self.design_envelopes
         ):
             return None
+        ways = [(case.name, way) for case in cases for way in (case.solved, *case.other_ways)]
         terms = [
-            *(FixedCase(case.solved) for case in cases),
+            *(FixedCase(way) for _, way in ways),
             *(self.design_envelopes[name] for name in designs),
         ]
-        names = [*(case.name for case in cases), *designs]
+        names = [*(name for name, _ in ways), *designs]
         return Envelope(names, terms, member_forces(problem.structure)) if terms else None
 
 
@@ -424,6 +446,41 @@ def with_buckling_checked(case: CaseResult) -> CaseResult:
         return replace(case, buckling=None)
     cause = "its stiffnesses are too far apart for its buckling factors to be found in 16 digits"
     return failed_case(case.name, not_converged("lost_digits", cause, SCALING_REMEDY))
+
+
+def past_buckling(case: CaseResult, failure: Fault) -> CaseResult:
+    """The case without its numbers, but with any buckling factors that were asked for."""
+    return replace(failed_case(case.name, failure), buckling=case.buckling)
+
+
+def large_rotations(response: Response, free_rotations: FreeRotations) -> Iterator[Fault]:
+    """A doubt at the member that turns the most, if that is too far for the theory."""
+    structure = response.structure
+    is_joint = ~free_rotations.all_pinned
+    at_nodes = np.abs(response.dof_displacements[:, structure.is_rotation]).max(axis=1) * is_joint
+    turns = at_nodes[structure.ends].max(axis=1)
+    for name, action in structure.actions.items():
+        if not action.is_beam:
+            continue
+        # Between rigid ends, a member turns further than its nodes by about M L / EI at the most.
+        moments = np.abs(response.of_action(name)[1][:, 1::2]).max(axis=1)
+        may_turn = turns + moments * structure.lengths / action.rigidity > _LARGE_ROTATION
+        may_turn |= np.isfinite(action.springs).any(axis=1) | (structure.bending_curves >= 0)
+        members = np.flatnonzero(may_turn).repeat(len(_SECTIONS))
+        if len(members):
+            x = structure.lengths[members] * np.resize(_SECTIONS, len(members))
+            rotations = response.field(name)(members, x, x > 0).value[:, ROTATION]
+            np.maximum.at(turns, members, np.abs(rotations))
+    if turns.max() > _LARGE_ROTATION:
+        member = structure.member_names[first_peak(turns)]
+        yield doubt(
+            "large_rotation",
+            f"a rotation of {turns.max():.2g} radians is too large for the theory of small "
+            "displacements",
+            "Check the units of the loads and stiffnesses, or stiffen the frame.",
+            name=member,
+            member=member,
+        )
 
 
 def lost_digits(cases: list[CaseResult]) -> Fault | None:

@@ -2,29 +2,29 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
-from plnframe.base.findings import Fault, Status, warning
+from plnframe.base.findings import Fault, Status, doubt, unstable, warning
 from plnframe.frames.bracing import Bracing
+from plnframe.frames.buckling import REMOTE
 from plnframe.frames.elements.theory import DEFLECTION, MOMENT
 from plnframe.frames.linear.assembly import Equations
-from plnframe.frames.linear.response import Response, once_for_all_copies
+from plnframe.frames.linear.response import Response, once_for_all_copies, superposed
 from plnframe.frames.linear.system import factorise
-from plnframe.frames.recovery.axial_forces import axial_forces
+from plnframe.frames.recovery.axial_forces import EstimatedMode, axial_forces
 from plnframe.frames.recovery.diagrams import Diagrams, diagrams_of
 from plnframe.frames.recovery.search import SAME_VALUE, summits
-from plnframe.frames.result import CaseResult
+from plnframe.frames.result import CaseResult, past_buckling
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, STRAIN, Loading, MemberLoads
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TORSION
 from plnframe.frames.topology import SAME_PLACE, Runs
 
 MARGIN = 0.9  # an estimate this close to a printed factor tells nothing new
-# A buckling factor above which stability does not affect design (EN 1993-1-1, 5.2.1).
-_REMOTE = 10.0
 
 CANTILEVER = 2.0  # the effective length of a run with a free end, over its length
 _GREATEST_CB = 3.0
@@ -46,6 +46,8 @@ class Estimate(NamedTuple):
     member: int
     factor: float
     finding: Fault
+    words: str = ""  # how it buckles, for the table of factors
+    is_length_given: bool = False
 
 
 def warning_factor(case: CaseResult) -> float:
@@ -54,7 +56,7 @@ def warning_factor(case: CaseResult) -> float:
     """
     if case.buckling is None:
         return 1.0
-    return max(1.0, min([_REMOTE, *(MARGIN * factor for factor in case.buckling_factors)]))
+    return max(1.0, min([REMOTE, *(MARGIN * factor for factor in case.buckling_factors)]))
 
 
 class Twisting:
@@ -114,6 +116,7 @@ class Twisting:
         flexure = min([MARGIN / limit, *(1 / factor for factor in case.buckling_factors)])
         twists, loads, twist_lengths = self._torsional(compression, flexure)
         tips, moments, lengths = self._lateral_torsional(response, compression, flexure)
+        given = response.structure.sections.given_lengths
         for member in np.flatnonzero(np.minimum(tips, twists) < limit).tolist():
             if tips[member] < twists[member]:
                 factor = tips[member]
@@ -134,6 +137,8 @@ class Twisting:
                 member,
                 float(factor),
                 warning("buckles_by_twist", f"{cause} ({values})", f"{remedy}."),
+                f"{kind}, estimated",
+                not np.isnan(given[member, 0 if key == "Lb" else 2]),
             )
 
     def _in_twist(self, runs: Runs, lengths: Floats) -> Floats:
@@ -319,7 +324,8 @@ def snap_through(
             f"{100 * growth[member]:.2g}% or more to this member's rotation"
         )
         remedy = "Give it more rise, or use a large-displacement analysis."
-        yield Estimate(member, float(factors[member]), warning("snap_through", cause, remedy))
+        finding = warning("snap_through", cause, remedy)
+        yield Estimate(member, float(factors[member]), finding, "snap-through, estimated")
 
 
 def _rigidity(response: Response, action: str) -> Floats:
@@ -391,22 +397,77 @@ def _change_with_all_shortened(response: Response, equations: Equations) -> Floa
 def screened(
     problem: FrameProblem, equations: Equations, cases: list[CaseResult]
 ) -> list[CaseResult]:
-    """The cases, with a warning at each member whose stability lies beyond the theory."""
-    structure = problem.structure
-    bracing = Bracing(problem.structure)
-    solved = [case for case in cases if case.status is Status.OK]
-    found: list[Fault] = []
-    if structure.kind == "space":
-        found += worst_estimates(problem, solved, Twisting(bracing).estimates)
-    if problem.order == 2 or problem.buckling_modes:
-        found += worst_estimates(
-            problem, solved, lambda case: snap_through(case, equations, bracing, problem.order)
-        )
-    return with_warnings(cases, found)
+    """The cases, with a finding at each member whose stability lies beyond the theory.
+
+    Twist is examined only if the model asks about stability, or gives Lb, Lcz or Cw. Otherwise
+    nothing says that its beams are not held by a floor.
+    """
+    bracing, twisting = Bracing(problem.structure), None
+    is_asked = problem.order == 2 and not problem.chooses_order
+    if problem.structure.kind == "space" and (
+        is_asked or problem.buckling_modes or problem.gives_twist_data
+    ):
+        twisting = Twisting(bracing)
+    estimates: dict[str, list[Estimate]] = {case.name: [] for case in cases}
+    for case in cases:
+        if case.status is Status.OK and twisting:
+            estimates[case.name] += twisting.estimates(case)
+        if case.status is Status.OK and (problem.order == 2 or problem.buckling_modes):
+            estimates[case.name] += snap_through(case, equations, bracing, problem.order)
+    cases = [_judged(problem, case, estimates[case.name]) for case in cases]
+    solved, found = [case for case in cases if case.status is Status.OK], []
+    for code in ("buckles_by_twist", "snap_through"):
+        found += _worst_estimates(problem, solved, partial(_graded, problem, estimates, code))
+    return _with_findings(cases, found)
 
 
-def with_warnings(cases: Iterable[CaseResult], found: list[Fault]) -> list[CaseResult]:
-    """Each case with those warnings that name it."""
+def _is_left_to_design(problem: FrameProblem, estimate: Estimate) -> bool:
+    """A design checks twist by the member's strength, and fails if it cannot."""
+    return problem.model.design is not None and estimate.finding.code == "buckles_by_twist"
+
+
+def _judged(problem: FrameProblem, case: CaseResult, estimates: list[Estimate]) -> CaseResult:
+    """The least estimate joins the buckling factors. One below 1 fails the case, if the user asked
+    for buckling or gave the length on which it rests.
+    """
+    names = problem.structure.member_names
+    estimates = [found for found in estimates if not _is_left_to_design(problem, found)]
+    estimates.sort(key=lambda found: float(f"{found.factor:.6g}"))  # round-off breaks no tie
+    flexural = min(case.buckling.factors, default=np.inf) if case.buckling else 0.0
+    if case.buckling and estimates and estimates[0].factor < flexural and not problem.model.design:
+        least = estimates[0]
+        words = f"{least.words}, in member '{names[least.member]}'"
+        mode = EstimatedMode(least.factor, words, superposed([(case.solved, 0.0)]))
+        case = replace(case, buckling=replace(case.buckling, estimated=mode))
+    for member, factor, finding, _, is_length_given in estimates:
+        if factor < 1 and (problem.buckling_modes or is_length_given):
+            failure = unstable(finding.code, f"unstable: {finding.cause}", finding.remedy)
+            return past_buckling(case, replace(failure, member=names[member]))
+    return case
+
+
+def _graded(
+    problem: FrameProblem, estimates: dict[str, list[Estimate]], code: str, case: CaseResult
+) -> Iterator[Estimate]:
+    """A case's estimates of one kind. In second order, one that puts the numbers in question is a
+    doubt: a frame near snapping, or a member that twists unless it is better braced than we assume.
+    """
+    is_twist = code == "buckles_by_twist"
+    may_doubt = problem.order == 2 and not (is_twist and problem.chooses_order)
+    for estimate in estimates[case.name]:
+        if estimate.finding.code != code:
+            continue
+        matters = estimate.factor < (1.0 if is_twist else _MATTERS)
+        if may_doubt and matters and not _is_left_to_design(problem, estimate):
+            name = problem.structure.member_names[estimate.member]
+            finding = doubt(code, estimate.finding.cause, estimate.finding.remedy, name=name)
+            yield estimate._replace(finding=finding)
+        else:
+            yield estimate
+
+
+def _with_findings(cases: Iterable[CaseResult], found: list[Fault]) -> list[CaseResult]:
+    """Each case with those findings that name it."""
     return [
         case.with_findings(
             *(replace(finding, case=None) for finding in found if finding.case == case.name)
@@ -415,7 +476,7 @@ def with_warnings(cases: Iterable[CaseResult], found: list[Fault]) -> list[CaseR
     ]
 
 
-def worst_estimates(
+def _worst_estimates(
     problem: FrameProblem,
     cases: list[CaseResult],
     screen: Callable[[CaseResult], Iterable[Estimate]],

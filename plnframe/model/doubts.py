@@ -12,9 +12,13 @@ Accept = Mapping[str, Names]  # for each code, the names or patterns at which th
 
 # Each code, and what `accept` names for it. Keep them in the order of the alphabet.
 DOUBTS: dict[str, str] = {
-    "in_no_combination": "case or moving load",
+    "beyond_curve": "curve",
+    "buckles_by_twist": "member",
     "dead_load_not_mass": "case",
+    "in_no_combination": "case or moving load",
+    "large_rotation": "member",
     "large_strain": "case",
+    "mesh_not_settled": "case",
     "not_held": "section",
     "off_plumb": "member",
     "offset_loaded_twice": "node",
@@ -22,6 +26,7 @@ DOUBTS: dict[str, str] = {
     "pile_rows": "pile",
     "reversed_uplift": "case",
     "route_stops_short": "moving load",
+    "snap_through": "member",
     "soil_diameter": "curve",
     "strut_without_inertia": "member",
     "supports_nothing": "curve",

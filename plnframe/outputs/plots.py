@@ -271,10 +271,10 @@ class FrameSubject(Subject):
     ) -> Iterator[Panel]:
         view, name, detail = self._view, plain(case.name, 60), self._detail
         if kind == "buckling":
-            shapes = case.buckling.shapes if case.buckling else ()
-            for mode, (factor, shape) in enumerate(
-                zip(case.buckling_factors, shapes, strict=True), 1
-            ):
+            buckling = case.buckling
+            modes = zip(buckling.factors, buckling.shapes, strict=True) if buckling else ()
+            first = 2 if buckling and buckling.estimated else 1  # an estimate has no shape to draw
+            for mode, (factor, shape) in enumerate(modes, first):
                 if request.mode in (None, mode):
                     title = (
                         f"Buckling mode {mode} at a load factor of {figure_text(factor)}: {name}"

@@ -110,9 +110,10 @@ def _one_problem(
 def _messages(outcome: Outcome, start: str = "") -> tuple[list[Line], list[Line]]:
     """The lines about its failures, and those of its warnings."""
     errors = [Line(start + line.text, "error") for line in finding_lines(outcome.failures)]
+    chosen = [found for found in outcome.findings if found.code == "second_order_chosen"]
     cautions = (
         f"{start}{caution.label.capitalize()}: {caution.summary}"
-        for caution in by_urgency(outcome.cautions)
+        for caution in (*chosen, *by_urgency(outcome.cautions))
     )
     return errors, [Line(text, "warning") for text in cautions]
 

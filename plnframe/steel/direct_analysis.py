@@ -374,7 +374,9 @@ def _divided_case(case: CaseResult, response: Response | None) -> CaseResult:
         name: tuple(value / ALPHA for value in values)
         for name, values in case.statics.terms.items()
     }
-    return replace(case, response=response, statics=replace(case.statics, terms=terms))
+    other_ways = tuple(_divided(way, case.solved.structure) for way in case.other_ways)
+    statics = replace(case.statics, terms=terms)
+    return replace(case, response=response, statics=statics, other_ways=other_ways)
 
 
 def _divided(response: Response, structure: Structure) -> Response:

@@ -97,7 +97,9 @@ def test_the_printed_table_works_in_a_model():
     result = cli("connection", "fit", "-", "d=30", "t=0.5", stdin=synthetic())
     pasted = tomllib.loads(result.stdout[result.stdout.index("[connections") :])
     model = beam(1, "fixed", None, {"nodal": [{"node": "B", "mz": 2e4}]}, member={"ends": ["fitted", "rigid"]})
-    assert -solved(model | pasted).connections[0].rotation == approx(rotation_at(2e4 * 30**-2.4 * 0.5**-0.23), rel=1e-5)
+    assert -solved(model | pasted | {"analysis": {"order": 1}}).connections[0].rotation == approx(
+        rotation_at(2e4 * 30**-2.4 * 0.5**-0.23), rel=1e-5
+    )
     assert "d = 30 is outside the tested 12 to 24" in result.stderr
 
 

@@ -129,9 +129,9 @@ def test_a_strut_between_ball_joints_does_not_spin():
 
 def test_a_preload_on_rigid_arms_stops_the_vibration_at_its_buckling_factor():
     def with_factor(factor):
-        return with_mass(bent(combinations={"p": {"load": factor}}), modes=1, preload="p")
+        return with_mass(bent(combinations={"p": {"load": factor}}, analysis={"order": 1}), modes=1, preload="p")
 
-    critical = analysed(bent(analysis={"buckling_modes": 1})).cases["load"].buckling_factors[0]
+    critical = analysed(bent(analysis={"order": 1, "buckling_modes": 1})).cases["load"].buckling_factors[0]
     near, nearer = (omegas(with_factor(critical * (1 - short)))[0] for short in (4e-4, 1e-4))
     assert near / nearer == pytest.approx(2, rel=1e-3)
     assert "buckles at 0.999 times" in analysed(with_factor(critical * 1.001)).message
@@ -215,7 +215,7 @@ def test_a_slack_tie_adds_only_mass():
 def test_a_frame_with_play_has_no_frequency():
     ties = {name: {"only": "tension"} for name in ("AC", "DB")}
     too_long = {"initial": [{"member": name, "lack_of_fit": 0.02} for name in ties]}
-    result = analysed(braced(ties, too_long, PINS, preload="load"))
+    result = analysed(braced(ties, too_long, PINS, preload="load") | {"analysis": {"order": 1}})
     assert result.status == "unstable"
     assert "vibration: with members slack or supports open, node 'B' has play in ux" in result.message
 
@@ -247,11 +247,3 @@ def test_a_preload_is_refused_on_an_end_that_both_slides_and_turns():
     member = {"ends": ["rigid", 5.0], "releases": [[], ["shear"]]}
     with pytest.raises(InputError, match="a preload, an end with 'shear' released must be rigid in rotation"):
         analysed(unit_beam("fixed", "fixed", member=member, preload="load"))
-
-
-def test_soft_clay_at_rest_is_warned_of():
-    layer = {"type": "soft_clay", "thickness": 12.0, "unit_weight": 7.0, "strength": 20.0, "strain50": 0.02}
-    curves = {"clay": {"type": "soil", "surface": 0.0, "diameter": 0.3, "layers": [layer]}}
-    pile = frame({"A": [0, 1], "B": [0, -8]}, {"AB": {"foundation": "clay"}}, {"B": {"uy": "fixed"}}, curves=curves)
-    result = analysed(with_mass(pile, modes=1, masses={"A": 5.0}))
-    assert "first slope of this pile's soft-clay curve" in result.member_warnings[0].cause

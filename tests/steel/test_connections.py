@@ -61,7 +61,7 @@ def test_fryes_constants_are_converted_from_the_models_units():
 )
 def test_the_t_stubs_range(scaled, status, warnings):
     stub = {"type": "t_stub", "d": 16, "t": 1, "f": 1, "l": 8}
-    result = analysed(cantilever(stub, scaled / (16**-1.5 * 8**-0.7), KIP_INCH))
+    result = analysed(cantilever(stub, scaled / (16**-1.5 * 8**-0.7), KIP_INCH) | {"accept": {"beyond_curve": "*"}})
     assert (result.status, len(result.warnings)) == (status, warnings)
 
 

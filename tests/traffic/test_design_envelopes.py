@@ -162,7 +162,9 @@ def test_hl93_is_added_to_the_dead_load_at_the_same_section():
     model = frame({"A": [0, 0], "B": [100, 0], "C": [200, 0]}, ["AB", "BC"], supports, uniform(-1, "AB", "BC"))
     model |= {"units": {"force": "kip", "length": "ft"}, "moving": {"LL": {"vehicle": "HL-93", "path": ["AB", "BC"]}}}
     model["materials"] = {"m": {"E": 4e6}}
-    envelope = analysed(model | {"combinations": {"U": {"load": 1.25, "LL": 1.75}}}).design_envelopes["U"]
+    envelope = analysed(
+        model | {"combinations": {"U": {"load": 1.25, "LL": 1.75}}} | {"analysis": {"order": 1}}
+    ).design_envelopes["U"]
     at_40, moment = envelope.diagram("AB", 40), envelope.members["AB"]["moment"]
     assert at_40["max_moment"] == approx(875 + 1.75 * 2246.9, abs=0.1)
     assert at_40["min_moment"] == approx(875 - 1.75 * 514.6, abs=0.1)

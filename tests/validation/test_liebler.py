@@ -19,7 +19,7 @@ def test_example_4_gravity():
 
 
 def test_example_5_flexible_connections():
-    model = liebler_portal(GRAVITY)
+    model = liebler_portal(GRAVITY) | {"analysis": {"order": 1}}
     model["members"]["1"]["ends"], model["members"]["2"]["ends"] = [1e5, "rigid"], ["rigid", 1e5]
     assert sagging(model) == approx([-591, 1029], abs=0.5)
 

@@ -174,6 +174,7 @@ def build_problem(
     analysis = model.analysis
     options = (analysis.order or 1, analysis.buckling_modes, analysis.combinations_only)
     problem = FrameProblem(number, model, structure, cases, model.combinations, origin, *options)
+    problem = replace(problem, chooses_order=analysis.order is None and problem.has_real_moduli)
     if model.substructures:
         problem = replace(problem, parts=named_parts(problem, model.substructures, faults))
         faults.raise_errors()

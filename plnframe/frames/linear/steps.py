@@ -35,7 +35,7 @@ _PIECE = 4  # members: about the memory that one piece of a mesh takes
 _LATEST: WeakKeyDictionary[Structure, Structure] = WeakKeyDictionary()  # the copies of each frame
 Item = TypeVar("Item")
 
-_STIFFER = 1e3  # for the springs of rigid members, in case only their stretching buckled it
+STIFFER_SPRINGS = 1e3  # for the springs of rigid members, in case only their stretching buckled it
 
 
 class Step(NamedTuple):
@@ -70,7 +70,7 @@ def solve_steps(equations: Equations, steps: list[Step]) -> list[Response | None
     is_rigid = equations.structure.is_inextensible
     if is_rigid.any():
         again = {
-            number: Step(with_stiffer_springs(tangent, is_rigid, _STIFFER), loading)
+            number: Step(with_stiffer_springs(tangent, is_rigid, STIFFER_SPRINGS), loading)
             for number, (tangent, loading) in enumerate(steps)
             if number not in responses and tangent.axial
         }

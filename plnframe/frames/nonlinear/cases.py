@@ -7,10 +7,11 @@ import numpy as np
 
 from plnframe.base import progress
 from plnframe.base.arrays import Mask, largest
-from plnframe.base.findings import Fault, Status, not_converged, warning
+from plnframe.base.findings import Fault, Status, doubt, not_converged, warning
+from plnframe.frames.buckling import REMOTE
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
-from plnframe.frames.linear.response import Response, end_rotations
+from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.steps import Solving, in_batches, joined, run_together
 from plnframe.frames.nonlinear.equilibrium import DEFAULT_ITERATIONS, Equilibrium, Solution, State
 from plnframe.frames.nonlinear.kinks import buckling_of
@@ -22,7 +23,13 @@ from plnframe.frames.nonlinear.laws import (
     SupportCurves,
     distributed_laws,
 )
-from plnframe.frames.nonlinear.stepping import Collapse, Settled, apply_load, settle
+from plnframe.frames.nonlinear.stepping import (
+    Collapse,
+    Settled,
+    apply_load,
+    settle,
+    stands_open,
+)
 from plnframe.frames.recovery.axial_forces import Buckling
 from plnframe.frames.recovery.diagrams import values_at
 from plnframe.frames.result import CaseResult, case_result, failed_case
@@ -33,30 +40,39 @@ from plnframe.frames.structure.problem import FrameProblem
 # The most that halving every piece may change a result, as a fraction of the largest.
 MESH_ACCURACY = 5e-4
 _MOST_REFINEMENTS = 5  # each doubles the work; past them, a warning gives the change that remains
+_MESH_MATTERS = 0.01  # and a greater change than this is a doubt
 _SECTIONS = 9  # of each member, at which two meshes are compared
 _LEAST_DEFLECTION = 1e-3  # of the nodes' movement: smaller deflections are judged against this
 _LEAST_FORCE = 1e6  # likewise for forces, in units of their round-off
 
-_LARGE_ROTATION = 0.2  # radians, where small-displacement theory is 2% out
 _SAME = 1e-9  # relative: values that differ by round-off count as equal
 _OUTSIDE_FAMILY = 1e3  # times round-off: how far an axial force may lie outside its curves
 
 
 def solve_cases(
     problem: FrameProblem, names: Sequence[str], equations: Equations, limit: int | None
-) -> list[CaseResult]:
-    """The named cases and combinations. `limit` is the most iterations for one load step."""
+) -> list[CaseResult] | None:
+    """The named cases and combinations. `limit` is the most iterations for one load step.
+
+    None if the problem chooses its order, and first order will not do.
+    """
     cases: list[CaseResult] = []
     for batch in in_batches(names, problem.structure):
         progress.note(f"Solving {batch[0]}, {len(cases) + 1} of {len(names)}")
-        solved = run_together(
-            equations, [_solve_case(problem, name, equations, limit) for name in batch]
-        )
+        solving = [_solve_case(problem, name, equations, limit) for name in batch]
+        try:
+            solved = run_together(equations, solving)
+        except _NeedsSecondOrderError:
+            return None
         responses = iter(joined([case.response for case in solved if case.response]))
         cases += [
             _checked(case, next(responses), equations) if case.response else case for case in solved
         ]
     return cases
+
+
+class _NeedsSecondOrderError(Exception):
+    """One loading does not stand at ten times its load, so all the first-order work is dropped."""
 
 
 def _solve_case(
@@ -65,6 +81,13 @@ def _solve_case(
     """Apply the load, refine any mesh and find the buckling loads. `_checked` follows."""
     loading = problem.loading(name)
     equilibrium, outcome, warnings = yield from find_equilibrium(problem, loading, equations, limit)
+    is_examined = problem.chooses_order and problem.order == 1 and problem.model.kind != "grid"
+    if (
+        is_examined
+        and isinstance(outcome, Solution)
+        and not stands_open(equilibrium, outcome, REMOTE)
+    ):
+        raise _NeedsSecondOrderError
     buckling, of_buckling = yield from _buckling(problem, equilibrium, loading, outcome)
     if isinstance(outcome, Collapse):
         return replace(
@@ -73,6 +96,7 @@ def _solve_case(
     if failure := out_of_range(equilibrium, outcome):
         return failed_case(name, failure)
     response, slack = _with_slack_members_unloaded(equilibrium, outcome)
+    others = (_with_slack_members_unloaded(equilibrium, way)[0] for way in outcome.other_ways)
     case = CaseResult(
         name,
         Status.OK,
@@ -80,14 +104,20 @@ def _solve_case(
         iterations=outcome.iterations,
         slack=slack,
         buckling=buckling,
+        other_ways=tuple(others),
     )
-    return case.with_findings(*curve_warnings(equilibrium, outcome), *warnings, *of_buckling)
+    return case.with_findings(*curve_findings(equilibrium, outcome), *warnings, *of_buckling)
 
 
 def _checked(case: CaseResult, response: Response, equations: Equations) -> CaseResult:
     checked = case_result(case.name, response, equations.free_rotations)
-    checked = checked.with_findings(*large_rotations(response, equations), *case.findings)
-    return replace(checked, iterations=case.iterations, slack=case.slack, buckling=case.buckling)
+    return replace(
+        case,
+        status=checked.status,
+        findings=(*checked.findings, *case.findings),
+        statics=checked.statics,
+        response=checked.response,
+    )
 
 
 def equilibrium_for(
@@ -127,7 +157,13 @@ def find_equilibrium(
     cause = (
         f"the finest subdivision of the members still changed the results by {100 * change:.2g}%"
     )
-    return Settled(equilibrium, outcome, (*warnings, warning("mesh_not_settled", cause)))
+    found = warning("mesh_not_settled", cause)
+    if change > _MESH_MATTERS:
+        remedy = (
+            "Put nodes where the members bend most sharply, or smooth the corners of the curves."
+        )
+        found = doubt("mesh_not_settled", cause, remedy)
+    return Settled(equilibrium, outcome, (*warnings, found))
 
 
 def _discrete_laws(structure: Structure) -> list[Law]:
@@ -157,7 +193,8 @@ def _solve_on_finer_mesh(
     outcome = yield from apply_load(finer, loading, State(deformations, forces, axial))
     if isinstance(outcome, Collapse):
         return finer, outcome, 0.0
-    outcome = outcome._replace(iterations=outcome.iterations + coarse.iterations)
+    iterations = outcome.iterations + coarse.iterations
+    outcome = outcome._replace(iterations=iterations, other_ways=coarse.other_ways)
     return finer, outcome, _relative_change(coarse.response, outcome.response)
 
 
@@ -222,7 +259,7 @@ def _buckling(
 
 def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:
     """The error, if a point has gone past the end of its curve or outside its family of curves."""
-    for text in _points_beyond(equilibrium, solution, "limit"):
+    for text, _ in _points_beyond(equilibrium, solution, "limit"):
         cause = f"{text}, past the end of its curve"
         return not_converged("past_curve", cause, "Use a stronger one, or extend the curve.")
     for law in equilibrium.laws:
@@ -245,40 +282,30 @@ def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:
     return None
 
 
-def curve_warnings(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
-    """Warn of curves used beyond their trusted range, and of free play."""
-    for text in _points_beyond(equilibrium, solution, "warning_limit"):
-        yield warning("beyond_curve", f"{text}, beyond the range in which its curve can be trusted")
+def curve_findings(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:
+    """A doubt for a curve that is used beyond its trusted range, and a warning of free play."""
+    for text, curve in _points_beyond(equilibrium, solution, "warning_limit"):
+        cause = f"{text}, beyond the range in which its curve can be trusted"
+        remedy = "Use a stiffer connection, or a curve that was tested so far."
+        yield doubt("beyond_curve", cause, remedy, name=curve)
     yield from _free_play(equilibrium, solution)
 
 
-def large_rotations(response: Response, equations: Equations) -> Iterator[Fault]:
-    """Warn if a joint or a member's end turns too far for the theory."""
-    is_joint = ~equations.free_rotations.all_pinned
-    rotation = largest(response.dof_displacements[is_joint][:, response.structure.is_rotation])
-    for name, action in response.structure.actions.items():
-        if action.is_beam:
-            rotation = max(rotation, largest(end_rotations(response, name)))
-    if rotation > _LARGE_ROTATION:
-        cause = (
-            f"a rotation of {rotation:.2g} radians is too large for the theory of small "
-            "displacements"
-        )
-        yield warning("large_rotation", cause)
-
-
-def _points_beyond(equilibrium: Equilibrium, solution: Solution, bound: str) -> Iterator[str]:
-    """For each law, the point that is furthest past its curve's `bound`, which is 'limit' or
-    'warning_limit'.
+def _points_beyond(
+    equilibrium: Equilibrium, solution: Solution, bound: str
+) -> Iterator[tuple[str, str]]:
+    """For each curve that is used past its `bound`, which is 'limit' or 'warning_limit': a clause
+    on the point that is furthest, and the curve's name.
     """
+    names = {id(curve): name for name, curve in equilibrium.equations.structure.curves.items()}
     for law, deformation in zip(equilibrium.laws, solution.state.deformations, strict=True):
-        excess = np.zeros(len(deformation))
         for curve, points in law.curve_points:
-            excess[points] = np.abs(deformation[points]) / getattr(curve, bound)
-        if count := int((excess > 1 + _SAME).sum()):
-            worst = int(np.argmax(excess > (1 - _SAME) * excess.max()))
-            others = f" (and so do {count - 1} more)" if count > 1 else ""
-            yield f"{law.name(worst)} turns {abs(deformation[worst]):.3g} radians{others}"
+            turns = np.abs(deformation[points])
+            if count := int((turns > (1 + _SAME) * getattr(curve, bound)).sum()):
+                worst = int(np.argmax(turns > (1 - _SAME) * turns.max()))
+                others = f" (and so do {count - 1} more)" if count > 1 else ""
+                text = f"{law.name(points[worst])} turns {turns[worst]:.3g} radians{others}"
+                yield text, names[id(curve)]
 
 
 def _free_play(equilibrium: Equilibrium, solution: Solution) -> Iterator[Fault]:

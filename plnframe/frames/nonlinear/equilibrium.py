@@ -17,12 +17,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, largest
+from plnframe.frames.buckling import stands
 from plnframe.frames.elements.members import Tangent
 from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import NOISE_MARGIN, Response
 from plnframe.frames.linear.round_off import OVERFLOW
-from plnframe.frames.linear.steps import Solving, Step, solve_steps
+from plnframe.frames.linear.steps import Solving, Step
 from plnframe.frames.nonlinear.laws import Law
 from plnframe.frames.recovery.axial_forces import (
     Relaxation,
@@ -30,7 +31,7 @@ from plnframe.frames.recovery.axial_forces import (
     axial_forces,
     stiffness_reduction,
 )
-from plnframe.frames.structure.loads import Loading, no_loads
+from plnframe.frames.structure.loads import Loading
 
 # Of the energy's first slope: the line search need only be rough, as Newton's method follows.
 _SLOPE_KEPT = 0.3
@@ -114,6 +115,7 @@ class Solution(NamedTuple):
     state: State
     response: Response
     iterations: int
+    other_ways: "tuple[Solution, ...]" = ()  # in which a frame that leans may come to rest
 
 
 class Failure(NamedTuple):
@@ -204,7 +206,10 @@ class Equilibrium:
                 max(curve_error, axial_error(state.axial, axial, response) if axial else 0.0)
             )
             if not secant_steps and _has_converged(errors):
-                return Solution(replace(trial, axial=axial), response, iteration)
+                state = replace(trial, axial=axial)
+                if self._buckles_when_softest(state):
+                    return Failure("buckled", state, response, iteration)
+                return Solution(state, response, iteration)
 
             # 3. Line search.
             movement = self._movement(trial, response)
@@ -252,13 +257,20 @@ class Equilibrium:
         )
 
     def slopes(self, state: State) -> list[Floats]:
-        """The slope of each point's curve, with a trace of stiffness where it has none."""
-        return [slope for slope, _ in self._linearise(state, _TRACE, allow_secants=False)]
+        """The slope of each point's curve: no more than its `steepest`, and at least a trace."""
+        lines = self._linearise(state, _TRACE, allow_secants=False)
+        return [
+            np.minimum(line.slope, law.steepest) for law, line in zip(self.laws, lines, strict=True)
+        ]
 
     def stands(self, tangent: Tangent) -> bool:
         """Whether the frame is stable with this stiffness."""
-        unloaded = no_loads(self.equations.numbers.shape, self.equations.structure.actions)
-        return solve_steps(self.equations, [Step(tangent, unloaded)])[0] is not None
+        return stands(self.equations, tangent)
+
+    def _buckles_when_softest(self, state: State) -> bool:
+        """A straight pile may be in equilibrium on a slope of clay that is too steep to rely on."""
+        has_clay = any(np.isfinite(law.steepest).any() for law in self.laws)
+        return self.second_order and has_clay and not self.stands(self.tangent(state))
 
     def _softest_step(
         self, loading: Loading, state: State, least_slope: float

@@ -35,6 +35,7 @@ class Law:
         force_unit           a point's force divided by this is comparable with an end force
         reference_stiffness  typical of the point, for when its curve has none
         spread_over          the length of a Gauss point's member, or 1
+        steepest             the greatest slope on which stability or a frequency may rest
         curve_points         each curve in use, with the points that follow it
     """
 
@@ -42,6 +43,7 @@ class Law:
     force_unit: Floats | float
     reference_stiffness: Floats
     spread_over: Floats | float = 1.0
+    steepest: Floats | float = np.inf
     follows_axial_force = False
 
     def __init__(self, structure: Structure, curve_numbers: Ints) -> None:
@@ -258,10 +260,13 @@ class Soil(DistributedLaw):
         self.force_unit = 1 / structure.lengths[self.members]
         self.spread_over = structure.lengths[self.members]
         self.reference_stiffness = np.zeros(len(self.x))
+        steepest = np.zeros(len(self.x))
         for curve, points in self.curve_points:
             self.reference_stiffness[points] = curve.stiffest(self.depths[points])
+            steepest[points] = curve.steepest(self.depths[points])
         self.multiplier = action.foundation.multiplier[self.members]
         self.reference_stiffness *= self.multiplier
+        self.steepest = steepest * self.multiplier
 
     def resist(self, deformation: Floats, axial: AxialForces | None) -> tuple[Floats, Floats]:
         force, slope = super().resist(deformation, axial)

@@ -200,7 +200,7 @@ def settle(equilibrium: Equilibrium, loading: Loading) -> Solving[Settled]:
     if not any(is_one_way(law).any() for law in equilibrium.laws):
         return _tested_at_kinks(Settled(equilibrium, (yield from apply_load(equilibrium, loading))))
     first_order = yield from _first_order(equilibrium, loading)
-    if first_order and not _stands_open(equilibrium, first_order):
+    if first_order and not stands_open(equilibrium, first_order):
         direct = yield from equilibrium.solve(loading, equilibrium.at_rest())
         nudged = yield from _nudged(equilibrium, loading, first_order.response)
         if (
@@ -232,14 +232,13 @@ def _first_order(equilibrium: Equilibrium, loading: Loading) -> Solving[Solution
     return in_steps if isinstance(in_steps, Solution) else None
 
 
-def _stands_open(equilibrium: Equilibrium, solution: Solution) -> bool:
-    """Whether the frame is stable under a solution's axial forces, with every point on a kink at
-    its lesser slope.
+def stands_open(equilibrium: Equilibrium, solution: Solution, factor: float = 1.0) -> bool:
+    """Whether the frame is stable under a multiple of a solution's axial forces, with every point
+    on a kink at its lesser slope.
     """
     kinks = find_kinks(equilibrium, solution)
-    return equilibrium.stands(
-        replace(kinks.tangent(~kinks.points), axial=axial_forces(solution.response))
-    )
+    axial = axial_forces(solution.response).scaled(factor)
+    return equilibrium.stands(replace(kinks.tangent(~kinks.points), axial=axial))
 
 
 def _tested_at_kinks(settled: Settled) -> Settled:
@@ -250,7 +249,7 @@ def _tested_at_kinks(settled: Settled) -> Settled:
     if isinstance(solution, Collapse):
         return settled
     kinks = find_kinks(replace(equilibrium, second_order=False), solution)
-    if not kinks.points.any() or _stands_open(equilibrium, solution):
+    if not kinks.points.any() or stands_open(equilibrium, solution):
         return settled
     buckling = lowest_modes(kinks, solution.response, 1)
     if not buckling.factors or buckling.factors[0] >= 1:
@@ -296,10 +295,11 @@ def _nudged(equilibrium: Equilibrium, loading: Loading, first_order: Response) -
             return Settled(equilibrium, relieved)
         states.append(relieved._replace(iterations=leaned.iterations + relieved.iterations))
     taken = states[1] if _sway(states[1]) > (1 + _SAME_STATE) * _sway(states[0]) else states[0]
-    other = next((state for state in states if _differ(taken, state)), None)
-    return Settled(
-        equilibrium, taken, (_leaning_warning(taken.response, other.response),) if other else ()
-    )
+    others = [state for state in states if _differ(taken, state)]
+    if not others:
+        return Settled(equilibrium, taken)
+    leaning = _leaning_warning(taken.response, others[0].response)
+    return Settled(equilibrium, taken._replace(other_ways=tuple(others)), (leaning,))
 
 
 def _nudges(equilibrium: Equilibrium) -> Iterator[Loading]:
@@ -344,7 +344,6 @@ def _leaning_warning(taken: Response, other: Response) -> Fault:
     return warning(
         "leans_either_way",
         f"the frame leans until a slack member or a gap takes hold: node '{node}' moves "
-        f"{here:+.3g} in {direction}. "
-        f"The other way is as likely: it then moves {there:+.3g}, with forces that these results "
-        "do not cover",
+        f"{here:+.3g} in {direction}. The other way is as likely: it then moves {there:+.3g}. The "
+        "maxima and the envelope cover both ways, and the other tables show the first",
     )

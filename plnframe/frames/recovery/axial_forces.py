@@ -3,6 +3,7 @@ they cause.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -190,6 +191,14 @@ def _forces_on_tips(response: Response) -> Floats:
     return forces[structure.is_arm, :3]
 
 
+class EstimatedMode(NamedTuple):
+    """A way of buckling that the engine leaves out. Its `shape` is unknown, so at rest."""
+
+    factor: float
+    words: str
+    shape: Response
+
+
 @dataclass(frozen=True)
 class Buckling:
     """The lowest buckling factors of one loading, in ascending order, and what goes with them."""
@@ -201,3 +210,14 @@ class Buckling:
         str, Floats
     ]  # for the first factor, by plane of bending. NaN without compression
     error: float = 0.0  # a bound on the relative error of the factors
+    estimated: EstimatedMode | None = None  # the least such mode, if it comes before all of these
+
+    @property
+    def every_factor(self) -> tuple[float, ...]:
+        """The estimated factor, if there is one, and then the flexural ones."""
+        return (self.estimated.factor, *self.factors) if self.estimated else self.factors
+
+    @property
+    def every_shape(self) -> tuple[Response, ...]:
+        """One for each of `every_factor`."""
+        return (self.estimated.shape, *self.shapes) if self.estimated else self.shapes

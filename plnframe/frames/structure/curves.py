@@ -33,6 +33,10 @@ class Curve:
         """The greatest slope, for each `where` (see `resist`)."""
         return self.resist(0 * where, where)[1]
 
+    def steepest(self, where: Floats) -> Floats:
+        """The greatest slope on which stability or a frequency may rest, for each `where`."""
+        return np.full(len(where), inf)
+
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
         """The force and its slope.
 
@@ -166,6 +170,9 @@ class Softened(Curve):
 
     def stiffest(self, where: Floats) -> Floats:
         return self.curve.stiffest(where) * self.factor
+
+    def steepest(self, where: Floats) -> Floats:
+        return self.curve.steepest(where) * self.factor
 
 
 @dataclass(frozen=True)

@@ -52,9 +52,16 @@ class FrameProblem:
     enveloped: Mapping[str, Terms] = field(default_factory=dict)
     # By patterned case and span.
     patterns: tuple[str, ...] = ()  # the names of the patterned cases
+    # No order is written or implied, so the engine takes the first only if stability allows it.
+    chooses_order: bool = False
 
     def with_request(self, key: str, request: object) -> "FrameProblem":
         return replace(self, requests={**self.requests, key: request})
+
+    @property
+    def has_real_moduli(self) -> bool:
+        """With every E at 1 the stiffnesses are only ratios, and so are the movements."""
+        return any(material.E != 1 for material in self.model.materials.values())
 
     @property
     def is_linear(self) -> bool:

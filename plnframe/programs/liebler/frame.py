@@ -179,7 +179,7 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
             for node, held in groupby(sorted(fixed), lambda freedom: freedom // 3)
         },
         cases={CASE: case},
-        analysis=Analysis(order=2) if order == "second" else Analysis(),
+        analysis=Analysis(order=2 if order == "second" else 1),
     )
     places: dict[Path, Place] = {(): (counts.records["nodes"], "nodes")}
     for table, name, field in (("nodes", "node", "x"), ("members", "beam", "second node")):

@@ -13,6 +13,7 @@ from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.faults import Path
 from plnframe.model.schema import (
     ON_MEMBER,
+    Analysis,
     Case,
     Connection,
     DistributedLoad,
@@ -75,6 +76,7 @@ def build_job(job: Job, stack: CardStack, number: int) -> FrameProblem | None:
     model = Model(
         kind="plane",
         title=job.title,
+        analysis=Analysis(order=1),
         units=Units("kip", "in"),
         materials={"steel": Material(modulus, alpha=frame.alpha, unit_weight=STEEL_WEIGHT)},
         sections={name: section for section, name in frame.sections.items()},

@@ -7,7 +7,7 @@ import numpy as np
 from plnframe.base.arrays import Floats, largest
 from plnframe.base.findings import Status
 from plnframe.base.options import Options, Selection
-from plnframe.frames.buckling import where_it_moves
+from plnframe.frames.buckling import how_it_buckles
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.statics import Statics
 from plnframe.frames.result import CaseResult, Extremes, FrameResult
@@ -76,13 +76,13 @@ def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Tab
         return
 
     modes = Column("Mode", Kind.COUNT, range(1, len(case.buckling_factors) + 1))
-    shapes = Column("Shape", Kind.NAME, [where_it_moves(shape) for shape in case.buckling.shapes])
+    shapes = Column("Shape", Kind.NAME, how_it_buckles(case.buckling))
     yield Table(
         "buckling", "Buckling", [modes, Column("Factor", Kind.RATIO, case.buckling_factors), shapes]
     )
     lengths = case.effective_lengths
     columns = [Column("Member", Kind.MEMBER, list(lengths))]
-    for name in next(iter(lengths.values())):
+    for name in next(iter(lengths.values()), ()):
         columns.append(
             Column(
                 name, kind_of(name), [of_member[name] for of_member in lengths.values()], key=name
@@ -90,7 +90,7 @@ def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Tab
         )
     json = {"effective_lengths/{member}": lengths.values()}
     yield Table("effective_length", "Effective lengths in the first mode", columns, json=json)
-    for mode, shape in enumerate(case.buckling.shapes):
+    for mode, shape in enumerate(case.buckling.every_shape):
         path = f"buckling_shapes/[{mode}]/"
         nodes = Column("Node", Kind.NODE, shape.structure.node_names)
         members = Column("Member", Kind.MEMBER, shape.structure.member_names)
@@ -118,7 +118,7 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
         assert case.buckling
         factor = four_digits(case.buckling_factors[0])
         name = shortened(case.name, 80)
-        shape = shortened(where_it_moves(case.buckling.shapes[0]), 80)
+        shape = shortened(how_it_buckles(case.buckling)[0], 80)
         yield Line(f"Least buckling factor: {factor:g}, in {name} ({shape}).")
     elif any(case.buckling for case in cases):
         yield Line("No multiple of these loads buckles the frame.")

@@ -29,23 +29,31 @@ def sagging(moment, thrust=0):
     return {"nodal": [{"node": "A", "my": moment}, {"node": "B", "my": -moment, "fx": -thrust}]}
 
 
-def figures(model, before, **options):
-    """Member -> the number that follows some words in its warning."""
-    found = analysed(model, **options).member_warnings
-    return {each.member: float(re.search(rf"{before} ([\d.e+-]+\d|\d)", each.cause)[1]) for each in found}
+def findings(model):
+    """Those at members, with every doubt accepted. Asking for buckling would stop at the first."""
+    accept = {"buckles_by_twist": "*", "snap_through": "*"}
+    analysis = {"order": 2} if model["analysis"] == STABILITY else model["analysis"]
+    found = analysed(model | {"accept": accept, "analysis": analysis}).findings
+    return [finding for finding in found if finding.member]
+
+
+def figures(model, before):
+    """Member -> the number that follows some words in its finding."""
+    number = re.compile(rf"{before} ([\d.e+-]+\d|\d)")
+    return {found.member: float(number.search(found.cause)[1]) for found in findings(model)}
 
 
 def test_an_unbraced_beam_buckles_sideways():
     result = analysed(girder(sagging(250, 10)))
-    assert result.cases["load"].buckling_factors[0] == pytest.approx(16.0, rel=0.01)
-    (warning,) = result.member_warnings
-    assert (warning.member, warning.case) == ("AB", "load")
-    assert re.search(r"lateral-torsional.* 0\.32 times.*Mcr = 81\.7", warning.cause)
+    assert result.cases["load"].buckling_factors == pytest.approx([0.322, 16.0], rel=0.01)
+    (failure,) = result.failures
+    assert (failure.member, failure.case) == ("AB", "load")
+    assert re.search(r"lateral-torsional.* 0\.32 times.*Mcr = 81\.7", failure.cause)
 
 
 @pytest.mark.parametrize(("moment", "count"), [(80, 0), (83, 1)])
-def test_second_order_alone_warns_from_the_critical_moment(moment, count):
-    assert len(analysed(girder(sagging(moment), analysis={"order": 2})).member_warnings) == count
+def test_second_order_alone_doubts_from_the_critical_moment(moment, count):
+    assert len(findings(girder(sagging(moment), analysis={"order": 2}))) == count
 
 
 @pytest.mark.parametrize("pieces", [1, 2, 7])
@@ -60,15 +68,15 @@ def test_a_section_on_its_side_is_screened_about_its_strong_axis():
     section = {"A": 0.01, "I": 1e-5, "I_minor": 5e-4, "J": 4e-7}
     model = girder({"nodal": [{"node": "A", "mz": 99}, {"node": "B", "mz": -99}]}, section=section)
     assert figures(model, "Mcr =") == {"AB": pytest.approx(pi / 12 * sqrt(2000 * 32), rel=2e-3)}
-    assert "no Cw" in analysed(model).member_warnings[0].cause
+    assert "no Cw" in findings(model)[0].cause
 
 
 @pytest.mark.parametrize("roll", [0, 180])
 @pytest.mark.parametrize(
-    ("moment", "lb", "warns"), [(250, [0, 12], 0), (-250, [0, 12], 1), (250, [12, 0], 1), (250, 3, 0)]
+    ("moment", "lb", "fails"), [(250, [0, 12], 0), (-250, [0, 12], 1), (250, [12, 0], 1), (250, 3, 0)]
 )
-def test_each_flange_has_its_own_length(moment, lb, warns, roll):
-    assert len(analysed(girder(sagging(moment), analysis={}, Lb=lb, roll=roll)).member_warnings) == warns
+def test_each_flange_has_its_own_length(moment, lb, fails, roll):
+    assert len(analysed(girder(sagging(moment), analysis={}, Lb=lb, roll=roll)).failures) == fails
 
 
 def with_side_member(model, far, support, **keys):
@@ -138,8 +146,8 @@ def test_a_plane_frame_is_braced_sideways_at_its_joints():
 def test_a_cruciform_strut_twists():
     cross = {"A": 0.004, "I": 7e-6, "I_minor": 7e-6, "J": 3e-8, "Cw": 0}
     assert figures(girder(sagging(0, 1000), 2, cross, 2), "Pcr =") == {"AC": 686, "BC": 686}  # G J A / Ip
-    assert not analysed(girder(sagging(0, 1000), 2, cross, 2, Lcz=0)).member_warnings
-    assert not analysed(girder(sagging(0, 1000), 2, cross | {"Cw": 1e-8}, 2, Lcz=0.5)).member_warnings
+    assert not analysed(girder(sagging(0, 1000), 2, cross, 2, Lcz=0)).findings
+    assert not analysed(girder(sagging(0, 1000), 2, cross | {"Cw": 1e-8}, 2, Lcz=0.5)).findings
 
 
 def test_a_tee_strut_couples_bending_with_twist():
@@ -234,7 +242,7 @@ def micropile(load, analysis, length=12):
 
 
 def test_a_straight_pile_in_soft_clay_buckles_near_3900():
-    assert figures(micropile(5000, {"order": 2}), "buckles at") == {"AB": pytest.approx(3900 / 5000, rel=0.02)}
+    assert analysed(micropile(5000, {"order": 2})).cases["load"].carried == pytest.approx(3900 / 5000, rel=0.02)
 
 
 def test_a_millimetre_of_eccentricity_lowers_it_to_2620(monkeypatch):
@@ -245,9 +253,10 @@ def test_a_millimetre_of_eccentricity_lowers_it_to_2620(monkeypatch):
     assert (case.status, 5200 * case.carried) == ("unstable", pytest.approx(2620, rel=0.015))
 
 
-def test_a_piles_factor_and_the_share_that_it_carried_are_warned_of_alike():
-    factor = figures(micropile(100, {"buckling_modes": 1}, 2), "buckles at")["AB"]
-    assert figures(micropile(1e5, {"order": 2}, 2), "buckles at") == {"AB": pytest.approx(factor / 1000)}
+def test_a_piles_factor_and_the_share_that_it_carries_agree():
+    (factor,) = analysed(micropile(100, {"buckling_modes": 1}, 2)).cases["load"].buckling_factors
+    carried = analysed(micropile(1e5, {"order": 2}, 2)).cases["load"].carried
+    assert carried == pytest.approx(factor / 1000, rel=1e-3)
 
 
 def test_a_pile_that_stands_on_the_chord_is_not_warned_of():

@@ -126,7 +126,7 @@ def properties(section):
     load = {"nodal": [{"node": "B", "fx": 2e8, "mx": 8e7, "my": 2e8, "mz": 2e8}]}
     nodes = {"A": [0, 0, 0], "B": [1, 0, 0]}
     model = frame(nodes, {"AB": {"section": "it"}}, {"A": "fixed"}, load, kind="space", sections={"it": section})
-    return 1 / solved(model).displacements["B"][[0, 4, 5, 3]]
+    return 1 / solved(model | {"analysis": {"order": 1}}).displacements["B"][[0, 4, 5, 3]]
 
 
 def test_models_may_hold_numpy_values_and_numbered_names():

@@ -85,7 +85,7 @@ def test_a_badly_scaled_frame_keeps_its_digits_and_warns(contrast):
 
 
 def test_huge_and_tiny_springs_are_supports():
-    case = solved(beam(8, {"ux": 1e99, "uy": 1e99}, {"uy": 1e-6}, uniform(-20)))
+    case = solved(beam(8, {"ux": 1e99, "uy": 1e99}, {"uy": 1e-6}, uniform(-20), analysis={"order": 1}))
     assert case.displacements["B"][1] == approx(-8e7, rel=1e-9)
     assert case.diagram("AB", 4)["moment"] == approx(160, rel=1e-9)
 

@@ -69,7 +69,7 @@ def dense_solution(model):
 def test_verdict_and_displacements(kind):
     verdicts = set()
     for seed in range(15):
-        model = random_arms(seed, kind)
+        model = random_arms(seed, kind) | {"analysis": {"order": 1}}
         expected, result = dense_solution(model), analysed(model)
         verdicts.add(result.status)
         assert result.status == ("unstable" if expected is None else "ok"), (seed, result.message)

@@ -37,9 +37,13 @@ def assert_same(first, second, tolerance):
     "model",
     [
         bent("plane"),
-        bent("grid"),
-        bent("space"),
-        bent("space", {"BE": {"releases": [["torsion"], ["axial"]], "ends_minor": ["pinned", "rigid"]}}),
+        bent("grid", analysis={"order": 1}),
+        bent("space", analysis={"order": 1}),
+        bent(
+            "space",
+            {"BE": {"releases": [["torsion"], ["axial"]], "ends_minor": ["pinned", "rigid"]}},
+            analysis={"order": 1},
+        ),
         bent(analysis={"buckling_modes": 1}),
         bent(members={"BE": {"ends": ["pinned", 5e3], "foundation": 500}}, analysis={"order": 2}),
         bent(members={"BE": {"releases": [[], ["shear"]]}}, analysis=SECOND_ORDER),
@@ -146,7 +150,7 @@ def test_a_link_on_a_sloping_support_settles_with_it():
 
 @pytest.mark.parametrize("scheme", ["elimination", "accelerated"])
 def test_substructures_agree_with_the_whole_frame(scheme):
-    model = bent("space", {"BE": {"releases": [["torsion"], []]}})
+    model = bent("space", {"BE": {"releases": [["torsion"], []]}}, analysis={"order": 1})
     parts = {"scheme": scheme, "parts": {"beam": ["BE"], "columns": ["AB", "DC"]}}
     assert_same(numbers(solved(model | {"substructures": parts}), model), numbers(solved(model), model), 1e-7)
 

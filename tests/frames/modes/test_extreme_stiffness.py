@@ -13,7 +13,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 EULER = pi**2 * EI / 8**2  # of a cantilever 4 high
-BUCKLING, SECOND_ORDER = {"buckling_modes": 1}, {"order": 2}
+BUCKLING, SECOND_ORDER = {"order": 1, "buckling_modes": 1}, {"order": 2}
 
 
 def cantilever(nodes, members, load, analysis, contrast=1.0, case=None, **options):
@@ -22,7 +22,16 @@ def cantilever(nodes, members, load, analysis, contrast=1.0, case=None, **option
     members = {"AB": {}} | {name: {"section": "stiff"} for name in members}
     case = {"nodal": [{"node": "C", "fy": -load}]} | (case or {})
     nodes = {"A": [0, 0], "B": [0, 4]} | nodes
-    return frame(nodes, members, {"A": "fixed"}, case, sections=stiff, analysis=analysis, **options)
+    return frame(
+        nodes,
+        members,
+        {"A": "fixed"},
+        case,
+        sections=stiff,
+        analysis=analysis,
+        accept={"large_rotation": "*"},
+        **options,
+    )
 
 
 def with_link(contrast, load, analysis, **options):
@@ -45,7 +54,7 @@ def test_factors_and_shapes_are_right_to_the_digits_claimed(model, size):
     case = result.cases["load"]
     assert digits_claimed(result) >= 6
     assert case.buckling_factors[0] == approx(0.98696, rel=10.0 ** -digits_claimed(result))
-    assert "past buckling" in result.warnings[0]
+    assert result.failures[0].code == "past_buckling"
     assert case.buckling_shapes[0]["C"][[0, 2]] == approx([1, -pi / 8], rel=1e-5)
 
 
@@ -73,7 +82,7 @@ def test_a_stiff_pinned_link_to_a_leaning_column():
 
 def test_sparse_matrices_get_the_same_care(monkeypatch):
     monkeypatch.setattr(symmetric, "DENSE_SIZE", 0)
-    assert solved(with_link(1e12, EULER, BUCKLING)).buckling_factors[0] == approx(1, rel=1e-6)
+    assert solved(with_link(1e12, EULER / 2, BUCKLING)).buckling_factors[0] == approx(2, rel=1e-6)
 
 
 @pytest.mark.parametrize("analysis", [BUCKLING, SECOND_ORDER])
@@ -120,8 +129,9 @@ def joint_stiffness(factor):
 
 @pytest.mark.parametrize("splits", [[], [0.5, 3, 9], [9.999]])
 def test_redundant_rigid_areas_share_load_as_a_uniform_area_would(splits):
-    case = solved(propped_column(splits, BUCKLING))
+    case = solved(propped_column(splits, {"order": 1}))
     assert [reaction[1] for reaction in case.reactions.values()] == approx([8000, 0, 2000], abs=1e-4)
+    case = analysed(propped_column(splits, BUCKLING)).cases["load"]
     assert case.buckling_factors[0] == approx(brentq(joint_stiffness, 0.7, 1.2), rel=1e-6)
     assert case.buckling_factors[0] == approx(0.812, abs=5e-4)
 

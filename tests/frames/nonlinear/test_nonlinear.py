@@ -49,7 +49,9 @@ FAMILY = {"axial_forces": [-1000, 0], "tables": [[[0.0025, 50], [1, 150]], [[0.0
 
 def test_a_family_of_curves_by_axial_force():
     def case(force):
-        return yielding("fixed", None, {"nodal": [{"node": "B", "fx": force, "mz": 76}]}, FAMILY)
+        return yielding("fixed", None, {"nodal": [{"node": "B", "fx": force, "mz": 76}]}, FAMILY) | {
+            "analysis": {"order": 1}
+        }
 
     first, second = 100 / 0.9975, 200 / 0.995
     curvature = (152 - 50 + first * 0.0025 - 100 + second * 0.005) / (first + second)
@@ -110,7 +112,7 @@ def test_braces_in_second_order_with_a_small_sideways_load():
 
 
 def test_play_between_slack_braces_is_warned_of():
-    assert "has play in ux" in analysed(braced("tension", 0, {"A": 1e-4})).warnings[0]
+    assert "has play in ux" in analysed(braced("tension", 0, {"A": 1e-4}) | {"analysis": {"order": 1}}).warnings[0]
 
 
 def test_cooling_tightens_a_tie_and_warming_slackens_it():

@@ -60,7 +60,7 @@ def test_the_search_agrees_with_trying_every_combination(monkeypatch):
 def test_a_strut_buckles_off_a_contact_foundation():
     model = strut(1.2 * EULER, [], analysis=BUCKLING, curves={"bed": {"type": "contact", "stiffness": 1e3}})
     model["members"]["m0"]["foundation"] = "bed"
-    assert solved(model).buckling_factors == approx([1 / 1.2], rel=1e-5)
+    assert analysed(model).cases["load"].buckling_factors == approx([1 / 1.2], rel=1e-5)
 
 
 def test_a_buckled_strut_rests_on_a_stop():

@@ -106,7 +106,7 @@ def test_the_first_mode_is_found_when_the_load_is_past_it():
     result = analysed(strut(-10000, first="fixed", last=None, analysis={"buckling_modes": 1}))
     assert result.cases["load"].buckling_factors == approx([0.308425], abs=5e-7)
     assert result.cases["load"].effective_lengths["AB"]["K"] == approx(2)
-    assert "past buckling" in result.warnings[0]
+    assert result.status == "unstable"
 
 
 def test_a_pinned_member_buckles_between_held_joints_and_has_its_shape():

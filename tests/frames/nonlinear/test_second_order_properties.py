@@ -16,7 +16,9 @@ KINDS = pytest.mark.parametrize("kind", ["plane", "space"])
 def loaded(model, times, **analysis):
     """The result under a multiple of the first case."""
     options = {"combinations": {"c": {"first": float(times)}}, "analysis": analysis | {"combinations_only": True}}
-    return analysed(model | options).cases["c"]
+    return analysed(
+        model | options | {"accept": {"large_rotation": "*", "buckles_by_twist": "*", "snap_through": "*"}}
+    ).cases["c"]
 
 
 def with_connections(model, seed):
@@ -44,7 +46,7 @@ def assert_splitting_changes_nothing(model, times, seed):
         split = split_member(split, name, cuts[name])
     whole, parts = (loaded(each, times, order=2, buckling_modes=2) for each in (model, split))
     assert (whole.status, parts.status) == ("ok", "ok"), (whole.message, parts.message)
-    assert parts.buckling_factors == approx(whole.buckling_factors, rel=1e-6)
+    assert parts.buckling.factors == approx(whole.buckling.factors, rel=1e-6)
     for table in ("displacements", "reactions"):
         ours = np.array([*getattr(whole, table).values()])
         theirs = np.array([getattr(parts, table)[name] for name in getattr(whole, table)])

@@ -126,7 +126,7 @@ def test_a_strength_in_the_wrong_units_is_doubted():
     assert "too large for the strength of clay" in str(plnframe.read(model).warnings)
 
 
-def test_buckling_on_the_first_slope_is_warned_of_with_the_multiplied_chord():
+def test_buckling_rests_on_the_multiplied_chord():
     """A long strut buckles at 2 sqrt(k EI). This one lies so deep that pu is 9cD, and k is uniform."""
     curves = site(STIFF | {"strength": 50, "thickness": 30})
     curves["site"]["surface"] = 10
@@ -134,14 +134,19 @@ def test_buckling_on_the_first_slope_is_warned_of_with_the_multiplied_chord():
     length = 2 * np.pi * (2e8 * 1e-5 / chord) ** 0.25  # two half waves
     model = pile({"fy": -1000}, curves, free=0, length=length, p_multiplier=0.5, analysis={"buckling_modes": 1})
     model["sections"]["s"]["I"], model["supports"] = 1e-5, {"A": {"ux": "fixed"}, "B": "pinned"}
-    (warning,) = analysed(model).member_warnings
-    assert "stiff-clay curve" in warning.cause
-    assert f"0.28 at y/y50 = 0.1 as that slope, it buckles at {2 * (chord * 2000) ** 0.5 / 1000:.3g} " in warning.cause
+    factors = analysed(model).cases["load"].buckling_factors
+    assert factors == pytest.approx([2 * (chord * 2000) ** 0.5 / 1000], rel=1e-3)
 
 
-def test_frequencies_on_the_first_slope_are_warned_of():
-    model = pile({}, length=2) | {
-        "vibration": {"modes": 1, "masses": {"A": 10}},
-        "units": {"force": "kN", "length": "m"},
-    }
-    assert "first slope of this pile's stiff-clay curve" in analysed(model).member_warnings[0].cause
+def test_frequencies_rest_on_the_chord():
+    """In clay so deep that its chord is uniform, the pile is one on that linear foundation."""
+    curves = site(STIFF | {"strength": 50, "thickness": 30})
+    curves["site"]["surface"] = 10
+    chord = 0.5 * 0.1**0.25 * 9 * 50 * 0.6 / (0.1 * Y50)
+    model = pile({}, curves, free=0, length=4) | {"vibration": {"modes": 1, "masses": {"A": 10}}}
+    model["materials"]["m"] = {"E": 2e8, "density": 7.85}
+    model["supports"] |= {"A": {"uy": "fixed"}}
+    in_clay = analysed(model).vibration.frequencies
+    model["members"]["AB"]["foundation"] = chord
+    del model["curves"]
+    assert in_clay == pytest.approx(analysed(model).vibration.frequencies, rel=1e-4)

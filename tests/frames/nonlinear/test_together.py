@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from models import analysed, combined_plane, frame, uniform
-from piles import pile
 from plnframe.frames.linear import steps as copies
 from plnframe.frames.nonlinear import stepping
 from plnframe.frames.recovery.diagrams import extremes
@@ -11,6 +10,8 @@ from pytest import approx
 from random_frames import random_frame
 from samples.one_way_frames import strut, tower
 from samples.rigid_arms import bent
+
+from piles import pile
 
 # Of the first buckling load. They converge in different numbers of iterations, and the fourth is unstable.
 SHARES = (0.02, 0.6, 0.0, 3.0, 0.3)
@@ -140,7 +141,7 @@ def test_snap_through_is_estimated_for_each_combination(monkeypatch):
     )
     model["cases"]["load"] |= uniform(-0.01, "AB", "BC")  # so that no diagram is pure round-off
     model |= {"combinations": {f"c{load}": {"load": load} for load in (76, 5, 67)}, "analysis": {"order": 2}}
-    result, _, joined = both_ways(model, monkeypatch)
+    result, _, joined = both_ways(model | {"accept": {"snap_through": "*"}}, monkeypatch)
     assert len(joined) == 4
     assert "snap-through" in result.warnings[0] and "worst of 2" in result.warnings[0]
 

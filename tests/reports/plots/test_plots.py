@@ -264,7 +264,9 @@ def test_every_brace_has_its_force_written_along_it(tmp_path):
 
 
 def test_a_slack_brace_is_labelled_zero(plot):
-    found, _ = plot(braced(AD=', only = "tension"', CB=', only = "tension"'), "--show", "axial")
+    found, _ = plot(
+        "analysis.order = 1\n" + braced(AD=', only = "tension"', CB=', only = "tension"'), "--show", "axial"
+    )
     assert {"11.18", "0"} <= set(found)  # 10 over the cosine of the brace that acts
 
 

@@ -91,7 +91,7 @@ def test_the_output_says_that_capacities_are_not_checked(output_format):
 def test_a_shape_is_converted_and_a_wrong_name_gets_no_other_shape():
     model = beam(1, "fixed", None, {"nodal": [{"node": "B", "mz": 2e8}]}, units={"force": "kN", "length": "m"})
     model["sections"]["s"] = {"shape": "w14x48"}
-    assert solved(model).displacements["B"][2] == approx(1 / (484 * 0.0254**4))
+    assert solved(model | {"analysis": {"order": 1}}).displacements["B"][2] == approx(1 / (484 * 0.0254**4))
     model["sections"]["s"] = {"shape": "W14X488"}
     errors = cli("check", "-", stdin=json.dumps(model)).stderr
     assert "no W shape 'W14X488'" in errors
