@@ -45,6 +45,7 @@ from plnframe.frames.stability import (
     responses_stand,
 )
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.unsymmetric import unsymmetric_findings
 from plnframe.model.schema import Substructures
 
 
@@ -200,9 +201,7 @@ def _frame_result(
     if badly_scaled := lost_digits(cases):
         found.append(badly_scaled)
     if problem.structure.sections.asymmetry.any():
-        from plnframe.frames.unsymmetric import unsymmetric_warnings
-
-        found += unsymmetric_warnings(
+        found += unsymmetric_findings(
             problem, [case.response for case in cases if case.response is not None]
         )
     status = worst(case.status for case in cases)

@@ -108,7 +108,7 @@ def _with_warping_held(structure: Structure) -> Structure:
     return replace(structure, actions={**structure.actions, "torsion": stiffer})
 
 
-def unsymmetric_warnings(problem: FrameProblem, responses: list[Response]) -> Iterator[Fault]:
+def unsymmetric_findings(problem: FrameProblem, responses: list[Response]) -> Iterator[Fault]:
     """Notes on the axes of the results, and a doubt for each section that the theory fails."""
     structure = problem.structure
     names = list(problem.model.sections)
