@@ -379,7 +379,9 @@ class FrameResult(Summarised, HasFindings):
             *(self.design_envelopes[name] for name in designs),
         ]
         names = [*(name for name, _ in ways), *designs]
-        return Envelope(names, terms, member_forces(problem.structure)) if terms else None
+        # A case has its own table of deflections, and a load that moves has only envelopes.
+        diagrams = () if designs else member_forces(problem.structure)
+        return Envelope(names, terms, diagrams) if terms else None
 
 
 def mechanism_error(movement: Movement) -> Fault:

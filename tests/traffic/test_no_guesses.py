@@ -176,7 +176,7 @@ def test_each_kind_of_load_is_patterned_alone(loads, least, spans):
 def test_deflection_between_nodes_is_in_every_greatest_value(tmp_path):
     """P L³ / 48 EI + 5 w L⁴ / 384 EI."""
     file = FAULTS / "moving_deflection.toml"
-    least = analysed(model_in(file.name)).design_envelopes["S"].members["b"]["deflection"]["min"]
+    least = analysed(model_in(file.name)).envelope("b")["deflection"]["min"]
     assert (least.value, least.x) == approx((-0.056, 4))
     assert "-0.056" in cli("run", file, "--format", "summary").stdout
     assert cli("batch", file, "-o", tmp_path).exit_code == 0

@@ -4,7 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from plnframe.base.options import Options
 from plnframe.frames.recovery.diagrams import SAME_VALUE
-from plnframe.frames.recovery.envelopes import Envelope, Extreme, Extremes, reaction_names
+from plnframe.frames.recovery.envelopes import (
+    Envelope,
+    Extreme,
+    Extremes,
+    member_forces,
+    reaction_names,
+)
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.reports.frame.conventions import kind_of
@@ -39,7 +45,7 @@ def _member_envelope(envelope: Envelope, structure: Structure) -> Table:
     columns = _labels(rows, Column("Member", Kind.MEMBER))
     round_off = (SAME_VALUE * structure.lengths).repeat(2 * len(envelope.quantities)).tolist()
     columns.append(Column("x", Kind.POSITION, [worst.x for *_, worst in rows], round_off))
-    columns += _coincident(envelope, rows, envelope.quantities)
+    columns += _coincident(envelope, rows, member_forces(structure))
     return Table("member_envelope", "Members, with the coincident forces", columns)
 
 
