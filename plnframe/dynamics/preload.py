@@ -16,7 +16,7 @@ from plnframe.base.findings import Fault, Status, doubt, unstable, warning
 from plnframe.dynamics.masses import weight_of
 from plnframe.dynamics.modes import NoModes
 from plnframe.dynamics.request import NEEDS_GRAVITY, VibrationRequest
-from plnframe.frames.buckling import find_buckling
+from plnframe.frames.buckling import REMOTE, find_buckling, stands, with_stiff_bars
 from plnframe.frames.elements.members import Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
@@ -32,12 +32,12 @@ from plnframe.frames.nonlinear.laws import OneWayMembers
 from plnframe.frames.nonlinear.stepping import Collapse
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import CaseResult, case_result, mechanism_error
+from plnframe.frames.stability import in_second_order, obstacle_to_second_order
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import STRAIN, Loading, combined, no_loads
 from plnframe.frames.structure.problem import FrameProblem
 
 WEIGHT = "the weight of the masses"
-REMOTE = 10.0
 # A frame that cannot take this multiple of its preload has a frequency of round-off.
 _AT_BUCKLING = 1 + 1e-7
 # Of a point's `slack_stiffness`: with less, it has only the trace that keeps K regular.
@@ -80,21 +80,23 @@ class Preloads:
             if self._mechanism:
                 raise NoModes(mechanism_error(self._mechanism))
             name = f"the preload '{request.preload}'"
-            loaded = self._under(problem, problem.loading(request.preload), name)
+            loaded = self._under(problem.loading(request.preload), name)
             return replace(self._with_axial_forces(loaded), preload=request.preload)
         if request.gravity is None or self._mechanism:
             return self._at_rest()
         has_axial_forces = "axial" in self._structure.actions
         if problem.order == 2 and has_axial_forces:
-            return self._with_axial_forces(self._under(problem, self._weight(), WEIGHT))
-        may_soften = has_axial_forces and problem.model.analysis.order is None
+            return self._with_axial_forces(self._under(self._weight(), WEIGHT))
+        may_soften = has_axial_forces and problem.chooses_order
         has_one_way = any(is_one_way(law).any() for law in self._unloaded.laws)
         if not (may_soften or has_one_way):
             return self._at_rest()
-        weight = self._weight()
-        first_order = self._under(problem, weight, WEIGHT)
+        first_order = self._under(self._weight(), WEIGHT)
         if may_soften and not self._stands(first_order, REMOTE):
-            return self._with_axial_forces(self._under(replace(problem, order=2), weight, WEIGHT))
+            if obstacle := obstacle_to_second_order(self._structure, False):
+                raise NoModes(obstacle)
+            second_order = Preloads(in_second_order(problem), request, self._limit)
+            return second_order.stiffness()
         return first_order if has_one_way else self._at_rest()
 
     def too_heavy(self) -> Fault | None:
@@ -160,10 +162,10 @@ class Preloads:
             return Stiffness(self._structure, Tangent())
         return _with_slopes(kinks_at_rest(self._unloaded), at_rest=True)
 
-    def _under(self, problem: FrameProblem, loading: Loading, name: str) -> Stiffness:
+    def _under(self, loading: Loading, name: str) -> Stiffness:
         """With each curve at its slope under the loading, but with no axial forces yet."""
-        solving = find_equilibrium(problem, loading, self._equations, self._limit)
-        equilibrium, outcome, _ = run_together(self._equations, [solving])[0]
+        solving = find_equilibrium(self._problem, loading, self._equations, self._limit)
+        equilibrium, outcome, remarks = run_together(self._equations, [solving])[0]
         if isinstance(outcome, Collapse):
             raise NoModes(outcome.failure.under(f"the frame does not stand under {name}"))
         case = case_result(name, outcome.response, self._equations.free_rotations)
@@ -172,19 +174,19 @@ class Preloads:
         found = Stiffness(self._structure, Tangent())
         if equilibrium.laws:
             found = _with_slopes(find_kinks(equilibrium, outcome))
-        return replace(found, preload=name, case=case)
+        doubts = (replace(remark, name="vibration") for remark in remarks if remark.stops)
+        return replace(found, findings=(*found.findings, *doubts), preload=name, case=case)
 
     def _stands(self, loaded: Stiffness, factor: float) -> bool:
         assert loaded.case is not None
         tangent = replace(loaded.tangent, axial=axial_forces(loaded.case.solved).scaled(factor))
-        equations = Equations(_with_stiff_bars(self._structure))
-        return replace(self._unloaded, equations=equations).stands(tangent)
+        return stands(self._equations, tangent)
 
     def _with_axial_forces(self, loaded: Stiffness) -> Stiffness:
         assert loaded.case is not None
         if "axial" not in self._structure.actions:
             return loaded
-        structure, response = _with_stiff_bars(self._structure), loaded.case.solved
+        structure, response = with_stiff_bars(self._structure), loaded.case.solved
         axial = axial_forces(response)
         tangent = replace(loaded.tangent, axial=axial)
         if self._stands(loaded, _AT_BUCKLING):
@@ -274,17 +276,3 @@ def _taking_turns(law: OneWayMembers, stretch: Floats, on_kink: Mask) -> tuple[F
             shares[idle] = min(1.0, (len(rows) / 2 - is_taut[rows].sum()) / len(idle))
             takes_turns[rows] = is_taut[rows] | is_idle[rows]
     return shares, takes_turns
-
-
-def _with_stiff_bars(structure: Structure) -> Structure:
-    """A bar has no I. What stands in for one must not buckle, and EI = EA L² never does."""
-    if not structure.is_bar.any():
-        return structure
-    stiff = structure.actions["axial"].rigidity * structure.lengths**2
-    actions = {
-        name: replace(action, rigidity=np.where(structure.is_bar, stiff, action.rigidity))
-        if action.is_beam
-        else action
-        for name, action in structure.actions.items()
-    }
-    return replace(structure, actions=actions)

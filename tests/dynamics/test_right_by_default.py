@@ -72,6 +72,11 @@ def test_a_local_load_on_an_angle_is_all_weight():
     assert vibration_of(model).total_mass["uz"] == pytest.approx(0.3)
 
 
+def test_clay_vibrates_on_its_chord_and_not_on_its_first_slope():
+    """The first slope gave 15.6 Hz, where about 3.4 is expected."""
+    assert 3.0 < vibration_of(FAULTS / "clay.toml").frequencies[0] < 3.5
+
+
 def dead_beam(**asked):
     model = beam(8, "pinned", "roller", uniform(-G) | {"kind": "dead"}, units=UNITS)
     model["cases"]["L"] = uniform(-5) | {"kind": "live"}
@@ -123,7 +128,7 @@ def test_the_weight_is_the_preload_wherever_second_order_is_used(fraction, order
 
 
 def test_a_case_of_second_order_brings_in_the_preload():
-    model, _ = column(0.05, 2)
+    model, _ = column(0.05)
     model["cases"] = {"storm": {"nodal": [{"node": "B", "fy": -1000}]}}
     assert omegas(model) == pytest.approx(omegas(column(0.05, 2)[0]), rel=1e-9)
     del model["units"]
@@ -188,9 +193,10 @@ def test_one_rod_of_a_cross_is_taut_at_a_time(beam_ends, has_units):
     assert omegas(crossed) == pytest.approx(omegas(single), rel=5e-3)
 
 
-def test_rods_that_the_dead_case_tightens_both_work():
+@pytest.mark.parametrize("order", [1, 2])
+def test_rods_that_the_dead_case_tightens_both_work(order):
     case = {"initial": [{"member": name, "strain": -5e-4} for name in ("AC", "DB")], "self_weight": True}
-    tight = rods(["AC", "DB"], case, mass_from={"load": 1})
+    tight = rods(["AC", "DB"], case, mass_from={"load": 1}) | {"analysis": {"order": order}}
     tight["materials"]["m"]["unit_weight"] = 0.0
     assert omegas(tight) / omegas(rods(["AC", "DB"])) == pytest.approx(2**0.5, rel=5e-3)
 

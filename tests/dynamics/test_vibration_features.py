@@ -82,6 +82,7 @@ def test_shapes_are_orthonormal_and_no_change_of_form_moves_a_frequency(kind):
 
     changed = split_member(split_member(model, "m0", 0.37 * length_of(model, "m0")), "m1", 0.05)
     changed = rescaled(rotated(changed, about_z(33)), 1000.0, 39.37)
+    changed.pop("units", None)
     changed["materials"]["m"]["density"] *= 1000 / 39.37**4
     changed["vibration"]["masses"]["n2"] *= 1000 / 39.37
     assert vibration_of(changed).frequencies == pytest.approx(found.frequencies, rel=1e-8)
