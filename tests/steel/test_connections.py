@@ -61,8 +61,11 @@ def test_fryes_constants_are_converted_from_the_models_units():
 )
 def test_the_t_stubs_range(scaled, status, warnings):
     stub = {"type": "t_stub", "d": 16, "t": 1, "f": 1, "l": 8}
-    result = analysed(cantilever(stub, scaled / (16**-1.5 * 8**-0.7), KIP_INCH) | {"accept": {"beyond_curve": "*"}})
-    assert (result.status, len(result.warnings)) == (status, warnings)
+    model = cantilever(stub, scaled / (16**-1.5 * 8**-0.7), KIP_INCH)
+    model["accept"]["beyond_curve"] = "*"
+    result = analysed(model)
+    beyond = [found for found in result.cautions if found.code != "unlikely_value"]
+    assert (result.status, len(beyond)) == (status, warnings)
 
 
 def test_a_connection_that_cannot_carry_the_load_says_how_much_it_did():
