@@ -149,7 +149,8 @@ def test_pandas_is_optional(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(InputError, match="'pandas' extra"):
         plnframe.tables(solved(BENT))
-    code = "import sys, plnframe.api.outputs; sys.exit(bool({'pandas', 'matplotlib', 'openpyxl', 'numpy'} & set(sys.modules)))"
+    heavy = {"pandas", "matplotlib", "openpyxl", "numpy"}
+    code = f"import sys, plnframe.api.outputs; sys.exit(bool({heavy} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
