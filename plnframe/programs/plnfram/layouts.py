@@ -198,7 +198,7 @@ class ProblemCards:
             for layout, (name, kind) in PLAIN_TABLES.items()
         }
         # Table 1A starts with the two counts of members, and ends with the iteration's settings.
-        values = [number, title, *control[:2], *control[-4:], monitors, joints]
+        values: list[Any] = [number, title, *control[:2], *control[-4:], monitors, joints]
         return Problem(*values, **tables)
 
 
