@@ -137,6 +137,12 @@ class Matcher:
             str(given) in self._known or not _WILD.search(str(given))
         )
 
+    def are_single_names(self, givens: list[Names]) -> bool:
+        """Whether each `is_one_name`. One search of them all settles it for most large models."""
+        if set(map(type, givens)) == {str} and not _WILD.search("".join(map(str, givens))):
+            return True
+        return all(map(self.is_one_name, givens))
+
     def names(self, given: Names, path: Path) -> list[str]:
         """Each name once, however many of the patterns match it."""
         if not isinstance(given, tuple):
@@ -243,7 +249,7 @@ def with_single_loads(model: Model, origins: Origins, faults: Faults) -> Model:
     def singles_of(loads: Sequence[Any], key: str, path: Path) -> Sequence[Any]:
         nonlocal count
         matcher = matchers[key]
-        if all(map(matcher.is_one_name, map(attrgetter(key), loads))):
+        if matcher.are_single_names(list(map(attrgetter(key), loads))):
             return loads
         singles: list[Any] = []
         for row, load in enumerate(loads):

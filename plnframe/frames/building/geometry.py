@@ -307,7 +307,8 @@ def nodes_on_spans(coordinates: Floats, ends: Ints, tolerance: float = ON_SPAN) 
     for values, along in zip(coordinates.T, chords.T, strict=True):
         ranks = np.unique(values, return_inverse=True)[1][ends]
         is_clear |= (np.abs(along) > _ALONG_AXIS * lengths) & (np.ptp(ranks, axis=1) == 1)
-    radii = lengths * np.hypot(0.5, tolerance)
+    # A node on the span is nearer to it than to its ends, so it lies inside the sphere on it.
+    radii = lengths * (1 - ON_MEMBER) / 2
 
     found = [NodesOnSpans(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
     count = 0
@@ -338,8 +339,7 @@ def _nodes_near(
     from scipy.spatial import KDTree
 
     tree = KDTree(coordinates, balanced_tree=False)
-    third_nearest = tree.query(middles[members], [3])[0][:, 0]  # two are its own
-    crowded = members[third_nearest <= radii[members]]
+    crowded = members[tree.query(middles[members])[0] <= radii[members]]
     for start in range(0, len(crowded), _BATCH):
         batch = crowded[start : start + _BATCH]
         near = tree.query_ball_point(middles[batch], radii[batch])

@@ -129,7 +129,7 @@ class CaseBuilder:
 
     def _nodal(self, nodes: Ints) -> None:
         forces = self._vectors(FORCES)[:, self.structure.components]
-        self.given_nodal = sum_by(nodes, forces, len(self.nodal))
+        self.given_nodal += sum_by(nodes, forces, len(self.nodal))
         self.nodal += self.given_nodal
 
     def _point(self, members: Ints) -> None:
@@ -203,7 +203,7 @@ class CaseBuilder:
         The nodes take what lies on the offsets. Returns the load at each member's own two ends.
         """
         structure = self.structure
-        is_whole = np.isnan(self._values("start", "end")).all(axis=1)
+        is_whole = np.isnan(self._values("start")) & np.isnan(self._values("end"))
         taken = rigid_lengths(structure)[members] * is_whole[:, None]
         slope = (last - first) / (structure.lengths[members] + taken.sum(axis=1))
         at_ends = first + slope * taken[:, 0], last - slope * taken[:, 1]

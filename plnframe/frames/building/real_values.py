@@ -46,7 +46,8 @@ _MATERIAL = {
 }
 _STEEL = _MATERIAL | {
     "E": Bounds("the modulus of steel", 20e9, 1.2e12, -2),  # with room for a reduced stiffness
-    "unit_weight": Bounds("the unit weight of steel", 20e3, 250e3, -3),
+    # With room for a weight that is scaled up to stand for a deck.
+    "unit_weight": Bounds("the unit weight of steel", 20e3, 800e3, -3),
     "density": Bounds("the density of steel", 2e3, 20e3, -4, "-s^2"),
 }
 _SOIL = {

@@ -103,7 +103,7 @@ def _columns_off_plumb(model: Model, structure: Structure, faults: Faults) -> No
         | structure.sections.is_tapered
     )
     has_two_planes &= ~structure.is_bar & (structure.one_way == 0)
-    is_unsymmetric = structure.sections.asymmetry.any(axis=1)
+    is_unsymmetric = structure.sections.asymmetry.sum(axis=1) > 0
     loaded = _loaded_in_local_axes(model)
     for member, cosine in zip(leaning, level_y(x[leaning])[:, 1], strict=True):
         name = structure.member_names[member]
