@@ -91,12 +91,6 @@ def _build(
         faults.raise_errors()
     problem: FrameProblem
     if model.uses_direct_analysis:
-        if model.moving:
-            cause = (
-                "[moving] is for linear frames, and the direct analysis method is of second order"
-            )
-            faults.error(("moving",), cause, "Remove one or the other.")
-            faults.raise_errors()
         from plnframe.steel.direct_analysis import build_for_design
 
         problem = build_for_design(model, plain, number, faults)
@@ -108,6 +102,8 @@ def _build(
         from plnframe.traffic.building import with_traffic
 
         problem = with_traffic(problem, faults)
+        if service := getattr(problem, "service", None):  # its findings are those just given
+            problem = replace(problem, service=with_traffic(service, Faults()))  # type: ignore[call-arg]
     if model.vibration:
         from plnframe.dynamics.request import with_vibration
 
@@ -142,17 +138,20 @@ def solve_model(
     A deck of cards accepts doubts by `as_punched`. For a model that is None.
     """
 
+    def solve_cases(problem: FrameProblem) -> FrameResult:
+        if not problem.structure.actions["major"].foundation:
+            return analyse(problem, method, max_iterations)
+        from plnframe.piles.groups import analyse_with_groups
+
+        return analyse_with_groups(problem, lambda one: analyse(one, method, max_iterations))
+
     def solve(problem: FrameProblem) -> FrameResult:
         if "moving" in problem.requests:
-            from plnframe.traffic.analysis import analyse_with_traffic
+            from plnframe.traffic.in_full import analyse_any_frame
 
-            result = analyse_with_traffic(problem, method, max_iterations)
-        elif problem.structure.actions["major"].foundation:
-            from plnframe.piles.groups import analyse_with_groups
-
-            result = analyse_with_groups(problem, lambda one: analyse(one, method, max_iterations))
+            result = analyse_any_frame(problem, solve_cases, solve, method, max_iterations)
         else:
-            result = analyse(problem, method, max_iterations)
+            result = solve_cases(problem)
         if "vibration" in problem.requests:
             from plnframe.dynamics.analysis import with_modes
 
@@ -167,6 +166,12 @@ def solve_model(
         return _with_doubts_settled(solve(problem), as_punched, in_workbook)
     from plnframe.steel.design import analyse_for_design
 
+    if "moving" in problem.requests:
+        from plnframe.steel.direct_analysis import DesignProblem, with_loads_placed
+        from plnframe.traffic.in_full import with_arrangements_as_cases
+
+        assert isinstance(problem, DesignProblem)
+        problem = with_loads_placed(problem, lambda own: with_arrangements_as_cases(own, solve))
     return _with_doubts_settled(analyse_for_design(problem, solve), as_punched, in_workbook)
 
 

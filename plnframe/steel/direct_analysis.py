@@ -15,7 +15,7 @@ from plnframe.base.display import listed
 from plnframe.base.findings import Fault, note
 from plnframe.frames.building.members import material_values
 from plnframe.frames.building.problem import build_problem
-from plnframe.frames.elements.members import Members, Sampled, Tangent
+from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.steps import joined
 from plnframe.frames.result import CaseResult, FrameResult
@@ -105,6 +105,7 @@ class DesignProblem(FrameProblem):
 
     service: FrameProblem | None
     service_plan: ServicePlan
+    notional_ways: Mapping[str, Floats]  # by combination: the direction of its notional loads
     notes: tuple[Fault, ...]  # how the frame is analysed, and what is left to the engineer
 
 
@@ -131,8 +132,9 @@ def build_for_design(model: Model, plain: Model, number: int, faults: Faults) ->
     faults.raise_errors()
     squash_loads, taken_as_effective = cross_section_strengths(model, strength)
     runs = Topology(structure).physical_members
+    strength, ways = _each_way(strength)
     strength = replace(
-        _with_notional_loads(strength, runs),
+        _with_notional_loads(strength, ways),
         squash_loads=squash_loads,
         softened_together=runs.number,
     )
@@ -153,6 +155,7 @@ def build_for_design(model: Model, plain: Model, number: int, faults: Faults) ->
         **{field.name: getattr(strength, field.name) for field in fields(strength)},
         service=service,
         service_plan=plan,
+        notional_ways=ways,
         notes=tuple(_notes(model, structure, for_strength, taken_as_effective)),
     )
 
@@ -182,21 +185,49 @@ def _check_model(model: Model, has_combinations: bool, faults: Faults) -> None:
 
 
 @np.errstate(all="ignore")  # absurd sizes overflow, and the solution reports that
-def _with_notional_loads(problem: FrameProblem, runs: Runs) -> FrameProblem:
-    """C2.2b: each combination once for each direction of the notional load."""
+def _with_notional_loads(problem: FrameProblem, ways: Mapping[str, Floats]) -> FrameProblem:
+    """C2.2b: each combination with its notional loads, in the direction that `ways` gives it."""
     structure = problem.structure
+    runs = Topology(structure).physical_members
     gravity = {
         name: _gravity_at_nodes(structure, loading, runs) for name, loading in problem.cases.items()
     }
-    combinations, notional = {}, {}
+    notional = {
+        name: np.outer(
+            NOTIONAL_RATIO * _combined_gravity(problem.model, gravity, factors),
+            ways[problem.arrangement_of.get(name, name)],
+        )
+        for name, factors in problem.combinations.items()
+    }
+    return replace(problem, notional=notional)
+
+
+def _each_way(problem: FrameProblem) -> tuple[FrameProblem, dict[str, Floats]]:
+    """Each combination once for each direction of the notional load, and those directions."""
+    structure, combinations, ways = problem.structure, {}, {}
     for name, factors in problem.combinations.items():
-        size = NOTIONAL_RATIO * _combined_gravity(problem.model, gravity, factors)
         for axis, label in enumerate(_NOTIONAL_LABELS[structure.kind]):
-            along = np.eye(len(structure.components))[axis]
             for sign, way in ((1, "+"), (-1, "-")):
                 combinations[f"{name} {way}{label}"] = factors
-                notional[f"{name} {way}{label}"] = np.outer(sign * size, along)
-    return replace(problem, combinations=combinations, notional=notional)
+                ways[f"{name} {way}{label}"] = sign * np.eye(len(structure.components))[axis]
+    return replace(problem, combinations=combinations), ways
+
+
+def with_loads_placed(
+    problem: DesignProblem, place: Callable[[FrameProblem], FrameProblem]
+) -> DesignProblem:
+    """`place` gives each governing arrangement of moving and patterned loads a combination."""
+    strength = _with_notional_loads(place(problem), problem.notional_ways)
+    assert isinstance(strength, DesignProblem)
+    if problem.service is None:
+        return strength
+    service, plan = place(problem.service), problem.service_plan
+    drift, live, total = (
+        tuple(name for name in service.combinations if service.arrangement_of.get(name, name) in of)
+        for of in (plan.drift, plan.live, plan.total)
+    )
+    plan = plan._replace(drift=drift, live=live, total=total)
+    return replace(strength, service=service, service_plan=plan)
 
 
 def _combined_gravity(
@@ -208,7 +239,10 @@ def _combined_gravity(
     """
     total = 0 * next(iter(gravity.values()))
     for case, factor in factors.items():
-        kind, down = model.cases[case].kind, gravity[case] * factor
+        if case not in gravity:  # a moving load, which counts once it is placed
+            continue
+        kind = model.cases[case].kind if case in model.cases else "live"
+        down = gravity[case] * factor
         if kind not in LATERAL_KINDS and (kind is not None or down.sum() > 0):
             total = total + down
     return total
@@ -383,35 +417,11 @@ def _divided(response: Response, structure: Structure) -> Response:
     loading = response.loading.scaled(1 / ALPHA)
     return replace(
         response,
-        members=Members(structure, _divided_offsets(response.members.tangent), loading),
+        members=Members(structure, response.members.tangent.with_offsets_times(1 / ALPHA), loading),
         loading=loading,
         dof_displacements=response.dof_displacements / ALPHA,
         end_forces=response.end_forces / ALPHA,
         load_size=response.load_size / ALPHA,
-    )
-
-
-def _divided_offsets(tangent: Tangent) -> Tangent:
-    """A curve is held as a slope and an offset. The offset is a load like any other."""
-
-    def along_members(sampled: Sampled) -> Sampled:
-        offsets = {
-            key: (at, offset / ALPHA)
-            for key, (at, offset) in sampled.values.items()
-            if key in ("load", "strain")
-        }
-        return Sampled(sampled.mesh, sampled.values | offsets)
-
-    return replace(
-        tangent,
-        end_springs={
-            name: (slope, offset / ALPHA) for name, (slope, offset) in tangent.end_springs.items()
-        },
-        sampled={name: along_members(sampled) for name, sampled in tangent.sampled.items()},
-        supports=tangent.supports and (tangent.supports[0], tangent.supports[1] / ALPHA),
-        tension_offsets=None
-        if tangent.tension_offsets is None
-        else tangent.tension_offsets / ALPHA,
     )
 
 

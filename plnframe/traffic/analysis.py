@@ -104,7 +104,7 @@ def analyse_with_traffic(
         if failures := _failures(system, f"moving load '{name}'", trial):
             findings += failures
         else:
-            lanes, notes = _lanes(system, load)
+            lanes, notes = lanes_of(system, load)
             moving[name] = _found_now(MovingEnvelope(name, lanes))
             findings += [replace(finding, case=name) for finding in notes]
     result = replace(result, influence=lines, moving=moving).with_findings(*findings)
@@ -135,7 +135,7 @@ def notes_on_deck(load: MovingLoad) -> list[Fault]:
     ]
 
 
-def _lanes(system: System, load: MovingLoad) -> tuple[Sequence[Term], list[Fault]]:
+def lanes_of(system: System, load: MovingLoad) -> tuple[Sequence[Term], list[Fault]]:
     """The terms of which the worst governs, and what a reader must know of them."""
     solved = UnitLoads.along(system, load.tracks)
     if load.roadway:

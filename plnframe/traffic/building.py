@@ -24,7 +24,6 @@ from plnframe.traffic.vehicles import LANE_KEYS, Traffic, is_design_traffic, tra
 MAX_WHEEL_PLACES = 5_000_000  # stretches of a train's travel one way, times its axles
 MAX_LINE_PIECES = 1_000_000  # of design traffic's influence lines, which are searched in full
 MAX_PATTERNED = 4_000_000  # likewise for the lines of a patterned case
-_ONE_BY_ONE = "Write each arrangement of the load that matters as a case of its own."
 _IN_LINE = 0.99  # the cosine of 8 degrees: more than a girder turns at a joint
 
 
@@ -59,10 +58,9 @@ def with_traffic(problem: FrameProblem, faults: Faults) -> FrameProblem:
     Raises InvalidModel.
     """
     model, structure = problem.model, problem.structure
-    for key in ("influence", "moving"):
-        if getattr(model, key) and not problem.is_linear:
-            cause = f"[{key}] is for linear frames, and this one is second order or follows a curve"
-            faults.error((key,), cause, "Remove one or the other.")
+    if model.influence and not problem.is_linear:
+        cause = "[influence] is for linear frames, and this one is second order or follows a curve"
+        faults.error(("influence",), cause, "Remove one or the other.")
     influences = {
         name: _influence_request(structure, asked, ("influence", name), faults)
         for name, asked in model.influence.items()
@@ -182,7 +180,7 @@ def _with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
     enveloped = (
         {} if problem.combinations_only else {name: Terms({name: 1.0}) for name in patterned}
     )
-    for name, factors in model.combinations.items():
+    for name, factors in problem.combinations.items():
         moving = tuple(term for term in factors if term not in model.cases)
         if moving or any(term in patterned for term in factors):
             enveloped[name] = Terms(factors, moving)
@@ -327,18 +325,6 @@ def _influence_request(
 
 def _check_patterned(problem: FrameProblem, name: str, faults: Faults) -> None:
     case, place = problem.model.cases[name], ("cases", name, "patterned")
-    if problem.model.uses_direct_analysis:
-        other = "[design]" if problem.model.design else "direct_analysis"
-        faults.error(
-            place,
-            f"a patterned case cannot go with {other}, where spans cannot be added up",
-            _ONE_BY_ONE,
-        )
-    elif not problem.is_linear:
-        cause = (
-            "a patterned case is for linear frames, and this one is second order or follows a curve"
-        )
-        faults.error(place, cause, _ONE_BY_ONE)
     if case.kind not in (None, "live", "roof_live", "snow"):
         cause = f"a {case.kind} case cannot be patterned, which would let all of it be absent"
         faults.error(place, cause, "Remove the key, or make the case live, roof_live or snow.")

@@ -225,7 +225,8 @@ def _extremes_table(
         )
     if prefix == "design":
         in_full, brief = (
-            [_causes(extreme, reach, most) for extreme in extremes] for most in (None, _MOST_SPANS)
+            [causes_in_words(extreme, reach, most) for extreme in extremes]
+            for most in (None, _MOST_SPANS)
         )
         columns.append(Column("Governed by", Kind.NAME, in_full, printed=brief))
     title = subject.capitalize() + (
@@ -312,7 +313,7 @@ def _loaded_lanes(stand: Arrangement) -> str:
     return f"{stand.factor:g} x ({' + '.join(lanes)})" if stand.lanes else ""
 
 
-def _causes(extreme: Extreme, reach: float, most_spans: int | None) -> str:
+def causes_in_words(extreme: Extreme, reach: float, most_spans: int | None) -> str:
     """Where each term of a combination stands."""
     words = []
     for name, cause in extreme.governed_by.items():

@@ -32,15 +32,6 @@ def run(model, *flags):
 @pytest.mark.parametrize(
     ("model", "words"),
     [
-        (PATTERNED | {"analysis": {"order": 2}}, "a patterned case is for linear frames"),
-        (PATTERNED | {"supports": SUPPORTS | {"C": {"uy": "lift_off"}}}, "a patterned case is for linear frames"),
-        (PATTERNED | DESIGN, "a patterned case cannot go with [design]"),
-        (
-            BEAM | STEEL | {"cases": {"L": LIVE | {"kind": "live"}}, "analysis": {"direct_analysis": True}},
-            "cannot go with direct_analysis",
-        ),
-        (MOVING | {"analysis": {"order": 2}}, "[moving] is for linear frames"),
-        (MOVING | DESIGN, "[moving] is for linear frames"),
         (PATTERNED | {"analysis": {"buckling_modes": 1}}, "buckling_modes needs loads that stay"),
         (MOVING | {"analysis": {"buckling_modes": 1}}, "buckling_modes needs loads that stay"),
         (PATTERNED | {"vibration": MASSES | {"preload": "L"}}, "no one set of axial forces"),

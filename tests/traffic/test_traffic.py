@@ -132,6 +132,7 @@ def test_every_format_gives_them(output_format):
 
 def test_what_is_not_linear_or_not_a_path_is_refused():
     model = beam(20, "pinned", "roller", moving={"cart": {"axles": [[0, 1]], "path": ["AB"]}})
-    assert "for linear frames" in cli("run", "-", stdin=json.dumps(model | {"analysis": {"order": 2}})).stderr
+    lines = {"influence": {"R": {"quantity": "fy", "node": "A"}}, "analysis": {"order": 2}}
+    assert "for linear frames" in cli("run", "-", stdin=json.dumps(model | lines)).stderr
     model["moving"]["cart"]["path"] = ["AB", "AB"]
     assert "does not go on" in cli("run", "-", stdin=json.dumps(model)).stderr

@@ -8,7 +8,7 @@ which turns the second into the first. It reaches across any rigid offset.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -140,6 +140,14 @@ class Sampled(NamedTuple):
     mesh: Mesh
     values: dict[str, tuple[Ints, Floats]]
 
+    def with_offsets_times(self, factor: float) -> "Sampled":
+        offsets = {
+            key: (at, factor * offset)
+            for key, (at, offset) in self.values.items()
+            if key in ("load", "strain")
+        }
+        return Sampled(self.mesh, self.values | offsets)
+
 
 @dataclass
 class Tangent:
@@ -163,6 +171,17 @@ class Tangent:
     sampled: dict[str, Sampled] = field(default_factory=dict)
     supports: tuple[Floats, Floats] | None = None
     tension_offsets: Floats | None = None
+
+    def with_offsets_times(self, factor: float) -> "Tangent":
+        """The same slopes. An offset is a load like any other, and is scaled as one."""
+        springs, tensions = self.end_springs.items(), self.tension_offsets
+        return replace(
+            self,
+            end_springs={name: (slope, factor * offset) for name, (slope, offset) in springs},
+            sampled={name: own.with_offsets_times(factor) for name, own in self.sampled.items()},
+            supports=self.supports and (self.supports[0], factor * self.supports[1]),
+            tension_offsets=None if tensions is None else factor * tensions,
+        )
 
 
 class ActionElements:

@@ -38,8 +38,6 @@ _COEFFICIENTS = np.array(
 )
 
 
-
-
 class State(NamedTuple):
     """The state at some points, (point, entry), and its derivative along the member."""
 

@@ -129,10 +129,28 @@ def _exact(response: Response, names: Sequence[str], points: Points) -> dict[str
     values = {}
     for name in names:
         action, entry, sign, _ = _DIAGRAMS[name]
-        values[name] = (states[action].rate if name in SECTION_SHEARS else states[action].value)[
-            :, entry
-        ] * sign + 0.0
+        state = states[action].rate if name in SECTION_SHEARS else states[action].value
+        values[name] = sign * state[:, entry] + 0.0
     return values
+
+
+def values_under_each(responses: Sequence[Response], name: str, points: Points) -> Floats:
+    """One diagram at the same points under several loadings, (loading, point).
+
+    Those that were solved together are read together.
+    """
+    members, x, after = points
+    found = np.zeros((len(responses), len(x)))
+    for whole in dict.fromkeys(response.whole for response in responses):
+        rows = [row for row, response in enumerate(responses) if response.whole is whole]
+        firsts = np.array([responses[row].copy * len(responses[row].end_forces) for row in rows])
+        in_whole = (
+            (firsts[:, None] + members).ravel(),
+            np.tile(x, len(rows)),
+            np.tile(after, len(rows)),
+        )
+        found[rows] = _exact(whole, [name], in_whole)[name].reshape(len(rows), -1)
+    return found
 
 
 def stretches(response: Response, actions: Iterable[str], members: Ints) -> Stretches:
@@ -293,7 +311,7 @@ def _noise(response: Response, name: str) -> Floats:
 
 
 def greatest_section_shear(response: Response, action: str = "major") -> Peaks:
-    """In each member, the shear across the deflected axis that is greatest in size, with its sign."""
+    """In each member, the largest shear across the deflected axis, with its sign."""
     name = "section_shear" if action == "major" else "section_shear_minor"
     low, high = extremes(response, [name])[name]
     tie = SAME_VALUE * np.maximum(-low.value, high.value) + _noise(response, name)

@@ -1,4 +1,4 @@
-"""The balance of the whole frame, with the loads added up from the input and not from the solution."""
+"""The balance of the whole frame, with its loads taken from the input and not the solution."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -52,6 +52,8 @@ class FrameProblem:
     enveloped: Mapping[str, Terms] = field(default_factory=dict)
     # By patterned case and span.
     patterns: tuple[str, ...] = ()  # the names of the patterned cases
+    # For each combination that stands for one arrangement of another's loads, that other's name.
+    arrangement_of: Mapping[str, str] = field(default_factory=dict)
     # No order is written or implied, so the engine takes the first only if stability allows it.
     chooses_order: bool = False
 

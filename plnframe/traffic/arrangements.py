@@ -1,0 +1,390 @@
+"""The arrangements of moving and patterned loads that govern a frame which is not linear.
+
+Influence lines need superposition. So the frame is solved under the combination's fixed loads, and
+is then taken as linear with the stiffness that it has there. Its influence lines give the worst
+arrangement for each force, reaction and movement. One arrangement serves many of those, so only
+enough are kept to bring each close to its worst, and they are solved in full.
+
+Influence lines do not know that a load far away adds to the second-order moment here. So a
+patterned case is also taken off one member at a time, in full, to see what each really adds.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from msgspec import structs
+
+from plnframe.base.arrays import Floats, Mask
+from plnframe.base.findings import Status, refuse
+from plnframe.frames.elements.members import Members
+from plnframe.frames.linear.assembly import Equations
+from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.steps import joined
+from plnframe.frames.linear.system import System, factorise
+from plnframe.frames.recovery.diagrams import QUANTITIES, values_under_each
+from plnframe.frames.recovery.envelopes import (
+    Combination,
+    Effects,
+    Envelope,
+    Extreme,
+    FixedCase,
+    Term,
+    both_sides,
+    is_movement,
+    lever,
+    reaction_names,
+    values_of,
+)
+from plnframe.frames.result import CaseResult, FrameResult
+from plnframe.frames.structure.loads import Loading, combined, no_loads
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.traffic.analysis import lanes_of
+from plnframe.traffic.building import moving_loads
+from plnframe.traffic.patterns import LoadedSpans, PatternedCase
+from plnframe.traffic.tracks import loading_of
+
+Solver = Callable[[FrameProblem], FrameResult]
+Factors = Mapping[str, float]
+
+CLOSE = 0.004  # of a quantity's greatest size in its member or at its node
+MAX_ARRANGEMENTS = 1000  # of one combination, each of which is a nonlinear solution
+_SMALL = 0.1  # of the greatest in the frame: smaller values are judged against this
+_MOST_STATES = 6  # in which the frame is taken as linear
+_OTHER_STATE = 1.5  # a slope that differs by this factor makes another
+
+
+class Placing(NamedTuple):
+    """Where each term of a combination stands: its loads before its factor, and their record."""
+
+    loads: Mapping[str, Loading]
+    causes: Mapping[str, Extreme]
+
+
+class Targets(NamedTuple):
+    """Places at which one quantity is to be brought within its `allowance` of the worst."""
+
+    effects: Effects
+    signs: Floats
+    allowance: Floats
+
+    def under(self, responses: Sequence[Response]) -> Floats:
+        return self.signs * effects_under(responses, self.effects)
+
+
+def effects_under(responses: Sequence[Response], effects: Effects) -> Floats:
+    """The same effects under each of some loadings, (loading, effect)."""
+    name, items, x, after = effects
+    if name not in QUANTITIES:
+        return np.array([values_of(response, effects)[name] for response in responses])
+    after = x < responses[0].structure.lengths[items] if after is None else after
+    return values_under_each(responses, name, (items, x, after))
+
+
+@dataclass(frozen=True, eq=False)
+class LinearFrame:
+    """A frame that superposes, and the terms of one combination on it, each with its factor."""
+
+    system: System
+    terms: Mapping[str, tuple[float, Term]]
+    patterned: Sequence[Loading]  # the whole of each patterned case
+
+    def with_fixed(self, fixed: Response | None = None) -> Combination:
+        """The terms added to some fixed loads, or to none."""
+        fixed = fixed or self.under(Placing({}, {}))
+        all_loads = combined([(loads, 1.0) for loads in (fixed.loading, *self.patterned)])
+        return Combination(FixedCase(fixed), self.terms, self.system.solve([all_loads])[0])
+
+    def live_loads(self, placing: Placing) -> Loading:
+        """The loads of the terms alone, with their factors."""
+        structure = self.system.members.structure
+        parts = [(loads, self.terms[name][0]) for name, loads in placing.loads.items()]
+        return combined([(no_loads(structure.supports.fixed.shape, structure.actions), 1), *parts])
+
+    def under(self, placing: Placing) -> Response:
+        return self.system.solve([self.live_loads(placing)])[0]
+
+    def worst_for(self, effect: Effects, sign: Floats) -> Placing:
+        """The arrangement that is worst for one effect."""
+        loads, causes = {}, {}
+        for name, (factor, term) in self.terms.items():
+            own_sign = np.sign(factor) * sign
+            loads[name] = term.loading(term.arrangements(effect, own_sign)[0])
+            (causes[name],) = term.explained(effect, own_sign)
+        return Placing(loads, causes)
+
+    def covering(self, targets: Sequence[Targets], known: Sequence[Placing]) -> list[Placing]:
+        """Enough more arrangements to bring every target within its allowance of its worst."""
+        live = self.with_fixed()
+        responses = joined(self.system.solve([self.live_loads(placing) for placing in known]))
+        found: list[Placing] = []
+        for target in targets:
+            worst = live.worst(target.effects, target.signs)
+            short = worst - target.under(responses).max(axis=0)
+            while (short > target.allowance).any():
+                row = np.argmax(short / target.allowance, keepdims=True)
+                found.append(self.worst_for(target.effects.taken(row), target.signs[row]))
+                _check_count(len(known) + len(found))
+                responses.append(self.under(found[-1]))
+                short = np.minimum(short, worst - target.under(responses[-1:])[0])
+                short[row] = 0  # no arrangement comes closer than its own
+        return found
+
+
+def fixed_factors(problem: FrameProblem, factors: Factors) -> Factors:
+    """Those of the cases that stay in place."""
+    fixed = problem.cases.keys() - set(problem.patterns)
+    return {name: factor for name, factor in factors.items() if name in fixed}
+
+
+def with_fixed_loads(
+    problem: FrameProblem, cases: Mapping[str, Loading], combinations: Mapping[str, Factors]
+) -> FrameProblem:
+    """The problem with these loads in place of its traffic, and with no natural modes."""
+    kept = problem.requests.keys() - {"moving", "influence", "vibration"}
+    return replace(
+        problem,
+        cases=cases,
+        combinations=combinations,
+        enveloped={},
+        patterns=(),
+        requests={key: problem.requests[key] for key in kept},
+    )
+
+
+def _check_count(count: int) -> None:
+    if count > MAX_ARRANGEMENTS:
+        raise refuse(
+            f"a combination needs more than the limit of {MAX_ARRANGEMENTS:,} arrangements of its "
+            "moving and patterned loads, on a frame that is not linear",
+            "Pattern a few floors, and put the rest in another case.",
+        )
+
+
+def linear_frame(problem: FrameProblem, factors: Factors, system: System) -> LinearFrame:
+    """The moving and patterned terms of a combination, on a factorised frame."""
+    terms: dict[str, tuple[float, Term]] = {}
+    for name, factor in factors.items():
+        if factor and name in problem.patterns:
+            terms[name] = factor, PatternedCase(system, system.solve([problem.cases[name]])[0])
+        elif factor and name not in problem.cases:
+            lanes, _ = lanes_of(system, moving_loads(problem)[name])
+            terms[name] = factor, Envelope([name] * len(lanes), lanes)
+    patterned = [problem.cases[name] for name in terms if name in problem.patterns]
+    return LinearFrame(system, terms, patterned)
+
+
+def _linearised(state: Response, *, all_taut: bool = False) -> System | None:
+    """The frame with the slopes that its curves have in a solution, and with no axial force."""
+    slopes = replace(state.members.tangent.with_offsets_times(0), axial=None, tension_offsets=None)
+    if all_taut:
+        factors = {name: own for name, own in slopes.rigidity_factors.items() if name != "axial"}
+        slopes = replace(slopes, rigidity_factors=factors)
+    members = Members(state.structure, slopes, state.loading)
+    return factorise(Equations(state.structure), members, is_stable=True)
+
+
+def targets_of(whole: Combination, close: float = CLOSE) -> dict[str, Targets]:
+    """Every quantity at the ends and the peaks of each member, or at each node, on both sides."""
+    structure, found = whole.structure, {}
+    for name in whole.quantities:
+        members, signs = both_sides(len(structure.lengths))
+        peaks, ends = whole.peaks(name), structure.lengths[members]
+        x, after = np.r_[peaks.x, 0 * ends, ends], np.r_[peaks.after, ends > 0, ends < 0]
+        found[name] = Effects(name, np.tile(members, 3), x, after), np.tile(signs, 3)
+    for names, nodes in (
+        (reaction_names(structure), structure.supports.nodes),
+        (structure.directions, np.arange(len(structure.node_names))),
+    ):
+        found |= {name: Effects(name, nodes, 0.0 * nodes).on_both_sides() for name in names}
+    sizes = {name: np.abs(whole.worst(*places)) for name, places in found.items()}
+    # The largest force and the largest rotation set the sizes below which nothing matters.
+    largest = [0.0, 0.0]
+    for name, size in sizes.items():
+        kind = is_movement(name)
+        largest[kind] = max(largest[kind], size.max(initial=0) / lever(structure, name))
+    targets = {}
+    for name, (effects, signs) in found.items():
+        own = np.zeros(effects.items.max(initial=0) + 1)
+        np.maximum.at(own, effects.items, sizes[name])
+        least = max(_SMALL * own.max(), close * largest[is_movement(name)] * lever(structure, name))
+        scale = np.maximum(own[effects.items], least or 1.0)
+        targets[name] = Targets(effects, signs, close * scale)
+    return targets
+
+
+@dataclass
+class Arranged:
+    """A combination's governing arrangements, each solved in full.
+
+    The first has every moving and patterned load absent. `linear` is None if that one fails.
+    """
+
+    problem: FrameProblem
+    name: str
+    factors: Factors
+    solve: Solver
+    linear: LinearFrame | None = None
+
+    def __post_init__(self) -> None:
+        self.placings: list[Placing] = []
+        self.cases: list[CaseResult] = []
+        self.results: list[FrameResult] = []
+        self.targets: dict[str, Targets] = {}
+        self._add([Placing({}, {})])
+        if self.stands:
+            self._by_influence_lines()
+        for name in self.problem.patterns:
+            if self.stands and self.factors.get(name):
+                self._by_taking_off(name)
+
+    @property
+    def stands(self) -> bool:
+        return all(case.status is Status.OK for case in self.cases)
+
+    def loading(self, placing: Placing) -> Loading:
+        """All the loads of one arrangement, the fixed ones included."""
+        problem, structure = self.problem, self.problem.structure
+        nothing = no_loads(structure.supports.fixed.shape, structure.actions)
+        sideways = replace(nothing, nodal=problem.notional.get(self.name, nothing.nodal))
+        fixed = {name: problem.cases[name] for name in fixed_factors(problem, self.factors)}
+        parts = [(loads, self.factors[name]) for name, loads in {**fixed, **placing.loads}.items()]
+        return combined([(sideways, 1.0), *parts])
+
+    def _solved(self, placings: Sequence[Placing]) -> FrameResult:
+        cases = {str(number): self.loading(placing) for number, placing in enumerate(placings)}
+        problem = with_fixed_loads(self.problem, cases, {})
+        return self.solve(replace(problem, combinations_only=False, notional={}))
+
+    def _add(self, placings: Sequence[Placing]) -> None:
+        if placings:
+            _check_count(len(self.placings) + len(placings))
+            self.results.append(self._solved(placings))
+            self.placings += placings
+            self.cases += self.results[-1].cases.values()
+
+    def _by_influence_lines(self) -> None:
+        """First with every one-way member taut, and then in the states that differ most."""
+        fixed = self.cases[0].solved
+        system = _linearised(fixed, all_taut=True)
+        if system is None:
+            raise np.linalg.LinAlgError("the frame cannot be taken as linear")
+        self.linear = linear_frame(self.problem, self.factors, system)
+        self.targets = targets_of(self.linear.with_fixed(fixed))
+        self._add(self.linear.covering([*self.targets.values()], self.placings))
+        self._add([*self._at_the_ends()])
+        seen = [_slopes(system.members)]
+        while self.stands and len(seen) < _MOST_STATES:
+            states = [_slopes(case.solved.members) for case in self.cases]
+            distances = np.abs(np.array(states)[:, None] - seen).max(axis=2).min(axis=1)
+            farthest = int(distances.argmax())
+            if distances[farthest] < np.log(_OTHER_STATE):
+                return
+            seen.append(states[farthest])
+            if system := _linearised(self.cases[farthest].solved):
+                linear = linear_frame(self.problem, self.factors, system)
+                self._add(linear.covering([*self.targets.values()], self.placings))
+
+    def _at_the_ends(self) -> Iterator[Placing]:
+        """One axle alone on each end of a path, as the vehicle leaves it.
+
+        On a column it bends nothing, so no influence line asks for it, but it adds to the sway.
+        """
+        for name, load in moving_loads(self.problem).items():
+            known = [placing for placing in self.placings if name in placing.causes]
+            if not known or load.deck_spans:
+                continue
+            (track,), vehicle = load.tracks, load.traffic.vehicles[0]
+            weight = max(vehicle.loads[[0, -1]]) * vehicle.factor * (1 + load.traffic.impact)
+            length = float(track.path.stations[-1])
+            for at, outwards in ((0.0, -1), (length, 1)):
+                wheel = [*track.point_weights(np.array([at]), np.array([weight]), length)]
+                is_first = vehicle.loads[0] >= vehicle.loads[-1]  # and so it is coming on
+                cause = structs.replace(
+                    known[0].causes[name],
+                    front=at if is_first else at + outwards * float(vehicle.behind[-1]),
+                    way="forward" if is_first == (outwards < 0) else "backward",
+                    governs=vehicle.name,
+                    axles=((at, float(weight)),),
+                    loaded=(),
+                )
+                yield Placing({name: loading_of(self.problem.structure, wheel)}, {name: cause})
+
+    def _by_taking_off(self, name: str) -> None:
+        """Add the patterns of whole members that full solutions show to be worse still."""
+        whole = self.problem.cases[name]
+        parts = dict(_parts_of(self.problem, whole))
+        _check_count(len(parts))
+        others = {other: self.problem.cases[other] for other in self.problem.patterns}
+        others = {other: loads for other, loads in others.items() if other in self.factors}
+        less = [combined([(whole, 1.0), (part, -1.0)]) for part in parts.values()]
+        trials = [Placing(others | {name: loads}, {}) for loads in (whole, *less)]
+        solved = [case.response for case in self._solved(trials).cases.values() if case.response]
+        if len(solved) < len(trials):  # the frame falls under some of them, which must be told
+            self._add(trials)
+            return
+        tried: list[tuple[int, Mask]] = []  # an arrangement of the other terms, and a pattern
+        for target in self.targets.values():
+            everywhere, *without = target.under(solved)
+            adds = everywhere - np.array(without)  # (part, effect)
+            found = target.under([case.solved for case in self.cases])
+            rest = self._of_moving_terms(target) + everywhere - adds.sum(axis=0)
+            worst = rest + np.maximum(adds, 0).sum(axis=0)
+            short, best = worst - found.max(axis=0), found.argmax(axis=0)
+            for number, pattern in tried:
+                short = self._still_short(short, worst - rest - pattern @ adds, best == number)
+            while (short > target.allowance).any():
+                row = np.argmax(short / target.allowance)
+                tried.append((int(best[row]), pattern := adds[:, row] > 0))
+                short = self._still_short(short, worst - rest - pattern @ adds, best == best[row])
+        self._add([self._patterned(number, name, parts, pattern) for number, pattern in tried])
+
+    def _of_moving_terms(self, target: Targets) -> Floats:
+        """What the terms that are not patterned may add, by their influence lines."""
+        assert self.linear is not None
+        total = np.zeros(len(target.signs))
+        for name, (factor, term) in self.linear.terms.items():
+            if name not in self.problem.patterns:
+                total += abs(factor) * term.worst(target.effects, np.sign(factor) * target.signs)
+        return total
+
+    def _still_short(self, short: Floats, gap: Floats, has_same_others: Mask) -> Floats:
+        """A pattern serves every effect if it is the only term, and else those that agree."""
+        assert self.linear is not None
+        serves = has_same_others | (len(self.linear.terms) == 1)
+        return np.where(serves, np.minimum(short, gap), short)
+
+    def _patterned(
+        self, number: int, name: str, parts: Mapping[str, Loading], pattern: Mask
+    ) -> Placing:
+        """An arrangement that is solved already, with another pattern of one case."""
+        spans = tuple(part for part, is_on in zip(parts, pattern, strict=True) if is_on)
+        loads = combined([(self.problem.cases[name], 0.0), *((parts[span], 1.0) for span in spans)])
+        cause = LoadedSpans(value=0.0, x=None, coincident={}, spans=spans)
+        before = self.placings[number]
+        return Placing({**before.loads, name: loads}, {**before.causes, name: cause})
+
+
+def _slopes(members: Members) -> Floats:
+    """The logarithm of the stiffness of each one-way member, connection and support."""
+    tangent, structure = members.tangent, members.structure
+    slopes = [
+        tangent.rigidity_factors.get("axial", np.ones(len(structure.lengths))),
+        tangent.end_springs.get("major", (structure.actions["major"].springs,))[0],
+        members.support_springs,
+    ]
+    every = np.concatenate([own.ravel() for own in slopes])
+    return np.asarray(np.log(np.clip(every, 1e-30, 1e30)))  # none is zero or infinite
+
+
+def _parts_of(problem: FrameProblem, whole: Loading) -> Iterator[tuple[str, Loading]]:
+    """The loads on each member, and on each node, under its name."""
+    structure = problem.structure
+    nothing = no_loads(whole.nodal.shape, structure.actions)
+    for member in np.unique(np.concatenate([own.member for own in whole.member_loads.values()])):
+        along = {name: own.where(own.member == member) for name, own in whole.member_loads.items()}
+        yield structure.member_names[member], replace(nothing, member_loads=along)
+    for node in np.flatnonzero(whole.nodal.any(axis=1)):
+        nodal = whole.nodal * (np.arange(len(whole.nodal)) == node)[:, None]
+        yield f"node {structure.node_names[node]}", replace(nothing, nodal=nodal)

@@ -1,0 +1,282 @@
+"""Moving and patterned loads on any frame, from their governing arrangements solved in full."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from msgspec import structs
+
+from plnframe.base import progress
+from plnframe.base.arrays import Floats, Ints
+from plnframe.base.findings import Fault, error, note
+from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.steps import joined
+from plnframe.frames.recovery.diagrams import Peaks
+from plnframe.frames.recovery.envelopes import (
+    Effects,
+    Envelope,
+    Extreme,
+    FixedCase,
+    Term,
+    companions,
+)
+from plnframe.frames.result import LOST_ALL_DIGITS, FrameResult
+from plnframe.frames.stability import FALLS_SHORT, in_second_order, stand_at_ten_times
+from plnframe.frames.structure.loads import Loading
+from plnframe.frames.structure.problem import FrameProblem
+from plnframe.traffic.analysis import analyse_with_traffic, lanes_of
+from plnframe.traffic.arrangements import (
+    Arranged,
+    Placing,
+    Solver,
+    effects_under,
+    fixed_factors,
+    with_fixed_loads,
+)
+from plnframe.traffic.building import moving_loads
+from plnframe.traffic.tables import causes_in_words
+
+_IN_FULL = (
+    "The frame is not linear, so each arrangement of the load that governs was solved in full."
+)
+
+
+class SolvedInFull(Term):
+    """The worst of a combination's arrangements.
+
+    They were chosen for each member's ends and peaks. At a section between those, the nearest is
+    taken, plus what the influence line says that moving the load on from there would add.
+    """
+
+    def __init__(self, arranged: Arranged, alone: str | None = None) -> None:
+        """If it is one moving load `alone`, its extremes are that load's own records."""
+        assert arranged.linear is not None
+        self._arranged, self._linear, self._alone = arranged, arranged.linear, alone
+        self._full = [case.solved for case in arranged.cases]
+        self._live = self._linear.with_fixed()
+        numbers = [str(number) for number in range(len(self._full))]
+        self._solved = Envelope(numbers, [*map(FixedCase, self._full)])
+        self.structure, self.quantities = self._solved.structure, self._solved.quantities
+        self.corners = self._full
+
+    @cached_property
+    def _estimates(self) -> list[Response]:
+        """What the moving and patterned loads of each arrangement do to the linear frame."""
+        loadings = [*map(self._linear.live_loads, self._arranged.placings)]
+        return joined(self._linear.system.solve(loadings))
+
+    def _governing(self, effects: Effects, signs: Floats) -> tuple[Ints, Floats, Floats]:
+        """For each effect: its arrangement, its value there, and what moving on would add."""
+        full = signs * effects_under(self._full, effects)
+        linear = signs * effects_under(self._estimates, effects)
+        rows, nearest = np.arange(len(signs)), linear.argmax(axis=0)
+        gain = self._live.worst(effects, signs) - linear[nearest, rows]
+        targets = self._arranged.targets[effects.name]
+        allowance = np.full(max(targets.effects.items.max(), effects.items.max()) + 1, np.inf)
+        allowance[targets.effects.items] = targets.allowance
+        moves_on = gain > allowance[effects.items]
+        moves_on &= full[nearest, rows] + gain > full.max(axis=0)
+        chosen = np.where(moves_on, nearest, full.argmax(axis=0))
+        return chosen, full[chosen, rows], gain * moves_on
+
+    def worst(self, effects: Effects, signs: Floats) -> Floats:
+        _, value, gain = self._governing(effects, signs)
+        return value + gain
+
+    def arrangements(self, effects: Effects, signs: Floats) -> Sequence[Hashable]:
+        return list(self._governing(effects, signs)[0].tolist())
+
+    def loading(self, arrangement: int) -> Loading:
+        return self._full[arrangement].loading
+
+    def peaks(self, name: str) -> Peaks:
+        return self._solved.peaks(name)
+
+    def noise(self, name: str) -> float:
+        return self._solved.noise(name)
+
+    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        chosen, _, gain = self._governing(effects, signs)
+        found: dict[int, Extreme] = {}
+        for number in np.unique(chosen).tolist():
+            rows = np.flatnonzero(chosen == number)
+            own = self._explained_by(number, effects.taken(rows), signs[rows], gain[rows])
+            found.update(zip(rows.tolist(), own, strict=True))
+        return [found[row] for row in range(len(signs))]
+
+    def _explained_by(
+        self, number: int, effects: Effects, signs: Floats, gain: Floats
+    ) -> Iterator[Extreme]:
+        """What each term adds is that on the linear frame, so the parts need not sum to all."""
+        placing, system = self._arranged.placings[number], self._linear.system
+        totals = FixedCase(self._full[number]).explained(effects, signs)
+        parts = {
+            name: FixedCase(system.solve([loads])[0]).explained(effects, signs)
+            for name, loads in placing.loads.items()
+        }
+        for row, total in enumerate(totals):
+            causes = {
+                name: _with_values(placing.causes[name], own[row]) for name, own in parts.items()
+            }
+            if gain[row] or (self._alone and not causes):
+                one = effects.taken(slice(row, row + 1)), signs[row : row + 1]
+                causes = dict(self._linear.worst_for(*one).causes)
+            if gain[row]:
+                total = self._moved_on(total, effects.name, parts, row, causes)
+            if self._alone:
+                yield _with_values(causes[self._alone], total)
+            else:
+                loaded = {name: cause for name, cause in causes.items() if cause.value}
+                yield structs.replace(total, governed_by=loaded)
+
+    def _moved_on(
+        self,
+        total: Extreme,
+        quantity: str,
+        parts: dict[str, list[Extreme]],
+        row: int,
+        causes: dict[str, Extreme],
+    ) -> Extreme:
+        """The extreme, with each term's part exchanged for that of its worst arrangement."""
+        value, forces = total.value, dict(total.coincident)
+        for name, (factor, _) in self._linear.terms.items():
+            for sign, part in ((1, causes[name]), (-1, parts[name][row] if parts.get(name) else 0)):
+                if isinstance(part, Extreme):
+                    value += sign * factor * part.value
+                    for force in companions(self.structure, quantity):
+                        forces[force] += sign * factor * part.coincident[force]
+        return structs.replace(total, value=value, coincident=forces)
+
+
+def _with_values(cause: Extreme, values: Extreme) -> Extreme:
+    """A record of where a load stands, with what it does at another place."""
+    return structs.replace(cause, value=values.value, x=values.x, coincident=values.coincident)
+
+
+def analyse_any_frame(
+    problem: FrameProblem,
+    solve_cases: Solver,
+    solve: Solver,
+    method: str | None,
+    max_iterations: int | None,
+) -> FrameResult:
+    """The result with all that its traffic gives.
+
+    `solve_cases` solves its fixed cases, and `solve` an arrangement, with every subject's checks.
+    """
+    if problem.is_linear and "pile_groups" not in problem.requests:
+        result = analyse_with_traffic(problem, method, max_iterations)
+        if result.problem.is_linear and _first_order_will_do(result):
+            return result
+        problem = in_second_order(problem)
+    if problem.model.influence:
+        cause = "[influence] is for linear frames, and this one is second order or follows a curve"
+        remedy = "Remove one or the other."
+        if problem.chooses_order and problem.order == 2:
+            cause = f"{FALLS_SHORT}, and in second order there are no influence lines"
+            remedy = "Remove [influence], or write order = 1 under [analysis]."
+        refusal = error("influence_not_linear", cause, remedy)
+        return FrameResult(problem, "none", refusal.status, {}, (refusal,))
+    try:
+        return _in_full(problem, solve_cases, solve)
+    except np.linalg.LinAlgError:
+        return FrameResult(problem, "none", LOST_ALL_DIGITS.status, {}, (LOST_ALL_DIGITS,))
+
+
+def _first_order_will_do(result: FrameResult) -> bool:
+    """Whether the frame stands at ten times each arrangement that compresses a member most."""
+    problem = result.problem
+    if not problem.chooses_order or "axial" not in problem.structure.actions:
+        return True
+    loadings: list[Loading] = []
+    envelope: Term
+    for envelope in (*result.moving.values(), *result.design_envelopes.values()):
+        count = len(problem.structure.lengths)
+        peaks = envelope.peaks("axial")
+        pressed = np.flatnonzero(peaks.value[:count] > envelope.noise("axial"))
+        if len(pressed):
+            effects = Effects("axial", pressed, peaks.x[pressed], peaks.after[pressed])
+            worst = envelope.arrangements(effects, np.full(len(pressed), -1.0))
+            loadings += map(envelope.loading, dict.fromkeys(worst))
+    return not loadings or stand_at_ten_times(problem, loadings)
+
+
+def _in_full(problem: FrameProblem, solve_cases: Solver, solve: Solver) -> FrameResult:
+    result = solve_cases(problem)
+    if result.method == "none":  # the whole frame has failed, and has said why
+        return result
+    alone = (
+        {} if problem.combinations_only else {name: {name: 1.0} for name in problem.model.moving}
+    )
+    combinations = {name: terms.factors for name, terms in problem.enveloped.items()}
+    moving: dict[str, Envelope] = {}
+    envelopes: dict[str, Envelope] = {}
+    findings: list[Fault] = []
+    for wanted, found in ((alone, moving), (combinations, envelopes)):
+        for name, factors in wanted.items():
+            progress.note(f"Arrangements of {name}")
+            arranged = Arranged(result.problem, name, factors, solve)
+            if any(part.problem.order > result.problem.order for part in arranged.results):
+                return _in_full(in_second_order(problem), solve_cases, solve)
+            findings += _findings_of(arranged)
+            if arranged.stands:
+                term = SolvedInFull(arranged, name if wanted is alone else None)
+                found[name] = Envelope([name], [term])
+    return replace(result, moving=moving, design_envelopes=envelopes).with_findings(*findings)
+
+
+def _findings_of(arranged: Arranged) -> Iterator[Fault]:
+    """Each kind of finding of its arrangements once, with the first that raises it."""
+    seen, first = set(), 0
+    for result in arranged.results:
+        for finding in result.findings:
+            if finding.case is not None and (finding.code, finding.member) not in seen:
+                seen.add((finding.code, finding.member))
+                where = _words(arranged, arranged.placings[first + int(finding.case)])
+                yield replace(finding, case=arranged.name, cause=f"{finding.cause} ({where})")
+        first += len(result.cases)
+    if arranged.linear is None:
+        return
+    for name in arranged.linear.terms.keys() & moving_loads(arranged.problem).keys():
+        _, notes = lanes_of(arranged.linear.system, moving_loads(arranged.problem)[name])
+        yield from (replace(found, case=arranged.name) for found in notes)
+    yield note("solved_in_full", _IN_FULL, case=arranged.name)
+
+
+def _words(arranged: Arranged, placing: Placing) -> str:
+    """Where the loads of an arrangement stand."""
+    reach = float(arranged.problem.structure.lengths.sum())
+    record = Extreme(value=0.0, x=None, coincident={}, governed_by=dict(placing.causes))
+    return causes_in_words(record, reach, None) or (
+        "all or nearly all loaded" if placing.loads else "no moving or patterned load"
+    )
+
+
+def with_arrangements_as_cases(problem: FrameProblem, solve: Solver) -> FrameProblem:
+    """The problem with a plain combination, such as "1.2D+1.6L [3]", for each arrangement.
+
+    That is what a check of strength needs: forces that act together.
+    """
+    cases, combinations = dict(problem.cases), dict(problem.combinations)
+    arranged_as: dict[str, str] = {}
+    found: dict[tuple[tuple[str, float], ...], Arranged] = {}
+    for name, terms in problem.enveloped.items():
+        progress.note(f"Arrangements of {name}")
+        key = tuple(terms.factors.items())
+        if key not in found:  # combinations that differ only in their notional loads share them
+            found[key] = Arranged(problem, name, terms.factors, solve)
+        arranged = found[key]
+        for number, placing in enumerate(arranged.placings):
+            factors = fixed_factors(problem, terms.factors)
+            for term, loads in placing.loads.items():
+                one = Placing({term: loads}, {term: placing.causes[term]} if placing.causes else {})
+                label = _words(arranged, one)
+                while cases.setdefault(label, loads) is not loads:
+                    label += "'"
+                factors = {**factors, label: terms.factors[term]}
+            if not factors:  # a live load alone, and absent
+                continue
+            combinations[f"{name} [{number}]"] = factors
+            arranged_as[f"{name} [{number}]"] = name
+    return replace(with_fixed_loads(problem, cases, combinations), arrangement_of=arranged_as)
