@@ -198,7 +198,7 @@ class PatternedCase(Term):
         sides = np.zeros(len(signs)) if effects.after is None else effects.after.astype(float)
         both = remembered(self._known, effects, sides, lambda some, _: self._adverse(some))
         least, greatest = np.reshape(both, (-1, 2)).T
-        return np.where(signs > 0, greatest, least)
+        return np.asarray(np.where(signs > 0, greatest, least), float)
 
     def _plainest(self, effects: Effects) -> Effects:
         """The same effects, such that those which must be equal are asked about once."""
@@ -333,8 +333,7 @@ class PatternedCase(Term):
 
     def _in_parts(self, columns: _Columns, is_whole: Mask, pieces: _Loaded) -> _Loaded:
         """The same as lengths of the parts themselves, in order of effects, and joined up."""
-        row, effect = np.nonzero(is_whole)
-        whole = row, effect, np.zeros(len(row)), np.ones(len(row))
+        whole = *np.nonzero(is_whole), np.zeros(is_whole.sum()), np.ones(is_whole.sum())
         row, effect, start, end = _Loaded._make(map(np.append, whole, pieces))
         for spare in range(-_SPARES, 0):
             part, at = columns.cut_part[spare, effect], columns.cut_at[spare, effect]
@@ -359,7 +358,7 @@ class PatternedCase(Term):
         names = np.array(self._names, object)
         # The distributed parts of a member are joined up as fractions of it, under its first.
         spread = np.flatnonzero(np.isin(row, np.flatnonzero(parts.length)))
-        member, origin, length, _, _ = (column[row[spread]] for column in parts)
+        member, origin, length, _, _ = _Parts._make(column[row[spread]] for column in parts)
         row, start, end = row.copy(), start.copy(), end.copy()
         row[spread] = np.searchsorted(parts.member, member)
         for t in (start, end):
