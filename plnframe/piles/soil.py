@@ -161,19 +161,16 @@ class LayeredSoil(Curve):
         )
 
     def steepest(self, parameter: Floats) -> Floats:
-        """At these depths, the most slope on which stability or vibration may rest."""
-        return self.clay_chords(parameter, Clay)
+        """The most slope on which stability or vibration may rest, where `parameter` is the depth.
 
-    def clay_chords(self, depths: Floats, kind: type[Clay]) -> Floats:
-        """In this kind of clay, the slope of the curve's chord to a tenth of y50. It is infinite in
-        any other soil.
+        In clay it is that of the curve's chord to a tenth of y50, and in sand there is no limit.
         """
-        numbers = self._layer_at(depths)
-        chords = np.full(len(depths), np.inf)
+        numbers = self._layer_at(parameter)
+        chords = np.full(len(parameter), np.inf)
         for number, layer in enumerate(self.layers):
-            if isinstance(layer, kind):
+            if isinstance(layer, Clay):
                 inside, y = numbers == number, _FIRST_CHORD * layer.y50(self.diameter)
-                chords[inside] = self.resist(np.full(inside.sum(), y), depths[inside])[0] / y
+                chords[inside] = self.resist(np.full(inside.sum(), y), parameter[inside])[0] / y
         return chords
 
 

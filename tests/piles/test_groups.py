@@ -230,8 +230,9 @@ def test_piles_of_two_sizes_share_a_soil():
     model["members"]["p1"]["section"] = "square"
     ours = moments(analysed(model).cases["right"])
     site = model["curves"]["site"]
-    model["curves"] = {"site": site | {"diameter": 0.6}, "narrow": site | {"diameter": 0.4}}
+    model["curves"] = {"site": site | {"diameter": 0.6}}
     assert stop(model).code == "soil_diameter"
+    model["curves"]["narrow"] = site | {"diameter": 0.4}
     model["members"]["p1"]["foundation"] = "narrow"
     assert ours == approx(moments(analysed(model).cases["right"]))
 
@@ -294,3 +295,15 @@ def test_no_ordinary_pile_or_group_is_stopped(seed):
         sway = sum(np.interp(0, along["depth"], along["deflection"]) for along in map(case.pile_profile, case.piles))
         if "pile_groups" in result.problem.requests:
             assert used(case)[-1 if sway > 0 else 0] == max(used(case))
+
+
+def test_second_order_chosen_for_one_way_is_used_for_the_other():
+    loads = {"heavy": {"fx": 300, "fy": -20000}, "light": {"fx": -300, "fy": -1000}}
+    model = bent([0, 1.8], [0.4, 0.8], foundation=K, loads=loads)
+    del model["supports"]["h0"]["uy"]
+    model["supports"] |= {"t0": "roller", "t1": "roller"}
+    chosen, written = analysed(model), analysed(model | {"analysis": {"order": 2}})
+    assert [finding.code for finding in chosen.findings] == ["second_order_chosen"]
+    assert chosen.problem.order == 2
+    for name in loads:
+        assert moments(chosen.cases[name]) == approx(moments(written.cases[name]))
