@@ -103,3 +103,13 @@ def test_a_taper_to_a_section_with_no_form_takes_shear_strain_from_no_other_memb
 
     plain, tapered = tips(RECTANGLE | {"shear": False})
     assert tips(RECTANGLE) == approx([plain + 100 * 2 / (8e7 * 0.1), tapered])
+
+
+def test_the_load_on_offsets_is_patterned_and_is_mass_once():
+    model = beam(6, "pinned", "roller", uniform(-10), member=OFFSETS, units={"force": "kN", "length": "m"})
+    model["materials"]["m"]["density"] = 0
+    modes = analysed(model | {"vibration": {"modes": 1, "mass_from": {"load": 1}}}).vibration
+    assert max(modes.total_mass.values()) == approx(60 / 9.80665)
+    model["cases"]["load"]["patterned"] = True
+    envelope = analysed(model | {"combinations": {"U": {"load": 1}}}).design_envelopes["U"]
+    assert envelope.reactions["B"]["fy"]["max"].value == approx(30)

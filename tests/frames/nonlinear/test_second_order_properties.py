@@ -16,9 +16,8 @@ KINDS = pytest.mark.parametrize("kind", ["plane", "space"])
 def loaded(model, times, **analysis):
     """The result under a multiple of the first case."""
     options = {"combinations": {"c": {"first": float(times)}}, "analysis": analysis | {"combinations_only": True}}
-    return analysed(
-        model | options | {"accept": {"large_rotation": "*", "buckles_by_twist": "*", "snap_through": "*"}}
-    ).cases["c"]
+    accept = model["accept"] | {"large_rotation": "*", "buckles_by_twist": "*", "snap_through": "*"}
+    return analysed(model | options | {"accept": accept}).cases["c"]
 
 
 def with_connections(model, seed):
