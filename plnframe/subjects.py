@@ -157,7 +157,7 @@ def solve_model(
 
             result = with_modes(result, max_iterations)
         if problem.structure.actions["major"].foundation:
-            from plnframe.piles.analysis import with_piles
+            from plnframe.piles.results import with_piles
 
             result = with_piles(result)
         return result

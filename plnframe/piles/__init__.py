@@ -1,1 +1,1 @@
-"""Piles: p-y curves of soil, results by depth, and what may be wrong with a pile's analysis."""
+"""Piles: p-y curves of soil, p-multipliers of groups, and results by depth."""

@@ -7,7 +7,7 @@ negative above the ground.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +18,7 @@ from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.recovery.envelopes import Effects, Envelope
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
-from plnframe.frames.result import CaseResult, PileResult
+from plnframe.frames.result import CaseResult, FrameResult, PileResult
 from plnframe.frames.structure.curves import Curve, Softened
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.topology import KINK, Topology
@@ -118,6 +118,17 @@ class CaseWithPiles(CaseResult):
             name: found[:, 0] if found.shape[1:] == (1,) else found
             for name, found in values.items()
         }
+
+
+def with_piles(result: FrameResult) -> FrameResult:
+    """The result of a frame with a foundation, with cases that know its piles."""
+    if not find_piles(result.problem.structure):
+        return result
+    cases = {
+        name: CaseWithPiles(**{field.name: getattr(case, field.name) for field in fields(case)})
+        for name, case in result.cases.items()
+    }
+    return replace(result, cases=cases)
 
 
 def profile(response: Response, pile: Pile) -> dict[str, Floats]:

@@ -133,10 +133,11 @@ def test_two_groups_go_their_own_ways_and_a_still_one_stays_symmetrical():
     assert used(analysed(bent([0, 1.8], loads={"down": {"fy": -100}})).cases["down"]) == approx([0.6, 0.6])
 
 
-def test_in_space_the_stated_rows_turn_to_face_the_movement():
+@pytest.mark.parametrize("order", [1, 2])
+def test_in_space_the_stated_rows_turn_to_face_the_movement(order):
     places = [(0, 0), (1.8, 0), (0, 1.8), (1.8, 1.8)]
     loads = {"east": {"fx": 300}, "west": {"fx": -300}, "south": {"fy": -300}, "skew": {"fx": -200, "fy": 200}}
-    cases = analysed(bent(places, [0.4, 0.8, 0.4, 0.8], foundation=K, loads=loads)).cases
+    cases = analysed(bent(places, [0.4, 0.8, 0.4, 0.8], foundation=K, loads=loads, analysis={"order": order})).cases
     expected = {
         "east": [0.4, 0.8, 0.4, 0.8],
         "west": [0.8, 0.4, 0.8, 0.4],
@@ -307,3 +308,17 @@ def test_second_order_chosen_for_one_way_is_used_for_the_other():
     assert chosen.problem.order == 2
     for name in loads:
         assert moments(chosen.cases[name]) == approx(moments(written.cases[name]))
+
+
+@pytest.mark.parametrize("foundation", ["site", K])
+def test_the_envelope_of_a_moving_load_has_each_pile_leading(foundation):
+    """The cap cannot turn, so the axle bends no pile, and the wind alone is the answer."""
+    model = bent([0, 1.8], [0.4, 0.8], foundation=foundation)
+    model["members"]["cap"] = {"nodes": ["h0", "end"], "section": "tube", "material": "m"}
+    model["nodes"]["end"] = [-2, 0]
+    model["moving"] = {"T": {"axles": [[0, 50]], "path": ["cap"]}}
+    model["combinations"] = {f"T, {way}": {way: 1, "T": 1} for way in ("left", "right")}
+    found = json.loads(plnframe.format(plnframe.solve(model), "json"))["problems"][0]["piles"]
+    for way, leader in (("left", 0), ("right", 1)):
+        assert found[way][leader]["p_multiplier"] == 0.8
+        assert found[f"T, {way}"][leader]["moment"] == approx(found[way][leader]["moment"], rel=1e-3)
