@@ -31,6 +31,7 @@ def bent(member=None, section=None, **tables):
     supports = {"A": "roller", "C": {"ux": "fixed", "uy": "fixed", "angle": 10}, "F": "fixed"}
     deep = {"deep": SECTION | {"I": 5 * SECTION["I"]}}
     model = frame(NODES, members, supports, section=section, sections=deep, units=UNITS)
+    model["analysis"] = {"order": 1}  # an arrangement is checked by superposition
     return model | {"materials": {"m": {"E": "29000 ksi", "G": "11200 ksi"}}} | tables
 
 
