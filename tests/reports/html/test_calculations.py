@@ -109,6 +109,7 @@ def test_each_section_has_its_worst_member_unless_members_are_chosen():
     members = {"AB": {}, "CD": {}, "EF": {"section": "tie"}}
     cases = {"D": {"kind": "dead", "nodal": loads}}
     model = steel_frame(nodes, members, dict.fromkeys("ACE", "fixed"), cases, sections={"tie": {"shape": "W8X31"}})
+    model["accept"] = {"upward_gravity": "D"}  # the tie is pulled upwards
     page = page_of(model)
     assert re.findall(r"<h4[^>]*>Section .*: member (\w+)", page) == ["EF", "CD"]
     assert "The member FAILS" in page and '<tr class="fails"><td class="text">EF' in page

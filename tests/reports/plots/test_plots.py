@@ -122,7 +122,7 @@ def test_working_points_lie_on_their_curves():
             found = [*_at_ends(response, number), *_at_supports(response, number)]
             for each in [*found, *_in_soil(response, number, curve), *_in_bending(response, number, curve)]:
                 on_curve = curve.resist(each.deformation, np.full(len(each.force), each.where))[0]
-                assert each.force == pytest.approx(on_curve, rel=2e-3)
+                assert each.force == pytest.approx(each.multiplier * on_curve, rel=2e-3)
                 seen.add(each.axes[0].split()[0])
     assert seen == {"Rotation", "Displacement", "Deflection", "Slip", "Curvature"}
 
