@@ -189,7 +189,7 @@ def code_of(model: Model) -> Code | None:
 
     There is none if no case has a kind.
     """
-    if not cases_with_kinds(model):
+    if not any(case.kind for case in model.cases.values()):
         return None
     design, f1, f2 = model.design, model.analysis.f1, model.analysis.f2
     if design is None:
@@ -200,16 +200,16 @@ def code_of(model: Model) -> Code | None:
 
 
 def generated_combinations(model: Model, faults: Faults) -> dict[str, Factors]:
-    """The combinations that the kinds of the cases call for. A moving load is a live load."""
+    """The combinations that the kinds of the cases call for."""
     code = code_of(model)
     _check_keys(model, code is not None, faults)
-    moving = {name: Case(kind="live") for name in model.moving if name not in model.cases}
-    return {} if code is None else expand(code, {**cases_with_kinds(model), **moving}, faults)
+    return {} if code is None else expand(code, cases_with_kinds(model), faults)
 
 
 def cases_with_kinds(model: Model) -> Cases:
-    """Those that a code's equations can hold."""
-    return {name: case for name, case in model.cases.items() if case.kind}
+    """Those that a code's equations can hold. A moving load is a live load."""
+    moving = {name: Case(kind="live") for name in model.moving if name not in model.cases}
+    return {name: case for name, case in model.cases.items() if case.kind} | moving
 
 
 def expand(code: Code, cases: Cases, faults: Faults) -> dict[str, Factors]:

@@ -14,6 +14,7 @@ from plnframe.steel.combinations import (
     SERVICE_LEVELS,
     Factors,
     cases_with_kinds,
+    code_of,
     expand,
     pushes_sideways,
     service_code,
@@ -148,9 +149,12 @@ def _generated(
     if any(model.cases[name].kind is None for name in covered & lateral):
         return {}
     leading = ("wind",) if purpose == "drift" else _LIVE_KINDS
-    left_out = {name for name, case in model.cases.items() if case.kind in leading} - covered
+    cases = cases_with_kinds(model)
+    if purpose == "total" and code_of(model) is None:  # moving loads alone are not the total
+        return {}
+    left_out = {name for name, case in cases.items() if case.kind in leading} - covered
     own_faults = Faults()
-    found = expand(service_code(edition, purpose), cases_with_kinds(model), own_faults)
+    found = expand(service_code(edition, purpose), cases, own_faults)
     faults.found += [fault for fault in own_faults.found if fault not in faults.found]
     return {
         name: factors for name, factors in found.items() if not own or factors.keys() & left_out
@@ -168,7 +172,8 @@ def _notes(
         "notional load.",
     )
     generated = (factors for name, factors in combinations.items() if name not in marked)
-    kinds = {model.cases[case].kind for factors in generated for case in factors}
+    cases = cases_with_kinds(model)
+    kinds = {cases[case].kind for factors in generated for case in factors}
     for kind, factor in SERVICE_LEVELS[edition]._asdict().items():
         if kind in kinds and factor != 1:
             yield note(

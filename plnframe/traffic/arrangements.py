@@ -53,6 +53,9 @@ MAX_ARRANGEMENTS = 1000  # of one combination, each of which is a nonlinear solu
 _SMALL = 0.1  # of the greatest in the frame: smaller values are judged against this
 _MOST_STATES = 6  # in which the frame is taken as linear
 _OTHER_STATE = 1.5  # a slope that differs by this factor makes another
+# A beam's strength depends through Cb on the shape of its moments, so the place of a vehicle that
+# gives the greatest moment need not give the greatest ratio. It is tried at each of these too.
+_FOR_CB = tuple(np.arange(1, 8) / 8)
 
 
 class Placing(NamedTuple):
@@ -185,14 +188,22 @@ def _linearised(state: Response, *, all_taut: bool = False) -> System | None:
     return factorise(Equations(state.structure), members, is_stable=True)
 
 
-def targets_of(whole: Combination, close: float = CLOSE) -> dict[str, Targets]:
-    """Every quantity at the ends and the peaks of each member, or at each node, on both sides."""
+def targets_of(
+    whole: Combination, moments_at: Sequence[float] = (), close: float = CLOSE
+) -> dict[str, Targets]:
+    """Every quantity at the ends and the peaks of each member, or at each node, on both sides.
+
+    The moment is also taken at the fractions `moments_at` of each member's length.
+    """
     structure, found = whole.structure, {}
     for name in whole.quantities:
         members, signs = both_sides(len(structure.lengths))
         peaks, ends = whole.peaks(name), structure.lengths[members]
-        x, after = np.r_[peaks.x, 0 * ends, ends], np.r_[peaks.after, ends > 0, ends < 0]
-        found[name] = Effects(name, np.tile(members, 3), x, after), np.tile(signs, 3)
+        fractions = [0.0, 1.0, *(moments_at if name == "moment" else ())]
+        sections = np.outer(fractions, ends)
+        x, after = np.r_[peaks.x, sections.ravel()], np.r_[peaks.after, (sections < ends).ravel()]
+        count = 1 + len(fractions)
+        found[name] = Effects(name, np.tile(members, count), x, after), np.tile(signs, count)
     for names, nodes in (
         (reaction_names(structure), structure.supports.nodes),
         (structure.directions, np.arange(len(structure.node_names))),
@@ -271,7 +282,9 @@ class Arranged:
         if system is None:
             raise np.linalg.LinAlgError("the frame cannot be taken as linear")
         self.linear = linear_frame(self.problem, self.factors, system)
-        self.targets = targets_of(self.linear.with_fixed(fixed))
+        has_moving = any(name not in self.problem.patterns for name in self.linear.terms)
+        moments_at = _FOR_CB if has_moving and self.problem.model.design else ()
+        self.targets = targets_of(self.linear.with_fixed(fixed), moments_at)
         self._add(self.linear.covering([*self.targets.values()], self.placings))
         self._add([*self._at_the_ends()])
         seen = [_slopes(system.members)]

@@ -53,7 +53,14 @@ class SolvedInFull(Term):
         """If it is one moving load `alone`, its extremes are that load's own records."""
         assert arranged.linear is not None
         self._arranged, self._linear, self._alone = arranged, arranged.linear, alone
-        self._full = [case.solved for case in arranged.cases]
+        # A frame that may lean either way has more than one solution of an arrangement.
+        ways = [
+            (placing, way)
+            for placing, case in zip(arranged.placings, arranged.cases, strict=True)
+            for way in (case.solved, *case.other_ways)
+        ]
+        self._placings = [placing for placing, _ in ways]
+        self._full = [way for _, way in ways]
         self._live = self._linear.with_fixed()
         numbers = [str(number) for number in range(len(self._full))]
         self._solved = Envelope(numbers, [*map(FixedCase, self._full)])
@@ -63,7 +70,7 @@ class SolvedInFull(Term):
     @cached_property
     def _estimates(self) -> list[Response]:
         """What the moving and patterned loads of each arrangement do to the linear frame."""
-        loadings = [*map(self._linear.live_loads, self._arranged.placings)]
+        loadings = [*map(self._linear.live_loads, self._placings)]
         return joined(self._linear.system.solve(loadings))
 
     def _governing(self, effects: Effects, signs: Floats) -> tuple[Ints, Floats, Floats]:
@@ -109,7 +116,7 @@ class SolvedInFull(Term):
         self, number: int, effects: Effects, signs: Floats, gain: Floats
     ) -> Iterator[Extreme]:
         """What each term adds is that on the linear frame, so the parts need not sum to all."""
-        placing, system = self._arranged.placings[number], self._linear.system
+        placing, system = self._placings[number], self._linear.system
         totals = FixedCase(self._full[number]).explained(effects, signs)
         parts = {
             name: FixedCase(system.solve([loads])[0]).explained(effects, signs)
@@ -231,8 +238,9 @@ def _findings_of(arranged: Arranged) -> Iterator[Fault]:
     seen, first = set(), 0
     for result in arranged.results:
         for finding in result.findings:
-            if finding.case is not None and (finding.code, finding.member) not in seen:
-                seen.add((finding.code, finding.member))
+            kind = finding.code, finding.member, finding.name
+            if finding.case is not None and kind not in seen:
+                seen.add(kind)
                 where = _words(arranged, arranged.placings[first + int(finding.case)])
                 yield replace(finding, case=arranged.name, cause=f"{finding.cause} ({where})")
         first += len(result.cases)

@@ -205,3 +205,63 @@ def test_the_bent_on_piles_is_solved():
     envelope = plnframe.solve(model).frame.design_envelopes["StrengthI"]
     dead = (1.25 * 170 + 1.5 * 22) * 4 + 1.25 * 0.15 * 3.5**2 * 6**2 / 2
     assert envelope.members["cap.2"]["moment"]["min"].value == pytest.approx(-dead - 1.75 * 75 * 6, rel=2e-3)
+
+
+def crane_girder(spans, **design):
+    """One wheel of 20 kips on a W18X50 that is braced only at its supports."""
+    names = "ABC"[: len(spans) + 1]
+    members = [names[at : at + 2] for at in range(len(spans))]
+    return {
+        "kind": "plane",
+        "units": {"force": "kip", "length": "ft"},
+        "materials": {"steel": {"E": "29000 ksi", "Fy": "50 ksi"}},
+        "sections": {"girder": {"shape": "W18X50", "shear": False}},
+        "nodes": {name: [sum(spans[:at]), 0] for at, name in enumerate(names)},
+        "members": {name: {"nodes": list(name), "section": "girder"} for name in members},
+        "supports": dict.fromkeys(names, "roller") | {"A": "pinned"},
+        "cases": {"D": {"kind": "dead", "distributed": [{"member": "*", "direction": "y", "w": -0.2}]}},
+        "moving": {"T": {"axles": [[0, 20]], "path": members}},
+        "design": {"code": "AISC 360-22", "method": "LRFD", "loads": "ASCE 7-22"} | design,
+    }
+
+
+def test_a_moving_load_counts_in_the_limits_on_deflection():
+    design = plnframe.solve(crane_girder([20], deflection={"live": 800, "total": 240})).design
+    rigidity = 29000 * 800 / 144
+    wheel, dead = 20 * 20**3 / (48 * rigidity), 5 * 0.2 * 20**4 / (384 * rigidity)
+    ratios = sorted(span.ratio for span in design.deflections)
+    assert ratios == pytest.approx([(wheel + dead) * 240 / 20, wheel * 800 / 20], rel=WITHIN)
+
+
+def test_a_design_finds_the_place_at_which_cb_makes_the_ratio_greatest():
+    """That is near midspan, and the greatest moment is with the wheel nearer the end."""
+    model = crane_girder([24, 36])
+    found = plnframe.solve(model).design.checks["BC"].ratio
+    del model["moving"]
+    places = {f"at{x}": {"point": [{"member": "BC", "at": x, "fy": -20}]} for x in range(12, 25)}
+    model["cases"] |= places
+    model["combinations"] = {f"U{name}": {"D": 1.2, name: 1.6} for name in places}
+    assert found == pytest.approx(plnframe.solve(model).design.checks["BC"].ratio, rel=WITHIN)
+
+
+def test_an_envelope_covers_both_ways_in_which_a_braced_bay_may_lean():
+    rod = {"section": "rod", "only": "tension"}
+    model = {
+        "kind": "plane",
+        "materials": {"steel": STEEL},
+        "sections": {"frame": {"A": 6e-3, "I": 1e-4}, "rod": {"A": 2e-4}},
+        "building": {
+            "bays": [6],
+            "storeys": [4],
+            "bases": "pinned",
+            "columns": [{"section": "frame"}],
+            "beams": [{"section": "frame", "ends": ["pinned", "pinned"]}],
+            "braces": [{"type": "x"} | rod],
+        },
+        "cases": {"L": {"patterned": True, "distributed": [{"member": "beam-*", "direction": "y", "w": -30}]}},
+        "analysis": {"order": 2},
+    }
+    members = plnframe.solve(model).frame.design_envelopes["L"].members
+    up, down = (members[f"brace-{way}-AB-1"]["axial"]["max"].value for way in ("up", "down"))
+    assert up > 0.01
+    assert down == pytest.approx(up, rel=WITHIN)
