@@ -222,7 +222,7 @@ def _warnings(found: Fit, sizes: dict[str, float]) -> Iterator[Fault]:
         yield warning("poor_fit", f"the fit is up to {largest:.0%} off the tests", remedy)
     if found.tested_rotation < (limit := found.curve(sizes).warning_limit) * (1 - 1e-9):
         cause = (
-            f"the tests stop at {found.tested_rotation:.3g} radians, but a frame warns only "
+            f"the tests stop at {found.tested_rotation:.3g} radians, but a frame stops only "
             f"beyond {limit:.3g}"
         )
         yield warning("short_tests", cause, "Check the rotations that it reports.")

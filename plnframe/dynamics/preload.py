@@ -2,7 +2,8 @@
 
 With no `preload`, the frame stands under the weight of its masses. That weight's axial forces act
 if the analysis is of second order, or if no order is written and the weight's buckling factor is
-below 10. In first order the weight only decides which gaps are shut and which members are slack.
+below 10 or it pulls a member taut. In first order the weight only decides which gaps are shut and
+which members are slack.
 """
 
 from collections import defaultdict
@@ -32,7 +33,7 @@ from plnframe.frames.nonlinear.laws import OneWayMembers
 from plnframe.frames.nonlinear.stepping import Collapse
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import CaseResult, case_result, mechanism_error
-from plnframe.frames.stability import in_second_order, obstacle_to_second_order
+from plnframe.frames.stability import in_second_order, obstacle_to_second_order, taut_members
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import STRAIN, Loading, combined, no_loads
 from plnframe.frames.structure.problem import FrameProblem
@@ -43,6 +44,7 @@ _AT_BUCKLING = 1 + 1e-7
 # Of a point's `slack_stiffness`: with less, it has only the trace that keeps K regular.
 _LOOSE = 1e-8
 _TAKEN_UP = 1e-3  # a strain: slack that the shortening of columns leaves, and any sway takes up
+_TAUT = 0.25 / REMOTE  # of the Euler load: a tension that stiffens a cantilever by a tenth
 _TOO_STEEP = 0.1  # radians: the slope of a span that sags by a thirtieth of its length
 _TOPPLES = np.pi**2 / 8  # that of a cantilever laid on its side, under the weight that buckles it
 
@@ -92,11 +94,14 @@ class Preloads:
         if not (may_soften or has_one_way):
             return self._at_rest()
         first_order = self._under(self._weight(), WEIGHT)
-        if may_soften and not self._stands(first_order, REMOTE):
-            if obstacle := obstacle_to_second_order(self._structure, False):
+        if may_soften:
+            assert first_order.case is not None
+            obstacle = obstacle_to_second_order(self._structure, False)
+            softens = not self._stands(first_order, REMOTE)
+            if softens and obstacle:
                 raise NoModes(obstacle)
-            second_order = Preloads(in_second_order(problem), request, self._limit)
-            return second_order.stiffness()
+            if softens or (not obstacle and taut_members(first_order.case.solved, _TAUT).any()):
+                return Preloads(in_second_order(problem), request, self._limit).stiffness()
         return first_order if has_one_way else self._at_rest()
 
     def too_heavy(self) -> Fault | None:

@@ -88,6 +88,8 @@ def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults)
             faults.error(("vibration", "mass_from"), cause, "Name only cases of gravity loads.")
     per_length = _member_masses(structure, asked, faults)
     density = _densities(model, structure, factors, per_length, g, faults)
+    if g and not (asked.mass_from or asked.masses or asked.member_masses or asked.preload):
+        _doubt_weights_of_no_kind(model, structure, density, g, faults)
     faults.raise_errors()
     members = np.arange(len(per_length))
     given = VibrationRequest(
@@ -197,6 +199,22 @@ def _dead_cases(
         remedy = "Give the case a factor in mass_from: 1 to count it, or 0 to leave it out."
         faults.doubt("dead_load_not_mass", ("vibration",), cause, remedy, name=name)
     return {name: 1.0 for name in dead if name not in loaded}
+
+
+def _doubt_weights_of_no_kind(
+    model: Model, structure: Structure, density: Floats, g: float, faults: Faults
+) -> None:
+    """A case with no `kind` may be a dead load, which matters if it outweighs the members."""
+    has_mass = density > 0
+    own = (density * structure.lengths)[has_mass] @ structure.sections.of(AREA)[has_mass]
+    for name in (name for name, case in model.cases.items() if case.kind is None):
+        masses = LoadMasses(model, structure, Faults())
+        masses.add(name, 1 / g)
+        on_members = masses.along_members().seen_from_ends(structure.lengths).shear()
+        if 0 < own < on_members.sum() + masses.nodal.max(axis=1).sum():
+            cause = f"case '{name}' outweighs the members, and does not say if it is a dead load"
+            remedy = "Give the case a factor in mass_from: 1 to count it, or 0 to leave it out."
+            faults.doubt("dead_load_not_mass", ("vibration",), cause, remedy, name=name)
 
 
 def _member_masses(structure: Structure, asked: VibrationTable, faults: Faults) -> Floats:

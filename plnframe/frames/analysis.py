@@ -43,6 +43,7 @@ from plnframe.frames.stability import (
     in_second_order,
     obstacle_to_second_order,
     responses_stand,
+    sagging_tie,
 )
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.unsymmetric import unsymmetric_findings
@@ -79,6 +80,8 @@ def solve_frame(
     try:
         with np.errstate(all="ignore"):  # an overflow is found in the results, and reported
             solved = _analyse_loads(problem, Equations(problem.structure), scheme, max_iterations)
+            if problem.chooses_order and not scheme:
+                solved = _with_ties_held_up(solved, max_iterations)
     except np.linalg.LinAlgError:
         return _failed(problem, LOST_ALL_DIGITS)
     is_direct = solved.result.problem.is_linear and scheme in (None, "elimination")
@@ -121,6 +124,19 @@ def _again_in_second_order(
         return _failed(problem, obstacle)
     problem = in_second_order(problem)
     return _analyse_nonlinear(problem, Equations(problem.structure), limit)
+
+
+def _with_ties_held_up(solved: SolvedFrame, limit: int | None) -> SolvedFrame:
+    """In second order after all, if a tie sags only because first order leaves out its tension."""
+    problem, cases = solved.result.problem, solved.result.cases.values()
+    if problem.order == 2 or problem.model.influence:
+        return solved
+    ties = (sagging_tie(case.response) for case in cases if case.response)
+    tie = next(filter(None, ties), None)
+    if tie is None or obstacle_to_second_order(problem.structure, False):
+        return solved
+    second = _again_in_second_order(replace(problem, sagging_tie=tie), None, limit)
+    return solved._replace(result=second.result)
 
 
 def _substructure_scheme(problem: FrameProblem, method: str | None) -> str | None:
@@ -196,8 +212,9 @@ def _frame_result(
     cases = [case.with_findings(*_cautions(problem, equations, case)) for case in cases]
     found = [replace(finding, case=case.name) for case in cases for finding in case.findings]
     if problem.chooses_order and problem.order == 2:
-        cause = f"second order was chosen, because {FALLS_SHORT}"
-        found.insert(0, note("second_order_chosen", cause))
+        tie = problem.sagging_tie
+        reason = f"member '{tie}' is held up by its tension" if tie else FALLS_SHORT
+        found.insert(0, note("second_order_chosen", f"second order was chosen, because {reason}"))
     if badly_scaled := lost_digits(cases):
         found.append(badly_scaled)
     if problem.structure.sections.asymmetry.any():

@@ -2,6 +2,7 @@
 
 EN 1993-1-1, 5.2.1, allows it if every buckling factor is 10 or more. No factor need be found for
 that: it is so exactly if K is positive definite under ten times the first-order axial forces.
+Tension needs second order too, where it holds up a rod that would sag far without it.
 """
 
 from collections.abc import Sequence
@@ -9,10 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from plnframe.base.arrays import Mask
 from plnframe.base.findings import Fault, error
 from plnframe.frames.buckling import REMOTE, stands, with_stiff_bars
 from plnframe.frames.elements.members import Members, Tangent
-from plnframe.frames.elements.theory import AxialForces
+from plnframe.frames.elements.theory import ROTATION, AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.system import factorise
@@ -23,6 +25,7 @@ from plnframe.frames.structure.problem import FrameProblem
 
 FALLS_SHORT = f"the frame does not stand at {REMOTE:g} times its load"
 _NEEDS_SECOND_ORDER = f"{FALLS_SHORT}, so it needs second order"
+_SAGGING = 0.02  # radians: the slope of a span that sags by 1/160 of its length
 
 
 def stand_at_ten_times(problem: FrameProblem, loadings: Sequence[Loading]) -> bool:
@@ -98,6 +101,30 @@ def _most_compressed(forces: list[AxialForces]) -> AxialForces:
         end_tensions=np.column_stack([least, least]),
         arm_stiffness=arms,
     )
+
+
+def taut_members(response: Response, share: float) -> Mask:
+    """Those that can bend, and whose tension is over this share of their Euler load."""
+    structure = response.structure
+    if "axial" not in structure.actions:
+        return np.zeros(len(structure.lengths), bool)
+    tension = (response.end_forces[:, :: len(structure.components)] * [-1, 1]).max(axis=1)
+    beams = [action.rigidity for action in structure.actions.values() if action.is_beam]
+    euler = np.pi**2 * np.min(beams, axis=0) / structure.lengths**2
+    return np.asarray(~structure.is_bar & (tension > share * euler))
+
+
+def sagging_tie(response: Response) -> str | None:
+    """A member that sags far in first order, and whose tension would at least halve that sag."""
+    structure = response.structure
+    members = np.flatnonzero(taut_members(response, 1.0)).repeat(5)
+    x = structure.lengths[members] * np.resize(np.linspace(0, 1, 5), len(members))
+    for name, action in structure.actions.items():
+        if action.is_beam and len(members):
+            slopes = response.field(name)(members, x, x > 0).value[:, ROTATION].reshape(-1, 5)
+            for row in np.flatnonzero(np.ptp(slopes, axis=1) > 2 * _SAGGING):
+                return structure.member_names[members[5 * row]]
+    return None
 
 
 def in_second_order(problem: FrameProblem) -> FrameProblem:

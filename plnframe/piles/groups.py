@@ -267,7 +267,9 @@ def analyse_with_groups(
     results |= solved({name: found for name, found in moved.items() if found != pushed[name]})
     for chosen in (result.problem for result in results.values()):
         if chosen.order > problem.order:  # second order was chosen for some, so all must have it
-            again = replace(problem, order=chosen.order, structure=chosen.structure)
+            again = replace(
+                problem, order=2, structure=chosen.structure, sagging_tie=chosen.sagging_tie
+            )
             return analyse_with_groups(again, analyse)
     whole = _joined(problem, {name: results[name] for name in loadings})
     doubts = (

@@ -143,6 +143,6 @@ def test_a_doubtful_mass_is_named(data, severity, field, words):
     [{}, {"modes": 3, "masses": {"A": 2, "B": {"ux": 1, "rz": 3}}, "member_masses": {"A*": 0.5}, **FROM_LOAD}],
 )
 def test_conversion_loses_nothing(vibration, suffix, tmp_path):
-    deck = plnframe.read(model(vibration, uniform(-1)))
+    deck = plnframe.read(model(vibration, uniform(-1) | {"kind": "live"}))
     plnframe.convert(deck, tmp_path / f"model.{suffix}")
     assert plnframe.read(tmp_path / f"model.{suffix}").problems[0].model == deck.problems[0].model

@@ -298,3 +298,35 @@ def test_no_ordinary_building_is_stopped(seed):
     model = ordinary_building(seed)
     assert not any(fault.stops for fault in plnframe.read(model).faults)
     assert doubts(model) == []
+
+
+def rod(case, **vibration):
+    return {
+        "kind": "plane",
+        "units": UNITS,
+        "materials": {"steel": {"E": 2e8, "density": 7.85}},
+        "sections": {"rod": {"type": "circle", "diameter": 0.02}},
+        "nodes": {"A": [0, 0], "B": [2, 0]},
+        "members": {"AB": {"nodes": ["A", "B"], "section": "rod"}},
+        "supports": {"A": "pinned", "B": "pinned"},
+        "cases": {"load": case},
+        "vibration": {"modes": 1, **vibration},
+    }
+
+
+def test_a_prestressed_rod_vibrates_under_its_tension():
+    model = rod({"kind": "dead", "initial": [{"member": "AB", "strain": -6e-4}]})
+    k, gyration = np.pi / 2, 0.02 / 4
+    omega = np.sqrt(2e8 / 7.85 * (6e-4 * k**2 + gyration**2 * k**4))
+    assert vibration_of(model).frequencies[0] == pytest.approx(omega / (2 * np.pi), rel=1e-5)
+
+
+def test_a_heavy_case_of_no_kind_may_be_mass():
+    def loaded(w):
+        return {"distributed": [{"member": "AB", "direction": "y", "w": w}]}
+
+    assert doubts(rod(loaded(-0.05))) == ["dead_load_not_mass"]
+    assert doubts(rod(loaded(-0.05), mass_from={"load": 0})) == []
+    assert doubts(rod(loaded(-0.05) | {"kind": "live"})) == []
+    assert doubts(rod(loaded(-0.01))) == []
+    assert doubts(rod(loaded(0.05))) == []

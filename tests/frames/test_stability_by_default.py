@@ -268,3 +268,22 @@ def ordinary_building(seed):
 def test_no_ordinary_frame_is_stopped(seed):
     for model in (ordinary_building(seed), random_frame(KINDS[seed % 3], seed), regular_space(2)):
         assert order_of(model) in (1, 2)
+
+
+@pytest.mark.parametrize(("span", "order"), [(2, 1), (6, 2), (10, 2)])
+def test_a_tie_rod_is_held_up_by_its_tension(span, order):
+    w, tension, rigidity = 0.024, 40, 2e8 * pi * 0.02**4 / 64
+    case = {
+        "nodal": [{"node": "B", "fx": tension}],
+        "distributed": [{"member": "AB", "direction": "y", "w": -w}],
+    }
+    model = beam(span, "pinned", "roller", case)
+    model["materials"] = {name: {"E": 2e8} for name in model["materials"]}
+    model["sections"] = {name: {"type": "circle", "diameter": 0.02} for name in model["sections"]}
+    assert order_of(model) == order
+    if order == 2:
+        result = analysed(model)
+        assert "member 'AB' is held up" in result.findings[0].cause
+        # Timoshenko's tie-beam, whose hyperbolic term is nothing at these lengths.
+        sag = w * span**2 / (8 * tension) - w * rigidity / tension**2
+        assert result.cases["load"].maxima("AB")["deflection"].min == approx(-sag, rel=1e-6)

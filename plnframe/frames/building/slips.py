@@ -14,6 +14,7 @@ from plnframe.model.schema import Case, Model
 # Of the shortest member at either node: more than a slip in the last digit, and less than the gap
 # of an expansion joint.
 _NEAR_NODE = 2e-3
+_NEAR_BEARING = 0.25  # of that, between two supports, as where long spans share a pier
 _NEAR_SPAN = 5e-3  # of the member's length: no real member could pass so close to it
 # A unit vector along which the nodes of a regular frame fall apart.
 _ASKEW = np.sqrt([0.2, 0.3, 0.5])
@@ -54,6 +55,7 @@ def _twins(structure: Structure) -> Ints:
     spans = np.linalg.norm(np.diff(coordinates[structure.ends], axis=1)[:, 0], axis=1)
     reach = np.full(len(coordinates), _NEAR_NODE * spans.max())
     np.minimum.at(reach, structure.ends.ravel(), _NEAR_NODE * spans.repeat(2))
+    is_supported = np.isin(np.arange(len(coordinates)), structure.supports.nodes)
     along = coordinates @ _ASKEW
     order = np.argsort(along)
     twins = np.full(len(order), -1)
@@ -61,7 +63,9 @@ def _twins(structure: Structure) -> Ints:
     while len(ranks):
         node, other = order[ranks], order[ranks + step]
         gap = np.linalg.norm(coordinates[node] - coordinates[other], axis=1)
-        is_twin = (gap <= np.minimum(reach[node], reach[other])) & (joints[node] != joints[other])
+        share = np.where(is_supported[node] & is_supported[other], _NEAR_BEARING, 1.0)
+        is_near = gap <= share * np.minimum(reach[node], reach[other])
+        is_twin = is_near & (joints[node] != joints[other])
         twins[np.maximum(node, other)[is_twin]] = np.minimum(node, other)[is_twin]
         step += 1
         ranks = ranks[(along[other] - along[node] <= reach[node]) & (ranks + step < len(order))]

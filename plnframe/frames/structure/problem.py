@@ -56,6 +56,7 @@ class FrameProblem:
     arrangement_of: Mapping[str, str] = field(default_factory=dict)
     # No order is written or implied, so the engine takes the first only if stability allows it.
     chooses_order: bool = False
+    sagging_tie: str | None = None  # the member for whose sake second order was chosen, if any
 
     def with_request(self, key: str, request: object) -> "FrameProblem":
         return replace(self, requests={**self.requests, key: request})

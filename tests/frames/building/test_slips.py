@@ -140,3 +140,17 @@ def test_a_case_in_no_combination():
     model["cases"]["wind"] = {"nodal": [{"node": "B", "fy": 1}]}
     assert found(model) == [("doubt", "in_no_combination", "wind")]
     assert found(model | {"combinations": {}}) == []
+
+
+@pytest.mark.parametrize(("gap", "names"), [(0.05, []), (0.001, ["C"]), (0, ["C"])])
+def test_long_spans_may_have_an_expansion_joint_between_their_bearings(gap, names):
+    nodes = {"A": [0, 0], "B": [30, 0], "C": [30 + gap, 0], "D": [60, 0]}
+    model = {
+        "kind": "plane",
+        "materials": {"steel": {"E": 2e8}},
+        "sections": {"girder": {"A": 0.05, "I": 0.02}},
+        "nodes": nodes,
+        "members": {name: {"nodes": [*name], "section": "girder"} for name in ("AB", "CD")},
+        "supports": {"A": "pinned", "B": "roller", "C": "pinned", "D": "roller"},
+    }
+    assert [fault.name for fault in open_doubts(model)] == names
