@@ -80,6 +80,8 @@ def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults)
 
     if not asked.mass_from:
         factors = _dead_cases(model, asked, g, faults)
+    if asked.preload is None and model.analysis.order != 1:
+        _doubt_prestress_left_out(model, {*asked.mass_from, *(factors if g else ())}, faults)
     from_loads = LoadMasses(model, structure, faults)
     for case, factor in factors.items():
         has_weight = from_loads.add(case, factor / (g or np.nan))
@@ -199,6 +201,15 @@ def _dead_cases(
         remedy = "Give the case a factor in mass_from: 1 to count it, or 0 to leave it out."
         faults.doubt("dead_load_not_mass", ("vibration",), cause, remedy, name=name)
     return {name: 1.0 for name in dead if name not in loaded}
+
+
+def _doubt_prestress_left_out(model: Model, counted: set[str], faults: Faults) -> None:
+    """Only the prestress of the cases that give mass acts by itself, and a guy depends on it."""
+    for name, case in model.cases.items():
+        if case.initial and case.kind in (None, "dead") and name not in counted:
+            cause = f"the prestress of case '{name}' would not act in the natural modes"
+            remedy = "Name that case, or a combination that holds it, as the preload."
+            faults.doubt("no_preload", ("vibration",), cause, remedy, name="vibration")
 
 
 def _doubt_weights_of_no_kind(
@@ -341,11 +352,7 @@ class LoadMasses:
         """Add a case, with this much mass for each unit of its weight. False if it has none."""
         case, structure = self._model.cases[name], self._structure
         self._has_weight = bool(case.self_weight)
-        self._left_out = [
-            ("cases", name, key)
-            for key in ("thermal", "settlement", "initial")
-            if getattr(case, key)
-        ]
+        self._left_out = []  # a prestress or a settlement is not: it acts in the preload
         for row, load in enumerate(case.nodal):
             weight = self._weight_of_forces(load, np.eye(3), ("cases", name, "nodal", row))
             self.nodal[structure.node_index[str(load.node)], ~structure.is_rotation] += (

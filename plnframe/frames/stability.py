@@ -123,7 +123,7 @@ def sagging_tie(response: Response) -> str | None:
         if action.is_beam and len(members):
             slopes = response.field(name)(members, x, x > 0).value[:, ROTATION].reshape(-1, 5)
             for row in np.flatnonzero(np.ptp(slopes, axis=1) > 2 * _SAGGING):
-                return structure.member_names[members[5 * row]]
+                return structure.member_names[int(members[5 * row])]
     return None
 
 

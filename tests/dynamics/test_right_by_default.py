@@ -304,7 +304,7 @@ def rod(case, **vibration):
     return {
         "kind": "plane",
         "units": UNITS,
-        "materials": {"steel": {"E": 2e8, "density": 7.85}},
+        "materials": {"steel": {"E": 2e8, "density": 7.85, "unit_weight": 77}},
         "sections": {"rod": {"type": "circle", "diameter": 0.02}},
         "nodes": {"A": [0, 0], "B": [2, 0]},
         "members": {"AB": {"nodes": ["A", "B"], "section": "rod"}},
@@ -330,3 +330,13 @@ def test_a_heavy_case_of_no_kind_may_be_mass():
     assert doubts(rod(loaded(-0.05) | {"kind": "live"})) == []
     assert doubts(rod(loaded(-0.01))) == []
     assert doubts(rod(loaded(0.05))) == []
+
+
+def test_a_prestress_acts_or_is_doubted():
+    prestress = {"initial": [{"member": "AB", "strain": -6e-4}], "self_weight": True}
+    assert doubts(rod(prestress)) == ["no_preload"]
+    assert doubts(rod(prestress, mass_from={"load": 0})) == []
+    named = vibration_of(rod(prestress, preload="load")).frequencies
+    for model in (rod(prestress | {"kind": "dead"}), rod(prestress, mass_from={"load": 1})):
+        assert not plnframe.read(model).faults
+        assert vibration_of(model).frequencies == pytest.approx(named)
