@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import structs
 
-from plnframe.base.arrays import Floats, Mask
+from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.base.findings import Status, refuse
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations
@@ -53,6 +53,9 @@ MAX_ARRANGEMENTS = 1000  # of one combination, each of which is a nonlinear solu
 _SMALL = 0.1  # of the greatest in the frame: smaller values are judged against this
 _MOST_STATES = 6  # in which the frame is taken as linear
 _OTHER_STATE = 1.5  # a slope that differs by this factor makes another
+_LETS_GO = 1e3  # and by this one, a support has lifted
+_SECTIONS = np.arange(1, 20) / 20  # of a member's length, examined where a support lifts
+_CHANGED = 2.5  # allowances, which is 1%
 # A beam's strength depends through Cb on the shape of its moments, so the place of a vehicle that
 # gives the greatest moment need not give the greatest ratio. It is tried at each of these too.
 _FOR_CB = tuple(np.arange(1, 8) / 8)
@@ -74,6 +77,12 @@ class Targets(NamedTuple):
 
     def under(self, responses: Sequence[Response]) -> Floats:
         return self.signs * effects_under(responses, self.effects)
+
+    def allowance_at(self, items: Ints) -> Floats:
+        """That of some members or nodes. It is infinite for one that has no target."""
+        allowance = np.full(max(self.effects.items.max(), items.max()) + 1, np.inf)
+        allowance[self.effects.items] = self.allowance
+        return allowance[items]
 
 
 def effects_under(responses: Sequence[Response], effects: Effects) -> Floats:
@@ -298,6 +307,28 @@ class Arranged:
             if system := _linearised(self.cases[farthest].solved):
                 linear = linear_frame(self.problem, self.factors, system)
                 self._add(linear.covering([*self.targets.values()], self.placings))
+                before, now = self.linear.system.members, system.members
+                if _has_let_go(before, now) or _has_let_go(now, before):
+                    changed = [*self._where_changed(linear)]
+                    for state in (self.linear, linear):
+                        self._add(state.covering(changed, self.placings))
+
+    def _where_changed(self, other: LinearFrame) -> Iterator[Targets]:
+        """The sections between members' ends whose worst forces are different in another state.
+
+        The first state's influence lines cannot fill in a diagram there.
+        """
+        assert self.linear is not None
+        first, second = self.linear.with_fixed(), other.with_fixed()
+        lengths = first.structure.lengths
+        members = np.arange(len(lengths)).repeat(len(_SECTIONS))
+        x = np.outer(lengths, _SECTIONS).ravel()
+        for name in ("moment", "shear"):
+            effects, signs = Effects(name, members, x).on_both_sides()
+            allowance = self.targets[name].allowance_at(effects.items)
+            change = np.abs(second.worst(effects, signs) - first.worst(effects, signs))
+            if len(rows := np.flatnonzero(change > _CHANGED * allowance)):
+                yield Targets(effects.taken(rows), signs[rows], allowance[rows])
 
     def _at_the_ends(self) -> Iterator[Placing]:
         """One axle alone on each end of a path, as the vehicle leaves it.
@@ -377,6 +408,11 @@ class Arranged:
         cause = LoadedSpans(value=0.0, x=None, coincident={}, spans=spans)
         before = self.placings[number]
         return Placing({**before.loads, name: loads}, {**before.causes, name: cause})
+
+
+def _has_let_go(before: Members, after: Members) -> bool:
+    """Whether a support that holds in one state has lifted in another."""
+    return bool((before.support_springs > _LETS_GO * after.support_springs).any())
 
 
 def _slopes(members: Members) -> Floats:

@@ -79,10 +79,7 @@ class SolvedInFull(Term):
         linear = signs * effects_under(self._estimates, effects)
         rows, nearest = np.arange(len(signs)), linear.argmax(axis=0)
         gain = self._live.worst(effects, signs) - linear[nearest, rows]
-        targets = self._arranged.targets[effects.name]
-        allowance = np.full(max(targets.effects.items.max(), effects.items.max()) + 1, np.inf)
-        allowance[targets.effects.items] = targets.allowance
-        moves_on = gain > allowance[effects.items]
+        moves_on = gain > self._arranged.targets[effects.name].allowance_at(effects.items)
         moves_on &= full[nearest, rows] + gain > full.max(axis=0)
         chosen = np.where(moves_on, nearest, full.argmax(axis=0))
         return chosen, full[chosen, rows], gain * moves_on

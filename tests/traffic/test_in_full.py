@@ -265,3 +265,24 @@ def test_an_envelope_covers_both_ways_in_which_a_braced_bay_may_lean():
     up, down = (members[f"brace-{way}-AB-1"]["axial"]["max"].value for way in ("up", "down"))
     assert up > 0.01
     assert down == pytest.approx(up, rel=WITHIN)
+
+
+def test_the_diagrams_of_a_girder_whose_end_lifts_are_within_two_percent_all_along():
+    model = crane_girder([25, 20])
+    del model["design"], model["cases"]["D"]["kind"]
+    model["supports"]["C"] = {"uy": "lift_off"}
+    model["cases"]["D"]["distributed"][0]["w"] = -0.1
+    model["combinations"] = {"U": {"D": 1, "T": 1}}
+    model["analysis"] = {"combinations_only": True}
+    envelope = plnframe.solve(model).frame.design_envelopes["U"]
+    del model["moving"]
+    sections = [(member, x) for member, span in (("AB", 25), ("BC", 20)) for x in range(1, span)]
+    places = {f"{member}{x}": {"point": [{"member": member, "at": x, "fy": -20}]} for member, x in sections}
+    model["cases"] |= places
+    model["combinations"] = {f"U{name}": {"D": 1, name: 1} for name in places}
+    tried = plnframe.solve(model).frame.envelopes
+    for name, side in (("max_moment", 0), ("max_shear", -1e-6)):  # the shear steps at the wheel
+        found, right = (
+            np.array([own.diagram(member, x + side)[name] for member, x in sections]) for own in (envelope, tried)
+        )
+        assert found == pytest.approx(right, abs=0.02 * right.max())
