@@ -173,7 +173,7 @@ def analyse_any_frame(
         result = analyse_with_traffic(problem, method, max_iterations)
         if result.problem.is_linear and _first_order_will_do(result):
             return result
-        problem = in_second_order(problem)
+        problem = in_second_order(replace(problem, sagging_tie=result.problem.sagging_tie))
     if problem.model.influence:
         cause = "[influence] is for linear frames, and this one is second order or follows a curve"
         remedy = "Remove one or the other."
@@ -221,8 +221,10 @@ def _in_full(problem: FrameProblem, solve_cases: Solver, solve: Solver) -> Frame
         for name, factors in wanted.items():
             progress.note(f"Arrangements of {name}")
             arranged = Arranged(result.problem, name, factors, solve)
-            if any(part.problem.order > result.problem.order for part in arranged.results):
-                return _in_full(in_second_order(problem), solve_cases, solve)
+            for chosen in (part.problem for part in arranged.results):
+                if chosen.order > result.problem.order:
+                    again = in_second_order(replace(problem, sagging_tie=chosen.sagging_tie))
+                    return _in_full(again, solve_cases, solve)
             findings += _findings_of(arranged)
             if arranged.stands:
                 term = SolvedInFull(arranged, name if wanted is alone else None)

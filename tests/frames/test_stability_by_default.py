@@ -287,3 +287,5 @@ def test_a_tie_rod_is_held_up_by_its_tension(span, order):
         # Timoshenko's tie-beam, whose hyperbolic term is nothing at these lengths.
         sag = w * span**2 / (8 * tension) - w * rigidity / tension**2
         assert result.cases["load"].maxima("AB")["deflection"].min == approx(-sag, rel=1e-6)
+        model["cases"]["live"] = {"patterned": True, "nodal": [{"node": "B", "fx": 5}]}
+        assert "member 'AB' is held up" in analysed(model).findings[0].cause
