@@ -57,7 +57,9 @@ def narrowed(run: Run, selection: Selection) -> Run:
     cases: list[str] = []
     nodes: list[str] = []
     for frame in frames:
-        cases += [*frame.reported, *frame.enveloped, *frame.model.influence, *frame.model.moving]
+        cases += [*frame.reported, *frame.enveloped, *frame.model.influence]
+        if frame.is_linear or not frame.combinations_only:  # or else none is solved alone
+            cases += frame.model.moving
         nodes += frame.structure.node_names
     cases += [name for outcome in chosen if outcome.service for name in outcome.service.cases]
     _check(source, "case", selection.cases, cases)

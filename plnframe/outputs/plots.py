@@ -143,9 +143,8 @@ class FrameSubject(Subject):
     def default_kinds(self, request: Request) -> list[str]:
         if self._problem.enveloped and request.case is None:
             # One case's diagrams would hide what governs.
-            return [
-                kind for kind in ("structure", "envelope", "combinations") if kind in self.kinds
-            ]
+            wanted = ("structure", "ratios", "envelope", "combinations")
+            return [kind for kind in wanted if kind in self.kinds]
         return self.usual()
 
     def _governing(self, kind: str) -> str | None:
@@ -155,7 +154,9 @@ class FrameSubject(Subject):
             buckled = [case for case in cases if case.buckling_factors]
             return min(buckled, key=lambda case: case.buckling_factors[0]).name if buckled else None
         solved = [case for case in cases if case.status is Status.OK]
-        solved = [case for case in solved if case.name in self._problem.combinations] or solved
+        # Solving a design adds a combination for each arrangement of its moving loads.
+        combinations = (self._result.problem if self._result else self._problem).combinations
+        solved = [case for case in solved if case.name in combinations] or solved
 
         def size(case: CaseResult) -> float:
             names = [name for name in case.peaks if name.startswith(kind)]
@@ -347,8 +348,17 @@ def checked_subject(deck: Deck, request: Request) -> Subject:
     """
     if (subject := subject_of(deck.problems[0])) is None:
         raise InputError(*deck.faults)
-    check(subject, request)
+    if not _is_for_an_arrangement(deck, request):  # those have no names until they are solved
+        check(subject, request)
     return subject
+
+
+def _is_for_an_arrangement(deck: Deck, request: Request) -> bool:
+    """Whether the case is one such as "U +N [3]", in a design with moving or patterned loads."""
+    problem = deck.problems[0]
+    if not (isinstance(problem, FrameProblem) and problem.model.uses_direct_analysis):
+        return False
+    return "moving" in problem.requests and (request.case or "").endswith("]")
 
 
 def drawing(source: Deck | Run, request: Request) -> Drawing:
@@ -359,7 +369,12 @@ def drawing(source: Deck | Run, request: Request) -> Drawing:
     deck, status = (source.deck, source.status) if isinstance(source, Run) else (source, Status.OK)
     subject = checked_subject(deck, request)
     if isinstance(source, Run):
-        subject = subject_of(deck.problems[0], Outcome(source, 0)) or subject
+        outcome = Outcome(source, 0)
+        subject = subject_of(deck.problems[0], outcome) or subject
+        if outcome.frame and _is_for_an_arrangement(deck, request):
+            subject = FrameSubject(outcome.frame.problem, outcome.frame)
+    if _is_for_an_arrangement(deck, request):
+        check(subject, request)
     panels, remarks = sheet(subject, request) if status is not Status.INVALID else ([], [])
     warnings = [Fault(remark, severity="warning", source=deck.source) for remark in remarks]
     if not panels and status is Status.OK:

@@ -194,8 +194,8 @@ def _first_order_will_do(result: FrameResult) -> bool:
     if not problem.chooses_order or "axial" not in problem.structure.actions:
         return True
     loadings: list[Loading] = []
-    envelope: Term
-    for envelope in (*result.moving.values(), *result.design_envelopes.values()):
+    envelopes: list[Term] = [*result.moving.values(), *result.design_envelopes.values()]
+    for envelope in envelopes:
         count = len(problem.structure.lengths)
         peaks = envelope.peaks("axial")
         pressed = np.flatnonzero(peaks.value[:count] > envelope.noise("axial"))

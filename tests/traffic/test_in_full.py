@@ -1,5 +1,6 @@
 """Moving and patterned loads on frames that are not linear, against trying every arrangement."""
 
+import json
 import tomllib
 from itertools import product
 
@@ -7,7 +8,7 @@ import numpy as np
 import plnframe
 import pytest
 from models import beam
-from support import DATA
+from support import DATA, cli
 
 STEEL = {"E": 2e8, "G": 8e7, "Fy": 3.45e5}
 WITHIN = 0.01  # of a quantity's greatest size in its member, or a tenth of the greatest in the frame
@@ -286,3 +287,14 @@ def test_the_diagrams_of_a_girder_whose_end_lifts_are_within_two_percent_all_alo
             np.array([own.diagram(member, x + side)[name] for member, x in sections]) for own in (envelope, tried)
         )
         assert found == pytest.approx(right, abs=0.02 * right.max())
+
+
+def test_a_design_is_drawn_under_its_moving_load(tmp_path):
+    path, picture = tmp_path / "girder.json", tmp_path / "girder.svg"
+    path.write_text(json.dumps(crane_girder([20])))
+    assert cli("plot", path, "--show", "moment", "-o", picture).exit_code == 0
+    assert ">172<" in picture.read_text()  # 1.2 wL^2/8 + 1.6 PL/4
+    arrangement = "(2) 1.2 D + 1.6 T +N [1]"
+    assert cli("plot", path, "--show", "shear", "--case", arrangement, "-o", picture).exit_code == 0
+    assert arrangement in picture.read_text()
+    assert "matches no case" in cli("run", path, "--case", "T").stderr  # it is not solved alone
