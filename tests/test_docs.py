@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 from command_reference import reference
 from manual import Reader, blocks
-
 from plnframe.api import solving
 from plnframe.batch.work import examine
 from support import BENT, DECKS, ROOT, cli

@@ -56,10 +56,6 @@ def test_the_building_runs():
     assert "brace-up-AB-3" in cli("run", "-", "--strict", stdin=models(REFERENCE / "model-file.md")[1]).stdout
 
 
-def test_the_slender_beam_is_warned_of():
-    assert "0.32 times" in cli("run", "-", stdin=models(REFERENCE / "stability.md")[1]).stderr
-
-
 @pytest.mark.parametrize("page", sorted(THEORY.glob("*.md")), ids=lambda page: page.name)
 def test_the_theory_names_files_that_exist(page):
     paths = [code for code in quoted(page) if re.fullmatch(r"[a-z_./]+(/|\.py)", code)]

@@ -1,6 +1,6 @@
 """Moving and patterned loads on any frame, from their governing arrangements solved in full."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,7 +9,7 @@ from msgspec import structs
 
 from plnframe.base import progress
 from plnframe.base.arrays import Floats, Ints
-from plnframe.base.findings import Fault, error, note
+from plnframe.base.findings import Fault, note, refuse
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.steps import joined
 from plnframe.frames.recovery.diagrams import Peaks
@@ -21,8 +21,9 @@ from plnframe.frames.recovery.envelopes import (
     Term,
     companions,
 )
+from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import LOST_ALL_DIGITS, FrameResult
-from plnframe.frames.stability import FALLS_SHORT, in_second_order, stand_at_ten_times
+from plnframe.frames.stability import in_second_order, stand_at_ten_times
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.traffic.analysis import analyse_with_traffic, lanes_of
@@ -39,6 +40,10 @@ from plnframe.traffic.tables import causes_in_words
 
 _IN_FULL = (
     "The frame is not linear, so each arrangement of the load that governs was solved in full."
+)
+_LINES_IN_FIRST_ORDER = note(
+    "influence_in_first_order",
+    "Influence lines are those of first order, so they show where to load and not what results.",
 )
 
 
@@ -169,23 +174,21 @@ def analyse_any_frame(
 
     `solve_cases` solves its fixed cases, and `solve` an arrangement, with every subject's checks.
     """
+    lines: Mapping[str, InfluenceLine] = {}
     if problem.is_linear and "pile_groups" not in problem.requests:
         result = analyse_with_traffic(problem, method, max_iterations)
         if result.problem.is_linear and _first_order_will_do(result):
             return result
         problem = in_second_order(replace(problem, sagging_tie=result.problem.sagging_tie))
-    if problem.model.influence:
-        cause = "[influence] is for linear frames, and this one is second order or follows a curve"
-        remedy = "Remove one or the other."
-        if problem.chooses_order and problem.order == 2:
-            cause = f"{FALLS_SHORT}, and in second order there are no influence lines"
-            remedy = "Remove [influence], or write order = 1 under [analysis]."
-        refusal = error("influence_not_linear", cause, remedy)
-        return FrameResult(problem, "none", refusal.status, {}, (refusal,))
+        lines = result.influence
+    elif problem.model.influence:
+        cause = "[influence] is for linear frames, and these piles' multipliers follow the load"
+        raise refuse(cause, "Remove it, or give every pile the same p_multiplier.")
     try:
-        return _in_full(problem, solve_cases, solve)
+        result = replace(_in_full(problem, solve_cases, solve), influence=lines)
     except np.linalg.LinAlgError:
         return FrameResult(problem, "none", LOST_ALL_DIGITS.status, {}, (LOST_ALL_DIGITS,))
+    return result.with_findings(_LINES_IN_FIRST_ORDER) if lines else result
 
 
 def _first_order_will_do(result: FrameResult) -> bool:

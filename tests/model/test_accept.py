@@ -2,11 +2,10 @@ import json
 import re
 import tomllib
 
-import pytest
-from support import ROOT, cli
-
 import plnframe
+import pytest
 from plnframe.model.doubts import DOUBTS
+from support import ROOT, cli
 
 MODEL = """kind = "plane"
 materials.s = { E = 2e8 }
@@ -63,5 +62,5 @@ def test_an_unknown_code_is_refused_with_a_suggestion():
 
 
 def test_the_manual_lists_every_doubt():
-    page = (ROOT / "docs/reference/messages.md").read_text("utf-8")
+    page = "".join((ROOT / f"docs/reference/{name}.md").read_text("utf-8") for name in ("messages", "workbooks"))
     assert [code for code in DOUBTS if f"`{code}`" not in page] == []

@@ -133,7 +133,7 @@ def test_rigid_areas_against_static_cases_in_a_few_solutions(monkeypatch):
     assert_agrees_with_static_cases(model, [[0, 40], [2.5, 90]], ["BC", "DC"], most=3)
     solve, loadings = System.solve, []
     monkeypatch.setattr(System, "solve", lambda self, some: loadings.extend(some) or solve(self, some))
-    envelope_of(model, [[0, 40], [2.5, 90]], path=["BC", "DC"])
+    envelope_of(model | {"analysis": {"order": 1}}, [[0, 40], [2.5, 90]], path=["BC", "DC"])
     assert len(loadings) < 15  # a unit load in each direction of three nodes, and not one for each position
 
 
