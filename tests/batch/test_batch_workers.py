@@ -175,7 +175,7 @@ def test_a_cluster_that_is_lost_blames_no_deck(faulty, monkeypatch, tmp_path):
 
 
 def test_a_worker_can_still_choose_its_threads_when_it_starts():
-    check = f"import sys, {workers.__name__}; sys.exit('numpy' in sys.modules)"
+    check = "import sys, plnframe.batch.run; sys.exit('numpy' in sys.modules)"
     subprocess.run([sys.executable, "-c", check], check=True)
 
 
