@@ -9,7 +9,7 @@ from random_frames import COMPONENTS, KINDS, random_frame
 
 def differences(opensees, kind, seed):
     """Each as a fraction of the largest value of its sort: translation, rotation, force or moment."""
-    model = within_reach(random_frame(kind, seed, UNSUPPORTED))
+    model = within_reach(random_frame(kind, seed, UNSUPPORTED)) | {"analysis": {"order": 1}}
     result, is_rotation, found = analysed(model), np.array(COMPONENTS[kind]) >= 3, {}
     for case in model["cases"]:
         for table, rows in OpenSeesModel(opensees, model, case).solve().items():

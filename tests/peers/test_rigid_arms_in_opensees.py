@@ -44,7 +44,7 @@ def in_opensees(ops, model):
 
 @pytest.mark.parametrize("kind", ["plane", "grid", "space"])
 def test_displacements(opensees, kind):
-    model = bent(kind)
+    model = bent(kind, analysis={"order": 1})
     model["cases"]["load"] = {"nodal": model["cases"]["load"]["nodal"]}
     expected = in_opensees(opensees, model)
     assert np.array([*solved(model).displacements.values()]) == approx(expected, abs=1e-10 * np.abs(expected).max())

@@ -137,7 +137,7 @@ def test_both_effects_matter_in_these_frames(seed):
     linear = {"type": "table", "points": [[1.0, 4.7e4]]}  # the least initial stiffness of the three
     sway, first_order, elastic = (
         solved(model | change).displacements["0_1"][0]
-        for change in ({}, {"analysis": {}}, {"connections": dict.fromkeys(CONNECTIONS, linear)})
+        for change in ({}, {"analysis": {"order": 1}}, {"connections": dict.fromkeys(CONNECTIONS, linear)})
     )
     assert sway > 1.1 * first_order
     assert sway != pytest.approx(elastic, rel=0.005)
