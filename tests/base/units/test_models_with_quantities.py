@@ -52,7 +52,7 @@ PILE = CANTILEVER | {
     "curves": {"site": tomllib.loads((DECKS / "pile_bent_us.toml").read_text())["curves"]["site"]},
     "nodes": {"A": [0, "-24 ft"], "B": [0, 0]},
     "members": {"m": MEMBER | {"foundation": "site"}},
-    "sections": {"s": {"type": "circle", "diameter": "3 ft"}},
+    "sections": {"s": {"type": "circle", "diameter": "2 ft"}},
     "cases": {"c": {"nodal": [{"node": "B", "fx": "100 kip"}]}},
 }
 SPACE = CANTILEVER | {
