@@ -5,8 +5,9 @@ import re
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import islice
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -39,7 +40,7 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
-@output_option("Write the outputs and summary.csv here.", "DIR", required=True)
+@output_option("Write the outputs and summary.csv here. Without it, none is kept.", "DIR")
 @count_option("--jobs", 1, MAX_JOBS, "Use N processes instead of every core.")
 @flag("--resume", "Skip decks whose content, options and outputs are unchanged.")
 @click.option(
@@ -53,7 +54,7 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
     "--cluster", metavar="ADDRESS", help="Send the decks to this dask.distributed scheduler."
 )
 @run_options
-def batch(output: str, jobs: int | None, cluster: str | None, **chosen: Any) -> int:
+def batch(output: str | None, jobs: int | None, cluster: str | None, **chosen: Any) -> int:
     """Run every deck in an archive.
 
     Each PATH is a file, a folder, a zip or tar archive, or a pattern. The outputs mirror the
@@ -74,12 +75,15 @@ def batch(output: str, jobs: int | None, cluster: str | None, **chosen: Any) -> 
             "--jobs does not apply to a cluster",
             "Leave it out: the cluster's workers set the number.",
         )
+    for name in ("html", "resume"):
+        if chosen[name] and output is None:
+            raise refuse(f"--{name} needs an output folder", "Name one, as in -o results.")
     options = Options(**{name: chosen.pop(name) for name in [*chosen] if hasattr(Options, name)})
-    request = Request(folder=output, options=options, **chosen)
     received: list[int] = []
     with (
         _on_stop_signal(signal.default_int_handler),
-        prepare(request, jobs, cluster, say) as ready,
+        TemporaryDirectory() if output is None else nullcontext(output) as folder,
+        prepare(Request(folder=folder, options=options, **chosen), jobs, cluster, say) as ready,
     ):
         # From here a signal only asks for a stop, so it never falls between a file and its record.
         with (
@@ -93,9 +97,10 @@ def batch(output: str, jobs: int | None, cluster: str | None, **chosen: Any) -> 
             ) as bar,
         ):
             totals = ready.run(lambda: bool(received), lambda: bar.update(1))
-        _show(ready, totals)
+        _show(ready, totals, is_kept=output is not None)
     if received:
-        say("Finished decks are kept. Run again with --resume for the rest.")
+        if output is not None:
+            say("Finished decks are kept. Run again with --resume for the rest.")
         raise KeyboardInterrupt
     return totals.exit_code
 
@@ -111,7 +116,7 @@ def _on_stop_signal(handler: Callable[[int, Any], Any]) -> Iterator[None]:
             signal.signal(number, earlier)
 
 
-def _show(ready: "Batch", totals: "Totals") -> None:
+def _show(ready: "Batch", totals: "Totals", is_kept: bool) -> None:
     """The first failures, the decks by status, and where the reports are."""
     from plnframe.batch.summary import LISTED, NO_DECK
     from plnframe.reports.table import Column, Kind, Table, filled
@@ -139,7 +144,10 @@ def _show(ready: "Batch", totals: "Totals") -> None:
         what = "hidden, README, *.md, special and excluded files, outputs and golden files"
         lines.append(f"Skipped {plan.skipped:,} ({what}).")
     lines += [f"Settings: {path}" for path in plan.settings.files]
-    lines.append(f"Summary: {request.reports['summary.csv']}")
+    if is_kept:
+        lines.append(f"Summary: {request.reports['summary.csv']}")
+    else:
+        lines.append("Give -o DIR to keep the outputs, and each deck's errors and warnings.")
     if request.html:
         lines.append(f"Index: {request.reports['index.html']}")
     emit("".join(f"{printable(line)}\n" for line in lines))

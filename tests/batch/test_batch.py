@@ -36,6 +36,26 @@ def test_mirrors_the_tree_and_a_bad_deck_stops_nothing(tmp_path):
     assert result.stderr == ""
 
 
+def test_without_an_output_folder_the_decks_are_judged_and_nothing_is_kept():
+    put("in/a.dat")
+    put("golden/a.out", data=LISTING)
+    assert cli("batch", "in", "--golden", "golden").exit_code == 0
+    put("in/bad.dat", data=b"")
+    result = cli("batch", "in", "--junit", "report.xml")
+    assert result.exit_code == 2
+    assert "bad.dat: invalid: the file is empty" in result.stdout
+    assert "Give -o DIR to keep the outputs" in result.stdout
+    assert sorted(os.listdir()) == ["golden", "in", "report.xml"]
+
+
+@pytest.mark.parametrize("option", ["--html", "--resume"])
+def test_what_needs_an_output_folder_is_refused_without_one(option):
+    put("in/a.dat")
+    result = cli("batch", "in", option)
+    assert result.exit_code == 2
+    assert f"{option} needs an output folder" in result.stderr
+
+
 @pytest.mark.parametrize("path", [".", "**/*"])
 def test_a_second_run_does_not_read_the_first_one_s_files(path):
     put("a.dat")
