@@ -8,15 +8,16 @@ import numpy as np
 from plnframe.base.arrays import Floats, ratio, sum_by
 from plnframe.base.findings import Fault, doubt
 from plnframe.dynamics.elements import held_against_warping, warping_rigidity
-from plnframe.dynamics.masses import FrameMass, place_masses
+from plnframe.dynamics.masses import FrameMass, member_masses, place_masses
 from plnframe.dynamics.modes import NoModes, find_vibration
 from plnframe.dynamics.preload import Preloads, Stiffness
-from plnframe.dynamics.request import vibration_request
+from plnframe.dynamics.request import VibrationRequest, vibration_request
 from plnframe.frames.bracing import Bracing
 from plnframe.frames.elements.varying import FRACTIONS
 from plnframe.frames.recovery.mode_shapes import Vibration
 from plnframe.frames.result import LOST_ALL_DIGITS, FrameResult
 from plnframe.frames.screens import CANTILEVER, Twisting
+from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
 from plnframe.frames.topology import Topology
 from plnframe.model.doubts import marked
@@ -55,8 +56,31 @@ def with_modes(result: FrameResult, max_iterations: int | None = None) -> FrameR
     of_members = [*Limits(vibration, mass, stiffness).doubts()]
     if request.preload is not None:
         of_members += _buckling_by_twist(stiffness)
+    if request.is_lumped:
+        of_members += _too_few_lumps(stiffness.structure, request, vibration)
     of_frame = (finding.under("vibration") for finding in findings)
     return replace(result, vibration=vibration).with_findings(*of_frame, *of_members)
+
+
+def _too_few_lumps(
+    structure: Structure, request: VibrationRequest, vibration: Vibration
+) -> Iterator[Fault]:
+    """Lumps at its ends hide a member's own mode, which on pins has ω² = π⁴ EI / (M L³)."""
+    bending = [structure.actions[name] for name in ("major", "minor") if name in structure.actions]
+    rigidity = np.min([action.rigidity for action in bending], axis=0)
+    bends = ~structure.is_bar & (structure.one_way == 0)
+    masses = member_masses(structure, request) * bends
+    per_square = ratio(masses * structure.lengths**3, np.pi**4 * rigidity)
+    lowest = min(filter(None, vibration.frequencies), default=0.0)  # but for free movements
+    if (2 * np.pi * lowest) ** 2 * per_square.max(initial=0.0) > 1:
+        name = structure.member_names[np.argmax(per_square)]
+        own = 1 / (2 * np.pi * np.sqrt(per_square.max()))
+        cause = (
+            f"on pins it would vibrate at about {own:.3g} Hz, below the lowest frequency found, "
+            "and masses lumped at its ends cannot show that"
+        )
+        remedy = 'Use mass = "distributed", or split the member.'
+        yield doubt("too_few_lumps", cause, remedy, name=name, member=name)
 
 
 def _buckling_by_twist(stiffness: Stiffness) -> Iterator[Fault]:

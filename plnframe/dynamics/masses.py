@@ -225,6 +225,13 @@ def weight_of(structure: Structure, request: VibrationRequest, axis: int) -> Loa
     return Loading(forces, 0 * forces, member_loads)
 
 
+def member_masses(structure: Structure, request: VibrationRequest) -> Floats:
+    """Each member's own mass with all that it carries."""
+    beams = structure.actions["major"]
+    mass = ActionMass(structure, beams, request.density, request.added, False, structure.is_bar)
+    return np.asarray(_lumped(mass).sum(axis=1))
+
+
 def _lumped(mass: ActionMass) -> Floats:
     """By (member, end): half of a member's own mass, and what it carries by the lever rule."""
     lengths = mass.structure.lengths

@@ -37,7 +37,7 @@ DOUBTS: dict[str, str] = {
     "unlikely_value": "entry and key",
     "upward_gravity": "case",
 }
-# Those of a workbook's sheets.
+# Those of a workbook's sheets, and then those of natural frequencies.
 DOUBTS |= {
     "empty_row": "sheet!row",
     "hidden_column": "sheet!column",
@@ -58,6 +58,7 @@ DOUBTS |= {
     "one_sided_bracing": "member",
     "preload_and_twist": "member",
     "rests_on_kink": "vibration",
+    "too_few_lumps": "member",
     "upward_weight": "case",
     "warping": "member",
     "weight_as_mass": "node or member",

@@ -176,6 +176,21 @@ def test_lumps_lie_at_the_members_own_ends():
     assert omegas(text.encode()) == pytest.approx(omegas(on_axis.encode()), rel=1e-6)
 
 
+@pytest.mark.parametrize("kind", ["plane", "space"])
+def test_lumps_that_hide_the_lowest_mode_are_a_doubt(kind):
+    def span(pieces, **asked):
+        nodes = {f"N{i}": [8 * i / pieces, 0, 0][: 3 if kind == "space" else 2] for i in range(pieces + 1)}
+        members = {f"M{i}": {"nodes": list(pair)} for i, pair in enumerate(pairwise(nodes))}
+        across = ["uy", "uz", "rx"] if kind == "space" else ["uy"]
+        supports = {"N0": "pinned", f"N{pieces}": dict.fromkeys(across, "fixed")}
+        return with_mass(frame(nodes, members, supports, kind=kind), modes=1, **asked)
+
+    hertz = omegas(span(1))[0] / (2 * np.pi)
+    assert doubts(span(1, mass="lumped")) == ["too_few_lumps"]
+    assert f"about {hertz:.3g} Hz" in analysed(span(1, mass="lumped")).faults[0].cause
+    assert omegas(span(4, mass="lumped")) == pytest.approx(omegas(span(1)), rel=1e-3)
+
+
 def rods(names, case=None, beam_ends=PINS, **asked):
     nodes = {"A": [0, 0], "B": [0, 4], "C": [6, 4], "D": [6, 0]}
     members = {"AB": {}, "BC": beam_ends, "DC": {}} | {name: {"section": "rod", "only": "tension"} for name in names}
