@@ -12,6 +12,7 @@ from plnframe.base.units import FORCE
 from plnframe.frames.recovery.search import Peak
 from plnframe.frames.result import FrameResult
 from plnframe.model.schema import Member
+from plnframe.steel.checks.lengths import FLANGES, LB_TOP, LCX, LCY, UnbracedLengths
 from plnframe.steel.checks.peaks import (
     force_diagrams,
     greatest_samples,
@@ -21,14 +22,9 @@ from plnframe.steel.checks.peaks import (
 )
 from plnframe.steel.checks.records import Available, Forces, MemberCheck
 from plnframe.steel.checks.strengths import (
-    FLANGES,
-    LB_TOP,
-    LCX,
-    LCY,
     GrossSection,
     Part,
     Strengths,
-    UnbracedLengths,
     available,
     parts_of,
 )
