@@ -147,7 +147,7 @@ def solve_model(
 
     def solve(problem: FrameProblem) -> FrameResult:
         if "moving" in problem.requests:
-            from plnframe.traffic.in_full import analyse_any_frame
+            from plnframe.traffic.nonlinear.in_full import analyse_any_frame
 
             result = analyse_any_frame(problem, solve_cases, solve, method, max_iterations)
         else:
@@ -168,7 +168,7 @@ def solve_model(
 
     if "moving" in problem.requests:
         from plnframe.steel.direct_analysis import DesignProblem, with_loads_placed
-        from plnframe.traffic.in_full import with_arrangements_as_cases
+        from plnframe.traffic.nonlinear.in_full import with_arrangements_as_cases
 
         assert isinstance(problem, DesignProblem)
         problem = with_loads_placed(problem, lambda own: with_arrangements_as_cases(own, solve))

@@ -28,13 +28,13 @@ from plnframe.frames.result import FrameResult, case_result
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, Loading, no_loads
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.traffic.axles import PlainAxles
 from plnframe.traffic.building import MovingLoad, moving_loads
-from plnframe.traffic.deck_lanes import DeckLanes, notes_on_lanes
-from plnframe.traffic.one_lane import OneLane, remembered
+from plnframe.traffic.influence.unit_loads import UnitLoads
 from plnframe.traffic.patterns import PatternedCase
-from plnframe.traffic.tracks import loading_of
-from plnframe.traffic.unit_loads import UnitLoads
+from plnframe.traffic.roads.tracks import loading_of
+from plnframe.traffic.terms.axles import PlainAxles
+from plnframe.traffic.terms.deck_lanes import DeckLanes, notes_on_lanes
+from plnframe.traffic.terms.one_lane import OneLane, remembered
 
 _TRACE = 1e-7  # of the largest value: wheels stand just off the supports, which leaves less
 _TRIAL_PLACE = 0.4  # of each loaded member: off its middle, so that symmetry hides nothing

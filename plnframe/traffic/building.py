@@ -15,11 +15,11 @@ from plnframe.frames.structure.problem import FrameProblem, Terms
 from plnframe.model.faults import Faults, suggestion
 from plnframe.model.faults import Path as Place
 from plnframe.model.schema import ON_MEMBER, DeckSpans, Influence, Model, Moving, Units
-from plnframe.traffic.decks import check_wheels, deck_of, ways_to_span
-from plnframe.traffic.roadway import Roadway, roadway_of
-from plnframe.traffic.tracks import Track, path_of
-from plnframe.traffic.unit_loads import smooth_lengths
-from plnframe.traffic.vehicles import LANE_KEYS, Traffic, is_design_traffic, traffic_of
+from plnframe.traffic.influence.unit_loads import smooth_lengths
+from plnframe.traffic.roads.decks import check_wheels, deck_of, ways_to_span
+from plnframe.traffic.roads.roadway import Roadway, roadway_of
+from plnframe.traffic.roads.tracks import Track, path_of
+from plnframe.traffic.roads.vehicles import LANE_KEYS, Traffic, is_design_traffic, traffic_of
 
 MAX_WHEEL_PLACES = 5_000_000  # stretches of a train's travel one way, times its axles
 MAX_LINE_PIECES = 1_000_000  # of design traffic's influence lines, which are searched in full

@@ -33,9 +33,15 @@ from plnframe.frames.structure.loads import (
     MemberLoads,
     merged,
 )
-from plnframe.traffic.lines import KNOTS, TO_POWERS, monotone_parts, value_of, zero_between
-from plnframe.traffic.one_lane import remembered
-from plnframe.traffic.unit_loads import Components, HeldMembers, UnitLoads, smooth_lengths
+from plnframe.traffic.influence.lines import (
+    KNOTS,
+    TO_POWERS,
+    monotone_parts,
+    value_of,
+    zero_between,
+)
+from plnframe.traffic.influence.unit_loads import Components, HeldMembers, UnitLoads, smooth_lengths
+from plnframe.traffic.terms.one_lane import remembered
 
 _VALUES_AT_ONCE = 150_000  # parts times effects, which bounds the memory
 _FINER = 4  # parts of each smooth length, on a taper or a foundation, which gives six digits

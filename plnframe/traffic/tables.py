@@ -26,8 +26,8 @@ from plnframe.reports.table import (
     series_table,
 )
 from plnframe.traffic.building import moving_loads
-from plnframe.traffic.one_lane import Arrangement
 from plnframe.traffic.patterns import LoadedSpans
+from plnframe.traffic.terms.one_lane import Arrangement
 
 ORDINATES = 11  # in each member, unless --points says otherwise
 _FRONT = "A moving load runs both ways, and 'front' is its first axle's distance along the path."

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from models import EI, analysed, beam, frame
 from plnframe.frames.linear.system import System
-from plnframe.traffic import axles as plain_axles
-from plnframe.traffic import unit_loads
+from plnframe.traffic.influence import unit_loads
+from plnframe.traffic.terms import axles as plain_axles
 from pytest import approx
 from random_frames import KINDS, length_of, random_frame
 from support import cli

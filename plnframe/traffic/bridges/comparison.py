@@ -22,7 +22,6 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.faults import Faults
 from plnframe.model.schema import Case, Material, Member, Model, Section, Support
-from plnframe.traffic.across import Layouts
 from plnframe.traffic.analysis import notes_on_deck
 from plnframe.traffic.bridges.description import (
     SAME_PLACE,
@@ -40,10 +39,11 @@ from plnframe.traffic.bridges.hand_methods import (
     total_load,
 )
 from plnframe.traffic.building import MovingLoad, moving_loads
-from plnframe.traffic.deck_lanes import DeckLanes
-from plnframe.traffic.one_lane import OneLane
-from plnframe.traffic.tracks import Track
-from plnframe.traffic.unit_loads import UnitLoads
+from plnframe.traffic.influence.across import Layouts
+from plnframe.traffic.influence.unit_loads import UnitLoads
+from plnframe.traffic.roads.tracks import Track
+from plnframe.traffic.terms.deck_lanes import DeckLanes
+from plnframe.traffic.terms.one_lane import OneLane
 
 MAX_ROWS = 200_000  # girders times sections, over all loads
 _FAR_OFF = 3  # times the grid's: a cross-beam moment by harmonic analysis that is useless

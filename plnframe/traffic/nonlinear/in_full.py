@@ -27,7 +27,8 @@ from plnframe.frames.stability import in_second_order, stand_at_ten_times
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.traffic.analysis import analyse_with_traffic, lanes_of
-from plnframe.traffic.arrangements import (
+from plnframe.traffic.building import moving_loads
+from plnframe.traffic.nonlinear.arrangements import (
     Arranged,
     Placing,
     Solver,
@@ -35,7 +36,6 @@ from plnframe.traffic.arrangements import (
     fixed_factors,
     with_fixed_loads,
 )
-from plnframe.traffic.building import moving_loads
 from plnframe.traffic.tables import causes_in_words
 
 _IN_FULL = (

@@ -23,9 +23,20 @@ from plnframe.frames.recovery.envelopes import (
 )
 from plnframe.frames.structure.loads import Loading
 from plnframe.model.schema import DeckSpans
-from plnframe.traffic.across import Across, FloorSurfaces, GirderSurfaces, Layouts, Surfaces
-from plnframe.traffic.lines import SLIVER, Placings
-from plnframe.traffic.one_lane import (
+from plnframe.traffic.influence.across import (
+    Across,
+    FloorSurfaces,
+    GirderSurfaces,
+    Layouts,
+    Surfaces,
+)
+from plnframe.traffic.influence.lines import SLIVER, Placings
+from plnframe.traffic.influence.routes import Route
+from plnframe.traffic.influence.unit_loads import UnitLoads, smooth_lengths
+from plnframe.traffic.roads.roadway import Roadway
+from plnframe.traffic.roads.tracks import Track, Weight, loading_of, tidied
+from plnframe.traffic.roads.vehicles import Traffic
+from plnframe.traffic.terms.one_lane import (
     DEFLECTION_STEPS,
     Arrangement,
     LoadedLane,
@@ -35,11 +46,6 @@ from plnframe.traffic.one_lane import (
     remembered,
     sections_of,
 )
-from plnframe.traffic.roadway import Roadway
-from plnframe.traffic.routes import Route
-from plnframe.traffic.tracks import Track, Weight, loading_of, tidied
-from plnframe.traffic.unit_loads import UnitLoads, smooth_lengths
-from plnframe.traffic.vehicles import Traffic
 
 # Effects times the pieces of a surface and the places across it, which bounds the memory.
 _VALUES_AT_ONCE = 500_000

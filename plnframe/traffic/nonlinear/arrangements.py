@@ -43,7 +43,7 @@ from plnframe.frames.structure.problem import FrameProblem
 from plnframe.traffic.analysis import lanes_of
 from plnframe.traffic.building import moving_loads
 from plnframe.traffic.patterns import LoadedSpans, PatternedCase
-from plnframe.traffic.tracks import loading_of
+from plnframe.traffic.roads.tracks import loading_of
 
 Solver = Callable[[FrameProblem], FrameResult]
 Factors = Mapping[str, float]

@@ -19,8 +19,8 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.model.faults import Faults
 from plnframe.model.faults import Path as Place
 from plnframe.model.schema import DeckSpans
-from plnframe.traffic.lines import SAME_PLACE
-from plnframe.traffic.tracks import NO_CROSSINGS, Crossings, FloorTrack, Track
+from plnframe.traffic.influence.lines import SAME_PLACE
+from plnframe.traffic.roads.tracks import NO_CROSSINGS, Crossings, FloorTrack, Track
 
 _PARALLEL = 1e-4  # of a girder's length: how far rounded coordinates may stray from a straight line
 _ON_GIRDER = 1e-9  # of the spacing: a wheel this close to a girder is on it, and on no cross-beam

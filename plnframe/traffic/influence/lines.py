@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
-from plnframe.traffic.vehicles import Traffic, Vehicle
+from plnframe.traffic.roads.vehicles import Traffic, Vehicle
 
 # Of the route's length: a piece that stands for one point, such as the very tip of a cantilever.
 SLIVER = 1e-9

@@ -15,7 +15,7 @@ from plnframe.frames.structure.loads import FORCE, UNIFORM, Loading, MemberLoads
 from plnframe.model.faults import Faults
 from plnframe.model.faults import Path as Place
 from plnframe.model.schema import Name
-from plnframe.traffic.lines import SAME_PLACE, SLIVER
+from plnframe.traffic.influence.lines import SAME_PLACE, SLIVER
 
 _AT_END = 1e-12  # of a member's length: what round-off leaves of a distance to its far end
 Weight = tuple[int, float, int, float]  # a downward Macaulay term: member, x, order and size

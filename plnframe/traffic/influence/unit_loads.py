@@ -20,7 +20,7 @@ from plnframe.frames.recovery.envelopes import Effects, companions, is_movement
 from plnframe.frames.recovery.influence import unit_breaks
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading
-from plnframe.traffic.tracks import Track, wheel_loads
+from plnframe.traffic.roads.tracks import Track, wheel_loads
 
 # Loads at points, by action and by what they work on: 0 for its movement, and 1 for a beam's slope.
 Components = Mapping[tuple[str, int], Floats]

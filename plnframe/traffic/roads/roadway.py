@@ -11,8 +11,8 @@ from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.model.faults import Faults
 from plnframe.model.faults import Path as Place
 from plnframe.model.schema import Moving, Units
-from plnframe.traffic.decks import Deck, along_chain, extent, wheels_of
-from plnframe.traffic.vehicles import LaneRule, code_rule
+from plnframe.traffic.roads.decks import Deck, along_chain, extent, wheels_of
+from plnframe.traffic.roads.vehicles import LaneRule, code_rule
 
 MAX_LANES = 20
 MAX_WORK = 2_000_000  # members times joints in a girder times girders: some minutes

@@ -11,7 +11,7 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, largest, ragged
 from plnframe.frames.recovery.diagrams import QUANTITIES
 from plnframe.frames.recovery.envelopes import Effects, is_movement, lever
-from plnframe.traffic.lines import (
+from plnframe.traffic.influence.lines import (
     KNOTS,
     SAME_PLACE,
     SLIVER,
@@ -21,8 +21,8 @@ from plnframe.traffic.lines import (
     shifted,
     value_of,
 )
-from plnframe.traffic.tracks import Track, wheel_loads
-from plnframe.traffic.unit_loads import UnitLoads, from_start, unit_weights
+from plnframe.traffic.influence.unit_loads import UnitLoads, from_start, unit_weights
+from plnframe.traffic.roads.tracks import Track, wheel_loads
 
 # From lines and x, (row,), and distances, (row, place).
 Ordinates = Callable[[Ints, Floats, Floats], Floats]

@@ -24,11 +24,18 @@ from plnframe.frames.recovery.envelopes import (
 )
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES
 from plnframe.frames.structure.loads import Loading
-from plnframe.traffic.lines import SLIVER, Lines, Placings, turning_points, value_of, worst_placings
-from plnframe.traffic.routes import Route, has_jump
-from plnframe.traffic.tracks import Track, Weight, loading_of, tidied
-from plnframe.traffic.unit_loads import UnitLoads, smooth_lengths
-from plnframe.traffic.vehicles import Traffic
+from plnframe.traffic.influence.lines import (
+    SLIVER,
+    Lines,
+    Placings,
+    turning_points,
+    value_of,
+    worst_placings,
+)
+from plnframe.traffic.influence.routes import Route, has_jump
+from plnframe.traffic.influence.unit_loads import UnitLoads, smooth_lengths
+from plnframe.traffic.roads.tracks import Track, Weight, loading_of, tidied
+from plnframe.traffic.roads.vehicles import Traffic
 
 EffectOf = Callable[[Placings], Floats]  # what each placing does to its own effect
 Found = TypeVar("Found")

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
-from plnframe.traffic.decks import lever_shares, strip_shares
-from plnframe.traffic.lines import (
+from plnframe.traffic.influence.lines import (
     SAME_PLACE,
     SLIVER,
     Lines,
@@ -20,8 +19,9 @@ from plnframe.traffic.lines import (
     summed,
     worst_placings,
 )
-from plnframe.traffic.roadway import FloorLoads, Roadway
-from plnframe.traffic.vehicles import Traffic
+from plnframe.traffic.roads.decks import lever_shares, strip_shares
+from plnframe.traffic.roads.roadway import FloorLoads, Roadway
+from plnframe.traffic.roads.vehicles import Traffic
 
 _SURFACE_PIECES = 50_000  # lines times pieces: arrays of this size stay in the processor's cache
 _PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory

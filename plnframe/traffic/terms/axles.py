@@ -12,10 +12,17 @@ from plnframe.base.arrays import Floats, Ints, Mask, largest
 from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks
 from plnframe.frames.recovery.envelopes import Effects, both_sides
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
-from plnframe.traffic.lines import SAME_PLACE, SLIVER, Lines, Placings, turning_points, value_of
-from plnframe.traffic.one_lane import EffectOf, OneLane, remembered
-from plnframe.traffic.routes import has_jump
-from plnframe.traffic.tracks import wheel_loads
+from plnframe.traffic.influence.lines import (
+    SAME_PLACE,
+    SLIVER,
+    Lines,
+    Placings,
+    turning_points,
+    value_of,
+)
+from plnframe.traffic.influence.routes import has_jump
+from plnframe.traffic.roads.tracks import wheel_loads
+from plnframe.traffic.terms.one_lane import EffectOf, OneLane, remembered
 
 _VALUES_AT_ONCE = 1_000_000  # lines times stretches of travel, which bounds the memory
 _SECTIONS_AT_ONCE = 40  # inside members: each adds a break to all the lines of its chunk

@@ -1,0 +1,1 @@
+"""Moving and patterned loads on frames that do not obey superposition."""

@@ -1,0 +1,1 @@
+"""What moves and where it may stand: vehicles, paths, decks, bents and their lanes."""

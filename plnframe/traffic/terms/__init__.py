@@ -1,0 +1,1 @@
+"""Each kind of moving load as a term of an envelope."""
