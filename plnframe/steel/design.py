@@ -28,7 +28,6 @@ from plnframe.steel.catalogue import Shape
 from plnframe.steel.checks.members import MemberChecks
 from plnframe.steel.checks.records import Design, SectionWeight, headline, unchecked_warnings
 from plnframe.steel.checks.serviceability import StoreySway, storey_sways, with_serviceability
-from plnframe.steel.checks.suggestions import Suggestions
 from plnframe.steel.direct_analysis import DesignProblem, Solver, solve_for_strength
 from plnframe.steel.service import PURPOSES, ServicePlan, unchecked_limit
 from plnframe.steel.specification.b_elements import reading_of
@@ -369,18 +368,10 @@ def check_design(strength: DesignResult, service: FrameResult | None, plan: Serv
         table,
         checked.lengths.bracing,
     )
-    better = Suggestions(checked, design.drifts, design.deflections)
-    weights = section_weights(strength.problem, checked.shapes)
-    checks = {
-        check.member: replace(check, suggestion=better.of_members.get(member))
-        for member, check in enumerate(checked.checks)
-    }
     return replace(
         design,
-        checks=Named("checked member", checks),
-        weights=tuple(
-            row._replace(suggestion=better.of_sections.get(row.section)) for row in weights
-        ),
+        checks=Named("checked member", {check.member: check for check in checked.checks}),
+        weights=tuple(section_weights(strength.problem, checked.shapes)),
         findings=(*_notes(checked), *design.findings, *strength.notes),
     )
 
