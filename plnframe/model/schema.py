@@ -96,6 +96,11 @@ class Section(Table, frozen=True):
     shape: str | None = None
     shear: bool | None = None
     held: bool = False  # sideways and against twist, all along its members
+    # What sizing may choose in place of `shape`.
+    family: str | None = None
+    min_depth: Size | None = None
+    max_depth: Size | None = None
+    keep: bool = False
 
 
 ConnectionType = Literal[
