@@ -176,7 +176,9 @@ class Run(Summarised):
     @property
     def exit_code(self) -> int:
         """That of `plnframe run`. A printout that is solved still fails if its results disagree."""
-        fails = self.verdict == "fails" or any(result.failures for result in self.results)
+        designs = (getattr(result, "design", None) for result in self.results)
+        fails = any(design and not design.is_acceptable for design in designs)
+        fails |= any(result.failures for result in self.results)
         return max(self.status.exit_code, CHECK_FAILED if fails else 0)
 
 

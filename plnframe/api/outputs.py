@@ -74,6 +74,8 @@ def tables(
         _warn([Fault(cause)])
     elif run.verdict == "fails":
         _warn([Fault("the design fails: see 'verdict'")])
+    elif run.verdict and run.exit_code:
+        _warn([Fault("the design is not checked in full: see 'verdict'")])
     return frames
 
 

@@ -253,13 +253,13 @@ class _Frame:
             self._faults.error(path, cause, remedy)
         self._faults.raise_errors()
 
-    def _add_member(self, name: str, slot: _Slot) -> None:
+    def _add_member(self, name: str, slot: _Slot, leaning: bool = False) -> None:
         nodes, group, path = slot
         assert group is not None
         keys = {key: getattr(group, key) for key in MemberKeys.__struct_fields__}
         if isinstance(group, Braces):
             keys["ends"] = group.ends or _PINNED
-        self.members[name] = Member(nodes, group.section, group.material, **keys)
+        self.members[name] = Member(nodes, group.section, group.material, leaning, **keys)
         self._origins.note(("members", name), path, f"member '{name}'")
 
     def _add_leaning_column(self) -> None:
@@ -281,7 +281,6 @@ class _Frame:
                 cause = f"level {level} has no node to hold the leaning column"
                 self._faults.error(path, cause, "Omit less of it.")
                 return
-            self._add_member(
-                f"leaning-{level}", _Slot((f"lean{level - 1}", f"lean{level}"), group, path)
-            )
-            self._add_member(f"link-{level}", _Slot((floor[-1], f"lean{level}"), group, path))
+            for name, start in (("leaning", f"lean{level - 1}"), ("link", floor[-1])):
+                slot = _Slot((start, f"lean{level}"), group, path)
+                self._add_member(f"{name}-{level}", slot, leaning=True)

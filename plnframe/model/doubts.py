@@ -32,6 +32,7 @@ DOUBTS: dict[str, str] = {
     "supports_nothing": "curve",
     "too_many_combinations": "kind of case",
     "twist_left_out": "section",
+    "unchecked": "member or limit",  # it stops nothing, but the design does not pass
     "unjoined_node": "node",
     "unlikely_connection": "connection",
     "unlikely_value": "entry and key",
@@ -80,20 +81,10 @@ def name_of(doubt: Fault) -> str:
 
 
 def settled(findings: Iterable[Fault], accept: Accept, in_workbook: bool = False) -> list[Fault]:
-    """The findings, with each doubt either accepted or given the line that would accept it.
-
-    That line holds what is accepted already and every doubt that remains, so that one is enough.
-    """
+    """The findings, with each doubt either accepted or given the line that would accept it."""
     findings = [marked(finding, accept) for finding in findings]
-    remaining = [finding for finding in findings if finding.is_open_doubt]
-    table = {code: list(patterns(names)) for code, names in accept.items()}
-    for doubt in remaining:
-        table.setdefault(doubt.code, []).append(name_of(doubt))
-    entries = (
-        f"{code} = {json.dumps([*dict.fromkeys(names)], ensure_ascii=False)}"
-        for code, names in table.items()
-    )
-    how = f"If it is meant, put this at the top of the model: accept = {{ {', '.join(entries)} }}"
+    line = accepting_line([finding for finding in findings if finding.is_open_doubt], accept)
+    how = f"If it is meant, put this at the top of the model: {line}"
     return [
         replace(
             finding,
@@ -103,6 +94,18 @@ def settled(findings: Iterable[Fault], accept: Accept, in_workbook: bool = False
         else finding
         for finding in findings
     ]
+
+
+def accepting_line(doubts: Iterable[Fault], accept: Accept) -> str:
+    """It holds what is accepted already and all these doubts, so that one line is enough."""
+    table = {code: list(patterns(names)) for code, names in accept.items()}
+    for doubt in doubts:
+        table.setdefault(doubt.code, []).append(name_of(doubt))
+    entries = (
+        f"{code} = {json.dumps([*dict.fromkeys(names)], ensure_ascii=False)}"
+        for code, names in table.items()
+    )
+    return f"accept = {{ {', '.join(entries)} }}"
 
 
 def _as_a_row(doubt: Fault) -> str:

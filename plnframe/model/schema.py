@@ -194,6 +194,7 @@ class Member(MemberKeys, frozen=True):
     nodes: tuple[Name, Name]
     section: Name
     material: Name | None = None
+    leaning: bool = False  # it stands for gravity framing that the frame steadies, or links to it
 
 
 class Support(Table, frozen=True):

@@ -69,14 +69,13 @@ class Outcome(HasFindings):
         return getattr(self.frame, "service", None)
 
     @property
-    def failed_checks(self) -> str:
-        """What fails in its design, or "" if nothing does."""
+    def failed_checks(self) -> list[Fault]:
+        """An error for what fails in its design, and one for what is not checked or accepted."""
         if self.design is None:
-            return ""
-        from plnframe.steel.checks.records import failures
+            return []
+        from plnframe.steel.checks.records import objections
 
-        found = failures(self.design)
-        return found and f"the design fails in {found}"
+        return [error(*words, status=Status.OK) for words in objections(self.design)]
 
     @property
     def heading(self) -> str:
@@ -126,11 +125,8 @@ def messages(run: Run) -> Iterator[Fault]:
         if isinstance(result, InvalidProblem):
             yield from (fault for fault in result.faults if fault not in of_input)
             continue
-        for finding in (*result.cautions, *result.failures):
+        for finding in (*result.cautions, *result.failures, *outcome.failed_checks):
             yield replace(finding.under(field), source=source)
-        if cause := outcome.failed_checks:
-            remedy = "Strengthen, stiffen or brace what fails, and run again."
-            yield error("design_fails", cause, remedy, source=source, field=field, status=Status.OK)
 
 
 def fixed(number: float, width: int = 12, decimals: int = 3) -> str:

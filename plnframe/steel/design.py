@@ -26,10 +26,20 @@ from plnframe.frames.structure.sections import AREA
 from plnframe.frames.topology import Topology
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.checks.members import MemberChecks
-from plnframe.steel.checks.records import Design, SectionWeight, headline, unchecked_warnings
+from plnframe.steel.checks.records import (
+    Design,
+    SectionWeight,
+    headline,
+    unchecked_warnings,
+)
 from plnframe.steel.checks.serviceability import StoreySway, storey_sways, with_serviceability
-from plnframe.steel.direct_analysis import DesignProblem, Solver, solve_for_strength
-from plnframe.steel.service import PURPOSES, ServicePlan, unchecked_limit
+from plnframe.steel.direct_analysis import (
+    DesignProblem,
+    Solver,
+    leaning_members,
+    solve_for_strength,
+)
+from plnframe.steel.service import PURPOSES, ServicePlan, limit_of, unchecked_limit
 from plnframe.steel.specification.b_elements import reading_of
 from plnframe.steel.specification.sheet import Basis
 
@@ -163,6 +173,7 @@ class DesignResult(FrameResult):
     service: FrameResult | None = None  # at nominal stiffness, with no notional load and no tau_b
     service_plan: ServicePlan = field(default_factory=ServicePlan)  # names only those solved
     design: Design | None = None
+    checked: MemberChecks | None = None  # the forces behind the checks, for trying other shapes
 
     def __repr__(self) -> str:
         if self.design is None:
@@ -207,12 +218,13 @@ def analyse_for_design(problem: FrameProblem, solve: Solver) -> FrameResult:
         storeys=storey_sways(strength, first_order),
         notes=problem.notes,
     )
-    if problem.model.design is None:
+    if (table := problem.model.design) is None:
         return result.with_findings(*_struts_with_no_inertia(result))
 
     service = solve(problem.service) if problem.service else None
     plan = _without_unsolved(problem.service_plan, service) if service else problem.service_plan
-    design = check_design(result, service, plan)
+    checked = MemberChecks(result, Basis(table.code, table.method))
+    design = check_design(result, checked, service, plan)
     unchecked = {check.member for check in design.not_checked}
 
     def not_superseded(findings: tuple[Fault, ...]) -> tuple[Fault, ...]:
@@ -239,6 +251,7 @@ def analyse_for_design(problem: FrameProblem, solve: Solver) -> FrameResult:
         service=service,
         service_plan=plan,
         design=design,
+        checked=checked,
     )
 
 
@@ -252,8 +265,9 @@ def _without_unsolved(plan: ServicePlan, service: FrameResult) -> ServicePlan:
         solved[purpose] = tuple(case.name for case in cases if case.status is Status.OK)
         findings += (
             unchecked_limit(
+                limit_of(purpose),
                 f"{words} is not checked in '{case.name}', which has no solution "
-                f"({case.failures[0].cause})"
+                f"({case.failures[0].cause})",
             )
             for case in cases
             if case.status is not Status.OK
@@ -305,7 +319,7 @@ def _required(
 def section_weights(problem: FrameProblem, shapes: dict[str, Shape | None]) -> list[SectionWeight]:
     """A named shape weighs what its table says.
 
-    A section with no shape may stand for anything, and has no weight.
+    A section with no shape may stand for anything, and has no weight. Nor has a leaning column.
     """
     model = problem.model
     structure = problem.structure
@@ -331,9 +345,10 @@ def section_weights(problem: FrameProblem, shapes: dict[str, Shape | None]) -> l
     )
     lengths = np.maximum(between_nodes, structure.lengths)
     weights = np.where(is_tabled, tabled[section], density * _mean_areas(problem)) * lengths
+    is_steel = ~leaning_members(model)
     rows = []
     for number, (name, shape) in enumerate(shapes.items()):
-        if (has_it := section == number).any():
+        if (has_it := (section == number) & is_steel).any():
             weight = float(weights[has_it].sum())
             known = weight if shape and weight >= 0 else None
             totals = int(has_it.sum()), float(lengths[has_it].sum()), known
@@ -353,24 +368,32 @@ def _mean_areas(problem: FrameProblem) -> Floats:
     return np.where(sections.is_tapered, volumes / lengths, sections.of(AREA))
 
 
-def check_design(strength: DesignResult, service: FrameResult | None, plan: ServicePlan) -> Design:
+def check_design(
+    strength: DesignResult, checked: MemberChecks, service: FrameResult | None, plan: ServicePlan
+) -> Design:
     """`strength` has every combination for strength, solved.
 
     `plan` says what those of `service` are for.
     """
-    table = strength.problem.model.design
+    model = strength.problem.model
+    table = model.design
     assert table is not None
-    checked = MemberChecks(strength, Basis(table.code, table.method))
     design = with_serviceability(
-        Design(code=table.code, method=table.method, checks={}),
+        Design(code=table.code, method=table.method, checks={}, accept=model.accept),
         service,
         plan,
         table,
         checked.lengths.bracing,
     )
+    checks = {
+        check.member: MemberCheck(member=check.member, section=check.section, is_leaning=True)
+        if model.members[check.member].leaning
+        else check
+        for check in checked.checks
+    }
     return replace(
         design,
-        checks=Named("checked member", {check.member: check for check in checked.checks}),
+        checks=Named("checked member", checks),
         weights=tuple(section_weights(strength.problem, checked.shapes)),
         findings=(*_notes(checked), *design.findings, *strength.notes),
     )

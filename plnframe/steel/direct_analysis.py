@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from msgspec import structs
 
-from plnframe.base.arrays import Floats, Ints, sum_by
+from plnframe.base.arrays import Floats, Ints, Mask, sum_by
 from plnframe.base.display import listed
 from plnframe.base.findings import Fault, note
 from plnframe.frames.building.members import material_values
@@ -63,18 +63,24 @@ def sections_without_shear_strain(model: Model, structure: Structure) -> list[st
     return [names[number] for number in np.unique(structure.sections.of_member[lacks])]
 
 
+def leaning_members(model: Model) -> Mask:
+    """Those that stand for gravity framing, or link it to the frame: (member,)."""
+    return np.array([member.leaning for member in model.members.values()], bool)
+
+
 def cross_section_strengths(model: Model, problem: FrameProblem) -> tuple[Floats, list[str]]:
     """Pns of each member, and the sections that are taken as fully effective because their Ae is
     not known.
 
-    `model` has its shapes as they were named. A taper has the least along it, and a bar has none.
+    `model` has its shapes as they were named. A taper has the least along it, and a bar or a
+    leaning column has none.
     """
     structure, shapes = problem.structure, shapes_of(model)
     areas = dict(zip(model.sections, structure.sections.table.properties[:, AREA], strict=True))
     share_of = cache(_effective_share)
     strengths, unknown = np.full(len(model.members), np.inf), {}
     for number, member in enumerate(problem.model.members.values()):
-        if structure.is_bar[number]:
+        if structure.is_bar[number] or member.leaning:
             continue
         material = problem.model.materials[str(member.material)]
         steel = Steel(material.Fy or np.inf, material.E, material.G or 0.0)
@@ -128,7 +134,17 @@ def build_for_design(model: Model, plain: Model, number: int, faults: Faults) ->
     )
     structure, index = strength.structure, numbered(model.materials)
     materials = np.array([index[str(member.material)] for member in plain.members.values()])
-    material_values(plain, materials, "Fy", ~structure.is_bar, "the direct analysis method", faults)
+    is_leaning = leaning_members(plain)
+    can_yield = ~structure.is_bar & ~is_leaning
+    material_values(plain, materials, "Fy", can_yield, "the direct analysis method", faults)
+    faults.error_each(
+        is_leaning & ~structure.is_bar & structure.actions["major"].springs.any(axis=1),
+        ("members",),
+        plain.members,
+        ("leaning",),
+        "a leaning member is not checked, so it may not help the frame by bending",
+        'Give it ends = ["pinned", "pinned"], or remove leaning.',
+    )
     faults.raise_errors()
     squash_loads, taken_as_effective = cross_section_strengths(model, strength)
     runs = Topology(structure).physical_members

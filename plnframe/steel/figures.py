@@ -26,6 +26,7 @@ class _Band(NamedTuple):
 # Blues that darken, and Okabe and Ito's vermilion. Width rises too, so that no band rests on its
 # hue alone.
 _UNCHECKED = _Band("not checked", "#777777", 1.0)
+_LEANING = _Band("leaning", "#bbbbbb", 1.0)
 _PASSING = (
     _Band("up to 0.5", "#a6d3ee", 1.3),
     _Band("0.5 to 0.8", "#3f93cf", 1.7),
@@ -44,7 +45,7 @@ def ratios_panel(view: View, design: Design) -> Panel:
 
     def draw(pen: Pen) -> None:
         draw_frame(pen, view, faint=True)
-        for layer, band in enumerate((*_PASSING, _UNCHECKED, _FAILING)):
+        for layer, band in enumerate((_LEANING, *_PASSING, _UNCHECKED, _FAILING)):
             is_in = np.array([own is band for own in bands])
             width, order = band.width * weight, 3.1 + layer / 10
             dotted = view.segments[is_in & ~is_whole]
@@ -55,6 +56,8 @@ def ratios_panel(view: View, design: Design) -> Panel:
         keys = [_key(band, "-") for band in (*_PASSING, _FAILING)]
         if _UNCHECKED in bands:
             keys.append(_key(_UNCHECKED, ":"))
+        if _LEANING in bands:
+            keys.append(_key(_LEANING, "-"))
         if is_partly_checked:
             keys.append(_key(_PASSING[1]._replace(label="part checked"), ":"))
         columns = max(2, int(view.size[0] // 90))
@@ -71,7 +74,7 @@ def _key(band: _Band, style: str) -> Line2D:
 
 def _band(check: MemberCheck) -> _Band:
     if check.ratio is None:
-        return _UNCHECKED
+        return _LEANING if check.is_leaning else _UNCHECKED
     return _FAILING if check.fails else _PASSING[bisect_left(_EDGES, check.ratio)]
 
 

@@ -45,9 +45,17 @@ class ServicePlan(NamedTuple):
     findings: tuple[Fault, ...] = ()
 
 
-def unchecked_limit(cause: str) -> Fault:
-    """The warning for a limit on movement, which leaves the design incomplete."""
-    return warning("unchecked_limit", cause)
+def unchecked_limit(name: str, cause: str, remedy: str = "") -> Fault:
+    """The warning for a limit or a demand that is not checked.
+
+    Among a design's findings it leaves the design incomplete, until `accept.unchecked` has `name`.
+    """
+    return warning("unchecked_limit", cause, remedy, name=name)
+
+
+def limit_of(purpose: str) -> str:
+    """The key of `[design]` that sets the limit for one of the `PURPOSES`."""
+    return "drift" if purpose == "drift" else "deflection"
 
 
 def marked_combinations(model: Model, faults: Faults) -> dict[str, Factors]:
@@ -97,7 +105,8 @@ def plan_service(
         names[purpose] = (*own, *generated)
         if limit and not names[purpose]:
             cause = f"the limit on {PURPOSES[purpose]} is not checked"
-            unchecked.append(unchecked_limit(f"{cause}: {_NOTHING_TO_CHECK[purpose]}"))
+            cause += f": {_NOTHING_TO_CHECK[purpose]}"
+            unchecked.append(unchecked_limit(limit_of(purpose), cause))
     notes = _notes(model, design.loads, combinations, marked)
     return combinations, ServicePlan(**names, findings=(*unchecked, *notes))
 

@@ -2,14 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from math import floor
 from typing import ClassVar, NamedTuple
 
 from plnframe.base.display import counted, listed
-from plnframe.base.findings import Fault, warning
+from plnframe.base.findings import Fault, doubt, warning
+from plnframe.base.options import matches, patterns
 from plnframe.frames.recovery.search import SAME_VALUE
+from plnframe.model.doubts import Accept, accepting_line
 from plnframe.steel.specification.sheet import Step
 
 GREATEST_RATIO = 1 + SAME_VALUE  # a ratio of 1 passes, whichever way it was rounded
@@ -78,14 +80,6 @@ class Lengths(NamedTuple):
         return [name.replace("_", " ") for name, used in named if used.is_assumed == are_assumed]
 
 
-class Suggestion(NamedTuple):
-    """The lightest shape that passes under today's forces. The frame must be run again with it."""
-
-    shape: str | None  # None if the member fails and no shape of its family passes
-    ratio: float | None
-    note: str = ""  # what limited the choice, or what to watch
-
-
 @dataclass(frozen=True, kw_only=True)
 class MemberCheck:
     """One member, at the place and in the combination where its ratio of required to available
@@ -99,6 +93,7 @@ class MemberCheck:
     section: str
     # its name in the tables, or "" if the section is given by dimensions or properties
     shape: str = ""
+    is_leaning: bool = False  # then it is a load on the frame, and needs no check
     ratio: float | None = None
     # H1-1a or H1-1b, or that of the one strength that governs, such as F2-2 or G2-1
     equation: str | None = None
@@ -115,7 +110,6 @@ class MemberCheck:
     is_Cb_given: bool = False
     not_checked: tuple[str, ...] = ()  # each thing left out of this member's check, with the reason
     notes: tuple[str, ...] = ()  # what was assumed on the safe side, and the Specification's advice
-    suggestion: Suggestion | None = None  # only for a member that fails or is wasteful
     # The whole check line by line, for a calculation sheet. Empty if nothing was checked.
     steps: Callable[[], Sequence[Step]] = field(default=tuple, repr=False, compare=False)
 
@@ -207,8 +201,6 @@ class SectionWeight(NamedTuple):
     members: int
     length: float
     weight: float | None
-    # one shape for all these members, if any fails or all are wasteful
-    suggestion: Suggestion | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -223,6 +215,7 @@ class Design:
     weights: tuple[SectionWeight, ...] = ()
     # Notes on what is assumed or left out, and a warning for each limit that cannot be checked.
     findings: tuple[Fault, ...] = ()
+    accept: Accept = field(default_factory=dict)  # the model's table
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -231,13 +224,13 @@ class Design:
 
     @property
     def unchecked_limits(self) -> tuple[str, ...]:
-        """Why a limit on movement that is given cannot be checked, as sentences."""
+        """What else is not checked, such as a limit on movement, and why, as sentences."""
         causes = (found.cause for found in self.findings if found.code == "unchecked_limit")
         return tuple(f"{cause[0].upper()}{cause[1:]}." for cause in causes)
 
     def __repr__(self) -> str:
         return (
-            f"<Design: {self.verdict.value}, {len(self.failing)} of {len(self.checks)} members "
+            f"<Design: {self.verdict.value}, {len(self.failing)} of {self.member_count} members "
             "fail>"
         )
 
@@ -267,6 +260,27 @@ class Design:
         return Verdict.INCOMPLETE if self.not_checked or self.unchecked_limits else Verdict.PASSES
 
     @property
+    def gaps(self) -> list[Fault]:
+        """A doubt for each member and limit that is not checked in full, perhaps accepted."""
+        names = [check.member for check in self.not_checked]
+        names += [str(found.name) for found in self.findings if found.code == "unchecked_limit"]
+        accepted = patterns(self.accept.get("unchecked", ()))
+        return [
+            doubt("unchecked", "it is not checked", name=name, accepted=matches(name, accepted))
+            for name in dict.fromkeys(names)
+        ]
+
+    @property
+    def is_acceptable(self) -> bool:
+        """Whether nothing fails, and the model accepts all that is not checked."""
+        return self.verdict is not Verdict.FAILS and all(gap.accepted for gap in self.gaps)
+
+    @property
+    def member_count(self) -> int:
+        """Without leaning columns and their links."""
+        return sum(not check.is_leaning for check in self.checks.values())
+
+    @property
     def weight(self) -> float:
         """That of all the sections whose weight is known."""
         return sum(section.weight or 0.0 for section in self.weights)
@@ -290,7 +304,7 @@ def failures(design: Design) -> str:
     if failing := design.failing:
         worst = f"{failing[0].member} at {ratio_text(failing[0].ratio or 0)}"
         parts.append(
-            f"the strength of {len(failing):,} of {counted(len(design.checks), 'member')} (worst: "
+            f"the strength of {len(failing):,} of {counted(design.member_count, 'member')} (worst: "
             f"{worst})"
         )
     if drifts := [drift for drift in design.drifts if drift.fails]:
@@ -308,10 +322,12 @@ def headline(design: Design) -> str:
     """The verdict, with its grounds."""
     basis, gaps = f"{design.code}, {design.method}", []
     if design.not_checked:
-        gaps.append(f"{len(design.not_checked):,} of {counted(len(design.checks), 'member')}")
-    if design.unchecked_limits:
-        gaps.append("the limits on movement")
-    unchecked = f"Not checked in full: {' and '.join(gaps)}."
+        gaps.append(f"{len(design.not_checked):,} of {counted(design.member_count, 'member')}")
+    limits = (found.name for found in design.findings if found.code == "unchecked_limit")
+    gaps += [str(name).replace("_", " ") for name in dict.fromkeys(limits)]
+    is_accepted = all(gap.accepted for gap in design.gaps)
+    unchecked = "Accepted as unchecked" if is_accepted else "Not checked in full"
+    unchecked += f": {', '.join(gaps)}."
     if design.verdict is Verdict.FAILS:
         verdict = f"Verdict: FAILS ({basis}) in {failures(design)}."
         return f"{verdict} {unchecked}" if gaps else verdict
@@ -327,12 +343,44 @@ def headline(design: Design) -> str:
 
 
 def unchecked_warnings(design: Design) -> Iterator[Fault]:
-    """One for all the members that were not checked in full, and one for each such limit."""
-    if names := [f"'{check.member}'" for check in design.not_checked]:
-        verb = "is" if len(names) == 1 else "are"
-        cause = f"{counted(len(names), 'member')} {verb} not checked in full: {listed(names)}"
-        yield warning("unchecked", cause)
-    yield from (found for found in design.findings if found.severity == "warning")
+    """What is not checked in full: an accepted doubt if the model accepts it, or else a warning."""
+    is_accepted = {gap.name: gap.accepted for gap in design.gaps}
+    for accepted in (True, False):
+        members = (check.member for check in design.not_checked)
+        if names := [f"'{name}'" for name in members if is_accepted[name] == accepted]:
+            verb = "is" if len(names) == 1 else "are"
+            cause = f"{counted(len(names), 'member')} {verb} not checked in full: {listed(names)}"
+            found = warning("unchecked", cause)
+            yield _as_accepted(found) if accepted else found
+    for found in design.findings:
+        if found.code == "unchecked_limit" and is_accepted[found.name]:
+            yield _as_accepted(found)
+        elif found.severity == "warning":
+            yield found
+
+
+def _as_accepted(found: Fault) -> Fault:
+    return replace(found, code="unchecked", severity="doubt", accepted=True)
+
+
+def how_to_accept(design: Design) -> str:
+    """The line that accepts all that is not checked, or "" if that is accepted already."""
+    if not (gaps := [gap for gap in design.gaps if not gap.accepted]):
+        return ""
+    return (
+        "If you check that by other means, put this at the top of the model: "
+        f"{accepting_line(gaps, design.accept)}"
+    )
+
+
+def objections(design: Design) -> Iterator[tuple[str, str, str]]:
+    """Why the run exits with 1: the code, the cause and the remedy of each reason."""
+    if failing := failures(design):
+        remedy = "Strengthen, stiffen or brace what fails, and run again."
+        yield "design_fails", f"the design fails in {failing}", remedy
+    if remedy := how_to_accept(design):
+        names = listed([f"'{gap.name}'" for gap in design.gaps if not gap.accepted])
+        yield "design_incomplete", f"the design is not checked in full: {names}", remedy
 
 
 def _ratio(found: Movement) -> float:

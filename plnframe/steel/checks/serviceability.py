@@ -27,6 +27,7 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.topology import KINK, SAME_PLACE, Run, Runs, Storey, Topology, join_into_runs
 from plnframe.model.schema import DeflectionLimits, DesignTable
 from plnframe.steel.checks.records import Deflection, Design, Drift
+from plnframe.steel.direct_analysis import leaning_members
 from plnframe.steel.service import ServicePlan, unchecked_limit
 
 _CANTILEVER_SPAN = 2  # a cantilever's L is twice its length (IBC Table 1604.3)
@@ -122,7 +123,7 @@ def with_serviceability(
     limits = table.deflection or DeflectionLimits()
     topology = bracing.topology
     names = topology.structure.member_names
-    unchecked: list[str] = []
+    unchecked: list[str] = []  # why drift is not checked
     drifts = tuple(_storey_drifts(service, plan.drift, table.drift, topology)) if plan.drift else ()
     if table.drift and (piles := [names[member] for member in _piles_above_ground(topology)]):
         unchecked.append(
@@ -137,14 +138,17 @@ def with_serviceability(
     deflections: list[Deflection] = []
     has_limit = bool(limits.live or limits.total)
     spans = find_spans(bracing) if has_limit or plan.live or plan.total else []
+    is_leaning = leaning_members(service.problem.model)
+    spans = [span for span in spans if not is_leaning[span.run.members].all()]
     for load in ("live", "total"):
         if spans and (combinations := getattr(plan, load)):
             deflections += _beam_deflections(
                 service, combinations, load, getattr(limits, load), spans
             )
+    findings = [*plan.findings, *(unchecked_limit("drift", cause) for cause in unchecked)]
     if has_limit:
-        unchecked += _beams_left_out(topology, spans)
-    findings = [*plan.findings, *map(unchecked_limit, unchecked)]
+        left_out = _beams_left_out(topology, spans, is_leaning)
+        findings += [unchecked_limit("deflection", cause) for cause in left_out]
     if has_limit or deflections:
         findings.append(note("deflection_basis", _DEFLECTION_NOTE))
     return replace(design, drifts=drifts, deflections=tuple(deflections), findings=tuple(findings))
@@ -162,9 +166,9 @@ def _piles_above_ground(topology: Topology) -> list[int]:
     return np.flatnonzero(soil.supports & topology.is_column & rises).tolist()
 
 
-def _beams_left_out(topology: Topology, spans: list[Span]) -> Iterator[str]:
+def _beams_left_out(topology: Topology, spans: list[Span], is_leaning: Mask) -> Iterator[str]:
     """Such as one that hangs only from sloping rods."""
-    is_left_out = is_beam(topology)
+    is_left_out = is_beam(topology) & ~is_leaning
     is_left_out[[member for span in spans for member in span.run.members]] = False
     if not spans:
         yield (

@@ -1,4 +1,4 @@
-"""The verdict of a design, and each member's ratio, lengths, gaps and suggested shape."""
+"""The verdict of a design, and each member's ratio, lengths and gaps."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -16,18 +16,14 @@ from plnframe.steel.checks.records import (
     Drift,
     Lengths,
     MemberCheck,
-    Suggestion,
     headline,
+    how_to_accept,
 )
 from plnframe.steel.design import DesignResult
 from plnframe.steel.tables import movements
 from plnframe.steel.tables.movements import for_readers, of_records
 
 _MOST_MEMBERS = 5  # in a summary
-RUN_AGAIN = (
-    "A suggested shape is the lightest of its family that passes under today's forces. A new "
-    "shape changes those forces, so the frame must be run again."
-)
 
 
 def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
@@ -46,8 +42,9 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
         "failing": [check.member for check in design.failing],
         "not_checked": {check.member: check.not_checked for check in design.not_checked},
         "unchecked_limits": design.unchecked_limits,
+        "accepted": [gap.name for gap in design.gaps if gap.accepted],
         "weight": design.weight,
-        "notes": all_notes(design),
+        "notes": design.notes,
         "drifts": [],
     }
     yield facts({"verdict": design.verdict.value, "design": of_design})
@@ -59,7 +56,6 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     yield from _total_weight(result)
     yield from lengths(design)
     yield from left_out(design)
-    yield from suggestions(design)
 
 
 def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
@@ -86,8 +82,6 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
     rest = f"Unbraced lengths are assumed in {counted(assumed, 'member')}. " if assumed else ""
     rest += "Connections are not checked."
     lists = "lists all that is assumed or left out"
-    if has_suggestions(design):
-        lists += ", and suggests shapes, with which the frame must be run again"
     yield Line(
         f"{rest} --format table {lists}.",
         "note",
@@ -182,7 +176,7 @@ def _details(check: MemberCheck) -> dict[str, Any]:
         },
         "lengths": lengths,
         "notes": check.notes,
-        "suggestion": _named(check.suggestion),
+        "suggestion": None,
     }
 
 
@@ -196,6 +190,8 @@ def _shape(check: MemberCheck) -> str:
 
 
 def _result(check: MemberCheck) -> str:
+    if check.is_leaning:
+        return "leaning"
     if check.fails or not check.not_checked:
         return check.verdict.value
     return "not checked" if check.ratio is None else "part checked"
@@ -262,20 +258,10 @@ def left_out(design: Design) -> Iterator[Block]:
             yield Table("member_note" if key == "notes" else key, None, columns, [Entry("text")])
     if design.unchecked_limits:  # readers have them among the warnings
         yield _sentences("unchecked_limit", design.unchecked_limits)
+    if how := how_to_accept(design):
+        yield Line(how, "warning")
     yield from (Line(note, "note") for note in design.notes)
-    yield _sentences("design_note", all_notes(design))
-
-
-def all_notes(design: Design) -> list[str]:
-    """For data, which has no line under the suggestions."""
-    return [*design.notes, RUN_AGAIN] if has_suggestions(design) else list(design.notes)
-
-
-def has_suggestions(design: Design) -> bool:
-    """For any member or section."""
-    return any(
-        row.suggestion for group in (design.checks.values(), design.weights) for row in group
-    )
+    yield _sentences("design_note", design.notes)
 
 
 def _sentences(key: str, texts: Sequence[str]) -> Table:
@@ -297,42 +283,5 @@ def weights(design: Design) -> Iterator[Block]:
         Column("Length", Kind.LENGTH),
         Column("Weight", Kind.FORCE),
     )
-    records = [row._asdict() | {"suggestion": _named(row.suggestion)} for row in rows]
+    records = [row._asdict() | {"suggestion": None} for row in rows]
     yield Table("weight", "Steel weight", for_readers(columns), json={"design/weights": records})
-
-
-def suggestions(design: Design) -> Iterator[Block]:
-    """For each member by itself, and for all the members of a section together."""
-    by_member = [
-        (check.member, _shape(check), check.suggestion)
-        for check in design.worst_first
-        if check.suggestion
-    ]
-    by_section = [
-        (row.section, row.shape, row.suggestion) for row in design.weights if row.suggestion
-    ]
-    title = "Suggested shapes and their ratios"
-    if by_section:
-        yield _suggested("section_suggestion", f"{title}, one to a section", "Section", by_section)
-    if by_member:
-        yield _suggested("suggestion", f"{title}, member by member", "Member", by_member)
-    if by_member or by_section:
-        yield Line(RUN_AGAIN, "plain")
-
-
-def _suggested(
-    key: str, title: str, heading: str, rows: Sequence[tuple[str, str, Suggestion]]
-) -> Table:
-    names, shapes, found = zip(*rows, strict=True)
-    suggested = [suggestion.shape for suggestion in found]
-    has_notes = any(suggestion.note for suggestion in found)
-    columns = of_records(
-        found,
-        Column(heading, Kind.MEMBER if heading == "Member" else Kind.NAME, names),
-        Column("Shape", Kind.NAME, shapes),
-        Column("Suggested", Kind.NAME, suggested, printed=[shape or "none" for shape in suggested]),
-        Column("Ratio", Kind.RATIO),
-        Column("Note", Kind.NAME, data_only=not has_notes),
-    )
-    keys = ("suggested", "ratio", "note") if has_notes else ("suggested", "ratio")
-    return Table(key, title, for_readers(columns), [*map(Entry, keys)])

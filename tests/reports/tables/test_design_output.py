@@ -58,7 +58,7 @@ def test_text_leads_with_the_verdict_and_a_near_miss_never_reads_as_a_pass(mixed
     rows = re.findall(r"^  (b\d) +\S+ +(\d\.\d{3})? +(FAILS|passes|not checked)", text, re.MULTILINE)
     assert rows[:2] == [("b1", "1.001", "FAILS"), ("b3", "0.600", "passes")]
     assert rows[2:4] == [("b0", "0.300", "passes"), ("b2", "", "not checked")]
-    order = ["worst first", "Beam deflection", "Steel weight", "Unbraced lengths", "Not checked in b2", "run again"]
+    order = ["worst first", "Beam deflection", "Steel weight", "Unbraced lengths", "Not checked in b2"]
     places = [" ".join(text.split()).index(words) for words in order]
     assert places == sorted(places)
 
@@ -117,8 +117,8 @@ def test_the_summary_of_many_failures_fits_one_screen():
         (beams(0.9), "passes", 0, 0),
         (beams(1.1), "FAILS", 1, 1),
         (beams(0.9, deflection={"total": 1000}), "FAILS", 1, 1),
-        (beams(0.9, sections={0: "plain"}), "INCOMPLETE", 0, 2),
-        (beams(0.9, drift=400), "INCOMPLETE", 0, 2),
+        (beams(0.9, sections={0: "plain"}), "INCOMPLETE", 1, 2),
+        (beams(0.9, drift=400), "INCOMPLETE", 1, 2),
         (beams(1.1, 0.5, sections={1: "plain"}), "FAILS", 1, 2),
     ],
 )
@@ -126,7 +126,7 @@ def test_exit_statuses(model, verdict, plain, strict):
     result = command(model)
     assert (result.exit_code, command(model, "--strict").exit_code) == (plain, strict)
     assert f"Verdict: {verdict} " in result.stdout
-    assert ("error: problem 1: the design fails" in result.stderr) == (plain == 1)
+    assert ("error: problem 1: the design fails" in result.stderr) == (verdict == "FAILS")
 
 
 def test_a_worse_status_wins_and_gives_no_verdict():

@@ -235,7 +235,6 @@ def test_tension_only_braces_are_checked_in_tension_alone():
 def test_what_is_not_covered_never_passes(options, reason):
     found = design_of(span(uniform(-0.01), **options))
     assert found.verdict is Verdict.INCOMPLETE and reason in found.checks["AB"].not_checked[0]
-    assert found.checks["AB"].suggestion is None
 
 
 def in_space(case, shape="W18X50", **member):
