@@ -28,6 +28,7 @@ from plnframe.steel.catalogue import Shape
 from plnframe.steel.checks.members import MemberChecks
 from plnframe.steel.checks.records import (
     Design,
+    MemberCheck,
     SectionWeight,
     headline,
     unchecked_warnings,
