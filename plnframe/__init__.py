@@ -14,6 +14,7 @@ from plnframe.version import __version__
 
 if TYPE_CHECKING:
     from plnframe.api.outputs import convert, format, plot, report, tables, write
+    from plnframe.api.sizing import Sizing, size
     from plnframe.api.solving import read, solve
     from plnframe.base.findings import Fault, InputError, PlnframeError, Status
     from plnframe.documents import Deck, InvalidProblem, Run
@@ -93,6 +94,7 @@ __all__ = [
     "Run",
     "Section",
     "Settlement",
+    "Sizing",
     "Status",
     "Substructures",
     "Support",
@@ -107,6 +109,7 @@ __all__ = [
     "plot",
     "read",
     "report",
+    "size",
     "solve",
     "tables",
     "write",
@@ -122,6 +125,7 @@ _HOMES = (
     "stations.model",
     "stations.result",
     "frames.result",
+    "api.sizing",
 )
 
 

@@ -89,6 +89,10 @@ def _build(
             ("vibration",), cause, f"Find the modes in a copy of the model without {other}{also}."
         )
         faults.raise_errors()
+    if any(s.keep or s.family or s.min_depth or s.max_depth for s in model.sections.values()):
+        from plnframe.steel.sizing.choices import check_limits
+
+        check_limits(model, faults)
     problem: FrameProblem
     if model.uses_direct_analysis:
         from plnframe.steel.direct_analysis import build_for_design

@@ -25,6 +25,7 @@ COMMANDS = {
     "plot": "outputs",
     "report": "outputs",
     "convert": "outputs",
+    "size": "sizing",
     "bridge": "calculators",
     "connection": "calculators",
     "examples": "inputs",

@@ -1,0 +1,41 @@
+"""The command that chooses steel shapes: `size`."""
+
+from dataclasses import replace
+
+import click
+
+from plnframe.base.options import Options
+from plnframe.cli.common import (
+    emit,
+    file_argument,
+    force_option,
+    load_input,
+    output_option,
+    say,
+    tell,
+)
+from plnframe.inputs import parse
+
+
+@click.command()
+@file_argument
+@output_option("Write the sized model to this file. Without it, the shapes are only printed.")
+@force_option
+def size(file: str, output: str | None, force: bool) -> int:
+    """Choose the lightest steel shapes that pass FILE's design.
+
+    Each section keeps its family of shapes. If nothing passes, nothing is written.
+
+    \b
+    Examples:
+      plnframe size decks/office_frame.toml -o sized.toml
+    """
+    from plnframe.api import sizing
+
+    data, source = load_input(file)
+    deck, _ = parse(data, source, Options())
+    deck = replace(deck, data=data, path=None if file == "-" else file)
+    found = sizing.size(deck, output, force=force, watch=say)
+    emit(found.summary)
+    tell(*found.findings)
+    return found.exit_code
