@@ -536,9 +536,5 @@ class VibratingMembers(Members):
         of_arms = 0.0 if self.arm_stiffness is None else self.arm_stiffness
         self.arm_stiffness = of_arms - square * nodal
 
-    def arm_couples(self, displacements: Floats) -> Floats:
-        """With the inertia of the nodes, which a node that is pinned to another passes on."""
-        return self.structure.gather_at_pins(np.asarray(super().arm_couples(displacements)))
-
     def _elements(self, structure: Structure, action: Action, loads: MemberLoads) -> ActionElements:
         return self.vibrating[action.name]

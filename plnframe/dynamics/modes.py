@@ -347,7 +347,10 @@ def _refuse_inertia_on_free_rotations(equations: Equations, mass: FrameMass) -> 
     """The springs that hold them are not real, and would give frequencies that are not."""
     structure, free = mass.structure, equations.free_rotations
     turning = mass.at_leaders * np.outer(structure.is_rotation, structure.is_rotation)
-    unheld = np.eye(len(structure.components)) * ~structure.supports.holds[free.nodes, None]
+    unheld = (
+        np.eye(len(structure.components))
+        * (free.loose & ~structure.supports.holds)[free.nodes, None]
+    )
     axes = np.where(free.all_pinned[free.nodes, None, None], unheld, free.unresisted)
     is_loose = (
         np.einsum("nij,nji->n", axes, turning[free.nodes])

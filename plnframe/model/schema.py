@@ -480,6 +480,7 @@ class Model(Table, frozen=True, kw_only=True):
     members: dict[str, Member] = {}
     pins: dict[str, tuple[Name, Name]] = {}
     rigid_links: dict[str, tuple[Name, Name]] = {}
+    diaphragms: dict[str, Name | tuple[Name, ...]] = {}
     supports: dict[str, SupportWord | Support] = {}
     cases: dict[str, Case] = {}
     combinations: dict[str, dict[str, Ratio]] = {}

@@ -301,6 +301,20 @@ def with_single_masses(model: Model, origins: Origins, faults: Faults) -> Model:
     )
 
 
+def with_listed_diaphragms(model: Model, origins: Origins, faults: Faults) -> Model:
+    """The model with each diaphragm as a list of its nodes."""
+    nodes = Matcher(model.nodes, "node", faults)
+    listed = converted(
+        model.diaphragms, lambda given, path: tuple(nodes.names(given, path)), "diaphragms"
+    )
+    return structs.replace(model, diaphragms=listed)
+
+
+def names_in(given: Names) -> list[str]:
+    """One name or a list of them, as a list."""
+    return list(map(str, given if isinstance(given, tuple) else (given,)))
+
+
 class FarEnds:
     """Turns `from_end` and `to_end` into `at`, `from` and `to`.
 

@@ -14,6 +14,7 @@ from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import Properties
 from plnframe.model.kinds import dimension_of, dimensions_of
 from plnframe.model.schema import Model, NodalMass, Section, Support, Units, VibrationTable
+from plnframe.model.shorthand import names_in
 from plnframe.reports.brief import four_digits
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text, filled
 from plnframe.reports.units import ShownUnit, detail_unit, is_us, model_unit
@@ -26,7 +27,7 @@ _IN_THE_HEAD = ("schema", "title", "project")
 _WITH_THE_LOADS = ("cases", "combinations", "moving")
 _LAID_OUT_HERE = (
     "materials", "sections", "connections", "nodes", "members", "pins", "rigid_links", "supports",
-    "vibration.masses", "vibration.member_masses",
+    "diaphragms", "vibration.masses", "vibration.member_masses",
 )  # fmt: skip
 _USED = {"plane": ("A", "I", "As"), "grid": ("I", "J", "As"), "space": Properties._fields}
 _THE_GRID = (
@@ -259,6 +260,8 @@ def model_blocks(problem: FrameProblem) -> Iterator[Block]:
                 title,
                 filled([(name, *map(str, ends)) for name, ends in pairs.items()], *columns),
             )
+    if model.diaphragms:
+        yield from _diaphragms(model)
     if model.vibration:
         yield from _masses(model.vibration, model)
     yield from others
@@ -318,6 +321,12 @@ def _members(problem: FrameProblem) -> Iterator[Table]:
         for name, member in model.members.items()
     ]
     return tables("Members", labels, rows, model.units, without=["nodes"])
+
+
+def _diaphragms(model: Model) -> Iterator[Table | Line]:
+    rows = [(name, ", ".join(names_in(nodes))) for name, nodes in model.diaphragms.items()]
+    columns = Column("Name", Kind.NAME), Column("Nodes", Kind.NAME)
+    yield Table("diaphragms", "Rigid diaphragms", filled(rows, *columns))
 
 
 def _masses(asked: VibrationTable, model: Model) -> Iterator[Table]:

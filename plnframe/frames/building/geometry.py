@@ -17,6 +17,7 @@ from plnframe.frames.structure.frame import (
 )
 from plnframe.model.faults import Faults, members_with, numbered, suggestion
 from plnframe.model.schema import LARGEST, ON_MEMBER, Model, Name, Support
+from plnframe.model.shorthand import names_in
 
 LIFT_OFF = "lift_off"
 RESTRAINT_WORDS = ("fixed", "free", LIFT_OFF)
@@ -119,6 +120,9 @@ def lengths_and_axes(
 ) -> tuple[Floats, Floats]:
     """Each member's length, and its local x, y and z as the rows of a matrix: (member, 3, 3)."""
     stray = np.bincount(np.append(layout.ends, links), minlength=len(model.nodes)) == 0
+    if stray.any():
+        in_floors = {node for nodes in model.diaphragms.values() for node in names_in(nodes)}
+        stray &= [node not in in_floors for node in model.nodes]
     remedy = (
         "Connect it, or remove it. If it lies on a member's span, analysis.join_nodes = true "
         "joins it."

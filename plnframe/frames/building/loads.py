@@ -252,6 +252,7 @@ class CaseBuilder:
             rigid = self.structure.is_inextensible[members] & (change != 0)
             cause = 'a member with A = "rigid" cannot expand'
             self._refuse(rigid, "change", cause, "Give it an area.")
+            self._refuse_in_diaphragms(members, change, "change")
             self._add_to("axial", members, 0 * alpha, loads.STRAIN, alpha * change)
         else:
             cause = (
@@ -272,6 +273,7 @@ class CaseBuilder:
         rigid = self.structure.is_inextensible[members] & (strain != 0)
         cause = 'a member with A = "rigid" cannot be made to fit'
         self._refuse(rigid, "member", cause, "Give it an area.")
+        self._refuse_in_diaphragms(members, strain, "member")
         for row in np.flatnonzero(np.abs(strain) > _LARGE_STRAIN).tolist():
             cause = (
                 f"the initial strain is {abs(strain[row]):.1%}, and the analysis is for small "
@@ -281,10 +283,17 @@ class CaseBuilder:
             self.faults.doubt("large_strain", (*self.path, row), cause, remedy)
         self._add_to("axial", members, 0 * strain, loads.STRAIN, strain)
 
+    def _refuse_in_diaphragms(self, members: Ints, strain: Floats, key: str) -> None:
+        """A real floor would give, so the force of full restraint would be far too large."""
+        is_held = self.structure.lies_in_diaphragm[members] & (strain != 0)
+        cause = "the member lies in a rigid diaphragm, which cannot change its size"
+        self._refuse(is_held, key, cause, "Study this case in a copy without the diaphragm.")
+
     def _settlement(self, nodes: Ints) -> None:
         structure = self.structure
         displacements = self._vectors(DIRECTIONS)[:, structure.components]
         loose = (displacements != 0) & ~structure.supports.holds[nodes]
+        loose |= (displacements != 0) & structure.is_bare[nodes, None] & ~structure.is_in_plan
         for is_loose, direction in zip(loose.T, structure.directions, strict=True):
             cause = f"the node has no support in {direction}, so it cannot settle that way"
             self._refuse(is_loose, direction, cause, "Support it in that direction.")

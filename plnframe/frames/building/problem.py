@@ -9,6 +9,7 @@ import numpy as np
 from plnframe.base.arrays import Ints, Mask
 from plnframe.base.findings import Fault
 from plnframe.base.spelling import Named
+from plnframe.frames.building.diaphragms import build_diaphragms, hold_bare_nodes
 from plnframe.frames.building.geometry import (
     LIFT_OFF,
     RESTRAINT_WORDS,
@@ -42,6 +43,7 @@ from plnframe.model.shorthand import (
     FarEnds,
     Origins,
     with_default_material,
+    with_listed_diaphragms,
     with_single_loads,
     with_single_masses,
 )
@@ -68,6 +70,7 @@ class SpellingOut:
             with_default_material,
             with_single_loads,
             with_single_masses,
+            with_listed_diaphragms,
             _with_near_distances,
         ):
             model = self._take(step, model)
@@ -207,6 +210,7 @@ def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, 
     pins = build_pins(model, coordinates, supports, faults)
     sections = build_sections(model, section_numbers, lengths, faults)
     faults.raise_errors()
+    diaphragms = build_diaphragms(model, coordinates, links, pins, supports, faults)
 
     # 3. Rigidities and end conditions, and then foundations.
     one_way = one_way_members(model, sections.is_tapered, faults)
@@ -232,8 +236,10 @@ def _structure(model: Model, factor: float, faults: Faults) -> tuple[Structure, 
         one_way=one_way,
         pins=pins,
         links=links,
+        diaphragms=diaphragms,
         offsets=offsets if offsets.any() else None,
     )
+    hold_bare_nodes(model, structure, faults)
     structure = about_principal_axes(with_releases(model, structure, faults))
     return with_foundations(model, structure, factor, faults), materials
 

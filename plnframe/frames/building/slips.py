@@ -66,6 +66,7 @@ def _twins(structure: Structure) -> Ints:
         share = np.where(is_supported[node] & is_supported[other], _NEAR_BEARING, 1.0)
         is_near = gap <= share * np.minimum(reach[node], reach[other])
         is_twin = is_near & (joints[node] != joints[other])
+        is_twin &= ~structure.is_bare[node] & ~structure.is_bare[other]
         twins[np.maximum(node, other)[is_twin]] = np.minimum(node, other)[is_twin]
         step += 1
         ranks = ranks[(along[other] - along[node] <= reach[node]) & (ranks + step < len(order))]
@@ -79,6 +80,8 @@ def _nodes_on_spans(model: Model, structure: Structure, faults: Faults) -> None:
         faults.error(("nodes",), cause, "Look for members that overlap.")
         faults.raise_errors()
     for row in np.unique(found.node, return_index=True)[1]:
+        if structure.is_bare[found.node[row]]:
+            continue
         node = structure.node_names[found.node[row]]
         member, gap = structure.member_names[found.member[row]], found.gap[row]
         if model.analysis.join_nodes or gap > ON_SPAN * structure.lengths[found.member[row]]:

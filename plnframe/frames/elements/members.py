@@ -495,7 +495,9 @@ class Members:
         """The second-order couples with which rigid links and offsets resist turning: ([case,]
         node, direction).
         """
-        return 0.0 if self.arm_stiffness is None else times(self.arm_stiffness, displacements)
+        if self.arm_stiffness is None:
+            return 0.0
+        return self.structure.gather_at_pins(times(self.arm_stiffness, displacements))
 
     def sum_at_nodes(self, end_forces: Floats) -> Floats:
         """The sum of Tᵀ f, the forces that each node puts on its members: ([case,] node,

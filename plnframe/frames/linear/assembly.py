@@ -3,12 +3,13 @@
 K is the sum of the members' matrices, the springs that hold free rotations, the geometric stiffness
 of rigid arms, and the supports' springs. It is kept as a list of the entries of their lower
 triangles, in that order. Entries that fall in the same place add up. A member on the follower of a
-rigid link is assembled at the leader.
+rigid link is assembled at the leader, and so is one in a diaphragm, within the floor's plane.
 
 A rotation that no member follows would make K singular, though the frame stands. So each is held by
 a spring, which must end up carrying nothing.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,8 @@ class FreeRotations(NamedTuple):
     unresisted: Floats
     stiffness: Floats  # likewise: the springs
     all_pinned: Mask  # for every node of the frame: whether no member's bending holds it
+    # (node, direction): the rotations of those nodes, unless a diaphragm turns them.
+    loose: Mask
 
 
 def is_monolithic(structure: Structure) -> Mask:
@@ -66,7 +69,10 @@ def find_free_rotations(structure: Structure) -> FreeRotations:
     nodes = np.flatnonzero(is_candidate)
     member, end = np.nonzero(is_candidate[joints])
     row = np.searchsorted(nodes, joints[member, end])
-    resisted = np.eye(size) * (structure.supports.holds[nodes] | ~structure.is_rotation)[:, None, :]
+    may_be_free = structure.is_rotation & ~np.outer(
+        structure.floor_leaders >= 0, structure.is_in_plan
+    )
+    resisted = np.eye(size) * (structure.supports.holds | ~may_be_free)[nodes, None, :]
     bends = np.zeros(len(nodes), bool)
     torsional, flexural = np.zeros((2, len(nodes)))
     for action in structure.actions.values():
@@ -85,17 +91,22 @@ def find_free_rotations(structure: Structure) -> FreeRotations:
         swings = _swinging_axes(structure)[nodes]
         resisted = resisted + swings
         bends = bends | swings.any(axis=(1, 2))
-    if len(structure.links):  # a leader may have no member to take a stiffness from
+    if (
+        len(structure.links) or structure.diaphragms
+    ):  # a leader may have no member to take a stiffness from
         flexural[flexural == 0] = (structure.actions["major"].rigidity / structure.lengths).max()
     eigenvalues, eigenvectors = np.linalg.eigh(resisted)
     free_axes = eigenvectors * (eigenvalues < _IN_LINE)[:, None, :]
     unresisted = free_axes @ free_axes.transpose(0, 2, 1)
     twists_only = ~bends & (torsional > 0)
-    light_hold = _LIGHT_HOLD * twists_only[:, None, None] * np.diag(structure.is_rotation)
+    light_hold = _LIGHT_HOLD * twists_only[:, None, None] * np.eye(size) * may_be_free[nodes, None]
     stiffness = (unresisted + light_hold) * np.where(twists_only, torsional, flexural)[
         :, None, None
     ]
-    return FreeRotations(nodes, unresisted, stiffness, np.isin(structure.leaders, nodes[~bends]))
+    all_pinned = np.isin(structure.leaders, nodes[~bends])
+    return FreeRotations(
+        nodes, unresisted, stiffness, all_pinned, all_pinned[:, None] & may_be_free
+    )
 
 
 def _swinging_axes(structure: Structure) -> Floats:
@@ -118,20 +129,45 @@ def number_dofs(structure: Structure) -> tuple[Ints, Ints]:
     Returns the degree of freedom of each equation, as an index into a flattened (node, direction)
     array, and the equation of each (node, direction), which is -1 if it is fixed. Nodes that are
     pinned together share the equations of their translations. The follower of a rigid link has
-    none: it moves with its leader.
+    none: it moves with its leader. The nodes of a diaphragm share those in its plane.
     """
     is_free = ~structure.supports.fixed
     is_free[structure.pins[:, 1]] &= structure.is_rotation
     is_free[structure.links[:, 1]] = False
-    links = np.concatenate([structure.leaders[structure.ends], structure.pins])
-    order = (
-        narrow_order(len(is_free), links) if is_free.sum() > DENSE_SIZE else np.arange(len(is_free))
-    )
-    free_dofs = np.arange(is_free.size).reshape(is_free.shape)[order][is_free[order]]
+    floors, tied = structure.ties.T
+    is_free[tied] &= ~structure.is_in_plan
+    free_dofs = np.flatnonzero(is_free)
+    if len(free_dofs) > DENSE_SIZE:
+        free_dofs = free_dofs[np.argsort(_ranks(structure).flat[free_dofs], kind="stable")]
     numbers = np.full(is_free.shape, -1, np.int32)
     numbers.flat[free_dofs] = np.arange(len(free_dofs))
+    numbers[tied] = np.where(structure.is_in_plan, numbers[floors], numbers[tied])
     structure.copy_to_pinned_nodes(numbers)
     return free_dofs, numbers
+
+
+def _ranks(structure: Structure) -> Ints:
+    """The place of each (node, direction) in an order that keeps the band narrow.
+
+    A diaphragm's own equations meet every node of its floor and of those above and below. They
+    stand in the graph as one more vertex, which is best placed in the middle of its floor.
+    """
+    count, size = structure.supports.fixed.shape
+    pairs = np.concatenate([structure.leaders[structure.ends], structure.pins])
+    vertices = np.arange(count)[:, None].repeat(size, axis=1)
+    if not structure.diaphragms:
+        return np.argsort(narrow_order(count, pairs))[vertices]
+    places = np.argsort(np.argsort(structure.coordinates[:, structure.up], kind="stable")).tolist()
+    for diaphragm in structure.diaphragms.values():
+        vertices[np.ix_(diaphragm.nodes, structure.is_in_plan)] = len(places)
+        places.append(np.median([places[node] for node in diaphragm.nodes]))
+    by_height = np.argsort(np.argsort(places, kind="stable"))
+    in_plan, upright = by_height[vertices[:, [0, structure.up]].T]
+    pairs = np.concatenate([
+        np.column_stack([first[pairs[:, 0]], second[pairs[:, 1]]])
+        for first, second in product((in_plan, upright), repeat=2)
+    ])  # fmt: skip
+    return np.argsort(narrow_order(len(places), pairs))[by_height[vertices]]
 
 
 class Equations:
@@ -155,6 +191,8 @@ class Equations:
             if structure.has_arms
             else np.zeros(0, int)
         )
+        if structure.has_turning_floors:
+            self._with_arms = np.union1d(self._with_arms, structure.ties[:, 0])
         if with_masses is not None:
             self._with_arms = np.union1d(self._with_arms, with_masses)
         self._member_triangle = np.tril_indices(self.member_numbers.shape[1])
@@ -162,7 +200,8 @@ class Equations:
         rows, columns = map(self._equations_of_entries, self._member_triangle, self._node_triangle)
         self._is_free = (rows >= 0) & (columns >= 0)
         self.pattern = Pattern(len(self.free_dofs), rows[self._is_free], columns[self._is_free])
-        self._twice = self._mirrored_onto_diagonal() if len(structure.links) else np.zeros(0, int)
+        has_followers = len(structure.links) or structure.diaphragms
+        self._twice = self._mirrored_onto_diagonal() if has_followers else np.zeros(0, int)
 
     def _mirrored_onto_diagonal(self) -> Ints:
         """Where both ends of a member share a leader, some entries meet their mirror images on the
@@ -198,6 +237,9 @@ class Equations:
         of_arms: Floats = np.zeros((count, len(self._with_arms), size, size))
         if members.arm_stiffness is not None:
             of_arms = members.arm_stiffness.reshape(count, -1, size, size)[:, self._with_arms]
+            if self.structure.diaphragms:
+                from_floors = self.structure.from_floors[self._with_arms]
+                of_arms = from_floors.swapaxes(1, 2) @ of_arms @ from_floors
         of_nodes = np.hstack([self.free_rotations.stiffness[None].repeat(count, axis=0), of_arms])
         parts = of_members, of_nodes[..., *self._node_triangle], members.support_springs
         entries = np.hstack([part.reshape(count, -1) for part in parts])

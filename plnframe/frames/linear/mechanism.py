@@ -122,7 +122,7 @@ def _as_bodies(structure: Structure, free_rotations: FreeRotations) -> _Bodies |
 
 def named_movement(structure: Structure, free_rotations: FreeRotations, shape: Floats) -> Movement:
     """Where a mechanism, given in the axes of the supports, moves most."""
-    shape = shape * ~(free_rotations.all_pinned[:, None] & structure.is_rotation)
+    shape = shape * ~free_rotations.loose
     found = largest_movement(structure, structure.in_global_axes(shape))
     if found.hinge is not None or found.direction.startswith("r"):
         return found._replace(spinning=_spinning_member(structure, shape))
@@ -213,7 +213,8 @@ def _constraints(
     (constraint, 2, direction).
 
     The weighted movements must add up to zero. They come from supports, the springs on free
-    rotations, pins between nodes, foundations, and whatever the members with releases still resist.
+    rotations, pins between nodes, diaphragms, foundations, and whatever the members with releases
+    still resist.
     """
     size = len(structure.components)
     nodes, direction = np.nonzero(structure.supports.holds)
@@ -223,6 +224,11 @@ def _constraints(
     yield _to_ground(free_rotations.nodes[row], free_rotations.unresisted[row, axis])
     for translation in np.eye(size)[~structure.is_rotation]:
         yield structure.pins, np.tile([translation, -translation], (len(structure.pins), 1, 1))
+    if structure.diaphragms:
+        from_floors = structure.from_floors[structure.ties[:, 1]]
+        for direction in np.flatnonzero(structure.is_in_plan):
+            own = np.tile(np.eye(size)[direction], (len(from_floors), 1))
+            yield structure.ties, np.stack([from_floors[:, direction], -own], axis=1)
     for action in structure.actions.values():
         dofs, signs = structure.action_dofs(action)
         if action.foundation:

@@ -318,11 +318,8 @@ def _relative_error(
     The rotation of a node where every member is pinned means nothing, and is left out. So is the
     residual at a spring, which may be the round-off of a very stiff spring times its settlement.
     """
-    structure = equations.structure
     scale = equations.structure.length_scale
-    weights = np.asfortranarray(
-        scale * ~np.outer(equations.free_rotations.all_pinned, structure.is_rotation)
-    )
+    weights = np.asfortranarray(scale * ~equations.free_rotations.loose)
     force_size = np.maximum(trial.load_size, largest_by_case(trial.end_forces / np.tile(scale, 2)))
     moving = ratio(
         largest_by_case(change * weights), largest_by_case((trial.displacements + change) * weights)

@@ -133,7 +133,8 @@ class Relaxation:
 #
 # In a plane that is N L, the P-Δ couple of a member that cannot bend. The sum over a rigid body is
 # the same whichever of its nodes leads. The part of an offset that lies along its member is, like
-# the member, affected by axial force alone.
+# the member, affected by axial force alone. A diaphragm is an arm to each of its nodes, which
+# turns about the vertical alone.
 
 
 @once_for_all_copies
@@ -142,12 +143,13 @@ def arm_stiffness(response: Response) -> Floats | None:
     its support.
     """
     structure = response.structure
-    if not structure.has_arms:
+    if not (structure.has_arms or structure.has_turning_floors):
         return None
     nodes, arms = structure.arms
-    forces = _forces_on_tips(response)
-    round_offs = response.round_offs[nodes // (len(structure.coordinates) // response.copy_count)]
-    forces[np.abs(forces) < round_offs[:, None]] = 0
+    forces, at_nodes = _forces_on_tips(response)
+    round_offs = response.round_offs.repeat(len(at_nodes) // response.copy_count)[:, None]
+    forces[np.abs(forces) < round_offs[nodes]] = 0
+    at_nodes[np.abs(at_nodes) < round_offs] = 0
     axes = np.concatenate(
         [np.zeros((len(structure.links), 3)), structure.axes[:, 0].repeat(2, axis=0)]
     )
@@ -159,6 +161,11 @@ def arm_stiffness(response: Response) -> Floats | None:
     full[:, 3:, 3:] = _against_turning(along, tension) + _against_turning(arms - along, forces)
     in_frame = full[:, structure.components][:, :, structure.components]
     at_leaders = sum_by(structure.leaders[nodes], in_frame, len(structure.coordinates))
+    if structure.has_turning_floors:
+        floors, tied = structure.ties.T
+        radii = structure.coordinates[tied, :2] - structure.coordinates[floors, :2]
+        outward = (at_nodes[tied, :2] * radii).sum(axis=1)
+        at_leaders[:, -1, -1] += sum_by(floors, outward, len(at_leaders))
     return np.asarray(structure.to_support @ at_leaders @ structure.to_support.swapaxes(1, 2))
 
 
@@ -170,8 +177,10 @@ def _against_turning(arms: Floats, forces: Floats) -> Floats:
     )
 
 
-def _forces_on_tips(response: Response) -> Floats:
-    """The force on the far end of each of `Structure.arms`, (arm, 3), in global axes."""
+def _forces_on_tips(response: Response) -> tuple[Floats, Floats]:
+    """The force on the far end of each of `Structure.arms`, (arm, 3), and that which each node
+    passes on to what holds it, (node, direction). Both are in global axes.
+    """
     structure, size = response.structure, len(response.structure.components)
     on_members = times_transposed(
         structure.to_local[:, None], response.end_forces.reshape(-1, 2, size)
@@ -188,7 +197,7 @@ def _forces_on_tips(response: Response) -> Floats:
     forces[:, structure.components] = np.concatenate(
         [at_nodes[structure.links[:, 1]], from_members]
     )
-    return forces[structure.is_arm, :3]
+    return forces[structure.is_arm, :3], at_nodes
 
 
 class EstimatedMode(NamedTuple):

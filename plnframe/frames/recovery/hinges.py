@@ -76,7 +76,7 @@ def _turns_freely(structure: Structure, component: int) -> Mask:
     unresisted: Floats = np.zeros((len(structure.coordinates), size, size))
     unresisted[free.nodes] = free.unresisted
     # Nodes that members only twist can turn together, so only a support fixes their rotation.
-    loose = free.all_pinned[:, None] & structure.is_rotation & ~structure.supports.holds
+    loose = free.loose & ~structure.supports.holds
     unresisted += loose[:, :, None] * np.eye(size)
     axes = structure.leader_transformations[:, :, structure.components.index(component)]
     shares = np.einsum(

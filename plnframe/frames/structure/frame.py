@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,8 @@ COMPONENTS: dict[Kind, list[int]] = {
     "grid": [2, 3, 4],
     "space": [0, 1, 2, 3, 4, 5],
 }
+# The directions in which a level floor moves within its own plane.
+IN_PLAN: dict[Kind, list[int]] = {"plane": [0], "grid": [], "space": [0, 1, 5]}
 ZERO_COSINE = 1e-15  # less is round-off, and axes at a right angle must not couple directions
 LEAST_SPAN = 1e-9  # of the distance between nodes: offsets that leave less have used up the member
 
@@ -79,6 +81,14 @@ class Supports:
         return self.fixed | (self.springs > 0) | (self.curves >= 0)
 
 
+class Diaphragm(NamedTuple):
+    """A level floor that is rigid in its own plane, and has no stiffness out of it."""
+
+    nodes: Ints  # the first leads: its equations in the plane are those of the whole floor
+    level: float
+    extent: Floats  # its width along each level axis
+
+
 @dataclass(frozen=True, eq=False)
 class Structure:
     """The nodes, members and supports of a frame, without its loads.
@@ -105,6 +115,7 @@ class Structure:
     pins: Ints  # pairs of nodes, the second of which takes its translations from the first
     # Leader and follower, from the top of a chain.
     links: Ints
+    diaphragms: Mapping[str, Diaphragm]  # with the nodes of the first copy
     # (member, end, 3): from a node to the member's own end, if any member has one.
     offsets: Floats | None = None
     # Above 1, it is so many unconnected copies of one frame: see linear/copies.py.
@@ -168,6 +179,48 @@ class Structure:
         joints = np.arange(len(self.coordinates))
         joints[self.pins[:, 1]] = self.leaders[self.pins[:, 0]]
         return joints[self.leaders]
+
+    @cached_property
+    def floor_leaders(self) -> Ints:
+        """The leader of each node's diaphragm, or -1 if it is in none."""
+        size = len(self.coordinates) // self.copy_count
+        leaders = np.full(size, -1)
+        for diaphragm in self.diaphragms.values():
+            leaders[diaphragm.nodes] = diaphragm.nodes[0]
+        of_copies = leaders + size * np.arange(self.copy_count)[:, None]
+        return np.where(leaders >= 0, of_copies, -1).ravel()
+
+    @cached_property
+    def ties(self) -> Ints:
+        """The leader of a diaphragm, and a node that follows it in the floor's plane: (tie, 2).
+
+        The follower of a rigid link needs none, since its own leader is in the floor.
+        """
+        nodes, leaders = np.arange(len(self.coordinates)), self.floor_leaders
+        followers = np.flatnonzero((leaders >= 0) & (leaders != nodes) & (self.leaders == nodes))
+        return np.column_stack([leaders[followers], followers])
+
+    @cached_property
+    def lies_in_diaphragm(self) -> Mask:
+        """The members with both nodes in one diaphragm, which therefore cannot stretch."""
+        first, second = self.floor_leaders[self.ends.T]
+        return np.asarray((first >= 0) & (first == second))
+
+    @cached_property
+    def is_bare(self) -> Mask:
+        """The nodes that nothing but a diaphragm joins to the frame."""
+        joined = np.concatenate([self.ends, self.links, self.pins], axis=None)
+        return np.bincount(joined, minlength=len(self.coordinates)) == 0
+
+    @cached_property
+    def is_in_plan(self) -> Mask:
+        """Which of the frame's directions lie in the plane of a floor."""
+        return np.isin(self.components, IN_PLAN[self.kind])
+
+    @property
+    def has_turning_floors(self) -> bool:
+        """Whether there is a diaphragm that can turn in plan, as none can in a plane frame."""
+        return bool(self.diaphragms) and self.kind == "space"
 
     @property
     def has_arms(self) -> bool:
@@ -294,16 +347,38 @@ class Structure:
         return self.to_support @ along_links @ self.to_support[self.leaders].swapaxes(1, 2)
 
     @cached_property
+    def from_floors(self) -> Floats:
+        """G, which gives a node's movement from its unknowns: (node, direction, direction).
+
+        A diaphragm is a rigid link in the floor's plane alone. So a node in one has the unknowns
+        of the floor's leader in that plane, and its own out of it.
+        """
+        leaders, followers = self.ties.T
+        along_floor = self.rigid_motion(self.coordinates[followers] - self.coordinates[leaders])
+        linked = self.to_support[followers] @ along_floor @ self.to_support[leaders].swapaxes(1, 2)
+        matrices = np.tile(np.eye(len(self.components)), (len(self.coordinates), 1, 1))
+        in_plan = np.outer(self.is_in_plan, self.is_in_plan)
+        matrices[followers] = np.where(in_plan, linked, matrices[followers])
+        return matrices
+
+    @cached_property
     def leader_transformations(self) -> Floats:
-        """T H, from the leader of a member's node to the member's end."""
-        return (
-            self.end_transformations @ self.from_leaders[self.ends]
-            if len(self.links)
-            else self.end_transformations
-        )
+        """T H G, from the unknowns of the leader of a member's node to the member's end."""
+        matrices = self.end_transformations
+        if len(self.links):
+            matrices = matrices @ self.from_leaders[self.ends]
+        if self.diaphragms:
+            matrices = matrices @ self.from_floors[self.leaders[self.ends]]
+        return matrices
 
     def move_followers(self, displacements: Floats) -> Floats:
-        """Give the followers of rigid links their displacements, in place."""
+        """Give the followers of diaphragms and rigid links their displacements, in place."""
+        if self.diaphragms:
+            leaders, followers = self.ties.T
+            unknowns = np.where(
+                self.is_in_plan, displacements[..., leaders, :], displacements[..., followers, :]
+            )
+            displacements[..., followers, :] = times(self.from_floors[followers], unknowns)
         if len(followers := self.links[:, 1]):
             of_leaders = displacements[..., self.leaders[followers], :]
             displacements[..., followers, :] = times(self.from_leaders[followers], of_leaders)
@@ -320,11 +395,17 @@ class Structure:
         return np.asarray(displacements)
 
     def gather_at_pins(self, forces: Floats) -> Floats:
-        """Forces at nodes, with those on linked and pinned nodes passed to their leaders."""
+        """Forces at nodes, with those on linked, tied and pinned nodes passed to leaders."""
         if len(followers := self.links[:, 1]):
             passed = times_transposed(self.from_leaders[followers], forces[..., followers, :])
             forces = forces + add_rows(passed, self.leaders[followers], len(self.leaders))
             forces[..., followers, :] = 0
+        if self.diaphragms:
+            leaders, followers = self.ties.T
+            own = forces[..., followers, :]
+            passed = times_transposed(self.from_floors[followers], own * self.is_in_plan)
+            forces = forces + add_rows(passed, leaders, len(self.leaders))
+            forces[..., followers, :] = own * ~self.is_in_plan
         if not len(self.pins):
             return forces
         first, second = self._pinned_translations

@@ -55,6 +55,7 @@ _WHOLE_HEADINGS = {
     "nodes": "coordinates",
     "combinations": "all factors",
     "parts": "members",
+    "diaphragms": "nodes",
     "accept": "names",
     "member_masses": "mass",
     "mass_from": "factor",
