@@ -15,6 +15,7 @@ from plnframe.model.schema import (
     Member,
     MemberKeys,
     Model,
+    Name,
     Names,
     Repeat,
     Support,
@@ -121,6 +122,10 @@ def with_building(model: Model, origins: Origins, faults: Faults) -> Model:
         faults.error(("members", name), f"the building already has a member '{name}'", remedy)
     for name in frame.supports.keys() - model.supports.keys():
         origins.note(("supports", name), ("building", "bases"))
+    if design := model.design:
+        given = design.braced_at if isinstance(design.braced_at, tuple) else (design.braced_at,)
+        joints = (name for name in frame.joints if name not in given)
+        model = structs.replace(model, design=structs.replace(design, braced_at=(*given, *joints)))
     return structs.replace(
         model,
         building=None,
@@ -168,6 +173,17 @@ class _Frame:
         for name in self.nodes:
             origins.note(("nodes", name), ("building",), f"node '{name}'")
         faults.raise_errors()
+
+    @property
+    def joints(self) -> list[str]:
+        """The nodes where a beam meets a column, which a floor holds out of plane."""
+
+        def nodes_of(*kinds: str) -> set[Name]:
+            members = (own for name, own in self.members.items() if name.startswith(kinds))
+            return {node for member in members for node in member.nodes}
+
+        met = nodes_of("column", "leaning") & nodes_of("beam", "link")
+        return [name for name in self.nodes if name in met]
 
     def _columns_and_beams(self) -> dict[str, _Slot]:
         """Storey by storey from the ground, and from the left."""

@@ -164,6 +164,21 @@ class TaperPoint(Table, frozen=True, kw_only=True):
     section: Name
 
 
+class EvenBraces(Table, frozen=True):
+    count: Annotated[int, Meta(ge=1, le=100)] | None = None  # between the member's ends
+    every: Size | None = None  # from its first end, which has one too
+
+
+FlangeBraces = Annotated[Literal["continuous"] | tuple[NotNegative, ...] | EvenBraces, dim.LENGTH]
+
+
+class MemberBracing(Table, frozen=True):
+    """Where each flange is held sideways, as distances from the member's first end."""
+
+    top: FlangeBraces = ()
+    bottom: FlangeBraces = ()
+
+
 class MemberKeys(Table, frozen=True, kw_only=True):
     """What a member may be given besides its place, section and material.
 
@@ -179,6 +194,7 @@ class MemberKeys(Table, frozen=True, kw_only=True):
     bending: str | None = None
     only: Literal["tension", "compression"] | None = None
     local_z: tuple[Ratio, Ratio, Ratio] | None = None
+    bracing: MemberBracing | None = None
     Lb: Annotated[Real | tuple[NotNegative, NotNegative], dim.LENGTH] | None = None
     Lcx: Distance | None = None
     Lcy: Distance | None = None
@@ -408,6 +424,7 @@ class DesignTable(Table, frozen=True):
     drift: Divisor | None = None
     deflection: DeflectionLimits | None = None
     service: tuple[Name, ...] = ()  # those of the model's own combinations that govern no strength
+    braced_at: Names = ()  # the nodes of a plane frame that are held out of plane, at both flanges
 
 
 Mass = Annotated[NotNegative, dim.MASS]

@@ -13,6 +13,7 @@ from plnframe.base.arrays import Floats
 from plnframe.frames.building.geometry import MOST_FOUND, ROUNDED_LEAN, lay_out, nodes_on_spans
 from plnframe.frames.building.sections import ResizedSection, build_sections
 from plnframe.frames.structure.sections import DIMENSION_NAMES, Properties, Sections
+from plnframe.model.braces import AT_END
 from plnframe.model.faults import Faults, Path, numbered
 from plnframe.model.schema import (
     ON_MEMBER,
@@ -21,6 +22,7 @@ from plnframe.model.schema import (
     Influence,
     InitialStrain,
     Member,
+    MemberBracing,
     Model,
     Moving,
     Name,
@@ -168,11 +170,25 @@ def _pieces_of(member: Member, cut: Cut, model: Model) -> dict[str, Member]:
             ends_minor=_at_ends(member.ends_minor, has_ends, between),
             releases=_at_ends(member.releases, has_ends, ()),
             offsets=offsets,
+            bracing=member.bracing and _braces_on(member.bracing, cut, rank),
             local_z=member.local_z or cut.local_z,
             foundation=_share_of(member.foundation, fractions),
             axial_foundation=_share_of(member.axial_foundation, fractions),
         )
     return pieces
+
+
+def _braces_on(bracing: MemberBracing, cut: Cut, piece: int) -> MemberBracing:
+    """A brace at a cut goes to both pieces."""
+    slack = AT_END * min(cut.lengths)
+    start, end = cut.stations[piece] - slack, cut.stations[piece + 1] + slack
+    top, bottom = (
+        tuple(cut.along_piece(piece, at) for at in places if start <= at <= end)
+        if isinstance(places, tuple)
+        else places
+        for places in (bracing.top, bracing.bottom)
+    )
+    return MemberBracing(top, bottom)
 
 
 def _share_of(

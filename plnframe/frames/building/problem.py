@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from operator import attrgetter
 
 import numpy as np
@@ -36,6 +37,7 @@ from plnframe.frames.structure.curves import Contact, Curve
 from plnframe.frames.structure.frame import COMPONENTS, Structure
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.unsymmetric import about_principal_axes
+from plnframe.model.braces import with_braces_listed
 from plnframe.model.building import with_building
 from plnframe.model.faults import Faults, Path, numbered
 from plnframe.model.schema import Model, Name, Section, Substructures
@@ -97,12 +99,13 @@ class SpellingOut:
 
 
 def _with_near_distances(model: Model, origins: Origins, faults: Faults) -> Model:
+    @cache
     @np.errstate(all="ignore")  # absurd sizes overflow, and building reports them
     def lengths() -> dict[str, float]:
         chords = lay_out(model, faults).chords
         return dict(zip(model.members, np.linalg.norm(chords, axis=1).tolist(), strict=True))
 
-    return FarEnds(model, lengths, origins, faults).model
+    return with_braces_listed(FarEnds(model, lengths, origins, faults).model, lengths, faults)
 
 
 def listed_members(

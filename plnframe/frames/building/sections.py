@@ -109,10 +109,10 @@ def build_sections(model: Model, of_member: Ints, lengths: Floats, faults: Fault
 def _given_lengths(model: Model, inertias: Floats, faults: Faults) -> Floats:
     """Lb of the top and the bottom flange, and Lcz: (member, 3), with NaN for what is not given.
 
-    Lcx, Lcy and Cb are checked here too. Only the check of a member's strength reads them.
+    Lcx, Lcy, Cb and bracing are checked here too. Only the check of a member's strength reads them.
     """
     lengths, columns = np.full((len(inertias), 3), np.nan), {"Lb": slice(2), "Lcz": slice(2, 3)}
-    keys = ("Lcx", "Lcy", "Cb", *columns)
+    keys = ("Lcx", "Lcy", "Cb", "bracing", *columns)
     for (number, name, member), key in product(members_with(model, *keys), keys):
         value, path = getattr(member, key), ("members", name, key)
         if value is None:
