@@ -28,6 +28,7 @@ from plnframe.cli.common import (
     strict_option,
     tell,
 )
+from plnframe.cli.grouped_help import Command
 
 if TYPE_CHECKING:
     from plnframe.batch.run import Batch
@@ -38,7 +39,7 @@ MOST_SHOWN = 50  # differences
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
 @output_option("Write the outputs and summary.csv here. Without it, none is kept.", "DIR")
 @count_option("--jobs", 1, MAX_JOBS, "Use N processes instead of every core.")
@@ -153,7 +154,7 @@ def _show(ready: "Batch", totals: "Totals", is_kept: bool) -> None:
     emit("".join(f"{printable(line)}\n" for line in lines))
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("expected", metavar="A")
 @click.argument("actual", metavar="B")
 @click.option(

@@ -21,6 +21,7 @@ from plnframe.cli.common import (
     table_output,
     tell,
 )
+from plnframe.cli.grouped_help import Command
 from plnframe.documents import InvalidProblem
 from plnframe.inputs import parse
 from plnframe.stations import OfStations
@@ -36,7 +37,7 @@ def _in_file(source: str, faults: Iterable[Fault]) -> list[Fault]:
     return [replace(fault, source=source) for fault in faults]
 
 
-@click.command()
+@click.command(cls=Command)
 @file_argument
 @table_options
 def bridge(file: str, **where: Any) -> int:

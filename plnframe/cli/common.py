@@ -31,8 +31,9 @@ Decorator = Callable[[Any], Any]
 
 _QUIET_SECONDS = 1.0  # before a line of progress is shown
 _SELECTIONS = {
-    "problem": "Show only this problem. This and the next three can be repeated, and take * and ?.",
-    "case": "Show only this case, combination, influence line or moving load.",
+    "problem": "Show only this problem. It can be repeated, and takes * and ?.",
+    "case": "Show only this case, combination, influence line or moving load. This and the next "
+    "two can be repeated, and take * and ?.",
     "member": "Show only this member's results.",
     "node": "Show only this node's results.",
 }

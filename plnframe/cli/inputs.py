@@ -24,11 +24,12 @@ from plnframe.cli.common import (
     strict_option,
     tell,
 )
+from plnframe.cli.grouped_help import Command
 from plnframe.inputs import parse
 from plnframe.programs.cards.layout import Record
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @flag("--cards", "Show each field of each card as it was read.")
 @reading_options
@@ -87,7 +88,7 @@ def _fields(record: Record) -> Iterator[str]:
         yield f"  {first:2}-{last:<3} {field.name:24} {value}"
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("directory", metavar="[DIR]", required=False, type=click.Path(path_type=Path))
 @force_option
 def examples(directory: Path | None, force: bool) -> None:

@@ -14,6 +14,7 @@ import click
 
 from plnframe.base.findings import InputError, Status, error
 from plnframe.cli.common import say, tell
+from plnframe.cli.grouped_help import COMMAND_GROUPS, write_groups
 from plnframe.version import __version__
 
 # Each command, and the module that holds it.
@@ -56,6 +57,12 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
         module = COMMANDS.get(cmd_name)
         return module and getattr(import_module(f"plnframe.cli.{module}"), cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        rows = {
+            name: (name, self.get_command(ctx, name).get_short_help_str(99)) for name in COMMANDS
+        }
+        write_groups(formatter, COMMAND_GROUPS, rows)
 
     def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
         if args is None:  # Python's last search for garbage would add an eighth to a deck's run
@@ -105,7 +112,7 @@ def _drop_unwritten_output() -> None:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="plnframe", message="%(prog)s %(version)s")
 def main() -> None:
-    """Run the card decks of PLNFRAM 4 (1967), and analyse frames and grids.
+    """Run the card decks of PLNFRAM 4 (1967), and analyse and design frames.
 
     \b
     Examples:

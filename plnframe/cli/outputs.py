@@ -32,6 +32,7 @@ from plnframe.cli.common import (
     tell,
     with_selection,
 )
+from plnframe.cli.grouped_help import Command
 from plnframe.documents import Run
 from plnframe.inputs import parse
 from plnframe.outputs.choice import FIGURES, require_matplotlib
@@ -41,7 +42,7 @@ from plnframe.stations import OfStations
 _LONG = 60  # lines of tables, past which the answer has scrolled away
 
 
-@click.command()
+@click.command(cls=Command)
 @file_argument
 @file_or_terminal
 @run_options
@@ -135,7 +136,7 @@ def _note_missing_solver(run: Run | None) -> None:
         )
 
 
-@click.command()
+@click.command(cls=Command)
 @file_argument
 @output_option("Write the report to this .html file.", required=True)
 @solving_options
@@ -167,7 +168,7 @@ def report(file: str, output: str, force: bool, **chosen: Any) -> int:
     return job.exit_code
 
 
-@click.command()
+@click.command(cls=Command)
 @file_argument
 @output_option("The picture: a .png, .svg or .pdf file.", required=True)
 @click.option(
@@ -241,11 +242,11 @@ def plot(
     panels, heading, warnings = drawing(run or deck, request)
     tell(*warnings)
     if panels:
-        emit(render(panels, os.path.splitext(output)[1][1:].lower(), heading), target)
+        emit(render(panels, os.path.splitext(output)[1][1:].lower(), heading, tell), target)
     return run.exit_code if run else 0
 
 
-@click.command()
+@click.command(cls=Command)
 @file_argument
 @output_option(
     "Write to this file: a workbook if it ends in .xlsx, JSON if in .json, a PLNFRAM deck if in "
@@ -259,7 +260,7 @@ def plot(
 def convert(
     file: str, output: str | None, problem: int | None, force: bool, **reading: Any
 ) -> None:
-    """Turn FILE into a model file that you can edit, or into a clean PLNFRAM deck.
+    """Turn FILE into a model to edit, or into a clean PLNFRAM deck.
 
     A deck can be written from a PLNFRAM deck in any form, or from its printout.
     Whatever cannot be carried over is refused by name.

@@ -14,10 +14,11 @@ from plnframe.cli.common import (
     say,
     tell,
 )
+from plnframe.cli.grouped_help import Command
 from plnframe.inputs import parse
 
 
-@click.command()
+@click.command(cls=Command)
 @file_argument
 @output_option("Write the sized model to this file. Without it, the shapes are only printed.")
 @force_option
