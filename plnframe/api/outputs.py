@@ -110,8 +110,9 @@ def plot(
     )
     if not panels and isinstance(source, Run):
         raise InputError(*remarks, *messages(source))
+    figure = as_figure(panels, heading, remarks.append)
     _warn(remarks)
-    return as_figure(panels, heading)
+    return figure
 
 
 def report(

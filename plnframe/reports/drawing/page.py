@@ -16,8 +16,10 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
-from plnframe.base.findings import printable
+from plnframe.base.findings import Fault, printable, warning
+from plnframe.reports.drawing.fonts import HOUSE_FONT, fonts_for
 
 INK, GREY, BLUE, RED, GREEN = "#1a1a1a", "#8c8c8c", "#1f5a96", "#b5382a", "#2f7045"
 PURPLE, DARK_GREY = "#6d4b94", "#555555"
@@ -27,7 +29,7 @@ _LONG_AND_LOW = 3  # a panel's width over its height, as for a girder
 _TALLEST_STACK = 1.3  # times its width: with captions, about the shape of a sheet of paper
 _CHART_MARGINS = (62, 48, 18, 28)  # left, bottom, right, top
 _STYLE = {
-    "font.family": "serif",
+    "font.family": HOUSE_FONT,
     "font.size": 9,
     "text.parse_math": False,
     "svg.fonttype": "none",
@@ -62,6 +64,9 @@ class Panel:
     @property
     def caption(self) -> str:
         return plain(f"{self.title}. {self.note}".strip(), 600)
+
+
+Warn = Callable[[Fault], object]
 
 
 class UnitNames(NamedTuple):
@@ -121,10 +126,10 @@ def _house_style() -> Iterator[None]:
         yield
 
 
-def as_figure(panels: Sequence[Panel], heading: str) -> Figure:
+def as_figure(panels: Sequence[Panel], heading: str, warn: Warn) -> Figure:
     """The page as a figure that its caller may change and save."""
     with _house_style():
-        figure = _compose(panels, heading, True)
+        figure = _with_every_letter(panels, heading, warn)
         # Ticks are made on the first drawing, and take the style of that moment.
         figure.draw_without_rendering()
     return figure
@@ -134,17 +139,36 @@ def render(
     panels: Sequence[Panel],
     file_type: str,
     heading: str = "",
+    warn: Warn | None = None,
     *,
     titled: bool = True,
     id_prefix: str = "",
 ) -> bytes:
     stream = io.BytesIO()
     with _house_style():
-        _compose(panels, heading, titled).savefig(
-            stream, format=file_type, dpi=_DPI, metadata=_UNDATED[file_type]
-        )
+        if warn and file_type != "svg":  # which holds text, and leaves the fonts to its viewer
+            figure = _with_every_letter(panels, heading, warn)
+        else:
+            figure = _compose(panels, heading, titled)
+        figure.savefig(stream, format=file_type, dpi=_DPI, metadata=_UNDATED[file_type])
     drawn = stream.getvalue()
     return _with_own_ids(drawn, id_prefix.encode()) if file_type == "svg" else drawn
+
+
+def _with_every_letter(panels: Sequence[Panel], heading: str, warn: Warn) -> Figure:
+    """The page, composed again with more fonts if its text needs them."""
+    figure = _compose(panels, heading, True)
+    text = "".join(label.get_text() for label in figure.findobj(Text))
+    families, missing = fonts_for(frozenset(filter(str.isprintable, text)))
+    if missing:
+        cause = f"no installed font has these letters, so they are drawn as boxes: {missing[:20]}"
+        warn(
+            warning("no_font", cause, "Install a font that has them, such as Noto, or draw an SVG.")
+        )
+    if len(families) == 1:
+        return figure
+    matplotlib.rcParams["font.family"] = families  # until the house style ends
+    return _compose(panels, heading, True)
 
 
 def _with_own_ids(svg: bytes, prefix: bytes) -> bytes:

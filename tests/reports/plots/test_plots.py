@@ -272,5 +272,5 @@ def test_a_slack_brace_is_labelled_zero(plot):
 
 @pytest.mark.parametrize(("size", "count", "across"), [((640, 120), 2, 1), ((640, 120), 9, 2), ((400, 380), 2, 2)])
 def test_a_few_long_low_panels_go_one_under_another(size, count, across):
-    figure = as_figure([Panel("", "", lambda axes: None, size, is_chart=False)] * count, "")
+    figure = as_figure([Panel("", "", lambda axes: None, size, is_chart=False)] * count, "", print)
     assert figure.get_figwidth() * 72 // size[0] == across
