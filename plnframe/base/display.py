@@ -47,6 +47,22 @@ def listed(names: Collection[object]) -> str:
     return f"{first} and {more:,} more" if more > 0 else first
 
 
+def shortened(text: str, width: int) -> str:
+    """Cut in the middle, since long names and messages often differ only at their ends.
+
+    Words stay whole, unless one alone is too long.
+    """
+    if len(text) <= width:
+        return text
+    room = width - len(" ... ")
+    head = text[: room - room // 3 + 1].rpartition(" ")[0]
+    if len(head) > room // 3:
+        tail = text[len(text) - (room - len(head)) - 1 :].partition(" ")[2]
+        return f"{head} ... {tail}".rstrip()
+    end = (width - len("...")) // 3
+    return f"{text[: width - len('...') - end]}...{text[len(text) - end :]}"
+
+
 def brief(
     first: str, *details: str, errors: Sequence[str] = (), warnings: Sequence[str] = ()
 ) -> str:
@@ -55,8 +71,7 @@ def brief(
     if len(messages) > MOST_MESSAGES:
         messages[MOST_MESSAGES:] = [f"and {len(messages) - MOST_MESSAGES:,} more"]
     lines = (printable(line) for line in (first, *details, *messages) if line)
-    shown = (line if len(line) <= WIDTH else f"{line[: WIDTH - 3]}..." for line in lines)
-    return "<" + "\n  ".join(shown) + ">"
+    return "<" + "\n  ".join(shortened(line, WIDTH) for line in lines) + ">"
 
 
 def brief_result(result: Any, first: str, *details: str) -> str:

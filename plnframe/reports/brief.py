@@ -6,6 +6,7 @@ from functools import partial
 from string import ascii_lowercase
 from typing import Any, Literal, NamedTuple, get_args
 
+from plnframe.base.display import shortened as shortened
 from plnframe.model.schema import Units
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text
 from plnframe.reports.units import in_units, shown_unit
@@ -13,7 +14,6 @@ from plnframe.reports.units import in_units, shown_unit
 COLUMNS = 100
 DIGITS = 4
 _SHORTEST_NAME = 12
-_ELLIPSIS = "..."
 Group = Literal["Movement", "Force", "Reaction"]
 
 _SIGNED = {"axial": ("tension", "compression"), "moment": ("positive moment", "negative moment")}
@@ -39,14 +39,6 @@ def with_unit(value: float, kind: Kind, units: Units | None) -> str:
     """A quantity for the middle of a sentence."""
     label, factor = shown_unit(kind, units)
     return f"{four_digits(value * factor):g} {label}".rstrip()
-
-
-def shortened(text: str, width: int) -> str:
-    """Cut in the middle, since long names and messages often differ only at their ends."""
-    if len(text) <= width:
-        return text
-    tail = (width - len(_ELLIPSIS)) // 3
-    return text[: width - len(_ELLIPSIS) - tail] + _ELLIPSIS + text[len(text) - tail :]
 
 
 def counted(lines: Sequence[Line], most: int, noun: str) -> Iterator[Line]:
