@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Without compiled files, each of the many processes that the tests start would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint golden golden-diff bench peers
+.PHONY: run test lint golden golden-diff bench peers lowest
 
 run: .venv/.run
 	@$(BIN)/plnframe run decks/simple_bent.dat
@@ -38,6 +38,13 @@ bench: .venv/.dev $(if $(filter peers modes design,$(or $(ONLY),peers)),.venv-pe
 
 peers: .venv-peers/.ready
 	.venv-peers/bin/pytest -q tests/peers
+
+# The suite on the lowest version of each package that pyproject.toml allows.
+lowest:
+	$(PYTHON) -m venv .venv-lowest
+	grep -oE '"[a-z-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv-lowest/pins
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/pins --editable '.[dev]'
+	.venv-lowest/bin/pytest -q -n auto --dist loadfile
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "plnframe needs Python 3.11 or later")'
