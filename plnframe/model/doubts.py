@@ -18,6 +18,7 @@ DOUBTS: dict[str, str] = {
     "in_no_combination": "case or moving load",
     "large_rotation": "member",
     "large_strain": "case",
+    "long_overhang": "moving load",
     "mesh_not_settled": "case",
     "not_held": "section",
     "off_plumb": "member",
@@ -37,6 +38,7 @@ DOUBTS: dict[str, str] = {
     "unlikely_connection": "connection",
     "unlikely_value": "entry and key",
     "upward_gravity": "case",
+    "upward_traffic": "moving load",
 }
 # Those of a workbook's sheets, and then those of natural frequencies.
 DOUBTS |= {

@@ -365,6 +365,7 @@ LaneFactors = Annotated[
 ]
 
 
+Strip = tuple[Distance, Distance, Annotated[Number, dim.FORCE_PER_LENGTH]]  # from, to and its load
 DeckSpans = Literal["girders", "cross_beams"]  # what a deck's slab spans between
 
 
@@ -387,6 +388,16 @@ class Vehicle(Table, frozen=True):
 class Moving(Vehicle, frozen=True):
     path: Members | None = None
     deck: Annotated[ListOf[Members], Meta(min_length=2)] | None = None
+    # The rest are for a bent, whose girders bear on these nodes.
+    girders: Annotated[ListOf[Name], Meta(min_length=2, max_length=100)] | None = None
+    spans: Annotated[ListOf[Size], Meta(min_length=1, max_length=2)] | None = None
+    continuous: bool | None = None
+    skew: Annotated[Real, Meta(ge=-75, le=75), dim.DEGREES] | None = None
+    wheels: Annotated[ListOf[tuple[Distance, Force]], Meta(min_length=1)] | None = None
+    strips: Annotated[ListOf[Strip], Meta(min_length=1)] | None = None
+    load_width: Size | None = None
+    lane_edges: Annotated[ListOf[tuple[Length, Length]], Meta(min_length=1)] | None = None
+    most_lanes: Annotated[int, Meta(ge=1, le=20)] | None = None
 
 
 # What is asked for: the kind of analysis, a design, and natural frequencies.

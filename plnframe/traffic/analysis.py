@@ -33,6 +33,7 @@ from plnframe.traffic.influence.unit_loads import UnitLoads
 from plnframe.traffic.patterns import PatternedCase
 from plnframe.traffic.roads.tracks import loading_of
 from plnframe.traffic.terms.axles import PlainAxles
+from plnframe.traffic.terms.bent_lanes import BentLanes
 from plnframe.traffic.terms.deck_lanes import DeckLanes, notes_on_lanes
 from plnframe.traffic.terms.one_lane import OneLane, remembered
 
@@ -121,6 +122,8 @@ def _failures(system: System, subject: str, responses: Sequence[Response]) -> li
 
 def _trial_loading(structure: Structure, load: MovingLoad) -> Loading:
     """A weight on every member of the route, which shows whether the frame can be solved for it."""
+    if load.bent:
+        return load.bent.loading(structure, 1.0 + np.arange(len(load.bent.nodes)))
     members = np.unique(np.concatenate([track.members for track in load.tracks])).tolist()
     lengths = structure.lengths
     return loading_of(structure, [(on, _TRIAL_PLACE * lengths[on], FORCE, 1.0) for on in members])
@@ -137,6 +140,9 @@ def notes_on_deck(load: MovingLoad) -> list[Fault]:
 
 def lanes_of(system: System, load: MovingLoad) -> tuple[Sequence[Term], list[Fault]]:
     """The terms of which the worst governs, and what a reader must know of them."""
+    if load.bent:
+        on_bent = BentLanes(system, load.bent)
+        return [on_bent], on_bent.notes
     solved = UnitLoads.along(system, load.tracks)
     if load.roadway:
         ways = [DeckLanes(solved, load.roadway, load.traffic, way) for way in load.deck_spans]

@@ -16,6 +16,7 @@ from plnframe.model.faults import Faults, suggestion
 from plnframe.model.faults import Path as Place
 from plnframe.model.schema import ON_MEMBER, DeckSpans, Influence, Model, Moving, Units
 from plnframe.traffic.influence.unit_loads import smooth_lengths
+from plnframe.traffic.roads.bents import BENT_KEYS, Bent, bent_of
 from plnframe.traffic.roads.decks import check_wheels, deck_of, ways_to_span
 from plnframe.traffic.roads.roadway import Roadway, roadway_of
 from plnframe.traffic.roads.tracks import Track, path_of
@@ -35,9 +36,8 @@ class MovingLoad:
     is_plain: bool  # axles alone, which take each lane in turn
     lanes: tuple[tuple[float | None, tuple[Track, ...]], ...]  # each with its place across a deck
     roadway: Roadway | None  # for design traffic on a deck. The lanes are then some of its places
-    deck_spans: tuple[
-        DeckSpans, ...
-    ]  # the ways in which a deck may span, of which the worse counts
+    deck_spans: tuple[DeckSpans, ...]  # the ways in which a deck may span. The worse counts
+    bent: Bent | None = None  # if girders bring it to the frame. It then has no tracks
 
     @property
     def tracks(self) -> list[Track]:
@@ -77,6 +77,14 @@ def with_traffic(problem: FrameProblem, faults: Faults) -> FrameProblem:
 def _moving_load(
     structure: Structure, asked: Moving, units: Units | None, place: Place, faults: Faults
 ) -> MovingLoad:
+    if asked.girders:
+        bent = bent_of(structure, asked, units, place, faults)
+        return MovingLoad(bent.traffic, False, (), None, (), bent)
+    for key in BENT_KEYS:
+        if getattr(asked, key) is not None:
+            cause = f"'{key}' is for traffic on a bent"
+            faults.error((*place, key), cause, "Give the nodes of its 'girders', or leave it out.")
+    faults.raise_errors()
     traffic = traffic_of(asked, units, place, faults)
     is_design = is_design_traffic(asked)
     on_deck = asked.deck is not None
@@ -85,7 +93,7 @@ def _moving_load(
         faults.error(
             place,
             "the load has no one route",
-            "Give either a path, or a deck with its lanes and any gauge.",
+            "Give either a path, or a deck with its lanes and any gauge, or a bent's girders.",
         )
     if on_deck and structure.kind == "plane":
         faults.error((*place, "deck"), "a plane frame has no deck", "Give a path.")

@@ -27,13 +27,18 @@ from plnframe.reports.table import (
 )
 from plnframe.traffic.building import moving_loads
 from plnframe.traffic.patterns import LoadedSpans
+from plnframe.traffic.terms.bent_lanes import OnGirders
 from plnframe.traffic.terms.one_lane import Arrangement
 
 ORDINATES = 11  # in each member, unless --points says otherwise
 _FRONT = "A moving load runs both ways, and 'front' is its first axle's distance along the path."
+_ON_A_BENT = "A loaded lane is given by the middle of its load, measured from the first girder."
 _ARRANGEMENTS = (
     "'Spacing' is the one that varies: a truck's rear spacing, or the gap between two trucks. "
     "The other forces act with the extreme, and under an axle the larger shear is given."
+)
+_BOTH_WAYS = (
+    "The load alone, run both ways. 'Front' is the distance of its first axle along the path."
 )
 _LEADING_LANE = (
     "Of several loaded lanes, the position shown is in the one that adds the most. JSON has them "
@@ -135,7 +140,8 @@ def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iter
         f"Design envelope {name}: {'patterned' if name in problem.cases else terms.formula}",
         "heading",
     )
-    how = [_FRONT] if terms.moving else []
+    how = [_ON_A_BENT if moving_loads(problem)[load].bent else _FRONT for load in terms.moving]
+    how = list(dict.fromkeys(how))
     if any(case in problem.patterns for case in terms.factors):
         how.append("A patterned case loads what is named, and any length in brackets.")
     yield Line(" ".join([*how, "A load that would only relieve is left off."]), "note")
@@ -146,14 +152,9 @@ def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iter
 def _moving_load(result: FrameResult, name: str, points: int | None) -> Iterator[Block]:
     load = moving_loads(result.problem)[name]
     yield Line(f"Moving load {name}", "heading")
-    yield Line(
-        "The load alone, run both ways. 'Front' is the distance of its first axle along the path.",
-        "note",
-    )
-    if not load.is_plain:
-        yield Line(
-            " ".join([_ARRANGEMENTS, _LEADING_LANE] if load.roadway else [_ARRANGEMENTS]), "note"
-        )
+    yield Line(f"The load alone. {_ON_A_BENT}" if load.bent else _BOTH_WAYS, "note")
+    if not (load.is_plain or load.bent):
+        yield Line(f"{_ARRANGEMENTS} {_LEADING_LANE}" if load.roadway else _ARRANGEMENTS, "note")
     yield facts({"notes": notes_on(result, name)})
     yield from _envelope_tables(
         "moving", result.moving[name], points, shows_forces=not load.is_plain
@@ -280,12 +281,15 @@ def _arrangement_columns(extremes: list[Extreme], reach: float) -> list[Column]:
     )
     spans = _cells(found, "deck_spans")
     has_rivals = any(map(_vehicle, found))
+    lanes = Column("Loaded lanes", Kind.NAME, list(map(_loaded_lanes, found)))
+    if any(isinstance(stand, OnGirders) for stand in found):
+        return [lanes]  # a vehicle's place along the spans is the same for every effect
     return [
         _places("Front", _cells(found, "front"), reach),
         Column("Way", Kind.NAME, _cells(found, "way")),
         Column("Lane", Kind.LENGTH, _cells(found, "lane")),
         Column("Deck spans", Kind.NAME, spans if len({*spans}) > 1 else [None] * len(spans)),
-        Column("Loaded lanes", Kind.NAME, list(map(_loaded_lanes, found))),
+        lanes,
         Column(
             "Governs", Kind.NAME, _cells(found, "governs") if has_rivals else [None] * len(found)
         ),
@@ -301,7 +305,7 @@ def _some(names: Sequence[str], most: int | None) -> str:
 
 def _vehicle(stand: Arrangement) -> str:
     """Which of a code's vehicles governs. A user's own axles have no rival, and so need no name."""
-    return "" if stand.governs in (None, "axles") else str(stand.governs)
+    return "" if stand.governs in (None, "axles", "load") else str(stand.governs)
 
 
 def _loaded_lanes(stand: Arrangement) -> str:
@@ -320,9 +324,8 @@ def causes_in_words(extreme: Extreme, reach: float, most_spans: int | None) -> s
         if isinstance(cause, LoadedSpans):
             words.append(f"{name}: {_some(cause.spans, most_spans)}")
         elif isinstance(cause, Arrangement):
-            words.append(
-                f"{name}: {_stand(cause, f', front at {_rounded(cause.front, reach, 4):g}')}"
-            )
+            front = f", front at {_rounded(cause.front or 0.0, reach, 4):g}"
+            words.append(f"{name}: {_stand(cause, front)}")
     return "; ".join(words)
 
 

@@ -37,6 +37,9 @@ _TITLES = {
     "curves points": "curve points",
     "connections points": "connection points",
     "moving axles": "axles",
+    "moving wheels": "wheels",
+    "moving strips": "strips",
+    "moving lane_edges": "lane edges",
     "vibration masses": "masses",
     "vibration member_masses": "member masses",
     "vibration mass_from": "mass from",
@@ -68,6 +71,9 @@ _PART_HEADINGS = {
     "connections points": ("rotation", "moment"),
     "curves points": ("deformation", "resistance"),
     "moving axles": ("distance", "load"),
+    "moving wheels": ("distance", "load"),
+    "moving strips": ("from", "to", "load"),
+    "moving lane_edges": ("left", "right"),
 }
 
 

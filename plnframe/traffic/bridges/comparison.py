@@ -39,7 +39,7 @@ from plnframe.traffic.bridges.hand_methods import (
     total_load,
 )
 from plnframe.traffic.building import MovingLoad, moving_loads
-from plnframe.traffic.influence.across import Layouts
+from plnframe.traffic.influence.lane_choice import Layouts
 from plnframe.traffic.influence.unit_loads import UnitLoads
 from plnframe.traffic.roads.tracks import Track
 from plnframe.traffic.terms.deck_lanes import DeckLanes

@@ -1,15 +1,13 @@
 """A deck's influence surfaces, and the search across it for the lanes to load."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import permutations
-from typing import NamedTuple
 
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.traffic.influence.lane_choice import Layouts, worst_layouts
 from plnframe.traffic.influence.lines import (
     SAME_PLACE,
     SLIVER,
@@ -25,7 +23,6 @@ from plnframe.traffic.roads.vehicles import Traffic
 
 _SURFACE_PIECES = 50_000  # lines times pieces: arrays of this size stay in the processor's cache
 _PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
-_TIE = 1e-9  # of the effect: among equals, the fewest lanes govern
 
 
 class Surfaces(ABC):
@@ -279,19 +276,6 @@ class Pressures:
 # exact values alone.
 
 
-class Layouts(NamedTuple):
-    """The loaded lanes for each effect, in order across the deck."""
-
-    value: Floats  # (effect,)
-    factor: Floats  # (effect,): for the number of lanes
-    places: Ints  # (effect, lane): of the vehicle, among the roadway's. A spare lane has -1
-    ranks: Ints  # (effect, lane): 0 unless the code numbers its lanes
-
-    def taken(self, chosen: Ints) -> "Layouts":
-        """Those of some of the effects."""
-        return Layouts._make(column[chosen] for column in self)
-
-
 class Across:
     """The traffic on some surfaces, each for its greatest effect.
 
@@ -351,46 +335,12 @@ class Across:
 
     def _chosen(self, effects: Ints, values: Floats, counts: range) -> Layouts:
         """The best layouts, given what one lane's traffic does by (effect, place)."""
-        roadway, rule, rows = self._roadway, self._roadway.rule, np.arange(len(effects))[:, None]
-        gains = np.array(rule.ranks)[:, None, None] * values
-        if self.pressures:
-            gains[0] += self.pressures.more_in_lane_one[effects]
-        windows = _places_in_lanes(roadway)
-        in_lanes = gains[..., windows[:, 0]]
-        for column in windows.T[1:]:
-            np.maximum(in_lanes, gains[..., column], out=in_lanes)
-        places, ranks = np.full((2, len(effects), counts[-1]), -1)
-        best = Layouts(np.full(len(effects), -np.inf), np.ones(len(effects)), places, ranks)
-        for count in counts:
-            total, lanes, order = best_choice(
-                in_lanes, roadway.centres, rule.width - roadway.slack, count
-            )
-            total = rule.factor(count) * total
-            is_worse = total * (1 - _TIE) > best.value
-            within = gains[order[..., None], rows[..., None], windows[lanes]].argmax(axis=2)
-            best.value[is_worse], best.factor[is_worse] = total[is_worse], rule.factor(count)
-            places[is_worse, :count], ranks[is_worse, :count] = (
-                windows[lanes, within][is_worse],
-                order[is_worse],
-            )
-        return (
-            best._replace(value=best.value + self.pressures.everywhere[effects])
-            if self.pressures
-            else best
-        )
-
-
-def _places_in_lanes(roadway: Roadway) -> Ints:
-    """The places that a vehicle may take in a lane at each centre, (centre, choice).
-
-    The last fills out a row.
-    """
-    play = (roadway.rule.width - roadway.rule.loaded_width) / 2 + roadway.slack
-    first = np.searchsorted(roadway.places, roadway.centres - play)
-    last = np.searchsorted(roadway.places, roadway.centres + play, "right") - 1
-    return np.asarray(
-        np.minimum(first[:, None] + np.arange((last - first).max() + 1), last[:, None])
-    )
+        gains = np.array(self._roadway.rule.ranks)[:, None, None] * values
+        if not self.pressures:
+            return worst_layouts(self._roadway.lanes, gains, counts)
+        gains[0] += self.pressures.more_in_lane_one[effects]
+        best = worst_layouts(self._roadway.lanes, gains, counts)
+        return best._replace(value=best.value + self.pressures.everywhere[effects])
 
 
 def _neighbours(roadway: Roadway) -> Ints:
@@ -415,41 +365,3 @@ def _interpolated(known: Floats, places: Floats) -> Floats:
     low, high = np.take_along_axis(known, before, 1), np.take_along_axis(known, after, 1)
     gap = np.where(is_known, 1.0, places[after] - places[before])
     return np.asarray(low + (high - low) * (places - places[before]) / gap)
-
-
-Choice = tuple[Floats, Ints, Ints]
-
-
-def best_choice(gains: Floats, centres: Floats, width: float, count: int) -> Choice:
-    """Load `count` lanes whose centres are at least `width` apart.
-
-    `gains` is (rank, effect, centre), and the centres ascend. With one rank, every lane has the
-    same load. With several, as in LM1, each of the first `count` ranks is used once, in whichever
-    order is worst. The result is the total, (effect,), which is minus infinity if they do not fit,
-    and each lane's centre and rank, (effect, lane), in order from the first girder.
-    """
-    orders = permutations(range(count)) if len(gains) > 1 else [(0,) * count]
-    choices = [_in_order(gains, centres, width, order) for order in orders]
-    totals, places, ranks = map(np.array, zip(*choices, strict=True))
-    best, effects = totals.argmax(axis=0), np.arange(gains.shape[1])
-    return totals[best, effects], places[best, effects], ranks[best, effects]
-
-
-def _in_order(gains: Floats, centres: Floats, width: float, ranks: Sequence[int]) -> Choice:
-    """Dynamic programming across the deck: each lane adds to the best of the earlier ones that
-    leave it room.
-    """
-    with_room = np.searchsorted(centres, centres - width, "right")  # centres clear before each
-    sums = [gains[ranks[0]]]
-    for rank in ranks[1:]:
-        best_before = np.maximum.accumulate(np.insert(sums[-1], 0, -np.inf, axis=1), axis=1)
-        sums.append(gains[rank] + best_before[:, with_room])
-    places = [sums[-1].argmax(axis=1)]
-    for earlier in reversed(sums[:-1]):
-        is_clear = np.arange(len(centres)) < with_room[places[-1], None]
-        places.append(np.where(is_clear, earlier, -np.inf).argmax(axis=1))
-    return (
-        sums[-1].max(axis=1),
-        np.stack(places[::-1], axis=1),
-        np.tile(ranks, (gains.shape[1], 1)),
-    )

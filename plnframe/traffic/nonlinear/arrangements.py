@@ -337,7 +337,7 @@ class Arranged:
         """
         for name, load in moving_loads(self.problem).items():
             known = [placing for placing in self.placings if name in placing.causes]
-            if not known or load.deck_spans:
+            if not known or load.deck_spans or load.bent:
                 continue
             (track,), vehicle = load.tracks, load.traffic.vehicles[0]
             weight = max(vehicle.loads[[0, -1]]) * vehicle.factor * (1 + load.traffic.impact)

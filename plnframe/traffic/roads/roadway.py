@@ -1,4 +1,4 @@
-"""The lanes of a deck under design traffic, checked and laid out with the places to try."""
+"""The lanes of a roadway under design traffic, checked and laid out with the places to try."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +21,26 @@ _PARTS = 10
 _STRIPS = 12  # in each bay, under a pressure. Only one in which a surface changes sign is inexact
 _LANE_STEPS = 24  # in a lane's width: the lanes are also moved across in these even steps
 _BESIDE = 4e-9  # of the length of all the members: how far to the side, to clear a section's sliver
-_SAME_WIDTH = 1e-9  # of a lane's width: what converting units may lose
+SAME_WIDTH = 1e-9  # of a lane's width: what converting units may lose
+
+
+class Lanes(NamedTuple):
+    """Every position that a lane may take, in order across. Two of them may overlap."""
+
+    rule: LaneRule
+    windows: Ints  # (lane, choice): the places that its vehicle may take. The last fills out a row
+    clear_before: Ints  # (lane,): how many of the first lanes leave it room
+
+
+def lanes_between(edges: Floats, places: Floats, rule: LaneRule, slack: float) -> Lanes:
+    """From their edges, by (lane, side). They may overlap by `slack`, which is round-off."""
+    left, right = edges.T
+    inset = rule.loaded_width / 2 - slack
+    first = np.searchsorted(places, left + inset)[:, None]
+    last = np.searchsorted(places, right - inset, "right")[:, None] - 1
+    windows = np.minimum(first + np.arange((last - first).max() + 1), last)
+    clear_before = np.searchsorted(right, left + slack, "right")
+    return Lanes(rule, windows, np.minimum(clear_before, np.arange(len(edges))))
 
 
 class WheelLines(NamedTuple):
@@ -60,6 +79,11 @@ class Roadway:
     places: Floats  # where a vehicle's may, ascending
     is_key: Mask  # (place,): those that are tried for every effect
     slack: float  # lanes may overlap by this much, which is round-off
+
+    @cached_property
+    def lanes(self) -> Lanes:
+        edges = np.add.outer(self.centres, [-self.rule.width / 2, self.rule.width / 2])
+        return lanes_between(edges, self.places, self.rule, self.slack)
 
     @cached_property
     def wheels(self) -> WheelLines:
@@ -127,11 +151,7 @@ def roadway_of(
     deck: Deck, asked: Moving, units: Units | None, place: Place, faults: Faults
 ) -> Roadway:
     """Raises InvalidModel if lanes overlap or leave the deck."""
-    rule = (
-        _code_rule(asked, units, place, faults)
-        if asked.vehicle
-        else _own_rule(asked, place, faults)
-    )
+    rule = lane_rule(asked, units, place, faults)
     together = bool(asked.vehicle or asked.lane_factors)
     lengths = deck.structure.lengths
     if len(lengths) * sum(len(girder.stations) for girder in deck.girders) > MAX_WORK:
@@ -146,31 +166,36 @@ def roadway_of(
     if asked.lanes:
         _check_lanes(deck, asked, rule, together, (*place, "lanes"), faults)
         centres = places = np.unique(np.array(asked.lanes, float))
-        count, is_key, slack = len(places), np.ones(len(places), bool), _SAME_WIDTH * rule.width
+        count, is_key, slack = len(places), np.ones(len(places), bool), SAME_WIDTH * rule.width
         rule = replace(rule, width=rule.loaded_width)  # the vehicles stay where they were put
     else:
         assert asked.roadway is not None
-        rule, count = _design_lanes(rule, asked.roadway[1] - asked.roadway[0])
+        rule, count = design_lanes(rule, asked.roadway[1] - asked.roadway[0])
         slack = 2 * _BESIDE * float(lengths.sum())
-    if together and count > MAX_LANES:
-        faults.error(
-            place,
-            f"there are {count} lanes, and the limit is {MAX_LANES}",
-            "Check the units, or use fewer.",
-        )
-    faults.raise_errors()
+    check_lane_count(count if together else 1, place, faults)
     most = 1 if not together else min(count, len(rule.ranks)) if rule.pressures else count
     if asked.roadway and not asked.lanes:
         centres, places, is_key = _trial_places(deck, asked.roadway, rule, most, slack / 2)
     return Roadway(rule, deck, asked.roadway, most, not asked.lanes, centres, places, is_key, slack)
 
 
-def _code_rule(asked: Moving, units: Units | None, place: Place, faults: Faults) -> LaneRule:
-    assert units is not None and asked.vehicle is not None  # the traffic has been checked
+def check_lane_count(count: int, place: Place, faults: Faults) -> None:
+    """Raises InvalidModel, with any earlier errors too."""
+    if count > MAX_LANES:
+        cause = f"there are {count} lanes, and the limit is {MAX_LANES}"
+        faults.error(place, cause, "Check the units, or use fewer.")
+    faults.raise_errors()
+
+
+def lane_rule(asked: Moving, units: Units | None, place: Place, faults: Faults) -> LaneRule:
+    """That of the code, or the user's own."""
+    if not asked.vehicle:
+        return _own_rule(asked, place, faults)
+    assert units is not None  # the traffic has been checked
     rule = code_rule(asked.vehicle, units.length, units.force)
     for key in ("gauge", "lane_width", *(("lane_factors", "lane_load") if rule.pressures else ())):
         if getattr(asked, key) is not None:
-            cause = f"on a deck {asked.vehicle} has its own '{key}'"
+            cause = f"{asked.vehicle} has its own '{key}'"
             faults.error((*place, key), cause, "Leave it out, or give your own 'axles'.")
     return replace(rule, factors=asked.lane_factors or rule.factors)
 
@@ -179,7 +204,7 @@ def _own_rule(asked: Moving, place: Place, faults: Faults) -> LaneRule:
     width, gauge = asked.lane_width or 0.0, asked.gauge or 0.0
     needs_width = [key for key in ("roadway", "lane_factors", "lane_load") if getattr(asked, key)]
     if needs_width and not width:
-        cause = f"on a deck '{needs_width[0]}' needs 'lane_width'"
+        cause = f"across a roadway '{needs_width[0]}' needs 'lane_width'"
         faults.error(
             (*place, needs_width[0]),
             cause,
@@ -194,7 +219,7 @@ def _own_rule(asked: Moving, place: Place, faults: Faults) -> LaneRule:
 def _check_edges(
     deck: Deck, edges: tuple[float, float], rule: LaneRule, place: Place, faults: Faults
 ) -> None:
-    (left, right), slack = edges, _SAME_WIDTH * rule.width
+    (left, right), slack = edges, SAME_WIDTH * rule.width
     if right - left < rule.loaded_width - slack:
         cause = (
             f"a roadway from {left:g} to {right:g} has no room for a lane, which takes "
@@ -214,7 +239,7 @@ def _check_lanes(
     deck: Deck, asked: Moving, rule: LaneRule, together: bool, place: Place, faults: Faults
 ) -> None:
     lanes, width = asked.lanes or (), max(rule.loaded_width, rule.gauge)
-    (left, right), slack = asked.roadway or deck.bounds[[0, -1]], _SAME_WIDTH * width
+    (left, right), slack = asked.roadway or deck.bounds[[0, -1]], SAME_WIDTH * width
     remedy = f"The roadway lies from {left:g} to {right:g}." if asked.roadway else extent(deck)
     for number, lane in enumerate(lanes):
         if lane - width / 2 < left - slack or lane + width / 2 > right + slack:
@@ -233,55 +258,64 @@ def _check_lanes(
             )
 
 
-def _design_lanes(rule: LaneRule, roadway: float) -> tuple[LaneRule, int]:
+def design_lanes(rule: LaneRule, roadway: float) -> tuple[LaneRule, int]:
     """The rule with the width that the lanes have on this roadway, and their number."""
-    generous = roadway * (1 + _SAME_WIDTH)
-    count = max(int(generous / rule.width), 2 if generous >= rule.two_lanes_from else 1)
+    generous = roadway * (1 + SAME_WIDTH)
+    count = max(
+        int(generous / (rule.width or generous)), 2 if generous >= rule.two_lanes_from else 1
+    )
     width = min(rule.width, roadway / count)
     return replace(rule, width=width, loaded_width=min(rule.loaded_width, width)), count
+
+
+def all_sums(*terms: Floats) -> Floats:
+    """Every sum of one value from each."""
+    return np.asarray(np.sum(np.meshgrid(*terms), axis=0).ravel())
+
+
+def distinct_within(values: Floats, low: float, high: float, close: float) -> Floats:
+    """The values in order, brought within limits, and without any that is `close` to the last."""
+    kept = np.unique(np.clip(values, low, high))
+    return kept[np.diff(kept, prepend=-np.inf) > close]
+
+
+def sliding_centres(
+    kinks: Floats, edges: tuple[float, float], rule: LaneRule, count: int, steps: int, close: float
+) -> Floats:
+    """The centre lines to try for `count` lanes that may lie anywhere between two edges.
+
+    By the lever rule, a vehicle's effect turns only at the `kinks`, where a wheel passes over a
+    girder. So at the worst, each row of touching lanes has a wheel on a girder or lies against an
+    edge. A lane load can peak in between, so the lanes also move in so many `steps` to a width.
+    """
+    low, high = edges[0] + rule.width / 2, edges[1] - rule.width / 2
+    sides = np.array([-0.5, 0.5]) * (rule.width - rule.loaded_width)
+    anchors = np.append(all_sums(kinks, sides), [low, high])
+    rows = all_sums(anchors, rule.width * np.arange(1 - count, count))
+    even = np.arange(low, high, max(rule.width, (high - low) / MAX_LANES) / steps)
+    return distinct_within(np.append(rows, even), low, high, close)
 
 
 def _trial_places(
     deck: Deck, edges: tuple[float, float], rule: LaneRule, count: int, beside: float
 ) -> tuple[Floats, Floats, Mask]:
-    """The centre lines to try for the lanes and for the vehicles, and which of the latter are key
-    places.
+    """The centre lines to try for the lanes and for the vehicles, and which of the latter are key.
 
-    By the lever rule, a vehicle's effect on a girder turns only where a wheel passes over a girder.
-    So at the worst, each row of touching lanes has a wheel on a girder or lies against an edge. The
-    lane load and the cross-beams can peak in between, so the lanes also move in even steps, and a
-    wheel is tried at each tenth of each bay.
+    The cross-beams can peak between the girders, so a wheel is tried at each tenth of each bay.
     """
-    offsets, bounds = deck.offsets, deck.bounds
     play, wheels = (rule.width - rule.loaded_width) / 2, np.array([-0.5, 0.5]) * rule.gauge
     low, high = edges[0] + rule.width / 2, edges[1] - rule.width / 2
 
-    def sums(*terms: Floats) -> Floats:
-        return np.asarray(np.sum(np.meshgrid(*terms), axis=0).ravel())
+    def within(margin: float, *values: Floats) -> Floats:
+        return distinct_within(np.concatenate(values), low - margin, high + margin, beside / 2)
 
-    def within(values: Floats, margin: float) -> Floats:
-        kept = np.unique(np.clip(values, low - margin, high + margin))
-        return kept[np.diff(kept, prepend=-np.inf) > beside / 2]
-
-    sides, on_girders = np.array([-play, play]), sums(offsets, wheels)
-    rows = within(
-        sums(
-            np.append(sums(on_girders, sides), [low, high]),
-            rule.width * np.arange(1 - count, count),
-        ),
-        0,
-    )
-    rows = within(
-        np.append(
-            rows, np.arange(low, high, max(rule.width, (high - low) / MAX_LANES) / _LANE_STEPS)
-        ),
-        0,
-    )
-    tenths = sums(np.linspace(bounds[:-1], bounds[1:], _PARTS + 1).ravel(), wheels)
-    keys = within(np.concatenate([on_girders, offsets, [-np.inf, np.inf]]), play)
+    sides, on_girders = np.array([-play, play]), all_sums(deck.offsets, wheels)
+    rows = sliding_centres(on_girders, edges, rule, count, _LANE_STEPS, beside / 2)
+    tenths = all_sums(np.linspace(deck.bounds[:-1], deck.bounds[1:], _PARTS + 1).ravel(), wheels)
+    keys = within(play, on_girders, deck.offsets, np.array([-np.inf, np.inf]))
     places = within(
-        np.concatenate([keys, sums(rows, sides), sums(tenths, np.array([-beside, beside]))]), play
+        play, keys, all_sums(rows, sides), all_sums(tenths, np.array([-beside, beside]))
     )
     is_key = np.zeros(len(places), bool)
     is_key[np.abs(places[:, None] - keys).argmin(axis=0)] = True
-    return within(np.concatenate([rows, sums(np.append(tenths, keys), sides)]), 0), places, is_key
+    return within(0, rows, all_sums(np.append(tenths, keys), sides)), places, is_key

@@ -13,7 +13,7 @@ from plnframe.model.schema import Moving, Units
 
 LANE_KEYS = ("roadway", "lane_factors", "lane_width")  # these are only for a deck
 # Any of these makes a load design traffic.
-DESIGN_KEYS = ("vehicle", "lane_load", "impact", "variable_spacing", *LANE_KEYS)
+DESIGN_KEYS = ("vehicle", "lane_load", "impact", "variable_spacing", "girders", *LANE_KEYS)
 
 
 class Vehicle(NamedTuple):

@@ -27,15 +27,15 @@ from plnframe.traffic.influence.across import (
     Across,
     FloorSurfaces,
     GirderSurfaces,
-    Layouts,
     Surfaces,
 )
+from plnframe.traffic.influence.lane_choice import Layouts
 from plnframe.traffic.influence.lines import SLIVER, Placings
 from plnframe.traffic.influence.routes import Route
 from plnframe.traffic.influence.unit_loads import UnitLoads, smooth_lengths
 from plnframe.traffic.roads.roadway import Roadway
 from plnframe.traffic.roads.tracks import Track, Weight, loading_of, tidied
-from plnframe.traffic.roads.vehicles import Traffic
+from plnframe.traffic.roads.vehicles import LaneRule, Traffic
 from plnframe.traffic.terms.one_lane import (
     DEFLECTION_STEPS,
     Arrangement,
@@ -269,10 +269,8 @@ class DeckLanes(Term):
         )
 
     def _lane(self, alone: Arrangement, place: int, rank: int) -> LoadedLane:
-        shared = {name: getattr(alone, name) for name in LoadedLane.__struct_fields__[2:]}
-        return LoadedLane(
-            self.centre(place), int(rank) + 1 if self.roadway.rule.pressures else None, **shared
-        )
+        number = int(rank) + 1 if self.roadway.rule.pressures else None
+        return alone.as_lane(self.centre(place), number)
 
     def _concurrent(
         self, effects: Effects, name: str, across: Across, layouts: Layouts, placings: Placings
@@ -425,26 +423,25 @@ def _peaks_inside(lanes: DeckLanes, name: str, members: Ints, signs: Floats) -> 
     return in_humps, sags & is_beam
 
 
-def notes_on_lanes(roadway: Roadway, traffic: Traffic) -> list[Fault]:
-    """How the lanes were loaded, and what was left out."""
-    rule, most = roadway.rule, roadway.most_lanes
+def note_on_factors(rule: LaneRule, most: int) -> Fault:
+    """How many lanes were loaded together, and how heavily."""
+    factors = ", ".join(f"{rule.factor(count):g}" for count in range(1, most + 1))
     if rule.pressures:
-        lanes = (
+        words = (
             f"Up to {most} of the lanes, each {rule.width:.4g} wide, have a tandem, in whichever "
-            "order is worst."
+            "order is worst"
         )
     elif most == 1:
-        lanes = (
-            f"One lane is loaded at a time, with a factor of {rule.factor(1):g}, which the "
-            "results include."
-        )
+        words = f"One lane is loaded at a time, with a factor of {factors}"
     else:
-        factors = ", ".join(f"{rule.factor(count):g}" for count in range(1, most + 1))
-        lanes = (
-            f"From 1 to {most} lanes are loaded together, with factors of {factors}, which the "
-            "results include."
-        )
-    notes = [note("lanes_loaded", lanes)]
+        words = f"From 1 to {most} lanes are loaded together, with factors of {factors}"
+    return note("lanes_loaded", words + ("." if rule.pressures else ", which the results include."))
+
+
+def notes_on_lanes(roadway: Roadway, traffic: Traffic) -> list[Fault]:
+    """How the lanes were loaded, and what was left out."""
+    rule = roadway.rule
+    notes = [note_on_factors(rule, roadway.most_lanes)]
     if roadway.is_searched:
         notes.append(note("lanes_in_steps", _SEARCHED))
     if rule.pressures and not roadway.edges:

@@ -74,8 +74,8 @@ class LoadedLane(Struct, frozen=True):
     centre: float  # the vehicle's centre line, from the first girder
     number: int | None  # in LM1, whose lanes differ
     governs: str | None
-    front: float
-    way: str
+    front: float | None
+    way: str | None
     spacing: float | None
     axles: tuple[tuple[float, float], ...]
     lane_load: float
@@ -88,8 +88,8 @@ class Arrangement(Extreme, frozen=True, kw_only=True):
     Distances are along the path. Of several lanes, they are those of the one that adds the most.
     """
 
-    front: float  # the first axle's
-    way: str  # forward or backward
+    front: float | None  # the first axle's. A bent's own wheels have none
+    way: str | None  # forward or backward
     lane: float | None
     governs: str | None  # truck, tandem, two trucks, or axles for a user's own
     spacing: float | None  # that varies: a truck's rear spacing, or the gap between two trucks
@@ -100,6 +100,11 @@ class Arrangement(Extreme, frozen=True, kw_only=True):
     factor: float = 1.0  # for the number of loaded lanes
     lanes: tuple[LoadedLane, ...] = ()  # those of design traffic on a deck
     deck_spans: str | None = None  # on a deck: between "girders" or "cross_beams"
+
+    def as_lane(self, centre: float, number: int | None = None) -> LoadedLane:
+        """The same traffic, as one of several lanes."""
+        shared = {name: getattr(self, name) for name in LoadedLane.__struct_fields__[2:]}
+        return LoadedLane(centre, number, **shared)
 
 
 def remembered(
