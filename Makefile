@@ -42,7 +42,7 @@ peers: .venv-peers/.ready
 # The suite on the lowest version of each package that pyproject.toml allows.
 lowest:
 	$(PYTHON) -m venv .venv-lowest
-	grep -oE '"[a-z-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv-lowest/pins
+	grep -oE '"[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > .venv-lowest/pins
 	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/pins --editable '.[dev]'
 	.venv-lowest/bin/pytest -q -n auto --dist loadfile
 
