@@ -1,14 +1,15 @@
 """The verdict of a design, and each member's ratio, lengths and gaps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 from plnframe.base.display import counted, listed
 from plnframe.base.options import Options, Selection
 from plnframe.reports.brief import COLUMNS, shortened, with_unit
 from plnframe.reports.frame.conventions import kind_of
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled
+from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled, json_rows
 from plnframe.steel.checks.records import (
     Available,
     Deflection,
@@ -20,6 +21,7 @@ from plnframe.steel.checks.records import (
     how_to_accept,
 )
 from plnframe.steel.design import DesignResult
+from plnframe.steel.sizing.suggestions import suggestions
 from plnframe.steel.tables import movements
 from plnframe.steel.tables.movements import for_readers, of_records
 
@@ -52,7 +54,13 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     yield from movements.drifts(design.drifts, result.problem.model.units)
     yield from movements.deflections(design.deflections, result.problem.model.units)
     yield from movements.combinations(result.service_plan)
-    yield from weights(design)
+    suggested = cache(partial(suggestions, result))  # only JSON asks for them
+    yield json_rows(
+        "design/details/{member}/suggestion",
+        (suggested().get(check.section) for check in design.checks.values()),
+        Column("Member", Kind.MEMBER, list(design.checks)),
+    )
+    yield from weights(design, suggested)
     yield from _total_weight(result)
     yield from lengths(design)
     yield from left_out(design)
@@ -176,7 +184,6 @@ def _details(check: MemberCheck) -> dict[str, Any]:
         },
         "lengths": lengths,
         "notes": check.notes,
-        "suggestion": None,
     }
 
 
@@ -272,7 +279,7 @@ def _sentences(key: str, texts: Sequence[str]) -> Table:
     return Table(key, None, columns, [Entry("text")])
 
 
-def weights(design: Design) -> Iterator[Block]:
+def weights(design: Design, suggested: Callable[[], Mapping[str, Any]] = dict) -> Iterator[Block]:
     """The steel in each section."""
     rows = design.weights
     columns = of_records(
@@ -283,5 +290,5 @@ def weights(design: Design) -> Iterator[Block]:
         Column("Length", Kind.LENGTH),
         Column("Weight", Kind.FORCE),
     )
-    records = [row._asdict() | {"suggestion": None} for row in rows]
+    records = (row._asdict() | {"suggestion": suggested().get(row.section)} for row in rows)
     yield Table("weight", "Steel weight", for_readers(columns), json={"design/weights": records})
