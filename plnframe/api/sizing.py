@@ -11,6 +11,7 @@ import tomlkit
 
 from plnframe.api.destinations import destination
 from plnframe.api.solving import Source, read, solve
+from plnframe.base import progress
 from plnframe.base.files import StrPath
 from plnframe.base.findings import CHECK_FAILED, Fault, InputError, error, refuse
 from plnframe.base.options import MODEL_FORMATS
@@ -59,7 +60,7 @@ def size(
     path: StrPath | None = None,
     *,
     force: bool = False,
-    watch: Callable[[str], object] = len,
+    watch: Callable[[str], object] = progress.note,
 ) -> Sizing:
     """Choose the lightest shapes that pass a model's design.
 
@@ -94,7 +95,7 @@ def size(
     sizing = Sizing(last.shapes, run, text, summary, findings)
     if target and sizing.passes:
         is_alike = os.path.splitext(target.path)[1].lower() == f".{file.input_format}"
-        target.write(text.encode() if is_alike else converted(sized, target.path, None, len))
+        target.write(text.encode() if is_alike else converted(sized, target.path, None))
     return sizing
 
 

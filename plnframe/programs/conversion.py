@@ -191,7 +191,7 @@ def _check_reads_back(text: str, source: str) -> None:
     )
 
 
-def converted(deck: Deck, name: str, problem: int | None, warn: Warn) -> bytes:
+def converted(deck: Deck, name: str, problem: int | None, warn: Warn = _ignore) -> bytes:
     """A workbook for .xlsx, a PLNFRAM deck for .dat, JSON for .json, and otherwise TOML.
 
     `warn` is told of each doubt about the problems that are converted, and of whatever the output

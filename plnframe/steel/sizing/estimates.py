@@ -63,7 +63,7 @@ class Estimates:
     def shares(self) -> dict[str, Floats]:
         """For each section, its part of each movement's ratio, by (movement, property)."""
         names = list(self.result.problem.model.sections)
-        shares = np.zeros((0, len(names), 6))
+        shares: Floats = np.zeros((0, len(names), 6))
         if self.movements and self.result.service:
             shares = shares_of(self.movements, self.result.service)
         parts = self.movement_ratios[:, None, None] * shares
@@ -104,7 +104,7 @@ class Estimates:
         own = self.own(section)
         lightest = self.lightest_strong_enough(section, allowed)
         if lightest is None:  # the strongest then shows how far the section falls short
-            rows = np.flatnonzero(allowed)[-_AT_ONCE:]
+            rows: Ints = np.flatnonzero(allowed)[-_AT_ONCE:]
             rows = rows[[self._critical_ratios(section, rows).argmin()]]
         else:
             is_near = weights <= _WINDOW * max(weights[lightest], own.weight)

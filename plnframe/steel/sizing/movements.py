@@ -64,8 +64,8 @@ def shares_of(movements: Sequence[Drift | Deflection], service: FrameResult) -> 
             real_forces[moved.combination] = _forces(case.response)
         # The peaks of an envelope are in no one state, so there the unit load stands in for it.
         real = real_forces.get(moved.combination, unit_forces)
-        work = (real * unit_forces) @ _WEIGHTS * flexibility
-        work = sum_by(structure.sections.of_member, work, len(service.problem.model.sections))
+        in_members = (real * unit_forces) @ _WEIGHTS * flexibility
+        work = sum_by(structure.sections.of_member, in_members, len(service.problem.model.sections))
         if abs(work.sum()) < _CANCELS * np.abs(work).sum():
             work = np.abs(work)
         shares.append(work / (work.sum() or 1.0))

@@ -50,9 +50,9 @@ class Trial:
         """Of strength, drift and deflection."""
         if self.design is None:
             return np.inf
-        design = self.design
-        rated = (*design.checks.values(), *design.drifts, *design.deflections)
-        return max(found.ratio or 0.0 for found in rated)
+        ratios = [check.ratio for check in self.design.checks.values()]
+        ratios += [moved.ratio for moved in (*self.design.drifts, *self.design.deflections)]
+        return max(ratio or 0.0 for ratio in ratios)
 
     @property
     def passes(self) -> bool:
@@ -69,7 +69,7 @@ class Search:
         self,
         choices: Choices,
         analyse: Callable[[Shapes], FrameResult],
-        watch: Callable[[Trial], None],
+        watch: Callable[[Trial], object],
     ) -> None:
         self.choices, self._analyse, self._watch = choices, analyse, watch
         self._tried: set[Rows] = set()

@@ -48,6 +48,7 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
         "weight": design.weight,
         "notes": design.notes,
         "drifts": [],
+        "weights": [],
     }
     yield facts({"verdict": design.verdict.value, "design": of_design})
     yield ratios(design.worst_first)
@@ -291,4 +292,4 @@ def weights(design: Design, suggested: Callable[[], Mapping[str, Any]] = dict) -
         Column("Weight", Kind.FORCE),
     )
     records = (row._asdict() | {"suggestion": suggested().get(row.section)} for row in rows)
-    yield Table("weight", "Steel weight", for_readers(columns), json={"design/weights": records})
+    yield Table("weight", "Steel weight", for_readers(columns), json={"design/weights/[]": records})
