@@ -33,6 +33,7 @@ Name = str | int  # a key is always text, but a numbered node may be referred to
 Names = Name | tuple[Name, ...]  # one name or pattern, or a list of them
 Members = Annotated[ListOf[Name], Meta(min_length=1)]
 Kind = Literal["plane", "grid", "space"]
+LevelAxis = Literal["x", "y"]
 
 Ratio = Annotated[Number, dim.RATIO]
 Length = Annotated[Number, dim.LENGTH]
@@ -241,9 +242,26 @@ class Group(MemberKeys, frozen=True):
 class Columns(Group, frozen=True):
     lines: Names | None = None
     storeys: Names | None = None
+    web: LevelAxis | None = None
 
 
 class Beams(Group, frozen=True):
+    bays: Names | None = None
+    levels: Names | None = None
+    along: LevelAxis | None = None
+    lines: Names | None = None
+
+
+class MomentFrames(Table, frozen=True):
+    along: LevelAxis | None = None
+    lines: Names | None = None
+    bays: Names | None = None
+    levels: Names | None = None
+
+
+class Infill(Group, frozen=True, kw_only=True):
+    along: LevelAxis
+    spacing: Size
     bays: Names | None = None
     levels: Names | None = None
 
@@ -252,6 +270,8 @@ class Braces(Group, frozen=True, kw_only=True):
     type: Literal["up", "down", "x", "chevron", "v"]
     bays: Names | None = None
     storeys: Names | None = None
+    along: LevelAxis | None = None
+    lines: Names | None = None
 
 
 class LeaningColumn(Table, frozen=True):
@@ -262,11 +282,15 @@ class LeaningColumn(Table, frozen=True):
 
 class Building(Table, frozen=True, kw_only=True):
     bays: Annotated[ListOf[Size | Repeat], Meta(min_length=1)]
+    bays_y: Annotated[ListOf[Size | Repeat], Meta(min_length=1)] | None = None
     storeys: Annotated[ListOf[Size | Repeat], Meta(min_length=1)]
     bases: SupportWord | Support
     columns: ListOf[Columns]
     beams: ListOf[Beams]
     braces: ListOf[Braces] = ()
+    moment_frames: ListOf[MomentFrames] | None = None
+    infill: ListOf[Infill] = ()
+    diaphragms: bool | Names | None = None
     leaning: LeaningColumn | None = None
     omit: Names = ()
 
@@ -302,6 +326,21 @@ class DistributedLoad(Table, frozen=True, rename={"start": "from", "end": "to"})
     end: Size | None = None
     from_end: Size | None = None
     to_end: Distance | None = None
+
+
+class FloorLoad(Table, frozen=True, kw_only=True):
+    nodes: ListOf[Name] = ()
+    levels: Names | None = None
+    bays: Names | None = None
+    w: Annotated[Number, dim.STRESS]
+    span: LevelAxis | None = None
+    beams: Names | None = None
+
+
+class FacadeLoad(Table, frozen=True):
+    direction: LevelAxis
+    w: Annotated[Number, dim.STRESS]
+    storeys: Names | None = None
 
 
 class ThermalLoad(Table, frozen=True):
@@ -341,6 +380,8 @@ class Case(Table, frozen=True):
     thermal: ListOf[ThermalLoad] = ()
     settlement: ListOf[Settlement] = ()
     initial: ListOf[InitialStrain] = ()
+    floor: ListOf[FloorLoad] = ()
+    facade: ListOf[FacadeLoad] = ()
 
 
 class Influence(Table, frozen=True):

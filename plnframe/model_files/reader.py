@@ -155,7 +155,7 @@ def _may_hide_quantities(model: object) -> bool:
     members: list[MemberKeys] = [*model.members.values()]
     supports = {*model.supports.values()}
     if building := model.building:
-        members += [*building.columns, *building.beams, *building.braces]
+        members += [*building.columns, *building.beams, *building.braces, *building.infill]
         supports.add(building.bases)
     pairs = {pair for member in members for pair in (member.ends, member.ends_minor)}
     ends = {end for pair in pairs for end in pair or ()}

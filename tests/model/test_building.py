@@ -91,7 +91,7 @@ def test_braces_carry_the_storey_shear(kind, forces):
     """The upper storey's columns are pin-ended, so statics gives its braces' forces under a shear of 10."""
     columns = [{"storeys": 1, "section": "s"}, {"storeys": 2, "section": "s", "ends": PINNED}]
     brace = {"type": kind, "bays": "AB", "storeys": 2, "section": "s"} | ({"only": "tension"} if kind == "x" else {})
-    tables = {"analysis": {"join_nodes": True}, "sections": {"s": SECTION | {"A": 10}}}
+    tables = {"sections": {"s": SECTION | {"A": 10}}}
     case = solved(building(None, tables, columns=columns, braces=[brace]))
     found = {slope: np.ravel(case.end_forces[f"brace-{slope}-AB-2"])[3] for slope in forces}
     assert sum(name.startswith("brace") for name in case.end_forces) == len(forces)
@@ -145,7 +145,6 @@ S = {"section": "s"}
         ({"beams": [S | {"bays": []}]}, "beams[1].bays", "empty"),
         ({"beams": [{"section": "t"}]}, "beams[1].section", "no section 't' (for member 'beam-AB-1' and others)"),
         ({"beams": [S | {"offsets": [3, 3], "levels": 1}], "omit": "beam-*-2"}, "beams[1].offsets", "'beam-BC-1')"),
-        ({"braces": [S | {"type": "chevron"}]}, "braces[1].type", "must be joined"),
         ({"braces": [S | {"type": "v"}]}, "braces[1].type", "no beam for 'brace-up-AB-1'"),
         ({"bases": {"uz": "fixed"}}, "bases.uz", "no direction 'uz'"),
         ({"leaning": {"section": "t"}}, "leaning.section", "no section 't'"),
@@ -161,7 +160,9 @@ def test_bad_buildings(keys, field, cause):
 
 def test_names_of_the_building_are_not_taken_twice_and_it_is_plane():
     assert errors(building(None, {"nodes": {"B1": [1, 1]}})) == [("nodes.B1", "the building already has a node 'B1'")]
-    assert errors(building(None, {"kind": "space"})) == [("building", "a building is a plane frame")]
+    assert errors(building(None, {"kind": "space"})) == [
+        ("building", "a building is a plane frame, or a space frame with 'bays_y'")
+    ]
 
 
 def test_an_error_shows_the_line_that_was_written():

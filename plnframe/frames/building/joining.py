@@ -153,7 +153,7 @@ def _check(name: str, cut: Cut, gaps: list[float], model: Model, faults: Faults)
 
 def _pieces_of(member: Member, cut: Cut, model: Model) -> dict[str, Member]:
     """The pieces are continuous through each cut, but those of a bar, with no I, are bars."""
-    between = "pinned" if _is_bar(member, model) else "rigid"
+    between = "pinned" if is_bar(member, model) else "rigid"
     pieces = {}
     for rank, name in enumerate(cut.pieces):
         has_ends = (rank == 0, rank == len(cut.pieces) - 1)
@@ -210,7 +210,8 @@ def _at_ends(
     return pair and (pair[0] if has_ends[0] else between, pair[1] if has_ends[1] else between)
 
 
-def _is_bar(member: Member, model: Model) -> bool:
+def is_bar(member: Member, model: Model) -> bool:
+    """Whether it is pinned at both ends, and has no I."""
     section = model.sections.get(str(member.section))
     if (
         section is None

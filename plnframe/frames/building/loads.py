@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times, times_transposed
+from plnframe.frames.building.floor_loads import ShareOnOffset
 from plnframe.frames.building.geometry import refuse_members
 from plnframe.frames.building.members import material_values
 from plnframe.frames.structure import loads
@@ -129,8 +130,9 @@ class CaseBuilder:
 
     def _nodal(self, nodes: Ints) -> None:
         forces = self._vectors(FORCES)[:, self.structure.components]
-        self.given_nodal += sum_by(nodes, forces, len(self.nodal))
-        self.nodal += self.given_nodal
+        is_given = np.array([not isinstance(load, ShareOnOffset) for load in self.entries])
+        self.given_nodal += sum_by(nodes[is_given], forces[is_given], len(self.nodal))
+        self.nodal += sum_by(nodes, forces, len(self.nodal))
 
     def _point(self, members: Ints) -> None:
         structure = self.structure

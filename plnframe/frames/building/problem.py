@@ -11,6 +11,7 @@ from plnframe.base.arrays import Ints, Mask
 from plnframe.base.findings import Fault
 from plnframe.base.spelling import Named
 from plnframe.frames.building.diaphragms import build_diaphragms, hold_bare_nodes
+from plnframe.frames.building.floor_loads import with_floors_on_beams
 from plnframe.frames.building.geometry import (
     LIFT_OFF,
     RESTRAINT_WORDS,
@@ -74,6 +75,7 @@ class SpellingOut:
             with_single_masses,
             with_listed_diaphragms,
             _with_near_distances,
+            with_floors_on_beams,
         ):
             model = self._take(step, model)
         return model
