@@ -9,7 +9,7 @@ from plnframe.base.display import counted, listed
 from plnframe.base.options import Options, Selection
 from plnframe.reports.brief import COLUMNS, shortened, with_unit
 from plnframe.reports.frame.conventions import kind_of
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled, json_rows
+from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled
 from plnframe.steel.checks.records import (
     Available,
     Deflection,
@@ -25,6 +25,7 @@ from plnframe.steel.sizing.suggestions import suggestions
 from plnframe.steel.tables import movements
 from plnframe.steel.tables.movements import for_readers, of_records
 
+Suggested = Callable[[], Mapping[str, Any]]  # by section. Only JSON asks for them
 _MOST_MEMBERS = 5  # in a summary
 
 
@@ -51,16 +52,11 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
         "weights": [],
     }
     yield facts({"verdict": design.verdict.value, "design": of_design})
-    yield ratios(design.worst_first)
+    suggested = cache(partial(suggestions, result))
+    yield ratios(design.worst_first, suggested=suggested)
     yield from movements.drifts(design.drifts, result.problem.model.units)
     yield from movements.deflections(design.deflections, result.problem.model.units)
     yield from movements.combinations(result.service_plan)
-    suggested = cache(partial(suggestions, result))  # only JSON asks for them
-    yield json_rows(
-        "design/details/{member}/suggestion",
-        (suggested().get(check.section) for check in design.checks.values()),
-        Column("Member", Kind.MEMBER, list(design.checks)),
-    )
     yield from weights(design, suggested)
     yield from _total_weight(result)
     yield from lengths(design)
@@ -131,7 +127,9 @@ def _total_weight(result: DesignResult) -> Iterator[Line]:
         )
 
 
-def ratios(checks: Sequence[MemberCheck], title: str = "Members, worst first") -> Table:
+def ratios(
+    checks: Sequence[MemberCheck], title: str = "Members, worst first", suggested: Suggested = dict
+) -> Table:
     """One row for each, in the order given. The available strengths are for data alone."""
     columns = of_records(
         checks,
@@ -157,7 +155,9 @@ def ratios(checks: Sequence[MemberCheck], title: str = "Members, worst first") -
     failing = [row for row, check in enumerate(checks) if check.fails]
     json = {
         "design/checks/{member}": map(_check, checks),
-        "design/details/{member}": map(_details, checks),
+        "design/details/{member}": (
+            _details(check) | {"suggestion": suggested().get(check.section)} for check in checks
+        ),
     }
     return Table("check", title, columns, entries, failing_rows=failing, json=json)
 
@@ -280,7 +280,7 @@ def _sentences(key: str, texts: Sequence[str]) -> Table:
     return Table(key, None, columns, [Entry("text")])
 
 
-def weights(design: Design, suggested: Callable[[], Mapping[str, Any]] = dict) -> Iterator[Block]:
+def weights(design: Design, suggested: Suggested = dict) -> Iterator[Block]:
     """The steel in each section."""
     rows = design.weights
     columns = of_records(

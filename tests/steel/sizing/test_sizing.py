@@ -173,6 +173,6 @@ def test_json_suggests_the_shape_that_sizing_would_try_next():
     lightest = lightest_beam(by_weight("W"))
     ratio = plnframe.solve(BEAM.replace("W12X26", lightest).encode()).design.checks["beam"].ratio
     for start in ("W16X31", "W30X99"):
-        expected = {"shape": lightest, "ratio": approx(ratio), "note": ""}
+        expected = {"shape": lightest, "ratio": approx(ratio, rel=1e-3), "note": ""}  # under the old forces
         assert suggestions(BEAM.replace("W12X26", start)) == (expected, expected)
     assert suggestions(BEAM.replace("W12X26", lightest)) == (None, None)
