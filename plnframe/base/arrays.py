@@ -39,20 +39,27 @@ def unique_points(members: Ints, x: Floats) -> tuple[Ints, Floats, Ints]:
     return members[is_new], x[is_new], place
 
 
+def rows_of(owners: Ints, members: Ints) -> tuple[Ints, Ints]:
+    """The first row of each of `members` among `owners`, which are in order, and its row count."""
+    if len(members) < len(owners) // 8:  # a few are quicker found by bisection
+        first = np.searchsorted(owners, members)
+        return first, np.searchsorted(owners, members, "right") - first
+    counts = np.bincount(owners, minlength=members.max(initial=0) + 1)
+    return (np.cumsum(counts) - counts)[members], counts[members]
+
+
 def piece_holding(pieces: tuple[Ints, Floats], members: Ints, x: Floats) -> Ints:
     """For each point, the last piece of its member that starts at or before it, by bisection.
 
     `pieces` are the member and the start of each, in order of both.
     """
     owners, starts = pieces
-    low = np.searchsorted(owners, members)
-    high = np.searchsorted(owners, members, "right")
-    while (high - low > 1).any():
-        middle = (low + high) // 2
-        is_passed = starts[middle] <= x
-        low = np.where(is_passed, middle, low)
-        high = np.where(is_passed, high, middle)
-    return np.asarray(low)
+    found, count = rows_of(owners, members)
+    last = found + count - 1
+    for bit in reversed(range(int(count.max(initial=1) - 1).bit_length())):
+        ahead = np.minimum(found + 2**bit, last)
+        found += (ahead - found) * (starts[ahead] <= x)
+    return found
 
 
 def sum_by(groups: Ints, values: Floats, count: int) -> Floats:

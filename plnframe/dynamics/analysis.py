@@ -13,7 +13,7 @@ from plnframe.dynamics.modes import NoModes, find_vibration
 from plnframe.dynamics.preload import Preloads, Stiffness
 from plnframe.dynamics.request import VibrationRequest, vibration_request
 from plnframe.frames.bracing import Bracing
-from plnframe.frames.elements.varying import FRACTIONS
+from plnframe.frames.elements.collocation import FRACTIONS
 from plnframe.frames.recovery.mode_shapes import Vibration
 from plnframe.frames.result import LOST_ALL_DIGITS, FrameResult
 from plnframe.frames.screens import CANTILEVER, Twisting

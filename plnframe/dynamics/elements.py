@@ -24,6 +24,7 @@ from plnframe.base.arrays import (
 )
 from plnframe.base.findings import refuse
 from plnframe.dynamics.masses import ActionMass
+from plnframe.frames.elements.collocation import POINTS, interpolation
 from plnframe.frames.elements.members import (
     ActionElements,
     EndConditions,
@@ -35,12 +36,10 @@ from plnframe.frames.elements.members import (
 )
 from plnframe.frames.elements.varying import (
     MAX_PIECES_IN_MEMBER,
-    POINTS,
     Coefficients,
     Detail,
     Mesh,
     VaryingMembers,
-    interpolation,
     mesh_for,
 )
 from plnframe.frames.structure.frame import Action, Structure

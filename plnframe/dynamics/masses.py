@@ -8,8 +8,9 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times, unique_points
 from plnframe.dynamics.request import ON_OFFSET, VibrationRequest
+from plnframe.frames.elements.collocation import FRACTIONS, WEIGHTS
 from plnframe.frames.elements.members import Tangent
-from plnframe.frames.elements.varying import FRACTIONS, WEIGHTS, Mesh, mesh_for
+from plnframe.frames.elements.varying import Mesh, mesh_for
 from plnframe.frames.linear.assembly import Equations, find_free_rotations
 from plnframe.frames.linear.mechanism import spinning_members
 from plnframe.frames.structure.frame import Action, Structure, rigid_lengths

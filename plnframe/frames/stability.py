@@ -20,7 +20,7 @@ from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading
+from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
 
 FALLS_SHORT = f"the frame does not stand at {REMOTE:g} times its load"
@@ -92,8 +92,6 @@ def _most_compressed(forces: list[AxialForces]) -> AxialForces:
         turns = np.any(given, axis=(0, 3))  # (node, direction)
         arms = (softest[:, None] * turns)[:, :, None] * np.eye(turns.shape[1])
     return AxialForces(
-        along=lambda members, x: least[members],
-        loads=NO_MEMBER_LOADS,
         mean=least,
         varies=np.zeros(len(least), bool),
         greatest=np.abs(least),

@@ -15,7 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, add_rows, take_rows, times, times_transposed
-from plnframe.frames.elements.theory import COUNTLESS, AxialForces, Beams, Field, Rods, State
+from plnframe.frames.elements.collocation import FRACTIONS, POINTS
+from plnframe.frames.elements.theory import (
+    COUNTLESS,
+    DEFLECTION,
+    AxialForces,
+    Beams,
+    Field,
+    Rods,
+    State,
+)
 from plnframe.frames.elements.varying import Coefficients, Mesh, VaryingMembers, mesh_for
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
@@ -262,7 +271,7 @@ class ActionElements:
         couples = tension * (displacements[:, 0] - displacements[:, 2])
         for group in self.varying(loads):
             ends = self.member_end_displacements(loads, displacements)
-            slopes = group.at_points(ends).rate[..., 0]
+            slopes = group.at_points(ends, DEFLECTION).rate
             integrals = (group.tension * slopes * group.mesh.weights).sum(axis=1)
             members, slips = group.mesh.members, self._ends.slip_couples(displacements, ends)
             couples[members] = -np.bincount(group.mesh.member, integrals)[members]
@@ -285,21 +294,28 @@ class ActionElements:
         prismatic = self._prismatic.field(loads, ends, forces)
         parts, is_prismatic = [], np.ones(len(ends), bool)
         for group in self.varying(loads):
-            is_meshed = np.isin(np.arange(len(ends)), group.mesh.members)
+            is_meshed = np.bincount(group.mesh.members, minlength=len(ends)) > 0
             parts.append((is_meshed, group.field(ends)))
             is_prismatic &= ~is_meshed
         parts.append((is_prismatic, prismatic))
 
         def at(members: Ints, x: Floats, after: Mask) -> State:
-            state = State(*np.empty((2, len(x), ends.shape[1])))
+            state = State(*np.empty((2, ends.shape[1], len(x))).swapaxes(1, 2))
             for is_covered, along in parts:
-                if (inside := is_covered[members]).any():
+                if len(inside := np.flatnonzero(is_covered[members])) == len(x):
+                    return along(members, x, after)
+                if len(inside):
                     state.value[inside], state.rate[inside] = along(
                         members[inside], x[inside], after[inside]
                     )
             return state
 
         return prismatic if is_prismatic.all() else at
+
+    def at_gauss_points(self, loads: MemberLoads, displacements: Floats, entry: int) -> list[State]:
+        """One entry of the state on the mesh of each of the `varying` groups, (piece, point)."""
+        ends = self.member_end_displacements(loads, displacements)
+        return [group.at_points(ends, entry) for group in self.varying(loads)]
 
     def varying(self, loads: MemberLoads) -> list[VaryingMembers]:
         """The members that vary, solved for these loads: a group for each mesh.
@@ -375,24 +391,33 @@ def coefficients_on(
     sampled: Sampled,
 ) -> Coefficients:
     """The coefficients of the member equations at the Gauss points of a mesh."""
-    members, x, _ = sampled.mesh.points
-    section = structure.sections.at(members, x)
-    values = {name: np.zeros(len(x)) for name in Coefficients._fields}
-    values["flexibility"][:] = 1 / ((action.modulus * factor)[members] * section[:, action.column])
+    mesh = sampled.mesh
+    members = mesh.member
+    columns = [action.column, action.shear_column]
+    section, shear_area = structure.sections.along(
+        members, mesh.start, mesh.length, FRACTIONS, columns
+    )
+    values = dict.fromkeys(Coefficients._fields, np.zeros((len(members), 1)))
+    values["flexibility"] = 1 / ((action.modulus * factor)[members, None] * section)
     if action.is_beam:  # a bar's section has no I, so it keeps the rigidity that stands in for one
         bars = structure.is_bar[members]
-        values["flexibility"][bars] = 1 / action.rigidity[members[bars]]
-    shear_rigidity = action.shear_modulus[members] * section[:, action.shear_column]
-    np.divide(
-        1, shear_rigidity, values["shear_flexibility"], where=action.shear_flexibility[members] > 0
-    )
+        values["flexibility"][bars] = 1 / action.rigidity[members[bars], None]
+    if (shears := action.shear_flexibility[members, None] > 0).any():
+        shear_rigidity = action.shear_modulus[members, None] * shear_area
+        values["shear_flexibility"] = 1 / np.where(shears, shear_rigidity, np.inf)
     if axial is not None:
-        values["tension"][:] = axial.at(members, x)
-    if action.foundation is not None:
-        values["foundation"][:] = action.foundation.linear_at(members, x)
+        values["tension"] = axial.mean[members, None]
+        if axial.varies[mesh.members].any():
+            values["tension"] = axial.at(*mesh.points[:2]).reshape(-1, POINTS)
+    if action.foundation is not None and action.foundation.linear.any():
+        values["foundation"] = action.foundation.linear_at(members[:, None], mesh.x)
     for name, (points, given) in sampled.values.items():
-        values[name][points] = given
-    return Coefficients(*(column.reshape(sampled.mesh.x.shape) for column in values.values()))
+        if len(points) == mesh.size:
+            values[name] = given.reshape(-1, POINTS)
+        else:
+            values[name] = np.broadcast_to(values[name], (len(members), POINTS)).copy()
+            values[name].flat[points] = given
+    return Coefficients(**values)
 
 
 class Members:

@@ -21,12 +21,21 @@ there.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import factorial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, from_entries, largest, ratio, times
-from plnframe.frames.structure.loads import COUPLE, LoadsAtPoints, MemberLoads
+from plnframe.base.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    from_entries,
+    largest,
+    piece_holding,
+    ratio,
+    times,
+)
+from plnframe.frames.structure.loads import COUPLE, NO_MEMBER_LOADS, LoadsAtPoints, MemberLoads
 
 DEFLECTION, ROTATION, MINUS_SHEAR, MOMENT = range(4)
 COUNTLESS = 10**6  # stands for the endless buckling loads that crowd below a compression of G As
@@ -59,22 +68,54 @@ def rows_of_copy(values: Any, copy: int, count: int) -> Any:
     return values[size * copy : size * (copy + 1)]
 
 
+class Variation(NamedTuple):
+    """How far an axial force lies from its member's `mean`: a polynomial in each smooth stretch.
+
+    `coefficients` are (stretch, power), for rising powers of the distance from `middle`.
+    """
+
+    member: Ints
+    start: Floats
+    middle: Floats
+    coefficients: Floats
+
+    def at(self, members: Ints, x: Floats) -> Floats:
+        """Its values at points on members."""
+        stretch = piece_holding((self.member, self.start), members, x)
+        found, from_middle = np.zeros(len(x)), x - self.middle[stretch]
+        for coefficient in self.coefficients.T[::-1]:
+            found *= from_middle
+            found += coefficient[stretch]
+        return found
+
+
+NO_VARIATION = Variation(np.zeros(0, int), np.zeros(0), np.zeros(0), np.zeros((0, 1)))
+Rows = TypeVar("Rows", MemberLoads, Variation)
+
+
+def _of_members(rows: Rows, first: int, count: int) -> Rows:
+    """The rows of so many members from the first, which are numbered afresh from 0."""
+    own = slice(*np.searchsorted(rows.member, [first, first + count]))
+    return rows._make([rows.member[own] - first, *(column[own] for column in rows[1:])])
+
+
 @dataclass(frozen=True)
 class AxialForces:
     """The axial forces that act on bending in a second-order analysis, for each member, tension
     positive.
 
-    `mean` is the force of a member in which it is constant. Where it `varies`, `along` gives it.
+    `mean` is the force of a member in which it is constant. Where it `varies`, it is that at
+    the second end, and `variation` is to be added.
     """
 
-    along: Callable[[Ints, Floats], Floats]  # from members and distances
-    loads: MemberLoads  # where the force steps or kinks
     mean: Floats
     varies: Mask
     greatest: Floats  # in size, along each member
     least: Floats  # with its sign
     end_tensions: Floats  # (member, end): the force that passes between each node and its member
     arm_stiffness: Floats | None  # (node, direction, direction): that of any rigid arms
+    loads: MemberLoads = NO_MEMBER_LOADS  # where the force steps or kinks
+    variation: Variation = NO_VARIATION
 
     @property
     def pushes_an_arm(self) -> bool:
@@ -104,7 +145,7 @@ class AxialForces:
             least=factor * self.least,
             end_tensions=factor * self.end_tensions,
             arm_stiffness=None if self.arm_stiffness is None else factor * self.arm_stiffness,
-            along=lambda members, x: factor * self.along(members, x),
+            variation=self.variation._replace(coefficients=factor * self.variation.coefficients),
         )
 
     def shifted(self, change: Floats) -> "AxialForces":
@@ -117,22 +158,25 @@ class AxialForces:
             ),
             least=self.least + change,
             end_tensions=self.end_tensions + change[:, None],
-            along=lambda members, x: self.along(members, x) + change[members],
         )
 
     def of_copy(self, copy: int, count: int) -> "AxialForces":
         """Those in one of a frame's copies, with its members numbered as in the original."""
         size = len(self.mean) // count
-        loads = self.loads.where(self.loads.member // size == copy)
-        arrays = (rows_of_copy(values, copy, count) for values in self.arrays)
-        own = loads._replace(member=loads.member - copy * size)
-        return AxialForces(lambda members, x: self.along(members + copy * size, x), own, *arrays)
+        mean, varies, greatest, least, at_ends, arms = (
+            rows_of_copy(values, copy, count) for values in self.arrays
+        )
+        loads = _of_members(self.loads, copy * size, size)
+        variation = _of_members(self.variation, copy * size, size)
+        return AxialForces(mean, varies, greatest, least, at_ends, arms, loads, variation)
 
     def at(self, members: Ints, x: Floats) -> Floats:
         """The force at points on members."""
         force, varies = self.mean[members], self.varies[members]
-        if varies.any():
-            force[varies] = self.along(members[varies], x[varies])
+        if varies.all():
+            force += self.variation.at(members, x)
+        elif varies.any():
+            force[varies] += self.variation.at(members[varies], x[varies])
         return force
 
 

@@ -4,19 +4,17 @@ collocation.
 The equations are y' = A(x) y, where the state y has a last entry of 1 so that the loads are one
 more column of A.
 
-1. In each piece of the mesh, find the polynomial that satisfies them at the Gauss points (Gauss-
-   Legendre collocation).
+1. In each piece of the mesh, find the polynomial that satisfies them (collocation.py).
 2. Multiply the pieces' transfer matrices along each segment, adding a jump at each point load.
 3. Rearrange each segment's transfer matrix as a stiffness matrix with fixed-end forces.
 4. Condense the segments of each member into one element.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from plnframe.base.arrays import (
     Floats,
@@ -25,10 +23,19 @@ from plnframe.base.arrays import (
     piece_holding,
     ragged,
     sum_by,
-    times,
     unique_points,
 )
 from plnframe.base.findings import refuse
+from plnframe.frames.elements.collocation import (
+    CONSTANT,
+    FRACTIONS,
+    POINTS,
+    WEIGHTS,
+    Pieces,
+    Terms,
+    solution_at,
+    values_at_points,
+)
 from plnframe.frames.elements.theory import (
     COUNTLESS,
     DEFLECTION,
@@ -49,34 +56,12 @@ from plnframe.frames.structure.loads import (
     MemberLoads,
 )
 
-POINTS = 8  # Gauss points in a piece
 CURVE_PIECES = 8  # in a member that follows a curve, at the least, before any refinement
 MAX_PIECES_IN_MEMBER, MAX_PIECES = 20_000, 2_000_000
 # A state grows by at most exp(2) across a segment, so its transfer matrix keeps its digits.
 _SEGMENT_GROWTH = 2
 _LEAST_SHEAR_FACTOR = 0.05  # keeps the mesh finite as a member nears buckling in shear
 _SLACK = 1e-9  # of a piece, so that round-off in a length adds no piece
-_PIECES_AT_ONCE = 512  # so that their equations stay in the processor's cache
-
-_NODES, _WEIGHTS = legendre.leggauss(POINTS)
-FRACTIONS, WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
-_LAGRANGE = np.linalg.inv(legendre.legvander(_NODES, POINTS - 1))
-_INTEGRALS = legendre.legint(_LAGRANGE, lbnd=-1) / 2
-
-
-def interpolation(fractions: Floats) -> Floats:
-    """The weights on a piece's Gauss points that give a value at each fraction of its length."""
-    return np.asarray(legendre.legvander(2 * fractions - 1, POINTS - 1) @ _LAGRANGE)
-
-
-def integration(fractions: Floats) -> Floats:
-    """The weights that give the integral from its start to each fraction, for a piece of unit
-    length.
-    """
-    return np.asarray(legendre.legvander(2 * fractions - 1, POINTS) @ _INTEGRALS)
-
-
-_TO_POINTS = integration(FRACTIONS)
 
 
 class Detail(NamedTuple):
@@ -112,17 +97,22 @@ class Mesh:
     length: Floats
     segment: Ints  # numbered through all the members
 
-    @cached_property
+    @property
+    def size(self) -> int:
+        """The number of Gauss points."""
+        return POINTS * len(self.start)
+
+    @property
     def x(self) -> Floats:
         """The distance of each Gauss point along its member, (piece, point)."""
         return self.start[:, None] + self.length[:, None] * FRACTIONS
 
-    @cached_property
+    @property
     def points(self) -> tuple[Ints, Floats, Mask]:
         """Every Gauss point, as a field takes them."""
-        return self.member.repeat(POINTS), self.x.ravel(), np.ones(self.x.size, bool)
+        return self.member.repeat(POINTS), self.x.ravel(), np.ones(self.size, bool)
 
-    @cached_property
+    @property
     def weights(self) -> Floats:
         """The length that each Gauss point stands for in an integral, (piece, point)."""
         return self.length[:, None] * WEIGHTS
@@ -199,7 +189,8 @@ def _make_mesh(
     counts = np.maximum(np.ceil((growth * lengths)[members] / _SEGMENT_GROWTH), 1).astype(int)
     row, rank = ragged(counts)
     borders = members[row], lengths[members[row]] * rank / counts[row]
-    inside = np.isin(cuts[0], members) & (cuts[1] < lengths[cuts[0]])
+    is_meshed = np.bincount(members, minlength=len(lengths)) > 0
+    inside = is_meshed[cuts[0]] & (cuts[1] < lengths[cuts[0]])
     member, start, _ = unique_points(
         np.append(borders[0], cuts[0][inside]), np.append(borders[1], cuts[1][inside])
     )
@@ -216,7 +207,7 @@ def _make_mesh(
 
 class Coefficients(NamedTuple):
     """The terms 1/EI (or 1/EA, 1/GJ), f, N, k, w and κ (or ε) of the member equations, each (piece,
-    Gauss point).
+    Gauss point), or (piece, 1) if it is constant in every piece.
 
     The load and the strain are in addition to those of the case.
     """
@@ -229,11 +220,21 @@ class Coefficients(NamedTuple):
     strain: Floats
 
 
+class _Joints(NamedTuple):
+    """Pairs of segments that were made one, each under the number of its `left` segment."""
+
+    left: Ints
+    right: Ints
+    # The joint's displacements, from those of the pair's outer ends and 1.
+    movement: Floats
+
+
 class VaryingMembers:
     """The members of one mesh as elements, with the unknowns of theory.py.
 
     `stiffness`, `fixed_end` (the forces at clamped ends) and `buckled` have a row for each member
-    of the mesh. `end_dofs` is the number of unknowns at one end. Inside, states are dimensionless.
+    of the mesh. `end_dofs` is the number of unknowns at one end. Inside, states are dimensionless,
+    and the pieces, segments or members are the last axis of each array.
 
     Inertia needs two more terms: `turning`, a foundation against the rotation θ, and `springs` at
     points between the ends, whose sizes are their stiffnesses.
@@ -251,132 +252,120 @@ class VaryingMembers:
     ) -> None:
         self.mesh, self.end_dofs = mesh, 2 if is_beam else 1
         self.tension = coefficients.tension
-        self._row = np.searchsorted(mesh.members, mesh.member)
-        self._segment_length = lengths[mesh.members] / mesh.segment_counts
-        self._units = self._choose_units(lengths, coefficients)
-        buckles_in_shear = coefficients.tension * coefficients.shear_flexibility <= -1
-        coefficients = coefficients._replace(
-            tension=np.where(buckles_in_shear, 0.0, coefficients.tension)
-        )
-        self._rates = self._solve_pieces(
-            self._equations(coefficients, loads, len(lengths), turning)
-        )
-        transfer = self._carry_across_segments(loads, lengths, springs)
-        self._join_segments(self._segment_stiffness(transfer))
-        self.buckled[self._row[buckles_in_shear.any(axis=1)]] = COUNTLESS
-        at_end = loads.where(self._is_point_load(loads) & (loads.position >= lengths[loads.member]))
-        rows = np.searchsorted(mesh.members, at_end.member)
-        np.subtract.at(
-            self.fixed_end, (rows, self.end_dofs + (at_end.order == COUPLE)), at_end.size
-        )
+        rows = np.full(len(lengths), -1)  # each member's place among those of the mesh
+        rows[mesh.members] = np.arange(len(mesh.members))
+        self._row = rows[mesh.member]
+        self._units = self._choose_units(lengths[mesh.members], coefficients.flexibility)
+        buckles_in_shear = self.tension * coefficients.shear_flexibility <= -1
+        if buckles_in_shear.any():
+            coefficients = coefficients._replace(tension=self.tension * ~buckles_in_shear)
+        loads = loads.where(rows[loads.member] >= 0)
+        is_point_load = (loads.order <= FORCE) & (loads.order != STRAIN)
+        is_at_end = loads.position >= lengths[loads.member]
 
-    def _choose_units(self, lengths: Floats, coefficients: Coefficients) -> Floats:
+        terms = self._equations(coefficients, loads, len(lengths), turning)
+        order = [MINUS_SHEAR, MOMENT, ROTATION, DEFLECTION] if is_beam else [1, 0]
+        self._pieces = Pieces(terms, order, len(mesh.start))
+        transfer = self._carry_across_segments(loads.where(is_point_load & ~is_at_end), springs)
+        self._join_segments(self._segment_stiffness(transfer))
+
+        self.buckled[self._row[np.nonzero(buckles_in_shear)[0]]] = COUNTLESS
+        at_end = loads.where(is_point_load & is_at_end)
+        places = rows[at_end.member], self.end_dofs + (at_end.order == COUPLE)
+        np.subtract.at(self.fixed_end, places, at_end.size)
+
+    def _choose_units(self, lengths: Floats, flexibility: Floats) -> Floats:
         """The unit of each entry of each member's state, from its segments' length and its mean
         flexibility.
         """
-        mesh, span = self.mesh, self._segment_length
-        total = sum_by(self._row, (coefficients.flexibility * mesh.weights).sum(axis=1), len(span))
-        rigidity = lengths[mesh.members] / total
-        one = np.ones(len(span))
-        units = (
-            [span, one, rigidity / span**2, rigidity / span, one]
-            if self.end_dofs == 2
-            else [span, rigidity, one]
-        )
-        return np.stack(units, axis=1)
+        span = lengths / self.mesh.segment_counts
+        in_middle = flexibility[:, flexibility.shape[1] // 2]
+        rigidity = lengths / sum_by(self._row, in_middle * self.mesh.length, len(span))
+        if self.end_dofs == 1:
+            return np.array([span, rigidity])
+        return np.array([span, np.ones(len(span)), rigidity / span**2, rigidity / span])
 
     def _equations(
         self, c: Coefficients, loads: MemberLoads, member_count: int, turning: Floats | float
-    ) -> Floats:
-        """A, dimensionless and per length of the piece: (piece, Gauss point, entry, entry)."""
-        mesh, size = self.mesh, 2 * self.end_dofs + 1
-        matrix = np.zeros((*mesh.x.shape, size, size))
-        load = c.load + loads.seen_from(*mesh.points).intensity().reshape(mesh.x.shape)
+    ) -> Terms:
+        """The terms of A, dimensionless and per length of the piece."""
+        mesh = self.mesh
+        load = c.load + loads.intensity_along(mesh.member, mesh.start, mesh.length, FRACTIONS)
         strain = c.strain + loads.strain(member_count)[mesh.member, None]
+        terms: Terms
         if self.end_dofs == 1:
-            matrix[..., 0, 1], matrix[..., 0, -1] = c.flexibility, strain  # u' = N / EA + ε
-            matrix[..., 1, 0], matrix[..., 1, -1] = c.foundation, -load  # N' = k u - w
+            terms = {(0, 1): c.flexibility, (0, CONSTANT): strain}  # u' = N / EA + ε
+            terms |= {(1, 0): c.foundation, (1, CONSTANT): -load}  # N' = k u - w
         else:
-            e = 1 + c.tension * c.shear_flexibility
-            matrix[..., DEFLECTION, ROTATION] = 1 / e
-            matrix[..., DEFLECTION, MINUS_SHEAR] = c.shear_flexibility / e
-            matrix[..., ROTATION, MOMENT], matrix[..., ROTATION, -1] = c.flexibility, strain
-            matrix[..., MINUS_SHEAR, DEFLECTION], matrix[..., MINUS_SHEAR, -1] = c.foundation, -load
-            matrix[..., MOMENT, ROTATION] = c.tension / e + turning
-            matrix[..., MOMENT, MINUS_SHEAR] = -1 / e
-        units = self._units[self._row]
-        scaled: Floats = (
-            matrix * (mesh.length[:, None, None] * units[:, None, :] / units[:, :, None])[:, None]
-        )
-        return scaled
+            e = np.ones((1, 1))
+            if c.shear_flexibility.any():
+                e = 1 + c.tension * c.shear_flexibility
+            terms = {
+                (DEFLECTION, ROTATION): 1 / e,
+                (DEFLECTION, MINUS_SHEAR): c.shear_flexibility / e,
+                (ROTATION, MOMENT): c.flexibility,
+                (ROTATION, CONSTANT): strain,
+                (MINUS_SHEAR, DEFLECTION): c.foundation,
+                (MINUS_SHEAR, CONSTANT): -load,
+                (MOMENT, ROTATION): c.tension / e + turning,
+                (MOMENT, MINUS_SHEAR): -1 / e,
+            }
+        units = [*np.take(self._units, self._row, axis=1), 1.0]
+        return {
+            (row, column): np.multiply(term.T, mesh.length * units[column] / units[row], order="C")
+            for (row, column), term in terms.items()
+            if term.any()
+        }
 
-    def _solve_pieces(self, matrix: Floats) -> Floats:
-        """The matrices that give the derivative at each Gauss point from the state y0 at the
-        piece's start.
-
-        They solve y'_i = A_i (y0 + sum of a_ij y'_j), where a_ij are the weights that integrate up
-        to point i. The state falls into two halves, p = (v, M) and q = (θ, Q), or u and N, and each
-        drives only the other. So q' is eliminated, which leaves half as many equations.
-        """
-        p, q = ([DEFLECTION, MOMENT], [ROTATION, MINUS_SHEAR]) if self.end_dofs == 2 else ([0], [1])
-        unknowns, rates = POINTS * self.end_dofs, np.zeros(matrix.shape)
-
-        def equations(part: Floats, driven: list[int], driving: list[int]) -> tuple[Floats, Floats]:
-            rows = part[:, :, driven]
-            coupling = rows[:, :, :, None, driving] * _TO_POINTS[:, None, :, None]
-            return rows.reshape(len(part), unknowns, -1), coupling.reshape(-1, unknowns, unknowns)
-
-        for first in range(0, len(matrix), _PIECES_AT_ONCE):
-            pieces = slice(first, first + _PIECES_AT_ONCE)
-            p_start, p_from_q = equations(matrix[pieces], p, q)
-            q_start, q_from_p = equations(matrix[pieces], q, p)
-            p_rates = np.linalg.solve(
-                np.eye(unknowns) - p_from_q @ q_from_p, p_start + p_from_q @ q_start
+    def _carry_across_segments(self, point_loads: MemberLoads, springs: MemberLoads) -> Floats:
+        """Each segment's transfer matrix."""
+        mesh, n = self.mesh, self.end_dofs
+        self._across = self._pieces.transfer()
+        self._jumps = self._jumps_at(point_loads)
+        self._springs = None
+        if len(springs.member):
+            pieces = mesh.piece_at(springs.member, springs.position, springs.position >= 0)
+            units = self._units[:, self._row[pieces]]
+            self._springs = sum_by(pieces, springs.size * units[0] / units[n], len(mesh.start))
+        unit = np.eye(2 * n, 2 * n + 1)[:, :, None]
+        carried = unit.repeat(mesh.segment[-1] + 1, axis=2)
+        for segments, pieces in self._in_turn():
+            carried[..., segments] = self._passed(
+                self._entered(carried[..., segments], pieces), pieces
             )
-            for half, found in ((p, p_rates), (q, q_start + q_from_p @ p_rates)):
-                rates[pieces, :, half] = found.reshape(len(found), POINTS, self.end_dofs, -1)
-        return rates
-
-    def _is_point_load(self, loads: MemberLoads) -> Mask:
-        return np.asarray(
-            np.isin(loads.member, self.mesh.members)
-            & (loads.order <= FORCE)
-            & (loads.order != STRAIN)
-        )
-
-    def _carry_across_segments(
-        self, loads: MemberLoads, lengths: Floats, springs: MemberLoads
-    ) -> Floats:
-        """Each segment's transfer matrix.
-
-        Keeps those from its start to just inside each of its pieces.
-        """
-        mesh, identity = self.mesh, np.eye(2 * self.end_dofs + 1)
-        across = identity + np.einsum("j,pjab->pab", WEIGHTS, self._rates)
-        inside = loads.where(self._is_point_load(loads) & (loads.position < lengths[loads.member]))
-        pieces = mesh.piece_at(inside.member, inside.position, np.ones(len(inside.member), bool))
-        is_break = inside.order < STRAIN
-        entry = np.where(is_break, inside.order == KINK, self.end_dofs + (inside.order == COUPLE))
-        step = np.where(is_break, inside.size, -inside.size)
-        jumps = np.zeros((len(across), len(identity)))
-        np.add.at(jumps, (pieces, entry), step / self._units[self._row[pieces], entry])
-        sprung = mesh.piece_at(springs.member, springs.position, np.ones(len(springs.member), bool))
-        units = self._units[self._row[sprung]]
-        stiffness = sum_by(
-            sprung, springs.size * units[:, 0] / units[:, self.end_dofs], len(across)
-        )
-        counts = np.bincount(mesh.segment)
-        firsts = np.cumsum(counts) - counts
-        carried = np.tile(identity, (len(counts), 1, 1))
-        self._into_piece = np.empty(across.shape)
-        for rank in range(counts.max()):
-            segments = np.flatnonzero(counts > rank)
-            piece, entered = firsts[segments] + rank, carried[segments]
-            entered[:, :, -1] += jumps[piece]
-            if len(sprung):
-                entered[:, self.end_dofs] += stiffness[piece, None] * entered[:, 0]
-            self._into_piece[piece], carried[segments] = entered, across[piece] @ entered
         return carried
+
+    def _jumps_at(self, loads: MemberLoads) -> Floats | None:
+        """What point loads and breaks add to the state at the start of each piece."""
+        if not len(loads.member):
+            return None
+        pieces = self.mesh.piece_at(loads.member, loads.position, loads.position >= 0)
+        is_break = loads.order < STRAIN
+        entry = np.where(is_break, loads.order == KINK, self.end_dofs + (loads.order == COUPLE))
+        step = np.where(is_break, loads.size, -loads.size)
+        jumps = np.zeros((len(self._units), len(self.mesh.start)))
+        np.add.at(jumps, (entry, pieces), step / self._units[entry, self._row[pieces]])
+        return jumps
+
+    def _in_turn(self) -> Iterator[tuple[Ints | slice, Ints]]:
+        """The first piece of every segment, then the second of those that have one, and so on."""
+        counts = np.bincount(self.mesh.segment)
+        firsts, fewest = np.cumsum(counts) - counts, counts.min()
+        for rank in range(counts.max()):
+            segments = slice(None) if rank < fewest else np.flatnonzero(counts > rank)
+            yield segments, firsts[segments] + rank
+
+    def _entered(self, states: Floats, pieces: Ints) -> Floats:
+        """States, (entry, column, piece), changed in place by what acts at the pieces' starts."""
+        if self._jumps is not None:
+            states[:, -1] += self._jumps[:, pieces]
+        if self._springs is not None:
+            states[self.end_dofs] += self._springs[pieces] * states[0]
+        return states
+
+    def _passed(self, states: Floats, pieces: Ints) -> Floats:
+        """The states at the pieces' ends."""
+        return _applied(np.take(self._across, pieces, axis=-1), states)
 
     def _segment_stiffness(self, transfer: Floats) -> Floats:
         """Each segment's end forces from its near displacements, its far ones and 1: [k | fixed-end
@@ -386,68 +375,68 @@ class VaryingMembers:
         transferred ones.
         """
         n = self.end_dofs
-        identity = np.tile(np.eye(n), (len(transfer), 1, 1))
-        gap = np.concatenate([-transfer[:, :n, :n], identity, -transfer[:, :n, -1:]], axis=2)
-        self._start_forces = np.linalg.solve(transfer[:, :n, n:-1], gap)
-        far = transfer[:, n:-1, n:-1] @ self._start_forces
-        far[:, :, :n] += transfer[:, n:-1, :n]
-        far[:, :, -1] += transfer[:, n:-1, -1]
-        return np.concatenate([-self._start_forces, far], axis=1)
+        gap = -transfer[:n]
+        gap[:, n:-1] = np.eye(n)[:, :, None]
+        self._start_forces = _product(_inverse(transfer[:n, n:-1])[0], gap)
+        far = _product(transfer[n:, n:-1], self._start_forces)
+        far[:, :n] += transfer[n:, :n]
+        far[:, -1] += transfer[n:, -1]
+        return np.concatenate([-self._start_forces, far])
 
     def _join_segments(self, segments: Floats) -> None:
-        """Condense out the joints between segments, from first to last. Each negative pivot is a
-        buckling load passed.
-
-        `_inner` keeps the displacements of each segment's start, from those of the member's start
-        and its own end.
+        """Condense out the joints between segments: join them in pairs, then the pairs in pairs,
+        and so on. Each negative pivot is a buckling load passed.
         """
         n, counts = self.end_dofs, self.mesh.segment_counts
-        self._firsts = np.cumsum(counts) - counts
-        whole = segments[self._firsts]
-        self._inner = np.zeros((len(segments), n, 2 * n + 1))
+        row, rank = ragged(counts)
+        self._joints: list[_Joints] = []
         self.buckled = np.zeros(len(counts), int)
-        for rank in range(1, counts.max()):
-            rows = np.flatnonzero(counts > rank)
-            left, right = whole[rows], segments[self._firsts[rows] + rank]
-            pivot = left[:, n:, n:-1] + right[:, :n, :n]
-            rest = np.concatenate(
-                [left[:, n:, :n], right[:, :n, n:-1], left[:, n:, -1:] + right[:, :n, -1:]], axis=2
-            )
-            inner = self._inner[self._firsts[rows] + rank] = -np.linalg.solve(pivot, rest)
-            self.buckled[rows] += (np.linalg.eigvalsh(pivot) < 0).sum(axis=1)
-            joined = np.concatenate([left[:, :n, n:-1] @ inner, right[:, n:, :n] @ inner], axis=1)
-            joined[:, :n, :n] += left[:, :n, :n]
-            joined[:, :n, -1] += left[:, :n, -1]
-            joined[:, n:, n:] += right[:, n:, n:]
-            whole[rows] = joined
-        displacement_units = np.tile(self._units[:, :n], 2)
-        force_units = np.tile(self._units[:, n:-1], 2)
-        stiffness = whole[:, :, :-1] * force_units[:, :, None] / displacement_units[:, None, :]
-        self.stiffness = (stiffness + stiffness.transpose(0, 2, 1)) / 2
-        self.fixed_end = whole[:, :, -1] * force_units
+        joined = 1  # segments in each element so far
+        while joined < counts.max():
+            lefts = np.flatnonzero((rank % (2 * joined) == 0) & (rank + joined < counts[row]))
+            left, right = (np.take(segments, at, axis=-1) for at in (lefts, lefts + joined))
+            flexibility, negative = _inverse(left[n:, n:-1] + right[:n, :n])
+            np.add.at(self.buckled, row[lefts], negative)
+            on_joint = [left[n:, :n], right[:n, n:-1], left[n:, -1:] + right[:n, -1:]]
+            movement = -_product(flexibility, np.concatenate(on_joint, axis=1))
+            pair = _product(np.concatenate([left[:n, n:-1], right[n:, :n]]), movement)
+            pair[:n, :n] += left[:n, :n]
+            pair[:n, -1] += left[:n, -1]
+            pair[n:, n:] += right[n:, n:]
+            segments[..., lefts] = pair
+            self._joints.append(_Joints(lefts, lefts + joined, movement))
+            joined *= 2
+        whole = segments[..., rank == 0] * np.tile(self._units[n:], (2, 1))[:, None]
+        stiffness = whole[:, :-1] / np.tile(self._units[:n], (2, 1))
+        self.stiffness = (stiffness + stiffness.swapaxes(0, 1)).T / 2
+        self.fixed_end = whole[:, -1].T
 
     def _piece_states(self, displacements: Floats) -> tuple[Floats, Floats]:
-        """Each piece's dimensionless state at its start, and its derivative at the Gauss points."""
-        n, counts = self.end_dofs, self.mesh.segment_counts
-        ends = displacements[self.mesh.members] / np.tile(self._units[:, :n], 2)
-        ends = np.hstack([ends, np.ones((len(ends), 1))])
-        segment_ends = ends[ragged(counts)[0]]
-        for rank in range(counts.max() - 1, 0, -1):
-            segments = self._firsts[counts > rank] + rank
-            between = times(self._inner[segments], segment_ends[segments])
-            segment_ends[segments, :n] = segment_ends[segments - 1, n:-1] = between
-        starts = np.hstack(
-            [segment_ends[:, :n], times(self._start_forces, segment_ends), segment_ends[:, -1:]]
-        )
-        states = times(self._into_piece, starts[self.mesh.segment])
-        return states, times(self._rates, states[:, None])
+        """Each piece's dimensionless state at its start, and its derivative at the Gauss points.
 
-    def at_points(self, displacements: Floats) -> State:
-        """The state at every Gauss point, from the end displacements of all the members."""
+        `displacements` are those of the ends of all the members.
+        """
+        n, mesh = self.end_dofs, self.mesh
+        ends = displacements[mesh.members].T / np.tile(self._units[:n], (2, 1))
+        ends = ends.repeat(mesh.segment_counts, axis=1)[:, None]
+        for left, right, movement in reversed(self._joints):
+            outer = np.take(ends, left, axis=-1)
+            ends[n:, :, right] = outer[n:]
+            ends[n:, :, left] = ends[:n, :, right] = _applied(movement, outer)
+        carried = np.concatenate([ends[:n], _applied(self._start_forces, ends)])
+        states = np.empty((2 * n, len(mesh.start)))
+        for segments, pieces in self._in_turn():
+            entered = self._entered(carried[..., segments], pieces)
+            states[:, pieces] = entered[:, 0]
+            carried[..., segments] = self._passed(entered, pieces)
+        return states, self._pieces.rates(states)
+
+    def at_points(self, displacements: Floats, entry: int) -> State:
+        """One entry of the state and its rate at every Gauss point, each (piece, point)."""
         states, rates = self._piece_states(displacements)
-        units = self._units[self._row, None, :-1]
-        values = (states[:, None] + _TO_POINTS @ rates)[..., :-1] * units
-        return State(values, rates[..., :-1] * units / self.mesh.length[:, None, None])
+        unit = self._units[entry, self._row]
+        values = values_at_points(states[entry], rates[entry]) * unit
+        return State(values.T, (rates[entry] * (unit / self.mesh.length)).T)
 
     def field(self, displacements: Floats) -> Field:
         """The state anywhere on the mesh, from the end displacements of all the members."""
@@ -455,16 +444,35 @@ class VaryingMembers:
 
         def at(members: Ints, x: Floats, after: Mask) -> State:
             piece = mesh.piece_at(members, x, after)
-            fraction = (x - mesh.start[piece]) / mesh.length[piece]
-            units = self._units[self._row[piece]]
-            value = (
-                states[piece] + np.einsum("qj,qja->qa", integration(fraction), rates[piece])
-            ) * units
-            rate = (
-                np.einsum("qj,qja->qa", interpolation(fraction), rates[piece])
-                * units
-                / mesh.length[piece, None]
-            )
-            return State(value[:, :-1], rate[:, :-1])
+            length = mesh.length[piece]
+            found = solution_at(states, rates, piece, (x - mesh.start[piece]) / length)
+            found *= np.take(self._units, self._row[piece], axis=1)
+            return State(found[0].T, (found[1] / length).T)
 
         return at
+
+
+# Small matrices, with one for each piece, segment or joint: (row, column, item).
+
+
+def _product(first: Floats, second: Floats) -> Floats:
+    return np.asarray(np.einsum("ijp,jkp->ikp", first, second))
+
+
+def _applied(matrices: Floats, columns: Floats) -> Floats:
+    """The same, for matrices with a last column of loads, which act in the last of `columns`."""
+    product = _product(matrices[:, :-1], columns)
+    product[:, -1] += matrices[:, -1]
+    return product
+
+
+def _inverse(matrices: Floats) -> tuple[Floats, Ints]:
+    """For 1 by 1 or 2 by 2. If they are symmetric, also the count of their negative eigenvalues."""
+    if len(matrices) == 1:
+        determinant, adjugate = matrices[0, 0], np.ones((1, 1, 1))
+    else:
+        (a, b), (c, d) = matrices
+        determinant, adjugate = a * d - b * c, np.array([[d, -b], [-c, a]])
+    if not determinant.all():
+        raise np.linalg.LinAlgError("a member's pivot is singular")
+    return adjugate / determinant, np.where(determinant < 0, 1, 2 * (matrices[0, 0] < 0))

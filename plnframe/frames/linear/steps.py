@@ -20,9 +20,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints
+from plnframe.base.arrays import Ints
 from plnframe.frames.elements.members import Members, Sampled, Tangent, varying_members
-from plnframe.frames.elements.theory import AxialForces
+from plnframe.frames.elements.theory import AxialForces, Variation
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
@@ -218,7 +218,7 @@ def _end_to_end(parts: Sequence[Any], members: int) -> Any:
     match first:
         case None:
             return None
-        case Tangent() | Loading():
+        case Tangent() | Loading() | AxialForces():
             return type(first)(
                 *(_end_to_end(of_all(field.name), members) for field in fields(first))
             )
@@ -241,25 +241,19 @@ def _end_to_end(parts: Sequence[Any], members: int) -> Any:
             for name in first.values:
                 points, given = zip(*(part.values[name] for part in parts), strict=True)
                 values[name] = (
-                    _shifted(points, [part.mesh.x.size for part in parts]),
+                    _shifted(points, [part.mesh.size for part in parts]),
                     np.concatenate(given),
                 )
             return Sampled(_end_to_end(of_all("mesh"), members), values)
-        case AxialForces():
-
-            def along(on: Ints, x: Floats) -> Floats:
-                force = np.empty(len(x))
-                (copies, own) = np.divmod(on, members)
-                for copy, part in enumerate(parts):
-                    if (inside := copies == copy).any():
-                        force[inside] = part.along(own[inside], x[inside])
-                return force
-
-            return AxialForces(
-                along,
-                _end_to_end(of_all("loads"), members),
-                *_end_to_end(of_all("arrays"), members),
-            )
+        case Variation():
+            powers = max(part.coefficients.shape[1] for part in parts)
+            member = _shifted(of_all("member"), sizes)
+            coefficients, row = np.zeros((len(member), powers), order="F"), 0
+            for own in of_all("coefficients"):
+                coefficients[row : row + len(own), : own.shape[1]] = own
+                row += len(own)
+            start, middle = np.concatenate(of_all("start")), np.concatenate(of_all("middle"))
+            return Variation(member, start, middle, coefficients)
         case tuple():
             return tuple(_end_to_end(column, members) for column in zip(*parts, strict=True))
     return np.concatenate(parts)

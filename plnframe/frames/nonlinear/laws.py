@@ -6,7 +6,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, median_by_weight
 from plnframe.frames.elements.members import Sampled, Tangent
-from plnframe.frames.elements.theory import ROTATION, AxialForces, State
+from plnframe.frames.elements.theory import DEFLECTION, ROTATION, AxialForces, State
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.linear.response import Response
 from plnframe.frames.structure.frame import Action, Structure
@@ -224,15 +224,26 @@ class DistributedLaw(Law):
 
     def __init__(self, structure: Structure, action: Action, mesh: Mesh, curves: Ints) -> None:
         self.action, self.mesh = action, mesh
-        self.points = np.flatnonzero(curves[mesh.points[0]] >= 0)
-        self.members = mesh.points[0][self.points]
-        self.x = mesh.points[1][self.points]
+        members, x, _ = mesh.points
+        self.points = np.flatnonzero(curves[members] >= 0)
+        self.members, self.x = members[self.points], x[self.points]
         super().__init__(structure, curves[self.members])
         self.weights = mesh.weights.ravel()[self.points]
 
-    def _state(self, response: Response) -> State:
-        """From a response on this mesh or on any other."""
-        return response.field(self.action.name)(self.members, self.x, self.x > 0)
+    def _state(self, response: Response, entry: int) -> State:
+        """One entry of the state, from a response on this mesh or on any other."""
+        name, whole = self.action.name, response.whole
+        sampled = response.members.tangent.sampled.get(name)
+        if sampled is None or sampled.mesh is not self.mesh:
+            value, rate = response.field(name)(self.members, self.x, self.x > 0)
+            return State(value[:, entry], rate[:, entry])
+        if (key := ("at Gauss points", name, entry)) not in whole.found:
+            loads, moved = whole.loading.member_loads[name], whole.of_action(name)[0]
+            whole.found[key] = whole.members.actions[name].at_gauss_points(loads, moved, entry)[0]
+        meshes = whole.members.tangent.sampled[name].mesh
+        first = np.searchsorted(meshes.member, response.copy * len(response.end_forces))
+        own = slice(first, first + len(self.mesh.start))
+        return State(*(values[own].ravel()[self.points] for values in whole.found[key]))
 
     def _set_at_points(self, tangent: Tangent, **values: Floats) -> None:
         sampled = tangent.sampled.setdefault(self.action.name, Sampled(self.mesh, {}))
@@ -276,7 +287,7 @@ class Soil(DistributedLaw):
         return self.depths
 
     def deformation(self, response: Response) -> Floats:
-        return np.asarray(self._state(response).value[:, 0] * self.sense)
+        return np.asarray(self._state(response, DEFLECTION).value * self.sense)
 
     def set_tangent(self, tangent: Tangent, slope: Floats, offset: Floats) -> None:
         self._set_at_points(tangent, foundation=slope, load=-offset * self.sense)
@@ -303,7 +314,7 @@ class Bending(DistributedLaw):
 
     def deformation(self, response: Response) -> Floats:
         imposed = response.loading.member_loads["major"].strain(len(self.structure.lengths))
-        return np.asarray(self._state(response).rate[:, ROTATION] - imposed[self.members])
+        return np.asarray(self._state(response, ROTATION).rate - imposed[self.members])
 
     def set_tangent(self, tangent: Tangent, slope: Floats, offset: Floats) -> None:
         self._set_at_points(tangent, flexibility=1 / slope, strain=-offset / slope)

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1
+from numpy.polynomial.polynomial import polyval
 
 from plnframe.base.arrays import Floats, Ints, Mask, largest, sum_by, times_transposed
-from plnframe.frames.elements.theory import AxialForces
+from plnframe.frames.elements.collocation import POINTS
+from plnframe.frames.elements.theory import NO_VARIATION, AxialForces, Variation
 from plnframe.frames.linear.response import NOISE_MARGIN, Response, once_for_all_copies
-from plnframe.frames.recovery.diagrams import samples
+from plnframe.frames.recovery.diagrams import Stretches, points_in, stretches
 from plnframe.frames.structure.loads import FORCE
 
 _NEGLIGIBLE = 1e-3  # of a response's `force_round_off`: an axial force below this is taken as none
@@ -43,20 +46,31 @@ def axial_forces(response: Response) -> AxialForces:
         response.end_forces[:, :: len(structure.components)] * [-1, 1],
         mean[:, None],
     )
+    variation = NO_VARIATION
+    if varies.any():
+        found = stretches(response, ["axial"], np.flatnonzero(varies))
+        # The force is a polynomial in each stretch: that of the loads, or that of the collocation.
+        degree = POINTS if foundation else int(loads.order.max()) - FORCE
+        variation = _fitted(response, found, mean, degree)
+        members, start, end = found
+        from_middle = np.outer(np.linspace(-0.5, 0.5, 5), end - start)
+        force = mean[members] + polyval(from_middle, variation.coefficients.T, tensor=False)
+        np.maximum.at(greatest, members, np.abs(force).max(axis=0))
+        np.minimum.at(least, members, force.min(axis=0))
     arms = arm_stiffness(response)
-    if not varies.any():
-        return AxialForces(
-            lambda members, x: mean[members], loads, mean, varies, greatest, least, at_ends, arms
-        )
-    field, points = response.field("axial"), samples(response, "axial", np.flatnonzero(varies), 4)
-    force = field(*points).value[:, 1]
-    np.maximum.at(greatest, points[0], np.abs(force))
-    np.minimum.at(least, points[0], force)
+    return AxialForces(mean, varies, greatest, least, at_ends, arms, loads, variation)
 
-    def along(members: Ints, x: Floats) -> Floats:
-        return field(members, x, np.ones(len(x), bool)).value[:, 1]
 
-    return AxialForces(along, loads, mean, varies, greatest, least, at_ends, arms)
+def _fitted(response: Response, found: Stretches, mean: Floats, degree: int) -> Variation:
+    """The polynomials through the axial force at Chebyshev's points of each stretch."""
+    members, start, end = found
+    places = chebpts1(degree + 1)  # from -1 to 1
+    force = response.field("axial")(*points_in(found, (1 + places) / 2)).value[:, 1]
+    to_powers = np.linalg.inv(np.vander(places, increasing=True))
+    coefficients = to_powers @ (force.reshape(len(members), -1).T - mean[members])
+    for power in range(1, degree + 1):
+        coefficients[power:] /= (end - start) / 2
+    return Variation(members, start, (start + end) / 2, coefficients.T)
 
 
 def axial_error(assumed: AxialForces | None, found: AxialForces, response: Response) -> float:

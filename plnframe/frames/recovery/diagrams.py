@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, ragged, unique_points
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, rows_of, unique_points
 from plnframe.base.findings import refuse
 from plnframe.frames.elements.theory import DEFLECTION, MINUS_SHEAR, MOMENT
 from plnframe.frames.linear.response import Response
@@ -155,18 +155,28 @@ def values_under_each(responses: Sequence[Response], name: str, points: Points) 
 
 def stretches(response: Response, actions: Iterable[str], members: Ints) -> Stretches:
     """The lengths between a member's ends, its loads and the joints of any mesh, in order."""
+    whole, key = response.whole, ("stretches", *actions)
+    if key not in whole.found:
+        whole.found[key] = _every_stretch(whole, key[1:])
+    member, start, end = whole.found[key]
+    before = response.copy * len(response.end_forces)
+    firsts, counts = rows_of(member, np.unique(members) + before)
+    own, rank = ragged(counts)
+    rows = firsts[own] + rank
+    return member[rows] - before, start[rows], end[rows]
+
+
+def _every_stretch(response: Response, actions: Iterable[str]) -> Stretches:
     lengths = response.structure.lengths
-    cuts: list[tuple[Ints, Floats]] = [(members, np.zeros(len(members)))]
+    cuts: list[tuple[Ints, Floats]] = [(np.arange(len(lengths)), np.zeros(len(lengths)))]
     for action in actions:
         loads = response.loading.member_loads[action]
-        cuts.append((loads.member, loads.position))
-        cuts += [
-            (group.mesh.member, group.mesh.start)
-            for group in response.members.actions[action].varying(loads)
-        ]
+        is_inside = (loads.position > 0) & (loads.position < lengths[loads.member])
+        cuts.append((loads.member[is_inside], loads.position[is_inside]))
+        for group in response.members.actions[action].varying(loads):
+            is_inside = (group.mesh.start > 0) & (group.mesh.start < lengths[group.mesh.member])
+            cuts.append((group.mesh.member[is_inside], group.mesh.start[is_inside]))
     member, start, _ = unique_points(*map(np.concatenate, zip(*cuts, strict=True)))
-    kept = np.isin(member, members) & (start < lengths[member])
-    member, start = member[kept], start[kept]
     is_last = np.diff(member, append=-1) != 0
     return member, start, np.where(is_last, lengths[member], np.roll(start, -1))
 

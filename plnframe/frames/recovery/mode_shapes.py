@@ -8,8 +8,9 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, times
 from plnframe.base.display import listed
 from plnframe.base.findings import Fault, HasFindings
+from plnframe.frames.elements.collocation import interpolation
 from plnframe.frames.elements.members import Tangent
-from plnframe.frames.elements.varying import Mesh, interpolation
+from plnframe.frames.elements.varying import Mesh
 from plnframe.frames.recovery.diagrams import points_on
 from plnframe.frames.recovery.named_rows import Displacement, NamedRows
 from plnframe.frames.structure.frame import DIRECTIONS, Structure

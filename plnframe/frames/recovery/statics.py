@@ -100,12 +100,12 @@ def _foundation_forces(response: Response, action: str) -> _Resultant:
     lengths = response.structure.lengths
     force, moment = np.zeros((2, len(lengths)))
     if foundation := response.structure.actions[action].foundation:
-        for group in response.members.actions[action].varying(
-            response.loading.member_loads[action]
-        ):
-            members, x, after = group.mesh.points
-            deflection = response.field(action)(members, x, after).value[:, 0]
-            at_points = -foundation.resistance(members, x, deflection) * group.mesh.weights.ravel()
+        elements, loads = response.members.actions[action], response.loading.member_loads[action]
+        deflections = elements.at_gauss_points(loads, response.of_action(action)[0], 0)
+        for group, deflection in zip(elements.varying(loads), deflections, strict=True):
+            members, x, _ = group.mesh.points
+            resistance = foundation.resistance(members, x, deflection.value.ravel())
+            at_points = -resistance * group.mesh.weights.ravel()
             force += sum_by(members, at_points, len(lengths))
             moment += sum_by(members, at_points * (x - lengths[members]), len(lengths))
     return force, moment

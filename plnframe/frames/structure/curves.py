@@ -288,4 +288,4 @@ class Foundation:
 
 
 def _between(ends: Floats, fraction: Floats) -> Floats:
-    return ends[:, 0] * (1 - fraction) + ends[:, 1] * fraction
+    return ends[..., 0] * (1 - fraction) + ends[..., 1] * fraction

@@ -25,7 +25,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, ragged, sum_by
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, rows_of, sum_by
 
 SLIP, KINK, STRAIN, COUPLE, FORCE, UNIFORM, RAMP, PARABOLA = range(-3, 5)
 FACTORIALS = np.array([factorial(n) for n in range(8)], dtype=float)
@@ -69,6 +69,19 @@ class MemberLoads(NamedTuple):
         )
         return seen.shear(), seen.intensity()
 
+    def intensity_along(self, members: Ints, start: Floats, length: Floats, t: Floats) -> Floats:
+        """The distributed load at fractions `t` of pieces in which no load starts or stops.
+
+        It is (piece, t), or (piece, 1) if every load is uniform.
+        """
+        loads = self.where(self.order >= UNIFORM)
+        seen = loads.seen_from(members, start + length / 2, np.ones(len(start), bool))
+        intensity = seen.intensity()[:, None]
+        for power in range(1, loads.order.max(initial=UNIFORM) - UNIFORM + 1):  # Taylor's series
+            from_middle = np.outer(length, t - 0.5) ** power / FACTORIALS[power]
+            intensity = intensity + seen.statics(2 + power)[:, None] * from_middle
+        return intensity
+
     def seen_from_ends(self, lengths: Floats) -> "LoadsAtPoints":
         """The loads as seen from just past every member's far end: their resultants."""
         loads = self.where(self.order >= COUPLE)
@@ -83,8 +96,8 @@ class MemberLoads(NamedTuple):
         `after` says on which side of a load at x it lies.
         """
         loads = self.where(self.order >= COUPLE)
-        first = np.searchsorted(loads.member, members, "left")
-        point, rank = ragged(np.searchsorted(loads.member, members, "right") - first)
+        first, count = rows_of(loads.member, members)
+        point, rank = ragged(count)
         loads = loads.where(first[point] + rank)
         distance = x[point] - loads.position
         return LoadsAtPoints(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, piece_holding, ragged
+from plnframe.base.arrays import Floats, Ints, Mask, piece_holding, ragged, unique_points
 
 DIMENSION_NAMES = ("depth", "width", "diameter", "wall", "flange", "web")
 # The columns of a section's properties.
@@ -208,6 +208,31 @@ class Sections:
             index = piece_holding((tapers.member, tapers.start), members[tapered], x)
             fraction = (x - tapers.start[index]) / (tapers.end - tapers.start)[index]
             values[tapered] = self.between(tapers.sections[index], fraction)
+        return values
+
+    def along(
+        self, members: Ints, start: Floats, length: Floats, t: Floats, columns: list[int]
+    ) -> Floats:
+        """Some properties at fractions `t` of pieces that each lie within one stretch of any taper.
+
+        They are (column, piece, t), or (column, piece, 1) if no member is tapered.
+        """
+        values: Floats = self.table.properties.T[columns][:, self.of_member[members], None]
+        if not len(tapered := np.flatnonzero(self.is_tapered[members])):
+            return values
+        tapers, start, length = self.tapers, start[tapered], length[tapered]
+        index = piece_holding((tapers.member, tapers.start), members[tapered], start + length / 2)
+        span = (tapers.end - tapers.start)[index]
+        first, share = (start - tapers.start[index]) / span, length / span
+        # Like members, and the copies of a frame, repeat their pieces. Each is worked out once.
+        pairs = tapers.sections @ [len(self.table.shape), 1]
+        kinds = unique_points(unique_points(pairs[index], first)[2], share)[2]
+        examples = np.zeros(kinds.max() + 1, int)
+        examples[kinds] = np.arange(len(kinds))
+        fractions = first[examples, None] + share[examples, None] * t
+        found = self.between(tapers.sections[index[examples].repeat(len(t))], fractions.ravel())
+        values = values.repeat(len(t), axis=2)
+        values[:, tapered] = found.T[columns].reshape(-1, *fractions.shape)[:, kinds]
         return values
 
     def between(self, pairs: Ints, fraction: Floats) -> Floats:
