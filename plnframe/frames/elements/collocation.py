@@ -6,26 +6,30 @@ the equations at the Gauss points. With a_ij as the weights that integrate up to
     y_i = y0 + sum of a_ij (A_j y_j + b_j)
 
 This is solved by successive integration, as in the method of Stodola and Vianello: from the load to
-the shear, the moment, the slope and the deflection, and then round again. Pieces are short, so each
-sweep gains two digits or more. One that does not settle, as at a plastic hinge under axial force,
-is solved by elimination.
+the shear, the moment, the slope and the deflection, and then round again, since a foundation or an
+axial force makes the load depend on these. Pieces are short, so each sweep gains two digits or
+more. One that would take too many, as at a plastic hinge under axial force, is solved by
+elimination.
 
 The pieces are the last axis of every array here, where NumPy's loops are fastest.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cache
+from math import prod
 
 import numpy as np
+from numpy.linalg import matrix_power, norm
 from numpy.polynomial import legendre
 
-from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.base.arrays import Floats, Ints
 
 POINTS = 8  # Gauss points in a piece
 CONSTANT = -1  # the column of b, among those of A
 # By row and column, those of A and b that are not zero: (Gauss point or 1, piece).
 Terms = dict[tuple[int, int], Floats]
 
-_SETTLED = 1e-13  # a change in a term of about 1, after which the next would be round-off
+_ROUND_OFF = 1e-14  # of a state: the most error that the sweeps may leave
 _MOST_SWEEPS = 12
 _VALUES_AT_ONCE = 2500  # pieces times columns, so that they stay in the processor's cache
 
@@ -62,93 +66,95 @@ def solution_at(starts: Floats, rates: Floats, pieces: Ints, t: Floats) -> Float
 
 
 class Pieces:
-    """The equations of `count` pieces. `order` lists the state's entries as they are integrated."""
+    """The equations of `count` pieces.
 
-    def __init__(self, terms: Terms, order: list[int], count: int) -> None:
-        self._terms, self._size, self._count = terms, len(order), count
-        # A term feeds back if it rests on an entry that is integrated later, as k v and N θ do.
-        feedback = [
-            (order.index(row), order.index(column))
-            for row, column in terms
-            if column != CONSTANT and order.index(column) > order.index(row)
-        ]
-        first = min((row for row, _ in feedback), default=0)
-        last = max((column + 1 for _, column in feedback), default=0)
-        self._before, self._loop, self._after = order[:first], order[first:last], order[last:]
-        self._fed_back = [order[column] for _, column in feedback]
-        self._sweeps = 2  # the most that any piece has taken to settle
-        self._unsettled: Ints = np.zeros(0, int)
+    `order` lists the state's entries as they are integrated. In each of the `loops`, an entry
+    drives the next, and the last drives the first.
+    """
+
+    def __init__(self, terms: Terms, order: list[int], loops: list[list[int]], count: int) -> None:
+        self._size = len(order)
+        sweeps, places = np.ones(count, np.int8), []
+        for loop in loops:
+            links = list(zip([*loop[1:], loop[0]], loop, strict=True))
+            if all(link in terms for link in links):
+                gain = prod(np.abs(terms[link]).max(axis=0) for link in links)
+                needed = 2 + np.searchsorted(_greatest_gains(len(loop)), gain)
+                sweeps = np.maximum(sweeps, needed.astype(np.int8))
+                places += map(order.index, loop)
+        first, last = min(places, default=0), max(places, default=-1) + 1
+        self._before, self._repeated, self._after = order[:first], order[first:last], order[last:]
+        # Pieces that need as many sweeps are put together, and those for elimination come last.
+        self._order = np.argsort(sweeps, kind="stable")
+        self._sweeps = sweeps[self._order]
+        self._terms = {link: np.take(term, self._order, axis=1) for link, term in terms.items()}
 
     def transfer(self) -> Floats:
-        """Each end state from the start state and 1: (entry, entry + 1, piece).
-
-        This comes first, since it finds how many sweeps the pieces need.
-        """
-        size = self._size
-        unit = np.eye(size, size + 1)[:, :, None]
-        transfer = np.empty((size, size + 1, self._count))
-        is_settled = np.ones(self._count, bool)
-        for part in self._parts(size + 1):
-            sweeps = _Sweeps(self._terms_of(part), unit, part.stop - part.start)
-            sweeps.integrate(self._before)
-            if self._loop:
-                is_settled[part] = self._settle(sweeps)
-            sweeps.integrate(self._after)
-            transfer[..., part] = sweeps.values[:, -1]
-        self._unsettled = np.flatnonzero(~is_settled)
-        for pieces in self._unsettled_parts():
-            rates = _by_elimination(self._terms_of(pieces), unit, len(pieces))
-            transfer[..., pieces] = unit + np.einsum("j,ejcp->ecp", WEIGHTS, rates)
-        return transfer
+        """Each end state from the start state and 1: (entry, entry + 1, piece)."""
+        unit = np.eye(self._size, self._size + 1)[:, :, None]
+        transfer = np.empty((self._size, self._size + 1, len(self._order)))
+        for part, _, ends in self._solved(np.broadcast_to(unit, transfer.shape)):
+            transfer[..., part] = ends
+        return self._as_given(transfer)
 
     def rates(self, starts: Floats) -> Floats:
         """y' as (entry, Gauss point, piece), from the start states, (entry, piece)."""
-        rates = np.empty((self._size, POINTS, self._count))
-        for part in self._parts(1):
-            sweeps = _Sweeps(self._terms_of(part), starts[:, None, part], part.stop - part.start)
-            sweeps.integrate(self._before + self._loop * self._sweeps + self._after)
-            rates[..., part] = sweeps.rates[:, :-1, 0]
-        for pieces in self._unsettled_parts():
-            found = _by_elimination(self._terms_of(pieces), starts[:, None, pieces], len(pieces))
-            rates[..., pieces] = found[:, :, 0]
-        return rates
+        rates = np.empty((self._size, POINTS, len(self._order)))
+        for part, found, _ in self._solved(np.take(starts, self._order, axis=1)[:, None]):
+            rates[..., part] = found[:, :, 0]
+        return self._as_given(rates)
 
-    def _settle(self, sweeps: "_Sweeps") -> Mask:
-        """Sweep until the transfer matrices stop changing. Their diagonals settle last."""
-        entries = self._fed_back
-        sweeps.integrate(self._loop)
-        for count in range(2, _MOST_SWEEPS + 1):
-            before = sweeps.values[entries, -1, entries]
-            sweeps.integrate(self._loop)
-            change = np.abs(sweeps.values[entries, -1, entries] - before)
-            self._sweeps = max(self._sweeps, count)
-            if change.max() < _SETTLED:
-                break
-        return np.asarray(change.max(axis=0) < _SETTLED)
+    def _as_given(self, values: Floats) -> Floats:
+        """With the pieces back in their own order."""
+        places = np.empty_like(self._order)
+        places[self._order] = np.arange(len(places))
+        return np.take(values, places, axis=-1)
 
-    def _parts(self, columns: int) -> Iterator[slice]:
-        step = _VALUES_AT_ONCE // columns
-        for first in range(0, self._count, step):
-            yield slice(first, min(first + step, self._count))
+    def _solved(self, starts: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
+        """Some pieces at a time, with their rates and their end states, shaped as in `_Sweeps`.
 
-    def _unsettled_parts(self) -> Iterator[Ints]:
-        step = _VALUES_AT_ONCE // POINTS
-        for first in range(0, len(self._unsettled), step):
-            yield self._unsettled[first : first + step]
+        Each piece has just its own number of sweeps, so its digits do not depend on the others.
+        """
+        at_once = _VALUES_AT_ONCE // starts.shape[1]
+        for first in range(0, len(self._order), at_once):
+            part = slice(first, first + at_once)
+            terms = {link: term[:, part] for link, term in self._terms.items()}
+            sweeps, done = _Sweeps(terms, starts[..., part]), 0
+            sweeps.integrate(self._before)
+            needs = self._sweeps[part]
+            for count in np.flatnonzero(np.bincount(needs)).tolist():
+                own = slice(*np.searchsorted(needs, [count, count + 1]))
+                if count <= _MOST_SWEEPS:
+                    sweeps.integrate(self._repeated * (count - done) + self._after)
+                    rates, ends = sweeps.rates[:, :-1, :, own], sweeps.values[:, -1, :, own]
+                else:
+                    rest = {link: term[:, own] for link, term in terms.items()}
+                    rates, ends = _by_elimination(rest, starts[..., part][..., own])
+                done = count
+                yield slice(first + own.start, first + own.stop), rates, ends
 
-    def _terms_of(self, pieces: slice | Ints) -> Terms:
-        return {place: term[:, pieces] for place, term in self._terms.items()}
+
+@cache
+def _greatest_gains(integrals: int) -> Floats:
+    """The most that a loop's terms may multiply to, for 2, 3, 4... sweeps to reach round-off.
+
+    n sweeps leave the gain to the power n, times what repeated integration makes of 1. The entries
+    that come early in the last sweep have had the fewest integrations.
+    """
+    counts = np.arange(2, _MOST_SWEEPS + 1)
+    left = [norm(matrix_power(_TO_POINTS, integrals * (n - 1) + 2), np.inf) for n in counts]
+    return np.asarray((_ROUND_OFF / np.array(left)) ** (1 / counts))
 
 
 class _Sweeps:
-    """Several solutions on each piece, which start from `starts`, (entry, column, piece or 1).
+    """Several solutions on each piece, which start from `starts`, (entry, column, piece).
 
     b acts on the last column. `values` and `rates` are (entry, Gauss point, column, piece), with
     one more point: the value at the piece's end, and in `rates` the value at its start.
     """
 
-    def __init__(self, terms: Terms, starts: Floats, count: int) -> None:
-        size, columns = starts.shape[:2]
+    def __init__(self, terms: Terms, starts: Floats) -> None:
+        size, columns, count = starts.shape
         self.values, self.rates = np.empty((2, size, POINTS + 1, columns, count))
         self.values[:] = starts[:, None]
         self.rates[:, -1] = starts
@@ -172,12 +178,12 @@ class _Sweeps:
             if entry in self._constants:
                 rate[:, -1] += self._constants[entry]
             flat = (POINTS + 1, -1)
-            np.dot(_INTEGRATE, self.rates[entry].reshape(flat), self.values[entry].reshape(flat))
+            np.matmul(_INTEGRATE, self.rates[entry].reshape(flat), self.values[entry].reshape(flat))
 
 
-def _by_elimination(terms: Terms, starts: Floats, count: int) -> Floats:
-    """The rates, (entry, Gauss point, column, piece), from all of a piece's equations together."""
-    size, columns = starts.shape[:2]
+def _by_elimination(terms: Terms, starts: Floats) -> tuple[Floats, Floats]:
+    """The rates and the end states, from all of a piece's equations together."""
+    size, columns, count = starts.shape
     coupling = np.zeros((count, size, POINTS, size, POINTS))
     given = np.zeros((count, size, POINTS, columns))
     for (row, column), term in terms.items():
@@ -189,4 +195,5 @@ def _by_elimination(terms: Terms, starts: Floats, count: int) -> Floats:
     unknowns = size * POINTS
     matrix = np.eye(unknowns) - coupling.reshape(count, unknowns, unknowns)
     rates = np.linalg.solve(matrix, given.reshape(count, unknowns, columns))
-    return np.moveaxis(rates.reshape(given.shape), 0, -1)
+    rates = np.moveaxis(rates.reshape(given.shape), 0, -1)
+    return rates, starts + np.einsum("j,ejcp->ecp", WEIGHTS, rates)

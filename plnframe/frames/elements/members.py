@@ -397,7 +397,7 @@ def coefficients_on(
     section, shear_area = structure.sections.along(
         members, mesh.start, mesh.length, FRACTIONS, columns
     )
-    values = dict.fromkeys(Coefficients._fields, np.zeros((len(members), 1)))
+    values: dict[str, Floats] = dict.fromkeys(Coefficients._fields, np.zeros((len(members), 1)))
     values["flexibility"] = 1 / ((action.modulus * factor)[members, None] * section)
     if action.is_beam:  # a bar's section has no I, so it keeps the rigidity that stands in for one
         bars = structure.is_bar[members]

@@ -21,7 +21,7 @@ there.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import factorial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -90,13 +90,13 @@ class Variation(NamedTuple):
 
 
 NO_VARIATION = Variation(np.zeros(0, int), np.zeros(0), np.zeros(0), np.zeros((0, 1)))
-Rows = TypeVar("Rows", MemberLoads, Variation)
 
 
-def _of_members(rows: Rows, first: int, count: int) -> Rows:
+def _of_members(rows: Any, first: int, count: int) -> Any:
     """The rows of so many members from the first, which are numbered afresh from 0."""
-    own = slice(*np.searchsorted(rows.member, [first, first + count]))
-    return rows._make([rows.member[own] - first, *(column[own] for column in rows[1:])])
+    low, high = np.searchsorted(rows.member, [first, first + count])
+    member, *others = (column[low:high] for column in rows)
+    return type(rows)(member - first, *others)
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,11 @@ MAX_PIECES_IN_MEMBER, MAX_PIECES = 20_000, 2_000_000
 _SEGMENT_GROWTH = 2
 _LEAST_SHEAR_FACTOR = 0.05  # keeps the mesh finite as a member nears buckling in shear
 _SLACK = 1e-9  # of a piece, so that round-off in a length adds no piece
+# The order in which the entries of a state are integrated. The loops are those of a foundation, of
+# a foundation with shear strain, and of an axial force.
+_ROD_ORDER = [1, 0]
+_BEAM_ORDER = [MINUS_SHEAR, MOMENT, ROTATION, DEFLECTION]
+_BEAM_LOOPS = [_BEAM_ORDER, [MINUS_SHEAR, DEFLECTION], [MOMENT, ROTATION]]
 
 
 class Detail(NamedTuple):
@@ -264,8 +269,8 @@ class VaryingMembers:
         is_at_end = loads.position >= lengths[loads.member]
 
         terms = self._equations(coefficients, loads, len(lengths), turning)
-        order = [MINUS_SHEAR, MOMENT, ROTATION, DEFLECTION] if is_beam else [1, 0]
-        self._pieces = Pieces(terms, order, len(mesh.start))
+        order, loops = (_BEAM_ORDER, _BEAM_LOOPS) if is_beam else (_ROD_ORDER, [_ROD_ORDER])
+        self._pieces = Pieces(terms, order, loops, len(mesh.start))
         transfer = self._carry_across_segments(loads.where(is_point_load & ~is_at_end), springs)
         self._join_segments(self._segment_stiffness(transfer))
 

@@ -225,7 +225,7 @@ class Sections:
         span = (tapers.end - tapers.start)[index]
         first, share = (start - tapers.start[index]) / span, length / span
         # Like members, and the copies of a frame, repeat their pieces. Each is worked out once.
-        pairs = tapers.sections @ [len(self.table.shape), 1]
+        pairs = tapers.sections[:, 0] * len(self.table.shape) + tapers.sections[:, 1]
         kinds = unique_points(unique_points(pairs[index], first)[2], share)[2]
         examples = np.zeros(kinds.max() + 1, int)
         examples[kinds] = np.arange(len(kinds))
