@@ -178,7 +178,7 @@ class _Frame:
         grid, entries = self._grid, getattr(self._building, table) or ()
         covered: dict[tuple[Spot, int], tuple[Any, Path]] = {}
         for row, entry in enumerate(entries):
-            path = ("building", table, row)
+            path: Path = ("building", table, row)
             levels = grid.levels(getattr(entry, up_key), (*path, up_key))
             for spot, level in product(spots_of(entry, path), levels):
                 if grid.is_plane and (spot, level) in covered:

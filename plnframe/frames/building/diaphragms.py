@@ -26,7 +26,7 @@ def build_diaphragms(
     up = 1 if model.kind == "plane" else 2
     tolerance = _SAME_LEVEL * np.ptp(coordinates, axis=0).max()
     in_plan = np.isin(COMPONENTS[model.kind], IN_PLAN[model.kind])
-    is_held = supports.holds[:, in_plan].any(axis=1)
+    is_held = np.asarray(supports.holds[:, in_plan].any(axis=1))
     follows = np.isin(np.arange(len(names)), np.append(links[:, 1], pins[:, 1]))
     owners: dict[int, str] = {}
     diaphragms = {}

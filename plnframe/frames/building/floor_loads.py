@@ -224,7 +224,7 @@ class _Framing:
 
     def _ends_of(self, sides: list[_Side]) -> Floats:
         """In plan, (side, end, 2)."""
-        return self._plan[np.array(sides, int).reshape(-1, 3)[:, 1:]]
+        return np.asarray(self._plan[np.array(sides, int).reshape(-1, 3)[:, 1:]])
 
     def _one_way(
         self, outline: Floats, sides: list[_Side], along: int, size: float

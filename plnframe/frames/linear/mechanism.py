@@ -226,9 +226,9 @@ def _constraints(
         yield structure.pins, np.tile([translation, -translation], (len(structure.pins), 1, 1))
     if structure.diaphragms:
         from_floors = structure.from_floors[structure.ties[:, 1]]
-        for direction in np.flatnonzero(structure.is_in_plan):
-            own = np.tile(np.eye(size)[direction], (len(from_floors), 1))
-            yield structure.ties, np.stack([from_floors[:, direction], -own], axis=1)
+        for in_plan in np.flatnonzero(structure.is_in_plan):
+            own = np.tile(np.eye(size)[in_plan], (len(from_floors), 1))
+            yield structure.ties, np.stack([from_floors[:, in_plan], -own], axis=1)
     for action in structure.actions.values():
         dofs, signs = structure.action_dofs(action)
         if action.foundation:

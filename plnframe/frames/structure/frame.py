@@ -210,7 +210,7 @@ class Structure:
     def is_bare(self) -> Mask:
         """The nodes that nothing but a diaphragm joins to the frame."""
         joined = np.concatenate([self.ends, self.links, self.pins], axis=None)
-        return np.bincount(joined, minlength=len(self.coordinates)) == 0
+        return ~np.isin(np.arange(len(self.coordinates)), joined)
 
     @cached_property
     def is_in_plan(self) -> Mask:
