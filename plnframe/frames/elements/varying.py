@@ -461,7 +461,11 @@ class VaryingMembers:
 
 
 def _product(first: Floats, second: Floats) -> Floats:
-    return np.asarray(np.einsum("ijp,jkp->ikp", first, second))
+    """Term by term: einsum would add up a lone item in another order, and change its last digit."""
+    product = first[:, 0, None] * second[0]
+    for inner in range(1, len(second)):
+        product += first[:, inner, None] * second[inner]
+    return product
 
 
 def _applied(matrices: Floats, columns: Floats) -> Floats:
