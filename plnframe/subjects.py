@@ -51,6 +51,10 @@ def spell_out_and_build(
             for name, section in with_shear_strain(model, faults).items()
         }
         model = spelling.joined(model, sections)
+        if model.design:
+            from plnframe.steel.self_weight import with_self_weight
+
+            model = with_self_weight(model, faults)
         problem, warnings = _build(model, model.sections | sections, number, origin, faults)
         if origin is None:
             values.check_members(problem.structure)

@@ -266,7 +266,7 @@ def _densities(
     The members' weight in those cases and their own mass are one thing, so it is counted once. A
     factor on it may raise their mass, as for connections, but never lowers it.
     """
-    stated = {name: float(model.cases[name].self_weight) for name in cases}
+    stated = {name: float(model.cases[name].self_weight or 0) for name in cases}
     if min(stated.values(), default=0) < 0:
         cause = "the self-weight in these loads acts upwards, and no mass is negative"
         faults.error(("vibration", "mass_from"), cause, "Leave that case out.")

@@ -372,8 +372,10 @@ class Case(Table, frozen=True):
     ) = None
     reversible: bool | None = None
     permanent: bool | None = None
-    patterned: bool = False
-    self_weight: bool | Ratio = False
+    additive: bool | None = None  # a snow case that lies on top of the others
+    # A design patterns its live cases and carries its weight, unless these are false.
+    patterned: bool | None = None
+    self_weight: bool | Ratio | None = None
     nodal: ListOf[NodalLoad] = ()
     point: ListOf[PointLoad] = ()
     distributed: ListOf[DistributedLoad] = ()

@@ -5,8 +5,10 @@ from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import structs
 
 from plnframe.base.arrays import Floats, times_transposed
+from plnframe.frames.building.loads import CaseBuilder
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
@@ -23,7 +25,13 @@ LATERAL_KINDS = ("wind", "earthquake")
 # several cases of any other kind are alternatives
 _ADDITIVE_KINDS = ("dead", "fluid", "earth", "live")
 _NEGLIGIBLE = 0.01  # of all a case's forces: more than wind on a column that is out of plumb gives
-_WEIGHTS = ("dead", "live", "roof_live", "snow", "rain")
+VARIABLE_WEIGHTS = ("live", "roof_live", "snow", "rain")
+_WEIGHTS = ("dead", *VARIABLE_WEIGHTS)
+_KINDS_WITH_KEY = {
+    "reversible": LATERAL_KINDS,
+    "permanent": ("earth", "fluid"),
+    "additive": ("snow",),
+}
 _REMEDY = (
     "Give it reversible = false, and add a case for the other direction. If reversal is meant, "
     "give true."
@@ -209,7 +217,26 @@ def generated_combinations(model: Model, faults: Faults) -> dict[str, Factors]:
 def cases_with_kinds(model: Model) -> Cases:
     """Those that a code's equations can hold. A moving load is a live load."""
     moving = {name: Case(kind="live") for name in model.moving if name not in model.cases}
-    return {name: case for name, case in model.cases.items() if case.kind} | moving
+    cases = {name: case for name, case in model.cases.items() if case.kind}
+    for name in snow_that_may_add(model):
+        cases[name] = structs.replace(cases[name], additive=True)
+    return cases | moving
+
+
+def patterned_cases(model: Model) -> list[str]:
+    """Those that a design lays in their worst pattern: live ones, unless they say otherwise."""
+    return [
+        name
+        for name, case in model.cases.items()
+        if model.design and (case.kind == "live" if case.patterned is None else case.patterned)
+    ]
+
+
+def snow_that_may_add(model: Model) -> list[str]:
+    """A design's snow cases, if there are several and none says whether it is `additive`."""
+    snow = {name: case for name, case in model.cases.items() if case.kind == "snow"}
+    is_unsaid = len(snow) > 1 and all(case.additive is None for case in snow.values())
+    return list(snow) if model.design and is_unsaid else []
 
 
 def expand(code: Code, cases: Cases, faults: Faults) -> dict[str, Factors]:
@@ -239,7 +266,9 @@ def expand(code: Code, cases: Cases, faults: Faults) -> dict[str, Factors]:
         kind: [name for name in variable if variable[name] == kind] for kind in variable.values()
     }
     shared = [kind for kind, names in by_kind.items() if kind in _ADDITIVE_KINDS and len(names) > 1]
-    if shared and (found := varied([[name] for name in variable], MAX_CASE_BY_CASE)) is not None:
+    one_by_one = [[name] for name, kind in variable.items() if kind != "snow"]
+    one_by_one += [by_kind["snow"]] if "snow" in by_kind else []
+    if shared and (found := varied(one_by_one, MAX_CASE_BY_CASE)) is not None:
         return found
     remedy = "Merge some cases, or add your own combinations without those that relieve a member."
     if (found := varied(list(by_kind.values()), MAX_GENERATED)) is None:
@@ -274,7 +303,10 @@ def _combinations(code: Code, cases: Cases, groups: Groups) -> Iterator[tuple[st
             # A leading case stays, unless it is one of several that act together.
             parts = zip(terms, choice, strict=True)
             leading = {
-                name for term, part in parts if term.is_leading and len(part) == 1 for name in part
+                name
+                for term, part in parts
+                for name in part
+                if term.is_leading and (len(part) == 1 or cases[name].kind == "snow")
             }
             acting = [names for group in groups if (names := (full.keys() - leading) & set(group))]
             for relieves in product((False, True), repeat=len(acting)):
@@ -310,11 +342,25 @@ def _alternatives(term: Term, cases: Cases) -> list[Factors]:
     ]
     for name, factor in factors.items():
         case = cases[name]
-        if case.kind not in _ADDITIVE_KINDS:
+        if case.kind not in (*_ADDITIVE_KINDS, "snow"):
             found.append({name: factor})
+        if case.kind == "snow":
+            found += [dict.fromkeys(names, factor) for names in _snow_with(name, cases)]
         if case.kind in LATERAL_KINDS and case.reversible is not False:
             found.append({name: -factor})
     return [way for way in found if way] if term.is_leading else found or [{}]
+
+
+def _snow_with(name: str, cases: Cases) -> list[list[str]]:
+    """The ways in which one snow case acts: alone, and under the cases that are `additive`.
+
+    An additive case acts alone only if all are.
+    """
+    snow = [other for other, case in cases.items() if case.kind == "snow"]
+    on_top = [other for other in snow if cases[other].additive]
+    if on_top == snow:
+        return [[name], snow] if name == snow[-1] else [[name]]
+    return [] if name in on_top else [[name], [name, *on_top]]
 
 
 def _named(combinations: Iterable[tuple[str, Factors]], limit: int) -> dict[str, Factors] | None:
@@ -349,7 +395,7 @@ def _check_keys(model: Model, is_generated: bool, faults: Faults) -> None:
                 faults.error(("cases", name), cause, remedy)
         elif case.kind is None and is_generated:
             faults.error(("cases", name), cause, "Give each case one.")
-        for key, kinds in (("reversible", LATERAL_KINDS), ("permanent", ("earth", "fluid"))):
+        for key, kinds in _KINDS_WITH_KEY.items():
             if getattr(case, key) is not None and case.kind not in kinds:
                 cause = f"'{key}' is for a case whose kind is {' or '.join(kinds)}"
                 faults.error(
@@ -402,10 +448,9 @@ def doubt_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
     """
     axis = "xyz"[problem.structure.up]
     for name, case in problem.model.cases.items():
-        if (
-            case.kind in _WEIGHTS
-            and (upward := _net_upward(problem.structure, problem.cases[name])) > 0
-        ):
+        if case.kind not in _WEIGHTS:
+            continue
+        if (upward := _net_upward(problem.structure, _typed_loads(problem, name))) > 0:
             cause = (
                 f"this {case.kind} case acts upwards, with a net load of {upward:.4g}, so forces "
                 "may be too low"
@@ -416,6 +461,17 @@ def doubt_upward_gravity(problem: FrameProblem, faults: Faults) -> None:
                 cause,
                 f"Check its signs: {axis} is up, so a weight is negative.",
             )
+
+
+def _typed_loads(problem: FrameProblem, name: str) -> Loading:
+    """A case without the members' own weight, which might outweigh a slip of sign."""
+    model, case = problem.model, problem.model.cases[name]
+    if not case.self_weight:
+        return problem.cases[name]
+    forces = Case(nodal=case.nodal, point=case.point, distributed=case.distributed)
+    typed = structs.replace(model, cases={name: forces})
+    no_materials = np.zeros(len(model.members), int)
+    return CaseBuilder(typed, problem.structure, no_materials, name, Faults()).build()
 
 
 @np.errstate(all="ignore")  # absurd sizes overflow, and the solution reports that

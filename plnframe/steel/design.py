@@ -24,27 +24,31 @@ from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA
 from plnframe.frames.topology import Topology
+from plnframe.model.doubts import marked
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.checks.members import MemberChecks
 from plnframe.steel.checks.records import (
     Design,
     MemberCheck,
     SectionWeight,
+    Verdict,
     headline,
     unchecked_warnings,
 )
 from plnframe.steel.checks.serviceability import StoreySway, storey_sways, with_serviceability
+from plnframe.steel.combinations import snow_that_may_add
 from plnframe.steel.direct_analysis import (
     DesignProblem,
     Solver,
     leaning_members,
     solve_for_strength,
+    without_sum_of,
 )
+from plnframe.steel.self_weight import unit_weight, weight_note
 from plnframe.steel.service import PURPOSES, ServicePlan, limit_of, unchecked_limit
 from plnframe.steel.specification.b_elements import reading_of
 from plnframe.steel.specification.sheet import Basis
 
-_DENSITY = 490.0  # lb/ft³, for a material that gives no unit weight
 # Places and weights. The area along a taper is a parabola, so these are exact.
 _SIMPSON = ((0.0, 1 / 6), (0.5, 4 / 6), (1.0, 1 / 6))
 
@@ -208,8 +212,35 @@ class DesignResult(FrameResult):
 
 
 def analyse_for_design(problem: FrameProblem, solve: Solver) -> FrameResult:
-    """A DesignResult, unless some combination for strength cannot be solved."""
+    """A DesignResult, unless some combination for strength cannot be solved.
+
+    Snow cases that may or may not add are a doubt if the design fails only under their sum.
+    """
     assert isinstance(problem, DesignProblem)
+    result, snow = _designed(problem, solve), snow_that_may_add(problem.model)
+    if not snow or _stands(result):
+        return result
+    apart = _designed(without_sum_of(problem, snow), solve)
+    if not _stands(apart):
+        return result
+    found = doubt(
+        "snow_cases",
+        f"the design fails if the snow cases {listed(snow)} act together, and not otherwise",
+        "Give additive = true to a case that lies on top of the others, as a drift does, or "
+        "additive = false if they are alternatives.",
+        name=snow[-1],
+    )
+    is_accepted = marked(found, problem.model.accept).accepted
+    return (result if is_accepted else apart).with_findings(found)
+
+
+def _stands(result: FrameResult) -> bool:
+    """Whether it is solved, and no check fails."""
+    design = result.design if isinstance(result, DesignResult) else None
+    return design is not None and design.verdict is not Verdict.FAILS
+
+
+def _designed(problem: DesignProblem, solve: Solver) -> FrameResult:
     strength = solve_for_strength(problem, solve)
     if strength.status is not Status.OK or not strength.cases:
         return with_failure_explained(strength, problem)
@@ -330,9 +361,7 @@ def section_weights(problem: FrameProblem, shapes: dict[str, Shape | None]) -> l
         pound = KIPS["lb"] / KIPS[units.force]
         foot = INCHES["ft"] / INCHES[units.length]
     materials = [model.materials[str(member.material)] for member in model.members.values()]
-    density = np.array(
-        [material.unit_weight or _DENSITY * pound / foot**3 for material in materials]
-    )
+    density = np.array([unit_weight(material, units) for material in materials], float)
     tabled = np.array(
         [
             shape.weight * pound / foot if shape and shape.name else np.nan
@@ -401,6 +430,13 @@ def check_design(
 
 
 def _notes(checked: MemberChecks) -> Iterator[Fault]:
+    yield weight_note(checked.problem.model)
+    if snow := snow_that_may_add(checked.problem.model):
+        yield note(
+            "snow_together",
+            f"The snow cases {listed(snow)} are tried alone and together. If they are "
+            "alternatives, give one additive = false.",
+        )
     yield note(
         "never_checked",
         "Tension rupture, connections, and webs under concentrated forces are not checked in any "

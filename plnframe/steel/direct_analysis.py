@@ -3,7 +3,7 @@
 `direct_analysis = true` and `[design]` share all of it. A design also has the frame in service.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cache
 
@@ -244,6 +244,27 @@ def with_loads_placed(
     )
     plan = plan._replace(drift=drift, live=live, total=total)
     return replace(strength, service=service, service_plan=plan)
+
+
+def without_sum_of(problem: DesignProblem, cases: Sequence[str]) -> DesignProblem:
+    """Without the generated combinations in which all these cases act together."""
+    own = problem.model.combinations.values()
+
+    def kept(of: FrameProblem) -> dict[str, Mapping[str, float]]:
+        return {
+            name: factors
+            for name, factors in of.combinations.items()
+            if factors in own or not factors.keys() >= set(cases)
+        }
+
+    service, plan = problem.service, problem.service_plan
+    if service:
+        service = replace(service, combinations=kept(service))
+        drift, live, total = (
+            tuple(name for name in names if name in service.combinations) for names in plan[:3]
+        )
+        plan = plan._replace(drift=drift, live=live, total=total)
+    return replace(problem, combinations=kept(problem), service=service, service_plan=plan)
 
 
 def _combined_gravity(

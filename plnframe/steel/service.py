@@ -12,6 +12,7 @@ from plnframe.model.schema import Model
 from plnframe.steel.combinations import (
     LATERAL_KINDS,
     SERVICE_LEVELS,
+    VARIABLE_WEIGHTS,
     Factors,
     cases_with_kinds,
     code_of,
@@ -20,7 +21,6 @@ from plnframe.steel.combinations import (
     service_code,
 )
 
-_LIVE_KINDS = ("live", "roof_live", "snow", "rain")
 PURPOSES = {"drift": "drift", "live": "live deflection", "total": "total deflection"}
 _NOTHING_TO_CHECK = {
     "drift": 'no case has the kind "wind", and no combination in design.service has a lateral load',
@@ -139,7 +139,7 @@ def _purpose(model: Model, factors: Factors, lateral: set[str]) -> str:
     acting = {name for name, factor in factors.items() if factor and name in model.cases}
     if acting & lateral:
         return "drift"
-    return "live" if all(model.cases[name].kind in _LIVE_KINDS for name in acting) else "total"
+    return "live" if all(model.cases[name].kind in VARIABLE_WEIGHTS for name in acting) else "total"
 
 
 def _generated(
@@ -157,7 +157,7 @@ def _generated(
     covered = _acting(own)
     if any(model.cases[name].kind is None for name in covered & lateral):
         return {}
-    leading = ("wind",) if purpose == "drift" else _LIVE_KINDS
+    leading = ("wind",) if purpose == "drift" else VARIABLE_WEIGHTS
     cases = cases_with_kinds(model)
     if purpose == "total" and code_of(model) is None:  # moving loads alone are not the total
         return {}

@@ -10,6 +10,12 @@ def design(method="LRFD", loads="ASCE 7-22", **keys):
     return {"code": "AISC 360-22", "method": method, "loads": loads, **keys}
 
 
+def as_given(cases):
+    """The cases with no self-weight and no pattern that they do not ask for, as in a published example."""
+    unpatterned = {name: {"patterned": False} if case.get("kind") == "live" else {} for name, case in cases.items()}
+    return {name: {"self_weight": False} | unpatterned[name] | case for name, case in cases.items()}
+
+
 def steel_frame(nodes, members, supports, cases, *, kind="plane", section=None, **tables):
     """Members are named by their nodes, as {"AB": {extra keys}}."""
     return {
@@ -20,7 +26,7 @@ def steel_frame(nodes, members, supports, cases, *, kind="plane", section=None, 
         "nodes": nodes,
         "members": {name: {"nodes": list(name), "section": "s"} | keys for name, keys in members.items()},
         "supports": supports,
-        "cases": cases,
+        "cases": as_given(cases),
         "design": design(),
         **tables,
     }

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from designs import as_given
 from models import analysed, solved
 from pytest import approx
 from support import table
@@ -98,7 +99,7 @@ def test_the_direct_analysis_method_from_dead_and_live_loads_alone():
 @pytest.mark.parametrize(("method", "name"), [("LRFD", "(2) 1.2 D + 1.6 L +N"), ("ASD", "(2) 1 D + 1 L +N")])
 def test_a_design_from_dead_and_live_loads_alone(method, name):
     cases = {"D": {"kind": "dead", **loads(0.4, 6, 24)}, "L": {"kind": "live", **loads(1.2, 18, 72)}}
-    model = frame(1, cases) | {"design": {"code": "AISC 360-22", "method": method, "loads": "ASCE 7-22"}}
+    model = frame(1, as_given(cases)) | {"design": {"code": "AISC 360-22", "method": method, "loads": "ASCE 7-22"}}
     model["sections"] = {"column": {"shape": "W12X65"}, "beam": {"shape": "W18X40"}, "bar": {"A": 1e5}}
     result, row = analysed(model), ROWS[method, 2]
     assert forces(result.cases[name]) == approx([float(row[key]) for key in FORCES], rel=TOLERANCE)

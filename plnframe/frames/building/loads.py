@@ -310,18 +310,22 @@ class CaseBuilder:
         Bars and one-way members put half of their weight on each node.
         """
         structure, sections = self.structure, self.structure.sections
-        everyone = np.ones(len(self.materials), bool)
-        density = factor * self._material_values("unit_weight", everyone, "self-weight")
         no_area = ~np.isfinite(sections.least(AREA))
+        weighs = np.ones(len(no_area), bool)
+        if self.model.design:  # rigid members and leaning columns are not steel of the frame
+            weighs = ~no_area & [not member.leaning for member in self.model.members.values()]
+        density = factor * self._material_values("unit_weight", weighs, "self-weight")
+        density, no_area = np.where(weighs, density, 0.0), no_area & weighs
+        area = np.where(weighs, sections.of(AREA), 0.0)
         cause = "the member's section has no area, and self-weight needs it"
         refuse_members(self.model, self.faults, no_area, "section", cause, "Give the section an A.")
         up = structure.up
         per_area = -structure.axes[:, :, up] * density[:, None]
         lumped = structure.is_bar | (structure.one_way != 0)
         plain = np.flatnonzero(~sections.is_tapered & ~lumped)
-        per_length = per_area[plain] * sections.of(AREA)[plain, None]
+        per_length = per_area[plain] * area[plain, None]
         self._add(plain, 0.0 * plain, loads.UNIFORM, per_length)
-        halves = lumped * density * sections.of(AREA) * structure.lengths / 2
+        halves = lumped * density * area * structure.lengths / 2
         at_nodes = sum_by(structure.ends.ravel(), halves.repeat(2), len(self.nodal))
         self.nodal[:, structure.components.index(up)] -= at_nodes
         self._tapered_weight(per_area)
@@ -335,6 +339,7 @@ class CaseBuilder:
         for side, inwards in enumerate((structure.axes[:, 0], -structure.axes[:, 0])):
             taken, offset = rigid_lengths(structure)[:, side], offsets[:, side]
             area = structure.sections.at(members, side * structure.lengths)[:, AREA]
+            area = np.where(density != 0, area, 0.0)
             middle = offset - inwards * taken[:, None] / 2
             on_offset = structure.about_origin(middle, np.outer(density * area * taken, down)).T
             of_bar = (

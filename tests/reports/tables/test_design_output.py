@@ -29,7 +29,7 @@ def beams(*ratios, sections=(), **limits):
         model["supports"] |= {f"A{n}": "pinned", f"B{n}": "pinned"}
         model["members"][f"b{n}"] = {"nodes": [f"A{n}", f"B{n}"], "section": dict(sections).get(n, "w"), "Lb": 0}
         loads.append({"member": f"b{n}", "direction": "y", "w": -load_for(ratio)})
-    model["cases"] = {"D": {"kind": "dead", "distributed": loads}}
+    model["cases"] = {"D": {"kind": "dead", "self_weight": False, "distributed": loads}}
     return model | {"design": {"code": "AISC 360-22", "method": "LRFD", "loads": "ASCE 7-22", **limits}}
 
 
