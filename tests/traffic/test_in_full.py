@@ -220,7 +220,9 @@ def crane_girder(spans, **design):
         "nodes": {name: [sum(spans[:at]), 0] for at, name in enumerate(names)},
         "members": {name: {"nodes": list(name), "section": "girder"} for name in members},
         "supports": dict.fromkeys(names, "roller") | {"A": "pinned"},
-        "cases": {"D": {"kind": "dead", "self_weight": False, "distributed": [{"member": "*", "direction": "y", "w": -0.2}]}},
+        "cases": {
+            "D": {"kind": "dead", "self_weight": False, "distributed": [{"member": "*", "direction": "y", "w": -0.2}]}
+        },
         "moving": {"T": {"axles": [[0, 20]], "path": members}},
         "design": {"code": "AISC 360-22", "method": "LRFD", "loads": "ASCE 7-22"} | design,
     }

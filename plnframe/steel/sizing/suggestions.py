@@ -18,6 +18,8 @@ def suggestions(result: DesignResult) -> dict[str, dict[str, Any]]:
     That shape lets no movement pass its limit, or get worse if it is past it already.
     """
     choices, _ = choices_of(result.problem.model)
+    if not choices:
+        return {}
     estimates = Estimates(result, choices)
     design = estimates.design
     ratios = {check.section: check.ratio for check in reversed(design.worst_first)}
