@@ -58,6 +58,7 @@ if TYPE_CHECKING:
         VariableSpacing,
         VibrationTable,
     )
+    from plnframe.stations.cap import CapProblem, CapResult
     from plnframe.stations.model import Problem
     from plnframe.stations.result import ProblemResult
 
@@ -66,6 +67,8 @@ __all__ = [
     "Beams",
     "Braces",
     "Building",
+    "CapProblem",
+    "CapResult",
     "Case",
     "CaseResult",
     "Columns",
@@ -132,6 +135,7 @@ _HOMES = (
     "model.schema",
     "stations.model",
     "stations.result",
+    "stations.cap",
     "frames.result",
     "api.sizing",
 )

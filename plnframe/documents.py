@@ -23,6 +23,7 @@ from plnframe.stations import OfStations
 if TYPE_CHECKING:  # a 1967 deck runs without NumPy, and a frame without the 1967 engine
     from plnframe.frames.result import FrameResult
     from plnframe.frames.structure.problem import FrameProblem
+    from plnframe.stations.cap import CapProblem, CapResult
     from plnframe.stations.model import Problem
     from plnframe.stations.result import ProblemResult
     from plnframe.steel.checks.records import Design
@@ -57,7 +58,7 @@ class Deck:
     source: str
     input_format: str
     heading: tuple[str, ...]
-    problems: tuple[Problem | FrameProblem | InvalidProblem, ...]
+    problems: tuple[Problem | CapProblem | FrameProblem | InvalidProblem, ...]
     warnings: tuple[tuple[Fault, ...], ...]
     later_headings: Mapping[int, tuple[str, ...]] = field(default_factory=dict, hash=False)
     data: bytes | None = field(default=None, compare=False)
@@ -114,7 +115,7 @@ class Run(Summarised):
     """
 
     deck: Deck
-    results: tuple[ProblemResult | FrameResult | InvalidProblem, ...]
+    results: tuple[ProblemResult | CapResult | FrameResult | InvalidProblem, ...]
     selection: Selection = field(default=EVERYTHING, repr=False)
     options: Options = field(default_factory=Options, compare=False)
 

@@ -105,8 +105,11 @@ def _format_of(text: str, source: str, input_format: str | None) -> str | None:
         raise refuse("this is not a bridge file", remedy, source=source)
     if chosen := input_format or detect_model_file(text):
         return chosen
-    from plnframe.programs.signatures import is_printout
+    from plnframe.programs.signatures import is_cap_listing, is_printout
 
+    if is_cap_listing(text):
+        remedy = "Run the deck that it came from. plnframe diff compares the two printouts."
+        raise refuse("this is a printout of CAP18's tables, and not a deck", remedy, source=source)
     return "printout" if is_printout(text) else None
 
 

@@ -15,7 +15,7 @@ from plnframe.base.findings import InputError, error
 from plnframe.base.text import card_images, decode
 from plnframe.inputs import load
 from plnframe.model_files.detection import detect_model_file
-from plnframe.programs.signatures import detect, is_printout
+from plnframe.programs.signatures import OWN_CAP_LISTING, detect, is_cap_listing, is_printout
 
 # What a suffix promises, and how to get such a file. Others, such as .out, promise nothing.
 _PROMISES = {
@@ -168,6 +168,9 @@ def _text_held(text: str, name: str) -> str | None:
             return "a model"
         case "json":
             return "a model" if _JSON_MODEL_KEY.search(decode(load(name), name)) else None
+    if is_cap_listing(text):
+        is_ours = text.startswith(f" {OWN_CAP_LISTING}")
+        return None if is_ours else "a printout that plnframe did not write"
     if is_printout(text):
         return None if _is_own_listing(text) else "a printout that plnframe did not write"
     if _has_cards(text) or detect(text, name) != "plnfram":

@@ -12,7 +12,7 @@ from plnframe.documents import Deck, InvalidProblem, Run, note_origins
 from plnframe.inputs import load, parse
 from plnframe.outputs.choice import file_bytes, narrowed
 from plnframe.programs.outcomes import has_results, messages
-from plnframe.stations import OfStations
+from plnframe.stations import OfCaps, OfStations
 
 if TYPE_CHECKING:
     from plnframe.model.schema import Model
@@ -102,6 +102,12 @@ def solve_with_clock(
             results.append(InvalidProblem(problem.number, problem.title, doubts))
             continue
         try:
+            if isinstance(problem, OfCaps):
+                from plnframe.programs.cap18.solve import check_options, solve_cap
+
+                check_options(method, max_iterations, clock is not None)
+                results.append(solve_cap(problem, results[-1] if results else None))
+                continue
             if isinstance(problem, OfStations):
                 from plnframe.stations.solve import solve_problem
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import Literal
 
-CARD_FORMATS = ("plnfram", "kinra", "srframe")  # in fixed columns
+CARD_FORMATS = ("plnfram", "cap18", "kinra", "srframe")  # in fixed columns
 INPUT_FORMATS = (*CARD_FORMATS, "printout", "frstx", "frmx", "toml", "json", "bridge")
 MODEL_FORMATS = ("toml", "json", "bridge", "xlsx")
 METHODS = ("auto", "iterate", "direct", "substructure")

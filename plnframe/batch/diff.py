@@ -10,9 +10,16 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from plnframe.base.findings import Path, refuse
-from plnframe.batch.diff_listing import Difference, Tolerance, compare_listings, round_off
+from plnframe.batch.diff_listing import (
+    Difference,
+    Tolerance,
+    compare_cap_listings,
+    compare_listings,
+    round_off,
+)
 from plnframe.programs.plnfram.printout.parser import is_listing
 from plnframe.programs.plnfram.printout.tables import BARS, printed_lines, real, whole, words
+from plnframe.programs.signatures import is_cap_listing
 
 _ABSENT = object()
 _DEEPEST = 100
@@ -43,7 +50,7 @@ _TABLE = re.compile(
 _UNIT = re.compile(r" \([\w/-]+\)$")
 _MOST_ROWS_TO_ALIGN = 5000  # aligning costs the square of the rows; past this they pair off
 _PRINTED_DIGITS = Tolerance()
-_LISTING = "a PLNFRAM listing"
+_LISTING, _CAP_LISTING = "a PLNFRAM listing", "a CAP18 listing"
 
 
 class JsonDocument:
@@ -305,7 +312,7 @@ def compare(
 ) -> list[Difference]:
     """Every difference.
 
-    `tables` keeps to those tables of a PLNFRAM listing, and to any mark of failure.
+    `tables` keeps to those tables of a listing, and to any mark of failure.
     """
     if expected == actual and tables is None:
         return []
@@ -313,10 +320,14 @@ def compare(
     kinds = _kind(expected, first), _kind(actual, second)
     if kinds == (_LISTING, _LISTING):
         return list(compare_listings(expected, actual, tolerance, tables))
+    if kinds == (_CAP_LISTING, _CAP_LISTING):
+        return list(compare_cap_listings(expected, actual, tolerance, tables))
     if kinds[0] != kinds[1]:
         return [Difference("kind of printout", *kinds)]
     if tables is not None:
-        raise refuse("only a PLNFRAM listing has tables to choose from", "Leave out --tables.")
+        raise refuse(
+            "only a PLNFRAM or CAP18 listing has tables to choose from", "Leave out --tables."
+        )
     if first and second:
         return list(compare_json(first, second, tolerance))
     return list(compare_rows(expected, actual, tolerance))
@@ -325,4 +336,6 @@ def compare(
 def _kind(text: str, document: JsonDocument | None) -> str:
     if document:
         return "JSON"
+    if is_cap_listing(text):
+        return _CAP_LISTING
     return _LISTING if is_listing(text) else "some other text"

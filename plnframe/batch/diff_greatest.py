@@ -12,8 +12,10 @@ from itertools import groupby
 
 from plnframe.base.findings import printable
 from plnframe.batch.diff import JsonDocument, read_json, reals, ruled_tables
+from plnframe.programs.cap18.printout import read_tables
 from plnframe.programs.plnfram.printout.parser import is_listing, read_listing
 from plnframe.programs.plnfram.printout.tables import real
+from plnframe.programs.signatures import is_cap_listing
 
 Value = tuple[str, str | None, object]  # its problem or deck, its quantity if it counts, its cell
 
@@ -31,6 +33,7 @@ _RESULT_TITLES = (
     "Displacements", "Reactions", "Maxima", "Members,", "Greatest values", "Largest values",
     "At the centres", "Required strengths",
 )  # fmt: skip
+_BOUNDS = ("max_", "min_")  # with which the columns of a cap's envelope start
 _CSV_TABLES = re.compile(r"displacement|reaction|(?:moving_|design_)?m(?:in|ax)")
 # The tables of Kinra's and SRFRAME's listings, by their titles, with the quantity in each column.
 _OLD_TABLES = {
@@ -80,6 +83,8 @@ def _values(text: str) -> Iterator[Value]:
         return _of_json(document)
     if text.startswith(("problem,status,", "deck,status,")):
         return _of_csv(text)
+    if is_cap_listing(text):
+        return _of_cap_listing(text)
     if is_listing(text):
         return _of_listing(text)
     return _of_old_listing(text) if _OLD_PROBLEM.search(text) else _of_tables(text)
@@ -107,6 +112,15 @@ def _of_listing(text: str) -> Iterator[Value]:
             for cells in stations[1:-1]:
                 yield place, "deflection", cells["deflection"]
                 yield place, "moment", cells["moment"]
+
+
+def _of_cap_listing(text: str) -> Iterator[Value]:
+    """Of CAP18's own tables, whose columns are named as in "least moment"."""
+    for place, tables in read_tables(text, with_additions=False).items():
+        for row in (row for rows in tables.values() for row in rows.values()):
+            for column, cell in row.cells.items():
+                if (quantity := column.split()[-1]) in (*_PART_OF.values(), "reaction"):
+                    yield place, quantity, cell
 
 
 def _of_old_listing(text: str) -> Iterator[Value]:
@@ -162,6 +176,10 @@ def _of_json(document: JsonDocument) -> Iterator[Value]:
                 quantity = _END_FORCES.get((problem["directions"] * 2)[axis])
             case (*_, group, _, name, "min" | "max", "value") | ("reactions" as group, _, name):
                 quantity = _quantity(name, group)
+            case ("analyses", _, "envelope" | "reaction", str(name), _) if name[:4] in _BOUNDS:
+                quantity = name.split("_")[1]
+            case ("dead_load", "deflection" as quantity, _):
+                pass
             case ("members", member, "deflection", int(index)):  # as in a listing
                 is_within = 0 < index < len(problem["members"][member]["station"]) - 1
                 quantity = "deflection" if is_within else None

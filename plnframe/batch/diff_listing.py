@@ -1,13 +1,16 @@
-"""When two printed values agree, and two 1967 listings compared cell by cell."""
+"""When two printed values agree, and two listings of an old program compared cell by cell."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import isfinite
 
 from plnframe.base.findings import printable, refuse
+from plnframe.programs.cap18.printout import GENERAL, read_tables
 from plnframe.programs.plnfram.printout.parser import read_listing
 from plnframe.programs.plnfram.printout.tables import WHOLE_COLUMNS, Key, PrintedProblem, Row, real
+from plnframe.programs.signatures import OWN_CAP_LISTING
 
 NEGLIGIBLE = 1e-9  # of a column's largest value
 _LAST_BITS = 1e-12  # of a value itself
@@ -115,16 +118,75 @@ def _compare_problems(
         if table == 6 and (first.method == "direct") != (second.method == "direct"):
             yield Difference(f"{place}, method", str(first.method), str(second.method))
             continue
-        expected, actual = first.tables[table], second.tables[table]
-        for key, row in (expected | actual).items():
-            if key not in expected or key not in actual:
-                yield _lone_row(place, key, row, in_expected=key in expected)
+        agree = partial(judge.agree, table)
+        yield from _compare_rows(place, first.tables[table], second.tables[table], agree)
+
+
+def _compare_rows(
+    place: str,
+    expected: dict[Key, Row],
+    actual: dict[Key, Row],
+    agree: Callable[[Key, str, str, str], bool],
+) -> Iterator[Difference]:
+    for key, row in (expected | actual).items():
+        if key not in expected or key not in actual:
+            yield _lone_row(place, key, row, in_expected=key in expected)
+            continue
+        for column in expected[key].cells | row.cells:
+            old = expected[key].cells.get(column, "nothing")
+            new = row.cells.get(column, "nothing")
+            if old != new and not agree(key, column, old, new):
+                yield Difference(", ".join(dict.fromkeys((place, *key, column))), old, new)
+
+
+def compare_cap_listings(
+    expected: str, actual: str, tolerance: Tolerance, tables: Collection[int] | None
+) -> Iterator[Difference]:
+    """Two printouts of CAP18's tables.
+
+    If only one is plnframe's, what plnframe adds is passed over, and a real may differ by one
+    unit of its last digit, since the two programs round differently.
+    """
+    is_across_programs = (OWN_CAP_LISTING in expected) != (OWN_CAP_LISTING in actual)
+    first, second = (read_tables(text, not is_across_programs) for text in (expected, actual))
+    held = {
+        _number_of(table) for problem in (*first.values(), *second.values()) for table in problem
+    }
+    for number in tables or ():
+        if str(number) not in held:
+            raise refuse(f"the printouts have no Table {number} to compare", "Choose others.")
+    chosen = None if tables is None else {GENERAL, *map(str, tables)}
+    for name in first | second:
+        if name not in first or name not in second:
+            yield _one_sided(name, "this problem", in_expected=name in first)
+            continue
+        for table in first[name] | second[name]:
+            place = f"{name}, {table}" if table else name
+            if chosen and _number_of(table) not in chosen:
                 continue
-            for column in expected[key].cells | row.cells:
-                old = expected[key].cells.get(column, "nothing")
-                new = row.cells.get(column, "nothing")
-                if old != new and not judge.agree(table, key, column, old, new):
-                    yield Difference(", ".join(dict.fromkeys((place, *key, column))), old, new)
+            if table not in first[name] or table not in second[name]:
+                yield _one_sided(place, "this table", in_expected=table in first[name])
+                continue
+            is_result = "," in table  # only a table of results names its analysis
+            agree = partial(_agree_as_printed, tolerance, is_across_programs and is_result)
+            yield from _compare_rows(place, first[name][table], second[name][table], agree)
+
+
+def _number_of(table: str) -> str:
+    """Table 4A counts with Table 4."""
+    return table.removeprefix("table ")[:1]
+
+
+def _agree_as_printed(
+    tolerance: Tolerance, allows_last_digit: bool, key: Key, column: str, old: str, new: str
+) -> bool:
+    expected, actual = real(old), real(new)
+    if expected is None or actual is None:
+        return False
+    decimals = min(len(old.partition(".")[2]), len(new.partition(".")[2]))
+    if not decimals:
+        return expected == actual
+    return tolerance.allows(expected, actual, 10.0**-decimals if allows_last_digit else 0.0)
 
 
 def _lone_row(place: str, key: Key, row: Row, in_expected: bool) -> Difference:

@@ -167,7 +167,7 @@ def _show(ready: "Batch", totals: "Totals", is_kept: bool) -> None:
 @click.option(
     "--atol", type=float, default=0.0, metavar="X", help="Allow reals to differ by this much more."
 )
-@click.option("--tables", metavar="N,N", help="Compare only these tables of a 1967 listing.")
+@click.option("--tables", metavar="N,N", help="Compare only these tables of a listing.")
 def diff(expected: str, actual: str, rtol: float, atol: float, tables: str | None) -> int:
     """Compare two printouts by value.
 

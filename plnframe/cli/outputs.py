@@ -37,7 +37,6 @@ from plnframe.documents import Run
 from plnframe.inputs import parse
 from plnframe.outputs.choice import FIGURES, require_matplotlib
 from plnframe.programs.outcomes import has_results, messages
-from plnframe.stations import OfStations
 
 _LONG = 60  # lines of tables, past which the answer has scrolled away
 
@@ -120,9 +119,10 @@ def run(
 def _verify(run: Run, max_iterations: int | None) -> None:
     from plnframe.programs.plnfram.verification import verification_sheet
     from plnframe.reports.text import render
+    from plnframe.stations.model import Problem
 
     for problem in run.deck.problems:
-        if isinstance(problem, OfStations) and run.selection.has_problem(problem.number):
+        if isinstance(problem, Problem) and run.selection.has_problem(problem.number):
             sheet = render(verification_sheet(problem, max_iterations))
             click.echo(f"\n{sheet}", err=True, nl=False)
 

@@ -52,9 +52,14 @@ def narrowed(run: Run, selection: Selection) -> Run:
         if flag := _first_given(selection, "case", "node", "hinges"):
             cause = f"--{flag} is not for PLNFRAM 4 decks, which have no {flag.removesuffix('s')}s"
             raise refuse(cause, "Choose with --problem and --member.", source=source)
+    elif any(outcome.cap for outcome in chosen):
+        if flag := _first_given(selection, "member", "node", "hinges"):
+            cause = f"--{flag} is not for CAP18 decks, which have no {flag.removesuffix('s')}s"
+            raise refuse(cause, "Choose with --problem and --case.", source=source)
     elif not frames:  # they could not be read, and so have no names. Their faults are the answer
         return replace(run, selection=selection)
-    cases: list[str] = []
+    caps = [outcome.cap.problem for outcome in chosen if outcome.cap]
+    cases = [name for cap in caps for name in cap.constants.analyses]
     nodes: list[str] = []
     for frame in frames:
         cases += [*frame.reported, *frame.enveloped, *frame.model.influence]
@@ -208,8 +213,8 @@ def _check_points(run: Run, points: int | None) -> None:
         return
     if not 2 <= points <= MAX_POINTS:
         raise refuse(f"a diagram cannot have {points} points", f"Give 2 to {MAX_POINTS:,}.")
-    if run.deck.input_format == "plnfram":
-        cause = "--points is not for PLNFRAM 4 decks, which give every station"
+    if program := {"plnfram": "PLNFRAM 4", "cap18": "CAP18"}.get(run.deck.input_format):
+        cause = f"--points is not for {program} decks, which give every station"
         raise refuse(cause, "Leave it out.", source=run.deck.source)
     for outcome in outcomes(run):
         if (frame := outcome.frame) and run.selection.has_problem(outcome.number):

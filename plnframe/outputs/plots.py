@@ -17,6 +17,7 @@ from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.outputs.subjects import accepted_codes
 from plnframe.piles.figures import pile_names, pile_panels
+from plnframe.programs.cap18.figures import CapSubject
 from plnframe.programs.outcomes import Outcome
 from plnframe.programs.plnfram.figures import StationSubject
 from plnframe.reports.drawing.page import (
@@ -48,6 +49,7 @@ from plnframe.reports.frame.figures import (
 from plnframe.reports.frame.scene import loads_of, member_sections, scene_of, shape_of, trace_of
 from plnframe.reports.table import Kind
 from plnframe.reports.units import ShownUnit, shown_unit
+from plnframe.stations.cap import CapProblem
 from plnframe.stations.model import Problem
 from plnframe.steel.figures import ratios_panel
 from plnframe.traffic.bridges.description import Bridge
@@ -389,11 +391,13 @@ def drawing(source: Deck | Run, request: Request) -> Drawing:
 
 
 def subject_of(
-    problem: Problem | FrameProblem | InvalidProblem, outcome: Outcome | None = None
+    problem: Problem | CapProblem | FrameProblem | InvalidProblem, outcome: Outcome | None = None
 ) -> Subject | None:
     """A problem to draw, with its results if it has been solved. None if it is invalid."""
     if isinstance(problem, Problem):
         return StationSubject(problem, outcome.stations if outcome else None)
+    if isinstance(problem, CapProblem):
+        return CapSubject(problem, outcome.cap if outcome else None)
     if isinstance(problem, FrameProblem):
         return FrameSubject(problem, outcome.frame if outcome else None)
     return None

@@ -197,6 +197,10 @@ def _model_and_loads(outcome: Outcome) -> tuple[Iterable[Block], Iterable[Block]
         cards = outcome.stations.problem
         model, loads = control_blocks(cards), loading_blocks(cards)
         return selected(model, selection), selected(loads, selection)
+    if outcome.cap and selection.has_problem(outcome.number):
+        from plnframe.programs.cap18 import tables
+
+        return tables.model_blocks(outcome.cap.problem), tables.load_blocks(outcome.cap.problem)
     return (), ()
 
 
@@ -271,7 +275,7 @@ def summary_html(shown: Summarised) -> str:
 def figures(run: Run, index: int, *, limit: int) -> Iterator[Figure]:
     """The figures that suit one problem: the structure first, then what governs."""
     outcome = Outcome(run, index)
-    if not (outcome.stations or outcome.frame):
+    if not outcome.result:
         return
     require_matplotlib()
     from plnframe.outputs.plots import subject_of

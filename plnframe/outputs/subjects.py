@@ -114,6 +114,7 @@ def _code_of_combinations(result: "FrameResult", options: Options) -> Iterator[B
 # In the order in which they are read.
 SUBJECTS = [
     Subject("plnframe.programs.plnfram.tables", lambda outcome: outcome.stations),
+    Subject("plnframe.programs.cap18.tables", lambda outcome: outcome.cap),
     Subject("plnframe.steel.tables.checks", lambda outcome: outcome.design, Part.VERDICT),
     Subject(__name__, lambda outcome: outcome.design, function="_end_of_checks"),
     Subject("plnframe.reports.frame.conventions", lambda outcome: outcome.frame),
@@ -153,7 +154,7 @@ def _subjects(outcome: Outcome, parts: set[Part]) -> list[Subject]:
 def _blocks(outcome: Outcome, parts: set[Part], options: Options) -> Iterator[Block]:
     for subject in _subjects(outcome, parts):
         blocks = getattr(import_module(subject.module), subject.function)
-        yield from blocks(outcome.stations or outcome.frame, options)
+        yield from blocks(outcome.result, options)
 
 
 def for_data(outcome: Outcome, options: Options) -> Iterator[Block]:
@@ -184,7 +185,7 @@ def summaries(outcome: Outcome, parts: set[Part]) -> list[Block]:
     ):
         module = import_module(subject.module)
         if subject.function == "blocks" and hasattr(module, "summary"):
-            blocks += module.summary(outcome.stations or outcome.frame, outcome.selection)
+            blocks += module.summary(outcome.result, outcome.selection)
     return list(selected(blocks, outcome.selection))
 
 

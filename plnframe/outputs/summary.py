@@ -125,6 +125,10 @@ def _accepted(problems: list[Outcome]) -> Iterator[Line]:
 
 
 def _signs(outcome: Outcome) -> str:
+    if outcome.cap:
+        return (
+            "Up is positive. A positive moment stretches the bottom. Loads are at their left edges."
+        )
     if outcome.frame is None:
         return (
             "Up and right are positive. A positive moment stretches the bottom or the left of a "
@@ -187,6 +191,8 @@ def greatest_values(outcome: Outcome) -> dict[str, float]:
     """
     if outcome.status is not Status.OK or (outcome.stations and not outcome.stations.greatest):
         return {}
+    if outcome.cap:
+        return outcome.cap.greatest
     if outcome.stations and outcome.stations.greatest and not outcome.selection.is_of_parts:
         return outcome.stations.greatest._asdict()  # the same values, without finding their places
     greatest: dict[str, float] = {}

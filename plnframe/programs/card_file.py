@@ -78,8 +78,8 @@ def read_cards(
         and not is_known_format(text)
     ):
         remedy = (
-            "It reads PLNFRAM 4, Kinra, SRFRAME, frstx and frmx inputs, and its own model files. "
-            "If it is one of those, --input-format shows what is wrong with it."
+            "It reads PLNFRAM 4, CAP18, Kinra, SRFRAME, frstx and frmx inputs, and its own model "
+            "files. If it is one of those, --input-format shows what is wrong with it."
         )
         raise refuse("this is not a format that plnframe reads", remedy, source=source)
     if attempt.deck is None:
@@ -118,6 +118,8 @@ def _read(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attem
         if blanks == "zero" and input_format not in ("plnfram", "kinra"):
             program = input_format.replace("srframe", "SRFRAME")
             cause = f"--blanks zero is not for {program}, whose numbers have no fixed places"
+            if input_format == "cap18":
+                cause = "--blanks zero is not for CAP18, which skips the blanks in a field"
             raise refuse(cause, "Leave it out.", source=stack.source)
         deck = _read_deck(stack, input_format)
     except InputError as error:
@@ -129,6 +131,8 @@ def _read_deck(stack: CardStack, input_format: str) -> Deck:
     """Each reader is imported only for its own decks, so that a 1967 deck needs no NumPy."""
     if input_format == "plnfram":
         from plnframe.programs.plnfram.reader import read_deck
+    elif input_format == "cap18":
+        from plnframe.programs.cap18.reader import read_deck
     elif input_format == "kinra":
         from plnframe.programs.kinra.reader import read_deck
     elif input_format == "srframe":
@@ -262,8 +266,12 @@ def _joined(attempts: list[_Attempt], cards: list[list[Card]]) -> _Attempt:
 
         stations = sum(getattr(problem, "station_count", 0) for problem in problems)
         check_station_total(stations, first.source)
-    else:  # only PLNFRAM's cards number their problems
+    else:  # the other programs' decks count their problems from 1, or name them
         problems = [replace(problem, number=number) for number, problem in enumerate(problems, 1)]
+    if first.input_format == "cap18":
+        from plnframe.programs.cap18.reader import check_problem_total
+
+        check_problem_total(len(problems), first.source)
     heading = headings.pop(0)
     whole = Deck(
         first.source, first.input_format, heading, tuple(problems), tuple(warnings), headings

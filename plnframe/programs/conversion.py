@@ -21,10 +21,12 @@ from plnframe.programs.card_file import read_cards
 from plnframe.programs.cards.layout import errors_in
 from plnframe.programs.plnfram.to_model import Conversion
 from plnframe.programs.plnfram.writer import Punch
+from plnframe.stations import OfCaps
 from plnframe.stations.model import Problem
 from plnframe.stations.solve import check_printout
 
 _OTHER_INPUTS = {
+    "cap18": "a CAP18 deck",
     "kinra": "one of Kinra's grid decks",
     "srframe": "an SRFRAME deck",
     "frstx": "one of Liebler's frstx files",
@@ -68,6 +70,8 @@ def model_text(deck: Deck, index: int, warn: Warn = _ignore) -> str:
     if isinstance(problem, InvalidProblem):
         raise InputError(*problem.faults)
     doubts = accepted_doubts(deck, [index])
+    if isinstance(problem, OfCaps):
+        raise refuse("a CAP18 deck cannot be converted", source=deck.source)
     if not isinstance(problem, Problem):
         return _marked_text(
             msgspec.to_builtins(problem.model), {(): _ORIGINS.get(deck.input_format, "")}, doubts

@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING
 
 from plnframe.base.findings import Fault, HasFindings, Status, error, printable
 from plnframe.documents import InvalidProblem, Run
-from plnframe.stations import OfStations
+from plnframe.stations import OfCaps, OfStations
 
 if TYPE_CHECKING:
     from plnframe.frames.result import FrameResult
     from plnframe.model.schema import Units
+    from plnframe.stations.cap import CapResult
     from plnframe.stations.result import ProblemResult
     from plnframe.steel.checks.records import Design
 
@@ -31,7 +32,7 @@ _WIDTH = 80
 class Outcome(HasFindings):
     """What became of one problem.
 
-    Its result is in `stations` or in `frame`, by its engine. An invalid problem has neither.
+    Its result is in `stations`, in `cap` or in `frame`, by its kind. An invalid problem has none.
     `findings` are those of reading it and then those of solving it. `method` is in words.
     """
 
@@ -41,11 +42,18 @@ class Outcome(HasFindings):
         self.selection = run.selection
         self.findings = tuple(dict.fromkeys([*run.deck.warnings[index], *result.findings]))
         self.stations: ProblemResult | None = None
+        self.cap: CapResult | None = None
         self.frame: FrameResult | None = None
         self.method = ""
         if isinstance(result, InvalidProblem):
             return
-        if isinstance(result, OfStations):
+        if isinstance(result, OfCaps):
+            self.cap = result
+            self.method = (
+                "bar-and-spring model on knife edges, with the steps of CAP18 as inferred from "
+                "its printouts. plnframe is not that program"
+            )
+        elif isinstance(result, OfStations):
             self.stations = result
             self.method = (
                 "bar-and-spring model of Haliburton and Matlock (1967), by "
@@ -55,12 +63,20 @@ class Outcome(HasFindings):
             self.frame, self.method = replace(result, findings=self.findings), _frame_method(result)
 
     @property
+    def result(self) -> ProblemResult | CapResult | FrameResult | None:
+        return self.stations or self.cap or self.frame
+
+    @property
     def design(self) -> Design | None:
         """Its checks, if it has a `[design]` table and was solved."""
         return getattr(self.frame, "design", None) if self.status is Status.OK else None
 
     @property
     def units(self) -> Units | None:
+        if self.cap:
+            from plnframe.model.schema import Units
+
+            return Units(*self.cap.problem.unit_names)
         return self.frame.problem.model.units if self.frame else None
 
     @property
@@ -112,7 +128,7 @@ def shown_outcomes(run: Run) -> list[Outcome]:
 
 def has_results(run: Run) -> bool:
     """False if every problem is invalid, and then nothing should be written."""
-    return any(outcome.stations or outcome.frame for outcome in outcomes(run))
+    return any(outcome.result for outcome in outcomes(run))
 
 
 def messages(run: Run) -> Iterator[Fault]:

@@ -1,9 +1,9 @@
 """Telling from its content which old program a file is for, even if it is damaged."""
 
 import re
-from itertools import pairwise
+from itertools import islice, pairwise
 
-from plnframe.base.text import filled_cards, plain_words
+from plnframe.base.text import card_images, filled_cards, plain_words
 from plnframe.programs.liebler.lists import liebler_program
 
 _HEAD = 200_000
@@ -47,10 +47,23 @@ _SRFRAME_SUPPORT = re.compile(
 )
 _SOLVE = re.compile(r'^[ \t\xa0"]*SOLVE[ \t\xa0",;]*(?:[A-Z]*\d{3,8} *)?$', re.I | re.M)
 
+OWN_CAP_LISTING = "plnframe: BENT CAP ANALYSIS, FROM A DECK IN THE FORMAT OF CAP18"
+# These are compiled only when they are used, since every deck's start-up would pay for them.
+_CAP18_PROBLEM = r"[ \t\xa0]*(?:\S.{0,4})?[ \t\xa0][EMem](?:[ \t\xa0]|$)"
+_CAP18_DATA = r"[ \t\xa0]{2}[-+.\d][-+.\dEe \t\xa0]*$"
+_CAP18_WORDS = (
+    r"(?:\S{1,5} )?[EM](?: .*)?",  # the problem card, with its units
+    r"(?:.*[^\d ] )?\d+ \d*\.\S+ \d+ -?\d+ \d+ \d+ [123](?: \d*\.\S+){0,2}",  # Table 2a
+    r"(?:\S+ )?[1-5](?: \d?\.\S+){1,5}\n(?:.*[^\d ] )?\d+(?: \d+){4}",  # 2b, and the counts
+)
+_CAP18_OPENING = 9  # cards that hold those, with two to spare
+
 
 def detect(text: str, source: str = "") -> str:
     """The program that a deck was punched for."""
     head = text[:_HEAD]
+    if is_cap18(head):
+        return "cap18"
     if is_srframe(head):
         return "srframe"
     if program := liebler_program(text, source):
@@ -64,11 +77,46 @@ def is_known_format(text: str) -> bool:
     Anything unknown is read as a PLNFRAM deck, and a list of its faults as one would help nobody.
     """
     cards = filled_cards(text[:_HEAD])
+    if is_cap18("\n".join(card.lstrip("> ") for card in cards), len(cards)):
+        return True
     if any(_TELLING_CARD.fullmatch(plain_words(card.lstrip("> "))) for card in cards):
         return True
     # Under their titles, these decks have bare numbers that start at the left of the card.
     foreign = sum(_FOREIGN_CARD.search(card) is not None for card in cards[3:])
     return any(re.match(r"\W*\d", card) for card in cards) and foreign <= len(cards[3:]) / 5
+
+
+def is_cap18(text: str, most_cards: int = _CAP18_OPENING) -> bool:
+    """By two of the three telling parts of its first cards, so that one may be damaged."""
+    cards = (card for card in card_images(text) if card.strip() and not is_cap18_comment(card))
+    words = "\n".join(map(plain_words, islice(cards, most_cards)))
+    found = (re.search(f"^{pattern}$", words, re.M) for pattern in _CAP18_WORDS)
+    # Without the first two, the third need not be looked for.
+    return bool(count := sum(map(bool, islice(found, 2)))) and (count == 2 or any(found))
+
+
+def is_cap18_comment(card: str) -> bool:
+    return card.lstrip(" \t\xa0").startswith("$")
+
+
+def is_cap18_data(card: str) -> bool:
+    """Whether it ends in numbers that stand apart from any remark."""
+    return re.search(_CAP18_DATA, card[:200]) is not None
+
+
+def starts_cap18_problem(card: str, following: str) -> bool:
+    """Whether these may be a problem card and its Table 1, however far they are indented."""
+    return bool(re.match(_CAP18_PROBLEM, card)) and is_cap18_data(following)
+
+
+def is_cap_listing(text: str) -> bool:
+    """True for a printout of CAP18's tables, the department's or plnframe's."""
+    head = text[:_HEAD]
+    return (
+        "BENT CAP ANALYSIS" in head
+        and re.search(r"(?m)^\s*PROB\s(?s:.*)(?:TABLE \dA?\. |NOT SOLVED)", head) is not None
+        and not is_cap18(head)
+    )
 
 
 def is_kinra(text: str) -> bool:

@@ -5,3 +5,7 @@ class OfStations:
     """Marks this engine's problems and results, so that a frame's run can tell them apart
     without importing them.
     """
+
+
+class OfCaps(OfStations):
+    """Marks a bent cap and its result, which use one line of stations."""

@@ -3,7 +3,12 @@
 from measure import BASELINE, PLNFRAME, best, process, report
 from support import DECKS
 
-RUNS = (("simple_bent.dat", 0, 1.5), ("five_bay_frame.dat", 0, 4), ("portal.toml", 0, 2.5))
+RUNS = (
+    ("simple_bent.dat", 0, 1.5),
+    ("five_bay_frame.dat", 0, 4),
+    ("cap18_two_column.dat", 0, 3),
+    ("portal.toml", 0, 2.5),
+)
 
 
 def main(folder):

@@ -12,7 +12,7 @@ from plnframe.inputs import parse
 from plnframe.stations.model import Problem
 from support import DECKS
 
-EXAMPLES = sorted([*DECKS.glob("*.dat"), *DECKS.glob("*.in")])
+EXAMPLES = sorted({*DECKS.glob("*.dat"), *DECKS.glob("*.in")} - {*DECKS.glob("cap18*")})
 SAME, AT_CARD, WELL_FORMED = "reads the same", "stopped at the card", "well formed"
 LABEL = "only the problem's number or title differs, with a warning"
 BESIDE, AT_COUNTS = "stopped at the card beside it", "refused by its counts"

@@ -10,6 +10,12 @@ from typing import NamedTuple
 from plnframe.base.findings import Fault
 from plnframe.base.text import plain_words
 from plnframe.programs.cards.layout import Card
+from plnframe.programs.signatures import (
+    is_cap18,
+    is_cap18_comment,
+    is_cap18_data,
+    starts_cap18_problem,
+)
 
 # What a line that is no card of a deck may be.
 JOB_CONTROL = "job control"
@@ -79,6 +85,10 @@ def unwrap(cards: list[Card]) -> Unwrapped:
     """
     cards, quoted = _unquote(cards)
     kinds = _job_cards(cards)
+    if is_for_cap18 := is_cap18("\n".join(card.text for card in cards), len(cards)):
+        # A comment such as "$DATA FOR SPAN 2" parts nothing.
+        for card in filter(lambda card: is_cap18_comment(card.text), cards):
+            kinds.pop(card.line, None)
     if quoted:
         kinds |= {card.line: MAIL for card in cards if card.line not in quoted}
     is_mail = bool(quoted) or any(_MAIL_HEADER.match(card.text) for card in cards[:50])
@@ -87,8 +97,9 @@ def unwrap(cards: list[Card]) -> Unwrapped:
     ]
     decks = []
     for section in sections:
-        for part in _split(section):
-            deck = _trim(part, always=is_mail or bool(kinds))
+        for part in _split_cap18(section) if is_for_cap18 else _split(section):
+            trim = _trim_cap18 if is_for_cap18 else _trim
+            deck = trim(part, always=is_mail or bool(kinds))
             kept = {card.line for card in deck}
             kinds |= {
                 card.line: _kind_of_text(card, is_mail) for card in part if card.line not in kept
@@ -165,6 +176,31 @@ def _split(section: list[Card]) -> list[list[Card]]:
                 starts.append(index)
         last_data = index
     return [section[start:end] for start, end in pairwise([*starts, len(section)])]
+
+
+def _cap18_starts(cards: list[Card]) -> list[int]:
+    """The first card of each CAP18 deck, which is the first of two titles before a problem."""
+    read = [index for index, card in enumerate(cards) if not is_cap18_comment(card.text)]
+    starts: list[int] = []
+    for rank, (index, following) in enumerate(pairwise(read)):
+        if starts_cap18_problem(cards[index].text, cards[following].text):
+            before = read[max(rank - 2, 0) : rank]
+            titles = [cards[at].text for at in before]
+            if not starts or (any(map(str.strip, titles)) and not any(map(is_cap18_data, titles))):
+                starts.append([*before, index][0])
+    return starts
+
+
+def _split_cap18(section: list[Card]) -> list[list[Card]]:
+    starts = [0, *_cap18_starts(section)[1:], len(section)]
+    return [section[start:end] for start, end in pairwise(starts)]
+
+
+def _trim_cap18(part: list[Card], *, always: bool) -> list[Card]:
+    data = [index for index, card in enumerate(part) if is_cap18_data(card.text)]
+    if not always or not data:
+        return [] if always else part
+    return part[[*_cap18_starts(part), 0][0] : data[-1] + 1]
 
 
 def _is_kinra(words: list[str]) -> bool:

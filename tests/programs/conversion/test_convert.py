@@ -11,7 +11,7 @@ from support import BENT, DECKS, cli
 EXAMPLES = [
     (path, each.number)
     for path in sorted(DECKS.iterdir())
-    if path.suffix != ".md"
+    if path.suffix != ".md" and not path.name.startswith("cap18")
     for each in plnframe.read(path).problems
 ]
 

@@ -1,0 +1,236 @@
+"""Sorting a CAP18 deck's cards into problems and tables."""
+
+import re
+from dataclasses import replace
+
+from plnframe.base.display import counted
+from plnframe.base.findings import InputError, refuse
+from plnframe.documents import Deck
+from plnframe.programs.cap18 import layouts
+from plnframe.programs.cap18.checks import (
+    MAX_LIST,
+    ProblemCards,
+    check_cards,
+    check_control,
+    check_punching,
+)
+from plnframe.programs.cap18.doubts import check_problem
+from plnframe.programs.cap18.layouts import CONTROL, LOADS, PROBLEM
+from plnframe.programs.cards.layout import Card, Layout, Record
+from plnframe.programs.cards.numbers import BLANKS_IN_NUMBER, LEFT_JUSTIFIED
+from plnframe.programs.cards.stack import CardStack
+from plnframe.programs.signatures import is_cap18_comment, is_cap18_data, starts_cap18_problem
+
+MAX_PROBLEMS = 200
+_CELLS = re.compile(r'[^,;\t]{0,7}([,;\t])"?[EM]"?\1', re.IGNORECASE)
+_OF_BLANKS = (LEFT_JUSTIFIED, BLANKS_IN_NUMBER)
+_KEPT = ("keep envelopes", "keep Table 2", "keep Table 3", "keep Table 4")
+
+
+def read_deck(stack: CardStack) -> Deck:
+    stack.blanks = "ignore"  # as CAP18's printouts show
+    heading = _read_titles(stack)
+    before: ProblemCards | None = None
+    while stack.card():
+        before = _read_problem(stack, before)
+        check_problem_total(len(stack.problems), stack.source)
+    return stack.deck("cap18", heading)
+
+
+def check_problem_total(problems: int, source: str) -> None:
+    if problems > MAX_PROBLEMS:
+        cause = f"the deck has more than the limit of {MAX_PROBLEMS} problems"
+        raise refuse(cause, "Split it into several decks.", source=source)
+
+
+def _read_titles(stack: CardStack) -> tuple[str, ...]:
+    """Read the title cards, and take the comments and the blank cards out of the stack.
+
+    A blank card says nothing that the counts do not.
+    """
+    whole = stack.cards
+    stack.cards = [card for card in whole if card.text.strip() and not is_cap18_comment(card.text)]
+    if not stack.cards:
+        stack.cards = whole
+        raise InputError(stack.missing(PROBLEM, "the deck ends before its first problem card"))
+    for row in stack.cards[:4]:
+        if _CELLS.match(row.text):
+            cause = "the fields are parted into cells, but a CAP18 deck is read only by its columns"
+            raise InputError(row.fault(cause, "Save it as text, with each field in its columns."))
+    titles = next((ahead for ahead in (2, 1, 0, *range(3, 100)) if _at_problem(stack, ahead)), 2)
+    if (card := stack.card(titles)) is None:
+        raise InputError(stack.missing(PROBLEM, "the deck ends before its first problem card"))
+    if titles > 2:
+        cause = f"the first problem card has {titles} cards before it, where two titles should be"
+        raise InputError(card.fault(cause, "Start any other line of text with a $."))
+    heading = [record.text("text") for _ in range(titles) if (record := stack.take(layouts.TITLE))]
+    return (*heading, "", "")[:2]
+
+
+def _at_problem(stack: CardStack, ahead: int = 0) -> bool:
+    card, following = stack.card(ahead), stack.card(ahead + 1)
+    if card is None or following is None:
+        return False
+    if card.text[5:7].upper() in (" E", " M") and starts_cap18_problem(card.text, following.text):
+        return True
+    # Without its units, a problem card is known by the cards after it.
+    return stack.may_fit(CONTROL, ahead + 1) and stack.fits(layouts.CONSTANTS, ahead + 2)
+
+
+def _read_problem(stack: CardStack, before: ProblemCards | None) -> ProblemCards:
+    """A problem that cannot be read leaves the stack at the next one."""
+    first_record = len(stack.records)
+    heading = stack.take(PROBLEM)
+    assert heading is not None
+    cards = ProblemCards(heading)
+    if _read_tables(stack, cards, before):
+        _check_end(stack, cards)
+    while stack.card() and not _at_problem(stack):
+        stack.position += 1
+    # CAP18 skips blanks, so a number may lie anywhere in its field.
+    stack.faults = [fault for fault in stack.faults if fault.code not in _OF_BLANKS]
+    number = _number(stack, heading.text("name").strip())
+    if not stack.has_errors:
+        stack.report(*check_punching(cards, stack.records[first_record:]), *check_cards(cards))
+    if not stack.has_errors:
+        cards.problem = cards.build(number, before.problem if before else None)
+        stack.report(*check_problem(cards, cards.problem))
+    if stack.has_errors:
+        cards.problem = None
+    cards.is_doubted = any(fault.stops for fault in stack.faults)
+    stack.end_problem(cards.problem, number, heading.text("description").strip())
+    return cards
+
+
+def _number(stack: CardStack, name: str) -> int:
+    """A problem whose name is no new whole number is counted by its place in the deck."""
+    taken = {problem.number for problem in stack.problems}
+    number = int(name) if name.isascii() and name.isdigit() else len(stack.problems) + 1
+    return max(taken) + 1 if number in taken else number
+
+
+def _read_tables(stack: CardStack, cards: ProblemCards, before: ProblemCards | None) -> bool:
+    """False if the place in the deck is lost."""
+    control = _take(stack, CONTROL)
+    if control is None or not control.is_readable:
+        return False
+    cards.control = control
+    stack.report(*check_control(control))
+    if stack.has_errors or not _may_keep(stack, control, before):
+        return False
+    if before and control.integer("keep Table 2"):
+        cards.constants, cards.lane_factors = before.constants, before.lane_factors
+    elif not _read_table_2(stack, cards):
+        return False
+    if before and control.integer("keep Table 3"):
+        cards.counts, cards.lists = before.counts, before.lists
+    elif not _read_table_3(stack, cards):
+        return False
+    if before and control.integer("keep Table 4"):
+        cards.loads += before.loads
+    expected = control.integer("cards in Table 4")
+    for found in range(expected):
+        if not stack.card() or _at_problem(stack):
+            _report_count(stack, control, found)
+            return False
+        if record := stack.take(LOADS):
+            cards.loads.append(record)
+    return True
+
+
+def _may_keep(stack: CardStack, control: Record, before: ProblemCards | None) -> bool:
+    """What is kept from another problem is no sounder than that problem."""
+    for name in filter(control.integer, _KEPT):
+        if before is None:
+            cause = "the first problem has nothing to keep"
+            stack.report(control.fault(name, cause, "Leave the column blank."))
+            return False
+        line = before.heading.card.line
+        if before.problem is None:
+            cause = f"this problem builds on the one on line {line}, which is invalid"
+            stack.report(control.fault(name, cause, "Mend that problem."))
+            return False
+        if before.is_doubted:
+            cause = f"this problem builds on the one on line {line}, which has a doubt"
+            stack.report(control.fault(name, cause, "Settle that first.", doubt="doubt_kept"))
+            break
+    return True
+
+
+def _take(stack: CardStack, layout: Layout) -> Record | None:
+    """The next card, unless it starts another problem."""
+    if (card := stack.card()) and _at_problem(stack):
+        cause = f"another problem starts where the {layout.name} card should be"
+        stack.report(card.fault(cause, "Add the missing card.", field=layout.name))
+        return None
+    return stack.take(layout)
+
+
+def _read_table_2(stack: CardStack, cards: ProblemCards) -> bool:
+    if (constants := _take(stack, layouts.CONSTANTS)) is None:
+        return False
+    following = stack.card()
+    has_gap = following is not None and following.line > constants.card.line + 1
+    if has_gap and not stack.may_fit(layouts.LANE_FACTORS) and stack.fits(layouts.COUNTS):
+        # With no lanes, the card may be blank.
+        blank = replace(constants.card, line=constants.card.line + 1, text="")
+        stack.cards.insert(stack.position, blank)
+    if (lane_factors := _take(stack, layouts.LANE_FACTORS)) is None:
+        return False
+    cards.constants, cards.lane_factors = constants, lane_factors
+    return constants.is_readable or lane_factors.is_readable
+
+
+def _read_table_3(stack: CardStack, cards: ProblemCards) -> bool:
+    counts = _take(stack, layouts.COUNTS)
+    if counts is None or not counts.is_readable:
+        return False
+    cards.counts = counts
+    for name, counted_by in layouts.LISTS.items():
+        count, layout = counts.integer(counted_by), layouts.list_layout(name)
+        if not 0 <= count <= MAX_LIST:
+            cause = f"there cannot be {count} {counted_by}"
+            stack.report(counts.fault(counted_by, cause, f"Give 0 to {MAX_LIST}."))
+            return False
+        top = stack.peek(layout)
+        # An empty list may still have a card, with a remark or a zero on it.
+        is_empty = top is not None and top.is_readable and not _has_numbers(top)
+        cards.lists[name] = []
+        for _ in range(0, count or is_empty, layouts.STATIONS_PER_CARD):
+            if (record := _take(stack, layout)) is None:
+                return False
+            cards.lists[name].append(record)
+    return True
+
+
+def _has_numbers(record: Record) -> bool:
+    return any(value for name, value in record.values.items() if name != "remark") or bool(
+        record.card.text[65:].strip()
+    )
+
+
+def _check_end(stack: CardStack, cards: ProblemCards) -> None:
+    """Whatever lies between a problem's last card and the next problem is not read."""
+    rest: list[Card] = []
+    while (card := stack.card(len(rest))) and not _at_problem(stack, len(rest)):
+        rest.append(card)
+    if not rest:
+        return
+    data = [card for card in rest if is_cap18_data(card.text) and card.text.strip(" 0")]
+    if data and stack.may_fit(LOADS) and data[0] is rest[0]:
+        _report_count(stack, cards.control, cards.control.integer("cards in Table 4") + len(data))
+    elif data or stack.card(len(rest)):
+        cause = "this card follows a whole problem, but does not start another"
+        remedy = "Check the counts and the tables that are kept. Start a comment with a $."
+        stack.report(rest[0].fault(cause, remedy))
+    elif any(card.text.strip(" 0") for card in rest):
+        cause = f"the last problem is whole, so {counted(len(rest), 'more card')} would not be read"
+        stack.report(rest[0].fault(cause, "Start a comment with a $.", warning="text_not_read"))
+
+
+def _report_count(stack: CardStack, control: Record, found: int) -> None:
+    expected = control.integer("cards in Table 4")
+    cause = f"the card count disagrees: it gives {expected} for Table 4, but the deck has {found}"
+    mend = "add the missing card" if found < expected else "remove the extra card"
+    remedy = f"Correct the count, or {mend}, which may be in an earlier table."
+    stack.report(control.fault("cards in Table 4", cause, remedy))

@@ -1,0 +1,168 @@
+"""A cap's dead load, and its three envelopes for each analysis."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from plnframe.base.arrays import Floats
+from plnframe.base.findings import Status, refuse, unstable
+from plnframe.programs.cap18 import control_points, loads, placings
+from plnframe.stations.beam import Beam, Mechanism
+from plnframe.stations.cap import (
+    Bound,
+    CapAnalysis,
+    CapProblem,
+    CapResult,
+    Effects,
+    Envelope,
+    Factors,
+    Placing,
+)
+
+# From one load's effects by position and place, to the worst at each place and its positions.
+Search = Callable[[Floats], tuple[Floats, list[tuple[int, ...]]]]
+_TIE = 1e-10  # of an effect's largest value
+
+
+def check_options(method: str | None, max_iterations: int | None, is_timed: bool) -> None:
+    """Refuse the flags that mean nothing for a cap."""
+    given = {
+        f"--method {method}": method not in (None, "direct"),
+        "--max-iterations": max_iterations is not None,
+        "--timing": is_timed,
+    }
+    for flag, is_given in given.items():
+        if is_given:
+            raise refuse(
+                f"{flag} is not for CAP18 decks, which are solved directly", "Leave it out."
+            )
+
+
+def solve_cap(problem: CapProblem, last: object = None) -> CapResult:
+    """`last` is the result before it, which saves solving again for the envelopes that it keeps."""
+    if isinstance(last, CapResult) and last.problem == problem.previous:
+        return _solve(problem, last)
+    first, *later = problem.chain
+    result = _solve(first, None)
+    for link in later:
+        result = _solve(link, result)
+    return result
+
+
+def _solve(problem: CapProblem, kept: CapResult | None) -> CapResult:
+    if kept and kept.status is not Status.OK:
+        cause = f"it keeps the envelopes of problem {kept.problem.name}, which is unstable"
+        return CapResult(problem, Status.UNSTABLE, (unstable("mechanism", cause, "Mend that."),))
+    on_cap = loads.dead_loads(problem), loads.overlay_loads(problem), loads.live_loads(problem)
+    is_loaded = np.abs(np.vstack([part for load in on_cap for part in load])).sum(axis=0) > 0
+    try:
+        beam = Beam(problem.increment, loads.stiffness(problem), problem.lists.supports, is_loaded)
+    except Mechanism as mechanism:
+        cause = f"unstable: the cap is a mechanism, in which station {mechanism.args[0]} moves"
+        remedy = "Give it two supports or more, and stiffness from them to every load and stringer."
+        return CapResult(problem, Status.UNSTABLE, (unstable("mechanism", cause, remedy),))
+    dead, overlay, live = (_effects(beam, load) for load in on_cap)
+    analyses = {
+        name: _analysis(
+            problem, factors, dead, overlay, live, kept.analyses[name] if kept else None
+        )
+        for name, factors in problem.constants.analyses.items()
+    }
+    return CapResult(
+        problem,
+        deflection=beam.deflections(np.sum([*on_cap[0], *on_cap[1]], axis=0)),
+        dead={effect: dead[effect] + overlay[effect] for effect in dead},
+        analyses=analyses,
+        stringer_loads=tuple(control_points.stringer_loads(problem)),
+    )
+
+
+def _effects(beam: Beam, load: loads.CapLoads) -> Effects:
+    total = load.points + load.spread
+    reactions = beam.reactions(total)
+    shears, moments = beam.shears_and_moments(total)
+    jumps = load.points + beam.at_supports(reactions)
+    return {
+        "moment": moments,
+        "shear": shears,
+        "shear_left": shears - jumps / 2,
+        "shear_right": shears + jumps / 2,
+        "reaction": reactions,
+    }
+
+
+def _analysis(
+    problem: CapProblem,
+    factors: Factors,
+    dead: Effects,
+    overlay: Effects,
+    live: Effects,
+    kept: CapAnalysis | None,
+) -> CapAnalysis:
+    fixed = {name: factors.dead * dead[name] + factors.overlay * overlay[name] for name in dead}
+    moving = {name: factors.live * values for name, values in live.items()}
+    points = tuple(control_points.control_points(problem, fixed, moving))
+
+    def listed(effects: Floats) -> tuple[Floats, list[tuple[int, ...]]]:
+        candidates = placings.in_listed_lanes(problem, placings.graded(effects))
+        return placings.worst(problem, effects, candidates)
+
+    def sliding(effects: Floats) -> tuple[Floats, list[tuple[int, ...]]]:
+        candidates = placings.in_sliding_lanes(problem, placings.graded(effects))
+        return placings.worst(problem, effects, candidates)
+
+    tried = partial(_worst_pattern, problem, control_points.patterns(problem, points))
+    of_cap18, of_listed, of_sliding = (
+        _envelope(problem, fixed, moving, search) for search in (tried, listed, sliding)
+    )
+    true = _joined(of_listed, of_sliding)
+    if kept is None:
+        return CapAnalysis(points, of_cap18, of_listed, true)
+    return CapAnalysis(
+        points,
+        _joined(kept.cap18, of_cap18),
+        _joined(kept.listed, of_listed),
+        _joined(kept.true, true),
+    )
+
+
+def _worst_pattern(
+    problem: CapProblem, patterns: Sequence[tuple[int, ...]], effects: Floats
+) -> tuple[Floats, list[tuple[int, ...]]]:
+    """Each pattern acts at every place."""
+    constants, everything = problem.constants, [(), *patterns]
+    weights = np.zeros((len(everything), len(effects)))
+    for row, pattern in enumerate(everything):
+        for position in pattern:
+            weights[row, position - constants.start] += constants.coefficients[len(pattern) - 1]
+    totals = weights @ effects
+    return totals.max(axis=0), [everything[row] for row in placings.graded(totals).argmax(axis=0)]
+
+
+def _envelope(problem: CapProblem, fixed: Effects, moving: Effects, search: Search) -> Envelope:
+    def side(sign: int) -> dict[str, Bound]:
+        bounds = {}
+        for effect, by_position in moving.items():
+            sizes, positions = search(sign * by_position)
+            causes = tuple(Placing(problem.name, at) for at in positions)
+            bounds[effect] = Bound(fixed[effect] + sign * sizes, causes)
+        return bounds
+
+    return Envelope(side(1), side(-1))
+
+
+def _joined(first: Envelope, second: Envelope) -> Envelope:
+    """The envelope of both. The first wins a tie."""
+
+    def side(ones: Mapping[str, Bound], others: Mapping[str, Bound], sign: int) -> dict[str, Bound]:
+        bounds = {}
+        for effect, one in ones.items():
+            other = others[effect]
+            is_worse = sign * (other.values - one.values) > _TIE * np.abs(one.values).max()
+            choices = zip(one.placings, other.placings, is_worse.tolist(), strict=True)
+            causes = tuple(new if wins else old for old, new, wins in choices)
+            bounds[effect] = Bound(np.where(is_worse, other.values, one.values), causes)
+        return bounds
+
+    return Envelope(side(first.greatest, second.greatest, 1), side(first.least, second.least, -1))
