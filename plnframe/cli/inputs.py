@@ -21,6 +21,7 @@ from plnframe.cli.common import (
     load_input,
     reading_options,
     say,
+    showing_progress,
     strict_option,
     tell,
 )
@@ -47,7 +48,8 @@ def check(files: tuple[str, ...], cards: bool, strict: bool, **reading: Any) -> 
     status = Status.OK
     for file in (match for pattern in files for match in _matches(pattern)):
         try:
-            deck, records = parse(*load_input(file), Options(**reading))
+            with showing_progress():
+                deck, records = parse(*load_input(file), Options(**reading))
             faults = deck.faults
             verdict = f"{deck.input_format}, {counted(len(deck.problems), 'problem')}, "
         except InputError as refusal:
