@@ -153,6 +153,6 @@ def _is_workbook(data: bytes) -> bool:
     """An .xlsx or .xlsm file, which is a zip archive with a part of this name."""
     if not data.startswith(b"PK\x03\x04") or b"xl/workbook.xml" not in data:
         return False
-    from plnframe.model_files.workbook.sheets import has_workbook_part
+    from plnframe.model_files.workbook.package import has_workbook_part
 
     return has_workbook_part(data)

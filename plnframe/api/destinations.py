@@ -146,7 +146,7 @@ def _input_held(name: str) -> str | None:
         with open(name, "rb") as stream:
             head = stream.read(_HEAD)
             if head.startswith(b"PK\x03\x04"):
-                from plnframe.model_files.workbook.sheets import is_untouched_results
+                from plnframe.model_files.workbook.package import is_untouched_results
 
                 return (
                     None if is_untouched_results(stream) else "a workbook or an archive of your own"

@@ -16,6 +16,7 @@ from plnframe.batch.summary import is_report
 from plnframe.batch.work import Golden
 from plnframe.documents import InvalidProblem
 from plnframe.inputs import load, parse
+from plnframe.model_files.workbook.package import holds_results
 
 _OUTPUT_SUFFIXES = (".out", ".json", ".csv", ".log", ".html")
 
@@ -159,8 +160,6 @@ class Plan:
         if is_named or not os.path.isfile(path):
             return False
         if path.lower().endswith(".xlsx"):
-            from plnframe.model_files.workbook.sheets import holds_results  # it loads NumPy
-
             with suppress(OSError), open(path, "rb") as stream:
                 return holds_results(stream)
         return path.endswith((".csv", ".xml")) and is_report(path)

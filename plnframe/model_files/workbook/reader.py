@@ -23,13 +23,13 @@ from plnframe.model_files.workbook.layout import (
     layouts,
     vocabulary,
 )
+from plnframe.model_files.workbook.package import holds_results
 from plnframe.model_files.workbook.rows import Record, SheetReader
 from plnframe.model_files.workbook.sheets import (
     Place,
     Places,
     Sheet,
     column_letters,
-    holds_results,
     load_sheets,
 )
 from plnframe.model_files.workbook.values import Context, has_decimal_comma

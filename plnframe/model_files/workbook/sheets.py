@@ -1,45 +1,30 @@
-"""A workbook opened safely, its sheets as rows of cells, and findings by sheet and cell."""
+"""A workbook's sheets as rows of cells, and findings by sheet and cell."""
 
 import io
 import re
 import unicodedata
 import warnings
-import zipfile
-import zlib
 from collections import defaultdict
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, starmap
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from plnframe.base.findings import Fault, InputError, doubt, refuse, require_openpyxl
+from plnframe.base.findings import Fault, InputError, doubt, require_openpyxl
 from plnframe.model.faults import MAX_FAULTS, Path
 from plnframe.model_files.places import located, nearest
-from plnframe.model_files.workbook.values import Single
-
-MB = 1_000_000
-MAX_UNPACKED_BYTES = 100 * MB
-MAX_EXPANSION, ANY_EXPANSION_BYTES = 100, 5 * MB  # a real sheet packs to about a tenth
-MAX_PARTS = 2_000
-MAX_CELLS = 1_000_000  # each takes about half a kilobyte while it is read
-
-WORKBOOK_PART, _PROPERTIES_PART = "xl/workbook.xml", "docProps/core.xml"
-_DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, KeyError, RuntimeError)
-_CELL = re.compile(rb"<(?:\w+:)?c[\s/>]")
-# openpyxl makes a cell for every place in these ranges.
-_RANGE = re.compile(
-    rb"""<(?:\w+:)?(?:mergeCell|hyperlink)\s[^<>]*?\bref\s*=\s*["']([$A-Za-z]*)([$\d]*):([$A-Za-z]*)([$\d]*)"""
+from plnframe.model_files.workbook.package import (
+    MAX_CELLS,
+    WORKBOOK_PART,
+    damaged,
+    repacked,
+    unpack,
 )
-_LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
-_HEAD = 100_000  # bytes of a small part that are enough to know it by
-_SMALLER = "Keep only the model's sheets in it, or write so large a model as JSON."
-
+from plnframe.model_files.workbook.values import Single
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _SHEET = re.compile(rb"<(?:\w+:)?sheet\s")
-_EMPTY_ROW = re.compile(rb'<row r="[^<>]*+(?:(?<=/)>|></row>)')
 _ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")  # even as text
 _RECALCULATE = "Open the workbook in a spreadsheet program, let it calculate, and save it."
 # By code, for the few faults whose usual remedy shows how to write TOML.
@@ -49,109 +34,6 @@ _REMEDIES = {
         "Give the sheet 'model' the rows 'units force' and 'units length', such as kip and in."
     ),
 }
-
-
-def has_workbook_part(data: bytes) -> bool:
-    """False for a zip that only holds a workbook.
-
-    A zip that cannot be listed is taken at its word.
-    """
-    if data.count(b"PK\x01\x02") <= MAX_PARTS:
-        with suppress(*_DAMAGE), zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return WORKBOOK_PART in archive.namelist()
-    return True
-
-
-def holds_results(stream: IO[bytes]) -> bool:
-    """Whether plnframe wrote this workbook of results, and nobody has put a model in it."""
-    is_ours = re.search(rb"creator[^<>]*>plnframe<", _head(stream, _PROPERTIES_PART))
-    titles = re.findall(rb'sheet [^<>]*?name="\W*([^"]*)"', _head(stream, WORKBOOK_PART).lower())
-    return bool(is_ours) and b"status" in titles and not {b"model", b"models"} & {*titles}
-
-
-def is_untouched_results(stream: IO[bytes]) -> bool:
-    """plnframe gives a workbook no real date. One that was saved since may hold someone's work."""
-    is_undated = re.search(rb"modified[^<>]*>1980-01-01", _head(stream, _PROPERTIES_PART))
-    return bool(is_undated) and holds_results(stream)
-
-
-def _head(stream: IO[bytes], name: str) -> bytes:
-    """The start of a small part, or nothing if it cannot be read."""
-    with suppress(*_DAMAGE), zipfile.ZipFile(stream) as archive:
-        if archive.getinfo(name).compress_type == zipfile.ZIP_DEFLATED:
-            with archive.open(name) as part:
-                return part.read(_HEAD)
-    return b""
-
-
-def unpack(data: bytes, source: str) -> dict[str, bytes]:
-    """The workbook's parts by name. Raises InputError for one that is damaged or past a limit."""
-    if data.count(b"PK\x01\x02") > MAX_PARTS:
-        raise refuse(
-            f"the workbook has more than the limit of {MAX_PARTS:,} parts", _SMALLER, source=source
-        )
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_sizes(archive.infolist(), len(data), source)
-            parts = {}
-            for part in archive.infolist():
-                if part.filename.startswith("customXml/"):  # Power Query's, in UTF-16. No cells
-                    continue
-                with archive.open(part) as stream:
-                    parts[part.filename] = stream.read(part.file_size)  # no more than was checked
-    except _DAMAGE:
-        raise damaged(source) from None
-    markup = [part for name, part in parts.items() if name.lower().endswith((".xml", ".rels"))]
-    # No spreadsheet program writes these.
-    if any(b"<!DOCTYPE" in part or b"\0" in part for part in markup):
-        raise damaged(source)
-    if sum(map(_cell_count, markup)) > MAX_CELLS:
-        raise refuse(
-            f"the workbook has more than the limit of {MAX_CELLS:,} cells", _SMALLER, source=source
-        )
-    return parts
-
-
-def repacked(parts: dict[str, bytes]) -> bytes:
-    """A zip of just the parts that were checked."""
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
-        for name, part in parts.items():
-            archive.writestr(name, part)
-    return stream.getvalue()
-
-
-def damaged(source: str) -> InputError:
-    remedy = "Open it in a spreadsheet program, and save it again as .xlsx."
-    return refuse("the workbook is damaged or incomplete", remedy, source=source)
-
-
-def _check_sizes(parts: list[zipfile.ZipInfo], packed: int, source: str) -> None:
-    unpacked = sum(part.file_size for part in parts)
-    if unpacked > MAX_UNPACKED_BYTES:
-        cause = f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / MB:g} MB"
-        raise refuse(cause, _SMALLER, source=source)
-    if unpacked > max(ANY_EXPANSION_BYTES, MAX_EXPANSION * packed):
-        cause = f"the workbook unpacks to more than the limit of {MAX_EXPANSION} times its size"
-        raise refuse(cause, "Check that it is the file you mean.", source=source)
-    if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
-        raise damaged(source)
-
-
-def _cell_count(part: bytes) -> int:
-    count = sum(1 for _ in _CELL.finditer(part))
-    for match in _RANGE.finditer(part):
-        left, top, right, bottom = (edge.replace(b"$", b"")[:8] for edge in match.groups())
-        columns = abs((_column_number(right) or _LAST_COLUMN) - (_column_number(left) or 1)) + 1
-        count += columns * (abs(int(bottom or _LAST_ROW) - int(top or 1)) + 1)
-    return count
-
-
-def _column_number(letters: bytes) -> int:
-    return sum(
-        (letter - ord("A") + 1) * 26**place
-        for place, letter in enumerate(reversed(letters.upper()))
-    )
 
 
 class Cell(NamedTuple):
@@ -189,8 +71,7 @@ def column_letters(column: int) -> str:
 def load_sheets(data: bytes, source: str) -> list[Sheet]:
     parts = unpack(data, source)
     load = partial(require_openpyxl().load_workbook, keep_links=False)
-    # openpyxl would keep a record of each empty row that has a height.
-    checked = repacked({name: _EMPTY_ROW.sub(b"", part) for name, part in parts.items()})
+    checked = repacked(parts)
     settings = parts.get(WORKBOOK_PART, b"")
     try:
         with warnings.catch_warnings():

@@ -12,7 +12,7 @@ from plnframe.base.options import patterns
 from plnframe.base.spreadsheet import MAX_TEXT_LENGTH, SheetColumn, Worksheet, spreadsheet_bytes
 from plnframe.model.faults import Path
 from plnframe.model.kinds import Kind
-from plnframe.model_files.workbook import sheets as package
+from plnframe.model_files.workbook import package
 from plnframe.model_files.workbook.layout import FORM_HEADINGS, NAME, ROW, Column, Layout, layouts
 from plnframe.model_files.workbook.reader import model_data
 from plnframe.model_files.workbook.rows import WHERE

@@ -14,7 +14,7 @@ import plnframe
 import pytest
 from batch_support import put, run_in_process, summary
 from openpyxl.styles import Font
-from plnframe.model_files.workbook import sheets as package
+from plnframe.model_files.workbook import package
 from plnframe.model_files.workbook.reader import checked_deck, model_data
 from plnframe.model_files.workbook.sheets import Cell, Places, Sheet
 from plnframe.model_files.workbook.values import Unreadable, number_in
@@ -391,6 +391,13 @@ def test_power_query_does_no_harm_and_a_lost_sheet_is_damage(cantilever):
 def test_empty_rows_with_a_height_are_skipped():
     rows = b"".join(b'<row r="%d" ht="20" customHeight="1"/>' % row for row in range(10, 20))
     data = saved(patch=(b"</sheetData>", rows.replace(b'"20"', b'"unread"') + b"</sheetData>"))
+    assert plnframe.read(data).problems[0].model == read({})[0]
+
+
+def test_empty_cells_with_a_format_do_not_count_against_the_limit(monkeypatch):
+    monkeypatch.setattr(package, "MAX_CELLS", 100)
+    rows = b"".join(b'<row r="%d"><c r="A%d" s="0"/></row>' % (row, row) for row in range(10, 200))
+    data = saved(patch=(b"</sheetData>", rows + b"</sheetData>"))
     assert plnframe.read(data).problems[0].model == read({})[0]
 
 
