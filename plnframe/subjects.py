@@ -19,7 +19,7 @@ from plnframe.frames.result import CaseResult, FrameResult, failed_case
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.doubts import settled
 from plnframe.model.faults import Faults, InvalidModel, Path, members_with
-from plnframe.model.schema import Model, Section
+from plnframe.model.schema import SECTION_DETAILS, Model, Section
 from plnframe.steel.combinations import (
     doubt_reversed_uplift,
     doubt_upward_gravity,
@@ -97,6 +97,7 @@ def _build(
         from plnframe.steel.sizing.choices import check_limits
 
         check_limits(model, faults)
+    _check_strength_keys(model, faults)
     problem: FrameProblem
     if model.uses_direct_analysis:
         from plnframe.steel.direct_analysis import build_for_design
@@ -122,6 +123,21 @@ def _build(
         problem = with_groups(problem, faults)
     doubt_reversed_uplift(problem, faults)
     return replace(problem, model=model), faults.found
+
+
+def _check_strength_keys(model: Model, faults: Faults) -> None:
+    """Those that only the check of a member's strength reads."""
+    for name, material in model.materials.items():
+        if material.Fu and material.Fy and material.Fu < material.Fy:
+            faults.error(("materials", name, "Fu"), "Fu is less than Fy", "Check both.")
+    for _, name, _ in members_with(model, "net_area_ratio") if model.design is None else ():
+        cause = "net_area_ratio does nothing here: no member is checked"
+        faults.error(("members", name, "net_area_ratio"), cause, "Remove it, or add [design].")
+    sections = model.sections.values()
+    if any(getattr(section, key) is not None for section in sections for key in SECTION_DETAILS):
+        from plnframe.steel.sections import check_details
+
+        check_details(model, faults)
 
 
 def _section(section: Section, model: Model, path: Path, faults: Faults) -> Section:

@@ -77,6 +77,7 @@ class Material(Table, frozen=True):
     unit_weight: Annotated[NotNegative, dim.FORCE_PER_VOLUME] | None = None
     Fy: Stress | None = None
     density: Annotated[NotNegative, dim.DENSITY] | None = None
+    Fu: Stress | None = None
 
 
 class Section(Table, frozen=True):
@@ -97,11 +98,23 @@ class Section(Table, frozen=True):
     shape: str | None = None
     shear: bool | None = None
     held: bool = False  # sideways and against twist, all along its members
+    connected_leg: Literal["long", "short", "both"] | None = None
+    connector_spacing: Size | None = None
+    snug_tight: bool | None = None
+    stiffener_spacing: Size | None = None
+    tension_field: bool | None = None
+    stem: Literal["down", "up"] | None = None
     # What sizing may choose in place of `shape`.
     family: str | None = None
     min_depth: Size | None = None
     max_depth: Size | None = None
     keep: bool = False
+
+
+# The keys of a section that only the check of a member's strength reads.
+SECTION_DETAILS = (
+    "connected_leg", "connector_spacing", "snug_tight", "stiffener_spacing", "tension_field", "stem"
+)  # fmt: skip
 
 
 ConnectionType = Literal[
@@ -201,6 +214,7 @@ class MemberKeys(Table, frozen=True, kw_only=True):
     Lcy: Distance | None = None
     Lcz: Distance | None = None
     Cb: Annotated[Real, Meta(ge=1, le=5), dim.RATIO] | None = None  # the range of Eq F1-1
+    net_area_ratio: Annotated[Real, Meta(gt=0, le=1), dim.RATIO] | None = None  # Ae/Ag
     offsets: tuple[Offset, Offset] | None = None
     releases: tuple[Releases, Releases] | None = None
     # Above 1 for a row that is taken as one pile.

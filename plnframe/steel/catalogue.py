@@ -22,12 +22,13 @@ from plnframe.frames.structure.sections import DIMENSION_NAMES, from_dimensions,
 Form = Literal["i", "channel", "tee", "angle", "double_angle", "box", "tube", "rectangle", "circle"]
 
 _OF_LENGTH_POWER = {
-    1: ("d", "bf", "tf", "tw", "h", "b", "kdes", "rx", "ry", "rz", "rts", "ho", "xo", "yo"),
+    1: ("d", "bf", "tf", "tw", "h", "b", "kdes", "ho", "x", "y", "xo", "yo",
+        "rx", "ry", "rz", "rts"),
     2: ("A",),
     3: ("Sx", "Sy", "Zx", "Zy"),
     4: ("Ix", "Iy", "Iz", "J"),
     6: ("Cw",),
-}
+}  # fmt: skip
 _WEIGHT_OF_SQUARE_INCH = 490 / 144  # lb/ft, for steel at 490 pcf
 # a rectangle: where it starts and ends across the axis of bending, and its breadth
 Strip = tuple[float, float, float]
@@ -52,6 +53,20 @@ _NEIGHBOURS = 4  # on each side of a name that is not in its table
 Row = dict[str, str]
 
 
+class Details(NamedTuple):
+    """What a section says of how its members are made, under the model's keys.
+
+    Whatever is None is taken on the safe side.
+    """
+
+    connected_leg: str | None = None  # of a single angle: "long", "short" or "both"
+    connector_spacing: float | None = None  # of a double angle
+    snug_tight: bool | None = None  # whether those connectors are snug bolts
+    stiffener_spacing: float | None = None  # of a girder's web
+    tension_field: bool | None = None
+    stem: str | None = None  # of a tee or a double angle in a plane frame: "down" or "up"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Shape:
     """Lengths are in `unit`. The x axis lies across the depth, so Ix is a model's I, and Iy its
@@ -71,7 +86,7 @@ class Shape:
     tf: float  # both thicknesses of an HSS or a pipe are its design wall
     tw: float  # of one web, or of one angle of a pair
     h: float = 0.0  # the flat depth of a web (AISC 360, B4.1b)
-    b: float = 0.0  # the flat width of a box's flange
+    b: float = 0.0  # the flat width of a box's flange, or an angle's leg along the width
     kdes: float = 0.0  # from the outer face of a flange to the toe of its fillet
     A: float
     Ix: float
@@ -87,9 +102,12 @@ class Shape:
     rts: float = 0.0
     ho: float = 0.0  # between the centroids of the flanges
     Iz: float = 0.0  # about a single angle's weakest axis, which lies askew
-    rz: float = 0.0
+    rz: float = 0.0  # of one angle, even in a pair
+    x: float = 0.0  # to the centroid, from the back of a channel's web or an angle's heel
+    y: float = 0.0  # and from the top of a tee's flange, or the heel
     xo: float = 0.0  # from the centroid to the shear centre, along the width
     yo: float = 0.0  # and along the depth
+    details: Details = Details()  # noqa: RUF009  (it cannot change)
 
     def in_unit(self, unit: str) -> "Shape":
         """The same shape in another unit of length."""
@@ -127,13 +145,14 @@ def from_plates(form: Form, size: Mapping[str, float], unit: str) -> Shape:
     if form in ("tube", "circle"):
         d = bf = size["diameter"]
         tf = tw = size.get("wall", d / 2)
-        fibres = [d / 2] * 2
+        centroid = fibres = [d / 2] * 2
         plastic = [(d**3 - (d - 2 * tw) ** 3) / 6] * 2
     else:
         d, bf = size["depth"], size["width"]
         tf, tw = size.get("flange", d), size.get("web", bf)
         strips = _strips(form, d, bf, tf, tw)
-        fibres = [_farthest_fibre(way) for way in strips]
+        centroid = [_centroid(way) for way in strips]
+        fibres = [max(centroid[0], d - centroid[0]), max(centroid[1], bf - centroid[1])]
         plastic = [_plastic_modulus(way) for way in strips]
     has_two_flanges, cw = form in ("i", "channel"), float(twisting.Cw)
     return Shape(
@@ -148,6 +167,7 @@ def from_plates(form: Form, size: Mapping[str, float], unit: str) -> Shape:
         # AISC 360, F2-7.
         rts=sqrt(sqrt(minor * cw) * fibres[0] / major) if has_two_flanges else 0.0,
         ho=d - tf if has_two_flanges else 0.0,
+        x=centroid[1] if form == "channel" else 0.0, y=centroid[0] if form == "tee" else 0.0,
         xo=float(twisting.offset_in_width), yo=float(twisting.offset_in_depth),
     )  # fmt: skip
 
@@ -191,6 +211,27 @@ def at_depth(shape: Shape, depth: float) -> Shape:
     return _completed(deeper, shape.weight + _weight(tw * added, shape.unit))
 
 
+def between(first: Shape, second: Shape, fraction: float) -> Shape:
+    """The section this far along a taper between two of one form, whose dimensions vary linearly.
+
+    It keeps its fillets only between two depths of one named shape.
+    """
+    if fraction in (0, 1) or first == second:
+        return second if fraction == 1 else first
+    d, bf, tf, tw = (
+        (1 - fraction) * getattr(first, key) + fraction * getattr(second, key)
+        for key in ("d", "bf", "tf", "tw")
+    )
+    size = {"depth": d, "width": bf, "flange": tf, "web": tw}
+    if first.name and first.name == second.name:
+        shape = at_depth(first, d)
+    elif first.form == "rectangle":
+        shape = from_plates("rectangle", {"depth": d, "width": bf}, first.unit)
+    else:
+        shape = from_plates(first.form, size | {"diameter": d, "wall": tw}, first.unit)
+    return replace(shape, details=first.details if first.details == second.details else Details())
+
+
 def _completed(shape: Shape, weight: float) -> Shape:
     """An I shape, with the figures that follow from its area, inertias and Cw."""
     elastic = 2 * shape.Ix / shape.d
@@ -226,11 +267,9 @@ def _area(strips: list[Strip]) -> float:
     return sum((end - start) * breadth for start, end, breadth in strips)
 
 
-def _farthest_fibre(strips: list[Strip]) -> float:
-    centroid = sum((end**2 - start**2) / 2 * breadth for start, end, breadth in strips) / _area(
-        strips
-    )
-    return max(centroid, strips[-1][1] - centroid)
+def _centroid(strips: list[Strip]) -> float:
+    moment = sum((end**2 - start**2) / 2 * breadth for start, end, breadth in strips)
+    return moment / _area(strips)
 
 
 def _plastic_modulus(strips: list[Strip]) -> float:
@@ -343,15 +382,16 @@ def _shape(row: Row) -> Shape:
         rolled = with_fillets(from_plates("i", size, "mm"), figures["radius"])
         return replace(rolled, name=name, family=family).in_unit("in")
     form = FAMILIES[family]
-    # from the back of the web, or the top of the flange
-    x, y, eo = (figures.pop(key, 0.0) for key in ("x", "y", "eo"))
+    x, y, eo = figures.get("x", 0.0), figures.get("y", 0.0), figures.pop("eo", 0.0)
     if form in ("i", "channel"):
-        figures["h"] = figures["d"] - 2 * figures["kdes"]
+        figures.setdefault("h", figures["d"] - 2 * figures["kdes"])
     if form == "channel":
         figures["xo"] = x + eo
     # Where all the plates meet in one point, that point is the shear centre.
     if form in ("tee", "angle", "double_angle"):
         figures["yo"] = y - figures["tf"] / 2
+    if form in ("angle", "double_angle"):
+        figures["b"] = figures["bf"]
     if form == "angle":
         figures["xo"] = x - figures["tw"] / 2
     if form == "double_angle":
@@ -361,5 +401,6 @@ def _shape(row: Row) -> Shape:
             "bf": 2 * figures["bf"] + sum(sizes[3:]),
             "J": 2 * single.J,
             "Cw": 2 * single.Cw,
+            "rz": single.rz,
         }
     return Shape(name=name, family=family, form=form, is_rolled=True, **figures)

@@ -27,6 +27,7 @@ from plnframe.frames.topology import Topology
 from plnframe.model.doubts import marked
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.checks.members import MemberChecks
+from plnframe.steel.checks.parts import assumptions
 from plnframe.steel.checks.records import (
     Design,
     MemberCheck,
@@ -46,7 +47,6 @@ from plnframe.steel.direct_analysis import (
 )
 from plnframe.steel.self_weight import unit_weight, weight_note
 from plnframe.steel.service import PURPOSES, ServicePlan, limit_of, unchecked_limit
-from plnframe.steel.specification.b_elements import reading_of
 from plnframe.steel.specification.sheet import Basis
 
 # Places and weights. The area along a taper is a parabola, so these are exact.
@@ -439,9 +439,9 @@ def _notes(checked: MemberChecks) -> Iterator[Fault]:
         )
     yield note(
         "never_checked",
-        "Tension rupture, connections, and webs under concentrated forces are not checked in any "
-        "member.",
+        "Connections, and webs under concentrated forces, are not checked in any member.",
     )
+    yield from assumptions(checked.problem.model, checked.parts, checked.shapes)
     if any(length.is_assumed for check in checked.checks for length in check.lengths or ()):
         yield note(
             "assumed_lengths",
@@ -461,6 +461,3 @@ def _notes(checked: MemberChecks) -> Iterator[Fault]:
             "Beams are taken as held against twist at their supports, as F1 requires, even where "
             "the model frees it.",
         )
-    readings = (reading_of(shape) for shape in checked.shapes.values() if shape)
-    for reading in dict.fromkeys(filter(None, readings)):
-        yield note("hollow_by_dimensions", reading)

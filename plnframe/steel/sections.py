@@ -2,6 +2,8 @@
 takes.
 """
 
+from dataclasses import replace
+from math import sqrt
 from typing import Any
 
 from plnframe.base.units import are_known
@@ -12,6 +14,7 @@ from plnframe.model.schema import Kind, Model, Section
 from plnframe.steel.catalogue import (
     EUROPEAN,
     FAMILIES,
+    Details,
     Shape,
     ShapeName,
     at_depth,
@@ -27,6 +30,16 @@ _DEEPEST = 5  # times the rolled depth: no haunch is deeper, but a depth in the 
 _BY_DEPTH_AND_WEIGHT = ("W", "M", "S", "HP", "C", "MC", "WT", "MT", "ST")
 _LEAST_METRIC_DEPTH = 50  # no US name has so many inches
 _KG_PER_M = 0.45359237 / 0.3048  # in one lb/ft
+_RESTATED = {"A": "A", "I": "Ix", "I_minor": "Iy", "J": "J", "Cw": "Cw"}  # a key, and its figure
+_OF_PAIRS, _OF_WEBS = (("double_angle",), "a double angle"), (("i", "channel"), "an I or a channel")
+_DETAILS = {  # the forms that each key is for
+    "connected_leg": (("angle",), "a single angle"),
+    "connector_spacing": _OF_PAIRS,
+    "snug_tight": _OF_PAIRS,
+    "stiffener_spacing": _OF_WEBS,
+    "tension_field": _OF_WEBS,
+    "stem": (("tee", "double_angle"), "a tee or a double angle"),
+}
 
 
 def shape_of(section: Section, unit: str) -> Shape | None:
@@ -34,16 +47,61 @@ def shape_of(section: Section, unit: str) -> Shape | None:
     properties.
 
     A property that the section gives beside its shape or its dimensions is not taken in: see
-    `overridden`.
+    `as_checked`.
     """
     if section.shape is not None:
         tabled = find(section.shape)
         shape = tabled and tabled.in_unit(unit)
-        return at_depth(shape, section.depth) if shape and section.depth else shape
-    if section.type is None:
+        shape = at_depth(shape, section.depth) if shape and section.depth else shape
+    elif section.type is None:
         return None
-    size = {key: value for key in DIMENSION_NAMES if (value := getattr(section, key)) is not None}
-    return from_plates(section.type, size, unit)
+    else:
+        size = {key: value for key in DIMENSION_NAMES if (value := getattr(section, key))}
+        shape = from_plates(section.type, size, unit)
+    details = Details(*(getattr(section, key) for key in Details._fields))
+    return shape and replace(shape, details=details)
+
+
+def as_checked(shape: Shape, section: Section) -> Shape:
+    """The shape whose strength is checked, where its section gives properties of its own.
+
+    Each is the lesser of the shape's and the given one, and what follows from it falls in
+    proportion. A J or a Cw of 0 only frees the analysis, and leaves the shape's.
+    """
+    shares = {}
+    for key, figure in _RESTATED.items():
+        given, own = getattr(section, key), getattr(shape, figure)
+        shares[figure] = given / own if given and given < own else 1.0
+    if min(shares.values()) == 1:
+        return shape
+    for axis in "xy":
+        shares[f"S{axis}"] = shares[f"Z{axis}"] = shares[f"I{axis}"]
+        shares[f"r{axis}"] = sqrt(shares[f"I{axis}"])
+    shares["Iz"] = min(shares["Ix"], shares["Iy"])
+    shares["rz"] = sqrt(shares["Iz"])
+    shares["rts"] = (shares["Iy"] * shares["Cw"]) ** 0.25
+    figures: dict[str, Any] = {key: getattr(shape, key) * share for key, share in shares.items()}
+    return replace(shape, **figures)
+
+
+def check_details(model: Model, faults: Faults) -> None:
+    """Refuse each key of a section that only the check of strength reads, where it does nothing."""
+    for name, section in model.sections.items():
+        tabled = find(section.shape) if section.shape else None
+        form = tabled.form if tabled else section.type
+        for key, (forms, words) in _DETAILS.items():
+            if getattr(section, key) is None:
+                continue
+            path = ("sections", name, key)
+            if model.design is None:
+                cause = f"{key} does nothing here: no member is checked"
+                faults.error(path, cause, "Remove it, or add [design].")
+            elif form not in forms:
+                faults.error(path, f"{key} is for {words}", "Remove it.")
+            elif key == "stem" and model.kind == "space":
+                faults.error(path, "stem is for a plane frame", "Turn its members with roll.")
+            elif key == "tension_field" and section.stiffener_spacing is None:
+                faults.error(path, "a tension field needs stiffeners", "Give stiffener_spacing.")
 
 
 def shapes_of(model: Model) -> dict[str, Shape | None]:

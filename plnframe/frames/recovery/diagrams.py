@@ -233,6 +233,17 @@ class Diagrams:
         values = {name: found[rows] for name, found in self.values.items()}
         return Diagrams(member, self.start[rows], self.end[rows], self.loading[rows], values)
 
+    def between(self, start: Floats, end: Floats) -> "Diagrams":
+        """The same with each stretch cut down to lie between two places, which may be one."""
+        low, high = (np.clip(x, self.start, self.end) for x in (start, end))
+        rows = np.flatnonzero((low > self.start) | (high < self.end))
+        x = low[rows, None] + (high - low)[rows, None] * _NODES
+        t = (x - self.start[rows, None]) / (self.end - self.start)[rows, None]
+        values = {name: found.copy() for name, found in self.values.items()}
+        for name, found in values.items():
+            found[rows] = self.at(name, rows, t)
+        return Diagrams(self.member, low, high, self.loading, values)
+
 
 def diagrams_of(response: Response, names: Sequence[str], members: Ints) -> Diagrams:
     """The named diagrams of some members under one loading."""

@@ -1,45 +1,33 @@
-"""The check of every member's strength, and its lines for a calculation sheet."""
+"""The check of every member's strength: its ratio, what is left out, and what is assumed."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from math import ceil
 
 import numpy as np
 
 from plnframe.base.arrays import Floats
-from plnframe.base.units import FORCE
-from plnframe.frames.recovery.search import Peak
 from plnframe.frames.result import FrameResult
 from plnframe.model.schema import Member
+from plnframe.steel.checks.governing import (
+    Governing,
+    Point,
+    governing_points,
+    net_area_steps,
+    write_out,
+)
 from plnframe.steel.checks.lengths import FLANGES, LB_TOP, LCX, LCY, UnbracedLengths
-from plnframe.steel.checks.peaks import (
-    force_diagrams,
-    greatest_samples,
-    interaction_peaks,
-    of_members,
-    shear_peaks,
-)
-from plnframe.steel.checks.records import Available, Forces, MemberCheck
-from plnframe.steel.checks.strengths import (
-    GrossSection,
-    Part,
-    Strengths,
-    available,
-    parts_of,
-)
+from plnframe.steel.checks.parts import GrossSection, Part, available, can_tip, parts_of
+from plnframe.steel.checks.peaks import force_diagrams, greatest_samples
+from plnframe.steel.checks.records import GREATEST_RATIO, Available, Forces, MemberCheck
+from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.sections import shapes_of
-from plnframe.steel.specification.f_flexure import moment_gradient_steps
-from plnframe.steel.specification.gh_shear_combined import (
-    LARGE_AXIAL_RATIO,
-    interaction_equation,
-    interaction_steps,
-)
-from plnframe.steel.specification.sheet import Basis, Sheet, Step, Strength
+from plnframe.steel.specification.d_tension import LEAST_NET_AREA_RATIO
+from plnframe.steel.specification.f_flexure import WITH_TOES
+from plnframe.steel.specification.gh_shear_combined import LARGE_AXIAL_RATIO
+from plnframe.steel.specification.sheet import Basis, Step
 
-# of a ratio: a smaller share of it is what the iterations leave of a force that is zero
-_NEGLIGIBLE = 1e-7
-_OF_GROSS_SECTION = ("D2", "E1", "E3")  # the clauses that need no shape
 _WORDS = {
     "compression": "compression", "moment": "bending", "shear": "shear",
     "moment_minor": "minor-axis bending", "shear_minor": "minor-axis shear",
@@ -47,155 +35,6 @@ _WORDS = {
 _PLUMB = np.cos(np.radians(1))  # a strut that leans less is not bent by its weight
 # the L/r that the user notes advise
 _MOST_SLENDER = {"compression": (200, "E2"), "tension": (300, "D1")}
-
-
-class Point(NamedTuple):
-    """Where a ratio is greatest: the number of the combination, the distance along the member and
-    the forces there.
-    """
-
-    ratio: float
-    combination: int
-    x: float
-    forces: Forces
-
-
-class Governing(NamedTuple):
-    """The peaks of a member's interaction and of its shear, with its strengths under the names of
-    `Available`.
-    """
-
-    combined: Point
-    shear: Point
-    strengths: Mapping[str, Strength | None]
-    is_round: bool
-
-    @property
-    def point(self) -> Point:
-        """The greater peak."""
-        return (
-            self.shear
-            if self.shear.ratio > self.combined.ratio * (1 + _NEGLIGIBLE)
-            else self.combined
-        )
-
-    @property
-    def sense(self) -> str:
-        """That of the axial force at the peak of the interaction."""
-        return "compression" if self.combined.forces.axial < 0 else "tension"
-
-    @property
-    def terms(self) -> dict[str, float]:
-        """The size of each force that takes part in the interaction, under the name of its
-        strength.
-        """
-        forces = self.combined.forces
-        least = _NEGLIGIBLE * self.combined.ratio
-        sizes = {
-            self.sense: abs(forces.axial),
-            "moment": abs(forces.moment),
-            "moment_minor": abs(forces.moment_minor),
-        }
-        return {
-            force: size
-            for force, size in sizes.items()
-            if size / available(self.strengths[force]) > least
-        }
-
-    @property
-    def is_axial_alone(self) -> bool:
-        """Whether Pr / Pc is itself the ratio, as it is with no moment, or with too little for
-        H1-1b to exceed it.
-        """
-        axial = abs(self.combined.forces.axial) / available(self.strengths[self.sense])
-        return self.sense in self.terms and axial >= self.combined.ratio * (1 - _NEGLIGIBLE)
-
-    @property
-    def shear_axis(self) -> str:
-        """The shear that has the greater ratio at its peak: "shear" or "shear_minor"."""
-        ratios = {
-            f: abs(getattr(self.shear.forces, f)) / available(self.strengths[f])
-            for f in ("shear", "shear_minor")
-        }
-        return "shear" if self.is_round else max(ratios, key=ratios.__getitem__)
-
-    @property
-    def equation(self) -> str:
-        """That of the one strength that gives the ratio, or else that of H1."""
-        alone = [self.sense] if self.is_axial_alone else list(self.terms)
-        if self.point is not self.combined:
-            alone = [self.shear_axis]
-        if len(alone) == 1 and (strength := self.strengths[alone[0]]):
-            return strength.equation
-        return interaction_equation(
-            self.combined.forces.axial, available(self.strengths[self.sense])
-        )
-
-
-def write_out(
-    found: Governing,
-    segment: Sequence[float] | None,
-    place_of: Callable[[Point], str],
-    *,
-    is_gross: bool,
-) -> list[Step]:
-    """Each strength that takes part, the interaction, and then the shear.
-
-    `segment` has the moments that gave Cb.
-    """
-    steps: list[Step] = []
-    for force in found.terms:
-        strength = found.strengths[force]
-        assert strength is not None  # or it would not be a term
-        if force == "moment" and segment and "Mn_LTB" in strength.sheet:
-            steps += moment_gradient_steps(*segment)
-        steps += [
-            step
-            for step in strength.steps()
-            if not is_gross or step.clause.startswith(_OF_GROSS_SECTION)
-        ]
-    for lines, point in ((_interaction(found), found.combined), (list(_shear(found)), found.shear)):
-        if lines:
-            *before, last = lines
-            place = place_of(point)
-            steps += [
-                *before,
-                last._replace(remark=f"{last.remark}, {place}" if last.remark else place),
-            ]
-    return steps
-
-
-def _interaction(found: Governing) -> list[Step]:
-    terms, forces = found.terms, (found.sense, "moment", "moment_minor")
-    pairs = [(terms.get(force, 0.0), available(found.strengths[force])) for force in forces]
-    if not found.is_axial_alone:
-        return interaction_steps(*(figure for pair in pairs for figure in pair)) if terms else []
-    sheet = Sheet(Pr=pairs[0][0], Pc=pairs[0][1])
-    remark = (
-        f"below {LARGE_AXIAL_RATIO}, and more than H1-1b gives"
-        if len(terms) > 1
-        else "there is no moment"
-    )
-    sheet.find("E1" if found.sense == "compression" else "D2", "ratio = Pr / Pc", remark=remark)
-    return sheet.steps()
-
-
-def _shear(found: Governing) -> Iterator[Step]:
-    force, forces = found.shear_axis, found.shear.forces
-    strength = found.strengths[force]
-    axis = "x" if force == "shear" else "y"
-    if strength is None or found.shear.ratio <= _NEGLIGIBLE * found.combined.ratio:
-        return
-    yield from strength.steps()
-    sheet = Sheet(
-        Vrx=abs(forces.shear), Vry=abs(forces.shear_minor), **{f"Vc{axis}": strength.available}
-    )
-    required = f"Vr{axis}"
-    if found.is_round and forces.shear_minor:
-        required = "Vr"
-        sheet.find("G5", "Vr = sqrt(Vrx^2 + Vry^2)", FORCE, "the resultant shear")
-    sheet.find("G1", f"ratio = {required} / Vc{axis}", remark="in shear")
-    yield from sheet.steps()
 
 
 class MemberChecks:
@@ -214,7 +53,10 @@ class MemberChecks:
         round_off = max(case.solved.force_round_off for case in result.cases.values())
         self._moment_round_off = round_off * float(self.problem.structure.length_scale.max())
         self.lengths = UnbracedLengths(self.problem, self.diagrams)
-        self.strengths = Strengths(self.parts, self.lengths)
+        ratios = [member.net_area_ratio for member in self.problem.model.members.values()]
+        self.strengths = Strengths(self.parts, self.lengths, self.diagrams, ratios)
+        # Where a member of a part needs the greatest Ae/Ag, if it passes with the whole area.
+        self._net_area_needed: dict[tuple[int, Part], Point] = {}
         self.greatest = self._greatest_forces()
         parts = {member: part for member, part in enumerate(self.parts) if isinstance(part, Part)}
         self.points = dict(zip(parts, self.governing_points(list(parts.items())), strict=True))
@@ -239,30 +81,11 @@ class MemberChecks:
         """For each member, if it were made of the part beside it: the peak of its interaction, and
         of its shear.
         """
-        if not trials:
-            return []
-        members = np.array([member for member, _ in trials])
-        diagrams = of_members(self.diagrams, members)
-        capacities = self.strengths.capacities(members, [p for _, p in trials])
-
-        def points(peak: Peak) -> list[Point]:
-            at = peak.stretch, peak.t[:, None]
-            forces = np.hstack([diagrams.at(force, *at) + 0.0 for force in Forces._fields])
-            columns = (
-                peak.value,
-                diagrams.loading[peak.stretch],
-                diagrams.points(peak.stretch, peak.t)[1],
-                forces,
-            )
-            return [
-                Point(ratio, combination, x, Forces(*there))
-                for ratio, combination, x, there in zip(
-                    *map(np.ndarray.tolist, columns), strict=True
-                )
-            ]
-
-        peaks = interaction_peaks(diagrams, capacities), shear_peaks(diagrams, capacities)
-        return list(zip(*map(points, peaks), strict=True))
+        found = governing_points(self.diagrams, self.strengths, trials)
+        for trial, (combined, shear, needed) in zip(trials, found, strict=True):
+            if needed.ratio > 0 and max(combined.ratio, shear.ratio) <= GREATEST_RATIO:
+                self._net_area_needed[trial] = needed
+        return [(combined, shear) for combined, shear, _ in found]
 
     def _check(self, member: int, name: str, given: Member) -> MemberCheck:
         section, part = str(given.section), self.parts[member]
@@ -271,38 +94,44 @@ class MemberChecks:
         if isinstance(part, str):
             return replace(blank, not_checked=(part,))
         check = self._with_ratios(blank, member, part)
-        if not isinstance(part, GrossSection):
+        is_tie = not any(self.greatest[force][member] for force in _WORDS)
+        if not isinstance(part, GrossSection) or is_tie:
             gaps = tuple(dict.fromkeys(self.gaps(member, part)))
             return replace(blank if gaps and not check.ratio else check, not_checked=gaps)
-        is_tie = self.greatest["tension"][member] > 0 and not any(
-            self.greatest[force][member] for force in _WORDS
-        )
-        if not (is_tie or check.fails):  # a bound that is met proves nothing
+        if not check.fails:  # a bound that is met proves nothing
             return replace(blank, not_checked=(part.reason,))
-        done = "tension yielding" if is_tie else "axial force on the gross area"
-        return replace(check, flange=None, Cb=None, not_checked=(f"all but {done}: {part.reason}",))
+        gap = f"all but axial force on the gross area: {part.reason}"
+        return replace(check, flange=None, Cb=None, not_checked=(gap,))
 
-    def _with_ratios(self, blank: MemberCheck, member: int, part: Part) -> MemberCheck:
+    def _with_ratios(self, blank: MemberCheck, member: int, whole: Part) -> MemberCheck:
         combined, shear = self.points[member]
+        part = combined.part  # the section there, if it tapers
         # at a pin, its sign would be an accident
         is_bent = abs(combined.forces.moment) > self._moment_round_off
         flange = self.strengths.flange_in_compression(
             member, combined.forces.moment if is_bent else 0.0
         )
         compression, in_compression = self.strengths.compression(member, part)
-        flexure, in_flexure = self.strengths.flexure(member, part, flange, combined.combination)
-        strengths = {"compression": compression, "moment": flexure, **part.others}
+        flexure, in_flexure, fixed_cb = self.strengths.flexure(
+            member, part, flange, combined.combination
+        )
+        strengths = {
+            "compression": compression,
+            "tension": self.strengths.tension(member, part),
+            "moment": flexure,
+            "moment_minor": self.strengths.minor_flexure(member, part),
+            **shear.part.shears,
+        }
         if self.problem.structure.kind == "plane":
             strengths |= {"moment_minor": None, "shear_minor": None}
         if self.problem.structure.one_way[member] > 0:
             strengths["compression"] = None
-        found = Governing(combined, shear, strengths, part.shape.form == "tube")
+        found = Governing(combined, shear, strengths)
         point = found.point
         weakest = {"compression": in_compression, "moment": in_flexure}
-        notes = self._notes(
-            member, part, flange, {force for force, weaker in weakest.items() if weaker is not part}
-        )
-        segment = self.lengths.segment(combined.combination, member, flange)
+        borrowed = {force for force, weaker in weakest.items() if weaker.shape != part.shape}
+        notes = self._notes(member, found, flange, borrowed, takes_cb=fixed_cb is None)
+        segment = None if fixed_cb else self.lengths.segment(combined.combination, member, flange)
         return replace(
             blank,
             ratio=point.ratio,
@@ -317,13 +146,24 @@ class MemberChecks:
             shear_ratio=shear.ratio if strengths["shear"] else None,
             lengths=self.lengths.of(member),
             flange=FLANGES[flange],
-            Cb=float(self.lengths.cb[combined.combination, member, flange]),
+            Cb=fixed_cb or float(self.lengths.cb[combined.combination, member, flange]),
             is_Cb_given=not np.isnan(self.lengths.given_cb[member]),
             notes=tuple(notes),
-            steps=partial(
-                write_out, found, segment, self._place, is_gross=isinstance(part, GrossSection)
-            ),
+            steps=partial(self._steps, member, whole, found, segment),
         )
+
+    def _steps(
+        self, member: int, whole: Part, found: Governing, segment: list[float] | None
+    ) -> list[Step]:
+        steps = write_out(found, segment, self._place)
+        if needed := self._net_area_needed.get((member, whole)):
+            forces, strengths = needed.forces, self.strengths
+            flange = strengths.flange_in_compression(member, forces.moment)
+            major = strengths.moments(member, needed.part, flange)[needed.combination]
+            minor = available(strengths.minor_flexure(member, needed.part))
+            bending = abs(forces.moment) / major + abs(forces.moment_minor) / minor
+            steps += net_area_steps(needed, bending, self._place(needed))
+        return steps
 
     def _place(self, point: Point) -> str:
         """Among lines that are worked in inches, a place must give the model's unit."""
@@ -336,13 +176,12 @@ class MemberChecks:
 
         An absent force needs no check.
         """
+        sections = part.sections
         for force, words in _WORDS.items():
             if self.greatest[force][member] > 0:
-                if force in part.gaps:
-                    yield f"{words}: {part.gaps[force]}"
-                elif force == "compression" or (
-                    force == "moment" and part.shape.Ix > part.shape.Iy
-                ):
+                if reasons := [own.gaps[force] for own in (part, *sections) if force in own.gaps]:
+                    yield f"{words}: {reasons[0]}"
+                elif force == "compression" or (force == "moment" and _may_tip(part)):
                     yield from (
                         f"buckling: {doubt}" for doubt in self.strengths.doubts(member, force)
                     )
@@ -352,11 +191,20 @@ class MemberChecks:
                 "bending: a one-way member is analysed as straight, and this one sags under its "
                 "own weight"
             )
-        if (torque := self.greatest["torsion"][member]) > 0 and torque > part.negligible_torque:
-            yield (
-                f"torsion: it reaches {torque:.3g}, and only {part.negligible_torque:.3g} can be "
-                "neglected"
+        if (torque := self.greatest["torsion"][member]) > 0:
+            most = (
+                0 if isinstance(part, GrossSection) else min(s.negligible_torque for s in sections)
             )
+            if torque > most:
+                yield f"torsion: it reaches {torque:.3g}, and only {most:.3g} can be neglected"
+        needed = self._net_area_needed.get((member, part))
+        if needed and needed.ratio > LEAST_NET_AREA_RATIO * GREATEST_RATIO:
+            least = min(ceil(100 * needed.ratio / GREATEST_RATIO) / 100, 1)
+            hint = (
+                ", which is 0.75 for a threaded rod" if needed.part.shape.form == "circle" else ""
+            )
+            hint = "" if isinstance(part, GrossSection) else hint
+            yield f"tension rupture: it needs Ae/Ag of {least:.2f}: give net_area_ratio{hint}"
 
     def _hinges(self, member: int, part: Part) -> Iterator[str]:
         """Chapters E and F are for a length that is continuous.
@@ -372,11 +220,7 @@ class MemberChecks:
             and self.greatest["compression"][member] > LARGE_AXIAL_RATIO * strength
         ):
             yield "buckling: there is a hinge within its unbraced length: give Lcx and Lcy"
-        if (
-            has_hinge[LB_TOP:].any()
-            and self.greatest["moment"][member] > 0
-            and part.shape.Ix > part.shape.Iy
-        ):
+        if has_hinge[LB_TOP:].any() and self.greatest["moment"][member] > 0 and _may_tip(part):
             yield "buckling: there is a hinge within its unbraced length: give Lb"
 
     def _sags_unseen(self, member: int) -> bool:
@@ -388,17 +232,17 @@ class MemberChecks:
             return False
         return any(case.self_weight for case in model.cases.values())
 
-    def _notes(self, member: int, part: Part, flange: int, borrowed: set[str]) -> Iterator[str]:
+    def _notes(
+        self, member: int, found: Governing, flange: int, borrowed: set[str], *, takes_cb: bool
+    ) -> Iterator[str]:
         """`borrowed` has the forces whose strength is that of another section in the run."""
         acts = {force for force, sizes in self.greatest.items() if sizes[member] > 0}
-        lengths = self.lengths.values[member]
-        can_tip = (
-            "moment" in acts
-            and part.moment_curve(float(lengths[LB_TOP + flange])).buckling < np.inf
-        )
+        lengths, part = self.lengths.values[member], found.combined.part
+        tips = "moment" in acts and can_tip(found.strengths["moment"])
         yield from self.lengths.notes(
-            member, flange, is_compressed="compression" in acts, can_tip=can_tip
+            member, flange, is_compressed="compression" in acts, can_tip=tips and takes_cb
         )
+        yield from self._assumptions(member, found, acts, has_fixed_cb=tips and not takes_cb)
         for force in sorted(borrowed & acts):
             yield (
                 f"In {_WORDS[force]}, the weakest section in its unbraced length is taken for the "
@@ -416,15 +260,42 @@ class MemberChecks:
         sense = "compression" if "compression" in acts else "tension"
         most, clause = _MOST_SLENDER[sense]
         slenderness = max(lengths[LCX] / part.shape.rx, lengths[LCY] / part.shape.ry)
-        strength = (
-            self.strengths.compression(member, part)[0]
-            if sense == "compression"
-            else part.others["tension"]
-        )
-        axial_ratio = self.greatest[sense][member] / available(strength)
-        is_axial = axial_ratio > self.points[member][0].ratio / 2  # and so not a beam
-        if is_axial and slenderness > most and not isinstance(part, GrossSection):
+        if part.shape.form == "angle" and min(lengths[LCX], lengths[LCY]) > 0:
+            slenderness = max(lengths[LCX], lengths[LCY]) / part.shape.rz
+        axial_ratio = self.greatest[sense][member] / available(found.strengths[sense])
+        is_axial = axial_ratio > found.combined.ratio / 2  # and so not a beam
+        is_rod = part.shape.form == "circle" and sense == "tension"  # which D1 leaves out
+        if is_axial and slenderness > most and not (is_rod or isinstance(part, GrossSection)):
             yield (
                 f"Its slenderness is {slenderness:.0f}, and {clause} advises at most {most} in "
                 f"{sense}."
             )
+
+    def _assumptions(
+        self, member: int, found: Governing, acts: set[str], *, has_fixed_cb: bool
+    ) -> Iterator[str]:
+        """What the model does not say of a tee, an angle or a taper, with the key that would."""
+        part, compression = found.combined.part, found.strengths["compression"]
+        shape, details = part.shape, part.shape.details
+        is_cb_given = not np.isnan(self.lengths.given_cb[member])
+        if shape.form in ("tee", "double_angle"):
+            if "moment" in acts and self.strengths.heel_flange(member, part) is None:
+                yield 'Its stem is taken as compressed. Give its section stem = "down" or "up".'
+            if is_cb_given:
+                yield "F9 has no Cb, so the given one does not count."
+        elif has_fixed_cb and not is_cb_given and shape.form == "i":
+            yield "Cb = 1, since its web tapers. Give Cb if it is known from the flange's stresses."
+        if "compression" not in acts or compression is None:
+            return
+        if shape.form == "angle" and details.connected_leg is None:
+            yield "It is taken as loaded through its worse leg. Give its section connected_leg."
+        if "a" in compression.sheet and details.connector_spacing is None:
+            yield (
+                f"Its connectors must be at most {compression.sheet['a']:.3g} {shape.unit} apart. "
+                "Give its section connector_spacing if they are closer."
+            )
+
+
+def _may_tip(part: Part) -> bool:
+    """Whether its strength in major-axis bending can depend on Lb."""
+    return part.shape.Ix > part.shape.Iy or part.shape.form in WITH_TOES

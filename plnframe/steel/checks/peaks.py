@@ -4,7 +4,7 @@ greatest.
 With p = Pr / Pc and m = Mrx / Mcx + Mry / Mcy, the ratio is that of H1, but not less than p: below
 p = 0.2, Eq H1-1b would halve a strut's ratio. The ratio jumps at p = 0.2, so its peak is either
 there or at a peak of one of its smooth branches. All those places are found, and so splitting a
-member changes nothing.
+member changes nothing. A single angle has p + m, by H2.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, ragged
+from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import QUANTITIES, SECTION_SHEARS, Diagrams, diagrams_of
 from plnframe.frames.recovery.search import (
@@ -30,6 +30,8 @@ from plnframe.steel.specification.gh_shear_combined import LARGE_AXIAL_RATIO, in
 
 # The factors on p and m in H1-1a, in H1-1b, and for p alone.
 _BRANCHES = ((1.0, 8 / 9), (0.5, 1.0), (1.0, 0.0))
+_SUMMED = (1.0, 1.0)  # and in H2-1
+_LEAST_SHARE = 1e-9  # of the axial strength, that is left where bending takes it all
 _HALVINGS = 36  # place the jump to 1e-12 of a stretch
 # The diagram that gives each of the `Forces`.
 _DIAGRAM_OF = {
@@ -45,11 +47,22 @@ class Capacities(NamedTuple):
 
     compression: Floats
     tension: Floats
+    rupture: Floats  # with all the area acting. Infinite where Ae/Ag is given, and so in `tension`
     moment: Floats  # (combination, member, 2): against a positive moment, and a negative one
     shear: Floats
     moment_minor: Floats
     shear_minor: Floats
-    is_round: Mask  # its two shears act as one
+    has_one_shear: Mask  # its two shears act as one
+    is_summed: Mask  # H2 applies
+
+    def bending_ratio(
+        self, diagrams: Diagrams, force: Callable[[str], Floats], rows: Ints
+    ) -> Floats:
+        """m, in some stretches. `force` gives a diagram's values there, by its name."""
+        member, moment = diagrams.member[rows, None], force("moment")
+        of_segment = self.moment[diagrams.loading[rows, None], member]
+        major = np.maximum(moment / of_segment[..., 0], -moment / of_segment[..., 1])
+        return np.asarray(major + np.abs(force("moment_minor")) / self.moment_minor[member])
 
 
 def force_diagrams(responses: Sequence[Response]) -> Diagrams:
@@ -89,12 +102,6 @@ def force_diagrams(responses: Sequence[Response]) -> Diagrams:
     return Diagrams(member, start, end, combination, forces).taken(order, member[order])
 
 
-def of_members(diagrams: Diagrams, members: Ints) -> Diagrams:
-    """The diagrams of some members, which are numbered afresh and may be named more than once."""
-    number, rank = ragged(np.bincount(diagrams.member)[members])
-    return diagrams.taken(first_of_each(diagrams.member)[members][number] + rank, number)
-
-
 def greatest_samples(diagrams: Diagrams, samples: Floats) -> Floats:
     """For each member, the greatest of values that are (stretch, place)."""
     return np.asarray(np.maximum.reduceat(samples.max(axis=1), first_of_each(diagrams.member)))
@@ -106,11 +113,13 @@ def interaction_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
     def terms(force: Callable[[str], Floats], rows: Ints) -> tuple[Floats, Floats]:
         member = diagrams.member[rows, None]
         axial = force("axial")
-        moment = force("moment")
-        of_segment = capacities.moment[diagrams.loading[rows, None], member]
         p = np.maximum(axial / capacities.tension[member], -axial / capacities.compression[member])
-        m = np.maximum(moment / of_segment[..., 0], -moment / of_segment[..., 1])
-        return p, m + np.abs(force("moment_minor")) / capacities.moment_minor[member]
+        return p, capacities.bending_ratio(diagrams, force, rows)
+
+    def ratio(p: Floats, m: Floats, rows: Ints) -> Floats:
+        is_summed = capacities.is_summed[diagrams.member[rows, None]]
+        found = combined_ratio(p, m)
+        return np.where(is_summed, p + m, found) if is_summed.any() else found
 
     def terms_at(rows: Ints, t: Floats) -> tuple[Floats, Floats]:
         return terms(lambda force: diagrams.at(force, rows, t), rows)
@@ -125,14 +134,16 @@ def interaction_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
 
     stretches = np.arange(len(diagrams.member))
     p, m = terms(diagrams.sampled, stretches)
-    samples = combined_ratio(p, m)
+    samples = ratio(p, m, stretches)
     highest = greatest_samples(diagrams, samples)
     tie = SAME_VALUE * highest
     places = [branch_summits(*factors) for factors in _BRANCHES]
+    if capacities.is_summed.any():
+        places.append(branch_summits(*_SUMMED))
     places += _beside_jumps(
         lambda rows, t: terms_at(rows, t)[0] >= LARGE_AXIAL_RATIO, p >= LARGE_AXIAL_RATIO
     )
-    found = [(rows, t, combined_ratio(*terms_at(rows, t[:, None]))[:, 0]) for rows, t in places]
+    found = [(rows, t, ratio(*terms_at(rows, t[:, None]), rows)[:, 0]) for rows, t in places]
     found += [
         (stretches, np.full(len(stretches), fractions()[end]), samples[:, end]) for end in (0, -1)
     ]
@@ -144,6 +155,29 @@ def combined_ratio(p: Floats, m: Floats) -> Floats:
     return np.maximum(interaction(p, 1.0, m, 1.0), p)
 
 
+def net_area_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
+    """The Ae/Ag at which rupture brings the interaction to 1. It is 0 with no tension."""
+
+    def needed(force: Callable[[str], Floats], rows: Ints) -> Floats:
+        member = diagrams.member[rows, None]
+        m = capacities.bending_ratio(diagrams, force, rows)
+        left = np.where(capacities.is_summed[member], 1 - m, np.minimum(1 - 8 / 9 * m, 2 * (1 - m)))
+        strength = capacities.rupture[member] * np.maximum(left, _LEAST_SHARE)
+        return np.asarray(np.maximum(force("axial"), 0) / strength)
+
+    def needed_at(rows: Ints, t: Floats) -> Floats:
+        return needed(lambda force: diagrams.at(force, rows, t), rows)
+
+    # Only the stretches in tension are searched, and the first of each member to keep its place.
+    is_kept = diagrams.values["axial"].max(axis=1) > 0
+    is_kept[first_of_each(diagrams.member)] = True
+    kept = np.flatnonzero(is_kept)
+    diagrams = diagrams.taken(kept, diagrams.member[kept])
+    samples = needed(diagrams.sampled, np.arange(len(kept)))
+    peak = greatest(needed_at, diagrams.member, samples=samples)
+    return peak._replace(stretch=kept[peak.stretch])
+
+
 def shear_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
     """Of the shear along either axis, or in a round section of their resultant."""
 
@@ -151,7 +185,7 @@ def shear_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
         major = np.abs(force("shear")) / capacities.shear[member]
         minor = np.abs(force("shear_minor")) / capacities.shear_minor[member]
         return np.where(
-            capacities.is_round[member], np.hypot(major, minor), np.maximum(major, minor)
+            capacities.has_one_shear[member], np.hypot(major, minor), np.maximum(major, minor)
         )
 
     def ratio_at(rows: Ints, t: Floats) -> Floats:

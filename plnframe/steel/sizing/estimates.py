@@ -9,9 +9,9 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.base.units import INCHES
 from plnframe.steel.catalogue import Shape, find
+from plnframe.steel.checks.parts import Part
 from plnframe.steel.checks.peaks import combined_ratio
 from plnframe.steel.checks.records import GREATEST_RATIO
-from plnframe.steel.checks.strengths import Part, available
 from plnframe.steel.design import DesignResult
 from plnframe.steel.sizing.choices import Choices
 from plnframe.steel.sizing.movements import properties, shares_of, worst_movements
@@ -167,7 +167,7 @@ class Estimates:
         for member in self._critical[section]:
             own, forces = self.checked.parts[member], self.checked.points[member][0].forces
             assert isinstance(own, Part)
-            stress = available(own.others["tension"]) / own.shape.A
+            stress = own.tension(1.0).available / own.shape.A
             bending = abs(forces.moment) / major + abs(forces.moment_minor) / minor
             ratios = combined_ratio(abs(forces.axial) / area / stress, bending / stress)
             least = np.maximum(least, ratios)

@@ -1,9 +1,10 @@
-"""Chapter B: which shapes are covered, and the width-to-thickness ratios of their elements (B4.1).
+"""Chapter B: the width-to-thickness ratios of a shape's elements (B4.1).
 
 A box given by its dimensions may be an HSS or may be welded. It takes the clear widths of a welded
 box and the limits of an HSS, each of which is the more severe.
 """
 
+from math import inf, sqrt
 from typing import Literal
 
 from plnframe.steel.catalogue import Shape
@@ -11,16 +12,16 @@ from plnframe.steel.specification.sheet import Axis, NotCovered, Sheet, Steel
 
 Class = Literal["compact", "noncompact", "slender"]
 ROUND_OFF = 1e-9  # two figures this close, relatively, were equal before their units were changed
-_OTHER_FORMS = {
-    "channel": "a channel", "tee": "a tee", "angle": "a single angle",
-    "double_angle": "a double angle", "rectangle": "a solid bar", "circle": "a solid rod",
-}  # fmt: skip
 
 
 def reading_of(shape: Shape) -> str | None:
-    """What the checks assume of a hollow section that is given by its dimensions, for the notes of
-    a run.
+    """What the checks assume of stiffeners, or of a hollow section that is given by its dimensions,
+    for the notes of a run.
     """
+    if shape.details.tension_field:
+        return "Stiffeners are not checked, and a tension field is right only in interior panels."
+    if shape.details.stiffener_spacing:
+        return "The size of stiffeners is not checked."
     if shape.is_rolled or shape.form not in ("box", "tube"):
         return None
     if shape.form == "tube":
@@ -36,25 +37,22 @@ def reading_of(shape: Shape) -> str | None:
 
 def new_sheet(shape: Shape, steel: Steel) -> Sheet:
     """A sheet that holds the shape's and the steel's figures under the Specification's symbols."""
-    if shape.form in _OTHER_FORMS:
-        raise NotCovered(
-            f"it is {_OTHER_FORMS[shape.form]}, and only I shapes, HSS, boxes and pipe are checked"
-        )
     sheet = Sheet(**steel._asdict(), Ag=shape.A, **vars(shape))
     if shape.form == "box":
         sheet.give(H=shape.d, B=shape.bf)
-    elif shape.form == "tube":
+    elif shape.form in ("tube", "circle", "angle", "double_angle"):
         sheet.give(D=shape.d, t=shape.tw)
     return sheet
 
 
-def flange_ratio(sheet: Sheet) -> None:
-    """λf of an I shape."""
-    sheet.find("B4.1a", "λf = bf / (2 * tf)", remark="slenderness of the flange")
+def flange_ratio(sheet: Sheet, shape: Shape) -> None:
+    """λf of an I shape, a tee or a channel."""
+    formula = "bf / tf" if shape.form == "channel" else "bf / (2 * tf)"
+    sheet.find("B4.1a", f"λf = {formula}", remark="slenderness of the flange")
 
 
 def web_ratio(sheet: Sheet) -> None:
-    """λw of an I shape."""
+    """λw of an I shape or a channel."""
     sheet.find("B4.1b", "λw = h / tw", remark="slenderness of the web")
 
 
@@ -82,11 +80,11 @@ def round_wall_ratio(sheet: Sheet) -> None:
 
 
 def class_in_flexure(sheet: Sheet, element: str, case: int, compact: str, noncompact: str) -> Class:
-    """Compare the ratio of the "flange", "web" or "wall" with the formulas for λp and λr in a case
-    of Table B4.1b.
+    """Compare the ratio of the "flange", "web", "wall" or "stem" with the formulas for λp and λr
+    in a case of Table B4.1b.
     """
     clause = f"Table B4.1b, case {case}"
-    mark = {"flange": "f", "web": "w", "wall": ""}[element]
+    mark = {"flange": "f", "web": "w", "wall": "", "stem": ""}[element]
     sheet.find(clause, f"λp{mark} = {compact}")
     if sheet.at_most(
         clause,
@@ -104,11 +102,18 @@ def class_in_flexure(sheet: Sheet, element: str, case: int, compact: str, noncom
     return "slender"
 
 
-def require_girder_proportions(shape: Shape) -> None:
-    """F13.2, for a welded I with no stiffeners."""
-    if shape.is_rolled:
+def require_girder_proportions(shape: Shape, steel: Steel) -> None:
+    """F13.2, for a welded I."""
+    if shape.is_rolled or shape.form != "i":
         return
-    if (ratio := shape.h / shape.tw) > 260 * (1 + ROUND_OFF):
-        raise NotCovered(f"its web has h/tw = {ratio:.4g}, and F13.2 allows 260 without stiffeners")
+    ratio, root = shape.h / shape.tw, sqrt(steel.E / steel.Fy)
+    aspect = (shape.details.stiffener_spacing or inf) / shape.h
+    of_slender_web = 12 * root if aspect <= 1.5 else 0.40 * root**2  # F13-3 and F13-4
+    most = min(max(of_slender_web, 5.70 * root), 260 if aspect > 3 else inf)
+    if ratio > most * (1 + ROUND_OFF):
+        stiffeners = "without stiffeners" if aspect > 3 else "with these stiffeners"
+        raise NotCovered(
+            f"its web has h/tw = {ratio:.4g}, and F13.2 allows {most:.3g} {stiffeners}"
+        )
     if (ratio := shape.h * shape.tw / (shape.bf * shape.tf)) > 10 * (1 + ROUND_OFF):
         raise NotCovered(f"its web has {ratio:.3g} times the area of a flange, and F13.2 allows 10")

@@ -1,5 +1,6 @@
-"""Chapter F: flexure of I shapes with compact webs (F2, F3, F6), boxes (F7) and tubes (F8)."""
+"""Chapter F: flexure of any shape, with the clauses for boxes (F7), tubes (F8) and bars (F11)."""
 
+from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -9,67 +10,70 @@ from numpy.typing import ArrayLike
 from plnframe.base.arrays import Floats
 from plnframe.base.units import INERTIA, LENGTH, MOMENT, SECTION_MODULUS, STRESS
 from plnframe.steel.catalogue import Shape
+from plnframe.steel.specification import angles, f_beams, f_tees
 from plnframe.steel.specification import b_elements as elements
 from plnframe.steel.specification.sheet import (
+    MOMENTS,
+    AnyAxis,
     Axis,
     Basis,
     LimitState,
     NotCovered,
     Sheet,
+    Side,
     Steel,
     Step,
     Strength,
     available_strength,
+    least_moment,
+    moment_state,
 )
 
-# The symbol of each limit state's nominal moment.
-_NAMES = {
-    "Mp": "yielding",
-    "Mn_LTB": "lateral-torsional buckling",
-    "Mn_FLB": "flange local buckling",
-    "Mn_WLB": "web local buckling",
-    "Mn_LB": "local buckling",
-}
+WITH_TOES = ("tee", "double_angle", "angle")  # the forms whose strength depends on the `Side`
 _CB = "Cb = 12.5 * Mmax / (2.5 * Mmax + 3 * MA + 4 * MB + 3 * MC)"
 
 
 def flexure(
-    shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lb: float, Cb: float = 1.0
+    shape: Shape,
+    steel: Steel,
+    basis: Basis,
+    axis: AnyAxis,
+    Lb: float,
+    Cb: float = 1.0,
+    side: Side = "toe",
+    taper: Sequence[Shape] = (),
 ) -> Strength:
     """The least of the limit states in bending about `axis`, over an unbraced length Lb (0 if
     braced throughout).
 
     Lb and Cb count only about the stronger axis. That is y for a box that is wider than it is deep.
+    `taper` has the sections in that length of an I shape whose web tapers.
     """
     sheet = elements.new_sheet(shape, steel)
     sheet.give(Lb=Lb, Cb=Cb)
-    if shape.form == "tube":
+    if shape.form == "angle" or axis == "w" or axis == "z":
+        states = angles.flexure(sheet, shape, axis, side)
+    elif shape.form == "tube":
         states = _round(sheet)
     elif shape.form == "box":
         states = _box(sheet, basis, axis)
+    elif shape.form in ("rectangle", "circle"):
+        states = _bar(sheet, shape, basis, axis)
+    elif shape.form in ("tee", "double_angle"):
+        states = f_tees.about_x(sheet, shape, side) if axis == "x" else f_tees.about_y(sheet, shape)
     else:
-        elements.require_girder_proportions(shape)
+        elements.require_girder_proportions(shape, steel)
         if shape.Iy > shape.Ix:
             raise NotCovered(
                 "it is stiffer across its flanges than along its web, which F2 and F6 do not "
                 "provide for"
             )
-        states = _i_major(sheet, shape) if axis == "x" else _i_minor(sheet, basis)
-    governing = min(states, key=lambda state: sheet[state.symbol])
-    least = (
-        f"min({', '.join(state.symbol for state in states)})"
-        if len(states) > 1
-        else governing.symbol
-    )
-    sheet.find(
-        governing.equation.partition("-")[0],
-        f"Mn{axis} = {least}",
-        MOMENT,
-        f"{governing.name} governs",
-    )
-    return available_strength(
-        sheet, basis, "F1", f"Mc{axis}", governing._replace(symbol=f"Mn{axis}"), MOMENT
-    )
+        if axis == "x":
+            states = f_beams.about_x(sheet, shape, taper)
+        else:
+            states = f_beams.about_y(sheet, shape, basis)
+    governing = least_moment(sheet, f"Mn{axis}", states)
+    return available_strength(sheet, basis, "F1", f"Mc{axis}", governing, MOMENT)
 
 
 class MomentCurve(NamedTuple):
@@ -85,12 +89,12 @@ class MomentCurve(NamedTuple):
 
 def moment_curve(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lb: float) -> MomentCurve:
     """Work through the chapter once, for a length that will be checked under many diagrams of
-    moment.
+    moment. It is not for the forms `WITH_TOES`, whose buckling is not in proportion to Cb.
     """
     strength = flexure(shape, steel, basis, axis, Lb)
     factor = strength.available / strength.nominal
     moments = {
-        symbol: factor * strength.sheet[symbol] for symbol in _NAMES if symbol in strength.sheet
+        symbol: factor * strength.sheet[symbol] for symbol in MOMENTS if symbol in strength.sheet
     }
     buckling = moments.pop("Mn_LTB", inf)
     return MomentCurve(min(moments.values()), buckling)
@@ -119,85 +123,22 @@ def moment_gradient_steps(Mmax: float, MA: float, MB: float, MC: float) -> list[
     return sheet.steps()
 
 
-def _moment(sheet: Sheet, equation: str, formula: str) -> LimitState:
-    symbol = formula.partition(" = ")[0]
-    sheet.find(equation, formula, MOMENT, _NAMES[symbol])
-    return LimitState(symbol, equation, _NAMES[symbol])
-
-
-def _i_major(sheet: Sheet, shape: Shape) -> list[LimitState]:
-    """F2 and F3."""
-    elements.web_ratio(sheet)
-    web = elements.class_in_flexure(sheet, "web", 15, "3.76 * sqrt(E / Fy)", "5.70 * sqrt(E / Fy)")
-    if web != "compact":
-        ratios = f"h/tw is {sheet['λw']:.4g}, and the compact limit is {sheet['λpw']:.4g}"
-        raise NotCovered(
-            f"its web is {web} in flexure ({ratios}), which needs "
-            f"{'F5' if web == 'slender' else 'F4'}"
-        )
-    elements.flange_ratio(sheet)
-    if shape.is_rolled:
-        flange = elements.class_in_flexure(
-            sheet, "flange", 10, "0.38 * sqrt(E / Fy)", "1.0 * sqrt(E / Fy)"
-        )
-    else:
-        elements.flange_coefficient(sheet)
-        flange = elements.class_in_flexure(
-            sheet, "flange", 11, "0.38 * sqrt(E / Fy)", "0.95 * sqrt(kc * E / (0.7 * Fy))"
-        )
-
-    states = [_moment(sheet, "F2-1", "Mp = Fy * Zx"), *_i_lateral_torsional(sheet)]
-    if flange == "noncompact":
-        states.append(
-            _moment(sheet, "F3-1", "Mn_FLB = Mp - (Mp - 0.7 * Fy * Sx) * (λf - λpf) / (λrf - λpf)")
-        )
-    elif flange == "slender":
-        if "kc" not in sheet:
-            elements.flange_coefficient(sheet)
-        states.append(_moment(sheet, "F3-2", "Mn_FLB = 0.9 * E * kc * Sx / λf^2"))
-    return states
-
-
-def _i_lateral_torsional(sheet: Sheet) -> list[LimitState]:
-    """F2.2, with c = 1 (F2-8a)."""
-    sheet.find("F2-5", "Lp = 1.76 * ry * sqrt(E / Fy)", LENGTH)
-    if sheet.at_most("F2.2", "Lb", "Lp", "lateral-torsional buckling does not apply"):
-        return []
-    sheet.find("F2.2", "j = J / (Sx * ho)", remark="short for Jc/(Sx ho), with c = 1")
-    sheet.find(
-        "F2-6",
-        "Lr = 1.95 * rts * E / (0.7 * Fy) * sqrt(j + sqrt(j^2 + 6.76 * (0.7 * Fy / E)^2))",
-        LENGTH,
-    )
-    if sheet.at_most("F2.2", "Lb", "Lr", "buckling is inelastic", "buckling is elastic"):
-        return [
-            _moment(
-                sheet, "F2-2", "Mn_LTB = Cb * (Mp - (Mp - 0.7 * Fy * Sx) * (Lb - Lp) / (Lr - Lp))"
-            )
-        ]
-    sheet.find(
-        "F2-4", "Fcr = Cb * π^2 * E / (Lb / rts)^2 * sqrt(1 + 0.078 * j * (Lb / rts)^2)", STRESS
-    )
-    return [_moment(sheet, "F2-3", "Mn_LTB = Fcr * Sx")]
-
-
-def _i_minor(sheet: Sheet, basis: Basis) -> list[LimitState]:
-    """F6."""
-    elements.flange_ratio(sheet)
-    flange = elements.class_in_flexure(
-        sheet, "flange", 13, "0.38 * sqrt(E / Fy)", "1.0 * sqrt(E / Fy)"
-    )
-    states = [_moment(sheet, "F6-1", "Mp = min(Fy * Zy, 1.6 * Fy * Sy)")]
-    if flange == "noncompact":
-        states.append(
-            _moment(sheet, "F6-2", "Mn_FLB = Mp - (Mp - 0.7 * Fy * Sy) * (λf - λpf) / (λrf - λpf)")
-        )
-    elif flange == "slender":
-        sheet.find(
-            "F6-4", "Fcr = 0.69 * E / λf^2" if basis.is_2016 else "Fcr = 0.70 * E / λf^2", STRESS
-        )
-        states.append(_moment(sheet, "F6-3", "Mn_FLB = Fcr * Sy"))
-    return states
+def _bar(sheet: Sheet, shape: Shape, basis: Basis, axis: Axis) -> list[LimitState]:
+    """F11. In 360-16, a round shares F11-1 and the later equations are numbered one lower."""
+    of_round, inelastic, elastic = (f"F11-{n - basis.is_2016}" for n in (2, 3, 4))
+    sheet.find("F11", f"My = Fy * S{axis}", MOMENT)
+    if shape.form == "circle":
+        return [moment_state(sheet, of_round, f"Mp = min(Fy * Z{axis}, 1.6 * My)")]
+    states = [moment_state(sheet, "F11-1", "Mp = 1.5 * My")]
+    depth, thickness = ("d", "bf") if axis == "x" else ("bf", "d")
+    if sheet[depth] <= sheet[thickness]:
+        return states
+    sheet.find("F11.2", f"λ = Lb * {depth} / {thickness}^2 * Fy / E")
+    if sheet.at_most("F11.2", "λ", "0.08", "lateral-torsional buckling does not apply"):
+        return states
+    if sheet.at_most("F11.2", "λ", "1.9", "buckling is inelastic", "buckling is elastic"):
+        return [*states, moment_state(sheet, inelastic, "Mn_LTB = Cb * (1.52 - 0.274 * λ) * My")]
+    return [*states, moment_state(sheet, elastic, "Mn_LTB = 1.9 * Cb * My / λ")]
 
 
 def _box(sheet: Sheet, basis: Basis, axis: Axis) -> list[LimitState]:
@@ -217,18 +158,18 @@ def _box(sheet: Sheet, basis: Basis, axis: Axis) -> list[LimitState]:
             f"its webs are slender in flexure about {axis} ({ratios}), which needs F7.3(c)"
         )
 
-    states = [_moment(sheet, "F7-1", f"Mp = Fy * Z{axis}")]
+    states = [moment_state(sheet, "F7-1", f"Mp = Fy * Z{axis}")]
     if flange == "noncompact":
         share = "(3.57 * λf * sqrt(Fy / E) - 4.0)" if basis.is_2016 else "(λf - λpf) / (λrf - λpf)"
-        states.append(_moment(sheet, "F7-2", f"Mn_FLB = Mp - (Mp - Fy * S{axis}) * {share}"))
+        states.append(moment_state(sheet, "F7-2", f"Mn_FLB = Mp - (Mp - Fy * S{axis}) * {share}"))
     elif flange == "slender":
         _effective_modulus(sheet, axis)
-        states.append(_moment(sheet, "F7-3", "Mn_FLB = Fy * Se"))
+        states.append(moment_state(sheet, "F7-3", "Mn_FLB = Fy * Se"))
     if web == "noncompact":
         share = (
             "(0.305 * λw * sqrt(Fy / E) - 0.738)" if basis.is_2016 else "(λw - λpw) / (λrw - λpw)"
         )
-        states.append(_moment(sheet, "F7-6", f"Mn_WLB = Mp - (Mp - Fy * S{axis}) * {share}"))
+        states.append(moment_state(sheet, "F7-6", f"Mn_WLB = Mp - (Mp - Fy * S{axis}) * {share}"))
     return states + _box_lateral_torsional(sheet, basis, axis)
 
 
@@ -261,23 +202,23 @@ def _box_lateral_torsional(sheet: Sheet, basis: Basis, axis: Axis) -> list[Limit
     sheet.find(of_lr, f"Lr = 2 * E * r{other} * sqrt(J * Ag) / (0.7 * Fy * S{axis})", LENGTH)
     if sheet.at_most("F7.4", "Lb", "Lr", "buckling is inelastic", "buckling is elastic"):
         return [
-            _moment(
+            moment_state(
                 sheet,
                 inelastic,
                 f"Mn_LTB = Cb * (Mp - (Mp - 0.7 * Fy * S{axis}) * (Lb - Lp) / (Lr - Lp))",
             )
         ]
-    return [_moment(sheet, elastic, f"Mn_LTB = 2 * E * Cb * sqrt(J * Ag) / (Lb / r{other})")]
+    return [moment_state(sheet, elastic, f"Mn_LTB = 2 * E * Cb * sqrt(J * Ag) / (Lb / r{other})")]
 
 
 def _round(sheet: Sheet) -> list[LimitState]:
     """F8."""
     elements.round_wall_ratio(sheet)
     wall = elements.class_in_flexure(sheet, "wall", 20, "0.07 * E / Fy", "0.31 * E / Fy")
-    states = [_moment(sheet, "F8-1", "Mp = Fy * Zx")]
+    states = [moment_state(sheet, "F8-1", "Mp = Fy * Zx")]
     if wall == "noncompact":
-        states.append(_moment(sheet, "F8-2", "Mn_LB = (0.021 * E / λ + Fy) * Sx"))
+        states.append(moment_state(sheet, "F8-2", "Mn_LB = (0.021 * E / λ + Fy) * Sx"))
     elif wall == "slender":
         sheet.find("F8-4", "Fcr = 0.33 * E / λ", STRESS)
-        states.append(_moment(sheet, "F8-3", "Mn_LB = Fcr * Sx"))
+        states.append(moment_state(sheet, "F8-3", "Mn_LB = Fcr * Sx"))
     return states

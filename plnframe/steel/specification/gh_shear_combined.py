@@ -1,4 +1,4 @@
-"""Chapters G and H: shear, axial force with flexure (H1), and the torsion to neglect (H3)."""
+"""Chapters G and H: shear, axial force with flexure (H1, H2), and the torsion to neglect (H3)."""
 
 from math import inf
 
@@ -24,7 +24,7 @@ from plnframe.steel.specification.sheet import (
 _YIELDING, _BUCKLING = "shear yielding", "shear buckling"
 LARGE_AXIAL_RATIO = 0.2  # from this Pr/Pc upwards, H1-1a applies
 CLOSED_TORSION_SHARE = 0.20  # H3.2: up to this share of its strength, an HSS's torsion is neglected
-OPEN_TORSION_SHARE = 0.05  # our own screen, since the Specification has none for an I shape
+OPEN_TORSION_SHARE = 0.05  # our own screen, since the Specification has none for other shapes
 
 
 def shear(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lv: float = inf) -> Strength:
@@ -43,38 +43,71 @@ def shear(shape: Shape, steel: Steel, basis: Basis, axis: Axis, Lv: float = inf)
         equation = "G4-1"
         formula = "0.6 * Fy * Aw * Cv2"
         yields = _box_webs(sheet, shape, axis)
+    elif shape.form in ("rectangle", "circle"):
+        # Chapter G has no solid bar. This is first yield, at the peak of the elastic stress.
+        equation, yields = "H3-8", True
+        formula = f"0.6 * Fy * Ag * {'2 / 3' if shape.form == 'rectangle' else '3 / 4'}"
+    elif shape.form in ("angle", "double_angle") or (shape.form, axis) == ("tee", "x"):
+        leg = "d" if axis == "x" else "b"
+        sheet.find("G3", f"λ = {leg} / tw", remark="slenderness of the leg or the stem")
+        sheet.find("G3", "kv = 1.2")
+        equation = "G3-1"
+        formula = f"{'2 * ' if shape.form == 'double_angle' else ''}0.6 * Fy * {leg} * tw * Cv2"
+        yields = _buckling_coefficient(sheet, "λ")
     elif axis == "y":
-        elements.flange_ratio(sheet)
-        sheet.find("G6", "kv = 1.2", remark="for each of the two flanges")
+        elements.flange_ratio(sheet, shape)
+        sheet.find("G6", "kv = 1.2", remark="for each flange")
         equation = "G6-1"
-        formula = "2 * 0.6 * Fy * bf * tf * Cv2"
+        formula = f"{'' if shape.form == 'tee' else '2 * '}0.6 * Fy * bf * tf * Cv2"
         yields = _buckling_coefficient(sheet, "λf")
     else:
-        elements.require_girder_proportions(shape)
+        elements.require_girder_proportions(shape, steel)
         sheet.find("G2.1", "Aw = d * tw", AREA)
         elements.web_ratio(sheet)
         equation, formula = "G2-1", "0.6 * Fy * Aw * Cv1"
-        if shape.is_rolled and sheet.at_most(
+        is_rolled_i = shape.is_rolled and shape.form == "i"
+        if is_rolled_i and sheet.at_most(
             "G2.1(a)", "λw", "2.24 * sqrt(E / Fy)", if_not="G2.1(b) applies"
         ):
             sheet.find("G2-2", "Cv1 = 1.0")
             factors, yields = ("1.00", "1.50"), True
         else:
-            yields = _web_coefficient(sheet)
+            yields = _web_coefficient(sheet, shape)
+        if shape.details.tension_field and "a" in sheet and not yields:
+            equation, formula = _tension_field(sheet), "0.6 * Fy * Aw * max(Cv1, Cv_t)"
     state = LimitState(f"Vn{axis}", equation, _YIELDING if yields else _BUCKLING)
     sheet.find(equation, f"{state.symbol} = {formula}", FORCE, state.name)
     clause = "G2.1(a)" if factors[0] == "1.00" else "G1"
     return available_strength(sheet, basis, clause, f"Vc{axis}", state, FORCE, factors)
 
 
-def _web_coefficient(sheet: Sheet) -> bool:
+def _web_coefficient(sheet: Sheet, shape: Shape) -> bool:
     """Cv1 by G2.1(b). True if the web yields before it buckles."""
-    sheet.find("G2.1(b)", "kv = 5.34", remark="the web has no stiffeners")
+    spacing = shape.details.stiffener_spacing
+    if spacing and spacing <= 3 * shape.h:
+        sheet.give(a=spacing)
+        sheet.find("G2-5", "kv = 5 + 5 / (a / h)^2")
+    else:
+        sheet.find("G2.1(b)", "kv = 5.34", remark="the web has no stiffeners within 3 h")
     if sheet.at_most("G2.1(b)", "λw", "1.10 * sqrt(kv * E / Fy)"):
         sheet.find("G2-3", "Cv1 = 1.0")
         return True
     sheet.find("G2-4", "Cv1 = 1.10 * sqrt(kv * E / Fy) / λw")
     return False
+
+
+def _tension_field(sheet: Sheet) -> str:
+    """G2.2, for an interior panel. Gives the equation's number."""
+    _buckling_coefficient(sheet, "λw")
+    diagonal = "sqrt(1 + (a / h)^2)"
+    is_full = sheet.at_most("G2.2", "Aw / (bf * tf)", "2.5") and sheet.at_most(
+        "G2.2", "h / bf", "6"
+    )
+    equation, spread = ("G2-7", diagonal) if is_full else ("G2-8", f"(a / h + {diagonal})")
+    sheet.find(
+        equation, f"Cv_t = Cv2 + (1 - Cv2) / (1.15 * {spread})", remark="with a tension field"
+    )
+    return equation
 
 
 def _buckling_coefficient(sheet: Sheet, ratio: str) -> bool:
@@ -164,24 +197,39 @@ def interaction_steps(
     return sheet.steps()
 
 
+def summed_steps(Pr: float, Pc: float, moments: dict[str, tuple[float, float]]) -> list[Step]:
+    """The line of H2-1, for a single angle. `moments` are the required and the available, by axis.
+
+    Its terms are added without their signs, as if all were greatest at one point.
+    """
+    sheet = Sheet(Pr=abs(Pr), Pc=Pc)
+    terms = ["Pr / Pc"] if Pr else []
+    for axis, (required, available) in moments.items():
+        if required:
+            sheet.give(**{f"Mr{axis}": abs(required), f"Mc{axis}": available})
+            terms.append(f"Mr{axis} / Mc{axis}")
+    sheet.find("H2-1", f"ratio = {' + '.join(terms)}")
+    return sheet.steps()
+
+
 def negligible_torque(shape: Shape, steel: Steel, basis: Basis) -> float:
     """The greatest required torque under which H1 alone decides.
 
     Beyond it, torsion is significant.
     """
-    share = OPEN_TORSION_SHARE if shape.form == "i" else CLOSED_TORSION_SHARE
+    share = CLOSED_TORSION_SHARE if shape.form in ("box", "tube") else OPEN_TORSION_SHARE
     return share * torsion(shape, steel, basis).available
 
 
 def torsion(shape: Shape, steel: Steel, basis: Basis, L: float = inf) -> Strength:
-    """The torsional strength: by H3.1 for a closed section, and a lower bound at first yield for an
-    I shape.
+    """The torsional strength: by H3.1 for a closed section, and a lower bound at first yield for
+    any other.
 
     The member's length L counts only for a round tube. To leave it out is safe.
     """
     sheet = elements.new_sheet(shape, steel)
-    if shape.form == "i":
-        return available_strength(sheet, basis, "H3.3", "Tc", _open_section(sheet), MOMENT)
+    if shape.form not in ("box", "tube"):
+        return available_strength(sheet, basis, "H3.3", "Tc", _open_section(sheet, shape), MOMENT)
     if shape.form == "tube":
         _round_wall(sheet, L)
     else:
@@ -226,7 +274,7 @@ def _box_walls(sheet: Sheet) -> None:
         sheet.find("H3-5", "Fcr = 0.458 * π^2 * E / λ^2", STRESS)
 
 
-def _open_section(sheet: Sheet) -> LimitState:
+def _open_section(sheet: Sheet, shape: Shape) -> LimitState:
     """The lesser torque that brings a stress to the limits of H3.3, whether or not the ends are
     free to warp.
 
@@ -234,11 +282,17 @@ def _open_section(sheet: Sheet) -> LimitState:
     tanh(L / a), which is less than T a at any length, and the stress at a flange's tip is that
     times Wno / Cw.
     """
-    sheet.find("H3-8", "Tn_v = 0.6 * Fy * J / max(tf, tw)", MOMENT, "shear yielding, free to warp")
+    thickness = "min(d, bf)" if shape.form == "rectangle" else "max(tf, tw)"
+    formula = f"Tn_v = 0.6 * Fy * J / {thickness}"
+    sheet.find("H3-8", formula, MOMENT, "shear yielding, free to warp")
+    if shape.form not in ("i", "channel"):  # it hardly warps
+        return LimitState("Tn_v", "H3-8", "first yield in torsion")
     sheet.find(
         "H3.3", "a = sqrt(E * Cw / (G * J))", LENGTH, "the length over which warping dies away"
     )
-    sheet.find("H3.3", "Wno = ho * bf / 4", AREA, "the warping function at the tip of a flange")
+    # A channel's is 0 as far in front of the middle of its web as its shear centre is behind.
+    warping = "ho * bf / 4" if shape.form == "i" else "ho / 2 * (bf - tw - (xo - x))"
+    sheet.find("H3.3", f"Wno = {warping}", AREA, "the warping function at the tip of a flange")
     sheet.find(
         "H3-7",
         "Tn_w = Fy * Cw / (Wno * a)",

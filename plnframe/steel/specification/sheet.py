@@ -14,14 +14,26 @@ from functools import cache
 from types import CodeType
 from typing import Literal, NamedTuple
 
-from plnframe.base.units import RATIO, Dimension
+from plnframe.base.units import MOMENT, RATIO, Dimension
 
 # so that a line worked on a calculator agrees to four, even where it takes a difference
 FIGURES = 5
-_FUNCTIONS = {"__builtins__": {}, "sqrt": math.sqrt, "min": min, "max": max, "π": math.pi}
+_FUNCTIONS = {
+    "__builtins__": {},
+    "sqrt": math.sqrt,
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "π": math.pi,
+}
 _SYMBOL = re.compile(r"[^\W\d]\w*")
 # of bending. Shear "x" goes with bending about x, so it acts along the depth
 Axis = Literal["x", "y"]
+# A single angle also bends about its major and minor principal axes.
+AnyAxis = Literal["x", "y", "w", "z"]
+# What a moment compresses in a tee or an angle. "toe" is the tip of a stem or a leg, and is the
+# worse. With "heel, then toe" the moment is reversed elsewhere in the unbraced length.
+Side = Literal["toe", "heel", "heel, then toe"]
 
 
 class Step(NamedTuple):
@@ -50,7 +62,7 @@ class Sheet:
 
     def __init__(self, **given: float) -> None:
         self._figures = given
-        self._lines: list[tuple[str, str, Dimension, str]] = []
+        self._lines: list[tuple[str, str, Dimension, str] | Sheet] = []
 
     def __getitem__(self, symbol: str) -> float:
         return self._figures[symbol]
@@ -74,6 +86,24 @@ class Sheet:
         self._lines.append((clause, equation, dimension, remark))
         return value
 
+    def aside(self, **given: float) -> "Sheet":
+        """A sheet that starts from these figures and keeps its own. Its lines are printed here."""
+        apart = Sheet(**self._figures | given)
+        self._lines.append(apart)
+        return apart
+
+    def value_of(self, formula: str) -> float:
+        """A formula's value, with no line."""
+        value: float = eval(_compiled(formula)[1], _FUNCTIONS, self._figures)
+        return value
+
+    def state(
+        self, clause: str, symbol: str, value: float, dimension: Dimension, remark: str
+    ) -> None:
+        """A line for a figure that has no formula, such as one from a table or a root."""
+        self._figures[symbol] = value
+        self._lines.append((clause, f"{symbol} = ", dimension, remark))
+
     def at_most(
         self, clause: str, left: str, right: str, if_so: str = "", if_not: str = ""
     ) -> bool:
@@ -90,7 +120,11 @@ class Sheet:
     def steps(self) -> list[Step]:
         """The lines, in the order in which they were worked."""
         steps = []
-        for clause, line, dimension, remark in self._lines:
+        for entry in self._lines:
+            if isinstance(entry, Sheet):
+                steps += entry.steps()
+                continue
+            clause, line, dimension, remark = entry
             symbol, _, formula = line.rpartition(" = ")
             in_symbols = _typeset(formula, " ", str)
             figures = {
@@ -110,7 +144,10 @@ def with_numbers(formula: str, figures: Mapping[str, float]) -> str:
     """A formula as it is printed with its figures put in. Any other symbol is a function, or π."""
 
     def shown(symbol: str) -> str:
-        return figure_text(figures[symbol]) if symbol in figures else symbol
+        if symbol not in figures:
+            return symbol
+        text = figure_text(figures[symbol])
+        return f"({text})" if figures[symbol] < 0 else text
 
     return _typeset(formula, " \N{MULTIPLICATION SIGN} ", shown)
 
@@ -139,11 +176,12 @@ def _typeset(formula: str, times: str, shown: Callable[[str], str]) -> str:
 
 
 class Steel(NamedTuple):
-    """The yield stress and the moduli, without the reduction of chapter C."""
+    """The yield stress, the moduli without the reduction of chapter C, and the tensile strength."""
 
     Fy: float
     E: float
     G: float
+    Fu: float = math.inf
 
 
 class Basis(NamedTuple):
@@ -185,6 +223,43 @@ class LimitState(NamedTuple):
     symbol: str
     equation: str
     name: str
+
+
+# The limit states of flexure, by the symbol of the nominal moment without any axis after it.
+MOMENTS = {
+    "Mp": "yielding",
+    "Mn_LTB": "lateral-torsional buckling",
+    "Mn_FLB": "flange local buckling",
+    "Mn_WLB": "web local buckling",
+    "Mn_SLB": "stem local buckling",
+    "Mn_LLB": "leg local buckling",
+    "Mn_LB": "local buckling",
+}
+
+
+def moment_state(sheet: Sheet, equation: str, formula: str) -> LimitState:
+    """Work out one of the `MOMENTS`."""
+    symbol = formula.partition(" = ")[0]
+    name = next(name for start, name in MOMENTS.items() if symbol.startswith(start))
+    sheet.find(equation, formula, MOMENT, name)
+    return LimitState(symbol, equation, name)
+
+
+def least_moment(sheet: Sheet, symbol: str, states: list[LimitState]) -> LimitState:
+    """The nominal moment, under `symbol`, with the limit state that governs it."""
+    governing = min(states, key=lambda state: sheet[state.symbol])
+    sheet.find(
+        governing.equation.partition("-")[0],
+        f"{symbol} = {least_of([state.symbol for state in states])}",
+        MOMENT,
+        f"{governing.name} governs",
+    )
+    return governing._replace(symbol=symbol)
+
+
+def least_of(symbols: list[str]) -> str:
+    """The formula for the least of one figure or several."""
+    return f"min({', '.join(symbols)})" if len(symbols) > 1 else symbols[0]
 
 
 def available_strength(

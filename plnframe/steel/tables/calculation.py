@@ -23,15 +23,16 @@ from plnframe.steel.specification.sheet import Step, figure_text, with_numbers
 _GIVEN = {
     symbol: dimension
     for dimension, symbols in {
-        dim.STRESS: "Fy E G",
-        dim.LENGTH: "d bf tf tw h b t D H B rx ry rts ho L Lb Lcx Lcy Lcz Lv",
+        dim.STRESS: "Fy Fu E G",
+        dim.LENGTH: "d bf tf tw h b t D H B rx ry rz rts ho x y xo yo a L Lb Lbr Lcx Lcy Lcz Lv "
+        "h_t tw_t ho_t rts_t",
         dim.AREA: "Ag",
-        dim.SECTION_MODULUS: "Sx Sy Zx Zy",
-        dim.INERTIA: "Ix Iy J",
+        dim.SECTION_MODULUS: "Sx Sy Zx Zy Sx_t",
+        dim.INERTIA: "Ix Iy Iz J J_t",
         dim.WARPING: "Cw",
         dim.FORCE: "Pr Pc Vrx Vry Vcx Vcy",
-        dim.MOMENT: "Mmax MA MB MC Mrx Mry Mcx Mcy",
-        dim.RATIO: "Cb",
+        dim.MOMENT: "Mmax MA MB MC Mr Mrx Mry Mrw Mrz Mcx Mcy Mcw Mcz",
+        dim.RATIO: "Cb Cd U_net",
     }.items()
     for symbol in symbols.split()
 }
@@ -41,6 +42,7 @@ _OUTCOMES = {"fails": "FAILS", "incomplete": "passes as far as it is checked", "
 # What a run of lines is about, by the symbol that ends it.
 _TITLES = {
     "Pc": "Compression", "Mcx": "Flexure about x", "Mcy": "Flexure about y",
+    "Mcw": "Flexure about w", "Mcz": "Flexure about z",
     "Vcx": "Shear along the depth", "Vcy": "Shear along the width",
     "ratio": "Axial force and flexure: required over available",
 }  # fmt: skip
@@ -82,9 +84,8 @@ class Working:
         )
         for symbol, value, dimension in figures:
             if symbol not in self._found:
-                self.given[f"{symbol} = {self._in_both(symbol, value, dimension, is_detail)}"] = (
-                    dimension
-                )
+                text = self._in_both(symbol, value, dimension, is_detail)
+                self.given[f"{symbol.replace('_', ',')} = {text}"] = dimension
         scaled = {
             symbol: value * self._unit(dimension, is_detail).factor
             for symbol, value, dimension in figures
@@ -233,7 +234,7 @@ def _about_lengths(check: MemberCheck, is_bent: bool) -> str:
 def _runs(lines: Sequence[WorkedLine]) -> list[tuple[str, list[WorkedLine]]]:
     """The lines of each strength, and those of the interaction.
 
-    The ratio in shear stays with its strength.
+    The ratio in shear stays with its strength, and so does the net area that is needed.
     """
     runs: list[tuple[str, list[WorkedLine]]] = []
     run: list[WorkedLine] = []
@@ -242,7 +243,7 @@ def _runs(lines: Sequence[WorkedLine]) -> list[tuple[str, list[WorkedLine]]]:
         if line.symbol not in _TITLES and line is not lines[-1]:
             continue
         ending = line.symbol, line.clause[0]
-        if ending == ("ratio", "G"):
+        if ending == ("ratio", "G") or ending == ("", "D"):
             runs[-1][1].extend(run)
         else:
             runs.append(("Tension" if ending == ("Pc", "D") else _TITLES.get(line.symbol, ""), run))
@@ -254,6 +255,7 @@ def _row(line: WorkedLine) -> tuple[str, ...]:
     if not line.symbol:
         return line.clause, line.formula, line.numbers, "", line.remark
     needs_working = line.numbers not in (line.formula, line.result.split()[0])
+    formula = f"{line.symbol} = {line.formula}" if line.formula else line.symbol
     numbers = f"= {line.numbers}" if needs_working else ""
     result = f"= {line.result}".replace("= ", _EQUALS)
-    return line.clause, f"{line.symbol} = {line.formula}", numbers, result, line.remark
+    return line.clause, formula, numbers, result, line.remark

@@ -215,18 +215,17 @@ def test_tension_only_braces_are_checked_in_tension_alone():
     assert (taut.equation, taut.ratio) == ("D2-1", approx(25 / (0.9 * 50 * find("Pipe1STD").A), rel=5e-3))
     assert (taut.available.compression, slack.ratio) == (None, 0)
     rod = check_of(loaded(nodes, members, supports, case, sections={"tie": {"type": "circle", "diameter": 1}}), "AC")
-    assert rod.ratio == approx(25 / (0.9 * 50 * pi / 4), rel=5e-3) and "all but tension" in rod.not_checked[0]
+    assert rod.ratio == approx(25 / (0.9 * 50 * pi / 4), rel=5e-3) and "needs Ae/Ag of 0.69" in rod.not_checked[0]
 
 
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
-        ({"section": {"shape": "C15X50", "held": True}}, "a channel"),
+        ({"section": plates("W18X50") | {"type": "channel", "held": True}}, "not compact"),
         ({"section": {"A": 14.7, "I": 800}}, "no shape"),
-        ({"section": {"shape": "W18X50", "I": 1600}}, "its own I"),
-        ({"section": plates("W18X50") | {"depth": 40, "web": 0.25}}, "slender"),
+        ({"section": plates("W18X50") | {"depth": 70, "web": 0.25}}, "F13.2"),
         (
-            {"member": {"taper": [{"at": 0, "section": "t"}]}, "sections": {"t": {"shape": "W18X50", "depth": 30}}},
+            {"member": {"taper": [{"at": 0, "section": "t"}]}, "sections": {"t": {"shape": "HSS18X6X1/2"}}},
             "taper",
         ),
         ({"materials": {"aluminium": {"E": 10000, "Fy": 35}}}, "not that of steel"),

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 from plnframe.steel.catalogue import by_weight, find
-from plnframe.steel.specification.e_axial import compression, cross_section_strength, tension
+from plnframe.steel.specification.d_tension import tension
+from plnframe.steel.specification.e_axial import compression, cross_section_strength
 from plnframe.steel.specification.f_flexure import flexure, moment_gradient
 from plnframe.steel.specification.gh_shear_combined import (
     interaction,

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from plnframe.steel.catalogue import FAMILIES, by_weight, find
 from plnframe.steel.specification.b_elements import reading_of
-from plnframe.steel.specification.e_axial import compression, cross_section_strength, tension
+from plnframe.steel.specification.d_tension import tension
+from plnframe.steel.specification.e_axial import compression, cross_section_strength
 from plnframe.steel.specification.f_flexure import flexure
 from plnframe.steel.specification.gh_shear_combined import negligible_torque, shear, torsion
 from plnframe.steel.specification.sheet import Basis, NotCovered
@@ -125,19 +126,11 @@ def test_a_negligible_torque_stresses_an_i_shape_to_a_twentieth_of_its_limits(na
     assert 0.045 < worst <= 0.05
 
 
-@pytest.mark.parametrize("name", ["C10X20", "WT7X24", "L4X4X1/4", "2L4X4X1/4"])
-def test_other_forms_get_no_number(name):
-    for chapter in (*CHAPTERS.values(), lambda shape, steel, _: cross_section_strength(shape, steel)):
-        with pytest.raises(NotCovered, match="only I shapes, HSS, boxes and pipe"):
-            chapter(find(name), A992, LRFD)
-
-
 @pytest.mark.parametrize(
     ("shape", "chapters", "reason"),
     [
-        (plates("i", 36, 12, 1.5, 0.3125), ["major"], r"web is noncompact in flexure \(h/tw is 105.6.*F4"),
-        (plates("i", 60, 16, 1.5, 0.3125), ["major"], "web is slender in flexure.*F5"),
-        (plates("i", 72, 16, 1, 0.25), ["major", "minor", "shear"], "h/tw = 280, and F13.2 allows 260"),
+        (plates("channel", 12, 6, 0.25, 0.25), ["major"], "a channel that is not compact"),
+        (plates("i", 72, 16, 1, 0.25), ["major", "minor", "shear"], "h/tw = 280, and F13.2 allows 232"),
         (plates("i", 40, 6, 0.25, 0.5), ["major", "minor", "shear"], "13.2 times the area of a flange"),
         (plates("i", 6, 16, 0.75, 0.5), ["major", "minor"], "stiffer across its flanges"),
         (plates("box", 40, 10, 0.5, 0.25), ["major"], "webs are slender in flexure about x"),

@@ -7,7 +7,8 @@ from itertools import product
 import numpy as np
 import pytest
 from plnframe.steel.catalogue import find
-from plnframe.steel.specification.e_axial import compression, tension
+from plnframe.steel.specification.d_tension import tension
+from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure, moment_curve, moment_gradient, moment_gradient_steps
 from plnframe.steel.specification.gh_shear_combined import (
     interaction,
