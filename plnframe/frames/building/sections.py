@@ -1,11 +1,12 @@
 """Sections and tapers."""
 
 from itertools import pairwise, product
+from math import isclose
 
 import numpy as np
 from msgspec import structs
 
-from plnframe.base.arrays import Floats, Ints
+from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.structure.sections import (
     AREA,
     DIMENSION_NAMES,
@@ -103,7 +104,23 @@ def build_sections(model: Model, of_member: Ints, lengths: Floats, faults: Fault
         if section.Cw is not None and model.kind != "space" and model.design is None:
             faults.error(("sections", name, "Cw"), f"Cw {_SPACE_ONLY}", _SPACE_REMEDY)
     given_lengths = _given_lengths(model, table.properties[of_member, INERTIA], faults)
-    return Sections(table, of_member, tapers, given_lengths)
+    sections = Sections(table, of_member, tapers, given_lengths, _turned_members(model, faults))
+    cause = "a member on its side bends about its minor axis, and its section has no I_minor"
+    lacks_inertia = sections.is_turned & np.isnan(sections.least(INERTIA))
+    faults.error_each(lacks_inertia, ("members",), model.members, ("roll",), cause, "Give it one.")
+    return sections
+
+
+def _turned_members(model: Model, faults: Faults) -> Mask:
+    """Those of a plane frame that bend about their minor axis."""
+    is_turned = np.zeros(len(model.members), bool)
+    for number, name, member in members_with(model, "roll") if model.kind == "plane" else ():
+        is_turned[number] = isclose(member.roll % 180, 90)
+        if not is_turned[number]:
+            cause = "a member of a plane frame lies upright or on its side"
+            remedy = "Give roll = 90 for bending about its minor axis, or use a space frame."
+            faults.error(("members", name, "roll"), cause, remedy)
+    return is_turned
 
 
 def _given_lengths(model: Model, inertias: Floats, faults: Faults) -> Floats:

@@ -12,6 +12,8 @@ from plnframe.base.arrays import Floats, Ints, Mask, piece_holding, ragged, uniq
 DIMENSION_NAMES = ("depth", "width", "diameter", "wall", "flange", "web")
 # The columns of a section's properties.
 AREA, INERTIA, MINOR_INERTIA, TORSION, SHEAR_AREA, MINOR_SHEAR_AREA = range(6)
+# The column that acts in place of each, in a member that lies on its side.
+_TURNED = np.array([AREA, MINOR_INERTIA, INERTIA, TORSION, MINOR_SHEAR_AREA, SHEAR_AREA])
 # The most that the logarithm of a section's size changes in a piece, so that polynomials fit it.
 _STEP_IN_PIECE = 0.15
 # A taper whose ends differ by less is cut evenly, as the geometric series would be 0 / 0.
@@ -190,6 +192,9 @@ class Sections:
     tapers: Tapers
     # (member, 3): Lb of the top and the bottom flange, and Lcz. NaN unless the model gives it.
     given_lengths: Floats
+    # The members of a plane frame that lie on their side. What is asked for by member has the
+    # major and the minor axis exchanged in them, so INERTIA is always that in the frame's plane.
+    is_turned: Mask
 
     @cached_property
     def is_tapered(self) -> Mask:
@@ -197,7 +202,10 @@ class Sections:
 
     def of(self, column: int) -> Floats:
         """A property of each member's own section."""
-        return np.asarray(self.table.properties[self.of_member, column])
+        return np.asarray(self.table.properties[self.of_member, self._acting(column)])
+
+    def _acting(self, column: int) -> Ints:
+        return np.where(self.is_turned, _TURNED[column], column)
 
     def at(self, members: Ints, x: Floats) -> Floats:
         """The properties at points on members, (point, column)."""
@@ -208,6 +216,8 @@ class Sections:
             index = piece_holding((tapers.member, tapers.start), members[tapered], x)
             fraction = (x - tapers.start[index]) / (tapers.end - tapers.start)[index]
             values[tapered] = self.between(tapers.sections[index], fraction)
+        turned = self.is_turned[members]
+        values[turned] = values[turned][:, _TURNED]
         return values
 
     def along(
@@ -217,6 +227,15 @@ class Sections:
 
         They are (column, piece, t), or (column, piece, 1) if no member is tapered.
         """
+        values = self._upright_along(members, start, length, t, columns)
+        if not (turned := self.is_turned[members]).any():
+            return values
+        on_side = self._upright_along(members, start, length, t, _TURNED[columns].tolist())
+        return np.where(turned[:, None], on_side, values)
+
+    def _upright_along(
+        self, members: Ints, start: Floats, length: Floats, t: Floats, columns: list[int]
+    ) -> Floats:
         values: Floats = self.table.properties.T[columns][:, self.of_member[members], None]
         if not len(tapered := np.flatnonzero(self.is_tapered[members])):
             return values
@@ -268,7 +287,8 @@ class Sections:
 
     def cuts(self, column: int) -> tuple[Ints, Floats]:
         """Points that cut each taper into pieces whose sections change by a fifth or so."""
-        first, last = self.table.properties[self.tapers.sections, column].T
+        acting = self._acting(column)[self.tapers.member, None]
+        first, last = self.table.properties[self.tapers.sections, acting].T
         ratio = np.nan_to_num(last / np.where(first > 0, first, np.nan), nan=1.0) ** (
             1 / 3 if column == INERTIA else 1
         )
@@ -296,11 +316,13 @@ class Sections:
             for name in ("offset_in_width", "offset_in_depth", "least_inertia")
         ]
         is_free = self.table.shear_centres.any(axis=1, keepdims=True)  # a held section has none
-        return -self._least(-self.table.thin_walled[:, columns] * is_free)
+        most = -self._least(-self.table.thin_walled[:, columns] * is_free)
+        return np.where(self.is_turned[:, None], most[:, [1, 0, 2]], most)
 
     def least(self, column: int) -> Floats:
         """The least value of a property along each member."""
-        return self._least(self.table.properties[:, column])
+        upright, on_side = (self.table.properties[:, own] for own in (column, _TURNED[column]))
+        return np.where(self.is_turned, self._least(on_side), self._least(upright))
 
     def _least(self, of_section: Floats) -> Floats:
         values: Floats = of_section[self.of_member]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints
+from plnframe.base.sheet import Sheet, Step
 from plnframe.base.units import FORCE, RATIO
 from plnframe.frames.recovery.diagrams import Diagrams
 from plnframe.frames.recovery.search import SAME_VALUE, first_of_each
@@ -22,7 +23,7 @@ from plnframe.steel.specification.gh_shear_combined import (
     interaction_steps,
     summed_steps,
 )
-from plnframe.steel.specification.sheet import Sheet, Step, Strength
+from plnframe.steel.specification.sheet import Strength
 
 # of a ratio: a smaller share of it is what the iterations leave of a force that is zero
 _NEGLIGIBLE = 1e-7

@@ -10,9 +10,9 @@ from typing import ClassVar, NamedTuple
 from plnframe.base.display import counted, listed
 from plnframe.base.findings import Fault, doubt, warning
 from plnframe.base.options import matches, patterns
+from plnframe.base.sheet import Step
 from plnframe.frames.recovery.search import SAME_VALUE
 from plnframe.model.doubts import Accept, accepting_line
-from plnframe.steel.specification.sheet import Step
 
 GREATEST_RATIO = 1 + SAME_VALUE  # a ratio of 1 passes, whichever way it was rounded
 

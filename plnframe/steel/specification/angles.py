@@ -9,13 +9,13 @@ from math import inf
 
 from numpy.polynomial import polynomial
 
+from plnframe.base.sheet import Sheet
 from plnframe.base.units import FORCE, INCHES, INERTIA, LENGTH, MOMENT, SECTION_MODULUS, STRESS
 from plnframe.steel.catalogue import Shape, parsed
 from plnframe.steel.specification.sheet import (
     AnyAxis,
     Basis,
     LimitState,
-    Sheet,
     Side,
     Strength,
     available_strength,

@@ -7,8 +7,9 @@ box and the limits of an HSS, each of which is the more severe.
 from math import inf, sqrt
 from typing import Literal
 
+from plnframe.base.sheet import Sheet
 from plnframe.steel.catalogue import Shape
-from plnframe.steel.specification.sheet import Axis, NotCovered, Sheet, Steel
+from plnframe.steel.specification.sheet import Axis, NotCovered, Steel
 
 Class = Literal["compact", "noncompact", "slender"]
 ROUND_OFF = 1e-9  # two figures this close, relatively, were equal before their units were changed

@@ -1,7 +1,8 @@
 """Appendix 6: the strength and the stiffness that a point brace needs."""
 
+from plnframe.base.sheet import Sheet
 from plnframe.base.units import FORCE, FORCE_PER_LENGTH
-from plnframe.steel.specification.sheet import Basis, Sheet
+from plnframe.steel.specification.sheet import Basis
 
 
 def point_brace(

@@ -2,13 +2,13 @@
 
 from math import inf
 
+from plnframe.base.sheet import Sheet
 from plnframe.base.units import AREA, FORCE
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.specification.b_elements import new_sheet
 from plnframe.steel.specification.sheet import (
     Basis,
     LimitState,
-    Sheet,
     Steel,
     Strength,
     available_strength,

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from plnframe.base.sheet import Sheet
 from plnframe.base.units import AREA, FORCE, LENGTH, STRESS, WARPING
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.specification import angles
@@ -11,7 +12,6 @@ from plnframe.steel.specification.sheet import (
     Basis,
     LimitState,
     NotCovered,
-    Sheet,
     Steel,
     Strength,
     available_strength,

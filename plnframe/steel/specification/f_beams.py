@@ -9,16 +9,11 @@ from collections.abc import Sequence
 from math import sqrt
 from typing import NamedTuple
 
+from plnframe.base.sheet import Sheet
 from plnframe.base.units import LENGTH, STRESS
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.specification import b_elements as elements
-from plnframe.steel.specification.sheet import (
-    Basis,
-    LimitState,
-    NotCovered,
-    Sheet,
-    moment_state,
-)
+from plnframe.steel.specification.sheet import Basis, LimitState, NotCovered, moment_state
 
 _GUIDE = "DG25"
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from plnframe.base.arrays import Floats
+from plnframe.base.sheet import Sheet, Step
 from plnframe.base.units import INERTIA, LENGTH, MOMENT, SECTION_MODULUS, STRESS
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.specification import angles, f_beams, f_tees
@@ -19,10 +20,8 @@ from plnframe.steel.specification.sheet import (
     Basis,
     LimitState,
     NotCovered,
-    Sheet,
     Side,
     Steel,
-    Step,
     Strength,
     available_strength,
     least_moment,

@@ -1,10 +1,11 @@
 """F9: flexure of tees and double angles. A pair's legs that lie back to back are its stem."""
 
+from plnframe.base.sheet import Sheet
 from plnframe.base.units import LENGTH, MOMENT, SECTION_MODULUS, STRESS
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.specification import angles
 from plnframe.steel.specification import b_elements as elements
-from plnframe.steel.specification.sheet import LimitState, Sheet, Side, moment_state
+from plnframe.steel.specification.sheet import LimitState, Side, moment_state
 
 
 def about_x(sheet: Sheet, shape: Shape, side: Side) -> list[LimitState]:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from plnframe.base.arrays import Floats
+from plnframe.base.sheet import Sheet, Step
 from plnframe.base.units import AREA, FORCE, LENGTH, MOMENT, SECTION_MODULUS, STRESS
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.specification import b_elements as elements
@@ -14,9 +15,7 @@ from plnframe.steel.specification.sheet import (
     Basis,
     LimitState,
     NotCovered,
-    Sheet,
     Steel,
-    Step,
     Strength,
     available_strength,
 )

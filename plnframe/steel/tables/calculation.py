@@ -11,13 +11,13 @@ from typing import NamedTuple
 from plnframe.base import units as dim
 from plnframe.base.display import listed
 from plnframe.base.options import Selection
+from plnframe.base.sheet import Step, figure_text, with_numbers
 from plnframe.base.units import are_known
 from plnframe.model.schema import Units
 from plnframe.reports.brief import with_unit
 from plnframe.reports.table import Block, Column, Kind, Line, Table, filled
 from plnframe.reports.units import ShownUnit, converted, is_us, model_unit
 from plnframe.steel.checks.records import Design, MemberCheck, ratio_text
-from plnframe.steel.specification.sheet import Step, figure_text, with_numbers
 
 # The symbols that a sheet is given. Those that it finds bring their own dimensions.
 _GIVEN = {
