@@ -21,6 +21,18 @@ Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 
+def connected_parts(count: int, links: Ints) -> Ints:
+    """A number that is shared by the nodes which the links join. A small frame needs no SciPy."""
+    labels = np.arange(count)
+    while (apart := labels[links[:, 0]] != labels[links[:, 1]]).any():
+        links = links[apart]
+        first, second = labels[links].T
+        np.minimum.at(labels, np.maximum(first, second), np.minimum(first, second))
+        while ((jumped := labels[labels]) != labels).any():
+            labels = jumped
+    return np.asarray(np.cumsum(labels == np.arange(count))[labels] - 1)
+
+
 def ragged(counts: Ints) -> tuple[Ints, Ints]:
     """For groups of the given sizes laid end to end: each item's group, and its rank within the
     group.

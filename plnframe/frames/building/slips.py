@@ -5,7 +5,7 @@ Every slip is recorded under its own name, so that accepting some never lets ano
 
 import numpy as np
 
-from plnframe.base.arrays import Ints
+from plnframe.base.arrays import Ints, connected_parts
 from plnframe.frames.building.geometry import MOST_FOUND, ON_SPAN, PLUMB, level_y, nodes_on_spans
 from plnframe.frames.structure.frame import Structure
 from plnframe.model.faults import Faults, members_with
@@ -28,6 +28,8 @@ def doubt_slips(model: Model, structure: Structure, faults: Faults) -> None:
     _nodes_on_spans(model, structure, faults)
     if model.kind == "space":
         _columns_off_plumb(model, structure, faults)
+    if len(structure.links):
+        _links_as_floor(model, structure, faults)
     _unused_curves(model, structure, faults)
     combined = {case for factors in model.combinations.values() for case in factors}
     for name, case in model.cases.items():
@@ -91,6 +93,27 @@ def _nodes_on_spans(model: Model, structure: Structure, faults: Faults) -> None:
             cause = f"the node lies on member '{member}', and the two are not joined"
             remedy = "Split the member there, or give analysis.join_nodes = true."
         faults.doubt("unjoined_node", ("nodes", node), cause, remedy, node, member)
+
+
+def _links_as_floor(model: Model, structure: Structure, faults: Faults) -> None:
+    """Links between columns that beams already join stand for a slab, which is not so stiff."""
+    rises = np.abs(structure.axes[:, 0, structure.up])
+    is_beam, is_column = rises < _RAKED, rises > np.cos(_RAKED)
+    if soil := structure.actions["major"].foundation:  # the cap of piles may well be rigid
+        is_column &= ~soil.supports
+    floor = connected_parts(len(structure.coordinates), structure.ends[is_beam])
+    joints = np.intersect1d(structure.ends[is_beam], structure.ends[is_column])
+    pairs = np.column_stack([structure.leaders[joints], floor[joints]])
+    pairs, counts = np.unique(pairs, axis=0, return_counts=True)
+    for number in np.unique(pairs[counts > 1, 0]):
+        leader = structure.node_names[number]
+        link = next(name for name, pair in model.rigid_links.items() if str(pair[0]) == leader)
+        cause = (
+            f"the rigid links from node '{leader}' join columns that beams also join, and hold "
+            "that floor flat, so the columns' loads and moments will not be those of a real floor"
+        )
+        remedy = "Put the nodes in [diaphragms], which are rigid in their own plane alone."
+        faults.doubt("links_as_floor", ("rigid_links", link), cause, remedy, leader)
 
 
 def _columns_off_plumb(model: Model, structure: Structure, faults: Faults) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, largest, sum_by, times
+from plnframe.base.arrays import Floats, Ints, Mask, connected_parts, largest, sum_by, times
 from plnframe.base.linalg import Pattern
 from plnframe.frames.linear.assembly import FreeRotations, is_monolithic
 from plnframe.frames.structure.frame import Action, Structure
@@ -101,7 +101,7 @@ class _Bodies(NamedTuple):
 def _as_bodies(structure: Structure, free_rotations: FreeRotations) -> _Bodies | None:
     """None if every body is built in somewhere."""
     monolithic = is_monolithic(structure)
-    bodies = _rigid_bodies(
+    bodies = connected_parts(
         len(structure.coordinates), np.concatenate([structure.ends[monolithic], structure.links])
     )
     count = bodies.max() + 1
@@ -174,18 +174,6 @@ def largest_movement(structure: Structure, shape: Floats) -> Movement:
     )
     hinge = structure.member_names[pinned[0]] if len(pinned) else None
     return Movement(structure.node_names[node], structure.directions[direction], hinge)
-
-
-def _rigid_bodies(count: int, links: Ints) -> Ints:
-    """The body of each node: the links' connected components. A small frame needs no SciPy."""
-    labels = np.arange(count)
-    while (apart := labels[links[:, 0]] != labels[links[:, 1]]).any():
-        links = links[apart]
-        first, second = labels[links].T
-        np.minimum.at(labels, np.maximum(first, second), np.minimum(first, second))
-        while ((jumped := labels[labels]) != labels).any():
-            labels = jumped
-    return np.asarray(np.cumsum(labels == np.arange(count))[labels] - 1)
 
 
 def _body_to_node(structure: Structure, bodies: Ints, count: int) -> Floats:

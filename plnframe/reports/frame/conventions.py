@@ -38,6 +38,15 @@ _JOINED = (
     "A member with nodes on its span is cut there, into pieces NAME.1, NAME.2 and so on from its "
     "first node."
 )
+_DIAPHRAGMS = (
+    "A rigid diaphragm carries the forces in its own plane, so the analysis gives a beam in one no "
+    "axial force from them."
+)
+_COLLECTORS = (
+    " Its check of strength takes the most that it could carry as a collector, a strut or a chord, "
+    "with its moment times B1. The diaphragm itself is not checked."
+)
+_BY_HAND = " Work out that of a collector, a strut or a chord by statics."
 _LOCAL_Z = "A member with a local_z has its local z towards that direction, before any roll."
 _QUANTITIES = {
     Kind.POSITION: ("x",),
@@ -63,6 +72,8 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
         notes.append(_JOINED)
     if kind == "space" and any(member.local_z for member in model.members.values()):
         notes.append(_LOCAL_Z)
+    if model.diaphragms:
+        notes.append(_DIAPHRAGMS + (_COLLECTORS if model.design else _BY_HAND))
     if units is None:
         notes.append("Units are the model's own, with rotations in radians.")
     else:

@@ -10,6 +10,7 @@ import numpy as np
 from plnframe.base.arrays import Floats
 from plnframe.frames.result import FrameResult
 from plnframe.model.schema import Member
+from plnframe.steel.checks.collectors import with_collector_forces
 from plnframe.steel.checks.governing import (
     Governing,
     Point,
@@ -53,6 +54,7 @@ class MemberChecks:
         round_off = max(case.solved.force_round_off for case in result.cases.values())
         self._moment_round_off = round_off * float(self.problem.structure.length_scale.max())
         self.lengths = UnbracedLengths(self.problem, self.diagrams)
+        self.diagrams = with_collector_forces(self.diagrams, result, self.lengths.values[:, LCX])
         ratios = [member.net_area_ratio for member in self.problem.model.members.values()]
         self.strengths = Strengths(self.parts, self.lengths, self.diagrams, ratios)
         # Where a member of a part needs the greatest Ae/Ag, if it passes with the whole area.
