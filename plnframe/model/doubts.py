@@ -18,6 +18,7 @@ DOUBTS: dict[str, str] = {
     "in_no_combination": "case or moving load",
     "large_rotation": "member",
     "large_strain": "case",
+    "links_as_floor": "node",
     "long_overhang": "moving load",
     "mesh_not_settled": "case",
     "no_self_weight": "material",

@@ -4,8 +4,9 @@
 import tomllib
 
 import numpy as np
+import plnframe
 import pytest
-from designs import design, refusal, steel_frame
+from designs import design, steel_frame
 from models import analysed
 from pytest import approx
 from support import DATA
@@ -51,7 +52,8 @@ def test_the_beam_over_a_chevron():
 
 def test_links_as_a_floor_stop_the_run_and_a_diaphragm_fails_the_inner_column():
     model = tomllib.loads((DATA / "faults" / "steel_links_as_floor.toml").read_text())
-    assert "hold that floor flat" in refusal(model)
+    doubts = {(fault.code, fault.name) for fault in plnframe.read(model).faults if fault.is_open_doubt}
+    assert doubts >= {("links_as_floor", "M1"), ("links_as_floor", "M2")}
     model |= {"rigid_links": {}}
     model["diaphragms"] = {"first": ["M1", "*_1"], "roof": ["M2", "*_2"]}
     assert analysed(model).design.checks["c-B2_1"].ratio == approx(1.07, abs=0.02)

@@ -81,9 +81,11 @@ def _nodes_on_spans(model: Model, structure: Structure, faults: Faults) -> None:
         cause = f"nodes lie on members' spans at more than the limit of {MOST_FOUND:,} places"
         faults.error(("nodes",), cause, "Look for members that overlap.")
         faults.raise_errors()
-    for row in np.unique(found.node, return_index=True)[1]:
-        if structure.is_bare[found.node[row]]:
-            continue
+    # A node that is linked to one of the member's own, or that only a floor holds, is meant there.
+    joints = structure.joint_of_node
+    is_linked = (joints[structure.ends[found.member]] == joints[found.node, None]).any(axis=1)
+    rows = np.flatnonzero(~is_linked & ~structure.is_bare[found.node])
+    for row in rows[np.unique(found.node[rows], return_index=True)[1]]:
         node = structure.node_names[found.node[row]]
         member, gap = structure.member_names[found.member[row]], found.gap[row]
         if model.analysis.join_nodes or gap > ON_SPAN * structure.lengths[found.member[row]]:

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import plnframe
 import pytest
-from models import analysed, beam, frame, regular_plane, uniform
+from models import analysed, beam, frame, regular_plane, solved, uniform
 from support import DATA, cli
 
 FAULTS = DATA / "faults" / "frames"
@@ -154,3 +154,12 @@ def test_long_spans_may_have_an_expansion_joint_between_their_bearings(gap, name
         "supports": {"A": "pinned", "B": "roller", "C": "pinned", "D": "roller"},
     }
     assert [fault.name for fault in open_doubts(model)] == names
+
+
+def test_a_node_on_a_span_may_be_linked_to_the_members_own():
+    case = {"nodal": [{"node": "C", "fy": -1}]}
+    model = frame(
+        {"A": [0, 0], "B": [4, 0], "C": [3.5, 0]}, ["AB"], {"A": "fixed"}, case, rigid_links={"arm": ["B", "C"]}
+    )
+    assert not plnframe.read(model).faults
+    assert solved(model).reactions["A"].mz == pytest.approx(3.5)
