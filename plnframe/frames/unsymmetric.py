@@ -22,6 +22,7 @@ from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.recovery.diagrams import extremes
 from plnframe.frames.structure.frame import Structure
+from plnframe.frames.structure.loads import FACTORIALS, FORCE, STRAIN, MemberLoads
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TORSION, SectionTable
 from plnframe.model.faults import Faults
@@ -34,13 +35,16 @@ if TYPE_CHECKING:
 # moments of a truss do.
 _TRUSS_MOMENT = 0.25
 _MOST_AMPLIFICATION = 0.1  # of the twist by compression, which the analysis leaves out
+_GAUSS_POINTS = 24  # enough where warping dies away within a hundredth of the member
 _HELD = "If a deck or braces hold it sideways and against twist, give its section held = true"
 
 
 def with_principal_axes(table: SectionTable, model: Model, faults: Faults) -> SectionTable:
     """The table with each section's skew and shear centre, and an angle's principal inertias.
 
-    Outside a space frame an angle has its least I, about which it buckles.
+    Outside a space frame an angle has its least I, about which it buckles. A design's pin-ended
+    angles keep their own: it changes no force in the frame, and the check of a member that would
+    buckle then gives its ratio, where the analysis could only stop.
     """
     in_width, in_depth, _, least = table.thin_walled[:, 1:].T
     is_held = np.array([section.held for section in model.sections.values()])
@@ -50,10 +54,12 @@ def with_principal_axes(table: SectionTable, model: Model, faults: Faults) -> Se
         is_held & is_symmetric, ("sections",), model.sections, ("held",), cause, "Remove it."
     )
     properties, skews = table.properties.copy(), np.zeros(len(least))
+    names = list(model.sections)
     for row in np.flatnonzero((least > 0) & ~is_held):
         major, minor = properties[row, [INERTIA, MINOR_INERTIA]]
         if model.kind != "space":
-            properties[row, INERTIA] = min(major, least[row])
+            if not (model.design and _is_only_in_struts(names[row], model)):
+                properties[row, [INERTIA, MINOR_INERTIA]] = np.minimum([major, minor], least[row])
         elif min(major, minor) > least[row]:  # Mohr's circle, from the least I that is tabled
             skews[row] = np.arctan(np.sqrt((minor - least[row]) / (major - least[row])))
             properties[row, [INERTIA, MINOR_INERTIA]] = major + minor - least[row], least[row]
@@ -61,6 +67,22 @@ def with_principal_axes(table: SectionTable, model: Model, faults: Faults) -> Se
     cos, sin = np.cos(skews), np.sin(skews)
     centres = np.column_stack([cos * y + sin * z, cos * z - sin * y]) * ~is_held[:, None]
     return replace(table, properties=properties, skews=skews, shear_centres=centres)
+
+
+def _is_only_in_struts(section: str, model: Model) -> bool:
+    """Whether all its members are pinned at both ends, with no load on them but their weight."""
+    loaded = _loaded_members(model)
+    return all(
+        (member.only or member.ends == ("pinned", "pinned")) and name not in loaded
+        for name, member in model.members.items()
+        if str(member.section) == section
+    )
+
+
+def _loaded_members(model: Model) -> set[str]:
+    cases = model.cases.values()
+    points = {str(load.member) for case in cases for load in case.point}
+    return points | {str(load.member) for case in cases for load in case.distributed}
 
 
 def about_principal_axes(structure: Structure) -> Structure:
@@ -83,7 +105,8 @@ def _with_warping_held(structure: Structure) -> Structure:
     Such a support holds the section plane. Under a torque T the rate of twist is then T / GJ times
     1 - cosh(s / a) / cosh(L / a), where a² = E Cw / GJ, and s is measured from where the section
     is freest to warp, which is L from the support (Timoshenko and Gere 1961, section 5.3).
-    Each member takes the mean of that rate. Warping is free elsewhere, which gives more twist.
+    Each member takes the mean of that rate, and `twist_of_torques` mends that for loads along it.
+    Warping is free elsewhere, which gives more twist.
     """
     twists = structure.shear_centres.any(axis=1)
     torsion, runs = structure.actions["torsion"], _physical_members(structure)
@@ -105,7 +128,36 @@ def _with_warping_held(structure: Structure) -> Structure:
     rate = 1 - decay * np.ptp(ratio, axis=1) / structure.lengths
     applies = (at_start | at_finish) & (decay > 0) & (rate > 0)
     stiffer = replace(torsion, rigidity=torsion.rigidity / np.where(applies, rate, 1.0))
-    return replace(structure, actions={**structure.actions, "torsion": stiffer})
+    held = np.column_stack([s / decay[:, None], reach / decay, rate])
+    return replace(
+        structure,
+        actions={**structure.actions, "torsion": stiffer},
+        held_warping=np.where(applies[:, None], held, np.nan),
+    )
+
+
+def twist_of_torques(structure: Structure, torques: MemberLoads) -> MemberLoads:
+    """The rates of twist to impose beside torques on members whose warping is held.
+
+    By reciprocity, a cantilever's tip twists by the integral of T times the rate under a unit
+    torque at the tip. Where T varies along a member, the mean of that rate misses this much.
+    """
+    assert structure.held_warping is not None
+    torques = torques.where(
+        (torques.order >= FORCE) & ~np.isnan(structure.held_warping[torques.member, 0])
+    )
+    first, last, reach, mean = structure.held_warping[torques.member].T[..., None]
+    length = structure.lengths[torques.member]
+    nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
+    beyond = np.outer(length - torques.position, (1 + nodes) / 2)
+    s = first + (last - first) * (torques.position[:, None] + beyond) / length[:, None]
+    rate = 1 - (np.exp(s - reach) + np.exp(-s - reach)) / (1 + np.exp(-2 * reach))
+    power = torques.order[:, None] - FORCE
+    torque = -torques.size[:, None] * beyond**power / FACTORIALS[power]
+    missed = (torque * (rate / mean - 1)) @ weights * (length - torques.position) / 2
+    rigidity = structure.actions["torsion"].rigidity[torques.member]  # GJ over the mean
+    strain = np.full(len(length), STRAIN)
+    return MemberLoads(torques.member, 0 * length, strain, missed / (rigidity * length))
 
 
 def unsymmetric_findings(problem: FrameProblem, responses: list[Response]) -> Iterator[Fault]:
@@ -131,8 +183,10 @@ def _notes(structure: Structure, names: list[str]) -> Iterator[Fault]:
                 "its I and I_minor, and its members' end forces and diagrams, are in its "
                 f"principal axes: local y and z rolled by {skew:.1f} degrees"
             )
-        else:
+        elif sections.table.properties[row, INERTIA] <= sections.table.thin_walled[row, -1]:
             change = "it has the I of its weakest axis"
+        else:
+            continue
         yield note("principal_axes", f"section '{names[row]}' is a single angle, so {change}")
     if len(rows := np.unique(sections.of_member[structure.shear_centres.any(axis=1)])):
         cause = (
@@ -225,10 +279,7 @@ def _is_bent(problem: FrameProblem, responses: list[Response], action: str) -> M
     np.maximum.at(at_nodes, structure.ends, (forces * sections.asymmetry.any(axis=1))[:, None])
     radius = np.nan_to_num(np.sqrt(sections.of(INERTIA) / sections.of(AREA)))
     is_beam = moments > _TRUSS_MOMENT * radius * at_nodes[structure.ends].max(axis=1)
-    cases = problem.model.cases.values()
-    loaded = [str(load.member) for case in cases for load in case.point]
-    loaded += [str(load.member) for case in cases for load in case.distributed]
-    is_loaded = np.isin(structure.member_names, loaded)
+    is_loaded = np.isin(structure.member_names, list(_loaded_members(problem.model)))
     return np.asarray(is_beam & (is_loaded | ~_is_pin_ended(structure)))
 
 

@@ -127,8 +127,6 @@ def wide_tables(run: Run, points: int | None, *, for_readers: bool = False) -> l
     tables: list[Table] = []
     for outcome in shown_outcomes(run):
         number, units = outcome.number, outcome.units
-        if units and not for_readers:
-            units = type(units)(units.force, units.length)
         verdict = status_line(outcome)
         status.append((number, None, "title", outcome.heading))
         kind = "status" if verdict.role == "plain" else verdict.role
@@ -138,7 +136,7 @@ def wide_tables(run: Run, points: int | None, *, for_readers: bool = False) -> l
         titles = set()
         for block in (
             *finding_lines(outcome.findings),
-            *with_units(_chosen(outcome, Options(points=points)), units),
+            *with_units(_chosen(outcome, Options(points=points)), units, for_readers),
         ):
             if isinstance(block, Table):
                 tables.append(block)

@@ -27,6 +27,7 @@ class Kind(Enum):
     COUNT = "whole number"
     POSITION = "length that says where"
     LENGTH = "length"
+    SIZE = "length across a section"
     AREA = "length squared"
     INERTIA = "length to the fourth"
     WARPING = "length to the sixth"

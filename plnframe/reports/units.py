@@ -12,6 +12,7 @@ from plnframe.reports.table import Block, Column, Kind, Table
 _LABELS = {
     Kind.POSITION: "{length}",
     Kind.LENGTH: "{length}",
+    Kind.SIZE: "{length}",
     Kind.AREA: "{length}2",
     Kind.INERTIA: "{length}4",
     Kind.WARPING: "{length}6",
@@ -25,6 +26,7 @@ _LABELS = {
     Kind.FREQUENCY: "Hz",
     Kind.PERIOD: "s",
 }
+_OF_SECTIONS = {Kind.SIZE: 1, Kind.AREA: 2, Kind.INERTIA: 4, Kind.WARPING: 6}  # powers of length
 _POWERS = str.maketrans("12346", " ²³⁴⁶")
 _STRESS_NAMES = {"kip/in²": "ksi", "lb/in²": "psi", "N/mm²": "MPa", "lb/ft³": "pcf"}
 
@@ -39,34 +41,45 @@ class ShownUnit(NamedTuple):
     factor: float = 1.0
 
 
-def shown_unit(kind: Kind, units: Units | None) -> ShownUnit:
-    """The model's own unit for this kind of column, but for `units.deflection`."""
+def shown_unit(kind: Kind, units: Units | None, for_readers: bool = True) -> ShownUnit:
+    """The model's own unit for this kind of column.
+
+    Readers see `units.deflection`, and sections in the inches or millimetres of the shape tables.
+    """
     if units is None:
         return ShownUnit("")
-    if kind is Kind.DEFLECTION and units.deflection:
+    if for_readers and kind is Kind.DEFLECTION and units.deflection:
         return ShownUnit(units.deflection, INCHES[units.length] / INCHES[units.deflection])
+    if for_readers and kind in _OF_SECTIONS and units.length in INCHES:
+        length = "in" if is_us(units) else "mm"
+        factor = (INCHES[units.length] / INCHES[length]) ** _OF_SECTIONS[kind]
+        return ShownUnit(_LABELS[kind].format(length=length), factor)
     return ShownUnit(_LABELS.get(kind, "").format(force=units.force, length=units.length))
 
 
-def with_units(blocks: Iterable[Block], units: Units | None) -> Iterator[Block]:
-    """The blocks, with the unit of each column set and any deflections converted."""
-    return (in_units(block, units) if isinstance(block, Table) else block for block in blocks)
+def with_units(
+    blocks: Iterable[Block], units: Units | None, for_readers: bool = True
+) -> Iterator[Block]:
+    """The blocks, with the unit of each column set, and converted to it."""
+    for block in blocks:
+        yield in_units(block, units, for_readers) if isinstance(block, Table) else block
 
 
-def in_units(table: Table, units: Units | None) -> Table:
+def in_units(table: Table, units: Units | None, for_readers: bool = True) -> Table:
     if units is None:
         return table
-    return replace(table, columns=[_in_units(column, units) for column in table.columns])
+    columns = [_in_units(column, units, for_readers) for column in table.columns]
+    return replace(table, columns=columns)
 
 
-def _in_units(column: Column, units: Units) -> Column:
+def _in_units(column: Column, units: Units, for_readers: bool) -> Column:
     if isinstance(column.kind, list):
-        of_kind = {kind: shown_unit(kind, units) for kind in set(column.kind)}
+        of_kind = {kind: shown_unit(kind, units, for_readers) for kind in set(column.kind)}
         by_row = [of_kind[kind] for kind in column.kind]
         unit = common_unit([label for label, _ in by_row])
         factors = [factor for _, factor in by_row]
     else:
-        unit, factor = shown_unit(column.effect or column.kind, units)
+        unit, factor = shown_unit(column.effect or column.kind, units, for_readers)
         factors = [factor] * len(column.cells)
         if column.effect:
             unit += f"/{units.force}"
@@ -77,7 +90,8 @@ def _in_units(column: Column, units: Units) -> Column:
         if isinstance(cells, float):
             cells = [cells] * len(factors)
         return cells and [
-            cell and cell * factor for cell, factor in zip(cells, factors, strict=True)
+            cell if isinstance(cell, str) else cell and cell * factor
+            for cell, factor in zip(cells, factors, strict=True)
         ]
 
     cells, printed, round_off = map(scaled, (column.cells, column.printed, column.round_off))

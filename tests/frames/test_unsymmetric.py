@@ -134,6 +134,16 @@ def test_splitting_a_channel_does_not_change_its_twist(root):
     assert case.displacements[free].rx == approx(-2 * ARM / GJ * (120 - DECAY * np.tanh(120 / DECAY)))
 
 
+@pytest.mark.parametrize(("root", "pieces"), [("N0", 1), ("N1", 1), ("N0", 3)])
+def test_a_cantilever_under_a_uniform_load_twists_as_vlasov_says(root, pieces):
+    """GJ θ' - E Cw θ''' = m (L - x), with θ' = 0 at the root and θ'' = 0 at the tip."""
+    load = {"distributed": [{"member": "*", "direction": "z", "w": -0.02}]}
+    case = solved(line("C10X20", load, pieces=pieces, supports={root: "fixed"}))
+    u = 120 / DECAY
+    twist = 0.02 * ARM * DECAY**2 / GJ * (u**2 / 2 + 1 - 1 / np.cosh(u) - u * np.tanh(u))
+    assert case.displacements[f"N{pieces}" if root == "N0" else "N0"].rx == approx(-twist)
+
+
 def test_twist_between_fixed_ends_lies_between_that_with_warping_and_that_without():
     supports = {"N0": "fixed", "N2": "fixed"}
     twist = solved(line("C10X20", tip(fz=2), pieces=2, supports=supports)).displacements["N1"].rx

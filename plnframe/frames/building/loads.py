@@ -13,6 +13,7 @@ from plnframe.frames.structure import loads
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure, rigid_lengths
 from plnframe.frames.structure.loads import Loading, MemberLoads, merged
 from plnframe.frames.structure.sections import AREA
+from plnframe.frames.unsymmetric import twist_of_torques
 from plnframe.model.faults import Faults, numbered
 from plnframe.model.schema import LARGEST, ON_MEMBER, Direction, Model
 
@@ -116,6 +117,8 @@ class CaseBuilder:
         self.member_loads[action].append(
             added.where((x < self.structure.lengths[members]) | (order <= loads.FORCE))
         )
+        if action == "torsion" and self.structure.held_warping is not None:
+            self.member_loads[action].append(twist_of_torques(self.structure, added))
 
     def _refuse_on_bars(
         self, members: Ints, across: Floats, needs_span: Mask | bool = True

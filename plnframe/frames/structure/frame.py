@@ -118,6 +118,8 @@ class Structure:
     diaphragms: Mapping[str, Diaphragm]  # with the nodes of the first copy
     # (member, end, 3): from a node to the member's own end, if any member has one.
     offsets: Floats | None = None
+    # (member, 4): s/a at each end, L/a and the mean rate of twist, as in unsymmetric.py, or NaN.
+    held_warping: Floats | None = None
     # Above 1, it is so many unconnected copies of one frame: see linear/copies.py.
     copy_count: int = 1
 

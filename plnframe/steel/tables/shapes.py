@@ -7,10 +7,12 @@ from typing import Any
 from plnframe.base.options import Options, Selection
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.sections import Properties
+from plnframe.reports.brief import four_digits
 from plnframe.reports.table import Block, Column, Kind, Line, Table
+from plnframe.reports.units import shown_unit
 from plnframe.steel.sections import overridden, shape_of
 
-_KINDS = dict.fromkeys(("depth", "width", "flange", "web"), Kind.LENGTH) | {
+_KINDS = dict.fromkeys(("depth", "width", "flange", "web"), Kind.SIZE) | {
     "A": Kind.AREA, "I": Kind.INERTIA, "I_minor": Kind.INERTIA, "J": Kind.INERTIA,
     "Cw": Kind.WARPING, "As": Kind.AREA, "As_minor": Kind.AREA,
 }  # fmt: skip
@@ -27,8 +29,12 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     for key, kind in _KINDS.items():
         cells = [row.get(key) for row in rows.values()]
         if any(cell is not None for cell in cells):
-            printed = [float(f"{cell:.4g}") if isinstance(cell, float) else cell for cell in cells]
-            heading = key.capitalize() if kind is Kind.LENGTH else key
+            factor = shown_unit(kind, result.problem.model.units).factor
+            printed = [
+                four_digits(cell * factor) / factor if isinstance(cell, float) else cell
+                for cell in cells
+            ]
+            heading = key.capitalize() if kind is Kind.SIZE else key
             columns.append(Column(heading, kind, cells, key=key, printed=printed))
     yield Table("shape", "Shapes", columns, json={"shapes": rows})
     for name, row in rows.items():
@@ -43,13 +49,17 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     """The first few shapes, with the two properties that matter most."""
     model, rows = result.problem.model, _looked_up(result)
-    unit, texts = model.units.length if model.units else "", []
+    (unit, size), texts = shown_unit(Kind.SIZE, model.units), []
     for name, row in list(rows.items())[:_MOST_IN_SUMMARY]:
         label = row["shape"] + (
-            f" at {row['depth']:.4g} {unit}" if model.sections[name].depth else ""
+            f" at {row['depth'] * size:.4g} {unit}" if model.sections[name].depth else ""
         )
-        values = (row[key] for key in _USED[model.kind][:2])
-        figures = ", ".join(value if value == "rigid" else f"{value:.4g}" for value in values)
+        figures = ", ".join(
+            "rigid"
+            if row[key] == "rigid"
+            else f"{row[key] * shown_unit(_KINDS[key], model.units).factor:.4g}"
+            for key in _USED[model.kind][:2]
+        )
         texts.append(f"{label} ({figures})")
     more = f", and {len(rows) - len(texts)} more" if len(rows) > len(texts) else ""
     heading = f"I and J in {unit}4" if model.kind == "grid" else f"A in {unit}2, I in {unit}4"
@@ -60,7 +70,9 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
 
 def _looked_up(result: FrameResult) -> dict[str, dict[str, Any]]:
     model = result.problem.model
-    table = result.problem.structure.sections.table
+    sections = result.problem.structure.sections
+    table = sections.table
+    on_side = ("I_minor", "As_minor") if sections.is_turned.any() else ()
     rows = {}
     for number, (name, section) in enumerate(model.sections.items()):
         if (
@@ -73,7 +85,7 @@ def _looked_up(result: FrameResult) -> dict[str, dict[str, Any]]:
         used["Cw"] = float(table.thin_walled[number, 0])
         row: dict[str, Any] = {"shape": shape.name, "depth": shape.d, "width": shape.bf}
         row |= {"flange": shape.tf, "web": shape.tw}
-        row |= {key: used[key] for key in _USED[model.kind] if not isnan(used[key])}
+        row |= {key: used[key] for key in (*_USED[model.kind], *on_side) if not isnan(used[key])}
         if section.A == "rigid" and "A" in row:
             row["A"] = "rigid"
         rows[name] = row | {"given": [key for key in overridden(section) if key in row]}

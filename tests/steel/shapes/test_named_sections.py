@@ -81,4 +81,4 @@ def test_every_format_has_the_shapes_that_were_looked_up(tmp_path):
     path.write_text(json.dumps(cantilever({"shape": "W14X48"})))
     for output_format, expected in {"table": "W14X48", "csv": ",shape,", "json": "W14X48"}.items():
         assert expected in cli("run", path, "--format", output_format).stdout
-    assert "W14X48 (0.009097, 0.0002015)" in cli("run", path, "--format", "summary").stdout
+    assert "Shapes (A in mm2, I in mm4): W14X48 (9097, 2.015e+08)" in cli("run", path, "--format", "summary").stdout
