@@ -6,6 +6,7 @@ Each is imported only for a model that uses it.
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from msgspec import structs
 
@@ -19,13 +20,17 @@ from plnframe.frames.result import CaseResult, FrameResult, failed_case
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.doubts import settled
 from plnframe.model.faults import Faults, InvalidModel, Path, members_with
-from plnframe.model.schema import SECTION_DETAILS, Model, Section
+from plnframe.model.schema import SECTION_DETAILS, Model, Section, VibrationTable
 from plnframe.steel.combinations import (
+    Factors,
     doubt_reversed_uplift,
     doubt_upward_gravity,
     generated_combinations,
 )
 from plnframe.steel.connections import known_units, plain_connection
+
+if TYPE_CHECKING:
+    from plnframe.dynamics.seismic.analysis import Earthquake
 
 
 def spell_out_and_build(
@@ -46,53 +51,73 @@ def spell_out_and_build(
         values = RealValues(model, with_units, faults)
         if origin is None:  # a deck's units are fixed by its cards
             values.check_materials_and_soils()
-        sections = {
-            name: _section(section, model, ("sections", name), faults)
-            for name, section in with_shear_strain(model, faults).items()
-        }
+        sections = _sections(model, faults)
         model = spelling.joined(model, sections)
         if model.design:
             from plnframe.steel.self_weight import with_self_weight
 
             model = with_self_weight(model, faults)
-        problem, warnings = _build(model, model.sections | sections, number, origin, faults)
+        model = _with_earthquake_cases(model, faults)
+        plain = _plain(model, sections, [{"Ex": 1.0}], faults)
+        problem = _build(model, plain, number, origin, faults)
+        if model.vibration or model.seismic:
+            problem = _with_masses(problem, plain, faults)
         if origin is None:
             values.check_members(problem.structure)
     except InvalidModel as error:
         raise InvalidModel(spelling.as_written(error.faults)) from None
-    warnings = spelling.as_written(warnings)
+    warnings = spelling.as_written(faults.found)
     problem = replace(problem, model=values.with_confirmations(problem.model))
     return problem, settled(warnings, model.accept, in_workbook) if origin is None else warnings
 
 
-def _build(
-    model: Model, sections: dict[str, Section], number: int, origin: object, faults: Faults
-) -> tuple[FrameProblem, list[Fault]]:
-    """The problem keeps the model with its shapes and connections as they were named."""
+def _with_earthquake_cases(model: Model, faults: Faults) -> Model:
+    """With the empty cases of [seismic], and both bounds of each combination with a spectrum."""
+    has_spectra = any(case.spectrum is not None for case in model.cases.values())
+    has_their_keys = any(case.direction or case.scale for case in model.cases.values())
+    if not (has_spectra or has_their_keys or model.spectra or model.seismic):
+        return model
+    from plnframe.dynamics.seismic.request import with_empty_cases
+    from plnframe.dynamics.spectra import check_spectra, with_both_bounds
+
+    check_spectra(model, faults)
+    if has_spectra and not model.vibration:
+        model = structs.replace(model, vibration=VibrationTable())
+    if model.seismic:
+        model = with_empty_cases(model, faults)
+    return structs.replace(model, combinations=with_both_bounds(model, faults))
+
+
+def _plain(
+    model: Model, sections: dict[str, Section], effects: list[Factors], faults: Faults
+) -> Model:
+    """With shapes, connections, soil and combinations spelled out.
+
+    `effects` are the ways in which the cases of [seismic] act together.
+    """
+    generated = generated_combinations(model, faults)
+    if model.seismic and model.seismic.SDS:
+        from plnframe.dynamics.seismic.request import earthquake_combinations
+
+        generated = earthquake_combinations(model, generated, effects)
     plain = structs.replace(
         model,
-        sections=sections,
+        sections=model.sections | sections,
         connections={
             n: plain_connection(c, model.units, ("connections", n), faults)
             for n, c in model.connections.items()
         },
-        combinations=generated_combinations(model, faults) | model.combinations,
+        combinations=generated | model.combinations,
     )
     if any(table.type == "soil" for table in model.curves.values()):
         from plnframe.piles.soil import with_soil
 
         plain = with_soil(plain, faults)
-    if model.vibration and model.uses_direct_analysis:
-        other = "[design]" if model.design else "direct_analysis"
-        cause = (
-            f"[vibration] cannot go with {other}, whose reduced stiffness would lower every "
-            "frequency"
-        )
-        also = ", and without any member's Lb, Lcx, Lcy, Lcz or Cb" if model.design else ""
-        faults.error(
-            ("vibration",), cause, f"Find the modes in a copy of the model without {other}{also}."
-        )
-        faults.raise_errors()
+    return plain
+
+
+def _build(model: Model, plain: Model, number: int, origin: object, faults: Faults) -> FrameProblem:
+    """The problem keeps the model with its shapes and connections as they were named."""
     if any(s.keep or s.family or s.min_depth or s.max_depth for s in model.sections.values()):
         from plnframe.steel.sizing.choices import check_limits
 
@@ -113,16 +138,55 @@ def _build(
         problem = with_traffic(problem, faults)
         if service := getattr(problem, "service", None):  # its findings are those just given
             problem = replace(problem, service=with_traffic(service, Faults()))  # type: ignore[call-arg]
-    if model.vibration:
-        from plnframe.dynamics.request import with_vibration
-
-        problem = with_vibration(problem, model.vibration, faults)
-    if members_with(model, "foundation", "p_multiplier"):
-        from plnframe.piles.groups import with_groups
-
-        problem = with_groups(problem, faults)
+    problem = _with_pile_groups(problem, faults)
     doubt_reversed_uplift(problem, faults)
-    return replace(problem, model=model), faults.found
+    return replace(problem, model=model)
+
+
+def _with_pile_groups(problem: FrameProblem, faults: Faults) -> FrameProblem:
+    if not members_with(problem.model, "foundation", "p_multiplier"):
+        return problem
+    from plnframe.piles.groups import with_groups
+
+    return with_groups(problem, faults)
+
+
+def _with_masses(problem: FrameProblem, plain: Model, faults: Faults) -> FrameProblem:
+    """With its masses, and with the frame at nominal stiffness, on which periods are found."""
+    from plnframe.dynamics.request import with_vibration
+    from plnframe.dynamics.spectra import refuse_what_cannot_be_shaken
+
+    model, nominal = problem.model, replace(problem, model=plain)
+    if model.uses_direct_analysis:
+        from plnframe.steel.direct_analysis import with_shear_moduli
+
+        faults.raise_errors()  # any other finding of this frame has been given already
+        plain = structs.replace(plain, materials=with_shear_moduli(plain))
+        nominal = _with_pile_groups(build_problem(plain, Faults(), problem.number), Faults())
+    refuse_what_cannot_be_shaken(problem, faults)
+    if model.vibration or (model.seismic and model.seismic.SDS):
+        nominal = with_vibration(nominal, model.vibration or VibrationTable(), faults)
+        problem = problem.with_request("vibration", nominal.requests["vibration"])
+    return problem.with_request("nominal", nominal)
+
+
+def _with_earthquake(problem: FrameProblem, quake: "Earthquake") -> FrameProblem:
+    """The problem built again, with the forces that [seismic] has found."""
+    requests = {"seismic": quake.seismic, "shakings": quake.shakings}
+    if quake.effects:
+        model = structs.replace(problem.model, cases=quake.cases)
+        faults = Faults(model.accept)  # only what it raises is new
+        plain = _plain(model, _sections(model, faults), quake.effects, faults)
+        built = _build(model, plain, problem.number, problem.origin, faults)
+        problem = replace(built, requests={**problem.requests, **built.requests})
+    return replace(problem, requests={**problem.requests, **requests})
+
+
+def _sections(model: Model, faults: Faults) -> dict[str, Section]:
+    return {
+        name: _section(section, model, ("sections", name), faults)
+        for name, section in with_shear_strain(model, faults).items()
+    }
 
 
 def _check_strength_keys(model: Model, faults: Faults) -> None:
@@ -176,18 +240,29 @@ def solve_model(
             result = analyse_any_frame(problem, solve_cases, solve, method, max_iterations)
         else:
             result = solve_cases(problem)
-        if "vibration" in problem.requests:
-            from plnframe.dynamics.analysis import with_modes
-
-            result = with_modes(result, max_iterations)
         if problem.structure.actions["major"].foundation:
             from plnframe.piles.results import with_piles
 
             result = with_piles(result)
         return result
 
+    def shake(result: FrameResult) -> FrameResult:
+        if "nominal" not in result.problem.requests:
+            return result
+        from plnframe.dynamics.analysis import with_dynamics
+
+        return with_dynamics(result, max_iterations)
+
+    if problem.model.seismic:
+        from plnframe.dynamics.seismic.analysis import find_earthquake
+
+        quake = find_earthquake(problem.requests["nominal"], solve_cases, max_iterations)
+        if isinstance(quake, Fault):
+            cases = {name: failed_case(name, quake) for name in problem.reported}
+            return FrameResult(problem, "none", quake.status, cases, (quake,))
+        problem = _with_earthquake(problem, quake)
     if not problem.model.uses_direct_analysis:
-        return _with_doubts_settled(solve(problem), as_punched, in_workbook)
+        return _with_doubts_settled(shake(solve(problem)), as_punched, in_workbook)
     from plnframe.steel.design import analyse_for_design
 
     if "moving" in problem.requests:
@@ -196,7 +271,7 @@ def solve_model(
 
         assert isinstance(problem, DesignProblem)
         problem = with_loads_placed(problem, lambda own: with_arrangements_as_cases(own, solve))
-    return _with_doubts_settled(analyse_for_design(problem, solve), as_punched, in_workbook)
+    return _with_doubts_settled(analyse_for_design(problem, solve, shake), as_punched, in_workbook)
 
 
 def _with_doubts_settled(

@@ -1,9 +1,11 @@
-"""Natural frequencies and modes, on the stiffness engine. There are two ways in:
+"""Natural modes and earthquakes, on the stiffness engine. The ways in are:
 
     request.with_vibration    checks [vibration], and adds the masses to a frame that has been built
-    analysis.with_modes       adds the modes to that frame's result
+    spectra                   checks the response spectra and their cases
+    seismic                   makes the cases of [seismic], before the frame is solved
+    analysis.with_dynamics    adds the modes and the spectrum cases to that frame's result
 
 `preload` gives the stiffness about which the frame vibrates. `modes` finds the frequencies and
 shapes, from `masses` and the dynamic stiffness of `elements`. They are held by
-frames/recovery/mode_shapes.py, and shown by `tables` and `figures`.
+frames/recovery/mode_shapes.py, combined by `shaking`, and shown by `tables` and `figures`.
 """

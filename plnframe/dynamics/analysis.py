@@ -1,23 +1,27 @@
 """A solved frame's natural modes, and the doubts about those that lie beyond the theory."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from plnframe.base.arrays import Floats, ratio, sum_by
 from plnframe.base.findings import Fault, doubt
 from plnframe.dynamics.elements import held_against_warping, warping_rigidity
-from plnframe.dynamics.masses import FrameMass, member_masses, place_masses
-from plnframe.dynamics.modes import NoModes, find_vibration
+from plnframe.dynamics.masses import FrameMass, held_by_floor, member_masses, place_masses
+from plnframe.dynamics.modes import NoModes
 from plnframe.dynamics.preload import Preloads, Stiffness
 from plnframe.dynamics.request import VibrationRequest, vibration_request
+from plnframe.dynamics.shaking import Shaking, enough_modes, own_shakings, shaken_axes, with_shaking
 from plnframe.frames.bracing import Bracing
 from plnframe.frames.elements.collocation import FRACTIONS
+from plnframe.frames.recovery.earthquakes import UNCHECKED
 from plnframe.frames.recovery.mode_shapes import Vibration
-from plnframe.frames.result import LOST_ALL_DIGITS, FrameResult
+from plnframe.frames.result import LOST_ALL_DIGITS, CaseResult, FrameResult
 from plnframe.frames.screens import CANTILEVER, Twisting
 from plnframe.frames.structure.frame import Structure
+from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
 from plnframe.frames.topology import Topology
 from plnframe.model.doubts import marked
@@ -29,27 +33,52 @@ _AT_A_JOINT = 0.2
 _STEP = 1e-4  # of a member's length, over which the rate of twist at its end is taken
 
 
-@np.errstate(all="ignore")  # as in the engine, which reports an overflow
-def with_modes(result: FrameResult, max_iterations: int | None = None) -> FrameResult:
-    """The result with the natural modes that its problem asks for, or with why there are none."""
-    problem, request = result.problem, vibration_request(result.problem)
+class Found(NamedTuple):
+    """The modes, or None with a finding that says why. And each spectrum case of the model's."""
+
+    vibration: Vibration | None
+    findings: Sequence[Fault]
+    shakings: Mapping[str, Shaking] = {}
+
+
+def with_dynamics(result: FrameResult, max_iterations: int | None = None) -> FrameResult:
+    """The result with the natural modes that its problem asks for, and with its spectrum cases.
+
+    A design has its modes found on the same frame at nominal stiffness.
+    """
+    problem, shakings = result.problem, result.problem.requests.get("shakings", {})
     if result.method == "none":  # the whole frame has failed, and has said why
         return result
-    doubts = []
+    if seismic := problem.requests.get("seismic"):
+        # A design has what is not checked among its own findings.
+        told = (f for f in seismic.findings if not (problem.model.design and f.code == UNCHECKED))
+        result = replace(result, seismic=seismic).with_findings(*told)
+    if problem.model.vibration:
+        nominal = problem.requests["nominal"] if problem.model.uses_direct_analysis else problem
+        found = find_modes(nominal, result.cases.values(), max_iterations)
+        result = replace(result, vibration=found.vibration).with_findings(*found.findings)
+        shakings = shakings | found.shakings
+    return with_shaking(result, shakings)
+
+
+@np.errstate(all="ignore")  # as in the engine, which reports an overflow
+def find_modes(problem: FrameProblem, cases: Collection[CaseResult], limit: int | None) -> Found:
+    """`cases` are those solved, and `limit` is the most iterations for a load step."""
+    request, axes, doubts = vibration_request(problem), shaken_axes(problem.model), []
     try:
-        preloads = Preloads(problem, request, max_iterations)
+        preloads = Preloads(problem, request, limit)
         if too_heavy := preloads.too_heavy():
             doubts.append(too_heavy)
             if not marked(too_heavy, problem.model.accept).accepted:  # before that weight fells it
-                return result.with_findings(too_heavy.under("vibration"))
+                return Found(None, [too_heavy.under("vibration")])
         stiffness = preloads.stiffness()
         mass = place_masses(stiffness.structure, request, stiffness.tangent)
-        vibration = find_vibration(mass, request, stiffness.tangent)
+        vibration = enough_modes(mass, request, stiffness.tangent, axes)
     except NoModes as no_modes:
-        return result.with_findings(*doubts, no_modes.failure.under("vibration"))
+        return Found(None, [*doubts, no_modes.failure.under("vibration")])
     except np.linalg.LinAlgError:
-        return result.with_findings(*doubts, LOST_ALL_DIGITS.under("vibration"))
-    doubts += preloads.lacks_preload(result.cases.values())
+        return Found(None, [*doubts, LOST_ALL_DIGITS.under("vibration")])
+    doubts += preloads.lacks_preload(cases)
     findings = (*doubts, *stiffness.findings, *vibration.findings)
     warnings = tuple(finding for finding in findings if not finding.stops)
     vibration = replace(vibration, findings=warnings, preload=stiffness.preload)
@@ -59,18 +88,21 @@ def with_modes(result: FrameResult, max_iterations: int | None = None) -> FrameR
     if request.is_lumped:
         of_members += _too_few_lumps(stiffness.structure, request, vibration)
     of_frame = (finding.under("vibration") for finding in findings)
-    return replace(result, vibration=vibration).with_findings(*of_frame, *of_members)
+    shakings = own_shakings(problem.model, vibration, mass, request.gravity or 0.0) if axes else {}
+    return Found(vibration, [*of_frame, *of_members], shakings)
 
 
 def _too_few_lumps(
     structure: Structure, request: VibrationRequest, vibration: Vibration
 ) -> Iterator[Fault]:
     """Lumps at its ends hide a member's own mode, which on pins has ω² = π⁴ EI / (M L³)."""
-    bending = [structure.actions[name] for name in ("major", "minor") if name in structure.actions]
-    rigidity = np.min([action.rigidity for action in bending], axis=0)
-    bends = ~structure.is_bar & (structure.one_way == 0)
-    masses = member_masses(structure, request) * bends
-    per_square = ratio(masses * structure.lengths**3, np.pi**4 * rigidity)
+    bending = [action for action in structure.actions.values() if action.is_beam]
+    rigidity = np.min(
+        [np.where(held_by_floor(structure, way), np.inf, way.rigidity) for way in bending], axis=0
+    )
+    per_square = ratio(
+        member_masses(structure, request) * structure.lengths**3, np.pi**4 * rigidity
+    )
     lowest = min(filter(None, vibration.frequencies), default=0.0)  # but for free movements
     if (2 * np.pi * lowest) ** 2 * per_square.max(initial=0.0) > 1:
         name = structure.member_names[np.argmax(per_square)]

@@ -1,6 +1,6 @@
 """Where a frame's mass lies, along its members and at its nodes, and how many modes it can have."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from plnframe.frames.linear.assembly import Equations, find_free_rotations
 from plnframe.frames.linear.mechanism import spinning_members
 from plnframe.frames.structure.frame import Action, Structure, rigid_lengths
 from plnframe.frames.structure.loads import (
+    COUPLE,
     FORCE,
     NO_MEMBER_LOADS,
     RAMP,
@@ -29,6 +30,7 @@ _TAUT = 0.999  # of its EA, which a one-way member that is at work has in full
 # Random vectors beyond the rank that is sought, which keep it clear of round-off.
 _SPARE_VECTORS = 5
 _NO_MASS = 1e-13  # of the greatest: less is round-off
+_LEVEL = 1e-6  # the sine of a slope that is only the rounding of coordinates
 _SOFT = 1e-10  # beside a unit spring for each member that cannot stretch
 
 
@@ -73,22 +75,6 @@ class ActionMass:
             :, : 1 + self.action.is_beam
         ]
         return np.append(members, points.member), np.append(x, points.position), masses
-
-    def as_ramps(self) -> MemberLoads:
-        """The spread mass as Macaulay terms: in each piece, a line with the same centre."""
-        mesh = self.coarse_mesh
-        spread = self.at(*mesh.points[:2])[0].reshape(mesh.x.shape)
-        rise = 12 * (spread - spread[:, :1]) @ (WEIGHTS * (FRACTIONS - 0.5))
-        first, slope = spread @ WEIGHTS - rise / 2, rise / mesh.length
-        follows = mesh.start > 0  # a piece takes over from the one before it
-        steps = {
-            UNIFORM: first - follows * np.roll(first + rise, 1),
-            RAMP: slope - follows * np.roll(slope, 1),
-        }
-        return merged(
-            MemberLoads(mesh.member, mesh.start, np.full(len(size), order), size)
-            for order, size in steps.items()
-        )
 
     @cached_property
     def coarse_mesh(self) -> Mesh:
@@ -172,19 +158,33 @@ class FrameMass:
             of_members + self.nodal.sum(axis=0).diagonal()[~self.structure.is_rotation]
         )
 
+    def free_along(self, axis: int) -> float:
+        """The total along a global axis, less what sits on nodes that are fixed that way."""
+        structure, direction = self.structure, self.structure.components.index(axis)
+        on_supports = self.nodal[structure.supports.fixed[:, direction], direction, direction]
+        return float(self.total[direction] - on_supports.sum())
+
+
+def held_by_floor(structure: Structure, action: Action) -> Mask:
+    """The members whose bending in this action lies in the plane of their diaphragm."""
+    rise = structure.axes[:, action.components[0] % 3, structure.up]
+    return np.asarray(structure.lies_in_diaphragm & (np.abs(rise) < _LEVEL) & action.is_beam)
+
 
 def place_masses(structure: Structure, request: VibrationRequest, tangent: Tangent) -> FrameMass:
     """The masses as the request lays them out. A member that spins freely has no inertia in
     twist.
 
-    Nor has one with no J. A bar is rigid across its length. A member that cannot stretch is rigid
-    along it, and so is an idle brace, whose lesser stiffness would give it false modes of its own.
+    Nor has one with no J. A bar is rigid across its length, and so is a beam in the plane of its
+    floor. A member that cannot stretch is rigid along it, and so is an idle brace, whose lesser
+    stiffness would give it false modes of its own.
     """
     nothing, actions = np.zeros(len(structure.lengths), bool), {}
     is_slack = (structure.one_way != 0) & (tangent.rigidity_factors.get("axial", 1.0) < _TAUT)
     spins = spinning_members(structure, find_free_rotations(structure))
     for name, action in structure.actions.items():
-        density, added, is_rigid = request.density, request.added, structure.is_bar
+        density, added = request.density, request.added
+        is_rigid = structure.is_bar | held_by_floor(structure, action)
         if name == "torsion":
             density = density * (action.rigidity > 0) * ~spins
             added = NO_MEMBER_LOADS
@@ -210,10 +210,9 @@ def weight_of(structure: Structure, request: VibrationRequest, axis: int) -> Loa
     As with self-weight, bars and one-way members put theirs on their ends.
     """
     assert request.gravity is not None
-    is_lumped = structure.is_bar | (structure.one_way != 0)
-    beams = structure.actions["major"]
-    mass = ActionMass(structure, beams, request.density, request.added, False, is_lumped)
-    terms = merged([mass.points, mass.as_ramps()])
+    mass = _weighed(structure, request)
+    is_lumped, mesh = mass.is_rigid, mass.coarse_mesh
+    terms = merged([mass.points, _as_ramps(mesh, mass.at(*mesh.points[:2])[0])])
     terms = terms.where(~is_lumped[terms.member])
     member_loads = {}
     for name, action in structure.actions.items():
@@ -227,10 +226,72 @@ def weight_of(structure: Structure, request: VibrationRequest, axis: int) -> Loa
 
 
 def member_masses(structure: Structure, request: VibrationRequest) -> Floats:
-    """Each member's own mass with all that it carries."""
+    """The own mass of each member that bends under its weight, with all that it carries."""
+    mass = _weighed(structure, request)
+    return np.asarray(_lumped(mass).sum(axis=1) * ~mass.is_rigid)
+
+
+def _weighed(structure: Structure, request: VibrationRequest) -> ActionMass:
+    is_straight = structure.is_bar | (structure.one_way != 0)
     beams = structure.actions["major"]
-    mass = ActionMass(structure, beams, request.density, request.added, False, structure.is_bar)
-    return np.asarray(_lumped(mass).sum(axis=1))
+    return ActionMass(structure, beams, request.density, request.added, False, is_straight)
+
+
+def inertia_of(
+    mass: FrameMass,
+    meshes: Mapping[str, Mesh],
+    at_nodes: Floats,
+    inside: Callable[[Ints, Floats], Floats],
+) -> Loading:
+    """The masses times a movement, as a load.
+
+    `at_nodes` is in global axes. `inside` gives that of points on members in their own axes, and
+    the `meshes` follow its waves.
+    """
+    structure, member_loads = mass.structure, {}
+    for name, own in mass.actions.items():
+        member_loads[name] = NO_MEMBER_LOADS
+        if not (own.density.any() or len(own.added.size)):
+            continue
+        mesh, (dofs, signs) = meshes[name], structure.action_dofs(own.action)
+        members, x, masses = own.on_mesh(mesh)
+        half = masses.shape[1]
+        forces = masses * inside(members, x)[:, dofs[:half]] * signs[:half]
+        spread, points = np.split(forces, [mesh.x.size])
+        parts = [
+            _as_ramps(mesh, spread[:, 0] / mesh.weights.ravel()),
+            own.points._replace(size=points[:, 0]),
+        ]
+        if own.action.is_beam:  # the rotary inertia of a piece acts at its middle
+            couples = spread[:, 1].reshape(mesh.x.shape).sum(axis=1)
+            orders = np.full(len(couples), COUPLE)
+            parts.append(MemberLoads(mesh.member, mesh.start + mesh.length / 2, orders, couples))
+        terms = merged(parts)
+        straight = np.flatnonzero(own.is_rigid)  # these pass theirs to their ends
+        lengths, seen = structure.lengths, terms.seen_from_ends(structure.lengths)
+        first, orders = (seen.moment() / lengths)[straight], np.full(len(straight), FORCE)
+        at_ends = (
+            MemberLoads(straight, 0 * first, orders, first),
+            MemberLoads(straight, lengths[straight], orders, seen.shear()[straight] - first),
+        )
+        member_loads[name] = merged([terms.where(~own.is_rigid[terms.member]), *at_ends])
+    return Loading(times(mass.nodal, at_nodes), 0 * at_nodes, member_loads)
+
+
+def _as_ramps(mesh: Mesh, per_length: Floats) -> MemberLoads:
+    """Values at the Gauss points as Macaulay terms: in each piece, a line with the same centre."""
+    spread = per_length.reshape(mesh.x.shape)
+    rise = 12 * (spread - spread[:, :1]) @ (WEIGHTS * (FRACTIONS - 0.5))
+    first, slope = spread @ WEIGHTS - rise / 2, rise / mesh.length
+    follows = mesh.start > 0  # a piece takes over from the one before it
+    steps = {
+        UNIFORM: first - follows * np.roll(first + rise, 1),
+        RAMP: slope - follows * np.roll(slope, 1),
+    }
+    return merged(
+        MemberLoads(mesh.member, mesh.start, np.full(len(size), order), size)
+        for order, size in steps.items()
+    )
 
 
 def _lumped(mass: ActionMass) -> Floats:
@@ -260,10 +321,11 @@ def _at_nodes(
     points = [(offsets, lumps + 0 * taken)]
     for fraction, added in zip(ON_OFFSET, request.on_offsets, strict=True):
         points.append((offsets - fraction * inwards, (own + added) * taken / 2))
-    nodal = request.nodal[:, :, None] * np.eye(len(structure.components))
+    counts = structure.is_in_plan | (not request.only_sways)
+    nodal = (request.nodal * counts)[:, :, None] * np.eye(len(structure.components))
     for arms, masses in points:
         has_mass = masses > 0
-        moves = structure.rigid_motion(arms[has_mass])[:, ~structure.is_rotation]
+        moves = structure.rigid_motion(arms[has_mass])[:, counts & ~structure.is_rotation]
         matrices = moves.swapaxes(1, 2) @ moves * masses[has_mass, None, None]
         nodal = nodal + sum_by(ends[has_mass], matrices, count)
     return np.asarray(nodal)

@@ -55,6 +55,12 @@ class VibrationRequest:
     given: "VibrationRequest | None" = None  # only `masses` and `member_masses`, if there are any
     preload: str | None = None  # a case or a combination
     gravity: float | None = None  # if the unit of length is known
+    only_sways: bool = False  # the lumps have inertia only in the plane of a floor
+
+
+def gravity_of(model: Model) -> float | None:
+    """g, if the unit of length is known."""
+    return gravity(model.units.length) if model.units and model.units.length in INCHES else None
 
 
 def vibration_request(problem: FrameProblem) -> VibrationRequest:
@@ -66,7 +72,7 @@ def vibration_request(problem: FrameProblem) -> VibrationRequest:
 def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults) -> FrameProblem:
     """The problem with its masses. Raises InvalidModel."""
     model, structure = problem.model, problem.structure
-    g = gravity(model.units.length) if model.units and model.units.length in INCHES else None
+    g = gravity_of(model)
     _refuse_what_does_not_combine(problem, asked, faults)
     factors = _factors_of_cases(problem, asked, faults)
     if factors and g is None:

@@ -9,10 +9,12 @@ import numpy as np
 from plnframe.base.arrays import Floats, largest
 from plnframe.base.options import Options, Selection
 from plnframe.dynamics.request import VibrationRequest, vibration_request
+from plnframe.dynamics.shaking import ShakenCase
 from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.reports.brief import four_digits, shortened, with_unit
+from plnframe.reports.frame.conventions import force_names, quantity_columns
 from plnframe.reports.table import (
     Block,
     Column,
@@ -66,6 +68,7 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield Table("total_mass", None, totals)
     yield _frequencies(vibration)
     yield from _at_rest(vibration)
+    yield from _base_reactions(result)
     yield Line(f"{_SHARES} {_SHAPES}", "note")
     for mode, shape in enumerate(vibration.shapes, 1):
         yield from _shape(mode, shape, options.points)
@@ -85,6 +88,26 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
         )
         yield Line(
             f"All {count} modes, up to {four_digits(vibration.frequencies[-1]):g} Hz, move {sums}."
+        )
+    yield from _base_reactions(result)
+
+
+def _base_reactions(result: FrameResult) -> Iterator[Table]:
+    """They are no sum of a spectrum case's reactions, which have lost their signs."""
+    shaken = {
+        name: case.base_reactions
+        for name, case in result.cases.items()
+        if isinstance(case, ShakenCase) and name in result.problem.cases
+    }
+    if shaken:
+        sizes, structure = np.array([*shaken.values()]), result.problem.structure
+        limits = _SHAPE_ROUND_OFF * largest(sizes / structure.length_scale) * structure.length_scale
+        columns = quantity_columns(force_names(structure), sizes, limits.tolist())
+        yield Table(
+            "base_reaction",
+            "Base reactions of the spectrum cases, with moments about the origin",
+            [Column("Case", Kind.CASE, list(shaken)), *columns],
+            json={"vibration/base_reactions": dict(zip(shaken, sizes.tolist(), strict=True))},
         )
 
 

@@ -35,6 +35,7 @@ from plnframe.frames.structure.problem import FrameProblem
 
 if TYPE_CHECKING:
     from plnframe.frames.recovery.axial_forces import Buckling
+    from plnframe.frames.recovery.earthquakes import Seismic
     from plnframe.frames.recovery.hinges import Hinge
     from plnframe.frames.recovery.influence import InfluenceLine
     from plnframe.frames.recovery.mode_shapes import Vibration
@@ -149,6 +150,11 @@ class CaseResult(Summarised, HasFindings):
         if self.response is None:
             raise PlnframeError(f"case '{self.name}' has no results: {self.message}")
         return self.response
+
+    @property
+    def every_sign(self) -> Sequence[Response]:
+        """What a check of strength must cover: the solution, or more if some part has no sign."""
+        return [self.solved]
 
     @property
     def displacements(self) -> NamedRows[Displacement]:
@@ -326,6 +332,7 @@ class FrameResult(Summarised, HasFindings):
     moving: Mapping[str, Envelope] = field(default_factory=dict)
     vibration: "Vibration | None" = None  # if it was asked for. If it failed, a finding says why
     design_envelopes: Mapping[str, Envelope] = field(default_factory=dict)
+    seismic: "Seismic | None" = None
 
     def __post_init__(self) -> None:
         for attribute, noun in _NOUNS.items():

@@ -284,9 +284,13 @@ class Topology:
     @cached_property
     def storeys(self) -> list[Storey]:
         """From the bottom up. Where floors are staggered, storeys overlap."""
+        return self.storeys_with(np.zeros(len(self.joint_of_node), bool))
+
+    def storeys_with(self, floors: Mask) -> list[Storey]:
+        """The same, with a floor also at each node that is marked, though no beam be there."""
         heights = self.structure.coordinates[self.node, self.structure.up]
         by_levels: dict[tuple[float, float], list[Run]] = {}
-        for column in self._columns(heights):
+        for column in self._columns(heights, floors[self.node]):
             # Rounded, so that round-off in the coordinates makes no new level.
             bottom, top = (float(f"{heights[end]:.9g}") for end in (column.first, column.last))
             by_levels.setdefault((bottom, top), []).append(column)
@@ -295,7 +299,7 @@ class Topology:
             for levels, columns in sorted(by_levels.items())
         ]
 
-    def _columns(self, heights: Floats) -> Iterator[Run]:
+    def _columns(self, heights: Floats, at_floor: Mask) -> Iterator[Run]:
         """Each column from one floor or support to the next. Piles and rods are none.
 
         Posts that do not reach the ground, as in a truss, lean as their beam bends. They count only
@@ -308,7 +312,7 @@ class Topology:
         ]
         stands = self.carried_through(wanted)(self.bears)
         highest = heights[stands & wanted.repeat(2)].max(initial=-np.inf)
-        is_floor = self.is_supported | self.meets(~self.is_column)
+        is_floor = at_floor | self.is_supported | self.meets(~self.is_column)
         is_high_floor = self.meets(self.slope < _FLOOR_SLOPE) & (heights > highest)
         for line in lines:
             for column in line.cut(is_floor):

@@ -65,6 +65,7 @@ DOUBTS |= {
     "preload_and_twist": "member",
     "rests_on_kink": "vibration",
     "too_few_lumps": "member",
+    "too_little_mass": "vibration",
     "upward_weight": "case",
     "warping": "member",
     "weight_as_mass": "node or member",

@@ -396,6 +396,10 @@ class Case(Table, frozen=True):
     thermal: ListOf[ThermalLoad] = ()
     settlement: ListOf[Settlement] = ()
     initial: ListOf[InitialStrain] = ()
+    # In place of loads: a spectrum, the direction of the ground, and a factor such as Ie/R.
+    spectrum: Name | None = None
+    direction: Literal["x", "y", "z"] | None = None
+    scale: Annotated[Positive, dim.RATIO] | None = None
     floor: ListOf[FloorLoad] = ()
     facade: ListOf[FacadeLoad] = ()
 
@@ -514,14 +518,64 @@ class NodalMass(Table, frozen=True):
     rz: RotaryMass = 0.0
 
 
+MOST_MODES = 200
+
+
 class VibrationTable(Table, frozen=True):
-    modes: Annotated[int, Meta(ge=1, le=200)] = 6
+    modes: Annotated[int, Meta(ge=1, le=MOST_MODES)] = 6
     mass: Literal["distributed", "lumped"] = "distributed"
     rotary_inertia: bool = False
     masses: dict[str, Mass | NodalMass] = {}
     member_masses: dict[str, Annotated[NotNegative, dim.MASS_PER_LENGTH]] = {}
     mass_from: dict[str, Annotated[NotNegative, dim.RATIO]] = {}
     preload: Name | None = None
+
+
+Acceleration = Annotated[Real, Meta(gt=0, le=10), dim.RATIO]  # over g
+Period = Annotated[Positive, dim.TIME]
+SpectrumPoint = tuple[Annotated[NotNegative, dim.TIME], Annotated[NotNegative, dim.RATIO]]
+
+
+class Spectrum(Table, frozen=True):
+    """A table of the period and Sa over g, or the curve of ASCE 7."""
+
+    points: Annotated[ListOf[SpectrumPoint], Meta(min_length=1)] | None = None
+    SDS: Acceleration | None = None
+    SD1: Acceleration | None = None
+    TL: Period | None = None
+    damping: Annotated[Real, Meta(ge=0, le=0.4), dim.RATIO] = 0.05
+
+
+class SeismicSystem(Table, frozen=True, kw_only=True):
+    """What may differ between a building's two directions."""
+
+    system: (
+        Literal[
+            "steel moment frame",
+            "concrete moment frame",
+            "braced frame",
+            "eccentrically braced frame",
+            "buckling-restrained braced frame",
+            "other",
+        ]
+        | None
+    ) = None
+    R: Annotated[Real, Meta(ge=1, le=8), dim.RATIO] | None = None
+    Cd: Annotated[Real, Meta(ge=1, le=8), dim.RATIO] | None = None
+    rho: Annotated[Real, Meta(ge=1, le=1.5), dim.RATIO] | None = None
+    drift: Divisor | None = None
+
+
+class SeismicTable(SeismicSystem, frozen=True, kw_only=True):
+    code: Literal["ASCE 7-16", "ASCE 7-22"] | None = None
+    procedure: Literal["lateral_force", "modal"] | None = None
+    SDS: Acceleration | None = None
+    SD1: Acceleration | None = None
+    S1: Acceleration | None = None
+    TL: Period | None = None
+    Ie: Annotated[Real, Meta(ge=1, le=1.5), dim.RATIO] = 1.0
+    spectrum: Name | None = None  # a site's own, in place of the curve of SDS and SD1
+    y: SeismicSystem | None = None
 
 
 # The top level of a model file, with its units and its heading.
@@ -575,6 +629,8 @@ class Model(Table, frozen=True, kw_only=True):
     analysis: Analysis = Analysis()
     design: DesignTable | None = None
     vibration: VibrationTable | None = None
+    spectra: dict[str, Spectrum] = {}
+    seismic: SeismicTable | None = None
 
     @property
     def uses_direct_analysis(self) -> bool:

@@ -80,6 +80,10 @@ def _has_modes(outcome: Outcome) -> object:
     return outcome.frame and outcome.frame.vibration and not outcome.selection.cases
 
 
+def _has_earthquake(outcome: Outcome) -> object:
+    return outcome.frame and outcome.frame.seismic and not outcome.selection.cases
+
+
 def _has_traffic(outcome: Outcome) -> object:
     frame = outcome.frame
     return frame and (frame.influence or frame.moving or frame.problem.enveloped)
@@ -123,6 +127,7 @@ SUBJECTS = [
         "plnframe.steel.tables.strengths",
         lambda outcome: _is_designed(outcome) and not outcome.design,
     ),
+    Subject("plnframe.dynamics.seismic.tables", _has_earthquake),
     Subject("plnframe.steel.tables.shapes", _has_shapes, Part.MODEL),
     Subject("plnframe.steel.tables.digest", _has_digest, Part.DIGEST),
     Subject("plnframe.reports.frame.cases", lambda outcome: outcome.frame, Part.DETAILS),

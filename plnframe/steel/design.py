@@ -4,7 +4,7 @@ The second-order analysis stops short of the full load. A first-order one does n
 show how far each member is past what it could carry.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
@@ -26,6 +26,7 @@ from plnframe.frames.structure.sections import AREA
 from plnframe.frames.topology import Topology
 from plnframe.model.doubts import marked
 from plnframe.steel.catalogue import Shape
+from plnframe.steel.checks.earthquakes import with_seismic_drifts
 from plnframe.steel.checks.members import MemberChecks
 from plnframe.steel.checks.parts import assumptions
 from plnframe.steel.checks.records import (
@@ -49,6 +50,7 @@ from plnframe.steel.self_weight import unit_weight, weight_note
 from plnframe.steel.service import PURPOSES, ServicePlan, limit_of, unchecked_limit
 from plnframe.steel.specification.sheet import Basis
 
+Shaker = Callable[[FrameResult], FrameResult]
 # Places and weights. The area along a taper is a parabola, so these are exact.
 _SIMPSON = ((0.0, 1 / 6), (0.5, 4 / 6), (1.0, 1 / 6))
 
@@ -211,16 +213,17 @@ class DesignResult(FrameResult):
         return dict(zip(names, least.tolist(), strict=True))
 
 
-def analyse_for_design(problem: FrameProblem, solve: Solver) -> FrameResult:
+def analyse_for_design(problem: FrameProblem, solve: Solver, shake: Shaker) -> FrameResult:
     """A DesignResult, unless some combination for strength cannot be solved.
 
     Snow cases that may or may not add are a doubt if the design fails only under their sum.
+    `shake` adds modes and earthquakes to a result.
     """
     assert isinstance(problem, DesignProblem)
-    result, snow = _designed(problem, solve), snow_that_may_add(problem.model)
+    result, snow = _designed(problem, solve, shake), snow_that_may_add(problem.model)
     if not snow or _stands(result):
         return result
-    apart = _designed(without_sum_of(problem, snow), solve)
+    apart = _designed(without_sum_of(problem, snow), solve, shake)
     if not _stands(apart):
         return result
     found = doubt(
@@ -240,14 +243,19 @@ def _stands(result: FrameResult) -> bool:
     return design is not None and design.verdict is not Verdict.FAILS
 
 
-def _designed(problem: DesignProblem, solve: Solver) -> FrameResult:
+def _designed(problem: DesignProblem, solve: Solver, shake: Shaker) -> FrameResult:
     strength = solve_for_strength(problem, solve)
     if strength.status is not Status.OK or not strength.cases:
         return with_failure_explained(strength, problem)
     first_order = solve_for_strength(replace(problem, order=1, buckling_modes=0), solve)
+    storeys = storey_sways(strength, first_order)
+    if (strength := shake(strength)).status is not Status.OK or any(
+        case.response is None for case in strength.cases.values()
+    ):
+        return strength
     result = DesignResult(
         **{given.name: getattr(strength, given.name) for given in fields(strength)},
-        storeys=storey_sways(strength, first_order),
+        storeys=storeys,
         notes=problem.notes,
     )
     if (table := problem.model.design) is None:
@@ -415,6 +423,7 @@ def check_design(
         table,
         checked.lengths.bracing,
     )
+    design = with_seismic_drifts(design, model, strength.seismic)
     checks = {
         check.member: MemberCheck(member=check.member, section=check.section, is_leaning=True)
         if model.members[check.member].leaning

@@ -224,9 +224,21 @@ def _each_way(problem: FrameProblem) -> tuple[FrameProblem, dict[str, Floats]]:
     for name, factors in problem.combinations.items():
         for axis, label in enumerate(_NOTIONAL_LABELS[structure.kind]):
             for sign, way in ((1, "+"), (-1, "-")):
+                if _is_across_earthquake(problem.model, factors, axis, sign):
+                    continue
                 combinations[f"{name} {way}{label}"] = factors
                 ways[f"{name} {way}{label}"] = sign * np.eye(len(structure.components))[axis]
     return replace(problem, combinations=combinations), ways
+
+
+def _is_across_earthquake(model: Model, factors: Mapping[str, float], axis: int, sign: int) -> bool:
+    """Notional loads go the way of an earthquake that has one (C2.2b). A spectrum has both."""
+    level = "xy" if model.kind == "space" else "x"
+    quakes = [n for n in factors if n in model.cases and model.cases[n].direction in tuple(level)]
+    if not (chief := max(quakes, key=lambda name: abs(factors[name]), default=None)):
+        return False
+    case = model.cases[chief]
+    return case.direction != level[axis] or (case.spectrum is None and sign * factors[chief] < 0)
 
 
 def with_loads_placed(
@@ -360,7 +372,11 @@ def _notes(
             "Snow is taken as a strength-level load, as ASCE 7-22 gives it. That of an earlier "
             "edition is too low.",
         )
-    if "earthquake" in kinds:
+    is_made = model.seismic and model.seismic.SDS
+    if any(
+        case.kind == "earthquake" and not (is_made and name in ("Ex", "Ey", "Tx", "Ty"))
+        for name, case in model.cases.items()
+    ):
         yield note(
             "earthquake_as_given",
             "An earthquake case is taken as given. Its vertical effect Ev, the redundancy factor "

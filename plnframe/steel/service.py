@@ -190,10 +190,3 @@ def _notes(
                 f"The {kind} of {edition} is a strength-level load, so {factor:g} of it is taken "
                 "in service. For another share, list a combination of your own in design.service.",
             )
-    held = {case for factors in combinations.values() for case in factors}
-    quakes = {name for name, case in model.cases.items() if case.kind == "earthquake"}
-    if quakes - held and model.design and model.design.drift:
-        yield note(
-            "seismic_drift",
-            "Drift under earthquake, which has its own limits and the factor Cd, is not checked.",
-        )

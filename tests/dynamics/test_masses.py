@@ -127,7 +127,6 @@ TWO_MATERIALS |= {"materials": {"m": STEEL, "n": {"E": 2e8}}, "vibration": {}}
         (model(material={"E": 2e8}), "error", "vibration", "no mass"),
         (model(section={"A": "rigid"}), "error", "members.AB.section", "member_masses"),
         (model({"mass": "lumped", "rotary_inertia": True}), "error", "vibration.rotary_inertia", "translation only"),
-        (model(case={"kind": "dead"}, analysis={"direct_analysis": True}), "error", "vibration", "direct_analysis"),
         (TWO_MATERIALS, "doubt", "materials.n", "density = 0"),
     ],
 )

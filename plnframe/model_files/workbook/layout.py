@@ -37,6 +37,7 @@ _TITLES = {
     "curves points": "curve points",
     "connections points": "connection points",
     "moving axles": "axles",
+    "spectra points": "spectrum points",
     "moving wheels": "wheels",
     "moving strips": "strips",
     "moving lane_edges": "lane edges",
@@ -50,6 +51,7 @@ _NAME_HEADINGS = {
     "member_masses": "member",
     "mass_from": "case",
     "moving": "vehicle",
+    "spectra": "spectrum",
     "accept": "doubt",
     NAME: "case",  # of combinations that have a row for each factor
 }
@@ -71,6 +73,7 @@ _PART_HEADINGS = {
     "connections points": ("rotation", "moment"),
     "curves points": ("deformation", "resistance"),
     "moving axles": ("distance", "load"),
+    "spectra points": ("period", "Sa"),
     "moving wheels": ("distance", "load"),
     "moving strips": ("from", "to", "load"),
     "moving lane_edges": ("left", "right"),

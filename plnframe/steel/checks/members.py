@@ -47,10 +47,11 @@ class MemberChecks:
 
     def __init__(self, result: FrameResult, basis: Basis) -> None:
         self.problem = result.problem
-        self.combinations = list(result.cases)
+        ways = [(name, way) for name, case in result.cases.items() for way in case.every_sign]
+        self.combinations = [name for name, _ in ways]
         self.shapes = shapes_of(self.problem.model)
         self.parts = parts_of(self.problem, self.shapes, basis)
-        self.diagrams = force_diagrams([case.solved for case in result.cases.values()])
+        self.diagrams = force_diagrams([way for _, way in ways])
         round_off = max(case.solved.force_round_off for case in result.cases.values())
         self._moment_round_off = round_off * float(self.problem.structure.length_scale.max())
         self.lengths = UnbracedLengths(self.problem, self.diagrams)

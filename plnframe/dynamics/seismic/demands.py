@@ -1,0 +1,152 @@
+"""What the code demands of this building and is not checked, so that no design passes without it.
+
+Each has a name, by which a design accepts it as unchecked.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from plnframe.base.arrays import Floats, ratio
+from plnframe.base.display import listed
+from plnframe.base.findings import Fault, note, warning
+from plnframe.base.units import INCHES
+from plnframe.dynamics.seismic.building import Building
+from plnframe.dynamics.seismic.request import Parameters, directions, parameters
+from plnframe.frames.recovery.earthquakes import UNCHECKED, Direction, Seismic, StoreyDrift
+from plnframe.model.schema import Model
+
+IRREGULAR = 1.2  # Table 12.3-1: a storey's drift at its edge, over the mean of its two edges
+P_DELTA = 0.1  # section 12.8.7: of the stability coefficient
+_ORDINARY = 3  # the greatest R, and Cd, of steel that is not detailed for earthquakes
+_TALL = 160 * INCHES["ft"]  # Table 12.6-1
+_CHECK = "Check that by other means."
+
+
+def _unchecked(name: str, cause: str, remedy: str = _CHECK) -> Fault:
+    return warning(UNCHECKED, cause, remedy, name=name)
+
+
+def demands(model: Model, building: Building, seismic: Seismic) -> Iterator[Fault]:
+    """Warnings of those, and of any drift that fails where no design says so. And notes."""
+    given = [parameters(model, name) for name in directions(model)]
+    is_detailed = any((along.R or along.Cd) > _ORDINARY for along in given)
+    if model.design:
+        yield from _of_members(given[0], building, is_detailed)
+    else:
+        yield from _limits_passed(seismic.drifts)
+    if model.analysis.order == 1 and any(drift.theta > P_DELTA for drift in seismic.drifts):
+        cause = "a stability coefficient is above 0.1, so the code demands P-delta in the forces"
+        yield _unchecked("p_delta", cause, "Remove order = 1.")
+    if seismic.directions:
+        yield from _of_irregularities(model, building, seismic, given[0])
+        yield from _notes(model, given[0])
+
+
+def _of_members(given: Parameters, building: Building, is_detailed: bool) -> Iterator[Fault]:
+    category = given.category
+    if is_detailed:
+        cause = (
+            "R above 3 needs the detailing of AISC 341, with its overstrength, and a system that "
+            "Table 12.2-1 allows at this height. None of that is checked"
+        )
+        yield _unchecked("seismic_detailing", cause)
+    elif category >= "D":
+        cause = f"category {category} allows no steel frame without seismic detailing, whatever R"
+        yield _unchecked("seismic_system", cause)
+    if category >= "B" and (columns := building.transferred_columns):
+        cause = f"what carries {listed(columns)} needs overstrength, by section 12.3.3.3"
+        yield _unchecked("overstrength", cause)
+    if category >= "C" and building.structure.diaphragms and not is_detailed:
+        cause = f"in category {category} collectors need overstrength, by section 12.10.2.1"
+        yield _unchecked("overstrength", cause)
+
+
+def _limits_passed(drifts: tuple[StoreyDrift, ...]) -> Iterator[Fault]:
+    for code, words, ratios in (
+        ("seismic_drift", "design drift", [drift.ratio for drift in drifts]),
+        ("seismic_stability", "stability coefficient", [d.theta / d.theta_limit for d in drifts]),
+    ):
+        if max(ratios, default=0) > 1:
+            worst = drifts[int(np.argmax(ratios))]
+            cause = (
+                f"the {words} of the storey from {worst.bottom:g} to {worst.top:g} is "
+                f"{max(ratios):.3g} times its limit, under {worst.case}"
+            )
+            yield warning(code, cause, "Stiffen the frame.")
+
+
+def _of_irregularities(
+    model: Model, building: Building, seismic: Seismic, given: Parameters
+) -> Iterator[Fault]:
+    """Those of Tables 12.3-1 and 12.3-2 that a frame shows. They matter in categories D to F."""
+    if given.category < "D":
+        return
+    assert model.units
+    found: list[str] = []
+    for axis, (name, along) in enumerate(seismic.directions.items()):
+        drifts = [drift for drift in seismic.drifts if drift.case == f"E{name}"]
+        found += _irregularities(along, drifts, building.widths(axis))
+    found = list(dict.fromkeys(found))
+    if "torsion" in found:
+        worst = max(max(along.torsional_ratios) for along in seismic.directions.values())
+        cause = (
+            f"an edge drifts {worst:.3g} times the mean, so section 12.3.3 raises the forces on "
+            "collectors, and above 1.4 it demands a rho of 1.3 or may forbid the building"
+        )
+        yield _unchecked("irregularity", cause)
+    if "a soft storey" in found and given.category >= "E":
+        cause = (
+            f"a storey is soft, and section 12.3.3.1 may forbid that in category {given.category}"
+        )
+        yield _unchecked("irregularity", cause)
+    if given.is_modal or given.is_2022 or (given.Ie == 1 and len(building.levels) <= 2):
+        return
+    is_tall = (building.levels[-1] - building.base) * INCHES[model.units.length] > _TALL
+    period = max(along.period for along in seismic.directions.values())
+    if is_tall and (period >= 3.5 * given.SD1 / given.SDS or building.is_skewed):
+        found.append("this height")
+    if found:
+        cause = f"Table 12.6-1 does not allow lateral forces, because of {' and '.join(found)}"
+        yield _unchecked("seismic_procedure", cause, 'Give procedure = "modal".')
+
+
+def _irregularities(along: Direction, drifts: list[StoreyDrift], widths: Floats) -> Iterator[str]:
+    if max(along.torsional_ratios) > IRREGULAR:
+        yield "torsion"
+    if _steps(widths).max(initial=0) > 1.3:
+        yield "a setback"
+    # Section 12.3.2.2 excuses stiffness and mass where the storeys lean alike, but for the top two.
+    leans = np.array([drift.elastic / (drift.top - drift.bottom) for drift in drifts])
+    if not (leans[:-2] > 1.3 * leans[1:-1]).any():
+        return
+    stiffness = ratio(*np.transpose([(drift.shear, drift.elastic) for drift in drifts]))
+    for storey, own in enumerate(stiffness[:-1]):
+        above = stiffness[storey + 1 : storey + 4]
+        if own < 0.7 * above[0] or (len(above) == 3 and own < 0.8 * above.mean()):
+            yield "a soft storey"
+    weights = np.array(along.level_weights)
+    weights[-1] = weights[-2:].max()  # a light roof does not count
+    if _steps(weights).max(initial=0) > 1.5:
+        yield "uneven masses"
+
+
+def _steps(values: Floats) -> Floats:
+    """The greater over the lesser of each two neighbours."""
+    return ratio(np.maximum(values[1:], values[:-1]), np.minimum(values[1:], values[:-1]))
+
+
+def _notes(model: Model, given: Parameters) -> Iterator[Fault]:
+    assert model.seismic
+    yield note(
+        "seismic_basis",
+        "The seismic weight is that of the masses, so it holds partitions, storage and snow only "
+        "if you give them. Weak storeys, the shapes of floors and the forces in diaphragms are "
+        "not examined.",
+    )
+    if model.seismic.S1 is None:
+        text = f"S1 is taken as {given.S1:.3g}, the most that SD1 allows. Give it to refine that."
+        yield note("assumed_s1", text)
+    if model.cases["Ex"].kind is None:
+        text = "No case has a kind, so no combination is made, and Ev and rho are yours to include."
+        yield note("earthquake_as_given", text)

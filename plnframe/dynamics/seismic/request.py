@@ -1,0 +1,189 @@
+"""[seismic] checked, with its defaults, and the cases and combinations that it makes.
+
+Ex and Ey are the design forces at the masses, and Tx and Ty their accidental torsion. They are
+empty until the frame's periods are known.
+"""
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from msgspec import structs
+
+from plnframe.dynamics.request import NEEDS_GRAVITY, gravity_of
+from plnframe.dynamics.spectra import Factors
+from plnframe.frames.structure.problem import Terms
+from plnframe.model.faults import Faults
+from plnframe.model.schema import Case, Model, SeismicSystem, SeismicTable
+
+MADE = "[seismic]"  # stands for the spectrum of a modal case that is made here
+VERTICAL = 0.2  # Eq 12.4-4a: Ev over SDS D
+_OF_FORCES = ("SD1", "S1", "TL", "spectrum", "procedure", "system", "rho")
+_MOST_S1 = 1.875  # times SD1, which is 2/3 Fv S1 with Fv of 0.8 at the least
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Those of one direction. SDS is 0 if the model gives its own earthquake."""
+
+    code: str
+    is_modal: bool
+    system: str
+    category: str
+    SDS: float
+    SD1: float
+    S1: float
+    TL: float | None
+    R: float | None
+    Cd: float
+    Ie: float
+    rho: float
+    drift: float  # the n of h/n
+
+    @property
+    def is_2022(self) -> bool:
+        return self.code == "ASCE 7-22"
+
+
+def parameters(model: Model, direction: str) -> Parameters:
+    """With every default."""
+    table = model.seismic
+    assert table is not None
+    if direction == "y" and table.y:
+        own = {key: value for key, value in structs.asdict(table.y).items() if value is not None}
+        table = structs.replace(table, **own)
+    SDS, SD1, system = table.SDS or 0.0, table.SD1 or 0.0, table.system or "other"
+    S1 = _MOST_S1 * SD1 if table.S1 is None else table.S1
+    category = _category(SDS, SD1, S1, table.Ie)
+    rho = table.rho or (1.3 if category >= "D" else 1.0)  # section 12.3.4
+    drift = table.drift or 1 / (0.020, 0.015, 0.010)[(table.Ie > 1) + (table.Ie > 1.25)]
+    of_design = model.design.loads if model.design else None
+    return Parameters(
+        code=table.code or ("ASCE 7-22" if of_design == "ASCE 7-22" else "ASCE 7-16"),
+        is_modal=table.procedure == "modal",
+        system=system,
+        category=category,
+        SDS=SDS,
+        SD1=SD1,
+        S1=S1,
+        TL=table.TL,
+        R=table.R,
+        Cd=table.Cd or 0.0,
+        Ie=table.Ie,
+        rho=rho,
+        drift=drift * (rho if "moment" in system and category >= "D" else 1),  # section 12.12.1.1
+    )
+
+
+def _category(SDS: float, SD1: float, S1: float, Ie: float) -> str:
+    """The seismic design category of section 11.6. An Ie above 1.25 means risk category IV."""
+    is_essential = Ie > 1.25
+    if S1 >= 0.75:
+        return "F" if is_essential else "E"
+    row = max(bisect_right((0.167, 0.33, 0.5), SDS), bisect_right((0.067, 0.133, 0.2), SD1))
+    return ("ACDD" if is_essential else "ABCD")[row]
+
+
+def directions(model: Model) -> str:
+    return "xy" if model.kind == "space" else "x"
+
+
+def made_cases(model: Model) -> list[str]:
+    if not (model.seismic and model.seismic.SDS):
+        return []
+    return ["Ex", "Ey", "Tx", "Ty"] if model.kind == "space" else ["Ex"]
+
+
+def own_earthquakes(model: Model) -> list[str]:
+    made = made_cases(model)
+    return [n for n, case in model.cases.items() if case.kind == "earthquake" and n not in made]
+
+
+def with_empty_cases(model: Model, faults: Faults) -> Model:
+    """The model with the cases that [seismic] will fill. Raises InvalidModel."""
+    table = model.seismic
+    assert table is not None
+    _check_table(model, table, faults)
+    has_kinds = any(case.kind for case in model.cases.values())
+    if table.SDS and model.uses_direct_analysis and not has_kinds:
+        cause = "no case has a kind, so the earthquake cannot be combined with them"
+        faults.error(("seismic",), cause, 'Give each case a kind, such as "dead".')
+    cases = {}
+    for name in made_cases(model):
+        if name in model.cases | model.combinations | model.moving:
+            faults.error(
+                ("seismic",), f"it makes a case '{name}', and that name is taken", "Rename yours."
+            )
+        cases[name] = Case(
+            kind="earthquake" if has_kinds else None,
+            spectrum=MADE if table.procedure == "modal" else None,
+            direction=("x" if name == "Ex" else "y") if name.startswith("E") else None,
+        )
+    faults.raise_errors()
+    return structs.replace(model, cases=model.cases | cases)
+
+
+def _check_table(model: Model, table: SeismicTable, faults: Faults) -> None:
+    if model.kind == "grid":
+        faults.error(("seismic",), "a grid does not sway", 'Make it of the kind "space".')
+    if table.y and model.kind == "plane":
+        faults.error(("seismic", "y"), "a plane frame is shaken only along x", "Remove it.")
+    needed = ("SD1", "R", "Cd", "system") if table.SDS else ("Cd",)
+    if missing := [key for key in needed if getattr(table, key) is None]:
+        faults.error(("seismic",), f"it lacks {', '.join(missing)}", "Give them, from ASCE 7.")
+    if table.SDS is None:
+        given = (table, table.y or SeismicSystem())
+        has_forces = any(getattr(part, key, None) for part in given for key in _OF_FORCES)
+        if has_forces or not own_earthquakes(model):
+            remedy = (
+                "Give it. Or, to check the drift of your own earthquake cases, give only Cd and "
+                "any R, Ie and drift."
+            )
+            faults.error(("seismic",), "'SDS' is missing, and the forces need it", remedy)
+    elif gravity_of(model) is None:
+        faults.error(("seismic",), "weights and periods need g, which is unknown", NEEDS_GRAVITY)
+    if table.spectrum is not None:
+        path = ("seismic", "spectrum")
+        if str(table.spectrum) not in model.spectra:
+            remedy = f"Define it as spectra.{table.spectrum}."
+            faults.error(path, f"there is no spectrum '{table.spectrum}'", remedy)
+        elif table.procedure != "modal" and not parameters(model, "x").is_2022:
+            cause = "the lateral forces of ASCE 7-16 take no spectrum"
+            faults.error(path, cause, 'Remove it, or give procedure = "modal".')
+    masses = model.vibration
+    if table.SDS and masses and masses.mass_from and not (masses.masses or masses.member_masses):
+        named = {case for name in masses.mass_from for case in model.combinations.get(name, [name])}
+        for name, case in model.cases.items():
+            has_loads = case.nodal or case.point or case.distributed
+            if case.kind == "dead" and has_loads and name not in named:
+                cause = f"the dead load of case '{name}' would be left out of the seismic weight"
+                remedy = "Give the case a factor in mass_from: 1 to count it, or 0 to leave it out."
+                faults.doubt("dead_load_not_mass", ("vibration",), cause, remedy, name=name)
+
+
+def earthquake_combinations(
+    model: Model, generated: Mapping[str, Factors], effects: Sequence[Factors]
+) -> dict[str, Factors]:
+    """The generated combinations, with each of the `effects` and Ev in the place of Ex.
+
+    Section 12.4.2: Ev adds to the dead load where that is adverse, and is taken from the least.
+    """
+    made, found = made_cases(model), {}
+    vertical = VERTICAL * parameters(model, "x").SDS
+    for name, factors in generated.items():
+        if not factors.keys() & set(made):
+            found[name] = factors
+        for effect in effects if "Ex" in factors else ():
+            terms: Factors = {}
+            for case, factor in factors.items():
+                if case == "Ex":
+                    terms |= {part: factor * share for part, share in effect.items()}
+                elif case in model.cases and model.cases[case].kind == "dead":
+                    terms[case] = factor + (1 if factor >= 1 else -1) * vertical * abs(
+                        factors["Ex"]
+                    )
+                else:
+                    terms[case] = factor
+            terms = {case: round(factor, 12) for case, factor in terms.items()}
+            found[f"{name.split()[0]} {Terms(terms).formula}"] = terms
+    return found
