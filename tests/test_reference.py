@@ -53,7 +53,7 @@ def test_the_opening_example_runs_without_a_warning(name):
 
 
 def test_the_building_runs():
-    assert "brace-up-AB-3" in cli("run", "-", "--strict", stdin=models(REFERENCE / "model-file.md")[1]).stdout
+    assert "brace-up-A-12-3" in cli("run", "-", "--strict", stdin=models(REFERENCE / "buildings.md")[0]).stdout
 
 
 @pytest.mark.parametrize("page", sorted(THEORY.glob("*.md")), ids=lambda page: page.name)
