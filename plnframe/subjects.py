@@ -123,6 +123,16 @@ def _build(model: Model, plain: Model, number: int, origin: object, faults: Faul
 
         check_limits(model, faults)
     _check_strength_keys(model, faults)
+    paired = [
+        ("combinations", name, case)
+        for name, factors in model.combinations.items()
+        for case, factor in factors.items()
+        if isinstance(factor, tuple)
+    ]
+    if paired and model.uses_direct_analysis:
+        cause = "a pair of factors cannot go with [design] or direct_analysis"
+        faults.error(paired[0], cause, "Write a combination for each factor.")
+        faults.raise_errors()
     problem: FrameProblem
     if model.uses_direct_analysis:
         from plnframe.steel.direct_analysis import build_for_design
@@ -132,12 +142,17 @@ def _build(model: Model, plain: Model, number: int, origin: object, faults: Faul
     else:
         problem = build_problem(plain, faults, number, origin)
     doubt_slips(plain, problem.structure, faults)
-    if model.influence or model.moving or any(case.patterned for case in model.cases.values()):
+    is_patterned = any(case.patterned for case in model.cases.values())
+    if model.influence or model.moving or is_patterned or paired:
         from plnframe.traffic.building import with_traffic
 
         problem = with_traffic(problem, faults)
         if service := getattr(problem, "service", None):  # its findings are those just given
             problem = replace(problem, service=with_traffic(service, Faults()))  # type: ignore[call-arg]
+    if any(s.moment_capacity is not None or s.shear_capacity for s in model.sections.values()):
+        from plnframe.traffic.rating.capacities import with_capacities
+
+        problem = with_capacities(problem, model.sections, faults)
     problem = _with_pile_groups(problem, faults)
     doubt_reversed_uplift(problem, faults)
     return replace(problem, model=model)

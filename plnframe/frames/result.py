@@ -28,7 +28,7 @@ from plnframe.frames.linear.mechanism import Movement, first_peak
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.round_off import NOTICEABLE, OVERFLOW, UNUSABLE
 from plnframe.frames.recovery import diagrams
-from plnframe.frames.recovery.envelopes import Envelope, Extreme, FixedCase, member_forces
+from plnframe.frames.recovery.envelopes import Envelope, Extreme, FixedCase, Rating, member_forces
 from plnframe.frames.recovery.named_rows import Components, Displacement, NamedRows, Reaction
 from plnframe.frames.recovery.statics import Statics, check_statics
 from plnframe.frames.structure.problem import FrameProblem
@@ -333,6 +333,7 @@ class FrameResult(Summarised, HasFindings):
     vibration: "Vibration | None" = None  # if it was asked for. If it failed, a finding says why
     design_envelopes: Mapping[str, Envelope] = field(default_factory=dict)
     seismic: "Seismic | None" = None
+    ratings: tuple[Rating, ...] = ()  # by combination and moving load, with the lowest first
 
     def __post_init__(self) -> None:
         for attribute, noun in _NOUNS.items():

@@ -104,6 +104,9 @@ class Section(Table, frozen=True):
     stiffener_spacing: Size | None = None
     tension_field: bool | None = None
     stem: Literal["down", "up"] | None = None
+    # For rating moving loads. The moment is one, or that in sagging and that in hogging.
+    moment_capacity: Annotated[OneOrTwo, dim.MOMENT] | None = None
+    shear_capacity: Annotated[Positive, dim.FORCE] | None = None
     # What sizing may choose in place of `shape`.
     family: str | None = None
     min_depth: Size | None = None
@@ -622,7 +625,7 @@ class Model(Table, frozen=True, kw_only=True):
     diaphragms: dict[str, Name | tuple[Name, ...]] = {}
     supports: dict[str, SupportWord | Support] = {}
     cases: dict[str, Case] = {}
-    combinations: dict[str, dict[str, Ratio]] = {}
+    combinations: dict[str, dict[str, Annotated[OneOrTwo, dim.RATIO]]] = {}
     influence: dict[str, Influence] = {}
     moving: dict[str, Moving] = {}
     substructures: Substructures | None = None

@@ -10,7 +10,7 @@ from msgspec import NODEFAULT, Struct, structs
 from plnframe.base.options import Selection
 from plnframe.base.units import MASS_PER_LENGTH, Dimension
 from plnframe.frames.structure.frame import FORCES
-from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.structure.problem import FrameProblem, formula_of
 from plnframe.frames.structure.sections import Properties
 from plnframe.model.kinds import dimension_of, dimensions_of
 from plnframe.model.schema import Model, NodalMass, Section, Support, Units, VibrationTable
@@ -416,16 +416,16 @@ def _combinations(problem: FrameProblem, title: str) -> Table:
     cases = [case for case in terms if any(case in factors for factors in combinations.values())]
     if len(cases) <= _MOST_FACTOR_COLUMNS:
         columns += [
-            Column(case, Kind.RATIO, [given.get(case) for given in combinations.values()])
+            Column(case, Kind.RATIO, [_factor(given.get(case)) for given in combinations.values()])
             for case in cases
         ]
     else:
-        sums = [
-            " + ".join(f"{factor:g} {case}" for case, factor in given.items())
-            for given in combinations.values()
-        ]
-        columns.append(Column("Factors", Kind.NAME, [text.replace("+ -", "- ") for text in sums]))
+        columns.append(Column("Factors", Kind.NAME, [*map(formula_of, combinations.values())]))
     return Table("combinations", title, [*columns, *_notional_loads(problem)])
+
+
+def _factor(given: Any) -> Cell:
+    return " or ".join(map(cell_text, given)) if isinstance(given, tuple) else given
 
 
 def _notional_loads(problem: FrameProblem) -> Iterator[Column]:

@@ -137,6 +137,9 @@ SUBJECTS = [
         lambda outcome: outcome.frame and not outcome.selection.cases,
         Part.DETAILS,
     ),
+    Subject(
+        "plnframe.traffic.rating.tables", lambda outcome: outcome.frame and outcome.frame.ratings
+    ),
     Subject("plnframe.dynamics.tables", _has_modes, Part.DETAILS),
     Subject("plnframe.steel.tables.strengths", lambda outcome: outcome.design, Part.DETAILS),
     Subject(

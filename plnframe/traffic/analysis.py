@@ -36,6 +36,7 @@ from plnframe.traffic.terms.axles import PlainAxles
 from plnframe.traffic.terms.bent_lanes import BentLanes
 from plnframe.traffic.terms.deck_lanes import DeckLanes, notes_on_lanes
 from plnframe.traffic.terms.one_lane import OneLane, remembered
+from plnframe.traffic.terms.other_factor import OtherFactor
 
 _TRACE = 1e-7  # of the largest value: wheels stand just off the supports, which leaves less
 _TRIAL_PLACE = 0.4  # of each loaded member: off its middle, so that symmetry hides nothing
@@ -165,7 +166,7 @@ def _with_design_envelopes(
     (unloaded,) = system.solve([no_loads(structure.supports.fixed.shape, structure.actions)])
     patterned = {name: PatternedCase(system, cases[name]) for name in problem.patterns}
     envelopes, findings = {}, []
-    for name, (factors, loads) in problem.enveloped.items():
+    for name, (factors, loads, other_factors) in problem.enveloped.items():
         progress.note(f"Design envelope {name}")
         subject = f"design envelope '{name}'"
         parts = {
@@ -174,7 +175,7 @@ def _with_design_envelopes(
         fixed = superposed(
             [(unloaded, 1.0), *(part for case, part in parts.items() if case not in patterned)]
         )
-        in_full = [cases[case] for case in parts if case in patterned]
+        in_full = [cases[case] for case in parts if case in patterned or case in other_factors]
         if failures := _failures(system, subject, [fixed, *in_full]):
             findings += failures
         elif missing := [load for load in loads if load not in result.moving]:
@@ -187,6 +188,8 @@ def _with_design_envelopes(
             terms = {
                 term: (factor, known[term]) for term, factor in factors.items() if term in known
             }
+            for case, other in other_factors.items():
+                terms[case] = other - factors[case], OtherFactor(cases[case], other)
             combination = Combination(
                 FixedCase(fixed), terms, superposed([(unloaded, 1.0), *parts.values()])
             )

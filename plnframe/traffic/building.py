@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from plnframe.traffic.roads.vehicles import LANE_KEYS, Traffic, is_design_traffi
 MAX_WHEEL_PLACES = 5_000_000  # stretches of a train's travel one way, times its axles
 MAX_LINE_PIECES = 1_000_000  # of design traffic's influence lines, which are searched in full
 MAX_PATTERNED = 4_000_000  # likewise for the lines of a patterned case
+MAX_PAIRS = 6  # of factors in a combination: a frame that is not linear solves every choice
 _IN_LINE = 0.99  # the cosine of 8 degrees: more than a girder turns at a joint
 
 
@@ -189,9 +190,9 @@ def _with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
         {} if problem.combinations_only else {name: Terms({name: 1.0}) for name in patterned}
     )
     for name, factors in problem.combinations.items():
-        moving = tuple(term for term in factors if term not in model.cases)
-        if moving or any(term in patterned for term in factors):
-            enveloped[name] = Terms(factors, moving)
+        terms = _terms_of(model, name, factors, faults)
+        if terms.moving or terms.other_factors or any(term in patterned for term in factors):
+            enveloped[name] = terms
     _check_shared_names(model, bool(enveloped), faults)
     used = {load for terms in enveloped.values() for load in terms.moving}
     for name in model.moving:
@@ -212,6 +213,21 @@ def _with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
         name: factors for name, factors in problem.combinations.items() if name not in enveloped
     }
     return replace(problem, combinations=fixed, enveloped=enveloped, patterns=tuple(patterned))
+
+
+def _terms_of(model: Model, name: str, factors: Mapping[str, Any], faults: Faults) -> Terms:
+    larger, lesser = dict(factors), {}
+    for term, pair in factors.items():
+        if isinstance(pair, tuple):
+            larger[term], lesser[term] = sorted(pair, key=abs, reverse=True)
+            if term not in model.cases or model.cases[term].patterned:
+                cause = "two factors are for a case that stays in place"
+                remedy = "Give one. A load that moves is left off wherever it would relieve."
+                faults.error(("combinations", name, term), cause, remedy)
+    if len(lesser) > MAX_PAIRS:
+        cause = f"more than the limit of {MAX_PAIRS} cases have two factors"
+        faults.error(("combinations", name), cause, "Merge some, or split the combination.")
+    return Terms(larger, tuple(term for term in factors if term not in model.cases), lesser)
 
 
 def _check_shared_names(model: Model, has_envelopes: bool, faults: Faults) -> None:
@@ -237,7 +253,7 @@ def _check_analysis(problem: FrameProblem, enveloped: dict[str, Terms], faults: 
     if problem.buckling_modes:
         cause = (
             "buckling_modes needs loads that stay in one place, and not a patterned case or a "
-            "moving term"
+            "moving term, or a pair of factors"
         )
         faults.error(
             ("analysis", "buckling_modes"),
@@ -251,8 +267,8 @@ def _check_analysis(problem: FrameProblem, enveloped: dict[str, Terms], faults: 
         preload = str(model.vibration.preload)
         if preload in enveloped or (preload in model.cases and model.cases[preload].patterned):
             cause = (
-                f"'{preload}' is patterned or holds a moving load, so it has no one set of axial "
-                "forces"
+                f"'{preload}' is patterned or holds a moving load or a pair of factors, so it "
+                "has no one set of axial forces"
             )
             faults.error(
                 ("vibration", "preload"),

@@ -29,6 +29,7 @@ from plnframe.traffic.building import moving_loads
 from plnframe.traffic.patterns import LoadedSpans
 from plnframe.traffic.terms.bent_lanes import OnGirders
 from plnframe.traffic.terms.one_lane import Arrangement
+from plnframe.traffic.terms.other_factor import AtOtherFactor
 
 ORDINATES = 11  # in each member, unless --points says otherwise
 _FRONT = "A moving load runs both ways, and 'front' is its first axle's distance along the path."
@@ -144,8 +145,12 @@ def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iter
     how = list(dict.fromkeys(how))
     if any(case in problem.patterns for case in terms.factors):
         how.append("A patterned case loads what is named, and any length in brackets.")
-    yield Line(" ".join([*how, "A load that would only relieve is left off."]), "note")
-    yield facts({"factors": terms.factors, "notes": notes_on(result, name)})
+    if how:
+        how.append("A load that would only relieve is left off.")
+    if terms.other_factors:
+        how.append("A case with two factors has the first, unless the other is named.")
+    yield Line(" ".join(how), "note")
+    yield facts({"factors": terms.as_written, "notes": notes_on(result, name)})
     yield from _envelope_tables("design", result.design_envelopes[name], points)
 
 
@@ -211,7 +216,9 @@ def _extremes_table(
             list(map(noise.__getitem__, own)),
         )
     )
-    optional = [_places("at x", _cells(extremes, "x"), reach, 4 if prefix == "design" else 6)]
+    optional = [
+        column_of_places("at x", _cells(extremes, "x"), reach, 4 if prefix == "design" else 6)
+    ]
     optional += _arrangement_columns(extremes, reach) if prefix == "moving" else []
     for column in optional:
         column.data_only = all(column.cells[row] in (None, "") for row in shown)
@@ -257,7 +264,9 @@ def _rounded(place: float | None, reach: float, digits: int = 6) -> float | None
     return place and float(f"{round(place / reach, 7) and place:.{digits}g}")
 
 
-def _places(heading: str, cells: list[float | None], reach: float, digits: int = 6) -> Column:
+def column_of_places(
+    heading: str, cells: list[float | None], reach: float, digits: int = 6
+) -> Column:
     return Column(
         heading,
         Kind.POSITION,
@@ -285,7 +294,7 @@ def _arrangement_columns(extremes: list[Extreme], reach: float) -> list[Column]:
     if any(isinstance(stand, OnGirders) for stand in found):
         return [lanes]  # a vehicle's place along the spans is the same for every effect
     return [
-        _places("Front", _cells(found, "front"), reach),
+        column_of_places("Front", _cells(found, "front"), reach),
         Column("Way", Kind.NAME, _cells(found, "way")),
         Column("Lane", Kind.LENGTH, _cells(found, "lane")),
         Column("Deck spans", Kind.NAME, spans if len({*spans}) > 1 else [None] * len(spans)),
@@ -293,7 +302,7 @@ def _arrangement_columns(extremes: list[Extreme], reach: float) -> list[Column]:
         Column(
             "Governs", Kind.NAME, _cells(found, "governs") if has_rivals else [None] * len(found)
         ),
-        _places("Spacing", _cells(found, "spacing"), reach, 4),
+        column_of_places("Spacing", _cells(found, "spacing"), reach, 4),
         Column("Lane load on", Kind.NAME, in_full, printed=brief),
     ]
 
@@ -323,6 +332,8 @@ def causes_in_words(extreme: Extreme, reach: float, most_spans: int | None) -> s
     for name, cause in extreme.governed_by.items():
         if isinstance(cause, LoadedSpans):
             words.append(f"{name}: {_some(cause.spans, most_spans)}")
+        elif isinstance(cause, AtOtherFactor) and cause.factor is not None:
+            words.append(f"{name} x {cause.factor:g}")
         elif isinstance(cause, Arrangement):
             front = f", front at {_rounded(cause.front or 0.0, reach, 4):g}"
             words.append(f"{name}: {_stand(cause, front)}")

@@ -41,7 +41,7 @@ from plnframe.frames.unsymmetric import about_principal_axes
 from plnframe.model.braces import with_braces_listed
 from plnframe.model.building import with_building
 from plnframe.model.faults import Faults, Path, numbered
-from plnframe.model.schema import Model, Name, Section, Substructures
+from plnframe.model.schema import LARGEST, Model, Name, Section, Substructures
 from plnframe.model.shorthand import (
     FarEnds,
     Origins,
@@ -311,6 +311,8 @@ def _check_combinations(model: Model, faults: Faults) -> None:
             faults.error(path, f"a case is already called '{name}'", "Rename one of them.")
         if not factors:
             faults.error(path, "the combination is empty", "Give a factor for each of its cases.")
-        for case in factors:
+        for case, factor in factors.items():
             if case not in known:
                 faults.unknown((*path, case), "case", case, known)
+            elif not (np.abs(factor) <= LARGEST).all():
+                faults.error((*path, case), "the factor is not a finite number", "Give one.")

@@ -55,6 +55,26 @@ class Extreme(Struct, frozen=True, kw_only=True):
     governed_by: dict[str, "Extreme"] = {}  # what each term adds, before its factor
 
 
+class Rating(Struct, frozen=True, kw_only=True):
+    """The multiple of a moving load at which a combination reaches a capacity.
+
+    The three effects have their factors, and are positive in the sense of the limit. If the frame
+    ceases to stand first, the limit is "stability" and has no place.
+    """
+
+    combination: str
+    load: str
+    factor: float
+    limit: str = "stability"  # or sagging, hogging, shear, or moment in a steep member
+    section: str | None = None
+    member: str | None = None
+    x: float | None = None
+    capacity: float | None = None
+    other_loads: float | None = None
+    moving_load: float | None = None
+    governed_by: dict[str, Extreme] = {}
+
+
 Extremes = Mapping[str, dict[str, dict[str, Extreme]]]  # by member or node, quantity and side
 
 
@@ -163,7 +183,7 @@ class Term(ABC):
         count, (loading,) = len(self.structure.lengths), self.corners
         members, signs = both_sides(count)
         member, start, end = stretches(loading, [QUANTITIES[name].action], np.arange(count))
-        steps = _STEPS if count < _MANY_MEMBERS else _FEWER_STEPS
+        steps = search_steps(self.structure)
         return peaks_along(
             lambda rows, x, after: self.worst(Effects(name, members[rows], x, after), signs[rows]),
             (np.append(member, member + count), np.tile(start, 2), np.tile(end, 2)),
@@ -171,6 +191,11 @@ class Term(ABC):
             NOISE * self.noise(name),
             is_rough=not is_movement(name),
         )
+
+
+def search_steps(structure: Structure) -> int:
+    """How many steps an envelope of forces is first sampled in, between fixed loads."""
+    return _STEPS if len(structure.lengths) < _MANY_MEMBERS else _FEWER_STEPS
 
 
 def peaks_along(
@@ -247,6 +272,12 @@ class Combination(Term):
         self.structure, self.fixed, self.corners = fixed.structure, fixed, [all_loads]
         self.terms = {name: (factor, term) for name, (factor, term) in terms.items() if factor}
         self.quantities = fixed.quantities
+
+    def with_term_times(self, name: str, multiple: float) -> "Combination":
+        """The same, with one term's factor multiplied."""
+        factor, term = self.terms[name]
+        terms = {**self.terms, name: (multiple * factor, term)}
+        return Combination(self.fixed, terms, self.corners[0])
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
         total = self.fixed.worst(effects, signs)

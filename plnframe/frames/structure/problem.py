@@ -13,16 +13,34 @@ from plnframe.model.schema import Model
 
 
 class Terms(NamedTuple):
-    """A combination that holds a moving load or a patterned case, and so gives an envelope."""
+    """A combination that gives an envelope.
+
+    It holds a moving load, a patterned case, or a case that takes the worse of two factors.
+    """
 
     factors: Mapping[str, float]  # in the order of the file
     moving: tuple[str, ...] = ()  # those of its terms that are moving loads
+    other_factors: Mapping[str, float] = {}  # the lesser of each pair. `factors` has the larger
+
+    @property
+    def as_written(self) -> dict[str, Any]:
+        """Each term's factor, or its pair of them."""
+        pairs = {name: (self.factors[name], other) for name, other in self.other_factors.items()}
+        return {**self.factors, **pairs}
 
     @property
     def formula(self) -> str:
         """The combination as a sum."""
-        terms = (f"{factor:g} {name}" for name, factor in self.factors.items())
-        return " + ".join(terms).replace("+ -", "- ")
+        return formula_of(self.as_written)
+
+
+def formula_of(factors: Mapping[str, Any]) -> str:
+    """Such as "(1.25 or 0.9) DC + 1.75 LL"."""
+    terms = (
+        f"({factor[0]:g} or {factor[1]:g}) {name}" if np.ndim(factor) else f"{factor:g} {name}"
+        for name, factor in factors.items()
+    )
+    return " + ".join(terms).replace("+ -", "- ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +103,9 @@ class FrameProblem:
     def every_combination(self) -> Mapping[str, Mapping[str, float]]:
         """The factors of `combinations`, and then of those that give envelopes."""
         others = {
-            name: terms.factors for name, terms in self.enveloped.items() if name not in self.cases
+            name: terms.as_written
+            for name, terms in self.enveloped.items()
+            if name not in self.cases
         }
         return {**self.combinations, **others}
 

@@ -10,7 +10,8 @@ patterned case is also taken off one member at a time, in full, to see what each
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,7 @@ from plnframe.traffic.analysis import lanes_of
 from plnframe.traffic.building import moving_loads
 from plnframe.traffic.patterns import LoadedSpans, PatternedCase
 from plnframe.traffic.roads.tracks import loading_of
+from plnframe.traffic.terms.other_factor import AtOtherFactor, OtherFactor
 
 Solver = Callable[[FrameProblem], FrameResult]
 Factors = Mapping[str, float]
@@ -66,6 +68,11 @@ class Placing(NamedTuple):
 
     loads: Mapping[str, Loading]
     causes: Mapping[str, Extreme]
+
+
+def is_present(cause: Extreme) -> bool:
+    """Whether a term's record is of any load."""
+    return bool(cause.value) or (isinstance(cause, AtOtherFactor) and cause.factor is not None)
 
 
 class Targets(NamedTuple):
@@ -100,7 +107,7 @@ class LinearFrame:
 
     system: System
     terms: Mapping[str, tuple[float, Term]]
-    patterned: Sequence[Loading]  # the whole of each patterned case
+    patterned: Sequence[Loading]  # the whole of each case among the terms
 
     def with_fixed(self, fixed: Response | None = None) -> Combination:
         """The terms added to some fixed loads, or to none."""
@@ -174,8 +181,10 @@ def _check_count(count: int) -> None:
         )
 
 
-def linear_frame(problem: FrameProblem, factors: Factors, system: System) -> LinearFrame:
-    """The moving and patterned terms of a combination, on a factorised frame."""
+def linear_frame(
+    problem: FrameProblem, factors: Factors, other_factors: Factors, system: System
+) -> LinearFrame:
+    """The terms of a combination that come and go, on a factorised frame."""
     terms: dict[str, tuple[float, Term]] = {}
     for name, factor in factors.items():
         if factor and name in problem.patterns:
@@ -183,7 +192,10 @@ def linear_frame(problem: FrameProblem, factors: Factors, system: System) -> Lin
         elif factor and name not in problem.cases:
             lanes, _ = lanes_of(system, moving_loads(problem)[name])
             terms[name] = factor, Envelope([name] * len(lanes), lanes)
-    patterned = [problem.cases[name] for name in terms if name in problem.patterns]
+    for name, other in other_factors.items():
+        (case,) = system.solve([problem.cases[name]])
+        terms[name] = other - factors[name], OtherFactor(case, other)
+    patterned = [problem.cases[name] for name in terms if name in problem.cases]
     return LinearFrame(system, terms, patterned)
 
 
@@ -245,6 +257,7 @@ class Arranged:
     name: str
     factors: Factors
     solve: Solver
+    other_factors: Factors = field(default_factory=dict)  # of the cases that have two
     linear: LinearFrame | None = None
 
     def __post_init__(self) -> None:
@@ -255,6 +268,8 @@ class Arranged:
         self._add([Placing({}, {})])
         if self.stands:
             self._by_influence_lines()
+        if self.stands and self.other_factors:
+            self._by_exchanging_factors()
         for name in self.problem.patterns:
             if self.stands and self.factors.get(name):
                 self._by_taking_off(name)
@@ -268,11 +283,20 @@ class Arranged:
         problem, structure = self.problem, self.problem.structure
         nothing = no_loads(structure.supports.fixed.shape, structure.actions)
         sideways = replace(nothing, nodal=problem.notional.get(self.name, nothing.nodal))
-        fixed = {name: problem.cases[name] for name in fixed_factors(problem, self.factors)}
-        parts = [(loads, self.factors[name]) for name, loads in {**fixed, **placing.loads}.items()]
+        fixed = fixed_factors(problem, self.factors)
+        parts = [(problem.cases[name], factor) for name, factor in fixed.items()]
+        for name, loads in placing.loads.items():
+            factor = self.factors[name]
+            parts.append((loads, self.other_factors[name] - factor if name in fixed else factor))
         return combined([(sideways, 1.0), *parts])
 
-    def _solved(self, placings: Sequence[Placing]) -> FrameResult:
+    def with_factor_times(self, name: str, multiple: float) -> "Arranged":
+        """Those that govern when one term is so many times as heavy."""
+        factors = {**self.factors, name: multiple * self.factors[name]}
+        return replace(self, factors=factors, linear=None)
+
+    def solved(self, placings: Sequence[Placing]) -> FrameResult:
+        """A case for each."""
         cases = {str(number): self.loading(placing) for number, placing in enumerate(placings)}
         problem = with_fixed_loads(self.problem, cases, {})
         return self.solve(replace(problem, combinations_only=False, notional={}))
@@ -280,7 +304,7 @@ class Arranged:
     def _add(self, placings: Sequence[Placing]) -> None:
         if placings:
             _check_count(len(self.placings) + len(placings))
-            self.results.append(self._solved(placings))
+            self.results.append(self.solved(placings))
             self.placings += placings
             self.cases += self.results[-1].cases.values()
 
@@ -290,7 +314,7 @@ class Arranged:
         system = _linearised(fixed, all_taut=True)
         if system is None:
             raise np.linalg.LinAlgError("the frame cannot be taken as linear")
-        self.linear = linear_frame(self.problem, self.factors, system)
+        self.linear = linear_frame(self.problem, self.factors, self.other_factors, system)
         has_moving = any(name not in self.problem.patterns for name in self.linear.terms)
         moments_at = _FOR_CB if has_moving and self.problem.model.design else ()
         self.targets = targets_of(self.linear.with_fixed(fixed), moments_at)
@@ -305,7 +329,7 @@ class Arranged:
                 return
             seen.append(states[farthest])
             if system := _linearised(self.cases[farthest].solved):
-                linear = linear_frame(self.problem, self.factors, system)
+                linear = linear_frame(self.problem, self.factors, self.other_factors, system)
                 self._add(linear.covering([*self.targets.values()], self.placings))
                 before, now = self.linear.system.members, system.members
                 if _has_let_go(before, now) or _has_let_go(now, before):
@@ -355,6 +379,54 @@ class Arranged:
                 )
                 yield Placing({name: loading_of(self.problem.structure, wheel)}, {name: cause})
 
+    def _by_exchanging_factors(self) -> None:
+        """Try the governing arrangements with other choices among the pairs of factors.
+
+        Influence lines do not know that more weight adds to the moments of sway. So each choice is
+        solved without traffic. It is tried where what it loses there is less than the part of the
+        traffic's effect that is not linear.
+        """
+        assert self.linear is not None
+        choices = [*product((False, True), repeat=len(self.other_factors))]
+        first = len(self.cases)
+        self._add([self._with_factors(self.placings[0], choice) for choice in choices[1:]])
+        without_traffic = [self.cases[0], *self.cases[first:]]
+        tried: set[tuple[int, int]] = set()
+        traffic = [0 if number >= first else number for number in range(len(self.cases))]
+        while self.stands:
+            chosen = np.array([choices.index(self._choice_of(own)) for own in self.placings])
+            tried |= set(zip(traffic, chosen.tolist(), strict=True))
+            alone = (self._with_factors(placing, choices[0]) for placing in self.placings)
+            linear = joined(self.linear.system.solve([*map(self.linear.live_loads, alone)]))
+            full, wanted = [case.solved for case in self.cases], set()
+            for target in self.targets.values():
+                found = target.under(full)
+                best, rows = found.argmax(axis=0), np.arange(len(target.signs))
+                gains = target.under([case.solved for case in without_traffic])
+                of_traffic = found[best, rows] - gains[chosen[best], rows]
+                gains -= gains[chosen[best], rows]
+                gains += np.abs(of_traffic - target.under(linear)[best, rows])
+                gains[chosen[best], rows] = 0
+                for row in np.flatnonzero(gains.max(axis=0) > target.allowance):
+                    wanted.add((traffic[best[row]], int(gains[:, row].argmax())))
+            if not (new := sorted(wanted - tried)):
+                return
+            self._add([self._with_factors(self.placings[own], choices[to]) for own, to in new])
+            traffic += [own for own, _ in new]
+
+    def _choice_of(self, placing: Placing) -> tuple[bool, ...]:
+        """Whether each case that has two factors takes its other."""
+        causes = map(placing.causes.get, self.other_factors)
+        return tuple(getattr(cause, "factor", None) is not None for cause in causes)
+
+    def _with_factors(self, placing: Placing, choice: Sequence[bool]) -> Placing:
+        loads, causes = dict(placing.loads), dict(placing.causes)
+        for (name, other), is_taken in zip(self.other_factors.items(), choice, strict=True):
+            loads[name] = self.problem.cases[name].scaled(float(is_taken))
+            factor = other if is_taken else None
+            causes[name] = AtOtherFactor(value=0.0, x=None, coincident={}, factor=factor)
+        return Placing(loads, causes)
+
     def _by_taking_off(self, name: str) -> None:
         """Add the patterns of whole members that full solutions show to be worse still."""
         whole = self.problem.cases[name]
@@ -364,7 +436,7 @@ class Arranged:
         others = {other: loads for other, loads in others.items() if other in self.factors}
         less = [combined([(whole, 1.0), (part, -1.0)]) for part in parts.values()]
         trials = [Placing(others | {name: loads}, {}) for loads in (whole, *less)]
-        solved = [case.response for case in self._solved(trials).cases.values() if case.response]
+        solved = [case.response for case in self.solved(trials).cases.values() if case.response]
         if len(solved) < len(trials):  # the frame falls under some of them, which must be told
             self._add(trials)
             return

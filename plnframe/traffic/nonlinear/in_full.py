@@ -25,7 +25,7 @@ from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import LOST_ALL_DIGITS, FrameResult
 from plnframe.frames.stability import in_second_order, stand_at_ten_times
 from plnframe.frames.structure.loads import Loading
-from plnframe.frames.structure.problem import FrameProblem
+from plnframe.frames.structure.problem import FrameProblem, Terms
 from plnframe.traffic.analysis import analyse_with_traffic, lanes_of
 from plnframe.traffic.building import moving_loads
 from plnframe.traffic.nonlinear.arrangements import (
@@ -36,6 +36,7 @@ from plnframe.traffic.nonlinear.arrangements import (
     fixed_factors,
     with_fixed_loads,
 )
+from plnframe.traffic.rating.analysis import with_rating_in_full, with_ratings
 from plnframe.traffic.tables import causes_in_words
 
 _IN_FULL = (
@@ -178,7 +179,7 @@ def analyse_any_frame(
     if problem.is_linear and "pile_groups" not in problem.requests:
         result = analyse_with_traffic(problem, method, max_iterations)
         if result.problem.is_linear and _first_order_will_do(result):
-            return result
+            return with_ratings(result, solve) if "rating" in problem.requests else result
         problem = in_second_order(replace(problem, sagging_tie=result.problem.sagging_tie))
         lines = result.influence
     elif problem.model.influence:
@@ -214,16 +215,17 @@ def _in_full(problem: FrameProblem, solve_cases: Solver, solve: Solver) -> Frame
     if result.method == "none":  # the whole frame has failed, and has said why
         return result
     alone = (
-        {} if problem.combinations_only else {name: {name: 1.0} for name in problem.model.moving}
+        {}
+        if problem.combinations_only
+        else {name: Terms({name: 1.0}) for name in problem.model.moving}
     )
-    combinations = {name: terms.factors for name, terms in problem.enveloped.items()}
     moving: dict[str, Envelope] = {}
     envelopes: dict[str, Envelope] = {}
     findings: list[Fault] = []
-    for wanted, found in ((alone, moving), (combinations, envelopes)):
-        for name, factors in wanted.items():
+    for wanted, found in ((alone, moving), (problem.enveloped, envelopes)):
+        for name, terms in wanted.items():
             progress.note(f"Arrangements of {name}")
-            arranged = Arranged(result.problem, name, factors, solve)
+            arranged = Arranged(result.problem, name, terms.factors, solve, terms.other_factors)
             for chosen in (part.problem for part in arranged.results):
                 if chosen.order > result.problem.order:
                     again = in_second_order(replace(problem, sagging_tie=chosen.sagging_tie))
@@ -232,6 +234,8 @@ def _in_full(problem: FrameProblem, solve_cases: Solver, solve: Solver) -> Frame
             if arranged.stands:
                 term = SolvedInFull(arranged, name if wanted is alone else None)
                 found[name] = Envelope([name], [term])
+                for load in terms.moving:
+                    result = with_rating_in_full(result, arranged, load)
     return replace(result, moving=moving, design_envelopes=envelopes).with_findings(*findings)
 
 

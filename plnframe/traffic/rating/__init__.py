@@ -1,0 +1,1 @@
+"""Rating factors: how many times each moving load the sections' capacities allow."""

@@ -1,0 +1,163 @@
+"""The rating factor on a frame that is not linear, where effects do not grow in proportion.
+
+It is the multiple of the moving load at which the first section reaches its capacity, or at which
+the frame ceases to stand. Influence lines give a first arrangement, whose multiple is found by full
+solutions. All the arrangements that govern at that multiple are then solved, and any that passes a
+capacity lowers it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from msgspec import structs
+
+from plnframe.base.arrays import Floats, Ints
+from plnframe.base.findings import Fault
+from plnframe.frames.linear.response import Response
+from plnframe.frames.recovery.diagrams import diagrams_of, values_under_each
+from plnframe.frames.recovery.envelopes import Rating
+from plnframe.frames.recovery.search import greatest
+from plnframe.frames.result import CaseResult
+from plnframe.model.doubts import marked
+from plnframe.traffic.nonlinear.arrangements import Arranged, Placing, is_present
+from plnframe.traffic.rating.by_lines import MOST_FACTOR, ratings_of, rows_of
+from plnframe.traffic.rating.capacities import Limit
+
+_REACHED = 1e-4  # of a capacity: a demand so near has reached it
+_CLOSED = 2e-3  # of the factor: where the frame falls, the search stops in so narrow a gap
+_SAME_STATE = 0.9  # a factor that drops by more may make other arrangements govern
+# What a section resists is the shear across the deflected member.
+_RESISTED = {"moment": "moment", "shear": "section_shear"}
+
+
+class Demand(NamedTuple):
+    """The section that is nearest to its capacity in one solution."""
+
+    ratio: float
+    limit: Limit
+    point: tuple[Ints, Floats, Floats]
+    sign: float
+
+
+class Trial(NamedTuple):
+    """One arrangement, solved at a multiple of the moving load. It has a demand if it stands."""
+
+    factor: float
+    placing: Placing
+    case: CaseResult
+    demand: Demand | None
+    obstacle: Fault | None
+
+    @property
+    def ratio(self) -> float:
+        return self.demand.ratio if self.demand else np.inf
+
+
+class RatingInFull:
+    """The search for one moving load in one combination, which stands as it was `arranged`."""
+
+    def __init__(self, arranged: Arranged, load: str, limits: list[Limit]) -> None:
+        self._arranged, self._load, self._limits = arranged, load, limits
+
+    def found(self) -> tuple[Rating, Fault | None] | None:
+        """The rating, and what stops the frame if that governs. None if the load does nothing."""
+        arranged = self._arranged
+        assert arranged.linear is not None
+        estimate = arranged.linear.with_fixed(arranged.cases[0].solved)
+        if not (first := ratings_of(arranged.name, estimate, self._load, self._limits)[:1]):
+            return None
+        rating, effect, sign = first[0]
+        placing = arranged.linear.worst_for(effect, sign)
+        best, obstacle = self._highest(self._solved(placing, rating.factor or 1.0))
+        checked_at = np.inf
+        while 0 < best.factor < _SAME_STATE * checked_at:
+            checked_at, again = best.factor, arranged.with_factor_times(self._load, best.factor)
+            solved = zip(again.placings, again.cases, strict=True)
+            rivals = [self._trial(best.factor, *own) for own in solved]
+            for rival in sorted(rivals, key=lambda trial: -trial.ratio):
+                if rival.ratio > 1 + _REACHED and 0 < best.factor < rival.factor:
+                    rival = self._solved(rival.placing, best.factor)
+                if rival.ratio > 1 + _REACHED and best.factor:
+                    best, obstacle = self._highest(rival)
+        return self._rating(best, obstacle), obstacle
+
+    def _solved(self, placing: Placing, factor: float) -> Trial:
+        loads = {
+            name: own.scaled(factor) if name == self._load else own
+            for name, own in placing.loads.items()
+        }
+        (case,) = self._arranged.solved([placing._replace(loads=loads)]).cases.values()
+        return self._trial(factor, placing, case)
+
+    def _trial(self, factor: float, placing: Placing, case: CaseResult) -> Trial:
+        """A solution that raises a new doubt is as one that fails."""
+        findings = (marked(found, self._arranged.problem.model.accept) for found in case.findings)
+        if obstacle := next((found for found in findings if found.stops), None):
+            return Trial(factor, placing, case, None, obstacle)
+        demands = [
+            demand for way in (case.solved, *case.other_ways) for demand in self._demands(way)
+        ]
+        return Trial(factor, placing, case, max(demands, key=lambda own: own.ratio), None)
+
+    def _demands(self, response: Response) -> list[Demand]:
+        members = np.unique(np.concatenate([limit.members for limit in self._limits]))
+        diagrams = diagrams_of(response, [*_RESISTED.values()], members)
+
+        def demand(limit: Limit) -> Demand:
+            rows, signs = rows_of(limit, diagrams.member)
+
+            def ratios(some: Ints, t: Floats) -> Floats:
+                on, x, _ = diagrams.points(rows[some].repeat(t.shape[1]), t.ravel())
+                values = signs[some, None] * diagrams.at(_RESISTED[limit.diagram], rows[some], t)
+                return values / limit.capacity(response.structure, on, x).reshape(t.shape)
+
+            peak = greatest(ratios, np.zeros(len(rows), int))
+            point = diagrams.points(rows[peak.stretch], peak.t)
+            return Demand(float(peak.value[0]), limit, point, float(signs[peak.stretch[0]]))
+
+        return [*map(demand, self._limits)]
+
+    def _highest(self, trial: Trial) -> tuple[Trial, Fault | None]:
+        """The trial's arrangement at the highest factor that it bears, and any obstacle above that.
+
+        It is the secant method, kept within what is known. Where the frame falls, gaps are halved.
+        """
+        low = before = self._solved(trial.placing, 0.0)
+        high: Trial | None = None
+        if low.ratio >= 1:
+            return low, low.obstacle
+        while abs(trial.ratio - 1) > _REACHED:
+            low, high = (trial, high) if trial.ratio < 1 else (low, trial)
+            top = high.factor if high else min(4 * low.factor, MOST_FACTOR)
+            obstacle = high.obstacle if high else None
+            if top - low.factor <= (_CLOSED if obstacle else _REACHED) * max(top, _CLOSED):
+                return low, obstacle
+            slope = (trial.ratio - before.ratio) / (trial.factor - before.factor)
+            factor = trial.factor + (1 - trial.ratio) / slope if 0 < slope < np.inf else top
+            if not low.factor < factor < top:
+                factor = (low.factor + top) / 2 if high else top
+            before, trial = trial, self._solved(trial.placing, factor)
+        return trial, None
+
+    def _rating(self, trial: Trial, obstacle: Fault | None) -> Rating:
+        arranged, structure = self._arranged, self._arranged.problem.structure
+        causes = {name: cause for name, cause in trial.placing.causes.items() if is_present(cause)}
+        rating = Rating(
+            combination=arranged.name, load=self._load, factor=trial.factor, governed_by=causes
+        )
+        if obstacle or trial.demand is None:
+            return rating
+        ratio, limit, point, sign = trial.demand
+        (capacity,) = limit.capacity(structure, *point[:2]).tolist()
+        without = self._solved(trial.placing, 0.0).case.solved
+        dead = sign * float(values_under_each([without], _RESISTED[limit.diagram], point)[0, 0])
+        return structs.replace(
+            rating,
+            limit=limit.name,
+            section=limit.section,
+            member=structure.member_names[point[0][0]],
+            x=float(point[1][0]),
+            capacity=capacity,
+            other_loads=dead,
+            moving_load=(ratio * capacity - dead) / trial.factor if trial.factor else None,
+        )
