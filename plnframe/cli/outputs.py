@@ -191,6 +191,13 @@ def report(file: str, output: str, force: bool, **chosen: Any) -> int:
 @click.option(
     "--name", metavar="NAME", help="Draw only this curve, pile, influence line or moving load."
 )
+@click.option(
+    "--member",
+    metavar="NAME",
+    multiple=True,
+    help="Draw only these members' diagrams or envelopes, end to end on a chart. Repeat it, or "
+    "give a pattern such as 'B*'.",
+)
 @solving_options
 @force_option
 def plot(
@@ -201,6 +208,7 @@ def plot(
     problem: int | None,
     mode: int | None,
     name: str | None,
+    member: tuple[str, ...],
     force: bool,
     **chosen: Any,
 ) -> int:
@@ -229,7 +237,7 @@ def plot(
     from plnframe.programs.conversion import choose_problem
     from plnframe.reports.drawing.page import Request, render
 
-    request = Request(show, case, mode, name)
+    request = Request(show, case, mode, name, member)
     deck, _ = parse(*load_input(file), options)
     deck = deck.only(choose_problem(deck, problem))
     checked_subject(deck, request)  # before the wait for a solution

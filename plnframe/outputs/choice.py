@@ -107,6 +107,13 @@ def _member_names(outcome: Outcome) -> Sequence[object]:
     return range(1, len(outcome.stations.problem.members) + 1) if outcome.stations else ()
 
 
+def members_named(given: tuple[str, ...], members: Sequence[str]) -> list[int]:
+    """The numbers of the members that fit. Raises InputError for a name that fits none."""
+    given = tuple(_or_its_pieces(pattern, members) for pattern in given)
+    _check("", "member", given, members)
+    return [number for number, name in enumerate(members) if matches(name, given)]
+
+
 def _or_its_pieces(pattern: str, members: Sequence[object]) -> str:
     """A member that was cut at the nodes on its span is still known by its own name."""
     pieces = f"{pattern}.*"

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import largest
+from plnframe.base.arrays import Ints, largest
 from plnframe.base.findings import Fault, InputError, Status, refuse
 from plnframe.documents import Deck, InvalidProblem, Run
 from plnframe.dynamics.figures import mode_panels
 from plnframe.frames.recovery import diagrams
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
+from plnframe.outputs.choice import members_named
 from plnframe.outputs.subjects import accepted_codes
 from plnframe.piles.figures import pile_names, pile_panels
 from plnframe.programs.cap18.figures import CapSubject
@@ -31,7 +32,6 @@ from plnframe.reports.drawing.page import (
     with_unit_names,
 )
 from plnframe.reports.drawing.panels import (
-    diagram_panel,
     loads_panel,
     sections_panel,
     shape_panel,
@@ -42,10 +42,12 @@ from plnframe.reports.frame.conventions import kind_of
 from plnframe.reports.frame.figures import (
     curve_panel,
     envelope_panels,
+    force_panel,
     reaction_range_panel,
     reactions_panel,
     used_curves,
 )
+from plnframe.reports.frame.member_chart import MemberChart
 from plnframe.reports.frame.scene import loads_of, member_sections, scene_of, shape_of, trace_of
 from plnframe.reports.table import Kind
 from plnframe.reports.units import ShownUnit, shown_unit
@@ -58,6 +60,7 @@ from plnframe.traffic.figures import influence_panel, share_panels, traffic_pane
 _PLANES = {"_minor": ", minor axis", "_axial": " along members"}
 _ON_REQUEST = ("piles", "sections", "reactions", "combinations")  # not on the default sheet
 _BESIDE_CASES = ("buckling", "curves", "influence", "envelope", "modes")  # nor these, with loads
+_OF_MEMBERS = (*DIAGRAMS, "envelope", "combinations")  # what --member can narrow
 _FIRST_LOADS = 4  # so that a limit on figures does not cut the results
 WITHOUT_A_CASE = ("sections", "ratios", "combinations", "influence", "envelope", "modes")
 _MODES_IN_REPORT = 6
@@ -118,6 +121,17 @@ class FrameSubject(Subject):
     def _view(self) -> View:
         return View(scene_of(self._problem.structure))
 
+    def chosen_members(self, request: Request) -> Ints:
+        """Those that --member names. Raises InputError for a name that fits none."""
+        return np.array(members_named(request.members, self._problem.structure.member_names))
+
+    def _view_for(self, request: Request) -> View | MemberChart:
+        if not request.members:
+            return self._view
+        return MemberChart(
+            self._problem.structure, self.chosen_members(request), self._units.length
+        )
+
     def cases(self) -> list[str]:
         return [*self._problem.cases, *self._problem.combinations, *self._service_names]
 
@@ -143,6 +157,11 @@ class FrameSubject(Subject):
         return [kind for kind in self.kinds if kind not in left_out]
 
     def default_kinds(self, request: Request) -> list[str]:
+        if request.members:
+            for kind in ("envelope", "combinations") if request.case is None else ():
+                if kind in self.kinds:
+                    return [kind]
+            return [kind for kind in ("moment", "shear") if kind in self.kinds]
         if self._problem.enveloped and request.case is None:
             # One case's diagrams would hide what governs.
             wanted = ("structure", "ratios", "envelope", "combinations")
@@ -185,7 +204,7 @@ class FrameSubject(Subject):
         leading = ("sections", "envelope") if self._problem.enveloped else ()
         for kind in sorted(self.kinds[1:], key=lambda kind: kind not in leading):
             if kind == "combinations":  # the tables have every force, and each picture takes time
-                yield from self._envelopes(["moment"])
+                yield from self._envelopes(["moment"], Request())
             elif kind == "piles" and self._result:
                 yield from pile_panels(self._result, Request(), self._units, _PILES_IN_REPORT)
             elif kind == "modes":
@@ -220,7 +239,7 @@ class FrameSubject(Subject):
             if design := getattr(result, "design", None):
                 yield ratios_panel(self._view, design)
         elif kind == "combinations":
-            yield from self._envelopes(self._forces)
+            yield from self._envelopes(self._forces, request)
         elif kind == "modes":
             if result and result.vibration:
                 yield from mode_panels(self._view, result.vibration, request.mode)
@@ -231,12 +250,12 @@ class FrameSubject(Subject):
                 )
         elif result and kind == "envelope":
             drawn = traffic_panels(
-                self._view,
+                self._view_for(request),
                 result,
                 names,
                 self._forces,
                 self._detail,
-                is_asked_for=bool(request.show),
+                is_asked_for=bool(request.name or (request.show and not request.members)),
             )
             for quantity, subject, panel in drawn:
                 yield replace(panel, title=f"{self._title(quantity)}: {subject}")
@@ -256,7 +275,7 @@ class FrameSubject(Subject):
         """How many steps a diagram takes between loads."""
         return 2 if self._view.is_crowded else 8 if self._view.typical < 20 else 24
 
-    def _envelopes(self, quantities: list[str]) -> Iterator[Panel]:
+    def _envelopes(self, quantities: list[str], request: Request) -> Iterator[Panel]:
         """There are none unless every combination is solved."""
         if not self._result or not (envelope := self._result.envelopes):
             return
@@ -264,9 +283,10 @@ class FrameSubject(Subject):
             f"envelope of {len(envelope.names)} "
             f"{'combinations' if self._problem.every_combination else 'cases'}"
         )
-        for quantity, panel in envelope_panels(self._view, envelope, quantities, self._detail):
+        view = self._view_for(request)
+        for quantity, panel in envelope_panels(view, envelope, quantities, self._detail):
             yield replace(panel, title=f"{self._title(quantity)}: {name}")
-        if "reactions" in self.kinds:
+        if "reactions" in self.kinds and not request.members:
             yield reaction_range_panel(self._view, name, envelope, self._units)
 
     def _of_case(
@@ -300,12 +320,9 @@ class FrameSubject(Subject):
         else:
             for quantity in self._quantities[kind]:
                 trace = trace_of(case.solved, quantity, detail)
-                legend = "" if quantity == "soil_reaction_axial" else kind  # which acts on no side
                 if request.show or np.any(trace.values):
                     title = f"{self._title(quantity)}: {name}"
-                    yield diagram_panel(
-                        view, title, "", trace, kind=legend, by_member=kind == "axial"
-                    )
+                    yield force_panel(self._view_for(request), title, "", quantity, trace)
 
     def _effect(self, influence: str) -> ShownUnit:
         """The unit of an influence line's ordinates."""
@@ -408,6 +425,12 @@ def check(subject: Subject, request: Request) -> None:
     for kind in request.show:
         if kind not in subject.kinds:
             raise refuse(f"--show {kind} does not apply to this input", _choose(subject.kinds))
+    if request.members:
+        if not isinstance(subject, FrameSubject):
+            raise refuse("--member is for models, and not for this deck", "Leave it out.")
+        if others := [kind for kind in request.show if kind not in _OF_MEMBERS]:
+            raise refuse(f"--member does not apply to --show {others[0]}", _choose(_OF_MEMBERS))
+        subject.chosen_members(request)
     if request.case is not None:
         if request.case in subject.names("envelope") and request.case not in subject.cases():
             cause = f"--case: '{request.case}' has no one set of loads to draw"
@@ -432,13 +455,14 @@ def check(subject: Subject, request: Request) -> None:
                 cause = f"--mode {request.mode} is past the model's {key} = {subject.modes(kind)}"
                 raise refuse(cause, f"Raise that under [{table}].")
     if request.name is not None:
-        names = [name for kind in request.show for name in subject.names(kind)]
+        shown = request.show or (subject.default_kinds(request) if request.members else ())
+        names = [name for kind in shown for name in subject.names(kind)]
         if not names:
             raise refuse(
                 "--name applies only to --show curves, piles, influence or envelope",
                 "Add one, or leave it out.",
             )
-        for kind in request.show:
+        for kind in shown:
             if subject.names(kind) and request.name not in subject.names(kind):
                 raise refuse(
                     f"--name: --show {kind} has no '{request.name}'", _choose(subject.names(kind))

@@ -24,6 +24,7 @@ from plnframe.reports.drawing.page import (
 from plnframe.reports.drawing.panels import diagram_panel
 from plnframe.reports.drawing.scene import Trace, View, firsts
 from plnframe.reports.frame.figures import envelope_panels
+from plnframe.reports.frame.member_chart import MemberChart
 from plnframe.reports.frame.scene import points_on
 from plnframe.reports.units import ShownUnit
 from plnframe.traffic.bridges.comparison import SectionComparison, compare
@@ -96,7 +97,7 @@ def influence_panel(
 
 
 def traffic_panels(
-    view: View,
+    view: View | MemberChart,
     result: FrameResult,
     names: Sequence[str],
     forces: Sequence[str],

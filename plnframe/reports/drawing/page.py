@@ -262,6 +262,7 @@ class Request:
     case: str | None = None
     mode: int | None = None
     name: str | None = None
+    members: tuple[str, ...] = ()
 
 
 class Subject:

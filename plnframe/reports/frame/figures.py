@@ -30,6 +30,7 @@ from plnframe.reports.drawing.panels import diagram_panel
 from plnframe.reports.drawing.scene import Pen, Trace, View
 from plnframe.reports.drawing.symbols import draw_foundations, draw_frame, draw_reactions
 from plnframe.reports.frame.conventions import force_names
+from plnframe.reports.frame.member_chart import MemberChart
 from plnframe.reports.frame.scene import in_order, trace_along
 
 _MOST_VALUED = 60  # supports that are labelled with their reactions
@@ -66,8 +67,19 @@ def envelope_traces(envelope: Envelope, quantity: str, per_stretch: int) -> list
     return [trace_along(envelope.structure, quantity, members, x, values) for values in bounds]
 
 
+def force_panel(
+    view: View | MemberChart, title: str, note: str, quantity: str, *traces: Trace
+) -> Panel:
+    """A diagram or an envelope, on the whole frame or along some of its members."""
+    kind = quantity.split("_")[0]
+    if isinstance(view, MemberChart):
+        return view.panel(title, note, *traces, kind=kind)
+    legend = "" if quantity == "soil_reaction_axial" else kind  # which acts on no side
+    return diagram_panel(view, title, note, *traces, kind=legend, by_member=kind == "axial")
+
+
 def envelope_panels(
-    view: View,
+    view: View | MemberChart,
     envelope: Envelope,
     quantities: Sequence[str],
     per_stretch: int,
@@ -79,6 +91,8 @@ def envelope_panels(
     """
     for quantity in quantities:
         extremes = [member[quantity] for member in envelope.members.values()]
+        if isinstance(view, MemberChart):
+            extremes = [extremes[member] for member in view.members]
         least = min((sides["min"] for sides in extremes), key=attrgetter("value"))
         greatest = max((sides["max"] for sides in extremes), key=attrgetter("value"))
         if max(-least.value, greatest.value) <= envelope.noise(quantity):
@@ -89,12 +103,7 @@ def envelope_panels(
         ]
         note = " ".join(notes or governing)
         traces = envelope_traces(envelope, quantity, per_stretch)
-        yield (
-            quantity,
-            diagram_panel(
-                view, "", note, *traces, kind=quantity.split("_")[0], by_member=quantity == "axial"
-            ),
-        )
+        yield quantity, force_panel(view, "", note, quantity, *traces)
 
 
 def reactions_panel(view: View, name: str, response: Response, units: UnitNames) -> Panel:

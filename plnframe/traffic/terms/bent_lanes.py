@@ -156,13 +156,15 @@ class BentLanes(Term):
         """What a lane brings to the bent, and how the lanes were loaded."""
         bent = self.bent
         notes = [note_on_factors(bent.lanes.rule, bent.most_lanes)]
-        for wheels, strips, placing in bent.reactions:
-            if placing is not None:
-                vehicle = bent.traffic.vehicles[placing.vehicle[0]].name
-                words = f"Under the {vehicle}, a lane brings wheel loads of {wheels[0, 1]:.4g}"
-                for start, end, load in strips:
-                    words += f", and {load:.4g} per length over a width of {end - start:.4g}"
-                notes.append(note("lane_reaction", f"{words}."))
+        loads = [
+            f"{bent.traffic.vehicles[placing.vehicle[0]].name} {wheels[0, 1]:.4g} and "
+            f"{strips[:, 2].sum():.4g}"
+            for wheels, strips, placing in bent.reactions
+            if placing
+        ]
+        if loads:
+            words = f"A lane's wheel load, and its load per width: {'; '.join(loads)}."
+            notes.append(note("lane_reaction", words))
         if bent.is_taken_as_continuous:
             notes.append(note("spans_continuous", _AS_CONTINUOUS))
         return notes

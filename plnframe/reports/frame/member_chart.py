@@ -1,0 +1,105 @@
+"""The diagrams of a few members alone, laid end to end on a chart with axes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from plnframe.base.arrays import Floats, Ints, largest
+from plnframe.frames.structure.frame import Structure
+from plnframe.reports.drawing.page import (
+    BLUE,
+    DIAGRAMS,
+    GREY,
+    INK,
+    RED,
+    Panel,
+    figure_text,
+    plain,
+    with_unit_names,
+)
+from plnframe.reports.drawing.scene import Trace
+
+_MOST_NODES_NAMED = 24
+_GAP = 0.04  # of the whole length, between members that do not follow on
+_WORTH_A_LABEL = 0.05  # of the largest value
+_LABELS_APART = 0.07  # of the whole length
+
+
+class MemberChart(NamedTuple):
+    """Each of the `members` runs from its first node, in the order of the model."""
+
+    structure: Structure
+    members: Ints
+    length_unit: str
+
+    def panel(self, title: str, note: str, *traces: Trace, kind: str) -> Panel:
+        """Two traces are the least and the greatest of an envelope."""
+        structure, members = self.structure, self.members
+        lengths, ends = structure.lengths[members], structure.ends[members]
+        gaps = _GAP * lengths.sum() * np.append(0, ends[1:, 0] != ends[:-1, 1])
+        starts = np.cumsum(lengths + gaps) - lengths
+        curves = [self._laid_out(trace, starts, gaps) for trace in traces]
+        every = np.concatenate([values[~np.isnan(values)] for _, values in curves])
+        nodes = dict(zip(np.c_[starts, starts + lengths].round(9).flat, ends.flat, strict=True))
+        named = list(nodes.items())[:: len(nodes) // _MOST_NODES_NAMED + 1]
+        is_turned = kind == "moment"  # so that a beam's is drawn on the tension side
+
+        def draw(axes: Axes) -> None:
+            for place, _ in named:
+                axes.axvline(place, color=GREY, lw=0.4, ls=":")
+            axes.axhline(0, color=INK, lw=0.8)
+            for sign, colour, (x, values) in ((-1, RED, curves[0]), (1, BLUE, curves[-1])):
+                # The label of a peak goes beyond it.
+                outwards = -8 * sign if is_turned else 8 * sign
+                outer = np.where(sign * values < 0, 0.0, values)
+                axes.fill_between(x, outer, color=colour, alpha=0.2, lw=0)
+                axes.plot(x, values, color=colour if len(traces) == 2 else INK, lw=1.1)
+                for peak in _peaks(x, sign * values, _WORTH_A_LABEL * largest(every)):
+                    axes.annotate(
+                        figure_text(values[peak]),
+                        (x[peak], values[peak]),
+                        (0, outwards),
+                        textcoords="offset points",
+                        ha="center",
+                        va="center",
+                        color=colour,
+                        size=8,
+                    )
+            top = axes.secondary_xaxis("top")
+            names = [plain(structure.node_names[node], 8) for _, node in named]
+            top.set_xticks([place for place, _ in named], names, size=8)
+            top.spines["top"].set_visible(False)
+            top.tick_params(length=0, pad=-4)
+            axes.set(xlabel=with_unit_names("Distance along the members", self.length_unit))
+            axes.use_sticky_edges = False
+            axes.margins(0.04, 0.16)
+            axes.yaxis.set_inverted(is_turned)
+
+        sign = "Positive is drawn downwards." if is_turned else DIAGRAMS[kind].sign
+        reach = f"From {figure_text(every.min())} to {figure_text(every.max())}."
+        return Panel(title, f"{reach} {note} {sign}".strip(), draw, (600, 260))
+
+    def _laid_out(self, trace: Trace, starts: Floats, gaps: Floats) -> tuple[Floats, Floats]:
+        """The distances and the values, with a NaN to break the line at each gap."""
+        parts = []
+        for member, start, gap in zip(self.members, starts, gaps, strict=True):
+            own = trace.member == member
+            x = np.linalg.norm(trace.points[own] - self.structure.end_points[member, 0], axis=1)
+            if gap:
+                parts.append(np.array([[start], [np.nan]]))
+            parts.append(np.array([start + x, trace.values[own]]))
+        x, values = np.hstack(parts)
+        return x, values
+
+
+def _peaks(x: Floats, values: Floats, least: float) -> list[int]:
+    """The highest points that are above `least`, and higher than any that lie near them."""
+    heights, reach = np.nan_to_num(values), _LABELS_APART * np.ptp(x)
+    beside = np.pad(heights, 1).astype(np.float32)  # so that a level top has one label
+    is_top = (beside[1:-1] > beside[:-2]) & (beside[1:-1] >= beside[2:]) & (heights > least)
+    found: list[int] = []
+    for point in sorted(np.flatnonzero(is_top).tolist(), key=lambda point: -heights[point]):
+        if all(abs(x[point] - x[other]) > reach for other in found):
+            found.append(point)
+    return found
