@@ -29,6 +29,10 @@ NotNegative = Annotated[Real, Meta(ge=0, le=LARGEST)]
 # msgspec 0.23 corrupts memory if a number with limits shares a union with a tuple, so the builder
 # checks such numbers.
 OneOrTwo = Real | tuple[Number, Number]
+if TYPE_CHECKING:  # pairs are set apart as terms of an envelope, so most code sees only numbers
+    Factor: TypeAlias = Any
+else:
+    Factor = Annotated[OneOrTwo, dim.RATIO]
 Name = str | int  # a key is always text, but a numbered node may be referred to by its bare number
 Names = Name | tuple[Name, ...]  # one name or pattern, or a list of them
 Members = Annotated[ListOf[Name], Meta(min_length=1)]
@@ -625,7 +629,7 @@ class Model(Table, frozen=True, kw_only=True):
     diaphragms: dict[str, Name | tuple[Name, ...]] = {}
     supports: dict[str, SupportWord | Support] = {}
     cases: dict[str, Case] = {}
-    combinations: dict[str, dict[str, Annotated[OneOrTwo, dim.RATIO]]] = {}
+    combinations: dict[str, dict[str, Factor]] = {}
     influence: dict[str, Influence] = {}
     moving: dict[str, Moving] = {}
     substructures: Substructures | None = None

@@ -128,7 +128,7 @@ def spelled_out(section: Section, unit: str, kind: Kind, path: Path, faults: Fau
         # This stands in, so that the error brings no others after it.
         return Section(type="circle", diameter=1.0)
     keys: dict[str, Any] = {"A": shape.A, "I": shape.Ix, "I_minor": shape.Iy, "J": shape.J}
-    keys["held"] = section.held
+    keys |= {key: getattr(section, key) for key in ("held", "moment_capacity", "shear_capacity")}
     if section.shear:
         keys["As"], keys["As_minor"] = shape.shear_areas
     if kind == "space":  # elsewhere Cw would be refused

@@ -294,6 +294,10 @@ class _TaperCutter:
         keys = {key: value for key, value in keys.items() if value == value}  # drops NaN
         if first.Cw is not None and second.Cw is not None:
             keys["Cw"] = min(first.Cw, second.Cw)
+        for key in ("moment_capacity", "shear_capacity"):  # they grow by equal ratios
+            if None not in (ends := [getattr(first, key), getattr(second, key)]):
+                between = np.power(ends[0], 1 - fraction) * np.power(ends[1], fraction)
+                keys[key] = tuple(between.tolist()) if between.ndim else float(between)
         while name in self.given:
             name += "'"
         self.added[name] = (ResizedSection if table.is_resized[rows].any() else Section)(**keys)

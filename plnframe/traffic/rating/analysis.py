@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from plnframe.base import progress
 from plnframe.base.findings import note
-from plnframe.frames.recovery.envelopes import Combination
+from plnframe.frames.recovery.envelopes import Combination, Term
 from plnframe.frames.result import FrameResult
 from plnframe.frames.stability import in_second_order, obstacle_to_second_order, stand_at_ten_times
 from plnframe.frames.structure.problem import FrameProblem
@@ -46,7 +46,7 @@ def _holds_in_first_order(problem: FrameProblem, combination: Combination, found
     rating, effect, sign = found
     if not problem.chooses_order or rating.factor <= 1 or "axial" not in problem.structure.actions:
         return True
-    rated = combination.with_term_times(rating.load, rating.factor)
+    rated: Term = combination.with_term_times(rating.load, rating.factor)
     return stand_at_ten_times(problem, [rated.loading(rated.arrangements(effect, sign)[0])])
 
 

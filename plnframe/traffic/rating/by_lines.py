@@ -83,7 +83,7 @@ def critical_section(
 ) -> tuple[Effects, Floats]:
     """Where a measure of a limit's diagram is greatest in some stretches, and with which sign."""
     rows, signs = rows_of(limit, cut[0])
-    members, starts, ends = (column[rows] for column in cut)
+    members, starts, ends = cut[0][rows], cut[1][rows], cut[2][rows]
 
     def effects(some: Ints, t: Floats) -> Effects:
         return Effects(limit.diagram, *points_in((members[some], starts[some], ends[some]), t))

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints
+from plnframe.base.arrays import Floats, Ints, piece_holding
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.frames.structure.sections import piece_holding
 from plnframe.model.faults import Faults
 from plnframe.model.schema import Section
 

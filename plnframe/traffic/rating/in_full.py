@@ -14,7 +14,7 @@ from msgspec import structs
 from plnframe.base.arrays import Floats, Ints
 from plnframe.base.findings import Fault
 from plnframe.frames.linear.response import Response
-from plnframe.frames.recovery.diagrams import diagrams_of, values_under_each
+from plnframe.frames.recovery.diagrams import Points, diagrams_of, values_under_each
 from plnframe.frames.recovery.envelopes import Rating
 from plnframe.frames.recovery.search import greatest
 from plnframe.frames.result import CaseResult
@@ -25,6 +25,7 @@ from plnframe.traffic.rating.capacities import Limit
 
 _REACHED = 1e-4  # of a capacity: a demand so near has reached it
 _CLOSED = 2e-3  # of the factor: where the frame falls, the search stops in so narrow a gap
+_GROWTH = 4.0  # no trial is more than so many times the last, as a frame is slow to fail
 _SAME_STATE = 0.9  # a factor that drops by more may make other arrangements govern
 # What a section resists is the shear across the deflected member.
 _RESISTED = {"moment": "moment", "shear": "section_shear"}
@@ -35,7 +36,7 @@ class Demand(NamedTuple):
 
     ratio: float
     limit: Limit
-    point: tuple[Ints, Floats, Floats]
+    point: Points
     sign: float
 
 
@@ -68,7 +69,7 @@ class RatingInFull:
             return None
         rating, effect, sign = first[0]
         placing = arranged.linear.worst_for(effect, sign)
-        best, obstacle = self._highest(self._solved(placing, rating.factor or 1.0))
+        best, obstacle = self._highest(self._solved(placing, min(rating.factor, _GROWTH) or 1.0))
         checked_at = np.inf
         while 0 < best.factor < _SAME_STATE * checked_at:
             checked_at, again = best.factor, arranged.with_factor_times(self._load, best.factor)
@@ -128,7 +129,7 @@ class RatingInFull:
             return low, low.obstacle
         while abs(trial.ratio - 1) > _REACHED:
             low, high = (trial, high) if trial.ratio < 1 else (low, trial)
-            top = high.factor if high else min(4 * low.factor, MOST_FACTOR)
+            top = high.factor if high else min(_GROWTH * low.factor, MOST_FACTOR)
             obstacle = high.obstacle if high else None
             if top - low.factor <= (_CLOSED if obstacle else _REACHED) * max(top, _CLOSED):
                 return low, obstacle

@@ -289,7 +289,7 @@ def _listed_lanes(
     edges: Floats, asked: Moving, rule: LaneRule, kinks: Floats
 ) -> tuple[Floats, Lanes]:
     """The places of the load within these lanes, and on any roadway, and the lanes."""
-    half, close = rule.loaded_width / 2, SAME_WIDTH * (np.ptp(edges) or 1.0)
+    half, close = rule.loaded_width / 2, SAME_WIDTH * float(np.ptp(edges) or 1.0)
     stretches = [*edges, *([asked.roadway] if asked.roadway and asked.lane_edges else [])]
     tried = []
     for left, right in stretches:
