@@ -165,12 +165,13 @@ class Layout:
             return  # it has a sheet of its own
         for key, inner in (kind.keys or {}).items():
             yield from self._paths(inner, (*path, key))
-        for index in range(len(kind.parts or self.part_headings(path)) if kind.is_list else 0):
+        has_parts = kind.parts or (kind.item and kind.item.is_single)  # pairs have their own sheet
+        for index in range(len(kind.parts or self.part_headings(path)) if has_parts else 0):
             yield from self._paths(kind.inside(index), (*path, index))
 
     def _heading(self, path: Path) -> str:
         if self.pattern[-2:] == (NAME, NAME):
-            return "factor"
+            return f"factor {int(path[0]) + 1}" if path else "factor"
         if not path:
             return _WHOLE_HEADINGS.get(
                 self.keys[-1], "whole row" if WHOLE in (self.kind.keys or ()) else WHOLE
@@ -295,7 +296,7 @@ def as_kept(layout: Layout, sheet: Sheet, cases: Collection[str]) -> Layout:
         words = vocabulary(long)
         titles = sheet.rows.get(find_header(sheet, words) or 0, {}).values()
         found = {words.look_up(cell.value) for cell in titles if cell.value not in cases}
-        if len(found - {None}) == len(words.exact):
+        if len(found - {None}) > len(long.name_headings):
             return long
     return layout
 
