@@ -1,0 +1,191 @@
+"""[seismic] against hand calculations, and what it does to a design's verdict."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import plnframe
+import pytest
+from designs import design, refusal
+from models import analysed
+from quakes import G_FT, SITE, SPECIAL, moment_frame, one_floor, shear_building, stick
+from support import cli
+
+OWN_EARTHQUAKE = Path(__file__).parents[1] / "data" / "faults" / "seismic_drift.toml"
+
+
+def unchecked(result):
+    return {found.name for found in result.seismic.findings if found.code == "unchecked_limit"}
+
+
+def test_an_earthquake_s_drift_is_checked_with_cd_or_the_design_is_incomplete(tmp_path):
+    without = cli("run", OWN_EARTHQUAKE, "--format", "summary")
+    assert without.exit_code == 1 and "seismic drift" in without.output
+    (tmp_path / "cd.toml").write_text(OWN_EARTHQUAKE.read_text() + "[seismic]\nCd = 5.5\n")
+    with_cd = cli("run", tmp_path / "cd.toml", "--format", "summary")
+    assert with_cd.exit_code == 1 and "h/34 FAILS h/50" in with_cd.output
+
+
+def test_one_storey_by_hand():
+    """k = 960 kip/ft, so T = 0.715 s, which is capped at 1.4 times 0.02 times 10^0.75."""
+    seismic = analysed(one_floor(Ie=1.25)).seismic
+    period = 2 * np.pi * np.sqrt(400 / G_FT / 960)
+    assert (seismic.x.computed_period, seismic.x.period) == pytest.approx((period, 0.028 * 10**0.75))
+    assert seismic.x.base_shear == pytest.approx(0.9 * 1.25 / 3 * 400)
+    drift = seismic.drifts[0]  # which does without the cap
+    assert drift.drift == pytest.approx(3 / 1.25 * (0.5 / period * 1.25 / 3 * 400) / 960)
+    assert (drift.theta, drift.theta_limit, drift.limit) == pytest.approx((400 / 9600, 0.5 / 3, 1 / 0.015))
+    # The torque is 2 ft times the shear, on a stiffness of 960 times 500.
+    assert seismic.y.torsional_ratios == pytest.approx([1 + 2 * 20 / 500])
+    assert not seismic.y.torques
+
+
+@pytest.mark.parametrize(
+    ("site", "Cs"),
+    [
+        ({"SD1": 0.1, "S1": 0.1, "R": 8}, 0.044 * 1.21067),
+        ({"SD1": 0.1, "S1": 0.9, "R": 6}, 0.5 * 0.9 / 6),
+        ({"TL": 0.5}, 0.673 * 0.5 / 0.7911**2 / 3),
+    ],
+)
+def test_the_floors_and_the_long_periods_of_cs(site, Cs):
+    assert analysed(stick(**site)).seismic.x.Cs == pytest.approx(Cs, rel=1e-3)
+
+
+def test_the_multi_period_spectrum_of_2022_gives_its_peak_at_shorter_periods():
+    model = stick(code="ASCE 7-22", spectrum="site") | {"spectra": {"site": {"points": [[0, 0.4], [1, 1.2], [3, 0.3]]}}}
+    assert analysed(model).seismic.x.Cs == pytest.approx(1.2 / 3)
+
+
+def test_an_eccentric_floor_takes_accidental_torsion_with_ax_and_its_drift_at_the_edge():
+    result = analysed(one_floor(stiff=4, code="ASCE 7-22"))
+    along, stiffness, centre = result.seismic.y, 2400, 32
+    twisting = 480 * 32**2 + 1920 * 8**2 + 2400 * 10**2
+
+    def edges(arm):
+        return 1 / stiffness + arm * np.array([centre, centre - 40]) / twisting
+
+    ratio = edges(14).max() / edges(14).mean()
+    Ax = (ratio / 1.2) ** 2
+    assert along.torsional_ratios == pytest.approx([ratio])
+    assert along.torques == pytest.approx([Ax * 2 * along.base_shear])
+    (drift,) = (drift for drift in result.seismic.drifts if drift.case == "Ey")
+    assert drift.elastic == pytest.approx(drift.shear * edges(12 + 2 * Ax).max())
+    assert "(7) 0.72 D - 1.3 Ey + 1.3 Ty + 0.39 Ex" in result.cases
+    assert result.cases["Ty"].statics.terms["loads"][5] == pytest.approx(along.torques[0])
+    assert unchecked(result) == {"irregularity"}
+
+
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    [
+        ("LRFD", ["(6) 1.38 D + 1.3 Ex +N", "(7) 0.72 D - 1.3 Ex -N"]),
+        ("ASD", ["(8) 1.126 D + 0.91 Ex +N", "(9) 1.0945 D - 0.6825 Ex -N", "(10) 0.474 D + 0.91 Ex +N"]),
+    ],
+)
+def test_ev_and_rho_are_in_the_combinations(method, expected):
+    result = analysed(moment_frame(seismic=SPECIAL, design=design(method)))
+    assert set(expected) <= set(result.cases)
+    assert {drift.limit for drift in result.design.drifts if drift.combination == "Ex"} == {65}
+
+
+def test_modes_are_scaled_up_to_the_base_shear_and_their_drifts_are_combined_last():
+    model = shear_building(0.05) | {"seismic": SPECIAL | {"procedure": "modal"}, "spectra": {}, "cases": {}}
+    result = analysed(model)
+    along, storeys = result.seismic.x, np.arange(1, 6)
+    shapes = np.sin(np.outer(np.arange(1, 10, 2), storeys) * np.pi / 11)
+    omega = 2 * np.sqrt(31.54 * 12 * G_FT / 100) * np.sin(np.arange(1, 10, 2) * np.pi / 22)
+    Sa = np.minimum(0.9, 0.5 * omega / (2 * np.pi)) * 12 * G_FT / 8
+    drifts = np.diff(shapes, prepend=0) * (shapes.sum(axis=1) / (shapes**2).sum(axis=1) * Sa / omega**2)[:, None]
+    r = omega[:, None] / omega
+    rho = 0.02 * (1 + r) * r**1.5 / ((1 - r**2) ** 2 + 0.01 * r * (1 + r) ** 2)
+    combined = np.sqrt(np.einsum("is,ij,js->s", drifts, rho, drifts))
+    assert [drift.elastic for drift in result.seismic.drifts] == pytest.approx(combined)
+    assert along.base_shear == pytest.approx(along.Cs * 500) and along.base_shear > 31.54 * combined[0]
+    assert result.cases["Ex"].reactions["0"].fx == pytest.approx(along.base_shear)
+
+
+def test_with_one_mode_both_procedures_design_alike():
+    ratios = [
+        [
+            check.ratio
+            for check in analysed(moment_frame([14], seismic=SPECIAL | {"procedure": way})).design.checks.values()
+        ]
+        for way in ("lateral_force", "modal")
+    ]
+    assert ratios[1] == pytest.approx(ratios[0], rel=0.01)
+
+
+def test_detailing_must_be_accepted_and_the_report_writes_the_earthquake_out(tmp_path):
+    model, path = moment_frame(seismic=SPECIAL), tmp_path / "frame.json"
+    path.write_text(json.dumps(model))
+    assert cli("run", path).exit_code == 1
+    path.write_text(json.dumps(model | {"accept": {"unchecked": ["seismic_detailing"]}}))
+    ran = cli("run", path, "--format", "json")
+    assert ran.exit_code == 0
+    along = json.loads(ran.stdout)["problems"][0]["seismic"]["x"]
+    assert sum(along["storey_forces"]) == pytest.approx(along["base_shear"]) == pytest.approx(144 * along["Cs"])
+    assert len(along["design_drifts"]) == 2 and along["period"] > 0
+    assert "V = Cs W" in cli("run", path, "--format", "table").stdout
+    assert "Along x: T =" in cli("run", path, "--format", "summary").stdout
+
+
+def test_a_low_hazard_with_r_of_three_is_a_plain_pass():
+    site = {"SDS": 0.25, "SD1": 0.1, "system": "steel moment frame", "R": 3, "Cd": 3}
+    assert analysed(moment_frame(seismic=site)).design.verdict.value == "passes"
+
+
+def test_a_stability_coefficient_past_its_limit_fails_the_design():
+    model = moment_frame([30], seismic=SPECIAL | {"SDS": 0.2, "SD1": 0.07, "S1": 0.05})
+    model["cases"]["D"]["nodal"] = [{"node": "*1", "fy": -100}]
+    result = analysed(model)
+    (storey,) = result.seismic.drifts
+    assert storey.ratio < 1 < storey.theta / storey.theta_limit
+    assert [drift.combination for drift in result.design.drifts if drift.fails] == ["Ex, stability"]
+
+
+@pytest.mark.parametrize(
+    ("storeys", "seismic", "names"),
+    [
+        ([14, 12], {"R": 3, "Cd": 3}, {"seismic_system"}),
+        ([26, 10, 10, 10], {"code": "ASCE 7-16"}, {"seismic_detailing", "seismic_procedure"}),
+        ([26, 10, 10, 10], {"code": "ASCE 7-22"}, {"seismic_detailing"}),
+    ],
+)
+def test_what_the_code_demands_of_this_building_is_named(storeys, seismic, names):
+    assert unchecked(analysed(moment_frame(storeys, seismic=SPECIAL | seismic))) == names
+
+
+def test_rods_that_act_one_way_take_lateral_forces_and_not_modes():
+    model = moment_frame([14], is_designed=False, seismic=SITE | {"system": "braced frame", "R": 3, "Cd": 3})
+    model["sections"]["rod"] = {"A": "2 in2"}
+    model["building"] |= {
+        "bases": "pinned",
+        "beams": [{"section": "beam", "ends": ["pinned", "pinned"]}],
+        "braces": [{"section": "rod", "type": "x", "only": "tension"}],
+    }
+    (drift,) = analysed(model).seismic.drifts
+    assert drift.shear / drift.elastic == pytest.approx(58000 * 24**2 / (24**2 + 14**2) ** 1.5, rel=0.1)
+    model["seismic"]["procedure"] = "modal"
+    assert "acts one way only" in refusal(model)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"seismic": {"SDS": 1, "Cd": 3}}, "lacks SD1, R, system"),
+        ({"seismic": {"Cd": 3}}, "'SDS' is missing"),
+        ({"seismic": SPECIAL | {"y": {"R": 6}}}, "only along x"),
+        ({"seismic": SPECIAL, "combinations": {"Ex": {"D": 1}}}, "name is taken"),
+        ({"seismic": SPECIAL | {"spectrum": "site"}}, "no spectrum 'site'"),
+    ],
+)
+def test_a_faulty_table_is_refused(changes, words):
+    assert words in refusal(moment_frame(**changes))
+
+
+def test_a_dead_load_that_is_left_out_of_the_weight_is_a_doubt():
+    model = moment_frame(seismic=SPECIAL, vibration={"mass_from": {"L": 0.25}})
+    model["cases"]["L"] = model["cases"]["D"] | {"kind": "live"}
+    with pytest.raises(plnframe.InputError, match="left out of the seismic weight"):
+        analysed(model)
