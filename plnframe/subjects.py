@@ -58,7 +58,7 @@ def spell_out_and_build(
 
             model = with_self_weight(model, faults)
         model = _with_earthquake_cases(model, faults)
-        plain = _plain(model, sections, [{"Ex": 1.0}], faults)
+        plain = _plain(model, sections, [], faults)
         problem = _build(model, plain, number, origin, faults)
         if model.vibration or model.seismic:
             problem = _with_masses(problem, plain, faults)
@@ -93,7 +93,7 @@ def _plain(
 ) -> Model:
     """With shapes, connections, soil and combinations spelled out.
 
-    `effects` are the ways in which the cases of [seismic] act together.
+    `effects` are the ways in which the cases of [seismic] act together, once that is known.
     """
     generated = generated_combinations(model, faults)
     if model.seismic and model.seismic.SDS:

@@ -24,6 +24,7 @@ from plnframe.dynamics.spectra import Curve, correlations, spectrum_cases
 from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.round_off import UNUSABLE
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.recovery.hinges import Hinge, find_hinges
 from plnframe.frames.recovery.mode_shapes import Vibration
@@ -33,7 +34,6 @@ from plnframe.frames.result import (
     LOST_ALL_DIGITS,
     CaseResult,
     FrameResult,
-    case_result,
     failed_case,
 )
 from plnframe.frames.structure.frame import DIRECTIONS, Structure
@@ -108,12 +108,9 @@ class Loads:
         """Their effects at another stiffness. Raises NoModes."""
         members = Members(equations.structure, tangent)
         system = factorise(equations, members, is_stable=tangent.axial is None)
-        if system is None:
+        responses = system.solve(self.loadings) if system else []
+        if not (responses and all(response.error < UNUSABLE for response in responses)):
             raise NoModes(LOST_ALL_DIGITS)
-        responses = system.solve(self.loadings)
-        for response in responses:
-            for failure in case_result("", response, equations.free_rotations).failures:
-                raise NoModes(failure)
         return Parts(responses)
 
 

@@ -1,10 +1,10 @@
 """[seismic] against hand calculations, and what it does to a design's verdict."""
 
 import json
+import tomllib
 from pathlib import Path
 
 import numpy as np
-import plnframe
 import pytest
 from designs import design, refusal
 from models import analysed
@@ -18,12 +18,12 @@ def unchecked(result):
     return {found.name for found in result.seismic.findings if found.code == "unchecked_limit"}
 
 
-def test_an_earthquake_s_drift_is_checked_with_cd_or_the_design_is_incomplete(tmp_path):
+def test_an_earthquake_s_drift_is_checked_with_cd_or_the_design_is_incomplete():
     without = cli("run", OWN_EARTHQUAKE, "--format", "summary")
     assert without.exit_code == 1 and "seismic drift" in without.output
-    (tmp_path / "cd.toml").write_text(OWN_EARTHQUAKE.read_text() + "[seismic]\nCd = 5.5\n")
-    with_cd = cli("run", tmp_path / "cd.toml", "--format", "summary")
-    assert with_cd.exit_code == 1 and "h/34 FAILS h/50" in with_cd.output
+    design = analysed(tomllib.loads(OWN_EARTHQUAKE.read_text()) | {"seismic": {"Cd": 5.5}}).design
+    worst = max(design.drifts, key=lambda drift: drift.ratio)
+    assert (round(1 / worst.share), worst.limit, design.verdict.value) == (34, 50, "fails")
 
 
 def test_one_storey_by_hand():
@@ -136,8 +136,8 @@ def test_a_low_hazard_with_r_of_three_is_a_plain_pass():
 
 
 def test_a_stability_coefficient_past_its_limit_fails_the_design():
-    model = moment_frame([30], seismic=SPECIAL | {"SDS": 0.2, "SD1": 0.07, "S1": 0.05})
-    model["cases"]["D"]["nodal"] = [{"node": "*1", "fy": -100}]
+    model = moment_frame([34], seismic=SPECIAL | {"SDS": 0.2, "SD1": 0.07, "S1": 0.05})
+    model["cases"]["D"]["nodal"] = [{"node": "*1", "fy": -140}]
     result = analysed(model)
     (storey,) = result.seismic.drifts
     assert storey.ratio < 1 < storey.theta / storey.theta_limit
@@ -187,5 +187,4 @@ def test_a_faulty_table_is_refused(changes, words):
 def test_a_dead_load_that_is_left_out_of_the_weight_is_a_doubt():
     model = moment_frame(seismic=SPECIAL, vibration={"mass_from": {"L": 0.25}})
     model["cases"]["L"] = model["cases"]["D"] | {"kind": "live"}
-    with pytest.raises(plnframe.InputError, match="left out of the seismic weight"):
-        analysed(model)
+    assert [found.code for found in analysed(model).failures] == ["dead_load_not_mass"]

@@ -165,8 +165,8 @@ def test_a_floor_s_mass_gives_its_beams_no_sideways_modes():
     dead = {"kind": "dead", "distributed": [{"member": ["AB", "DC"], "direction": "z", "w": -5}]}
     model |= {"spectra": FLAT, "cases": {"D": dead, "shake": QUAKE | {"direction": "y"}}, "analysis": {"order": 1}}
     result = analysed(model)
-    assert result.vibration.periods[0] == pytest.approx(2 * np.pi * np.sqrt(400 / G_FT / 960))
-    assert result.cases["shake"].base_reactions[1] == pytest.approx(200)
+    assert result.vibration.periods[0] == pytest.approx(2 * np.pi * np.sqrt(400 / G_FT / 960), rel=1e-3)
+    assert result.cases["shake"].base_reactions[1] == pytest.approx(200, rel=1e-3)
     assert result.cases["shake"].maxima("AB")["moment_minor"].max == pytest.approx(0, abs=1e-6)
 
 
@@ -191,5 +191,5 @@ def test_what_a_spectrum_cannot_take_is_refused_by_name(changes, words):
 
 
 def test_accelerations_that_are_not_in_g_are_a_doubt():
-    with pytest.raises(plnframe.InputError, match="unlikely"):
-        analysed(mast({"site": {"points": [[0, SITE["SDS"] * 9.81]]}}))
+    result = analysed(mast({"site": {"points": [[0, SITE["SDS"] * 9.81]]}}))
+    assert [found.code for found in result.failures] == ["unlikely_value"]

@@ -169,6 +169,7 @@ def earthquake_combinations(
     Section 12.4.2: Ev adds to the dead load where that is adverse, and is taken from the least.
     """
     made, found = made_cases(model), {}
+    effects = effects or [dict.fromkeys(made, 1.0)]  # until they are known
     vertical = VERTICAL * parameters(model, "x").SDS
     for name, factors in generated.items():
         if not factors.keys() & set(made):

@@ -64,8 +64,8 @@ class Estimates:
         """For each section, its part of each movement's ratio, by (movement, property)."""
         names = list(self.result.problem.model.sections)
         shares: Floats = np.zeros((0, len(names), 6))
-        if self.movements and self.result.service:
-            shares = shares_of(self.movements, self.result.service)
+        if self.movements:
+            shares = shares_of(self.movements, self.result)
         parts = self.movement_ratios[:, None, None] * shares
         return {section: parts[:, names.index(section)] for section in self.choices}
 

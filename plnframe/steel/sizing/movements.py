@@ -17,12 +17,12 @@ from plnframe.frames.elements.theory import MINUS_SHEAR
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.system import factorise
-from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads, no_loads
 from plnframe.frames.topology import Topology
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.checks.records import Deflection, Design, Drift
+from plnframe.steel.design import DesignResult
 
 # The columns of `properties` that resist each action: its last force, and a beam's shear.
 _RESISTED_BY = {"axial": (0,), "major": (1, 4), "minor": (2, 5), "torsion": (3,)}
@@ -47,9 +47,13 @@ def worst_movements(design: Design) -> list[Drift | Deflection]:
     return found
 
 
-def shares_of(movements: Sequence[Drift | Deflection], service: FrameResult) -> Floats:
+def shares_of(movements: Sequence[Drift | Deflection], result: DesignResult) -> Floats:
     """By (movement, section, property), adding up to 1 for each movement."""
-    structure = service.problem.structure
+    service = result.service
+    problem = service.problem if service else result.problem.requests["nominal"]
+    structure = problem.structure
+    states = {name: case.response for name, case in service.cases.items()} if service else {}
+    states |= result.seismic.sways if result.seismic else {}
     topology = Topology(structure)
     system = factorise(Equations(structure), Members(structure, Tangent()), is_stable=True)
     assert system is not None  # the frame has been solved
@@ -59,13 +63,13 @@ def shares_of(movements: Sequence[Drift | Deflection], service: FrameResult) -> 
     shares = []
     for moved, response in zip(movements, virtual, strict=True):
         unit_forces = _forces(response)
-        case = service.cases.get(moved.combination)
-        if case and case.response and moved.combination not in real_forces:
-            real_forces[moved.combination] = _forces(case.response)
+        state = states.get(moved.combination)
+        if state and moved.combination not in real_forces:
+            real_forces[moved.combination] = _forces(state)
         # The peaks of an envelope are in no one state, so there the unit load stands in for it.
         real = real_forces.get(moved.combination, unit_forces)
         in_members = (real * unit_forces) @ _WEIGHTS * flexibility
-        work = sum_by(structure.sections.of_member, in_members, len(service.problem.model.sections))
+        work = sum_by(structure.sections.of_member, in_members, len(problem.model.sections))
         if abs(work.sum()) < _CANCELS * np.abs(work).sum():
             work = np.abs(work)
         shares.append(work / (work.sum() or 1.0))
