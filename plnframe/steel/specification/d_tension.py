@@ -28,7 +28,7 @@ _ASTM_GRADES = (
 # In MPa: EN 10025, and the Australian 300 and C350.
 _METRIC_GRADES = (235, 360), (275, 370), (300, 430), (350, 430), (355, 470), (420, 500), (460, 530)
 _GRADES = sorted([*_ASTM_GRADES, *((y * _KSI_IN_MPA, u * _KSI_IN_MPA) for y, u in _METRIC_GRADES)])
-_SAME_GRADE = 0.007  # of Fy: 250 MPa is 36 ksi, and 345 MPa is 50 ksi
+_SAME_GRADE = 0.009  # of Fy: 250 MPa is 36 ksi, and 345 MPa is 50 ksi
 
 
 def least_tensile_strength(Fy: float) -> float:

@@ -76,7 +76,8 @@ def compression(
             sheet.find("E3-2", f"{stress} = 0.658^(Fy / Fe) * Fy", STRESS)
         else:
             sheet.find("E3-3", f"{stress} = 0.877 * Fe", STRESS)
-        equation, name = _BUCKLING[min(modes, key=lambda mode: sheet[mode])]
+        least = sheet["Fe"] * (1 + elements.ROUND_OFF)
+        equation, name = next(_BUCKLING[mode] for mode in modes if sheet[mode] <= least)
     else:
         sheet.find("E3-2", f"{stress} = Fy", STRESS, "the member is braced throughout")
         equation, name = "E3-1", "yielding"

@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 import pytest
-from plnframe.steel.catalogue import find
+from plnframe.model.schema import Units
+from plnframe.steel.catalogue import find, from_plates
 from plnframe.steel.specification.d_tension import tension
 from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure, moment_curve, moment_gradient, moment_gradient_steps
@@ -18,6 +19,7 @@ from plnframe.steel.specification.gh_shear_combined import (
     torsion,
 )
 from plnframe.steel.specification.sheet import Basis, Steel
+from plnframe.steel.tables.calculation import Working
 from samples.steel_strengths import A992, LRFD, plates, tube
 
 CALCULATOR = 5e-4  # the numbers are printed to five figures, and some lines take differences
@@ -26,6 +28,12 @@ NAMES = "W14X90", "W16X26", "M12X10", "IPE400", "HSS10X6X3/16", "HSS12X8X3/16", 
 SHAPES = [
     *map(find, NAMES), plates("i", 12, 16, 0.3125, 0.25), plates("i", 20, 20, 0.25, 0.25), tube(24, 0.12),
     plates("box", 4, 12, 0.25, 0.375),
+]  # fmt: skip
+OTHER_NAMES = "C10X15.3", "WT6X7", "WT7X45", "2L5X3X1/4SLBB", "L6X6X5/16", "L5X3X1/4", "L8X4X1/2"
+OTHERS = [
+    *map(find, OTHER_NAMES), plates("tee", 10, 14, 0.25, 0.25), plates("i", 61, 16, 0.625, 0.5),
+    plates("i", 61, 16, 0.4, 0.375), from_plates("rectangle", {"depth": 6, "width": 1}, "in"),
+    from_plates("circle", {"diameter": 1}, "in"),
 ]  # fmt: skip
 BASES = LRFD, Basis("AISC 360-16", "ASD")
 
@@ -38,6 +46,10 @@ def strengths(shape, steel, basis, inch=1.0):
         yield compression(*member, length, length / 2, length)
         yield compression(*member, length, length, length)
         yield from (flexure(*member, axis, length, 1.14) for axis in "xy")
+        if shape.form in ("tee", "double_angle"):
+            yield flexure(*member, "x", length, side="heel")
+        if shape.form == "i":
+            yield flexure(*member, "x", length, taper=[shape])
 
 
 def in_metric(shape, basis):
@@ -47,7 +59,7 @@ def in_metric(shape, basis):
 def on_a_calculator(numbers):
     keys = {"\N{MULTIPLICATION SIGN}": "*", "²": "**2", "³": "**3", "^": "**", "√": "sqrt", "π": "pi", "≤": "<="}
     typed = "".join(keys.get(key, key) for key in numbers)
-    assert not re.search(r"[^\W\d]", re.sub(r"sqrt|pi|min|max|(?<=\d)e", "", typed)), f"a symbol is left in {numbers}"
+    assert not re.search(r"[^\W\d]", re.sub(r"sqrt|pi|min|max|abs|(?<=\d)e", "", typed)), f"a symbol is in {numbers}"
     return eval(typed, {"sqrt": math.sqrt, "pi": math.pi})
 
 
@@ -55,7 +67,7 @@ def follow(steps):
     for step in steps:
         if step.value is None:
             assert on_a_calculator(step.numbers) is True, step
-        else:
+        elif step.formula:
             assert on_a_calculator(step.numbers) == pytest.approx(step.value, rel=CALCULATOR), step
 
 
@@ -70,11 +82,25 @@ def test_every_line_can_be_followed_and_every_equation_is_reached():
             seen |= {step.clause for step in steps}
     equations = """D2-1 E3-1 E3-2 E3-3 E3-4 E4-1 E4-2 E7-1 E7-2 E7-3 E7-5 E7-7 F2-1 F2-2 F2-3 F2-4 F2-5 F2-6 F3-1 F3-2
         F6-1 F6-2 F6-3 F6-4 F7-1 F7-2 F7-3 F7-4 F7-6 F7-8 F7-9 F7-10 F7-11 F7-12 F7-13 F8-1 F8-2 F8-3 F8-4 G2-1 G2-2
-        G2-3 G2-4 G2-9 G2-10 G2-11 G4-1 G5-1 G5-2a G5-2b G6-1 H3-1 H3-2a H3-2b H3-3 H3-4 H3-5 H3-7 H3-8"""
+        G2-3 G2-4 G2-9 G2-10 G2-11 G4-1 G5-1 G5-2a G5-2b G6-1 H3-1 H3-2a H3-2b H3-3 H3-4 H3-5 H3-7 H3-8
+        F4-11"""
     assert {clause for clause in seen if "-" in clause} == set(equations.split())
 
 
-@pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: shape.name or shape.form)
+def test_the_lines_of_the_other_shapes_can_be_followed_and_printed():
+    seen = set()
+    for shape in OTHERS:
+        found = strengths(shape, A992._replace(Fu=55), LRFD)
+        for strength in {(one.equation, one.nominal): one for one in found}.values():
+            follow(steps := strength.steps())
+            assert steps[-1].value == strength.available
+            seen |= {line.clause for line in Working(steps, Units("kip", "in")).lines}
+    equations = """D2-2 E4-3 E4-4 E5-1 E5-2 E6-1 F2-8b F4-2 F4-3 F4-13 F5-2 F5-3 F5-9 F9-6 F9-7 F9-13 F9-14 F9-15 F9-18
+        F9-19 F10-2 F10-3 F10-4 F10-5a F10-6 F11-2 F11-3 F11-4 G3-1 H2-1 DG25"""
+    assert set(equations.split()) - seen == set()
+
+
+@pytest.mark.parametrize("shape", SHAPES + OTHERS, ids=lambda shape: shape.name or shape.form)
 def test_each_line_converts_from_kips_and_inches_by_its_dimension(shape):
     """So every ratio is the same in kN and m, and each line is printed with the right unit."""
     for customary, metric in zip(strengths(shape, A992, LRFD), in_metric(shape, LRFD), strict=True):
@@ -82,7 +108,7 @@ def test_each_line_converts_from_kips_and_inches_by_its_dimension(shape):
         for one, other in zip(customary.steps(), metric.steps(), strict=True):
             size = KILONEWTONS**one.dimension.force * METRES**one.dimension.length
             assert other.formula == one.formula
-            assert one.value is None or math.isclose(other.value, one.value * size, rel_tol=1e-11), one
+            assert one.value is None or math.isclose(other.value / size, one.value, rel_tol=1e-11, abs_tol=1e-12), one
 
 
 def test_a_line_reads_like_the_specification():
