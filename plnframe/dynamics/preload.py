@@ -169,7 +169,8 @@ class Preloads:
 
     def _under(self, loading: Loading, name: str) -> Stiffness:
         """With each curve at its slope under the loading, but with no axial forces yet."""
-        solving = find_equilibrium(self._problem, loading, self._equations, self._limit)
+        loaded = equilibrium_for(self._problem, loading, self._equations, self._limit)
+        solving = find_equilibrium(loaded, loading)
         equilibrium, outcome, remarks = run_together(self._equations, [solving])[0]
         if isinstance(outcome, Collapse):
             raise NoModes(outcome.failure.under(f"the frame does not stand under {name}"))

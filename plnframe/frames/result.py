@@ -50,7 +50,7 @@ _NOUNS = {
 
 # Of the moments at a node: what members slightly out of line may leave on its free rotation.
 _STRAY_COUPLE = 1e-3
-_LARGE_ROTATION = 0.2  # radians, where small-displacement theory is 2% out
+LARGE_ROTATION = 0.2  # radians, where small-displacement theory is 2% out
 _SECTIONS = np.linspace(0, 1, 5)  # of a member's length: where its rotation is looked at
 SCALING_REMEDY = (
     "Use [rigid_links] or a member's offsets in place of very stiff or very short members."
@@ -474,14 +474,14 @@ def large_rotations(response: Response, free_rotations: FreeRotations) -> Iterat
             continue
         # Between rigid ends, a member turns further than its nodes by about M L / EI at the most.
         moments = np.abs(response.of_action(name)[1][:, 1::2]).max(axis=1)
-        may_turn = turns + moments * structure.lengths / action.rigidity > _LARGE_ROTATION
+        may_turn = turns + moments * structure.lengths / action.rigidity > LARGE_ROTATION
         may_turn |= np.isfinite(action.springs).any(axis=1) | (structure.bending_curves >= 0)
         members = np.flatnonzero(may_turn).repeat(len(_SECTIONS))
         if len(members):
             x = structure.lengths[members] * np.resize(_SECTIONS, len(members))
             rotations = response.field(name)(members, x, x > 0).value[:, ROTATION]
             np.maximum.at(turns, members, np.abs(rotations))
-    if turns.max() > _LARGE_ROTATION:
+    if turns.max() > LARGE_ROTATION:
         member = structure.member_names[first_peak(turns)]
         yield doubt(
             "large_rotation",

@@ -45,21 +45,39 @@ class Step(NamedTuple):
     loading: Loading
 
 
+class Wait(NamedTuple):
+    """Yielded to stand by until all the others have ended or wait too. The least `rank` goes on."""
+
+    rank: float
+
+
 Outcome = TypeVar("Outcome")
-Solving = Generator[Step, Response | None, Outcome]  # a calculation that waits for linear steps
+Solving = Generator[
+    Step | Wait, Response | None, Outcome
+]  # a calculation that waits for linear steps
 
 
 def run_together(equations: Equations, calculations: Sequence[Solving[Outcome]]) -> list[Outcome]:
     """The outcome of each calculation. `in_batches` says how many may run at once."""
     outcomes: dict[int, Outcome] = {}
     answers: dict[int, Response | None] = dict.fromkeys(range(len(calculations)))
-    while answers:
+    waiting: dict[int, Wait] = {}
+    while answers or waiting:
+        if not answers:
+            number = min(waiting, key=lambda number: (waiting[number].rank, number))
+            answers[number] = None
+            del waiting[number]
         steps = {}
         for number in list(answers):
             try:
-                steps[number] = calculations[number].send(answers.pop(number))
+                asked = calculations[number].send(answers.pop(number))
             except StopIteration as finished:
                 outcomes[number] = finished.value
+                continue
+            if isinstance(asked, Wait):
+                waiting[number] = asked
+            else:
+                steps[number] = asked
         answers = dict(zip(steps, solve_steps(equations, [*steps.values()]), strict=True))
     return [outcomes[number] for number in range(len(calculations))]
 

@@ -57,9 +57,10 @@ def solve_cases(
     None if the problem chooses its order, and first order will not do.
     """
     cases: list[CaseResult] = []
+    collapses: list[float] = []
     for batch in in_batches(names, problem.structure):
         progress.note(f"Solving {batch[0]}, {len(cases) + 1} of {len(names)}")
-        solving = [_solve_case(problem, name, equations, limit) for name in batch]
+        solving = [_solve_case(problem, name, equations, limit, collapses) for name in batch]
         try:
             solved = run_together(equations, solving)
         except _NeedsSecondOrderError:
@@ -76,11 +77,18 @@ class _NeedsSecondOrderError(Exception):
 
 
 def _solve_case(
-    problem: FrameProblem, name: str, equations: Equations, limit: int | None
+    problem: FrameProblem,
+    name: str,
+    equations: Equations,
+    limit: int | None,
+    collapses: list[float],
 ) -> Solving[CaseResult]:
     """Apply the load, refine any mesh and find the buckling loads. `_checked` follows."""
     loading = problem.loading(name)
-    equilibrium, outcome, warnings = yield from find_equilibrium(problem, loading, equations, limit)
+    equilibrium = replace(equilibrium_for(problem, loading, equations, limit), collapses=collapses)
+    equilibrium, outcome, warnings = yield from find_equilibrium(equilibrium, loading)
+    if isinstance(outcome, Collapse) and outcome.failure.status is Status.UNSTABLE:
+        collapses.append(outcome.carried)
     is_examined = problem.chooses_order and problem.order == 1 and problem.model.kind != "grid"
     if (
         is_examined
@@ -135,14 +143,13 @@ def equilibrium_for(
         problem.squash_loads,
         limit or DEFAULT_ITERATIONS,
         softened_together=problem.softened_together,
+        has_real_moduli=problem.has_real_moduli,
     )
 
 
-def find_equilibrium(
-    problem: FrameProblem, loading: Loading, equations: Equations, limit: int | None
-) -> Solving[Settled]:
+def find_equilibrium(equilibrium: Equilibrium, loading: Loading) -> Solving[Settled]:
     """The frame on its finest mesh, its outcome, and any warnings of leaning or of the mesh."""
-    settled = yield from settle(equilibrium_for(problem, loading, equations, limit), loading)
+    settled = yield from settle(equilibrium, loading)
     (equilibrium, outcome, warnings) = settled
     change = 0.0
     if not any(isinstance(law, DistributedLaw) for law in equilibrium.laws):

@@ -11,7 +11,7 @@ takes hold or it runs away. Each step is yielded, to be solved together with tho
 loadings: see linear/steps.py.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -40,6 +40,7 @@ _MOST_BISECTIONS = 80  # more than the digits of a float
 DEFAULT_ITERATIONS = 100
 _CONVERGED = 1e-10  # relative error, far below the digits that are printed
 _ROUND_OFF = 1e-7  # accepted instead, once the error has stopped falling
+_ON_THE_WAY = 1e-6  # enough to show that a part of the load is carried
 _NEARLY_MET = 0.02  # the curves are met this closely before the axial forces are revised
 # Of slope times deformation: a stiff contact's force is a small difference past its gap.
 _GAP_ROUND_OFF = 1e-14
@@ -148,7 +149,8 @@ _NewtonStep = tuple[Response, list[Linearised]]
 class Equilibrium:
     """A nonlinear frame, ready to be solved for any load.
 
-    `squash_loads`, (member,), lets compression soften EI.
+    `squash_loads`, (member,), lets compression soften EI. `collapses` is shared by the loadings of
+    a frame, and has the fraction that was carried by each one that has failed so far.
     """
 
     equations: Equations
@@ -158,16 +160,20 @@ class Equilibrium:
     max_iterations: int
     leans: bool = False
     softened_together: Ints | None = None  # as in FrameProblem
+    has_real_moduli: bool = False  # so that the size of a rotation means something
+    collapses: list[float] = field(default_factory=list)
 
     def at_rest(self) -> State:
         """The state with no deformation and no force."""
         return State([0 * law.weights for law in self.laws], [0 * law.weights for law in self.laws])
 
-    def solve(self, loading: Loading, state: State) -> Solving[Solution | Failure]:
+    def solve(
+        self, loading: Loading, state: State, *, is_final: bool = True
+    ) -> Solving[Solution | Failure]:
         """Iterate from `state`, by the steps at the head of this file.
 
         `is_balanced` says that `state` is in equilibrium with this load and its own axial forces,
-        as step 3 needs.
+        as step 3 needs. A part of the load is not final, and gives no results.
         """
         errors: list[float] = []
         curve_errors: list[float] = []
@@ -205,7 +211,8 @@ class Equilibrium:
             errors.append(
                 max(curve_error, axial_error(state.axial, axial, response) if axial else 0.0)
             )
-            if not secant_steps and _has_converged(errors):
+            is_close = not is_final and errors[-1] < _ON_THE_WAY
+            if not secant_steps and (is_close or _has_converged(errors)):
                 state = replace(trial, axial=axial)
                 if self._buckles_when_softest(state):
                     return Failure("buckled", state, response, iteration)

@@ -20,14 +20,16 @@ from plnframe.frames.buckling import random_loading, where_it_moves
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.mechanism import largest_movement
 from plnframe.frames.linear.response import Response, superposed
-from plnframe.frames.linear.steps import Solving
+from plnframe.frames.linear.steps import Solving, Wait
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Failure, Solution, State
 from plnframe.frames.nonlinear.kinks import find_kinks, is_one_way, lowest_modes
 from plnframe.frames.recovery.axial_forces import axial_forces
+from plnframe.frames.result import LARGE_ROTATION
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, combined
 
 _SMALLEST_STEP = 5e-4  # of the load carried so far, which is reported to three digits
+_ROUGH_STEP = 0.125  # of the load that remains: if so short a step fails, all of it will
 _NO_LOAD = 1e-6  # of the whole load: a frame that fails under this carries none
 _FAILURES_KEPT = 6  # the latest, which lie close enough to the limit to tell its cause
 # All the steps together may cost so many solves of at least this length.
@@ -56,33 +58,39 @@ def apply_load(
     the step vanishes.
 
     The curves are elastic, so the steps do not alter the answer. They only help the iteration, and
-    bracket the limit.
+    bracket the limit. A narrow bracket takes most of the time, so it is found only for the loading
+    that carries the least. The others end once they are sure to fail, and have passed that one.
     """
     state = start or equilibrium.at_rest()
     carried, step, iterations = 0.0, 1.0, 0
     failures: list[Failure] = []
     last_stable: Response | None = None
+    failed_at, least_carried, is_rough = 1.0, None, False
     while step >= max(_SMALLEST_STEP * carried, _NO_LOAD) or not failures:
         target = min(1.0, carried + step)
-        guess = (
-            replace(state, axial=state.axial.scaled(target / carried))
-            if carried and state.axial
-            else state
-        )
-        outcome = yield from equilibrium.solve(
-            loading.scaled(target) if target < 1 else loading, guess
-        )
+        guess = state
+        if carried and state.axial:
+            guess = replace(state, axial=state.axial.scaled(target / carried))
+        part = loading.scaled(target) if target < 1 else loading
+        outcome = yield from equilibrium.solve(part, guess, is_final=target == 1)
         iterations += outcome.iterations
         if isinstance(outcome, Failure):
             failures = [*failures, outcome][-_FAILURES_KEPT:]
-            step = (target - carried) / 2
+            failed_at, step = target, (target - carried) / 2
             state = state if carried else equilibrium.at_rest()
         elif target == 1:
             return outcome._replace(iterations=iterations)
         else:
-            state = outcome.state
-            carried = target
-            last_stable = outcome.response
+            state, carried, last_stable = outcome.state, target, outcome.response
+            if carried >= failed_at and _has_buckled(equilibrium, last_stable, failures[-1]):
+                break
+        if least_carried is None and 2 * step <= _ROUGH_STEP * (1 - carried):
+            yield Wait(carried)
+            least_carried = min(equilibrium.collapses, default=np.inf)
+            if carried < least_carried < failed_at:
+                step = least_carried - carried
+        if is_rough := least_carried is not None and carried >= least_carried and carried > 0:
+            break
         if iterations > _MOST_SOLVES * max(equilibrium.max_iterations, _LEAST_ITERATIONS):
             break
     # Close to the limit the iteration only slows down, so a failure a little further on tells the
@@ -90,12 +98,25 @@ def apply_load(
     failure = next(
         (failed for failed in reversed(failures) if failed.reason != "unsettled"), failures[-1]
     )
-    return _explained(
-        equilibrium, state, carried, failure._replace(response=last_stable or failure.response)
-    )
+    failure = failure._replace(response=last_stable or failure.response)
+    return _explained(equilibrium, state, carried, failure, is_rough=is_rough)
 
 
-def _explained(equilibrium: Equilibrium, last: State, carried: float, failure: Failure) -> Collapse:
+def _has_buckled(equilibrium: Equilibrium, stable: Response, failure: Failure) -> bool:
+    """Whether a load that buckled the frame was then reached only by turning too far.
+
+    So great a sway shifts the axial forces, and tiny steps could creep on along a path that lies
+    outside the theory.
+    """
+    rotations = stable.dof_displacements[:, stable.structure.is_rotation]
+    is_joint = ~equilibrium.equations.free_rotations.all_pinned
+    has_turned = equilibrium.has_real_moduli and largest(rotations[is_joint]) > LARGE_ROTATION
+    return has_turned and failure.reason in ("buckled", "squashed")
+
+
+def _explained(
+    equilibrium: Equilibrium, last: State, carried: float, failure: Failure, *, is_rough: bool
+) -> Collapse:
     """Say how much was carried, rounded down, and how the frame then failed."""
     structure = equilibrium.equations.structure
     share = _share(carried)
@@ -107,31 +128,25 @@ def _explained(equilibrium: Equilibrium, last: State, carried: float, failure: F
         cause += _softest_point(equilibrium, last)
         remedy = "Raise --max-iterations, or reduce the load."
         return Collapse(not_converged("iteration_limit", cause, remedy), carried)
-    if (
-        failure.reason == "squashed"
-        and failure.state.axial
-        and equilibrium.squash_loads is not None
-    ):
-        member = structure.member_names[
-            int(np.argmax(-failure.state.axial.least / equilibrium.squash_loads))
-        ]
-        return collapse_by(
-            "squashed", carried, f"member '{member}' yields right through in compression"
-        )
-    if failure.reason == "runaway" and failure.response:
+    squash_loads = equilibrium.squash_loads
+    if failure.reason == "squashed" and failure.state.axial and squash_loads is not None:
+        member = structure.member_names[int(np.argmax(-failure.state.axial.least / squash_loads))]
+        code, how = "squashed", f"member '{member}' yields right through in compression"
+    elif failure.reason == "runaway" and failure.response:
         softest = _softest_point(equilibrium, last if carried else failure.state)
-        return collapse_by(
-            "gives_way", carried, f"it gives way: {where_it_moves(failure.response)}{softest}"
-        )
-    place = _buckled_place(equilibrium, last, failure.state)
-    return collapse_by("buckles", carried, f"it buckles{place}{_softest_point(equilibrium, last)}")
+        code, how = "gives_way", f"it gives way: {where_it_moves(failure.response)}{softest}"
+    else:
+        place = _buckled_place(equilibrium, last, failure.state)
+        code, how = "buckles", f"it buckles{place}{_softest_point(equilibrium, last)}"
+    return collapse_by(code, carried, how, is_rough=is_rough)
 
 
-def collapse_by(code: str, carried: float, how: str) -> Collapse:
+def collapse_by(code: str, carried: float, how: str, *, is_rough: bool = False) -> Collapse:
     """The collapse of a frame that carries a fraction of its load, and then fails as the clause
     `how` says.
     """
-    cause = f"unstable: the frame carries {_share(carried)}, and then {how}"
+    share = f"at least {_share(carried)}" if is_rough else _share(carried)
+    cause = f"unstable: the frame carries {share}, and then {how}"
     return Collapse(
         unstable(code, cause, "Reduce the load, or strengthen or brace it there."), carried
     )

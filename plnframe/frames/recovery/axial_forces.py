@@ -18,11 +18,10 @@ from plnframe.frames.structure.loads import FORCE
 
 _NEGLIGIBLE = 1e-3  # of a response's `force_round_off`: an axial force below this is taken as none
 _BADLY_KNOWN = 1e-8  # a relative error in the forces, as very stiff members leave
-_PLAIN_STEPS = 4  # most frames converge within these, and need no relaxation
-_LEAST_FACTOR, _GREATEST_FACTOR = (
-    0.05,
-    4.0,
-)  # so that one poor estimate neither stops the iteration nor throws it off
+_PLAIN_STEPS = 2  # most frames converge within these, and need no relaxation
+_REMEMBERED = 4  # earlier iterations, from which the next is estimated
+_GREATEST_FACTOR = 4.0  # on a change, so that one poor estimate cannot throw the iteration off
+_INDEPENDENT = 1e-6  # relative: earlier changes that differ by less tell nothing new
 
 
 @once_for_all_copies
@@ -106,16 +105,17 @@ def stiffness_reduction(
 
 
 class Relaxation:
-    """Aitken's relaxation (Irons and Tuck 1969), for axial forces that creep or swing, as they do
-    close to buckling.
+    """Anderson's method, for axial forces that creep or swing, as they do close to buckling.
 
-    With d the change that an iteration asks for and Δd its difference from the last, the factor on
-    d becomes -factor (d_last · Δd) / (Δd · Δd). A negative one would lead to an equilibrium that
-    the frame cannot stay in, so 2 is used instead. `applies` marks the members that are relaxed.
+    With d as the change that an iteration asks for, it finds the blend of the last few iterations
+    whose d is least. That is the secant method in several unknowns. A step against d would lead to
+    an equilibrium that the frame cannot stay in, so 2 d is taken instead. `applies` marks the
+    members that are relaxed.
     """
 
     def __init__(self, applies: Mask) -> None:
-        self._applies, self._factor = applies, 1.0
+        self._applies = applies
+        self._used: list[Floats] = []
         self._changes: list[Floats] = []
 
     def next(self, used: AxialForces | None, found: AxialForces) -> AxialForces:
@@ -124,18 +124,18 @@ class Relaxation:
         """
         if used is None:
             return found
-        self._changes = [*self._changes[-_PLAIN_STEPS:], (found.mean - used.mean) * self._applies]
-        if len(self._changes) <= _PLAIN_STEPS:
+        change = (found.mean - used.mean) * self._applies
+        self._used = [*self._used[-_REMEMBERED:], used.mean * self._applies]
+        self._changes = [*self._changes[-_REMEMBERED:], change]
+        if len(self._changes) <= _PLAIN_STEPS or not 0 < largest(change) < np.inf:
             return found
-        before, change = self._changes[-2:]
-        difference = change - before
-        factor = (
-            -self._factor * float(before @ difference / (difference @ difference))
-            if difference.any()
-            else 1.0
-        )
-        self._factor = min(max(factor, _LEAST_FACTOR), _GREATEST_FACTOR) if factor > 0 else 2.0
-        return found.shifted((self._factor - 1) * change)
+        moves, effects = np.diff(self._used, axis=0).T, np.diff(self._changes, axis=0).T
+        blend = np.linalg.lstsq(effects, change, _INDEPENDENT)[0]
+        step = change - (moves + effects) @ blend
+        if not step @ change > 0:
+            step = 2 * change
+        step *= min(1.0, _GREATEST_FACTOR * largest(change) / largest(step))
+        return found.shifted(step - change)
 
 
 # The geometric stiffness of rigid links and offsets, from the forces that they carry.

@@ -155,3 +155,27 @@ def test_forces_have_the_same_extremes_from_fewer_samples(seed):
         case.solved.whole.found.clear()
         for name, bounds in found.items():
             assert np.array(bounds) == approx(np.array(case.peaks[name]), rel=1e-9, abs=1e-9)
+
+
+def test_only_the_combination_that_carries_least_is_followed_to_its_limit(monkeypatch):
+    monkeypatch.undo()
+    model = frame({"A": [0, 0], "B": [0, 4]}, {"AB": {}}, {"A": "fixed"}, {"nodal": [{"node": "B", "fy": -1}]})
+    cases = analysed(near_buckling(model, (1.7, 3.0, 0.999, 2.9))).cases
+    assert cases["c1"].carried == approx(1 / 3, rel=1e-3) and "carries 0.333 of" in cases["c1"].message
+    assert cases["c2"].status == "ok"
+    for name, times in (("c0", 1.7), ("c3", 2.9)):
+        assert cases["c1"].carried <= cases[name].carried < 1 / times
+        assert "carries at least" in cases[name].message
+
+
+def test_a_buckled_portal_is_not_followed_through_metres_of_sway(monkeypatch):
+    """Its sway shifts the thrust, so that tiny load steps would creep on for thousands of iterations."""
+    monkeypatch.undo()
+    nodes = {"A": [0, 0], "B": [0, 7], "C": [12, 8.25], "D": [24, 7], "E": [24, 0]}
+    members, supports = {"AB": {}, "BC": {}, "DC": {}, "ED": {}}, {"A": "pinned", "E": "pinned"}
+    model = frame(nodes, members, supports, uniform(-1, "BC", "DC") | {"nodal": [{"node": "B", "fx": 0.05}]})
+    solved, solve_steps = [], copies.solve_steps
+    monkeypatch.setattr(copies, "solve_steps", lambda *given: solved.append(1) or solve_steps(*given))
+    case = analysed(near_buckling(model, (2.0,))).cases["c0"]
+    assert (case.status, case.carried) == ("unstable", approx(0.5, rel=0.15))
+    assert len(solved) < 150
