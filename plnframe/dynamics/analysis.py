@@ -19,7 +19,7 @@ from plnframe.frames.elements.collocation import FRACTIONS
 from plnframe.frames.recovery.earthquakes import UNCHECKED
 from plnframe.frames.recovery.mode_shapes import Vibration
 from plnframe.frames.result import LOST_ALL_DIGITS, CaseResult, FrameResult
-from plnframe.frames.screens import CANTILEVER, Twisting
+from plnframe.frames.screens import Twisting
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
@@ -119,7 +119,7 @@ def _buckling_by_twist(stiffness: Stiffness) -> Iterator[Fault]:
     structure = stiffness.structure
     if structure.kind != "space" or stiffness.case is None:
         return
-    if estimates := [*Twisting(Bracing(structure)).estimates(stiffness.case)]:
+    if estimates := [*Twisting(structure, [stiffness.case.solved]).estimates(stiffness.case)]:
         worst = min(estimates, key=lambda estimate: estimate.factor)
         name = structure.member_names[worst.member]
         cause = f"the preload would lower its frequencies further: {worst.finding.cause}"
@@ -261,7 +261,7 @@ class Limits:
         shares = ratio(self._kinetic("torsion") * (offsets**2).sum(axis=1), self._polar_squared())
         if not offsets.any():
             return shares
-        squared = (Bracing(structure).twist_lengths(CANTILEVER) / np.pi) ** 2
+        squared = (Bracing(structure).twist_lengths / np.pi) ** 2
         flexibility = ratio(squared**2, torsion.rigidity * squared + warping_rigidity(structure))
         per_length = self._mass.actions["major"].greatest[0] * (torsion.rigidity > 0)
         for action, offset in zip(("major", "minor"), offsets.T, strict=True):

@@ -1,6 +1,6 @@
 """Estimates of the buckling that the engine leaves out: by twist, and by snap-through."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -9,7 +9,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.base.findings import Fault, Status, doubt, unstable, warning
-from plnframe.frames.bracing import Bracing
+from plnframe.frames.bracing import CANTILEVER, Bracing
 from plnframe.frames.buckling import REMOTE
 from plnframe.frames.elements.theory import DEFLECTION, MOMENT
 from plnframe.frames.linear.assembly import Equations
@@ -19,17 +19,18 @@ from plnframe.frames.recovery.axial_forces import EstimatedMode, axial_forces
 from plnframe.frames.recovery.diagrams import Diagrams, diagrams_of
 from plnframe.frames.recovery.search import SAME_VALUE, summits
 from plnframe.frames.result import CaseResult, past_buckling
+from plnframe.frames.spans import bays
+from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, STRAIN, Loading, MemberLoads
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TORSION
-from plnframe.frames.topology import SAME_PLACE, Runs
+from plnframe.frames.topology import SAME_PLACE, Runs, Topology
 
 MARGIN = 0.9  # an estimate this close to a printed factor tells nothing new
 
-CANTILEVER = 2.0  # the effective length of a run with a free end, over its length
 _GREATEST_CB = 3.0
 _POISSON = 0.3  # gives G to a member that carries no torque, whose material need not have one
-_SAME = 1e-6  # relative: two lengths or two inertias that differ by less are equal
+_SAME = 1e-6  # relative: two lengths that differ by less are equal
 
 _PEAK = 27**-0.5
 # At half the load that snaps it, the truss's second-order deflection is already 6% too small.
@@ -73,10 +74,16 @@ class Twisting:
     A run takes the least of each property along it, and its greatest moment and compression.
     """
 
-    def __init__(self, bracing: Bracing) -> None:
-        self.bracing = bracing
-        structure = bracing.structure
+    def __init__(self, structure: Structure, responses: Sequence[Response]) -> None:
+        """The braces are those that hold in all of `responses`."""
         sections = structure.sections
+        moments = {
+            plane: np.max([np.abs(_along_members(own)[1][plane]) for own in responses], axis=(0, 2))
+            for plane in ("major", "minor")
+        }
+        self.bracing = bracing = Bracing(structure, responses, moments)
+        self.flanges = bracing.topology.runs(*bracing.at_flanges)
+        self.twist = bracing.topology.runs(*bracing.in_twist)
         self.modulus = structure.actions["major"].modulus
         given = structure.actions["torsion"].modulus
         shear_modulus = np.where(given > 0, given, self.modulus / (2 + 2 * _POISSON))
@@ -93,12 +100,11 @@ class Twisting:
         )
         # B L of AISC 360-16, F9-12.
         self.wagner = 2.3 * depth_of_tee * np.sqrt(inertias[1] / sections.of(TORSION))
-        # A section that is as stiff both ways has no weaker plane to fall into.
-        self.can_tip = np.ptp(inertias, axis=0) > _SAME * inertias.max(axis=0)
+        self.can_tip = bracing.can_tip
         # The least that Py can be: 2 √(k E Iy), with the run's mean k.
         self.on_foundation = np.zeros(len(self.weak))
         if foundation := structure.actions["minor"].foundation:
-            runs = bracing.flanges
+            runs = self.flanges
             mean = runs.total(foundation.linear.mean(axis=1) * structure.lengths) / runs.length
             self.on_foundation = 2 * np.sqrt(mean * runs.least(self.weak))
         # J = 0 with no Cw says that torsion is to be left out, and not that the strut has no
@@ -152,8 +158,8 @@ class Twisting:
         """
         bracing = self.bracing
         structure = self.bracing.structure
-        runs = bracing.twist
-        lengths = bracing.twist_lengths(CANTILEVER)
+        runs = self.twist
+        lengths = bracing.twist_lengths
         force = np.where(
             np.isnan(structure.sections.given_lengths[:, 2]),
             runs.greatest(compression),
@@ -169,9 +175,8 @@ class Twisting:
             ("major", (self.offset_squared > 0) & ~self.is_tee),
         ):
             if couples.any():
-                span = (bracing.minor if name == "minor" else bracing.major).effective_length(
-                    CANTILEVER
-                )
+                held = bracing.topology.runs(*bracing.in_every_loading(name))
+                span = held.effective_length(CANTILEVER)
                 euler = np.pi**2 * structure.actions[name].rigidity / span**2
                 bend[couples] = np.minimum(force / euler, flexure)[couples]
         coupling = np.nan_to_num(self.offset_squared / self.polar_squared)
@@ -185,12 +190,13 @@ class Twisting:
         """The load factor, the critical moment and the length, for whichever flange governs."""
         bracing = self.bracing
         structure = self.bracing.structure
-        runs = bracing.flanges
+        runs = self.flanges
         every = np.arange(len(compression))
         own, gradient = self._moments(response)
         in_run = runs.greatest(own.max(axis=0))
-        lengths = bracing.flange_lengths(CANTILEVER).T  # like the arrays below, (flange, member)
-        is_given = ~np.isnan(structure.sections.given_lengths[:, 0])
+        given = structure.sections.given_lengths[:, :2].T  # like the arrays below, (flange, member)
+        is_given = ~np.isnan(given[0])
+        lengths = np.where(is_given, given, runs.effective_length(CANTILEVER))
         # A given length says nothing of where its braces are, so the moment is taken as uniform
         # between them.
         is_whole_run = ~is_given | (np.abs(lengths - runs.length) < _SAME * runs.length).all(axis=0)
@@ -228,7 +234,7 @@ class Twisting:
         on_flanges = np.zeros((2, count))
         np.maximum.at(on_flanges[0], diagrams.member, sagging.max(axis=1))
         np.maximum.at(on_flanges[1], diagrams.member, -sagging.min(axis=1))
-        peak, a, b, c = (moments[0] for moments in segment_moments(diagrams, bracing.flanges))
+        peak, a, b, c = (moments[0] for moments in segment_moments(diagrams, self.flanges))
         gradient = 12.5 * peak / (2.5 * peak + 3 * a + 4 * b + 3 * c)  # AISC 360-16, F1-1
         return on_flanges * self.can_tip, np.clip(gradient, 1.0, _GREATEST_CB)
 
@@ -263,7 +269,7 @@ def segment_moments(diagrams: Diagrams, runs: Runs) -> list[Floats]:
 
 
 def snap_through(
-    case: CaseResult, equations: Equations, bracing: Bracing, order: int
+    case: CaseResult, equations: Equations, runs: Runs, order: int
 ) -> Iterator[Estimate]:
     """Snap-through of a shallow frame, which rests on the chord shortening that the engine leaves
     out.
@@ -300,7 +306,6 @@ def snap_through(
         v = np.clip(np.nan_to_num(deflection), 0, 0.5 if order == 2 else np.inf)
         return np.asarray(_PEAK / np.abs(v * (1 - v) if order == 2 else v))
 
-    runs = bracing.spans
     by_work = np.where(is_compressed, factor_at(runs.total(work) / runs.total(energy)), np.inf)
     if not (by_work < limit).any():  # as in most frames, which are spared the solution
         return
@@ -400,20 +405,24 @@ def screened(
     """The cases, with a finding at each member whose stability lies beyond the theory.
 
     Twist is examined only if the model asks about stability, or gives Lb, Lcz or Cw. Otherwise
-    nothing says that its beams are not held by a floor.
+    nothing says that its beams are not held by a floor. A design checks it by the members'
+    strengths, unless a section has no shape.
     """
-    bracing, twisting = Bracing(problem.structure), None
+    solved = [case for case in cases if case.status is Status.OK]
+    runs = bays(Topology(problem.structure))
     is_asked = problem.order == 2 and not problem.chooses_order
-    if problem.structure.kind == "space" and (
-        is_asked or problem.buckling_modes or problem.gives_twist_data
-    ):
-        twisting = Twisting(bracing)
+    is_asked = bool(is_asked or problem.buckling_modes or problem.gives_twist_data)
+    if problem.model.design:
+        is_asked = not all(own.shape or own.type for own in problem.model.sections.values())
+    twisting = None
+    if problem.structure.kind == "space" and is_asked and solved:
+        twisting = Twisting(problem.structure, [case.solved for case in solved])
     estimates: dict[str, list[Estimate]] = {case.name: [] for case in cases}
-    for case in cases:
-        if case.status is Status.OK and twisting:
+    for case in solved:
+        if twisting:
             estimates[case.name] += twisting.estimates(case)
-        if case.status is Status.OK and (problem.order == 2 or problem.buckling_modes):
-            estimates[case.name] += snap_through(case, equations, bracing, problem.order)
+        if problem.order == 2 or problem.buckling_modes:
+            estimates[case.name] += snap_through(case, equations, runs, problem.order)
     cases = [_judged(problem, case, estimates[case.name]) for case in cases]
     solved, found = [case for case in cases if case.status is Status.OK], []
     for code in ("buckles_by_twist", "snap_through"):

@@ -91,14 +91,7 @@ def _most_compressed(forces: list[AxialForces]) -> AxialForces:
         softest = np.linalg.eigvalsh(given).min(axis=(0, 2))
         turns = np.any(given, axis=(0, 3))  # (node, direction)
         arms = (softest[:, None] * turns)[:, :, None] * np.eye(turns.shape[1])
-    return AxialForces(
-        mean=least,
-        varies=np.zeros(len(least), bool),
-        greatest=np.abs(least),
-        least=least,
-        end_tensions=np.column_stack([least, least]),
-        arm_stiffness=arms,
-    )
+    return AxialForces.constant(least, arms)
 
 
 def taut_members(response: Response, share: float) -> Mask:

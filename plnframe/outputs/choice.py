@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 FIGURES = (
     "structure", "sections", "deflection", "moment", "shear", "axial", "torsion", "soil",
     "reactions", "combinations", "closure", "buckling", "curves", "influence", "envelope",
-    "shares", "ratios", "modes", "piles",
+    "shares", "ratios", "bracing", "modes", "piles",
 )  # fmt: skip
 _MOST_LISTED = 30  # names, in a message
 MAX_DIAGRAM_POINTS = 20_000_000

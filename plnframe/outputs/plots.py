@@ -53,7 +53,7 @@ from plnframe.reports.table import Kind
 from plnframe.reports.units import ShownUnit, shown_unit
 from plnframe.stations.cap import CapProblem
 from plnframe.stations.model import Problem
-from plnframe.steel.figures import ratios_panel
+from plnframe.steel.figures import bracing_panel, ratios_panel
 from plnframe.traffic.bridges.description import Bridge
 from plnframe.traffic.figures import influence_panel, share_panels, traffic_panels
 
@@ -62,7 +62,7 @@ _ON_REQUEST = ("piles", "sections", "reactions", "combinations")  # not on the d
 _BESIDE_CASES = ("buckling", "curves", "influence", "envelope", "modes")  # nor these, with loads
 _OF_MEMBERS = (*DIAGRAMS, "envelope", "combinations")  # what --member can narrow
 _FIRST_LOADS = 4  # so that a limit on figures does not cut the results
-WITHOUT_A_CASE = ("sections", "ratios", "combinations", "influence", "envelope", "modes")
+WITHOUT_A_CASE = ("sections", "ratios", "bracing", "combinations", "influence", "envelope", "modes")
 _MODES_IN_REPORT = 6
 _PILES_IN_REPORT = 6
 MOST_OF_A_KIND = 9
@@ -93,6 +93,7 @@ class FrameSubject(Subject):
             "structure": True,
             "sections": True,
             "ratios": problem.model.design,
+            "bracing": problem.model.design,
             "deflection": True,
             **self._quantities,
             "reactions": len(structure.supports.nodes),
@@ -164,7 +165,7 @@ class FrameSubject(Subject):
             return [kind for kind in ("moment", "shear") if kind in self.kinds]
         if self._problem.enveloped and request.case is None:
             # One case's diagrams would hide what governs.
-            wanted = ("structure", "ratios", "envelope", "combinations")
+            wanted = ("structure", "ratios", "bracing", "envelope", "combinations")
             return [kind for kind in wanted if kind in self.kinds]
         return self.usual()
 
@@ -224,9 +225,7 @@ class FrameSubject(Subject):
         names = [name for name in self.names(kind) if request.name in (None, name)]
         result, name = self._result, request.case
         if name is None and kind not in WITHOUT_A_CASE:
-            only_buckling = set(request.show) - {"structure", "sections", "ratios", "modes"} == {
-                "buckling"
-            }
+            only_buckling = set(request.show) - {"structure", *WITHOUT_A_CASE} == {"buckling"}
             name = self._governing("buckling") if only_buckling else self._usual_case
             if kind == "structure" and self._problem.enveloped:
                 name = None  # an envelope has no one set of loads
@@ -238,6 +237,9 @@ class FrameSubject(Subject):
         elif kind == "ratios":
             if design := getattr(result, "design", None):
                 yield ratios_panel(self._view, design)
+        elif kind == "bracing":
+            if checked := getattr(result, "checked", None):
+                yield bracing_panel(self._view, checked, self._units.length)
         elif kind == "combinations":
             yield from self._envelopes(self._forces, request)
         elif kind == "modes":

@@ -421,7 +421,7 @@ def check_design(
         service,
         plan,
         table,
-        checked.lengths.bracing,
+        checked.lengths.bracing.topology,
     )
     design = with_seismic_drifts(design, model, strength.seismic)
     checks = {
@@ -434,7 +434,7 @@ def check_design(
         design,
         checks=Named("checked member", checks),
         weights=tuple(section_weights(strength.problem, checked.shapes)),
-        findings=(*_notes(checked), *design.findings, *strength.notes),
+        findings=(*checked.remedies(), *_notes(checked), *design.findings, *strength.notes),
     )
 
 
@@ -451,18 +451,17 @@ def _notes(checked: MemberChecks) -> Iterator[Fault]:
         "Connections, and webs under concentrated forces, are not checked in any member.",
     )
     yield from assumptions(checked.problem.model, checked.parts, checked.shapes)
-    if any(length.is_assumed for check in checked.checks for length in check.lengths or ()):
+    if checked.lengths.is_assumed.any():
         yield note(
             "assumed_lengths",
-            "An assumed length is the whole straight run between nodes that something braces. A "
-            "slab or a purlin that is not in the model braces nothing, and the strength and "
-            "stiffness of braces are not checked.",
+            "An assumed length is the whole straight run between braces that the model states, or "
+            "that the frame's own stiffness shows. The strength of a brace is not checked.",
         )
     if checked.problem.structure.kind == "plane":
         yield note(
-            "braced_at_joints",
-            "A plane frame is taken as braced out of plane, at both flanges, at its joints and "
-            "supports.",
+            "held_out_of_plane",
+            "Out of its plane, the frame is held only at its supports, at design.braced_at, where "
+            "a building's beams meet its columns, and by its members' bracing.",
         )
     else:
         yield note(

@@ -1,20 +1,26 @@
-"""Members coloured by their ratio of required to available strength."""
+"""A design drawn: its members coloured by their ratios, and its braces and unbraced lengths."""
 
 from bisect import bisect_left
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from matplotlib.lines import Line2D
 
+from plnframe.base.arrays import Floats, Mask
 from plnframe.reports.drawing.page import INK, Panel
-from plnframe.reports.drawing.scene import Pen, View
+from plnframe.reports.drawing.scene import Pen, View, unit
 from plnframe.reports.drawing.symbols import draw_frame
 from plnframe.steel.checks.records import Design, MemberCheck, headline, ratio_text
+
+if TYPE_CHECKING:  # a 1967 deck is drawn without the stiffness engine
+    from plnframe.steel.checks.members import MemberChecks
 
 _EDGES = (0.5, 0.8)
 _MOST_LABELS = {"plane": 150, "space": 40}  # those of a projection overlap sooner
 _MOST_LEADERS = 5  # failing members that are labelled even if they are too short to write along
 _THINNEST = 0.5  # points
+_STATED, _PROVED, _GIVES = "#009e73", "#0072b2", "#d55e00"  # Okabe and Ito
+_FLANGE = 3.0  # points from a member's line
 
 
 class _Band(NamedTuple):
@@ -94,3 +100,109 @@ def _label(pen: Pen, view: View, design: Design, weight: float) -> None:
             pen.label(ends.mean(axis=0), text, colour, is_pinned=True, gaps=(8, 15, 24))
         else:
             pen.is_thinned = True
+
+
+def bracing_panel(view: View, checked: "MemberChecks", length_unit: str) -> Panel:
+    """Every brace that the checks count on, and the length that governs each member."""
+    is_plane = view.scene.kind == "plane"
+
+    def draw(pen: Pen) -> None:
+        draw_frame(pen, view, faint=True)
+        keys = [*_flange_braces(pen, view, checked), *_node_braces(pen, view, checked)]
+        _governing_lengths(pen, view, checked)
+        if keys:
+            columns = max(2, int(view.size[0] // 130))
+            pen.axes.legend(
+                handles=keys, loc="upper center", ncols=columns, columnspacing=1.2, frameon=False
+            )
+
+    note = "Each label is the length that most lowers a member's strength, if any does."
+    if is_plane:
+        note += " Nothing else holds the frame out of its plane."
+    title = f"Braces and unbraced lengths ({length_unit})".removesuffix(" ()")
+    return view.panel(title, note, draw, "the greatest ratios come first", report_part="Summary")
+
+
+def _piece_lines(view: View, checked: "MemberChecks") -> Floats:
+    """The ends of each piece between stated braces, as drawn: (piece, end, 2)."""
+    pieces, lengths = checked.lengths.pieces, checked.problem.structure.lengths
+    fractions = np.column_stack([pieces.start, pieces.end]) / lengths[pieces.member, None]
+    ends = view.segments[pieces.member]
+    return np.asarray(ends[:, :1] + fractions[:, :, None] * np.diff(ends, axis=1))
+
+
+def _flange_braces(pen: Pen, view: View, checked: "MemberChecks") -> list[Line2D]:
+    pieces, structure = checked.lengths.pieces, checked.problem.structure
+    top = structure.axes[:, structure.up] * checked.lengths.bracing.top_side[:, None]
+    to_top = _FLANGE * view.symbol * unit(view.turned(top))[pieces.member, None]
+    lines, keys = _piece_lines(view, checked), []
+    flanges = np.array([lines + to_top, lines - to_top])
+    if pieces.is_continuous.any():
+        pen.lines(flanges[pieces.is_continuous], _STATED, 1.6 * view.symbol, layer=4)
+        keys.append(Line2D([], [], color=_STATED, lw=1.6, label="flange braced throughout"))
+    at_points = pieces.is_braced & ~pieces.is_continuous[:, :, None]
+    return keys + _marks(pen, view, flanges[at_points], "flange brace", _STATED, _STATED, "D", 3.2)
+
+
+def _node_braces(pen: Pen, view: View, checked: "MemberChecks") -> list[Line2D]:
+    lengths, bracing = checked.lengths, checked.lengths.bracing
+    topology = bracing.topology
+    places = view.at(topology.structure.coordinates)
+
+    def nodes(ends: Mask) -> Floats:
+        return np.asarray(places[np.unique(topology.node[ends])])
+
+    is_tested = (topology.partner >= 0) & (bracing.is_met | topology.is_supported)
+    holds = [bracing.in_every_loading(plane).is_braced for plane in bracing.planes]
+    if lengths.out_of_plane:
+        keys = _marks(
+            pen, view, nodes(lengths.at_flanges.is_braced), "held out of plane", "none", _STATED
+        )
+        words = "braced in plane", "no brace in plane"
+    else:
+        keys, words = [], ("braced by the frame", "not braced every way")
+        holds += [lengths.at_flanges.is_braced, lengths.in_twist.is_braced]
+    is_lost = is_tested & ~np.all(holds, axis=0)
+    is_kept = is_tested & ~np.isin(topology.node, topology.node[is_lost])
+    keys += _marks(pen, view, nodes(is_kept), words[0], _PROVED, _PROVED, "s", 3.0)
+    return keys + _marks(pen, view, nodes(is_lost), words[1], _GIVES, _GIVES, "X", 5.5)
+
+
+def _marks(
+    pen: Pen,
+    view: View,
+    points: Floats,
+    label: str,
+    face: str,
+    edge: str,
+    marker: str = "o",
+    size: float = 8.0,
+) -> list[Line2D]:
+    """Draw them, and give their entry in the legend if there are any."""
+    if not len(points):
+        return []
+    pen.dots(points, size * view.symbol, face, edge, marker)
+    return [Line2D([], [], ls="", marker=marker, ms=size, mfc=face, mec=edge, label=label)]
+
+
+def _governing_lengths(pen: Pen, view: View, checked: "MemberChecks") -> None:
+    """Each once, along the whole of its run if that is straight. The worst come first."""
+    lines, labelled = _piece_lines(view, checked), set()
+    members = sorted(checked.points, key=lambda member: -(checked.checks[member].ratio or 0))
+    for member in members:
+        if not (found := checked.governing_length(member)):
+            continue
+        pieces = checked.lengths.extent(found.segment, found.length)
+        if (found.symbol, pieces[0]) in labelled:
+            continue
+        if len(labelled) == _MOST_LABELS[view.scene.kind]:
+            pen.is_thinned = True
+            return
+        labelled.add((found.symbol, pieces[0]))
+        colour = "#a84300" if checked.checks[member].fails else INK
+        pen.lines(lines[pieces], colour, 0.8 * view.weight, layer=3.1)
+        own = pieces[checked.lengths.pieces.member[pieces] == member]
+        ends = np.array([lines[own[0], 0], lines[own[-1], 1]])
+        text = f"{found.symbol} {found.value:.3g}"
+        if not pen.label_along(ends, text, colour, 2 * _FLANGE * view.symbol):
+            pen.label(ends.mean(axis=0), text, colour)

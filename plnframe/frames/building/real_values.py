@@ -246,11 +246,12 @@ class RealValues:
 
 def _lengths_between_supports(structure: Structure) -> tuple[Floats, Mask]:
     """Each beam's span or each column's whole height, however they are split, and the columns."""
-    from plnframe.frames.bracing import Bracing  # which needs SciPy
+    from plnframe.frames.spans import bays  # which needs SciPy
+    from plnframe.frames.topology import Topology
 
-    bracing = Bracing(structure)
-    is_column = bracing.topology.is_column & ~structure.is_bar
-    return np.where(is_column, bracing.topology.lines.length, bracing.spans.length), is_column
+    topology = Topology(structure)
+    is_column = topology.is_column & ~structure.is_bar
+    return np.where(is_column, topology.lines.length, bays(topology).length), is_column
 
 
 def _is_round(value: float) -> bool:

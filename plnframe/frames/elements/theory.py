@@ -117,6 +117,12 @@ class AxialForces:
     loads: MemberLoads = NO_MEMBER_LOADS  # where the force steps or kinks
     variation: Variation = NO_VARIATION
 
+    @classmethod
+    def constant(cls, tension: Floats, arm_stiffness: Floats | None = None) -> "AxialForces":
+        """Forces that do not vary along any member."""
+        varies, at_ends = np.zeros(len(tension), bool), np.column_stack([tension, tension])
+        return cls(tension, varies, np.abs(tension), tension, at_ends, arm_stiffness)
+
     @property
     def pushes_an_arm(self) -> bool:
         """Whether the forces on rigid links and offsets tend to turn some node."""

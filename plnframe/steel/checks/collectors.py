@@ -6,12 +6,14 @@ worst it all comes from one side of a beam, and the beam then carries the sum of
 its other side. The two sums are equal where the floor puts in nothing, as in the chord of a truss.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
 from plnframe.base.arrays import Floats, sum_by, times_transposed
+from plnframe.frames.bracing import CANTILEVER, Bracing
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import Diagrams
 from plnframe.frames.result import FrameResult
@@ -67,17 +69,24 @@ class Collectors:
         return np.where(found.min(axis=0) < -response.force_round_off, -size, size)
 
 
-def with_collector_forces(diagrams: Diagrams, result: FrameResult, lengths: Floats) -> Diagrams:
-    """The diagrams with that force, and with the moments that it amplifies by B1 (Eq A-8-3).
-
-    `lengths` are those for buckling in major-axis bending.
-    """
-    structure = result.problem.structure
+def collector_forces(structure: Structure, responses: Sequence[Response]) -> Floats:
+    """The tension that each member gathers, (combination, member)."""
     if not structure.diaphragms:
-        return diagrams
+        return np.zeros((len(responses), len(structure.lengths)))
     collectors = Collectors(structure)
-    cases = result.cases.values()
-    tensions = np.array([collectors.worst_tension(case.solved) for case in cases])
+    return np.array([collectors.worst_tension(response) for response in responses])
+
+
+def with_collector_forces(
+    diagrams: Diagrams, result: FrameResult, tensions: Floats, bracing: Bracing
+) -> Diagrams:
+    """The diagrams with those forces, and with the moments that they amplify by B1 (Eq A-8-3)."""
+    structure, cases = result.problem.structure, result.cases.values()
+    members = result.problem.model.members.values()
+    given = np.array([(member.Lcx, member.Lcy) for member in members], float)
+    given = np.where(structure.sections.is_turned, given[:, 1], given[:, 0])
+    runs = bracing.topology.runs(*bracing.in_every_loading("major"))
+    lengths = np.where(np.isnan(given), runs.effective_length(CANTILEVER), given)
     alpha = max(case.analysed_at for case in cases)
     euler = np.pi**2 * structure.actions["major"].rigidity / lengths.clip(1e-30) ** 2
     amplified = 1 / np.clip(1 + alpha * tensions / euler, _LEAST_RESERVE, 1)

@@ -31,7 +31,7 @@ _NEGLIGIBLE = 1e-7
 
 class Point(NamedTuple):
     """Where a ratio is greatest: the number of the combination, the distance along the member,
-    and the forces and the section there.
+    and the forces, the section and the segment between braces there.
     """
 
     ratio: float
@@ -39,31 +39,35 @@ class Point(NamedTuple):
     x: float
     forces: Forces
     part: Part
+    segment: int
 
 
 def governing_points(
-    diagrams: Diagrams, strengths: Strengths, trials: Sequence[tuple[int, Part]]
+    strengths: Strengths, trials: Sequence[tuple[int, Part]]
 ) -> list[tuple[Point, ...]]:
     """For each member, if it were made of the part beside it: the peaks of its interaction, of its
     shear, and of the Ae/Ag that it needs.
     """
     if not trials:
         return []
+    lengths, diagrams = strengths.lengths, strengths.lengths.diagrams
     firsts = [*first_of_each(diagrams.member).tolist(), len(diagrams.member)]
-    owners, pieces, rows = [], [], []
+    owners, segments, pieces, rows = [], [], [], []
     for trial, (member, part) in enumerate(trials):
-        own = np.arange(firsts[member], firsts[member + 1])
-        lb = strengths.lengths.values[member, LB_TOP:].max()
-        for piece, its_rows in _pieces(diagrams, own, part, lb):
-            owners.append(trial)
-            pieces.append(piece)
-            rows.append(its_rows)
+        for segment in lengths.segments_of(member):
+            own = np.arange(firsts[segment], firsts[segment + 1])
+            lb = lengths.values[segment, LB_TOP:].max()
+            for piece, its_rows in _pieces(diagrams, own, part, lb):
+                if len(its_rows):
+                    owners.append(trial)
+                    segments.append(segment)
+                    pieces.append(piece)
+                    rows.append(its_rows)
     numbers = np.arange(len(pieces)).repeat([len(its_rows) for its_rows in rows])
     diagrams = diagrams.taken(np.concatenate(rows), numbers)
     if any(isinstance(part, TaperedPart) for _, part in trials):
         diagrams = diagrams.between(*np.array([piece[:2] for piece in pieces])[numbers].T)
-    members = np.array([trials[trial][0] for trial in owners])
-    capacities = strengths.capacities(members, [piece.part for piece in pieces])
+    capacities = strengths.capacities(np.array(segments), [piece.part for piece in pieces])
 
     found = []
     for search in (interaction_peaks, shear_peaks, net_area_peaks):
@@ -77,7 +81,7 @@ def governing_points(
         places = zip(*map(np.ndarray.tolist, (*columns, forces, worst)), strict=True)
         found.append(
             [
-                Point(ratio, case, x, Forces(*there), pieces[n].part)
+                Point(ratio, case, x, Forces(*there), pieces[n].part, segments[n])
                 for ratio, case, x, there, n in places
             ]
         )

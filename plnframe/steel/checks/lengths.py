@@ -1,178 +1,324 @@
-"""Each member's unbraced lengths and Cb."""
+"""The unbraced lengths and Cb of each segment of each member.
 
-from collections.abc import Iterator
+A segment is a piece of a member between its stated braces. Where a node braces a run in some
+combinations only, the piece is one segment in those and another in the rest.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Mask
-from plnframe.frames.bracing import Bracing
+from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.frames.brace_stiffness import Holds
+from plnframe.frames.bracing import CANTILEVER, Bracing
 from plnframe.frames.recovery.diagrams import Diagrams
-from plnframe.frames.screens import CANTILEVER, segment_moments
-from plnframe.frames.structure.problem import FrameProblem
-from plnframe.frames.topology import KINK, Topology
+from plnframe.frames.recovery.search import first_of_each
+from plnframe.frames.screens import segment_moments
+from plnframe.frames.topology import KINK
+from plnframe.model.schema import Model
+from plnframe.steel.checks.out_of_plane import OutOfPlane
+from plnframe.steel.checks.pieces import PieceRuns, Pieces
 from plnframe.steel.checks.records import Length, Lengths
-from plnframe.steel.specification.f_flexure import (
-    moment_gradient,
-)
+from plnframe.steel.specification.f_flexure import moment_gradient
 
 LCX, LCY, LCZ, LB_TOP, LB_BOTTOM = range(5)  # the columns of the lengths
-FLANGES = ("top", "bottom")
 _SAME_LENGTH = 1e-3  # a given Lb this close to its run's length is that length, rounded
 
 
 class UnbracedLengths:
-    """`values` and `is_assumed` are (member, length), and `runs` has the runs of each of the five
-    lengths.
+    """`values`, `is_given` and `run_of` are (segment, length), and `member` is each segment's.
+
+    `diagrams` are those of the members, numbered by segment.
     """
 
-    def __init__(self, problem: FrameProblem, diagrams: Diagrams) -> None:
-        self.structure = problem.structure
-        self.bracing = Bracing(problem.structure)
-        bracing, members = self.bracing, problem.model.members.values()
-        self.runs = (bracing.major, bracing.minor, bracing.twist, bracing.flanges, bracing.flanges)
-        self.given_cb = np.array([member.Cb for member in members], float)
-        given = np.array([(m.Lcx, m.Lcy) for m in members], float)
-        given = np.hstack([given, self.structure.sections.given_lengths[:, [2, 0, 1]]])
-        self.is_assumed = np.isnan(given)
-        rigid = _rigid_lengths(bracing.topology)
-        self._whole = np.stack([runs.length + runs.total(rigid) for runs in self.runs], axis=1)
+    def __init__(self, model: Model, bracing: Bracing, diagrams: Diagrams) -> None:
+        self.bracing, self.structure = bracing, bracing.structure
+        self.pieces = pieces = Pieces(model, bracing)
+        self.out_of_plane = None
+        partner = bracing.topology.partner
+        if self.structure.kind == "plane":
+            self.out_of_plane = OutOfPlane(model, bracing, pieces)
+            partner = self.out_of_plane.partner
+            self.in_twist = self.at_flanges = self.out_of_plane.holds
+        else:
+            self.in_twist, self.at_flanges = bracing.in_twist, bracing.at_flanges
+        self._partner = partner
+        # A member that lies on its side bends in the frame's plane about its minor axis.
+        self._is_turned = self.structure.sections.is_turned[pieces.member]
+        self._flanges = pieces.side_runs(partner, self.at_flanges)
 
-        # C3 takes K = 1 because the analysis has the sway. It has no twist, and in a plane frame no
-        # sway out of plane. Notional loads are level, so they put only an upright run out of line.
-        is_plane = self.structure.kind == "plane"
-        # no rod or column meets its tip
-        juts_out = ~bracing.topology.is_column & bracing.spans.has_free_end
-        self._is_doubled = np.zeros(given.shape, bool)
-        self._is_doubled[:, LCX] = bracing.major.has_free_end & (
-            bracing.major.total(1.0 * juts_out) > 0
-        )
-        self._is_doubled[:, LCY] = bracing.minor.has_free_end & (
-            (bracing.minor.total(1.0 * juts_out) > 0) | is_plane
-        )
-        self._is_doubled[:, LCZ] = bracing.twist.has_free_end
-        self.values = np.where(
-            self.is_assumed, np.where(self._is_doubled, CANTILEVER, 1.0) * self._whole, given
-        )
-        self._moments = np.array(segment_moments(diagrams, bracing.flanges))
+        # 1. The lengths that the frame and its stated braces give, in each group of combinations.
+        groups = np.zeros(diagrams.loading.max() + 1, int)
+        for group, (combinations, _) in enumerate(bracing.in_bending):
+            groups[combinations] = group
+        found = np.array([self._in_frame(holds) for _, holds in bracing.in_bending])
+        labels = np.tile(np.arange(len(pieces.member)), len(found))
+        by_piece = np.column_stack([labels, found.reshape(len(labels), -1)])
+        distinct, segment_of = np.unique(by_piece, axis=0, return_inverse=True)
+        self._piece = piece = distinct[:, 0].astype(int)
+        self.member: Ints = pieces.member[piece]
+        self.top_side = bracing.top_side[self.member]
+        self._firsts = [*first_of_each(self.member).tolist(), len(piece)]
+        in_frame, self._is_doubled = distinct[:, 1:6], distinct[:, 6:] > 0
 
-    def of(self, member: int) -> Lengths:
-        """One member's, for the record."""
-        return Lengths(*map(Length, self.values[member].tolist(), self.is_assumed[member].tolist()))
+        # 2. Those that the model gives.
+        members = model.members.values()
+        given = np.array([(member.Lcx, member.Lcy) for member in members], float)
+        given = np.hstack([given, self.structure.sections.given_lengths[:, [2, 0, 1]]])[self.member]
+        self.given_cb = np.array([member.Cb for member in members], float)[self.member]
+        self.is_given = ~np.isnan(given)
+        top, bottom = pieces.is_stated[:, piece]
+        both, is_turned = top & bottom, self._is_turned[piece]
+        is_stated = np.column_stack([both & is_turned, both & ~is_turned, both, top, bottom])
+        self.is_assumed = ~self.is_given & ~is_stated
+        self.values = np.where(self.is_given, given, in_frame)
+        # A long Lcy, Lcz or Lb says that a brace is not there, for the other two as well.
+        self.is_sideways = is_sideways = self._ranks != LCX
+        longest = np.nan_to_num(given * is_sideways).max(axis=1, keepdims=True)
+        longest = longest * (self.is_assumed & is_sideways)
+        self.is_lengthened = longest > self.values * (1 + _SAME_LENGTH)
+        self.values = np.maximum(self.values, longest)
+
+        # 3. The diagrams of the segments, and the moments for Cb.
+        cut = pieces.cut(diagrams)
+        self._moments = self._quarter_point_moments(cut)
+        segment = segment_of.reshape(len(found), -1)[groups[cut.loading], cut.member]
+        order = np.argsort(segment, kind="stable")
+        self.diagrams = cut if len(found) == 1 else cut.taken(order, segment[order])
+
+    def _in_frame(self, holds: dict[str, Holds]) -> Floats:
+        """The five lengths, and then whether each was doubled for a free end: (piece, 10).
+
+        C3 takes K = 1 because the analysis has the sway. It has no twist, and in a plane frame no
+        sway out of plane. Notional loads are level, so they put only an upright run out of line.
+        """
+        pieces, topology = self.pieces, self.bracing.topology
+        is_level = ~topology.is_column[pieces.member]
+        major = [pieces.runs(topology.partner, holds["major"])]
+        if self.out_of_plane:
+            minor = _longest(self._flanges, True)
+        else:
+            minor = _longest(pieces.side_runs(self._partner, holds["minor"]), is_level)
+        columns = [_longest(major, is_level), minor, _longest(self._twist, True)]
+        columns[:2] = np.where(self._is_turned, columns[1::-1], columns[:2])
+        flanges = pieces.swapped([side.length for side in self._flanges])
+        lengths, doubled = zip(*columns, strict=True)
+        return np.column_stack([*lengths, *flanges, *doubled, *(0 * flanges)])
+
+    @cached_property
+    def _twist(self) -> list[PieceRuns]:
+        if self.out_of_plane:
+            return self._flanges
+        return self.pieces.side_runs(self._partner, self.in_twist)
+
+    def _quarter_point_moments(self, cut: Diagrams) -> Floats:
+        """Mmax, MA, MB and MC of each flange's run: (flange, piece, 4, combination)."""
+        start = self.pieces.start[cut.member]
+        along_pieces = replace(cut, start=cut.start - start, end=cut.end - start)
+        first, second = self._flanges
+        moments = [segment_moments(along_pieces, first.runs)] * 2
+        if second is not first:
+            moments[1] = segment_moments(along_pieces, second.runs)
+        return np.asarray(self.pieces.swapped(np.moveaxis(moments, 3, 1)))
+
+    @cached_property
+    def _runs(self) -> list[PieceRuns]:
+        """Those of Lcx, Lcy and Lcz in any combination, and then of each side's flanges."""
+        pieces, bracing = self.pieces, self.bracing
+        both = pieces.is_braced.all(axis=0)
+        minor = self.at_flanges if self.out_of_plane else bracing.in_every_loading("minor")
+        return [
+            pieces.runs(bracing.topology.partner, bracing.in_every_loading("major")),
+            pieces.runs(self._partner, minor, both),
+            pieces.runs(self._partner, self.in_twist, both),
+            *self._flanges,
+        ]
+
+    def _by_segment(self, of_runs: Sequence[Mask | Ints]) -> Mask:
+        """From what holds for each of `_runs`, by piece, to (segment, length)."""
+        lcx, lcy, lcz, *sides = of_runs
+        lcx, lcy = np.where(self._is_turned, [lcy, lcx], [lcx, lcy])
+        return np.column_stack([lcx, lcy, lcz, *self.pieces.swapped(sides)])[self._piece]
+
+    def sharing_runs(self, kinds: Ints) -> list[dict[int, list[int]]]:
+        """For each length: the segments whose run has members of several `kinds`, (member,), with a
+        member of each kind. A given length has no run.
+        """
+        members = self.pieces.member
+        found, mixed = [], []
+        for runs, _, _ in self._runs:
+            mixed.append(runs.greatest(1.0 * kinds[members]) > runs.least(1.0 * kinds[members]))
+            in_run: dict[int, dict[int, int]] = {}
+            for piece in np.flatnonzero(mixed[-1]).tolist():
+                member = int(members[piece])
+                in_run.setdefault(runs.number[piece], {}).setdefault(int(kinds[member]), member)
+            found.append(in_run)
+        shared: list[dict[int, list[int]]] = [{} for _ in found]
+        for segment, length in np.argwhere(self._by_segment(mixed) & ~self.is_given).tolist():
+            rank = self._ranks[segment, length]
+            number = self._runs[rank].runs.number[self._piece[segment]]
+            shared[length][segment] = [*found[rank][number].values()]
+        return shared
+
+    @cached_property
+    def has_turned_sections(self) -> Mask:
+        """Where a run has sections whose rolls differ by more than a KINK: (segment, length)."""
+        axes, found = self.structure.axes[self.pieces.member], []
+        for runs, _, _ in self._runs:
+            cosines = np.abs((axes * axes[runs.number // 2])[:, 1:].sum(axis=2)).max(axis=1)
+            found.append(runs.least(cosines) < np.cos(KINK))
+        return np.asarray(self._by_segment(found) & ~self.is_given)
 
     @cached_property
     def has_hinge(self) -> Mask:
-        """Where an assumed length has a hinge inside it, so that it is not one member: (member,
-        length).
-        """
+        """Where a run has a hinge inside it, so that it is not one member: (segment, length)."""
         actions = self.structure.actions
-        # a plane frame's hinge may well turn both ways
-        sideways = "minor" if "minor" in actions else "major"
-        found = np.zeros(self.values.shape, bool)
-        for length, bending in (
-            (LCX, "major"),
-            (LCY, sideways),
-            (LB_TOP, sideways),
-            (LB_BOTTOM, sideways),
-        ):
-            runs = self.runs[length]
-            is_inside = runs.is_inside
-            # A leaning column's hinges are at floors, whose notional loads put them out of line.
-            if length < LB_TOP:
-                is_inside &= ~self.bracing.is_met.reshape(-1, 2)
-            found[:, length] = (
-                runs.total(1.0 * (is_inside & (actions[bending].springs == 0)).any(axis=1)) > 0
-            )
-        return np.asarray(found & self.is_assumed)
+        sideways = actions.get("minor", actions["major"])  # a plane hinge may well turn both ways
+        at_flanges = sideways.springs.ravel() == 0
+        # A leaning column's hinges are at floors, whose notional loads put them out of line.
+        hinges = [actions["major"].springs.ravel() == 0, at_flanges] & ~self.bracing.is_met
+        ways = (*hinges, at_flanges & False, at_flanges, at_flanges)
+        found = [
+            runs.total((runs.is_inside & self.pieces.of_ends(is_hinge)).sum(axis=1) * 1.0) > 0
+            for (runs, _, _), is_hinge in zip(self._runs, ways, strict=True)
+        ]
+        return np.asarray(self._by_segment(found) & ~self.is_given)
+
+    def nodes_to_brace(self, segment: int, length: int, *, only_ends: bool = False) -> list[str]:
+        """In a plane frame, those of the segment's run for Lcy, Lcz or Lb that nothing holds."""
+        if not self.out_of_plane or not self.is_sideways[segment, length]:
+            return []
+        piece = self._piece[segment]
+        runs, _, open_ends = self._runs[self._ranks[segment, length]]
+        in_run = (runs.number == runs.number[piece])[:, None]
+        nodes = self.pieces.of_ends(self.out_of_plane.unheld_nodes, -1)
+        nodes = nodes[in_run & (open_ends | (runs.is_inside & (not only_ends)))]
+        return [self.structure.node_names[node] for node in np.unique(nodes[nodes >= 0])]
 
     @cached_property
-    def spans_its_run(self) -> Mask:
-        """Where Lb is the whole run, so that its braces' places are known: (member, flange)."""
+    def ends_unheld(self) -> Mask:
+        """Where a run of a plane frame ends on a node that nothing holds out of plane: (segment,
+        length). For Lb, the tip of a cantilever is no such end.
+        """
+        found = [np.zeros(len(self.pieces.member), bool)] * len(self._runs)
+        if self.out_of_plane:
+            is_unheld = self.out_of_plane.unheld_nodes >= 0
+            is_hinge = self.pieces.of_ends(self.structure.actions["major"].springs.ravel() == 0)
+            for rank in (LCY, LB_TOP, LB_BOTTOM):
+                runs, _, counts = self._runs[rank]
+                if rank == LCY:
+                    counts = (counts | (runs.is_inside & is_hinge)) & self.pieces.of_ends(is_unheld)
+                else:
+                    counts = counts & self.pieces.of_ends(is_unheld & self.bracing.is_met)
+                found[rank] = runs.total(1.0 * counts.sum(axis=1)) > 0
+        return np.asarray(self._by_segment(found) & ~self.is_given & (self.values > 0))
+
+    @property
+    def between_nodes(self) -> Floats:
+        """Each member's run between the nodes that hold its flanges, doubled for a free end."""
+        runs = self.pieces.runs(self._partner, self.at_flanges).runs
+        return runs.effective_length(CANTILEVER)[first_of_each(self.pieces.member)]
+
+    def segments_of(self, member: int) -> range:
+        """In order along it."""
+        return range(self._firsts[member], self._firsts[member + 1])
+
+    def of(self, segment: int) -> Lengths:
+        """One segment's, for the record."""
+        values, are_assumed = self.values[segment].tolist(), self.is_assumed[segment].tolist()
+        return Lengths(*map(Length, values, are_assumed))
+
+    @cached_property
+    def flange_runs(self) -> Ints:
+        """A number that the segments in one run of one flange share, (segment, flange)."""
+        first, second = (side.runs.number for side in self._flanges)
+        return np.asarray(self._of_flanges([2 * first, 2 * second + 1]), int)
+
+    def extent(self, segment: int, length: int) -> Ints:
+        """The pieces that one of its lengths takes in. A given one takes in its own member."""
+        piece = self._piece[segment]
+        if self.is_given[segment, length]:
+            return np.flatnonzero(self.pieces.member == self.member[segment])
+        number = self._runs[self._ranks[segment, length]].runs.number
+        return np.flatnonzero(number == number[piece])
+
+    @cached_property
+    def _ranks(self) -> Ints:
+        """Which of `_runs` each length is taken over, (segment, length)."""
+        count = len(self.pieces.member)
+        return np.asarray(self._by_segment([np.full(count, rank) for rank in range(5)]), int)
+
+    def _of_flanges(self, of_sides: Sequence[Floats | Mask]) -> Floats:
+        return np.asarray(self.pieces.swapped(of_sides).T[self._piece])
+
+    @cached_property
+    def _spans_its_run(self) -> Mask:
+        """Where Lb is the whole run, so that its braces' places are known: (segment, flange)."""
         lb = self.values[:, LB_TOP:]
-        clear = self.bracing.flanges.length[:, None]
-        return (lb >= clear * (1 - _SAME_LENGTH)) & (
-            lb <= self._whole[:, LB_TOP:] * (1 + _SAME_LENGTH)
-        )
+        clear = self._of_flanges([side.runs.length for side in self._flanges])
+        whole = self._of_flanges([side.length for side in self._flanges])
+        return (lb >= clear * (1 - _SAME_LENGTH)) & (lb <= whole * (1 + _SAME_LENGTH))
+
+    @cached_property
+    def _is_cantilever(self) -> Mask:
+        return self._of_flanges([side.runs.has_free_end for side in self._flanges]) > 0
 
     @cached_property
     def _has_own_cb(self) -> Mask:
         """Where Cb comes from the diagram: not where it is given, or for a cantilever (F1).
-        (member, flange).
+        (segment, flange).
         """
-        return np.asarray(
-            self.spans_its_run
-            & (np.isnan(self.given_cb) & ~self.bracing.flanges.has_free_end)[:, None]
-        )
+        is_open = np.isnan(self.given_cb)[:, None]
+        return np.asarray(self._spans_its_run & is_open & ~self._is_cantilever)
 
     @cached_property
     def cb(self) -> Floats:
-        """Cb as (combination, member, flange).
+        """Cb as (combination, segment, flange).
 
         It is 1 where neither the model nor the diagram gives it.
         """
         otherwise = np.nan_to_num(self.given_cb, nan=1.0)[:, None]
-        return np.where(self._has_own_cb, moment_gradient(*self._moments)[..., None], otherwise)
+        own = moment_gradient(*self._moments.transpose(2, 3, 1, 0))[:, self._piece]
+        return np.where(self._has_own_cb, own, otherwise)
 
-    def segment(self, combination: int, member: int, flange: int) -> list[float] | None:
+    def moments_for_cb(self, combination: int, segment: int, flange: int) -> list[float] | None:
         """Mmax, MA, MB and MC, if Cb comes from them."""
-        return (
-            self._moments[:, combination, member].tolist()
-            if self._has_own_cb[member, flange]
-            else None
-        )
+        if not self._has_own_cb[segment, flange]:
+            return None
+        return list(self._moments[flange, self._piece[segment], :, combination].tolist())
 
     def notes(
-        self, member: int, flange: int, *, is_compressed: bool, can_tip: bool
+        self, segment: int, flange: int, *, is_compressed: bool, can_tip: bool
     ) -> Iterator[str]:
-        """What was taken on the safe side for one member.
+        """What was taken on the safe side for one segment.
 
         `can_tip` if its Lb lowers its strength in bending.
         """
-        doubled = [
-            Lengths._fields[column]
-            for column in np.flatnonzero((self._is_doubled & self.is_assumed)[member])
-        ]
+        is_doubled = self._is_doubled[segment] & ~self.is_given[segment]
+        doubled = [Lengths._fields[column] for column in np.flatnonzero(is_doubled)]
         if doubled and is_compressed:
             names = " and ".join(filter(None, (", ".join(doubled[:-1]), doubled[-1])))
             verb = "are" if len(doubled) > 1 else "is"
             yield f"One end is free, so {names} {verb} twice the length, as for a fixed root."
-        if can_tip and np.isnan(self.given_cb[member]):
-            if self.bracing.flanges.has_free_end[member]:
+        if can_tip and np.isnan(self.given_cb[segment]):
+            if self._is_cantilever[segment, flange]:
                 yield (
                     "One end is free, so Cb = 1, and the root is taken as held against twist and "
                     "warping."
                 )
-            elif not self.spans_its_run[member, flange]:
+            elif not self._spans_its_run[segment, flange]:
                 yield (
-                    "Cb = 1, since Lb is given and the places of its braces are not. Give Cb if "
-                    "it is known."
+                    "Cb = 1, since a length is given and the places of its braces are not. Give "
+                    "those as 'bracing', or give Cb."
                 )
 
 
-def _rigid_lengths(topology: Topology) -> Floats:
-    """What offsets, and rigid links in line with it, add to each member: a brace acts at a joint,
-    not at its face.
+def _longest(sides: Sequence[PieceRuns], may_double: Mask | bool) -> Floats:
+    """The longer length of either flange, which is as free to buckle as the whole section may be,
+    and whether it was doubled for a free end: (2, piece).
     """
-    structure = topology.structure
-    inward = topology.outward
-    nodes = topology.node
-    places = structure.coordinates
-    added = np.maximum(
-        ((structure.end_points.reshape(-1, 3) - places[nodes]) * inward).sum(axis=1), 0
-    )
-    is_alone = (np.bincount(nodes)[nodes] == 1) & ~np.isin(nodes, structure.supports.nodes)
-    for end in np.flatnonzero(is_alone & np.isin(nodes, structure.links)):
-        linked = np.flatnonzero(structure.leaders == structure.leaders[nodes[end]])
-        gaps = places[nodes[end]] - places[linked]
-        along = gaps @ inward[end]
-        if len(behind := np.flatnonzero(along > np.cos(KINK) * np.linalg.norm(gaps, axis=1))):
-            nearest = behind[along[behind].argmin()]
-            beyond = np.flatnonzero(nodes == linked[nearest])
-            is_shared = (
-                len(beyond) == 1
-                and is_alone[beyond[0]]
-                and inward[beyond[0]] @ inward[end] < -np.cos(KINK)
-            )
-            # The member beyond adds the other half.
-            added[end] += along[nearest] / (2 if is_shared else 1)
-    return np.asarray(added.reshape(-1, 2).sum(axis=1))
+    is_doubled = np.array([side.runs.has_free_end & may_double for side in sides])
+    lengths = np.where(is_doubled, CANTILEVER, 1.0) * [side.length for side in sides]
+    return np.array([lengths.max(axis=0), (is_doubled & (lengths > 0)).any(axis=0)])

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from math import ceil
 
 import numpy as np
 
-from plnframe.base.arrays import Floats
+from plnframe.base.arrays import Floats, Mask
+from plnframe.base.findings import Fault
+from plnframe.frames.bracing import Bracing
+from plnframe.frames.recovery.diagrams import Diagrams
 from plnframe.frames.result import FrameResult
+from plnframe.model.braces import FLANGES
 from plnframe.model.schema import Member
-from plnframe.steel.checks.collectors import with_collector_forces
+from plnframe.steel.checks.collectors import collector_forces, with_collector_forces
 from plnframe.steel.checks.governing import (
     Governing,
     Point,
@@ -18,10 +22,17 @@ from plnframe.steel.checks.governing import (
     net_area_steps,
     write_out,
 )
-from plnframe.steel.checks.lengths import FLANGES, LB_TOP, LCX, LCY, UnbracedLengths
+from plnframe.steel.checks.lengths import LB_BOTTOM, LB_TOP, LCX, LCY, UnbracedLengths
+from plnframe.steel.checks.out_of_plane import falls_sideways
 from plnframe.steel.checks.parts import GrossSection, Part, available, can_tip, parts_of
 from plnframe.steel.checks.peaks import force_diagrams, greatest_samples
 from plnframe.steel.checks.records import GREATEST_RATIO, Available, Forces, MemberCheck
+from plnframe.steel.checks.remedies import (
+    GoverningLength,
+    bracing_remedies,
+    governing_length,
+    to_hold,
+)
 from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.sections import shapes_of
 from plnframe.steel.specification.d_tension import LEAST_NET_AREA_RATIO
@@ -34,6 +45,8 @@ _WORDS = {
     "moment_minor": "minor-axis bending", "shear_minor": "minor-axis shear",
 }  # fmt: skip
 _PLUMB = np.cos(np.radians(1))  # a strut that leans less is not bent by its weight
+# Of the strength in bending: a member that uses less is not tipped over for want of a held end.
+_HARDLY_BENT = 0.1
 # the L/r that the user notes advise
 _MOST_SLENDER = {"compression": (200, "E2"), "tension": (300, "D1")}
 
@@ -51,16 +64,22 @@ class MemberChecks:
         self.combinations = [name for name, _ in ways]
         self.shapes = shapes_of(self.problem.model)
         self.parts = parts_of(self.problem, self.shapes, basis)
-        self.diagrams = force_diagrams([way for _, way in ways])
+        responses = [way for _, way in ways]
+        diagrams = force_diagrams(responses)
         round_off = max(case.solved.force_round_off for case in result.cases.values())
         self._moment_round_off = round_off * float(self.problem.structure.length_scale.max())
-        self.lengths = UnbracedLengths(self.problem, self.diagrams)
-        self.diagrams = with_collector_forces(self.diagrams, result, self.lengths.values[:, LCX])
+        self.greatest = _greatest_forces(diagrams)
+        moments = {"major": self.greatest["moment"], "minor": self.greatest["moment_minor"]}
+        gathered = collector_forces(self.problem.structure, responses)
+        bracing = Bracing(self.problem.structure, responses, moments, gathered)
+        if gathered.any():
+            diagrams = with_collector_forces(diagrams, result, gathered, bracing)
+            self.greatest = _greatest_forces(diagrams)
+        self.lengths = UnbracedLengths(self.problem.model, bracing, diagrams)
         ratios = [member.net_area_ratio for member in self.problem.model.members.values()]
-        self.strengths = Strengths(self.parts, self.lengths, self.diagrams, ratios)
+        self.strengths = Strengths(self.parts, self.lengths, ratios)
         # Where a member of a part needs the greatest Ae/Ag, if it passes with the whole area.
         self._net_area_needed: dict[tuple[int, Part], Point] = {}
-        self.greatest = self._greatest_forces()
         parts = {member: part for member, part in enumerate(self.parts) if isinstance(part, Part)}
         self.points = dict(zip(parts, self.governing_points(list(parts.items())), strict=True))
         self.checks = [
@@ -68,23 +87,28 @@ class MemberChecks:
             for member, entry in enumerate(self.problem.model.members.items())
         ]
 
-    def _greatest_forces(self) -> dict[str, Floats]:
-        diagrams = self.diagrams
-        axial = diagrams.sampled("axial")
-        sizes = {"tension": axial, "compression": -axial}
-        greatest = {
-            force: np.maximum(greatest_samples(diagrams, size), 0) for force, size in sizes.items()
+    def governing_length(self, member: int) -> GoverningLength | None:
+        """The unbraced length that most lowers its strength, if any does."""
+        return governing_length(self.lengths, self.checks[member], self.points[member][0])
+
+    def remedies(self) -> Iterator[Fault]:
+        """The keys that would brace the members which fail on a length that was assumed."""
+        members = self.problem.model.members
+        failing = {
+            check.member: self.governing_length(member)
+            for member, check in sorted(
+                enumerate(self.checks), key=lambda own: -(own[1].ratio or 0)
+            )
+            if check.fails and not members[check.member].leaning
         }
-        return greatest | {
-            force: greatest_samples(diagrams, np.abs(diagrams.sampled(force)))
-            for force in Forces._fields[1:]
-        }
+        units = self.problem.model.units
+        return bracing_remedies(self.lengths, failing, units.length if units else "")
 
     def governing_points(self, trials: list[tuple[int, Part]]) -> list[tuple[Point, Point]]:
         """For each member, if it were made of the part beside it: the peak of its interaction, and
         of its shear.
         """
-        found = governing_points(self.diagrams, self.strengths, trials)
+        found = governing_points(self.strengths, trials)
         for trial, (combined, shear, needed) in zip(trials, found, strict=True):
             if needed.ratio > 0 and max(combined.ratio, shear.ratio) <= GREATEST_RATIO:
                 self._net_area_needed[trial] = needed
@@ -109,20 +133,21 @@ class MemberChecks:
     def _with_ratios(self, blank: MemberCheck, member: int, whole: Part) -> MemberCheck:
         combined, shear = self.points[member]
         part = combined.part  # the section there, if it tapers
+        segment = combined.segment
         # at a pin, its sign would be an accident
         is_bent = abs(combined.forces.moment) > self._moment_round_off
         flange = self.strengths.flange_in_compression(
-            member, combined.forces.moment if is_bent else 0.0
+            segment, combined.forces.moment if is_bent else 0.0
         )
-        compression, in_compression = self.strengths.compression(member, part)
+        compression, in_compression = self.strengths.compression(segment, part)
         flexure, in_flexure, fixed_cb = self.strengths.flexure(
-            member, part, flange, combined.combination
+            segment, part, flange, combined.combination
         )
         strengths = {
             "compression": compression,
-            "tension": self.strengths.tension(member, part),
+            "tension": self.strengths.tension(segment, part),
             "moment": flexure,
-            "moment_minor": self.strengths.minor_flexure(member, part),
+            "moment_minor": self.strengths.minor_flexure(segment, part),
             **shear.part.shears,
         }
         if self.problem.structure.kind == "plane":
@@ -134,7 +159,7 @@ class MemberChecks:
         weakest = {"compression": in_compression, "moment": in_flexure}
         borrowed = {force for force, weaker in weakest.items() if weaker.shape != part.shape}
         notes = self._notes(member, found, flange, borrowed, takes_cb=fixed_cb is None)
-        segment = None if fixed_cb else self.lengths.segment(combined.combination, member, flange)
+        for_cb = self.lengths.moments_for_cb(combined.combination, segment, flange)
         return replace(
             blank,
             ratio=point.ratio,
@@ -147,23 +172,23 @@ class MemberChecks:
             ),
             interaction_ratio=combined.ratio,
             shear_ratio=shear.ratio if strengths["shear"] else None,
-            lengths=self.lengths.of(member),
+            lengths=self.lengths.of(segment),
             flange=FLANGES[flange],
-            Cb=fixed_cb or float(self.lengths.cb[combined.combination, member, flange]),
-            is_Cb_given=not np.isnan(self.lengths.given_cb[member]),
+            Cb=fixed_cb or float(self.lengths.cb[combined.combination, segment, flange]),
+            is_Cb_given=not np.isnan(self.lengths.given_cb[segment]),
             notes=tuple(notes),
-            steps=partial(self._steps, member, whole, found, segment),
+            steps=partial(self._steps, member, whole, found, None if fixed_cb else for_cb),
         )
 
     def _steps(
-        self, member: int, whole: Part, found: Governing, segment: list[float] | None
+        self, member: int, whole: Part, found: Governing, for_cb: list[float] | None
     ) -> list[Step]:
-        steps = write_out(found, segment, self._place)
+        steps = write_out(found, for_cb, self._place)
         if needed := self._net_area_needed.get((member, whole)):
             forces, strengths = needed.forces, self.strengths
-            flange = strengths.flange_in_compression(member, forces.moment)
-            major = strengths.moments(member, needed.part, flange)[needed.combination]
-            minor = available(strengths.minor_flexure(member, needed.part))
+            flange = strengths.flange_in_compression(needed.segment, forces.moment)
+            major = strengths.moments(needed.segment, needed.part, flange)[needed.combination]
+            minor = available(strengths.minor_flexure(needed.segment, needed.part))
             bending = abs(forces.moment) / major + abs(forces.moment_minor) / minor
             steps += net_area_steps(needed, bending, self._place(needed))
         return steps
@@ -179,16 +204,17 @@ class MemberChecks:
 
         An absent force needs no check.
         """
-        sections = part.sections
+        sections, segments = part.sections, self.lengths.segments_of(member)
         for force, words in _WORDS.items():
             if self.greatest[force][member] > 0:
                 if reasons := [own.gaps[force] for own in (part, *sections) if force in own.gaps]:
                     yield f"{words}: {reasons[0]}"
                 elif force == "compression" or (force == "moment" and _may_tip(part)):
-                    yield from (
-                        f"buckling: {doubt}" for doubt in self.strengths.doubts(member, force)
-                    )
-        yield from self._hinges(member, part)
+                    for segment in segments:
+                        doubts = self.strengths.doubts(segment, force)
+                        yield from (f"buckling: {doubt}" for doubt in doubts)
+        for segment in segments:
+            yield from self._loose_runs(member, segment, part)
         if self.greatest["compression"][member] > 0 and self._sags_unseen(member):
             yield (
                 "bending: a one-way member is analysed as straight, and this one sags under its "
@@ -209,22 +235,39 @@ class MemberChecks:
             hint = "" if isinstance(part, GrossSection) else hint
             yield f"tension rupture: it needs Ae/Ag of {least:.2f}: give net_area_ratio{hint}"
 
-    def _hinges(self, member: int, part: Part) -> Iterator[str]:
-        """Chapters E and F are for a length that is continuous.
+    def _loose_runs(self, member: int, segment: int, part: Part) -> Iterator[str]:
+        """Chapters E and F are for a length that is continuous, and is held at its ends.
 
         The analysis itself finds elastic buckling in sway.
         """
-        has_hinge = self.lengths.has_hinge[member]
-        if not has_hinge.any():
+        lengths = self.lengths
+        has_hinge, ends_unheld = lengths.has_hinge[segment], lengths.ends_unheld[segment]
+        if not (has_hinge.any() or ends_unheld.any()):
             return
-        strength = available(self.strengths.compression(member, part)[0])
-        if (
-            has_hinge[:LB_TOP].any()
-            and self.greatest["compression"][member] > LARGE_AXIAL_RATIO * strength
-        ):
+        force, section = self.greatest["compression"][member], part.sections[0]
+        strength = available(self.strengths.compression(segment, section)[0])
+        if has_hinge[:LB_TOP].any() and force > LARGE_AXIAL_RATIO * strength:
             yield "buckling: there is a hinge within its unbraced length: give Lcx and Lcy"
-        if has_hinge[LB_TOP:].any() and self.greatest["moment"][member] > 0 and _may_tip(part):
-            yield "buckling: there is a hinge within its unbraced length: give Lb"
+        unheld, moment = [], self.greatest["moment"][member]
+        sideways = LCX if lengths.structure.sections.is_turned[member] else LCY
+        if ends_unheld[sideways] and force > 0 and self._falls_sideways[member]:
+            unheld += lengths.nodes_to_brace(segment, sideways, only_ends=not has_hinge.any())
+        for flange, length in enumerate((LB_TOP, LB_BOTTOM)) if _may_tip(section) else ():
+            strength = self.strengths.moments(segment, section, flange).min()
+            is_bent = moment > _HARDLY_BENT * strength
+            # A chord that is modelled with a pin at each panel point is bent only by its weight.
+            if has_hinge[length] and (is_bent or (moment > 0 and has_hinge[:LB_TOP].any())):
+                yield "buckling: there is a hinge within its unbraced length: give Lb"
+            if ends_unheld[length] and is_bent:
+                unheld += lengths.nodes_to_brace(segment, length, only_ends=True)
+        if unheld:
+            yield f"buckling: it is free out of plane: {to_hold([*dict.fromkeys(unheld)])}"
+
+    @cached_property
+    def _falls_sideways(self) -> Mask:
+        lengths = self.lengths
+        is_held, runs = lengths.at_flanges.is_braced, lengths.between_nodes
+        return falls_sideways(self.problem.model, lengths.bracing, is_held, runs, self.parts)
 
     def _sags_unseen(self, member: int) -> bool:
         """Whether it is a compression-only strut, not plumb, whose weight the analysis puts at its
@@ -240,12 +283,13 @@ class MemberChecks:
     ) -> Iterator[str]:
         """`borrowed` has the forces whose strength is that of another section in the run."""
         acts = {force for force, sizes in self.greatest.items() if sizes[member] > 0}
-        lengths, part = self.lengths.values[member], found.combined.part
+        segment = found.combined.segment
+        lengths, part = self.lengths.values[segment], found.combined.part
         tips = "moment" in acts and can_tip(found.strengths["moment"])
         yield from self.lengths.notes(
-            member, flange, is_compressed="compression" in acts, can_tip=tips and takes_cb
+            segment, flange, is_compressed="compression" in acts, can_tip=tips and takes_cb
         )
-        yield from self._assumptions(member, found, acts, has_fixed_cb=tips and not takes_cb)
+        yield from self._assumptions(found, acts, has_fixed_cb=tips and not takes_cb)
         for force in sorted(borrowed & acts):
             yield (
                 f"In {_WORDS[force]}, the weakest section in its unbraced length is taken for the "
@@ -256,7 +300,7 @@ class MemberChecks:
             for a in self.problem.structure.actions.values()
             if a.foundation
         )
-        if is_on_soil and self.lengths.is_assumed[member].any():
+        if is_on_soil and self.lengths.is_assumed[segment].any():
             yield (
                 "Its foundation is not counted as a brace. Give its unbraced lengths if it is one."
             )
@@ -275,14 +319,17 @@ class MemberChecks:
             )
 
     def _assumptions(
-        self, member: int, found: Governing, acts: set[str], *, has_fixed_cb: bool
+        self, found: Governing, acts: set[str], *, has_fixed_cb: bool
     ) -> Iterator[str]:
         """What the model does not say of a tee, an angle or a taper, with the key that would."""
         part, compression = found.combined.part, found.strengths["compression"]
         shape, details = part.shape, part.shape.details
-        is_cb_given = not np.isnan(self.lengths.given_cb[member])
+        is_cb_given = not np.isnan(self.lengths.given_cb[found.combined.segment])
         if shape.form in ("tee", "double_angle"):
-            if "moment" in acts and self.strengths.heel_flange(member, part) is None:
+            if (
+                "moment" in acts
+                and self.strengths.heel_flange(found.combined.segment, part) is None
+            ):
                 yield 'Its stem is taken as compressed. Give its section stem = "down" or "up".'
             if is_cb_given:
                 yield "F9 has no Cb, so the given one does not count."
@@ -302,3 +349,15 @@ class MemberChecks:
 def _may_tip(part: Part) -> bool:
     """Whether its strength in major-axis bending can depend on Lb."""
     return part.shape.Ix > part.shape.Iy or part.shape.form in WITH_TOES
+
+
+def _greatest_forces(diagrams: Diagrams) -> dict[str, Floats]:
+    axial = diagrams.sampled("axial")
+    sizes = {"tension": axial, "compression": -axial}
+    greatest = {
+        force: np.maximum(greatest_samples(diagrams, size), 0) for force, size in sizes.items()
+    }
+    return greatest | {
+        force: greatest_samples(diagrams, np.abs(diagrams.sampled(force)))
+        for force in Forces._fields[1:]
+    }

@@ -2,7 +2,7 @@
 
 Spans are found in two ways, and a beam must pass both where they differ:
 
-- Bays lie between any two supports, columns, struts or hangers (`Bracing.spans`). A rafter is one.
+- Bays lie between any two supports, columns, struts or hangers (`spans.bays`). A rafter is one.
 - Whole spans follow the load down to the ground. A transfer girder or a truss chord spans between
   what carries it, whatever stands on it, and two rafters span together from eaves to eaves. What
   is left over is a cantilever.
@@ -17,14 +17,14 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, Mask, largest, ragged
 from plnframe.base.display import listed
 from plnframe.base.findings import note
-from plnframe.frames.bracing import Bracing
 from plnframe.frames.elements.theory import DEFLECTION
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import Points, points_in, stretches
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
 from plnframe.frames.result import FrameResult
+from plnframe.frames.spans import bays, over_ridges
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.topology import KINK, SAME_PLACE, Run, Runs, Storey, Topology, join_into_runs
+from plnframe.frames.topology import SAME_PLACE, Run, Storey, Topology, join_into_runs
 from plnframe.model.schema import DeflectionLimits, DesignTable
 from plnframe.steel.checks.records import Deflection, Design, Drift
 from plnframe.steel.direct_analysis import leaning_members
@@ -54,21 +54,22 @@ def is_beam(topology: Topology) -> Mask:
     )
 
 
-def find_spans(bracing: Bracing) -> list[Span]:
+def find_spans(topology: Topology) -> list[Span]:
     """Whole spans, cantilevers, and the bays that differ from them."""
-    topology = bracing.topology
     is_hinged = topology.structure.actions["major"].springs.ravel() == 0
     whole = list(_whole_spans(topology, is_hinged))
     known = {frozenset(span.run.members) for span in whole if not span.is_cantilever}
     is_seat = is_hinged & (topology.ends_at_joint > 2)  # simple beams meet end to end on a girder
-    resting = bracing.spans.of(is_beam(topology) & ~bracing.spans.has_free_end)
-    bays = (bay for run in resting for bay in run.cut(is_seat))
-    return whole + [Span(bay) for bay in bays if frozenset(bay.members) not in known]
+    runs = bays(topology)
+    resting = runs.of(is_beam(topology) & ~runs.has_free_end)
+    pieces = (bay for run in resting for bay in run.cut(is_seat))
+    return whole + [Span(bay) for bay in pieces if frozenset(bay.members) not in known]
 
 
 def _whole_spans(topology: Topology, is_hinged: Mask) -> Iterator[Span]:
     """From the ground up: columns, the girders on them, the beams on those, then cantilevers."""
-    beams = _over_ridges(topology).of(is_beam(topology))
+    partner = over_ridges(topology, is_beam(topology))
+    beams = join_into_runs(topology.structure.lengths, partner).of(is_beam(topology))
     through_columns = topology.carried_through(topology.is_column)
     is_spanned = np.zeros(len(topology.is_column), bool)
     while beams:
@@ -89,31 +90,12 @@ def _whole_spans(topology: Topology, is_hinged: Mask) -> Iterator[Span]:
         beams = [piece for piece in pieces if not is_spanned[piece.first // 2]]
 
 
-def _over_ridges(topology: Topology) -> Runs:
-    """Lines of beams, joined where one ends and another carries on in plan, as rafters do."""
-    structure, of_beam = topology.structure, is_beam(topology).repeat(2)
-    partner = np.where(of_beam & of_beam[topology.partner], topology.partner, -1)
-    end, other, cosine = topology.meetings
-    in_plan = topology.outward * (np.arange(3) != structure.up)
-    in_plan[of_beam] /= np.linalg.norm(in_plan[of_beam], axis=1, keepdims=True)
-    bearing = np.einsum("pi,pi->p", in_plan[end], in_plan[other])
-    is_parallel = of_beam[end] & of_beam[other] & (np.abs(bearing) > np.cos(KINK))
-    is_open = (partner[end] < 0) & (partner[other] < 0) & ~topology.bears[end]
-    ridges = np.flatnonzero(is_parallel & is_open & (bearing < 0) & (end < other))
-    for pair in ridges[np.argsort(cosine[ridges], kind="stable")]:
-        # Braces that meet under a beam are no ridge. `meetings` is in the order of its first ends.
-        beside = slice(*np.searchsorted(end, [end[pair], end[pair] + 1]))
-        if partner[end[pair]] < 0 and (partner[other[beside][is_parallel[beside]]] < 0).all():
-            partner[end[pair]], partner[other[pair]] = other[pair], end[pair]
-    return join_into_runs(structure.lengths, partner)
-
-
 def with_serviceability(
     design: Design,
     service: FrameResult | None,
     plan: ServicePlan,
     table: DesignTable,
-    bracing: Bracing,
+    topology: Topology,
 ) -> Design:
     """The design with its drifts and deflections, the plan's notes, and any limit that cannot be
     checked.
@@ -121,7 +103,6 @@ def with_serviceability(
     if service is None:
         return replace(design, findings=plan.findings)
     limits = table.deflection or DeflectionLimits()
-    topology = bracing.topology
     names = topology.structure.member_names
     unchecked: list[str] = []  # why drift is not checked
     drifts = tuple(_storey_drifts(service, plan.drift, table.drift, topology)) if plan.drift else ()
@@ -137,7 +118,7 @@ def with_serviceability(
 
     deflections: list[Deflection] = []
     has_limit = bool(limits.live or limits.total)
-    spans = find_spans(bracing) if has_limit or plan.live or plan.total else []
+    spans = find_spans(topology) if has_limit or plan.live or plan.total else []
     is_leaning = leaning_members(service.problem.model)
     spans = [span for span in spans if not is_leaning[span.run.members].all()]
     for load in ("live", "total"):

@@ -5,8 +5,8 @@ import numpy as np
 import plnframe
 import pytest
 from models import analysed, frame, regular_space, uniform
-from plnframe.frames.bracing import Bracing
 from plnframe.frames.screens import Twisting
+from plnframe.frames.topology import Topology
 from random_frames import random_frame
 from support import DECKS
 
@@ -79,37 +79,6 @@ def test_each_flange_has_its_own_length(moment, lb, fails, roll):
     assert len(analysed(girder(sagging(moment), analysis={}, Lb=lb, roll=roll)).failures) == fails
 
 
-def with_side_member(model, far, support, **keys):
-    model["nodes"]["S"] = far
-    model["members"]["CS"] = {"nodes": ["C", "S"], "section": "s", "material": "m"} | keys
-    model["supports"] |= {"S": support} if support else {}
-    return model
-
-
-@pytest.mark.parametrize(
-    ("far", "support", "keys", "major", "minor", "twist", "flanges"),
-    [
-        ([6, 3, 0], None, {}, 12, 12, 12, 12),
-        ([6, 3, 0], "fixed", {}, 12, 6, 6, 6),
-        ([6, 3, 0], "fixed", {"ends": ["pinned", "pinned"]}, 12, 6, 12, 6),
-        ([6, 3, 0], "fixed", {"only": "tension"}, 12, 12, 12, 12),
-        ([6, 3, 0], "fixed", {"ends": ["pinned", "pinned"], "releases": [["axial"], []]}, 12, 12, 12, 12),
-        ([6, 0, -3], "fixed", {"ends": ["pinned", "pinned"]}, 6, 12, 12, 12),
-    ],
-)
-def test_what_a_member_braces(far, support, keys, major, minor, twist, flanges):
-    bracing = Bracing(plnframe.read(with_side_member(girder({}, 2), far, support, **keys)).problems[0].structure)
-    lengths = [runs.length[:2].tolist() for runs in (bracing.major, bracing.minor, bracing.twist, bracing.flanges)]
-    assert lengths == [[each] * 2 for each in (major, minor, twist, flanges)]
-
-
-@pytest.mark.parametrize(("held", "length"), [({"uz": "fixed"}, 12), ({"uy": 1.0}, 12), ({"uy": 1e4}, 6), (FORK, 6)])
-def test_what_a_support_braces(held, length):
-    model = girder({}, 2)
-    model["supports"]["C"] = held
-    assert Bracing(plnframe.read(model).problems[0].structure).flange_lengths().tolist() == [[length] * 2] * 2
-
-
 def test_a_rigid_link_carries_a_run_on():
     model = girder(sagging(250), 3)
     del model["members"]["DC"]
@@ -130,17 +99,8 @@ def test_only_a_stiff_foundation_braces_a_beam(k, expected):
 def test_a_ring_is_one_run():
     nodes = {str(i): [np.cos(i * pi / 18), np.sin(i * pi / 18)] for i in range(36)}
     members = {f"m{i}": {"nodes": [str(i), str((i + 1) % 36)]} for i in range(36)}
-    lines = Bracing(plnframe.read(frame(nodes, members, {"0": "fixed"})).problems[0].structure).topology.lines
+    lines = Topology(plnframe.read(frame(nodes, members, {"0": "fixed"})).problems[0].structure).lines
     assert lines.length == pytest.approx(72 * np.sin(pi / 36))
-
-
-def test_a_plane_frame_is_braced_sideways_at_its_joints():
-    nodes = {"A": [0, 0], "B": [0, 2], "C": [0, 4], "D": [3, 4], "E": [8, 4], "F": [8, 0]}
-    model = frame(nodes, ["AB", "BC", "DC", "DE", "EF"], {"A": "fixed", "F": "pinned"})
-    bracing = Bracing(plnframe.read(model).problems[0].structure)
-    for runs in (bracing.major, bracing.minor, bracing.twist, bracing.flanges):
-        assert runs.effective_length(2).tolist() == [4, 4, 8, 8, 4]
-    assert bracing.top_side[2:4].tolist() == [-1, 1]
 
 
 def test_a_cruciform_strut_twists():
@@ -155,7 +115,8 @@ def test_a_tee_strut_couples_bending_with_twist():
     tee = {"type": "tee", "depth": 7.02, "width": 10.0, "flange": 0.72, "web": 0.415, "J": 1.5}
     model = girder(sagging(0, 1.0), section=tee | {"I": 32.6, "I_minor": 60.7, "A": 10.0}, length=240)
     model["materials"]["m"] = {"E": 29000, "G": 11200}
-    twisting = Twisting(Bracing(plnframe.read(model).problems[0].structure))
+    response = analysed(model).cases["load"].solved
+    twisting = Twisting(response.structure, [response])
     y0, py = 0.93, pi**2 * 29000 * 60.7 / 240**2
     r0_squared = 9.33 + y0**2
     roots = np.roots([1 - y0**2 / r0_squared, -(py + 16800 / r0_squared), py * 16800 / r0_squared])

@@ -75,6 +75,8 @@ def random_portal(seed, kind, load_kind=None):
     used = {member["section"] for member in model["members"].values()}
     model["sections"] = {name: section for name, section in model["sections"].items() if name in used}
     del model["units"]
+    if not is_space:
+        model["design"]["braced_at"] = ["B", "C"]
     if load_kind:  # it has the code's combinations
         del model["combinations"]
     return model

@@ -256,7 +256,8 @@ def test_biaxial_bending_and_the_resultant_shear_of_a_pipe():
 
 def test_a_check_replaces_the_estimate_of_buckling_by_twist():
     case = uniform(-0.1, direction="z")
-    checked, unchecked = (analysed(in_space(case, shape)) for shape in ("W18X50", "C15X50"))
-    assert checked.design.checks["AB"].fails and not checked.warnings
+    properties = {"s": {"A": 14.7, "I": 800, "I_minor": 40.1, "J": 1.24}}
+    checked, unchecked = analysed(in_space(case)), analysed(in_space(case) | {"sections": properties})
+    assert checked.design.checks["AB"].fails and "lateral-torsional" not in " ".join(checked.warnings)
     assert not any(case.member_warnings for case in checked.cases.values())
     assert "lateral-torsional" in " ".join(unchecked.warnings)

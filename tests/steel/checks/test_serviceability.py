@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from models import EA, EI, analysed, beam, frame, uniform
-from plnframe.frames.bracing import Bracing
+from plnframe.frames.topology import Topology
 from plnframe.model.schema import DeflectionLimits, DesignTable
 from plnframe.steel.checks.records import Design
 from plnframe.steel.checks.serviceability import with_serviceability
@@ -24,7 +24,7 @@ def in_service(model):
     result, cases = analysed(model), tuple(model["cases"])
     table = DesignTable("AISC 360-22", "LRFD", "ASCE 7-22", 400, DeflectionLimits(total=240))
     design, plan = Design(code=table.code, method=table.method, checks={}), ServicePlan(drift=cases, total=cases)
-    return with_serviceability(design, result, plan, table, Bracing(result.problem.structure))
+    return with_serviceability(design, result, plan, table, Topology(result.problem.structure))
 
 
 def spans(model):
