@@ -91,7 +91,8 @@ def test_the_lines_of_the_other_shapes_can_be_followed_and_printed():
     seen = set()
     for shape in OTHERS:
         found = strengths(shape, A992._replace(Fu=55), LRFD)
-        for strength in {(one.equation, one.nominal): one for one in found}.values():
+        distinct = {(one.nominal, "Mn_LTB" in one.sheet and one.sheet["Mn_LTB"]): one for one in found}
+        for strength in distinct.values():
             follow(steps := strength.steps())
             assert steps[-1].value == strength.available
             seen |= {line.clause for line in Working(steps, Units("kip", "in")).lines}
