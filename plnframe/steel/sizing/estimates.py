@@ -1,7 +1,7 @@
 """What other shapes would do in a frame that has been solved, if its forces stayed as they are."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -31,20 +31,14 @@ class Options(NamedTuple):
     movements: Floats  # (shape, movement): what it adds to each ratio, beyond the present shape
 
 
-@cache
-def _part(name: str, like: tuple[object, ...]) -> Part:
-    """Each keeps the strengths that it has worked out, for the next analysis."""
-    unit, steel, basis = like
-    return Part(find(name).in_unit(unit), steel, basis)  # type: ignore[union-attr, arg-type]
-
-
 class Estimates:
     """Strength is checked in a section's critical members: those that have ever governed it."""
 
-    def __init__(self, result: DesignResult, choices: Choices) -> None:
+    def __init__(self, result: DesignResult, choices: Choices, parts: dict[object, Part]) -> None:
+        """`parts` are those tried so far. Each keeps the strengths that it has worked out."""
         assert result.design and result.checked and result.problem.model.units
         self.result, self.design, self.checked = result, result.design, result.checked
-        self.choices = choices
+        self.choices, self._parts = choices, parts
         self._unit = result.problem.model.units.length
         self._members: dict[str, list[int]] = {section: [] for section in choices}
         for member, check in enumerate(self.checked.checks):
@@ -155,7 +149,10 @@ class Estimates:
     def _trial_part(self, shape: Shape, member: int) -> Part:
         own = self.checked.parts[member]
         assert isinstance(own, Part)  # it has a ratio
-        return _part(shape.name, (self._unit, own.steel, own.basis))
+        key = shape.name, own.steel, own.shape.details, own.is_askew
+        if key not in self._parts:
+            self._parts[key] = own.with_shape(shape)
+        return self._parts[key]
 
     def _yield_ratios(self, section: str) -> Floats:
         """Of every choice, if nothing buckled. No true ratio is less."""

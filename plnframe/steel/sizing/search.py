@@ -13,6 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from plnframe.base.arrays import Floats, Mask
 from plnframe.frames.result import FrameResult
+from plnframe.steel.checks.parts import Part
 from plnframe.steel.checks.records import GREATEST_RATIO, Design
 from plnframe.steel.design import DesignResult
 from plnframe.steel.sizing.choices import Choices
@@ -73,6 +74,7 @@ class Search:
     ) -> None:
         self.choices, self._analyse, self._watch = choices, analyse, watch
         self._tried: set[Rows] = set()
+        self._parts: dict[object, Part] = {}
         self._stiffness = {
             section: np.array([properties(shape)[:3] for shape in shapes])
             for section, shapes in choices.items()
@@ -86,8 +88,9 @@ class Search:
     def trial(self, shapes: Shapes, result: FrameResult | None = None) -> Trial:
         """These shapes analysed, unless their result is given."""
         result = result or self._analyse(shapes)
-        is_designed = isinstance(result, DesignResult) and result.design is not None
-        trial = Trial(shapes, result, Estimates(result, self.choices) if is_designed else None)  # type: ignore[arg-type]
+        trial = Trial(shapes, result, None)
+        if isinstance(result, DesignResult) and result.design:
+            trial = Trial(shapes, result, Estimates(result, self.choices, self._parts))
         if rows := self._rows(shapes):
             self._tried.add(rows)
         self._watch(trial)

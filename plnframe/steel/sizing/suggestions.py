@@ -20,7 +20,7 @@ def suggestions(result: DesignResult) -> dict[str, dict[str, Any]]:
     choices, _ = choices_of(result.problem.model)
     if not choices:
         return {}
-    estimates = Estimates(result, choices)
+    estimates = Estimates(result, choices, {})
     design = estimates.design
     ratios = {check.section: check.ratio for check in reversed(design.worst_first)}
     sagging = {design.checks[span.member].section for span in design.deflections if span.fails}
