@@ -89,7 +89,7 @@ def test_virtual_work_foretells_a_change_of_drift_and_deflection():
     model["sections"] = {name: {"shape": "W14X132"} for name in model["sections"]}
     result = plnframe.solve(model).frame
     movements = worst_movements(result.design)
-    shares = shares_of(movements, result.service)[:, 1, 1]  # of the floor beam's Ix
+    shares = shares_of(movements, result)[:, 1, 1]  # of the floor beam's Ix
     model["sections"]["beam"]["I"] = 1.05 * find("W14X132").Ix / 12**4
     stiffer = worst_movements(plnframe.solve(model).design)
     changes = [1 - after.ratio / before.ratio for before, after in zip(movements, stiffer, strict=True)]
