@@ -39,6 +39,7 @@ from plnframe.frames.structure.loads import Loading, combined
 SIDES = ("min", "max")
 _MOVEMENT_ROUND_OFF = 1e-10  # of the largest displacement
 _STEPS = 24  # between fixed loads. An envelope turns more often than one diagram does
+_STEPS_IN_PIECE = 2  # of the fine mesh that follows a curve, which is short beside any wave
 _FEWER_STEPS, _MANY_MEMBERS = 8, 60  # short members of a large frame see less of each turn
 
 
@@ -182,7 +183,7 @@ class Term(ABC):
         """
         count, (loading,) = len(self.structure.lengths), self.corners
         members, signs = both_sides(count)
-        member, start, end = stretches(loading, [QUANTITIES[name].action], np.arange(count))
+        member, start, end = search_stretches(loading, QUANTITIES[name].action, np.arange(count))
         steps = search_steps(self.structure)
         return peaks_along(
             lambda rows, x, after: self.worst(Effects(name, members[rows], x, after), signs[rows]),
@@ -196,6 +197,18 @@ class Term(ABC):
 def search_steps(structure: Structure) -> int:
     """How many steps an envelope of forces is first sampled in, between fixed loads."""
     return _STEPS if len(structure.lengths) < _MANY_MEMBERS else _FEWER_STEPS
+
+
+def search_stretches(loading: Response, action: str, members: Ints) -> Stretches:
+    """The stretches between fixed loads, each with several pieces of a mesh that follows curves."""
+    member, start, end = stretches(loading, [action], members)
+    pieces = search_steps(loading.structure) // _STEPS_IN_PIECE
+    if not (loading.structure.has_curves and len(member)):
+        return member, start, end
+    is_first = np.isin(start, [0, *loading.loading.member_loads[action].position])
+    is_first |= loading.structure.sections.is_tapered[member]
+    is_first[::pieces] = True
+    return member[is_first], start[is_first], end[np.roll(is_first, -1)]
 
 
 def peaks_along(

@@ -20,6 +20,8 @@ from plnframe.frames.recovery.envelopes import (
     FixedCase,
     Term,
     companions,
+    places_of,
+    rows_of,
 )
 from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import LOST_ALL_DIGITS, FrameResult
@@ -74,15 +76,21 @@ class SolvedInFull(Term):
         self.corners = self._full
 
     @cached_property
-    def _estimates(self) -> list[Response]:
-        """What the moving and patterned loads of each arrangement do to the linear frame."""
-        loadings = [*map(self._linear.live_loads, self._placings)]
-        return joined(self._linear.system.solve(loadings))
+    def _parts(self) -> dict[str, list[Response]]:
+        """What each term does to the linear frame in each arrangement, before its factor."""
+        system, absent = self._linear.system, self._linear.live_loads(Placing({}, {}))
+        parts = {}
+        for name in self._linear.terms:
+            loadings = [placing.loads.get(name, absent) for placing in self._placings]
+            parts[name] = joined(system.solve(loadings))
+        return parts
 
     def _governing(self, effects: Effects, signs: Floats) -> tuple[Ints, Floats, Floats]:
         """For each effect: its arrangement, its value there, and what moving on would add."""
         full = signs * effects_under(self._full, effects)
-        linear = signs * effects_under(self._estimates, effects)
+        linear = np.zeros(full.shape)
+        for name, (factor, _) in self._linear.terms.items():
+            linear += factor * signs * effects_under(self._parts[name], effects)
         rows, nearest = np.arange(len(signs)), linear.argmax(axis=0)
         gain = self._live.worst(effects, signs) - linear[nearest, rows]
         moves_on = gain > self._arranged.targets[effects.name].allowance_at(effects.items)
@@ -107,56 +115,44 @@ class SolvedInFull(Term):
         return self._solved.noise(name)
 
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
-        chosen, _, gain = self._governing(effects, signs)
-        found: dict[int, Extreme] = {}
-        for number in np.unique(chosen).tolist():
-            rows = np.flatnonzero(chosen == number)
-            own = self._explained_by(number, effects.taken(rows), signs[rows], gain[rows])
-            found.update(zip(rows.tolist(), own, strict=True))
-        return [found[row] for row in range(len(signs))]
-
-    def _explained_by(
-        self, number: int, effects: Effects, signs: Floats, gain: Floats
-    ) -> Iterator[Extreme]:
         """What each term adds is that on the linear frame, so the parts need not sum to all."""
-        placing, system = self._placings[number], self._linear.system
-        totals = FixedCase(self._full[number]).explained(effects, signs)
-        parts = {
-            name: FixedCase(system.solve([loads])[0]).explained(effects, signs)
-            for name, loads in placing.loads.items()
-        }
-        for row, total in enumerate(totals):
-            causes = {
-                name: _with_values(placing.causes[name], own[row]) for name, own in parts.items()
-            }
+        chosen, _, gain = self._governing(effects, signs)
+        found = _records(self._full, chosen, effects)
+        parts = {name: _records(own, chosen, effects) for name, own in self._parts.items()}
+        for row, total in enumerate(found):
+            stands = self._placings[chosen[row]].causes
+            causes = {name: _with_values(stands[name], parts[name][row]) for name in stands}
             if gain[row] or (self._alone and not causes):
                 one = effects.taken(slice(row, row + 1)), signs[row : row + 1]
                 causes = dict(self._linear.worst_for(*one).causes)
-            if gain[row]:
-                total = self._moved_on(total, effects.name, parts, row, causes)
+            if gain[row]:  # each term's part is exchanged for that of its worst arrangement
+                for name, (factor, _) in self._linear.terms.items():
+                    total = _plus(_plus(total, factor, causes[name]), -factor, parts[name][row])
             if self._alone:
-                yield _with_values(causes[self._alone], total)
+                found[row] = _with_values(causes[self._alone], total)
             else:
                 loaded = {name: cause for name, cause in causes.items() if cause.value}
-                yield structs.replace(total, governed_by=loaded)
+                found[row] = structs.replace(total, governed_by=loaded)
+        return found
 
-    def _moved_on(
-        self,
-        total: Extreme,
-        quantity: str,
-        parts: dict[str, list[Extreme]],
-        row: int,
-        causes: dict[str, Extreme],
-    ) -> Extreme:
-        """The extreme, with each term's part exchanged for that of its worst arrangement."""
-        value, forces = total.value, dict(total.coincident)
-        for name, (factor, _) in self._linear.terms.items():
-            for sign, part in ((1, causes[name]), (-1, parts[name][row] if parts.get(name) else 0)):
-                if isinstance(part, Extreme):
-                    value += sign * factor * part.value
-                    for force in companions(self.structure, quantity):
-                        forces[force] += sign * factor * part.coincident[force]
-        return structs.replace(total, value=value, coincident=forces)
+
+def _records(responses: Sequence[Response], chosen: Ints, effects: Effects) -> list[Extreme]:
+    """Each effect under its own chosen response."""
+    names, rows = companions(responses[0].structure, effects.name), np.arange(len(chosen))
+    values = {
+        name: effects_under(responses, effects._replace(name=name))[chosen, rows]
+        for name in {*names, effects.name}
+    }
+    columns = values[effects.name].tolist(), places_of(effects), rows_of(values, names)
+    return [
+        Extreme(value=value, x=x, coincident=forces)
+        for value, x, forces in zip(*columns, strict=True)
+    ]
+
+
+def _plus(total: Extreme, factor: float, part: Extreme) -> Extreme:
+    forces = {name: own + factor * part.coincident[name] for name, own in total.coincident.items()}
+    return structs.replace(total, value=total.value + factor * part.value, coincident=forces)
 
 
 def _with_values(cause: Extreme, values: Extreme) -> Extreme:

@@ -10,8 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, ragged
-from plnframe.frames.recovery.diagrams import Stretches, points_in, stretches
-from plnframe.frames.recovery.envelopes import Combination, Effects, Rating, search_steps
+from plnframe.frames.recovery.diagrams import Stretches, points_in
+from plnframe.frames.recovery.envelopes import (
+    Combination,
+    Effects,
+    Rating,
+    search_steps,
+    search_stretches,
+)
 from plnframe.frames.recovery.search import greatest
 from plnframe.traffic.rating.capacities import Limit
 
@@ -51,7 +57,7 @@ def _rating(name: str, combination: Combination, load: str, limit: Limit) -> Ite
         has_room = capacity > dead
         return np.divide(live, live + capacity - dead, out=dead / capacity, where=has_room)
 
-    cut = stretches(combination.corners[0], ["major"], np.unique(limit.members))
+    cut = search_stretches(combination.corners[0], "major", np.unique(limit.members))
     effect, sign = critical_section(limit, cut, nearness, search_steps(structure))
     capacity, dead, live = (float(part[0]) for part in parts(effect, sign))
     if capacity - dead < MOST_FACTOR * live:
