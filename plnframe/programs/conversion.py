@@ -17,11 +17,13 @@ from plnframe.base.text import CARD_WIDTH
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.model_files.reader import read_text
 from plnframe.model_files.toml_text import Comments, toml_text
+from plnframe.programs.cap18.to_model import CapConversion
 from plnframe.programs.card_file import read_cards
 from plnframe.programs.cards.layout import errors_in
 from plnframe.programs.plnfram.to_model import Conversion
 from plnframe.programs.plnfram.writer import Punch
-from plnframe.stations import OfCaps
+from plnframe.stations import OfStations
+from plnframe.stations.cap import CapProblem
 from plnframe.stations.model import Problem
 from plnframe.stations.solve import check_printout
 
@@ -70,14 +72,14 @@ def model_text(deck: Deck, index: int, warn: Warn = _ignore) -> str:
     if isinstance(problem, InvalidProblem):
         raise InputError(*problem.faults)
     doubts = accepted_doubts(deck, [index])
-    if isinstance(problem, OfCaps):
-        raise refuse("a CAP18 deck cannot be converted", source=deck.source)
-    if not isinstance(problem, Problem):
+    if not isinstance(problem, OfStations):
         return _marked_text(
             msgspec.to_builtins(problem.model), {(): _ORIGINS.get(deck.input_format, "")}, doubts
         )
     try:
-        conversion = Conversion(problem)
+        conversion = (
+            CapConversion(problem) if isinstance(problem, CapProblem) else Conversion(problem)
+        )
         text = _marked_text(conversion.data, conversion.comments, doubts)
         if errors := errors_in(read_text(text, "", "toml").faults):
             raise InputError(

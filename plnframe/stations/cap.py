@@ -3,7 +3,7 @@
 Up is positive, so gravity loads are negative. A positive moment stretches the bottom of the cap.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import cos, radians
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from plnframe.base.findings import Fault, HasFindings, Status
 from plnframe.stations import OfCaps
 
 WORKING_STRESS, LOAD_FACTOR = "working_stress", "load_factor"
+BETWEEN = "moment_between"  # the effect under each stringer that lies between two stations
 _ANALYSES = {1: (WORKING_STRESS,), 2: (LOAD_FACTOR,), 3: (WORKING_STRESS, LOAD_FACTOR)}
 
 
@@ -159,13 +160,15 @@ class CapProblem(OfCaps):
             chain.append(previous)
         return chain[::-1]
 
-    def places(self, effect: str) -> range | tuple[int, ...]:
+    def places(self, effect: str) -> Sequence[float]:
         """The stations at which an effect has its values."""
+        if effect == BETWEEN:
+            return [at for link in self.chain for at in link.lists.stringers if at % 1]
         return self.lists.supports if effect == "reaction" else self.stations
 
 
-# By "moment", "shear", "shear_left", "shear_right" and "reaction", each with a value for each of
-# its places. "shear" is the mean of the two sides of a station, which is what CAP18 prints.
+# By "moment", BETWEEN, "shear", "shear_left", "shear_right" and "reaction", each with a value for
+# each of its places. "shear" is the mean of a station's two increments, which CAP18 prints.
 Effects = Mapping[str, Floats]
 
 
@@ -275,7 +278,8 @@ class CapResult(Summarised, OfCaps, HasFindings):
         for analysis in self.analyses.values():
             for side in analysis.true:
                 for effect, bound in side.items():
-                    values.setdefault(effect.split("_")[0], []).extend(bound.values.tolist())
+                    if effect != "shear":  # its two sides are the true ones
+                        values.setdefault(effect.split("_")[0], []).extend(bound.values.tolist())
         # Rounded, so that round-off does not choose between two signs.
         return {
             name: max(found, key=lambda value: float(f"{abs(value):.9g}"))

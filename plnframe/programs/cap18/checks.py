@@ -1,5 +1,6 @@
 """The cards of one problem, what must be true of each, and the problem that they make."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -15,6 +16,8 @@ MAX_LIST = 100  # stations in one list of Table 3
 MAX_LOAD_CARDS = 2000  # in Table 4, with those that are kept
 _LARGEST, _SMALLEST = 1e20, 1e-20  # of any number that is not zero
 _STEEPEST_SKEW = 85
+# What a cut leaves of a number. A load's stump is a minus and zeros.
+_STUMPS = {"stiffness": r"\d\.\d*(E\+?0)?"}
 _SWITCHES = (
     "print Table SRS", "keep envelopes", "keep Table 2", "keep Table 3", "keep Table 4",
     "clear envelopes",
@@ -140,6 +143,7 @@ def check_punching(cards: ProblemCards, records: Sequence[Record]) -> Iterator[F
             yield fault
     yield from repeated_cards(filter(cards.is_own, cards.loads), ", and the two add up")
     for record in records:
+        yield from _check_edges(record)
         for field in record.layout.fields:
             if field.kind != "real" or not (value := record.real(field.name)):
                 continue
@@ -154,6 +158,29 @@ def check_punching(cards: ProblemCards, records: Sequence[Record]) -> Iterator[F
                 remedy = "Punch the point where you mean it."
                 yield record.fault(field.name, cause, remedy, doubt="no_decimal_point")
     yield from _check_unused(cards)
+
+
+def _check_edges(record: Record) -> Iterator[Fault]:
+    """Damage at the two ends of a card's numbers, which shows however a deck is justified."""
+    first, *fields = record.layout.fields
+    if first.name != "remark":
+        return
+    text = record.card.text.rstrip()
+    if re.fullmatch(r"[-\d.][\d.]", text[first.last - 1 : first.last + 1]):
+        cause = (
+            f"the remark runs into this number, which is read as {record.real(fields[0].name):g}"
+        )
+        remedy = f"Start the number after column {first.last}, or part the two with a blank."
+        yield record.fault(fields[0].name, cause, remedy, doubt="slipped_column")
+    for field in fields:
+        stump = _STUMPS.get(field.name, r"-0?\.?0*")
+        if field.first <= len(text) < field.last and re.fullmatch(stump, field.cut(text).strip()):
+            cause = (
+                f"the card may be cut short: it ends inside this field, which is read as "
+                f"{record.real(field.name):g}"
+            )
+            remedy = f"Restore the rest of the card, or end the number in column {field.last}."
+            yield record.fault(field.name, cause, remedy, doubt="cut_short")
 
 
 def _without_options(record: Record) -> Record:

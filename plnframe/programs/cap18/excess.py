@@ -1,11 +1,11 @@
 """Where the true envelope is higher than CAP18's, and how the true one is told in words."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from itertools import product
 from typing import NamedTuple
 
 from plnframe.programs.cap18.placings import roadway
-from plnframe.stations.cap import CapAnalysis, CapProblem, Placing
+from plnframe.stations.cap import BETWEEN, Bound, CapAnalysis, CapProblem, Placing
 
 _WORTH_TELLING = 0.01  # of CAP18's value
 _PRINTED = 0.05  # less does not show in one decimal
@@ -17,7 +17,7 @@ class Excess(NamedTuple):
 
     effect: str
     sign: int
-    station: int
+    station: float
     side: str
     cap18: float
     listed: float
@@ -57,25 +57,47 @@ def cause_of(problem: CapProblem, placing: Placing) -> str:
     return where if placing.problem == problem.name else f"{where} in problem {placing.problem}"
 
 
+def _sides(analysis: CapAnalysis, sign: int) -> list[Mapping[str, Bound]]:
+    envelopes = (analysis.cap18, analysis.listed, analysis.true)
+    return [envelope.greatest if sign > 0 else envelope.least for envelope in envelopes]
+
+
 def side_by_side(
     problem: CapProblem, analysis: CapAnalysis, effect: str, sign: int
-) -> Iterator[Excess]:
-    """The greatest or the least "moment", "shear" or "reaction" at every place."""
-    cap18, listed, true = (
-        envelope.greatest if sign > 0 else envelope.least
-        for envelope in (analysis.cap18, analysis.listed, analysis.true)
-    )
+) -> list[Excess]:
+    """The greatest or the least "moment", "shear" or "reaction" at every place, in order."""
+    cap18, listed, true = _sides(analysis, sign)
+    found = peaks_between(problem, analysis, sign) if effect == "moment" else []
     for place, station in enumerate(problem.places(effect)):
         sides = {"": effect}
         if effect == "shear":
-            left, right = (true[name].values[place] for name in ("shear_left", "shear_right"))
-            if abs(left - right) > _ALIKE * (abs(left) + abs(right)):
-                sides = {"left": "shear_left", "right": "shear_right"}
+            sides = {"left": "shear_left", "right": "shear_right"}
+            left, right = (true[name].values[place] for name in sides.values())
+            if abs(left - right) <= _ALIKE * (abs(left) + abs(right)):
+                sides = {"": "shear_left"}
         for side, name in sides.items():
             values = (cap18[effect], listed[name], true[name])
             own, in_lanes, anywhere = (float(bound.values[place]) for bound in values)
             cause = cause_of(problem, true[name].placings[place])
-            yield Excess(effect, sign, station, side, own, in_lanes, anywhere, cause)
+            found.append(Excess(effect, sign, station, side, own, in_lanes, anywhere, cause))
+    return sorted(found, key=lambda value: value.station)
+
+
+def peaks_between(problem: CapProblem, analysis: CapAnalysis, sign: int) -> list[Excess]:
+    """The moments under stringers between stations, where they exceed those at both stations."""
+    cap18, listed, true = _sides(analysis, sign)
+    peaks: dict[float, Excess] = {}
+    for place, station in enumerate(problem.places(BETWEEN)):
+        own, in_lanes, to_beat = (
+            sign * float(max(sign * side["moment"].values[int(station) + 1 : int(station) + 3]))
+            for side in (cap18, listed, true)
+        )
+        value = float(true[BETWEEN].values[place])
+        if sign * value > sign * (peaks[station].true if station in peaks else to_beat):
+            in_lanes = sign * max(sign * in_lanes, sign * float(listed[BETWEEN].values[place]))
+            cause = cause_of(problem, true[BETWEEN].placings[place])
+            peaks[station] = Excess("moment", sign, station, "", own, in_lanes, value, cause)
+    return list(peaks.values())
 
 
 def excesses(problem: CapProblem, analysis: CapAnalysis) -> list[Excess]:

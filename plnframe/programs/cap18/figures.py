@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from plnframe.base.arrays import Floats
 from plnframe.base.findings import Status
 from plnframe.programs.cap18 import loads
-from plnframe.programs.cap18.excess import basis
+from plnframe.programs.cap18.excess import basis, side_by_side
 from plnframe.programs.cap18.placings import roadway
 from plnframe.programs.cap18.tables import in_words
 from plnframe.reports.drawing.page import (
@@ -123,8 +123,8 @@ def _cap(problem: CapProblem, axes: Axes) -> None:
 
 def _loads(problem: CapProblem, axes: Axes) -> None:
     stations = np.array(problem.stations)
-    dead = np.add(*loads.dead_loads(problem))
-    overlay = np.add(*loads.overlay_loads(problem))
+    dead = loads.total(problem, loads.dead_loads(problem))
+    overlay = loads.total(problem, loads.overlay_loads(problem))
     for values, base, colour, label in (
         (-dead, 0 * dead, PURPLE, "dead"),
         (-overlay, -dead, RED, "overlay"),
@@ -155,18 +155,14 @@ def _deflection(result: CapResult, axes: Axes) -> None:
 
 
 def _envelope(problem: CapProblem, analysis: CapAnalysis, effect: str, axes: Axes) -> None:
-    names = ("moment",) if effect == "moment" else ("shear_left", "shear_right")
-    stations = np.repeat(problem.stations, len(names))
     is_flipped = effect == "moment"
     for side, (sign, colour) in enumerate(((1, BLUE), (-1, RED))):
-        true, listed = (
-            np.column_stack([envelope[side][name].values for name in names]).ravel()
-            for envelope in (analysis.true, analysis.listed)
-        )
+        values = side_by_side(problem, analysis, effect, sign)
+        stations, true, listed = np.array([(at.station, at.true, at.listed) for at in values]).T
         labels = ("", "", "") if side else ("true", "listed lanes", "CAP18")
         outer = np.where(sign * true > 0, true, 0)
         axes.fill_between(stations, 0, outer, color=colour, alpha=0.2, lw=0)
-        axes.plot(stations, true, color=colour, label=labels[0])
+        axes.plot(stations, true, color=colour, zorder=3, label=labels[0])
         axes.plot(stations, listed, color=GREEN, lw=0.8, ls="--", label=labels[1])
         cap18 = analysis.cap18[side][effect].values
         axes.plot(problem.stations, cap18, color=INK, lw=0.8, ls=":", label=labels[2])

@@ -326,4 +326,4 @@ def _true_table(
             fixed(value, 10, 1) for value in (excess.cap18, excess.listed, excess.true)
         )
         higher = " " * 8 if excess.percent is None else fixed(excess.percent, 8, 1)
-        yield f"{excess.station:9d} {excess.side:6}{values}{higher}   {excess.cause}".upper()
+        yield f"{excess.station:9g} {excess.side:6}{values}{higher}   {excess.cause}".upper()

@@ -21,10 +21,11 @@ class Run(NamedTuple):
 
 
 class CapLoads(NamedTuple):
-    """Loads at the cap's stations. Shear jumps at the `points`, and not under the `spread` ones."""
+    """Loads at the cap's stations, and on its stringers. Shear jumps at all but the `spread`."""
 
     points: Floats
     spread: Floats
+    stringers: Floats
 
 
 def runs(cards: Sequence[LoadCard], column: str) -> Iterator[Run]:
@@ -91,30 +92,36 @@ def on_stringers(problem: CapProblem, on_slab: Floats) -> Floats:
     return on_slab @ shares
 
 
-def through_stringers(problem: CapProblem, on_slab: Floats) -> Floats:
-    """The loads on the cap. A stringer between two stations shares its load between them.
+def station_shares(problem: CapProblem) -> Floats:
+    """What each station takes of each stringer, which may lie between two: (stringer, station)."""
+    distances = np.subtract.outer(problem.lists.stringers, problem.stations)
+    return np.maximum(1 - np.abs(distances), 0)
 
-    With no stringers, the slab lies on the cap.
-    """
-    if not problem.lists.stringers:
-        return on_slab
-    distances = np.abs(np.subtract.outer(problem.lists.stringers, problem.stations))
-    return np.asarray(on_stringers(problem, on_slab) @ np.maximum(1 - distances, 0))
+
+def total(problem: CapProblem, loads: CapLoads) -> Floats:
+    """All the load at each station."""
+    return np.asarray(loads.points + loads.spread + loads.stringers @ station_shares(problem))
+
+
+def _with_slab(problem: CapProblem, points: Floats, spread: Floats, on_slab: Floats) -> CapLoads:
+    """With no stringers, the slab lies on the cap."""
+    if problem.lists.stringers:
+        return CapLoads(points, spread, on_stringers(problem, on_slab))
+    return CapLoads(points + on_slab, spread, on_slab[..., :0])
 
 
 def dead_loads(problem: CapProblem) -> CapLoads:
     points, ranges = at_stations(problem, "cap")
-    slab = np.add(*at_stations(problem, "slab"))
-    return CapLoads(points + through_stringers(problem, slab), ranges)
+    return _with_slab(problem, points, ranges, np.add(*at_stations(problem, "slab")))
 
 
 def overlay_loads(problem: CapProblem) -> CapLoads:
     """An overlay at one station acts on the cap, and a range lies on the slab."""
     points, ranges = at_stations(problem, "overlay")
-    return CapLoads(points + through_stringers(problem, ranges), np.zeros_like(points))
+    return _with_slab(problem, points, np.zeros_like(points), ranges)
 
 
 def live_loads(problem: CapProblem) -> CapLoads:
     """A row for each position of the movable load."""
-    points = through_stringers(problem, movable_on_slab(problem))
-    return CapLoads(points, np.zeros_like(points))
+    none = np.zeros(problem.station_count)
+    return _with_slab(problem, none, none, movable_on_slab(problem))

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from itertools import takewhile
 
-from plnframe.programs.plnfram.printout.tables import Key, Row, printed_lines, real, whole, words
+from plnframe.programs.plnfram.printout.tables import Key, Row, printed_lines, real, words
 
 Rows = dict[Key, Row]
 Tables = dict[str, Rows]  # under names such as "table 6, load factor"
@@ -98,7 +98,7 @@ class _Parser:
             self._section = section[1].lower()
         elif self._number in ("1", "2", "3") and real(cells[-1]) is not None:
             self._read_setting(cells)
-        elif whole(cells[0].rstrip("*")) is None or self._number in ("", "1", "2", "3"):
+        elif real(cells[0].rstrip("*")) is None or self._number in ("", "1", "2", "3"):
             if _DECIMAL.search(self._text) and self._number != "8":
                 self._add((f"the line '{self._text}'",), {})
         elif self._number == "4":

@@ -197,9 +197,15 @@ def _read_table_3(stack: CardStack, cards: ProblemCards) -> bool:
         is_empty = top is not None and top.is_readable and not _has_numbers(top)
         cards.lists[name] = []
         for _ in range(0, count or is_empty, layouts.STATIONS_PER_CARD):
-            if (record := _take(stack, layout)) is None:
+            if not stack.card() or _at_problem(stack):
+                cause = (
+                    f"the counts call for more cards than Table 3 has: it ends before the {name}"
+                )
+                remedy = "Correct the count, or add the missing card, which may be an earlier one."
+                stack.report(counts.fault(counted_by, cause, remedy))
                 return False
-            cards.lists[name].append(record)
+            if record := stack.take(layout):
+                cards.lists[name].append(record)
     return True
 
 

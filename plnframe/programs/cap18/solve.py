@@ -10,6 +10,7 @@ from plnframe.base.findings import Status, refuse, unstable
 from plnframe.programs.cap18 import control_points, loads, placings
 from plnframe.stations.beam import Beam, Mechanism
 from plnframe.stations.cap import (
+    BETWEEN,
     Bound,
     CapAnalysis,
     CapProblem,
@@ -55,14 +56,15 @@ def _solve(problem: CapProblem, kept: CapResult | None) -> CapResult:
         cause = f"it keeps the envelopes of problem {kept.problem.name}, which is unstable"
         return CapResult(problem, Status.UNSTABLE, (unstable("mechanism", cause, "Mend that."),))
     on_cap = loads.dead_loads(problem), loads.overlay_loads(problem), loads.live_loads(problem)
-    is_loaded = np.abs(np.vstack([part for load in on_cap for part in load])).sum(axis=0) > 0
+    totals = [loads.total(problem, load) for load in on_cap]
+    is_loaded = np.abs(np.vstack(totals)).sum(axis=0) > 0
     try:
         beam = Beam(problem.increment, loads.stiffness(problem), problem.lists.supports, is_loaded)
     except Mechanism as mechanism:
         cause = f"unstable: the cap is a mechanism, in which station {mechanism.args[0]} moves"
         remedy = "Give it two supports or more, and stiffness from them to every load and stringer."
         return CapResult(problem, Status.UNSTABLE, (unstable("mechanism", cause, remedy),))
-    dead, overlay, live = (_effects(beam, load) for load in on_cap)
+    dead, overlay, live = (_effects(problem, beam, load) for load in on_cap)
     analyses = {
         name: _analysis(
             problem, factors, dead, overlay, live, kept.analyses[name] if kept else None
@@ -71,23 +73,37 @@ def _solve(problem: CapProblem, kept: CapResult | None) -> CapResult:
     }
     return CapResult(
         problem,
-        deflection=beam.deflections(np.sum([*on_cap[0], *on_cap[1]], axis=0)),
-        dead={effect: dead[effect] + overlay[effect] for effect in dead},
+        deflection=beam.deflections(totals[0] + totals[1]),
+        dead={effect: dead[effect] + overlay[effect] for effect in dead if effect != BETWEEN},
         analyses=analyses,
         stringer_loads=tuple(control_points.stringer_loads(problem)),
     )
 
 
-def _effects(beam: Beam, load: loads.CapLoads) -> Effects:
-    total = load.points + load.spread
+def _effects(problem: CapProblem, beam: Beam, load: loads.CapLoads) -> Effects:
+    """The two sides' shears are those of the real cap, on which a stringer between two stations
+    stands where it is and not on them.
+    """
+    total, shares = loads.total(problem, load), loads.station_shares(problem)
     reactions = beam.reactions(total)
     shears, moments = beam.shears_and_moments(total)
-    jumps = load.points + beam.at_supports(reactions)
+    stringers = np.array(problem.lists.stringers)
+    side = np.sign(np.subtract.outer(stringers, problem.stations))
+    jumps = load.points + beam.at_supports(reactions) + load.stringers @ (shares * (side == 0))
+    # The mean shear has half of each share, where it should have all or none.
+    middle = shears - load.stringers @ (shares * side) / 2
+
+    # Between its two stations, a stringer's load bends the cap as it would a simple beam.
+    bars, fractions = np.divmod(stringers, 1)
+    nearer, farther = np.minimum.outer(fractions, fractions), np.maximum.outer(fractions, fractions)
+    simple_beam = np.equal.outer(bars, bars) * nearer * (1 - farther) * problem.increment
+    under_stringers = moments @ shares.T - load.stringers @ simple_beam
     return {
         "moment": moments,
+        BETWEEN: under_stringers[..., fractions > 0],
         "shear": shears,
-        "shear_left": shears - jumps / 2,
-        "shear_right": shears + jumps / 2,
+        "shear_left": middle - jumps / 2,
+        "shear_right": middle + jumps / 2,
         "reaction": reactions,
     }
 
@@ -121,9 +137,9 @@ def _analysis(
         return CapAnalysis(points, of_cap18, of_listed, true)
     return CapAnalysis(
         points,
-        _joined(kept.cap18, of_cap18),
-        _joined(kept.listed, of_listed),
-        _joined(kept.true, true),
+        _with_kept(kept.cap18, of_cap18),
+        _with_kept(kept.listed, of_listed),
+        _with_kept(kept.true, true),
     )
 
 
@@ -144,12 +160,26 @@ def _envelope(problem: CapProblem, fixed: Effects, moving: Effects, search: Sear
     def side(sign: int) -> dict[str, Bound]:
         bounds = {}
         for effect, by_position in moving.items():
-            sizes, positions = search(sign * by_position)
+            sizes, positions = search(sign * by_position) if by_position.size else (0.0, [])
             causes = tuple(Placing(problem.name, at) for at in positions)
             bounds[effect] = Bound(fixed[effect] + sign * sizes, causes)
         return bounds
 
     return Envelope(side(1), side(-1))
+
+
+def _with_kept(kept: Envelope, own: Envelope) -> Envelope:
+    """Each problem has its own stringers, so the moments under them are set end to end."""
+    sides = [
+        {effect: bound for effect, bound in side.items() if effect != BETWEEN} for side in kept
+    ]
+    joined = []
+    for side, old, new in zip(_joined(Envelope(*sides), own), kept, own, strict=True):
+        values = np.append(old[BETWEEN].values, new[BETWEEN].values)
+        joined.append(
+            {**side, BETWEEN: Bound(values, old[BETWEEN].placings + new[BETWEEN].placings)}
+        )
+    return Envelope(*joined)
 
 
 def _joined(first: Envelope, second: Envelope) -> Envelope:
@@ -159,7 +189,8 @@ def _joined(first: Envelope, second: Envelope) -> Envelope:
         bounds = {}
         for effect, one in ones.items():
             other = others[effect]
-            is_worse = sign * (other.values - one.values) > _TIE * np.abs(one.values).max()
+            tie = _TIE * np.abs(one.values).max(initial=0)
+            is_worse = sign * (other.values - one.values) > tie
             choices = zip(one.placings, other.placings, is_worse.tolist(), strict=True)
             causes = tuple(new if wins else old for old, new, wins in choices)
             bounds[effect] = Bound(np.where(is_worse, other.values, one.values), causes)

@@ -5,7 +5,7 @@ from dataclasses import astuple
 
 from plnframe.base.findings import Status
 from plnframe.base.options import Options, Selection
-from plnframe.programs.cap18.excess import Excess, basis, cause_of, side_by_side
+from plnframe.programs.cap18.excess import Excess, basis, cause_of, peaks_between, side_by_side
 from plnframe.reports.brief import without_ties
 from plnframe.reports.table import (
     Block,
@@ -68,6 +68,10 @@ def _analysis(problem: CapProblem, name: str, analysis: CapAnalysis) -> Iterator
     yield Line(in_words(name), "heading")
     columns = _bounds(analysis.true, _ON_BOTH_SIDES)
     yield _by_station(problem, "envelope", "True envelope", stations, columns)
+    peaks = [*peaks_between(problem, analysis, 1), *peaks_between(problem, analysis, -1)]
+    columns = [Column("Moment", Kind.MOMENT, [peak.true for peak in peaks])]
+    title = "True peaks under stringers that lie between stations"
+    yield _by_station(problem, "between", title, [peak.station for peak in peaks], columns)
     columns = _bounds(analysis.true, ["reaction"])
     for heading, side in zip(("Max", "Min"), analysis.true, strict=True):
         causes = [cause_of(problem, placing) for placing in side["reaction"].placings]
@@ -101,7 +105,11 @@ def _bounds(envelope: Envelope, effects: Sequence[str]) -> list[Column]:
 
 
 def _by_station(
-    problem: CapProblem, key: str, title: str | None, stations: Sequence[int], values: list[Column]
+    problem: CapProblem,
+    key: str,
+    title: str | None,
+    stations: Sequence[float],
+    values: list[Column],
 ) -> Table:
     """JSON has a list for each column."""
     x = Column("x", Kind.POSITION, [station * problem.increment for station in stations])
@@ -180,7 +188,7 @@ def _peak_columns(peaks: list[tuple[str, Excess]]) -> list[Column]:
             peak.true,
             peak.listed,
             peak.cap18,
-            f"{peak.station} {peak.side}".strip(),
+            f"{peak.station:g} {peak.side}".strip(),
             peak.cause,
         )
         for name, peak in peaks
