@@ -1,5 +1,5 @@
 """Natural frequencies: the values of ω² that make the dynamic stiffness singular.
-frames/modes/roots.py finds them, and skips none.
+subspace.py or frames/roots.py finds them, and skips none.
 
 1. Place the masses, and count the modes that they allow.
 2. Each movement that strains nothing is a mode of zero frequency. Geometry finds those, with no
@@ -10,6 +10,7 @@ frames/modes/roots.py finds them, and skips none.
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from math import floor, log10
@@ -19,9 +20,11 @@ import numpy as np
 from plnframe.base.arrays import Floats, Mask, largest, ratio, times
 from plnframe.base.display import counted
 from plnframe.base.findings import Fault, not_converged, refuse, warning
+from plnframe.base.linalg import DENSE_SIZE
 from plnframe.dynamics.elements import ActionDynamics, VibratingMembers
 from plnframe.dynamics.masses import FrameMass, count_modes
 from plnframe.dynamics.request import VibrationRequest
+from plnframe.dynamics.subspace import lowest_modes
 from plnframe.frames.elements.members import Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import (
@@ -298,6 +301,12 @@ class _Frame:
         size = self._mass.total.max() or self._mass.nodal.max() / structure.extent**2
         guess = float(_FIRST_GUESS * softest / size)
 
+        is_plain = not (zeros or structure.is_inextensible.any())
+        if is_plain and self.equations.pattern.size > DENSE_SIZE:
+            with suppress(np.linalg.LinAlgError):
+                if together := lowest_modes(self.equations, self.members, count, guess):
+                    return together
+
         def without_zeros(square: float, tangent: Tangent) -> VibratingMembers:
             members = self.members(square, tangent)
             # They lie below every trial, and the search is not to count them.
@@ -321,6 +330,11 @@ class _Frame:
             group = [root for root in roots[first:] if root.value <= top]
             is_badly_scaled, first = any(root.is_badly_scaled for root in group), first + len(group)
             count = len(group)
+            if lowest.vector is not None:
+                moved = self.equations.to_nodes(np.array([root.vector for root in group]).T)
+                responses = vectors.of(self.members(lowest.value), moved)
+                yield vectors.aligned(vectors.strongest(responses, count))
+                continue
             if first == len(roots):
                 count += min(
                     max(self._count_below(top, is_badly_scaled) - len(free) - first, 0), _MOST_EXTRA

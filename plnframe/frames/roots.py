@@ -57,7 +57,7 @@ _TOLERANCE = 1e-11  # of the root: near the round-off of the count itself
 # Relative; right on a root K is singular, so count just beside it.
 _NUDGES = (0, 1e-14, -1e-13, 1e-12, 1e-10)
 # Relative: a root that the assembled matrix proves this closely needs no more work.
-_PLAIN_ERROR = 4e-7
+PLAIN_ERROR = 4e-7
 _ERRORS = (1e-8, 1e-7, 1e-6, 1e-5, 5e-5)  # relative: the ranges that are tried for any other root
 # Relative: a root that is not proved is still often this close, which shortens the second search.
 _USUAL_MISS = 1e-5
@@ -256,6 +256,7 @@ class Root(NamedTuple):
     value: float
     error: float
     is_badly_scaled: bool = False  # so that the assembled matrix alone would not give its shape
+    vector: Floats | None = None  # by equation, if the search gave it
 
 
 def lowest_roots(
@@ -291,7 +292,7 @@ def lowest_roots(
         left = max(
             abs(1 - old.value / new.value) for old, new in zip(softer, roots, strict=True)
         ) / (_STIFFER - 1)
-        if left < max(_PLAIN_ERROR, *(root.error for root in roots)):
+        if left < max(PLAIN_ERROR, *(root.error for root in roots)):
             break
     return [root._replace(error=root.error + left) for root in roots], members_at
 
@@ -323,9 +324,9 @@ class Roots:
 
     def _proved(self, n: int, root: float) -> Root:
         """The n-th root as given, if the assembled matrix proves it, or by the careful count."""
-        most_below = self._count(root * (1 - _PLAIN_ERROR), -ROUND_OFF)
-        if most_below < n <= self._count(root * (1 + _PLAIN_ERROR), ROUND_OFF):
-            return Root(root, _PLAIN_ERROR)
+        most_below = self._count(root * (1 - PLAIN_ERROR), -ROUND_OFF)
+        if most_below < n <= self._count(root * (1 + PLAIN_ERROR), ROUND_OFF):
+            return Root(root, PLAIN_ERROR)
         root = self.careful.nth(n, (root * (1 - _USUAL_MISS), root * (1 + _USUAL_MISS)))
         for error in _ERRORS:
             below, above = (
