@@ -279,6 +279,8 @@ def _sections_as_used(problem: FrameProblem) -> dict[str, Section]:
     for row, (name, section) in enumerate(model.sections.items()):
         properties = dict(zip(Properties._fields, table.properties[row].tolist(), strict=True))
         found: dict[str, Any] = {key: properties[key] for key in _USED[model.kind]}
+        if problem.structure.sections.is_turned.any():
+            found |= {key: properties[key] for key in ("I_minor", "As_minor")}
         if model.kind == "space":
             found["Cw"] = float(table.thin_walled[row, 0])
         if section.shape and model.units and (shape := shape_of(section, model.units.length)):

@@ -174,7 +174,7 @@ def _diameter(structure: Structure, pile: Pile) -> float:
     if isinstance(curve := soil_of(structure, member), LayeredSoil):
         return curve.diameter
     dimensions = sections.table.dimensions[sections.of_member[member]]
-    for name in ("diameter", "width"):
+    for name in ("diameter", "depth" if sections.is_turned[member] else "width"):
         if (size := dimensions[DIMENSION_NAMES.index(name)]) > 0:
             return float(size)
     inertia, area = sections.of(INERTIA)[member], sections.of(AREA)[member]

@@ -137,6 +137,8 @@ def lengths_and_axes(
     refuse_members(model, faults, lengths > _LONGEST, "nodes", cause, "Check its nodes.")
     if model.kind != "space":
         for key, remedy in _SPACE_ONLY.items():
+            if (key, model.kind) == ("roll", "plane"):  # it turns the section, and not the axes
+                continue
             for _, name, _ in members_with(model, key):
                 faults.error(("members", name, key), f"{key} is for space frames only", remedy)
     faults.raise_errors()
@@ -144,6 +146,7 @@ def lengths_and_axes(
     y = _local_y(model, x, faults)
     z = np.cross(x, y)
     roll = np.radians([member.roll for member in model.members.values()])[:, None]
+    roll = roll if model.kind == "space" else np.zeros(roll.shape)
     cos, sin = (np.where(np.abs(v) < ZERO_COSINE, 0.0, v) for v in (np.cos(roll), np.sin(roll)))
     return lengths, np.stack([x, cos * y + sin * z, cos * z - sin * y], axis=1)
 

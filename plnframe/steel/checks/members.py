@@ -9,6 +9,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Mask
 from plnframe.base.findings import Fault
+from plnframe.base.sheet import Step
 from plnframe.frames.bracing import Bracing
 from plnframe.frames.recovery.diagrams import Diagrams
 from plnframe.frames.result import FrameResult
@@ -35,10 +36,11 @@ from plnframe.steel.checks.remedies import (
 )
 from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.sections import shapes_of
+from plnframe.steel.specification.braces import point_brace
 from plnframe.steel.specification.d_tension import LEAST_NET_AREA_RATIO
 from plnframe.steel.specification.f_flexure import WITH_TOES
 from plnframe.steel.specification.gh_shear_combined import LARGE_AXIAL_RATIO
-from plnframe.steel.specification.sheet import Basis, Step
+from plnframe.steel.specification.sheet import Basis
 
 _WORDS = {
     "compression": "compression", "moment": "bending", "shear": "shear",
@@ -74,6 +76,9 @@ class MemberChecks:
         bracing = Bracing(self.problem.structure, responses, moments, gathered)
         if gathered.any():
             diagrams = with_collector_forces(diagrams, result, gathered, bracing)
+            self.greatest = _greatest_forces(diagrams)
+        if (is_turned := self.problem.structure.sections.is_turned).any():
+            diagrams = _about_minor_axes(diagrams, is_turned)
             self.greatest = _greatest_forces(diagrams)
         self.lengths = UnbracedLengths(self.problem.model, bracing, diagrams)
         ratios = [member.net_area_ratio for member in self.problem.model.members.values()]
@@ -150,7 +155,9 @@ class MemberChecks:
             "moment_minor": self.strengths.minor_flexure(segment, part),
             **shear.part.shears,
         }
-        if self.problem.structure.kind == "plane":
+        if self.problem.structure.sections.is_turned[member]:
+            strengths |= {"moment": None, "shear": None}
+        elif self.problem.structure.kind == "plane":
             strengths |= {"moment_minor": None, "shear_minor": None}
         if self.problem.structure.one_way[member] > 0:
             strengths["compression"] = None
@@ -171,7 +178,7 @@ class MemberChecks:
                 **{force: strength.available for force, strength in strengths.items() if strength}
             ),
             interaction_ratio=combined.ratio,
-            shear_ratio=shear.ratio if strengths["shear"] else None,
+            shear_ratio=shear.ratio if strengths["shear"] or strengths["shear_minor"] else None,
             lengths=self.lengths.of(segment),
             flange=FLANGES[flange],
             Cb=fixed_cb or float(self.lengths.cb[combined.combination, segment, flange]),
@@ -183,7 +190,7 @@ class MemberChecks:
     def _steps(
         self, member: int, whole: Part, found: Governing, for_cb: list[float] | None
     ) -> list[Step]:
-        steps = write_out(found, for_cb, self._place)
+        steps = write_out(found, for_cb, self._place) + self._brace_steps(member, whole)
         if needed := self._net_area_needed.get((member, whole)):
             forces, strengths = needed.forces, self.strengths
             flange = strengths.flange_in_compression(needed.segment, forces.moment)
@@ -192,6 +199,21 @@ class MemberChecks:
             bending = abs(forces.moment) / major + abs(forces.moment_minor) / minor
             steps += net_area_steps(needed, bending, self._place(needed))
         return steps
+
+    def _brace_steps(self, member: int, part: Part) -> list[Step]:
+        """What each of its stated braces needs, at its greatest forces and their least spacing."""
+        stated = self.problem.model.members[self.problem.structure.member_names[member]].bracing
+        segments, diagrams = self.lengths.segments_of(member), self.lengths.diagrams
+        spacings = self.lengths.values[segments, LB_TOP:]
+        spacings = spacings[(spacings > 0) & ~self.lengths.is_assumed[segments, LB_TOP:]]
+        force, moment = (float(self.greatest[name][member]) for name in ("compression", "moment"))
+        ho = min(section.shape.ho for section in part.sections)
+        if not (stated and len(spacings) and ho and (force or moment)):
+            return []
+        moments = diagrams.values["moment"][np.isin(diagrams.member, segments)]
+        is_reversed = min(moments.max(), -moments.min()) > self._moment_round_off
+        spacing, cd = float(spacings.min()), 2.0 if is_reversed else 1.0
+        return point_brace(part.basis, spacing, Pr=force, Mr=moment, ho=ho, Cd=cd).steps()
 
     def _place(self, point: Point) -> str:
         """Among lines that are worked in inches, a place must give the model's unit."""
@@ -252,8 +274,14 @@ class MemberChecks:
         sideways = LCX if lengths.structure.sections.is_turned[member] else LCY
         if ends_unheld[sideways] and force > 0 and self._falls_sideways[member]:
             unheld += lengths.nodes_to_brace(segment, sideways, only_ends=not has_hinge.any())
-        for flange, length in enumerate((LB_TOP, LB_BOTTOM)) if _may_tip(section) else ():
+        on_edge = sideways == LCX and section.shape.Iy > section.shape.Ix
+        for flange, length in (
+            enumerate((LB_TOP, LB_BOTTOM)) if on_edge or _may_tip(section) else ()
+        ):
             strength = self.strengths.moments(segment, section, flange).min()
+            if on_edge:
+                moment = self.greatest["moment_minor"][member]
+                strength = available(self.strengths.minor_flexure(segment, section))
             is_bent = moment > _HARDLY_BENT * strength
             # A chord that is modelled with a pin at each panel point is bent only by its weight.
             if has_hinge[length] and (is_bent or (moment > 0 and has_hinge[:LB_TOP].any())):
@@ -349,6 +377,15 @@ class MemberChecks:
 def _may_tip(part: Part) -> bool:
     """Whether its strength in major-axis bending can depend on Lb."""
     return part.shape.Ix > part.shape.Iy or part.shape.form in WITH_TOES
+
+
+def _about_minor_axes(diagrams: Diagrams, is_turned: Mask) -> Diagrams:
+    """A plane frame's diagrams, with the bending of the members on their side as minor bending."""
+    values, on_side = dict(diagrams.values), is_turned[diagrams.member, None]
+    for force in ("moment", "shear"):
+        values[f"{force}_minor"] = np.where(on_side, values[force], 0.0)
+        values[force] = np.where(on_side, 0.0, values[force])
+    return replace(diagrams, values=values)
 
 
 def _greatest_forces(diagrams: Diagrams) -> dict[str, Floats]:

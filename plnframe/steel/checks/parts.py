@@ -14,7 +14,7 @@ from plnframe.base.findings import Fault, note
 from plnframe.base.units import STRESS, are_known, in_si
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
-from plnframe.model.schema import Material, Model, Units
+from plnframe.model.schema import ON_MEMBER, Material, Model, Units
 from plnframe.reports.units import detail_unit
 from plnframe.steel.catalogue import Shape, between, from_plates
 from plnframe.steel.direct_analysis import STEEL_G_OVER_E
@@ -198,6 +198,19 @@ class TaperedPart(Part):
     @property
     def sections(self) -> list[Part]:
         return list(dict.fromkeys(part for stretch in self.stretches for part in stretch[2:]))
+
+    def sections_between(self, low: float, high: float) -> list[Part]:
+        """Those at the ends of what lies of each stretch between two places."""
+        found = []
+        for start, end, first, second in self.stretches:
+            if min(end, high) - max(start, low) > ON_MEMBER * (high - low):
+                for x in (max(start, low), min(end, high)):
+                    fraction = (x - start) / (end - start)
+                    if first is second or fraction in (0, 1):
+                        found.append(second if fraction else first)
+                    else:
+                        found.append(self._near(first, second, fraction))
+        return list(dict.fromkeys(found))
 
     def pieces(self, cuts: Floats, lb: float) -> Iterator[Piece]:
         """Where to check it, between the first and the last of the `cuts` in its diagrams.

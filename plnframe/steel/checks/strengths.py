@@ -1,7 +1,7 @@
 """The available strengths of a frame's members, over their unbraced lengths."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from math import inf, isnan
 
 import numpy as np
@@ -47,6 +47,7 @@ class Strengths:
         self.net_area_ratios = [net_area_ratios[member] for member in lengths.member.tolist()]
         self._given_cb = [1.0 if isnan(cb) else cb for cb in lengths.given_cb.tolist()]
         self._values: list[list[float]] = lengths.values.tolist()
+        self._reach = cache(self._reach_in_member)
         kinds = {part: number for number, part in enumerate(dict.fromkeys(parts))}
         # For each length: the segments whose run has several parts, with a member of each.
         self._unlike = [
@@ -58,15 +59,29 @@ class Strengths:
         """The other sections in this length whose strength is known, and whether it has a taper."""
         own = self.parts[segment]
         in_run = [other for other in self._unlike[length].get(segment, ()) if other is not own]
-        if isinstance(own, TaperedPart) and (
-            length < LB_TOP or part.is_near_taper or not self.lengths.is_given[segment, length]
-        ):
-            in_run.append(own)
-        if not in_run or isinstance(own, GrossSection):
+        along = self._own_sections(segment, length, part)
+        if not (in_run or along) or isinstance(own, GrossSection):
             return [], False
         known = [other for other in in_run if not isinstance(other, str | GrossSection)]
-        sections = dict.fromkeys(section for other in known for section in other.sections)
-        return list(sections), any(isinstance(other, TaperedPart) for other in known)
+        sections = dict.fromkeys([*along, *(one for other in known for one in other.sections)])
+        has_taper = len(along) > 1 or any(isinstance(other, TaperedPart) for other in known)
+        return list(sections), has_taper
+
+    def _own_sections(self, segment: int, length: int, part: Part) -> list[Part]:
+        """Those of the segment's own taper that this length takes in, if it has one."""
+        if not isinstance(own := self.parts[segment], TaperedPart):
+            return []
+        if length < LB_TOP:
+            return own.sections
+        if self.lengths.is_given[segment, length]:  # its braces may be anywhere
+            return own.sections if part.is_near_taper else []
+        return own.sections_between(*self._reach(segment, length))
+
+    def _reach_in_member(self, segment: int, length: int) -> tuple[float, float]:
+        """Where one of its unbraced lengths starts and ends, within its own member."""
+        pieces, extent = self.lengths.pieces, self.lengths.extent(segment, length)
+        extent = extent[pieces.member[extent] == self.lengths.member[segment]]
+        return float(pieces.start[extent].min()), float(pieces.end[extent].max())
 
     def doubts(self, segment: int, force: str) -> Iterator[str]:
         """Why buckling under this force, "compression" or "moment", cannot be checked over the

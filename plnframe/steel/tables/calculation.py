@@ -43,6 +43,7 @@ _OUTCOMES = {"fails": "FAILS", "incomplete": "passes as far as it is checked", "
 _TITLES = {
     "Pc": "Compression", "Mcx": "Flexure about x", "Mcy": "Flexure about y",
     "Mcw": "Flexure about w", "Mcz": "Flexure about z",
+    "βbr": "What each stated brace needs, by Appendix 6",
     "Vcx": "Shear along the depth", "Vcy": "Shear along the width",
     "ratio": "Axial force and flexure: required over available",
 }  # fmt: skip
