@@ -1,9 +1,10 @@
 """An earthquake's drifts among those of a design, with what the code demands and is not checked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from plnframe.frames.recovery.earthquakes import UNCHECKED, Seismic, StoreyDrift
+from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.schema import Model
 from plnframe.steel.checks.records import Design, Drift
 from plnframe.steel.service import unchecked_limit
@@ -21,6 +22,18 @@ def with_seismic_drifts(design: Design, model: Model, seismic: Seismic | None) -
     cause = "drift under earthquake is not checked, since Cd is unknown"
     found = unchecked_limit("seismic_drift", cause, "Give Cd under [seismic].")
     return replace(design, findings=(*design.findings, found))
+
+
+def bounds_together(problem: FrameProblem, combinations: Sequence[str]) -> list[list[int]]:
+    """The places of those combinations that differ only in the signs of their spectrum cases."""
+    unsigned = {name for name, case in problem.model.cases.items() if case.spectrum is not None}
+    groups: dict[object, list[int]] = {}
+    for place, name in enumerate(combinations):
+        factors = problem.combinations[name]
+        if factors.keys() & unsigned:
+            sizes = (abs(f) if case in unsigned else f for case, f in factors.items())
+            groups.setdefault((*factors, *sizes), []).append(place)
+    return list(groups.values())
 
 
 def _records(storey: StoreyDrift) -> Iterator[Drift]:

@@ -30,10 +30,13 @@ _SAME_LENGTH = 1e-3  # a given Lb this close to its run's length is that length,
 class UnbracedLengths:
     """`values`, `is_given` and `run_of` are (segment, length), and `member` is each segment's.
 
-    `diagrams` are those of the members, numbered by segment.
+    `diagrams` are those of the members, numbered by segment. The loadings in each group of
+    `signs` are the bounds of one that has no sign.
     """
 
-    def __init__(self, model: Model, bracing: Bracing, diagrams: Diagrams) -> None:
+    def __init__(
+        self, model: Model, bracing: Bracing, diagrams: Diagrams, signs: Sequence[list[int]] = ()
+    ) -> None:
         self.bracing, self.structure = bracing, bracing.structure
         self.pieces = pieces = Pieces(model, bracing)
         self.out_of_plane = None
@@ -84,6 +87,8 @@ class UnbracedLengths:
         # 3. The diagrams of the segments, and the moments for Cb.
         cut = pieces.cut(diagrams)
         self._moments = self._quarter_point_moments(cut)
+        for bounds in signs:  # any sign may go with any other along a run, so take the fullest
+            self._moments[..., bounds] = self._moments[..., bounds].max(axis=-1, keepdims=True)
         segment = segment_of.reshape(len(found), -1)[groups[cut.loading], cut.member]
         order = np.argsort(segment, kind="stable")
         self.diagrams = cut if len(found) == 1 else cut.taken(order, segment[order])

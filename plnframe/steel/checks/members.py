@@ -16,6 +16,7 @@ from plnframe.frames.result import FrameResult
 from plnframe.model.braces import FLANGES
 from plnframe.model.schema import Member
 from plnframe.steel.checks.collectors import collector_forces, with_collector_forces
+from plnframe.steel.checks.earthquakes import bounds_together
 from plnframe.steel.checks.governing import (
     Governing,
     Point,
@@ -80,7 +81,8 @@ class MemberChecks:
         if (is_turned := self.problem.structure.sections.is_turned).any():
             diagrams = _about_minor_axes(diagrams, is_turned)
             self.greatest = _greatest_forces(diagrams)
-        self.lengths = UnbracedLengths(self.problem.model, bracing, diagrams)
+        signs = bounds_together(self.problem, self.combinations)
+        self.lengths = UnbracedLengths(self.problem.model, bracing, diagrams, signs)
         ratios = [member.net_area_ratio for member in self.problem.model.members.values()]
         self.strengths = Strengths(self.parts, self.lengths, ratios)
         # Where a member of a part needs the greatest Ae/Ag, if it passes with the whole area.
