@@ -88,7 +88,7 @@ class Targets(NamedTuple):
     def allowance_at(self, items: Ints) -> Floats:
         """That of some members or nodes. It is infinite for one that has no target."""
         allowance = np.full(max(self.effects.items.max(), items.max()) + 1, np.inf)
-        allowance[self.effects.items] = self.allowance
+        np.minimum.at(allowance, self.effects.items, self.allowance)
         return allowance[items]
 
 
@@ -258,6 +258,8 @@ class Arranged:
     factors: Factors
     solve: Solver
     other_factors: Factors = field(default_factory=dict)  # of the cases that have two
+    # For a purpose that needs only some of the targets closely: the allowance of each.
+    allowance: Callable[[Targets, Combination], Floats] | None = None
     linear: LinearFrame | None = None
 
     def __post_init__(self) -> None:
@@ -290,11 +292,6 @@ class Arranged:
             parts.append((loads, self.other_factors[name] - factor if name in fixed else factor))
         return combined([(sideways, 1.0), *parts])
 
-    def with_factor_times(self, name: str, multiple: float) -> "Arranged":
-        """Those that govern when one term is so many times as heavy."""
-        factors = {**self.factors, name: multiple * self.factors[name]}
-        return replace(self, factors=factors, linear=None)
-
     def solved(self, placings: Sequence[Placing]) -> FrameResult:
         """A case for each."""
         cases = {str(number): self.loading(placing) for number, placing in enumerate(placings)}
@@ -317,7 +314,11 @@ class Arranged:
         self.linear = linear_frame(self.problem, self.factors, self.other_factors, system)
         has_moving = any(name not in self.problem.patterns for name in self.linear.terms)
         moments_at = _FOR_CB if has_moving and self.problem.model.design else ()
-        self.targets = targets_of(self.linear.with_fixed(fixed), moments_at)
+        whole = self.linear.with_fixed(fixed)
+        self.targets = targets_of(whole, moments_at)
+        for name, target in self.targets.items():
+            if self.allowance:
+                self.targets[name] = target._replace(allowance=self.allowance(target, whole))
         self._add(self.linear.covering([*self.targets.values()], self.placings))
         self._add([*self._at_the_ends()])
         seen = [_slopes(system.members)]

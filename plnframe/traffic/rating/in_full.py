@@ -6,6 +6,7 @@ solutions. All the arrangements that govern at that multiple are then solved, an
 capacity lowers it.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,17 +16,19 @@ from plnframe.base.arrays import Floats, Ints
 from plnframe.base.findings import Fault
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import Points, diagrams_of, values_under_each
-from plnframe.frames.recovery.envelopes import Rating
+from plnframe.frames.recovery.envelopes import Combination, Rating
 from plnframe.frames.recovery.search import greatest
 from plnframe.frames.result import CaseResult
 from plnframe.model.doubts import marked
-from plnframe.traffic.nonlinear.arrangements import Arranged, Placing, is_present
+from plnframe.traffic.nonlinear.arrangements import Arranged, Placing, Targets, is_present
 from plnframe.traffic.rating.by_lines import MOST_FACTOR, ratings_of, rows_of
 from plnframe.traffic.rating.capacities import Limit
 
 _REACHED = 1e-4  # of a capacity: a demand so near has reached it
 _CLOSED = 2e-3  # of the factor: where the frame falls, the search stops in so narrow a gap
 _GROWTH = 4.0  # no trial is more than so many times the last, as a frame is slow to fail
+_OF_MARGIN = 0.2  # of what a section has to spare: how far an arrangement may be from its worst
+_LOOSER = 50  # times the usual allowance, which is then a fifth of the quantity
 _SAME_STATE = 0.9  # a factor that drops by more may make other arrangements govern
 # What a section resists is the shear across the deflected member.
 _RESISTED = {"moment": "moment", "shear": "section_shear"}
@@ -59,6 +62,7 @@ class RatingInFull:
 
     def __init__(self, arranged: Arranged, load: str, limits: list[Limit]) -> None:
         self._arranged, self._load, self._limits = arranged, load, limits
+        self._last_unloaded: Trial | None = None
 
     def found(self) -> tuple[Rating, Fault | None] | None:
         """The rating, and what stops the frame if that governs. None if the load does nothing."""
@@ -72,7 +76,9 @@ class RatingInFull:
         best, obstacle = self._highest(self._solved(placing, min(rating.factor, _GROWTH) or 1.0))
         checked_at = np.inf
         while 0 < best.factor < _SAME_STATE * checked_at:
-            checked_at, again = best.factor, arranged.with_factor_times(self._load, best.factor)
+            checked_at, factor = best.factor, best.factor * arranged.factors[self._load]
+            factors = {**arranged.factors, self._load: factor}
+            again = replace(arranged, factors=factors, allowance=self._allowance, linear=None)
             solved = zip(again.placings, again.cases, strict=True)
             rivals = [self._trial(best.factor, *own) for own in solved]
             for rival in sorted(rivals, key=lambda trial: -trial.ratio):
@@ -81,6 +87,29 @@ class RatingInFull:
                 if rival.ratio > 1 + _REACHED and best.factor:
                     best, obstacle = self._highest(rival)
         return self._rating(best, obstacle), obstacle
+
+    def _allowance(self, target: Targets, estimate: Combination) -> Floats:
+        """A section that is far from its capacity needs only an arrangement near its worst.
+
+        The other targets are kept loosely, since they may lift a support or make the frame fall.
+        """
+        effects, signs, close = target
+        loose = _LOOSER * close
+        allowance, demand = loose.copy(), estimate.worst(effects, signs)
+        for limit in (own for own in self._limits if own.diagram == effects.name):
+            is_limited = np.isin((1 + effects.items) * signs, (1 + limit.members) * limit.signs)
+            rows = np.flatnonzero(is_limited)
+            capacity = limit.capacity(estimate.structure, effects.items[rows], effects.x[rows])
+            allowance[rows] = np.clip(
+                _OF_MARGIN * (capacity - demand[rows]), close[rows], loose[rows]
+            )
+        return allowance
+
+    def _unloaded(self, placing: Placing) -> Trial:
+        """The arrangement of the other loads alone."""
+        if self._last_unloaded is None or self._last_unloaded.placing is not placing:
+            self._last_unloaded = self._solved(placing, 0.0)
+        return self._last_unloaded
 
     def _solved(self, placing: Placing, factor: float) -> Trial:
         loads = {
@@ -123,7 +152,7 @@ class RatingInFull:
 
         It is the secant method, kept within what is known. Where the frame falls, gaps are halved.
         """
-        low = before = self._solved(trial.placing, 0.0)
+        low = before = self._unloaded(trial.placing)
         high: Trial | None = None
         if low.ratio >= 1:
             return low, low.obstacle
@@ -150,7 +179,7 @@ class RatingInFull:
             return rating
         ratio, limit, point, sign = trial.demand
         (capacity,) = limit.capacity(structure, *point[:2]).tolist()
-        without = self._solved(trial.placing, 0.0).case.solved
+        without = self._unloaded(trial.placing).case.solved
         dead = sign * float(values_under_each([without], _RESISTED[limit.diagram], point)[0, 0])
         return structs.replace(
             rating,
