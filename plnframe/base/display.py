@@ -40,10 +40,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(names: Collection[object]) -> str:
+def listed(names: Collection[object], most: int = MOST_NAMES) -> str:
     """The first few names."""
-    first = ", ".join(map(str, islice(names, MOST_NAMES)))
-    more = len(names) - MOST_NAMES
+    first = ", ".join(map(str, islice(names, most)))
+    more = len(names) - most
     return f"{first} and {more:,} more" if more > 0 else first
 
 

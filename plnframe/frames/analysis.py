@@ -242,9 +242,7 @@ def _cautions(problem: FrameProblem, equations: Equations, case: CaseResult) -> 
     if case.response is None:
         return
     if problem.chooses_order or (problem.order == 2 and problem.has_real_moduli):
-        for found in large_rotations(case.response, equations.free_rotations):
-            # A member that turns so far is one that a design is there to fail, and to replace.
-            yield replace(found, severity="warning") if problem.model.design else found
+        yield from large_rotations(case.response, equations.free_rotations)
     if case.buckling and not case.buckling_factors:
         cause = "no member is in compression, so there are no buckling factors"
         yield warning("no_compression", cause)

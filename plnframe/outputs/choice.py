@@ -65,6 +65,8 @@ def narrowed(run: Run, selection: Selection) -> Run:
         cases += [*frame.reported, *frame.enveloped, *frame.model.influence]
         if frame.is_linear or not frame.combinations_only:  # or else none is solved alone
             cases += frame.model.moving
+        if frame.model.uses_direct_analysis:  # each is solved alone if it is asked for
+            cases += frame.model.cases
         nodes += frame.structure.node_names
     cases += [name for outcome in chosen if outcome.service for name in outcome.service.cases]
     _check(source, "case", selection.cases, cases)
@@ -164,11 +166,22 @@ def write(run: Run, output_format: str | None, points: int | None) -> str:
         return _listing(run)
     if output_format == "summary":
         return _summary(run)
+    if output_format is None and points is None and (outcome := _lone_design(run)):
+        from plnframe.outputs.short_design import short_design
+
+        return short_design(outcome)
     from plnframe.outputs.whole_run import as_csv, as_json, as_text
 
     # An input with no listing of its own prints tables in its place, so that one batch can take a
     # mixed archive.
     return {"json": as_json, "csv": as_csv}.get(output_format or "", as_text)(run, points)
+
+
+def _lone_design(run: Run) -> Outcome | None:
+    """The one problem of a model with [design], unless a table of its hinges is asked for."""
+    outcome, *others = outcomes(run)
+    is_design = outcome.frame and outcome.frame.problem.model.design
+    return outcome if is_design and not (others or run.selection.hinges) else None
 
 
 def _listing(run: Run) -> str:

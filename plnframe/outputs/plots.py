@@ -89,6 +89,8 @@ class FrameSubject(Subject):
         self._quantities = {
             kind: [name for name in quantities if name.startswith(kind)] for kind in DIAGRAMS
         }
+        # A design's moving and patterned loads are in the envelope of its combinations.
+        self._has_one_envelope = problem.model.uses_direct_analysis
         applies = {
             "structure": True,
             "sections": True,
@@ -103,7 +105,7 @@ class FrameSubject(Subject):
             "piles": self.names("piles"),
             "shares": isinstance(problem.origin, Bridge),
             "influence": self.names("influence"),
-            "envelope": self.names("envelope"),
+            "envelope": self.names("envelope") or self._has_one_envelope,
             "modes": problem.model.vibration,
         }
         without_loads = ("structure", "sections", "ratios", "influence", "envelope", "modes")
@@ -159,7 +161,8 @@ class FrameSubject(Subject):
 
     def default_kinds(self, request: Request) -> list[str]:
         if request.members:
-            for kind in ("envelope", "combinations") if request.case is None else ():
+            envelopes = ["combinations"] if self._has_one_envelope else ["envelope", "combinations"]
+            for kind in envelopes if request.case is None else ():
                 if kind in self.kinds:
                     return [kind]
             return [kind for kind in ("moment", "shear") if kind in self.kinds]
@@ -206,6 +209,8 @@ class FrameSubject(Subject):
         for kind in sorted(self.kinds[1:], key=lambda kind: kind not in leading):
             if kind == "combinations":  # the tables have every force, and each picture takes time
                 yield from self._envelopes(["moment"], Request())
+            elif kind == "envelope" and self._has_one_envelope:
+                continue
             elif kind == "piles" and self._result:
                 yield from pile_panels(self._result, Request(), self._units, _PILES_IN_REPORT)
             elif kind == "modes":
@@ -242,6 +247,9 @@ class FrameSubject(Subject):
                 yield bracing_panel(self._view, checked, self._units.length)
         elif kind == "combinations":
             yield from self._envelopes(self._forces, request)
+        elif kind == "envelope" and self._has_one_envelope:
+            if request.show and "combinations" not in request.show:
+                yield from self._envelopes(self._forces, request)
         elif kind == "modes":
             if result and result.vibration:
                 yield from mode_panels(self._view, result.vibration, request.mode)

@@ -131,6 +131,11 @@ SUBJECTS = [
     Subject("plnframe.steel.tables.shapes", _has_shapes, Part.MODEL),
     Subject("plnframe.steel.tables.digest", _has_digest, Part.DIGEST),
     Subject("plnframe.reports.frame.cases", lambda outcome: outcome.frame, Part.DETAILS),
+    Subject(
+        "plnframe.steel.tables.unfactored",
+        lambda outcome: _is_designed(outcome) and outcome.selection.cases,
+        Part.DETAILS,
+    ),
     Subject("plnframe.traffic.tables", _has_traffic, Part.DETAILS),
     Subject(
         "plnframe.reports.frame.envelope",
@@ -160,6 +165,7 @@ def _subjects(outcome: Outcome, parts: set[Part]) -> list[Subject]:
 
 
 def _blocks(outcome: Outcome, parts: set[Part], options: Options) -> Iterator[Block]:
+    options = replace(options, selection=outcome.selection)
     for subject in _subjects(outcome, parts):
         blocks = getattr(import_module(subject.module), subject.function)
         yield from blocks(outcome.result, options)
@@ -184,15 +190,19 @@ def for_readers(outcome: Outcome, parts: set[Part], points: int | None = None) -
     return with_units(selected(titled, outcome.selection), outcome.units)
 
 
-def summaries(outcome: Outcome, parts: set[Part]) -> list[Block]:
-    """What the subjects of those parts give for a summary, at full precision."""
+def summaries(outcome: Outcome, parts: set[Part], without: Sequence[str] = ()) -> list[Block]:
+    """What the subjects of those parts give for a summary, at full precision.
+
+    `without` names modules that are to give nothing.
+    """
     blocks: list[Block] = []
     # The greatest values lead, and they are drawn from the details.
     for subject in sorted(
         _subjects(outcome, parts), key=lambda subject: subject.part is not Part.DETAILS
     ):
         module = import_module(subject.module)
-        if subject.function == "blocks" and hasattr(module, "summary"):
+        has_summary = subject.function == "blocks" and hasattr(module, "summary")
+        if has_summary and subject.module not in without:
             blocks += module.summary(outcome.result, outcome.selection)
     return list(selected(blocks, outcome.selection))
 

@@ -6,7 +6,7 @@ show how far each member is past what it could carry.
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 from msgspec import structs
@@ -42,6 +42,7 @@ from plnframe.steel.combinations import snow_that_may_add
 from plnframe.steel.direct_analysis import (
     DesignProblem,
     Solver,
+    case_alone,
     leaning_members,
     solve_for_strength,
     without_sum_of,
@@ -176,6 +177,8 @@ class DesignResult(FrameResult):
     """
 
     storeys: tuple[StoreySway, ...]
+    # Solves one of the model's cases alone, in first order and at nominal stiffness.
+    unfactored: Callable[[str], FrameResult]
     notes: tuple[Fault, ...]  # how the frame was analysed, and what is left to the engineer
     service: FrameResult | None = None  # at nominal stiffness, with no notional load and no tau_b
     service_plan: ServicePlan = field(default_factory=ServicePlan)  # names only those solved
@@ -244,7 +247,7 @@ def _stands(result: FrameResult) -> bool:
 
 
 def _designed(problem: DesignProblem, solve: Solver, shake: Shaker) -> FrameResult:
-    strength = solve_for_strength(problem, solve)
+    strength = _with_rotations_told_once(solve_for_strength(problem, solve))
     if strength.status is not Status.OK or not strength.cases:
         return with_failure_explained(strength, problem)
     first_order = solve_for_strength(replace(problem, order=1, buckling_modes=0), solve)
@@ -257,11 +260,12 @@ def _designed(problem: DesignProblem, solve: Solver, shake: Shaker) -> FrameResu
         **{given.name: getattr(strength, given.name) for given in fields(strength)},
         storeys=storeys,
         notes=problem.notes,
+        unfactored=cache(partial(_unfactored, problem, solve, shake)),
     )
     if (table := problem.model.design) is None:
         return result.with_findings(*_struts_with_no_inertia(result))
 
-    service = solve(problem.service) if problem.service else None
+    service = _with_rotations_told_once(solve(problem.service)) if problem.service else None
     plan = _without_unsolved(problem.service_plan, service) if service else problem.service_plan
     checked = MemberChecks(result, Basis(table.code, table.method))
     design = check_design(result, checked, service, plan)
@@ -282,7 +286,7 @@ def _designed(problem: DesignProblem, solve: Solver, shake: Shaker) -> FrameResu
     findings = (
         *unchecked_warnings(design),
         *not_superseded(result.findings),
-        *(service.cautions if service else ()),
+        *(found for found in (service.findings if service else ()) if _bears_on_design(found)),
     )
     return replace(
         result,
@@ -293,6 +297,36 @@ def _designed(problem: DesignProblem, solve: Solver, shake: Shaker) -> FrameResu
         design=design,
         checked=checked,
     )
+
+
+def _with_rotations_told_once(result: FrameResult) -> FrameResult:
+    """A member that turns too far does so in many combinations. In a frame that falls, every
+    number is withheld already.
+    """
+    turning = [found for found in result.findings if found.code == "large_rotation"]
+    if not turning:
+        return result
+
+    def others(findings: tuple[Fault, ...]) -> tuple[Fault, ...]:
+        return tuple(found for found in findings if found.code != "large_rotation")
+
+    remedy = "The design cannot be checked until that member is far stiffer. Check the units too."
+    firsts = {found.member: replace(found, remedy=remedy) for found in reversed(turning)}
+    kept = reversed(firsts.values()) if result.status is Status.OK else ()
+    cases = {
+        name: replace(case, findings=others(case.findings)) for name, case in result.cases.items()
+    }
+    return replace(result, cases=cases, findings=(*others(result.findings), *kept))
+
+
+def _unfactored(problem: DesignProblem, solve: Solver, shake: Shaker, name: str) -> FrameResult:
+    result = solve(case_alone(problem, name))
+    return shake(result) if problem.model.cases[name].spectrum else result
+
+
+def _bears_on_design(of_service: Fault) -> bool:
+    """A service combination that has no solution only leaves its limit unchecked."""
+    return of_service.severity in ("warning", "doubt")
 
 
 def _without_unsolved(plan: ServicePlan, service: FrameResult) -> ServicePlan:

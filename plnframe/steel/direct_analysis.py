@@ -13,6 +13,7 @@ from msgspec import structs
 from plnframe.base.arrays import Floats, Ints, Mask, sum_by
 from plnframe.base.display import listed
 from plnframe.base.findings import Fault, note
+from plnframe.base.spelling import Named
 from plnframe.frames.building.members import material_values
 from plnframe.frames.building.problem import build_problem
 from plnframe.frames.elements.members import Members
@@ -26,7 +27,7 @@ from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA
 from plnframe.frames.topology import Runs, Topology
 from plnframe.model.faults import Faults, numbered
-from plnframe.model.schema import Material, Member, Model
+from plnframe.model.schema import Analysis, Material, Member, Model
 from plnframe.steel.catalogue import Shape
 from plnframe.steel.combinations import LATERAL_KINDS, Factors
 from plnframe.steel.sections import shapes_of
@@ -113,6 +114,7 @@ class DesignProblem(FrameProblem):
     service_plan: ServicePlan
     notional_ways: Mapping[str, Floats]  # by combination: the direction of its notional loads
     notes: tuple[Fault, ...]  # how the frame is analysed, and what is left to the engineer
+    first_order: Model  # with its cases alone, and its shapes spelled out
 
 
 def build_for_design(model: Model, plain: Model, number: int, faults: Faults) -> DesignProblem:
@@ -172,6 +174,7 @@ def build_for_design(model: Model, plain: Model, number: int, faults: Faults) ->
         service=service,
         service_plan=plan,
         notional_ways=ways,
+        first_order=structs.replace(plain, combinations={}, analysis=Analysis(order=1)),
         notes=tuple(_notes(model, structure, for_strength, taken_as_effective)),
     )
 
@@ -239,6 +242,22 @@ def _is_across_earthquake(model: Model, factors: Mapping[str, float], axis: int,
         return False
     case = model.cases[chief]
     return case.direction != level[axis] or (case.spectrum is None and sign * factors[chief] < 0)
+
+
+def without_notional(name: str) -> str:
+    """The name of a combination, without the direction of its notional load."""
+    start, _, last = name.rpartition(" ")
+    labels = (label for labels in _NOTIONAL_LABELS.values() for label in labels)
+    return start if last[:1] in "+-" and last[1:] in labels else name
+
+
+def case_alone(problem: DesignProblem, name: str) -> FrameProblem:
+    """One case as it was given: in first order, at nominal stiffness, with no notional load."""
+    model = problem.first_order
+    alone = structs.replace(model, cases={name: Named("case", model.cases)[name]})
+    built = build_problem(alone, Faults(), problem.number)
+    kept = problem.requests.keys() - {"moving", "influence", "vibration"}
+    return replace(built, model=model, requests={key: problem.requests[key] for key in kept})
 
 
 def with_loads_placed(

@@ -1,5 +1,4 @@
-"""Beams in a rigid diaphragm are checked for the axial force that the analysis does not give them.
-"""
+"""Beams in a rigid diaphragm are checked for the axial force that the analysis does not give them."""
 
 import tomllib
 

@@ -103,15 +103,25 @@ def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Tab
 def blocks(result: FrameResult, options: Options, path: str = "cases") -> Iterator[Block]:
     yield facts({path: []})
     for case in result.cases.values():
-        yield from of_case(
-            case.name, _case(result, case, options), case.status, under=f"{path}/[case]"
-        )
+        yield from one_case(result, case, options, path)
+
+
+def one_case(
+    result: FrameResult, case: CaseResult, options: Options, path: str = "cases"
+) -> Iterator[Block]:
+    if options.selection.has_case(case.name) or case.status is not Status.OK:
+        found = _case(result, case, options)
+        yield from of_case(case.name, found, case.status, under=f"{path}/[case]")
 
 
 def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     """The greatest values, and the least buckling factor if that was asked for."""
     if not result.problem.enveloped:  # or else their subject makes the table, with them in it
         yield from greatest_blocks(result, selection)
+    yield from least_buckling_factor(result, selection)
+
+
+def least_buckling_factor(result: FrameResult, selection: Selection) -> Iterator[Line]:
     cases = covered_cases(result, selection)
     if buckled := [case for case in cases if case.buckling_factors]:
         case = min(buckled, key=lambda case: without_ties(case.buckling_factors[0]))

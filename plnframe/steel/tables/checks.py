@@ -58,7 +58,7 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     yield from movements.deflections(design.deflections, result.problem.model.units)
     yield from movements.combinations(result.service_plan)
     yield from weights(design, suggested)
-    yield from _total_weight(result)
+    yield from total_weight(result)
     yield from lengths(design)
     yield from left_out(design)
 
@@ -80,10 +80,8 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
             [span for span in design.deflections if span.load == load],
             selection,
         )
-    yield from _total_weight(result)
-    assumed = sum(
-        any(length.is_assumed for length in check.lengths or ()) for check in design.checks.values()
-    )
+    yield from total_weight(result)
+    assumed = assumed_count(design)
     rest = f"Unbraced lengths are assumed in {counted(assumed, 'member')}. " if assumed else ""
     rest += "Connections are not checked."
     lists = "lists all that is assumed or left out"
@@ -92,6 +90,12 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
         "note",
         in_report=f"{rest} The part on design checks {lists}.",
     )
+
+
+def assumed_count(design: Design) -> int:
+    """The members that have some unbraced length which was read from the frame."""
+    of_members = (check.lengths or () for check in design.checks.values())
+    return sum(any(length.is_assumed for length in lengths) for lengths in of_members)
 
 
 def _design(result: DesignResult) -> Design:
@@ -116,7 +120,7 @@ def _worst(
         yield Line(shortened(text, COLUMNS), "error" if found.fails else "plain")
 
 
-def _total_weight(result: DesignResult) -> Iterator[Line]:
+def total_weight(result: DesignResult) -> Iterator[Line]:
     design = _design(result)
     unknown = sum(section.members for section in design.weights if section.weight is None)
     if design.weight:

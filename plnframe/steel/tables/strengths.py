@@ -33,7 +33,7 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
         yield from (Line(sentence, "note") for sentence in notes[1:])  # the first is the method
         yield facts({"design/notice": NOTICE, "design/notes": notes})
     yield Line("Required shear is across the deflected member.", "note")
-    yield _required(result)
+    yield required_strengths(result)
     members = Column("Member", Kind.MEMBER, list(result.least_tau_b))
     yield json_rows("design/least_tau_b/{member}", result.least_tau_b.values(), members)
     yield facts({"design/storeys": result.storeys})
@@ -96,7 +96,7 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
         )
 
 
-def _required(result: DesignResult) -> Table:
+def required_strengths(result: DesignResult) -> Table:
     round_off = max(case.solved.force_round_off for case in result.cases.values())
     round_off *= result.problem.structure.length_scale.max()
     rows = [

@@ -52,7 +52,7 @@ def mixed():
 
 
 def test_text_leads_with_the_verdict_and_a_near_miss_never_reads_as_a_pass(mixed):
-    text = plnframe.format(mixed)
+    text = plnframe.format(mixed, "table")
     assert text.splitlines()[2].startswith("Verdict: FAILS (AISC 360-22, LRFD) in the strength of 1 of 4 members")
     assert not re.search("Status: ok|360-10|capacities are not checked", text)
     rows = re.findall(r"^  (b\d) +\S+ +(\d\.\d{3})? +(FAILS|passes|not checked)", text, re.MULTILINE)

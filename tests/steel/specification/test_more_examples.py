@@ -88,10 +88,7 @@ def worked(row):
         return point_brace(basis, Lb, ho=shape.ho, **forces)[quantity.replace("beta_", "β")]
     if quantity == "H2":
         required = {"w": Mrw, "z": Mrz}
-        moments = {
-            axis: (moment, flexure(*member, axis, Lb, Cb).available)
-            for axis, moment in required.items()
-        }
+        moments = {axis: (moment, flexure(*member, axis, Lb, Cb).available) for axis, moment in required.items()}
         return summed_steps(0, 1, moments)[-1].value
     if "held" in options:
         sheet = new_sheet(shape, steel).aside(Lb=Lb, Cb=Cb)
