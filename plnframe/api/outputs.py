@@ -87,6 +87,7 @@ def plot(
     case: str | None = None,
     mode: int | None = None,
     name: str | None = None,
+    view: str | None = None,
     member: Names = (),
 ) -> "Figure":
     """One problem of a run as a matplotlib figure.
@@ -107,7 +108,8 @@ def plot(
     else:
         source = _as_run(source).only(choose_problem(source.deck, problem))
     panels, heading, remarks = drawing(
-        source, Request(kinds, None if case is None else str(case), mode, name, patterns(member))
+        source,
+        Request(kinds, None if case is None else str(case), mode, name, patterns(member), view),
     )
     if not panels and isinstance(source, Run):
         raise InputError(*remarks, *messages(source))

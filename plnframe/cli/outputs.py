@@ -192,6 +192,12 @@ def report(file: str, output: str, force: bool, **chosen: Any) -> int:
     "--name", metavar="NAME", help="Draw only this curve, pile, influence line or moving load."
 )
 @click.option(
+    "--view",
+    metavar="VIEW",
+    help="Of a space frame: 3d, plans, elevations, or one plane such as y=25. By default, a "
+    "building has the plans and elevations that govern.",
+)
+@click.option(
     "--member",
     metavar="NAME",
     multiple=True,
@@ -208,6 +214,7 @@ def plot(
     problem: int | None,
     mode: int | None,
     name: str | None,
+    view: str | None,
     member: tuple[str, ...],
     force: bool,
     **chosen: Any,
@@ -237,7 +244,7 @@ def plot(
     from plnframe.programs.conversion import choose_problem
     from plnframe.reports.drawing.page import Request, render
 
-    request = Request(show, case, mode, name, member)
+    request = Request(show, case, mode, name, member, view)
     deck, _ = parse(*load_input(file), options)
     deck = deck.only(choose_problem(deck, problem))
     checked_subject(deck, request)  # before the wait for a solution

@@ -13,6 +13,7 @@ from plnframe.base.findings import Fault, InputError, Status, refuse
 from plnframe.documents import Deck, InvalidProblem, Run
 from plnframe.dynamics.figures import mode_panels
 from plnframe.frames.recovery import diagrams
+from plnframe.frames.recovery.envelopes import Envelope
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.outputs.choice import members_named
@@ -49,6 +50,7 @@ from plnframe.reports.frame.figures import (
 )
 from plnframe.reports.frame.member_chart import MemberChart
 from plnframe.reports.frame.scene import loads_of, member_sections, scene_of, shape_of, trace_of
+from plnframe.reports.frame.views import WITH_VIEWS, Views
 from plnframe.reports.table import Kind
 from plnframe.reports.units import ShownUnit, shown_unit
 from plnframe.stations.cap import CapProblem
@@ -121,16 +123,19 @@ class FrameSubject(Subject):
             self._units = UnitNames(force, length, f"{force}·{length}", f"{force}/{length}")
 
     @cached_property
-    def _view(self) -> View:
-        return View(scene_of(self._problem.structure))
+    def _views(self) -> Views:
+        return Views(scene_of(self._problem.structure), self._units.length)
+
+    def views(self) -> list[str]:
+        return self._views.names
 
     def chosen_members(self, request: Request) -> Ints:
         """Those that --member names. Raises InputError for a name that fits none."""
         return np.array(members_named(request.members, self._problem.structure.member_names))
 
-    def _view_for(self, request: Request) -> View | MemberChart:
+    def _or_chart(self, view: View, request: Request) -> View | MemberChart:
         if not request.members:
-            return self._view
+            return view
         return MemberChart(
             self._problem.structure, self.chosen_members(request), self._units.length
         )
@@ -202,13 +207,15 @@ class FrameSubject(Subject):
         """
         cases = list(self._problem.cases)
         has_envelope = "combinations" in self.kinds and self._result and self._result.envelopes
-        yield structure_panel(self._view, self._units)
-        yield from map(self._loads, cases[:_FIRST_LOADS])
+        yield structure_panel(self._views.whole, self._units, is_named=not self._views.is_building)
+        yield from (self._loads(name, Request()) for name in cases[:_FIRST_LOADS])
         # A design envelope is what governs.
         leading = ("sections", "envelope") if self._problem.enveloped else ()
         for kind in sorted(self.kinds[1:], key=lambda kind: kind not in leading):
             if kind == "combinations":  # the tables have every force, and each picture takes time
-                yield from self._envelopes(["moment"], Request())
+                (view,) = self._views.of(kind, Request(), is_brief=True)
+                yield from self._envelopes(view, ["moment"], Request())
+                yield from self._reaction_range(Request())
             elif kind == "envelope" and self._has_one_envelope:
                 continue
             elif kind == "piles" and self._result:
@@ -216,10 +223,11 @@ class FrameSubject(Subject):
             elif kind == "modes":
                 yield from islice(self.panels(kind, Request()), _MODES_IN_REPORT)
             elif kind != "reactions" or not has_envelope:  # which draws the reactions too
-                yield from self.panels(
-                    kind, Request((kind,), self._governing(kind), 1 if kind == "buckling" else None)
-                )
-        yield from map(self._loads, cases[_FIRST_LOADS:])
+                shown = () if self._views.is_building else (kind,)
+                request = Request(shown, self._governing(kind), 1 if kind == "buckling" else None)
+                for view in self._views.of(kind, request, is_brief=True):
+                    yield from self._seen_in(view, kind, request, request.case)
+        yield from (self._loads(name, Request()) for name in cases[_FIRST_LOADS:])
 
     def panels(self, kind: str, request: Request) -> Iterator[Panel]:
         if self._in_service and request.case in self._service_names and kind not in WITHOUT_A_CASE:
@@ -227,43 +235,61 @@ class FrameSubject(Subject):
                 self._in_service, getattr(self._result, "service", None)
             ).panels(kind, request)
             return
-        names = [name for name in self.names(kind) if request.name in (None, name)]
-        result, name = self._result, request.case
+        name = request.case
         if name is None and kind not in WITHOUT_A_CASE:
             only_buckling = set(request.show) - {"structure", *WITHOUT_A_CASE} == {"buckling"}
             name = self._governing("buckling") if only_buckling else self._usual_case
             if kind == "structure" and self._problem.enveloped:
                 name = None  # an envelope has no one set of loads
+        views = self._views.of(kind, request, is_brief=not request.show)
+        for view in [self._views.whole] if request.members else views:
+            yield from self._seen_in(view, kind, request, name)
         if kind == "structure":
-            yield structure_panel(self._view, self._units)
-            yield from map(self._loads, self._problem.cases if name is None else [name])
+            for case in self._problem.cases if name is None else [name]:
+                yield self._loads(case, request)
+        elif self._draws_combinations(kind, request) and not request.members:
+            yield from self._reaction_range(request)
+
+    def _draws_combinations(self, kind: str, request: Request) -> bool:
+        """A frame with one envelope draws it once, under either name."""
+        if kind == "envelope" and self._has_one_envelope:
+            return bool(request.show) and "combinations" not in request.show
+        return kind == "combinations"
+
+    def _seen_in(
+        self, view: View, kind: str, request: Request, name: str | None
+    ) -> Iterator[Panel]:
+        """The panels of one kind in one view, for the case of that `name`."""
+        names = [name for name in self.names(kind) if request.name in (None, name)]
+        result = self._result
+        if kind == "structure":
+            yield structure_panel(view, self._units, is_named=not self._views.are_cut(request))
         elif kind == "sections":
-            yield sections_panel(self._view, member_sections(self._problem), self._units.length)
+            yield sections_panel(view, member_sections(self._problem), self._units.length)
         elif kind == "ratios":
             if design := getattr(result, "design", None):
-                yield ratios_panel(self._view, design)
+                yield ratios_panel(view, design)
         elif kind == "bracing":
             if checked := getattr(result, "checked", None):
-                yield bracing_panel(self._view, checked, self._units.length)
-        elif kind == "combinations":
-            yield from self._envelopes(self._forces, request)
+                yield bracing_panel(view, checked, self._units.length)
+        elif self._draws_combinations(kind, request):
+            yield from self._envelopes(view, self._forces(request), request)
         elif kind == "envelope" and self._has_one_envelope:
-            if request.show and "combinations" not in request.show:
-                yield from self._envelopes(self._forces, request)
+            return
         elif kind == "modes":
             if result and result.vibration:
-                yield from mode_panels(self._view, result.vibration, request.mode)
+                yield from mode_panels(view, result.vibration, request.mode)
         elif result and kind == "influence":
             for line in filter(result.influence.__contains__, names):
                 yield influence_panel(
-                    self._view, line, result.influence[line], self._units.length, self._effect(line)
+                    view, line, result.influence[line], self._units.length, self._effect(line)
                 )
         elif result and kind == "envelope":
             drawn = traffic_panels(
-                self._view_for(request),
+                self._or_chart(view, request),
                 result,
                 names,
-                self._forces,
+                self._forces(request),
                 self._detail,
                 is_asked_for=bool(request.name or (request.show and not request.members)),
             )
@@ -274,35 +300,45 @@ class FrameSubject(Subject):
         elif result and kind == "shares":
             yield from share_panels(result, request.case if request.show else name, self._units)
         elif result and name is not None:
-            yield from self._of_case(kind, result.cases[name], request, names)
+            yield from self._of_case(view, kind, result.cases[name], request, names)
 
-    @property
-    def _forces(self) -> list[str]:
-        return [name for kind in DIAGRAMS if kind != "soil" for name in self._quantities[kind]]
+    def _forces(self, request: Request) -> list[str]:
+        names = [name for kind in DIAGRAMS if kind != "soil" for name in self._quantities[kind]]
+        return self._main(names, request)
+
+    def _main(self, quantities: list[str], request: Request) -> list[str]:
+        """A building's sheet has minor-axis forces and torsion only if they are asked for."""
+        if set(request.show) & set(DIAGRAMS) or request.members or not self._views.are_cut(request):
+            return quantities
+        return [name for name in quantities if name in ("moment", "shear", "axial")]
 
     @property
     def _detail(self) -> int:
         """How many steps a diagram takes between loads."""
-        return 2 if self._view.is_crowded else 8 if self._view.typical < 20 else 24
+        whole = self._views.whole
+        return 2 if whole.is_crowded else 8 if whole.typical < 20 else 24
 
-    def _envelopes(self, quantities: list[str], request: Request) -> Iterator[Panel]:
+    def _envelopes(self, view: View, quantities: list[str], request: Request) -> Iterator[Panel]:
         """There are none unless every combination is solved."""
         if not self._result or not (envelope := self._result.envelopes):
             return
-        name = (
-            f"envelope of {len(envelope.names)} "
-            f"{'combinations' if self._problem.every_combination else 'cases'}"
-        )
-        view = self._view_for(request)
-        for quantity, panel in envelope_panels(view, envelope, quantities, self._detail):
-            yield replace(panel, title=f"{self._title(quantity)}: {name}")
-        if "reactions" in self.kinds and not request.members:
-            yield reaction_range_panel(self._view, name, envelope, self._units)
+        drawn = envelope_panels(self._or_chart(view, request), envelope, quantities, self._detail)
+        for quantity, panel in drawn:
+            yield replace(panel, title=f"{self._title(quantity)}: {self._envelope_name(envelope)}")
+
+    def _reaction_range(self, request: Request) -> Iterator[Panel]:
+        if "reactions" in self.kinds and self._result and (envelope := self._result.envelopes):
+            view, name = self._views.of_reactions(request), self._envelope_name(envelope)
+            yield reaction_range_panel(view, name, envelope, self._units)
+
+    def _envelope_name(self, envelope: Envelope) -> str:
+        what = "combinations" if self._problem.every_combination else "cases"
+        return f"envelope of {len(envelope.names)} {what}"
 
     def _of_case(
-        self, kind: str, case: CaseResult, request: Request, curves: list[str]
+        self, view: View, kind: str, case: CaseResult, request: Request, curves: list[str]
     ) -> Iterator[Panel]:
-        view, name, detail = self._view, plain(case.name, 60), self._detail
+        name, detail = plain(case.name, 60), self._detail
         if kind == "buckling":
             buckling = case.buckling
             modes = zip(buckling.factors, buckling.shapes, strict=True) if buckling else ()
@@ -322,17 +358,17 @@ class FrameSubject(Subject):
                 view, f"{title}: {name}", shape_of(case.solved, detail), plain(label), factor
             )
         elif kind == "reactions":
-            yield reactions_panel(view, name, case.solved, self._units)
+            yield reactions_panel(self._views.of_reactions(request), name, case.solved, self._units)
         elif kind == "curves":
             yield from (
                 curve_panel(case, curve, self._units.force, self._units.length) for curve in curves
             )
         else:
-            for quantity in self._quantities[kind]:
+            for quantity in self._main(self._quantities[kind], request):
                 trace = trace_of(case.solved, quantity, detail)
                 if request.show or np.any(trace.values):
                     title = f"{self._title(quantity)}: {name}"
-                    yield force_panel(self._view_for(request), title, "", quantity, trace)
+                    yield force_panel(self._or_chart(view, request), title, "", quantity, trace)
 
     def _effect(self, influence: str) -> ShownUnit:
         """The unit of an influence line's ordinates."""
@@ -352,14 +388,15 @@ class FrameSubject(Subject):
         plane = "".join(words for ending, words in _PLANES.items() if quantity.endswith(ending))
         return with_unit_names(DIAGRAMS[kind].title + plane, unit)
 
-    def _loads(self, name: str) -> Panel:
+    def _loads(self, name: str, request: Request) -> Panel:
         cases, strain = self._model.cases.values(), "temperature change"
         if any(case.initial for case in cases):
             strain = "imposed strain" if any(case.thermal for case in cases) else "initial strain"
         loads = loads_of(
             self._problem.structure, self._problem.loading(name), self._units.length, strain
         )
-        return loads_panel(self._view, f"Loads: {plain(name, 60)}", loads, self._units)
+        view = self._views.of_loads(request, has_line_loads=len(loads.spread) > 0)
+        return loads_panel(view, f"Loads: {plain(name, 60)}", loads, self._units)
 
 
 class Drawing(NamedTuple):
@@ -435,6 +472,13 @@ def check(subject: Subject, request: Request) -> None:
     for kind in request.show:
         if kind not in subject.kinds:
             raise refuse(f"--show {kind} does not apply to this input", _choose(subject.kinds))
+    if request.view is not None:
+        if not subject.views() or request.members:
+            raise refuse("--view is for a whole space frame", "Leave it out.")
+        if request.view not in subject.views():
+            raise refuse(f"--view: there is no view '{request.view}'", _choose(subject.views()))
+        if others := [kind for kind in request.show if kind not in WITH_VIEWS]:
+            raise refuse(f"--view does not apply to --show {others[0]}", _choose(WITH_VIEWS))
     if request.members:
         if not isinstance(subject, FrameSubject):
             raise refuse("--member is for models, and not for this deck", "Leave it out.")

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from plnframe.base.arrays import Floats, Mask
 from plnframe.reports.drawing.page import INK, Panel
-from plnframe.reports.drawing.scene import Pen, View, unit
+from plnframe.reports.drawing.scene import Pen, Trace, View, unit
 from plnframe.reports.drawing.symbols import draw_frame
 from plnframe.steel.checks.records import Design, MemberCheck, headline, ratio_text
 
@@ -44,6 +44,8 @@ _FAILING = _Band("over 1: fails", "#d55e00", 3.2)
 def ratios_panel(view: View, design: Design) -> Panel:
     """The checks are in the order of the view's members."""
     checks = list(design.checks.values())
+    view = view.focus(np.array([check.ratio or 0.0 for check in checks]))
+    checks = [checks[member] for member in view.members]
     bands = [_band(check) for check in checks]
     weight = max(view.weight, _THINNEST)
     is_whole = np.array([not check.not_checked for check in checks])
@@ -58,7 +60,7 @@ def ratios_panel(view: View, design: Design) -> Panel:
             pen.lines(dotted, "white", width, layer=3.05)  # so that the gaps show
             pen.lines(dotted, band.colour, width, ":", layer=order)
             pen.lines(view.segments[is_in & is_whole], band.colour, width, layer=order)
-        _label(pen, view, design, weight)
+        _label(pen, view, design, checks, weight)
         keys = [_key(band, "-") for band in (*_PASSING, _FAILING)]
         if _UNCHECKED in bands:
             keys.append(_key(_UNCHECKED, ":"))
@@ -84,10 +86,11 @@ def _band(check: MemberCheck) -> _Band:
     return _FAILING if check.fails else _PASSING[bisect_left(_EDGES, check.ratio)]
 
 
-def _label(pen: Pen, view: View, design: Design, weight: float) -> None:
+def _label(pen: Pen, view: View, design: Design, shown: list[MemberCheck], weight: float) -> None:
     """Worst first, so that those keep their labels where there is little room."""
-    segments = dict(zip(design.checks, view.segments, strict=True))
-    ranked = [check for check in design.worst_first if check.ratio is not None]
+    segments = {check.member: ends for check, ends in zip(shown, view.segments, strict=True)}
+    ranked = [check for check in design.worst_first if check.member in segments]
+    ranked = [check for check in ranked if check.ratio is not None]
     most = _MOST_LABELS[view.scene.kind]
     pen.is_thinned |= len(ranked) > most
     for rank, check in enumerate(ranked[:most]):
@@ -105,6 +108,7 @@ def _label(pen: Pen, view: View, design: Design, weight: float) -> None:
 def bracing_panel(view: View, checked: "MemberChecks", length_unit: str) -> Panel:
     """Every brace that the checks count on, and the length that governs each member."""
     is_plane = view.scene.kind == "plane"
+    view = view.focus(np.array([check.ratio or 0.0 for check in checked.checks]))
 
     def draw(pen: Pen) -> None:
         draw_frame(pen, view, faint=True)
@@ -124,33 +128,42 @@ def bracing_panel(view: View, checked: "MemberChecks", length_unit: str) -> Pane
 
 
 def _piece_lines(view: View, checked: "MemberChecks") -> Floats:
-    """The ends of each piece between stated braces, as drawn: (piece, end, 2)."""
+    """The ends of each piece between stated braces, as drawn: (piece, end, 2).
+
+    Those of members that the view does not show are NaN.
+    """
     pieces, lengths = checked.lengths.pieces, checked.problem.structure.lengths
     fractions = np.column_stack([pieces.start, pieces.end]) / lengths[pieces.member, None]
-    ends = view.segments[pieces.member]
+    segments = np.full((len(lengths), 2, 2), np.nan)
+    segments[view.members] = view.segments
+    ends = segments[pieces.member]
     return np.asarray(ends[:, :1] + fractions[:, :, None] * np.diff(ends, axis=1))
 
 
 def _flange_braces(pen: Pen, view: View, checked: "MemberChecks") -> list[Line2D]:
     pieces, structure = checked.lengths.pieces, checked.problem.structure
     top = structure.axes[:, structure.up] * checked.lengths.bracing.top_side[:, None]
-    to_top = _FLANGE * view.symbol * unit(view.turned(top))[pieces.member, None]
+    of_members = Trace(np.arange(len(top)), structure.end_points[:, 0], top, structure.lengths)
+    to_top = np.zeros((len(top), 1, 2))
+    to_top[view.members, 0] = (
+        _FLANGE * view.symbol * unit(view.turned(view.own(of_members).towards))
+    )
     lines, keys = _piece_lines(view, checked), []
-    flanges = np.array([lines + to_top, lines - to_top])
-    if pieces.is_continuous.any():
-        pen.lines(flanges[pieces.is_continuous], _STATED, 1.6 * view.symbol, layer=4)
+    flanges = np.array([lines + to_top[pieces.member], lines - to_top[pieces.member]])
+    is_shown = np.isin(pieces.member, view.members)
+    if (throughout := pieces.is_continuous & is_shown).any():
+        pen.lines(flanges[throughout], _STATED, 1.6 * view.symbol, layer=4)
         keys.append(Line2D([], [], color=_STATED, lw=1.6, label="flange braced throughout"))
-    at_points = pieces.is_braced & ~pieces.is_continuous[:, :, None]
+    at_points = pieces.is_braced & (~pieces.is_continuous & is_shown)[:, :, None]
     return keys + _marks(pen, view, flanges[at_points], "flange brace", _STATED, _STATED, "D", 3.2)
 
 
 def _node_braces(pen: Pen, view: View, checked: "MemberChecks") -> list[Line2D]:
     lengths, bracing = checked.lengths, checked.lengths.bracing
     topology = bracing.topology
-    places = view.at(topology.structure.coordinates)
 
     def nodes(ends: Mask) -> Floats:
-        return np.asarray(places[np.unique(topology.node[ends])])
+        return view.places(topology.structure.coordinates[np.unique(topology.node[ends])])
 
     is_tested = (topology.partner >= 0) & (bracing.is_met | topology.is_supported)
     holds = [bracing.in_every_loading(plane).is_braced for plane in bracing.planes]
@@ -188,7 +201,8 @@ def _marks(
 def _governing_lengths(pen: Pen, view: View, checked: "MemberChecks") -> None:
     """Each once, along the whole of its run if that is straight. The worst come first."""
     lines, labelled = _piece_lines(view, checked), set()
-    members = sorted(checked.points, key=lambda member: -(checked.checks[member].ratio or 0))
+    shown = checked.points.keys() & view.members.tolist()
+    members = sorted(sorted(shown), key=lambda member: -(checked.checks[member].ratio or 0))
     for member in members:
         if not (found := checked.governing_length(member)):
             continue
@@ -200,6 +214,7 @@ def _governing_lengths(pen: Pen, view: View, checked: "MemberChecks") -> None:
             return
         labelled.add((found.symbol, pieces[0]))
         colour = "#a84300" if checked.checks[member].fails else INK
+        pieces = pieces[np.isin(checked.lengths.pieces.member[pieces], view.members)]
         pen.lines(lines[pieces], colour, 0.8 * view.weight, layer=3.1)
         own = pieces[checked.lengths.pieces.member[pieces] == member]
         ends = np.array([lines[own[0], 0], lines[own[-1], 1]])

@@ -27,10 +27,10 @@ def test_json_and_toml_give_the_same_results():
 @pytest.mark.parametrize(
     ("old", "new", "underlined", "words"),
     [
-        ('section = "beam"', 'secton = "beam"', "secton", "members.beam.secton: unknown key.*Did you mean 'section'"),
+        ('section = "beam"', 'secton = "beam"', "secton", ("members.beam.secton: unknown key.*Did you mean 'section'")),
         ('section = "beam"', 'section = "bean"', "section", "no section 'bean'.*Did you mean 'beam'"),
         ('["B", "C"]', '["B", "Z"]', '"Z"', "no node 'Z'"),
-        ("C = [240, 144]", "C = [0, 144]", "nodes", "members.beam.nodes: the member has zero length"),
+        ("C = [240, 144]", "C = [0, 144]", "nodes", ("members.beam.nodes: the member has zero length")),
         ("D = [240, 0]", "D = [240, 0]\nE = [1, 1]", "E", "no member meets"),
         ("D = [240, 0]", "D = [240, 0, 0]", "D", "2 coordinates"),
         ("I = 843", "I = -843", "I", "a number above 0"),
@@ -43,7 +43,7 @@ def test_json_and_toml_give_the_same_results():
         ('D = "pinned"', 'D = "pined"', "D", "Did you mean 'pinned'"),
         ('D = "pinned"', 'D = { uz = "fixed" }', "uz", "no direction 'uz'"),
         ("wind = 1.0", "wnd = 1.0", "wnd", "no case 'wnd'"),
-        ("[cases.wind]", '[cases.wind]\nsettlement = [{ node = "B", uy = 1 }]', "uy", "no support in uy"),
+        ("[cases.wind]", ('[cases.wind]\nsettlement = [{ node = "B", uy = 1 }]'), "uy", "no support in uy"),
         ("[cases.wind]", "[cases.wind]\nself_weight = true", "materials.steel", "'unit_weight' is missing"),
         (
             "[cases.wind]",
@@ -80,6 +80,7 @@ VALUES = [0, -1, 1e-300, 1e99, 1e300, 10**400, "", "A", "pinned", None, True, []
 
 
 SMALL = [path for path in sorted(DECKS.glob("*.toml")) if path.stat().st_size < 2500]
+SMALL.remove(DECKS / "four_storey.toml")  # which is short, but large
 SLOW_TO_SOLVE = ("office_frame", "steel_frame", "crane_bay", "pile_group", "pile_bent", "pile_bent_us")
 
 

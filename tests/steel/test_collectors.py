@@ -56,3 +56,16 @@ def test_links_as_a_floor_stop_the_run_and_a_diaphragm_fails_the_inner_column():
     model |= {"rigid_links": {}}
     model["diaphragms"] = {"first": ["M1", "*_1"], "roof": ["M2", "*_2"]}
     assert analysed(model).design.checks["c-B2_1"].ratio == approx(1.07, abs=0.02)
+
+
+def test_under_a_spectrum_a_chevrons_beam_takes_the_base_shear():
+    """The braces' unsigned forces are alike, and would cancel if the sum came after the combining."""
+    nodes = {"a": [0, 0], "A": [0, 120], "b": [240, 0], "B": [240, 120], "M": [120, 120]}
+    members = dict.fromkeys(["aA", "bB", "aM", "bM", "AM", "MB"], PINNED)
+    model = steel_frame(nodes, members, dict.fromkeys("ab", "pinned"), {}, section={"shape": "W8X31"})
+    model["cases"] = {"E": {"spectrum": "flat", "direction": "x"}}
+    model["materials"]["steel"] |= {"unit_weight": 0, "density": 0}
+    model |= {"combinations": {"all": {"E": 1}}, "diaphragms": {"roof": ["A", "M", "B"]}}
+    model |= {"spectra": {"flat": {"points": [[0, 0.5], [9, 0.5]]}}, "vibration": {"modes": 1}}
+    model["vibration"]["masses"] = {"M": {"ux": 80 / 386.0886}}
+    assert analysed(model).design.checks["AM"].forces.axial == approx(-40, rel=1e-3)

@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times, times_transposed
+from plnframe.base.arrays import Floats, Ints, Mask, ratio, sum_by, times, times_transposed
 from plnframe.frames.building.floor_loads import ShareOnOffset
 from plnframe.frames.building.geometry import refuse_members
 from plnframe.frames.building.members import material_values
@@ -23,6 +23,7 @@ _GLOBAL, _LOCAL, _PROJECTED = range(3)  # the directions come in threes, in this
 _SHORT_STRETCH = 2e-4
 _ROUND_OFF = 1e-14  # of a vector's largest component: what turning it leaves in place of a zero
 _MAIN_COMPONENT = 0.1  # of the largest: less is only the slope of a member
+_LIKE_A_SHARE = 5.0  # a factor: a nodal load that differs by more is another load, such as cladding
 _LARGE_STRAIN = 0.01  # beyond what prestressing strand takes elastically
 
 
@@ -214,6 +215,7 @@ class CaseBuilder:
         at_ends = first + slope * taken[:, 0], last - slope * taken[:, 1]
         direction = times_transposed(structure.axes[members], unit)  # in global axes
         along = structure.axes[members, 0]
+        shares = np.zeros((len(members), 2, len(structure.components)))
         for side, (at_node, outwards) in enumerate(((first, -along), (last, along))):
             nodes, length = structure.ends[members, side], taken[:, side, None]
             own_end = structure.end_points[members, side] - structure.coordinates[nodes]
@@ -223,13 +225,20 @@ class CaseBuilder:
                 forces = forces[:, structure.components]
                 arms = own_end + outwards * length * thirds / 3
                 self.nodal += sum_by(nodes, structure.about_origin(arms, forces).T, len(self.nodal))
-                self._doubt_double_loads(nodes, forces)
+                shares[:, side] += forces
+        self._doubt_double_loads(
+            structure.ends[members].ravel(), shares.reshape(2 * len(first), -1)
+        )
         return at_ends
 
     def _doubt_double_loads(self, nodes: Ints, forces: Floats) -> None:
-        """A force on an offset's node, in the same sense, may be the offset's share by hand."""
+        """A force on a node that is like the share of its offsets may be that share, by hand.
+
+        `nodes` and `forces` have a row for each end of each load.
+        """
         is_main = np.abs(forces) > _MAIN_COMPONENT * np.abs(forces).max(axis=1, keepdims=True)
-        is_repeated = is_main & (forces * self.given_nodal[nodes] > 0)
+        times_share = ratio(self.given_nodal, sum_by(nodes, forces, len(self.nodal)))[nodes]
+        is_repeated = is_main & (times_share > 1 / _LIKE_A_SHARE) & (times_share < _LIKE_A_SHARE)
         for row in np.flatnonzero(is_repeated.any(axis=1)).tolist():
             node = self.structure.node_names[nodes[row]]
             if node not in self.doubted_nodes:
@@ -242,7 +251,9 @@ class CaseBuilder:
                     "If the nodal load stands for that part, remove it, or give from = 0 to keep "
                     "the load off the offsets."
                 )
-                self.faults.doubt("offset_loaded_twice", (*self.path, row), cause, remedy, node)
+                self.faults.doubt(
+                    "offset_loaded_twice", (*self.path, row // 2), cause, remedy, node
+                )
 
     def _thermal(self, members: Ints) -> None:
         heated = np.bincount(members, minlength=len(self.materials)) > 0

@@ -60,10 +60,15 @@ class Panel:
     size: tuple[float, float] = (400, 280)
     is_chart: bool = True
     report_part: str = "Results"  # the title of the part of a report in which it stands
+    place: str = ""  # the plan or the elevation that it shows
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}, {self.place}" if self.place else self.title
 
     @property
     def caption(self) -> str:
-        return plain(f"{self.title}. {self.note}".strip(), 600)
+        return plain(f"{self.heading}. {self.note}".strip(), 600)
 
 
 Warn = Callable[[Fault], object]
@@ -195,7 +200,7 @@ def _wrapped(text: str, width: float, size: float) -> list[str]:
 
 
 def _captions(panel: Panel, rank: int | None) -> list[tuple[str, float, str]]:
-    title = panel.title if rank is None else f"({chr(ord('a') + rank % 26)}) {panel.title}"
+    title = panel.heading if rank is None else f"({chr(ord('a') + rank % 26)}) {panel.heading}"
     lines = [(line, 10.0, INK) for line in _wrapped(title, panel.size[0], 10)]
     return lines + [(line, 8.0, DARK_GREY) for line in _wrapped(panel.note, panel.size[0], 8)]
 
@@ -263,6 +268,7 @@ class Request:
     mode: int | None = None
     name: str | None = None
     members: tuple[str, ...] = ()
+    view: str | None = None
 
 
 class Subject:
@@ -284,6 +290,10 @@ class Subject:
         return []
 
     def names(self, kind: str) -> list[str]:
+        return []
+
+    def views(self) -> list[str]:
+        """What `view` may be."""
         return []
 
     def modes(self, kind: str) -> int:

@@ -55,14 +55,18 @@ _SIGNED = LinearSegmentedColormap.from_list("signed", [RED, "#dcdcdc", BLUE])
 _ALL_NAMED = {"plane": 120, "grid": 40, "space": 40}
 _MOST_TAPERS = 24
 _FACING = "An I shows the way a section of any shape faces: its web is local z, the depth."
+_TURNED_IN = "What points at the viewer is drawn upwards or to the left."
 _ROOM_FOR_MARKS = 18  # points of a typical member
 # The strokes of an I, in local y and z.
 _I_SECTION = np.array([[(0, -1), (0, 1)], [(-0.7, 1), (0.7, 1)], [(-0.7, -1), (0.7, -1)]])
 
 
-def structure_panel(view: View, units: UnitNames) -> Panel:
+def structure_panel(view: View, units: UnitNames, *, is_named: bool = True) -> Panel:
+    view = view.focus(np.ones(len(view.segments)))
+
     def draw(pen: Pen) -> None:
-        draw_names(pen, view)
+        if is_named or view.place:
+            draw_names(pen, view)
         draw_frame(pen, view, valued=True)
         draw_foundations(pen, view)
         draw_haunches(pen, view)
@@ -75,6 +79,10 @@ def structure_panel(view: View, units: UnitNames) -> Panel:
 
 
 def loads_panel(view: View, title: str, loads: Loads, units: UnitNames) -> Panel:
+    intensities = np.abs(loads.spread[: len(loads.loaded), 2:]).max(axis=(1, 2))
+    view = view.focus(_greatest(view, loads.loaded, intensities))
+    loads = view.own(loads)
+
     def draw(pen: Pen) -> None:
         draw_frame(pen, view)
         draw_loads(pen, view, loads, units)
@@ -85,6 +93,7 @@ def loads_panel(view: View, title: str, loads: Loads, units: UnitNames) -> Panel
             "Concentrated loads are purple, and line loads red.": len(loads.spread)
             and len(loads.forces) + len(loads.couples),
             "Line loads are per length of member.": len(loads.spread) and units.force,
+            _TURNED_IN: len(loads.spread) and view.place,
         }
     )
     note = note if any(len(part) for part in loads) else "There are none."
@@ -103,6 +112,8 @@ def shape_panel(
 
     `to_unit` turns the model's lengths into that unit.
     """
+    view = view.focus(_greatest(view, shape.member, np.hypot.reduce(shape.moves, axis=1)))
+    shape = view.own(shape)
     sizes = np.hypot.reduce(shape.moves, axis=1)
     peak = int(np.argmax(sizes))
     factor = (
@@ -119,6 +130,7 @@ def shape_panel(
             f"The largest movement is {size}. Movements are drawn {figure_text(times)} times "
             "their size."
         )
+        note += " Only those in this plane count." if view.place else ""
 
     def draw(pen: Pen) -> None:
         draw_frame(pen, view, faint=True)
@@ -139,6 +151,8 @@ def diagram_panel(
     With `by_member`, each member that has room is labelled with its largest value or its range,
     however small that is.
     """
+    view = view.focus(np.max([_greatest(view, t.member, t.values) for t in traces], axis=0))
+    traces = tuple(map(view.own, traces))
     values = np.concatenate([trace.values for trace in traces])
     peak = largest(values)
     height = float(np.clip(0.42 * view.typical, 5, 36 if view.scene.kind == "plane" else 22))
@@ -173,10 +187,18 @@ def diagram_panel(
             f"Each member has the colour of its largest value{ignoring}.": is_coloured,
             note: True,
             diagram.side: not is_coloured,
+            _TURNED_IN: view.place and diagram.side and not is_coloured,
             diagram.sign: True,
         }
     )
     return view.panel(title, legend if peak else "Zero everywhere.", draw)
+
+
+def _greatest(view: View, member: Ints, values: Floats) -> Floats:
+    """The greatest size in each member. A shape's rigid arms come last, and are left out."""
+    sizes = np.zeros(max(len(view.segments), member.max(initial=0) + 1))
+    np.maximum.at(sizes, member, np.abs(values))
+    return sizes[: len(view.segments)]
 
 
 def _ordinates(pen: Pen, view: View, trace: Trace, base: Floats, offsets: Floats) -> None:
@@ -338,9 +360,12 @@ def _coloured(pen: Pen, view: View, traces: tuple[Trace, ...], peak: float) -> N
 
 
 def sections_panel(view: View, sections: MemberSections, length_unit: str) -> Panel:
+    every, counts = np.unique(sections.of_member, return_counts=True)
+    is_coloured = len(every) > 1
+    colours = dict(zip(every.tolist(), cycle(SERIES if is_coloured else [INK])))
+    view = view.focus(1 / counts[np.searchsorted(every, sections.of_member)])  # the rare ones
+    sections = view.own(sections)
     used = np.unique(sections.of_member).tolist()
-    is_coloured = len(used) > 1
-    colours = dict(zip(used, cycle(SERIES if is_coloured else [INK])))
     is_sparse = len(view.segments) > _ALL_NAMED[view.scene.kind]
     is_uniform, clear = len(used) == 1 and not sections.tapers, 6 if sections.tapers else 3
     has_marks, in_space = view.typical >= _ROOM_FOR_MARKS, view.scene.kind == "space"
@@ -358,7 +383,9 @@ def sections_panel(view: View, sections: MemberSections, length_unit: str) -> Pa
                 beams = members[~sections.is_bar[members]]
                 marked = beams if has_marks else _one_of_each_way(sections.axes, beams)
                 colour = colour if is_coloured else RED
-                _facing(pen, view, view.segments[marked], sections.axes[marked], colour)
+                centres = 0.72 * view.segments[marked, 0] + 0.28 * view.segments[marked, 1]
+                _facing(pen, view, centres, sections.axes[marked, 1:], colour)
+        _facing(pen, view, view.at(sections.posts[:, 0]), sections.posts[:, 1:], INK)
         _tapers(pen, view, sections, length_unit)
         if has_marks and not is_sparse:
             tips = 0.18 * view.segments[:, 0] + 0.82 * view.segments[:, 1]
@@ -371,7 +398,7 @@ def sections_panel(view: View, sections: MemberSections, length_unit: str) -> Pa
         "Each section has a colour.": is_coloured,
         "The colours repeat.": len(used) > len(SERIES),
         "Arrowheads point along local x.": has_marks and not is_sparse,
-        _FACING: in_space,
+        _FACING: in_space or len(sections.posts),
         "Of like members that face alike, one has it.": in_space and not has_marks,
         "Tapered members are shaded, with depths not to scale.": len(sections.tapers) > 0,
     }
@@ -403,9 +430,9 @@ def _one_of_each_way(axes: Floats, members: Ints) -> Ints:
     )
 
 
-def _facing(pen: Pen, view: View, segments: Floats, axes: Floats, colour: str) -> None:
-    centres = 0.72 * segments[:, 0] + 0.28 * segments[:, 1]
-    strokes = _I_SECTION @ view.turned(axes[:, 1:])[:, None] * 7 * view.symbol
+def _facing(pen: Pen, view: View, centres: Floats, axes: Floats, colour: str) -> None:
+    """`axes` are each section's local y and z."""
+    strokes = _I_SECTION @ view.turned(axes)[:, None] * 7 * view.symbol
     pen.lines(
         (centres[:, None, None] + strokes).reshape(-1, 2, 2), colour, 0.9 * view.symbol, layer=4
     )

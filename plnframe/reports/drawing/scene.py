@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -332,6 +332,8 @@ class MemberSections(NamedTuple):
     is_bar: Mask  # it does not bend, so it faces no way
     tapers: list[Taper]
     depths: Floats  # of each section, or NaN
+    # The columns under a plan: the place of each, and its local y and z.
+    posts: Floats = np.zeros((0, 3, 3))
 
 
 @dataclass(frozen=True)
@@ -350,6 +352,7 @@ class Scene:
     # The two ends of each rigid link or offset.
     arms: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
     releases: Mask | None = None  # the ends of members that slide or twist freely
+    ends: Ints = field(default_factory=lambda: np.zeros((0, 2), int))  # of members, among `nodes`
     chains: list[Chain] = field(default_factory=list)
     haunches: "Trace | None" = None  # the depths of tapered members
 
@@ -359,6 +362,7 @@ class Loads(NamedTuple):
     couples: Floats  # likewise
     spread: Floats  # the two ends of each stretch, and then the intensity at each
     remarks: list[tuple[Floats, str]]
+    loaded: Ints = np.zeros(0, int)  # the member of each stretch, in a space frame
 
 
 class Trace(NamedTuple):
@@ -377,6 +381,9 @@ class Shape(NamedTuple):
     member: Ints
     points: Floats
     moves: Floats
+
+
+Drawn = TypeVar("Drawn", Trace, Shape, Loads, MemberSections)
 
 
 def stacked(rows: Sequence[object], *shape: int) -> Floats:
@@ -414,8 +421,13 @@ def unit(vectors: Floats) -> Floats:
 
 
 class View:
+    """A scene placed on a panel. For plans and elevations, see cuts.py."""
+
     def __init__(self, scene: Scene) -> None:
         self.scene, self._matrix = scene, _projection(scene)
+        self.members: Ints = np.arange(len(scene.segments))  # as numbered in the whole frame
+        self.place = ""  # which part of the frame it shows, if not all
+        self.axis_names = "" if scene.kind == "plane" else "xyz"
         corners = [chain.at(chain.stations[[0, -1]]) for chain in scene.chains]
         flat = self.turned(
             np.concatenate([scene.segments.reshape(-1, 3), scene.nodes.points, *corners])
@@ -450,6 +462,18 @@ class View:
         self.symbol = float(np.clip(self.typical / 60, 0.2 if self.is_crowded else 0.55, 1))
         self.weight = float(np.clip(self.typical / 40, 0.15 if self.is_crowded else 0.5, 1.7))
 
+    def focus(self, sizes: Floats) -> "View":
+        """The view in which to draw something that has these sizes, by member."""
+        return self
+
+    def own(self, drawn: Drawn) -> Drawn:
+        """The part of it that this view shows."""
+        return drawn
+
+    def places(self, points: Floats) -> Floats:
+        """Where those points of the whole frame that this view shows are drawn."""
+        return self.at(points)
+
     def turned(self, vectors: Floats) -> Floats:
         return np.asarray(vectors @ self._matrix.T)
 
@@ -469,11 +493,10 @@ class View:
 
         def on(axes: Axes) -> None:
             pen = Pen(axes, self.size)
-            if self.scene.kind != "plane":
-                for name, way in zip("xyz", self.turned(np.eye(3)), strict=True):
-                    tip = _ORIGIN + 20 * way
-                    pen.arrows(_ORIGIN, tip, "#777777", 0.6, 3.5)
-                    pen.label(tip[0], name, "#777777", way, has_leader=False)
+            for name, way in zip(self.axis_names, self.turned(np.eye(3)), strict=False):
+                tip = _ORIGIN + 20 * way
+                pen.arrows(_ORIGIN, tip, "#777777", 0.6, 3.5)
+                pen.label(tip[0], name, "#777777", way, has_leader=False)
             draw(pen)
             pen.finish()
             if pen.is_thinned:
@@ -482,4 +505,4 @@ class View:
 
         if self.widening > 1:
             note += f" Widths are drawn {self.widening} times their size."
-        return Panel(title, note.strip(), on, self.size, is_chart=False, report_part=report_part)
+        return Panel(title, note.strip(), on, self.size, False, report_part, self.place)

@@ -333,13 +333,13 @@ def _draw_row(pen: Pen, view: View, chain: Chain, row: list[Dimension], distance
 
 def draw_loads(pen: Pen, view: View, loads: Loads, units: UnitNames) -> None:
     """Concentrated loads differ from line loads in colour and in their labels."""
+    for point, text in loads.remarks[:_MOST_VALUES]:  # first, since nothing else shows them
+        pen.label(view.at(point), text, RED)
     height = float(np.clip(0.28 * view.typical, 2, 20))
     _forces(pen, view, loads.forces, height if len(loads.spread) else 0, units.force)
     _values(pen, view, *_couples(pen, view, loads.couples, PURPLE), PURPLE, units.moment)
     is_mixed = len(loads.forces) + len(loads.couples) > 0
     _spread(pen, view, loads.spread, height, units.line_load or ("per length" if is_mixed else ""))
-    for point, text in loads.remarks[:_MOST_VALUES]:
-        pen.label(view.at(point), text, RED)
 
 
 def draw_reactions(pen: Pen, view: View, points: Floats, reactions: Floats) -> None:

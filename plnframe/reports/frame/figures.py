@@ -138,7 +138,7 @@ def _reactions_panel(
         draw_frame(pen, view, faint=True)
         draw_foundations(pen, view)
         points = structure.coordinates[nodes]
-        if len(values) == 1:
+        if len(values) == 1 and not view.place:  # in plan, the largest would point at the viewer
             vectors = np.zeros((len(nodes), 6))
             vectors[:, structure.components] = values[0]
             draw_reactions(pen, view, points, vectors)
@@ -159,7 +159,7 @@ def _reactions_panel(
                 INK,
                 below,
                 size=7,
-                gaps=(21, 30, 45),
+                gaps=(3, 12) if view.place else (21, 30, 45),
                 keeps_side=is_plane,
             )
 

@@ -145,6 +145,7 @@ def scene_of(structure: Structure) -> Scene:
         remarks=[(point, text) for text, point in remarks.items()],
         arms=_arms(structure),
         releases=np.asarray(np.any(released, axis=0)) if released else None,
+        ends=structure.ends,
         chains=chains(structure, beds),
         haunches=haunches(structure),
     )
@@ -230,16 +231,18 @@ def loads_of(
     forces, couples = (
         np.stack([points, part], axis=1)[part.any(axis=1)] for part in np.split(sizes, 2, axis=1)
     )
-    return Loads(forces, couples, _spread(structure, loading), remarks)
+    spread, loaded = _spread(structure, loading)
+    return Loads(forces, couples, spread, remarks, loaded)
 
 
-def _spread(structure: Structure, loading: Loading) -> Floats:
+def _spread(structure: Structure, loading: Loading) -> tuple[Floats, Ints]:
+    """The stretches that are loaded, and the member of each."""
     spread = {
         name: terms.where(terms.order >= UNIFORM) for name, terms in loading.member_loads.items()
     }
     members, start, _ = unique_points(*merged(spread.values())[:2])
     if not len(members):
-        return np.zeros((0, 4, 3))
+        return np.zeros((0, 4, 3)), members
     end = np.where(
         np.append(np.diff(members) != 0, True), structure.lengths[members], np.roll(start, -1)
     )
@@ -252,7 +255,8 @@ def _spread(structure: Structure, loading: Loading) -> Floats:
             )
     ends = np.stack([points_on(structure, members, x) for x in (start, end)], axis=1)
     sizes = np.abs(intensities).max(axis=(1, 2))
-    return np.asarray(np.concatenate([ends, intensities], axis=1)[sizes > 1e-10 * sizes.max()])
+    is_loaded = sizes > 1e-10 * sizes.max()
+    return np.concatenate([ends, intensities], axis=1)[is_loaded], members[is_loaded]
 
 
 def shape_of(response: Response, per_stretch: int) -> Shape:

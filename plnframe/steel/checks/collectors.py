@@ -16,6 +16,7 @@ from plnframe.base.arrays import Floats, sum_by, times_transposed
 from plnframe.frames.bracing import CANTILEVER, Bracing
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import Diagrams
+from plnframe.frames.recovery.unsigned import Bound
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.topology import KINK, Topology
@@ -62,7 +63,12 @@ class Collectors:
 
     def worst_tension(self, response: Response) -> Floats:
         """The greatest in size, as a compression if the beam can have any: (member,)."""
-        found = self.tensions(response)
+        if isinstance(response, Bound):  # each sum is found for every mode, and combined last
+            both = response.superposition
+            found = self.tensions(both.static)
+            found = found + response.signs["axial"] * both.size_of(self.tensions)
+        else:
+            found = self.tensions(response)
         found[found * self._structure.one_way < 0] = 0
         size = np.abs(found).max(axis=0)
         size[size <= response.force_round_off] = 0

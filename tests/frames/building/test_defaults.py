@@ -53,7 +53,9 @@ def test_the_load_on_an_eccentric_offset_acts_in_line_with_the_member():
     assert case.reactions["A"] == approx([-60, 0, 60 * 0.3])
 
 
-@pytest.mark.parametrize(("force", "is_doubted"), [({"fy": -5}, True), ({"fy": 5}, False), ({"fx": 9}, False)])
+@pytest.mark.parametrize(
+    ("force", "is_doubted"), [({"fy": -5}, True), ({"fy": -80}, False), ({"fy": 5}, False), ({"fx": 9}, False)]
+)
 def test_a_node_that_may_already_have_its_offsets_share(force, is_doubted):
     case = uniform(-10) | {"nodal": [{"node": "B"} | force]}
     model = beam(6, "fixed", None, case, member=OFFSETS)

@@ -112,7 +112,7 @@ def test_the_web_of_a_space_member_is_drawn_along_its_depth(facing, web):
 
     problem, pen = plnframe.read(source.encode()).problems[0], Recorder()
     view = View(scene_of(problem.structure))
-    _facing(pen, view, view.segments, member_sections(problem).axes, "")
+    _facing(pen, view, view.segments[:, 0], member_sections(problem).axes[:, 1:], "")
     expected = view.turned(np.array(web, float))
     assert pen.web / np.hypot(*pen.web) == pytest.approx(expected / np.hypot(*expected))
 
