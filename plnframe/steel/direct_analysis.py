@@ -98,8 +98,6 @@ def _sections_along(member: Member) -> list[str]:
 
 def _effective_share(shape: Shape | None, steel: Steel) -> float | None:
     """Ae / Ag at the yield stress, or None if section E7 is not worked out for such a section."""
-    if shape and shape.form in ("rectangle", "circle"):
-        return 1.0
     try:
         return cross_section_strength(shape, steel) / (steel.Fy * shape.A) if shape else None
     except NotCovered:

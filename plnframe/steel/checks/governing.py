@@ -7,7 +7,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints
 from plnframe.base.sheet import Sheet, Step
-from plnframe.base.units import FORCE, RATIO
+from plnframe.base.units import FORCE, LENGTH, RATIO
 from plnframe.frames.recovery.diagrams import Diagrams
 from plnframe.frames.recovery.search import SAME_VALUE, first_of_each
 from plnframe.steel.checks.lengths import LB_TOP
@@ -185,6 +185,8 @@ def write_out(
     found: Governing,
     segment: Sequence[float] | None,
     place_of: Callable[[Point], str],
+    *,
+    is_tapered: bool,
 ) -> list[Step]:
     """Each strength that takes part, the interaction, and then the shear.
 
@@ -196,8 +198,9 @@ def write_out(
         assert strength is not None  # or it would not be a term
         if force == "moment" and segment and "Mn_LTB" in strength.sheet:
             steps += moment_gradient_steps(*segment)
-        steps += strength.steps()
-    for lines, point in ((_interaction(found), found.combined), (list(_shear(found)), found.shear)):
+        steps += _lines(strength, is_tapered)
+    in_shear = list(_shear(found, is_tapered))
+    for lines, point in ((_interaction(found), found.combined), (in_shear, found.shear)):
         if lines:
             *before, last = lines
             place = place_of(point)
@@ -206,6 +209,14 @@ def write_out(
                 last._replace(remark=f"{last.remark}, {place}" if last.remark else place),
             ]
     return steps
+
+
+def _lines(strength: Strength, is_tapered: bool) -> list[Step]:
+    """In a taper, each strength may be that of another section, so each starts with its depth."""
+    heading = Sheet()
+    if is_tapered:
+        heading.state("Taper", "d", strength.sheet["d"], LENGTH, "the section that is taken here")
+    return heading.steps() + strength.steps()
 
 
 def _interaction(found: Governing) -> list[Step]:
@@ -228,13 +239,13 @@ def _interaction(found: Governing) -> list[Step]:
     return sheet.steps()
 
 
-def _shear(found: Governing) -> Iterator[Step]:
+def _shear(found: Governing, is_tapered: bool) -> Iterator[Step]:
     force, forces = found.shear_axis, found.shear.forces
     strength = found.strengths[force]
     if strength is None or found.shear.ratio <= _NEGLIGIBLE * found.combined.ratio:
         return
     axis = "x" if "Vcx" in strength.sheet else "y"
-    yield from strength.steps()
+    yield from _lines(strength, is_tapered)
     sheet = Sheet(
         Vrx=abs(forces.shear), Vry=abs(forces.shear_minor), **{f"Vc{axis}": strength.available}
     )

@@ -192,7 +192,8 @@ class MemberChecks:
     def _steps(
         self, member: int, whole: Part, found: Governing, for_cb: list[float] | None
     ) -> list[Step]:
-        steps = write_out(found, for_cb, self._place) + self._brace_steps(member, whole)
+        steps = write_out(found, for_cb, self._place, is_tapered=len(whole.sections) > 1)
+        steps += self._brace_steps(member, whole)
         if needed := self._net_area_needed.get((member, whole)):
             forces, strengths = needed.forces, self.strengths
             flange = strengths.flange_in_compression(needed.segment, forces.moment)
@@ -231,7 +232,12 @@ class MemberChecks:
         sections, segments = part.sections, self.lengths.segments_of(member)
         for force, words in _WORDS.items():
             if self.greatest[force][member] > 0:
-                if reasons := [own.gaps[force] for own in (part, *sections) if force in own.gaps]:
+                reasons = [own.gaps[force] for own in (part, *sections) if force in own.gaps]
+                if reasons and force == "compression" and part.shape.form == "double_angle":
+                    # Its connectors may be close enough for this member, though not for another.
+                    lengths = self.lengths.values[segments, :LB_TOP].tolist()
+                    reasons = [] if all(part.compression(*own) for own in lengths) else reasons
+                if reasons:
                     yield f"{words}: {reasons[0]}"
                 elif force == "compression" or (force == "moment" and _may_tip(part)):
                     for segment in segments:

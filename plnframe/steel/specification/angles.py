@@ -165,23 +165,29 @@ def eccentric_strength(sheet: Sheet, shape: Shape, basis: Basis) -> Strength:
 def _greatest_load(sheet: Sheet, leg: str, alpha: float) -> None:
     """Find it by halving, and then show that H2-1 is 1 under it."""
     load = f"P_{leg}"
+    shares = {"p": f"{load} / Pc_o"}  # of each strength, with the sign of its moment
+    for axis, arm in (("w", "z"), ("z", "w")):
+        amplified = f" / (1 - {alpha} * {load} / Pe{axis})" if sheet["L"] else ""
+        shares[f"m{axis}"] = f"{load} * {arm}_{leg} / Mc{axis}_{leg}{amplified}"
     ratios = []
     for point in _POINTS:
-        ratio = f"{load} / Pc_o"
+        ratio = "p"
         for axis, arm in (("w", "z"), ("z", "w")):
             # The heel of an equal angle lies on the axis, where round-off would pick the sign.
             if abs(sheet[f"{arm}{point}"]) > 0.01 * sheet["t"]:
-                sign = "+" if sheet[f"{arm}{point}"] > 0 else "-"
-                ratio += f" {sign} {load} * {arm}_{leg} / Mc{axis}_{leg}"
-                ratio += f" / (1 - {alpha} * {load} / Pe{axis})" if sheet["L"] else ""
+                ratio += f" + m{axis}" if sheet[f"{arm}{point}"] > 0 else f" - m{axis}"
         ratios.append(f"abs({ratio})")
     worst = f"max({', '.join(ratios)})"
     low, high = 0.0, min(sheet["Pc_o"], sheet["Pez"] / alpha if sheet["L"] else inf)
     for _ in range(_HALVINGS):
         sheet.give(**{load: (middle := (low + high) / 2)})
-        low, high = (middle, high) if sheet.value_of(worst) <= 1 else (low, middle)
+        trial = Sheet(**{symbol: sheet.value_of(formula) for symbol, formula in shares.items()})
+        low, high = (middle, high) if trial.value_of(worst) <= 1 else (low, middle)
     sheet.state("H2", load, low, FORCE, f"the most on the {leg} leg, found by trial")
-    sheet.find("H2-1", f"H2_{leg} = {worst}", remark="at A, B and C")
+    proof = sheet.aside()
+    for symbol, formula in shares.items():
+        proof.find("H2", f"{symbol} = {formula}")
+    proof.find("H2-1", f"H2 = {worst}", remark="at the short toe, the heel and the long toe")
 
 
 def flexure(

@@ -199,6 +199,14 @@ def test_a_restated_property_counts_only_if_it_is_less(inertia, share):
     assert (check.verdict, check.available.moment) == (Verdict.PASSES, approx(share * 0.9 * 50 * 101))
 
 
+def test_connectors_that_are_too_far_apart_stop_only_the_member_that_is_short():
+    nodes, case = {"A": [0, 0], "B": [0, 40], "C": [99, 0], "D": [99, 150]}, {"nodal": [{"node": ["B", "D"], "fy": -5}]}
+    supports = dict.fromkeys("AC", "pinned") | {node: {"ux": "fixed"} for node in "BD"}
+    section = {"shape": "2L4X4X1/4", "connector_spacing": 40}
+    found = design_of(loaded(nodes, {"AB": {}, "CD": {}}, supports, case, section=section))
+    assert [check.member for check in found.not_checked] == ["AB"] and "E6.2" in found.checks["AB"].not_checked[0]
+
+
 def test_the_report_gives_what_stated_braces_need():
     lines = written_out(check_of(span(uniform(-0.1), member={"bracing": {"top": [140, 280]}})))
     force = 0.1 * 420**2 / 8 / 17.4
