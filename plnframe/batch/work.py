@@ -179,7 +179,7 @@ def _greatest(run: Run) -> dict[str, Any] | None:
     """Over all the problems of a file, unless they are in different units."""
     greatest: dict[str, Any] = {}
     for problem in outcomes(run):
-        units = problem.frame and problem.frame.problem.model.units
+        units = problem.units
         label = f"{units.force}, {units.length}" if units else ""
         if greatest.setdefault("units", label) != label:
             return None

@@ -89,7 +89,7 @@ def on_stringers(problem: CapProblem, on_slab: Floats) -> Floats:
     shares = np.zeros((len(stations), len(stringers)))
     shares[stations + 1, bays] = 1 - to_right
     shares[stations + 1, bays + 1] = to_right
-    return on_slab @ shares
+    return np.asarray(on_slab @ shares)
 
 
 def station_shares(problem: CapProblem) -> Floats:

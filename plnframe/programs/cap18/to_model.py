@@ -148,7 +148,7 @@ def _bar_stiffness(problem: CapProblem) -> Floats:
     at_stations = loads.stiffness(problem)
     bars = np.where(bars > 0, bars, np.interp(middles, problem.stations, at_stations))
     first, last = np.flatnonzero(at_stations)[[0, -1]] - 1
-    return bars[np.clip(np.arange(len(bars)), first, max(last - 1, 0))]
+    return np.asarray(bars[np.clip(np.arange(len(bars)), first, max(last - 1, 0))])
 
 
 def _nodal(problem: CapProblem, load: loads.CapLoads) -> list[dict[str, Any]]:
