@@ -45,7 +45,7 @@ def spell_out_and_build(
     `with_units` has the place of each value that was written with its unit.
     """
     faults = Faults(model.accept)
-    spelling = SpellingOut(faults)
+    spelling, written = SpellingOut(faults), model.cases
     try:
         model = spelling.written_in_full(model)
         values = RealValues(model, with_units, faults)
@@ -67,7 +67,9 @@ def spell_out_and_build(
     except InvalidModel as error:
         raise InvalidModel(spelling.as_written(error.faults)) from None
     warnings = spelling.as_written(faults.found)
-    problem = replace(problem, model=values.with_confirmations(problem.model))
+    problem = replace(
+        problem, model=values.with_confirmations(problem.model), written_cases=written
+    )
     return problem, settled(warnings, model.accept, in_workbook) if origin is None else warnings
 
 

@@ -232,7 +232,7 @@ def member_masses(structure: Structure, request: VibrationRequest) -> Floats:
 
 
 def _weighed(structure: Structure, request: VibrationRequest) -> ActionMass:
-    is_straight = structure.is_bar | (structure.one_way != 0)
+    is_straight = structure.is_axial_only
     beams = structure.actions["major"]
     return ActionMass(structure, beams, request.density, request.added, False, is_straight)
 

@@ -313,6 +313,7 @@ class Topology:
         stands = self.carried_through(wanted)(self.bears)
         highest = heights[stands & wanted.repeat(2)].max(initial=-np.inf)
         is_floor = at_floor | self.is_supported | self.meets(~self.is_column)
+        is_floor |= self.structure.floor_leaders[self.node] >= 0
         is_high_floor = self.meets(self.slope < _FLOOR_SLOPE) & (heights > highest)
         for line in lines:
             for column in line.cut(is_floor):

@@ -17,7 +17,7 @@ from plnframe.model.schema import Model, NodalMass, Section, Support, Units, Vib
 from plnframe.model.shorthand import names_in
 from plnframe.reports.brief import four_digits
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text, filled
-from plnframe.reports.units import ShownUnit, detail_unit, is_us, model_unit
+from plnframe.reports.units import ShownUnit, detail_unit, is_us, model_unit, pressure_unit
 from plnframe.steel.sections import overridden, shape_of
 from plnframe.traffic.bridges.description import Bridge
 
@@ -369,6 +369,11 @@ def load_blocks(problem: FrameProblem, selection: Selection) -> Iterator[Block]:
     """
     model, units = problem.model, problem.model.units
     yield from named("Load cases", "Case", model.cases, units, without=list(_LISTS))
+    for key in ("floor", "facade"):
+        cases = problem.written_cases.items()
+        rows = [((name,), load) for name, case in cases for load in getattr(case, key)]
+        title = f"{key.capitalize()} loads, which the tables below include"
+        yield from tables(title, [Column("Case", Kind.CASE)], rows, units, rule=pressure_unit)
     for key, (title, target) in _LISTS.items():
         labels = [Column("Case", Kind.CASE), Column(f"{target.capitalize()}s", Kind.NAME)]
         yield from tables(

@@ -28,7 +28,14 @@ _LABELS = {
 }
 _OF_SECTIONS = {Kind.SIZE: 1, Kind.AREA: 2, Kind.INERTIA: 4, Kind.WARPING: 6}  # powers of length
 _POWERS = str.maketrans("12346", " ²³⁴⁶")
-_STRESS_NAMES = {"kip/in²": "ksi", "lb/in²": "psi", "N/mm²": "MPa", "lb/ft³": "pcf"}
+_STRESS_NAMES = {
+    "kip/in²": "ksi",
+    "lb/in²": "psi",
+    "N/mm²": "MPa",
+    "lb/ft³": "pcf",
+    "lb/ft²": "psf",
+    "kN/m²": "kPa",
+}
 
 
 class ShownUnit(NamedTuple):
@@ -133,6 +140,13 @@ def detail_unit(dimension: dim.Dimension, units: Units | None) -> ShownUnit:
     if dimension.force:
         return model_unit(dimension, units)
     return converted(dimension, units, units.force, "in" if is_us(units) else "mm")
+
+
+def pressure_unit(dimension: dim.Dimension, units: Units | None) -> ShownUnit:
+    """The unit for a load on a floor or a wall: psf or kPa."""
+    if units is None or not are_known(units.force, units.length):
+        return model_unit(dimension, units)
+    return converted(dimension, units, *(("lb", "ft") if is_us(units) else ("kN", "m")))
 
 
 def converted(dimension: dim.Dimension, units: Units, force: str, length: str) -> ShownUnit:

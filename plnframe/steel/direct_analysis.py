@@ -59,7 +59,7 @@ def sections_without_shear_strain(model: Model, structure: Structure) -> list[st
         [action.shear_flexibility == 0 for action in structure.actions.values() if action.is_beam],
         axis=0,
     )
-    lacks &= ~structure.is_bar & (structure.one_way == 0)
+    lacks &= ~structure.is_axial_only
     names = list(model.sections)
     return [names[number] for number in np.unique(structure.sections.of_member[lacks])]
 

@@ -335,7 +335,7 @@ class CaseBuilder:
         refuse_members(self.model, self.faults, no_area, "section", cause, "Give the section an A.")
         up = structure.up
         per_area = -structure.axes[:, :, up] * density[:, None]
-        lumped = structure.is_bar | (structure.one_way != 0)
+        lumped = structure.is_axial_only
         plain = np.flatnonzero(~sections.is_tapered & ~lumped)
         per_length = per_area[plain] * area[plain, None]
         self._add(plain, 0.0 * plain, loads.UNIFORM, per_length)

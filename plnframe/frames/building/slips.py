@@ -134,7 +134,7 @@ def _columns_off_plumb(model: Model, structure: Structure, faults: Faults) -> No
         | minor.is_released
         | structure.sections.is_tapered
     )
-    has_two_planes &= ~structure.is_bar & (structure.one_way == 0)
+    has_two_planes &= ~structure.is_axial_only
     is_unsymmetric = structure.sections.asymmetry.sum(axis=1) > 0
     loaded = _loaded_in_local_axes(model)
     for member, cosine in zip(leaning, level_y(x[leaning])[:, 1], strict=True):

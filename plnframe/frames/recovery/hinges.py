@@ -39,7 +39,7 @@ def find_hinges(response: Response) -> tuple[Hinge, ...]:
     """
     structure = response.structure
     beams = {name: action for name, action in structure.actions.items() if action.is_beam}
-    bends = ~structure.is_bar & (structure.one_way == 0)
+    bends = ~structure.is_axial_only
     found = []
     for name, action in beams.items():
         is_pinned = (

@@ -154,6 +154,11 @@ class Structure:
         return bool(self.one_way.any() or self.acting_curves)
 
     @cached_property
+    def is_axial_only(self) -> Mask:
+        """Bars and one-way members, which are taken to stay straight between their ends."""
+        return np.asarray(self.is_bar | (self.one_way != 0))
+
+    @cached_property
     def is_inextensible(self) -> Mask:
         """The members whose area is given as rigid."""
         return np.isinf(self.sections.of(AREA)) & ("axial" in self.actions)

@@ -9,7 +9,7 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined
-from plnframe.model.schema import Model
+from plnframe.model.schema import Case, Model
 
 
 class Terms(NamedTuple):
@@ -75,6 +75,8 @@ class FrameProblem:
     # No order is written or implied, so the engine takes the first only if stability allows it.
     chooses_order: bool = False
     sagging_tie: str | None = None  # the member for whose sake second order was chosen, if any
+    # The cases as they were written, before floors and facades became loads on beams and nodes.
+    written_cases: Mapping[str, Case] = field(default_factory=dict)
 
     def with_request(self, key: str, request: object) -> "FrameProblem":
         return replace(self, requests={**self.requests, key: request})

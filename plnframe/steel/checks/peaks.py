@@ -89,7 +89,7 @@ def force_diagrams(responses: Sequence[Response]) -> Diagrams:
         for column in ("member", "start", "end", "loading")
     )
     round_off = np.array([response.force_round_off for response in responses])[combination]
-    bends = ~(structure.is_bar | (structure.one_way != 0))[member, None]
+    bends = ~structure.is_axial_only[member, None]
     forces = {}
     for force, name in names.items():
         values = np.concatenate([part.values[name] for part in parts]) * (force == "axial" or bends)

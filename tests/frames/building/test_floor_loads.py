@@ -6,6 +6,7 @@ import pytest
 from designs import problem_of, refusal
 from models import analysed, frame, solved
 from pytest import approx
+from report_pages import page_of, tables_of
 
 RECTANGLE = {"A": [0, 0], "B": [8, 0], "C": [8, 6], "D": [0, 6]}
 EDGES = ["AB", "BC", "CD", "DA"]
@@ -125,6 +126,12 @@ def test_it_is_mass_and_can_be_patterned():
 def test_refusals(model, words):
     assert words in refusal(model)
     assert refusal(model).startswith("cases.load.floor")
+
+
+def test_the_report_gives_the_load_per_area():
+    model = floor(tables={"units": {"force": "kN", "length": "m"}}, w="-2500 Pa", span="x")
+    (row,) = dict(tables_of(page_of(model)))["Floor loads, which the tables below include"]
+    assert row == {"Case": "load", "nodes": "A, B, C, D", "w (kPa)": "-2.5", "span": "x"}
 
 
 def test_convert_writes_the_loads_on_the_beams():

@@ -9,6 +9,7 @@ import pytest
 from designs import refusal
 from models import EI, analysed, frame, solved, uniform
 from plnframe.frames.linear.assembly import Equations
+from plnframe.frames.topology import Topology
 from pytest import approx
 from support import DATA
 
@@ -187,6 +188,24 @@ def test_a_node_that_only_the_floor_holds_takes_no_weight():
     assert sum(reaction.fy for reaction in solved(model).reactions.values()) == approx(-5)
     model["cases"]["load"]["nodal"] = [{"node": "M1", "fz": -5}]
     assert "carries no fz" in refusal(model)
+
+
+def test_columns_that_only_floors_join_have_storeys():
+    nodes = {f"{line}{level}": [x, 4 * level] for line, x in (("A", 0), ("B", 6)) for level in range(3)}
+    members = {f"{line}-{top}": {"nodes": [f"{line}{top - 1}", f"{line}{top}"]} for line in "AB" for top in (1, 2)}
+    model = frame(nodes, members, {"A0": "fixed", "B0": "fixed"}, diaphragms={"first": "?1", "roof": "?2"})
+    assert [storey[:2] for storey in Topology(plnframe.read(model).problems[0].structure).storeys] == [(0, 4), (4, 8)]
+
+
+def test_a_slab_on_piles_shares_its_load():
+    nodes = {"a": [0, -15], "A": [0, 0], "b": [9, -15], "B": [9, 0]}
+    members = {name: {"foundation": "soil"} for name in ("aA", "bB")}
+    curves = {"soil": {"points": [[0.002, 8], [0.1, 30]]}}
+    shared, halves = (
+        solved(frame(nodes, members, dict.fromkeys("ab", "roller"), {"nodal": [load]}, curves=curves, diaphragms=floor))
+        for load, floor in (({"node": "A", "fx": 40}, {"slab": "[A,B]"}), ({"node": "[A,B]", "fx": 20}, {}))
+    )
+    assert shared.displacements["B"] == approx(halves.displacements["B"], rel=1e-5, abs=1e-12)
 
 
 def test_a_grid_has_none():

@@ -36,7 +36,7 @@ def texts(figure):
 def test_the_sheet_has_the_cuts_that_govern(run):
     found = texts(plnframe.plot(run))
     assert "Loads: load, plan at z = 7 m" in found
-    assert "fz = \N{MINUS SIGN}72" in found  # with the floor that lies on the offsets
+    assert "fz = \N{MINUS SIGN}74" in found  # with the floor that lies on the offsets
     assert "Bending moment (kN·m): load, elevation at y = 5 m" in found
     assert f"{4 * 5 * 7.8**2 / 8:.4g}" in found
     assert "minor axis" not in found
