@@ -32,9 +32,9 @@ CANTILEVER = 2.0  # the effective length of a run with a free end, over its leng
 _LEVEL = 1e-6  # a direction that rises less has no upper side
 _SAME_INERTIA = 1e-6
 _DEPTH = 2.4  # between the flanges of an I, over its greater radius of gyration
-# Braces against twist are tested at this times the load. A beam that stands there with none is
-# within a few per cent of its full strength.
-_TWIST_FACTOR = 4.0
+# Braces against twist are tested at this times the load, which asks for a little more stiffness
+# than AISC 360, Appendix 6.
+_TWIST_FACTOR = 2.0
 _MATTERS = 0.05  # of a run's Euler load: under less, its length hardly changes its ratio
 _TRACE = 1e-30
 _GRADES = 4  # loadings whose forces agree to one part in this are tested together

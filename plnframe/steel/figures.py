@@ -120,7 +120,7 @@ def bracing_panel(view: View, checked: "MemberChecks", length_unit: str) -> Pane
                 handles=keys, loc="upper center", ncols=columns, columnspacing=1.2, frameon=False
             )
 
-    note = "Each label is the length that most lowers a member's strength, if any does."
+    note = "Each label is the length that most lowers a member's strength."
     if is_plane:
         note += " Nothing else holds the frame out of its plane."
     title = f"Braces and unbraced lengths ({length_unit})".removesuffix(" ()")
@@ -204,7 +204,7 @@ def _governing_lengths(pen: Pen, view: View, checked: "MemberChecks") -> None:
     shown = checked.points.keys() & view.members.tolist()
     members = sorted(sorted(shown), key=lambda member: -(checked.checks[member].ratio or 0))
     for member in members:
-        if not (found := checked.governing_length(member)):
+        if not (found := checked.governing_length(member)) or not found.value:
             continue
         pieces = checked.lengths.extent(found.segment, found.length)
         if (found.symbol, pieces[0]) in labelled:

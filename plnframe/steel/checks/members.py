@@ -95,18 +95,21 @@ class MemberChecks:
         ]
 
     def governing_length(self, member: int) -> GoverningLength | None:
-        """The unbraced length that most lowers its strength, if any does."""
-        return governing_length(self.lengths, self.checks[member], self.points[member][0])
+        """The unbraced length that most lowers its strength. A tie has none, nor has a load."""
+        check, is_compressed = self.checks[member], self.greatest["compression"][member] > 0
+        if self.problem.model.members[check.member].leaning:
+            return None
+        point = self.points[member][0]
+        return governing_length(self.lengths, check, point, is_compressed=is_compressed)
 
     def remedies(self) -> Iterator[Fault]:
         """The keys that would brace the members which fail on a length that was assumed."""
-        members = self.problem.model.members
         failing = {
             check.member: self.governing_length(member)
             for member, check in sorted(
                 enumerate(self.checks), key=lambda own: -(own[1].ratio or 0)
             )
-            if check.fails and not members[check.member].leaning
+            if check.fails
         }
         units = self.problem.model.units
         return bracing_remedies(self.lengths, failing, units.length if units else "")
@@ -301,9 +304,14 @@ class MemberChecks:
 
     @cached_property
     def _falls_sideways(self) -> Mask:
-        lengths = self.lengths
-        is_held, runs = lengths.at_flanges.is_braced, lengths.between_nodes
-        return falls_sideways(self.problem.model, lengths.bracing, is_held, runs, self.parts)
+        lengths, strengths = self.lengths, self.strengths
+        bending_ratios = np.zeros(len(self.parts))
+        for member, (point, _) in self.points.items():
+            flange = strengths.flange_in_compression(point.segment, point.forces.moment)
+            moments = strengths.moments(point.segment, point.part, flange)
+            bending_ratios[member] = abs(point.forces.moment) / moments[point.combination]
+        held = lengths.at_flanges.is_braced, lengths.between_nodes
+        return falls_sideways(self.problem.model, lengths.bracing, self.parts, *held, bending_ratios)
 
     def _sags_unseen(self, member: int) -> bool:
         """Whether it is a compression-only strut, not plumb, whose weight the analysis puts at its

@@ -24,7 +24,7 @@ from plnframe.steel.checks.parts import GrossSection, Part
 from plnframe.steel.checks.pieces import Pieces
 
 _COLUMN_CURVE = 0.9 * 0.877  # φ Fcr / Fe of Eq E3-3
-_STANDS_ALONE = 1.05  # times its compression: the least Euler load that a run is given
+_STANDS_ALONE = 1.01  # times its compression: the least Euler load that a run is given
 _NEUTRAL = 0.01  # of P / L: a spring by which a node that is in neutral balance counts as standing
 _LIGHT = 1e-9  # of the stiffest member: a spring that lets K be factorised
 
@@ -58,13 +58,18 @@ class OutOfPlane:
 
 
 def falls_sideways(
-    model: Model, bracing: Bracing, is_held: Mask, lengths: Floats, parts: Sequence[Part | str]
+    model: Model,
+    bracing: Bracing,
+    parts: Sequence[Part | str],
+    is_held: Mask,
+    lengths: Floats,
+    bending_ratios: Floats,
 ) -> Mask:
     """The members that are in compression in some combination that the frame cannot stand.
 
-    `is_held` goes by end. `lengths` are those of the members' runs.
-    Members soften as the column curve does, so that a strut falls at its design strength.
-    None falls by itself, however, since its own ratio tells of that.
+    `is_held` goes by end, and `lengths` are those of the members' runs. Members soften as the
+    column curve does, and by the share of their strength that bending takes, so that a strut falls
+    at its design strength. None falls by itself, however, since its own ratio tells of that.
     """
     structure = bracing.structure
     forces = bracing.least_forces * [not member.leaning for member in model.members.values()]
@@ -78,6 +83,7 @@ def falls_sideways(
         compression = np.maximum(-tension, 0)
         share = np.clip(ratio(compression, 0.9 * squash_loads), 0.39, 1.0)
         softened = _COLUMN_CURVE * np.minimum(-2.724 * share * np.log(share), 1.0)  # Eq E3-2
+        softened *= 1 - 8 / 9 * bending_ratios  # Eq H1-1a
         alone = _STANDS_ALONE * compression * lengths**2 / np.pi**2 / bending
         springs = np.full(grid.supports.springs.shape, _LIGHT * stiffest)
         pushes = (compression / structure.lengths).repeat(2)

@@ -32,9 +32,12 @@ class GoverningLength(NamedTuple):
 
 
 def governing_length(
-    lengths: UnbracedLengths, check: MemberCheck, point: Point
+    lengths: UnbracedLengths, check: MemberCheck, point: Point, *, is_compressed: bool
 ) -> GoverningLength | None:
-    """That which adds most to the ratio of the interaction, whose peak is `point`."""
+    """That which adds most to the ratio of the interaction, whose peak is `point`.
+
+    If none adds to it, that of the greater force. A member `is_compressed` in some combination.
+    """
     part, forces, strengths = point.part, point.forces, check.available
     if not check.flange:
         return None
@@ -45,10 +48,12 @@ def governing_length(
     )
     yielding = part.moment_curve(Bending(0.0, 1.0, "toe")).available(np.ones(1))[0]
     braced = np.array([push / available(part.compression(0.0, 0.0, 0.0)), moment / yielding])
-    if (added := own - braced).max() <= _WORTH_NAMING * point.ratio:
+    added = own - braced if (own - braced).max() > _WORTH_NAMING * point.ratio else own
+    is_tie = forces.axial > 0 and own[1] < point.ratio / 2
+    if is_tie and not is_compressed:
         return None
     length = LB_TOP + FLANGES.index(check.flange)
-    if added[0] >= added[1]:
+    if is_tie or added[0] > added[1]:
         # Twist governs only if it is weaker than it would be over Lcy.
         lcx, lcy, lcz = values[:LB_TOP]
         trials = {LCX: (lcx, 0.0, 0.0), LCY: (0.0, lcy, min(lcy, lcz)), LCZ: (0.0, lcy, lcz)}
