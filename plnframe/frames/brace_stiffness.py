@@ -40,7 +40,7 @@ _PASSES_NOTHING = 0.02  # of a column's shear and moment: a joint that changes t
 
 _STARTS, _STEPS = 2, 12  # of the feedback
 _DIED_AWAY = 0.02
-_NEAR_WORST = 0.1  # of the greatest turn: a segment that turns less may only be dragged along
+_NEAR_WORST = 0.1  # of the greatest work: a segment that does less may only be dragged along
 _SLACK = 1e-6  # of a slack member's stiffness: enough to factorise K
 
 
@@ -141,8 +141,9 @@ class Stiffness:
             if largest(found) < _DIED_AWAY:
                 break
             given = np.clip(found, -1, 1)
-        gives = np.abs(found).max(axis=0) >= max(1.0, _NEAR_WORST * largest(found))
-        return gives, np.abs(parts).max(axis=0)
+        turn = np.abs(found).max(axis=0)
+        work = demand * turn * (turn >= 1)
+        return (turn >= 1) & (work >= _NEAR_WORST * work.max()), np.abs(parts).max(axis=0)
 
 
 class Segments(NamedTuple):
