@@ -11,7 +11,7 @@ from plnframe.frames.building.geometry import refuse_members
 from plnframe.frames.building.members import material_values
 from plnframe.frames.structure import loads
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure, rigid_lengths
-from plnframe.frames.structure.loads import Loading, MemberLoads, merged
+from plnframe.frames.structure.loads import Loading, MemberLoads, merged, moments_on_arms
 from plnframe.frames.structure.sections import AREA
 from plnframe.frames.unsymmetric import twist_of_torques
 from plnframe.model.faults import Faults, numbered
@@ -42,6 +42,7 @@ class CaseBuilder:
         self.nodal = np.zeros((len(structure.node_index), len(structure.components)))
         self.settlement = np.zeros(self.nodal.shape)
         self.given_nodal = np.zeros(self.nodal.shape)  # without what members pass to the nodes
+        self.on_offsets: Floats | None = None
         self.doubted_nodes: set[str] = set()
 
     def build(self) -> Loading:
@@ -67,7 +68,7 @@ class CaseBuilder:
         if case.self_weight:
             self._self_weight(float(case.self_weight))
         member_loads = {name: merged(parts) for name, parts in self.member_loads.items()}
-        return Loading(self.nodal, self.settlement, member_loads)
+        return Loading(self.nodal, self.settlement, member_loads, self.on_offsets)
 
     # Each list of the case is taken in turn: `entries` is that list, and `path` is its place.
 
@@ -221,15 +222,26 @@ class CaseBuilder:
             own_end = structure.end_points[members, side] - structure.coordinates[nodes]
             # A trapezoid is two triangles, each with its resultant at a third from its thick end.
             for w, thirds in ((at_ends[side], 1), (at_node, 2)):
-                forces = np.pad(direction * w[:, None] * length / 2, ((0, 0), (0, 3)))
-                forces = forces[:, structure.components]
+                forces = direction * w[:, None] * length / 2
                 arms = own_end + outwards * length * thirds / 3
-                self.nodal += sum_by(nodes, structure.about_origin(arms, forces).T, len(self.nodal))
-                shares[:, side] += forces
+                shares[:, side] += self._add_on_offsets(members, side, arms, forces)
         self._doubt_double_loads(
             structure.ends[members].ravel(), shares.reshape(2 * len(first), -1)
         )
         return at_ends
+
+    def _add_on_offsets(self, members: Ints, side: int, arms: Floats, forces: Floats) -> Floats:
+        """Pass forces, (load, 3), from the tips of arms to the nodes at one side of the members.
+
+        Returns them in the frame's directions.
+        """
+        structure, count = self.structure, len(self.nodal)
+        nodes, axis = structure.ends[members, side], structure.axes[members, 0]
+        in_frame = np.pad(forces, ((0, 0), (0, 3)))[:, structure.components]
+        self.nodal += sum_by(nodes, structure.about_origin(arms, in_frame).T, count)
+        moments = sum_by(nodes, moments_on_arms(arms, forces, axis), count)
+        self.on_offsets = moments if self.on_offsets is None else self.on_offsets + moments
+        return in_frame
 
     def _doubt_double_loads(self, nodes: Ints, forces: Floats) -> None:
         """A force on a node that is like the share of its offsets may be that share, by hand.
@@ -349,17 +361,16 @@ class CaseBuilder:
     def _weight_on_offsets(self, offsets: Floats, density: Floats, halves: Floats) -> None:
         """The nodes take the weight within offsets, its moment, and that of a bar's `halves`."""
         structure, members = self.structure, np.arange(len(density))
-        down = -np.eye(6)[structure.up, structure.components]
+        down = -np.eye(3)[structure.up]
         for side, inwards in enumerate((structure.axes[:, 0], -structure.axes[:, 0])):
             taken, offset = rigid_lengths(structure)[:, side], offsets[:, side]
             area = structure.sections.at(members, side * structure.lengths)[:, AREA]
             area = np.where(density != 0, area, 0.0)
             middle = offset - inwards * taken[:, None] / 2
-            on_offset = structure.about_origin(middle, np.outer(density * area * taken, down)).T
-            of_bar = (
-                structure.about_origin(offset, np.outer(halves, down)).T * structure.is_rotation
-            )
-            self.nodal += sum_by(structure.ends[:, side], on_offset + of_bar, len(self.nodal))
+            self._add_on_offsets(members, side, middle, np.outer(density * area * taken, down))
+            # A bar's half moves from the node to its own end.
+            self._add_on_offsets(members, side, offset, np.outer(halves, down))
+            self._add_on_offsets(members, side, 0 * offset, np.outer(-halves, down))
 
     def _tapered_weight(self, per_area: Floats) -> None:
         """With dimensions that vary linearly, the area is a parabola on each stretch."""

@@ -233,6 +233,9 @@ def _end_to_end(parts: Sequence[Any], members: int) -> Any:
     def of_all(name: str) -> list[Any]:
         return [getattr(part, name) for part in parts]
 
+    given = [part for part in parts if part is not None]
+    if 0 < len(given) < len(parts):  # an array that only some copies have
+        return np.concatenate([0 * given[0] if part is None else part for part in parts])
     match first:
         case None:
             return None

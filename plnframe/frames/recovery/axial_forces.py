@@ -14,7 +14,7 @@ from plnframe.frames.elements.collocation import POINTS
 from plnframe.frames.elements.theory import NO_VARIATION, AxialForces, Variation
 from plnframe.frames.linear.response import NOISE_MARGIN, Response, once_for_all_copies
 from plnframe.frames.recovery.diagrams import Stretches, points_in, stretches
-from plnframe.frames.structure.loads import FORCE
+from plnframe.frames.structure.loads import FORCE, moments_on_arms
 
 _NEGLIGIBLE = 1e-3  # of a response's `force_round_off`: an axial force below this is taken as none
 _BADLY_KNOWN = 1e-8  # a relative error in the forces, as very stiff members leave
@@ -167,28 +167,21 @@ def arm_stiffness(response: Response) -> Floats | None:
     axes = np.concatenate(
         [np.zeros((len(structure.links), 3)), structure.axes[:, 0].repeat(2, axis=0)]
     )
-    axes = axes[structure.is_arm]
-    along, tension = (
-        axes * (vectors * axes).sum(axis=1, keepdims=True) for vectors in (arms, forces)
-    )
-    full = np.zeros((len(arms), 6, 6))
-    full[:, 3:, 3:] = _against_turning(along, tension) + _against_turning(arms - along, forces)
+    count = len(structure.coordinates)
+    moments = sum_by(nodes, moments_on_arms(arms, forces, axes[structure.is_arm]), count)
+    if response.loading.on_offsets is not None:
+        moments = moments + response.loading.on_offsets
+    full = np.zeros((count, 6, 6))
+    full[:, 3:, 3:] = np.einsum("nii->n", moments)[:, None, None] * np.eye(3)
+    full[:, 3:, 3:] -= (moments + moments.swapaxes(1, 2)) / 2
     in_frame = full[:, structure.components][:, :, structure.components]
-    at_leaders = sum_by(structure.leaders[nodes], in_frame, len(structure.coordinates))
+    at_leaders = sum_by(structure.leaders, in_frame, count)
     if structure.has_turning_floors:
         floors, tied = structure.ties.T
         radii = structure.coordinates[tied, :2] - structure.coordinates[floors, :2]
         outward = (at_nodes[tied, :2] * radii).sum(axis=1)
         at_leaders[:, -1, -1] += sum_by(floors, outward, len(at_leaders))
     return np.asarray(structure.to_support @ at_leaders @ structure.to_support.swapaxes(1, 2))
-
-
-def _against_turning(arms: Floats, forces: Floats) -> Floats:
-    """K for each arm, (arm, 3, 3), in global axes."""
-    outer = forces[:, :, None] * arms[:, None, :]
-    return np.asarray(
-        (forces * arms).sum(axis=1)[:, None, None] * np.eye(3) - (outer + outer.swapaxes(1, 2)) / 2
-    )
 
 
 def _forces_on_tips(response: Response) -> tuple[Floats, Floats]:

@@ -174,10 +174,24 @@ class Loading:
     nodal: Floats
     settlement: Floats
     member_loads: Mapping[str, MemberLoads]
+    # Σ F rᵀ of the loads that `nodal` takes from rigid offsets, (node, 3, 3). They act at r, and
+    # not at the node, when it turns in second order.
+    on_offsets: Floats | None = None
 
     def scaled(self, factor: float) -> "Loading":
         """All the loads and settlements times a factor."""
         return combined([(self, factor)])
+
+
+def moments_on_arms(arms: Floats, forces: Floats, axes: Floats) -> Floats:
+    """F rᵀ for forces on the tips of rigid arms, (arm, 3, 3).
+
+    The part of an arm that lies along its member's axis feels, like the member, axial force alone.
+    """
+    along, axial = (axes * (own * axes).sum(axis=1, keepdims=True) for own in (arms, forces))
+    return np.asarray(
+        axial[:, :, None] * along[:, None] + forces[:, :, None] * (arms - along)[:, None]
+    )
 
 
 def no_loads(shape: tuple[int, ...], actions: Iterable[str]) -> Loading:
@@ -193,4 +207,6 @@ def combined(parts: list[tuple[Loading, float]]) -> Loading:
         name: merged(loading.member_loads[name].scaled(factor) for loading, factor in parts)
         for name in parts[0][0].member_loads
     }
-    return Loading(np.asarray(nodal), np.asarray(settlement), member_loads)
+    moments = [own.on_offsets * factor for own, factor in parts if own.on_offsets is not None]
+    on_offsets = np.sum(moments, axis=0) if moments else None
+    return Loading(np.asarray(nodal), np.asarray(settlement), member_loads, on_offsets)

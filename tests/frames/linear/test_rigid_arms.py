@@ -218,3 +218,15 @@ def test_a_link_joins_two_nodes_at_one_place():
 def test_what_cannot_work_is_refused(change, cause):
     with pytest.raises(plnframe.InputError, match=cause):
         plnframe.read(bent() | change)
+
+
+@pytest.mark.parametrize("case", [{"self_weight": True}, {"distributed": [{"member": "*", "direction": "y", "w": -9}]}])
+def test_an_axial_load_on_an_offset_acts_at_its_own_height_in_buckling(case):
+    """A column whose top half is an offset, against one whose top half is very stiff."""
+    nodes, analysis = {"A": [0, 0], "M": [0, 3], "B": [0, 6]}, {"buckling_modes": 1}
+    sections = {"stiff": SECTION | {"I": 1e3}}
+    long_way = frame(nodes, {"AM": {}, "MB": {"section": "stiff"}}, {"A": "fixed"}, case, sections=sections)
+    model = frame({"A": [0, 0], "B": [0, 6]}, {"AB": {"offsets": [0, 3]}}, {"A": "fixed"}, case)
+    model["cases"]["other"] = {"nodal": [{"node": "B", "fy": -1}]}
+    ours, theirs = (solved(one | {"analysis": analysis}).buckling_factors for one in (model, long_way))
+    assert ours == approx(theirs, rel=1e-5)
