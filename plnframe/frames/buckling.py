@@ -67,7 +67,7 @@ def mode_shapes(
     made orthogonal.
     """
     shapes: list[Response] = []
-    for mode, (root, _, is_badly_scaled) in enumerate(roots):
+    for mode, (root, _, is_badly_scaled, *_) in enumerate(roots):
         earlier = zip(shapes, roots, strict=False)
         repeated = [shape for shape, other in earlier if root - other.value < SAME_ROOT * root]
         members = repeated[0].members if repeated else members_at(root * (1 - _BELOW_ROOT))
