@@ -34,6 +34,7 @@ _CHOLMOD_PACKAGES = (
 _OPTIONS_IN_USE = threading.Lock()
 
 DENSE_SIZE = 300  # up to here, a dense factorisation is quick, and the frame needs no SciPy
+_SMALL_BLOCK = 40  # equations, which are quicker inverted whole
 _BAND_BYTES = 400e6  # the most memory that a band may take
 # Size times bandwidth squared, with CHOLMOD as the alternative and without.
 _BAND_WORK = 1e9
@@ -127,6 +128,17 @@ def narrow_order(count: int, pairs: Ints) -> Ints:
 def to_unit_diagonal(diagonal: Floats) -> Floats:
     """The factors on rows and columns that make a diagonal 1, whatever the units."""
     return 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+
+
+def _lower_inverse(lower: Floats) -> Floats:
+    """That of a lower triangular matrix, by halves. NumPy's own would take it as a full one."""
+    if len(lower) <= _SMALL_BLOCK:
+        return np.linalg.inv(lower)
+    half, inverse = len(lower) // 2, np.zeros(lower.shape)
+    first = inverse[:half, :half] = _lower_inverse(lower[:half, :half])
+    second = inverse[half:, half:] = _lower_inverse(lower[half:, half:])
+    inverse[half:, :half] = -second @ (lower[half:, :half] @ first)
+    return inverse
 
 
 class Pattern:
@@ -255,7 +267,7 @@ class Pattern:
 
     def _dense(self, entries: Floats) -> Solver:
         matrix, scale = self._scaled(entries)
-        inverse = np.linalg.inv(np.linalg.cholesky(matrix)) * scale.T
+        inverse = _lower_inverse(np.linalg.cholesky(matrix)) * scale.T
         return lambda loads: inverse.T @ (inverse @ loads)
 
     def _banded(self, entries: Floats) -> Solver | None:

@@ -14,9 +14,8 @@ from itertools import product
 from math import pi, tan
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
-from plnframe.base.arrays import Floats, Ints, largest
+from plnframe.base.arrays import Floats, Ints, connected_parts, largest
 from plnframe.base.findings import Fault, Status, doubt, worst
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.frame import Structure
@@ -75,10 +74,10 @@ class Layout:
         """Those whose multipliers depend on the heading, or are not stated."""
         distances = np.linalg.norm(self.places[:, None] - self.places, axis=2)
         spacings = distances / np.maximum.outer(self.diameters, self.diameters)
-        count, labels = connected_components(spacings < _SPACINGS[-1])
+        labels = connected_parts(len(spacings), np.argwhere(spacings < _SPACINGS[-1]))
         # A pile less than a diameter away is not beside it, but stands for one out of the plane.
         nearest = np.where(spacings < 1, np.inf, spacings).min(axis=1)
-        for numbers in (np.flatnonzero(labels == label) for label in range(count)):
+        for numbers in (np.flatnonzero(labels == label) for label in range(labels.max() + 1)):
             ways = product(range(self.structure.up), (1, -1))
             rows = {way: self._rows(numbers, *way) for way in ways}
             piles = [self.piles[number] for number in numbers]

@@ -15,7 +15,7 @@ from msgspec import structs
 
 from plnframe.base.arrays import Floats, Ints
 from plnframe.frames.building.members import BuiltCurve, has_keys
-from plnframe.frames.structure.curves import TINY, Curve
+from plnframe.frames.structure.curves import TINY, Curve, Resisting
 from plnframe.model.faults import Faults, Path
 from plnframe.model.schema import LARGEST, CurveTable, Model, Section
 
@@ -46,11 +46,9 @@ class Clay:
         """With which a wedge of soil resists being pushed up, given the strength at its foot."""
         return strength
 
-    def resist(
-        self, y: Floats, depth: Floats, stress: Floats, within: Floats, diameter: float
-    ) -> tuple[Floats, Floats]:
-        """p and its slope. `stress` is the effective one, and `within` the fraction of the way down
-        the layer.
+    def at(self, depth: Floats, stress: Floats, within: Floats, diameter: float) -> Resisting:
+        """The curves at some depths. `stress` is the effective one, and `within` the fraction of
+        the way down the layer.
         """
         strength = self.strength[0] + within * (self.strength[1] - self.strength[0])
         wedge = self.wedge_strength(strength, within)
@@ -58,12 +56,15 @@ class Clay:
             (3 * wedge + stress) * diameter + self.j * wedge * depth, 9 * strength * diameter
         )
         y50 = self.y50(diameter)
-        ratio = np.abs(y) / y50
-        on_curve = np.maximum(ratio, self.straight)
-        secant = ultimate / y50 * np.minimum(0.5 * on_curve ** (1 / self.n), 1) / on_curve
-        return secant * y, secant * np.select(
-            [ratio <= self.straight, ratio < 2**self.n], [1, 1 / self.n], 0
-        )
+
+        def resist(y: Floats) -> tuple[Floats, Floats]:
+            ratio = np.abs(y) / y50
+            on_curve = np.maximum(ratio, self.straight)
+            secant = ultimate / y50 * np.minimum(0.5 * on_curve ** (1 / self.n), 1) / on_curve
+            share = np.where(ratio <= self.straight, 1.0, (ratio < 2**self.n) / self.n)
+            return secant * y, secant * share
+
+        return resist
 
 
 @dataclass(frozen=True)
@@ -120,15 +121,19 @@ class Sand:
             active * (tan(beta) ** 8 - 1) + _AT_REST * tan(phi) * tan(beta) ** 4,
         )
 
-    def resist(
-        self, y: Floats, depth: Floats, stress: Floats, within: Floats, diameter: float
-    ) -> tuple[Floats, Floats]:
-        """p and its slope, with the arguments of `Clay.resist`."""
+    def at(self, depth: Floats, stress: Floats, within: Floats, diameter: float) -> Resisting:
+        """The curves at some depths, with the arguments of `Clay.at`."""
         c1, c2, c3 = self.coefficients()
         factor = 0.9 if self.cyclic else np.maximum(3 - 0.8 * depth / diameter, 0.9)
         ultimate = factor * stress * np.minimum(c1 * depth + c2 * diameter, c3 * diameter)
-        mobilised = np.tanh(self.modulus * depth * y / np.maximum(ultimate, TINY))
-        return ultimate * mobilised, self.modulus * depth * (1 - mobilised**2)
+        initial = self.modulus * depth
+        per_movement = initial / np.maximum(ultimate, TINY)
+
+        def resist(y: Floats) -> tuple[Floats, Floats]:
+            mobilised = np.tanh(per_movement * y)
+            return ultimate * mobilised, initial * (1 - mobilised**2)
+
+        return resist
 
 
 @dataclass(frozen=True)
@@ -142,17 +147,26 @@ class LayeredSoil(Curve):
     surface: float = 0.0
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
-        force, slope = np.zeros(len(where)), np.zeros(len(where))
-        numbers = self._layer_at(where)
-        stress = np.interp(where, self.breaks, self.stresses)
+        return self.at(where)(deformation)
+
+    def at(self, where: Floats) -> Resisting:
+        numbers, layers = self._layer_at(where), []
         for number, layer in enumerate(self.layers):
-            inside, (top, bottom) = numbers == number, self.breaks[number : number + 2]
-            y, depth = deformation[inside], where[inside]
-            within = (depth - top) / (bottom - top)
-            force[inside], slope[inside] = layer.resist(
-                y, depth, stress[inside], within, self.diameter
-            )
-        return force, slope
+            if len(inside := np.flatnonzero(numbers == number)):
+                top, bottom = self.breaks[number : number + 2]
+                above, below = self.stresses[number : number + 2]
+                depth = where[inside]
+                within = (depth - top) / (bottom - top)
+                stress = above + np.minimum(within, 1) * (below - above)
+                layers.append((inside, layer.at(depth, stress, within, self.diameter)))
+
+        def resist(deformation: Floats) -> tuple[Floats, Floats]:
+            force, slope = np.zeros((2, len(deformation)))
+            for inside, of_layer in layers:
+                force[inside], slope[inside] = of_layer(deformation[inside])
+            return force, slope
+
+        return resist
 
     def _layer_at(self, depths: Floats) -> Ints:
         """The number of the layer, or -1 above the ground."""

@@ -42,14 +42,27 @@ _TO_POINTS = legendre.legvander(_NODES, POINTS) @ _INTEGRALS
 _INTEGRATE = np.c_[np.vstack([_TO_POINTS, WEIGHTS]), np.ones(POINTS + 1)]
 
 
+def _polynomials(fractions: Floats) -> Floats:
+    """Legendre's, up to the degree of a solution, at fractions of a piece: (degree, place)."""
+    return legendre.legvander(2 * fractions - 1, POINTS).T
+
+
 def interpolation(fractions: Floats) -> Floats:
     """The weights on a piece's Gauss points that give a value at each fraction of its length."""
-    return np.asarray(legendre.legvander(2 * fractions - 1, POINTS - 1) @ _LAGRANGE)
+    return _polynomials(fractions)[:-1].T @ _LAGRANGE
 
 
-def values_at_points(starts: Floats, rates: Floats) -> Floats:
-    """One entry of y at the Gauss points, (point, piece), from its start and its rates there."""
-    return np.asarray(starts + _TO_POINTS @ rates)
+def integration(fractions: Floats) -> Floats:
+    """Those that give the integral from the piece's start to each fraction."""
+    return _polynomials(fractions).T @ _INTEGRALS
+
+
+def roughness(rates: Floats) -> Floats:
+    """The size of the last two terms of each rate's polynomial, ([entry,] piece).
+
+    The terms of a smooth function fall so fast that these bound all those that are left out.
+    """
+    return np.asarray(np.abs(_LAGRANGE[-2:] @ rates).sum(axis=-2))
 
 
 def solution_at(starts: Floats, rates: Floats, pieces: Ints, t: Floats) -> Floats:
@@ -57,7 +70,7 @@ def solution_at(starts: Floats, rates: Floats, pieces: Ints, t: Floats) -> Float
     found = np.empty((2, len(starts), len(t)))
     for first in range(0, len(t), _VALUES_AT_ONCE):
         part = slice(first, first + _VALUES_AT_ONCE)
-        basis = legendre.legvander(2 * t[part] - 1, POINTS).T
+        basis = _polynomials(t[part])
         own = np.take(rates, pieces[part], axis=-1)
         found[0, :, part] = np.einsum("ejq,jq->eq", own, _INTEGRALS.T @ basis)
         found[1, :, part] = np.einsum("ejq,jq->eq", own, _LAGRANGE.T @ basis[:-1])

@@ -18,14 +18,13 @@ from plnframe.base.arrays import Floats, Ints, Mask, add_rows, take_rows, times,
 from plnframe.frames.elements.collocation import FRACTIONS, POINTS
 from plnframe.frames.elements.theory import (
     COUNTLESS,
-    DEFLECTION,
     AxialForces,
     Beams,
     Field,
     Rods,
     State,
 )
-from plnframe.frames.elements.varying import Coefficients, Mesh, VaryingMembers, mesh_for
+from plnframe.frames.elements.varying import Coefficients, Mesh, MeshField, VaryingMembers, mesh_for
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
 
@@ -193,6 +192,27 @@ class Tangent:
         )
 
 
+class ActionField(NamedTuple):
+    """The `Field` of one action. `mesh_of` is each member's place in `on_meshes`, or -1."""
+
+    prismatic: Field
+    on_meshes: list[MeshField]
+    mesh_of: Ints
+
+    def __call__(self, members: Ints, x: Floats, after: Mask) -> State:
+        if not (self.on_meshes and len(x)):
+            return self.prismatic(members, x, after)
+        numbers, size = self.mesh_of[members], len(self.on_meshes[0].starts)
+        state = State(*np.empty((2, size, len(x))).swapaxes(1, 2))
+        for number, along in enumerate([self.prismatic, *self.on_meshes], -1):
+            if len(inside := np.flatnonzero(numbers == number)) == len(x):
+                return along(members, x, after)
+            if len(inside):
+                found = along(members[inside], x[inside], after[inside])
+                state.value[inside], state.rate[inside] = found
+        return state
+
+
 class ActionElements:
     """The element stiffness, fixed-end forces and inner state of one action, for every member.
 
@@ -264,19 +284,10 @@ class ActionElements:
             forces[..., 2] += p_delta_shear
         return forces
 
-    def p_delta_couples(self, loads: MemberLoads, displacements: Floats, tension: Floats) -> Floats:
-        """The P-Δ couple on each beam: that of its axial force acting through its deflection, minus
-        ∫ N v' dx.
-        """
-        couples = tension * (displacements[:, 0] - displacements[:, 2])
-        for group in self.varying(loads):
-            ends = self.member_end_displacements(loads, displacements)
-            slopes = group.at_points(ends, DEFLECTION).rate
-            integrals = (group.tension * slopes * group.mesh.weights).sum(axis=1)
-            members, slips = group.mesh.members, self._ends.slip_couples(displacements, ends)
-            couples[members] = -np.bincount(group.mesh.member, integrals)[members]
-            couples[members] -= slips[members].sum(axis=1)
-        return couples
+    def slip_couples(self, loads: MemberLoads, displacements: Floats) -> Floats:
+        """The couples of the axial force on the slip at each beam's ends, (member, unknown)."""
+        ends = self.member_end_displacements(loads, displacements)
+        return self._ends.slip_couples(displacements, ends)
 
     def member_end_displacements(self, loads: MemberLoads, displacements: Floats) -> Floats:
         """The displacements of the members' own ends, inside any springs and releases, from those
@@ -284,38 +295,18 @@ class ActionElements:
         """
         return self._ends.member_ends(displacements, self._clamped_end_forces(loads))
 
-    def field(self, loads: MemberLoads, displacements: Floats, forces: Floats) -> Field:
+    def field(self, loads: MemberLoads, displacements: Floats, forces: Floats) -> ActionField:
         """The state along the members, from their end displacements and end forces, each (member,
         unknown).
         """
         ends = self.member_end_displacements(loads, displacements)
         if self.action.releases is not None:
             forces = forces - self._ends.slip_couples(displacements, ends)
-        prismatic = self._prismatic.field(loads, ends, forces)
-        parts, is_prismatic = [], np.ones(len(ends), bool)
-        for group in self.varying(loads):
-            is_meshed = np.bincount(group.mesh.members, minlength=len(ends)) > 0
-            parts.append((is_meshed, group.field(ends)))
-            is_prismatic &= ~is_meshed
-        parts.append((is_prismatic, prismatic))
-
-        def at(members: Ints, x: Floats, after: Mask) -> State:
-            state = State(*np.empty((2, ends.shape[1], len(x))).swapaxes(1, 2))
-            for is_covered, along in parts:
-                if len(inside := np.flatnonzero(is_covered[members])) == len(x):
-                    return along(members, x, after)
-                if len(inside):
-                    state.value[inside], state.rate[inside] = along(
-                        members[inside], x[inside], after[inside]
-                    )
-            return state
-
-        return prismatic if is_prismatic.all() else at
-
-    def at_gauss_points(self, loads: MemberLoads, displacements: Floats, entry: int) -> list[State]:
-        """One entry of the state on the mesh of each of the `varying` groups, (piece, point)."""
-        ends = self.member_end_displacements(loads, displacements)
-        return [group.at_points(ends, entry) for group in self.varying(loads)]
+        on_meshes = [group.field(ends) for group in self.varying(loads)]
+        mesh_of = np.full(len(ends), -1)
+        for number, along in enumerate(on_meshes):
+            mesh_of[along.mesh.members] = number
+        return ActionField(self._prismatic.field(loads, ends, forces), on_meshes, mesh_of)
 
     def varying(self, loads: MemberLoads) -> list[VaryingMembers]:
         """The members that vary, solved for these loads: a group for each mesh.

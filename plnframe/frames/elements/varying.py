@@ -33,8 +33,10 @@ from plnframe.frames.elements.collocation import (
     WEIGHTS,
     Pieces,
     Terms,
+    integration,
+    interpolation,
+    roughness,
     solution_at,
-    values_at_points,
 )
 from plnframe.frames.elements.theory import (
     COUNTLESS,
@@ -43,9 +45,9 @@ from plnframe.frames.elements.theory import (
     MOMENT,
     ROTATION,
     AxialForces,
-    Field,
     State,
 )
+from plnframe.frames.structure.curves import TINY
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import (
     COUPLE,
@@ -416,11 +418,8 @@ class VaryingMembers:
         self.stiffness = (stiffness + stiffness.swapaxes(0, 1)).T / 2
         self.fixed_end = whole[:, -1].T
 
-    def _piece_states(self, displacements: Floats) -> tuple[Floats, Floats]:
-        """Each piece's dimensionless state at its start, and its derivative at the Gauss points.
-
-        `displacements` are those of the ends of all the members.
-        """
+    def field(self, displacements: Floats) -> "MeshField":
+        """The state anywhere on the mesh, from the end displacements of all the members."""
         n, mesh = self.end_dofs, self.mesh
         ends = displacements[mesh.members].T / np.tile(self._units[:n], (2, 1))
         ends = ends.repeat(mesh.segment_counts, axis=1)[:, None]
@@ -434,27 +433,39 @@ class VaryingMembers:
             entered = self._entered(carried[..., segments], pieces)
             states[:, pieces] = entered[:, 0]
             carried[..., segments] = self._passed(entered, pieces)
-        return states, self._pieces.rates(states)
+        return MeshField(mesh, self._units, self._row, states, self._pieces.rates(states))
 
-    def at_points(self, displacements: Floats, entry: int) -> State:
-        """One entry of the state and its rate at every Gauss point, each (piece, point)."""
-        states, rates = self._piece_states(displacements)
-        unit = self._units[entry, self._row]
-        values = values_at_points(states[entry], rates[entry]) * unit
-        return State(values.T, (rates[entry] * (unit / self.mesh.length)).T)
 
-    def field(self, displacements: Floats) -> Field:
-        """The state anywhere on the mesh, from the end displacements of all the members."""
-        mesh, (states, rates) = self.mesh, self._piece_states(displacements)
+class MeshField(NamedTuple):
+    """A `Field` on a mesh: each piece's dimensionless state at its start, (entry, piece), and its
+    `rates` at the Gauss points. `units` are (entry, member), in which each piece has its `row`.
+    """
 
-        def at(members: Ints, x: Floats, after: Mask) -> State:
-            piece = mesh.piece_at(members, x, after)
-            length = mesh.length[piece]
-            found = solution_at(states, rates, piece, (x - mesh.start[piece]) / length)
-            found *= np.take(self._units, self._row[piece], axis=1)
-            return State(found[0].T, (found[1] / length).T)
+    mesh: Mesh
+    units: Floats
+    row: Ints
+    starts: Floats
+    rates: Floats
 
-        return at
+    def __call__(self, members: Ints, x: Floats, after: Mask) -> State:
+        piece = self.mesh.piece_at(members, x, after)
+        length = self.mesh.length[piece]
+        found = solution_at(self.starts, self.rates, piece, (x - self.mesh.start[piece]) / length)
+        found *= np.take(self.units, self.row[piece], axis=1)
+        return State(found[0].T, (found[1] / length).T)
+
+    def error(self, pieces: slice) -> float:
+        """A bound on what the polynomials of some members' pieces miss, over the largest value."""
+        firsts = np.flatnonzero(np.diff(self.row[pieces], prepend=-1))
+        missed = np.maximum.reduceat(roughness(self.rates[..., pieces]), firsts, axis=1)
+        sizes = np.maximum.reduceat(np.abs(self.starts[:, pieces]), firsts, axis=1)
+        return float((missed / np.maximum(sizes, TINY)).max())
+
+    def across(self, entry: int, pieces: slice | Ints, t: Floats) -> State:
+        """One entry and its rate at the same fractions `t` of some pieces, each (piece, t)."""
+        unit, rates = self.units[entry, self.row[pieces]], self.rates[entry][:, pieces]
+        values = (self.starts[entry, pieces] + integration(t) @ rates) * unit
+        return State(values.T, (interpolation(t) @ rates * (unit / self.mesh.length[pieces])).T)
 
 
 # Small matrices, with one for each piece, segment or joint: (row, column, item).

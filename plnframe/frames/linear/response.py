@@ -11,7 +11,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats
 from plnframe.base.findings import Fault
-from plnframe.frames.elements.members import Members
+from plnframe.frames.elements.members import ActionField, Members
 from plnframe.frames.elements.theory import AxialForces, Field, rows_of_copy
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined
@@ -162,11 +162,15 @@ class Response:
             along = self.whole.field(action)
             first = self.copy * len(self.end_forces)
             return lambda members, x, after: along(members + first, x, after)
+        return self.action_field(action)
+
+    def action_field(self, action: str) -> ActionField:
+        """The same with its parts, for a response that is not a copy in a whole."""
         key = ("field", action)
         if key not in self.found:
             loads = self.loading.member_loads[action]
             self.found[key] = self.members.actions[action].field(loads, *self.of_action(action))
-        return cast(Field, self.found[key])
+        return cast(ActionField, self.found[key])
 
 
 def once_for_all_copies(function: Function) -> Function:

@@ -13,6 +13,7 @@ go through the elements and the search for maxima in one pass, as a single large
 c has the nodes and the members of the original in the same order, after those of copy c - 1.
 """
 
+from collections import Counter
 from collections.abc import Generator, Sequence
 from dataclasses import fields, replace
 from typing import Any, NamedTuple, TypeVar
@@ -157,9 +158,19 @@ def side_by_side(
 
 def joined(responses: Sequence[Response]) -> list[Response]:
     """The same responses of one frame, as copies in wholes, so that each recovery serves many."""
+    held = Counter(response.whole for response in responses)
+    # Those that already make up a whole, as when they ended at the same step, stay in it.
+    loose = [
+        number
+        for number, response in enumerate(responses)
+        if response.copy_count == response.whole.copy_count
+        or held[response.whole] < response.whole.copy_count
+    ]
     copies = list(responses)
-    for group in _alike([response.members.tangent for response in responses]):
-        frame = responses[0].structure
+    for number in loose:
+        copies[number] = replace(responses[number])
+    for places in _alike([responses[number].members.tangent for number in loose]):
+        frame, group = responses[0].structure, [loose[place] for place in places]
         for batch in (batch for batch in in_batches(group, frame) if len(batch) > 1):
             own = [responses[number] for number in batch]
             members, loading = side_by_side(

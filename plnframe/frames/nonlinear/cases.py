@@ -16,6 +16,7 @@ from plnframe.frames.linear.steps import Solving, in_batches, joined, run_togeth
 from plnframe.frames.nonlinear.equilibrium import DEFAULT_ITERATIONS, Equilibrium, Solution, State
 from plnframe.frames.nonlinear.kinks import buckling_of
 from plnframe.frames.nonlinear.laws import (
+    Bending,
     Connections,
     DistributedLaw,
     Law,
@@ -41,6 +42,7 @@ from plnframe.frames.structure.problem import FrameProblem
 MESH_ACCURACY = 5e-4
 _MOST_REFINEMENTS = 5  # each doubles the work; past them, a warning gives the change that remains
 _MESH_MATTERS = 0.01  # and a greater change than this is a doubt
+_SMOOTH = 1e-5  # a mesh whose error is bounded by this need not be halved at all
 _SECTIONS = 9  # of each member, at which two meshes are compared
 _LEAST_DEFLECTION = 1e-3  # of the nodes' movement: smaller deflections are judged against this
 _LEAST_FORCE = 1e6  # likewise for forces, in units of their round-off
@@ -104,7 +106,9 @@ def _solve_case(
     if failure := out_of_range(equilibrium, outcome):
         return failed_case(name, failure)
     response, slack = _with_slack_members_unloaded(equilibrium, outcome)
-    others = (_with_slack_members_unloaded(equilibrium, way)[0] for way in outcome.other_ways)
+    others = (
+        replace(_with_slack_members_unloaded(equilibrium, way)[0]) for way in outcome.other_ways
+    )
     case = CaseResult(
         name,
         Status.OK,
@@ -152,7 +156,7 @@ def find_equilibrium(equilibrium: Equilibrium, loading: Loading) -> Solving[Sett
     settled = yield from settle(equilibrium, loading)
     (equilibrium, outcome, warnings) = settled
     change = 0.0
-    if not any(isinstance(law, DistributedLaw) for law in equilibrium.laws):
+    if isinstance(outcome, Collapse) or not _needs_finer_mesh(equilibrium, outcome):
         return settled
     for refinement in range(1, _MOST_REFINEMENTS + 1):
         if isinstance(outcome, Solution):
@@ -171,6 +175,15 @@ def find_equilibrium(equilibrium: Equilibrium, loading: Loading) -> Solving[Sett
         )
         found = doubt("mesh_not_settled", cause, remedy)
     return Settled(equilibrium, outcome, (*warnings, found))
+
+
+def _needs_finer_mesh(equilibrium: Equilibrium, solution: Solution) -> bool:
+    """Not if the soil is smooth all along. A plastic hinge may hide between the points."""
+    return any(
+        isinstance(law, Bending) or not law.mesh_error(solution.response) < _SMOOTH
+        for law in equilibrium.laws
+        if isinstance(law, DistributedLaw)
+    )
 
 
 def _discrete_laws(structure: Structure) -> list[Law]:
@@ -194,7 +207,8 @@ def _solve_on_finer_mesh(
     along = distributed_laws(
         structure, loading, axial if equilibrium.second_order else None, refinement
     )
-    finer = replace(equilibrium, laws=[*_discrete_laws(structure), *along])
+    laws = [*_discrete_laws(structure), *along]
+    finer = replace(equilibrium, laws=laws, has_margin=coarse.has_margin)
     deformations = [law.deformation(coarse.response) for law in finer.laws]
     forces = [law.resist(at, axial)[0] for law, at in zip(finer.laws, deformations, strict=True)]
     outcome = yield from apply_load(finer, loading, State(deformations, forces, axial))

@@ -41,6 +41,7 @@ DEFAULT_ITERATIONS = 100
 _CONVERGED = 1e-10  # relative error, far below the digits that are printed
 _ROUND_OFF = 1e-7  # accepted instead, once the error has stopped falling
 _ON_THE_WAY = 1e-6  # enough to show that a part of the load is carried
+_MARGIN = 1.5  # on the axial forces
 _NEARLY_MET = 0.02  # the curves are met this closely before the axial forces are revised
 # Of slope times deformation: a stiff contact's force is a small difference past its gap.
 _GAP_ROUND_OFF = 1e-14
@@ -72,8 +73,8 @@ def blend(start: State, end: State, fraction: float) -> State:
     def between(first: list[Floats], last: list[Floats]) -> list[Floats]:
         return [a + fraction * (b - a) for a, b in zip(first, last, strict=True)]
 
-    if fraction == 1:
-        return end
+    if fraction in (0, 1):
+        return end if fraction else replace(start, axial=end.axial)
     return State(
         between(start.deformations, end.deformations), between(start.forces, end.forces), end.axial
     )
@@ -116,6 +117,7 @@ class Solution(NamedTuple):
     state: State
     response: Response
     iterations: int
+    has_margin: bool  # against buckling on soft clay, so great that no finer mesh could use it up
     other_ways: "tuple[Solution, ...]" = ()  # in which a frame that leans may come to rest
 
 
@@ -161,6 +163,7 @@ class Equilibrium:
     leans: bool = False
     softened_together: Ints | None = None  # as in FrameProblem
     has_real_moduli: bool = False  # so that the size of a rotation means something
+    has_margin: bool = False  # as a solution on a coarser mesh has shown
     collapses: list[float] = field(default_factory=list)
 
     def at_rest(self) -> State:
@@ -200,8 +203,6 @@ class Equilibrium:
             response, linearised = step
             trial = self._trial_state(response, linearised, state.axial)
             axial = axial_forces(response) if self._follows_axial_force() else None
-            response = replace(response)  # without its batch, whose memory is then let go
-            del step
             if not _nodal_movement(response) < OVERFLOW:
                 return Failure("unsettled", state, None, iteration)
 
@@ -214,9 +215,11 @@ class Equilibrium:
             is_close = not is_final and errors[-1] < _ON_THE_WAY
             if not secant_steps and (is_close or _has_converged(errors)):
                 state = replace(trial, axial=axial)
-                if self._buckles_when_softest(state):
-                    return Failure("buckled", state, response, iteration)
-                return Solution(state, response, iteration)
+                has_margin = self._stands_when_softest(state, _MARGIN)
+                if not (has_margin or self._stands_when_softest(state, 1.0)):
+                    return Failure("buckled", state, replace(response), iteration)
+                return Solution(state, response, iteration, has_margin)
+            response, step = replace(response), None  # the memory of its batch is let go
 
             # 3. Line search.
             movement = self._movement(trial, response)
@@ -274,10 +277,14 @@ class Equilibrium:
         """Whether the frame is stable with this stiffness."""
         return stands(self.equations, tangent)
 
-    def _buckles_when_softest(self, state: State) -> bool:
-        """A straight pile may be in equilibrium on a slope of clay that is too steep to rely on."""
+    def _stands_when_softest(self, state: State, factor: float) -> bool:
+        """Under a multiple of the axial forces. A straight pile may be in equilibrium on a slope of
+        clay that is too steep to rely on.
+        """
         has_clay = any(np.isfinite(law.steepest).any() for law in self.laws)
-        return self.second_order and has_clay and not self.stands(self.tangent(state))
+        if self.has_margin or not (self.second_order and state.axial and has_clay):
+            return True
+        return self.stands(replace(self.tangent(state), axial=state.axial.scaled(factor)))
 
     def _softest_step(
         self, loading: Loading, state: State, least_slope: float
@@ -322,13 +329,15 @@ class Equilibrium:
 
         A point with no force has no secant, and takes that fraction of its slack stiffness. A point
         that must shed over half of its force would be thrown far past zero by its tangent, so it
-        takes its secant if allowed.
+        takes its secant if allowed. So does clay at rest, whose first slope is far too steep.
         """
         linearised = []
         for law, deformation, needed in zip(
             self.laws, state.deformations, state.forces, strict=True
         ):
             force, slope = law.resist(deformation, state.axial)
+            if allow_secants and not deformation.any():
+                slope = np.minimum(slope, law.steepest)
             secant = np.divide(force, deformation, out=slope.copy(), where=deformation != 0)
             unloads = (needed * force < 0.5 * force**2) & allow_secants
             slope = np.maximum(slope, secant * np.where(unloads, 1.0, max(least_slope, _PLATEAU)))

@@ -5,9 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, median_by_weight
+from plnframe.frames.elements.collocation import FRACTIONS
 from plnframe.frames.elements.members import Sampled, Tangent
 from plnframe.frames.elements.theory import DEFLECTION, ROTATION, AxialForces, State
-from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
+from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, MeshField, mesh_for
 from plnframe.frames.linear.response import Response
 from plnframe.frames.structure.frame import Action, Structure
 from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads
@@ -51,7 +52,7 @@ class Law:
         curves = list(structure.curves.values())
         self.curve_points = [
             (curves[number], np.flatnonzero(curve_numbers == number))
-            for number in np.unique(curve_numbers)
+            for number in np.flatnonzero(np.bincount(curve_numbers))
         ]
         self.weights = np.ones(len(curve_numbers))
 
@@ -232,18 +233,27 @@ class DistributedLaw(Law):
 
     def _state(self, response: Response, entry: int) -> State:
         """One entry of the state, from a response on this mesh or on any other."""
-        name, whole = self.action.name, response.whole
+        name = self.action.name
         sampled = response.members.tangent.sampled.get(name)
         if sampled is None or sampled.mesh is not self.mesh:
             value, rate = response.field(name)(self.members, self.x, self.x > 0)
             return State(value[:, entry], rate[:, entry])
-        if (key := ("at Gauss points", name, entry)) not in whole.found:
-            loads, moved = whole.loading.member_loads[name], whole.of_action(name)[0]
-            whole.found[key] = whole.members.actions[name].at_gauss_points(loads, moved, entry)[0]
-        meshes = whole.members.tangent.sampled[name].mesh
-        first = np.searchsorted(meshes.member, response.copy * len(response.end_forces))
-        own = slice(first, first + len(self.mesh.start))
-        return State(*(values[own].ravel()[self.points] for values in whole.found[key]))
+        along, pieces = self._own_pieces(response)
+        state = along.across(entry, pieces, FRACTIONS)
+        if len(self.points) == self.mesh.size:
+            return State(state.value.ravel(), state.rate.ravel())
+        return State(*(values.ravel()[self.points] for values in state))
+
+    def mesh_error(self, response: Response) -> float:
+        """A bound on the relative error that this mesh leaves in a response found on it."""
+        along, pieces = self._own_pieces(response)
+        return along.error(pieces)
+
+    def _own_pieces(self, response: Response) -> tuple[MeshField, slice]:
+        """The field of all the copies that were solved together, and this one's part of it."""
+        along = response.whole.action_field(self.action.name).on_meshes[0]
+        first = np.searchsorted(along.mesh.member, response.copy * len(response.end_forces))
+        return along, slice(first, first + len(self.mesh.start))
 
     def _set_at_points(self, tangent: Tangent, **values: Floats) -> None:
         sampled = tangent.sampled.setdefault(self.action.name, Sampled(self.mesh, {}))
@@ -278,10 +288,21 @@ class Soil(DistributedLaw):
         self.multiplier = action.foundation.multiplier[self.members]
         self.reference_stiffness *= self.multiplier
         self.steepest = steepest * self.multiplier
+        self._resisting = [curve.at(self.depths[points]) for curve, points in self.curve_points]
+        self._latest: list[tuple[Floats, tuple[Floats, Floats]]] = []
 
     def resist(self, deformation: Floats, axial: AxialForces | None) -> tuple[Floats, Floats]:
-        force, slope = super().resist(deformation, axial)
-        return self.multiplier * force, self.multiplier * slope
+        """An iteration asks several times about the two ends of its step, so those are kept."""
+        for asked, found in self._latest:
+            if asked is deformation:
+                return found
+        force, slope = np.empty((2, len(deformation)))
+        for resisting, (_, points) in zip(self._resisting, self.curve_points, strict=True):
+            own = slice(None) if len(self._resisting) == 1 else points
+            force[own], slope[own] = resisting(deformation[own])
+        found = self.multiplier * force, self.multiplier * slope
+        self._latest = [*self._latest[-1:], (deformation, found)]
+        return found
 
     def curve_parameter(self, axial: AxialForces | None) -> Floats:
         return self.depths

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from plnframe.base.arrays import Floats, largest, sum_by, times, times_transposed
+from plnframe.frames.elements.collocation import FRACTIONS, WEIGHTS
+from plnframe.frames.elements.theory import DEFLECTION
 from plnframe.frames.linear.response import Response, once_for_all_copies
 from plnframe.frames.recovery.axial_forces import arm_stiffness
 
@@ -87,10 +89,18 @@ def _second_order_couples(response: Response, action: str) -> _Resultant:
     """
     if not response.structure.actions[action].is_beam:
         return 0.0, 0.0
-    loads, tension = response.loading.member_loads[action], response.of_action("axial")[1][:, 1]
-    return 0.0, response.members.actions[action].p_delta_couples(
-        loads, response.of_action(action)[0], tension
-    )
+    moved, tension = response.of_action(action)[0], response.of_action("axial")[1][:, 1]
+    couples = tension * (moved[:, 0] - moved[:, 2])
+    elements, loads = response.members.actions[action], response.loading.member_loads[action]
+    if groups := elements.varying(loads):  # where the force may vary, the couple is -∫ N v' dx
+        slips = elements.slip_couples(loads, moved).sum(axis=1)
+        for group, along in zip(groups, response.action_field(action).on_meshes, strict=True):
+            mesh, slopes = group.mesh, along.across(DEFLECTION, slice(None), FRACTIONS).rate
+            integrals = (group.tension * slopes) @ WEIGHTS * mesh.length
+            couples[mesh.members] = -(sum_by(mesh.member, integrals, len(slips)) + slips)[
+                mesh.members
+            ]
+    return 0.0, couples
 
 
 def _foundation_forces(response: Response, action: str) -> _Resultant:
@@ -100,12 +110,10 @@ def _foundation_forces(response: Response, action: str) -> _Resultant:
     lengths = response.structure.lengths
     force, moment = np.zeros((2, len(lengths)))
     if foundation := response.structure.actions[action].foundation:
-        elements, loads = response.members.actions[action], response.loading.member_loads[action]
-        deflections = elements.at_gauss_points(loads, response.of_action(action)[0], 0)
-        for group, deflection in zip(elements.varying(loads), deflections, strict=True):
-            members, x, _ = group.mesh.points
-            resistance = foundation.resistance(members, x, deflection.value.ravel())
-            at_points = -resistance * group.mesh.weights.ravel()
+        for along in response.action_field(action).on_meshes:
+            members, x, _ = along.mesh.points
+            deflection = along.across(DEFLECTION, slice(None), FRACTIONS).value.ravel()
+            at_points = -foundation.resistance(members, x, deflection) * along.mesh.weights.ravel()
             force += sum_by(members, at_points, len(lengths))
             moment += sum_by(members, at_points * (x - lengths[members]), len(lengths))
     return force, moment

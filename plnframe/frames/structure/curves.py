@@ -1,8 +1,8 @@
 """Curves of force against deformation, and foundations along members."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 
 import numpy as np
@@ -15,6 +15,8 @@ _MOST_STEPS = 100  # of Newton's method: enough for bisection alone to reach rou
 _SOLVED = 1e-15  # of the rotation: round-off
 # Of the initial one, so that the slope stays finite at a polynomial's peak.
 _LEAST_FLEXIBILITY = 1e-6
+
+Resisting = Callable[[Floats], tuple[Floats, Floats]]  # from deformations to forces and slopes
 
 
 class Curve:
@@ -43,6 +45,10 @@ class Curve:
         `where` picks from a family of curves: it is a depth or an axial force.
         """
         raise NotImplementedError
+
+    def at(self, where: Floats) -> Resisting:
+        """`resist` for points that stay where they are, so that what they share is found once."""
+        return partial(self.resist, where=where)
 
 
 @dataclass(frozen=True)
@@ -165,8 +171,16 @@ class Softened(Curve):
         return self.curve.limit / self.factor
 
     def resist(self, deformation: Floats, where: Floats) -> tuple[Floats, Floats]:
-        force, slope = self.curve.resist(deformation * self.factor, where)
-        return force, slope * self.factor
+        return self.at(where)(deformation)
+
+    def at(self, where: Floats) -> Resisting:
+        unsoftened = self.curve.at(where)
+
+        def resist(deformation: Floats) -> tuple[Floats, Floats]:
+            force, slope = unsoftened(deformation * self.factor)
+            return force, slope * self.factor
+
+        return resist
 
     def stiffest(self, where: Floats) -> Floats:
         return self.curve.stiffest(where) * self.factor
@@ -251,21 +265,23 @@ class Foundation:
 
     def linear_at(self, members: Ints, x: Floats) -> Floats:
         """The stiffness of a linear foundation at points on members."""
-        return _between(self.linear[members], x / self.lengths[members])
+        return self._along(self.linear, members, x)
 
     def depths(self, members: Ints, x: Floats) -> Floats:
         """How far points on members lie below the ground surface of their curves."""
         surfaces = np.array([curve.surface or 0.0 for curve in self.curves] + [0.0])
-        return np.asarray(
-            surfaces[self.curve[members]]
-            - _between(self.levels[members], x / self.lengths[members])
-        )
+        return np.asarray(surfaces[self.curve][members] - self._along(self.levels, members, x))
+
+    def _along(self, at_ends: Floats, members: Ints, x: Floats) -> Floats:
+        """A value that varies linearly between each member's ends, at points on members."""
+        fraction = x / self.lengths[members]
+        return at_ends[:, 0][members] * (1 - fraction) + at_ends[:, 1][members] * fraction
 
     def resistance(self, members: Ints, x: Floats, displacement: Floats) -> Floats:
         """The force per length with which it resists a displacement at points on members."""
         force, depths = self.linear_at(members, x) * displacement, self.depths(members, x)
         numbers, sense = self.curve[members], self.sense[members]
-        for number in np.unique(numbers[numbers >= 0]):
+        for number in np.flatnonzero(np.bincount(numbers[numbers >= 0])):
             on = numbers == number
             on_curve = self.curves[number].resist((sense * displacement)[on], depths[on])[0]
             force[on] = sense[on] * self.multiplier[members[on]] * on_curve
@@ -285,7 +301,3 @@ class Foundation:
                 members.append(on[inside])
                 places.append((fraction * self.lengths[on])[inside])
         return np.concatenate(members), np.concatenate(places)
-
-
-def _between(ends: Floats, fraction: Floats) -> Floats:
-    return ends[..., 0] * (1 - fraction) + ends[..., 1] * fraction
