@@ -43,7 +43,7 @@ from plnframe.model.schema import MOST_MODES, Model
 
 ENOUGH_MASS = 0.9  # ASCE 7, section 12.9.1.1
 _RIGID = 0.05  # seconds: that section takes a mode with a shorter period as moving with the ground
-_SHORTEST = 0.005  # seconds: no more modes are sought past this, whatever mass is left
+_SHORTEST = 0.01  # seconds: no more modes are sought past this, whatever mass is left
 _LEVEL = 0.05  # of EI / L²: an axial force that varies by less bends a member as its mean does
 _UNSIGNED = note(
     "unsigned_results",

@@ -127,7 +127,7 @@ def test_detailing_must_be_accepted_and_the_report_writes_the_earthquake_out(tmp
     assert sum(along["storey_forces"]) == pytest.approx(along["base_shear"]) == pytest.approx(144 * along["Cs"])
     assert len(along["design_drifts"]) == 2 and along["period"] > 0
     assert "V = Cs W" in cli("run", path, "--format", "table").stdout
-    assert "Along x: T =" in cli("run", path, "--format", "summary").stdout
+    assert "Along x: T =" in cli("run", path).stdout
 
 
 def test_a_low_hazard_with_r_of_three_is_a_plain_pass():

@@ -20,10 +20,9 @@ IRREGULAR = 1.2  # Table 12.3-1: a storey's drift at its edge, over the mean of 
 P_DELTA = 0.1  # section 12.8.7: of the stability coefficient
 _ORDINARY = 3  # the greatest R, and Cd, of steel that is not detailed for earthquakes
 _TALL = 160 * INCHES["ft"]  # Table 12.6-1
-_CHECK = "Check that by other means."
 
 
-def _unchecked(name: str, cause: str, remedy: str = _CHECK) -> Fault:
+def _unchecked(name: str, cause: str, remedy: str = "") -> Fault:
     return warning(UNCHECKED, cause, remedy, name=name)
 
 
@@ -138,12 +137,6 @@ def _steps(values: Floats) -> Floats:
 
 def _notes(model: Model, given: Parameters) -> Iterator[Fault]:
     assert model.seismic
-    yield note(
-        "seismic_basis",
-        "The seismic weight is that of the masses, so it holds partitions, storage and snow only "
-        "if you give them. Weak storeys, the shapes of floors and the forces in diaphragms are "
-        "not examined.",
-    )
     if model.seismic.S1 is None:
         text = f"S1 is taken as {given.S1:.3g}, the most that SD1 allows. Give it to refine that."
         yield note("assumed_s1", text)

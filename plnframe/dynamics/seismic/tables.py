@@ -11,6 +11,11 @@ from plnframe.reports.brief import four_digits, with_unit
 from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled
 from plnframe.reports.units import model_unit
 
+_OF_WEIGHTS = (
+    "The seismic weight W is that of the masses above the base, so it holds partitions, storage "
+    "and snow only if you give them. Weak storeys, the shapes of floors and the forces in "
+    "diaphragms are not examined."
+)
 _OF_DRIFTS = (
     "Design drift is Cd / Ie times the elastic drift, at nominal stiffness. Theta is the gravity "
     "load times the elastic drift, over the shear times the height. In an analysis of second "
@@ -24,6 +29,8 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield Line("Earthquake", "heading")
     yield facts({f"seismic/{k}": getattr(seismic, k) for k in ("code", "procedure", "category")})
     yield Line(_basis(seismic))
+    if seismic.directions:
+        yield Line(_OF_WEIGHTS, "note")
     for name, along in seismic.directions.items():
         yield facts({f"seismic/{name}": {k: v for k, v in vars(along).items() if k != "steps"}})
         yield Line(_in_brief(name, along, seismic, units))
@@ -100,11 +107,11 @@ def _levels(name: str, along: Direction) -> Table:
         Column("Along", Kind.NAME, [name] * len(along.levels), key="direction", data_only=True),
         _rounded("Weight", Kind.FORCE, along.level_weights),
         _rounded("Force", Kind.FORCE, along.storey_forces),
-        _rounded("Torque", Kind.MOMENT, along.torques or [0.0] * len(along.levels)),
     ]
+    if along.torques:
+        columns.append(_rounded("Torque", Kind.MOMENT, along.torques))
     entries = [
-        Entry(key, table="seismic_level_{direction}", x="level")
-        for key in ("weight", "force", "torque")
+        Entry(column.key, table="seismic_level_{direction}", x="level") for column in columns[2:]
     ]
     return Table("seismic_level", f"Forces along {name}, without rho", columns, entries)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from plnframe.frames.recovery.earthquakes import UNCHECKED, Seismic, StoreyDrift
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.schema import Model
-from plnframe.steel.checks.records import Design, Drift
+from plnframe.steel.checks.records import Design, SeismicDrift
 from plnframe.steel.service import unchecked_limit
 
 
@@ -36,9 +36,9 @@ def bounds_together(problem: FrameProblem, combinations: Sequence[str]) -> list[
     return list(groups.values())
 
 
-def _records(storey: StoreyDrift) -> Iterator[Drift]:
+def _records(storey: StoreyDrift) -> Iterator[SeismicDrift]:
     """The stability coefficient goes as the drift, so where it governs it is one more limit."""
-    found = Drift(
+    found = SeismicDrift(
         bottom=storey.bottom,
         top=storey.top,
         direction=storey.direction,

@@ -169,6 +169,10 @@ class Drift(Movement):
         return self.drift / self.height
 
 
+class SeismicDrift(Drift):
+    """A design drift, with Cd. Its `combination` is an earthquake case."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Deflection(Movement):
     """One span's worst deflection from its chord, at service loads and nominal stiffness."""

@@ -112,7 +112,9 @@ def _worst(
     for found in movements.worst_first(chosen)[:1]:
         fraction = movements.brief_fraction(found)
         outcome = "FAILS" if found.fails else "passes"
-        limit = f"{outcome} {found.symbol}/{found.limit:g}" if found.limit else "has no limit"
+        limit = (
+            f"{outcome} {found.symbol}/{round(found.limit, 1):g}" if found.limit else "has no limit"
+        )
         text = (
             f"Worst {name}: {fraction} {limit}, in {shortened(found.member, 24)} under "
             f"{found.combination}."

@@ -8,7 +8,14 @@ from plnframe.model.schema import Units
 from plnframe.reports.brief import four_digits
 from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, filled, json_rows
 from plnframe.reports.units import shown_unit
-from plnframe.steel.checks.records import Deflection, Drift, Movement, fraction_text, ratio_text
+from plnframe.steel.checks.records import (
+    Deflection,
+    Drift,
+    Movement,
+    SeismicDrift,
+    fraction_text,
+    ratio_text,
+)
 from plnframe.steel.service import PURPOSES, ServicePlan
 
 # the n of L/n, far past any limit: readers are not given a greater one in full
@@ -62,10 +69,12 @@ def drifts(found: Sequence[Drift], units: Units | None) -> Iterator[Block]:
         Entry(key, table="drift_{direction}", x="top", case="combination")
         for key in ("drift", *_COMPARED)
     ]
+    is_seismic = any(isinstance(drift, SeismicDrift) for drift in found)
+    with_cd = ", and with Cd under earthquake" if is_seismic else ""
     json = {"design/drifts/[]": map(_record, found)}
     yield Table(
         "drift",
-        "Storey drift at service loads",
+        f"Storey drift at service loads{with_cd}",
         columns,
         entries,
         failing_rows=_failing(found),
@@ -146,7 +155,9 @@ def result_of(found: Movement) -> str:
 def _against_limit(found: Sequence[Movement], units: Units | None, *first: Column) -> list[Column]:
     """The first columns, and then those that compare each movement with its limit."""
     symbol = found[0].symbol
-    limits = [f"{symbol}/{movement.limit:g}" if movement.limit else "" for movement in found]
+    limits = [
+        f"{symbol}/{round(movement.limit, 1):g}" if movement.limit else "" for movement in found
+    ]
     fractions = [*map(fraction_text, found)]
     brief = [*map(brief_fraction, found)]
     columns = of_records(
