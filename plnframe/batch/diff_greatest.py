@@ -115,9 +115,11 @@ def _of_listing(text: str) -> Iterator[Value]:
 
 
 def _of_cap_listing(text: str) -> Iterator[Value]:
-    """Of CAP18's own tables, whose columns are named as in "least moment"."""
-    for place, tables in read_tables(text, with_additions=False).items():
-        for row in (row for rows in tables.values() for row in rows.values()):
+    """Columns are named as in "least moment", and so are the parts of the true envelopes' table."""
+    for place, tables in read_tables(text).items():
+        for key, row in (item for rows in tables.values() for item in rows.items()):
+            if "true" in row.cells:
+                yield place, f"{key[0].split()[-1]} in Table 8", row.cells["true"]
             for column, cell in row.cells.items():
                 if (quantity := column.split()[-1]) in (*_PART_OF.values(), "reaction"):
                     yield place, quantity, cell
