@@ -16,6 +16,7 @@ from typing import Protocol
 from pebble import ProcessPool
 
 from plnframe.base.findings import refuse
+from plnframe.base.threads import BLAS_THREADS
 from plnframe.batch.work import Report, Task, crash, examine
 
 Stopped = Callable[[], bool]
@@ -24,12 +25,6 @@ Finished = tuple[Task, Report]
 
 TASKS_PER_WORKER = 4
 POLL_SECONDS = 0.1
-BLAS_THREADS = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
 
 
 class Workers(Protocol):

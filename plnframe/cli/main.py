@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from plnframe.base.findings import InputError, Status, error
+from plnframe.base.threads import start_with_one_thread
 from plnframe.cli.common import say, tell
 from plnframe.cli.grouped_help import COMMAND_GROUPS, write_groups
 from plnframe.version import __version__
@@ -67,6 +68,10 @@ class _Commands(click.Group):
     def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
         if args is None:  # Python's last search for garbage would add an eighth to a deck's run
             atexit.register(gc.freeze)
+            start_with_one_thread()
+            # Once a block this large is freed, glibc keeps the memory of arrays for reuse, and does
+            # not hand it back to the system after every step.
+            bytes(30_000_000)
         if args is None and sys.platform == "win32":
             args = expand_arguments(sys.argv[1:])
         settings["windows_expand_args"] = False

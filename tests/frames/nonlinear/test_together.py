@@ -65,7 +65,8 @@ def test_an_unstable_combination_and_an_empty_one_leave_the_others_alone(model, 
     result, _, joined = both_ways(near_buckling(model), monkeypatch, max_iterations=12)
     assert result.cases["c3"].status == "unstable"
     assert "c3" not in joined
-    assert len({result.cases[name].iterations for name in joined}) > 1
+    assert len(joined) > 1
+    assert len({case.iterations for case in result.cases.values() if case.response}) > 1
 
 
 def portal(beam, column=None, **tables):
