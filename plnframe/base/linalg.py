@@ -16,6 +16,7 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from plnframe.base.arrays import Floats, Ints, sum_by
+from plnframe.base.threads import with_every_thread
 
 if TYPE_CHECKING:
     from plnframe.base.band import Blocks
@@ -294,7 +295,7 @@ class Pattern:
         del lower  # neither copy may sit beside the factor, at the peak of memory
         sparse = spmatrix(*parts, (self.size, self.size))
         del parts
-        with default_cholmod() as cholmod:
+        with default_cholmod() as cholmod, with_every_thread():
             factor = cholmod.symbolic(sparse)
             cholmod.numeric(sparse, factor)
             # kvxopt says that a matrix is not positive definite only when asked to solve, if only

@@ -11,18 +11,19 @@ BLAS_THREADS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-_IS_USERS_CHOICE = any(name in os.environ for name in BLAS_THREADS)
+_limited: set[int] = set()  # this process, if the limit is ours. A worker inherits only the limit
 
 
 def start_with_one_thread() -> None:
     """For a process of our own, before NumPy is loaded."""
-    if not _IS_USERS_CHOICE:
+    if not any(name in os.environ for name in BLAS_THREADS):
         os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
+        _limited.add(os.getpid())
 
 
 def with_every_thread() -> AbstractContextManager[object]:
-    """For the factorisation of a large sparse matrix, where threads do pay."""
-    if _IS_USERS_CHOICE:
+    """Lifts that limit to factorise a large sparse matrix, where threads do pay."""
+    if os.getpid() not in _limited:
         return nullcontext()
     from threadpoolctl import threadpool_limits
 

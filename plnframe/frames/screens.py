@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -269,7 +269,7 @@ def segment_moments(diagrams: Diagrams, runs: Runs) -> list[Floats]:
 
 
 def snap_through(
-    case: CaseResult, equations: Equations, runs: Runs, order: int
+    case: CaseResult, equations: Equations, find_runs: Callable[[], Runs], order: int
 ) -> Iterator[Estimate]:
     """Snap-through of a shallow frame, which rests on the chord shortening that the engine leaves
     out.
@@ -306,6 +306,9 @@ def snap_through(
         v = np.clip(np.nan_to_num(deflection), 0, 0.5 if order == 2 else np.inf)
         return np.asarray(_PEAK / np.abs(v * (1 - v) if order == 2 else v))
 
+    if not (factor_at(work / energy) < limit).any():  # a run is no worse than its worst member
+        return
+    runs = find_runs()
     by_work = np.where(is_compressed, factor_at(runs.total(work) / runs.total(energy)), np.inf)
     if not (by_work < limit).any():  # as in most frames, which are spared the solution
         return
@@ -409,7 +412,7 @@ def screened(
     strengths, unless a section has no shape.
     """
     solved = [case for case in cases if case.status is Status.OK]
-    runs = bays(Topology(problem.structure))
+    runs = cache(lambda: bays(Topology(problem.structure)))
     is_asked = problem.order == 2 and not problem.chooses_order
     is_asked = bool(is_asked or problem.buckling_modes or problem.gives_twist_data)
     if problem.model.design:

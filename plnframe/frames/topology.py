@@ -11,10 +11,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph, csr_matrix
+import scipy  # which loads its sparse matrices only when they are first used
 
 from plnframe.base.arrays import Floats, Ints, Mask, ragged, sum_by
 from plnframe.frames.structure.frame import Structure
@@ -249,7 +249,7 @@ class Topology:
         joint = np.where(np.isin(self.joint, grounded), ground, self.joint)
         pairs = joint.reshape(-1, 2)
         members = _graph(pairs[:, 0], pairs[:, 1], ground + 1)
-        reached, parent = csgraph.depth_first_order(members, ground, directed=False)
+        reached, parent = scipy.sparse.csgraph.depth_first_order(members, ground, directed=False)
         rank = np.zeros(ground + 1, int)
         rank[reached] = np.arange(len(reached))
         is_reversed = rank[pairs[:, :1]] > rank[pairs[:, 1:]]
@@ -258,7 +258,7 @@ class Topology:
         walked = walked[np.unique(later[walked], return_index=True)[1]]  # one of any twin members
         tail, head = later.copy(), earlier.copy()
         tail[walked], head[walked] = earlier[walked], later[walked]
-        count, part = csgraph.connected_components(
+        count, part = scipy.sparse.csgraph.connected_components(
             _graph(tail, head, ground + 1), connection="strong"
         )
         stems = walked[part[earlier[walked]] != part[later[walked]]]
@@ -278,7 +278,7 @@ class Topology:
         """A function from the ends that are carried to all those that these members then carry."""
         first, second = self.joint.reshape(-1, 2)[columns].T
         graph = _graph(first, second, len(self.structure.coordinates))
-        stack = csgraph.connected_components(graph, directed=False)[1][self.joint]
+        stack = scipy.sparse.csgraph.connected_components(graph, directed=False)[1][self.joint]
         return lambda is_carried: np.isin(stack, stack[is_carried])
 
     @cached_property
@@ -329,18 +329,20 @@ def join_into_runs(lengths: Floats, partner: Ints, is_free: Mask | None = None) 
     """`partner` is, for each end, the end at which its run carries on, or -1."""
     is_inside = partner >= 0
     left, entered = np.flatnonzero(is_inside), partner[is_inside]
-    _, run = csgraph.connected_components(
+    _, run = scipy.sparse.csgraph.connected_components(
         _graph(left // 2, entered // 2, len(lengths)), directed=False
     )
     # A run starts at the lower of its two outer ends. A ring has none, and starts at its lowest.
     ends = np.argsort(is_inside, kind="stable")
     starts = ends[np.unique(run[ends // 2], return_index=True)[1]]
-    onward = csr_matrix((lengths[left // 2], (left ^ 1, entered)), shape=(len(partner),) * 2)
-    near = csgraph.dijkstra(onward, indices=starts, min_only=True).reshape(-1, 2)
+    onward = scipy.sparse.csr_matrix(
+        (lengths[left // 2], (left ^ 1, entered)), shape=(len(partner),) * 2
+    )
+    near = scipy.sparse.csgraph.dijkstra(onward, indices=starts, min_only=True).reshape(-1, 2)
     places = np.where(np.isfinite(near), near, near[:, ::-1] + lengths[:, None])
     free_runs = [] if is_free is None else run.repeat(2)[is_free & ~is_inside]
     return Runs(starts[run], np.bincount(run, lengths)[run], places, np.isin(run, free_runs))
 
 
-def _graph(tails: Ints, heads: Ints, size: int) -> csr_matrix:
-    return csr_matrix((np.ones(len(tails)), (tails, heads)), shape=(size, size))
+def _graph(tails: Ints, heads: Ints, size: int) -> Any:
+    return scipy.sparse.csr_matrix((np.ones(len(tails)), (tails, heads)), shape=(size, size))

@@ -87,7 +87,8 @@ class Pieces:
 
     def __init__(self, terms: Terms, order: list[int], loops: list[list[int]], count: int) -> None:
         self._size = len(order)
-        sweeps, places = np.ones(count, np.int8), []
+        sweeps = np.ones(count, np.int8)
+        places: list[int] = []
         for loop in loops:
             links = list(zip([*loop[1:], loop[0]], loop, strict=True))
             if all(link in terms for link in links):
@@ -137,6 +138,8 @@ class Pieces:
             needs = self._sweeps[part]
             for count in np.flatnonzero(np.bincount(needs)).tolist():
                 own = slice(*np.searchsorted(needs, [count, count + 1]))
+                rates: Floats
+                ends: Floats
                 if count <= _MOST_SWEEPS:
                     sweeps.integrate(self._repeated * (count - done) + self._after)
                     rates, ends = sweeps.rates[:, :-1, :, own], sweeps.values[:, -1, :, own]

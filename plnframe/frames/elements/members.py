@@ -192,7 +192,8 @@ class Tangent:
         )
 
 
-class ActionField(NamedTuple):
+@dataclass(frozen=True)
+class ActionField:
     """The `Field` of one action. `mesh_of` is each member's place in `on_meshes`, or -1."""
 
     prismatic: Field
@@ -204,7 +205,8 @@ class ActionField(NamedTuple):
             return self.prismatic(members, x, after)
         numbers, size = self.mesh_of[members], len(self.on_meshes[0].starts)
         state = State(*np.empty((2, size, len(x))).swapaxes(1, 2))
-        for number, along in enumerate([self.prismatic, *self.on_meshes], -1):
+        fields: list[Field] = [self.prismatic, *self.on_meshes]
+        for number, along in enumerate(fields, -1):
             if len(inside := np.flatnonzero(numbers == number)) == len(x):
                 return along(members, x, after)
             if len(inside):

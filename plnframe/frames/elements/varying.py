@@ -436,7 +436,8 @@ class VaryingMembers:
         return MeshField(mesh, self._units, self._row, states, self._pieces.rates(states))
 
 
-class MeshField(NamedTuple):
+@dataclass(frozen=True)
+class MeshField:
     """A `Field` on a mesh: each piece's dimensionless state at its start, (entry, piece), and its
     `rates` at the Gauss points. `units` are (entry, member), in which each piece has its `row`.
     """
@@ -473,7 +474,7 @@ class MeshField(NamedTuple):
 
 def _product(first: Floats, second: Floats) -> Floats:
     """Term by term: einsum would add up a lone item in another order, and change its last digit."""
-    product = first[:, 0, None] * second[0]
+    product: Floats = first[:, 0, None] * second[0]
     for inner in range(1, len(second)):
         product += first[:, inner, None] * second[inner]
     return product

@@ -271,7 +271,8 @@ def _end_to_end(parts: Sequence[Any], members: int) -> Any:
         case Sampled():
             values = {}
             for name in first.values:
-                points, given = zip(*(part.values[name] for part in parts), strict=True)
+                points = [part.values[name][0] for part in parts]
+                given = [part.values[name][1] for part in parts]
                 values[name] = (
                     _shifted(points, [part.mesh.size for part in parts]),
                     np.concatenate(given),

@@ -281,7 +281,7 @@ class Foundation:
         """The force per length with which it resists a displacement at points on members."""
         force, depths = self.linear_at(members, x) * displacement, self.depths(members, x)
         numbers, sense = self.curve[members], self.sense[members]
-        for number in np.flatnonzero(np.bincount(numbers[numbers >= 0])):
+        for number in np.flatnonzero(np.bincount(numbers[numbers >= 0])).tolist():
             on = numbers == number
             on_curve = self.curves[number].resist((sense * displacement)[on], depths[on])[0]
             force[on] = sense[on] * self.multiplier[members[on]] * on_curve
