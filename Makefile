@@ -33,7 +33,7 @@ golden-diff: .venv/.dev
 	$(print_examples)
 	diff -ru -x '*.log' -x '.plnframe-*' -x summary.csv golden_outputs .venv/printed
 
-bench: .venv/.dev $(if $(filter peers modes design,$(or $(ONLY),peers)),.venv-peers/.ready)
+bench: .venv/.dev $(if $(filter peers modes design jobs%,$(or $(ONLY),peers)),.venv-peers/.ready)
 	$(BIN)/python tests/bench/run.py $(ONLY)
 
 peers: .venv-peers/.ready

@@ -40,18 +40,17 @@ def assert_agree(ours, theirs):
             raise SystemExit(f"The {key} disagree with those of OpenSeesPy")
 
 
-def against_opensees(folder):
+def combinations_against_opensees(folder, bays, storeys, target, repeats):
     model, ours, theirs = (folder / name for name in ("model.json", "ours.json", "theirs.json"))
-    for bays, storeys, target, repeats in FRAMES:
-        model.write_text(json.dumps(combined_plane(bays, storeys)))
-        (own, _), (peer, _) = best(
-            lambda: run(model, ours),
-            lambda: cost(PYTHON, PEER, model, theirs, environment=opensees_environment()),
-            repeats=repeats,
-        )
-        assert_agree(ours, theirs)
-        detail = f"{own:.3g} s against {peer:.3g} s"
-        report(f"OpenSeesPy, 38 combinations, {bays} by {storeys}", peer / own, at_least=target, detail=detail)
+    model.write_text(json.dumps(combined_plane(bays, storeys)))
+    (own, _), (peer, _) = best(
+        lambda: run(model, ours),
+        lambda: cost(PYTHON, PEER, model, theirs, environment=opensees_environment()),
+        repeats=repeats,
+    )
+    assert_agree(ours, theirs)
+    detail = f"{own:.3g} s against {peer:.3g} s"
+    report(f"OpenSeesPy, 38 combinations, {bays} by {storeys}", peer / own, at_least=target, detail=detail)
 
 
 def office_frame(folder):
@@ -84,4 +83,5 @@ def growth(folder):
 def main(folder):
     growth(folder)  # first, since a child's peak memory starts from that of this process
     office_frame(folder)
-    against_opensees(folder)
+    for frame in FRAMES:
+        combinations_against_opensees(folder, *frame)

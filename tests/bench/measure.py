@@ -19,14 +19,14 @@ class Cost(NamedTuple):
 
 
 def process(command, expect=0, environment=None):
-    """The wall time, the peak memory and the processor time of one run."""
+    """The wall time, the peak memory and the processor time of one run. `expect` is its status, or several."""
     start = time.perf_counter()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     child = subprocess.Popen([str(part) for part in command], env=environment, **quiet)
     _, status, usage = os.wait4(child.pid, 0)
     seconds = time.perf_counter() - start
     child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode != expect:
+    if child.returncode not in (expect if isinstance(expect, tuple) else [expect]):
         raise SystemExit(f"{command} ended with status {child.returncode}, not {expect}")
     return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), usage.ru_utime + usage.ru_stime)
 
