@@ -7,13 +7,14 @@ and trapezoids. Both keep the load's total and its moments, and that is checked.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 from msgspec import structs
 
-from plnframe.base.arrays import Floats, Mask
+from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.building.geometry import ON_SPAN, lay_out, nodes_on_spans
 from plnframe.frames.building.joining import is_bar
 from plnframe.model.faults import Faults, Path, numbered
@@ -22,6 +23,7 @@ from plnframe.model.shorthand import Matcher, Origins
 
 _ROUND_OFF = 1e-9  # of a length or a load
 _STRAIGHT = 1e-3  # radians: a side that turns less is straight, but for rounded coordinates
+_IN_ORDER = "Give the nodes at its corners, in order around it."
 _BALANCED = 1e-3  # of the load: what such rounding may leave over
 
 
@@ -83,7 +85,9 @@ class _Framing:
         self._node_index, self._nodes = numbered(model.nodes), list(model.nodes)
         self._members = list(model.members)
         self._layout = coordinates, ends, _ = lay_out(model, faults)
-        self._plan, self._heights = coordinates[:, :2], coordinates[:, 2]
+        self._plan = coordinates[:, :2]
+        self._line_of = cache(self._line)
+        self._matcher = Matcher(numbered(self._members), "member", faults)
         # Nodes at one place, as at a pin, are one corner of a panel.
         _, first, place = np.unique(coordinates, axis=0, return_index=True, return_inverse=True)
         corner = first[place.ravel()].tolist()
@@ -98,6 +102,9 @@ class _Framing:
                 along = dict.fromkeys([start, *inner[number], end])
                 sides += [(number, *pair) for pair in pairwise(along)]
         self._sides = np.array(sides, int).reshape(-1, 3)
+        reach = coordinates[self._sides[:, 1:]].T  # (axis, end, side)
+        self._lowest, self._highest = reach.min(axis=1).copy(), reach.max(axis=1).copy()
+        self._by_shape: dict[object, tuple[list[int], list[_Strip]]] = {}
         self._known: dict[FloorLoad, list[_Strip]] = {}  # cases tend to load the same floors
 
     def loaded(self, case: Case, path: Path, origins: Origins) -> Case:
@@ -130,33 +137,51 @@ class _Framing:
         return structs.replace(case, floor=(), distributed=tuple(distributed), nodal=tuple(nodal))
 
     def _tributary_widths(self, load: FloorLoad, path: Path) -> list[_Strip]:
-        """What a unit load per area puts on the beams."""
-        corners = self._outline(load, path)
-        outline = self._plan[corners]
-        size = float(np.ptp(outline, axis=0).max())
-        level = self._heights[corners[0]]
-        is_level = np.abs(self._heights[self._sides[:, 1:]] - level) <= ON_SPAN * size
-        rows = self._sides[is_level.all(axis=1)]
-        ends, margin = self._plan[rows[:, 1:]], ON_SPAN * size
-        is_near = ends.max(axis=1) >= outline.min(axis=0) - margin
-        is_near &= ends.min(axis=1) <= outline.max(axis=0) + margin
-        rows = rows[is_near.all(axis=1)]
+        """What a unit load per area puts on the beams. Floors that are framed alike share it."""
+        corners = self._corners(load, path)
+        rows = self._sides_near(corners)
         if load.beams is not None:
-            names = Matcher(self._members, "member", self._faults).names(
-                load.beams, (*path, "beams")
-            )
+            names = self._matcher.names(load.beams, (*path, "beams"))
             self._faults.raise_errors()
             rows = rows[np.isin(np.array(self._members)[rows[:, 0]], names)]
-        ends = self._plan[rows[:, 1:]]
+        members = rows[:, 0].tolist()
+        nodes = np.concatenate([corners, rows[:, 1:], self._layout.ends[members]], axis=None)
+        shape = (self._layout.coordinates[nodes] - self._layout.coordinates[corners[0]]).round(12)
+        key = (load.span, len(corners), shape.tobytes())
+        if key not in self._by_shape:
+            self._by_shape[key] = members, self._shared_out(corners, rows, load.span)
+        originals, strips = self._by_shape[key]
+        own = dict(zip(originals, members, strict=True))
+        return [_Strip(own[strip.member], *strip[1:]) for strip in strips]
+
+    def _sides_near(self, corners: list[int]) -> Ints:
+        """Those that lie at the floor's level, and reach the rectangle around it: (side, 3)."""
+        outline = self._layout.coordinates[corners]
+        margin = ON_SPAN * np.ptp(outline, axis=0).max()
+        rows = np.flatnonzero(np.abs(self._lowest[2] - outline[0, 2]) <= margin)
+        low, high = self._lowest[:, rows].T, self._highest[:, rows].T
+        is_near = (high >= outline.min(axis=0) - margin) & (low <= outline.max(axis=0) + margin)
+        return np.asarray(self._sides[rows[is_near.all(axis=1) & (high - low <= margin)[:, 2]]])
+
+    def _shared_out(self, corners: list[int], rows: Ints, span: str | None) -> list[_Strip]:
+        outline, ends = self._plan[corners], self._plan[rows[:, 1:]]
+        size = float(np.ptp(outline, axis=0).max())
+        edges = np.stack([outline, np.roll(outline, -1, axis=0)], axis=1)
+        if np.ptp(self._layout.coordinates[corners, 2]) > ON_SPAN * size:
+            remedy = "Load the beams of a sloping roof under 'distributed'."
+            raise _NotCarried("the floor's nodes are not at one level", remedy)
+        if len(np.unique(outline, axis=0)) < len(outline) or _crossings(edges, edges).any():
+            raise _NotCarried("the floor's outline crosses or meets itself", _IN_ORDER)
+        if abs(_area_and_moments(outline)[0]) <= ON_SPAN * size**2:
+            raise _NotCarried("the floor's nodes are in line, so it has no area", _IN_ORDER)
         points = (ends[:, 0], ends[:, 1], ends.mean(axis=1))
         is_within = np.all([_is_within(outline, point, ON_SPAN * size) for point in points], axis=0)
-        edges = np.stack([outline, np.roll(outline, -1, axis=0)], axis=1)
         is_within |= _crossings(ends, edges).any(axis=1)
         sides = [_Side(*row) for row in rows[is_within].tolist()]
-        self._check_edges(corners, sides, load.span, ON_SPAN * size)
+        self._check_edges(corners, sides, span, ON_SPAN * size)
         self._check_crossings(sides)
-        if load.span:
-            strips = list(self._one_way(outline, sides, "xy".index(load.span), size))
+        if span:
+            strips = list(self._one_way(outline, sides, "xy".index(span), size))
         else:
             strips = [strip for panel in self._panels(sides) for strip in self._two_way(panel)]
             for member in {side.member for side in sides} - {strip.member for strip in strips}:
@@ -165,30 +190,16 @@ class _Framing:
         self._check_statics(outline, strips, size)
         return strips
 
-    def _outline(self, load: FloorLoad, path: Path) -> list[int]:
-        """The nodes at its corners."""
+    def _corners(self, load: FloorLoad, path: Path) -> list[int]:
         for key in ("levels", "bays"):
             if getattr(load, key) is not None:
-                raise _NotCarried(
-                    (f"'{key}' is for a [building], in place of 'nodes'"),
-                    "Give the floor's 'nodes' alone.",
-                )
-        around = "Give the nodes at its corners, in order around it."
+                cause = f"'{key}' is for a [building], in place of 'nodes'"
+                raise _NotCarried(cause, "Give the floor's 'nodes' alone.")
         if len(load.nodes) < 3:
-            raise _NotCarried("a floor needs three nodes or more", around)
+            raise _NotCarried("a floor needs three nodes or more", _IN_ORDER)
         names = list(load.nodes)
         corners = self._faults.look_up(names, self._node_index, "node", (*path, "nodes"), None, ())
         self._faults.raise_errors()
-        outline = self._plan[corners]
-        size = np.ptp(outline, axis=0).max()
-        if np.ptp(self._heights[corners]) > ON_SPAN * size:
-            remedy = "Load the beams of a sloping roof under 'distributed'."
-            raise _NotCarried("the floor's nodes are not at one level", remedy)
-        edges = np.stack([outline, np.roll(outline, -1, axis=0)], axis=1)
-        if len(np.unique(outline, axis=0)) < len(outline) or _crossings(edges, edges).any():
-            raise _NotCarried("the floor's outline crosses or meets itself", around)
-        if abs(_area_and_moments(outline)[0]) <= ON_SPAN * size**2:
-            raise _NotCarried("the floor's nodes are in line, so it has no area", around)
         return list(corners.tolist())
 
     def _check_edges(
@@ -301,7 +312,7 @@ class _Framing:
             for row in np.flatnonzero(np.diff(at) > _ROUND_OFF):
                 yield self._strip(side.member, (points[row], points[row + 1]), least[row : row + 2])
 
-    def _line_of(self, member: int) -> tuple[Floats, Floats, float]:
+    def _line(self, member: int) -> tuple[Floats, Floats, float]:
         """In plan: its first node, its direction, and the distance to its second."""
         start, end = self._plan[self._layout.ends[member]]
         length = float(np.linalg.norm(end - start))
