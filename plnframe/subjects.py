@@ -144,7 +144,7 @@ def _build(model: Model, plain: Model, number: int, origin: object, faults: Faul
     else:
         problem = build_problem(plain, faults, number, origin)
     doubt_slips(plain, problem.structure, faults)
-    is_patterned = any(case.patterned for case in model.cases.values())
+    is_patterned = not model.design and any(case.patterned for case in model.cases.values())
     if model.influence or model.moving or is_patterned or paired:
         from plnframe.traffic.building import with_traffic
 

@@ -220,7 +220,9 @@ def cases_with_kinds(model: Model) -> Cases:
     cases = {name: case for name, case in model.cases.items() if case.kind}
     for name in snow_that_may_add(model):
         cases[name] = structs.replace(cases[name], additive=True)
-    return cases | moving
+    for name in patterned_cases(model):
+        cases[name] = structs.replace(model.cases[name], patterned=True)
+    return {name: case for name, case in cases.items() if case.kind} | moving
 
 
 def patterned_cases(model: Model) -> list[str]:
@@ -280,6 +282,8 @@ def expand(code: Code, cases: Cases, faults: Faults) -> dict[str, Factors]:
         faults.doubt("too_many_combinations", ("cases",), cause, remedy, "all")
         return written
     for kind in shared:
+        if all(cases[name].patterned for name in by_kind[kind]):  # each then comes off by itself
+            continue
         cause = (
             f"the {len(by_kind[kind])} {kind} cases are examined all together and not one by one"
         )
@@ -395,6 +399,10 @@ def _check_keys(model: Model, is_generated: bool, faults: Faults) -> None:
                 faults.error(("cases", name), cause, remedy)
         elif case.kind is None and is_generated:
             faults.error(("cases", name), cause, "Give each case one.")
+        if model.design and case.patterned and case.kind not in (None, "live", "roof_live", "snow"):
+            cause = f"a {case.kind} case cannot be patterned, which would let all of it be absent"
+            remedy = "Remove the key, or make the case live, roof_live or snow."
+            faults.error(("cases", name, "patterned"), cause, remedy)
         for key, kinds in _KINDS_WITH_KEY.items():
             if getattr(case, key) is not None and case.kind not in kinds:
                 cause = f"'{key}' is for a case whose kind is {' or '.join(kinds)}"

@@ -18,7 +18,7 @@ from plnframe.base.spelling import Named
 from plnframe.base.units import INCHES, KIPS, are_known
 from plnframe.frames.analysis import analyse
 from plnframe.frames.recovery.axial_forces import axial_forces
-from plnframe.frames.recovery.envelopes import Extreme
+from plnframe.frames.recovery.envelopes import Envelope, Extreme
 from plnframe.frames.recovery.search import SAME_VALUE
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
@@ -38,7 +38,7 @@ from plnframe.steel.checks.records import (
     unchecked_warnings,
 )
 from plnframe.steel.checks.serviceability import StoreySway, storey_sways, with_serviceability
-from plnframe.steel.combinations import snow_that_may_add
+from plnframe.steel.combinations import patterned_cases, snow_that_may_add
 from plnframe.steel.direct_analysis import (
     DesignProblem,
     Solver,
@@ -47,6 +47,7 @@ from plnframe.steel.direct_analysis import (
     solve_for_strength,
     without_sum_of,
 )
+from plnframe.steel.patterns.in_full import with_patterns_in_full
 from plnframe.steel.self_weight import unit_weight, weight_note
 from plnframe.steel.service import PURPOSES, ServicePlan, limit_of, unchecked_limit
 from plnframe.steel.specification.sheet import Basis
@@ -176,7 +177,7 @@ class DesignResult(FrameResult):
     The fields after `notes` are filled only by `[design]`.
     """
 
-    storeys: tuple[StoreySway, ...]
+    find_storeys: Callable[[], tuple[StoreySway, ...]]  # it takes another analysis
     # Solves one of the model's cases alone, in first order and at nominal stiffness.
     unfactored: Callable[[str], FrameResult]
     notes: tuple[Fault, ...]  # how the frame was analysed, and what is left to the engineer
@@ -195,13 +196,29 @@ class DesignResult(FrameResult):
         return {**self.cases, **self.service.cases} if self.service else self.cases
 
     @cached_property
+    def storeys(self) -> tuple[StoreySway, ...]:
+        """The sway of each, and its ratio to that of first order."""
+        return self.find_storeys()
+
+    @cached_property
+    def envelopes(self) -> Envelope | None:
+        """Over the combinations, with each patterned load at its worst."""
+        if self.checked and self.checked.patterned:
+            return self.checked.patterned.envelope()
+        return super().envelopes
+
+    @cached_property
     def required(self) -> Mapping[str, Mapping[str, Extreme]]:
         """By member: the greatest size of its compression, tension, shear, moment and so on."""
         structure, envelopes = self.problem.structure, self.envelopes
         assert envelopes is not None  # every combination is solved
-        planes = [name for name, action in structure.actions.items() if action.is_beam]
-        shears = zip(*map(envelopes.section_shears, planes), strict=True)
-        members = zip(structure.member_names, shears, strict=True)
+        shears = []
+        for plane, force in (("major", "shear"), ("minor", "shear_minor")):
+            if plane in structure.actions:
+                shears.append(envelopes.section_shears(plane))
+                if self.checked and self.checked.patterned:
+                    shears[-1] = self.checked.patterned.with_shears(envelopes, shears[-1], force)
+        members = zip(structure.member_names, zip(*shears, strict=True), strict=True)
         return {name: _required(self.envelope(name), shear) for name, shear in members}
 
     @cached_property
@@ -250,24 +267,27 @@ def _designed(problem: DesignProblem, solve: Solver, shake: Shaker) -> FrameResu
     strength = _with_rotations_told_once(solve_for_strength(problem, solve))
     if strength.status is not Status.OK or not strength.cases:
         return with_failure_explained(strength, problem)
-    first_order = solve_for_strength(replace(problem, order=1, buckling_modes=0), solve)
-    storeys = storey_sways(strength, first_order)
+    find_storeys = partial(_storeys, problem, solve, strength)
     if (strength := shake(strength)).status is not Status.OK or any(
         case.response is None for case in strength.cases.values()
     ):
         return strength
     result = DesignResult(
         **{given.name: getattr(strength, given.name) for given in fields(strength)},
-        storeys=storeys,
+        find_storeys=find_storeys,
         notes=problem.notes,
         unfactored=cache(partial(_unfactored, problem, solve, shake)),
     )
     if (table := problem.model.design) is None:
         return result.with_findings(*_struts_with_no_inertia(result))
 
+    checked = MemberChecks(result, Basis(table.code, table.method))
+    if problem.structure.has_curves and (
+        in_full := with_patterns_in_full(problem, result, checked.combinations, checked.searched)
+    ):
+        return _designed(in_full, solve, shake)
     service = _with_rotations_told_once(solve(problem.service)) if problem.service else None
     plan = _without_unsolved(problem.service_plan, service) if service else problem.service_plan
-    checked = MemberChecks(result, Basis(table.code, table.method))
     design = check_design(result, checked, service, plan)
     unchecked = {check.member for check in design.not_checked}
 
@@ -317,6 +337,11 @@ def _with_rotations_told_once(result: FrameResult) -> FrameResult:
         name: replace(case, findings=others(case.findings)) for name, case in result.cases.items()
     }
     return replace(result, cases=cases, findings=(*others(result.findings), *kept))
+
+
+def _storeys(problem: DesignProblem, solve: Solver, second: FrameResult) -> tuple[StoreySway, ...]:
+    first = solve_for_strength(replace(problem, order=1, buckling_modes=0), solve)
+    return storey_sways(second, first)
 
 
 def _unfactored(problem: DesignProblem, solve: Solver, shake: Shaker, name: str) -> FrameResult:
@@ -474,6 +499,12 @@ def check_design(
 
 def _notes(checked: MemberChecks) -> Iterator[Fault]:
     yield weight_note(checked.problem.model)
+    if patterned := patterned_cases(checked.problem.model):
+        yield note(
+            "patterned",
+            f"Each span of {listed(patterned)} is loaded only where that makes a ratio, a "
+            "deflection or an envelope worse. A combination's own tables have every span loaded.",
+        )
     if snow := snow_that_may_add(checked.problem.model):
         yield note(
             "snow_together",

@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 
 import numpy as np
@@ -112,6 +112,8 @@ class DesignProblem(FrameProblem):
     service_plan: ServicePlan
     notional_ways: Mapping[str, Floats]  # by combination: the direction of its notional loads
     notes: tuple[Fault, ...]  # how the frame is analysed, and what is left to the engineer
+    # For each combination that is a pattern solved in full: the spans that it leaves unloaded.
+    unloaded: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     first_order: Model  # with its cases alone, and its shapes spelled out
 
 
@@ -168,7 +170,7 @@ def build_for_design(model: Model, plain: Model, number: int, faults: Faults) ->
             )
             service = replace(service, model=model)
     return DesignProblem(
-        **{field.name: getattr(strength, field.name) for field in fields(strength)},
+        **{own.name: getattr(strength, own.name) for own in fields(strength)},
         service=service,
         service_plan=plan,
         notional_ways=ways,
@@ -507,7 +509,7 @@ def _with_divided_soil(structure: Structure) -> Structure:
     actions = {
         name: replace(
             action,
-            foundation=_DividedFoundation(*(getattr(soil, field.name) for field in fields(soil))),
+            foundation=_DividedFoundation(*(getattr(soil, own.name) for own in fields(soil))),
         )
         for name, action in structure.actions.items()
         if (soil := action.foundation)

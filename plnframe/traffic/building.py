@@ -184,7 +184,8 @@ def _doubt_a_span_left_out(
 def _with_terms(problem: FrameProblem, faults: Faults) -> FrameProblem:
     """The problem with its `Terms` set apart."""
     model = problem.model
-    patterned = [name for name, case in model.cases.items() if case.patterned]
+    # A design finds its own patterns.
+    patterned = [name for name, case in model.cases.items() if case.patterned and not model.design]
     # A patterned case has an envelope of its own, as any case has results of its own.
     enveloped = (
         {} if problem.combinations_only else {name: Terms({name: 1.0}) for name in patterned}

@@ -65,10 +65,10 @@ _DEFLECTION_NOISE = 1e-12  # of the largest displacement: likewise for members t
 _MEMBERS_AT_ONCE = 20_000  # bounds the memory of a search
 _LONGEST_WAVE = 2.0  # of k L, where k² = N / EI: up to it a polynomial meets a beam-column to 1e-8
 _MOST_PIECES = 100  # for a taut rod, whose moment is level except at its very ends
-_NODES = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2  # Chebyshev's, as fractions of a stretch
-_TO_POWERS = np.linalg.inv(np.vander(2 * _NODES - 1)).T  # of 2t - 1, which keeps the most digits
-_TO_SAMPLES = _TO_POWERS @ np.vander(2 * fractions() - 1, len(_NODES)).T
-_TO_SAMPLES[:, [0, -1]] = np.eye(len(_NODES))[:, [0, -1]]  # so that the ends are exact
+NODES = (1 - np.cos(np.linspace(0, np.pi, 9))) / 2  # Chebyshev's, as fractions of a stretch
+_TO_POWERS = np.linalg.inv(np.vander(2 * NODES - 1)).T  # of 2t - 1, which keeps the most digits
+_TO_SAMPLES = _TO_POWERS @ np.vander(2 * fractions() - 1, len(NODES)).T
+_TO_SAMPLES[:, [0, -1]] = np.eye(len(NODES))[:, [0, -1]]  # so that the ends are exact
 
 
 class Peaks(NamedTuple):
@@ -237,7 +237,7 @@ class Diagrams:
         """The same with each stretch cut down to lie between two places, which may be one."""
         low, high = (np.clip(x, self.start, self.end) for x in (start, end))
         rows = np.flatnonzero((low > self.start) | (high < self.end))
-        x = low[rows, None] + (high - low)[rows, None] * _NODES
+        x = low[rows, None] + (high - low)[rows, None] * NODES
         t = (x - self.start[rows, None]) / (self.end - self.start)[rows, None]
         values = {name: found.copy() for name, found in self.values.items()}
         for name, found in values.items():
@@ -249,8 +249,8 @@ def diagrams_of(response: Response, names: Sequence[str], members: Ints) -> Diag
     """The named diagrams of some members under one loading."""
     actions = dict.fromkeys(_DIAGRAMS[name].action for name in names)
     found = _in_short_waves(response, actions, stretches(response, actions, members))
-    exact = _exact(response, names, points_in(found, _NODES))
-    values = {name: at_nodes.reshape(-1, len(_NODES)) for name, at_nodes in exact.items()}
+    exact = _exact(response, names, points_in(found, NODES))
+    values = {name: at_nodes.reshape(-1, len(NODES)) for name, at_nodes in exact.items()}
     return Diagrams(*found, np.zeros(len(found[0]), int), values)
 
 

@@ -16,7 +16,7 @@ from plnframe.frames.bracing import CANTILEVER, Bracing
 from plnframe.frames.recovery.diagrams import Diagrams
 from plnframe.frames.recovery.search import first_of_each
 from plnframe.frames.screens import segment_moments
-from plnframe.frames.topology import KINK
+from plnframe.frames.topology import KINK, SAME_PLACE
 from plnframe.model.schema import Model
 from plnframe.steel.checks.out_of_plane import OutOfPlane
 from plnframe.steel.checks.pieces import PieceRuns, Pieces
@@ -31,11 +31,17 @@ class UnbracedLengths:
     """`values`, `is_given` and `run_of` are (segment, length), and `member` is each segment's.
 
     `diagrams` are those of the members, numbered by segment. The loadings in each group of
-    `signs` are the bounds of one that has no sign.
+    `signs` are the bounds of one that has no sign. A loading that is a pattern of another has that
+    other's number in `origin`, (loading, member).
     """
 
     def __init__(
-        self, model: Model, bracing: Bracing, diagrams: Diagrams, signs: Sequence[list[int]] = ()
+        self,
+        model: Model,
+        bracing: Bracing,
+        diagrams: Diagrams,
+        origin: Ints,
+        signs: Sequence[list[int]] = (),
     ) -> None:
         self.bracing, self.structure = bracing, bracing.structure
         self.pieces = pieces = Pieces(model, bracing)
@@ -53,7 +59,7 @@ class UnbracedLengths:
         self._flanges = pieces.side_runs(partner, self.at_flanges)
 
         # 1. The lengths that the frame and its stated braces give, in each group of combinations.
-        groups = np.zeros(diagrams.loading.max() + 1, int)
+        groups = np.zeros(len(bracing.least_forces), int)
         for group, (combinations, _) in enumerate(bracing.in_bending):
             groups[combinations] = group
         found = np.array([self._in_frame(holds) for _, holds in bracing.in_bending])
@@ -89,7 +95,11 @@ class UnbracedLengths:
         self._moments = self._quarter_point_moments(cut)
         for bounds in signs:  # any sign may go with any other along a run, so take the fullest
             self._moments[..., bounds] = self._moments[..., bounds].max(axis=-1, keepdims=True)
-        segment = segment_of.reshape(len(found), -1)[groups[cut.loading], cut.member]
+            is_of_it = np.isin(origin, bounds)[:, pieces.member].T[:, None]
+            fullest = np.maximum(self._moments, self._moments[..., bounds[:1]])
+            self._moments = np.where(is_of_it, fullest, self._moments)
+        solved = origin[cut.loading, pieces.member[cut.member]]
+        segment = segment_of.reshape(len(found), -1)[groups[solved], cut.member]
         order = np.argsort(segment, kind="stable")
         self.diagrams = cut if len(found) == 1 else cut.taken(order, segment[order])
 
@@ -271,7 +281,7 @@ class UnbracedLengths:
         return self._of_flanges([side.runs.has_free_end for side in self._flanges]) > 0
 
     @cached_property
-    def _has_own_cb(self) -> Mask:
+    def has_own_cb(self) -> Mask:
         """Where Cb comes from the diagram: not where it is given, or for a cantilever (F1).
         (segment, flange).
         """
@@ -286,11 +296,29 @@ class UnbracedLengths:
         """
         otherwise = np.nan_to_num(self.given_cb, nan=1.0)[:, None]
         own = moment_gradient(*self._moments.transpose(2, 3, 1, 0))[:, self._piece]
-        return np.where(self._has_own_cb, own, otherwise)
+        return np.where(self.has_own_cb, own, otherwise)
+
+    def points_for_cb(self, fractions: Floats) -> tuple[Ints, Floats]:
+        """The member and the x at some fractions of each run whose diagram gives its Cb."""
+        pieces, found = self.pieces, []
+        takes_cb = np.zeros((2, len(pieces.member)), bool)
+        takes_cb[:, self._piece] = (self.has_own_cb & (self.values[:, LB_TOP:] > 0)).T
+        for (runs, _, _), is_taken in zip(self._flanges, pieces.swapped(takes_cb), strict=True):
+            own = np.flatnonzero(is_taken)
+            _, first, run = np.unique(runs.number[own], return_index=True, return_inverse=True)
+            x = np.column_stack([runs.x_at(fraction)[own] for fraction in fractions])
+            within = x.clip(0, (pieces.end - pieces.start)[own, None])
+            row, place = np.nonzero(np.abs(x - within) <= SAME_PLACE * runs.length[own, None])
+            holding = first[:, None].repeat(len(fractions), axis=1)
+            holding[run[row], place] = row
+            along = pieces.start[own[holding]] + np.take_along_axis(within, holding, axis=0)
+            found.append(np.hstack([pieces.member[own[holding]], along]))
+        members, x = np.hsplit(np.unique(np.vstack(found), axis=0), 2)
+        return members.astype(int), x
 
     def moments_for_cb(self, combination: int, segment: int, flange: int) -> list[float] | None:
         """Mmax, MA, MB and MC, if Cb comes from them."""
-        if not self._has_own_cb[segment, flange]:
+        if not self.has_own_cb[segment, flange]:
             return None
         return list(self._moments[flange, self._piece[segment], :, combination].tolist())
 

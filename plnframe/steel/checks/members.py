@@ -1,6 +1,6 @@
 """The check of every member's strength: its ratio, what is left out, and what is assumed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from math import ceil
@@ -8,6 +8,7 @@ from math import ceil
 import numpy as np
 
 from plnframe.base.arrays import Floats, Mask
+from plnframe.base.display import listed
 from plnframe.base.findings import Fault
 from plnframe.base.sheet import Step
 from plnframe.frames.bracing import Bracing
@@ -36,6 +37,8 @@ from plnframe.steel.checks.remedies import (
     to_hold,
 )
 from plnframe.steel.checks.strengths import Strengths
+from plnframe.steel.combinations import patterned_cases
+from plnframe.steel.patterns.forces import PatternedForces, Searched, searched_loads
 from plnframe.steel.sections import shapes_of
 from plnframe.steel.specification.braces import point_brace
 from plnframe.steel.specification.d_tension import LEAST_NET_AREA_RATIO
@@ -78,13 +81,17 @@ class MemberChecks:
         if gathered.any():
             diagrams = with_collector_forces(diagrams, result, gathered, bracing)
             self.greatest = _greatest_forces(diagrams)
+        self.searched: list[Searched] = []
+        self.patterned: PatternedForces | None = None
+        self._origin = np.arange(len(ways))[:, None].repeat(len(self.parts), axis=1)
+        if patterned_cases(self.problem.model) and not getattr(self.problem, "unloaded", None):
+            diagrams = self._with_patterns(result, bracing, diagrams)
         if (is_turned := self.problem.structure.sections.is_turned).any():
             diagrams = _about_minor_axes(diagrams, is_turned)
             self.greatest = _greatest_forces(diagrams)
         signs = bounds_together(self.problem, self.combinations)
-        self.lengths = UnbracedLengths(self.problem.model, bracing, diagrams, signs)
-        ratios = [member.net_area_ratio for member in self.problem.model.members.values()]
-        self.strengths = Strengths(self.parts, self.lengths, ratios)
+        self.strengths = self._strengths(bracing, diagrams, signs)
+        self.lengths = self.strengths.lengths
         # Where a member of a part needs the greatest Ae/Ag, if it passes with the whole area.
         self._net_area_needed: dict[tuple[int, Part], Point] = {}
         parts = {member: part for member, part in enumerate(self.parts) if isinstance(part, Part)}
@@ -93,6 +100,34 @@ class MemberChecks:
             self._check(member, *entry)
             for member, entry in enumerate(self.problem.model.members.items())
         ]
+
+    def _strengths(
+        self, bracing: Bracing, diagrams: Diagrams, signs: Sequence[list[int]] = ()
+    ) -> Strengths:
+        model = self.problem.model
+        lengths = UnbracedLengths(model, bracing, diagrams, self._origin, signs)
+        return Strengths(
+            self.parts, lengths, [own.net_area_ratio for own in model.members.values()]
+        )
+
+    def _with_patterns(self, result: FrameResult, bracing: Bracing, solved: Diagrams) -> Diagrams:
+        """A frame that is not linear only has its patterns searched for, to be solved in full."""
+        rows = np.flatnonzero(solved.loading == 0)
+        rough = self._strengths(bracing, solved.taken(rows, solved.member[rows]))
+        self.searched = list(searched_loads(result, self.combinations, solved, rough))
+        if self.problem.structure.has_curves or not self.searched:
+            return solved
+        self.patterned = PatternedForces(result, self.combinations, solved, self.searched)
+        self._origin = self.patterned.origin
+        self.greatest = _greatest_forces(self.patterned.diagrams)
+        return self.patterned.diagrams
+
+    def _loading(self, member: int, point: Point) -> tuple[str, tuple[str, ...]]:
+        """The combination at a point, and the spans that its pattern leaves unloaded."""
+        name = self.combinations[self._origin[point.combination, member]]
+        if self.patterned:
+            return name, self.patterned.unloaded(point.combination, member)
+        return name, getattr(self.problem, "unloaded", {}).get(name, ())
 
     def governing_length(self, member: int) -> GoverningLength | None:
         """The unbraced length that most lowers its strength. A tie has none, nor has a load."""
@@ -171,12 +206,14 @@ class MemberChecks:
         weakest = {"compression": in_compression, "moment": in_flexure}
         borrowed = {force for force, weaker in weakest.items() if weaker.shape != part.shape}
         notes = self._notes(member, found, flange, borrowed, takes_cb=fixed_cb is None)
+        combination, unloaded = self._loading(member, point)
         for_cb = self.lengths.moments_for_cb(combined.combination, segment, flange)
         return replace(
             blank,
             ratio=point.ratio,
             equation=found.equation,
-            combination=self.combinations[point.combination],
+            combination=combination,
+            unloaded=unloaded,
             x=point.x,
             forces=point.forces,
             available=Available(
@@ -195,7 +232,8 @@ class MemberChecks:
     def _steps(
         self, member: int, whole: Part, found: Governing, for_cb: list[float] | None
     ) -> list[Step]:
-        steps = write_out(found, for_cb, self._place, is_tapered=len(whole.sections) > 1)
+        place = partial(self._place, member)
+        steps = write_out(found, for_cb, place, is_tapered=len(whole.sections) > 1)
         steps += self._brace_steps(member, whole)
         if needed := self._net_area_needed.get((member, whole)):
             forces, strengths = needed.forces, self.strengths
@@ -203,7 +241,7 @@ class MemberChecks:
             major = strengths.moments(needed.segment, needed.part, flange)[needed.combination]
             minor = available(strengths.minor_flexure(needed.segment, needed.part))
             bending = abs(forces.moment) / major + abs(forces.moment_minor) / minor
-            steps += net_area_steps(needed, bending, self._place(needed))
+            steps += net_area_steps(needed, bending, place(needed))
         return steps
 
     def _brace_steps(self, member: int, part: Part) -> list[Step]:
@@ -221,11 +259,14 @@ class MemberChecks:
         spacing, cd = float(spacings.min()), 2.0 if is_reversed else 1.0
         return point_brace(part.basis, spacing, Pr=force, Mr=moment, ho=ho, Cd=cd).steps()
 
-    def _place(self, point: Point) -> str:
+    def _place(self, member: int, point: Point) -> str:
         """Among lines that are worked in inches, a place must give the model's unit."""
         units = self.problem.model.units
         x = f"{point.x:.5g} {units.length}" if units else f"{point.x:.5g}"
-        return f"at x = {x} under '{self.combinations[point.combination]}'"
+        name, unloaded = self._loading(member, point)
+        return f"at x = {x} under '{name}'" + (
+            f", unloaded on {listed(unloaded)}" if unloaded else ""
+        )
 
     def gaps(self, member: int, part: Part) -> Iterator[str]:
         """What is left out for a member of this part, after its strengths are found.
@@ -311,7 +352,9 @@ class MemberChecks:
             moments = strengths.moments(point.segment, point.part, flange)
             bending_ratios[member] = abs(point.forces.moment) / moments[point.combination]
         held = lengths.at_flanges.is_braced, lengths.between_nodes
-        return falls_sideways(self.problem.model, lengths.bracing, self.parts, *held, bending_ratios)
+        return falls_sideways(
+            self.problem.model, lengths.bracing, self.parts, *held, bending_ratios
+        )
 
     def _sags_unseen(self, member: int) -> bool:
         """Whether it is a compression-only strut, not plumb, whose weight the analysis puts at its

@@ -34,7 +34,7 @@ _SUMMED = (1.0, 1.0)  # and in H2-1
 _LEAST_SHARE = 1e-9  # of the axial strength, that is left where bending takes it all
 _HALVINGS = 36  # place the jump to 1e-12 of a stretch
 # The diagram that gives each of the `Forces`.
-_DIAGRAM_OF = {
+DIAGRAM_OF = {
     force: f"section_{force}" if force.startswith("shear") else force for force in Forces._fields
 }
 
@@ -70,9 +70,7 @@ def force_diagrams(responses: Sequence[Response]) -> Diagrams:
     structure = responses[0].structure
     kinds = QUANTITIES | SECTION_SHEARS
     names = {
-        force: name
-        for force, name in _DIAGRAM_OF.items()
-        if kinds[name].action in structure.actions
+        force: name for force, name in DIAGRAM_OF.items() if kinds[name].action in structure.actions
     }
     count, parts = len(structure.lengths), []
     for whole in dict.fromkeys(response.whole for response in responses):

@@ -98,6 +98,8 @@ class MemberCheck:
     # H1-1a or H1-1b, or that of the one strength that governs, such as F2-2 or G2-1
     equation: str | None = None
     combination: str | None = None
+    # The spans that its pattern leaves unloaded. A large frame gives only the nearest.
+    unloaded: tuple[str, ...] = ()
     x: float | None = None  # from the member's first node
     forces: Forces | None = None
     available: Available = field(default_factory=Available)

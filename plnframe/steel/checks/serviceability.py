@@ -8,18 +8,26 @@ Spans are found in two ways, and a beam must pass both where they differ:
   is left over is a cantilever.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import diags
 
-from plnframe.base.arrays import Floats, Ints, Mask, largest, ragged
+from plnframe.base.arrays import Floats, Ints, Mask, largest, piece_holding, ragged, rows_of
 from plnframe.base.display import listed
 from plnframe.base.findings import note
 from plnframe.frames.elements.theory import DEFLECTION
 from plnframe.frames.linear.response import Response
-from plnframe.frames.recovery.diagrams import Points, points_in, stretches
+from plnframe.frames.recovery.diagrams import (
+    NODES,
+    Diagrams,
+    Points,
+    Stretches,
+    points_in,
+    stretches,
+)
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
 from plnframe.frames.result import FrameResult
 from plnframe.frames.spans import bays, over_ridges
@@ -28,6 +36,8 @@ from plnframe.frames.topology import SAME_PLACE, Run, Storey, Topology, join_int
 from plnframe.model.schema import DeflectionLimits, DesignTable
 from plnframe.steel.checks.records import Deflection, Design, Drift
 from plnframe.steel.direct_analysis import leaning_members
+from plnframe.steel.patterns.deflections import gauges, most_added
+from plnframe.steel.patterns.spans import SpanResponses, patterned_loads
 from plnframe.steel.service import ServicePlan, unchecked_limit
 
 _CANTILEVER_SPAN = 2  # a cantilever's L is twice its length (IBC Table 1604.3)
@@ -38,6 +48,10 @@ _DEFLECTION_NOTE = (
 STILL = 1e-10  # of a height or a span: a smaller movement is round-off
 _SAME_MOVEMENT = 1e-7  # second order is iterated, so movements within this fraction are a tie
 _SWAYS = 1e-6  # of a storey's greatest drift: a smaller one has too few digits for a ratio
+
+
+_Peaks = tuple[Floats, Ints, Floats]  # for each span: a deflection's size, its member and its x
+_Pattern = tuple[float, Diagrams]  # the factor on a patterned load, and what its patterns add
 
 
 class Span(NamedTuple):
@@ -121,11 +135,19 @@ def with_serviceability(
     spans = find_spans(topology) if has_limit or plan.live or plan.total else []
     is_leaning = leaning_members(service.problem.model)
     spans = [span for span in spans if not is_leaning[span.run.members].all()]
-    for load in ("live", "total"):
-        if spans and (combinations := getattr(plan, load)):
-            deflections += _beam_deflections(
-                service, combinations, load, getattr(limits, load), spans
-            )
+    if spans:
+        chords = _Chords(service.problem.structure, spans)
+        patterns: dict[str, _Pattern] = {}
+        for patterned in patterned_loads(service.problem, [*plan.live, *plan.total]):
+            added = chords.added_by_patterns(SpanResponses(service, patterned, all_taut=False))
+            patterns |= {name: (factor, added) for name, factor in patterned.combinations.items()}
+        for load in ("live", "total"):
+            if combinations := getattr(plan, load):
+                peaks = {
+                    name: chords.peaks(service.cases[name].solved, patterns.get(name))
+                    for name in combinations
+                }
+                deflections += _beam_deflections(chords, peaks, load, getattr(limits, load))
     findings = [*plan.findings, *(unchecked_limit("drift", cause) for cause in unchecked)]
     if has_limit:
         left_out = _beams_left_out(topology, spans, is_leaning)
@@ -189,20 +211,14 @@ def _storey_drifts(
 
 
 def _beam_deflections(
-    service: FrameResult,
-    combinations: Sequence[str],
-    load: str,
-    limit: float | None,
-    spans: list[Span],
+    chords: "_Chords", peaks: Mapping[str, _Peaks], load: str, limit: float | None
 ) -> list[Deflection]:
-    """For each span that bends, its greatest deflection in any of these combinations. Worst first.
+    """For each span that bends, its greatest deflection in any combination's peaks. Worst first.
 
     `load` is "live" or "total", and only labels the answer.
     """
-    structure = service.problem.structure
-    chords, names = _Chords(structure, spans), structure.member_names
-    peaks = [chords.peaks(service.cases[name].solved) for name in combinations]
-    sizes, members, places = map(np.array, zip(*peaks, strict=True))  # (combination, span)
+    spans, names, combinations = chords.spans, chords.structure.member_names, list(peaks)
+    sizes, members, places = map(np.array, zip(*peaks.values(), strict=True))  # (combination, span)
     found: dict[frozenset[int], Deflection] = {}
     for row, span in enumerate(spans):
         case = first_greatest(sizes[:, row])
@@ -234,7 +250,7 @@ class _Chords:
     """
 
     def __init__(self, structure: Structure, spans: list[Span]) -> None:
-        self.structure = structure
+        self.structure, self.spans = structure, spans
         self.ends = np.array([(span.run.first, span.run.last) for span in spans])
         self.start, finish = structure.end_points.reshape(-1, 3)[self.ends.T]
         self.length = np.linalg.norm(finish - self.start, axis=1)
@@ -247,41 +263,58 @@ class _Chords:
         self.span_of_part = np.repeat(np.arange(len(spans)), [len(span.run.ends) for span in spans])
         self.member_of_part = np.concatenate([span.run.members for span in spans])
 
-    def peaks(self, response: Response) -> tuple[Floats, Ints, Floats]:
+    def _ends(self) -> Points:
+        """The first and the last point of each span, in turn."""
+        member, side = np.divmod(self.ends.ravel(), 2)
+        return member, side * self.structure.lengths[member], side == 0
+
+    def _stretches(self, response: Response) -> tuple[Ints, Stretches]:
+        """The smooth stretches of each part, and the number of the part of each."""
+        found = stretches(response, ["major"], np.unique(self.member_of_part))
+        firsts, counts = rows_of(found[0], self.member_of_part)
+        part, rank = ragged(counts)
+        members, starts, finishes = (column[firsts[part] + rank] for column in found)
+        return part, (members, starts, finishes)
+
+    def _share_of_far_end(self, span: Ints, points: Points) -> Floats:
+        """That of its movement which the chord has at each point."""
+        structure, (member, x, _) = self.structure, points
+        places = structure.end_points[member, 0] + x[:, None] * structure.axes[member, 0]
+        ahead = np.einsum("pi,pi->p", places - self.start[span], self.along[span])
+        return np.asarray(ahead / self.length[span] * self.follows_far_end[span])
+
+    def added_by_patterns(self, responses: SpanResponses) -> Diagrams:
+        """The most that taking spans off adds to deflection "up" and "down", numbered by part."""
+        part, found = self._stretches(responses.heaviest)
+        points, span = points_in(found, NODES), self.span_of_part[part].repeat(len(NODES))
+        at_ends = gauges(responses, self._ends(), self.normal.repeat(2, axis=0))
+        far = self._share_of_far_end(span, points)
+        chord = diags(1 - far) @ at_ends[2 * span] + diags(far) @ at_ends[2 * span + 1]
+        up, down = most_added(responses, gauges(responses, points, self.normal[span]) - chord)
+        values = {"up": up.reshape(len(part), -1), "down": down.reshape(len(part), -1)}
+        return Diagrams(part, found[1], found[2], 0 * part, values)
+
+    def peaks(self, response: Response, pattern: _Pattern | None) -> _Peaks:
         """For each span: the size of its greatest deflection, the member, and the distance along
         that member.
         """
-        structure = self.structure
-        outer, side = np.divmod(self.ends.ravel(), 2)
-        ends = (outer, side * structure.lengths[outer], side == 0)
-        first, last = (
-            self._movement(response, np.arange(len(self.ends)).repeat(2), ends).reshape(-1, 2).T
-        )
-        tilt = (last - first) / self.length * self.follows_far_end
-
-        # Each span has the smooth stretches of its members, and a member may lie in two spans.
-        members, starts, finishes = stretches(response, ["major"], np.unique(self.member_of_part))
-        low, high = (
-            np.searchsorted(members, self.member_of_part, side) for side in ("left", "right")
-        )
-        part, rank = ragged(high - low)
-        stretch, span_of_row = low[part] + rank, self.span_of_part[part]
-        members = members[stretch]
-        starts = starts[stretch]
-        finishes = finishes[stretch]
+        spans = np.arange(len(self.spans)).repeat(2)
+        first, last = self._movement(response, spans, self._ends()).reshape(-1, 2).T
+        part, (members, starts, finishes) = self._stretches(response)
 
         def points(rows: Ints, t: Floats) -> Points:
             return points_in((members[rows], starts[rows], finishes[rows]), t)
 
         def from_chord(rows: Ints, t: Floats) -> Floats:
-            span = span_of_row[rows].repeat(t.shape[1])
-            (member, x, after) = points(rows, t)
-            places = structure.end_points[member, 0] + x[:, None] * structure.axes[member, 0]
-            ahead = np.einsum("pi,pi->p", places - self.start[span], self.along[span])
-            movement = self._movement(response, span, (member, x, after))
-            return np.reshape(np.abs(movement - first[span] - tilt[span] * ahead), t.shape)
+            parts, at = part[rows].repeat(t.shape[1]), points(rows, t)
+            span = self.span_of_part[parts]
+            chord = first[span] + (last - first)[span] * self._share_of_far_end(span, at)
+            rise = self._movement(response, span, at) - chord
+            up, down = _added_at(pattern, parts, at[1]) if pattern else (0.0, 0.0)
+            return np.reshape(np.maximum(up + rise, down - rise), t.shape)
 
-        peak = greatest(from_chord, span_of_row, noise=SAME_VALUE * largest(response.displacements))
+        noise = SAME_VALUE * largest(response.displacements)
+        peak = greatest(from_chord, self.span_of_part[part], noise=noise)
         member, x, _ = points(peak.stretch, peak.t[:, None])
         return peak.value, member, x
 
@@ -294,6 +327,14 @@ class _Chords:
             if name != "torsion" and largest(share) > STILL:
                 movement += share * response.field(name)(*points).value[:, DEFLECTION]
         return movement
+
+
+def _added_at(pattern: _Pattern, parts: Ints, x: Floats) -> tuple[Floats, Floats]:
+    """What the worst pattern adds at some points, upwards and downwards."""
+    factor, added = pattern
+    rows = piece_holding((added.member, added.start), parts, x)
+    t = ((x - added.start[rows]) / (added.end - added.start)[rows])[:, None]
+    return factor * added.at("up", rows, t)[:, 0], factor * added.at("down", rows, t)[:, 0]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -26,6 +26,8 @@ from plnframe.steel.tables import movements
 from plnframe.steel.tables.movements import for_readers, of_records
 
 Suggested = Callable[[], Mapping[str, Any]]  # by section. Only JSON asks for them
+_IN_REPORT = "* Some spans are unloaded. The member's calculation names them."
+_MOST_UNLOADED = 40  # names, in a cell
 _MOST_MEMBERS = 5  # in a summary
 
 
@@ -54,6 +56,7 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     yield facts({"verdict": design.verdict.value, "design": of_design})
     suggested = cache(partial(suggestions, result))
     yield ratios(design.worst_first, suggested=suggested)
+    yield from pattern_note(design.worst_first)
     yield from movements.drifts(design.drifts, result.problem.model.units)
     yield from movements.deflections(design.deflections, result.problem.model.units)
     yield from movements.combinations(result.service_plan)
@@ -73,6 +76,7 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
         if len(chosen) > _MOST_MEMBERS:
             title += f": {_MOST_MEMBERS} of {len(chosen):,}"
         yield replace(ratios(chosen[:_MOST_MEMBERS], title), entries=())
+        yield from pattern_note(chosen[:_MOST_MEMBERS])
     yield from _worst("storey drift", design.drifts, selection)
     for load in ("live", "total"):
         yield from _worst(
@@ -145,11 +149,15 @@ def ratios(
         Column("Ratio", Kind.RATIO),
         Column("Result", Kind.NAME, [*map(_result, checks)]),
         Column("Equation", Kind.NAME),
-        Column("Combination", Kind.CASE),
+        Column("Combination", Kind.CASE, printed=[*map(_combination, checks)]),
         Column("at x", Kind.POSITION, key="x"),
     )
     columns = for_readers(columns)
     entries = [Entry(key, case="combination") for key in ("ratio", "result", "equation")]
+    if any(check.unloaded for check in checks):
+        spans = [listed(check.unloaded, _MOST_UNLOADED) for check in checks]
+        columns.append(Column("Unloaded", Kind.NAME, spans, data_only=True))
+        entries.append(Entry("unloaded", case="combination"))
     for name in Available._fields:
         cells = [getattr(check.available, name) for check in checks]
         kind = kind_of(name)
@@ -191,12 +199,23 @@ def _details(check: MemberCheck) -> dict[str, Any]:
         },
         "lengths": lengths,
         "notes": check.notes,
+        "unloaded": check.unloaded,
     }
 
 
 def _named(record: Any) -> dict[str, Any] | None:
     """A named tuple would otherwise be written as a list."""
     return None if record is None else dict(record._asdict())
+
+
+def _combination(check: MemberCheck) -> str | None:
+    return f"{check.combination} *" if check.unloaded else check.combination
+
+
+def pattern_note(checks: Sequence[MemberCheck]) -> Iterator[Line]:
+    """For under a table of ratios."""
+    if any(check.unloaded for check in checks):
+        yield Line("* Some spans are unloaded. --member names them.", "note", in_report=_IN_REPORT)
 
 
 def _shape(check: MemberCheck) -> str:

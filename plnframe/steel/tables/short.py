@@ -31,6 +31,13 @@ def results(result: DesignResult, selection: Selection, rows: int) -> Iterator[B
         if not selection.is_within_problems and len(shown) < design.member_count:
             title += f": {len(shown)} of {design.member_count:,}"
         yield replace(checks.ratios(shown, title), failing_rows=range(len(shown)))
+    if not selection.members:
+        yield from checks.pattern_note(shown)
+    for check in [check for check in shown if check.unloaded and selection.members][
+        : rows // 4 + 1
+    ]:
+        spans = listed(check.unloaded, rows)
+        yield Line(f"* For {check.member}, these are unloaded: {spans}.", "note")
     names = {check.member for check in shown}
     if more := [check.member for check in design.failing if check.member not in names]:
         yield Line(f"Also failing: {listed(more, _NAMES_IN_A_LINE * (1 + rows // 4))}.", "error")

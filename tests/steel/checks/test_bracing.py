@@ -119,7 +119,9 @@ def test_a_column_buckles_between_the_braces_of_its_worse_flange():
     one, both = ({"top": [90]}, {"top": [90], "bottom": [90]})
     for bracing, length in ((one, 180), (both, 90)):
         check = check_of(strut(100, member={"bracing": bracing}, shape="W14X48"))
-        assert check.available.compression == approx(compression(find("W14X48"), A992, LRFD, 180, length, length).available)
+        assert check.available.compression == approx(
+            compression(find("W14X48"), A992, LRFD, 180, length, length).available
+        )
 
 
 def test_the_flanges_of_a_column_carry_on_where_it_is_drawn_the_other_way():

@@ -1,0 +1,182 @@
+"""What each span of a patterned load does to each member, in a bounded amount of memory."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+from scipy.sparse import csc_matrix
+
+from plnframe.base.arrays import Floats, Ints, largest
+from plnframe.frames.recovery.diagrams import QUANTITIES, SECTION_SHEARS, Points
+from plnframe.frames.recovery.envelopes import (
+    Effects,
+    Extreme,
+    Term,
+    companions,
+    is_movement,
+    places_of,
+    reaction_names,
+    rows_of,
+)
+from plnframe.frames.structure.loads import Loading
+from plnframe.steel.patterns.spans import SpanResponses
+
+_NEAR = 40  # spans that are followed one by one, besides those of the run itself
+_ROUND_OFF = 1e-8  # of the largest force, in a solution that is not refined
+_KINDS = QUANTITIES | SECTION_SHEARS
+
+
+class SpanEffects:
+    """The coordinates of each member under each of its *lots* of spans, (member, lot, coordinate).
+
+    The spans that matter most to a run are a lot each, and `near` numbers them, (run, lot). In a
+    large frame the others follow in a few lots, in each of which all the spans push and bend the
+    run in the same senses. The members of a run share their lots, so that a pattern gives the
+    whole run's moments, as Cb needs.
+    """
+
+    def __init__(self, responses: SpanResponses, runs: Ints, strengths: dict[str, Floats]) -> None:
+        """`runs` numbers each member's run, from 0. Forces are judged against `strengths`."""
+        self.responses, self.spans, self.runs = responses, responses.spans, runs
+        self.structure = structure = responses.structure
+        self._members = members = np.arange(len(runs))
+        self._by_run = np.argsort(runs, kind="stable")
+        self._firsts = np.searchsorted(runs[self._by_run], np.arange(runs.max() + 1))
+        self._gauges = self._gauges_for(strengths)
+        self._far_lots = 2 ** self._gauges.shape[2]
+        own = np.unique(
+            np.c_[np.tile(runs, len(self.spans.cases)), self.spans.of_member.ravel()], axis=0
+        )
+        self._most_near = _NEAR + int(np.bincount(own[:, 0]).max())
+        if len(self.spans) <= self._most_near + self._far_lots:
+            self._most_near, self._far_lots = len(self.spans), 0
+
+        size = self._gauges.shape[1]
+        self.near = np.zeros((len(self._firsts), 0), int)
+        self._near_lots = np.zeros((len(members), 0, size))
+        self._far = np.zeros((len(members), self._far_lots, size))
+        reactions = []
+        for spans, loads, displacements in responses.in_chunks():
+            self._take_in(spans, responses.coordinates(spans, displacements, members))
+            reactions.append(responses.reactions(loads, displacements))
+        self.lots = np.concatenate([self._near_lots, self._far], axis=1)
+        del self._near_lots, self._far
+        self.reactions = np.concatenate(reactions)  # (span, support, direction)
+        self.round_off = _ROUND_OFF * largest(
+            responses.heaviest.end_forces / np.tile(structure.length_scale, 2)
+        )
+
+    def _gauges_for(self, strengths: dict[str, Floats]) -> Floats:
+        """The axial force and the end moments over their strengths: (member, coordinate, gauge)."""
+        members, lengths = self._members, self.structure.lengths
+        places = [("axial", 0.5)]
+        places += [(name, end) for name in strengths if name.startswith("moment") for end in (0, 1)]
+        gauges = [
+            self.basis(name, (members, at * lengths, np.full(len(members), at < 1)))
+            / strengths[name][:, None]
+            for name, at in places
+        ]
+        return np.stack(gauges, axis=2)
+
+    def _take_in(self, spans: Ints, coordinates: Floats) -> None:
+        """Keep those that matter most, of these spans and the near ones so far."""
+        numbers = np.hstack([self.near, np.tile(spans, (len(self.near), 1))])
+        lots = np.concatenate([self._near_lots, coordinates], axis=1)
+        if numbers.shape[1] <= self._most_near:
+            self.near, self._near_lots = numbers, lots
+            return
+        readings = lots @ self._gauges
+        size = np.abs(readings) @ np.ones(readings.shape[2])
+        for case in range(-len(self.spans.cases), 0):
+            size[lots[:, :, case] > 0] = np.inf
+        size, readings = self._of_runs(np.maximum, size), self._of_runs(np.add, readings)
+        kept = np.argpartition(-size, self._most_near, axis=1)[:, : self._most_near]
+        self.near = np.take_along_axis(numbers, kept, axis=1)
+        self._near_lots = lots[self._members[:, None], kept[self.runs]]
+
+        far_lot = (readings > 0) @ (2 ** np.arange(readings.shape[2], dtype=np.int8))
+        is_far = np.ones(size.shape)
+        np.put_along_axis(is_far, kept, 0.0, axis=1)
+        rows = (self._members[:, None] * self._far_lots + far_lot[self.runs]).ravel()
+        adding = csc_matrix(
+            (is_far[self.runs].ravel(), rows, np.arange(len(rows) + 1)),
+            shape=(len(lots) * self._far_lots, len(rows)),
+        )
+        self._far += (adding @ lots.reshape(len(rows), -1)).reshape(self._far.shape)
+
+    def _of_runs(self, combine: np.ufunc, values: Floats) -> Floats:
+        values = values[self._by_run]
+        return (
+            values if len(values) == len(self._firsts) else combine.reduceat(values, self._firsts)
+        )
+
+    def basis(self, name: str, points: Points) -> Floats:
+        """A force for a unit of each coordinate, (point, coordinate). A bar only stretches."""
+        action, entry, sign, _ = _KINDS[name]
+        structure = self.structure
+        acts = ~(structure.is_bar | (structure.one_way != 0))[points[0]] | (name == "axial")
+        found = self.responses.basis(action, entry, points, is_rate=name in SECTION_SHEARS)
+        return np.asarray(sign * acts[:, None] * found)
+
+    def noise(self, name: str) -> float:
+        """The size below which a force or a reaction is round-off."""
+        is_moment = name.startswith(("m", "torsion"))
+        return self.round_off * float(self.structure.length_scale.max() if is_moment else 1)
+
+
+class TakenOff(Term):
+    """Taking spans off a load. Its arrangements are the near spans that come off."""
+
+    def __init__(self, effects: SpanEffects) -> None:
+        self.structure, self.quantities, self._of_spans = effects.structure, (), effects
+        self._latest: dict[str, tuple[bytes, Floats]] = {}  # every combination asks in turn
+
+    def _gains(self, effects: Effects) -> Floats:
+        """What taking off each lot adds to each effect, (effect, lot). Movements are left out."""
+        name, items, x, after = effects
+        if is_movement(name):
+            return np.zeros((len(x), 1))
+        after = x < self.structure.lengths[items] if after is None and name in _KINDS else after
+        key = items.tobytes() + x.tobytes() + (b"" if after is None else after.tobytes())
+        if name not in self._latest or self._latest[name][0] != key:
+            self._latest[name] = key, -self._under_lots(Effects(name, items, x, after))
+        return self._latest[name][1]
+
+    def _under_lots(self, effects: Effects) -> Floats:
+        (name, items, x, after), of_spans = effects, self._of_spans
+        if after is not None and name in _KINDS:
+            basis = of_spans.basis(name, (items, x, after))
+            return np.asarray((of_spans.lots[items] @ basis[:, :, None])[:, :, 0])
+        support = np.zeros(len(self.structure.coordinates), int)
+        support[self.structure.supports.nodes] = np.arange(len(self.structure.supports.nodes))
+        direction = reaction_names(self.structure).index(name)
+        return of_spans.reactions[:, support[items], direction].T
+
+    def _is_off(self, effects: Effects, signs: Floats) -> np.ndarray:
+        return np.asarray(signs[:, None] * self._gains(effects) > self.noise(effects.name))
+
+    def worst(self, effects: Effects, signs: Floats) -> Floats:
+        return np.asarray(signs * (self._gains(effects) * self._is_off(effects, signs)).sum(axis=1))
+
+    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        is_off, names = self._is_off(effects, signs), companions(self.structure, effects.name)
+        forces = {
+            name: (self._gains(effects._replace(name=name)) * is_off).sum(axis=1) + 0.0
+            for name in {effects.name, *names}
+        }
+        rows = zip(
+            forces[effects.name].tolist(), places_of(effects), rows_of(forces, names), strict=True
+        )
+        return [Extreme(value=value, x=x, coincident=others) for value, x, others in rows]
+
+    def arrangements(self, effects: Effects, signs: Floats) -> Sequence[Hashable]:
+        is_off, of_spans = self._is_off(effects, signs), self._of_spans
+        if effects.name not in _KINDS:
+            return [tuple(np.flatnonzero(row).tolist()) for row in is_off]
+        near = of_spans.near[of_spans.runs[effects.items]]
+        return [tuple(sorted(own[row[: len(own)]])) for own, row in zip(near, is_off, strict=True)]
+
+    def loading(self, arrangement: tuple[int, ...]) -> Loading:
+        return self._of_spans.spans.loading(np.array(arrangement, int)).scaled(-1.0)
+
+    def noise(self, name: str) -> float:
+        return 0.0 if is_movement(name) else self._of_spans.noise(name)

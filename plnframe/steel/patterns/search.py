@@ -1,0 +1,284 @@
+"""The patterns and the combinations that may govern each member's strength.
+
+On each of its branches, the interaction of H1 is a weighted sum of the forces at one section. So
+the worst pattern for it takes off just the spans that lower that sum. It is found at nine sections,
+for each branch and each sense of each force, with the combination that suits it best. The checks
+then work out the true ratio of those that come near the greatest, each with its own Cb.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.base.arrays import Floats, Ints, Mask, piece_holding
+from plnframe.frames.recovery.diagrams import Diagrams
+from plnframe.frames.recovery.search import SAME_VALUE
+from plnframe.steel.checks.lengths import UnbracedLengths
+from plnframe.steel.checks.peaks import DIAGRAM_OF, combined_ratio
+from plnframe.steel.patterns.effects import SpanEffects
+from plnframe.steel.specification.f_flexure import moment_gradient
+from plnframe.steel.specification.gh_shear_combined import LARGE_AXIAL_RATIO
+
+_SECTIONS = np.linspace(0, 1, 9)
+_QUARTERS = np.linspace(0, 1, 5)
+_AXIAL_WEIGHTS = (1 / 2, 9 / 8)  # on p, over that on m, in Eq H1-1b and H1-1a
+_LEAST_SHARE = 1 / 3  # of a member's greatest estimate. No change of Cb makes up for more
+_MATTERS = 5e-4  # of what a pattern is for: a span that changes it less may go either way
+_VALUES_AT_ONCE = 2_000_000
+_NEAR_WORST = 0.9  # of a flange's greatest M / Cb
+_MOST_CHANGES = 4  # of one span each, in climbing to it
+# On the moments at the `_QUARTERS` in Eq F1-1, with Mmax of either sign at an end, or in the
+# middle.
+_WEIGHTS_OF_CB = np.array(
+    [
+        [[first, 3 * a, (4 + middle) * b, 3 * c, last] for a, b, c in product((1, -1), repeat=3)]
+        for first, middle, last in (
+            (2.5, 0, 0),
+            (-2.5, 0, 0),
+            (0, 2.5, 0),
+            (0, 0, 2.5),
+            (0, 0, -2.5),
+        )
+    ]
+)
+_INTERACTING = ("axial", "moment", "moment_minor")
+
+
+class Patterns(NamedTuple):
+    """Some patterns, each for one run in one combination."""
+
+    run: Ints
+    combination: Ints
+    factor: Floats  # on the load in that combination
+    is_off: Mask  # (pattern, lot)
+    matters: Mask  # (pattern, lot): the lots that change what the pattern was chosen for
+    share: Floats  # its estimated ratio over its member's greatest, or 0 if it is for one force
+
+    def taken(self, rows: Ints | Mask) -> "Patterns":
+        return Patterns._make(column[rows] for column in self)
+
+
+def worst_patterns(
+    effects: SpanEffects,
+    diagrams: Diagrams,
+    factors: Mapping[int, float],
+    strengths: Mapping[str, Floats],
+    lengths: UnbracedLengths,
+) -> Patterns:
+    """`factors` has the load's factor in each combination that holds it, by its number in
+    `diagrams`. Besides the patterns for the ratio, there is one for each extreme of each force.
+    """
+    search = _Search(effects, diagrams, factors, strengths)
+    count = len(effects.runs)
+    at_once = _VALUES_AT_ONCE // (len(_SECTIONS) * 16 * max(len(factors), effects.lots.shape[1]))
+    at_once = max(at_once, 1)
+    chunks = np.array_split(np.arange(count), -(-count // at_once))
+    found = [patterns for members in chunks for patterns in search.patterns(members)]
+    members, x = lengths.points_for_cb(_QUARTERS)
+    for first in range(0, len(x), at_once):
+        rows = slice(first, first + at_once)
+        found += search.for_low_cb(members[rows], x[rows])
+    return Patterns._make(map(np.concatenate, zip(*found, strict=True)))
+
+
+class _Search:
+    """Its arrays go by (member, section, ...)."""
+
+    def __init__(
+        self,
+        effects: SpanEffects,
+        diagrams: Diagrams,
+        factors: Mapping[int, float],
+        strengths: Mapping[str, Floats],
+    ) -> None:
+        self.effects, self.diagrams, self.strengths = effects, diagrams, strengths
+        self.combinations, self.factors = np.array([*factors]), np.array([*factors.values()])
+        self.forces = list(diagrams.values)
+        self.interacting = [force for force in _INTERACTING if force in diagrams.values]
+        lengths = effects.structure.lengths
+        self.x = np.outer(lengths, _SECTIONS)
+        members = np.arange(len(lengths)).repeat(len(_SECTIONS))
+        points = members, self.x.ravel(), np.tile(_SECTIONS < 1, len(lengths))
+        self.bases = {
+            force: effects.basis(DIAGRAM_OF[force], points).reshape(*self.x.shape, -1)
+            for force in self.forces
+        }
+        self._column = np.full(diagrams.loading.max() + 1, -1)  # of each loading, in the arrays
+        self._column[self.combinations] = np.arange(len(factors))
+        self._owners = diagrams.member * len(self._column) + diagrams.loading
+
+    def patterns(self, members: Ints) -> Iterator[Patterns]:
+        solved = self._solved(members)
+        lots = self.effects.lots[members].swapaxes(1, 2)
+        gains = {}
+        for force in self.forces:
+            gains[force] = gain = -self.bases[force][members] @ lots
+            gain[np.abs(gain) <= self.effects.noise(force)] = 0
+        yield self._for_ratios(members, solved, gains)
+        for force, sign in product(self.forces, (1, -1)):
+            yield self._for_force(members, sign * solved[force], sign * gains[force])
+
+    def _solved(self, members: Ints) -> dict[str, Floats]:
+        """Each force with every span loaded, (member, section, combination)."""
+        diagrams = self.diagrams
+        rows = np.arange(*np.searchsorted(diagrams.member, [members[0], members[-1] + 1]))
+        rows = rows[self._column[diagrams.loading[rows]] >= 0]
+        start, end = diagrams.start[rows, None], diagrams.end[rows, None]
+        t = (self.x[diagrams.member[rows]] - start) / (end - start)
+        row, section = np.nonzero((t >= 0) & (t <= 1))
+        member, column = diagrams.member[rows] - members[0], self._column[diagrams.loading[rows]]
+        found = {}
+        for force in self.forces:
+            found[force] = np.zeros((len(members), len(_SECTIONS), len(self.factors)))
+            values = diagrams.at(force, rows, t.clip(0, 1))
+            found[force][member[row], section, column[row]] = values[row, section]
+        return found
+
+    def _for_force(self, members: Ints, solved: Floats, gains: Floats) -> Patterns:
+        """For the greatest of one force in each member."""
+        totals = solved + np.maximum(gains, 0).sum(axis=2)[..., None] * self.factors
+        section, combination = np.divmod(
+            _first_greatest(totals.reshape(len(members), -1)), len(self.factors)
+        )
+        gain = gains[np.arange(len(members)), section]
+        return self._record(members, combination, gain, totals.max(axis=(1, 2)), 0.0 * members)
+
+    def _for_ratios(
+        self, members: Ints, solved: dict[str, Floats], gains: dict[str, Floats]
+    ) -> Patterns:
+        """For the greatest ratio at each section, with each flange in compression."""
+        weights, is_large = self._weights(members)
+        solved_, gains_ = (
+            np.stack([of[force] for force in self.interacting], axis=2) for of in (solved, gains)
+        )
+        # From here the arrays are (member, section, direction, ...).
+        gain = weights[:, None] @ gains_
+        added = (gain > 0) @ gains_.swapaxes(2, 3)
+        totals = (
+            weights[:, None] @ solved_ + np.maximum(gain, 0).sum(axis=3)[..., None] * self.factors
+        )
+        # Eq H1-1a holds only where the axial force is large.
+        axial = solved_[:, :, None, 0] + added[:, :, is_large, :1] * self.factors
+        p = axial * weights[:, None, is_large, :1] / _AXIAL_WEIGHTS[1]
+        totals[:, :, is_large] -= p < LARGE_AXIAL_RATIO
+        combination = _first_greatest(totals)
+        forces = np.take_along_axis(solved_, combination[:, :, None], axis=3).swapaxes(2, 3)
+        ratios = self._ratios(members, forces + added * self.factors[combination, None])
+
+        # The first half of the directions are for a positive moment.
+        best = _first_greatest(ratios.reshape(*ratios.shape[:2], 2, -1))
+        best += np.arange(2) * (ratios.shape[2] // 2)
+        row, section, _ = np.indices(best.shape).reshape(3, -1)
+        chosen = row, section, best.ravel()
+        greatest = ratios.max(axis=(1, 2))[row]
+        share = np.divide(ratios[chosen], greatest, out=0 * greatest, where=greatest > 0)
+        found = self._record(members[row], combination[chosen], gain[chosen], greatest, share)
+        return found.taken(found.share > _LEAST_SHARE)
+
+    def for_low_cb(self, members: Ints, x: Floats) -> Iterator[Patterns]:
+        """For the greatest M / Cb in some unbraced lengths, whose `_QUARTERS` are given.
+
+        By Eq F1-1, Mmax / Cb is a weighted sum too, once the signs and the place of Mmax are
+        chosen. The flange that tips may have less than Mmax, so the search climbs on from there.
+        """
+        diagrams, effects = self.diagrams, self.effects
+        points = members.ravel(), x.ravel(), (x < effects.structure.lengths[members]).ravel()
+        basis = effects.basis("moment", points)[:, :, None]
+        gains = -(effects.lots[points[0]] @ basis).reshape(*x.shape, -1)
+        gains[np.abs(gains) <= effects.noise("moment")] = 0
+        owners = (members[:, :, None] * len(self._column) + self.combinations).ravel()
+        places = x.ravel().repeat(len(self.factors))
+        rows = piece_holding((self._owners, diagrams.start), owners, places)
+        t = (places - diagrams.start[rows]) / (diagrams.end[rows] - diagrams.start[rows])
+        solved = diagrams.at("moment", rows, t[:, None]).reshape(*x.shape, -1)
+
+        # From here the arrays are (length, place of Mmax, signs, ...).
+        gain = _WEIGHTS_OF_CB @ gains[:, None]
+        added = np.maximum(gain, 0).sum(axis=3)[..., None] * self.factors
+        totals = (_WEIGHTS_OF_CB @ solved[:, None] + added).reshape(*gain.shape[:2], -1)
+        row, place = np.indices(totals.shape[:2]).reshape(2, -1)
+        signs, combination = np.divmod(_first_greatest(totals).ravel(), len(self.factors))
+        start = gain[row, place, signs] > 0
+        steps = gains[row] * self.factors[combination, None, None]
+        for sense in (1, -1):
+            moments = sense * solved[row, :, combination]
+            is_off, size = _climbed(moments, sense * steps, start)
+            greatest = size.reshape(len(x), -1).max(axis=1)[row]
+            weight = np.abs(gains[row]).max(axis=1)
+            found = self._record(
+                members[row, 0],
+                combination,
+                np.where(is_off, weight, -weight),
+                size,
+                1.0 * (size > _NEAR_WORST * greatest),
+            )
+            yield found.taken(found.share > 0)
+
+    def _weights(self, members: Ints) -> tuple[Floats, Mask]:
+        """The weight on each interacting force in each direction, (member, direction, force), and
+        the directions that are for Eq H1-1a.
+        """
+        minor = [(0,), (1,)] if "moment_minor" in self.interacting else [()]
+        weights, is_large = [], []
+        for major, other, axial, on_p in product((0, 1), minor, (0, 1), _AXIAL_WEIGHTS):
+            senses = zip(self.interacting, (axial, major, *other), strict=True)
+            own = [(-1) ** sense / self.strengths[force][members, sense] for force, sense in senses]
+            weights.append([on_p * own[0], *own[1:]])
+            is_large.append(on_p == _AXIAL_WEIGHTS[1])
+        return np.array(weights).transpose(2, 0, 1), np.array(is_large)
+
+    def _ratios(self, members: Ints, forces: Floats) -> Floats:
+        """Of forces by (member, section, direction, interacting force)."""
+        strengths = np.stack([self.strengths[force][members] for force in self.interacting], axis=1)
+        against = strengths[:, None, None]
+        shares = np.maximum(forces / against[..., 0], -forces / against[..., 1])
+        return combined_ratio(shares[..., 0], shares[..., 1:].sum(axis=3))
+
+    def _record(
+        self, members: Ints, combination: Ints, gain: Floats, size: Floats, share: Floats
+    ) -> Patterns:
+        """Those that take something off. `gain` is (pattern, lot), and is a part of `size`."""
+        factor = self.factors[combination]
+        found = Patterns(
+            self.effects.runs[members],
+            self.combinations[combination],
+            factor,
+            gain > 0,
+            np.abs(gain) * factor[:, None] > _MATTERS * np.abs(size)[:, None],
+            share,
+        )
+        return found.taken(found.is_off.any(axis=1))
+
+
+def _climbed(moments: Floats, steps: Floats, is_off: Mask) -> tuple[Mask, Floats]:
+    """The pattern and its M / Cb, after changing one lot at a time while that raises M / Cb.
+
+    `moments` are (row, quarter) with every span loaded, and `steps` (row, quarter, lot) are what
+    taking off each lot adds. M is the greatest positive moment.
+    """
+
+    def over_cb(quarters: Floats) -> Floats:
+        sizes = np.abs(quarters)
+        return quarters.max(axis=1) / moment_gradient(
+            sizes.max(axis=1), *sizes[:, 1:4].swapaxes(0, 1)
+        )
+
+    is_off, rows = is_off.copy(), np.arange(len(moments))
+    moments = moments + (steps @ is_off[:, :, None])[:, :, 0]
+    for _ in range(_MOST_CHANGES):
+        trials = moments[rows, :, None] + np.where(is_off[rows, None], -steps[rows], steps[rows])
+        values, present = over_cb(trials), over_cb(moments[rows])
+        lot = _first_greatest(values)
+        rises = np.flatnonzero(values.max(axis=1) > np.abs(present) * (1 + _MATTERS))
+        moments[rows[rises]] = trials[rises, :, lot[rises]]
+        is_off[rows[rises], lot[rises]] ^= True
+        rows = rows[rises]
+    return is_off, over_cb(moments)
+
+
+def _first_greatest(values: Floats) -> Ints:
+    """Along the last axis, where round-off breaks no tie."""
+    greatest = values.max(axis=-1, keepdims=True)
+    return np.asarray((values >= greatest - SAME_VALUE * np.abs(greatest)).argmax(axis=-1))
