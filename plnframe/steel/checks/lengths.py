@@ -181,9 +181,11 @@ class UnbracedLengths:
     def has_turned_sections(self) -> Mask:
         """Where a run has sections whose rolls differ by more than a KINK: (segment, length)."""
         axes, found = self.structure.axes[self.pieces.member], []
+        on_side = 1.0 * self.structure.sections.is_turned[self.pieces.member]
         for runs, _, _ in self._runs:
             cosines = np.abs((axes * axes[runs.number // 2])[:, 1:].sum(axis=2)).max(axis=1)
-            found.append(runs.least(cosines) < np.cos(KINK))
+            is_mixed = runs.least(on_side) < runs.greatest(on_side)
+            found.append((runs.least(cosines) < np.cos(KINK)) | is_mixed)
         return np.asarray(self._by_segment(found) & ~self.is_given)
 
     @cached_property

@@ -108,6 +108,12 @@ def test_a_column_on_its_side_is_checked_as_in_a_space_frame():
     assert "Mcy" in written_out(plane)
 
 
+def test_a_column_that_turns_on_its_side_part_way_up_is_not_checked():
+    nodes, supports = {"A": [0, 0], "B": [0, 60], "C": [0, 120]}, {"A": "pinned", "C": {"ux": "fixed"}}
+    model = loaded(nodes, {"AB": {}, "BC": {"roll": 90}}, supports, {"nodal": [{"node": "B", "fy": -50}]})
+    assert "different angles" in check_of(model).not_checked[0]
+
+
 def test_a_taper_on_its_side_bends_and_vibrates_as_the_same_taper_given_so():
     def cantilever(sizes, **member):
         own, root = ({"type": "rectangle", "depth": depth, "width": width} for depth, width in sizes)
