@@ -95,7 +95,7 @@ def on_stringers(problem: CapProblem, on_slab: Floats) -> Floats:
 def station_shares(problem: CapProblem) -> Floats:
     """What each station takes of each stringer, which may lie between two: (stringer, station)."""
     distances = np.subtract.outer(problem.lists.stringers, problem.stations)
-    return np.maximum(1 - np.abs(distances), 0)
+    return np.asarray(np.maximum(1 - np.abs(distances), 0))
 
 
 def total(problem: CapProblem, loads: CapLoads) -> Floats:
