@@ -26,6 +26,7 @@ from plnframe.steel.design import DesignResult
 
 # The columns of `properties` that resist each action: its last force, and a beam's shear.
 _RESISTED_BY = {"axial": (0,), "major": (1, 4), "minor": (2, 5), "torsion": (3,)}
+_ON_SIDE = [0, 2, 1, 3, 5, 4]  # the same columns, for a section that bends about its weak axis
 _PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _SPANS_FOLLOWED = 2  # of each section and load. Any other is followed once it becomes the worst
 _CANCELS = 0.3  # parts that add up to less than this share of their sizes are no guide by sign
@@ -69,6 +70,9 @@ def shares_of(movements: Sequence[Drift | Deflection], result: DesignResult) -> 
         # The peaks of an envelope are in no one state, so there the unit load stands in for it.
         real = real_forces.get(moved.combination, unit_forces)
         in_members = (real * unit_forces) @ _WEIGHTS * flexibility
+        in_members = np.where(
+            structure.sections.is_turned[:, None], in_members[:, _ON_SIDE], in_members
+        )
         work = sum_by(structure.sections.of_member, in_members, len(problem.model.sections))
         if abs(work.sum()) < _CANCELS * np.abs(work).sum():
             work = np.abs(work)

@@ -83,6 +83,12 @@ def test_a_beam_is_made_stiff_enough():
     assert "total deflection of beam, L/6" in found.summary
 
 
+def test_a_beam_on_its_side_is_made_stiff_about_that_axis():
+    text = BEAM.replace('"ASCE 7-22"', '"ASCE 7-22", deflection = { total = 240 }').replace("Lb = 0", "roll = 90")
+    needed = 5 * 0.1 * 420**3 * 240 / (384 * 29000)
+    assert sized(text).shapes["floor"] == next(shape.name for shape in by_weight("W") if shape.Iy >= needed)
+
+
 def test_virtual_work_foretells_a_change_of_drift_and_deflection():
     model = small_frame(6)
     model["design"] |= {"drift": 400, "deflection": {"total": 240}}
