@@ -194,7 +194,10 @@ def _with_earthquake(problem: FrameProblem, quake: "Earthquake") -> FrameProblem
         model = structs.replace(problem.model, cases=quake.cases)
         faults = Faults(model.accept)  # only what it raises is new
         plain = _plain(model, _sections(model, faults), quake.effects, faults)
-        built = _build(model, plain, problem.number, problem.origin, faults)
+        try:
+            built = _build(model, plain, problem.number, problem.origin, faults)
+        except InvalidModel as error:  # its combinations may now be past a limit of size
+            raise InputError(*(fault for fault in error.faults if fault.is_error)) from None
         problem = replace(built, requests={**problem.requests, **built.requests})
     return replace(problem, requests={**problem.requests, **requests})
 

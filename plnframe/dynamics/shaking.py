@@ -26,6 +26,7 @@ from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.round_off import UNUSABLE
 from plnframe.frames.linear.system import factorise
+from plnframe.frames.recovery.diagrams import Bounds, extremes
 from plnframe.frames.recovery.hinges import Hinge, find_hinges
 from plnframe.frames.recovery.mode_shapes import Vibration
 from plnframe.frames.recovery.statics import check_statics
@@ -193,6 +194,11 @@ class ShakenCase(CaseResult):
         runs = Topology(self.response.structure).physical_members
         return self.response.with_every_sign(Bowing(runs, self.analysed_at))
 
+    @cached_property
+    def peaks(self) -> dict[str, Bounds]:
+        """Without its `other_ways`, which give a case alone both signs in an envelope."""
+        return extremes(self.solved)
+
     @property
     def base_reactions(self) -> Floats:
         """The size of the resultant of its inertia, with moments about the origin."""
@@ -272,12 +278,14 @@ def _shaken_cases(
                 Size(parts[shakings[term].loads], abs(factor) * shakings[term].mix)
                 for term, factor in held.items()
             ]
-            response = Superposition(case.solved, sizes).response(np.sign(sum(held.values())))
+            both = Superposition(case.solved, sizes)
+            response = both.response(np.sign(sum(held.values())))
             given: dict[str, Any] = {
                 field.name: getattr(case, field.name) for field in fields(case)
             }
             if case.name not in problem.combinations:  # it has no static load to balance or buckle
                 given |= {"statics": None, "buckling": None, "findings": ()}
+                given["other_ways"] = (both.response(-1.0),)
             yield ShakenCase(**given | {"response": response})
 
 

@@ -150,6 +150,12 @@ def refuse_what_cannot_be_shaken(problem: FrameProblem, faults: Faults) -> None:
         faults.error(path, "a spectrum cannot go with piles", f"{remedy} Or use support springs.")
     if model.substructures:
         faults.error(("substructures",), "substructures cannot go with a spectrum", "Remove them.")
+    is_combined = any(factors.keys() & unsigned for factors in problem.combinations.values())
+    if problem.buckling_modes and is_combined:
+        cause = "a combination that holds a spectrum has no one set of axial forces to buckle under"
+        faults.error(
+            ("analysis", "buckling_modes"), cause, "Find buckling in a copy without the spectrum."
+        )
     if (preload := model.vibration and model.vibration.preload) is not None:
         factors: Mapping[str, float] = model.combinations.get(str(preload), {str(preload): 1})
         if factors.keys() & unsigned:

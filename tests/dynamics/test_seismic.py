@@ -174,6 +174,10 @@ def test_rods_that_act_one_way_take_lateral_forces_and_not_modes():
     ("changes", "words"),
     [
         ({"seismic": {"SDS": 1, "Cd": 3}}, "lacks SD1, R, system"),
+        (
+            {"seismic": SPECIAL, "cases": {"G": {"self_weight": True}}, "combinations": {"U": {"G": 1}}},
+            "would not be combined",
+        ),
         ({"seismic": {"Cd": 3}}, "'SDS' is missing"),
         ({"seismic": SPECIAL | {"y": {"R": 6}}}, "only along x"),
         ({"seismic": SPECIAL, "combinations": {"Ex": {"D": 1}}}, "name is taken"),

@@ -72,6 +72,12 @@ def test_a_combination_has_both_bounds_and_its_envelope_covers_them():
     assert result.cases["shake"].maxima("1")["moment"].min == pytest.approx(0, abs=1e-6)
 
 
+def test_a_case_alone_has_both_signs_in_an_envelope():
+    result = analysed(shear_building())
+    moment = result.envelope("1")["moment"]
+    assert -moment["min"].value == moment["max"].value == result.cases["shake"].maxima("1")["moment"].max
+
+
 def test_every_format_has_the_unsigned_results(tmp_path):
     model = moment_frame(is_designed=False, spectra=FLAT)
     model["building"]["beams"] = [{"section": "beam", "ends": ["pinned", 5e4]}]
@@ -179,6 +185,7 @@ def test_a_floor_s_mass_gives_its_beams_no_sideways_modes():
         ({"cases": {"shake": {"spectrum": "site", "direction": "z"}}}, "needs a direction"),
         ({"cases": {"shake": SHAKE | {"self_weight": True}}}, "cannot share its case"),
         ({"cases": {"push": {"direction": "x"}}}, "is for a case that names a spectrum"),
+        ({"analysis": {"buckling_modes": 1}, "combinations": {"U": {"shake": 1}}}, "to buckle under"),
         ({"units": None}, "g, which is unknown"),
         ({"supports": {"A": "fixed", "B": {"ux": "lift_off"}}}, "follows the curve"),
         ({"member": {"foundation": 10}}, "piles"),

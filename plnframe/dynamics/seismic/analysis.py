@@ -47,6 +47,7 @@ from plnframe.model.schema import Case, NodalLoad, Spectrum
 _ORTHOGONAL = 0.3  # section 12.5.3
 _EXTREME = 1.4  # of the torsional ratio
 _NEGLIGIBLE = 0.01  # of a case's greater base shear: less does not act along the other axis
+_A_ROOF = 0.05  # of the heaviest level: a lighter one on top, as of a parapet, adds no height
 _ONE = np.ones((1, 1))  # the mix of a static load
 
 
@@ -215,12 +216,14 @@ class Along:
         self._inertia = periods.mass.nodal[:, :, axis] * building.sways(axis)[:, None]
         self.masses = self._inertia[:, axis]
         self.shares = mass_shares(periods.vibration, periods.mass, axis)
+        by_level = building.by_level(self.masses)
+        roof = building.levels[by_level > _A_ROOF * by_level.max()][-1]
         site = model.spectra.get(str(model.seismic.spectrum))
         self.sheet = sheet = base_shears(
             given,
             periods.vibration.periods[int(self.shares.argmax())],
             float(self.masses.sum()) * periods.g,
-            float(building.levels[-1]) - building.base,
+            float(roof) - building.base,
             model.units.length,
             Curve(site) if site else None,
         )

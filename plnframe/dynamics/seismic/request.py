@@ -105,9 +105,8 @@ def with_empty_cases(model: Model, faults: Faults) -> Model:
     assert table is not None
     _check_table(model, table, faults)
     has_kinds = any(case.kind for case in model.cases.values())
-    if table.SDS and model.uses_direct_analysis and not has_kinds:
-        cause = "no case has a kind, so the earthquake cannot be combined with them"
-        faults.error(("seismic",), cause, 'Give each case a kind, such as "dead".')
+    if table.SDS and model.uses_direct_analysis:
+        _check_kinds(model, faults)
     cases = {}
     for name in made_cases(model):
         if name in model.cases | model.combinations | model.moving:
@@ -121,6 +120,23 @@ def with_empty_cases(model: Model, faults: Faults) -> Model:
         )
     faults.raise_errors()
     return structs.replace(model, cases=model.cases | cases)
+
+
+def _check_kinds(model: Model, faults: Faults) -> None:
+    """Unless the model combines the earthquake itself, it meets only the cases that have a kind."""
+    if any("Ex" in factors for factors in model.combinations.values()):
+        return
+    weights = _named_as_mass(model)
+    has_dead_load = any(case.kind == "dead" for case in model.cases.values())
+    for name, case in model.cases.items():
+        if case.kind is None and (name in weights or not has_dead_load):
+            cause = "the case has no kind, so the earthquake would not be combined with it"
+            faults.error(("cases", name), cause, "Give it one, or put Ex in your own combinations.")
+
+
+def _named_as_mass(model: Model) -> set[str]:
+    names = model.vibration.mass_from if model.vibration else {}
+    return {case for name in names for case in model.combinations.get(name, [name])}
 
 
 def _check_table(model: Model, table: SeismicTable, faults: Faults) -> None:
@@ -152,7 +168,7 @@ def _check_table(model: Model, table: SeismicTable, faults: Faults) -> None:
             faults.error(path, cause, 'Remove it, or give procedure = "modal".')
     masses = model.vibration
     if table.SDS and masses and masses.mass_from and not (masses.masses or masses.member_masses):
-        named = {case for name in masses.mass_from for case in model.combinations.get(name, [name])}
+        named = _named_as_mass(model)
         for name, case in model.cases.items():
             has_loads = case.nodal or case.point or case.distributed
             if case.kind == "dead" and has_loads and name not in named:
