@@ -57,11 +57,14 @@ def spell_out_and_build(
             from plnframe.steel.self_weight import with_self_weight
 
             model = with_self_weight(model, faults)
+        given = {key: getattr(model, key) for key in ("cases", "combinations", "vibration")}
         model = _with_earthquake_cases(model, faults)
         plain = _plain(model, sections, [], faults)
         problem = _build(model, plain, number, origin, faults)
         if model.vibration or model.seismic:
-            problem = _with_masses(problem, plain, faults)
+            problem = _with_masses(problem, plain, faults).with_request(
+                "without_earthquakes", given
+            )
         if origin is None:
             values.check_members(problem.structure)
     except InvalidModel as error:
@@ -198,7 +201,8 @@ def _with_earthquake(problem: FrameProblem, quake: "Earthquake") -> FrameProblem
             built = _build(model, plain, problem.number, problem.origin, faults)
         except InvalidModel as error:  # its combinations may now be past a limit of size
             raise InputError(*(fault for fault in error.faults if fault.is_error)) from None
-        problem = replace(built, requests={**problem.requests, **built.requests})
+        requests = {**built.requests, **requests}
+        problem = replace(built, requests=problem.requests, written_cases=problem.written_cases)
     return replace(problem, requests={**problem.requests, **requests})
 
 

@@ -74,7 +74,9 @@ def model_text(deck: Deck, index: int, warn: Warn = _ignore) -> str:
     doubts = accepted_doubts(deck, [index])
     if not isinstance(problem, OfStations):
         return _marked_text(
-            msgspec.to_builtins(problem.model), {(): _ORIGINS.get(deck.input_format, "")}, doubts
+            msgspec.to_builtins(problem.model_to_save),
+            {(): _ORIGINS.get(deck.input_format, "")},
+            doubts,
         )
     try:
         conversion = (

@@ -130,6 +130,14 @@ def test_detailing_must_be_accepted_and_the_report_writes_the_earthquake_out(tmp
     assert "Along x: T =" in cli("run", path).stdout
 
 
+def test_a_workbook_keeps_the_model_as_it_was_given(tmp_path):
+    model = one_floor(procedure="modal", spectrum="site", y={"R": 2}) | {"combinations": {"U": {"D": 1, "Ex": 1}}}
+    model["spectra"] = {"site": {"points": [[0, 0.4], [1, 0.9]], "damping": 0.03}}
+    (tmp_path / "a.json").write_text(json.dumps(model))
+    assert cli("convert", tmp_path / "a.json", "-o", tmp_path / "a.xlsx").exit_code == 0
+    assert analysed(tmp_path / "a.xlsx").seismic == analysed(model).seismic
+
+
 def test_a_low_hazard_with_r_of_three_is_a_plain_pass():
     site = {"SDS": 0.25, "SD1": 0.1, "system": "steel moment frame", "R": 3, "Cd": 3}
     assert analysed(moment_frame(seismic=site)).design.verdict.value == "passes"

@@ -65,7 +65,7 @@ class Seismic:
     drifts: tuple[StoreyDrift, ...] = ()
     findings: tuple[Fault, ...] = ()  # with a warning for each demand that is not checked
     # By case: a static response at nominal stiffness, in the shape of its drifts.
-    sways: Mapping[str, Response] = field(default_factory=dict, repr=False)
+    sways: Mapping[str, Response] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def directions(self) -> dict[str, Direction]:

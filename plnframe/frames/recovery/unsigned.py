@@ -128,14 +128,15 @@ def _corners(size: Size, action: str) -> Iterator[Floats]:
     for part in size.parts.responses:
         loads = part.loading.member_loads[action]
         yield np.array([loads.member, loads.position])
-    if structure.actions[action].is_beam:
-        # Each moment is nearly straight, a + b t, so the sum of their squares is least at this t.
-        dofs = structure.action_dofs(structure.actions[action])[0][1::2]
-        at_ends = size.mixed(lambda part: part.end_forces[:, dofs])
-        first, rise = -at_ends[..., 0], at_ends.sum(axis=-1)
-        t = -ratio((first * rise).sum(axis=0), (rise**2).sum(axis=0))
-        members = np.flatnonzero(np.abs(t - 0.5) < 0.5 - _AT_AN_END)
-        yield np.array([members, (t * structure.lengths)[members]])
+    # A moment or a rod's force is nearly straight, a + b t, so the sum of squares is least at this
+    # t.
+    dofs, _ = structure.action_dofs(structure.actions[action])
+    ends = [dofs[len(dofs) // 2 - 1], dofs[-1]]
+    at_ends = size.mixed(lambda part: part.end_forces[:, ends])
+    first, rise = -at_ends[..., 0], at_ends.sum(axis=-1)
+    t = -ratio((first * rise).sum(axis=0), (rise**2).sum(axis=0))
+    members = np.flatnonzero(np.abs(t - 0.5) < 0.5 - _AT_AN_END)
+    yield np.array([members, (t * structure.lengths)[members]])
 
 
 class Bowing(NamedTuple):
@@ -154,22 +155,23 @@ class Bound(Response):
     signs: Mapping[str, float]
     bowing: Bowing | None = None
 
-    def _bound_of(self, quantity: Callable[[Response], Floats]) -> Floats:
+    def bound_of(self, quantity: Callable[[Response], Floats]) -> Floats:
+        """That of any quantity which is linear in the response."""
         both = self.superposition
         return quantity(both.static) + self.sign * both.size_of(quantity) + 0.0
 
     @cached_property
     def displacements(self) -> Floats:
-        return self._bound_of(lambda response: response.displacements)
+        return self.bound_of(lambda response: response.displacements)
 
     @cached_property
     def reactions(self) -> Floats:
-        return self._bound_of(lambda response: response.reactions)
+        return self.bound_of(lambda response: response.reactions)
 
     @property
     def end_spring_rotations(self) -> Floats:
         turn = self.structure.actions["major"].signs[1]
-        return turn * self._bound_of(lambda response: turn * response.end_spring_rotations)
+        return turn * self.bound_of(lambda response: turn * response.end_spring_rotations)
 
     def field(self, action: str) -> Field:
         def along(members: Ints, x: Floats, after: Mask) -> State:

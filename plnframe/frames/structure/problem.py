@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from msgspec import structs
 
 from plnframe.base.arrays import Floats, Ints
 from plnframe.frames.structure.frame import Structure
@@ -77,6 +78,11 @@ class FrameProblem:
     sagging_tie: str | None = None  # the member for whose sake second order was chosen, if any
     # The cases as they were written, before floors and facades became loads on beams and nodes.
     written_cases: Mapping[str, Case] = field(default_factory=dict)
+
+    @property
+    def model_to_save(self) -> Model:
+        """Without the cases and the bounds that earthquakes add, as reading adds them again."""
+        return structs.replace(self.model, **self.requests.get("without_earthquakes", {}))
 
     def with_request(self, key: str, request: object) -> "FrameProblem":
         return replace(self, requests={**self.requests, key: request})

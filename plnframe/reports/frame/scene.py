@@ -8,6 +8,7 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, sum_by, unique_points
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
+from plnframe.frames.recovery.unsigned import Bound
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import COUPLE, FORCE, STRAIN, UNIFORM, Loading, merged
 from plnframe.frames.structure.problem import FrameProblem
@@ -260,10 +261,17 @@ def _spread(structure: Structure, loading: Loading) -> tuple[Floats, Ints]:
 
 
 def shape_of(response: Response, per_stretch: int) -> Shape:
-    structure = response.structure
-    members, x, after = diagrams.samples(
-        response, "major", np.arange(len(structure.lengths)), per_stretch
-    )
+    everyone = np.arange(len(response.structure.lengths))
+    points = diagrams.samples(response, "major", everyone, per_stretch)
+    if not isinstance(response, Bound):
+        return _shape_at(response, points)
+    # Sizes in the members' own axes would not join up, so they are combined in global axes.
+    moves = response.bound_of(lambda part: _shape_at(part, points).moves)
+    return _shape_at(response.superposition.static, points)._replace(moves=moves)
+
+
+def _shape_at(response: Response, points: diagrams.Points) -> Shape:
+    structure, (members, x, after) = response.structure, points
     nodal = np.zeros((len(structure.coordinates), 6))
     nodal[:, structure.components] = response.displacements
     along, share = structure.axes[members, 0], (x / structure.lengths[members])[:, None]
