@@ -24,19 +24,20 @@ from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.spans import deflection_axes
-from plnframe.frames.topology import Runs, Topology
+from plnframe.frames.topology import SAME_PLACE, Runs, Topology
 
 # A segment is tested at REMOTE times its compression, but at no more than this times its Euler
 # load: twice the ideal stiffness forces it to buckle between its braces.
 _FULL_BRACING = 2.0
-# And at no less than this times the Euler load of its whole line, which is more than the line could
-# stand with fixed ends. So its own bending never passes for a brace.
+# And at no less than this times the Euler load of its line between hinges, which is more than that
+# could stand with fixed ends. So its own bending never passes for a brace.
 _OWN_BENDING = 8.0
+_STOCKY = 0.01  # a strain that caps that force: a line which stands it is crushed long before
 # The sway of a storey is in the analysis, with its notional loads (AISC 360, C3). So a column is
 # tested at no more than this share of the load at which its storey would sway.
 _OF_SWAY = 0.75
 _OWN_BENDING_OF_SWAY = 0.1
-_PASSES_NOTHING = 0.02  # of a column's shear and moment: a joint that changes them less is no floor
+_PASSES_NOTHING = 0.02  # of a column's forces: a joint that changes them less is no floor
 
 _STARTS, _STEPS = 2, 12  # of the feedback
 _DIED_AWAY = 0.02
@@ -160,7 +161,9 @@ class Segments(NamedTuple):
 
 def segments_of(topology: Topology, bending: str, runs: Runs, compression: Floats) -> Segments:
     """Those of these runs that are in compression, and have no free end."""
-    structure, lines = topology.structure, topology.lines
+    structure = topology.structure
+    is_hinged = structure.actions[bending].springs.ravel() == 0
+    lines = topology.runs(is_hinged | is_hinged[topology.partner])
     first = np.unique(runs.number[(runs.greatest(compression) > 0) & ~runs.has_free_end])
     members = first // 2
     finishes = np.flatnonzero(~runs.is_inside.ravel() & (runs.places.ravel() > 0))
@@ -174,8 +177,13 @@ def segments_of(topology: Topology, bending: str, runs: Runs, compression: Float
 
     rigidity = np.where(structure.is_bar, np.inf, structure.actions[bending].rigidity)
     full = _FULL_BRACING * np.pi**2 * runs.greatest(rigidity) / runs.length**2
-    own = _OWN_BENDING * np.pi**2 * runs.greatest(rigidity) / lines.length**2
-    own = np.where(np.isfinite(own) & (lines.length > runs.length), np.minimum(own, full), 0.0)
+    own = _OWN_BENDING * np.pi**2 * lines.least(rigidity) / lines.length**2
+    own = np.minimum(own, _STOCKY * runs.least(structure.actions["axial"].rigidity))
+    own = np.where(
+        np.isfinite(full) & (lines.length > runs.length * (1 + SAME_PLACE)),
+        np.minimum(own, full),
+        0.0,
+    )
     force = runs.greatest(compression)
     figures = runs.length, force, np.minimum(REMOTE * force, full), own
     return Segments(members, ends, across, *(values[members] for values in figures))
@@ -265,7 +273,11 @@ def _passes_nothing(stiffness: Stiffness, segments: Segments, leans: Floats, mov
     moment_lost = np.linalg.norm((own + beyond) * structure.is_rotation, axis=2)
     lost = np.maximum(shear_lost, moment_lost / segments.length[:, None])
     holds_itself = shear > segments.compression[:, None] / 2
-    return np.asarray((partner >= 0) & holds_itself & (lost < _PASSES_NOTHING * shear))
+    at_ends = np.zeros(len(stiffness.topology.node))
+    at_ends[segments.ends] = segments.compression[:, None]
+    takes_no_load = np.isclose(at_ends[partner], at_ends[segments.ends], _PASSES_NOTHING, 0)
+    is_unchanged = takes_no_load & (lost < _PASSES_NOTHING * shear)
+    return np.asarray((partner >= 0) & holds_itself & is_unchanged)
 
 
 def held_in_twist(stiffness: Stiffness, is_braced: Mask, demand: Callable[[Runs], Floats]) -> Mask:

@@ -216,27 +216,21 @@ class UnbracedLengths:
 
     @cached_property
     def ends_unheld(self) -> Mask:
-        """Where a run of a plane frame ends on a node that nothing holds out of plane: (segment,
-        length). For Lb, the tip of a cantilever is no such end.
+        """Where a run of a plane frame ends, or may swing, at a node that nothing holds out of
+        plane: (segment, length). For Lb, the tip of a cantilever is no such end.
         """
         found = [np.zeros(len(self.pieces.member), bool)] * len(self._runs)
         if self.out_of_plane:
             is_unheld = self.out_of_plane.unheld_nodes >= 0
-            is_hinge = self.pieces.of_ends(self.structure.actions["major"].springs.ravel() == 0)
             for rank in (LCY, LB_TOP, LB_BOTTOM):
                 runs, _, counts = self._runs[rank]
                 if rank == LCY:
-                    counts = (counts | (runs.is_inside & is_hinge)) & self.pieces.of_ends(is_unheld)
+                    counts = counts & self.pieces.of_ends(is_unheld)
+                    counts |= self.out_of_plane.may_swing(runs)
                 else:
                     counts = counts & self.pieces.of_ends(is_unheld & self.bracing.is_met)
                 found[rank] = runs.total(1.0 * counts.sum(axis=1)) > 0
         return np.asarray(self._by_segment(found) & ~self.is_given & (self.values > 0))
-
-    @property
-    def between_nodes(self) -> Floats:
-        """Each member's run between the nodes that hold its flanges, doubled for a free end."""
-        runs = self.pieces.runs(self._partner, self.at_flanges).runs
-        return runs.effective_length(CANTILEVER)[first_of_each(self.pieces.member)]
 
     def segments_of(self, member: int) -> range:
         """In order along it."""

@@ -325,7 +325,7 @@ class MemberChecks:
         unheld, moment = [], self.greatest["moment"][member]
         sideways = LCX if lengths.structure.sections.is_turned[member] else LCY
         if ends_unheld[sideways] and force > 0 and self._falls_sideways[member]:
-            unheld += lengths.nodes_to_brace(segment, sideways, only_ends=not has_hinge.any())
+            unheld += lengths.nodes_to_brace(segment, sideways)
         on_edge = sideways == LCX and section.shape.Iy > section.shape.Ix
         for flange, length in (
             enumerate((LB_TOP, LB_BOTTOM)) if on_edge or _may_tip(section) else ()
@@ -351,10 +351,8 @@ class MemberChecks:
             flange = strengths.flange_in_compression(point.segment, point.forces.moment)
             moments = strengths.moments(point.segment, point.part, flange)
             bending_ratios[member] = abs(point.forces.moment) / moments[point.combination]
-        held = lengths.at_flanges.is_braced, lengths.between_nodes
-        return falls_sideways(
-            self.problem.model, lengths.bracing, self.parts, *held, bending_ratios
-        )
+        assert lengths.out_of_plane  # or no end would be unheld
+        return falls_sideways(self.problem.model, lengths.out_of_plane, self.parts, bending_ratios)
 
     def _sags_unseen(self, member: int) -> bool:
         """Whether it is a compression-only strut, not plumb, whose weight the analysis puts at its

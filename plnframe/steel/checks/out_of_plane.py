@@ -12,13 +12,15 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, ratio, sum_by
 from plnframe.frames.brace_stiffness import Holds
-from plnframe.frames.bracing import Bracing
+from plnframe.frames.bracing import CANTILEVER, Bracing
 from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.linear.assembly import Equations
+from plnframe.frames.recovery.search import first_of_each
 from plnframe.frames.spans import is_propped, over_ridges
 from plnframe.frames.structure.frame import Structure, Supports
 from plnframe.frames.structure.sections import Tapers
+from plnframe.frames.topology import Runs
 from plnframe.model.schema import Model
 from plnframe.steel.checks.parts import GrossSection, Part
 from plnframe.steel.checks.pieces import Pieces
@@ -27,6 +29,9 @@ _COLUMN_CURVE = 0.9 * 0.877  # φ Fcr / Fe of Eq E3-3
 _STANDS_ALONE = 1.01  # times its compression: the least Euler load that a run is given
 _NEUTRAL = 0.01  # of P / L: a spring by which a node that is in neutral balance counts as standing
 _LIGHT = 1e-9  # of the stiffest member: a spring that lets K be factorised
+_NUDGE = 1e4  # times that: a push which topples a mechanism, and nothing else
+_STRAIGHT = 0.999  # of its length: the chord of a run that is bent less, as by a pitch of 2.5°
+_NEAREST = 0.02  # of its length: a brace nearer to the end of a member holds it no better
 
 
 class OutOfPlane:
@@ -37,6 +42,7 @@ class OutOfPlane:
     """
 
     def __init__(self, model: Model, bracing: Bracing, pieces: Pieces) -> None:
+        self.bracing, self.pieces = bracing, pieces
         topology, structure = bracing.topology, bracing.structure
         assert model.design and isinstance(model.design.braced_at, tuple)  # it is spelled out
         is_rafter = ~topology.is_column & (structure.one_way == 0)
@@ -56,47 +62,78 @@ class OutOfPlane:
         has_root = topology.lines.total(1.0 * is_root.reshape(-1, 2).sum(axis=1)).repeat(2) > 0
         self.holds = Holds(is_held, ~is_held & (has_root | ~bracing.is_met))
 
+    @property
+    def to_nearest_brace(self) -> Floats:
+        """How far along its member the further flange is first braced, or infinity.
+
+        Where only two members meet, as at a ridge, one flange is enough.
+        """
+        pieces, lengths = self.pieces, self.bracing.structure.lengths
+        places = np.column_stack([pieces.start, pieces.end])
+        from_ends = np.array([places, lengths[pieces.member, None] - places])[:, None]
+        gaps = np.where(pieces.is_braced, from_ends, np.inf).min(axis=3)  # (end, flange, piece)
+        nearest = np.minimum.reduceat(gaps, first_of_each(pieces.member), axis=2)
+        either, both = (of.T.ravel() for of in (nearest.min(axis=1), nearest.max(axis=1)))
+        reach = np.where(self.bracing.topology.ends_at_joint == 2, either, both)
+        return np.asarray(np.maximum(reach, _NEAREST * lengths.repeat(2)))
+
+    def may_swing(self, runs: Runs) -> Mask:
+        """The unheld ends within these runs of pieces at which they may give way before they
+        buckle as a straight strut does: hinges, and any in a run that is bent. By (piece, end).
+        """
+        pieces, structure = self.pieces, self.bracing.structure
+        chords = runs.total(structure.axes[pieces.member, 0] * np.diff(runs.places))
+        is_bent = np.linalg.norm(chords, axis=1) < _STRAIGHT * runs.length
+        is_hinge = pieces.of_ends(structure.actions["major"].springs.ravel() == 0)
+        is_unheld = pieces.of_ends(self.unheld_nodes >= 0)
+        return np.asarray(runs.is_inside & is_unheld & (is_hinge | is_bent[:, None]))
+
 
 def falls_sideways(
-    model: Model,
-    bracing: Bracing,
-    parts: Sequence[Part | str],
-    is_held: Mask,
-    lengths: Floats,
-    bending_ratios: Floats,
+    model: Model, out_of_plane: OutOfPlane, parts: Sequence[Part | str], bending_ratios: Floats
 ) -> Mask:
     """The members that are in compression in some combination that the frame cannot stand.
 
-    `is_held` goes by end, and `lengths` are those of the members' runs. Members soften as the
-    column curve does, and by the share of their strength that bending takes, so that a strut falls
-    at its design strength. None falls by itself, however, since its own ratio tells of that.
+    Members soften as the column curve does, and by the share of their strength that bending takes,
+    so that a strut falls at its design strength. None falls by itself, however, since its own
+    ratio tells of that.
     """
-    structure = bracing.structure
+    bracing, holds = out_of_plane.bracing, out_of_plane.holds
+    structure, joint = bracing.structure, bracing.topology.joint
     forces = bracing.least_forces * [not member.leaning for member in model.members.values()]
     properties = np.array([*map(_properties, parts, structure.sections.is_turned)]).T
-    grid = _as_grid(structure, bracing.topology.joint[is_held], properties[:2])
-    squash_loads = properties[2]
-    equations, bending = Equations(grid), grid.actions["major"].rigidity
-    stiffest = (bending / structure.lengths).max()
+    grid = _as_grid(structure, joint[holds.is_braced], properties[:2])
+    equations, rigidity = Equations(grid), grid.actions["major"].rigidity
+    pieces = out_of_plane.pieces
+    runs = pieces.runs(out_of_plane.partner, holds).runs
+    lengths = runs.effective_length(CANTILEVER)[first_of_each(pieces.member)]
+    light = _LIGHT * (rigidity / structure.lengths).max()
+    span, reach = structure.lengths.repeat(2), out_of_plane.to_nearest_brace
+
+    def is_stable(tangent: Tangent, at_ends: Floats) -> bool:
+        """With these springs on the ends of the members."""
+        springs = np.full(grid.supports.springs.shape, light)
+        springs[:, 0] = light / structure.extent**2 + sum_by(joint, at_ends, len(springs))
+        members = Members(grid, replace(tangent, supports=(springs, 0 * springs)))
+        entries = equations.assemble(members)
+        return not members.buckled.any() and equations.pattern.factorise(entries) is not None
 
     def stands(tension: Floats) -> bool:
         compression = np.maximum(-tension, 0)
-        share = np.clip(ratio(compression, 0.9 * squash_loads), 0.39, 1.0)
+        share = np.clip(ratio(compression, 0.9 * properties[2]), 0.39, 1.0)
         softened = _COLUMN_CURVE * np.minimum(-2.724 * share * np.log(share), 1.0)  # Eq E3-2
+        # A brace along a member holds its end as the support of an overhang would.
+        push = compression.repeat(2)
+        held = np.maximum(3 * (softened * rigidity).repeat(2) / (reach**2 * span) - push / reach, 0)
         softened *= 1 - 8 / 9 * bending_ratios  # Eq H1-1a
-        alone = _STANDS_ALONE * compression * lengths**2 / np.pi**2 / bending
-        springs = np.full(grid.supports.springs.shape, _LIGHT * stiffest)
-        pushes = (compression / structure.lengths).repeat(2)
-        springs[:, 0] /= structure.extent**2
-        springs[:, 0] += _NEUTRAL * sum_by(bracing.topology.joint, pushes, len(springs))
-        tangent = Tangent(
-            axial=AxialForces.constant(tension),
-            rigidity_factors={"major": np.maximum(softened, np.maximum(alone, _LIGHT))},
-            supports=(springs, 0 * springs),
+        alone = _STANDS_ALONE * compression * lengths**2 / np.pi**2 / rigidity
+        factors = {"major": np.maximum(softened, np.maximum(alone, _LIGHT))}
+        loaded = Tangent(AxialForces.constant(tension), factors)
+        # Tension alone does not count as holding a strut: it must be no mechanism at rest.
+        nudge = _NUDGE * light / structure.extent**2 * (push > 0)
+        return is_stable(loaded, held + _NEUTRAL * push / span) and is_stable(
+            Tangent(), held - nudge
         )
-        members = Members(grid, tangent)
-        entries = equations.assemble(members)
-        return not members.buckled.any() and equations.pattern.factorise(entries) is not None
 
     if stands(forces.min(axis=0)):
         return np.zeros(len(lengths), bool)

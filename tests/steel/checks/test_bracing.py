@@ -83,6 +83,16 @@ def test_a_chevron_needs_a_beam_that_holds_its_apex(beam, is_free):
     assert ('["M"]' in " ".join(check_of(model, "AM").not_checked)) == is_free
 
 
+@pytest.mark.parametrize(("keys", "is_free"), [({}, True), ({"bracing": {"top": {"every": 48}}}, False)])
+def test_a_steep_gable_swings_about_its_eaves_unless_purlins_hold_it(keys, is_free):
+    nodes = {"A": [0, 0], "B": [0, 150], "C": [150, 220], "D": [300, 150], "E": [300, 0]}
+    members, case = {"AB": {}, "BC": keys, "DC": keys, "ED": {}}, uniform(-0.08, "BC", "DC")
+    model = loaded(nodes, members, dict.fromkeys("AE", "pinned"), case, shape="W12X26")
+    model["design"]["braced_at"] = ["B", "D"]
+    check = check_of(model, "BC")
+    assert not check.fails and ('["C"]' in " ".join(check.not_checked)) == is_free
+
+
 @pytest.mark.parametrize("places", [[140, "23 ft 4 in"], {"count": 2}, {"every": 140}])
 def test_the_beam_of_example_f1_with_stated_braces(places):
     check = check_of(span(uniform(-1.74 / 12), member={"bracing": {"top": places}}))

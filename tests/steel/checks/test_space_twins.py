@@ -104,6 +104,8 @@ class Draft:
                 node: dict.fromkeys(["uy", self.twist.get(node, "uy"), *moves[supports.get(node)]], "fixed")
                 for node in [*supports, *self.braced]
             }
+            # The analysis starts in first order, where a chord that hangs by pinned webs is a mechanism.
+            supports = {node: {"uy": 1e-5} for node in nodes} | supports
         model = steel_frame(nodes, {}, supports, {"U": {"nodal": nodal}}, kind=kind, combinations={"u": {"U": 1}})
         model["members"] = {name: keys | {"net_area_ratio": 1} for name, keys in members.items()}
         model["sections"] = {name: {"shape": shape} for name, shape in self.sections.items()}
