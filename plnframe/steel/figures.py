@@ -200,7 +200,7 @@ def _marks(
 
 def _governing_lengths(pen: Pen, view: View, checked: "MemberChecks") -> None:
     """Each once, along the whole of its run if that is straight. The worst come first."""
-    lines, labelled = _piece_lines(view, checked), set()
+    lines, labelled = _piece_lines(view, checked), set[tuple[str, int]]()
     shown = checked.points.keys() & view.members.tolist()
     members = sorted(sorted(shown), key=lambda member: -(checked.checks[member].ratio or 0))
     for member in members:

@@ -178,7 +178,7 @@ class CutView(View):
         across = np.cross([0, 0, 1], along)
         across *= np.where(across @ [-1, 2, 0] < 0, -1, 1)[..., None]
         is_out = np.abs(unit(turned)[..., 2:]) > _OUT_OF_PLANE
-        return np.where(is_out, across * turned[..., 2:], turned * [1, 1, 0])
+        return np.asarray(np.where(is_out, across * turned[..., 2:], turned * [1, 1, 0]))
 
     @cached_property
     def _chords(self) -> Floats:

@@ -72,7 +72,7 @@ class Collectors:
         found[found * self._structure.one_way < 0] = 0
         size = np.abs(found).max(axis=0)
         size[size <= response.force_round_off] = 0
-        return np.where(found.min(axis=0) < -response.force_round_off, -size, size)
+        return np.asarray(np.where(found.min(axis=0) < -response.force_round_off, -size, size))
 
 
 def collector_forces(structure: Structure, responses: Sequence[Response]) -> Floats:
