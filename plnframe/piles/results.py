@@ -8,7 +8,7 @@ negative above the ground.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -57,6 +57,7 @@ def soil_of(structure: Structure, member: int) -> Curve | None:
     return curve.curve if isinstance(curve, Softened) else curve
 
 
+@lru_cache(maxsize=4)  # every case asks
 def find_piles(structure: Structure) -> list[Pile]:
     """In the order of the members at their heads. Any run in soil that is not level is a pile."""
     soil = structure.actions["major"].foundation

@@ -86,6 +86,7 @@ class StiffClay(Clay):
     name = "stiff clay"
     n = 4
     # Where p = 0.016 pu. At soft clay's 1e-4 the line would cut off the curve up to 0.05 pu.
+    # This one adds 0.05% to a 0.6 m pile's deflection of y50 / 2,700, and 0.7% at y50 / 20,000.
     straight = 1e-6
 
     def wedge_strength(self, strength: Floats, within: Floats) -> Floats:

@@ -21,6 +21,7 @@ from math import prod
 import numpy as np
 from numpy.linalg import matrix_power, norm
 from numpy.polynomial import legendre
+from numpy.polynomial.polynomial import polyint
 
 from plnframe.base.arrays import Floats, Ints
 
@@ -38,6 +39,9 @@ FRACTIONS, WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 _LAGRANGE = np.linalg.inv(legendre.legvander(_NODES, POINTS - 1))
 _INTEGRALS = legendre.legint(_LAGRANGE, lbnd=-1) / 2
 _TO_POINTS = legendre.legvander(_NODES, POINTS) @ _INTEGRALS
+# From the rates at the points, to polynomials in rising powers of 2t - 1.
+_RATE_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
+_VALUE_POWERS = polyint(_RATE_POWERS, lbnd=-1) / 2
 # From the rates at the points and y0, to the values at the points and at the piece's end.
 _INTEGRATE = np.c_[np.vstack([_TO_POINTS, WEIGHTS]), np.ones(POINTS + 1)]
 
@@ -55,6 +59,15 @@ def interpolation(fractions: Floats) -> Floats:
 def integration(fractions: Floats) -> Floats:
     """Those that give the integral from the piece's start to each fraction."""
     return _polynomials(fractions).T @ _INTEGRALS
+
+
+def along_pieces(starts: Floats, rates: Floats, t: Floats, *, is_rate: bool) -> Floats:
+    """One entry of y or y' at fractions `t`, (place, piece), from its start and its rates."""
+    found, from_middle = np.zeros(t.shape), 2 * t - 1
+    for coefficient in ((_RATE_POWERS if is_rate else _VALUE_POWERS) @ rates)[::-1]:
+        found *= from_middle
+        found += coefficient
+    return found if is_rate else found + starts
 
 
 def roughness(rates: Floats) -> Floats:

@@ -20,14 +20,18 @@ from plnframe.frames.elements.theory import (
     COUNTLESS,
     AxialForces,
     Beams,
+    Entries,
     Field,
     Rods,
     State,
+    Stretches,
+    point_by_point,
 )
 from plnframe.frames.elements.varying import Coefficients, Mesh, MeshField, VaryingMembers, mesh_for
 from plnframe.frames.structure.frame import Action, Structure
-from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
+from plnframe.frames.structure.loads import NO_MEMBER_LOADS, RAMP, Loading, MemberLoads
 
+_AT_ONCE = 2048  # stretches, so that their values stay in the processor's cache
 _NEARLY_ZERO = 1e-16  # of the stiffest term: stands in for a zero pivot, exactly at a buckling load
 
 
@@ -180,6 +184,14 @@ class Tangent:
     supports: tuple[Floats, Floats] | None = None
     tension_offsets: Floats | None = None
 
+    def changes(self, action: Action) -> bool:
+        """Whether it makes any difference to the elements of an action."""
+        has_own = any(
+            action.name in part for part in (self.rigidity_factors, self.end_springs, self.sampled)
+        )
+        acting = self.axial if action.is_beam else self.tension_offsets
+        return has_own or acting is not None
+
     def with_offsets_times(self, factor: float) -> "Tangent":
         """The same slopes. An offset is a load like any other, and is scaled as one."""
         springs, tensions = self.end_springs.items(), self.tension_offsets
@@ -199,6 +211,37 @@ class ActionField:
     prismatic: Field
     on_meshes: list[MeshField]
     mesh_of: Ints
+    elements: Beams | Rods
+    loads: MemberLoads
+
+    def over(self, found: Stretches, t: Floats, entries: Entries) -> Floats:
+        """As `point_by_point`, but quicker, for stretches that hold no load and no joint of a mesh.
+
+        Of a beam's rates, only that of the moment is given.
+        """
+        numbers = self.mesh_of[found[0]]
+        values = np.empty((len(entries), len(t), len(numbers)))
+        ways = [self._over_prismatic, *(along.over for along in self.on_meshes)]
+        for number, over in enumerate(ways, -1):
+            for rows in _in_parts(np.flatnonzero(numbers == number)):
+                members, start, end = found
+                values[..., rows] = over((members[rows], start[rows], end[rows]), t, entries)
+        return values
+
+    def _over_prismatic(self, found: Stretches, t: Floats, entries: Entries) -> Floats:
+        beams, (members, start, end) = self.elements, found
+        if isinstance(beams, Rods):
+            return point_by_point(self.prismatic, found, t, entries)
+        starts = members, start, np.ones(len(start), bool)
+        ramp = self.loads.where(self.loads.order >= RAMP).seen_from(*starts).statics(3)
+        is_taut = beams.high_tension[members]
+        x = t[:, None] * (end - start) * ~is_taut
+        onward = beams.onward(self.prismatic(*starts), members, ramp, x)
+        values = np.array([onward[entry + is_rate] for entry, is_rate in entries])
+        if is_taut.any():
+            taut = members[is_taut], start[is_taut], end[is_taut]
+            values[..., is_taut] = point_by_point(self.prismatic, taut, t, entries)
+        return values
 
     def __call__(self, members: Ints, x: Floats, after: Mask) -> State:
         if not (self.on_meshes and len(x)):
@@ -215,21 +258,32 @@ class ActionField:
         return state
 
 
+def _in_parts(rows: Ints) -> list[Ints]:
+    return [rows[first : first + _AT_ONCE] for first in range(0, len(rows), _AT_ONCE)]
+
+
 class ActionElements:
     """The element stiffness, fixed-end forces and inner state of one action, for every member.
 
     `stiffness` is (member, unknown, unknown), with the unknowns of theory.py. It and all end
     values are those at the nodes, beyond any end springs. `buckled` counts the buckling loads
-    passed with the nodes held.
+    passed with the nodes held. `mesh` is that of an earlier step, and is kept if it still serves.
     """
 
     _prismatic: Beams | Rods
     _solved: tuple[MemberLoads, list[VaryingMembers]]
 
     def __init__(
-        self, structure: Structure, action: Action, tangent: Tangent, loads: MemberLoads
+        self,
+        structure: Structure,
+        action: Action,
+        tangent: Tangent,
+        loads: MemberLoads,
+        mesh: Mesh | None = None,
     ) -> None:
-        self.structure, self.action = structure, action
+        self.structure, self.action, self.mesh = structure, action, mesh
+        self.is_plain = not tangent.changes(action)
+        self._clamped: tuple[MemberLoads | None, Floats] = (None, np.zeros(0))
         count = len(structure.lengths)
         self._factor = tangent.rigidity_factors.get(action.name, np.ones(count))
         self._axial = tangent.axial if action.is_beam else None
@@ -308,7 +362,8 @@ class ActionElements:
         mesh_of = np.full(len(ends), -1)
         for number, along in enumerate(on_meshes):
             mesh_of[along.mesh.members] = number
-        return ActionField(self._prismatic.field(loads, ends, forces), on_meshes, mesh_of)
+        prismatic = self._prismatic.field(loads, ends, forces)
+        return ActionField(prismatic, on_meshes, mesh_of, self._prismatic, loads)
 
     def varying(self, loads: MemberLoads) -> list[VaryingMembers]:
         """The members that vary, solved for these loads: a group for each mesh.
@@ -339,10 +394,12 @@ class ActionElements:
         """The fixed-end forces before any end is released."""
         if not len(loads.member) and self._sampled is None:
             return np.zeros(self.stiffness.shape[:2], order="F")
-        forces = self._prismatic.fixed_end_forces(loads)
-        for group in self.varying(loads):
-            forces[group.mesh.members] = group.fixed_end
-        return forces
+        if loads is not self._clamped[0]:
+            forces = self._prismatic.fixed_end_forces(loads)
+            for group in self.varying(loads):
+                forces[group.mesh.members] = group.fixed_end
+            self._clamped = (loads, forces)
+        return self._clamped[1]
 
     def _solve_varying(self, loads: MemberLoads) -> list[VaryingMembers]:
         structure, action, factor, axial = self.structure, self.action, self._factor, self._axial
@@ -352,7 +409,8 @@ class ActionElements:
             varies[self._sampled.mesh.members] = False
         if varies.any():
             mesh = mesh_for(structure, action, np.flatnonzero(varies), loads, axial, factor)
-            groups.append(Sampled(mesh, {}))
+            self.mesh = self.mesh if self.mesh and self.mesh.is_same(mesh) else mesh
+            groups.append(Sampled(self.mesh, {}))
         solved = []
         for group in groups:
             terms = coefficients_on(structure, action, factor, axial, group)
@@ -387,9 +445,10 @@ def coefficients_on(
     mesh = sampled.mesh
     members = mesh.member
     columns = [action.column, action.shear_column]
-    section, shear_area = structure.sections.along(
-        members, mesh.start, mesh.length, FRACTIONS, columns
-    )
+    if "sections" not in mesh.kept:
+        pieces = members, mesh.start, mesh.length
+        mesh.kept["sections"] = structure.sections.along(*pieces, FRACTIONS, columns)
+    section, shear_area = mesh.kept["sections"]
     values: dict[str, Floats] = dict.fromkeys(Coefficients._fields, np.zeros((len(members), 1)))
     values["flexibility"] = 1 / ((action.modulus * factor)[members, None] * section)
     if action.is_beam:  # a bar's section has no I, so it keeps the rigidity that stands in for one
@@ -433,6 +492,7 @@ class Members:
         self.tangent = tangent
         self._loading = loading
         self._copies = copies
+        self._earlier: dict[str, ActionElements] = {}
         springs = np.asfortranarray(structure.supports.springs)
         self.support_springs, self.support_offsets = tangent.supports or (springs, 0 * springs)
         self.arm_stiffness = tangent.axial.arm_stiffness if tangent.axial else None
@@ -460,7 +520,14 @@ class Members:
         )
 
     def _elements(self, structure: Structure, action: Action, loads: MemberLoads) -> ActionElements:
-        return ActionElements(structure, action, self.tangent, loads)
+        earlier = self._earlier.pop(action.name, None)
+        if earlier and earlier.is_plain and not self.tangent.changes(action):
+            return earlier
+        return ActionElements(structure, action, self.tangent, loads, earlier and earlier.mesh)
+
+    def follow(self, earlier: "Members") -> None:
+        """Keep what still holds from the step before, which had the same frame and loading."""
+        self._earlier = dict(earlier.actions)
 
     def stiffness(self, part: slice) -> Floats:
         """Tᵀ k T for some of the members, ready to assemble at their nodes' leaders: (member, end

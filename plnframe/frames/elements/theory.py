@@ -55,6 +55,21 @@ class State(NamedTuple):
 
 
 Field = Callable[[Ints, Floats, Mask], State]
+Stretches = tuple[Ints, Floats, Floats]  # members, and the x of each start and end
+Entries = list[tuple[int, bool]]  # of a state, and whether it is the rate of each that is wanted
+
+
+def points_in(found: Stretches, t: Floats) -> tuple[Ints, Floats, Mask]:
+    """The points at fractions `t` of each stretch. `t` is (place,) or (stretch, place)."""
+    member, start, end = found
+    x = np.where(t == 1, end[:, None], start[:, None] + (end - start)[:, None] * t)
+    return member.repeat(x.shape[1]), x.ravel(), np.broadcast_to(t < 1, x.shape).ravel()
+
+
+def point_by_point(field: Field, found: Stretches, t: Floats, entries: Entries) -> Floats:
+    """Some entries at fractions `t` of each stretch, (entry, place, stretch)."""
+    state = field(*points_in(found, t))
+    return np.array([state[is_rate][:, entry].reshape(-1, len(t)).T for entry, is_rate in entries])
 
 
 def rows_of_copy(values: Any, copy: int, count: int) -> Any:
@@ -388,6 +403,29 @@ class Beams:
             return State(value, np.stack(rates, axis=1))
 
         return at
+
+    def onward(self, start: State, members: Ints, ramp: Floats, x: Floats) -> tuple[Floats, ...]:
+        """v, θ, Q, M and M' at distances `x`, (place, point), past points whose state is known.
+
+        This is the method of initial parameters. No load may start on the way, and no member be in
+        high tension. `ramp` is the slope of the load.
+        """
+        v, theta, q, m = start.value.T
+        rigidity, mu, e = self.rigidity[members], self.mu[members], self.shear_factor[members]
+        load, strain = -start.rate[:, MINUS_SHEAR], start.rate[:, ROTATION] - m / rigidity
+        f = series((mu * x * x).ravel()).reshape(ORDERS, *x.shape)
+        for n in range(1, ORDERS):
+            f[n:] *= x
+        # M is the sum of these times F_0 to F_3, and each integral takes the next F.
+        sizes = np.array(
+            [m, start.rate[:, MOMENT], (load + self.tension[members] * strain) / e, ramp / e]
+        )
+        moment, turned, bent = (np.einsum("np,nxp->xp", sizes, f[n : n + 4]) for n in range(3))
+        gradient = mu * m * f[1] + np.einsum("np,nxp->xp", sizes[1:], f[:3])
+        sheared = self.shear_flexibility[members] * (q - x * (load / 2 + x * ramp / 6))
+        deflection = v + (x * (theta + strain * x / 2 + sheared) + bent / rigidity) / e
+        rotation = theta + strain * x + turned / rigidity
+        return deflection, rotation, q - x * (load + x * ramp / 2), moment, gradient
 
     def _particular_at_ends(self, loads: MemberLoads) -> tuple[Floats, Floats]:
         """The particular solution just outside each end, so that a load at an end lies on the

@@ -11,8 +11,8 @@ more column of A.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,7 @@ from plnframe.frames.elements.collocation import (
     WEIGHTS,
     Pieces,
     Terms,
+    along_pieces,
     integration,
     interpolation,
     roughness,
@@ -45,7 +46,9 @@ from plnframe.frames.elements.theory import (
     MOMENT,
     ROTATION,
     AxialForces,
+    Entries,
     State,
+    Stretches,
 )
 from plnframe.frames.structure.curves import TINY
 from plnframe.frames.structure.frame import Action, Structure
@@ -103,6 +106,8 @@ class Mesh:
     start: Floats
     length: Floats
     segment: Ints  # numbered through all the members
+    # What does not change while the mesh is used from step to step.
+    kept: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def size(self) -> int:
@@ -123,6 +128,22 @@ class Mesh:
     def weights(self) -> Floats:
         """The length that each Gauss point stands for in an integral, (piece, point)."""
         return self.length[:, None] * WEIGHTS
+
+    def is_same(self, other: "Mesh") -> bool:
+        """Whether it has the same pieces and segments."""
+        pairs = (
+            (self.member, other.member),
+            (self.start, other.start),
+            (self.segment, other.segment),
+        )
+        return all(np.array_equal(*pair) for pair in pairs)
+
+    def intensity(self, loads: MemberLoads) -> Floats:
+        """The distributed load at the Gauss points, (piece, point or 1)."""
+        if self.kept.get("loads") is not loads:
+            found = loads.intensity_along(self.member, self.start, self.length, FRACTIONS)
+            self.kept.update(loads=loads, intensity=found)
+        return np.asarray(self.kept["intensity"])
 
     def piece_at(self, members: Ints, x: Floats, after: Mask) -> Ints:
         """The piece that holds each point. Between two pieces, `after` chooses the later."""
@@ -266,8 +287,7 @@ class VaryingMembers:
         buckles_in_shear = self.tension * coefficients.shear_flexibility <= -1
         if buckles_in_shear.any():
             coefficients = coefficients._replace(tension=self.tension * ~buckles_in_shear)
-        loads = loads.where(rows[loads.member] >= 0)
-        is_point_load = (loads.order <= FORCE) & (loads.order != STRAIN)
+        is_point_load = (loads.order <= FORCE) & (loads.order != STRAIN) & (rows[loads.member] >= 0)
         is_at_end = loads.position >= lengths[loads.member]
 
         terms = self._equations(coefficients, loads, len(lengths), turning)
@@ -297,7 +317,7 @@ class VaryingMembers:
     ) -> Terms:
         """The terms of A, dimensionless and per length of the piece."""
         mesh = self.mesh
-        load = c.load + loads.intensity_along(mesh.member, mesh.start, mesh.length, FRACTIONS)
+        load = c.load + mesh.intensity(loads)
         strain = c.strain + loads.strain(member_count)[mesh.member, None]
         terms: Terms
         if self.end_dofs == 1:
@@ -454,6 +474,19 @@ class MeshField:
         found = solution_at(self.starts, self.rates, piece, (x - self.mesh.start[piece]) / length)
         found *= np.take(self.units, self.row[piece], axis=1)
         return State(found[0].T, (found[1] / length).T)
+
+    def over(self, found: Stretches, t: Floats, entries: Entries) -> Floats:
+        """As `point_by_point`, for stretches that each lie within one piece."""
+        members, start, end = found
+        piece = self.mesh.piece_at(members, start, start >= 0)
+        length = self.mesh.length[piece]
+        in_piece = (start - self.mesh.start[piece] + (end - start) * t[:, None]) / length
+        values = np.empty((len(entries), *in_piece.shape))
+        for row, (entry, is_rate) in enumerate(entries):
+            starts, rates = self.starts[entry, piece], np.take(self.rates[entry], piece, axis=1)
+            unit = self.units[entry, self.row[piece]] / (length if is_rate else 1.0)
+            values[row] = along_pieces(starts, rates, in_piece, is_rate=is_rate) * unit
+        return values
 
     def error(self, pieces: slice) -> float:
         """A bound on what the polynomials of some members' pieces miss, over the largest value."""

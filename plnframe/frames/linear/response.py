@@ -12,7 +12,7 @@ import numpy as np
 from plnframe.base.arrays import Floats
 from plnframe.base.findings import Fault
 from plnframe.frames.elements.members import ActionField, Members
-from plnframe.frames.elements.theory import AxialForces, Field, rows_of_copy
+from plnframe.frames.elements.theory import AxialForces, Entries, Field, Stretches, rows_of_copy
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined
 
@@ -163,6 +163,12 @@ class Response:
             first = self.copy * len(self.end_forces)
             return lambda members, x, after: along(members + first, x, after)
         return self.action_field(action)
+
+    def over(self, action: str, found: Stretches, t: Floats, entries: Entries) -> Floats:
+        """Entries of that field at fractions `t` of smooth stretches: (entry, place, stretch)."""
+        members, start, end = found
+        in_whole = members + self.copy * len(self.end_forces), start, end
+        return self.whole.action_field(action).over(in_whole, t, entries)
 
     def action_field(self, action: str) -> ActionField:
         """The same with its parts, for a response that is not a copy in a whole."""

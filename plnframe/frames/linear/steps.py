@@ -32,7 +32,6 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
 
 _MEMBERS_AT_ONCE = 16_000  # over all the copies. It bounds the memory, and more are no quicker
-_PIECE = 4  # members: about the memory that one piece of a mesh takes
 _LATEST: WeakKeyDictionary[Structure, Structure] = WeakKeyDictionary()  # the copies of each frame
 Item = TypeVar("Item")
 
@@ -63,6 +62,7 @@ def run_together(equations: Equations, calculations: Sequence[Solving[Outcome]])
     outcomes: dict[int, Outcome] = {}
     answers: dict[int, Response | None] = dict.fromkeys(range(len(calculations)))
     waiting: dict[int, Wait] = {}
+    latest: list[_Solved] = []
     while answers or waiting:
         if not answers:
             number = min(waiting, key=lambda number: (waiting[number].rank, number))
@@ -79,13 +79,26 @@ def run_together(equations: Equations, calculations: Sequence[Solving[Outcome]])
                 waiting[number] = asked
             else:
                 steps[number] = asked
-        answers = dict(zip(steps, solve_steps(equations, [*steps.values()]), strict=True))
+        answers = dict(zip(steps, solve_steps(equations, [*steps.values()], latest), strict=True))
     return [outcomes[number] for number in range(len(calculations))]
 
 
-def solve_steps(equations: Equations, steps: list[Step]) -> list[Response | None]:
-    """The response to each step, or None where K is not positive definite."""
-    responses = _responses(equations, dict(enumerate(steps)))
+class _Solved(NamedTuple):
+    """Loadings that were solved side by side, and the members and loading of their copies."""
+
+    loadings: Sequence[Loading]
+    members: Members
+    loading: Loading
+
+
+def solve_steps(
+    equations: Equations, steps: list[Step], latest: list[_Solved] | None = None
+) -> list[Response | None]:
+    """The response to each step, or None where K is not positive definite.
+
+    `latest` carries the last solution from call to call, since much of it serves again.
+    """
+    responses = _responses(equations, dict(enumerate(steps)), [] if latest is None else latest)
     is_rigid = equations.structure.is_inextensible
     if is_rigid.any():
         again = {
@@ -93,15 +106,21 @@ def solve_steps(equations: Equations, steps: list[Step]) -> list[Response | None
             for number, (tangent, loading) in enumerate(steps)
             if number not in responses and tangent.axial
         }
-        responses |= _responses(equations, again)
+        responses |= _responses(equations, again, [])
     return [responses.get(number) for number in range(len(steps))]
 
 
-def _responses(equations: Equations, steps: dict[int, Step]) -> dict[int, Response]:
+def _responses(
+    equations: Equations, steps: dict[int, Step], latest: list[_Solved]
+) -> dict[int, Response]:
     responses, numbers = {}, list(steps)
     for group in _alike([step.tangent for step in steps.values()]):
         tangents, loadings = zip(*(steps[numbers[place]] for place in group), strict=True)
-        members, loading = side_by_side(equations.structure, tangents, loadings)
+        earlier = latest.pop() if latest else None
+        if earlier and [*map(id, earlier.loadings)] != [*map(id, loadings)]:
+            earlier = None
+        members, loading = side_by_side(equations.structure, tangents, loadings, earlier)
+        latest.append(_Solved(loadings, members, loading))
         if system := factorise(equations, members, is_stable=members.tangent.axial is None):
             balanced = system.balanced([loading])
             (whole,) = balanced.responses(members, [loading])
@@ -125,7 +144,7 @@ def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item
             mesh = mesh_for(
                 frame, action, np.flatnonzero(is_meshed), NO_MEMBER_LOADS, None, detail=detail
             )
-            size += _PIECE * len(mesh.start)
+            size += len(mesh.start)  # a piece takes about the memory of a member
     total = len(loadings)
     count = -(-total // max(1, _MEMBERS_AT_ONCE // size))
     return [
@@ -143,17 +162,24 @@ def _alike(tangents: Sequence[Tangent]) -> list[list[int]]:
 
 
 def side_by_side(
-    frame: Structure, tangents: Sequence[Tangent], loadings: Sequence[Loading]
+    frame: Structure,
+    tangents: Sequence[Tangent],
+    loadings: Sequence[Loading],
+    earlier: _Solved | None = None,
 ) -> tuple[Members, Loading]:
     """The members and the loading of copies of the frame, each with its own tangent and loading."""
     copies = [Members(frame, *own) for own in zip(tangents, loadings, strict=True)]
-    if len(copies) == 1:
-        return copies[0], loadings[0]
-    if _LATEST.get(frame, frame).copy_count != len(copies):
-        _LATEST[frame] = _copied(frame, len(copies))
-    tangent = _end_to_end(tangents, len(frame.lengths))
-    loading = _end_to_end(loadings, len(frame.lengths))
-    return Members(_LATEST[frame], tangent, loading, copies), loading
+    members, loading = copies[0], loadings[0]
+    if len(copies) > 1:
+        if _LATEST.get(frame, frame).copy_count != len(copies):
+            _LATEST[frame] = _copied(frame, len(copies))
+        loading = earlier.loading if earlier else _end_to_end(loadings, len(frame.lengths))
+        members = Members(
+            _LATEST[frame], _end_to_end(tangents, len(frame.lengths)), loading, copies
+        )
+    if earlier:
+        members.follow(earlier.members)
+    return members, loading
 
 
 def joined(responses: Sequence[Response]) -> list[Response]:

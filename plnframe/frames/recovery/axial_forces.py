@@ -13,7 +13,7 @@ from plnframe.base.arrays import Floats, Ints, Mask, largest, sum_by, times_tran
 from plnframe.frames.elements.collocation import POINTS
 from plnframe.frames.elements.theory import NO_VARIATION, AxialForces, Variation
 from plnframe.frames.linear.response import NOISE_MARGIN, Response, once_for_all_copies
-from plnframe.frames.recovery.diagrams import Stretches, points_in, stretches
+from plnframe.frames.recovery.diagrams import Stretches, stretches
 from plnframe.frames.structure.loads import FORCE, moments_on_arms
 
 _NEGLIGIBLE = 1e-3  # of a response's `force_round_off`: an axial force below this is taken as none
@@ -64,9 +64,9 @@ def _fitted(response: Response, found: Stretches, mean: Floats, degree: int) -> 
     """The polynomials through the axial force at Chebyshev's points of each stretch."""
     members, start, end = found
     places = chebpts1(degree + 1)  # from -1 to 1
-    force = response.field("axial")(*points_in(found, (1 + places) / 2)).value[:, 1]
+    (force,) = response.over("axial", found, (1 + places) / 2, [(1, False)])
     to_powers = np.linalg.inv(np.vander(places, increasing=True))
-    coefficients = to_powers @ (force.reshape(len(members), -1).T - mean[members])
+    coefficients = to_powers @ (force - mean[members])
     for power in range(1, degree + 1):
         coefficients[power:] /= (end - start) / 2
     return Variation(members, start, (start + end) / 2, coefficients.T)

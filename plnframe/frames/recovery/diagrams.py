@@ -16,6 +16,8 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints, Mask, ragged, rows_of, unique_points
 from plnframe.base.findings import refuse
 from plnframe.frames.elements.theory import DEFLECTION, MINUS_SHEAR, MOMENT
+from plnframe.frames.elements.theory import Stretches as Stretches
+from plnframe.frames.elements.theory import points_in as points_in
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.search import SAME_VALUE as SAME_VALUE
 from plnframe.frames.recovery.search import STEPS, fractions, greatest
@@ -57,7 +59,6 @@ SOIL_REACTIONS = {
     "axial": "soil_reaction_axial",
 }
 Points = tuple[Ints, Floats, Mask]  # members, x and after
-Stretches = tuple[Ints, Floats, Floats]  # members, and the x of each start and end
 Bounds = tuple["Peaks", "Peaks"]  # the least and the greatest
 
 NOISE = 0.01  # of a response's `force_round_off`: forces within this of each other are equal
@@ -181,13 +182,6 @@ def _every_stretch(response: Response, actions: Iterable[str]) -> Stretches:
     return member, start, np.where(is_last, lengths[member], np.roll(start, -1))
 
 
-def points_in(found: Stretches, t: Floats) -> Points:
-    """The points at fractions `t` of each stretch. `t` is (place,) or (stretch, place)."""
-    member, start, end = found
-    x = np.where(t == 1, end[:, None], start[:, None] + (end - start)[:, None] * t)
-    return member.repeat(x.shape[1]), x.ravel(), np.broadcast_to(t < 1, x.shape).ravel()
-
-
 def samples(response: Response, action: str, members: Ints, per_stretch: int = STEPS) -> Points:
     """Points along the members that take in both sides of every load, in order."""
     return points_in(
@@ -249,8 +243,12 @@ def diagrams_of(response: Response, names: Sequence[str], members: Ints) -> Diag
     """The named diagrams of some members under one loading."""
     actions = dict.fromkeys(_DIAGRAMS[name].action for name in names)
     found = _in_short_waves(response, actions, stretches(response, actions, members))
-    exact = _exact(response, names, points_in(found, NODES))
-    values = {name: at_nodes.reshape(-1, len(NODES)) for name, at_nodes in exact.items()}
+    values: dict[str, Floats] = dict.fromkeys(names, np.zeros(0))
+    for action in actions:
+        own = [name for name in names if _DIAGRAMS[name].action == action]
+        entries = [(_DIAGRAMS[name].entry, name in SECTION_SHEARS) for name in own]
+        for name, at_nodes in zip(own, response.over(action, found, NODES, entries), strict=True):
+            values[name] = (_DIAGRAMS[name].sign * at_nodes + 0.0).T
     return Diagrams(*found, np.zeros(len(found[0]), int), values)
 
 

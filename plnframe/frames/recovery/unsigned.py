@@ -13,7 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, ratio
-from plnframe.frames.elements.theory import DEFLECTION, MINUS_SHEAR, MOMENT, Field, State
+from plnframe.frames.elements.theory import (
+    DEFLECTION,
+    MINUS_SHEAR,
+    MOMENT,
+    Entries,
+    Field,
+    State,
+    Stretches,
+    point_by_point,
+)
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.steps import joined
 from plnframe.frames.structure.loads import UNIFORM, Loading, MemberLoads
@@ -172,6 +181,9 @@ class Bound(Response):
     def end_spring_rotations(self) -> Floats:
         turn = self.structure.actions["major"].signs[1]
         return turn * self.bound_of(lambda response: turn * response.end_spring_rotations)
+
+    def over(self, action: str, found: Stretches, t: Floats, entries: Entries) -> Floats:
+        return point_by_point(self.field(action), found, t, entries)
 
     def field(self, action: str) -> Field:
         def along(members: Ints, x: Floats, after: Mask) -> State:

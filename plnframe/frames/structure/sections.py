@@ -287,6 +287,15 @@ class Sections:
 
     def cuts(self, column: int) -> tuple[Ints, Floats]:
         """Points that cut each taper into pieces whose sections change by a fifth or so."""
+        if column not in self._cuts:
+            self._cuts[column] = self._find_cuts(column)
+        return self._cuts[column]
+
+    @cached_property
+    def _cuts(self) -> dict[int, tuple[Ints, Floats]]:
+        return {}
+
+    def _find_cuts(self, column: int) -> tuple[Ints, Floats]:
         acting = self._acting(column)[self.tapers.member, None]
         first, last = self.table.properties[self.tapers.sections, acting].T
         ratio = np.nan_to_num(last / np.where(first > 0, first, np.nan), nan=1.0) ** (
