@@ -79,11 +79,11 @@ def pile_row(folder):
     )
     report("OpenSeesPy, pile_row.json", peer / own, at_least=1.5, detail=f"{own:.3g} s against {peer:.3g} s")
     report("  memory", memory, "MB", at_most=250, detail=f"against {peer_memory:.0f} MB")
-    cases = json.loads(model.with_suffix(".results").read_text())["problems"][0]["cases"]
+    cases = json.loads(model.with_suffix(".results").read_text())["problems"][0]["piles"]
     differences = []
-    for case, other in zip(cases, json.loads(theirs.read_text()), strict=True):
-        sways = [(pile["sway"], other["displacements"][pile["head"]][0]) for pile in case["piles"].values()]
-        moments = [(abs(pile["moment"]), other["moments"][name]) for name, pile in case["piles"].items()]
+    for piles, other in zip(cases.values(), json.loads(theirs.read_text()), strict=True):
+        sways = [(pile["sway"], other["displacements"][pile["head"]][0]) for pile in piles]
+        moments = [(abs(pile["moment"]), other["moments"][pile["pile"]]) for pile in piles]
         differences.append([sways, moments])
     found, expected = np.transpose(differences, (3, 1, 0, 2))
     error = np.abs(found - expected).max(axis=(1, 2)) / np.abs(expected).max(axis=(1, 2))
