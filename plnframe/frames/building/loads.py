@@ -23,7 +23,7 @@ _GLOBAL, _LOCAL, _PROJECTED = range(3)  # the directions come in threes, in this
 _SHORT_STRETCH = 2e-4
 _ROUND_OFF = 1e-14  # of a vector's largest component: what turning it leaves in place of a zero
 _MAIN_COMPONENT = 0.1  # of the largest: less is only the slope of a member
-_LIKE_A_SHARE = 5.0  # a factor: a nodal load that differs by more is another load, such as cladding
+_TOO_SMALL = 0.2  # of an offset's share: a lesser nodal load cannot stand for it
 _LARGE_STRAIN = 0.01  # beyond what prestressing strand takes elastically
 
 
@@ -244,13 +244,13 @@ class CaseBuilder:
         return in_frame
 
     def _doubt_double_loads(self, nodes: Ints, forces: Floats) -> None:
-        """A force on a node that is like the share of its offsets may be that share, by hand.
+        """A force on a node may hold the share of its offsets, added by hand.
 
         `nodes` and `forces` have a row for each end of each load.
         """
         is_main = np.abs(forces) > _MAIN_COMPONENT * np.abs(forces).max(axis=1, keepdims=True)
         times_share = ratio(self.given_nodal, sum_by(nodes, forces, len(self.nodal)))[nodes]
-        is_repeated = is_main & (times_share > 1 / _LIKE_A_SHARE) & (times_share < _LIKE_A_SHARE)
+        is_repeated = is_main & (times_share > _TOO_SMALL)
         for row in np.flatnonzero(is_repeated.any(axis=1)).tolist():
             node = self.structure.node_names[nodes[row]]
             if node not in self.doubted_nodes:

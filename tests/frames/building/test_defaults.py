@@ -54,7 +54,8 @@ def test_the_load_on_an_eccentric_offset_acts_in_line_with_the_member():
 
 
 @pytest.mark.parametrize(
-    ("force", "is_doubted"), [({"fy": -5}, True), ({"fy": -80}, False), ({"fy": 5}, False), ({"fx": 9}, False)]
+    ("force", "is_doubted"),
+    [({"fy": -5}, True), ({"fy": -80}, True), ({"fy": -0.5}, False), ({"fy": 5}, False), ({"fx": 9}, False)],
 )
 def test_a_node_that_may_already_have_its_offsets_share(force, is_doubted):
     case = uniform(-10) | {"nodal": [{"node": "B"} | force]}
