@@ -1,0 +1,37 @@
+"""The command takes one thread of BLAS, unless its user has chosen."""
+
+import os
+
+import numpy  # noqa: F401 (it loads BLAS)
+import pytest
+from plnframe.base import threads
+from threadpoolctl import threadpool_info
+
+
+@pytest.fixture(autouse=True)
+def unset(monkeypatch):
+    monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr(threads, "_limited", set())
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+
+
+def counts():
+    return [library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"]
+
+
+def test_the_limit_is_lifted_only_for_a_while():
+    threads.start_with_one_thread()
+    assert os.environ["OPENBLAS_NUM_THREADS"] == "1"
+    before = counts()
+    with threads.with_every_thread():
+        assert max(counts(), default=2) == 2
+    assert counts() == before
+
+
+def test_a_users_setting_is_left_alone():
+    os.environ["OMP_NUM_THREADS"] = "3"
+    threads.start_with_one_thread()
+    before = counts()
+    with threads.with_every_thread():
+        assert (os.environ["OMP_NUM_THREADS"], counts()) == ("3", before)
+        assert "OPENBLAS_NUM_THREADS" not in os.environ
