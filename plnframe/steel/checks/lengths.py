@@ -136,13 +136,13 @@ class UnbracedLengths:
         moments = [segment_moments(along_pieces, first.runs)] * 2
         if second is not first:
             moments[1] = segment_moments(along_pieces, second.runs)
-        return np.asarray(self.pieces.swapped(np.moveaxis(moments, 3, 1)))
+        return np.asarray(self.pieces.swapped(np.moveaxis(np.array(moments), 3, 1)))
 
     @cached_property
     def _runs(self) -> list[PieceRuns]:
         """Those of Lcx, Lcy and Lcz in any combination, and then of each side's flanges."""
         pieces, bracing = self.pieces, self.bracing
-        both = pieces.is_braced.all(axis=0)
+        both = np.logical_and(*pieces.is_braced)
         minor = self.at_flanges if self.out_of_plane else bracing.in_every_loading("minor")
         return [
             pieces.runs(bracing.topology.partner, bracing.in_every_loading("major")),
@@ -155,7 +155,9 @@ class UnbracedLengths:
         """From what holds for each of `_runs`, by piece, to (segment, length)."""
         lcx, lcy, lcz, *sides = of_runs
         lcx, lcy = np.where(self._is_turned, [lcy, lcx], [lcx, lcy])
-        return np.column_stack([lcx, lcy, lcz, *self.pieces.swapped(sides)])[self._piece]
+        return np.asarray(
+            np.column_stack([lcx, lcy, lcz, *self.pieces.swapped(sides)])[self._piece]
+        )
 
     def sharing_runs(self, kinds: Ints) -> list[dict[int, list[int]]]:
         """For each length: the segments whose run has members of several `kinds`, (member,), with a
@@ -245,7 +247,7 @@ class UnbracedLengths:
     def flange_runs(self) -> Ints:
         """A number that the segments in one run of one flange share, (segment, flange)."""
         first, second = (side.runs.number for side in self._flanges)
-        return np.asarray(self._of_flanges([2 * first, 2 * second + 1]), int)
+        return self._of_flanges([2 * first, 2 * second + 1]).astype(int)
 
     def extent(self, segment: int, length: int) -> Ints:
         """The pieces that one of its lengths takes in. A given one takes in its own member."""
@@ -261,7 +263,7 @@ class UnbracedLengths:
         count = len(self.pieces.member)
         return np.asarray(self._by_segment([np.full(count, rank) for rank in range(5)]), int)
 
-    def _of_flanges(self, of_sides: Sequence[Floats | Mask]) -> Floats:
+    def _of_flanges(self, of_sides: Sequence[Floats | Ints | Mask]) -> Floats:
         return np.asarray(self.pieces.swapped(of_sides).T[self._piece])
 
     @cached_property

@@ -59,7 +59,8 @@ def governing_length(
         trials = {LCX: (lcx, 0.0, 0.0), LCY: (0.0, lcy, min(lcy, lcz)), LCZ: (0.0, lcy, lcz)}
         strength = {key: available(part.compression(*trial)) for key, trial in trials.items()}
         length = min((LCY, LCX, LCZ), key=strength.__getitem__)
-    rest = point.ratio - combined_ratio(*own)  # of tension, and of bending about the other axis
+    # The rest comes from tension, and from bending about the other axis.
+    rest = point.ratio - float(combined_ratio(*own))
     braced_ratio = float(combined_ratio(*braced) + max(rest, 0.0))
     return GoverningLength(point.segment, length, values[length], braced_ratio)
 
