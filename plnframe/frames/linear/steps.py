@@ -15,7 +15,7 @@ c has the nodes and the members of the original in the same order, after those o
 
 from collections import Counter
 from collections.abc import Generator, Sequence
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -27,7 +27,14 @@ from plnframe.frames.elements.theory import AxialForces, Variation
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
-from plnframe.frames.linear.system import Balanced, factorise, with_stiffer_springs
+from plnframe.frames.linear.softest import Softest, is_worth_sharing, softest_of
+from plnframe.frames.linear.system import (
+    WORTH_CHECKING,
+    Balanced,
+    System,
+    factorise,
+    with_stiffer_springs,
+)
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
 
@@ -62,7 +69,7 @@ def run_together(equations: Equations, calculations: Sequence[Solving[Outcome]])
     outcomes: dict[int, Outcome] = {}
     answers: dict[int, Response | None] = dict.fromkeys(range(len(calculations)))
     waiting: dict[int, Wait] = {}
-    latest: list[_Solved] = []
+    latest = _Latest()
     while answers or waiting:
         if not answers:
             number = min(waiting, key=lambda number: (waiting[number].rank, number))
@@ -83,22 +90,22 @@ def run_together(equations: Equations, calculations: Sequence[Solving[Outcome]])
     return [outcomes[number] for number in range(len(calculations))]
 
 
-class _Solved(NamedTuple):
-    """Loadings that were solved side by side, and the members and loading of their copies."""
+@dataclass
+class _Latest:
+    """What one step leaves for the next, since much of it serves again."""
 
-    loadings: Sequence[Loading]
-    members: Members
-    loading: Loading
+    loadings: Sequence[Loading] = ()
+    copies: tuple[Members, Loading] | None = None  # of those loadings, side by side
+    softest: Softest | None = None
+    # As a step on its own K has shown. Only such a step can measure what round-off costs.
+    is_well_scaled: bool = False
 
 
 def solve_steps(
-    equations: Equations, steps: list[Step], latest: list[_Solved] | None = None
+    equations: Equations, steps: list[Step], latest: _Latest | None = None
 ) -> list[Response | None]:
-    """The response to each step, or None where K is not positive definite.
-
-    `latest` carries the last solution from call to call, since much of it serves again.
-    """
-    responses = _responses(equations, dict(enumerate(steps)), [] if latest is None else latest)
+    """The response to each step, or None where K is not positive definite."""
+    responses = _responses(equations, dict(enumerate(steps)), latest or _Latest())
     is_rigid = equations.structure.is_inextensible
     if is_rigid.any():
         again = {
@@ -106,23 +113,23 @@ def solve_steps(
             for number, (tangent, loading) in enumerate(steps)
             if number not in responses and tangent.axial
         }
-        responses |= _responses(equations, again, [])
+        responses |= _responses(equations, again, _Latest())
     return [responses.get(number) for number in range(len(steps))]
 
 
 def _responses(
-    equations: Equations, steps: dict[int, Step], latest: list[_Solved]
+    equations: Equations, steps: dict[int, Step], latest: _Latest
 ) -> dict[int, Response]:
     responses, numbers = {}, list(steps)
     for group in _alike([step.tangent for step in steps.values()]):
         tangents, loadings = zip(*(steps[numbers[place]] for place in group), strict=True)
-        earlier = latest.pop() if latest else None
-        if earlier and [*map(id, earlier.loadings)] != [*map(id, loadings)]:
-            earlier = None
+        is_same = [*map(id, latest.loadings)] == [*map(id, loadings)]
+        earlier = latest.copies if is_same else None
         members, loading = side_by_side(equations.structure, tangents, loadings, earlier)
-        latest.append(_Solved(loadings, members, loading))
-        if system := factorise(equations, members, is_stable=members.tangent.axial is None):
+        latest.loadings, latest.copies = loadings, (members, loading)
+        if system := _system(equations, members, latest):
             balanced = system.balanced([loading])
+            latest.is_well_scaled = bool(balanced.first_error.max() < WORTH_CHECKING)
             (whole,) = balanced.responses(members, [loading])
             for copy, place in enumerate(group):
                 if system.solvers[copy]:
@@ -130,6 +137,20 @@ def _responses(
                     (response,) = own.responses(members.copies[copy], [loadings[copy]])
                     responses[numbers[place]] = response.as_copy_in(whole, copy)
     return responses
+
+
+def _system(equations: Equations, members: Members, latest: _Latest) -> System | None:
+    """Each copy's K factorised, or else one K for them all and for their next steps."""
+    tangents = [copy.tangent for copy in members.copies]
+    if latest.is_well_scaled and is_worth_sharing(equations, members.tangent):
+        softest = latest.softest
+        # If it did not stand, the frame is near buckling, and no other is tried.
+        if softest is None or (softest.solver and not all(map(softest.covers, tangents))):
+            softest = latest.softest = softest_of(equations, tangents)
+        if softest.solver:
+            count = len(tangents)
+            return System(equations, members, [softest.solver] * count, [0.0] * count, False)
+    return factorise(equations, members, is_stable=members.tangent.axial is None)
 
 
 def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item]]:
@@ -165,7 +186,7 @@ def side_by_side(
     frame: Structure,
     tangents: Sequence[Tangent],
     loadings: Sequence[Loading],
-    earlier: _Solved | None = None,
+    earlier: tuple[Members, Loading] | None = None,
 ) -> tuple[Members, Loading]:
     """The members and the loading of copies of the frame, each with its own tangent and loading."""
     copies = [Members(frame, *own) for own in zip(tangents, loadings, strict=True)]
@@ -173,12 +194,12 @@ def side_by_side(
     if len(copies) > 1:
         if _LATEST.get(frame, frame).copy_count != len(copies):
             _LATEST[frame] = _copied(frame, len(copies))
-        loading = earlier.loading if earlier else _end_to_end(loadings, len(frame.lengths))
+        loading = earlier[1] if earlier else _end_to_end(loadings, len(frame.lengths))
         members = Members(
             _LATEST[frame], _end_to_end(tangents, len(frame.lengths)), loading, copies
         )
     if earlier:
-        members.follow(earlier.members)
+        members.follow(earlier[0])
     return members, loading
 
 

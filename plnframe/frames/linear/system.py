@@ -41,7 +41,7 @@ _VALUES_AT_ONCE = 5_000_000
 # Fractions of the diagonal, small enough for refinement to undo.
 _DIAGONAL_SHIFTS = (1e-15, 1e-14, 1e-12)
 # A first error below this leaves too little round-off in the forces to matter.
-_WORTH_CHECKING = 1e-8
+WORTH_CHECKING = 1e-8
 _OTHER_SCALE = 0.7310585786300049  # any factor on the loads that changes all their digits
 
 _CONVERGED = 1e-11  # a relative error beyond any digit that is printed
@@ -109,6 +109,7 @@ class System:
     members: Members
     solvers: list[Solver | None]
     errors: list[float]  # relative: round-off within the members, which refinement cannot see
+    is_own_k: bool = True  # or else the solvers are those of a K that is only close: see softest.py
 
     def solve(self, loadings: list[Loading]) -> list[Response]:
         """The frame in equilibrium under each loading."""
@@ -130,9 +131,9 @@ class System:
         for values in trial:
             values[[solver is None for solver in self.solvers] * len(loadings)] = 0
         solved, errors = self._balance(trial)
-        first = errors[min(1, len(errors) - 1)]
+        first = errors[min(1, len(errors) - 1) if self.is_own_k else -1]
         last = np.maximum(errors[-1], self.errors * len(loadings))
-        if (first >= _WORTH_CHECKING).any():
+        if (first >= WORTH_CHECKING).any():
             again, _ = self._balance(Trial(*(_OTHER_SCALE * values for values in trial)))
             scale = np.tile(structure.length_scale, 2)
             size = np.maximum(largest_by_case(solved.end_forces / scale), trial.load_size)
@@ -162,6 +163,8 @@ class System:
         return refine(self.equations, self.members, self._solver, trial)
 
     def _solver(self, columns: Floats) -> Floats:
+        if (shared := self.solvers[0]) and all(solver is shared for solver in self.solvers):
+            return shared(columns)
         solutions = np.zeros_like(columns)
         count = len(self.solvers)
         for copy, solver in enumerate(self.solvers):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from models import analysed, combined_plane, frame, uniform
+from plnframe.frames.linear import softest
 from plnframe.frames.linear import steps as copies
 from plnframe.frames.nonlinear import stepping
 from plnframe.frames.recovery.diagrams import extremes
@@ -180,3 +181,21 @@ def test_a_buckled_portal_is_not_followed_through_metres_of_sway(monkeypatch):
     case = analysed(near_buckling(model, (2.0,))).cases["c0"]
     assert (case.status, case.carried) == ("unstable", approx(0.5, rel=0.15))
     assert len(solved) < 150
+
+
+@pytest.mark.parametrize("shares", [(0.3, 0.32, 0.1), (0.3, 0.995, 1.2)], ids=["shared", "near buckling"])
+def test_one_factorisation_for_every_step_gives_the_same_results_and_verdicts(shares, monkeypatch):
+    model = combined_plane(2, 3)
+    model["cases"] = {"D": model["cases"]["D"] | {"self_weight": 50.0}}
+    model = near_buckling(model | {"combinations": {}}, shares) | {"accept": {"large_rotation": "*"}}
+    expected, made = analysed(model), []
+    monkeypatch.setattr(softest, "_WIDE_BAND", 0)
+    monkeypatch.setattr(copies, "softest_of", lambda *given: made.append(softest.softest_of(*given)) or made[-1])
+    result = analysed(model)
+    assert [found.solver is not None for found in made] == [max(shares) < 1]
+    assert result.warnings == expected.warnings
+    for name, case in expected.cases.items():
+        assert result.cases[name].status == case.status
+        if case.response:
+            forces = case.solved.end_forces
+            assert result.cases[name].solved.end_forces == approx(forces, abs=1e-9 * np.abs(forces).max())
