@@ -3,6 +3,7 @@
 `direct_analysis = true` and `[design]` share all of it. A design also has the frame in service.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
@@ -42,6 +43,7 @@ _WITHOUT_DESIGN = ("AISC 360", "LRFD", "IBC 2012")  # the code, the method and t
 _NOTIONAL_LABELS = {"plane": ("N",), "space": ("Nx", "Ny")}  # for each horizontal axis
 Solver = Callable[[FrameProblem], FrameResult]
 ALPHA = 1.6
+_MEMBERS_KEPT = 150_000  # over all the combinations. The elements of each take some 3 kB
 _LOAD_MEANT = f"For ASD, the load that is analysed is {ALPHA} times the combination."
 
 
@@ -430,6 +432,8 @@ def solve_for_strength(problem: FrameProblem, solve: Solver) -> FrameResult:
     axial forces and the slopes of curves that were found at 1.6 times the load, and its diagrams
     are exactly those found there, divided. Messages speak of the load that was analysed.
     """
+    size = len(problem.combinations) * len(problem.structure.lengths)
+    problem = replace(problem, saves_memory=size > _MEMBERS_KEPT)
     if problem.model.design is None or problem.model.design.method == "LRFD":
         return solve(problem)
     amplified = replace(
@@ -449,6 +453,9 @@ def solve_for_strength(problem: FrameProblem, solve: Solver) -> FrameResult:
         divided = _with_divided_soil(structure)
         alike = joined([_divided(solved[name], divided) for name in names])
         responses.update(zip(names, alike, strict=True))
+    shelf: deque[Response] = deque()
+    for response in responses.values() if problem.saves_memory else ():
+        response.put_on(shelf)
     structure = _with_divided_soil(problem.structure)
     cases = {name: _divided_case(case, responses.get(name)) for name, case in result.cases.items()}
     fallen = {name for name, case in cases.items() if case.carried is not None}

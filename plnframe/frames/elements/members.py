@@ -525,6 +525,11 @@ class Members:
             return earlier
         return ActionElements(structure, action, self.tangent, loads, earlier and earlier.mesh)
 
+    def drop_elements(self) -> None:
+        """Free their memory until they are next needed."""
+        for members in (self, *self.copies):
+            vars(members).pop("actions", None)
+
     def follow(self, earlier: "Members") -> None:
         """Keep what still holds from the step before, which had the same frame and loading."""
         self._earlier = dict(earlier.actions)

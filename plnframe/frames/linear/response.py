@@ -3,6 +3,7 @@ and end forces.
 """
 
 import dataclasses
+from collections import deque
 from collections.abc import Callable
 from functools import cached_property, wraps
 from typing import Any, TypeVar, cast
@@ -20,6 +21,7 @@ _FORCE_ROUND_OFF = 1e-10  # of the largest end force: ten times what refinement 
 # Of the largest load: what remains when fixed-end forces cancel, as under a free expansion.
 _LOAD_ROUND_OFF = 1e-13
 NOISE_MARGIN = 1e7  # times round-off: no error is measured against less, so that noise can converge
+_ON_A_SHELF = 2
 Found = TypeVar("Found")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,6 +46,10 @@ class Response:
     history: tuple[float, ...] = ()  # of an iteration by substructures
     unconverged: Fault | None = None  # why that iteration gave no answer
     _place: "list[tuple[Response, int]]" = dataclasses.field(
+        default_factory=list, init=False, repr=False
+    )
+    # If it is on one, its elements and fields are kept only while it is among the latest used.
+    _shelf: "list[deque[Response]]" = dataclasses.field(
         default_factory=list, init=False, repr=False
     )
     # What is kept for reuse.
@@ -174,9 +180,28 @@ class Response:
         """The same with its parts, for a response that is not a copy in a whole."""
         key = ("field", action)
         if key not in self.found:
+            self._make_room()
             loads = self.loading.member_loads[action]
             self.found[key] = self.members.actions[action].field(loads, *self.of_action(action))
         return cast(ActionField, self.found[key])
+
+    def put_on(self, shelf: "deque[Response]") -> None:
+        """Share memory with the others there. What one gives up is worked out again if needed."""
+        if self._place:
+            self.whole.put_on(shelf)
+        else:
+            self._shelf[:] = [shelf]
+            self._make_room()
+
+    def _make_room(self) -> None:
+        for shelf in self._shelf:
+            if self not in shelf:
+                shelf.append(self)
+            while len(shelf) > _ON_A_SHELF:
+                oldest = shelf.popleft()
+                oldest.members.drop_elements()
+                for action in oldest.structure.actions:
+                    oldest.found.pop(("field", action), None)
 
 
 def once_for_all_copies(function: Function) -> Function:

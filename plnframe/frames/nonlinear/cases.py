@@ -1,5 +1,6 @@
 """The loadings of a frame for which superposition does not hold."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -60,6 +61,7 @@ def solve_cases(
     """
     cases: list[CaseResult] = []
     collapses: list[float] = []
+    shelf: deque[Response] = deque()
     for batch in in_batches(names, problem.structure):
         progress.note(f"Solving {batch[0]}, {len(cases) + 1} of {len(names)}")
         solving = [_solve_case(problem, name, equations, limit, collapses) for name in batch]
@@ -71,6 +73,9 @@ def solve_cases(
         cases += [
             _checked(case, next(responses), equations) if case.response else case for case in solved
         ]
+        for case in cases[-len(batch) :] if problem.saves_memory else ():
+            if case.response:
+                case.response.put_on(shelf)
     return cases
 
 

@@ -75,6 +75,7 @@ class FrameProblem:
     arrangement_of: Mapping[str, str] = field(default_factory=dict)
     # No order is written or implied, so the engine takes the first only if stability allows it.
     chooses_order: bool = False
+    saves_memory: bool = False  # its solutions keep their elements only while they are in use
     sagging_tie: str | None = None  # the member for whose sake second order was chosen, if any
     # The cases as they were written, before floors and facades became loads on beams and nodes.
     written_cases: Mapping[str, Case] = field(default_factory=dict)

@@ -7,7 +7,7 @@ from math import ceil
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Mask
+from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.base.display import listed
 from plnframe.base.findings import Fault
 from plnframe.base.sheet import Step
@@ -57,6 +57,9 @@ _HARDLY_BENT = 0.1
 _MOST_SLENDER = {"compression": (200, "E2"), "tension": (300, "D1")}
 
 
+_ROWS_AT_ONCE = 50_000  # stretches of diagrams in one search, which bounds the memory
+
+
 class MemberChecks:
     """The checks of a frame whose cases are all solved, and are all for strength.
 
@@ -83,7 +86,7 @@ class MemberChecks:
             self.greatest = _greatest_forces(diagrams)
         self.searched: list[Searched] = []
         self.patterned: PatternedForces | None = None
-        self._origin = np.arange(len(ways))[:, None].repeat(len(self.parts), axis=1)
+        self._origin: Ints = np.arange(len(ways))[:, None].repeat(len(self.parts), axis=1)
         if patterned_cases(self.problem.model) and not getattr(self.problem, "unloaded", None):
             diagrams = self._with_patterns(result, bracing, diagrams)
         if (is_turned := self.problem.structure.sections.is_turned).any():
@@ -153,7 +156,12 @@ class MemberChecks:
         """For each member, if it were made of the part beside it: the peak of its interaction, and
         of its shear.
         """
-        found = governing_points(self.strengths, trials)
+        at_once = max(1, _ROWS_AT_ONCE * len(self.parts) // len(self.lengths.diagrams.member))
+        found = [
+            points
+            for first in range(0, len(trials), at_once)
+            for points in governing_points(self.strengths, trials[first : first + at_once])
+        ]
         for trial, (combined, shear, needed) in zip(trials, found, strict=True):
             if needed.ratio > 0 and max(combined.ratio, shear.ratio) <= GREATEST_RATIO:
                 self._net_area_needed[trial] = needed

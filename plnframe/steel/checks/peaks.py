@@ -86,18 +86,21 @@ def force_diagrams(responses: Sequence[Response]) -> Diagrams:
         np.concatenate([getattr(part, column) for part in parts])
         for column in ("member", "start", "end", "loading")
     )
+    order = np.lexsort((combination, member))
+    order = order[combination[order] >= 0]
+    member, start, end, combination = member[order], start[order], end[order], combination[order]
     round_off = np.array([response.force_round_off for response in responses])[combination]
     bends = ~structure.is_axial_only[member, None]
-    forces = {}
+    forces, of_parts = {}, [dict(part.values) for part in parts]
+    del parts, part  # so that each force's memory is freed as it is gathered
     for force, name in names.items():
-        values = np.concatenate([part.values[name] for part in parts]) * (force == "axial" or bends)
+        values = np.concatenate([own.pop(name) for own in of_parts])[order]
+        values *= force == "axial" or bends
         noise = round_off * structure.length_scale.max() ** (kinds[name].length_power or 0)
         values[np.abs(values).max(axis=1) <= noise] = 0
         values[values * structure.one_way[member, None] < 0] = 0  # it is slack
         forces[force] = values
-    order = np.lexsort((combination, member))
-    order = order[combination[order] >= 0]
-    return Diagrams(member, start, end, combination, forces).taken(order, member[order])
+    return Diagrams(member, start, end, combination, forces)
 
 
 def greatest_samples(diagrams: Diagrams, samples: Floats) -> Floats:

@@ -184,7 +184,7 @@ class _Patterned(Combination):
         self._forces, self.name = forces, name
 
     def peaks(self, name: str) -> Peaks:
-        peaks = Peaks(*(column.copy() for column in self.fixed.peaks(name)))
+        peaks = Peaks._make(map(np.array, self.fixed.peaks(name)))
         if is_movement(name) or not (self.terms and self._forces.has_patterns):
             return peaks
         for side, sign in enumerate((-1.0, 1.0)):

@@ -35,7 +35,8 @@ def with_patterns_in_full(
     `names` has the combination of each loading that was searched.
     """
     cases, combinations = dict(problem.cases), dict(problem.combinations)
-    notional, unloaded = dict(problem.notional), {}
+    notional = dict(problem.notional)
+    unloaded: dict[str, tuple[str, ...]] = {}
     placed: set[tuple[str, bytes]] = set()
     for own in searched:
         spans = own.effects.spans

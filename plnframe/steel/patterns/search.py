@@ -129,7 +129,7 @@ class _Search:
         t = (self.x[diagrams.member[rows]] - start) / (end - start)
         row, section = np.nonzero((t >= 0) & (t <= 1))
         member, column = diagrams.member[rows] - members[0], self._column[diagrams.loading[rows]]
-        found = {}
+        found: dict[str, Floats] = {}
         for force in self.forces:
             found[force] = np.zeros((len(members), len(_SECTIONS), len(self.factors)))
             values = diagrams.at(force, rows, t.clip(0, 1))
@@ -150,21 +150,21 @@ class _Search:
     ) -> Patterns:
         """For the greatest ratio at each section, with each flange in compression."""
         weights, is_large = self._weights(members)
-        solved_, gains_ = (
+        whole, of_lots = (
             np.stack([of[force] for force in self.interacting], axis=2) for of in (solved, gains)
         )
         # From here the arrays are (member, section, direction, ...).
-        gain = weights[:, None] @ gains_
-        added = (gain > 0) @ gains_.swapaxes(2, 3)
+        gain = weights[:, None] @ of_lots
+        added = (gain > 0) @ of_lots.swapaxes(2, 3)
         totals = (
-            weights[:, None] @ solved_ + np.maximum(gain, 0).sum(axis=3)[..., None] * self.factors
+            weights[:, None] @ whole + np.maximum(gain, 0).sum(axis=3)[..., None] * self.factors
         )
         # Eq H1-1a holds only where the axial force is large.
-        axial = solved_[:, :, None, 0] + added[:, :, is_large, :1] * self.factors
+        axial = whole[:, :, None, 0] + added[:, :, is_large, :1] * self.factors
         p = axial * weights[:, None, is_large, :1] / _AXIAL_WEIGHTS[1]
         totals[:, :, is_large] -= p < LARGE_AXIAL_RATIO
         combination = _first_greatest(totals)
-        forces = np.take_along_axis(solved_, combination[:, :, None], axis=3).swapaxes(2, 3)
+        forces = np.take_along_axis(whole, combination[:, :, None], axis=3).swapaxes(2, 3)
         ratios = self._ratios(members, forces + added * self.factors[combination, None])
 
         # The first half of the directions are for a positive moment.
@@ -249,7 +249,7 @@ class _Search:
             np.abs(gain) * factor[:, None] > _MATTERS * np.abs(size)[:, None],
             share,
         )
-        return found.taken(found.is_off.any(axis=1))
+        return found.taken(np.flatnonzero(found.is_off.any(axis=1)))
 
 
 def _climbed(moments: Floats, steps: Floats, is_off: Mask) -> tuple[Mask, Floats]:
@@ -261,9 +261,8 @@ def _climbed(moments: Floats, steps: Floats, is_off: Mask) -> tuple[Mask, Floats
 
     def over_cb(quarters: Floats) -> Floats:
         sizes = np.abs(quarters)
-        return quarters.max(axis=1) / moment_gradient(
-            sizes.max(axis=1), *sizes[:, 1:4].swapaxes(0, 1)
-        )
+        cb = moment_gradient(sizes.max(axis=1), sizes[:, 1], sizes[:, 2], sizes[:, 3])
+        return np.asarray(quarters.max(axis=1) / cb)
 
     is_off, rows = is_off.copy(), np.arange(len(moments))
     moments = moments + (steps @ is_off[:, :, None])[:, :, 0]

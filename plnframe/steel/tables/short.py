@@ -93,11 +93,13 @@ def _first_rows(table: Table, rows: int) -> Iterator[Block]:
 
 
 def _failing_movements(design: Design) -> Iterator[Line]:
-    for moved in (design.drifts, design.deflections):
-        if failing := [found for found in movements.worst_first(moved) if found.fails]:
-            kind = "drift" if moved is design.drifts else "deflection"
-            members = list(dict.fromkeys(found.member for found in failing))
-            yield Line(f"The {kind} fails in {listed(members)}.", "error")
+    failing = {
+        "drift": [found.member for found in design.drifts if found.fails],
+        "deflection": [found.member for found in design.deflections if found.fails],
+    }
+    for kind, members in failing.items():
+        if members:
+            yield Line(f"The {kind} fails in {listed(dict.fromkeys(members))}.", "error")
 
 
 def not_checked(design: Design, rows: int) -> Iterator[Line]:

@@ -118,3 +118,11 @@ def test_a_long_beam_gathers_its_far_spans_and_loses_nothing():
     }
     moment = solved(model).frame.envelope("b60")["moment"]
     assert (moment["min"].value, moment["max"].value) == approx((-(np.sqrt(3) + 1) * 400 / 24, 400 / 12), rel=1e-6)
+
+
+def test_a_design_that_saves_memory_has_the_same_ratios(monkeypatch):
+    model = with_every_pattern(plane_frame, 3, "ASD")[0]
+    ratios = [check.ratio for check in solved(model).design.checks.values()]
+    monkeypatch.setattr("plnframe.steel.direct_analysis._MEMBERS_KEPT", 0)
+    monkeypatch.setattr("plnframe.frames.linear.steps._MEMBERS_AT_ONCE", 10)
+    assert [check.ratio for check in solved(model).design.checks.values()] == approx(ratios, rel=1e-8)
