@@ -286,7 +286,8 @@ def _shaken_cases(
             if case.name not in problem.combinations:  # it has no static load to balance or buckle
                 given |= {"statics": None, "buckling": None, "findings": ()}
                 given["other_ways"] = (both.response(-1.0),)
-            yield ShakenCase(**given | {"response": response})
+            given["response"] = response
+            yield ShakenCase(**given)
 
 
 def _total_tension(tangent: Tangent) -> float:

@@ -65,7 +65,7 @@ class Inertia:
         places = chebyshev.chebpts1(degree + 1)
         samples = np.array([sample(top * (place + 1) / 2) * scale for place in places])
         # Members are of few kinds, so the samples span far fewer matrices than there are.
-        mixes, sizes, _ = np.linalg.svd(np.linalg.qr(samples.T, mode="r").T)
+        mixes, sizes, _ = np.linalg.svd(np.transpose(np.linalg.qr(samples.T, mode="r")))
         mixes = mixes[:, sizes > _FIT * sizes[0]]
         self.terms = mixes.T @ samples / scale
         self._series = chebyshev.chebfit(places, mixes, degree)
@@ -155,7 +155,7 @@ def _converged(
         progress.note(f"Finding {count} modes, sweep {sweep + 1}")
         squares, shares, mixes = _ritz(space.projected, inertia, squares)
         vectors = space.basis @ mixes
-        weights = np.transpose([inertia.weights(square) for square in squares])
+        weights = np.transpose([inertia.weights(square) for square in squares.tolist()])
         residuals = space.stiffness @ vectors * shares
         for term, weight in zip(space.terms, weights, strict=True):
             residuals -= term @ vectors * weight

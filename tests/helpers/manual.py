@@ -84,7 +84,8 @@ class Reader:
             Path(GOLDEN.name).mkdir()
             for name in SAMPLE:  # a golden file with no deck would fail a batch
                 shutil.copy(GOLDEN / f"{Path(name).stem}.out", GOLDEN.name)
-        if "has the letter O" in page:  # the sample of a message, which no command on its page leads up to
+        # The sample of a message, which no command on its page leads up to.
+        if "has the letter O" in page:
             Path("bent.dat").write_text(BENT.read_text().replace("3.000E+02", "3.O00E+02"))
             self.outputs.append(cli("check", "bent.dat").stderr)
         Path("archive/box1").mkdir(parents=True)
@@ -130,7 +131,7 @@ class Reader:
     def type(self, line, design_fails=False):
         if "--cluster" in line:  # tests/archive has a cluster of its own
             return
-        if "four_storey" in line:  # too large for here: the golden diff runs it, and the benchmark sizes it
+        if "four_storey" in line:  # too large for here, so its golden file stands for it
             self.outputs.append((GOLDEN / "four_storey.out").read_text("utf-8"))
             return
         piped = None

@@ -278,9 +278,11 @@ class Along:
             Ax = (building.edge_ratio(storey, way[storey.nodes[:, 1], axis], axis) / IRREGULAR) ** 2
             level = np.searchsorted(building.levels, storey.top)
             amplifiers[level] = max(amplifiers[level], min(Ax, 3.0))
-        Ax = amplifiers[building.level_of_node]
-        self.torsion, self.torques = building.accidental_torsion(Ax * self.forces[:, axis], axis)
-        twisting, _ = building.accidental_torsion(Ax * lateral[:, axis], axis)
+        at_nodes = amplifiers[building.level_of_node]
+        self.torsion, self.torques = building.accidental_torsion(
+            at_nodes * self.forces[:, axis], axis
+        )
+        twisting, _ = building.accidental_torsion(at_nodes * lateral[:, axis], axis)
         (self._twist,) = self.frame.linear([building.nodal_loading(twisting)])
 
     @cached_property

@@ -32,19 +32,22 @@ _AT_AN_END = 1e-3  # of a member: a corner that lies nearer to its end needs no 
 # Of the load that would buckle it. Past this a member fails in compression, unless it is braced.
 _NEARLY_BUCKLED = 0.8
 _TENSION = 1  # its place in the state of a rod
-_POINTS_KEPT = 8  # sets of points: combinations and their signs ask in turn about the same ones
+# Combinations and their signs ask in turn about the same points, for each of four actions. One
+# memory serves them all, since the states of a large frame are too many for each to keep its own.
+_STATES_KEPT = 12
+States = Callable[[str, Ints, Floats, Mask], Floats]  # from an action and some points
 
 
-def _remembered(along: Callable[[str, Ints, Floats, Mask], Floats]) -> Callable[..., Floats]:
-    """The same function of an action and some points, with its latest answers kept."""
+@lru_cache(_STATES_KEPT)
+def _kept(along: States, action: str, members: bytes, x: bytes, after: bytes) -> Floats:
+    points = np.frombuffer(members, np.intp), np.frombuffer(x), np.frombuffer(after, bool)
+    return along(action, *points)
 
-    @lru_cache(_POINTS_KEPT)
-    def kept(action: str, members: bytes, x: bytes, after: bytes) -> Floats:
-        points = np.frombuffer(members, np.intp), np.frombuffer(x), np.frombuffer(after, bool)
-        return along(action, *points)
 
-    return lambda action, members, x, after: kept(
-        action, members.astype(np.intp).tobytes(), x.astype(float).tobytes(), after.tobytes()
+def _remembered(along: States) -> States:
+    """The same function, with its latest answers kept."""
+    return lambda action, members, x, after: _kept(
+        along, action, members.astype(np.intp).tobytes(), x.astype(float).tobytes(), after.tobytes()
     )
 
 

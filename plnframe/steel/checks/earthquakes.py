@@ -44,6 +44,7 @@ def _records(storey: StoreyDrift) -> Iterator[SeismicDrift]:
         direction=storey.direction,
         drift=storey.drift,
         combination=storey.case,
+        case=storey.case,
         member=storey.member,
         limit=storey.limit,
     )

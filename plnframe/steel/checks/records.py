@@ -171,8 +171,11 @@ class Drift(Movement):
         return self.drift / self.height
 
 
+@dataclass(frozen=True, kw_only=True)
 class SeismicDrift(Drift):
-    """A design drift, with Cd. Its `combination` is an earthquake case."""
+    """A design drift, with Cd. Its limit may be the one that the stability coefficient sets."""
+
+    case: str
 
 
 @dataclass(frozen=True, kw_only=True)

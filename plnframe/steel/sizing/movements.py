@@ -21,7 +21,7 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, Loading, MemberLoads, no_loads
 from plnframe.frames.topology import Topology
 from plnframe.steel.catalogue import Shape
-from plnframe.steel.checks.records import Deflection, Design, Drift
+from plnframe.steel.checks.records import Deflection, Design, Drift, SeismicDrift
 from plnframe.steel.design import DesignResult
 
 # The columns of `properties` that resist each action: its last force, and a beam's shear.
@@ -64,7 +64,7 @@ def shares_of(movements: Sequence[Drift | Deflection], result: DesignResult) -> 
     shares = []
     for moved, response in zip(movements, virtual, strict=True):
         unit_forces = _forces(response)
-        state = states.get(moved.combination)
+        state = states.get(moved.case if isinstance(moved, SeismicDrift) else moved.combination)
         if state and moved.combination not in real_forces:
             real_forces[moved.combination] = _forces(state)
         # The peaks of an envelope are in no one state, so there the unit load stands in for it.
