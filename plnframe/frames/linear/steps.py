@@ -39,6 +39,7 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
 
 _MEMBERS_AT_ONCE = 16_000  # over all the copies. It bounds the memory, and more are no quicker
+_PIECE = 2  # members: about the memory that one piece of a mesh takes
 _LATEST: WeakKeyDictionary[Structure, Structure] = WeakKeyDictionary()  # the copies of each frame
 Item = TypeVar("Item")
 
@@ -165,7 +166,7 @@ def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item
             mesh = mesh_for(
                 frame, action, np.flatnonzero(is_meshed), NO_MEMBER_LOADS, None, detail=detail
             )
-            size += len(mesh.start)  # a piece takes about the memory of a member
+            size += _PIECE * len(mesh.start)
     total = len(loadings)
     count = -(-total // max(1, _MEMBERS_AT_ONCE // size))
     return [
