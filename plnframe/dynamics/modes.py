@@ -20,7 +20,6 @@ import numpy as np
 from plnframe.base.arrays import Floats, Mask, largest, ratio, times
 from plnframe.base.display import counted
 from plnframe.base.findings import Fault, not_converged, refuse, warning
-from plnframe.base.linalg import DENSE_SIZE
 from plnframe.dynamics.elements import ActionDynamics, VibratingMembers
 from plnframe.dynamics.masses import FrameMass, count_modes
 from plnframe.dynamics.request import VibrationRequest
@@ -301,8 +300,7 @@ class _Frame:
         size = self._mass.total.max() or self._mass.nodal.max() / structure.extent**2
         guess = float(_FIRST_GUESS * softest / size)
 
-        is_plain = not (zeros or structure.is_inextensible.any())
-        if is_plain and self.equations.pattern.size > DENSE_SIZE:
+        if not (zeros or structure.is_inextensible.any()):
             with suppress(np.linalg.LinAlgError):
                 if together := lowest_modes(self.equations, self.members, count, guess):
                     return together

@@ -19,7 +19,7 @@ from numpy.polynomial import chebyshev
 
 from plnframe.base import progress
 from plnframe.base.arrays import Floats
-from plnframe.base.linalg import Pattern, Solver, to_unit_diagonal
+from plnframe.base.linalg import DENSE_SIZE, Pattern, Solver, to_unit_diagonal
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.round_off import ROUND_OFF, random_columns, rounded_stiffness
@@ -31,6 +31,8 @@ _FIT = 1e-11  # of G: what its interpolation may leave out
 _SETTLED = 1e-9  # a residual in the norm of energy. The error of its root is about the square
 _SLOW = 0.05  # of a residual: if a sweep leaves more, K is factorised nearer to the roots
 _MOST_SWEEPS = 20
+# The work for each root grows as the cube of their count here, and as the size of K one by one.
+_WORTH_IT = 30
 _NEW = 1e-10  # of a vector's energy: with less outside the subspace, it adds only round-off
 
 
@@ -90,6 +92,8 @@ def lowest_modes(
 ) -> list[Root] | None:
     """The lowest roots with their vectors, and any that share the last. None if not proved."""
     pattern = equations.pattern
+    if pattern.size <= DENSE_SIZE or count**3 > _WORTH_IT * pattern.size:
+        return None
     at_rest = rounded_stiffness(equations, members_at(0.0))
     if (solver := pattern.factorise(at_rest.entries)) is None:
         return None
