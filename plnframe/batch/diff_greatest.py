@@ -33,8 +33,8 @@ _RESULT_TITLES = (
     "Displacements", "Reactions", "Maxima", "Members,", "Greatest values", "Largest values",
     "At the centres", "Required strengths",
 )  # fmt: skip
-_BOUNDS = ("max_", "min_")  # with which the columns of a cap's envelope start
-_CSV_TABLES = re.compile(r"displacement|reaction|(?:moving_|design_)?m(?:in|ax)")
+_OF_CAPS = re.compile(r"m(?:ax|in)_(moment|shear|reaction)(?:_left|_right)?")  # an envelope's keys
+_CSV_TABLES = re.compile(r"displacement|reaction|envelope|(?:moving_|design_)?m(?:in|ax)")
 # The tables of Kinra's and SRFRAME's listings, by their titles, with the quantity in each column.
 _OLD_TABLES = {
     "FINAL END MOMENTS AND REACTIONS": (_END_MOMENT, _END_MOMENT, _END_SHEAR, _END_SHEAR),
@@ -93,6 +93,8 @@ def _values(text: str) -> Iterator[Value]:
 def _quantity(name: object, group: object = "") -> str | None:
     """Which quantity a column or a key is, within a table or a group of rows."""
     name, group = str(name).lower().removesuffix(", uplift"), str(group).lower()
+    if of_cap := _OF_CAPS.fullmatch(name):
+        return of_cap[1]
     if group.startswith("reaction") or name in ("fx", "fy", "fz"):
         return "reaction" if name in _REACTIONS else None
     found = _ALONG_MEMBERS.fullmatch(name)
@@ -178,15 +180,13 @@ def _of_json(document: JsonDocument) -> Iterator[Value]:
                 quantity = _END_FORCES.get((problem["directions"] * 2)[axis])
             case (*_, group, _, name, "min" | "max", "value") | ("reactions" as group, _, name):
                 quantity = _quantity(name, group)
-            case ("analyses", _, "envelope" | "reaction", str(name), _) if name[:4] in _BOUNDS:
-                quantity = name.split("_")[1]
-            case ("dead_load", "deflection" as quantity, _):
-                pass
             case ("members", member, "deflection", int(index)):  # as in a listing
                 is_within = 0 < index < len(problem["members"][member]["station"]) - 1
                 quantity = "deflection" if is_within else None
             case (
                 ("cases", _, "maxima", _, name, "min" | "max")
+                | ("analyses", _, "envelope" | "reaction", name, _)
+                | ("dead_load", "deflection" as name, _)
                 | ("members", _, name, _)
                 | ("members", _, "joint_centres", _, name)
             ):

@@ -3,7 +3,7 @@
 import re
 from itertools import islice, pairwise
 
-from plnframe.base.text import card_images, filled_cards, plain_words
+from plnframe.base.text import filled_cards, plain_words
 from plnframe.programs.liebler.lists import liebler_program
 
 _HEAD = 200_000
@@ -51,6 +51,7 @@ OWN_CAP_LISTING = "plnframe: BENT CAP ANALYSIS, FROM A DECK IN THE FORMAT OF CAP
 # These are compiled only when they are used, since every deck's start-up would pay for them.
 _CAP18_PROBLEM = r"[ \t\xa0]*(?:\S.{0,4})?[ \t\xa0][EMem](?:[ \t\xa0]|$)"
 _CAP18_DATA = r"[ \t\xa0]{2}[-+.\d][-+.\dEe \t\xa0]*$"
+_CAP18_CELLS = r'[^,;\t]{0,7}([,;\t])"?[EMem]"?(?:\1|$)'  # the problem's name and its units
 _CAP18_WORDS = (
     r"(?:\S{1,5} )?[EM](?: .*)?",  # the problem card, with its units
     r"(?:.*[^\d ] )?\d+ \d*\.\S+ \d+ -?\d+ \d+ \d+ [123](?: \d*\.\S+){0,2}",  # Table 2a
@@ -88,20 +89,34 @@ def is_known_format(text: str) -> bool:
 
 def is_cap18(text: str, most_cards: int = _CAP18_OPENING) -> bool:
     """By two of the three telling parts of its first cards, so that one may be damaged."""
-    cards = (card for card in card_images(text) if card.strip() and not is_cap18_comment(card))
-    words = "\n".join(map(plain_words, islice(cards, most_cards)))
+    filled = (card for card in filled_cards(text) if not is_cap18_comment(card))
+    cards = list(islice(filled, most_cards))
+    # In a spreadsheet its rows start with a remark, where other programs' start with a number.
+    if any(map(cap18_separator, cards)) and sum(card[0].isdigit() for card in cards) < 5:
+        return True
+    words = "\n".join(map(plain_words, cards))
     found = (re.search(f"^{pattern}$", words, re.M) for pattern in _CAP18_WORDS)
     # Without the first two, the third need not be looked for.
     return bool(count := sum(map(bool, islice(found, 2)))) and (count == 2 or any(found))
 
 
+def cap18_separator(card: str) -> str | None:
+    """What parts the cells, if this is a problem card that a spreadsheet saved."""
+    found = re.match(_CAP18_CELLS, card)
+    return found[1] if found else None
+
+
 def is_cap18_comment(card: str) -> bool:
-    return card.lstrip(" \t\xa0").startswith("$")
+    return card.lstrip(' \t\xa0"').startswith("$")
 
 
 def is_cap18_data(card: str) -> bool:
-    """Whether it ends in numbers that stand apart from any remark."""
-    return re.search(_CAP18_DATA, card[:200]) is not None
+    """Whether it ends in numbers that stand apart from any remark.
+
+    A title may end in a date, but its words run on beyond a remark's 15 columns.
+    """
+    has_words = re.search("[A-Za-z]{2}", card.lstrip()[15:])
+    return not has_words and re.search(_CAP18_DATA, card[:200]) is not None
 
 
 def starts_cap18_problem(card: str, following: str) -> bool:

@@ -7,8 +7,15 @@ from itertools import pairwise
 
 from plnframe.base.findings import Fault
 from plnframe.programs.cap18 import layouts
-from plnframe.programs.cards.damage import find_damage, repeated_cards
+from plnframe.programs.cards.damage import (
+    Entry,
+    entries,
+    find_damage,
+    is_in_columns,
+    repeated_cards,
+)
 from plnframe.programs.cards.layout import Record
+from plnframe.programs.cards.numbers import is_number
 from plnframe.stations.cap import CapProblem, Constants, Control, LoadCard, StationLists
 
 MAX_INCREMENTS = 1000
@@ -39,7 +46,8 @@ class ProblemCards:
         self.lists: dict[str, list[Record]] = {}
         self.loads: list[Record] = []
         self.problem: CapProblem | None = None
-        self.is_doubted = False
+        self.findings: set[Fault] = set()
+        self.is_metric = str(heading.values.get("units")).upper() == "M"
 
     def is_own(self, record: Record) -> bool:
         """False for a card that is kept from an earlier problem."""
@@ -99,7 +107,7 @@ class ProblemCards:
             number=number,
             name=heading.text("name").strip() or str(number),
             title=heading.text("description").strip(),
-            is_metric=heading.text("units").upper() == "M",
+            is_metric=self.is_metric,
             control=control,
             constants=constants,
             lists=lists,
@@ -134,23 +142,35 @@ def check_control(control: Record) -> Iterator[Fault]:
     yield from _within(control, "skew", -_STEEPEST_SKEW, _STEEPEST_SKEW)
 
 
+def check_remarks(records: Sequence[Record]) -> Iterator[Fault]:
+    """A spreadsheet's row that has no cell for its remark is read one cell out of step."""
+    for record in records:
+        if not is_in_columns(record) and is_number(remark := str(record.values.get("remark"))):
+            cause = f"'{remark}' is not read, since the first cell is for a remark"
+            remedy = "Start the row with words, or with an empty cell."
+            yield record.fault("remark", cause, remedy, doubt="data_not_read")
+
+
 def check_punching(cards: ProblemCards, records: Sequence[Record]) -> Iterator[Fault]:
     """What is doubtful in the way that a problem's own cards are punched."""
     # An option has one column, so it shows nothing of how the deck is justified.
     wide = [_without_options(record) for record in records]
-    for fault in find_damage(wide):
-        if not _is_whole_station(fault, cards.constants.integer("increments")):
-            yield fault
+    last = cards.constants.integer("increments")
+    damage = [fault for fault in find_damage(wide) if not _is_whole_station(fault, last)]
+    yield from damage
+    told = {(fault.line, fault.columns) for fault in damage}
+    yield from (fault for fault in _cut_reals(wide) if (fault.line, fault.columns) not in told)
     yield from repeated_cards(filter(cards.is_own, cards.loads), ", and the two add up")
     for record in records:
-        yield from _check_edges(record)
+        yield from _check_first_number(record)
         for field in record.layout.fields:
             if field.kind != "real" or not (value := record.real(field.name)):
                 continue
+            may_imply_decimals = is_in_columns(record) and "station" not in field.name
             if not _SMALLEST <= abs(value) <= _LARGEST:
                 remedy = f"Keep its size between {_SMALLEST:g} and {_LARGEST:g}."
                 yield record.fault(field.name, f"{value:g} is out of range", remedy)
-            elif "." not in (text := record.punched(field.name)) and "station" not in field.name:
+            elif "." not in (text := record.punched(field.name)) and may_imply_decimals:
                 cause = (
                     f"'{text}' has no decimal point: it is read as {value:g}, but CAP18 may imply "
                     "decimals"
@@ -160,27 +180,44 @@ def check_punching(cards: ProblemCards, records: Sequence[Record]) -> Iterator[F
     yield from _check_unused(cards)
 
 
-def _check_edges(record: Record) -> Iterator[Fault]:
-    """Damage at the two ends of a card's numbers, which shows however a deck is justified."""
-    first, *fields = record.layout.fields
-    if first.name != "remark":
+def _check_first_number(record: Record) -> Iterator[Fault]:
+    if record.layout.fields[0].name != "remark" or not is_in_columns(record):
         return
-    text = record.card.text.rstrip()
-    if re.fullmatch(r"[-\d.][\d.]", text[first.last - 1 : first.last + 1]):
-        cause = (
-            f"the remark runs into this number, which is read as {record.real(fields[0].name):g}"
-        )
-        remedy = f"Start the number after column {first.last}, or part the two with a blank."
-        yield record.fault(fields[0].name, cause, remedy, doubt="slipped_column")
-    for field in fields:
-        stump = _STUMPS.get(field.name, r"-0?\.?0*")
-        if field.first <= len(text) < field.last and re.fullmatch(stump, field.cut(text).strip()):
+    remark, first = record.layout.fields[:2]
+    if re.fullmatch(r"[-\d.][\d.]", record.card.text[remark.last - 1 : remark.last + 1]):
+        cause = f"the remark runs into this number, which is read as {record.real(first.name):g}"
+        remedy = f"Start the number after column {remark.last}, or part the two with a blank."
+        yield record.fault(first.name, cause, remedy, doubt="slipped_column")
+
+
+def _cut_reals(records: Sequence[Record]) -> Iterator[Fault]:
+    """Cuts that show however a deck is justified."""
+    reals = [entry for record in records for entry in entries(record) if entry.field.kind == "real"]
+    for real in reals:
+        if real.ends_card and not real.ends_field and _is_stump(real, reals):
             cause = (
-                f"the card may be cut short: it ends inside this field, which is read as "
-                f"{record.real(field.name):g}"
+                "the card may be cut short: it ends inside this field, which is read as "
+                f"{real.record.real(real.field.name):g}"
             )
-            remedy = f"Restore the rest of the card, or end the number in column {field.last}."
-            yield record.fault(field.name, cause, remedy, doubt="cut_short")
+            remedy = f"Restore the rest of the card, or end the number in column {real.field.last}."
+            yield real.doubt("cut_short", cause, remedy)
+
+
+def _is_stump(real: Entry, reals: Sequence[Entry]) -> bool:
+    """Whether it is no likely value, starts another card's, or alone has no decimals."""
+    if re.fullmatch(_STUMPS.get(real.field.name, r"-0?\.?0*"), real.text):
+        return True
+    if "." not in real.text or real.record.card.text.endswith(" "):  # a cut leaves no blank
+        return False
+    start = real.columns.rstrip()
+    column = (other.columns for other in reals if other.field is real.field)
+    if any(text.startswith(start) and text[len(start) :].strip(" 0") for text in column):
+        return True
+    # The decimals matter only after one digit, and two lanes' coefficient is usually 1.
+    if not re.fullmatch(r"-?\d\.", real.text) or real.field.name == "coefficient 2":
+        return False
+    bare = [other for other in reals if other.text.endswith(".") and other is not real]
+    return all(other.ends_card and other.field is not real.field for other in bare)
 
 
 def _without_options(record: Record) -> Record:

@@ -15,6 +15,9 @@ from plnframe.programs.cap18.placings import positions_in
 from plnframe.programs.cards.layout import Record
 from plnframe.stations.cap import LOAD_FACTOR, CapProblem
 
+_GRAVITY_LOADS = ("slab load", "cap load", "movable load", "overlay")
+_ROUND_OFF = 1e-9  # of the largest load
+
 
 def check_problem(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
     yield from _check_stiffness(cards, problem)
@@ -24,6 +27,10 @@ def check_problem(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
     if any(card.movable for card in problem.cards):
         yield from _check_movable_load(cards, problem)
         yield from _check_lanes(cards, problem)
+    elif problem.lists.lanes:
+        cause = "Table 4 has no movable load, so the lanes are empty"
+        remedy = "Give one in columns 61-70, unless only the dead load is meant."
+        yield cards.counts.fault("lanes", cause, remedy, warning="empty_lanes")
     if skew := problem.control.skew:
         reading = (
             f"the stations are measured square to the roadway, so at {skew:g} degrees an "
@@ -76,7 +83,6 @@ def _check_kept(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
     if (previous := problem.previous) is None:
         return
     is_same = {
-        "units": problem.is_metric == previous.is_metric,
         "stations": (problem.stations, problem.increment)
         == (previous.stations, previous.increment),
         "supports": problem.lists.supports == previous.lists.supports,
@@ -106,6 +112,13 @@ def _check_loads(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
         for record in [record for record in chained if record.real(field)][:1]:
             reading = "it varies in straight lines from card to card, as a cap load does"
             yield _unconfirmed(record, field, f"a continued {field}", reading)
+    for field in _GRAVITY_LOADS:
+        # A card may take away from another, so only the sum at a station shows a lost sign.
+        totals = np.add(*loads.at_stations(problem, layouts.LOAD_COLUMNS[field]))
+        if totals.max() > _ROUND_OFF * np.abs(totals).max():
+            record = max(cards.loads, key=lambda record: record.real(field))
+            cause = f"the {field} acts upwards at station {totals.argmax() - 1}"
+            yield record.fault(field, cause, "Give it a minus.", doubt="upward_load")
     if not problem.lists.stringers:
         reading = "the slab's loads act directly on the cap"
         yield _unconfirmed(cards.counts, "stringers", "a cap without stringers", reading)
@@ -128,24 +141,21 @@ def _check_factors(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
         needed += [(cards.lane_factors, name) for name in used]
     for record, name in needed:
         if not record.real(name):
-            cause = f"the {name} is zero or blank, so its loads count for nothing"
+            cause = "this factor is zero or blank, so its loads count for nothing"
             yield record.fault(name, cause, "Give it.", doubt="data_dropped")
 
 
 def _check_movable_load(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
     constants = problem.constants
-    moving = [record for record in cards.loads if record.real("movable load")]
-    for record in moving:
-        if max(record.integer("from station"), record.integer("to station")) > constants.load_width:
+    for record in cards.loads:
+        farthest = max(record.integer("from station"), record.integer("to station"))
+        if record.real("movable load") and farthest > constants.load_width:
             cause = (
                 f"the movable load is {constants.load_width} increments wide, so what lies beyond "
                 "that station is left out, as CAP18 leaves it out"
             )
             remedy = "Count its stations from its own left edge, or widen it in Table 2."
             yield record.fault("movable load", cause, remedy, doubt="data_dropped")
-    if loads.movable_pattern(problem).sum() > 0:
-        cause = "the movable load acts upwards"
-        yield moving[0].fault("movable load", cause, "Give it a minus.", doubt="upward_load")
     is_off = {
         "start": constants.start < 0,
         "stop": constants.stop + constants.load_width > constants.increments,

@@ -191,12 +191,12 @@ def _reactions(problem: CapProblem, analysis: CapAnalysis, axes: Axes) -> None:
     supports = problem.lists.supports
     greatest, least = (side["reaction"].values for side in analysis.true)
     axes.vlines(supports, least, greatest, color=BLUE, lw=7, alpha=0.5, label="true")
-    for envelope, colour, marker, label in (
-        (analysis.listed, GREEN, "_", "listed lanes"),
-        (analysis.cap18, INK, ".", "CAP18"),
+    for envelope, colour, marker, size, label in (
+        (analysis.listed, GREEN, "_", 16, "listed lanes"),
+        (analysis.cap18, INK, ".", 6, "CAP18"),
     ):
         values = np.concatenate([side["reaction"].values for side in envelope])
-        axes.plot(supports * 2, values, ls="", marker=marker, color=colour, label=label)
+        axes.plot(supports * 2, values, ls="", marker=marker, ms=size, color=colour, label=label)
     for support, high, low in list(zip(supports, greatest, least, strict=True))[:_MOST_LABELS]:
         _label(axes, support, high, figure_text(high), BLUE, above=True)
         _label(axes, support, low, figure_text(low), BLUE if low >= 0 else RED, above=False)

@@ -46,7 +46,7 @@ PROBLEM = Layout(
     (
         Field("name", 1, 5, "text", is_label=True),
         Field("units", 7, 7, "text", is_label=True),
-        Field("unused", 8, 10, "text", is_label=True),
+        Field("unused", 8, 10, "text", is_label=True, has_cell=False),
         Field("description", 11, 80, "text", is_label=True),
     ),
 )
@@ -60,11 +60,11 @@ CONTROL = Layout(
         _digit("keep Table 3", 30),
         _digit("keep Table 4", 35),
         # Older decks count these cards too, and have one more option.
-        _i5("cards in Table 2", 36),
-        _i5("cards in Table 3", 41),
+        Field("cards in Table 2", 36, 40, "integer", has_cell=False),
+        Field("cards in Table 3", 41, 45, "integer", has_cell=False),
         _i5("cards in Table 4", 46),
         _digit("clear envelopes", 55),
-        _digit("unused", 60),
+        Field("unused", 60, 60, "integer", has_cell=False),
         Field("print option", 64, 65, "integer"),
         _e10("skew", 71),
     ),
@@ -79,7 +79,7 @@ CONSTANTS = Layout(
         _i5("start", 41),
         _i5("stop", 46),
         _i5("step", 51),
-        _digit("analysis", 60),
+        Field("analysis", 60, 60, "integer", required=True),
         _e10("dead factor", 61),
         _e10("live factor", 71),
     ),

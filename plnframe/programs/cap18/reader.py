@@ -1,10 +1,10 @@
 """Sorting a CAP18 deck's cards into problems and tables."""
 
-import re
 from dataclasses import replace
 
 from plnframe.base.display import counted
 from plnframe.base.findings import InputError, refuse
+from plnframe.base.text import filled_cards
 from plnframe.documents import Deck
 from plnframe.programs.cap18 import layouts
 from plnframe.programs.cap18.checks import (
@@ -13,16 +13,21 @@ from plnframe.programs.cap18.checks import (
     check_cards,
     check_control,
     check_punching,
+    check_remarks,
 )
 from plnframe.programs.cap18.doubts import check_problem
 from plnframe.programs.cap18.layouts import CONTROL, LOADS, PROBLEM
 from plnframe.programs.cards.layout import Card, Layout, Record
 from plnframe.programs.cards.numbers import BLANKS_IN_NUMBER, LEFT_JUSTIFIED
 from plnframe.programs.cards.stack import CardStack
-from plnframe.programs.signatures import is_cap18_comment, is_cap18_data, starts_cap18_problem
+from plnframe.programs.signatures import (
+    cap18_separator,
+    is_cap18_comment,
+    is_cap18_data,
+    starts_cap18_problem,
+)
 
 MAX_PROBLEMS = 200
-_CELLS = re.compile(r'[^,;\t]{0,7}([,;\t])"?[EM]"?\1', re.IGNORECASE)
 _OF_BLANKS = (LEFT_JUSTIFIED, BLANKS_IN_NUMBER)
 _KEPT = ("keep envelopes", "keep Table 2", "keep Table 3", "keep Table 4")
 
@@ -48,15 +53,11 @@ def _read_titles(stack: CardStack) -> tuple[str, ...]:
 
     A blank card says nothing that the counts do not.
     """
-    whole = stack.cards
-    stack.cards = [card for card in whole if card.text.strip() and not is_cap18_comment(card.text)]
-    if not stack.cards:
-        stack.cards = whole
-        raise InputError(stack.missing(PROBLEM, "the deck ends before its first problem card"))
-    for row in stack.cards[:4]:
-        if _CELLS.match(row.text):
-            cause = "the fields are parted into cells, but a CAP18 deck is read only by its columns"
-            raise InputError(row.fault(cause, "Save it as text, with each field in its columns."))
+    filled = [
+        card for card in stack.cards if filled_cards(card.text) and not is_cap18_comment(card.text)
+    ]
+    stack.cards = filled or stack.cards[:1]
+    stack.separator = next(filter(None, (cap18_separator(card.text) for card in filled[:5])), None)
     titles = next((ahead for ahead in (2, 1, 0, *range(3, 100)) if _at_problem(stack, ahead)), 2)
     if (card := stack.card(titles)) is None:
         raise InputError(stack.missing(PROBLEM, "the deck ends before its first problem card"))
@@ -71,9 +72,13 @@ def _at_problem(stack: CardStack, ahead: int = 0) -> bool:
     card, following = stack.card(ahead), stack.card(ahead + 1)
     if card is None or following is None:
         return False
+    if stack.separator and cap18_separator(card.text):
+        return True
     if card.text[5:7].upper() in (" E", " M") and starts_cap18_problem(card.text, following.text):
         return True
     # Without its units, a problem card is known by the cards after it.
+    if is_cap18_data(card.text[7:]):
+        return False
     return stack.may_fit(CONTROL, ahead + 1) and stack.fits(layouts.CONSTANTS, ahead + 2)
 
 
@@ -89,15 +94,21 @@ def _read_problem(stack: CardStack, before: ProblemCards | None) -> ProblemCards
         stack.position += 1
     # CAP18 skips blanks, so a number may lie anywhere in its field.
     stack.faults = [fault for fault in stack.faults if fault.code not in _OF_BLANKS]
+    records = stack.records[first_record:]
+    stack.report(*check_remarks(records))
     number = _number(stack, heading.text("name").strip())
     if not stack.has_errors:
-        stack.report(*check_punching(cards, stack.records[first_record:]), *check_cards(cards))
+        stack.report(*check_punching(cards, records), *check_cards(cards))
     if not stack.has_errors:
         cards.problem = cards.build(number, before.problem if before else None)
         stack.report(*check_problem(cards, cards.problem))
     if stack.has_errors:
         cards.problem = None
-    cards.is_doubted = any(fault.stops for fault in stack.faults)
+    cards.findings = set(stack.faults)
+    if before:  # what is wrong with a kept card is told once
+        stack.faults = [
+            fault for fault in stack.faults if fault.is_error or fault not in before.findings
+        ]
     stack.end_problem(cards.problem, number, heading.text("description").strip())
     return cards
 
@@ -116,7 +127,7 @@ def _read_tables(stack: CardStack, cards: ProblemCards, before: ProblemCards | N
         return False
     cards.control = control
     stack.report(*check_control(control))
-    if stack.has_errors or not _may_keep(stack, control, before):
+    if stack.has_errors or not _may_keep(stack, cards, before):
         return False
     if before and control.integer("keep Table 2"):
         cards.constants, cards.lane_factors = before.constants, before.lane_factors
@@ -138,8 +149,9 @@ def _read_tables(stack: CardStack, cards: ProblemCards, before: ProblemCards | N
     return True
 
 
-def _may_keep(stack: CardStack, control: Record, before: ProblemCards | None) -> bool:
+def _may_keep(stack: CardStack, cards: ProblemCards, before: ProblemCards | None) -> bool:
     """What is kept from another problem is no sounder than that problem."""
+    control = cards.control
     for name in filter(control.integer, _KEPT):
         if before is None:
             cause = "the first problem has nothing to keep"
@@ -150,7 +162,11 @@ def _may_keep(stack: CardStack, control: Record, before: ProblemCards | None) ->
             cause = f"this problem builds on the one on line {line}, which is invalid"
             stack.report(control.fault(name, cause, "Mend that problem."))
             return False
-        if before.is_doubted:
+        if cards.is_metric != before.is_metric:
+            cause = f"this problem builds on the one on line {line}, which has other units"
+            stack.report(cards.heading.fault("units", cause, "Give both the same."))
+            return False
+        if any(fault.stops for fault in before.findings):
             cause = f"this problem builds on the one on line {line}, which has a doubt"
             stack.report(control.fault(name, cause, "Settle that first.", doubt="doubt_kept"))
             break
@@ -192,9 +208,12 @@ def _read_table_3(stack: CardStack, cards: ProblemCards) -> bool:
             cause = f"there cannot be {count} {counted_by}"
             stack.report(counts.fault(counted_by, cause, f"Give 0 to {MAX_LIST}."))
             return False
-        top = stack.peek(layout)
         # An empty list may still have a card, with a remark or a zero on it.
-        is_empty = top is not None and top.is_readable and not _has_numbers(top)
+        is_empty = (
+            stack.may_fit(layout)
+            and not _has_numbers(stack, layout)
+            and not _has_numbers(stack, LOADS)
+        )
         cards.lists[name] = []
         for _ in range(0, count or is_empty, layouts.STATIONS_PER_CARD):
             if not stack.card() or _at_problem(stack):
@@ -209,10 +228,9 @@ def _read_table_3(stack: CardStack, cards: ProblemCards) -> bool:
     return True
 
 
-def _has_numbers(record: Record) -> bool:
-    return any(value for name, value in record.values.items() if name != "remark") or bool(
-        record.card.text[65:].strip()
-    )
+def _has_numbers(stack: CardStack, layout: Layout, ahead: int = 0) -> bool:
+    record = stack.peek(layout, ahead)
+    return record is not None and any(record.values.get(field.name) for field in layout.fields[1:])
 
 
 def _check_end(stack: CardStack, cards: ProblemCards) -> None:
@@ -222,12 +240,19 @@ def _check_end(stack: CardStack, cards: ProblemCards) -> None:
         rest.append(card)
     if not rest:
         return
-    data = [card for card in rest if is_cap18_data(card.text) and card.text.strip(" 0")]
+    data = [
+        card
+        for ahead, card in enumerate(rest)
+        if _has_numbers(stack, LOADS, ahead) or (is_cap18_data(card.text) and card.text.strip(" 0"))
+    ]
     if data and stack.may_fit(LOADS) and data[0] is rest[0]:
         _report_count(stack, cards.control, cards.control.integer("cards in Table 4") + len(data))
     elif data or stack.card(len(rest)):
         cause = "this card follows a whole problem, but does not start another"
-        remedy = "Check the counts and the tables that are kept. Start a comment with a $."
+        remedy = (
+            "Check the counts and the tables that are kept. Start a comment with a $, and give "
+            "another deck a file of its own."
+        )
         stack.report(rest[0].fault(cause, remedy))
     elif any(card.text.strip(" 0") for card in rest):
         cause = f"the last problem is whole, so {counted(len(rest), 'more card')} would not be read"

@@ -36,7 +36,8 @@ class Field:
     """Columns `first` to `last`, counted from 1.
 
     A `required` field is never zero on a true card. A label is printed, but changes no result.
-    Blanks cannot have stood for zeros where that would pass `most_in_1967`.
+    Blanks cannot have stood for zeros where that would pass `most_in_1967`. A spreadsheet leaves
+    out a field that has no cell.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Field:
     required: bool = False
     is_label: bool = False
     most_in_1967: float = math.inf
+    has_cell: bool = True
 
     def cut(self, text: str) -> str:
         return text[self.first - 1 : self.last].ljust(self.last - self.first + 1)
@@ -343,13 +345,15 @@ def split_cells(text: str, separator: str, least: int = 0) -> list[Piece]:
 
 
 def read_cells(card: Card, layout: Layout, separator: str) -> Record:
-    count = len(layout.fields)
+    count = sum(field.has_cell for field in layout.fields)
     cells = split_cells(card.text, separator, count)
-    has_title = any(field.kind == "text" for field in layout.fields)
+    title = next((field for field in layout.fields[-1:] if field.kind == "text"), None)
 
     def read(field: Field, cell: str) -> Reading:
-        if field.kind == "text":  # a title ends its card, and may hold the separator unquoted
+        if field is title:  # it ends its card, and may hold the separator unquoted
             return Reading(_title([cell for cell, _ in cells[count - 1 :]], separator))
+        if field.kind == "text":
+            return Reading(printable(unquoted(cell)))
         try:
             whole = field.kind == "integer"
             return Reading(read_cell(unquoted(cell), whole=whole, decimal_comma=separator != ","))
@@ -362,7 +366,7 @@ def read_cells(card: Card, layout: Layout, separator: str) -> Record:
 
     def extra_cell() -> Iterator[Fault]:
         for cell, place in cells[count:]:
-            if unquoted(cell) and not has_title:
+            if unquoted(cell) and not title:
                 cause = f"'{cell.strip()[:40]}' is one cell more than the card's {count} fields"
                 remedy = (
                     "Give each field one cell, with none for the unused columns between fields."
@@ -370,7 +374,9 @@ def read_cells(card: Card, layout: Layout, separator: str) -> Record:
                 yield card.fault(cause, remedy, columns=place, field=layout.name)
                 return
 
-    return read_pieces(card, layout, cells, read, extra_cell())
+    in_order, no_cell = iter(cells), ("", (len(card.text) + 1,) * 2)
+    pieces = [next(in_order) if field.has_cell else no_cell for field in layout.fields]
+    return read_pieces(card, layout, pieces, read, extra_cell())
 
 
 def _title(cells: list[str], separator: str) -> str:

@@ -12,6 +12,7 @@ from plnframe.programs.cards.stack import CardStack
 from plnframe.programs.plnfram import layouts
 from plnframe.programs.plnfram.checks import check_control, check_problem
 from plnframe.programs.plnfram.layouts import CONTROL, PROBLEM, RUN, TABLES, ProblemCards
+from plnframe.programs.signatures import is_cap18
 from plnframe.stations.model import Problem
 
 MAX_DECK_STATIONS = 5_000_000
@@ -100,6 +101,7 @@ def _check_end(stack: CardStack) -> None:
     rest = [ahead for ahead in range(1, stack.remaining) if not stack.is_blank(ahead)]
     if rest and (card := stack.card(rest[0])):
         has_problem = any(_at_problem(stack, ahead - 1) for ahead in rest[:1000])
+        has_problem |= is_cap18("\n".join(later.text for later in stack.cards[stack.position :]))
         lost = "another problem" if has_problem else counted(len(rest), "more card")
         cause = (
             f"the card on line {end.line} ends the deck, so {lost} from here on would not be read"

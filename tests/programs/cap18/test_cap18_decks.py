@@ -12,6 +12,7 @@ import pytest
 from cap18_cards import Cap, deck
 from damage import damages
 from plnframe.batch.diff import compare
+from plnframe.batch.diff_greatest import greatest_sizes
 from plnframe.inputs import parse
 from support import DECKS, GOLDEN, cli
 
@@ -61,6 +62,105 @@ def test_several_decks_in_one_file_keep_their_own_titles():
     assert both.heading_of(1)[0].startswith("Another")
 
 
+def test_a_title_that_ends_in_a_date_still_starts_a_deck():
+    dated = edited("Invented bent, not a real bridge", "0371-04 SOME COUNTY OVERPASS     03-16-11")
+    assert plnframe.read(dated * 2).problems == PROBLEMS * 2
+
+
+def test_another_programs_deck_in_the_same_file_is_not_passed_over():
+    bent = (DECKS / "simple_bent.dat").read_text()
+    for text in (bent + TEXT, TEXT + bent):
+        assert any(fault.is_error and "of its own" in fault.remedy for fault in faults(text.encode()))
+
+
+CELLS = """\
+"Invented bent, not a real bridge",,,
+,,,
+1,E,Two-column bent,,,
+"$ Table 1, control",,,
+,1,0,0,0,0,9,,,
+Table 2,64,0.5,20,2,42,1,3,1.25,1.75
+,1.5,2,1.2,1,,,
+counts,2,5,2,5,6
+left,2,32
+right,32,62
+stringers,6,19,32,45,58
+supports,14,50
+,14,19,32,45,50
+,11,16,22,42,48,53
+,,,
+cap,2,62,,5400000,,-0.863
+girder,6,6,,,,-131,,-7.4
+girder,19,19,,,,-124.5,,-7.4
+girder,32,32,,,,-124.5,,-7.4
+girder,45,45,,,,-124.5,,-7.4
+girder,58,58,,,,-131,,-7.4
+lane,0,20,,,,,-4.85
+wheel,4,4,,,,,-21.28
+wheel,16,16,,,,,-21.28
+"""
+KEPT_CELLS = "2,E,Wider girders\n,0,1,1,0,1\n,2,3,2,0,0\n,2,32\n,32,62\n,4,31.5,60\n,14,50\n"
+
+
+@pytest.mark.parametrize("marks", [",.", "\t.", ";.", ";,"])
+def test_a_spreadsheets_cells_read_as_the_cards_do(marks):
+    text = (CELLS + KEPT_CELLS).translate(str.maketrans(",.", marks)).replace("-0,863", "-0,8630")
+    first, second = plnframe.read(text.encode()).problems
+    assert (first, second.previous, second.lists.stringers) == (PROBLEMS[0], first, (4, 31.5, 60))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("wheel,4,4,", "0,0,", "first cell is for a remark"),
+        ("wheel,4,4,", "wheel,9,9,,,,,-2\nwheel,4,4,", "gives 9 for Table 4, but the deck has 10"),
+        ("-4.85", "-4.85,,7", "one cell more"),
+    ],
+)
+def test_a_spreadsheets_faults_are_named(old, new, words):
+    found = faults(CELLS.replace(old, new).encode())
+    assert any(fault.stops and words in fault.cause for fault in found)
+
+
+# As the department's own form is filled in: no real reaches the end of its field.
+LOOSE = re.sub(r"(?m)(?<=.{50}) {3}( *-?\d+\.\d+)", r"\1   ", TEXT).replace("   \n", "\n")
+
+
+@pytest.mark.parametrize(("old", "new"), [("-21.28", "-21.2"), ("-7.4", "-7."), ("1.75", "1."), ("-4.85", "-4.")])
+def test_a_cut_shows_in_a_real_that_is_not_right_justified(old, new):
+    assert plnframe.read(LOOSE.encode()).problems == PROBLEMS
+    (fault,) = faults(LOOSE.replace(old, new, 1).encode())
+    assert (fault.code, fault.text.endswith(new)) == ("cut_short", True)
+
+
+def test_reals_may_be_typed_without_their_last_zeros():
+    assert not faults(LOOSE.replace("-21.28", "-8.").replace("       1.0\n", "    1.\n").encode())
+
+
+def test_two_stringers_are_not_taken_for_another_problems_constants():
+    (problem,) = plnframe.read(deck(BASE.but(stringers=(6, 57.5)))).problems
+    assert problem.lists.stringers == (6, 57.5)
+
+
+def test_lanes_without_a_movable_load_are_told_of():
+    assert [(fault.code, fault.stops) for fault in faults(deck(BASE.but(loads=BASE.loads[:2])))] == [
+        ("empty_lanes", False)
+    ]
+
+
+def test_a_kept_cards_doubt_is_told_once():
+    first = BASE.but(factors=(1.25, 1.5, 0))
+    found = faults(deck(first, SECOND, SECOND.but(name="3")))
+    assert [fault.code for fault in found] == ["data_dropped", "doubt_kept", "doubt_kept"]
+
+
+@pytest.mark.parametrize("form", ["listing", "json", "csv", "summary"])
+def test_diff_says_how_the_greatest_values_moved(form):
+    assert greatest_sizes(plnframe.format(plnframe.solve(EXAMPLE), form))["problem 1", "moment"] == pytest.approx(
+        1493, abs=0.2
+    )
+
+
 def test_problems_may_have_any_names():
     names = ("7", "B2", "7")
     run = plnframe.solve(deck(*(BASE.but(name=name, print_option=-5) for name in names)))
@@ -73,13 +173,12 @@ def test_problems_may_have_any_names():
     [
         ("    1 E ", "    1 X ", 3, "bad_input", "names no units"),
         ("    1 E ", "    1   ", 3, "unconfirmed_option", "taken as English"),
-        ("    1 E ", "1,E,", 3, "bad_input", "parted into cells"),
         ("              9", "             10", 5, "bad_input", "gives 10 for Table 4, but the deck has 9"),
         ("              9", "              8", 5, "bad_input", "gives 8 for Table 4, but the deck has 9"),
         ("1    0    0", "1    0    1", 5, "bad_input", "nothing to keep"),
         ("  64       0.5", "9999       0.5", 7, "bad_input", "Give 2 to 1000"),
         ("      1.75", "       175", 7, "no_decimal_point", "may imply decimals"),
-        ("1.2       1.0", "1.2", 8, "data_dropped", "coefficient 2 is zero or blank"),
+        ("1.2       1.0", "1.2", 8, "data_dropped", "factor is zero or blank"),
         ("       1.5 ", "    1.5    ", 8, "slipped_column", "remark runs into this number"),
         ("2    5    2    5    6", "2    4    2    5    6", 13, "data_not_read", "'58' is not read"),
         ("2    5    2    5    6", "2    6    2    5    6", 13, "bad_input", "this field is blank"),
@@ -93,6 +192,10 @@ def test_problems_may_have_any_names():
         ("   16   16  ", "   26   26  ", 26, "data_dropped", "20 increments wide"),
         ("   16   16     ", "   16         1", 26, "bad_input", "last card of Table 4 is continued"),
         ("-4.85", " 4.85", 24, "upward_load", "acts upwards"),
+        ("-21.28", " 21.28", 25, "upward_load", "movable load acts upwards at station 4"),
+        ("-124.5", " 124.5", 20, "upward_load", "cap load acts upwards at station 19"),
+        ("-7.4", " 7.4", 19, "upward_load", "overlay acts upwards at station 6"),
+        (TEXT, f"{TEXT}wheel 3           10   10{'-21.28':>45} rear\n", 27, "bad_input", "follows a whole problem"),
     ],
 )
 def test_a_fault_is_told_at_its_card(old, new, line, code, words):
@@ -129,6 +232,7 @@ SECOND = BASE.but(name="2", keep=(1, 1, 0, 1), loads=())
         ((BASE, SECOND.but(clear=1)), "unconfirmed_option", "both kept and cleared"),
         ((BASE, SECOND.but(keep=(1, 0, 0, 1))), "unconfirmed_option", "without Tables 2 and 4"),
         ((BASE, SECOND.but(supports=(14, 48))), "bad_input", "the supports differ"),
+        ((BASE, SECOND.but(keep=(0, 1, 0, 1), units="M")), "bad_input", "has other units"),
         ((BASE.but(step=0), SECOND), "bad_input", "which is invalid"),
         ((BASE.but(skew=10.0), SECOND), "doubt_kept", "which has a doubt"),
     ],
