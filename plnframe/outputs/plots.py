@@ -424,7 +424,7 @@ def _is_for_an_arrangement(deck: Deck, request: Request) -> bool:
     problem = deck.problems[0]
     if not (isinstance(problem, FrameProblem) and problem.model.uses_direct_analysis):
         return False
-    return "moving" in problem.requests and (request.case or "").endswith("]")
+    return (request.case or "").endswith("]")
 
 
 def drawing(source: Deck | Run, request: Request) -> Drawing:

@@ -200,8 +200,10 @@ class Response:
             while len(shelf) > _ON_A_SHELF:
                 oldest = shelf.popleft()
                 oldest.members.drop_elements()
-                for action in oldest.structure.actions:
-                    oldest.found.pop(("field", action), None)
+                # Peaks, which go by name, and axial forces are small and are often asked for.
+                for key, value in list(oldest.found.items()):
+                    if not (isinstance(key, str) or isinstance(value, AxialForces)):
+                        del oldest.found[key]
 
 
 def once_for_all_copies(function: Function) -> Function:

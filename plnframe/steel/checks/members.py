@@ -454,12 +454,15 @@ def _about_minor_axes(diagrams: Diagrams, is_turned: Mask) -> Diagrams:
 
 
 def _greatest_forces(diagrams: Diagrams) -> dict[str, Floats]:
-    axial = diagrams.sampled("axial")
-    sizes = {"tension": axial, "compression": -axial}
-    greatest = {
-        force: np.maximum(greatest_samples(diagrams, size), 0) for force, size in sizes.items()
-    }
-    return greatest | {
-        force: greatest_samples(diagrams, np.abs(diagrams.sampled(force)))
-        for force in Forces._fields[1:]
-    }
+    greatest = {}
+    for force in Forces._fields:
+        samples = diagrams.sampled(force)
+        most, least = (
+            np.maximum(greatest_samples(diagrams, extreme[:, None]), 0)
+            for extreme in (samples.max(axis=1), -samples.min(axis=1))
+        )
+        if force == "axial":
+            greatest |= {"tension": most, "compression": least}
+        else:
+            greatest[force] = np.maximum(most, least)
+    return greatest

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -86,7 +86,7 @@ class PatternedForces:
     def __init__(
         self, result: FrameResult, names: Sequence[str], solved: Diagrams, searched: list[Searched]
     ) -> None:
-        """`names` has the combination of each loading in `solved`."""
+        """`names` has the combination of each loading in `solved`, which is used up."""
         self.result, self._names, self._solved_count = result, np.array(names, object), len(names)
         self._searched = [own._replace(patterns=_distinct(own.patterns)) for own in searched]
         count = len(result.problem.structure.lengths)
@@ -240,7 +240,10 @@ def _under_patterns(
 
 
 def _in_order(parts: list[Diagrams]) -> Diagrams:
-    """As one, in order of members and then of loadings."""
+    """As one, in order of members and then of loadings.
+
+    The parts are emptied as it goes, or a large frame's diagrams would be held twice.
+    """
     if len(parts) == 1:
         return parts[0]
     member, start, end, loading = (
@@ -248,8 +251,9 @@ def _in_order(parts: list[Diagrams]) -> Diagrams:
         for column in ("member", "start", "end", "loading")
     )
     order = np.lexsort((loading, member))
+    of_parts = [cast(dict[str, Floats], part.values) for part in parts]
     values = {
-        force: np.concatenate([part.values[force] for part in parts])[order]
-        for force in parts[0].values
+        force: np.concatenate([own.pop(force) for own in of_parts])[order]
+        for force in list(of_parts[0])
     }
     return Diagrams(member[order], start[order], end[order], loading[order], values)

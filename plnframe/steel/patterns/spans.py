@@ -23,7 +23,7 @@ from plnframe.frames.topology import Topology
 from plnframe.steel.combinations import patterned_cases
 
 _MOST_STATES = 4
-_VALUES_AT_ONCE = 5_000_000  # spans times the end values of all members: it bounds the memory
+_VALUES_AT_ONCE = 4_000_000  # spans times the end values of all members: it bounds the memory
 
 
 class PatternedLoad(NamedTuple):

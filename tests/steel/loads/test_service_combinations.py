@@ -51,6 +51,7 @@ def test_a_limit_with_nothing_to_check_is_said():
         "The limit on drift",
         "The limit on live deflection",
         "The limit on deflection",
+        "Drift under earthquake",
     ]
     assert any("Ev" in each and "rho" in each for each in result.design.notes)
 
@@ -105,7 +106,9 @@ def test_refusals(loads, own, service, cause):
 
 def test_too_many_patterns_are_warned_of_once():
     model = post({"dead": {"fy": -1}, "wind": {"fx": 1}}, design=design(**LIMITS))
-    model["cases"] |= {f"L{number}": {"kind": "live", "nodal": [{"node": "B", "fy": -1}]} for number in range(10)}
+    model["cases"] |= {
+        f"L{number}": {"kind": "live", "patterned": False, "nodal": [{"node": "B", "fy": -1}]} for number in range(10)
+    }
     (warning,) = plnframe.read(model).faults
     assert "all together and not one by one" in warning.cause
 
