@@ -12,17 +12,17 @@ from plnframe.traffic.influence.lines import (
     SAME_PLACE,
     SLIVER,
     Lines,
-    Placings,
+    on_same_breaks,
     stacked,
     summed,
-    worst_placings,
 )
+from plnframe.traffic.influence.placing import Placings, worst_placings, worst_values
 from plnframe.traffic.roads.decks import lever_shares, strip_shares
 from plnframe.traffic.roads.roadway import FloorLoads, Roadway
 from plnframe.traffic.roads.vehicles import Traffic
 
 _SURFACE_PIECES = 50_000  # lines times pieces: arrays of this size stay in the processor's cache
-_PIECES_AT_ONCE = 100_000  # lines times pieces, which bounds the memory
+_PIECES_AT_ONCE = 50_000  # lines times pieces, which bounds the memory
 
 
 class Surfaces(ABC):
@@ -65,6 +65,11 @@ class GirderSurfaces(Surfaces):
     def __init__(self, roadway: Roadway, girders: list[Lines], cross_beams: Lines | None) -> None:
         """From the lines along each girder, and along the deck's `beam_chain`."""
         self.roadway, self.count, self._offsets = roadway, len(girders[0]), roadway.deck.offsets
+        # On a square deck all the lines of an effect can share their breaks, and are quick to add.
+        self._is_square = (crossings := roadway.square_crossings) is not None
+        if crossings is not None:
+            sliver = SLIVER * float(girders[0].reach[0, 0])
+            girders = on_same_breaks(girders, np.append(crossings - sliver, crossings + sliver))
         self.girders, self.cross_beams = stacked(girders), cross_beams
         self.pieces = self.girders.breaks.shape[1]
 
@@ -125,14 +130,15 @@ class GirderSurfaces(Surfaces):
         if self.cross_beams is None:
             return lines
         sliver = SLIVER * (last - first)
-        lines = lines.cut_at(np.fmin(np.hstack([crossings - sliver, crossings + sliver]), last))
-        middles = lines.breaks[:, :-1] + lines.lengths / 2
-        line, piece, crossing = np.nonzero(
-            np.abs(middles[..., None] - crossings[:, None]) < sliver[..., None]
-        )
-        ordinates = self.cross_beams.taken(effects).at(np.nan_to_num(on_beams))
+        if not self._is_square:
+            lines = lines.cut_at(np.fmin(np.hstack([crossings - sliver, crossings + sliver]), last))
+        line, piece = np.nonzero((lines.lengths < 3 * sliver) & (lines.lengths > 0))
+        middles = lines.breaks[line, piece] + lines.lengths[line, piece] / 2
+        own, crossing = np.nonzero(np.abs(middles[:, None] - crossings[line]) < sliver[line])
+        line, piece = line[own], piece[own]
+        ordinates = self.cross_beams.at(on_beams[line, crossing, None], effects[line])
         lines.cubics[:, line, piece] = 0
-        lines.cubics[0, line, piece] = ordinates[line, crossing]
+        lines.cubics[0, line, piece] = ordinates[:, 0]
         return lines
 
 
@@ -164,11 +170,14 @@ class FloorSurfaces(Surfaces):
 
     def _under(self, loads: FloorLoads, effects: Ints, rows: Ints) -> Lines:
         distance, spread, on_chain, shares = (column[rows] for column in loads)
-        chain, shape = self._chain.taken(effects), (len(effects), -1)
-        ordinates = (shares * chain.at(on_chain.reshape(shape)).reshape(shares.shape)).sum(axis=-1)
+        chain, shape = self._chain, (len(effects), -1)
+        at_points = chain.at(on_chain.reshape(shape), effects).reshape(shares.shape)
+        ordinates = np.einsum("...p,...p", shares, at_points)
         if spread.any():
             edges = on_chain[..., :1] + spread[..., None] * [-1, 1]
-            areas = np.diff(chain.area_to(edges.reshape(shape)).reshape(edges.shape))[..., 0]
+            areas = np.diff(chain.area_to(edges.reshape(shape), effects).reshape(edges.shape))[
+                ..., 0
+            ]
             np.divide(shares.sum(axis=-1) * areas, 2 * spread, ordinates, where=spread > 0)
         if np.ptp(distance, axis=1).max() < SAME_PLACE * np.ptp(distance):  # as on a square deck
             distance, ordinates = distance[:, :1], ordinates.sum(axis=1, keepdims=True)
@@ -212,6 +221,8 @@ def _between(lines: Lines, first: Floats, last: Floats) -> Lines:
 def _added(parts: list[Lines]) -> Lines:
     """The sum of lines, without the pieces of no length that their shared breaks leave."""
     lines = summed(parts)
+    if lines.breaks is parts[0].breaks:
+        return lines
     return lines.starting_at(lines.lengths > SAME_PLACE * lines.reach)
 
 
@@ -289,17 +300,18 @@ class Across:
 
     def placed(self, effects: Ints, places: Ints) -> Placings:
         """The worst of one lane's traffic, for each pair of an effect and a place across."""
+        return worst_placings(self._traffic, *self._lines(effects, places))
+
+    def _lines(self, effects: Ints, places: Ints) -> tuple[Lines, Mask, Lines | None]:
         lane = self.surfaces.under_lane(effects, places) if self._traffic.lane_load else None
-        return worst_placings(
-            self._traffic, self.surfaces.under_axle(effects, places), self._at_piers[effects], lane
-        )
+        return self.surfaces.under_axle(effects, places), self._at_piers[effects], lane
 
     def _values(self, effects: Ints, places: Ints) -> Floats:
-        step = max(1, _PIECES_AT_ONCE // (3 * self.surfaces.pieces))
-        parts = [slice(start, start + step) for start in range(0, len(effects), step)]
-        return np.concatenate(
-            [np.zeros(0), *(self.placed(effects[part], places[part]).value for part in parts)]
-        )
+        step, values = max(1, _PIECES_AT_ONCE // self.surfaces.pieces), np.zeros(len(effects))
+        for start in range(0, len(effects), step):
+            part = slice(start, start + step)
+            values[part] = worst_values(self._traffic, *self._lines(effects[part], places[part]))
+        return values
 
     def under(self, layouts: Layouts) -> Floats:
         """The greatest effects with the lanes held where these layouts have them."""

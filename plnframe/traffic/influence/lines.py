@@ -1,15 +1,14 @@
-"""Many influence lines at once, each a chain of cubics, and where traffic must stand on each.
+"""Many influence lines at once, each a chain of cubics.
 
 A cubic is held as its four coefficients, lowest power first, on the first axis of an array.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
-from plnframe.traffic.roads.vehicles import Traffic, Vehicle
 
 # Of the route's length: a piece that stands for one point, such as the very tip of a cantilever.
 SLIVER = 1e-9
@@ -20,8 +19,6 @@ TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
 _ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
 _HALVINGS = 20  # and then a chord place a zero. An area's error is the square of the zero's
 _LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over this much
-_TIE = 1e-9  # of the effect: among equals the first governs, so that round-off does not choose
-_VALUES_AT_ONCE = 30_000  # lines times stretches of travel: so many stay in the processor's cache
 
 
 def value_of(cubic: Floats, t: Floats) -> Floats:
@@ -115,7 +112,7 @@ class Lines:
     def __len__(self) -> int:
         return len(self.cubics[0])
 
-    @property
+    @cached_property
     def lengths(self) -> Floats:
         """Of the pieces, (line, piece)."""
         return np.diff(self.breaks)
@@ -127,54 +124,102 @@ class Lines:
 
     def taken(self, chosen: Ints | Mask | slice) -> "Lines":
         """Some of the lines."""
-        return Lines(self.breaks[chosen], self.cubics[:, chosen])
+        rows = np.arange(len(self))[chosen]
+        return Lines(self.breaks[rows], self.cubics.take(rows, axis=1))
 
     def times(self, factors: Floats | float) -> "Lines":
         """Each line times its factor. The least effect is the greatest on a line times -1."""
         return Lines(self.breaks, self.cubics * np.reshape(factors, (-1, 1)))
 
-    def piece_at(self, distance: Floats) -> tuple[Ints, Mask]:
-        """For distances by (line, place): the piece that each lies in, and whether it is on the
-        line at all.
+    def _cells_at(self, distance: Floats, rows: Ints | None = None) -> tuple[Ints, Floats, Mask]:
+        """For distances by (row, place), on the lines of those `rows` or on each line in turn.
+
+        It gives the piece that each lies in, counted through all the lines, the distance from the
+        start of that piece, and whether it is on the line at all.
         """
-        last = self.breaks.shape[1] - 2
+        rows = (np.arange(len(self)) if rows is None else rows)[:, None]
+        width = self.breaks.shape[1]
         if len(self.breaks) == 1:
-            piece = np.searchsorted(self.breaks[0, 1:-1], distance, "right")
-        else:
-            # A binary search in every line at once, among all their breaks laid end to end.
-            firsts, breaks = (last + 2) * np.arange(len(self))[:, None], self.breaks.flatten()
-            breaks[last + 1 :: last + 2] = np.inf
-            piece = np.broadcast_to(firsts, distance.shape).copy()
-            for power in reversed(range(last.bit_length())):
-                piece += (
-                    breaks.take(np.minimum(piece + 2**power, firsts + last + 1)) <= distance
-                ) << power
-            piece -= firsts
-        return piece, (distance >= self.breaks[:, :1]) & (distance <= self.breaks[:, -1:])
+            (breaks,) = self.breaks
+            piece = np.searchsorted(breaks[1:-1], distance, "right")
+            is_on = (distance >= breaks[0]) & (distance <= breaks[-1])
+            return piece + (width - 1) * rows, distance - breaks[piece], is_on
+        # A binary search in every line at once, among all their breaks laid end to end.
+        breaks, firsts, left = np.ravel(self.breaks), width * rows, width - 1
+        found = np.broadcast_to(firsts, distance.shape).copy()
+        while left > 1:
+            half = left // 2
+            found += half * (breaks[half:].take(found) <= distance)
+            left -= half
+        is_on = (distance >= breaks[firsts]) & (distance <= breaks[firsts + width - 1])
+        return found - rows, distance - breaks.take(found), is_on
+
+    def covers(self, distance: Floats) -> Mask:
+        """Whether distances by (line, place) are on the lines."""
+        return (distance >= self.breaks[:, :1]) & (distance <= self.breaks[:, -1:])
+
+    def _cubics_in(self, cells: Ints) -> Floats:
+        return self.cubics.reshape(len(KNOTS), -1).take(cells, axis=1)
 
     def cubics_from(self, origin: Floats, inside: Floats) -> Floats:
         """The cubics that hold at the distances `inside`, about new origins.
 
         Both are (line, place).
         """
-        piece, is_on = self.piece_at(inside)
-        return shifted(along(self.cubics, piece) * is_on, origin - along(self.breaks, piece))
+        cells, gone, is_on = self._cells_at(inside)
+        return shifted(self._cubics_in(cells) * is_on, gone - (inside - origin))
 
-    def at(self, distance: Floats) -> Floats:
-        """The ordinates at distances by (line, place)."""
-        piece, is_on = self.piece_at(distance)
-        return value_of(along(self.cubics, piece) * is_on, distance - along(self.breaks, piece))
+    def at(self, distance: Floats, rows: Ints | None = None) -> Floats:
+        """The ordinates at distances by (line, place), or by (row, place) on some of the lines."""
+        cells, gone, is_on = self._cells_at(distance, rows)
+        return value_of(self._cubics_in(cells), gone) * is_on
 
     def areas(self) -> Floats:
         """The area under each line: the effect of a unit load per length over the whole route."""
         return np.asarray(_area(self.cubics, self.lengths).sum(axis=1))
 
-    def area_to(self, distance: Floats) -> Floats:
-        """The area from the start of each line to distances by (line, place)."""
-        distance = np.clip(distance, self.breaks[:, :1], self.breaks[:, -1:])
-        piece, whole = self.piece_at(distance)[0], _area(self.cubics, self.lengths)
-        before = along(np.cumsum(whole, axis=1) - whole, piece)
-        return before + _area(along(self.cubics, piece), distance - along(self.breaks, piece))
+    def adverse_areas(self) -> Floats:
+        """The area above zero. It is that of `adverse`, without making those lines."""
+        lengths = self.lengths
+        summit, trough = (value_of(self.cubics, t) for t in turning_points(self.cubics, lengths))
+        values = self.cubics[0], value_of(self.cubics, lengths), summit, trough
+        highest, lowest = np.maximum.reduce(values), np.minimum.reduce(values)
+        zero = _ZERO * np.maximum(highest, -lowest).max(axis=1, keepdims=True)
+        areas = _area(self.cubics, lengths) * (highest > zero)
+        crosses = np.nonzero((highest > zero) & (lowest < -zero))
+        cubics = self.cubics[:, *crosses]
+        t = monotone_parts(cubics, lengths[crosses])
+        is_above, start, end = value_of(cubics[..., None], t) > 0, t[:, :-1].copy(), t[:, 1:].copy()
+        piece, part = np.nonzero(is_above[:, :-1] != is_above[:, 1:])
+        root = zero_between(cubics[:, piece], start[piece, part], end[piece, part])
+        falls = is_above[piece, part]
+        end[piece[falls], part[falls]], start[piece[~falls], part[~falls]] = (
+            root[falls],
+            root[~falls],
+        )
+        of_parts = _area(cubics[..., None], end) - _area(cubics[..., None], start)
+        areas[crosses] = (of_parts * (is_above[:, :-1] | is_above[:, 1:])).sum(axis=1)
+        return np.asarray(areas.sum(axis=1))
+
+    def tops(self) -> tuple[Floats, Floats]:
+        """The greatest ordinate on each piece, and its distance along the line: (line, piece)."""
+        lengths = self.lengths
+        t = np.stack([0 * lengths, turning_points(self.cubics, lengths)[0], lengths])
+        values = value_of(self.cubics, t)
+        top = np.take_along_axis(t, values.argmax(axis=0)[None], 0)[0]
+        inset = np.minimum(8 * SAME_PLACE * self.reach, lengths / 2)  # on its own side of a jump
+        return values.max(axis=0), self.breaks[:, :-1] + np.clip(top, inset, lengths - inset)
+
+    @cached_property
+    def _areas_before(self) -> Floats:
+        whole = _area(self.cubics, self.lengths)
+        return np.ravel(np.cumsum(whole, axis=1) - whole)
+
+    def area_to(self, distance: Floats, rows: Ints | None = None) -> Floats:
+        """The area from the start of each line to some distances, which are as for `at`."""
+        ends = self.breaks[:, [0, -1]] if rows is None else self.breaks[rows[:, None], [0, -1]]
+        cells, gone, _ = self._cells_at(np.clip(distance, ends[:, :1], ends[:, 1:]), rows)
+        return np.asarray(self._areas_before.take(cells) + _area(self._cubics_in(cells), gone))
 
     def sizes(self) -> Floats:
         """About the greatest absolute ordinate of each line, (line, 1)."""
@@ -278,171 +323,21 @@ def stacked(parts: list[Lines]) -> Lines:
     return Lines(np.concatenate(breaks), np.concatenate(cubics, axis=1))
 
 
+def on_same_breaks(parts: list[Lines], more: Floats) -> list[Lines]:
+    """The same effects' lines, each with the breaks of them all and with some more."""
+    inside = np.clip(more, parts[0].breaks[:, :1], parts[0].breaks[:, -1:])
+    breaks = np.sort(np.hstack([inside, *(part.breaks for part in parts)]), axis=1)
+    kept, is_real = marked_first(np.diff(breaks) > SAME_PLACE * parts[0].reach)
+    starts = np.where(is_real, along(breaks, kept), breaks[:, -1:])
+    breaks = np.hstack([starts, breaks[:, -1:]])
+    middles = (starts + breaks[:, 1:]) / 2
+    return [Lines(breaks, part.cubics_from(starts, middles) * is_real) for part in parts]
+
+
 def summed(parts: list[Lines]) -> Lines:
     """The same effects' lines added together, as for the two wheels of an axle."""
+    if all(np.array_equal(part.breaks, parts[0].breaks) for part in parts[1:]):
+        return Lines(parts[0].breaks, sum((part.cubics for part in parts[1:]), parts[0].cubics))
     breaks = np.sort(np.hstack([part.breaks for part in parts]), axis=1)
     starts, middles = breaks[:, :-1], (breaks[:, :-1] + breaks[:, 1:]) / 2
     return Lines(breaks, np.sum([part.cubics_from(starts, middles) for part in parts], axis=0))
-
-
-# Where design traffic must stand for the greatest effect on each influence line.
-#
-# While no axle passes a break in a line, a vehicle's effect is a cubic in its position, whose peak
-# has a closed form. A spacing that may vary is either at one of its limits, or else the axles
-# before it and those behind it each stand at a peak of their own. Trying all of those is exact,
-# with no steps in position or spacing.
-
-
-class Placings(NamedTuple):
-    """The worst arrangement of the traffic on each line. The arrays are by line."""
-
-    value: Floats  # never negative, since the traffic may be absent
-    vehicle: Ints  # its number in the traffic
-    way: Ints  # 1 along the route, and -1 against it
-    axles: Floats  # (line, axle): distances along the route, from the first axle to the last
-    # (line, axle): with impact and the vehicle's factor. Zero if left out, off the route or spare.
-    loads: Floats
-    lane_load: Floats  # per length, with the vehicle's factor
-    loaded: Floats  # (line, length, start or end): where the lane load lies. Spare ones are empty
-
-    def effect_on(self, lines: Lines, lane_lines: Lines | None = None) -> Floats:
-        """What each arrangement does to another line, such as that of the shear that acts with a
-        moment.
-        """
-        areas = (lines if lane_lines is None else lane_lines).area_to(
-            self.loaded.reshape(len(lines), -1)
-        )
-        lane = self.lane_load * (areas[:, 1::2] - areas[:, ::2]).sum(axis=1)
-        return np.asarray((self.loads * lines.at(self.axles)).sum(axis=1) + lane)
-
-
-def worst_placings(
-    traffic: Traffic, lines: Lines, at_piers: Mask, lane_lines: Lines | None = None
-) -> Placings:
-    """The greatest effect on each line. For the least, give `lines.times(-1)`.
-
-    `lines` are for a unit axle, and `at_piers` says on which of them the vehicles for piers count.
-    On a deck, where the lane load is spread otherwise than the wheels, `lane_lines` are for a unit
-    of it.
-    """
-    lines = lines.simplified()
-    adverse = lines.adverse()
-    for_lane = adverse if lane_lines is None else lane_lines.simplified().adverse()
-    for_axles = adverse if traffic.drops_relieving_axles else lines
-    lane, count = traffic.lane_load * for_lane.areas(), len(lines)
-    value, governs, ways = np.full(count, -np.inf), np.zeros(count, int), np.ones(count, int)
-    axles, loads = np.zeros((2, count, max(len(vehicle.loads) for vehicle in traffic.vehicles)))
-    is_adverse = adverse.cubics.any(axis=(0, 2))
-    for number, vehicle in enumerate(traffic.vehicles):
-        heavier, size = (1 + traffic.impact) * vehicle.factor, len(vehicle.loads)
-        rows = np.flatnonzero(is_adverse & (at_piers | (not vehicle.only_at_piers)))
-        at_once = max(1, _VALUES_AT_ONCE // (for_axles.breaks.shape[1] * size))
-        for start in range(0, len(rows), at_once):
-            some = rows[start : start + at_once]
-            for way in (1,) if _is_symmetric(vehicle) else (1, -1):
-                effect, places = _worst_of_vehicle(for_axles.taken(some), vehicle, way)
-                total = heavier * np.maximum(effect, 0) + vehicle.factor * lane[some]
-                is_worse = total * (1 - _TIE) > value[some]
-                worse = some[is_worse]
-                value[worse], governs[worse], ways[worse] = total[is_worse], number, way
-                loads[worse] = 0
-                axles[worse, :size] = places[is_worse]
-                loads[worse, :size] = heavier * vehicle.loads * (effect[is_worse, None] > 0)
-    loads *= for_axles.at(axles) > 0 if traffic.drops_relieving_axles else lines.piece_at(axles)[1]
-    lane_load = (
-        traffic.lane_load * np.array([vehicle.factor for vehicle in traffic.vehicles])[governs]
-    )
-    loaded = for_lane.loaded_lengths() * (traffic.lane_load > 0)
-    return Placings(
-        np.where(is_adverse, value, lane), governs, ways, axles, loads, lane_load, loaded
-    )
-
-
-def _is_symmetric(vehicle: Vehicle) -> bool:
-    """Whether it is the same when it is turned round."""
-    spacings = np.diff(vehicle.behind)
-    return (
-        not vehicle.varies
-        and (vehicle.loads == vehicle.loads[::-1]).all()
-        and (spacings == spacings[::-1]).all()
-    )
-
-
-def _worst_of_vehicle(lines: Lines, vehicle: Vehicle, way: int) -> tuple[Floats, Floats]:
-    """The greatest effect of a vehicle that goes one way, (line,), and the places of its axles,
-    (line, axle).
-    """
-    is_rear = np.arange(len(vehicle.loads)) >= vehicle.varies
-    offsets, found = -way * vehicle.behind, []
-    for extra in (0.0, vehicle.extra) if 0 < vehicle.extra < np.inf else (0.0,):
-        stretched = offsets - way * extra * is_rear
-        effect, front = _travel(lines, stretched, vehicle.loads)
-        best = _first_greatest(effect)
-        found.append((along(effect, best), along(front, best)[:, None] + stretched))
-    if vehicle.varies:
-        ahead, front = _summits(*_travel(lines, offsets[~is_rear], vehicle.loads[~is_rear]))
-        behind, rear = _summits(*_travel(lines, offsets[is_rear], vehicle.loads[is_rear]))
-        gap = way * (front[:, :, None] - rear[:, None, :])  # beyond the least spacing
-        is_allowed = (gap > SAME_PLACE * lines.reach[..., None]) & (
-            gap < vehicle.extra - SAME_PLACE * lines.reach[..., None]
-        )
-        effect = np.where(is_allowed, ahead[:, :, None] + behind[:, None, :], -np.inf).reshape(
-            len(lines), -1
-        )
-        best = _first_greatest(effect)
-        one, other = np.divmod(best, rear.shape[1])
-        places = (
-            np.where(is_rear, along(rear, other)[:, None], along(front, one)[:, None]) + offsets
-        )
-        found.append((along(effect, best), places))
-    effects, options = (np.stack(column, axis=1) for column in zip(*found, strict=True))
-    best = _first_greatest(effects)
-    return along(effects, best), options[np.arange(len(lines)), best]
-
-
-def _travel(lines: Lines, offsets: Floats, loads: Floats) -> tuple[Floats, Floats]:
-    """The effect of axles at fixed offsets, and their position, wherever it may peak. Both are
-    (line, place).
-
-    Those places are the start, the summit and the end of each stretch in which no axle passes a
-    break, in order.
-    """
-    # The front's place as each axle passes each break.
-    passes = (lines.breaks[:, :, None] - offsets).reshape(len(lines), -1)
-    order = np.argsort(passes, axis=1)
-    cuts, passing_axle = along(passes, order), order % len(offsets)
-    margin = SAME_PLACE * lines.reach
-    stretch, is_real = marked_first(np.diff(cuts) > 4 * margin)
-    starts, lengths = along(cuts, stretch), along(np.diff(cuts), stretch)
-    cubic = np.zeros((4, *starts.shape))
-    for axle, (offset, load) in enumerate(zip(offsets, loads, strict=True)):
-        passed = along(np.cumsum(passing_axle == axle, axis=1), stretch)
-        piece = np.clip(passed - 1, 0, lines.breaks.shape[1] - 2).astype(int, copy=False)
-        on_line = load * (piece == passed - 1)
-        cubic += on_line * shifted(
-            along(lines.cubics, piece), starts + offset - along(lines.breaks, piece)
-        )
-    t = np.stack([0 * lengths, turning_points(cubic, lengths)[0], lengths])
-    effect = np.where(is_real, value_of(cubic, t), -np.inf).transpose(1, 2, 0)
-    # An axle at a jump is kept just inside its stretch, so that its place says which side it is on.
-    position = (starts + np.minimum(np.maximum(t, margin), lengths - margin)).transpose(1, 2, 0)
-    return effect.reshape(len(lines), -1), position.reshape(len(lines), -1)
-
-
-def _summits(effect: Floats, position: Floats) -> tuple[Floats, Floats]:
-    """Of the places of a travel, only those that are no lower than their neighbours."""
-    beside = np.pad(effect, ((0, 0), (1, 1)), constant_values=-np.inf)
-    tie = _TIE * np.abs(effect.max(axis=1, keepdims=True))
-    is_summit = (effect + tie >= np.maximum(beside[:, :-2], beside[:, 2:])) & np.isfinite(effect)
-    # On a level stretch the axles can move to its end, or until the spacing meets a limit, so only
-    # the ends count.
-    kept, is_real = marked_first(
-        is_summit & (effect - tie > np.minimum(beside[:, :-2], beside[:, 2:]))
-    )
-    return np.where(is_real, along(effect, kept), -np.inf), along(position, kept)
-
-
-def _first_greatest(values: Floats) -> Ints:
-    """The first column of each row that ties with its greatest."""
-    greatest = values.max(axis=1, keepdims=True)
-    return np.asarray((values >= greatest - _TIE * np.abs(greatest)).argmax(axis=1))

@@ -188,6 +188,7 @@ class UnitLoads:
         self.held, self.system, self.structure = held, held.system, held.structure
         system, structure, shape = self.system, self.structure, is_reached.shape
         self.number = np.maximum(np.cumsum(is_reached) - 1, 0).reshape(shape)  # of each dof's load
+        self._latest: tuple[Effects, Floats] | None = None
         dofs, supports = np.flatnonzero(is_reached), structure.supports.nodes
         # By (member, support or node, direction, load).
         self._start_forces, self._reactions, self._displacements = (
@@ -235,7 +236,15 @@ class UnitLoads:
         return self.held.is_founded(effects) | effects.name.startswith("deflection")
 
     def effects(self, effects: Effects) -> Floats:
-        """What each unit load does to each effect, (effect, load)."""
+        """What each unit load does to each effect, (effect, load).
+
+        The routes of a deck ask about the same effects one after another.
+        """
+        if self._latest is None or self._latest[0] is not effects:
+            self._latest = effects, self._effects(effects)
+        return self._latest[1]
+
+    def _effects(self, effects: Effects) -> Floats:
         structure, (name, items, x, _) = self.structure, effects
         if name not in QUANTITIES:
             direction = companions(structure, name).index(name)

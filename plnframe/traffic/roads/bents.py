@@ -16,7 +16,8 @@ from plnframe.frames.structure.loads import Loading, no_loads
 from plnframe.model.faults import Faults
 from plnframe.model.faults import Path as Place
 from plnframe.model.schema import Moving, Units
-from plnframe.traffic.influence.lines import KNOTS, Lines, Placings, fitted, worst_placings
+from plnframe.traffic.influence.lines import KNOTS, Lines, fitted
+from plnframe.traffic.influence.placing import Placings, worst_placings
 from plnframe.traffic.roads.decks import lever_shares, strip_shares, wheels_of
 from plnframe.traffic.roads.roadway import (
     SAME_WIDTH,

@@ -11,6 +11,7 @@ from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.model.faults import Faults
 from plnframe.model.faults import Path as Place
 from plnframe.model.schema import Moving, Units
+from plnframe.traffic.influence.lines import SAME_PLACE
 from plnframe.traffic.roads.decks import Deck, along_chain, extent, wheels_of
 from plnframe.traffic.roads.vehicles import LaneRule, code_rule
 
@@ -99,6 +100,18 @@ class Roadway:
         return WheelLines._make(
             column.reshape(*across.shape, *column.shape[1:]) for column in columns
         )
+
+    @cached_property
+    def square_crossings(self) -> Floats | None:
+        """The distances to the cross-beams, if they and the girders' nodes are in rows across."""
+        stations, crossings = (
+            [girder.stations for girder in self.deck.girders],
+            self.wheels.crossings,
+        )
+        close = SAME_PLACE * float(np.ptp(stations[0]))
+        found = distinct_within(crossings[~np.isnan(crossings)], -np.inf, np.inf, close)
+        is_square = all(np.array_equal(own, stations[0]) for own in stations)
+        return found if is_square and len(found) <= crossings.shape[-1] else None
 
     @cached_property
     def lane_edges(self) -> Floats:

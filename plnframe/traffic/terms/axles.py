@@ -12,14 +12,8 @@ from plnframe.base.arrays import Floats, Ints, Mask, largest
 from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks
 from plnframe.frames.recovery.envelopes import Effects, both_sides
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
-from plnframe.traffic.influence.lines import (
-    SAME_PLACE,
-    SLIVER,
-    Lines,
-    Placings,
-    turning_points,
-    value_of,
-)
+from plnframe.traffic.influence.lines import SAME_PLACE, SLIVER, Lines, turning_points, value_of
+from plnframe.traffic.influence.placing import Placings, first_greatest
 from plnframe.traffic.influence.routes import has_jump
 from plnframe.traffic.roads.tracks import wheel_loads
 from plnframe.traffic.terms.one_lane import EffectOf, OneLane, remembered
@@ -149,7 +143,7 @@ class PlainAxles(OneLane):
                 axis=1,
             )
             values = value_of(cubic[..., None], t).ravel()
-            best = _first_greatest(line.repeat(3), values, len(live))
+            best = first_greatest(line.repeat(3), values, len(live))
             value, line, stretch = values[best], line[best // 3], stretch[best // 3]
             # An axle at a jump is kept just inside its stretch, so that its place says on which
             # side.
@@ -252,16 +246,8 @@ class PlainAxles(OneLane):
         rows = np.append(peak.stretch, member * len(offsets) + leader)
         x = np.append(section(peak.stretch, peak.t), x[member, leader, beam])
         found = stands(rows, x)
-        best = _first_greatest(rows // len(offsets), found[:, 0], len(members))
+        best = first_greatest(rows // len(offsets), found[:, 0], len(members))
         return x[best], found[best]
-
-
-def _first_greatest(groups: Ints, values: Floats, count: int) -> Ints:
-    """For each of `count` groups that has any values, the first that ties with its greatest."""
-    highest = np.full(count, -np.inf)
-    np.maximum.at(highest, groups, values)
-    tied = np.flatnonzero(values >= highest[groups] - SAME_VALUE * np.abs(highest[groups]))
-    return tied[np.unique(groups[tied], return_index=True)[1]]
 
 
 def _effects_by_stretch(

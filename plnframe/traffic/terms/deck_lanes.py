@@ -30,7 +30,8 @@ from plnframe.traffic.influence.across import (
     Surfaces,
 )
 from plnframe.traffic.influence.lane_choice import Layouts
-from plnframe.traffic.influence.lines import SLIVER, Placings
+from plnframe.traffic.influence.lines import SLIVER
+from plnframe.traffic.influence.placing import Placings
 from plnframe.traffic.influence.routes import Route
 from plnframe.traffic.influence.unit_loads import UnitLoads, smooth_lengths
 from plnframe.traffic.roads.roadway import Roadway

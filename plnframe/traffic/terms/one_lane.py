@@ -24,14 +24,8 @@ from plnframe.frames.recovery.envelopes import (
 )
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES
 from plnframe.frames.structure.loads import Loading
-from plnframe.traffic.influence.lines import (
-    SLIVER,
-    Lines,
-    Placings,
-    turning_points,
-    value_of,
-    worst_placings,
-)
+from plnframe.traffic.influence.lines import SLIVER, Lines, turning_points, value_of
+from plnframe.traffic.influence.placing import Placings, worst_placings
 from plnframe.traffic.influence.routes import Route, has_jump
 from plnframe.traffic.influence.unit_loads import UnitLoads, smooth_lengths
 from plnframe.traffic.roads.tracks import Track, Weight, loading_of, tidied

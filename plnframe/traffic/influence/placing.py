@@ -1,0 +1,278 @@
+"""Where design traffic must stand for the greatest effect on each influence line.
+
+While no axle passes a break in a line, a vehicle's effect is a cubic in its position, whose peak
+has a closed form. A spacing that may vary is either at one of its limits, or else the axles before
+it and those behind it each stand at a peak of their own. Trying all of those is exact, with no
+steps in position or spacing.
+
+Most stretches of travel need no cubic: even with every axle on the top of its own piece, the
+vehicle would do less there than it is known to do elsewhere.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from plnframe.base.arrays import Floats, Ints, Mask, ragged
+from plnframe.frames.recovery.search import SAME_VALUE
+from plnframe.traffic.influence.lines import (
+    SAME_PLACE,
+    Lines,
+    along,
+    shifted,
+    turning_points,
+    value_of,
+)
+from plnframe.traffic.roads.vehicles import Traffic, Vehicle
+
+_VALUES_AT_ONCE = 60_000  # lines times stretches of travel: so many stay in the processor's cache
+_ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
+_NEARLY = 1 - 1e-6  # of what is known to be reached: round-off must not rule out its equal
+
+
+class Placings(NamedTuple):
+    """The worst arrangement of the traffic on each line. The arrays are by line."""
+
+    value: Floats  # never negative, since the traffic may be absent
+    vehicle: Ints  # its number in the traffic
+    way: Ints  # 1 along the route, and -1 against it
+    axles: Floats  # (line, axle): distances along the route, from the first axle to the last
+    # (line, axle): with impact and the vehicle's factor. Zero if left out, off the route or spare.
+    loads: Floats
+    lane_load: Floats  # per length, with the vehicle's factor
+    loaded: Floats  # (line, length, start or end): where the lane load lies. Spare ones are empty
+
+    def effect_on(self, lines: Lines, lane_lines: Lines | None = None) -> Floats:
+        """What each arrangement does to another line, such as that of the shear that acts with a
+        moment.
+        """
+        areas = (lines if lane_lines is None else lane_lines).area_to(
+            self.loaded.reshape(len(lines), -1)
+        )
+        lane = self.lane_load * (areas[:, 1::2] - areas[:, ::2]).sum(axis=1)
+        return np.asarray((self.loads * lines.at(self.axles)).sum(axis=1) + lane)
+
+
+class Stands(NamedTuple):
+    """Places of some axles, in order of the lines and then of their travel."""
+
+    line: Ints
+    effect: Floats
+    front: Floats
+
+
+def worst_placings(
+    traffic: Traffic, lines: Lines, at_piers: Mask, lane_lines: Lines | None = None
+) -> Placings:
+    """The greatest effect on each line. For the least, give `lines.times(-1)`.
+
+    `lines` are for a unit axle, and `at_piers` says on which of them the vehicles for piers count.
+    On a deck, where the lane load is spread otherwise than the wheels, `lane_lines` are for a unit
+    of it.
+    """
+    lines = lines.simplified()
+    adverse = lines.adverse()
+    for_lane = adverse if lane_lines is None else lane_lines.simplified().adverse()
+    for_axles = adverse if traffic.drops_relieving_axles else lines
+    value, governs, ways, axles, loads = _worst(traffic, for_axles, for_lane.areas(), at_piers)
+    loads *= for_axles.at(axles) > 0 if traffic.drops_relieving_axles else lines.covers(axles)
+    factors = np.array([vehicle.factor for vehicle in traffic.vehicles])
+    loaded = for_lane.loaded_lengths() * (traffic.lane_load > 0)
+    return Placings(
+        value, governs, ways, axles, loads, traffic.lane_load * factors[governs], loaded
+    )
+
+
+def worst_values(
+    traffic: Traffic, lines: Lines, at_piers: Mask, lane_lines: Lines | None = None
+) -> Floats:
+    """The same values, for a search that does not yet need to know where the loads lie."""
+    areas = (lane_lines or lines).adverse_areas() if traffic.lane_load else np.zeros(len(lines))
+    lines = lines.simplified()
+    for_axles = lines.adverse() if traffic.drops_relieving_axles else lines
+    return _worst(traffic, for_axles, areas, at_piers)[0]
+
+
+def _worst(
+    traffic: Traffic, lines: Lines, areas: Floats, at_piers: Mask
+) -> tuple[Floats, Ints, Ints, Floats, Floats]:
+    """The first five fields of `Placings`, given the areas under the lane load."""
+    lane, count = traffic.lane_load * areas, len(lines)
+    value, governs, ways = np.full(count, -np.inf), np.zeros(count, int), np.ones(count, int)
+    axles, loads = np.zeros((2, count, max(len(vehicle.loads) for vehicle in traffic.vehicles)))
+    tops, places = lines.tops()
+    peak, at_peak = tops.max(axis=1), along(places, tops.argmax(axis=1))
+    is_adverse = peak > _ZERO * lines.sizes()[:, 0]
+    pieces = np.maximum(np.count_nonzero(lines.breaks < lines.breaks[:, -1:], axis=1), 1)
+    for number, vehicle in enumerate(traffic.vehicles):
+        heavier, size = (1 + traffic.impact) * vehicle.factor, len(vehicle.loads)
+        to_beat = (value - vehicle.factor * lane) / heavier
+        may_govern = is_adverse & (peak * vehicle.loads.sum() >= _NEARLY * to_beat)
+        rows = np.flatnonzero(may_govern & (at_piers | (not vehicle.only_at_piers)))
+        for some in _alike_in_pieces(rows, pieces, size):
+            width = pieces[some].max()
+            own = Lines(lines.breaks[some, : width + 1], lines.cubics[:, some, :width])
+            own_tops = np.pad(tops[some, :width], ((0, 0), (1, 1)))  # off the line it is zero
+            both_ways = (1,) if _is_symmetric(vehicle) else (1, -1)
+            floor = np.maximum(_on_the_peak(own, at_peak[some], vehicle, both_ways), to_beat[some])
+            for way in both_ways:
+                effect, found = _worst_of_vehicle(own, own_tops, vehicle, way, _NEARLY * floor)
+                floor = np.maximum(floor, effect)
+                total = heavier * np.maximum(effect, 0) + vehicle.factor * lane[some]
+                is_worse = total * (1 - SAME_VALUE) > value[some]
+                worse = some[is_worse]
+                value[worse], governs[worse], ways[worse] = total[is_worse], number, way
+                loads[worse] = 0
+                axles[worse, :size] = found[is_worse]
+                loads[worse, :size] = heavier * vehicle.loads * (effect[is_worse, None] > 0)
+    return np.where(is_adverse, value, lane), governs, ways, axles, loads
+
+
+def _alike_in_pieces(rows: Ints, pieces: Ints, axles: int) -> Iterator[Ints]:
+    """The rows in chunks, so that few lines are filled out with spare pieces."""
+    rows = rows[np.argsort(pieces[rows], kind="stable")]
+    chunk = np.cumsum((pieces[rows] + 1) * axles) // _VALUES_AT_ONCE
+    return filter(len, np.split(rows, np.flatnonzero(np.diff(chunk)) + 1))
+
+
+def _is_symmetric(vehicle: Vehicle) -> bool:
+    """Whether it is the same when it is turned round."""
+    spacings = np.diff(vehicle.behind)
+    return (
+        not vehicle.varies
+        and (vehicle.loads == vehicle.loads[::-1]).all()
+        and (spacings == spacings[::-1]).all()
+    )
+
+
+def _is_twice_the_same(vehicle: Vehicle) -> bool:
+    """Whether the axles behind the spacing that varies are as those before it."""
+    ahead, behind = np.split(np.c_[vehicle.behind, vehicle.loads], [vehicle.varies])
+    return ahead.shape == behind.shape and np.allclose(behind - [behind[0, 0], 0], ahead, 1e-14, 0)
+
+
+def _on_the_peak(lines: Lines, peak: Floats, vehicle: Vehicle, ways: tuple[int, ...]) -> Floats:
+    """An effect that the vehicle does reach, with one of its heaviest axles by the line's peak."""
+    leaders = vehicle.behind[np.argsort(-vehicle.loads, kind="stable")[:2]]
+    offsets = np.multiply.outer(ways, leaders[:, None] - vehicle.behind).ravel()
+    ordinates = lines.at(peak[:, None] + offsets)
+    effects = ordinates.reshape(len(lines), -1, len(vehicle.loads)) @ vehicle.loads
+    return np.asarray(np.maximum(effects.max(axis=1), 0))
+
+
+def _worst_of_vehicle(
+    lines: Lines, tops: Floats, vehicle: Vehicle, way: int, floor: Floats
+) -> tuple[Floats, Floats]:
+    """The greatest effect of a vehicle that goes one way, and its axles' places by (line, axle).
+
+    Only an effect above the `floor` is sure to be found. With none it is minus infinity.
+    """
+    is_rear = np.arange(len(vehicle.loads)) >= vehicle.varies
+    offsets, loads = -way * vehicle.behind, vehicle.loads
+    best, places = np.full(len(lines), -np.inf), np.zeros((len(lines), len(loads)))
+
+    def consider(line: Ints, effect: Floats, front: Floats, stretch: Floats | float) -> None:
+        """Among equals the first governs, so that round-off does not choose."""
+        top = first_greatest(line, effect, len(lines))
+        top = top[effect[top] - SAME_VALUE * np.abs(effect[top]) > best[line[top]]]
+        extra = np.broadcast_to(stretch, len(line))[top, None]
+        best[line[top]] = effect[top]
+        places[line[top]] = front[top, None] + offsets - way * extra * is_rear
+
+    for extra in (0.0, vehicle.extra) if 0 < vehicle.extra < np.inf else (0.0,):
+        line, effect, front = _travel(lines, tops, offsets - way * extra * is_rear, loads, floor)
+        consider(line.repeat(3), effect.ravel(), front.ravel(), extra)
+        floor = np.maximum(floor, _NEARLY * best)
+    if vehicle.varies:
+        least = floor - tops.max(axis=1) * loads[is_rear].sum()
+        ahead = _summits(lines, tops, offsets[~is_rear], loads[~is_rear], least)
+        most = np.full(len(lines), -np.inf)
+        np.maximum.at(most, ahead.line, ahead.effect)
+        if _is_twice_the_same(vehicle):
+            behind = ahead._replace(front=ahead.front - offsets[vehicle.varies])
+        else:
+            behind = _summits(lines, tops, offsets[is_rear], loads[is_rear], floor - most)
+        one, other = _pairs(ahead, behind, way, vehicle.extra, lines.reach[:, 0])
+        gap = way * (ahead.front[one] - behind.front[other])  # beyond the least spacing
+        consider(ahead.line[one], ahead.effect[one] + behind.effect[other], ahead.front[one], gap)
+    return best, places
+
+
+def _pairs(
+    ahead: Stands, behind: Stands, way: int, extra: float, reach: Floats
+) -> tuple[Ints, Ints]:
+    """The stands of the front and of the rear axles that a spacing within its limits allows."""
+    # Complex numbers sort by line, and then by how far on the axles are.
+    fronts, rears = (own.line + 1j * way * own.front for own in (ahead, behind))
+    order, margin = np.argsort(rears, kind="stable"), SAME_PLACE * reach[ahead.line]
+    last = np.searchsorted(rears[order], fronts - 1j * margin)
+    if extra < np.inf:
+        first = np.searchsorted(rears[order], fronts - 1j * (extra - margin), "right")
+        one, rank = ragged(np.maximum(last - first, 0))
+        return one, order[first[one] + rank]
+    # With no limit, only the best of those behind it can serve.
+    effects = (behind.line + 1j * behind.effect)[order]
+    is_best_yet = effects == np.maximum.accumulate(effects)
+    best_yet = order[np.maximum.accumulate(np.where(is_best_yet, np.arange(len(order)), 0))]
+    one = np.flatnonzero(last > np.searchsorted(behind.line, ahead.line))
+    return one, best_yet[last[one] - 1]
+
+
+def _travel(
+    lines: Lines, tops: Floats, offsets: Floats, loads: Floats, floor: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """The stretches in which no axle passes a break, and the effect may reach the `floor`.
+
+    Each has its line, and the effect and the position at its start, summit and end: (stretch, 3).
+    """
+    count, width = lines.breaks.shape
+    # The front's place as each axle passes each break.
+    passes = (lines.breaks[:, None] - offsets[:, None]).reshape(count, -1)
+    order = np.argsort(passes, axis=1, kind="stable")
+    cuts = along(passes, order)
+    passing = np.arange(len(loads), dtype=np.int16).repeat(width).take(order[:, :-1])
+    # The most that the effect could be changes as each axle passes on to another piece.
+    steps = (loads[:, None] * np.diff(tops)[:, None]).reshape(count, -1)
+    bound = np.cumsum(along(steps, order[:, :-1]), axis=1)
+    margin = SAME_PLACE * lines.reach
+    contends = (bound >= floor[:, None]) & (np.diff(cuts) > 4 * margin)
+    line, stretch = np.divmod(np.flatnonzero(contends), contends.shape[1])
+    starts, margin = cuts[line, stretch], margin[line]
+    lengths, cubic = cuts[line, stretch + 1] - starts, np.zeros((4, len(line)))
+    cubics = lines.cubics.reshape(4, -1)
+    cells = line * passing.shape[1] + stretch
+    for axle, (offset, load) in enumerate(zip(offsets, loads, strict=True)):
+        breaks = np.cumsum(passing == axle, axis=1, dtype=np.int32).take(cells)
+        piece = np.minimum(np.maximum(breaks - 1, 0), width - 2)
+        gone = starts + offset - lines.breaks.take(line * width + piece)
+        on_piece = cubics.take(line * (width - 1) + piece, axis=1)
+        cubic += load * (piece == breaks - 1) * shifted(on_piece, gone)
+    t = np.column_stack([0 * lengths, turning_points(cubic, lengths)[0], lengths])
+    # An axle at a jump is kept just inside its stretch, so that its place says which side it is on.
+    inside = np.minimum(np.maximum(t, margin), lengths[:, None] - margin)
+    return line, value_of(cubic[..., None], t), starts[:, None] + inside
+
+
+def _summits(lines: Lines, tops: Floats, offsets: Floats, loads: Floats, floor: Floats) -> Stands:
+    """The places of a travel that reach the `floor`, and are no lower than their neighbours."""
+    line, effects, fronts = _travel(lines, tops, offsets, loads, floor)
+    step = fronts[1:, 0] - fronts[:-1, 2]
+    is_apart = (line[1:] != line[:-1]) | (step > 16 * SAME_PLACE * lines.reach[line[1:], 0])
+    line, effect = line.repeat(3), effects.ravel()
+    before, after = np.append(-np.inf, effect)[:-1], np.append(effect, -np.inf)[1:]
+    before[3::3][is_apart] = after[2:-1:3][is_apart] = -np.inf
+    tie = SAME_VALUE * loads.sum() * tops.max(axis=1)[line]
+    is_summit = (effect + tie >= np.maximum(before, after)) & (effect >= floor[line])
+    # On a level stretch the axles can move to its end, or until the spacing meets a limit, so only
+    # the ends count.
+    is_summit &= effect - tie > np.minimum(before, after)
+    return Stands(line[is_summit], effect[is_summit], fronts.ravel()[is_summit])
+
+
+def first_greatest(groups: Ints, values: Floats, count: int) -> Ints:
+    """For each of `count` groups that has any values, the first that ties with its greatest."""
+    highest = np.full(count, -np.inf)
+    np.maximum.at(highest, groups, values)
+    tied = np.flatnonzero(values >= (highest - SAME_VALUE * np.abs(highest))[groups])
+    return tied[np.unique(groups[tied], return_index=True)[1]]
