@@ -80,6 +80,7 @@ VALUES = [0, -1, 1e-300, 1e99, 1e300, 10**400, "", "A", "pinned", None, True, []
 
 
 SMALL = [path for path in sorted(DECKS.glob("*.toml")) if path.stat().st_size < 2500]
+SMALL.remove(DECKS / "three_column_bent.toml")  # which takes a hundred solutions
 SMALL.remove(DECKS / "four_storey.toml")  # which is short, but large
 SLOW_TO_SOLVE = ("office_frame", "steel_frame", "crane_bay", "pile_group", "pile_bent", "pile_bent_us")
 

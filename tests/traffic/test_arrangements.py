@@ -127,3 +127,16 @@ def test_effects_that_one_arrangement_governs_have_equal_arrangements():
     column = Effects("axial", np.full(3, len(PATH)), np.array([0, 4.0, 15]))
     assert len(set(envelope.arrangements(column, np.full(3, -1.0)))) == 1
     assert len(set(envelope.arrangements(*column.on_both_sides()))) == 2
+
+
+@pytest.mark.parametrize("spans", ["girders", "cross_beams"])
+def test_a_cross_beam_s_shear_has_a_wheel_beside_any_section(spans):
+    """Each lane that is given has a wheel just past one of the sections."""
+    x = np.array([3.1, 5.3, 7.9])
+    axles = {"axles": [[0, 40]], "gauge": 6, "lane_width": 6, "deck_spans": spans}
+    sliding, fixed = (
+        analysed(bridge(axles | where, spans=[50])).moving["V"].at("cross1-1", x)
+        for where in ({"roadway": [0, 22]}, {"lanes": [*(x + 3 + 1e-5).tolist(), *(x[2:] - 3 - 1e-5).tolist()]})
+    )
+    assert sliding["max_shear"] == approx(fixed["max_shear"], rel=1e-4)
+    assert sliding["min_shear"][2] == approx(fixed["min_shear"][2], rel=1e-4)

@@ -10,6 +10,7 @@ from plnframe.base import progress
 from plnframe.base.arrays import Mask, largest
 from plnframe.base.findings import Fault, Status, doubt, not_converged, warning
 from plnframe.frames.buckling import REMOTE
+from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.response import Response
@@ -22,6 +23,7 @@ from plnframe.frames.nonlinear.laws import (
     DistributedLaw,
     Law,
     OneWayMembers,
+    Soil,
     SupportCurves,
     distributed_laws,
 )
@@ -93,7 +95,12 @@ def _solve_case(
     """Apply the load, refine any mesh and find the buckling loads. `_checked` follows."""
     loading = problem.loading(name)
     equilibrium = replace(equilibrium_for(problem, loading, equations, limit), collapses=collapses)
-    equilibrium, outcome, warnings = yield from find_equilibrium(equilibrium, loading)
+    start, near = None, problem.requests.get("near")
+    # Soil has one state under a load, which is sooner found from that of a load that is much alike.
+    if near and all(isinstance(law, Soil) for law in equilibrium.laws):
+        axial = near.members.tangent.axial if equilibrium.second_order else None
+        start = _state_in(equilibrium, near, axial)
+    equilibrium, outcome, warnings = yield from find_equilibrium(equilibrium, loading, start)
     if isinstance(outcome, Collapse) and outcome.failure.status is Status.UNSTABLE:
         collapses.append(outcome.carried)
     is_examined = problem.chooses_order and problem.order == 1 and problem.model.kind != "grid"
@@ -156,9 +163,11 @@ def equilibrium_for(
     )
 
 
-def find_equilibrium(equilibrium: Equilibrium, loading: Loading) -> Solving[Settled]:
+def find_equilibrium(
+    equilibrium: Equilibrium, loading: Loading, start: State | None = None
+) -> Solving[Settled]:
     """The frame on its finest mesh, its outcome, and any warnings of leaning or of the mesh."""
-    settled = yield from settle(equilibrium, loading)
+    settled = yield from settle(equilibrium, loading, start)
     (equilibrium, outcome, warnings) = settled
     change = 0.0
     if isinstance(outcome, Collapse) or not _needs_finer_mesh(equilibrium, outcome):
@@ -214,14 +223,20 @@ def _solve_on_finer_mesh(
     )
     laws = [*_discrete_laws(structure), *along]
     finer = replace(equilibrium, laws=laws, has_margin=coarse.has_margin)
-    deformations = [law.deformation(coarse.response) for law in finer.laws]
-    forces = [law.resist(at, axial)[0] for law, at in zip(finer.laws, deformations, strict=True)]
-    outcome = yield from apply_load(finer, loading, State(deformations, forces, axial))
+    outcome = yield from apply_load(finer, loading, _state_in(finer, coarse.response, axial))
     if isinstance(outcome, Collapse):
         return finer, outcome, 0.0
     iterations = outcome.iterations + coarse.iterations
     outcome = outcome._replace(iterations=iterations, other_ways=coarse.other_ways)
     return finer, outcome, _relative_change(coarse.response, outcome.response)
+
+
+def _state_in(equilibrium: Equilibrium, response: Response, axial: AxialForces | None) -> State:
+    """That of the laws, in a response on any mesh."""
+    laws = equilibrium.laws
+    deformations = [law.deformation(response) for law in laws]
+    forces = [law.resist(at, axial)[0] for law, at in zip(laws, deformations, strict=True)]
+    return State(deformations, forces, axial)
 
 
 def _relative_change(coarse: Response, fine: Response) -> float:

@@ -206,14 +206,17 @@ class Settled(NamedTuple):
     warnings: tuple[Fault, ...] = ()
 
 
-def settle(equilibrium: Equilibrium, loading: Loading) -> Solving[Settled]:
+def settle(
+    equilibrium: Equilibrium, loading: Loading, start: State | None = None
+) -> Solving[Settled]:
     """Apply the load, and nudge the frame only if it does not stand with every doubtful point on
     its soft side.
     """
     if not (equilibrium.second_order and equilibrium.laws):
-        return Settled(equilibrium, (yield from apply_load(equilibrium, loading)))
+        return Settled(equilibrium, (yield from apply_load(equilibrium, loading, start)))
     if not any(is_one_way(law).any() for law in equilibrium.laws):
-        return _tested_at_kinks(Settled(equilibrium, (yield from apply_load(equilibrium, loading))))
+        outcome = yield from apply_load(equilibrium, loading, start)
+        return _tested_at_kinks(Settled(equilibrium, outcome))
     first_order = yield from _first_order(equilibrium, loading)
     if first_order and not stands_open(equilibrium, first_order):
         direct = yield from equilibrium.solve(loading, equilibrium.at_rest())

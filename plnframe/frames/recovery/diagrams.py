@@ -140,17 +140,26 @@ def values_under_each(responses: Sequence[Response], name: str, points: Points) 
 
     Those that were solved together are read together.
     """
+    count = len(points[0])
+    loadings = np.arange(len(responses)).repeat(count)
     members, x, after = points
-    found = np.zeros((len(responses), len(x)))
-    for whole in dict.fromkeys(response.whole for response in responses):
-        rows = [row for row, response in enumerate(responses) if response.whole is whole]
-        firsts = np.array([responses[row].copy * len(responses[row].end_forces) for row in rows])
-        in_whole = (
-            (firsts[:, None] + members).ravel(),
-            np.tile(x, len(rows)),
-            np.tile(after, len(rows)),
-        )
-        found[rows] = _exact(whole, [name], in_whole)[name].reshape(len(rows), -1)
+    rows = np.tile(np.arange(count), len(responses))
+    found = values_under_own(responses, loadings, [name], (members[rows], x[rows], after[rows]))
+    return found[name].reshape(len(responses), count)
+
+
+def values_under_own(
+    responses: Sequence[Response], chosen: Ints, names: Sequence[str], points: Points
+) -> dict[str, Floats]:
+    """Some diagrams at each point, under the response that is `chosen` for that point."""
+    members, x, after = points
+    found = {name: np.zeros(len(x)) for name in names}
+    firsts = np.array([response.copy * len(response.end_forces) for response in responses])
+    for whole in dict.fromkeys(responses[number].whole for number in np.unique(chosen)):
+        is_in = np.array([response.whole is whole for response in responses])[chosen]
+        in_whole = (firsts[chosen] + members)[is_in], x[is_in], after[is_in]
+        for name, values in _exact(whole, names, in_whole).items():
+            found[name][is_in] = values
     return found
 
 

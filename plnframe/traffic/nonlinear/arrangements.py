@@ -11,7 +11,7 @@ patterned case is also taken off one member at a time, in full, to see what each
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -124,6 +124,19 @@ class LinearFrame:
     def under(self, placing: Placing) -> Response:
         return self.system.solve([self.live_loads(placing)])[0]
 
+    def responses(self, loadings: Sequence[Loading]) -> list[Response]:
+        """Ready to be read together. Loadings that are alike are solved once."""
+        keys = [
+            b"".join(
+                part.tobytes()
+                for part in (own.nodal, own.settlement, *chain(*own.member_loads.values()))
+            )
+            for own in loadings
+        ]
+        distinct = dict(zip(keys, loadings, strict=True))
+        solved = dict(zip(distinct, joined(self.system.solve([*distinct.values()])), strict=True))
+        return [solved[key] for key in keys]
+
     def worst_for(self, effect: Effects, sign: Floats) -> Placing:
         """The arrangement that is worst for one effect."""
         loads, causes = {}, {}
@@ -136,7 +149,7 @@ class LinearFrame:
     def covering(self, targets: Sequence[Targets], known: Sequence[Placing]) -> list[Placing]:
         """Enough more arrangements to bring every target within its allowance of its worst."""
         live = self.with_fixed()
-        responses = joined(self.system.solve([self.live_loads(placing) for placing in known]))
+        responses = self.responses([*map(self.live_loads, known)])
         found: list[Placing] = []
         for target in targets:
             worst = live.worst(target.effects, target.signs)
@@ -296,6 +309,8 @@ class Arranged:
         """A case for each."""
         cases = {str(number): self.loading(placing) for number, placing in enumerate(placings)}
         problem = with_fixed_loads(self.problem, cases, {})
+        if self.cases and self.cases[0].response and self.problem.structure.has_curves:
+            problem = problem.with_request("near", self.cases[0].response)
         return self.solve(replace(problem, combinations_only=False, notional={}))
 
     def _add(self, placings: Sequence[Placing]) -> None:
@@ -390,23 +405,23 @@ class Arranged:
         assert self.linear is not None
         choices = [*product((False, True), repeat=len(self.other_factors))]
         first = len(self.cases)
+        alone = (self._with_factors(placing, choices[0]) for placing in self.placings)
+        responses = self.linear.responses([*map(self.linear.live_loads, alone)])
+        linear = [target.under(responses) for target in self.targets.values()]
         self._add([self._with_factors(self.placings[0], choice) for choice in choices[1:]])
-        without_traffic = [self.cases[0], *self.cases[first:]]
+        without_traffic = [0, *range(first, len(self.cases))]
         tried: set[tuple[int, int]] = set()
         traffic = [0 if number >= first else number for number in range(len(self.cases))]
         while self.stands:
             chosen = np.array([choices.index(self._choice_of(own)) for own in self.placings])
             tried |= set(zip(traffic, chosen.tolist(), strict=True))
-            alone = (self._with_factors(placing, choices[0]) for placing in self.placings)
-            linear = joined(self.linear.system.solve([*map(self.linear.live_loads, alone)]))
             full, wanted = [case.solved for case in self.cases], set()
-            for target in self.targets.values():
+            for target, by_lines in zip(self.targets.values(), linear, strict=True):
                 found = target.under(full)
                 best, rows = found.argmax(axis=0), np.arange(len(target.signs))
-                gains = target.under([case.solved for case in without_traffic])
-                of_traffic = found[best, rows] - gains[chosen[best], rows]
-                gains -= gains[chosen[best], rows]
-                gains += np.abs(of_traffic - target.under(linear)[best, rows])
+                gains = found[without_traffic] - found[without_traffic][chosen[best], rows]
+                of_traffic = found[best, rows] - found[without_traffic][chosen[best], rows]
+                gains += np.abs(of_traffic - by_lines[np.take(traffic, best), rows])
                 gains[chosen[best], rows] = 0
                 for row in np.flatnonzero(gains.max(axis=0) > target.allowance):
                     wanted.add((traffic[best[row]], int(gains[:, row].argmax())))

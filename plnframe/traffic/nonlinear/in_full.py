@@ -11,8 +11,7 @@ from plnframe.base import progress
 from plnframe.base.arrays import Floats, Ints
 from plnframe.base.findings import Fault, note, refuse
 from plnframe.frames.linear.response import Response
-from plnframe.frames.linear.steps import joined
-from plnframe.frames.recovery.diagrams import Peaks
+from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks, values_under_own
 from plnframe.frames.recovery.envelopes import (
     Effects,
     Envelope,
@@ -41,6 +40,7 @@ from plnframe.traffic.nonlinear.arrangements import (
 from plnframe.traffic.rating.analysis import with_rating_in_full, with_ratings
 from plnframe.traffic.tables import causes_in_words
 
+_TIE = 1e-5  # of an allowance: what an iteration leaves must not choose among equals
 _IN_FULL = (
     "The frame is not linear, so each arrangement of the load that governs was solved in full."
 )
@@ -78,11 +78,11 @@ class SolvedInFull(Term):
     @cached_property
     def _parts(self) -> dict[str, list[Response]]:
         """What each term does to the linear frame in each arrangement, before its factor."""
-        system, absent = self._linear.system, self._linear.live_loads(Placing({}, {}))
+        absent = self._linear.live_loads(Placing({}, {}))
         parts = {}
         for name in self._linear.terms:
             loadings = [placing.loads.get(name, absent) for placing in self._placings]
-            parts[name] = joined(system.solve(loadings))
+            parts[name] = self._linear.responses(loadings)
         return parts
 
     def _governing(self, effects: Effects, signs: Floats) -> tuple[Ints, Floats, Floats]:
@@ -93,9 +93,11 @@ class SolvedInFull(Term):
             linear += factor * signs * effects_under(self._parts[name], effects)
         rows, nearest = np.arange(len(signs)), linear.argmax(axis=0)
         gain = self._live.worst(effects, signs) - linear[nearest, rows]
-        moves_on = gain > self._arranged.targets[effects.name].allowance_at(effects.items)
+        allowance = self._arranged.targets[effects.name].allowance_at(effects.items)
+        moves_on = gain > allowance
         moves_on &= full[nearest, rows] + gain > full.max(axis=0)
-        chosen = np.where(moves_on, nearest, full.argmax(axis=0))
+        tie = _TIE * np.nan_to_num(allowance, posinf=0.0)
+        chosen = np.where(moves_on, nearest, (full >= full.max(axis=0) - tie).argmax(axis=0))
         return chosen, full[chosen, rows], gain * moves_on
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
@@ -138,11 +140,16 @@ class SolvedInFull(Term):
 
 def _records(responses: Sequence[Response], chosen: Ints, effects: Effects) -> list[Extreme]:
     """Each effect under its own chosen response."""
-    names, rows = companions(responses[0].structure, effects.name), np.arange(len(chosen))
-    values = {
-        name: effects_under(responses, effects._replace(name=name))[chosen, rows]
-        for name in {*names, effects.name}
-    }
+    structure, (quantity, items, x, after) = responses[0].structure, effects
+    names, rows = companions(structure, quantity), np.arange(len(chosen))
+    if quantity in QUANTITIES:
+        points = items, x, x < structure.lengths[items] if after is None else after
+        values = values_under_own(responses, chosen, [*names, quantity], points)
+    else:
+        values = {
+            name: effects_under(responses, effects._replace(name=name))[chosen, rows]
+            for name in names
+        }
     columns = values[effects.name].tolist(), places_of(effects), rows_of(values, names)
     return [
         Extreme(value=value, x=x, coincident=forces)

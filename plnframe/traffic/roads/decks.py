@@ -5,9 +5,9 @@ two that are nearest by the lever rule. Distances along the deck follow the gird
 or camber, from the start of the first. Those across it are level, and from that girder too.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -141,11 +141,15 @@ class Deck:
     def under_wheel(self, across: float) -> Crossings:
         """The cross-beams that a wheel runs over. One on a girder stays on that girder."""
         share = self.wheel_line(across).share
-        return (
-            self.crossings(across) if min(abs(share), abs(1 - share)) > _ON_GIRDER else NO_CROSSINGS
-        )
+        is_between = min(abs(share), abs(1 - share)) > _ON_GIRDER
+        return self.crossings(across) if is_between else NO_CROSSINGS
 
-    def bearers(self, across: float, width: float = 0.0) -> Bearers:
+    @cached_property
+    def bearers(self) -> Callable[[float, float], Bearers]:
+        """Those under a line across and of a width, which many loads share."""
+        return cache(self._bearers)
+
+    def _bearers(self, across: float, width: float) -> Bearers:
         """Those under a wheel, or under a strip that passes no node of a cross-beam."""
         line, real = self.wheel_line(across), self.crossings(across, self._is_floor_beam)
         pair = self.girders[line.bay : line.bay + 2]
@@ -199,7 +203,7 @@ class Deck:
         tracks, wheels = [], wheels_of(centre, gauge)
         for wheel in wheels:
             if spans == "cross_beams":
-                tracks += self._floor_tracks(self.bearers(wheel), 1 / len(wheels))
+                tracks += self._floor_tracks(self.bearers(wheel, 0.0), 1 / len(wheels))
                 continue
             bay, share, first, last = self.wheel_line(wheel)
             tracks += [

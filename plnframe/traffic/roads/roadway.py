@@ -81,6 +81,30 @@ class Roadway:
     is_key: Mask  # (place,): those that are tried for every effect
     slack: float  # lanes may overlap by this much, which is round-off
 
+    def has_wheel_beside(self, across: Floats) -> Mask:
+        """Whether wheels are tried on both sides of these distances, or can be on neither."""
+        wanted = np.add.outer(across, self._to_centres).clip(*self.places[[0, -1]])
+        nearest = np.searchsorted((self.places[:-1] + self.places[1:]) / 2, wanted)
+        return np.asarray((np.abs(self.places[nearest] - wanted) < self.slack / 3).all(axis=1))
+
+    def with_wheels_beside(self, across: Floats) -> "Roadway":
+        """The same roadway, on which wheels are also tried on both sides of these distances."""
+        play, close = (self.rule.width - self.rule.loaded_width) / 2, self.slack / 4
+        on_wheels = all_sums(across, np.array([-0.5, 0.5]) * self.rule.gauge)
+        centres = np.append(self.centres, all_sums(on_wheels, np.array([-play, play])))
+        places = np.append(self.places, all_sums(across, self._to_centres))
+        places = distinct_within(places, self.places[0], self.places[-1], close)
+        is_key = np.zeros(len(places), bool)
+        is_key[np.searchsorted(places, self.places[self.is_key] - close)] = True
+        centres = distinct_within(centres, self.centres[0], self.centres[-1], close)
+        return replace(self, centres=centres, places=places, is_key=is_key)
+
+    @property
+    def _to_centres(self) -> Floats:
+        """From a section to the centre of a vehicle that has either wheel just to either side."""
+        halves = np.array([-0.5, 0.5])
+        return all_sums(halves * self.rule.gauge, halves * self.slack)
+
     @cached_property
     def lanes(self) -> Lanes:
         edges = np.add.outer(self.centres, [-self.rule.width / 2, self.rule.width / 2])

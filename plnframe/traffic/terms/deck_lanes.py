@@ -1,7 +1,10 @@
 """Design traffic in several lanes of a deck at once, as a term of an envelope."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from functools import cache, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -40,6 +43,7 @@ from plnframe.traffic.roads.vehicles import LaneRule, Traffic
 from plnframe.traffic.terms.one_lane import (
     DEFLECTION_STEPS,
     Arrangement,
+    Found,
     LoadedLane,
     Piers,
     described,
@@ -87,10 +91,52 @@ class DeckLanes(Term):
         ]
         self._girders, self._beams = routes[: len(deck.girders)], routes[len(deck.girders) :]
         self._piers, self._length = Piers(self._girders), self._girders[0].length
-        self._known: dict[Any, tuple[Floats, ...]] = {}  # each row of `Layouts` so far
+        # Each row of `Layouts` so far, on each roadway.
+        self._known: dict[Roadway, dict[Any, tuple[Floats, ...]]] = defaultdict(dict)
+        self._finer: dict[tuple[float, ...], DeckLanes] = {}  # by the sections that they serve
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
-        return self.layouts(effects, signs).value if len(signs) else np.zeros(0)
+        return np.array(self._gathered(DeckLanes._values, effects, signs), float)
+
+    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+        return self._gathered(DeckLanes._explained, effects, signs)
+
+    def arrangements(self, effects: Effects, signs: Floats) -> list[tuple[Weight, ...]]:
+        return self._gathered(DeckLanes._arrangements, effects, signs)
+
+    def _gathered(
+        self,
+        ask: Callable[["DeckLanes", Effects, Floats], Iterable[Found]],
+        effects: Effects,
+        signs: Floats,
+    ) -> list[Found]:
+        """The answer for each effect, from lanes that are tried where it needs them.
+
+        A cross-beam's shear is greatest with a wheel beside its section, wherever that lies.
+        """
+        across = self._distances_across(effects)
+        needs_more = ~np.isnan(across) & effects.name.startswith("shear") & self.roadway.is_searched
+        needs_more[needs_more] = ~self.roadway.has_wheel_beside(across[needs_more])
+        if needs_more.any() and (key := tuple(np.unique(across[needs_more]))) not in self._finer:
+            self._finer[key] = copy(self)
+            self._finer[key].roadway = self.roadway.with_wheels_beside(np.array(key))
+        found: dict[int, Found] = {}
+        for rows in filter(len, (np.flatnonzero(~needs_more), np.flatnonzero(needs_more))):
+            lanes = self._finer[key] if needs_more[rows[0]] else self
+            found.update(
+                zip(rows.tolist(), ask(lanes, effects.taken(rows), signs[rows]), strict=True)
+            )
+        return [found[row] for row in range(len(signs))]
+
+    def _distances_across(self, effects: Effects) -> Floats:
+        """Those of sections in cross-beams, and NaN for any other effect."""
+        if effects.name not in QUANTITIES:
+            return np.full(len(effects.x), np.nan)
+        start, end = self.roadway.deck.beam_offsets[effects.items].T
+        return np.asarray(start + (end - start) * effects.x / self.structure.lengths[effects.items])
+
+    def _values(self, effects: Effects, signs: Floats) -> Floats:
+        return self.layouts(effects, signs).value
 
     def with_lanes(self, effects: Effects, signs: Floats, counts: range) -> Layouts:
         """The worst layouts that have one of these numbers of loaded lanes."""
@@ -121,7 +167,10 @@ class DeckLanes(Term):
             )
 
         return Layouts(
-            *map(np.array, zip(*remembered(self._known, effects, signs, find), strict=True))
+            *map(
+                np.array,
+                zip(*remembered(self._known[self.roadway], effects, signs, find), strict=True),
+            )
         )
 
     def peaks(self, name: str) -> Peaks:
@@ -153,22 +202,15 @@ class DeckLanes(Term):
         """
         roadway = self.roadway
         tried = np.tile(roadway.is_key, (len(effects.x), 1))
-        if effects.name in QUANTITIES:
-            rows = np.flatnonzero(~np.isnan(roadway.deck.beam_offsets[effects.items, 0]))
-            start, end = roadway.deck.beam_offsets[effects.items[rows]].T
-            section = (
-                start
-                + (end - start) * effects.x[rows] / self.structure.lengths[effects.items[rows]]
-            )
-            for wheel in (-0.5, 0.5):
-                for side in (-0.25, 0.25):
-                    after = np.searchsorted(
-                        roadway.places, section + wheel * roadway.rule.gauge + side * roadway.slack
-                    )
-                    tried[rows, np.clip(after - (side < 0), 0, len(roadway.places) - 1)] = True
+        across = self._distances_across(effects)
+        rows = np.flatnonzero(~np.isnan(across))
+        for wheel, side in product((-0.5, 0.5), (-0.25, 0.25)):
+            centre = across[rows] + wheel * roadway.rule.gauge + side * roadway.slack
+            after = np.searchsorted(roadway.places, centre)
+            tried[rows, np.clip(after - (side < 0), 0, len(roadway.places) - 1)] = True
         return tried
 
-    def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
+    def _explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
         found: list[Extreme] = []
         names = companions(self.structure, effects.name)
         for part, across in self._in_parts(effects, signs):
@@ -216,7 +258,7 @@ class DeckLanes(Term):
                 found.append(whole)
         return found
 
-    def arrangements(self, effects: Effects, signs: Floats) -> list[tuple[Weight, ...]]:
+    def _arrangements(self, effects: Effects, signs: Floats) -> list[tuple[Weight, ...]]:
         deck, rule = self.roadway.deck, self.roadway.rule
         found: list[tuple[Weight, ...]] = []
         axle_tracks, lane_tracks = cache(deck.axle_tracks), cache(deck.lane_tracks)
