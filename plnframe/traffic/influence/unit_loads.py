@@ -146,6 +146,18 @@ class HeldMembers:
         is_plain = ~self.structure.sections.is_tapered & ~own.is_released
         return np.asarray(is_plain & (tangent.axial is None and action not in tangent.sampled))
 
+    def most_bow(self, action: str, moments: Floats, shears: Floats) -> Floats:
+        """The most by which a member's slope can differ from its chord's, times its length.
+
+        That is under forces up to these sizes. It is infinite unless the member is a plain beam.
+        """
+        structure, factors = self.structure, self.system.members.tangent.rigidity_factors
+        beam, lengths = structure.actions[action], structure.lengths
+        is_known = self._is_plain_beam(action) & ~structure.is_bar
+        bent = np.full(len(lengths), np.inf)
+        np.divide(moments, beam.rigidity * factors.get(action, 1.0), bent, where=is_known)
+        return np.asarray(bent * lengths**2 / 2 + 2 * shears * beam.shear_flexibility * lengths)
+
     def _in_closed_form(
         self, effects: Effects, x: Floats, is_before: Mask, loads: Components
     ) -> Floats:

@@ -48,6 +48,7 @@ from plnframe.traffic.terms.one_lane import (
     Piers,
     described,
     digits_of,
+    may_peak_inside,
     remembered,
     sections_of,
 )
@@ -82,7 +83,7 @@ class DeckLanes(Term):
         """`solved` is for the deck's `chain`."""
         self.structure, self.roadway, self.traffic = solved.structure, roadway, traffic
         self.quantities, self.spans, deck = quantities(self.structure), spans, roadway.deck
-        self.smooth_lengths = smooth_lengths(self.structure)
+        self.held, self.smooth_lengths = solved.held, smooth_lengths(self.structure)
         beams = deck.beam_chain if spans == "girders" else deck.chain
         routes = [
             Route(solved, (Track.along(path),), self.smooth_lengths)
@@ -93,6 +94,7 @@ class DeckLanes(Term):
         self._piers, self._length = Piers(self._girders), self._girders[0].length
         # Each row of `Layouts` so far, on each roadway.
         self._known: dict[Roadway, dict[Any, tuple[Floats, ...]]] = defaultdict(dict)
+        self._peaks: dict[str, Peaks] = {}
         self._finer: dict[tuple[float, ...], DeckLanes] = {}  # by the sections that they serve
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
@@ -174,7 +176,9 @@ class DeckLanes(Term):
         )
 
     def peaks(self, name: str) -> Peaks:
-        return _peaks(self, name)
+        if name not in self._peaks:
+            self._peaks[name] = _peaks(self, name)
+        return self._peaks[name]
 
     def _in_parts(self, effects: Effects, signs: Floats) -> Iterator[tuple[slice, Across]]:
         size = sum(len(route.breaks) for route in self._girders + self._beams) + len(
@@ -366,6 +370,10 @@ def _peaks(lanes: DeckLanes, name: str) -> Peaks:
         return lanes.layouts(Effects(name, members[rows], places[rows]), signs[rows])
 
     in_humps, under_wheels = _peaks_inside(lanes, name, members, signs)
+    if is_movement(name):
+        at_ends = Effects(name, np.tile(members, 2), np.append(0 * lengths, lengths))
+        ends = lanes.worst(at_ends, np.tile(signs, 2)).reshape(2, -1)
+        in_humps = may_peak_inside(lanes, lanes.held, name, ends)
     steps = np.where(
         in_humps,
         _GIRDER_STEPS,
@@ -460,7 +468,6 @@ def _peaks_inside(lanes: DeckLanes, name: str, members: Ints, signs: Floats) -> 
         if is_lifted and name != "torsion":
             in_humps |= np.isin(members, roadway.deck.girders[girder].members) & (upwards != 0)
     in_humps &= lanes.spans == "girders"  # or else the girders are loaded only at their nodes
-    in_humps |= is_movement(name)
     if action.foundation:
         in_humps |= action.foundation.supports[members]
     return in_humps, sags & is_beam

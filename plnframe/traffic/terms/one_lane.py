@@ -27,7 +27,7 @@ from plnframe.frames.structure.loads import Loading
 from plnframe.traffic.influence.lines import SLIVER, Lines, turning_points, value_of
 from plnframe.traffic.influence.placing import Placings, worst_placings
 from plnframe.traffic.influence.routes import Route, has_jump
-from plnframe.traffic.influence.unit_loads import UnitLoads, smooth_lengths
+from plnframe.traffic.influence.unit_loads import HeldMembers, UnitLoads, smooth_lengths
 from plnframe.traffic.roads.tracks import Track, Weight, loading_of, tidied
 from plnframe.traffic.roads.vehicles import Traffic
 
@@ -45,6 +45,7 @@ _PAST_A_SECTION = 2 * SLIVER  # of the route's length: takes an axle to either s
 _SAME_EFFECT = 1e-6  # of an extreme: so small a move changes it by less, unless its line jumps
 _TRACE = 100  # times round-off: what the slivers leave of a force that is zero
 _LEAST_STEPS, _MOST_STEPS = 6, 24  # along a member, in the first search for its peak
+_SPARE = 1.05  # on a bound that rests on peaks which were searched for
 DEFLECTION_STEPS = 4  # likewise for a deflection, whose envelope is smooth
 _STEPS_IN_SPACING = 2  # the humps of an envelope lie about half of an axle spacing apart
 
@@ -181,6 +182,19 @@ def _ends_and_peak(girders: Sequence[Route], name: str, nodes: Ints, sign: float
     return np.asarray(np.max(found, axis=0))
 
 
+def may_peak_inside(term: Term, held: HeldMembers, name: str, ends: Floats) -> Mask:
+    """For both sides of the members: whether a deflection can be greater inside than at its `ends`.
+
+    It cannot where they differ by more than the term's greatest forces could bow the member.
+    """
+    moments, shears = (
+        term.peaks(name.replace("deflection", force)).value.reshape(2, -1).max(axis=0)
+        for force in ("moment", "shear")
+    )
+    bow = held.most_bow(QUANTITIES[name].action, moments, shears)
+    return np.asarray(np.abs(ends[0] - ends[1]) <= _SPARE * np.tile(bow, 2))
+
+
 class OneLane(Term):
     """Traffic that runs along one set of tracks, at an `offset` from a deck's first girder."""
 
@@ -199,6 +213,7 @@ class OneLane(Term):
         self.route = Route(solved, tracks, self._smooth_lengths / self.PARTS)
         self.traffic, self._offset = traffic, offset
         self._known: dict[Any, Any] = {}
+        self._peaks: dict[str, Peaks] = {}
 
     @cached_property
     def _piers(self) -> Piers:
@@ -257,6 +272,11 @@ class OneLane(Term):
         return loading_of(self.structure, arrangement)
 
     def peaks(self, name: str) -> Peaks:
+        if name not in self._peaks:
+            self._peaks[name] = self._found_peaks(name)
+        return self._peaks[name]
+
+    def _found_peaks(self, name: str) -> Peaks:
         progress.note(f"Moving load, {name}")
         members, signs = both_sides(len(self.structure.lengths))
         lengths = self.structure.lengths[members]
@@ -264,14 +284,18 @@ class OneLane(Term):
         first, last = self.worst(ends, np.tile(signs, 2)).reshape(2, -1)
         is_last = last > first * (1 + self.TIE)
         peaks = Peaks(np.where(is_last, last, first), lengths * is_last, ~is_last)
-        self._peaks_inside(name, peaks)
+        if is_movement(name):
+            may = may_peak_inside(self, self.route.solved.held, name, np.array([first, last]))
+            self._search(name, np.flatnonzero(may), peaks)
+        else:
+            self._peaks_inside(name, peaks)
         return peaks._replace(after=peaks.x < lengths)
 
     def _peaks_inside(self, name: str, peaks: Peaks) -> None:
         """Raise the peaks at the ends to any that lie between.
 
         Under one arrangement a diagram only rises or only falls, unless it is a loaded member's
-        moment or a deflection, or a foundation bends it.
+        moment, or a foundation bends it.
         """
         members = both_sides(len(self.structure.lengths))[0]
         is_curved = np.isin(members, self.route.members) & name.startswith("moment")
