@@ -26,6 +26,12 @@ LIVE = {
 }
 
 
+@pytest.fixture(autouse=True)
+def no_search_for_peaks(monkeypatch):
+    """These tests ask about their own sections, so an envelope's peaks are left until they are read."""
+    monkeypatch.setattr("plnframe.traffic.analysis._found_now", lambda envelope: envelope)
+
+
 def bent(member=None, section=None, **tables):
     members = {name: {} for name in [*PATH, "FB"]} | {"CB": member or {}}
     supports = {"A": "roller", "C": {"ux": "fixed", "uy": "fixed", "angle": 10}, "F": "fixed"}

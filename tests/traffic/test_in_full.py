@@ -279,14 +279,16 @@ def test_the_diagrams_of_a_girder_whose_end_lifts_are_within_two_percent_all_alo
     model["analysis"] = {"combinations_only": True}
     envelope = plnframe.solve(model).frame.design_envelopes["U"]
     del model["moving"]
-    sections = [(member, x) for member, span in (("AB", 25), ("BC", 20)) for x in range(1, span)]
+    spans = ("AB", 25), ("BC", 20)
+    sections = [(member, x) for member, span in spans for x in range(1, span)]
     places = {f"{member}{x}": {"point": [{"member": member, "at": x, "fy": -20}]} for member, x in sections}
     model["cases"] |= places
     model["combinations"] = {f"U{name}": {"D": 1, name: 1} for name in places}
     tried = plnframe.solve(model).frame.envelopes
     for name, side in (("max_moment", 0), ("max_shear", -1e-6)):  # the shear steps at the wheel
         found, right = (
-            np.array([own.diagram(member, x + side)[name] for member, x in sections]) for own in (envelope, tried)
+            np.concatenate([own.diagram(member, np.arange(1, span) + side)[name] for member, span in spans])
+            for own in (envelope, tried)
         )
         assert found == pytest.approx(right, abs=0.02 * right.max())
 

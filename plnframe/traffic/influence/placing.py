@@ -27,7 +27,6 @@ from plnframe.traffic.influence.lines import (
 from plnframe.traffic.roads.vehicles import Traffic, Vehicle
 
 _VALUES_AT_ONCE = 60_000  # lines times stretches of travel: so many stay in the processor's cache
-_ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
 _NEARLY = 1 - 1e-6  # of what is known to be reached: round-off must not rule out its equal
 
 
@@ -74,9 +73,8 @@ def worst_placings(
     lines = lines.simplified()
     adverse = lines.adverse()
     for_lane = adverse if lane_lines is None else lane_lines.simplified().adverse()
-    for_axles = adverse if traffic.drops_relieving_axles else lines
-    value, governs, ways, axles, loads = _worst(traffic, for_axles, for_lane.areas(), at_piers)
-    loads *= for_axles.at(axles) > 0 if traffic.drops_relieving_axles else lines.covers(axles)
+    value, governs, ways, axles, loads = _worst(traffic, lines, adverse, for_lane.areas(), at_piers)
+    loads *= adverse.at(axles) > 0 if traffic.drops_relieving_axles else lines.covers(axles)
     factors = np.array([vehicle.factor for vehicle in traffic.vehicles])
     loaded = for_lane.loaded_lengths() * (traffic.lane_load > 0)
     return Placings(
@@ -90,20 +88,20 @@ def worst_values(
     """The same values, for a search that does not yet need to know where the loads lie."""
     areas = (lane_lines or lines).adverse_areas() if traffic.lane_load else np.zeros(len(lines))
     lines = lines.simplified()
-    for_axles = lines.adverse() if traffic.drops_relieving_axles else lines
-    return _worst(traffic, for_axles, areas, at_piers)[0]
+    return _worst(traffic, lines, lines.adverse(), areas, at_piers)[0]
 
 
 def _worst(
-    traffic: Traffic, lines: Lines, areas: Floats, at_piers: Mask
+    traffic: Traffic, whole: Lines, adverse: Lines, areas: Floats, at_piers: Mask
 ) -> tuple[Floats, Ints, Ints, Floats, Floats]:
     """The first five fields of `Placings`, given the areas under the lane load."""
+    lines = adverse if traffic.drops_relieving_axles else whole
+    is_adverse = adverse.cubics.any(axis=(0, 2))
     lane, count = traffic.lane_load * areas, len(lines)
     value, governs, ways = np.full(count, -np.inf), np.zeros(count, int), np.ones(count, int)
     axles, loads = np.zeros((2, count, max(len(vehicle.loads) for vehicle in traffic.vehicles)))
     tops, places = lines.tops()
     peak, at_peak = tops.max(axis=1), along(places, tops.argmax(axis=1))
-    is_adverse = peak > _ZERO * lines.sizes()[:, 0]
     pieces = np.maximum(np.count_nonzero(lines.breaks < lines.breaks[:, -1:], axis=1), 1)
     for number, vehicle in enumerate(traffic.vehicles):
         heavier, size = (1 + traffic.impact) * vehicle.factor, len(vehicle.loads)
