@@ -3,6 +3,8 @@
 import math
 import re
 
+import charset_normalizer
+
 from plnframe.base.findings import refuse
 
 _EXPORT = "Save its cards as plain text."
@@ -90,8 +92,12 @@ def text_and_encoding(data: bytes, source: str) -> tuple[str, str]:
         raise refuse(f"this is {kind}, not plain text", remedy, source=source)
     if len(data) % 2:  # DOS ends a file with this one byte, whatever its encoding
         data = data.removesuffix(b"\x1a")
-    text, encoding = _decoded(data)
-    if encoding == _EBCDIC:
+    # Columns of figures look like noise to the library, so it may reject no reading as too noisy.
+    readings = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
+    # It would rank the two letters of cp1252 above the one sign of UTF-8 in a name such as W14x22.
+    reading = min(readings, key=lambda reading: reading.encoding != "utf_8" or "\0" in str(reading))
+    text = str(reading).removeprefix("\ufeff")
+    if reading.encoding == _EBCDIC:
         text = text.replace("\x85", "\n")
     text = re.sub("\r*\n|\r", "\n", text) if "\r" in text else text
     text = _TERMINAL_COLOURS.sub("", text)
@@ -100,19 +106,7 @@ def text_and_encoding(data: bytes, source: str) -> tuple[str, str]:
     if "\x00" in text or (data and not data.strip(b"\0")):
         cause = "this is a binary file, not plain text: it has NUL characters in it"
         raise refuse(cause, _NO_INPUT, source=source)
-    return text if "\n" in body else _printed_lines(body) or text, encoding
-
-
-def _decoded(data: bytes) -> tuple[str, str]:
-    if data.isascii() and b"\0" not in data:
-        return data.decode(), "ascii"
-    import charset_normalizer  # which takes a tenth of a small deck's whole run
-
-    # Columns of figures look like noise to the library, so it may reject no reading as too noisy.
-    readings = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
-    # It would rank the two letters of cp1252 above the one sign of UTF-8 in a name such as W14x22.
-    reading = min(readings, key=lambda reading: reading.encoding != "utf_8" or "\0" in str(reading))
-    return str(reading).removeprefix("\ufeff"), reading.encoding
+    return text if "\n" in body else _printed_lines(body) or text, reading.encoding
 
 
 def _printed_lines(text: str) -> str | None:
