@@ -76,7 +76,10 @@ class Swaying:
         self.building = Building(structure, self.request and self.request.nodal[:, 0])
         if not self.building.storeys:
             cause = "the frame has no storey that can sway"
-            raise NoModes(error("no_storeys", cause, "Give a case with a spectrum in its place."))
+            remedy = (
+                "Split any piles at the ground. If it is no building, give your own earthquake."
+            )
+            raise NoModes(error("no_storeys", cause, remedy))
         self.tangent, self.findings = Tangent(), list[Fault]()
         if self.request:
             preloads = Preloads(problem, replace(self.request, preload=None), limit)
