@@ -173,8 +173,10 @@ def _node_braces(pen: Pen, view: View, checked: "MemberChecks") -> list[Line2D]:
         )
         words = "braced in plane", "no brace in plane"
     else:
-        keys, words = [], ("braced by the frame", "not braced every way")
-        holds += [lengths.at_flanges.is_braced, lengths.in_twist.is_braced]
+        keys, words = [], ("braced by the frame", "no brace in some plane")
+        holds.append(lengths.at_flanges.is_braced)
+        twists = nodes(is_tested & ~lengths.in_twist.is_braced)
+        keys += _marks(pen, view, twists, "free to twist", "none", _GIVES)
     is_lost = is_tested & ~np.all(holds, axis=0)
     is_kept = is_tested & ~np.isin(topology.node, topology.node[is_lost])
     keys += _marks(pen, view, nodes(is_kept), words[0], _PROVED, _PROVED, "s", 3.0)
