@@ -22,15 +22,15 @@ _ANALYSES = {1: (WORKING_STRESS,), 2: (LOAD_FACTOR,), 3: (WORKING_STRESS, LOAD_F
 
 @dataclass(frozen=True)
 class Control:
-    """Table 1."""
+    """Table 1. This and Table 2 have the names of their cards' fields."""
 
-    prints_stringer_loads: int
-    keeps_envelopes: int
-    keeps_table_2: int
-    keeps_table_3: int
-    keeps_table_4: int
-    table_4_cards: int
-    clears_envelopes: int
+    print_table_srs: int
+    keep_envelopes: int
+    keep_table_2: int
+    keep_table_3: int
+    keep_table_4: int
+    cards_in_table_4: int
+    clear_envelopes: int
     print_option: int
     skew: float  # in degrees
 
@@ -71,6 +71,11 @@ class Constants:
             name: factored if name == LOAD_FACTOR else Factors(1.0, 1.0, 1.0)
             for name in _ANALYSES[self.analysis]
         }
+
+    @property
+    def used_coefficients(self) -> tuple[float, ...]:
+        """The first is for one load anywhere, even if no lane is loaded."""
+        return self.coefficients[: max(self.most_lanes, 1)]
 
     @property
     def positions(self) -> range:
@@ -137,10 +142,6 @@ class CapProblem(OfCaps):
     def stations(self) -> range:
         """The cap's own, and one beyond each end."""
         return range(-1, self.constants.increments + 2)
-
-    @property
-    def station_count(self) -> int:
-        return len(self.stations)
 
     @property
     def increment(self) -> float:
@@ -248,6 +249,10 @@ class CapAnalysis:
     cap18: Envelope
     listed: Envelope
     true: Envelope
+
+    @property
+    def envelopes(self) -> tuple[Envelope, ...]:
+        return self.cap18, self.listed, self.true
 
 
 @dataclass(frozen=True, eq=False)

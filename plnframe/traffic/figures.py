@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from plnframe.base.arrays import largest
 from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import FrameResult
+from plnframe.reports.drawing.charts import label_value
 from plnframe.reports.drawing.page import (
     BLUE,
     GREEN,
@@ -65,14 +66,7 @@ def influence_panel(
                 distance, sign * np.maximum(sign * values, 0), color=colour, alpha=0.2, lw=0
             )
             if sign * values[peak := int(np.argmax(sign * values))] > 0:
-                place = (distance[peak], values[peak])
-                style = {
-                    "textcoords": "offset points",
-                    "ha": "center",
-                    "va": "center",
-                    "color": colour,
-                }
-                axes.annotate(figure_text(values[peak]), place, (0, 9 * sign), **style)  # type: ignore[arg-type]
+                label_value(axes, distance[peak], values[peak], sign, colour)
         axes.plot(distance, values, color=INK, lw=1.1)
         axes.plot(path.stations, 0 * path.stations, color=INK, lw=0.7)
         held = path.stations[structure.supports.holds[nodes].any(axis=1)]

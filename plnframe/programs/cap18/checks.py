@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, pairwise
+from typing import Any
 
 from plnframe.base.findings import Fault
 from plnframe.programs.cap18 import layouts
@@ -69,31 +70,12 @@ class ProblemCards:
         return tuple(record.integer(field) for record, field in self.entries(name))
 
     def build(self, number: int, before: CapProblem | None) -> CapProblem:
-        heading, first, second = self.heading, self.constants, self.lane_factors
-        control = Control(
-            prints_stringer_loads=self.control.integer("print Table SRS"),
-            keeps_envelopes=self.control.integer("keep envelopes"),
-            keeps_table_2=self.control.integer("keep Table 2"),
-            keeps_table_3=self.control.integer("keep Table 3"),
-            keeps_table_4=self.control.integer("keep Table 4"),
-            table_4_cards=self.control.integer("cards in Table 4"),
-            clears_envelopes=self.control.integer("clear envelopes"),
-            print_option=self.control.integer("print option"),
-            skew=self.control.real("skew"),
-        )
+        control = Control(**_settings(self.control))
         constants = Constants(
-            increments=first.integer("increments"),
-            increment_length=first.real("increment length"),
-            load_width=first.integer("load width"),
-            start=first.integer("start"),
-            stop=first.integer("stop"),
-            step=first.integer("step"),
-            analysis=first.integer("analysis"),
-            dead_factor=first.real("dead factor"),
-            live_factor=first.real("live factor"),
-            overlay_factor=second.real("overlay factor"),
-            most_lanes=second.integer("most lanes"),
-            coefficients=tuple(map(second.real, layouts.COEFFICIENTS)),
+            **_settings(self.constants),
+            overlay_factor=self.lane_factors.real("overlay factor"),
+            most_lanes=self.lane_factors.integer("most lanes"),
+            coefficients=tuple(map(self.lane_factors.real, layouts.COEFFICIENTS)),
         )
         edges = self._stations("left lane edges"), self._stations("right lane edges")
         lists = StationLists(
@@ -105,14 +87,14 @@ class ProblemCards:
         )
         return CapProblem(
             number=number,
-            name=heading.text("name").strip() or str(number),
-            title=heading.text("description").strip(),
+            name=self.heading.text("name").strip() or str(number),
+            title=self.heading.text("description").strip(),
             is_metric=self.is_metric,
             control=control,
             constants=constants,
             lists=lists,
             cards=tuple(self._load_cards()),
-            previous=before if control.keeps_envelopes else None,
+            previous=before if control.keep_envelopes else None,
         )
 
     def _load_cards(self) -> Iterator[LoadCard]:
@@ -126,6 +108,15 @@ class ProblemCards:
                 *map(record.real, layouts.LOAD_COLUMNS),
             )
             is_in_chain = continued
+
+
+def _settings(record: Record) -> dict[str, Any]:
+    """Each number under its field's name as a keyword. Those with no cell are out of use."""
+    return {
+        field.name.lower().replace(" ", "_"): record.values[field.name]
+        for field in record.layout.fields[1:]
+        if field.has_cell
+    }
 
 
 def _within(record: Record, name: str, least: float, most: float) -> Iterator[Fault]:
@@ -242,10 +233,7 @@ def _check_unused(cards: ProblemCards) -> Iterator[Fault]:
             yield record.fault("unused", cause, "Leave it out.", warning="text_not_read")
     tables = {
         "cards in Table 2": [cards.constants, cards.lane_factors],
-        "cards in Table 3": [
-            cards.counts,
-            *(card for part in cards.lists.values() for card in part),
-        ],
+        "cards in Table 3": [cards.counts, *chain(*cards.lists.values())],
     }
     for name, records in tables.items():
         given, found = cards.control.integer(name), sum(map(cards.is_own, records))

@@ -35,7 +35,7 @@ def control_points(problem: CapProblem, dead: Effects, live: Effects) -> Iterato
 def patterns(problem: CapProblem, points: Iterable[ControlPoint]) -> list[tuple[int, ...]]:
     """The positions of the loads in each placing that widens CAP18's envelopes."""
     found: list[tuple[int, ...]] = []
-    if not problem.control.clears_envelopes:
+    if not problem.control.clear_envelopes:
         found += [(position,) for position in problem.constants.stepped_positions]
     for point in points:
         orders = (point.positive, point.negative)
@@ -77,7 +77,7 @@ def lane_order(problem: CapProblem, effects: Floats, sign: int) -> LaneOrder:
         if (position := _first_greatest(tried)) is not None:
             worst_in_lane[lane] = position
 
-    to_beat = 0.0 if problem.control.clears_envelopes else one_lane * abs(loads[0].effect)
+    to_beat = 0.0 if problem.control.clear_envelopes else one_lane * abs(loads[0].effect)
     critical, total = 0, 0.0
     for count in range(1, min(len(lanes), constants.most_lanes) + 1):
         next_lane = _first_greatest({lane: sizes[at] for lane, at in worst_in_lane.items()})

@@ -23,8 +23,9 @@ def check_problem(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
     yield from _check_stiffness(cards, problem)
     yield from _check_kept(cards, problem)
     yield from _check_loads(cards, problem)
-    yield from _check_factors(cards, problem)
-    if any(card.movable for card in problem.cards):
+    has_traffic = any(card.movable for card in problem.cards)
+    yield from _check_factors(cards, problem, has_traffic)
+    if has_traffic:
         yield from _check_movable_load(cards, problem)
         yield from _check_lanes(cards, problem)
     elif problem.lists.lanes:
@@ -64,8 +65,7 @@ def _check_stiffness(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault
         cause = "no card of Table 4 gives the cap any stiffness"
         yield cards.control.fault("cards in Table 4", cause, "Give EI in columns 31-40.")
         return
-    # A station's stiffness also holds the bar on each side of it.
-    is_on_cap = np.convolve(stiffness, np.ones(3), "same") > 0
+    is_on_cap = loads.is_on_cap(problem)
     for record, field in (*cards.entries("stringers"), *cards.entries("supports")):
         station = record.real(field)
         if np.interp(station, problem.stations, is_on_cap) < 1:
@@ -75,9 +75,9 @@ def _check_stiffness(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault
 
 def _check_kept(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
     control, record = problem.control, cards.control
-    if control.keeps_table_3:
+    if control.keep_table_3:
         yield _unconfirmed(record, "keep Table 3", "a kept Table 3", "every list stays as it was")
-    if control.keeps_table_4 and control.table_4_cards:
+    if control.keep_table_4 and control.cards_in_table_4:
         option = "cards added to a kept Table 4"
         yield _unconfirmed(record, "cards in Table 4", option, "they add to the kept cards")
     if (previous := problem.previous) is None:
@@ -91,11 +91,11 @@ def _check_kept(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
     if changed := [name for name, same in is_same.items() if not same]:
         cause = f"the envelopes cannot be kept, since the {' and the '.join(changed)} differ"
         yield record.fault("keep envelopes", cause, "Keep envelopes only for the same cap.")
-    if control.clears_envelopes:
+    if control.clear_envelopes:
         option = "envelopes that are both kept and cleared"
         reading = "the kept ones stay, and only this problem's random lane is left out"
         yield _unconfirmed(record, "clear envelopes", option, reading)
-    if not (control.keeps_table_2 and control.keeps_table_4):
+    if not (control.keep_table_2 and control.keep_table_4):
         option = "envelopes that are kept without Tables 2 and 4"
         reading = "they are widened by this problem's own dead and live loads"
         yield _unconfirmed(record, "keep envelopes", option, reading)
@@ -124,9 +124,8 @@ def _check_loads(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
         yield _unconfirmed(cards.counts, "stringers", "a cap without stringers", reading)
 
 
-def _check_factors(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
+def _check_factors(cards: ProblemCards, problem: CapProblem, has_traffic: bool) -> Iterator[Fault]:
     constants = problem.constants
-    has_traffic = any(card.movable for card in problem.cards)
     needed = []
     if LOAD_FACTOR in constants.analyses:
         needed.append((cards.constants, "dead factor"))
@@ -137,7 +136,7 @@ def _check_factors(cards: ProblemCards, problem: CapProblem) -> Iterator[Fault]:
             reading = f"it takes the dead load's, {constants.dead_factor:g}"
             yield _unconfirmed(cards.lane_factors, "overlay factor", option, reading)
     if has_traffic:
-        used = layouts.COEFFICIENTS[: max(constants.most_lanes, 1)]
+        used = layouts.COEFFICIENTS[: len(constants.used_coefficients)]
         needed += [(cards.lane_factors, name) for name in used]
     for record, name in needed:
         if not record.real(name):

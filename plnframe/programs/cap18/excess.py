@@ -58,8 +58,7 @@ def cause_of(problem: CapProblem, placing: Placing) -> str:
 
 
 def _sides(analysis: CapAnalysis, sign: int) -> list[Mapping[str, Bound]]:
-    envelopes = (analysis.cap18, analysis.listed, analysis.true)
-    return [envelope.greatest if sign > 0 else envelope.least for envelope in envelopes]
+    return [envelope.greatest if sign > 0 else envelope.least for envelope in analysis.envelopes]
 
 
 def side_by_side(

@@ -7,12 +7,12 @@ from math import ceil
 import numpy as np
 from matplotlib.axes import Axes
 
-from plnframe.base.arrays import Floats
 from plnframe.base.findings import Status
 from plnframe.programs.cap18 import loads
 from plnframe.programs.cap18.excess import basis, side_by_side
 from plnframe.programs.cap18.placings import roadway
 from plnframe.programs.cap18.tables import in_words
+from plnframe.reports.drawing.charts import label_peaks, label_value
 from plnframe.reports.drawing.page import (
     BLUE,
     DIAGRAMS,
@@ -30,7 +30,6 @@ from plnframe.stations.cap import CapAnalysis, CapProblem, CapResult
 
 _SIZE, _LOW = (720, 230), (720, 180)
 _MOST_LABELS = 24  # along one chart
-_SMALL = 7.5
 
 
 class CapSubject(Subject):
@@ -89,19 +88,6 @@ def _finish(problem: CapProblem, axes: Axes) -> None:
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0.2)
 
 
-def _label(axes: Axes, x: float, y: float, text: str, colour: str, *, above: bool) -> None:
-    axes.annotate(
-        text,
-        (x, y),
-        (0, 3 if above else -4),
-        textcoords="offset points",
-        ha="center",
-        va="bottom" if above else "top",
-        color=colour,
-        size=_SMALL,
-    )
-
-
 def _cap(problem: CapProblem, axes: Axes) -> None:
     lists = problem.lists
     stiffness = np.maximum(loads.stiffness(problem), 0)
@@ -115,7 +101,7 @@ def _cap(problem: CapProblem, axes: Axes) -> None:
     if road := roadway(problem):
         axes.plot([road.left, road.right], [0.85, 0.85], color=BLUE, lw=2, label="roadway")
     for support in lists.supports[:: ceil(len(lists.supports) / _MOST_LABELS)]:
-        _label(axes, support, -1.55, str(support), INK, above=False)
+        axes.text(support, -1.7, str(support), ha="center", va="top", size=8)
     _finish(problem, axes)
     axes.set(yticks=[], ylim=(-2.5, 1.9))
     axes.spines["left"].set_visible(False)
@@ -134,7 +120,7 @@ def _loads(problem: CapProblem, axes: Axes) -> None:
     total = -(dead + overlay)
     largest = np.argsort(-np.abs(total), kind="stable")[: _MOST_LABELS // 2]
     for place in largest[np.abs(total[largest]) > 3 * np.median(np.abs(total))]:
-        _label(axes, stations[place], total[place], figure_text(total[place]), INK, above=True)
+        label_value(axes, stations[place], total[place], 1, INK)
     if (lane_load := -loads.movable_pattern(problem).sum()) != 0:
         label = f"and {figure_text(lane_load)} in each loaded lane"
         axes.plot([], [], " ", label=label)
@@ -143,19 +129,17 @@ def _loads(problem: CapProblem, axes: Axes) -> None:
 
 def _deflection(result: CapResult, axes: Axes) -> None:
     problem = result.problem
-    on_cap = np.convolve(loads.stiffness(problem), np.ones(3), "same") > 0
+    on_cap = loads.is_on_cap(problem)
     stations, values = np.array(problem.stations)[on_cap], result.deflection[on_cap]
     axes.axhline(0, color=GREY, lw=0.7)
     axes.plot(stations, values, color=BLUE)
     peak = np.abs(values).argmax()
-    _label(
-        axes, stations[peak], values[peak], figure_text(values[peak]), BLUE, above=values[peak] > 0
-    )
+    label_value(axes, stations[peak], values[peak], np.sign(values[peak]), BLUE)
     _finish(problem, axes)
 
 
 def _envelope(problem: CapProblem, analysis: CapAnalysis, effect: str, axes: Axes) -> None:
-    is_flipped = effect == "moment"
+    axes.yaxis.set_inverted(effect == "moment")
     for side, (sign, colour) in enumerate(((1, BLUE), (-1, RED))):
         values = side_by_side(problem, analysis, effect, sign)
         stations, true, listed = np.array([(at.station, at.true, at.listed) for at in values]).T
@@ -166,25 +150,9 @@ def _envelope(problem: CapProblem, analysis: CapAnalysis, effect: str, axes: Axe
         axes.plot(stations, listed, color=GREEN, lw=0.8, ls="--", label=labels[1])
         cap18 = analysis.cap18[side][effect].values
         axes.plot(problem.stations, cap18, color=INK, lw=0.8, ls=":", label=labels[2])
-        for place in _peaks(sign * true):
-            above = (sign > 0) != is_flipped
-            _label(
-                axes, stations[place], true[place], figure_text(true[place]), colour, above=above
-            )
+        label_peaks(axes, stations, true, sign, colour, np.abs(true).max())
     axes.axhline(0, color=INK, lw=0.7)
     _finish(problem, axes)
-    axes.yaxis.set_inverted(is_flipped)
-
-
-def _peaks(values: Floats) -> list[int]:
-    """The places whose value is positive, worth a label, and the greatest for some way round."""
-    reach, peaks = max(len(values) // 12, 1), list[int]()
-    for place in np.argsort(-values, kind="stable").tolist():
-        nearby = values[max(place - reach, 0) : place + reach + 1]
-        is_peak = values[place] == nearby.max() and values[place] > 0.05 * np.abs(values).max()
-        if is_peak and all(abs(place - other) > reach for other in peaks):
-            peaks.append(place)
-    return peaks
 
 
 def _reactions(problem: CapProblem, analysis: CapAnalysis, axes: Axes) -> None:
@@ -198,7 +166,7 @@ def _reactions(problem: CapProblem, analysis: CapAnalysis, axes: Axes) -> None:
         values = np.concatenate([side["reaction"].values for side in envelope])
         axes.plot(supports * 2, values, ls="", marker=marker, ms=size, color=colour, label=label)
     for support, high, low in list(zip(supports, greatest, least, strict=True))[:_MOST_LABELS]:
-        _label(axes, support, high, figure_text(high), BLUE, above=True)
-        _label(axes, support, low, figure_text(low), BLUE if low >= 0 else RED, above=False)
+        label_value(axes, support, high, 1, BLUE)
+        label_value(axes, support, low, -1, BLUE if low >= 0 else RED)
     axes.axhline(0, color=INK, lw=0.7)
     _finish(problem, axes)

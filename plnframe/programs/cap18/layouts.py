@@ -32,12 +32,16 @@ def _digit(name: str, column: int) -> Field:
     return Field(name, column, column, "integer")
 
 
-def _i5(name: str, first: int, *, required: bool = False) -> Field:
-    return Field(name, first, first + 4, "integer", required=required)
+def _i5(name: str, first: int) -> Field:
+    return Field(name, first, first + 4, "integer")
 
 
-def _e10(name: str, first: int, *, required: bool = False) -> Field:
-    return Field(name, first, first + 9, "real", required=required)
+def _e5(name: str, first: int) -> Field:
+    return Field(name, first, first + 4, "real")
+
+
+def _e10(name: str, first: int) -> Field:
+    return Field(name, first, first + 9, "real")
 
 
 TITLE = Layout("title", (Field("text", 1, 80, "text"),))
@@ -73,8 +77,8 @@ CONSTANTS = Layout(
     "Table 2a",
     (
         _remark(15),
-        _i5("increments", 16, required=True),
-        _e10("increment length", 21, required=True),
+        Field("increments", 16, 20, "integer", required=True),
+        Field("increment length", 21, 30, "real", required=True),
         _i5("load width", 36),
         _i5("start", 41),
         _i5("stop", 46),
@@ -88,7 +92,7 @@ LANE_FACTORS = Layout(
     "Table 2b",
     (
         _remark(5),
-        Field("overlay factor", 6, 10, "real"),
+        _e5("overlay factor", 6),
         _digit("most lanes", 20),
         *(_e10(name, 21 + 10 * rank) for rank, name in enumerate(COEFFICIENTS)),
     ),
@@ -115,13 +119,6 @@ LOADS = Layout(
 @cache
 def list_layout(name: str) -> Layout:
     """One card of a list. Only a stringer may lie between stations."""
-    stations = (
-        Field(
-            f"station {rank + 1}",
-            16 + 5 * rank,
-            20 + 5 * rank,
-            "real" if name == "stringers" else "integer",
-        )
-        for rank in range(STATIONS_PER_CARD)
-    )
+    field = _e5 if name == "stringers" else _i5
+    stations = (field(f"station {rank + 1}", 16 + 5 * rank) for rank in range(STATIONS_PER_CARD))
     return Layout(f"Table 3 {name}", (_remark(15), *stations))

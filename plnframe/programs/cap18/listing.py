@@ -2,6 +2,8 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 from plnframe.base.findings import Status
 from plnframe.documents import Run
@@ -35,19 +37,22 @@ _OMITTED = {
 }
 
 
-class _Units:
+class _Units(NamedTuple):
     """The labels, and the decimals that a metric deck has more of in its lengths."""
 
-    def __init__(self, problem: CapProblem) -> None:
-        self.system, self.length, self.force, self.moment, self.stiffness = (
-            ("METRIC", "m", "kN", "kN-m", "kN-m*m")
-            if problem.is_metric
-            else ("ENGLISH", "FT", "K", "FT-K", "K-FT*FT")
-        )
-        self.more_decimals = int(problem.is_metric)
+    system: str
+    length: str
+    force: str
+    moment: str
+    stiffness: str
+    more_decimals: int
 
     def of(self, effect: str) -> str:
         return self.moment if effect == "moment" else self.force
+
+
+_METRIC = _Units("METRIC", "m", "kN", "kN-m", "kN-m*m", 1)
+_ENGLISH = _Units("ENGLISH", "FT", "K", "FT-K", "K-FT*FT", 0)
 
 
 def write(run: Run) -> str:
@@ -73,7 +78,7 @@ def _pages(outcome: Outcome) -> Iterator[Iterable[str]]:
     if (result := outcome.cap) is None:
         yield [_MARGIN + _MARKS[outcome.status]]
         return
-    problem, units = result.problem, _Units(result.problem)
+    problem, units = result.problem, _METRIC if result.problem.is_metric else _ENGLISH
     doubts = doubt_lines(outcome.findings, _MARGIN)
     yield [f" {units.system} SYSTEM UNITS", *doubts, *_table_1(problem), *_table_2(problem, units)]
     yield [*_table_3(problem), *_table_4(problem, units)]
@@ -86,20 +91,17 @@ def _pages(outcome: Outcome) -> Iterator[Iterable[str]]:
     for name, analysis in result.analyses.items():
         for number, table in (("5", _table_5), ("6", _table_6), ("7", _table_7)):
             if number not in omitted:
-                yield table(problem, _words(name), analysis, units)
-    if problem.control.prints_stringer_loads:
+                yield table(problem, name, analysis, units)
+    if problem.control.print_table_srs:
         yield _table_srs(result, units)
     for name, analysis in result.analyses.items():
         if excesses(problem, analysis):
-            yield _true_table(problem, _words(name), analysis, units)
-
-
-def _words(name: str) -> str:
-    return name.upper().replace("_", " ")
+            yield _true_table(problem, name, analysis, units)
 
 
 def _title(number: object, name: str, analysis: str = "") -> list[str]:
-    return ["", f" TABLE {number}.  {name}" + (f"    ( {analysis} )" if analysis else ""), ""]
+    of_analysis = f"    ( {analysis.upper().replace('_', ' ')} )" if analysis else ""
+    return ["", f" TABLE {number}.  {name}{of_analysis}", ""]
 
 
 def _ruled(*headings: str) -> list[str]:
@@ -118,17 +120,17 @@ def _setting(label: str, value: float, decimals: int = 0) -> str:
 
 def _table_1(problem: CapProblem) -> Iterator[str]:
     control = problem.control
-    kept = (control.keeps_table_2, control.keeps_table_3, control.keeps_table_4)
+    kept = (control.keep_table_2, control.keep_table_3, control.keep_table_4)
     yield from _title(1, "CONTROL DATA")
-    yield _setting("OPTION TO PRINT TABLE SRS (1=YES)", control.prints_stringer_loads)
+    yield _setting("OPTION TO PRINT TABLE SRS (1=YES)", control.print_table_srs)
     yield from ("", " " * 51 + "ENVELOPES    TABLE NUMBER", " " * 51 + "OF MAXIMUMS   2    3    4")
     yield (
-        f"{_MARGIN}KEEP FROM PRECEDING PROBLEM (1=YES){control.keeps_envelopes:17d}   "
+        f"{_MARGIN}KEEP FROM PRECEDING PROBLEM (1=YES){control.keep_envelopes:17d}   "
         + "".join(f"{switch:5d}" for switch in kept)
     )
-    yield from (_setting("CARDS INPUT THIS PROBLEM", control.table_4_cards), "")
+    yield from (_setting("CARDS INPUT THIS PROBLEM", control.cards_in_table_4), "")
     clearing = "OPTION TO CLEAR ENVELOPES BEFORE LANE LOADINGS (1=YES)"
-    yield from (_setting(clearing, control.clears_envelopes), "")
+    yield from (_setting(clearing, control.clear_envelopes), "")
     yield f"{_MARGIN}OPTION TO OMIT PRINT FOR TABLES"
     yield _setting("   -1(4A), -2(5) -3(4A,5), -4(4A,5,6), -5(4A,5,6,7):", control.print_option)
     yield from ("", _setting("SKEW ANGLE, DEGREES", control.skew, 3), "")
@@ -137,7 +139,7 @@ def _table_1(problem: CapProblem) -> Iterator[str]:
 def _table_2(problem: CapProblem, units: _Units) -> Iterator[str]:
     constants = problem.constants
     yield from _title(2, "CONSTANTS")
-    if problem.control.keeps_table_2:
+    if problem.control.keep_table_2:
         yield _KEPT
         return
     yield _setting("NUMBER OF INCREMENTS FOR SLAB AND CAP", constants.increments)
@@ -157,14 +159,13 @@ def _table_2(problem: CapProblem, units: _Units) -> Iterator[str]:
     yield from (_setting(most, constants.most_lanes), "")
     yield f"{_MARGIN}LIST OF LOAD COEFFICIENTS CORRESPONDING TO NUMBER OF LANES LOADED"
     yield "".join(f"{lanes:15d}" for lanes in range(1, 6))[2:]
-    used = constants.coefficients[: max(constants.most_lanes, 1)]
-    yield " " + "".join(fixed(coefficient, 15, 3) for coefficient in used)
+    yield " " + "".join(fixed(coefficient, 15, 3) for coefficient in constants.used_coefficients)
 
 
 def _table_3(problem: CapProblem) -> Iterator[str]:
     lists = problem.lists
     yield from _title(3, "LISTS OF STATIONS")
-    if problem.control.keeps_table_3:
+    if problem.control.keep_table_3:
         yield _KEPT
     else:
         yield " " * 19 + "NUM OF      NUM OF      NUM OF      NUM MOM     NUM SHEAR"
@@ -191,9 +192,9 @@ def _list(label: str, stations: Sequence[float], decimals: int = 0) -> Iterator[
 
 
 def _table_4(problem: CapProblem, units: _Units) -> Iterator[str]:
-    own = problem.cards[len(problem.cards) - problem.control.table_4_cards :]
+    own = problem.cards[len(problem.cards) - problem.control.cards_in_table_4 :]
     yield from _title(4, "STIFFNESS AND LOAD DATA")
-    if problem.control.keeps_table_4:
+    if problem.control.keep_table_4:
         yield from (f"{_KEPT} PLUS", "")
     if not own:
         yield " " * 20 + "NONE"
@@ -236,16 +237,14 @@ def _table_4a(result: CapResult, units: _Units) -> Iterator[str]:
 def _table_5(problem: CapProblem, name: str, analysis: CapAnalysis, units: _Units) -> Iterator[str]:
     yield from _title(5, "MULTI-LANE LOADING SUMMARY", name)[:-1]
     yield " " * 11 + "( *--CRITICAL NUMBER OF LANE LOADS)"
-    effect = ""
-    for point in analysis.control_points:
-        if point.effect != effect:
-            effect = point.effect
-            yield from ("", f"{_MARGIN}{effect.upper()} ( {units.of(effect)} )")
-            yield from _ruled(
-                "AT     DEAD LD   LANE   POSITIVE   LOAD AT    LANE   NEGATIVE   LOAD AT",
-                "STA     EFFECT   ORDER  MAXIMUM    LANE STA   ORDER  MAXIMUM    LANE STA",
-            )
-        yield from _control_point(point)
+    for effect, points in groupby(analysis.control_points, lambda point: point.effect):
+        yield from ("", f"{_MARGIN}{effect.upper()} ( {units.of(effect)} )")
+        yield from _ruled(
+            "AT     DEAD LD   LANE   POSITIVE   LOAD AT    LANE   NEGATIVE   LOAD AT",
+            "STA     EFFECT   ORDER  MAXIMUM    LANE STA   ORDER  MAXIMUM    LANE STA",
+        )
+        for point in points:
+            yield from _control_point(point)
 
 
 def _control_point(point: ControlPoint) -> Iterator[str]:

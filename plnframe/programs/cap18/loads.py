@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats
+from plnframe.base.arrays import Floats, Mask
 from plnframe.stations.cap import CapProblem, LoadCard
 
 
@@ -47,7 +47,7 @@ def at_stations(problem: CapProblem, column: str) -> tuple[Floats, Floats]:
 
     A range has half values at its two ends.
     """
-    points, ranges = np.zeros((2, problem.station_count))
+    points, ranges = np.zeros((2, len(problem.stations)))
     for run in runs(problem.cards, column):
         first, last = run.stations[0], run.stations[-1]
         if run.is_point:
@@ -64,6 +64,11 @@ def stiffness(problem: CapProblem) -> Floats:
     totals = np.add(*at_stations(problem, "stiffness"))
     noise = 1e-13 * max((abs(card.stiffness) for card in problem.cards), default=0.0)
     return np.where(np.abs(totals) > noise, totals, 0.0)
+
+
+def is_on_cap(problem: CapProblem) -> Mask:
+    """By station. A station's stiffness also holds the bar on each side of it."""
+    return np.convolve(stiffness(problem), np.ones(3), "same") > 0
 
 
 def movable_pattern(problem: CapProblem) -> Floats:
@@ -123,5 +128,5 @@ def overlay_loads(problem: CapProblem) -> CapLoads:
 
 def live_loads(problem: CapProblem) -> CapLoads:
     """A row for each position of the movable load."""
-    none = np.zeros(problem.station_count)
+    none = np.zeros(len(problem.stations))
     return _with_slab(problem, none, none, movable_on_slab(problem))

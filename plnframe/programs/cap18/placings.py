@@ -4,7 +4,7 @@
 A candidate has a row for each loaded lane, which holds the row of `effects` where its load stands.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from math import floor
 from typing import NamedTuple
 
@@ -73,11 +73,12 @@ def in_listed_lanes(problem: CapProblem, effects: Floats) -> Iterator[Ints]:
             yield ranked[:count]
 
 
-def in_sliding_lanes(problem: CapProblem, effects: Floats) -> Iterator[Ints]:
-    """The worst two, three or more lanes that lie anywhere on the roadway without overlapping.
+def in_any_lanes(problem: CapProblem, effects: Floats) -> Iterator[Ints]:
+    """Those, and then the worst two or more that lie anywhere on the roadway without overlapping.
 
     The worst k lanes whose last starts at a station are that lane and the worst k - 1 to its left.
     """
+    yield from in_listed_lanes(problem, effects)
     if (road := roadway(problem)) is None:
         return
     constants, width, places = problem.constants, road.lane_width, np.arange(effects.shape[1])
@@ -103,7 +104,7 @@ def in_sliding_lanes(problem: CapProblem, effects: Floats) -> Iterator[Ints]:
 
 
 def worst(
-    problem: CapProblem, effects: Floats, candidates: Iterable[Ints]
+    problem: CapProblem, candidates: Callable[[CapProblem, Floats], Iterator[Ints]], effects: Floats
 ) -> tuple[Floats, list[tuple[int, ...]]]:
     """At each place, the greatest effect with its coefficient, and the loads' positions.
 
@@ -112,7 +113,7 @@ def worst(
     constants, tie = problem.constants, np.abs(effects).max() / _GRADES
     values = np.zeros(effects.shape[1])
     positions: list[tuple[int, ...]] = [()] * len(values)
-    for rows in candidates:
+    for rows in candidates(problem, graded(effects)):
         total = np.take_along_axis(effects, rows, 0).sum(axis=0)
         total *= constants.coefficients[len(rows) - 1]
         stations = (np.sort(rows, axis=0).T + constants.start).tolist()

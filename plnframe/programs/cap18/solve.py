@@ -120,27 +120,15 @@ def _analysis(
     moving = {name: factors.live * values for name, values in live.items()}
     points = tuple(control_points.control_points(problem, fixed, moving))
 
-    def listed(effects: Floats) -> tuple[Floats, list[tuple[int, ...]]]:
-        candidates = placings.in_listed_lanes(problem, placings.graded(effects))
-        return placings.worst(problem, effects, candidates)
-
-    def sliding(effects: Floats) -> tuple[Floats, list[tuple[int, ...]]]:
-        candidates = placings.in_sliding_lanes(problem, placings.graded(effects))
-        return placings.worst(problem, effects, candidates)
-
-    tried = partial(_worst_pattern, problem, control_points.patterns(problem, points))
-    of_cap18, of_listed, of_sliding = (
-        _envelope(problem, fixed, moving, search) for search in (tried, listed, sliding)
+    searches = (
+        partial(_worst_pattern, problem, control_points.patterns(problem, points)),
+        partial(placings.worst, problem, placings.in_listed_lanes),
+        partial(placings.worst, problem, placings.in_any_lanes),
     )
-    true = _joined(of_listed, of_sliding)
-    if kept is None:
-        return CapAnalysis(points, of_cap18, of_listed, true)
-    return CapAnalysis(
-        points,
-        _with_kept(kept.cap18, of_cap18),
-        _with_kept(kept.listed, of_listed),
-        _with_kept(kept.true, true),
-    )
+    envelopes = [_envelope(problem, fixed, moving, search) for search in searches]
+    if kept:
+        envelopes = list(map(_with_kept, kept.envelopes, envelopes))
+    return CapAnalysis(points, *envelopes)
 
 
 def _worst_pattern(
@@ -169,31 +157,19 @@ def _envelope(problem: CapProblem, fixed: Effects, moving: Effects, search: Sear
 
 
 def _with_kept(kept: Envelope, own: Envelope) -> Envelope:
-    """Each problem has its own stringers, so the moments under them are set end to end."""
-    sides = [
-        {effect: bound for effect, bound in side.items() if effect != BETWEEN} for side in kept
-    ]
-    joined = []
-    for side, old, new in zip(_joined(Envelope(*sides), own), kept, own, strict=True):
-        values = np.append(old[BETWEEN].values, new[BETWEEN].values)
-        joined.append(
-            {**side, BETWEEN: Bound(values, old[BETWEEN].placings + new[BETWEEN].placings)}
-        )
-    return Envelope(*joined)
+    def side(
+        earlier: Mapping[str, Bound], later: Mapping[str, Bound], sign: int
+    ) -> dict[str, Bound]:
+        return {effect: _joined(effect, earlier[effect], later[effect], sign) for effect in later}
+
+    return Envelope(side(kept.greatest, own.greatest, 1), side(kept.least, own.least, -1))
 
 
-def _joined(first: Envelope, second: Envelope) -> Envelope:
-    """The envelope of both. The first wins a tie."""
-
-    def side(ones: Mapping[str, Bound], others: Mapping[str, Bound], sign: int) -> dict[str, Bound]:
-        bounds = {}
-        for effect, one in ones.items():
-            other = others[effect]
-            tie = _TIE * np.abs(one.values).max(initial=0)
-            is_worse = sign * (other.values - one.values) > tie
-            choices = zip(one.placings, other.placings, is_worse.tolist(), strict=True)
-            causes = tuple(new if wins else old for old, new, wins in choices)
-            bounds[effect] = Bound(np.where(is_worse, other.values, one.values), causes)
-        return bounds
-
-    return Envelope(side(first.greatest, second.greatest, 1), side(first.least, second.least, -1))
+def _joined(effect: str, kept: Bound, own: Bound, sign: int) -> Bound:
+    """The worse of the two at each place. The kept one wins a tie."""
+    if effect == BETWEEN:  # each problem has its own stringers, so these are set end to end
+        return Bound(np.append(kept.values, own.values), kept.placings + own.placings)
+    is_worse = sign * (own.values - kept.values) > _TIE * np.abs(kept.values).max()
+    choices = zip(kept.placings, own.placings, is_worse.tolist(), strict=True)
+    causes = tuple(new if wins else old for old, new, wins in choices)
+    return Bound(np.where(is_worse, own.values, kept.values), causes)

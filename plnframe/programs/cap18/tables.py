@@ -9,7 +9,6 @@ from plnframe.programs.cap18.excess import Excess, basis, cause_of, peaks_betwee
 from plnframe.reports.brief import without_ties
 from plnframe.reports.table import (
     Block,
-    Cell,
     Column,
     Entry,
     Kind,
@@ -24,7 +23,6 @@ from plnframe.stations.cap import CapAnalysis, CapProblem, CapResult, Envelope
 SIGNS = "Up is positive, and a positive moment stretches the bottom of the cap."
 _ON_BOTH_SIDES = ("moment", "shear_left", "shear_right")
 _ROUND_OFF = 1e-9  # of a column's largest value
-_STATION = Column("Station", Kind.COUNT)
 # The rows of a summary, each with its effect and the signs that it covers.
 _PEAKS = {
     "positive moment": ("moment", (1,)),
@@ -88,7 +86,7 @@ def _analysis(problem: CapProblem, name: str, analysis: CapAnalysis) -> Iterator
     columns = _peak_columns(list(_peaks(problem, analysis)))
     entries = [Entry(key, f"{key} {{quantity}}") for key in ("value", "listed", "cap18")]
     title = "Greatest values, beside those of the listed lanes and of CAP18"
-    yield Table("greatest", title, columns, entries, json={"greatest/[]": _objects(columns)})
+    yield _by_row("greatest", title, columns, entries)
     yield _control_points(analysis)
 
 
@@ -117,10 +115,11 @@ def _by_station(
     return Table(key, title, columns, json={key: {column.key: column.cells for column in columns}})
 
 
-def _objects(columns: Sequence[Column]) -> list[dict[str, Cell]]:
-    keys = [column.key for column in columns]
+def _by_row(key: str, title: str | None, columns: list[Column], entries: list[Entry]) -> Table:
+    """JSON has an object for each row."""
     rows = zip(*(column.cells for column in columns), strict=True)
-    return [dict(zip(keys, row, strict=True)) for row in rows]
+    objects = [dict(zip((column.key for column in columns), row, strict=True)) for row in rows]
+    return Table(key, title, columns, entries, json={f"{key}/[]": objects})
 
 
 def _control_points(analysis: CapAnalysis) -> Table:
@@ -134,15 +133,14 @@ def _control_points(analysis: CapAnalysis) -> Table:
     kinds = [kind_of(row[1].split()[1]) for row in rows]
     columns = filled(
         rows,
-        _STATION,
+        Column("Station", Kind.COUNT),
         Column("Order", Kind.QUANTITY),
         Column("Dead", kinds),
         Column("Effect", kinds),
         *(Column(heading, Kind.COUNT) for heading in ("Lane", "Position", "Critical")),
     )
     entries = [Entry(column.key, f"{column.key} {{order}}") for column in columns[2:]]
-    json = {"cap18_lanes/[]": _objects(columns)}
-    return Table("cap18_lanes", None, columns, entries, json=json)
+    return _by_row("cap18_lanes", None, columns, entries)
 
 
 def _stringer_loads(result: CapResult) -> Table:
@@ -152,16 +150,9 @@ def _stringer_loads(result: CapResult) -> Table:
         for row in result.stringer_loads
         for station, load in row.loads.items()
     ]
-    columns = filled(
-        rows,
-        Column("Most on", Kind.COUNT),
-        Column("Lanes", Kind.COUNT),
-        Column("Stringer", Kind.COUNT),
-        Column("Load", Kind.FORCE),
-    )
-    entries = [Entry("load", "load on {stringer}")]
-    json = {"cap18_stringers/[]": _objects(columns)}
-    return Table("cap18_stringers", None, columns, entries, json=json)
+    labels = (Column(heading, Kind.COUNT) for heading in ("Most on", "Lanes", "Stringer"))
+    columns = filled(rows, *labels, Column("Load", Kind.FORCE))
+    return _by_row("cap18_stringers", None, columns, [Entry("load", "load on {stringer}")])
 
 
 def _peaks(problem: CapProblem, analysis: CapAnalysis) -> Iterator[tuple[str, Excess]]:
@@ -233,9 +224,7 @@ def model_blocks(problem: CapProblem) -> Iterator[Block]:
         "Listed lanes": ", ".join(f"{left} to {right}" for left, right in lists.lanes),
         "Movable load": f"{constants.load_width} increments wide, with its left edge from "
         f"{constants.start} to {constants.stop}",
-        "Coefficients, by lanes loaded": joined(
-            constants.coefficients[: constants.most_lanes or 1]
-        ),
+        "Coefficients, by lanes loaded": joined(constants.used_coefficients),
         "Moment control points": joined(lists.moment_points),
         "Shear control points": joined(lists.shear_points),
         "Envelopes kept from problem": problem.previous.name if problem.previous else "",

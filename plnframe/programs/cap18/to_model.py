@@ -58,9 +58,6 @@ class CapConversion:
         self._add_members()
         for rank, link in enumerate(chain, 1):
             self._add_loads(link, str(rank) if len(chain) > 1 else "")
-        for name, traffic in self.data["moving"].items():
-            if _has_long_overhang(traffic, self.data["nodes"]):  # as the deck has
-                self.data["accept"].setdefault("long_overhang", []).append(name)
         self.data = {key: value for key, value in self.data.items() if value}
 
     def _node_stations(self) -> list[float]:
@@ -95,6 +92,10 @@ class CapConversion:
             self._named("cases", f"overlay{suffix}", overlay),
             self._named("moving", f"lanes{suffix}", _traffic(link)),
         )
+        if names[-1] and _has_long_overhang(link):  # as the deck has
+            accepted = self.data["accept"].setdefault("long_overhang", [])
+            if names[-1] not in accepted:
+                accepted.append(names[-1])
         for analysis, factors in link.constants.analyses.items():
             terms = {name: factor for name, factor in zip(names, factors, strict=True) if name}
             self._named("combinations", f"{analysis}{suffix}", terms)
@@ -181,7 +182,7 @@ def _traffic(problem: CapProblem) -> dict[str, Any]:
             wheels[[first, last]] -= value / 2
     is_wheel = np.abs(wheels) > 1e-12 * np.abs(loads.movable_pattern(problem)).max()
     road = roadway(problem) or _travel(problem)
-    most_lanes = max(constants.most_lanes, 1) if roadway(problem) else 1
+    factors = constants.used_coefficients if roadway(problem) else constants.coefficients[:1]
     return {
         "girders": list(map(_node, problem.lists.stringers)),
         "skew": problem.control.skew,
@@ -190,17 +191,19 @@ def _traffic(problem: CapProblem) -> dict[str, Any]:
         "load_width": _tidy(constants.load_width * h),
         "roadway": [_tidy((edge - problem.lists.stringers[0]) * h) for edge in road[:2]],
         "lane_width": _tidy(road.lane_width * h),
-        "lane_factors": list(constants.coefficients[:most_lanes]),
-        "most_lanes": most_lanes,
+        "lane_factors": list(factors),
+        "most_lanes": len(factors),
     }
 
 
-def _has_long_overhang(traffic: dict[str, Any], nodes: dict[str, list[float]]) -> bool:
-    """Whether the roadway ends over a spacing beyond an outer girder, which a model doubts."""
-    along = np.array([nodes[girder][0] for girder in traffic["girders"]])
-    across = (along - along[0]) * np.cos(np.radians(traffic.get("skew", 0.0)))
-    left, right = traffic["roadway"]
-    return bool(max(-left - across[1], right - 2 * across[-1] + across[-2]) > -1e-9 * across[-1])
+def _has_long_overhang(problem: CapProblem) -> bool:
+    """Whether the traffic ends a spacing or more beyond an outer girder, which a model doubts."""
+    travel, girders = _travel(problem), problem.lists.stringers
+    beyond = (
+        2 * girders[0] - girders[1] - travel.left,
+        travel.right - 2 * girders[-1] + girders[-2],
+    )
+    return max(beyond) > -1e-9
 
 
 def _obstacles(link: CapProblem, last: CapProblem) -> Iterator[Fault]:

@@ -96,9 +96,11 @@ def unwrap(cards: list[Card]) -> Unwrapped:
         list(run) for is_job, run in groupby(cards, lambda card: card.line in kinds) if not is_job
     ]
     decks = []
+    starts_in, trim = (_cap18_starts, _trim_cap18) if is_for_cap18 else (_starts, _trim)
     for section in sections:
-        for part in _split_cap18(section) if is_for_cap18 else _split(section):
-            trim = _trim_cap18 if is_for_cap18 else _trim
+        # Whatever comes before the first deck goes with it.
+        for start, end in pairwise([0, *starts_in(section)[1:], len(section)]):
+            part = section[start:end]
             deck = trim(part, always=is_mail or bool(kinds))
             kept = {card.line for card in deck}
             kinds |= {
@@ -155,8 +157,8 @@ def _job_cards(cards: list[Card]) -> dict[int, str]:
     return kinds
 
 
-def _split(section: list[Card]) -> list[list[Card]]:
-    """Decks that follow each other with nothing between.
+def _starts(section: list[Card]) -> list[int]:
+    """The first cards of decks that follow each other with nothing between.
 
     SRFRAME's reader takes several jobs by itself.
     """
@@ -175,7 +177,7 @@ def _split(section: list[Card]) -> list[list[Card]]:
             elif follows_codes and "." in words[index + 1] and _is_kinra(words):
                 starts.append(index)
         last_data = index
-    return [section[start:end] for start, end in pairwise([*starts, len(section)])]
+    return starts
 
 
 def _cap18_starts(cards: list[Card]) -> list[int]:
@@ -189,11 +191,6 @@ def _cap18_starts(cards: list[Card]) -> list[int]:
             if not starts or (any(map(str.strip, titles)) and not any(map(is_cap18_data, titles))):
                 starts.append([*before, index][0])
     return starts
-
-
-def _split_cap18(section: list[Card]) -> list[list[Card]]:
-    starts = [0, *_cap18_starts(section)[1:], len(section)]
-    return [section[start:end] for start, end in pairwise(starts)]
 
 
 def _trim_cap18(part: list[Card], *, always: bool) -> list[Card]:

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from plnframe.base.arrays import Floats, Ints, largest
 from plnframe.frames.structure.frame import Structure
+from plnframe.reports.drawing.charts import label_peaks
 from plnframe.reports.drawing.page import (
     BLUE,
     DIAGRAMS,
@@ -22,8 +23,6 @@ from plnframe.reports.drawing.scene import Trace
 
 _MOST_NODES_NAMED = 24
 _GAP = 0.04  # of the whole length, between members that do not follow on
-_WORTH_A_LABEL = 0.05  # of the largest value
-_LABELS_APART = 0.07  # of the whole length
 
 
 class MemberChart(NamedTuple):
@@ -49,23 +48,12 @@ class MemberChart(NamedTuple):
             for place, _ in named:
                 axes.axvline(place, color=GREY, lw=0.4, ls=":")
             axes.axhline(0, color=INK, lw=0.8)
+            axes.yaxis.set_inverted(is_turned)
             for sign, colour, (x, values) in ((-1, RED, curves[0]), (1, BLUE, curves[-1])):
-                # The label of a peak goes beyond it.
-                outwards = -8 * sign if is_turned else 8 * sign
                 outer = np.where(sign * values < 0, 0.0, values)
                 axes.fill_between(x, outer, color=colour, alpha=0.2, lw=0)
                 axes.plot(x, values, color=colour if len(traces) == 2 else INK, lw=1.1)
-                for peak in _peaks(x, sign * values, _WORTH_A_LABEL * largest(every)):
-                    axes.annotate(
-                        figure_text(values[peak]),
-                        (x[peak], values[peak]),
-                        (0, outwards),
-                        textcoords="offset points",
-                        ha="center",
-                        va="center",
-                        color=colour,
-                        size=8,
-                    )
+                label_peaks(axes, x, values, sign, colour, largest(every))
             top = axes.secondary_xaxis("top")
             names = [plain(structure.node_names[node], 8) for _, node in named]
             top.set_xticks([place for place, _ in named], names, size=8)
@@ -74,7 +62,6 @@ class MemberChart(NamedTuple):
             axes.set(xlabel=with_unit_names("Distance along the members", self.length_unit))
             axes.use_sticky_edges = False
             axes.margins(0.04, 0.16)
-            axes.yaxis.set_inverted(is_turned)
 
         sign = "Positive is drawn downwards." if is_turned else DIAGRAMS[kind].sign
         reach = f"From {figure_text(every.min())} to {figure_text(every.max())}."
@@ -91,15 +78,3 @@ class MemberChart(NamedTuple):
             parts.append(np.array([start + x, trace.values[own]]))
         x, values = np.hstack(parts)
         return x, values
-
-
-def _peaks(x: Floats, values: Floats, least: float) -> list[int]:
-    """The highest points that are above `least`, and higher than any that lie near them."""
-    heights, reach = np.nan_to_num(values), _LABELS_APART * np.ptp(x)
-    beside = np.pad(heights, 1).astype(np.float32)  # so that a level top has one label
-    is_top = (beside[1:-1] > beside[:-2]) & (beside[1:-1] >= beside[2:]) & (heights > least)
-    found: list[int] = []
-    for point in sorted(np.flatnonzero(is_top).tolist(), key=lambda point: -heights[point]):
-        if all(abs(x[point] - x[other]) > reach for other in found):
-            found.append(point)
-    return found
