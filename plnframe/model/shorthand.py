@@ -287,7 +287,9 @@ def with_single_masses(model: Model, origins: Origins, faults: Faults) -> Model:
         path = ("vibration", "masses", pattern)
         for name in nodes.names(pattern, path):
             before = at_nodes.get(name, NodalMass())
-            at_nodes[name] = NodalMass(*map(add, structs.astuple(before), structs.astuple(mass)))
+            sums = map(add, structs.astuple(before), structs.astuple(mass))
+            keys = zip(NodalMass.__struct_fields__, sums, strict=True)
+            at_nodes[name] = NodalMass(**{key: total for key, total in keys if total})
             origins.note(("vibration", "masses", name), path)
     on_members: dict[str, float] = {}
     members = Matcher(model.members, "member", faults)
