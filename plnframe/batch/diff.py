@@ -140,15 +140,17 @@ def compare_json(
 
 
 def _is_passed_over(key: str, old: dict[str, Any], new: dict[str, Any], path: Path) -> bool:
-    """Whether a key only repeats others, or is one that an older release did not write."""
+    """Whether a key is no result of its own, or is one that an older release did not write."""
     if key == "findings":  # `warnings` and `errors` say the same
+        return True
+    if key == "iterations" and path[-2:-1] == ("cases",):  # the way to a frame's answer
         return True
     if key in old and key in new:
         return False
     is_empty = not (old.get(key) or new.get(key))
     return (
         (key in _ADDED_TO_DECKS and "station" in old)
-        or (key == "governed_by" and key not in old)
+        or (key in ("governed_by", "p_multiplier") and key not in old)
         or (key in _ADDED_TO_PROBLEMS and len(path) == 2)
         or (path[2:3] in _TRAFFIC and bool(_CHANGED_IN_TRAFFIC.fullmatch(key)))
         or (path[2:3] in _TRAFFIC and path[-1] == "coincident" and not old)
