@@ -120,7 +120,8 @@ class Run(Summarised):
     options: Options = field(default_factory=Options, compare=False)
 
     def __repr__(self) -> str:
-        errors, warnings = [], [fault.summary for found in self.deck.warnings for fault in found]
+        read = [fault for found in self.deck.warnings for fault in found]
+        errors, warnings = [], [fault.summary for fault in read if not fault.is_open_doubt]
         for result in self.results:
             errors += [failure.summary for failure in result.failures]
             warnings += result.warnings
