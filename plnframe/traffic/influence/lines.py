@@ -187,7 +187,7 @@ class Lines:
         zero = _ZERO * np.maximum(highest, -lowest).max(axis=1, keepdims=True)
         areas = _area(self.cubics, lengths) * (highest > zero)
         crosses = np.nonzero((highest > zero) & (lowest < -zero))
-        cubics = self.cubics[:, *crosses]
+        cubics = self.cubics[:, crosses[0], crosses[1]]
         t = monotone_parts(cubics, lengths[crosses])
         is_above, start, end = value_of(cubics[..., None], t) > 0, t[:, :-1].copy(), t[:, 1:].copy()
         piece, part = np.nonzero(is_above[:, :-1] != is_above[:, 1:])
