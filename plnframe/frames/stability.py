@@ -17,6 +17,7 @@ from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.elements.theory import ROTATION, AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.softest import has_sliding_ends, most_compressed
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.structure.frame import Structure
@@ -55,10 +56,7 @@ def responses_stand(equations: Equations, responses: Sequence[Response]) -> bool
     structure = equations.structure
     if "axial" not in structure.actions:
         return True
-    # A sliding end also feels a couple from its axial force, for which tension is no safer.
-    slides = any(
-        action.is_released.any() for action in structure.actions.values() if action.is_beam
-    )
+    slides = has_sliding_ends(structure)
 
     def test(axial: AxialForces) -> bool:
         try:
@@ -69,7 +67,7 @@ def responses_stand(equations: Equations, responses: Sequence[Response]) -> bool
     def all_stand(group: list[AxialForces]) -> bool:
         if len(group) == 1 and (slides or structure.has_arms or not group[0].varies.any()):
             return test(group[0])
-        if not slides and test(_most_compressed(group)):
+        if not slides and test(most_compressed(group)):
             return True
         if len(group) == 1:
             return test(group[0])
@@ -81,17 +79,6 @@ def responses_stand(equations: Equations, responses: Sequence[Response]) -> bool
         if axial.least.min() < -response.force_round_off or axial.pushes_an_arm:
             forces.append(axial)
     return not forces or all_stand(forces)
-
-
-def _most_compressed(forces: list[AxialForces]) -> AxialForces:
-    """Forces that are constant along each member, and nowhere kinder than any of these."""
-    least = np.min([axial.least for axial in forces], axis=0)
-    arms = None
-    if given := [axial.arm_stiffness for axial in forces if axial.arm_stiffness is not None]:
-        softest = np.linalg.eigvalsh(given).min(axis=(0, 2))
-        turns = np.any(given, axis=(0, 3))  # (node, direction)
-        arms = (softest[:, None] * turns)[:, :, None] * np.eye(turns.shape[1])
-    return AxialForces.constant(least, arms)
 
 
 def taut_members(response: Response, share: float) -> Mask:

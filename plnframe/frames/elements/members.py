@@ -523,7 +523,8 @@ class Members:
         earlier = self._earlier.pop(action.name, None)
         if earlier and earlier.is_plain and not self.tangent.changes(action):
             return earlier
-        return ActionElements(structure, action, self.tangent, loads, earlier and earlier.mesh)
+        mesh = earlier.mesh if earlier else None
+        return ActionElements(structure, action, self.tangent, loads, mesh)
 
     def drop_elements(self) -> None:
         """Free their memory until they are next needed."""

@@ -183,16 +183,21 @@ def test_a_buckled_portal_is_not_followed_through_metres_of_sway(monkeypatch):
     assert len(solved) < 150
 
 
-@pytest.mark.parametrize("shares", [(0.3, 0.32, 0.1), (0.3, 0.995, 1.2)], ids=["shared", "near buckling"])
-def test_one_factorisation_for_every_step_gives_the_same_results_and_verdicts(shares, monkeypatch):
-    model = combined_plane(2, 3)
+@pytest.mark.parametrize(
+    ("shares", "has_arms"),
+    [((0.3, 0.32, 0.1), False), ((0.3, 0.995, 1.2), False), ((0.3, 0.32), True)],
+    ids=["shared", "near buckling", "arms"],
+)
+def test_one_factorisation_for_every_step_gives_the_same_results_and_verdicts(shares, has_arms, monkeypatch):
+    model = combined_plane(2, 3) | {"combinations": {}}
     model["cases"] = {"D": model["cases"]["D"] | {"self_weight": 50.0}}
-    model = near_buckling(model | {"combinations": {}}, shares) | {"accept": {"large_rotation": "*"}}
+    model = near_buckling(bent() if has_arms else model, shares) | {"accept": {"large_rotation": "*"}}
     expected, made = analysed(model), []
     monkeypatch.setattr(softest, "_WIDE_BAND", 0)
     monkeypatch.setattr(copies, "softest_of", lambda *given: made.append(softest.softest_of(*given)) or made[-1])
     result = analysed(model)
-    assert [found.solver is not None for found in made] == [max(shares) < 1]
+    assert {found.solver is not None for found in made} == {max(shares) < 1}
+    assert len(made) == 1 or has_arms
     assert result.warnings == expected.warnings
     for name, case in expected.cases.items():
         assert result.cases[name].status == case.status
