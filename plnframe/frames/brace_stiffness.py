@@ -7,7 +7,7 @@ frame answers with less turning than it was given. So the chords are given rando
 answer is fed back, but never above 1: it dies away where the braces hold, and stays where they
 give. The nodes that give are struck off, and the longer segments are tested in their turn.
 
-K is the engine's own, and is factorised once for every test of one frame.
+K is the engine's own, and one factorisation serves every round of a test.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -72,8 +72,11 @@ class Stiffness:
         responses: Sequence[Response],
         is_taut: Mask,
         tension: Floats | None = None,
+        *,
+        has_torsion: bool = True,
     ) -> None:
         self.topology, self.equations = topology, equations
+        self._torsion = np.full(len(is_taut), 1.0 if has_torsion else _SLACK)
         self.structure = structure = topology.structure
         self._factorise(responses, tension, np.ones(len(is_taut)))
         if (may_go_slack := (structure.one_way != 0) & ~is_taut).any():
@@ -91,7 +94,8 @@ class Stiffness:
                 slopes = np.min([own.members.support_springs for own in responses], axis=0)
                 tangent = replace(tangent, supports=(slopes, 0 * slopes))
         axial = None if tension is None else AxialForces.constant(tension)
-        tangent = replace(tangent, axial=axial, rigidity_factors={"axial": axial_shares})
+        shares = {"axial": axial_shares, "torsion": self._torsion}
+        tangent = replace(tangent, axial=axial, rigidity_factors=shares)
         self.members = Members(structure, tangent)
         system = factorise(self.equations, self.members, is_stable=True)
         self._solver = system.solvers[0] if system else None

@@ -35,6 +35,7 @@ _DEPTH = 2.4  # between the flanges of an I, over its greater radius of gyration
 # Braces against twist are tested at this times the load, which asks for a little more stiffness
 # than AISC 360, Appendix 6.
 _TWIST_FACTOR = 2.0
+_LEAST_GRIP = 0.1  # of GJ / L
 _MATTERS = 0.05  # of a run's Euler load: under less, its length hardly changes its ratio
 _TRACE = 1e-30
 _GRADES = 4  # loadings whose forces agree to one part in this are tested together
@@ -102,10 +103,14 @@ class Bracing:
     def _equations(self) -> Equations:
         return Equations(self.structure)
 
-    def _stiffness_in(self, loadings: Ints, tension: Floats | None = None) -> Stiffness:
+    def _stiffness_in(
+        self, loadings: Ints, tension: Floats | None = None, *, has_torsion: bool = True
+    ) -> Stiffness:
         responses = [self._responses[row] for row in loadings] if self._responses else []
         is_taut = (self.least_forces[loadings] * self.structure.one_way > 0).all(axis=0)
-        return Stiffness(self.topology, self._equations, responses, is_taut, tension)
+        return Stiffness(
+            self.topology, self._equations, responses, is_taut, tension, has_torsion=has_torsion
+        )
 
     @cached_property
     def _stiffness(self) -> Stiffness:
@@ -159,7 +164,10 @@ class Bracing:
 
     @cached_property
     def _is_gripped(self) -> Mask:
-        """The ends that are held against twist."""
+        """The ends that are held against twist, by supports or by the bending of other members.
+
+        Torsion is left out of K, or a run would hold itself.
+        """
         structure = self.structure
         weak = np.minimum(*(structure.actions[plane].rigidity for plane in self.planes))
         saint_venant = structure.actions["torsion"].rigidity
@@ -169,14 +177,15 @@ class Bracing:
 
         def demand(runs: Runs) -> Floats:
             """Half the ideal stiffness M² L / EIy of a brace (Yura 2001), but no more than forces
-            the run to buckle between its ends, and twice the run's own stiffness besides.
+            the run to buckle between its ends. A run with no load still needs some.
             """
             length = runs.length
             needed = runs.greatest(ratio(moment**2, weak)) * length / 2 + 2 * wagner / length
             full = np.pi**2 * (saint_venant + np.pi**2 * warping / length**2) / length
-            return np.asarray(np.minimum(needed, full) + 2 * saint_venant / length)
+            return np.asarray(np.minimum(needed, full) + _LEAST_GRIP * saint_venant / length)
 
-        return held_in_twist(self._stiffness, self._untested.is_braced, demand)
+        stiffness = self._stiffness_in(np.arange(len(self.least_forces)), has_torsion=False)
+        return held_in_twist(stiffness, self._untested.is_braced, demand)
 
     @cached_property
     def at_flanges(self) -> Holds:
