@@ -170,8 +170,7 @@ def mesh_for(
     sections, lengths, rigidity = structure.sections, structure.lengths, action.rigidity * factor
     cuts = [
         (loads.member, loads.position),
-        sections.cuts(action.column),
-        sections.cuts(action.shear_column),
+        sections.cuts(action.column, action.shear_column),
     ]
     growth = np.zeros(len(lengths))
     if axial is not None:

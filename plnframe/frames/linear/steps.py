@@ -22,6 +22,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from plnframe.base.arrays import Ints
+from plnframe.base.linalg import Solver
 from plnframe.frames.elements.members import Members, Sampled, Tangent, varying_members
 from plnframe.frames.elements.theory import AxialForces, Variation
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
@@ -41,6 +42,8 @@ from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoad
 _MEMBERS_AT_ONCE = 16_000  # over all the copies. It bounds the memory, and more are no quicker
 _PIECE = 2  # members: about the memory that one piece of a mesh takes
 _LATEST: WeakKeyDictionary[Structure, Structure] = WeakKeyDictionary()  # the copies of each frame
+# That of the frame at rest, from which every batch starts.
+_FIRST_SOLVERS: WeakKeyDictionary[Equations, Solver | None] = WeakKeyDictionary()
 Item = TypeVar("Item")
 
 STIFFER_SPRINGS = 1e3  # for the springs of rigid members, in case only their stretching buckled it
@@ -151,7 +154,13 @@ def _system(equations: Equations, members: Members, latest: _Latest) -> System |
         if softest.solver:
             count = len(tangents)
             return System(equations, members, [softest.solver] * count, [0.0] * count, False)
-    return factorise(equations, members, is_stable=members.tangent.axial is None)
+    is_first_step = len(tangents) > 1 and members.tangent == Tangent()
+    if is_first_step and (solver := _FIRST_SOLVERS.get(equations)):
+        return System(equations, members, [solver] * len(tangents), [0.0] * len(tangents))
+    system = factorise(equations, members, is_stable=members.tangent.axial is None)
+    if is_first_step and system:
+        _FIRST_SOLVERS[equations] = system.solvers[0]
+    return system
 
 
 def in_batches(loadings: Sequence[Item], frame: Structure) -> list[Sequence[Item]]:

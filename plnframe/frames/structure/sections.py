@@ -285,23 +285,32 @@ class Sections:
         amount = _blend((given - at_ends)[pairs], fraction)
         return np.where(np.arange(plates.shape[1]) == INERTIA, plates * share, plates + amount)
 
-    def cuts(self, column: int) -> tuple[Ints, Floats]:
-        """Points that cut each taper into pieces whose sections change by a fifth or so."""
-        if column not in self._cuts:
-            self._cuts[column] = self._find_cuts(column)
-        return self._cuts[column]
+    def cuts(self, column: int, other: int) -> tuple[Ints, Floats]:
+        """Points that cut each taper into pieces where two properties change by a fifth or so."""
+        if (column, other) not in self._cuts:
+            first, second = self._size_ratios(column), self._size_ratios(other)
+            # Where both grow or both shrink, the cuts for the one that does so more serve both.
+            is_alike = (first - 1) * (second - 1) >= 0
+            leads = np.abs(np.log(first)) >= np.abs(np.log(second))
+            greater = self._cuts_for(np.where(leads, first, second))
+            lesser = self._cuts_for(np.where(is_alike, 1.0, np.where(leads, second, first)))
+            self._cuts[column, other] = np.r_[greater[0], lesser[0]], np.r_[greater[1], lesser[1]]
+        return self._cuts[column, other]
 
     @cached_property
-    def _cuts(self) -> dict[int, tuple[Ints, Floats]]:
+    def _cuts(self) -> dict[tuple[int, int], tuple[Ints, Floats]]:
         return {}
 
-    def _find_cuts(self, column: int) -> tuple[Ints, Floats]:
+    def _size_ratios(self, column: int) -> Floats:
+        """That of a property at the end of each taper's stretch to its start. For I, of a depth."""
         acting = self._acting(column)[self.tapers.member, None]
         first, last = self.table.properties[self.tapers.sections, acting].T
         ratio = np.nan_to_num(last / np.where(first > 0, first, np.nan), nan=1.0) ** (
             1 / 3 if column == INERTIA else 1
         )
-        ratio = np.where(ratio > 0, ratio, 1.0)
+        return np.where(ratio > 0, ratio, 1.0)
+
+    def _cuts_for(self, ratio: Floats) -> tuple[Ints, Floats]:
         counts = 1 + np.ceil(np.abs(np.log(ratio)) / _STEP_IN_PIECE).astype(int)
         stretch, rank = ragged(counts)
         ratio, steps = ratio[stretch], rank / counts[stretch]
