@@ -358,6 +358,11 @@ class FrameResult(Summarised, HasFindings):
         """`cases`, and in a design its service combinations too."""
         return self.cases
 
+    @property
+    def pattern_peaks(self) -> Sequence[tuple[str, int, float, float, str]]:
+        """A design's forces under patterns: each one's name, member, value, x and combination."""
+        return ()
+
     def with_findings(self, *found: Fault) -> "FrameResult":
         """The result with more findings, and with the status of any that is a failure."""
         status = worst([self.status, *(finding.status for finding in found if finding.is_error)])

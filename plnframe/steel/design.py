@@ -4,7 +4,7 @@ The second-order analysis stops short of the full load. A first-order one does n
 show how far each member is past what it could carry.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cache, cached_property, partial
 
@@ -195,6 +195,10 @@ class DesignResult(FrameResult):
     def every_case(self) -> Mapping[str, CaseResult]:
         return {**self.cases, **self.service.cases} if self.service else self.cases
 
+    @property
+    def pattern_peaks(self) -> Sequence[tuple[str, int, float, float, str]]:
+        return [*self.checked.patterned.peaks()] if self.checked and self.checked.patterned else ()
+
     @cached_property
     def storeys(self) -> tuple[StoreySway, ...]:
         """The sway of each, and its ratio to that of first order."""
@@ -282,9 +286,7 @@ def _designed(problem: DesignProblem, solve: Solver, shake: Shaker) -> FrameResu
         return result.with_findings(*_struts_with_no_inertia(result))
 
     checked = MemberChecks(result, Basis(table.code, table.method))
-    if problem.structure.has_curves and (
-        in_full := with_patterns_in_full(problem, result, checked.combinations, checked.searched)
-    ):
+    if in_full := with_patterns_in_full(problem, result, checked.combinations, checked.for_solving):
         return _designed(in_full, solve, shake)
     service = _with_rotations_told_once(solve(problem.service)) if problem.service else None
     plan = _without_unsolved(problem.service_plan, service) if service else problem.service_plan

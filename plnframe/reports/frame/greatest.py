@@ -1,6 +1,7 @@
 """A frame's greatest movements, forces and reactions, with their places and governing cases."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -60,6 +61,8 @@ def greatest_blocks(
     if solved:
         effects += _at_nodes(solved, selection)
         effects += _in_members(solved, selection, result.problem.model.uses_direct_analysis)
+        if not selection.cases:
+            effects += _in_patterns(result, selection)
     if len(names) == 1:
         effects = [effect._replace(case="") for effect in effects]
     for name in enveloped:
@@ -70,6 +73,25 @@ def greatest_blocks(
         yield Line(f"Every movement, force and reaction is zero {scope}.")
     if errors := [case.statics.error for case in solved if case.statics]:
         yield Line(f"Statics check: {out_of_balance(max(errors))}")
+
+
+def _in_patterns(result: FrameResult, selection: Selection) -> Iterator[Greatest]:
+    """The forces and reactions of a design's patterns, which are in none of its cases."""
+    if not (peaks := result.pattern_peaks) or not (envelope := result.envelopes):
+        return
+    members, has_member = result.problem.structure.member_names, cache(selection.has_member)
+    noise = cache(envelope.noise)
+    for name, member, value, x, case in peaks:
+        if abs(value) > noise(name) and has_member(members[member]):
+            yield Greatest(
+                "Force", name, kind_of(name), value, f"member {members[member]}", x, case
+            )
+    for node in filter(selection.has_node, envelope.reactions):
+        for name, sides in envelope.reactions[node].items():
+            for worst in sides.values():
+                if abs(worst.value) > noise(name):
+                    place, case = f"node {node}", str(worst.case)
+                    yield Greatest("Reaction", name, kind_of(name), worst.value, place, None, case)
 
 
 def _extremes(values: Floats, limit: float) -> list[tuple[int, ...]]:

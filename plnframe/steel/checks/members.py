@@ -84,10 +84,10 @@ class MemberChecks:
         if gathered.any():
             diagrams = with_collector_forces(diagrams, result, gathered, bracing)
             self.greatest = _greatest_forces(diagrams)
-        self.searched: list[Searched] = []
+        self.for_solving: list[Searched] = []  # patterns that do not superpose
         self.patterned: PatternedForces | None = None
         self._origin: Ints = np.arange(len(ways))[:, None].repeat(len(self.parts), axis=1)
-        if patterned_cases(self.problem.model) and not getattr(self.problem, "unloaded", None):
+        if patterned_cases(self.problem.model):
             diagrams = self._with_patterns(result, bracing, diagrams)
         if (is_turned := self.problem.structure.sections.is_turned).any():
             diagrams = _about_minor_axes(diagrams, is_turned)
@@ -114,13 +114,12 @@ class MemberChecks:
         )
 
     def _with_patterns(self, result: FrameResult, bracing: Bracing, solved: Diagrams) -> Diagrams:
-        """A frame that is not linear only has its patterns searched for, to be solved in full."""
         rows = np.flatnonzero(solved.loading == 0)
         rough = self._strengths(bracing, solved.taken(rows, solved.member[rows]))
-        self.searched = list(searched_loads(result, self.combinations, solved, rough))
-        if self.problem.structure.has_curves or not self.searched:
+        superposed, self.for_solving = searched_loads(result, self.combinations, solved, rough)
+        if not superposed:
             return solved
-        self.patterned = PatternedForces(result, self.combinations, solved, self.searched)
+        self.patterned = PatternedForces(result, self.combinations, solved, superposed)
         self._origin = self.patterned.origin
         self.greatest = _greatest_forces(self.patterned.diagrams)
         return self.patterned.diagrams
@@ -128,7 +127,7 @@ class MemberChecks:
     def _loading(self, member: int, point: Point) -> tuple[str, tuple[str, ...]]:
         """The combination at a point, and the spans that its pattern leaves unloaded."""
         name = self.combinations[self._origin[point.combination, member]]
-        if self.patterned:
+        if self.patterned and point.combination >= len(self.combinations):
             return name, self.patterned.unloaded(point.combination, member)
         return name, getattr(self.problem, "unloaded", {}).get(name, ())
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import product
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -23,6 +24,7 @@ from plnframe.frames.recovery.search import SAME_VALUE, greatest
 from plnframe.frames.result import FrameResult
 from plnframe.steel.checks.peaks import DIAGRAM_OF
 from plnframe.steel.checks.strengths import Strengths
+from plnframe.steel.direct_analysis import DesignProblem
 from plnframe.steel.patterns.effects import SpanEffects, TakenOff
 from plnframe.steel.patterns.search import Patterns, worst_patterns
 from plnframe.steel.patterns.spans import (
@@ -32,6 +34,8 @@ from plnframe.steel.patterns.spans import (
     patterned_loads,
 )
 from plnframe.steel.patterns.strengths import rough_strengths, sharing_cb
+
+_TRACE = 1e-3
 
 
 class Searched(NamedTuple):
@@ -44,26 +48,60 @@ class Searched(NamedTuple):
 
 def searched_loads(
     result: FrameResult, names: Sequence[str], diagrams: Diagrams, strengths: Strengths
-) -> Iterator[Searched]:
-    """`names` has the combination of each loading in `diagrams`.
+) -> tuple[list[Searched], list[Searched]]:
+    """The patterns that superpose, and those that must be solved in full.
 
-    `strengths` may be those of any one combination, as they only weigh one force against another.
+    Curves let none superpose. One-way members spoil it only for their own forces. `names` has the
+    combination of each loading in `diagrams`. `strengths` may be those of any one combination, as
+    they only weigh one force against another.
     """
+    problem = result.problem
+    assert isinstance(problem, DesignProblem)
     runs, rough = sharing_cb(strengths.lengths), rough_strengths(strengths)
-    loads = [(load, True) for load in patterned_loads(result.problem, list(result.cases))]
-    loads += [(state, False) for load, _ in loads for state in in_governing_states(result, load)]
-    for load, all_taut in loads:
+    least = {force: values.min(axis=1) for force, values in rough.items()}
+    with_slack = _with_slackness(result, names, diagrams)
+
+    def search(load: PatternedLoad, members: Mask, *, all_taut: bool) -> Iterator[Searched]:
         responses = SpanResponses(result, load, all_taut=all_taut)
         if len(responses.spans):
-            least = {force: values.min(axis=1) for force, values in rough.items()}
             effects = SpanEffects(responses, runs, least)
+            effects.lots[~members] = 0
             factors = {
                 number: load.combinations[name]
                 for number, name in enumerate(names)
                 if name in load.combinations
             }
-            patterns = worst_patterns(effects, diagrams, factors, rough, strengths.lengths)
+            patterns = worst_patterns(effects, with_slack, factors, rough, strengths.lengths)
             yield Searched(load, effects, patterns)
+
+    is_in_full = (problem.structure.one_way != 0) | bool(problem.structure.acting_curves)
+    superposed: list[Searched] = []
+    in_full: list[Searched] = []
+    for load in patterned_loads(
+        problem, [name for name in result.cases if name not in problem.unloaded]
+    ):
+        if not is_in_full.all():
+            superposed += search(load, ~is_in_full, all_taut=False)
+        if is_in_full.any() and not problem.unloaded:
+            in_full += search(load, is_in_full, all_taut=True)
+            for state in in_governing_states(result, load):
+                in_full += search(state, problem.structure.one_way != 0, all_taut=False)
+    return superposed, in_full
+
+
+def _with_slackness(result: FrameResult, names: Sequence[str], diagrams: Diagrams) -> Diagrams:
+    """With a trace of the force that a slack member would have if it held both ways.
+
+    So of the combinations in which it has none, the search takes that in which it is least slack.
+    """
+    structure = result.problem.structure
+    if not structure.one_way.any():
+        return diagrams
+    ends = np.array([result.cases[name].solved.of_action("axial")[0] for name in names])
+    forces = (ends[..., 1] - ends[..., 0]) * structure.actions["axial"].rigidity / structure.lengths
+    trace = _TRACE * forces * (forces * structure.one_way < 0)
+    axial = diagrams.values["axial"] + trace[diagrams.loading, diagrams.member, None]
+    return replace(diagrams, values={**diagrams.values, "axial": axial})
 
 
 class Worst(NamedTuple):
@@ -105,10 +143,8 @@ class PatternedForces:
         self.worst: Callable[[str, float], Worst] = cache(self._worst)
 
     def unloaded(self, loading: int, member: int) -> tuple[str, ...]:
-        """The spans near a member that one loading takes off, those that matter to it first."""
+        """The spans near a member that a pattern takes off, those that matter to it first."""
         number = int(np.searchsorted(self._first_loadings, loading, "right")) - 1
-        if number < 0:
-            return ()
         _, effects, patterns = self._searched[number]
         run = effects.runs[member]
         row = np.searchsorted(patterns.run, run) + loading - self._first_loadings[number]
@@ -129,6 +165,15 @@ class PatternedForces:
         _, x, after = own.points(peak.stretch, peak.t)
         names = self._names[self.origin[own.loading[peak.stretch], members]]
         return Worst(members, names, peak.value, x, after)
+
+    def peaks(self) -> Iterator[tuple[str, int, float, float, str]]:
+        """Each force at its worst in each member's patterns: its name, the member, its value, its x
+        and the combination.
+        """
+        for force, sign in product(self.diagrams.values, (-1.0, 1.0)) if self.has_patterns else ():
+            member, name, value, x, _ = self.worst(force, sign)
+            rows = zip(member.tolist(), (sign * value).tolist(), x.tolist(), name, strict=True)
+            yield from ((force, *row) for row in rows)
 
     @property
     def has_patterns(self) -> bool:

@@ -15,8 +15,8 @@ from plnframe.frames.result import FrameResult
 from plnframe.steel.direct_analysis import DesignProblem
 from plnframe.steel.patterns.forces import Searched
 
-_LEAST_SHARE = 0.5  # of a member's greatest estimate
-_MATTERS = 2e-3  # of the greatest reaction of its kind
+_LEAST_SHARE = 0.85  # of a member's greatest estimate
+_MATTERS = 5e-3  # of the greatest reaction
 
 
 class _Wanted(NamedTuple):
@@ -71,6 +71,8 @@ def _for_ratios(searched: Searched, names: Sequence[str]) -> Iterator[_Wanted]:
 def _for_reactions(searched: Searched, result: FrameResult) -> Iterator[_Wanted]:
     """For the least and the greatest of each, since a support may lift or slide."""
     structure, factors = searched.effects.structure, searched.load.combinations
+    if not structure.acting_curves:  # then the reactions superpose
+        return
     names, sizes = list(factors), np.array([*factors.values()])
     solved = [result.cases[name].solved.reactions for name in names]
     reactions = np.array(solved)[:, structure.supports.nodes] / structure.length_scale

@@ -25,7 +25,7 @@ _SECTIONS = np.linspace(0, 1, 9)
 _QUARTERS = np.linspace(0, 1, 5)
 _AXIAL_WEIGHTS = (1 / 2, 9 / 8)  # on p, over that on m, in Eq H1-1b and H1-1a
 _LEAST_SHARE = 1 / 3  # of a member's greatest estimate. No change of Cb makes up for more
-_MATTERS = 5e-4  # of what a pattern is for: a span that changes it less may go either way
+_MATTERS = 2e-3  # of what a pattern is for: a span that changes it less may go either way
 _VALUES_AT_ONCE = 2_000_000
 _NEAR_WORST = 0.9  # of a flange's greatest M / Cb
 _MOST_CHANGES = 4  # of one span each, in climbing to it
@@ -270,7 +270,7 @@ def _climbed(moments: Floats, steps: Floats, is_off: Mask) -> tuple[Mask, Floats
         trials = moments[rows, :, None] + np.where(is_off[rows, None], -steps[rows], steps[rows])
         values, present = over_cb(trials), over_cb(moments[rows])
         lot = _first_greatest(values)
-        rises = np.flatnonzero(values.max(axis=1) > np.abs(present) * (1 + _MATTERS))
+        rises = np.flatnonzero(values.max(axis=1) > np.abs(present) * (1 + SAME_VALUE))
         moments[rows[rises]] = trials[rises, :, lot[rises]]
         is_off[rows[rises], lot[rises]] ^= True
         rows = rows[rises]

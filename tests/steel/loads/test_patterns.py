@@ -1,6 +1,7 @@
 """Live load in its worst pattern, against closed forms and against every pattern solved in full."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 
@@ -62,6 +63,7 @@ def test_the_envelope_and_the_deflection_have_their_own_patterns():
     assert problem["envelope"]["members"]["AB"]["moment"]["max"]["value"] == approx(
         run.design.checks["AB"].forces.moment
     )
+    assert re.search(r"positive moment .* 192\.", plnframe.format(run, "summary", members="AB"))
     assert "For AB, these are unloaded: BC." in plnframe.format(run, members="AB")
 
 
@@ -93,8 +95,9 @@ def test_a_support_that_only_bears_is_lifted_by_a_pattern():
 )
 def test_no_pattern_is_worse(frame, seed, method):
     ours, every = map(solved, with_every_pattern(frame, seed, method))
+    least = 0.995 if frame is rod_braced_frame else 0.997  # rods change the stiffness as they tighten
     for name, check in every.design.checks.items():
-        assert 0.997 * check.ratio <= ours.design.checks[name].ratio <= 1.01 * check.ratio + 0.005
+        assert least * check.ratio <= ours.design.checks[name].ratio <= 1.01 * check.ratio + 0.005
     sags = [{span.members: span.deflection for span in run.design.deflections} for run in (ours, every)]
     assert sags[0] == approx(sags[1], rel=0.01)
 
