@@ -166,6 +166,17 @@ def how_it_buckles(buckling: Buckling) -> list[str]:
     return [*estimated, *map(where_it_moves, buckling.shapes)]
 
 
+def _pinned_factors(structure: Structure, euler: dict[str, Floats], compression: Floats) -> Floats:
+    """Those at which a pin-ended strut bows alone, by Engesser's formula. They move no node."""
+    factors = []
+    for name, squares in euler.items():
+        action = structure.actions[name]
+        without_shear = squares / structure.lengths**2
+        with_shear = without_shear / (1 + without_shear * compression * action.shear_flexibility)
+        factors.append(with_shear[(action.springs == 0).all(axis=1) & (compression > 0)])
+    return np.sort(np.concatenate(factors))
+
+
 def find_buckling(
     equations: Equations, tangent: Tangent, axial: AxialForces, modes: int, noise: float
 ) -> Buckling:
@@ -204,7 +215,8 @@ def find_buckling(
         )
         if not modes:
             return Buckling((), (), compression, {})
-    roots, members_at = lowest_roots(equations, members_with, tangent, modes, guess)
+    likely = _pinned_factors(structure, euler, compression * ~axial.varies)
+    roots, members_at = lowest_roots(equations, members_with, tangent, modes, guess, likely)
     factors = tuple(root.value for root in roots)
     error = max(root.error for root in roots)
     effective_lengths = {name: np.sqrt(squares / factors[0]) for name, squares in euler.items()}

@@ -40,6 +40,7 @@ from plnframe.frames.linear.system import with_stiffer_springs
 GROWTH = 2.7  # of the upper bound; not a round number, since roots often stand in simple ratios
 _ZERO = 1e-200  # a root below this is zero, which no relative tolerance would reach
 
+_NONE = np.zeros(0)
 _VECTORS = 8
 # Few are needed, since a trial starts from the vectors of one nearby.
 _ITERATIONS = 2
@@ -50,6 +51,7 @@ _LEAST_SPAN = 1e-5  # relative: a slope between closer trials would be mostly ro
 _SETTLED = 1e-12
 # Relative: a root in so narrow a range, with no θ so small, is a member's own and moves no node.
 _NARROW = 1e-2
+_BESIDE = 1e-11  # relative: how closely a likely value must be shown to be a root
 _MOST_TRIALS = 30  # for one root. Three or four are usual
 
 SAME_ROOT = 1e-6  # relative: closer roots are one repeated root
@@ -123,11 +125,17 @@ class Estimates:
     """
 
     def __init__(
-        self, equations: Equations, members_at: Callable[[float], Members], guess: float
+        self,
+        equations: Equations,
+        members_at: Callable[[float], Members],
+        guess: float,
+        likely: Floats,
     ) -> None:
+        """`likely` are values, ascending, at which single members may have roots of their own."""
         self._equations = equations
         self._members_at = members_at
         self._guess = guess
+        self._likely = likely
         self._counts = {0.0: 0}
         self._vectors = random_columns(
             equations.pattern.size, min(_VECTORS, equations.pattern.size)
@@ -149,6 +157,8 @@ class Estimates:
             if is_settled and low * (1 - _LEAST_SPAN) < aim < high * (1 + _LEAST_SPAN):
                 return Estimate(low, high, aim)
             is_aimed = low < aim < high
+            if not is_aimed and (own := self._likely_root(n, low, high)):
+                return Estimate(low, high, own)
             if (
                 not is_aimed
                 and low > (1 - _NARROW) * high
@@ -160,6 +170,22 @@ class Estimates:
             except np.linalg.LinAlgError:  # K is singular to the last digit, so an aim was true
                 return Estimate(low, high, aim if is_aimed else None)
         return Estimate(*self._range(n))
+
+    def _likely_root(self, n: int, low: float, high: float) -> float | None:
+        """The first likely value in a range, if the counts beside it show it to be the n-th root."""
+        inside = self._likely[(self._likely > low * (1 + SAME_ROOT)) & (self._likely < high)]
+        if high == np.inf or not inside.size:
+            return None
+        root = float(inside[0])
+        self._likely = self._likely[self._likely > root * (1 + SAME_ROOT)]
+        sides = root * (1 - _BESIDE), root * (1 + _BESIDE)
+        with suppress(np.linalg.LinAlgError):
+            for trial in map(self._trial, sides):
+                negative = self._equations.pattern.factorise_and_count(trial.entries)[0]
+                self._counts[trial.value] = trial.in_members + negative
+            if self._counts[sides[0]] < n <= self._counts[sides[1]]:
+                return root
+        return None
 
     def _members_own(self, n: int, low: float, high: float) -> float | None:
         """The n-th root if J0 alone accounts for it, which is found with no factorisation."""
@@ -265,13 +291,15 @@ def lowest_roots(
     tangent: Tangent,
     count: int,
     guess: float,
+    likely: Floats = _NONE,
 ) -> tuple[list[Root], Callable[[float], Members]]:
     """The lowest roots of a frame, and the function that gives its members at a trial value, for
     their shapes.
 
     `members_with` gives the members at a trial value, from `tangent` or a stiffer one: members that
     cannot stretch stand in K as springs, which are stiffened until the roots settle. What is then
-    left falls as their flexibility. `guess` is that of `Roots`.
+    left falls as their flexibility. `guess` is that of `Roots`, and `likely` that of
+    `Estimates`.
     """
     is_rigid = equations.structure.is_inextensible
 
@@ -281,7 +309,7 @@ def lowest_roots(
         def members_at(trial: float) -> Members:
             return members_with(trial, stiffer)
 
-        return Roots(equations, members_at, guess).lowest(count), members_at
+        return Roots(equations, members_at, guess).lowest(count, likely), members_at
 
     roots, members_at = with_springs(1.0)
     if not is_rigid.any():
@@ -312,9 +340,9 @@ class Roots:
             lambda trial: self._at(trial, self._careful_count).likely, guess, _ERRORS[0] / 10
         )
 
-    def lowest(self, count: int) -> list[Root]:
+    def lowest(self, count: int, likely: Floats = _NONE) -> list[Root]:
         """The lowest `count` roots."""
-        estimates = Estimates(self._equations, self._members_at, self._guess)
+        estimates = Estimates(self._equations, self._members_at, self._guess, likely)
         roots = []
         for n in range(1, count + 1):
             progress.note(f"Finding mode {n} of {count}")
