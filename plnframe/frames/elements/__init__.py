@@ -5,6 +5,7 @@ Read in this order:
     theory.py       the equations of a member, their symbols, and prismatic members in closed form
     varying.py      members whose section, foundation or axial force varies, cut into pieces
     collocation.py  solves the equations in each piece
+    fields.py       reads the state inside either kind
     members.py      chooses between these for each action, frees the members' ends, puts the actions
                     together, and turns them between members' and nodes' axes
 

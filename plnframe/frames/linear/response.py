@@ -12,7 +12,8 @@ import numpy as np
 
 from plnframe.base.arrays import Floats
 from plnframe.base.findings import Fault
-from plnframe.frames.elements.members import ActionField, Members
+from plnframe.frames.elements.fields import ActionField
+from plnframe.frames.elements.members import Members
 from plnframe.frames.elements.theory import AxialForces, Entries, Field, Stretches, rows_of_copy
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined
