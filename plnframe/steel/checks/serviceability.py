@@ -139,7 +139,10 @@ def with_serviceability(
         chords = _Chords(service.problem.structure, spans)
         patterns: dict[str, _Pattern] = {}
         for patterned in patterned_loads(service.problem, [*plan.live, *plan.total]):
-            added = chords.added_by_patterns(SpanResponses(service, patterned, all_taut=False))
+            responses = SpanResponses(service, patterned, all_taut=False)
+            if not len(responses.spans):
+                continue
+            added = chords.added_by_patterns(responses)
             patterns |= {name: (factor, added) for name, factor in patterned.combinations.items()}
         for load in ("live", "total"):
             if combinations := getattr(plan, load):

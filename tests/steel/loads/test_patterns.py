@@ -39,6 +39,13 @@ def test_a_span_is_checked_with_its_overhang_unloaded(name):
     assert {span.split()[0] for span in check.unloaded} == {"BC"}
 
 
+def test_a_live_case_may_have_no_force():
+    model = overhang()
+    model["cases"]["L"] = {"kind": "live", "settlement": [{"node": "B", "uy": -0.01}]}
+    model["design"]["deflection"] = {"total": 240}
+    assert solved(model).design.checks["AB"].unloaded == ()
+
+
 def test_a_case_may_decline():
     model = overhang()
     model["cases"]["L"]["patterned"] = False
