@@ -172,7 +172,7 @@ class Estimates:
         return Estimate(*self._range(n))
 
     def _likely_root(self, n: int, low: float, high: float) -> float | None:
-        """The first likely value in a range, if the counts beside it show it to be the n-th root."""
+        """The first likely value in a range, if the counts beside it show it is the n-th root."""
         inside = self._likely[(self._likely > low * (1 + SAME_ROOT)) & (self._likely < high)]
         if high == np.inf or not inside.size:
             return None

@@ -11,7 +11,7 @@ from plnframe.base.units import INCHES
 from plnframe.steel.catalogue import Shape, find
 from plnframe.steel.checks.parts import Part
 from plnframe.steel.checks.peaks import combined_ratio
-from plnframe.steel.checks.records import GREATEST_RATIO
+from plnframe.steel.checks.records import GREATEST_RATIO, Design
 from plnframe.steel.design import DesignResult
 from plnframe.steel.sizing.choices import Choices
 from plnframe.steel.sizing.movements import properties, shares_of, worst_movements
@@ -80,6 +80,14 @@ class Estimates:
         self._critical[section].append(members[int(ratios.argmax())])
         known[known <= NEAR_MISS] = np.nan
         return True
+
+    def learn_from(self, other: Design) -> None:
+        """Where a shape has failed in another analysis, its ratio there replaces the estimate."""
+        for check in other.failing:
+            names = [shape.name for shape in self.choices.get(check.section, ())]
+            if check.shape in names:
+                known, row = self._ratios[check.section], names.index(check.shape)
+                known[row] = np.fmax(known[row], check.ratio or 0.0)
 
     def lightest_strong_enough(self, section: str, allowed: Mask) -> int | None:
         """The row of the lightest choice that passes in the critical members, if any does."""

@@ -25,9 +25,9 @@ Rows = tuple[int, ...]  # the same, as a place among each section's choices
 
 _FREE_STEPS = 5  # without a pass. After them no section may get lighter, so that the search ends
 _MOST_STEPS = 30  # to the first pass
-# To improve on it, a frame has this many analyses in all, or more if it is small enough.
-_ANALYSES = 12
-_MEMBER_ANALYSES = 240
+_MOST_TRIES = 60  # to improve on it
+_PATIENCE = 3  # tries in a row that fail, after which the search ends
+_SMALL_FRAME = 150  # members times tries: a small frame is quick, and one shape changes it much
 _PENALTY = 20.0  # times the frame's weight, on each unit by which a ratio is past 1
 _WORTH_TRYING = 0.3  # the most by which the estimated ratios may together be past 1
 _LEAST_GAIN = 1e-3  # of the weight
@@ -121,18 +121,23 @@ class Search:
 
     def _improved(self, best: Trial) -> Trial:
         assert best.design
-        analyses = max(_ANALYSES, _MEMBER_ANALYSES // len(best.design.checks))
+        patience = max(_PATIENCE, _SMALL_FRAME // len(best.design.checks))
         everything = {name: np.ones(len(shapes), bool) for name, shapes in self.choices.items()}
-        last = best
-        for _ in range(max(analyses - len(self._tried), _FREE_STEPS)):
+        last, failures = best, 0
+        for _ in range(_MOST_TRIES):
             limit = self._weight(best) * (1 - _LEAST_GAIN)
             # A trial that failed has the better estimates of how to mend it.
-            shapes = last.estimates and self._choose(last, everything, limit, most_excess=0.0)
-            shapes = shapes or self._choose(best, everything, limit, _WORTH_TRYING)
-            if not shapes:
+            shapes = None
+            if failures and last.estimates:
+                shapes = self._choose(last, everything, limit, most_excess=0.0)
+            if not (shapes := shapes or self._choose(best, everything, limit, _WORTH_TRYING)):
                 break
             last = self.trial(shapes)
-            best = last if last.passes else best
+            best, failures = (last, 0) if last.passes else (best, failures + 1)
+            if failures == patience:
+                break
+            if best.estimates and last.design:
+                best.estimates.learn_from(last.design)
         return best
 
     def _choose(
