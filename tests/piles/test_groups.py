@@ -173,7 +173,7 @@ def test_a_design_checks_each_pile_where_it_leads(method, foundation):
     model = bent([0, 1.8], [0.4, 0.8], foundation=foundation, design=design)
     model |= {"units": {"force": "kN", "length": "m"}}
     model["materials"]["m"]["Fy"] = 345e3
-    model["cases"] = {"W": {"kind": "wind", "nodal": [{"node": "h0", "fx": 300}]}}
+    model["cases"] = {"W": {"kind": "wind", "self_weight": False, "nodal": [{"node": "h0", "fx": 300}]}}
     result = analysed(model)
     assert result.required["p0"]["moment"].value == approx(result.required["p1"]["moment"].value, rel=1e-6)
     assert result.design.checks["p0"].ratio == approx(result.design.checks["p1"].ratio, rel=1e-6)

@@ -453,7 +453,7 @@ def _about_minor_axes(diagrams: Diagrams, is_turned: Mask) -> Diagrams:
 
 
 def _greatest_forces(diagrams: Diagrams) -> dict[str, Floats]:
-    greatest = {}
+    greatest: dict[str, Floats] = {}
     for force in Forces._fields:
         samples = diagrams.sampled(force)
         most, least = (

@@ -52,7 +52,7 @@ class SpanEffects:
 
         size = self._gauges.shape[1]
         self.near = np.zeros((len(self._firsts), 0), int)
-        self._near_lots = np.zeros((len(members), 0, size))
+        self._near_lots: Floats = np.zeros((len(members), 0, size))
         self._far = np.zeros((len(members), self._far_lots, size))
         reactions = []
         for spans, loads, displacements in responses.in_chunks():

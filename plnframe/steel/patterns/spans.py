@@ -179,7 +179,7 @@ class SpanResponses:
         at_once = max(32, _VALUES_AT_ONCE // self._fixed_end[0].size)
         for first in range(0, len(self.spans), at_once):
             spans = np.arange(first, min(first + at_once, len(self.spans)))
-            loads = np.zeros((len(spans), *self.structure.supports.fixed.shape))
+            loads: Floats = np.zeros((len(spans), *self.structure.supports.fixed.shape))
             rows = np.flatnonzero((span >= first) & (span <= spans[-1]))
             np.add.at(loads, (span[rows] - first, node[rows]), forces[rows])
             loads = self.structure.gather_at_pins(loads)
@@ -187,8 +187,9 @@ class SpanResponses:
 
     def _loads_at_nodes(self) -> tuple[Ints, Ints, Floats]:
         """Rows of a span, a node and a load there. A member passes on its fixed-end forces."""
-        structure, spans, rows = self.structure, self.spans, []
-        nodes = np.arange(len(structure.coordinates))
+        structure, spans = self.structure, self.spans
+        rows: list[tuple[Ints, Ints, Floats]] = []
+        nodes: Ints = np.arange(len(structure.coordinates))
         for case, loading in enumerate(spans.loadings):
             rows.append((spans.of_node[case], nodes, times(structure.to_support, loading.nodal)))
             for side, forces in enumerate(np.split(self._fixed_end[case], 2, axis=1)):
@@ -225,7 +226,7 @@ class SpanResponses:
             moved = [elements.field(NO_MEMBER_LOADS, u, elements.forces(u)) for u in units]
             loads = [loading.member_loads[action] for loading in self.spans.loadings]
             held = [elements.field(w, 0 * units[0], elements.fixed_end_forces(w)) for w in loads]
-            self._fields[action] = moved + held
+            self._fields[action] = [*moved, *held]
         return self._fields[action]
 
     def reactions(self, loads: Floats, displacements: Floats) -> Floats:
@@ -249,7 +250,8 @@ class SpanResponses:
         local, turning = np.zeros((2, len(members), 2 * size, 2 * size))
         for elements in self.members.actions.values():
             dofs, signs = structure.action_dofs(elements.action)
-            local[:, *np.ix_(dofs, dofs)] = elements.stiffness[members] * np.outer(signs, signs)
+            rows, columns = np.ix_(dofs, dofs)
+            local[:, rows, columns] = elements.stiffness[members] * np.outer(signs, signs)
         turning[:, :size, :size] = structure.end_transformations[members, 0]
         turning[:, size:, size:] = structure.end_transformations[members, 1]
         return members, turning.swapaxes(1, 2) @ local @ turning
