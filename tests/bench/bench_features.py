@@ -13,7 +13,7 @@ ENVIRONMENT = os.environ | ONE_THREAD
 
 def by_command(job, source):
     command = [PLNFRAME, job.command, source, "-o", source.with_name(f"command{job.output}"), "--force"]
-    return process(command, environment=ENVIRONMENT)
+    return process(command, (0, 1), ENVIRONMENT)  # a design may fail its checks
 
 
 def main(folder):

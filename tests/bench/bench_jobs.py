@@ -13,7 +13,7 @@ import numpy as np
 from bench_design import combinations_against_opensees, cost
 from bench_peers import PYTHON, opensees_environment
 from measure import ONE_THREAD, PLNFRAME, best, process, report
-from support import ROOT
+from support import DATA, DECKS, ROOT
 
 INPUTS = Path(__file__).parent / "jobs"
 PILE_PEER = Path(__file__).parent / "peer_scripts" / "piles_in_opensees.py"
@@ -98,9 +98,21 @@ def light_portal(folder):
     report("light_portal.json, in times that of a portal that stands", fails / stands, at_most=5, detail=detail)
 
 
+def sizing(folder):
+    for source, most in ((DATA / "faults" / "moment_frame.toml", 20), (DECKS / "four_storey.toml", None)):
+        (model := folder / source.name).write_bytes(source.read_bytes())
+        sized, once = (
+            process([PLNFRAME, command, model], (0, DESIGN_FAILS), os.environ | ONE_THREAD).cpu_seconds
+            for command in ("size", "run")
+        )
+        detail = f"{sized:.3g} s against {once:.3g} s"
+        report(f"Sizing {source.name}, in times one design", sized / once, at_most=most, detail=detail)
+
+
 ROWS = {
     "pile_row": pile_row,
     **{Path(row[0]).stem: lambda folder, row=row: against_release(folder, *row) for row in AGAINST_RELEASE},
     "light_portal": light_portal,
+    "sizing": sizing,
     "combinations": lambda folder: combinations_against_opensees(folder, 20, 60, 5, 2),
 }

@@ -107,9 +107,36 @@ def design(size):
     return model
 
 
+def building(size):
+    """The example of 3 by 4 bays, or its twin of 10 by 12, with frames and braces in proportion."""
+    model = example("four_storey")
+    if size > 1:
+        grid, frames, edges = model["building"], [1, 3, 5, 7, 9, 11, 13], ["A", "D", "H", "K"]
+        grid |= {"bays": [30] * 10, "bays_y": [25] * 12, "moment_frames": [{"lines": frames}]}
+        grid["columns"][1]["lines"] = grid["beams"][1]["lines"] = frames
+        grid["beams"][3]["lines"] = edges
+        grid["braces"] = [grid["braces"][0] | {"lines": edges, "bays": ["23", "45", "56", "78", "89"]}]
+    return model
+
+
+def spectrum(size):
+    site = {"points": [[0, 0.36], [0.15, 0.9], [0.7, 0.9], [4, 0.15]]}
+    model = vibration(size)
+    model["cases"]["shake"] = {"spectrum": "site", "direction": "x"}
+    return model | {"spectra": {"site": site}, "combinations": {"all": {"dead": 1.2, "shake": 1}}}
+
+
+def bent(size):
+    model = example("three_column_bent")
+    given = model["combinations"].items()
+    scaled = {f"{name}-{n}": factors | {"BR": 1 - n / 20} for name, factors in given for n in range(size)}
+    return model | {"combinations": scaled}
+
+
 JOBS = {
     "1967 decks": Job(decks, output=".out", suffix=".dat"),
     "1967 decks as JSON": Job(decks, suffix=".dat"),
+    "CAP18 decks": Job(lambda size: (DECKS / "cap18_two_column.dat").read_bytes() * size, "run", ".out", ".dat"),
     "linear frame as text": Job(plane, output=".txt"),
     "linear frame as CSV": Job(plane, output=".csv"),
     "workbook in and out": Job(plane, output=".xlsx", suffix=".xlsx"),
@@ -122,13 +149,16 @@ JOBS = {
     "tension-only rods": Job(rods),
     "piles": Job(piles),
     "vibration": Job(vibration),
+    "response spectrum": Job(spectrum),
     "patterned load": Job(patterned),
     "plain axles": Job(lambda size: girder(size, axles=[[0, 8], [14, 32], [28, 32]])),
     "HL-93 on a girder": Job(girder),
     "bridge file": Job(bridge),
+    "rated bent on piles": Job(bent, output=".txt"),
     "steel design": Job(design, output=".txt"),
     "report of a design": Job(design, "report", ".html"),
-    "sizing": Job(design, "size", ".toml"),
+    "sizing": Job(design, "size", ".json"),
+    "four-storey building": Job(building, output=".txt"),
 }
 
 
