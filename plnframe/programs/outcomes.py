@@ -86,9 +86,12 @@ class Outcome(HasFindings):
 
     @property
     def failed_checks(self) -> list[Fault]:
-        """An error for what fails in its design, and one for what is not checked or accepted."""
+        """An error for what fails in its design, and one for what is not checked or accepted.
+
+        With no design, the limits of an earthquake are its only checks.
+        """
         if self.design is None:
-            return []
+            return self.frame.seismic.failed_limits if self.frame and self.frame.seismic else []
         from plnframe.steel.checks.records import objections
 
         return [error(*words, status=Status.OK) for words in objections(self.design)]

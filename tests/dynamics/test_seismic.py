@@ -152,6 +152,15 @@ def test_a_stability_coefficient_past_its_limit_fails_the_design():
     assert [drift.combination for drift in result.design.drifts if drift.fails] == ["Ex, stability"]
 
 
+@pytest.mark.parametrize(("drift", "exit_code"), [(50, 0), (500, 1)])
+def test_a_drift_past_its_limit_fails_without_a_design(tmp_path, drift, exit_code):
+    path = tmp_path / "frame.json"
+    path.write_text(json.dumps(one_floor(SDS=0.3, SD1=0.1, drift=drift)))
+    ran = cli("run", path, "--format", "summary")
+    assert ran.exit_code == exit_code == ("Verdict: FAILS, since the design drift" in ran.stdout)
+    assert json.loads(cli("run", path, "--format", "json").stdout)["problems"][0]["seismic"]["fails"] == exit_code
+
+
 @pytest.mark.parametrize(
     ("storeys", "seismic", "names"),
     [

@@ -27,13 +27,11 @@ def _unchecked(name: str, cause: str, remedy: str = "") -> Fault:
 
 
 def demands(model: Model, building: Building, seismic: Seismic) -> Iterator[Fault]:
-    """Warnings of those, and of any drift that fails where no design says so. And notes."""
+    """Warnings of those, and notes of what is assumed."""
     given = [parameters(model, name) for name in directions(model)]
     is_detailed = any((along.R or along.Cd) > _ORDINARY for along in given)
     if model.design:
         yield from _of_members(given[0], building, is_detailed)
-    else:
-        yield from _limits_passed(seismic.drifts)
     if model.analysis.order == 1 and any(drift.theta > P_DELTA for drift in seismic.drifts):
         cause = "a stability coefficient is above 0.1, so the code demands P-delta in the forces"
         yield _unchecked("p_delta", cause, "Remove order = 1.")
@@ -59,20 +57,6 @@ def _of_members(given: Parameters, building: Building, is_detailed: bool) -> Ite
     if category >= "C" and building.structure.diaphragms and not is_detailed:
         cause = f"in category {category} collectors need overstrength, by section 12.10.2.1"
         yield _unchecked("overstrength", cause)
-
-
-def _limits_passed(drifts: tuple[StoreyDrift, ...]) -> Iterator[Fault]:
-    for code, words, ratios in (
-        ("seismic_drift", "design drift", [drift.ratio for drift in drifts]),
-        ("seismic_stability", "stability coefficient", [d.theta / d.theta_limit for d in drifts]),
-    ):
-        if max(ratios, default=0) > 1:
-            worst = drifts[int(np.argmax(ratios))]
-            cause = (
-                f"the {words} of the storey from {worst.bottom:g} to {worst.top:g} is "
-                f"{max(ratios):.3g} times its limit, under {worst.case}"
-            )
-            yield warning(code, cause, "Stiffen the frame.")
 
 
 def _of_irregularities(

@@ -42,6 +42,7 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
             yield Line(
                 f"An edge drifts up to {worst:.3f} times the mean: accidental torsion {acts}."
             )
+    yield facts({"seismic/fails": bool(seismic.failed_limits)})
     yield _storeys(seismic.drifts)
     yield Line(_OF_DRIFTS, "note")
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from plnframe.base.findings import Fault
+from plnframe.base.findings import Fault, Status, error
 from plnframe.base.sheet import Step
 from plnframe.frames.linear.response import Response
 
@@ -70,3 +70,24 @@ class Seismic:
     @property
     def directions(self) -> dict[str, Direction]:
         return {name: found for name, found in (("x", self.x), ("y", self.y)) if found}
+
+    @property
+    def failed_limits(self) -> list[Fault]:
+        """An error for the worst drift, and for the worst stability coefficient, past its limit."""
+        failed = []
+        for code, words, ratios in (
+            ("seismic_drift", "design drift", [drift.ratio for drift in self.drifts]),
+            (
+                "seismic_stability",
+                "stability coefficient",
+                [drift.theta / drift.theta_limit for drift in self.drifts],
+            ),
+        ):
+            if (ratio := max(ratios, default=0)) > 1:
+                worst = self.drifts[ratios.index(ratio)]
+                cause = (
+                    f"the {words} of the storey from {worst.bottom:g} to {worst.top:g} is "
+                    f"{ratio:.3g} times its limit, under {worst.case}"
+                )
+                failed.append(error(code, cause, "Stiffen the frame.", status=Status.OK))
+        return failed
