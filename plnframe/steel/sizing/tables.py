@@ -34,18 +34,21 @@ def blocks(start: Trial, last: Trial, kept: Mapping[str, str]) -> Iterator[Block
     given = start.result.problem.model.sections
     rows = []
     for row in last.design.weights:
-        ratio, cause = _governing(last.estimates, row.section, row.section in kept)
+        check = next(check for check in last.design.worst_first if check.section == row.section)
+        cause = f"{check.equation} in {check.member}" if check.ratio else ""
         if row.section in kept:
             cause = f"{cause}. Kept: {kept[row.section]}".removeprefix(". ")
-        shown = None if ratio is None else ratio_text(ratio)
-        rows.append((row.section, given[row.section].shape, row.shape, row.weight, shown, cause))
+        elif not check.fails:
+            cause = _besides_strength(last.estimates, row.section) or cause
+        ratio = None if check.ratio is None else ratio_text(check.ratio)
+        rows.append((row.section, given[row.section].shape, row.shape, row.weight, ratio, cause))
     columns = filled(
         rows,
         Column("Section", Kind.NAME),
         Column("Was", Kind.NAME),
         Column("Now", Kind.NAME),
         Column("Weight", Kind.FORCE),
-        Column("Ratio", Kind.RATIO),
+        Column("Strength ratio", Kind.RATIO),
         Column("Governed by", Kind.NAME),
     )
     yield Table("sizing", "Shapes" if last.passes else "The shapes that came nearest", columns)
@@ -60,28 +63,20 @@ def _weight(trial: Trial) -> str:
     return f"{float(f'{trial.design.weight:.4g}'):g} {units.force}"
 
 
-def _governing(estimates: Estimates, section: str, is_kept: bool) -> tuple[float | None, str]:
-    """Strength, unless a lighter shape would be strong enough: then the movement that needs it."""
-    checks = (check for check in estimates.design.worst_first if check.section == section)
-    check = next(checks)
-    if check.ratio is None:
-        return None, ""
-    strength = check.ratio, f"{check.equation} in {check.member}"
-    if is_kept or check.fails:
-        return strength
+def _besides_strength(estimates: Estimates, section: str) -> str:
+    """Why the section is no lighter, or "" if no lighter shape would be strong enough."""
     weights = np.array([shape.weight for shape in estimates.choices[section]])
     is_lighter = weights < estimates.own(section).weight
     if not is_lighter.any():
-        return check.ratio, "no lighter shape is allowed"
+        return "no lighter shape is allowed"
     if not estimates.movements or estimates.lightest_strong_enough(section, is_lighter) is None:
-        return strength
+        return ""
     lighter = estimates.options(section, is_lighter)
     ratios = estimates.movement_ratios + lighter.movements[lighter.ratios <= GREATEST_RATIO]
     nearest = ratios[ratios.max(axis=1).argmin()]
     if nearest.max() <= GREATEST_RATIO:
-        return check.ratio, "the load that it takes from other members"
-    moved = estimates.movements[int(nearest.argmax())]
-    return moved.ratio, _in_words(moved)
+        return "the load that it takes from other members"
+    return _in_words(estimates.movements[int(nearest.argmax())])
 
 
 def _in_words(moved: Drift | Deflection) -> str:
