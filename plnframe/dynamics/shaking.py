@@ -10,13 +10,13 @@ In a combination of second order, the loads are solved at that combination's own
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from plnframe.base.arrays import Floats, times
-from plnframe.base.findings import Fault, Status, doubt, note
+from plnframe.base.findings import Fault, Status, doubt, note, unstable
 from plnframe.dynamics.masses import FrameMass, inertia_of
 from plnframe.dynamics.modes import NoModes, find_vibration
 from plnframe.dynamics.request import VibrationRequest
@@ -26,6 +26,7 @@ from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.round_off import UNUSABLE
 from plnframe.frames.linear.system import factorise
+from plnframe.frames.recovery.axial_forces import stiffness_reduction
 from plnframe.frames.recovery.diagrams import Bounds, extremes
 from plnframe.frames.recovery.hinges import Hinge, find_hinges
 from plnframe.frames.recovery.mode_shapes import Vibration
@@ -39,6 +40,7 @@ from plnframe.frames.result import (
 )
 from plnframe.frames.structure.frame import DIRECTIONS, Structure
 from plnframe.frames.structure.loads import Loading
+from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.topology import Topology
 from plnframe.model.schema import MOST_MODES, Model
 
@@ -46,6 +48,13 @@ ENOUGH_MASS = 0.9  # ASCE 7, section 12.9.1.1
 _RIGID = 0.05  # seconds: that section takes a mode with a shorter period as moving with the ground
 _SHORTEST = 0.01  # seconds: no more modes are sought past this, whatever mass is left
 _LEVEL = 0.05  # of EI / L²: an axial force that varies by less bends a member as its mean does
+_SQUASHED = 0.96  # of Pns: a member with more compression fails, in ASD too, whatever its tau_b
+_SETTLED = 0.005  # a smaller fall of tau_b is not worth another solution
+_BUCKLES = unstable(
+    "buckles_when_shaken",
+    "the frame buckles at the stiffness that its members have under the spectrum's compression",
+    "Use columns with more area, or stiffen the frame.",
+)
 _UNSIGNED = note(
     "unsigned_results",
     "A spectrum case gives sizes, by CQC, which have no sign and are not in equilibrium. A "
@@ -109,6 +118,8 @@ class Loads:
         """Their effects at another stiffness. Raises NoModes."""
         members = Members(equations.structure, tangent)
         system = factorise(equations, members, is_stable=tangent.axial is None)
+        if system is None and tangent.axial:
+            raise NoModes(_BUCKLES)
         responses = system.solve(self.loadings) if system else []
         if not (responses and all(response.error < UNUSABLE for response in responses)):
             raise NoModes(LOST_ALL_DIGITS)
@@ -266,19 +277,18 @@ def _shaken_cases(
     equations = Equations(problem.structure)
     for key, cases in groups.items():
         acting = {shakings[term].loads for case in cases for term in terms[case.name]}
+        superposed = partial(_superposed, cases, terms, shakings)
         if key is None:
-            parts = {loads: loads.alone for loads in acting}
+            found = superposed({loads: loads.alone for loads in acting})
         else:
             tangents = (case.solved.members.tangent for case in cases)
             tangent = _levelled(problem.structure, min(tangents, key=_total_tension))
-            parts = {loads: loads.on(equations, tangent) for loads in acting}
-        for case in cases:
+            found = superposed({loads: loads.on(equations, tangent) for loads in acting})
+            while softer := _softened(problem, tangent, found, cases[0].analysed_at):
+                tangent = softer
+                found = superposed({loads: loads.on(equations, tangent) for loads in acting})
+        for case, both in zip(cases, found, strict=True):
             held = terms[case.name]
-            sizes = [
-                Size(parts[shakings[term].loads], abs(factor) * shakings[term].mix)
-                for term, factor in held.items()
-            ]
-            both = Superposition(case.solved, sizes)
             response = both.response(np.sign(sum(held.values())))
             given: dict[str, Any] = {
                 field.name: getattr(case, field.name) for field in fields(case)
@@ -288,6 +298,46 @@ def _shaken_cases(
                 given["other_ways"] = (both.response(-1.0),)
             given["response"] = response
             yield ShakenCase(**given)
+
+
+def _superposed(
+    cases: list[CaseResult],
+    terms: Mapping[str, Mapping[str, float]],
+    shakings: Mapping[str, Shaking],
+    parts: Mapping[Loads, Parts],
+) -> list[Superposition]:
+    return [
+        Superposition(
+            case.solved,
+            [
+                Size(parts[shakings[term].loads], abs(factor) * shakings[term].mix)
+                for term, factor in terms[case.name].items()
+            ],
+        )
+        for case in cases
+    ]
+
+
+def _softened(
+    problem: FrameProblem, tangent: Tangent, found: list[Superposition], analysed_at: float
+) -> Tangent | None:
+    """With the tau_b of each member's static and unsigned compression, if that is less.
+
+    It is the safe side, since the members do not all reach their peaks at once.
+    """
+    if problem.squash_loads is None or tangent.axial is None:
+        return None
+    ends, _ = problem.structure.action_dofs(problem.structure.actions["axial"])
+    sizes = np.max([both.size_of(lambda part: part.end_forces[:, ends]) for both in found], (0, 2))
+    least = np.maximum(tangent.axial.least - analysed_at * sizes, -_SQUASHED * problem.squash_loads)
+    axial = replace(tangent.axial, least=least)
+    before = tangent.rigidity_factors.get("major", 1.0)
+    tau_b = stiffness_reduction(axial, problem.squash_loads, problem.softened_together)
+    if (tau_b > before - _SETTLED).all():
+        return None
+    return replace(
+        tangent, rigidity_factors=dict.fromkeys(("major", "minor"), np.minimum(tau_b, before))
+    )
 
 
 def _total_tension(tangent: Tangent) -> float:

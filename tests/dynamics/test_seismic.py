@@ -209,3 +209,16 @@ def test_a_dead_load_that_is_left_out_of_the_weight_is_a_doubt():
     model = moment_frame(seismic=SPECIAL, vibration={"mass_from": {"L": 0.25}})
     model["cases"]["L"] = model["cases"]["D"] | {"kind": "live"}
     assert [found.code for found in analysed(model).failures] == ["dead_load_not_mass"]
+
+
+@pytest.mark.parametrize(("method", "load"), [("LRFD", 400), ("ASD", 330)])
+def test_tau_b_takes_the_compression_of_the_modes(method, load):
+    """Only with the earthquake is a column past half of Pns. One mode must do as lateral forces do."""
+    least = []
+    for procedure in ("lateral_force", "modal"):
+        site = SITE | {"system": "other", "R": 3, "Cd": 3, "procedure": procedure}
+        model = moment_frame([8], seismic=site, design=design(method))
+        model["building"]["bays"] = [8]
+        model["cases"]["D"] = {"kind": "dead", "nodal": [{"node": "*1", "fy": -load}]}
+        least.append(min(analysed(model).least_tau_b.values()))
+    assert least[1] == pytest.approx(least[0], abs=0.005) and least[0] < 0.98
