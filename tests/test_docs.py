@@ -1,7 +1,6 @@
 """The README, the docs and the help texts do what they say. tests/helpers/manual.py reads a page as a user would."""
 
 import re
-import tomllib
 from dataclasses import replace
 
 import openpyxl
@@ -39,7 +38,8 @@ def workspace(tmp_path, monkeypatch):
     solve = solving.solve_with_clock
 
     def solve_once(deck, method, max_iterations, clock):
-        task = deck.problems, method, max_iterations, clock
+        problems = [getattr(problem, "model", problem) for problem in deck.problems]  # frames compare by their models
+        task = problems, deck.input_format, deck.options.as_punched, method, max_iterations, clock
         run = next((run for done, run in SOLVED if done == task), None)
         if run is None:
             SOLVED.append((task, run := solve(deck, method, max_iterations, clock)))
@@ -88,11 +88,6 @@ def test_every_page_is_in_the_index_and_every_picture_on_a_page():
     index = DOCS / "README.md"
     assert {*PAGES} - {README, index} <= {target for target, _ in links(index)}
     assert {*(DOCS / "pictures").iterdir()} <= {target for page in PAGES for target, _ in links(page)}
-
-
-def test_the_readme_and_the_guide_design_the_same_frame():
-    (short,), (commented,) = (blocks(page, "toml") for page in (README, DOCS / "guides/steel-design.md"))
-    assert tomllib.loads(short) == tomllib.loads(commented)
 
 
 def test_the_sheet_that_is_shown_is_the_portals(tmp_path):

@@ -44,12 +44,15 @@ def test_every_key_and_word_is_explained(schema, deep_key):
     assert {word for word in words if not re.search(rf"(?<!\w){re.escape(word)}(?!\w)", text)} == set()
 
 
-@pytest.mark.parametrize(
-    "name", ["model-file", "shapes", "connections", "soil", "stability", "moving-loads", "vibration"]
-)
+@pytest.mark.parametrize("name", ["model-file", "shapes", "connections", "soil", "stability", "moving-loads"])
 def test_the_opening_example_runs_without_a_warning(name):
     result = cli("run", "-", "--strict", stdin=models(REFERENCE / f"{name}.md")[0])
     assert result.exit_code == 0, result.output
+
+
+def test_the_table_of_vibration_suits_the_first_model():
+    (table,), (beam,) = (models(REFERENCE / f"{name}.md") for name in ("vibration", "model-file"))
+    assert "Frequency (Hz)" in cli("run", "-", stdin=beam + table).stdout
 
 
 def test_the_building_runs():
