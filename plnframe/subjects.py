@@ -62,9 +62,8 @@ def spell_out_and_build(
         plain = _plain(model, sections, [], faults)
         problem = _build(model, plain, number, origin, faults)
         if model.vibration or model.seismic:
-            problem = _with_masses(problem, plain, faults).with_request(
-                "without_earthquakes", given
-            )
+            problem = _with_masses(replace(problem, written_cases=written), plain, faults)
+            problem = problem.with_request("without_earthquakes", given)
         if origin is None:
             values.check_members(problem.structure)
     except InvalidModel as error:
@@ -174,6 +173,7 @@ def _with_pile_groups(problem: FrameProblem, faults: Faults) -> FrameProblem:
 def _with_masses(problem: FrameProblem, plain: Model, faults: Faults) -> FrameProblem:
     """With its masses, and with the frame at nominal stiffness, on which periods are found."""
     from plnframe.dynamics.request import with_vibration
+    from plnframe.dynamics.seismic.request import snow_and_storage
     from plnframe.dynamics.spectra import refuse_what_cannot_be_shaken
 
     model, nominal = problem.model, replace(problem, model=plain)
@@ -185,7 +185,8 @@ def _with_masses(problem: FrameProblem, plain: Model, faults: Faults) -> FramePr
         nominal = _with_pile_groups(build_problem(plain, Faults(), problem.number), Faults())
     refuse_what_cannot_be_shaken(problem, faults)
     if model.vibration or (model.seismic and model.seismic.SDS):
-        nominal = with_vibration(nominal, model.vibration or VibrationTable(), faults)
+        by_code = snow_and_storage(model, problem.written_cases)
+        nominal = with_vibration(nominal, model.vibration or VibrationTable(), by_code, faults)
         problem = problem.with_request("vibration", nominal.requests["vibration"])
     return problem.with_request("nominal", nominal)
 

@@ -69,8 +69,13 @@ def vibration_request(problem: FrameProblem) -> VibrationRequest:
     return request
 
 
-def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults) -> FrameProblem:
-    """The problem with its masses. Raises InvalidModel."""
+def with_vibration(
+    problem: FrameProblem, asked: VibrationTable, by_code: Mapping[str, float], faults: Faults
+) -> FrameProblem:
+    """The problem with its masses. Raises InvalidModel.
+
+    `by_code` has the shares of other cases that a building code counts with the dead load.
+    """
     model, structure = problem.model, problem.structure
     g = gravity_of(model)
     _refuse_what_does_not_combine(problem, asked, faults)
@@ -88,10 +93,12 @@ def with_vibration(problem: FrameProblem, asked: VibrationTable, faults: Faults)
         factors = _dead_cases(model, asked, g, faults)
     if asked.preload is None and model.analysis.order != 1:
         _doubt_prestress_left_out(model, {*asked.mass_from, *(factors if g else ())}, faults)
+    if any(model.cases[name].kind == "dead" for name in factors):
+        factors |= by_code
     from_loads = LoadMasses(model, structure, faults)
     for case, factor in factors.items():
         has_weight = from_loads.add(case, factor / (g or np.nan))
-        if asked.mass_from and not has_weight:
+        if asked.mass_from and not has_weight and case not in by_code:
             cause = f"case '{case}' has no downward load to count as mass"
             faults.error(("vibration", "mass_from"), cause, "Name only cases of gravity loads.")
     per_length = _member_masses(structure, asked, faults)

@@ -12,6 +12,7 @@ from quakes import G_FT, SITE, SPECIAL, moment_frame, one_floor, shear_building,
 from support import cli
 
 OWN_EARTHQUAKE = Path(__file__).parents[1] / "data" / "faults" / "seismic_drift.toml"
+LOW = {"SDS": 0.25, "SD1": 0.1, "system": "steel moment frame", "R": 3, "Cd": 3}
 
 
 def unchecked(result):
@@ -139,8 +140,7 @@ def test_a_workbook_keeps_the_model_as_it_was_given(tmp_path):
 
 
 def test_a_low_hazard_with_r_of_three_is_a_plain_pass():
-    site = {"SDS": 0.25, "SD1": 0.1, "system": "steel moment frame", "R": 3, "Cd": 3}
-    assert analysed(moment_frame(seismic=site)).design.verdict.value == "passes"
+    assert analysed(moment_frame(seismic=LOW)).design.verdict.value == "passes"
 
 
 def test_a_stability_coefficient_past_its_limit_fails_the_design():
@@ -165,8 +165,11 @@ def test_a_drift_past_its_limit_fails_without_a_design(tmp_path, drift, exit_cod
     ("storeys", "seismic", "names"),
     [
         ([14, 12], {"R": 3, "Cd": 3}, {"seismic_system"}),
-        ([26, 10, 10, 10], {"code": "ASCE 7-16"}, {"seismic_detailing", "seismic_procedure"}),
-        ([26, 10, 10, 10], {"code": "ASCE 7-22"}, {"seismic_detailing"}),
+        ([26, 10, 10, 10], {"code": "ASCE 7-16"}, {"seismic_detailing", "seismic_procedure", "weak_storey"}),
+        ([26, 10, 10, 10], {"code": "ASCE 7-22"}, {"seismic_detailing", "weak_storey"}),
+        ([15, 12, 12], LOW, set()),
+        ([18, 10], LOW, set()),
+        ([18, 10, 10], LOW, {"weak_storey"}),
     ],
 )
 def test_what_the_code_demands_of_this_building_is_named(storeys, seismic, names):
@@ -222,3 +225,62 @@ def test_tau_b_takes_the_compression_of_the_modes(method, load):
         model["cases"]["D"] = {"kind": "dead", "nodal": [{"node": "*1", "fy": -load}]}
         least.append(min(analysed(model).least_tau_b.values()))
     assert least[1] == pytest.approx(least[0], abs=0.005) and least[0] < 0.98
+
+
+def braced_floors(**seismic):
+    """Three rigid floors of 144 kips, on a braced bay and one that leans."""
+    model = moment_frame([12, 12, 12], seismic=LOW | {"system": "braced frame"} | seismic)
+    model["sections"]["brace"] = {"shape": "HSS6X6X3/8"}
+    model["building"] |= {"bays": [24, 24], "bases": "pinned", "diaphragms": True}
+    model["building"]["beams"][0]["ends"] = ["pinned", "pinned"]
+    model["building"]["braces"] = [{"section": "brace", "type": "up", "bays": "AB"}]
+    return model
+
+
+def test_a_collector_takes_the_diaphragm_force_which_from_category_c_is_not_enough():
+    result = analysed(braced_floors())
+    along = result.seismic.x
+    assert along.diaphragm_forces == pytest.approx([0.25 / 3 * 144, 0.1 * 144, 18])  # the last is the roof's own
+    assert along.storey_forces[0] == pytest.approx(6)
+    model = braced_floors()
+    model["cases"]["D"] = {"kind": "dead", "nodal": [{"node": "?[1-3]", "fy": -48}]}
+    assert analysed(model).design.checks["beam-BC-1"].forces.axial == pytest.approx(-12, rel=0.1)
+    assert result.design.verdict.value == "passes"
+    assert unchecked(analysed(braced_floors(SDS=0.4))) == {"diaphragm_forces"}
+
+
+def test_a_storey_that_lacks_its_brace_is_weak():
+    model = braced_floors()
+    model["building"] |= {"omit": ["brace-up-AB-1"], "bases": "fixed"}
+    model["sections"]["brace"] = {"shape": "HSS10X10X5/8"}
+    assert unchecked(analysed(model)) == {"weak_storey"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "psf", "changes", "share"),
+    [
+        ("snow", 30, {}, 0),
+        ("snow", 40, {}, 0.2),
+        ("snow", 40, {"vibration": {"mass_from": {"D": 1}}}, 0.2),
+        ("snow", 40, {"vibration": {"mass_from": {"D": 1, "X": 0}}}, 0),
+        ("snow", 40, {"seismic": LOW | {"code": "ASCE 7-22"}}, 0),
+        ("snow", 60, {"seismic": LOW | {"code": "ASCE 7-22"}}, 0.15),
+        ("live", 100, {}, 0),
+        ("live", 125, {}, 0.25),
+    ],
+)
+def test_heavy_snow_and_storage_are_weight(kind, psf, changes, share):
+    model = moment_frame([12], is_designed=False, seismic=LOW) | {"kind": "space"} | changes
+    model["units"] = {"force": "kN", "length": "ft"}
+    model["building"] |= {"bays_y": [20], "beams": [{"section": "beam"}]}
+    model["cases"] = {
+        name: {"kind": of, "floor": [{"w": f"-{w} psf"}]} for name, of, w in (("D", "dead", 50), ("X", kind, psf))
+    }
+    seismic = analysed(model).seismic
+    assert seismic.x.weight == pytest.approx(4.448222 * 0.48 * (50 + share * psf))
+    assert ("assumed_weight" in {found.code for found in seismic.findings}) == (share > 0)
+
+
+def test_a_site_spectrum_that_is_divided_by_r_already_is_a_doubt():
+    model = stick(code="ASCE 7-22", spectrum="site") | {"spectra": {"site": {"points": [[0, 0.4], [3, 0.1]]}}}
+    assert [found.name for found in analysed(model).failures] == ["seismic.spectrum"]

@@ -73,6 +73,7 @@ class Swaying:
         if movement := find_mechanism(structure, find_free_rotations(structure)):
             raise NoModes(mechanism_error(movement))
         self.request: VibrationRequest | None = problem.requests.get("vibration")
+        self.weights = dict(self.request.cases) if self.request else {}
         self.building = Building(structure, self.request and self.request.nodal[:, 0])
         if not self.building.storeys:
             cause = "the frame has no storey that can sway"
@@ -93,9 +94,11 @@ class Swaying:
         problem, request, model = self.problem, self.request, self.problem.model
         live = 0.5 if parameters(model, "x").is_2022 else model.analysis.f1 or 1.0
         factors = {"dead": 1.0, "fluid": 1.0, "live": live, "snow": 0.2}
-        counted = request.cases if request else {}
         parts = [
-            (problem.cases[name], max(factors.get(str(case.kind), 0) - counted.get(name, 0), 0))
+            (
+                problem.cases[name],
+                max(factors.get(str(case.kind), 0) - self.weights.get(name, 0), 0),
+            )
             for name, case in model.cases.items()
         ]
         if request and request.gravity:
@@ -289,6 +292,30 @@ class Along:
         (self._twist,) = self.frame.linear([building.nodal_loading(twisting)])
 
     @cached_property
+    def floor_forces(self) -> Floats:
+        """Fpx of section 12.10.1.1 at each level, and no less than that level's own force."""
+        building, given = self.frame.building, self.given
+        forces = building.by_level(self.forces[:, self.axis])
+        weights = building.by_level(self.masses) * self.periods.g
+        of_those_above = ratio(np.cumsum(forces[::-1]), np.cumsum(weights[::-1]))[::-1]
+        least = 0.2 * given.SDS * given.Ie
+        return np.asarray(np.maximum(np.clip(of_those_above, least, 2 * least) * weights, forces))
+
+    def floor_excesses(self) -> dict[float, Response]:
+        """By level: the response to the part of its Fpx that is beyond its own force."""
+        building, own = self.frame.building, self.forces[:, self.axis]
+        if not (building.structure.diaphragms and self.given.category >= "B"):
+            return {}
+        excess = ratio(self.floor_forces - building.by_level(own), building.by_level(self.masses))
+        loadings = [
+            building.nodal_loading(
+                self._inertia * size * (building.level_of_node == level)[:, None]
+            )
+            for level, size in enumerate(excess)
+        ]
+        return dict(zip(building.levels.tolist(), self.frame.linear(loadings), strict=True))
+
+    @cached_property
     def drifts(self) -> list[StoreyDrift]:
         centres = self.frame.building.centres(self.masses, self.axis)
         case, ways = f"E{self.name}", self._ways
@@ -309,6 +336,7 @@ class Along:
             levels=tuple(building.levels.tolist()),
             level_weights=tuple((building.by_level(self.masses) * self.periods.g).tolist()),
             storey_forces=tuple(forces.tolist()),
+            diaphragm_forces=tuple(self.floor_forces.tolist()),
             design_drifts=tuple(drift.drift for drift in self.drifts),
             rho=self.given.rho,
             torsional_ratios=tuple(self.ratios),
@@ -344,7 +372,7 @@ def _earthquake(frame: Swaying, limit: int | None) -> Earthquake:
         frame.findings += periods.vibration.findings
         quake = _with_forces(quake, [Along(frame, periods, axis) for axis in periods.axes])
     findings = [found.under("seismic") for found in frame.findings]
-    findings += demands(model, frame.building, quake.seismic)
+    findings += demands(model, frame.building, quake.seismic, frame.weights)
     return quake._replace(seismic=replace(quake.seismic, findings=tuple(findings)))
 
 
@@ -402,6 +430,7 @@ def _with_forces(quake: Earthquake, axes: list[Along]) -> Earthquake:
         y=axes[1].record if len(axes) > 1 else None,
         drifts=(*(drift for along in axes for drift in along.drifts), *quake.seismic.drifts),
         sways={f"E{along.name}": along.sway for along in axes} | dict(quake.seismic.sways),
+        floor_excesses={f"E{along.name}": along.floor_excesses() for along in axes if model.design},
     )
     return Earthquake(seismic, cases, effects, shakings)
 

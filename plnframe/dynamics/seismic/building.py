@@ -8,10 +8,12 @@ from plnframe.base.arrays import Floats, Ints, Mask, ratio, sum_by
 from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, no_loads
+from plnframe.frames.structure.sections import AREA
 from plnframe.frames.topology import KINK, SAME_PLACE, Storey, Topology
 
 _ECCENTRICITY = 0.05  # of a floor's width across the force, by section 12.8.4.2
 _A_FLOOR = 0.1  # of the greatest mass at any one height: a lump this heavy marks a level
+_CUT = 0.55  # of a storey, from its top: a section here misses the crossing of an X
 _IN_LINE = 1e-3  # of the frame's size: columns so near to an edge are on it
 
 
@@ -128,6 +130,36 @@ class Building:
         resists = self._resisting_joints(axis)[self.topology.joint_of_node]
         columns = (storey.nodes[resists[storey.nodes].any(axis=1), 1] for storey in self.storeys)
         return np.array([np.ptp(places[heads]) if len(heads) else 0.0 for heads in columns])
+
+    def strengths(self, axis: int, Fy: Floats) -> Floats:
+        """An estimate of the shear that would sway the storey below each level by itself.
+
+        Columns hinge where a frame or a fixed base holds them, and braces yield or buckle.
+        """
+        structure, topology, area = self.structure, self.topology, self.structure.sections.of(AREA)
+        beams = [action for action in structure.actions.values() if action.is_beam]
+        # The root of A I is a little more than Z.
+        plastic = Fy * sum(
+            np.sqrt(area * beam.rigidity / beam.modulus)
+            * structure.axes[:, beam.components[0], axis] ** 2
+            * (beam.springs.T > 0)
+            for beam in beams
+        )
+        is_fixed = structure.supports.holds[:, structure.is_rotation][:, : structure.up].all(axis=1)
+        is_held = self._resisting_joints(axis)[topology.joint] | is_fixed[topology.node]
+        hinges = np.where(is_held & ~structure.is_bar.repeat(2), plastic.T.ravel(), 0.0)
+        rigidity = np.min([beam.rigidity for beam in beams], axis=0)
+        euler = np.pi**2 * rigidity / topology.physical_members.length**2
+        # Half of a storey's one-way braces are at work.
+        axial = np.where(structure.one_way > 0, Fy * area / 2, np.minimum(Fy * area, euler))
+        shears = axial * np.abs(structure.axes[:, 0, axis])
+        for storey in self.storeys:
+            for column in storey.columns:
+                moments = hinges[column.first] + hinges[column.last]
+                shears[column.members] += moments / (storey.top - storey.bottom)
+        cuts = self.levels - _CUT * np.diff(self.levels, prepend=self.base)
+        is_above = self.heights[structure.ends] > cuts[:, None, None]
+        return np.where(is_above[..., 0] != is_above[..., 1], shears, 0.0).sum(axis=1)
 
     @cached_property
     def _lateral_ends(self) -> tuple[Mask, Floats]:

@@ -8,17 +8,23 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from msgspec import structs
 
+from plnframe.base.units import are_known, in_si
 from plnframe.dynamics.request import NEEDS_GRAVITY, gravity_of
-from plnframe.dynamics.spectra import Factors
+from plnframe.dynamics.spectra import Curve, Factors
 from plnframe.frames.structure.problem import Terms
 from plnframe.model.faults import Faults
-from plnframe.model.schema import Case, Model, SeismicSystem, SeismicTable
+from plnframe.model.schema import Case, Model, SeismicSystem, SeismicTable, Spectrum
 
 MADE = "[seismic]"  # stands for the spectrum of a modal case that is made here
 VERTICAL = 0.2  # Eq 12.4-4a: Ev over SDS D
 _OF_FORCES = ("SD1", "S1", "TL", "spectrum", "procedure", "system", "rho")
+_STORAGE = 125  # psf: the live load of a light warehouse, in Table 4.3-1
+_OF_STORAGE = 0.25
+# Section 21.4 makes SDS 0.9 of a site's peak. Far outside these multiples they are not of one site.
+_PEAK_OVER_SDS = (0.8, 1.4)
 _MOST_S1 = 1.875  # times SD1, which is 2/3 Fv S1 with Fv of 0.8 at the least
 
 
@@ -126,7 +132,7 @@ def _check_kinds(model: Model, faults: Faults) -> None:
     """Unless the model combines the earthquake itself, it meets only the cases that have a kind."""
     if any("Ex" in factors for factors in model.combinations.values()):
         return
-    weights = _named_as_mass(model)
+    weights = named_as_mass(model)
     has_dead_load = any(case.kind == "dead" for case in model.cases.values())
     for name, case in model.cases.items():
         if case.kind is None and (name in weights or not has_dead_load):
@@ -134,9 +140,31 @@ def _check_kinds(model: Model, faults: Faults) -> None:
             faults.error(("cases", name), cause, "Give it one, or put Ex in your own combinations.")
 
 
-def _named_as_mass(model: Model) -> set[str]:
+def named_as_mass(model: Model) -> set[str]:
     names = model.vibration.mass_from if model.vibration else {}
     return {case for name in names for case in model.combinations.get(name, [name])}
+
+
+def snow_and_storage(model: Model, written: Mapping[str, Case]) -> Factors:
+    """Section 12.7.2: the shares of those that are weight, unless `mass_from` gives its own.
+
+    Only a floor load says how heavy it is by area. Any other snow is taken as heavy, on the safe
+    side.
+    """
+    if not (made_cases(model) and model.units):
+        return {}
+    units, psf = model.units, np.nan  # in the model's units
+    if are_known(units.force, units.length):
+        psf = in_si("lb", "ft", 1, -2) / in_si(units.force, units.length, 1, -2)
+    heavy_snow, of_snow = (45, 0.15) if parameters(model, "x").is_2022 else (30, 0.2)
+    shares, named = {}, named_as_mass(model)
+    for name, case in written.items():
+        heaviest = round(max((-load.w for load in case.floor), default=0.0) / psf, 6)
+        if case.kind == "live" and heaviest >= _STORAGE:
+            shares[name] = _OF_STORAGE
+        elif case.kind == "snow" and not (case.additive or 0 < heaviest <= heavy_snow):
+            shares[name] = of_snow
+    return {name: share for name, share in shares.items() if name not in named}
 
 
 def _check_table(model: Model, table: SeismicTable, faults: Faults) -> None:
@@ -166,15 +194,25 @@ def _check_table(model: Model, table: SeismicTable, faults: Faults) -> None:
         elif table.procedure != "modal" and not parameters(model, "x").is_2022:
             cause = "the lateral forces of ASCE 7-16 take no spectrum"
             faults.error(path, cause, 'Remove it, or give procedure = "modal".')
+        elif table.SDS:
+            _doubt_another_site(model.spectra[str(table.spectrum)], table.SDS, faults)
     masses = model.vibration
     if table.SDS and masses and masses.mass_from and not (masses.masses or masses.member_masses):
-        named = _named_as_mass(model)
+        named = named_as_mass(model)
         for name, case in model.cases.items():
             has_loads = case.nodal or case.point or case.distributed
             if case.kind == "dead" and has_loads and name not in named:
                 cause = f"the dead load of case '{name}' would be left out of the seismic weight"
                 remedy = "Give the case a factor in mass_from: 1 to count it, or 0 to leave it out."
                 faults.doubt("dead_load_not_mass", ("vibration",), cause, remedy, name=name)
+
+
+def _doubt_another_site(site: Spectrum, SDS: float, faults: Faults) -> None:
+    peak, (least, most) = Curve(site).greatest_between(0.0, np.inf), _PEAK_OVER_SDS
+    if not least * SDS <= peak <= most * SDS:
+        cause = f"the spectrum's peak is {peak:.3g} g, which does not go with an SDS of {SDS:g}"
+        remedy = "Give the design spectrum: two thirds of the MCE, and not divided by R."
+        faults.doubt("unlikely_value", ("seismic", "spectrum"), cause, remedy, "seismic.spectrum")
 
 
 def earthquake_combinations(

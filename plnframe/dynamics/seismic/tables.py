@@ -12,9 +12,9 @@ from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, fact
 from plnframe.reports.units import model_unit
 
 _OF_WEIGHTS = (
-    "The seismic weight W is that of the masses above the base, so it holds partitions, storage "
-    "and snow only if you give them. Weak storeys, the shapes of floors and the forces in "
-    "diaphragms are not examined."
+    "The seismic weight W is that of the masses above the base, so it holds partitions only if "
+    "they are dead load or mass. The diaphragm force is Fpx of section 12.10.1.1. The floors "
+    "themselves are not checked for it."
 )
 _OF_DRIFTS = (
     "Design drift is Cd / Ie times the elastic drift, at nominal stiffness. Theta is the gravity "
@@ -108,6 +108,7 @@ def _levels(name: str, along: Direction) -> Table:
         Column("Along", Kind.NAME, [name] * len(along.levels), key="direction", data_only=True),
         _rounded("Weight", Kind.FORCE, along.level_weights),
         _rounded("Force", Kind.FORCE, along.storey_forces),
+        _rounded("Diaphragm force", Kind.FORCE, along.diaphragm_forces),
     ]
     if along.torques:
         columns.append(_rounded("Torque", Kind.MOMENT, along.torques))

@@ -44,6 +44,7 @@ class Direction:
     levels: tuple[float, ...]
     level_weights: tuple[float, ...]
     storey_forces: tuple[float, ...]
+    diaphragm_forces: tuple[float, ...]  # Fpx
     design_drifts: tuple[float, ...]
     rho: float
     # With accidental torsion: a storey's greatest drift over the mean at its two edges.
@@ -66,6 +67,10 @@ class Seismic:
     findings: tuple[Fault, ...] = ()  # with a warning for each demand that is not checked
     # By case: a static response at nominal stiffness, in the shape of its drifts.
     sways: Mapping[str, Response] = field(default_factory=dict, repr=False, compare=False)
+    # By case and level: the response to the part of Fpx that the case lacks, for collectors.
+    floor_excesses: Mapping[str, Mapping[float, Response]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
 
     @property
     def directions(self) -> dict[str, Direction]:

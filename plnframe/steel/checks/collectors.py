@@ -75,12 +75,26 @@ class Collectors:
         return np.asarray(np.where(found.min(axis=0) < -response.force_round_off, -size, size))
 
 
-def collector_forces(structure: Structure, responses: Sequence[Response]) -> Floats:
-    """The tension that each member gathers, (combination, member)."""
+def collector_forces(
+    result: FrameResult, combinations: Sequence[str], responses: Sequence[Response]
+) -> Floats:
+    """The tension that each member gathers, (combination, member).
+
+    An earthquake may shake one floor harder than it does the whole building, so at each level the
+    rest of Fpx is added, by section 12.10.1.1 of ASCE 7.
+    """
+    structure = result.problem.structure
     if not structure.diaphragms:
         return np.zeros((len(responses), len(structure.lengths)))
     collectors = Collectors(structure)
-    return np.array([collectors.worst_tension(response) for response in responses])
+    tensions = np.array([collectors.worst_tension(response) for response in responses])
+    heights = structure.coordinates[structure.ends[:, 0], structure.up]
+    for case, by_level in result.seismic.floor_excesses.items() if result.seismic else ():
+        factors = [abs(result.problem.combinations[name].get(case, 0)) for name in combinations]
+        for level, response in by_level.items():
+            added = np.abs(collectors.worst_tension(response)) * np.isclose(heights, level)
+            tensions += np.sign(tensions) * np.outer(factors, added)
+    return tensions
 
 
 def with_collector_forces(

@@ -79,7 +79,7 @@ class MemberChecks:
         self._moment_round_off = round_off * float(self.problem.structure.length_scale.max())
         self.greatest = _greatest_forces(diagrams)
         moments = {"major": self.greatest["moment"], "minor": self.greatest["moment_minor"]}
-        gathered = collector_forces(self.problem.structure, responses)
+        gathered = collector_forces(result, self.combinations, responses)
         bracing = Bracing(self.problem.structure, responses, moments, gathered)
         if gathered.any():
             diagrams = with_collector_forces(diagrams, result, gathered, bracing)
