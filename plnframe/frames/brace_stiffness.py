@@ -11,12 +11,13 @@ K is the engine's own, and one factorisation serves every round of a test.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, add_rows, largest, ratio, times
+from plnframe.base.arrays import Floats, Ints, Mask, add_rows, largest, ratio, sum_by, times
 from plnframe.frames.buckling import REMOTE
 from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.elements.theory import AxialForces
@@ -24,7 +25,7 @@ from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.spans import deflection_axes
-from plnframe.frames.topology import SAME_PLACE, Runs, Topology
+from plnframe.frames.topology import KINK, SAME_PLACE, Runs, Topology
 
 # A segment is tested at REMOTE times its compression, but at no more than this times its Euler
 # load: twice the ideal stiffness forces it to buckle between its braces.
@@ -32,12 +33,17 @@ _FULL_BRACING = 2.0
 # And at no less than this times the Euler load of its line between hinges, which is more than that
 # could stand with fixed ends. So its own bending never passes for a brace.
 _OWN_BENDING = 8.0
-_STOCKY = 0.01  # a strain that caps that force: a line which stands it is crushed long before
+# A strain that caps that force at first. More could move the sound ends of a stocky line, so it
+# is applied in a second test, which blames only the nodes within the line.
+_STOCKY = 0.01
 # The sway of a storey is in the analysis, with its notional loads (AISC 360, C3). So a column is
-# tested at no more than this share of the load at which its storey would sway.
+# tested at no more than this share of the load at which its storey would sway. Its nodes between
+# floors are then tested in full, with the floors held.
 _OF_SWAY = 0.75
 _OWN_BENDING_OF_SWAY = 0.1
 _PASSES_NOTHING = 0.02  # of a column's forces: a joint that changes them less is no floor
+_HELD = 1e3  # times the stiffest member's E A / L: a spring that holds a floor
+_ALONG = 0.3  # a unit vector with a smaller component does not act in that direction
 
 _STARTS, _STEPS = 2, 12  # of the feedback
 _DIED_AWAY = 0.02
@@ -96,9 +102,22 @@ class Stiffness:
         axial = None if tension is None else AxialForces.constant(tension)
         shares = {"axial": axial_shares, "torsion": self._torsion}
         tangent = replace(tangent, axial=axial, rigidity_factors=shares)
-        self.members = Members(structure, tangent)
-        system = factorise(self.equations, self.members, is_stable=True)
+        self.take(Members(structure, tangent))
+
+    def take(self, members: Members) -> None:
+        """Factorise K for these."""
+        self.members = members
+        system = factorise(self.equations, members, is_stable=True)
         self._solver = system.solvers[0] if system else None
+
+    def held_at(self, directions: Mask) -> "Stiffness":
+        """The same frame with supports added, (node, direction)."""
+        structure, held = self.members.structure, copy(self)
+        stiffest = largest(structure.actions["axial"].rigidity / structure.lengths)
+        springs = self.members.support_springs + _HELD * stiffest * directions
+        tangent = replace(self.members.tangent, supports=(springs, 0 * springs))
+        held.take(Members(structure, tangent))
+        return held
 
     def _tighten_each_other(self, one_way: Mask) -> Mask:
         """Those that keep most of a prestress, as the rods of an X do, and so hold both ways."""
@@ -161,6 +180,8 @@ class Segments(NamedTuple):
     compression: Floats
     test_force: Floats  # at which its braces must hold
     own_force: Floats  # or this, which the bending of its line alone could not stand
+    capped_own_force: Floats
+    is_within: Mask  # (segment, 2): the ends at which its line carries on with no hinge
 
 
 def segments_of(topology: Topology, bending: str, runs: Runs, compression: Floats) -> Segments:
@@ -182,15 +203,16 @@ def segments_of(topology: Topology, bending: str, runs: Runs, compression: Float
     rigidity = np.where(structure.is_bar, np.inf, structure.actions[bending].rigidity)
     full = _FULL_BRACING * np.pi**2 * runs.greatest(rigidity) / runs.length**2
     own = _OWN_BENDING * np.pi**2 * lines.least(rigidity) / lines.length**2
-    own = np.minimum(own, _STOCKY * runs.least(structure.actions["axial"].rigidity))
     own = np.where(
         np.isfinite(full) & (lines.length > runs.length * (1 + SAME_PLACE)),
         np.minimum(own, full),
         0.0,
     )
     force = runs.greatest(compression)
-    figures = runs.length, force, np.minimum(REMOTE * force, full), own
-    return Segments(members, ends, across, *(values[members] for values in figures))
+    capped = np.minimum(own, _STOCKY * runs.least(structure.actions["axial"].rigidity))
+    figures = runs.length, force, np.minimum(REMOTE * force, full), own, capped
+    is_within = lines.is_inside.ravel()[ends]
+    return Segments(members, ends, across, *(values[members] for values in figures), is_within)
 
 
 def held_sideways(
@@ -227,20 +249,32 @@ def _ends_that_give(stiffness: Stiffness, segments: Segments, is_safe: Mask) -> 
         return is_safe
     turn = stiffness.translations(segments.across) / segments.length[:, None]
     gauges = _Gauges(segments.ends, np.stack([-turn, turn], axis=1))
-    demand = np.maximum(segments.test_force, segments.own_force)
+    demand = np.maximum(segments.test_force, segments.capped_own_force)
+    holds_itself = np.zeros(is_safe.shape, bool)
     if (is_column := stiffness.topology.is_column[segments.members]).any():
         leans = _leans(stiffness.topology, segments) * is_column
         moved = stiffness.movements(gauges, leans * segments.compression * segments.length)
-        if (is_no_floor := _passes_nothing(stiffness, segments, leans, moved) & ~is_safe).any():
+        holds_itself, passes_nothing = _under_lean(stiffness, segments, leans, moved)
+        if (is_no_floor := holds_itself & passes_nothing & ~is_safe).any():
             return np.asarray(is_no_floor)
         # A lean that grows by this share of itself would, at its inverse times the load, be a sway.
         growth = (stiffness.readings(gauges, moved) * leans / np.maximum(leans**2, 0.25)).max(0)
         sway = np.where(growth > 0, ratio(segments.compression, growth), np.inf)
         demand = np.maximum(
             np.minimum(segments.test_force, _OF_SWAY * sway),
-            np.minimum(segments.own_force, _OWN_BENDING_OF_SWAY * sway),
+            np.minimum(segments.capped_own_force, _OWN_BENDING_OF_SWAY * sway),
         )
     gives, movement = stiffness.giving_way(gauges, demand * segments.length)
+    in_full = np.maximum(segments.test_force, segments.own_force)
+    if not gives.any() and (is_eased := demand < in_full).any():
+        floors = _floors(stiffness, segments, holds_itself)
+        across = stiffness.translations(segments.across)[:, None]
+        at_ends = floors[stiffness.topology.node[segments.ends]]
+        is_at_floor = (at_ends * across**2).sum(axis=2) > 0.5
+        is_safe = is_safe | is_at_floor | ~(segments.is_within | is_column[:, None])
+        if (is_open := is_eased & ~is_safe.all(axis=1)).any():
+            held = stiffness.held_at(floors) if (is_open & is_column).any() else stiffness
+            gives, movement = held.giving_way(gauges, in_full * is_open * segments.length)
     moves_most = np.where(is_safe, -1.0, movement).argmax(axis=1)
     return np.asarray(gives[:, None] & (np.arange(2) == moves_most[:, None]))
 
@@ -260,9 +294,29 @@ def _leans(topology: Topology, segments: Segments) -> Floats:
     return np.asarray(np.array(leans) * rise)
 
 
-def _passes_nothing(stiffness: Stiffness, segments: Segments, leans: Floats, moved: Floats) -> Mask:
-    """The ends through which a column carries its own lean unchanged, as at a tie between two
-    cantilevers: (segment, end). No load enters there and nothing holds it, so it is no floor.
+def _floors(stiffness: Stiffness, segments: Segments, holds_itself: Mask) -> Mask:
+    """The directions in which each node moves with a floor as the frame sways: (node, direction).
+
+    A floor is at the end of a column, in a diaphragm, at a diagonal, or on a column that resists
+    the sway by bending. A mere tie between columns that lean on the frame makes none.
+    """
+    topology, structure = stiffness.topology, stiffness.structure
+    of_column = topology.is_column.repeat(2)
+    is_diagonal = ~of_column & (topology.slope > KINK).repeat(2)
+    ways = np.abs(topology.outward) * is_diagonal[:, None]
+    rows, sides = np.nonzero(holds_itself)
+    np.add.at(ways, segments.ends[rows, sides], np.abs(segments.across[rows]))
+    ways[(of_column & (topology.partner < 0)) | (structure.floor_leaders[topology.node] >= 0)] = 1
+    ways[:, structure.up :] = 0
+    at_joints = sum_by(topology.joint, 1.0 * (ways > _ALONG), len(structure.coordinates))
+    return stiffness.translations(at_joints[topology.joint_of_node]) > 0
+
+
+def _under_lean(
+    stiffness: Stiffness, segments: Segments, leans: Floats, moved: Floats
+) -> tuple[Mask, Mask]:
+    """By (segment, end): whether a column resists its own lean, and whether its forces pass that
+    end unchanged. Where both are so, as at a tie between two cantilevers, there is no floor.
     """
     structure, partner = stiffness.structure, stiffness.topology.partner[segments.ends]
     ways, size = structure.up, len(structure.components)
@@ -281,7 +335,7 @@ def _passes_nothing(stiffness: Stiffness, segments: Segments, leans: Floats, mov
     at_ends[segments.ends] = segments.compression[:, None]
     takes_no_load = np.isclose(at_ends[partner], at_ends[segments.ends], _PASSES_NOTHING, 0)
     is_unchanged = takes_no_load & (lost < _PASSES_NOTHING * shear)
-    return np.asarray((partner >= 0) & holds_itself & is_unchanged)
+    return holds_itself, (partner >= 0) & is_unchanged
 
 
 def held_in_twist(stiffness: Stiffness, is_braced: Mask, demand: Callable[[Runs], Floats]) -> Mask:

@@ -151,7 +151,8 @@ class Bracing:
         at_joints = np.full(len(self.structure.coordinates), np.inf)
         for plane in self.planes:
             segments = segments_of(topology, plane, runs, compression)
-            raised = np.maximum(segments.test_force, segments.own_force) / segments.compression
+            tested_at = np.maximum(segments.test_force, segments.capped_own_force)
+            raised = tested_at / segments.compression
             np.minimum.at(at_joints, topology.joint[segments.ends], raised[:, None])
         raised = topology.lines.least(at_joints[topology.joint].reshape(-1, 2).min(axis=1))
         tension = np.maximum(least, 0) * np.where(np.isfinite(raised), raised, 1.0)

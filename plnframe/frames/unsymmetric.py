@@ -26,7 +26,7 @@ from plnframe.frames.structure.loads import FACTORIALS, FORCE, STRAIN, MemberLoa
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TORSION, SectionTable
 from plnframe.model.faults import Faults
-from plnframe.model.schema import MemberBracing, Model
+from plnframe.model.schema import Model
 
 if TYPE_CHECKING:
     from plnframe.frames.topology import Runs
@@ -209,8 +209,7 @@ def _limits(
     in_space = f"{_HELD}. Otherwise use a space frame."
 
     if structure.kind == "plane":
-        throughout = MemberBracing("continuous", "continuous")
-        is_braced = np.array([member.bracing == throughout for member in model.members.values()])
+        is_braced = np.array([bool(member.bracing) for member in model.members.values()])
         is_braced = (is_braced | (sections.given_lengths[:, :2] == 0).all(axis=1)) & ~is_angle
         cause = "it leaves the frame's plane as it bends"
         loaded = bends_off_centre | (is_travelled & (in_width > 0))

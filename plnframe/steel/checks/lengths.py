@@ -16,7 +16,8 @@ from plnframe.frames.bracing import CANTILEVER, Bracing
 from plnframe.frames.recovery.diagrams import Diagrams
 from plnframe.frames.recovery.search import first_of_each
 from plnframe.frames.screens import segment_moments
-from plnframe.frames.topology import KINK, SAME_PLACE
+from plnframe.frames.spans import deflection_axes, over_ridges
+from plnframe.frames.topology import KINK, SAME_PLACE, Topology
 from plnframe.model.schema import Model
 from plnframe.steel.checks.out_of_plane import OutOfPlane
 from plnframe.steel.checks.pieces import PieceRuns, Pieces
@@ -46,12 +47,12 @@ class UnbracedLengths:
         self.bracing, self.structure = bracing, bracing.structure
         self.pieces = pieces = Pieces(model, bracing)
         self.out_of_plane = None
-        partner = bracing.topology.partner
         if self.structure.kind == "plane":
             self.out_of_plane = OutOfPlane(model, bracing, pieces)
             partner = self.out_of_plane.partner
             self.in_twist = self.at_flanges = self.out_of_plane.holds
         else:
+            partner = _over_rigid_ridges(bracing.topology)
             self.in_twist, self.at_flanges = bracing.in_twist, bracing.at_flanges
         self._partner = partner
         # A member that lies on its side bends in the frame's plane about its minor axis.
@@ -234,6 +235,16 @@ class UnbracedLengths:
                 found[rank] = runs.total(1.0 * counts.sum(axis=1)) > 0
         return np.asarray(self._by_segment(found) & ~self.is_given & (self.values > 0))
 
+    def sideways_moments(self, loads: Floats) -> Floats:
+        """A bound on each segment's moment, if these loads push a plane frame's nodes out of its
+        plane. The flange that is better braced carries them as a simple beam.
+        """
+        at_ends, found = self.pieces.of_ends(loads[self.bracing.topology.node]) / 2, []
+        for runs, length, _ in self._flanges:
+            arms = runs.places * (1 - runs.places / runs.length[:, None])
+            found.append(runs.total((at_ends * arms).sum(axis=1)) * (length > 0))
+        return np.asarray(np.min(found, axis=0)[self._piece])
+
     def segments_of(self, member: int) -> range:
         """In order along it."""
         return range(self._firsts[member], self._firsts[member + 1])
@@ -344,6 +355,16 @@ class UnbracedLengths:
                     "Cb = 1, since a length is given and the places of its braces are not. Give "
                     "those as 'bracing', or give Cb."
                 )
+
+
+def _over_rigid_ridges(topology: Topology) -> Ints:
+    """The partner of each end in a space frame, where two rafters may buckle sideways as one."""
+    structure = topology.structure
+    onward = over_ridges(topology, ~topology.is_column & (structure.one_way == 0))
+    sideways = deflection_axes(topology, "minor")
+    is_one_way = np.abs((sideways * sideways[onward]).sum(axis=1)) > np.cos(KINK)
+    is_rigid = np.isinf(structure.actions["minor"].springs.ravel()) & (topology.partner < 0)
+    return np.where(is_one_way & is_rigid & is_rigid[onward], onward, topology.partner)
 
 
 def _longest(sides: Sequence[PieceRuns], may_double: Mask | bool) -> Floats:

@@ -38,6 +38,7 @@ from plnframe.steel.checks.remedies import (
 )
 from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.combinations import patterned_cases
+from plnframe.steel.direct_analysis import ALPHA, STIFFNESS_FACTOR
 from plnframe.steel.patterns.forces import PatternedForces, Searched, searched_loads
 from plnframe.steel.sections import shapes_of
 from plnframe.steel.specification.braces import point_brace
@@ -296,6 +297,8 @@ class MemberChecks:
                         yield from (f"buckling: {doubt}" for doubt in doubts)
         for segment in segments:
             yield from self._loose_runs(member, segment, part)
+        if part is self.parts[member]:
+            yield from self._out_of_plumb(member)
         if self.greatest["compression"][member] > 0 and self._sags_unseen(member):
             yield (
                 "bending: a one-way member is analysed as straight, and this one sags under its "
@@ -349,6 +352,35 @@ class MemberChecks:
                 unheld += lengths.nodes_to_brace(segment, length, only_ends=True)
         if unheld:
             yield f"buckling: it is free out of plane: {to_hold([*dict.fromkeys(unheld)])}"
+
+    def _out_of_plumb(self, member: int) -> Iterator[str]:
+        """A plane frame has no notional loads out of its plane (C2.2b). At joints that nothing
+        holds, they would bend a strut whose compression amplifies them, and may fail it.
+        """
+        point, lengths = self.points[member][0], self.lengths
+        part, segment, force = point.part, point.segment, -point.forces.axial
+        is_turned = lengths.structure.sections.is_turned[member]
+        sideways = LCX if is_turned else LCY
+        strength = available(self.strengths.compression(segment, part)[0])
+        is_strut = force > LARGE_AXIAL_RATIO * strength and point.ratio <= GREATEST_RATIO
+        if not (lengths.out_of_plane and is_strut) or lengths.is_given[segment, sideways]:
+            return
+        if not (moment := self._notional_moments[segment]):
+            return
+        inertia, bending = part.shape.Iy, available(self.strengths.minor_flexure(segment, part))
+        if is_turned:
+            inertia, bending = part.shape.Ix, self.strengths.moments(segment, part, 0).min()
+        euler = np.pi**2 * part.steel.E * inertia / lengths.values[segment, sideways] ** 2
+        alpha = ALPHA if part.basis.method == "ASD" else 1.0
+        reserve = 1 - alpha * force / (STIFFNESS_FACTOR * euler)  # 1 / B1, of Appendix 8
+        if 8 / 9 * moment / bending > (GREATEST_RATIO - point.ratio) * reserve:  # Eq H1-1a
+            nodes = to_hold(lengths.nodes_to_brace(segment, sideways))
+            yield f"buckling: notional loads out of plane may fail it: make it stronger, or {nodes}"
+
+    @cached_property
+    def _notional_moments(self) -> Floats:
+        loads = np.max([np.abs(own).max(axis=1) for own in self.problem.notional.values()], axis=0)
+        return self.lengths.sideways_moments(loads)
 
     @cached_property
     def _falls_sideways(self) -> Mask:

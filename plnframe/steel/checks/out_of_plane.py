@@ -125,7 +125,7 @@ def falls_sideways(
         # A brace along a member holds its end as the support of an overhang would.
         push = compression.repeat(2)
         held = np.maximum(3 * (softened * rigidity).repeat(2) / (reach**2 * span) - push / reach, 0)
-        softened *= 1 - 8 / 9 * bending_ratios  # Eq H1-1a
+        softened *= 1 - 8 / 9 * np.minimum(bending_ratios, 1.0)  # Eq H1-1a
         alone = _STANDS_ALONE * compression * lengths**2 / np.pi**2 / rigidity
         factors = {"major": np.maximum(softened, np.maximum(alone, _LIGHT))}
         loaded = Tangent(AxialForces.constant(tension), factors)

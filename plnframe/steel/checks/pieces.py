@@ -36,7 +36,8 @@ class Pieces:
     def __init__(self, model: Model, bracing: Bracing) -> None:
         lengths, stated = bracing.structure.lengths, {}
         for number, member in enumerate(model.members.values()):
-            if given := _THROUGHOUT if model.sections[str(member.section)].held else member.bracing:
+            is_held = model.sections[str(member.section)].held
+            if given := member.bracing or (_THROUGHOUT if is_held else None):
                 stated[number] = given.top, given.bottom
         cuts = {number: _cuts(flanges, lengths[number]) for number, flanges in stated.items()}
         self._counts = counts = np.ones(len(lengths), int)

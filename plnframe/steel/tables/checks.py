@@ -254,6 +254,8 @@ def lengths(design: Design) -> Iterator[Block]:
             for names in symbols
         ]
         printed = [text.replace("Lb top, Lb bottom", "Lb") for text in texts]
+        if are_assumed:  # a longer list would be cut short, and the given ones are beside it
+            printed = ["the rest" if text.count(",") > 2 else text for text in printed]
         columns.append(Column(heading, Kind.NAME, texts, printed=printed))
     yield Table(
         "unbraced_length",

@@ -207,3 +207,27 @@ def test_the_plot_has_each_brace_and_governing_length(tmp_path):
     drawing = (tmp_path / "braces.svg").read_text()
     assert all(words in drawing for words in ("held out of plane", "braced in plane", "Lcy 7.52", "Lcy 15"))
     assert analysed(DECKS / "roof_truss.toml").design.verdict.value == "passes"
+
+
+def tied_columns(height, load, supports, shape):
+    nodes = {name: [120 * (i // 3), height * (i % 3) / 2] for i, name in enumerate("ABCDEF")}
+    members = {name: {} for name in ("AB", "BC", "DE", "EF")} | {"BE": PINNED, "CF": PINNED}
+    case = {"nodal": [{"node": ["C", "F"], "fy": -load}]}
+    model = loaded(nodes, members, dict.fromkeys("AD", "pinned") | supports, case, shape=shape)
+    model["design"]["braced_at"] = "*"
+    return check_of(model)
+
+
+def test_a_stocky_column_does_not_brace_itself():
+    assert values(tied_columns(100, 260, {"F": {"ux": "fixed"}}, "HSS8X8X3/8"))[0] == 100
+
+
+def test_tied_columns_buckle_together_in_a_storey_that_nearly_sways():
+    check = tied_columns(156, 185, {"F": {"ux": 4.0}}, "HSS6X6X1/4")
+    assert (values(check)[0], check.ratio) == (156, approx(1.086, abs=0.002))
+
+
+def test_a_channel_with_a_deck_is_checked_and_its_other_flange_stays_free():
+    for section in ({"shape": "C15X33.9"}, {"shape": "C15X33.9", "held": True}):
+        model = span(uniform(-0.02), member={"bracing": {"top": "continuous"}}, section=section)
+        assert values(check_of(model))[3:] == [0, 420]

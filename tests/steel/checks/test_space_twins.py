@@ -143,7 +143,7 @@ def twin_ratios(seed):
     return None
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 14, 108])
 def test_a_plane_frame_that_passes_stands_in_space(seed):
     assert twin_ratios(seed)[1] <= 1.05
 
