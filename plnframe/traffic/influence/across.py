@@ -22,7 +22,7 @@ from plnframe.traffic.roads.roadway import FloorLoads, Roadway
 from plnframe.traffic.roads.vehicles import Traffic
 
 _SURFACE_PIECES = 50_000  # lines times pieces: arrays of this size stay in the processor's cache
-_PIECES_AT_ONCE = 50_000  # lines times pieces, which bounds the memory
+_PIECES_AT_ONCE = 150_000  # lines times pieces, which bounds the memory
 
 
 class Surfaces(ABC):
@@ -134,11 +134,15 @@ class GirderSurfaces(Surfaces):
             lines = lines.cut_at(np.fmin(np.hstack([crossings - sliver, crossings + sliver]), last))
         line, piece = np.nonzero((lines.lengths < 3 * sliver) & (lines.lengths > 0))
         middles = lines.breaks[line, piece] + lines.lengths[line, piece] / 2
-        own, crossing = np.nonzero(np.abs(middles[:, None] - crossings[line]) < sliver[line])
-        line, piece = line[own], piece[own]
-        ordinates = self.cross_beams.at(on_beams[line, crossing, None], effects[line])
+        # Complex numbers sort by line, and then by distance.
+        crossed, crossing = np.nonzero(~np.isnan(crossings))
+        beams = np.append(crossed + 1j * crossings[crossed, crossing], np.inf)
+        beam = np.searchsorted(beams, line + 1j * (middles - sliver[line, 0]))
+        is_on = beams[beam] < line + 1j * (middles + sliver[line, 0])
+        line, piece = line[is_on], piece[is_on]
+        ordinates = self.cross_beams.at(on_beams[line, crossing[beam[is_on]]], effects[line])
         lines.cubics[:, line, piece] = 0
-        lines.cubics[0, line, piece] = ordinates[:, 0]
+        lines.cubics[0, line, piece] = ordinates
         return lines
 
 
@@ -170,15 +174,14 @@ class FloorSurfaces(Surfaces):
 
     def _under(self, loads: FloorLoads, effects: Ints, rows: Ints) -> Lines:
         distance, spread, on_chain, shares = (column[rows] for column in loads)
-        chain, shape = self._chain, (len(effects), -1)
-        at_points = chain.at(on_chain.reshape(shape), effects).reshape(shares.shape)
-        ordinates = np.einsum("...p,...p", shares, at_points)
-        if spread.any():
-            edges = on_chain[..., :1] + spread[..., None] * [-1, 1]
-            areas = np.diff(chain.area_to(edges.reshape(shape), effects).reshape(edges.shape))[
-                ..., 0
-            ]
-            np.divide(shares.sum(axis=-1) * areas, 2 * spread, ordinates, where=spread > 0)
+        means = np.zeros(shares.shape)
+        on = np.nonzero((shares != 0) & (spread[..., None] == 0))
+        means[on] = self._chain.at(on_chain[on], effects.take(on[0]))
+        on = np.nonzero((shares != 0) & (spread[..., None] > 0))
+        half = spread[on[:3]]
+        areas = self._chain.area_to(on_chain[on] + [-half, half], effects.take(on[0]))
+        means[on] = (areas[1] - areas[0]) / (2 * half)
+        ordinates = np.einsum("...p,...p", shares, means)
         if np.ptp(distance, axis=1).max() < SAME_PLACE * np.ptp(distance):  # as on a square deck
             distance, ordinates = distance[:, :1], ordinates.sum(axis=1, keepdims=True)
         return _added([*map(_straight, distance.swapaxes(0, 1), ordinates.swapaxes(0, 1))])
@@ -290,10 +293,13 @@ class Pressures:
 class Across:
     """The traffic on some surfaces, each for its greatest effect.
 
-    `at_piers` is as for `worst_placings`.
+    `at_piers` is as for `worst_placings`, and `known` as for `worst_values`.
     """
 
-    def __init__(self, traffic: Traffic, surfaces: Surfaces, at_piers: Mask) -> None:
+    def __init__(
+        self, traffic: Traffic, surfaces: Surfaces, at_piers: Mask, known: dict[bytes, float]
+    ) -> None:
+        self._known = known
         self.surfaces, self._roadway, self._at_piers = surfaces, surfaces.roadway, at_piers
         self.pressures = Pressures(surfaces) if self._roadway.rule.pressures else None
         self._traffic = replace(traffic, lane_load=0.0) if self.pressures else traffic
@@ -310,7 +316,9 @@ class Across:
         step, values = max(1, _PIECES_AT_ONCE // self.surfaces.pieces), np.zeros(len(effects))
         for start in range(0, len(effects), step):
             part = slice(start, start + step)
-            values[part] = worst_values(self._traffic, *self._lines(effects[part], places[part]))
+            lines, at_piers, lane = self._lines(effects[part], places[part])
+            areas = lane.adverse_areas() if lane else np.zeros(len(lines))
+            values[part] = worst_values(self._traffic, lines, at_piers, areas, self._known)
         return values
 
     def under(self, layouts: Layouts) -> Floats:

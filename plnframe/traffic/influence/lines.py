@@ -3,8 +3,10 @@
 A cubic is held as its four coefficients, lowest power first, on the first axis of an array.
 """
 
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,11 +21,28 @@ TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
 _ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
 _HALVINGS = 20  # and then a chord place a zero. An area's error is the square of the zero's
 _LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over this much
+_OFF_THE_LINE = 0.618  # of its length, from its middle: any place will do that no break favours
+
+Found = TypeVar("Found")
+
+
+def found_once(
+    known: dict[Any, Found], keys: Sequence[Hashable], find: Callable[[Ints], Iterable[Found]]
+) -> list[Found]:
+    """The answer for each key. `find` is given one row for each key that is not yet `known`."""
+    if new := {key: row for row, key in enumerate(keys) if key not in known}:
+        known.update(zip(new, find(np.array([*new.values()])), strict=True))
+    return [known[key] for key in keys]
 
 
 def value_of(cubic: Floats, t: Floats) -> Floats:
     """Each cubic at a distance t from its origin."""
-    return np.asarray(((cubic[3] * t + cubic[2]) * t + cubic[1]) * t + cubic[0])
+    value = cubic[3] * t
+    for power in (2, 1):
+        value += cubic[power]
+        value *= t
+    value += cubic[0]
+    return value
 
 
 def shifted(cubic: Floats, t: Floats) -> Floats:
@@ -117,7 +136,7 @@ class Lines:
         """Of the pieces, (line, piece)."""
         return np.diff(self.breaks)
 
-    @property
+    @cached_property
     def reach(self) -> Floats:
         """The whole length of each line, (line, 1)."""
         return self.breaks[:, -1:] - self.breaks[:, :1]
@@ -125,19 +144,19 @@ class Lines:
     def taken(self, chosen: Ints | Mask | slice) -> "Lines":
         """Some of the lines."""
         rows = np.arange(len(self))[chosen]
-        return Lines(self.breaks[rows], self.cubics.take(rows, axis=1))
+        return Lines(self.breaks.take(rows, axis=0), self.cubics.take(rows, axis=1))
 
     def times(self, factors: Floats | float) -> "Lines":
         """Each line times its factor. The least effect is the greatest on a line times -1."""
         return Lines(self.breaks, self.cubics * np.reshape(factors, (-1, 1)))
 
     def _cells_at(self, distance: Floats, rows: Ints | None = None) -> tuple[Ints, Floats, Mask]:
-        """For distances by (row, place), on the lines of those `rows` or on each line in turn.
+        """For distances by (line, place), or on the lines whose `rows` broadcast with them.
 
         It gives the piece that each lies in, counted through all the lines, the distance from the
         start of that piece, and whether it is on the line at all.
         """
-        rows = (np.arange(len(self)) if rows is None else rows)[:, None]
+        rows = np.arange(len(self))[:, None] if rows is None else rows
         width = self.breaks.shape[1]
         if len(self.breaks) == 1:
             (breaks,) = self.breaks
@@ -161,16 +180,16 @@ class Lines:
     def _cubics_in(self, cells: Ints) -> Floats:
         return self.cubics.reshape(len(KNOTS), -1).take(cells, axis=1)
 
-    def cubics_from(self, origin: Floats, inside: Floats) -> Floats:
+    def cubics_from(self, origin: Floats, inside: Floats, rows: Ints | None = None) -> Floats:
         """The cubics that hold at the distances `inside`, about new origins.
 
-        Both are (line, place).
+        Both are as the distances for `at`.
         """
-        cells, gone, is_on = self._cells_at(inside)
+        cells, gone, is_on = self._cells_at(inside, rows)
         return shifted(self._cubics_in(cells) * is_on, gone - (inside - origin))
 
     def at(self, distance: Floats, rows: Ints | None = None) -> Floats:
-        """The ordinates at distances by (line, place), or by (row, place) on some of the lines."""
+        """The ordinates at distances by (line, place), or on the lines of some `rows`."""
         cells, gone, is_on = self._cells_at(distance, rows)
         return value_of(self._cubics_in(cells), gone) * is_on
 
@@ -180,25 +199,13 @@ class Lines:
 
     def adverse_areas(self) -> Floats:
         """The area above zero. It is that of `adverse`, without making those lines."""
-        lengths = self.lengths
-        summit, trough = (value_of(self.cubics, t) for t in turning_points(self.cubics, lengths))
-        values = self.cubics[0], value_of(self.cubics, lengths), summit, trough
-        highest, lowest = np.maximum.reduce(values), np.minimum.reduce(values)
-        zero = _ZERO * np.maximum(highest, -lowest).max(axis=1, keepdims=True)
-        areas = _area(self.cubics, lengths) * (highest > zero)
-        crosses = np.nonzero((highest > zero) & (lowest < -zero))
-        cubics = self.cubics[:, crosses[0], crosses[1]]
-        t = monotone_parts(cubics, lengths[crosses])
-        is_above, start, end = value_of(cubics[..., None], t) > 0, t[:, :-1].copy(), t[:, 1:].copy()
-        piece, part = np.nonzero(is_above[:, :-1] != is_above[:, 1:])
-        root = zero_between(cubics[:, piece], start[piece, part], end[piece, part])
-        falls = is_above[piece, part]
-        end[piece[falls], part[falls]], start[piece[~falls], part[~falls]] = (
-            root[falls],
-            root[~falls],
-        )
-        of_parts = _area(cubics[..., None], end) - _area(cubics[..., None], start)
-        areas[crosses] = (of_parts * (is_above[:, :-1] | is_above[:, 1:])).sum(axis=1)
+        zero = _ZERO * np.abs(self.cubics[0]).max(axis=1, keepdims=True)
+        areas = _area(self.cubics, self.lengths) * (self.cubics[0] > 0)
+        line, piece, cuts = self._crossings(zero)
+        ends = self.lengths[line, piece, None]
+        t = np.sort(np.hstack([0 * ends, np.minimum(cuts, ends), ends]))
+        parts = np.diff(_area(self.cubics[:, line, piece, None], t))
+        areas[line, piece] = (parts * (parts > zero[line] * np.diff(t))).sum(axis=1)
         return np.asarray(areas.sum(axis=1))
 
     def tops(self) -> tuple[Floats, Floats]:
@@ -217,14 +224,29 @@ class Lines:
 
     def area_to(self, distance: Floats, rows: Ints | None = None) -> Floats:
         """The area from the start of each line to some distances, which are as for `at`."""
-        ends = self.breaks[:, [0, -1]] if rows is None else self.breaks[rows[:, None], [0, -1]]
-        cells, gone, _ = self._cells_at(np.clip(distance, ends[:, :1], ends[:, 1:]), rows)
-        return np.asarray(self._areas_before.take(cells) + _area(self._cubics_in(cells), gone))
+        cells, gone, _ = self._cells_at(distance, rows)
+        within = _area(self._cubics_in(cells), np.clip(gone, 0, self.lengths.take(cells)))
+        return np.asarray(self._areas_before.take(cells) + within)
+
+    def at_knots(self) -> Floats:
+        """The ordinates that fix each cubic, (knot, line, piece)."""
+        return value_of(self.cubics, self.lengths * KNOTS[:, None, None])
 
     def sizes(self) -> Floats:
         """About the greatest absolute ordinate of each line, (line, 1)."""
-        at_knots = value_of(self.cubics, self.lengths * KNOTS[:, None, None])
-        return np.asarray(np.abs(at_knots).max(axis=0).max(axis=1, initial=0.0)[:, None])
+        return np.asarray(np.abs(self.at_knots()).max(axis=(0, 2), initial=0.0)[:, None])
+
+    def checksums(self) -> Floats:
+        """Two numbers that tell a line from any other but its mirror image, (line, 2).
+
+        Each adds up the ordinates that fix the cubics, over their distances from a place beyond one
+        end. So a sliver counts as much as any other piece.
+        """
+        ordinates = self.at_knots() * (self.lengths > SAME_PLACE * self.reach)
+        starts = self.breaks[:, :-1] - self.breaks[:, :1] - self.reach / 2
+        places, far = starts + self.lengths * KNOTS[:, None, None], _OFF_THE_LINE * self.reach
+        sums = [np.einsum("klp->l", ordinates / arms) for arms in (far + places, far - places)]
+        return np.sort(sums, axis=0).T
 
     def cut_at(self, distance: Floats) -> "Lines":
         """The same lines with more breaks, at distances by (line, place)."""
@@ -263,8 +285,13 @@ class Lines:
         Their areas are the effects of a unit lane load.
         """
         zero = _ZERO * self.sizes()
-        cut = self.cut_at(self._crossings(zero))
-        is_adverse = value_of(cut.cubics, cut.lengths * KNOTS[:, None, None]).mean(axis=0) > zero
+        line, piece, cuts = self._crossings(zero)
+        row, part = np.nonzero(cuts < np.inf)
+        line, rank = line[row], np.arange(len(row)) - np.searchsorted(line[row], line[row])
+        places = np.full((len(self), rank.max(initial=0) + 1), np.inf)
+        places[line, rank] = self.breaks[line, piece[row]] + cuts[row, part]
+        cut = self.cut_at(places)
+        is_adverse = cut.at_knots().mean(axis=0) > zero
         cut = Lines(cut.breaks, cut.cubics * is_adverse).starting_at(
             cut.lengths > SAME_PLACE * self.reach
         )
@@ -272,29 +299,24 @@ class Lines:
         follows_load = np.hstack([np.ones((len(self), 1), bool), is_loaded[:, :-1]])
         return cut.starting_at(is_loaded | follows_load)
 
-    def _crossings(self, zero: Floats) -> Floats:
-        """Where each line passes through zero inside a piece, (line, place).
-
-        Spare places lie at its end.
+    def _crossings(self, zero: Floats) -> tuple[Ints, Ints, Floats]:
+        """The line and the piece of each cubic that may reach zero, and how far along the piece it
+        passes through, (cubic, 3). Spare places are infinite.
         """
-        lengths = self.lengths
-        t = monotone_parts(self.cubics, lengths)
-        values = value_of(self.cubics[..., None], t)
-        is_above, is_clear = values > 0, np.abs(values) > zero[..., None]
-        crosses = (is_above[..., :-1] != is_above[..., 1:]) & is_clear[..., :-1] & is_clear[..., 1:]
+        sizes = np.abs(self.cubics)
+        most = value_of(sizes, self.lengths)  # its start, and the most that it can move from there
+        line, piece = np.nonzero((most + zero > 2 * sizes[0]) & (most > 0))
+        cubics, lengths = self._cubics_in(line * most.shape[1] + piece), self.lengths[line, piece]
+        t = np.ascontiguousarray(monotone_parts(cubics, lengths).T)
+        values = value_of(cubics, t)
+        is_above, is_clear = values > 0, np.abs(values) > zero[line, 0]
         # A cubic that is level where it crosses has its turning points there, so they serve as the
         # break.
-        found = np.where(
-            ~is_clear[..., :-1] & (t[..., :-1] > _LEAST_REACH * lengths[..., None]),
-            t[..., :-1],
-            np.inf,
-        )
-        found[found > (1 - _LEAST_REACH) * lengths[..., None]] = np.inf
-        line, piece, part = np.nonzero(crosses)
-        between = t[line, piece, part], t[line, piece, part + 1]
-        found[line, piece, part] = zero_between(self.cubics[:, line, piece], *between)
-        found = (found + self.breaks[:, :-1, None]).reshape(len(self), -1)
-        return np.minimum(along(found, marked_first(np.isfinite(found))[0]), self.breaks[:, -1:])
+        is_inside = np.abs(t - lengths / 2) < (0.5 - _LEAST_REACH) * lengths
+        cuts = np.where(is_inside & ~is_clear, t, np.inf)[:-1]
+        part, row = np.nonzero((is_above[:-1] != is_above[1:]) & is_clear[:-1] & is_clear[1:])
+        cuts[part, row] = zero_between(cubics[:, row], t[part, row], t[part + 1, row])
+        return line, piece, cuts.T
 
     def loaded_lengths(self) -> Floats:
         """Where `adverse` lines are not zero, as (line, length, start or end).

@@ -20,7 +20,7 @@ from plnframe.traffic.influence.lines import (
     SAME_PLACE,
     Lines,
     along,
-    shifted,
+    found_once,
     turning_points,
     value_of,
 )
@@ -28,6 +28,7 @@ from plnframe.traffic.roads.vehicles import Traffic, Vehicle
 
 _VALUES_AT_ONCE = 60_000  # lines times stretches of travel: so many stay in the processor's cache
 _NEARLY = 1 - 1e-6  # of what is known to be reached: round-off must not rule out its equal
+_ROUND_OFF = 2**20  # in the last bits of a float, which leaves ten digits
 
 
 class Placings(NamedTuple):
@@ -51,6 +52,13 @@ class Placings(NamedTuple):
         )
         lane = self.lane_load * (areas[:, 1::2] - areas[:, ::2]).sum(axis=1)
         return np.asarray((self.loads * lines.at(self.axles)).sum(axis=1) + lane)
+
+
+class _Tops(NamedTuple):
+    """The greatest ordinate of each line, and how that of a piece changes at each break."""
+
+    peak: Floats
+    rises: Floats
 
 
 class Stands(NamedTuple):
@@ -83,12 +91,22 @@ def worst_placings(
 
 
 def worst_values(
-    traffic: Traffic, lines: Lines, at_piers: Mask, lane_lines: Lines | None = None
+    traffic: Traffic, lines: Lines, at_piers: Mask, areas: Floats, known: dict[bytes, float]
 ) -> Floats:
-    """The same values, for a search that does not yet need to know where the loads lie."""
-    areas = (lane_lines or lines).adverse_areas() if traffic.lane_load else np.zeros(len(lines))
-    lines = lines.simplified()
-    return _worst(traffic, lines, lines.adverse(), areas, at_piers)[0]
+    """The same values, for a search that does not yet need to know where the loads lie.
+
+    `areas` are those under the lane load. Vehicles run both ways, so they do the same on a line and
+    on its mirror image. A deck that is symmetric has each line up to four times, and members that
+    meet share many more. So the values are `known` by their lines' checksums.
+    """
+
+    def find(rows: Ints) -> list[float]:
+        new = lines.taken(rows).simplified()
+        return list(_worst(traffic, new, new.adverse(), areas[rows], at_piers[rows])[0].tolist())
+
+    bits = np.c_[lines.checksums(), lines.reach, areas, at_piers].copy().view(np.int64)
+    rounded = (bits + _ROUND_OFF // 2) // _ROUND_OFF
+    return np.array(found_once(known, rounded.view(f"V{rounded[0].nbytes}")[:, 0].tolist(), find))
 
 
 def _worst(
@@ -111,11 +129,12 @@ def _worst(
         for some in _alike_in_pieces(rows, pieces, size):
             width = pieces[some].max()
             own = Lines(lines.breaks[some, : width + 1], lines.cubics[:, some, :width])
-            own_tops = np.pad(tops[some, :width], ((0, 0), (1, 1)))  # off the line it is zero
+            rises = np.diff(tops[some, :width], prepend=0, append=0)  # off the line it is zero
+            bounds = _Tops(peak[some], rises)
             both_ways = (1,) if _is_symmetric(vehicle) else (1, -1)
             floor = np.maximum(_on_the_peak(own, at_peak[some], vehicle, both_ways), to_beat[some])
             for way in both_ways:
-                effect, found = _worst_of_vehicle(own, own_tops, vehicle, way, _NEARLY * floor)
+                effect, found = _worst_of_vehicle(own, bounds, vehicle, way, _NEARLY * floor)
                 floor = np.maximum(floor, effect)
                 total = heavier * np.maximum(effect, 0) + vehicle.factor * lane[some]
                 is_worse = total * (1 - SAME_VALUE) > value[some]
@@ -146,8 +165,10 @@ def _is_symmetric(vehicle: Vehicle) -> bool:
 
 def _is_twice_the_same(vehicle: Vehicle) -> bool:
     """Whether the axles behind the spacing that varies are as those before it."""
-    ahead, behind = np.split(np.c_[vehicle.behind, vehicle.loads], [vehicle.varies])
-    return ahead.shape == behind.shape and np.allclose(behind - [behind[0, 0], 0], ahead, 1e-14, 0)
+    ahead, behind = np.split(np.array([vehicle.behind, vehicle.loads]), [vehicle.varies], axis=1)
+    return ahead.shape == behind.shape and np.allclose(
+        behind - [behind[0, :1], [0]], ahead, 1e-14, 0
+    )
 
 
 def _on_the_peak(lines: Lines, peak: Floats, vehicle: Vehicle, ways: tuple[int, ...]) -> Floats:
@@ -160,7 +181,7 @@ def _on_the_peak(lines: Lines, peak: Floats, vehicle: Vehicle, ways: tuple[int, 
 
 
 def _worst_of_vehicle(
-    lines: Lines, tops: Floats, vehicle: Vehicle, way: int, floor: Floats
+    lines: Lines, tops: _Tops, vehicle: Vehicle, way: int, floor: Floats
 ) -> tuple[Floats, Floats]:
     """The greatest effect of a vehicle that goes one way, and its axles' places by (line, axle).
 
@@ -172,7 +193,8 @@ def _worst_of_vehicle(
 
     def consider(line: Ints, effect: Floats, front: Floats, stretch: Floats | float) -> None:
         """Among equals the first governs, so that round-off does not choose."""
-        top = first_greatest(line, effect, len(lines))
+        rivals = np.flatnonzero(effect >= floor[line])
+        top = rivals[first_greatest(line[rivals], effect[rivals], len(lines))]
         top = top[effect[top] - SAME_VALUE * np.abs(effect[top]) > best[line[top]]]
         extra = np.broadcast_to(stretch, len(line))[top, None]
         best[line[top]] = effect[top]
@@ -183,7 +205,7 @@ def _worst_of_vehicle(
         consider(line.repeat(3), effect.ravel(), front.ravel(), extra)
         floor = np.maximum(floor, _NEARLY * best)
     if vehicle.varies:
-        least = floor - tops.max(axis=1) * loads[is_rear].sum()
+        least = floor - tops.peak * loads[is_rear].sum()
         ahead = _summits(lines, tops, offsets[~is_rear], loads[~is_rear], least)
         most = np.full(len(lines), -np.inf)
         np.maximum.at(most, ahead.line, ahead.effect)
@@ -218,41 +240,33 @@ def _pairs(
 
 
 def _travel(
-    lines: Lines, tops: Floats, offsets: Floats, loads: Floats, floor: Floats
+    lines: Lines, tops: _Tops, offsets: Floats, loads: Floats, floor: Floats
 ) -> tuple[Ints, Floats, Floats]:
     """The stretches in which no axle passes a break, and the effect may reach the `floor`.
 
     Each has its line, and the effect and the position at its start, summit and end: (stretch, 3).
     """
-    count, width = lines.breaks.shape
+    count = len(lines)
     # The front's place as each axle passes each break.
     passes = (lines.breaks[:, None] - offsets[:, None]).reshape(count, -1)
-    order = np.argsort(passes, axis=1, kind="stable")
-    cuts = along(passes, order)
-    passing = np.arange(len(loads), dtype=np.int16).repeat(width).take(order[:, :-1])
+    order = np.argsort(passes) + passes.shape[1] * np.arange(count)[:, None]
+    cuts = passes.take(order)
     # The most that the effect could be changes as each axle passes on to another piece.
-    steps = (loads[:, None] * np.diff(tops)[:, None]).reshape(count, -1)
-    bound = np.cumsum(along(steps, order[:, :-1]), axis=1)
-    margin = SAME_PLACE * lines.reach
-    contends = (bound >= floor[:, None]) & (np.diff(cuts) > 4 * margin)
-    line, stretch = np.divmod(np.flatnonzero(contends), contends.shape[1])
-    starts, margin = cuts[line, stretch], margin[line]
-    lengths, cubic = cuts[line, stretch + 1] - starts, np.zeros((4, len(line)))
-    cubics = lines.cubics.reshape(4, -1)
-    cells = line * passing.shape[1] + stretch
-    for axle, (offset, load) in enumerate(zip(offsets, loads, strict=True)):
-        breaks = np.cumsum(passing == axle, axis=1, dtype=np.int32).take(cells)
-        piece = np.minimum(np.maximum(breaks - 1, 0), width - 2)
-        gone = starts + offset - lines.breaks.take(line * width + piece)
-        on_piece = cubics.take(line * (width - 1) + piece, axis=1)
-        cubic += load * (piece == breaks - 1) * shifted(on_piece, gone)
-    t = np.column_stack([0 * lengths, turning_points(cubic, lengths)[0], lengths])
+    bound = np.cumsum((loads[:, None] * tops.rises[:, None]).take(order), axis=1)
+    cells = np.flatnonzero(bound >= floor[:, None])
+    line, starts = cells // passes.shape[1], cuts.take(cells)
+    lengths, margin = cuts.take(cells + 1, mode="clip") - starts, SAME_PLACE * lines.reach[line, 0]
+    is_real = (lengths > 4 * margin) & (cells % passes.shape[1] < passes.shape[1] - 1)
+    line, starts, lengths, margin = (own[is_real] for own in (line, starts, lengths, margin))
+    origins = starts + offsets[:, None]
+    cubic = loads @ lines.cubics_from(origins, origins + lengths / 2, line[None])
+    t = np.stack([0 * lengths, turning_points(cubic, lengths)[0], lengths])
     # An axle at a jump is kept just inside its stretch, so that its place says which side it is on.
-    inside = np.minimum(np.maximum(t, margin), lengths[:, None] - margin)
-    return line, value_of(cubic[..., None], t), starts[:, None] + inside
+    inside = np.minimum(np.maximum(t, margin), lengths - margin)
+    return line, value_of(cubic, t).T, (starts + inside).T
 
 
-def _summits(lines: Lines, tops: Floats, offsets: Floats, loads: Floats, floor: Floats) -> Stands:
+def _summits(lines: Lines, tops: _Tops, offsets: Floats, loads: Floats, floor: Floats) -> Stands:
     """The places of a travel that reach the `floor`, and are no lower than their neighbours."""
     line, effects, fronts = _travel(lines, tops, offsets, loads, floor)
     step = fronts[1:, 0] - fronts[:-1, 2]
@@ -260,7 +274,7 @@ def _summits(lines: Lines, tops: Floats, offsets: Floats, loads: Floats, floor: 
     line, effect = line.repeat(3), effects.ravel()
     before, after = np.append(-np.inf, effect)[:-1], np.append(effect, -np.inf)[1:]
     before[3::3][is_apart] = after[2:-1:3][is_apart] = -np.inf
-    tie = SAME_VALUE * loads.sum() * tops.max(axis=1)[line]
+    tie = SAME_VALUE * loads.sum() * tops.peak[line]
     is_summit = (effect + tie >= np.maximum(before, after)) & (effect >= floor[line])
     # On a level stretch the axles can move to its end, or until the spacing meets a limit, so only
     # the ends count.
@@ -273,4 +287,6 @@ def first_greatest(groups: Ints, values: Floats, count: int) -> Ints:
     highest = np.full(count, -np.inf)
     np.maximum.at(highest, groups, values)
     tied = np.flatnonzero(values >= (highest - SAME_VALUE * np.abs(highest))[groups])
-    return tied[np.unique(groups[tied], return_index=True)[1]]
+    first = np.full(count, len(values))
+    np.minimum.at(first, groups[tied], tied)
+    return first[first < len(values)]

@@ -174,7 +174,9 @@ class Roadway:
         for strips in loads:
             for across, width, part in [*strips, *[(*strips[-1][:2], 0.0)] * (count - len(strips))]:
                 line, distance, members, x, spread = self.deck.bearers(across, width)
-                shares = np.tile([part * (1 - line.share), part * line.share], (len(x), 1))
+                # On a cross-beam the two points are one.
+                second = line.share * (members[:, 0] != members[:, 1])
+                shares = part * np.array([1 - second, second]).T
                 rows.append(
                     np.c_[distance, spread, along_chain(self.deck.chain, members, x), shares]
                 )

@@ -33,7 +33,7 @@ from plnframe.traffic.influence.across import (
     Surfaces,
 )
 from plnframe.traffic.influence.lane_choice import Layouts
-from plnframe.traffic.influence.lines import SLIVER
+from plnframe.traffic.influence.lines import SLIVER, Found
 from plnframe.traffic.influence.placing import Placings
 from plnframe.traffic.influence.routes import Route
 from plnframe.traffic.influence.unit_loads import UnitLoads, smooth_lengths
@@ -43,7 +43,6 @@ from plnframe.traffic.roads.vehicles import LaneRule, Traffic
 from plnframe.traffic.terms.one_lane import (
     DEFLECTION_STEPS,
     Arrangement,
-    Found,
     LoadedLane,
     Piers,
     described,
@@ -54,7 +53,7 @@ from plnframe.traffic.terms.one_lane import (
 )
 
 # Effects times the pieces of a surface and the places across it, which bounds the memory.
-_VALUES_AT_ONCE = 500_000
+_VALUES_AT_ONCE = 1_500_000
 _TIE = 1e-6  # of an extreme: wheels stand just beside their places, so values this alike are equal
 _GIRDER_STEPS, _BEAM_STEPS = 3, 10  # along a member: where the lanes are chosen afresh
 _HUMP_STEPS = 8  # the first sections in the search for a hump
@@ -94,6 +93,7 @@ class DeckLanes(Term):
         self._piers, self._length = Piers(self._girders), self._girders[0].length
         # Each row of `Layouts` so far, on each roadway.
         self._known: dict[Roadway, dict[Any, tuple[Floats, ...]]] = defaultdict(dict)
+        self._on_lines: dict[bytes, float] = {}
         self._peaks: dict[str, Peaks] = {}
         self._finer: dict[tuple[float, ...], DeckLanes] = {}  # by the sections that they serve
 
@@ -191,7 +191,7 @@ class DeckLanes(Term):
             surfaces = self._surfaces(some, signs[part])
             on_all = surfaces.on_girders()
             at_piers = self._piers.count_for(some, signs[part], on_all.times(signs[part]))
-            yield part, Across(self.traffic, surfaces, at_piers)
+            yield part, Across(self.traffic, surfaces, at_piers, self._on_lines)
 
     def _surfaces(self, effects: Effects, signs: Floats) -> Surfaces:
         beams = self._beams[0].lines(effects).times(signs) if self._beams else None

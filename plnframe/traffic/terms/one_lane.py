@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from msgspec import Struct, structs
@@ -24,7 +24,14 @@ from plnframe.frames.recovery.envelopes import (
 )
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES
 from plnframe.frames.structure.loads import Loading
-from plnframe.traffic.influence.lines import SLIVER, Lines, turning_points, value_of
+from plnframe.traffic.influence.lines import (
+    SLIVER,
+    Found,
+    Lines,
+    found_once,
+    turning_points,
+    value_of,
+)
 from plnframe.traffic.influence.placing import Placings, worst_placings
 from plnframe.traffic.influence.routes import Route, has_jump
 from plnframe.traffic.influence.unit_loads import HeldMembers, UnitLoads, smooth_lengths
@@ -32,7 +39,6 @@ from plnframe.traffic.roads.tracks import Track, Weight, loading_of, tidied
 from plnframe.traffic.roads.vehicles import Traffic
 
 EffectOf = Callable[[Placings], Floats]  # what each placing does to its own effect
-Found = TypeVar("Found")
 
 _AT_AN_END = (
     0.9  # of its peak: a support's line that is so high at an end of the road holds that end
@@ -116,10 +122,7 @@ def remembered(
         (effects.name, *key)
         for key in zip(effects.items.tolist(), effects.x.tolist(), signs.tolist(), strict=True)
     ]
-    if new := {key: row for row, key in enumerate(keys) if key not in known}:
-        rows = np.array([*new.values()])
-        known.update(zip(new, find(effects.taken(rows), signs[rows]), strict=True))
-    return [known[key] for key in keys]
+    return found_once(known, keys, lambda rows: find(effects.taken(rows), signs[rows]))
 
 
 class Piers:
