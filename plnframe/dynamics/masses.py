@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times, unique_points
+from plnframe.base.arrays import Floats, Ints, Mask, ratio, sum_by, times, unique_points
 from plnframe.dynamics.request import ON_OFFSET, VibrationRequest
 from plnframe.frames.elements.collocation import FRACTIONS, WEIGHTS
 from plnframe.frames.elements.members import Tangent
@@ -200,7 +200,9 @@ def place_masses(structure: Structure, request: VibrationRequest, tangent: Tange
         name: replace(mass, density=0 * mass.density, added=NO_MEMBER_LOADS)
         for name, mass in actions.items()
     }
-    nodal = _at_nodes(structure, request, _lumped(actions["major"]))
+    lumps = _lumped(actions["major"])
+    inset = _inset(actions["major"], lumps) if request.keeps_floor_inertia else 0.0
+    nodal = _at_nodes(structure, request, lumps, inset)
     return FrameMass(structure, massless, nodal, spins)
 
 
@@ -305,12 +307,31 @@ def _lumped(mass: ActionMass) -> Floats:
     return np.asarray(halves[:, None] + carried)
 
 
+def _inset(mass: ActionMass, lumps: Floats) -> Floats:
+    """How far along it to move the lumps of each beam in a diaphragm: (member, end, 3).
+
+    At its ends they would give the floor up to three times the beam's rotary inertia.
+    """
+    structure, total = mass.structure, lumps.sum(axis=1)
+    centre = ratio(lumps[:, 1], total) * structure.lengths
+    to_centre = np.c_[centre, centre - structure.lengths]
+    members, x, masses = mass.on_mesh(mass.coarse_mesh)
+    inertia = sum_by(members, masses[:, 0] * (x - centre[members]) ** 2, len(total))
+    kept = np.sqrt(ratio(inertia, (lumps * to_centre**2).sum(axis=1)))
+    along = to_centre * ((1 - kept) * structure.lies_in_diaphragm)[:, None]
+    return np.asarray(along[:, :, None] * structure.axes[:, None, 0])
+
+
 def _at_nodes(
-    structure: Structure, request: VibrationRequest, lumps: Floats | float = 0.0
+    structure: Structure,
+    request: VibrationRequest,
+    lumps: Floats | float = 0.0,
+    inset: Floats | float = 0.0,
 ) -> Floats:
     """The mass matrix of each node, with the rigid offsets that turn with it.
 
-    `lumps`, (member, end), lie at the members' own ends, and so at the tips of any offsets.
+    `lumps`, (member, end), lie at the members' own ends, and so at the tips of any offsets, but
+    for their `inset`.
     """
     ends, count = structure.ends, len(structure.coordinates)
     offsets = np.zeros((*ends.shape, 3)) if structure.offsets is None else structure.offsets
@@ -318,7 +339,7 @@ def _at_nodes(
     areas = [structure.sections.at(members, end * structure.lengths)[:, AREA] for end in (0, 1)]
     own = (request.density * np.nan_to_num(areas, posinf=0.0)).T
     inwards = structure.axes[:, None, 0] * (taken * [1, -1])[:, :, None]
-    points = [(offsets, lumps + 0 * taken)]
+    points = [(offsets + inset, lumps + 0 * taken)]
     for fraction, added in zip(ON_OFFSET, request.on_offsets, strict=True):
         points.append((offsets - fraction * inwards, (own + added) * taken / 2))
     counts = structure.is_in_plan | (not request.only_sways)

@@ -56,6 +56,7 @@ class VibrationRequest:
     preload: str | None = None  # a case or a combination
     gravity: float | None = None  # if the unit of length is known
     only_sways: bool = False  # the lumps have inertia only in the plane of a floor
+    keeps_floor_inertia: bool = False  # lumping leaves a diaphragm the rotary inertia that it had
 
 
 def gravity_of(model: Model) -> float | None:

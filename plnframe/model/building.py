@@ -1,5 +1,6 @@
 """`[building]`: a regular frame, spelled out as nodes, members, supports, floors and loads."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
@@ -68,6 +69,8 @@ def with_building(model: Model, origins: Origins, faults: Faults) -> Model:
     ):
         for name in sorted(made.keys() & getattr(model, table)):
             faults.error((table, name), f"the building already has a {table[:-1]} '{name}'", remedy)
+    cases = converted(model.cases, frame.loaded, "cases")
+    _doubt_floors_in_parts(frame, model, cases, faults)
     for name in frame.supports.keys() - model.supports.keys():
         origins.note(("supports", name), ("building", "bases"))
     if (design := model.design) and model.kind == "plane":
@@ -82,9 +85,35 @@ def with_building(model: Model, origins: Origins, faults: Faults) -> Model:
         members=frame.members | model.members,
         supports=frame.supports | model.supports,
         diaphragms=frame.diaphragms | model.diaphragms,
-        cases=converted(model.cases, frame.loaded, "cases"),
+        cases=cases,
         analysis=structs.replace(model.analysis, join_nodes=joins_nodes),
     )
+
+
+def _doubt_floors_in_parts(
+    frame: "_Frame", model: Model, cases: Mapping[str, Case], faults: Faults
+) -> None:
+    """One diaphragm would tie twin towers together, though no beam or floor joins them."""
+    members = frame.members | model.members
+    joined: list[Sequence[Name]] = [member.nodes for member in members.values()]
+    joined += [
+        (node, *members[beam].nodes) for node, beam in frame.beam_at.items() if beam in members
+    ]
+    joined += [load.nodes for case in cases.values() for load in case.floor]
+    neighbours: dict[str, set[str]] = defaultdict(set)
+    for nodes in joined:
+        for node in nodes:
+            neighbours[str(node)].update(map(str, nodes))
+    for name, floor in frame.diaphragms.items():
+        first, *others = map(str, floor)
+        apart, reached = set(others), [first]
+        for node in reached:
+            reached += neighbours[node] & apart
+            apart -= neighbours[node]
+        if apart:
+            cause = f"no beam or floor load joins '{min(apart)}' to '{first}', but '{name}' would"
+            remedy = "Leave its level out, and give each part its own under [diaphragms]."
+            faults.doubt("floor_in_parts", ("building", "diaphragms"), cause, remedy, name=name)
 
 
 def _check_kind(model: Model, faults: Faults) -> None:
@@ -129,7 +158,7 @@ class _Frame:
             for level in range(len(grid.heights))
             for at in grid.crossings
         }
-        self._beam_at: dict[str, str] = {}  # for each node within a bay
+        self.beam_at: dict[str, str] = {}  # for each node within a bay
         slots = dict([*self._columns_and_beams(), *self._braces(), *self._infill()])
         faults.raise_errors()
         if building.omit != ():
@@ -146,7 +175,7 @@ class _Frame:
             for node in member.nodes
         }
         self.nodes = {name: place for name, place in self._places.items() if name in met}
-        self.has_nodes_on_beams = not met.isdisjoint(self._beam_at)
+        self.has_nodes_on_beams = not met.isdisjoint(self.beam_at)
         bases = (grid.node(at, 0) for at in grid.crossings)
         self.supports: dict[str, SupportWord | Support] = {
             name: building.bases for name in bases if name in met
@@ -263,7 +292,7 @@ class _Frame:
         where = "mid" if fraction == _MIDDLE else f"at{fraction.numerator}of{fraction.denominator}"
         name = f"{where}-{grid.bay_label(bay)}-{level}"
         self._places[name] = grid.place(bay, fraction, level)
-        self._beam_at[name] = f"beam-{grid.bay_label(bay)}-{level}"
+        self.beam_at[name] = f"beam-{grid.bay_label(bay)}-{level}"
         return name
 
     def _check(self, slots: dict[str, _Slot]) -> None:
@@ -277,7 +306,7 @@ class _Frame:
                 faults.setdefault(
                     path, (f"no entry covers '{name}'", "Give it a section, or put it in 'omit'.")
                 )
-            if any(self._beam_at.get(node, name) not in slots for node in nodes):
+            if any(self.beam_at.get(node, name) not in slots for node in nodes):
                 cause = f"there is no beam for '{name}' to meet"
                 if name.startswith("brace"):
                     remedy = "Use another type of brace in that storey."
@@ -331,7 +360,7 @@ class _Frame:
         }
         floors: dict[float, list[str]] = {}
         for node, place in self.nodes.items():
-            if node in on_beams or node in self._beam_at:
+            if node in on_beams or node in self.beam_at:
                 floors.setdefault(place[-1], []).append(node)
         for level in grid.levels(None if given is True else given, path):
             if nodes := floors.get(grid.heights[level]):

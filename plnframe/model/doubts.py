@@ -15,6 +15,7 @@ DOUBTS: dict[str, str] = {
     "beyond_curve": "curve",
     "buckles_by_twist": "member",
     "dead_load_not_mass": "case",
+    "floor_in_parts": "diaphragm",
     "in_no_combination": "case or moving load",
     "large_rotation": "member",
     "large_strain": "case",

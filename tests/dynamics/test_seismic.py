@@ -284,3 +284,15 @@ def test_heavy_snow_and_storage_are_weight(kind, psf, changes, share):
 def test_a_site_spectrum_that_is_divided_by_r_already_is_a_doubt():
     model = stick(code="ASCE 7-22", spectrum="site") | {"spectra": {"site": {"points": [[0, 0.4], [3, 0.1]]}}}
     assert [found.name for found in analysed(model).failures] == ["seismic.spectrum"]
+
+
+def test_a_floor_keeps_the_rotary_inertia_of_the_mass_along_its_beams():
+    """So its modes are those of [vibration]. With lumps at the corners, the torque was wrong."""
+    model = one_floor(stiff=2, procedure="modal", R=1)
+    model["sections"]["beam"] = {"A": 1, "I": 100, "I_minor": 1, "J": 0}
+    for a, b in ("AB", "CD"):
+        model["members"][a + b] = {"nodes": [f"{a}1", f"{b}1"], "section": "beam", "ends": ["pinned"] * 2}
+    model["cases"] = {"D": {"kind": "dead", "distributed": [{"member": "??", "direction": "z", "w": [-4, -6]}]}}
+    result = analysed(model | {"vibration": {"modes": 3}})
+    chief = np.argmax(result.vibration.mass_participation["uy"])
+    assert result.seismic.y.computed_period == pytest.approx(result.vibration.periods[chief], rel=1e-4)

@@ -105,3 +105,16 @@ def test_it_keeps_its_loads_in_every_format(tmp_path, suffix):
     model = building({"floor": [{"w": "-5 kPa"}]}, storeys=[4]) | {"units": {"force": "kN", "length": "m"}}
     plnframe.convert(plnframe.read(model), tmp_path / f"model.{suffix}")
     assert total(solved(tmp_path / f"model.{suffix}"))[2] == approx(5 * 15 * 17)
+
+
+@pytest.mark.parametrize(("bays", "doubted"), [(["AB", "CD"], ["floor-2"]), (None, [])])
+def test_one_diaphragm_on_twin_towers_is_a_doubt_unless_a_floor_spans_between_them(bays, doubted):
+    model = {
+        "kind": "space",
+        "materials": {"m": {"E": 2e8, "G": 8e7}},
+        "sections": {"s": {"A": 0.015, "I": 2.5e-4, "I_minor": 9e-5, "J": 2e-6}},
+        "building": {"bays": [6, 6, 6], "bays_y": [5], "storeys": [4, 4], "bases": "fixed", "omit": "beam-BC-?-2"},
+        "cases": {"D": {"floor": [{"w": -3, "span": "x", "bays": bays}]}},
+    }
+    model["building"] |= {"columns": [{"section": "s"}], "beams": [{"section": "s"}]}
+    assert [fault.name for fault in plnframe.read(model).faults if fault.code == "floor_in_parts"] == doubted

@@ -1,4 +1,4 @@
-"""Random eccentric buildings against OpenSees's `rigidDiaphragm`: statics, second order and periods.
+"""Random eccentric buildings against OpenSees's `rigidDiaphragm`: statics, second order, periods and spectra.
 
 OpenSees is given the nodes and members that [building] spells out, and loads at the nodes.
 """
@@ -126,3 +126,40 @@ def test_periods(opensees, seed):
     theirs = 2 * np.pi / np.sqrt(opensees.eigen(6))
     ours = analysed(model | {"cases": {}, "vibration": {"modes": 6, "masses": masses}}).vibration.periods
     assert ours == approx(theirs, rel=1e-7)
+
+
+@pytest.mark.parametrize("direction", "xy")
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_spectrum(opensees, seed, direction):
+    """OpenSees gives the response in each mode, and they are combined here by Der Kiureghian's formula."""
+    model, masses = random_building(seed)
+    points, modes = [[0, 0.4], [0.15, 1.0], [0.5, 1.0], [1, 0.5], [4, 0.1]], 3 * len(model["building"]["storeys"])
+    nodes = in_opensees(opensees, model)
+    for name, mass in masses.items():
+        opensees.mass(nodes[name], mass, mass, 0.0, 0.0, 0.0, 0.0)
+    opensees.system("UmfPack")
+    opensees.test("NormUnbalance", 1e-6, 10)
+    opensees.algorithm("Linear")
+    opensees.integrator("LoadControl", 0.0)
+    opensees.analysis("Static")
+    omega = np.sqrt(opensees.eigen("-fullGenLapack", modes))
+    opensees.modalProperties()
+    periods, accelerations = np.transpose(points).tolist()
+    opensees.timeSeries("Path", 1, "-time", *periods, "-values", *accelerations, "-factor", 9.80665)
+    moved, forces = [], []
+    for mode in range(1, modes + 1):
+        opensees.responseSpectrumAnalysis(1, "xy".index(direction) + 1, "-mode", mode)
+        moved.append([opensees.nodeDisp(tag) for tag in nodes.values()])
+        forces.append([opensees.eleResponse(tag, "localForce") for tag in opensees.getEleTags()])
+    r = omega[:, None] / omega
+    rho = 0.02 * (1 + r) * r**1.5 / ((1 - r**2) ** 2 + 0.01 * r * (1 + r) ** 2)
+    model |= {
+        "units": {"force": "kN", "length": "m"},
+        "vibration": {"modes": modes, "masses": {name: {"ux": mass, "uy": mass} for name, mass in masses.items()}},
+        "spectra": {"site": {"points": points}},
+        "cases": {"shake": {"spectrum": "site", "direction": direction}},
+    }
+    case = analysed(model).cases["shake"]
+    for ours, by_mode in ((case.displacements, moved), (case.end_forces, forces)):
+        theirs = np.sqrt(np.einsum("i...,ij,j...->...", by_mode, rho, by_mode))
+        assert np.array([*ours.values()]) == approx(theirs, abs=1e-7 * theirs.max())

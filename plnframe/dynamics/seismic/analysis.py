@@ -189,7 +189,10 @@ class Periods:
         self.g, self.axes = request.gravity, range(problem.structure.up)
         is_modal = problem.model.seismic.procedure == "modal"
         sideways = replace(request, is_lumped=True, rotary_inertia=False, only_sways=True)
-        self.mass = place_masses(problem.structure, sideways, frame.tangent)
+        self.lumps = self.mass = place_masses(problem.structure, sideways, frame.tangent)
+        if problem.structure.has_turning_floors:
+            turning = replace(sideways, keeps_floor_inertia=True)
+            self.mass = place_masses(problem.structure, turning, frame.tangent)
         for axis in self.axes:
             if not self.mass.nodal[frame.building.sways(axis), axis, axis].any():
                 cause = f"no mass above the base can move along {'xy'[axis]}"
@@ -219,7 +222,7 @@ class Along:
         assert model.units and model.seismic
         self.name, self.given = "xy"[axis], parameters(model, "xy"[axis])
         given, periods = self.given, self.periods
-        self._inertia = periods.mass.nodal[:, :, axis] * building.sways(axis)[:, None]
+        self._inertia = periods.lumps.nodal[:, :, axis] * building.sways(axis)[:, None]
         self.masses = self._inertia[:, axis]
         self.shares = mass_shares(periods.vibration, periods.mass, axis)
         by_level = building.by_level(self.masses)

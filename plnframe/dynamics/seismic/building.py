@@ -145,7 +145,8 @@ class Building:
             * (beam.springs.T > 0)
             for beam in beams
         )
-        is_fixed = structure.supports.holds[:, structure.is_rotation][:, : structure.up].all(axis=1)
+        holds_turning = structure.supports.holds[:, structure.is_rotation]
+        is_fixed = np.asarray(holds_turning[:, : structure.up].all(axis=1))
         is_held = self._resisting_joints(axis)[topology.joint] | is_fixed[topology.node]
         hinges = np.where(is_held & ~structure.is_bar.repeat(2), plastic.T.ravel(), 0.0)
         rigidity = np.min([beam.rigidity for beam in beams], axis=0)
@@ -159,7 +160,7 @@ class Building:
                 shears[column.members] += moments / (storey.top - storey.bottom)
         cuts = self.levels - _CUT * np.diff(self.levels, prepend=self.base)
         is_above = self.heights[structure.ends] > cuts[:, None, None]
-        return np.where(is_above[..., 0] != is_above[..., 1], shears, 0.0).sum(axis=1)
+        return np.asarray(np.where(is_above[..., 0] != is_above[..., 1], shears, 0.0).sum(axis=1))
 
     @cached_property
     def _lateral_ends(self) -> tuple[Mask, Floats]:
