@@ -195,7 +195,12 @@ def _with_earthquake(problem: FrameProblem, quake: "Earthquake") -> FrameProblem
     """The problem built again, with the forces that [seismic] has found."""
     requests = {"seismic": quake.seismic, "shakings": quake.shakings}
     if quake.effects:
-        model = structs.replace(problem.model, cases=quake.cases)
+        acting = set(problem.written_cases).union(
+            *quake.effects, *problem.model.combinations.values()
+        )
+        idle = {"Tx", "Ty"} - acting  # accidental torsion that need not act
+        cases = {name: case for name, case in quake.cases.items() if name not in idle}
+        model = structs.replace(problem.model, cases=cases)
         faults = Faults(model.accept)  # only what it raises is new
         plain = _plain(model, _sections(model, faults), quake.effects, faults)
         try:

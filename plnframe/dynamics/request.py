@@ -10,6 +10,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, sum_by
 from plnframe.base.units import INCHES, gravity
+from plnframe.frames.building.floor_loads import ShareOnOffset
 from plnframe.frames.structure.frame import DIRECTIONS, Structure, rigid_lengths
 from plnframe.frames.structure.loads import FORCE, RAMP, UNIFORM, MemberLoads, merged
 from plnframe.frames.structure.problem import FrameProblem
@@ -407,7 +408,7 @@ class LoadMasses:
         )
 
     def _weight_of_forces(self, load: Forces, axes: Floats, path: Path) -> float:
-        if load.mx or load.my or load.mz:
+        if (load.mx or load.my or load.mz) and not isinstance(load, ShareOnOffset):
             self._leave_out(path)
         return self._weights(np.array([load.fx, load.fy, load.fz]) @ axes, (1.0,), path)[0]
 

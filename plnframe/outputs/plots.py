@@ -414,17 +414,23 @@ def checked_subject(deck: Deck, request: Request) -> Subject:
     """
     if (subject := subject_of(deck.problems[0])) is None:
         raise InputError(*deck.faults)
-    if not _is_for_an_arrangement(deck, request):  # those have no names until they are solved
+    if not _is_made_in_solving(deck, request):
         check(subject, request)
     return subject
 
 
-def _is_for_an_arrangement(deck: Deck, request: Request) -> bool:
-    """Whether the case is one such as "U +N [3]", in a design with moving or patterned loads."""
+def _is_made_in_solving(deck: Deck, request: Request) -> bool:
+    """Whether the case has no loads until then: an earthquake of [seismic], or one such as
+    "U +N [3]" in a design with moving or patterned loads.
+    """
     problem = deck.problems[0]
-    if not (isinstance(problem, FrameProblem) and problem.model.uses_direct_analysis):
+    if not isinstance(problem, FrameProblem) or request.case is None:
         return False
-    return (request.case or "").endswith("]")
+    if problem.model.seismic and problem.model.seismic.SDS:
+        factors = problem.combinations.get(request.case, {})
+        if "Ex" in factors or request.case not in [*problem.written_cases, *problem.combinations]:
+            return True
+    return problem.model.uses_direct_analysis and request.case.endswith("]")
 
 
 def drawing(source: Deck | Run, request: Request) -> Drawing:
@@ -437,9 +443,12 @@ def drawing(source: Deck | Run, request: Request) -> Drawing:
     if isinstance(source, Run):
         outcome = Outcome(source, 0)
         subject = subject_of(deck.problems[0], outcome) or subject
-        if outcome.frame and _is_for_an_arrangement(deck, request):
+        if outcome.frame and _is_made_in_solving(deck, request):
             subject = FrameSubject(outcome.frame.problem, outcome.frame)
-    if _is_for_an_arrangement(deck, request):
+    if _is_made_in_solving(deck, request):
+        if isinstance(source, Deck) and request.case in subject.cases():
+            cause = f"--case: the loads of '{request.case}' are found only by solving"
+            raise refuse(cause, "Show a result too, such as the deflection.")
         check(subject, request)
     panels, remarks = sheet(subject, request) if status is not Status.INVALID else ([], [])
     warnings = [Fault(remark, severity="warning", source=deck.source) for remark in remarks]
@@ -463,7 +472,9 @@ def subject_of(
     if isinstance(problem, CapProblem):
         return CapSubject(problem, outcome.cap if outcome else None)
     if isinstance(problem, FrameProblem):
-        return FrameSubject(problem, outcome.frame if outcome else None)
+        result = outcome.frame if outcome else None
+        # Only the solved problem has the forces of [seismic], and its combinations.
+        return FrameSubject(result.problem if result and result.seismic else problem, result)
     return None
 
 

@@ -5,8 +5,10 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
+import plnframe
 import pytest
 from designs import design, refusal
+from matplotlib.text import Text
 from models import analysed
 from quakes import G_FT, SITE, SPECIAL, moment_frame, one_floor, shear_building, stick
 from support import cli
@@ -29,7 +31,8 @@ def test_an_earthquake_s_drift_is_checked_with_cd_or_the_design_is_incomplete():
 
 def test_one_storey_by_hand():
     """k = 960 kip/ft, so T = 0.715 s, which is capped at 1.4 times 0.02 times 10^0.75."""
-    seismic = analysed(one_floor(Ie=1.25)).seismic
+    result = analysed(one_floor(Ie=1.25))
+    seismic = result.seismic
     period = 2 * np.pi * np.sqrt(400 / G_FT / 960)
     assert (seismic.x.computed_period, seismic.x.period) == pytest.approx((period, 0.028 * 10**0.75))
     assert seismic.x.base_shear == pytest.approx(0.9 * 1.25 / 3 * 400)
@@ -38,7 +41,7 @@ def test_one_storey_by_hand():
     assert (drift.theta, drift.theta_limit, drift.limit) == pytest.approx((400 / 9600, 0.5 / 3, 1 / 0.015))
     # The torque is 2 ft times the shear, on a stiffness of 960 times 500.
     assert seismic.y.torsional_ratios == pytest.approx([1 + 2 * 20 / 500])
-    assert not seismic.y.torques
+    assert not seismic.y.torques and "Ty" not in result.cases
 
 
 @pytest.mark.parametrize(
@@ -168,8 +171,9 @@ def test_a_drift_past_its_limit_fails_without_a_design(tmp_path, drift, exit_cod
         ([26, 10, 10, 10], {"code": "ASCE 7-16"}, {"seismic_detailing", "seismic_procedure", "weak_storey"}),
         ([26, 10, 10, 10], {"code": "ASCE 7-22"}, {"seismic_detailing", "weak_storey"}),
         ([15, 12, 12], LOW, set()),
-        ([18, 10], LOW, set()),
-        ([18, 10, 10], LOW, {"weak_storey"}),
+        ([18, 10], LOW | {"R": 1}, set()),
+        ([18, 10, 10], LOW, set()),
+        ([18, 10, 10], LOW | {"R": 1}, {"weak_storey"}),
     ],
 )
 def test_what_the_code_demands_of_this_building_is_named(storeys, seismic, names):
@@ -250,7 +254,7 @@ def test_a_collector_takes_the_diaphragm_force_which_from_category_c_is_not_enou
 
 
 def test_a_storey_that_lacks_its_brace_is_weak():
-    model = braced_floors()
+    model = braced_floors(R=1)
     model["building"] |= {"omit": ["brace-up-AB-1"], "bases": "fixed"}
     model["sections"]["brace"] = {"shape": "HSS10X10X5/8"}
     assert unchecked(analysed(model)) == {"weak_storey"}
@@ -296,3 +300,12 @@ def test_a_floor_keeps_the_rotary_inertia_of_the_mass_along_its_beams():
     result = analysed(model | {"vibration": {"modes": 3}})
     chief = np.argmax(result.vibration.mass_participation["uy"])
     assert result.seismic.y.computed_period == pytest.approx(result.vibration.periods[chief], rel=1e-4)
+
+
+@pytest.mark.parametrize("case", [None, "(6) 1.38 D + 1.3 Ex +N"])
+def test_a_plot_has_the_forces_that_were_found(case):
+    run = plnframe.solve(moment_frame([14], seismic=SPECIAL | {"R": 3}))
+    texts = [label.get_text() for label in plnframe.plot(run, "structure", case=case).findobj(Text)]
+    assert f"{(1.3 * 0.3 + 0.002 * 1.38) * 72 / 2:.2f} kip" in texts  # at each node, with the notional load
+    with pytest.raises(plnframe.InputError, match="only by solving"):
+        plnframe.plot(run.deck, case="Ex")

@@ -52,7 +52,7 @@ _ONE = np.ones((1, 1))  # the mix of a static load
 
 
 class Earthquake(NamedTuple):
-    """`cases` are the model's, with those that are made filled in or left out. Each of the
+    """`cases` are the model's, with those that are made filled in. Each of the
     `effects` is one way in which they act together, with rho.
     """
 
@@ -295,10 +295,16 @@ class Along:
         (self._twist,) = self.frame.linear([building.nodal_loading(twisting)])
 
     @cached_property
+    def level_forces(self) -> Floats:
+        """Of the modes, they are those whose sums are the combined shears."""
+        if self.shaking:
+            return -np.diff(self._modal_shears(self.shaking), append=0.0)
+        return self.frame.building.by_level(self.forces[:, self.axis])
+
+    @cached_property
     def floor_forces(self) -> Floats:
         """Fpx of section 12.10.1.1 at each level, and no less than that level's own force."""
-        building, given = self.frame.building, self.given
-        forces = building.by_level(self.forces[:, self.axis])
+        building, given, forces = self.frame.building, self.given, self.level_forces
         weights = building.by_level(self.masses) * self.periods.g
         of_those_above = ratio(np.cumsum(forces[::-1]), np.cumsum(weights[::-1]))[::-1]
         least = 0.2 * given.SDS * given.Ie
@@ -306,10 +312,10 @@ class Along:
 
     def floor_excesses(self) -> dict[float, Response]:
         """By level: the response to the part of its Fpx that is beyond its own force."""
-        building, own = self.frame.building, self.forces[:, self.axis]
+        building = self.frame.building
         if not (building.structure.diaphragms and self.given.category >= "B"):
             return {}
-        excess = ratio(self.floor_forces - building.by_level(own), building.by_level(self.masses))
+        excess = ratio(self.floor_forces - self.level_forces, building.by_level(self.masses))
         loadings = [
             building.nodal_loading(
                 self._inertia * size * (building.level_of_node == level)[:, None]
@@ -327,18 +333,15 @@ class Along:
     @property
     def record(self) -> Direction:
         building, sheet = self.frame.building, self.sheet
-        forces = building.by_level(self.forces[:, self.axis])
-        if self.shaking:  # those whose sums are the combined shears
-            forces = -np.diff(self._modal_shears(self.shaking), append=0.0)
         return Direction(
             period=sheet["T"],
             computed_period=sheet["T1"],
             Cs=sheet["Cs"],
             weight=sheet["W"],
-            base_shear=float(forces.sum()),
+            base_shear=float(self.level_forces.sum()),
             levels=tuple(building.levels.tolist()),
             level_weights=tuple((building.by_level(self.masses) * self.periods.g).tolist()),
-            storey_forces=tuple(forces.tolist()),
+            storey_forces=tuple(self.level_forces.tolist()),
             diaphragm_forces=tuple(self.floor_forces.tolist()),
             design_drifts=tuple(drift.drift for drift in self.drifts),
             rho=self.given.rho,
@@ -408,7 +411,6 @@ def _with_forces(quake: Earthquake, axes: list[Along]) -> Earthquake:
     cases, shakings, effects = dict(quake.cases), {}, []
     signs = (1.0,) if given.is_modal else (1.0, -1.0)  # a size has every sign already
     is_orthogonal = len(axes) > 1 and _needs_both_at_once(given, axes)
-    in_own_combinations = {case for factors in model.combinations.values() for case in factors}
     for along, other in zip(axes, axes[::-1], strict=True):
         lateral, torsion, rho = f"E{along.name}", f"T{along.name}", along.given.rho
         if along.shaking:
@@ -423,8 +425,6 @@ def _with_forces(quake: Earthquake, axes: list[Along]) -> Earthquake:
         across = [{f"E{other.name}": sign * _ORTHOGONAL * other.given.rho} for sign in signs]
         for twist, beside in product(twists or [{}], across if is_orthogonal else [{}]):
             effects.append({lateral: rho} | twist | beside)
-        if not twists and torsion not in in_own_combinations:
-            cases.pop(torsion, None)
     seismic = replace(
         quake.seismic,
         procedure="modal" if given.is_modal else "lateral_force",

@@ -4,6 +4,7 @@ Each has a name, by which a design accepts it as unchecked.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +22,7 @@ IRREGULAR = 1.2  # Table 12.3-1: a storey's drift at its edge, over the mean of 
 P_DELTA = 0.1  # section 12.8.7: of the stability coefficient
 _ORDINARY = 3  # the greatest R, and Cd, of steel that is not detailed for earthquakes
 _MARGIN = 1.1  # on the limit of a weak storey, since its strength is an estimate
+_AMPLE = 6  # the greatest Ω0, doubled since the estimate leaves out beams and axial force
 _LOW = 30 * INCHES["ft"]  # section 12.3.3.2
 _TALL = 160 * INCHES["ft"]  # Table 12.6-1
 
@@ -37,7 +39,7 @@ def demands(
     is_detailed = any((along.R or along.Cd) > _ORDINARY for along in given)
     if model.design:
         yield from _of_members(given[0], building, is_detailed)
-        yield from _of_weak_storeys(model, building, given[0].category)
+        yield from _of_weak_storeys(model, building, seismic)
     if model.analysis.order == 1 and any(drift.theta > P_DELTA for drift in seismic.drifts):
         cause = "a stability coefficient is above 0.1, so the code demands P-delta in the forces"
         yield _unchecked("p_delta", cause, "Remove order = 1.")
@@ -70,8 +72,12 @@ def _of_members(given: Parameters, building: Building, is_detailed: bool) -> Ite
         yield _unchecked("diaphragm_forces", cause)
 
 
-def _of_weak_storeys(model: Model, building: Building, category: str) -> Iterator[Fault]:
-    """Sections 12.3.3.1 and 12.3.3.2 limit a storey's strength against that of the one above."""
+def _of_weak_storeys(model: Model, building: Building, seismic: Seismic) -> Iterator[Fault]:
+    """Sections 12.3.3.1 and 12.3.3.2 limit a storey's strength against that of the one above.
+
+    Categories B and C excuse a low building, and a storey that can carry Ω0 times its shear.
+    """
+    category = seismic.category or "A"
     assert model.units
     height = (building.levels[-1] - building.base) * INCHES[model.units.length]
     is_low = len(building.levels) <= 2 and height <= _LOW
@@ -79,10 +85,12 @@ def _of_weak_storeys(model: Model, building: Building, category: str) -> Iterato
         return
     least = 0.8 if category >= "E" else 0.65
     Fy = np.array([model.materials[str(m.material)].Fy or 0.0 for m in model.members.values()])
-    for axis, name in enumerate(directions(model)):
+    for axis, (name, along) in enumerate(seismic.directions.items()):
         strengths = building.strengths(axis, Fy)
-        for top, own, above in zip(building.levels, strengths, strengths[1:], strict=False):
-            if own < _MARGIN * least * above:
+        for level, (own, above) in enumerate(pairwise(strengths)):
+            is_excused = category <= "C" and own > _AMPLE * sum(along.storey_forces[level:])
+            if own < _MARGIN * least * above and not is_excused:
+                top = building.levels[level]
                 cause = (
                     f"the storey below {top:g} has about {own / above:.0%} of the strength of the "
                     f"next along {name}, and section 12.3.3 may forbid less than {least:.0%}"

@@ -31,6 +31,10 @@ class ShareOnOffset(NodalLoad, frozen=True):
     """The part of a floor load that lies on a rigid offset, and so goes straight to the node."""
 
 
+class ShareOnBeam(DistributedLoad, frozen=True):
+    """The part of a floor load that runs along a whole beam, with any offsets."""
+
+
 class _Strip(NamedTuple):
     """A load that varies linearly along a member, between distances from its first node."""
 
@@ -350,7 +354,7 @@ class _Framing:
             return first if first == last else (first, last)
 
         if strip.start <= near and strip.end >= length - near:
-            yield DistributedLoad(name, "z", sizes(0, length))
+            yield ShareOnBeam(name, "z", sizes(0, length))
             return
         offsets = self._layout.offsets[strip.member, :, :2] @ direction
         begins, finishes = float(offsets[0]), length + float(offsets[1])

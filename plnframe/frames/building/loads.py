@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, ratio, sum_by, times, times_transposed
-from plnframe.frames.building.floor_loads import ShareOnOffset
+from plnframe.frames.building.floor_loads import ShareOnBeam, ShareOnOffset
 from plnframe.frames.building.geometry import refuse_members
 from plnframe.frames.building.members import material_values
 from plnframe.frames.structure import loads
@@ -225,6 +225,7 @@ class CaseBuilder:
                 forces = direction * w[:, None] * length / 2
                 arms = own_end + outwards * length * thirds / 3
                 shares[:, side] += self._add_on_offsets(members, side, arms, forces)
+        shares[[isinstance(load, ShareOnBeam) for load in self.entries]] = 0  # none is by hand
         self._doubt_double_loads(
             structure.ends[members].ravel(), shares.reshape(2 * len(first), -1)
         )
