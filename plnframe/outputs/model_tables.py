@@ -189,6 +189,9 @@ def cell_of(value: Any, factor: float = 1.0) -> Cell:
         return "yes" if value else "no"
     if isinstance(value, float):
         return value * factor
+    if isinstance(value, Struct):
+        keys = [key for key in keys_of(type(value)) if getattr(value, key.attribute) != key.default]
+        value = {key.name: getattr(value, key.attribute) for key in keys}
     if isinstance(value, dict):
         return "; ".join(
             f"{name}: {cell_text(cell_of(item, factor))}" for name, item in value.items()

@@ -208,7 +208,7 @@ class FrameSubject(Subject):
         cases = list(self._problem.cases)
         has_envelope = "combinations" in self.kinds and self._result and self._result.envelopes
         yield structure_panel(self._views.whole, self._units, is_named=not self._views.is_building)
-        yield from (self._loads(name, Request()) for name in cases[:_FIRST_LOADS])
+        yield from self._loads(cases[:_FIRST_LOADS], Request())
         # A design envelope is what governs.
         leading = ("sections", "envelope") if self._problem.enveloped else ()
         for kind in sorted(self.kinds[1:], key=lambda kind: kind not in leading):
@@ -227,7 +227,7 @@ class FrameSubject(Subject):
                 request = Request(shown, self._governing(kind), 1 if kind == "buckling" else None)
                 for view in self._views.of(kind, request, is_brief=True):
                     yield from self._seen_in(view, kind, request, request.case)
-        yield from (self._loads(name, Request()) for name in cases[_FIRST_LOADS:])
+        yield from self._loads(cases[_FIRST_LOADS:], Request())
 
     def panels(self, kind: str, request: Request) -> Iterator[Panel]:
         if self._in_service and request.case in self._service_names and kind not in WITHOUT_A_CASE:
@@ -245,8 +245,7 @@ class FrameSubject(Subject):
         for view in [self._views.whole] if request.members else views:
             yield from self._seen_in(view, kind, request, name)
         if kind == "structure":
-            for case in self._problem.cases if name is None else [name]:
-                yield self._loads(case, request)
+            yield from self._loads(list(self._problem.cases) if name is None else [name], request)
         elif self._draws_combinations(kind, request) and not request.members:
             yield from self._reaction_range(request)
 
@@ -388,15 +387,20 @@ class FrameSubject(Subject):
         plane = "".join(words for ending, words in _PLANES.items() if quantity.endswith(ending))
         return with_unit_names(DIAGRAMS[kind].title + plane, unit)
 
-    def _loads(self, name: str, request: Request) -> Panel:
+    def _loads(self, names: Sequence[str], request: Request) -> Iterator[Panel]:
+        """A case with nothing to draw, such as a spectrum's, has a panel only if it is named."""
         cases, strain = self._model.cases.values(), "temperature change"
         if any(case.initial for case in cases):
             strain = "imposed strain" if any(case.thermal for case in cases) else "initial strain"
-        loads = loads_of(
-            self._problem.structure, self._problem.loading(name), self._units.length, strain
-        )
-        view = self._views.of_loads(request, has_line_loads=len(loads.spread) > 0)
-        return loads_panel(view, f"Loads: {plain(name, 60)}", loads, self._units)
+        # An earthquake's forces are known only once the frame is solved.
+        problem = self._result.problem if self._result and self._model.seismic else self._problem
+        for name in names:
+            is_solved = name in problem.cases or name in problem.combinations
+            loading = (problem if is_solved else self._problem).loading(name)
+            loads = loads_of(self._problem.structure, loading, self._units.length, strain)
+            if name == request.case or any(len(part) for part in loads):
+                view = self._views.of_loads(request, has_line_loads=len(loads.spread) > 0)
+                yield loads_panel(view, f"Loads: {plain(name, 60)}", loads, self._units)
 
 
 class Drawing(NamedTuple):

@@ -15,6 +15,7 @@ from importlib import import_module
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
+from plnframe.base.display import listed
 from plnframe.base.findings import Fault, HasFindings, Status
 from plnframe.base.options import Options
 from plnframe.programs.outcomes import Outcome
@@ -30,6 +31,7 @@ from plnframe.reports.table import (
     facts,
     filled,
     selected,
+    without_zero_columns,
 )
 from plnframe.reports.units import with_units
 
@@ -187,7 +189,7 @@ def for_readers(outcome: Outcome, parts: set[Part], points: int | None = None) -
         outcome, parts - {Part.DETAILS if has_digest else Part.DIGEST}, Options(points=points)
     )
     titled = (block for block in blocks if isinstance(block, Line) or block.title is not None)
-    return with_units(selected(titled, outcome.selection), outcome.units)
+    return with_units(without_zero_columns(selected(titled, outcome.selection)), outcome.units)
 
 
 def summaries(outcome: Outcome, parts: set[Part], without: Sequence[str] = ()) -> list[Block]:
@@ -242,7 +244,7 @@ def accepted_codes(outcomes: Sequence[Outcome]) -> str:
 
 def finding_lines(findings: Sequence[Fault]) -> Iterator[Line]:
     """Each with its code and its remedy."""
-    for finding in by_urgency(findings):
+    for finding in by_urgency(_notes_once(findings)):
         if finding.stops:
             yield Line(f"{finding.summary} [{finding.code}]", "error")
             if finding.remedy:
@@ -250,6 +252,21 @@ def finding_lines(findings: Sequence[Fault]) -> Iterator[Line]:
         else:
             text = f"{finding.label.capitalize()}: {finding.with_remedy} [{finding.code}]"
             yield Line(text, "note" if finding.severity == "note" else "warning")
+
+
+def _notes_once(findings: Sequence[Fault]) -> list[Fault]:
+    """A note that several cases share is given once, with all their names."""
+    alike: dict[object, list[Fault]] = {}
+    for number, finding in enumerate(findings):
+        is_shared = finding.severity == "note" and finding.case is not None
+        alike.setdefault(replace(finding, case=None) if is_shared else number, []).append(finding)
+    once = []
+    for first, *others in alike.values():
+        if others:
+            cases = listed([f"'{finding.case}'" for finding in (first, *others)])
+            first = replace(first, case=None).under(f"cases {cases}")
+        once.append(first)
+    return once
 
 
 def finding_table(outcome: HasFindings, status: Status) -> Table:

@@ -265,6 +265,34 @@ def selected(blocks: Iterable[Block], selection: Selection) -> Iterator[Block]:
             yield block
 
 
+def without_zero_columns(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The blocks, without any column of results that is zero in every table of its kind.
+
+    So all the cases keep the same columns. A table with nothing but zeros keeps them.
+    """
+    blocks = list(blocks)
+    in_use: dict[str, set[str]] = {}
+    for table in blocks:
+        if isinstance(table, Table):
+            used = in_use.setdefault(table.key, set())
+            untried = [column for column in _results(table) if column.key not in used]
+            used.update(column.key for column in untried if any(column.shown()))
+    for block in blocks:
+        if isinstance(block, Table) and in_use[block.key]:
+            zeros = {column.key for column in _results(block)} - in_use[block.key]
+            block = replace(block, columns=[col for col in block.columns if col.key not in zeros])
+        yield block
+
+
+def _results(table: Table) -> list[Column]:
+    """The columns that a solution filled, which are those that know their round-off."""
+    return [
+        column
+        for column in table.columns
+        if column.round_off is not None and column.kind not in LABELS and not column.data_only
+    ]
+
+
 def is_chosen(block: Block, selection: Selection) -> bool:
     """Whether it is of a chosen case, or of none. Warnings and whatever failed are always shown."""
     if block.case is None or block.status is not Status.OK or selection.has_case(block.case):

@@ -52,11 +52,15 @@ _CAUSE_WIDTH = 32  # keeps the summary's table within its width
 
 def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     yield facts({"design_envelopes": {}, "influence": {}, "moving": {}})
+    explained: set[str] = set()
     for name in result.problem.enveloped:
         if name in result.design_envelopes:
+            how = [words for words in _how_to_read(result, name) if words not in explained]
+            if options.selection.has_case(name):
+                explained.update(how)
             yield from of_case(
                 name,
-                _design_envelope(result, name, options.points),
+                _design_envelope(result, name, how, options.points),
                 under="design_envelopes/{case}",
             )
         else:
@@ -135,12 +139,9 @@ def _influence(
     return [Line(f"Influence {name}", "heading"), facts({"description": line.description}), table]
 
 
-def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iterator[Block]:
+def _how_to_read(result: FrameResult, name: str) -> list[str]:
+    """The sentences that explain what governs a design envelope."""
     problem, terms = result.problem, result.problem.enveloped[name]
-    yield Line(
-        f"Design envelope {name}: {'patterned' if name in problem.cases else terms.formula}",
-        "heading",
-    )
     how = [_ON_A_BENT if moving_loads(problem)[load].bent else _FRONT for load in terms.moving]
     how = list(dict.fromkeys(how))
     if any(case in problem.patterns for case in terms.factors):
@@ -149,7 +150,19 @@ def _design_envelope(result: FrameResult, name: str, points: int | None) -> Iter
         how.append("A load that would only relieve is left off.")
     if terms.other_factors:
         how.append("A case with two factors has the first, unless the other is named.")
-    yield Line(" ".join(how), "note")
+    return how
+
+
+def _design_envelope(
+    result: FrameResult, name: str, how: list[str], points: int | None
+) -> Iterator[Block]:
+    problem, terms = result.problem, result.problem.enveloped[name]
+    yield Line(
+        f"Design envelope {name}: {'patterned' if name in problem.cases else terms.formula}",
+        "heading",
+    )
+    if how:
+        yield Line(" ".join(how), "note")
     yield facts({"factors": terms.as_written, "notes": notes_on(result, name)})
     yield from _envelope_tables("design", result.design_envelopes[name], points)
 

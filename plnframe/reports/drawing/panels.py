@@ -96,7 +96,7 @@ def loads_panel(view: View, title: str, loads: Loads, units: UnitNames) -> Panel
             _TURNED_IN: len(loads.spread) and view.place,
         }
     )
-    note = note if any(len(part) for part in loads) else "There are none."
+    note = note if any(len(part) for part in loads) else "There are none to draw."
     return view.panel(title, note, draw, "one of each size, largest first", report_part="Loads")
 
 

@@ -264,6 +264,8 @@ def _maxima(case: CaseResult) -> Table:
                 key=f"x_{key}",
             )
         )
+    is_felt = least.any(axis=0) | greatest.any(axis=0)  # a diagram may be zero in every member
+    felt_rows = np.flatnonzero(np.tile(is_felt, len(members))).tolist()
     entries = [Entry(key, "{diagram}", table=key, x=f"x_{key}") for key in ("min", "max")]
     by_row = zip(*(column.cells for column in columns[2:]), strict=True)
     records = (dict(zip(Extremes._fields, row, strict=True)) for row in by_row)
@@ -272,6 +274,7 @@ def _maxima(case: CaseResult) -> Table:
         "Maxima along members",
         columns,
         entries,
+        shown_rows=None if is_felt.all() or not is_felt.any() else felt_rows,
         json={"maxima/{member}/{diagram}": records},
     )
 

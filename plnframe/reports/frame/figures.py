@@ -87,7 +87,8 @@ def envelope_panels(
 ) -> Iterator[tuple[str, Panel]]:
     """Each with the name of its quantity. One that is zero everywhere is left out.
 
-    Without `notes`, a panel says which combinations govern.
+    Every panel has the first of the `notes`, and only the first panel has them all. Without any, a
+    panel says which combinations govern.
     """
     for quantity in quantities:
         extremes = [member[quantity] for member in envelope.members.values()]
@@ -102,6 +103,7 @@ def envelope_panels(
             for word, worst in (("least", least), ("greatest", greatest))
         ]
         note = " ".join(notes or governing)
+        notes = notes[:1]
         traces = envelope_traces(envelope, quantity, per_stretch)
         yield quantity, force_panel(view, "", note, quantity, *traces)
 

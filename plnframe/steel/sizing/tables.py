@@ -52,6 +52,7 @@ def blocks(start: Trial, last: Trial, kept: Mapping[str, str]) -> Iterator[Block
         Column("Governed by", Kind.NAME),
     )
     yield Table("sizing", "Shapes" if last.passes else "The shapes that came nearest", columns)
+    yield Line("What governs a section is what keeps it from a lighter shape.", "note")
     before = f", and weighed {_weight(start)}" if start.design else ""
     yield Line(f"The steel weighs {_weight(last)}{before}.")
     yield Line(headline(last.design))

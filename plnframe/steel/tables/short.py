@@ -49,7 +49,7 @@ def results(result: DesignResult, selection: Selection, rows: int) -> Iterator[B
     lengths = (block for block in checks.lengths(of_chosen) if isinstance(block, Table))
     partly = " of the worst" if len(chosen) < design.member_count and not selection.members else ""
     tables = [
-        *(replace(table, title=table.title and table.title + partly) for table in lengths),
+        *(_only_assumed(table, partly) for table in lengths),
         *movements.drifts(movements.worst_first(design.drifts), units),
         *movements.deflections(design.deflections, units),
     ]
@@ -141,6 +141,18 @@ def basis(result: DesignResult, rows: int) -> Iterator[Line]:
         f"--case {shortened(example, 20)} a case's reactions. plnframe size chooses the shapes.",
         "note",
     )
+
+
+def _only_assumed(lengths: Table, partly: str) -> Table:
+    """The given lengths are the others, and a column for them would cut the members' names."""
+    given, assumed = lengths.column("given"), lengths.column("assumed")
+    texts = [
+        min(str(names), f"all but {others}", key=len)
+        for names, others in zip(assumed.shown(), given.shown(), strict=True)
+    ]
+    columns = [column for column in lengths.columns if column not in (given, assumed)]
+    columns.append(replace(assumed, printed=texts))
+    return replace(lengths, title=lengths.title and lengths.title + partly, columns=columns)
 
 
 def _listed_combinations(result: FrameResult, names: Sequence[str], rows: int) -> Line:
