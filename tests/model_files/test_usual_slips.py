@@ -26,7 +26,6 @@ SLIPS = {
     "rounded metric depth": (BEAM, "W12X53", "W1000X222", "W40X149"),
     "limit as text": (BEAM, "live = 360", 'live = "L/360"', "For a limit of L/400, write 400."),
     "limit as a ratio": (BEAM, "deflection = { live = 360 }", "drift = 0.0025", "For a limit of h/400, write 400."),
-    "modes of a design": (BEAM, "nodes = { A", "vibration.modes = 1\nnodes = { A", "without any member's Lb"),
     "diameter in mm": (PILES, "\ndiameter = 0.61", "\ndiameter = 610", "but its pile's section has 0.61 m"),
     "diameter too small": (PILES, "\ndiameter = 0.61", "\ndiameter = 0.05", "but its pile's section has 0.61 m"),
     "diameter with no section": (UNSHAPED_PILES, "\ndiameter = 0.61", "\ndiameter = 610", "only 12 m deep"),

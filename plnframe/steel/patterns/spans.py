@@ -38,7 +38,8 @@ def patterned_loads(problem: FrameProblem, names: Sequence[str]) -> list[Pattern
 
     A combination that only lacks some patterned cases of another is one of that other's patterns.
     """
-    patterned = set(patterned_cases(problem.model))
+    if not (patterned := set(patterned_cases(problem.model))):
+        return []
     alike: dict[object, dict[str, frozenset[tuple[str, float]]]] = defaultdict(dict)
     for name in names:
         factors = {case: factor for case, factor in problem.combinations[name].items() if factor}

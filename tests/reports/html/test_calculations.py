@@ -97,9 +97,10 @@ def test_slender_and_hollow_shapes_bent_about_both_axes_can_be_followed(section,
 
 
 def test_a_section_does_not_pass_for_its_members_that_were_not_checked():
-    model = post({"dead": {"fy": -10}}, sections={"deep": {"shape": "W14X48", "depth": 20}})
+    model = post({"dead": {"fy": -10}}, default_material="steel")
+    model["materials"]["alloy"] = {"E": 10000, "Fy": 35}
     model["nodes"]["C"] = [60, 120]
-    model["members"]["BC"] = {"nodes": ["B", "C"], "section": "s", "taper": [{"at": 0, "section": "deep"}]}
+    model["members"]["BC"] = {"nodes": ["B", "C"], "section": "s", "material": "alloy"}
     assert "perhaps worse in this section: BC." in page_of(model)
 
 

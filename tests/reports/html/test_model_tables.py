@@ -51,6 +51,7 @@ def test_shorthand_is_spelled_out_in_customary_units():
     model["design"] = {key: model["design"][key] for key in ("code", "method", "loads")}
     del model["analysis"]
     model["cases"] = {"D": {"distributed": [{"member": "beam-*-4", "direction": "y", "w": "-600 plf"}]}}
+    model["cases"]["D"]["self_weight"] = False
     tables = dict(tables_of(page_of(model | {"combinations": {"U": {"D": 1.4}}})))
     assert {"E (ksi)": "29000", "unit_weight (pcf)": "490"}.items() <= tables["Materials"][0].items()
     assert {"shape": "W14X90", "A (in²)": "26.5", "I (in⁴)": "999"}.items() <= tables["Sections"][0].items()

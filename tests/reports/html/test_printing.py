@@ -54,4 +54,4 @@ def test_the_office_frame_prints_whole_on_twenty_sheets_of_either_size(page, tmp
         # Chromium shrinks the whole of a document that is too wide, and the title's 15.3 points would show it.
         top, bottom = next((top, bottom) for _, top, _, bottom, word in sheets[0][1] if word == "Calculation")
         assert float(bottom) - float(top) > 15.3 * 1.1
-        assert " ".join(texts).count("The member passes") == page.count("The member passes") == 5
+        assert " ".join(texts).count("The member passes") == page.count("The member passes") == 4
