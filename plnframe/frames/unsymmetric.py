@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 _TRUSS_MOMENT = 0.25
 _MOST_AMPLIFICATION = 0.1  # of the twist by compression, which the analysis leaves out
 _GAUSS_POINTS = 24  # enough where warping dies away within a hundredth of the member
-_HELD = "If a deck or braces hold it sideways and against twist, give its section held = true"
+_HELD = "If it is held sideways and against twist all along, give its section held = true"
 
 
 def with_principal_axes(table: SectionTable, model: Model, faults: Faults) -> SectionTable:
@@ -206,18 +206,20 @@ def _limits(
     is_angle, is_travelled = least_inertia > 0, _may_carry_wheels(problem)
     is_bent = {name: _is_bent(problem, responses, name) for name in ("major", "minor")}
     bends_off_centre = (is_bent["major"] & (in_width > 0)) | (is_bent["minor"] & (in_depth > 0))
-    in_space = f"{_HELD}. Otherwise use a space frame."
 
     if structure.kind == "plane":
         is_braced = np.array([bool(member.bracing) for member in model.members.values()])
         is_braced = (is_braced | (sections.given_lengths[:, :2] == 0).all(axis=1)) & ~is_angle
         cause = "it leaves the frame's plane as it bends"
         loaded = bends_off_centre | (is_travelled & (in_width > 0))
-        yield "not_held", loaded & ~is_braced, cause, in_space
+        stated = "A channel may give its bracing instead. " if model.design else ""
+        remedy = f"{_HELD}. {stated}Otherwise use a space frame."
+        yield "not_held", loaded & ~is_braced, cause, remedy
         return
     if structure.kind == "grid":
         cause = "it moves sideways as it bends, which a grid cannot"
-        yield "not_held", is_angle & (bends_off_centre | is_travelled), cause, in_space
+        remedy = f"{_HELD}. Otherwise use a space frame."
+        yield "not_held", is_angle & (bends_off_centre | is_travelled), cause, remedy
 
     cause = "its twist is not worked out with a taper, a foundation, J = 0 or a release in torsion"
     remedy = f"{_HELD}. Otherwise model it without that."

@@ -231,7 +231,7 @@ class UnbracedLengths:
                     counts = counts & self.pieces.of_ends(is_unheld)
                     counts |= self.out_of_plane.may_swing(runs)
                 else:
-                    counts = counts & self.pieces.of_ends(is_unheld & self.bracing.is_met)
+                    counts = counts & self.pieces.of_ends(is_unheld & self.out_of_plane.is_no_tip)
                 found[rank] = runs.total(1.0 * counts.sum(axis=1)) > 0
         return np.asarray(self._by_segment(found) & ~self.is_given & (self.values > 0))
 

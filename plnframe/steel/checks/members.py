@@ -347,7 +347,9 @@ class MemberChecks:
             is_bent = moment > _HARDLY_BENT * strength
             # A chord that is modelled with a pin at each panel point is bent only by its weight.
             if has_hinge[length] and (is_bent or (moment > 0 and has_hinge[:LB_TOP].any())):
-                yield "buckling: there is a hinge within its unbraced length: give Lb"
+                nodes = lengths.nodes_to_brace(segment, length)
+                remedy = f"give Lb, or {to_hold(nodes)}" if nodes else "give Lb"
+                yield f"buckling: there is a hinge within its unbraced length: {remedy}"
             if ends_unheld[length] and is_bent:
                 unheld += lengths.nodes_to_brace(segment, length, only_ends=True)
         if unheld:

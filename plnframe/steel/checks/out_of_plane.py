@@ -50,12 +50,16 @@ class OutOfPlane:
         self.partner = np.where(is_within, topology.partner, over_ridges(topology, is_rafter))
 
         # Part way along a line, a soft spring or a support that only stops sliding is no brace.
+        # Nor, at its end, is one that only stops sliding or turning, as on an axis of symmetry.
         fixed = structure.supports.fixed[topology.joint]
-        counts = ~is_within | is_propped(topology)
+        is_steadied = topology.is_column.repeat(2) & structure.supports.holds[topology.joint, 0]
+        counts = is_propped(topology) | (~is_within & (topology.bears | is_steadied))
         stated = [structure.node_index[str(name)] for name in model.design.braced_at]
         held = topology.joint[(topology.is_supported & counts) | pieces.holds_both_flanges]
         is_held = np.isin(topology.joint, np.append(held, topology.joint_of_node[stated]))
         self.unheld_nodes = np.where(is_held, -1, topology.node)
+        # A beam whose end is kept from turning may be half of a longer one.
+        self.is_no_tip = bracing.is_met | (fixed[:, 2] & is_rafter.repeat(2))
 
         # A line that is held anywhere but at its ends, or that is fixed, may cantilever.
         is_root = is_held & (is_within | fixed[:, 2])

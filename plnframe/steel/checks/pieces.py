@@ -97,10 +97,17 @@ class Pieces:
         """Those of the flanges on each side of the lines, which their own braces cut too."""
         if not self.is_stated.any():
             return [self.runs(partner, holds)] * 2
-        found = [self.runs(partner, holds, stops) for stops in self.swapped(self.is_braced)]
+        stated, is_continuous = self.swapped(self.is_braced), self.swapped(self.is_continuous)
+        found = [self.runs(partner, holds, stops) for stops in stated]
+        # A cantilever's tension flange swings furthest (Appendix 6.3.1). So where one flange is
+        # free at the tip, a point brace on the other alone does not count.
+        is_free = np.array([side.runs.has_free_end for side in found])
+        is_idle = stated & ~stated[::-1] & (is_free[::-1] & ~is_continuous)[..., None]
+        if is_idle.any():
+            found = [self.runs(partner, holds, stops) for stops in stated & ~is_idle]
         return [
-            side._replace(length=side.length * ~is_continuous)
-            for side, is_continuous in zip(found, self.swapped(self.is_continuous), strict=True)
+            side._replace(length=side.length * ~throughout)
+            for side, throughout in zip(found, is_continuous, strict=True)
         ]
 
     def swapped(self, values: Any) -> Any:

@@ -231,3 +231,17 @@ def test_a_channel_with_a_deck_is_checked_and_its_other_flange_stays_free():
     for section in ({"shape": "C15X33.9"}, {"shape": "C15X33.9", "held": True}):
         model = span(uniform(-0.02), member={"bracing": {"top": "continuous"}}, section=section)
         assert values(check_of(model))[3:] == [0, 420]
+
+
+@pytest.mark.parametrize(("top", "lb"), [({}, 144), ({"top": [144]}, 72)])
+def test_a_cantilever_is_not_braced_while_its_tension_flange_is_free(top, lb):
+    member = {"bracing": {"bottom": [72, 144]} | top}
+    check = check_of(span(uniform(-0.1), 144, {"A": "fixed"}, member))
+    assert values(check)[4] == lb and (check.Cb == 1) == (not top)
+
+
+def test_a_support_that_only_stops_turning_or_sliding_is_no_brace():
+    guided = strut(20) | {"supports": {"A": "fixed", "B": {"rz": "fixed"}}}
+    assert values(check_of(guided))[1] == 360
+    half = span(uniform(-0.02), 180, {"A": "pinned", "B": {"ux": "fixed", "rz": "fixed"}})
+    assert '["B"], to design.braced_at' in check_of(half).not_checked[0]
