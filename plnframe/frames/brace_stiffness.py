@@ -210,9 +210,17 @@ def segments_of(topology: Topology, bending: str, runs: Runs, compression: Float
     )
     force = runs.greatest(compression)
     capped = np.minimum(own, _STOCKY * runs.least(structure.actions["axial"].rigidity))
-    figures = runs.length, force, np.minimum(REMOTE * force, full), own, capped
-    is_within = lines.is_inside.ravel()[ends]
-    return Segments(members, ends, across, *(values[members] for values in figures), is_within)
+    return Segments(
+        members,
+        ends,
+        across,
+        runs.length[members],
+        force[members],
+        np.minimum(REMOTE * force, full)[members],
+        own[members],
+        capped[members],
+        lines.is_inside.ravel()[ends],
+    )
 
 
 def held_sideways(

@@ -107,7 +107,7 @@ class Bracing:
         self, loadings: Ints, tension: Floats | None = None, *, has_torsion: bool = True
     ) -> Stiffness:
         responses = [self._responses[row] for row in loadings] if self._responses else []
-        is_taut = (self.least_forces[loadings] * self.structure.one_way > 0).all(axis=0)
+        is_taut = np.asarray((self.least_forces[loadings] * self.structure.one_way > 0).all(axis=0))
         return Stiffness(
             self.topology, self._equations, responses, is_taut, tension, has_torsion=has_torsion
         )
@@ -154,8 +154,8 @@ class Bracing:
             tested_at = np.maximum(segments.test_force, segments.capped_own_force)
             raised = tested_at / segments.compression
             np.minimum.at(at_joints, topology.joint[segments.ends], raised[:, None])
-        raised = topology.lines.least(at_joints[topology.joint].reshape(-1, 2).min(axis=1))
-        tension = np.maximum(least, 0) * np.where(np.isfinite(raised), raised, 1.0)
+        on_lines = topology.lines.least(at_joints[topology.joint].reshape(-1, 2).min(axis=1))
+        tension = np.maximum(least, 0) * np.where(np.isfinite(on_lines), on_lines, 1.0)
         return self._held_under(self._stiffness_in(loadings, tension), compression)
 
     def in_every_loading(self, plane: str) -> Holds:

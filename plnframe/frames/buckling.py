@@ -190,7 +190,8 @@ def find_buckling(
     compression = np.where(axial.least < -noise, -axial.least, 0.0)
     if not compression.any() and not axial.pushes_an_arm:
         return Buckling((), (), compression, {})
-    euler = {}  # π² EI / P for each plane of bending, (member,); NaN with no compression
+    # π² EI / P for each plane of bending, (member,); NaN with no compression.
+    euler: dict[str, Floats] = {}
     for name, action in structure.actions.items():
         if action.is_beam:
             reduction = tangent.rigidity_factors.get(name, 1.0)

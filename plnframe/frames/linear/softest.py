@@ -79,7 +79,7 @@ def softest_of(equations: Equations, tangents: Sequence[Tangent]) -> Softest:
     worst = most_compressed(forces)
     arms = worst.arm_stiffness
     if arms is not None:
-        turns = np.array([axial.arm_stiffness for axial in forces]).any(axis=(0, 3))
+        turns = np.asarray(np.array([axial.arm_stiffness for axial in forces]).any(axis=(0, 3)))
         arms = _lowered(arms) * turns[:, :, None] * np.eye(turns.shape[1])
     axial, factors = AxialForces.constant(_lowered(worst.least), arms), {}
     for name in tangents[0].rigidity_factors:

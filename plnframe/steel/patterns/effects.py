@@ -112,8 +112,7 @@ class SpanEffects:
     def basis(self, name: str, points: Points) -> Floats:
         """A force for a unit of each coordinate, (point, coordinate). A bar only stretches."""
         action, entry, sign, _ = _KINDS[name]
-        structure = self.structure
-        acts = ~(structure.is_bar | (structure.one_way != 0))[points[0]] | (name == "axial")
+        acts = ~self.structure.is_axial_only[points[0]] | (name == "axial")
         found = self.responses.basis(action, entry, points, is_rate=name in SECTION_SHEARS)
         return np.asarray(sign * acts[:, None] * found)
 

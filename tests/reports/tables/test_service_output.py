@@ -37,7 +37,7 @@ def test_a_service_combination_is_plotted(tmp_path):
 
 
 def test_a_warning_that_arises_only_in_service_is_given_in_every_format():
-    """The gale would buckle the post by twist, and is in no combination for strength. The post has no shape to check."""
+    """The gale would buckle the post by twist, and is in no combination for strength. It has no shape to check."""
     model = post({"dead": {"fz": -1}, "wind": {"fx": 0.01}}, 480, kind="space", design=design(service=["gale"]))
     model["sections"]["s"] = {"A": 14.1, "I": 484, "I_minor": 51.4, "J": 1.45, "Cw": 2240}
     solved = plnframe.solve(plnframe.read(model | {"combinations": {"gale": {"wind": 500}}}))
