@@ -60,18 +60,16 @@ def spell_out_and_build(
         given = {key: getattr(model, key) for key in ("cases", "combinations", "vibration")}
         model = _with_earthquake_cases(model, faults)
         plain = _plain(model, sections, [], faults)
-        problem = _build(model, plain, number, origin, faults)
+        problem = replace(_build(model, plain, number, origin, faults), written_cases=written)
         if model.vibration or model.seismic:
-            problem = _with_masses(replace(problem, written_cases=written), plain, faults)
+            problem = _with_masses(problem, plain, faults)
             problem = problem.with_request("without_earthquakes", given)
         if origin is None:
             values.check_members(problem.structure)
     except InvalidModel as error:
         raise InvalidModel(spelling.as_written(error.faults)) from None
     warnings = spelling.as_written(faults.found)
-    problem = replace(
-        problem, model=values.with_confirmations(problem.model), written_cases=written
-    )
+    problem = replace(problem, model=values.with_confirmations(problem.model))
     return problem, settled(warnings, model.accept, in_workbook) if origin is None else warnings
 
 

@@ -203,19 +203,31 @@ def _dead_cases(
     model: Model, asked: VibrationTable, g: float | None, faults: Faults
 ) -> dict[str, float]:
     """With no `mass_from`, the dead cases are mass, unless other masses may already hold them."""
-    dead = {name: case for name, case in model.cases.items() if case.kind == "dead"}
+    dead = [name for name, case in model.cases.items() if case.kind == "dead"]
     if asked.masses or asked.member_masses:
         why = "may or may not be among the given masses"
     elif g is None:
         why = "becomes a mass through g, which is unknown without units"
     else:
         return dict.fromkeys(dead, 1.0)
-    loaded = [name for name, case in dead.items() if case.nodal or case.point or case.distributed]
-    for name in loaded:
-        cause = f"the dead load of case '{name}' {why}"
-        remedy = "Give the case a factor in mass_from: 1 to count it, or 0 to leave it out."
-        faults.doubt("dead_load_not_mass", ("vibration",), cause, remedy, name=name)
+    loaded = loaded_dead_cases(model)
+    for name in sorted(loaded):
+        doubt_dead_load(name, why, faults)
     return {name: 1.0 for name in dead if name not in loaded}
+
+
+def loaded_dead_cases(model: Model) -> set[str]:
+    """Those with more than the members' own weight."""
+    return {
+        name
+        for name, case in model.cases.items()
+        if case.kind == "dead" and (case.nodal or case.point or case.distributed)
+    }
+
+
+def doubt_dead_load(name: str, why: str, faults: Faults) -> None:
+    remedy = "Give the case a factor in mass_from: 1 to count it, or 0 to leave it out."
+    faults.doubt("dead_load_not_mass", ("vibration",), f"case '{name}' {why}", remedy, name=name)
 
 
 def _doubt_prestress_left_out(model: Model, counted: set[str], faults: Faults) -> None:
@@ -238,9 +250,8 @@ def _doubt_weights_of_no_kind(
         masses.add(name, 1 / g)
         on_members = masses.along_members().seen_from_ends(structure.lengths).shear()
         if 0 < own < on_members.sum() + masses.nodal.max(axis=1).sum():
-            cause = f"case '{name}' outweighs the members, and does not say if it is a dead load"
-            remedy = "Give the case a factor in mass_from: 1 to count it, or 0 to leave it out."
-            faults.doubt("dead_load_not_mass", ("vibration",), cause, remedy, name=name)
+            why = "outweighs the members, and does not say if it is a dead load"
+            doubt_dead_load(name, why, faults)
 
 
 def _member_masses(structure: Structure, asked: VibrationTable, faults: Faults) -> Floats:

@@ -464,6 +464,8 @@ def drawing(source: Deck | Run, request: Request) -> Drawing:
     heading = subject.title[:200].strip() + _FAILURES.get(status, "")
     if isinstance(source, Run) and (codes := accepted_codes([Outcome(source, 0)])):
         heading = f"{heading} (accepted doubts: {codes})".lstrip()
+    if isinstance(source, Run) and any(f.code == "unsigned_results" for f in outcome.findings):
+        heading = f"{heading} (a spectrum adds sizes, which have no sign and no loads)".lstrip()
     return Drawing(panels, heading, warnings)
 
 

@@ -212,8 +212,9 @@ def test_a_faulty_table_is_refused(changes, words):
     assert words in refusal(moment_frame(**changes))
 
 
-def test_a_dead_load_that_is_left_out_of_the_weight_is_a_doubt():
-    model = moment_frame(seismic=SPECIAL, vibration={"mass_from": {"L": 0.25}})
+@pytest.mark.parametrize("masses", [{}, {"A2": 0.1}])
+def test_a_dead_load_that_is_left_out_of_the_weight_is_a_doubt(masses):
+    model = moment_frame(seismic=SPECIAL, vibration={"mass_from": {"L": 0.25}, "masses": masses})
     model["cases"]["L"] = model["cases"]["D"] | {"kind": "live"}
     assert [found.code for found in analysed(model).failures] == ["dead_load_not_mass"]
 
@@ -309,3 +310,11 @@ def test_a_plot_has_the_forces_that_were_found(case):
     assert f"{(1.3 * 0.3 + 0.002 * 1.38) * 72 / 2:.2f} kip" in texts  # at each node, with the notional load
     with pytest.raises(plnframe.InputError, match="only by solving"):
         plnframe.plot(run.deck, case="Ex")
+
+
+def test_a_report_gives_bracing_in_words_and_a_plot_says_that_a_spectrum_has_no_sign():
+    model = moment_frame([14], seismic=SPECIAL | {"procedure": "modal"})
+    model["building"]["beams"] = [{"section": "beam", "bracing": {"top": "continuous", "bottom": {"count": 2}}}]
+    run = plnframe.solve(model)
+    assert "top: continuous; bottom: 8, 16" in plnframe.report(run)
+    assert any("no sign" in label.get_text() for label in plnframe.plot(run, "moment").findobj(Text))

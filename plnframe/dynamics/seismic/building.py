@@ -119,9 +119,8 @@ class Building:
     def edge_ratio(self, storey: Storey, movements: Floats, axis: int) -> float:
         """Of the columns' movements: that of the worse edge over the mean of the two."""
         across = self.across(axis)[storey.nodes[:, 1]]
-        edges = np.array(
-            [movements[np.abs(across - edge) <= self.tolerance].mean() for edge in _ends(across)]
-        )
+        on_edges = np.abs(across - [[across.min()], [across.max()]]) <= self.tolerance
+        edges = on_edges @ movements / on_edges.sum(axis=1)
         return float(np.maximum(ratio(np.abs(edges).max(), np.abs(edges.mean())), 1.0))
 
     def widths(self, axis: int) -> Floats:
@@ -206,7 +205,3 @@ class Building:
             for column in storey.columns
             if not stands[column.first] and resists[topology.joint[column.last]]
         ]
-
-
-def _ends(values: Floats) -> tuple[float, float]:
-    return float(values.min()), float(values.max())

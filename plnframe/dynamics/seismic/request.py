@@ -12,7 +12,7 @@ import numpy as np
 from msgspec import structs
 
 from plnframe.base.units import are_known, in_si
-from plnframe.dynamics.request import NEEDS_GRAVITY, gravity_of
+from plnframe.dynamics.request import NEEDS_GRAVITY, doubt_dead_load, gravity_of, loaded_dead_cases
 from plnframe.dynamics.spectra import Curve, Factors
 from plnframe.frames.structure.problem import Terms
 from plnframe.model.faults import Faults
@@ -196,15 +196,9 @@ def _check_table(model: Model, table: SeismicTable, faults: Faults) -> None:
             faults.error(path, cause, 'Remove it, or give procedure = "modal".')
         elif table.SDS:
             _doubt_another_site(model.spectra[str(table.spectrum)], table.SDS, faults)
-    masses = model.vibration
-    if table.SDS and masses and masses.mass_from and not (masses.masses or masses.member_masses):
-        named = named_as_mass(model)
-        for name, case in model.cases.items():
-            has_loads = case.nodal or case.point or case.distributed
-            if case.kind == "dead" and has_loads and name not in named:
-                cause = f"the dead load of case '{name}' would be left out of the seismic weight"
-                remedy = "Give the case a factor in mass_from: 1 to count it, or 0 to leave it out."
-                faults.doubt("dead_load_not_mass", ("vibration",), cause, remedy, name=name)
+    if table.SDS and model.vibration and model.vibration.mass_from:
+        for name in sorted(loaded_dead_cases(model) - named_as_mass(model)):
+            doubt_dead_load(name, "would be left out of the seismic weight", faults)
 
 
 def _doubt_another_site(site: Spectrum, SDS: float, faults: Faults) -> None:
