@@ -223,7 +223,8 @@ class FrameSubject(Subject):
             elif kind == "modes":
                 yield from islice(self.panels(kind, Request()), _MODES_IN_REPORT)
             elif kind != "reactions" or not has_envelope:  # which draws the reactions too
-                shown = () if self._views.is_building else (kind,)
+                # A diagram that is asked for by name is drawn even if it is zero everywhere.
+                shown = () if self._views.is_building or kind in DIAGRAMS else (kind,)
                 request = Request(shown, self._governing(kind), 1 if kind == "buckling" else None)
                 for view in self._views.of(kind, request, is_brief=True):
                     yield from self._seen_in(view, kind, request, request.case)

@@ -173,12 +173,12 @@ def _summary(outcome: Outcome) -> Iterator[Block]:
     if outcome.method:
         blocks.append(Line(f"Method: {outcome.method}."))
     blocks += [*narrowing(outcome), *summaries(outcome, {Part.RESULTS, Part.DETAILS})]
+    said = {finding.cause for finding in outcome.findings[:MAX_MESSAGES]}
     for block in with_units(blocks, outcome.units):
-        yield (
-            rounded(block)
-            if isinstance(block, Table)
-            else replace(block, text=block.in_report or block.text)
-        )
+        if isinstance(block, Table):
+            yield rounded(block)
+        elif block.text not in said:
+            yield replace(block, text=block.in_report or block.text)
 
 
 def _model_and_loads(outcome: Outcome) -> tuple[Iterable[Block], Iterable[Block]]:

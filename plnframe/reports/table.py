@@ -112,7 +112,8 @@ class Entry(NamedTuple):
 class Table:
     """A table of one problem and, unless `case` is None, of one case, whose `status` it has.
 
-    Its first column says what each row is about. No narrowing hides the `failing_rows`.
+    Its first column says what each row is about. No narrowing hides the `failing_rows`, which a
+    report marks, or the `kept_rows`.
 
     Readers see no table without a `title`, and only the `shown_rows` if those are given.
 
@@ -140,6 +141,7 @@ class Table:
     case: str | None = None
     status: Status = Status.OK
     failing_rows: Sequence[int] = ()
+    kept_rows: Sequence[int] = ()
     in_one_line: str = ""  # what a summary says if it has no room for the table
     json: Mapping[str, Any] = field(default_factory=dict)
 
@@ -317,11 +319,9 @@ def chosen_rows(table: Table, selection: Selection) -> list[int] | None:
     ]
     if not by_column:
         return None
-    failing = set(table.failing_rows)
+    kept = {*table.failing_rows, *table.kept_rows}
     return [
-        row
-        for row, passed in enumerate(zip(*by_column, strict=True))
-        if any(passed) or row in failing
+        row for row, passed in enumerate(zip(*by_column, strict=True)) if any(passed) or row in kept
     ]
 
 
@@ -333,6 +333,7 @@ def with_rows(table: Table, rows: Sequence[int]) -> Table:
         table,
         columns=[_cut(column, rows) for column in table.columns],
         failing_rows=failing,
+        kept_rows=[new_rows[row] for row in table.kept_rows if row in new_rows],
         json={},
     )
     if table.shown_rows is None:

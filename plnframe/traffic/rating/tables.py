@@ -74,7 +74,13 @@ def _table(result: FrameResult, title: str, ratings: Sequence[Rating]) -> Table:
         if column.key not in ("load", "limit", "x")
     ]
     return Table(
-        "rating", title, columns, entries, failing_rows=governing, json={"ratings/[]": ratings}
+        "rating",
+        title,
+        columns,
+        entries,
+        failing_rows=[row for row, factor in enumerate(factors) if factor < 1],
+        kept_rows=governing,
+        json={"ratings/[]": ratings},
     )
 
 

@@ -7,7 +7,8 @@ from plnframe.model.schema import MemberBracing
 from plnframe.outputs.model_tables import cell_of
 from plnframe.outputs.plots import FrameSubject
 from quakes import one_floor
-from support import GOLDEN
+from report_pages import page_of
+from support import DECKS, GOLDEN
 
 
 def headings_of_reactions(model):
@@ -37,6 +38,24 @@ def test_the_report_draws_the_forces_of_an_earthquake_and_no_case_without_any():
     run = plnframe.solve(one_floor())
     panels = FrameSubject(run.deck.problems[0], run.frame).for_report()
     assert [panel.title for panel in panels if panel.report_part == "Loads"] == ["Loads: D", "Loads: Ex", "Loads: Ey"]
+
+
+def test_the_report_of_a_girder_has_no_axial_force_and_each_note_once():
+    run = plnframe.solve(DECKS / "bridge_girder.toml")
+    titles = [panel.title for panel in FrameSubject(run.deck.problems[0], run.frame).for_report()]
+    assert "Shear (kip): DC" in titles and not [title for title in titles if title.startswith("Axial")]
+    assert page_of(DECKS / "bridge_girder.toml").count("The fatigue truck is not included") == 1
+
+
+@pytest.mark.parametrize(("capacity", "is_marked"), [(100, False), (10, True)])
+def test_the_report_marks_a_rating_only_if_it_is_below_one(capacity, is_marked):
+    model = beam(10, "pinned", "roller", uniform(-0.1))
+    (section,) = model["sections"].values()
+    section["moment_capacity"] = capacity
+    model["moving"] = {"truck": {"axles": [[0, 10]], "path": [*model["members"]]}}
+    model["combinations"] = {"U": dict.fromkeys([*model["cases"], "truck"], 1)}
+    page = page_of(model)
+    assert "Rating factors in U" in page and ("<tr class=" in page) is is_marked
 
 
 def test_the_report_gives_a_members_braces_in_words():
