@@ -205,6 +205,24 @@ def without_units(text: str) -> str:
     return _TABLE.sub(plain, text)
 
 
+def _without_spare_zeros(text: str, other: str) -> str:
+    """The text without each column of zeros that the same table of the other leaves out."""
+    twins = ruled_tables(other)
+
+    def narrowed(found: re.Match[str]) -> str:
+        table, twin = _ruled_table(found), next(twins, None)
+        if twin is None or twin.title != table.title:
+            return found[0]
+        lines = found[0].splitlines()[1:]
+        for index, dashes in reversed([*enumerate(re.finditer("  -+", found["rule"]))]):
+            is_zero = all(row[index] == "0" for row in table.rows)
+            if is_zero and table.headings[index] not in twin.headings:
+                lines = [line[: dashes.start()] + line[dashes.end() :] for line in lines]
+        return "\n".join([table.title, *lines, ""])
+
+    return _TABLE.sub(narrowed, text)
+
+
 class _Row(NamedTuple):
     line: int
     cells: list[str]
@@ -233,14 +251,15 @@ def compare_rows(expected: str, actual: str, tolerance: Tolerance) -> Iterator[D
 def _in_the_older_form(*texts: str) -> list[str]:
     """Without what only one has because it is newer: units in its tables, or last columns of CSV.
 
-    A model's line of units is still compared.
+    Nor a column of zeros that only one prints. A model's line of units is still compared.
     """
     if all(text.startswith("problem,status,member,") for text in texts):  # no cell holds a comma
         widths = [text.partition("\n")[0].count(",") + 1 for text in texts]
         if len(set(widths)) > 1:
             cut = re.compile(rf"(?m)^((?:[^,\n]*,){{{min(widths) - 1}}}[^,\n]*),.*")
             return [cut.sub(r"\1", text) for text in texts]
-    plain = [text.replace("\r", "") for text in texts]
+    old, new = (text.replace("\r", "") for text in texts)
+    plain = [_without_spare_zeros(old, new), _without_spare_zeros(new, old)]
     first, second = ([table.has_units for table in ruled_tables(text)] for text in plain)
     is_one_older = first and second and any(first) != any(second)
     return list(map(without_units, plain)) if is_one_older else plain

@@ -90,8 +90,16 @@ def test_stored_results_are_today_s_and_listings_keep_their_bytes(stored, releas
     for path in paths:
         source = example(stored[release], path.stem)
         assert differences(path, source) == "No differences.\n", path.name
-        if path.suffix == ".out":
+        if path.suffix == ".out" and source.suffix == ".dat":  # Liebler's files print a model's tables
             assert today(source.read_bytes()) == path.read_text(), path.name
+
+
+def test_a_column_that_is_no_longer_printed_differs_unless_it_was_all_zeros(stored):
+    folder = stored["0.3.0"]
+    listing = (folder / "results/frstx_portal.out").read_text()
+    changed = folder / "changed.out"
+    changed.write_text(listing.replace("3.11437  18   0", "3.11437  18   5", 1))
+    assert "expected 'Node fx fy mz'" in differences(changed, example(folder, "frstx_portal"))
 
 
 def test_axles_that_are_now_placed_exactly_give_the_same_greatest_values(stored):
