@@ -4,7 +4,6 @@ The influence line decides, so nothing needs to know what a span is. A point loa
 node, comes and goes whole. A distributed load stops wherever the line changes sign.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -36,6 +35,7 @@ from plnframe.frames.structure.loads import (
 from plnframe.traffic.influence.lines import (
     KNOTS,
     TO_POWERS,
+    chunks,
     monotone_parts,
     value_of,
     zero_between,
@@ -208,8 +208,7 @@ class PatternedCase(Term):
 
     def _plainest(self, effects: Effects) -> Effects:
         """The same effects, such that those which must be equal are asked about once."""
-        name, members, x, after = effects
-        after = x < self.structure.lengths[members] if after is None else after
+        name, (members, x, after) = effects.name, effects.points(self.structure)
         if not name.startswith(("moment", "deflection")):
             x = x * (np.isin(members, self._parts.member) | self._solved.held.is_founded(effects))
         has_points = np.isin(members, self._parts.member[self._parts.length == 0])
@@ -279,9 +278,8 @@ class PatternedCase(Term):
             ]
         return Loading(nodal, whole.settlement, {name: merged(own) for name, own in terms.items()})
 
-    def _chunks(self, count: int) -> Iterator[slice]:
-        at_once = max(_VALUES_AT_ONCE // len(self._on_nodes), 64)
-        return (slice(start, start + at_once) for start in range(0, count, at_once))
+    def _chunks(self, count: int) -> list[slice]:
+        return chunks(count, max(_VALUES_AT_ONCE / len(self._on_nodes), 64))
 
     def _loads_of(self, parts: Ints) -> Components:
         return dict(zip(self._kinds, self._parts.sizes[parts].T, strict=True))
@@ -302,8 +300,7 @@ class PatternedCase(Term):
 
     def _add_own_members(self, columns: _Columns, effects: Effects) -> None:
         """Add what the loads on each effect's own member do between its ends."""
-        parts, (_, members, x, after) = self._parts, effects
-        after = x < self.structure.lengths[members] if after is None else after
+        parts, (members, x, after) = self._parts, effects.points(self.structure)
         first = np.searchsorted(parts.member, members)
         effect, rank = ragged(np.searchsorted(parts.member, members, "right") - first)
         part = first[effect] + rank

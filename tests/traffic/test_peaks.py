@@ -112,7 +112,7 @@ def test_batches_change_nothing_even_with_no_axle_on_the_frame(monkeypatch):
     route = {"axles": [[0, 35], [4.3, 145], [60, 145]], "path": ["AB", "BC"]}
     whole = envelope_of(TWO_SPANS, **route).members["BC"]["moment"]
     monkeypatch.setattr(plain_axles, "_VALUES_AT_ONCE", 1)
-    monkeypatch.setattr(plain_axles, "_STRETCHES_AT_ONCE", 1)
+    monkeypatch.setattr(plain_axles, "_IN_CACHE", 1)
     monkeypatch.setattr(unit_loads, "_VALUES_AT_ONCE", 1)
     for side, worst in envelope_of(TWO_SPANS, **route).members["BC"]["moment"].items():
         assert (worst.value, worst.front) == approx((whole[side].value, whole[side].front), rel=1e-9)

@@ -305,11 +305,15 @@ class ActionElements:
     def varying(self, loads: MemberLoads) -> list[VaryingMembers]:
         """The members that vary, solved for these loads: a group for each mesh.
 
-        The latest solution is kept.
+        The latest solution is kept, and serves again if only other members are loaded.
         """
-        if loads is not self._solved[0]:
-            self._solved = (loads, self._solve_varying(loads))
-        return self._solved[1]
+        earlier, groups = self._solved
+        if loads is not earlier and groups:
+            loaded = np.append(earlier.member, loads.member)
+            if any(np.isin(loaded, group.mesh.members).any() for group in groups):
+                groups = self._solve_varying(loads)
+            self._solved = (loads, groups)
+        return groups
 
     def _clamped_elements(self, loads: MemberLoads) -> tuple[Floats, Ints]:
         """`stiffness` and `buckled` before any end is released."""

@@ -35,7 +35,7 @@ from plnframe.frames.nonlinear.stepping import (
     stands_open,
 )
 from plnframe.frames.recovery.axial_forces import Buckling
-from plnframe.frames.recovery.diagrams import values_at
+from plnframe.frames.recovery.diagrams import exact_values, quantities
 from plnframe.frames.result import CaseResult, case_result, failed_case
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
@@ -95,11 +95,12 @@ def _solve_case(
     """Apply the load, refine any mesh and find the buckling loads. `_checked` follows."""
     loading = problem.loading(name)
     equilibrium = replace(equilibrium_for(problem, loading, equations, limit), collapses=collapses)
-    start, near = None, problem.requests.get("near")
+    start, near = None, problem.requests.get("near", {}).get(name)
     # Soil has one state under a load, which is sooner found from that of a load that is much alike.
     if near and all(isinstance(law, Soil) for law in equilibrium.laws):
         axial = near.members.tangent.axial if equilibrium.second_order else None
         start = _state_in(equilibrium, near, axial)
+        equilibrium = replace(equilibrium, starts_near=True)
     equilibrium, outcome, warnings = yield from find_equilibrium(equilibrium, loading, start)
     if isinstance(outcome, Collapse) and outcome.failure.status is Status.UNSTABLE:
         collapses.append(outcome.carried)
@@ -243,8 +244,6 @@ def _relative_change(coarse: Response, fine: Response) -> float:
     structure = fine.structure
     members = np.arange(len(structure.lengths)).repeat(_SECTIONS)
     x = (structure.lengths[:, None] * np.linspace(0, 1, _SECTIONS)).ravel()
-    before = values_at(coarse, members, x)
-    after = values_at(fine, members, x)
     moved = largest(fine.dof_displacements * structure.length_scale)
     noise = _LEAST_FORCE * fine.force_round_off
     moment_noise = noise * structure.length_scale.max()
@@ -260,8 +259,11 @@ def _relative_change(coarse: Response, fine: Response) -> float:
             moved,
         )
     ]
-    for name, least in least_sizes.items():
-        changes.append((largest(after[name] - before[name]), max(largest(after[name]), least)))
+    names = [name for name in quantities(structure) if name in least_sizes]
+    points = members, x, x < structure.lengths[members]
+    before, after = (exact_values(own, names, points) for own in (coarse, fine))
+    for name, found in after.items():
+        changes.append((largest(found - before[name]), max(largest(found), least_sizes[name])))
     return max(change / size if size else 0.0 for change, size in changes)
 
 

@@ -164,6 +164,7 @@ class Equilibrium:
     softened_together: Ints | None = None  # as in FrameProblem
     has_real_moduli: bool = False  # so that the size of a rotation means something
     has_margin: bool = False  # as a solution on a coarser mesh has shown
+    starts_near: bool = False  # in the state of a like load, so one step gives good axial forces
     collapses: list[float] = field(default_factory=list)
 
     def at_rest(self) -> State:
@@ -248,12 +249,8 @@ class Equilibrium:
             # iteration.
             if self.leans and (secant_steps or not (state.axial or _has_converged(curve_errors))):
                 continue
-            if (
-                axial is not None
-                and fraction == 1
-                and curve_error < _NEARLY_MET
-                and curve_error < errors[-1]
-            ):
+            is_due = fraction == 1 and curve_error < min(_NEARLY_MET, errors[-1])
+            if axial is not None and (is_due or (self.starts_near and iteration == 1)):
                 state = replace(state, axial=relaxation.next(state.axial, axial))
                 is_balanced = False
         return Failure("unsettled", state, response, self.max_iterations)

@@ -111,7 +111,7 @@ def values_at(
     """
     structure = response.structure
     after = x < structure.lengths[members] if after is None else after
-    values = _exact(response, quantities(structure), (members, x, after))
+    values = exact_values(response, quantities(structure), (members, x, after))
     values = {
         name: values.get(name, np.zeros(len(x)))
         for name in QUANTITIES
@@ -124,7 +124,8 @@ def values_at(
     return values
 
 
-def _exact(response: Response, names: Sequence[str], points: Points) -> dict[str, Floats]:
+def exact_values(response: Response, names: Sequence[str], points: Points) -> dict[str, Floats]:
+    """Only the named diagrams, at each point."""
     actions = dict.fromkeys(_DIAGRAMS[name].action for name in names)
     states = {action: response.field(action)(*points) for action in actions}
     values = {}
@@ -158,7 +159,7 @@ def values_under_own(
     for whole in dict.fromkeys(responses[number].whole for number in np.unique(chosen)):
         is_in = np.array([response.whole is whole for response in responses])[chosen]
         in_whole = (firsts[chosen] + members)[is_in], x[is_in], after[is_in]
-        for name, values in _exact(whole, names, in_whole).items():
+        for name, values in exact_values(whole, names, in_whole).items():
             found[name][is_in] = values
     return found
 
@@ -315,9 +316,9 @@ def _bounds(response: Response, names: list[str], members: Ints) -> dict[str, Bo
         member, x, after = diagrams.points(peak.stretch, peak.t)
         value, inside = sign * peak.value + 0.0, (peak.t > 0) & (peak.t < 1)
         if inside.any():  # the polynomial places the peak, and the solution gives its last digits
-            value[inside] = _exact(response, [name], (member[inside], x[inside], after[inside]))[
-                name
-            ]
+            value[inside] = exact_values(
+                response, [name], (member[inside], x[inside], after[inside])
+            )[name]
         return Peaks(value, x, after)
 
     sampled = {name: diagrams.sampled(name) for name in names}

@@ -8,9 +8,9 @@ A term is asked for the greatest of an effect times a sign, which is -1 for the 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from msgspec import Struct, structs
@@ -23,14 +23,15 @@ from plnframe.frames.recovery.diagrams import (
     NOISE,
     QUANTITIES,
     Peaks,
+    Points,
     Stretches,
+    exact_values,
     extremes,
     greatest_section_shear,
     points_in,
     points_on,
     quantities,
     stretches,
-    values_at,
 )
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
 from plnframe.frames.structure.frame import DIRECTIONS, FORCES, Structure
@@ -76,6 +77,7 @@ class Rating(Struct, frozen=True, kw_only=True):
     governed_by: dict[str, Extreme] = {}
 
 
+Found = TypeVar("Found")
 Extremes = Mapping[str, dict[str, dict[str, Extreme]]]  # by member or node, quantity and side
 
 
@@ -91,6 +93,11 @@ class Effects(NamedTuple):
         """Some of the places."""
         after = None if self.after is None else self.after[chosen]
         return Effects(self.name, self.items[chosen], self.x[chosen], after)
+
+    def points(self, structure: Structure) -> Points:
+        """The sections of an effect in members."""
+        after = self.x < structure.lengths[self.items] if self.after is None else self.after
+        return self.items, self.x, after
 
     def on_both_sides(self) -> "tuple[Effects, Floats]":
         """The places twice over, with the signs for the least values and then for the greatest."""
@@ -129,13 +136,13 @@ def lever(structure: Structure, name: str) -> float:
     return float(structure.lengths.mean()) if has_length else 1.0
 
 
-def values_of(response: Response, effects: Effects) -> dict[str, Floats]:
-    """The effects under one loading, and their companions, by name."""
-    name, items, x, after = effects
+def values_of(response: Response, effects: Effects, *others: str) -> dict[str, Floats]:
+    """The effects under one loading, and any of their companions, by name."""
+    name, structure = effects.name, response.structure
     if name in QUANTITIES:
-        return values_at(response, items, x, after)
+        return exact_values(response, [name, *others], effects.points(structure))
     at_nodes = response.displacements if name in DIRECTIONS else response.reactions
-    return dict(zip(companions(response.structure, name), at_nodes[items].T, strict=True))
+    return dict(zip(companions(structure, name), at_nodes[effects.items].T, strict=True))
 
 
 def rows_of(columns: Mapping[str, Floats], names: Sequence[str]) -> list[dict[str, float]]:
@@ -147,6 +154,20 @@ def rows_of(columns: Mapping[str, Floats], names: Sequence[str]) -> list[dict[st
 def places_of(effects: Effects) -> Sequence[float | None]:
     """The x of each effect as a record gives it."""
     return effects.x.tolist() if effects.name in QUANTITIES else [None] * len(effects.x)
+
+
+def by_group(
+    groups: Ints | Mask,
+    effects: Effects,
+    signs: Floats,
+    ask: Callable[[int, Effects, Floats], Iterable[Found]],
+) -> list[Found]:
+    """An answer for each effect, from asking about each group of them, by its number."""
+    found: dict[int, Found] = {}
+    for number in np.unique(groups).tolist():
+        rows = np.flatnonzero(groups == number)
+        found.update(zip(rows.tolist(), ask(number, effects.taken(rows), signs[rows]), strict=True))
+    return [found[row] for row in range(len(signs))]
 
 
 class Term(ABC):
@@ -246,8 +267,9 @@ class FixedCase(Term):
         return signs * values_of(self.response, effects)[effects.name]
 
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
-        values = values_of(self.response, effects)
-        coincident = rows_of(values, companions(self.structure, effects.name))
+        names = companions(self.structure, effects.name)
+        values = values_of(self.response, effects, *names)
+        coincident = rows_of(values, names)
         rows = zip(values[effects.name].tolist(), places_of(effects), coincident, strict=True)
         return [Extreme(value=value, x=x, coincident=forces) for value, x, forces in rows]
 
@@ -304,7 +326,8 @@ class Combination(Term):
             noise = term.noise(effects.name)
             for row, cause in enumerate(term.explained(effects, np.sign(factor) * signs)):
                 if abs(cause.value) > noise:  # or else the load is absent
-                    found[row] = _with_term(found[row], name, factor, cause)
+                    causes = found[row].governed_by | {name: cause}
+                    found[row] = plus(found[row], factor, cause, governed_by=causes)
         return found
 
     def arrangements(self, effects: Effects, signs: Floats) -> Sequence[Hashable]:
@@ -328,12 +351,11 @@ class Combination(Term):
         )
 
 
-def _with_term(total: Extreme, name: str, factor: float, cause: Extreme) -> Extreme:
-    forces = {
-        force: value + factor * cause.coincident[force] for force, value in total.coincident.items()
-    }
-    value, causes = total.value + factor * cause.value, total.governed_by | {name: cause}
-    return Extreme(value=value, x=total.x, coincident=forces, governed_by=causes)
+def plus(total: Extreme, factor: float, part: Extreme, **changes: Any) -> Extreme:
+    """A record with a multiple of another's value and forces added."""
+    forces = {name: own + factor * part.coincident[name] for name, own in total.coincident.items()}
+    value = total.value + factor * part.value
+    return structs.replace(total, value=value, coincident=forces, **changes)
 
 
 class Envelope(Term):
@@ -419,13 +441,11 @@ class Envelope(Term):
 
     def arrangements(self, effects: Effects, signs: Floats) -> Sequence[Hashable]:
         """Each is the number of the term that governs, and that term's own arrangement."""
-        chosen, found = self._chosen(effects, signs), np.empty(len(signs), object)
-        for number in np.unique(chosen).tolist():
-            rows = np.flatnonzero(chosen == number)
-            own = self.terms[number].arrangements(effects.taken(rows), signs[rows])
-            for row, arrangement in zip(rows, own, strict=True):
-                found[row] = number, arrangement
-        return list(found)
+
+        def ask(number: int, effects: Effects, signs: Floats) -> list[Hashable]:
+            return [(number, own) for own in self.terms[number].arrangements(effects, signs)]
+
+        return by_group(self._chosen(effects, signs), effects, signs, ask)
 
     def loading(self, arrangement: tuple[int, Hashable]) -> Loading:
         return self.terms[arrangement[0]].loading(arrangement[1])
@@ -449,13 +469,11 @@ class Envelope(Term):
         return np.asarray((values >= values.max(axis=0) - tie).argmax(axis=0))
 
     def _explained_by(self, chosen: Ints, effects: Effects, signs: Floats) -> list[Extreme]:
-        found: dict[int, Extreme] = {}
-        for number in np.unique(chosen).tolist():
-            rows = np.flatnonzero(chosen == number)
-            causes = self.terms[number].explained(effects.taken(rows), signs[rows])
-            named = (structs.replace(cause, case=self.names[number]) for cause in causes)
-            found.update(zip(rows.tolist(), named, strict=True))
-        return [found[row] for row in range(len(signs))]
+        def ask(number: int, effects: Effects, signs: Floats) -> list[Extreme]:
+            causes = self.terms[number].explained(effects, signs)
+            return [structs.replace(cause, case=self.names[number]) for cause in causes]
+
+        return by_group(chosen, effects, signs, ask)
 
     def _governing_peaks(self, name: str) -> tuple[Ints, Peaks]:
         if name not in self._peaks:

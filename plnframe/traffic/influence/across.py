@@ -12,6 +12,8 @@ from plnframe.traffic.influence.lines import (
     SAME_PLACE,
     SLIVER,
     Lines,
+    along,
+    chunks,
     on_same_breaks,
     stacked,
     summed,
@@ -102,14 +104,9 @@ class GirderSurfaces(Surfaces):
         """The lines of a load that neighbouring girders share, by (line, girder)."""
         is_loaded = shares != 0
         most = int(is_loaded.sum(axis=1).max())
-        first, rows = (
-            np.minimum(is_loaded.argmax(axis=1), shares.shape[1] - most),
-            np.arange(len(effects)),
-        )
-        girders = [first + step for step in range(most)]
-        return _added(
-            [self._along(girder, effects).times(shares[rows, girder]) for girder in girders]
-        )
+        first = np.minimum(is_loaded.argmax(axis=1), shares.shape[1] - most)
+        girders = first + np.arange(most)[:, None]
+        return _added([self._along(own, effects).times(along(shares, own)) for own in girders])
 
     def _along(self, girders: Ints, effects: Ints) -> Lines:
         return self.girders.taken(girders * self.count + effects)
@@ -313,9 +310,8 @@ class Across:
         return self.surfaces.under_axle(effects, places), self._at_piers[effects], lane
 
     def _values(self, effects: Ints, places: Ints) -> Floats:
-        step, values = max(1, _PIECES_AT_ONCE // self.surfaces.pieces), np.zeros(len(effects))
-        for start in range(0, len(effects), step):
-            part = slice(start, start + step)
+        values = np.zeros(len(effects))
+        for part in chunks(len(effects), _PIECES_AT_ONCE / self.surfaces.pieces):
             lines, at_piers, lane = self._lines(effects[part], places[part])
             areas = lane.adverse_areas() if lane else np.zeros(len(lines))
             values[part] = worst_values(self._traffic, lines, at_piers, areas, self._known)
@@ -366,22 +362,15 @@ class Across:
 def _neighbours(roadway: Roadway) -> Ints:
     """Each place with the nearest on either side that is more than round-off away, (place, 3)."""
     places, margin = roadway.places, 2 * roadway.slack
-    before, after = (
-        np.searchsorted(places, places - margin) - 1,
-        np.searchsorted(places, places + margin, "right"),
-    )
-    return np.asarray(
-        np.clip(np.stack([before, np.arange(len(places)), after], axis=1), 0, len(places) - 1)
-    )
+    before = np.searchsorted(places, places - margin) - 1
+    after = np.searchsorted(places, places + margin, "right")
+    return np.column_stack([before, np.arange(len(places)), after]).clip(0, len(places) - 1)
 
 
 def _interpolated(known: Floats, places: Floats) -> Floats:
     """Values by (effect, place), with straight lines across those that are NaN. The first and the
     last are known.
     """
-    index, is_known = np.arange(len(places)), ~np.isnan(known)
-    before = np.maximum.accumulate(np.where(is_known, index, 0), axis=1)
-    after = np.minimum.accumulate(np.where(is_known, index, index[-1])[:, ::-1], axis=1)[:, ::-1]
-    low, high = np.take_along_axis(known, before, 1), np.take_along_axis(known, after, 1)
-    gap = np.where(is_known, 1.0, places[after] - places[before])
-    return np.asarray(low + (high - low) * (places - places[before]) / gap)
+    is_known = ~np.isnan(known)
+    end_to_end = places + 2 * np.ptp(places) * np.arange(len(known))[:, None]
+    return np.where(is_known, known, np.interp(end_to_end, end_to_end[is_known], known[is_known]))

@@ -6,11 +6,12 @@ A cubic is held as its four coefficients, lowest power first, on the first axis 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.frames.recovery.envelopes import Found
 
 # Of the route's length: a piece that stands for one point, such as the very tip of a cantilever.
 SLIVER = 1e-9
@@ -23,7 +24,11 @@ _HALVINGS = 20  # and then a chord place a zero. An area's error is the square o
 _LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over this much
 _OFF_THE_LINE = 0.618  # of its length, from its middle: any place will do that no break favours
 
-Found = TypeVar("Found")
+
+def chunks(count: int, at_once: float) -> list[slice]:
+    """Parts of so many rows. Each has `at_once` of them, or at least one."""
+    step = max(1, int(at_once))
+    return [slice(start, start + step) for start in range(0, count, step)]
 
 
 def found_once(
@@ -141,9 +146,8 @@ class Lines:
         """The whole length of each line, (line, 1)."""
         return self.breaks[:, -1:] - self.breaks[:, :1]
 
-    def taken(self, chosen: Ints | Mask | slice) -> "Lines":
+    def taken(self, rows: Ints) -> "Lines":
         """Some of the lines."""
-        rows = np.arange(len(self))[chosen]
         return Lines(self.breaks.take(rows, axis=0), self.cubics.take(rows, axis=1))
 
     def times(self, factors: Floats | float) -> "Lines":
@@ -175,7 +179,7 @@ class Lines:
 
     def covers(self, distance: Floats) -> Mask:
         """Whether distances by (line, place) are on the lines."""
-        return (distance >= self.breaks[:, :1]) & (distance <= self.breaks[:, -1:])
+        return self._cells_at(distance)[2]
 
     def _cubics_in(self, cells: Ints) -> Floats:
         return self.cubics.reshape(len(KNOTS), -1).take(cells, axis=1)
@@ -335,13 +339,11 @@ class Lines:
 def stacked(parts: list[Lines]) -> Lines:
     """One set of lines after another."""
     width = max(part.cubics.shape[2] for part in parts)
-    spare = [(0, width - part.cubics.shape[2]) for part in parts]
-    breaks = [
-        np.pad(part.breaks, ((0, 0), more), "edge") for part, more in zip(parts, spare, strict=True)
-    ]
-    cubics = [
-        np.pad(part.cubics, ((0, 0), (0, 0), more)) for part, more in zip(parts, spare, strict=True)
-    ]
+    breaks, cubics = [], []
+    for part in parts:
+        spare = (0, 0), (0, width - part.cubics.shape[2])
+        breaks.append(np.pad(part.breaks, spare, "edge"))
+        cubics.append(np.pad(part.cubics, ((0, 0), *spare)))
     return Lines(np.concatenate(breaks), np.concatenate(cubics, axis=1))
 
 

@@ -54,13 +54,6 @@ class Placings(NamedTuple):
         return np.asarray((self.loads * lines.at(self.axles)).sum(axis=1) + lane)
 
 
-class _Tops(NamedTuple):
-    """The greatest ordinate of each line, and how that of a piece changes at each break."""
-
-    peak: Floats
-    rises: Floats
-
-
 class Stands(NamedTuple):
     """Places of some axles, in order of the lines and then of their travel."""
 
@@ -100,9 +93,9 @@ def worst_values(
     meet share many more. So the values are `known` by their lines' checksums.
     """
 
-    def find(rows: Ints) -> list[float]:
+    def find(rows: Ints) -> Floats:
         new = lines.taken(rows).simplified()
-        return list(_worst(traffic, new, new.adverse(), areas[rows], at_piers[rows])[0].tolist())
+        return _worst(traffic, new, new.adverse(), areas[rows], at_piers[rows])[0]
 
     bits = np.c_[lines.checksums(), lines.reach, areas, at_piers].copy().view(np.int64)
     rounded = (bits + _ROUND_OFF // 2) // _ROUND_OFF
@@ -129,12 +122,11 @@ def _worst(
         for some in _alike_in_pieces(rows, pieces, size):
             width = pieces[some].max()
             own = Lines(lines.breaks[some, : width + 1], lines.cubics[:, some, :width])
-            rises = np.diff(tops[some, :width], prepend=0, append=0)  # off the line it is zero
-            bounds = _Tops(peak[some], rises)
+            own_tops = np.pad(tops[some, :width], ((0, 0), (1, 1)))  # off the line it is zero
             both_ways = (1,) if _is_symmetric(vehicle) else (1, -1)
             floor = np.maximum(_on_the_peak(own, at_peak[some], vehicle, both_ways), to_beat[some])
             for way in both_ways:
-                effect, found = _worst_of_vehicle(own, bounds, vehicle, way, _NEARLY * floor)
+                effect, found = _worst_of_vehicle(own, own_tops, vehicle, way, _NEARLY * floor)
                 floor = np.maximum(floor, effect)
                 total = heavier * np.maximum(effect, 0) + vehicle.factor * lane[some]
                 is_worse = total * (1 - SAME_VALUE) > value[some]
@@ -165,9 +157,9 @@ def _is_symmetric(vehicle: Vehicle) -> bool:
 
 def _is_twice_the_same(vehicle: Vehicle) -> bool:
     """Whether the axles behind the spacing that varies are as those before it."""
-    ahead, behind = np.split(np.array([vehicle.behind, vehicle.loads]), [vehicle.varies], axis=1)
-    return ahead.shape == behind.shape and np.allclose(
-        behind - [behind[0, :1], [0]], ahead, 1e-14, 0
+    behind, loads, count = vehicle.behind, vehicle.loads, vehicle.varies
+    return np.array_equal(loads[:count], loads[count:]) and bool(
+        np.ptp(behind[count:] - behind[:count]) < 1e-14 * behind[-1]
     )
 
 
@@ -181,7 +173,7 @@ def _on_the_peak(lines: Lines, peak: Floats, vehicle: Vehicle, ways: tuple[int, 
 
 
 def _worst_of_vehicle(
-    lines: Lines, tops: _Tops, vehicle: Vehicle, way: int, floor: Floats
+    lines: Lines, tops: Floats, vehicle: Vehicle, way: int, floor: Floats
 ) -> tuple[Floats, Floats]:
     """The greatest effect of a vehicle that goes one way, and its axles' places by (line, axle).
 
@@ -205,7 +197,7 @@ def _worst_of_vehicle(
         consider(line.repeat(3), effect.ravel(), front.ravel(), extra)
         floor = np.maximum(floor, _NEARLY * best)
     if vehicle.varies:
-        least = floor - tops.peak * loads[is_rear].sum()
+        least = floor - tops.max(axis=1) * loads[is_rear].sum()
         ahead = _summits(lines, tops, offsets[~is_rear], loads[~is_rear], least)
         most = np.full(len(lines), -np.inf)
         np.maximum.at(most, ahead.line, ahead.effect)
@@ -240,7 +232,7 @@ def _pairs(
 
 
 def _travel(
-    lines: Lines, tops: _Tops, offsets: Floats, loads: Floats, floor: Floats
+    lines: Lines, tops: Floats, offsets: Floats, loads: Floats, floor: Floats
 ) -> tuple[Ints, Floats, Floats]:
     """The stretches in which no axle passes a break, and the effect may reach the `floor`.
 
@@ -252,12 +244,15 @@ def _travel(
     order = np.argsort(passes) + passes.shape[1] * np.arange(count)[:, None]
     cuts = passes.take(order)
     # The most that the effect could be changes as each axle passes on to another piece.
-    bound = np.cumsum((loads[:, None] * tops.rises[:, None]).take(order), axis=1)
+    bound = np.cumsum((loads[:, None] * np.diff(tops)[:, None]).take(order), axis=1)
+    bound[:, -1] = np.nan  # the vehicle has left
     cells = np.flatnonzero(bound >= floor[:, None])
     line, starts = cells // passes.shape[1], cuts.take(cells)
-    lengths, margin = cuts.take(cells + 1, mode="clip") - starts, SAME_PLACE * lines.reach[line, 0]
-    is_real = (lengths > 4 * margin) & (cells % passes.shape[1] < passes.shape[1] - 1)
-    line, starts, lengths, margin = (own[is_real] for own in (line, starts, lengths, margin))
+    lengths = cuts.take(cells + 1) - starts
+    margin = SAME_PLACE * lines.reach.take(line)
+    line, starts, lengths, margin = (
+        own[lengths > 4 * margin] for own in (line, starts, lengths, margin)
+    )
     origins = starts + offsets[:, None]
     cubic = loads @ lines.cubics_from(origins, origins + lengths / 2, line[None])
     t = np.stack([0 * lengths, turning_points(cubic, lengths)[0], lengths])
@@ -266,7 +261,7 @@ def _travel(
     return line, value_of(cubic, t).T, (starts + inside).T
 
 
-def _summits(lines: Lines, tops: _Tops, offsets: Floats, loads: Floats, floor: Floats) -> Stands:
+def _summits(lines: Lines, tops: Floats, offsets: Floats, loads: Floats, floor: Floats) -> Stands:
     """The places of a travel that reach the `floor`, and are no lower than their neighbours."""
     line, effects, fronts = _travel(lines, tops, offsets, loads, floor)
     step = fronts[1:, 0] - fronts[:-1, 2]
@@ -274,7 +269,7 @@ def _summits(lines: Lines, tops: _Tops, offsets: Floats, loads: Floats, floor: F
     line, effect = line.repeat(3), effects.ravel()
     before, after = np.append(-np.inf, effect)[:-1], np.append(effect, -np.inf)[1:]
     before[3::3][is_apart] = after[2:-1:3][is_apart] = -np.inf
-    tie = SAME_VALUE * loads.sum() * tops.peak[line]
+    tie = SAME_VALUE * loads.sum() * tops.max(axis=1)[line]
     is_summit = (effect + tie >= np.maximum(before, after)) & (effect >= floor[line])
     # On a level stretch the axles can move to its end, or until the spacing meets a limit, so only
     # the ends count.

@@ -4,7 +4,7 @@ On each piece of the route a line is a cubic, which comes from the frame's `Unit
 made only for the effects that are asked about, so that they can be used in chunks.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from plnframe.traffic.influence.lines import (
     SAME_PLACE,
     SLIVER,
     Lines,
+    chunks,
     fitted,
     marked_first,
     shifted,
@@ -147,10 +148,9 @@ class Route:
             return _ROUND_OFF * self._rotation * lever(self.structure, name)
         return _ROUND_OFF * (self.length if name.startswith(("m", "torsion")) else 1.0)
 
-    def chunks(self, count: int, pieces_at_once: int) -> Iterator[slice]:
+    def chunks(self, count: int, pieces_at_once: int) -> list[slice]:
         """Parts of so many lines, each with about that many pieces in all."""
-        at_once = max(1, pieces_at_once // len(self.breaks))
-        return (slice(start, start + at_once) for start in range(0, count, at_once))
+        return chunks(count, pieces_at_once / len(self.breaks))
 
     def lines(self, effects: Effects) -> Lines:
         """The influence line of each effect, with breaks of its own and without round-off."""

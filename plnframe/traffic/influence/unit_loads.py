@@ -20,6 +20,7 @@ from plnframe.frames.recovery.envelopes import Effects, companions, is_movement
 from plnframe.frames.recovery.influence import unit_breaks
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading
+from plnframe.traffic.influence.lines import chunks
 from plnframe.traffic.roads.tracks import Track, wheel_loads
 
 # Loads at points, by action and by what they work on: 0 for its movement, and 1 for a beam's slope.
@@ -207,10 +208,8 @@ class UnitLoads:
             np.zeros((count, shape[1], max(len(dofs), 1)))
             for count in (len(structure.lengths), len(supports), shape[0])
         )
-        at_once = max(1, _VALUES_AT_ONCE // system.equations.member_numbers.size)
-        for start in range(0, len(dofs), at_once):
-            progress.note(f"Influence lines, unit load {start + 1:,} of {len(dofs):,}")
-            part = slice(start, start + at_once)
+        for part in chunks(len(dofs), _VALUES_AT_ONCE / system.equations.member_numbers.size):
+            progress.note(f"Influence lines, unit load {part.start + 1:,} of {len(dofs):,}")
             is_loaded = np.equal.outer(dofs[part], np.arange(is_reached.size))
             loads = is_loaded.reshape(-1, *shape).astype(float)
             moved, forces = self._solved(loads)

@@ -9,7 +9,7 @@ Influence lines do not know that a load far away adds to the second-order moment
 patterned case is also taken off one member at a time, in full, to see what each really adds.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, product
 from typing import NamedTuple
@@ -43,6 +43,7 @@ from plnframe.frames.structure.loads import Loading, combined, no_loads
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.traffic.analysis import lanes_of
 from plnframe.traffic.building import moving_loads
+from plnframe.traffic.influence.lines import found_once
 from plnframe.traffic.patterns import LoadedSpans, PatternedCase
 from plnframe.traffic.roads.tracks import loading_of
 from plnframe.traffic.terms.other_factor import AtOtherFactor, OtherFactor
@@ -94,11 +95,16 @@ class Targets(NamedTuple):
 
 def effects_under(responses: Sequence[Response], effects: Effects) -> Floats:
     """The same effects under each of some loadings, (loading, effect)."""
-    name, items, x, after = effects
+    name = effects.name
     if name not in QUANTITIES:
         return np.array([values_of(response, effects)[name] for response in responses])
-    after = x < responses[0].structure.lengths[items] if after is None else after
-    return values_under_each(responses, name, (items, x, after))
+    return values_under_each(responses, name, effects.points(responses[0].structure))
+
+
+def _key_of(loading: Loading) -> bytes:
+    """Loadings that are alike have the same."""
+    parts = loading.nodal, loading.settlement, *chain(*loading.member_loads.values())
+    return b"".join((part + 0).tobytes() for part in parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,25 +132,26 @@ class LinearFrame:
 
     def responses(self, loadings: Sequence[Loading]) -> list[Response]:
         """Ready to be read together. Loadings that are alike are solved once."""
-        keys = [
-            b"".join(
-                part.tobytes()
-                for part in (own.nodal, own.settlement, *chain(*own.member_loads.values()))
-            )
-            for own in loadings
-        ]
-        distinct = dict(zip(keys, loadings, strict=True))
-        solved = dict(zip(distinct, joined(self.system.solve([*distinct.values()])), strict=True))
-        return [solved[key] for key in keys]
+        return found_once(
+            {},
+            [*map(_key_of, loadings)],
+            lambda rows: joined(self.system.solve([loadings[row] for row in rows])),
+        )
 
-    def worst_for(self, effect: Effects, sign: Floats) -> Placing:
-        """The arrangement that is worst for one effect."""
-        loads, causes = {}, {}
-        for name, (factor, term) in self.terms.items():
-            own_sign = np.sign(factor) * sign
-            loads[name] = term.loading(term.arrangements(effect, own_sign)[0])
-            (causes[name],) = term.explained(effect, own_sign)
-        return Placing(loads, causes)
+    def worst_loads(self, effect: Effects, sign: Floats) -> dict[str, Loading]:
+        """Those of each term in the arrangement that is worst for one effect."""
+        return {
+            name: term.loading(term.arrangements(effect, np.sign(factor) * sign)[0])
+            for name, (factor, term) in self.terms.items()
+        }
+
+    def causes(self, effects: Effects, signs: Floats) -> list[dict[str, Extreme]]:
+        """The record of each term in the arrangement that is worst for each effect."""
+        by_term = {
+            name: term.explained(effects, np.sign(factor) * signs)
+            for name, (factor, term) in self.terms.items()
+        }
+        return [{name: own[row] for name, own in by_term.items()} for row in range(len(signs))]
 
     def covering(self, targets: Sequence[Targets], known: Sequence[Placing]) -> list[Placing]:
         """Enough more arrangements to bring every target within its allowance of its worst."""
@@ -154,13 +161,18 @@ class LinearFrame:
         for target in targets:
             worst = live.worst(target.effects, target.signs)
             short = worst - target.under(responses).max(axis=0)
+            loads: dict[int, dict[str, Loading]] = {}  # by the target that asked for them
             while (short > target.allowance).any():
-                row = np.argmax(short / target.allowance, keepdims=True)
-                found.append(self.worst_for(target.effects.taken(row), target.signs[row]))
-                _check_count(len(known) + len(found))
-                responses.append(self.under(found[-1]))
+                row = int(np.argmax(short / target.allowance))
+                one = slice(row, row + 1)
+                loads[row] = self.worst_loads(target.effects.taken(one), target.signs[one])
+                _check_count(len(responses) + 1)
+                responses.append(self.under(Placing(loads[row], {})))
                 short = np.minimum(short, worst - target.under(responses[-1:])[0])
                 short[row] = 0  # no arrangement comes closer than its own
+            if len(rows := np.array([*loads])):
+                causes = self.causes(target.effects.taken(rows), target.signs[rows])
+                found += map(Placing, loads.values(), causes)
         return found
 
 
@@ -274,11 +286,12 @@ class Arranged:
     # For a purpose that needs only some of the targets closely: the allowance of each.
     allowance: Callable[[Targets, Combination], Floats] | None = None
     linear: LinearFrame | None = None
+    known: dict[bytes, CaseResult] = field(default_factory=dict)  # every solution, by its loads
 
     def __post_init__(self) -> None:
         self.placings: list[Placing] = []
         self.cases: list[CaseResult] = []
-        self.results: list[FrameResult] = []
+        self.results: list[tuple[FrameResult, Sequence[Placing]]] = []
         self.targets: dict[str, Targets] = {}
         self._add([Placing({}, {})])
         if self.stands:
@@ -309,16 +322,30 @@ class Arranged:
         """A case for each."""
         cases = {str(number): self.loading(placing) for number, placing in enumerate(placings)}
         problem = with_fixed_loads(self.problem, cases, {})
-        if self.cases and self.cases[0].response and self.problem.structure.has_curves:
-            problem = problem.with_request("near", self.cases[0].response)
+        solved = [case.response for case in self.known.values() if case.response]
+        if solved and self.problem.structure.has_curves:
+            nodal = np.array([response.loading.nodal for response in solved])
+            near = {
+                name: solved[np.square(nodal - loads.nodal).sum(axis=(1, 2)).argmin()]
+                for name, loads in cases.items()
+            }
+            problem = problem.with_request("near", near)
         return self.solve(replace(problem, combinations_only=False, notional={}))
 
+    def cases_of(self, placings: Sequence[Placing]) -> list[CaseResult]:
+        """The same, but solving only those whose loads are new."""
+
+        def solve(rows: Ints) -> Iterable[CaseResult]:
+            new = [placings[row] for row in rows]
+            self.results.append((self.solved(new), new))
+            return self.results[-1][0].cases.values()
+
+        return found_once(self.known, [_key_of(self.loading(own)) for own in placings], solve)
+
     def _add(self, placings: Sequence[Placing]) -> None:
-        if placings:
-            _check_count(len(self.placings) + len(placings))
-            self.results.append(self.solved(placings))
-            self.placings += placings
-            self.cases += self.results[-1].cases.values()
+        _check_count(len(self.placings) + len(placings))
+        self.cases += self.cases_of(placings)
+        self.placings += placings
 
     def _by_influence_lines(self) -> None:
         """First with every one-way member taut, and then in the states that differ most."""

@@ -20,6 +20,7 @@ from plnframe.frames.recovery.envelopes import (
     Term,
     companions,
     places_of,
+    plus,
     rows_of,
 )
 from plnframe.frames.recovery.influence import InfluenceLine
@@ -126,10 +127,10 @@ class SolvedInFull(Term):
             causes = {name: _with_values(stands[name], parts[name][row]) for name in stands}
             if gain[row] or (self._alone and not causes):
                 one = effects.taken(slice(row, row + 1)), signs[row : row + 1]
-                causes = dict(self._linear.worst_for(*one).causes)
+                (causes,) = self._linear.causes(*one)
             if gain[row]:  # each term's part is exchanged for that of its worst arrangement
                 for name, (factor, _) in self._linear.terms.items():
-                    total = _plus(_plus(total, factor, causes[name]), -factor, parts[name][row])
+                    total = plus(plus(total, factor, causes[name]), -factor, parts[name][row])
             if self._alone:
                 found[row] = _with_values(causes[self._alone], total)
             else:
@@ -140,11 +141,10 @@ class SolvedInFull(Term):
 
 def _records(responses: Sequence[Response], chosen: Ints, effects: Effects) -> list[Extreme]:
     """Each effect under its own chosen response."""
-    structure, (quantity, items, x, after) = responses[0].structure, effects
+    structure, quantity = responses[0].structure, effects.name
     names, rows = companions(structure, quantity), np.arange(len(chosen))
     if quantity in QUANTITIES:
-        points = items, x, x < structure.lengths[items] if after is None else after
-        values = values_under_own(responses, chosen, [*names, quantity], points)
+        values = values_under_own(responses, chosen, [*names, quantity], effects.points(structure))
     else:
         values = {
             name: effects_under(responses, effects._replace(name=name))[chosen, rows]
@@ -155,11 +155,6 @@ def _records(responses: Sequence[Response], chosen: Ints, effects: Effects) -> l
         Extreme(value=value, x=x, coincident=forces)
         for value, x, forces in zip(*columns, strict=True)
     ]
-
-
-def _plus(total: Extreme, factor: float, part: Extreme) -> Extreme:
-    forces = {name: own + factor * part.coincident[name] for name, own in total.coincident.items()}
-    return structs.replace(total, value=total.value + factor * part.value, coincident=forces)
 
 
 def _with_values(cause: Extreme, values: Extreme) -> Extreme:
@@ -229,7 +224,7 @@ def _in_full(problem: FrameProblem, solve_cases: Solver, solve: Solver) -> Frame
         for name, terms in wanted.items():
             progress.note(f"Arrangements of {name}")
             arranged = Arranged(result.problem, name, terms.factors, solve, terms.other_factors)
-            for chosen in (part.problem for part in arranged.results):
+            for chosen in (part.problem for part, _ in arranged.results):
                 if chosen.order > result.problem.order:
                     again = in_second_order(replace(problem, sagging_tie=chosen.sagging_tie))
                     return _in_full(again, solve_cases, solve)
@@ -244,15 +239,14 @@ def _in_full(problem: FrameProblem, solve_cases: Solver, solve: Solver) -> Frame
 
 def _findings_of(arranged: Arranged) -> Iterator[Fault]:
     """Each kind of finding of its arrangements once, with the first that raises it."""
-    seen, first = set(), 0
-    for result in arranged.results:
+    seen = set()
+    for result, placings in arranged.results:
         for finding in result.findings:
             kind = finding.code, finding.member, finding.name
             if finding.case is not None and kind not in seen:
                 seen.add(kind)
-                where = _words(arranged, arranged.placings[first + int(finding.case)])
+                where = _words(arranged, placings[int(finding.case)])
                 yield replace(finding, case=arranged.name, cause=f"{finding.cause} ({where})")
-        first += len(result.cases)
     if arranged.linear is None:
         return
     for name in arranged.linear.terms.keys() & moving_loads(arranged.problem).keys():

@@ -62,7 +62,6 @@ class RatingInFull:
 
     def __init__(self, arranged: Arranged, load: str, limits: list[Limit]) -> None:
         self._arranged, self._load, self._limits = arranged, load, limits
-        self._last_unloaded: Trial | None = None
 
     def found(self) -> tuple[Rating, Fault | None] | None:
         """The rating, and what stops the frame if that governs. None if the load does nothing."""
@@ -72,7 +71,9 @@ class RatingInFull:
         if not (first := ratings_of(arranged.name, estimate, self._load, self._limits)[:1]):
             return None
         rating, effect, sign = first[0]
-        placing = arranged.linear.worst_for(effect, sign)
+        placing = Placing(
+            arranged.linear.worst_loads(effect, sign), *arranged.linear.causes(effect, sign)
+        )
         best, obstacle = self._highest(self._solved(placing, min(rating.factor, _GROWTH) or 1.0))
         checked_at = np.inf
         while 0 < best.factor < _SAME_STATE * checked_at:
@@ -105,18 +106,12 @@ class RatingInFull:
             )
         return allowance
 
-    def _unloaded(self, placing: Placing) -> Trial:
-        """The arrangement of the other loads alone."""
-        if self._last_unloaded is None or self._last_unloaded.placing is not placing:
-            self._last_unloaded = self._solved(placing, 0.0)
-        return self._last_unloaded
-
     def _solved(self, placing: Placing, factor: float) -> Trial:
         loads = {
             name: own.scaled(factor) if name == self._load else own
             for name, own in placing.loads.items()
         }
-        (case,) = self._arranged.solved([placing._replace(loads=loads)]).cases.values()
+        (case,) = self._arranged.cases_of([placing._replace(loads=loads)])
         return self._trial(factor, placing, case)
 
     def _trial(self, factor: float, placing: Placing, case: CaseResult) -> Trial:
@@ -152,7 +147,7 @@ class RatingInFull:
 
         It is the secant method, kept within what is known. Where the frame falls, gaps are halved.
         """
-        low = before = self._unloaded(trial.placing)
+        low = before = self._solved(trial.placing, 0.0)
         high: Trial | None = None
         if low.ratio >= 1:
             return low, low.obstacle
@@ -179,7 +174,7 @@ class RatingInFull:
             return rating
         ratio, limit, point, sign = trial.demand
         (capacity,) = limit.capacity(structure, *point[:2]).tolist()
-        without = self._unloaded(trial.placing).case.solved
+        without = self._solved(trial.placing, 0.0).case.solved
         dead = sign * float(values_under_each([without], _RESISTED[limit.diagram], point)[0, 0])
         return structs.replace(
             rating,

@@ -179,11 +179,12 @@ class Deck:
         slant = self.structure.lengths[real.member] / np.ptp(self.beam_offsets[real.member], axis=1)
         columns = (
             np.append(real.distance, distance[is_new]),
-            np.vstack([np.c_[real.member, real.member], members[is_new]]),
-            np.vstack([np.c_[real.x, real.x], x[is_new]]),
+            np.vstack([real.member[:, None].repeat(2, 1), members[is_new]]),
+            np.vstack([real.x[:, None].repeat(2, 1), x[is_new]]),
             np.append(slant * width / 2, np.zeros(is_new.sum())),
         )
-        return Bearers._make([line, *(column[np.argsort(columns[0])] for column in columns)])
+        order = np.argsort(columns[0])
+        return Bearers._make([line, *(column[order] for column in columns)])
 
     def strips(self, centre: float, width: float) -> list[tuple[float, float, float]]:
         """A load of some width, cut at the girders and the nodes of cross-beams.

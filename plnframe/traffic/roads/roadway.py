@@ -170,20 +170,18 @@ class Roadway:
 
     def _on_floor(self, loads: Sequence[Sequence[tuple[float, float, float]]]) -> FloorLoads:
         """From each load's strips. The last strip and the last bearer fill out the arrays."""
-        count, rows = max(map(len, loads)), []
-        for strips in loads:
-            for across, width, part in [*strips, *[(*strips[-1][:2], 0.0)] * (count - len(strips))]:
-                line, distance, members, x, spread = self.deck.bearers(across, width)
-                # On a cross-beam the two points are one.
-                second = line.share * (members[:, 0] != members[:, 1])
-                shares = part * np.array([1 - second, second]).T
-                rows.append(
-                    np.c_[distance, spread, along_chain(self.deck.chain, members, x), shares]
-                )
-        bearers = np.arange(max(map(len, rows)))
-        table = np.array([row[np.minimum(bearers, len(row) - 1)] for row in rows])
-        table = table.reshape(len(loads), count, *table.shape[1:])
-        return FloorLoads(table[..., 0], table[..., 1], table[..., 2:4], table[..., 4:])
+        count = max(map(len, loads))
+        strips = [[*own, *[(*own[-1][:2], 0.0)] * (count - len(own))] for own in loads]
+        across, widths, parts = np.reshape(strips, (-1, 3)).T
+        lines, *columns = zip(*map(self.deck.bearers, across, widths), strict=True)
+        sizes = np.array([*map(len, columns[0])])[:, None]
+        rows = sizes.cumsum(axis=0) - sizes + np.minimum(np.arange(sizes.max()), sizes - 1)
+        rows = rows.reshape(len(loads), count, -1)
+        distance, members, x, spread = (np.concatenate(column)[rows] for column in columns)
+        second = np.reshape([line.share for line in lines], (-1, count, 1))
+        second = second * (members[..., 0] != members[..., 1])  # on a cross-beam the two are one
+        shares = parts.reshape(-1, count, 1, 1) * np.stack([1 - second, second], axis=-1)
+        return FloorLoads(distance, spread, along_chain(self.deck.chain, members, x), shares)
 
 
 def roadway_of(

@@ -1,7 +1,7 @@
 """Plain axles in one lane: a train of fixed spacings, with no lane load.
 
 Such a train never asks where a line changes sign. So many influence lines can share their breaks,
-and one matrix takes the train over them all. Its moments peak at a node or under a wheel.
+and the same matrices take the train over them all. Its moments peak at a node or under a wheel.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,14 @@ from plnframe.base.arrays import Floats, Ints, Mask, largest
 from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks
 from plnframe.frames.recovery.envelopes import Effects, both_sides
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
-from plnframe.traffic.influence.lines import SAME_PLACE, SLIVER, Lines, turning_points, value_of
+from plnframe.traffic.influence.lines import (
+    SAME_PLACE,
+    SLIVER,
+    Lines,
+    chunks,
+    turning_points,
+    value_of,
+)
 from plnframe.traffic.influence.placing import Placings, first_greatest
 from plnframe.traffic.influence.routes import has_jump
 from plnframe.traffic.roads.tracks import wheel_loads
@@ -20,7 +27,7 @@ from plnframe.traffic.terms.one_lane import EffectOf, OneLane, remembered
 
 _VALUES_AT_ONCE = 1_000_000  # lines times stretches of travel, which bounds the memory
 _SECTIONS_AT_ONCE = 40  # inside members: each adds a break to all the lines of its chunk
-_STRETCHES_AT_ONCE = 64  # in one band of the matrix
+_IN_CACHE = 40_000  # coefficients: so many stay in the processor's cache
 _LEAST_STEPS, _MOST_STEPS = 3, 24  # along a member, in the search under each wheel
 # A cubic lies between the least and the greatest of its Bernstein coefficients, of which the outer
 # two are its end values. These give its coefficients by power, from 0 to 1 along its stretch.
@@ -264,31 +271,13 @@ def _effects_by_stretch(
     load = loads * ((middles > breaks[0]) & (middles < breaks[-1]))
     a = axles - breaks[piece]
     b = a + lengths[:, None]
-    # The Bernstein coefficients of 1, t, t² and t³ from a to b.
-    of_powers = np.empty((4, 4, *a.shape))
-    of_powers[:, 0] = load
-    of_powers[:, 1] = load * a, load * (2 * a + b) / 3, load * (a + 2 * b) / 3, load * b
-    of_powers[:, 2] = (
-        a * of_powers[0, 1],
-        a * of_powers[2, 1],
-        b * of_powers[1, 1],
-        b * of_powers[3, 1],
-    )
-    of_powers[:, 3] = (
-        a * of_powers[0, 2],
-        b * of_powers[0, 2],
-        a * of_powers[3, 2],
-        b * of_powers[3, 2],
-    )
+    # The Bernstein coefficients of 1, t, t² and t³ from a to b are means of products of these.
+    u, v, w = np.array([[a, a, a, b], [a, a, b, b], [a, b, b, b]])
+    of_powers = load * np.array([u**0, (u + v + w) / 3, (u * v + v * w + w * u) / 3, u * v * w])
     found = np.empty((len(axles), 4, len(chosen)))
-    for start in range(0, len(axles), _STRETCHES_AT_ONCE):
-        band = slice(start, start + _STRETCHES_AT_ONCE)
-        pieces, column = np.unique(piece[band], return_inverse=True)
-        count, width = len(piece[band]), 4 * len(pieces)
-        # A row for each stretch and coefficient, and a column for each piece and power.
-        corner = 4 * (width * np.arange(count)[:, None] + column.reshape(count, -1))
-        cells = corner + (width * np.arange(4)[:, None] + np.arange(4))[..., None, None]
-        matrix = np.bincount(cells.ravel(), of_powers[:, :, band].ravel(), 4 * count * width)
-        rows = found[band].reshape(4 * count, -1)
-        np.matmul(matrix.reshape(-1, width), cubics[pieces].reshape(width, -1), out=rows)
+    # For each stretch: a row for each coefficient, and a column for each axle and power.
+    matrices = of_powers.transpose(2, 1, 3, 0).reshape(len(axles), 4, -1)
+    for part in chunks(len(axles), _IN_CACHE / (len(loads) * cubics[0].size)):
+        under = cubics.take(piece[part], axis=0).reshape(-1, 4 * len(loads), len(chosen))
+        np.matmul(matrices[part], under, out=found[part])
     return found

@@ -17,8 +17,10 @@ from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks, quantities
 from plnframe.frames.recovery.envelopes import (
     Effects,
     Extreme,
+    Found,
     Term,
     both_sides,
+    by_group,
     companions,
     is_movement,
     peaks_along,
@@ -33,7 +35,7 @@ from plnframe.traffic.influence.across import (
     Surfaces,
 )
 from plnframe.traffic.influence.lane_choice import Layouts
-from plnframe.traffic.influence.lines import SLIVER, Found
+from plnframe.traffic.influence.lines import SLIVER, chunks
 from plnframe.traffic.influence.placing import Placings
 from plnframe.traffic.influence.routes import Route
 from plnframe.traffic.influence.unit_loads import UnitLoads, smooth_lengths
@@ -122,13 +124,12 @@ class DeckLanes(Term):
         if needs_more.any() and (key := tuple(np.unique(across[needs_more]))) not in self._finer:
             self._finer[key] = copy(self)
             self._finer[key].roadway = self.roadway.with_wheels_beside(np.array(key))
-        found: dict[int, Found] = {}
-        for rows in filter(len, (np.flatnonzero(~needs_more), np.flatnonzero(needs_more))):
-            lanes = self._finer[key] if needs_more[rows[0]] else self
-            found.update(
-                zip(rows.tolist(), ask(lanes, effects.taken(rows), signs[rows]), strict=True)
-            )
-        return [found[row] for row in range(len(signs))]
+        return by_group(
+            needs_more,
+            effects,
+            signs,
+            lambda more, *own: ask(self._finer[key] if more else self, *own),
+        )
 
     def _distances_across(self, effects: Effects) -> Floats:
         """Those of sections in cross-beams, and NaN for any other effect."""
@@ -184,9 +185,7 @@ class DeckLanes(Term):
         size = sum(len(route.breaks) for route in self._girders + self._beams) + len(
             self.roadway.places
         )
-        step = max(1, _VALUES_AT_ONCE // size)
-        for start in range(0, len(signs), step):
-            part = slice(start, start + step)
+        for part in chunks(len(signs), _VALUES_AT_ONCE / size):
             some = effects.taken(part)
             surfaces = self._surfaces(some, signs[part])
             on_all = surfaces.on_girders()

@@ -14,6 +14,7 @@ from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks, quantities
 from plnframe.frames.recovery.envelopes import (
     Effects,
     Extreme,
+    Found,
     Term,
     both_sides,
     companions,
@@ -26,7 +27,6 @@ from plnframe.frames.structure.frame import DIRECTIONS, FORCES
 from plnframe.frames.structure.loads import Loading
 from plnframe.traffic.influence.lines import (
     SLIVER,
-    Found,
     Lines,
     found_once,
     turning_points,
