@@ -38,7 +38,7 @@ from plnframe.steel.checks.remedies import (
 )
 from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.combinations import patterned_cases
-from plnframe.steel.direct_analysis import ALPHA, STIFFNESS_FACTOR
+from plnframe.steel.direct_analysis import STIFFNESS_FACTOR
 from plnframe.steel.patterns.forces import PatternedForces, Searched, searched_loads
 from plnframe.steel.sections import shapes_of
 from plnframe.steel.specification.braces import point_brace
@@ -373,8 +373,7 @@ class MemberChecks:
         if is_turned:
             inertia, bending = part.shape.Ix, self.strengths.moments(segment, part, 0).min()
         euler = np.pi**2 * part.steel.E * inertia / lengths.values[segment, sideways] ** 2
-        alpha = ALPHA if part.basis.method == "ASD" else 1.0
-        reserve = 1 - alpha * force / (STIFFNESS_FACTOR * euler)  # 1 / B1, of Appendix 8
+        reserve = 1 - part.basis.alpha * force / (STIFFNESS_FACTOR * euler)  # 1 / B1, Eq A-8-3
         if 8 / 9 * moment / bending > (GREATEST_RATIO - point.ratio) * reserve:  # Eq H1-1a
             nodes = to_hold(lengths.nodes_to_brace(segment, sideways))
             yield f"buckling: notional loads out of plane may fail it: make it stronger, or {nodes}"

@@ -9,7 +9,7 @@ member changes nothing. A single angle has p + m, by H2.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -82,25 +82,36 @@ def force_diagrams(responses: Sequence[Response]) -> Diagrams:
         parts.append(
             replace(part, member=part.member % count, loading=combinations[part.member // count])
         )
-    member, start, end, combination = (
-        np.concatenate([getattr(part, column) for part in parts])
-        for column in ("member", "start", "end", "loading")
-    )
-    order = np.lexsort((combination, member))
-    order = order[combination[order] >= 0]
-    member, start, end, combination = member[order], start[order], end[order], combination[order]
-    round_off = np.array([response.force_round_off for response in responses])[combination]
-    bends = ~structure.is_axial_only[member, None]
-    forces, of_parts = {}, [dict(part.values) for part in parts]
-    del parts, part  # so that each force's memory is freed as it is gathered
+    diagrams = in_order(parts)
+    member = diagrams.member
+    round_off = np.array([response.force_round_off for response in responses])[diagrams.loading]
+    bends, forces = ~structure.is_axial_only[member, None], {}
     for force, name in names.items():
-        values = np.concatenate([own.pop(name) for own in of_parts])[order]
+        forces[force] = values = diagrams.values[name]
         values *= force == "axial" or bends
         noise = round_off * structure.length_scale.max() ** (kinds[name].length_power or 0)
         values[np.abs(values).max(axis=1) <= noise] = 0
         values[values * structure.one_way[member, None] < 0] = 0  # it is slack
-        forces[force] = values
-    return Diagrams(member, start, end, combination, forces)
+    return replace(diagrams, values=forces)
+
+
+def in_order(parts: list[Diagrams]) -> Diagrams:
+    """As one, in order of members and then of loadings. A loading of -1 is left out.
+
+    The parts are emptied as it goes, or a large frame's diagrams would be held twice.
+    """
+    member, start, end, loading = (
+        np.concatenate([getattr(part, column) for part in parts])
+        for column in ("member", "start", "end", "loading")
+    )
+    order = np.lexsort((loading, member))
+    order = order[loading[order] >= 0]
+    of_parts = [cast(dict[str, Floats], part.values) for part in parts]
+    values = {
+        force: np.concatenate([own.pop(force) for own in of_parts])[order]
+        for force in list(of_parts[0])
+    }
+    return Diagrams(member[order], start[order], end[order], loading[order], values)
 
 
 def greatest_samples(diagrams: Diagrams, samples: Floats) -> Floats:

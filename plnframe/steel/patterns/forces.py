@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import product
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from plnframe.frames.recovery.envelopes import (
 )
 from plnframe.frames.recovery.search import SAME_VALUE, greatest
 from plnframe.frames.result import FrameResult
-from plnframe.steel.checks.peaks import DIAGRAM_OF
+from plnframe.steel.checks.peaks import DIAGRAM_OF, in_order
 from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.direct_analysis import DesignProblem
 from plnframe.steel.patterns.effects import SpanEffects, TakenOff
@@ -139,7 +139,7 @@ class PatternedForces:
             if len(rank):
                 parts.append(_under_patterns(effects, patterns, solved, first + rank))
         self.origin: Ints = np.concatenate(origin)
-        self.diagrams = _in_order(parts)
+        self.diagrams = in_order(parts)
         self.worst: Callable[[str, float], Worst] = cache(self._worst)
 
     def unloaded(self, loading: int, member: int) -> tuple[str, ...]:
@@ -282,23 +282,3 @@ def _under_patterns(
         values[force] = left = whole - np.einsum("rnc,rc->rn", basis[stretch], coordinates[pair])
         left[np.abs(left).max(axis=1) <= effects.noise(force)] = 0
     return replace(found, loading=loadings[pattern[pair]], values=values)
-
-
-def _in_order(parts: list[Diagrams]) -> Diagrams:
-    """As one, in order of members and then of loadings.
-
-    The parts are emptied as it goes, or a large frame's diagrams would be held twice.
-    """
-    if len(parts) == 1:
-        return parts[0]
-    member, start, end, loading = (
-        np.concatenate([getattr(part, column) for part in parts])
-        for column in ("member", "start", "end", "loading")
-    )
-    order = np.lexsort((loading, member))
-    of_parts = [cast(dict[str, Floats], part.values) for part in parts]
-    values = {
-        force: np.concatenate([own.pop(force) for own in of_parts])[order]
-        for force in list(of_parts[0])
-    }
-    return Diagrams(member[order], start[order], end[order], loading[order], values)

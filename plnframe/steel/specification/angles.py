@@ -142,7 +142,7 @@ def eccentric_strength(sheet: Sheet, shape: Shape, basis: Basis) -> Strength:
     axial = LimitState("Pn", "E3-1", "")
     concentric = available_strength(sheet, basis, "E1", "Pc_o", axial, FORCE)
     _points(sheet)
-    length, alpha = sheet["L"], 1.6 if basis.method == "ASD" else 1.0
+    length = sheet["L"]
     for axis in "wz":
         if length:
             sheet.find("A-8-5", f"Pe{axis} = π^2 * E * I{axis} / L^2", FORCE)
@@ -156,7 +156,7 @@ def eccentric_strength(sheet: Sheet, shape: Shape, basis: Basis) -> Strength:
             symbol = f"Mc{axis}_{leg}"
             moment = available_strength(apart, basis, "F1", symbol, state, MOMENT)
             sheet.give(**{symbol: moment.available})
-        _greatest_load(sheet, leg, alpha)
+        _greatest_load(sheet, leg, basis.alpha)
     strength = sheet.find("E5", f"Pc = {least_of([f'P_{leg}' for leg in legs])}", FORCE)
     nominal = strength * concentric.nominal / concentric.available
     return Strength(nominal, strength, "H2-1", "a load on one leg, with its moments", sheet)

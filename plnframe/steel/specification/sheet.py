@@ -35,6 +35,11 @@ class Basis(NamedTuple):
     def is_2016(self) -> bool:
         return self.code == "AISC 360-16"
 
+    @property
+    def alpha(self) -> float:
+        """The factor that brings a required strength to the level at which it is amplified."""
+        return 1.6 if self.method == "ASD" else 1.0
+
 
 class NotCovered(Exception):
     """The chapters here give no strength for this shape.

@@ -254,8 +254,6 @@ def lengths(design: Design) -> Iterator[Block]:
             for names in symbols
         ]
         printed = [text.replace("Lb top, Lb bottom", "Lb") for text in texts]
-        if are_assumed:  # a longer list would be cut short, and the given ones are beside it
-            printed = ["the rest" if text.count(",") > 2 else text for text in printed]
         columns.append(Column(heading, Kind.NAME, texts, printed=printed))
     yield Table(
         "unbraced_length",
@@ -270,6 +268,15 @@ def lengths(design: Design) -> Iterator[Block]:
     )
 
 
+def members_sharing(design: Design, key: str) -> dict[str, list[str]]:
+    """Each sentence of the checks' `not_checked` or `notes`, with the members that have it."""
+    members: dict[str, list[str]] = {}
+    for check in design.checks.values():
+        for text in getattr(check, key):
+            members.setdefault(text.rstrip("."), []).append(check.member)
+    return members
+
+
 def left_out(design: Design) -> Iterator[Block]:
     """What was not checked and what was assumed.
 
@@ -280,12 +287,9 @@ def left_out(design: Design) -> Iterator[Block]:
         rows = [
             (check.member, text) for check in design.checks.values() for text in getattr(check, key)
         ]
-        members: dict[str, list[str]] = {}
-        for member, text in rows:
-            members.setdefault(text, []).append(member)
-        for text, names in members.items():
+        for text, names in members_sharing(design, key).items():
             yield Line(
-                f"{start} {listed(names)}: {text.rstrip('.')}.",
+                f"{start} {listed(names)}: {text}.",
                 "warning" if key == "not_checked" else "note",
             )
         if rows:

@@ -104,10 +104,7 @@ def _failing_movements(design: Design) -> Iterator[Line]:
 
 def not_checked(design: Design, rows: int) -> Iterator[Line]:
     """Each reason once, with the members that share it, and the line that accepts them."""
-    members: dict[str, list[str]] = {}
-    for check in design.not_checked:
-        for reason in check.not_checked:
-            members.setdefault(reason.rstrip("."), []).append(check.member)
+    members = checks.members_sharing(design, "not_checked")
     for reason, names in list(members.items())[: max(1, rows // 4)]:
         yield Line(f"Not checked in {listed(names, 3)}: {reason}.", "warning")
     if (more := len(members) - max(1, rows // 4)) > 0:
