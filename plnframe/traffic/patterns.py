@@ -9,7 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, largest, ragged, sum_by, times, unique_points
+from plnframe.base.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    largest,
+    ragged,
+    ratio,
+    sum_by,
+    times,
+    unique_points,
+)
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.system import System
 from plnframe.frames.recovery.diagrams import NOISE, QUANTITIES, quantities
@@ -147,7 +157,7 @@ def _distributed_parts(structure: Structure, loading: Loading) -> _Parts:
     # A load that turns or reverses is two triangles, which meet at its zero if it has one.
     is_one = product >= (1 - _ROUND_OFF) * near * far
     is_reversed = ~is_one & (-product >= (1 - _ROUND_OFF) * near * far)
-    zero = np.divide(near, near + far, out=0 * near, where=near > 0)
+    zero = ratio(near, near + far)
     falls, rises = np.where(is_reversed, [zero, 1 - zero], 1) * length
     ones = np.ones(len(member))
     shapes = (
@@ -265,7 +275,7 @@ class PatternedCase(Term):
         nodal, nodes = np.zeros(whole.nodal.shape), self._nodes[rows[~is_part] - len(parts.member)]
         nodal[nodes] = whole.nodal[nodes]
         member, origin, length, sizes, shape = (column[rows[is_part]] for column in parts)
-        slope = np.divide(shape[:, 1], length, out=0 * length, where=length > 0)
+        slope = ratio(shape[:, 1], length)
         terms: dict[str, list[MemberLoads]] = {name: [] for name in whole.member_loads}
         for (action, entry), size in zip(self._kinds, sizes.T, strict=True):
             found = [(origin, COUPLE if entry else FORCE, size * (length == 0))]

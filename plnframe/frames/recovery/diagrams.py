@@ -154,7 +154,7 @@ def values_under_own(
 ) -> dict[str, Floats]:
     """Some diagrams at each point, under the response that is `chosen` for that point."""
     members, x, after = points
-    found = {name: np.zeros(len(x)) for name in names}
+    found: dict[str, Floats] = {name: np.zeros(len(x)) for name in names}
     firsts = np.array([response.copy * len(response.end_forces) for response in responses])
     for whole in dict.fromkeys(responses[number].whole for number in np.unique(chosen)):
         is_in = np.array([response.whole is whole for response in responses])[chosen]

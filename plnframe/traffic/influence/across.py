@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.base.arrays import Floats, Ints, Mask, ratio
 from plnframe.traffic.influence.lane_choice import Layouts, worst_layouts
 from plnframe.traffic.influence.lines import (
     SAME_PLACE,
@@ -187,8 +187,7 @@ class FloorSurfaces(Surfaces):
 def _straight(breaks: Floats, ordinates: Floats) -> Lines:
     """The lines that join some ordinates. Both are (line, break)."""
     cubics = np.zeros((4, *np.diff(breaks).shape))
-    cubics[0] = ordinates[:, :-1]
-    np.divide(np.diff(ordinates), np.diff(breaks), cubics[1], where=np.diff(breaks) > 0)
+    cubics[:2] = ordinates[:, :-1], ratio(np.diff(ordinates), np.diff(breaks))
     return Lines(breaks, cubics)
 
 
@@ -240,9 +239,8 @@ class Pressures:
         self.centres, self.widths, in_lanes = surfaces.strips(roadway.lane_edges)
         in_all = surfaces.strips(np.array([roadway.edges]))[2] if roadway.edges else in_lanes
         self._light, self._more = light * in_all.sum(axis=0), (heavy - light) * in_lanes
-        step = max(1, _SURFACE_PIECES // (surfaces.count * surfaces.pieces))
-        strips = np.arange(len(self.centres))
-        self._parts = np.split(strips, strips[step::step])
+        at_once, count = _SURFACE_PIECES / (surfaces.count * surfaces.pieces), len(self.centres)
+        self._parts = [np.arange(count)[part] for part in chunks(count, at_once)]
         self._adverse = [self._along(surfaces, part).adverse() for part in self._parts]
         areas = np.concatenate([lines.areas() for lines in self._adverse])
         areas = areas.reshape(-1, surfaces.count).T

@@ -20,7 +20,7 @@ class Layouts(NamedTuple):
     places: Ints  # (effect, lane): of the vehicle, among the roadway's. A spare lane has -1
     ranks: Ints  # (effect, lane): 0 unless the code numbers its lanes
 
-    def taken(self, chosen: Ints) -> "Layouts":
+    def taken(self, chosen: Ints | slice) -> "Layouts":
         """Those of some of the effects."""
         return Layouts._make(column[chosen] for column in self)
 

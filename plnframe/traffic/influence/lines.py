@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask
+from plnframe.base.arrays import Floats, Ints, Mask, ratio
 from plnframe.frames.recovery.envelopes import Found
 
 # Of the route's length: a piece that stands for one point, such as the very tip of a cantilever.
@@ -42,7 +42,7 @@ def found_once(
 
 def value_of(cubic: Floats, t: Floats) -> Floats:
     """Each cubic at a distance t from its origin."""
-    value = cubic[3] * t
+    value: Floats = cubic[3] * t
     for power in (2, 1):
         value += cubic[power]
         value *= t
@@ -96,8 +96,7 @@ def zero_between(cubic: Floats, low: Floats, high: Floats, halvings: int = _HALV
         step = step / 2
         low = low + step * (value_of(rising, low + step) < 0)
     below, above = value_of(rising, low), value_of(rising, low + step)
-    share = np.divide(below, below - above, out=np.zeros(len(low)), where=below < above)
-    return np.asarray(low + step * np.clip(share, 0, 1))
+    return np.asarray(low + step * np.clip(ratio(below, below - above), 0, 1))
 
 
 def _area(cubic: Floats, t: Floats) -> Floats:
@@ -217,7 +216,7 @@ class Lines:
         lengths = self.lengths
         t = np.stack([0 * lengths, turning_points(self.cubics, lengths)[0], lengths])
         values = value_of(self.cubics, t)
-        top = np.take_along_axis(t, values.argmax(axis=0)[None], 0)[0]
+        top = np.choose(values.argmax(axis=0), t)
         inset = np.minimum(8 * SAME_PLACE * self.reach, lengths / 2)  # on its own side of a jump
         return values.max(axis=0), self.breaks[:, :-1] + np.clip(top, inset, lengths - inset)
 

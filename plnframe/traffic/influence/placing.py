@@ -249,15 +249,14 @@ def _travel(
     cells = np.flatnonzero(bound >= floor[:, None])
     line, starts = cells // passes.shape[1], cuts.take(cells)
     lengths = cuts.take(cells + 1) - starts
-    margin = SAME_PLACE * lines.reach.take(line)
-    line, starts, lengths, margin = (
-        own[lengths > 4 * margin] for own in (line, starts, lengths, margin)
-    )
+    margins = SAME_PLACE * lines.reach[:, 0]
+    is_real = lengths > 4 * margins[line]
+    line, starts, lengths = line[is_real], starts[is_real], lengths[is_real]
     origins = starts + offsets[:, None]
     cubic = loads @ lines.cubics_from(origins, origins + lengths / 2, line[None])
     t = np.stack([0 * lengths, turning_points(cubic, lengths)[0], lengths])
     # An axle at a jump is kept just inside its stretch, so that its place says which side it is on.
-    inside = np.minimum(np.maximum(t, margin), lengths - margin)
+    inside = t.clip(margins[line], lengths - margins[line])
     return line, value_of(cubic, t).T, (starts + inside).T
 
 

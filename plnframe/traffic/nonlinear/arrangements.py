@@ -446,8 +446,8 @@ class Arranged:
             for target, by_lines in zip(self.targets.values(), linear, strict=True):
                 found = target.under(full)
                 best, rows = found.argmax(axis=0), np.arange(len(target.signs))
-                gains = found[without_traffic] - found[without_traffic][chosen[best], rows]
-                of_traffic = found[best, rows] - found[without_traffic][chosen[best], rows]
+                dead = found[without_traffic][chosen[best], rows]
+                gains, of_traffic = found[without_traffic] - dead, found[best, rows] - dead
                 gains += np.abs(of_traffic - by_lines[np.take(traffic, best), rows])
                 gains[chosen[best], rows] = 0
                 for row in np.flatnonzero(gains.max(axis=0) > target.allowance):
@@ -475,8 +475,8 @@ class Arranged:
         whole = self.problem.cases[name]
         parts = dict(_parts_of(self.problem, whole))
         _check_count(len(parts))
-        others = {other: self.problem.cases[other] for other in self.problem.patterns}
-        others = {other: loads for other, loads in others.items() if other in self.factors}
+        patterns = (other for other in self.problem.patterns if other in self.factors)
+        others = {other: self.problem.cases[other] for other in patterns}
         less = [combined([(whole, 1.0), (part, -1.0)]) for part in parts.values()]
         trials = [Placing(others | {name: loads}, {}) for loads in (whole, *less)]
         solved = [case.response for case in self.solved(trials).cases.values() if case.response]

@@ -153,12 +153,8 @@ class DeckLanes(Term):
         """The greatest of each effect times its sign, with the lanes held where these layouts have
         them.
         """
-        rows = np.arange(len(signs))
         return np.concatenate(
-            [
-                across.under(layouts.taken(rows[part]))
-                for part, across in self._in_parts(effects, signs)
-            ]
+            [across.under(layouts.taken(part)) for part, across in self._in_parts(effects, signs)]
         )
 
     def layouts(self, effects: Effects, signs: Floats) -> Layouts:
