@@ -189,7 +189,10 @@ def for_readers(outcome: Outcome, parts: set[Part], points: int | None = None) -
         outcome, parts - {Part.DETAILS if has_digest else Part.DIGEST}, Options(points=points)
     )
     titled = (block for block in blocks if isinstance(block, Line) or block.title is not None)
-    return with_units(without_zero_columns(selected(titled, outcome.selection)), outcome.units)
+    chosen = selected(titled, outcome.selection)
+    return with_units(
+        chosen if outcome.has_fixed_layout else without_zero_columns(chosen), outcome.units
+    )
 
 
 def summaries(outcome: Outcome, parts: set[Part], without: Sequence[str] = ()) -> list[Block]:

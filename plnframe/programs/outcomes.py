@@ -40,6 +40,8 @@ class Outcome(HasFindings):
         problem, result = run.deck.problems[index], run.results[index]
         self.number, self.title, self.status = problem.number, problem.title, result.status
         self.selection = run.selection
+        # An old program's output keeps its layout, and Liebler's is a frame's tables.
+        self.has_fixed_layout = run.deck.input_format in ("frstx", "frmx")
         self.findings = tuple(dict.fromkeys([*run.deck.warnings[index], *result.findings]))
         self.stations: ProblemResult | None = None
         self.cap: CapResult | None = None

@@ -18,7 +18,7 @@ from pathlib import Path
 import openpyxl
 import plnframe
 import pytest
-from support import cli
+from support import DATA, cli
 
 RELEASES = ("0.1.0", "0.3.0")
 # Their numbers or keys have changed as the changelog says, and each has a test of its own below.
@@ -90,16 +90,17 @@ def test_stored_results_are_today_s_and_listings_keep_their_bytes(stored, releas
     for path in paths:
         source = example(stored[release], path.stem)
         assert differences(path, source) == "No differences.\n", path.name
-        if path.suffix == ".out" and source.suffix == ".dat":  # Liebler's files print a model's tables
+        if path.suffix == ".out" and source.suffix in (".dat", ".in"):
             assert today(source.read_bytes()) == path.read_text(), path.name
 
 
 def test_a_column_that_is_no_longer_printed_differs_unless_it_was_all_zeros(stored):
     folder = stored["0.3.0"]
-    listing = (folder / "results/frstx_portal.out").read_text()
+    listing = (DATA / "gable_frame_by_0.3.0.out").read_text()
+    assert differences(DATA / "gable_frame_by_0.3.0.out", example(folder, "gable_frame")) == "No differences.\n"
     changed = folder / "changed.out"
-    changed.write_text(listing.replace("3.11437  18   0", "3.11437  18   5", 1))
-    assert "expected 'Node fx fy mz'" in differences(changed, example(folder, "frstx_portal"))
+    changed.write_text(listing.replace("119.97          0", "119.97          5", 1))
+    assert "mz (kN-m)" in differences(changed, example(folder, "gable_frame"))
 
 
 def test_axles_that_are_now_placed_exactly_give_the_same_greatest_values(stored):
