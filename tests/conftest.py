@@ -20,6 +20,12 @@ def cards_read_once(monkeypatch):
 
 
 @pytest.fixture
+def no_search_for_peaks(monkeypatch):
+    """For tests that ask about their own sections. An envelope's peaks are left until they are read."""
+    monkeypatch.setattr("plnframe.traffic.analysis._found_now", lambda envelope: envelope)
+
+
+@pytest.fixture
 def coarser_load_steps(monkeypatch):
     """A collapse load is bracketed to 0.3%, for tests that ask no more. The last steps cost the most."""
     monkeypatch.setattr("plnframe.frames.nonlinear.stepping._SMALLEST_STEP", 1.5e-3)

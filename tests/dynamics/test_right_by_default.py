@@ -11,6 +11,7 @@ import pytest
 from models import analysed, beam, frame, uniform
 from samples.vibrating_frames import UNITS, omegas, random_vibrating_frame, vibration_of, with_mass
 from scipy.optimize import brentq
+from support import sweep
 
 FAULTS = Path(__file__).parents[1] / "data" / "faults" / "vibration"
 G = 9.80665
@@ -147,7 +148,7 @@ def test_a_weight_typed_as_a_mass_that_acts_only_sideways():
     assert doubts(model) == ["weight_as_mass"]
 
 
-@pytest.mark.parametrize(("kind", "seed"), [("plane", 1), ("plane", 2), ("space", 1)])
+@pytest.mark.parametrize(("kind", "seed"), [("plane", 1), ("space", 1), *sweep([], [("plane", 2)])])
 def test_the_weight_of_the_masses_is_that_of_the_loads_that_gave_them(kind, seed):
     model = random_vibrating_frame(kind, seed, nodes=3, modes=2, without={"tapers"})
     model["materials"]["m"]["unit_weight"] = 7.85 * G
@@ -308,7 +309,7 @@ def ordinary_building(seed):
     }
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(sweep(4, 8)))
 def test_no_ordinary_building_is_stopped(seed):
     model = ordinary_building(seed)
     assert not any(fault.stops for fault in plnframe.read(model).faults)

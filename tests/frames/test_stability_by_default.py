@@ -11,7 +11,7 @@ from models import EI, analysed, beam, combined_plane, frame, regular_space, uni
 from plnframe.frames import stability
 from pytest import approx
 from random_frames import KINDS, random_frame
-from support import cli
+from support import cli, sweep
 
 FAULTS = Path(__file__).parents[1] / "data" / "faults" / "frames"
 EULER = pi**2 * EI / 10**2  # of a cantilever of 5 m
@@ -99,7 +99,7 @@ def test_cases_that_would_fail_only_together_stay_in_first_order():
 
 
 @pytest.mark.parametrize("kind", ["plane", "space"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(sweep(1, 3)))
 def test_the_one_test_agrees_with_the_search_for_factors(kind, seed):
     model = random_frame(kind, seed, without={"tapers"})
     problem = plnframe.read(model).problems[0]

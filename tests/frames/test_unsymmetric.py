@@ -7,6 +7,7 @@ import numpy as np
 import plnframe
 import pytest
 from pytest import approx
+from support import sweep
 
 FAULTS = Path(__file__).parents[1] / "data" / "faults"
 E, G = 29000, 11200
@@ -202,7 +203,7 @@ def test_what_cannot_be_worked_out_is_a_doubt(model, code):
     assert doubts(model) == ([code] if code else [])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(sweep(4, 12)))
 def test_an_ordinary_truss_of_angles_is_not_stopped(seed):
     """Pratt trusses under their weight and loads at their joints, pinned or welded, in 2D and 3D."""
     random = np.random.default_rng(seed)

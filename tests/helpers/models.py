@@ -1,5 +1,7 @@
 """Small models for tests, in kN and m with EI = 20000, and large regular ones for benchmarks."""
 
+from unittest.mock import patch
+
 import plnframe
 
 EI, EA = 20000.0, 2e6
@@ -35,6 +37,16 @@ def uniform(w, *members, direction="y"):
 
 def analysed(model, **options):
     return plnframe.solve(plnframe.read(model), **options).results[0]
+
+
+def peaks_of(model, load, quantity):
+    """A moving load's extremes of one quantity in each member, in first order. No other is searched for."""
+    with patch("plnframe.traffic.analysis._found_now", lambda envelope: envelope):
+        result = analysed(model | {"analysis": model.get("analysis", {}) | {"order": 1}})
+    assert result.status == "ok", result.message
+    envelope = result.moving[load]
+    envelope.quantities = [quantity]
+    return {member: found[quantity] for member, found in envelope.members.items()}
 
 
 def solved(model, **options):

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import os
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -17,6 +18,11 @@ BENT = DECKS / "simple_bent.dat"
 def cli(*arguments, stdin=None):
     """Run a command in this process. Any exception but an exit fails the test."""
     return CliRunner().invoke(main, [str(argument) for argument in arguments], input=stdin, catch_exceptions=False)
+
+
+def sweep(short, long):
+    """The count or the rows of a sweep: the long ones if the variable LONG_SWEEPS is set."""
+    return long if os.environ.get("LONG_SWEEPS") else short
 
 
 def table(name):

@@ -7,7 +7,7 @@ import plnframe
 import pytest
 from plnframe.api.solving import run_job
 from plnframe.base.options import Options
-from support import DECKS, cli
+from support import DECKS, cli, sweep
 
 TEXT = (DECKS / "portal.toml").read_text()
 DATA = tomllib.loads(TEXT)
@@ -88,7 +88,7 @@ SLOW_TO_SOLVE = ("office_frame", "steel_frame", "crane_bay", "pile_group", "pile
 @pytest.mark.parametrize("example", SMALL, ids=lambda path: path.stem)
 def test_any_change_to_an_example_gives_a_result_or_a_clear_error(example):
     chance = random.Random(example.name)
-    for _ in range(4 if example.stem in SLOW_TO_SOLVE else 25):
+    for _ in range(sweep(2, 4) if example.stem in SLOW_TO_SOLVE else sweep(8, 25)):
         place = model = tomllib.loads(example.read_text())
         *path, last = chance.choice(leaves(model))
         for key in path:

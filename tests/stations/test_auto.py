@@ -11,7 +11,7 @@ import random
 import plnframe
 import pytest
 from punch import building, deck, pinned_column, problem, solved
-from support import BENT, DATA, DECKS, GOLDEN, cli
+from support import BENT, DATA, DECKS, GOLDEN, cli, sweep
 
 LOOSE = DATA / "faults" / "decks" / "loose_closure.dat"
 FIVE_BAY = DECKS / "five_bay_frame.dat"
@@ -103,7 +103,7 @@ def test_whatever_the_tolerances_each_printed_quantity_is_within_one_percent(tol
         for name in ("deflection", "moment", "reaction", "axial_force", "shear"):
             yield [value for member in members for value in getattr(member, name)]
 
-    for seed in range(10):
+    for seed in range(sweep(3, 10)):
         cards = building(random.Random(seed), tolerance=tolerance, limit=60)
         result, exact = solved(cards), solved(cards, method="direct")
         sway = max(

@@ -4,7 +4,7 @@ import plnframe
 import pytest
 from plnframe.base import decimals
 from punch import building, problem, solved
-from support import DECKS
+from support import DECKS, sweep
 
 
 def largest(result, quantity):
@@ -42,8 +42,8 @@ def assert_balanced(result):
 
 
 def test_random_frames_balance_and_agree_with_the_iteration_wherever_it_closes():
-    closed = 0
-    for seed in range(30):
+    closed, count = 0, sweep(9, 30)
+    for seed in range(count):
         cards = building(random.Random(seed), limit=400, tolerance=1e-11)
         direct, iterated = solved(cards, method="direct"), solved(cards, method="iterate")
         assert direct.status == "ok"
@@ -51,7 +51,7 @@ def test_random_frames_balance_and_agree_with_the_iteration_wherever_it_closes()
         if iterated.closed:
             closed += 1
             assert_same(iterated, direct, 1e-5)
-    assert closed >= 10
+    assert closed >= count / 3
 
 
 @pytest.mark.parametrize("path", sorted(DECKS.glob("*_frame.dat")) + sorted(DECKS.glob("simple_bent*")), ids=str)

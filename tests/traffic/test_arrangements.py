@@ -1,5 +1,7 @@
 """The loading of each governing arrangement, solved as any other, gives its extreme."""
 
+from itertools import cycle, product
+
 import numpy as np
 import plnframe
 import pytest
@@ -7,6 +9,7 @@ from models import SECTION, analysed, frame, uniform
 from plnframe.frames.analysis import solve_frame
 from plnframe.frames.recovery.envelopes import Effects, reaction_names, values_of
 from pytest import approx
+from support import sweep
 
 NODES = {"A": [0, 0], "M": [12, 1], "B": [27, 0], "C": [63, 0], "T": [72, 0], "F": [27, -15]}
 PATH = ["AM", "MB", "CB", "CT"]
@@ -26,10 +29,14 @@ LIVE = {
 }
 
 
-@pytest.fixture(autouse=True)
-def no_search_for_peaks(monkeypatch):
-    """These tests ask about their own sections, so an envelope's peaks are left until they are read."""
-    monkeypatch.setattr("plnframe.traffic.analysis._found_now", lambda envelope: envelope)
+DECK_LOADS = [
+    ({"axles": AXLES, "lanes": [1, 12], "gauge": 6}, 30),
+    ({"vehicle": "HL-93", "roadway": [-2, 24]}, 20),
+    ({"vehicle": "LM1", "roadway": [-1, 22]}, 0),
+]
+DECK_SPANS = ["girders", "cross_beams"]
+
+pytestmark = pytest.mark.usefixtures("no_search_for_peaks")
 
 
 def bent(member=None, section=None, **tables):
@@ -88,19 +95,14 @@ def assert_loadings_give_the_extremes(result, term, tolerance=2e-6, count=6):
 )
 def test_one_lane(load, member, tolerance):
     result = analysed(bent(member, moving={"V": load | {"path": PATH}}))
-    assert_loadings_give_the_extremes(result, result.moving["V"], tolerance, count=18)
+    assert_loadings_give_the_extremes(result, result.moving["V"], tolerance, count=sweep(6, 18))
 
 
-@pytest.mark.parametrize("spans", ["girders", "cross_beams"])
 @pytest.mark.parametrize(
-    ("vehicle", "skew"),
-    [
-        ({"axles": AXLES, "lanes": [1, 12], "gauge": 6}, 30),
-        ({"vehicle": "HL-93", "roadway": [-2, 24]}, 20),
-        ({"vehicle": "LM1", "roadway": [-1, 22]}, 0),
-    ],
+    ("load", "spans"), sweep([*zip(DECK_LOADS, cycle(DECK_SPANS))], [*product(DECK_LOADS, DECK_SPANS)])
 )
-def test_the_lanes_of_a_deck(vehicle, skew, spans):
+def test_the_lanes_of_a_deck(load, spans):
+    vehicle, skew = load
     result = analysed(bridge(vehicle | {"deck_spans": spans}, skew=skew))
     assert_loadings_give_the_extremes(result, result.moving["V"])
 
@@ -122,7 +124,7 @@ def test_a_combination_with_a_patterned_case_and_a_moving_load(member, section):
         model["combinations"]["U"]["V"] = 1.5
     result = analysed(model)
     for envelope in result.design_envelopes.values():
-        assert_loadings_give_the_extremes(result, envelope, 1e-5, count=18)
+        assert_loadings_give_the_extremes(result, envelope, 1e-5, count=sweep(3, 18))
 
 
 def test_effects_that_one_arrangement_governs_have_equal_arrangements():

@@ -198,13 +198,14 @@ def test_the_keys_survive_a_workbook_and_reach_every_output(tmp_path):
     source, book = tmp_path / "bent.json", tmp_path / "bent.xlsx"
     source.write_text(json.dumps(model))
     assert cli("convert", source, "-o", book).exit_code == 0
-    first, second = (json.loads(cli("run", path, "--format", "json").stdout)["problems"][0] for path in (source, book))
+    runs = [plnframe.solve(path) for path in (source, book)]
+    first, second = (json.loads(plnframe.format(run, "json"))["problems"][0] for run in runs)
     assert first["design_envelopes"] == second["design_envelopes"]
     assert first["ratings"] == second["ratings"] != []
     assert first["combinations"]["U"]["DC"] == [1.25, 0.9]
-    assert ",U,rating_hogging,LL," in cli("run", source, "--format", "csv").stdout
-    assert "Rating of LL" in cli("run", source, "--format", "summary").stdout
-    assert "DC x 0.9" in cli("run", source, "--case", "U").stdout
+    assert ",U,rating_hogging,LL," in plnframe.format(runs[0], "csv")
+    assert "Rating of LL" in plnframe.format(runs[0], "summary")
+    assert "DC x 0.9" in plnframe.format(runs[0], cases="U")
     assert cli("run", source, "-o", tmp_path / "results.xlsx").exit_code == 0
     picture = tmp_path / "cap.svg"
     assert cli("plot", source, "--member", "m*", "-o", picture).exit_code == 0

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from models import SECTION, analysed, beam, frame, uniform
 from pytest import approx
+from support import sweep
 
 SIDES = {"min": np.min, "max": np.max}
 AXLES = [[0, 40], [1.5, 90], [4, 60]]
@@ -15,7 +16,7 @@ MEMBERS = ["AM", "MB", "CB", "CT", "FB"]
 SUPPORTS = {"A": "roller", "C": "roller", "F": "fixed"}
 PATH = ["AM", "MB", "CB", "CT"]
 DEAD = uniform(-7, *PATH) | {"point": [{"member": "CB", "at": 5, "fy": -30, "mz": 25}]}
-SLICES = 40
+SLICES = sweep(20, 40)  # the sections that are compared lie between two slices
 SPANS = {
     "AM..MB": uniform(-11, "AM", "MB") | {"nodal": [{"node": "M", "fy": -20}]},
     "CB": uniform([-4, -15], "CB") | {"point": [{"member": "CB", "at": 8, "fy": -45}]},
@@ -53,11 +54,12 @@ def static_extreme(case, table, name, quantity, number, side):
         (-0.8, {"ends": [5e4, "pinned"], "foundation": 300.0}),
     ],
 )
+@pytest.mark.usefixtures("no_search_for_peaks")
 def test_a_patterned_case_agrees_with_its_load_cut_into_slices(factor, keys):
     """Each slice is a static case, and counts where it adds. A slice that holds a zero adds less."""
     members = {name: keys if name == "CB" else {} for name in MEMBERS}
     cases = {"D": DEAD, "L": LIVE | {"patterned": True}}
-    result = analysed(bent(members, cases=cases, combinations={"U": {"D": 1.2, "L": factor}}))
+    result = analysed(bent(members, cases=cases, combinations={"U": {"D": 1.2, "L": factor}}, analysis={"order": 1}))
     assert "U" not in result.cases
     envelope = result.design_envelopes["U"]
     lengths = dict(zip(MEMBERS, envelope.structure.lengths.tolist(), strict=True))
@@ -67,7 +69,7 @@ def test_a_patterned_case_agrees_with_its_load_cut_into_slices(factor, keys):
         w = np.linspace(*np.resize(load["w"], 2), SLICES + 1).tolist()
         slices += [{"distributed": [load | {"from": x[i], "to": x[i + 1], "w": w[i : i + 2]}]} for i in range(SLICES)]
     cases = {"D": DEAD} | {str(number): case for number, case in enumerate(slices)}
-    dead, *parts = analysed(bent(members, cases=cases)).cases.values()
+    dead, *parts = analysed(bent(members, cases=cases, analysis={"order": 1})).cases.values()
 
     def assert_agrees(least, greatest, fixed, by_slice):
         adverse = factor * np.array(by_slice)

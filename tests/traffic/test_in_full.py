@@ -8,9 +8,10 @@ import numpy as np
 import plnframe
 import pytest
 from models import beam
-from support import DATA, cli
+from support import DATA, cli, sweep
 
 STEEL = {"E": 2e8, "G": 8e7, "Fy": 3.45e5}
+PLACES = sweep(15, 41)  # of the axles, beside those at the nodes
 WITHIN = 0.01  # of a quantity's greatest size in its member, or a tenth of the greatest in the frame
 
 
@@ -98,7 +99,7 @@ def patterned(model):
     return model | ours, model | every
 
 
-def moving(model, places=41):
+def moving(model, places=PLACES):
     """The model with two axles on its first floor, and with many places of them as combinations."""
     first, second = model["nodes"]["B1"][0], model["nodes"]["C1"][0]
     ours = {"moving": {"L": {"path": ["AB1", "BC1"], "axles": [[0, 110], [2.5, 110]]}}}
@@ -135,7 +136,12 @@ def shortfall(ours, every):
 
 
 @pytest.mark.parametrize(
-    ("kind", "load"), [*((kind, moving) for kind in KINDS), ("second order", patterned), ("lift-off", patterned)]
+    ("kind", "load"),
+    [
+        *((kind, moving) for kind in ("soil", "rods", "connections", "lift-off")),
+        ("second order", patterned),
+        *sweep([], [("second order", moving), ("lift-off", patterned)]),
+    ],
 )
 def test_no_arrangement_is_worse_than_the_envelope(kind, load):
     assert shortfall(*load(KINDS[kind](1)))[0] <= WITHIN

@@ -8,7 +8,7 @@ import numpy as np
 import plnframe
 import pytest
 from plnframe.frames.recovery.envelopes import Effects
-from support import cli
+from support import cli, sweep
 
 FOOT = 0.3048
 
@@ -151,7 +151,7 @@ def test_lm1_meets_brute_force_over_every_numbering_of_its_lanes():
         assert sorted(lane.number for lane in found.lanes) == list(range(1, len(found.lanes) + 1))
 
 
-@pytest.mark.parametrize(("skew", "spans"), [(0, "girders"), (35, "girders"), (35, "cross_beams")])
+@pytest.mark.parametrize(("skew", "spans"), [(35, "girders"), (35, "cross_beams"), *sweep([], [(0, "girders")])])
 def test_one_lane_of_plain_axles_is_the_released_moving_load(skew, spans):
     """That load runs on the lines of its own wheels, with no influence surface."""
     plain = {"axles": [[0, 8], [14, 32], [25, 20]], "lanes": [1, 12.5, 21], "gauge": 6, "deck_spans": spans}

@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 import plnframe
 import pytest
-from models import analysed
+from models import analysed, peaks_of
 from pytest import approx
-from support import ROOT, cli
+from support import ROOT, cli, sweep
 
 FAULTS = ROOT / "tests/data/faults/traffic"
 
@@ -24,8 +24,8 @@ def spanning(model, way):
     return model | {"moving": {"LL": model["moving"]["LL"] | {"deck_spans": way}}}
 
 
-def greatest_moment(model, member="floor"):
-    return analysed(model).moving["LL"].members[member]["moment"]["max"]
+def greatest_moment(model):
+    return peaks_of(model, "LL", "moment")["floor"]["max"]
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_a_deck_spans_the_worse_way_unless_it_says_which():
     """Between cross-beams, a truck gives the beam 32 + 40 * 11/25, and the lane 0.64 * 25."""
     model, wheel = model_in("deck_cross_beam.toml"), 1.33 * (32 + 40 * 11 / 25) / 2
     by_hand = 1.2 * (6 * (wheel * 14 / 16 + 16 * 7 / 16) - 1.6 * 2**2 / 2)
-    worst = greatest_moment(model)
+    worst = analysed(model).moving["LL"].members["floor"]["moment"]["max"]
     assert (worst.value, worst.deck_spans) == (approx(by_hand, rel=1e-6), "cross_beams")
     assert by_hand == approx(254.4, abs=0.05)
     assert greatest_moment(spanning(model, "cross_beams")).value == approx(by_hand, rel=1e-6)
@@ -232,14 +232,21 @@ def ordinary_bridge(seed, girders):
 
 @pytest.mark.parametrize("girders", [1, 2, 3, 5])
 def test_no_ordinary_girder_or_deck_is_stopped_by_its_checks(girders):
-    for seed in range(10):
+    for seed in range(sweep(4, 10)):
         done = cli("check", "-", "--strict", stdin=json.dumps(ordinary_bridge(seed, girders)))
         assert done.exit_code == 0, (seed, done.stderr)
 
 
-@pytest.mark.parametrize(("seed", "girders"), [(0, 1), (1, 1), (3, 1), (5, 1), (11, 2)])
-def test_an_ordinary_girder_or_deck_is_solved_and_every_member_of_it_takes_traffic(seed, girders):
-    result = analysed(ordinary_bridge(seed, girders))
+@pytest.mark.parametrize(
+    ("seed", "girders", "lanes"),
+    [(0, 1, None), (1, 1, None), (11, 2, [4]), *sweep([], [(3, 1, None), (5, 1, None), (11, 2, None)])],
+)
+def test_an_ordinary_girder_or_deck_is_solved_and_every_member_of_it_takes_traffic(seed, girders, lanes):
+    model = ordinary_bridge(seed, girders)
+    if lanes:  # which is quicker than the search for them
+        del model["moving"]["LL"]["roadway"]
+        model["moving"]["LL"]["lanes"] = lanes
+    result = analysed(model)
     assert result.status == "ok"
     assert {finding.severity for finding in result.findings} == {"note"}
     for name, forces in result.moving["LL"].members.items():

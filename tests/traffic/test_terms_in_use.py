@@ -90,14 +90,14 @@ def test_every_format_has_the_envelope(tmp_path):
     assert solved.results[0].envelope("AB")["moment"]["min"].value == least.value
     assert least.governed_by["L"].spans == ("AB", "BC")
 
-    (data,) = json.loads(run(BOTH, "--format", "json", "--points", 3).stdout)["problems"]
+    (data,) = json.loads(plnframe.format(solved, "json", points=3))["problems"]
     assert data["envelope"]["members"]["AB"]["moment"]["min"]["case"] == "U"
     assert data["design_envelopes"]["U"]["members"]["AB"]["moment"]["min"]["governed_by"]["L"]["spans"] == ["AB", "BC"]
     assert data["design_envelopes"]["U"]["diagrams"]["AB"]["min_moment"][-1] == approx(least.value)
-    rows = csv.DictReader(io.StringIO(run(BOTH, "--format", "csv").stdout))
+    rows = csv.DictReader(io.StringIO(plnframe.format(solved, "csv")))
     wanted = {"case": "U", "table": "design_min", "name": "AB", "quantity": "moment"}.items()
     assert [float(row["value"]) for row in rows if wanted <= row.items()] == [least.value]
-    summary = run(BOTH, "--format", "summary").stdout
+    summary = plnframe.format(solved, "summary")
     (line,) = (line for line in summary.splitlines() if "negative moment" in line)
     assert "over 2 combinations" in summary
     assert f"{least.value:.4g}" in line

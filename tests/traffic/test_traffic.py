@@ -3,7 +3,7 @@ import json
 import numpy as np
 import plnframe
 import pytest
-from models import analysed, beam, frame, solved
+from models import analysed, beam, frame, peaks_of, solved
 from plnframe.frames.recovery.diagrams import QUANTITIES
 from pytest import approx
 from random_frames import KINDS, length_of, random_frame
@@ -34,6 +34,7 @@ def test_every_influence_equals_a_static_run(kind, founded):
     down = "fy" if kind == "plane" else "fz"
     model |= {
         "combinations": {},
+        "analysis": {"order": 1},
         "cases": {str(i): {"point": [{"member": m, "at": x, down: -1}]} for i, (m, x) in enumerate(places)},
     }
     cases = list(analysed(model).cases.values())
@@ -104,7 +105,7 @@ def test_a_wheels_worst_reactions_are_the_peaks_of_their_influence_lines():
 def test_a_wheel_on_a_long_founded_rail():
     model = beam(30, {"ux": "fixed"}, None, member={"foundation": 5000.0})
     model["moving"] = {"wheel": {"axles": [[0, 100]], "path": ["AB"]}}
-    hogging = analysed(model).moving["wheel"].members["AB"]["moment"]["min"]
+    hogging = peaks_of(model, "wheel", "moment")["AB"]["min"]
     assert hogging.value == approx(-100 / 0.5 * np.exp(-np.pi / 4) * np.sin(np.pi / 4), rel=1e-6)  # at a free end
 
 

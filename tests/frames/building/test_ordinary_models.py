@@ -9,6 +9,7 @@ from itertools import pairwise, product
 
 import plnframe
 import pytest
+from support import sweep
 
 UNITS = {  # the size of each in kN and m
     ("kN", "m"): (1, 1),
@@ -169,10 +170,10 @@ def truss(seed):
 
 @pytest.mark.parametrize("draw", [building, space_frame, girder, truss])
 def test_no_ordinary_model_is_stopped(draw):
-    for seed in range(60):
+    for seed in range(sweep(20, 60)):
         deck = plnframe.read(draw(seed))
         assert not deck.faults, (seed, *map(str, deck.faults))
-        if seed < 15:
+        if seed < sweep(5, 15):
             (result,) = plnframe.solve(deck).results
             assert result.status == "ok", (seed, result.message)
 
@@ -182,12 +183,13 @@ def test_the_same_models_are_stopped_if_their_sections_are_left_in_smaller_units
     smaller = {"m": 100, "ft": 12}  # centimetres and inches
     powers = {"A": 2, "I": 4, "I_minor": 4, "J": 4}
     missed = tried = 0
-    for seed in range(60):
+    count = sweep(20, 60)
+    for seed in range(count):
         model = draw(seed)
         if ratio := smaller.get(model["units"]["length"]):
             for section in model["sections"].values():
                 section |= {key: section[key] * ratio ** powers.get(key, 1) for key in section.keys() - {"type"}}
             tried += 1
             missed += "unlikely_value" not in {fault.code for fault in plnframe.read(model).faults}
-    assert tried > 15
+    assert tried > count / 4
     assert missed == 0

@@ -25,6 +25,7 @@ from random_frames import (
     six,
     widened,
 )
+from support import sweep
 from transformations import renumbered, rescaled, reversed_member, rotated, split_member
 
 TOLERANCE = 1e-8
@@ -288,7 +289,7 @@ def test_every_factorisation_agrees_with_the_dense_one(kind, method, monkeypatch
     if method == "CHOLMOD" and not symmetric.has_cholmod():
         pytest.skip("the fast extra is not installed")
     model, dense = example(kind, 0)
-    linkages = [random_linkage(kind, seed) for seed in range(8)]
+    linkages = [random_linkage(kind, seed) for seed in range(sweep(4, 8))]
     verdicts = [analysed(each).status for each in linkages]
     monkeypatch.setattr(symmetric, "DENSE_SIZE", 0)
     monkeypatch.setattr(symmetric, "has_cholmod", lambda: method == "CHOLMOD")
@@ -350,4 +351,5 @@ def check_linkage(kind, seed):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_mechanisms_are_those_of_the_stiffness_matrix(kind):
-    assert 10 <= sum(check_linkage(kind, seed) for seed in range(60)) <= 50
+    count = sweep(24, 60)
+    assert count / 6 <= sum(check_linkage(kind, seed) for seed in range(count)) <= count * 5 / 6

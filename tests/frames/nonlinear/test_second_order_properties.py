@@ -8,6 +8,7 @@ from independent.meshed_buckling import UNSUPPORTED, MeshedFrame
 from models import analysed
 from pytest import approx
 from random_frames import length_of, random_frame
+from support import sweep
 from transformations import split_member
 
 KINDS = pytest.mark.parametrize("kind", ["plane", "space"])
@@ -76,7 +77,7 @@ def test_splitting_members_with_connections_changes_nothing(seed):
 
 
 @KINDS
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(sweep(1, 2)))
 def test_buckling_factors_are_those_of_a_fine_mesh_with_none_skipped(kind, seed):
     model = random_frame(kind, seed, UNSUPPORTED, nodes=5)
     mesh = MeshedFrame(model)

@@ -11,6 +11,7 @@ from pytest import approx
 from random_frames import random_frame
 from samples.one_way_frames import strut, tower
 from samples.rigid_arms import bent
+from support import sweep
 
 from piles import pile
 
@@ -92,9 +93,10 @@ FEATURES = {
 
 @pytest.mark.parametrize("feature", FEATURES)
 def test_every_kind_of_frame_takes_the_same_path(feature, monkeypatch):
-    combinations = {f"c{factor}": {"load": factor} for factor in (0.2, 1.2, -0.5)}
+    factors = sweep((-0.5,), (0.2, 1.2, -0.5))  # beside the case itself
+    combinations = {f"c{factor}": {"load": factor} for factor in factors}
     model = FEATURES[feature] | {"combinations": combinations, "analysis": {"order": 2}}
-    assert len(both_ways(model, monkeypatch)[2]) == 4
+    assert len(both_ways(model, monkeypatch)[2]) == len(factors) + 1
 
 
 def test_a_combination_that_runs_out_of_iterations_takes_its_own_load_steps(monkeypatch):

@@ -4,6 +4,7 @@ import random
 from itertools import product
 
 from designs import design
+from support import sweep
 
 STEEL = {"E": "29000 ksi", "Fy": "50 ksi"}
 COLUMNS, BEAMS = ("W14X61", "W12X53", "W10X49", "W14X43"), ("W21X44", "W18X35", "W24X55")
@@ -63,6 +64,7 @@ def with_every_pattern(frame, seed, method="LRFD"):
     dead = {"self_weight": True, "distributed": [{"member": spans, "direction": up, "w": -draw.uniform(0.2, 0.9)}]}
     if "building" in model:  # the storeys above
         dead["nodal"] = [{"node": "[A-C]2", "fy": -draw.uniform(0, 70)}]
+    spans = sweep(spans[-3:], spans)  # each span with live load doubles the patterns
     live = {
         span: {
             "distributed": [{"member": span, "direction": up, "w": -draw.uniform(0.4, 1.2)}],

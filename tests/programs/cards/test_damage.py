@@ -8,10 +8,10 @@ import punch
 import pytest
 from damage import AT_CARD, ELSEWHERE, EXAMPLES, MISREAD, SAME, Damage, Example, reading, shifts
 from independent.clean_punch import FORMS
-from support import BENT, DECKS, cli
+from support import BENT, DECKS, cli, sweep
 
 GABLE, GIRDERS = DECKS / "srframe_gable.dat", DECKS / "kinra_two_girders.dat"
-TRIES = 12  # of each kind of damage, on each deck
+TRIES = sweep(3, 12)  # of each kind of damage, on each deck
 
 
 example_of = cache(Example.of)

@@ -10,7 +10,7 @@ import plnframe
 import punch
 import pytest
 import srframe_cards
-from support import BENT, DATA, DECKS, GOLDEN, cli
+from support import BENT, DATA, DECKS, GOLDEN, cli, sweep
 
 FAULTS = DATA / "faults" / "decks"
 TEXT = BENT.read_text()
@@ -147,6 +147,7 @@ def test_an_empty_row_of_a_spreadsheet_is_no_card():
     assert cli("run", "-", stdin=sheet).stdout.count("1.304E 00") == LISTING.count("1.304E 00") > 0
 
 
+@pytest.mark.usefixtures("cards_read_once")
 @pytest.mark.parametrize("empty", ["\n", ",,,,\n"])
 @pytest.mark.parametrize("form", ["plnfram", "blank cards", "kinra", "srframe"])
 def test_an_empty_row_may_lie_anywhere(form, empty):
@@ -157,8 +158,9 @@ def test_an_empty_row_may_lie_anywhere(form, empty):
         "srframe": BEAM,
     }[form]
     rows = as_cells(text).splitlines(keepends=True)
+    clean = inputs("".join(rows))
     for at in range(len(rows) + 1):
-        assert inputs("".join([*rows[:at], empty, *rows[at:]])) == inputs("".join(rows)), at
+        assert inputs("".join([*rows[:at], empty, *rows[at:]])) == clean, at
 
 
 def test_a_title_s_cell_may_have_two_lines():
@@ -335,7 +337,7 @@ def replaced(text, width, start, place):
     return "\n".join(card.rstrip() for card in cards)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(sweep(8, 40)))
 def test_no_well_formed_deck_is_stopped(seed):
     chance = random.Random(seed)
     frame = punch.deck(punch.building(chance)).decode()

@@ -12,7 +12,7 @@ import plnframe
 import pytest
 from plnframe.api.solving import run_job
 from plnframe.base.options import Options
-from support import BENT, DECKS, GOLDEN, cli
+from support import BENT, DECKS, GOLDEN, cli, sweep
 
 TEXT = BENT.read_text()
 LISTING = (GOLDEN / "simple_bent.out").read_text()
@@ -62,6 +62,7 @@ WRAPPINGS = {
 }
 
 
+@pytest.mark.usefixtures("cards_read_once")
 @pytest.mark.parametrize("name", EACH_FORMAT)
 @pytest.mark.parametrize("wrapping", WRAPPINGS)
 def test_a_wrapped_deck_gives_the_bare_deck_s_results(name, wrapping):
@@ -154,7 +155,7 @@ LINES = [*TEXT.splitlines(), *SOURCE.splitlines(), "", "/*", "> ", "> 1 2", "SOL
 @pytest.mark.usefixtures("cards_read_once")
 def test_any_mixture_gives_a_result_or_a_clear_error():
     chance = random.Random(1967)
-    for _ in range(150):
+    for _ in range(sweep(25, 150)):
         cards = prefixed(chance.choice(["", "> ", "  "]), TEXT + TEXT).splitlines()
         for line in chance.choices(LINES, k=chance.randint(1, 4)):
             cards.insert(chance.randint(0, 54), line)

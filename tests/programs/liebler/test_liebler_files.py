@@ -7,7 +7,7 @@ import pytest
 from plnframe.programs.signatures import detect
 from pytest import approx
 from srframe_cards import solved
-from support import DECKS, cli
+from support import DECKS, cli, sweep
 
 PORTAL, COLUMN = ((DECKS / name).read_text() for name in ("frstx_portal.in", "frmx_beam_column.in"))
 FRAME = "0 0 0 240 180 240 360 240 360 0\n"
@@ -102,7 +102,7 @@ def test_line_ends_mean_nothing_and_damage_never_crashes(text, program):
     for separator in " \n":
         assert solved(separator.join(text.split())) == solved(text)
     rng = random.Random(2013)
-    for _ in range(60):
+    for _ in range(sweep(20, 60)):
         at = rng.randrange(text.index("\n") + 1, len(text))
         damaged = text[:at] + rng.choice([*"09-.x\n ,", "", "1e99", "1e-29"]) + text[at + rng.choice([0, 1, 9]) :]
         assert detect(damaged) == program

@@ -9,7 +9,7 @@ import pytest
 from plnframe.api.solving import run_job
 from plnframe.base.options import Options
 from plnframe.inputs import parse
-from support import BENT, cli
+from support import BENT, cli, sweep
 
 TEXT = BENT.read_text()
 CARDS = TEXT.splitlines()
@@ -176,7 +176,7 @@ def spoiled(chance):
 @pytest.mark.usefixtures("cards_read_once")
 def test_any_bytes_give_a_result_or_a_clear_error(output_format):
     chance = random.Random(output_format)
-    for data in (spoiled(chance) for _ in range(100)):
+    for data in (spoiled(chance) for _ in range(sweep(35, 100))):
         outcome = run_job(data, "fuzz", Options(output_format, max_iterations=3))
         errors = [fault for fault in outcome.messages if fault.stops]
         assert outcome.text or errors, data

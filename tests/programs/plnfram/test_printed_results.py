@@ -10,7 +10,7 @@ import plnframe
 import pytest
 from printouts import FORMS
 from punch import building, deck, pinned_column
-from support import BENT, DATA, DECKS, GOLDEN, cli, table
+from support import BENT, DATA, DECKS, GOLDEN, cli, sweep, table
 
 FAULTS = DATA / "faults" / "decks"
 LISTING = (GOLDEN / "simple_bent.out").read_text()
@@ -89,7 +89,7 @@ def test_no_output_of_a_printout_that_disagrees_has_the_status_ok(tmp_path):
 
 
 @pytest.mark.parametrize("method", ["iterate", "direct"])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(sweep(2, 6)))
 def test_rounding_of_the_echo_is_allowed_and_a_misread_digit_is_not(seed, method):
     listing = listing_of(unrounded(seed, storeys=2, bays=1, tolerance=1e-7), method=method)
     assert again(listing) == (0, [])

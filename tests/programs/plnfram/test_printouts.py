@@ -10,7 +10,7 @@ from plnframe.base.findings import InputError
 from plnframe.programs.signatures import is_printout
 from printouts import FORMS, collapsed
 from punch import building, deck, pinned_column, problem
-from support import BENT, DATA, DECKS, GOLDEN, cli
+from support import BENT, DATA, DECKS, GOLDEN, cli, sweep
 
 LISTING = (GOLDEN / "simple_bent.out").read_text()
 ECHO = LISTING[: LISTING.index("\f")]
@@ -195,7 +195,7 @@ def damaged(text, draw):
 @pytest.mark.parametrize("form", ["carriage control", "collapsed", "Markdown"])
 def test_a_damaged_echo_gives_the_bent_or_an_error(form):
     draw, text, outcomes = random.Random(form), FORMS[form](ECHO), set()
-    for _ in range(150):
+    for _ in range(sweep(50, 150)):
         changed = damaged(text, draw)
         try:
             found = read(changed)
@@ -212,7 +212,7 @@ def test_a_damaged_echo_gives_the_bent_or_an_error(form):
 
 def test_shuffled_pieces_never_give_a_traceback():
     draw, pieces = random.Random(1967), re.split(r"(\s+)", ECHO + LISTING[-1500:])
-    for _ in range(100):
+    for _ in range(sweep(30, 100)):
         mixed = list(pieces)
         for _ in range(draw.choice([1, 5, 50])):
             mixed[draw.randrange(len(mixed))] = draw.choice([*pieces[:: draw.randint(1, 9)], "9" * 40, "\f", "-1"])

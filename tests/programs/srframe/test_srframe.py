@@ -5,7 +5,7 @@ import pytest
 from plnframe.programs.signatures import detect
 from pytest import approx
 from srframe_cards import card, deck, solved
-from support import DECKS, GOLDEN, cli
+from support import DECKS, GOLDEN, cli, sweep
 
 GABLE = (DECKS / "srframe_gable.dat").read_text()
 LINES = GABLE.splitlines()
@@ -104,7 +104,7 @@ def test_blanks_as_zeros_are_refused():
 
 def test_damage_never_crashes():
     rng = random.Random(1971)
-    for trial in range(100):
+    for trial in range(sweep(30, 100)):
         text = list(GABLE)
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(text))

@@ -72,8 +72,9 @@ def test_a_case_gives_its_unfactored_reactions(office):
     assert office.frame.unfactored("W").cases["W"].reactions["lean0"].fx == approx(0, abs=1e-9)
 
 
-def test_the_envelope_of_a_design_is_drawn(office):
-    drawn, same = (plnframe.plot(office, kind, member="beam-AB-1") for kind in ("envelope", "combinations"))
+def test_the_envelope_of_a_design_is_drawn():
+    run = plnframe.solve(post({"dead": {"fy": -20}, "wind": {"fx": 1}}))
+    drawn, same = (plnframe.plot(run, kind, member="AB") for kind in ("envelope", "combinations"))
     assert len(drawn.axes) == len(same.axes) > 1
 
 

@@ -18,6 +18,7 @@ from samples.patterned_frames import (
     space_frame,
     with_every_pattern,
 )
+from support import sweep
 
 FAULTS = Path(__file__).parents[2] / "data/faults"
 
@@ -94,7 +95,7 @@ def test_a_support_that_only_bears_is_lifted_by_a_pattern():
     ("frame", "seed", "method"),
     [
         (continuous_beam, 6, "LRFD"),
-        (continuous_beam, 20, "LRFD"),
+        *sweep([], [(continuous_beam, 20, "LRFD")]),
         (plane_frame, 3, "ASD"),
         (space_frame, 2, "LRFD"),
         (rod_braced_frame, 1, "LRFD"),

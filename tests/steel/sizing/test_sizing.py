@@ -47,6 +47,12 @@ def sized(text):
     return plnframe.size(text.encode())
 
 
+@pytest.fixture
+def first_pass_is_kept(monkeypatch):
+    """For tests of the files. A simple beam's first choice is the lightest, so no other is tried."""
+    monkeypatch.setattr("plnframe.steel.sizing.search._MOST_TRIES", 0)
+
+
 def lightest_beam(shapes):
     moment = 1.4 * 0.1 * 420**2 / 8
     return next(shape.name for shape in shapes if flexure(shape, A992, LRFD, "x", 0, 1).available >= moment)
@@ -120,6 +126,7 @@ def test_the_moment_frame_beats_a_hand_search(tmp_path):
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+@pytest.mark.usefixtures("first_pass_is_kept")
 def test_only_the_name_of_the_shape_changes_in_the_file(tmp_path, line_end):
     text = BEAM.replace("\n", line_end)
     (tmp_path / "beam.toml").write_bytes(text.encode())
@@ -128,6 +135,7 @@ def test_only_the_name_of_the_shape_changes_in_the_file(tmp_path, line_end):
 
 
 @pytest.mark.parametrize(("given", "written"), [("json", "json"), ("xlsx", "xlsx"), ("toml", "xlsx")])
+@pytest.mark.usefixtures("first_pass_is_kept")
 def test_json_and_workbooks_are_sized(tmp_path, given, written):
     source, target = tmp_path / f"beam.{given}", tmp_path / f"sized.{written}"
     plnframe.convert(plnframe.read(with_keys(BEAM, "max_depth = 19").encode()), source)
