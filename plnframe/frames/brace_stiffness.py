@@ -42,6 +42,7 @@ _STOCKY = 0.01
 _OF_SWAY = 0.75
 _OWN_BENDING_OF_SWAY = 0.1
 _PASSES_NOTHING = 0.02  # of a column's forces: a joint that changes them less is no floor
+_STANDS_ALONE = 0.98  # of their lean: columns that resist less are spared some notional load
 _HELD = 1e3  # times the stiffest member's E A / L: a spring that holds a floor
 _ALONG = 0.3  # a unit vector with a smaller component does not act in that direction
 
@@ -263,7 +264,7 @@ def _ends_that_give(stiffness: Stiffness, segments: Segments, is_safe: Mask) -> 
         leans = _leans(stiffness.topology, segments) * is_column
         moved = stiffness.movements(gauges, leans * segments.compression * segments.length)
         holds_itself, passes_nothing = _under_lean(stiffness, segments, leans, moved)
-        if (is_no_floor := holds_itself & passes_nothing & ~is_safe).any():
+        if (is_no_floor := passes_nothing & ~is_safe).any():
             return np.asarray(is_no_floor)
         # A lean that grows by this share of itself would, at its inverse times the load, be a sway.
         growth = (stiffness.readings(gauges, moved) * leans / np.maximum(leans**2, 0.25)).max(0)
@@ -323,8 +324,8 @@ def _floors(stiffness: Stiffness, segments: Segments, holds_itself: Mask) -> Mas
 def _under_lean(
     stiffness: Stiffness, segments: Segments, leans: Floats, moved: Floats
 ) -> tuple[Mask, Mask]:
-    """By (segment, end): whether a column resists its own lean, and whether its forces pass that
-    end unchanged. Where both are so, as at a tie between two cantilevers, there is no floor.
+    """By (segment, end): whether a column resists its lean in a storey that nothing else holds, and
+    whether it carries that through the end unchanged, as at a tie between two cantilevers.
     """
     structure, partner = stiffness.structure, stiffness.topology.partner[segments.ends]
     ways, size = structure.up, len(structure.components)
@@ -343,7 +344,31 @@ def _under_lean(
     at_ends[segments.ends] = segments.compression[:, None]
     takes_no_load = np.isclose(at_ends[partner], at_ends[segments.ends], _PASSES_NOTHING, 0)
     is_unchanged = takes_no_load & (lost < _PASSES_NOTHING * shear)
-    return holds_itself, (partner >= 0) & is_unchanged
+    stands_alone = _carried_by_columns(stiffness.topology, segments, leans, forces) > _STANDS_ALONE
+    return holds_itself & stands_alone[:, None], (partner >= 0) & holds_itself & is_unchanged
+
+
+def _carried_by_columns(
+    topology: Topology, segments: Segments, leans: Floats, forces: Floats
+) -> Floats:
+    """The share of the lean's shear that all the columns carry, halfway up each segment.
+
+    `forces` are (way, end, direction), in global axes.
+    """
+    up = topology.structure.up
+    heights = topology.structure.coordinates[topology.node, up]
+    of_members, of_segments = heights.reshape(-1, 2), heights[segments.ends]
+    cuts, cut_of = np.unique(of_segments.mean(axis=1), return_inverse=True)
+
+    def is_cut(ends: Floats) -> Mask:
+        return np.asarray((ends.min(axis=1) <= cuts[:, None]) & (cuts[:, None] < ends.max(axis=1)))
+
+    feet = 2 * np.arange(len(of_members)) + of_members.argmin(axis=1)
+    shears = np.einsum("wmw->mw", forces[:, feet, :up]) * topology.is_column[:, None]
+    pushes = np.abs(leans[:up].T * segments.across[:, :up])
+    applied = is_cut(of_segments) @ (pushes * segments.compression[:, None])
+    shares = ratio(np.abs(is_cut(of_members) @ shears), applied)[cut_of]
+    return ratio((shares * pushes).sum(axis=1), pushes.sum(axis=1))
 
 
 def held_in_twist(stiffness: Stiffness, is_braced: Mask, demand: Callable[[Runs], Floats]) -> Mask:

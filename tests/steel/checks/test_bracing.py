@@ -209,11 +209,12 @@ def test_the_plot_has_each_brace_and_governing_length(tmp_path):
     assert analysed(DECKS / "roof_truss.toml").design.verdict.value == "passes"
 
 
-def tied_columns(height, load, supports, shape):
+def tied_columns(height, load, supports, shape, tie=PINNED):
     nodes = {name: [120 * (i // 3), height * (i % 3) / 2] for i, name in enumerate("ABCDEF")}
-    members = {name: {} for name in ("AB", "BC", "DE", "EF")} | {"BE": PINNED, "CF": PINNED}
+    members = {name: {} for name in ("AB", "BC", "DE", "EF")} | {"BE": tie, "CF": PINNED}
     case = {"nodal": [{"node": ["C", "F"], "fy": -load}]}
     model = loaded(nodes, members, dict.fromkeys("AD", "pinned") | supports, case, shape=shape)
+    model["sections"]["tie"] = {"shape": "W18X50"}
     model["design"]["braced_at"] = "*"
     return check_of(model)
 
@@ -245,3 +246,9 @@ def test_a_support_that_only_stops_turning_or_sliding_is_no_brace():
     assert values(check_of(guided))[1] == 360
     half = span(uniform(-0.02), 180, {"A": "pinned", "B": {"ux": "fixed", "rz": "fixed"}})
     assert '["B"], to design.braced_at' in check_of(half).not_checked[0]
+
+
+def test_a_stiff_tie_is_no_floor_if_something_else_takes_part_of_the_notional_load():
+    """Each half of a column is then a cantilever from the tie, which the analysis hardly bends."""
+    check = tied_columns(200, 135, {"F": {"ux": 0.3}}, "HSS6X6X1/4", tie={"section": "tie"})
+    assert values(check)[0] == 200 and check.fails
