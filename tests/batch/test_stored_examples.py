@@ -18,7 +18,7 @@ from pathlib import Path
 import openpyxl
 import plnframe
 import pytest
-from support import DATA, cli
+from support import cli
 
 RELEASES = ("0.1.0", "0.3.0")
 # Their numbers or keys have changed as the changelog says, and each has a test of its own below.
@@ -96,11 +96,11 @@ def test_stored_results_are_today_s_and_listings_keep_their_bytes(stored, releas
 
 def test_a_column_that_is_no_longer_printed_differs_unless_it_was_all_zeros(stored):
     folder = stored["0.3.0"]
-    listing = (DATA / "gable_frame_by_0.3.0.out").read_text()
-    assert differences(DATA / "gable_frame_by_0.3.0.out", example(folder, "gable_frame")) == "No differences.\n"
+    listing, model = folder / "results/frstx_portal.out", folder / "converted/frstx_portal.toml"
+    assert differences(listing, model) == "No differences.\n"
     changed = folder / "changed.out"
-    changed.write_text(listing.replace("119.97          0", "119.97          5", 1))
-    assert "mz (kN-m)" in differences(changed, example(folder, "gable_frame"))
+    changed.write_text(listing.read_text().replace("3.11437  18   0", "3.11437  18   5", 1))
+    assert "expected 'Node fx fy mz'" in differences(changed, model)
 
 
 def test_axles_that_are_now_placed_exactly_give_the_same_greatest_values(stored):
