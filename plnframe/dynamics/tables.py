@@ -7,13 +7,14 @@ from math import isclose
 import numpy as np
 
 from plnframe.base.arrays import Floats, largest
+from plnframe.base.display import shortened
 from plnframe.base.options import Options, Selection
 from plnframe.dynamics.request import VibrationRequest, vibration_request
 from plnframe.dynamics.shaking import ShakenCase
 from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.reports.brief import four_digits, shortened, with_unit
+from plnframe.reports.brief import four_digits, with_unit
 from plnframe.reports.frame.conventions import force_names, quantity_columns
 from plnframe.reports.table import (
     Block,

@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from plnframe.base.display import Summarised, origin_of
+from plnframe.base.display import Summarised, origin_of, shortened
 from plnframe.base.findings import Fault, Status
 from plnframe.base.options import CARD_FORMATS, Options
 from plnframe.base.text import card_images, decode
@@ -28,7 +28,7 @@ from plnframe.outputs.subjects import (
 from plnframe.outputs.summary import summary_blocks
 from plnframe.programs.outcomes import Outcome, outcomes
 from plnframe.programs.plnfram.tables import control_blocks, loading_blocks
-from plnframe.reports.brief import rounded, shortened
+from plnframe.reports.brief import rounded
 from plnframe.reports.page import MAX_CHARACTERS, provenance, template
 from plnframe.reports.table import Block, Line, Table, selected
 from plnframe.reports.units import with_units

@@ -15,11 +15,11 @@ from importlib import import_module
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
-from plnframe.base.display import listed
+from plnframe.base.display import listed, shortened
 from plnframe.base.findings import Fault, HasFindings, Status
 from plnframe.base.options import Options
 from plnframe.programs.outcomes import Outcome
-from plnframe.reports.brief import COLUMNS, shortened
+from plnframe.reports.brief import COLUMNS
 from plnframe.reports.table import (
     Block,
     Column,

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from plnframe.base.display import shortened
 from plnframe.base.findings import Status
 from plnframe.documents import Run
 from plnframe.outputs.subjects import (
@@ -15,7 +16,7 @@ from plnframe.outputs.subjects import (
     summaries,
 )
 from plnframe.programs.outcomes import Outcome, shown_outcomes
-from plnframe.reports.brief import COLUMNS, brief, counted, four_digits, shortened
+from plnframe.reports.brief import COLUMNS, brief, counted, four_digits
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, filled
 from plnframe.reports.text import render
 

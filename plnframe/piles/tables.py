@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from plnframe.base.display import shortened
 from plnframe.base.findings import Status
 from plnframe.base.options import EVERYTHING, Options, Selection
 from plnframe.frames.result import FrameResult, PileResult
 from plnframe.piles.results import envelope_results, find_piles
-from plnframe.reports.brief import shortened, with_unit, without_ties
+from plnframe.reports.brief import with_unit, without_ties
 from plnframe.reports.frame.conventions import round_off
 from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled
 

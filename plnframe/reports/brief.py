@@ -6,7 +6,7 @@ from functools import partial
 from string import ascii_lowercase
 from typing import Any, Literal, NamedTuple, get_args
 
-from plnframe.base.display import shortened as shortened
+from plnframe.base.display import shortened
 from plnframe.model.schema import Units
 from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text
 from plnframe.reports.units import in_units, shown_unit

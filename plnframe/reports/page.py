@@ -9,9 +9,9 @@ from typing import NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 
+from plnframe.base.display import shortened
 from plnframe.base.findings import printable
 from plnframe.base.options import Options
-from plnframe.reports.brief import shortened
 from plnframe.reports.table import Cell, Column, Kind, Table, cell_text
 from plnframe.version import __version__
 

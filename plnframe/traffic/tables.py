@@ -5,12 +5,13 @@ from functools import partial
 from typing import Any, cast
 
 from plnframe.base.arrays import largest
+from plnframe.base.display import shortened
 from plnframe.base.options import Options, Selection
 from plnframe.frames.recovery.envelopes import Envelope, Extreme, is_movement
 from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import FORCES
-from plnframe.reports.brief import Greatest, Group, greatest_table, shortened, worst_of
+from plnframe.reports.brief import Greatest, Group, greatest_table, worst_of
 from plnframe.reports.frame.conventions import diagram_table, kind_of, no_results
 from plnframe.reports.frame.greatest import greatest_blocks
 from plnframe.reports.table import (

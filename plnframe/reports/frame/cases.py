@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from plnframe.base.arrays import Floats, largest
+from plnframe.base.display import shortened
 from plnframe.base.findings import Status
 from plnframe.base.options import Options, Selection
 from plnframe.frames.buckling import how_it_buckles
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.statics import Statics
 from plnframe.frames.result import CaseResult, Extremes, FrameResult
-from plnframe.reports.brief import four_digits, shortened, without_ties
+from plnframe.reports.brief import four_digits, without_ties
 from plnframe.reports.frame.conventions import (
     diagram_table,
     even_diagrams,

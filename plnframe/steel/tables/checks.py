@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from plnframe.base.display import counted, listed
+from plnframe.base.display import counted, listed, shortened
 from plnframe.base.options import Options, Selection
-from plnframe.reports.brief import COLUMNS, shortened, with_unit
+from plnframe.reports.brief import COLUMNS, with_unit
 from plnframe.reports.frame.conventions import kind_of
 from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled
 from plnframe.steel.checks.records import (

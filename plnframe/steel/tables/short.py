@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from plnframe.base.display import counted, listed
+from plnframe.base.display import counted, listed, shortened
 from plnframe.base.options import Selection, matches
 from plnframe.frames.result import FrameResult
-from plnframe.reports.brief import COLUMNS, shortened
+from plnframe.reports.brief import COLUMNS
 from plnframe.reports.frame.envelope import reaction_envelope
 from plnframe.reports.table import Block, Line, Table, selected, with_rows
 from plnframe.steel.checks.records import Design, MemberCheck, how_to_accept

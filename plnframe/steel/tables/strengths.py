@@ -5,8 +5,9 @@ service.
 from collections.abc import Iterator
 from dataclasses import replace
 
+from plnframe.base.display import shortened
 from plnframe.base.options import Options, Selection
-from plnframe.reports.brief import four_digits, shortened, with_unit
+from plnframe.reports.brief import four_digits, with_unit
 from plnframe.reports.frame import cases
 from plnframe.reports.frame.conventions import combination_facts, kind_of
 from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled, json_rows

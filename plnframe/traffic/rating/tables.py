@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from math import floor
 
+from plnframe.base.display import shortened
 from plnframe.base.options import Options, Selection
 from plnframe.frames.recovery.envelopes import Extreme, Rating
 from plnframe.frames.result import FrameResult
-from plnframe.reports.brief import shortened
 from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, of_case
 from plnframe.traffic.tables import causes_in_words, column_of_places
 
