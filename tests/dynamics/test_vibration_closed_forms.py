@@ -5,6 +5,7 @@ import pytest
 from models import analysed
 from samples.vibrating_frames import omegas, unit_beam, unit_frame, vibration_of
 from scipy.optimize import brentq
+from support import sweep
 
 PI, N = np.pi, np.arange(1, 9)
 SLIDING = {"uy": "fixed", "rz": "fixed"}
@@ -57,7 +58,9 @@ def test_a_bar_and_a_shaft():
         assert omegas(model) == close((2 * N[:4] - 1) * PI / 2)
 
 
-@pytest.mark.parametrize(("force", "k"), [(0.5, 0), (0.99, 0), (-1, 0), (-100, 0), (5, 10), (6, 10), (0, 100 / PI**4)])
+@pytest.mark.parametrize(
+    ("force", "k"), [(0.99, 0), (-100, 0), (5, 10), (6, 10), (0, 100 / PI**4), *sweep([], [(0.5, 0), (-1, 0)])]
+)
 def test_a_pinned_strut_on_a_foundation(force, k):
     """At 5 Pe one and two half-waves are equal, and at 6 Pe the lowest mode has two."""
     model = unit_beam("pinned", "roller", member=k and {"foundation": k * PI**4}, modes=3, **pushed(force * PI**2))

@@ -15,6 +15,7 @@ from random_frames import KINDS, random_frame
 from support import cli
 
 KIP, FOOT = 4.4482216152605, 0.3048  # in kN and m
+FIRST_ORDER = {"analysis": {"order": 1}}  # so that no peak is searched for to choose the order
 HL93 = {"vehicle": "HL-93"}
 OWN = {"axles": [[0, 12], [9, 30], [15, 20], [19, 26]], "lane_load": 0.4, "impact": 0.2}
 OWN |= {"variable_spacing": {"axle": 3, "up_to": 21}}
@@ -166,8 +167,9 @@ def brute_force(line, load, at_pier):
 
 
 @pytest.mark.parametrize(("seed", "load"), [(2, HL93), (3, OWN)])
+@pytest.mark.usefixtures("no_search_for_peaks")
 def test_it_agrees_with_placing_vehicles_and_lane_loads_by_brute_force(seed, load):
-    model = random_girder(seed, load)
+    model = random_girder(seed, load) | FIRST_ORDER
     envelope, stations = envelope_of(model), [x for x, _ in model["nodes"].values()]
     distances = np.arange(2 * stations[-1] + 1) / 2
     cases = as_cases(model, [([(distance, 1.0)], 0, []) for distance in distances])
@@ -314,7 +316,9 @@ def two_girders():
 
 
 @pytest.mark.parametrize("model", [random_girder(7, {"axles": OWN["axles"]}), two_girders()])
+@pytest.mark.usefixtures("no_search_for_peaks")
 def test_plain_axles_have_the_same_diagrams_as_design_traffic(model):
+    model = model | FIRST_ORDER
     plain = envelope_of(model).diagrams(5)
     placed = envelope_of(model | {"moving": {"load": model["moving"]["load"] | {"impact": 0}}}).diagrams(5)
     for key in plain.keys() - {"x"}:
@@ -333,22 +337,24 @@ def test_own_axles_with_no_impact_agree_with_plain_axles_in_random_frames(kind):
 
 def test_json_has_the_arrangement_and_every_format_says_what_is_left_out(tmp_path):
     (file := tmp_path / "girder.json").write_text(json.dumps(girder([100, 100])))
-    found = json.loads(cli("run", file, "--format", "json", "--points", "3").stdout)["problems"][0]["moving"]["load"]
+    run = plnframe.solve(file)
+    found = json.loads(plnframe.format(run, "json", points=3))["problems"][0]["moving"]["load"]
     pier = found["members"]["m1"]["moment"]["min"]
     assert (pier["governs"], pier["loaded"], len(pier["axles"])) == ("two trucks", [[0, 200]], 6)
     assert (pier["spacing"] > 50, [*pier["concurrent"]]) == (True, ["axial", "shear"])
     assert found["diagrams"]["m1"]["min_moment"][0] == approx(pier["value"])
     assert "multiple presence" in found["notes"][0]
     for form in ("table", "csv", "summary"):
-        assert "multiple presence" in " ".join(cli("run", file, "--format", form).stdout.split())
+        assert "multiple presence" in " ".join(plnframe.format(run, form).split())
 
 
+@pytest.mark.usefixtures("no_search_for_peaks")
 def test_quantities_joined_nodes_and_workbooks_carry_the_keys(tmp_path):
-    model = girder([60, 60], OWN)
+    model = girder([60, 60], OWN) | FIRST_ORDER
     model["moving"]["code"] = {"vehicle": "HL-93", "impact": 0.15, "path": ["m0", "m1"]}
     plain = analysed(model).moving
     model["moving"]["load"] |= {"lane_load": "400 plf", "variable_spacing": {"axle": 3, "up_to": "252 in"}}
-    model["nodes"]["mid"], model["analysis"] = [25, 0], {"join_nodes": True}
+    model["nodes"]["mid"], model["analysis"] = [25, 0], {"join_nodes": True, "order": 1}
     (file := tmp_path / "girder.json").write_text(json.dumps(model))
     assert cli("convert", file, "-o", tmp_path / "girder.xlsx").exit_code == 0
     for name, envelope in plnframe.solve(plnframe.read(tmp_path / "girder.xlsx")).results[0].moving.items():

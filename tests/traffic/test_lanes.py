@@ -155,7 +155,9 @@ def test_lm1_meets_brute_force_over_every_numbering_of_its_lanes():
 def test_one_lane_of_plain_axles_is_the_released_moving_load(skew, spans):
     """That load runs on the lines of its own wheels, with no influence surface."""
     plain = {"axles": [[0, 8], [14, 32], [25, 20]], "lanes": [1, 12.5, 21], "gauge": 6, "deck_spans": spans}
-    old, new = (solved(bridge(each, skew=skew, cross_beams=2)).moving["LL"] for each in (plain, plain | {"impact": 0}))
+    old, new = (
+        solved(bridge(each, skew=skew, cross_beams=sweep(1, 2))).moving["LL"] for each in (plain, plain | {"impact": 0})
+    )
     for table in ("members", "reactions", "displacements"):
         expected, found = (
             [

@@ -239,7 +239,7 @@ def test_no_ordinary_girder_or_deck_is_stopped_by_its_checks(girders):
 
 @pytest.mark.parametrize(
     ("seed", "girders", "lanes"),
-    [(0, 1, None), (1, 1, None), (11, 2, [4]), *sweep([], [(3, 1, None), (5, 1, None), (11, 2, None)])],
+    [(3, 1, None), (1, 1, None), (11, 2, [4]), *sweep([], [(0, 1, None), (5, 1, None), (11, 2, None)])],
 )
 def test_an_ordinary_girder_or_deck_is_solved_and_every_member_of_it_takes_traffic(seed, girders, lanes):
     model = ordinary_bridge(seed, girders)

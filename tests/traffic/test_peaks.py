@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from models import EI, analysed, beam, frame
+from models import EI, analysed, beam, frame, peaks_of
 from plnframe.frames.linear.system import System
 from plnframe.traffic.influence import unit_loads
 from plnframe.traffic.terms import axles as plain_axles
@@ -72,8 +72,8 @@ def test_every_one_of_a_hundred_simple_spans_has_its_peak():
     members = {f"s{i}": {"nodes": [str(i), str(i + 1)], "ends": ["pinned", "pinned"]} for i in range(100)}
     supports = {str(i): "roller" if i else "pinned" for i in range(101)}
     model = frame({str(i): [6 * i, 0] for i in range(101)}, members, supports)
-    found = envelope_of(model, [[0, 100]], path=list(members)).members
-    peaks = [(worst.value, worst.x, worst.front) for worst in (each["moment"]["max"] for each in found.values())]
+    found = peaks_of(model | {"moving": {"load": {"axles": [[0, 100]], "path": list(members)}}}, "load", "moment")
+    peaks = [(worst.value, worst.x, worst.front) for worst in (each["max"] for each in found.values())]
     assert np.array(peaks) == approx(np.array([(150, 3, 6 * i + 3) for i in range(100)]), rel=1e-9)
 
 
@@ -110,11 +110,12 @@ def test_the_higher_of_two_summits_that_are_nearly_alike():
 
 def test_batches_change_nothing_even_with_no_axle_on_the_frame(monkeypatch):
     route = {"axles": [[0, 35], [4.3, 145], [60, 145]], "path": ["AB", "BC"]}
-    whole = envelope_of(TWO_SPANS, **route).members["BC"]["moment"]
+    model = TWO_SPANS | {"moving": {"load": route}}
+    whole = peaks_of(model, "load", "moment")["BC"]
     monkeypatch.setattr(plain_axles, "_VALUES_AT_ONCE", 1)
     monkeypatch.setattr(plain_axles, "_IN_CACHE", 1)
     monkeypatch.setattr(unit_loads, "_VALUES_AT_ONCE", 1)
-    for side, worst in envelope_of(TWO_SPANS, **route).members["BC"]["moment"].items():
+    for side, worst in peaks_of(model, "load", "moment")["BC"].items():
         assert (worst.value, worst.front) == approx((whole[side].value, whole[side].front), rel=1e-9)
 
 

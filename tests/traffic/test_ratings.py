@@ -9,6 +9,9 @@ from scipy.optimize import brentq
 CAPACITIES = {"moment_capacity": [900, 500], "shear_capacity": 150}
 
 
+pytestmark = pytest.mark.usefixtures("no_search_for_peaks")  # a rating makes its own search
+
+
 def girder(spans=(40,), section=CAPACITIES, **tables):
     """One axle of 20 on spans that weigh 1 a length."""
     names, places = "ABC"[: len(spans) + 1], np.cumsum([0, *spans]).tolist()
@@ -59,7 +62,7 @@ def test_each_load_is_rated_with_the_others_at_their_worst():
 
 @pytest.mark.parametrize("is_cut", [False, True])
 def test_a_capacity_grows_by_equal_ratios_along_a_taper(is_cut):
-    model = girder(analysis={"join_nodes": True})
+    model = girder(analysis={"join_nodes": True, "order": 1})
     model["sections"]["deep"] = {"A": 0.3, "I": 0.8, "moment_capacity": 2700, "shear_capacity": 150}
     model["members"]["AB"]["taper"] = [{"at": 0, "section": "girder"}, {"at": 40, "section": "deep"}]
     model["nodes"] |= {"M": [9, 0]} if is_cut else {}

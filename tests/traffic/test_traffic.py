@@ -7,7 +7,7 @@ from models import analysed, beam, frame, peaks_of, solved
 from plnframe.frames.recovery.diagrams import QUANTITIES
 from pytest import approx
 from random_frames import KINDS, length_of, random_frame
-from support import DECKS, cli
+from support import DECKS, cli, sweep
 
 
 def test_an_influence_line_between_grid_points():
@@ -34,7 +34,6 @@ def test_every_influence_equals_a_static_run(kind, founded):
     down = "fy" if kind == "plane" else "fz"
     model |= {
         "combinations": {},
-        "analysis": {"order": 1},
         "cases": {str(i): {"point": [{"member": m, "at": x, down: -1}]} for i, (m, x) in enumerate(places)},
     }
     cases = list(analysed(model).cases.values())
@@ -103,7 +102,7 @@ def test_a_wheels_worst_reactions_are_the_peaks_of_their_influence_lines():
 
 
 def test_a_wheel_on_a_long_founded_rail():
-    model = beam(30, {"ux": "fixed"}, None, member={"foundation": 5000.0})
+    model = beam(sweep(18, 30), {"ux": "fixed"}, None, member={"foundation": 5000.0})
     model["moving"] = {"wheel": {"axles": [[0, 100]], "path": ["AB"]}}
     hogging = peaks_of(model, "wheel", "moment")["AB"]["min"]
     assert hogging.value == approx(-100 / 0.5 * np.exp(-np.pi / 4) * np.sin(np.pi / 4), rel=1e-6)  # at a free end

@@ -8,7 +8,7 @@ import pytest
 from models import analysed
 from published_models import venkayya_gable, venkayya_tower
 from random_frames import KINDS, random_frame
-from support import DECKS, cli, table
+from support import DECKS, cli, sweep, table
 
 DISPLACEMENTS = ("dx", "dy", "rotation")
 FORCES = ("axial_a", "shear_a", "moment_a", "axial_b", "shear_b", "moment_b")
@@ -44,10 +44,14 @@ def assert_equal(result, expected, tolerance=1e-6):
             assert np.abs(ours - theirs).max() <= tolerance * np.abs(theirs).max()
 
 
-@pytest.mark.parametrize(("partition", "row"), list(zip(PARTITIONS, RECOMPUTED, strict=True)), ids=range(13))
-def test_the_accelerated_sweep_equals_the_direct_solution_on_every_partition(partition, row):
-    frame, cuts = partition
-    assert (frame, len(cuts) + 1) == (row["frame"], int(row["substructures"]))
+def test_the_partitions_are_those_of_the_table():
+    for (frame, cuts), row in zip(PARTITIONS, RECOMPUTED, strict=True):
+        assert (frame, len(cuts) + 1) == (row["frame"], int(row["substructures"]))
+
+
+@pytest.mark.parametrize("number", sweep([0, 1, 2, 3, 4, 5, 8, 9, 12], range(len(PARTITIONS))))
+def test_the_accelerated_sweep_equals_the_direct_solution_on_every_partition(number):
+    frame, cuts = PARTITIONS[number]
     assert_equal(analysed(divided(frame, cuts, "accelerated")), direct(frame))
 
 

@@ -289,7 +289,7 @@ def test_every_factorisation_agrees_with_the_dense_one(kind, method, monkeypatch
     if method == "CHOLMOD" and not symmetric.has_cholmod():
         pytest.skip("the fast extra is not installed")
     model, dense = example(kind, 0)
-    linkages = [random_linkage(kind, seed) for seed in range(sweep(4, 8))]
+    linkages = [random_linkage(kind, seed) for seed in range(8)]
     verdicts = [analysed(each).status for each in linkages]
     monkeypatch.setattr(symmetric, "DENSE_SIZE", 0)
     monkeypatch.setattr(symmetric, "has_cholmod", lambda: method == "CHOLMOD")

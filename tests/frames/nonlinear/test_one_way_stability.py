@@ -57,6 +57,7 @@ def test_the_search_agrees_with_trying_every_combination(monkeypatch):
     assert solved(model).buckling_factors == approx(exact)
 
 
+@pytest.mark.usefixtures("rough_collapse_load")
 def test_a_strut_buckles_off_a_contact_foundation():
     model = strut(1.2 * EULER, [], analysis=BUCKLING, curves={"bed": {"type": "contact", "stiffness": 1e3}})
     model["members"]["m0"]["foundation"] = "bed"
@@ -69,6 +70,7 @@ def test_a_buckled_strut_rests_on_a_stop():
     assert case.buckling_factors == approx([4 * EULER / 900])
 
 
+@pytest.mark.usefixtures("coarser_load_steps")
 def test_only_one_rod_of_an_x_brace_holds_a_leaning_column():
     model = tower([(0, 0)], ["xy"], rod=5e-5, analysis=BOTH)
     model["nodes"] |= {"E": [12, 0], "F": [12, 4]}

@@ -7,6 +7,7 @@ import lzma
 import random
 import tarfile
 import zipfile
+from itertools import cycle, product
 
 import plnframe
 import pytest
@@ -62,9 +63,10 @@ WRAPPINGS = {
 }
 
 
-@pytest.mark.usefixtures("cards_read_once")
-@pytest.mark.parametrize("name", EACH_FORMAT)
-@pytest.mark.parametrize("wrapping", WRAPPINGS)
+IN_TURN = [*product(WRAPPINGS, EACH_FORMAT[:1]), *zip(WRAPPINGS, cycle(EACH_FORMAT[1:]))]
+
+
+@pytest.mark.parametrize(("wrapping", "name"), sweep(IN_TURN, [*product(WRAPPINGS, EACH_FORMAT)]))
 def test_a_wrapped_deck_gives_the_bare_deck_s_results(name, wrapping):
     wrap, words = WRAPPINGS[wrapping]
     text = wrap((DECKS / name).read_text())

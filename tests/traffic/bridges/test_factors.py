@@ -72,7 +72,7 @@ def test_the_documented_example_prints_its_table():
 
 
 def test_the_formats_agree():
-    described = json.dumps(bridge({"vehicle": "HL-93", "lanes": [5, 17]}, loads={"a": point(1, 50)}))
+    described = json.dumps(bridge({"vehicle": "HL-93", "lanes": [5, 17]}, girders=3, loads={"a": point(1, 50)}))
     text, data, table = (cli("bridge", "-", "--format", each, stdin=described) for each in ("table", "json", "csv"))
     found = json.loads(data.stdout)["problems"][0]["distribution_factors"]["LL"]
     rows = [row for row in csv.DictReader(table.stdout.splitlines()) if row["loaded"] == "several_lanes"]
