@@ -9,7 +9,6 @@ of its diagrams, and the JSON `results`. To record entries again after a deliber
 import json
 import lzma
 from collections import defaultdict
-from functools import cache
 from pathlib import Path
 
 import plnframe
@@ -65,7 +64,6 @@ def children(value):
     return value.items() if isinstance(value, dict) else enumerate(value)
 
 
-@cache
 def quantity_under(key, outer):
     """The quantity of the numbers under a key, where `outer` is that of the table that has it."""
     if isinstance(key, int) or key in ("min", "max", "value"):
@@ -111,8 +109,6 @@ class Comparison:
         return {f"x_{side}" for side in ("min", "max") if is_zero(side)}
 
     def differences(self, old, new, path, quantity):
-        if old == new:
-            return
         where = ".".join(map(str, path))
         if isinstance(old, dict | list):
             present = dict(children(new)) if isinstance(new, type(old)) else {}
