@@ -59,10 +59,11 @@ def with_connections(model):
 
 
 def with_lift_off(model):
-    """The right-hand column stands on a spring that only pushes, and is nearly lifted by the wind."""
+    """An overhang is weighed down onto a support, from which the live load may lift it."""
     model["nodes"]["T"] = [model["nodes"]["C1"][0] + 2.5, model["nodes"]["C1"][1]]
     model["members"]["tip"] = {"nodes": ["C1", "T"], "section": "beam"}
     model["supports"]["T"] = {"uy": "lift_off"}
+    model["cases"]["D"]["nodal"] = [{"node": "T", "fy": -50}]
     return model
 
 
