@@ -1,6 +1,7 @@
 import random
 import tomllib
 
+import msgspec
 import numpy as np
 import plnframe
 import pytest
@@ -37,7 +38,7 @@ def test_every_example_converts_and_agrees_with_its_original(path, number):
     if isinstance(original, plnframe.Problem):
         assert max(differences(original)) < (0.01 if "bent" in path.name else 0.015)
     else:  # these are the same model already, so nothing at all may change
-        assert model.model == original.model
+        assert msgspec.to_builtins(model.model) == msgspec.to_builtins(original.model)
 
 
 def test_the_difference_falls_as_the_square_of_the_increment():
