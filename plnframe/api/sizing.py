@@ -94,8 +94,9 @@ def size(
     findings = (*messages(run), *([_nothing_passes(last, deck)] if run.exit_code else []))
     sizing = Sizing(last.shapes, run, text, summary, findings)
     if target and sizing.passes:
-        is_alike = os.path.splitext(target.path)[1].lower() == f".{file.input_format}"
-        target.write(text.encode() if is_alike else converted(sized, target.path, None))
+        suffix = os.path.splitext(target.path)[1].lower()[1:]
+        is_other = suffix != file.input_format and suffix in ("toml", "json", "xlsx", "dat")
+        target.write(converted(sized, target.path, None) if is_other else text.encode())
     return sizing
 
 

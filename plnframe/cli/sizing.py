@@ -36,7 +36,11 @@ def size(file: str, output: str | None, force: bool) -> int:
     data, source = load_input(file)
     deck, _ = parse(data, source, Options())
     deck = replace(deck, data=data, path=None if file == "-" else file)
-    found = sizing.size(deck, output, force=force, watch=say)
-    emit(found.summary)
+    found = sizing.size(deck, None if output == "-" else output, force=force, watch=say)
+    if output == "-":
+        click.echo(found.summary, err=True, nl=False)
+        emit(found.text if found.passes else "")
+    else:
+        emit(found.summary)
     tell(*found.findings)
     return found.exit_code

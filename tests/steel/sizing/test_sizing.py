@@ -173,6 +173,11 @@ def test_what_cannot_be_sized_is_refused(text, words):
     assert (result.exit_code, words in result.stderr) == (2, True)
 
 
+def test_the_sized_model_may_go_to_standard_output():
+    result = cli("size", "-", "-o", "-", stdin=BEAM)
+    assert result.stdout == BEAM.replace("W12X26", lightest_beam(by_weight("W"))) and "Verdict" in result.stderr
+
+
 def test_the_input_is_never_replaced(tmp_path):
     (path := tmp_path / "beam.toml").write_text(BEAM)
     assert cli("size", path, "-o", path, "--force").exit_code == 2
