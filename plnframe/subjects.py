@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from msgspec import structs
 
 from plnframe.base.findings import Fault, InputError, Status, as_punched_or_not
+from plnframe.base.threads import one_thread
 from plnframe.frames.analysis import analyse
 from plnframe.frames.building.problem import SpellingOut, build_problem
 from plnframe.frames.building.real_values import RealValues
@@ -242,6 +243,7 @@ def _section(section: Section, model: Model, path: Path, faults: Faults) -> Sect
     return spelled_out(section, units.length, model.kind, path, faults)
 
 
+@one_thread()
 def solve_model(
     problem: FrameProblem,
     method: str | None,

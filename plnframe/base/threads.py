@@ -3,7 +3,11 @@ machine many times more. A user's own setting wins.
 """
 
 import os
-from contextlib import AbstractContextManager, nullcontext
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache
+from typing import Any
 
 BLAS_THREADS = (
     "OMP_NUM_THREADS",
@@ -19,6 +23,28 @@ def start_with_one_thread() -> None:
     if not any(name in os.environ for name in BLAS_THREADS):
         os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
         _limited.add(os.getpid())
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For a solution inside someone else's program, whose own limit is put back afterwards."""
+    if os.getpid() in _limited or any(name in os.environ for name in BLAS_THREADS):
+        yield
+        return
+    _limited.add(os.getpid())
+    try:
+        with _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas"):
+            yield
+    finally:
+        _limited.discard(os.getpid())
+
+
+@cache
+def _libraries(has_scipy: bool) -> Any:
+    """Finding them takes longer than a small solution. SciPy brings a BLAS of its own."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def with_every_thread() -> AbstractContextManager[object]:

@@ -19,6 +19,7 @@ import numpy as np
 
 from plnframe.base import progress
 from plnframe.base.findings import Fault, Status, note, refuse, unstable, warning, worst
+from plnframe.base.threads import one_thread
 from plnframe.frames.buckling import find_buckling, how_it_buckles
 from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.assembly import Equations
@@ -71,6 +72,7 @@ def analyse(
     return solve_frame(problem, method, max_iterations).result
 
 
+@one_thread()
 def solve_frame(
     problem: FrameProblem, method: str | None, max_iterations: int | None
 ) -> SolvedFrame:

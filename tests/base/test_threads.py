@@ -5,7 +5,7 @@ import os
 import numpy  # noqa: F401 (it loads BLAS)
 import pytest
 from plnframe.base import threads
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 
 @pytest.fixture(autouse=True)
@@ -35,3 +35,11 @@ def test_a_users_setting_is_left_alone():
     with threads.with_every_thread():
         assert (os.environ["OMP_NUM_THREADS"], counts()) == ("3", before)
         assert "OPENBLAS_NUM_THREADS" not in os.environ
+
+
+def test_a_solution_in_python_takes_one_thread_and_puts_the_limit_back():
+    with threadpool_limits(2, "blas"):
+        before = counts()
+        with threads.one_thread():
+            assert min(counts(), default=1) == 1
+        assert counts() == before
