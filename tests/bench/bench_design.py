@@ -55,7 +55,7 @@ def combinations_against_opensees(folder, bays, storeys, target, repeats):
 
 def office_frame(folder):
     """Its analysis alone has no [design], and so gives only the required strengths, by the direct analysis method."""
-    text = re.sub(r"^design = .*\n|, Lb = [^}]*", "", OFFICE.read_text(), flags=re.MULTILINE)
+    text = re.sub(r"^design = .*\n|, bracing = .*(?= }[],]$)", "", OFFICE.read_text(), flags=re.MULTILINE)
     (folder / "analysis.toml").write_text(text.replace("analysis = { ", "analysis = { direct_analysis = true, "))
     design, analysis, page = best(
         lambda: run(OFFICE, folder / "design.json"),
