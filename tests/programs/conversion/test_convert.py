@@ -38,7 +38,7 @@ def test_every_example_converts_and_agrees_with_its_original(path, number):
     if isinstance(original, plnframe.Problem):
         assert max(differences(original)) < (0.01 if "bent" in path.name else 0.015)
     else:  # these are the same model already, so nothing at all may change
-        assert msgspec.to_builtins(model.model) == msgspec.to_builtins(original.model)
+        assert model.model == msgspec.convert(msgspec.to_builtins(original.model), plnframe.Model)
 
 
 def test_the_difference_falls_as_the_square_of_the_increment():
