@@ -7,11 +7,12 @@ node then gives way are they taken apart. Ends are numbered as in topology.py.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, ratio
+from plnframe.base.arrays import Floats, Ints, Mask, ratio, sum_by, times
 from plnframe.frames.brace_stiffness import (
     Holds,
     Stiffness,
@@ -37,6 +38,8 @@ _DEPTH = 2.4  # between the flanges of an I, over its greater radius of gyration
 _TWIST_FACTOR = 2.0
 _LEAST_GRIP = 0.1  # of GJ / L
 _MATTERS = 0.05  # of a run's Euler load: under less, its length hardly changes its ratio
+_SOFT = 0.1  # of EI / L³: a hundredth of the spring that would brace a strut
+_TOKEN = 0.01  # of the force in the members: a soft spring that never takes more is no support
 _TRACE = 1e-30
 _GRADES = 4  # loadings whose forces agree to one part in this are tested together
 
@@ -61,7 +64,8 @@ class Bracing:
         self.topology = topology = Topology(structure)
         self.planes = [name for name, action in structure.actions.items() if action.is_beam]
         self.is_met = is_met(topology) | (structure.floor_leaders[topology.node] >= 0)
-        may_hold = self.is_met | topology.is_supported
+        self.on_real_supports = self._without_token_springs()
+        may_hold = self.is_met | self.on_real_supports.is_supported
         self._untested = Holds(may_hold, ~may_hold)
         inertias = np.stack([structure.sections.of(key) for key in (INERTIA, MINOR_INERTIA)])
         self.is_minor_stronger = (inertias[1] > inertias[0]) & (structure.kind == "space")
@@ -92,6 +96,28 @@ class Bracing:
             least = axial_forces(response).least
             forces[row] = least * (np.abs(least) > response.force_round_off)
         return forces + self._added_forces
+
+    def _without_token_springs(self) -> Topology:
+        """A token spring is soft beside its members, and never takes a share of their forces."""
+        structure, topology, supports = self.structure, self.topology, self.structure.supports
+        if not supports.springs.any() or not self._responses:
+            return topology
+        lines, joints = topology.lines, len(structure.coordinates)
+        weakest = np.min([structure.actions[plane].rigidity for plane in self.planes], axis=0)
+        powers = np.where(structure.is_rotation, 1, 3)
+        bending = np.nan_to_num(weakest)[:, None] / lines.length[:, None] ** powers
+        softest = np.full(supports.springs.shape, np.inf)
+        np.minimum.at(softest, topology.joint, bending.repeat(2, axis=0))
+        is_real = supports.springs > _SOFT * softest[topology.joint_of_node]
+        for response in self._responses:
+            local = response.end_forces.reshape(len(weakest), 2, -1)
+            in_members = np.abs(local @ structure.to_local).max(axis=1)
+            in_lines = np.column_stack([lines.greatest(force) for force in in_members.T])
+            beside = sum_by(topology.joint, in_lines.repeat(2, axis=0), joints)
+            beside = times(np.abs(structure.to_support), beside[topology.joint_of_node])
+            is_real |= np.abs(response.unbalanced) > _TOKEN * beside + response.force_round_off
+        real = replace(supports, springs=supports.springs * is_real)
+        return Topology(replace(structure, supports=real))
 
     @cached_property
     def _compression(self) -> Floats:
@@ -204,7 +230,8 @@ class Bracing:
     @cached_property
     def in_twist(self) -> Holds:
         """A line that ends on a support, or is held sideways at its end, is taken as held there."""
-        return Holds(self._is_gripped, self.at_flanges.is_free & ~self.topology.is_supported)
+        is_free = self.at_flanges.is_free & ~self.on_real_supports.is_supported
+        return Holds(self._is_gripped, is_free)
 
     @cached_property
     def twist_lengths(self) -> Floats:

@@ -47,13 +47,14 @@ class OutOfPlane:
         assert model.design and isinstance(model.design.braced_at, tuple)  # it is spelled out
         is_rafter = ~topology.is_column & (structure.one_way == 0)
         is_within = topology.partner >= 0
-        self.partner = np.where(is_within, topology.partner, over_ridges(topology, is_rafter))
+        real = bracing.on_real_supports
+        self.partner = np.where(is_within, topology.partner, over_ridges(real, is_rafter))
 
         # Part way along a line, a soft spring or a support that only stops sliding is no brace.
         # Nor, at its end, is one that only stops sliding or turning, as on an axis of symmetry.
         fixed = structure.supports.fixed[topology.joint]
-        is_steadied = topology.is_column.repeat(2) & structure.supports.holds[topology.joint, 0]
-        counts = is_propped(topology) | (~is_within & (topology.bears | is_steadied))
+        is_steadied = topology.is_column.repeat(2) & real.structure.supports.holds[real.joint, 0]
+        counts = is_propped(topology) | (~is_within & (real.bears | is_steadied))
         stated = [structure.node_index[str(name)] for name in model.design.braced_at]
         held = topology.joint[(topology.is_supported & counts) | pieces.holds_both_flanges]
         is_held = np.isin(topology.joint, np.append(held, topology.joint_of_node[stated]))

@@ -252,3 +252,19 @@ def test_a_stiff_tie_is_no_floor_if_something_else_takes_part_of_the_notional_lo
     """Each half of a column is then a cantilever from the tie, which the analysis hardly bends."""
     check = tied_columns(200, 135, {"F": {"ux": 0.3}}, "HSS6X6X1/4", tie={"section": "tie"})
     assert values(check)[0] == 200 and check.fails
+
+
+def test_a_token_spring_at_a_tip_is_no_brace_but_a_soft_bearing_is():
+    post, cantilever = strut(20), span(uniform(-0.05), 180)
+    for model, token in ((post, {"ux": 1e-6}), (post, {"uy": 1e-6}), (cantilever, {"uy": 1e-6})):
+        free, sprung = (check_of(model | {"supports": {"A": "fixed"} | tip}) for tip in ({}, {"B": token}))
+        assert (values(sprung), sprung.Cb, sprung.ratio) == (values(free), free.Cb, approx(free.ratio, rel=1e-4))
+    nodes, case = {"A": [0, 0, 0], "B": [0, 0, 180]}, {"nodal": [{"node": "B", "fz": -20}]}
+    free, sprung = (
+        values(check_of(loaded(nodes, {"AB": {}}, {"A": "fixed"} | tip, case, kind="space")))
+        for tip in ({}, {"B": dict.fromkeys(["uy", "uz", "rx"], 1e-6)})
+    )
+    assert sprung == free and free[2] == 360
+    bearings = {"A": {"ux": "fixed", "uy": 0.2}, "B": {"uy": 0.2}}
+    rigid, soft = (check_of(span(uniform(-0.05), 60, supports)) for supports in (None, bearings))
+    assert (values(soft), soft.ratio) == (values(rigid), approx(rigid.ratio, rel=1e-3))
