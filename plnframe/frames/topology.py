@@ -11,12 +11,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import scipy  # which loads its sparse matrices only when they are first used
 
-from plnframe.base.arrays import Floats, Ints, Mask, ragged, sum_by
+from plnframe.base.arrays import Floats, Ints, Mask, connected_parts, ragged, sum_by
 from plnframe.frames.structure.frame import Structure
 
 # A member that rises more steeply is a column. Even a steep roof's rafters are flatter, and must
@@ -240,31 +239,29 @@ class Topology:
     def _stems(self) -> Ints:
         """The first stem on the way from each end's joint to the ground, or -1.
 
-        A stem is the only way from some part of the frame to the ground, as a flagpole is. Let the
-        members of a depth-first walk point away from the ground, and all others back. Then the
-        stems are those that no circuit passes through (Robbins 1939).
+        A stem is the only way from some part of the frame to the ground, as a flagpole is. In a
+        depth-first walk from the ground, nothing beyond a stem leads back past it (Tarjan 1974).
         """
         ground = len(self.structure.coordinates)
         grounded = self.joint[self.is_supported | self.is_on_soil.repeat(2)]
-        joint = np.where(np.isin(self.joint, grounded), ground, self.joint)
-        pairs = joint.reshape(-1, 2)
-        members = _graph(pairs[:, 0], pairs[:, 1], ground + 1)
-        reached, parent = scipy.sparse.csgraph.depth_first_order(members, ground, directed=False)
-        rank = np.zeros(ground + 1, int)
-        rank[reached] = np.arange(len(reached))
-        is_reversed = rank[pairs[:, :1]] > rank[pairs[:, 1:]]
-        earlier, later = np.where(is_reversed, pairs[:, ::-1], pairs).T
-        walked = np.flatnonzero(parent[later] == earlier)
-        walked = walked[np.unique(later[walked], return_index=True)[1]]  # one of any twin members
-        tail, head = later.copy(), earlier.copy()
-        tail[walked], head[walked] = earlier[walked], later[walked]
-        count, part = scipy.sparse.csgraph.connected_components(
-            _graph(tail, head, ground + 1), connection="strong"
-        )
-        stems = walked[part[earlier[walked]] != part[later[walked]]]
-        stem_of_part = np.full(count, -1)
-        stem_of_part[part[later[stems]]] = stems
-        return np.asarray(stem_of_part[part[joint]])
+        joint = np.where(np.isin(self.joint, grounded), ground, self.joint).tolist()
+        leaving: list[list[int]] = [[] for _ in range(ground + 1)]
+        for end, at in enumerate(joint):
+            leaving[at].append(end)
+        depth, way_in, to_try = {ground: 0}, {}, leaving[ground].copy()
+        while to_try:
+            end = to_try.pop()
+            if (reached := joint[end ^ 1]) not in depth:
+                depth[reached], way_in[reached] = depth[joint[end]] + 1, end
+                to_try += leaving[reached]
+        leads_back_to = depth.copy()
+        for at, end in reversed(way_in.items()):
+            others = (joint[own ^ 1] for own in leaving[at] if own != end ^ 1)
+            leads_back_to[at] = min([depth[at], *(leads_back_to[other] for other in others)])
+        stem = [-1] * (ground + 1)
+        for at, end in way_in.items():
+            stem[at] = end // 2 if leads_back_to[at] == depth[at] else stem[joint[end]]
+        return np.take(stem, joint)
 
     @cached_property
     def bears(self) -> Mask:
@@ -276,9 +273,8 @@ class Topology:
 
     def carried_through(self, columns: Mask) -> Callable[[Mask], Mask]:
         """A function from the ends that are carried to all those that these members then carry."""
-        first, second = self.joint.reshape(-1, 2)[columns].T
-        graph = _graph(first, second, len(self.structure.coordinates))
-        stack = scipy.sparse.csgraph.connected_components(graph, directed=False)[1][self.joint]
+        pairs = self.joint.reshape(-1, 2)[columns]
+        stack = connected_parts(len(self.structure.coordinates), pairs)[self.joint]
         return lambda is_carried: np.isin(stack, stack[is_carried])
 
     @cached_property
@@ -329,20 +325,17 @@ def join_into_runs(lengths: Floats, partner: Ints, is_free: Mask | None = None) 
     """`partner` is, for each end, the end at which its run carries on, or -1."""
     is_inside = partner >= 0
     left, entered = np.flatnonzero(is_inside), partner[is_inside]
-    _, run = scipy.sparse.csgraph.connected_components(
-        _graph(left // 2, entered // 2, len(lengths)), directed=False
-    )
+    run = connected_parts(len(lengths), np.column_stack([left, entered]) // 2)
     # A run starts at the lower of its two outer ends. A ring has none, and starts at its lowest.
     ends = np.argsort(is_inside, kind="stable")
     starts = ends[np.unique(run[ends // 2], return_index=True)[1]]
-    onward = scipy.sparse.csr_matrix(
-        (lengths[left // 2], (left ^ 1, entered)), shape=(len(partner),) * 2
-    )
-    near = scipy.sparse.csgraph.dijkstra(onward, indices=starts, min_only=True).reshape(-1, 2)
-    places = np.where(np.isfinite(near), near, near[:, ::-1] + lengths[:, None])
-    free_runs = [] if is_free is None else run.repeat(2)[is_free & ~is_inside]
-    return Runs(starts[run], np.bincount(run, lengths)[run], places, np.isin(run, free_runs))
-
-
-def _graph(tails: Ints, heads: Ints, size: int) -> Any:
-    return scipy.sparse.csr_matrix((np.ones(len(tails)), (tails, heads)), shape=(size, size))
+    # Walk back from each end that a member is entered by, doubling the stride at each step.
+    behind = np.where(is_inside, partner ^ 1, np.arange(len(partner)))
+    behind[starts] = starts
+    near = np.where(behind == np.arange(len(partner)), 0.0, lengths[behind // 2])
+    for _ in range(int(np.bincount(run).max(initial=0)).bit_length()):
+        near, behind = near + near[behind], behind[behind]
+    near, is_entered = near.reshape(-1, 2), np.isin(behind, starts).reshape(-1, 2)
+    places = np.where(is_entered, near, near[:, ::-1] + lengths[:, None])
+    free_runs = run[:0] if is_free is None else run.repeat(2)[is_free & ~is_inside]
+    return Runs(starts[run], sum_by(run, lengths, 0)[run], places, np.isin(run, free_runs))

@@ -11,7 +11,6 @@ double angle has its flange on top, and a single angle's legs point along +y and
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -25,11 +24,9 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FACTORIALS, FORCE, STRAIN, MemberLoads
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA, TORSION, SectionTable
+from plnframe.frames.topology import Topology
 from plnframe.model.faults import Faults
 from plnframe.model.schema import Model
-
-if TYPE_CHECKING:
-    from plnframe.frames.topology import Runs
 
 # Of N r: a smaller moment stresses a member about half as much as the axial force, as the secondary
 # moments of a truss do.
@@ -93,12 +90,6 @@ def about_principal_axes(structure: Structure) -> Structure:
     return _with_warping_held(structure) if structure.shear_centres.any() else structure
 
 
-def _physical_members(structure: Structure) -> "Runs":
-    from plnframe.frames.topology import Topology  # it loads SciPy, which a plain frame is spared
-
-    return Topology(structure).physical_members
-
-
 def _with_warping_held(structure: Structure) -> Structure:
     """Stiffens in twist the members that twist about a shear centre, near a fixed support.
 
@@ -109,7 +100,7 @@ def _with_warping_held(structure: Structure) -> Structure:
     Warping is free elsewhere, which gives more twist.
     """
     twists = structure.shear_centres.any(axis=1)
-    torsion, runs = structure.actions["torsion"], _physical_members(structure)
+    torsion, runs = structure.actions["torsion"], Topology(structure).physical_members
     is_held = structure.supports.fixed[structure.ends][..., structure.is_rotation].all(axis=2)
     for action in structure.actions.values():
         is_held &= np.isinf(action.springs)
@@ -295,7 +286,7 @@ def _twist_amplification(structure: Structure, responses: list[Response]) -> Flo
             compression = np.maximum(compression, -axial_forces(response).least)
     if not compression.any():
         return compression
-    waves = (np.pi / _physical_members(structure).length) ** 2
+    waves = (np.pi / Topology(structure).physical_members.length) ** 2
     major, minor, torsion = (structure.actions[name] for name in ("major", "minor", "torsion"))
     offsets = structure.shear_centres**2
     polar = (sections.of(INERTIA) + sections.of(MINOR_INERTIA)) / sections.of(AREA)

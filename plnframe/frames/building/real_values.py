@@ -14,8 +14,10 @@ from msgspec import structs
 from plnframe.base.arrays import Floats, Mask
 from plnframe.base.options import patterns
 from plnframe.base.units import are_known, in_si
+from plnframe.frames.spans import bays
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.sections import AREA, DIMENSION_NAMES, Properties
+from plnframe.frames.topology import Topology
 from plnframe.model.faults import Faults, Path
 from plnframe.model.schema import Layer, Material, Model, Units
 
@@ -246,9 +248,6 @@ class RealValues:
 
 def _lengths_between_supports(structure: Structure) -> tuple[Floats, Mask]:
     """Each beam's span or each column's whole height, however they are split, and the columns."""
-    from plnframe.frames.spans import bays  # which needs SciPy
-    from plnframe.frames.topology import Topology
-
     topology = Topology(structure)
     is_column = topology.is_column & ~structure.is_bar
     return np.where(is_column, topology.lines.length, bays(topology).length), is_column
