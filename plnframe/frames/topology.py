@@ -261,7 +261,7 @@ class Topology:
         stem = [-1] * (ground + 1)
         for at, end in way_in.items():
             stem[at] = end // 2 if leads_back_to[at] == depth[at] else stem[joint[end]]
-        return np.take(stem, joint)
+        return np.asarray(np.take(stem, joint))
 
     @cached_property
     def bears(self) -> Mask:
