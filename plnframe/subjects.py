@@ -6,6 +6,7 @@ Each is imported only for a model that uses it.
 
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import product
 from typing import TYPE_CHECKING
 
 from msgspec import structs
@@ -21,7 +22,7 @@ from plnframe.frames.result import CaseResult, FrameResult, failed_case
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.doubts import settled
 from plnframe.model.faults import Faults, InvalidModel, Path, members_with
-from plnframe.model.schema import SECTION_DETAILS, Model, Section, VibrationTable
+from plnframe.model.schema import DESIGN_KEYS, Model, Section, VibrationTable
 from plnframe.steel.combinations import (
     Factors,
     doubt_reversed_uplift,
@@ -121,21 +122,12 @@ def _plain(
 
 def _build(model: Model, plain: Model, number: int, origin: object, faults: Faults) -> FrameProblem:
     """The problem keeps the model with its shapes and connections as they were named."""
-    if any(s.keep or s.family or s.min_depth or s.max_depth for s in model.sections.values()):
+    if _has_keys_of_design(model):
+        from plnframe.steel.sections import check_strength_keys
         from plnframe.steel.sizing.choices import check_limits
 
         check_limits(model, faults)
-    _check_strength_keys(model, faults)
-    paired = [
-        ("combinations", name, case)
-        for name, factors in model.combinations.items()
-        for case, factor in factors.items()
-        if isinstance(factor, tuple)
-    ]
-    if paired and model.uses_direct_analysis:
-        cause = "a pair of factors cannot go with [design] or direct_analysis"
-        faults.error(paired[0], cause, "Write a combination for each factor.")
-        faults.raise_errors()
+        check_strength_keys(model, faults)
     problem: FrameProblem
     if model.uses_direct_analysis:
         from plnframe.steel.direct_analysis import build_for_design
@@ -146,7 +138,7 @@ def _build(model: Model, plain: Model, number: int, origin: object, faults: Faul
         problem = build_problem(plain, faults, number, origin)
     doubt_slips(plain, problem.structure, faults)
     is_patterned = not model.design and any(case.patterned for case in model.cases.values())
-    if model.influence or model.moving or is_patterned or paired:
+    if model.influence or model.moving or is_patterned or model.paired_factors:
         from plnframe.traffic.building import with_traffic
 
         problem = with_traffic(problem, faults)
@@ -218,19 +210,15 @@ def _sections(model: Model, faults: Faults) -> dict[str, Section]:
     }
 
 
-def _check_strength_keys(model: Model, faults: Faults) -> None:
-    """Those that only the check of a member's strength reads."""
-    for name, material in model.materials.items():
-        if material.Fu and material.Fy and material.Fu < material.Fy:
-            faults.error(("materials", name, "Fu"), "Fu is less than Fy", "Check both.")
-    for _, name, _ in members_with(model, "net_area_ratio") if model.design is None else ():
-        cause = "net_area_ratio does nothing here: no member is checked"
-        faults.error(("members", name, "net_area_ratio"), cause, "Remove it, or add [design].")
-    sections = model.sections.values()
-    if any(getattr(section, key) is not None for section in sections for key in SECTION_DETAILS):
-        from plnframe.steel.sections import check_details
-
-        check_details(model, faults)
+def _has_keys_of_design(model: Model) -> bool:
+    """Whether it has any that only the checks of strength, or sizing, read."""
+    plain = Section()
+    sections = product(model.sections.values(), DESIGN_KEYS)
+    return bool(
+        any(getattr(section, key) != getattr(plain, key) for section, key in sections)
+        or any(material.Fu for material in model.materials.values())
+        or members_with(model, "net_area_ratio")
+    )
 
 
 def _section(section: Section, model: Model, path: Path, faults: Faults) -> Section:

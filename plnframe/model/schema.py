@@ -118,9 +118,10 @@ class Section(Table, frozen=True):
     keep: bool = False
 
 
-# The keys of a section that only the check of a member's strength reads.
-SECTION_DETAILS = (
-    "connected_leg", "connector_spacing", "snug_tight", "stiffener_spacing", "tension_field", "stem"
+# The keys of a section that only the check of a member's strength reads, or sizing.
+DESIGN_KEYS = (
+    "connected_leg", "connector_spacing", "snug_tight", "stiffener_spacing", "tension_field",
+    "stem", "family", "min_depth", "max_depth", "keep",
 )  # fmt: skip
 
 
@@ -638,6 +639,16 @@ class Model(Table, frozen=True, kw_only=True):
     vibration: VibrationTable | None = None
     spectra: dict[str, Spectrum] = {}
     seismic: SeismicTable | None = None
+
+    @property
+    def paired_factors(self) -> list[tuple[str, str]]:
+        """The combination and the case of each factor that is given as a pair."""
+        return [
+            (name, case)
+            for name, factors in self.combinations.items()
+            for case, factor in factors.items()
+            if isinstance(factor, tuple)
+        ]
 
     @property
     def uses_direct_analysis(self) -> bool:

@@ -183,6 +183,10 @@ def build_for_design(model: Model, plain: Model, number: int, faults: Faults) ->
 
 def _check_model(model: Model, has_combinations: bool, faults: Faults) -> None:
     path = ("design",) if model.design else ("analysis", "direct_analysis")
+    for pair in model.paired_factors:
+        cause = "a pair of factors cannot go with [design] or direct_analysis"
+        faults.error(("combinations", *pair), cause, "Write a combination for each factor.")
+        faults.raise_errors()
     if model.cases and not has_combinations:
         remedy = "Give each case a kind, or add a combination that is not listed in design.service."
         faults.error(path, "there is no combination for strength", remedy)

@@ -9,7 +9,7 @@ from typing import Any
 from plnframe.base.units import are_known
 from plnframe.frames.building.sections import ResizedSection, TabledSection
 from plnframe.frames.structure.sections import DIMENSION_NAMES, Properties
-from plnframe.model.faults import Faults, Path
+from plnframe.model.faults import Faults, Path, members_with
 from plnframe.model.schema import Kind, Model, Section
 from plnframe.steel.catalogue import (
     EUROPEAN,
@@ -84,8 +84,14 @@ def as_checked(shape: Shape, section: Section) -> Shape:
     return replace(shape, **figures)
 
 
-def check_details(model: Model, faults: Faults) -> None:
-    """Refuse each key of a section that only the check of strength reads, where it does nothing."""
+def check_strength_keys(model: Model, faults: Faults) -> None:
+    """Refuse each key that only the check of strength reads, where it does nothing."""
+    for name, material in model.materials.items():
+        if material.Fu and material.Fy and material.Fu < material.Fy:
+            faults.error(("materials", name, "Fu"), "Fu is less than Fy", "Check both.")
+    for _, name, _ in members_with(model, "net_area_ratio") if model.design is None else ():
+        cause = "net_area_ratio does nothing here: no member is checked"
+        faults.error(("members", name, "net_area_ratio"), cause, "Remove it, or add [design].")
     for name, section in model.sections.items():
         tabled = find(section.shape) if section.shape else None
         form = tabled.form if tabled else section.type

@@ -195,3 +195,14 @@ def test_a_space_frames_drifts_say_their_direction():
     text = plnframe.format(run, "csv")
     assert ",drift_x," in text
     assert ",drift_y," in text
+
+
+def test_a_design_takes_no_pair_of_factors():
+    model = post({"D": {"fy": -1}}, combinations={"u": {"D": [1.25, 0.9]}})
+    assert "a pair of factors cannot go with [design]" in refusal(model)
+
+
+def test_a_limit_on_sizing_needs_a_design():
+    model = post({"D": {"fy": -1}}, section={"shape": "W14X48", "keep": True})
+    del model["design"]
+    assert "'keep' is for sizing" in refusal(model)
