@@ -12,6 +12,7 @@ from plnframe.base.findings import Fault, InputError, refuse
 from plnframe.base.options import CARD_FORMATS, Blanks
 from plnframe.base.text import card_images, filled_cards
 from plnframe.documents import Deck, InvalidProblem
+from plnframe.programs.cards.damage import broken_cards
 from plnframe.programs.cards.layout import Card, Record, errors_in
 from plnframe.programs.cards.numbers import BLANKS_IN_NUMBER, LEFT_JUSTIFIED
 from plnframe.programs.cards.stack import (
@@ -82,9 +83,21 @@ def read_cards(
             "files. If it is one of those, --input-format shows what is wrong with it."
         )
         raise refuse("this is not a format that plnframe reads", remedy, source=source)
+    if attempt.faults:
+        _refuse_broken_cards(cards, attempt)
     if attempt.deck is None:
         raise InputError(*attempt.faults)
     return attempt.deck, attempt.records
+
+
+def _refuse_broken_cards(cards: list[Card], attempt: _Attempt) -> None:
+    """Wrapped lines put every later card out of step, so a list of its faults helps nobody."""
+    if attempt.deck and attempt.deck.input_format in ("kinra", "frstx", "frmx"):
+        return  # their lists may end in a lone real
+    unread = {fault.line for fault in attempt.faults if fault.code == "text_not_read"}
+    for fault in broken_cards(cards):
+        if attempt.errors or fault.line in unread:
+            raise InputError(fault, *errors_in(attempt.faults)[:1])
 
 
 def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:

@@ -13,9 +13,10 @@ from plnframe.programs.cards.damage import (
     entries,
     find_damage,
     is_in_columns,
+    numbers_cut_short,
     repeated_cards,
 )
-from plnframe.programs.cards.layout import Record
+from plnframe.programs.cards.layout import LAST_STATEMENT_COLUMN, Record
 from plnframe.programs.cards.numbers import is_number
 from plnframe.stations.cap import CapProblem, Constants, Control, LoadCard, StationLists
 
@@ -148,9 +149,14 @@ def check_punching(cards: ProblemCards, records: Sequence[Record]) -> Iterator[F
     wide = [_without_options(record) for record in records]
     last = cards.constants.integer("increments")
     damage = [fault for fault in find_damage(wide) if not _is_whole_station(fault, last)]
-    yield from damage
-    told = {(fault.line, fault.columns) for fault in damage}
-    yield from (fault for fault in _cut_reals(wide) if (fault.line, fault.columns) not in told)
+    # Table 4 often comes from a spreadsheet, and has its own habits.
+    loads = [record for record in wide if record.layout.name == layouts.LOADS.name]
+    reals = [entry for record in loads for entry in entries(record) if entry.field.kind == "real"]
+    damage += [*numbers_cut_short(reals), *_cut_reals(wide), *_cut_at_column_72(records)]
+    told: dict[object, Fault] = {}
+    for fault in damage:
+        told.setdefault((fault.line, fault.columns), fault)
+    yield from told.values()
     yield from repeated_cards(filter(cards.is_own, cards.loads), ", and the two add up")
     for record in records:
         yield from _check_first_number(record)
@@ -192,6 +198,17 @@ def _cut_reals(records: Sequence[Record]) -> Iterator[Fault]:
             )
             remedy = f"Restore the rest of the card, or end the number in column {real.field.last}."
             yield real.doubt("cut_short", cause, remedy)
+
+
+def _cut_at_column_72(records: Sequence[Record]) -> Iterator[Fault]:
+    """Such a cut takes a right-justified overlay whole, and leaves only the blanks before it."""
+    end = LAST_STATEMENT_COLUMN
+    if max(len(record.card.text) for record in records) == end:
+        loads = (record for record in records if record.layout is layouts.LOADS)
+        for record in [load for load in loads if load.card.text[end - 2 :] == "  "][:1]:
+            cause = f"the cards may be cut short at column {end}, where this one ends in blanks"
+            remedy = "Restore any overlay, or remove the blanks."
+            yield record.fault("overlay", cause, remedy, doubt="cut_short")
 
 
 def _is_stump(real: Entry, reals: Sequence[Entry]) -> bool:

@@ -38,6 +38,7 @@ class CapSubject(Subject):
         self._result = result if result and result.status is Status.OK else None
         self.kinds = ["structure", "deflection", "moment", "shear", "envelope", "reactions"]
         self._force, self._length = problem.unit_names
+        self._basis_to_tell = [basis(problem)]
 
     def usual(self) -> list[str]:
         return ["structure", "moment", "shear"]
@@ -68,14 +69,18 @@ class CapSubject(Subject):
         elif result and kind == "reactions":
             title = f"Reactions ({self._force}): {in_words(case).lower()}"
             draw = partial(_reactions, problem, result.analyses[case])
-            yield Panel(title, basis(problem), draw, _SIZE)
+            yield Panel(title, self._basis_once(), draw, _SIZE)
         elif result:
             for effect in ("moment", "shear") if kind == "envelope" else (kind,):
                 unit = f"{self._force}·{self._length}" if effect == "moment" else self._force
                 title = f"{DIAGRAMS[effect].title} ({unit}): {in_words(case).lower()}"
-                note = f"{DIAGRAMS[effect].side} {basis(problem)}".strip()
+                note = f"{DIAGRAMS[effect].side} {self._basis_once()}".strip()
                 draw = partial(_envelope, problem, result.analyses[case], effect)
                 yield Panel(title, note, draw, _SIZE)
+
+    def _basis_once(self) -> str:
+        """Only the first figure of an envelope says what it covers."""
+        return self._basis_to_tell.pop() if self._basis_to_tell else ""
 
 
 def _finish(problem: CapProblem, axes: Axes) -> None:

@@ -12,7 +12,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from plnframe.base.findings import Fault
-from plnframe.programs.cards.layout import Field, Record
+from plnframe.base.text import CARD_WIDTH
+from plnframe.programs.cards.layout import Card, Field, Record
 from plnframe.programs.cards.numbers import is_number
 
 _SHAPES = str.maketrans("012345678+-&eDd", "999999999   EEE")
@@ -20,6 +21,8 @@ _LEAST_HABIT = 3  # fewer numbers than this show no habit
 _MOST_DECIMALS = 4  # that people punch, as for sixteenths of an inch
 _HABIT_SHARE = 0.75
 _STUMP_SHARE = 0.1  # when more of the numbers stop short, that is the deck's habit
+_WRAPPING_WIDTHS = range(50, 77)  # of the longest line that is left
+_LONGEST_END = 10  # one field
 
 
 class Entry(NamedTuple):
@@ -81,8 +84,28 @@ def find_damage(records: Iterable[Record]) -> Iterator[Fault]:
     yield from _numbers_across_fields(numbers)
     for kind in ("integer", "real"):
         alike = [number for number in numbers if number.field.kind == kind]
-        yield from _numbers_cut_short(alike)
+        yield from numbers_cut_short(alike)
         yield from slipped_characters(alike, numbers)
+
+
+def broken_cards(cards: Sequence[Card]) -> Iterator[Fault]:
+    """An error at each line that looks like the end of the card above it.
+
+    A mail program or an editor wraps long lines, which leaves a card's last real on its own.
+    """
+    if max(len(card.text.rstrip()) for card in cards) not in _WRAPPING_WIDTHS:
+        return
+    for above, card in pairwise(cards):
+        end, is_long = card.text.strip(), len(above.text) > CARD_WIDTH / 2 and "   " in above.text
+        if is_long and "." in end and is_number(end) and len(card.text.rstrip()) <= _LONGEST_END:
+            cause = (
+                f"the deck's long lines seem to be wrapped, as at 72 columns: '{end}' looks like "
+                f"the end of the card on line {above.line}"
+            )
+            remedy = (
+                f"Get the deck again unwrapped, or rejoin each card in its {CARD_WIDTH} columns."
+            )
+            yield card.fault(cause, remedy, columns=card.span)
 
 
 def repeated_cards(records: Iterable[Record], effect: str) -> Iterator[Fault]:
@@ -226,7 +249,8 @@ def _form(text: str) -> str:
     return shape if "E" in shape else text
 
 
-def _numbers_cut_short(numbers: Sequence[Entry]) -> Iterator[Fault]:
+def numbers_cut_short(numbers: Sequence[Entry]) -> Iterator[Fault]:
+    """Those that end their card inside a field, where the others of their kind fill theirs."""
     short = [number for number in numbers if not number.ends_field]
     if not short or len(numbers) - len(short) < _LEAST_HABIT:
         return

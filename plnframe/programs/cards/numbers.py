@@ -44,7 +44,7 @@ def read_integer(field: str, blanks: Blanks) -> Reading:
         return Reading(0)
     zeroed = _blanks_as_zeros(field)
     if not _INTEGER.fullmatch(text.replace(" ", "") if blanks == "zero" else text):
-        raise _why_not(text, _INTEGER, "a whole number")
+        raise _why_not(text, _INTEGER, "a whole number", blanks)
     return _by_rule(field, int(text.replace(" ", "")), int(zeroed), blanks, LEFT_JUSTIFIED)
 
 
@@ -55,7 +55,7 @@ def read_real(field: str, blanks: Blanks, implied_decimals: int) -> Reading:
     plain, zeroed = _real(text, implied_decimals), _real(_blanks_as_zeros(field), implied_decimals)
     value = zeroed if blanks == "zero" else plain
     if value is None:
-        raise _why_not(text, _REAL, "a number")
+        raise _why_not(text, _REAL, "a number", blanks)
     if not isfinite(value):
         rule = "" if value == plain else " when blanks count as zeros"
         raise Unreadable(
@@ -135,7 +135,8 @@ def _real(text: str, implied_decimals: int) -> float | None:
     return float("inf") if underflowed else value
 
 
-def _why_not(text: str, pattern: re.Pattern[str], wanted: str) -> Unreadable:
+def _why_not(text: str, pattern: re.Pattern[str], wanted: str, blanks: Blanks) -> Unreadable:
+    """`blanks` is None only where the rule for blanks is still the user's to choose."""
     mended = text.translate(str.maketrans(_LOOKALIKES))
     if pattern.fullmatch(mended):
         letter = next(character for character in text if character in _LOOKALIKES)
@@ -149,12 +150,11 @@ def _why_not(text: str, pattern: re.Pattern[str], wanted: str) -> Unreadable:
             f"'{text}' holds the character U+{ord(foreign):04X}", "Retype the field in plain ASCII."
         )
     if _SPLIT_DIGITS.search(text):
-        remedy = (
-            "Keep each number in its own columns. If the blanks stand for zeros, use --blanks zero."
-        )
-        return Unreadable(
-            f"'{text}' has blanks between its digits: the columns may be shifted", remedy
-        )
+        cause = f"'{text}' has blanks between its digits: the columns may be shifted"
+        remedy = "Keep each number in its own columns."
+        if blanks is None and pattern.fullmatch(text.replace(" ", "0")):
+            remedy += " If the blanks stand for zeros, use --blanks zero."
+        return Unreadable(cause, remedy)
     if pattern is _INTEGER and is_number(text):
         return Unreadable(
             f"'{text}' is not a whole number", "Punch it without a point, right-justified."

@@ -5,6 +5,7 @@ import json
 import re
 import subprocess
 import sys
+import textwrap
 from types import SimpleNamespace
 
 import plnframe
@@ -335,3 +336,42 @@ def test_a_deck_needs_neither_scipy_nor_the_stiffness_engine():
         "print([name for name in sys.modules if name.startswith(('scipy', 'plnframe.frames'))])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+def test_table_4_shows_a_cut_by_its_own_habit():
+    typed = deck(BASE).decode().replace("      1.20      1.00", " 1.20      1.00").replace("    0.5000", "  0.50    ")
+    assert not faults(typed.encode())
+    (fault,) = faults(typed.replace("-4.850E+00", "-4.8").encode())
+    assert (fault.code, fault.text.endswith("-4.8")) == ("cut_short", True)
+
+
+def test_a_cut_at_column_72_does_not_lose_the_overlay_unseen():
+    unfactored = edited("3      1.25      1.75", "1").decode()
+    assert not faults(unfactored.encode())
+    (fault,) = faults("".join(f"{line[:72]}\n" for line in unfactored.splitlines()).encode())
+    assert (fault.code, fault.line) == ("cut_short", 19)
+
+
+WRAPPERS = {
+    "folded": lambda line: [line[:72], line[72:]] if line[72:] else [line],
+    "mailed": lambda line: textwrap.wrap(line, 72) if line[72:] else [line],
+}
+ONLY_THE_LAST = deck(BASE.but(loads=(BASE.loads[0], BASE.loads[2], BASE.loads[1]), analysis=1)).decode()
+ONLY_THE_LAST = ONLY_THE_LAST.replace("     1.250     1.750", "").replace("            0.0\n", "\n")
+
+
+@pytest.mark.parametrize("text", [TEXT, ONLY_THE_LAST, (DECKS / "simple_bent.dat").read_text()], ids=range(3))
+@pytest.mark.parametrize("wrapper", WRAPPERS)
+def test_a_deck_whose_lines_were_wrapped_is_told_so(wrapper, text):
+    first = faults("\n".join(part for line in text.splitlines() for part in WRAPPERS[wrapper](line)).encode())[0]
+    assert first.is_error and "wrapped, as at 72 columns" in first.cause
+
+
+def test_no_remedy_names_a_flag_that_is_refused():
+    (fault, *_) = faults(edited("   -0.863", "   -0 863"))
+    assert "blanks between its digits" in fault.cause and "--blanks" not in fault.remedy
+
+
+def test_only_one_caption_says_what_the_envelope_covers():
+    figure = plnframe.plot(plnframe.solve(EXAMPLE), ["moment", "shear", "reactions"])
+    assert sum("The true envelope is" in text.get_text() for text in figure.texts) == 1
