@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from plnframe.api.destinations import Destination, destination
+from plnframe.base import progress
 from plnframe.base.files import StrPath
 from plnframe.base.findings import Fault, InputError, Status, refuse
 from plnframe.base.options import Names, Selection, format_of_name, patterns
@@ -139,6 +140,7 @@ def report_text(run: Run) -> tuple[str, list[Fault]]:
         from plnframe.programs.conversion import model_text
 
         data = model_text(run.deck, 0).encode(errors="replace")
+    progress.note("Writing the report")
     options = replace(run.options, selection=run.selection)
     try:
         drawn = html_report.draw(run)

@@ -20,6 +20,10 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
+# Once a block this large is freed, glibc keeps the memory of arrays for reuse, and does not hand it
+# back after every step. That halves a large design's time in the system, and costs no memory.
+bytes(30_000_000)
+
 
 def connected_parts(count: int, links: Ints) -> Ints:
     """A number that is shared by the nodes which the links join. A small frame needs no SciPy."""

@@ -1,4 +1,4 @@
-"""What a run is doing now. Solvers leave a note here, and a command on a terminal shows it."""
+"""What a run is doing now. Solvers leave a note here, and a command that takes long shows it."""
 
 _stage = ""
 

@@ -9,6 +9,7 @@ from itertools import zip_longest
 from math import isfinite
 from typing import Any, NamedTuple
 
+from plnframe.base import progress
 from plnframe.base.findings import Path, refuse
 from plnframe.batch.diff_listing import (
     Difference,
@@ -337,6 +338,7 @@ def compare(
     """
     if expected == actual and tables is None:
         return []
+    progress.note("Comparing")
     first, second = read_json(expected), read_json(actual)
     kinds = _kind(expected, first), _kind(actual, second)
     if kinds == (_LISTING, _LISTING):

@@ -4,8 +4,9 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import count, islice
 
+from plnframe.base import progress
 from plnframe.base.findings import InputError
 from plnframe.batch.inputs import INDEX, SUMMARY, Request, as_meant, check_request, common_root
 from plnframe.batch.packed import EntryReader, Source
@@ -46,12 +47,14 @@ class Batch:
             expected = plan.settings.of_deck(deck.path).get("expect", OK)
             self.rows[deck.name] = Row(deck.name, Verdict(NOT_RUN), expected)
 
-    def run(self, stopped: Stopped, advance: Callable[[], None]) -> Totals:
-        """`advance` is called once for each deck. The reports are written however the run ends."""
+    def run(self, stopped: Stopped) -> Totals:
+        """The reports are written however the run ends."""
+        done = count(1)
+        progress.note(f"Running, 0 of {self.plan.count:,} decks done")
 
         def enter(row: Row) -> None:
             self.rows[row.name] = judged(row, self.request.strict)
-            advance()
+            progress.note(f"Running, {next(done):,} of {self.plan.count:,} decks done")
 
         try:
             with closing(EntryReader()) as reader:
@@ -158,6 +161,7 @@ def prepare(
 
             cluster = stack.enter_context(connect(address))
         folder = folder or stack.enter_context(_hold_folder(request, tell))
+        progress.note("Finding the decks")
         plan = Plan(request, root, folder.record)
         for file in request.reports:  # what stands there now is the user's, and is not an input
             folder.withdraw(file)

@@ -3,7 +3,6 @@
 import os
 import re
 import signal
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from itertools import islice
@@ -20,7 +19,6 @@ from plnframe.cli.common import (
     emit,
     flag,
     force_option,
-    has_terminal,
     load_input,
     output_option,
     run_options,
@@ -87,17 +85,8 @@ def batch(output: str | None, jobs: int | None, cluster: str | None, **chosen: A
         prepare(Request(folder=folder, options=options, **chosen), jobs, cluster, say) as ready,
     ):
         # From here a signal only asks for a stop, so it never falls between a file and its record.
-        with (
-            _on_stop_signal(lambda number, _: received.append(number)),
-            click.progressbar(
-                length=ready.plan.count,
-                label="Running",
-                show_pos=True,
-                file=sys.stderr,
-                hidden=not has_terminal(),
-            ) as bar,
-        ):
-            totals = ready.run(lambda: bool(received), lambda: bar.update(1))
+        with _on_stop_signal(lambda number, _: received.append(number)):
+            totals = ready.run(lambda: bool(received))
         _show(ready, totals, is_kept=output is not None)
     if received:
         if output is not None:

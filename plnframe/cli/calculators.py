@@ -17,7 +17,6 @@ from plnframe.cli.common import (
     emit,
     file_argument,
     load_input,
-    showing_progress,
     table_options,
     table_output,
     tell,
@@ -68,8 +67,7 @@ def bridge(file: str, **where: Any) -> int:
     if isinstance(problem, InvalidProblem | OfStations):
         raise InputError(*deck.faults)
     try:
-        with showing_progress():
-            comparison = compare(problem)
+        comparison = compare(problem)
     except InputError as error:
         raise InputError(*_in_file(deck.source, error.faults)) from None
     notes = [*vehicle_notes(comparison)]

@@ -1,16 +1,12 @@
-"""Options, input, output and the line of progress that several commands share."""
+"""Options, input and output that several commands share."""
 
 import errno
 import sys
-import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from threading import Event, Thread
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from plnframe.base import progress
 from plnframe.base.findings import Fault, printable, refuse
 from plnframe.base.options import (
     INPUT_FORMATS,
@@ -22,6 +18,7 @@ from plnframe.base.options import (
     Selection,
     format_of_name,
 )
+from plnframe.cli.progress_line import progress_line
 
 if TYPE_CHECKING:
     from plnframe.api.destinations import Destination
@@ -29,7 +26,6 @@ if TYPE_CHECKING:
 
 Decorator = Callable[[Any], Any]
 
-_QUIET_SECONDS = 1.0  # before a line of progress is shown
 _SELECTIONS = {
     "problem": "Show only this problem. It can be repeated, and takes * and ?.",
     "case": "Show only this case, combination, influence line or moving load. This and the next "
@@ -149,7 +145,8 @@ def load_input(file: str) -> tuple[bytes, str]:
         return load(file), file
     if sys.stdin is None:
         raise refuse("standard input is closed", "Pipe a deck in, or name a file.")
-    return load_stream(sys.stdin.buffer, "<stdin>"), "<stdin>"
+    with progress_line.hidden():  # the user may be typing, or another command showing its own
+        return load_stream(sys.stdin.buffer, "<stdin>"), "<stdin>"
 
 
 def output_file(
@@ -172,6 +169,7 @@ def table_output(
     return found, output_file(output, found, file, force)
 
 
+@progress_line.hidden()
 def emit(text: str | bytes, target: "Destination | None" = None) -> None:
     """Text goes as UTF-8 with bare line feeds, so that the bytes are the same on every system."""
     data = text if isinstance(text, bytes) else text.encode(errors="replace")
@@ -189,48 +187,20 @@ def emit(text: str | bytes, target: "Destination | None" = None) -> None:
         raise
 
 
+@progress_line.hidden()
+def to_stderr(text: str) -> None:
+    click.echo(text, err=True, nl=False)
+
+
 def say(line: str) -> None:
     """A line on standard error that is no finding."""
-    click.echo(printable(line), err=True)
+    to_stderr(f"{printable(line)}\n")
 
 
 def tell(*faults: Fault) -> None:
-    for fault in faults:
+    def coloured(fault: Fault) -> str:
         label = f"{fault.label}:"
-        coloured = click.style(label, fg="red" if fault.stops else "yellow", bold=True)
-        click.echo(str(fault).replace(label, coloured, 1), err=True)
+        styled = click.style(label, fg="red" if fault.stops else "yellow", bold=True)
+        return f"{fault}\n".replace(label, styled, 1)
 
-
-def has_terminal() -> bool:
-    """Whether someone is watching standard error."""
-    return bool(sys.stderr and sys.stderr.isatty())
-
-
-@contextmanager
-def showing_progress() -> Iterator[None]:
-    if not has_terminal():
-        yield
-        return
-    done = Event()
-    thread = Thread(target=_show, args=(done, time.monotonic()), daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        done.set()
-        thread.join()
-
-
-def _show(done: Event, start: float) -> None:
-    if done.wait(_QUIET_SECONDS):  # a short run does not even pay for importing rich
-        return
-    from rich.console import Console
-    from rich.text import Text
-
-    def line() -> Text:
-        seconds = time.monotonic() - start
-        return Text(f"{printable(progress.current())} ({seconds:.0f} s)", no_wrap=True)
-
-    with Console(stderr=True).status(line()) as status:
-        while not done.wait(0.2):
-            status.update(line())
+    to_stderr("".join(map(coloured, faults)))

@@ -21,7 +21,6 @@ from plnframe.cli.common import (
     load_input,
     reading_options,
     say,
-    showing_progress,
     strict_option,
     tell,
 )
@@ -48,8 +47,7 @@ def check(files: tuple[str, ...], cards: bool, strict: bool, **reading: Any) -> 
     status = Status.OK
     for file in (match for pattern in files for match in _matches(pattern)):
         try:
-            with showing_progress():
-                deck, records = parse(*load_input(file), Options(**reading))
+            deck, records = parse(*load_input(file), Options(**reading))
             faults = deck.faults
             verdict = f"{deck.input_format}, {counted(len(deck.problems), 'problem')}, "
         except InputError as refusal:

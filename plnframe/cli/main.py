@@ -16,6 +16,7 @@ from plnframe.base.findings import InputError, Status, error
 from plnframe.base.threads import start_with_one_thread
 from plnframe.cli.common import say, tell
 from plnframe.cli.grouped_help import COMMAND_GROUPS, write_groups
+from plnframe.cli.progress_line import progress_line
 from plnframe.version import __version__
 
 # Each command, and the module that holds it.
@@ -69,9 +70,6 @@ class _Commands(click.Group):
         if args is None:  # Python's last search for garbage would add an eighth to a deck's run
             atexit.register(gc.freeze)
             start_with_one_thread()
-            # Once a block this large is freed, glibc keeps the memory of arrays for reuse, and does
-            # not hand it back to the system after every step.
-            bytes(30_000_000)
         if args is None and sys.platform == "win32":
             args = expand_arguments(sys.argv[1:])
         settings["windows_expand_args"] = False
@@ -90,7 +88,8 @@ class _Commands(click.Group):
         gc.set_threshold(100_000)
         status = Status.INVALID.exit_code
         try:
-            status = super().invoke(ctx) or 0
+            with progress_line.shown():
+                status = super().invoke(ctx) or 0
         except InputError as refusal:
             tell(*refusal.faults)
         except MemoryError:

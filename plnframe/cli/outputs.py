@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from plnframe.api.solving import run_job, solve, solve_job
+from plnframe.base import progress
 from plnframe.base.files import is_terminal
 from plnframe.base.findings import Status, refuse
 from plnframe.base.options import Options, format_of_name
@@ -26,10 +27,10 @@ from plnframe.cli.common import (
     run_options,
     say,
     selection_options,
-    showing_progress,
     solving_options,
     strict_option,
     tell,
+    to_stderr,
     with_selection,
 )
 from plnframe.cli.grouped_help import Command
@@ -87,8 +88,7 @@ def run(
     start = time.perf_counter()
     clock = (lambda: time.perf_counter() - start) if timing else None
     data, source = load_input(file)
-    with showing_progress():
-        job = run_job(data, source, options, clock)
+    job = run_job(data, source, options, clock)
     if verify and job.run and job.run.deck.input_format != "plnfram":
         raise refuse("--verify is for PLNFRAM 4 decks", "Leave it out.", source=source)
 
@@ -124,7 +124,7 @@ def _verify(run: Run, max_iterations: int | None) -> None:
     for problem in run.deck.problems:
         if isinstance(problem, Problem) and run.selection.has_problem(problem.number):
             sheet = render(verification_sheet(problem, max_iterations))
-            click.echo(f"\n{sheet}", err=True, nl=False)
+            to_stderr(f"\n{sheet}")
 
 
 def _note_missing_solver(run: Run | None) -> None:
@@ -157,8 +157,7 @@ def report(file: str, output: str, force: bool, **chosen: Any) -> int:
 
     target = output_file(output, "report", file, force)
     data, source = load_input(file)
-    with showing_progress():
-        job = solve_job(data, source, with_selection(chosen))
+    job = solve_job(data, source, with_selection(chosen))
     tell(*job.messages)
     _note_missing_solver(job.run)
     if job.run and has_results(job.run):
@@ -250,10 +249,10 @@ def plot(
     checked_subject(deck, request)  # before the wait for a solution
     run = None
     if is_solved:
-        with showing_progress():
-            run = solve(deck, method=options.method, max_iterations=options.max_iterations)
+        run = solve(deck, method=options.method, max_iterations=options.max_iterations)
     tell(*(messages(run) if run else deck.faults))
     _note_missing_solver(run)
+    progress.note("Drawing")
     panels, heading, warnings = drawing(run or deck, request)
     tell(*warnings)
     if panels:

@@ -13,6 +13,7 @@ from plnframe.cli.common import (
     output_option,
     say,
     tell,
+    to_stderr,
 )
 from plnframe.cli.grouped_help import Command
 from plnframe.inputs import parse
@@ -38,7 +39,7 @@ def size(file: str, output: str | None, force: bool) -> int:
     deck = replace(deck, data=data, path=None if file == "-" else file)
     found = sizing.size(deck, None if output == "-" else output, force=force, watch=say)
     if output == "-":
-        click.echo(found.summary, err=True, nl=False)
+        to_stderr(found.summary)
         emit(found.text if found.passes else "")
     else:
         emit(found.summary)

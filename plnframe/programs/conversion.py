@@ -10,6 +10,7 @@ from typing import Any
 
 import msgspec
 
+from plnframe.base import progress
 from plnframe.base.display import counted
 from plnframe.base.findings import Fault, InputError, refuse
 from plnframe.base.options import MODEL_FORMATS
@@ -205,6 +206,7 @@ def converted(deck: Deck, name: str, problem: int | None, warn: Warn = _ignore) 
     `warn` is told of each doubt about the problems that are converted, and of whatever the output
     cannot hold.
     """
+    progress.note("Converting")
     name = name.lower()
     wants_deck = name.endswith(".dat")
     chosen = (

@@ -98,11 +98,12 @@ def test_an_interrupted_batch_keeps_its_work_and_leaves_no_process(stop, faulty,
     assert (statuses(), os.stat("out/a.out").st_ino) == (["ok"] * 3, before)
 
 
-def test_workers_print_what_run_prints_and_a_terminal_gets_a_progress_bar(tmp_path):
+def test_workers_print_what_run_prints_and_a_terminal_gets_the_progress(tmp_path):
     screen, terminal = pty.openpty()
-    command = [sys.executable, "-m", "plnframe", "batch", "in", "-o", "out"]
+    script = "from plnframe.cli import main, progress_line; progress_line.QUIET_SECONDS = 0; main.main()"
+    command = [sys.executable, "-c", script, "batch", "in", "-o", "out"]
     subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, env={**os.environ, "TERM": "xterm"}, check=True)
-    assert b"Running" in os.read(screen, 65536)
+    assert b"of 3 decks done" in os.read(screen, 65536)
     os.close(screen)
     os.close(terminal)
     assert [(tmp_path / f"out/{name}.out").read_bytes() for name in "abc"] == [LISTING] * 3

@@ -6,7 +6,8 @@ import time
 
 import plnframe
 import pytest
-from plnframe.cli import common as progress
+from plnframe.cli import progress_line
+from plnframe.cli.main import main
 from punch import deck, pinned_column, problem
 from support import BENT, DECKS, GOLDEN, cli
 
@@ -104,21 +105,25 @@ def test_version_and_public_names():
     assert all(getattr(plnframe, name) for name in plnframe.__all__)
 
 
-def test_long_work_shows_progress_on_a_terminal_only(monkeypatch):
-    class Terminal(io.StringIO):
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_any_command_that_takes_long_shows_its_progress(monkeypatch, is_terminal):
+    class Stream(io.StringIO):
         def isatty(self):
-            return True
+            return is_terminal
 
-    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    def slow_listing(text):
+        plnframe.base.progress.note("Busy [bold]x")
+        deadline = time.monotonic() + 20
+        while "Busy" not in stream.getvalue() and time.monotonic() < deadline:
+            time.sleep(0.01)
+
+    monkeypatch.setattr(progress_line, "QUIET_SECONDS" if is_terminal else "LOG_SECONDS", 0.01)
     monkeypatch.setenv("TERM", "xterm")
-    for stream in (Terminal(), io.StringIO()):
-        monkeypatch.setattr(sys, "stderr", stream)
-        plnframe.base.progress.note("Solving [bold]x")
-        with progress.showing_progress():
-            deadline = time.monotonic() + 20
-            while stream.isatty() and "Solving" not in stream.getvalue() and time.monotonic() < deadline:
-                time.sleep(0.01)
-        assert ("Solving [bold]x" in stream.getvalue()) == stream.isatty()
+    monkeypatch.setattr(sys, "stderr", stream := Stream())
+    monkeypatch.setattr("plnframe.cli.inputs.emit", slow_listing)
+    main(["examples"], standalone_mode=False)
+    assert "Busy [bold]x (" in stream.getvalue()
+    assert stream.getvalue().endswith("To copy them out: plnframe examples DIR\n")
 
 
 def test_the_outputs_extension_chooses_its_format(tmp_path):

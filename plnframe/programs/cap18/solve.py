@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from plnframe.base import progress
 from plnframe.base.arrays import Floats
 from plnframe.base.findings import Status, refuse, unstable
 from plnframe.programs.cap18 import control_points, loads, placings
@@ -52,6 +53,7 @@ def solve_cap(problem: CapProblem, last: object = None) -> CapResult:
 
 
 def _solve(problem: CapProblem, kept: CapResult | None) -> CapResult:
+    progress.note(f"Problem {problem.name}")
     if kept and kept.status is not Status.OK:
         cause = f"it keeps the envelopes of problem {kept.problem.name}, which is unstable"
         return CapResult(problem, Status.UNSTABLE, (unstable("mechanism", cause, "Mend that."),))
