@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, ratio, sum_by
+from plnframe.base.display import counted
 from plnframe.base.findings import Fault, doubt
 from plnframe.dynamics.elements import held_against_warping, warping_rigidity
 from plnframe.dynamics.masses import FrameMass, held_by_floor, member_masses, place_masses
@@ -20,7 +21,7 @@ from plnframe.frames.recovery.earthquakes import UNCHECKED
 from plnframe.frames.recovery.mode_shapes import Vibration
 from plnframe.frames.result import LOST_ALL_DIGITS, CaseResult, FrameResult
 from plnframe.frames.screens import Twisting
-from plnframe.frames.structure.frame import Structure
+from plnframe.frames.structure.frame import DIRECTIONS
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA, INERTIA, MINOR_INERTIA
 from plnframe.frames.topology import Topology
@@ -82,37 +83,15 @@ def find_modes(problem: FrameProblem, cases: Collection[CaseResult], limit: int 
     findings = (*doubts, *stiffness.findings, *vibration.findings)
     warnings = tuple(finding for finding in findings if not finding.stops)
     vibration = replace(vibration, findings=warnings, preload=stiffness.preload)
-    of_members = [*Limits(vibration, mass, stiffness).doubts()]
+    limits = Limits(vibration, mass, stiffness)
+    of_members = [*limits.doubts()]
     if request.preload is not None:
         of_members += _buckling_by_twist(stiffness)
     if request.is_lumped:
-        of_members += _too_few_lumps(stiffness.structure, request, vibration)
+        of_members += limits.too_few_lumps(request)
     of_frame = (finding.under("vibration") for finding in findings)
     shakings = own_shakings(problem.model, vibration, mass, request.gravity or 0.0) if axes else {}
     return Found(vibration, [*of_frame, *of_members], shakings)
-
-
-def _too_few_lumps(
-    structure: Structure, request: VibrationRequest, vibration: Vibration
-) -> Iterator[Fault]:
-    """Lumps at its ends hide a member's own mode, which on pins has ω² = π⁴ EI / (M L³)."""
-    bending = [action for action in structure.actions.values() if action.is_beam]
-    rigidity = np.min(
-        [np.where(held_by_floor(structure, way), np.inf, way.rigidity) for way in bending], axis=0
-    )
-    per_square = ratio(
-        member_masses(structure, request) * structure.lengths**3, np.pi**4 * rigidity
-    )
-    lowest = min(filter(None, vibration.frequencies), default=0.0)  # but for free movements
-    if (2 * np.pi * lowest) ** 2 * per_square.max(initial=0.0) > 1:
-        name = structure.member_names[np.argmax(per_square)]
-        own = 1 / (2 * np.pi * np.sqrt(per_square.max()))
-        cause = (
-            f"on pins it would vibrate at about {own:.3g} Hz, below the lowest frequency found, "
-            "and masses lumped at its ends cannot show that"
-        )
-        remedy = 'Use mass = "distributed", or split the member.'
-        yield doubt("too_few_lumps", cause, remedy, name=name, member=name)
 
 
 def _buckling_by_twist(stiffness: Stiffness) -> Iterator[Fault]:
@@ -179,12 +158,43 @@ class Limits:
                 "Ask for fewer modes.",
             )
 
+    def too_few_lumps(self, request: VibrationRequest) -> Iterator[Fault]:
+        """Lumps at its ends hide a member's own mode, which on pins has ω² = π⁴ EI / (M L³).
+
+        That matters if it lies below the lowest mode, or below any that shakes the member sideways.
+        """
+        structure = self._structure
+        masses = member_masses(structure, request)
+        is_lowest = np.cumsum(self._squares > 0) == 1  # but for free movements
+        shares, per_square = 0 * self._squares * masses, 0 * masses
+        for action in (action for action in structure.actions.values() if action.is_beam):
+            rigidity = np.where(held_by_floor(structure, action), np.inf, action.rigidity)
+            of_action = ratio(masses * structure.lengths**3, np.pi**4 * rigidity)
+            across = DIRECTIONS[action.components[0]]
+            shaken = masses * ((self._local(0, across) + self._local(1, across)) / 2) ** 2
+            shaken[is_lowest] = self._squares[is_lowest] * of_action
+            shares += shaken * (self._squares * of_action > 1)
+            per_square = np.maximum(per_square, of_action)
+        for mode, member in self._first_that_matters(shares):
+            name, own = structure.member_names[member], per_square[member] ** -0.5 / (2 * np.pi)
+            cause = (
+                f"on pins it would vibrate at about {own:.3g} Hz, below mode {mode}, and masses "
+                "lumped at its ends cannot show that"
+            )
+            fewer = "" if is_lowest[mode - 1] else f" Or ask for only {counted(mode - 1, 'mode')}."
+            remedy = f'Use mass = "distributed", or split the member.{fewer}'
+            yield doubt("too_few_lumps", cause, remedy, name=name, member=name)
+
     def _doubt(self, shares: Floats, code: str, cause: str, remedy: str) -> Iterator[Fault]:
-        """For the first mode in which the shares add up to enough to matter."""
+        for mode, member in self._first_that_matters(shares):
+            name = self._structure.member_names[member]
+            yield doubt(code, f"in mode {mode} {cause}", remedy, name=name, member=name)
+
+    def _first_that_matters(self, shares: Floats) -> Iterator[tuple[int, int]]:
+        """The first mode, from 1, whose shares add up to enough, and its chief member."""
         for mode in np.flatnonzero(shares.sum(axis=1) > _MATTERS)[:1].tolist():
-            chief = np.argmax(shares[mode] > 0.9999 * shares[mode].max())  # round-off breaks no tie
-            name = self._structure.member_names[chief]
-            yield doubt(code, f"in mode {mode + 1} {cause}", remedy, name=name, member=name)
+            # Round-off breaks no tie.
+            yield mode + 1, int(np.argmax(shares[mode] > 0.9999 * shares[mode].max()))
 
     def _local(self, fraction: float, direction: str) -> Floats:
         """One movement at a fraction of each member's length, in its own axes."""

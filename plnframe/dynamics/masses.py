@@ -135,8 +135,16 @@ class FrameMass:
 
     structure: Structure
     actions: Mapping[str, ActionMass]
-    nodal: Floats
+    placed: Floats  # at the nodes
+    floor_excess: Floats | float  # as in `VibrationRequest`
     spins: Mask  # the members that turn freely about their own axes
+
+    @cached_property
+    def nodal(self) -> Floats:
+        """What is placed at each node, less the excess in the rotary inertia of its floor."""
+        nodal = self.placed.copy()
+        nodal[:, -1, -1] -= self.floor_excess
+        return nodal
 
     @cached_property
     def at_leaders(self) -> Floats:
@@ -194,16 +202,18 @@ def place_masses(structure: Structure, request: VibrationRequest, tangent: Tange
         actions[name] = ActionMass(
             structure, action, density, added, request.rotary_inertia, is_rigid
         )
-    if not request.is_lumped:
-        return FrameMass(structure, actions, _at_nodes(structure, request), spins)
-    massless = {
-        name: replace(mass, density=0 * mass.density, added=NO_MEMBER_LOADS)
-        for name, mass in actions.items()
-    }
-    lumps = _lumped(actions["major"])
-    inset = _inset(actions["major"], lumps) if request.keeps_floor_inertia else 0.0
-    nodal = _at_nodes(structure, request, lumps, inset)
-    return FrameMass(structure, massless, nodal, spins)
+    lumps: Floats | float = 0.0
+    inset: Floats | float = 0.0
+    if request.is_lumped:
+        lumps = _lumped(actions["major"])
+        if request.keeps_floor_inertia and structure.has_turning_floors:
+            inset = _inset(actions["major"], lumps)
+        actions = {
+            name: replace(mass, density=0 * mass.density, added=NO_MEMBER_LOADS)
+            for name, mass in actions.items()
+        }
+    placed = _at_nodes(structure, request, lumps, inset)
+    return FrameMass(structure, actions, placed, request.floor_excess, spins)
 
 
 def weight_of(structure: Structure, request: VibrationRequest, axis: int) -> Loading:
@@ -331,7 +341,7 @@ def _at_nodes(
     """The mass matrix of each node, with the rigid offsets that turn with it.
 
     `lumps`, (member, end), lie at the members' own ends, and so at the tips of any offsets, but
-    for their `inset`.
+    for their `inset` as they move in plan.
     """
     ends, count = structure.ends, len(structure.coordinates)
     offsets = np.zeros((*ends.shape, 3)) if structure.offsets is None else structure.offsets
@@ -339,14 +349,18 @@ def _at_nodes(
     areas = [structure.sections.at(members, end * structure.lengths)[:, AREA] for end in (0, 1)]
     own = (request.density * np.nan_to_num(areas, posinf=0.0)).T
     inwards = structure.axes[:, None, 0] * (taken * [1, -1])[:, :, None]
-    points = [(offsets + inset, lumps + 0 * taken)]
-    for fraction, added in zip(ON_OFFSET, request.on_offsets, strict=True):
-        points.append((offsets - fraction * inwards, (own + added) * taken / 2))
     counts = structure.is_in_plan | (not request.only_sways)
+    # Each has its arms, its masses, and the directions in which those count.
+    points = [
+        (offsets + inset, lumps + 0 * taken, structure.is_in_plan),
+        (offsets, lumps + 0 * taken, counts & ~structure.is_in_plan),
+    ]
+    for fraction, added in zip(ON_OFFSET, request.on_offsets, strict=True):
+        points.append((offsets - fraction * inwards, (own + added) * taken / 2, counts))
     nodal = (request.nodal * counts)[:, :, None] * np.eye(len(structure.components))
-    for arms, masses in points:
+    for arms, masses, directions in points:
         has_mass = masses > 0
-        moves = structure.rigid_motion(arms[has_mass])[:, counts & ~structure.is_rotation]
+        moves = structure.rigid_motion(arms[has_mass])[:, directions & ~structure.is_rotation]
         matrices = moves.swapaxes(1, 2) @ moves * masses[has_mass, None, None]
         nodal = nodal + sum_by(ends[has_mass], matrices, count)
     return np.asarray(nodal)
@@ -369,7 +383,7 @@ def count_modes(equations: Equations, mass: FrameMass, most: int) -> int:
     movements = equations.to_nodes(_without_stretch(equations, trials))
     scale = structure.length_scale
     products = _unit_products(
-        structure.in_global_axes(movements) * scale, mass.nodal / np.outer(scale, scale)
+        structure.in_global_axes(movements) * scale, mass.placed / np.outer(scale, scale)
     )
     local = times(structure.end_transformations, movements[:, structure.ends]).reshape(
         len(movements), -1, 2 * len(scale)

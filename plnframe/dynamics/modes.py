@@ -366,7 +366,7 @@ def _refuse_inertia_on_free_rotations(equations: Equations, mass: FrameMass) -> 
     axes = np.where(free.all_pinned[free.nodes, None, None], unheld, free.unresisted)
     is_loose = (
         np.einsum("nij,nji->n", axes, turning[free.nodes])
-        > _ALONG_AN_AXIS * np.einsum("nii->n", turning)[free.nodes]
+        > _ALONG_AN_AXIS * np.einsum("nii->n", np.abs(turning))[free.nodes]
     )
     for node in free.nodes[is_loose][:1]:
         cause = (

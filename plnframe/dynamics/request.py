@@ -42,7 +42,8 @@ class VibrationRequest:
     a mass per length and RAMP its slope. It lies on the member's axis, moves with it in every
     direction, and has no rotary inertia. `nodal` is (node, direction) in global axes: masses along
     them, and mass moments of inertia about them. `on_offsets` is the mass per length that rigid
-    offsets carry: (point of ON_OFFSET, member, end).
+    offsets carry: (point of ON_OFFSET, member, end). `floor_excess` is the rotary inertia in plan
+    that floor loads have on their beams and not on their floors, at each diaphragm's leader.
     """
 
     modes: int
@@ -53,11 +54,12 @@ class VibrationRequest:
     on_offsets: Floats
     nodal: Floats
     cases: Mapping[str, float]  # those whose loads are mass, with their factors
+    floor_excess: Floats | float = 0.0
     given: "VibrationRequest | None" = None  # only `masses` and `member_masses`, if there are any
     preload: str | None = None  # a case or a combination
     gravity: float | None = None  # if the unit of length is known
     only_sways: bool = False  # the lumps have inertia only in the plane of a floor
-    keeps_floor_inertia: bool = False  # lumping leaves a diaphragm the rotary inertia that it had
+    keeps_floor_inertia: bool = True  # lumping leaves a diaphragm the rotary inertia that it had
 
 
 def gravity_of(model: Model) -> float | None:
@@ -127,6 +129,7 @@ def with_vibration(
         added=merged([from_loads.along_members(), given.added]),
         on_offsets=given.on_offsets + from_loads.on_offsets,
         nodal=nodal + from_loads.nodal,
+        floor_excess=from_loads.floor_excess,
         given=given if asked.masses or asked.member_masses else None,
     )
     if not (density.any() or len(request.added.size) or request.nodal.any()):
@@ -368,6 +371,7 @@ class LoadMasses:
         self._left_out: list[Path] = []
         self._has_weight = False
         self.nodal = np.zeros((len(structure.node_index), len(structure.components)))
+        self.floor_excess = np.zeros(len(self.nodal))
         self.on_offsets = np.zeros((len(ON_OFFSET), *structure.ends.shape))
         self._taken = rigid_lengths(structure)
         # Local loads follow an angle's depth and width, and not its principal axes.
@@ -398,6 +402,12 @@ class LoadMasses:
             )
         for row, spread in enumerate(case.distributed):
             self._add_distributed(spread, per_weight, ("cases", name, "distributed", row))
+        for row, floor in enumerate(case.floor_inertia):
+            if diaphragm := structure.diaphragms.get(str(floor.diaphragm)):
+                self.floor_excess[diaphragm.nodes[0]] += floor.excess * per_weight
+            else:
+                path = ("cases", name, "floor_inertia", row, "diaphragm")
+                self._faults.unknown(path, "diaphragm", str(floor.diaphragm), structure.diaphragms)
         if self._has_weight and self._left_out:
             others = f", as do {len(self._left_out) - 1} more" if len(self._left_out) > 1 else ""
             cause = (

@@ -11,11 +11,13 @@ from plnframe.dynamics.request import NEEDS_GRAVITY, gravity_of
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.topology import KINK, Topology
 from plnframe.model.faults import Faults, Path
-from plnframe.model.schema import Case, Model, Spectrum
+from plnframe.model.schema import Case, Model, SeismicTable, Spectrum
 
 Factors = dict[str, float]
 _KEYS_OF_A_SPECTRUM_CASE = ("kind", "spectrum", "direction", "scale")
 _GREATEST_ACCELERATION = 4.0  # of g: beyond any code's design spectrum
+_MAPPED_TL = (4, 16)  # seconds, in Figures 22-14 to 22-17
+_PLATEAU_ENDS = (0.1, 3)  # Ts in seconds: beyond those of the hardest rock and the softest soil
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,33 @@ def _check_spectrum(spectrum: Spectrum, path: Path, faults: Faults) -> None:
         elif accelerations.max() > _GREATEST_ACCELERATION:
             cause = f"an acceleration of {accelerations.max():g} g is unlikely"
             remedy = "Give Sa over g, and not in units of length."
-            faults.doubt("unlikely_value", (*path, "points"), cause, remedy, f"{path[1]}.points")
+            doubt_value((*path, "points"), cause, remedy, faults)
+    else:
+        check_curve(spectrum, path, faults)
+
+
+def check_curve(site: Spectrum | SeismicTable, path: Path, faults: Faults) -> None:
+    """SDS, SD1 and TL, against what ASCE 7 can give."""
+    assert site.SDS and site.SD1
+    Ts = site.SD1 / site.SDS
+    if site.SDS > _GREATEST_ACCELERATION:
+        cause = f"an acceleration of {site.SDS:g} g is unlikely"
+        doubt_value((*path, "SDS"), cause, "Give it over g, and not in units of length.", faults)
+    elif not _PLATEAU_ENDS[0] <= Ts <= _PLATEAU_ENDS[1]:
+        cause = f"SD1 over SDS is Ts = {Ts:.3g} s, and no site has that"
+        doubt_value((*path, "SD1"), cause, "Check both against the site's report.", faults)
+    remedy = "Give the long-period transition from the maps, in seconds, or leave it out."
+    if site.TL and Ts >= site.TL:
+        cause = f"TL is {site.TL:g} s, and must exceed Ts = SD1 / SDS = {Ts:.3g} s"
+        faults.error((*path, "TL"), cause, remedy)
+    elif site.TL and not _MAPPED_TL[0] <= site.TL <= _MAPPED_TL[1]:
+        cause = f"TL is {site.TL:g} s, and the maps of ASCE 7 give 4 to 16 s"
+        doubt_value((*path, "TL"), cause, remedy, faults)
+
+
+def doubt_value(path: Path, cause: str, remedy: str, faults: Faults) -> None:
+    """It is accepted by the last two steps of its path, such as seismic.TL."""
+    faults.doubt("unlikely_value", path, cause, remedy, f"{path[-2]}.{path[-1]}")
 
 
 def _check_case(model: Model, case: Case, path: Path, faults: Faults) -> None:

@@ -359,6 +359,13 @@ class FloorLoad(Table, frozen=True, kw_only=True):
     beams: Names | None = None
 
 
+class FloorInertia(Table, frozen=True):
+    """By how much a case's loads on beams overstate the polar moment of a floor's weight."""
+
+    diaphragm: Name
+    excess: Annotated[Number, dim.RIGIDITY]
+
+
 class FacadeLoad(Table, frozen=True):
     direction: LevelAxis
     w: Annotated[Number, dim.STRESS]
@@ -410,6 +417,7 @@ class Case(Table, frozen=True):
     scale: Annotated[Positive, dim.RATIO] | None = None
     floor: ListOf[FloorLoad] = ()
     facade: ListOf[FacadeLoad] = ()
+    floor_inertia: ListOf[FloorInertia] = ()
 
 
 class Influence(Table, frozen=True):

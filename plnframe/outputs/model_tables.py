@@ -371,7 +371,7 @@ def load_blocks(problem: FrameProblem, selection: Selection) -> Iterator[Block]:
     Every case is listed, since a combination may need any.
     """
     model, units = problem.model, problem.model.units
-    yield from named("Load cases", "Case", model.cases, units, without=list(_LISTS))
+    yield from named("Load cases", "Case", model.cases, units, without=[*_LISTS, "floor_inertia"])
     for key in ("floor", "facade"):
         cases = problem.written_cases.items()
         rows = [((name,), load) for name, case in cases for load in getattr(case, key)]
@@ -382,6 +382,12 @@ def load_blocks(problem: FrameProblem, selection: Selection) -> Iterator[Block]:
         yield from tables(
             title, labels, list(_alike(model, key, target, selection)), units, without=[target]
         )
+    if vibration := problem.requests.get("vibration"):
+        rows = [
+            ((name,), own) for name in vibration.cases for own in model.cases[name].floor_inertia
+        ]
+        title = "Polar moments by which the loads on beams overstate those of their floors"
+        yield from tables(title, [Column("Case", Kind.CASE)], rows, units)
     if any(case.thermal for case in model.cases.values()):
         scale = "Fahrenheit" if units and is_us(units) else "Celsius"
         yield Line(

@@ -356,3 +356,17 @@ def test_a_prestress_acts_or_is_doubted():
     for model in (rod(prestress | {"kind": "dead"}), rod(prestress, mass_from={"load": 1})):
         assert not plnframe.read(model).faults
         assert vibration_of(model).frequencies == pytest.approx(named)
+
+
+def test_lumps_that_hide_a_member_s_mode_below_a_higher_one_that_shakes_it_are_a_doubt():
+    """The portal sways below its beam's own frequency, and bounces on its columns far above it."""
+    nodes = {"A": [0, 0], "B": [0, 4], "C": [6, 4], "D": [6, 0]}
+    members = {a + b: {"nodes": [a, b]} for a, b in ("AB", "BC", "CD")}
+    portal = frame(nodes, members, {"A": "fixed", "D": "fixed"})
+    assert doubts(with_mass(portal, modes=1, mass="lumped")) == []
+    fault = analysed(with_mass(portal, modes=2, mass="lumped")).faults[0]
+    assert (fault.code, fault.member) == ("too_few_lumps", "BC") and "only 1 mode" in fault.remedy
+    assert omegas(with_mass(portal, modes=2))[1] < 0.3 * np.sqrt(2e8 / 7.85 / 4 / 5)  # that bounce
+    # Under heavy masses at the nodes, the members' own is too little to matter.
+    heavy = with_mass(portal, modes=3, mass="lumped", masses={"B": 50, "C": 50})
+    assert doubts(heavy) == []

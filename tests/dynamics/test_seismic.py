@@ -14,7 +14,7 @@ from quakes import G_FT, SITE, SPECIAL, moment_frame, one_floor, shear_building,
 from support import cli
 
 OWN_EARTHQUAKE = Path(__file__).parents[1] / "data" / "faults" / "seismic_drift.toml"
-LOW = {"SDS": 0.25, "SD1": 0.1, "system": "steel moment frame", "R": 3, "Cd": 3}
+LOW = {"SDS": 0.25, "SD1": 0.1, "S1": 0.1, "system": "steel moment frame", "R": 3, "Cd": 3}
 
 
 def unchecked(result):
@@ -49,11 +49,12 @@ def test_one_storey_by_hand():
     [
         ({"SD1": 0.1, "S1": 0.1, "R": 8}, 0.044 * 1.21067),
         ({"SD1": 0.1, "S1": 0.9, "R": 6}, 0.5 * 0.9 / 6),
-        ({"TL": 0.5}, 0.673 * 0.5 / 0.7911**2 / 3),
+        ({"TL": 0.6}, 0.673 * 0.6 / 0.7911**2 / 3),
     ],
 )
 def test_the_floors_and_the_long_periods_of_cs(site, Cs):
-    assert analysed(stick(**site)).seismic.x.Cs == pytest.approx(Cs, rel=1e-3)
+    model = stick(**site) | {"accept": {"unlikely_value": "*"}}  # so short a building needs an odd site
+    assert analysed(model).seismic.x.Cs == pytest.approx(Cs, rel=1e-3)
 
 
 def test_the_multi_period_spectrum_of_2022_gives_its_peak_at_shorter_periods():
@@ -158,7 +159,7 @@ def test_a_stability_coefficient_past_its_limit_fails_the_design():
 @pytest.mark.parametrize(("drift", "exit_code"), [(50, 0), (500, 1)])
 def test_a_drift_past_its_limit_fails_without_a_design(tmp_path, drift, exit_code):
     path = tmp_path / "frame.json"
-    path.write_text(json.dumps(one_floor(SDS=0.3, SD1=0.1, drift=drift)))
+    path.write_text(json.dumps(one_floor(SDS=0.3, SD1=0.1, S1=0.1, drift=drift)))
     ran = cli("run", path, "--format", "summary")
     assert ran.exit_code == exit_code == ("Verdict: FAILS, since the design drift" in ran.stdout)
     assert json.loads(cli("run", path, "--format", "json").stdout)["problems"][0]["seismic"]["fails"] == exit_code
@@ -318,3 +319,73 @@ def test_a_report_gives_bracing_in_words_and_a_plot_says_that_a_spectrum_has_no_
     run = plnframe.solve(model)
     assert "top: continuous; bottom: 8, 16" in plnframe.report(run)
     assert any("no sign" in label.get_text() for label in plnframe.plot(run, "moment").findobj(Text))
+
+
+def slab(span=None, **vibration):
+    """The roof of `one_floor`, with its 400 kips spread over its area."""
+    model = one_floor()
+    del model["seismic"]
+    model["sections"]["beam"] = {"A": 1000, "I": 100, "I_minor": 1, "J": 0}
+    for a, b in ("AB", "BC", "CD", "DA"):
+        model["members"][a + b] = {"nodes": [f"{a}1", f"{b}1"], "section": "beam", "ends": ["pinned"] * 2}
+    floor = {"nodes": ["A1", "B1", "C1", "D1"], "w": -0.5} | ({"span": span} if span else {})
+    return model | {"cases": {"D": {"kind": "dead", "floor": [floor]}}, "vibration": {"modes": 3} | vibration}
+
+
+@pytest.mark.parametrize(("span", "mass"), [(None, "distributed"), ("x", "distributed"), ("y", "lumped")])
+def test_a_floor_load_has_the_rotary_inertia_of_its_area(span, mass):
+    """r² is (40² + 20²) / 12 for the mass, and 20² + 10² for the columns' stiffness."""
+    sway = 2 * np.pi * np.sqrt(400 / G_FT / 960)
+    periods = analysed(slab(span, mass=mass)).vibration.periods
+    assert periods == pytest.approx([sway, sway, sway / np.sqrt(3)], rel=1e-5)
+
+
+def test_the_modal_forces_of_a_floor_load_are_those_of_its_mass_and_inertia_at_its_centre():
+    spread = slab() | {"seismic": one_floor(procedure="modal")["seismic"]}
+    spread["sections"]["40"]["I"] = spread["sections"]["40"]["I_minor"] = 0.06
+    mass = 400 / G_FT
+    at_centre = spread | {
+        "nodes": spread["nodes"] | {"O1": [20, 10, 10]},
+        "cases": {},
+        "vibration": {"modes": 3, "masses": {"O1": {"ux": mass, "uy": mass, "rz": mass * 2000 / 12}}},
+    }
+    found, expected = (analysed(model).cases["Ey"].displacements["A1"] for model in (spread, at_centre))
+    assert found[:2] == pytest.approx(expected[:2], rel=1e-5)
+
+
+@pytest.mark.parametrize("suffix", ["toml", "xlsx"])
+def test_a_converted_floor_keeps_its_rotary_inertia(suffix, tmp_path):
+    (tmp_path / "slab.json").write_text(json.dumps(slab()))
+    assert cli("convert", tmp_path / "slab.json", "-o", tmp_path / f"slab.{suffix}").exit_code == 0
+    periods = analysed(tmp_path / f"slab.{suffix}").vibration.periods
+    assert periods[2] == pytest.approx(periods[0] / np.sqrt(3), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("slip", "name"),
+    [
+        ({"TL": 1}, "seismic.TL"),
+        ({"TL": 80}, "seismic.TL"),
+        ({"SDS": 8.8, "SD1": 4.9, "S1": 3.9}, "seismic.SDS"),
+        ({"SDS": 0.09}, "seismic.SD1"),
+        ({"SD1": 0.05, "S1": 0.04}, "seismic.SD1"),
+        ({"S1": 0.04}, "seismic.S1"),
+        ({"Ie": 1.15}, "seismic.Ie"),
+        ({"rho": 1.03}, "seismic.rho"),
+        ({"drift": 25}, "seismic.drift"),
+        ({"Ie": 1.5, "drift": 50}, "seismic.drift"),
+        ({"R": 5.5, "Cd": 8}, "seismic.R"),
+        ({"y": {"R": 8}}, "y.R"),
+        ({"system": "braced frame", "R": 8, "Cd": 5}, "seismic.R"),
+    ],
+)
+def test_a_value_that_the_code_cannot_give_is_a_doubt(slip, name):
+    (fault,) = plnframe.read(one_floor(**slip)).faults
+    assert fault.is_open_doubt and f'unlikely_value = ["{name}"]' in fault.remedy
+
+
+def test_tl_must_exceed_ts():
+    own_curve = shear_building() | {"spectra": {"site": {"SDS": 0.9, "SD1": 0.5, "TL": 0.1}}}
+    for model in (one_floor(TL=0.1), own_curve):
+        with pytest.raises(plnframe.InputError, match="must exceed Ts"):
+            plnframe.read(model)

@@ -54,6 +54,7 @@ def test_the_curve_of_the_code(period, Sa):
     mass = 3 * 40_000 / 30**3 * (period / (2 * np.pi)) ** 2
     model = mast({"site": {"SDS": 0.9, "SD1": 0.5, "TL": "2 s"}}, vibration={"masses": {"B": {"ux": mass}}})
     model["materials"]["m"]["density"] = 0
+    model["accept"] = {"unlikely_value": "site.TL"}
     model["cases"]["shake"] = SHAKE | {"scale": 0.25}
     assert analysed(model).cases["shake"].reactions["A"].fx == pytest.approx(0.25 * Sa * mass * G_FT)
 

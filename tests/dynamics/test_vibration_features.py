@@ -102,6 +102,7 @@ def test_lumped_mass_is_half_of_each_member_at_each_end_and_loads_by_the_lever_r
 
     case = {"point": [{"member": "BC", "at": 2.0, "fy": -3 * G}]}
     lumped = with_mass(portal(case), mass="lumped", mass_from={"load": 1.0})
+    lumped["accept"] = {"too_few_lumps": "BC"}
     same(lumped, with_mass(portal(), 0.0, masses={"B": 5 * 0.0785 + 2, "C": 5 * 0.0785 + 1}))
     assert len(omegas(lumped)) == 4
     assert vibration_of(lumped).total_mass["ux"] == pytest.approx(14 * 0.0785 + 3)

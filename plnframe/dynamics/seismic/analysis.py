@@ -189,10 +189,9 @@ class Periods:
         self.g, self.axes = request.gravity, range(problem.structure.up)
         is_modal = problem.model.seismic.procedure == "modal"
         sideways = replace(request, is_lumped=True, rotary_inertia=False, only_sways=True)
-        self.lumps = self.mass = place_masses(problem.structure, sideways, frame.tangent)
-        if problem.structure.has_turning_floors:
-            turning = replace(sideways, keeps_floor_inertia=True)
-            self.mass = place_masses(problem.structure, turning, frame.tangent)
+        self.mass = place_masses(problem.structure, sideways, frame.tangent)
+        on_nodes = replace(sideways, keeps_floor_inertia=False)  # where the lateral forces act
+        self.lumps = place_masses(problem.structure, on_nodes, frame.tangent)
         for axis in self.axes:
             if not self.mass.nodal[frame.building.sways(axis), axis, axis].any():
                 cause = f"no mass above the base can move along {'xy'[axis]}"

@@ -13,7 +13,7 @@ from msgspec import structs
 
 from plnframe.base.units import are_known, in_si
 from plnframe.dynamics.request import NEEDS_GRAVITY, doubt_dead_load, gravity_of, loaded_dead_cases
-from plnframe.dynamics.spectra import Curve, Factors
+from plnframe.dynamics.spectra import Curve, Factors, check_curve, doubt_value
 from plnframe.frames.structure.problem import Terms
 from plnframe.model.faults import Faults
 from plnframe.model.schema import Case, Model, SeismicSystem, SeismicTable, Spectrum
@@ -26,6 +26,9 @@ _OF_STORAGE = 0.25
 # Section 21.4 makes SDS 0.9 of a site's peak. Far outside these multiples they are not of one site.
 _PEAK_OVER_SDS = (0.8, 1.4)
 _MOST_S1 = 1.875  # times SD1, which is 2/3 Fv S1 with Fv of 0.8 at the least
+_S1_OVER_SD1 = (0.25, 3)  # beyond those of the softest soil and the hardest rock, in either edition
+_LOOSEST_DRIFTS = {1.0: 40, 1.25: 50, 1.5: 66}  # by Ie: the n of h/n in Table 12.12-1
+_MOST_BRACED_R, _MOST_CD = 7, 6.5  # in Table 12.2-1, those of dual systems
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +113,7 @@ def with_empty_cases(model: Model, faults: Faults) -> Model:
     table = model.seismic
     assert table is not None
     _check_table(model, table, faults)
+    _check_values(model, table, faults)
     has_kinds = any(case.kind for case in model.cases.values())
     if table.SDS and model.uses_direct_analysis:
         _check_kinds(model, faults)
@@ -206,7 +210,42 @@ def _doubt_another_site(site: Spectrum, SDS: float, faults: Faults) -> None:
     if not least * SDS <= peak <= most * SDS:
         cause = f"the spectrum's peak is {peak:.3g} g, which does not go with an SDS of {SDS:g}"
         remedy = "Give the design spectrum: two thirds of the MCE, and not divided by R."
-        faults.doubt("unlikely_value", ("seismic", "spectrum"), cause, remedy, "seismic.spectrum")
+        doubt_value(("seismic", "spectrum"), cause, remedy, faults)
+
+
+def _check_values(model: Model, table: SeismicTable, faults: Faults) -> None:
+    """Each against what the maps and the tables of the code can give."""
+    if table.SDS and table.SD1:
+        check_curve(table, ("seismic",), faults)
+        least, most = _S1_OVER_SD1
+        if table.S1 and not least <= table.S1 / table.SD1 <= most:
+            cause = f"no site has an S1 of {table.S1:g} with an SD1 of {table.SD1:g}"
+            doubt_value(("seismic", "S1"), cause, "Check both against the site's report.", faults)
+    if table.Ie not in _LOOSEST_DRIFTS:
+        cause = f"Ie is {table.Ie:g}, and Table 1.5-2 gives 1, 1.25 or 1.5"
+        doubt_value(("seismic", "Ie"), cause, "Give that of the risk category.", faults)
+    for way, own, path in (("x", table, ("seismic",)), ("y", table.y, ("seismic", "y"))):
+        if own is None:
+            continue
+        given = parameters(model, way)
+        if own.rho not in (None, 1.0, 1.3):
+            cause = f"rho is {own.rho:g}, and section 12.3.4 gives 1 or 1.3"
+            doubt_value((*path, "rho"), cause, "Give one of them, or leave it out.", faults)
+        if own.drift and own.drift < _LOOSEST_DRIFTS.get(table.Ie, 0):
+            cause = f"Table 12.12-1 allows no drift of h/{own.drift:g} with an Ie of {table.Ie:g}"
+            doubt_value((*path, "drift"), cause, "Give the n of h/n, or leave it out.", faults)
+        if (own.R or own.Cd or own.system) and not _is_tabled(given):
+            cause = f"Table 12.2-1 has no such system with R = {given.R:g} and Cd = {given.Cd:g}"
+            remedy = "Take R and Cd from one row of that table."
+            doubt_value((*path, "R"), cause, remedy, faults)
+
+
+def _is_tabled(given: Parameters) -> bool:
+    """An R that is less than the table's is on the safe side, and may be meant."""
+    if not (given.R and given.Cd):
+        return True
+    most_R = _MOST_BRACED_R if given.system == "braced frame" else np.inf
+    return given.R / 2 <= given.Cd <= _MOST_CD and most_R >= given.R
 
 
 def earthquake_combinations(

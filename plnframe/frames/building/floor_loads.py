@@ -3,6 +3,9 @@
 One way, each strip along the span is a simple beam between the floor beams that it crosses. Two
 ways, each point of a panel goes to the nearest side, which in a rectangle gives the usual triangles
 and trapezoids. Both keep the load's total and its moments, and that is checked.
+
+Neither keeps its polar moment, since the beams lie farther out than the floor. A diaphragm is told
+the excess, so that it has the floor's own rotary inertia when the load counts as mass.
 """
 
 from collections import defaultdict
@@ -18,8 +21,8 @@ from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.building.geometry import ON_SPAN, lay_out, nodes_on_spans
 from plnframe.frames.building.joining import is_bar
 from plnframe.model.faults import Faults, Path, numbered
-from plnframe.model.schema import Case, DistributedLoad, FloorLoad, Model, NodalLoad
-from plnframe.model.shorthand import Matcher, Origins
+from plnframe.model.schema import Case, DistributedLoad, FloorInertia, FloorLoad, Model, NodalLoad
+from plnframe.model.shorthand import Matcher, Origins, names_in
 
 _ROUND_OFF = 1e-9  # of a length or a load
 _STRAIGHT = 1e-3  # radians: a side that turns less is straight, but for rounded coordinates
@@ -60,6 +63,13 @@ class _Side(NamedTuple):
     member: int
     start: int
     end: int
+
+
+class _Widths(NamedTuple):
+    """What a unit load per area puts on the beams, and the excess of that in polar moment."""
+
+    strips: list[_Strip]
+    excess: float
 
 
 class _NotCarried(Exception):
@@ -108,13 +118,17 @@ class _Framing:
         self._sides = np.array(sides, int).reshape(-1, 3)
         reach = coordinates[self._sides[:, 1:]].T  # (axis, end, side)
         self._lowest, self._highest = reach.min(axis=1).copy(), reach.max(axis=1).copy()
-        self._by_shape: dict[object, tuple[list[int], list[_Strip]]] = {}
-        self._known: dict[FloorLoad, list[_Strip]] = {}  # cases tend to load the same floors
+        self._by_shape: dict[object, tuple[list[int], _Widths]] = {}
+        self._known: dict[FloorLoad, _Widths] = {}  # cases tend to load the same floors
+        self._diaphragm_of = {
+            node: name for name, nodes in model.diaphragms.items() for node in names_in(nodes)
+        }
 
     def loaded(self, case: Case, path: Path, origins: Origins) -> Case:
         """The case with its floor loads added up on each beam."""
         by_member: dict[int, list[_Strip]] = defaultdict(list)
         written: dict[int, Path] = {}
+        excesses: dict[str, float] = defaultdict(float)
         for row, load in enumerate(case.floor):
             place = (*path, "floor", row)
             unit = structs.replace(load, w=1.0)
@@ -124,7 +138,10 @@ class _Framing:
             except _NotCarried as error:
                 self._faults.error(place, *error.args)
                 continue
-            for strip in self._known[unit]:
+            diaphragm, *others = {self._diaphragm_of.get(str(node)) for node in load.nodes}
+            if diaphragm is not None and not others:
+                excesses[diaphragm] -= load.w * self._known[unit].excess
+            for strip in self._known[unit].strips:
                 scaled = strip._replace(first=load.w * strip.first, last=load.w * strip.last)
                 by_member[strip.member].append(scaled)
                 written.setdefault(strip.member, place)
@@ -138,10 +155,17 @@ class _Framing:
                     else:
                         origins.note((*path, "nodal", len(nodal)), written[member])
                         nodal.append(made)
-        return structs.replace(case, floor=(), distributed=tuple(distributed), nodal=tuple(nodal))
+        inertias = (FloorInertia(name, _tidy(excess, 0)) for name, excess in excesses.items())
+        return structs.replace(
+            case,
+            floor=(),
+            distributed=tuple(distributed),
+            nodal=tuple(nodal),
+            floor_inertia=(*case.floor_inertia, *inertias),
+        )
 
-    def _tributary_widths(self, load: FloorLoad, path: Path) -> list[_Strip]:
-        """What a unit load per area puts on the beams. Floors that are framed alike share it."""
+    def _tributary_widths(self, load: FloorLoad, path: Path) -> _Widths:
+        """Floors that are framed alike share them."""
         corners = self._corners(load, path)
         rows = self._sides_near(corners)
         if load.beams is not None:
@@ -154,9 +178,9 @@ class _Framing:
         key = (load.span, len(corners), shape.tobytes())
         if key not in self._by_shape:
             self._by_shape[key] = members, self._shared_out(corners, rows, load.span)
-        originals, strips = self._by_shape[key]
+        originals, (strips, excess) = self._by_shape[key]
         own = dict(zip(originals, members, strict=True))
-        return [_Strip(own[strip.member], *strip[1:]) for strip in strips]
+        return _Widths([_Strip(own[strip.member], *strip[1:]) for strip in strips], excess)
 
     def _sides_near(self, corners: list[int]) -> Ints:
         """Those that lie at the floor's level, and reach the rectangle around it: (side, 3)."""
@@ -167,7 +191,7 @@ class _Framing:
         is_near = (high >= outline.min(axis=0) - margin) & (low <= outline.max(axis=0) + margin)
         return np.asarray(self._sides[rows[is_near.all(axis=1) & (high - low <= margin)[:, 2]]])
 
-    def _shared_out(self, corners: list[int], rows: Ints, span: str | None) -> list[_Strip]:
+    def _shared_out(self, corners: list[int], rows: Ints, span: str | None) -> _Widths:
         outline, ends = self._plan[corners], self._plan[rows[:, 1:]]
         size = float(np.ptp(outline, axis=0).max())
         edges = np.stack([outline, np.roll(outline, -1, axis=0)], axis=1)
@@ -192,7 +216,22 @@ class _Framing:
                 cause = f"member '{self._members[member]}' is not joined to the beams around it"
                 raise _NotCarried(cause, "Join it, or name those that carry the floor in 'beams'.")
         self._check_statics(outline, strips, size)
-        return strips
+        return _Widths(strips, self._polar_excess(outline, strips))
+
+    def _polar_excess(self, outline: Floats, strips: list[_Strip]) -> float:
+        """About the floor's centroid. Simpson's rule is exact along a strip."""
+        area, *moments = _area_and_moments(outline)
+        centroid = outline[0] + np.array(moments) / area
+        of_beams = 0.0
+        for strip in strips:
+            origin, direction, _ = self._line_of(strip.member)
+            for x, weight in zip(np.linspace(strip.start, strip.end, 3), (1, 4, 1), strict=True):
+                arm = origin + x * direction - centroid
+                of_beams += weight * (strip.end - strip.start) / 6 * strip.at(x) * (arm @ arm)
+        here = outline - centroid
+        onward = np.roll(here, -1, axis=0)
+        of_floor = _cross(here, onward) @ (here**2 + here * onward + onward**2).sum(axis=1) / 12
+        return float(of_beams - abs(of_floor))
 
     def _corners(self, load: FloorLoad, path: Path) -> list[int]:
         for key in ("levels", "bays"):
