@@ -264,7 +264,9 @@ class Pattern:
             self.size, self.size
         )
         scale = to_unit_diagonal(np.abs(lower.diagonal()))[:, None]
-        return (lower + np.tril(lower, -1).T) * scale * scale.T, scale
+        matrix = lower + lower.T
+        np.fill_diagonal(matrix, lower.diagonal())
+        return matrix * scale * scale.T, scale
 
     def _dense(self, entries: Floats) -> Solver:
         matrix, scale = self._scaled(entries)

@@ -31,7 +31,8 @@ from plnframe.frames.linear.mechanism import (
     free_movements,
     named_movement,
 )
-from plnframe.frames.linear.round_off import NOTICEABLE, UNUSABLE
+from plnframe.frames.linear.round_off import NOTICEABLE, UNUSABLE, rounded_stiffness
+from plnframe.frames.linear.steps import run_alone
 from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
 from plnframe.frames.result import SCALING_REMEDY, mechanism_error
 from plnframe.frames.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_near_root
@@ -193,7 +194,7 @@ def excite(
             for elements in members.actions.values():
                 dofs, signs = structure.action_dofs(elements.action)
                 held[..., dofs] = times(elements.stiffness, misfits[..., dofs] * signs) * signs
-            solver = solver_near_root(equations, members, is_badly_scaled)
+            solver = solver_near_root(rounded_stiffness(equations, members), is_badly_scaled)
             return members, equations.solve(solver, forces - members.sum_at_nodes(held)), misfits
         except np.linalg.LinAlgError:
             continue
@@ -311,9 +312,8 @@ class _Frame:
             members.buckled[0] -= zeros
             return members
 
-        roots, members_at = lowest_roots(
-            self.equations, without_zeros, self._tangent, count - zeros, guess
-        )
+        search = lowest_roots(self.equations, without_zeros, self._tangent, count - zeros, guess)
+        roots, members_at = run_alone(self.equations, search)
         self._tangent = members_at(roots[0].value / 2).tangent
         return roots
 

@@ -21,7 +21,7 @@ from plnframe.frames.buckling import REMOTE, find_buckling, stands, with_stiff_b
 from plnframe.frames.elements.members import Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
-from plnframe.frames.linear.steps import Step, run_together, solve_steps
+from plnframe.frames.linear.steps import Step, run_alone, solve_steps
 from plnframe.frames.nonlinear.cases import (
     equilibrium_for,
     find_equilibrium,
@@ -171,7 +171,7 @@ class Preloads:
         """With each curve at its slope under the loading, but with no axial forces yet."""
         loaded = equilibrium_for(self._problem, loading, self._equations, self._limit)
         solving = find_equilibrium(loaded, loading)
-        equilibrium, outcome, remarks = run_together(self._equations, [solving])[0]
+        equilibrium, outcome, remarks = run_alone(self._equations, solving)
         if isinstance(outcome, Collapse):
             raise NoModes(outcome.failure.under(f"the frame does not stand under {name}"))
         case = case_result(name, outcome.response, self._equations.free_rotations)
@@ -197,7 +197,8 @@ class Preloads:
         tangent = replace(loaded.tangent, axial=axial)
         if self._stands(loaded, _AT_BUCKLING):
             return replace(loaded, structure=structure, tangent=tangent)
-        found = find_buckling(Equations(structure), tangent, axial, 1, response.force_round_off)
+        equations, noise = Equations(structure), response.force_round_off
+        found = run_alone(equations, find_buckling(equations, tangent, axial, 1, noise))
         cause = (
             f"the frame buckles at {min(found.factors, default=1.0):.4g} times {loaded.preload}, "
             "so it has no natural frequency"

@@ -25,6 +25,7 @@ from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import find_mechanism
 from plnframe.frames.linear.response import Response, superposed
+from plnframe.frames.linear.steps import Solving, in_batches, run_together
 from plnframe.frames.linear.system import System, factorise
 from plnframe.frames.recovery.axial_forces import axial_forces
 from plnframe.frames.result import (
@@ -190,16 +191,19 @@ def _analyse_linear(
         second = _again_in_second_order(problem, scheme, limit)
         return second if scheme else SolvedFrame(second.result, direct, responses)
     if problem.buckling_modes:
-        cases = [_with_buckling(case, equations, problem.buckling_modes) for case in cases]
+        searches = [_with_buckling(case, equations, problem.buckling_modes) for case in cases]
+        batches = in_batches(searches, problem.structure)
+        cases = [case for batch in batches for case in run_together(equations, batch)]
     return SolvedFrame(_frame_result(problem, equations, method, cases), direct, responses)
 
 
-def _with_buckling(case: CaseResult, equations: Equations, modes: int) -> CaseResult:
+def _with_buckling(case: CaseResult, equations: Equations, modes: int) -> Solving[CaseResult]:
     """A linear case, with as many buckling modes as were asked for."""
     if case.response is None:
         return case
     axial, noise = axial_forces(case.response), case.response.force_round_off
-    return replace(case, buckling=find_buckling(equations, Tangent(), axial, modes, noise))
+    buckling = yield from find_buckling(equations, Tangent(), axial, modes, noise)
+    return replace(case, buckling=buckling)
 
 
 def _frame_result(

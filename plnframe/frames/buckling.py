@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from plnframe.base.arrays import Floats, largest
 from plnframe.frames.elements.members import Members, Tangent
-from plnframe.frames.elements.theory import AxialForces
+from plnframe.frames.elements.theory import DEFLECTION, AxialForces, points_in, rows_of_copy
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.mechanism import first_peak, largest_movement
-from plnframe.frames.linear.response import Response, superposed
-from plnframe.frames.linear.steps import STIFFER_SPRINGS
+from plnframe.frames.linear.response import Response, once_for_all_copies, superposed
+from plnframe.frames.linear.round_off import rounded_copies
+from plnframe.frames.linear.steps import STIFFER_SPRINGS, Request, Solving, answer_to
 from plnframe.frames.linear.system import factorise, with_stiffer_springs
 from plnframe.frames.recovery.axial_forces import Buckling
-from plnframe.frames.recovery.diagrams import samples
 from plnframe.frames.roots import SAME_ROOT, Root, Roots, lowest_roots, solver_near_root
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, NO_MEMBER_LOADS, Loading, MemberLoads
@@ -25,7 +26,7 @@ REMOTE = 10.0  # a buckling factor from which stability does not affect design (
 _BELOW_ROOT = 1e-8
 # If it cannot: where a member's own root lies on the frame's, K has half its digits.
 _FURTHER_BELOW = 1e-7
-_DIVISIONS = 24  # of a member, for scaling a shape: it takes in the halves, thirds and quarters
+_DIVISIONS = 24  # of a member, where a shape is looked at: the halves, thirds and quarters
 _BOWS = 1.2  # times the furthest node: a member is named only if it clearly moves more
 
 # Of the weakest member's Euler load: near the first root, and not on one of a member's own.
@@ -62,54 +63,85 @@ def stands(equations: Equations, tangent: Tangent) -> bool:
 
 def mode_shapes(
     equations: Equations, members_at: Callable[[float], Members], roots: list[Root]
-) -> tuple[Response, ...]:
+) -> Solving[tuple[Response, ...]]:
     """The shape at each of the ascending roots, with a peak of +1. Those of a repeated root are
     made orthogonal.
     """
+
+    def response(tangent: Tangent, mode: int) -> Solving[Response]:
+        members = Members(equations.structure, tangent, random_loading(equations.structure, mode))
+        answer_each = _careful_responses if roots[mode].is_badly_scaled else _responses
+        return answer_to(equations, Request(1 + mode, answer_each, members))
+
     shapes: list[Response] = []
-    for mode, (root, _, is_badly_scaled, *_) in enumerate(roots):
+    for mode, (root, *_) in enumerate(roots):
         earlier = zip(shapes, roots, strict=False)
         repeated = [shape for shape, other in earlier if root - other.value < SAME_ROOT * root]
         members = repeated[0].members if repeated else members_at(root * (1 - _BELOW_ROOT))
-        loading = random_loading(equations.structure, mode)
         try:
-            shape = _response(equations, members, loading, is_badly_scaled)
+            shape = yield from response(members.tangent, mode)
         except np.linalg.LinAlgError:
             if repeated:  # its shapes are added together, so they must share their members
                 raise
-            shape = _response(
-                equations, members_at(root * (1 - _FURTHER_BELOW)), loading, is_badly_scaled
-            )
+            shape = yield from response(members_at(root * (1 - _FURTHER_BELOW)).tangent, mode)
         for other in repeated:  # Gram-Schmidt
             ours = _translations(shape)
             theirs = _translations(other)
             shape = superposed([(shape, 1.0), (other, -float(ours @ theirs / (theirs @ theirs)))])
         values = _translations(shape)
-        shapes.append(
-            superposed([(shape, float(np.sign(values[first_peak(values)])) / largest(values))])
-        )
+        factor = float(np.sign(values[first_peak(values)])) / largest(values)
+        shapes.append(superposed([(shape, factor)]))
+        # They take longer to find than the shape itself, and are asked for again.
+        shapes[-1].found["deflections"] = factor * _deflections(shape)
     return tuple(shapes)
 
 
-def _response(
-    equations: Equations, members: Members, loading: Loading, is_badly_scaled: bool
-) -> Response:
-    """Solve K u = f, where K is nearly singular and need not be positive definite."""
-    fixed_end = members.fixed_end_forces(loading)
-    solver = solver_near_root(equations, members, is_badly_scaled)
-    loads = equations.structure.nodal_loads(loading) - members.sum_at_nodes(fixed_end)
-    displacements = equations.solve(solver, loads[None])[0]
-    return Response(members, loading, displacements, fixed_end + members.end_forces(displacements))
+def _responses(
+    equations: Equations, members: Members, is_badly_scaled: bool = False
+) -> list[Response]:
+    """Solve K u = f for each copy, where K is nearly singular and need not be positive definite."""
+    count = len(members.copies)
+    fixed_end = members.fixed_end_forces(members.loading)
+    loads = members.structure.nodal_loads(members.loading) - members.sum_at_nodes(fixed_end)
+    moved = [
+        equations.solve(solver_near_root(stiffness, is_badly_scaled), own[None])[0]
+        for stiffness, own in zip(
+            rounded_copies(equations, members), np.split(loads, count), strict=True
+        )
+    ]
+    displacements = np.concatenate(moved)
+    forces = fixed_end + members.end_forces(displacements)
+    whole = Response(members, members.loading, displacements, forces)
+    return [
+        Response(own, own.loading, moved[copy], rows_of_copy(forces, copy, count)).as_copy_in(
+            whole, copy
+        )
+        for copy, own in enumerate(members.copies)
+    ]
+
+
+_careful_responses = partial(_responses, is_badly_scaled=True)
+
+
+@once_for_all_copies
+def _deflections(shape: Response) -> Floats:
+    """At even steps along each member: (member, plane of bending, place)."""
+    if "deflections" not in shape.found:
+        structure = shape.structure
+        whole_members = np.arange(len(structure.lengths)), 0 * structure.lengths, structure.lengths
+        points = points_in(whole_members, np.linspace(0, 1, _DIVISIONS + 1))
+        beams = (name for name, action in structure.actions.items() if action.is_beam)
+        found = [shape.field(name)(*points).value[:, DEFLECTION] for name in beams]
+        shape.found["deflections"] = np.reshape(found, (len(found), -1, _DIVISIONS + 1)).swapaxes(
+            0, 1
+        )
+    return np.asarray(shape.found["deflections"])
 
 
 def _translations(shape: Response) -> Floats:
-    """Those of the nodes, and then the deflections along the members, as one vector."""
-    structure = shape.structure
-    members = np.arange(len(structure.lengths)).repeat(_DIVISIONS - 1)
-    x = (structure.lengths[:, None] * np.arange(1, _DIVISIONS) / _DIVISIONS).ravel()
-    beams = (name for name, action in structure.actions.items() if action.is_beam)
-    inside = [shape.field(name)(members, x, x > 0).value[:, 0] for name in beams]
-    return np.concatenate([shape.displacements[:, ~structure.is_rotation].ravel(), *inside])
+    """Those of the nodes, and then the deflections inside the members, as one vector."""
+    at_nodes = shape.displacements[:, ~shape.structure.is_rotation]
+    return np.append(at_nodes, _deflections(shape)[..., 1:-1].swapaxes(0, 1))
 
 
 def random_loading(structure: Structure, seed: int, *, along_members: bool = True) -> Loading:
@@ -147,17 +179,12 @@ def where_it_moves(response: Response) -> str:
     """
     structure = response.structure
     furthest = _BOWS * largest(response.dof_displacements[:, ~structure.is_rotation])
-    place = ""
-    for name, action in structure.actions.items():
-        if action.is_beam:
-            members, x, after = samples(response, name, np.arange(len(structure.lengths)), 8)
-            deflection = response.field(name)(members, x, after).value[:, 0]
-            peak = first_peak(deflection)
-            if largest(deflection) > furthest and 0 < x[peak] < structure.lengths[members[peak]]:
-                furthest = largest(deflection)
-                place = f"member '{structure.member_names[members[peak]]}' bows between its ends"
+    deflections = _deflections(response)
+    member, _, place = np.unravel_index(first_peak(deflections), deflections.shape)
+    if largest(deflections) > furthest and 0 < place < _DIVISIONS:
+        return f"member '{structure.member_names[member]}' bows between its ends"
     movement = largest_movement(structure, response.displacements)
-    return place or f"node '{movement.node}' moves in {movement.direction}"
+    return f"node '{movement.node}' moves in {movement.direction}"
 
 
 def how_it_buckles(buckling: Buckling) -> list[str]:
@@ -179,7 +206,7 @@ def _pinned_factors(structure: Structure, euler: dict[str, Floats], compression:
 
 def find_buckling(
     equations: Equations, tangent: Tangent, axial: AxialForces, modes: int, noise: float
-) -> Buckling:
+) -> Solving[Buckling]:
     """The lowest `modes` factors on `axial` at which a frame of the given stiffness buckles, and
     their shapes.
 
@@ -217,10 +244,11 @@ def find_buckling(
         if not modes:
             return Buckling((), (), compression, {})
     likely = _pinned_factors(structure, euler, compression * ~axial.varies)
-    roots, members_at = lowest_roots(equations, members_with, tangent, modes, guess, likely)
+    roots, members_at = yield from lowest_roots(
+        equations, members_with, tangent, modes, guess, likely
+    )
     factors = tuple(root.value for root in roots)
     error = max(root.error for root in roots)
     effective_lengths = {name: np.sqrt(squares / factors[0]) for name, squares in euler.items()}
-    return Buckling(
-        factors, mode_shapes(equations, members_at, roots), compression, effective_lengths, error
-    )
+    shapes = yield from mode_shapes(equations, members_at, roots)
+    return Buckling(factors, shapes, compression, effective_lengths, error)

@@ -14,6 +14,8 @@ Round-off in K can move a root far, if some members are very stiff. So each root
 round-off taken at its worst, the count must still be short just below the root, and complete
 just above it. A root that fails is found again with the slower count of linear/round_off.py, and
 the narrowest range that this can prove is its error.
+
+The searches of several loadings send their trials through the elements together (linear/steps.py).
 """
 
 from collections.abc import Callable
@@ -31,10 +33,12 @@ from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.round_off import (
     ROUND_OFF,
     Count,
+    RoundedMatrix,
     SmallEigenvalues,
     random_columns,
-    rounded_stiffness,
+    rounded_copies,
 )
+from plnframe.frames.linear.steps import Request, Solving, answer_to, run_alone
 from plnframe.frames.linear.system import with_stiffer_springs
 
 GROWTH = 2.7  # of the upper bound; not a round number, since roots often stand in simple ratios
@@ -113,6 +117,10 @@ class _Trial(NamedTuple):
     in_members: int  # J0
 
 
+def _stiffness(equations: Equations, members: Members) -> Solving[RoundedMatrix]:
+    return answer_to(equations, Request(0, rounded_copies, members))
+
+
 class Estimates:
     """Estimates of the roots, by the method of successive linear problems (Ruhe 1973).
 
@@ -140,25 +148,28 @@ class Estimates:
         self._vectors = random_columns(
             equations.pattern.size, min(_VECTORS, equations.pattern.size)
         )
-        self._last: _Trial | None = None
+        self._latest: list[_Trial] = []  # the last two that were linearised, the newer first
         # θ, ascending, and how far rounding could move each.
         self._distances = self._round_offs = np.zeros(0)
+        self._first = 1  # the number of the root to which the first θ points
         self._span = np.inf
         self._in_members = Bisection(
             lambda trial: int(members_at(trial).buckled.sum()), guess, _SETTLED
         )
 
-    def nth(self, n: int) -> Estimate:
+    def nth(self, n: int) -> Solving[Estimate]:
         """The n-th root, from 1."""
         is_aimed = False
         for _ in range(_MOST_TRIALS if self._vectors.size else 0):
             low, high = self._range(n)
+            if high - low < 3 * _BESIDE * high:
+                return Estimate(low, high, (low + high) / 2)
             aim, is_settled = self._step(n, is_aimed)
             if is_settled and low * (1 - _LEAST_SPAN) < aim < high * (1 + _LEAST_SPAN):
                 return Estimate(low, high, aim)
             is_aimed = low < aim < high
-            if not is_aimed and (own := self._likely_root(n, low, high)):
-                return Estimate(low, high, own)
+            if not is_aimed and (yield from self._count_beside_likely(low, high)):
+                continue
             if (
                 not is_aimed
                 and low > (1 - _NARROW) * high
@@ -166,26 +177,24 @@ class Estimates:
             ):
                 return Estimate(low, high, self._members_own(n, low, high))
             try:
-                self._linearise(aim if is_aimed else self._between(low, high))
+                yield from self._linearise(aim if is_aimed else self._between(low, high))
             except np.linalg.LinAlgError:  # K is singular to the last digit, so an aim was true
                 return Estimate(low, high, aim if is_aimed else None)
         return Estimate(*self._range(n))
 
-    def _likely_root(self, n: int, low: float, high: float) -> float | None:
-        """The first likely value in a range, if the counts beside it show it is the n-th root."""
+    def _count_beside_likely(self, low: float, high: float) -> Solving[bool]:
+        """Count on both sides of the first likely value in a range, if there is one."""
         inside = self._likely[(self._likely > low * (1 + SAME_ROOT)) & (self._likely < high)]
         if high == np.inf or not inside.size:
-            return None
+            return False
         root = float(inside[0])
         self._likely = self._likely[self._likely > root * (1 + SAME_ROOT)]
-        sides = root * (1 - _BESIDE), root * (1 + _BESIDE)
         with suppress(np.linalg.LinAlgError):
-            for trial in map(self._trial, sides):
+            for side in (-1, 1):
+                trial = yield from self._trial(root * (1 + side * _BESIDE))
                 negative = self._equations.pattern.factorise_and_count(trial.entries)[0]
                 self._counts[trial.value] = trial.in_members + negative
-            if self._counts[sides[0]] < n <= self._counts[sides[1]]:
-                return root
-        return None
+        return True
 
     def _members_own(self, n: int, low: float, high: float) -> float | None:
         """The n-th root if J0 alone accounts for it, which is found with no factorisation."""
@@ -212,15 +221,15 @@ class Estimates:
 
     def _step(self, n: int, is_aimed: bool) -> tuple[float, bool]:
         """Where the last linear problem puts the n-th root (or NaN), and whether that is final."""
-        if self._last is None or not len(self._distances):
+        if not len(self._distances):
             return np.nan, False
-        trial = self._last.value
+        trial = self._latest[0].value
         steps = self._distances / trial
         round_offs = self._round_offs / trial
-        place = int((steps < 0).sum()) + n - self._counts[trial] - 1
-        nearest = int(np.abs(steps).argmin())
-        if is_aimed and abs(steps[nearest]) < round_offs[nearest] + _SETTLED:
-            place = nearest  # the trial is on the root, where the count may fall on either side
+        on_root = np.flatnonzero(np.abs(steps) < round_offs + _SETTLED)
+        if is_aimed and len(on_root):  # where the count may fall on either side
+            self._first = n - int(np.clip(n - self._first, on_root[0], on_root[-1]))
+        place = n - self._first
         if not 0 <= place < len(steps):
             return np.nan, False
         step = float(steps[place])
@@ -229,29 +238,29 @@ class Estimates:
         # A slope from far below can put the root among the members' own, where it tells nothing.
         return trial * min(1 + step, GROWTH**2), is_settled
 
-    def _trial(self, value: float) -> _Trial:
-        members = self._members_at(value)
-        return _Trial(value, self._equations.assemble(members), int(members.buckled.sum()))
+    def _trial(self, value: float) -> Solving[_Trial]:
+        stiffness = yield from _stiffness(self._equations, self._members_at(value))
+        return _Trial(value, stiffness.entries, stiffness.in_members)
 
-    def _linearise(self, value: float) -> None:
+    def _linearise(self, value: float) -> Solving[None]:
         """Count the roots below a trial value, and find the distances to those nearby."""
         pattern = self._equations.pattern
-        trial = self._trial(value)
-        other = self._last
+        trial = yield from self._trial(value)
         negative, solver = pattern.factorise_and_count(trial.entries)
         # K is infinite at a member's own root, so no slope is taken across one.
-        if (
-            other is None
-            or other.in_members != trial.in_members
-            or abs(other.value - value) < _LEAST_SPAN * value
-        ):
-            other = self._trial(value * (1 - _LEAST_SPAN))
+        others = [
+            other
+            for other in self._latest
+            if other.in_members == trial.in_members
+            and abs(other.value - value) > _LEAST_SPAN * value
+        ]
+        other = others[0] if others else (yield from self._trial(value * (1 - _LEAST_SPAN)))
         stiffness = pattern.multiplier(trial.entries)
         softening = pattern.multiplier((other.entries - trial.entries) / (value - other.value))  # B
         scale = to_unit_diagonal(pattern.diagonal(np.abs(trial.entries)))[:, None]
 
         vectors = self._vectors
-        is_near = self._last is not None and abs(self._last.value - value) < _FAR * value
+        is_near = self._latest and abs(self._latest[0].value - value) < _FAR * value
         for _ in range(_ITERATIONS if is_near else _ITERATIONS_AFRESH):
             vectors = np.linalg.qr(solver(softening(vectors)) / scale)[0] * scale
         # Rayleigh-Ritz.
@@ -268,9 +277,10 @@ class Estimates:
         self._distances = distances[order]
         self._round_offs = ROUND_OFF / slopes[is_root][order]
         self._vectors = vectors
-        self._last = trial
+        self._latest = [trial, *self._latest[:1]]
         self._span = abs(1 - other.value / value)
         self._counts[value] = trial.in_members + negative
+        self._first = self._counts[value] + 1 - int((distances < 0).sum())
 
 
 _Counted = TypeVar("_Counted")
@@ -292,7 +302,7 @@ def lowest_roots(
     count: int,
     guess: float,
     likely: Floats = _NONE,
-) -> tuple[list[Root], Callable[[float], Members]]:
+) -> Solving[tuple[list[Root], Callable[[float], Members]]]:
     """The lowest roots of a frame, and the function that gives its members at a trial value, for
     their shapes.
 
@@ -303,20 +313,21 @@ def lowest_roots(
     """
     is_rigid = equations.structure.is_inextensible
 
-    def with_springs(stiffening: float) -> tuple[list[Root], Callable[[float], Members]]:
+    def with_springs(stiffening: float) -> Solving[tuple[list[Root], Callable[[float], Members]]]:
         stiffer = with_stiffer_springs(tangent, is_rigid, stiffening)
 
         def members_at(trial: float) -> Members:
             return members_with(trial, stiffer)
 
-        return Roots(equations, members_at, guess).lowest(count, likely), members_at
+        roots = yield from Roots(equations, members_at, guess).lowest(count, likely)
+        return roots, members_at
 
-    roots, members_at = with_springs(1.0)
+    roots, members_at = yield from with_springs(1.0)
     if not is_rigid.any():
         return roots, members_at
     for step in range(1, _MOST_STIFFENINGS + 1):
         softer = roots
-        (roots, members_at) = with_springs(_STIFFER**step)
+        roots, members_at = yield from with_springs(_STIFFER**step)
         left = max(
             abs(1 - old.value / new.value) for old, new in zip(softer, roots, strict=True)
         ) / (_STIFFER - 1)
@@ -335,61 +346,61 @@ class Roots:
         self._equations = equations
         self._members_at = members_at
         self._guess = guess
-        self.plain = Bisection(self._count, guess, _TOLERANCE)
+        self.plain = Bisection(
+            lambda trial: run_alone(equations, self._count(trial)), guess, _TOLERANCE
+        )
         self.careful = Bisection(
-            lambda trial: self._at(trial, self._careful_count).likely, guess, _ERRORS[0] / 10
+            lambda trial: self._careful_count(trial).likely, guess, _ERRORS[0] / 10
         )
 
-    def lowest(self, count: int, likely: Floats = _NONE) -> list[Root]:
+    def lowest(self, count: int, likely: Floats = _NONE) -> Solving[list[Root]]:
         """The lowest `count` roots."""
         estimates = Estimates(self._equations, self._members_at, self._guess, likely)
         roots = []
         for n in range(1, count + 1):
             progress.note(f"Finding mode {n} of {count}")
-            low, high, value = estimates.nth(n)
-            roots.append(self._proved(n, value or self.plain.nth(n, (low, high))))
+            low, high, value = yield from estimates.nth(n)
+            roots.append((yield from self._proved(n, value or self.plain.nth(n, (low, high)))))
         return sorted(roots)  # round-off may have swapped the estimates of a repeated root
 
-    def _proved(self, n: int, root: float) -> Root:
+    def _proved(self, n: int, root: float) -> Solving[Root]:
         """The n-th root as given, if the assembled matrix proves it, or by the careful count."""
-        most_below = self._count(root * (1 - PLAIN_ERROR), -ROUND_OFF)
-        if most_below < n <= self._count(root * (1 + PLAIN_ERROR), ROUND_OFF):
+        most_below = yield from self._count(root * (1 - PLAIN_ERROR), -ROUND_OFF)
+        if most_below < n <= (yield from self._count(root * (1 + PLAIN_ERROR), ROUND_OFF)):
             return Root(root, PLAIN_ERROR)
         root = self.careful.nth(n, (root * (1 - _USUAL_MISS), root * (1 + _USUAL_MISS)))
         for error in _ERRORS:
-            below, above = (
-                self._at(root * (1 + side * error), self._careful_count) for side in (-1, 1)
-            )
+            below, above = (self._careful_count(root * (1 + side * error)) for side in (-1, 1))
             if below.most < n <= above.least:
                 return Root(root, error, is_badly_scaled=True)
         return Root(root, np.inf, is_badly_scaled=True)
 
-    def _at(self, trial: float, count: Callable[[Members], _Counted]) -> _Counted:
+    def _at(self, trial: float, count: Callable[[RoundedMatrix], _Counted]) -> Solving[_Counted]:
         """A count at `trial`, or just beside it if K is singular there."""
         for nudge in _NUDGES:
             with suppress(np.linalg.LinAlgError):
-                return count(self._members_at(trial * (1 + nudge)))
+                members = self._members_at(trial * (1 + nudge))
+                return count((yield from _stiffness(self._equations, members)))
         raise np.linalg.LinAlgError("the roots cannot be counted")
 
-    def _count(self, trial: float, shift: float = 0.0) -> int:
+    def _count(self, trial: float, shift: float = 0.0) -> Solving[int]:
         """J from the assembled matrix, with its diagonal raised by the fraction `shift`."""
+        return self._at(
+            trial, lambda stiffness: stiffness.in_members + stiffness.negative_eigenvalues(shift)
+        )
 
-        def count(members: Members) -> int:
-            stiffness = rounded_stiffness(self._equations, members)
-            return int(members.buckled.sum()) + stiffness.negative_eigenvalues(shift)
-
-        return self._at(trial, count)
-
-    def _careful_count(self, members: Members) -> Count:
+    def _careful_count(self, trial: float) -> Count:
         """J from the members' own end forces, which keep the digits that assembly loses."""
-        negative = Count(0, 0, 0)
-        if self._equations.pattern.size:
-            negative = SmallEigenvalues(rounded_stiffness(self._equations, members)).negative
-        return Count(*(int(members.buckled.sum()) + bound for bound in negative))
+
+        def count(stiffness: RoundedMatrix) -> Count:
+            negative = SmallEigenvalues(stiffness).negative if stiffness.pattern.size else (0, 0, 0)
+            return Count(*(stiffness.in_members + bound for bound in negative))
+
+        return run_alone(self._equations, self._at(trial, count))
 
 
-def solver_near_root(equations: Equations, members: Members, is_badly_scaled: bool) -> Solver:
+def solver_near_root(stiffness: RoundedMatrix, is_badly_scaled: bool) -> Solver:
     """That of a K which is nearly singular, and need not be positive definite."""
-    if is_badly_scaled and equations.pattern.size:
-        return SmallEigenvalues(rounded_stiffness(equations, members)).solve
-    return equations.pattern.factorise_indefinite(equations.assemble(members))
+    if is_badly_scaled and stiffness.pattern.size:
+        return SmallEigenvalues(stiffness).solve
+    return stiffness.pattern.factorise_indefinite(stiffness.entries)

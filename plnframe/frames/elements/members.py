@@ -25,7 +25,7 @@ from plnframe.frames.elements.theory import (
 )
 from plnframe.frames.elements.varying import Coefficients, Mesh, VaryingMembers, mesh_for
 from plnframe.frames.structure.frame import Action, Structure
-from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoads
+from plnframe.frames.structure.loads import Loading, MemberLoads
 
 _NEARLY_ZERO = 1e-16  # of the stiffest term: stands in for a zero pivot, exactly at a buckling load
 
@@ -431,7 +431,7 @@ class Members:
     ) -> None:
         self.structure = structure
         self.tangent = tangent
-        self._loading = loading
+        self.loading = loading or structure.unloaded
         self._copies = copies
         self._earlier: dict[str, ActionElements] = {}
         springs = np.asfortranarray(structure.supports.springs)
@@ -446,9 +446,9 @@ class Members:
     @cached_property
     def actions(self) -> dict[str, ActionElements]:
         """The elements of each action, which are worked out when they are first needed."""
-        loads = self._loading.member_loads if self._loading else {}
+        loads = self.loading.member_loads
         return {
-            name: self._elements(self.structure, action, loads.get(name, NO_MEMBER_LOADS))
+            name: self._elements(self.structure, action, loads[name])
             for name, action in self.structure.actions.items()
         }
 

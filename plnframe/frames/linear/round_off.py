@@ -11,7 +11,7 @@ again by the Rayleigh-Ritz method, from a product K v that is free of that round
 a vector leaves only r² / gap in its eigenvalue, which nearly doubles the digits.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -53,6 +53,7 @@ class RoundedMatrix:
     rounding.
 
     `sizes` is D, and `shared_sizes` is the part of D whose round-off is in the product too.
+    `in_members` counts the roots that the members have passed with their nodes held.
     """
 
     pattern: Pattern
@@ -60,6 +61,7 @@ class RoundedMatrix:
     sizes: Floats
     shared_sizes: Floats
     product: Callable[[Floats], Floats]
+    in_members: int
 
     def shifted(self, shift: float) -> Floats:
         """The entries of K + shift D."""
@@ -169,10 +171,10 @@ def random_columns(size: int, count: int) -> Floats:
 
 def rounded_stiffness(equations: Equations, members: Members) -> RoundedMatrix:
     """K, with the sizes of the terms that make up its diagonal."""
-    return next(rounded_copies(equations, members))
+    return rounded_copies(equations, members)[0]
 
 
-def rounded_copies(equations: Equations, members: Members) -> Iterator[RoundedMatrix]:
+def rounded_copies(equations: Equations, members: Members) -> list[RoundedMatrix]:
     """That of each copy of the frame that `members` holds."""
 
     def product(own: Members, columns: Floats) -> Floats:
@@ -183,16 +185,18 @@ def rounded_copies(equations: Equations, members: Members) -> Iterator[RoundedMa
     pattern = equations.pattern
     entries = equations.assemble_copies(members)
     condensed, shared = (np.split(sizes, len(entries)) for sizes in _hidden_sizes(members))
+    buckled = members.buckled.reshape(len(entries), -1).sum(axis=1).tolist()
+    matrices = []
     for copy, own in enumerate(members.copies):
         sizes = pattern.diagonal(np.abs(entries[copy])) + _by_equation(equations, condensed[copy])
         sizes[~(sizes > 0)] = 1.0
-        yield RoundedMatrix(
-            pattern,
-            entries[copy],
-            sizes,
-            _by_equation(equations, shared[copy]),
-            partial(product, own),
+        shared_sizes = _by_equation(equations, shared[copy])
+        matrices.append(
+            RoundedMatrix(
+                pattern, entries[copy], sizes, shared_sizes, partial(product, own), buckled[copy]
+            )
         )
+    return matrices
 
 
 def _hidden_sizes(members: Members) -> tuple[Floats, Floats]:

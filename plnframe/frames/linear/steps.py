@@ -6,7 +6,8 @@ loading, as a generator that yields each `Step` and is sent the answer:
     response = yield Step(tangent, loading)  # or None, if the frame does not stand
 
 `run_together` takes the next step of every loading, and solves them all at once on unconnected
-copies of the frame. So each has its own iterations, load steps and verdict.
+copies of the frame. So each has its own iterations, load steps and verdict. The search for buckling
+factors shares its trials in the same way, by yielding a `Request`.
 
 On a small frame NumPy spends its time in starting each operation, and not in arithmetic. The copies
 go through the elements and the search for maxima in one pass, as a single larger frame would. Copy
@@ -14,7 +15,8 @@ c has the nodes and the members of the original in the same order, after those o
 """
 
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
@@ -62,44 +64,77 @@ class Wait(NamedTuple):
     rank: float
 
 
+class Request(NamedTuple):
+    """Other work on some members. `answer_each` does it for copies of the frame, side by side.
+
+    A later `stage` waits for the earlier ones, so that as many as possible are answered at once.
+    """
+
+    stage: int
+    answer_each: Callable[[Equations, Members], Sequence[Any]]
+    members: Members
+
+
 Outcome = TypeVar("Outcome")
-Solving = Generator[
-    Step | Wait, Response | None, Outcome
-]  # a calculation that waits for linear steps
+Solving = Generator[Step | Request | Wait, Any, Outcome]  # a calculation that shares its work
 
 
 def run_together(equations: Equations, calculations: Sequence[Solving[Outcome]]) -> list[Outcome]:
     """The outcome of each calculation. `in_batches` says how many may run at once."""
     outcomes: dict[int, Outcome] = {}
-    answers: dict[int, Response | None] = dict.fromkeys(range(len(calculations)))
-    waiting: dict[int, Wait] = {}
+    answers: dict[int, Any] = dict.fromkeys(range(len(calculations)))
+    asked: dict[int, Step | Request | Wait] = {}
     latest = _Latest()
-    while answers or waiting:
-        if not answers:
-            number = min(waiting, key=lambda number: (waiting[number].rank, number))
-            answers[number] = None
-            del waiting[number]
-        steps = {}
+    while answers:
         for number in list(answers):
             try:
-                asked = calculations[number].send(answers.pop(number))
+                asked[number] = calculations[number].send(answers.pop(number))
             except StopIteration as finished:
                 outcomes[number] = finished.value
-                continue
-            if isinstance(asked, Wait):
-                waiting[number] = asked
-            else:
-                steps[number] = asked
-        answers = dict(zip(steps, solve_steps(equations, [*steps.values()], latest), strict=True))
+                asked.pop(number, None)
+        if steps := _of_kind(asked, Step):
+            responses = solve_steps(equations, [*steps.values()], latest)
+            answers = dict(zip(steps, responses, strict=True))
+        elif requests := _of_kind(asked, Request):
+            answers = _answers(equations, requests)
+        elif waiting := _of_kind(asked, Wait):
+            answers = {min(waiting, key=waiting.__getitem__): None}
     return [outcomes[number] for number in range(len(calculations))]
+
+
+def run_alone(equations: Equations, calculation: Solving[Outcome]) -> Outcome:
+    return run_together(equations, [calculation])[0]
+
+
+def _of_kind(asked: dict[int, Any], kind: type[Item]) -> dict[int, Item]:
+    return {number: one for number, one in asked.items() if isinstance(one, kind)}
+
+
+def answer_to(equations: Equations, request: Request) -> Solving[Any]:
+    """From the shared work, or else by itself."""
+    return (yield request) or request.answer_each(equations, request.members)[0]
+
+
+def _answers(equations: Equations, requests: dict[int, Request]) -> dict[int, Any]:
+    """To some requests of the earliest stage. If one fails, each is left to find its own."""
+    first = min(requests.values(), key=lambda request: request.stage)
+    group = {
+        number: request.members
+        for number, request in requests.items()
+        if request.answer_each is first.answer_each
+        and _parts(request.members.tangent) == _parts(first.members.tangent)
+    }
+    with suppress(np.linalg.LinAlgError):
+        answers = first.answer_each(equations, side_by_side([*group.values()]))
+        return dict(zip(group, answers, strict=True))
+    return dict.fromkeys(group)
 
 
 @dataclass
 class _Latest:
     """What one step leaves for the next, since much of it serves again."""
 
-    loadings: Sequence[Loading] = ()
-    copies: tuple[Members, Loading] | None = None  # of those loadings, side by side
+    members: Members | None = None
     softest: Softest | None = None
     # As a step on its own K has shown. Only such a step can measure what round-off costs.
     is_well_scaled: bool = False
@@ -126,19 +161,16 @@ def _responses(
 ) -> dict[int, Response]:
     responses, numbers = {}, list(steps)
     for group in _alike([step.tangent for step in steps.values()]):
-        tangents, loadings = zip(*(steps[numbers[place]] for place in group), strict=True)
-        is_same = [*map(id, latest.loadings)] == [*map(id, loadings)]
-        earlier = latest.copies if is_same else None
-        members, loading = side_by_side(equations.structure, tangents, loadings, earlier)
-        latest.loadings, latest.copies = loadings, (members, loading)
+        copies = [Members(equations.structure, *steps[numbers[place]]) for place in group]
+        members = latest.members = side_by_side(copies, latest.members)
         if system := _system(equations, members, latest):
-            balanced = system.balanced([loading])
+            balanced = system.balanced([members.loading])
             latest.is_well_scaled = bool(balanced.first_error.max() < WORTH_CHECKING)
-            (whole,) = balanced.responses(members, [loading])
+            (whole,) = balanced.responses(members, [members.loading])
             for copy, place in enumerate(group):
                 if system.solvers[copy]:
                     own = Balanced._make(values[copy, None] for values in balanced)
-                    (response,) = own.responses(members.copies[copy], [loadings[copy]])
+                    (response,) = own.responses(copies[copy], [copies[copy].loading])
                     responses[numbers[place]] = response.as_copy_in(whole, copy)
     return responses
 
@@ -187,30 +219,32 @@ def _alike(tangents: Sequence[Tangent]) -> list[list[int]]:
     """The numbers of the tangents, in groups that have the same parts and can lie side by side."""
     groups: dict[object, list[int]] = {}
     for number, tangent in enumerate(tangents):
-        parts = (tangent.axial is None, frozenset(tangent.rigidity_factors))
-        groups.setdefault(parts, []).append(number)
+        groups.setdefault(_parts(tangent), []).append(number)
     return list(groups.values())
 
 
-def side_by_side(
-    frame: Structure,
-    tangents: Sequence[Tangent],
-    loadings: Sequence[Loading],
-    earlier: tuple[Members, Loading] | None = None,
-) -> tuple[Members, Loading]:
-    """The members and the loading of copies of the frame, each with its own tangent and loading."""
-    copies = [Members(frame, *own) for own in zip(tangents, loadings, strict=True)]
-    members, loading = copies[0], loadings[0]
+def _parts(tangent: Tangent) -> object:
+    return tangent.axial is None, frozenset(tangent.rigidity_factors)
+
+
+def side_by_side(copies: Sequence[Members], earlier: Members | None = None) -> Members:
+    """The members of copies of one frame, each with its own tangent and loading.
+
+    Much is kept from `earlier` ones, if they had the same loadings.
+    """
+    loadings = [copy.loading for copy in copies]
+    if earlier and [id(copy.loading) for copy in earlier.copies] != [*map(id, loadings)]:
+        earlier = None
+    members, frame = copies[0], copies[0].structure
     if len(copies) > 1:
         if _LATEST.get(frame, frame).copy_count != len(copies):
             _LATEST[frame] = _copied(frame, len(copies))
-        loading = earlier[1] if earlier else _end_to_end(loadings, len(frame.lengths))
-        members = Members(
-            _LATEST[frame], _end_to_end(tangents, len(frame.lengths)), loading, copies
-        )
+        loading = earlier.loading if earlier else _end_to_end(loadings, len(frame.lengths))
+        tangent = _end_to_end([copy.tangent for copy in copies], len(frame.lengths))
+        members = Members(_LATEST[frame], tangent, loading, copies)
     if earlier:
-        members.follow(earlier[0])
-    return members, loading
+        members.follow(earlier)
+    return members
 
 
 def joined(responses: Sequence[Response]) -> list[Response]:
@@ -230,15 +264,15 @@ def joined(responses: Sequence[Response]) -> list[Response]:
         frame, group = responses[0].structure, [loose[place] for place in places]
         for batch in (batch for batch in in_batches(group, frame) if len(batch) > 1):
             own = [responses[number] for number in batch]
-            members, loading = side_by_side(
-                frame, [part.members.tangent for part in own], [part.loading for part in own]
+            members = side_by_side(
+                [Members(frame, part.members.tangent, part.loading) for part in own]
             )
             displacements = np.asfortranarray(
                 np.concatenate([part.dof_displacements for part in own])
             )
             end_forces = np.asfortranarray(np.concatenate([part.end_forces for part in own]))
             load_size = np.hstack([part.load_size for part in own])
-            whole = Response(members, loading, displacements, end_forces, load_size)
+            whole = Response(members, members.loading, displacements, end_forces, load_size)
             for copy, number in enumerate(batch):
                 copies[number] = replace(own[copy], members=members.copies[copy]).as_copy_in(
                     whole, copy

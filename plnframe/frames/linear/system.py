@@ -191,9 +191,8 @@ def factorise(equations: Equations, members: Members, *, is_stable: bool) -> Sys
         ]
     else:
         solvers = [None] * count
-        bowed = members.buckled.reshape(count, -1)
         for copy, stiffness in enumerate(rounded_copies(equations, members)):
-            if not bowed[copy].any():
+            if not stiffness.in_members:
                 solvers[copy], errors[copy] = _solver_if_stable(
                     equations, members.copies[copy], stiffness
                 )

@@ -297,7 +297,7 @@ def _buckling(
     outcome = (yield from apply_load(first_order, loading)) if equilibrium.second_order else outcome
     if isinstance(outcome, Collapse):
         return None, []
-    return buckling_of(first_order, outcome, problem.buckling_modes)
+    return (yield from buckling_of(first_order, outcome, problem.buckling_modes))
 
 
 def out_of_range(equilibrium: Equilibrium, solution: Solution) -> Fault | None:

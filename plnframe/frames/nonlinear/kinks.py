@@ -22,6 +22,7 @@ from plnframe.base.findings import Fault, warning
 from plnframe.frames.buckling import find_buckling, random_loading
 from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.linear.response import Response, superposed
+from plnframe.frames.linear.steps import Solving
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Solution, State
 from plnframe.frames.nonlinear.laws import Law
@@ -177,7 +178,7 @@ class _Guess(NamedTuple):
 
 def buckling_of(
     equilibrium: Equilibrium, solution: Solution, modes: int
-) -> tuple[Buckling, list[Fault]]:
+) -> Solving[tuple[Buckling, list[Fault]]]:
     """The lowest buckling factors of a first-order solution, and any warnings about them.
 
     A frame that cannot stand with its slack parts open moves until they hold, so its factors are
@@ -187,16 +188,15 @@ def buckling_of(
     if not equilibrium.laws:
         tangent = equilibrium.tangent(solution.state)
         axial = axial_forces(response)
-        return find_buckling(
-            equilibrium.equations, tangent, axial, modes, response.force_round_off
-        ), []
+        noise = response.force_round_off
+        return (yield from find_buckling(equilibrium.equations, tangent, axial, modes, noise)), []
     kinks = find_kinks(equilibrium, solution)
     warnings = []
-    buckling = lowest_modes(kinks, response, modes)
+    buckling = yield from lowest_modes(kinks, response, modes)
     if buckling.factors and buckling.factors[0] < 1:
         closed = find_kinks(equilibrium, solution, takes_up_slack=True)
         if (closed.stiff > kinks.stiff).any():
-            held = lowest_modes(closed, response, modes)
+            held = yield from lowest_modes(closed, response, modes)
             if held.factors[0] > (1 + SAME_ROOT) * buckling.factors[0] + SAME_ROOT:
                 warnings.append(
                     warning(
@@ -223,19 +223,19 @@ def buckling_of(
     return buckling, warnings
 
 
-def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
+def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Solving[Buckling]:
     """The lowest real modes under the axial forces of `response`, by the search described at the
     top.
     """
     equilibrium = kinks.equilibrium
     axial = axial_forces(response)
 
-    def modes_with(holds: Mask) -> Buckling:
+    def modes_with(holds: Mask) -> Solving[Buckling]:
         return find_buckling(
             equilibrium.equations, kinks.tangent(holds), axial, modes, response.force_round_off
         )
 
-    all_held = modes_with(kinks.points)
+    all_held = yield from modes_with(kinks.points)
     if not (kinks.points.any() and all_held.factors):
         return all_held
     real: list[_Mode] = []
@@ -249,7 +249,7 @@ def lowest_modes(kinks: Kinks, response: Response, modes: int) -> Buckling:
         if len(real) == modes and _stands_below(kinks, holds, response, real[-1].factor):
             continue
         if holds.tobytes() not in solved:
-            solved[holds.tobytes()] = modes_with(holds)
+            solved[holds.tobytes()] = yield from modes_with(holds)
         found, fitting = solved[holds.tobytes()], []
         for factor, shape in zip(found.factors, found.shapes, strict=True):
             if signs := [

@@ -20,7 +20,7 @@ from plnframe.frames.buckling import random_loading, where_it_moves
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.mechanism import largest_movement
 from plnframe.frames.linear.response import Response, superposed
-from plnframe.frames.linear.steps import Solving, Wait
+from plnframe.frames.linear.steps import Solving, Wait, run_alone
 from plnframe.frames.linear.system import factorise
 from plnframe.frames.nonlinear.equilibrium import Equilibrium, Failure, Solution, State
 from plnframe.frames.nonlinear.kinks import find_kinks, is_one_way, lowest_modes
@@ -269,7 +269,7 @@ def _tested_at_kinks(settled: Settled) -> Settled:
     kinks = find_kinks(replace(equilibrium, second_order=False), solution)
     if not kinks.points.any() or stands_open(equilibrium, solution):
         return settled
-    buckling = lowest_modes(kinks, solution.response, 1)
+    buckling = run_alone(equilibrium.equations, lowest_modes(kinks, solution.response, 1))
     if not buckling.factors or buckling.factors[0] >= 1:
         return settled
     return Settled(

@@ -9,7 +9,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, add_rows, from_entries, times, times_transposed
 from plnframe.frames.structure.curves import Curve, Foundation
-from plnframe.frames.structure.loads import Loading
+from plnframe.frames.structure.loads import Loading, no_loads
 from plnframe.frames.structure.sections import AREA, Sections
 from plnframe.model.schema import Kind
 
@@ -120,7 +120,7 @@ class Structure:
     offsets: Floats | None = None
     # (member, 4): s/a at each end, L/a and the mean rate of twist, as in unsymmetric.py, or NaN.
     held_warping: Floats | None = None
-    # Above 1, it is so many unconnected copies of one frame: see linear/copies.py.
+    # Above 1, it is so many unconnected copies of one frame: see linear/steps.py.
     copy_count: int = 1
 
     @property
@@ -152,6 +152,10 @@ class Structure:
     def has_curves(self) -> bool:
         """Whether anything follows a curve or can go slack, so that the frame is not linear."""
         return bool(self.one_way.any() or self.acting_curves)
+
+    @cached_property
+    def unloaded(self) -> Loading:
+        return no_loads(self.supports.fixed.shape, self.actions)
 
     @cached_property
     def is_axial_only(self) -> Mask:

@@ -46,14 +46,23 @@ FRAMES = {
 def test_estimates_give_the_roots_of_bisection_alone(name, monkeypatch):
     model = FRAMES[name]()
     estimated = factors(model, 3)
-    monkeypatch.setattr(Estimates, "nth", lambda self, n: Estimate(0.0, np.inf))
+
+    def no_estimate(self, n):
+        yield from ()
+        return Estimate(0.0, np.inf)
+
+    monkeypatch.setattr(Estimates, "nth", no_estimate)
     assert estimated == pytest.approx(factors(model, 3), rel=1e-8 if name == "braced" else 1e-10)
 
 
 def test_an_estimate_that_skips_a_root_is_not_believed(monkeypatch):
     model, honest = regular_plane(2, 2), Estimates.nth
     expected = factors(model, 2)
-    monkeypatch.setattr(Estimates, "nth", lambda self, n: honest(self, n)._replace(value=honest(self, n + 1).value))
+
+    def skipping(self, n):
+        return (yield from honest(self, n))._replace(value=(yield from honest(self, n + 1)).value)
+
+    monkeypatch.setattr(Estimates, "nth", skipping)
     assert factors(model, 2) == pytest.approx(expected, rel=1e-9)  # to which the careful count bisects
 
 
