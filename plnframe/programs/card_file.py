@@ -5,7 +5,7 @@ wrapped in it.
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from plnframe.base.findings import Fault, InputError, refuse
@@ -23,6 +23,7 @@ from plnframe.programs.cards.stack import (
 )
 from plnframe.programs.signatures import detect, is_known_format
 
+_MOST_BLANKS = 1000  # in a row: more than the lists of zeros in the largest grid of Kinra's
 _WIDEST_FIELD = 10  # at most this many of the spaces before every card can be its first field's
 
 
@@ -68,7 +69,7 @@ def read_cards(
         "\n" not in text.rstrip("\n") and (input_format or detect(text, source)) not in CARD_FORMATS
     )
     images = [text.rstrip("\n")] if is_stream else card_images(text)
-    cards = [Card(source, line, image) for line, image in enumerate(images, 1)]
+    cards = list(_numbered(images, source))
     attempt = _attempt(cards, input_format, blanks)
     if attempt.errors or _took_job_control_for_a_title(attempt):
         attempt = _unwrapped(cards, input_format, blanks, attempt)
@@ -88,6 +89,16 @@ def read_cards(
     if attempt.deck is None:
         raise InputError(*attempt.faults)
     return attempt.deck, attempt.records
+
+
+def _numbered(images: list[str], source: str) -> Iterator[Card]:
+    """Of a very long run of blank lines or empty rows, only the first are kept."""
+    line = 1
+    for image, run in groupby(images):
+        count = len(list(run))
+        kept = _MOST_BLANKS if count > _MOST_BLANKS and not filled_cards(image) else count
+        yield from (Card(source, line + rank, image) for rank in range(kept))
+        line += count
 
 
 def _refuse_broken_cards(cards: list[Card], attempt: _Attempt) -> None:

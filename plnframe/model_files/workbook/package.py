@@ -10,7 +10,8 @@ from typing import IO
 from plnframe.base.findings import InputError, refuse
 
 MB = 1_000_000
-MAX_UNPACKED_BYTES = 100 * MB
+MAX_UNPACKED_BYTES = 100 * MB  # without the empty rows and cells
+_WITH_EMPTY_ROWS = 10  # times as much
 MAX_EXPANSION, ANY_EXPANSION_BYTES = 100, 5 * MB  # a real sheet packs to about a tenth
 MAX_PARTS = 2_000
 MAX_CELLS = 1_000_000  # each takes about half a kilobyte while it is read
@@ -71,14 +72,13 @@ def unpack(data: bytes, source: str) -> dict[str, bytes]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             _check_sizes(archive.infolist(), len(data), source)
-            parts = {}
+            parts: dict[str, bytes] = {}
+            room = MAX_UNPACKED_BYTES
             for part in archive.infolist():
-                if part.filename.startswith("customXml/"):  # Power Query's, in UTF-16. No cells
-                    continue
-                with archive.open(part) as stream:
-                    markup = stream.read(part.file_size)  # no more than was checked
-                # openpyxl would keep a record of each empty cell and row that has a format.
-                parts[part.filename] = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", markup))
+                if not part.filename.startswith("customXml/"):  # Power Query's, in UTF-16. No cells
+                    with archive.open(part) as stream:
+                        parts[part.filename] = _without_empty_cells(stream, room, source)
+                    room -= len(parts[part.filename])
     except _DAMAGE:
         raise damaged(source) from None
     texts = [part for name, part in parts.items() if name.lower().endswith((".xml", ".rels"))]
@@ -90,6 +90,21 @@ def unpack(data: bytes, source: str) -> dict[str, bytes]:
             f"the workbook has more than the limit of {MAX_CELLS:,} cells", _SMALLER, source=source
         )
     return parts
+
+
+def _without_empty_cells(stream: IO[bytes], room: int, source: str) -> bytes:
+    """openpyxl would keep a record of each empty cell and row that has a format."""
+    markup = bytearray()
+    while piece := stream.read(MB):
+        markup += _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", piece))
+        if len(markup) > room:
+            raise _too_large(source)
+    return bytes(markup)
+
+
+def _too_large(source: str) -> InputError:
+    cause = f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / MB:g} MB"
+    return refuse(cause, _SMALLER, source=source)
 
 
 def repacked(parts: dict[str, bytes]) -> bytes:
@@ -108,9 +123,8 @@ def damaged(source: str) -> InputError:
 
 def _check_sizes(parts: list[zipfile.ZipInfo], packed: int, source: str) -> None:
     unpacked = sum(part.file_size for part in parts)
-    if unpacked > MAX_UNPACKED_BYTES:
-        cause = f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / MB:g} MB"
-        raise refuse(cause, _SMALLER, source=source)
+    if unpacked > _WITH_EMPTY_ROWS * MAX_UNPACKED_BYTES:
+        raise _too_large(source)
     if unpacked > max(ANY_EXPANSION_BYTES, MAX_EXPANSION * packed):
         cause = f"the workbook unpacks to more than the limit of {MAX_EXPANSION} times its size"
         raise refuse(cause, "Check that it is the file you mean.", source=source)

@@ -111,9 +111,8 @@ def unwrap(cards: list[Card]) -> Unwrapped:
     warnings = list(_skipped(cards, kinds))
     if quoted:
         cause = "the cards are quoted, as in a mail: the > marks were removed"
-        warnings.insert(
-            0, cards[min(quoted) - 1].fault(cause, "Save the deck alone.", warning="quoted_cards")
-        )
+        first = next(card for card in cards if card.line in quoted)
+        warnings.insert(0, first.fault(cause, "Save the deck alone.", warning="quoted_cards"))
     return Unwrapped(decks, warnings, bool(quoted))
 
 
@@ -124,13 +123,12 @@ def _unquote(cards: list[Card]) -> tuple[list[Card], set[int]]:
     """
     marks = {card.line: match.end() for card in cards if (match := _QUOTE.match(card.text))}
     bare = [Card(card.source, card.line, card.text[marks.get(card.line, 0) :]) for card in cards]
-    data = [card.line for card in bare if _is_data(card.text)]
-    quoted_data = [line for line in data if line in marks]
-    if not quoted_data:
+    data = [card for card in bare if _is_data(card.text)]
+    if not any(card.line in marks for card in data):
         return cards, set()
     # A card that lost its mark, between two that have theirs, is still one of the deck's, and is
     # not to be skipped. Its wide gaps tell it from a telephone number under the mail.
-    return bare, {*marks, *(line for line in data if "   " in cards[line - 1].text)}
+    return bare, {*marks, *(card.line for card in data if "   " in card.text)}
 
 
 def _job_cards(cards: list[Card]) -> dict[int, str]:

@@ -455,3 +455,10 @@ def test_a_doubt_of_the_frame_shows_a_workbook_s_row_too():
 
     assert "'names': large_strain | live" in cli("run", "-", stdin=saved(change)).stderr
     assert "[large_strain]" in cli("run", "-", stdin=with_rows_shown(saved(change))).stdout
+
+
+def test_empty_rows_do_not_count_against_the_unpacked_size(monkeypatch):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        archive.writestr("sheet.xml", "".join(f'<row r="{row}" ht="20"/>' for row in range(200)) + "<kept/>")
+    monkeypatch.setattr(package, "MAX_UNPACKED_BYTES", 1000)
+    assert package.unpack(stream.getvalue(), "") == {"sheet.xml": b"<kept/>"}

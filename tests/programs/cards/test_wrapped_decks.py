@@ -196,3 +196,11 @@ def test_a_binary_file_is_refused_by_what_it_is(kind):
     result = cli("run", "-", stdin=BINARIES[kind])
     assert (result.exit_code, result.stdout) == (2, "")
     assert f"this is {kind}, not plain text" in result.stderr
+
+
+def test_a_long_run_of_blank_lines_makes_few_cards_and_keeps_the_lines_numbers(monkeypatch):
+    monkeypatch.setattr("plnframe.programs.card_file._MOST_BLANKS", 5)
+    text = (DECKS / "simple_bent.dat").read_text().replace("3.000E+02", "3.O00E+02")
+    with pytest.raises(plnframe.InputError) as caught:
+        plnframe.read(("\n" * 100_000 + text + "\n" * 100_000).encode())
+    assert [fault.line for fault in caught.value.faults if fault.is_error] == [100_019]
