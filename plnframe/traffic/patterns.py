@@ -397,7 +397,7 @@ def _cut_at_zeros(columns: _Columns) -> tuple[Floats, _Loaded]:
     t = monotone_parts(cubic, np.ones(len(row)))
     is_above = value_of(cubic[..., None], t) > 0
     line, part = np.nonzero(is_above[:, :-1] != is_above[:, 1:])
-    zeros = zero_between(cubic[:, line], t[line, part], t[line, part + 1], halvings=10)
+    zeros = zero_between(cubic[:, line], t[line, part], t[line, part + 1])
     # Each line has a piece up to each of its zeros, and one from its last zero on.
     is_first = np.diff(line, prepend=-1) > 0
     last = np.zeros(len(row))

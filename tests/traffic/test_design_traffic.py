@@ -1,15 +1,12 @@
 """Design traffic against closed forms, against brute force, and against its own arrangements as static cases."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import plnframe
 import pytest
 from models import analysed, frame
 from plnframe.traffic.influence.lines import Lines, fitted
-from plnframe.traffic.influence.placing import worst_placings, worst_values
-from plnframe.traffic.roads.vehicles import hl93
 from pytest import approx
 from random_frames import KINDS, random_frame
 from support import cli
@@ -398,29 +395,9 @@ def test_a_route_past_the_limit_is_refused():
         plnframe.read(girder([1] * 1001))
 
 
-def test_only_equal_and_mirrored_lines_share_a_placing():
-    random, traffic = np.random.default_rng(3), hl93("kip", "ft")
-    breaks = np.array([0, 20, 45, 45 + 2e-7, 70, 100])  # with a sliver, as on a cross-beam
-    ordinates = random.normal(size=(5, 1)) + random.normal(size=(5, 4)) / 20
-    ordinates[2] = 3
-    higher, exchanged = ordinates.copy(), ordinates[[1, 0, 2, 3, 4]]
-    higher[2] += 1e-6
-    shapes = [
-        (breaks, ordinates),
-        (breaks + 7, ordinates),
-        (100 - breaks[::-1], ordinates[::-1, ::-1]),
-        (breaks, higher),
-        (breaks, exchanged),
-        (breaks, -ordinates),
-        (100 - breaks[::-1], ordinates),
-        (2 * breaks, ordinates),
-        (2 * breaks, 2 * ordinates),
-    ]
-    every, values = map(np.array, zip(*shapes, strict=True))
-    cubics = fitted(values, np.diff(every))
-    cubics[1:] *= np.diff(every) > 1
-    lines, at_piers, known = Lines(every, cubics), np.ones(len(shapes), bool), {}
-    assert lines.adverse_areas() == approx(lines.adverse().areas(), rel=1e-12)
-    found = worst_values(replace(traffic, lane_load=0), lines, at_piers, np.zeros(len(shapes)), known)
-    assert found == approx(worst_placings(replace(traffic, lane_load=0), lines, at_piers).value, rel=1e-9)
-    assert len(known) == len(shapes) - 2
+def test_the_areas_on_each_side_of_a_line_are_those_that_a_lane_load_covers():
+    random = np.random.default_rng(3)
+    breaks = np.sort(random.uniform(0, 100, (20, 6)))
+    lines = Lines(breaks, fitted(random.normal(size=(20, 5, 4)), np.diff(breaks)))
+    for found, sign in zip(lines.areas_by_sign(), (-1, 1), strict=True):
+        assert found == approx(lines.times(sign).adverse().areas(), rel=1e-10)

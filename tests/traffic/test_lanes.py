@@ -8,6 +8,10 @@ import numpy as np
 import plnframe
 import pytest
 from plnframe.frames.recovery.envelopes import Effects
+from plnframe.traffic.analysis import lanes_of
+from plnframe.traffic.bridges.comparison import _factorised
+from plnframe.traffic.building import moving_loads
+from plnframe.traffic.influence.likeness import Likeness
 from support import cli, sweep
 
 FOOT = 0.3048
@@ -145,9 +149,8 @@ def test_lm1_meets_brute_force_over_every_numbering_of_its_lanes():
         effects = Effects("moment", np.array([envelope.structure.member_index[member]]), np.array([found.x]))
         (deck,), signs = envelope.terms, np.array([float(sign)])
         ((_, across),), layouts = deck._in_parts(effects, signs), deck.layouts(effects, signs)
-        assert deck._concurrent(effects, "moment", across, layouts, deck._placed(across, layouts)) == pytest.approx(
-            [found.value]
-        )
+        concurrent = deck._concurrent(effects, ["moment"], across, layouts, deck._placed(across, layouts))
+        assert concurrent["moment"] == pytest.approx([found.value])
         assert sorted(lane.number for lane in found.lanes) == list(range(1, len(found.lanes) + 1))
 
 
@@ -247,3 +250,28 @@ def test_bad_lanes_are_refused(vehicle, words):
     result = cli("check", "-", stdin=msgspec.json.encode(bridge(vehicle)).decode())
     assert result.exit_code == 2
     assert words in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("changes", "times"),
+    [({}, 4), ({"skew": 25}, 2), ({"spacing": [8, 9]}, 2), ({"spacing": [8, 9], "spans": [40, 45]}, 1)],
+)
+def test_only_equal_and_mirrored_surfaces_share_a_placing(changes, times, monkeypatch):
+    traffic = {"axles": [[0, 10], [9, 30]], "gauge": 6, "lane_width": 8, "lane_load": 1, "lanes": [3, 13]}
+    model = grid_of(bridge(traffic, **{"spacing": [8, 8], "spans": [40, 40]} | changes))
+    del model["moving"]["LL"]["deck_spans"]
+    problem = plnframe.read(model).problems[0]
+    members = np.arange(len(problem.structure.lengths)).repeat(4)
+    x = np.outer(problem.structure.lengths, [0, 0.3, 0.7, 1]).ravel()
+
+    def placed():
+        ways, _ = lanes_of(_factorised(problem.structure), moving_loads(problem)["LL"])
+        found = [way.worst(*Effects(name, members, x).on_both_sides()) for way in ways for name in ("shear", "moment")]
+        return np.array(found), len(ways[0]._on_lines)
+
+    shared, count = placed()
+    numbers = iter(range(10**6))
+    monkeypatch.setattr(Likeness, "keys", lambda self, checksums, signs, *_: [next(numbers) for _ in signs])
+    singly, whole_count = placed()
+    assert shared == pytest.approx(singly, rel=1e-8, abs=1e-7)
+    assert 0.9 * times < whole_count / count < 1.4 * times

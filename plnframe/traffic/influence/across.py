@@ -1,12 +1,14 @@
 """A deck's influence surfaces, and the search across it for the lanes to load."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, ratio
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, ratio
 from plnframe.traffic.influence.lane_choice import Layouts, worst_layouts
 from plnframe.traffic.influence.lines import (
     SAME_PLACE,
@@ -14,6 +16,7 @@ from plnframe.traffic.influence.lines import (
     Lines,
     along,
     chunks,
+    found_once,
     on_same_breaks,
     stacked,
     summed,
@@ -25,6 +28,8 @@ from plnframe.traffic.roads.vehicles import Traffic
 
 _SURFACE_PIECES = 50_000  # lines times pieces: arrays of this size stay in the processor's cache
 _PIECES_AT_ONCE = 150_000  # lines times pieces, which bounds the memory
+_IN_A_SLIVER = np.array([[-0.9], [0.9]])  # to either side of a cross-beam, clear of round-off
+_FURTHER = 3  # places to either side, which are tried at once for lanes that keep moving
 
 
 class Surfaces(ABC):
@@ -58,28 +63,30 @@ class Surfaces(ABC):
 
     @abstractmethod
     def on_girders(self) -> Lines:
-        """The line of each effect for a unit load on every girder."""
+        """The lines along the girders, one girder after another or end to end."""
 
 
 class GirderSurfaces(Surfaces):
     """Those of a deck that spans between its girders."""
 
-    def __init__(self, roadway: Roadway, girders: list[Lines], cross_beams: Lines | None) -> None:
-        """From the lines along each girder, and along the deck's `beam_chain`."""
+    def __init__(self, roadway: Roadway, lines: list[Lines]) -> None:
+        """From the lines along each girder, and along the deck's `beam_chain` if it has one."""
+        count = len(roadway.deck.girders)
+        girders, cross_beams = lines[:count], lines[-1] if lines[count:] else None
         self.roadway, self.count, self._offsets = roadway, len(girders[0]), roadway.deck.offsets
         # On a square deck all the lines of an effect can share their breaks, and are quick to add.
-        self._is_square = (crossings := roadway.square_crossings) is not None
-        if crossings is not None:
-            sliver = SLIVER * float(girders[0].reach[0, 0])
-            girders = on_same_breaks(girders, np.append(crossings - sliver, crossings + sliver))
-        self.girders, self.cross_beams = stacked(girders), cross_beams
-        self.pieces = self.girders.breaks.shape[1]
+        self._is_square = roadway.square_crossings is not None
+        if self._is_square:
+            ends = girders[0].breaks[:, [0, -1]]
+            girders = on_same_breaks(girders, ends, ends)
+        self._girders, self._cross_beams = stacked(girders), cross_beams
+        self.pieces = 3 * self._girders.breaks.shape[1]  # with the slivers
 
     def on_girders(self) -> Lines:
-        return self.shared(np.arange(self.count), np.ones((self.count, len(self._offsets))))
+        return self._girders
 
     def under_strip(self, effects: Ints, strips: Ints) -> Lines:
-        return self.shared(effects, lever_shares(self._offsets, self.roadway.strip_edges[strips]))
+        return self._shared(effects, lever_shares(self._offsets, self.roadway.strip_edges[strips]))
 
     def strips(self, edges: Floats) -> tuple[Floats, Floats, Floats]:
         """They are lines. From one to the next the adverse area is taken as straight: safely so."""
@@ -90,64 +97,83 @@ class GirderSurfaces(Surfaces):
         return across, 0 * across, weights + np.pad(to_next, ((0, 0), (1, 0)))
 
     def under_axle(self, effects: Ints, places: Ints) -> Lines:
-        count = self.roadway.wheels.bay.shape[1]
-        return summed([self._under_wheel(effects, places, wheel) for wheel in range(count)]).times(
-            1 / count
+        """The lever rule, but for a sliver at each cross-beam, where a wheel is on that beam."""
+        shares, first, last, crossings, on_beams = (own[places] for own in self.roadway.wheels)
+        girders, slivers = (
+            _loaded_girders(np.abs(shares).sum(axis=1)),
+            SLIVER * (last - first)[..., None],
         )
+        parts = [self._for_wheels.taken(own * self.count + effects) for own in girders]
+        if not self._is_square:
+            more = np.dstack([first, last, crossings - slivers, crossings + slivers])
+            ends = np.c_[first.min(axis=1), last.max(axis=1)]
+            parts = on_same_breaks(parts, ends, more.reshape(len(effects), -1))
+        # These are by (line, wheel, piece).
+        middles = (parts[0].breaks[:, :-1] + parts[0].lengths / 2)[:, None]
+        is_on_deck = (middles >= first[..., None]) & (middles <= last[..., None])
+        is_on_girders, of_beams = is_on_deck.copy(), np.zeros(is_on_deck.shape)
+        if self._cross_beams:
+            line, wheel, _ = crossed = np.nonzero(~np.isnan(crossings))
+            sliver = crossings[crossed] + _IN_A_SLIVER * slivers[line, wheel, 0]
+            start, end = parts[0].pieces_at(sliver, line)
+            row, rank = ragged(end - start + 1)
+            cells = line[row], wheel[row], start[row] + rank
+            is_on_girders[cells] = False
+            of_beams[cells] = self._cross_beams.at(on_beams[crossed], effects[line])[row]
+        by_girder = np.take_along_axis(shares.swapaxes(1, 2), girders.T[..., None], 1)
+        weights = by_girder @ is_on_girders.astype(float)
+        cubics = parts[0].cubics * weights[:, 0]
+        for girder in range(1, len(parts)):
+            cubics += parts[girder].cubics * weights[:, girder]
+        cubics[0] += (of_beams * is_on_deck).mean(axis=1)
+        return Lines(parts[0].breaks, cubics)
 
     def under_lane(self, effects: Ints, places: Ints) -> Lines:
         roadway = self.roadway
         shares = strip_shares(self._offsets, roadway.places, roadway.rule.loaded_width)
-        return self.shared(effects, shares[places])
+        return self._shared(effects, shares[places])
 
-    def shared(self, effects: Ints, shares: Floats) -> Lines:
+    def _shared(self, effects: Ints, shares: Floats) -> Lines:
         """The lines of a load that neighbouring girders share, by (line, girder)."""
-        is_loaded = shares != 0
-        most = int(is_loaded.sum(axis=1).max())
-        first = np.minimum(is_loaded.argmax(axis=1), shares.shape[1] - most)
-        girders = first + np.arange(most)[:, None]
-        return _added([self._along(own, effects).times(along(shares, own)) for own in girders])
-
-    def _along(self, girders: Ints, effects: Ints) -> Lines:
-        return self.girders.taken(girders * self.count + effects)
-
-    def _under_wheel(self, effects: Ints, places: Ints, wheel: int) -> Lines:
-        """The lever rule, but for a sliver at each cross-beam, where the wheel stands on that beam
-        alone.
-        """
-        bay, share, first, last, crossings, on_beams = (
-            column[places, wheel] for column in self.roadway.wheels
+        return summed(
+            [
+                self._girders.taken(own * self.count + effects).times(along(shares, own))
+                for own in _loaded_girders(shares)
+            ]
         )
-        first, last = first[:, None], last[:, None]
-        pair = [
-            self._along(bay, effects).times(1 - share),
-            self._along(bay + 1, effects).times(share),
-        ]
-        lines = _added([_between(lines, first, last) for lines in pair])
-        if self.cross_beams is None:
-            return lines
-        sliver = SLIVER * (last - first)
-        if not self._is_square:
-            lines = lines.cut_at(np.fmin(np.hstack([crossings - sliver, crossings + sliver]), last))
-        line, piece = np.nonzero((lines.lengths < 3 * sliver) & (lines.lengths > 0))
-        middles = lines.breaks[line, piece] + lines.lengths[line, piece] / 2
-        # Complex numbers sort by line, and then by distance.
-        crossed, crossing = np.nonzero(~np.isnan(crossings))
-        beams = np.append(crossed + 1j * crossings[crossed, crossing], np.inf)
-        beam = np.searchsorted(beams, line + 1j * (middles - sliver[line, 0]))
-        is_on = beams[beam] < line + 1j * (middles + sliver[line, 0])
-        line, piece = line[is_on], piece[is_on]
-        ordinates = self.cross_beams.at(on_beams[line, crossing[beam[is_on]]], effects[line])
-        lines.cubics[:, line, piece] = 0
-        lines.cubics[0, line, piece] = ordinates
-        return lines
+
+    @cached_property
+    def _for_wheels(self) -> Lines:
+        """The girders' lines, with a square deck's slivers, or with a skew deck's ends drawn out.
+
+        There a wheel may be beyond a girder's end, and then loads that end.
+        """
+        lines = self._girders
+        if (crossings := self.roadway.square_crossings) is not None:
+            sliver = SLIVER * lines.reach
+            return lines.cut_at(np.hstack([crossings - sliver, crossings + sliver]))
+        cubics = np.pad(lines.cubics, ((0, 0), (0, 0), (1, 1)))
+        # It stands just inside, so that it counts in the shear there.
+        inside = lines.breaks[:, [0, -1]] + np.array([2, -2]) * SLIVER * lines.reach
+        cubics[0, :, 0], cubics[0, :, -1] = lines.at(inside).T
+        far = np.ptp(lines.breaks) + lines.reach
+        return Lines(np.hstack([inside[:, :1] - far, lines.breaks, inside[:, 1:] + far]), cubics)
+
+
+def _loaded_girders(shares: Floats) -> Ints:
+    """From (line, girder): neighbours that take in those which are loaded, (neighbour, line)."""
+    is_loaded = shares != 0
+    count, first = is_loaded.shape[1], is_loaded.argmax(axis=1)
+    most = (count - is_loaded[:, ::-1].argmax(axis=1) - first).max()
+    return np.asarray(np.minimum(first, count - most) + np.arange(most)[:, None])
 
 
 class FloorSurfaces(Surfaces):
     """Those of a deck that spans between its cross-beams, whose lines are straight between."""
 
-    def __init__(self, roadway: Roadway, chain: Lines) -> None:
+    def __init__(self, roadway: Roadway, lines: list[Lines]) -> None:
         """From the lines along the deck's `chain`."""
+        (chain,) = lines
         self.roadway, self.count, self._chain = roadway, len(chain), chain
         self.pieces = chain.breaks.shape[1] // 2
 
@@ -181,7 +207,7 @@ class FloorSurfaces(Surfaces):
         ordinates = np.einsum("...p,...p", shares, means)
         if np.ptp(distance, axis=1).max() < SAME_PLACE * np.ptp(distance):  # as on a square deck
             distance, ordinates = distance[:, :1], ordinates.sum(axis=1, keepdims=True)
-        return _added([*map(_straight, distance.swapaxes(0, 1), ordinates.swapaxes(0, 1))])
+        return summed([*map(_straight, distance.swapaxes(0, 1), ordinates.swapaxes(0, 1))])
 
 
 def _straight(breaks: Floats, ordinates: Floats) -> Lines:
@@ -198,31 +224,26 @@ def _overlaps(across: Floats, edges: Floats) -> tuple[Floats, Floats, Floats]:
     return width, near, far
 
 
-def _between(lines: Lines, first: Floats, last: Floats) -> Lines:
-    """The lines over just this length.
+class Signed(NamedTuple):
+    """Some effects, each of which is a row of the surfaces times a sign.
 
-    On a skew deck a wheel may be beyond a girder's end, and then loads that end.
+    The least and the greatest value at a section share their lines.
     """
-    ends = lines.breaks[:, [0, -1]]
-    if np.abs(ends - np.hstack([first, last])).max() <= SLIVER * (last - first).min():
-        return lines
-    cubics = np.pad(lines.cubics, ((0, 0), (0, 0), (1, 1)))
-    inside = ends + np.array([2, -2]) * SLIVER * lines.reach  # so that it counts in the shear there
-    cubics[0, :, 0], cubics[0, :, -1] = lines.at(inside).T
-    longer = Lines(
-        np.hstack([np.minimum(first, ends[:, :1]), lines.breaks, np.maximum(last, ends[:, 1:])]),
-        cubics,
-    )
-    breaks = np.clip(longer.breaks, first, last)
-    return Lines(breaks, longer.cubics_from(breaks[:, :-1], (breaks[:, :-1] + breaks[:, 1:]) / 2))
 
+    surfaces: Surfaces
+    rows: Ints
+    signs: Floats
 
-def _added(parts: list[Lines]) -> Lines:
-    """The sum of lines, without the pieces of no length that their shared breaks leave."""
-    lines = summed(parts)
-    if lines.breaks is parts[0].breaks:
-        return lines
-    return lines.starting_at(lines.lengths > SAME_PLACE * lines.reach)
+    def under_axle(self, effects: Ints, places: Ints) -> Lines:
+        return self.surfaces.under_axle(self.rows[effects], places).times(self.signs[effects])
+
+    def under_lane(self, effects: Ints, places: Ints) -> Lines:
+        return self.surfaces.under_lane(self.rows[effects], places).times(self.signs[effects])
+
+    def under_strips(self, strips: Ints) -> Lines:
+        """By strip, and then by effect."""
+        rows, signs = np.tile(self.rows, len(strips)), np.tile(self.signs, len(strips))
+        return self.surfaces.under_strip(rows, strips.repeat(len(self.rows))).times(signs)
 
 
 class Pressures:
@@ -232,18 +253,18 @@ class Pressures:
     The adverse area is found exactly along each of many narrow strips.
     """
 
-    def __init__(self, surfaces: Surfaces) -> None:
-        roadway = surfaces.roadway
+    def __init__(self, effects: Signed) -> None:
+        surfaces, roadway = effects.surfaces, effects.surfaces.roadway
         assert roadway.rule.pressures is not None
         heavy, light = roadway.rule.pressures
         self.centres, self.widths, in_lanes = surfaces.strips(roadway.lane_edges)
         in_all = surfaces.strips(np.array([roadway.edges]))[2] if roadway.edges else in_lanes
         self._light, self._more = light * in_all.sum(axis=0), (heavy - light) * in_lanes
-        at_once, count = _SURFACE_PIECES / (surfaces.count * surfaces.pieces), len(self.centres)
+        at_once, count = _SURFACE_PIECES / (len(effects.rows) * surfaces.pieces), len(self.centres)
         self._parts = [np.arange(count)[part] for part in chunks(count, at_once)]
-        self._adverse = [self._along(surfaces, part).adverse() for part in self._parts]
+        self._adverse = [effects.under_strips(part).adverse() for part in self._parts]
         areas = np.concatenate([lines.areas() for lines in self._adverse])
-        areas = areas.reshape(-1, surfaces.count).T
+        areas = areas.reshape(count, -1).T
         self.everywhere: Floats = areas @ self._light  # (effect,)
         self.more_in_lane_one: Floats = areas @ self._more.T  # (effect, place)
 
@@ -260,21 +281,15 @@ class Pressures:
             for lengths in np.split(adverse.loaded_lengths(), len(part))
         ]
 
-    def effect_on(self, others: Surfaces, lane_one: Ints) -> Floats:
+    def effect_on(self, others: Signed, lane_one: Ints) -> Floats:
         """What the same pressures do to other effects, with lane 1 at these places."""
         areas = []
         for part, adverse in zip(self._parts, self._adverse, strict=True):
             ends = adverse.loaded_lengths().reshape(len(adverse), -1)
-            to_ends = self._along(others, part).area_to(ends)
+            to_ends = others.under_strips(part).area_to(ends)
             areas.append((to_ends[:, 1::2] - to_ends[:, ::2]).sum(axis=1))
-        by_strip = np.concatenate(areas).reshape(-1, others.count).T
+        by_strip = np.concatenate(areas).reshape(len(self.centres), -1).T
         return np.asarray((self.intensities(lane_one) * by_strip).sum(axis=1))
-
-    @staticmethod
-    def _along(surfaces: Surfaces, strips: Ints) -> Lines:
-        """The lines along some strips, by strip and then by effect."""
-        effects = np.tile(np.arange(surfaces.count), len(strips))
-        return surfaces.under_strip(effects, strips.repeat(surfaces.count))
 
 
 # The search across a deck: which lanes are loaded for each effect, and where their vehicles run.
@@ -288,31 +303,47 @@ class Pressures:
 class Across:
     """The traffic on some surfaces, each for its greatest effect.
 
-    `at_piers` is as for `worst_placings`, and `known` as for `worst_values`.
+    `at_piers` is as for `worst_placings`. What a lane does is `known` by the `keys` of its effect
+    and its place, which are equal only if it must do the same.
     """
 
     def __init__(
-        self, traffic: Traffic, surfaces: Surfaces, at_piers: Mask, known: dict[bytes, float]
+        self,
+        traffic: Traffic,
+        effects: Signed,
+        at_piers: Mask,
+        keys: Callable[[Ints, Ints], list[bytes]],
+        known: dict[bytes, float],
     ) -> None:
-        self._known = known
-        self.surfaces, self._roadway, self._at_piers = surfaces, surfaces.roadway, at_piers
-        self.pressures = Pressures(surfaces) if self._roadway.rule.pressures else None
+        self.effects, self._at_piers, self._keys, self._known = effects, at_piers, keys, known
+        self._roadway = effects.surfaces.roadway
+        self.pressures = Pressures(effects) if self._roadway.rule.pressures else None
         self._traffic = replace(traffic, lane_load=0.0) if self.pressures else traffic
 
     def placed(self, effects: Ints, places: Ints) -> Placings:
         """The worst of one lane's traffic, for each pair of an effect and a place across."""
-        return worst_placings(self._traffic, *self._lines(effects, places))
-
-    def _lines(self, effects: Ints, places: Ints) -> tuple[Lines, Mask, Lines | None]:
-        lane = self.surfaces.under_lane(effects, places) if self._traffic.lane_load else None
-        return self.surfaces.under_axle(effects, places), self._at_piers[effects], lane
+        axle = self.effects.under_axle(effects, places)
+        lane = self.effects.under_lane(effects, places) if self._traffic.lane_load else None
+        return worst_placings(self._traffic, axle, self._at_piers[effects], lane)
 
     def _values(self, effects: Ints, places: Ints) -> Floats:
-        values = np.zeros(len(effects))
-        for part in chunks(len(effects), _PIECES_AT_ONCE / self.surfaces.pieces):
-            lines, at_piers, lane = self._lines(effects[part], places[part])
-            areas = lane.adverse_areas() if lane else np.zeros(len(lines))
-            values[part] = worst_values(self._traffic, lines, at_piers, areas, self._known)
+        keys = self._keys(effects, places)
+        return np.array(
+            found_once(self._known, keys, lambda new: self._found(effects[new], places[new]))
+        )
+
+    def _found(self, effects: Ints, places: Ints) -> Floats:
+        (surfaces, rows, signs), values = self.effects, np.zeros(len(effects))
+        count = len(self._roadway.places)
+        for part in chunks(len(effects), _PIECES_AT_ONCE / surfaces.pieces):
+            some = effects[part]
+            pairs, row = np.unique(rows[some] * count + places[part], return_inverse=True)
+            areas = np.zeros(len(row))
+            if self._traffic.lane_load:
+                by_sign = surfaces.under_lane(*np.divmod(pairs, count)).areas_by_sign()
+                areas = np.where(signs[some] > 0, by_sign[1, row], by_sign[0, row])
+            lines = surfaces.under_axle(*np.divmod(pairs, count)).taken(row).times(signs[some])
+            values[part] = worst_values(self._traffic, lines, self._at_piers[some], areas)
         return values
 
     def under(self, layouts: Layouts) -> Floats:
@@ -322,7 +353,7 @@ class Across:
         effect = self._values(effects, places) * np.array(self._roadway.rule.ranks)[ranks]
         if self.pressures:
             effect += self.pressures.more_in_lane_one[effects, places] * (ranks == 0)
-        total = layouts.factor * np.bincount(effects, effect, self.surfaces.count)
+        total = layouts.factor * np.bincount(effects, effect, len(layouts.factor))
         return total + self.pressures.everywhere if self.pressures else total
 
     def worst(self, counts: range, first_tried: Mask) -> Layouts:
@@ -330,11 +361,11 @@ class Across:
 
         `first_tried` is (effect, place).
         """
-        roadway, count = self._roadway, self.surfaces.count
+        roadway, count = self._roadway, len(first_tried)
         known, wanted = np.full(first_tried.shape, np.nan), first_tried
         places, ranks = np.full((2, count, counts[-1]), -1)
         found, rows = Layouts(np.zeros(count), np.ones(count), places, ranks), np.arange(count)
-        beside = _neighbours(roadway)
+        beside, rounds = _neighbours(roadway), 0
         while len(rows):
             known[wanted] = self._values(*np.nonzero(wanted))
             chosen = self._chosen(rows, _interpolated(known[rows], roadway.places), counts)
@@ -344,7 +375,11 @@ class Across:
             wanted = np.zeros(known.shape, bool)
             wanted[rows[row, None], beside[chosen.places[row, lane]]] = True
             wanted &= np.isnan(known)
-            rows = np.flatnonzero(wanted.any(axis=1))
+            rows, rounds = np.flatnonzero(wanted.any(axis=1)), rounds + 1
+            for _ in range(_FURTHER if rounds > 1 else 0):
+                row, place = np.nonzero(wanted)
+                wanted[row[:, None], beside[place]] = True
+                wanted &= np.isnan(known)
         return found
 
     def _chosen(self, effects: Ints, values: Floats, counts: range) -> Layouts:

@@ -20,9 +20,9 @@ SAME_PLACE = SLIVER / 100  # of that length: closer places differ only by round-
 KNOTS = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
 TO_POWERS = np.linalg.inv(np.vander(KNOTS, increasing=True))
 _ZERO = 1e-10  # of a line's greatest ordinate: less is round-off
-_HALVINGS = 20  # and then a chord place a zero. An area's error is the square of the zero's
+_HALVINGS = 20  # and then a chord place a zero
+_ROUGH_HALVINGS = 10  # are enough for an area, whose error is the square of the zero's
 _LEAST_REACH = 0.01  # of the route's length: two cubics are one if they agree over this much
-_OFF_THE_LINE = 0.618  # of its length, from its middle: any place will do that no break favours
 
 
 def chunks(count: int, at_once: float) -> list[slice]:
@@ -89,7 +89,9 @@ def monotone_parts(cubic: Floats, lengths: Floats) -> Floats:
     return np.stack([0 * lengths, np.minimum(one, other), np.maximum(one, other), lengths], axis=-1)
 
 
-def zero_between(cubic: Floats, low: Floats, high: Floats, halvings: int = _HALVINGS) -> Floats:
+def zero_between(
+    cubic: Floats, low: Floats, high: Floats, halvings: int = _ROUGH_HALVINGS
+) -> Floats:
     """Where each cubic passes through zero, which it does once between these places."""
     rising, step = cubic * np.where(value_of(cubic, low) > 0, -1, 1), high - low
     for _ in range(halvings if len(low) else 0):
@@ -153,6 +155,12 @@ class Lines:
         """Each line times its factor. The least effect is the greatest on a line times -1."""
         return Lines(self.breaks, self.cubics * np.reshape(factors, (-1, 1)))
 
+    def mirrored(self) -> "Lines":
+        """The lines end for end, with each distance turned into its negative."""
+        from_ends = shifted(self.cubics, self.lengths)
+        from_ends[1::2] *= -1
+        return Lines(-self.breaks[:, ::-1], from_ends[..., ::-1])
+
     def _cells_at(self, distance: Floats, rows: Ints | None = None) -> tuple[Ints, Floats, Mask]:
         """For distances by (line, place), or on the lines whose `rows` broadcast with them.
 
@@ -176,11 +184,16 @@ class Lines:
         is_on = (distance >= breaks[firsts]) & (distance <= breaks[firsts + width - 1])
         return found - rows, distance - breaks.take(found), is_on
 
+    def pieces_at(self, distance: Floats, rows: Ints) -> Ints:
+        """The piece that each distance lies in, or is nearest to, on the line of its row."""
+        return np.asarray(self._cells_at(distance, rows)[0] % self.lengths.shape[1])
+
     def covers(self, distance: Floats) -> Mask:
         """Whether distances by (line, place) are on the lines."""
         return self._cells_at(distance)[2]
 
-    def _cubics_in(self, cells: Ints) -> Floats:
+    def cubics_in(self, cells: Ints) -> Floats:
+        """Those of some pieces, which are counted through all the lines."""
         return self.cubics.reshape(len(KNOTS), -1).take(cells, axis=1)
 
     def cubics_from(self, origin: Floats, inside: Floats, rows: Ints | None = None) -> Floats:
@@ -189,27 +202,36 @@ class Lines:
         Both are as the distances for `at`.
         """
         cells, gone, is_on = self._cells_at(inside, rows)
-        return shifted(self._cubics_in(cells) * is_on, gone - (inside - origin))
+        return shifted(self.cubics_in(cells) * is_on, gone - (inside - origin))
 
     def at(self, distance: Floats, rows: Ints | None = None) -> Floats:
         """The ordinates at distances by (line, place), or on the lines of some `rows`."""
         cells, gone, is_on = self._cells_at(distance, rows)
-        return value_of(self._cubics_in(cells), gone) * is_on
+        return value_of(self.cubics_in(cells), gone) * is_on
 
     def areas(self) -> Floats:
         """The area under each line: the effect of a unit load per length over the whole route."""
         return np.asarray(_area(self.cubics, self.lengths).sum(axis=1))
 
-    def adverse_areas(self) -> Floats:
-        """The area above zero. It is that of `adverse`, without making those lines."""
+    def areas_by_sign(self) -> Floats:
+        """The size of the area below zero, and that above: (side, line).
+
+        They are the areas of `adverse`, without making those lines.
+        """
         zero = _ZERO * np.abs(self.cubics[0]).max(axis=1, keepdims=True)
-        areas = _area(self.cubics, self.lengths) * (self.cubics[0] > 0)
-        line, piece, cuts = self._crossings(zero)
-        ends = self.lengths[line, piece, None]
+        whole = _area(self.cubics, self.lengths)
+        line, piece, cuts = self._crossings(zero, _ROUGH_HALVINGS)
+        whole[line, piece], ends = 0, self.lengths[line, piece, None]
         t = np.sort(np.hstack([0 * ends, np.minimum(cuts, ends), ends]))
         parts = np.diff(_area(self.cubics[:, line, piece, None], t))
-        areas[line, piece] = (parts * (parts > zero[line] * np.diff(t))).sum(axis=1)
-        return np.asarray(areas.sum(axis=1))
+        parts *= np.abs(parts) > zero[line] * np.diff(t)
+        return np.array(
+            [
+                np.maximum(sign * whole, 0).sum(axis=1)
+                + np.bincount(line, np.maximum(sign * parts, 0).sum(axis=1), len(self))
+                for sign in (-1, 1)
+            ]
+        )
 
     def tops(self) -> tuple[Floats, Floats]:
         """The greatest ordinate on each piece, and its distance along the line: (line, piece)."""
@@ -228,7 +250,7 @@ class Lines:
     def area_to(self, distance: Floats, rows: Ints | None = None) -> Floats:
         """The area from the start of each line to some distances, which are as for `at`."""
         cells, gone, _ = self._cells_at(distance, rows)
-        within = _area(self._cubics_in(cells), np.clip(gone, 0, self.lengths.take(cells)))
+        within = _area(self.cubics_in(cells), np.clip(gone, 0, self.lengths.take(cells)))
         return np.asarray(self._areas_before.take(cells) + within)
 
     def at_knots(self) -> Floats:
@@ -238,18 +260,6 @@ class Lines:
     def sizes(self) -> Floats:
         """About the greatest absolute ordinate of each line, (line, 1)."""
         return np.asarray(np.abs(self.at_knots()).max(axis=(0, 2), initial=0.0)[:, None])
-
-    def checksums(self) -> Floats:
-        """Two numbers that tell a line from any other but its mirror image, (line, 2).
-
-        Each adds up the ordinates that fix the cubics, over their distances from a place beyond one
-        end. So a sliver counts as much as any other piece.
-        """
-        ordinates = self.at_knots() * (self.lengths > SAME_PLACE * self.reach)
-        starts = self.breaks[:, :-1] - self.breaks[:, :1] - self.reach / 2
-        places, far = starts + self.lengths * KNOTS[:, None, None], _OFF_THE_LINE * self.reach
-        sums = [np.einsum("klp->l", ordinates / arms) for arms in (far + places, far - places)]
-        return np.sort(sums, axis=0).T
 
     def cut_at(self, distance: Floats) -> "Lines":
         """The same lines with more breaks, at distances by (line, place)."""
@@ -288,28 +298,28 @@ class Lines:
         Their areas are the effects of a unit lane load.
         """
         zero = _ZERO * self.sizes()
-        line, piece, cuts = self._crossings(zero)
+        line, piece, cuts = self._crossings(zero, _HALVINGS)
         row, part = np.nonzero(cuts < np.inf)
         line, rank = line[row], np.arange(len(row)) - np.searchsorted(line[row], line[row])
         places = np.full((len(self), rank.max(initial=0) + 1), np.inf)
         places[line, rank] = self.breaks[line, piece[row]] + cuts[row, part]
         cut = self.cut_at(places)
-        is_adverse = cut.at_knots().mean(axis=0) > zero
-        cut = Lines(cut.breaks, cut.cubics * is_adverse).starting_at(
-            cut.lengths > SAME_PLACE * self.reach
-        )
-        is_loaded = np.asarray(cut.cubics.any(axis=0))
-        follows_load = np.hstack([np.ones((len(self), 1), bool), is_loaded[:, :-1]])
-        return cut.starting_at(is_loaded | follows_load)
+        is_real = cut.lengths > SAME_PLACE * self.reach
+        is_loaded = is_real & (_area(cut.cubics, cut.lengths) > zero * cut.lengths)
+        # Unloaded pieces are joined, and one of no length goes with the piece before it.
+        latest = np.maximum.accumulate(is_real * np.arange(1, is_real.shape[1] + 1), axis=1)
+        follows_load = along(np.hstack([np.ones((len(self), 1), bool), is_loaded]), latest[:, :-1])
+        is_real[:, 1:] &= np.logical_or(is_loaded[:, 1:], follows_load)
+        return Lines(cut.breaks, cut.cubics * is_loaded).starting_at(is_real)
 
-    def _crossings(self, zero: Floats) -> tuple[Ints, Ints, Floats]:
+    def _crossings(self, zero: Floats, halvings: int) -> tuple[Ints, Ints, Floats]:
         """The line and the piece of each cubic that may reach zero, and how far along the piece it
         passes through, (cubic, 3). Spare places are infinite.
         """
         sizes = np.abs(self.cubics)
         most = value_of(sizes, self.lengths)  # its start, and the most that it can move from there
         line, piece = np.nonzero((most + zero > 2 * sizes[0]) & (most > 0))
-        cubics, lengths = self._cubics_in(line * most.shape[1] + piece), self.lengths[line, piece]
+        cubics, lengths = self.cubics_in(line * most.shape[1] + piece), self.lengths[line, piece]
         t = np.ascontiguousarray(monotone_parts(cubics, lengths).T)
         values = value_of(cubics, t)
         is_above, is_clear = values > 0, np.abs(values) > zero[line, 0]
@@ -318,7 +328,7 @@ class Lines:
         is_inside = np.abs(t - lengths / 2) < (0.5 - _LEAST_REACH) * lengths
         cuts = np.where(is_inside & ~is_clear, t, np.inf)[:-1]
         part, row = np.nonzero((is_above[:-1] != is_above[1:]) & is_clear[:-1] & is_clear[1:])
-        cuts[part, row] = zero_between(cubics[:, row], t[part, row], t[part + 1, row])
+        cuts[part, row] = zero_between(cubics[:, row], t[part, row], t[part + 1, row], halvings)
         return line, piece, cuts.T
 
     def loaded_lengths(self) -> Floats:
@@ -337,30 +347,35 @@ class Lines:
 
 def stacked(parts: list[Lines]) -> Lines:
     """One set of lines after another."""
-    width = max(part.cubics.shape[2] for part in parts)
-    breaks, cubics = [], []
+    count, width = sum(map(len, parts)), max(part.cubics.shape[2] for part in parts)
+    breaks, cubics = np.empty((count, width + 1)), np.zeros((len(KNOTS), count, width))
+    first = 0
     for part in parts:
-        spare = (0, 0), (0, width - part.cubics.shape[2])
-        breaks.append(np.pad(part.breaks, spare, "edge"))
-        cubics.append(np.pad(part.cubics, ((0, 0), *spare)))
-    return Lines(np.concatenate(breaks), np.concatenate(cubics, axis=1))
+        rows, own = slice(first, first + len(part)), part.cubics.shape[2]
+        breaks[rows, :own], breaks[rows, own:] = part.breaks[:, :-1], part.breaks[:, -1:]
+        cubics[:, rows, :own] = part.cubics
+        first += len(part)
+    return Lines(breaks, cubics)
 
 
-def on_same_breaks(parts: list[Lines], more: Floats) -> list[Lines]:
-    """The same effects' lines, each with the breaks of them all and with some more."""
-    inside = np.clip(more, parts[0].breaks[:, :1], parts[0].breaks[:, -1:])
-    breaks = np.sort(np.hstack([inside, *(part.breaks for part in parts)]), axis=1)
-    kept, is_real = marked_first(np.diff(breaks) > SAME_PLACE * parts[0].reach)
-    starts = np.where(is_real, along(breaks, kept), breaks[:, -1:])
-    breaks = np.hstack([starts, breaks[:, -1:]])
+def on_same_breaks(parts: list[Lines], ends: Floats, more: Floats) -> list[Lines]:
+    """The same effects' lines between two ends, with the breaks of them all and with some more.
+
+    `ends` and `more` are by (line, place).
+    """
+    first, last = ends[:, :1], ends[:, 1:]
+    breaks = np.hstack([ends, more, *(part.breaks for part in parts)])
+    breaks = np.sort(np.fmin(np.maximum(breaks, first), last))
+    kept, is_real = marked_first(np.diff(breaks) > SAME_PLACE * (last - first))
+    starts = np.where(is_real, along(breaks, kept), last)
+    breaks = np.hstack([starts, last])
     middles = (starts + breaks[:, 1:]) / 2
     return [Lines(breaks, part.cubics_from(starts, middles) * is_real) for part in parts]
 
 
 def summed(parts: list[Lines]) -> Lines:
     """The same effects' lines added together, as for the two wheels of an axle."""
-    if all(np.array_equal(part.breaks, parts[0].breaks) for part in parts[1:]):
-        return Lines(parts[0].breaks, sum((part.cubics for part in parts[1:]), parts[0].cubics))
-    breaks = np.sort(np.hstack([part.breaks for part in parts]), axis=1)
-    starts, middles = breaks[:, :-1], (breaks[:, :-1] + breaks[:, 1:]) / 2
-    return Lines(breaks, np.sum([part.cubics_from(starts, middles) for part in parts], axis=0))
+    if not all(np.array_equal(part.breaks, parts[0].breaks) for part in parts[1:]):
+        ends = np.sort(np.hstack([part.breaks[:, [0, -1]] for part in parts]))[:, [0, -1]]
+        parts = on_same_breaks(parts, ends, ends)
+    return Lines(parts[0].breaks, sum((part.cubics for part in parts[1:]), parts[0].cubics))

@@ -6,7 +6,8 @@ it and those behind it each stand at a peak of their own. Trying all of those is
 steps in position or spacing.
 
 Most stretches of travel need no cubic: even with every axle on the top of its own piece, the
-vehicle would do less there than it is known to do elsewhere.
+vehicle would do less there than it is known to do elsewhere. So only the part of a line that lies
+within reach of its high pieces is travelled. Going backward is going forward on its mirror image.
 """
 
 from collections.abc import Iterator
@@ -20,15 +21,14 @@ from plnframe.traffic.influence.lines import (
     SAME_PLACE,
     Lines,
     along,
-    found_once,
+    stacked,
     turning_points,
     value_of,
 )
 from plnframe.traffic.roads.vehicles import Traffic, Vehicle
 
-_VALUES_AT_ONCE = 60_000  # lines times stretches of travel: so many stay in the processor's cache
+_VALUES_AT_ONCE = 30_000  # lines times stretches of travel: so many stay in the processor's cache
 _NEARLY = 1 - 1e-6  # of what is known to be reached: round-off must not rule out its equal
-_ROUND_OFF = 2**20  # in the last bits of a float, which leaves ten digits
 
 
 class Placings(NamedTuple):
@@ -43,15 +43,14 @@ class Placings(NamedTuple):
     lane_load: Floats  # per length, with the vehicle's factor
     loaded: Floats  # (line, length, start or end): where the lane load lies. Spare ones are empty
 
-    def effect_on(self, lines: Lines, lane_lines: Lines | None = None) -> Floats:
-        """What each arrangement does to another line, such as that of the shear that acts with a
-        moment.
-        """
-        areas = (lines if lane_lines is None else lane_lines).area_to(
-            self.loaded.reshape(len(lines), -1)
-        )
-        lane = self.lane_load * (areas[:, 1::2] - areas[:, ::2]).sum(axis=1)
-        return np.asarray((self.loads * lines.at(self.axles)).sum(axis=1) + lane)
+    def of_axles(self, lines: Lines, steps: Floats | float) -> Floats:
+        """What the axles do to other lines, once moved by each of some steps: (step, line)."""
+        return np.asarray((self.loads * lines.at(self.axles + steps)).sum(axis=-1))
+
+    def of_lane_load(self, lines: Lines) -> Floats:
+        """What the lane load does to them."""
+        areas = lines.area_to(self.loaded.reshape(len(lines), -1))
+        return np.asarray(self.lane_load * (areas[:, 1::2] - areas[:, ::2]).sum(axis=1))
 
 
 class Stands(NamedTuple):
@@ -83,23 +82,13 @@ def worst_placings(
     )
 
 
-def worst_values(
-    traffic: Traffic, lines: Lines, at_piers: Mask, areas: Floats, known: dict[bytes, float]
-) -> Floats:
+def worst_values(traffic: Traffic, lines: Lines, at_piers: Mask, areas: Floats) -> Floats:
     """The same values, for a search that does not yet need to know where the loads lie.
 
-    `areas` are those under the lane load. Vehicles run both ways, so they do the same on a line and
-    on its mirror image. A deck that is symmetric has each line up to four times, and members that
-    meet share many more. So the values are `known` by their lines' checksums.
+    `areas` are those under the lane load.
     """
-
-    def find(rows: Ints) -> Floats:
-        new = lines.taken(rows).simplified()
-        return _worst(traffic, new, new.adverse(), areas[rows], at_piers[rows])[0]
-
-    bits = np.c_[lines.checksums(), lines.reach, areas, at_piers].copy().view(np.int64)
-    rounded = (bits + _ROUND_OFF // 2) // _ROUND_OFF
-    return np.array(found_once(known, rounded.view(f"V{rounded[0].nbytes}")[:, 0].tolist(), find))
+    lines = lines.simplified()
+    return _worst(traffic, lines, lines.adverse(), areas, at_piers)[0]
 
 
 def _worst(
@@ -113,21 +102,15 @@ def _worst(
     axles, loads = np.zeros((2, count, max(len(vehicle.loads) for vehicle in traffic.vehicles)))
     tops, places = lines.tops()
     peak, at_peak = tops.max(axis=1), along(places, tops.argmax(axis=1))
-    pieces = np.maximum(np.count_nonzero(lines.breaks < lines.breaks[:, -1:], axis=1), 1)
     for number, vehicle in enumerate(traffic.vehicles):
         heavier, size = (1 + traffic.impact) * vehicle.factor, len(vehicle.loads)
         to_beat = (value - vehicle.factor * lane) / heavier
         may_govern = is_adverse & (peak * vehicle.loads.sum() >= _NEARLY * to_beat)
         rows = np.flatnonzero(may_govern & (at_piers | (not vehicle.only_at_piers)))
-        for some in _alike_in_pieces(rows, pieces, size):
-            width = pieces[some].max()
-            own = Lines(lines.breaks[some, : width + 1], lines.cubics[:, some, :width])
-            own_tops = np.pad(tops[some, :width], ((0, 0), (1, 1)))  # off the line it is zero
-            both_ways = (1,) if _is_symmetric(vehicle) else (1, -1)
-            floor = np.maximum(_on_the_peak(own, at_peak[some], vehicle, both_ways), to_beat[some])
-            for way in both_ways:
-                effect, found = _worst_of_vehicle(own, own_tops, vehicle, way, _NEARLY * floor)
-                floor = np.maximum(floor, effect)
+        floor = _NEARLY * to_beat
+        floor[rows] = np.maximum(floor[rows], _NEARLY * _on_the_peak(lines, rows, at_peak, vehicle))
+        for some, own, own_tops in _within_reach(lines, tops, rows, vehicle, floor):
+            for way, effect, found in _each_way(own, own_tops, vehicle, floor[some]):
                 total = heavier * np.maximum(effect, 0) + vehicle.factor * lane[some]
                 is_worse = total * (1 - SAME_VALUE) > value[some]
                 worse = some[is_worse]
@@ -138,11 +121,45 @@ def _worst(
     return np.where(is_adverse, value, lane), governs, ways, axles, loads
 
 
-def _alike_in_pieces(rows: Ints, pieces: Ints, axles: int) -> Iterator[Ints]:
-    """The rows in chunks, so that few lines are filled out with spare pieces."""
-    rows = rows[np.argsort(pieces[rows], kind="stable")]
-    chunk = np.cumsum((pieces[rows] + 1) * axles) // _VALUES_AT_ONCE
-    return filter(len, np.split(rows, np.flatnonzero(np.diff(chunk)) + 1))
+def _within_reach(
+    lines: Lines, tops: Floats, rows: Ints, vehicle: Vehicle, floor: Floats
+) -> Iterator[tuple[Ints, Lines, Floats]]:
+    """Chunks of the rows, with the pieces on which the vehicle may reach the floor, and their tops.
+
+    For that, one of its axles must stand on a high piece. The lines of a chunk have about as many
+    pieces, so that few are filled out.
+    """
+    starts, ends = lines.breaks[rows, :-1], lines.breaks[rows, 1:]
+    is_high = tops[rows] * vehicle.loads.sum() >= floor[rows, None]
+    length = vehicle.behind[-1] + vehicle.extra
+    low = np.where(is_high, starts, ends[:, -1:]).min(axis=1, keepdims=True) - length
+    high = np.where(is_high, ends, starts[:, :1]).max(axis=1, keepdims=True) + length
+    first = np.count_nonzero(ends < low, axis=1)
+    counts = np.count_nonzero((starts <= high) & (starts < ends[:, -1:]), axis=1) - first
+    order = np.argsort(counts, kind="stable")
+    chunk = np.cumsum((counts[order] + 1) * len(vehicle.loads)) // _VALUES_AT_ONCE
+    for some in filter(len, np.split(order, np.flatnonzero(np.diff(chunk)) + 1)):
+        width, own = max(counts[some].max(), 1), rows[some, None]
+        pieces = np.minimum(first[some, None], tops.shape[1] - width) + np.arange(width + 1)
+        cells = own * tops.shape[1] + pieces[:, :-1]
+        near = Lines(lines.breaks[own, pieces], lines.cubics_in(cells))
+        yield rows[some], near, tops.take(cells)
+
+
+def _each_way(
+    lines: Lines, tops: Floats, vehicle: Vehicle, floor: Floats
+) -> Iterator[tuple[int, Floats, Floats]]:
+    """For each way that the vehicle need go: its greatest effects, and its axles' places."""
+    ways, count = [1], len(lines)
+    if not _is_symmetric(vehicle):
+        ways, lines = [1, -1], stacked([lines, lines.mirrored()])
+        tops, floor = np.vstack([tops, tops[:, ::-1]]), np.tile(floor, 2)
+    off_the_line = np.zeros((len(tops), 1))
+    tops = np.hstack([off_the_line, tops, off_the_line])
+    effects, places = _worst_of_vehicle(lines, tops, vehicle, floor)
+    for number, way in enumerate(ways):
+        rows = slice(number * count, (number + 1) * count)
+        yield way, effects[rows], way * places[rows]
 
 
 def _is_symmetric(vehicle: Vehicle) -> bool:
@@ -163,24 +180,25 @@ def _is_twice_the_same(vehicle: Vehicle) -> bool:
     )
 
 
-def _on_the_peak(lines: Lines, peak: Floats, vehicle: Vehicle, ways: tuple[int, ...]) -> Floats:
-    """An effect that the vehicle does reach, with one of its heaviest axles by the line's peak."""
+def _on_the_peak(lines: Lines, rows: Ints, peaks: Floats, vehicle: Vehicle) -> Floats:
+    """An effect that the vehicle does reach, with one of its heaviest axles by each line's peak."""
     leaders = vehicle.behind[np.argsort(-vehicle.loads, kind="stable")[:2]]
-    offsets = np.multiply.outer(ways, leaders[:, None] - vehicle.behind).ravel()
-    ordinates = lines.at(peak[:, None] + offsets)
-    effects = ordinates.reshape(len(lines), -1, len(vehicle.loads)) @ vehicle.loads
-    return np.asarray(np.maximum(effects.max(axis=1), 0))
+    offsets = leaders[:, None] - vehicle.behind
+    if not _is_symmetric(vehicle):
+        offsets = np.vstack([offsets, -offsets])
+    ordinates = lines.at(peaks[rows] + offsets[..., None], rows)
+    return np.asarray((vehicle.loads @ ordinates).max(axis=0, initial=0))
 
 
 def _worst_of_vehicle(
-    lines: Lines, tops: Floats, vehicle: Vehicle, way: int, floor: Floats
+    lines: Lines, tops: Floats, vehicle: Vehicle, floor: Floats
 ) -> tuple[Floats, Floats]:
-    """The greatest effect of a vehicle that goes one way, and its axles' places by (line, axle).
+    """The greatest effect of a vehicle that goes forward, and its axles' places by (line, axle).
 
     Only an effect above the `floor` is sure to be found. With none it is minus infinity.
     """
     is_rear = np.arange(len(vehicle.loads)) >= vehicle.varies
-    offsets, loads = -way * vehicle.behind, vehicle.loads
+    offsets, loads = -vehicle.behind, vehicle.loads
     best, places = np.full(len(lines), -np.inf), np.zeros((len(lines), len(loads)))
 
     def consider(line: Ints, effect: Floats, front: Floats, stretch: Floats | float) -> None:
@@ -190,33 +208,30 @@ def _worst_of_vehicle(
         top = top[effect[top] - SAME_VALUE * np.abs(effect[top]) > best[line[top]]]
         extra = np.broadcast_to(stretch, len(line))[top, None]
         best[line[top]] = effect[top]
-        places[line[top]] = front[top, None] + offsets - way * extra * is_rear
+        places[line[top]] = front[top, None] + offsets - extra * is_rear
 
     for extra in (0.0, vehicle.extra) if 0 < vehicle.extra < np.inf else (0.0,):
-        line, effect, front = _travel(lines, tops, offsets - way * extra * is_rear, loads, floor)
+        line, effect, front = _travel(lines, tops, offsets - extra * is_rear, loads, floor)
         consider(line.repeat(3), effect.ravel(), front.ravel(), extra)
         floor = np.maximum(floor, _NEARLY * best)
     if vehicle.varies:
         least = floor - tops.max(axis=1) * loads[is_rear].sum()
         ahead = _summits(lines, tops, offsets[~is_rear], loads[~is_rear], least)
-        most = np.full(len(lines), -np.inf)
-        np.maximum.at(most, ahead.line, ahead.effect)
         if _is_twice_the_same(vehicle):
             behind = ahead._replace(front=ahead.front - offsets[vehicle.varies])
         else:
-            behind = _summits(lines, tops, offsets[is_rear], loads[is_rear], floor - most)
-        one, other = _pairs(ahead, behind, way, vehicle.extra, lines.reach[:, 0])
-        gap = way * (ahead.front[one] - behind.front[other])  # beyond the least spacing
+            least = floor - _greatest(ahead.line, ahead.effect, len(lines))
+            behind = _summits(lines, tops, offsets[is_rear], loads[is_rear], least)
+        one, other = _pairs(ahead, behind, vehicle.extra, lines.reach[:, 0])
+        gap = ahead.front[one] - behind.front[other]  # beyond the least spacing
         consider(ahead.line[one], ahead.effect[one] + behind.effect[other], ahead.front[one], gap)
     return best, places
 
 
-def _pairs(
-    ahead: Stands, behind: Stands, way: int, extra: float, reach: Floats
-) -> tuple[Ints, Ints]:
+def _pairs(ahead: Stands, behind: Stands, extra: float, reach: Floats) -> tuple[Ints, Ints]:
     """The stands of the front and of the rear axles that a spacing within its limits allows."""
     # Complex numbers sort by line, and then by how far on the axles are.
-    fronts, rears = (own.line + 1j * way * own.front for own in (ahead, behind))
+    fronts, rears = (own.line + 1j * own.front for own in (ahead, behind))
     order, margin = np.argsort(rears, kind="stable"), SAME_PLACE * reach[ahead.line]
     last = np.searchsorted(rears[order], fronts - 1j * margin)
     if extra < np.inf:
@@ -276,10 +291,16 @@ def _summits(lines: Lines, tops: Floats, offsets: Floats, loads: Floats, floor: 
     return Stands(line[is_summit], effect[is_summit], fronts.ravel()[is_summit])
 
 
-def first_greatest(groups: Ints, values: Floats, count: int) -> Ints:
-    """For each of `count` groups that has any values, the first that ties with its greatest."""
+def _greatest(groups: Ints, values: Floats, count: int) -> Floats:
+    """The greatest value in each of `count` groups, or minus infinity if it has none."""
     highest = np.full(count, -np.inf)
     np.maximum.at(highest, groups, values)
+    return highest
+
+
+def first_greatest(groups: Ints, values: Floats, count: int) -> Ints:
+    """For each of `count` groups that has any values, the first that ties with its greatest."""
+    highest = _greatest(groups, values, count)
     tied = np.flatnonzero(values >= (highest - SAME_VALUE * np.abs(highest))[groups])
     first = np.full(count, len(values))
     np.minimum.at(first, groups[tied], tied)

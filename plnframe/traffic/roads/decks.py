@@ -5,7 +5,7 @@ two that are nearest by the lever rule. Distances along the deck follow the gird
 or camber, from the start of the first. Those across it are level, and from that girder too.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import pairwise
@@ -26,14 +26,16 @@ _PARALLEL = 1e-4  # of a girder's length: how far rounded coordinates may stray 
 _ON_GIRDER = 1e-9  # of the spacing: a wheel this close to a girder is on it, and on no cross-beam
 _STEEPEST = 0.25  # no road leans so much: a steeper member is a leg or a brace, and takes no wheel
 
+Strip = tuple[float, float, float]  # its centre line, its width, and its part of a load
 
-class WheelLine(NamedTuple):
-    """Where one wheel runs."""
 
-    bay: int  # the girder before it
-    share: float  # of the girder after it, by the lever rule
-    first: float  # the distances between which it is on the deck
-    last: float
+class WheelLines(NamedTuple):
+    """Where some wheels run."""
+
+    bay: Ints  # the girder before each
+    share: Floats  # of the girder after it, by the lever rule
+    first: Floats  # the distances between which it is on the deck
+    last: Floats
 
 
 class Bearers(NamedTuple):
@@ -43,7 +45,6 @@ class Bearers(NamedTuple):
     bearer is two points, and `members` and `x` are (bearer, 2).
     """
 
-    line: WheelLine
     distance: Floats
     members: Ints
     x: Floats
@@ -90,11 +91,11 @@ class Deck:
         towards = ends, ((run[:, 1:2] > 0) != [False, True]).astype(int)
         squarest = np.full((len(self.structure.node_names), 2), np.inf)
         np.minimum.at(squarest, towards, lean)
-        is_brace = (lean > squarest[towards] + _STEEPEST) & ~self._is_supported[ends]
+        is_brace = (lean > squarest[towards] + _STEEPEST) & ~self.is_supported[ends]
         return np.asarray(~is_brace.all(axis=1))
 
     @cached_property
-    def _is_supported(self) -> Mask:
+    def is_supported(self) -> Mask:
         """Whether a support holds up each node, or one that is linked to it."""
         structure = self.structure
         is_held = structure.supports.holds[:, list(structure.components).index(structure.up)]
@@ -104,93 +105,94 @@ class Deck:
     def has_floor_beams(self) -> bool:
         """Whether every bay between girders has a cross-beam that a slab could rest on."""
         middles = (self.offsets[:-1] + self.offsets[1:]) / 2
-        return all(len(self.crossings(middle, self._is_floor_beam).x) for middle in middles)
+        return all(len(under.x) for under in self.crossings(middles, self._is_floor_beam))
 
-    def wheel_line(self, across: float) -> WheelLine:
-        offsets = self.offsets
-        bay = int(np.clip(np.searchsorted(offsets, across) - 1, 0, len(offsets) - 2))
-        share = float((across - offsets[bay]) / (offsets[bay + 1] - offsets[bay]))
-        near, far = (girder.stations[[0, -1]] for girder in self.girders[bay : bay + 2])
-        return WheelLine(bay, share, *((1 - share) * near + share * far).tolist())
+    def wheel_lines(self, across: Floats) -> WheelLines:
+        offsets, ends = self.offsets, np.array([path.stations[[0, -1]] for path in self.girders])
+        bay = np.clip(np.searchsorted(offsets, across) - 1, 0, len(offsets) - 2)
+        share = (across - offsets[bay]) / (offsets[bay + 1] - offsets[bay])
+        return WheelLines(bay, share, *((1 - share) * ends[bay].T + share * ends[bay + 1].T))
 
-    def crossings(self, across: float, among: Mask | bool = True) -> Crossings:
-        """The cross-beams under a line along the deck. Of two in one place, it is the higher."""
-        bay, share, first, last = self.wheel_line(across)
-        side = self.beam_ends[..., 1] - across
-        fraction = side[:, 0] / (side[:, 0] - side[:, 1])
-        beams = np.flatnonzero(among & (np.abs(fraction - 0.5) <= 0.5 + _ON_GIRDER))
-        fraction, (start, end) = (
-            np.clip(fraction[beams], 0, 1),
-            self.beam_ends[beams].swapaxes(0, 1),
-        )
+    def crossings(self, across: Floats, among: Mask | bool = True) -> list[Crossings]:
+        """The cross-beams under each line along the deck. Of two in one place, it is the higher."""
+        left, right = np.sort(self.beam_ends[..., 1]).T
+        slack, lines = _ON_GIRDER * (right - left), across[:, None]
+        line, beam = np.nonzero(among & (lines >= left - slack) & (lines <= right + slack))
+        bay, share, first, last = (column[line] for column in self.wheel_lines(across))
+        start, end = self.beam_ends[beam].swapaxes(0, 1)
+        fraction = np.clip((across[line] - start[:, 1]) / (end - start)[:, 1], 0, 1)
         level, _, height = (start + fraction[:, None] * (end - start)).T
-        near, far = (
-            np.interp(level, self.plans[girder], self.girders[girder].stations - self.plans[girder])
-            for girder in (bay, bay + 1)
-        )
-        distance, close = level + (1 - share) * near + share * far, _PARALLEL * (last - first)
-        order = np.argsort(distance, kind="stable")
-        order = order[(distance[order] >= first - close) & (distance[order] <= last + close)]
-        place = np.cumsum(np.diff(distance[order], prepend=-np.inf) > SAME_PLACE * (last - first))
-        order = order[np.lexsort((-np.round(height[order] / close), place))]
-        under = order[np.diff(place, prepend=0) > 0]
-        members = self.cross_beams[beams[under]]
-        x = fraction[under] * self.structure.lengths[members]
-        return Crossings(np.clip(distance[under], first, last), members, x)
+        distance, close = level.copy(), _PARALLEL * (last - first)
+        for number, (girder, plan) in enumerate(zip(self.girders, self.plans, strict=True)):
+            own = (1 - share) * (bay == number) + share * (bay + 1 == number)
+            distance += own * np.interp(level, plan, girder.stations - plan)  # what a grade adds
+        order = np.lexsort((distance, line))
+        order = order[((distance >= first - close) & (distance <= last + close))[order]]
+        is_new = np.diff(distance[order], prepend=-np.inf) > SAME_PLACE * (last - first)[order]
+        is_new |= np.diff(line[order], prepend=-1) > 0
+        under = order[np.lexsort((-np.round(height / close)[order], np.cumsum(is_new)))][is_new]
+        members = self.cross_beams[beam]
+        found = np.clip(distance, first, last), members, fraction * self.structure.lengths[members]
+        own_rows = np.split(under, np.searchsorted(line[under], np.arange(1, len(across))))
+        return [Crossings._make(column[rows] for column in found) for rows in own_rows]
 
-    def under_wheel(self, across: float) -> Crossings:
-        """The cross-beams that a wheel runs over. One on a girder stays on that girder."""
-        share = self.wheel_line(across).share
-        is_between = min(abs(share), abs(1 - share)) > _ON_GIRDER
-        return self.crossings(across) if is_between else NO_CROSSINGS
+    def under_wheels(self, across: Floats) -> list[Crossings]:
+        """The cross-beams that each wheel runs over. One on a girder stays on that girder."""
+        shares = self.wheel_lines(across).share
+        return [
+            under if min(abs(share), abs(1 - share)) > _ON_GIRDER else NO_CROSSINGS
+            for share, under in zip(shares, self.crossings(across), strict=True)
+        ]
 
-    @cached_property
-    def bearers(self) -> Callable[[float, float], Bearers]:
-        """Those under a line across and of a width, which many loads share."""
-        return cache(self._bearers)
+    def bearers(self, across: Floats, widths: Floats) -> Iterator[Bearers]:
+        """Those under each wheel, or under each strip that passes no node of a cross-beam."""
+        slant = self.structure.lengths / np.ptp(self.beam_offsets, axis=1)
+        on_girders, crossed = cache(self._on_girders), self.crossings(across, self._is_floor_beam)
+        for (bay, share, first, last), real, width in zip(
+            zip(*self.wheel_lines(across), strict=True), crossed, widths, strict=True
+        ):
+            stations, members, x = on_girders(bay, None if len(real.x) else int(share > 1))
+            distance = np.clip((1 - share) * stations[0] + share * stations[1], first, last)
+            distance = np.append(real.distance, distance)
+            # Each counts unless a cross-beam or an earlier one is in the same place.
+            gaps = np.abs(distance[len(real.x) :, None] - distance)
+            kept = np.unique((gaps <= _PARALLEL * (last - first)).argmax(axis=1))
+            kept = np.append(np.arange(len(real.x)), kept[kept >= len(real.x)])
+            columns = (
+                distance,
+                np.concatenate([real.member[:, None].repeat(2, 1), members]),
+                np.concatenate([real.x[:, None].repeat(2, 1), x]),
+                np.append(slant[real.member] * width / 2, 0 * stations[0]),
+            )
+            order = kept[np.argsort(distance[kept])]
+            yield Bearers._make(column[order] for column in columns)
 
-    def _bearers(self, across: float, width: float) -> Bearers:
-        """Those under a wheel, or under a strip that passes no node of a cross-beam."""
-        line, real = self.wheel_line(across), self.crossings(across, self._is_floor_beam)
-        pair = self.girders[line.bay : line.bay + 2]
-        # The slab also rests on the ends of the girders, and over their supports.
+    def _on_girders(self, bay: int, hangs_from: int | None) -> tuple[Floats, Ints, Floats]:
+        """Where the slab also rests on a bay's two girders: at their ends, and over their supports.
+
+        It gives the distances by (girder, bearer), and the members and x by (bearer, girder). An
+        overhang with no brackets `hangs_from` the cross-beams at the first girder or the second.
+        """
+        pair = self.girders[bay : bay + 2]
         piers = [
-            girder.stations[1:-1][self._is_supported[girder.nodes(self.structure)[1:-1]]]
+            girder.stations[1:-1][self.is_supported[girder.nodes(self.structure)[1:-1]]]
             for girder in pair
         ]
         stations = np.array([girder.stations[[0, -1]] for girder in pair])
         if len(piers[0]) == len(piers[1]):
             stations = np.hstack([stations, piers])
-        if not len(real.x):  # an overhang with no brackets hangs from the outer bay's cross-beams
-            left, right = self.offsets[line.bay : line.bay + 2]
-            inset = 4 * _ON_GIRDER * (right - left)
-            near, far = (
-                self.crossings(edge, self._is_floor_beam).distance
-                for edge in (left + inset, right - inset)
-            )
-            outer = far if line.share > 1 else near
-            stations = np.hstack([stations, [near, far] if len(near) == len(far) else [outer] * 2])
-        distance = np.clip(np.array([1 - line.share, line.share]) @ stations, line.first, line.last)
+        if hangs_from is not None:
+            edges = self.offsets[bay : bay + 2]
+            inside = edges + 4 * _ON_GIRDER * (edges[::-1] - edges)
+            beams = [under.distance for under in self.crossings(inside, self._is_floor_beam)]
+            are_paired = len(beams[0]) == len(beams[1])
+            stations = np.hstack([stations, beams if are_paired else [beams[hangs_from]] * 2])
         points = [girder.locate(at) for girder, at in zip(pair, stations, strict=True)]
         members, x = map(np.column_stack, zip(*points, strict=True))
-        close = _PARALLEL * (line.last - line.first)
-        is_new = (np.abs(distance[:, None] - real.distance) > close).all(axis=1)
-        is_new &= ~np.tril(np.abs(distance[:, None] - distance) <= close, -1).any(axis=1)
-        slant = self.structure.lengths[real.member] / np.ptp(self.beam_offsets[real.member], axis=1)
-        columns = (
-            np.append(real.distance, distance[is_new]),
-            np.vstack([real.member[:, None].repeat(2, 1), members[is_new]]),
-            np.vstack([real.x[:, None].repeat(2, 1), x[is_new]]),
-            np.append(slant * width / 2, np.zeros(is_new.sum())),
-        )
-        order = np.argsort(columns[0])
-        return Bearers._make([line, *(column[order] for column in columns)])
+        return stations, members, x
 
-    def strips(self, centre: float, width: float) -> list[tuple[float, float, float]]:
-        """A load of some width, cut at the girders and the nodes of cross-beams.
-
-        Each strip has its centre line, its width, and its part of the load.
-        """
+    def strips(self, centre: float, width: float) -> list[Strip]:
+        """A load of some width, cut at the girders and the nodes of cross-beams."""
         if not width:
             return [(centre, 0.0, 1.0)]
         cuts = np.sort(np.append(self.offsets, self.beam_ends[..., 1]))
@@ -201,20 +203,17 @@ class Deck:
 
     def axle_tracks(self, centre: float, gauge: float, spans: DeckSpans) -> list[Track]:
         """Those of an axle whose wheels are `gauge` apart."""
-        tracks, wheels = [], wheels_of(centre, gauge)
-        for wheel in wheels:
-            if spans == "cross_beams":
-                tracks += self._floor_tracks(self.bearers(wheel, 0.0), 1 / len(wheels))
-                continue
-            bay, share, first, last = self.wheel_line(wheel)
-            tracks += [
-                Track(girder, part / len(wheels), first, last, self.under_wheel(wheel))
-                for girder, part in zip(
-                    self.girders[bay : bay + 2], (1 - share, share), strict=True
-                )
-                if part
-            ]
-        return tracks
+        wheels = np.array(wheels_of(centre, gauge))
+        if spans == "cross_beams":
+            return self._floor_tracks([(wheel, 0.0, 1 / len(wheels)) for wheel in wheels])
+        return [
+            Track(self.girders[bay + side], own / len(wheels), first, last, under)
+            for bay, share, first, last, under in zip(
+                *self.wheel_lines(wheels), self.under_wheels(wheels), strict=True
+            )
+            for side, own in enumerate((1 - share, share))
+            if own
+        ]
 
     def lane_tracks(self, centre: float, width: float, spans: DeckSpans) -> list[Track]:
         """Those of a load that is spread evenly over a width."""
@@ -224,14 +223,10 @@ class Deck:
                 Track.along(self.girders[girder], shares[girder])
                 for girder in np.flatnonzero(shares)
             ]
-        return [
-            track
-            for across, own_width, part in self.strips(centre, width)
-            for track in self._floor_tracks(self.bearers(across, own_width), part)
-        ]
+        return self._floor_tracks(self.strips(centre, width))
 
-    def _floor_tracks(self, bearers: Bearers, part: float) -> list[Track]:
-        bay, share, first, last = bearers.line
+    def _floor_tracks(self, strips: Sequence[Strip]) -> list[Track]:
+        across, widths, parts = np.array(strips).T
         return [
             FloorTrack(
                 self.girders[bay + side],
@@ -241,6 +236,9 @@ class Deck:
                 Crossings(bearers.distance, bearers.members[:, side], bearers.x[:, side]),
                 is_ahead=is_ahead,
                 spread=bearers.spread,
+            )
+            for bay, share, first, last, bearers, part in zip(
+                *self.wheel_lines(across), self.bearers(across, widths), parts, strict=True
             )
             for side, own in enumerate((1 - share, share))
             for is_ahead in (False, True)
@@ -341,7 +339,7 @@ def check_wheels(
 ) -> None:
     for number, centre in enumerate(centres):
         for wheel in wheels_of(centre, gauge):
-            if not -1 <= deck.wheel_line(wheel).share <= 2:
+            if not deck.bounds[0] <= wheel <= deck.bounds[-1]:
                 cause = f"a wheel at {wheel:g} is off the deck"
                 faults.error((*place, "lanes", number), cause, extent(deck))
     faults.raise_errors()

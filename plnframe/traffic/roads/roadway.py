@@ -12,7 +12,7 @@ from plnframe.model.faults import Faults
 from plnframe.model.faults import Path as Place
 from plnframe.model.schema import Moving, Units
 from plnframe.traffic.influence.lines import SAME_PLACE
-from plnframe.traffic.roads.decks import Deck, along_chain, extent, wheels_of
+from plnframe.traffic.roads.decks import Deck, Strip, along_chain, extent, lever_shares, wheels_of
 from plnframe.traffic.roads.vehicles import LaneRule, code_rule
 
 MAX_LANES = 20
@@ -44,11 +44,10 @@ def lanes_between(edges: Floats, places: Floats, rule: LaneRule, slack: float) -
     return Lanes(rule, windows, np.minimum(clear_before, np.arange(len(edges))))
 
 
-class WheelLines(NamedTuple):
+class Wheels(NamedTuple):
     """The line that each wheel runs on. The arrays are by (place of the vehicle, wheel)."""
 
-    bay: Ints  # the girder before it
-    share: Floats  # of the girder after it, by the lever rule
+    shares: Floats  # (place, wheel, girder): of the axle's load, by the lever rule
     first: Floats  # the distances between which it is on the deck
     last: Floats
     crossings: Floats  # (place, wheel, crossing): the distance to each cross-beam, or NaN if spare
@@ -111,19 +110,17 @@ class Roadway:
         return lanes_between(edges, self.places, self.rule, self.slack)
 
     @cached_property
-    def wheels(self) -> WheelLines:
+    def wheels(self) -> Wheels:
         deck = self.deck
         across = np.array([wheels_of(centre, self.rule.gauge) for centre in self.places])
-        under = [deck.under_wheel(wheel) for wheel in across.flat]
+        under = deck.under_wheels(across.ravel())
         crossings, on_beams = np.full((2, across.size, max(len(row.x) for row in under)), np.nan)
-        for row, (distance, members, x) in enumerate(under):
-            crossings[row, : len(x)] = distance
-            on_beams[row, : len(x)] = along_chain(deck.beam_chain, members, x)
-        lines = map(np.array, zip(*map(deck.wheel_line, across.flat), strict=True))
-        columns = *lines, crossings, on_beams
-        return WheelLines._make(
-            column.reshape(*across.shape, *column.shape[1:]) for column in columns
-        )
+        is_crossed = np.arange(crossings.shape[1]) < np.c_[[len(row.x) for row in under]]
+        crossings[is_crossed], members, x = map(np.concatenate, zip(*under, strict=True))
+        on_beams[is_crossed] = along_chain(deck.beam_chain, members, x)
+        shares = lever_shares(deck.offsets, across.ravel()) / across.shape[1]
+        columns = shares, *deck.wheel_lines(across.ravel())[2:], crossings, on_beams
+        return Wheels._make(column.reshape(*across.shape, *column.shape[1:]) for column in columns)
 
     @cached_property
     def square_crossings(self) -> Floats | None:
@@ -168,17 +165,18 @@ class Roadway:
         widths = np.diff(self.strip_edges)
         return self._on_floor([*map(self.deck.strips, self.strip_edges[1:] - widths / 2, widths)])
 
-    def _on_floor(self, loads: Sequence[Sequence[tuple[float, float, float]]]) -> FloorLoads:
+    def _on_floor(self, loads: Sequence[Sequence[Strip]]) -> FloorLoads:
         """From each load's strips. The last strip and the last bearer fill out the arrays."""
         count = max(map(len, loads))
         strips = [[*own, *[(*own[-1][:2], 0.0)] * (count - len(own))] for own in loads]
         across, widths, parts = np.reshape(strips, (-1, 3)).T
-        lines, *columns = zip(*map(self.deck.bearers, across, widths), strict=True)
+        lines, own = np.unique(np.c_[across, widths], axis=0, return_inverse=True)
+        columns = list(zip(*self.deck.bearers(*lines.T), strict=True))
         sizes = np.array([*map(len, columns[0])])[:, None]
         rows = sizes.cumsum(axis=0) - sizes + np.minimum(np.arange(sizes.max()), sizes - 1)
-        rows = rows.reshape(len(loads), count, -1)
+        rows = rows[own.ravel()].reshape(len(loads), count, -1)
         distance, members, x, spread = (np.concatenate(column)[rows] for column in columns)
-        second = np.reshape([line.share for line in lines], (-1, count, 1))
+        second = self.deck.wheel_lines(across).share.reshape(-1, count, 1)
         second = second * (members[..., 0] != members[..., 1])  # on a cross-beam the two are one
         shares = parts.reshape(-1, count, 1, 1) * np.stack([1 - second, second], axis=-1)
         return FloorLoads(distance, spread, along_chain(self.deck.chain, members, x), shares)

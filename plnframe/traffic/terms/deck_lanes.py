@@ -11,7 +11,7 @@ import numpy as np
 from msgspec import structs
 
 from plnframe.base import progress
-from plnframe.base.arrays import Floats, Ints, Mask, ragged
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, unique_points
 from plnframe.base.findings import Fault, note
 from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks, quantities
 from plnframe.frames.recovery.envelopes import (
@@ -32,10 +32,11 @@ from plnframe.traffic.influence.across import (
     Across,
     FloorSurfaces,
     GirderSurfaces,
-    Surfaces,
+    Signed,
 )
 from plnframe.traffic.influence.lane_choice import Layouts
-from plnframe.traffic.influence.lines import SLIVER, chunks
+from plnframe.traffic.influence.likeness import Likeness
+from plnframe.traffic.influence.lines import SLIVER, Lines, chunks
 from plnframe.traffic.influence.placing import Placings
 from plnframe.traffic.influence.routes import Route
 from plnframe.traffic.influence.unit_loads import UnitLoads, smooth_lengths
@@ -91,8 +92,8 @@ class DeckLanes(Term):
             for path in (*deck.girders, beams)
             if len(path.members)
         ]
-        self._girders, self._beams = routes[: len(deck.girders)], routes[len(deck.girders) :]
-        self._piers, self._length = Piers(self._girders), self._girders[0].length
+        self._piers, self._length = Piers(routes[: len(deck.girders)]), routes[0].length
+        self._routes, self._likeness = routes if spans == "girders" else routes[-1:], Likeness(deck)
         # Each row of `Layouts` so far, on each roadway.
         self._known: dict[Roadway, dict[Any, tuple[Floats, ...]]] = defaultdict(dict)
         self._on_lines: dict[bytes, float] = {}
@@ -178,22 +179,29 @@ class DeckLanes(Term):
         return self._peaks[name]
 
     def _in_parts(self, effects: Effects, signs: Floats) -> Iterator[tuple[slice, Across]]:
-        size = sum(len(route.breaks) for route in self._girders + self._beams) + len(
-            self.roadway.places
-        )
+        size = sum(len(route.breaks) for route in self._routes) + len(self.roadway.places)
         for part in chunks(len(signs), _VALUES_AT_ONCE / size):
-            some = effects.taken(part)
-            surfaces = self._surfaces(some, signs[part])
-            on_all = surfaces.on_girders()
-            at_piers = self._piers.count_for(some, signs[part], on_all.times(signs[part]))
-            yield part, Across(self.traffic, surfaces, at_piers, self._on_lines)
+            yield part, self._across(effects.taken(part), signs[part])
 
-    def _surfaces(self, effects: Effects, signs: Floats) -> Surfaces:
-        beams = self._beams[0].lines(effects).times(signs) if self._beams else None
-        if beams and self.spans == "cross_beams":
-            return FloorSurfaces(self.roadway, beams)
-        girders = [route.lines(effects).times(signs) for route in self._girders]
-        return GirderSurfaces(self.roadway, girders, beams)
+    def _across(self, effects: Effects, signs: Floats) -> Across:
+        signed, lines = self._signed(effects, signs)
+        at_piers = self._piers.count_for(effects, signs, signed.surfaces.on_girders(), signed.rows)
+        paths = [route.tracks[0].path for route in self._routes]
+        checksums = np.sum([*map(self._likeness.checksums, paths, lines)], axis=0)[..., signed.rows]
+
+        def keys(rows: Ints, places: Ints) -> list[bytes]:
+            across = self.roadway.places[places]
+            return self._likeness.keys(checksums[..., rows], signs[rows], across, at_piers[rows])
+
+        return Across(self.traffic, signed, at_piers, keys, self._on_lines)
+
+    def _signed(self, effects: Effects, signs: Floats) -> tuple[Signed, list[Lines]]:
+        """The effects' surfaces, and their lines along each route."""
+        items, x, rows = unique_points(effects.items, effects.x)
+        sections = Effects(effects.name, items, x)
+        lines = [route.lines(sections) for route in self._routes]
+        kind = GirderSurfaces if self.spans == "girders" else FloorSurfaces
+        return Signed(kind(self.roadway, lines), rows, signs), lines
 
     def _first_tried(self, effects: Effects) -> Mask:
         """The key places, and for a section in a cross-beam those with a wheel beside it: (effect,
@@ -219,9 +227,7 @@ class DeckLanes(Term):
             places, ranks = layouts.places[rows, lane], layouts.ranks[rows, lane]
             placings = self._placed(across, layouts)
             others = [name for name in names if name != effects.name]
-            values = {
-                name: self._concurrent(some, name, across, layouts, placings) for name in others
-            }
+            values = self._concurrent(some, others, across, layouts, placings)
             values[effects.name] = signs[part] * layouts.value
             singly = described(
                 self.traffic,
@@ -315,29 +321,30 @@ class DeckLanes(Term):
         return alone.as_lane(self.centre(place), number)
 
     def _concurrent(
-        self, effects: Effects, name: str, across: Across, layouts: Layouts, placings: Placings
-    ) -> Floats:
-        """Another quantity under each layout.
+        self, effects: Effects, names: list[str], across: Across, layouts: Layouts, placed: Placings
+    ) -> dict[str, Floats]:
+        """Other quantities under each layout.
 
         Under an axle the shear has two values, and the larger is given.
         """
-        others = self._surfaces(effects._replace(name=name), np.ones(len(effects.x)))
-        rows, lane = np.nonzero(layouts.places >= 0)
-        places = layouts.places[rows, lane]
-        lines, strips = others.under_axle(rows, places), others.under_lane(rows, places)
-        governing = across.surfaces.under_axle(rows, places)
-        spread: Floats = np.zeros(others.count)
-        if across.pressures:
-            spread = across.pressures.effect_on(others, places[layouts.ranks[rows, lane] == 0])
-        here = placings.effect_on(lines, strips)
-        values = spread + np.bincount(rows, here, others.count)
-        for side in (-1, 1):
-            moved = placings._replace(axles=placings.axles + side * 2 * SLIVER * self._length)
-            change = np.abs(moved.effect_on(governing) - placings.effect_on(governing))
-            beside = np.where(change <= _TIE * placings.value, moved.effect_on(lines, strips), here)
-            total = spread + np.bincount(rows, beside, others.count)
-            values = np.where(np.abs(total) > np.abs(values) * (1 + _TIE), total, values)
-        return values
+        count, (rows, lane) = len(effects.x), np.nonzero(layouts.places >= 0)
+        places, found = layouts.places[rows, lane], {}
+        steps = np.array([0, -2, 2])[:, None, None] * SLIVER * self._length
+        governing = placed.of_axles(across.effects.under_axle(rows, places), steps)
+        is_as_bad = np.abs(governing - governing[0]) <= _TIE * placed.value
+        for name in names:
+            others, _ = self._signed(effects._replace(name=name), np.ones(count))
+            of_axles = placed.of_axles(others.under_axle(rows, places), steps)
+            by_lane = np.where(is_as_bad, of_axles, of_axles[0])
+            by_lane += placed.of_lane_load(others.under_lane(rows, places))
+            totals: Floats = np.array([np.bincount(rows, own, count) for own in by_lane])
+            if across.pressures:
+                totals += across.pressures.effect_on(others, places[layouts.ranks[rows, lane] == 0])
+            found[name] = totals[0]
+            for beside in totals[1:]:
+                is_larger = np.abs(beside) > np.abs(found[name]) * (1 + _TIE)
+                found[name] = np.where(is_larger, beside, found[name])
+        return found
 
 
 def _peaks(lanes: DeckLanes, name: str) -> Peaks:

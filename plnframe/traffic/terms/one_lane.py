@@ -122,7 +122,11 @@ def remembered(
         (effects.name, *key)
         for key in zip(effects.items.tolist(), effects.x.tolist(), signs.tolist(), strict=True)
     ]
-    return found_once(known, keys, lambda rows: find(effects.taken(rows), signs[rows]))
+    order = np.lexsort((effects.x, effects.items))  # so that a section's two signs stay together
+    effects, signs = effects.taken(order), signs[order]
+    in_order = [keys[row] for row in order.tolist()]
+    found_once(known, in_order, lambda rows: find(effects.taken(rows), signs[rows]))
+    return [known[key] for key in keys]
 
 
 class Piers:
@@ -151,10 +155,10 @@ class Piers:
         self._in_pier = np.zeros(len(structure.node_names), bool)
         self._in_pier[supports] = is_inner & self._has_piers
 
-    def count_for(self, effects: Effects, signs: Floats, uniform: Lines) -> Mask:
+    def count_for(self, effects: Effects, signs: Floats, lines: Lines, rows: Ints) -> Mask:
         """Whether two trucks count for each effect times its sign.
 
-        `uniform` has their lines, without the signs.
+        Their lines are these `rows` of those along each girder in turn, without the signs.
         """
         structure, (name, items, *_) = self._structure, effects
         if is_movement(name):
@@ -168,10 +172,10 @@ class Piers:
         # A positive moment sags if the member's own axis points up.
         across = structure.actions[QUANTITIES[name].action].components[0] % 3
         hogs = signs * structure.axes[items, across, self._up] < 0
-        slack = _AT_CONTRAFLEXURE * (uniform.sizes() * uniform.reach)[:, 0]
-        return np.asarray(
-            counts | self._on_path[items] & hogs & (signs * uniform.areas() >= -slack)
-        )
+        sizes = (lines.sizes() * lines.reach)[:, 0]
+        areas, size = np.reshape([lines.areas(), sizes], (2, -1, rows.max() + 1)).sum(axis=1)
+        hogs &= signs * areas[rows] >= -_AT_CONTRAFLEXURE * size[rows]
+        return np.asarray(counts | self._on_path[items] & hogs)
 
 
 def _ends_and_peak(girders: Sequence[Route], name: str, nodes: Ints, sign: float) -> Floats:
@@ -344,12 +348,14 @@ class OneLane(Term):
             lines = self.route.lines(effects.taken(part))
             at_piers = np.zeros(len(lines), bool)
             if any(vehicle.only_at_piers for vehicle in self.traffic.vehicles):
-                at_piers = self._piers.count_for(effects.taken(part), signs[part], lines)
+                at_piers = self._piers.count_for(
+                    effects.taken(part), signs[part], lines, np.arange(len(lines))
+                )
             yield part, worst_placings(self.traffic, lines.times(signs[part]), at_piers)
 
     def _effect_of(self, effects: Effects) -> EffectOf:
         lines = self.route.lines(effects)
-        return lambda placings: placings.effect_on(lines)
+        return lambda placings: placings.of_axles(lines, 0.0) + placings.of_lane_load(lines)
 
     def _moves(
         self, effects: Effects, signs: Floats, placings: Placings
