@@ -15,6 +15,7 @@ from plnframe.base.findings import (
     InputError,
     PlnframeError,
     Status,
+    in_file,
     worst,
 )
 from plnframe.base.options import EVERYTHING, Options, Selection
@@ -55,12 +56,12 @@ class Deck:
     were read, which a report states. No output may replace the file at `path`.
     """
 
-    source: str
     input_format: str
     heading: tuple[str, ...]
     problems: tuple[Problem | CapProblem | FrameProblem | InvalidProblem, ...]
     warnings: tuple[tuple[Fault, ...], ...]
     later_headings: Mapping[int, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    source: str = ""
     data: bytes | None = field(default=None, compare=False)
     options: Options = field(default_factory=Options, compare=False)
     path: str | None = field(default=None, compare=False)
@@ -74,6 +75,17 @@ class Deck:
             errors=[fault.summary for fault in self.faults if fault.is_error],
             warnings=[fault.summary for fault in self.faults if not fault.is_error],
         )
+
+    def named(self, source: str) -> Deck:
+        """The deck and each of its findings with the name of its file."""
+        problems = tuple(
+            replace(problem, faults=in_file(source, problem.faults))
+            if isinstance(problem, InvalidProblem)
+            else problem
+            for problem in self.problems
+        )
+        warnings = tuple(in_file(source, found) for found in self.warnings)
+        return replace(self, source=source, problems=problems, warnings=warnings)
 
     def only(self, index: int) -> Deck:
         """The deck with `problems[index]` alone."""

@@ -173,7 +173,7 @@ def _text_held(text: str, name: str) -> str | None:
         return None if is_ours else "a printout that plnframe did not write"
     if is_printout(text):
         return None if _is_own_listing(text) else "a printout that plnframe did not write"
-    if _has_cards(text) or detect(text, name) != "plnfram":
+    if _has_cards(text) or detect(text) != "plnfram":
         return "what looks like a deck"
     return _NOT_OURS if name.lower().endswith(_INPUT_SUFFIXES) else None
 

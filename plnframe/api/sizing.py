@@ -88,7 +88,7 @@ def size(
     last = search.lightest(start)
 
     text = file.text_with(last.shapes)
-    sized = replace(read_text(text, deck.source, file.input_format), data=text.encode())
+    sized = replace(read_text(text, file.input_format).named(deck.source), data=text.encode())
     run = Run(sized, (last.result,))
     summary = render(with_units(tables.blocks(start, last, kept), problem.model.units))
     findings = (*messages(run), *([_nothing_passes(last, deck)] if run.exit_code else []))

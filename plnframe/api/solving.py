@@ -47,9 +47,9 @@ def read(
     """
     options = Options(input_format=input_format, blanks=blanks, as_punched=as_punched)
     if isinstance(source, bytes):
-        deck = _read_named(source, "<bytes>", options)
+        deck = parse(source, "<bytes>", options)[0]
     elif isinstance(source, str | os.PathLike):
-        deck = _read_named(load(source), os.fspath(source), options)
+        deck, _ = parse(load(source), os.fspath(source), options)
         deck = replace(deck, path=os.path.abspath(source))
     else:
         from plnframe.model_files.reader import read_data
@@ -60,12 +60,6 @@ def read(
     if strict and any(isinstance(problem, InvalidProblem) for problem in deck.problems):
         raise InputError(*deck.faults)
     return deck
-
-
-def _read_named(data: bytes, source: str, options: Options) -> Deck:
-    """The deck, with what a report must state about its file."""
-    deck, _ = parse(data, source, options)
-    return replace(deck, data=data, options=options)
 
 
 def solve(
@@ -153,7 +147,7 @@ class Job(NamedTuple):
 
 def solve_job(data: bytes, source: str, options: Options, clock: Clock = None) -> Job:
     """Without its output. Raises InputError for a file that cannot be read."""
-    deck = _read_named(data, source, options)
+    deck, _ = parse(data, source, options)
     run = solve_with_clock(deck, options.method, options.max_iterations, clock)
     try:
         return Job(run.status, tuple(messages(run)), narrowed(run, options.selection))

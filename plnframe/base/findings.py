@@ -1,6 +1,7 @@
 """What can go wrong, and how it is told."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Literal
@@ -203,6 +204,20 @@ class InputError(PlnframeError):
 
 def refuse(cause: str, remedy: str = "", *, source: str = "", field: str = "") -> InputError:
     return InputError(Fault(cause, remedy, source=source, field=field))
+
+
+def in_file(source: str, faults: Iterable[Fault]) -> tuple[Fault, ...]:
+    """The findings with the name of their file, which readers and solvers do not know."""
+    return tuple(replace(fault, source=source) for fault in faults)
+
+
+@contextmanager
+def about(source: str) -> Iterator[None]:
+    """Whatever is refused within this block is about that file."""
+    try:
+        yield
+    except InputError as refusal:
+        raise InputError(*in_file(source, refusal.faults)) from None
 
 
 def missing_extra(feature: str, extra: str) -> InputError:

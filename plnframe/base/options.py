@@ -12,6 +12,7 @@ METHODS = ("auto", "iterate", "direct", "substructure")
 OUTPUT_FORMATS = ("listing", "table", "summary", "json", "csv", "xlsx")
 NAMED_BY_SUFFIX = ("json", "csv", "xlsx")
 MAX_ITERATIONS = 100_000
+MAX_CAPS = 200  # problems in a CAP18 deck
 MAX_POINTS = 10_001
 
 Blanks = Literal["ignore", "zero"] | None  # None takes the one rule that makes the deck valid

@@ -5,7 +5,7 @@ import re
 
 import charset_normalizer
 
-from plnframe.base.findings import refuse
+from plnframe.base.findings import about, refuse
 
 _EXPORT = "Save its cards as plain text."
 _AS_XLSX = "Save a model as an .xlsx workbook with no password, or cards as plain text."
@@ -82,14 +82,15 @@ def identify(data: bytes) -> tuple[str, str] | None:
 
 def decode(data: bytes, source: str) -> str:
     """The file's text, with a line feed for every line end and no end-of-file padding."""
-    return text_and_encoding(data, source)[0]
+    with about(source):
+        return text_and_encoding(data)[0]
 
 
-def text_and_encoding(data: bytes, source: str) -> tuple[str, str]:
+def text_and_encoding(data: bytes) -> tuple[str, str]:
     """The text as `decode` gives it, and the name of the encoding that it was in."""
     if binary := identify(data):
         kind, remedy = binary
-        raise refuse(f"this is {kind}, not plain text", remedy, source=source)
+        raise refuse(f"this is {kind}, not plain text", remedy)
     if len(data) % 2:  # DOS ends a file with this one byte, whatever its encoding
         data = data.removesuffix(b"\x1a")
     # Columns of figures look like noise to the library, so it may reject no reading as too noisy.
@@ -105,7 +106,7 @@ def text_and_encoding(data: bytes, source: str) -> tuple[str, str]:
     text = body + "\n" * text.count("\n", len(body))
     if "\x00" in text or (data and not data.strip(b"\0")):
         cause = "this is a binary file, not plain text: it has NUL characters in it"
-        raise refuse(cause, _NO_INPUT, source=source)
+        raise refuse(cause, _NO_INPUT)
     return text if "\n" in body else _printed_lines(body) or text, reading.encoding
 
 

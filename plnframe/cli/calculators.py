@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from plnframe.base.findings import Fault, InputError, Status, refuse, warning
+from plnframe.base.findings import Fault, InputError, Status, about, in_file, refuse, warning
 from plnframe.base.options import MAX_POINTS, Options
 from plnframe.base.spelling import suggestion
 from plnframe.base.units import INCHES, KIPS, are_known
@@ -31,10 +30,6 @@ if TYPE_CHECKING:  # so that --help does not load NumPy
     from plnframe.steel.fitting import Fit
 
 _POOR_FIT = 0.12  # the largest deviation in Table 3-1 of Frye (1971)
-
-
-def _in_file(source: str, faults: Iterable[Fault]) -> list[Fault]:
-    return [replace(fault, source=source) for fault in faults]
 
 
 @click.command(cls=Command)
@@ -66,10 +61,8 @@ def bridge(file: str, **where: Any) -> int:
     (problem,) = deck.problems
     if isinstance(problem, InvalidProblem | OfStations):
         raise InputError(*deck.faults)
-    try:
+    with about(deck.source):
         comparison = compare(problem)
-    except InputError as error:
-        raise InputError(*_in_file(deck.source, error.faults)) from None
     notes = [*vehicle_notes(comparison)]
     if output_format == "csv":  # it has no other place for them
         notes += [
@@ -83,7 +76,7 @@ def bridge(file: str, **where: Any) -> int:
             for note in factors.notes
         ]
     warnings = [*comparison.cautions, *(warning("bridge_method", note) for note in notes)]
-    warnings = [*deck.faults, *_in_file(deck.source, warnings)]
+    warnings = [*deck.faults, *in_file(deck.source, warnings)]
     tell(*warnings)
     if output_format == "json":
         emit(bridge_json(comparison, [found.summary for found in warnings]), target)
@@ -94,7 +87,7 @@ def bridge(file: str, **where: Any) -> int:
             else render(bridge_blocks(comparison))
         )
         emit(text, target)
-    tell(*_in_file(deck.source, comparison.failures))
+    tell(*in_file(deck.source, comparison.failures))
     return comparison.status.exit_code
 
 
@@ -197,12 +190,10 @@ def fit(file: str, values: Sequence[str], **where: Any) -> None:
             f"{', '.join(sizes)}"
         )
         raise refuse(cause, "Give all of the tests' sizes, or none.", source=source)
-    try:
+    with about(source):
         found = standardise(specimens)
-    except InputError as error:
-        raise InputError(*_in_file(source, error.faults)) from None
     emit(write_fit(found, sizes, output_format), target)
-    tell(*_in_file(source, _warnings(found, sizes)))
+    tell(*in_file(source, _warnings(found, sizes)))
 
 
 def _warnings(found: Fit, sizes: dict[str, float]) -> Iterator[Fault]:

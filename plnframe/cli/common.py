@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from plnframe.base.findings import Fault, printable, refuse
+from plnframe.base.findings import Fault, about, printable, refuse
 from plnframe.base.options import (
     INPUT_FORMATS,
     MAX_ITERATIONS,
@@ -145,8 +145,9 @@ def load_input(file: str) -> tuple[bytes, str]:
         return load(file), file
     if sys.stdin is None:
         raise refuse("standard input is closed", "Pipe a deck in, or name a file.")
-    with progress_line.hidden():  # the user may be typing, or another command showing its own
-        return load_stream(sys.stdin.buffer, "<stdin>"), "<stdin>"
+    # The user may be typing, or another command may be showing its own progress.
+    with progress_line.hidden(), about("<stdin>"):
+        return load_stream(sys.stdin.buffer), "<stdin>"
 
 
 def output_file(

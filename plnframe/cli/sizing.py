@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import click
 
-from plnframe.base.options import Options
 from plnframe.cli.common import (
     emit,
     file_argument,
@@ -34,9 +33,8 @@ def size(file: str, output: str | None, force: bool) -> int:
     """
     from plnframe.api import sizing
 
-    data, source = load_input(file)
-    deck, _ = parse(data, source, Options())
-    deck = replace(deck, data=data, path=None if file == "-" else file)
+    deck, _ = parse(*load_input(file))
+    deck = replace(deck, path=None if file == "-" else file)
     found = sizing.size(deck, None if output == "-" else output, force=force, watch=say)
     if output == "-":
         to_stderr(found.summary)

@@ -102,9 +102,7 @@ def _quoted(key: str) -> str:
     return key if re.fullmatch(r"[\w-]+", key) else f'"{key}"'
 
 
-def located(
-    faults: Iterable[Fault], source: str, text: str = "", *, is_json: bool = False
-) -> list[Fault]:
+def located(faults: Iterable[Fault], text: str = "", *, is_json: bool = False) -> list[Fault]:
     """Each fault at its key, or at the nearest table around it that the file has."""
     faults = list(faults)
     wanted = {fault.path[:depth] for fault in faults for depth in range(1, len(fault.path) + 1)}
@@ -116,7 +114,7 @@ def located(
                 break
     return [
         _at(
-            replace(fault, source=source, field=dotted(fault.path)),
+            replace(fault, field=dotted(fault.path)),
             text,
             nearest(spans, fault.path),
         )
@@ -131,9 +129,9 @@ def nearest(places: Mapping[Path, Place], path: Path) -> Place | None:
 
 
 def refusal_at(
-    text: str, span: Span | None, cause: str, remedy: str, source: str, field: str = ""
+    text: str, span: Span | None, cause: str, remedy: str, field: str = ""
 ) -> InputError:
-    return InputError(_at(Fault(cause, remedy, source=source, field=field), text, span))
+    return InputError(_at(Fault(cause, remedy, field=field), text, span))
 
 
 def _at(fault: Fault, text: str, span: Span | None) -> Fault:
@@ -145,7 +143,7 @@ def _at(fault: Fault, text: str, span: Span | None) -> Fault:
     return replace(fault, line=text.count("\n", 0, start) + 1, columns=columns, text=line)
 
 
-def refuse_long_toml_key(text: str, source: str) -> None:
+def refuse_long_toml_key(text: str) -> None:
     """Raise InputError for a dotted key of too many parts, before the parser meets it."""
     if not re.search(_MANY_MORE_PARTS, text):  # quick, but it also finds dots in comments
         return
@@ -153,7 +151,7 @@ def refuse_long_toml_key(text: str, source: str) -> None:
         if match[1]:
             cause = f"a dotted key has more than the limit of {MAX_KEY_PARTS} parts"
             span = (match.start(), match.start() + 1)
-            raise refusal_at(text, span, cause, "Put a name that holds points in quotes.", source)
+            raise refusal_at(text, span, cause, "Put a name that holds points in quotes.")
 
 
 class _RepeatedKey(Exception):
@@ -176,7 +174,7 @@ def _lost_no_key(text: str, decoded: object) -> bool:
     return "\\u0022" not in text and quotes == text.count('"')
 
 
-def refuse_repeated_json_key(text: str, decoded: object, source: str) -> None:
+def refuse_repeated_json_key(text: str, decoded: object) -> None:
     """Raise InputError if this valid JSON has a key twice. The fast decoder keeps the last.
 
     The standard parser shows each object's keys. It is given nothing to keep, and `len` spares it
@@ -193,6 +191,4 @@ def refuse_repeated_json_key(text: str, decoded: object, source: str) -> None:
                 place, field = span, dotted(path)
                 break
             seen.add(path)
-        raise refusal_at(
-            text, place, "the key is given twice", "Keep one.", source, field
-        ) from None
+        raise refusal_at(text, place, "the key is given twice", "Keep one.", field) from None

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec.structs import astuple
 
-from plnframe.base.findings import Fault, InputError, note, refuse
+from plnframe.base.findings import Fault, InputError, about, note, refuse
 from plnframe.base.units import INCHES
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.frames.building.geometry import RESTRAINT_WORDS
@@ -66,22 +66,22 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def read_text(text: str, source: str, input_format: str) -> Deck:
+def read_text(text: str, input_format: str) -> Deck:
     in_json = is_json(text) if input_format == "bridge" else input_format == "json"
     with _without_collection():
         try:
             if in_json:
                 data = _sound_json(text) if input_format == "json" else None
-                data = data or _json(text, source)
-                refuse_repeated_json_key(text, data, source)
+                data = data or _json(text)
+                refuse_repeated_json_key(text, data)
             else:
-                data = _toml(text, source)
+                data = _toml(text)
         except RecursionError:
             raise refuse(
-                "brackets are nested too deeply", "Check that this is a model file.", source=source
+                "brackets are nested too deeply", "Check that this is a model file."
             ) from None
-        place = partial(located, source=source, text=text, is_json=in_json)
-        return read_placed(data, source, input_format, place)
+        place = partial(located, text=text, is_json=in_json)
+        return read_placed(data, input_format, place)
 
 
 def read_data(data: Mapping[str, Any] | Model) -> Deck:
@@ -91,13 +91,12 @@ def read_data(data: Mapping[str, Any] | Model) -> Deck:
     """
     if not isinstance(data, Mapping | Model):
         raise TypeError(f"expected a path, bytes, a dict or a Model, not {type(data).__name__}")
-    with _without_collection():
-        plain = _plain_data(data, "<model>")
-        return read_placed(plain, "<model>", "json", partial(located, source="<model>"))
+    with _without_collection(), about("<model>"):
+        return read_placed(_plain_data(data), "json", located).named("<model>")
 
 
 def read_placed(
-    data: Any, source: str, input_format: str, place: Callable[[Iterable[Fault]], list[Fault]]
+    data: Any, input_format: str, place: Callable[[Iterable[Fault]], list[Fault]]
 ) -> Deck:
     """A model's plain data, from whatever file. `place` finds each fault's place in that file."""
     problem: FrameProblem | InvalidProblem
@@ -105,9 +104,9 @@ def read_placed(
     try:
         if is_bridge(data) or input_format == "bridge":
             input_format = "bridge"
-            problem, found = _bridge(data, source)
+            problem, found = _bridge(data)
         else:
-            model, with_units = _typed(data, Model, source)
+            model, with_units = _typed(data, Model)
             problem, found = spell_out_and_build(
                 model, with_units=with_units, in_workbook=input_format == "xlsx"
             )
@@ -115,19 +114,19 @@ def read_placed(
         found = list(error.faults)
         problem = InvalidProblem(1, "", tuple(place(fault for fault in found if fault.is_error)))
     warnings = place(fault for fault in (*dropped, *found) if not fault.is_error)
-    return Deck(source, input_format, (), (problem,), (tuple(warnings),))
+    return Deck(input_format, (), (problem,), (tuple(warnings),))
 
 
-def _bridge(data: Any, source: str) -> tuple[FrameProblem, list[Fault]]:
+def _bridge(data: Any) -> tuple[FrameProblem, list[Fault]]:
     from plnframe.traffic.bridges.description import Bridge, bridge_problem
 
     if not is_bridge(data) and isinstance(data, dict) and "nodes" in data:
         cause = "this is a model file, not a bridge file"
         raise InvalidModel([Fault(cause, "Solve it with plnframe run.", path=("kind",))])
-    return bridge_problem(_typed(data, Bridge, source)[0])
+    return bridge_problem(_typed(data, Bridge)[0])
 
 
-def _typed(data: Any, schema: type[Schema], source: str) -> tuple[Schema, list[Path]]:
+def _typed(data: Any, schema: type[Schema]) -> tuple[Schema, list[Path]]:
     """The data as the schema's classes, with plain numbers, and the places that had units.
 
     A file of plain numbers is converted in one quick step.
@@ -138,7 +137,7 @@ def _typed(data: Any, schema: type[Schema], source: str) -> tuple[Schema, list[P
     except msgspec.ValidationError:
         typed = None
     if typed is None or _may_hide_quantities(typed):
-        typed, with_units = _typed_with_care(data, schema, source)
+        typed, with_units = _typed_with_care(data, schema)
     units = getattr(typed, "units", None)
     if units and units.deflection and units.length not in INCHES:
         cause = f"deflections cannot be converted from the length '{units.length}'"
@@ -165,7 +164,7 @@ def _may_hide_quantities(model: object) -> bool:
     return any(isinstance(value, str) for value in unknown)
 
 
-def _typed_with_care(data: Any, schema: type[Schema], source: str) -> tuple[Schema, list[Path]]:
+def _typed_with_care(data: Any, schema: type[Schema]) -> tuple[Schema, list[Path]]:
     """For data with quantities or errors."""
     faults = Faults()
     top = data if isinstance(data, dict) else {}
@@ -176,18 +175,18 @@ def _typed_with_care(data: Any, schema: type[Schema], source: str) -> tuple[Sche
         cause = f"schema {version} is newer than this plnframe"
         faults.error(("schema",), cause, "Upgrade plnframe.")
     faults.raise_errors()
-    checked, with_units = checked_data(_plain_data(data, source), schema, faults)
+    checked, with_units = checked_data(_plain_data(data), schema, faults)
     try:
         return msgspec.convert(checked, schema), with_units
     except msgspec.ValidationError as error:
-        raise refuse(str(error), "Correct the model.", source=source) from None
+        raise refuse(str(error), "Correct the model.") from None
 
 
-def _plain_data(data: object, source: str) -> Any:
+def _plain_data(data: object) -> Any:
     try:
         return msgspec.to_builtins(data, str_keys=True, builtin_types=(bytes,), enc_hook=_plain)
     except TypeError as error:
-        raise refuse(str(error), "Correct the model.", source=source) from None
+        raise refuse(str(error), "Correct the model.") from None
 
 
 def _plain(value: Any) -> Any:
@@ -198,15 +197,15 @@ def _plain(value: Any) -> Any:
     return repr(value).encode()  # no key takes bytes, so it will be refused at its place
 
 
-def _toml(text: str, source: str) -> Any:
+def _toml(text: str) -> Any:
     import tomllib
 
     if len(text) > MAX_TOML_CHARACTERS:
         cause = (
             f"the file is larger than the limit of {MAX_TOML_CHARACTERS // 1_000_000} MB for TOML"
         )
-        raise refuse(cause, "Write so large a model as JSON.", source=source)
-    refuse_long_toml_key(text, source)
+        raise refuse(cause, "Write so large a model as JSON.")
+    refuse_long_toml_key(text)
     try:
         return tomllib.loads(text)
     except ValueError as error:
@@ -217,9 +216,7 @@ def _toml(text: str, source: str) -> Any:
             offset = sum(len(line) + 1 for line in above) + int(found[2]) - 1
         if "overwrite" in cause or "twice" in cause:
             cause = "a key or a table is given twice"
-        raise _syntax(
-            text, offset, f"not valid TOML: {cause[0].lower()}{cause[1:]}", source
-        ) from None
+        raise _syntax(text, offset, f"not valid TOML: {cause[0].lower()}{cause[1:]}") from None
 
 
 def _sound_json(text: str) -> Model | None:
@@ -233,7 +230,7 @@ def _sound_json(text: str) -> Model | None:
         return None
 
 
-def _json(text: str, source: str) -> Any:
+def _json(text: str) -> Any:
     try:
         return msgspec.json.decode(text)
     except msgspec.DecodeError as error:
@@ -244,10 +241,10 @@ def _json(text: str, source: str) -> Any:
             else len(text.rstrip())
         )
         cause = re.sub(r"^JSON is malformed: | \(byte.*", "", str(error))
-        raise _syntax(text, offset, f"not valid JSON: {cause}", source) from None
+        raise _syntax(text, offset, f"not valid JSON: {cause}") from None
 
 
-def _syntax(text: str, offset: int, cause: str, source: str) -> InputError:
+def _syntax(text: str, offset: int, cause: str) -> InputError:
     line = text[text.rfind("\n", 0, offset) + 1 : offset + 80].partition("\n")[0]
     remedy = "Check the quotes, commas and brackets here and just before."
     if foreign := re.search("[\u2018\u2019\u201c\u201d\u2013\u2014\u2212\xa0\u200b\ufeff]", line):
@@ -263,4 +260,4 @@ def _syntax(text: str, offset: int, cause: str, source: str) -> InputError:
         (r",\s*[]}]$", before, "Remove the comma before the closing bracket."),
     ):
         remedy = advice if re.search(pattern, where) else remedy
-    return refusal_at(text, (offset, offset + 1), cause, remedy, source)
+    return refusal_at(text, (offset, offset + 1), cause, remedy)

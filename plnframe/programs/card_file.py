@@ -5,6 +5,7 @@ wrapped in it.
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from importlib import import_module
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -16,13 +17,13 @@ from plnframe.programs.cards.damage import broken_cards
 from plnframe.programs.cards.layout import Card, Record, errors_in
 from plnframe.programs.cards.numbers import BLANKS_IN_NUMBER, LEFT_JUSTIFIED
 from plnframe.programs.cards.stack import (
-    MAX_DECK_CHARACTERS,
     MAX_ERRORS,
+    TOO_MANY_ERRORS,
     CardStack,
-    too_many_errors,
 )
 from plnframe.programs.signatures import detect, is_known_format
 
+MAX_DECK_CHARACTERS = 20_000_000
 _MOST_BLANKS = 1000  # in a row: more than the lists of zeros in the largest grid of Kinra's
 _WIDEST_FIELD = 10  # at most this many of the spaces before every card can be its first field's
 
@@ -57,19 +58,15 @@ class _Attempt(NamedTuple):
         return not self.errors, sum(record.is_clean for record in self.records), -len(self.faults)
 
 
-def read_cards(
-    text: str, source: str, input_format: str | None, blanks: Blanks
-) -> tuple[Deck, list[Record]]:
+def read_cards(text: str, input_format: str | None, blanks: Blanks) -> tuple[Deck, list[Record]]:
     """The problems of every deck in the text, and the cards as they were read."""
     if len(text) > MAX_DECK_CHARACTERS:
         cause = f"the deck is larger than the limit of {MAX_DECK_CHARACTERS // 1_000_000} MB"
-        raise refuse(cause, "Split it into several decks.", source=source)
+        raise refuse(cause, "Split it into several decks.")
     # A stream of numbers may be one long line, which is no run of 80-column records.
-    is_stream = (
-        "\n" not in text.rstrip("\n") and (input_format or detect(text, source)) not in CARD_FORMATS
-    )
+    is_stream = "\n" not in text.rstrip("\n") and (input_format or detect(text)) not in CARD_FORMATS
     images = [text.rstrip("\n")] if is_stream else card_images(text)
-    cards = list(_numbered(images, source))
+    cards = list(_numbered(images))
     attempt = _attempt(cards, input_format, blanks)
     if attempt.errors or _took_job_control_for_a_title(attempt):
         attempt = _unwrapped(cards, input_format, blanks, attempt)
@@ -83,7 +80,7 @@ def read_cards(
             "It reads PLNFRAM 4, CAP18, Kinra, SRFRAME, frstx and frmx inputs, and its own model "
             "files. If it is one of those, --input-format shows what is wrong with it."
         )
-        raise refuse("this is not a format that plnframe reads", remedy, source=source)
+        raise refuse("this is not a format that plnframe reads", remedy)
     if attempt.faults:
         _refuse_broken_cards(cards, attempt)
     if attempt.deck is None:
@@ -91,13 +88,13 @@ def read_cards(
     return attempt.deck, attempt.records
 
 
-def _numbered(images: list[str], source: str) -> Iterator[Card]:
+def _numbered(images: list[str]) -> Iterator[Card]:
     """Of a very long run of blank lines or empty rows, only the first are kept."""
     line = 1
     for image, run in groupby(images):
         count = len(list(run))
         kept = _MOST_BLANKS if count > _MOST_BLANKS and not filled_cards(image) else count
-        yield from (Card(source, line + rank, image) for rank in range(kept))
+        yield from (Card(line + rank, image) for rank in range(kept))
         line += count
 
 
@@ -138,13 +135,13 @@ def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _At
 def _read(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:
     stack = CardStack(cards, blanks)
     try:
-        input_format = input_format or detect("\n".join(card.text for card in cards), stack.source)
+        input_format = input_format or detect("\n".join(card.text for card in cards))
         if blanks == "zero" and input_format not in ("plnfram", "kinra"):
             program = input_format.replace("srframe", "SRFRAME")
             cause = f"--blanks zero is not for {program}, whose numbers have no fixed places"
             if input_format == "cap18":
                 cause = "--blanks zero is not for CAP18, which skips the blanks in a field"
-            raise refuse(cause, "Leave it out.", source=stack.source)
+            raise refuse(cause, "Leave it out.")
         deck = _read_deck(stack, input_format)
     except InputError as error:
         return _Attempt(None, stack.records, error.faults, bool(stack.separator))
@@ -153,19 +150,12 @@ def _read(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attem
 
 def _read_deck(stack: CardStack, input_format: str) -> Deck:
     """Each reader is imported only for its own decks, so that a 1967 deck needs no NumPy."""
-    if input_format == "plnfram":
-        from plnframe.programs.plnfram.reader import read_deck
-    elif input_format == "cap18":
-        from plnframe.programs.cap18.reader import read_deck
-    elif input_format == "kinra":
-        from plnframe.programs.kinra.reader import read_deck
-    elif input_format == "srframe":
-        from plnframe.programs.srframe.reader import read_deck
-    else:
+    if input_format not in CARD_FORMATS:
         from plnframe.programs.liebler.reader import read_file
 
         return read_file(stack, input_format)
-    return read_deck(stack)
+    deck: Deck = import_module(f"plnframe.programs.{input_format}.reader").read_deck(stack)
+    return deck
 
 
 def _without_empty_rows(
@@ -218,8 +208,8 @@ def _unwrapped(
         attempts.append(max(readings, key=lambda reading: reading.merit))
         errors += attempts[-1].errors
         if errors > MAX_ERRORS and len(found.decks) > 1:
-            stop = too_many_errors(cards[0].source)
-            raise InputError(*(fault for attempt in attempts for fault in attempt.faults), stop)
+            faults = (fault for attempt in attempts for fault in attempt.faults)
+            raise InputError(*faults, TOO_MANY_ERRORS)
     return _joined([_with_warnings(attempts[0], found.warnings), *attempts[1:]], found.decks)
 
 
@@ -285,21 +275,9 @@ def _joined(attempts: list[_Attempt], cards: list[list[Card]]) -> _Attempt:
         headings[len(problems)] = deck.heading
         problems += deck.problems
         warnings += deck.warnings
-    if first.input_format == "plnfram":
-        from plnframe.programs.plnfram.reader import check_station_total
-
-        stations = sum(getattr(problem, "station_count", 0) for problem in problems)
-        check_station_total(stations, first.source)
-    else:  # the other programs' decks count their problems from 1, or name them
+    if first.input_format != "plnfram":  # the others count their problems from 1, or name them
         problems = [replace(problem, number=number) for number, problem in enumerate(problems, 1)]
-    if first.input_format == "cap18":
-        from plnframe.programs.cap18.reader import check_problem_total
-
-        check_problem_total(len(problems), first.source)
-    heading = headings.pop(0)
-    whole = Deck(
-        first.source, first.input_format, heading, tuple(problems), tuple(warnings), headings
-    )
+    whole = Deck(first.input_format, headings.pop(0), tuple(problems), tuple(warnings), headings)
     return _Attempt(whole, [record for attempt in attempts for record in attempt.records], faults)
 
 

@@ -12,7 +12,7 @@ import msgspec
 
 from plnframe.base import progress
 from plnframe.base.display import counted
-from plnframe.base.findings import Fault, InputError, refuse
+from plnframe.base.findings import Fault, InputError, about, refuse
 from plnframe.base.options import MODEL_FORMATS
 from plnframe.base.text import CARD_WIDTH
 from plnframe.documents import Deck, InvalidProblem
@@ -74,25 +74,22 @@ def model_text(deck: Deck, index: int, warn: Warn = _ignore) -> str:
         raise InputError(*problem.faults)
     doubts = accepted_doubts(deck, [index])
     if not isinstance(problem, OfStations):
-        return _marked_text(
-            msgspec.to_builtins(problem.model_to_save),
-            {(): _ORIGINS.get(deck.input_format, "")},
-            doubts,
-        )
+        origin = _ORIGINS.get(deck.input_format, "")
+        return _marked_text(msgspec.to_builtins(problem.model_to_save), {(): origin}, doubts)
     try:
         conversion = (
             CapConversion(problem) if isinstance(problem, CapProblem) else Conversion(problem)
         )
         text = _marked_text(conversion.data, conversion.comments, doubts)
-        if errors := errors_in(read_text(text, "", "toml").faults):
+        if errors := errors_in(read_text(text, "toml").faults):
             raise InputError(
                 *(Fault(f"{fault.field}: {fault.cause}", fault.remedy) for fault in errors)
             )
     except InputError as error:
-        place = {"source": deck.source, "field": f"problem {problem.number} cannot be converted"}
-        raise InputError(*(replace(fault, **place) for fault in error.faults)) from None  # type: ignore[arg-type]
+        field = f"problem {problem.number} cannot be converted"
+        raise InputError(*(replace(fault, field=field) for fault in error.faults)) from None
     for finding in conversion.findings:
-        warn(replace(finding.under(f"problem {problem.number}"), source=deck.source))
+        warn(finding.under(f"problem {problem.number}"))
     return text
 
 
@@ -131,10 +128,8 @@ def model_workbook(deck: Deck, index: int, warn: Warn = _ignore) -> bytes:
     )
 
 
-def deck_text(deck: Deck, chosen: Sequence[int]) -> tuple[str, list[Fault]]:
-    """The cards of the problems with those indices, and a warning for whatever the cards could not
-    hold.
-    """
+def deck_text(deck: Deck, chosen: Sequence[int], warn: Warn) -> str:
+    """The cards of the problems with those indices."""
     if deck.input_format != "plnfram":
         cause = (
             f"{_OTHER_INPUTS.get(deck.input_format, 'a model file')} cannot be written as a "
@@ -143,28 +138,25 @@ def deck_text(deck: Deck, chosen: Sequence[int]) -> tuple[str, list[Fault]]:
         remedy = (
             "Only a PLNFRAM deck or printout can. For a model file, end the output's name in .toml."
         )
-        raise refuse(cause, remedy, source=deck.source)
+        raise refuse(cause, remedy)
     invalid = [
         problem for index in chosen if isinstance(problem := deck.problems[index], InvalidProblem)
     ]
-    if invalid:
-        faults = [fault for problem in invalid for fault in problem.faults]
+    if faults := [fault for problem in invalid for fault in problem.faults]:
         if len(invalid) < len(chosen):
             remedy = "Mend the errors above, or choose a sound problem with --problem N."
-            faults.append(
-                Fault(
-                    "no deck is written, since it would lack a problem", remedy, source=deck.source
-                )
-            )
+            faults.append(Fault("no deck is written, since it would lack a problem", remedy))
         raise InputError(*faults)
     punch = _punched(deck, chosen)
     text = "".join(f"{card}\n" for card in punch.cards)
-    _check_reads_back(text, deck.source)
+    _check_reads_back(text)
+    for loss in punch.losses:
+        warn(loss)
     # After the end card they change no result, but each reading of the new deck warns of them.
     notes = (
         line for doubt in accepted_doubts(deck, chosen) for line in textwrap.wrap(doubt, CARD_WIDTH)
     )
-    return text + "".join(f"{line}\n" for line in notes), punch.losses
+    return text + "".join(f"{line}\n" for line in notes)
 
 
 def _punched(deck: Deck, chosen: Sequence[int]) -> Punch:
@@ -174,18 +166,18 @@ def _punched(deck: Deck, chosen: Sequence[int]) -> Punch:
             runs.append((deck.heading_of(index), []))
         if isinstance(problem := deck.problems[index], Problem):
             runs[-1][1].append(problem)
-    punch = Punch(deck.source)
+    punch = Punch()
     for heading, problems in runs:
         punch.add_deck(heading, problems)
     return punch
 
 
-def _check_reads_back(text: str, source: str) -> None:
+def _check_reads_back(text: str) -> None:
     """Rounding can leave a total stiffness negative, and a run card can look like the start of
     something else.
     """
     try:
-        again, _ = read_cards(text, "the new deck", "plnfram", None)
+        again, _ = read_cards(text, "plnfram", None)
         faults = errors_in(again.faults)
         if (
             not faults
@@ -195,9 +187,7 @@ def _check_reads_back(text: str, source: str) -> None:
     except InputError as error:
         faults = error.faults
     cause = "no deck is written, since its cards would not read back as the same problems"
-    raise InputError(
-        *faults, Fault(cause, "Check the run cards, and shorten the longest values.", source=source)
-    )
+    raise InputError(*faults, Fault(cause, "Check the run cards, and shorten the longest values."))
 
 
 def converted(deck: Deck, name: str, problem: int | None, warn: Warn = _ignore) -> bytes:
@@ -206,6 +196,10 @@ def converted(deck: Deck, name: str, problem: int | None, warn: Warn = _ignore) 
     `warn` is told of each doubt about the problems that are converted, and of whatever the output
     cannot hold.
     """
+
+    def warn_of_file(finding: Fault) -> None:
+        warn(replace(finding, source=deck.source))
+
     progress.note("Converting")
     name = name.lower()
     wants_deck = name.endswith(".dat")
@@ -219,25 +213,24 @@ def converted(deck: Deck, name: str, problem: int | None, warn: Warn = _ignore) 
         for warning in warnings:
             if index in chosen or (index == 0 and warning.line is None):
                 warn(warning)
-    for index in chosen:
-        _check_echo(deck, index, warn)
-    if name.endswith(".xlsx"):
-        return model_workbook(deck, chosen[0], warn)
-    text, losses = (
-        deck_text(deck, chosen) if wants_deck else (model_text(deck, chosen[0], warn), [])
-    )
-    for loss in losses:
-        warn(loss)
+    with about(deck.source):
+        for index in chosen:
+            _check_echo(deck.problems[index], warn_of_file)
+        if wants_deck:
+            return deck_text(deck, chosen, warn_of_file).encode(errors="replace")
+        if name.endswith(".xlsx"):
+            return model_workbook(deck, chosen[0], warn_of_file)
+        text = model_text(deck, chosen[0], warn_of_file)
     if name.endswith(".json"):
         text = json.dumps(tomllib.loads(text), indent=1, ensure_ascii=False) + "\n"
     return text.encode(errors="replace")
 
 
-def _check_echo(deck: Deck, index: int, warn: Warn) -> None:
+def _check_echo(problem: object, warn: Warn) -> None:
     """A clean copy would lose a printout's results, which alone show a misread digit."""
-    problem = deck.problems[index]
-    for finding in check_printout(problem) if isinstance(problem, Problem) else ():
-        placed = replace(finding.under(f"problem {problem.number}"), source=deck.source)
-        if placed.stops:
-            raise InputError(placed)
-        warn(placed)
+    if isinstance(problem, Problem):
+        for finding in check_printout(problem):
+            placed = finding.under(f"problem {problem.number}")
+            if placed.stops:
+                raise InputError(placed)
+            warn(placed)

@@ -60,14 +60,14 @@ _CAP18_WORDS = (
 _CAP18_OPENING = 9  # cards that hold those, with two to spare
 
 
-def detect(text: str, source: str = "") -> str:
+def detect(text: str) -> str:
     """The program that a deck was punched for."""
     head = text[:_HEAD]
     if is_cap18(head):
         return "cap18"
     if is_srframe(head):
         return "srframe"
-    if program := liebler_program(text, source):
+    if program := liebler_program(text):
         return program
     return "kinra" if is_kinra(head) else "plnfram"
 

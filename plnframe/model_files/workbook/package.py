@@ -63,48 +63,44 @@ def _head(stream: IO[bytes], name: str) -> bytes:
     return b""
 
 
-def unpack(data: bytes, source: str) -> dict[str, bytes]:
+def unpack(data: bytes) -> dict[str, bytes]:
     """The workbook's parts by name. Raises InputError for one that is damaged or past a limit."""
     if data.count(b"PK\x01\x02") > MAX_PARTS:
-        raise refuse(
-            f"the workbook has more than the limit of {MAX_PARTS:,} parts", _SMALLER, source=source
-        )
+        raise refuse(f"the workbook has more than the limit of {MAX_PARTS:,} parts", _SMALLER)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_sizes(archive.infolist(), len(data), source)
+            _check_sizes(archive.infolist(), len(data))
             parts: dict[str, bytes] = {}
             room = MAX_UNPACKED_BYTES
             for part in archive.infolist():
                 if not part.filename.startswith("customXml/"):  # Power Query's, in UTF-16. No cells
                     with archive.open(part) as stream:
-                        parts[part.filename] = _without_empty_cells(stream, room, source)
+                        parts[part.filename] = _without_empty_cells(stream, room)
                     room -= len(parts[part.filename])
     except _DAMAGE:
-        raise damaged(source) from None
+        raise damaged() from None
     texts = [part for name, part in parts.items() if name.lower().endswith((".xml", ".rels"))]
     # No spreadsheet program writes these.
     if any(b"<!DOCTYPE" in part or b"\0" in part for part in texts):
-        raise damaged(source)
+        raise damaged()
     if sum(map(_cell_count, texts)) > MAX_CELLS:
-        raise refuse(
-            f"the workbook has more than the limit of {MAX_CELLS:,} cells", _SMALLER, source=source
-        )
+        raise refuse(f"the workbook has more than the limit of {MAX_CELLS:,} cells", _SMALLER)
     return parts
 
 
-def _without_empty_cells(stream: IO[bytes], room: int, source: str) -> bytes:
+def _without_empty_cells(stream: IO[bytes], room: int) -> bytes:
     """openpyxl would keep a record of each empty cell and row that has a format."""
     markup = bytearray()
     while piece := stream.read(MB):
         markup += _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", piece))
         if len(markup) > room:
-            raise _too_large(source)
+            raise _too_large()
     return bytes(markup)
 
 
-def _too_large(source: str) -> InputError:
+def _too_large() -> InputError:
     cause = f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / MB:g} MB"
-    return refuse(cause, _SMALLER, source=source)
+    return refuse(cause, _SMALLER)
 
 
 def repacked(parts: dict[str, bytes]) -> bytes:
@@ -116,20 +112,20 @@ def repacked(parts: dict[str, bytes]) -> bytes:
     return stream.getvalue()
 
 
-def damaged(source: str) -> InputError:
+def damaged() -> InputError:
     remedy = "Open it in a spreadsheet program, and save it again as .xlsx."
-    return refuse("the workbook is damaged or incomplete", remedy, source=source)
+    return refuse("the workbook is damaged or incomplete", remedy)
 
 
-def _check_sizes(parts: list[zipfile.ZipInfo], packed: int, source: str) -> None:
+def _check_sizes(parts: list[zipfile.ZipInfo], packed: int) -> None:
     unpacked = sum(part.file_size for part in parts)
     if unpacked > _WITH_EMPTY_ROWS * MAX_UNPACKED_BYTES:
-        raise _too_large(source)
+        raise _too_large()
     if unpacked > max(ANY_EXPANSION_BYTES, MAX_EXPANSION * packed):
         cause = f"the workbook unpacks to more than the limit of {MAX_EXPANSION} times its size"
-        raise refuse(cause, "Check that it is the file you mean.", source=source)
+        raise refuse(cause, "Check that it is the file you mean.")
     if any(part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
-        raise damaged(source)
+        raise damaged()
 
 
 def _cell_count(part: bytes) -> int:

@@ -101,7 +101,6 @@ def _choose_sheets(sheets: list[Sheet], known: list[Layout], places: Places) -> 
         raise refuse(
             "this is an Excel workbook, but none of its sheets is a model's",
             remedy,
-            source=places.source,
         )
     chosen: dict[Layout, Sheet] = {}
     for sheet in sheets:
@@ -267,21 +266,20 @@ class _Assembly:
         return [inner.get(index, []) for index in range(length)]
 
 
-def read_workbook(data: bytes, source: str) -> Deck:
+def read_workbook(data: bytes) -> Deck:
     if holds_results(io.BytesIO(data)):
         raise refuse(
             "this is a workbook of results, not a model",
             "Give the model that it came from.",
-            source=source,
         )
-    places = Places(source)
-    model = model_data(load_sheets(data, source), places)
+    places = Places()
+    model = model_data(load_sheets(data), places)
     return checked_deck(model, places)
 
 
 def checked_deck(model: dict[str, Any], places: Places) -> Deck:
     """A doubt about the sheets stops `convert` too, since its copy would not show the doubt."""
-    deck = read_placed(model, places.source, "xlsx", places.located)
+    deck = read_placed(model, "xlsx", places.located)
     if doubts := [fault for fault in places.faults if fault.stops]:
         (problem,) = deck.problems
         errors = problem.faults if isinstance(problem, InvalidProblem) else ()
@@ -295,7 +293,7 @@ def workbook_text(data: bytes) -> str:
     Each row starts with the address of its first cell.
     """
     lines = []
-    for sheet in load_sheets(data, ""):
+    for sheet in load_sheets(data):
         lines += ["", f"Sheet '{sheet.title}'"]
         for number, row in sheet.rows.items():
             first = min(min(row), 26)

@@ -219,9 +219,7 @@ class SheetReader:
             return
         if self.layout.keys == ["moving"] and folded(title) == "positions":
             place = str(self.at(header, column))
-            self.places.faults.append(
-                replace(POSITIONS_DROPPED, source=self.places.source, field=place)
-            )
+            self.places.faults.append(replace(POSITIONS_DROPPED, field=place))
         elif heading:
             remedy = f"{suggestion(title, known)} {_AS_REMARK}"
             self.error(header, column, f"unknown column '{title[:60]}'", remedy)

@@ -68,8 +68,8 @@ def column_letters(column: int) -> str:
     return (column_letters(before) if before else "") + chr(ord("A") + last)
 
 
-def load_sheets(data: bytes, source: str) -> list[Sheet]:
-    parts = unpack(data, source)
+def load_sheets(data: bytes) -> list[Sheet]:
+    parts = unpack(data)
     load = partial(require_openpyxl().load_workbook, keep_links=False)
     checked = repacked(parts)
     settings = parts.get(WORKBOOK_PART, b"")
@@ -89,9 +89,9 @@ def load_sheets(data: bytes, source: str) -> list[Sheet]:
     except MemoryError:
         raise
     except Exception:  # openpyxl has no error of its own for a part that is malformed
-        raise damaged(source) from None
+        raise damaged() from None
     if len(book.sheetnames) < len(_SHEET.findall(settings)):  # it passes over one that is lost
-        raise damaged(source)
+        raise damaged()
     results = [
         book[title].cell(*place).value
         for title, cells in written.items()
@@ -208,14 +208,13 @@ class Place(NamedTuple):
 class Places:
     """Where each part of the model came from, and what was found wrong on the way."""
 
-    def __init__(self, source: str) -> None:
-        self.source = source
+    def __init__(self) -> None:
         self.of: dict[Path, Place] = {}
         self.faults: list[Fault] = []
         self.doubts: dict[tuple[str, str], Fault] = {}  # by code and name
 
     def error(self, place: Place, cause: str, remedy: str) -> None:
-        self.faults.append(Fault(cause, remedy, source=self.source, field=str(place)))
+        self.faults.append(Fault(cause, remedy, field=str(place)))
         if len(self.faults) >= MAX_FAULTS:
             raise InputError(*self.faults)
 
@@ -223,13 +222,13 @@ class Places:
         """`accept` names it as a formula would: by its sheet, and its column or else its row."""
         within = within or (column_letters(place.column) if place.column else str(place.row or ""))
         name = f"{place.sheet}!{within}" if within else place.sheet
-        found = doubt(code, cause, remedy, source=self.source, field=str(place), name=name)
+        found = doubt(code, cause, remedy, field=str(place), name=name)
         self.doubts.setdefault((code, name), found)
 
     def located(self, faults: Iterable[Fault]) -> list[Fault]:
         """Each fault of the model at its cell, or else at the nearest row or sheet around it."""
         placed = []
-        for fault in located(faults, self.source):
+        for fault in located(faults):
             place = nearest(self.of, fault.path) or ""
             field = ", ".join(filter(None, (str(place), fault.field)))
             placed.append(

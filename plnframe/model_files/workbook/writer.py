@@ -191,7 +191,7 @@ def _read_back(grids: dict[str, Grid], data: dict[str, Any]) -> list[Fault]:
             _OTHERWISE,
         )
     try:
-        read_back = model_data(sheets, places := Places(""))
+        read_back = model_data(sheets, places := Places())
     except InputError as error:
         raise refuse(
             f"a workbook cannot hold this model: {error.faults[0].summary}", _OTHERWISE

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from plnframe.base.display import counted
-from plnframe.base.findings import InputError, refuse
+from plnframe.base.findings import InputError
+from plnframe.base.options import MAX_CAPS
 from plnframe.base.text import filled_cards
 from plnframe.documents import Deck
 from plnframe.programs.cap18 import layouts
@@ -27,7 +28,6 @@ from plnframe.programs.signatures import (
     starts_cap18_problem,
 )
 
-MAX_PROBLEMS = 200
 _OF_BLANKS = (LEFT_JUSTIFIED, BLANKS_IN_NUMBER)
 _KEPT = ("keep envelopes", "keep Table 2", "keep Table 3", "keep Table 4")
 
@@ -36,16 +36,9 @@ def read_deck(stack: CardStack) -> Deck:
     stack.blanks = "ignore"  # as CAP18's printouts show
     heading = _read_titles(stack)
     before: ProblemCards | None = None
-    while stack.card():
+    while stack.card() and len(stack.problems) <= MAX_CAPS:  # or else the file is refused
         before = _read_problem(stack, before)
-        check_problem_total(len(stack.problems), stack.source)
     return stack.deck("cap18", heading)
-
-
-def check_problem_total(problems: int, source: str) -> None:
-    if problems > MAX_PROBLEMS:
-        cause = f"the deck has more than the limit of {MAX_PROBLEMS} problems"
-        raise refuse(cause, "Split it into several decks.", source=source)
 
 
 def _read_titles(stack: CardStack) -> tuple[str, ...]:

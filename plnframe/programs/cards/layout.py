@@ -62,7 +62,6 @@ class Layout:
 
 @dataclass(frozen=True)
 class Card:
-    source: str
     line: int
     text: str
 
@@ -82,7 +81,7 @@ class Card:
         warning: str = "",
     ) -> Fault:
         """An error at this card, unless `doubt` or `warning` gives the code of a lesser finding."""
-        fault = Fault(cause, remedy, "error", self.source, self.line, columns, field, self.text)
+        fault = Fault(cause, remedy, line=self.line, columns=columns, field=field, text=self.text)
         if doubt or warning:
             return replace(fault, severity="doubt" if doubt else "warning", code=doubt or warning)
         return fault

@@ -17,12 +17,8 @@ from plnframe.programs.cards.layout import (
     thousands_doubts,
 )
 
-MAX_DECK_CHARACTERS = 20_000_000
 MAX_ERRORS = 200  # a file with more is hardly a deck, and diagnosing each card of it is slow
-
-
-def too_many_errors(source: str) -> Fault:
-    return Fault(f"more than {MAX_ERRORS} errors: the rest of the file was not read", source=source)
+TOO_MANY_ERRORS = Fault(f"more than {MAX_ERRORS} errors: the rest of the file was not read")
 
 
 class CardStack:
@@ -33,7 +29,6 @@ class CardStack:
 
     def __init__(self, cards: list[Card], blanks: Blanks) -> None:
         self.cards = cards
-        self.source = cards[0].source
         self.blanks = blanks
         self.separator: str | None = None
         has_hint = cards[0].text.rstrip() in ("sep=,", "sep=;")  # which a spreadsheet may write
@@ -101,7 +96,7 @@ class CardStack:
         return record
 
     def missing(self, layout: Layout, cause: str) -> Fault:
-        after_last = Card(self.source, self.cards[-1].line + 1, "")
+        after_last = Card(self.cards[-1].line + 1, "")
         columns = (layout.fields[0].first, layout.fields[0].last) if layout.fields else None
         return after_last.fault(cause, "Add the missing card.", columns=columns, field=layout.name)
 
@@ -109,7 +104,7 @@ class CardStack:
         self.faults += faults
         self._errors += errors_in(faults)
         if len(self._errors) > MAX_ERRORS:
-            raise InputError(*self._errors, too_many_errors(self.source))
+            raise InputError(*self._errors, TOO_MANY_ERRORS)
 
     def end_problem(self, problem: object | None, number: int = 1, title: str = "") -> None:
         """File the problem with its faults. One that has errors keeps its place, as invalid."""
@@ -121,7 +116,7 @@ class CardStack:
         self.faults = []
 
     def deck(self, input_format: str, heading: tuple[str, ...] = ()) -> Deck:
-        return Deck(self.source, input_format, heading, tuple(self.problems), tuple(self._warnings))
+        return Deck(input_format, heading, tuple(self.problems), tuple(self._warnings))
 
     @cached_property
     def _may_mark_thousands(self) -> bool:

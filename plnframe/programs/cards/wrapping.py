@@ -122,7 +122,7 @@ def _unquote(cards: list[Card]) -> tuple[list[Card], set[int]]:
     The space after a mark is an indent.
     """
     marks = {card.line: match.end() for card in cards if (match := _QUOTE.match(card.text))}
-    bare = [Card(card.source, card.line, card.text[marks.get(card.line, 0) :]) for card in cards]
+    bare = [Card(card.line, card.text[marks.get(card.line, 0) :]) for card in cards]
     data = [card for card in bare if _is_data(card.text)]
     if not any(card.line in marks for card in data):
         return cards, set()

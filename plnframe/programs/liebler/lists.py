@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from plnframe.base.findings import refuse
 from plnframe.programs.cards.numbers import is_number
-from plnframe.programs.cards.stack import MAX_DECK_CHARACTERS
 
 _SHARED_COUNTS = ("nodes", "beams", "properties", "fixed freedoms", "node loads")
 COUNTS = {
@@ -47,19 +46,19 @@ def numbers_needed(program: str, counts: Mapping[str, int]) -> int:
     return len(counts) + sum(rows * len(fields) for _, rows, fields in lists(program, counts))
 
 
-def liebler_program(text: str, source: str) -> str | None:
+def liebler_program(text: str) -> str | None:
     """None for another format. A file that could be for either program is refused."""
     lines = [words for line in text[:4000].split("\n") if (words := _WORD.findall(line))]
     first = next((words for words in lines[:4] if sum(map(is_number, words)) * 2 > len(words)), [])
     if not first:
         return None
     if first is lines[0] and all(map(_COUNT.fullmatch, _WORD.findall(text[:4000])[:6])):
-        words = _WORD.findall(text[:MAX_DECK_CHARACTERS])
+        words = _WORD.findall(text)
         fitting = [program for program in COUNTS if _fits(program, words)]
         if len(fitting) == 1:
             return fitting[0]
         if fitting:
-            raise _either(source)
+            raise _either()
     if not _are_counts(first):
         return None
     by_length = [program for program, names in COUNTS.items() if len(names) == len(first)]
@@ -67,16 +66,16 @@ def liebler_program(text: str, source: str) -> str | None:
         return by_length[0]
     # Under titles, five counts are another deck's card cut short.
     if len(lines) == 1 or (len(first) == 5 and first is lines[0]):
-        raise _either(source)
+        raise _either()
     return None
 
 
-def _either(source: str) -> Exception:
+def _either() -> Exception:
     cause = (
         "the content does not tell whether this file is for frstx (first order) or frmx (second "
         "order)"
     )
-    return refuse(cause, "Give --input-format frstx or --input-format frmx.", source=source)
+    return refuse(cause, "Give --input-format frstx or --input-format frmx.")
 
 
 def _are_counts(words: list[str]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from plnframe.base.display import counted
-from plnframe.base.findings import InputError, refuse
+from plnframe.base.findings import InputError
 from plnframe.documents import Deck
 from plnframe.programs.cards.layout import Layout, Record, errors_in, separator_of
 from plnframe.programs.cards.stack import CardStack
@@ -15,7 +15,6 @@ from plnframe.programs.plnfram.layouts import CONTROL, PROBLEM, RUN, TABLES, Pro
 from plnframe.programs.signatures import is_cap18
 from plnframe.stations.model import Problem
 
-MAX_DECK_STATIONS = 5_000_000
 _AT_NUMBER: dict[str, Any] = {"columns": (1, 5), "field": "problem, problem number"}
 
 
@@ -26,23 +25,12 @@ def read_deck(stack: CardStack) -> Deck:
             stack.separator = stack.separator or separator_of(card.text, 9, len(CONTROL.fields))
     _require_two_run_cards(stack)
     heading = tuple(record.text("text") for _ in range(2) if (record := stack.take(RUN)))
-    stations = 0
     while not stack.problems or not _at_end_card(stack):
         number, title, problem = _read_problem(stack)
         if _at_end_card(stack):
             _check_end(stack)
         stack.end_problem(problem, number, title)
-        stations += problem.station_count if problem else 0
-        check_station_total(stations, stack.source)
     return stack.deck("plnfram", heading)
-
-
-def check_station_total(stations: int, source: str) -> None:
-    if stations > MAX_DECK_STATIONS:
-        cause = (
-            f"the deck's problems have more than the limit of {MAX_DECK_STATIONS:,} stations in all"
-        )
-        raise refuse(cause, "Split it into several decks.", source=source)
 
 
 def _require_two_run_cards(stack: CardStack) -> None:

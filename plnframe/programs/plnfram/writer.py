@@ -23,8 +23,7 @@ class Punch:
     fit its columns.
     """
 
-    def __init__(self, source: str) -> None:
-        self.source = source
+    def __init__(self) -> None:
         self.cards: list[str] = []
         self.losses: list[Fault] = []
 
@@ -56,7 +55,7 @@ class Punch:
             if len(str(value)) > width:
                 cause = f"{value} does not fit the {width} columns of a card"
                 remedy = "Keep the input as it is, or convert it to a model file."
-                raise InputError(Fault(cause, remedy, source=self.source, field=place))
+                raise InputError(Fault(cause, remedy, field=place))
             return str(value).rjust(width)
         text = _real_text(value, width)
         if read_real(text, "ignore", field.implied_decimals).value != value:
@@ -69,7 +68,6 @@ class Punch:
                 "does_not_fit_card",
                 cause,
                 "Keep the input if that matters.",
-                source=self.source,
                 field=place,
             )
         )

@@ -41,7 +41,7 @@ def read(changes):
     for title, rows in (SHEETS | changes).items():
         cells = [{at: Cell(v) for at, v in enumerate(row, 1) if v is not None} for row in rows or ()]
         sheets += [Sheet(title, {number: row for number, row in enumerate(cells, 1) if row})] if rows else []
-    places = Places("")
+    places = Places()
     try:
         deck = checked_deck(model_data(sheets, places), places)
     except plnframe.InputError as error:
@@ -461,4 +461,4 @@ def test_empty_rows_do_not_count_against_the_unpacked_size(monkeypatch):
     with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
         archive.writestr("sheet.xml", "".join(f'<row r="{row}" ht="20"/>' for row in range(200)) + "<kept/>")
     monkeypatch.setattr(package, "MAX_UNPACKED_BYTES", 1000)
-    assert package.unpack(stream.getvalue(), "") == {"sheet.xml": b"<kept/>"}
+    assert package.unpack(stream.getvalue()) == {"sheet.xml": b"<kept/>"}

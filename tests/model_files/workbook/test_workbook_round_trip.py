@@ -23,8 +23,8 @@ AWKWARD = ["=1+1", "-2", "@A", "007", "1e3", "1-2", "TRUE", " a ", "#1", "#N/A",
 
 
 def there_and_back(data):
-    places = Places("")
-    read = model_data(load_sheets(workbook_bytes(data), ""), places)
+    places = Places()
+    read = model_data(load_sheets(workbook_bytes(data)), places)
     assert places.faults == []
     return read
 
@@ -83,7 +83,7 @@ def test_names_stay_text():
         "combinations": {name: {name: 1.2} for name in AWKWARD},
     }
     written = workbook_bytes(data)
-    assert model_data(load_sheets(written, ""), Places("")) == data
+    assert model_data(load_sheets(written), Places()) == data
     book = openpyxl.load_workbook(io.BytesIO(written))
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
 
@@ -101,7 +101,7 @@ def test_a_new_table_needs_no_work(monkeypatch, request):
     layouts.cache_clear()
     request.addfinalizer(layouts.cache_clear)
     data = {"schema": 1, "shaking": {"modes": 6, "masses": {"B": 2.0}, "limits": [[1.0, 2.0], [3.0, 4.0]]}}
-    titles = [sheet.title for sheet in load_sheets(workbook_bytes(data), "")]
+    titles = [sheet.title for sheet in load_sheets(workbook_bytes(data))]
     assert titles == ["model", "shaking", "shaking masses", "shaking limits"]
     assert there_and_back(data) == data
 
@@ -121,7 +121,7 @@ def test_combinations_keep_the_order_of_their_factors():
 def test_the_same_model_gives_the_same_bytes():
     written = workbook_bytes({"title": "a"})
     assert written == workbook_bytes({"title": "a"})
-    assert plnframe.model_files.workbook.sheets.unpack(written, "")["docProps/core.xml"].count(b"1980-01-01") == 2
+    assert plnframe.model_files.workbook.sheets.unpack(written)["docProps/core.xml"].count(b"1980-01-01") == 2
 
 
 def test_sheets_that_would_read_back_otherwise_are_refused(monkeypatch):

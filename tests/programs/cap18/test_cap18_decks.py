@@ -244,7 +244,7 @@ def test_what_is_kept_is_checked(caps, code, words):
 
 
 def test_the_limit_of_problems_holds_over_all_the_decks_of_a_file(monkeypatch):
-    monkeypatch.setattr("plnframe.programs.cap18.reader.MAX_PROBLEMS", 2)
+    monkeypatch.setattr("plnframe.inputs.MAX_CAPS", 2)
     for data in (deck(BASE, SECOND, SECOND), deck(BASE, SECOND) + deck(BASE)):
         assert "limit of 2 problems" in faults(data)[-1].cause
 

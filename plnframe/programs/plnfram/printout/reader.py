@@ -16,7 +16,6 @@ from plnframe.programs.plnfram.layouts import CONTROL, ProblemCards
 from plnframe.programs.plnfram.printout import tables
 from plnframe.programs.plnfram.printout.parser import read_listing
 from plnframe.programs.plnfram.printout.tables import BARS, PrintedProblem, Row, located_words, real
-from plnframe.programs.plnfram.reader import check_station_total
 from plnframe.stations.direct import DEFAULT_PASSES
 from plnframe.stations.lines import OFFSET, station_totals
 from plnframe.stations.model import PrintedResults, Problem, ResultPlace, StationData
@@ -126,7 +125,7 @@ class Echo:
                 self._read(table, key[0], row)
 
     def _read(self, table: int, name: str, row: Row) -> None:
-        card = Card(self.title.source, row.line, row.text)
+        card = Card(row.line, row.text)
         found, keep, report = words_of(card), self.stack.keep, self.stack.report
         if not row.cells and not any(map(str.isdigit, row.text)):
             cause, remedy = (
@@ -227,11 +226,11 @@ def _limit(printed: PrintedProblem, deck_limit: int) -> int:
     return max(deck_limit, 2 * printed.count)
 
 
-def file_findings(outside: PrintedProblem, source: str) -> Iterator[Fault]:
+def file_findings(outside: PrintedProblem) -> Iterator[Fault]:
     """What holds for the whole printout. `outside` has the lines that lie in no problem."""
     cause = "this is a printout, whose echo holds only four digits of each of the deck's values"
     remedy = "Both run and convert check the echo against the printed results."
-    yield warning("four_digit_echo", cause, remedy, source=source)
+    yield warning("four_digit_echo", cause, remedy)
     strays = [row for rows in outside.tables.values() for row in rows.values()]
     if strays:
         first = min(strays, key=lambda row: row.line)
@@ -241,14 +240,14 @@ def file_findings(outside: PrintedProblem, source: str) -> Iterator[Fault]:
         remedy = (
             "If they belong to a problem, restore its PROB line, with its number on the next line."
         )
-        card = Card(source, first.line, first.text)
+        card = Card(first.line, first.text)
         if any(rows for table, rows in outside.tables.items() if table is not None):
             yield card.fault(cause, remedy, doubt="problem_without_heading")
         else:
             yield card.fault(cause, remedy, warning="stray_lines")
 
 
-def cut_short(printed: list[PrintedProblem], last: Problem | None, source: str) -> Fault:
+def cut_short(printed: list[PrintedProblem], last: Problem | None) -> Fault:
     """For a printout without its last page.
 
     Echoes alone, or whole results, may be all that was meant.
@@ -257,9 +256,9 @@ def cut_short(printed: list[PrintedProblem], last: Problem | None, source: str) 
     has_results = any(table in pages.tables for pages in printed for table in (6, 7, 8))
     if has_results and last and _lacks_stations(printed[-1], last):
         cause = f"the results of problem {last.number} break off, so any later problems are lost"
-        return doubt("printout_cut_short", cause, remedy, source=source)
+        return doubt("printout_cut_short", cause, remedy)
     cause = "the printout stops before its last page, so any later problems are lost"
-    return warning("no_last_page", cause, remedy, source=source)
+    return warning("no_last_page", cause, remedy)
 
 
 def problem_findings(printed: PrintedProblem, problem: Problem, title: Card) -> Iterator[Fault]:
@@ -267,9 +266,7 @@ def problem_findings(printed: PrintedProblem, problem: Problem, title: Card) -> 
     for mark in printed.doubts[:1]:
         cause = f"problem {problem.number} was printed in doubt, and its echo has the same reading"
         remedy = "Correct the input that it was printed from."
-        yield Card(title.source, mark.line, mark.text).fault(
-            cause, remedy, doubt="printed_in_doubt"
-        )
+        yield Card(mark.line, mark.text).fault(cause, remedy, doubt="printed_in_doubt")
     if _lacks_stations(printed, problem):
         cause = (
             f"Table 8 of this problem gives {_stations(printed)} of its {problem.station_count} "
@@ -315,30 +312,25 @@ def _nearly_cancelled(problem: Problem) -> Iterator[tuple[int, int]]:
                     break
 
 
-def read_printout(text: str, source: str) -> tuple[Deck, list[Record]]:
+def read_printout(text: str) -> tuple[Deck, list[Record]]:
     """The deck that a printout echoes, and each line of the echo as it was read."""
     if len(text) > MAX_PRINTOUT_CHARACTERS:
         cause = (
             f"the printout is larger than the limit of {MAX_PRINTOUT_CHARACTERS // 1_000_000} MB"
         )
-        raise refuse(cause, "Split it between problems, or keep only Tables 1 to 5.", source=source)
+        raise refuse(cause, "Split it between problems, or keep only Tables 1 to 5.")
     outside, *printed = read_listing(text)
     if not printed:
         cause = "the file has no problem of a PLNFRAM printout"
-        raise refuse(
-            cause, "Each starts with the line PROB, then its number, then Table 1.", source=source
-        )
-    titles = [Card(source, pages.line, pages.text) for pages in printed]
+        raise refuse(cause, "Each starts with the line PROB, then its number, then Table 1.")
+    titles = [Card(pages.line, pages.text) for pages in printed]
     stack = CardStack(titles, None)
-    stack.report(*file_findings(outside, source))
-    stations = 0
+    stack.report(*file_findings(outside))
     for pages, title in zip(printed, titles, strict=True):
         problem = _read_problem(pages, title, stack)
         if pages is printed[-1] and not pages.ends_run:
-            stack.report(cut_short(printed, problem, source))
+            stack.report(cut_short(printed, problem))
         stack.end_problem(problem, pages.number or 0, pages.title)
-        stations += problem.station_count if problem else 0
-        check_station_total(stations, source)
     later = {
         index: printed[index].headings[0]
         for index in range(1, len(printed))
