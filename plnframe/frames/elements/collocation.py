@@ -38,12 +38,12 @@ _NODES, _WEIGHTS = legendre.leggauss(POINTS)
 FRACTIONS, WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 _LAGRANGE = np.linalg.inv(legendre.legvander(_NODES, POINTS - 1))
 _INTEGRALS = legendre.legint(_LAGRANGE, lbnd=-1) / 2
-_TO_POINTS = legendre.legvander(_NODES, POINTS) @ _INTEGRALS
+TO_POINTS = legendre.legvander(_NODES, POINTS) @ _INTEGRALS
 # From the rates at the points, to polynomials in rising powers of 2t - 1.
 _RATE_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
 _VALUE_POWERS = polyint(_RATE_POWERS, lbnd=-1) / 2
 # From the rates at the points and y0, to the values at the points and at the piece's end.
-_INTEGRATE = np.c_[np.vstack([_TO_POINTS, WEIGHTS]), np.ones(POINTS + 1)]
+_INTEGRATE = np.c_[np.vstack([TO_POINTS, WEIGHTS]), np.ones(POINTS + 1)]
 
 
 def _polynomials(fractions: Floats) -> Floats:
@@ -171,7 +171,7 @@ def _greatest_gains(integrals: int) -> Floats:
     that come early in the last sweep have had the fewest integrations.
     """
     counts = np.arange(2, _MOST_SWEEPS + 1)
-    left = [norm(matrix_power(_TO_POINTS, integrals * (n - 1) + 2), np.inf) for n in counts]
+    left = [norm(matrix_power(TO_POINTS, integrals * (n - 1) + 2), np.inf) for n in counts]
     return np.asarray((_ROUND_OFF / np.array(left)) ** (1 / counts))
 
 
@@ -219,7 +219,7 @@ def _by_elimination(terms: Terms, starts: Floats) -> tuple[Floats, Floats]:
         if column == CONSTANT:
             given[:, row, :, -1] += term.T
         else:
-            coupling[:, row, :, column] = term.T[:, :, None] * _TO_POINTS
+            coupling[:, row, :, column] = term.T[:, :, None] * TO_POINTS
             given[:, row] += term.T[:, :, None] * starts[column].T[:, None]
     unknowns = size * POINTS
     matrix = np.eye(unknowns) - coupling.reshape(count, unknowns, unknowns)

@@ -30,12 +30,11 @@ from plnframe.frames.elements.collocation import (
     CONSTANT,
     FRACTIONS,
     POINTS,
+    TO_POINTS,
     WEIGHTS,
     Pieces,
     Terms,
     along_pieces,
-    integration,
-    interpolation,
     roughness,
     solution_at,
 )
@@ -136,7 +135,7 @@ class Mesh:
             (self.start, other.start),
             (self.segment, other.segment),
         )
-        return all(np.array_equal(*pair) for pair in pairs)
+        return other is self or all(np.array_equal(*pair) for pair in pairs)
 
     def intensity(self, loads: MemberLoads) -> Floats:
         """The distributed load at the Gauss points, (piece, point or 1)."""
@@ -494,11 +493,11 @@ class MeshField:
         sizes = np.maximum.reduceat(np.abs(self.starts[:, pieces]), firsts, axis=1)
         return float((missed / np.maximum(sizes, TINY)).max())
 
-    def across(self, entry: int, pieces: slice | Ints, t: Floats) -> State:
-        """One entry and its rate at the same fractions `t` of some pieces, each (piece, t)."""
+    def at_gauss_points(self, entry: int, pieces: slice = slice(None)) -> State:
+        """One entry and its rate in some pieces, each (piece, Gauss point)."""
         unit, rates = self.units[entry, self.row[pieces]], self.rates[entry][:, pieces]
-        values = (self.starts[entry, pieces] + integration(t) @ rates) * unit
-        return State(values.T, (interpolation(t) @ rates * (unit / self.mesh.length[pieces])).T)
+        values = (self.starts[entry, pieces] + TO_POINTS @ rates) * unit
+        return State(values.T, (rates * (unit / self.mesh.length[pieces])).T)
 
 
 # Small matrices, with one for each piece, segment or joint: (row, column, item).

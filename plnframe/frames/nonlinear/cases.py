@@ -34,7 +34,7 @@ from plnframe.frames.nonlinear.stepping import (
     settle,
     stands_open,
 )
-from plnframe.frames.recovery.axial_forces import Buckling
+from plnframe.frames.recovery.axial_forces import Buckling, axial_forces
 from plnframe.frames.recovery.diagrams import exact_values, quantities
 from plnframe.frames.result import CaseResult, case_result, failed_case
 from plnframe.frames.structure.frame import Structure
@@ -50,6 +50,11 @@ _SECTIONS = 9  # of each member, at which two meshes are compared
 _LEAST_DEFLECTION = 1e-3  # of the nodes' movement: smaller deflections are judged against this
 _LEAST_FORCE = 1e6  # likewise for forces, in units of their round-off
 
+_FIRST_WAVE = 8  # loadings, which start from rest
+_NEIGHBOURS = 6
+_SPREAD = 1e-3  # keeps their weights moderate
+_ALIKE = 0.05  # of the greatest factor: the most by which the interpolated factors may miss
+
 _SAME = 1e-9  # relative: values that differ by round-off count as equal
 _OUTSIDE_FAMILY = 1e3  # times round-off: how far an axial force may lie outside its curves
 
@@ -64,21 +69,60 @@ def solve_cases(
     cases: list[CaseResult] = []
     collapses: list[float] = []
     shelf: deque[Response] = deque()
-    for batch in in_batches(names, problem.structure):
-        progress.note(f"Solving {batch[0]}, {len(cases) + 1} of {len(names)}")
-        solving = [_solve_case(problem, name, equations, limit, collapses) for name in batch]
-        try:
-            solved = run_together(equations, solving)
-        except _NeedsSecondOrderError:
-            return None
-        responses = iter(joined([case.response for case in solved if case.response]))
-        cases += [
-            _checked(case, next(responses), equations) if case.response else case for case in solved
-        ]
-        for case in cases[-len(batch) :] if problem.saves_memory else ():
-            if case.response:
-                case.response.put_on(shelf)
+    for wave in _in_waves(problem, names):
+        earlier = [case for case in cases if case.response and case.name in problem.combinations]
+        for batch in in_batches(wave, problem.structure):
+            progress.note(f"Solving {batch[0]}, {len(cases) + 1} of {len(names)}")
+            solving = [
+                _solve_case(problem, name, equations, limit, collapses, earlier) for name in batch
+            ]
+            try:
+                solved = run_together(equations, solving)
+            except _NeedsSecondOrderError:
+                return None
+            responses = iter(joined([case.response for case in solved if case.response]))
+            cases += [
+                _checked(case, next(responses), equations) if case.response else case
+                for case in solved
+            ]
+            for case in cases[-len(batch) :] if problem.saves_memory else ():
+                if case.response:
+                    case.response.put_on(shelf)
     return cases
+
+
+def _in_waves(problem: FrameProblem, names: Sequence[str]) -> Iterator[Sequence[str]]:
+    """On soil, a wave of loadings starts from those before it, and is twice as many as they are."""
+    is_on_soil = any(action.foundation for action in problem.structure.actions.values())
+    start, end = 0, _FIRST_WAVE if is_on_soil and not problem.saves_memory else len(names)
+    while start < len(names):
+        yield names[start:end]
+        start, end = end, 3 * end
+
+
+def _neighbours(
+    problem: FrameProblem, name: str, earlier: Sequence[CaseResult]
+) -> list[tuple[Response, float]]:
+    """Solutions under like loads, with weights that interpolate between them. There may be none."""
+    if near := problem.requests.get("near", {}).get(name):
+        return [(near, 1.0)]
+    if not earlier or name not in problem.combinations:
+        return []
+    own, *others = (
+        np.array([problem.combinations[combination].get(case, 0.0) for case in problem.cases])
+        for combination in (name, *(case.name for case in earlier))
+    )
+    nearest = np.argsort(np.linalg.norm(others - own, axis=1), kind="stable")[:_NEIGHBOURS]
+    offsets = (others - own)[nearest]
+    # The weights add up to 1 and cancel the offsets in the factors. The nearest count the most.
+    products = offsets @ offsets.T
+    weights = np.linalg.solve(
+        products + np.diag(_SPREAD * products.diagonal() + _SAME), np.ones(len(nearest))
+    )
+    weights /= weights.sum()
+    if largest(weights @ offsets) > _ALIKE * largest(own):
+        return []
+    return [(earlier[row].solved, weight) for row, weight in zip(nearest, weights, strict=True)]
 
 
 class _NeedsSecondOrderError(Exception):
@@ -91,14 +135,18 @@ def _solve_case(
     equations: Equations,
     limit: int | None,
     collapses: list[float],
+    earlier: Sequence[CaseResult],
 ) -> Solving[CaseResult]:
     """Apply the load, refine any mesh and find the buckling loads. `_checked` follows."""
     loading = problem.loading(name)
     equilibrium = replace(equilibrium_for(problem, loading, equations, limit), collapses=collapses)
-    start, near = None, problem.requests.get("near", {}).get(name)
-    # Soil has one state under a load, which is sooner found from that of a load that is much alike.
-    if near and all(isinstance(law, Soil) for law in equilibrium.laws):
-        axial = near.members.tangent.axial if equilibrium.second_order else None
+    start, near = None, _neighbours(problem, name, earlier)
+    # Soil has one state under a load, which is sooner found from those of loads that are alike.
+    if near and equilibrium.laws and all(isinstance(law, Soil) for law in equilibrium.laws):
+        axial = near[0][0].members.tangent.axial if equilibrium.second_order else None
+        if axial:
+            tensions = sum(weight * axial_forces(part).mean for part, weight in near)
+            axial = axial.shifted(tensions - axial.mean)
         start = _state_in(equilibrium, near, axial)
         equilibrium = replace(equilibrium, starts_near=True)
     equilibrium, outcome, warnings = yield from find_equilibrium(equilibrium, loading, start)
@@ -224,7 +272,9 @@ def _solve_on_finer_mesh(
     )
     laws = [*_discrete_laws(structure), *along]
     finer = replace(equilibrium, laws=laws, has_margin=coarse.has_margin)
-    outcome = yield from apply_load(finer, loading, _state_in(finer, coarse.response, axial))
+    outcome = yield from apply_load(
+        finer, loading, _state_in(finer, [(coarse.response, 1.0)], axial)
+    )
     if isinstance(outcome, Collapse):
         return finer, outcome, 0.0
     iterations = outcome.iterations + coarse.iterations
@@ -232,10 +282,14 @@ def _solve_on_finer_mesh(
     return finer, outcome, _relative_change(coarse.response, outcome.response)
 
 
-def _state_in(equilibrium: Equilibrium, response: Response, axial: AxialForces | None) -> State:
-    """That of the laws, in a response on any mesh."""
+def _state_in(
+    equilibrium: Equilibrium, parts: list[tuple[Response, float]], axial: AxialForces | None
+) -> State:
+    """That of the laws, in a weighted sum of responses on any meshes."""
     laws = equilibrium.laws
-    deformations = [law.deformation(response) for law in laws]
+    deformations = [
+        np.sum([weight * law.deformation(part) for part, weight in parts], axis=0) for law in laws
+    ]
     forces = [law.resist(at, axial)[0] for law, at in zip(laws, deformations, strict=True)]
     return State(deformations, forces, axial)
 

@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, median_by_weight
-from plnframe.frames.elements.collocation import FRACTIONS
 from plnframe.frames.elements.members import Sampled, Tangent
 from plnframe.frames.elements.theory import DEFLECTION, ROTATION, AxialForces, State
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, MeshField, mesh_for
@@ -235,11 +234,11 @@ class DistributedLaw(Law):
         """One entry of the state, from a response on this mesh or on any other."""
         name = self.action.name
         sampled = response.members.tangent.sampled.get(name)
-        if sampled is None or sampled.mesh is not self.mesh:
+        if sampled is None or not sampled.mesh.is_same(self.mesh):
             value, rate = response.field(name)(self.members, self.x, self.x > 0)
             return State(value[:, entry], rate[:, entry])
         along, pieces = self._own_pieces(response)
-        state = along.across(entry, pieces, FRACTIONS)
+        state = along.at_gauss_points(entry, pieces)
         if len(self.points) == self.mesh.size:
             return State(state.value.ravel(), state.rate.ravel())
         return State(*(values.ravel()[self.points] for values in state))

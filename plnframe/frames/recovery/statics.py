@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plnframe.base.arrays import Floats, largest, sum_by, times, times_transposed
-from plnframe.frames.elements.collocation import FRACTIONS, WEIGHTS
+from plnframe.frames.elements.collocation import WEIGHTS
 from plnframe.frames.elements.theory import DEFLECTION
 from plnframe.frames.linear.response import Response, once_for_all_copies
 from plnframe.frames.recovery.axial_forces import arm_stiffness
@@ -95,7 +95,7 @@ def _second_order_couples(response: Response, action: str) -> _Resultant:
     if groups := elements.varying(loads):  # where the force may vary, the couple is -∫ N v' dx
         slips = elements.slip_couples(loads, moved).sum(axis=1)
         for group, along in zip(groups, response.action_field(action).on_meshes, strict=True):
-            mesh, slopes = group.mesh, along.across(DEFLECTION, slice(None), FRACTIONS).rate
+            mesh, slopes = group.mesh, along.at_gauss_points(DEFLECTION).rate
             integrals = (group.tension * slopes) @ WEIGHTS * mesh.length
             couples[mesh.members] = -(sum_by(mesh.member, integrals, len(slips)) + slips)[
                 mesh.members
@@ -112,7 +112,7 @@ def _foundation_forces(response: Response, action: str) -> _Resultant:
     if foundation := response.structure.actions[action].foundation:
         for along in response.action_field(action).on_meshes:
             members, x, _ = along.mesh.points
-            deflection = along.across(DEFLECTION, slice(None), FRACTIONS).value.ravel()
+            deflection = along.at_gauss_points(DEFLECTION).value.ravel()
             at_points = -foundation.resistance(members, x, deflection) * along.mesh.weights.ravel()
             force += sum_by(members, at_points, len(lengths))
             moment += sum_by(members, at_points * (x - lengths[members]), len(lengths))
