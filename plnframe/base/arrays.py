@@ -124,14 +124,17 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
 
 def times(matrices: Floats, vectors: Floats) -> Floats:
     """Each matrix times its own vector. The vectors may have more leading axes."""
-    product: Floats = np.einsum("...ij,...j->...i", matrices, vectors)
+    # A lone matrix would be summed in another order than one among many, and differ in a digit.
+    is_lone = prod(matrices.shape[:-2]) == 1
+    product: Floats = np.einsum(
+        "...ij,...j->...i", matrices, vectors, order="F" if is_lone else "K"
+    )
     return product
 
 
 def times_transposed(matrices: Floats, vectors: Floats) -> Floats:
     """The transpose of each matrix times its own vector."""
-    product: Floats = np.einsum("...ji,...j->...i", matrices, vectors)
-    return product
+    return times(matrices.swapaxes(-1, -2), vectors)
 
 
 def median_by_weight(values: Floats, weights: Floats) -> float:

@@ -7,7 +7,7 @@ SciPy is imported only for a matrix that needs it.
 import re
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache, cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -40,6 +40,7 @@ _BAND_BYTES = 400e6  # the most memory that a band may take
 # Size times bandwidth squared, with CHOLMOD as the alternative and without.
 _BAND_WORK = 1e9
 _BAND_WORK_ALONE = 6e10
+_WORK_FOR_THREADS = 1e10  # likewise: on less, they spend longer in waiting than in working
 
 
 @cache
@@ -297,7 +298,8 @@ class Pattern:
         del lower  # neither copy may sit beside the factor, at the peak of memory
         sparse = spmatrix(*parts, (self.size, self.size))
         del parts
-        with default_cholmod() as cholmod, with_every_thread():
+        is_large = self.size * self.bandwidth**2 > _WORK_FOR_THREADS
+        with default_cholmod() as cholmod, with_every_thread() if is_large else nullcontext():
             factor = cholmod.symbolic(sparse)
             cholmod.numeric(sparse, factor)
             # kvxopt says that a matrix is not positive definite only when asked to solve, if only

@@ -15,14 +15,17 @@ BLAS_THREADS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-_limited: set[int] = set()  # this process, if the limit is ours. A worker inherits only the limit
+# For this process, if the limit is ours: the threads that it would have had. A worker inherits only
+# the limit.
+_limited: dict[int, int | None] = {}
+_BRING_BLAS = {"scipy.linalg", "cvxopt.cholmod", "kvxopt.cholmod"}  # each has its own
 
 
 def start_with_one_thread() -> None:
     """For a process of our own, before NumPy is loaded."""
     if not any(name in os.environ for name in BLAS_THREADS):
         os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
-        _limited.add(os.getpid())
+        _limited[os.getpid()] = os.cpu_count()
 
 
 @contextmanager
@@ -31,27 +34,27 @@ def one_thread() -> Iterator[None]:
     if os.getpid() in _limited or any(name in os.environ for name in BLAS_THREADS):
         yield
         return
-    _limited.add(os.getpid())
+    _limited[os.getpid()] = min((blas["num_threads"] for blas in _loaded().info()), default=None)
     try:
-        with _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas"):
+        with _loaded().limit(limits=1):
             yield
     finally:
-        _limited.discard(os.getpid())
-
-
-@cache
-def _libraries(has_scipy: bool) -> Any:
-    """Finding them takes longer than a small solution. SciPy brings a BLAS of its own."""
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
+        _limited.pop(os.getpid(), None)
 
 
 def with_every_thread() -> AbstractContextManager[object]:
-    """Lifts that limit to factorise a large sparse matrix, where threads do pay."""
-    if os.getpid() not in _limited:
-        return nullcontext()
-    from threadpoolctl import threadpool_limits
+    """Lifts our own limit to factorise a large sparse matrix, where threads do pay."""
+    count = _limited.get(os.getpid())
+    return _loaded().limit(limits=count) if count else nullcontext()
 
-    limits: AbstractContextManager[object] = threadpool_limits(os.cpu_count(), "blas")
-    return limits
+
+def _loaded() -> Any:
+    return _libraries(frozenset(filter(sys.modules.get, _BRING_BLAS)))
+
+
+@cache
+def _libraries(imported: frozenset[str]) -> Any:
+    """Finding them takes longer than a small solution, so it is done again only after an import."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")

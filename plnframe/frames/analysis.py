@@ -11,9 +11,10 @@ that it must be.
 The engine knows no subject. Traffic, vibration, piles and steel call it, and add to its result.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,6 +43,7 @@ from plnframe.frames.result import (
 )
 from plnframe.frames.stability import (
     FALLS_SHORT,
+    NeedsSecondOrderError,
     in_second_order,
     obstacle_to_second_order,
     responses_stand,
@@ -50,6 +52,10 @@ from plnframe.frames.stability import (
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.unsymmetric import unsymmetric_findings
 from plnframe.model.schema import Substructures
+
+_NO_COMPRESSION = warning(
+    "no_compression", "no member is in compression, so there are no buckling factors"
+)
 
 
 class SolvedFrame(NamedTuple):
@@ -70,19 +76,31 @@ def analyse(
 
     A frame that fails gives a result that says why; a wrong option raises.
     """
-    return solve_frame(problem, method, max_iterations).result
+    return solve_frame(problem, method, max_iterations, keeps_system=False).result
 
 
 @one_thread()
 def solve_frame(
-    problem: FrameProblem, method: str | None, max_iterations: int | None
+    problem: FrameProblem,
+    method: str | None,
+    max_iterations: int | None,
+    *,
+    keeps_system: bool = True,
 ) -> SolvedFrame:
     """The same, for a caller who has more loads to put on the frame."""
     scheme = _substructure_scheme(problem, method)
     progress.note("Solving")
     try:
         with np.errstate(all="ignore"):  # an overflow is found in the results, and reported
-            solved = _analyse_loads(problem, Equations(problem.structure), scheme, max_iterations)
+            equations = Equations(problem.structure)
+            if problem.model.vibration and not problem.has_loads:  # it may then be unsupported
+                solved = SolvedFrame(FrameResult(problem, equations.pattern.method, Status.OK, {}))
+            elif movement := find_mechanism(problem.structure, equations.free_rotations):
+                solved = _failed(problem, mechanism_error(movement))
+            elif problem.is_linear:
+                solved = _analyse_linear(problem, equations, scheme, max_iterations, keeps_system)
+            else:
+                solved = _analyse_nonlinear(problem, equations, max_iterations)
             if problem.chooses_order and not scheme:
                 solved = _with_ties_held_up(solved, max_iterations)
     except np.linalg.LinAlgError:
@@ -96,28 +114,15 @@ def solve_frame(
     return solved
 
 
-def _analyse_loads(
-    problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None
-) -> SolvedFrame:
-    """A frame that only vibrates may be unsupported."""
-    if problem.model.vibration and not problem.has_loads:
-        return SolvedFrame(FrameResult(problem, equations.pattern.method, Status.OK, {}))
-    if movement := find_mechanism(problem.structure, equations.free_rotations):
-        return _failed(problem, mechanism_error(movement))
-    if problem.is_linear:
-        return _analyse_linear(problem, equations, scheme, limit)
-    return _analyse_nonlinear(problem, equations, limit)
-
-
 def _analyse_nonlinear(
     problem: FrameProblem, equations: Equations, limit: int | None
 ) -> SolvedFrame:
     from plnframe.frames.nonlinear.cases import solve_cases
 
     cases = solve_cases(problem, problem.reported, equations, limit)
-    if cases is None:
-        return _again_in_second_order(problem, None, limit)
-    return SolvedFrame(_frame_result(problem, equations, equations.pattern.method, cases))
+    with suppress(NeedsSecondOrderError):
+        return SolvedFrame(_frame_result(problem, equations, equations.pattern.method, cases))
+    return _again_in_second_order(problem, None, limit)
 
 
 def _again_in_second_order(
@@ -164,18 +169,22 @@ def _substructure_scheme(problem: FrameProblem, method: str | None) -> str | Non
 
 
 def _analyse_linear(
-    problem: FrameProblem, equations: Equations, scheme: str | None, limit: int | None
+    problem: FrameProblem,
+    equations: Equations,
+    scheme: str | None,
+    limit: int | None,
+    keeps_system: bool,
 ) -> SolvedFrame:
     """Find the members' stiffness, assemble and factorise K, and solve K u = f for the cases."""
-    members = Members(problem.structure, Tangent())
+    members, method = Members(problem.structure, Tangent()), equations.pattern.method
+    system: Any
     if scheme:
         from plnframe.frames.linear.substructures import by_substructures
 
         system, method = by_substructures(problem, equations, members, scheme, limit)
-    elif factorised := factorise(equations, members, is_stable=True):
-        system = factorised
-        method = equations.pattern.method
     else:
+        system = factorise(equations, members, is_stable=True)
+    if system is None:
         return _failed(problem, LOST_ALL_DIGITS)
     responses = dict(zip(problem.cases, system.solve([*problem.cases.values()]), strict=True))
     for name, factors in problem.combinations.items():
@@ -185,7 +194,8 @@ def _analyse_linear(
     cases = [
         case_result(name, responses[name], equations.free_rotations) for name in problem.reported
     ]
-    direct = system if isinstance(system, System) else None
+    direct = system if keeps_system and isinstance(system, System) else None
+    del system  # the test of stability needs as much memory again
     solved = [case.response for case in cases if case.response]
     if problem.chooses_order and not responses_stand(equations, solved):
         second = _again_in_second_order(problem, scheme, limit)
@@ -207,15 +217,22 @@ def _with_buckling(case: CaseResult, equations: Equations, modes: int) -> Solvin
 
 
 def _frame_result(
-    problem: FrameProblem, equations: Equations, method: str, cases: list[CaseResult]
+    problem: FrameProblem, equations: Equations, method: str, solved: Iterable[CaseResult]
 ) -> FrameResult:
     """The cases together, with all their findings and the worst status."""
-    cases = [_judged_by_factors(with_buckling_checked(case)) for case in cases]
+    judged: Iterable[CaseResult] = (
+        _judged(problem, equations, with_buckling_checked(case)) for case in solved
+    )
     if problem.order == 2 or problem.buckling_modes or problem.gives_twist_data:
         from plnframe.frames.screens import screened
 
-        cases = screened(problem, equations, cases)
-    cases = [case.with_findings(*_cautions(problem, equations, case)) for case in cases]
+        judged = screened(problem, equations, judged)
+    cases = [
+        case.with_findings(_NO_COMPRESSION)
+        if case.response and case.buckling and not case.buckling_factors
+        else case
+        for case in judged
+    ]
     found = [replace(finding, case=case.name) for case in cases for finding in case.findings]
     if problem.chooses_order and problem.order == 2:
         tie = problem.sagging_tie
@@ -231,27 +248,20 @@ def _frame_result(
     return FrameResult(problem, method, status, {case.name: case for case in cases}, tuple(found))
 
 
-def _judged_by_factors(case: CaseResult) -> CaseResult:
-    """A first-order solution goes past buckling without noticing, and so fails here."""
-    if case.status is not Status.OK or min(case.buckling_factors, default=1.0) >= 1:
-        return case
-    assert case.buckling
-    cause = (
-        f"unstable: the frame buckles at {case.buckling_factors[0]:.3g} times this load: "
-        f"{how_it_buckles(case.buckling)[0]}"
-    )
-    remedy = "Reduce the load, or strengthen or brace it there."
-    return past_buckling(case, unstable("past_buckling", cause, remedy))
-
-
-def _cautions(problem: FrameProblem, equations: Equations, case: CaseResult) -> Iterator[Fault]:
+def _judged(problem: FrameProblem, equations: Equations, case: CaseResult) -> CaseResult:
+    """A solution goes past buckling, or past the theory's small rotations, without noticing."""
     if case.response is None:
-        return
+        return case
+    if case.buckling and min(case.buckling_factors, default=1.0) < 1:
+        cause = (
+            f"unstable: the frame buckles at {case.buckling_factors[0]:.3g} times this load: "
+            f"{how_it_buckles(case.buckling)[0]}"
+        )
+        remedy = "Reduce the load, or strengthen or brace it there."
+        return past_buckling(case, unstable("past_buckling", cause, remedy))
     if problem.chooses_order or (problem.order == 2 and problem.has_real_moduli):
-        yield from large_rotations(case.response, equations.free_rotations)
-    if case.buckling and not case.buckling_factors:
-        cause = "no member is in compression, so there are no buckling factors"
-        yield warning("no_compression", cause)
+        return case.with_findings(*large_rotations(case.response, equations.free_rotations))
+    return case
 
 
 def _failed(problem: FrameProblem, failure: Fault) -> SolvedFrame:

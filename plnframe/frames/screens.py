@@ -403,7 +403,7 @@ def _change_with_all_shortened(response: Response, equations: Equations) -> Floa
 
 
 def screened(
-    problem: FrameProblem, equations: Equations, cases: list[CaseResult]
+    problem: FrameProblem, equations: Equations, given: Iterable[CaseResult]
 ) -> list[CaseResult]:
     """The cases, with a finding at each member whose stability lies beyond the theory.
 
@@ -411,21 +411,23 @@ def screened(
     nothing says that its beams are not held by a floor. A design checks it by the members'
     strengths, unless a section has no shape.
     """
-    solved = [case for case in cases if case.status is Status.OK]
     runs = cache(lambda: bays(Topology(problem.structure)))
+    cases, estimates = [], {}
+    for case in given:  # in turn, since each may leave memory as the next is solved
+        cases.append(case)
+        may_snap = case.response and (problem.order == 2 or problem.buckling_modes)
+        estimates[case.name] = (
+            [*snap_through(case, equations, runs, problem.order)] if may_snap else []
+        )
+    solved = [case for case in cases if case.status is Status.OK]
     is_asked = problem.order == 2 and not problem.chooses_order
     is_asked = bool(is_asked or problem.buckling_modes or problem.gives_twist_data)
     if problem.model.design:
         is_asked = not all(own.shape or own.type for own in problem.model.sections.values())
-    twisting = None
     if problem.structure.kind == "space" and is_asked and solved:
         twisting = Twisting(problem.structure, [case.solved for case in solved])
-    estimates: dict[str, list[Estimate]] = {case.name: [] for case in cases}
-    for case in solved:
-        if twisting:
-            estimates[case.name] += twisting.estimates(case)
-        if problem.order == 2 or problem.buckling_modes:
-            estimates[case.name] += snap_through(case, equations, runs, problem.order)
+        for case in solved:
+            estimates[case.name][:0] = twisting.estimates(case)
     cases = [_judged(problem, case, estimates[case.name]) for case in cases]
     solved, found = [case for case in cases if case.status is Status.OK], []
     for code in ("buckles_by_twist", "snap_through"):

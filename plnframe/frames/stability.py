@@ -29,6 +29,10 @@ _NEEDS_SECOND_ORDER = f"{FALLS_SHORT}, so it needs second order"
 _SAGGING = 0.02  # radians: the slope of a span that sags by 1/160 of its length
 
 
+class NeedsSecondOrderError(Exception):
+    """One loading does not stand at ten times its load, so all the first-order work is dropped."""
+
+
 def stand_at_ten_times(problem: FrameProblem, loadings: Sequence[Loading]) -> bool:
     """Whether the frame has a flexural buckling factor of 10 or more under each of these loadings.
 
@@ -40,7 +44,11 @@ def stand_at_ten_times(problem: FrameProblem, loadings: Sequence[Loading]) -> bo
 
         cases = {str(number): loading for number, loading in enumerate(loadings)}
         trial = replace(problem, cases=cases, order=1, chooses_order=True, buckling_modes=0)
-        return solve_cases(trial, [*cases], equations, None) is not None
+        try:
+            list(solve_cases(trial, [*cases], equations, None))
+        except NeedsSecondOrderError:
+            return False
+        return True
     system = factorise(equations, Members(problem.structure, Tangent()), is_stable=True)
     if system is None:
         raise np.linalg.LinAlgError("K cannot be factorised")

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 @pytest.fixture(autouse=True)
 def unset(monkeypatch):
     monkeypatch.setattr(os, "environ", {})
-    monkeypatch.setattr(threads, "_limited", set())
+    monkeypatch.setattr(threads, "_limited", {})
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
 
 
@@ -43,3 +43,11 @@ def test_a_solution_in_python_takes_one_thread_and_puts_the_limit_back():
         with threads.one_thread():
             assert min(counts(), default=1) == 1
         assert counts() == before
+
+
+@pytest.mark.parametrize("limit", [1, 2])
+def test_a_large_factorisation_takes_no_more_threads_than_the_host_program_allows(limit):
+    with threadpool_limits(limit, "blas"):
+        allowed = min(counts(), default=limit)
+        with threads.one_thread(), threads.with_every_thread():
+            assert max(counts(), default=limit) == allowed

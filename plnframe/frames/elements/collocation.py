@@ -56,11 +56,6 @@ def interpolation(fractions: Floats) -> Floats:
     return _polynomials(fractions)[:-1].T @ _LAGRANGE
 
 
-def integration(fractions: Floats) -> Floats:
-    """Those that give the integral from the piece's start to each fraction."""
-    return _polynomials(fractions).T @ _INTEGRALS
-
-
 def along_pieces(starts: Floats, rates: Floats, t: Floats, *, is_rate: bool) -> Floats:
     """One entry of y or y' at fractions `t`, (place, piece), from its start and its rates."""
     found, from_middle = np.zeros(t.shape), 2 * t - 1

@@ -2,7 +2,8 @@
 
 More compression and less rigidity never help. So take each member at the worst that any of the
 steps gives it, and a little worse. If that frame stands, so do they all. Its K is also close enough
-to theirs for refinement (system.py) to solve each in a few steps of conjugate gradients.
+to theirs for refinement (system.py) to solve each in a few steps of conjugate gradients,
+which start from the displacements of the step before.
 """
 
 from collections.abc import Sequence
@@ -11,14 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, largest
-from plnframe.base.linalg import Solver
+from plnframe.base.linalg import DENSE_SIZE, Solver
 from plnframe.frames.elements.members import Members, Tangent
 from plnframe.frames.elements.theory import AxialForces
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.round_off import ROUND_OFF, rounded_stiffness
 from plnframe.frames.structure.frame import Structure
 
-_WIDE_BAND = 200  # equations: a narrower band is factorised in the time of a few refinements
 # More than the axial forces will change in later iterations: of a member's own, and of the largest.
 _OWN_MARGIN, _COMMON_MARGIN = 0.01, 0.001
 _RIGIDITY_KEPT = 0.97  # likewise, in a member that compression has begun to soften
@@ -66,7 +66,7 @@ def is_worth_sharing(equations: Equations, tangent: Tangent) -> bool:
     """Whether K is costly, and nothing but the axial forces changes it."""
     structure = equations.structure
     return (
-        equations.pattern.bandwidth > _WIDE_BAND
+        equations.pattern.size > DENSE_SIZE
         and tangent.axial is not None
         and not (structure.has_curves or structure.is_inextensible.any())
         and not has_sliding_ends(structure)

@@ -19,16 +19,16 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, TypeVar
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import numpy as np
 
-from plnframe.base.arrays import Ints
+from plnframe.base.arrays import Floats, Ints
 from plnframe.base.linalg import Solver
 from plnframe.frames.elements.members import Members, Sampled, Tangent, varying_members
 from plnframe.frames.elements.theory import AxialForces, Variation
 from plnframe.frames.elements.varying import CURVE_PIECES, Detail, Mesh, mesh_for
-from plnframe.frames.linear.assembly import Equations
+from plnframe.frames.linear.assembly import Equations, fast_layout
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.softest import Softest, is_worth_sharing, softest_of
 from plnframe.frames.linear.system import (
@@ -43,7 +43,9 @@ from plnframe.frames.structure.loads import NO_MEMBER_LOADS, Loading, MemberLoad
 
 _MEMBERS_AT_ONCE = 16_000  # over all the copies. It bounds the memory, and more are no quicker
 _PIECE = 2  # members: about the memory that one piece of a mesh takes
-_LATEST: WeakKeyDictionary[Structure, Structure] = WeakKeyDictionary()  # the copies of each frame
+# Each frame's copies, by their count, for as long as a solution holds them or they are the latest.
+_IN_USE: WeakKeyDictionary[Structure, WeakValueDictionary[int, Structure]] = WeakKeyDictionary()
+_LATEST: WeakKeyDictionary[Structure, Structure] = WeakKeyDictionary()
 # That of the frame at rest, from which every batch starts.
 _FIRST_SOLVERS: WeakKeyDictionary[Equations, Solver | None] = WeakKeyDictionary()
 Item = TypeVar("Item")
@@ -56,6 +58,7 @@ class Step(NamedTuple):
 
     tangent: Tangent
     loading: Loading
+    near: Floats | None = None  # the displacements of the step before, under the same loading
 
 
 class Wait(NamedTuple):
@@ -149,7 +152,7 @@ def solve_steps(
     if is_rigid.any():
         again = {
             number: Step(with_stiffer_springs(tangent, is_rigid, STIFFER_SPRINGS), loading)
-            for number, (tangent, loading) in enumerate(steps)
+            for number, (tangent, loading, _) in enumerate(steps)
             if number not in responses and tangent.axial
         }
         responses |= _responses(equations, again, _Latest())
@@ -161,10 +164,15 @@ def _responses(
 ) -> dict[int, Response]:
     responses, numbers = {}, list(steps)
     for group in _alike([step.tangent for step in steps.values()]):
-        copies = [Members(equations.structure, *steps[numbers[place]]) for place in group]
+        alike = [steps[numbers[place]] for place in group]
+        copies = [Members(equations.structure, step.tangent, step.loading) for step in alike]
         members = latest.members = side_by_side(copies, latest.members)
         if system := _system(equations, members, latest):
-            balanced = system.balanced([members.loading])
+            # A K that is only close takes several refinements, and fewer from a good start.
+            given = [step.near for step in alike if step.near is not None]
+            starts_near = not system.is_own_k and len(given) == len(alike)
+            near = fast_layout(np.array(given)) if starts_near else None
+            balanced = system.balanced([members.loading], near)
             latest.is_well_scaled = bool(balanced.first_error.max() < WORTH_CHECKING)
             (whole,) = balanced.responses(members, [members.loading])
             for copy, place in enumerate(group):
@@ -237,8 +245,10 @@ def side_by_side(copies: Sequence[Members], earlier: Members | None = None) -> M
         earlier = None
     members, frame = copies[0], copies[0].structure
     if len(copies) > 1:
-        if _LATEST.get(frame, frame).copy_count != len(copies):
-            _LATEST[frame] = _copied(frame, len(copies))
+        in_use = _IN_USE.setdefault(frame, WeakValueDictionary())
+        _LATEST[frame] = in_use[len(copies)] = in_use.get(len(copies)) or _copied(
+            frame, len(copies)
+        )
         loading = earlier.loading if earlier else _end_to_end(loadings, len(frame.lengths))
         tangent = _end_to_end([copy.tangent for copy in copies], len(frame.lengths))
         members = Members(_LATEST[frame], tangent, loading, copies)

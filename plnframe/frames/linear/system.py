@@ -120,14 +120,19 @@ class System:
             solved += self.balanced(batch).responses(self.members, batch)
         return solved
 
-    def balanced(self, loadings: list[Loading]) -> Balanced:
+    def balanced(self, loadings: list[Loading], near: Floats | None = None) -> Balanced:
         """The solution, with a case for each copy under each loading.
 
         Balance is not enough in a badly scaled frame: a ring of stiff members can lock in forces
         of pure round-off. So it is solved again with other round-off, and the difference is error.
+        Refinement starts from any displacements that are given as `near`.
         """
         structure = self.equations.structure
         trial = restrained(self.members, loadings)
+        if near is not None:
+            change = on_copies(self.members, near - trial.displacements)
+            forces = trial.end_forces + regrouped(self.members.end_forces(change), len(near))
+            trial = trial._replace(displacements=near, end_forces=forces)
         for values in trial:
             values[[solver is None for solver in self.solvers] * len(loadings)] = 0
         solved, errors = self._balance(trial)
@@ -342,7 +347,9 @@ def _has_stalled(errors: list[Floats]) -> Mask:
 
 def _dot(first: Floats, second: Floats) -> Floats:
     """The scalar product within each case, shaped (case, 1, 1) to multiply that case's vectors."""
-    return np.asarray(np.einsum("cni,cni->c", first, second)[:, None, None])
+    # In one order of memory, so that a case has the same last digits alone as among others.
+    products = np.multiply(first.swapaxes(1, 2), second.swapaxes(1, 2), order="C")
+    return np.asarray(products.reshape(len(products), -1).sum(axis=1)[:, None, None])
 
 
 def with_stand_in_springs(

@@ -37,6 +37,7 @@ from plnframe.frames.nonlinear.stepping import (
 from plnframe.frames.recovery.axial_forces import Buckling, axial_forces
 from plnframe.frames.recovery.diagrams import exact_values, quantities
 from plnframe.frames.result import CaseResult, case_result, failed_case
+from plnframe.frames.stability import NeedsSecondOrderError
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem
@@ -61,10 +62,10 @@ _OUTSIDE_FAMILY = 1e3  # times round-off: how far an axial force may lie outside
 
 def solve_cases(
     problem: FrameProblem, names: Sequence[str], equations: Equations, limit: int | None
-) -> list[CaseResult] | None:
+) -> Iterator[CaseResult]:
     """The named cases and combinations. `limit` is the most iterations for one load step.
 
-    None if the problem chooses its order, and first order will not do.
+    Each is given while its elements are still in memory. Raises NeedsSecondOrderError.
     """
     cases: list[CaseResult] = []
     collapses: list[float] = []
@@ -76,19 +77,13 @@ def solve_cases(
             solving = [
                 _solve_case(problem, name, equations, limit, collapses, earlier) for name in batch
             ]
-            try:
-                solved = run_together(equations, solving)
-            except _NeedsSecondOrderError:
-                return None
+            solved = run_together(equations, solving)
             responses = iter(joined([case.response for case in solved if case.response]))
-            cases += [
-                _checked(case, next(responses), equations) if case.response else case
-                for case in solved
-            ]
-            for case in cases[-len(batch) :] if problem.saves_memory else ():
-                if case.response:
-                    case.response.put_on(shelf)
-    return cases
+            for case in solved:
+                cases.append(_checked(case, next(responses), equations) if case.response else case)
+                if problem.saves_memory and cases[-1].response:
+                    cases[-1].response.put_on(shelf)
+                yield cases[-1]
 
 
 def _in_waves(problem: FrameProblem, names: Sequence[str]) -> Iterator[Sequence[str]]:
@@ -125,10 +120,6 @@ def _neighbours(
     return [(earlier[row].solved, weight) for row, weight in zip(nearest, weights, strict=True)]
 
 
-class _NeedsSecondOrderError(Exception):
-    """One loading does not stand at ten times its load, so all the first-order work is dropped."""
-
-
 def _solve_case(
     problem: FrameProblem,
     name: str,
@@ -158,7 +149,7 @@ def _solve_case(
         and isinstance(outcome, Solution)
         and not stands_open(equilibrium, outcome, REMOTE)
     ):
-        raise _NeedsSecondOrderError
+        raise NeedsSecondOrderError
     buckling, of_buckling = yield from _buckling(problem, equilibrium, loading, outcome)
     if isinstance(outcome, Collapse):
         return replace(

@@ -193,7 +193,8 @@ class Equilibrium:
             # 1. Newton step. Far from the answer the tangents may be too soft to stand, so try the
             # secants then.
             least_slope = max(_TRACE, 0.1 ** (iteration + 2))
-            step = yield from self._newton_step(loading, state, least_slope)
+            near = response.dof_displacements if response else None
+            step = yield from self._newton_step(loading, state, least_slope, near)
             secant_steps = 0 if step else secant_steps + 1
             if step is None and self.leans:
                 step = yield from self._softest_step(loading, state, least_slope)
@@ -308,14 +309,14 @@ class Equilibrium:
         return runaway / max(self._as_length(changes), runaway / _LONGEST_STEP)
 
     def _newton_step(
-        self, loading: Loading, state: State, least_slope: float
+        self, loading: Loading, state: State, least_slope: float, near: Floats | None = None
     ) -> Solving[_NewtonStep | None]:
         """Solve K u = f with the curves linearised about `state`.
 
         None if K is not positive definite.
         """
         linearised = self._linearise(state, least_slope)
-        response = yield Step(self._tangent(state, linearised), loading)
+        response = yield Step(self._tangent(state, linearised), loading, near)
         return (response, linearised) if response else None
 
     def _linearise(

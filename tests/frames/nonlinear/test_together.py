@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from models import analysed, combined_plane, frame, uniform
+from plnframe.frames.buckling import how_it_buckles
 from plnframe.frames.linear import softest
 from plnframe.frames.linear import steps as copies
-from plnframe.frames.nonlinear import stepping
+from plnframe.frames.nonlinear import cases, stepping
 from plnframe.frames.recovery.diagrams import extremes
 from pytest import approx
 from random_frames import random_frame
@@ -195,7 +196,7 @@ def test_one_factorisation_for_every_step_gives_the_same_results_and_verdicts(sh
     model["cases"] = {"D": model["cases"]["D"] | {"self_weight": 50.0}}
     model = near_buckling(bent() if has_arms else model, shares) | {"accept": {"large_rotation": "*"}}
     expected, made = analysed(model), []
-    monkeypatch.setattr(softest, "_WIDE_BAND", 0)
+    monkeypatch.setattr(softest, "DENSE_SIZE", 0)
     monkeypatch.setattr(copies, "softest_of", lambda *given: made.append(softest.softest_of(*given)) or made[-1])
     result = analysed(model)
     assert {found.solver is not None for found in made} == {max(shares) < 1}
@@ -206,3 +207,28 @@ def test_one_factorisation_for_every_step_gives_the_same_results_and_verdicts(sh
         if case.response:
             forces = case.solved.end_forces
             assert result.cases[name].solved.end_forces == approx(forces, abs=1e-9 * np.abs(forces).max())
+
+
+def test_combinations_on_soil_start_from_their_neighbours_and_end_where_they_would_from_rest(monkeypatch):
+    pushes = (0.4, 0.6, 0.8, 1.0, 0.7, -0.9)
+    model = pile({"fx": 60}, analysis={"order": 2, "combinations_only": True})
+    model["cases"]["weight"] = {"nodal": [{"node": "A", "fy": -500}]}
+    model["combinations"] = {f"c{push}": {"load": push, "weight": 1.0} for push in pushes}
+    from_rest = analysed(model).cases
+    monkeypatch.setattr(cases, "_FIRST_WAVE", 4)
+    result = analysed(model).cases
+    assert result["c0.7"].iterations < from_rest["c0.7"].iterations
+    for name, case in result.items():
+        assert case.solved.displacements == approx(from_rest[name].solved.displacements, rel=1e-8)
+
+
+def test_buckling_factors_that_are_sought_together_are_those_of_each_alone(monkeypatch):
+    model = combined_plane(2, 2, 4) | {"analysis": {"order": 1, "buckling_modes": 2}}
+    model["cases"]["D"]["self_weight"] = 50.0
+    together = analysed(model).cases
+    monkeypatch.setattr(copies, "_MEMBERS_AT_ONCE", 1)
+    for name, alone in analysed(model).cases.items():
+        assert together[name].buckling_factors == approx(alone.buckling_factors, rel=1e-12)
+        assert how_it_buckles(together[name].buckling) == how_it_buckles(alone.buckling)
+        for found, expected in zip(together[name].buckling.shapes, alone.buckling.shapes, strict=True):
+            assert found.displacements == approx(expected.displacements, abs=1e-9)
