@@ -28,7 +28,8 @@ from plnframe.frames.linear.mechanism import Movement, first_peak
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.round_off import NOTICEABLE, OVERFLOW, UNUSABLE
 from plnframe.frames.recovery import diagrams
-from plnframe.frames.recovery.envelopes import Envelope, Extreme, FixedCase, Rating, member_forces
+from plnframe.frames.recovery.case_envelope import CaseEnvelope
+from plnframe.frames.recovery.envelopes import Envelope, Extreme, FixedCase, Rating
 from plnframe.frames.recovery.named_rows import Components, Displacement, NamedRows, Reaction
 from plnframe.frames.recovery.statics import Statics, check_statics
 from plnframe.frames.structure.problem import FrameProblem
@@ -150,6 +151,11 @@ class CaseResult(Summarised, HasFindings):
         if self.response is None:
             raise PlnframeError(f"case '{self.name}' has no results: {self.message}")
         return self.response
+
+    @property
+    def every_way(self) -> Sequence[Response]:
+        """What an envelope must cover: the solution, and the `other_ways`."""
+        return [self.solved, *self.other_ways]
 
     @property
     def every_sign(self) -> Sequence[Response]:
@@ -386,15 +392,12 @@ class FrameResult(Summarised, HasFindings):
             self.design_envelopes
         ):
             return None
-        ways = [(case.name, way) for case in cases for way in (case.solved, *case.other_ways)]
-        terms = [
-            *(FixedCase(way) for _, way in ways),
-            *(self.design_envelopes[name] for name in designs),
-        ]
-        names = [*(name for name, _ in ways), *designs]
-        # A case has its own table of deflections, and a load that moves has only envelopes.
-        diagrams = () if designs else member_forces(problem.structure)
-        return Envelope(names, terms, diagrams) if terms else None
+        names = [case.name for case in cases for _ in case.every_way]
+        responses = [way for case in cases for way in case.every_way]
+        if designs:  # a case has its own table of deflections, but these have only envelopes
+            terms = [*map(FixedCase, responses), *(self.design_envelopes[name] for name in designs)]
+            return Envelope([*names, *designs], terms)
+        return CaseEnvelope(names, responses) if responses else None
 
 
 def mechanism_error(movement: Movement) -> Fault:

@@ -18,7 +18,9 @@ from plnframe.base.spelling import Named
 from plnframe.base.units import INCHES, KIPS, are_known
 from plnframe.frames.analysis import analyse
 from plnframe.frames.recovery.axial_forces import axial_forces
-from plnframe.frames.recovery.envelopes import Envelope, Extreme
+from plnframe.frames.recovery.case_envelope import CaseEnvelope
+from plnframe.frames.recovery.diagrams import SECTION_SHEARS
+from plnframe.frames.recovery.envelopes import Extreme
 from plnframe.frames.recovery.search import SAME_VALUE
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.problem import FrameProblem
@@ -29,6 +31,7 @@ from plnframe.steel.catalogue import Shape
 from plnframe.steel.checks.earthquakes import with_seismic_drifts
 from plnframe.steel.checks.members import MemberChecks
 from plnframe.steel.checks.parts import assumptions
+from plnframe.steel.checks.peaks import DIAGRAM_OF
 from plnframe.steel.checks.records import (
     Design,
     MemberCheck,
@@ -43,8 +46,10 @@ from plnframe.steel.direct_analysis import (
     DesignProblem,
     Solver,
     case_alone,
+    first_order_displacements,
     leaning_members,
     solve_for_strength,
+    tau_b,
     without_sum_of,
 )
 from plnframe.steel.patterns.in_full import with_patterns_in_full
@@ -197,7 +202,15 @@ class DesignResult(FrameResult):
 
     @property
     def pattern_peaks(self) -> Sequence[tuple[str, int, float, float, str]]:
-        return [*self.checked.patterned.peaks()] if self.checked and self.checked.patterned else ()
+        if not (self.checked and self.checked.patterned):
+            return ()
+        count = len(self.problem.structure.lengths)
+        return [
+            (force, row % count, worst.value, worst.x or 0.0, str(worst.case))
+            for force in self.envelopes.quantities
+            for row, worst in enumerate(self.envelopes.in_members(DIAGRAM_OF.get(force, force)))
+            if worst.governed_by
+        ]
 
     @cached_property
     def storeys(self) -> tuple[StoreySway, ...]:
@@ -205,23 +218,22 @@ class DesignResult(FrameResult):
         return self.find_storeys()
 
     @cached_property
-    def envelopes(self) -> Envelope | None:
+    def envelopes(self) -> CaseEnvelope:
         """Over the combinations, with each patterned load at its worst."""
-        if self.checked and self.checked.patterned:
-            return self.checked.patterned.envelope()
-        return super().envelopes
+        names = [name for name, case in self.cases.items() for _ in case.every_way]
+        responses = [way for case in self.cases.values() for way in case.every_way]
+        patterned = self.checked.patterned if self.checked else None
+        actions = self.problem.structure.actions
+        shears = [name for name, shear in SECTION_SHEARS.items() if shear.action in actions]
+        shared = patterned.shared_loads(names) if patterned else ()
+        return CaseEnvelope(names, responses, shared, shears)
 
     @cached_property
     def required(self) -> Mapping[str, Mapping[str, Extreme]]:
         """By member: the greatest size of its compression, tension, shear, moment and so on."""
-        structure, envelopes = self.problem.structure, self.envelopes
-        assert envelopes is not None  # every combination is solved
-        shears = []
-        for plane, force in (("major", "shear"), ("minor", "shear_minor")):
-            if plane in structure.actions:
-                shears.append(envelopes.section_shears(plane))
-                if self.checked and self.checked.patterned:
-                    shears[-1] = self.checked.patterned.with_shears(envelopes, shears[-1], force)
+        structure = self.problem.structure
+        planes = [name for name, action in structure.actions.items() if action.is_beam]
+        shears = [self.envelopes.section_shears(plane) for plane in planes]
         members = zip(structure.member_names, zip(*shears, strict=True), strict=True)
         return {name: _required(self.envelope(name), shear) for name, shear in members}
 
@@ -229,11 +241,7 @@ class DesignResult(FrameResult):
     def least_tau_b(self) -> Mapping[str, float]:
         """By member, in any combination."""
         names = self.problem.structure.member_names
-        least = np.ones(len(names))
-        for case in self.cases.values():
-            least = np.minimum(
-                least, case.solved.members.tangent.rigidity_factors.get("major", 1.0)
-            )
+        least = np.min([tau_b(case) for case in self.cases.values()], axis=0)
         return dict(zip(names, least.tolist(), strict=True))
 
 
@@ -342,8 +350,7 @@ def _with_rotations_told_once(result: FrameResult) -> FrameResult:
 
 
 def _storeys(problem: DesignProblem, solve: Solver, second: FrameResult) -> tuple[StoreySway, ...]:
-    first = solve_for_strength(replace(problem, order=1, buckling_modes=0), solve)
-    return storey_sways(second, first)
+    return storey_sways(second, first_order_displacements(problem, solve, second))
 
 
 def _unfactored(problem: DesignProblem, solve: Solver, shake: Shaker, name: str) -> FrameResult:

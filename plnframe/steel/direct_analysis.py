@@ -17,13 +17,15 @@ from plnframe.base.findings import Fault, note
 from plnframe.base.spelling import Named
 from plnframe.frames.building.members import material_values
 from plnframe.frames.building.problem import build_problem
-from plnframe.frames.elements.members import Members
+from plnframe.frames.elements.members import Members, Tangent
+from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.steps import joined
+from plnframe.frames.linear.system import factorise
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.curves import Foundation
 from plnframe.frames.structure.frame import Structure
-from plnframe.frames.structure.loads import Loading
+from plnframe.frames.structure.loads import Loading, no_loads
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import AREA
 from plnframe.frames.topology import Runs, Topology
@@ -469,6 +471,46 @@ def solve_for_strength(problem: FrameProblem, solve: Solver) -> FrameResult:
     return replace(
         result, problem=replace(problem, structure=structure), cases=cases, findings=findings
     )
+
+
+def first_order_displacements(problem: FrameProblem, solve: Solver, second: FrameResult) -> Floats:
+    """By (combination, node, direction), and zero for one that has no solution.
+
+    `second` is the result in second order. Where no member softens in it, cases superpose.
+    """
+    structure = problem.structure
+    in_full = {
+        name: factors
+        for name, factors in problem.combinations.items()
+        if structure.has_curves or (tau_b(second.cases[name]) < 1).any()
+    }
+    found = {}
+    if in_full:
+        softened = replace(problem, combinations=in_full, order=1, buckling_modes=0)
+        for name, case in solve_for_strength(softened, solve).cases.items():
+            found[name] = (
+                case.response.displacements if case.response else 0 * problem.notional[name]
+            )
+    if linear := [name for name in problem.combinations if name not in in_full]:
+        system = factorise(Equations(structure), Members(structure, Tangent()), is_stable=True)
+        assert system is not None  # the frame stands in second order
+        # Many combinations have the same notional loads.
+        at_rest = no_loads(structure.supports.fixed.shape, structure.actions)
+        loadings: dict[str | bytes, Loading] = {**problem.cases}
+        for loads in (problem.notional[name] for name in linear):
+            loadings[loads.tobytes()] = replace(at_rest, nodal=loads)
+        moved = (response.displacements for response in system.solve([*loadings.values()]))
+        under = dict(zip(loadings, moved, strict=True))
+        for name in linear:
+            parts = (factor * under[case] for case, factor in problem.combinations[name].items())
+            found[name] = sum(parts, under[problem.notional[name].tobytes()])
+    return np.array([found[name] for name in second.cases])
+
+
+def tau_b(case: CaseResult) -> Floats:
+    """That of each member in one combination."""
+    members = case.solved.members
+    return members.tangent.rigidity_factors.get("major", np.ones(len(members.structure.lengths)))
 
 
 def _of_analysed_load(finding: Fault) -> Fault:

@@ -7,13 +7,13 @@ A member is cut at its loads into smooth stretches, and in each a diagram is the
 nine exact values. So a solution is consulted once, however often a search then looks along it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, ragged, rows_of, unique_points
+from plnframe.base.arrays import Floats, Ints, Mask, piece_holding, ragged, rows_of, unique_points
 from plnframe.base.findings import refuse
 from plnframe.frames.elements.theory import DEFLECTION, MINUS_SHEAR, MOMENT
 from plnframe.frames.elements.theory import Stretches as Stretches
@@ -52,7 +52,7 @@ SECTION_SHEARS = {
     "section_shear": Quantity("major", MOMENT, 1, 0),
     "section_shear_minor": Quantity("minor", MOMENT, 1, 0),
 }
-_DIAGRAMS = QUANTITIES | SECTION_SHEARS
+DIAGRAMS = QUANTITIES | SECTION_SHEARS
 SOIL_REACTIONS = {
     "major": "soil_reaction",
     "minor": "soil_reaction_minor",
@@ -126,11 +126,11 @@ def values_at(
 
 def exact_values(response: Response, names: Sequence[str], points: Points) -> dict[str, Floats]:
     """Only the named diagrams, at each point."""
-    actions = dict.fromkeys(_DIAGRAMS[name].action for name in names)
+    actions = dict.fromkeys(DIAGRAMS[name].action for name in names)
     states = {action: response.field(action)(*points) for action in actions}
     values = {}
     for name in names:
-        action, entry, sign, _ = _DIAGRAMS[name]
+        action, entry, sign, _ = DIAGRAMS[name]
         state = states[action].rate if name in SECTION_SHEARS else states[action].value
         values[name] = sign * state[:, entry] + 0.0
     return values
@@ -232,6 +232,15 @@ class Diagrams:
         """The point at one fraction of the stretch in each row."""
         return points_in((self.member[rows], self.start[rows], self.end[rows]), t[:, None])
 
+    def distinct_stretches(self) -> tuple[Stretches, Ints]:
+        """Loadings mostly cut a member at the same places. Each stretch once, and each row's."""
+        order = np.lexsort((self.end, self.start, self.member))
+        member, start, end = self.member[order], self.start[order], self.end[order]
+        is_new = np.diff([member, start, end], prepend=-1).any(axis=0)
+        number = np.empty(len(order), int)
+        number[order] = np.cumsum(is_new) - 1
+        return (member[is_new], start[is_new], end[is_new]), number
+
     def taken(self, rows: Ints, member: Ints) -> "Diagrams":
         """Those of some stretches, whose members are numbered afresh."""
         values = {name: found[rows] for name, found in self.values.items()}
@@ -251,26 +260,49 @@ class Diagrams:
 
 def diagrams_of(response: Response, names: Sequence[str], members: Ints) -> Diagrams:
     """The named diagrams of some members under one loading."""
-    actions = dict.fromkeys(_DIAGRAMS[name].action for name in names)
-    found = _in_short_waves(response, actions, stretches(response, actions, members))
+    actions = dict.fromkeys(DIAGRAMS[name].action for name in names)
+    found = smooth_stretches(response, actions, members)
     values: dict[str, Floats] = dict.fromkeys(names, np.zeros(0))
     for action in actions:
-        own = [name for name in names if _DIAGRAMS[name].action == action]
-        entries = [(_DIAGRAMS[name].entry, name in SECTION_SHEARS) for name in own]
+        own = [name for name in names if DIAGRAMS[name].action == action]
+        entries = [(DIAGRAMS[name].entry, name in SECTION_SHEARS) for name in own]
         for name, at_nodes in zip(own, response.over(action, found, NODES, entries), strict=True):
-            values[name] = (_DIAGRAMS[name].sign * at_nodes + 0.0).T
+            values[name] = (DIAGRAMS[name].sign * at_nodes + 0.0).T
     return Diagrams(*found, np.zeros(len(found[0]), int), values)
 
 
-def _in_short_waves(response: Response, actions: Iterable[str], found: Stretches) -> Stretches:
-    """Cuts up the stretches that a large axial force bends too sharply for one polynomial."""
+def diagrams_under_each(responses: Sequence[Response], names: Sequence[str]) -> Iterator[Diagrams]:
+    """Those of every member, for one group of responses at a time, that were solved together.
+
+    `loading` numbers the responses. The rows go by loading, and then by member.
+    """
+    count = len(responses[0].end_forces)
+    numbers = {own.whole: np.full(own.whole.copy_count, -1) for own in responses}
+    for number, response in reversed(list(enumerate(responses))):
+        numbers[response.whole][response.copy] = number
+    for whole, loadings in numbers.items():
+        found = diagrams_of(whole, names, np.flatnonzero(loadings.repeat(count) >= 0))
+        yield replace(found, member=found.member % count, loading=loadings[found.member // count])
+
+
+def interpolation(found: Stretches, points: Points) -> tuple[Ints, Floats]:
+    """The stretch that holds each point, and the weights on the values at its `NODES`."""
+    (member, start, end), (members, x, after) = found, points
+    rows = piece_holding((member, start), members, x)
+    rows -= ~after & (x == start[rows]) & (x > 0)
+    t = (x - start[rows]) / (end - start)[rows]
+    return rows, np.vander(2 * t - 1, len(NODES)) @ _TO_POWERS.T
+
+
+def smooth_stretches(response: Response, actions: Collection[str], members: Ints) -> Stretches:
+    """The `stretches`, cut up where a large axial force bends one too sharply for a polynomial."""
     structure, tangent = response.structure, response.members.tangent
     wave_number = np.zeros(len(structure.lengths))
     for name in actions:
         if structure.actions[name].is_beam and tangent.axial:
             rigidity = structure.actions[name].rigidity * tangent.rigidity_factors.get(name, 1.0)
             wave_number = np.maximum(wave_number, np.sqrt(tangent.axial.greatest / rigidity))
-    member, start, end = found
+    member, start, end = stretches(response, actions, members)
     waves = np.where(structure.is_bar, 0, wave_number)[member] * (end - start) / _LONGEST_WAVE
     # The pieces are shortest at the ends, where a taut member bends, and π/2 longer in the middle.
     counts = np.where(waves > 1, np.minimum(np.ceil(waves * np.pi / 2), _MOST_PIECES), 1).astype(
@@ -291,7 +323,7 @@ def extremes(response: Response, wanted: list[str] | None = None) -> dict[str, B
     members = np.arange(len(whole.structure.lengths))
     for action in whole.structure.actions:
         names = [
-            name for name in wanted if _DIAGRAMS[name].action == action and name not in whole.found
+            name for name in wanted if DIAGRAMS[name].action == action and name not in whole.found
         ]
         chunks = np.split(members, members[_MEMBERS_AT_ONCE::_MEMBERS_AT_ONCE]) if names else []
         parts = [_bounds(whole, names, chunk) for chunk in chunks]
@@ -330,7 +362,7 @@ def _bounds(response: Response, names: list[str], members: Ints) -> dict[str, Bo
 
 def _noise(response: Response, name: str) -> Floats:
     """For each member, the difference in a diagram that is mere round-off."""
-    scale, power = response.structure.length_scale, _DIAGRAMS[name].length_power
+    scale, power = response.structure.length_scale, DIAGRAMS[name].length_power
     if power is not None:
         return np.asarray(NOISE * response.member_round_offs * scale.max() ** power)
     movements = response.largest_by_copy(response.dof_displacements * scale)

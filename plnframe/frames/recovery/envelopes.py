@@ -20,6 +20,7 @@ from plnframe.base.display import counted
 from plnframe.base.spelling import Named
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.diagrams import (
+    DIAGRAMS,
     NOISE,
     QUANTITIES,
     Peaks,
@@ -27,7 +28,6 @@ from plnframe.frames.recovery.diagrams import (
     Stretches,
     exact_values,
     extremes,
-    greatest_section_shear,
     points_in,
     points_on,
     quantities,
@@ -121,7 +121,7 @@ def reaction_names(structure: Structure) -> list[str]:
 
 def companions(structure: Structure, name: str) -> Sequence[str]:
     """The quantities that are given as coincident with this one."""
-    if name in QUANTITIES:
+    if name in DIAGRAMS:
         return member_forces(structure)
     return structure.directions if name in DIRECTIONS else reaction_names(structure)
 
@@ -153,7 +153,7 @@ def rows_of(columns: Mapping[str, Floats], names: Sequence[str]) -> list[dict[st
 
 def places_of(effects: Effects) -> Sequence[float | None]:
     """The x of each effect as a record gives it."""
-    return effects.x.tolist() if effects.name in QUANTITIES else [None] * len(effects.x)
+    return effects.x.tolist() if effects.name in DIAGRAMS else [None] * len(effects.x)
 
 
 def by_group(
@@ -382,9 +382,7 @@ class Envelope(Term):
 
     @cached_property
     def members(self) -> Extremes:
-        columns = {
-            name: self._in_members(name, *self._governing_peaks(name)) for name in self.quantities
-        }
+        columns = {name: self.in_members(name) for name in self.quantities}
         return _by_name("member", self.structure.member_names, columns)
 
     @cached_property
@@ -413,22 +411,11 @@ class Envelope(Term):
         twice, signs = effects.on_both_sides()
         return (signs * self.worst(twice, signs) + 0.0).reshape(2, -1)
 
-    def section_shears(self, action: str = "major") -> list[Extreme]:
-        """For each member, the greatest size of the shear across its deflected axis.
-
-        That is for strength, so all the terms must be fixed cases.
-        """
-        name = "shear" if action == "major" else "shear_minor"
-        peaks = [greatest_section_shear(response, action) for response in self.corners]
-        sizes = [peak._replace(value=np.abs(peak.value)) for peak in peaks]
-        found = self._in_members(name, *self._worst_of(name, sizes))
-        shears = {case: peak.value.tolist() for case, peak in zip(self.names, peaks, strict=True)}
-        for row, worst in enumerate(found):
-            shear = shears[str(worst.case)][row]
-            found[row] = structs.replace(
-                worst, value=abs(shear), coincident=worst.coincident | {name: shear}
-            )
-        return found
+    def in_members(self, name: str) -> list[Extreme]:
+        """The records of one diagram's peaks, for `both_sides` of the members."""
+        chosen, peaks = self._governing_peaks(name)
+        members, signs = both_sides(len(self.structure.lengths))
+        return self._explained_by(chosen, Effects(name, members, peaks.x, peaks.after), signs)
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
         values = self.terms[0].worst(effects, signs)
@@ -476,21 +463,14 @@ class Envelope(Term):
         return by_group(chosen, effects, signs, ask)
 
     def _governing_peaks(self, name: str) -> tuple[Ints, Peaks]:
-        if name not in self._peaks:
-            self._peaks[name] = self._worst_of(name, [term.peaks(name) for term in self.terms])
-        return self._peaks[name]
-
-    def _worst_of(self, name: str, peaks: list[Peaks]) -> tuple[Ints, Peaks]:
         """The term that governs each row of their peaks, and its peak."""
-        columns = [np.stack(column) for column in zip(*peaks, strict=True)]
-        chosen = self._governing(name, columns[0])
-        return chosen, Peaks(*(column[chosen, np.arange(len(chosen))] for column in columns))
-
-    def _in_members(self, name: str, chosen: Ints, peaks: Peaks) -> list[Extreme]:
-        """The records of peaks for both sides of the members, or for the greatest alone."""
-        members, signs = both_sides(len(self.structure.lengths))
-        members, signs = members[-len(chosen) :], signs[-len(chosen) :]
-        return self._explained_by(chosen, Effects(name, members, peaks.x, peaks.after), signs)
+        if name not in self._peaks:
+            peaks = (term.peaks(name) for term in self.terms)
+            columns = [np.stack(column) for column in zip(*peaks, strict=True)]
+            chosen = self._governing(name, columns[0])
+            rows = np.arange(len(chosen))
+            self._peaks[name] = chosen, Peaks(*(column[chosen, rows] for column in columns))
+        return self._peaks[name]
 
     def _at_nodes(self, nodes: Ints, names: Sequence[str]) -> Extremes:
         columns = {

@@ -69,6 +69,15 @@ def greatest(
     return first_greatest([*found, (stretch, top, value)], group, tie)
 
 
+def rise_between(samples: Floats) -> Floats:
+    """More than a function can rise above the greatest of its samples, (stretch, place).
+
+    A parabola rises by an eighth of its second difference at the most, and this is twice that.
+    """
+    even = samples.T[[0, *range(2, samples.shape[1] - 2), -1]]
+    return np.asarray(np.abs(np.diff(even, 2, axis=0)).max(axis=0) / 4)
+
+
 def first_of_each(group: Ints) -> Ints:
     """The row at which each group starts."""
     return np.flatnonzero(np.diff(group, prepend=-1))

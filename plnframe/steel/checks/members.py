@@ -120,7 +120,7 @@ class MemberChecks:
         superposed, self.for_solving = searched_loads(result, self.combinations, solved, rough)
         if not superposed:
             return solved
-        self.patterned = PatternedForces(result, self.combinations, solved, superposed)
+        self.patterned = PatternedForces(solved, superposed)
         self._origin = self.patterned.origin
         self.greatest = _greatest_forces(self.patterned.diagrams)
         return self.patterned.diagrams

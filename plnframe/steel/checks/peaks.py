@@ -15,7 +15,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask
 from plnframe.frames.linear.response import Response
-from plnframe.frames.recovery.diagrams import QUANTITIES, SECTION_SHEARS, Diagrams, diagrams_of
+from plnframe.frames.recovery.diagrams import DIAGRAMS, Diagrams, diagrams_under_each
 from plnframe.frames.recovery.search import (
     SAME_VALUE,
     Peak,
@@ -68,35 +68,26 @@ class Capacities(NamedTuple):
 def force_diagrams(responses: Sequence[Response]) -> Diagrams:
     """The `Forces` along every member in every combination. One that is only round-off is zero."""
     structure = responses[0].structure
-    kinds = QUANTITIES | SECTION_SHEARS
     names = {
-        force: name for force, name in DIAGRAM_OF.items() if kinds[name].action in structure.actions
+        force: name
+        for force, name in DIAGRAM_OF.items()
+        if DIAGRAMS[name].action in structure.actions
     }
-    count, parts = len(structure.lengths), []
-    for whole in dict.fromkeys(response.whole for response in responses):
-        part = diagrams_of(whole, [*names.values()], np.arange(len(whole.structure.lengths)))
-        combinations = np.full(whole.copy_count, -1)
-        for number, response in enumerate(responses):
-            if response.whole is whole:
-                combinations[response.copy] = number
-        parts.append(
-            replace(part, member=part.member % count, loading=combinations[part.member // count])
-        )
-    diagrams = in_order(parts)
+    diagrams = in_order([*diagrams_under_each(responses, [*names.values()])])
     member = diagrams.member
     round_off = np.array([response.force_round_off for response in responses])[diagrams.loading]
     bends, forces = ~structure.is_axial_only[member, None], {}
     for force, name in names.items():
         forces[force] = values = diagrams.values[name]
         values *= force == "axial" or bends
-        noise = round_off * structure.length_scale.max() ** (kinds[name].length_power or 0)
+        noise = round_off * structure.length_scale.max() ** (DIAGRAMS[name].length_power or 0)
         values[np.abs(values).max(axis=1) <= noise] = 0
         values[values * structure.one_way[member, None] < 0] = 0  # it is slack
     return replace(diagrams, values=forces)
 
 
 def in_order(parts: list[Diagrams]) -> Diagrams:
-    """As one, in order of members and then of loadings. A loading of -1 is left out.
+    """As one, in order of members and then of loadings.
 
     The parts are emptied as it goes, or a large frame's diagrams would be held twice.
     """
@@ -105,7 +96,6 @@ def in_order(parts: list[Diagrams]) -> Diagrams:
         for column in ("member", "start", "end", "loading")
     )
     order = np.lexsort((loading, member))
-    order = order[loading[order] >= 0]
     of_parts = [cast(dict[str, Floats], part.values) for part in parts]
     values = {
         force: np.concatenate([own.pop(force) for own in of_parts])[order]

@@ -355,11 +355,11 @@ class StoreySway:
     direction: str  # "x", or "y" in a space frame
 
 
-def storey_sways(second: FrameResult, first: FrameResult) -> tuple[StoreySway, ...]:
-    """From the bottom up, along x and then along y. `first` is the same frame to first order."""
+def storey_sways(second: FrameResult, first: Floats) -> tuple[StoreySway, ...]:
+    """From the bottom up, along x and then along y. `first` has first-order displacements."""
     structure = second.problem.structure
     storeys = Topology(structure).storeys
-    displacements = np.array([_displacements(second), _displacements(first)])
+    displacements = np.array([[case.solved.displacements for case in second.cases.values()], first])
     return tuple(
         _sway(storey, "xy"[axis], storey.drifts(displacements)[..., axis], list(second.cases))
         for axis in range(structure.up)
@@ -393,12 +393,4 @@ def _sway(
         ratio_combination=combinations[most_amplified] if sways.any() else None,
         column_drift=column_drift if column_drift > still else 0.0,
         direction=direction,
-    )
-
-
-def _displacements(result: FrameResult) -> Floats:
-    """By (combination, node, direction), and zero for one that has no solution."""
-    none = np.zeros(result.problem.structure.supports.fixed.shape)
-    return np.array(
-        [case.response.displacements if case.response else none for case in result.cases.values()]
     )

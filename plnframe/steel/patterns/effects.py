@@ -1,16 +1,24 @@
 """What each span of a patterned load does to each member, in a bounded amount of memory."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_matrix
 
 from plnframe.base.arrays import Floats, Ints, largest
-from plnframe.frames.recovery.diagrams import QUANTITIES, SECTION_SHEARS, Points
+from plnframe.frames.recovery.case_envelope import SampledTerm
+from plnframe.frames.recovery.diagrams import (
+    DIAGRAMS,
+    NOISE,
+    SECTION_SHEARS,
+    Points,
+    Stretches,
+    points_in,
+)
 from plnframe.frames.recovery.envelopes import (
     Effects,
     Extreme,
-    Term,
     companions,
     is_movement,
     places_of,
@@ -21,8 +29,8 @@ from plnframe.frames.structure.loads import Loading
 from plnframe.steel.patterns.spans import SpanResponses
 
 _NEAR = 40  # spans that are followed one by one, besides those of the run itself
+_STRETCHES_AT_ONCE = 512  # it bounds the memory
 _ROUND_OFF = 1e-8  # of the largest force, in a solution that is not refined
-_KINDS = QUANTITIES | SECTION_SHEARS
 
 
 class SpanEffects:
@@ -111,10 +119,15 @@ class SpanEffects:
 
     def basis(self, name: str, points: Points) -> Floats:
         """A force for a unit of each coordinate, (point, coordinate). A bar only stretches."""
-        action, entry, sign, _ = _KINDS[name]
+        action, entry, sign, _ = DIAGRAMS[name]
         acts = ~self.structure.is_axial_only[points[0]] | (name == "axial")
         found = self.responses.basis(action, entry, points, is_rate=name in SECTION_SHEARS)
         return np.asarray(sign * acts[:, None] * found)
+
+    def gains(self, name: str, found: Stretches, t: Floats) -> Floats:
+        """What taking off each lot adds at fractions of some stretches: (stretch, place, lot)."""
+        basis = self.basis(name, points_in(found, t)).reshape(len(found[0]), t.shape[-1], -1)
+        return np.asarray(-basis @ self.lots[found[0]].swapaxes(1, 2))
 
     def noise(self, name: str) -> float:
         """The size below which a force or a reaction is round-off."""
@@ -122,46 +135,67 @@ class SpanEffects:
         return self.round_off * float(self.structure.length_scale.max() if is_moment else 1)
 
 
-class TakenOff(Term):
+class TakenOff(SampledTerm):
     """Taking spans off a load. Its arrangements are the near spans that come off."""
 
     def __init__(self, effects: SpanEffects) -> None:
         self.structure, self.quantities, self._of_spans = effects.structure, (), effects
-        self._latest: dict[str, tuple[bytes, Floats]] = {}  # every combination asks in turn
+        self._latest: dict[str, tuple[bytes, Floats]] = {}  # the combinations ask in turn
+
+    def _remembered(self, name: str, places: Sequence[Any], find: Callable[[], Floats]) -> Floats:
+        key = b"".join(column.tobytes() for column in places)
+        if name not in self._latest or self._latest[name][0] != key:
+            self._latest[name] = key, find()
+        return self._latest[name][1]
+
+    def sampled(self, name: str, found: Stretches, t: Floats) -> Floats:
+        return self._remembered(name, (*found, t), lambda: self._sampled(name, found, t))
+
+    def _sampled(self, name: str, found: Stretches, t: Floats) -> Floats:
+        member, start, end = found
+        t = np.broadcast_to(t, (len(member), t.shape[-1]))
+        total, sizes = np.zeros((2, *t.shape))
+        for first in range(0, len(member), _STRETCHES_AT_ONCE):
+            rows = slice(first, first + _STRETCHES_AT_ONCE)
+            gains = self._of_spans.gains(name, (member[rows], start[rows], end[rows]), t[rows])
+            ones = np.ones(gains.shape[2])
+            total[rows] = gains @ ones
+            sizes[rows] = np.abs(gains, out=gains) @ ones
+        return np.array([sizes - total, sizes + total]) / 2
 
     def _gains(self, effects: Effects) -> Floats:
         """What taking off each lot adds to each effect, (effect, lot). Movements are left out."""
-        name, items, x, after = effects
+        name, of_spans = effects.name, self._of_spans
         if is_movement(name):
-            return np.zeros((len(x), 1))
-        after = x < self.structure.lengths[items] if after is None and name in _KINDS else after
-        key = items.tobytes() + x.tobytes() + (b"" if after is None else after.tobytes())
-        if name not in self._latest or self._latest[name][0] != key:
-            self._latest[name] = key, -self._under_lots(Effects(name, items, x, after))
-        return self._latest[name][1]
-
-    def _under_lots(self, effects: Effects) -> Floats:
-        (name, items, x, after), of_spans = effects, self._of_spans
-        if after is not None and name in _KINDS:
-            basis = of_spans.basis(name, (items, x, after))
-            return np.asarray((of_spans.lots[items] @ basis[:, :, None])[:, :, 0])
+            return np.zeros((len(effects.x), 1))
+        if name in DIAGRAMS:
+            points = effects.points(self.structure)
+            return self._remembered(name, points, lambda: -self._in_members(name, points))
         support = np.zeros(len(self.structure.coordinates), int)
         support[self.structure.supports.nodes] = np.arange(len(self.structure.supports.nodes))
         direction = reaction_names(self.structure).index(name)
-        return of_spans.reactions[:, support[items], direction].T
+        return -of_spans.reactions[:, support[effects.items], direction].T
+
+    def _in_members(self, name: str, points: Points) -> Floats:
+        basis = self._of_spans.basis(name, points)
+        return np.asarray((self._of_spans.lots[points[0]] @ basis[:, :, None])[:, :, 0])
 
     def _is_off(self, effects: Effects, signs: Floats) -> np.ndarray:
-        return np.asarray(signs[:, None] * self._gains(effects) > self.noise(effects.name))
+        return np.asarray(signs[:, None] * self._gains(effects) > NOISE * self.noise(effects.name))
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
-        return np.asarray(signs * (self._gains(effects) * self._is_off(effects, signs)).sum(axis=1))
+        return np.asarray(signs * self._gains(effects).sum(1, where=self._is_off(effects, signs)))
 
     def explained(self, effects: Effects, signs: Floats) -> list[Extreme]:
         is_off, names = self._is_off(effects, signs), companions(self.structure, effects.name)
-        forces = {
-            name: (self._gains(effects._replace(name=name)) * is_off).sum(axis=1) + 0.0
-            for name in {effects.name, *names}
-        }
+        of_spans, wanted = self._of_spans, {effects.name, *names}
+        if effects.name in DIAGRAMS and not is_movement(effects.name):
+            points = effects.points(self.structure)
+            taken = (is_off[:, None] @ of_spans.lots[effects.items])[:, 0]
+            parts = {name: -of_spans.basis(name, points) * taken for name in wanted}
+        else:
+            parts = {name: self._gains(effects._replace(name=name)) * is_off for name in wanted}
+        forces = {name: part.sum(axis=1) + 0.0 for name, part in parts.items()}
         rows = zip(
             forces[effects.name].tolist(), places_of(effects), rows_of(forces, names), strict=True
         )
@@ -169,7 +203,7 @@ class TakenOff(Term):
 
     def arrangements(self, effects: Effects, signs: Floats) -> Sequence[Hashable]:
         is_off, of_spans = self._is_off(effects, signs), self._of_spans
-        if effects.name not in _KINDS:
+        if effects.name not in DIAGRAMS:
             return [tuple(np.flatnonzero(row).tolist()) for row in is_off]
         near = of_spans.near[of_spans.runs[effects.items]]
         return [tuple(sorted(own[row[: len(own)]])) for own, row in zip(near, is_off, strict=True)]

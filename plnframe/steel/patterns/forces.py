@@ -1,26 +1,14 @@
 """The forces under the patterns that may govern, for the checks and for the envelope."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, ragged, rows_of
-from plnframe.frames.recovery.diagrams import NODES, Diagrams, Peaks, points_in
-from plnframe.frames.recovery.envelopes import (
-    Combination,
-    Effects,
-    Envelope,
-    Extreme,
-    FixedCase,
-    Term,
-    is_movement,
-    member_forces,
-)
-from plnframe.frames.recovery.search import SAME_VALUE, greatest
+from plnframe.base.arrays import Ints, Mask, ragged, rows_of
+from plnframe.frames.recovery.case_envelope import SharedLoad
+from plnframe.frames.recovery.diagrams import NODES, Diagrams, points_in
 from plnframe.frames.result import FrameResult
 from plnframe.steel.checks.peaks import DIAGRAM_OF, in_order
 from plnframe.steel.checks.strengths import Strengths
@@ -104,16 +92,6 @@ def _with_slackness(result: FrameResult, names: Sequence[str], diagrams: Diagram
     return replace(diagrams, values={**diagrams.values, "axial": axial})
 
 
-class Worst(NamedTuple):
-    """Where one force times a sign is greatest under any pattern, in the members that have one."""
-
-    member: Ints
-    combination: np.ndarray  # its name
-    value: Floats
-    x: Floats
-    after: Mask
-
-
 class PatternedForces:
     """The solved combinations, followed by further loadings that hold the patterns.
 
@@ -121,14 +99,10 @@ class PatternedForces:
     `origin` is the number of the solved loading, by (loading, member).
     """
 
-    def __init__(
-        self, result: FrameResult, names: Sequence[str], solved: Diagrams, searched: list[Searched]
-    ) -> None:
-        """`names` has the combination of each loading in `solved`, which is used up."""
-        self.result, self._names, self._solved_count = result, np.array(names, object), len(names)
+    def __init__(self, solved: Diagrams, searched: list[Searched]) -> None:
+        """`solved` is used up."""
         self._searched = [own._replace(patterns=_distinct(own.patterns)) for own in searched]
-        count = len(result.problem.structure.lengths)
-        origin = [np.arange(self._solved_count)[:, None].repeat(count, axis=1)]
+        origin = [np.indices((solved.loading.max() + 1, solved.member.max() + 1))[0]]
         parts, self._first_loadings = [solved], []
         for _, effects, patterns in self._searched:
             self._first_loadings.append(first := sum(map(len, origin)))
@@ -140,7 +114,6 @@ class PatternedForces:
                 parts.append(_under_patterns(effects, patterns, solved, first + rank))
         self.origin: Ints = np.concatenate(origin)
         self.diagrams = in_order(parts)
-        self.worst: Callable[[str, float], Worst] = cache(self._worst)
 
     def unloaded(self, loading: int, member: int) -> tuple[str, ...]:
         """The spans near a member that a pattern takes off, those that matter to it first."""
@@ -155,93 +128,16 @@ class PatternedForces:
         spans = np.append(np.sort(near[is_off & matters]), np.sort(near[is_off & ~matters]))
         return tuple(effects.spans.names[span] for span in spans.tolist())
 
-    def _worst(self, force: str, sign: float) -> Worst:
-        rows = np.flatnonzero(self.diagrams.loading >= self._solved_count)
-        members, group = np.unique(self.diagrams.member[rows], return_inverse=True)
-        own = replace(self.diagrams, values={force: self.diagrams.values[force]}).taken(rows, group)
-        peak = greatest(
-            lambda at, t: sign * own.at(force, at, t), group, samples=sign * own.sampled(force)
-        )
-        _, x, after = own.points(peak.stretch, peak.t)
-        names = self._names[self.origin[own.loading[peak.stretch], members]]
-        return Worst(members, names, peak.value, x, after)
-
-    def peaks(self) -> Iterator[tuple[str, int, float, float, str]]:
-        """Each force at its worst in each member's patterns: its name, the member, its value, its x
-        and the combination.
-        """
-        for force, sign in product(self.diagrams.values, (-1.0, 1.0)) if self.has_patterns else ():
-            member, name, value, x, _ = self.worst(force, sign)
-            rows = zip(member.tolist(), (sign * value).tolist(), x.tolist(), name, strict=True)
-            yield from ((force, *row) for row in rows)
-
-    @property
-    def has_patterns(self) -> bool:
-        return len(self.origin) > self._solved_count
-
-    def envelope(self) -> Envelope:
-        """That of the combinations, each with the spans taken off that make an effect worse."""
-        terms: dict[str, dict[str, tuple[float, Term]]] = {name: {} for name in self.result.cases}
-        for load, effects, _ in self._searched:
-            taken_off = TakenOff(effects)
-            for name, factor in load.combinations.items():
-                terms[name] = {" and ".join(load.cases): (factor, taken_off)}
-        combinations = [
-            _Patterned(FixedCase(way), terms[name], self, name)
-            for name, case in self.result.cases.items()
-            for way in (case.solved, *case.other_ways)
+    def shared_loads(self, names: Sequence[str]) -> list[SharedLoad]:
+        """The taking off of spans, as a term of an envelope of the named combinations."""
+        return [
+            SharedLoad(
+                " and ".join(load.cases),
+                TakenOff(effects),
+                np.array([load.combinations.get(name, 0.0) for name in names]),
+            )
+            for load, effects, _ in self._searched
         ]
-        names = [combination.name for combination in combinations]
-        return Envelope(names, combinations, member_forces(self.result.problem.structure))
-
-    def with_shears(self, envelope: Envelope, shears: list[Extreme], force: str) -> list[Extreme]:
-        """Each member's greatest shear across its deflected axis, with any greater in a pattern."""
-        shears, terms = list(shears), dict(zip(envelope.names, envelope.terms, strict=True))
-        for sign in (1.0, -1.0) if self.has_patterns else ():
-            worst = self.worst(force, sign)
-            known = np.array([shears[member].value for member in worst.member])
-            rows = np.flatnonzero(worst.value > known * (1 + SAME_VALUE))
-            for name in dict.fromkeys(worst.combination[rows]):
-                own = rows[worst.combination[rows] == name]
-                effects = Effects(force, worst.member[own], worst.x[own], worst.after[own])
-                found = terms[name].explained(effects, np.full(len(own), sign))
-                for row, extreme in zip(own.tolist(), found, strict=True):
-                    shears[worst.member[row]] = Extreme(
-                        value=float(worst.value[row]),
-                        x=extreme.x,
-                        coincident=extreme.coincident | {force: sign * float(worst.value[row])},
-                        case=name,
-                    )
-        return shears
-
-
-class _Patterned(Combination):
-    """Its peaks are those of the whole load, but for the members in which a pattern governs."""
-
-    def __init__(
-        self,
-        fixed: FixedCase,
-        terms: Mapping[str, tuple[float, Term]],
-        forces: PatternedForces,
-        name: str,
-    ) -> None:
-        super().__init__(fixed, terms, fixed.response)
-        self._forces, self.name = forces, name
-
-    def peaks(self, name: str) -> Peaks:
-        peaks = Peaks._make(map(np.array, self.fixed.peaks(name)))
-        if is_movement(name) or not (self.terms and self._forces.has_patterns):
-            return peaks
-        for side, sign in enumerate((-1.0, 1.0)):
-            worst = self._forces.worst(name, sign)
-            if (governs := worst.combination == self.name).any():
-                effects = Effects(name, worst.member, worst.x, worst.after).taken(governs)
-                value = self.worst(effects, np.full(len(effects.x), sign))
-                rows = effects.items + side * len(self.structure.lengths)
-                is_worse = value > peaks.value[rows]
-                for column, new in zip(peaks, (value, effects.x, effects.after), strict=True):
-                    column[rows[is_worse]] = np.asarray(new)[is_worse]
-        return peaks
 
 
 def _distinct(patterns: Patterns) -> Patterns:
@@ -270,15 +166,10 @@ def _under_patterns(
     firsts, counts = rows_of(owners, member * count + patterns.combination[pattern])
     pair, rank = ragged(counts)
     found = solved.taken(firsts[pair] + rank, member[pair])
-    # Combinations mostly cut a member at the same places, so each stretch is worked out once.
-    places = np.c_[found.member, found.start, found.end]
-    _, first, stretch = np.unique(
-        places.view("V24").ravel(), return_index=True, return_inverse=True
-    )
-    points = points_in((found.member[first], found.start[first], found.end[first]), NODES)
-    values = {}
+    distinct, stretch = found.distinct_stretches()
+    points, values = points_in(distinct, NODES), {}
     for force, whole in found.values.items():
-        basis = effects.basis(DIAGRAM_OF[force], points).reshape(len(first), len(NODES), -1)
-        values[force] = left = whole - np.einsum("rnc,rc->rn", basis[stretch], coordinates[pair])
+        basis = effects.basis(DIAGRAM_OF[force], points).reshape(len(distinct[0]), len(NODES), -1)
+        values[force] = left = whole - (basis[stretch] @ coordinates[pair, :, None])[:, :, 0]
         left[np.abs(left).max(axis=1) <= effects.noise(force)] = 0
     return replace(found, loading=loadings[pattern[pair]], values=values)

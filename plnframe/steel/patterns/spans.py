@@ -10,11 +10,17 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, sum_by, times, times_transposed
 from plnframe.frames.elements.members import Members
-from plnframe.frames.elements.theory import Field
+from plnframe.frames.elements.theory import State
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.system import factorise
-from plnframe.frames.recovery.diagrams import Points
+from plnframe.frames.recovery.diagrams import (
+    NODES,
+    Points,
+    interpolation,
+    points_in,
+    smooth_stretches,
+)
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import COUPLE, NO_MEMBER_LOADS, Loading, merged
@@ -165,7 +171,10 @@ class SpanResponses:
         tangent = replace(tangent, rigidity_factors=factors, tension_offsets=None)
         self.members = Members(structure, tangent)
         self._fixed_end = [self.members.fixed_end_forces(own) for own in self.spans.loadings]
-        self._fields: dict[str, list[Field]] = {}
+        members = np.arange(len(structure.lengths))
+        self.stretches = smooth_stretches(self.heaviest, structure.actions, members)
+        self._states: dict[str, list[State]] = {}
+        self._bases: dict[tuple[str, int, bool], Floats] = {}
 
     def in_chunks(self) -> Iterator[tuple[Ints, Floats, Floats]]:
         """Some spans, with their loads and displacements by (span, node, direction).
@@ -208,27 +217,37 @@ class SpanResponses:
 
     def basis(self, action: str, entry: int, points: Points, *, is_rate: bool = False) -> Floats:
         """One entry of an action's state for a unit of each coordinate, (point, coordinate)."""
-        structure, members = self.structure, points[0]
-        states = (along(*points) for along in self._unit_fields(action))
-        values = np.array([(own.rate if is_rate else own.value)[:, entry] for own in states]).T
-        dofs, signs = structure.action_dofs(structure.actions[action])
-        side, local = np.divmod(dofs, len(structure.components))
-        of_ends = np.zeros((2, len(members), len(structure.components)))
-        for column, sign in enumerate(signs):
-            turned = structure.end_transformations[members, side[column], local[column]]
-            of_ends[side[column]] += sign * values[:, column, None] * turned
-        return np.hstack([*of_ends, values[:, len(dofs) :]])
+        rows, weights = interpolation(self.stretches, points)
+        if (key := (action, entry, is_rate)) not in self._bases:
+            self._bases[key] = self._basis_at_nodes(*key)
+        return np.asarray((weights[:, None] @ self._bases[key][rows])[:, 0])
 
-    def _unit_fields(self, action: str) -> list[Field]:
+    def _basis_at_nodes(self, action: str, entry: int, is_rate: bool) -> Floats:
+        """By (stretch, node of its polynomial, coordinate)."""
+        structure, members = self.structure, self.stretches[0]
+        states = self._unit_states(action)
+        values = np.array([state[is_rate][:, entry].reshape(len(members), -1) for state in states])
+        values = np.moveaxis(values, 0, -1)
+        dofs, signs = structure.action_dofs(structure.actions[action])
+        size = len(structure.components)
+        of_ends = np.zeros((len(members), len(dofs), 2, size))
+        for column, (side, local) in enumerate(zip(*np.divmod(dofs, size), strict=True)):
+            turned = structure.end_transformations[members, side, local]
+            of_ends[:, column, side] = signs[column] * turned
+        moved = values[..., : len(dofs)] @ of_ends.reshape(len(members), len(dofs), -1)
+        return np.concatenate([moved, values[..., len(dofs) :]], axis=2)
+
+    def _unit_states(self, action: str) -> list[State]:
         """For a unit of each end displacement, and then for each case's load on held ends."""
-        if action not in self._fields:
+        if action not in self._states:
             elements = self.members.actions[action]
             units = np.eye(elements.stiffness.shape[1])[:, None].repeat(len(elements.stiffness), 1)
             moved = [elements.field(NO_MEMBER_LOADS, u, elements.forces(u)) for u in units]
             loads = [loading.member_loads[action] for loading in self.spans.loadings]
             held = [elements.field(w, 0 * units[0], elements.fixed_end_forces(w)) for w in loads]
-            self._fields[action] = [*moved, *held]
-        return self._fields[action]
+            points = points_in(self.stretches, NODES)
+            self._states[action] = [along(*points) for along in (*moved, *held)]
+        return self._states[action]
 
     def reactions(self, loads: Floats, displacements: Floats) -> Floats:
         """Those under some spans, in global axes: (span, support, direction)."""
