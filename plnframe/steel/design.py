@@ -512,7 +512,7 @@ def _notes(checked: MemberChecks) -> Iterator[Fault]:
         yield note(
             "patterned",
             f"Each span of {listed(patterned)} is loaded only where that makes a ratio, a "
-            "deflection or an envelope worse. A combination's own tables have every span loaded.",
+            "movement or an envelope worse. A combination's own tables have every span loaded.",
         )
     if snow := snow_that_may_add(checked.problem.model):
         yield note(

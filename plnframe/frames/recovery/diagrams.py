@@ -178,16 +178,23 @@ def stretches(response: Response, actions: Iterable[str], members: Ints) -> Stre
 
 
 def _every_stretch(response: Response, actions: Iterable[str]) -> Stretches:
-    lengths = response.structure.lengths
-    cuts: list[tuple[Ints, Floats]] = [(np.arange(len(lengths)), np.zeros(len(lengths)))]
+    cuts: list[tuple[Ints, Floats]] = []
     for action in actions:
         loads = response.loading.member_loads[action]
-        is_inside = (loads.position > 0) & (loads.position < lengths[loads.member])
-        cuts.append((loads.member[is_inside], loads.position[is_inside]))
-        for group in response.members.actions[action].varying(loads):
-            is_inside = (group.mesh.start > 0) & (group.mesh.start < lengths[group.mesh.member])
-            cuts.append((group.mesh.member[is_inside], group.mesh.start[is_inside]))
-    member, start, _ = unique_points(*map(np.concatenate, zip(*cuts, strict=True)))
+        groups = response.members.actions[action].varying(loads)
+        cuts += [
+            (loads.member, loads.position),
+            *((own.mesh.member, own.mesh.start) for own in groups),
+        ]
+    return cut_at(response.structure.lengths, cuts)
+
+
+def cut_at(lengths: Floats, cuts: Iterable[tuple[Ints, Floats]]) -> Stretches:
+    """Every member, cut at those of some members and x that lie inside it."""
+    starts = np.arange(len(lengths)), np.zeros(len(lengths))
+    members, x = map(np.concatenate, zip(starts, *cuts, strict=True))
+    is_inside = (x >= 0) & (x < lengths[members])
+    member, start, _ = unique_points(members[is_inside], x[is_inside])
     is_last = np.diff(member, append=-1) != 0
     return member, start, np.where(is_last, lengths[member], np.roll(start, -1))
 

@@ -74,22 +74,24 @@ class MemberChecks:
         self.combinations = [name for name, _ in ways]
         self.shapes = shapes_of(self.problem.model)
         self.parts = parts_of(self.problem, self.shapes, basis)
-        responses = [way for _, way in ways]
-        diagrams = force_diagrams(responses)
+        self._responses = [way for _, way in ways]
         round_off = max(case.solved.force_round_off for case in result.cases.values())
         self._moment_round_off = round_off * float(self.problem.structure.length_scale.max())
-        self.greatest = _greatest_forces(diagrams)
-        moments = {"major": self.greatest["moment"], "minor": self.greatest["moment_minor"]}
-        gathered = collector_forces(result, self.combinations, responses)
-        bracing = Bracing(self.problem.structure, responses, moments, gathered)
-        if gathered.any():
-            diagrams = with_collector_forces(diagrams, result, gathered, bracing)
-            self.greatest = _greatest_forces(diagrams)
         self.for_solving: list[Searched] = []  # patterns that do not superpose
         self.patterned: PatternedForces | None = None
         self._origin: Ints = np.arange(len(ways))[:, None].repeat(len(self.parts), axis=1)
+        gathered = collector_forces(result, self.combinations, self._responses)
+        diagrams, bracing = self._whole_load(result, gathered)
         if patterned_cases(self.problem.model):
             diagrams = self._with_patterns(result, bracing, diagrams)
+        if self.patterned:  # the braces must hold with each member at its worst in any pattern
+            added = gathered - self.patterned.added_compression(self.combinations)
+            whole, bracing = bracing, self._bracing(added)
+            # Patterns go by unbraced lengths, so they are found again if those have grown.
+            is_space = self.problem.structure.kind == "space"
+            if is_space and not np.array_equal(whole.at_flanges, bracing.at_flanges):
+                diagrams, _ = self._whole_load(result, gathered)
+                diagrams = self._with_patterns(result, bracing, diagrams)
         if (is_turned := self.problem.structure.sections.is_turned).any():
             diagrams = _about_minor_axes(diagrams, is_turned)
             self.greatest = _greatest_forces(diagrams)
@@ -104,6 +106,20 @@ class MemberChecks:
             self._check(member, *entry)
             for member, entry in enumerate(self.problem.model.members.items())
         ]
+
+    def _whole_load(self, result: FrameResult, gathered: Floats) -> tuple[Diagrams, Bracing]:
+        """With every span loaded, and with the tensions that collectors have `gathered`."""
+        diagrams = force_diagrams(self._responses)
+        self.greatest = _greatest_forces(diagrams)
+        bracing = self._bracing(gathered)
+        if gathered.any():
+            diagrams = with_collector_forces(diagrams, result, gathered, bracing)
+            self.greatest = _greatest_forces(diagrams)
+        return diagrams, bracing
+
+    def _bracing(self, added_tensions: Floats) -> Bracing:
+        moments = {"major": self.greatest["moment"], "minor": self.greatest["moment_minor"]}
+        return Bracing(self.problem.structure, self._responses, moments, added_tensions)
 
     def _strengths(
         self, bracing: Bracing, diagrams: Diagrams, signs: Sequence[list[int]] = ()

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import diags
+from scipy.sparse import csr_matrix, diags, vstack
 
 from plnframe.base.arrays import Floats, Ints, Mask, largest, piece_holding, ragged, rows_of
 from plnframe.base.display import listed
@@ -36,7 +36,7 @@ from plnframe.frames.topology import SAME_PLACE, Run, Storey, Topology, join_int
 from plnframe.model.schema import DeflectionLimits, DesignTable
 from plnframe.steel.checks.records import Deflection, Design, Drift
 from plnframe.steel.direct_analysis import leaning_members
-from plnframe.steel.patterns.deflections import gauges, most_added
+from plnframe.steel.patterns.deflections import gauges, most_added, node_gauges
 from plnframe.steel.patterns.spans import SpanResponses, patterned_loads
 from plnframe.steel.service import ServicePlan, unchecked_limit
 
@@ -51,7 +51,6 @@ _SWAYS = 1e-6  # of a storey's greatest drift: a smaller one has too few digits 
 
 
 _Peaks = tuple[Floats, Ints, Floats]  # for each span: a deflection's size, its member and its x
-_Pattern = tuple[float, Diagrams]  # the factor on a patterned load, and what its patterns add
 
 
 class Span(NamedTuple):
@@ -118,8 +117,16 @@ def with_serviceability(
         return replace(design, findings=plan.findings)
     limits = table.deflection or DeflectionLimits()
     names = topology.structure.member_names
+    has_limit = bool(limits.live or limits.total)
+    spans = find_spans(topology) if has_limit or plan.live or plan.total else []
+    is_leaning = leaning_members(service.problem.model)
+    spans = [span for span in spans if not is_leaning[span.run.members].all()]
+    chords = _Chords(service.problem.structure, spans) if spans else None
+    storeys = topology.storeys if plan.drift else []
+    sags, leans = _added_by_patterns(service, plan, chords, storeys)
+
     unchecked: list[str] = []  # why drift is not checked
-    drifts = tuple(_storey_drifts(service, plan.drift, table.drift, topology)) if plan.drift else ()
+    drifts = tuple(_storey_drifts(service, plan.drift, table.drift, storeys, leans))
     if table.drift and (piles := [names[member] for member in _piles_above_ground(topology)]):
         unchecked.append(
             f"drift is not checked in {listed(piles)}: split each pile at the ground, with no "
@@ -131,26 +138,13 @@ def with_serviceability(
         )
 
     deflections: list[Deflection] = []
-    has_limit = bool(limits.live or limits.total)
-    spans = find_spans(topology) if has_limit or plan.live or plan.total else []
-    is_leaning = leaning_members(service.problem.model)
-    spans = [span for span in spans if not is_leaning[span.run.members].all()]
-    if spans:
-        chords = _Chords(service.problem.structure, spans)
-        patterns: dict[str, _Pattern] = {}
-        for patterned in patterned_loads(service.problem, [*plan.live, *plan.total]):
-            responses = SpanResponses(service, patterned, all_taut=False)
-            if not len(responses.spans):
-                continue
-            added = chords.added_by_patterns(responses)
-            patterns |= {name: (factor, added) for name, factor in patterned.combinations.items()}
-        for load in ("live", "total"):
-            if combinations := getattr(plan, load):
-                peaks = {
-                    name: chords.peaks(service.cases[name].solved, patterns.get(name))
-                    for name in combinations
-                }
-                deflections += _beam_deflections(chords, peaks, load, getattr(limits, load))
+    for load in ("live", "total"):
+        if chords and (combinations := getattr(plan, load)):
+            peaks = {
+                name: chords.peaks(service.cases[name].solved, sags.get(name))
+                for name in combinations
+            }
+            deflections += _beam_deflections(chords, peaks, load, getattr(limits, load))
     findings = [*plan.findings, *(unchecked_limit("drift", cause) for cause in unchecked)]
     if has_limit:
         left_out = _beams_left_out(topology, spans, is_leaning)
@@ -158,6 +152,34 @@ def with_serviceability(
     if has_limit or deflections:
         findings.append(note("deflection_basis", _DEFLECTION_NOTE))
     return replace(design, drifts=drifts, deflections=tuple(deflections), findings=tuple(findings))
+
+
+def _added_by_patterns(
+    service: FrameResult, plan: ServicePlan, chords: "_Chords | None", storeys: Sequence[Storey]
+) -> tuple[dict[str, Diagrams], dict[str, Floats]]:
+    """By combination: the most that taking spans off adds to deflections, and to drifts.
+
+    The latter are (forwards or backwards, column of the storeys in turn, level axis).
+    """
+    sags, leans, axes = {}, {}, service.problem.structure.up
+    columns = np.concatenate([np.zeros((0, 2), int), *(storey.nodes for storey in storeys)])
+    feet, heads = columns.repeat(axes, axis=0).T
+    along = np.tile(np.arange(axes), len(columns))
+    for load in patterned_loads(service.problem, [*plan.live, *plan.total, *plan.drift]):
+        responses = SpanResponses(service, load, all_taut=False)
+        if not len(responses.spans):
+            continue
+        matrix = node_gauges(responses, heads, along) - node_gauges(responses, feet, along)
+        if chords:
+            parts, of_spans = chords.gauges(responses)
+            matrix = vstack([matrix, of_spans], format="csr")
+        in_columns, in_spans = np.hsplit(most_added(responses, matrix), [len(along)])
+        for name, factor in load.combinations.items():
+            leans[name] = factor * in_columns.reshape(2, len(columns), axes)
+            if chords:
+                up, down = factor * in_spans.reshape(2, -1, len(NODES))
+                sags[name] = Diagrams(*parts, 0 * parts[0], {"up": up, "down": down})
+    return sags, leans
 
 
 def _piles_above_ground(topology: Topology) -> list[int]:
@@ -192,13 +214,26 @@ def _beams_left_out(topology: Topology, spans: list[Span], is_leaning: Mask) -> 
 
 
 def _storey_drifts(
-    service: FrameResult, combinations: Sequence[str], limit: float | None, topology: Topology
+    service: FrameResult,
+    combinations: Sequence[str],
+    limit: float | None,
+    storeys: Sequence[Storey],
+    added: Mapping[str, Floats],
 ) -> Iterator[Drift]:
-    """For each storey and level axis, the column that leans most in any of these combinations."""
-    structure = topology.structure
+    """For each storey and level axis, the column that leans most in any of these combinations.
+
+    `added` has what their patterns add.
+    """
+    structure, first = service.problem.structure, 0
     displacements = np.array([service.cases[name].solved.displacements for name in combinations])
-    for storey in topology.storeys:
-        drifts = np.abs(storey.drifts(displacements))  # (combination, column, direction)
+    for storey in storeys:
+        columns = slice(first, first := first + len(storey.columns))
+        whole = storey.drifts(displacements)[..., : structure.up]  # (combination, column, axis)
+        drifts = np.abs(whole)
+        for case, name in enumerate(combinations):
+            if name in added:
+                forwards, backwards = added[name][:, columns]
+                drifts[case] = np.maximum(forwards + whole[case], backwards - whole[case])
         drifts[drifts < STILL * (storey.top - storey.bottom)] = 0.0
         for axis in range(structure.up):
             case, column = divmod(first_greatest(drifts[..., axis].ravel()), len(storey.columns))
@@ -286,18 +321,16 @@ class _Chords:
         ahead = np.einsum("pi,pi->p", places - self.start[span], self.along[span])
         return np.asarray(ahead / self.length[span] * self.follows_far_end[span])
 
-    def added_by_patterns(self, responses: SpanResponses) -> Diagrams:
-        """The most that taking spans off adds to deflection "up" and "down", numbered by part."""
+    def gauges(self, responses: SpanResponses) -> tuple[Stretches, csr_matrix]:
+        """The stretches, numbered by part, and the gauges of their deflection at the `NODES`."""
         part, found = self._stretches(responses.heaviest)
         points, span = points_in(found, NODES), self.span_of_part[part].repeat(len(NODES))
         at_ends = gauges(responses, self._ends(), self.normal.repeat(2, axis=0))
         far = self._share_of_far_end(span, points)
         chord = diags(1 - far) @ at_ends[2 * span] + diags(far) @ at_ends[2 * span + 1]
-        up, down = most_added(responses, gauges(responses, points, self.normal[span]) - chord)
-        values = {"up": up.reshape(len(part), -1), "down": down.reshape(len(part), -1)}
-        return Diagrams(part, found[1], found[2], 0 * part, values)
+        return (part, *found[1:]), gauges(responses, points, self.normal[span]) - chord
 
-    def peaks(self, response: Response, pattern: _Pattern | None) -> _Peaks:
+    def peaks(self, response: Response, pattern: Diagrams | None) -> _Peaks:
         """For each span: the size of its greatest deflection, the member, and the distance along
         that member.
         """
@@ -332,12 +365,11 @@ class _Chords:
         return movement
 
 
-def _added_at(pattern: _Pattern, parts: Ints, x: Floats) -> tuple[Floats, Floats]:
+def _added_at(added: Diagrams, parts: Ints, x: Floats) -> tuple[Floats, Floats]:
     """What the worst pattern adds at some points, upwards and downwards."""
-    factor, added = pattern
     rows = piece_holding((added.member, added.start), parts, x)
     t = ((x - added.start[rows]) / (added.end - added.start)[rows])[:, None]
-    return factor * added.at("up", rows, t)[:, 0], factor * added.at("down", rows, t)[:, 0]
+    return added.at("up", rows, t)[:, 0], added.at("down", rows, t)[:, 0]
 
 
 @dataclass(frozen=True, kw_only=True)

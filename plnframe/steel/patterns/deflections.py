@@ -1,9 +1,9 @@
-"""What taking spans off a patterned load adds to deflections."""
+"""What taking spans off a patterned load adds to deflections and drifts."""
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from plnframe.base.arrays import Floats, largest
+from plnframe.base.arrays import Floats, Ints, largest
 from plnframe.frames.elements.theory import DEFLECTION
 from plnframe.frames.recovery.diagrams import Points
 from plnframe.steel.patterns.spans import SpanResponses
@@ -29,8 +29,16 @@ def gauges(responses: SpanResponses, points: Points, directions: Floats) -> csr_
     return csr_matrix((values.ravel(), (rows, columns.ravel())), shape=shape)
 
 
-def most_added(responses: SpanResponses, matrix: csr_matrix) -> tuple[Floats, Floats]:
-    """The most by which taking spans off raises each of some `gauges`, and lowers it."""
+def node_gauges(responses: SpanResponses, nodes: Ints, axes: Ints) -> csr_matrix:
+    """The same for the movement of each node along a global axis."""
+    count, size = responses.structure.supports.fixed.shape
+    values = responses.structure.to_support[nodes, :, axes].ravel()
+    places = np.arange(len(nodes)).repeat(size), (size * nodes[:, None] + np.arange(size)).ravel()
+    return csr_matrix((values, places), shape=(len(nodes), count * size + len(responses.spans)))
+
+
+def most_added(responses: SpanResponses, matrix: csr_matrix) -> Floats:
+    """The most by which taking spans off raises some `gauges`, and lowers them: (2, gauge)."""
     matrix.eliminate_zeros()
     count = responses.structure.supports.fixed.size
     of_nodes, of_spans = matrix[:, :count], matrix[:, count:].tocsc()
@@ -41,4 +49,4 @@ def most_added(responses: SpanResponses, matrix: csr_matrix) -> tuple[Floats, Fl
         readings[own.row, own.col] += own.data
         total += readings.sum(axis=1)
         sizes += np.abs(readings, out=readings).sum(axis=1)
-    return (sizes - total) / 2, (sizes + total) / 2
+    return np.array([sizes - total, sizes + total]) / 2

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Ints, Mask, ragged, rows_of
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, rows_of
 from plnframe.frames.recovery.case_envelope import SharedLoad
-from plnframe.frames.recovery.diagrams import NODES, Diagrams, points_in
+from plnframe.frames.recovery.diagrams import NODES, Diagrams, cut_at, points_in
 from plnframe.frames.result import FrameResult
+from plnframe.frames.structure.frame import Structure
+from plnframe.frames.topology import Topology
 from plnframe.steel.checks.peaks import DIAGRAM_OF, in_order
 from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.direct_analysis import DesignProblem
@@ -24,6 +26,9 @@ from plnframe.steel.patterns.spans import (
 from plnframe.steel.patterns.strengths import rough_strengths, sharing_cb
 
 _TRACE = 1e-3
+# On the forces of a pattern in a frame with columns. Superposition keeps the axial forces and the
+# notional loads of the whole load, which left ratios up to 0.4% short of those solved in full.
+_ALLOWANCE = 0.005
 
 
 class Searched(NamedTuple):
@@ -48,6 +53,8 @@ def searched_loads(
     runs, rough = sharing_cb(strengths.lengths), rough_strengths(strengths)
     least = {force: values.min(axis=1) for force, values in rough.items()}
     with_slack = _with_slackness(result, names, diagrams)
+    loads = (own for case in problem.cases.values() for own in case.member_loads.values())
+    stretches = cut_at(problem.structure.lengths, ((own.member, own.position) for own in loads))
 
     def search(load: PatternedLoad, members: Mask, *, all_taut: bool) -> Iterator[Searched]:
         responses = SpanResponses(result, load, all_taut=all_taut)
@@ -59,7 +66,9 @@ def searched_loads(
                 for number, name in enumerate(names)
                 if name in load.combinations
             }
-            patterns = worst_patterns(effects, with_slack, factors, rough, strengths.lengths)
+            patterns = worst_patterns(
+                effects, with_slack, stretches, factors, rough, strengths.lengths
+            )
             yield Searched(load, effects, patterns)
 
     is_in_full = (problem.structure.one_way != 0) | bool(problem.structure.acting_curves)
@@ -128,6 +137,15 @@ class PatternedForces:
         spans = np.append(np.sort(near[is_off & matters]), np.sort(near[is_off & ~matters]))
         return tuple(effects.spans.names[span] for span in spans.tolist())
 
+    def added_compression(self, names: Sequence[str]) -> Floats:
+        """The most that any pattern adds in the named combinations, (combination, member)."""
+        lengths = self._searched[0].effects.structure.lengths
+        members = np.arange(len(lengths)), 0 * lengths, lengths
+        found = np.zeros((len(names), len(lengths)))
+        for _, term, factors in self.shared_loads(names):
+            found += np.outer(factors, term.sampled("axial", members, NODES)[0].max(axis=1))
+        return found
+
     def shared_loads(self, names: Sequence[str]) -> list[SharedLoad]:
         """The taking off of spans, as a term of an envelope of the named combinations."""
         return [
@@ -145,6 +163,14 @@ def _distinct(patterns: Patterns) -> Patterns:
     keys = np.c_[patterns.run, patterns.combination].astype(">u4").view(np.uint8)
     keys = np.ascontiguousarray(np.hstack([keys, np.packbits(patterns.is_off, axis=1)]))
     return patterns.taken(np.unique(keys.view(f"V{keys.shape[1]}").ravel(), return_index=True)[1])
+
+
+def _allowances(structure: Structure) -> tuple[float, Floats]:
+    """That on axial force, and that on each member's other forces. A simple span needs none."""
+    topology = Topology(structure)
+    runs, allowance = topology.physical_members, _ALLOWANCE if topology.is_column.any() else 0.0
+    is_simple = runs.total(1.0 * (structure.actions["major"].springs == 0).sum(axis=1)) == 2
+    return allowance, np.where(is_simple & ~topology.is_column, 0.0, allowance)
 
 
 def _under_patterns(
@@ -168,8 +194,10 @@ def _under_patterns(
     found = solved.taken(firsts[pair] + rank, member[pair])
     distinct, stretch = found.distinct_stretches()
     points, values = points_in(distinct, NODES), {}
+    in_stretching, in_bending = _allowances(effects.structure)
     for force, whole in found.values.items():
         basis = effects.basis(DIAGRAM_OF[force], points).reshape(len(distinct[0]), len(NODES), -1)
         values[force] = left = whole - (basis[stretch] @ coordinates[pair, :, None])[:, :, 0]
         left[np.abs(left).max(axis=1) <= effects.noise(force)] = 0
+        left *= 1 + (in_stretching if force == "axial" else in_bending[found.member, None])
     return replace(found, loading=loadings[pattern[pair]], values=values)

@@ -1,9 +1,10 @@
 """The patterns and the combinations that may govern each member's strength.
 
 On each of its branches, the interaction of H1 is a weighted sum of the forces at one section. So
-the worst pattern for it takes off just the spans that lower that sum. It is found at nine sections,
-for each branch and each sense of each force, with the combination that suits it best. The checks
-then work out the true ratio of those that come near the greatest, each with its own Cb.
+the worst pattern for it takes off just the spans that lower that sum. It is found at nine sections
+of each stretch between loads, for each branch and each sense of each force, with the combination
+that suits it best. The checks then work out the true ratio of those that come near the greatest,
+each with its own Cb.
 """
 
 from collections.abc import Iterator, Mapping
@@ -12,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, piece_holding
-from plnframe.frames.recovery.diagrams import Diagrams
-from plnframe.frames.recovery.search import SAME_VALUE
+from plnframe.base.arrays import Floats, Ints, Mask, piece_holding, ragged, rows_of
+from plnframe.frames.recovery.diagrams import Diagrams, Stretches, points_in
+from plnframe.frames.recovery.search import SAME_VALUE, first_of_each
 from plnframe.steel.checks.lengths import UnbracedLengths
 from plnframe.steel.checks.peaks import DIAGRAM_OF, combined_ratio
 from plnframe.steel.patterns.effects import SpanEffects
@@ -22,14 +23,15 @@ from plnframe.steel.specification.f_flexure import moment_gradient
 from plnframe.steel.specification.gh_shear_combined import LARGE_AXIAL_RATIO
 
 _SECTIONS = np.linspace(0, 1, 9)
-_QUARTERS = np.linspace(0, 1, 5)
 _AXIAL_WEIGHTS = (1 / 2, 9 / 8)  # on p, over that on m, in Eq H1-1b and H1-1a
 _LEAST_SHARE = 1 / 3  # of a member's greatest estimate. No change of Cb makes up for more
 _MATTERS = 2e-3  # of what a pattern is for: a span that changes it less may go either way
 _VALUES_AT_ONCE = 2_000_000
 _NEAR_WORST = 0.9  # of a flange's greatest M / Cb
-_MOST_CHANGES = 4  # of one span each, in climbing to it
-# On the moments at the `_QUARTERS` in Eq F1-1, with Mmax of either sign at an end, or in the
+# Every pattern is tried of the five lots that bend an unbraced length most, (pattern, lot).
+_EVERY_PATTERN = np.array([*product((False, True), repeat=5)])
+_RUNNERS_UP = 2  # of those are kept, since Mmax may lie between the sections
+# On the moments at the quarter points in Eq F1-1, with Mmax of either sign at an end, or in the
 # middle.
 _WEIGHTS_OF_CB = np.array(
     [
@@ -63,6 +65,7 @@ class Patterns(NamedTuple):
 def worst_patterns(
     effects: SpanEffects,
     diagrams: Diagrams,
+    stretches: Stretches,
     factors: Mapping[int, float],
     strengths: Mapping[str, Floats],
     lengths: UnbracedLengths,
@@ -71,12 +74,12 @@ def worst_patterns(
     `diagrams`. Besides the patterns for the ratio, there is one for each extreme of each force.
     """
     search = _Search(effects, diagrams, factors, strengths)
-    count = len(effects.runs)
     at_once = _VALUES_AT_ONCE // (len(_SECTIONS) * 16 * max(len(factors), effects.lots.shape[1]))
     at_once = max(at_once, 1)
-    chunks = np.array_split(np.arange(count), -(-count // at_once))
-    found = [patterns for members in chunks for patterns in search.patterns(members)]
-    members, x = lengths.points_for_cb(_QUARTERS)
+    found: list[Patterns] = []
+    for first in range(0, len(stretches[0]), at_once):
+        found += search.patterns(*(column[first : first + at_once] for column in stretches))
+    members, x = lengths.points_for_cb(_SECTIONS)
     for first in range(0, len(x), at_once):
         rows = slice(first, first + at_once)
         found += search.for_low_cb(members[rows], x[rows])
@@ -84,7 +87,7 @@ def worst_patterns(
 
 
 class _Search:
-    """Its arrays go by (member, section, ...)."""
+    """Its arrays go by (stretch, section, ...)."""
 
     def __init__(
         self,
@@ -97,53 +100,49 @@ class _Search:
         self.combinations, self.factors = np.array([*factors]), np.array([*factors.values()])
         self.forces = list(diagrams.values)
         self.interacting = [force for force in _INTERACTING if force in diagrams.values]
-        lengths = effects.structure.lengths
-        self.x = np.outer(lengths, _SECTIONS)
-        members = np.arange(len(lengths)).repeat(len(_SECTIONS))
-        points = members, self.x.ravel(), np.tile(_SECTIONS < 1, len(lengths))
-        self.bases = {
-            force: effects.basis(DIAGRAM_OF[force], points).reshape(*self.x.shape, -1)
-            for force in self.forces
-        }
         self._column = np.full(diagrams.loading.max() + 1, -1)  # of each loading, in the arrays
         self._column[self.combinations] = np.arange(len(factors))
         self._owners = diagrams.member * len(self._column) + diagrams.loading
 
-    def patterns(self, members: Ints) -> Iterator[Patterns]:
-        solved = self._solved(members)
-        lots = self.effects.lots[members].swapaxes(1, 2)
-        gains = {}
+    def patterns(self, members: Ints, start: Floats, end: Floats) -> Iterator[Patterns]:
+        """Those for some stretches."""
+        solved, gains = self._solved(members, start, end), {}
         for force in self.forces:
-            gains[force] = gain = -self.bases[force][members] @ lots
-            gain[np.abs(gain) <= self.effects.noise(force)] = 0
+            gain = self.effects.gains(DIAGRAM_OF[force], (members, start, end), _SECTIONS)
+            gains[force] = np.where(np.abs(gain) > self.effects.noise(force), gain, 0.0)
         yield self._for_ratios(members, solved, gains)
         for force, sign in product(self.forces, (1, -1)):
             yield self._for_force(members, sign * solved[force], sign * gains[force])
 
-    def _solved(self, members: Ints) -> dict[str, Floats]:
-        """Each force with every span loaded, (member, section, combination)."""
+    def _solved(self, members: Ints, start: Floats, end: Floats) -> dict[str, Floats]:
+        """Each force with every span loaded, (stretch, section, combination)."""
         diagrams = self.diagrams
-        rows = np.arange(*np.searchsorted(diagrams.member, [members[0], members[-1] + 1]))
-        rows = rows[self._column[diagrams.loading[rows]] >= 0]
-        start, end = diagrams.start[rows, None], diagrams.end[rows, None]
-        t = (self.x[diagrams.member[rows]] - start) / (end - start)
+        firsts, counts = rows_of(diagrams.member, members)
+        stretch, rank = ragged(counts)
+        rows = firsts[stretch] + rank
+        is_wanted = (diagrams.start[rows] < end[stretch]) & (diagrams.end[rows] > start[stretch])
+        is_wanted &= self._column[diagrams.loading[rows]] >= 0
+        stretch, rows = stretch[is_wanted], rows[is_wanted]
+        x = points_in((members, start, end), _SECTIONS)[1].reshape(len(members), -1)[stretch]
+        t = (x - diagrams.start[rows, None]) / (diagrams.end - diagrams.start)[rows, None]
         row, section = np.nonzero((t >= 0) & (t <= 1))
-        member, column = diagrams.member[rows] - members[0], self._column[diagrams.loading[rows]]
+        places = stretch[row], section, self._column[diagrams.loading[rows]][row]
         found: dict[str, Floats] = {}
         for force in self.forces:
             found[force] = np.zeros((len(members), len(_SECTIONS), len(self.factors)))
-            values = diagrams.at(force, rows, t.clip(0, 1))
-            found[force][member[row], section, column[row]] = values[row, section]
+            found[force][places] = diagrams.at(force, rows, t.clip(0, 1))[row, section]
         return found
 
     def _for_force(self, members: Ints, solved: Floats, gains: Floats) -> Patterns:
         """For the greatest of one force in each member."""
         totals = solved + np.maximum(gains, 0).sum(axis=2)[..., None] * self.factors
-        section, combination = np.divmod(
-            _first_greatest(totals.reshape(len(members), -1)), len(self.factors)
+        totals = totals.reshape(len(members), -1)
+        size = totals.max(axis=1)
+        rows = np.flatnonzero(size >= _in_member(members, size) - SAME_VALUE * np.abs(size))
+        section, combination = np.divmod(_first_greatest(totals[rows]), len(self.factors))
+        return self._record(
+            members[rows], combination, gains[rows, section], size[rows], 0.0 * rows
         )
-        gain = gains[np.arange(len(members)), section]
-        return self._record(members, combination, gain, totals.max(axis=(1, 2)), 0.0 * members)
 
     def _for_ratios(
         self, members: Ints, solved: dict[str, Floats], gains: dict[str, Floats]
@@ -153,7 +152,7 @@ class _Search:
         whole, of_lots = (
             np.stack([of[force] for force in self.interacting], axis=2) for of in (solved, gains)
         )
-        # From here the arrays are (member, section, direction, ...).
+        # From here the arrays are (stretch, section, direction, ...).
         gain = weights[:, None] @ of_lots
         added = (gain > 0) @ of_lots.swapaxes(2, 3)
         totals = (
@@ -172,16 +171,16 @@ class _Search:
         best += np.arange(2) * (ratios.shape[2] // 2)
         row, section, _ = np.indices(best.shape).reshape(3, -1)
         chosen = row, section, best.ravel()
-        greatest = ratios.max(axis=(1, 2))[row]
+        greatest = _in_member(members, ratios.max(axis=(1, 2)))[row]
         share = np.divide(ratios[chosen], greatest, out=0 * greatest, where=greatest > 0)
         found = self._record(members[row], combination[chosen], gain[chosen], greatest, share)
         return found.taken(found.share > _LEAST_SHARE)
 
     def for_low_cb(self, members: Ints, x: Floats) -> Iterator[Patterns]:
-        """For the greatest M / Cb in some unbraced lengths, whose `_QUARTERS` are given.
+        """For the greatest M / Cb in some unbraced lengths, whose `_SECTIONS` are given.
 
         By Eq F1-1, Mmax / Cb is a weighted sum too, once the signs and the place of Mmax are
-        chosen. The flange that tips may have less than Mmax, so the search climbs on from there.
+        chosen. The flange that tips may have less than Mmax, so the search goes on from there.
         """
         diagrams, effects = self.diagrams, self.effects
         points = members.ravel(), x.ravel(), (x < effects.structure.lengths[members]).ravel()
@@ -195,26 +194,23 @@ class _Search:
         solved = diagrams.at("moment", rows, t[:, None]).reshape(*x.shape, -1)
 
         # From here the arrays are (length, place of Mmax, signs, ...).
-        gain = _WEIGHTS_OF_CB @ gains[:, None]
+        gain = _WEIGHTS_OF_CB @ gains[:, None, ::2]
         added = np.maximum(gain, 0).sum(axis=3)[..., None] * self.factors
-        totals = (_WEIGHTS_OF_CB @ solved[:, None] + added).reshape(*gain.shape[:2], -1)
+        totals = (_WEIGHTS_OF_CB @ solved[:, None, ::2] + added).reshape(*gain.shape[:2], -1)
         row, place = np.indices(totals.shape[:2]).reshape(2, -1)
         signs, combination = np.divmod(_first_greatest(totals).ravel(), len(self.factors))
         start = gain[row, place, signs] > 0
+        weight = np.abs(gains).max(axis=1)[row]
+        chief = np.argsort(-weight, axis=1, kind="stable")[:, : _EVERY_PATTERN.shape[1]]
         steps = gains[row] * self.factors[combination, None, None]
         for sense in (1, -1):
             moments = sense * solved[row, :, combination]
-            is_off, size = _climbed(moments, sense * steps, start)
-            greatest = size.reshape(len(x), -1).max(axis=1)[row]
-            weight = np.abs(gains[row]).max(axis=1)
-            found = self._record(
-                members[row, 0],
-                combination,
-                np.where(is_off, weight, -weight),
-                size,
-                1.0 * (size > _NEAR_WORST * greatest),
-            )
-            yield found.taken(found.share > 0)
+            for is_off, size in _for_one_flange(moments, sense * steps, start, chief):
+                greatest = size.reshape(len(x), -1).max(axis=1)[row]
+                is_near = 1.0 * (size > _NEAR_WORST * greatest)
+                signed = np.where(is_off, weight, -weight)
+                found = self._record(members[row, 0], combination, signed, size, is_near)
+                yield found.taken(found.share > 0)
 
     def _weights(self, members: Ints) -> tuple[Floats, Mask]:
         """The weight on each interacting force in each direction, (member, direction, force), and
@@ -252,29 +248,43 @@ class _Search:
         return found.taken(np.flatnonzero(found.is_off.any(axis=1)))
 
 
-def _climbed(moments: Floats, steps: Floats, is_off: Mask) -> tuple[Mask, Floats]:
-    """The pattern and its M / Cb, after changing one lot at a time while that raises M / Cb.
+def _for_one_flange(
+    moments: Floats, steps: Floats, start: Mask, chief: Ints
+) -> Iterator[tuple[Mask, Floats]]:
+    """The patterns with the greatest M / Cb, and that value. M is the greatest positive moment.
 
-    `moments` are (row, quarter) with every span loaded, and `steps` (row, quarter, lot) are what
-    taking off each lot adds. M is the greatest positive moment.
+    `moments` are (row, section) with every span loaded, and `steps` (row, section, lot) are what
+    taking off each lot adds. The `chief` lots of each row are tried in every pattern, with the
+    others as in `start`. Each of the others is then changed if that raises M / Cb.
     """
+    rows = np.arange(len(moments))[:, None]
+    every = _EVERY_PATTERN[: 2 ** chief.shape[1], -chief.shape[1] :]
+    is_minor = np.ones(start.shape, bool)
+    is_minor[rows, chief] = False
+    others_off = moments[..., None] + steps @ (start & is_minor)[..., None]
+    of_chief = np.take_along_axis(steps, chief[:, None], axis=2)
+    values = _over_cb(others_off + of_chief @ every.T)
+    for _ in range(_RUNNERS_UP):
+        best, is_off = _first_greatest(values), start.copy()
+        values[rows[:, 0], best] = -np.inf
+        is_off[rows, chief] = every[best]
+        present = moments[..., None] + steps @ is_off[..., None]
+        size = _over_cb(present)
+        changed = _over_cb(present + np.where(is_off[:, None], -steps, steps))
+        is_off ^= is_minor & (changed > size + SAME_VALUE * np.abs(size))
+        yield is_off, size[:, 0]
 
-    def over_cb(quarters: Floats) -> Floats:
-        sizes = np.abs(quarters)
-        cb = moment_gradient(sizes.max(axis=1), sizes[:, 1], sizes[:, 2], sizes[:, 3])
-        return np.asarray(quarters.max(axis=1) / cb)
 
-    is_off, rows = is_off.copy(), np.arange(len(moments))
-    moments = moments + (steps @ is_off[:, :, None])[:, :, 0]
-    for _ in range(_MOST_CHANGES):
-        trials = moments[rows, :, None] + np.where(is_off[rows, None], -steps[rows], steps[rows])
-        values, present = over_cb(trials), over_cb(moments[rows])
-        lot = _first_greatest(values)
-        rises = np.flatnonzero(values.max(axis=1) > np.abs(present) * (1 + SAME_VALUE))
-        moments[rows[rises]] = trials[rises, :, lot[rises]]
-        is_off[rows[rises], lot[rises]] ^= True
-        rows = rows[rises]
-    return is_off, over_cb(moments)
+def _over_cb(moments: Floats) -> Floats:
+    """M / Cb of moments by (row, section, trial)."""
+    high, quarters = moments.max(axis=1), np.abs(moments[:, 2:-1:2]).swapaxes(0, 1)
+    return np.asarray(high / moment_gradient(np.maximum(high, -moments.min(axis=1)), *quarters))
+
+
+def _in_member(members: Ints, values: Floats) -> Floats:
+    """For each stretch, the greatest of the values in its member."""
+    firsts = first_of_each(members)
+    return np.maximum.reduceat(values, firsts).repeat(np.diff(firsts, append=len(members)))
 
 
 def _first_greatest(values: Floats) -> Ints:

@@ -1,6 +1,7 @@
 """Live load in its worst pattern, against closed forms and against every pattern solved in full."""
 
 import json
+import random
 import re
 import tomllib
 from pathlib import Path
@@ -95,7 +96,7 @@ def test_a_support_that_only_bears_is_lifted_by_a_pattern():
     ("frame", "seed", "method"),
     [
         (continuous_beam, 6, "LRFD"),
-        *sweep([], [(continuous_beam, 20, "LRFD")]),
+        *sweep([], [(continuous_beam, seed, "LRFD") for seed in (5, 17, 20, 37)]),
         (plane_frame, 3, "ASD"),
         (space_frame, 2, "LRFD"),
         (rod_braced_frame, 1, "LRFD"),
@@ -103,11 +104,68 @@ def test_a_support_that_only_bears_is_lifted_by_a_pattern():
 )
 def test_no_pattern_is_worse(frame, seed, method):
     ours, every = map(solved, with_every_pattern(frame, seed, method))
-    least = 0.995 if frame is rod_braced_frame else 0.997  # rods change the stiffness as they tighten
     for name, check in every.design.checks.items():
-        assert least * check.ratio <= ours.design.checks[name].ratio <= 1.01 * check.ratio + 0.005
+        assert 0.9999 * check.ratio <= ours.design.checks[name].ratio <= 1.015 * check.ratio + 0.005
     sags = [{span.members: span.deflection for span in run.design.deflections} for run in (ours, every)]
     assert sags[0] == approx(sags[1], rel=0.01)
+
+
+def two_bays():
+    """It is symmetric, so only a pattern sways it."""
+    model = plane_frame(random.Random(0), bays=[25, 25], storeys=[14], bases="pinned")[0]
+    model["units"], model["materials"] = {"force": "kip", "length": "ft"}, {"steel": STEEL}
+    model["sections"] = {"column": {"shape": "W10X49"}, "beam": {"shape": "W18X35"}}
+    model["design"] = design(drift=400, service=["sway"])
+    return model
+
+
+def test_drift_has_its_own_pattern():
+    def drift(beams, **more):
+        live = {"distributed": [{"member": beams, "direction": "y", "w": -1}], "self_weight": False} | more
+        cases = {"L": live, "W": {"nodal": [{"node": "A1", "fx": 0.5}]}}
+        combinations = {"U": {"L": 1, "W": 1}, "sway": {"L": 1, "W": 1}}
+        return solved(two_bays() | {"cases": cases, "combinations": combinations}).design.drifts[0].drift
+
+    whole, left, patterned = drift("beam-*"), drift("beam-AB-1"), drift("beam-*", patterned=True)
+    assert whole < 0.7 * left <= 0.7 * patterned
+    assert patterned == approx(left, rel=0.02)
+
+
+def test_a_brace_must_hold_under_the_worst_pattern():
+    """The overhang puts the post in tension. In compression, the spring at its middle is too soft."""
+
+    def post_length(beams, **more):
+        model = overhang()
+        model["nodes"] |= {"C": [62, 0], "M": [0, -10], "G": [0, -20]}
+        model["sections"]["b"]["shape"] = "W33X130"
+        model["sections"]["post"] = {"shape": "W8X31"}
+        model["members"] |= {
+            "low": {"nodes": ["G", "M"], "section": "post"},
+            "high": {"nodes": ["M", "A"], "section": "post", "ends": ["rigid", "pinned"]},
+        }
+        model["supports"] = {"G": "pinned", "M": {"ux": 30}, "B": "pinned"}
+        live = {"distributed": [{"member": beams, "direction": "y", "w": -2}], "self_weight": False}
+        model["cases"], model["combinations"] = {"L": live | more}, {"U": {"L": 1}}
+        return solved(model).design.checks["low"].lengths.Lcx.value
+
+    assert (post_length(["AB", "BC"]), post_length("AB")) == (10, 20)
+    assert post_length(["AB", "BC"], patterned=True) == 20
+
+
+def test_a_peak_under_a_point_load_has_its_own_combination():
+    """At every eighth of the span the uniform load of the other combination does more."""
+    model = overhang()
+    for case in model["cases"].values():
+        del case["kind"]
+    model["cases"]["L"]["patterned"] = True
+    model["cases"]["D"] = {"self_weight": False, "distributed": [{"member": "AB", "direction": "y", "w": -2}]}
+    model["cases"]["P"] = {"point": [{"member": "AB", "at": 13.125, "fy": -32}]}
+    model["combinations"] = {"uniform": {"D": 1, "L": 0.1}, "point": {"P": 1, "L": 0.1}}
+    model["members"]["AB"] |= {"Lb": 0}
+    run = solved(model)
+    moment = (32 / 30 + 0.1 * 0.95 / 2) * 13.125 * 16.875
+    assert run.design.checks["AB"].forces.moment == approx(moment, rel=1e-4)
+    assert run.frame.envelope("AB")["moment"]["max"].value == approx(moment, rel=1e-4)
 
 
 def test_a_long_beam_gathers_its_far_spans_and_loses_nothing():
