@@ -114,9 +114,11 @@ class Pieces:
     def transfer(self) -> Floats:
         """Each end state from the start state and 1: (entry, entry + 1, piece)."""
         unit = np.eye(self._size, self._size + 1)[:, :, None]
-        transfer = np.empty((self._size, self._size + 1, len(self._order)))
-        for part, _, ends in self._solved(np.broadcast_to(unit, transfer.shape)):
-            transfer[..., part] = ends
+        transfer = unit.repeat(len(self._order), axis=2)
+        # An entry that drives no other passes unchanged, as a deflection does with no foundation.
+        columns = sorted({column % (self._size + 1) for _, column in self._terms})
+        for part, _, ends in self._solved(transfer[:, columns]):
+            transfer[:, columns, part] = ends
         return self._as_given(transfer)
 
     def rates(self, starts: Floats) -> Floats:

@@ -434,8 +434,7 @@ class Members:
         self.loading = loading or structure.unloaded
         self._copies = copies
         self._earlier: dict[str, ActionElements] = {}
-        springs = np.asfortranarray(structure.supports.springs)
-        self.support_springs, self.support_offsets = tangent.supports or (springs, 0 * springs)
+        self.support_springs, self.support_offsets = tangent.supports or structure.linear_supports
         self.arm_stiffness = tangent.axial.arm_stiffness if tangent.axial else None
 
     @property

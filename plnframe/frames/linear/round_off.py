@@ -14,6 +14,7 @@ a vector leaves only r² / gap in its eigenvalue, which nearly doubles the digit
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -166,7 +167,8 @@ class SmallEigenvalues:
 
 def random_columns(size: int, count: int) -> Floats:
     """Columns with no symmetry, so that every eigenvector has some part in them."""
-    return np.random.default_rng(0).standard_normal((size, count))
+    bits = Random(0).randbytes(4 * size * count)  # NumPy's own generators are slow to import
+    return np.frombuffer(bits, "<i4").reshape(size, count) / 2**30
 
 
 def rounded_stiffness(equations: Equations, members: Members) -> RoundedMatrix:

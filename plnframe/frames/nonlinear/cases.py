@@ -27,6 +27,7 @@ from plnframe.frames.nonlinear.laws import (
     SupportCurves,
     distributed_laws,
 )
+from plnframe.frames.nonlinear.neighbours import Neighbours
 from plnframe.frames.nonlinear.stepping import (
     Collapse,
     Settled,
@@ -51,11 +52,6 @@ _SECTIONS = 9  # of each member, at which two meshes are compared
 _LEAST_DEFLECTION = 1e-3  # of the nodes' movement: smaller deflections are judged against this
 _LEAST_FORCE = 1e6  # likewise for forces, in units of their round-off
 
-_FIRST_WAVE = 8  # loadings, which start from rest
-_NEIGHBOURS = 6
-_SPREAD = 1e-3  # keeps their weights moderate
-_ALIKE = 0.05  # of the greatest factor: the most by which the interpolated factors may miss
-
 _SAME = 1e-9  # relative: values that differ by round-off count as equal
 _OUTSIDE_FAMILY = 1e3  # times round-off: how far an axial force may lie outside its curves
 
@@ -67,57 +63,25 @@ def solve_cases(
 
     Each is given while its elements are still in memory. Raises NeedsSecondOrderError.
     """
-    cases: list[CaseResult] = []
     collapses: list[float] = []
     shelf: deque[Response] = deque()
-    for wave in _in_waves(problem, names):
-        earlier = [case for case in cases if case.response and case.name in problem.combinations]
+    neighbours = Neighbours(problem, names)
+    for wave in neighbours.waves():
         for batch in in_batches(wave, problem.structure):
-            progress.note(f"Solving {batch[0]}, {len(cases) + 1} of {len(names)}")
+            progress.note(f"Solving {batch[0]}, {names.index(batch[0]) + 1} of {len(names)}")
             solving = [
-                _solve_case(problem, name, equations, limit, collapses, earlier) for name in batch
+                _solve_case(problem, name, equations, limit, collapses, neighbours.of(name))
+                for name in batch
             ]
             solved = run_together(equations, solving)
             responses = iter(joined([case.response for case in solved if case.response]))
             for case in solved:
-                cases.append(_checked(case, next(responses), equations) if case.response else case)
-                if problem.saves_memory and cases[-1].response:
-                    cases[-1].response.put_on(shelf)
-                yield cases[-1]
-
-
-def _in_waves(problem: FrameProblem, names: Sequence[str]) -> Iterator[Sequence[str]]:
-    """On soil, a wave of loadings starts from those before it, and is twice as many as they are."""
-    is_on_soil = any(action.foundation for action in problem.structure.actions.values())
-    start, end = 0, _FIRST_WAVE if is_on_soil and not problem.saves_memory else len(names)
-    while start < len(names):
-        yield names[start:end]
-        start, end = end, 3 * end
-
-
-def _neighbours(
-    problem: FrameProblem, name: str, earlier: Sequence[CaseResult]
-) -> list[tuple[Response, float]]:
-    """Solutions under like loads, with weights that interpolate between them. There may be none."""
-    if near := problem.requests.get("near", {}).get(name):
-        return [(near, 1.0)]
-    if not earlier or name not in problem.combinations:
-        return []
-    own, *others = (
-        np.array([problem.combinations[combination].get(case, 0.0) for case in problem.cases])
-        for combination in (name, *(case.name for case in earlier))
-    )
-    nearest = np.argsort(np.linalg.norm(others - own, axis=1), kind="stable")[:_NEIGHBOURS]
-    offsets = (others - own)[nearest]
-    # The weights add up to 1 and cancel the offsets in the factors. The nearest count the most.
-    products = offsets @ offsets.T
-    weights = np.linalg.solve(
-        products + np.diag(_SPREAD * products.diagonal() + _SAME), np.ones(len(nearest))
-    )
-    weights /= weights.sum()
-    if largest(weights @ offsets) > _ALIKE * largest(own):
-        return []
-    return [(earlier[row].solved, weight) for row, weight in zip(nearest, weights, strict=True)]
+                checked = _checked(case, next(responses), equations) if case.response else case
+                if checked.response:
+                    neighbours.solved[case.name] = checked.response
+                    if problem.saves_memory:
+                        checked.response.put_on(shelf)
+                yield checked
 
 
 def _solve_case(
@@ -126,13 +90,12 @@ def _solve_case(
     equations: Equations,
     limit: int | None,
     collapses: list[float],
-    earlier: Sequence[CaseResult],
+    near: list[tuple[Response, float]],
 ) -> Solving[CaseResult]:
     """Apply the load, refine any mesh and find the buckling loads. `_checked` follows."""
     loading = problem.loading(name)
     equilibrium = replace(equilibrium_for(problem, loading, equations, limit), collapses=collapses)
-    start, near = None, _neighbours(problem, name, earlier)
-    # Soil has one state under a load, which is sooner found from those of loads that are alike.
+    start = None
     if near and equilibrium.laws and all(isinstance(law, Soil) for law in equilibrium.laws):
         axial = near[0][0].members.tangent.axial if equilibrium.second_order else None
         if axial:

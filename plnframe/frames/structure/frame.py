@@ -154,6 +154,12 @@ class Structure:
         return bool(self.one_way.any() or self.acting_curves)
 
     @cached_property
+    def linear_supports(self) -> tuple[Floats, Floats]:
+        """The stiffness of the supports' springs, and their offsets, which are zero."""
+        springs = np.asfortranarray(self.supports.springs)
+        return springs, 0 * springs
+
+    @cached_property
     def unloaded(self) -> Loading:
         return no_loads(self.supports.fixed.shape, self.actions)
 

@@ -25,7 +25,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, Mask, ragged, rows_of, sum_by
+from plnframe.base.arrays import Floats, Ints, Mask, ragged, rows_of, sum_by, unique_points
 
 SLIP, KINK, STRAIN, COUPLE, FORCE, UNIFORM, RAMP, PARABOLA = range(-3, 5)
 FACTORIALS = np.array([factorial(n) for n in range(8)], dtype=float)
@@ -163,6 +163,16 @@ def merged(parts: Iterable[MemberLoads]) -> MemberLoads:
     return terms.where(np.argsort(terms.member, kind="stable"))
 
 
+def _added_up(terms: MemberLoads) -> MemberLoads:
+    """With one term in place of those that differ only in size, as dead and live loads do."""
+    if not len(terms.member):
+        return terms
+    orders = terms.order.max() - SLIP + 1
+    kinds, position, row = unique_points(terms.member * orders + terms.order - SLIP, terms.position)
+    member, order = np.divmod(kinds, orders)
+    return MemberLoads(member, position, order + SLIP, sum_by(row, terms.size, len(member)))
+
+
 @dataclass(frozen=True)
 class Loading:
     """The loads of one case or combination.
@@ -204,7 +214,7 @@ def combined(parts: list[tuple[Loading, float]]) -> Loading:
     nodal = sum(loading.nodal * factor for loading, factor in parts)
     settlement = sum(loading.settlement * factor for loading, factor in parts)
     member_loads = {
-        name: merged(loading.member_loads[name].scaled(factor) for loading, factor in parts)
+        name: _added_up(merged(own.member_loads[name].scaled(factor) for own, factor in parts))
         for name in parts[0][0].member_loads
     }
     moments = [own.on_offsets * factor for own, factor in parts if own.on_offsets is not None]

@@ -6,7 +6,7 @@ from models import analysed, combined_plane, frame, uniform
 from plnframe.frames.buckling import how_it_buckles
 from plnframe.frames.linear import softest
 from plnframe.frames.linear import steps as copies
-from plnframe.frames.nonlinear import cases, stepping
+from plnframe.frames.nonlinear import neighbours, stepping
 from plnframe.frames.recovery.diagrams import extremes
 from pytest import approx
 from random_frames import random_frame
@@ -215,7 +215,7 @@ def test_combinations_on_soil_start_from_their_neighbours_and_end_where_they_wou
     model["cases"]["weight"] = {"nodal": [{"node": "A", "fy": -500}]}
     model["combinations"] = {f"c{push}": {"load": push, "weight": 1.0} for push in pushes}
     from_rest = analysed(model).cases
-    monkeypatch.setattr(cases, "_FIRST_WAVE", 4)
+    monkeypatch.setattr(neighbours, "_FIRST_WAVE", 4)
     result = analysed(model).cases
     assert result["c0.7"].iterations < from_rest["c0.7"].iterations
     for name, case in result.items():
