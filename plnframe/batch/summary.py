@@ -10,7 +10,7 @@ from urllib.parse import quote
 from plnframe.base.findings import CHECK_FAILED
 from plnframe.batch.inputs import Request
 from plnframe.batch.work import BAD_INPUT, NOT_RUN, OK, Verdict
-from plnframe.reports.brief import four_digits
+from plnframe.reports.table import four_digits
 from plnframe.reports.text import csv_text
 
 LISTED = 20  # failures, or files, on a screen

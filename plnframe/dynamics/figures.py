@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, largest
+from plnframe.base.arrays import Floats, Ints, largest, ragged
 from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
 from plnframe.frames.structure.frame import Structure
 from plnframe.reports.drawing.page import BLUE, GREY, RED, Panel, figure_text
 from plnframe.reports.drawing.panels import shape_panel
-from plnframe.reports.drawing.scene import Pen, Shape, View, unit
+from plnframe.reports.drawing.scene import Pen, Shape, View
 from plnframe.reports.drawing.symbols import draw_frame
-from plnframe.reports.frame.scene import points_on, with_arms
+from plnframe.reports.frame.scene import in_six_directions, points_on, with_arms
 
 _MOST_POINTS, _FEWEST_STEPS, _MOST_STEPS = 20_000, 4, 120  # in a drawing, and along one member
 # A mode whose sideways movement is less than this much of the rest looks like a frame at rest.
@@ -28,21 +28,17 @@ _MOST_MARKS = 16  # along one member
 
 def mode_panels(view: View, vibration: Vibration, only: int | None) -> Iterator[Panel]:
     """A panel for each mode, or for `only` that one."""
-    for index, (frequency, shape) in enumerate(
-        zip(vibration.frequencies, vibration.shapes, strict=True)
-    ):
+    for index, shape in enumerate(vibration.shapes):
         if only in (None, index + 1):
-            period = f", period {figure_text(1 / frequency)} s" if frequency else ", free movement"
-            shares = (
-                (name, by_mode[index]) for name, by_mode in vibration.mass_participation.items()
-            )
+            hertz = vibration.frequencies[index]
+            period = f"period {figure_text(1 / hertz)} s" if hertz else "free movement"
             named = ", ".join(
-                f"{share:.0%} in {name}" for name, share in shares if share > _WORTH_NAMING
+                f"{shares[index]:.0%} in {name}"
+                for name, shares in vibration.mass_participation.items()
+                if shares[index] > _WORTH_NAMING
             )
             note = f"Participating mass: {named}. " if named else ""
-            yield _panel(
-                view, f"Mode {index + 1}: {figure_text(frequency)} Hz{period}", note, shape
-            )
+            yield _panel(view, f"Mode {index + 1}: {figure_text(hertz)} Hz, {period}", note, shape)
 
 
 def _panel(view: View, title: str, note: str, shape: ModeShape) -> Panel:
@@ -52,7 +48,7 @@ def _panel(view: View, title: str, note: str, shape: ModeShape) -> Panel:
     structure = shape.structure
     steps = int(np.clip(_MOST_POINTS // len(structure.lengths), _FEWEST_STEPS, _MOST_STEPS))
     members, x = _even_points(structure, np.full(len(structure.lengths), steps))
-    local = _in_six_directions(structure, shape.local_at(members, x))
+    local = in_six_directions(structure, shape.local_at(members, x))
     along, across, twist = largest(local[:, 0]), largest(local[:, 1:3]), local[:, 3]
     if max(along, across) < _HIDDEN * largest(twist * structure.lengths[members]):
         note += "The members twist: the red bars turn with them from the grey ones."
@@ -60,23 +56,15 @@ def _panel(view: View, title: str, note: str, shape: ModeShape) -> Panel:
     if across < _HIDDEN * along:
         note += "The members move along their own lines, as the arrows show."
         return view.panel(title, note, lambda pen: _draw_stretch(pen, view, shape))
-    moves = _in_six_directions(structure, shape.at(members, x))[:, :3]
+    moves = in_six_directions(structure, shape.at(members, x))[:, :3]
     drawn = Shape(members, points_on(structure, members, x), moves)
-    nodal = _in_six_directions(structure, shape.displacements)
+    nodal = in_six_directions(structure, shape.displacements)
     return shape_panel(view, title, with_arms(structure, drawn, nodal), None, note=note)
 
 
 def _even_points(structure: Structure, steps: Ints) -> tuple[Ints, Floats]:
-    members = np.arange(len(steps)).repeat(steps + 1)
-    return members, np.concatenate(
-        [np.linspace(0, 1, count + 1) for count in steps]
-    ) * structure.lengths[members]
-
-
-def _in_six_directions(structure: Structure, vectors: Floats) -> Floats:
-    full = np.zeros((len(vectors), 6))
-    full[:, structure.components] = vectors
-    return full
+    members, rank = ragged(steps + 1)
+    return members, rank / steps[members] * structure.lengths[members]
 
 
 def _marks(view: View, shape: ModeShape, direction: int) -> tuple[Floats, Floats, Floats]:
@@ -86,7 +74,7 @@ def _marks(view: View, shape: ModeShape, direction: int) -> tuple[Floats, Floats
     structure = shape.structure
     steps = np.clip(structure.lengths * view.scale // _MARK_SPACING, 3, _MOST_MARKS).astype(int)
     members, x = _even_points(structure, steps)
-    sizes = _in_six_directions(structure, shape.local_at(members, x))[:, direction]
+    sizes = in_six_directions(structure, shape.local_at(members, x))[:, direction]
     sizes /= largest(sizes) or 1.0
     shown = np.isin(members, members[np.abs(sizes) > _WORTH_MARKING])
     return (
@@ -108,7 +96,7 @@ def _draw_twist(pen: Pen, view: View, shape: ModeShape) -> None:
 def _draw_stretch(pen: Pen, view: View, shape: ModeShape) -> None:
     draw_frame(pen, view, faint=True)
     places, axes, sizes = _marks(view, shape, 0)
-    ways = unit(view.turned(axes[:, 0]))
+    ways = view.ways(axes[:, 0])
     tails = places + _BESIDE * view.symbol * ways[:, ::-1] * [-1, 1]
     pen.arrows(
         tails,

@@ -14,7 +14,7 @@ from plnframe.dynamics.shaking import ShakenCase
 from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.problem import FrameProblem
-from plnframe.reports.brief import four_digits, with_unit
+from plnframe.reports.brief import with_unit
 from plnframe.reports.frame.conventions import force_names, quantity_columns
 from plnframe.reports.table import (
     Block,
@@ -24,6 +24,8 @@ from plnframe.reports.table import (
     Line,
     Table,
     facts,
+    four_digits,
+    numbered,
     series_table,
     with_rows,
 )
@@ -56,16 +58,13 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     )
     yield Line(_total_mass(result))
     yield Line(" ".join(_basis(result.problem, request, vibration)), "note")
-    totals = [Column("Direction", Kind.NAME, list(vibration.total_mass))]
-    totals.append(Column("Mass", Kind.MASS, list(vibration.total_mass.values())))
-    if request.gravity:
-        totals.append(
-            Column(
-                "Weight",
-                Kind.FORCE,
-                [mass * request.gravity for mass in vibration.total_mass.values()],
-            )
-        )
+    masses = list(vibration.total_mass.values())
+    totals = [
+        Column("Direction", Kind.NAME, list(vibration.total_mass)),
+        Column("Mass", Kind.MASS, masses),
+    ]
+    if g := request.gravity:
+        totals.append(Column("Weight", Kind.FORCE, [mass * g for mass in masses]))
     yield Table("total_mass", None, totals)
     yield _frequencies(vibration)
     yield from _at_rest(vibration)
@@ -124,11 +123,9 @@ def _total_mass(result: FrameResult) -> str:
 
     def text(mass: float) -> str:
         amount = f"{four_digits(mass):g} {name}" if name else with_unit(mass, Kind.MASS, units)
-        return (
-            f"{amount} (weight {with_unit(mass * request.gravity, Kind.FORCE, units)})"
-            if request.gravity
-            else amount
-        )
+        if request.gravity:
+            amount += f" (weight {with_unit(mass * request.gravity, Kind.FORCE, units)})"
+        return amount
 
     first, *others = vibration.total_mass.values()
     if all(isclose(first, other) for other in others):
@@ -171,7 +168,7 @@ def _basis(problem: FrameProblem, request: VibrationRequest, vibration: Vibratio
 
 def _frequencies(vibration: Vibration, under: str = "") -> Table:
     columns = [
-        Column("Mode", Kind.COUNT, range(1, len(vibration.frequencies) + 1)),
+        numbered("Mode", vibration.frequencies),
         Column("Frequency", Kind.FREQUENCY, vibration.frequencies),
         Column("Period", Kind.PERIOD, _finite_periods(vibration)),
     ]
@@ -181,7 +178,7 @@ def _frequencies(vibration: Vibration, under: str = "") -> Table:
             ("Sum", vibration.cumulative_participation[name]),
         ):
             printed = [round(cell, _SHARE_DECIMALS) for cell in cells]
-            columns.append(Column(f"{heading} {name}", Kind.RATIO, cells, printed=printed))
+            columns.append(Column(f"{heading} {name}", Kind.RATIO, cells, 0.0, printed=printed))
     for name, factors in vibration.participation_factors.items():
         columns.append(Column(f"Factor {name}", Kind.RATIO, factors, data_only=True))
     return Table(

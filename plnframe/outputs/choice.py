@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from importlib import import_module
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from plnframe.base import progress
+from plnframe.base.display import listed
 from plnframe.base.findings import InputError, missing_extra, refuse
 from plnframe.base.options import (
     CARD_FORMATS,
@@ -132,20 +134,32 @@ def _check(source: str, noun: str, patterns: tuple[str, ...], names: Iterable[ob
 
 
 def _unknown(source: str, noun: str, pattern: str, known: list[str]) -> InputError:
-    listed = ", ".join(f"'{name}'" for name in known[:_MOST_LISTED])
-    if len(known) > _MOST_LISTED:
-        from difflib import get_close_matches
-
-        listed += f" and {len(known) - _MOST_LISTED:,} more"
-        listed += "".join(
-            f". The nearest is '{name}'" for name in get_close_matches(pattern, known, n=1)
-        )
-    remedy = f"Choose from {listed}." if known else f"Leave out --{noun}."
+    choices = listed([f"'{name}'" for name in known], _MOST_LISTED)
+    for name in get_close_matches(pattern, known, n=1) if known[_MOST_LISTED:] else ():
+        choices += f". The nearest is '{name}'"
+    remedy = f"Choose from {choices}." if known else f"Leave out --{noun}."
     return refuse(f"--{noun} '{pattern}' matches no {noun}", remedy, source=source)
 
 
 def write(run: Run, output_format: str | None, points: int | None) -> str:
     """The run as a listing, text tables, a summary, JSON or CSV."""
+    if output_format == "xlsx":
+        raise refuse("a workbook is not text", 'Use plnframe.write(run, "results.xlsx").')
+    written = _written(run, output_format, points)
+    return written if isinstance(written, str) else written.decode()
+
+
+def file_bytes(run: Run, output_format: str | None, points: int | None) -> bytes:
+    """The run in any format.
+
+    Text is UTF-8 with bare line feeds, so that its bytes are the same on every system.
+    """
+    written = _written(run, output_format, points)
+    return written.encode(errors="replace") if isinstance(written, str) else written
+
+
+def _written(run: Run, output_format: str | None, points: int | None) -> str | bytes:
+    """The formats for data give bytes, since they may be too large to copy."""
     progress.note("Writing")
     # Each deck prints in the layout of the program it was punched for.
     is_listing = run.deck.input_format in CARD_FORMATS and output_format in (None, "listing")
@@ -154,8 +168,6 @@ def write(run: Run, output_format: str | None, points: int | None) -> str:
             f"there is no output format '{output_format}'",
             f"Choose from {', '.join(OUTPUT_FORMATS)}.",
         )
-    if output_format == "xlsx":
-        raise refuse("a workbook is not text", 'Use plnframe.write(run, "results.xlsx").')
     _check_points(run, points)
     if points is not None and (is_listing or output_format == "summary"):
         cause = f"a {output_format or 'listing'} has no diagrams"
@@ -170,11 +182,12 @@ def write(run: Run, output_format: str | None, points: int | None) -> str:
         from plnframe.outputs.short_design import short_design
 
         return short_design(outcome)
-    from plnframe.outputs.whole_run import as_csv, as_json, as_text
+    from plnframe.outputs.whole_run import as_csv, as_json, as_text, as_workbook
 
     # An input with no listing of its own prints tables in its place, so that one batch can take a
     # mixed archive.
-    return {"json": as_json, "csv": as_csv}.get(output_format or "", as_text)(run, points)
+    writers = {"json": as_json, "csv": as_csv, "xlsx": as_workbook}
+    return writers.get(output_format or "", as_text)(run, points)
 
 
 def _lone_design(run: Run) -> Outcome | None:
@@ -203,20 +216,6 @@ def _summary(run: Run) -> str:
             "a summary has no table of hinges", "With --hinges, give --format table, json or csv."
         )
     return render(summary_blocks(run))
-
-
-def file_bytes(run: Run, output_format: str | None, points: int | None) -> bytes:
-    """The run in any format.
-
-    Text is UTF-8 with bare line feeds, so that its bytes are the same on every system.
-    """
-    if output_format != "xlsx":
-        return write(run, output_format, points).encode(errors="replace")
-    from plnframe.outputs.whole_run import as_workbook
-
-    progress.note("Writing")
-    _check_points(run, points)
-    return as_workbook(run, points)
 
 
 def data_frames(run: Run, points: int | None) -> "dict[str, DataFrame]":

@@ -11,14 +11,23 @@ from plnframe.base.options import Selection
 from plnframe.base.units import MASS_PER_LENGTH, Dimension
 from plnframe.frames.structure.frame import FORCES
 from plnframe.frames.structure.problem import FrameProblem, formula_of
-from plnframe.frames.structure.sections import Properties
 from plnframe.model.kinds import dimension_of, dimensions_of
 from plnframe.model.schema import Model, NodalMass, Section, Support, Units, VibrationTable
 from plnframe.model.shorthand import names_in
-from plnframe.reports.brief import four_digits
-from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text, filled
+from plnframe.reports.table import (
+    Block,
+    Cell,
+    Column,
+    Kind,
+    Line,
+    Table,
+    cell_text,
+    filled,
+    four_digits,
+)
 from plnframe.reports.units import ShownUnit, detail_unit, is_us, model_unit, pressure_unit
 from plnframe.steel.sections import overridden, shape_of
+from plnframe.steel.tables.shapes import properties_used
 from plnframe.traffic.bridges.description import Bridge
 
 _LEADING = ("shape", "type", "section", "material")
@@ -29,7 +38,6 @@ _LAID_OUT_HERE = (
     "materials", "sections", "connections", "nodes", "members", "pins", "rigid_links", "supports",
     "diaphragms", "vibration.masses", "vibration.member_masses",
 )  # fmt: skip
-_USED = {"plane": ("A", "I", "As"), "grid": ("I", "J", "As"), "space": Properties._fields}
 _THE_GRID = (
     "The bridge's loads act downwards. The tables below are of the grid that stands for it, in "
     "which E and G are 1, so that I is EI and J is GJ."
@@ -173,10 +181,7 @@ def remaining(
                     )
 
     visit(top, "")
-    if rows:
-        yield Table(
-            "settings", title, filled(rows, Column("Key", Kind.NAME), Column("Value", Kind.NAME))
-        )
+    yield from _plain(title, rows, Column("Key", Kind.NAME), Column("Value", Kind.NAME))
     yield from others
 
 
@@ -247,24 +252,24 @@ def model_blocks(problem: FrameProblem) -> Iterator[Block]:
         if (section.shape or section.type) and (own := overridden(section)):
             yield Line(f"Section '{name}' gives its own {', '.join(own)}.", "note")
     yield from named("Connections", "Connection", model.connections, units, rule=rule)
-    yield _nodes(model)
+    axes = (Column(axis, Kind.POSITION) for axis in ("xyz" if model.kind == "space" else "xy"))
+    places = [(name, *place) for name, place in model.nodes.items()]
+    yield from _plain("Nodes", places, Column("Node", Kind.NODE), *axes)
     yield from _members(problem)
     if problem.structure.offsets is not None:
         yield Line("A member's length is between its own ends, without its rigid offsets.", "note")
     yield from _supports(problem)
-    for title, first, second, pairs in (
-        ("Pins", "Node", "Pinned to", model.pins),
-        ("Rigid links", "Leader", "Follower", model.rigid_links),
+    for title, pairs, headings in (
+        ("Pins", model.pins, ("Node", "Pinned to")),
+        ("Rigid links", model.rigid_links, ("Leader", "Follower")),
     ):
-        if pairs:
-            columns = Column("Name", Kind.NAME), Column(first, Kind.NODE), Column(second, Kind.NODE)
-            yield Table(
-                title.lower(),
-                title,
-                filled([(name, *map(str, ends)) for name, ends in pairs.items()], *columns),
-            )
-    if model.diaphragms:
-        yield from _diaphragms(model)
+        rows = [(name, *map(str, ends)) for name, ends in pairs.items()]
+        nodes = (Column(heading, Kind.NODE) for heading in headings)
+        yield from _plain(title, rows, Column("Name", Kind.NAME), *nodes)
+    floors = [(name, ", ".join(names_in(nodes))) for name, nodes in model.diaphragms.items()]
+    yield from _plain(
+        "Rigid diaphragms", floors, Column("Name", Kind.NAME), Column("Nodes", Kind.NAME)
+    )
     if model.vibration:
         yield from _masses(model.vibration, model)
     yield from others
@@ -277,21 +282,15 @@ def _sections_as_used(problem: FrameProblem) -> dict[str, Section]:
     """Each section, with the dimensions of its shape and the properties that were looked up or
     worked out.
     """
-    model, table = problem.model, problem.structure.sections.table
-    sections = {}
-    for row, (name, section) in enumerate(model.sections.items()):
-        properties = dict(zip(Properties._fields, table.properties[row].tolist(), strict=True))
-        found: dict[str, Any] = {key: properties[key] for key in _USED[model.kind]}
-        if problem.structure.sections.is_turned.any():
-            found |= {key: properties[key] for key in ("I_minor", "As_minor")}
-        if model.kind == "space":
-            found["Cw"] = float(table.thin_walled[row, 0])
+    model, sections = problem.model, {}
+    for name, found in properties_used(problem).items():
+        section = model.sections[name]
         if section.shape and model.units and (shape := shape_of(section, model.units.length)):
             if shape.form == "tube":
                 found |= {"diameter": shape.d, "wall": shape.tw}
             else:
                 found |= {"depth": shape.d, "width": shape.bf, "flange": shape.tf, "web": shape.tw}
-        added = {
+        added: dict[str, Any] = {
             key: _to_four_digits(key, value, model)
             for key, value in found.items()
             if (section.shape or section.type) and getattr(section, key) is None and isfinite(value)
@@ -308,12 +307,10 @@ def _to_four_digits(key: str, value: float, model: Model) -> float:
     return four_digits(value * factor) / factor
 
 
-def _nodes(model: Model) -> Table:
-    axes = "xyz" if model.kind == "space" else "xy"
-    columns = [Column("Node", Kind.NODE), *(Column(axis, Kind.POSITION) for axis in axes)]
-    return Table(
-        "nodes", "Nodes", filled([(name, *place) for name, place in model.nodes.items()], *columns)
-    )
+def _plain(title: str, rows: Sequence[Sequence[Cell]], *columns: Column) -> Iterator[Table]:
+    """A table of these rows, if there are any."""
+    if rows:
+        yield Table(title.lower(), title, filled(rows, *columns))
 
 
 def _members(problem: FrameProblem) -> Iterator[Table]:
@@ -328,26 +325,15 @@ def _members(problem: FrameProblem) -> Iterator[Table]:
     return tables("Members", labels, rows, model.units, without=["nodes"])
 
 
-def _diaphragms(model: Model) -> Iterator[Table | Line]:
-    rows = [(name, ", ".join(names_in(nodes))) for name, nodes in model.diaphragms.items()]
-    columns = Column("Name", Kind.NAME), Column("Nodes", Kind.NAME)
-    yield Table("diaphragms", "Rigid diaphragms", filled(rows, *columns))
-
-
 def _masses(asked: VibrationTable, model: Model) -> Iterator[Table]:
     rows = [
         ((node,), mass if isinstance(mass, NodalMass) else NodalMass(mass))
         for node, mass in asked.masses.items()
     ]
     yield from tables("Masses at nodes", [Column("Node", Kind.NODE)], rows, model.units)
-    if asked.member_masses:
-        unit = model_unit(MASS_PER_LENGTH, model.units).label
-        columns = Column("Member", Kind.MEMBER), Column("Mass per length", Kind.RATIO, unit=unit)
-        yield Table(
-            "member_masses",
-            "Masses on members",
-            filled(list(asked.member_masses.items()), *columns),
-        )
+    unit = model_unit(MASS_PER_LENGTH, model.units).label
+    columns = Column("Member", Kind.MEMBER), Column("Mass per length", Kind.RATIO, unit=unit)
+    yield from _plain("Masses on members", [*asked.member_masses.items()], *columns)
 
 
 def _supports(problem: FrameProblem) -> Iterator[Table]:

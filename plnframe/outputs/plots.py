@@ -39,6 +39,8 @@ from plnframe.reports.drawing.panels import (
     structure_panel,
 )
 from plnframe.reports.drawing.scene import View
+from plnframe.reports.drawing.views import WITH_VIEWS, Views
+from plnframe.reports.frame.cases import nearest_to_buckling
 from plnframe.reports.frame.conventions import kind_of
 from plnframe.reports.frame.figures import (
     curve_panel,
@@ -50,7 +52,6 @@ from plnframe.reports.frame.figures import (
 )
 from plnframe.reports.frame.member_chart import MemberChart
 from plnframe.reports.frame.scene import loads_of, member_sections, scene_of, shape_of, trace_of
-from plnframe.reports.frame.views import WITH_VIEWS, Views
 from plnframe.reports.table import Kind
 from plnframe.reports.units import ShownUnit, shown_unit
 from plnframe.stations.cap import CapProblem
@@ -179,14 +180,14 @@ class FrameSubject(Subject):
 
     def _governing(self, kind: str) -> str | None:
         """The solved combination with the largest value, or else the case."""
-        cases = self._result.cases.values() if self._result else ()
+        if not (result := self._result):
+            return None
         if kind == "buckling":
-            buckled = [case for case in cases if case.buckling_factors]
-            return min(buckled, key=lambda case: case.buckling_factors[0]).name if buckled else None
-        solved = [case for case in cases if case.status is Status.OK]
+            buckled = nearest_to_buckling(result.cases.values())
+            return buckled.name if buckled else None
+        solved = [case for case in result.cases.values() if case.status is Status.OK]
         # Solving a design adds a combination for each arrangement of its moving loads.
-        combinations = (self._result.problem if self._result else self._problem).combinations
-        solved = [case for case in solved if case.name in combinations] or solved
+        solved = [case for case in solved if case.name in result.problem.combinations] or solved
 
         def size(case: CaseResult) -> float:
             names = [name for name in case.peaks if name.startswith(kind)]
@@ -236,6 +237,10 @@ class FrameSubject(Subject):
                 self._in_service, getattr(self._result, "service", None)
             ).panels(kind, request)
             return
+        if kind == "envelope" and self._has_one_envelope:  # drawn once, under either name
+            if not request.show or "combinations" in request.show:
+                return
+            kind = "combinations"
         name = request.case
         if name is None and kind not in WITHOUT_A_CASE:
             only_buckling = set(request.show) - {"structure", *WITHOUT_A_CASE} == {"buckling"}
@@ -247,44 +252,38 @@ class FrameSubject(Subject):
             yield from self._seen_in(view, kind, request, name)
         if kind == "structure":
             yield from self._loads(list(self._problem.cases) if name is None else [name], request)
-        elif self._draws_combinations(kind, request) and not request.members:
+        elif kind == "combinations" and not request.members:
             yield from self._reaction_range(request)
-
-    def _draws_combinations(self, kind: str, request: Request) -> bool:
-        """A frame with one envelope draws it once, under either name."""
-        if kind == "envelope" and self._has_one_envelope:
-            return bool(request.show) and "combinations" not in request.show
-        return kind == "combinations"
 
     def _seen_in(
         self, view: View, kind: str, request: Request, name: str | None
     ) -> Iterator[Panel]:
         """The panels of one kind in one view, for the case of that `name`."""
         names = [name for name in self.names(kind) if request.name in (None, name)]
-        result = self._result
+        result, units = self._result, self._units
         if kind == "structure":
             yield structure_panel(view, self._units, is_named=not self._views.are_cut(request))
         elif kind == "sections":
             yield sections_panel(view, member_sections(self._problem), self._units.length)
+        elif result is None:
+            return
         elif kind == "ratios":
             if design := getattr(result, "design", None):
                 yield ratios_panel(view, design)
         elif kind == "bracing":
             if checked := getattr(result, "checked", None):
-                yield bracing_panel(view, checked, self._units.length)
-        elif self._draws_combinations(kind, request):
+                yield bracing_panel(view, checked, units.length)
+        elif kind == "combinations":
             yield from self._envelopes(view, self._forces(request), request)
-        elif kind == "envelope" and self._has_one_envelope:
-            return
         elif kind == "modes":
-            if result and result.vibration:
+            if result.vibration:
                 yield from mode_panels(view, result.vibration, request.mode)
-        elif result and kind == "influence":
+        elif kind == "influence":
             for line in filter(result.influence.__contains__, names):
                 yield influence_panel(
-                    view, line, result.influence[line], self._units.length, self._effect(line)
+                    view, line, result.influence[line], units.length, self._effect(line)
                 )
-        elif result and kind == "envelope":
+        elif kind == "envelope":
             drawn = traffic_panels(
                 self._or_chart(view, request),
                 result,
@@ -295,11 +294,11 @@ class FrameSubject(Subject):
             )
             for quantity, subject, panel in drawn:
                 yield replace(panel, title=f"{self._title(quantity)}: {subject}")
-        elif result and kind == "piles":
-            yield from pile_panels(result, request, self._units)
-        elif result and kind == "shares":
-            yield from share_panels(result, request.case if request.show else name, self._units)
-        elif result and name is not None:
+        elif kind == "piles":
+            yield from pile_panels(result, request, units)
+        elif kind == "shares":
+            yield from share_panels(result, request.case if request.show else name, units)
+        elif name is not None:
             yield from self._of_case(view, kind, result.cases[name], request, names)
 
     def _forces(self, request: Request) -> list[str]:
@@ -393,12 +392,9 @@ class FrameSubject(Subject):
         cases, strain = self._model.cases.values(), "temperature change"
         if any(case.initial for case in cases):
             strain = "imposed strain" if any(case.thermal for case in cases) else "initial strain"
-        # An earthquake's forces are known only once the frame is solved.
-        problem = self._result.problem if self._result and self._model.seismic else self._problem
+        problem = self._problem
         for name in names:
-            is_solved = name in problem.cases or name in problem.combinations
-            loading = (problem if is_solved else self._problem).loading(name)
-            loads = loads_of(self._problem.structure, loading, self._units.length, strain)
+            loads = loads_of(problem.structure, problem.loading(name), self._units.length, strain)
             if name == request.case or any(len(part) for part in loads):
                 view = self._views.of_loads(request, has_line_loads=len(loads.spread) > 0)
                 yield loads_panel(view, f"Loads: {plain(name, 60)}", loads, self._units)
@@ -443,15 +439,15 @@ def drawing(source: Deck | Run, request: Request) -> Drawing:
 
     Only a problem that failed may have no panels.
     """
-    deck, status = (source.deck, source.status) if isinstance(source, Run) else (source, Status.OK)
-    subject = checked_subject(deck, request)
-    if isinstance(source, Run):
-        outcome = Outcome(source, 0)
+    deck = source.deck if isinstance(source, Run) else source
+    outcome = Outcome(source, 0) if isinstance(source, Run) else None
+    status, subject = outcome.status if outcome else Status.OK, checked_subject(deck, request)
+    if outcome:
         subject = subject_of(deck.problems[0], outcome) or subject
-        if outcome.frame and _is_made_in_solving(deck, request):
-            subject = FrameSubject(outcome.frame.problem, outcome.frame)
     if _is_made_in_solving(deck, request):
-        if isinstance(source, Deck) and request.case in subject.cases():
+        if outcome and outcome.frame:
+            subject = FrameSubject(outcome.frame.problem, outcome.frame)
+        elif not outcome and request.case in subject.cases():
             cause = f"--case: the loads of '{request.case}' are found only by solving"
             raise refuse(cause, "Show a result too, such as the deflection.")
         check(subject, request)
@@ -463,9 +459,9 @@ def drawing(source: Deck | Run, request: Request) -> Drawing:
         )
         raise InputError(*warnings, nothing)
     heading = subject.title[:200].strip() + _FAILURES.get(status, "")
-    if isinstance(source, Run) and (codes := accepted_codes([Outcome(source, 0)])):
+    if outcome and (codes := accepted_codes([outcome])):
         heading = f"{heading} (accepted doubts: {codes})".lstrip()
-    if isinstance(source, Run) and any(f.code == "unsigned_results" for f in outcome.findings):
+    if outcome and any(f.code == "unsigned_results" for f in outcome.findings):
         heading = f"{heading} (a spectrum adds sizes, which have no sign and no loads)".lstrip()
     return Drawing(panels, heading, warnings)
 

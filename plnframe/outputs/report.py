@@ -2,12 +2,11 @@
 
 import hashlib
 import os
-import re
 import textwrap
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from plnframe.base.display import Summarised, origin_of, shortened
@@ -30,7 +29,7 @@ from plnframe.programs.outcomes import Outcome, outcomes
 from plnframe.programs.plnfram.tables import control_blocks, loading_blocks
 from plnframe.reports.brief import rounded
 from plnframe.reports.page import MAX_CHARACTERS, provenance, template
-from plnframe.reports.table import Block, Line, Table, selected
+from plnframe.reports.table import Block, Line, Table, notes_in, selected, without_repeats
 from plnframe.reports.units import with_units
 from plnframe.version import __version__
 
@@ -38,7 +37,8 @@ MAX_FIGURES = 24  # for each problem
 MAX_MESSAGES = 100  # of each kind, for each problem
 FIRST_LINES, LAST_LINES = 400, 100  # of the input. Loads and combinations tend to come last
 _INPUT_WIDTH = 100
-_TALL = 1.25  # height over width
+_OF_MEMBERS = "Member calculations"
+_TALL = 1.27  # a panel's height over its width
 _FIELDS = {"Project": "name", "Job": "job", "By": "by", "Checked": "checked", "Date": "date"}
 _LONGEST_NAME, _LONGEST_FIELD = 60, 32  # in the running header, which has room for two lines
 
@@ -49,12 +49,7 @@ class Figure(NamedTuple):
     caption: str
     svg: bytes
     report_part: str
-
-    @property
-    def is_tall(self) -> bool:
-        """Whether two such figures can stand side by side."""
-        size = re.search(rb'viewBox="0 0 ([\d.]+) ([\d.]+)"', self.svg)
-        return size is not None and float(size[2]) > _TALL * float(size[1])
+    is_tall: bool  # so that two can stand side by side
 
 
 def draw(run: Run) -> list[list[Figure]]:
@@ -89,15 +84,21 @@ def write(
         "Heading": " / ".join(card.strip() for cards in headings for card in cards if card.strip()),
     }
     problems = []
+    said: set[str] = set()
     for index, outcome in enumerate(found):
-        parts = (
-            _parts(outcome, drawn[index] if drawn else [], deck.input_format == "bridge")
-            if outcome.is_shown
-            else []
+        parts = {}
+        if outcome.is_shown:
+            parts = _parts(outcome, drawn[index] if drawn else [], deck.input_format == "bridge")
+        # Each member's calculation is whole by itself.
+        once = (
+            (title, blocks if title == _OF_MEMBERS else [*without_repeats(blocks, said)])
+            for title, blocks in parts.items()
         )
+        shown = [{"title": title, "blocks": blocks} for title, blocks in once if blocks]
         problems.append(
-            {"place": index + 1, "outcome": outcome, "messages": _messages(outcome), "parts": parts}
+            {"place": index + 1, "outcome": outcome, "messages": _messages(outcome), "parts": shown}
         )
+        said = notes_in(chain(*(parts.get(title, ()) for title in ("Model", "Loads", "Results"))))
     return template("report.html").render(
         title=f"Calculation report: {name}",
         header=_running_header(fields, found[0].title if len(found) == 1 else ""),
@@ -123,8 +124,10 @@ def _running_header(fields: dict[str, str], title: str) -> tuple[str, str]:
     )
 
 
-def _parts(outcome: Outcome, drawn: list[Figure], is_bridge: bool) -> list[dict[str, object]]:
-    """The title and the blocks of each part that has anything in it."""
+def _parts(
+    outcome: Outcome, drawn: list[Figure], is_bridge: bool
+) -> dict[str, list[Block | Figure]]:
+    """The blocks of each part, under its title."""
     units = outcome.units
     model, loads = _model_and_loads(outcome)
 
@@ -141,8 +144,8 @@ def _parts(outcome: Outcome, drawn: list[Figure], is_bridge: bool) -> list[dict[
     if outcome.design and outcome.selection.has_problem(outcome.number):
         from plnframe.steel.tables import calculation as members
 
-        parts["Member calculations"] = [*members.blocks(outcome.design, units, outcome.selection)]
-    return [{"title": title, "blocks": blocks} for title, blocks in parts.items() if blocks]
+        parts[_OF_MEMBERS] = [*members.blocks(outcome.design, units, outcome.selection)]
+    return parts
 
 
 def _messages(outcome: Outcome) -> list[Line]:
@@ -282,6 +285,6 @@ def figures(run: Run, index: int, *, limit: int) -> Iterator[Figure]:
     from plnframe.reports.drawing.page import render
 
     subject = subject_of(run.deck.problems[index], outcome)
-    for number, panel in enumerate(islice(subject.for_report() if subject else (), limit), 1):
-        svg = render([panel], "svg", titled=False, id_prefix=f"p{index}f{number}-")
-        yield Figure(panel.caption, svg, panel.report_part)
+    for panel in islice(subject.for_report() if subject else (), limit):
+        svg, (width, height) = render([panel], "svg", titled=False), panel.size
+        yield Figure(panel.caption, svg, panel.report_part, height > _TALL * width)

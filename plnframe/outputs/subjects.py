@@ -30,6 +30,7 @@ from plnframe.reports.table import (
     Table,
     facts,
     filled,
+    numbered,
     selected,
     without_zero_columns,
 )
@@ -131,7 +132,7 @@ SUBJECTS = [
     ),
     Subject("plnframe.dynamics.seismic.tables", _has_earthquake),
     Subject("plnframe.steel.tables.shapes", _has_shapes, Part.MODEL),
-    Subject("plnframe.steel.tables.digest", _has_digest, Part.DIGEST),
+    Subject("plnframe.steel.tables.strengths", _has_digest, Part.DIGEST, "digest"),
     Subject("plnframe.reports.frame.cases", lambda outcome: outcome.frame, Part.DETAILS),
     Subject(
         "plnframe.steel.tables.unfactored",
@@ -209,7 +210,7 @@ def summaries(outcome: Outcome, parts: set[Part], without: Sequence[str] = ()) -
         has_summary = subject.function == "blocks" and hasattr(module, "summary")
         if has_summary and subject.module not in without:
             blocks += module.summary(outcome.result, outcome.selection)
-    return list(selected(blocks, outcome.selection))
+    return list(without_zero_columns(selected(blocks, outcome.selection)))
 
 
 def status_line(outcome: Outcome) -> Line:
@@ -276,7 +277,7 @@ def finding_table(outcome: HasFindings, status: Status) -> Table:
     """A numbered row for each. Readers have the lines in its place."""
     findings = by_urgency(outcome.findings)
     columns = [
-        Column("Number", Kind.COUNT, range(1, len(findings) + 1)),
+        numbered("Number", findings),
         Column("Case", Kind.CASE, [finding.case for finding in findings]),
         Column("Member", Kind.MEMBER, [finding.member for finding in findings]),
     ]

@@ -16,8 +16,8 @@ from plnframe.outputs.subjects import (
     summaries,
 )
 from plnframe.programs.outcomes import Outcome, shown_outcomes
-from plnframe.reports.brief import COLUMNS, brief, counted, four_digits
-from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, filled
+from plnframe.reports.brief import COLUMNS, brief, counted
+from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, filled, four_digits
 from plnframe.reports.text import render
 
 LINES = 40

@@ -1,5 +1,6 @@
 """A whole run as text tables, JSON, CSV, a workbook or data frames."""
 
+import io
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -15,13 +16,24 @@ from plnframe.outputs.subjects import (
     status_line,
 )
 from plnframe.programs.outcomes import Outcome, shown_outcomes
-from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, filled, selected
+from plnframe.reports.table import (
+    Block,
+    Cell,
+    Column,
+    Kind,
+    Line,
+    Table,
+    filled,
+    notes_in,
+    selected,
+    without_repeats,
+)
 from plnframe.reports.text import (
     LONG_HEADER,
     Row,
     csv_text,
-    json_text,
-    long_rows,
+    json_bytes,
+    long_csv,
     nested,
     render,
     wide_rows,
@@ -39,19 +51,18 @@ _OF_A_LINE = (
 
 def as_text(run: Run, points: int | None) -> str:
     """For each problem its status, its findings, and then its results."""
+    blocks: list[Block] = []
+    said: set[str] = set()
+    for outcome in shown_outcomes(run):
+        blocks += [Line(outcome.heading, "title"), status_line(outcome)]
+        blocks += [*finding_lines(outcome.findings), *narrowing(outcome)]
+        results = [*for_readers(outcome, set(Part), points)]
+        blocks += without_repeats(results, said)
+        said = notes_in(results)
+    return render(blocks)
 
-    def blocks() -> Iterator[Block]:
-        for outcome in shown_outcomes(run):
-            yield Line(outcome.heading, "title")
-            yield status_line(outcome)
-            yield from finding_lines(outcome.findings)
-            yield from narrowing(outcome)
-            yield from for_readers(outcome, set(Part), points)
 
-    return render(blocks())
-
-
-def as_json(run: Run, points: int | None) -> str:
+def as_json(run: Run, points: int | None) -> bytes:
     """One document, with an entry for each problem."""
     options, selection = Options("json", points=points), run.selection
     narrowed_by = {"narrowed_by": selection.flags} if selection.flags else {}
@@ -59,27 +70,23 @@ def as_json(run: Run, points: int | None) -> str:
         nested(for_data(outcome, options), selection) | narrowed_by
         for outcome in shown_outcomes(run)
     ]
-    return json_text({"problems": problems})
+    return json_bytes({"problems": problems})
 
 
-def as_csv(run: Run, points: int | None) -> str:
+def as_csv(run: Run, points: int | None) -> bytes:
     """A row for each station of a 1967 deck, and for each value of any other input."""
-    return csv_text(
-        _station_rows(run) if run.deck.input_format == "plnfram" else _value_rows(run, points)
-    )
+    is_deck = run.deck.input_format == "plnfram"
+    stream = io.BytesIO()
+    stream.write(csv_text(_station_rows(run) if is_deck else [LONG_HEADER]).encode())
+    for outcome in () if is_deck else shown_outcomes(run):
+        for block in _chosen(outcome, Options("csv", points=points)):
+            if isinstance(block, Table):
+                stream.write(long_csv(block, outcome.number).encode(errors="replace"))
+    return stream.getvalue()
 
 
 def _chosen(outcome: Outcome, options: Options) -> Iterator[Block]:
-    for block in selected(for_data(outcome, options), outcome.selection):
-        yield replace(block, problem=outcome.number) if isinstance(block, Table) else block
-
-
-def _value_rows(run: Run, points: int | None) -> Iterator[Row]:
-    yield LONG_HEADER
-    for outcome in shown_outcomes(run):
-        for block in _chosen(outcome, Options("csv", points=points)):
-            if isinstance(block, Table):
-                yield from long_rows(block)
+    return selected(for_data(outcome, options), outcome.selection)
 
 
 def _station_rows(run: Run) -> Iterator[Row]:
@@ -139,7 +146,7 @@ def wide_tables(run: Run, points: int | None, *, for_readers: bool = False) -> l
             *with_units(_chosen(outcome, Options(points=points)), units, for_readers),
         ):
             if isinstance(block, Table):
-                tables.append(block)
+                tables.append(replace(block, problem=number))
                 if (title := _title_note(block)) and title not in titles:
                     titles.add(title)
                     notes.append((number, block.case, "table", title))

@@ -11,7 +11,17 @@ from plnframe.frames.result import FrameResult, PileResult
 from plnframe.piles.results import envelope_results, find_piles
 from plnframe.reports.brief import with_unit, without_ties
 from plnframe.reports.frame.conventions import round_off
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled
+from plnframe.reports.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+    of_records,
+)
 
 ByLoading = Mapping[str, Mapping[str, PileResult]]  # and then by pile
 
@@ -143,14 +153,18 @@ def _multipliers(cells: list[float | None]) -> Column:
 def _table(
     title: str, loading: str, piles: Mapping[str, PileResult], noise: Mapping[Kind, float]
 ) -> Table:
-    def cells(key: str) -> list[Any]:
-        return [getattr(pile, key) for pile in piles.values()]
-
-    columns = [Column("Pile", Kind.MEMBER, list(piles)), Column("Head", Kind.NODE, cells("head"))]
-    for key, kind in _FIGURES.items():
-        columns.append(Column(key.replace("_", " ").capitalize(), kind, cells(key), noise[kind]))
-    columns.append(_multipliers(cells("p_multiplier")))
-    columns.append(Column("Member", Kind.MEMBER, cells("member"), data_only=True))
+    figures = (
+        Column(key.replace("_", " ").capitalize(), kind, round_off=noise[kind])
+        for key, kind in _FIGURES.items()
+    )
+    columns = of_records(
+        [*piles.values()],
+        Column("Pile", Kind.MEMBER, list(piles)),
+        Column("Head", Kind.NODE),
+        *figures,
+        _multipliers([pile.p_multiplier for pile in piles.values()]),
+        Column("Member", Kind.MEMBER, data_only=True),
+    )
     entries = [Entry(key) for key in (*_FIGURES, "p_multiplier")]
     records = ({"pile": name, **asdict(pile)} for name, pile in piles.items())
     return Table("pile", title, columns, entries, case=loading, json={"piles/{case}/[]": records})

@@ -1,18 +1,26 @@
 """What a summary has room for: short lines, four digits, and the table of greatest values."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from string import ascii_lowercase
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
 from plnframe.base.display import shortened
 from plnframe.model.schema import Units
-from plnframe.reports.table import Block, Cell, Column, Kind, Line, Table, cell_text
+from plnframe.reports.table import (
+    Block,
+    Cell,
+    Column,
+    Kind,
+    Line,
+    Table,
+    cell_text,
+    four_digits,
+    of_records,
+)
 from plnframe.reports.units import in_units, shown_unit
 
 COLUMNS = 100
-DIGITS = 4
 _SHORTEST_NAME = 12
 Group = Literal["Movement", "Force", "Reaction"]
 
@@ -23,11 +31,6 @@ _ORDER = (
     "fx", "fy", "fz", "mx", "my", "mz",
 )  # fmt: skip
 _TIE = 1e-8  # of the value: far below the four digits that are shown, and above round-off
-
-
-def four_digits(value: float) -> float:
-    """Rounded twice, so that round-off cannot tip a value such as 1.0625 either way."""
-    return float(f"{float(f'{value:.9e}'):.{DIGITS}g}") + 0.0
 
 
 def without_ties(value: float) -> float:
@@ -50,23 +53,9 @@ def counted(lines: Sequence[Line], most: int, noun: str) -> Iterator[Line]:
         yield replace(lines[-1], text=f"{count}. --format table lists them.")
 
 
-def _mapped(
-    columns: Iterable[Column], of_type: type, change: Callable[[Any], Cell]
-) -> list[Column]:
-    """The columns, with every cell of that type changed."""
-    return [
-        replace(
-            column,
-            cells=[change(cell) if isinstance(cell, of_type) else cell for cell in column.cells],
-        )
-        for column in columns
-    ]
-
-
 def rounded(table: Table) -> Table:
-    """What readers see of the table, to four digits."""
-    columns = _mapped(table.shown(), float, four_digits)
-    return replace(table, columns=columns, shown_rows=None)
+    """The table, of which readers are to see four digits."""
+    return replace(table, columns=[replace(column, is_rounded=True) for column in table.columns])
 
 
 def brief(table: Table, units: Units | None, *, legend: bool = True) -> Iterator[Block]:
@@ -76,23 +65,23 @@ def brief(table: Table, units: Units | None, *, legend: bool = True) -> Iterator
     Long names of combinations differ in any part, so with `legend` they are lettered and given
     below, not cut.
     """
-    columns = list(rounded(in_units(table, units)).columns)
+    columns = rounded(in_units(table, units)).shown()
     letters: dict[Cell, str] = {}
     if legend and _width(columns) > COLUMNS:
-        names = dict.fromkeys(
-            cell for column in columns if column.kind is Kind.CASE for cell in column.cells if cell
-        )
-        letters = {
-            name: f"[{letter}]" for name, letter in zip(names, ascii_lowercase, strict=False)
-        }
-        columns = [
-            replace(column, cells=[letters.get(cell, cell) for cell in column.cells])
-            if column.kind is Kind.CASE
-            else column
-            for column in columns
+        for column in (column for column in columns if column.kind is Kind.CASE):
+            for name in column.cells:
+                if name and len(letters) < len(ascii_lowercase):
+                    letters.setdefault(name, f"[{ascii_lowercase[len(letters)]}]")
+            column.cells = [letters.get(name, name) for name in column.cells]
+    longest = COLUMNS
+    while longest > _SHORTEST_NAME and _width(columns, longest) > COLUMNS:
+        longest -= 1
+    for column in columns:
+        column.cells = [
+            shortened(cell, longest) if isinstance(cell, str) else cell for cell in column.cells
         ]
     title = table.title and shortened(table.title, COLUMNS)
-    yield replace(table, title=title, columns=_narrowed(columns), shown_rows=None)
+    yield replace(table, title=title, columns=columns, shown_rows=None)
     for name, letter in letters.items():
         yield Line(shortened(f"{letter} {name}", COLUMNS), "note")
 
@@ -104,15 +93,6 @@ def _width(columns: list[Column], longest: int = COLUMNS) -> int:
         cells = (min(len(cell_text(cell)), longest) for cell in column.cells)
         width += 2 + max([len(column.heading), *cells])
     return width
-
-
-def _narrowed(columns: list[Column]) -> list[Column]:
-    """With the longest names cut, until the table fits."""
-    longest = next(
-        (n for n in range(COLUMNS, _SHORTEST_NAME, -1) if _width(columns, n) <= COLUMNS),
-        _SHORTEST_NAME,
-    )
-    return _mapped(columns, str, partial(shortened, width=longest))
 
 
 class Greatest(NamedTuple):
@@ -151,13 +131,14 @@ def greatest_table(key: str, title: str, found: Sequence[Greatest]) -> Table:
     """A row for each, without the columns that none of them needs."""
     groups = [effect.group for effect in found]
     headed = [group if row == groups.index(group) else "" for row, group in enumerate(groups)]
-    columns = [
-        Column("", Kind.QUANTITY, groups, key="group", printed=headed),
-        Column("Quantity", Kind.QUANTITY, [effect.quantity for effect in found]),
-        Column("Value", [effect.kind for effect in found], [effect.value for effect in found]),
+    columns = of_records(
+        found,
+        Column("", Kind.QUANTITY, key="group", printed=headed),
+        Column("Quantity", Kind.QUANTITY),
+        Column("Value", [effect.kind for effect in found]),
         Column("Where", Kind.NAME, [effect.place for effect in found]),
-        Column("at x", Kind.POSITION, [effect.x for effect in found], key="x"),
+        Column("at x", Kind.POSITION, key="x"),
         Column("Governed by", Kind.CASE, [effect.case or None for effect in found], key="case"),
-        Column("Front", Kind.POSITION, [effect.front for effect in found]),
-    ]
+        Column("Front", Kind.POSITION),
+    )
     return Table(key, title, [column for column in columns if set(column.cells) - {None}])

@@ -3,11 +3,12 @@
 A result is laid out as blocks: tables, and lines of text between them.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import Enum
 from functools import cache
-from typing import Any, Literal, NamedTuple
+from itertools import repeat
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from plnframe.base.findings import Status
 from plnframe.base.options import Selection
@@ -55,9 +56,9 @@ class Column:
     `kind` and `round_off` hold for all rows, or are lists with an item for each.
 
     Readers see `heading`, and a 0 for any cell no larger than `round_off`, so that text is the same
-    on any machine. Where that is not enough, `printed` has the cells for them. `key` names the
-    column as data, and by default is the heading in snake case. A `data_only` column is left out of
-    text and HTML.
+    on any machine. They see four digits of one that `is_rounded`. Where that is not enough,
+    `printed` has the cells for them. `key` names the column as data, and by default is the heading
+    in snake case. A `data_only` column is left out of text and HTML.
     """
 
     heading: str
@@ -66,8 +67,9 @@ class Column:
     round_off: float | list[float] | None = None
     _: KW_ONLY
     key: str = ""
-    printed: Sequence[Cell] | None = None
+    printed: Sequence[Any] | None = None
     data_only: bool = False
+    is_rounded: bool = False
     effect: Kind | None = None  # of an influence line: what the unit load causes
     unit: str | list[str] = ""  # set by `with_units`. A list if the rows differ in it
 
@@ -78,19 +80,20 @@ class Column:
     def heading_with_unit(self) -> str:
         return f"{self.heading} ({self.unit})" if self.unit else self.heading
 
+    def cleared(self, cells: Sequence[Any]) -> Sequence[Cell]:
+        """These cells, with a 0 for any that is only round-off."""
+        if self.round_off is None:
+            return cells
+        limits = self.round_off if isinstance(self.round_off, list) else repeat(self.round_off)
+        pairs = zip(cells, limits, strict=False)
+        return [0.0 if cell is not None and abs(cell) <= limit else cell for cell, limit in pairs]
+
     def shown(self) -> Sequence[Cell]:
         """The cells as readers see them."""
-        if self.round_off is None:
-            return self.cells if self.printed is None else self.printed
-        limits = (
-            self.round_off
-            if isinstance(self.round_off, list)
-            else [self.round_off] * len(self.cells)
-        )
-        return [
-            cell if abs(cell) > limit else 0.0
-            for cell, limit in zip(self.cells, limits, strict=True)
-        ]
+        cells = self.cleared(self.cells if self.printed is None else self.printed)
+        if self.is_rounded:
+            return [four_digits(cell) if isinstance(cell, float) else cell for cell in cells]
+        return cells
 
 
 class Entry(NamedTuple):
@@ -128,7 +131,8 @@ class Table:
         "statics"                     one value, whatever the rows
 
     A step `{case}` is the table's own case. A step such as `[case]` or `[2]` is the item of a
-    list that belongs to that case or number. Values may be a generator, which only JSON runs.
+    list that belongs to that case or number. Values may be a generator, which only JSON runs. No
+    two tables share a path that ends in columns.
     """
 
     key: str
@@ -175,6 +179,7 @@ class Line:
 
 
 Block = Line | Table
+Item = TypeVar("Item")  # a block, or a figure among them
 
 
 def filled(rows: Sequence[Sequence[Cell]], *columns: Column) -> list[Column]:
@@ -182,6 +187,19 @@ def filled(rows: Sequence[Sequence[Cell]], *columns: Column) -> list[Column]:
     return [
         replace(column, cells=[row[index] for row in rows]) for index, column in enumerate(columns)
     ]
+
+
+def of_records(records: Sequence[object], *columns: Column) -> list[Column]:
+    """The columns. One with no cells takes them from the records' field that its key names."""
+    return [
+        replace(column, cells=column.cells or [getattr(record, column.key) for record in records])
+        for column in columns
+    ]
+
+
+def numbered(heading: str, rows: Sized) -> Column:
+    """A column that counts the rows from 1."""
+    return Column(heading, Kind.COUNT, range(1, len(rows) + 1))
 
 
 def facts(values: Mapping[str, Any]) -> Table:
@@ -249,6 +267,11 @@ def cell_text(cell: Cell) -> str:
     return "" if cell is None else str(cell)
 
 
+def four_digits(value: float) -> float:
+    """Rounded twice, so that round-off cannot tip a value such as 1.0625 either way."""
+    return float(f"{float(f'{value:.9e}'):.4g}") + 0.0
+
+
 def out_of_balance(error: float) -> str:
     """The verdict of a statics check."""
     return (
@@ -270,7 +293,7 @@ def selected(blocks: Iterable[Block], selection: Selection) -> Iterator[Block]:
 def without_zero_columns(blocks: Iterable[Block]) -> Iterator[Block]:
     """The blocks, without any column of results that is zero in every table of its kind.
 
-    So all the cases keep the same columns. A table with nothing but zeros keeps them.
+    So all the cases keep the same columns. A table with nothing but zeros becomes a line.
     """
     blocks = list(blocks)
     in_use: dict[str, set[str]] = {}
@@ -280,9 +303,30 @@ def without_zero_columns(blocks: Iterable[Block]) -> Iterator[Block]:
             untried = [column for column in _results(table) if column.key not in used]
             used.update(column.key for column in untried if any(column.shown()))
     for block in blocks:
-        if isinstance(block, Table) and in_use[block.key]:
+        if isinstance(block, Table):
             zeros = {column.key for column in _results(block)} - in_use[block.key]
-            block = replace(block, columns=[col for col in block.columns if col.key not in zeros])
+            columns = [column for column in block.columns if column.key not in zeros]
+            block = replace(block, columns=columns)
+            if zeros and all(column.kind in LABELS for column in columns):
+                block = Line(f"{block.title}: all zero.", case=block.case)
+        yield block
+
+
+def notes_in(blocks: Iterable[object]) -> set[str]:
+    """Those that the next problem need not give again."""
+    return {block.text for block in blocks if isinstance(block, Line) and block.role == "note"}
+
+
+def without_repeats(blocks: Iterable[Item], said: set[str]) -> Iterator[Item]:
+    """The blocks, but for any sentence that has been `said`, to which they add their own.
+
+    A heading, a warning and a line of one case belong where they stand.
+    """
+    for block in blocks:
+        if isinstance(block, Line) and block.role in ("plain", "note") and block.case is None:
+            if block.text in said:
+                continue
+            said.add(block.text)
         yield block
 
 

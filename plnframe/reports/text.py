@@ -4,8 +4,8 @@ import csv
 import io
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
-from itertools import chain, pairwise
+from functools import cache, lru_cache
+from itertools import chain, pairwise, repeat
 from typing import Any
 
 import msgspec
@@ -28,6 +28,7 @@ WIDTH = 100
 SCHEMA = 1
 LONG_HEADER = ("problem", "status", "case", "table", "name", "x", "quantity", "value")
 Row = Sequence[Cell]
+_ENCODER = msgspec.json.Encoder(enc_hook=lambda array: array.tolist())
 
 
 def render(blocks: Iterable[Block]) -> str:
@@ -75,7 +76,6 @@ def _grid(table: Table) -> Iterator[str]:
     return (("  " + "  ".join(row)).rstrip() for row in zip(*columns, strict=True))
 
 
-@lru_cache(maxsize=1024)
 def safe_cell(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
     text = printable(text)
@@ -102,47 +102,63 @@ def wide_csv(table: Table) -> str:
     return csv_text([[column.key for column in table.columns], *wide_rows(table)])
 
 
-def long_rows(table: Table) -> Iterator[Row]:
-    """The table with one value to a row, under LONG_HEADER."""
+def long_csv(table: Table, problem: int) -> str:
+    """The table with one value to a line, under LONG_HEADER.
+
+    A frame may have millions of values, so each column is spelt once for all its entries.
+    """
     entries = table.entries
     if entries is None:
         entries = [Entry(column.key) for column in table.columns if column.kind not in LABELS]
-    rows_of_values = zip(*(_entry_rows(table, entry) for entry in entries), strict=True)
-    if not table.by_series:
-        yield from chain.from_iterable(rows_of_values)
-        return
-    by_row = list(rows_of_values)
-    for rows in rows_by_name(table.columns[0]):
-        yield from chain.from_iterable(zip(*(by_row[row] for row in rows), strict=True))
+    first, cells = table.columns[0], {column.key: column.cells for column in table.columns}
 
+    @cache
+    def fields(key: str, otherwise: Cell = None) -> Iterable[str]:
+        return _fields(cells[key]) if key in cells else repeat(*_fields([otherwise]))
 
-def _entry_rows(table: Table, entry: Entry) -> Iterator[Row]:
-    cells, first = {column.key: column.cells for column in table.columns}, table.columns[0]
-
-    def same(cell: Cell) -> Row:
-        return [cell] * len(first.cells)
-
-    def spelt_out(template: str) -> Row:
+    def spelt_out(template: str) -> Iterable[str]:
         start, _, key = template.removesuffix("}").partition("{")
-        return [f"{start}{cell}" for cell in cells[key]] if key else same(template)
+        return _fields(f"{start}{cell}" for cell in cells[key]) if key else repeat(_field(template))
 
-    return zip(
-        same(table.problem),
-        same(table.status.value),
-        cells.get(entry.case, same(table.case)),
-        spelt_out(entry.table or table.key),
-        first.cells if first.kind in LABELS else same(None),
-        cells.get(entry.x, same(None)),
-        spelt_out(entry.quantity or entry.value),
-        cells[entry.value],
-        strict=True,
-    )
+    def lines(entry: Entry) -> Iterator[str]:
+        columns = (
+            repeat(f"{problem},{table.status.value}"),
+            fields(entry.case, table.case),
+            spelt_out(entry.table or table.key),
+            fields(first.key) if first.kind in LABELS else repeat(""),
+            fields(entry.x),
+            spelt_out(entry.quantity or entry.value),
+            fields(entry.value),
+        )
+        return map(",".join, zip(*columns, strict=False))
+
+    groups = list(zip(*map(lines, entries), strict=True))  # the lines of each row
+    if groups and table.by_series:
+        series = ([groups[row] for row in rows] for rows in rows_by_name(first))
+        groups = [group for rows in series for group in zip(*rows, strict=True)]
+    return "\n".join([*chain.from_iterable(groups), ""])
+
+
+def _fields(cells: Iterable[Cell]) -> list[str]:
+    return [
+        _field(cell) if isinstance(cell, str) else "" if cell is None else str(cell)
+        for cell in cells
+    ]
+
+
+@lru_cache(maxsize=100_000)
+def _field(text: str) -> str:
+    """As it stands in a line of CSV, with any quotes."""
+    return text and csv_text([[text]]).removesuffix("\n")
+
+
+def json_bytes(data: dict[str, Any]) -> bytes:
+    """The data after the schema's number, at full precision, on one line."""
+    return _ENCODER.encode_lines([{"schema": SCHEMA} | data])
 
 
 def json_text(data: dict[str, Any]) -> str:
-    """The data after the schema's number, at full precision. NumPy's arrays become lists."""
-    document = {"schema": SCHEMA} | data
-    return msgspec.json.encode(document, enc_hook=lambda array: array.tolist()).decode() + "\n"
+    return json_bytes(data).decode()
 
 
 def nested(blocks: Iterable[Block], selection: Selection) -> dict[str, Any]:
@@ -168,14 +184,13 @@ class _Document:
         columns: list[Sequence[Any]] = []
         while steps[-1].startswith("{") and steps[-1] != "{case}":
             columns.insert(0, table.column(steps.pop().strip("{}")).cells)
-        if not columns and steps[-1] != "[]":
-            self._reach(steps, table.case)[_key(steps[-1], table.case)] = values
+        holder, last = self._reach(steps, table.case), _key(steps[-1], table.case)
+        if not columns and last != "[]":
+            holder[last] = values
             return
-        is_array = hasattr(values, "tolist")
-        values = values.tolist() if is_array else list(values)
+        values = values.tolist() if hasattr(values, "tolist") else list(values)
         if not columns:
-            chosen = values if rows is None else map(values.__getitem__, rows)
-            self._reach(steps, table.case).extend(chosen)
+            holder.extend(values if rows is None else map(values.__getitem__, rows))
             return
         keys = columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
         is_one_a_row = len(values) == table.row_count
@@ -183,21 +198,8 @@ class _Document:
         if rows is not None:  # a value that stands for several rows needs them all
             for row in set(range(table.row_count)) - set(rows):
                 by_key.pop(keys[row], None)
-        if is_array and len(columns) == 1:
-            # Encoded at once: the garbage collector would otherwise search its rows many times.
-            self._reach(steps, table.case)[_key(steps[-1], table.case)] = msgspec.Raw(
-                msgspec.json.encode(by_key)
-            )
-            return
-        holder = self._reach([*steps, ""], table.case)
-        if len(columns) == 1:
-            holder.update(by_key)
-            return
-        for (*outer, last), value in by_key.items():
-            inner = holder
-            for key in outer:
-                inner = inner.setdefault(key, {})
-            inner[last] = value
+        # Encoded at once, so that only one table at a time is held as Python's objects.
+        holder[last] = msgspec.Raw(_ENCODER.encode(by_key if len(columns) == 1 else _tree(by_key)))
 
     def _reach(self, steps: list[str], case: str | None) -> Any:
         """The object or the list that holds the last step."""
@@ -213,6 +215,17 @@ class _Document:
                     _key(step, case), [] if following.startswith("[") else {}
                 )
         return holder
+
+
+def _tree(by_keys: dict[Any, Any]) -> dict[str, Any]:
+    """An object within an object for each but the last of a value's keys."""
+    tree: dict[str, Any] = {}
+    for (*outer, last), value in by_keys.items():
+        inner = tree
+        for key in outer:
+            inner = inner.setdefault(key, {})
+        inner[last] = value
+    return tree
 
 
 def _key(step: str, case: str | None) -> str | None:

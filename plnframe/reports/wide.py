@@ -61,8 +61,8 @@ def _joined(key: str, parts: list[dict[str, Column]], without_round_off: bool) -
             "", Kind.NAME, [None] * count, unit=first.unit if isinstance(first.unit, str) else ""
         )
         column = part.get(key, blank)
-        has_round_off = column.round_off is not None and column.kind is not Kind.POSITION
-        cells += column.shown() if without_round_off and has_round_off else column.cells
+        is_cleared = without_round_off and column.kind is not Kind.POSITION
+        cells += column.cleared(column.cells) if is_cleared else column.cells
         units += column.unit if isinstance(column.unit, list) else [column.unit] * count
     return Column(
         first.heading or key.capitalize(), first.kind, cells, key=key, unit=common_unit(units)

@@ -4,11 +4,10 @@ from bisect import bisect_left
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from plnframe.base.arrays import Floats, Mask
 from plnframe.reports.drawing.page import INK, Panel
-from plnframe.reports.drawing.scene import Pen, Trace, View, unit
+from plnframe.reports.drawing.scene import Pen, Trace, View
 from plnframe.reports.drawing.symbols import draw_frame
 from plnframe.steel.checks.records import Design, MemberCheck, headline, ratio_text
 
@@ -61,23 +60,22 @@ def ratios_panel(view: View, design: Design) -> Panel:
             pen.lines(dotted, band.colour, width, ":", layer=order)
             pen.lines(view.segments[is_in & is_whole], band.colour, width, layer=order)
         _label(pen, view, design, checks, weight)
-        keys = [_key(band, "-") for band in (*_PASSING, _FAILING)]
-        if _UNCHECKED in bands:
-            keys.append(_key(_UNCHECKED, ":"))
-        if _LEANING in bands:
-            keys.append(_key(_LEANING, "-"))
+        keys = [(band, "-") for band in (*_PASSING, _FAILING)]
+        keys += [key for key in ((_UNCHECKED, ":"), (_LEANING, "-")) if key[0] in bands]
         if is_partly_checked:
-            keys.append(_key(_PASSING[1]._replace(label="part checked"), ":"))
-        columns = max(2, int(view.size[0] // 90))
-        pen.axes.legend(
-            handles=keys, loc="upper center", ncols=columns, columnspacing=1.2, frameon=False
-        )
+            keys.append((_PASSING[1]._replace(label="part checked"), ":"))
+        for band, style in keys:
+            pen.axes.plot([], style, color=band.colour, lw=1.5 * band.width, label=band.label)
+        _legend(pen, view.size[0] // 90)
 
     return view.panel("Strength ratios", headline(design), draw, report_part="Summary")
 
 
-def _key(band: _Band, style: str) -> Line2D:
-    return Line2D([], [], color=band.colour, lw=1.5 * band.width, ls=style, label=band.label)
+def _legend(pen: Pen, columns: float) -> None:
+    """Of whatever was drawn with a label."""
+    if pen.axes.get_legend_handles_labels()[0]:
+        across = max(2, int(columns))
+        pen.axes.legend(loc="upper center", ncols=across, columnspacing=1.2, frameon=False)
 
 
 def _band(check: MemberCheck) -> _Band:
@@ -112,13 +110,10 @@ def bracing_panel(view: View, checked: "MemberChecks", length_unit: str) -> Pane
 
     def draw(pen: Pen) -> None:
         draw_frame(pen, view, faint=True)
-        keys = [*_flange_braces(pen, view, checked), *_node_braces(pen, view, checked)]
+        _flange_braces(pen, view, checked)
+        _node_braces(pen, view, checked)
         _governing_lengths(pen, view, checked)
-        if keys:
-            columns = max(2, int(view.size[0] // 130))
-            pen.axes.legend(
-                handles=keys, loc="upper center", ncols=columns, columnspacing=1.2, frameon=False
-            )
+        _legend(pen, view.size[0] // 130)
 
     note = "Each label is the length that most lowers a member's strength."
     if is_plane:
@@ -140,25 +135,23 @@ def _piece_lines(view: View, checked: "MemberChecks") -> Floats:
     return np.asarray(ends[:, :1] + fractions[:, :, None] * np.diff(ends, axis=1))
 
 
-def _flange_braces(pen: Pen, view: View, checked: "MemberChecks") -> list[Line2D]:
+def _flange_braces(pen: Pen, view: View, checked: "MemberChecks") -> None:
     pieces, structure = checked.lengths.pieces, checked.problem.structure
     top = structure.axes[:, structure.up] * checked.lengths.bracing.top_side[:, None]
     of_members = Trace(np.arange(len(top)), structure.end_points[:, 0], top, structure.lengths)
     to_top = np.zeros((len(top), 1, 2))
-    to_top[view.members, 0] = (
-        _FLANGE * view.symbol * unit(view.turned(view.own(of_members).towards))
-    )
-    lines, keys = _piece_lines(view, checked), []
+    to_top[view.members, 0] = _FLANGE * view.symbol * view.ways(view.own(of_members).towards)
+    lines = _piece_lines(view, checked)
     flanges = np.array([lines + to_top[pieces.member], lines - to_top[pieces.member]])
     is_shown = np.isin(pieces.member, view.members)
     if (throughout := pieces.is_continuous & is_shown).any():
         pen.lines(flanges[throughout], _STATED, 1.6 * view.symbol, layer=4)
-        keys.append(Line2D([], [], color=_STATED, lw=1.6, label="flange braced throughout"))
+        pen.axes.plot([], color=_STATED, lw=1.6, label="flange braced throughout")
     at_points = pieces.is_braced & (~pieces.is_continuous & is_shown)[:, :, None]
-    return keys + _marks(pen, view, flanges[at_points], "flange brace", _STATED, _STATED, "D", 3.2)
+    _marks(pen, view, flanges[at_points], "flange brace", _STATED, _STATED, "D", 3.2)
 
 
-def _node_braces(pen: Pen, view: View, checked: "MemberChecks") -> list[Line2D]:
+def _node_braces(pen: Pen, view: View, checked: "MemberChecks") -> None:
     lengths, bracing = checked.lengths, checked.lengths.bracing
     topology = bracing.topology
 
@@ -168,19 +161,17 @@ def _node_braces(pen: Pen, view: View, checked: "MemberChecks") -> list[Line2D]:
     is_tested = (topology.partner >= 0) & (bracing.is_met | topology.is_supported)
     holds = [bracing.in_every_loading(plane).is_braced for plane in bracing.planes]
     if lengths.out_of_plane:
-        keys = _marks(
-            pen, view, nodes(lengths.at_flanges.is_braced), "held out of plane", "none", _STATED
-        )
+        _marks(pen, view, nodes(lengths.at_flanges.is_braced), "held out of plane", "none", _STATED)
         words = "braced in plane", "no brace in plane"
     else:
-        keys, words = [], ("braced by the frame", "no brace in some plane")
+        words = "braced by the frame", "no brace in some plane"
         holds.append(lengths.at_flanges.is_braced)
         twists = nodes(is_tested & ~lengths.in_twist.is_braced)
-        keys += _marks(pen, view, twists, "free to twist", "none", _GIVES)
+        _marks(pen, view, twists, "free to twist", "none", _GIVES)
     is_lost = is_tested & ~np.all(holds, axis=0)
     is_kept = is_tested & ~np.isin(topology.node, topology.node[is_lost])
-    keys += _marks(pen, view, nodes(is_kept), words[0], _PROVED, _PROVED, "s", 3.0)
-    return keys + _marks(pen, view, nodes(is_lost), words[1], _GIVES, _GIVES, "X", 5.5)
+    _marks(pen, view, nodes(is_kept), words[0], _PROVED, _PROVED, "s", 3.0)
+    _marks(pen, view, nodes(is_lost), words[1], _GIVES, _GIVES, "X", 5.5)
 
 
 def _marks(
@@ -192,12 +183,11 @@ def _marks(
     edge: str,
     marker: str = "o",
     size: float = 8.0,
-) -> list[Line2D]:
-    """Draw them, and give their entry in the legend if there are any."""
-    if not len(points):
-        return []
-    pen.dots(points, size * view.symbol, face, edge, marker)
-    return [Line2D([], [], ls="", marker=marker, ms=size, mfc=face, mec=edge, label=label)]
+) -> None:
+    """With their entry in the legend, if there are any."""
+    if len(points):
+        pen.dots(points, size * view.symbol, face, edge, marker)
+        pen.axes.plot([], marker, ms=size, mfc=face, mec=edge, label=label)
 
 
 def _governing_lengths(pen: Pen, view: View, checked: "MemberChecks") -> None:

@@ -7,8 +7,18 @@ from plnframe.base.sheet import Step, figure_text
 from plnframe.frames.recovery.earthquakes import Direction, Seismic, StoreyDrift
 from plnframe.frames.result import FrameResult
 from plnframe.model.schema import Units
-from plnframe.reports.brief import four_digits, with_unit
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled
+from plnframe.reports.brief import with_unit
+from plnframe.reports.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+    of_records,
+)
 from plnframe.reports.units import model_unit
 
 _OF_WEIGHTS = (
@@ -75,11 +85,8 @@ def _in_brief(name: str, along: Direction, seismic: Seismic, units: Units | None
         f"Along {name}: T = {along.period:.3g} s, Cs = {along.Cs:.3g}, W = {weight}, V = {shear}, "
         f"rho = {along.rho:g}"
     )
-    return (
-        f"{text}, mass in modes {along.mass_share:.0%}."
-        if seismic.procedure == "modal"
-        else f"{text}."
-    )
+    modes = f", mass in modes {along.mass_share:.0%}" if seismic.procedure == "modal" else ""
+    return f"{text}{modes}."
 
 
 def _working(name: str, steps: Sequence[Step], units: Units | None) -> Table:
@@ -98,8 +105,8 @@ def _working(name: str, steps: Sequence[Step], units: Units | None) -> Table:
     return Table("seismic_working", f"Base shear along {name}", columns, entries=())
 
 
-def _rounded(heading: str, kind: Kind, cells: Sequence[float]) -> Column:
-    return Column(heading, kind, cells, printed=[four_digits(cell) for cell in cells])
+def _rounded(heading: str, kind: Kind, cells: Sequence[float] = ()) -> Column:
+    return Column(heading, kind, cells, is_rounded=True)
 
 
 def _levels(name: str, along: Direction) -> Table:
@@ -119,30 +126,24 @@ def _levels(name: str, along: Direction) -> Table:
 
 
 def _storeys(drifts: Sequence[StoreyDrift]) -> Table:
-    def cells(key: str) -> list[float]:
-        return [getattr(drift, key) for drift in drifts]
-
-    limits = [f"h/{drift.limit:.4g}" for drift in drifts]
-    numbers = [
-        _rounded("Gravity", Kind.FORCE, cells("gravity")),
-        _rounded("Shear", Kind.FORCE, cells("shear")),
-        Column("Elastic", Kind.DEFLECTION, cells("elastic")),
-        Column("Drift", Kind.DEFLECTION, cells("drift")),
-        Column("Limit", Kind.RATIO, cells("limit"), printed=limits),
-        _rounded("Ratio", Kind.RATIO, cells("ratio")),
-        _rounded("Theta", Kind.RATIO, cells("theta")),
-        _rounded("Theta limit", Kind.RATIO, cells("theta_limit")),
-    ]
-    columns = [
-        Column("Under", Kind.NAME, cells("case")),
-        Column("Along", Kind.NAME, cells("direction"), key="direction"),
-        Column("From", Kind.POSITION, cells("bottom"), key="bottom"),
-        Column("To", Kind.POSITION, cells("top"), key="top"),
-        *numbers,
-    ]
+    columns = of_records(
+        drifts,
+        Column("Under", Kind.NAME, [drift.case for drift in drifts]),
+        Column("Along", Kind.NAME, key="direction"),
+        Column("From", Kind.POSITION, key="bottom"),
+        Column("To", Kind.POSITION, key="top"),
+        _rounded("Gravity", Kind.FORCE),
+        _rounded("Shear", Kind.FORCE),
+        Column("Elastic", Kind.DEFLECTION),
+        Column("Drift", Kind.DEFLECTION),
+        Column("Limit", Kind.RATIO, printed=[f"h/{drift.limit:.4g}" for drift in drifts]),
+        _rounded("Ratio", Kind.RATIO),
+        _rounded("Theta", Kind.RATIO),
+        _rounded("Theta limit", Kind.RATIO),
+    )
     entries = [
         Entry(column.key, table="seismic_storey_{direction}", x="top", case="under")
-        for column in numbers
+        for column in columns[4:]
     ]
     json = {"seismic/storeys": [drift._asdict() | {"ratio": drift.ratio} for drift in drifts]}
     return Table("seismic_storey", "Design drift and stability", columns, entries, json=json)

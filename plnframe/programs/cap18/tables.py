@@ -249,4 +249,5 @@ def load_blocks(problem: CapProblem) -> Iterator[Block]:
         Column("Stiffness EI", Kind.RATIO, unit=f"{force}-{length}2"),
         *(Column(heading, Kind.FORCE) for heading in ("Slab", "Cap", "Movable", "Overlay")),
     )
-    yield Table("cards", "At each station, with half at the ends of a range (Table 4)", columns)
+    used = [column for column in columns if column.kind is Kind.COUNT or any(column.cells)]
+    yield Table("cards", "At each station, with half at the ends of a range (Table 4)", used)

@@ -228,7 +228,7 @@ def _reactions(result: ProblemResult) -> Table:
     return Table(
         "reaction",
         "Reactions",
-        filled(rows, *labels, *_forces(round_off), Column("Couple", Kind.MOMENT)),
+        filled(rows, *labels, *_forces(round_off), Column("Couple", Kind.MOMENT, round_off=0.0)),
     )
 
 
@@ -364,4 +364,5 @@ def _values(*headings: str) -> list[Column]:
 
 def _table(title: str, rows: Sequence[Sequence[Cell]], *columns: Column) -> Iterator[Table]:
     if rows:
-        yield Table(title.lower(), title, filled(rows, *columns))
+        used = [c for c in filled(rows, *columns) if c.kind is not Kind.RATIO or any(c.cells)]
+        yield Table(title.lower(), title, used)

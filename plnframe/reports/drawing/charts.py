@@ -1,10 +1,12 @@
-"""Values written on a chart that has axes."""
+"""Values and names written on a chart that has axes."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from plnframe.base.arrays import Floats
-from plnframe.reports.drawing.page import figure_text
+from plnframe.reports.drawing.page import figure_text, plain
 
 _WORTH_A_LABEL = 0.05  # of the largest value
 _LABELS_APART = 0.07  # of the whole length
@@ -36,3 +38,13 @@ def label_peaks(axes: Axes, x: Floats, values: Floats, sign: int, colour: str, s
         if all(abs(x[point] - x[other]) > reach for other in labelled):
             labelled.append(point)
             label_value(axes, x[point], values[point], sign, colour)
+
+
+def name_nodes(axes: Axes, places: Floats, names: Sequence[str]) -> None:
+    """Along the top, with a margin between them and the curves."""
+    top = axes.secondary_xaxis("top")
+    top.set_xticks(places, [plain(name, 8) for name in names], size=8)
+    top.spines["top"].set_visible(False)
+    top.tick_params(length=0, pad=-4)
+    axes.use_sticky_edges = False
+    axes.margins(0.04, 0.16)

@@ -147,7 +147,6 @@ def render(
     warn: Warn | None = None,
     *,
     titled: bool = True,
-    id_prefix: str = "",
 ) -> bytes:
     stream = io.BytesIO()
     with _house_style():
@@ -157,7 +156,7 @@ def render(
             figure = _compose(panels, heading, titled)
         figure.savefig(stream, format=file_type, dpi=_DPI, metadata=_UNDATED[file_type])
     drawn = stream.getvalue()
-    return _with_own_ids(drawn, id_prefix.encode()) if file_type == "svg" else drawn
+    return drawn[drawn.index(b"<svg") :] if file_type == "svg" else drawn  # with no link to a DTD
 
 
 def _with_every_letter(panels: Sequence[Panel], heading: str, warn: Warn) -> Figure:
@@ -174,13 +173,6 @@ def _with_every_letter(panels: Sequence[Panel], heading: str, warn: Warn) -> Fig
         return figure
     matplotlib.rcParams["font.family"] = families  # until the house style ends
     return _compose(panels, heading, True)
-
-
-def _with_own_ids(svg: bytes, prefix: bytes) -> bytes:
-    def tag(found: re.Match[bytes]) -> bytes:
-        return re.sub(rb'( id="|url\(#|href="#)', lambda start: start[0] + prefix, found[0])
-
-    return re.sub(rb"<[^>]*>", tag, svg[svg.index(b"<svg") :])
 
 
 def _rows(panels: Sequence[Panel]) -> list[Sequence[Panel]]:

@@ -138,7 +138,7 @@ def shape_panel(
         pen.lines(np.split(points, firsts(shape.member)[1:]), BLUE, view.weight, layer=4)
         if factor and length_unit is not None:
             pen.dots(points[peak, None], 3.5, BLUE, BLUE)
-            pen.label(points[peak], size, BLUE, unit(view.turned(shape.moves[peak])))
+            pen.label(points[peak], size, BLUE, view.ways(shape.moves[peak]))
 
     return view.panel(title, note, draw)
 
@@ -168,7 +168,7 @@ def diagram_panel(
         inner_signs = (1, -1) if len(traces) == 2 else (0,)
         for trace, inner_sign in zip(traces if peak else (), inner_signs, strict=False):
             base = view.at(trace.points)
-            offsets = unit(view.turned(trace.towards)) * (height * (trace.values / peak))[:, None]
+            offsets = view.ways(trace.towards) * (height * (trace.values / peak))[:, None]
             _ordinates(pen, view, trace, base, offsets)
             if by_member and len(traces) == 1:
                 written = _label_members(pen, trace, base, peak)

@@ -421,7 +421,7 @@ def unit(vectors: Floats) -> Floats:
 
 
 class View:
-    """A scene placed on a panel. For plans and elevations, see cuts.py."""
+    """A scene placed on a panel. For plans and elevations, see views.py."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene, self._matrix = scene, _projection(scene)
@@ -476,6 +476,10 @@ class View:
 
     def turned(self, vectors: Floats) -> Floats:
         return np.asarray(vectors @ self._matrix.T)
+
+    def ways(self, vectors: Floats) -> Floats:
+        """The unit vectors along which these are drawn."""
+        return unit(self.turned(vectors))
 
     def at(self, points: Floats) -> Floats:
         return np.asarray((self.turned(points) - self._low) * self._scales + self._corner)

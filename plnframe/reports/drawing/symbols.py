@@ -140,7 +140,7 @@ def _support(pen: Pen, view: View, support: Support, colour: str, said: set[str]
             pen.label(point + away * reach * size, text, GREEN, away, size=7)
 
     def sides(direction: Floats) -> Floats:
-        way = unit(view.turned(direction))
+        way = view.ways(direction)
         way = -way if way[1] + 0.5 * way[0] > 0 else way
         if abs(way[1]) < 0.5 and point[0] > view.size[0] / 2 + 1:
             way = -way
@@ -190,10 +190,7 @@ def draw_haunches(pen: Pen, view: View) -> None:
     if (depths := view.scene.haunches) is None:
         return
     base, deepest = view.at(depths.points), _DEEPEST * view.symbol
-    half = (
-        unit(view.turned(depths.towards))
-        * (deepest / 2 * depths.values / depths.values.max())[:, None]
-    )
+    half = view.ways(depths.towards) * (deepest / 2 * depths.values / depths.values.max())[:, None]
     starts = firsts(depths.member)[1:]
     sides = zip(np.split(base + half, starts), np.split(base - half, starts), strict=True)
     outlines = [np.concatenate([top, bottom[::-1], top[:1]]) for top, bottom in sides]
@@ -315,7 +312,7 @@ def draw_dimensions(pen: Pen, view: View, length_unit: str) -> None:
 
 
 def _draw_row(pen: Pen, view: View, chain: Chain, row: list[Dimension], distance: float) -> None:
-    away = np.array([-1.0, 0]) if chain.along[2] else unit(view.turned(chain.away))
+    away = np.array([-1.0, 0]) if chain.along[2] else view.ways(chain.away)
     for start, end, text in row:
         ends = view.at(chain.at(np.array([start, end]))) + distance * away
         slash = 2 * (unit(ends[1] - ends[0]) + away)
@@ -348,7 +345,7 @@ def draw_reactions(pen: Pen, view: View, points: Floats, reactions: Floats) -> N
     Couples are left to the labels, except in a plane.
     """
     at, directions, _ = _components(np.stack([points, reactions[:, :3]], axis=1))
-    at, ways = view.at(at), unit(view.turned(directions))
+    at, ways = view.at(at), view.ways(directions)
     length = 19 * view.symbol
     # Below the support, clear of the member above.
     tails = np.where(ways[:, 1:] < -0.1, at, at - length * ways)
@@ -389,7 +386,7 @@ def _forces(pen: Pen, view: View, forces: Floats, clearance: float, in_unit: str
     points, directions, sizes = _components(forces)
     if not len(sizes):
         return
-    at, ways = view.at(points), unit(view.turned(directions))
+    at, ways = view.at(points), view.ways(directions)
     longest = (
         max(30 * view.symbol, 1.7 * clearance) if len(sizes) <= _ALL_VALUED else 24 * view.symbol
     )
@@ -432,7 +429,7 @@ def _couples(pen: Pen, view: View, couples: Floats, colour: str) -> tuple[Floats
     points, directions, sizes = _components(couples)
     at, size = view.at(points), view.symbol
     if view.scene.kind != "plane":  # a double-headed vector, by the right-hand rule
-        ways = unit(view.turned(directions))
+        ways = view.ways(directions)
         for length in (30, 25):
             pen.arrows(at, at + length * size * ways, colour, size, 6 * size)
         return at + 30 * size * ways, ways, sizes
@@ -451,7 +448,7 @@ def _spread(pen: Pen, view: View, spread: Floats, height: float, in_unit: str) -
     peak = sizes.max(axis=1, keepdims=True)
     # A small load must still be seen.
     heights = height * sizes / peak * np.maximum(peak / peak.max(), 0.4)
-    vectors = unit(view.turned(spread[:, 2:])) * heights[..., None]
+    vectors = view.ways(spread[:, 2:]) * heights[..., None]
     along = ends[:, 1] - ends[:, 0]
     across = unit(along)[:, ::-1] * [-1, 1]
     is_along = np.abs((unit(vectors) * across[:, None]).sum(axis=2)).max(axis=1) < 0.15

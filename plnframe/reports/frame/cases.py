@@ -1,6 +1,6 @@
 """The tables of each load case and combination."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from plnframe.frames.buckling import how_it_buckles
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.statics import Statics
 from plnframe.frames.result import CaseResult, Extremes, FrameResult
-from plnframe.reports.brief import four_digits, without_ties
+from plnframe.frames.structure.problem import formula_of
+from plnframe.reports.brief import without_ties
 from plnframe.reports.frame.conventions import (
     diagram_table,
     even_diagrams,
@@ -32,8 +33,11 @@ from plnframe.reports.table import (
     Line,
     Table,
     facts,
+    four_digits,
     json_rows,
+    numbered,
     of_case,
+    of_records,
     out_of_balance,
 )
 
@@ -54,17 +58,16 @@ def connection_table(case: CaseResult) -> Table:
         is_far_end = structure.node_names[structure.ends[member, 1]] == end.node
         places.append(float(structure.lengths[member]) if is_far_end else 0.0)
     rotations = [end.rotation if abs(end.moment) > limit else 0 for end in ends]
-    columns = [
-        Column("Member", Kind.MEMBER, [end.member for end in ends]),
-        Column("Node", Kind.NODE, [end.node for end in ends]),
+    columns = of_records(
+        ends,
+        Column("Member", Kind.MEMBER),
+        Column("Node", Kind.NODE),
         Column("x", Kind.POSITION, places, data_only=True),
         Column("Connection", Kind.NAME, [end.connection or "spring" for end in ends]),
-        Column("Moment", Kind.MOMENT, [end.moment for end in ends], limit),
-        Column("Rotation", Kind.ROTATION, [end.rotation for end in ends], printed=rotations),
-        Column(
-            "Secant stiffness", Kind.ROTATIONAL_STIFFNESS, [end.secant_stiffness for end in ends]
-        ),
-    ]
+        Column("Moment", Kind.MOMENT, round_off=limit),
+        Column("Rotation", Kind.ROTATION, printed=rotations),
+        Column("Secant stiffness", Kind.ROTATIONAL_STIFFNESS),
+    )
     return Table("connection", "Connections", columns, json={"connections/[]": ends})
 
 
@@ -76,7 +79,7 @@ def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Tab
     if not (case.buckling and case.buckling_factors):
         return
 
-    modes = Column("Mode", Kind.COUNT, range(1, len(case.buckling_factors) + 1))
+    modes = numbered("Mode", case.buckling_factors)
     shapes = Column("Shape", Kind.NAME, how_it_buckles(case.buckling))
     yield Table(
         "buckling", "Buckling", [modes, Column("Factor", Kind.RATIO, case.buckling_factors), shapes]
@@ -101,17 +104,20 @@ def buckling_tables(case: CaseResult, points: int | None = None) -> Iterator[Tab
                 yield json_rows(path + name + "/{member}", values, members)
 
 
-def blocks(result: FrameResult, options: Options, path: str = "cases") -> Iterator[Block]:
+def blocks(
+    result: FrameResult, options: Options, path: str = "cases", basis: str = ""
+) -> Iterator[Block]:
     yield facts({path: []})
     for case in result.cases.values():
-        yield from one_case(result, case, options, path)
+        yield from one_case(result, case, options, path, basis)
 
 
 def one_case(
-    result: FrameResult, case: CaseResult, options: Options, path: str = "cases"
+    result: FrameResult, case: CaseResult, options: Options, path: str = "cases", basis: str = ""
 ) -> Iterator[Block]:
+    """`basis` is a note to follow its heading."""
     if options.selection.has_case(case.name) or case.status is not Status.OK:
-        found = _case(result, case, options)
+        found = _case(result, case, options, basis)
         yield from of_case(case.name, found, case.status, under=f"{path}/[case]")
 
 
@@ -122,10 +128,15 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
     yield from least_buckling_factor(result, selection)
 
 
+def nearest_to_buckling(cases: Iterable[CaseResult]) -> CaseResult | None:
+    """The first with the least factor."""
+    buckled = (case for case in cases if case.buckling_factors)
+    return min(buckled, key=lambda case: without_ties(case.buckling_factors[0]), default=None)
+
+
 def least_buckling_factor(result: FrameResult, selection: Selection) -> Iterator[Line]:
     cases = covered_cases(result, selection)
-    if buckled := [case for case in cases if case.buckling_factors]:
-        case = min(buckled, key=lambda case: without_ties(case.buckling_factors[0]))
+    if case := nearest_to_buckling(cases):
         assert case.buckling
         factor = four_digits(case.buckling_factors[0])
         name = shortened(case.name, 80)
@@ -135,7 +146,7 @@ def least_buckling_factor(result: FrameResult, selection: Selection) -> Iterator
         yield Line("No multiple of these loads buckles the frame.")
 
 
-def _case(result: FrameResult, case: CaseResult, options: Options) -> Iterator[Block]:
+def _case(result: FrameResult, case: CaseResult, options: Options, basis: str) -> Iterator[Block]:
     yield facts(
         {
             "name": case.name,
@@ -149,15 +160,15 @@ def _case(result: FrameResult, case: CaseResult, options: Options) -> Iterator[B
         }
     )
     factors = result.problem.combinations.get(case.name, {})
-    parts = " + ".join(f"{factor:g} {name}" for name, factor in factors.items()).replace(
-        "+ -", "- "
-    )
+    parts = formula_of(factors)
     heading = f"{'Combination' if factors else 'Case'} {case.name}"
     yield Line(heading if parts in case.name else f"{heading}: {parts}", "heading")
+    if basis:
+        yield Line(basis, "note")
     if case.name in result.problem.patterns:
         yield Line("Every span is loaded here. The design envelope has the worst patterns.", "note")
     if case.history and result.method.startswith("published"):
-        cycles = Column("Cycle", Kind.COUNT, range(1, len(case.history) + 1))
+        cycles = numbered("Cycle", case.history)
         changes = Column(
             "Relative change",
             Kind.RATIO,
@@ -238,35 +249,23 @@ def _maxima(case: CaseResult) -> Table:
     # Both are (least or greatest, members, diagrams).
     values = np.stack([[low.value, high.value] for low, high in case.peaks.values()], axis=-1)
     places = np.stack([[low.x, high.x] for low, high in case.peaks.values()], axis=-1)
-    limits = [
-        round_off(kind_of(name), response, values=values[..., index])
-        for index, name in enumerate(names)
-    ]
-    least, greatest = np.where(np.abs(values) > limits, values, 0.0)
+    kinds = [kind_of(name) for name in names]
+    limits = [round_off(kind, response, values=values[..., n]) for n, kind in enumerate(kinds)]
+    least, greatest = shown = np.where(np.abs(values) > limits, values, 0.0)
     # A level diagram has no place of its own, so it is shown at 0.
-    place_round_off = (
-        np.where(least == greatest, np.inf, round_off(Kind.POSITION, response)).ravel().tolist()
-    )
-    kinds = [kind_of(name) for name in names] * len(members)
+    near = np.where(least == greatest, np.inf, round_off(Kind.POSITION, response)).ravel().tolist()
+    count = len(members)
     columns = [
         Column("Member", Kind.MEMBER, repeated(members, len(names))),
-        Column("Diagram", Kind.QUANTITY, names * len(members)),
+        Column("Diagram", Kind.QUANTITY, names * count),
     ]
-    for index, (heading, key) in enumerate((("Least", "min"), ("Greatest", "max"))):
-        columns.append(
-            Column(heading, kinds, values[index].ravel().tolist(), limits * len(members), key=key)
-        )
-        columns.append(
-            Column(
-                "at x",
-                Kind.POSITION,
-                places[index].ravel().tolist(),
-                place_round_off,
-                key=f"x_{key}",
-            )
-        )
-    is_felt = least.any(axis=0) | greatest.any(axis=0)  # a diagram may be zero in every member
-    felt_rows = np.flatnonzero(np.tile(is_felt, len(members))).tolist()
+    for side, (heading, key) in enumerate((("Least", "min"), ("Greatest", "max"))):
+        columns += [
+            Column(heading, kinds * count, values[side].ravel().tolist(), limits * count, key=key),
+            Column("at x", Kind.POSITION, places[side].ravel().tolist(), near, key=f"x_{key}"),
+        ]
+    is_felt = shown.any(axis=(0, 1))  # a diagram may be zero in every member
+    felt_rows = np.flatnonzero(np.tile(is_felt, count)).tolist()
     entries = [Entry(key, "{diagram}", table=key, x=f"x_{key}") for key in ("min", "max")]
     by_row = zip(*(column.cells for column in columns[2:]), strict=True)
     records = (dict(zip(Extremes._fields, row, strict=True)) for row in by_row)
@@ -315,19 +314,20 @@ def hinge_blocks(result: FrameResult, options: Options) -> Iterator[Block]:
 
 
 def _hinge_table(case: CaseResult) -> Table:
-    hinges, response = case.hinges, case.solved
-    columns = [
-        Column("Member", Kind.MEMBER, [hinge.member for hinge in hinges]),
-        Column("Node", Kind.NODE, [hinge.node for hinge in hinges]),
-        Column("x", Kind.POSITION, [hinge.x for hinge in hinges], data_only=True),
-        Column("About", Kind.QUANTITY, [hinge.about for hinge in hinges]),
-    ]
+    hinges = case.hinges
     turned = np.array([hinge.member_rotation for hinge in hinges])
-    limit = round_off(Kind.ROTATION, response, values=turned)
-    for key, heading in _ROTATIONS.items():
-        cells = [getattr(hinge, key) for hinge in hinges]
-        printed = [cell and (cell if abs(cell) > limit else 0.0) for cell in cells]
-        columns.append(Column(heading, Kind.ROTATION, cells, key=key, printed=printed))
+    limit = round_off(Kind.ROTATION, case.solved, values=turned)
+    columns = of_records(
+        hinges,
+        Column("Member", Kind.MEMBER),
+        Column("Node", Kind.NODE),
+        Column("x", Kind.POSITION, data_only=True),
+        Column("About", Kind.QUANTITY),
+        *(
+            Column(name, Kind.ROTATION, round_off=limit, key=key)
+            for key, name in _ROTATIONS.items()
+        ),
+    )
     entries = [Entry(key, key + "_{about}") for key in _ROTATIONS]
     return Table(
         "hinge",

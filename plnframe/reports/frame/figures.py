@@ -31,7 +31,7 @@ from plnframe.reports.drawing.scene import Pen, Trace, View
 from plnframe.reports.drawing.symbols import draw_foundations, draw_frame, draw_reactions
 from plnframe.reports.frame.conventions import force_names
 from plnframe.reports.frame.member_chart import MemberChart
-from plnframe.reports.frame.scene import in_order, trace_along
+from plnframe.reports.frame.scene import in_order, in_six_directions, trace_along
 
 _MOST_VALUED = 60  # supports that are labelled with their reactions
 _MARKERS = "osD^vP"  # for the working points, if they are few enough to be named
@@ -141,9 +141,7 @@ def _reactions_panel(
         draw_foundations(pen, view)
         points = structure.coordinates[nodes]
         if len(values) == 1 and not view.place:  # in plan, the largest would point at the viewer
-            vectors = np.zeros((len(nodes), 6))
-            vectors[:, structure.components] = values[0]
-            draw_reactions(pen, view, points, vectors)
+            draw_reactions(pen, view, points, in_six_directions(structure, values[0]))
         pen.is_thinned |= len(nodes) > _MOST_VALUED
         for row in list(dict.fromkeys(worst + by_size))[:_MOST_VALUED]:
             ways = np.flatnonzero(is_shown[row])
@@ -211,8 +209,8 @@ def curve_panel(case: CaseResult, name: str, force: str, length: str) -> Panel:
         *_at_ends(response, number),
         *_at_supports(response, number),
         *_in_soil(response, number, curve),
+        *_in_bending(response, number, curve),
     ]
-    found += _in_bending(response, number, curve)
     # The curve was followed to that load, and not to the one whose results are shown.
     level = case.analysed_at
     found = [

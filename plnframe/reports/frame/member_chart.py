@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from plnframe.base.arrays import Floats, Ints, largest
 from plnframe.frames.structure.frame import Structure
-from plnframe.reports.drawing.charts import label_peaks
+from plnframe.reports.drawing.charts import label_peaks, name_nodes
 from plnframe.reports.drawing.page import (
     BLUE,
     DIAGRAMS,
@@ -16,7 +16,6 @@ from plnframe.reports.drawing.page import (
     RED,
     Panel,
     figure_text,
-    plain,
     with_unit_names,
 )
 from plnframe.reports.drawing.scene import Trace
@@ -41,11 +40,11 @@ class MemberChart(NamedTuple):
         curves = [self._laid_out(trace, starts, gaps) for trace in traces]
         every = np.concatenate([values[~np.isnan(values)] for _, values in curves])
         nodes = dict(zip(np.c_[starts, starts + lengths].round(9).flat, ends.flat, strict=True))
-        named = list(nodes.items())[:: len(nodes) // _MOST_NODES_NAMED + 1]
+        named = dict(list(nodes.items())[:: len(nodes) // _MOST_NODES_NAMED + 1])
         is_turned = kind == "moment"  # so that a beam's is drawn on the tension side
 
         def draw(axes: Axes) -> None:
-            for place, _ in named:
+            for place in named:
                 axes.axvline(place, color=GREY, lw=0.4, ls=":")
             axes.axhline(0, color=INK, lw=0.8)
             axes.yaxis.set_inverted(is_turned)
@@ -54,14 +53,10 @@ class MemberChart(NamedTuple):
                 axes.fill_between(x, outer, color=colour, alpha=0.2, lw=0)
                 axes.plot(x, values, color=colour if len(traces) == 2 else INK, lw=1.1)
                 label_peaks(axes, x, values, sign, colour, largest(every))
-            top = axes.secondary_xaxis("top")
-            names = [plain(structure.node_names[node], 8) for _, node in named]
-            top.set_xticks([place for place, _ in named], names, size=8)
-            top.spines["top"].set_visible(False)
-            top.tick_params(length=0, pad=-4)
+            name_nodes(
+                axes, np.array([*named]), [structure.node_names[node] for node in named.values()]
+            )
             axes.set(xlabel=with_unit_names("Distance along the members", self.length_unit))
-            axes.use_sticky_edges = False
-            axes.margins(0.04, 0.16)
 
         sign = "Positive is drawn downwards." if is_turned else DIAGRAMS[kind].sign
         reach = f"From {figure_text(every.min())} to {figure_text(every.max())}."

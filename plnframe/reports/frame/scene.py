@@ -39,10 +39,8 @@ def chains(structure: Structure, beds: Floats) -> list[Chain]:
     """
     topology = Topology(structure)
     main_nodes = np.unique(topology.node[~topology.is_splice])
-    points = np.concatenate(
-        [structure.coordinates[main_nodes], structure.coordinates[structure.supports.nodes]]
-    )
-    points = np.concatenate([points, beds.reshape(-1, 3)])
+    nodes = np.append(main_nodes, structure.supports.nodes)
+    points = np.concatenate([structure.coordinates[nodes], beds.reshape(-1, 3)])
     low, high = structure.coordinates.min(axis=0), structure.coordinates.max(axis=0)
     x, y, z = np.eye(3)
     edges = [(x, low, -y), (y, low, -x)]
@@ -61,10 +59,7 @@ def chains(structure: Structure, beds: Floats) -> list[Chain]:
 
 def _taper_ends(structure: Structure) -> Floats:
     tapers = structure.sections.tapers
-    x = np.stack([tapers.start, tapers.end], axis=1)[..., None]
-    return np.asarray(
-        structure.end_points[tapers.member, :1] + structure.axes[tapers.member, :1] * x
-    )
+    return _stretches(structure, tapers.member, tapers.start, tapers.end)
 
 
 def haunches(structure: Structure) -> Trace | None:
@@ -106,6 +101,18 @@ def member_sections(problem: FrameProblem) -> MemberSections:
 
 def points_on(structure: Structure, members: Ints, x: Floats) -> Floats:
     return np.asarray(structure.end_points[members, 0] + structure.axes[members, 0] * x[:, None])
+
+
+def _stretches(structure: Structure, members: Ints, start: Floats, end: Floats) -> Floats:
+    """The two ends of each."""
+    return np.stack([points_on(structure, members, x) for x in (start, end)], axis=1)
+
+
+def in_six_directions(structure: Structure, vectors: Floats) -> Floats:
+    """Rows in the frame's own directions, as three translations and three rotations."""
+    full = np.zeros((len(vectors), 6))
+    full[:, structure.components] = vectors
+    return full
 
 
 def scene_of(structure: Structure) -> Scene:
@@ -189,10 +196,7 @@ def _beds(structure: Structure) -> Floats:
             starts_above, ends_above = has_surface[bed.curve] & (np.array([first, last]) < 0)
             np.minimum(start, np.where(starts_above, ground, 0), out=start, where=bed.supports)
             np.maximum(end, np.where(ends_above, ground, 1), out=end, where=bed.supports)
-    members = np.flatnonzero(start < end)
-    return np.stack(
-        [points_on(structure, members, (at * lengths)[members]) for at in (start, end)], axis=1
-    )
+    return _stretches(structure, everyone, start * lengths, end * lengths)[start < end]
 
 
 def loads_of(
@@ -202,8 +206,7 @@ def loads_of(
     strain: str = "temperature change",
 ) -> Loads:
     """A loading does not say whether a member's strain comes from heat, so `strain` names it."""
-    nodal = np.zeros((len(loading.nodal), 6))
-    nodal[:, structure.components] = loading.nodal
+    nodal = in_six_directions(structure, loading.nodal)
     keys, vectors, remarks = [], [], []
     for name, terms in loading.member_loads.items():
         action = structure.actions[name]
@@ -254,7 +257,7 @@ def _spread(structure: Structure, loading: Loading) -> tuple[Floats, Ints]:
             intensities[:, side] += (
                 way * terms.seen_from(members, x, np.full(len(x), side == 0)).statics(2)[:, None]
             )
-    ends = np.stack([points_on(structure, members, x) for x in (start, end)], axis=1)
+    ends = _stretches(structure, members, start, end)
     sizes = np.abs(intensities).max(axis=(1, 2))
     is_loaded = sizes > 1e-10 * sizes.max()
     return np.concatenate([ends, intensities], axis=1)[is_loaded], members[is_loaded]
@@ -272,8 +275,7 @@ def shape_of(response: Response, per_stretch: int) -> Shape:
 
 def _shape_at(response: Response, points: diagrams.Points) -> Shape:
     structure, (members, x, after) = response.structure, points
-    nodal = np.zeros((len(structure.coordinates), 6))
-    nodal[:, structure.components] = response.displacements
+    nodal = in_six_directions(structure, response.displacements)
     along, share = structure.axes[members, 0], (x / structure.lengths[members])[:, None]
     at_ends = nodal[structure.ends, :3]
     if structure.offsets is not None:

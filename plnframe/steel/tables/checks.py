@@ -9,7 +9,18 @@ from plnframe.base.display import counted, listed, shortened
 from plnframe.base.options import Options, Selection
 from plnframe.reports.brief import COLUMNS, with_unit
 from plnframe.reports.frame.conventions import kind_of
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled
+from plnframe.reports.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+    numbered,
+    of_records,
+)
 from plnframe.steel.checks.records import (
     Available,
     Deflection,
@@ -23,7 +34,7 @@ from plnframe.steel.checks.records import (
 from plnframe.steel.design import DesignResult
 from plnframe.steel.sizing.suggestions import suggestions
 from plnframe.steel.tables import movements
-from plnframe.steel.tables.movements import for_readers, of_records
+from plnframe.steel.tables.movements import for_readers
 
 Suggested = Callable[[], Mapping[str, Any]]  # by section. Only JSON asks for them
 _IN_REPORT = "* Some spans are unloaded. The member's calculation names them."
@@ -57,8 +68,8 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
     suggested = cache(partial(suggestions, result))
     yield ratios(design.worst_first, suggested=suggested)
     yield from pattern_note(design.worst_first)
-    yield from movements.drifts(design.drifts, result.problem.model.units)
-    yield from movements.deflections(design.deflections, result.problem.model.units)
+    yield from movements.drifts(design.drifts)
+    yield from movements.deflections(design.deflections)
     yield from movements.combinations(result.service_plan)
     yield from weights(design, suggested)
     yield from total_weight(result)
@@ -145,7 +156,7 @@ def ratios(
         checks,
         Column("Member", Kind.MEMBER),
         Column("Section", Kind.NAME, data_only=True),
-        Column("Shape", Kind.NAME, printed=[*map(_shape, checks)]),
+        Column("Shape", Kind.NAME, printed=[check.shape or check.section for check in checks]),
         Column("Ratio", Kind.RATIO),
         Column("Result", Kind.NAME, [*map(_result, checks)]),
         Column("Equation", Kind.NAME),
@@ -192,7 +203,7 @@ def _details(check: MemberCheck) -> dict[str, Any]:
         for symbol, length in check.lengths._asdict().items()
     }
     return data | {
-        "forces": _named(check.forces),
+        "forces": check.forces and check.forces._asdict(),
         "available_minor": {
             "moment": check.available.moment_minor,
             "shear": check.available.shear_minor,
@@ -203,11 +214,6 @@ def _details(check: MemberCheck) -> dict[str, Any]:
     }
 
 
-def _named(record: Any) -> dict[str, Any] | None:
-    """A named tuple would otherwise be written as a list."""
-    return None if record is None else dict(record._asdict())
-
-
 def _combination(check: MemberCheck) -> str | None:
     return f"{check.combination} *" if check.unloaded else check.combination
 
@@ -216,10 +222,6 @@ def pattern_note(checks: Sequence[MemberCheck]) -> Iterator[Line]:
     """For under a table of ratios."""
     if any(check.unloaded for check in checks):
         yield Line("* Some spans are unloaded. --member names them.", "note", in_report=_IN_REPORT)
-
-
-def _shape(check: MemberCheck) -> str:
-    return check.shape or check.section
 
 
 def _result(check: MemberCheck) -> str:
@@ -304,10 +306,7 @@ def left_out(design: Design) -> Iterator[Block]:
 
 
 def _sentences(key: str, texts: Sequence[str]) -> Table:
-    columns = [
-        Column("Number", Kind.COUNT, range(1, len(texts) + 1)),
-        Column("Text", Kind.NAME, texts),
-    ]
+    columns = [numbered("Number", texts), Column("Text", Kind.NAME, texts)]
     return Table(key, None, columns, [Entry("text")])
 
 

@@ -2,12 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from plnframe.model.schema import Units
-from plnframe.reports.brief import four_digits
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, filled, json_rows
-from plnframe.reports.units import shown_unit
+from plnframe.reports.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    filled,
+    json_rows,
+    of_records,
+)
 from plnframe.steel.checks.records import (
     Deflection,
     Drift,
@@ -24,41 +31,24 @@ _COMPARED = ("limit", "ratio", "result")
 Moved = TypeVar("Moved", bound=Movement)
 
 
-def of_records(records: Sequence[object], *columns: Column) -> list[Column]:
-    """The columns. One with no cells takes them from the records' field that its key names."""
-    return [
-        replace(column, cells=column.cells or [getattr(record, column.key) for record in records])
-        for column in columns
-    ]
-
-
-def for_readers(columns: Sequence[Column], units: Units | None = None) -> list[Column]:
+def for_readers(columns: list[Column]) -> list[Column]:
     """Readers see a ratio to three decimals, FAILS in capitals, and a quantity to 4 digits."""
-    factor = shown_unit(Kind.DEFLECTION, units).factor
-
-    def printed(column: Column, cell: Any) -> Any:
+    for column in columns:
+        column.is_rounded = column.key not in ("bottom", "top")
         if column.key == "ratio":
-            return "" if cell is None else ratio_text(cell)
-        if column.kind is Kind.DEFLECTION:  # in their own unit of deflection
-            return four_digits(cell * factor) / factor
-        if column.kind in (Kind.LENGTH, Kind.FORCE) or column.key == "x":
-            return cell and four_digits(cell)
-        return "FAILS" if (column.key, cell) == ("result", "fails") else cell
-
-    return [
-        replace(column, printed=column.printed or [printed(column, cell) for cell in column.cells])
-        for column in columns
-    ]
+            column.printed = ["" if cell is None else ratio_text(cell) for cell in column.cells]
+        elif column.key == "result":
+            column.printed = ["FAILS" if cell == "fails" else cell for cell in column.cells]
+    return columns
 
 
-def drifts(found: Sequence[Drift], units: Units | None) -> Iterator[Block]:
+def drifts(found: Sequence[Drift]) -> Iterator[Block]:
     """A row for each storey and axis."""
     if not found:
         return
     is_plane = all(drift.direction == "x" for drift in found)
     columns = _against_limit(
         found,
-        units,
         Column("Worst column", Kind.MEMBER, key="member"),
         Column("From", Kind.POSITION, key="bottom"),
         Column("To", Kind.POSITION, key="top"),
@@ -82,7 +72,7 @@ def drifts(found: Sequence[Drift], units: Units | None) -> Iterator[Block]:
     )
 
 
-def deflections(found: Sequence[Deflection], units: Units | None) -> Iterator[Block]:
+def deflections(found: Sequence[Deflection]) -> Iterator[Block]:
     """A row for each span and load, worst first. JSON has them in the order of the members."""
     members = Column("Member", Kind.MEMBER, [span.member for span in found])
     yield replace(
@@ -94,7 +84,6 @@ def deflections(found: Sequence[Deflection], units: Units | None) -> Iterator[Bl
     found = worst_first(found)
     columns = _against_limit(
         found,
-        units,
         Column("Member", Kind.MEMBER),
         Column("at x", Kind.POSITION, key="x", data_only=True),
         Column("Load", Kind.NAME),
@@ -152,7 +141,7 @@ def result_of(found: Movement) -> str:
     return "no limit" if found.limit is None else "fails" if found.fails else "passes"
 
 
-def _against_limit(found: Sequence[Movement], units: Units | None, *first: Column) -> list[Column]:
+def _against_limit(found: Sequence[Movement], *first: Column) -> list[Column]:
     """The first columns, and then those that compare each movement with its limit."""
     symbol = found[0].symbol
     limits = [
@@ -169,7 +158,7 @@ def _against_limit(found: Sequence[Movement], units: Units | None, *first: Colum
         Column("Result", Kind.NAME, [*map(result_of, found)]),
         Column("Combination", Kind.CASE),
     )
-    return for_readers(columns, units)
+    return for_readers(columns)
 
 
 def _record(found: Drift | Deflection) -> dict[str, object]:

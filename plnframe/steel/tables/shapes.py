@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from math import isnan
 from typing import Any
 
+import numpy as np
+
 from plnframe.base.options import Options, Selection
 from plnframe.frames.result import FrameResult
+from plnframe.frames.structure.problem import FrameProblem
 from plnframe.frames.structure.sections import Properties
-from plnframe.reports.brief import four_digits
 from plnframe.reports.table import Block, Column, Kind, Line, Table
 from plnframe.reports.units import shown_unit
 from plnframe.steel.sections import overridden, shape_of
@@ -29,13 +31,8 @@ def blocks(result: FrameResult, options: Options) -> Iterator[Block]:
     for key, kind in _KINDS.items():
         cells = [row.get(key) for row in rows.values()]
         if any(cell is not None for cell in cells):
-            factor = shown_unit(kind, result.problem.model.units).factor
-            printed = [
-                four_digits(cell * factor) / factor if isinstance(cell, float) else cell
-                for cell in cells
-            ]
             heading = key.capitalize() if kind is Kind.SIZE else key
-            columns.append(Column(heading, kind, cells, key=key, printed=printed))
+            columns.append(Column(heading, kind, cells, key=key, is_rounded=True))
     yield Table("shape", "Shapes", columns, json={"shapes": rows})
     for name, row in rows.items():
         if row["given"]:
@@ -68,25 +65,27 @@ def summary(result: FrameResult, selection: Selection) -> Iterator[Block]:
         yield Line("A single angle's I, forces and deflections are in its principal axes.", "note")
 
 
-def _looked_up(result: FrameResult) -> dict[str, dict[str, Any]]:
-    model = result.problem.model
-    sections = result.problem.structure.sections
-    table = sections.table
+def properties_used(problem: FrameProblem) -> dict[str, dict[str, float]]:
+    """Those of each section that its kind of frame reads. One that it lacks is NaN."""
+    sections = problem.structure.sections
     on_side = ("I_minor", "As_minor") if sections.is_turned.any() else ()
-    rows = {}
-    for number, (name, section) in enumerate(model.sections.items()):
-        if (
-            section.shape is None
-            or model.units is None
-            or not (shape := shape_of(section, model.units.length))
-        ):
-            continue
-        used = dict(zip(Properties._fields, table.properties[number].tolist(), strict=True))
-        used["Cw"] = float(table.thin_walled[number, 0])
-        row: dict[str, Any] = {"shape": shape.name, "depth": shape.d, "width": shape.bf}
-        row |= {"flange": shape.tf, "web": shape.tw}
-        row |= {key: used[key] for key in (*_USED[model.kind], *on_side) if not isnan(used[key])}
-        if section.A == "rigid" and "A" in row:
-            row["A"] = "rigid"
-        rows[name] = row | {"given": [key for key in overridden(section) if key in row]}
+    rows = np.c_[sections.table.properties, sections.table.thin_walled[:, 0]].tolist()
+    keys = _USED["space"]
+    return {
+        name: {key: row[keys.index(key)] for key in (*_USED[problem.model.kind], *on_side)}
+        for name, row in zip(problem.model.sections, rows, strict=False)
+    }
+
+
+def _looked_up(result: FrameResult) -> dict[str, dict[str, Any]]:
+    model, rows = result.problem.model, {}
+    for name, used in properties_used(result.problem).items():
+        section = model.sections[name]
+        if section.shape and model.units and (shape := shape_of(section, model.units.length)):
+            row: dict[str, Any] = {"shape": shape.name, "depth": shape.d, "width": shape.bf}
+            row |= {"flange": shape.tf, "web": shape.tw}
+            row |= {key: value for key, value in used.items() if not isnan(value)}
+            if section.A == "rigid" and "A" in row:
+                row["A"] = "rigid"
+            rows[name] = row | {"given": [key for key in overridden(section) if key in row]}
     return rows

@@ -3,18 +3,31 @@ service.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from plnframe.base.display import shortened
 from plnframe.base.options import Options, Selection
-from plnframe.reports.brief import four_digits, with_unit
+from plnframe.reports.brief import with_unit
 from plnframe.reports.frame import cases
 from plnframe.reports.frame.conventions import combination_facts, kind_of
-from plnframe.reports.table import Block, Column, Entry, Kind, Line, Table, facts, filled, json_rows
+from plnframe.reports.frame.envelope import reaction_envelope
+from plnframe.reports.table import (
+    Block,
+    Column,
+    Entry,
+    Kind,
+    Line,
+    Table,
+    facts,
+    filled,
+    four_digits,
+    json_rows,
+    of_case,
+    of_records,
+    out_of_balance,
+)
 from plnframe.steel.checks.serviceability import StoreySway
 from plnframe.steel.design import DesignResult
 from plnframe.steel.service import PURPOSES
-from plnframe.steel.tables.movements import of_records
 
 NOTICE = (
     "These are required strengths by the direct analysis method of AISC 360. Member capacities "
@@ -51,10 +64,7 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
             {"service/purposes": {key: getattr(result.service_plan, key) for key in PURPOSES}}
         )
         yield from combination_facts("service/combinations", result.service.problem.combinations)
-        for block in cases.blocks(result.service, options, "service/cases"):
-            yield block
-            if isinstance(block, Line) and block.role == "heading":
-                yield replace(block, text=_NOMINAL, role="note")
+        yield from cases.blocks(result.service, options, "service/cases", _NOMINAL)
 
 
 def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
@@ -97,6 +107,17 @@ def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:
         )
 
 
+def digest(result: DesignResult, options: Options) -> Iterator[Block]:
+    """Of a design's many combinations, which in full would bury the answer."""
+    if result.envelopes:
+        yield reaction_envelope(result.envelopes, result.problem.structure)
+    error = max(case.statics.error for case in result.cases.values() if case.statics)
+    yield Line(f"Statics check of {len(result.cases)} combinations: {out_of_balance(error)}")
+    if case := cases.nearest_to_buckling(result.cases.values()):
+        heading = Line(f"Nearest to buckling: {case.name}", "heading")
+        yield from of_case(case.name, [heading, *cases.buckling_tables(case)])
+
+
 def required_strengths(result: DesignResult) -> Table:
     round_off = max(case.solved.force_round_off for case in result.cases.values())
     round_off *= result.problem.structure.length_scale.max()
@@ -126,19 +147,12 @@ def required_strengths(result: DesignResult) -> Table:
 def _drifts(storeys: tuple[StoreySway, ...], level_axes: int) -> Table:
     """A space frame has its storeys twice: along x, and then along y."""
     count, up = len(storeys) // level_axes, "xyz"[level_axes]
-    columns = [
-        Column(
-            "Storey", Kind.COUNT, [row % count + 1 for row in range(len(storeys))], data_only=True
-        )
-    ]
-    if level_axes > 1:
-        columns.append(
-            Column(
-                "Along", Kind.QUANTITY, [storey.direction for storey in storeys], key="direction"
-            )
-        )
-    columns += of_records(
+    numbers = [row % count + 1 for row in range(len(storeys))]
+    along = [Column("Along", Kind.QUANTITY, key="direction")] if level_axes > 1 else []
+    columns = of_records(
         storeys,
+        Column("Storey", Kind.COUNT, numbers, data_only=True),
+        *along,
         Column(f"From {up}", Kind.POSITION, key="bottom"),
         Column(f"To {up}", Kind.POSITION, key="top"),
         Column("Worst column", Kind.DEFLECTION, key="column_drift"),
@@ -148,9 +162,9 @@ def _drifts(storeys: tuple[StoreySway, ...], level_axes: int) -> Table:
         Column("Largest ratio", Kind.RATIO),
         Column("Under", Kind.CASE, key="ratio_combination"),
     )
-    along = "_{direction}" if level_axes > 1 else ""
+    way = "_{direction}" if along else ""
     entries = [
-        Entry("drift", f"drift{along}", x="top", case="combination"),
-        Entry("largest_ratio", f"largest_ratio{along}", x="top", case="ratio_combination"),
+        Entry("drift", f"drift{way}", x="top", case="combination"),
+        Entry("largest_ratio", f"largest_ratio{way}", x="top", case="ratio_combination"),
     ]
     return Table("storey", "Storey drifts, and their ratio to first order", columns, entries)

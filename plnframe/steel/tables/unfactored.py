@@ -1,11 +1,10 @@
 """The reactions of a design's cases as they were given, for the footings."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 
 from plnframe.base.options import Options, Selection, matches
 from plnframe.reports.frame import cases
-from plnframe.reports.table import Block, Line, Table
+from plnframe.reports.table import Block, Line
 from plnframe.steel.design import DesignResult
 
 _BASIS = (
@@ -30,17 +29,10 @@ def blocks(result: DesignResult, options: Options) -> Iterator[Block]:
         alone = result.unfactored(name)
         is_linear = not alone.problem.structure.has_curves
         basis = f"{_BASIS}." if is_linear else f"{_BASIS}. Cases do not add up in this frame."
-        for block in cases.one_case(alone, alone.cases[name], options):
-            yield block
-            if isinstance(block, Line) and block.role == "heading":
-                yield replace(block, text=basis, role="note")
-                for found in alone.cases[name].failures:
-                    yield replace(block, text=f"{found.summary}.", role="error")
-
-
-def reactions_only(found: Sequence[Block]) -> list[Block]:
-    """Of those blocks."""
-    return [block for block in found if not isinstance(block, Table) or block.key == "reaction"]
+        case = alone.cases[name]
+        yield from cases.one_case(alone, case, options, basis=basis)
+        for found in case.failures:
+            yield Line(f"{found.summary}.", "error", name, case.status)
 
 
 def summary(result: DesignResult, selection: Selection) -> Iterator[Block]:

@@ -36,7 +36,7 @@ def test_two_envelopes_share_their_notes(words):
 
 def test_the_report_draws_the_forces_of_an_earthquake_and_no_case_without_any():
     run = plnframe.solve(one_floor())
-    panels = FrameSubject(run.deck.problems[0], run.frame).for_report()
+    panels = FrameSubject(run.frame.problem, run.frame).for_report()
     assert [panel.title for panel in panels if panel.report_part == "Loads"] == ["Loads: D", "Loads: Ex", "Loads: Ey"]
 
 
@@ -61,3 +61,20 @@ def test_the_report_marks_a_rating_only_if_it_is_below_one(capacity, is_marked):
 def test_the_report_gives_a_members_braces_in_words():
     assert cell_of(MemberBracing(top="continuous", bottom=(2.0, 4.0))) == "top: continuous; bottom: 2, 4"
     assert cell_of(MemberBracing(top="continuous")) == "top: continuous"
+
+
+def test_a_table_of_zeros_is_one_line():
+    text = plnframe.format(plnframe.solve(beam(10, "fixed", "fixed", uniform(-1))))
+    assert "Displacements: all zero." in text and " ux " not in text
+
+
+def test_a_problem_does_not_repeat_the_notes_of_the_one_before():
+    run = plnframe.solve(DECKS / "srframe_gable.dat")
+    assert len(run.results) == 2 and plnframe.format(run, "table").count("Plane frame: x to the right") == 1
+
+
+def test_a_report_does_not_repeat_its_summary_or_show_fields_that_no_card_fills(monkeypatch):
+    monkeypatch.setattr("plnframe.outputs.report.draw", lambda run: [])
+    assert plnframe.report(plnframe.solve(one_floor())).count("Along x: T = ") == 1
+    page = plnframe.report(plnframe.solve(DECKS / "simple_bent.dat"))
+    assert "Stiffness EI" in page and "Couple C" not in page
