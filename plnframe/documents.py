@@ -190,11 +190,7 @@ class Run(Summarised):
     @property
     def exit_code(self) -> int:
         """That of `plnframe run`. A printout that is solved still fails if its results disagree."""
-        designs = (getattr(result, "design", None) for result in self.results)
-        fails = any(design and not design.is_acceptable for design in designs)
-        earthquakes = (getattr(result, "seismic", None) for result in self.results)
-        fails |= any(seismic and seismic.failed_limits for seismic in earthquakes)
-        fails |= any(result.failures for result in self.results)
+        fails = any(result.failures or result.failed_checks for result in self.results)
         return max(self.status.exit_code, CHECK_FAILED if fails else 0)
 
 

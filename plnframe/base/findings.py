@@ -169,6 +169,11 @@ class HasFindings:
         return tuple(finding for finding in self.findings if finding.stops)
 
     @property
+    def failed_checks(self) -> list[Fault]:
+        """An error for each check that it does not pass, though it is solved."""
+        return []
+
+    @property
     def cautions(self) -> tuple[Fault, ...]:
         """The warnings and the accepted doubts."""
         return tuple(f for f in self.findings if not f.stops and f.severity != "note")

@@ -11,6 +11,7 @@ In a combination of second order, the loads are solved at that combination's own
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -289,11 +290,12 @@ def _shaken_cases(
         for case, both in zip(cases, found, strict=True):
             held = terms[case.name]
             response = both.response(np.sign(sum(held.values())))
-            given = {field.name: getattr(case, field.name) for field in fields(case)}
+            given: dict[str, Any] = {key.name: getattr(case, key.name) for key in fields(case)}
+            given["response"] = response
             if case.name not in problem.combinations:  # it has no static load to balance or buckle
                 given |= {"statics": None, "buckling": None, "findings": ()}
                 given["other_ways"] = (both.response(-1.0),)
-            yield ShakenCase(**given | {"response": response})
+            yield ShakenCase(**given)
 
 
 def _superposed(

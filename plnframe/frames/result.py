@@ -360,6 +360,10 @@ class FrameResult(Summarised, HasFindings):
         )
 
     @property
+    def failed_checks(self) -> list[Fault]:
+        return self.seismic.failed_limits if self.seismic else []
+
+    @property
     def every_case(self) -> Mapping[str, CaseResult]:
         """`cases`, and in a design its service combinations too."""
         return self.cases

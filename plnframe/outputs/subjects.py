@@ -219,7 +219,7 @@ def status_line(outcome: Outcome) -> Line:
         from plnframe.steel.checks.records import headline
 
         return Line(headline(outcome.design), _ROLES[outcome.design.verdict.value])
-    if outcome.status is Status.OK and (failed := outcome.failed_checks):
+    if outcome.status is Status.OK and outcome.frame and (failed := outcome.frame.failed_checks):
         return Line(f"Verdict: FAILS, since {failed[0].cause}.", "error")
     return Line(
         f"Status: {outcome.status.value}", "plain" if outcome.status is Status.OK else "error"

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from plnframe.base.findings import Fault, HasFindings, Status, error, printable
+from plnframe.base.findings import Fault, HasFindings, Status, printable
 from plnframe.documents import InvalidProblem, Run
 from plnframe.stations import OfCaps, OfStations
 
@@ -87,18 +87,6 @@ class Outcome(HasFindings):
         return getattr(self.frame, "service", None)
 
     @property
-    def failed_checks(self) -> list[Fault]:
-        """An error for what fails in its design, and one for what is not checked or accepted.
-
-        With no design, the limits of an earthquake are its only checks.
-        """
-        if self.design is None:
-            return self.frame.seismic.failed_limits if self.frame and self.frame.seismic else []
-        from plnframe.steel.checks.records import objections
-
-        return [error(*words, status=Status.OK) for words in objections(self.design)]
-
-    @property
     def heading(self) -> str:
         """The problem's number and title."""
         return f"Problem {self.number}: {self.title}".rstrip(": ")
@@ -146,7 +134,7 @@ def messages(run: Run) -> Iterator[Fault]:
         if isinstance(result, InvalidProblem):
             yield from (fault for fault in result.faults if fault not in of_input)
             continue
-        for finding in (*result.cautions, *result.failures, *outcome.failed_checks):
+        for finding in (*result.cautions, *result.failures, *result.failed_checks):
             yield replace(finding.under(field), source=source)
 
 

@@ -38,6 +38,7 @@ from plnframe.steel.checks.records import (
     SectionWeight,
     Verdict,
     headline,
+    objections,
     unchecked_warnings,
 )
 from plnframe.steel.checks.serviceability import StoreySway, storey_sways, with_serviceability
@@ -195,6 +196,12 @@ class DesignResult(FrameResult):
         if self.design is None:
             return super().__repr__()
         return brief_result(self, f"DesignResult. {headline(self.design)}", self.problem.title)
+
+    @property
+    def failed_checks(self) -> list[Fault]:
+        """What fails, and what is neither checked nor accepted. An earthquake's limits count."""
+        found = objections(self.design) if self.design and self.status is Status.OK else []
+        return [*found] or super().failed_checks
 
     @property
     def every_case(self) -> Mapping[str, CaseResult]:

@@ -8,7 +8,7 @@ from math import floor
 from typing import ClassVar, NamedTuple
 
 from plnframe.base.display import counted, listed
-from plnframe.base.findings import Fault, doubt, warning
+from plnframe.base.findings import Fault, Status, doubt, error, warning
 from plnframe.base.options import matches, patterns
 from plnframe.base.sheet import Step
 from plnframe.frames.recovery.search import SAME_VALUE
@@ -280,11 +280,6 @@ class Design:
         ]
 
     @property
-    def is_acceptable(self) -> bool:
-        """Whether nothing fails, and the model accepts all that is not checked."""
-        return self.verdict is not Verdict.FAILS and all(gap.accepted for gap in self.gaps)
-
-    @property
     def member_count(self) -> int:
         """Without leaning columns and their links."""
         return sum(not check.is_leaning for check in self.checks.values())
@@ -382,14 +377,15 @@ def how_to_accept(design: Design) -> str:
     )
 
 
-def objections(design: Design) -> Iterator[tuple[str, str, str]]:
-    """Why the run exits with 1: the code, the cause and the remedy of each reason."""
+def objections(design: Design) -> Iterator[Fault]:
+    """Why the run exits with 1."""
     if failing := failures(design):
         remedy = "Strengthen, stiffen or brace what fails, and run again."
-        yield "design_fails", f"the design fails in {failing}", remedy
+        yield error("design_fails", f"the design fails in {failing}", remedy, status=Status.OK)
     if remedy := how_to_accept(design):
         names = listed([f"'{gap.name}'" for gap in design.gaps if not gap.accepted])
-        yield "design_incomplete", f"the design is not checked in full: {names}", remedy
+        cause = f"the design is not checked in full: {names}"
+        yield error("design_incomplete", cause, remedy, status=Status.OK)
 
 
 def _ratio(found: Movement) -> float:

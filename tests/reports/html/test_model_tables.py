@@ -75,8 +75,8 @@ def test_a_load_that_is_given_twice_stands_twice():
 def test_a_deck_has_its_cards_as_tables():
     problem, tables = plnframe.read(BENT).problems[0], dict(tables_of(page_of(BENT)))
     assert len(tables["Members (Table 2)"]) == len(problem.members)
-    loads = [row["Load Q"] for row in tables["Added at each station (Table 3)"]]
-    assert loads == [cell_text(card.load) for card in problem.station_data]
+    shown = [row["Stiffness EI"] for row in tables["Added at each station (Table 3)"]]
+    assert shown == [cell_text(card.stiffness) for card in problem.station_data]
 
 
 def specimen(annotation, marks):

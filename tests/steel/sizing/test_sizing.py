@@ -6,6 +6,7 @@ import tomllib
 import plnframe
 import pytest
 from plnframe.steel.catalogue import by_weight, find
+from plnframe.steel.checks.records import objections
 from plnframe.steel.sizing.movements import shares_of, worst_movements
 from plnframe.steel.specification.e_axial import compression
 from plnframe.steel.specification.f_flexure import flexure
@@ -113,7 +114,7 @@ def test_no_choice_that_is_three_percent_lighter_passes(seed):
     model = small_frame(seed)
     design = plnframe.size(model).run.design
     lengths = {row.section: row.length for row in design.weights}
-    assert design.is_acceptable
+    assert not [*objections(design)]
     assert not list(lighter_choices_that_pass(model, lengths, design.weight / 1.03))
 
 
