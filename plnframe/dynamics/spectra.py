@@ -152,7 +152,7 @@ def with_both_bounds(model: Model, faults: Faults) -> dict[str, Factors]:
                 cause = f"its bound would be called '{name} {word}', as something else is"
                 faults.error(("combinations", name), cause, "Rename one of them.")
             found[f"{name} {word}"] = {
-                case: sign * abs(factor) if case in unsigned else factor
+                case: sign * float(np.abs(factor).max()) if case in unsigned else factor
                 for case, factor in factors.items()
             }
     faults.raise_errors()
@@ -191,7 +191,12 @@ def refuse_what_cannot_be_shaken(problem: FrameProblem, faults: Faults) -> None:
             faults.error(("vibration", "preload"), cause, "Name the gravity load.")
     for name, terms in () if model.uses_direct_analysis else problem.enveloped.items():
         for case in sorted(terms.factors.keys() & unsigned):
-            cause = f"'{name}' joins the spectrum case '{case}' to a moving or patterned load"
-            faults.error(path, cause, "Place that load as a case, or give [design].")
+            what, remedy = (
+                "a moving or patterned load",
+                "Place that load as a case, or give [design].",
+            )
+            if terms.other_factors:
+                what, remedy = "a case with two factors", "Write a combination for each factor."
+            faults.error(path, f"'{name}' joins the spectrum case '{case}' to {what}", remedy)
             faults.raise_errors()
     faults.raise_errors()

@@ -59,10 +59,11 @@ def test_the_curve_of_the_code(period, Sa):
     assert analysed(model).cases["shake"].reactions["A"].fx == pytest.approx(0.25 * Sa * mass * G_FT)
 
 
-def test_a_combination_has_both_bounds_and_its_envelope_covers_them():
+@pytest.mark.parametrize("factor", [-2, [1, -2]])
+def test_a_combination_has_both_bounds_and_its_envelope_covers_them(factor):
     model = shear_building()
     model["cases"]["push"] = {"nodal": [{"node": 5, "fx": 10}]}
-    model["combinations"] = {"U": {"push": 1.5, "shake": -2}}
+    model["combinations"] = {"U": {"push": 1.5, "shake": factor}}
     result = analysed(model)
     shake, push = (result.cases[name].diagram("1", 30)["moment"] for name in ("shake", "push"))
     assert [result.cases[f"U {side}"].diagram("1", 30)["moment"] for side in ("min", "max")] == pytest.approx(
