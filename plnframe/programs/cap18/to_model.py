@@ -13,6 +13,7 @@ from plnframe.programs.cap18 import loads
 from plnframe.programs.cap18.placings import Roadway, roadway
 from plnframe.stations.cap import CapProblem
 
+_NEARLY_A_HINGE = 1 / 3  # of its neighbours' stiffness: members would spread its kink too far
 _HEADING = (
     "Converted from a CAP18 deck. Node S14 is station 14. The deck gives only EI, so E is 1.\n"
     "The supports are the deck's knife edges, and the lanes slide as in its true envelope."
@@ -148,6 +149,10 @@ def _bar_stiffness(problem: CapProblem) -> Floats:
         bars += np.interp(middles, *run, left=0, right=0)
     at_stations = loads.stiffness(problem)
     bars = np.where(bars > 0, bars, np.interp(middles, problem.stations, at_stations))
+    # A card at one station sets the flexibility there, which the bars on its two sides must keep.
+    sides = np.array([at_stations[1:-2], at_stations[2:-1]])
+    is_beside = ((points[1:-2] != 0) | (points[2:-1] != 0)) & (sides > 0).all(axis=0)
+    bars[is_beside] = 2 / (1 / sides[:, is_beside]).sum(axis=0)
     first, last = np.flatnonzero(at_stations)[[0, -1]] - 1
     return np.asarray(bars[np.clip(np.arange(len(bars)), first, max(last - 1, 0))])
 
@@ -217,6 +222,10 @@ def _obstacles(link: CapProblem, last: CapProblem) -> Iterator[Fault]:
     if (hinges := np.flatnonzero(np.diff(held) > 1)).size:
         what = f"a station without stiffness inside the cap, as station {held[hinges[0]]} is"
         yield refused(what, "Give it some, and then pin a member's end in the model.")
+    beside = np.minimum(np.roll(stiffness, 1), np.roll(stiffness, -1))
+    for soft in np.flatnonzero((stiffness > 0) & (stiffness < _NEARLY_A_HINGE * beside))[:1]:
+        what = f"one station that is nearly a hinge, as station {soft - 1} is"
+        yield refused(what, "Leave it stiff, and then pin a member's end in the model.")
     if not np.allclose(stiffness, loads.stiffness(last), 1e-9, 0):
         yield refused("one envelope of caps that differ in stiffness", "Do not keep the envelopes.")
     on_cap = [loads.total(link, of(link)) for of in (loads.dead_loads, loads.overlay_loads)]

@@ -168,6 +168,9 @@ CONVERTED = {
     "skew, taper and slab": (
         BASE.but(skew=25.0, loads=(*TAPERED, *BASE.loads[1:], (2, 62, 0, 0, -1.0, 0, 0, -0.3)), supports=(9, 30, 55)),
     ),
+    "one soft station": (
+        BASE.but(supports=(9, 30, 55), loads=(*BASE.loads, (30, 30, 0, -0.6 * BASE.loads[0][3], 0, 0, 0, 0))),
+    ),
     "long overhang": (BASE.but(stringers=(12, 19, 45, 52)),),
     "sloping lane load": (READINGS["a continued movable load"],),
 }
@@ -195,6 +198,7 @@ def test_the_converted_model_agrees_with_the_true_envelope(name):
 @pytest.mark.parametrize(
     ("cap", "named"),
     [
+        (BASE.but(loads=(*BASE.loads, (30, 30, 0, -0.98 * BASE.loads[0][3], 0, 0, 0, 0))), "nearly a hinge"),
         (BASE.but(stringers=()), "without stringers"),
         (BASE.but(stop=40), "stops short of the edges of its lanes"),
         (BASE.but(stop=46), "travels off the slab"),
