@@ -27,6 +27,7 @@ DOUBTS: dict[str, str] = {
     "long_overhang": "moving load",
     "mass_off_shear_centre": "member",
     "mesh_not_settled": "case",
+    "minor_axis_not_rated": "member",
     "no_density": "material",
     "no_polar_inertia": "member",
     "no_preload": "vibration",

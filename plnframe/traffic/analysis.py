@@ -10,7 +10,6 @@ import numpy as np
 from plnframe.base import progress
 from plnframe.base.arrays import Floats
 from plnframe.base.findings import Fault, error, note
-from plnframe.frames.analysis import solve_frame
 from plnframe.frames.linear.response import Response, superposed
 from plnframe.frames.linear.system import System
 from plnframe.frames.recovery.envelopes import (
@@ -29,7 +28,7 @@ from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import FORCE, Loading, no_loads
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.traffic.building import MovingLoad, moving_loads
-from plnframe.traffic.influence.unit_loads import UnitLoads
+from plnframe.traffic.influence.unit_loads import Sway, UnitLoads
 from plnframe.traffic.patterns import PatternedCase
 from plnframe.traffic.roads.tracks import loading_of
 from plnframe.traffic.terms.axles import PlainAxles
@@ -83,16 +82,14 @@ class MovingEnvelope(Envelope):
 
 
 @np.errstate(all="ignore")  # as in the engine, which reports an overflow
-def analyse_with_traffic(
-    problem: FrameProblem, method: str | None, max_iterations: int | None
+def with_linear_traffic(
+    result: FrameResult, system: System, cases: Mapping[str, Response]
 ) -> FrameResult:
     """The result of a linear frame with all that its traffic gives.
 
     A part that fails adds an error.
     """
-    result, system, cases = solve_frame(problem, method, max_iterations)
-    if system is None:  # the whole frame has failed, and has said why
-        return result
+    problem = result.problem
     influences: Mapping[str, InfluenceRequest] = problem.requests["influence"]
     lines, moving, findings = {}, {}, []
     shapes = system.solve([request.loading for request in influences.values()])
@@ -139,12 +136,14 @@ def notes_on_deck(load: MovingLoad) -> list[Fault]:
     ]
 
 
-def lanes_of(system: System, load: MovingLoad) -> tuple[Sequence[Term], list[Fault]]:
+def lanes_of(
+    system: System, load: MovingLoad, sway: Sway | None = None
+) -> tuple[Sequence[Term], list[Fault]]:
     """The terms of which the worst governs, and what a reader must know of them."""
     if load.bent:
-        on_bent = BentLanes(system, load.bent)
+        on_bent = BentLanes(system, load.bent, sway)
         return [on_bent], on_bent.notes
-    solved = UnitLoads.along(system, load.tracks)
+    solved = UnitLoads.along(system, load.tracks, sway)
     if load.roadway:
         ways = [DeckLanes(solved, load.roadway, load.traffic, way) for way in load.deck_spans]
         return ways, notes_on_deck(load)

@@ -50,7 +50,13 @@ from plnframe.traffic.influence.lines import (
     value_of,
     zero_between,
 )
-from plnframe.traffic.influence.unit_loads import Components, HeldMembers, UnitLoads, smooth_lengths
+from plnframe.traffic.influence.unit_loads import (
+    Components,
+    HeldMembers,
+    Sway,
+    UnitLoads,
+    smooth_lengths,
+)
 from plnframe.traffic.terms.one_lane import remembered
 
 _VALUES_AT_ONCE = 150_000  # parts times effects, which bounds the memory
@@ -180,7 +186,7 @@ def _parts_of(structure: Structure, loading: Loading) -> _Parts:
 class PatternedCase(Term):
     """A term, from the frame's response to the `whole` of a case."""
 
-    def __init__(self, system: System, whole: Response) -> None:
+    def __init__(self, system: System, whole: Response, sway: Sway | None = None) -> None:
         self.structure = structure = whole.structure
         self.quantities, self._whole = quantities(structure), whole
         self._known: dict[Any, Floats] = {}
@@ -199,7 +205,7 @@ class PatternedCase(Term):
         ends = np.vstack([structure.ends[parts.member], np.c_[nodes, nodes], [[0, 0]] * _SPARES])
         is_reached, is_used = np.zeros(nodal.shape, bool), on_nodes.any(axis=(0, 1))
         np.logical_or.at(is_reached, ends, on_nodes.any(axis=1))
-        self._solved, self._on_nodes = UnitLoads(held, is_reached), on_nodes[:, :, is_used]
+        self._solved, self._on_nodes = UnitLoads(held, is_reached, sway), on_nodes[:, :, is_used]
         self._numbers = self._solved.number[ends][:, is_used]
         shape = parts.shape * np.where(parts.length > 0, parts.length, 1)[:, None]
         self._shape = np.vstack([shape, np.tile([1.0, 0.0], (len(direct), 1))]).T

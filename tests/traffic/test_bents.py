@@ -178,6 +178,19 @@ def test_a_pair_of_factors_is_the_worse_of_a_combination_for_each(order, within)
     assert found.reactions["a"]["fy"]["min"].governed_by["DC"].factor == 0.9
 
 
+@pytest.mark.parametrize(("width", "lanes"), [(5.9, 1), (6.0, 2), (10.7, 2), (10.8, 3), (14.4, 4)])
+def test_a_roadway_in_metres_has_the_lanes_of_the_si_edition(width, lanes):
+    model = cap([0, 15], [0, 15], {"vehicle": "HL-93", "spans": [30], "roadway": [0, width]})
+    problem = plnframe.read(model | {"units": {"force": "kN", "length": "m"}}).problems[0]
+    assert problem.requests["moving"]["LL"].bent.most_lanes == lanes
+
+
+def test_a_load_shifts_within_the_width_of_a_listed_lane():
+    load = {"wheels": [[0, 10]], "load_width": 8, "lanes": [10], "lane_width": 12}
+    found = plnframe.solve(cap([0, 20], [0, 20], load)).frame.moving["LL"].reactions
+    assert [found[node]["fy"]["max"].value for node in ("0", "20")] == approx([8, 4])
+
+
 def test_a_bent_in_space_and_as_a_grid_gives_the_same():
     plane = cap([0, 9, 18], [3, 15], {"vehicle": "HL-93", "spans": [60], "roadway": [-2, 20]})
     right = plnframe.solve(plane).frame.moving["LL"].members["m3"]["moment"]
@@ -229,6 +242,10 @@ def test_the_keys_survive_a_workbook_and_reach_every_output(tmp_path):
         ({"path": ["m0"]}, "cannot go with 'girders'"),
         ({"wheels": [[0, 10]]}, "cannot go with 'wheels'"),
         ({"lane_edges": [[0, 12], [8, 20]]}, "overlaps"),
+        (
+            {"vehicle": None, "spans": None, "wheels": [[0, 10]], "lane_edges": [[0, 12]], "lane_width": 9},
+            "cannot go with 'lane_edges'",
+        ),
         ({"continuous": True}, "needs two spans"),
         ({"vehicle": None, "spans": None, "wheels": [[0, -10]]}, "acts upwards"),
     ],

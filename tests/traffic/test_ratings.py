@@ -129,6 +129,41 @@ def test_a_support_that_lifts_only_under_the_rated_load_counts():
     assert factors(model) == approx({"sagging": right}, rel=2e-3)
 
 
+def hammerhead(degrees, order=1, **section):
+    """A lane of 100 stands 12 from the column, on a cap that is turned in plan."""
+    tip = 12 * np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    return {
+        "kind": "space",
+        "analysis": {"order": order, "combinations_only": True},
+        "materials": {"concrete": {"E": 5e8, "G": 2e8}},
+        "sections": {"cap": {"type": "circle", "diameter": 6}, "column": {"moment_capacity": 2000} | section},
+        "nodes": {"A": [0, 0, 0], "B": [0, 0, 20], "C": [*tip.tolist(), 20]},
+        "members": {"AB": {"nodes": ["A", "B"], "section": "column"}, "BC": {"nodes": ["B", "C"], "section": "cap"}},
+        "supports": {"A": "fixed"},
+        "cases": {"W": {"nodal": [{"node": "B", "fx": -5 * float(tip[1]), "fy": 5 * float(tip[0])}]}},
+        "moving": {"T": {"girders": ["B", "C"], "wheels": [[0, 100]], "lanes": [12]}},
+        "combinations": {"U": {"W": 1, "T": 1}},
+    }
+
+
+@pytest.mark.parametrize(("degrees", "order", "spare"), [(0, 1, 0), (90, 1, 0), (215, 1, 0.03), (60, 2, 0)])
+def test_a_round_column_is_rated_on_its_resultant_whichever_way_it_faces(degrees, order, spare):
+    """The wind gives 1,200 at right angles to the lane's 1,200, which leaves 1,600 of 2,000.
+
+    At a skew, first order is on the safe side, since the lane may count about one axis alone.
+    """
+    (rating,) = plnframe.solve(hammerhead(degrees, order, type="circle", diameter=5)).frame.ratings
+    assert 0.999 - spare < rating.factor / (1600 / 1200) < 1.001
+    assert rating.other_loads + rating.factor * rating.moving_load == approx(2000, rel=1e-3)
+
+
+def test_a_load_that_bends_a_rated_member_about_its_minor_axis_is_a_doubt():
+    runs = [plnframe.solve(hammerhead(turn, type="rectangle", width=4, depth=4)) for turn in (0, 90)]
+    assert sorted(run.exit_code for run in runs) == [0, 2]
+    with pytest.raises(plnframe.InputError, match="minor_axis_not_rated"):
+        _ = [run.frame for run in runs]
+
+
 @pytest.mark.parametrize(
     ("model", "words"),
     [

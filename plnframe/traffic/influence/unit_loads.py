@@ -7,7 +7,7 @@ deflection of a taper: there it is the held member's shape under a unit break at
 (Müller-Breslau).
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
@@ -25,6 +25,8 @@ from plnframe.traffic.roads.tracks import Track, wheel_loads
 
 # Loads at points, by action and by what they work on: 0 for its movement, and 1 for a beam's slope.
 Components = Mapping[tuple[str, int], Floats]
+# In second order: what each effect gains with a unit of the frame's `thrust`.
+Sway = Callable[[Effects], Floats]
 
 _VALUES_AT_ONCE = 500_000  # unit loads times end forces, which bounds the memory of solving
 _PROBES = np.array([0, 1e-3, 0.3, 1 - 1e-3, 1])  # of a member: no shape function is zero at all
@@ -49,6 +51,16 @@ def smooth_lengths(structure: Structure) -> Floats:
             parts_per_length = np.maximum(decay / _DECAY, _FOUNDED_PARTS / structure.lengths[on])
             smooth[on] = np.minimum(smooth[on], 1 / parts_per_length)
     return smooth
+
+
+def thrust(structure: Structure, axial_under: Callable[[Effects], Floats]) -> Floats:
+    """The moment of the axial forces, for each radian by which the whole frame leans.
+
+    It is what makes a frame sway in second order. `axial_under` gives (loading, effect).
+    """
+    lengths = structure.lengths
+    heights = lengths * structure.axes[:, 0, structure.up] ** 2
+    return -axial_under(Effects("axial", np.arange(len(lengths)), lengths / 2)) @ heights
 
 
 def unit_weights(structure: Structure, members: Ints) -> Components:
@@ -195,9 +207,13 @@ class HeldMembers:
 
 
 class UnitLoads:
-    """The frame under a unit load on each (node, direction) that `is_reached`, in support axes."""
+    """The frame under a unit load on each (node, direction) that `is_reached`, in support axes.
 
-    def __init__(self, held: HeldMembers, is_reached: Mask) -> None:
+    With `sway`, each effect takes in what the load adds to it through its thrust.
+    """
+
+    def __init__(self, held: HeldMembers, is_reached: Mask, sway: Sway | None) -> None:
+        self._sway = sway
         self.held, self.system, self.structure = held, held.system, held.structure
         system, structure, shape = self.system, self.structure, is_reached.shape
         self.number = np.maximum(np.cumsum(is_reached) - 1, 0).reshape(shape)  # of each dof's load
@@ -220,7 +236,7 @@ class UnitLoads:
             self._displacements[..., part] = structure.in_global_axes(moved).transpose(1, 2, 0)
 
     @staticmethod
-    def along(system: System, tracks: Iterable[Track]) -> "UnitLoads":
+    def along(system: System, tracks: Iterable[Track], sway: Sway | None = None) -> "UnitLoads":
         """Those that a weight on any of the tracks can reach."""
         structure, held = system.members.structure, HeldMembers(system)
         loaded = np.unique(np.concatenate([track.members for track in tracks]))
@@ -228,7 +244,7 @@ class UnitLoads:
         forces = held.end_forces(members, x.ravel(), unit_weights(structure, members))
         is_reached = np.zeros(structure.supports.fixed.shape, bool)
         np.logical_or.at(is_reached, structure.ends[members], held.on_nodes(members, forces) != 0)
-        return UnitLoads(held, is_reached)
+        return UnitLoads(held, is_reached, sway)
 
     def _solved(self, loads: Floats) -> tuple[Floats, Floats]:
         """Displacements and end forces for loads by (case, node, direction), in support axes."""
@@ -252,7 +268,11 @@ class UnitLoads:
         The routes of a deck ask about the same effects one after another.
         """
         if self._latest is None or self._latest[0] is not effects:
-            self._latest = effects, self._effects(effects)
+            found = self._effects(effects)
+            if self._sway:
+                thrusts = thrust(self.structure, lambda axial: self._effects(axial).T)
+                found = found + np.outer(self._sway(effects), thrusts)
+            self._latest = effects, found
         return self._latest[1]
 
     def _effects(self, effects: Effects) -> Floats:

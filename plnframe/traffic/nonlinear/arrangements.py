@@ -5,54 +5,58 @@ is then taken as linear with the stiffness that it has there. Its influence line
 arrangement for each force, reaction and movement. One arrangement serves many of those, so only
 enough are kept to bring each close to its worst, and they are solved in full.
 
-Influence lines do not know that a load far away adds to the second-order moment here. So a
-patterned case is also taken off one member at a time, in full, to see what each really adds.
+Influence lines do not know that a load far away adds to the second-order moment here. So the
+heaviest arrangement is solved too, and what it adds through sway is put into the lines. A patterned
+case is also taken off one member at a time, in full, to see what each really adds.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, product
-from typing import NamedTuple
+from functools import partial
+from itertools import product
 
 import numpy as np
 from msgspec import structs
 
 from plnframe.base.arrays import Floats, Ints, Mask
-from plnframe.base.findings import Status, refuse
+from plnframe.base.findings import Status
 from plnframe.frames.elements.members import Members
 from plnframe.frames.linear.assembly import Equations
 from plnframe.frames.linear.response import Response
-from plnframe.frames.linear.steps import joined
 from plnframe.frames.linear.system import System, factorise
-from plnframe.frames.recovery.diagrams import QUANTITIES, values_under_each
 from plnframe.frames.recovery.envelopes import (
     Combination,
     Effects,
-    Envelope,
-    Extreme,
-    FixedCase,
-    Term,
     both_sides,
     is_movement,
     lever,
     reaction_names,
-    values_of,
 )
 from plnframe.frames.result import CaseResult, FrameResult
 from plnframe.frames.structure.loads import Loading, combined, no_loads
-from plnframe.frames.structure.problem import FrameProblem
-from plnframe.traffic.analysis import lanes_of
+from plnframe.frames.structure.problem import FrameProblem, Terms
 from plnframe.traffic.building import moving_loads
 from plnframe.traffic.influence.lines import found_once
-from plnframe.traffic.patterns import LoadedSpans, PatternedCase
+from plnframe.traffic.nonlinear.linear_frame import (
+    Factors,
+    LinearFrame,
+    Placing,
+    Targets,
+    all_loads,
+    check_count,
+    effects_under,
+    heaviest,
+    key_of,
+    linear_frame,
+    thrusts,
+)
+from plnframe.traffic.patterns import LoadedSpans
 from plnframe.traffic.roads.tracks import loading_of
-from plnframe.traffic.terms.other_factor import AtOtherFactor, OtherFactor
+from plnframe.traffic.terms.other_factor import AtOtherFactor
 
 Solver = Callable[[FrameProblem], FrameResult]
-Factors = Mapping[str, float]
 
 CLOSE = 0.004  # of a quantity's greatest size in its member or at its node
-MAX_ARRANGEMENTS = 1000  # of one combination, each of which is a nonlinear solution
 _SMALL = 0.1  # of the greatest in the frame: smaller values are judged against this
 _MOST_STATES = 6  # in which the frame is taken as linear
 _OTHER_STATE = 1.5  # a slope that differs by this factor makes another
@@ -62,124 +66,6 @@ _CHANGED = 2.5  # allowances, which is 1%
 # A beam's strength depends through Cb on the shape of its moments, so the place of a vehicle that
 # gives the greatest moment need not give the greatest ratio. It is tried at each of these too.
 _FOR_CB = tuple(np.arange(1, 8) / 8)
-
-
-class Placing(NamedTuple):
-    """Where each term of a combination stands: its loads before its factor, and their record."""
-
-    loads: Mapping[str, Loading]
-    causes: Mapping[str, Extreme]
-
-
-def is_present(cause: Extreme) -> bool:
-    """Whether a term's record is of any load."""
-    return bool(cause.value) or (isinstance(cause, AtOtherFactor) and cause.factor is not None)
-
-
-class Targets(NamedTuple):
-    """Places at which one quantity is to be brought within its `allowance` of the worst."""
-
-    effects: Effects
-    signs: Floats
-    allowance: Floats
-
-    def under(self, responses: Sequence[Response]) -> Floats:
-        return self.signs * effects_under(responses, self.effects)
-
-    def allowance_at(self, items: Ints) -> Floats:
-        """That of some members or nodes. It is infinite for one that has no target."""
-        allowance = np.full(max(self.effects.items.max(), items.max()) + 1, np.inf)
-        np.minimum.at(allowance, self.effects.items, self.allowance)
-        return allowance[items]
-
-
-def effects_under(responses: Sequence[Response], effects: Effects) -> Floats:
-    """The same effects under each of some loadings, (loading, effect)."""
-    name = effects.name
-    if name not in QUANTITIES:
-        return np.array([values_of(response, effects)[name] for response in responses])
-    return values_under_each(responses, name, effects.points(responses[0].structure))
-
-
-def _key_of(loading: Loading) -> bytes:
-    """Loadings that are alike have the same."""
-    parts = loading.nodal, loading.settlement, *chain(*loading.member_loads.values())
-    return b"".join((part + 0).tobytes() for part in parts)
-
-
-@dataclass(frozen=True, eq=False)
-class LinearFrame:
-    """A frame that superposes, and the terms of one combination on it, each with its factor."""
-
-    system: System
-    terms: Mapping[str, tuple[float, Term]]
-    patterned: Sequence[Loading]  # the whole of each case among the terms
-
-    def with_fixed(self, fixed: Response | None = None) -> Combination:
-        """The terms added to some fixed loads, or to none."""
-        fixed = fixed or self.under(Placing({}, {}))
-        all_loads = combined([(loads, 1.0) for loads in (fixed.loading, *self.patterned)])
-        return Combination(FixedCase(fixed), self.terms, self.system.solve([all_loads])[0])
-
-    def live_loads(self, placing: Placing) -> Loading:
-        """The loads of the terms alone, with their factors."""
-        structure = self.system.members.structure
-        parts = [(loads, self.terms[name][0]) for name, loads in placing.loads.items()]
-        return combined([(no_loads(structure.supports.fixed.shape, structure.actions), 1), *parts])
-
-    def under(self, placing: Placing) -> Response:
-        return self.system.solve([self.live_loads(placing)])[0]
-
-    def responses(self, loadings: Sequence[Loading]) -> list[Response]:
-        """Ready to be read together. Loadings that are alike are solved once."""
-        return found_once(
-            {},
-            [*map(_key_of, loadings)],
-            lambda rows: joined(self.system.solve([loadings[row] for row in rows])),
-        )
-
-    def worst_loads(self, effect: Effects, sign: Floats) -> dict[str, Loading]:
-        """Those of each term in the arrangement that is worst for one effect."""
-        return {
-            name: term.loading(term.arrangements(effect, np.sign(factor) * sign)[0])
-            for name, (factor, term) in self.terms.items()
-        }
-
-    def causes(self, effects: Effects, signs: Floats) -> list[dict[str, Extreme]]:
-        """The record of each term in the arrangement that is worst for each effect."""
-        by_term = {
-            name: term.explained(effects, np.sign(factor) * signs)
-            for name, (factor, term) in self.terms.items()
-        }
-        return [{name: own[row] for name, own in by_term.items()} for row in range(len(signs))]
-
-    def covering(self, targets: Sequence[Targets], known: Sequence[Placing]) -> list[Placing]:
-        """Enough more arrangements to bring every target within its allowance of its worst."""
-        live = self.with_fixed()
-        responses = self.responses([*map(self.live_loads, known)])
-        found: list[Placing] = []
-        for target in targets:
-            worst = live.worst(target.effects, target.signs)
-            short = worst - target.under(responses).max(axis=0)
-            loads: dict[int, dict[str, Loading]] = {}  # by the target that asked for them
-            while (short > target.allowance).any():
-                row = int(np.argmax(short / target.allowance))
-                one = slice(row, row + 1)
-                loads[row] = self.worst_loads(target.effects.taken(one), target.signs[one])
-                _check_count(len(responses) + 1)
-                responses.append(self.under(Placing(loads[row], {})))
-                short = np.minimum(short, worst - target.under(responses[-1:])[0])
-                short[row] = 0  # no arrangement comes closer than its own
-            if len(rows := np.array([*loads])):
-                causes = self.causes(target.effects.taken(rows), target.signs[rows])
-                found += map(Placing, loads.values(), causes)
-        return found
-
-
-def fixed_factors(problem: FrameProblem, factors: Factors) -> Factors:
-    """Those of the cases that stay in place."""
-    fixed = problem.cases.keys() - set(problem.patterns)
-    return {name: factor for name, factor in factors.items() if name in fixed}
 
 
 def with_fixed_loads(
@@ -195,33 +81,6 @@ def with_fixed_loads(
         patterns=(),
         requests={key: problem.requests[key] for key in kept},
     )
-
-
-def _check_count(count: int) -> None:
-    if count > MAX_ARRANGEMENTS:
-        raise refuse(
-            f"a combination needs more than the limit of {MAX_ARRANGEMENTS:,} arrangements of its "
-            "moving and patterned loads, on a frame that is not linear",
-            "Pattern a few floors, and put the rest in another case.",
-        )
-
-
-def linear_frame(
-    problem: FrameProblem, factors: Factors, other_factors: Factors, system: System
-) -> LinearFrame:
-    """The terms of a combination that come and go, on a factorised frame."""
-    terms: dict[str, tuple[float, Term]] = {}
-    for name, factor in factors.items():
-        if factor and name in problem.patterns:
-            terms[name] = factor, PatternedCase(system, system.solve([problem.cases[name]])[0])
-        elif factor and name not in problem.cases:
-            lanes, _ = lanes_of(system, moving_loads(problem)[name])
-            terms[name] = factor, Envelope([name] * len(lanes), lanes)
-    for name, other in other_factors.items():
-        (case,) = system.solve([problem.cases[name]])
-        terms[name] = other - factors[name], OtherFactor(case, other)
-    patterned = [problem.cases[name] for name in terms if name in problem.cases]
-    return LinearFrame(system, terms, patterned)
 
 
 def _linearised(state: Response, *, all_taut: bool = False) -> System | None:
@@ -293,6 +152,7 @@ class Arranged:
         self.cases: list[CaseResult] = []
         self.results: list[tuple[FrameResult, Sequence[Placing]]] = []
         self.targets: dict[str, Targets] = {}
+        self.heaviest: list[Placing] = []  # in second order
         self._add([Placing({}, {})])
         if self.stands:
             self._by_influence_lines()
@@ -308,15 +168,8 @@ class Arranged:
 
     def loading(self, placing: Placing) -> Loading:
         """All the loads of one arrangement, the fixed ones included."""
-        problem, structure = self.problem, self.problem.structure
-        nothing = no_loads(structure.supports.fixed.shape, structure.actions)
-        sideways = replace(nothing, nodal=problem.notional.get(self.name, nothing.nodal))
-        fixed = fixed_factors(problem, self.factors)
-        parts = [(problem.cases[name], factor) for name, factor in fixed.items()]
-        for name, loads in placing.loads.items():
-            factor = self.factors[name]
-            parts.append((loads, self.other_factors[name] - factor if name in fixed else factor))
-        return combined([(sideways, 1.0), *parts])
+        loads = all_loads(self.problem, Terms(self.factors, (), self.other_factors), placing)
+        return replace(loads, nodal=loads.nodal + self.problem.notional.get(self.name, 0.0))
 
     def solved(self, placings: Sequence[Placing]) -> FrameResult:
         """A case for each."""
@@ -340,10 +193,10 @@ class Arranged:
             self.results.append((self.solved(new), new))
             return self.results[-1][0].cases.values()
 
-        return found_once(self.known, [_key_of(self.loading(own)) for own in placings], solve)
+        return found_once(self.known, [key_of(self.loading(own)) for own in placings], solve)
 
     def _add(self, placings: Sequence[Placing]) -> None:
-        _check_count(len(self.placings) + len(placings))
+        check_count(len(self.placings) + len(placings))
         self.cases += self.cases_of(placings)
         self.placings += placings
 
@@ -361,8 +214,10 @@ class Arranged:
         for name, target in self.targets.items():
             if self.allowance:
                 self.targets[name] = target._replace(allowance=self.allowance(target, whole))
-        self._add(self.linear.covering([*self.targets.values()], self.placings))
-        self._add([*self._at_the_ends()])
+        covering = self.linear.covering([*self.targets.values()], self.placings)
+        self._add([*covering, *self._at_the_ends(covering)])
+        if self.stands and self.problem.order == 2:
+            self._by_sway(self.linear)
         seen = [_slopes(system.members)]
         while self.stands and len(seen) < _MOST_STATES:
             states = [_slopes(case.solved.members) for case in self.cases]
@@ -380,6 +235,49 @@ class Arranged:
                     for state in (self.linear, linear):
                         self._add(state.covering(changed, self.placings))
 
+    def _by_sway(self, linear: LinearFrame) -> None:
+        """Add the arrangements whose weight governs, by making the frame sway further.
+
+        That depends on which way the fixed loads push, so it is found for each way of those that
+        reverse.
+        """
+        system = linear.system
+        self.heaviest = heaviest(self.problem, self.factors, system)
+        if not self.heaviest:
+            return
+        pairs, live = self.other_factors.items(), [self.placings[0], *self.heaviest]
+        ways = product(*({False, other * self.factors[name] < 0} for name, other in pairs))
+        trials = [self._with_factors(own, way) for way in ways for own in live]
+        cases = self.cases_of(trials)
+        solved = [*map(id, self.cases)]
+        self._add([own for own, case in zip(trials, cases, strict=True) if id(case) not in solved])
+        if not self.stands:
+            return
+        full, first_order = [case.solved for case in cases], linear.under(live[1])
+        unloaded, loaded, (whole,) = (
+            full[:: len(live)],
+            full[1 :: len(live)],
+            thrusts([first_order]),
+        )
+
+        def sway(way: int, effects: Effects) -> Floats:
+            after, *before = effects_under([loaded[way], unloaded[way], first_order], effects)
+            return np.asarray((after - sum(before)) / whole)
+
+        for way in range(len(loaded)):
+            swayed = []
+            for target in self.targets.values():
+                is_worst_way = target.under(loaded).argmax(axis=0) == way
+                counts = np.abs(whole * sway(way, target.effects)) > target.allowance
+                if len(rows := np.flatnonzero(is_worst_way & counts)):
+                    swayed.append(target.taken(rows))
+            if swayed and self.stands:
+                own_sway = partial(sway, way)
+                frame = linear_frame(
+                    self.problem, self.factors, self.other_factors, system, own_sway
+                )
+                self._add(frame.covering(swayed, self.placings))
+
     def _where_changed(self, other: LinearFrame) -> Iterator[Targets]:
         """The sections between members' ends whose worst forces are different in another state.
 
@@ -395,15 +293,15 @@ class Arranged:
             allowance = self.targets[name].allowance_at(effects.items)
             change = np.abs(second.worst(effects, signs) - first.worst(effects, signs))
             if len(rows := np.flatnonzero(change > _CHANGED * allowance)):
-                yield Targets(effects.taken(rows), signs[rows], allowance[rows])
+                yield Targets(effects, signs, allowance).taken(rows)
 
-    def _at_the_ends(self) -> Iterator[Placing]:
+    def _at_the_ends(self, placings: Sequence[Placing]) -> Iterator[Placing]:
         """One axle alone on each end of a path, as the vehicle leaves it.
 
         On a column it bends nothing, so no influence line asks for it, but it adds to the sway.
         """
         for name, load in moving_loads(self.problem).items():
-            known = [placing for placing in self.placings if name in placing.causes]
+            known = [placing for placing in placings if name in placing.causes]
             if not known or load.deck_spans or load.bent:
                 continue
             (track,), vehicle = load.tracks, load.traffic.vehicles[0]
@@ -474,7 +372,7 @@ class Arranged:
         """Add the patterns of whole members that full solutions show to be worse still."""
         whole = self.problem.cases[name]
         parts = dict(_parts_of(self.problem, whole))
-        _check_count(len(parts))
+        check_count(len(parts))
         patterns = (other for other in self.problem.patterns if other in self.factors)
         others = {other: self.problem.cases[other] for other in patterns}
         less = [combined([(whole, 1.0), (part, -1.0)]) for part in parts.values()]

@@ -10,7 +10,9 @@ from msgspec import structs
 from plnframe.base import progress
 from plnframe.base.arrays import Floats, Ints
 from plnframe.base.findings import Fault, note, refuse
+from plnframe.frames.analysis import solve_frame
 from plnframe.frames.linear.response import Response
+from plnframe.frames.linear.system import System
 from plnframe.frames.recovery.diagrams import QUANTITIES, Peaks, values_under_own
 from plnframe.frames.recovery.envelopes import (
     Effects,
@@ -28,15 +30,17 @@ from plnframe.frames.result import LOST_ALL_DIGITS, FrameResult
 from plnframe.frames.stability import in_second_order, stand_at_ten_times
 from plnframe.frames.structure.loads import Loading
 from plnframe.frames.structure.problem import FrameProblem, Terms
-from plnframe.traffic.analysis import analyse_with_traffic, lanes_of
+from plnframe.traffic.analysis import lanes_of, with_linear_traffic
 from plnframe.traffic.building import moving_loads
-from plnframe.traffic.nonlinear.arrangements import (
-    Arranged,
+from plnframe.traffic.nonlinear.arrangements import Arranged, Solver, with_fixed_loads
+from plnframe.traffic.nonlinear.linear_frame import (
     Placing,
-    Solver,
+    all_loads,
     effects_under,
     fixed_factors,
-    with_fixed_loads,
+    heaviest,
+    is_present,
+    with_values,
 )
 from plnframe.traffic.rating.analysis import with_rating_in_full, with_ratings
 from plnframe.traffic.tables import causes_in_words
@@ -124,7 +128,9 @@ class SolvedInFull(Term):
         parts = {name: _records(own, chosen, effects) for name, own in self._parts.items()}
         for row, total in enumerate(found):
             stands = self._placings[chosen[row]].causes
-            causes = {name: _with_values(stands[name], parts[name][row]) for name in stands}
+            causes = {
+                name: with_values(stands[name], parts[name][row], effects.name) for name in stands
+            }
             if gain[row] or (self._alone and not causes):
                 one = effects.taken(slice(row, row + 1)), signs[row : row + 1]
                 (causes,) = self._linear.causes(*one)
@@ -132,9 +138,11 @@ class SolvedInFull(Term):
                 for name, (factor, _) in self._linear.terms.items():
                     total = plus(plus(total, factor, causes[name]), -factor, parts[name][row])
             if self._alone:
-                found[row] = _with_values(causes[self._alone], total)
+                found[row] = with_values(causes[self._alone], total, effects.name)
             else:
-                loaded = {name: cause for name, cause in causes.items() if cause.value}
+                # A load may have no effect in first order, and yet add to the sway.
+                present = () if gain[row] else [name for name in stands if is_present(stands[name])]
+                loaded = {name: own for name, own in causes.items() if own.value or name in present}
                 found[row] = structs.replace(total, governed_by=loaded)
         return found
 
@@ -157,11 +165,6 @@ def _records(responses: Sequence[Response], chosen: Ints, effects: Effects) -> l
     ]
 
 
-def _with_values(cause: Extreme, values: Extreme) -> Extreme:
-    """A record of where a load stands, with what it does at another place."""
-    return structs.replace(cause, value=values.value, x=values.x, coincident=values.coincident)
-
-
 def analyse_any_frame(
     problem: FrameProblem,
     solve_cases: Solver,
@@ -175,9 +178,12 @@ def analyse_any_frame(
     """
     lines: Mapping[str, InfluenceLine] = {}
     if problem.is_linear and "pile_groups" not in problem.requests:
-        result = analyse_with_traffic(problem, method, max_iterations)
-        if result.problem.is_linear and _first_order_will_do(result):
-            return with_ratings(result, solve) if "rating" in problem.requests else result
+        result, system, cases = solve_frame(problem, method, max_iterations)
+        if system:  # or else the whole frame has failed, and has said why
+            result = with_linear_traffic(result, system, cases)
+        if result.problem.is_linear and not (system and _needs_second_order(result, system)):
+            is_rated = "rating" in problem.requests
+            return with_ratings(result, system, solve) if system and is_rated else result
         problem = in_second_order(replace(problem, sagging_tie=result.problem.sagging_tie))
         lines = result.influence
     elif problem.model.influence:
@@ -190,14 +196,16 @@ def analyse_any_frame(
     return result.with_findings(_LINES_IN_FIRST_ORDER) if lines else result
 
 
-def _first_order_will_do(result: FrameResult) -> bool:
-    """Whether the frame stands at ten times each arrangement that compresses a member most."""
+def _needs_second_order(result: FrameResult, system: System) -> bool:
+    """Whether the frame falls at ten times any arrangement that compresses a member most, or at
+    ten times the heaviest.
+    """
     problem = result.problem
     if not problem.chooses_order or "axial" not in problem.structure.actions:
-        return True
+        return False
     loadings: list[Loading] = []
-    envelopes: list[Term] = [*result.moving.values(), *result.design_envelopes.values()]
-    for envelope in envelopes:
+    envelopes: list[tuple[str, Term]] = [*result.moving.items(), *result.design_envelopes.items()]
+    for name, envelope in envelopes:
         count = len(problem.structure.lengths)
         peaks = envelope.peaks("axial")
         pressed = np.flatnonzero(peaks.value[:count] > envelope.noise("axial"))
@@ -205,7 +213,10 @@ def _first_order_will_do(result: FrameResult) -> bool:
             effects = Effects("axial", pressed, peaks.x[pressed], peaks.after[pressed])
             worst = envelope.arrangements(effects, np.full(len(pressed), -1.0))
             loadings += map(envelope.loading, dict.fromkeys(worst))
-    return not loadings or stand_at_ten_times(problem, loadings)
+            terms = problem.enveloped.get(name, Terms({name: 1.0}))
+            for live in heaviest(problem, terms.factors, system):
+                loadings.append(all_loads(problem, terms, live))
+    return bool(loadings) and not stand_at_ten_times(problem, loadings)
 
 
 def _in_full(problem: FrameProblem, solve_cases: Solver, solve: Solver) -> FrameResult:

@@ -19,11 +19,12 @@ class Limit(NamedTuple):
     """One capacity of one section, which a diagram times a sign may not pass in these members."""
 
     section: str
-    name: str  # sagging, hogging, shear, or moment in a steep member
+    name: str  # sagging, hogging, shear, or moment in a steep member or a round one
     diagram: str
     members: Ints  # a member is listed twice if both signs count
     signs: Floats
     by_section: Floats  # the capacity of each of the model's sections
+    is_round: bool  # in space. It has no major axis, so the resultant about the two counts
 
     def capacity(self, structure: Structure, members: Ints, x: Floats) -> Floats:
         """At points on members.
@@ -71,7 +72,9 @@ def with_capacities(
     limits = [
         limit
         for row in np.unique(own)
-        for limit in _limits(structure, names[row], np.flatnonzero(own == row), given)
+        for limit in _limits(
+            structure, names[row], np.flatnonzero(own == row), given, sections[names[row]].type
+        )
     ]
     if not limits:
         faults.error(first, "no member has a section with a capacity", "Give it to one that does.")
@@ -89,22 +92,24 @@ def _capacities(name: str, section: Section, faults: Faults) -> list[float]:
     return [*moments, section.shear_capacity or np.nan]
 
 
-def _limits(structure: Structure, section: str, members: Ints, given: Floats) -> Iterator[Limit]:
+def _limits(
+    structure: Structure, section: str, members: Ints, given: Floats, shape: str | None
+) -> Iterator[Limit]:
     """`given` is by (section, sagging or hogging or shear)."""
     # A positive moment sags if the member's own axis points up.
     upwards = structure.axes[members, structure.actions["major"].components[0] % 3, structure.up]
-    is_level = np.abs(upwards) > _LEVEL
+    is_round = shape in ("circle", "tube") and "minor" in structure.actions
+    is_level = (np.abs(upwards) > _LEVEL) & (not is_round)
     level, sags = members[is_level], np.sign(upwards[is_level])
 
     def either_sign(members: Ints) -> tuple[Ints, Floats]:
         return members.repeat(2), np.tile([1.0, -1.0], len(members))
 
-    for limit in (
-        Limit(section, "sagging", "moment", level, sags, given[:, 0]),
-        Limit(section, "hogging", "moment", level, -sags, given[:, 1]),
-        Limit(section, "moment", "moment", *either_sign(members[~is_level]), given[:, :2].min(1)),
-        Limit(section, "shear", "shear", *either_sign(members), given[:, 2]),
+    for name, diagram, (own, signs), by_section in (
+        ("sagging", "moment", (level, sags), given[:, 0]),
+        ("hogging", "moment", (level, -sags), given[:, 1]),
+        ("moment", "moment", either_sign(members[~is_level]), given[:, :2].min(axis=1)),
+        ("shear", "shear", either_sign(members), given[:, 2]),
     ):
-        row = structure.sections.of_member[members[0]]
-        if len(limit.members) and np.isfinite(limit.by_section[row]):
-            yield limit
+        if len(own) and np.isfinite(by_section[structure.sections.of_member[members[0]]]):
+            yield Limit(section, name, diagram, own, signs, by_section, is_round)

@@ -15,12 +15,13 @@ from msgspec import structs
 from plnframe.base.arrays import Floats, Ints
 from plnframe.base.findings import Fault
 from plnframe.frames.linear.response import Response
-from plnframe.frames.recovery.diagrams import Points, diagrams_of, values_under_each
-from plnframe.frames.recovery.envelopes import Combination, Rating
+from plnframe.frames.recovery.diagrams import Points, diagrams_of, exact_values
+from plnframe.frames.recovery.envelopes import Combination, Effects, Rating
 from plnframe.frames.recovery.search import greatest
 from plnframe.frames.result import CaseResult
 from plnframe.model.doubts import marked
-from plnframe.traffic.nonlinear.arrangements import Arranged, Placing, Targets, is_present
+from plnframe.traffic.nonlinear.arrangements import Arranged
+from plnframe.traffic.nonlinear.linear_frame import Placing, Targets, is_present
 from plnframe.traffic.rating.by_lines import MOST_FACTOR, ratings_of, rows_of
 from plnframe.traffic.rating.capacities import Limit
 
@@ -30,8 +31,6 @@ _GROWTH = 4.0  # no trial is more than so many times the last, as a frame is slo
 _OF_MARGIN = 0.2  # of what a section has to spare: how far an arrangement may be from its worst
 _LOOSER = 50  # times the usual allowance, which is then a fifth of the quantity
 _SAME_STATE = 0.9  # a factor that drops by more may make other arrangements govern
-# What a section resists is the shear across the deflected member.
-_RESISTED = {"moment": "moment", "shear": "section_shear"}
 
 
 class Demand(NamedTuple):
@@ -68,13 +67,20 @@ class RatingInFull:
         arranged = self._arranged
         assert arranged.linear is not None
         estimate = arranged.linear.with_fixed(arranged.cases[0].solved)
-        if not (first := ratings_of(arranged.name, estimate, self._load, self._limits)[:1]):
+        if first := ratings_of(arranged.name, estimate, self._load, self._limits)[:1]:
+            rating, effect, sign = first[0]
+            loads, (causes,) = (
+                arranged.linear.worst_loads(effect, sign),
+                arranged.linear.causes(effect, sign),
+            )
+            trial = self._solved(Placing(loads, causes), min(rating.factor, _GROWTH) or 1.0)
+        elif arranged.heaviest and self._load in arranged.heaviest[0].loads:  # it acts through sway
+            trial = self._solved(arranged.heaviest[0], 1.0)
+        else:
             return None
-        rating, effect, sign = first[0]
-        placing = Placing(
-            arranged.linear.worst_loads(effect, sign), *arranged.linear.causes(effect, sign)
-        )
-        best, obstacle = self._highest(self._solved(placing, min(rating.factor, _GROWTH) or 1.0))
+        best, obstacle = self._highest(trial)
+        if best.factor >= _SAME_STATE * MOST_FACTOR:
+            return None
         checked_at = np.inf
         while 0 < best.factor < _SAME_STATE * checked_at:
             checked_at, factor = best.factor, best.factor * arranged.factors[self._load]
@@ -97,7 +103,11 @@ class RatingInFull:
         effects, signs, close = target
         loose = _LOOSER * close
         allowance, demand = loose.copy(), estimate.worst(effects, signs)
-        for limit in (own for own in self._limits if own.diagram == effects.name):
+        for limit in (own for own in self._limits if effects.name.startswith(own.diagram)):
+            if limit.is_round:
+                rows = np.flatnonzero(np.isin(effects.items, limit.members))
+                allowance[rows] = close[rows]
+                continue
             is_limited = np.isin((1 + effects.items) * signs, (1 + limit.members) * limit.signs)
             rows = np.flatnonzero(is_limited)
             capacity = limit.capacity(estimate.structure, effects.items[rows], effects.x[rows])
@@ -107,11 +117,7 @@ class RatingInFull:
         return allowance
 
     def _solved(self, placing: Placing, factor: float) -> Trial:
-        loads = {
-            name: own.scaled(factor) if name == self._load else own
-            for name, own in placing.loads.items()
-        }
-        (case,) = self._arranged.cases_of([placing._replace(loads=loads)])
+        (case,) = self._arranged.cases_of([placing.times(self._load, factor)])
         return self._trial(factor, placing, case)
 
     def _trial(self, factor: float, placing: Placing, case: CaseResult) -> Trial:
@@ -126,14 +132,16 @@ class RatingInFull:
 
     def _demands(self, response: Response) -> list[Demand]:
         members = np.unique(np.concatenate([limit.members for limit in self._limits]))
-        diagrams = diagrams_of(response, [*_RESISTED.values()], members)
+        names = dict.fromkeys(name for limit in self._limits for name in _resisted(limit))
+        diagrams = diagrams_of(response, [*names], members)
 
         def demand(limit: Limit) -> Demand:
             rows, signs = rows_of(limit, diagrams.member)
 
             def ratios(some: Ints, t: Floats) -> Floats:
                 on, x, _ = diagrams.points(rows[some].repeat(t.shape[1]), t.ravel())
-                values = signs[some, None] * diagrams.at(_RESISTED[limit.diagram], rows[some], t)
+                parts = [diagrams.at(name, rows[some], t) for name in _resisted(limit)]
+                values = _against(signs[some, None], parts)
                 return values / limit.capacity(response.structure, on, x).reshape(t.shape)
 
             peak = greatest(ratios, np.zeros(len(rows), int))
@@ -175,9 +183,12 @@ class RatingInFull:
         ratio, limit, point, sign = trial.demand
         (capacity,) = limit.capacity(structure, *point[:2]).tolist()
         without = self._solved(trial.placing, 0.0).case.solved
-        dead = sign * float(values_under_each([without], _RESISTED[limit.diagram], point)[0, 0])
+        dead = _against(sign, [*exact_values(without, _resisted(limit), point).values()]).item()
+        assert arranged.linear is not None
+        at_section = arranged.linear.causes_at(trial.placing, Effects(limit.diagram, *point))
         return structs.replace(
             rating,
+            governed_by={name: at_section[name] for name in causes},
             limit=limit.name,
             section=limit.section,
             member=structure.member_names[point[0][0]],
@@ -186,3 +197,14 @@ class RatingInFull:
             other_loads=dead,
             moving_load=(ratio * capacity - dead) / trial.factor if trial.factor else None,
         )
+
+
+def _resisted(limit: Limit) -> list[str]:
+    """The diagrams that a section resists. Its shear is that across the deflected member."""
+    name = "section_shear" if limit.diagram == "shear" else limit.diagram
+    return [name, f"{name}_minor"] if limit.is_round else [name]
+
+
+def _against(signs: Floats | float, parts: list[Floats]) -> Floats:
+    """What those diagrams do against a limit."""
+    return np.hypot(*parts) if len(parts) > 1 else signs * parts[0]

@@ -13,7 +13,7 @@ from plnframe.traffic.tables import causes_in_words, column_of_places
 _FORMULA = (
     "RF = (capacity - other loads) / moving load, with the combination's factors, and the lowest "
     "governs. It is 0 if the other loads alone pass a capacity. Only moment and shear about the "
-    "major axis are rated."
+    "major axis are rated, or their resultants on a round section in space."
 )
 _IN_FULL = (
     "The frame is not linear, so the governing RF was found by solving it with the load at that "

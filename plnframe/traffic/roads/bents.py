@@ -156,7 +156,9 @@ def _check_keys(asked: Moving, place: Place, faults: Faults) -> None:
     elif not asked.lane_factors:
         refuse_given(("most_lanes",), "needs 'lane_factors', without which one lane is loaded")
     if asked.lane_edges:
-        refuse_given(("lanes",), "cannot go with 'lane_edges'")
+        has_width = asked.wheels or asked.strips or asked.load_width  # or else it fills lane_width
+        unused = ("lanes", "lane_width") if has_width else ("lanes",)
+        refuse_given(unused, "cannot go with 'lane_edges'")
     elif not (asked.roadway or asked.lanes):
         remedy = "Give 'roadway', as the distances of its two edges from the first girder."
         faults.error(place, "the traffic has nowhere to stand", remedy)
@@ -240,7 +242,7 @@ def _reaction_line(spans: Floats, *, is_continuous: bool) -> Lines:
 def _lane_edges(asked: Moving, rule: LaneRule, place: Place, faults: Faults) -> Floats:
     """Those of the lanes that were listed, in order: (lane, side)."""
     key, width = "lane_edges" if asked.lane_edges else "lanes", rule.loaded_width
-    centred = np.add.outer(asked.lanes or (), [-width / 2, width / 2])
+    centred = np.add.outer(asked.lanes or (), np.array([-0.5, 0.5]) * (asked.lane_width or width))
     edges = np.array(sorted(asked.lane_edges), float) if asked.lane_edges else np.sort(centred, 0)
     slack = SAME_WIDTH * np.abs(edges).max(initial=0)
     left, right = asked.roadway or (-np.inf, np.inf)

@@ -296,9 +296,8 @@ def _check_lanes(
 def design_lanes(rule: LaneRule, roadway: float) -> tuple[LaneRule, int]:
     """The rule with the width that the lanes have on this roadway, and their number."""
     generous = roadway * (1 + SAME_WIDTH)
-    count = max(
-        int(generous / (rule.width or generous)), 2 if generous >= rule.two_lanes_from else 1
-    )
+    whole_lanes = int(generous / min(rule.width or generous, rule.counted_width))
+    count = max(whole_lanes, 2 if generous >= rule.two_lanes_from else 1)
     width = min(rule.width, roadway / count)
     return replace(rule, width=width, loaded_width=min(rule.loaded_width, width)), count
 

@@ -164,6 +164,7 @@ class LaneRule:
     loaded_width: float  # under the lane load, which is centred on the vehicle within the lane
     gauge: float
     factors: tuple[float, ...] = (1.0,)  # with 1, 2, ... lanes loaded. The last holds for more
+    counted_width: float = np.inf  # a roadway has a lane for each of these, if that is narrower
     two_lanes_from: float = np.inf  # so wide a roadway has two lanes, even if they are narrower
     ranks: tuple[float, ...] = (1.0,)  # the vehicles of lanes 1, 2, ..., as parts of the first
     pressures: tuple[float, float] | None = None  # in lane 1 and elsewhere, for a lane load
@@ -180,11 +181,13 @@ def code_rule(code: str, length: str, force: str) -> LaneRule:
     metre = 1 / in_si(force, length, 0, 1)
     if code == "HL-93":
         foot = 0.3048 * metre
-        return LaneRule(
-            12 * foot, 10 * foot, 6 * foot, (1.2, 1.0, 0.85, 0.65), two_lanes_from=20 * foot
+        # The code's SI edition counts lanes of 3.6 m, so a road that was laid out by it has more.
+        counted, two = (
+            (12 * foot, 20 * foot) if length in ("in", "ft") else (3.6 * metre, 6 * metre)
         )
+        return LaneRule(12 * foot, 10 * foot, 6 * foot, (1.2, 1.0, 0.85, 0.65), counted, two)
     kilopascal = 1000 / in_si(force, length, 1, -2)
     pressures = 9 * kilopascal, 2.5 * kilopascal
     return LaneRule(
-        3 * metre, 3 * metre, 2 * metre, (1.0,), 5.4 * metre, (1, 2 / 3, 1 / 3), pressures
+        3 * metre, 3 * metre, 2 * metre, (1.0,), np.inf, 5.4 * metre, (1, 2 / 3, 1 / 3), pressures
     )

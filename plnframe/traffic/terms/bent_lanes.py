@@ -21,7 +21,7 @@ from plnframe.frames.recovery.envelopes import (
 )
 from plnframe.frames.structure.loads import Loading
 from plnframe.traffic.influence.lane_choice import Layouts, worst_layouts
-from plnframe.traffic.influence.unit_loads import HeldMembers, UnitLoads
+from plnframe.traffic.influence.unit_loads import HeldMembers, Sway, UnitLoads
 from plnframe.traffic.roads.bents import Bent, LaneReaction
 from plnframe.traffic.terms.deck_lanes import note_on_factors
 from plnframe.traffic.terms.one_lane import Arrangement, LoadedLane, described, digits_of
@@ -45,14 +45,14 @@ class OnGirders(Arrangement, frozen=True, kw_only=True):
 class BentLanes(Term):
     """An arrangement is the load on each girder."""
 
-    def __init__(self, system: System, bent: Bent) -> None:
+    def __init__(self, system: System, bent: Bent, sway: Sway | None) -> None:
         self.structure = structure = system.members.structure
         self.quantities, self.bent = quantities(structure), bent
         all_girders = bent.loading(structure, np.ones(len(bent.nodes)))
         self.corners = system.solve([all_girders])
         # A weight on a turned support acts along two of that support's axes.
         weights = (structure.to_support @ all_girders.nodal[..., None])[..., 0]
-        self._solved = UnitLoads(HeldMembers(system), weights != 0)
+        self._solved = UnitLoads(HeldMembers(system), weights != 0, sway)
         girder, direction = np.nonzero(weights[bent.nodes])
         dofs = bent.nodes[girder], direction
         self._to_girders = np.zeros((len(girder), len(bent.nodes)))

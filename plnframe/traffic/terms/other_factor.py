@@ -11,6 +11,7 @@ from plnframe.base.arrays import Floats
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.envelopes import Effects, Extreme, FixedCase, Term
 from plnframe.frames.structure.loads import Loading
+from plnframe.traffic.influence.unit_loads import Sway, thrust
 
 
 class AtOtherFactor(Extreme, frozen=True, kw_only=True):
@@ -22,13 +23,17 @@ class AtOtherFactor(Extreme, frozen=True, kw_only=True):
 class OtherFactor(Term):
     """An arrangement is whether the case takes its other `factor`."""
 
-    def __init__(self, case: Response, factor: float) -> None:
-        self._case, self._factor = FixedCase(case), factor
+    def __init__(self, case: Response, factor: float, sway: Sway | None = None) -> None:
+        self._case, self._factor, self._sway = FixedCase(case), factor, sway
         self.structure, self.quantities = case.structure, self._case.quantities
         self.corners = [case]
 
     def worst(self, effects: Effects, signs: Floats) -> Floats:
-        return np.maximum(self._case.worst(effects, signs), 0.0)
+        values = self._case.worst(effects, signs)
+        if self._sway:
+            own = thrust(self.structure, lambda axial: self._case.worst(axial, np.ones(1)))
+            values = values + signs * self._sway(effects) * own
+        return np.maximum(values, 0.0)
 
     def arrangements(self, effects: Effects, signs: Floats) -> list[bool]:
         return list((self.worst(effects, signs) > self.noise(effects.name)).tolist())
