@@ -72,12 +72,12 @@ class CapConversion:
                     if column != "overlay" or run.is_point:
                         stations.update(run.stations)
         changes = np.flatnonzero(~np.isclose(self._bars[1:], self._bars[:-1], 1e-9, 0)) + 1
-        return sorted(stations.union(changes.tolist()))
+        return sorted(stations.union((changes / 2).tolist()))
 
     def _add_members(self) -> None:
         sections: dict[float, str] = {}
         for name, (start, end) in self._members.items():
-            stiffness = _tidy(self._bars[int((start + end) / 2)])
+            stiffness = _tidy(self._bars[int(start + end)])
             section = sections.setdefault(stiffness, f"cap{len(sections) + 1}")
             self.data["sections"][section] = {"A": "rigid", "I": stiffness}
             self.data["members"][name] = {"nodes": [_node(start), _node(end)], "section": section}
@@ -137,24 +137,23 @@ def _tidy(value: float | np.floating[Any]) -> float:
 
 
 def _bar_stiffness(problem: CapProblem) -> Floats:
-    """EI in the middle of each increment, from the first to the last.
+    """EI in each half of an increment, from the first to the last.
 
     Ranges are not halved here. An increment that none covers bends as its two stations do, and
-    one beyond an end as the last within it does.
+    one beyond an end as the last within it does. A card at one station holds for half an increment
+    to either side.
     """
     middles = np.arange(problem.constants.increments) + 0.5
-    points, _ = loads.at_stations(problem, "stiffness")
-    bars = np.interp(middles, problem.stations, points)
+    bars = np.zeros(len(middles))
     for run in loads.runs(problem.cards, "stiffness"):
         bars += np.interp(middles, *run, left=0, right=0)
     at_stations = loads.stiffness(problem)
-    bars = np.where(bars > 0, bars, np.interp(middles, problem.stations, at_stations))
-    # A card at one station sets the flexibility there, which the bars on its two sides must keep.
-    sides = np.array([at_stations[1:-2], at_stations[2:-1]])
-    is_beside = ((points[1:-2] != 0) | (points[2:-1] != 0)) & (sides > 0).all(axis=0)
-    bars[is_beside] = 2 / (1 / sides[:, is_beside]).sum(axis=0)
-    first, last = np.flatnonzero(at_stations)[[0, -1]] - 1
-    return np.asarray(bars[np.clip(np.arange(len(bars)), first, max(last - 1, 0))])
+    halves = np.where(bars > 0, bars, np.interp(middles, problem.stations, at_stations)).repeat(2)
+    points, _ = loads.at_stations(problem, "stiffness")
+    nearest = (np.arange(len(halves)) + 1) // 2 + 1  # the stations count from -1
+    halves = np.where(points[nearest] != 0, at_stations[nearest], halves)
+    first, last = 2 * (np.flatnonzero(at_stations)[[0, -1]] - 1)
+    return np.asarray(halves[np.clip(np.arange(len(halves)), first, max(last - 1, 0))])
 
 
 def _nodal(problem: CapProblem, load: loads.CapLoads) -> list[dict[str, Any]]:

@@ -169,7 +169,7 @@ CONVERTED = {
         BASE.but(skew=25.0, loads=(*TAPERED, *BASE.loads[1:], (2, 62, 0, 0, -1.0, 0, 0, -0.3)), supports=(9, 30, 55)),
     ),
     "one soft station": (
-        BASE.but(supports=(9, 30, 55), loads=(*BASE.loads, (30, 30, 0, -0.6 * BASE.loads[0][3], 0, 0, 0, 0))),
+        BASE.but(supports=(14, 32, 50), loads=(*BASE.loads, (32, 32, 0, -0.6 * BASE.loads[0][3], 0, 0, 0, 0))),
     ),
     "long overhang": (BASE.but(stringers=(12, 19, 45, 52)),),
     "sloping lane load": (READINGS["a continued movable load"],),
