@@ -37,6 +37,7 @@ from plnframe.frames.recovery.envelopes import (
 from plnframe.frames.recovery.search import SAME_VALUE, fractions, greatest, rise_between
 
 _SIGNS = (-1.0, 1.0)
+_MOST_PARTS = 4  # groups of cases, after which those that have been beaten are let go
 
 
 class SampledTerm(Term):
@@ -64,7 +65,8 @@ class _Contenders(NamedTuple):
     case: Ints
     values: Floats  # at the nodes of the polynomial, without the shared loads
     samples: Floats  # with them
-    reach: Floats  # no value between the samples is higher
+    high: Floats  # the greatest sample
+    rise: Floats  # no value between the samples is higher by more
 
     def taken(self, rows: Ints) -> "_Contenders":
         return _Contenders._make(column[rows] for column in self)
@@ -158,21 +160,28 @@ class CaseEnvelope(Envelope):
         noises = {name: NOISE * self.noise(name) for name in names}
 
         def contending(name: str, sign: float, found: _Contenders) -> _Contenders:
-            level = highest[name, sign]
-            level = level - SAME_VALUE * np.abs(level) - noises[name]
-            return found.taken(np.flatnonzero(~(found.reach < level[found.member])))
+            """Those that may pass the highest sample, and the first case that ties with it."""
+            level = highest[name, sign][found.member]
+            tie = SAME_VALUE * np.abs(level) + noises[name]
+            first, ties = np.full(count, len(self.terms)), found.high >= level - tie
+            np.minimum.at(first, found.member[ties], found.case[ties])
+            least = np.where(found.case <= first[found.member], level - tie, level + tie)
+            return found.taken(np.flatnonzero(~(found.high + found.rise < least)))
+
+        def joined(name: str, sign: float) -> _Contenders:
+            columns = map(np.concatenate, zip(*kept[name, sign], strict=True))
+            return contending(name, sign, _Contenders._make(columns))
 
         for diagrams in diagrams_under_each(self._responses, names):
             places = diagrams.member, diagrams.start, diagrams.end, diagrams.loading
             for name, sign, samples, rise in self._sampled(diagrams):
-                high = samples.max(axis=1)
+                high, parts = samples.max(axis=1), kept[name, sign]
                 np.maximum.at(highest[name, sign], diagrams.member, high)
-                found = _Contenders(*places, diagrams.values[name], samples, high + rise)
-                kept[name, sign].append(contending(name, sign, found))
-        return {
-            key: contending(*key, _Contenders._make(map(np.concatenate, zip(*parts, strict=True))))
-            for key, parts in kept.items()
-        }
+                found = _Contenders(*places, diagrams.values[name], samples, high, rise)
+                parts.append(contending(name, sign, found))
+                if len(parts) > _MOST_PARTS:
+                    parts[:] = [joined(name, sign)]
+        return {key: joined(*key) for key in kept}
 
     def _sampled(self, diagrams: Diagrams) -> Iterator[tuple[str, float, Floats, Floats]]:
         """Each force times each sign at the `fractions`, and how far it may rise between them."""

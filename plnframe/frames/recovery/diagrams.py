@@ -8,7 +8,7 @@ nine exact values. So a solution is consulted once, however often a search then 
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from plnframe.frames.elements.theory import Stretches as Stretches
 from plnframe.frames.elements.theory import points_in as points_in
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.search import SAME_VALUE as SAME_VALUE
-from plnframe.frames.recovery.search import STEPS, fractions, greatest
+from plnframe.frames.recovery.search import STEPS, fractions, greatest, rise_between
 from plnframe.frames.structure.frame import Structure
 
 
@@ -219,12 +219,24 @@ class Diagrams:
     end: Floats
     loading: Ints
     values: Mapping[str, Floats]
+    _ranges: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
 
     def sampled(self, name: str) -> Floats:
         """A diagram where a search first looks, (stretch, place). One that is absent is zero."""
         if name not in self.values:
             return np.zeros((len(self.member), 1))
         return np.asarray(_TO_SAMPLES.T @ self.values[name].T).T  # column by column, for speed
+
+    def range_of(self, name: str) -> Floats:
+        """Bounds on a diagram in each stretch, (low or high, stretch)."""
+        if name not in self._ranges:
+            self._ranges[name] = found = np.zeros((2, len(self.member)))
+            for first in range(0, len(self.member) if name in self.values else 0, _MEMBERS_AT_ONCE):
+                rows = slice(first, first + _MEMBERS_AT_ONCE)
+                samples = (_TO_SAMPLES.T @ self.values[name][rows].T).T
+                rise = rise_between(samples)
+                found[:, rows] = samples.min(axis=1) - rise, samples.max(axis=1) + rise
+        return self._ranges[name]
 
     def at(self, name: str, rows: Ints, t: Floats) -> Floats:
         """A diagram at fractions `t`, (row, place), of the stretch in each row."""

@@ -6,7 +6,7 @@ and each group has one peak. The search samples every stretch, climbs each summi
 its group's highest, and takes the first of the highest places.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,6 @@ import numpy as np
 from plnframe.base.arrays import Floats, Ints
 
 Along = Callable[[Ints, Floats], Floats]  # from stretches, (row,), and t, (row, place), to values
-Places = tuple[Ints, Floats]  # stretches and t
 
 SAME_VALUE = 1e-9  # values within this fraction differ by round-off, and the first of them governs
 STEPS = 12  # in a stretch, where a diagram turns at most a few times
@@ -64,9 +63,8 @@ def greatest(
     highest = np.maximum.reduceat(samples.max(axis=1), firsts)
     lowest = np.minimum.reduceat(samples.min(axis=1), firsts)
     tie = SAME_VALUE * np.maximum(highest, -lowest) + noise
-    stretch, top, value = summits(function, samples, highest[group], tie[group], is_rough=is_rough)
-    found = [(stretches, np.full(len(group), t[end]), samples[:, end]) for end in (0, -1)]
-    return first_greatest([*found, (stretch, top, value)], group, tie)
+    inside = summits(function, samples, highest[group], tie[group], is_rough=is_rough)
+    return first_greatest(samples, inside, group, tie)
 
 
 def rise_between(samples: Floats) -> Floats:
@@ -83,9 +81,28 @@ def first_of_each(group: Ints) -> Ints:
     return np.flatnonzero(np.diff(group, prepend=-1))
 
 
-def first_greatest(found: Iterable[tuple[Ints, Floats, Floats]], group: Ints, tie: Floats) -> Peak:
-    """The peak of each group among some stretches, t and values. `tie` goes by group."""
-    stretch, t, value = (np.concatenate(column) for column in zip(*found, strict=True))
+def first_greatest_along(values: Floats, tie: float = SAME_VALUE) -> Ints:
+    """The first place along the last axis whose value is the greatest, to within a fraction."""
+    greatest = values.max(axis=-1, keepdims=True)
+    return np.asarray((values >= greatest - tie * np.abs(greatest)).argmax(axis=-1))
+
+
+def first_greatest_in_groups(values: Floats, group: Ints) -> Ints:
+    """The same for values that are not negative, in each group."""
+    greatest = np.maximum.reduceat(values, first_of_each(group))
+    high = np.flatnonzero(~(values < (greatest * (1 - SAME_VALUE))[group]))
+    return high[first_of_each(group[high])]
+
+
+def first_greatest(
+    samples: Floats, inside: tuple[Ints, Floats, Floats], group: Ints, tie: Floats
+) -> Peak:
+    """The peak of each group, among the ends of its stretches and some stretches, t and values
+    `inside` them. `tie` goes by group.
+    """
+    stretches = np.arange(len(group))
+    ends = [(stretches, np.full(len(group), fractions()[end]), samples[:, end]) for end in (0, -1)]
+    stretch, t, value = map(np.concatenate, zip(*ends, inside, strict=True))
     highest = np.full(len(tie), -np.inf)
     np.maximum.at(highest, group[stretch], value)
     high = np.flatnonzero(~(value < (highest - tie)[group[stretch]]))

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from plnframe.base.arrays import Floats, sum_by, times_transposed
 from plnframe.frames.bracing import CANTILEVER, Bracing
@@ -46,9 +45,8 @@ class Collectors:
                         for axis in range(axes):
                             share = onward[axis] if is_ahead else -onward[axis]
                             entries.append((share, row, axes * joints[rank] + axis))
-        shares, rows, columns = np.array(entries).reshape(-1, 3).T
-        shape = (2 * count, axes * len(structure.coordinates))
-        self._sums = csr_matrix((shares, (rows.astype(int), columns.astype(int))), shape=shape)
+        self._shares, *places = np.array(entries).reshape(-1, 3).T
+        self._rows, self._columns = np.array(places, int)
         self._joints = topology.joint
 
     def tensions(self, response: Response) -> Floats:
@@ -59,7 +57,8 @@ class Collectors:
         totals = sum_by(
             self._joints, on_joints.reshape(-1, structure.up), len(structure.coordinates)
         )
-        return np.asarray(self._sums @ totals.ravel()).reshape(2, -1)
+        taken = self._shares * totals.ravel()[self._columns]
+        return sum_by(self._rows, taken, 2 * len(structure.lengths)).reshape(2, -1)
 
     def worst_tension(self, response: Response) -> Floats:
         """The greatest in size, as a compression if the beam can have any: (member,)."""

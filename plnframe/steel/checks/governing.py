@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints
+from plnframe.base.arrays import Ints
 from plnframe.base.sheet import Sheet, Step
 from plnframe.base.units import FORCE, LENGTH, RATIO
 from plnframe.frames.recovery.diagrams import Diagrams
-from plnframe.frames.recovery.search import SAME_VALUE, first_of_each
+from plnframe.frames.recovery.search import first_greatest_in_groups, first_of_each
 from plnframe.steel.checks.lengths import LB_TOP
 from plnframe.steel.checks.parts import Part, Piece, TaperedPart, available
-from plnframe.steel.checks.peaks import interaction_peaks, net_area_peaks, shear_peaks
+from plnframe.steel.checks.peaks import may_govern, peaks_of
 from plnframe.steel.checks.records import Forces
 from plnframe.steel.checks.strengths import Strengths
 from plnframe.steel.specification.d_tension import LEAST_NET_AREA_RATIO
@@ -64,15 +64,18 @@ def governing_points(
                     pieces.append(piece)
                     rows.append(its_rows)
     numbers = np.arange(len(pieces)).repeat([len(its_rows) for its_rows in rows])
-    diagrams = diagrams.taken(np.concatenate(rows), numbers)
-    if any(isinstance(part, TaperedPart) for _, part in trials):
-        diagrams = diagrams.between(*np.array([piece[:2] for piece in pieces])[numbers].T)
     capacities = strengths.capacities(np.array(segments), [piece.part for piece in pieces])
+    every = np.concatenate(rows)
+    if any(isinstance(part, TaperedPart) for _, part in trials):
+        extents = np.array([piece[:2] for piece in pieces])[numbers].T
+        diagrams = diagrams.taken(every, numbers).between(*extents)
+    else:
+        is_kept = may_govern(diagrams, every, numbers, capacities)
+        diagrams = diagrams.taken(every[is_kept], numbers[is_kept])
 
     found = []
-    for search in (interaction_peaks, shear_peaks, net_area_peaks):
-        peak = search(diagrams, capacities)
-        worst = _first_greatest(peak.value, np.array(owners))
+    for peak in peaks_of(diagrams, capacities):
+        worst = first_greatest_in_groups(peak.value, np.array(owners))
         stretch, t = peak.stretch[worst], peak.t[worst]
         forces = np.hstack(
             [diagrams.at(name, stretch, t[:, None]) + 0.0 for name in Forces._fields]
@@ -99,13 +102,6 @@ def _pieces(diagrams: Diagrams, rows: Ints, part: Part, lb: float) -> Iterator[t
             yield piece, rows[(start < piece.end) & (end > piece.start)]
         else:  # at a load, both of its sides
             yield piece, rows[(start <= piece.end) & (end >= piece.start)]
-
-
-def _first_greatest(values: Floats, owners: Ints) -> Ints:
-    """For each owner, the first of its values that is the greatest to within round-off."""
-    greatest = np.maximum.reduceat(values, first_of_each(owners))
-    high = np.flatnonzero(~(values < (greatest * (1 - SAME_VALUE))[owners]))
-    return high[first_of_each(owners[high])]
 
 
 class Governing(NamedTuple):

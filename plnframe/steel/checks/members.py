@@ -13,6 +13,7 @@ from plnframe.base.findings import Fault
 from plnframe.base.sheet import Step
 from plnframe.frames.bracing import Bracing
 from plnframe.frames.recovery.diagrams import Diagrams
+from plnframe.frames.recovery.search import first_of_each
 from plnframe.frames.result import FrameResult
 from plnframe.model.braces import FLANGES
 from plnframe.model.schema import Member
@@ -28,7 +29,7 @@ from plnframe.steel.checks.governing import (
 from plnframe.steel.checks.lengths import LB_BOTTOM, LB_TOP, LCX, LCY, UnbracedLengths
 from plnframe.steel.checks.out_of_plane import falls_sideways
 from plnframe.steel.checks.parts import GrossSection, Part, available, can_tip, parts_of
-from plnframe.steel.checks.peaks import force_diagrams, greatest_samples
+from plnframe.steel.checks.peaks import force_diagrams
 from plnframe.steel.checks.records import GREATEST_RATIO, Available, Forces, MemberCheck
 from plnframe.steel.checks.remedies import (
     GoverningLength,
@@ -503,10 +504,11 @@ def _about_minor_axes(diagrams: Diagrams, is_turned: Mask) -> Diagrams:
 
 def _greatest_forces(diagrams: Diagrams) -> dict[str, Floats]:
     greatest: dict[str, Floats] = {}
+    firsts = first_of_each(diagrams.member)
     for force in Forces._fields:
         samples = diagrams.sampled(force)
         most, least = (
-            np.maximum(greatest_samples(diagrams, extreme[:, None]), 0)
+            np.maximum.reduceat(extreme, firsts).clip(0)
             for extreme in (samples.max(axis=1), -samples.min(axis=1))
         )
         if force == "axial":

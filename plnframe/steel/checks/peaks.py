@@ -7,8 +7,9 @@ there or at a peak of one of its smooth branches. All those places are found, an
 member changes nothing. A single angle has p + m, by H2.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -20,6 +21,7 @@ from plnframe.frames.recovery.search import (
     SAME_VALUE,
     Peak,
     first_greatest,
+    first_greatest_in_groups,
     first_of_each,
     fractions,
     greatest,
@@ -55,14 +57,49 @@ class Capacities(NamedTuple):
     has_one_shear: Mask  # its two shears act as one
     is_summed: Mask  # H2 applies
 
-    def bending_ratio(
-        self, diagrams: Diagrams, force: Callable[[str], Floats], rows: Ints
-    ) -> Floats:
-        """m, in some stretches. `force` gives a diagram's values there, by its name."""
-        member, moment = diagrams.member[rows, None], force("moment")
-        of_segment = self.moment[diagrams.loading[rows, None], member]
+    def terms(self, at: "Sections") -> tuple[Floats, Floats]:
+        """p and m."""
+        member, axial, moment = at.member, at.force("axial"), at.force("moment")
+        p = np.maximum(axial / self.tension[member], -axial / self.compression[member])
+        of_segment = self.moment[at.loading, member]
         major = np.maximum(moment / of_segment[..., 0], -moment / of_segment[..., 1])
-        return np.asarray(major + np.abs(force("moment_minor")) / self.moment_minor[member])
+        return p, major + np.abs(at.force("moment_minor")) / self.moment_minor[member]
+
+    def interaction(self, at: "Sections") -> Floats:
+        """The ratio of axial force and bending together."""
+        p, m = self.terms(at)
+        return np.where(self.is_summed[at.member], p + m, combined_ratio(p, m))
+
+    def shear_ratio(self, at: "Sections") -> Floats:
+        """Of the shear along either axis, or in a round section of their resultant."""
+        major = np.abs(at.force("shear")) / self.shear[at.member]
+        minor = np.abs(at.force("shear_minor")) / self.shear_minor[at.member]
+        is_one = self.has_one_shear[at.member]
+        return np.where(is_one, np.hypot(major, minor), np.maximum(major, minor))
+
+    def net_area(self, at: "Sections") -> Floats:
+        """The Ae/Ag at which rupture brings the interaction to 1. It is 0 with no tension."""
+        _, m = self.terms(at)
+        left = np.where(self.is_summed[at.member], 1 - m, np.minimum(1 - 8 / 9 * m, 2 * (1 - m)))
+        strength = self.rupture[at.member] * np.maximum(left, _LEAST_SHARE)
+        return np.asarray(np.maximum(at.force("axial"), 0) / strength)
+
+
+class Sections(NamedTuple):
+    """Some places in some stretches. `force` gives a diagram by its name, (stretch, place)."""
+
+    member: Ints  # (stretch, 1)
+    loading: Ints
+    force: Callable[[str], Floats]
+
+
+def _sampled(diagrams: Diagrams) -> Sections:
+    return Sections(diagrams.member[:, None], diagrams.loading[:, None], cache(diagrams.sampled))
+
+
+def _at(diagrams: Diagrams, rows: Ints, t: Floats) -> Sections:
+    owners = diagrams.member[rows, None], diagrams.loading[rows, None]
+    return Sections(*owners, lambda force: diagrams.at(force, rows, t))
 
 
 def force_diagrams(responses: Sequence[Response]) -> Diagrams:
@@ -104,27 +141,49 @@ def in_order(parts: list[Diagrams]) -> Diagrams:
     return Diagrams(member[order], start[order], end[order], loading[order], values)
 
 
-def greatest_samples(diagrams: Diagrams, samples: Floats) -> Floats:
-    """For each member, the greatest of values that are (stretch, place)."""
-    return np.asarray(np.maximum.reduceat(samples.max(axis=1), first_of_each(diagrams.member)))
+def may_govern(diagrams: Diagrams, rows: Ints, members: Ints, capacities: Capacities) -> Mask:
+    """Those of some stretches that may hold any of the peaks of the `members` that they are for.
+
+    A stretch has no higher ratio than it would have with every force at its worst in one place.
+    That is held against a true ratio, in the stretch where it is highest.
+    """
+    firsts = first_of_each(members)
+
+    def at_worst(force: str) -> Floats:
+        low, high = diagrams.range_of(force)[:, rows]
+        if force == "axial":
+            return np.array([low, low, high, high]).T
+        return np.array([low, high, low, high] if force == "moment" else [np.maximum(-low, high)]).T
+
+    bounds = Sections(members[:, None], diagrams.loading[rows, None], cache(at_worst))
+    is_kept = np.zeros(len(rows), bool)
+    for ratio in (capacities.interaction, capacities.shear_ratio, capacities.net_area):
+        bound = ratio(bounds).max(axis=1)
+        best = first_greatest_in_groups(bound, members)
+        met = ratio(_sampled(diagrams.taken(rows[best], members[firsts]))).max(axis=1)
+        bound[bound > 1] *= 9 / 8  # past 1, Eq H1-1b may give more than H1-1a
+        is_kept |= bound > (1 - 2 * SAME_VALUE) * met[members]
+        is_kept[best] = True
+    return is_kept
 
 
-def interaction_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
-    """Of axial force and bending together."""
+def peaks_of(diagrams: Diagrams, capacities: Capacities) -> Iterator[Peak]:
+    """Those of the interaction, of the shear, and of the Ae/Ag that is needed."""
 
-    def terms(force: Callable[[str], Floats], rows: Ints) -> tuple[Floats, Floats]:
-        member = diagrams.member[rows, None]
-        axial = force("axial")
-        p = np.maximum(axial / capacities.tension[member], -axial / capacities.compression[member])
-        return p, capacities.bending_ratio(diagrams, force, rows)
+    def peak_of(ratio: Callable[[Sections], Floats]) -> Peak:
+        return greatest(
+            lambda rows, t: ratio(_at(diagrams, rows, t)), diagrams.member, samples=ratio(sampled)
+        )
 
-    def ratio(p: Floats, m: Floats, rows: Ints) -> Floats:
-        is_summed = capacities.is_summed[diagrams.member[rows, None]]
-        found = combined_ratio(p, m)
-        return np.where(is_summed, p + m, found) if is_summed.any() else found
+    sampled = _sampled(diagrams)
+    yield _interaction_peaks(diagrams, capacities, sampled)
+    yield peak_of(capacities.shear_ratio)
+    yield peak_of(capacities.net_area)
 
+
+def _interaction_peaks(diagrams: Diagrams, capacities: Capacities, sampled: Sections) -> Peak:
     def terms_at(rows: Ints, t: Floats) -> tuple[Floats, Floats]:
-        return terms(lambda force: diagrams.at(force, rows, t), rows)
+        return capacities.terms(_at(diagrams, rows, t))
 
     def branch_summits(on_p: float, on_m: float) -> tuple[Ints, Floats]:
         def branch(rows: Ints, t: Floats) -> Floats:
@@ -134,10 +193,9 @@ def interaction_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
         samples = on_p * p + on_m * m
         return summits(branch, samples, highest[diagrams.member], tie[diagrams.member])[:2]
 
-    stretches = np.arange(len(diagrams.member))
-    p, m = terms(diagrams.sampled, stretches)
-    samples = ratio(p, m, stretches)
-    highest = greatest_samples(diagrams, samples)
+    p, m = capacities.terms(sampled)
+    samples = capacities.interaction(sampled)
+    highest = np.maximum.reduceat(samples.max(axis=1), first_of_each(diagrams.member))
     tie = SAME_VALUE * highest
     places = [branch_summits(*factors) for factors in _BRANCHES]
     if capacities.is_summed.any():
@@ -145,57 +203,14 @@ def interaction_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
     places += _beside_jumps(
         lambda rows, t: terms_at(rows, t)[0] >= LARGE_AXIAL_RATIO, p >= LARGE_AXIAL_RATIO
     )
-    found = [(rows, t, ratio(*terms_at(rows, t[:, None]), rows)[:, 0]) for rows, t in places]
-    found += [
-        (stretches, np.full(len(stretches), fractions()[end]), samples[:, end]) for end in (0, -1)
-    ]
-    return first_greatest(found, diagrams.member, tie)
+    rows, t = map(np.concatenate, zip(*places, strict=True))
+    inside = rows, t, capacities.interaction(_at(diagrams, rows, t[:, None]))[:, 0]
+    return first_greatest(samples, inside, diagrams.member, tie)
 
 
 def combined_ratio(p: Floats, m: Floats) -> Floats:
     """Eq H1-1a or H1-1b, but not less than p."""
     return np.maximum(interaction(p, 1.0, m, 1.0), p)
-
-
-def net_area_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
-    """The Ae/Ag at which rupture brings the interaction to 1. It is 0 with no tension."""
-
-    def needed(force: Callable[[str], Floats], rows: Ints) -> Floats:
-        member = diagrams.member[rows, None]
-        m = capacities.bending_ratio(diagrams, force, rows)
-        left = np.where(capacities.is_summed[member], 1 - m, np.minimum(1 - 8 / 9 * m, 2 * (1 - m)))
-        strength = capacities.rupture[member] * np.maximum(left, _LEAST_SHARE)
-        return np.asarray(np.maximum(force("axial"), 0) / strength)
-
-    def needed_at(rows: Ints, t: Floats) -> Floats:
-        return needed(lambda force: diagrams.at(force, rows, t), rows)
-
-    # Only the stretches in tension are searched, and the first of each member to keep its place.
-    is_kept = diagrams.values["axial"].max(axis=1) > 0
-    is_kept[first_of_each(diagrams.member)] = True
-    kept = np.flatnonzero(is_kept)
-    diagrams = diagrams.taken(kept, diagrams.member[kept])
-    samples = needed(diagrams.sampled, np.arange(len(kept)))
-    peak = greatest(needed_at, diagrams.member, samples=samples)
-    return peak._replace(stretch=kept[peak.stretch])
-
-
-def shear_peaks(diagrams: Diagrams, capacities: Capacities) -> Peak:
-    """Of the shear along either axis, or in a round section of their resultant."""
-
-    def ratio(force: Callable[[str], Floats], member: Ints) -> Floats:
-        major = np.abs(force("shear")) / capacities.shear[member]
-        minor = np.abs(force("shear_minor")) / capacities.shear_minor[member]
-        return np.where(
-            capacities.has_one_shear[member], np.hypot(major, minor), np.maximum(major, minor)
-        )
-
-    def ratio_at(rows: Ints, t: Floats) -> Floats:
-        return ratio(lambda force: diagrams.at(force, rows, t), diagrams.member[rows, None])
-
-    return greatest(
-        ratio_at, diagrams.member, samples=ratio(diagrams.sampled, diagrams.member[:, None])
-    )
 
 
 def _beside_jumps(

@@ -13,7 +13,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix, diags, vstack
 
 from plnframe.base.arrays import Floats, Ints, Mask, largest, piece_holding, ragged, rows_of
 from plnframe.base.display import listed
@@ -28,7 +27,7 @@ from plnframe.frames.recovery.diagrams import (
     points_in,
     stretches,
 )
-from plnframe.frames.recovery.search import SAME_VALUE, greatest
+from plnframe.frames.recovery.search import SAME_VALUE, first_greatest_along, greatest
 from plnframe.frames.result import FrameResult
 from plnframe.frames.spans import bays, over_ridges
 from plnframe.frames.structure.frame import Structure
@@ -36,7 +35,7 @@ from plnframe.frames.topology import SAME_PLACE, Run, Storey, Topology, join_int
 from plnframe.model.schema import DeflectionLimits, DesignTable
 from plnframe.steel.checks.records import Deflection, Design, Drift
 from plnframe.steel.direct_analysis import leaning_members
-from plnframe.steel.patterns.deflections import gauges, most_added, node_gauges
+from plnframe.steel.patterns.deflections import Gauges, at_nodes, in_members, most_added
 from plnframe.steel.patterns.spans import SpanResponses, patterned_loads
 from plnframe.steel.service import ServicePlan, unchecked_limit
 
@@ -161,23 +160,21 @@ def _added_by_patterns(
 
     The latter are (forwards or backwards, column of the storeys in turn, level axis).
     """
-    sags, leans, axes = {}, {}, service.problem.structure.up
-    columns = np.concatenate([np.zeros((0, 2), int), *(storey.nodes for storey in storeys)])
-    feet, heads = columns.repeat(axes, axis=0).T
-    along = np.tile(np.arange(axes), len(columns))
+    sags, leans = {}, {}
+    feet, heads = np.concatenate([np.zeros((0, 2), int), *(storey.nodes for storey in storeys)]).T
     for load in patterned_loads(service.problem, [*plan.live, *plan.total, *plan.drift]):
         responses = SpanResponses(service, load, all_taut=False)
         if not len(responses.spans):
             continue
-        matrix = node_gauges(responses, heads, along) - node_gauges(responses, feet, along)
+        watched = [at_nodes(responses, heads).plus(at_nodes(responses, feet), -1.0)]
         if chords:
             parts, of_spans = chords.gauges(responses)
-            matrix = vstack([matrix, of_spans], format="csr")
-        in_columns, in_spans = np.hsplit(most_added(responses, matrix), [len(along)])
+            watched.append(of_spans)
+        added = most_added(responses, watched)
         for name, factor in load.combinations.items():
-            leans[name] = factor * in_columns.reshape(2, len(columns), axes)
+            leans[name] = factor * added[0]
             if chords:
-                up, down = factor * in_spans.reshape(2, -1, len(NODES))
+                up, down = factor * added[1]
                 sags[name] = Diagrams(*parts, 0 * parts[0], {"up": up, "down": down})
     return sags, leans
 
@@ -321,14 +318,15 @@ class _Chords:
         ahead = np.einsum("pi,pi->p", places - self.start[span], self.along[span])
         return np.asarray(ahead / self.length[span] * self.follows_far_end[span])
 
-    def gauges(self, responses: SpanResponses) -> tuple[Stretches, csr_matrix]:
+    def gauges(self, responses: SpanResponses) -> tuple[Stretches, Gauges]:
         """The stretches, numbered by part, and the gauges of their deflection at the `NODES`."""
         part, found = self._stretches(responses.heaviest)
-        points, span = points_in(found, NODES), self.span_of_part[part].repeat(len(NODES))
-        at_ends = gauges(responses, self._ends(), self.normal.repeat(2, axis=0))
-        far = self._share_of_far_end(span, points)
-        chord = diags(1 - far) @ at_ends[2 * span] + diags(far) @ at_ends[2 * span + 1]
-        return (part, *found[1:]), gauges(responses, points, self.normal[span]) - chord
+        points, span = points_in(found, NODES), self.span_of_part[part]
+        ends = in_members(responses, self._ends(), self.normal.repeat(2, axis=0))
+        first, last = (Gauges._make(own[2 * span + side] for own in ends) for side in (0, 1))
+        far = self._share_of_far_end(span.repeat(len(NODES)), points).reshape(len(span), -1, 1)
+        moved = in_members(responses, points, self.normal[span])
+        return (part, *found[1:]), moved.plus(first, far - 1).plus(last, -far)
 
     def peaks(self, response: Response, pattern: Diagrams | None) -> _Peaks:
         """For each span: the size of its greatest deflection, the member, and the distance along
@@ -401,7 +399,7 @@ def storey_sways(second: FrameResult, first: Floats) -> tuple[StoreySway, ...]:
 
 def first_greatest(movements: Floats) -> int:
     """The first of those that tie for the greatest."""
-    return int(np.argmax(movements >= movements.max() - _SAME_MOVEMENT * abs(movements.max())))
+    return int(first_greatest_along(movements, _SAME_MOVEMENT))
 
 
 def _sway(

@@ -1,52 +1,70 @@
 """What taking spans off a patterned load adds to deflections and drifts."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from plnframe.base.arrays import Floats, Ints, largest
 from plnframe.frames.elements.theory import DEFLECTION
 from plnframe.frames.recovery.diagrams import Points
 from plnframe.steel.patterns.spans import SpanResponses
 
+_VALUES_AT_ONCE = 100_000  # so that they stay in the processor's cache
 
-def gauges(responses: SpanResponses, points: Points, directions: Floats) -> csr_matrix:
-    """The matrix that gives each point's movement along its direction, (point, 3).
 
-    It multiplies the displacements of all the nodes, followed by the share of each span's load.
+class Gauges(NamedTuple):
+    """Movements, each a weighted sum of some of the frame's unknowns, and in rows that share those.
+
+    The unknowns are the displacements of all the nodes, and then the share of each span's load.
     """
-    structure, members = responses.structure, points[0]
+
+    unknowns: Ints  # (row, term)
+    weights: Floats  # (row, place, term)
+
+    def plus(self, other: "Gauges", factors: Floats | float) -> "Gauges":
+        """With others added. `factors` go by (row, place, 1)."""
+        weights = np.concatenate([self.weights, factors * other.weights], axis=2)
+        return Gauges(np.hstack([self.unknowns, other.unknowns]), weights)
+
+
+def in_members(responses: SpanResponses, points: Points, directions: Floats) -> Gauges:
+    """The movement of points along a direction for each row, (row, 3).
+
+    The points go row by row, and those of a row lie in one member.
+    """
+    structure, members = responses.structure, points[0].reshape(len(directions), -1)[:, 0]
     count, size = structure.supports.fixed.shape
-    values = np.zeros((len(members), 2 * size + len(responses.spans.cases)))
+    of_nodes = (size * structure.ends[members, :, None] + np.arange(size)).reshape(len(members), -1)
+    own_spans = responses.spans.of_member.T[members]  # an unloaded member's weights there are zero
+    unknowns = np.hstack([of_nodes, count * size + np.maximum(own_spans, 0)])
+    weights = np.zeros((len(members), len(points[0]) // len(members), unknowns.shape[1]))
     for name, action in structure.actions.items():
         share = np.einsum("pi,pi->p", structure.axes[members, action.components[0] % 3], directions)
         if name != "torsion" and largest(share) > 0:
-            values += share[:, None] * responses.basis(name, DEFLECTION, points)
-    at_nodes = (size * structure.ends[members, :, None] + np.arange(size)).reshape(len(members), -1)
-    own_spans = responses.spans.of_member.T[members]  # an unloaded member's values there are zero
-    columns = np.hstack([at_nodes, count * size + np.maximum(own_spans, 0)])
-    rows = np.arange(len(members)).repeat(columns.shape[1])
-    shape = len(members), count * size + len(responses.spans)
-    return csr_matrix((values.ravel(), (rows, columns.ravel())), shape=shape)
+            basis = responses.basis(name, DEFLECTION, points).reshape(weights.shape)
+            weights += share[:, None, None] * basis
+    return Gauges(unknowns, weights)
 
 
-def node_gauges(responses: SpanResponses, nodes: Ints, axes: Ints) -> csr_matrix:
-    """The same for the movement of each node along a global axis."""
-    count, size = responses.structure.supports.fixed.shape
-    values = responses.structure.to_support[nodes, :, axes].ravel()
-    places = np.arange(len(nodes)).repeat(size), (size * nodes[:, None] + np.arange(size)).ravel()
-    return csr_matrix((values, places), shape=(len(nodes), count * size + len(responses.spans)))
+def at_nodes(responses: SpanResponses, nodes: Ints) -> Gauges:
+    """The movement of each node along each level axis."""
+    structure, size = responses.structure, len(responses.structure.components)
+    to_global = structure.to_support[nodes].swapaxes(1, 2)
+    return Gauges(size * nodes[:, None] + np.arange(size), to_global[:, : structure.up])
 
 
-def most_added(responses: SpanResponses, matrix: csr_matrix) -> Floats:
-    """The most by which taking spans off raises some `gauges`, and lowers them: (2, gauge)."""
-    matrix.eliminate_zeros()
-    count = responses.structure.supports.fixed.size
-    of_nodes, of_spans = matrix[:, :count], matrix[:, count:].tocsc()
-    total, sizes = np.zeros((2, matrix.shape[0]))
+def most_added(responses: SpanResponses, watched: Sequence[Gauges]) -> list[Floats]:
+    """The most by which taking spans off raises each gauge, and lowers it: (2, row, place)."""
+    found: list[Floats] = [np.zeros((2, *gauges.weights.shape[:2])) for gauges in watched]
     for spans, _, displacements in responses.in_chunks():
-        readings = of_nodes @ np.ascontiguousarray(displacements.reshape(len(spans), -1).T)
-        own = of_spans[:, spans].tocoo()
-        readings[own.row, own.col] += own.data
-        total += readings.sum(axis=1)
-        sizes += np.abs(readings, out=readings).sum(axis=1)
-    return np.array([sizes - total, sizes + total]) / 2
+        shares = np.arange(len(responses.spans))[:, None] == spans
+        state = np.ascontiguousarray(np.vstack([displacements.reshape(len(spans), -1).T, shares]))
+        for (unknowns, weights), sums in zip(watched, found, strict=True):
+            at_once = max(1, _VALUES_AT_ONCE // (len(spans) * unknowns.shape[1]))
+            for first in range(0, len(unknowns), at_once):
+                rows = slice(first, first + at_once)
+                readings = weights[rows] @ state[unknowns[rows]]
+                total, sizes = readings.sum(axis=2), np.abs(readings).sum(axis=2)
+                sums[:, rows] += np.array([sizes - total, sizes + total]) / 2
+    return found

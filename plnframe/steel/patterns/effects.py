@@ -4,9 +4,8 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_matrix
 
-from plnframe.base.arrays import Floats, Ints, largest
+from plnframe.base.arrays import Floats, Ints, largest, sum_by
 from plnframe.frames.recovery.case_envelope import SampledTerm
 from plnframe.frames.recovery.diagrams import (
     DIAGRAMS,
@@ -102,14 +101,10 @@ class SpanEffects:
         self._near_lots = lots[self._members[:, None], kept[self.runs]]
 
         far_lot = (readings > 0) @ (2 ** np.arange(readings.shape[2], dtype=np.int8))
-        is_far = np.ones(size.shape)
-        np.put_along_axis(is_far, kept, 0.0, axis=1)
-        rows = (self._members[:, None] * self._far_lots + far_lot[self.runs]).ravel()
-        adding = csc_matrix(
-            (is_far[self.runs].ravel(), rows, np.arange(len(rows) + 1)),
-            shape=(len(lots) * self._far_lots, len(rows)),
-        )
-        self._far += (adding @ lots.reshape(len(rows), -1)).reshape(self._far.shape)
+        lots[self._members[:, None], kept[self.runs]] = 0
+        rows = self._members[:, None] * self._far_lots + far_lot[self.runs]
+        places = rows[:, :, None] * lots.shape[2] + np.arange(lots.shape[2])
+        self._far += sum_by(places.ravel(), lots.ravel(), self._far.size).reshape(self._far.shape)
 
     def _of_runs(self, combine: np.ufunc, values: Floats) -> Floats:
         values = values[self._by_run]

@@ -15,7 +15,7 @@ import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, piece_holding, ragged, rows_of
 from plnframe.frames.recovery.diagrams import Diagrams, Stretches, points_in
-from plnframe.frames.recovery.search import SAME_VALUE, first_of_each
+from plnframe.frames.recovery.search import SAME_VALUE, first_greatest_along, first_of_each
 from plnframe.steel.checks.lengths import UnbracedLengths
 from plnframe.steel.checks.peaks import DIAGRAM_OF, combined_ratio
 from plnframe.steel.patterns.effects import SpanEffects
@@ -139,7 +139,7 @@ class _Search:
         totals = totals.reshape(len(members), -1)
         size = totals.max(axis=1)
         rows = np.flatnonzero(size >= _in_member(members, size) - SAME_VALUE * np.abs(size))
-        section, combination = np.divmod(_first_greatest(totals[rows]), len(self.factors))
+        section, combination = np.divmod(first_greatest_along(totals[rows]), len(self.factors))
         return self._record(
             members[rows], combination, gains[rows, section], size[rows], 0.0 * rows
         )
@@ -162,12 +162,12 @@ class _Search:
         axial = whole[:, :, None, 0] + added[:, :, is_large, :1] * self.factors
         p = axial * weights[:, None, is_large, :1] / _AXIAL_WEIGHTS[1]
         totals[:, :, is_large] -= p < LARGE_AXIAL_RATIO
-        combination = _first_greatest(totals)
+        combination = first_greatest_along(totals)
         forces = np.take_along_axis(whole, combination[:, :, None], axis=3).swapaxes(2, 3)
         ratios = self._ratios(members, forces + added * self.factors[combination, None])
 
         # The first half of the directions are for a positive moment.
-        best = _first_greatest(ratios.reshape(*ratios.shape[:2], 2, -1))
+        best = first_greatest_along(ratios.reshape(*ratios.shape[:2], 2, -1))
         best += np.arange(2) * (ratios.shape[2] // 2)
         row, section, _ = np.indices(best.shape).reshape(3, -1)
         chosen = row, section, best.ravel()
@@ -198,7 +198,7 @@ class _Search:
         added = np.maximum(gain, 0).sum(axis=3)[..., None] * self.factors
         totals = (_WEIGHTS_OF_CB @ solved[:, None, ::2] + added).reshape(*gain.shape[:2], -1)
         row, place = np.indices(totals.shape[:2]).reshape(2, -1)
-        signs, combination = np.divmod(_first_greatest(totals).ravel(), len(self.factors))
+        signs, combination = np.divmod(first_greatest_along(totals).ravel(), len(self.factors))
         start = gain[row, place, signs] > 0
         weight = np.abs(gains).max(axis=1)[row]
         chief = np.argsort(-weight, axis=1, kind="stable")[:, : _EVERY_PATTERN.shape[1]]
@@ -265,7 +265,7 @@ def _for_one_flange(
     of_chief = np.take_along_axis(steps, chief[:, None], axis=2)
     values = _over_cb(others_off + of_chief @ every.T)
     for _ in range(_RUNNERS_UP):
-        best, is_off = _first_greatest(values), start.copy()
+        best, is_off = first_greatest_along(values), start.copy()
         values[rows[:, 0], best] = -np.inf
         is_off[rows, chief] = every[best]
         present = moments[..., None] + steps @ is_off[..., None]
@@ -285,9 +285,3 @@ def _in_member(members: Ints, values: Floats) -> Floats:
     """For each stretch, the greatest of the values in its member."""
     firsts = first_of_each(members)
     return np.maximum.reduceat(values, firsts).repeat(np.diff(firsts, append=len(members)))
-
-
-def _first_greatest(values: Floats) -> Ints:
-    """Along the last axis, where round-off breaks no tie."""
-    greatest = values.max(axis=-1, keepdims=True)
-    return np.asarray((values >= greatest - SAME_VALUE * np.abs(greatest)).argmax(axis=-1))

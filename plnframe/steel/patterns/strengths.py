@@ -1,9 +1,8 @@
 """What the choice of patterns needs to know of the members' strengths and braces."""
 
 import numpy as np
-from scipy.sparse import csgraph, csr_matrix
 
-from plnframe.base.arrays import Floats, Ints
+from plnframe.base.arrays import Floats, Ints, connected_parts
 from plnframe.steel.checks.lengths import LB_TOP, UnbracedLengths
 from plnframe.steel.checks.strengths import Strengths
 
@@ -40,8 +39,6 @@ def sharing_cb(lengths: UnbracedLengths) -> Ints:
     )
     segment, flange = np.nonzero(can_tip)
     count = len(lengths.structure.lengths)
-    size = count + lengths.flange_runs.max() + 1
-    pairs = lengths.member[segment], count + lengths.flange_runs[segment, flange]
-    graph = csr_matrix((np.ones(len(segment)), pairs), shape=(size, size))
-    labels = csgraph.connected_components(graph, directed=False)[1][:count]
+    links = np.c_[lengths.member[segment], count + lengths.flange_runs[segment, flange]]
+    labels = connected_parts(count + lengths.flange_runs.max() + 1, links)[:count]
     return np.asarray(np.unique(labels, return_inverse=True)[1])
