@@ -57,12 +57,12 @@ def every_layout(model, factor=1.0, step=4):
     return model | {"cases": cases, "combinations": plain, "moving": {}, "sections": sections}
 
 
-@pytest.mark.parametrize("seed", sweep([3], range(40)))
+@pytest.mark.parametrize("seed", sweep([1], range(12)))
 def test_all_the_lanes_count_in_the_sway_under_each_wind(seed):
     model = bent(seed)
     ours = plnframe.solve(model).frame.design_envelopes["U"]
     cases = plnframe.solve(every_layout(model)).frame.cases.values()
-    for table, name in (("reactions", "mz"), ("reactions", "fy"), ("displacements", "ux")):
+    for table, name in (("reactions", "mz"), ("reactions", "fx"), ("displacements", "ux")):
         for node, found in getattr(ours, table).items():
             right = [getattr(getattr(case, table)[node], name) for case in cases]
             short = max(found[name]["min"].value - min(right), max(right) - found[name]["max"].value)

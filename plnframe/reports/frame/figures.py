@@ -8,11 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from plnframe.base.arrays import Floats
+from plnframe.base.arrays import Floats, Ints
 from plnframe.frames.elements.theory import MOMENT, ROTATION
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery import diagrams
-from plnframe.frames.recovery.envelopes import SIDES, Effects, Envelope, reaction_names
+from plnframe.frames.recovery.envelopes import (
+    SIDES,
+    Effects,
+    Envelope,
+    reaction_names,
+    search_stretches,
+)
 from plnframe.frames.result import CaseResult
 from plnframe.frames.structure.curves import Contact, Curve
 from plnframe.frames.structure.frame import Structure
@@ -46,7 +52,7 @@ def _points(envelope: Envelope, quantity: str, per_stretch: int) -> diagrams.Poi
     everyone = np.arange(len(structure.lengths))
     stretches: diagrams.Stretches = everyone, 0 * structure.lengths, structure.lengths
     if envelope.corners:
-        stretches = diagrams.stretches(envelope.corners[0], [action], everyone)
+        stretches = search_stretches(envelope.corners[0], action, everyone)
     parts = [diagrams.points_in(stretches, np.arange(per_stretch + 1) / per_stretch)]
     loads = [response.loading.member_loads[action] for response in envelope.corners]
     places = [(load.member, load.position) for load in loads]
@@ -59,9 +65,14 @@ def _points(envelope: Envelope, quantity: str, per_stretch: int) -> diagrams.Poi
     return in_order(parts)
 
 
-def envelope_traces(envelope: Envelope, quantity: str, per_stretch: int) -> list[Trace]:
-    """The least, and then the greatest."""
+def envelope_traces(
+    envelope: Envelope, quantity: str, per_stretch: int, drawn: Ints | None = None
+) -> list[Trace]:
+    """The least, and then the greatest, in the members that are `drawn` or else in all."""
     members, x, after = _points(envelope, quantity, per_stretch)
+    if drawn is not None:
+        is_drawn = np.isin(members, drawn)
+        members, x, after = members[is_drawn], x[is_drawn], after[is_drawn]
     bounds = envelope.bounds(Effects(quantity, members, x, after))
     bounds[np.abs(bounds) <= envelope.noise(quantity)] = 0
     return [trace_along(envelope.structure, quantity, members, x, values) for values in bounds]
@@ -90,10 +101,11 @@ def envelope_panels(
     Every panel has the first of the `notes`, and only the first panel has them all. Without any, a
     panel says which combinations govern.
     """
+    drawn = view.members if isinstance(view, MemberChart) else None
     for quantity in quantities:
         extremes = [member[quantity] for member in envelope.members.values()]
-        if isinstance(view, MemberChart):
-            extremes = [extremes[member] for member in view.members]
+        if drawn is not None:
+            extremes = [extremes[member] for member in drawn]
         least = min((sides["min"] for sides in extremes), key=attrgetter("value"))
         greatest = max((sides["max"] for sides in extremes), key=attrgetter("value"))
         if max(-least.value, greatest.value) <= envelope.noise(quantity):
@@ -104,7 +116,7 @@ def envelope_panels(
         ]
         note = " ".join(notes or governing)
         notes = notes[:1]
-        traces = envelope_traces(envelope, quantity, per_stretch)
+        traces = envelope_traces(envelope, quantity, per_stretch, drawn)
         yield quantity, force_panel(view, "", note, quantity, *traces)
 
 

@@ -156,8 +156,6 @@ class Arranged:
         self._add([Placing({}, {})])
         if self.stands:
             self._by_influence_lines()
-        if self.stands and self.other_factors:
-            self._by_exchanging_factors()
         for name in self.problem.patterns:
             if self.stands and self.factors.get(name):
                 self._by_taking_off(name)
@@ -196,9 +194,14 @@ class Arranged:
         return found_once(self.known, [key_of(self.loading(own)) for own in placings], solve)
 
     def _add(self, placings: Sequence[Placing]) -> None:
+        """Solve those that are new, and keep them."""
         check_count(len(self.placings) + len(placings))
-        self.cases += self.cases_of(placings)
-        self.placings += placings
+        kept = {*map(id, self.cases)}
+        for placing, case in zip(placings, self.cases_of(placings), strict=True):
+            if id(case) not in kept:
+                kept.add(id(case))
+                self.placings.append(placing)
+                self.cases.append(case)
 
     def _by_influence_lines(self) -> None:
         """First with every one-way member taut, and then in the states that differ most."""
@@ -215,8 +218,17 @@ class Arranged:
             if self.allowance:
                 self.targets[name] = target._replace(allowance=self.allowance(target, whole))
         covering = self.linear.covering([*self.targets.values()], self.placings)
-        self._add([*covering, *self._at_the_ends(covering)])
-        if self.stands and self.problem.order == 2:
+        if self.problem.order == 2:
+            self.heaviest = heaviest(self.problem, self.factors, system)
+        choices = product((False, True), repeat=len(self.other_factors))
+        trials = [self._with_factors(self.placings[0], choice) for choice in choices]
+        # What presses the columns adds to their sway, whichever way the fixed loads push.
+        pressing = self.heaviest
+        if self.heaviest and len(self._ways) > 1:
+            pressing = pressing + self.linear.covering([self.targets["axial"]], self.placings)
+        trials += [self._with_factors(own, way) for own in pressing for way in self._ways]
+        self._add([*covering, *self._at_the_ends(covering), *trials])
+        if self.stands and self.heaviest:
             self._by_sway(self.linear)
         seen = [_slopes(system.members)]
         while self.stands and len(seen) < _MOST_STATES:
@@ -235,30 +247,26 @@ class Arranged:
                     for state in (self.linear, linear):
                         self._add(state.covering(changed, self.placings))
 
+    @property
+    def _ways(self) -> list[tuple[bool, ...]]:
+        """The choices among those pairs of factors that reverse a load. The others keep theirs."""
+        pairs = self.other_factors.items()
+        return [*product(*({False, other * self.factors[name] < 0} for name, other in pairs))]
+
     def _by_sway(self, linear: LinearFrame) -> None:
         """Add the arrangements whose weight governs, by making the frame sway further.
 
-        That depends on which way the fixed loads push, so it is found for each way of those that
-        reverse.
+        That depends on which way the fixed loads push.
         """
-        system = linear.system
-        self.heaviest = heaviest(self.problem, self.factors, system)
-        if not self.heaviest:
-            return
-        pairs, live = self.other_factors.items(), [self.placings[0], *self.heaviest]
-        ways = product(*({False, other * self.factors[name] < 0} for name, other in pairs))
-        trials = [self._with_factors(own, way) for way in ways for own in live]
-        cases = self.cases_of(trials)
-        solved = [*map(id, self.cases)]
-        self._add([own for own, case in zip(trials, cases, strict=True) if id(case) not in solved])
-        if not self.stands:
-            return
-        full, first_order = [case.solved for case in cases], linear.under(live[1])
-        unloaded, loaded, (whole,) = (
-            full[:: len(live)],
-            full[1 :: len(live)],
-            thrusts([first_order]),
+        unloaded, loaded = (
+            [
+                case.solved
+                for case in self.cases_of([self._with_factors(own, way) for way in self._ways])
+            ]
+            for own in (self.placings[0], self.heaviest[0])
         )
+        system, first_order = linear.system, linear.under(self.heaviest[0])
+        (whole,) = thrusts([first_order])
 
         def sway(way: int, effects: Effects) -> Floats:
             after, *before = effects_under([loaded[way], unloaded[way], first_order], effects)
@@ -319,46 +327,6 @@ class Arranged:
                     loaded=(),
                 )
                 yield Placing({name: loading_of(self.problem.structure, wheel)}, {name: cause})
-
-    def _by_exchanging_factors(self) -> None:
-        """Try the governing arrangements with other choices among the pairs of factors.
-
-        Influence lines do not know that more weight adds to the moments of sway. So each choice is
-        solved without traffic. It is tried where what it loses there is less than the part of the
-        traffic's effect that is not linear.
-        """
-        assert self.linear is not None
-        choices = [*product((False, True), repeat=len(self.other_factors))]
-        first = len(self.cases)
-        alone = (self._with_factors(placing, choices[0]) for placing in self.placings)
-        responses = self.linear.responses([*map(self.linear.live_loads, alone)])
-        linear = [target.under(responses) for target in self.targets.values()]
-        self._add([self._with_factors(self.placings[0], choice) for choice in choices[1:]])
-        without_traffic = [0, *range(first, len(self.cases))]
-        tried: set[tuple[int, int]] = set()
-        traffic = [0 if number >= first else number for number in range(len(self.cases))]
-        while self.stands:
-            chosen = np.array([choices.index(self._choice_of(own)) for own in self.placings])
-            tried |= set(zip(traffic, chosen.tolist(), strict=True))
-            full, wanted = [case.solved for case in self.cases], set()
-            for target, by_lines in zip(self.targets.values(), linear, strict=True):
-                found = target.under(full)
-                best, rows = found.argmax(axis=0), np.arange(len(target.signs))
-                dead = found[without_traffic][chosen[best], rows]
-                gains, of_traffic = found[without_traffic] - dead, found[best, rows] - dead
-                gains += np.abs(of_traffic - by_lines[np.take(traffic, best), rows])
-                gains[chosen[best], rows] = 0
-                for row in np.flatnonzero(gains.max(axis=0) > target.allowance):
-                    wanted.add((traffic[best[row]], int(gains[:, row].argmax())))
-            if not (new := sorted(wanted - tried)):
-                return
-            self._add([self._with_factors(self.placings[own], choices[to]) for own, to in new])
-            traffic += [own for own, _ in new]
-
-    def _choice_of(self, placing: Placing) -> tuple[bool, ...]:
-        """Whether each case that has two factors takes its other."""
-        causes = map(placing.causes.get, self.other_factors)
-        return tuple(getattr(cause, "factor", None) is not None for cause in causes)
 
     def _with_factors(self, placing: Placing, choice: Sequence[bool]) -> Placing:
         loads, causes = dict(placing.loads), dict(placing.causes)

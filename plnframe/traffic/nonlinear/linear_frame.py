@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import structs
 
-from plnframe.base.arrays import Floats, Ints
+from plnframe.base.arrays import Floats, Ints, unique_points
 from plnframe.base.findings import refuse
 from plnframe.frames.linear.response import Response
 from plnframe.frames.linear.steps import joined
@@ -93,7 +93,12 @@ def effects_under(responses: Sequence[Response], effects: Effects) -> Floats:
     name = effects.name
     if name not in QUANTITIES:
         return np.array([values_of(response, effects)[name] for response in responses])
-    return values_under_each(responses, name, effects.points(responses[0].structure))
+    # The two signs at a section are read once, and so are arrangements that are the same.
+    members, x, after = effects.points(responses[0].structure)
+    sided, x, section = unique_points(2 * members + after, x)
+    numbers = {response: number for number, response in enumerate(dict.fromkeys(responses))}
+    found = values_under_each([*numbers], name, (sided // 2, x, sided % 2 == 1))
+    return found[np.ix_([numbers[response] for response in responses], section)]
 
 
 def thrusts(responses: Sequence[Response]) -> Floats:
