@@ -85,7 +85,7 @@ class VibratingRods:
         return np.asarray(fractions * np.sinc(waves * fractions) / np.sinc(waves))[:, None]
 
 
-class WarpingRods:
+class WarpingRods(VibratingRods):
     """Rods in torsion, of which some resist warping: E Cw φ'''' - GJ φ'' = m ω² φ.
 
     That is the equation of a beam of rigidity E Cw under a tension GJ. Its slope is the rate of
@@ -95,7 +95,7 @@ class WarpingRods:
     def __init__(
         self, lengths: Floats, rigidity: Floats, inertia: Floats, warping: Floats, is_held: Mask
     ) -> None:
-        self._rods = VibratingRods(lengths, rigidity, inertia)
+        super().__init__(lengths, rigidity, inertia)
         self._rows = rows = np.flatnonzero(warping)
         zero = np.zeros(len(rows))
         self._beams = beams = VibratingBeams(
@@ -103,11 +103,10 @@ class WarpingRods:
         )
         self._ends = EndConditions(beams.stiffness, beams.buckled)
         self._ends.add_springs(np.where(is_held[rows], np.inf, 0.0), None)
-        self.stiffness, self.buckled = self._rods.stiffness, self._rods.buckled
         self.stiffness[rows], self.buckled[rows] = beams.stiffness[:, ::2, ::2], beams.buckled
 
     def unit_shapes(self, members: Ints, x: Floats) -> Floats:
-        shapes, warps = self._rods.unit_shapes(members, x), np.isin(members, self._rows)
+        shapes, warps = super().unit_shapes(members, x), np.isin(members, self._rows)
         beams = np.searchsorted(self._rows, members[warps])
         of_beams = self._beams.unit_shapes(beams, x[warps])[:, 0]
         for column, unit in enumerate(np.eye(4)[::2]):
@@ -351,9 +350,7 @@ class ActionDynamics:
             structure, action, members, added, self._axial, self._softest, detail=detail
         )
 
-    def solve_prismatic(
-        self, square: float, factor: Floats
-    ) -> VibratingBeams | VibratingRods | WarpingRods:
+    def solve_prismatic(self, square: float, factor: Floats) -> VibratingBeams | VibratingRods:
         """Those of `prismatic`, in that order. `factor` multiplies each member's rigidity."""
         action, rows = self.action, self.prismatic
         lengths, rigidity = self.structure.lengths[rows], (action.rigidity * factor)[rows]

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, Ints, largest, ragged
+from plnframe.base.arrays import Floats, largest
 from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
-from plnframe.frames.structure.frame import Structure
 from plnframe.reports.drawing.page import BLUE, GREY, RED, Panel, figure_text
 from plnframe.reports.drawing.panels import shape_panel
 from plnframe.reports.drawing.scene import Pen, Shape, View
 from plnframe.reports.drawing.symbols import draw_frame
+from plnframe.reports.frame.conventions import even_points
 from plnframe.reports.frame.scene import in_six_directions, points_on, with_arms
 
 _MOST_POINTS, _FEWEST_STEPS, _MOST_STEPS = 20_000, 4, 120  # in a drawing, and along one member
@@ -47,7 +47,7 @@ def _panel(view: View, title: str, note: str, shape: ModeShape) -> Panel:
     """
     structure = shape.structure
     steps = int(np.clip(_MOST_POINTS // len(structure.lengths), _FEWEST_STEPS, _MOST_STEPS))
-    members, x = _even_points(structure, np.full(len(structure.lengths), steps))
+    members, x = even_points(structure, steps + 1)
     local = in_six_directions(structure, shape.local_at(members, x))
     along, across, twist = largest(local[:, 0]), largest(local[:, 1:3]), local[:, 3]
     if max(along, across) < _HIDDEN * largest(twist * structure.lengths[members]):
@@ -62,18 +62,13 @@ def _panel(view: View, title: str, note: str, shape: ModeShape) -> Panel:
     return shape_panel(view, title, with_arms(structure, drawn, nodal), None, note=note)
 
 
-def _even_points(structure: Structure, steps: Ints) -> tuple[Ints, Floats]:
-    members, rank = ragged(steps + 1)
-    return members, rank / steps[members] * structure.lengths[members]
-
-
 def _marks(view: View, shape: ModeShape, direction: int) -> tuple[Floats, Floats, Floats]:
     """Where one local movement is worth a mark: the places on the page, the members' axes, and its
     relative size.
     """
     structure = shape.structure
     steps = np.clip(structure.lengths * view.scale // _MARK_SPACING, 3, _MOST_MARKS).astype(int)
-    members, x = _even_points(structure, steps)
+    members, x = even_points(structure, steps + 1)
     sizes = in_six_directions(structure, shape.local_at(members, x))[:, direction]
     sizes /= largest(sizes) or 1.0
     shown = np.isin(members, members[np.abs(sizes) > _WORTH_MARKING])

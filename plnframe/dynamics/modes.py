@@ -18,7 +18,7 @@ from math import floor, log10
 import numpy as np
 
 from plnframe.base.arrays import Floats, Mask, largest, ratio, times
-from plnframe.base.display import counted
+from plnframe.base.display import counted, listed
 from plnframe.base.findings import Fault, not_converged, refuse, warning
 from plnframe.dynamics.elements import ActionDynamics, VibratingMembers
 from plnframe.dynamics.masses import FrameMass, count_modes
@@ -188,7 +188,7 @@ def excite(
     )
     forces[:, equations.free_rotations.all_pinned] *= ~structure.is_rotation
     for below in _BELOW_ROOT:
-        try:
+        with suppress(np.linalg.LinAlgError):
             members = members_at(square * (1 - below))
             held = np.zeros(misfits.shape)
             for elements in members.actions.values():
@@ -196,8 +196,6 @@ def excite(
                 held[..., dofs] = times(elements.stiffness, misfits[..., dofs] * signs) * signs
             solver = solver_near_root(rounded_stiffness(equations, members), is_badly_scaled)
             return members, equations.solve(solver, forces - members.sum_at_nodes(held)), misfits
-        except np.linalg.LinAlgError:
-            continue
     raise np.linalg.LinAlgError("the shape cannot be found")
 
 
@@ -242,10 +240,9 @@ def find_vibration(mass: FrameMass, request: VibrationRequest, tangent: Tangent)
         raise NoModes(not_converged("lost_digits", cause, SCALING_REMEDY))
     shapes = vectors.signed(np.linalg.solve(np.linalg.cholesky(products), found))
     names = [name for name in structure.directions if name.startswith("u")]
-    findings = [*_of_few_modes(count, request.modes), *_of_free_movements(structure, free)]
+    spins = mass.spins & (request.density > 0) & (not request.is_lumped)
+    findings = [*_of_modes(structure, count, request.modes, len(free), spins)]
     findings += _of_error(error, mixing)
-    if not request.is_lumped:
-        findings += _of_spins(structure, mass.spins & (request.density > 0))
     factors = map(tuple, vectors.participation(shapes).T.tolist())
     return Vibration(
         frequencies=tuple((np.sqrt(squares) / (2 * np.pi)).tolist()),
@@ -376,39 +373,27 @@ def _refuse_inertia_on_free_rotations(equations: Equations, mass: FrameMass) -> 
         raise refuse(cause, "Make one member's end rigid there, or remove that inertia.")
 
 
-def _of_few_modes(count: int, asked: int) -> Iterator[Fault]:
+def _of_modes(
+    structure: Structure, count: int, asked: int, zeros: int, spins: Mask
+) -> Iterator[Fault]:
+    """Warnings of modes that are missing, and of those at zero frequency that may be a slip."""
     if count < asked:
         yield warning(
             "few_modes",
             f"the frame has only {counted(count, 'mode')} of the {asked} asked for: its masses "
             "move in no more ways",
         )
-
-
-def _of_free_movements(structure: Structure, free: Floats) -> Iterator[Fault]:
-    """Those beyond the whole frame's as a rigid body, or any in a frame that has supports, may be a
-    slip.
-    """
     is_held = structure.supports.holds.any() or any(
         action.foundation for action in structure.actions.values()
     )
-    if len(free) > (0 if is_held else len(structure.components)):
-        zeros = counted(len(free), "mode")
-        yield warning(
-            "zero_frequency",
-            f"the frame is a mechanism, with {zeros} of zero frequency",
-            "Check its supports and its pinned ends.",
-        )
-
-
-def _of_spins(structure: Structure, spins: Mask) -> Iterator[Fault]:
-    if spins.any():
-        first, others = structure.member_names[int(spins.argmax())], int(spins.sum()) - 1
-        members = f"member '{first}' and {others} more" if others else f"member '{first}'"
+    if zeros > (0 if is_held else len(structure.components)):  # a free body has that many
+        cause = f"the frame is a mechanism, with {counted(zeros, 'mode')} of zero frequency"
+        yield warning("zero_frequency", cause, "Check its supports and its pinned ends.")
+    if names := [f"'{structure.member_names[member]}'" for member in np.flatnonzero(spins)]:
         yield warning(
             "spinning_member",
-            f"{members} can spin between pinned ends, so inertia in twist, and any mode of it, is "
-            "left out there",
+            f"member {listed(names, 1)} can spin between pinned ends, so inertia in twist, and any "
+            "mode of it, is left out there",
         )
 
 

@@ -15,7 +15,7 @@ from plnframe.frames.recovery.mode_shapes import ModeShape, Vibration
 from plnframe.frames.result import FrameResult
 from plnframe.frames.structure.problem import FrameProblem
 from plnframe.reports.brief import with_unit
-from plnframe.reports.frame.conventions import force_names, quantity_columns
+from plnframe.reports.frame.conventions import even_points, force_names, quantity_columns, repeated
 from plnframe.reports.table import (
     Block,
     Column,
@@ -197,54 +197,32 @@ def _at_rest(vibration: Vibration) -> Iterator[Line]:
 
 
 def _shape(mode: int, shape: ModeShape, points: int | None) -> Iterator[Table]:
-    structure = shape.structure
+    structure, path = shape.structure, f"vibration/shapes/[{mode}]"
     # The nodes may stand still while a member vibrates between them.
-    inside = np.stack([*_along_members(shape, 8).values()][1:], axis=-1)
-    size = max(largest(moves * structure.length_scale) for moves in (shape.displacements, inside))
+    inside = shape.at(*even_points(structure, 8))
+    size = largest(np.vstack([shape.displacements, inside]) * structure.length_scale)
+    limits = (_SHAPE_ROUND_OFF * size / structure.length_scale).tolist()
 
     def columns(moves: Floats) -> list[Column]:
-        """`moves` is (direction, row).
-
-        They have no unit of length, so they are never converted as deflections are.
-        """
-        found = zip(
-            structure.directions,
-            (moves + 0.0).tolist(),
-            structure.length_scale.tolist(),
-            strict=True,
-        )
-        movements = [
-            Column(name, Kind.RATIO, cells, _SHAPE_ROUND_OFF * size / scale)
-            for name, cells, scale in found
-        ]
-        return [Column("Mode", Kind.COUNT, [mode] * moves.shape[1], data_only=True), *movements]
+        """They have no unit of length, so they are never converted as deflections are."""
+        movements = quantity_columns(structure.directions, moves, limits)
+        number = Column("Mode", Kind.COUNT, [mode] * len(moves), data_only=True)
+        return [number, *(replace(column, kind=Kind.RATIO) for column in movements)]
 
     def entries(table: str) -> list[Entry]:
         return [Entry(name, table=f"{table}_{mode}") for name in structure.directions]
 
-    at_nodes = [Column("Node", Kind.NODE, structure.node_names), *columns(shape.displacements.T)]
-    path = f"vibration/shapes/[{mode}]"
-    json = {path + "/displacements/{node}": shape.displacements + 0.0}
+    at_nodes = [Column("Node", Kind.NODE, structure.node_names), *columns(shape.displacements)]
+    json = {path + "/displacements/{node}": shape.displacements}
     yield Table("mode_shape", f"Shape of mode {mode}", at_nodes, entries("mode_shape"), json=json)
     if points:
-        x, *moves = (values.ravel() for values in _along_members(shape, points).values())
-        members = Column(
-            "Member", Kind.MEMBER, [name for name in structure.member_names for _ in range(points)]
-        )
-        number, *movements = columns(np.array(moves))
-        along = [members, number, Column("x", Kind.POSITION, x.tolist()), *movements]
-        table = series_table(
-            "mode_diagram", f"Mode {mode} along the members", along, f"{path}/diagrams"
-        )
+        members, x = even_points(structure, points)
+        names = Column("Member", Kind.MEMBER, repeated(structure.member_names, points))
+        number, *movements = columns(shape.at(members, x))
+        along = [names, number, Column("x", Kind.POSITION, x.tolist()), *movements]
+        title = f"Mode {mode} along the members"
+        table = series_table("mode_diagram", title, along, f"{path}/diagrams")
         yield replace(table, entries=entries("mode_diagram"))
-
-
-def _along_members(shape: ModeShape, points: int) -> dict[str, Floats]:
-    """x and the movement in each global direction at even points, with a row for each member."""
-    lengths = shape.structure.lengths
-    x = lengths[:, None] * np.linspace(0, 1, points)
-    moves = shape.at(np.arange(len(lengths)).repeat(points), x.ravel()).T.reshape(-1, *x.shape)
-    return {"x": x} | dict(zip(shape.structure.directions, moves, strict=True))
 
 
 def _finite_periods(vibration: Vibration) -> list[float | None]:

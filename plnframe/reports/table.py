@@ -202,6 +202,12 @@ def numbered(heading: str, rows: Sized) -> Column:
     return Column(heading, Kind.COUNT, range(1, len(rows) + 1))
 
 
+def working_columns(rows: Sequence[Sequence[Cell]]) -> list[Column]:
+    """Those of a calculation that is written out line by line."""
+    headings = ("Clause", "Formula", "Numbers", "Result", "Remark")
+    return filled(rows, *(Column(heading, Kind.NAME) for heading in headings))
+
+
 def facts(values: Mapping[str, Any]) -> Table:
     """What JSON has besides rows, by path.
 

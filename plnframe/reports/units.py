@@ -124,32 +124,43 @@ def model_unit(dimension: dim.Dimension, units: Units | None) -> ShownUnit:
     return ShownUnit(_label(dimension, units.force if units else "", units.length if units else ""))
 
 
+def working_units(units: Units | None) -> tuple[str, str] | None:
+    """The force and the length in which an engineer works with a section's properties.
+
+    None if the model's units cannot be converted.
+    """
+    if units is None or not are_known(units.force, units.length):
+        return None
+    return ("lb" if units.force == "lb" else "kip", "in") if is_us(units) else ("N", "mm")
+
+
+def working_unit(dimension: dim.Dimension, units: Units | None) -> ShownUnit:
+    """The unit that is made of those, or else the model's own."""
+    bases = working_units(units)
+    return _converted(dimension, units, *bases) if units and bases else model_unit(dimension, units)
+
+
 def detail_unit(dimension: dim.Dimension, units: Units | None) -> ShownUnit:
-    """The unit for a property of a material or a section, if the model's units can be converted.
+    """The unit for a property of a material or a section.
 
     A frame is laid out in feet or metres, but its sections are measured in inches or millimetres,
     and its steel in ksi or MPa.
     """
-    if units is None or not are_known(units.force, units.length) or dimension.time:
-        return model_unit(dimension, units)
     if dimension.powers == dim.FORCE_PER_VOLUME.powers:
-        return converted(dimension, units, *(("lb", "ft") if is_us(units) else ("kN", "m")))
-    if dimension.powers == dim.STRESS.powers:
-        force = "N" if not is_us(units) else "lb" if units.force == "lb" else "kip"
-        return converted(dimension, units, force, "in" if is_us(units) else "mm")
-    if dimension.force:
-        return model_unit(dimension, units)
-    return converted(dimension, units, units.force, "in" if is_us(units) else "mm")
+        return pressure_unit(dimension, units)
+    if dimension.powers == dim.STRESS.powers or not (dimension.force or dimension.time):
+        return working_unit(dimension, units)
+    return model_unit(dimension, units)
 
 
 def pressure_unit(dimension: dim.Dimension, units: Units | None) -> ShownUnit:
-    """The unit for a load on a floor or a wall: psf or kPa."""
+    """The unit for a load on a floor or a wall, such as psf or kPa, or for a unit weight."""
     if units is None or not are_known(units.force, units.length):
         return model_unit(dimension, units)
-    return converted(dimension, units, *(("lb", "ft") if is_us(units) else ("kN", "m")))
+    return _converted(dimension, units, *(("lb", "ft") if is_us(units) else ("kN", "m")))
 
 
-def converted(dimension: dim.Dimension, units: Units, force: str, length: str) -> ShownUnit:
+def _converted(dimension: dim.Dimension, units: Units, force: str, length: str) -> ShownUnit:
     """The unit that is made of this force and this length."""
     powers = dimension.force, dimension.length
     factor = in_si(units.force, units.length, *powers) / in_si(force, length, *powers)

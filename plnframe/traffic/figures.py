@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from plnframe.base.arrays import largest
 from plnframe.frames.recovery.influence import InfluenceLine
 from plnframe.frames.result import FrameResult
-from plnframe.reports.drawing.charts import label_value
+from plnframe.reports.drawing.charts import label_value, name_nodes
 from plnframe.reports.drawing.page import (
     BLUE,
     GREEN,
@@ -21,6 +21,7 @@ from plnframe.reports.drawing.page import (
     UnitNames,
     figure_text,
     plain,
+    with_unit_names,
 )
 from plnframe.reports.drawing.panels import diagram_panel
 from plnframe.reports.drawing.scene import Trace, View, firsts
@@ -72,20 +73,8 @@ def influence_panel(
         held = path.stations[structure.supports.holds[nodes].any(axis=1)]
         axes.plot(held, 0 * held, ls="", marker=6, color=INK, ms=7)
         named = np.unique(np.linspace(0, len(nodes) - 1, _MOST_NODES_NAMED).round().astype(int))
-        top = axes.secondary_xaxis("top")
-        top.set_xticks(
-            path.stations[named],
-            [plain(structure.node_names[node], 8) for node in nodes[named]],
-            size=8,
-        )
-        top.spines["top"].set_visible(False)
-        top.tick_params(length=0, pad=-4)
-        axes.set(
-            xlabel="Position of the load along the path"
-            + (f" ({length_unit})" if length_unit else "")
-        )
-        axes.use_sticky_edges = False
-        axes.margins(0.03, 0.16)
+        name_nodes(axes, path.stations[named], [structure.node_names[n] for n in nodes[named]])
+        axes.set_xlabel(with_unit_names("Position of the load along the path", length_unit))
 
     return Panel(f"Influence line: {plain(name, 60)}", note, draw, (600, 240))
 

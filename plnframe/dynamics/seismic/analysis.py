@@ -146,9 +146,8 @@ class Swaying:
         """Sections 12.8.6 and 12.8.7. `centres` is that of the building, and `twist` is the
         response to accidental torsion, if that counts.
         """
-        building, structure = self.building, self.problem.structure
-        given = parameters(self.problem.model, "xy"[axis])
-        model = self.problem.model
+        building, structure, model = self.building, self.problem.structure, self.problem.model
+        given = parameters(model, "xy"[axis])
         is_second_order = model.uses_direct_analysis or model.analysis.order == 2
         moved = np.array([way.mixed(lambda part: part.displacements) for way in ways])
         twisted = twist.displacements if twist else 0 * moved[0, 0]
@@ -219,13 +218,13 @@ class Along:
     def __post_init__(self) -> None:
         building, model, axis = self.frame.building, self.frame.problem.model, self.axis
         assert model.units and model.seismic
-        self.name, self.given = "xy"[axis], parameters(model, "xy"[axis])
-        given, periods = self.given, self.periods
+        self.name, periods = "xy"[axis], self.periods
+        self.given = given = parameters(model, self.name)
         self._inertia = periods.lumps.nodal[:, :, axis] * building.sways(axis)[:, None]
         self.masses = self._inertia[:, axis]
         self.shares = mass_shares(periods.vibration, periods.mass, axis)
-        by_level = building.by_level(self.masses)
-        roof = building.levels[by_level > _A_ROOF * by_level.max()][-1]
+        self._weights = building.by_level(self.masses) * periods.g
+        roof = building.levels[self._weights > _A_ROOF * self._weights.max()][-1]
         site = model.spectra.get(str(model.seismic.spectrum))
         self.sheet = sheet = base_shears(
             given,
@@ -303,8 +302,7 @@ class Along:
     @cached_property
     def floor_forces(self) -> Floats:
         """Fpx of section 12.10.1.1 at each level, and no less than that level's own force."""
-        building, given, forces = self.frame.building, self.given, self.level_forces
-        weights = building.by_level(self.masses) * self.periods.g
+        given, forces, weights = self.given, self.level_forces, self._weights
         of_those_above = ratio(np.cumsum(forces[::-1]), np.cumsum(weights[::-1]))[::-1]
         least = 0.2 * given.SDS * given.Ie
         return np.asarray(np.maximum(np.clip(of_those_above, least, 2 * least) * weights, forces))
@@ -339,7 +337,7 @@ class Along:
             weight=sheet["W"],
             base_shear=float(self.level_forces.sum()),
             levels=tuple(building.levels.tolist()),
-            level_weights=tuple((building.by_level(self.masses) * self.periods.g).tolist()),
+            level_weights=tuple(self._weights.tolist()),
             storey_forces=tuple(self.level_forces.tolist()),
             diaphragm_forces=tuple(self.floor_forces.tolist()),
             design_drifts=tuple(drift.drift for drift in self.drifts),

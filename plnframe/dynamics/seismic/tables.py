@@ -16,8 +16,8 @@ from plnframe.reports.table import (
     Line,
     Table,
     facts,
-    filled,
     of_records,
+    working_columns,
 )
 from plnframe.reports.units import model_unit
 
@@ -100,9 +100,7 @@ def _working(name: str, steps: Sequence[Step], units: Units | None) -> Table:
         )
         for step in steps
     ]
-    headings = ("Clause", "Formula", "Numbers", "Result", "Remark")
-    columns = filled(rows, *(Column(heading, Kind.NAME) for heading in headings))
-    return Table("seismic_working", f"Base shear along {name}", columns, entries=())
+    return Table("seismic_working", f"Base shear along {name}", working_columns(rows), entries=())
 
 
 def _rounded(heading: str, kind: Kind, cells: Sequence[float] = ()) -> Column:

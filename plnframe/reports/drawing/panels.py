@@ -116,11 +116,8 @@ def shape_panel(
     shape = view.own(shape)
     sizes = np.hypot.reduce(shape.moves, axis=1)
     peak = int(np.argmax(sizes))
-    factor = (
-        (32 if view.typical < 12 else min(26, 0.4 * view.typical)) / sizes[peak]
-        if sizes[peak]
-        else 0.0
-    )
+    reach = 32 if view.typical < _ROOM_FOR_ORDINATES else min(26, 0.4 * view.typical)
+    factor = reach / sizes[peak] if sizes[peak] else 0.0
     size = f"{figure_text(sizes[peak] * to_unit)} {length_unit}".strip()
     note = note if factor else "Nothing moves."
     if factor and length_unit is not None:
@@ -325,20 +322,15 @@ def _label_peaks(pen: Pen, view: View, marks: list[tuple[float, Floats, Floats]]
 
 
 def _coloured(pen: Pen, view: View, traces: tuple[Trace, ...], peak: float) -> None:
-    member, values = (
-        np.concatenate([getattr(trace, key) for trace in traces]) for key in ("member", "values")
-    )
-    points = view.at(np.concatenate([trace.points for trace in traces]))
+    member, places, _, values = map(np.concatenate, zip(*traces, strict=True))
+    points = view.at(places)
     order = np.lexsort((-np.abs(values), member))
     rows = order[firsts(member[order])]
     # Where members overlap, opposite signs would blend into a colour that means nothing.
-    scale = (
-        ScalarMappable(Normalize(0, peak), _SIZED)
-        if view.is_crowded
-        else ScalarMappable(Normalize(-peak, peak), _SIGNED)
-    )
     shades = np.round(values[rows] / peak * _SHADES)
-    shades = np.abs(shades) if view.is_crowded else shades
+    scale = ScalarMappable(Normalize(-peak, peak), _SIGNED)
+    if view.is_crowded:
+        shades, scale = np.abs(shades), ScalarMappable(Normalize(0, peak), _SIZED)
     for shade in sorted(np.unique(shades), key=abs):
         colour = tuple(scale.to_rgba(shade / _SHADES * peak))
         pen.lines(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from plnframe.base.arrays import Floats, largest
+from plnframe.base.arrays import Floats, Ints, largest, ragged
 from plnframe.base.findings import Status
 from plnframe.base.options import Options
 from plnframe.frames.linear.response import Response
@@ -153,13 +153,19 @@ def diagram_table(
     return series_table(key, title, columns, "diagrams")
 
 
+def even_points(structure: Structure, counts: int | Ints) -> tuple[Ints, Floats]:
+    """So many along each member, from end to end: their members, and their x."""
+    steps = np.broadcast_to(counts, len(structure.lengths)) - 1
+    members, rank = ragged(steps + 1)
+    lengths, last = structure.lengths[members], steps[members]
+    return members, np.where(rank == last, lengths, lengths * rank / last)
+
+
 def even_diagrams(response: Response, points: int) -> dict[str, Floats]:
     """x and each diagram at evenly spaced points, as (members, points)."""
-    lengths = response.structure.lengths
-    x = lengths[:, None] * np.arange(points) / (points - 1)
-    x[:, -1] = lengths
-    values = values_at(response, np.arange(len(lengths)).repeat(points), x.ravel())
-    return {"x": x} | {name: value.reshape(x.shape) for name, value in values.items()}
+    members, x = even_points(response.structure, points)
+    found = {"x": x} | values_at(response, members, x)
+    return {name: values.reshape(-1, points) for name, values in found.items()}
 
 
 def repeated(names: list[str], times: int) -> list[str]:

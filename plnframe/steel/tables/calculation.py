@@ -12,11 +12,10 @@ from plnframe.base import units as dim
 from plnframe.base.display import listed
 from plnframe.base.options import Selection
 from plnframe.base.sheet import Step, figure_text, with_numbers
-from plnframe.base.units import are_known
 from plnframe.model.schema import Units
 from plnframe.reports.brief import with_unit
-from plnframe.reports.table import Block, Column, Kind, Line, Table, filled
-from plnframe.reports.units import ShownUnit, converted, is_us, model_unit
+from plnframe.reports.table import Block, Kind, Line, Table, working_columns
+from plnframe.reports.units import ShownUnit, model_unit, working_unit, working_units
 from plnframe.steel.checks.records import Design, MemberCheck, ratio_text
 
 # The symbols that a sheet is given. Those that it finds bring their own dimensions.
@@ -48,9 +47,6 @@ _TITLES = {
     "ratio": "Axial force and flexure: required over available",
 }  # fmt: skip
 _EQUALS = "=\N{NO-BREAK SPACE}"
-_COLUMNS = [
-    Column(heading, Kind.NAME) for heading in ("Clause", "Formula", "Numbers", "Result", "Remark")
-]
 
 
 class WorkedLine(NamedTuple):
@@ -101,12 +97,7 @@ class Working:
         return WorkedLine(step.clause, step.symbol, step.formula, numbers, result, step.remark)
 
     def _unit(self, dimension: dim.Dimension, is_detail: bool) -> ShownUnit:
-        bases = working_units(self._units) if is_detail else None
-        return (
-            converted(dimension, self._units, *bases)
-            if bases and self._units
-            else model_unit(dimension, self._units)
-        )
+        return (working_unit if is_detail else model_unit)(dimension, self._units)
 
     def _in_both(self, symbol: str, value: float, dimension: dim.Dimension, is_detail: bool) -> str:
         """In the line's unit.
@@ -121,16 +112,6 @@ class Working:
             for label, factor in shown
         )
         return " = ".join(dict.fromkeys(texts))
-
-
-def working_units(units: Units | None) -> tuple[str, str] | None:
-    """The force and the length for lines that hold properties.
-
-    None if the model's units cannot be converted.
-    """
-    if units is None or not are_known(units.force, units.length):
-        return None
-    return ("lb" if units.force == "lb" else "kip", "in") if is_us(units) else ("N", "mm")
 
 
 def blocks(design: Design, units: Units | None, selection: Selection) -> Iterator[Block]:
@@ -181,7 +162,7 @@ def _note_on_units(units: Units | None) -> str:
         return "Every line is in the model's units."
     return (
         f"A line that holds a property of the section or the steel is worked in {bases[0]}, "
-        f"{bases[1]} and {converted(dim.STRESS, units, *bases).label}. A line of forces and "
+        f"{bases[1]} and {working_unit(dim.STRESS, units).label}. A line of forces and "
         f"moments alone is in {units.force} and {model_unit(dim.MOMENT, units).label}."
     )
 
@@ -198,7 +179,7 @@ def _written_out(check: MemberCheck, units: Units | None) -> Iterator[Block]:
     working = Working(check.steps(), units)
     yield from _given(working, check)
     for title, lines in _runs(working.lines):
-        yield Table("working", title, filled([_row(line) for line in lines], *_COLUMNS))
+        yield Table("working", title, working_columns([_row(line) for line in lines]))
     yield from (Line(f"Note: {note.rstrip('.')}.", "note") for note in check.notes)
 
 
