@@ -89,7 +89,7 @@ def _read(data: bytes, options: Options) -> "tuple[Deck, list[Record]]":
     else:
         from plnframe.programs.card_file import read_cards
 
-        deck, records = read_cards(text, input_format, blanks)
+        deck, records = read_cards(text, options)
     _check_totals(deck)
     # In a Western title, accented letters come one or two at a time.
     letters = 1 if chosen == "printout" else 3

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from plnframe.base.findings import InputError, refuse
+from plnframe.base.findings import about, refuse
 
 StrPath = str | os.PathLike[str]
+_CANNOT_WRITE = "cannot write the file"
 
 
 def check_destination(path: StrPath, inputs: Iterable[StrPath | int] = ()) -> None:
@@ -16,19 +17,15 @@ def check_destination(path: StrPath, inputs: Iterable[StrPath | int] = ()) -> No
 
     An int is an open file.
     """
-    name = os.fspath(path)
-    if os.path.isdir(name) or not name:
-        raise refuse("the output is a folder", "Give the name of a file.", source=name)
-    if not os.path.isdir(os.path.dirname(name) or "."):
-        raise refuse(
-            "the output's folder does not exist", "Create it, or give another path.", source=name
-        )
-    for source in inputs:
-        with suppress(OSError):
-            if os.path.isfile(name) and os.path.samestat(os.stat(name), os.stat(source)):
-                raise refuse(
-                    "the output would overwrite an input", "Give it another name.", source=name
-                )
+    with about(name := os.fspath(path)):
+        if os.path.isdir(name) or not name:
+            raise refuse("the output is a folder", "Give the name of a file.")
+        if not os.path.isdir(os.path.dirname(name) or "."):
+            raise refuse("the output's folder does not exist", "Create it, or give another path.")
+        for source in inputs:
+            with suppress(OSError):
+                if os.path.isfile(name) and os.path.samestat(os.stat(name), os.stat(source)):
+                    raise refuse("the output would overwrite an input", "Give it another name.")
 
 
 def check_not_locked(path: StrPath) -> None:
@@ -38,10 +35,8 @@ def check_not_locked(path: StrPath) -> None:
     """
     if os.path.isfile(path):
         target = os.path.realpath(path)
-        try:
+        with refusing(_CANNOT_WRITE, path):
             os.replace(target, target)  # needs the rights of a replacement, and changes nothing
-        except OSError as error:
-            raise _cannot_write(path, error) from None
 
 
 def is_terminal(path: StrPath) -> bool:
@@ -63,21 +58,26 @@ def open_whole(path: StrPath) -> Iterator[BinaryIO]:
     """What is written takes the file's place only if the block ends without an error."""
     # A device or a pipe cannot be replaced.
     is_special = os.path.exists(path) and not os.path.isfile(path)
+    with (
+        refusing(_CANNOT_WRITE, path),
+        open(path, "wb") if is_special else _replacement(os.path.realpath(path)) as stream,
+    ):
+        yield stream
+
+
+@contextmanager
+def refusing(cause: str, path: StrPath) -> Iterator[None]:
+    """A failure to write becomes a refusal, with the system's reason after the cause."""
     try:
-        with open(path, "wb") if is_special else _replacement(os.path.realpath(path)) as stream:
-            yield stream
+        yield
     except OSError as error:
-        raise _cannot_write(path, error) from None
-
-
-def _cannot_write(name: StrPath, error: OSError) -> InputError:
-    remedy = "Check the folder, its permissions and the free space."
-    if isinstance(error, PermissionError) and os.path.isfile(name):
-        remedy = (
-            "If it is open in a spreadsheet or another program, close it. Otherwise check its "
-            "permissions."
-        )
-    return refuse(f"cannot write the file: {error.strerror}", remedy, source=os.fspath(name))
+        remedy = "Check the folder, its permissions and the free space."
+        if isinstance(error, PermissionError) and os.path.isfile(path):
+            remedy = (
+                "If it is open in a spreadsheet or another program, close it. Otherwise check its "
+                "permissions."
+            )
+        raise refuse(f"{cause}: {error.strerror}", remedy, source=os.fspath(path)) from None
 
 
 @contextmanager

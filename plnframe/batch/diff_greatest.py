@@ -12,7 +12,8 @@ from itertools import groupby
 
 from plnframe.base.findings import printable
 from plnframe.batch.diff import JsonDocument, read_json, reals, ruled_tables
-from plnframe.programs.cap18.printout import read_tables
+from plnframe.batch.diff_listing import by_name
+from plnframe.programs.cap18.printout import read_cap_listing
 from plnframe.programs.plnfram.printout.parser import is_listing, read_listing
 from plnframe.programs.plnfram.printout.tables import real
 from plnframe.programs.signatures import is_cap_listing
@@ -118,8 +119,8 @@ def _of_listing(text: str) -> Iterator[Value]:
 
 def _of_cap_listing(text: str) -> Iterator[Value]:
     """Columns are named as in "least moment", and so are the parts of the true envelopes' table."""
-    for place, tables in read_tables(text).items():
-        for key, row in (item for rows in tables.values() for item in rows.items()):
+    for place, problem in by_name(read_cap_listing(text)).items():
+        for key, row in (item for rows in problem.tables.values() for item in rows.items()):
             if "true" in row.cells:
                 yield place, f"{key[0].split()[-1]} in Table 8", row.cells["true"]
             for column, cell in row.cells.items():

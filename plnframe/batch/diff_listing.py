@@ -7,9 +7,17 @@ from functools import partial
 from math import isfinite
 
 from plnframe.base.findings import printable, refuse
-from plnframe.programs.cap18.printout import GENERAL, read_tables
+from plnframe.programs.cap18.printout import read_cap_listing
 from plnframe.programs.plnfram.printout.parser import read_listing
-from plnframe.programs.plnfram.printout.tables import WHOLE_COLUMNS, Key, PrintedProblem, Row, real
+from plnframe.programs.plnfram.printout.tables import (
+    WHOLE_COLUMNS,
+    Key,
+    PrintedProblem,
+    Row,
+    TableName,
+    real,
+    whole,
+)
 from plnframe.programs.signatures import OWN_CAP_LISTING
 
 NEGLIGIBLE = 1e-9  # of a column's largest value
@@ -69,74 +77,17 @@ def _short(text: str) -> str:
     return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}..."
 
 
+_Column = tuple[TableName, str, str]  # with the member or the iteration that it lies in, if any
+# Whether two cells agree, given their table, their row's key, their column and their texts.
+Agree = Callable[[TableName, Key, str, str, str], bool]
+
+
 def compare_listings(
     expected: str, actual: str, tolerance: Tolerance, tables: Collection[int] | None
 ) -> Iterator[Difference]:
-    first, second = _by_name(read_listing(expected)), _by_name(read_listing(actual))
-    problems = [*first.values(), *second.values()]
-    for table in tables or ():
-        if not any(table in problem.tables or problem.failed for problem in problems):
-            raise refuse(f"neither printout has a Table {table}", "Choose tables that they hold.")
-    for name in first | second:
-        if name in first and name in second:
-            yield from _compare_problems(name, first[name], second[name], tolerance, tables)
-        else:
-            yield _one_sided(name, "this problem", in_expected=name in first)
-
-
-def _by_name(problems: list[PrintedProblem]) -> dict[str, PrintedProblem]:
-    named = {"outside any problem": problems[0]}
-    seen: Counter[int | None] = Counter()
-    for problem in problems[1:]:
-        name = "problem without a number" if problem.number is None else f"problem {problem.number}"
-        named[f"{name} (repeat {seen[problem.number]})" if seen[problem.number] else name] = problem
-        seen[problem.number] += 1
-    return named
-
-
-def _one_sided(place: str, thing: str, in_expected: bool) -> Difference:
-    return (
-        Difference(place, thing, "nothing") if in_expected else Difference(place, "nothing", thing)
-    )
-
-
-def _compare_problems(
-    name: str,
-    first: PrintedProblem,
-    second: PrintedProblem,
-    tolerance: Tolerance,
-    tables: Collection[int] | None,
-) -> Iterator[Difference]:
-    judge = _Judge(first, second, tolerance)
-    for table in first.tables | second.tables:
-        if table is not None and tables is not None and table not in tables:
-            continue
-        place = name if table is None else f"{name}, table {table}"
-        if table not in first.tables or table not in second.tables:
-            yield _one_sided(place, "this table", in_expected=table in first.tables)
-            continue
-        if table == 6 and (first.method == "direct") != (second.method == "direct"):
-            yield Difference(f"{place}, method", str(first.method), str(second.method))
-            continue
-        agree = partial(judge.agree, table)
-        yield from _compare_rows(place, first.tables[table], second.tables[table], agree)
-
-
-def _compare_rows(
-    place: str,
-    expected: dict[Key, Row],
-    actual: dict[Key, Row],
-    agree: Callable[[Key, str, str, str], bool],
-) -> Iterator[Difference]:
-    for key, row in (expected | actual).items():
-        if key not in expected or key not in actual:
-            yield _lone_row(place, key, row, in_expected=key in expected)
-            continue
-        for column in expected[key].cells | row.cells:
-            old = expected[key].cells.get(column, "nothing")
-            new = row.cells.get(column, "nothing")
-            if old != new and not agree(key, column, old, new):
-                yield Difference(", ".join(dict.fromkeys((place, *key, column))), old, new)
+    """Two printouts of PLNFRAM 4."""
+    judge = partial(_Judge, tolerance)
+    return _compare(read_listing(expected), read_listing(actual), tables, judge)
 
 
 def compare_cap_listings(
@@ -148,45 +99,85 @@ def compare_cap_listings(
     unit of its last digit, since the two programs round differently.
     """
     is_across_programs = (OWN_CAP_LISTING in expected) != (OWN_CAP_LISTING in actual)
-    first, second = (read_tables(text, not is_across_programs) for text in (expected, actual))
-    held = {
-        _number_of(table) for problem in (*first.values(), *second.values()) for table in problem
-    }
+    first, second = (read_cap_listing(text, not is_across_programs) for text in (expected, actual))
+
+    def agree(table: TableName, key: Key, column: str, old: str, new: str) -> bool:
+        due, found = real(old), real(new)
+        decimals = min(len(old.partition(".")[2]), len(new.partition(".")[2]))
+        if due is None or found is None or not decimals:
+            return due is not None and due == found
+        is_result = "," in str(table)  # only a table of results names its analysis
+        floor = 10.0**-decimals if is_across_programs and is_result else 0.0
+        return tolerance.allows(due, found, floor)
+
+    return _compare(first, second, tables, lambda *_: agree)
+
+
+def _compare(
+    expected: list[PrintedProblem],
+    actual: list[PrintedProblem],
+    tables: Collection[int] | None,
+    judge: Callable[[PrintedProblem, PrintedProblem], Agree],
+) -> Iterator[Difference]:
+    problems = [*expected, *actual]
+    held = {_number_of(table) for problem in problems for table in problem.tables}
     for number in tables or ():
-        if str(number) not in held:
-            raise refuse(f"the printouts have no Table {number} to compare", "Choose others.")
-    chosen = None if tables is None else {GENERAL, *map(str, tables)}
-    for name in first | second:
-        if name not in first or name not in second:
-            yield _one_sided(name, "this problem", in_expected=name in first)
+        if number not in held and not any(problem.failed for problem in problems):
+            raise refuse(f"neither printout has a Table {number}", "Choose tables that they hold.")
+    olds, news = by_name(expected), by_name(actual)
+    for name in olds | news:
+        if name not in olds or name not in news:
+            yield _one_sided(name, "this problem", in_expected=name in olds)
             continue
-        for table in first[name] | second[name]:
-            place = f"{name}, {table}" if table else name
-            if chosen and _number_of(table) not in chosen:
+        first, second = olds[name], news[name]
+        agree = judge(first, second)
+        for table in first.tables | second.tables:
+            place = name if table is None else f"{name}, table {table}"
+            if table is not None and tables is not None and _number_of(table) not in tables:
                 continue
-            if table not in first[name] or table not in second[name]:
-                yield _one_sided(place, "this table", in_expected=table in first[name])
-                continue
-            is_result = "," in table  # only a table of results names its analysis
-            agree = partial(_agree_as_printed, tolerance, is_across_programs and is_result)
-            yield from _compare_rows(place, first[name][table], second[name][table], agree)
+            if table not in first.tables or table not in second.tables:
+                yield _one_sided(place, "this table", in_expected=table in first.tables)
+            elif table == 6 and (first.method == "direct") != (second.method == "direct"):
+                yield Difference(f"{place}, method", str(first.method), str(second.method))
+            else:
+                rows = first.tables[table], second.tables[table]
+                yield from _compare_rows(place, table, *rows, agree)
 
 
-def _number_of(table: str) -> str:
-    """Table 4A counts with Table 4."""
-    return table.removeprefix("table ")[:1]
+def _number_of(table: TableName) -> int | None:
+    """CAP18's Table 4A counts with Table 4."""
+    return whole(table[0]) if isinstance(table, str) else table
 
 
-def _agree_as_printed(
-    tolerance: Tolerance, allows_last_digit: bool, key: Key, column: str, old: str, new: str
-) -> bool:
-    expected, actual = real(old), real(new)
-    if expected is None or actual is None:
-        return False
-    decimals = min(len(old.partition(".")[2]), len(new.partition(".")[2]))
-    if not decimals:
-        return expected == actual
-    return tolerance.allows(expected, actual, 10.0**-decimals if allows_last_digit else 0.0)
+def by_name(problems: list[PrintedProblem]) -> dict[str, PrintedProblem]:
+    named = {"outside any problem": problems[0]}
+    seen: Counter[str] = Counter()
+    for problem in problems[1:]:
+        number = "without a number" if problem.number is None else problem.number
+        name = f"problem {problem.name or number}"
+        named[f"{name} (repeat {seen[name]})" if seen[name] else name] = problem
+        seen[name] += 1
+    return named
+
+
+def _one_sided(place: str, thing: str, in_expected: bool) -> Difference:
+    return (
+        Difference(place, thing, "nothing") if in_expected else Difference(place, "nothing", thing)
+    )
+
+
+def _compare_rows(
+    place: str, table: TableName, expected: dict[Key, Row], actual: dict[Key, Row], agree: Agree
+) -> Iterator[Difference]:
+    for key, row in (expected | actual).items():
+        if key not in expected or key not in actual:
+            yield _lone_row(place, key, row, in_expected=key in expected)
+            continue
+        for column in expected[key].cells | row.cells:
+            old = expected[key].cells.get(column, "nothing")
+            new = row.cells.get(column, "nothing")
+            if old != new and not agree(table, key, column, old, new):
+                yield Difference(", ".join(dict.fromkeys((place, *key, column))), old, new)
 
 
 def _lone_row(place: str, key: Key, row: Row, in_expected: bool) -> Difference:
@@ -195,7 +186,7 @@ def _lone_row(place: str, key: Key, row: Row, in_expected: bool) -> Difference:
     return _one_sided(f"{place}, line {row.line}", " ".join(key), in_expected)
 
 
-def _column(table: int | None, key: Key, column: str) -> tuple[int | None, str, str]:
+def _column(table: TableName, key: Key, column: str) -> _Column:
     """Each iteration has its own scale, or a run that diverges would hide its early steps."""
     return table, key[0] if table == 6 else "", column
 
@@ -203,13 +194,13 @@ def _column(table: int | None, key: Key, column: str) -> tuple[int | None, str, 
 class _Judge:
     """Floors come from the smaller of the two printouts, so one wild value cannot excuse others."""
 
-    def __init__(self, first: PrintedProblem, second: PrintedProblem, tolerance: Tolerance) -> None:
+    def __init__(self, tolerance: Tolerance, first: PrintedProblem, second: PrintedProblem) -> None:
         self.problems = (first, second)
         self.tolerance = tolerance
         self.is_across_methods = (first.method in _DIRECT) != (second.method in _DIRECT)
-        self.sizes: list[dict[tuple[int | None, str, str], float]] = []
+        self.sizes: list[dict[_Column, float]] = []
 
-    def agree(self, table: int | None, key: Key, column: str, old: str, new: str) -> bool:
+    def __call__(self, table: TableName, key: Key, column: str, old: str, new: str) -> bool:
         expected, actual = real(old), real(new)
         if expected is None or actual is None:
             return False
@@ -242,13 +233,13 @@ class _Judge:
         columns = forces + moments if column == "rotation error" else forces
         return max(self._size(table, "", name) for table, name in columns)
 
-    def _size(self, table: int | None, within: str, column: str) -> float:
+    def _size(self, table: TableName, within: str, column: str) -> float:
         self.sizes = self.sizes or [_column_sizes(problem) for problem in self.problems]
         return min(sizes.get((table, within, column), 0.0) for sizes in self.sizes)
 
 
-def _column_sizes(problem: PrintedProblem) -> dict[tuple[int | None, str, str], float]:
-    sizes: dict[tuple[int | None, str, str], float] = defaultdict(float)
+def _column_sizes(problem: PrintedProblem) -> dict[_Column, float]:
+    sizes: dict[_Column, float] = defaultdict(float)
     for table, rows in problem.tables.items():
         for key, row in rows.items():
             for name, cell in row.cells.items():

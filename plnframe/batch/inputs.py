@@ -70,16 +70,14 @@ def common_root(paths: Sequence[str]) -> str:
     """The folder that the outputs mirror. A path that names nothing is refused."""
     for path in paths:
         if not _names_something(path):
-            cause = "there is no such file or folder"
-            if glob.escape(path) != path:
-                cause = "no file matches this pattern"
+            is_plain = glob.escape(path) == path
+            cause = (
+                "there is no such file or folder" if is_plain else "no file matches this pattern"
+            )
             raise refuse(cause, "Check the spelling and the current folder.", source=path)
         if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
-            raise refuse(
-                "this is not a file or a folder",
-                "Give a pipe to plnframe run instead.",
-                source=path,
-            )
+            remedy = "Give a pipe to plnframe run instead."
+            raise refuse("this is not a file or a folder", remedy, source=path)
     try:
         return os.path.commonpath([base_of(path) for path in paths])
     except ValueError:

@@ -16,10 +16,9 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
 from typing import IO, Any, NamedTuple, cast
 
-from plnframe.base.findings import InputError, refuse
+from plnframe.base.findings import InputError, about, refuse
 from plnframe.batch.inputs import INDEX, SUMMARY, is_deck_name, is_hidden
 from plnframe.inputs import load
 
@@ -378,7 +377,7 @@ class EntryReader:
             raise refuse("cannot list the folder", "Check its permissions.", source=deck.path)
         if not deck.archive:
             return load(deck.path)
-        try:
+        with about(deck.name):
             if deck.refusal:
                 raise refuse(
                     deck.refusal,
@@ -393,8 +392,6 @@ class EntryReader:
                     "this is an archive inside an archive",
                     "Unpack the outer one, and run its folder.",
                 )
-        except InputError as error:
-            raise InputError(replace(error.faults[0], source=deck.name)) from None
         return data
 
     def close(self) -> None:

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from plnframe.api.destinations import check_replaceable
-from plnframe.base.files import open_whole, write_whole
+from plnframe.base.files import open_whole, refusing, write_whole
 from plnframe.base.findings import refuse
 from plnframe.batch.inputs import OUR_PREFIX, Request
 
@@ -231,13 +231,3 @@ class OutputFolder:
                 shutil.copystat(path, copy)
             self.copies[path] = path, copy
         return True
-
-
-@contextmanager
-def refusing(cause: str, path: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        remedy = "If it is open in a spreadsheet or another program, close it. Otherwise check "
-        remedy += "the folder's permissions and free space."
-        raise refuse(f"{cause}: {error.strerror}", remedy, source=path) from None

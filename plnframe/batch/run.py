@@ -7,11 +7,12 @@ from dataclasses import replace
 from itertools import count, islice
 
 from plnframe.base import progress
+from plnframe.base.files import refusing
 from plnframe.base.findings import InputError
 from plnframe.batch.inputs import INDEX, SUMMARY, Request, as_meant, check_request, common_root
 from plnframe.batch.packed import EntryReader, Source
 from plnframe.batch.plan import Plan
-from plnframe.batch.record import OutputFolder, Result, digest_of, open_record, refusing
+from plnframe.batch.record import OutputFolder, Result, digest_of, open_record
 from plnframe.batch.summary import (
     LISTED,
     Row,

@@ -26,7 +26,7 @@ from plnframe.cli.common import (
     strict_option,
     tell,
 )
-from plnframe.cli.grouped_help import Command
+from plnframe.cli.grouped_help import command
 
 if TYPE_CHECKING:
     from plnframe.batch.run import Batch
@@ -37,7 +37,7 @@ MOST_SHOWN = 50  # differences
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
-@click.command(cls=Command)
+@command
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
 @output_option("Write the outputs and summary.csv here. Without it, none is kept.", "DIR")
 @count_option("--jobs", 1, MAX_JOBS, "Use N processes instead of every core.")
@@ -143,7 +143,7 @@ def _show(ready: "Batch", totals: "Totals", is_kept: bool) -> None:
     emit("".join(f"{printable(line)}\n" for line in lines))
 
 
-@click.command(cls=Command)
+@command
 @click.argument("expected", metavar="A")
 @click.argument("actual", metavar="B")
 @click.option(

@@ -20,7 +20,7 @@ from plnframe.cli.common import (
     table_output,
     tell,
 )
-from plnframe.cli.grouped_help import Command
+from plnframe.cli.grouped_help import command
 from plnframe.documents import InvalidProblem
 from plnframe.inputs import parse
 from plnframe.stations import OfStations
@@ -32,7 +32,7 @@ if TYPE_CHECKING:  # so that --help does not load NumPy
 _POOR_FIT = 0.12  # the largest deviation in Table 3-1 of Frye (1971)
 
 
-@click.command(cls=Command)
+@command
 @file_argument
 @table_options
 def bridge(file: str, **where: Any) -> int:

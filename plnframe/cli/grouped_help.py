@@ -31,7 +31,7 @@ def write_groups(
                 formatter.write_dl(listed)
 
 
-class Command(click.Command):
+class _Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         options = (option for option in self.get_params(ctx) if isinstance(option, click.Option))
         records = {str(option.name): option.get_help_record(ctx) for option in options}
@@ -39,3 +39,6 @@ class Command(click.Command):
         grouped = {name for names in _OPTION_GROUPS.values() for name in names}
         general = [name for name in rows if name not in grouped]
         write_groups(formatter, {"Options": general, **_OPTION_GROUPS}, rows)
+
+
+command = click.command(cls=_Command)

@@ -11,8 +11,8 @@ from typing import Any
 import click
 
 from plnframe.base.display import counted
-from plnframe.base.files import write_whole
-from plnframe.base.findings import InputError, Status, error, printable, refuse, warning
+from plnframe.base.files import refusing, write_whole
+from plnframe.base.findings import InputError, Status, error, printable, warning
 from plnframe.base.options import Options
 from plnframe.cli.common import (
     emit,
@@ -24,12 +24,12 @@ from plnframe.cli.common import (
     strict_option,
     tell,
 )
-from plnframe.cli.grouped_help import Command
+from plnframe.cli.grouped_help import command
 from plnframe.inputs import parse
 from plnframe.programs.cards.layout import Record
 
 
-@click.command(cls=Command)
+@command
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @flag("--cards", "Show each field of each card as it was read.")
 @reading_options
@@ -88,7 +88,7 @@ def _fields(record: Record) -> Iterator[str]:
         yield f"  {first:2}-{last:<3} {field.name:24} {value}"
 
 
-@click.command(cls=Command)
+@command
 @click.argument("directory", metavar="[DIR]", required=False, type=click.Path(path_type=Path))
 @force_option
 def examples(directory: Path | None, force: bool) -> None:
@@ -114,14 +114,11 @@ def examples(directory: Path | None, force: bool) -> None:
 
 
 def _copy(files: dict[Path, bytes], directory: Path, force: bool) -> None:
-    try:
+    with refusing("cannot use the folder", directory):
         directory.mkdir(parents=True, exist_ok=True)
         edited = [
             path for path, data in files.items() if path.exists() and path.read_bytes() != data
         ]
-    except OSError as failure:
-        cause = f"cannot use the folder: {failure.strerror}"
-        raise refuse(cause, "Give another.", source=str(directory)) from None
     if edited and not force:
         cause = "the file differs from the example, so nothing was copied"
         remedy = "Give another folder. To replace the file, add --force."

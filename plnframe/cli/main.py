@@ -28,7 +28,7 @@ COMMANDS = {
     "plot": "outputs",
     "report": "outputs",
     "convert": "outputs",
-    "size": "sizing",
+    "size": "outputs",
     "bridge": "calculators",
     "connection": "calculators",
     "examples": "inputs",

@@ -1,9 +1,10 @@
-"""The commands that turn one file into another: `run`, `report`, `plot` and `convert`."""
+"""The commands that turn one file into another: `run`, `report`, `plot`, `convert` and `size`."""
 
 import gc
 import os
 import sys
 import time
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -33,7 +34,7 @@ from plnframe.cli.common import (
     to_stderr,
     with_selection,
 )
-from plnframe.cli.grouped_help import Command
+from plnframe.cli.grouped_help import command
 from plnframe.documents import Run
 from plnframe.inputs import parse
 from plnframe.outputs.choice import FIGURES, require_matplotlib
@@ -42,7 +43,7 @@ from plnframe.programs.outcomes import has_results, messages
 _LONG = 60  # lines of tables, past which the answer has scrolled away
 
 
-@click.command(cls=Command)
+@command
 @file_argument
 @file_or_terminal
 @run_options
@@ -136,7 +137,7 @@ def _note_missing_solver(run: Run | None) -> None:
         )
 
 
-@click.command(cls=Command)
+@command
 @file_argument
 @output_option("Write the report to this .html file.", required=True)
 @solving_options
@@ -167,7 +168,7 @@ def report(file: str, output: str, force: bool, **chosen: Any) -> int:
     return job.exit_code
 
 
-@click.command(cls=Command)
+@command
 @file_argument
 @output_option("The picture: a .png, .svg or .pdf file.", required=True)
 @click.option(
@@ -260,7 +261,7 @@ def plot(
     return run.exit_code if run else 0
 
 
-@click.command(cls=Command)
+@command
 @file_argument
 @output_option(
     "Write to this file: a workbook if it ends in .xlsx, JSON if in .json, a PLNFRAM deck if in "
@@ -291,3 +292,30 @@ def convert(
     target = output_file(output, "model", file, force)
     deck, _ = parse(*load_input(file), Options(**reading))
     emit(converted(deck, output or "", problem, tell), target)
+
+
+@command
+@file_argument
+@output_option("Write the sized model to this file. Without it, the shapes are only printed.")
+@force_option
+def size(file: str, output: str | None, force: bool) -> int:
+    """Choose the lightest steel shapes that pass FILE's design.
+
+    Each section keeps its family of shapes. If nothing passes, nothing is written.
+
+    \b
+    Examples:
+      plnframe size decks/office_frame.toml -o sized.toml
+    """
+    from plnframe.api import sizing
+
+    deck, _ = parse(*load_input(file))
+    deck = replace(deck, path=None if file == "-" else file)
+    found = sizing.size(deck, None if output == "-" else output, force=force, watch=say)
+    if output == "-":
+        to_stderr(found.summary)
+        emit(found.text if found.passes else "")
+    else:
+        emit(found.summary)
+    tell(*found.findings)
+    return found.exit_code

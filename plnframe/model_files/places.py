@@ -143,15 +143,13 @@ def _at(fault: Fault, text: str, span: Span | None) -> Fault:
     return replace(fault, line=text.count("\n", 0, start) + 1, columns=columns, text=line)
 
 
-def refuse_long_toml_key(text: str) -> None:
-    """Raise InputError for a dotted key of too many parts, before the parser meets it."""
-    if not re.search(_MANY_MORE_PARTS, text):  # quick, but it also finds dots in comments
-        return
-    for match in re.finditer(f"{_COMMENT_OR_TEXT}|({_MANY_MORE_PARTS})", text):
-        if match[1]:
-            cause = f"a dotted key has more than the limit of {MAX_KEY_PARTS} parts"
-            span = (match.start(), match.start() + 1)
-            raise refusal_at(text, span, cause, "Put a name that holds points in quotes.")
+def long_toml_key(text: str) -> Span | None:
+    """Where a dotted key has too many parts, which the parser must not meet."""
+    if re.search(_MANY_MORE_PARTS, text):  # quick, but it also finds dots in comments
+        for match in re.finditer(f"{_COMMENT_OR_TEXT}|({_MANY_MORE_PARTS})", text):
+            if match[1]:
+                return match.start(), match.start() + 1
+    return None
 
 
 class _RepeatedKey(Exception):

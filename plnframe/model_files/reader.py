@@ -22,9 +22,10 @@ from plnframe.model.schema import MemberKeys, Model, Support
 from plnframe.model_files.checking import checked_data
 from plnframe.model_files.detection import is_bridge, is_json
 from plnframe.model_files.places import (
+    MAX_KEY_PARTS,
     located,
+    long_toml_key,
     refusal_at,
-    refuse_long_toml_key,
     refuse_repeated_json_key,
 )
 from plnframe.subjects import spell_out_and_build
@@ -205,7 +206,9 @@ def _toml(text: str) -> Any:
             f"the file is larger than the limit of {MAX_TOML_CHARACTERS // 1_000_000} MB for TOML"
         )
         raise refuse(cause, "Write so large a model as JSON.")
-    refuse_long_toml_key(text)
+    if span := long_toml_key(text):
+        cause = f"a dotted key has more than the limit of {MAX_KEY_PARTS} parts"
+        raise refusal_at(text, span, cause, "Put a name that holds points in quotes.")
     try:
         return tomllib.loads(text)
     except ValueError as error:

@@ -10,7 +10,7 @@ from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from plnframe.base.findings import Fault, InputError, refuse
-from plnframe.base.options import CARD_FORMATS, Blanks
+from plnframe.base.options import CARD_FORMATS, Options
 from plnframe.base.text import card_images, filled_cards
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.programs.cards.damage import broken_cards
@@ -58,21 +58,23 @@ class _Attempt(NamedTuple):
         return not self.errors, sum(record.is_clean for record in self.records), -len(self.faults)
 
 
-def read_cards(text: str, input_format: str | None, blanks: Blanks) -> tuple[Deck, list[Record]]:
+def read_cards(text: str, options: Options) -> tuple[Deck, list[Record]]:
     """The problems of every deck in the text, and the cards as they were read."""
     if len(text) > MAX_DECK_CHARACTERS:
         cause = f"the deck is larger than the limit of {MAX_DECK_CHARACTERS // 1_000_000} MB"
         raise refuse(cause, "Split it into several decks.")
     # A stream of numbers may be one long line, which is no run of 80-column records.
-    is_stream = "\n" not in text.rstrip("\n") and (input_format or detect(text)) not in CARD_FORMATS
+    is_stream = (
+        "\n" not in text.rstrip("\n") and (options.input_format or detect(text)) not in CARD_FORMATS
+    )
     images = [text.rstrip("\n")] if is_stream else card_images(text)
     cards = list(_numbered(images))
-    attempt = _attempt(cards, input_format, blanks)
+    attempt = _attempt(cards, options)
     if attempt.errors or _took_job_control_for_a_title(attempt):
-        attempt = _unwrapped(cards, input_format, blanks, attempt)
+        attempt = _unwrapped(cards, options, attempt)
     if (
         attempt.errors
-        and not input_format
+        and not options.input_format
         and not attempt.has_sound_cards
         and not is_known_format(text)
     ):
@@ -108,14 +110,14 @@ def _refuse_broken_cards(cards: list[Card], attempt: _Attempt) -> None:
             raise InputError(fault, *errors_in(attempt.faults)[:1])
 
 
-def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:
+def _attempt(cards: list[Card], options: Options) -> _Attempt:
     """The cards as one deck. Unless the user chose a rule for blanks, the valid one is used."""
-    attempt = _read(cards, input_format, blanks)
+    attempt = _read(cards, options)
     if attempt.has_cells and (attempt.errors or attempt.has("read_as_title")):
-        attempt = _without_empty_rows(cards, input_format, blanks) or attempt
-    if blanks or not attempt.has(LEFT_JUSTIFIED) or attempt.deck is None:
+        attempt = _without_empty_rows(cards, options) or attempt
+    if options.blanks or not attempt.has(LEFT_JUSTIFIED) or attempt.deck is None:
         return attempt
-    as_in_1967 = _read(cards, input_format, "zero")
+    as_in_1967 = _read(cards, replace(options, blanks="zero"))
     if as_in_1967.errors > attempt.errors:
         warnings = tuple(
             tuple(
@@ -132,11 +134,11 @@ def _attempt(cards: list[Card], input_format: str | None, blanks: Blanks) -> _At
     return as_in_1967 if attempt.errors and is_undamaged and not as_in_1967.errors else attempt
 
 
-def _read(cards: list[Card], input_format: str | None, blanks: Blanks) -> _Attempt:
-    stack = CardStack(cards, blanks)
+def _read(cards: list[Card], options: Options) -> _Attempt:
+    stack = CardStack(cards, options.blanks)
     try:
-        input_format = input_format or detect("\n".join(card.text for card in cards))
-        if blanks == "zero" and input_format not in ("plnfram", "kinra"):
+        input_format = options.input_format or detect("\n".join(card.text for card in cards))
+        if options.blanks == "zero" and input_format not in ("plnfram", "kinra"):
             program = input_format.replace("srframe", "SRFRAME")
             cause = f"--blanks zero is not for {program}, whose numbers have no fixed places"
             if input_format == "cap18":
@@ -158,9 +160,7 @@ def _read_deck(stack: CardStack, input_format: str) -> Deck:
     return deck
 
 
-def _without_empty_rows(
-    cards: list[Card], input_format: str | None, blanks: Blanks
-) -> _Attempt | None:
+def _without_empty_rows(cards: list[Card], options: Options) -> _Attempt | None:
     """A spreadsheet's rows without those that only space it out, if they then make a sound deck."""
     if any(one.text == two.text and re.search("[1-9]", one.text) for one, two in pairwise(cards)):
         return None  # a doubled row could take the place of an empty one that stands for zeros
@@ -173,11 +173,7 @@ def _without_empty_rows(
             filled.append(card)
     run_cards = cards[:2]  # which may be blank
     with_run_cards = run_cards + [card for card in filled if card.line > run_cards[-1].line]
-    attempts = (
-        _read(rows, input_format, blanks)
-        for rows in (filled, with_run_cards)
-        if len(rows) < len(cards)
-    )
+    attempts = (_read(rows, options) for rows in (filled, with_run_cards) if len(rows) < len(cards))
     return next((attempt for attempt in attempts if not attempt.errors), None)
 
 
@@ -192,9 +188,7 @@ def _took_job_control_for_a_title(attempt: _Attempt) -> bool:
     return is_job_control(attempt.records[-1].card.text)
 
 
-def _unwrapped(
-    cards: list[Card], input_format: str | None, blanks: Blanks, as_it_stands: _Attempt
-) -> _Attempt:
+def _unwrapped(cards: list[Card], options: Options, as_it_stands: _Attempt) -> _Attempt:
     from plnframe.programs.cards.wrapping import unwrap
 
     found = unwrap(cards)
@@ -204,7 +198,7 @@ def _unwrapped(
     errors = 0
     for deck in found.decks:
         unmoved = as_it_stands if deck == cards else None
-        readings = _at_each_indent(deck, input_format, blanks, unmoved, is_quoted=found.is_quoted)
+        readings = _at_each_indent(deck, options, unmoved, is_quoted=found.is_quoted)
         attempts.append(max(readings, key=lambda reading: reading.merit))
         errors += attempts[-1].errors
         if errors > MAX_ERRORS and len(found.decks) > 1:
@@ -215,8 +209,7 @@ def _unwrapped(
 
 def _at_each_indent(
     cards: list[Card],
-    input_format: str | None,
-    blanks: Blanks,
+    options: Options,
     unmoved: _Attempt | None,
     *,
     is_quoted: bool,
@@ -227,9 +220,7 @@ def _at_each_indent(
     first = cards[0]
 
     def moved_left(width: int) -> _Attempt:
-        return _attempt(
-            [replace(card, text=card.text[width:]) for card in cards], input_format, blanks
-        )
+        return _attempt([replace(card, text=card.text[width:]) for card in cards], options)
 
     yield unmoved or moved_left(0)
     margin = min(

@@ -13,7 +13,7 @@ import msgspec
 from plnframe.base import progress
 from plnframe.base.display import counted
 from plnframe.base.findings import Fault, InputError, about, refuse
-from plnframe.base.options import MODEL_FORMATS
+from plnframe.base.options import MODEL_FORMATS, Options
 from plnframe.base.text import CARD_WIDTH
 from plnframe.documents import Deck, InvalidProblem
 from plnframe.model_files.reader import read_text
@@ -177,7 +177,7 @@ def _check_reads_back(text: str) -> None:
     something else.
     """
     try:
-        again, _ = read_cards(text, "plnfram", None)
+        again, _ = read_cards(text, Options(input_format="plnfram"))
         faults = errors_in(again.faults)
         if (
             not faults

@@ -11,8 +11,8 @@ from math import ceil, floor, log10
 from typing import NamedTuple
 
 from plnframe.base.findings import refuse
-from plnframe.stations.lines import FIRST, OFFSET, Line
-from plnframe.stations.model import Intersection, Member
+from plnframe.stations.lines import FIRST, OFFSET, Line, build_lines
+from plnframe.stations.model import Intersection, Member, Problem
 
 _SHORTEST_RUN = 3  # equal values at fewer stations stay point values
 
@@ -220,16 +220,16 @@ def _fewest_spans(known: dict[int, dict[int, _Span]], start: int, end: int) -> l
 class Placement:
     """Each line's distance across its own axis: y for an x-member, and x for a y-member."""
 
-    def __init__(self, profiles: dict[int, Profile]) -> None:
-        self.profiles = profiles
+    def __init__(self, problem: Problem) -> None:
+        self.profiles = {line.member.number: Profile(line) for line in build_lines(problem, float)}
         self.across: dict[int, float] = {}
         self.largest_misfit = 0.0
         self._origins: dict[int, float] = {}  # of station 0, along the line
         right = 0.0
-        for number in profiles:
+        for number in self.profiles:
             if number not in self.across:
                 right = self._place_group(number, right)
-        self._anchors = {number: self._crossings(number) for number in profiles}
+        self._anchors = {number: self._crossings(number) for number in self.profiles}
 
     def _step(self, number: int) -> float:
         line = self.profiles[number].line

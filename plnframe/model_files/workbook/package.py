@@ -7,7 +7,7 @@ import zlib
 from contextlib import suppress
 from typing import IO
 
-from plnframe.base.findings import InputError, refuse
+from plnframe.base.findings import InputError, refuse, require_openpyxl
 
 MB = 1_000_000
 MAX_UNPACKED_BYTES = 100 * MB  # without the empty rows and cells
@@ -21,7 +21,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, KeyErr
 _CELL = re.compile(rb"<(?:\w+:)?c[\s/>]")
 # openpyxl makes a cell for every place in these ranges.
 _RANGE = re.compile(
-    rb"""<(?:\w+:)?(?:mergeCell|hyperlink)\s[^<>]*?\bref\s*=\s*["']([$A-Za-z]*)([$\d]*):([$A-Za-z]*)([$\d]*)"""
+    rb"""<(?:\w+:)?(?:mergeCell|hyperlink)\s[^<>]*?\bref\s*=\s*["']([$\w]*:[$\w]*)"""
 )
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 _HEAD = 100_000  # bytes of a small part that are enough to know it by
@@ -77,13 +77,14 @@ def unpack(data: bytes) -> dict[str, bytes]:
                     with archive.open(part) as stream:
                         parts[part.filename] = _without_empty_cells(stream, room)
                     room -= len(parts[part.filename])
+        texts = [part for name, part in parts.items() if name.lower().endswith((".xml", ".rels"))]
+        cells = sum(map(_cell_count, texts))
     except _DAMAGE:
         raise damaged() from None
-    texts = [part for name, part in parts.items() if name.lower().endswith((".xml", ".rels"))]
     # No spreadsheet program writes these.
     if any(b"<!DOCTYPE" in part or b"\0" in part for part in texts):
         raise damaged()
-    if sum(map(_cell_count, texts)) > MAX_CELLS:
+    if cells > MAX_CELLS:
         raise refuse(f"the workbook has more than the limit of {MAX_CELLS:,} cells", _SMALLER)
     return parts
 
@@ -130,15 +131,8 @@ def _check_sizes(parts: list[zipfile.ZipInfo], packed: int) -> None:
 
 def _cell_count(part: bytes) -> int:
     count = sum(1 for _ in _CELL.finditer(part))
-    for match in _RANGE.finditer(part):
-        left, top, right, bottom = (edge.replace(b"$", b"")[:8] for edge in match.groups())
-        columns = abs((_column_number(right) or _LAST_COLUMN) - (_column_number(left) or 1)) + 1
-        count += columns * (abs(int(bottom or _LAST_ROW) - int(top or 1)) + 1)
+    for cells in _RANGE.findall(part):
+        left, top, right, bottom = require_openpyxl().utils.range_boundaries(cells.decode())
+        columns = abs((right or _LAST_COLUMN) - (left or 1)) + 1
+        count += columns * (abs((bottom or _LAST_ROW) - (top or 1)) + 1)
     return count
-
-
-def _column_number(letters: bytes) -> int:
-    return sum(
-        (letter - ord("A") + 1) * 26**place
-        for place, letter in enumerate(reversed(letters.upper()))
-    )

@@ -11,7 +11,7 @@ from plnframe.base.units import BY_CONTEXT, Dimension
 from plnframe.frames.building.geometry import RESTRAINT_WORDS
 from plnframe.frames.building.members import END_WORDS
 from plnframe.model.kinds import Kind
-from plnframe.model_files.places import MAX_KEY_PARTS
+from plnframe.model_files.places import long_toml_key
 from plnframe.model_files.toml_text import toml_value
 
 _EXPONENT = r"(?:[eE][-+]?\d{1,3})?"
@@ -121,20 +121,12 @@ def _bare(cell: Single, kind: Kind, context: Context) -> Any:
 
 def _as_in_a_model_file(text: str) -> Any:
     """A cell that starts with a quote or a bracket, and is valid TOML. Otherwise None."""
-    if not text.startswith(('"', "[", "{")) or "\n" in text or _has_long_key(text):
+    if not text.startswith(('"', "[", "{")) or "\n" in text or long_toml_key(text):
         return None
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return None
-
-
-def _has_long_key(text: str) -> bool:
-    """The TOML parser's memory grows with the square of the number of a key's parts."""
-    bare = re.sub(r'"(?:\\.|[^"\\])*+"', "", text)
-    return any(
-        piece.rpartition(",")[2].count(".") >= MAX_KEY_PARTS for piece in bare.split("=")[:-1]
-    )
 
 
 def _items(text: str, kind: Kind) -> list[str]:

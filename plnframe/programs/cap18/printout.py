@@ -5,15 +5,17 @@ headings in the wrong order. Any other line that holds a decimal number is kept.
 """
 
 import re
-from collections import Counter
 from itertools import takewhile
 
-from plnframe.programs.plnfram.printout.tables import Key, Row, printed_lines, real, words
+from plnframe.programs.plnfram.printout.tables import (
+    Key,
+    PrintedProblem,
+    Row,
+    printed_lines,
+    real,
+    words,
+)
 
-Rows = dict[Key, Row]
-Tables = dict[str, Rows]  # under names such as "table 6, load factor"
-
-GENERAL = ""  # the table of what is said of a whole problem
 _PAGE = re.compile(r"BENT CAP ANALYSIS|\bPAGE ?\d+$")
 _PROBLEM = re.compile(r"PROB(?: (\S+)|$)")
 _TABLE = re.compile(r"TABLE (\dA?|SRS)\.(?: .*?(WORKING STRESS|LOAD FACTOR))?")
@@ -33,27 +35,26 @@ _COLUMNS = {
 _HALF = ("order", "effect", "lane", "position")
 
 
-def read_tables(text: str, with_additions: bool = True) -> dict[str, Tables]:
-    """The tables of each problem, under its name.
+def read_cap_listing(text: str, with_additions: bool = True) -> list[PrintedProblem]:
+    """The problems in order, as `read_listing` gives them.
 
     The additions are what only plnframe prints: the true envelopes, and the marks of doubts.
     """
     parser = _Parser()
     for number, line in printed_lines(text):
         parser.read(number, line.upper())
-    for tables in () if with_additions else parser.problems.values():
-        tables[GENERAL].pop(("doubt accepted",), None)
-        for name in [name for name in tables if name.startswith("table 8")]:
-            del tables[name]
+    for problem in () if with_additions else parser.problems:
+        problem.tables[None].pop(("doubt accepted",), None)
+        for name in [name for name in problem.tables if str(name).startswith("8")]:
+            del problem.tables[name]
     return parser.problems
 
 
 class _Parser:
     def __init__(self) -> None:
-        self.problems: dict[str, Tables] = {}
-        self._names: Counter[str] = Counter()
-        self._tables: Tables = {}
-        self._name = self._table = self._number = self._section = self._within = ""
+        self.problems = [PrintedProblem(None)]
+        self._table: str | None = None
+        self._name = self._number = self._section = self._within = ""
         self._in_page_heading = self._in_notice = self._may_start = False
         self._line, self._text = 0, ""
 
@@ -65,32 +66,27 @@ class _Parser:
         if self._in_page_heading or _PAGE.search(line):
             self._in_page_heading = True  # the title cards follow, and may say anything
             return
-        if not self.problems or (self._may_start and "CONTINUED" not in line):
-            self._start_problem()
+        if len(self.problems) == 1 or (self._may_start and "CONTINUED" not in line):
+            self.problems.append(PrintedProblem(None, name=self._name))
+            self._table, self._number = None, ""
         self._may_start = False
         if title := _TABLE.match(line):
             self._start_table(title[1], title[2])
         elif statement := _STATEMENT.search(line):
             self._in_notice = statement[0] == "DOUBT ACCEPTED"
-            key: Key = (statement[0].lower(),)
-            table = GENERAL if statement[0] in ("UNSTABLE", "INVALID INPUT") else self._table
-            if key not in self._tables.setdefault(table, {}):
-                self._tables[table][key] = Row(number, {}, line, None)
+            table = None if statement[0] in ("UNSTABLE", "INVALID INPUT") else self._table
+            self._rows(table).setdefault((statement[0].lower(),), Row(number, {}, line, None))
         elif not self._in_notice:
             self._read_values(words(line))
 
-    def _start_problem(self) -> None:
-        repeats = self._names[self._name]
-        self._names[self._name] += 1
-        name = f"problem {self._name}" + (f" (repeat {repeats})" if repeats else "")
-        self._tables = self.problems[name] = {GENERAL: {}}
-        self._table = self._number = GENERAL
+    def _rows(self, table: str | None) -> dict[Key, Row]:
+        return self.problems[-1].tables.setdefault(table, {})
 
     def _start_table(self, number: str, analysis: str | None) -> None:
-        name = f"table {number}" + (f", {analysis.lower()}" if analysis else "")
+        name = f"{number}, {analysis.lower()}" if analysis else number
         if name != self._table:  # or else it goes on from the page before
             self._table, self._number, self._section, self._within = name, number, "", ""
-            self._tables.setdefault(name, {})
+            self._rows(name)
         self._in_notice = False
 
     def _read_values(self, cells: list[str]) -> None:
@@ -104,11 +100,11 @@ class _Parser:
         elif self._number == "4":
             # A continued card leaves one of its two stations blank.
             names = ("station", *_COLUMNS["4"][2:]) if len(cells) == 7 else _COLUMNS["4"]
-            self._add((f"card {len(self._tables[self._table]) + 1}",), _named(names, cells))
+            self._add((f"card {len(self._rows(self._table)) + 1}",), _named(names, cells))
         elif self._number == "5":
             self._read_lanes(cells)
         elif self._number == "SRS":
-            row = f"row {len(self._tables[self._table]) + 1}"
+            row = f"row {len(self._rows(self._table)) + 1}"
             self._add((row,), _named(("lanes loaded",), cells))
         else:
             station = f"station {cells.pop(0)}"
@@ -138,14 +134,8 @@ class _Parser:
             self._add((*place, f"order {cells[0]}"), _named(tuple(names), cells))
 
     def _add(self, key: Key, cells: dict[str, str]) -> None:
-        """A row whose key is taken is kept too, so that no line goes uncompared."""
-        rows = self._tables.setdefault(self._table, {})
-        key = unique = tuple(filter(None, key))
-        repeats = 0
-        while unique in rows:
-            repeats += 1
-            unique = (*key, f"repeat {repeats}")
-        rows[unique] = Row(self._line, cells, self._text, None)
+        row = Row(self._line, cells, self._text, None)
+        self.problems[-1].add(self._table, tuple(filter(None, key)), row)
 
 
 def _named(names: tuple[str, ...], cells: list[str]) -> dict[str, str]:

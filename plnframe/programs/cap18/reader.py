@@ -1,9 +1,9 @@
 """Sorting a CAP18 deck's cards into problems and tables."""
 
-from dataclasses import replace
+from contextlib import suppress
 
 from plnframe.base.display import counted
-from plnframe.base.findings import InputError
+from plnframe.base.findings import Fault, InputError
 from plnframe.base.options import MAX_CAPS
 from plnframe.base.text import filled_cards
 from plnframe.documents import Deck
@@ -20,7 +20,7 @@ from plnframe.programs.cap18.doubts import check_problem
 from plnframe.programs.cap18.layouts import CONTROL, LOADS, PROBLEM
 from plnframe.programs.cards.layout import Card, Layout, Record
 from plnframe.programs.cards.numbers import BLANKS_IN_NUMBER, LEFT_JUSTIFIED
-from plnframe.programs.cards.stack import CardStack
+from plnframe.programs.cards.stack import CardStack, GivenUp
 from plnframe.programs.signatures import (
     cap18_separator,
     is_cap18_comment,
@@ -57,7 +57,7 @@ def _read_titles(stack: CardStack) -> tuple[str, ...]:
     if titles > 2:
         cause = f"the first problem card has {titles} cards before it, where two titles should be"
         raise InputError(card.fault(cause, "Start any other line of text with a $."))
-    heading = [record.text("text") for _ in range(titles) if (record := stack.take(layouts.TITLE))]
+    heading = [stack.take(layouts.TITLE).text("text") for _ in range(titles)]
     return (*heading, "", "")[:2]
 
 
@@ -79,11 +79,11 @@ def _read_problem(stack: CardStack, before: ProblemCards | None) -> ProblemCards
     """A problem that cannot be read leaves the stack at the next one."""
     first_record = len(stack.records)
     heading = stack.take(PROBLEM)
-    assert heading is not None
     cards = ProblemCards(heading)
-    if _read_tables(stack, cards, before):
+    with suppress(GivenUp):
+        _read_tables(stack, cards, before)
         _check_end(stack, cards)
-    while stack.card() and not _at_problem(stack):
+    while not _is_over(stack):
         stack.position += 1
     # CAP18 skips blanks, so a number may lie anywhere in its field.
     stack.faults = [fault for fault in stack.faults if fault.code not in _OF_BLANKS]
@@ -113,94 +113,81 @@ def _number(stack: CardStack, name: str) -> int:
     return max(taken) + 1 if number in taken else number
 
 
-def _read_tables(stack: CardStack, cards: ProblemCards, before: ProblemCards | None) -> bool:
-    """False if the place in the deck is lost."""
-    control = _take(stack, CONTROL)
-    if control is None or not control.is_readable:
-        return False
-    cards.control = control
-    stack.report(*check_control(control))
-    if stack.has_errors or not _may_keep(stack, cards, before):
-        return False
+def _read_tables(stack: CardStack, cards: ProblemCards, before: ProblemCards | None) -> None:
+    control = cards.control = _take(stack, CONTROL)
+    if control.is_readable:
+        stack.report(*check_control(control))
+    stack.give_up_at_errors()
+    if kept := next(filter(control.integer, _KEPT), None):
+        _check_source(stack, cards, kept, before)
     if before and control.integer("keep Table 2"):
         cards.constants, cards.lane_factors = before.constants, before.lane_factors
-    elif not _read_table_2(stack, cards):
-        return False
+    else:
+        _read_table_2(stack, cards)
     if before and control.integer("keep Table 3"):
         cards.counts, cards.lists = before.counts, before.lists
-    elif not _read_table_3(stack, cards):
-        return False
+    else:
+        _read_table_3(stack, cards)
     if before and control.integer("keep Table 4"):
         cards.loads += before.loads
-    expected = control.integer("cards in Table 4")
-    for found in range(expected):
-        if not stack.card() or _at_problem(stack):
-            _report_count(stack, control, found)
-            return False
-        if record := stack.take(LOADS):
-            cards.loads.append(record)
-    return True
+    for found in range(control.integer("cards in Table 4")):
+        if _is_over(stack):
+            stack.give_up(_wrong_count(control, found))
+        cards.loads.append(stack.take(LOADS))
 
 
-def _may_keep(stack: CardStack, cards: ProblemCards, before: ProblemCards | None) -> bool:
+def _is_over(stack: CardStack) -> bool:
+    """Whether the problem has no more cards."""
+    return not stack.card() or _at_problem(stack)
+
+
+def _check_source(
+    stack: CardStack, cards: ProblemCards, kept: str, before: ProblemCards | None
+) -> None:
     """What is kept from another problem is no sounder than that problem."""
     control = cards.control
-    for name in filter(control.integer, _KEPT):
-        if before is None:
-            cause = "the first problem has nothing to keep"
-            stack.report(control.fault(name, cause, "Leave the column blank."))
-            return False
-        line = before.heading.card.line
-        if before.problem is None:
-            cause = f"this problem builds on the one on line {line}, which is invalid"
-            stack.report(control.fault(name, cause, "Mend that problem."))
-            return False
-        if cards.is_metric != before.is_metric:
-            cause = f"this problem builds on the one on line {line}, which has other units"
-            stack.report(cards.heading.fault("units", cause, "Give both the same."))
-            return False
-        if any(fault.stops for fault in before.findings):
-            cause = f"this problem builds on the one on line {line}, which has a doubt"
-            stack.report(control.fault(name, cause, "Settle that first.", doubt="doubt_kept"))
-            break
-    return True
+    if before is None:
+        cause = "the first problem has nothing to keep"
+        stack.give_up(control.fault(kept, cause, "Leave the column blank."))
+    builds = f"this problem builds on the one on line {before.heading.card.line}, which"
+    if before.problem is None:
+        stack.give_up(control.fault(kept, f"{builds} is invalid", "Mend that problem."))
+    if cards.is_metric != before.is_metric:
+        cause = f"{builds} has other units"
+        stack.give_up(cards.heading.fault("units", cause, "Give both the same."))
+    if any(fault.stops for fault in before.findings):
+        cause = f"{builds} has a doubt"
+        stack.report(control.fault(kept, cause, "Settle that first.", doubt="doubt_kept"))
 
 
-def _take(stack: CardStack, layout: Layout) -> Record | None:
+def _take(stack: CardStack, layout: Layout) -> Record:
     """The next card, unless it starts another problem."""
     if (card := stack.card()) and _at_problem(stack):
         cause = f"another problem starts where the {layout.name} card should be"
-        stack.report(card.fault(cause, "Add the missing card.", field=layout.name))
-        return None
+        stack.give_up(card.fault(cause, "Add the missing card.", field=layout.name))
     return stack.take(layout)
 
 
-def _read_table_2(stack: CardStack, cards: ProblemCards) -> bool:
-    if (constants := _take(stack, layouts.CONSTANTS)) is None:
-        return False
-    following = stack.card()
-    has_gap = following is not None and following.line > constants.card.line + 1
+def _read_table_2(stack: CardStack, cards: ProblemCards) -> None:
+    cards.constants = _take(stack, layouts.CONSTANTS)
+    following, next_line = stack.card(), cards.constants.card.line + 1
+    has_gap = following and following.line > next_line
     if has_gap and not stack.may_fit(layouts.LANE_FACTORS) and stack.fits(layouts.COUNTS):
-        # With no lanes, the card may be blank.
-        blank = replace(constants.card, line=constants.card.line + 1, text="")
-        stack.cards.insert(stack.position, blank)
-    if (lane_factors := _take(stack, layouts.LANE_FACTORS)) is None:
-        return False
-    cards.constants, cards.lane_factors = constants, lane_factors
-    return constants.is_readable or lane_factors.is_readable
+        stack.cards.insert(stack.position, Card(next_line, ""))  # with no lanes, it may be blank
+    cards.lane_factors = _take(stack, layouts.LANE_FACTORS)
+    if not (cards.constants.is_readable or cards.lane_factors.is_readable):
+        stack.give_up()
 
 
-def _read_table_3(stack: CardStack, cards: ProblemCards) -> bool:
-    counts = _take(stack, layouts.COUNTS)
-    if counts is None or not counts.is_readable:
-        return False
-    cards.counts = counts
+def _read_table_3(stack: CardStack, cards: ProblemCards) -> None:
+    counts = cards.counts = _take(stack, layouts.COUNTS)
+    if not counts.is_readable:
+        stack.give_up()
     for name, counted_by in layouts.LISTS.items():
         count, layout = counts.integer(counted_by), layouts.list_layout(name)
         if not 0 <= count <= MAX_LIST:
             cause = f"there cannot be {count} {counted_by}"
-            stack.report(counts.fault(counted_by, cause, f"Give 0 to {MAX_LIST}."))
-            return False
+            stack.give_up(counts.fault(counted_by, cause, f"Give 0 to {MAX_LIST}."))
         # An empty list may still have a card, with a remark or a zero on it.
         is_empty = (
             stack.may_fit(layout)
@@ -209,16 +196,13 @@ def _read_table_3(stack: CardStack, cards: ProblemCards) -> bool:
         )
         cards.lists[name] = []
         for _ in range(0, count or is_empty, layouts.STATIONS_PER_CARD):
-            if not stack.card() or _at_problem(stack):
+            if _is_over(stack):
                 cause = (
                     f"the counts call for more cards than Table 3 has: it ends before the {name}"
                 )
                 remedy = "Correct the count, or add the missing card, which may be an earlier one."
-                stack.report(counts.fault(counted_by, cause, remedy))
-                return False
-            if record := stack.take(layout):
-                cards.lists[name].append(record)
-    return True
+                stack.give_up(counts.fault(counted_by, cause, remedy))
+            cards.lists[name].append(stack.take(layout))
 
 
 def _has_numbers(stack: CardStack, layout: Layout, ahead: int = 0) -> bool:
@@ -239,7 +223,8 @@ def _check_end(stack: CardStack, cards: ProblemCards) -> None:
         if _has_numbers(stack, LOADS, ahead) or (is_cap18_data(card.text) and card.text.strip(" 0"))
     ]
     if data and stack.may_fit(LOADS) and data[0] is rest[0]:
-        _report_count(stack, cards.control, cards.control.integer("cards in Table 4") + len(data))
+        found = cards.control.integer("cards in Table 4") + len(data)
+        stack.report(_wrong_count(cards.control, found))
     elif data or stack.card(len(rest)):
         cause = "this card follows a whole problem, but does not start another"
         remedy = (
@@ -252,9 +237,9 @@ def _check_end(stack: CardStack, cards: ProblemCards) -> None:
         stack.report(rest[0].fault(cause, "Start a comment with a $.", warning="text_not_read"))
 
 
-def _report_count(stack: CardStack, control: Record, found: int) -> None:
+def _wrong_count(control: Record, found: int) -> Fault:
     expected = control.integer("cards in Table 4")
     cause = f"the card count disagrees: it gives {expected} for Table 4, but the deck has {found}"
     mend = "add the missing card" if found < expected else "remove the extra card"
     remedy = f"Correct the count, or {mend}, which may be in an earlier table."
-    stack.report(control.fault("cards in Table 4", cause, remedy))
+    return control.fault("cards in Table 4", cause, remedy)

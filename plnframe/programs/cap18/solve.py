@@ -1,6 +1,6 @@
 """A cap's dead load, and its three envelopes for each analysis."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -127,9 +127,8 @@ def _analysis(
         partial(placings.worst, problem, placings.in_listed_lanes),
         partial(placings.worst, problem, placings.in_any_lanes),
     )
-    envelopes = [_envelope(problem, fixed, moving, search) for search in searches]
-    if kept:
-        envelopes = list(map(_with_kept, kept.envelopes, envelopes))
+    earlier = kept.envelopes if kept else [None] * len(searches)
+    envelopes = map(partial(_envelope, problem, fixed, moving), searches, earlier)
     return CapAnalysis(points, *envelopes)
 
 
@@ -146,25 +145,17 @@ def _worst_pattern(
     return totals.max(axis=0), [everything[row] for row in placings.graded(totals).argmax(axis=0)]
 
 
-def _envelope(problem: CapProblem, fixed: Effects, moving: Effects, search: Search) -> Envelope:
-    def side(sign: int) -> dict[str, Bound]:
-        bounds = {}
+def _envelope(
+    problem: CapProblem, fixed: Effects, moving: Effects, search: Search, kept: Envelope | None
+) -> Envelope:
+    sides: list[dict[str, Bound]] = [{}, {}]
+    for side, sign in enumerate((1, -1)):
         for effect, by_position in moving.items():
             sizes, positions = search(sign * by_position) if by_position.size else (0.0, [])
             causes = tuple(Placing(problem.name, at) for at in positions)
-            bounds[effect] = Bound(fixed[effect] + sign * sizes, causes)
-        return bounds
-
-    return Envelope(side(1), side(-1))
-
-
-def _with_kept(kept: Envelope, own: Envelope) -> Envelope:
-    def side(
-        earlier: Mapping[str, Bound], later: Mapping[str, Bound], sign: int
-    ) -> dict[str, Bound]:
-        return {effect: _joined(effect, earlier[effect], later[effect], sign) for effect in later}
-
-    return Envelope(side(kept.greatest, own.greatest, 1), side(kept.least, own.least, -1))
+            own = Bound(fixed[effect] + sign * sizes, causes)
+            sides[side][effect] = _joined(effect, kept[side][effect], own, sign) if kept else own
+    return Envelope(*sides)
 
 
 def _joined(effect: str, kept: Bound, own: Bound, sign: int) -> Bound:

@@ -1,7 +1,9 @@
 """A stack of cards, read from the top. It knows nothing of what the fields mean."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 from plnframe.base.findings import Fault, InputError
 from plnframe.base.options import Blanks
@@ -19,6 +21,10 @@ from plnframe.programs.cards.layout import (
 
 MAX_ERRORS = 200  # a file with more is hardly a deck, and diagnosing each card of it is slow
 TOO_MANY_ERRORS = Fault(f"more than {MAX_ERRORS} errors: the rest of the file was not read")
+
+
+class GivenUp(Exception):
+    """The rest of a problem cannot be read. Why has been reported to the stack."""
 
 
 class CardStack:
@@ -73,14 +79,11 @@ class CardStack:
         record = self.peek(layout, ahead)
         return record is not None and record.is_possible
 
-    def take(self, layout: Layout) -> Record | None:
-        """Read the top card. If there is none, report it missing."""
-        card = self.card()
-        if card is None:
-            self.report(
-                self.missing(layout, f"the deck ends where the {layout.name} card should be")
-            )
-            return None
+    def take(self, layout: Layout) -> Record:
+        """Read the top card. If there is none, give up."""
+        if (card := self.card()) is None:
+            cause = f"the deck ends where the {layout.name} card should be"
+            self.give_up(self.missing(layout, cause))
         self.position += 1
         return self.keep(self._read(card, layout, diagnose=True))
 
@@ -105,6 +108,22 @@ class CardStack:
         self._errors += errors_in(faults)
         if len(self._errors) > MAX_ERRORS:
             raise InputError(*self._errors, TOO_MANY_ERRORS)
+
+    def give_up(self, *faults: Fault) -> NoReturn:
+        self.report(*faults)
+        raise GivenUp
+
+    def give_up_at_errors(self) -> None:
+        if self.has_errors:
+            self.give_up()
+
+    def only_problem(self, read: Callable[["CardStack"], object], input_format: str) -> Deck:
+        """The deck of a format that holds one problem."""
+        problem = None
+        with suppress(GivenUp):
+            problem = read(self)
+        self.end_problem(problem)
+        return self.deck(input_format)
 
     def end_problem(self, problem: object | None, number: int = 1, title: str = "") -> None:
         """File the problem with its faults. One that has errors keeps its place, as invalid."""

@@ -107,7 +107,7 @@ class Plan(NamedTuple):
     axes: list[int]
 
 
-def recover_plan(members: Sequence[PunchedMember], stack: CardStack) -> Plan | None:
+def recover_plan(members: Sequence[PunchedMember], stack: CardStack) -> Plan:
     joints = _joints([_end(member, side) for member in members for side in (1, 2)])
     faults = [fault for joint in joints if (fault := next(_disagreements(joint, members), None))]
     axes, groups = ([], []) if faults else _axes(joints, members, faults)
@@ -121,7 +121,8 @@ def recover_plan(members: Sequence[PunchedMember], stack: CardStack) -> Plan | N
                 break
             faults = faults or gaps
     stack.report(*faults, *(fault for joint in joints for fault in _doubts(joint, members)))
-    return None if faults else _with_shared_clamps(Plan(joints, points, axes))
+    stack.give_up_at_errors()
+    return _with_shared_clamps(Plan(joints, points, axes))
 
 
 def _end(member: PunchedMember, side: int) -> End:

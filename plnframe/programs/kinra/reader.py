@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from plnframe.base.findings import Fault
 from plnframe.documents import Deck
-from plnframe.frames.structure.problem import FrameProblem
 from plnframe.model.schema import LARGEST
 from plnframe.programs.cards.damage import find_damage, is_in_columns
 from plnframe.programs.cards.layout import (
@@ -163,28 +162,23 @@ def _list_ends_early(members: Sequence[PunchedMember], names: Sequence[str]) -> 
 
 
 def read_deck(stack: CardStack) -> Deck:
-    stack.end_problem(_read_problem(stack))
-    return stack.deck("kinra")
+    return stack.only_problem(_read_problem, "kinra")
 
 
-def _read_problem(stack: CardStack) -> FrameProblem | None:
+def _read_problem(stack: CardStack) -> object:
     counts = _read_counts(stack)
-    members = _read_members(stack, counts) if counts else None
-    if counts is None or members is None:
-        return None
+    members = _read_members(stack, counts)
     stack.report(*deck_damage(stack.records, members))
     stack.report(
         *(fault for member in members for fault in check_values(member)),
         *check_codes(members, counts),
     )
-    plan = None if stack.has_errors else recover_plan(members, stack)
-    if plan is None:
-        return None
-    model, origin, places = grid_model(members, plan)
+    stack.give_up_at_errors()
+    model, origin, places = grid_model(members, recover_plan(members, stack))
     return build_from_cards(stack, model, {(): (counts, "members"), **places}, 1, origin)
 
 
-def _read_counts(stack: CardStack) -> Record | None:
+def _read_counts(stack: CardStack) -> Record:
     while (card := stack.card()) and not card.text.strip(" \t\xa0,;"):
         stack.position += 1
     if card:
@@ -198,15 +192,16 @@ def _read_counts(stack: CardStack) -> Record | None:
             )
             stack.position += 1
     counts = stack.take(COUNTS)
-    if counts is None or not counts.is_readable:
-        return None
-    wrong = [name for name in counts.values if not 1 <= counts.integer(name) <= MAX_COUNT]
-    for name in wrong:
-        remedy = f"Give 1 to {MAX_COUNT}: members in columns 1-3 and deformations in columns 4-6."
-        stack.report(
-            counts.fault(name, f"a grid cannot have {counts.integer(name)} {name}", remedy)
-        )
-    return None if wrong else counts
+    if not counts.is_readable:
+        stack.give_up()
+    remedy = f"Give 1 to {MAX_COUNT}: members in columns 1-3 and deformations in columns 4-6."
+    if faults := [
+        counts.fault(name, f"a grid cannot have {counts.integer(name)} {name}", remedy)
+        for name in counts.values
+        if not 1 <= counts.integer(name) <= MAX_COUNT
+    ]:
+        stack.give_up(*faults)
+    return counts
 
 
 def _cards(count: int, *, has_columns: bool) -> Iterator[tuple[Layout, Slots]]:
@@ -219,16 +214,13 @@ def _cards(count: int, *, has_columns: bool) -> Iterator[tuple[Layout, Slots]]:
         yield code_layout(first), slots
 
 
-def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember] | None:
+def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember]:
     count = counts.integer("members")
     cards = list(_cards(count, has_columns=not stack.separator))
-    if not _has_its_cards(stack, counts, [layout for layout, _ in cards]):
-        return None
+    _check_card_count(stack, counts, [layout for layout, _ in cards])
     places: list[dict[str, Place]] = [{} for _ in range(count)]
     for layout, slots in cards:
-        if (record := stack.take(layout)) is None:
-            return None
-        surplus = []
+        record, surplus = stack.take(layout), []
         for field, (member, name) in zip(layout.fields, slots, strict=True):
             if member <= count:
                 places[member - 1][name] = (record, field.name)
@@ -247,7 +239,7 @@ def _read_members(stack: CardStack, counts: Record) -> list[PunchedMember] | Non
     return [PunchedMember(number, fields) for number, fields in enumerate(places, 1)]
 
 
-def _has_its_cards(stack: CardStack, counts: Record, expected: list[Layout]) -> bool:
+def _check_card_count(stack: CardStack, counts: Record, expected: list[Layout]) -> None:
     """Only its position tells what a card holds, so with one too many or too few none can be
     trusted.
     """
@@ -255,7 +247,7 @@ def _has_its_cards(stack: CardStack, counts: Record, expected: list[Layout]) -> 
     while present > len(expected) and stack.is_blank(present - 1):
         present -= 1
     if present == len(expected):
-        return True
+        return
     cause = (
         f"the card count disagrees: {counts.integer('members')} members need {len(expected)} more "
         f"cards, but the deck has {present}"
@@ -274,5 +266,4 @@ def _has_its_cards(stack: CardStack, counts: Record, expected: list[Layout]) -> 
             "Correct the count, or remove the extra card. A blank card counts, and a deck holds "
             "one problem."
         )
-    stack.report(counts.fault("members", cause, remedy))
-    return False
+    stack.give_up(counts.fault("members", cause, remedy))

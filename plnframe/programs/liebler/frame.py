@@ -127,11 +127,10 @@ Rows = Mapping[str, list[Row]]
 
 
 def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> FrameProblem | None:
-    _check_references(rows, stack)
+    stack.report(*_wrong_references(rows))
     for row in rows["property"]:
-        _check_property(row, stack)
-    if stack.has_errors:
-        return None
+        stack.report(*_check_property(row))
+    stack.give_up_at_errors()
     fixed = {row.number("freedom") for row in rows["fixed freedom"]}
     loads = _Loads(rows, fixed, stack)
     case = loads.case()
@@ -149,8 +148,7 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
                 warning="too_few_total_loads",
             )
         )
-    if stack.has_errors:
-        return None
+    stack.give_up_at_errors()
     order = "second" if counts.values.get("sets", 1) > 1 else "first"
     title = f"{program} file, {order} order"
     if rows["loaded beam"]:
@@ -187,7 +185,7 @@ def build_frame(program: str, counts: Row, rows: Rows, stack: CardStack) -> Fram
     return build_from_cards(stack, model, places, 1, None)
 
 
-def _check_references(rows: Rows, stack: CardStack) -> None:
+def _wrong_references(rows: Rows) -> Iterator[Fault]:
     nodes = len(rows["node"])
     limits = {"first node": nodes, "second node": nodes, "freedom": 3 * nodes}
     limits |= {"property": len(rows["property"]), "beam": len(rows["beam"])}
@@ -197,42 +195,30 @@ def _check_references(rows: Rows, stack: CardStack) -> None:
             for field, number in row.values.items():
                 if not 0 <= number < limits[field]:
                     cause = f"there is no {field.split()[-1]} {number}"
-                    stack.report(
-                        row.fault(field, cause, f"Numbers run from 0 to {limits[field] - 1}.")
-                    )
+                    yield row.fault(field, cause, f"Numbers run from 0 to {limits[field] - 1}.")
                 elif name != "beam" and number in seen:
-                    stack.report(
-                        row.fault(field, f"{field} {number} is listed twice", "List it once.")
-                    )
+                    yield row.fault(field, f"{field} {number} is listed twice", "List it once.")
                 seen.add(number)
 
 
-def _check_property(row: Row, stack: CardStack) -> None:
+def _check_property(row: Row) -> Iterator[Fault]:
     values = row.values
     if values.get("shear", 0) not in (0, 1):
-        stack.report(
-            row.fault(
-                "shear", "the switch for shear strain is neither 0 nor 1", "Give 1 to include it."
-            )
+        yield row.fault(
+            "shear", "the switch for shear strain is neither 0 nor 1", "Give 1 to include it."
         )
     for name in ("A", "I", "E", *(("Ashr", "G") if values.get("shear") == 1 else ())):
         if values.get(name, 1) <= 0:
-            stack.report(
-                row.fault(name, f"{name} is not positive", "The order is A, Ashr, I, E, G.")
-            )
+            yield row.fault(name, f"{name} is not positive", "The order is A, Ashr, I, E, G.")
     for name in ("c0", "c1"):
         if values.get(name, 0) < 0:
-            stack.report(
-                row.fault(
-                    name, "the compliance is negative", "Give rotation per moment, or 0 if rigid."
-                )
+            yield row.fault(
+                name, "the compliance is negative", "Give rotation per moment, or 0 if rigid."
             )
     if values.get("w0", 0) > 0:
         cause = "a positive w0 acts along the beam's own y: upwards, on a beam that points right"
-        stack.report(
-            row.fault(
-                "w0", cause, "For gravity on such a beam, make it negative.", warning="upward_load"
-            )
+        yield row.fault(
+            "w0", cause, "For gravity on such a beam, make it negative.", warning="upward_load"
         )
 
 

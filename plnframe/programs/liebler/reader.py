@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
 from plnframe.base.findings import Fault
 from plnframe.documents import Deck
-from plnframe.frames.structure.problem import FrameProblem
 from plnframe.programs.cards.layout import Card, Field, Layout, read_pieces
 from plnframe.programs.cards.numbers import Reading, Unreadable, is_number, read_cell
 from plnframe.programs.cards.stack import CardStack
@@ -26,8 +26,7 @@ class _Word(NamedTuple):
 
 
 def read_file(stack: CardStack, program: str) -> Deck:
-    stack.end_problem(_read_problem(stack, program))
-    return stack.deck(program)
+    return stack.only_problem(partial(_read_problem, program), program)
 
 
 def _words(stack: CardStack) -> Iterator[_Word]:
@@ -55,46 +54,36 @@ def _words(stack: CardStack) -> Iterator[_Word]:
         yield from words
 
 
-def _read_problem(stack: CardStack, program: str) -> FrameProblem | None:
+def _read_problem(program: str, stack: CardStack) -> object:
     words, names = list(_words(stack)), COUNTS[program]
     if len(words) < len(names):
-        stack.report(
-            stack.missing(Layout("counts", ()), f"the file ends before its {len(names)} counts do")
-        )
-        return None
+        cause = f"the file ends before its {len(names)} counts do"
+        stack.give_up(stack.missing(Layout("counts", ()), cause))
     unread = iter(words)
     head = _row(stack, "counts", names, unread)
     counts = {name: int(number) for name, number in head.values.items()}
-    wrong = [name for name, count in counts.items() if count < _LEAST.get(name, 0)]
-    for name in wrong:
-        stack.report(
-            head.fault(
-                name,
-                f"there cannot be {counts[name]} {name}",
-                f"Give {_LEAST.get(name, 0)} or more.",
-            )
-        )
-    if (
-        wrong
-        or len(counts) < len(names)
-        or not _has_its_numbers(stack, program, head, counts, words)
-    ):
-        return None
+    faults = [
+        head.fault(name, f"there cannot be {count} {name}", f"Give {least} or more.")
+        for name, count in counts.items()
+        if count < (least := _LEAST.get(name, 0))
+    ]
+    if faults or len(counts) < len(names):
+        stack.give_up(*faults)
+    if numbers_needed(program, counts) != len(words):
+        stack.give_up(*_wrong_count(program, head, counts, words))
     rows: dict[str, list[Row]] = {}
     for name, count, fields in lists(program, counts):
         rows[name] = [_row(stack, f"{name} {number}", fields, unread) for number in range(count)]
     return build_frame(program, head, rows, stack)
 
 
-def _has_its_numbers(
-    stack: CardStack, program: str, head: Row, counts: dict[str, int], words: list[_Word]
-) -> bool:
+def _wrong_count(
+    program: str, head: Row, counts: dict[str, int], words: list[_Word]
+) -> Iterator[Fault]:
     """Only its position tells what a number is, so with one too many or too few none can be
     trusted.
     """
     needed = numbers_needed(program, counts)
-    if needed == len(words):
-        return True
     cause = f"these counts call for {needed} numbers in a {program} file, but it has {len(words)}"
     at = len(counts)
     for name, count, fields in lists(program, counts):
@@ -110,16 +99,12 @@ def _has_its_numbers(
         "Correct the counts, or add or remove numbers. --input-format chooses between frstx and "
         "frmx."
     )
-    stack.report(
-        head.fault("nodes", cause, remedy), *_first_line_out_of_step(program, counts, words)
-    )
-    for word in words:
-        if not is_number(word.text):
-            cause = f"'{word.text[:40]}' is not a number"
-            stack.report(
-                word.card.fault(cause, "Correct it.", columns=word.columns, field="numbers")
-            )
-    return False
+    yield head.fault("nodes", cause, remedy)
+    yield from _first_line_out_of_step(program, counts, words)
+    for card, text, columns in words:
+        if not is_number(text):
+            cause = f"'{text[:40]}' is not a number"
+            yield card.fault(cause, "Correct it.", columns=columns, field="numbers")
 
 
 def _first_line_out_of_step(

@@ -34,7 +34,6 @@ from plnframe.reports.drawing.scene import (
     stacked,
 )
 from plnframe.stations.geometry import Placement, Profile, span_gaps
-from plnframe.stations.lines import build_lines
 from plnframe.stations.model import Problem
 from plnframe.stations.result import JointResult, MemberResult, ProblemResult
 
@@ -147,8 +146,8 @@ def _along(profile: Profile) -> Floats:
 class StationFrame:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.profiles = {line.member.number: Profile(line) for line in build_lines(problem, float)}
-        self.placement = Placement(self.profiles)
+        self.placement = Placement(problem)
+        self.profiles = self.placement.profiles
         self.spans = [
             (profile, *span)
             for profile in self.profiles.values()

@@ -1,14 +1,14 @@
 """Sorting a deck's cards into problems and tables."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from plnframe.base.display import counted
-from plnframe.base.findings import InputError
+from plnframe.base.findings import Fault, InputError
 from plnframe.documents import Deck
-from plnframe.programs.cards.layout import Layout, Record, errors_in, separator_of
-from plnframe.programs.cards.stack import CardStack
+from plnframe.programs.cards.layout import Layout, Record, separator_of
+from plnframe.programs.cards.stack import CardStack, GivenUp
 from plnframe.programs.plnfram import layouts
 from plnframe.programs.plnfram.checks import check_control, check_problem
 from plnframe.programs.plnfram.layouts import CONTROL, PROBLEM, RUN, TABLES, ProblemCards
@@ -24,9 +24,15 @@ def read_deck(stack: CardStack) -> Deck:
         if card := stack.card(ahead):
             stack.separator = stack.separator or separator_of(card.text, 9, len(CONTROL.fields))
     _require_two_run_cards(stack)
-    heading = tuple(record.text("text") for _ in range(2) if (record := stack.take(RUN)))
+    heading = tuple(stack.take(RUN).text("text") for _ in range(2))
     while not stack.problems or not _at_end_card(stack):
-        number, title, problem = _read_problem(stack)
+        values, problem = stack.take(PROBLEM).values, None
+        number, title = int(values.get("problem number", 0)), str(values.get("description", ""))
+        try:
+            problem = _read_tables(stack, number, title)
+        except GivenUp:
+            while stack.card() and not _at_problem(stack):
+                stack.position += 1
         if _at_end_card(stack):
             _check_end(stack)
         stack.end_problem(problem, number, title)
@@ -103,19 +109,15 @@ def _check_end(stack: CardStack) -> None:
             stack.report(card.fault(cause, remedy, warning="text_not_read"))
 
 
-def _read_problem(stack: CardStack) -> tuple[int, str, Problem | None]:
+def _read_tables(stack: CardStack, number: int, title: str) -> Problem | None:
     first_record = len(stack.records)
-    heading = stack.take(PROBLEM)
-    number = int(heading.values.get("problem number", 0)) if heading else 0
-    title = str(heading.values.get("description", "")) if heading else ""
     if _reports_blank(stack, "before", CONTROL):
         stack.skip_blanks()
     control = stack.take(CONTROL)
-    if control is None or not control.is_readable or not _control_is_sound(stack, control):
-        # Without its counts the tables are lost.
-        while stack.card() and not _at_problem(stack):
-            stack.position += 1
-        return number, title, None
+    if not control.is_readable:  # without its counts the tables are lost
+        stack.give_up()
+    if faults := [*check_control(control), *_sequence_number(stack, control)]:
+        stack.give_up(*faults)
     cards = ProblemCards(control)
     _read_monitors(stack, cards)
     total = sum(_count(cards, layout) for layout in TABLES)
@@ -127,7 +129,7 @@ def _read_problem(stack: CardStack) -> tuple[int, str, Problem | None]:
         _read_table(stack, cards, layout, stack.fits if counts_add_up else stack.may_fit)
     _note_bare_cells(stack, stack.records[first_record:])
     stack.report(*check_problem(cards))
-    return number, title, None if stack.has_errors else cards.problem(number, title)
+    return None if stack.has_errors else cards.problem(number, title)
 
 
 def _reports_blank(stack: CardStack, where: str, layout: Layout) -> bool:
@@ -139,8 +141,7 @@ def _reports_blank(stack: CardStack, where: str, layout: Layout) -> bool:
     return bool(card)
 
 
-def _control_is_sound(stack: CardStack, control: Record) -> bool:
-    faults = list(check_control(control))
+def _sequence_number(stack: CardStack, control: Record) -> Iterator[Fault]:
     following = stack.card()
     tails = (control.card.text[72:80], following.text[72:80] if following else "")
     if (
@@ -149,11 +150,7 @@ def _control_is_sound(stack: CardStack, control: Record) -> bool:
         and tails[1][-5:-1].isdigit()
     ):
         cause = "a sequence number lies in columns 73-80, which this card needs for a value"
-        faults.append(
-            control.fault("rotation tolerance", cause, "Punch the tolerance again in its place.")
-        )
-    stack.report(*faults)
-    return not errors_in(faults)
+        yield control.fault("rotation tolerance", cause, "Punch the tolerance again in its place.")
 
 
 def _read_monitors(stack: CardStack, cards: ProblemCards) -> None:
@@ -166,8 +163,6 @@ def _read_monitors(stack: CardStack, cards: ProblemCards) -> None:
         return  # a spreadsheet's empty rows are easily lost
     for done in range(0, max(count, 1), layouts.MONITORS_PER_CARD):
         record = stack.take(layouts.monitor_layout(min(count - done, layouts.MONITORS_PER_CARD)))
-        if record is None:
-            return
         cards.monitors.append(record)
         if (
             re.fullmatch("[ 0]*", record.card.text[10 * (count - done) : 72])
@@ -204,8 +199,7 @@ def _read_table(
                 continue
         elif not fits(layout) or belongs_further_on(later[:1]):
             break
-        if record := stack.take(layout):
-            records.append(record)
+        records.append(stack.take(layout))
     if len(records) != expected:
         _report_count(stack, cards, layout, len(records))
 

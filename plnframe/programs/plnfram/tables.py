@@ -6,6 +6,9 @@ from math import floor
 
 from plnframe.base.findings import Status
 from plnframe.base.options import Options, Selection
+from plnframe.programs.cards.layout import Layout
+from plnframe.programs.plnfram import layouts
+from plnframe.programs.plnfram.layouts import card_values
 from plnframe.reports.brief import Greatest, Group, greatest_table
 from plnframe.reports.table import (
     Block,
@@ -281,88 +284,51 @@ def _peaks(result: ProblemResult, member: int) -> Iterator[Cell]:
 
 def control_blocks(problem: Problem) -> Iterator[Block]:
     """Tables 1 and 2: the frame, and how it is to be solved."""
-    settings = {
-        "x-members": problem.x_members,
-        "y-members": problem.y_members,
-        "Iteration limit": problem.iteration_limit,
-        "Spring factor": problem.spring_factor,
-        "Deflection tolerance": problem.deflection_tolerance,
-        "Rotation tolerance": problem.rotation_tolerance,
-        "Monitored stations (member, station)": "; ".join(
-            f"{one}, {other}" for one, other in problem.monitors
-        ),
-        "Closure parameters (Table 1C)": ", ".join(
-            cell_text(card.rho) for card in problem.closure_parameters
-        ),
-    }
-    rows = [(name, cell_text(value)) for name, value in settings.items() if value != ""]  # type: ignore[arg-type]
-    yield from _table(
-        "Control (Table 1A)", rows, Column("Setting", Kind.NAME), Column("Value", Kind.NAME)
+    (control,) = card_values(problem, layouts.CONTROL)
+    fields = zip(layouts.CONTROL.fields, control, strict=True)
+    settings = {field.name: cell_text(value) for field, value in fields}
+    settings["monitored stations (member, station)"] = "; ".join(
+        f"{member}, {station}" for member, station in problem.monitors
     )
+    rhos = (cell_text(card.rho) for card in problem.closure_parameters)
+    settings["rho (Table 1C)"] = ", ".join(rhos)
+    rows = [setting for setting in settings.items() if setting[1]]
+    columns = filled(rows, Column("Setting", Kind.NAME), Column("Value", Kind.NAME))
+    yield Table("control", "Control (Table 1A)", columns)
     joints = [
-        (
-            joint.number,
-            *astuple(joint.first),
-            *(astuple(joint.second) if joint.second else [None] * 3),
-            "pinned" if joint.pinned else "rigid",
-        )
-        for joint in problem.intersections
+        [*row[:4], *(row[4:7] if row[4] else [None] * 3), "pinned" if row[7] else "rigid"]
+        for row in card_values(problem, layouts.INTERSECTION)
     ]
-    half = _MEMBER, *_counts("Joint", "Station")
-    yield from _table(
-        "Joints (Table 1B)", joints, *_counts("Number"), *half, *half, Column("Type", Kind.NAME)
-    )
+    yield from _cards("Joints", layouts.INTERSECTION, joints)
     members = [
-        (
-            member.number,
-            "x" if member.number <= problem.x_members else "y",
-            member.increments,
-            member.increment_length,
-            member.increments * member.increment_length,
-        )
-        for member in problem.members
+        (number, count, h, count * h, "x" if number <= problem.x_members else "y")
+        for number, count, h in card_values(problem, layouts.MEMBER)
     ]
-    columns = (
-        _MEMBER,
-        Column("Along", Kind.NAME),
-        *_counts("Increments"),
-        *_values("Increment length", "Length from station 0"),
-    )
-    yield from _table("Members (Table 2)", members, *columns)
+    more = Column("Length from station 0", Kind.RATIO), Column("Along", Kind.NAME)
+    yield from _cards("Members", layouts.MEMBER, members, *more)
 
 
 def loading_blocks(problem: Problem) -> Iterator[Block]:
     """Tables 3 to 5, whose cards hold stiffnesses, loads and supports together."""
-    yield from _table(
-        "Added at each station (Table 3)",
-        [astuple(card) for card in problem.station_data],
-        _MEMBER,
-        *_counts("From station", "Through"),
-        *_values("Stiffness EI", "Load Q", "Spring S", "Change in axial force"),
-    )
-    yield from _table(
-        "At joints (Table 4)",
-        [astuple(card) for card in problem.joint_data_in_force.values()],
-        _MEMBER,
-        *_counts("Joint"),
-        *_values("Load Q", "Spring S", "Rotational spring R", "Couple C"),
-    )
-    springs = [
-        astuple(card) for card in {card.member: card for card in problem.axial_springs}.values()
-    ]
-    yield from _table("Springs along members (Table 5)", springs, _MEMBER, *_values("Spring"))
+    springs = {card.member: card for card in problem.axial_springs}
+    for title, layout, cards in (
+        ("Added at each station", layouts.STATION_DATA, problem.station_data),
+        ("At joints", layouts.JOINT_DATA, problem.joint_data_in_force.values()),
+        ("Springs along members", layouts.AXIAL_SPRING, springs.values()),
+    ):
+        yield from _cards(title, layout, [astuple(card) for card in cards])
 
 
-def _counts(*headings: str) -> list[Column]:
-    return [Column(heading, Kind.COUNT) for heading in headings]
-
-
-def _values(*headings: str) -> list[Column]:
-    """A deck names no units."""
-    return [Column(heading, Kind.RATIO) for heading in headings]
-
-
-def _table(title: str, rows: Sequence[Sequence[Cell]], *columns: Column) -> Iterator[Table]:
+def _cards(
+    title: str, layout: Layout, rows: Sequence[Sequence[Cell]], *more: Column
+) -> Iterator[Table]:
+    """A column for each of the card's fields. A deck names no units."""
+    columns = []
+    for field in layout.fields:
+        kind = Kind.RATIO if field.kind == "real" else Kind.COUNT
+        heading = field.name[0].upper() + field.name[1:]
+        columns.append(Column(heading, Kind.MEMBER if field.name.endswith("member") else kind))
     if rows:
-        used = [c for c in filled(rows, *columns) if c.kind is not Kind.RATIO or any(c.cells)]
-        yield Table(title.lower(), title, used)
+        every = filled(rows, *columns, *more)
+        used = [column for column in every if column.kind is not Kind.RATIO or any(column.cells)]
+        yield Table(title.lower(), f"{title} ({layout.name})", used)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from plnframe.base.findings import Fault, refuse, warning
 from plnframe.stations.geometry import Placement, Profile, Spread, span_gaps
-from plnframe.stations.lines import Half, build_lines
+from plnframe.stations.lines import Half
 from plnframe.stations.model import Problem
 
 _AS_GOOD_AS_FIXED = 1e50
@@ -37,10 +37,10 @@ class Conversion:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.profiles = {line.member.number: Profile(line) for line in build_lines(problem, float)}
+        self.placement = Placement(problem)
+        self.profiles = self.placement.profiles
         for profile in self.profiles.values():
             profile.check()
-        self.placement = Placement(self.profiles)
         if gap := next(span_gaps(problem.members, problem.intersections), None):
             raise refuse(gap[1], "Check the increments and the stations of the joints.")
         self.findings: list[Fault] = []

@@ -204,7 +204,6 @@ class _Parser:
         self.problem = self.problems[0]
         self.heading: tuple[str, ...] = ()
         self.announced: re.Match[str] | None = None  # a PROB line that waits for its number
-        self.repeats: Counter[tuple[int, int | None, Key]] = Counter()
         self.line = Line(0, "", "")
         self.in_doubt = False  # in the words of an accepted doubt, which may say anything
         self._open_table(None)
@@ -376,12 +375,7 @@ class _Parser:
         return Row(self.line.number, cells, self.line.text, self.columns)
 
     def _add(self, key: Key, cells: dict[str, str]) -> None:
-        rows = self.problem.tables[self.table]
-        if key in rows:
-            repeat = (id(self.problem), self.table, key)
-            self.repeats[repeat] += 1
-            key = (*key, f"repeat {self.repeats[repeat]}")
-        rows[key] = self._row(cells)
+        self.problem.add(self.table, key, self._row(cells))
         self.has_rows = True
 
     def _is_wording(self, line: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from plnframe.base.findings import Fault, doubt, refuse, warning
@@ -9,7 +10,7 @@ from plnframe.base.options import MAX_ITERATIONS
 from plnframe.documents import Deck
 from plnframe.programs.cards.layout import Card, Field, Layout, Piece, Record, read_pieces
 from plnframe.programs.cards.numbers import Reading, Unreadable
-from plnframe.programs.cards.stack import CardStack
+from plnframe.programs.cards.stack import CardStack, GivenUp
 from plnframe.programs.plnfram import layouts
 from plnframe.programs.plnfram.checks import check_control, check_problem
 from plnframe.programs.plnfram.layouts import CONTROL, ProblemCards
@@ -150,8 +151,8 @@ class Echo:
             cause = "this is not one of the table's labels followed by one value"
             report(card.fault(cause, READ_AGAIN, field=CONTROL.name))
 
-    def checked_cards(self) -> ProblemCards | None:
-        """None unless the echo gives the whole problem."""
+    def checked_cards(self) -> ProblemCards:
+        """Gives up unless the echo gives the whole problem."""
         stack = self.stack
         missing = [
             label for label, field in _CONTROL_FIELDS.items() if field.name not in self.controls
@@ -161,8 +162,7 @@ class Echo:
             cause = f"this problem's Table 1 has no line for {missing[0].upper()}{more}"
             remedy = "Restore the lost lines from the original."
             stack.report(self.title.fault(cause, remedy, field=CONTROL.name))
-        if stack.has_errors:
-            return None
+        stack.give_up_at_errors()
         values = {name: record.values[name] for name, record in self.controls.items()}
         columns = {name: record.columns[name] for name, record in self.controls.items()}
         control = Record(self.title, CONTROL, values, columns, ())
@@ -173,9 +173,10 @@ class Echo:
         self._count("the monitor joints", len(cards.monitored()), ("monitored joints",))
         for layout, counts in layouts.TABLES.items():
             self._count(layout.name, len(self.tables[layout]), counts)
-        if not stack.has_errors:
-            stack.report(*map(self._at_its_line, check_problem(cards)))
-        return None if stack.has_errors else cards
+        stack.give_up_at_errors()
+        stack.report(*map(self._at_its_line, check_problem(cards)))
+        stack.give_up_at_errors()
+        return cards
 
     def _count(self, table: str, found: int, counts: tuple[str, ...]) -> None:
         expected = sum(self.controls[name].integer(name) for name in counts)
@@ -327,7 +328,9 @@ def read_printout(text: str) -> tuple[Deck, list[Record]]:
     stack = CardStack(titles, None)
     stack.report(*file_findings(outside))
     for pages, title in zip(printed, titles, strict=True):
-        problem = _read_problem(pages, title, stack)
+        problem = None
+        with suppress(GivenUp):
+            problem = _read_problem(pages, title, stack)
         if pages is printed[-1] and not pages.ends_run:
             stack.report(cut_short(printed, problem))
         stack.end_problem(problem, pages.number or 0, pages.title)
@@ -340,23 +343,19 @@ def read_printout(text: str) -> tuple[Deck, list[Record]]:
     return replace(deck, later_headings=later), stack.records
 
 
-def _read_problem(printed: PrintedProblem, title: Card, stack: CardStack) -> Problem | None:
-    if fault := _why_no_echo(printed, title):
-        stack.report(fault)
-        return None
+def _read_problem(printed: PrintedProblem, title: Card, stack: CardStack) -> Problem:
+    if not printed.number:
+        cause = "the line after PROB does not start with a problem's number"
+        stack.give_up(title.fault(cause, READ_AGAIN))
+    if not any(table in printed.tables for table in ECHO_TABLES):
+        stack.give_up(_why_no_echo(printed, title))
     cards = Echo(printed, title, stack).checked_cards()
-    if cards is None:
-        return None
-    problem = cards.problem(printed.number or 0, printed.title)
+    problem = cards.problem(printed.number, printed.title)
     stack.report(*problem_findings(printed, problem, title))
     return replace(problem, printed=printed_results(printed, problem.iteration_limit))
 
 
-def _why_no_echo(printed: PrintedProblem, title: Card) -> Fault | None:
-    if not printed.number:
-        return title.fault("the line after PROB does not start with a problem's number", READ_AGAIN)
-    if any(table in printed.tables for table in ECHO_TABLES):
-        return None
+def _why_no_echo(printed: PrintedProblem, title: Card) -> Fault:
     if "invalid" in printed.verdicts:
         cause = (
             f"problem {printed.number} was invalid when it was printed, so the printout does not "

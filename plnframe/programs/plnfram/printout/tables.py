@@ -1,6 +1,7 @@
 """The printout's words, numbers and headings, known in spite of a scanner's or a typist's slips."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -29,6 +30,7 @@ _CLOCK = re.compile(
 )
 
 Key = tuple[str, ...]
+TableName = int | str | None  # such as 8, or CAP18's "6, load factor"
 
 UNCLOSED = ("unclosed beam deflections", "unclosed joint deflections", "unclosed joint rotations")
 
@@ -179,13 +181,23 @@ class PrintedProblem:
     line: int = 0  # of its number and title
     text: str = ""
     headings: list[tuple[str, ...]] = field(default_factory=list)  # each page's run cards
-    tables: dict[int | None, dict[Key, Row]] = field(default_factory=lambda: {None: {}})
+    tables: dict[TableName, dict[Key, Row]] = field(default_factory=lambda: {None: {}})
     failed: bool = False
     ends_run: bool = False  # the run's last page follows it
     method: str | None = None  # "auto" if the direct solution stood in for the iteration
     count: int = 0  # of the iterations or passes that its pages give
     verdicts: set[str] = field(default_factory=set)  # the keys of `VERDICTS` that it has
     doubts: list[Row] = field(default_factory=list)  # that stood when it was printed
+    name: str = ""  # in place of the number, in CAP18's printouts
+    _repeats: Counter[object] = field(default_factory=Counter)
+
+    def add(self, table: TableName, key: Key, row: Row) -> None:
+        """A row whose key is taken is kept too, so that no line goes uncompared."""
+        rows = self.tables.setdefault(table, {})
+        if key in rows:
+            self._repeats[table, key] += 1
+            key = (*key, f"repeat {self._repeats[table, key]}")
+        rows[key] = row
 
 
 # The parts of Table 1: each title, with the words that are enough to know it by, and its columns.
