@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from functools import partial
 
+from plnframe.base import progress
 from plnframe.base.files import check_destination
 from plnframe.base.findings import Fault, InputError, refuse
 from plnframe.base.options import Options
@@ -138,6 +139,7 @@ class Plan:
             longer = f"{deck.name}.deck" if deck.name == deck.short_stem else deck.name
             deck = deck._replace(short_stem=longer)
         self.count += 1
+        progress.note(f"Finding the decks, {self.count:,} so far")
         self.settings.of_deck(deck.path)  # so that the entries which match it are known
         self.decks[f"{deck.archive}\0{deck.position:20}{deck.name}"] = deck
         self._by_name[deck.name.casefold()] = deck

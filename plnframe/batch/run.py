@@ -162,7 +162,6 @@ def prepare(
 
             cluster = stack.enter_context(connect(address))
         folder = folder or stack.enter_context(_hold_folder(request, tell))
-        progress.note("Finding the decks")
         plan = Plan(request, root, folder.record)
         for file in request.reports:  # what stands there now is the user's, and is not an input
             folder.withdraw(file)

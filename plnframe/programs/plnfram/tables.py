@@ -326,7 +326,7 @@ def _cards(
     columns = []
     for field in layout.fields:
         kind = Kind.RATIO if field.kind == "real" else Kind.COUNT
-        heading = field.name[0].upper() + field.name[1:]
+        heading = field.name[0].upper() + field.name[1:].replace(" F", " EI")
         columns.append(Column(heading, Kind.MEMBER if field.name.endswith("member") else kind))
     if rows:
         every = filled(rows, *columns, *more)
