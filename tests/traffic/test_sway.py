@@ -57,7 +57,7 @@ def every_layout(model, factor=1.0, step=4):
     return model | {"cases": cases, "combinations": plain, "moving": {}, "sections": sections}
 
 
-@pytest.mark.parametrize("seed", sweep([1], range(12)))
+@pytest.mark.parametrize("seed", sweep([1], range(40)))
 def test_all_the_lanes_count_in_the_sway_under_each_wind(seed):
     model = bent(seed)
     ours = plnframe.solve(model).frame.design_envelopes["U"]

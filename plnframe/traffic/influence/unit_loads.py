@@ -25,7 +25,7 @@ from plnframe.traffic.roads.tracks import Track, wheel_loads
 
 # Loads at points, by action and by what they work on: 0 for its movement, and 1 for a beam's slope.
 Components = Mapping[tuple[str, int], Floats]
-# In second order: what each effect gains with a unit of the frame's `thrust`.
+# In second order: what each effect gains with each of the `axial_forces`, (effect, member).
 Sway = Callable[[Effects], Floats]
 
 _VALUES_AT_ONCE = 500_000  # unit loads times end forces, which bounds the memory of solving
@@ -53,14 +53,9 @@ def smooth_lengths(structure: Structure) -> Floats:
     return smooth
 
 
-def thrust(structure: Structure, axial_under: Callable[[Effects], Floats]) -> Floats:
-    """The moment of the axial forces, for each radian by which the whole frame leans.
-
-    It is what makes a frame sway in second order. `axial_under` gives (loading, effect).
-    """
-    lengths = structure.lengths
-    heights = lengths * structure.axes[:, 0, structure.up] ** 2
-    return -axial_under(Effects("axial", np.arange(len(lengths)), lengths / 2)) @ heights
+def axial_forces(structure: Structure) -> Effects:
+    """Those in the middle of the members."""
+    return Effects("axial", np.arange(len(structure.lengths)), structure.lengths / 2)
 
 
 def unit_weights(structure: Structure, members: Ints) -> Components:
@@ -209,7 +204,7 @@ class HeldMembers:
 class UnitLoads:
     """The frame under a unit load on each (node, direction) that `is_reached`, in support axes.
 
-    With `sway`, each effect takes in what the load adds to it through its thrust.
+    With `sway`, each effect takes in what the load adds to it through the axial forces.
     """
 
     def __init__(self, held: HeldMembers, is_reached: Mask, sway: Sway | None) -> None:
@@ -270,8 +265,7 @@ class UnitLoads:
         if self._latest is None or self._latest[0] is not effects:
             found = self._effects(effects)
             if self._sway:
-                thrusts = thrust(self.structure, lambda axial: self._effects(axial).T)
-                found = found + np.outer(self._sway(effects), thrusts)
+                found = found + self._sway(effects) @ self._effects(axial_forces(self.structure))
             self._latest = effects, found
         return self._latest[1]
 

@@ -12,7 +12,7 @@ case is also taken off one member at a time, in full, to see what each really ad
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -37,6 +37,7 @@ from plnframe.frames.structure.loads import Loading, combined, no_loads
 from plnframe.frames.structure.problem import FrameProblem, Terms
 from plnframe.traffic.building import moving_loads
 from plnframe.traffic.influence.lines import found_once
+from plnframe.traffic.influence.unit_loads import axial_forces
 from plnframe.traffic.nonlinear.linear_frame import (
     Factors,
     LinearFrame,
@@ -45,10 +46,10 @@ from plnframe.traffic.nonlinear.linear_frame import (
     all_loads,
     check_count,
     effects_under,
+    fitted_sway,
     heaviest,
     key_of,
     linear_frame,
-    thrusts,
 )
 from plnframe.traffic.patterns import LoadedSpans
 from plnframe.traffic.roads.tracks import loading_of
@@ -247,44 +248,42 @@ class Arranged:
                     for state in (self.linear, linear):
                         self._add(state.covering(changed, self.placings))
 
-    @property
+    @cached_property
     def _ways(self) -> list[tuple[bool, ...]]:
         """The choices among those pairs of factors that reverse a load. The others keep theirs."""
         pairs = self.other_factors.items()
-        return [*product(*({False, other * self.factors[name] < 0} for name, other in pairs))]
+        return [
+            *product(*(sorted({False, other * self.factors[name] < 0}) for name, other in pairs))
+        ]
 
     def _by_sway(self, linear: LinearFrame) -> None:
         """Add the arrangements whose weight governs, by making the frame sway further.
 
         That depends on which way the fixed loads push.
         """
-        unloaded, loaded = (
-            [
-                case.solved
-                for case in self.cases_of([self._with_factors(own, way) for way in self._ways])
-            ]
-            for own in (self.placings[0], self.heaviest[0])
-        )
-        system, first_order = linear.system, linear.under(self.heaviest[0])
-        (whole,) = thrusts([first_order])
-
-        def sway(way: int, effects: Effects) -> Floats:
-            after, *before = effects_under([loaded[way], unloaded[way], first_order], effects)
-            return np.asarray((after - sum(before)) / whole)
-
-        for way in range(len(loaded)):
+        targets, way_of = self.targets.values(), np.array([*map(self._way_of, self.placings)])
+        full = [case.solved for case in self.cases]
+        first_order = linear.responses([*map(linear.live_loads, self.placings)])
+        axial = effects_under(first_order, axial_forces(self.problem.structure))
+        worst_ways = [way_of[target.under(full).argmax(axis=0)] for target in targets]
+        for way in np.unique(way_of):
+            rows = np.flatnonzero(way_of == way)
+            sway = fitted_sway([full[row] for row in rows], [first_order[row] for row in rows])
             swayed = []
-            for target in self.targets.values():
-                is_worst_way = target.under(loaded).argmax(axis=0) == way
-                counts = np.abs(whole * sway(way, target.effects)) > target.allowance
-                if len(rows := np.flatnonzero(is_worst_way & counts)):
-                    swayed.append(target.taken(rows))
+            for target, worst_way in zip(targets, worst_ways, strict=True):
+                added = np.ptp(axial[rows] @ sway(target.effects).T, axis=0)
+                if len(own := np.flatnonzero((worst_way == way) & (added > target.allowance))):
+                    swayed.append(target.taken(own))
             if swayed and self.stands:
-                own_sway = partial(sway, way)
-                frame = linear_frame(
-                    self.problem, self.factors, self.other_factors, system, own_sway
-                )
+                factors = self.factors, self.other_factors
+                frame = linear_frame(self.problem, *factors, linear.system, sway)
                 self._add(frame.covering(swayed, self.placings))
+
+    def _way_of(self, placing: Placing) -> int:
+        """The number of its choice among the `_ways`."""
+        causes = map(placing.causes.get, self.other_factors)
+        taken = [getattr(cause, "factor", None) is not None for cause in causes]
+        return self._ways.index(tuple(np.logical_and(taken, self._ways[-1]).tolist()))
 
     def _where_changed(self, other: LinearFrame) -> Iterator[Targets]:
         """The sections between members' ends whose worst forces are different in another state.

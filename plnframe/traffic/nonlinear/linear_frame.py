@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -24,12 +23,13 @@ from plnframe.frames.recovery.envelopes import (
     Term,
     values_of,
 )
+from plnframe.frames.structure.frame import Structure
 from plnframe.frames.structure.loads import Loading, combined, no_loads
 from plnframe.frames.structure.problem import FrameProblem, Terms
 from plnframe.traffic.analysis import lanes_of
 from plnframe.traffic.building import moving_loads
 from plnframe.traffic.influence.lines import found_once
-from plnframe.traffic.influence.unit_loads import Sway, thrust
+from plnframe.traffic.influence.unit_loads import Sway, axial_forces
 from plnframe.traffic.patterns import PatternedCase
 from plnframe.traffic.terms.one_lane import Arrangement
 from plnframe.traffic.terms.other_factor import AtOtherFactor, OtherFactor
@@ -37,6 +37,7 @@ from plnframe.traffic.terms.other_factor import AtOtherFactor, OtherFactor
 Factors = Mapping[str, float]
 
 MAX_ARRANGEMENTS = 1000  # of one combination, each of which is a nonlinear solution
+_DISTINCT = 0.02  # of the chief pattern of axial forces: a slighter one is left out of a fit
 _OUTWEIGHS = 1e4  # times a member's axial force: so much sway leaves it only to break ties
 
 
@@ -101,8 +102,25 @@ def effects_under(responses: Sequence[Response], effects: Effects) -> Floats:
     return found[np.ix_([numbers[response] for response in responses], section)]
 
 
-def thrusts(responses: Sequence[Response]) -> Floats:
-    return thrust(responses[0].structure, partial(effects_under, responses))
+def heights(structure: Structure) -> Floats:
+    """What a unit of compression in each member adds to the overturning moment of a unit lean."""
+    return np.asarray(structure.lengths * structure.axes[:, 0, structure.up] ** 2)
+
+
+def fitted_sway(full: Sequence[Response], first_order: Sequence[Response]) -> Sway:
+    """From the same loadings solved both ways, by least squares. The first is the datum.
+
+    What second order adds to each effect is put down to the axial forces in the columns.
+    """
+    structure = full[0].structure
+    axial, scale = effects_under(first_order, axial_forces(structure)), np.sqrt(heights(structure))
+    to_members = scale[:, None] * np.linalg.pinv((axial - axial[0]) * scale, _DISTINCT)
+
+    def sway(effects: Effects) -> Floats:
+        added = effects_under(full, effects) - effects_under(first_order, effects)
+        return np.asarray(to_members @ (added - added[0])).T
+
+    return sway
 
 
 def key_of(loading: Loading) -> bytes:
@@ -191,7 +209,8 @@ class LinearFrame:
     def _effects(self, target: Targets, responses: Sequence[Response]) -> Floats:
         found = target.under(responses)
         if self.sway:
-            found += np.outer(thrusts(responses), target.signs * self.sway(target.effects))
+            axial = effects_under(responses, axial_forces(responses[0].structure))
+            found += target.signs * (axial @ self.sway(target.effects).T)
         return found
 
 
@@ -236,7 +255,7 @@ def linear_frame(
 
 
 def heaviest(problem: FrameProblem, factors: Factors, system: System) -> list[Placing]:
-    """The moving and patterned loads at their greatest thrust, if they have any.
+    """The moving and patterned loads as they press the columns most in all, if they do.
 
     Every lane may be loaded for that, though no one force is then at its worst. Where the lanes
     have room to shift, they lie towards the outermost column, and then away from it.
@@ -248,16 +267,18 @@ def heaviest(problem: FrameProblem, factors: Factors, system: System) -> list[Pl
     outwards = np.linalg.norm(in_plan - in_plan.mean(axis=0), axis=1)
     column = np.lexsort((outwards, np.abs(structure.axes[:, 0, structure.up]).round(1)))[-1:]
     effect = Effects("axial", column, np.zeros(1))
+    shares = heights(structure) / structure.lengths.mean()
 
     def sway(effects: Effects) -> Floats:
-        return np.full(len(effects.x), sign * _OUTWEIGHS / structure.lengths.mean())
+        return np.tile(-sign * _OUTWEIGHS * shares, (len(effects.x), 1))
 
     for sign in (-1.0, 1.0):
         frame, signs = linear_frame(problem, factors, {}, system, sway), np.array([sign])
         placing = Placing(frame.worst_loads(effect, signs), *frame.causes(effect, signs))
         response = frame.under(placing)
-        if thrusts([response]) > response.force_round_off * structure.lengths.sum():
-            most_pressed = effect._replace(items=response.end_forces[:, :1].argmax(axis=0))
+        (pressure,) = -shares * effects_under([response], axial_forces(structure))
+        if pressure.sum() > response.force_round_off * len(shares):
+            most_pressed = effect._replace(items=np.argsort(pressure)[-1:])
             causes = frame.causes_at(placing, most_pressed)
             found[key_of(response.loading)] = placing._replace(causes=causes)
     return [*found.values()]

@@ -11,7 +11,7 @@ from plnframe.base.arrays import Floats
 from plnframe.frames.linear.response import Response
 from plnframe.frames.recovery.envelopes import Effects, Extreme, FixedCase, Term
 from plnframe.frames.structure.loads import Loading
-from plnframe.traffic.influence.unit_loads import Sway, thrust
+from plnframe.traffic.influence.unit_loads import Sway, axial_forces
 
 
 class AtOtherFactor(Extreme, frozen=True, kw_only=True):
@@ -31,8 +31,8 @@ class OtherFactor(Term):
     def worst(self, effects: Effects, signs: Floats) -> Floats:
         values = self._case.worst(effects, signs)
         if self._sway:
-            own = thrust(self.structure, lambda axial: self._case.worst(axial, np.ones(1)))
-            values = values + signs * self._sway(effects) * own
+            axial = self._case.worst(axial_forces(self.structure), np.ones(1))
+            values = values + signs * (self._sway(effects) @ axial)
         return np.maximum(values, 0.0)
 
     def arrangements(self, effects: Effects, signs: Floats) -> list[bool]:
