@@ -19,7 +19,7 @@ from plnframe.base.arrays import Floats, Ints, sum_by
 from plnframe.base.threads import with_every_thread
 
 if TYPE_CHECKING:
-    from plnframe.base.band import Blocks
+    from plnframe.base.elimination import Blocks
 
 Solver = Callable[[Floats], Floats]  # takes and gives one column for each right-hand side
 
@@ -33,6 +33,8 @@ _CHOLMOD_PACKAGES = (
     "kvxopt",
 )
 _OPTIONS_IN_USE = threading.Lock()
+
+_LEAST_PIVOT = 1e-3  # of its column: a lesser one is worth a departure from a good order
 
 DENSE_SIZE = 300  # up to here, a dense factorisation is quick, and the frame needs no SciPy
 _SMALL_BLOCK = 40  # equations, which are quicker inverted whole
@@ -61,7 +63,7 @@ def has_cholmod() -> bool:
 
 @contextmanager
 def default_cholmod() -> Iterator[Any]:
-    """CHOLMOD with its default options.
+    """CHOLMOD with its default options. It takes any order that it is given, or its own if better.
 
     A host program's may let it factorise a matrix that has buckled.
     """
@@ -91,16 +93,21 @@ def _superlu_errors() -> Iterator[None]:
 class SparseLU:
     """SuperLU's factors. Raises LinAlgError if a pivot is zero, and MemoryError if too large."""
 
-    def __init__(self, matrix: Any, *, pivoting: bool) -> None:
+    def __init__(self, matrix: Any, *, pivoting: bool, order: Ints | None = None) -> None:
+        """With no `order` of elimination, it finds one by minimum degree."""
         from scipy.sparse.linalg import splu
 
+        self._order: Ints | slice = slice(None)
+        self._places = self._order
+        if order is not None:
+            matrix, self._order, self._places = matrix[order][:, order], order, np.argsort(order)
         symmetric = {
-            "permc_spec": "MMD_AT_PLUS_A",
-            "diag_pivot_thresh": 0,
+            "permc_spec": "MMD_AT_PLUS_A" if order is None else "NATURAL",
+            "diag_pivot_thresh": _LEAST_PIVOT if pivoting else 0,
             "options": {"SymmetricMode": True},
         }
         with _superlu_errors():
-            self._factors = splu(matrix, **({} if pivoting else symmetric))
+            self._factors = splu(matrix, **({} if pivoting and order is None else symmetric))
         if not pivoting and (self._factors.perm_r != self._factors.perm_c).any():
             raise LinAlgError("a pivot is zero")
 
@@ -111,20 +118,7 @@ class SparseLU:
     def solve(self, loads: Any) -> Any:
         """The solution for each column of loads."""
         with _superlu_errors():
-            return self._factors.solve(loads)
-
-
-def narrow_order(count: int, pairs: Ints) -> Ints:
-    """An order of a graph's vertices that keeps joined ones close, and so a band narrow.
-
-    It is reverse Cuthill-McKee, or the order given if that is no worse. `pairs` is (edge, 2).
-    """
-    from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-    graph = csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
-    orders = np.arange(count), reverse_cuthill_mckee(graph)
-    return min(orders, key=lambda order: np.ptp(np.argsort(order)[pairs], axis=1).max())
+            return self._factors.solve(loads[self._order])[self._places]
 
 
 def to_unit_diagonal(diagonal: Floats) -> Floats:
@@ -147,11 +141,13 @@ class Pattern:
     """Where a symmetric matrix has entries, and the `method` that suits it.
 
     Each pair of `first` and `second` stands for itself and its mirror image, and repeated pairs add
-    up. The methods take the values of the entries, in the same order.
+    up. The methods take the values of the entries, in the same order. If the matrix is worth
+    dissecting, `vertices` numbers the equations that have the same neighbours, as a node's do.
     """
 
-    def __init__(self, size: int, first: Ints, second: Ints) -> None:
+    def __init__(self, size: int, first: Ints, second: Ints, vertices: Ints | None = None) -> None:
         self.size = size
+        self._vertices = vertices
         self.rows = np.maximum(first, second)
         self.columns = np.minimum(first, second)
         self.bandwidth = int((self.rows - self.columns).max(initial=0)) + 1
@@ -212,7 +208,7 @@ class Pattern:
         if self.method == "banded Cholesky" and self.size * self.bandwidth**2 <= _BAND_WORK:
             with suppress(LinAlgError):  # another order of elimination may still serve
                 return self._banded_and_count(entries)
-        factors = SparseLU(self.matrix(entries), pivoting=False)
+        factors = self._sparse_lu(entries)
         return int((factors.pivots() < 0).sum()), factors.solve
 
     def factorise_indefinite(self, entries: Floats) -> Solver:
@@ -220,7 +216,7 @@ class Pattern:
         if self.size <= DENSE_SIZE:
             matrix, scale = self._scaled(entries)
             return lambda loads: scale * np.linalg.solve(matrix, scale * loads)
-        return SparseLU(self.matrix(entries), pivoting=True).solve
+        return SparseLU(self.matrix(entries), pivoting=True, order=self._sparse_order).solve
 
     def matrix(self, entries: Floats) -> Any:
         """The whole matrix, as SciPy's compressed columns."""
@@ -239,13 +235,27 @@ class Pattern:
         return lambda columns: np.asarray(lower @ columns + lower.T @ columns - diagonal * columns)
 
     @cached_property
+    def _sparse_order(self) -> Ints | None:
+        """That in which a sparse factorisation eliminates the equations."""
+        if self._vertices is None:
+            return None
+        from plnframe.base.elimination import dissected_order
+
+        pairs = np.column_stack([self._vertices[self.rows], self._vertices[self.columns]])
+        places = np.argsort(dissected_order(self._vertices.max() + 1, pairs))
+        return np.argsort(places[self._vertices], kind="stable")
+
+    def _sparse_lu(self, entries: Floats) -> SparseLU:
+        return SparseLU(self.matrix(entries), pivoting=False, order=self._sparse_order)
+
+    @cached_property
     def _blocks(self) -> "Blocks":
-        from plnframe.base.band import Blocks
+        from plnframe.base.elimination import Blocks
 
         return Blocks(self.size, self.bandwidth, self.rows, self.columns)
 
     def _banded_and_count(self, entries: Floats) -> tuple[int, Solver]:
-        from plnframe.base.band import BandFactors
+        from plnframe.base.elimination import BandFactors
 
         scale = to_unit_diagonal(self.diagonal(np.abs(entries)))
         factors = BandFactors(self._blocks, entries * scale[self.rows] * scale[self.columns])
@@ -287,12 +297,13 @@ class Pattern:
         return lambda loads: dpbtrs(factor, loads, lower=True)[0] if loads.size else loads
 
     def _sparse(self, entries: Floats) -> Solver | None:
-        factors = SparseLU(self.matrix(entries), pivoting=False)
+        factors = self._sparse_lu(entries)
         return factors.solve if (factors.pivots() > 0).all() else None
 
     def _cholmod(self, entries: Floats) -> Solver:
         matrix = cholmod_package().matrix
         spmatrix = cholmod_package().spmatrix
+        order = {} if self._sparse_order is None else {"p": matrix(self._sparse_order.astype(int))}
         lower = self._lower(entries).tocoo()
         parts = [matrix(lower.data), matrix(lower.row.astype(int)), matrix(lower.col.astype(int))]
         del lower  # neither copy may sit beside the factor, at the peak of memory
@@ -300,7 +311,7 @@ class Pattern:
         del parts
         is_large = self.size * self.bandwidth**2 > _WORK_FOR_THREADS
         with default_cholmod() as cholmod, with_every_thread() if is_large else nullcontext():
-            factor = cholmod.symbolic(sparse)
+            factor = cholmod.symbolic(sparse, **order)
             cholmod.numeric(sparse, factor)
             # kvxopt says that a matrix is not positive definite only when asked to solve, if only
             # for no loads.

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plnframe.base.arrays import Floats, Ints, Mask, regrouped, sum_by, times
-from plnframe.base.linalg import DENSE_SIZE, Pattern, Solver, narrow_order
+from plnframe.base.linalg import DENSE_SIZE, Pattern, Solver
 from plnframe.frames.elements.members import Members
 from plnframe.frames.structure.frame import Structure
 
@@ -152,6 +152,8 @@ def _ranks(structure: Structure) -> Ints:
     A diaphragm's own equations meet every node of its floor and of those above and below. They
     stand in the graph as one more vertex, which is best placed in the middle of its floor.
     """
+    from plnframe.base.elimination import narrow_order
+
     count, size = structure.supports.fixed.shape
     pairs = np.concatenate([structure.leaders[structure.ends], structure.pins])
     vertices = np.arange(count)[:, None].repeat(size, axis=1)
@@ -199,7 +201,11 @@ class Equations:
         self._node_triangle = np.tril_indices(self.numbers.shape[1])
         rows, columns = map(self._equations_of_entries, self._member_triangle, self._node_triangle)
         self._is_free = (rows >= 0) & (columns >= 0)
-        self.pattern = Pattern(len(self.free_dofs), rows[self._is_free], columns[self._is_free])
+        nodes, direction = np.divmod(self.free_dofs, self.numbers.shape[1])
+        of_floors = (structure.floor_leaders[nodes] >= 0) & structure.is_in_plan[direction]
+        # In a plane, dissection is no better than the solvers' own orders.
+        vertices = nodes + len(self.numbers) * of_floors if structure.kind == "space" else None
+        self.pattern = Pattern(len(nodes), rows[self._is_free], columns[self._is_free], vertices)
         has_followers = len(structure.links) or structure.diaphragms
         self._twice = self._mirrored_onto_diagonal() if has_followers else np.zeros(0, int)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from plnframe.base.band import BandFactors, Blocks
-from plnframe.base.linalg import Pattern, narrow_order
+from plnframe.base.elimination import BandFactors, Blocks, dissected_order, narrow_order
+from plnframe.base.linalg import Pattern
 
 
 def band(size, bandwidth, seed):
@@ -45,3 +45,16 @@ def test_a_shuffled_chain_gets_the_narrowest_band():
     pairs = np.column_stack([chain[:-1], chain[1:]])
     places = np.argsort(narrow_order(100, pairs))[pairs]
     assert np.abs(places[:, 0] - places[:, 1]).max() == 1
+
+
+def test_dissection_takes_every_vertex_once_and_ends_with_the_hubs():
+    """Two separate grids, a vertex that meets all of the first, and one that meets nothing."""
+    grids = np.arange(2 * 12 * 12).reshape(2, 12, 12)
+    pairs = [(grids[:, 1:], grids[:, :-1]), (grids[..., 1:], grids[..., :-1]), (grids[0], 288 + 0 * grids[0])]
+    pairs = np.hstack([np.reshape(pair, (2, -1)) for pair in pairs]).T
+    order = dissected_order(290, pairs)
+    assert sorted(order) == list(range(290)) and order[-1] == 288
+    matrix = 200 * np.eye(290)
+    matrix[pairs[:, 0], pairs[:, 1]] = matrix[pairs[:, 1], pairs[:, 0]] = -1
+    dissected, banded = (np.count_nonzero(np.linalg.cholesky(own)) for own in (matrix[order][:, order], matrix))
+    assert dissected < 0.7 * banded

@@ -1,21 +1,93 @@
-"""Elimination of a banded symmetric matrix that need not be positive definite, which counts its
-negative eigenvalues.
+"""Elimination in matrices that are too large to be dense: its order, and a band's by blocks.
 
-Cut into blocks as wide as its band, the matrix is block tridiagonal. Each diagonal block in turn is
-written as R S Rᵀ, where S holds signs, and is condensed onto the next. By Sylvester's law of
-inertia, the negative signs number the negative eigenvalues. Near a low root nearly every block is
-positive definite, so that R is Cholesky's factor.
+Only such matrices come here, so a small frame needs no SciPy. A graph is its `count` of vertices
+and the `pairs` that are joined, (edge, 2).
 """
+
+from typing import Any
 
 import numpy as np
 from scipy.linalg.blas import dgemm, dtrmm
 from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components, dijkstra, reverse_cuthill_mckee
 
 from plnframe.base.arrays import Floats, Ints, sum_by
+
+_CORNERS = 8  # as a block has
+_HUB = 100  # edges: a vertex with more, as a floor has, would put all the others close together
+_UNCUT = 4  # vertices
 
 _LEAST_WIDTH = 32  # of a block: narrower ones cost more in calls than they save in arithmetic
 # Of the unit diagonal: a block so near to singular would pass on too much round-off.
 _MOST_GROWTH = 1e3
+
+
+def _graph(count: int, pairs: Ints) -> Any:
+    return csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+
+
+def narrow_order(count: int, pairs: Ints) -> Ints:
+    """One that keeps joined vertices close, and so a band narrow.
+
+    It is reverse Cuthill-McKee, or the order given if that is no worse.
+    """
+    orders = np.arange(count), reverse_cuthill_mckee(_graph(count, pairs))
+    return min(orders, key=lambda order: np.ptp(np.argsort(order)[pairs], axis=1).max())
+
+
+def dissected_order(count: int, pairs: Ints) -> Ints:
+    """One that keeps a sparse factor small: nested dissection, by level sets.
+
+    The vertices at one distance from a corner cut the graph in two. The halves are eliminated
+    first, each by itself, and the cut last. Each half is cut in the same way, from whichever corner
+    gives the shortest cut. In a space frame that takes a third of the work of minimum degree.
+    """
+    graph = _graph(count, pairs)
+    graph += graph.T
+    is_hub = np.diff(graph.indptr) > _HUB
+    pairs = np.transpose(graph.nonzero())  # with no repeats
+    graph = _graph(count, pairs[~is_hub[pairs].any(axis=1)])
+    part = connected_components(graph, directed=False)[1]
+    distances = _from_corners(graph, part)
+    vertices, last_first = np.flatnonzero(~is_hub), [np.flatnonzero(is_hub)]
+    while len(vertices):
+        _, part[vertices], sizes = np.unique(
+            part[vertices], return_inverse=True, return_counts=True
+        )
+        own = part[vertices]
+        sides = np.array([
+            np.sign(distance - np.rint(np.bincount(own, distance) / sizes)[own])
+            for distance in distances[:, vertices]
+        ])  # fmt: skip
+        shortest = np.argmin([np.bincount(own, side == 0) for side in sides], axis=0)
+        side = sides[shortest[own], np.arange(len(own))] * (sizes[own] > _UNCUT)
+        cuts = vertices[side == 0]
+        last_first.append(cuts[np.argsort(part[cuts], kind="stable")])
+        part[vertices] = 2 * own + (side > 0)
+        vertices = vertices[side != 0]
+    return np.concatenate(last_first[::-1])
+
+
+def _from_corners(graph: Any, part: Ints) -> Floats:
+    """Distances, (corner, vertex). In each connected part, a corner is far from those before it."""
+    lasts = np.cumsum(np.bincount(part)) - 1
+    distances: list[Floats] = []
+    remoteness = np.zeros(len(part))
+    for _ in range(1 + _CORNERS):  # the first is any vertex, and only leads to a corner
+        corners = np.lexsort((remoteness, part))[lasts]
+        distances.append(dijkstra(graph, indices=corners, unweighted=True, min_only=True))
+        remoteness = np.sqrt(distances[1:] or distances).sum(axis=0)
+    return np.array(distances[1:])
+
+
+# Elimination of a banded symmetric matrix that need not be positive definite, which counts its
+# negative eigenvalues.
+#
+# Cut into blocks as wide as its band, the matrix is block tridiagonal. Each diagonal block in turn
+# is written as R S Rᵀ, where S holds signs, and is condensed onto the next. By Sylvester's law of
+# inertia, the negative signs number the negative eigenvalues. Near a low root nearly every block is
+# positive definite, so that R is Cholesky's factor.
 
 
 class Blocks:
