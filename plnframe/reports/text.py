@@ -28,7 +28,10 @@ WIDTH = 100
 SCHEMA = 1
 LONG_HEADER = ("problem", "status", "case", "table", "name", "x", "quantity", "value")
 Row = Sequence[Cell]
-_ENCODER = msgspec.json.Encoder(enc_hook=lambda array: array.tolist())
+# It meets NumPy's arrays, and functions that give what was left until the end.
+_ENCODER = msgspec.json.Encoder(
+    enc_hook=lambda value: value() if callable(value) else value.tolist()
+)
 
 
 def render(blocks: Iterable[Block]) -> str:
@@ -187,19 +190,13 @@ class _Document:
         holder, last = self._reach(steps, table.case), _key(steps[-1], table.case)
         if not columns and last != "[]":
             holder[last] = values
-            return
-        values = values.tolist() if hasattr(values, "tolist") else list(values)
-        if not columns:
+        elif not columns:
+            values = list(values)
             holder.extend(values if rows is None else map(values.__getitem__, rows))
-            return
-        keys = columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
-        is_one_a_row = len(values) == table.row_count
-        by_key = dict(zip(keys if is_one_a_row else dict.fromkeys(keys), values, strict=True))
-        if rows is not None:  # a value that stands for several rows needs them all
-            for row in set(range(table.row_count)) - set(rows):
-                by_key.pop(keys[row], None)
-        # Encoded at once, so that only one table at a time is held as Python's objects.
-        holder[last] = msgspec.Raw(_ENCODER.encode(by_key if len(columns) == 1 else _tree(by_key)))
+        elif hasattr(values, "tolist"):  # the result holds it anyway, so its text can wait
+            holder[last] = lambda: _by_keys(columns, (values + 0.0).tolist(), rows)
+        else:  # encoded at once, so that only one table at a time is held as Python's objects
+            holder[last] = msgspec.Raw(_ENCODER.encode(_by_keys(columns, list(values), rows)))
 
     def _reach(self, steps: list[str], case: str | None) -> Any:
         """The object or the list that holds the last step."""
@@ -217,8 +214,16 @@ class _Document:
         return holder
 
 
-def _tree(by_keys: dict[Any, Any]) -> dict[str, Any]:
-    """An object within an object for each but the last of a value's keys."""
+def _by_keys(columns: list[Sequence[Any]], values: list[Any], rows: list[int] | None) -> object:
+    """The values of the chosen rows under their cells, with an object for each of the columns."""
+    keys = columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
+    is_one_a_row = len(values) == len(keys)
+    by_keys = dict(zip(keys if is_one_a_row else dict.fromkeys(keys), values, strict=True))
+    if rows is not None:  # a value that stands for several rows needs them all
+        for row in set(range(len(keys))) - set(rows):
+            by_keys.pop(keys[row], None)
+    if len(columns) == 1:
+        return by_keys
     tree: dict[str, Any] = {}
     for (*outer, last), value in by_keys.items():
         inner = tree

@@ -221,7 +221,7 @@ def _solved(case: CaseResult, options: Options) -> Iterator[Block]:
         *numbers(forces, response.end_forces),
     ]
     entries = [Entry(force, force + "{end}") for force in forces]
-    json = {"end_forces/{member}": response.end_forces + 0.0}
+    json = {"end_forces/{member}": response.end_forces}
     yield Table("end_force", "End forces", columns, entries, json=json)
     if options.points or not is_json:  # the search is slow, and programs seldom need it
         yield _maxima(case)
