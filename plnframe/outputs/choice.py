@@ -31,6 +31,8 @@ FIGURES = (
 )  # fmt: skip
 _MOST_LISTED = 30  # names, in a message
 MAX_DIAGRAM_POINTS = 20_000_000
+MAX_POINTS_IN_TABLES = 5_000_000  # each takes three times the memory that it does in JSON
+_TOO_MANY = "the diagrams would have more than the limit of {:,} points"
 _LOADINGS_IN_AN_ENVELOPE = 1000  # what a moving load's diagram costs, beside that of one case
 
 
@@ -168,7 +170,7 @@ def _written(run: Run, output_format: str | None, points: int | None) -> str | b
             f"there is no output format '{output_format}'",
             f"Choose from {', '.join(OUTPUT_FORMATS)}.",
         )
-    _check_points(run, points)
+    _check_points(run, points, output_format == "json")
     if points is not None and (is_listing or output_format == "summary"):
         cause = f"a {output_format or 'listing'} has no diagrams"
         raise refuse(
@@ -227,7 +229,7 @@ def data_frames(run: Run, points: int | None) -> "dict[str, DataFrame]":
     return {table.key: data_frame(table) for table in wide_tables(run, points)}
 
 
-def _check_points(run: Run, points: int | None) -> None:
+def _check_points(run: Run, points: int | None, is_json: bool = False) -> None:
     if points is None:
         return
     if not 2 <= points <= MAX_POINTS:
@@ -239,9 +241,10 @@ def _check_points(run: Run, points: int | None) -> None:
         if (frame := outcome.frame) and run.selection.has_problem(outcome.number):
             loadings = len(frame.every_case) + len(frame.influence)
             loadings += len(frame.vibration.shapes) if frame.vibration else 0
-            loadings += _LOADINGS_IN_AN_ENVELOPE * (len(frame.moving) + len(frame.design_envelopes))
-            if points * loadings * len(frame.problem.structure.lengths) > MAX_DIAGRAM_POINTS:
-                cause = (
-                    f"the diagrams would have more than the limit of {MAX_DIAGRAM_POINTS:,} points"
-                )
-                raise refuse(cause, "Lower --points.")
+            envelopes = len(frame.moving) + len(frame.design_envelopes)
+            in_each = points * len(frame.problem.structure.lengths)
+            if in_each * (loadings + _LOADINGS_IN_AN_ENVELOPE * envelopes) > MAX_DIAGRAM_POINTS:
+                raise refuse(_TOO_MANY.format(MAX_DIAGRAM_POINTS), "Lower --points.")
+            if not is_json and in_each * loadings > MAX_POINTS_IN_TABLES:
+                remedy = "Lower --points, or give --format json."
+                raise refuse(_TOO_MANY.format(MAX_POINTS_IN_TABLES), remedy)

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 
+import plnframe
 import pytest
 from models import beam, uniform
 from support import BENT, DECKS, cli
@@ -58,3 +59,11 @@ def test_diff_tells_round_off_from_a_change(tmp_path, output_format):
         cli("run", "-", "--format", output_format, "-o", tmp_path / name, stdin=text.replace("8.0", load))
     assert cli("diff", tmp_path / "a", tmp_path / "same").exit_code == 0
     assert cli("diff", tmp_path / "a", tmp_path / "other").exit_code == 1
+
+
+def test_json_takes_more_diagram_points_than_tables_do(monkeypatch):
+    monkeypatch.setattr("plnframe.outputs.choice.MAX_POINTS_IN_TABLES", 20)
+    run = plnframe.solve(DECKS / "portal.toml")
+    assert '"diagrams"' in plnframe.format(run, "json", points=11)
+    with pytest.raises(plnframe.InputError, match="limit of 20 points"):
+        plnframe.format(run, "csv", points=11)
